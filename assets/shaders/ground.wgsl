@@ -1,0 +1,140 @@
+// The ground: its mesh, its materials close up and far off, the canopy on it, the sea over it, and the editor's marks.
+
+// Tiles that lie above the sea, or too far off for fine detail, leave those parts out.
+override WET: bool = true;
+override NEAR: bool = true;
+
+@group(2) @binding(1) var parent_surface_map: texture_2d<f32>;
+@group(2) @binding(2) var parent_canopy_map: texture_2d<f32>;
+
+struct GroundVertex {
+    @builtin(position) clip: vec4f,
+    // With how far it has turned into its parent.
+    @location(0) position: vec4f,
+    // Each in this tile's map, then in its parent's.
+    @location(1) surface_uv: vec4f,
+    @location(2) canopy_uv: vec4f,
+    @location(3) grid: vec2f,
+}
+
+// `vertex` is a column, a row, and 1 for the foot of the skirt that hides any crack beside a tile.
+@vertex
+fn ground_vertex(@location(0) vertex: vec4u, placement: Placement) -> GroundVertex {
+    let uv = vec2f(vertex.xy) / f32(textureDimensions(heights).x - 1u);
+    let ground = placement.tile.xy + uv * placement.tile.z;
+    let morph = morph_at(placement, ground);
+    let both = textureLoad(heights, vertex.xy, 0);
+    let position = vec3f(ground.x, mix(both.x, both.y, morph) - frame.eye_height, ground.y);
+    let parent_uv = placement.morph.zw + 0.5 * uv;
+    return GroundVertex(
+        frame.projection * vec4f(position - vec3f(0.0, f32(vertex.z) * placement.tile.z * 0.04, 0.0), 1.0),
+        vec4f(position, morph),
+        vec4f(on_texels(uv, textureDimensions(surface_map)), on_texels(parent_uv, textureDimensions(parent_surface_map))),
+        vec4f(on_texels(uv, textureDimensions(canopy_map)), on_texels(parent_uv, textureDimensions(parent_canopy_map))),
+        vec2f(vertex.xy),
+    );
+}
+
+// 1 within a pixel or so of where `signed` is zero.
+fn line_at(signed: f32, pixels: f32) -> f32 {
+    return saturate(pixels - abs(signed) / max(fwidth(signed), 1e-6));
+}
+
+// The export region's outline, the brush, and the wireframe.
+fn marked(colour: vec3f, ground: vec2f, grid: vec2f) -> vec3f {
+    let beyond = max(frame.region.xy - ground, ground - frame.region.zw);
+    let outside = max(beyond.x, beyond.y);
+    var result = mix(colour, vec3f(1.0, 0.42, 0.03), max(line_at(outside, 1.8), 0.06 * f32(outside < 0.0)));
+    let reach = distance(ground, frame.brush.xy);
+    let rings = max(line_at(reach - frame.brush.z, 1.6), 0.55 * line_at(reach - frame.brush.z * (1.0 - frame.brush.w), 1.1));
+    result = mix(result, vec3f(1.0), max(rings, 0.05 * f32(reach < frame.brush.z)) * f32(frame.brush.z > 0.0));
+    let along = vec3f(grid, grid.x + grid.y);
+    let edges = saturate(0.9 - abs(along - round(along)) / max(fwidth(along), vec3f(1e-6)));
+    return mix(result, vec3f(0.01), max(edges.x, max(edges.y, edges.z)) * frame.wireframe);
+}
+
+@fragment
+fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
+    let position = in.position.xyz;
+    let height = position.y + frame.eye_height;
+    let distance = length(position);
+    let surface = mix(
+        textureSampleLevel(surface_map, clamped, in.surface_uv.xy, 0.0),
+        textureSampleLevel(parent_surface_map, clamped, in.surface_uv.zw, 0.0),
+        in.position.w,
+    );
+    let canopy = mix(
+        textureSampleLevel(canopy_map, clamped, in.canopy_uv.xy, 0.0),
+        textureSampleLevel(parent_canopy_map, clamped, in.canopy_uv.zw, 0.0),
+        in.position.w,
+    );
+    let paint = textureSampleLevel(paint_map, clamped, in.surface_uv.xy, 0.0);
+    var normal = normal_of(surface);
+    let ridge = surface.z * 2.0 - 1.0;
+    let medium_uv = mapped(frame.medium, position.xz);
+    let broad = pattern(GRAIN, mapped(frame.broad, position.xz));
+    let medium = pattern(GRAIN, medium_uv);
+    let bed = pattern(GRAIN, bed_uv(height, broad, medium)).x;
+
+    // Crags are a tilt (x, y), a shade and a tone. From afar they are laid on from above.
+    let far_crags = pattern(CRAGS, medium_uv + 0.02 * broad.xy);
+    var crags = far_crags.zw * 0.8;
+    var crag_tilt = vec3f(dot(far_crags.xy, vec2f(frame.medium.u.x, frame.medium.v.x)), 0.0, dot(far_crags.xy, vec2f(frame.medium.u.y, frame.medium.v.y)));
+    crag_tilt *= 0.8 / length(frame.medium.u.xy);
+    var fine = vec4f(0.0);
+    var litter = vec4f(0.0);
+    if NEAR {
+        let nearness = saturate(2.5 - distance * 0.005) * (1.0 - frame.unlit);
+        fine = pattern(GRAIN, mapped(frame.fine, position.xz)) * nearness;
+        litter = pattern(LITTER, mapped(frame.tiny, position.xz) + 0.05 * fine.xy) * nearness;
+        // Close up they are laid on from the two sides, so that a cliff does not stretch them.
+        let wall = vec3f(mapped(frame.cliffs, position.xz), height * frame.cliffs.u.x * 1.3);
+        let east = ease(abs(normal.x) / (abs(normal.x) + abs(normal.z) + 1e-4) * 3.0 - 1.0);
+        let facing_x = pattern(CRAGS, wall.yz) * east * nearness;
+        let facing_z = pattern(CRAGS, wall.xz) * (1.0 - east) * nearness;
+        crags += facing_x.zw + facing_z.zw;
+        crag_tilt += vec3f(facing_z.x, facing_x.y + facing_z.y, facing_x.x);
+    }
+    let fray = (0.9 * fine.z + 0.3 * litter.z - 0.7 * crags.x) * (1.0 - frame.unlit);
+    let cover = cover(height, normal.y, ridge, surface.w, broad, medium, bed, fray);
+    var colour = cover.colour * (1.0 - paint.a) + paint.rgb;
+    let plain = colour;
+
+    // Detail too fine for an export. Its mean is 0, so the colours agree from a distance.
+    let bare = 1.0 - paint.a;
+    let rock = cover.rock * bare;
+    let smooth_cover = (cover.snow + cover.sand) * bare;
+    let grass = greenness(colour) * (1.0 - rock);
+    let stony = saturate(1.0 - grass - rock - smooth_cover) * mix(saturate(frame.palette.scree.w * 2.0), 1.0, paint.a);
+    let mottle = grass * (0.3 * litter.x + 0.16 * fine.w) + stony * (0.3 * litter.y + 0.1 * fine.w) + rock * (0.2 * crags.x + 0.13 * crags.y + 0.1 * fine.x);
+    colour *= (1.0 + mottle + 0.09 * litter.z) * (1.0 + grass * fine.y * vec3f(0.2, 0.05, 0.0));
+    let bumps = fine.xy * (0.3 - 0.2 * smooth_cover) + litter.w * 0.3 * (1.0 - grass - rock) * frame.tiny.u.xy / length(frame.tiny.u.xy);
+    normal = normalize(normal + crag_tilt * (0.85 * rock + 0.15 * cover.scree + 0.06 * cover.snow) + vec3f(bumps.x, 0.0, bumps.y));
+    let face = normalize(cross(dpdy(position), dpdx(position)) + vec3f(0.0, 1e-9, 0.0));
+    normal = select(normal, face, frame.palette.flat_shading > 0.5);
+
+    // Where single trees end, the ground takes their colour.
+    let crowns = closure(canopy.a);
+    let distant = ease(distance / frame.tree_range * 2.2 - 1.1);
+    let grazing = 1.0 - abs(dot(normal, position)) / distance;
+    let woods = distant * ease(crowns * (1.25 + grazing) + (medium.w + 0.7 * far_crags.z) * (1.0 - crowns) * saturate(crowns * 8.0) * 0.9 - 0.1);
+    colour = mix(forest_floor(colour, crowns), canopy.rgb / max(canopy.a, 0.004) * (0.8 + 0.2 * medium.z + 0.25 * far_crags.z), woods);
+
+    let depth = frame.palette.sea_level - height;
+    let diving = frame.eye_height < frame.palette.sea_level;
+    let seen = select(position, position * (frame.palette.sea_level - frame.eye_height) / min(position.y, -1e-4), WET && depth > 0.0 && !diving);
+    let sun = mountain_light(seen.xz) * tree_light(position, 0.3, 1.0 - 0.8 * crowns * (1.0 - woods));
+    let facing = dot(normal, frame.sun.xyz);
+    let direct = mix(saturate(facing), saturate(facing * 0.6 + 0.22), woods) * sun;
+    let sky = saturate(0.92 + 0.5 * ridge + 0.3 * rock * crags.x) * (1.0 - 0.4 * crowns * (1.0 - woods));
+    var light = to_linear(colour) * (frame.sun_colour.rgb * direct * (0.75 + 0.25 * sky) + sky_light(normal) * sky);
+    if WET {
+        // Sand just above the water is wet.
+        light *= 1.0 - 0.3 * saturate(1.0 + depth * 3.0);
+        light = select(light, water(seen, light, max(depth, 0.0), sun), depth > 0.0 && !diving);
+        light = select(light, submerged(light, distance), diving);
+    }
+    let air = air_to(seen);
+    let shown = select(on_screen(light * air.through + air.added), to_linear(plain), frame.unlit > 0.5);
+    return vec4f(marked(shown, seen.xz, in.grid), 1.0);
+}

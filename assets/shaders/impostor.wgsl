@@ -1,0 +1,99 @@
+// Far trees: one card each, showing the nearest of the twelve views that `src/tree/impostor.rs` drew.
+
+struct ImpostorInput {
+    // Across the chunk, in 65,536ths.
+    @location(0) place: vec2u,
+    // The rotation and the tint in 256ths, the model's number, and which corner of the card this is.
+    @location(1) look: vec4u,
+    @location(2) scale: f32,
+}
+
+struct ImpostorVertex {
+    @builtin(position) clip: vec4f,
+    // With the radius of its crown.
+    @location(0) position: vec4f,
+    // With the layer, and the dither below which the tree's mesh is drawn instead.
+    @location(1) uv: vec4f,
+    // With how much of the sun the mountains let through.
+    @location(2) tint: vec4f,
+    @location(3) through: vec3f,
+    @location(4) added: vec3f,
+}
+
+const TAU = 6.2831853;
+
+// Small trees change their level of detail sooner. `src/render/forest.rs` has the same rule.
+fn reach_of(radius: f32) -> f32 {
+    return clamp(radius / 11.0, 0.3, 1.25);
+}
+
+fn impostor(in: ImpostorInput, foot: vec3f, reach: f32) -> ImpostorVertex {
+    let model = frame.models[in.look.z];
+    let warmth = f32(in.look.y) / 255.0;
+    let for_sun = frame.forward.w > 0.5;
+    let distance = length(foot);
+    // Far trees sink one by one into the canopy's colour.
+    let end = frame.tree_range * mix(0.7, 1.0, fract(warmth * 37.0)) * min(reach * 1.6, 1.0);
+    let scale = in.scale * saturate(12.0 - 12.0 * distance / end);
+    let meshed = select(saturate((1.0 - distance / (frame.mesh_range * reach)) * 8.0), 0.0, for_sun);
+
+    let toward = select(-normalize(foot + vec3f(0.0, model.x * in.scale, 0.0)), frame.sun.xyz, for_sun);
+    let right = normalize(vec3f(toward.z, 0.0, 1e-5 - toward.x));
+    let up = cross(toward, right);
+    let row = clamp(floor((asin(clamp(toward.y, -1.0, 1.0)) - 0.087) / 0.524 + 0.3 + 0.4 * fract(warmth * 11.0)), 0.0, 2.0);
+    let column = floor(fract((atan2(toward.x, toward.z + 1e-6) / TAU - f32(in.look.x) / 256.0) + 0.125) * 3.9999);
+    let corner = vec2f(f32(in.look.w & 1u), f32(in.look.w >> 1u));
+    // The foot of the pictured trunk lands on the real foot, whichever view is shown.
+    let rise = model.x * cos(0.087 + 0.524 * row) + (corner.y * 2.0 - 1.0) * model.y;
+    let offset = right * (corner.x * 2.0 - 1.0) * model.y + up * rise + toward * model.x * max(toward.y, 0.0);
+    let hidden = meshed >= 1.0 || model.y == 0.0 || foot.y + frame.eye_height < frame.palette.sea_level - 0.02 * distance;
+    let position = foot + (offset + sway(corner.y, model.z, warmth * 20.0)) * select(scale, 0.0, hidden);
+    let uv = vec2f((row * 4.0 + column + corner.x) / 12.0, (f32(in.look.z % 4u) + 1.0 - corner.y) / 4.0);
+    let air = air_to(position);
+    return ImpostorVertex(
+        frame.projection * vec4f(position, 1.0),
+        vec4f(position, model.y * scale),
+        vec4f(uv, f32(in.look.z / 4u) + 0.5, meshed),
+        vec4f(tint_of(in.look.z, warmth), mountain_light(foot.xz)),
+        air.through,
+        air.added,
+    );
+}
+
+@vertex
+fn impostor_vertex(in: ImpostorInput, placement: Placement) -> ImpostorVertex {
+    let foot = on_ground(placement, placement.plot.xy + vec2f(in.place) / 128.0);
+    return impostor(in, foot, reach_of(frame.models[in.look.z].y * in.scale));
+}
+
+// In the tree editor there is no tile: the plot is the foot itself.
+@vertex
+fn lone_impostor_vertex(in: ImpostorInput, placement: Placement) -> ImpostorVertex {
+    var vertex = impostor(in, placement.plot.xyz, 1.0);
+    vertex.tint.w = 1.0;
+    return vertex;
+}
+
+@fragment
+fn impostor_fragment(in: ImpostorVertex) -> @location(0) vec4f {
+    let texel = textureSampleBias(tree_colours, repeating, in.uv.xy, i32(in.uv.z), -0.4);
+    let baked = textureSample(tree_normals, repeating, in.uv.xy, i32(in.uv.z));
+    let alpha = cut(texel.a);
+    if alpha <= 0.0 || dither(in.clip.xy) < in.uv.w {
+        discard;
+    }
+    let ray = normalize(in.position.xyz);
+    let right = normalize(vec3f(-ray.z, 0.0, ray.x + 1e-5));
+    let flat = baked.xy * 2.0 - 1.0;
+    let normal = right * flat.x + cross(right, ray) * flat.y - ray * sqrt(saturate(1.0 - dot(flat, flat))) * 0.8;
+    let sun = in.tint.w * tree_light(in.position.xyz, in.position.w, 1.0 - 0.3 * closure(1.0));
+    let light = lit_tree(texel.rgb * mix(vec3f(1.0), in.tint.rgb, baked.w), normal, baked.z, baked.w, sun, ray);
+    return vec4f(on_screen(light * in.through + in.added), alpha);
+}
+
+@fragment
+fn impostor_shadow(in: ImpostorVertex) {
+    if textureSample(tree_colours, repeating, in.uv.xy, i32(in.uv.z)).a < 0.5 {
+        discard;
+    }
+}

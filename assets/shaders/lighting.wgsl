@@ -1,0 +1,97 @@
+// The one lighting model: sun, sky, shadows, haze, and the curve that fits them onto a screen.
+
+// Taps per lookup in the tree shadows: 1 or 4.
+override SHADOW_TAPS: i32 = 4;
+
+// The clear sky, without the sun's disc.
+fn sky_colour(ray: vec3f) -> vec3f {
+    let low = 1.0 - saturate(ray.y);
+    let near_horizon = low * low * low * low * (0.45 + 0.55 * low * low * low * low);
+    let facing = dot(ray, frame.sun.xyz) * 0.5 + 0.5;
+    let wide = facing * facing * facing * facing;
+    let glow = 0.07 * wide * (0.4 + near_horizon) + 0.0016 / (1.012 - facing);
+    return mix(frame.zenith.rgb, frame.horizon.rgb, near_horizon) + frame.sun_colour.rgb * glow;
+}
+
+// Light from the sky and the ground on a surface that faces `normal`.
+fn sky_light(normal: vec3f) -> vec3f {
+    let bounce = frame.sun_colour.rgb * vec3f(0.05, 0.055, 0.035) * saturate(frame.sun.y + 0.2) + 0.25 * frame.ambient.rgb;
+    return mix(bounce, frame.ambient.rgb, normal.y * 0.5 + 0.5) * (1.0 + 0.25 * dot(normal.xz, frame.sun.xz));
+}
+
+// How much of the sun the mountains let through.
+fn mountain_light(ground: vec2f) -> f32 {
+    let distance = length(ground);
+    let outer = distance * frame.sunlight_maps[0].z > 0.37;
+    let near = select(frame.sunlight_maps[0], frame.sunlight_maps[1], outer);
+    let far = select(frame.sunlight_maps[1], frame.sunlight_maps[2], outer);
+    let sharp = textureSampleLevel(sunlight, clamped, (ground - near.xy) * near.z, i32(outer), 0.0).r;
+    let coarse = textureSampleLevel(sunlight, clamped, (ground - far.xy) * far.z, i32(outer) + 1, 0.0).r;
+    return mix(sharp, coarse, saturate(distance * near.z * 7.0 - 1.59));
+}
+
+// 1 well inside a shadow map's disc, 0 outside.
+fn within(disc: vec4f, position: vec3f) -> f32 {
+    return saturate(4.0 - 4.0 * distance(position.xz, disc.xy) / disc.z);
+}
+
+fn shadow_lookup(place: vec3f, layer: i32) -> f32 {
+    let uv = place.xy * vec2f(0.5, -0.5) + 0.5;
+    var light = 0.0;
+    if SHADOW_TAPS == 1 {
+        light = textureSampleCompareLevel(tree_shadows, comparing, uv, layer, place.z);
+    } else {
+        let step = vec2f(0.8, 0.35) / f32(textureDimensions(tree_shadows).x);
+        let other = vec2f(-step.y, step.x);
+        light = 0.25 * (textureSampleCompareLevel(tree_shadows, comparing, uv + step, layer, place.z)
+            + textureSampleCompareLevel(tree_shadows, comparing, uv - step, layer, place.z)
+            + textureSampleCompareLevel(tree_shadows, comparing, uv + other, layer, place.z)
+            + textureSampleCompareLevel(tree_shadows, comparing, uv - other, layer, place.z));
+    }
+    return mix(1.0, light, saturate(12.0 - 12.0 * max(abs(place.x), abs(place.y))));
+}
+
+// How much of the sun the trees let through. The coarse map holds flat impostors, so a tree looks it up from
+// `clear` metres nearer the sun, beyond its own. Where neither map reaches, the answer is `beyond`.
+fn tree_light(position: vec3f, clear: f32, beyond: f32) -> f32 {
+    let coarse = (frame.to_shadow[1] * vec4f(position + frame.sun.xyz * clear, 1.0)).xyz;
+    var light = mix(beyond, shadow_lookup(coarse, 1), within(frame.shadow_discs[1], position));
+    if SHADOW_TAPS > 1 {
+        let sharp = (frame.to_shadow[0] * vec4f(position + frame.sun.xyz * min(clear, 0.35), 1.0)).xyz;
+        // A crown lets some light through to its own leaves.
+        let through = select(0.0, 0.3, clear > 0.5);
+        light = mix(light, mix(shadow_lookup(sharp, 0), light, through), within(frame.shadow_discs[0], position));
+    }
+    return light;
+}
+
+// The air between the camera and a point: what it lets through, and what it adds.
+struct Air {
+    through: vec3f,
+    added: vec3f,
+}
+
+fn air_to(position: vec3f) -> Air {
+    let distance = length(position);
+    // Haze lies thickest in the valleys.
+    let altitude = max(frame.eye_height + 0.6 * position.y, 0.0);
+    let depth = distance * frame.haze / (1.0 + altitude * 0.0009) * vec3f(0.68, 0.92, 1.35);
+    // At the render distance the land has become exactly the sky behind it.
+    let edge = ease(2.6 - 2.6 * length(position.xz) / frame.range);
+    let through = edge / (1.0 + depth * (1.0 + 0.5 * depth));
+    return Air(through, sky_colour(position / distance) * (1.0 - through) * (1.0 - 0.3 * through));
+}
+
+// Leaves the middle tones alone and rolls off the highlights.
+fn on_screen(light: vec3f) -> vec3f {
+    return light * (1.0 + 0.7 * light) / (1.0 + light * (0.42 + 0.66 * light));
+}
+
+// Leaves and bark. `shade` is how much sky reaches the place, `leaf` is 0 or 1.
+fn lit_tree(albedo: vec3f, normal: vec3f, shade: f32, leaf: f32, sun: f32, ray: vec3f) -> vec3f {
+    let facing = dot(normal, frame.sun.xyz);
+    let direct = mix(saturate(facing), saturate(facing * 0.68 + 0.32), leaf) * shade;
+    let behind = saturate(dot(ray, frame.sun.xyz));
+    let glow = vec3f(1.1, 1.15, 0.4) * leaf * shade * shade * (0.06 + 0.75 * behind * behind * behind);
+    return albedo * (frame.sun_colour.rgb * sun * (direct + glow) + sky_light(normal) * shade);
+}

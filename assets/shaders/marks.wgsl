@@ -1,0 +1,33 @@
+// Plain coloured lines and shapes, and the tree editor's floor.
+
+struct MarkVertex {
+    @builtin(position) clip: vec4f,
+    @location(0) position: vec3f,
+    @location(1) colour: vec3f,
+}
+
+// `origin` is where the marks' own origin is, and `turn` the sine and cosine of their rotation.
+@vertex
+fn mark_vertex(@location(0) local: vec3f, @location(1) colour: vec4f, @location(4) origin: vec4f, @location(5) turn: vec4f) -> MarkVertex {
+    let position = origin.xyz + turned(local, turn.xy);
+    // A little nearer, so that lines show on the surface that they trace.
+    return MarkVertex(frame.projection * vec4f(position * (1.0 - origin.w), 1.0), position, to_linear(colour.rgb));
+}
+
+@fragment
+fn mark_fragment(in: MarkVertex) -> @location(0) vec4f {
+    return vec4f(in.colour, 1.0);
+}
+
+// A floor with a line every metre, which fades into the sky.
+@fragment
+fn floor_fragment(in: MarkVertex) -> @location(0) vec4f {
+    let place = in.position.xz - frame.shadow_discs[0].xy;
+    let width = fwidth(place);
+    let lines = saturate(1.0 - abs(place - round(place)) / width) * saturate(1.0 - 5.0 * width);
+    let outward = length(place) / frame.shadow_discs[0].z;
+    let albedo = in.colour * (1.0 - 0.25 * max(lines.x, lines.y) * saturate(2.0 - 4.0 * outward));
+    let sun = saturate(frame.sun.y) * tree_light(in.position, 0.05, 1.0);
+    let light = albedo * (frame.sun_colour.rgb * sun + frame.ambient.rgb);
+    return vec4f(on_screen(mix(light, sky_colour(normalize(in.position)), ease(outward * 0.25 - 0.1))), 1.0);
+}

@@ -1,0 +1,55 @@
+// The ground's materials. `src/terrain/surface/painter.rs` does the same sums for exports; a test compares them.
+
+struct Cover {
+    // In sRGB.
+    colour: vec3f,
+    // How much shows of each material; the rest is grass.
+    soil: f32,
+    scree: f32,
+    sand: f32,
+    rock: f32,
+    snow: f32,
+}
+
+fn band(colour: vec3f, index: i32, height: f32) -> vec3f {
+    let band = frame.palette.bands[index];
+    return mix(colour, band.rgb, ease((height - band.w) * frame.palette.band_gains[index / 4][index % 4]));
+}
+
+// Where to read the grain texture for the beds of rock.
+fn bed_uv(height: f32, broad: vec4f, medium: vec4f) -> vec2f {
+    return vec2f(0.01 * medium.x, (height + 12.0 * broad.y) * frame.palette.per_bed);
+}
+
+// `up` is the normal's y. `fray` is detail too fine for exports that roughens every edge; its mean is 0.
+fn cover(height: f32, up: f32, ridge: f32, moisture: f32, broad: vec4f, medium: vec4f, bed: f32, fray: f32) -> Cover {
+    let palette = &frame.palette;
+    let both = (broad + medium) * palette.variation;
+    let ragged = (broad.x + 0.6 * medium.x) * palette.raggedness;
+    let broken = both.z + fray * palette.variation;
+    let steep = sqrt(max(1.0 - up * up, 0.0)) + 0.09 * broken;
+    let dry = 0.5 - moisture + 0.3 * both.y + 0.25 * steep + 0.12 * fray * palette.variation;
+    let soil = ease(dry * 2.5 + palette.soil.w * 2.5 - 1.0) * saturate(palette.soil.w * 4.0);
+    let scree = palette.scree.w * ease((steep - palette.rock.w) * 7.0 + 1.5) * ease(0.2 - 2.5 * ridge + both.w);
+    let sand = ease((palette.sea_level - height) / max(palette.sand.w, 0.01) * 2.0 + 2.5 + broken) * saturate(palette.sand.w * 100.0);
+    let rock = ease((steep + 0.07 * ridge - palette.rock.w) * 16.0 + 0.5);
+    let above = height + 2.0 * ragged - 130.0 * ridge - palette.snow.w;
+    let snow = ease(above * 0.03 + 0.5) * ease((palette.snow_slope - steep - 0.08 * ridge) * 18.0 + 0.5);
+
+    // Written out, since a software adapter reads uniforms slowly in a loop.
+    let level = height + ragged;
+    var colour = band(band(band(palette.bands[0].rgb, 1, level), 2, level), 3, level);
+    colour = band(band(band(band(colour, 4, level), 5, level), 6, level), 7, level);
+    colour = band(band(band(band(colour, 8, level), 9, level), 10, level), 11, level);
+    colour = mix(colour * (1.0 + vec3f(0.16, 0.06, 0.02) * both.y), palette.soil.rgb, soil);
+    colour = mix(mix(colour, palette.scree.rgb, scree), palette.sand.rgb, sand);
+    colour = mix(colour, mix(palette.rock.rgb, palette.strata.rgb, ease(0.5 + 1.6 * bed) * palette.strata.w), rock);
+    colour = saturate(mix(colour * (1.0 + 0.13 * both.w), palette.snow.rgb, snow));
+    let open = (1.0 - snow) * (1.0 - rock);
+    return Cover(colour, open * (1.0 - sand) * (1.0 - scree) * soil, open * (1.0 - sand) * scree, open * sand, (1.0 - snow) * rock, snow);
+}
+
+// How much a colour looks like something that grows, from 0 to 1.
+fn greenness(srgb: vec3f) -> f32 {
+    return saturate((srgb.g - 0.75 * srgb.r - 0.25 * srgb.b) * 22.0 - 0.2);
+}

@@ -1,0 +1,111 @@
+//! Small RGBA pictures in memory: PNG encoding, and mip levels that keep cut-out shapes full.
+
+use std::io;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Bitmap {
+    pub width: usize,
+    pub height: usize,
+    pub texels: Vec<[u8; 4]>,
+}
+
+impl Bitmap {
+    pub fn filled(width: usize, height: usize, texel: [u8; 4]) -> Self {
+        Self { width, height, texels: vec![texel; width * height] }
+    }
+
+    pub fn from_fn(width: usize, height: usize, mut texel: impl FnMut(usize, usize) -> [u8; 4]) -> Self {
+        let mut texels = Vec::with_capacity(width * height);
+        for y in 0..height {
+            texels.extend((0..width).map(|x| texel(x, y)));
+        }
+        Self { width, height, texels }
+    }
+
+    pub fn at(&self, x: usize, y: usize) -> [u8; 4] {
+        self.texels[y * self.width + x]
+    }
+
+    /// Copies `other` in, with its corner at `left`, `top`.
+    pub fn paste(&mut self, other: &Self, left: usize, top: usize) {
+        for (y, row) in other.texels.chunks(other.width).enumerate() {
+            self.texels[(top + y) * self.width + left..][..other.width].copy_from_slice(row);
+        }
+    }
+
+    /// Half the size: each texel the mean of four.
+    pub fn halved(&self) -> Self {
+        Self::from_fn((self.width / 2).max(1), (self.height / 2).max(1), |x, y| {
+            let (right, below) = ((2 * x + 1).min(self.width - 1), (2 * y + 1).min(self.height - 1));
+            let four = [self.at(2 * x, 2 * y), self.at(right, 2 * y), self.at(2 * x, below), self.at(right, below)];
+            std::array::from_fn(|channel| {
+                ((four.iter().map(|texel| u16::from(texel[channel])).sum::<u16>() + 2) / 4) as u8
+            })
+        })
+    }
+
+    /// This picture and its halvings, `levels` in all.
+    pub fn mips(self, levels: usize) -> Vec<Self> {
+        std::iter::successors(Some(self), |last| Some(last.halved())).take(levels).collect()
+    }
+
+    /// Mip levels whose alpha, cut at a half, covers as much as this picture's does. Plain ones go bald.
+    pub fn cut_out_mips(self, levels: usize) -> Vec<Self> {
+        let coverage = self.coverage();
+        let mut mips = self.mips(levels);
+        for mip in &mut mips[1..] {
+            let mut counts = [0_usize; 256];
+            mip.texels.iter().for_each(|texel| counts[usize::from(texel[3])] += 1);
+            let (wanted, mut kept) = ((coverage * mip.texels.len() as f32) as usize, 0);
+            let cut = (24..=128).rev().find(|&alpha| {
+                kept = counts[alpha..].iter().sum();
+                kept >= wanted
+            });
+            let cut = cut.unwrap_or(24);
+            mip.texels.iter_mut().for_each(|texel| texel[3] = (usize::from(texel[3]) * 128 / cut).min(255) as u8);
+        }
+        mips
+    }
+
+    /// The share of texels that an alpha test keeps.
+    pub fn coverage(&self) -> f32 {
+        self.texels.iter().filter(|texel| texel[3] >= 128).count() as f32 / self.texels.len() as f32
+    }
+
+    /// The mean colour of the texels that an alpha test keeps.
+    pub fn mean_colour(&self) -> Option<[u8; 3]> {
+        let (mut sum, mut count) = ([0_usize; 3], 0);
+        for texel in self.texels.iter().filter(|texel| texel[3] >= 128) {
+            (0..3).for_each(|channel| sum[channel] += usize::from(texel[channel]));
+            count += 1;
+        }
+        (count > 0).then(|| sum.map(|total| (total / count) as u8))
+    }
+
+    /// Colours the empty texels like the rest, so that filtering draws no dark fringe.
+    pub fn bleed(&mut self) {
+        let [r, g, b] = self.mean_colour().unwrap_or([90, 80, 60]);
+        self.texels.iter_mut().filter(|texel| texel[3] == 0).for_each(|texel| *texel = [r, g, b, 0]);
+    }
+
+    /// A PNG of the chosen channels: two for grey and alpha, three for RGB, four for RGBA.
+    pub fn png(&self, channels: &[usize]) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        let mut encoder = png::Encoder::new(&mut bytes, self.width as u32, self.height as u32);
+        encoder.set_color(match channels.len() {
+            2 => png::ColorType::GrayscaleAlpha,
+            3 => png::ColorType::Rgb,
+            _ => png::ColorType::Rgba,
+        });
+        encoder.set_compression(png::Compression::Fast);
+        let data: Vec<u8> =
+            self.texels.iter().flat_map(|texel| channels.iter().map(|&channel| texel[channel])).collect();
+        let mut writer = encoder.write_header()?;
+        writer.write_image_data(&data)?;
+        writer.finish()?;
+        Ok(bytes)
+    }
+}
+
+pub const RGB: &[usize] = &[0, 1, 2];
+pub const RGBA: &[usize] = &[0, 1, 2, 3];

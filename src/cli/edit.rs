@@ -1,0 +1,30 @@
+//! `timberline` without a command: the editor.
+
+use super::source::Source;
+use crate::Result;
+
+#[derive(clap::Args)]
+#[group(id = "editor")]
+pub struct Arguments {
+    #[command(flatten)]
+    source: Source,
+    /// How much detail is drawn [default: as last time; at first, low on a software adapter and medium otherwise]
+    #[cfg(feature = "editor")]
+    #[arg(long, value_enum)]
+    quality: Option<crate::stream::quality::Quality>,
+    /// Fly a fixed route at 1280 x 720, print frame times, triangles, draw calls and memory, and quit
+    #[arg(long)]
+    benchmark: bool,
+}
+
+#[cfg(feature = "editor")]
+pub fn run(Arguments { source, quality, benchmark }: Arguments) -> Result<()> {
+    let original = source.original()?;
+    let world = source.overridden(original.clone())?;
+    crate::editor::run(crate::editor::Launch { original, world, file: source.file, quality, benchmark })
+}
+
+#[cfg(not(feature = "editor"))]
+pub fn run(arguments: Arguments) -> Result<()> {
+    arguments.source.world().and(Err(super::not_built("editor")))
+}

@@ -1,0 +1,112 @@
+//! `timberline render`.
+
+use super::source::Source;
+use crate::{
+    Error, Result,
+    export::{format::Format, options::size},
+    files,
+    settings::{WORLD_REACH, assign::numbers},
+};
+use std::path::PathBuf;
+
+const EXAMPLES: &str = "\
+Examples:
+  timberline render --preset canyon --size 1920x1080 -o canyon.png
+  timberline render valley.ron --camera 0,900,2000 --look-at 0,200,0 --set sun.time=7 -o dawn.png
+  timberline render valley.ron --tour 300 -o frames/tour.png      writes tour_0001.png and so on";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(flatten)]
+    source: Source,
+    /// The picture to write
+    #[arg(short, long, value_name = "FILE.png")]
+    output: PathBuf,
+    /// Its size in pixels, up to 8192 a side
+    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = size)]
+    size: (u32, u32),
+    /// Where the camera is; it is lifted to eye height if that is under the ground [default: the saved view]
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
+    camera: Option<[f64; 3]>,
+    /// The point that it looks at [default: the saved view's]
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
+    look_at: Option<[f64; 3]>,
+    /// How much detail is drawn
+    #[cfg(feature = "render")]
+    #[arg(long, value_enum, default_value = "high")]
+    quality: crate::stream::quality::Quality,
+    /// Write one round of the camera tour as this many numbered frames
+    #[arg(long, value_name = "FRAMES", conflicts_with_all = ["camera", "look_at"], value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    tour: Option<u32>,
+    /// Draw the ground's plain colours, without light, trees or water
+    #[arg(long)]
+    unlit: bool,
+    /// Draw the edges of the ground's triangles
+    #[arg(long)]
+    wireframe: bool,
+    /// Replace files that exist
+    #[arg(long)]
+    force: bool,
+}
+
+fn point(text: &str) -> std::result::Result<[f64; 3], String> {
+    let point = numbers(text)
+        .and_then(|numbers| <[f64; 3]>::try_from(numbers).ok())
+        .filter(|point| point.iter().all(|part| part.abs() <= WORLD_REACH));
+    point.ok_or_else(|| format!("expected three numbers within {WORLD_REACH} m of the origin, such as 0,300,-500"))
+}
+
+#[cfg(not(feature = "render"))]
+pub fn run(_: Arguments) -> Result<()> {
+    Err(super::not_built("renderer"))
+}
+
+#[cfg(feature = "render")]
+pub fn run(arguments: Arguments) -> Result<()> {
+    use crate::{
+        Landscape,
+        bitmap::RGB,
+        render::{Extras, offscreen::Offscreen},
+        world::tour::Tour,
+    };
+    let Arguments { output, force, tour, .. } = &arguments;
+    files::check_output(output, true)?;
+    Format::of(output, &[Format::Png])?;
+    let mut world = arguments.source.world()?;
+    (world.view.camera, world.view.look_at) =
+        (arguments.camera.unwrap_or(world.view.camera), arguments.look_at.unwrap_or(world.view.look_at));
+    if world.view.camera == world.view.look_at {
+        return Err(Error::Usage("the camera looks at its own position; move --camera or --look-at".into()));
+    }
+    let (route, stem) = (Tour::new(&Landscape::new(&world)?), output.file_stem().unwrap_or_default().to_string_lossy());
+    let digits = tour.map_or(0, |frames| frames.to_string().len()).max(4);
+    let shot = |frame: u32| match tour {
+        Some(frames) => {
+            let round = f64::from(frame) / f64::from(*frames);
+            (
+                output.with_file_name(format!("{stem}_{:0digits$}.png", frame + 1)),
+                route.at(round),
+                (round * route.seconds()) as f32,
+            )
+        }
+        None => (output.clone(), world.view.clone(), 0.0),
+    };
+    let shots: Vec<_> = (0..tour.unwrap_or(1)).map(shot).collect();
+    shots.iter().try_for_each(|(path, ..)| files::check_output(path, *force))?;
+
+    let (mut offscreen, world) = (Offscreen::new(arguments.size.into())?, std::sync::Arc::new(world));
+    super::watch::watched(|progress| {
+        progress.start(shots.len() as u64);
+        shots.iter().try_for_each(|(path, view, time)| {
+            let extras =
+                Extras { time: *time, unlit: arguments.unlit, wireframe: arguments.wireframe, ..Extras::default() };
+            let picture = offscreen.landscape(&world, view, arguments.quality, &extras, progress)?;
+            progress.advance(1)?;
+            files::write(path, &picture.png(RGB).map_err(files::blame(path))?, *force)
+        })
+    })?;
+    let files: Vec<_> = shots.into_iter().map(|(path, ..)| path).collect();
+    super::announce(&crate::Report { path: files[0].clone(), files, notes: Vec::new() });
+    Ok(())
+}

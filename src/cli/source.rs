@@ -1,0 +1,49 @@
+//! The arguments that name a world.
+
+use crate::{Error, Result, World};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Source {
+    /// A world file (.ron). Without it, a preset is used
+    #[arg(value_name = "WORLD")]
+    pub file: Option<PathBuf>,
+    /// A built-in world; `timberline presets` lists them [default: alpine]
+    #[arg(long, value_name = "NAME", conflicts_with = "file")]
+    pub preset: Option<String>,
+    /// Another seed, from 0 to 4294967295
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    seed: Option<u32>,
+    /// Change one field, such as sea.level=12 or terrain.layers.0.height=900. May be repeated
+    #[arg(long, value_name = "PATH=VALUE")]
+    set: Vec<String>,
+}
+
+impl Source {
+    /// The world as its file or preset has it.
+    pub fn original(&self) -> Result<World> {
+        match &self.file {
+            Some(file) => World::load(file),
+            None => World::preset(self.preset.as_deref().unwrap_or(World::DEFAULT_PRESET)),
+        }
+    }
+
+    pub fn overridden(&self, mut world: World) -> Result<World> {
+        world.seed = self.seed.unwrap_or(world.seed);
+        for assignment in &self.set {
+            let (path, value) = split(assignment)?;
+            world.set(path, value)?;
+        }
+        Ok(world)
+    }
+
+    pub fn world(&self) -> Result<World> {
+        self.overridden(self.original()?)
+    }
+}
+
+pub fn split(assignment: &str) -> Result<(&str, &str)> {
+    assignment
+        .split_once('=')
+        .ok_or_else(|| Error::Usage(format!("--set {assignment} has no value; write it as PATH=VALUE")))
+}

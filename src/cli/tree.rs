@@ -1,0 +1,107 @@
+//! `timberline tree`.
+
+use super::source::split;
+use crate::{
+    Detail, Error, Result, World,
+    export::{
+        format::Format,
+        options::size,
+        scene::{TREE_FORMATS, export_tree},
+    },
+    files,
+    forest::species::Species,
+    world::document::{load_species, save_species},
+};
+use std::path::{Path, PathBuf};
+
+const EXAMPLES: &str = "\
+Examples:
+  timberline tree --list
+  timberline tree --species oak --seed 3 -o oak.obj
+  timberline tree --species spruce --lods -o spruce.glb
+  timberline tree --species birch --set tree.trunk.height=24 -o tall-birch.ron
+  timberline tree --species tall-birch.ron --season 2 -o birch.png";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// A species file (.ron)
+    #[arg(value_name = "SPECIES.ron")]
+    file: Option<PathBuf>,
+    /// A built-in species, or a species file [default: oak]
+    #[arg(long, value_name = "NAME", conflicts_with = "file")]
+    species: Option<String>,
+    /// Which tree of the species [default: the species' own seed]
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    seed: Option<u32>,
+    /// The file to write: .obj, .glb, .gltf, .usdz, a picture (.png) or a species file (.ron)
+    #[arg(short, long, value_name = "FILE", required_unless_present = "list")]
+    output: Option<PathBuf>,
+    /// Print the names of the built-in species
+    #[arg(long)]
+    list: bool,
+    /// Change one field of the species, such as tree.trunk.height=20. May be repeated
+    #[arg(long, value_name = "PATH=VALUE")]
+    set: Vec<String>,
+    /// 0 is spring, 1 summer, 2 autumn and 3 winter
+    #[arg(long, value_name = "N", default_value = "1", allow_hyphen_values = true)]
+    season: String,
+    /// The level of detail
+    #[arg(long, value_enum, default_value = "high")]
+    detail: Detail,
+    /// Write all three levels of detail, named _LOD0 to _LOD2
+    #[arg(long, conflicts_with = "detail")]
+    lods: bool,
+    /// A picture's size in pixels
+    #[arg(long, value_name = "WxH", default_value = "800x800", value_parser = size)]
+    size: (u32, u32),
+    /// Replace files that exist
+    #[arg(long)]
+    force: bool,
+}
+
+pub fn run(arguments: Arguments) -> Result<()> {
+    let Some(output) = arguments.output.as_ref().filter(|_| !arguments.list) else {
+        return super::print(&Species::preset_names().join("\n"));
+    };
+    let name = arguments.species.as_deref().unwrap_or("oak");
+    let file = arguments.file.as_deref().or(Some(Path::new(name)).filter(|path| path.extension().is_some()));
+    let mut species = file.map_or_else(|| Species::preset(name), load_species)?;
+    species.seed = arguments.seed.unwrap_or(species.seed);
+
+    let mut world = World::default();
+    world.forest.species.push(species);
+    world.set("forest.season", &arguments.season)?;
+    for assignment in &arguments.set {
+        let (path, value) = split(assignment)?;
+        world
+            .set(&format!("forest.species.0.{path}"), value)
+            .map_err(|error| Error::Usage(error.to_string().replace("forest.species.0.", "")))?;
+    }
+    files::check_output(output, arguments.force)?;
+    let (species, details) =
+        (&world.forest.species[0], if arguments.lods { &Detail::ALL[..] } else { &[arguments.detail] });
+    if files::extension(output) == "ron" {
+        save_species(species, output)?;
+    } else if Format::of(output, &[TREE_FORMATS, &[Format::Png]].concat())? == Format::Png {
+        picture(&world, &arguments, output)?;
+    } else {
+        return export_tree(species, world.forest.season, details, output, arguments.force)
+            .map(|report| super::announce(&report));
+    }
+    super::say(format!("Wrote {}", output.display()));
+    Ok(())
+}
+
+#[cfg(feature = "render")]
+fn picture(world: &World, arguments: &Arguments, output: &Path) -> Result<()> {
+    use crate::render::{offscreen::Offscreen, studio::Studio};
+    let picture = Offscreen::new(arguments.size.into())?
+        .tree(world, &Studio { detail: Some(arguments.detail), ..Studio::default() })?;
+    files::write(output, &picture.png(crate::bitmap::RGB).map_err(files::blame(output))?, arguments.force)
+}
+
+#[cfg(not(feature = "render"))]
+fn picture(_: &World, _: &Arguments, _: &Path) -> Result<()> {
+    Err(super::not_built("renderer"))
+}

@@ -1,0 +1,36 @@
+//! Colours as they stand in files (sRGB), and their linear form.
+
+use glam::Vec3;
+use serde::{Deserialize, Serialize};
+
+/// Red, green and blue in sRGB, each from 0 to 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Colour(pub [f32; 3]);
+
+impl Colour {
+    pub fn srgb(self) -> Vec3 {
+        self.0.into()
+    }
+
+    pub fn linear(self) -> Vec3 {
+        self.srgb().map(to_linear)
+    }
+}
+
+pub fn to_linear(srgb: f32) -> f32 {
+    if srgb <= 0.04045 { srgb / 12.92 } else { ((srgb + 0.055) / 1.055).powf(2.4) }
+}
+
+/// A number from 0 to 1 as a byte.
+#[inline(always)]
+pub fn byte(value: f32) -> u8 {
+    // Adding 2^23 rounds into the low bits, which vectorises where `as u8` does not.
+    (crate::math::saturate(value) * 255.0 + 8_388_608.0).to_bits() as u8
+}
+
+/// A colour and its alpha as four bytes.
+#[inline(always)]
+pub fn texel(colour: Vec3, alpha: f32) -> [u8; 4] {
+    [byte(colour.x), byte(colour.y), byte(colour.z), byte(alpha)]
+}

@@ -1,0 +1,47 @@
+//! The one error type: a sentence for the user, and whose fault it was.
+
+use std::{fmt::Display, path::Path};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why something could not be done. Its text names the cause and, where there is one, the way out.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The request makes no sense as given. The command line exits with status 2.
+    #[error("{0}")]
+    Usage(String),
+    /// The request was sound, but a file or the machine was not. The command line exits with status 1.
+    #[error("{0}")]
+    Failed(String),
+    /// The output would replace this file, and replacing was not allowed.
+    #[error("{} already exists; choose another name, or pass --force to replace it", .0.display())]
+    Exists(std::path::PathBuf),
+    /// The work was cancelled.
+    #[error("cancelled; no unfinished file was kept")]
+    Cancelled,
+}
+
+impl Error {
+    pub(crate) fn reading(path: &Path, cause: impl Display) -> Self {
+        Self::Failed(format!("cannot read {}: {cause}", path.display()))
+    }
+
+    pub(crate) fn writing(path: &Path, cause: impl Display) -> Self {
+        Self::Failed(format!("cannot write {}: {cause}", path.display()))
+    }
+}
+
+/// What to say after an unknown name: the nearest valid one if it is close, and all of them.
+pub(crate) fn suggest(found: &str, valid: &[&str]) -> String {
+    let found: String = found.to_lowercase().chars().take(64).collect();
+    let distance = |name: &&&str| strsim::damerau_levenshtein(&found, &name.to_lowercase());
+    let all = valid.join(", ");
+    match valid.iter().min_by_key(distance) {
+        Some(nearest) if distance(&nearest) <= found.len() / 2 + 1 => {
+            format!("did you mean `{nearest}`? (valid: {all})")
+        }
+        _ => format!("valid: {all}"),
+    }
+}

@@ -1,0 +1,213 @@
+//! How large an export will be, from a few samples, and whether it can fit.
+
+use super::{
+    Plan,
+    format::Format,
+    gltf::GLB_LIMIT,
+    ground::{Block, Patch},
+    lattice::Lattice,
+    maps::texture_lattice,
+    obj::tree_bytes,
+    trees::Model,
+    usd::USDZ_LIMIT,
+};
+use crate::{Error, Result, files, forest::species::VARIANTS, terrain::area::ChunkCoord, tree::mesh::Detail};
+use rayon::prelude::*;
+use std::fmt;
+
+/// OBJ's trees drop in detail until a chunk of them is under this many bytes. With the ground, that is 150 MB.
+const OBJ_TREE_BUDGET: f64 = 85e6;
+
+/// The longest side of one picture. A band of its rows must fit in memory.
+const MAX_PICTURE_SIDE: u64 = 1 << 20;
+
+pub struct Estimate {
+    pub files: u64,
+    pub samples: [u64; 2],
+    /// Of the ground alone; 0 if the format has no mesh.
+    pub triangles: u64,
+    pub trees: u64,
+    pub tree_triangles: u64,
+    pub bytes: u64,
+    pub detail: Detail,
+}
+
+/// A count with its thousands set apart.
+pub fn grouped(count: u64) -> String {
+    if count < 1000 { count.to_string() } else { format!("{},{:03}", grouped(count / 1000), count % 1000) }
+}
+
+pub fn size(bytes: u64) -> String {
+    let power = (bytes.max(1000).ilog10() / 3).min(6);
+    format!("{:.1} {}B", bytes as f64 / 1000_f64.powi(power as i32), char::from(b"kMGTPE"[power as usize - 1]))
+}
+
+impl fmt::Display for Estimate {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        if self.files > 1 {
+            write!(out, "{} tiles of ", grouped(self.files))?;
+        }
+        write!(out, "{} x {} samples, ", grouped(self.samples[0]), grouped(self.samples[1]))?;
+        if self.triangles > 0 {
+            write!(out, "{} ground triangles, ", grouped(self.triangles))?;
+        }
+        if self.trees > 0 {
+            write!(out, "{} trees", grouped(self.trees))?;
+            if self.tree_triangles > 0 {
+                write!(
+                    out,
+                    " ({} triangles at {} detail)",
+                    grouped(self.tree_triangles),
+                    format!("{:?}", self.detail).to_lowercase()
+                )?;
+            }
+            write!(out, ", ")?;
+        }
+        write!(out, "about {}", size(self.bytes))
+    }
+}
+
+impl Plan {
+    /// Up to `per_side` squared chunks, spread evenly over the region.
+    fn sample_chunks(&self, per_side: u32) -> Vec<ChunkCoord> {
+        let spread = |first: i32, count: u32| {
+            (0..count.min(per_side))
+                .map(move |index| first + ((2 * index + 1) * count / (2 * count.min(per_side))) as i32)
+        };
+        let ((x, z), (wide, deep)) = (self.options.chunk, self.options.chunks);
+        spread(z, deep).flat_map(|z| spread(x, wide).map(move |x| ChunkCoord { x, z })).collect()
+    }
+
+    /// The first block of a chunk, reduced as the export will reduce it.
+    pub fn sample_patch(&self, chunk: ChunkCoord) -> Option<Patch> {
+        let lattice = Lattice::new([chunk.x, chunk.z], [1, 1], self.options.resolution);
+        Block::all(lattice, true)
+            .next()
+            .map(|block| Patch::new(&self.landscape, &lattice, block, self.options.max_error, false))
+    }
+
+    /// The mean number of each model's trees in a chunk.
+    fn census(&self) -> Vec<f64> {
+        let (chunks, mut counts) =
+            (self.sample_chunks(4), vec![0.0; self.landscape.world.forest.species.len() * VARIANTS]);
+        for tree in
+            chunks.iter().filter(|_| self.has_trees()).flat_map(|chunk| self.landscape.trees_in_chunk(chunk.x, chunk.z))
+        {
+            counts[tree.model()] += 1.0 / chunks.len() as f64;
+        }
+        counts
+    }
+
+    pub fn estimate(&self) -> Estimate {
+        let (options, format, files) = (&self.options, self.format, self.tile_count() as f64);
+        let chunks = f64::from(options.chunks.0) * f64::from(options.chunks.1);
+        let area = |lattice: Lattice| lattice.samples()[0] as f64 * lattice.samples()[1] as f64 * files;
+        let mut triangles = if format.is_mesh() {
+            2.0 * self.lattice.quads[0] as f64 * self.lattice.quads[1] as f64 * files
+        } else {
+            0.0
+        };
+        if format.is_mesh() && options.max_error.is_some() {
+            let patches: Vec<_> =
+                self.sample_chunks(2).into_par_iter().filter_map(|chunk| self.sample_patch(chunk)).collect();
+            triangles *= patches
+                .iter()
+                .map(|patch| patch.triangles.len() as f64 / 2.0 / patch.block.quads() as f64)
+                .sum::<f64>()
+                / patches.len() as f64;
+        }
+
+        let census = self.census();
+        let trees = census.iter().sum::<f64>() * chunks;
+        let weigh = |models: &[Model], measure: &dyn Fn(&Model) -> u64| {
+            models.iter().zip(&census).map(|(model, count)| measure(model) as f64 * count).sum::<f64>()
+        };
+        // Each model's shared normals are written once for each of up to 16 turns.
+        let obj_chunk = |models: &[Model]| {
+            weigh(models, &tree_bytes)
+                + models
+                    .iter()
+                    .zip(&census)
+                    .map(|(model, count)| model.mesh.vertices.len() as f64 * 22.0 * count.min(14.0))
+                    .sum::<f64>()
+        };
+        let fits = |&detail: &Detail| format != Format::Obj || obj_chunk(&self.models(detail)) <= OBJ_TREE_BUDGET;
+        let detail = options.tree_detail.unwrap_or_else(|| Detail::ALL.into_iter().find(fits).unwrap_or(Detail::Low));
+        let models = self.models(detail);
+        let stored = |per_vertex: f64| {
+            files * models.iter().map(|model| model.mesh.vertices.len() as f64 * per_vertex + 0.2e6).sum::<f64>()
+        };
+
+        let digits = (triangles / files / 2.0).max(10.0).log10().ceil();
+        let mut bytes = match format {
+            Format::Obj => triangles * (42.0 + 11.0 + 9.0 * digits) + obj_chunk(&models) * chunks,
+            Format::Glb | Format::Gltf => {
+                triangles * 28.0 + stored(62.0) + trees * if options.instancing { 40.0 } else { 185.0 }
+            }
+            Format::Usdz => triangles * (43.0 + 3.0 * digits) + stored(95.0) + trees * 72.0,
+            Format::Stl => triangles * 50.0,
+            Format::Png => area(self.lattice) * 1.3,
+            Format::R16 | Format::Raw => area(self.lattice) * 2.0,
+            Format::Exr => area(self.lattice) * 3.5,
+            Format::Csv => trees * 48.0,
+        };
+        if format.holds_scene() {
+            bytes += area(texture_lattice(self.lattice, options.resolution, options.texture_size)) * 0.8;
+        }
+        if options.maps {
+            bytes += area(self.lattice) * 4.0;
+        }
+        let tree_triangles = weigh(&models, &|model| model.mesh.triangles.len() as u64) * chunks;
+        Estimate {
+            files: files as u64,
+            samples: self.lattice.samples(),
+            triangles: triangles.round() as u64,
+            trees: trees.round() as u64,
+            tree_triangles: tree_triangles as u64,
+            bytes: bytes as u64,
+            detail,
+        }
+    }
+
+    /// Fails, with the way out, if a file would pass its format's limit or the whole would not fit on the disk.
+    pub fn check_fit(&self, estimate: &Estimate) -> Result<()> {
+        let (bytes, triangles) = (estimate.bytes / estimate.files, estimate.triangles / estimate.files);
+        let less =
+            if self.options.tiled { "a lower resolution" } else { "--tiled, a smaller region or a lower resolution" };
+        let too_large = match self.format {
+            Format::Glb if bytes > GLB_LIMIT => {
+                Some(format!("about {} is more than the 4 GB that a GLB can hold; use .gltf, --max-error", size(bytes)))
+            }
+            Format::Usdz if bytes > USDZ_LIMIT => {
+                Some(format!("about {} is more than the 4 GB that a USDZ can hold; use --max-error", size(bytes)))
+            }
+            Format::Gltf | Format::Stl if triangles > u32::MAX.into() => {
+                Some(format!("{} triangles are more than the format can count; use --max-error", grouped(triangles)))
+            }
+            _ if (self.format.is_heightmap() || self.options.maps)
+                && estimate.samples.iter().any(|&side| side > MAX_PICTURE_SIDE + 1) =>
+            {
+                return Err(Error::Failed(format!(
+                    "one picture may be at most {} samples a side; use {less}",
+                    grouped(MAX_PICTURE_SIDE + 1)
+                )));
+            }
+            _ => None,
+        };
+        if let Some(fault) = too_large {
+            return Err(Error::Failed(format!("{fault}, {less}")));
+        }
+        // These formats are put together from parts, which are on the disk for a while too.
+        let parts = if matches!(self.format, Format::Glb | Format::Gltf | Format::Usdz) { bytes } else { 0 };
+        let share = estimate.bytes / self.options.shard.map_or(1, |(_, count)| count.into());
+        let needed = if self.options.resume { bytes } else { share }.saturating_add(parts);
+        match fs4::available_space(files::folder(&self.path)) {
+            Ok(free) if needed > free => Err(Error::Failed(format!(
+                "the export needs about {}, and the disk has {} free; make room, choose another disk, or use a smaller region or a lower resolution",
+                size(needed),
+                size(free)
+            ))),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! The ground as one welded mesh, made and handed over a block at a time.
+
+use super::{Piece, lattice::Lattice, pipeline::in_order};
+use crate::{
+    terrain::{field::Field, reduce::reduce},
+    world::landscape::Landscape,
+};
+use rayon::prelude::*;
+use std::{collections::HashMap, io, ops::Range};
+
+/// The most quads along a block's side.
+const BLOCK: u64 = 512;
+
+/// A rectangle of quads.
+#[derive(Clone)]
+pub struct Block {
+    pub columns: Range<u64>,
+    pub rows: Range<u64>,
+}
+
+impl Block {
+    /// All blocks, row by row. To be reduced, they are cut alike in every chunk, so that separate exports meet.
+    pub fn all(lattice: Lattice, reduced: bool) -> impl Iterator<Item = Self> + Send {
+        let spans = move |axis: usize| {
+            let (quads, chunks) = (lattice.quads[axis], u64::from(lattice.chunks[axis]));
+            let count =
+                if reduced { chunks * (quads / chunks).div_ceil(BLOCK) } else { quads.div_ceil([BLOCK, 32][axis]) };
+            (0..count).map(move |index| index * quads / count..(index + 1) * quads / count)
+        };
+        spans(1).flat_map(move |rows| spans(0).map(move |columns| Self { columns, rows: rows.clone() }))
+    }
+
+    pub fn quads(&self) -> u64 {
+        (self.columns.end - self.columns.start) * (self.rows.end - self.rows.start)
+    }
+}
+
+/// The mesh of one block. Its vertices are numbered as the samples of its field are.
+pub struct Patch {
+    pub block: Block,
+    pub field: Field,
+    /// In sRGB, if they were asked for.
+    pub colours: Vec<[f32; 3]>,
+    /// They face up.
+    pub triangles: Vec<[u32; 3]>,
+    /// The vertices in use. After welding, only those that no earlier patch had.
+    pub vertices: Vec<u32>,
+    /// After welding, each vertex's number in the whole mesh.
+    pub numbers: Vec<u64>,
+    /// How many triangles the earlier patches had.
+    pub triangles_before: u64,
+}
+
+impl Patch {
+    pub fn new(landscape: &Landscape, lattice: &Lattice, block: Block, max_error: Option<f32>, coloured: bool) -> Self {
+        let field = lattice.field(
+            &landscape.terrain,
+            block.columns.start..block.columns.end + 1,
+            block.rows.start..block.rows.end + 1,
+        );
+        let (width, depth) = (field.xs.len() as u32, field.zs.len() as u32);
+        let (vertices, triangles) = match max_error {
+            Some(max_error) => {
+                // Text formats round heights to a tenth of a millimetre; the bound must hold for what is written.
+                let reduced = reduce(&field.heights, width as usize, (max_error - 3e-4).max(max_error / 2.0));
+                let vertices: Vec<_> = reduced.corners.iter().map(|[column, row]| row * width + column).collect();
+                let triangles =
+                    reduced.triangles.iter().map(|triangle| triangle.map(|corner| vertices[corner as usize])).collect();
+                (vertices, triangles)
+            }
+            None => {
+                let mut quads = Vec::with_capacity(block.quads() as usize);
+                for first in (0..depth - 1).map(|row| row * width) {
+                    quads.extend(
+                        (first..first + width - 1)
+                            .map(|at| [[at, at + width, at + 1], [at + 1, at + width, at + width + 1]]),
+                    );
+                }
+                ((0..width * depth).collect(), quads.into_flattened())
+            }
+        };
+        let colours = if coloured { landscape.painter().colours(&field) } else { Vec::new() };
+        Self { block, field, colours, triangles, vertices, numbers: Vec::new(), triangles_before: 0 }
+    }
+
+    /// A vertex's column and row in this patch.
+    #[inline(always)]
+    pub fn place(&self, vertex: u32) -> (usize, usize) {
+        let width = self.field.xs.len() as u32;
+        ((vertex % width) as usize, (vertex / width) as usize)
+    }
+
+    /// A vertex's column and row in the whole lattice.
+    pub fn sample(&self, vertex: u32) -> [u64; 2] {
+        let (column, row) = self.place(vertex);
+        [self.block.columns.start + column as u64, self.block.rows.start + row as u64]
+    }
+
+    /// In metres from `origin`.
+    #[inline(always)]
+    pub fn position(&self, vertex: u32, origin: glam::DVec2) -> glam::Vec3 {
+        let (column, row) = self.place(vertex);
+        glam::Vec3::new(
+            (self.field.xs[column] - origin.x) as f32,
+            self.field.heights[vertex as usize],
+            (self.field.zs[row] - origin.y) as f32,
+        )
+    }
+
+    /// From 0, 0 in the lattice's north-west corner to 1, 1.
+    pub fn uv(&self, vertex: u32, lattice: &Lattice) -> [f32; 2] {
+        let sample = self.sample(vertex);
+        [0, 1].map(|axis| (sample[axis] as f64 / lattice.quads[axis] as f64) as f32)
+    }
+}
+
+/// Numbers the vertices of patches that come row by row, giving a shared one a single number.
+#[derive(Default)]
+pub struct Welder {
+    pub vertices: u64,
+    pub triangles: u64,
+    borders: HashMap<[u64; 2], u64>,
+}
+
+impl Welder {
+    pub fn weld(&mut self, patch: &mut Patch) {
+        if patch.block.columns.start == 0 {
+            self.borders.retain(|[_, row], _| *row >= patch.block.rows.start);
+        }
+        let (mut vertices, mut numbers) = (std::mem::take(&mut patch.vertices), vec![0; patch.field.heights.len()]);
+        let Block { columns, rows } = &patch.block;
+        vertices.retain(|&vertex| {
+            let (sample @ [column, row], next) = (patch.sample(vertex), self.vertices);
+            let on_border = column == columns.start || column == columns.end || row == rows.start || row == rows.end;
+            let number = if on_border { *self.borders.entry(sample).or_insert(next) } else { next };
+            numbers[vertex as usize] = number;
+            self.vertices += u64::from(number == next);
+            number == next
+        });
+        (patch.vertices, patch.numbers, patch.triangles_before) = (vertices, numbers, self.triangles);
+        self.triangles += patch.triangles.len() as u64;
+    }
+}
+
+impl Piece<'_> {
+    /// Gives `sink` each patch as `encode` made it, in order, and returns the mesh's totals.
+    pub(super) fn stream_ground<T: Send>(
+        &self,
+        coloured: bool,
+        encode: impl Fn(&Patch) -> T + Sync,
+        mut sink: impl FnMut(T) -> io::Result<()> + Send,
+    ) -> io::Result<Welder> {
+        let (plan, mut welder, mut waiting) = (self.plan, Welder::default(), Vec::new());
+        let mut flush = |waiting: &mut Vec<Patch>| {
+            waiting.par_drain(..).map(|patch| encode(&patch)).collect::<Vec<_>>().into_iter().try_for_each(&mut sink)
+        };
+        let build = |block| Patch::new(&plan.landscape, &self.lattice, block, plan.options.max_error, coloured);
+        in_order(Block::all(self.lattice, plan.options.max_error.is_some()), build, |mut patch| {
+            self.progress.advance(patch.block.quads())?;
+            welder.weld(&mut patch);
+            waiting.push(patch);
+            if waiting.len() < 2 * rayon::current_num_threads() { Ok(()) } else { flush(&mut waiting) }
+        })?;
+        flush(&mut waiting)?;
+        Ok(welder)
+    }
+}

@@ -1,0 +1,229 @@
+//! Wavefront OBJ, with vertex colours, and an MTL with its textures beside it.
+
+use super::{
+    ground::Patch,
+    lattice::Lattice,
+    pipeline::in_order,
+    scene::{Scene, WATER_OPACITY, companion},
+    text::Text,
+    trees::{Model, Skin},
+};
+use crate::{
+    Result,
+    files::{self, Staged, Writer},
+    forest::PlacedTree,
+};
+use glam::{DVec2, Mat3, Vec3};
+use std::{
+    collections::{BTreeSet, HashMap},
+    io::{self, Write},
+};
+
+/// OBJ has no instances, so each tree's positions are written out. Trees of one model share their UVs, and share
+/// their normals if they are turned alike to within one of this many steps.
+const TURNS: f32 = 16.0;
+
+/// How many positions, UVs and normals the file has so far.
+#[derive(Clone, Copy, Default)]
+struct Counts {
+    positions: u64,
+    uvs: u64,
+    normals: u64,
+}
+
+pub fn write(scene: &Scene, staged: &mut Staged) -> Result<()> {
+    let (library, beside) = (companion(scene.path, ".mtl"), |name: &str| scene.path.with_file_name(name));
+    let species = staged.write(scene.path, |file| {
+        writeln!(file, "# Timberline. Metres, Y up, north is -Z. Vertex colours are sRGB.\nmtllib {library}")?;
+        let mut counts = write_ground(scene, file)?;
+        write_water(scene, file, &mut counts)?;
+        write_trees(scene, file, counts)
+    })?;
+
+    let material = |name: &str, colour: Vec3| {
+        format!("newmtl {name}\nKd {} {} {}\nKs 0 0 0\nNs 10\nillum 2\n", colour.x, colour.y, colour.z)
+    };
+    let mut materials = Vec::new();
+    if let Some(piece) = scene.ground {
+        let texture = companion(scene.path, "_ground.png");
+        staged.write(&beside(&texture), |file| piece.bake(file))?;
+        materials.push(material("terrain", Vec3::ONE) + &format!("map_Kd {texture}\n"));
+    }
+    materials.extend(scene.water().map(|water| {
+        material("water", water.colour.linear()).replace("Ks 0 0 0\nNs 10", "Ks 0.5 0.5 0.5\nNs 800")
+            + &format!("d {WATER_OPACITY}\n")
+    }));
+    for skin in species.into_iter().map(|species| &scene.trees.skins[species]) {
+        let [colour, mask, normal] =
+            ["", ".alpha", ".normal"].map(|part| companion(scene.family, &format!("_tree_{}{part}.png", skin.name)));
+        for (name, bytes) in [(&colour, &skin.colour), (&mask, &skin.mask), (&normal, &skin.normal)] {
+            staged.write_bytes(&beside(name), bytes)?;
+        }
+        materials.push(
+            material(&format!("tree_{}", skin.name), Vec3::ONE)
+                + &format!("map_Kd {colour}\nmap_d {mask}\nmap_Bump {normal}\n"),
+        );
+    }
+    staged.write_bytes(&files::folder(scene.path).join(library), materials.join("\n").as_bytes())
+}
+
+fn write_ground(scene: &Scene, file: &mut Writer) -> io::Result<Counts> {
+    let Some(piece) = scene.ground else { return Ok(Counts::default()) };
+    let (flat, [x, z]) = (scene.flat_shading(), piece.lattice.first);
+    writeln!(file, "o terrain_{x}_{z}\nusemtl terrain\ns {}", if flat { "off" } else { "1" })?;
+    let encode = |patch: &Patch| ground_text(patch, &piece.lattice, piece.plan.origin, flat);
+    let total = piece.stream_ground(true, encode, |text| file.write_all(text.as_bytes()))?;
+    Ok(Counts {
+        positions: total.vertices,
+        uvs: total.vertices,
+        normals: if flat { total.triangles } else { total.vertices },
+    })
+}
+
+/// The lines of one welded patch.
+pub fn ground_text(patch: &Patch, lattice: &Lattice, origin: DVec2, flat: bool) -> Text {
+    let (field, mut text) = (&patch.field, Text::with_capacity(patch.vertices.len() * 96 + patch.triangles.len() * 68));
+    let mut words = |values: &mut dyn Iterator<Item = f64>, places| {
+        values.map(|value| text.make_word(|text| text.put(" ").exact(value, places))).collect::<Vec<_>>()
+    };
+    let (xs, zs) =
+        (words(&mut field.xs.iter().map(|x| x - origin.x), 5), words(&mut field.zs.iter().map(|z| z - origin.y), 5));
+    let us = words(
+        &mut (patch.block.columns.start..=patch.block.columns.end)
+            .map(|column| column as f64 / lattice.quads[0] as f64),
+        6,
+    );
+    let vs = words(
+        &mut (patch.block.rows.start..=patch.block.rows.end).map(|row| 1.0 - row as f64 / lattice.quads[1] as f64),
+        6,
+    );
+    for &vertex in &patch.vertices {
+        let ((column, row), index) = (patch.place(vertex), vertex as usize);
+        text.put("v")
+            .word(&xs[column])
+            .put(" ")
+            .fixed::<4>(field.heights[index].into())
+            .word(&zs[row])
+            .each::<3>(" ", patch.colours[index]);
+        text.put("\nvt").word(&us[column]).word(&vs[row]).put("\n");
+        if !flat {
+            text.put("vn").each::<4>(" ", field.normal(index)).put("\n");
+        }
+    }
+    let numbers: Vec<_> = patch.numbers.iter().map(|number| text.make_word(|text| text.whole(number + 1))).collect();
+    for (index, triangle) in patch.triangles.iter().enumerate() {
+        let face = flat.then(|| {
+            let [a, b, c] = triangle.map(|vertex| patch.position(vertex, DVec2::new(field.xs[0], field.zs[0])));
+            text.put("vn").each::<4>(" ", (b - a).cross(c - a).normalize_or(Vec3::Y).into()).put("\n");
+            text.make_word(|text| text.whole(patch.triangles_before + index as u64 + 1))
+        });
+        text.put("f");
+        for number in triangle.map(|vertex| &numbers[vertex as usize]) {
+            text.put(" ").word(number).put("/").word(number).put("/").word(face.as_ref().unwrap_or(number));
+        }
+        text.put("\n");
+    }
+    text
+}
+
+fn write_water(scene: &Scene, file: &mut Writer, counts: &mut Counts) -> io::Result<()> {
+    let Some(water) = scene.water() else { return Ok(()) };
+    let [red, green, blue] = water.colour.0;
+    writeln!(file, "o water\nusemtl water")?;
+    water
+        .corners
+        .iter()
+        .try_for_each(|corner| writeln!(file, "v {} {} {} {red} {green} {blue}", corner.x, corner.y, corner.z))?;
+    let corners: String = (1..=4)
+        .map(|corner| format!(" {}/{}/{}", counts.positions + corner, counts.uvs + corner, counts.normals + 1))
+        .collect();
+    *counts = Counts { positions: counts.positions + 4, uvs: counts.uvs + 4, normals: counts.normals + 1 };
+    writeln!(file, "vt 0 1\nvt 0 0\nvt 1 0\nvt 1 1\nvn 0 1 0\nf{corners}")
+}
+
+/// One tree, and where its data lies in the file.
+struct Entry {
+    tree: PlacedTree,
+    name: String,
+    before: Counts,
+    /// Whether it is the first to need its UVs, and its normals.
+    first: (bool, bool),
+}
+
+/// Returns the species that were written.
+fn write_trees(scene: &Scene, file: &mut Writer, mut counts: Counts) -> io::Result<BTreeSet<usize>> {
+    let (mut uvs, mut normals, mut species, mut number) = (HashMap::new(), HashMap::new(), BTreeSet::new(), 0);
+    scene.stream_trees(|trees| {
+        let entries = trees.into_iter().map(|tree| {
+            let (model, turn) =
+                (&scene.trees.models[tree.model()], (tree.rotation / 360.0 * TURNS).round() as u32 % TURNS as u32);
+            let size = model.mesh.vertices.len() as u64;
+            let before = Counts {
+                uvs: *uvs.entry(tree.model()).or_insert(counts.uvs),
+                normals: *normals.entry((tree.model(), turn)).or_insert(counts.normals),
+                ..counts
+            };
+            let first = (before.uvs == counts.uvs, before.normals == counts.normals);
+            counts = Counts {
+                positions: counts.positions + size,
+                uvs: counts.uvs + size * u64::from(first.0),
+                normals: counts.normals + size * u64::from(first.1),
+            };
+            species.insert(tree.species);
+            number += 1;
+            Entry {
+                tree,
+                name: if scene.ground.is_some() { format!("{}_{number}", model.name) } else { model.name.clone() },
+                before,
+                first,
+            }
+        });
+        let encode = |entry: Entry| {
+            tree_text(&entry, &scene.trees.models[entry.tree.model()], &scene.trees.skins[entry.tree.species])
+        };
+        in_order(entries, encode, |text| {
+            scene.ground.map_or(Ok(()), |piece| piece.progress.advance(0))?;
+            file.write_all(text.as_bytes())
+        })
+    })?;
+    Ok(species)
+}
+
+fn tree_text(Entry { tree, name, before, first }: &Entry, model: &Model, skin: &Skin) -> Text {
+    let (mesh, turn) = (&model.mesh, Mat3::from_rotation_y(tree.rotation.to_radians()));
+    let mut text = Text::with_capacity(tree_bytes(model) as usize);
+    text.put("o ").put(name).put("\nusemtl tree_").put(&skin.name).put("\ns 1\n");
+    for vertex in &mesh.vertices {
+        let position =
+            (turn * vertex.position * tree.scale).as_dvec3() + glam::DVec3::new(tree.x, tree.y.into(), tree.z);
+        text.put("v ").fixed::<3>(position.x).put(" ").fixed::<3>(position.y).put(" ").fixed::<3>(position.z);
+        text.each::<2>(" ", (skin.plain[usize::from(vertex.leaf > 0.0)] * vertex.shade.sqrt()).into()).put("\n");
+    }
+    for vertex in mesh.vertices.iter().filter(|_| first.0) {
+        text.put("vt ").fixed::<4>(vertex.uv.x.into()).put(" ").fixed::<4>(1.0 - f64::from(vertex.uv.y)).put("\n");
+    }
+    for vertex in mesh.vertices.iter().filter(|_| first.1) {
+        text.put("vn").each::<3>(" ", (turn * vertex.normal).into()).put("\n");
+    }
+    let mut triangles = mesh.triangles.iter().peekable();
+    while let Some(&[a, b, c]) = triangles.next() {
+        // Two triangles that were a quad are one again: a third less text, and easier to edit.
+        let fourth = triangles.next_if(|next| next[..2] == [a, c]).map(|next| next[2]);
+        text.put("f");
+        for corner in [a, b, c].into_iter().chain(fourth).map(|corner| u64::from(corner) + 1) {
+            text.put(" ")
+                .whole(before.positions + corner)
+                .put("/")
+                .whole(before.uvs + corner)
+                .put("/")
+                .whole(before.normals + corner);
+        }
+        text.put("\n");
+    }
+    text
+}
+
+/// About how many bytes each tree of a model takes.
+pub fn tree_bytes(model: &Model) -> u64 {
+    model.mesh.vertices.len() as u64 * 41 + model.mesh.triangles.len() as u64 * 48
+}

@@ -1,0 +1,216 @@
+//! What to export, and the check that it makes sense.
+
+use super::{format::Format, target::Target};
+use crate::{
+    Error, Result,
+    settings::assign::numbers,
+    terrain::area::{Area, CHUNK_REACH, ChunkCoord},
+    tree::mesh::Detail,
+};
+use glam::DVec2;
+
+/// Quads per chunk side. At this many, samples are 8 mm apart.
+pub const MAX_RESOLUTION: u32 = 65_536;
+
+/// The longest side of a baked texture: what every graphics card takes.
+pub const MAX_TEXTURE: u32 = 8192;
+
+/// Where x = 0, z = 0 lies in an exported file. Heights are never shifted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Origin {
+    /// The middle of the region.
+    #[value(alias = "center")]
+    Centre,
+    /// The region's north-west corner.
+    Corner,
+    /// The world's own origin, so that separate exports line up.
+    World,
+}
+
+/// What [`export()`](crate::export()) writes. Each field is the command line's flag of that name.
+#[derive(Clone, Debug, PartialEq, clap::Args)]
+#[non_exhaustive]
+pub struct ExportOptions {
+    /// The region's north-west chunk. A chunk is 512 m wide
+    #[arg(long, value_name = "X,Z", default_value = "0,0", allow_hyphen_values = true, value_parser = chunk)]
+    pub chunk: (i32, i32),
+    /// The region's size in chunks, eastward and southward
+    #[arg(long, value_name = "WxH", default_value = "1x1", value_parser = size)]
+    pub chunks: (u32, u32),
+    /// Quads per chunk side, from 1 to 65536; 512 is one per metre
+    #[arg(long, value_name = "N", default_value_t = 512)]
+    pub resolution: u32,
+    /// Where x = 0, z = 0 lies in the file
+    #[arg(long, value_enum, default_value = "centre")]
+    pub origin: Origin,
+    /// Leave the trees out
+    #[arg(long)]
+    pub no_trees: bool,
+    /// Choose the format, size and orientation for this program, and print what to type into it
+    #[arg(long = "for", value_enum, value_name = "PROGRAM")]
+    pub target: Option<Target>,
+    /// Use as few triangles as keep every sample within this error
+    #[arg(long, value_name = "METRES")]
+    pub max_error: Option<f32>,
+    /// The trees' level of detail [default: high; in OBJ, the highest that keeps a chunk under 150 MB]
+    #[arg(long, value_enum, value_name = "LEVEL")]
+    pub tree_detail: Option<Detail>,
+    /// In glTF, place the trees with EXT_mesh_gpu_instancing instead of a node each
+    #[arg(long)]
+    pub instancing: bool,
+    /// Add the sea's surface to a mesh
+    #[arg(long)]
+    pub water: bool,
+    /// Texels of baked ground colour per chunk side [default: twice the resolution, from 256 to 8192 in all]
+    #[arg(long, value_name = "N")]
+    pub texture_size: Option<u32>,
+    /// The heights that a heightmap's 0 and 65535 stand for [default: the region's own]
+    #[arg(long, value_name = "MIN,MAX", allow_hyphen_values = true, value_parser = height_range)]
+    pub range: Option<(f32, f32)>,
+    /// Also write colour, normal, slope, moisture, material weight and forest density images
+    #[arg(long)]
+    pub maps: bool,
+    /// The longer side of an STL solid, in millimetres [default: 100]
+    #[arg(long, value_name = "MM")]
+    pub print_size: Option<f32>,
+    /// Write one file per chunk, and a manifest
+    #[arg(long)]
+    pub tiled: bool,
+    /// With --tiled, skip the tiles that are finished
+    #[arg(long)]
+    pub resume: bool,
+    /// With --tiled, write only share I (from 1) of N
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    pub shard: Option<(u32, u32)>,
+    /// Replace files that exist
+    #[arg(long)]
+    pub force: bool,
+}
+
+impl Default for ExportOptions {
+    fn default() -> Self {
+        Self {
+            chunk: (0, 0),
+            chunks: (1, 1),
+            resolution: 512,
+            origin: Origin::Centre,
+            no_trees: false,
+            target: None,
+            max_error: None,
+            tree_detail: None,
+            instancing: false,
+            water: false,
+            texture_size: None,
+            range: None,
+            maps: false,
+            print_size: None,
+            tiled: false,
+            resume: false,
+            shard: None,
+            force: false,
+        }
+    }
+}
+
+fn pair<T: std::str::FromStr>(text: &str, between: &[char], example: &str) -> std::result::Result<(T, T), String> {
+    let parsed = text.split_once(between).and_then(|(a, b)| Some((a.trim().parse().ok()?, b.trim().parse().ok()?)));
+    parsed.ok_or_else(|| format!("expected two whole numbers, such as {example}"))
+}
+
+fn chunk(text: &str) -> std::result::Result<(i32, i32), String> {
+    pair(text, &[','], "-3,5")
+}
+
+pub fn size(text: &str) -> std::result::Result<(u32, u32), String> {
+    pair(text, &['x', 'X', '×'], "4x2")
+}
+
+fn shard(text: &str) -> std::result::Result<(u32, u32), String> {
+    pair(text, &['/'], "1/8")
+}
+
+pub fn height_range(text: &str) -> std::result::Result<(f32, f32), String> {
+    match numbers(text).as_deref() {
+        Some(&[low, high]) if is_range((low as f32, high as f32)) => Ok((low as f32, high as f32)),
+        _ => Err("expected two heights in metres, the lower first, such as -50,1200".into()),
+    }
+}
+
+fn is_range((low, high): (f32, f32)) -> bool {
+    low < high && (high - low).is_finite()
+}
+
+impl ExportOptions {
+    pub(crate) fn area(&self) -> Area {
+        let corner = ChunkCoord { x: self.chunk.0, z: self.chunk.1 }.area();
+        Area {
+            min: corner.min,
+            max: corner.min + corner.size() * DVec2::new(self.chunks.0.into(), self.chunks.1.into()),
+        }
+    }
+
+    /// Without the choices that mean nothing for `format`. A table of trees takes a mesh's, to match that mesh.
+    pub(crate) fn suited_to(self, format: Format) -> Self {
+        let (mesh, scene) = (format.is_mesh() || format == Format::Csv, format.holds_scene() || format == Format::Csv);
+        Self {
+            max_error: self.max_error.filter(|_| mesh),
+            tree_detail: self.tree_detail.filter(|_| scene),
+            instancing: self.instancing && matches!(format, Format::Glb | Format::Gltf | Format::Csv),
+            water: self.water && mesh,
+            texture_size: self.texture_size.filter(|_| scene),
+            range: self.range.filter(|_| format.needs_range()),
+            print_size: self.print_size.filter(|_| format == Format::Stl),
+            ..self
+        }
+    }
+
+    /// A flag that is set and means nothing for `format`.
+    fn stray_flag(&self, format: Format) -> Option<&'static str> {
+        let suited = self.clone().suited_to(format);
+        let flags = [
+            ("--max-error", self.max_error != suited.max_error),
+            ("--tree-detail", self.tree_detail != suited.tree_detail),
+            ("--instancing", self.instancing != suited.instancing),
+            ("--water", self.water != suited.water),
+            ("--texture-size", self.texture_size != suited.texture_size),
+            ("--range", self.range != suited.range),
+            ("--print-size", self.print_size != suited.print_size),
+        ];
+        flags.into_iter().find_map(|(flag, stray)| stray.then_some(flag))
+    }
+
+    pub(super) fn check(&self, format: Format) -> Result<()> {
+        let ((x, z), (wide, deep)) = (self.chunk, self.chunks);
+        let outside =
+            |first: i32, count: u32| first < -CHUNK_REACH || i64::from(first) + i64::from(count) > CHUNK_REACH.into();
+        let fault = if !(1..=MAX_RESOLUTION).contains(&self.resolution) {
+            format!("the resolution is {}; it must be from 1 to {MAX_RESOLUTION}", self.resolution)
+        } else if wide == 0 || deep == 0 {
+            "the region must be at least 1x1 chunks".into()
+        } else if outside(x, wide) || outside(z, deep) {
+            format!(
+                "{wide}x{deep} chunks from chunk {x},{z} reach outside the world, whose chunks run from {} to {} each way",
+                -CHUNK_REACH,
+                CHUNK_REACH - 1
+            )
+        } else if self.max_error.is_some_and(|error| !(0.0..=10_000.0).contains(&error)) {
+            "--max-error must be from 0 to 10000 metres".into()
+        } else if self.texture_size.is_some_and(|size| !(1..=MAX_TEXTURE).contains(&size)) {
+            format!("--texture-size must be from 1 to {MAX_TEXTURE}")
+        } else if self.print_size.is_some_and(|size| !(1.0..=100_000.0).contains(&size)) {
+            "--print-size must be from 1 to 100000 millimetres".into()
+        } else if self.range.is_some_and(|range| !is_range(range)) {
+            "--range must be two heights, the lower first".into()
+        } else if !self.tiled && (self.resume || self.shard.is_some()) {
+            "--resume and --shard work on tiles: add --tiled".into()
+        } else if let Some((index, count)) = self.shard.filter(|(index, count)| !(1..=*count).contains(index)) {
+            format!("there is no shard {index}/{count}: shards count from 1 up to their number")
+        } else if let Some(flag) = self.stray_flag(format) {
+            format!("{flag} does not apply to .{} files", format.extension())
+        } else {
+            return Ok(());
+        };
+        Err(Error::Usage(fault))
+    }
+}

@@ -1,0 +1,111 @@
+//! What the OBJ, glTF and USD writers are given: ground with its trees and water, or one tree alone.
+
+use super::{
+    Piece, Report,
+    format::Format,
+    gltf, obj,
+    trees::{Model, Skin, safe_name},
+    usd,
+};
+use crate::{
+    Result,
+    files::{self, Staged},
+    forest::{PlacedTree, species::Species},
+    hash,
+    tree::mesh::Detail,
+};
+use glam::Vec3;
+use std::{io, path::Path};
+
+/// The meshes and textures of the trees, numbered as [`PlacedTree`] numbers them.
+#[derive(Default)]
+pub struct TreeSet {
+    pub skins: Vec<Skin>,
+    pub models: Vec<Model>,
+}
+
+pub struct Scene<'a> {
+    pub ground: Option<&'a Piece<'a>>,
+    pub trees: &'a TreeSet,
+    pub path: &'a Path,
+    /// The trees' textures are named after this file, so that tiles share them.
+    pub family: &'a Path,
+}
+
+/// A flat, clear sheet of water.
+pub struct Water {
+    /// In the order that faces up.
+    pub corners: [Vec3; 4],
+    pub colour: crate::colour::Colour,
+}
+
+pub const WATER_OPACITY: f32 = 0.8;
+
+impl Scene<'_> {
+    pub fn write(&self, format: Format, staged: &mut Staged) -> Result<()> {
+        match format {
+            Format::Obj => obj::write(self, staged),
+            Format::Usdz => usd::write(self, staged),
+            _ => gltf::write(self, format == Format::Glb, staged),
+        }
+    }
+
+    /// Without ground, each model stands once at the origin.
+    pub fn stream_trees(&self, mut sink: impl FnMut(Vec<PlacedTree>) -> io::Result<()> + Send) -> io::Result<()> {
+        let alone =
+            |variant| PlacedTree { species: 0, variant, x: 0.0, y: 0.0, z: 0.0, rotation: 0.0, scale: 1.0, tint: 0.5 };
+        match self.ground {
+            Some(piece) => piece.stream_trees(sink),
+            None => sink((0..self.trees.models.len()).map(alone).collect()),
+        }
+    }
+
+    pub fn flat_shading(&self) -> bool {
+        self.ground.is_some_and(|piece| piece.plan.landscape.world.surface.flat_shading)
+    }
+
+    pub fn water(&self) -> Option<Water> {
+        let piece = self.ground?;
+        let (sea, area) = (&piece.plan.landscape.world.sea, piece.lattice.area());
+        let (min, max) = ((area.min - piece.plan.origin).as_vec2(), (area.max - piece.plan.origin).as_vec2());
+        let corners =
+            [(min.x, min.y), (min.x, max.y), (max.x, max.y), (max.x, min.y)].map(|(x, z)| Vec3::new(x, sea.level, z));
+        (piece.plan.options.water && sea.enabled).then_some(Water { corners, colour: sea.deep_colour })
+    }
+}
+
+/// The name of a file that goes with `path` and is referred to from it. Many readers end a name at a space or a
+/// `#`, so those are replaced, and a few letters keep it apart from the companions of a similar name.
+pub fn companion(path: &Path, ending: &str) -> String {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let keep = |(index, letter): (usize, char)| {
+        !(letter.is_whitespace() || letter.is_control() || "#\\\"%".contains(letter) || (index == 0 && letter == '-'))
+    };
+    let safe: String = stem.chars().enumerate().map(|entry| if keep(entry) { entry.1 } else { '_' }).collect();
+    if safe == stem {
+        format!("{safe}{ending}")
+    } else {
+        format!("{safe}_{:04x}{ending}", hash::fingerprint(stem.as_bytes()) as u16)
+    }
+}
+
+pub const TREE_FORMATS: &[Format] = &[Format::Obj, Format::Glb, Format::Gltf, Format::Usdz];
+
+/// Writes one tree at each of `details`. Several are named `_LOD0` and so on, as game engines expect.
+pub fn export_tree(species: &Species, season: f32, details: &[Detail], path: &Path, force: bool) -> Result<Report> {
+    files::check_output(path, force)?;
+    let (format, name) = (Format::of(path, TREE_FORMATS)?, safe_name(&species.name));
+    let model = |&detail: &Detail| {
+        Model::new(
+            species,
+            0,
+            detail,
+            if details.len() > 1 { format!("tree_{name}_LOD{}", detail as usize) } else { format!("tree_{name}") },
+        )
+    };
+    let models = details.iter().map(model).collect();
+    let trees = TreeSet { models, skins: vec![Skin::new(species, name, season).map_err(files::blame(path))?] };
+    let mut staged = Staged::default();
+    Scene { ground: None, trees: &trees, path, family: path }.write(format, &mut staged)?;
+    Ok(Report { path: path.into(), files: staged.commit(force)?, notes: Vec::new() })
+}

@@ -1,0 +1,143 @@
+//! One file per chunk, with a manifest. A tile depends on nothing but the world and the options, so any machine
+//! may write any of them, in any order, and get the same bytes.
+
+use super::{Piece, Plan, Report, Shared, lattice::Lattice, options::ExportOptions, target::Target};
+use crate::{
+    Error, Progress, Result,
+    files::{self, Staged},
+    hash,
+    terrain::layer::Kind,
+};
+use rayon::prelude::*;
+use serde_json::{Value, json};
+use std::{fs, path::PathBuf};
+
+pub const MAX_TILES: u64 = 1 << 20;
+
+pub fn pretty(value: &Value) -> Vec<u8> {
+    format!("{value:#}\n").into_bytes()
+}
+
+impl Plan {
+    pub fn tile_count(&self) -> u64 {
+        if self.options.tiled { u64::from(self.options.chunks.0) * u64::from(self.options.chunks.1) } else { 1 }
+    }
+
+    fn renamed(&self, ending: &str) -> PathBuf {
+        let mut name = self.path.file_stem().unwrap_or_default().to_owned();
+        name.push(ending);
+        self.path.with_file_name(name)
+    }
+
+    /// Tiles are numbered row by row from the north-west.
+    fn tile<'a>(&'a self, number: u64, progress: &'a Progress) -> Piece<'a> {
+        let (wide, deep) = self.options.chunks;
+        let (column, row) = ((number % u64::from(wide)) as u32, (number / u64::from(wide)) as u32);
+        let suffix = match self.options.target {
+            // Unity's terrain tools want two bare numbers, and count rows from the south.
+            Some(Target::Unity) => format!("_{column}_{}", deep - 1 - row),
+            _ => format!("_x{column}_y{row}"),
+        };
+        let first = [self.options.chunk.0 + column as i32, self.options.chunk.1 + row as i32];
+        Piece {
+            plan: self,
+            lattice: Lattice { first, ..self.lattice },
+            path: self.renamed(&format!("{suffix}.{}", self.format.extension())),
+            progress,
+        }
+    }
+
+    /// Differs if anything that shapes the tiles does.
+    fn fingerprint(&self) -> String {
+        let options = ExportOptions { force: false, resume: false, shard: None, ..self.options.clone() };
+        let mut world = self.landscape.world.clone();
+        (world.view, world.views, world.sun, world.sky, world.wind) = Default::default();
+        for layer in &mut world.terrain.layers {
+            // A heightmap counts by what it holds: each machine may keep it somewhere else.
+            let used = layer.kind == Kind::Heightmap && layer.enabled;
+            let held = layer
+                .image
+                .read()
+                .ok()
+                .filter(|_| used)
+                .map(|raster| hash::fingerprint(bytemuck::cast_slice(&raster.samples)));
+            layer.image.file = format!("{held:?}");
+        }
+        let all = format!("{} {:?} {options:?} {}", env!("CARGO_PKG_VERSION"), self.format, world.to_ron());
+        format!("{:016x}", hash::fingerprint(all.as_bytes()))
+    }
+
+    pub(super) fn write_tiles(&self, shared: &Shared, progress: &Progress) -> Result<(Report, u64)> {
+        let (options, fingerprint) = (&self.options, self.fingerprint());
+        let describe = |tile: &Piece| {
+            let mut about = if self.format.is_heightmap() { tile.description(shared.range) } else { json!({}) };
+            (about["chunk"], about["fingerprint"]) = (json!(tile.lattice.first), json!(fingerprint));
+            pretty(&about)
+        };
+        let entry = |number| {
+            let tile = self.tile(number, progress);
+            json!({ "file": files::name(&tile.path), "chunk": tile.lattice.first })
+        };
+        let mut manifest = if self.format.is_heightmap() {
+            self.tile(0, progress).description(shared.range)
+        } else {
+            json!({ "origin": self.origin.to_array() })
+        };
+        (manifest["fingerprint"], manifest["columns"], manifest["rows"]) =
+            (json!(fingerprint), options.chunks.0.into(), options.chunks.1.into());
+        manifest["tiles"] = (0..self.tile_count()).map(entry).collect();
+        let (manifest, manifest_path) = (pretty(&manifest), self.renamed(".manifest.json"));
+        let begun = fs::read(&manifest_path).ok().map(|old| old == manifest);
+        if begun == Some(false) && !options.force {
+            let path = manifest_path.display();
+            return Err(if options.resume {
+                Error::Failed(format!(
+                    "{path} is of another world or other settings; pass --force to replace its tiles"
+                ))
+            } else {
+                Error::Exists(manifest_path)
+            });
+        }
+
+        // A tile is finished once its JSON, which is renamed last, is there.
+        let (index, count) = options.shard.unwrap_or((1, 1));
+        let ours: Vec<_> = (u64::from(index) - 1..self.tile_count())
+            .step_by(count as usize)
+            .map(|number| self.tile(number, progress))
+            .collect();
+        let finished = |tile: &Piece| {
+            options.resume
+                && tile.path.exists()
+                && fs::read(tile.path.with_extension("json")).is_ok_and(|about| about == describe(tile))
+        };
+        let (waiting, replace) = (
+            ours.iter().filter(|tile| !finished(tile)).collect::<Vec<_>>(),
+            options.force || (options.resume && begun.is_some()),
+        );
+        waiting.iter().try_for_each(|tile| files::check_output(&tile.path, replace))?;
+        files::write(&manifest_path, &manifest, true)?;
+
+        progress.start(self.work(false) * waiting.len() as u64);
+        let write = |tile: &&Piece| {
+            let (mut staged, marker) = (Staged::default(), tile.path.with_extension("json"));
+            let clamped = tile.write(shared, &mut staged)?;
+            staged.write_bytes(&marker, &describe(tile))?;
+            if replace && marker.exists() {
+                fs::remove_file(&marker).map_err(files::blame(&marker))?;
+            }
+            Ok((staged.commit(replace)?, clamped))
+        };
+        let (mut report, mut clamped) =
+            (Report { path: manifest_path.clone(), files: vec![manifest_path], notes: Vec::new() }, 0);
+        for group in waiting.chunks(2 * rayon::current_num_threads()) {
+            for (files, outside) in group.par_iter().map(write).collect::<Result<Vec<_>>>()? {
+                report.files.extend(files);
+                clamped += outside;
+            }
+        }
+        report.files.sort();
+        report.files.dedup();
+        report.notes.push(format!("{} tiles written, {} already finished.", waiting.len(), ours.len() - waiting.len()));
+        Ok((report, clamped))
+    }
+}

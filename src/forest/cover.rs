@@ -1,0 +1,225 @@
+//! How likely a tree is on a piece of ground, and of which species. Planting, the far canopy and the density map
+//! all ask here.
+
+use super::{Forest, species::Habitat};
+use crate::{
+    hash,
+    math::{ease, larger, lerp, limit, saturate},
+    simd::Simd,
+    terrain::{
+        Terrain,
+        area::Places,
+        field::Field,
+        noise::Noise,
+        surface::{Sea, Surface},
+    },
+};
+use glam::{Vec3, Vec4};
+
+#[derive(Clone, Copy)]
+pub struct Ground {
+    pub height: f32,
+    /// The sine of the slope.
+    pub steepness: f32,
+    pub moisture: f32,
+}
+
+impl Ground {
+    pub fn of(field: &Field, index: usize) -> Self {
+        let up = field.normals[1][index];
+        Self {
+            height: field.heights[index],
+            steepness: larger(1.0 - up * up, 0.0).sqrt(),
+            moisture: field.moisture[index],
+        }
+    }
+}
+
+struct Rules {
+    habitat: Habitat,
+    max_steepness: f32,
+    seed: u32,
+    /// Favours the species in patches, so that it forms stands of its own.
+    patches: Noise,
+}
+
+impl Rules {
+    /// From 0 where the species cannot grow to 1 well inside its limits.
+    #[inline(always)]
+    fn fit(&self, ground: Ground) -> f32 {
+        let habitat = &self.habitat;
+        let by_height = saturate((ground.height - habitat.min_height) * 0.1)
+            * saturate((habitat.max_height - ground.height) * 0.025);
+        let wet_enough =
+            if habitat.min_moisture > 0.0 { saturate((ground.moisture - habitat.min_moisture) * 12.0) } else { 1.0 };
+        let dry_enough =
+            if habitat.max_moisture < 1.0 { saturate((habitat.max_moisture - ground.moisture) * 12.0) } else { 1.0 };
+        by_height * wet_enough * dry_enough * saturate((self.max_steepness - ground.steepness) * 20.0)
+    }
+}
+
+pub struct Cover {
+    rules: Vec<Rules>,
+    /// Woods and clearings, broad to fine, each with its weight.
+    stands: [(Noise, f32); 3],
+    bias: f32,
+    density: f32,
+    undergrowth: f32,
+    lowest: f32,
+    tree_line: f32,
+    per_fade: f32,
+    max_steepness: f32,
+}
+
+/// A sine a little above 1 for 90 degrees, so that the limit's soft edge falls outside all slopes.
+fn steepness_limit(degrees: f32) -> f32 {
+    if degrees < 90.0 { degrees.to_radians().sin() } else { 2.0 }
+}
+
+impl Cover {
+    pub fn new(forest: &Forest, surface: &Surface, sea: &Sea, seed: u32) -> Self {
+        let rules = forest.species.iter().enumerate().filter(|_| forest.enabled).map(|(index, species)| {
+            let twins = forest.species[..index].iter().filter(|other| other.seed == species.seed).count();
+            let seed = hash::combine(hash::combine(hash::purpose(seed, "species"), species.seed), twins as u32);
+            let (habitat, patches) = (species.habitat.clone(), Noise::perlin(f64::from(forest.stand_size) * 0.7, seed));
+            Rules { max_steepness: steepness_limit(habitat.max_slope), habitat, seed, patches }
+        });
+        let stand = |step: u32, weight| {
+            (
+                Noise::perlin(
+                    f64::from(forest.stand_size) / f64::from(step),
+                    hash::combine(hash::purpose(seed, "stands"), step),
+                ),
+                weight,
+            )
+        };
+        // Snow reaches below its line in gullies and where its edge wanders.
+        let snow = if surface.snow.enabled { surface.snow.line - 100.0 - 1.5 * surface.raggedness } else { f32::MAX };
+        Self {
+            rules: rules.collect(),
+            stands: [stand(1, 1.0), stand(3, 0.45), stand(9, 0.25)],
+            bias: (forest.coverage - 0.5) * 0.9 + 32.0 * (forest.coverage - 0.5).powi(5),
+            density: forest.density,
+            undergrowth: forest.undergrowth,
+            lowest: forest.min_height.max(sea.surface() + 0.5 + 0.7 * surface.sand.reach),
+            tree_line: forest.tree_line.min(snow),
+            per_fade: 1.0 / forest.tree_line_fade,
+            max_steepness: steepness_limit(forest.max_slope.min(surface.rock.slope)),
+        }
+    }
+
+    fn of_layer(&self, undergrowth: bool) -> impl Iterator<Item = (usize, &Rules)> {
+        self.rules
+            .iter()
+            .enumerate()
+            .filter(move |(_, rules)| rules.habitat.undergrowth == undergrowth && rules.habitat.share > 0.0)
+    }
+
+    /// Whether any species grows as undergrowth, or as trees.
+    pub(super) fn has(&self, undergrowth: bool) -> bool {
+        self.of_layer(undergrowth).next().is_some()
+    }
+
+    pub(super) fn habitat(&self, species: usize) -> &Habitat {
+        &self.rules[species].habitat
+    }
+
+    /// How deep in a wood each place is: positive inside, negative in a clearing, below -2 where a brush cleared it.
+    pub(super) fn stands(&self, terrain: &Terrain, places: Places) -> Vec<f32> {
+        let (mut stands, mut noises) = (vec![self.bias; places.count()], [0.0; crate::terrain::area::BATCH]);
+        places.in_batches(|range, xs, zs| {
+            for (noise, weight) in &self.stands {
+                noise.sample(Simd::best(), xs, zs, &mut noises[..xs.len()]);
+                stands[range.clone()].iter_mut().zip(&noises).for_each(|(stand, noise)| *stand += weight * noise);
+            }
+        });
+        stands.iter_mut().for_each(|stand| *stand = larger(*stand, -1.0));
+        for (stand, planted) in stands.iter_mut().zip(terrain.canvas().planting(places).unwrap_or_default()) {
+            *stand = lerp(*stand, if planted > 0.0 { 1.5 } else { -3.0 }, planted.abs());
+        }
+        stands
+    }
+
+    /// The chance in a stand, before the ground has its say.
+    #[inline(always)]
+    fn stand_chance(&self, stand: f32, undergrowth: bool) -> f32 {
+        // A few stand alone in the clearings.
+        let strays = saturate(stand + 1.5) * 0.012;
+        if undergrowth {
+            self.undergrowth * (ease(1.15 - (stand + 0.06).abs() * 6.0) + 3.0 * strays)
+        } else {
+            self.density * larger(ease(stand * 5.0 + 0.5), strays)
+        }
+    }
+
+    /// No ground makes [`Cover::chance`] higher than this.
+    pub(super) fn best_chance(&self, stand: f32, undergrowth: bool) -> f32 {
+        self.stand_chance(if undergrowth { limit(-0.06, stand - 0.1, stand + 0.1) } else { stand + 0.1 }, undergrowth)
+            + 0.01
+    }
+
+    /// The chance that a cell here holds a tree of some species.
+    #[inline(always)]
+    pub(super) fn chance(&self, stand: f32, ground: Ground, undergrowth: bool) -> f32 {
+        let by_height =
+            saturate((ground.height - self.lowest) * 2.0) * ease((self.tree_line - ground.height) * self.per_fade);
+        let by_slope = saturate((self.max_steepness - ground.steepness) * 14.0);
+        self.stand_chance(stand + 0.2 * (ground.moisture - 0.5), undergrowth) * by_height * by_slope
+    }
+
+    /// How large trees grow at `height`: less toward the tree line.
+    pub(super) fn vigour(&self, height: f32) -> f32 {
+        lerp(0.5, 1.0, ease((self.tree_line - height) * self.per_fade * 0.7))
+    }
+
+    /// For each species of a layer: its number, and its share at each place.
+    pub(super) fn favours(&self, places: Places, undergrowth: bool) -> Vec<(usize, Vec<f32>)> {
+        let favour = |(species, rules): (usize, &Rules)| {
+            let mut shares = vec![0.0; places.count()];
+            places.in_batches(|range, xs, zs| rules.patches.sample(Simd::best(), xs, zs, &mut shares[range]));
+            shares.iter_mut().for_each(|noise| *noise = rules.habitat.share * (1.0 + 0.6 * *noise).powi(8));
+            (species, shares)
+        };
+        self.of_layer(undergrowth).map(favour).collect()
+    }
+
+    /// The species of the cell with hash `bits`. Each draws a time of its own and the earliest wins, so removing a
+    /// species or changing their order never moves the trees of another.
+    pub(super) fn winner(&self, favours: &[(usize, Vec<f32>)], at: usize, ground: Ground, bits: u32) -> Option<usize> {
+        let entries = favours.iter().filter_map(|(species, shares)| {
+            let rules = &self.rules[*species];
+            let draw = hash::combine(rules.seed, bits);
+            (hash::unit(draw << 20) < rules.fit(ground))
+                .then(|| (*species, -(1.0 - hash::unit(draw)).ln() / shares[at]))
+        });
+        entries.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(species, _)| species)
+    }
+
+    /// The share of cells that hold a tree, at each sample.
+    pub fn density(&self, terrain: &Terrain, field: &Field) -> Vec<f32> {
+        let grounds: Vec<_> = (0..field.heights.len()).map(|index| Ground::of(field, index)).collect();
+        self.canopy(terrain, field.places(), &grounds, &[]).iter().map(|canopy| canopy.w).collect()
+    }
+
+    /// At each place: the mean of the species' `colours` there, times the share of cells with a tree, and that share.
+    pub fn canopy(&self, terrain: &Terrain, places: Places, grounds: &[Ground], colours: &[Vec3]) -> Vec<Vec4> {
+        if !self.has(false) {
+            return vec![Vec4::ZERO; grounds.len()];
+        }
+        let (stands, favours) = (self.stands(terrain, places), self.favours(places, false));
+        let at = |(index, &ground): (usize, &Ground)| {
+            let chance = self.chance(stands[index], ground, false);
+            if chance == 0.0 {
+                return Vec4::ZERO;
+            }
+            let (mut sum, mut none_fits) = (Vec4::ZERO, 1.0);
+            for (species, shares) in &favours {
+                let fit = self.rules[*species].fit(ground);
+                sum += colours.get(*species).unwrap_or(&Vec3::ZERO).extend(1.0) * fit * shares[index];
+                none_fits *= 1.0 - fit;
+            }
+            sum * (chance * (1.0 - none_fits) / sum.w.max(1e-9))
+        };
+        grounds.iter().enumerate().map(at).collect()
+    }
+}

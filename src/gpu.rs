@@ -1,0 +1,185 @@
+//! The graphics device, and the few shapes of data that go to it. Any thread may upload.
+
+use crate::{Error, Result, bitmap::Bitmap};
+use wgpu::util::DeviceExt;
+
+pub const COLOUR_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
+pub const DATA_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
+
+#[derive(Clone)]
+pub struct Gpu {
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    pub name: String,
+    /// A ground tile: heights, surface, canopy and paint.
+    pub tile_layout: wgpu::BindGroupLayout,
+    /// A species' colour and normal maps, or the impostors' colour and light.
+    pub pair_layout: wgpu::BindGroupLayout,
+    /// One transparent texel.
+    pub blank: wgpu::TextureView,
+}
+
+/// What one slot of a bind group holds.
+pub fn texture_slot(
+    sample_type: wgpu::TextureSampleType,
+    view_dimension: wgpu::TextureViewDimension,
+) -> wgpu::BindingType {
+    wgpu::BindingType::Texture { sample_type, view_dimension, multisampled: false }
+}
+
+pub const FILTERED: wgpu::TextureSampleType = wgpu::TextureSampleType::Float { filterable: true };
+
+pub fn layout(device: &wgpu::Device, slots: &[wgpu::BindingType]) -> wgpu::BindGroupLayout {
+    let entry = |(&ty, binding)| wgpu::BindGroupLayoutEntry {
+        binding,
+        visibility: wgpu::ShaderStages::VERTEX_FRAGMENT,
+        ty,
+        count: None,
+    };
+    device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+        label: None,
+        entries: &slots.iter().zip(0..).map(entry).collect::<Vec<_>>(),
+    })
+}
+
+pub fn find_adapter() -> Result<wgpu::Adapter> {
+    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let wish =
+        wgpu::RequestAdapterOptions { power_preference: wgpu::PowerPreference::HighPerformance, ..Default::default() };
+    pollster::block_on(instance.request_adapter(&wish)).map_err(|_| {
+        Error::Failed(
+            "no graphics adapter was found. Install your card's Vulkan driver, or Mesa's software one \
+             (on Debian: mesa-vulkan-drivers and libvulkan1). `timberline export` needs none"
+                .into(),
+        )
+    })
+}
+
+impl Gpu {
+    /// A device of our own, for drawing without a window.
+    pub fn headless() -> Result<Self> {
+        let adapter = find_adapter()?;
+        let wish = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
+        let (device, queue) = pollster::block_on(adapter.request_device(&wish))
+            .map_err(|cause| Error::Failed(format!("the graphics adapter would not start: {cause}")))?;
+        Ok(Self::new(device, queue, &adapter.get_info()))
+    }
+
+    pub fn new(device: wgpu::Device, queue: wgpu::Queue, adapter: &wgpu::AdapterInfo) -> Self {
+        use wgpu::TextureViewDimension::{D2, D2Array};
+        let (exact, picture) =
+            (texture_slot(wgpu::TextureSampleType::Float { filterable: false }, D2), texture_slot(FILTERED, D2));
+        let blank = device.create_texture(&describe([1, 1, 1], DATA_FORMAT)).create_view(&Default::default());
+        Self {
+            tile_layout: layout(&device, &[exact, picture, picture, picture]),
+            pair_layout: layout(&device, &[texture_slot(FILTERED, D2Array); 2]),
+            name: adapter.name.clone(),
+            blank,
+            device,
+            queue,
+        }
+    }
+
+    /// A square texture with no mip levels.
+    pub fn square<T: bytemuck::Pod>(&self, texels: &[T], format: wgpu::TextureFormat) -> wgpu::TextureView {
+        let side = texels.len().isqrt();
+        self.upload(describe([side, side, 1], format), bytemuck::cast_slice(texels)).create_view(&Default::default())
+    }
+
+    pub fn upload(&self, about: wgpu::TextureDescriptor, bytes: &[u8]) -> wgpu::Texture {
+        self.device.create_texture_with_data(&self.queue, &about, wgpu::util::TextureDataOrder::LayerMajor, bytes)
+    }
+
+    /// An array texture from each layer's mip levels.
+    pub fn layers(&self, layers: &[&[Bitmap]], format: wgpu::TextureFormat) -> wgpu::TextureView {
+        let (first, mips) = (&layers[0][0], layers[0].len() as u32);
+        let texels: Vec<&[[u8; 4]]> = layers.iter().flat_map(|mips| mips.iter().map(|mip| &mip.texels[..])).collect();
+        let about = wgpu::TextureDescriptor {
+            mip_level_count: mips,
+            ..describe([first.width, first.height, layers.len()], format)
+        };
+        as_array(&self.upload(about, texels.concat().as_flattened()))
+    }
+
+    pub fn buffer<T: bytemuck::Pod>(&self, items: &[T], usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        // An empty buffer cannot be bound.
+        let contents = if items.is_empty() { &[0; 256] } else { bytemuck::cast_slice(items) };
+        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents, usage })
+    }
+
+    pub fn bind<'a>(
+        &self,
+        layout: &wgpu::BindGroupLayout,
+        resources: impl IntoIterator<Item = wgpu::BindingResource<'a>>,
+    ) -> wgpu::BindGroup {
+        let entries: Vec<_> = resources
+            .into_iter()
+            .zip(0..)
+            .map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource })
+            .collect();
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
+    }
+
+    /// Waits until all that was submitted is done.
+    pub fn finish(&self) -> Result<()> {
+        let outcome = self.device.poll(wgpu::PollType::wait_indefinitely());
+        outcome.map(drop).map_err(|cause| Error::Failed(format!("the graphics adapter stopped: {cause}")))
+    }
+
+    /// Starts to copy a colour texture back. The function that this returns waits for it.
+    pub fn read_back(&self, texture: &wgpu::Texture) -> impl FnOnce() -> Result<Bitmap> + Send + use<> {
+        let (width, height) = (texture.width() as usize, texture.height() as usize);
+        let stride = (width * 4).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as usize);
+        let usage = wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ;
+        let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size: (stride * height) as u64,
+            usage,
+            mapped_at_creation: false,
+        });
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride as u32), ..Default::default() };
+        encoder.copy_texture_to_buffer(
+            texture.as_image_copy(),
+            wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
+            texture.size(),
+        );
+        self.queue.submit([encoder.finish()]);
+        let (mapped, outcome) = std::sync::mpsc::channel();
+        buffer.map_async(wgpu::MapMode::Read, .., move |result| _ = mapped.send(result));
+        let gpu = self.clone();
+        move || {
+            gpu.finish()?;
+            outcome
+                .recv()
+                .ok()
+                .and_then(|result| result.ok())
+                .ok_or_else(|| Error::Failed("the picture could not be read back".into()))?;
+            let bytes = buffer.get_mapped_range(..);
+            Ok(Bitmap::from_fn(width, height, |x, y| {
+                std::array::from_fn(|channel| bytes[y * stride + x * 4 + channel])
+            }))
+        }
+    }
+}
+
+/// A plain texture of the given width, height and layers, for a shader to read.
+pub fn describe([width, height, layers]: [usize; 3], format: wgpu::TextureFormat) -> wgpu::TextureDescriptor<'static> {
+    wgpu::TextureDescriptor {
+        label: None,
+        size: wgpu::Extent3d { width: width as u32, height: height as u32, depth_or_array_layers: layers as u32 },
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format,
+        usage: wgpu::TextureUsages::TEXTURE_BINDING,
+        view_formats: &[],
+    }
+}
+
+pub fn as_array(texture: &wgpu::Texture) -> wgpu::TextureView {
+    texture.create_view(&wgpu::TextureViewDescriptor {
+        dimension: Some(wgpu::TextureViewDimension::D2Array),
+        ..Default::default()
+    })
+}

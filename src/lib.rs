@@ -1,0 +1,101 @@
+//! Endless terrain and forests from a small document.
+//!
+//! A [`World`] holds the settings. A [`Landscape`] answers questions about it, and [`export()`] writes a region of
+//! it to a file.
+//!
+//! ```
+//! use timberline::{Landscape, World};
+//!
+//! let mut world = World::preset("alpine")?;
+//! world.set("forest.density", "0.5")?;
+//! let landscape = Landscape::new(&world)?;
+//! let tree = landscape.trees_in_chunk(0, 0)[0];
+//! assert!((tree.y - landscape.height_at(tree.x, tree.z)).abs() < 0.01);
+//! # Ok::<(), timberline::Error>(())
+//! ```
+//!
+//! With `default-features = false` the crate needs neither Bevy nor a graphics card.
+
+// Parts of the core serve only the editor or the renderer.
+#![cfg_attr(not(feature = "editor"), allow(dead_code, unused_imports))]
+
+mod bitmap;
+mod cli;
+mod colour;
+#[cfg(feature = "editor")]
+mod editor;
+mod error;
+mod export;
+mod files;
+mod forest;
+#[cfg(feature = "render")]
+mod gpu;
+mod hash;
+mod math;
+mod progress;
+#[cfg(feature = "render")]
+mod render;
+mod settings;
+mod simd;
+#[cfg(feature = "render")]
+mod stream;
+mod terrain;
+mod tree;
+mod world;
+
+pub use self::{
+    error::{Error, Result},
+    export::{
+        Report, export,
+        options::{ExportOptions, Origin},
+        target::Target,
+    },
+    forest::PlacedTree,
+    progress::Progress,
+    tree::mesh::Detail,
+    world::{World, landscape::Landscape},
+};
+
+/// For this package's own binary and benchmarks. It is no part of the library's interface, and changes freely.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::{
+        cli::run,
+        export::{
+            ground::{Block, Patch},
+            lattice::Lattice,
+            obj::ground_text,
+        },
+        forest::species::Species,
+        terrain::{
+            Terrain,
+            area::{Places, axis},
+            reduce::reduce,
+        },
+        tree::mesh::{Billboards, TreeMesh},
+        world::scenery::View,
+    };
+    #[cfg(feature = "render")]
+    pub use crate::{
+        gpu::Gpu,
+        render::{Extras, Renderer, Target},
+        stream::{Request, Streamer, camera::Camera, quality::Quality},
+    };
+
+    pub fn terrain(landscape: &crate::Landscape) -> &Terrain {
+        &landscape.terrain
+    }
+
+    pub fn saved_view(world: &crate::World) -> &View {
+        &world.view
+    }
+
+    /// Grows a tree's skeleton and its full mesh.
+    pub fn grow(species: &Species, variant: usize) -> TreeMesh {
+        TreeMesh::new(&species.tree, &species.variant(variant), crate::Detail::High, Billboards::Turning)
+    }
+
+    pub fn species(name: &str) -> crate::Result<Species> {
+        Species::preset(name)
+    }
+}

@@ -1,0 +1,5 @@
+//! The `timberline` program.
+
+fn main() -> std::process::ExitCode {
+    timberline::internal::run()
+}

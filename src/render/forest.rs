@@ -1,0 +1,186 @@
+//! Lists the trees: near ones as instances of meshes, far ones as one run of impostors for each chunk on each tile.
+
+use super::{
+    ground::placement,
+    list::{Draw, List},
+    pipelines::{Instance, Style},
+};
+use crate::{
+    forest::species::VARIANTS,
+    gpu::Gpu,
+    math::saturate,
+    stream::{
+        camera::{Frustum, distance_to},
+        grove::Grove,
+        picture::{Patch, Picture},
+        stand::{Sprig, Stand},
+    },
+    terrain::area::{Area, ChunkCoord},
+};
+use glam::{DVec2, DVec3, Vec3, Vec3Swizzles, Vec4};
+
+/// The most trees in a chunk: two layers of the smallest cells.
+const MAX_TREES: u32 = 2 * 172 * 172;
+
+/// The largest trees keep their meshes this many times as far as usual ones.
+const MAX_REACH: f32 = 1.25;
+
+/// Two triangles for each four corners.
+pub fn card_indices(gpu: &Gpu) -> wgpu::Buffer {
+    let indices: Vec<_> = (0..MAX_TREES).map(|card| [0, 1, 2, 2, 1, 3].map(|corner| card * 4 + corner)).collect();
+    gpu.buffer(&indices, wgpu::BufferUsages::INDEX)
+}
+
+/// Instances sorted by the mesh that draws them.
+pub struct Batches<'a> {
+    grove: &'a Grove,
+    /// By detail, then by model.
+    instances: [Vec<Vec<Instance>>; 3],
+}
+
+impl<'a> Batches<'a> {
+    pub fn new(grove: &'a Grove) -> Self {
+        Self { grove, instances: [(); 3].map(|()| vec![Vec::new(); grove.models.len() * VARIANTS]) }
+    }
+
+    /// `foot` is relative to the camera, with the scale. `window` is as in `tree.wgsl`.
+    pub fn add(&mut self, model: usize, detail: usize, foot: Vec4, turn: f32, tint: f32, window: Vec4) {
+        let (sin, cos) = turn.sin_cos();
+        self.instances[detail][model].push([foot, Vec4::new(sin, cos, tint, model as f32), window]);
+    }
+
+    pub fn list(self, list: &mut List<'a>, style: Style) {
+        for (detail, models) in self.instances.iter().enumerate() {
+            for (number, instances) in models.iter().enumerate() {
+                let model = &self.grove.models[number / VARIANTS];
+                let mesh = &model.variants[number % VARIANTS].meshes[detail];
+                let (vertices, indices) = (Some(&mesh.vertices), Some(&mesh.indices));
+                list.add(
+                    Draw {
+                        style,
+                        groups: [None, Some(model.bindings())],
+                        vertices,
+                        indices,
+                        range: 0..mesh.triangles * 3,
+                    },
+                    instances,
+                );
+            }
+        }
+    }
+}
+
+/// The trees of a picture as one view sees them.
+pub struct Trees<'a> {
+    pub picture: &'a Picture,
+    pub eye: DVec3,
+    pub frustum: Frustum,
+    pub sea_level: f32,
+}
+
+impl<'a> Trees<'a> {
+    /// Calls `visit` for each piece of a stand on a patch in view, within `reach` of `centre`, the nearest first.
+    fn each_run(
+        &self,
+        centre: DVec2,
+        reach: f64,
+        mut visit: impl FnMut(&'a Patch, ChunkCoord, &'a Stand, std::ops::Range<usize>),
+    ) {
+        let variants = self.picture.grove.models.iter().flat_map(|model| &model.variants);
+        let largest = variants.map(|variant| variant.sphere.1 * 1.5).fold(0.0, f32::max);
+        let disc = Area::around([centre]).grown(reach);
+        for patch in self.picture.patches.iter().filter(|patch| distance_to(patch.area, centre) < reach) {
+            let (low, high) = patch.tile.relief.range;
+            for chunk in
+                ChunkCoord::covering(Area { min: patch.area.min.max(disc.min), max: patch.area.max.min(disc.max) })
+            {
+                let area = if patch.area.size().x < chunk.area().size().x { patch.area } else { chunk.area() };
+                if let Some(stand) = self.picture.stands.get(&chunk)
+                    && distance_to(area, centre) < reach
+                    && self.frustum.sees(area.grown(largest.into()), (low, high + 2.0 * largest))
+                {
+                    visit(patch, chunk, stand, stand.on(chunk, area));
+                }
+            }
+        }
+    }
+
+    /// Calls `visit` with each tree in view within `reach` of `centre`, its foot from the camera, and its radius.
+    fn each_tree(&self, centre: DVec2, reach: f64, mut visit: impl FnMut(&Sprig, Vec3, f32)) {
+        self.each_run(centre, reach, |patch, chunk, stand, run| {
+            for tree in &stand.trees[run] {
+                let ground = chunk.area().min + tree.offset();
+                let Some(variant) = self
+                    .picture
+                    .grove
+                    .variant(tree.model.into())
+                    .filter(|_| ground.distance_squared(centre) < reach * reach)
+                else {
+                    continue;
+                };
+                let height = self.picture.height_on(patch, ground, self.eye.xz());
+                let foot = (DVec3::new(ground.x, height.into(), ground.y) - self.eye).as_vec3();
+                let radius = variant.sphere.1 * tree.scale;
+                if height > self.sea_level - 0.02 * foot.length()
+                    && self.frustum.sees_sphere(foot + Vec3::Y * variant.sphere.0 * tree.scale, radius * 1.1)
+                {
+                    visit(tree, foot, radius);
+                }
+            }
+        });
+    }
+
+    /// Each level of detail fades into the next over the last eighth of its range.
+    pub fn list_meshes(&self, list: &mut List<'a>, ranges: [f32; 3]) {
+        let mut near = Vec::new();
+        self.each_tree(self.eye.xz(), (ranges[2] * MAX_REACH).into(), |tree, foot, radius| {
+            near.push((*tree, foot, radius))
+        });
+        near.sort_unstable_by_key(|(_, foot, _)| foot.length_squared() as u32);
+        let mut batches = Batches::new(&self.picture.grove);
+        for (tree, foot, radius) in near {
+            let distance = foot.length() / (radius / 11.0).clamp(0.3, MAX_REACH);
+            let mut drawn = 0.0;
+            for (detail, range) in ranges.into_iter().enumerate() {
+                let share = saturate((1.0 - distance / range) * 8.0);
+                if share > drawn {
+                    add(&mut batches, &tree, detail, foot, Vec4::new(drawn, share, 0.0, 0.0));
+                    drawn = share;
+                }
+            }
+        }
+        batches.list(list, Style::Tree);
+    }
+
+    /// The meshes that cast the sharp shadows around `centre`.
+    pub fn list_casters(&self, list: &mut List<'a>, centre: DVec2, reach: f64) {
+        let mut batches = Batches::new(&self.picture.grove);
+        self.each_tree(centre, reach, |tree, foot, _| {
+            add(&mut batches, tree, if foot.length() < 30.0 { 0 } else { 1 }, foot, Vec4::Y)
+        });
+        batches.list(list, Style::TreeShadow);
+    }
+
+    pub fn list_impostors(
+        &self,
+        list: &mut List<'a>,
+        style: Style,
+        cards: &'a wgpu::Buffer,
+        centre: DVec2,
+        reach: f64,
+    ) {
+        let Some(sheets) = &self.picture.grove.impostors else { return };
+        self.each_run(centre, reach, |patch, chunk, stand, run| {
+            list.trees += run.len();
+            let (groups, range) =
+                ([Some(&patch.tile.bindings), Some(sheets)], run.start as u32 * 6..run.end as u32 * 6);
+            let draw = Draw { style, groups, vertices: Some(&stand.corners), indices: Some(cards), range };
+            list.add(draw, &[placement(self.picture, patch, self.eye.xz(), chunk.area().min, 0)]);
+        });
+    }
+}
+
+fn add(batches: &mut Batches, tree: &Sprig, detail: usize, foot: Vec3, window: Vec4) {
+    let turn = f32::from(tree.rotation) / 256.0 * std::f32::consts::TAU;
+    batches.add(tree.model.into(), detail, foot.extend(tree.scale), turn, f32::from(tree.tint) / 255.0, window);
+}

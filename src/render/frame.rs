@@ -1,0 +1,124 @@
+//! The numbers that all shaders share for one frame, laid out as in `frame.wgsl`.
+
+use crate::{
+    forest::{MAX_SPECIES, species::VARIANTS},
+    math::smoothstep,
+    stream::{camera::Camera, grove::Grove},
+    terrain::{noise, surface::Palette},
+    world::World,
+};
+use bytemuck::Zeroable;
+use glam::{DVec2, Mat4, Vec3, Vec4};
+
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Frame {
+    pub projection: Mat4,
+    pub right: Vec4,
+    pub up: Vec4,
+    pub forward: Vec4,
+    pub to_shadow: [Mat4; 2],
+    pub shadow_discs: [Vec4; 2],
+    pub sunlight_maps: [Vec4; 3],
+    pub sun: Vec4,
+    sun_colour: Vec4,
+    zenith: Vec4,
+    horizon: Vec4,
+    ambient: Vec4,
+    deep: Vec4,
+    shallow: Vec4,
+    wind: Vec4,
+    pub region: Vec4,
+    pub brush: Vec4,
+    mappings: [[Vec4; 2]; 6],
+    eye_height: f32,
+    time: f32,
+    pub range: f32,
+    pub clearance: f32,
+    haze: f32,
+    cloud_cover: f32,
+    pub tree_range: f32,
+    pub mesh_range: f32,
+    pub crowding: f32,
+    pub wireframe: f32,
+    pub unlit: f32,
+    pub grass_range: f32,
+    palette: Palette,
+    models: [Vec4; MAX_SPECIES * VARIANTS],
+    tints: [[Vec4; 2]; MAX_SPECIES],
+}
+
+/// A place far outside every picture, for marks that are not shown.
+const NOWHERE: f32 = 1e8;
+
+/// A texture's place on the ground, from the camera. The whole turns are dropped here, in double precision.
+fn mapping(frame: noise::Frame, eye: DVec2) -> [Vec4; 2] {
+    let (u, v) = frame.map(eye.x, eye.y);
+    [(frame.u, u), (frame.v, v)]
+        .map(|(row, at)| Vec4::new(row[0] as f32, row[1] as f32, at.rem_euclid(1.0) as f32, 0.0))
+}
+
+impl Frame {
+    /// All that follows from the world and the camera alone. `time` is in seconds.
+    pub fn new(world: &World, grove: &Grove, camera: &Camera, time: f32) -> Self {
+        let sun = world.sun.direction();
+        // The lower the sun, the more air its light crosses, and the more blue it loses.
+        let air = 1.0 / (sun.y.max(0.0) + 0.07);
+        let sun_colour = (Vec3::new(-0.045, -0.105, -0.215) * air).exp()
+            * Vec3::new(2.5, 2.5, 2.55)
+            * smoothstep(-0.05, 0.04, sun.y);
+        let (day, dusk) = (smoothstep(0.0, 0.4, sun.y), 0.25 + 0.75 * smoothstep(-0.14, 0.06, sun.y));
+        let by_day = |low: [f32; 3], high: [f32; 3]| (Vec3::from(low).lerp(high.into(), day) * dusk).extend(0.0);
+        let [broad, medium] = Palette::grain_frames();
+        let others = [(23.0, 2.1), (2.3, 0.8), (31.0, 0.0), (30_000.0, 0.5)]
+            .map(|(size, angle)| noise::Frame::plain(size).turned(angle));
+        let (east, north) = world.wind.direction.to_radians().sin_cos();
+        let mut frame = Self {
+            projection: camera.projection(),
+            right: camera.right().extend(camera.spread().x),
+            up: camera.up().extend(camera.spread().y),
+            forward: camera.forward().extend(0.0),
+            shadow_discs: [Vec4::new(NOWHERE, NOWHERE, 1.0, 0.0); 2],
+            sun: sun.extend(0.0),
+            sun_colour: sun_colour.extend(0.0),
+            zenith: by_day([0.09, 0.15, 0.34], [0.085, 0.22, 0.58]),
+            horizon: by_day([0.66, 0.48, 0.42], [0.52, 0.66, 0.84]),
+            ambient: by_day([0.34, 0.36, 0.52], [0.37, 0.47, 0.66]),
+            deep: world.sea.deep_colour.linear().extend(1.0 / world.sea.clarity),
+            shallow: world.sea.shallow_colour.linear().extend(world.sea.waves),
+            wind: Vec4::new(east, -north, world.wind.strength, 0.0),
+            region: Vec4::splat(NOWHERE),
+            mappings: [broad, medium, others[0], others[1], others[2], others[3]]
+                .map(|frame| mapping(frame, camera.ground_position())),
+            eye_height: camera.position.y as f32,
+            time,
+            range: NOWHERE,
+            haze: world.sky.haze * world.sky.haze * 4.5e-4,
+            cloud_cover: world.sky.clouds,
+            tree_range: NOWHERE,
+            mesh_range: 1e-3,
+            palette: Palette::new(&world.surface, &world.sea),
+            ..Self::zeroed()
+        };
+        for (slot, variant) in frame.models.iter_mut().zip(grove.models.iter().flat_map(|model| &model.variants)) {
+            *slot = Vec4::new(variant.sphere.0, variant.sphere.1, variant.height, 0.0);
+        }
+        for (slot, species) in frame.tints.iter_mut().zip(&world.forest.species) {
+            *slot = [species.habitat.cool_tint, species.habitat.warm_tint].map(|tint| tint.linear().extend(0.0));
+        }
+        frame
+    }
+
+    /// The same frame as the sun sees it for one of the shadow maps.
+    pub fn seen_by_sun(&self, layer: usize) -> Self {
+        let toward = self.sun.truncate();
+        let right = Vec3::Y.cross(toward).normalize_or(Vec3::X);
+        Self {
+            projection: self.to_shadow[layer],
+            right: right.extend(0.0),
+            up: toward.cross(right).extend(0.0),
+            forward: (-toward).extend(1.0),
+            ..*self
+        }
+    }
+}

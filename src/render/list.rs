@@ -1,0 +1,75 @@
+//! A list of draws: what to draw is decided first, and told to the graphics card in one place.
+
+use super::pipelines::{Instance, Pipelines, Style};
+use crate::gpu::Gpu;
+use std::ops::Range;
+
+pub struct Draw<'a> {
+    pub style: Style,
+    /// The shaders' groups 1 and 2.
+    pub groups: [Option<&'a wgpu::BindGroup>; 2],
+    pub vertices: Option<&'a wgpu::Buffer>,
+    pub indices: Option<&'a wgpu::Buffer>,
+    /// Of the indices, or of the vertices if there are none.
+    pub range: Range<u32>,
+}
+
+impl Draw<'_> {
+    /// A draw that needs no buffers.
+    pub fn bare(style: Style, vertices: u32) -> Self {
+        Self { style, groups: [None; 2], vertices: None, indices: None, range: 0..vertices }
+    }
+}
+
+#[derive(Default)]
+pub struct List<'a> {
+    draws: Vec<(Draw<'a>, Range<u32>)>,
+    instances: Vec<Instance>,
+    pub trees: usize,
+}
+
+impl<'a> List<'a> {
+    pub fn add(&mut self, draw: Draw<'a>, instances: &[Instance]) {
+        if !instances.is_empty() && !draw.range.is_empty() {
+            let first = self.instances.len() as u32;
+            self.instances.extend(instances);
+            self.draws.push((draw, first..self.instances.len() as u32));
+        }
+    }
+
+    pub fn calls(&self) -> usize {
+        self.draws.len()
+    }
+
+    pub fn triangles(&self) -> usize {
+        self.draws
+            .iter()
+            .filter(|(draw, _)| draw.style != Style::Lines)
+            .map(|(draw, instances)| draw.range.len() / 3 * instances.len())
+            .sum()
+    }
+
+    pub fn record(&self, gpu: &Gpu, pipelines: &mut Pipelines, samples: u32, pass: &mut wgpu::RenderPass) {
+        pass.set_vertex_buffer(0, gpu.buffer(&self.instances, wgpu::BufferUsages::VERTEX).slice(..));
+        let mut last: Option<&Draw> = None;
+        for (draw, instances) in &self.draws {
+            if last.is_none_or(|last| last.style != draw.style) {
+                pass.set_pipeline(pipelines.get(gpu, draw.style, samples));
+            }
+            for (group, number) in draw.groups.iter().zip(1..).filter(|(group, _)| group.is_some()) {
+                pass.set_bind_group(number, *group, &[]);
+            }
+            if let Some(vertices) = draw.vertices.filter(|_| last.is_none_or(|last| last.vertices != draw.vertices)) {
+                pass.set_vertex_buffer(1, vertices.slice(..));
+            }
+            if let Some(indices) = draw.indices.filter(|_| last.is_none_or(|last| last.indices != draw.indices)) {
+                pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
+            }
+            match draw.indices {
+                Some(_) => pass.draw_indexed(draw.range.clone(), 0, instances.clone()),
+                None => pass.draw(draw.range.clone(), instances.clone()),
+            }
+            last = Some(draw);
+        }
+    }
+}

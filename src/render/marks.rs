@@ -1,0 +1,40 @@
+//! Plain coloured lines and shapes.
+
+use super::{
+    list::{Draw, List},
+    pipelines::Style,
+};
+use crate::gpu::Gpu;
+use glam::{Vec3, Vec4};
+
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Mark {
+    position: Vec3,
+    colour: [u8; 4],
+}
+
+#[derive(PartialEq)]
+pub struct Marks {
+    buffer: wgpu::Buffer,
+    count: u32,
+}
+
+impl Marks {
+    /// Two points to a line, or three to a triangle, in one sRGB colour.
+    pub fn new(gpu: &Gpu, points: impl Iterator<Item = Vec3>, [red, green, blue]: [u8; 3]) -> Self {
+        let marks: Vec<_> = points.map(|position| Mark { position, colour: [red, green, blue, 255] }).collect();
+        Self { buffer: gpu.buffer(&marks, wgpu::BufferUsages::VERTEX), count: marks.len() as u32 }
+    }
+
+    /// The edges of a mesh.
+    pub fn wireframe(gpu: &Gpu, triangles: impl Iterator<Item = [Vec3; 3]>, colour: [u8; 3]) -> Self {
+        Self::new(gpu, triangles.flat_map(|[a, b, c]| [a, b, b, c, c, a]), colour)
+    }
+
+    /// `origin` is relative to the camera. They are drawn nearer by the share `lift` of their distance.
+    pub fn list<'a>(&'a self, list: &mut List<'a>, style: Style, origin: Vec3, turn: f32, lift: f32) {
+        let draw = Draw { vertices: Some(&self.buffer), ..Draw::bare(style, self.count) };
+        list.add(draw, &[[origin.extend(lift), Vec4::new(turn.sin(), turn.cos(), 0.0, 0.0), Vec4::ZERO]]);
+    }
+}

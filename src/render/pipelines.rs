@@ -1,0 +1,157 @@
+//! The shaders, and the fixed state that each is drawn with.
+
+use crate::{
+    gpu::{COLOUR_FORMAT, Gpu},
+    stream::stand::Sprig,
+    tree::mesh::Vertex,
+};
+use wgpu::{VertexBufferLayout, VertexStepMode, vertex_attr_array};
+
+pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
+
+macro_rules! shaders {
+    ($($name:literal),*) => { concat!($(include_str!(concat!("../../assets/shaders/", $name, ".wgsl"))),*) };
+}
+const SOURCE: &str =
+    shaders!("frame", "lighting", "water", "sky", "surface", "tile", "ground", "grass", "tree", "impostor", "marks");
+
+/// What each draw, or each tree of a draw, is told: the shaders' locations 4, 5 and 6.
+pub type Instance = [glam::Vec4; 3];
+
+const INSTANCES: VertexBufferLayout = VertexBufferLayout {
+    array_stride: size_of::<Instance>() as u64,
+    step_mode: VertexStepMode::Instance,
+    attributes: &vertex_attr_array![4 => Float32x4, 5 => Float32x4, 6 => Float32x4],
+};
+
+const fn vertices(stride: usize, attributes: &'static [wgpu::VertexAttribute]) -> VertexBufferLayout<'static> {
+    VertexBufferLayout { array_stride: stride as u64, step_mode: VertexStepMode::Vertex, attributes }
+}
+const GRID: VertexBufferLayout = vertices(4, &vertex_attr_array![0 => Uint8x4]);
+const TREES: VertexBufferLayout =
+    vertices(size_of::<Vertex>(), &vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x3, 3 => Float32x4]);
+const SPRIGS: VertexBufferLayout =
+    vertices(size_of::<Sprig>(), &vertex_attr_array![0 => Uint16x2, 1 => Uint8x4, 2 => Float32]);
+const MARKS: VertexBufferLayout =
+    vertices(size_of::<super::marks::Mark>(), &vertex_attr_array![0 => Float32x3, 1 => Unorm8x4]);
+
+/// A way to draw.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Style {
+    Ground { wet: bool, near: bool },
+    Grass,
+    Tree,
+    TreeShadow,
+    Impostor,
+    ImpostorShadow,
+    LoneImpostor,
+    OpenSea,
+    Sky,
+    Lines,
+    Shapes,
+    Floor,
+}
+
+pub struct Pipelines {
+    module: wgpu::ShaderModule,
+    frame_layout: wgpu::BindGroupLayout,
+    /// By style and samples per pixel. Each is compiled when first drawn with.
+    compiled: std::collections::HashMap<(Style, u32), wgpu::RenderPipeline>,
+}
+
+impl Pipelines {
+    pub fn new(gpu: &Gpu, frame_layout: &wgpu::BindGroupLayout) -> Self {
+        let module = gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor {
+            label: Some("timberline"),
+            source: wgpu::ShaderSource::Wgsl(SOURCE.into()),
+        });
+        Self { module, frame_layout: frame_layout.clone(), compiled: Default::default() }
+    }
+
+    pub fn get(&mut self, gpu: &Gpu, style: Style, samples: u32) -> &wgpu::RenderPipeline {
+        self.compiled
+            .entry((style, samples))
+            .or_insert_with(|| compile(gpu, &self.module, &self.frame_layout, style, samples))
+    }
+}
+
+fn compile(
+    gpu: &Gpu,
+    module: &wgpu::ShaderModule,
+    frame: &wgpu::BindGroupLayout,
+    style: Style,
+    samples: u32,
+) -> wgpu::RenderPipeline {
+    let (tile, pair) = (Some(&gpu.tile_layout), Some(&gpu.pair_layout));
+    let (vertex, fragment, buffers, groups): (_, _, &[_], _) = match style {
+        Style::Ground { .. } => ("ground_vertex", "ground_fragment", &[INSTANCES, GRID], [tile, tile]),
+        Style::Grass => ("grass_vertex", "grass_fragment", &[INSTANCES], [tile, None]),
+        Style::Tree => ("tree_vertex", "tree_fragment", &[INSTANCES, TREES], [None, pair]),
+        Style::TreeShadow => ("tree_vertex", "tree_shadow", &[INSTANCES, TREES], [None, pair]),
+        Style::Impostor => ("impostor_vertex", "impostor_fragment", &[INSTANCES, SPRIGS], [tile, pair]),
+        Style::ImpostorShadow => ("impostor_vertex", "impostor_shadow", &[INSTANCES, SPRIGS], [tile, pair]),
+        Style::LoneImpostor => ("lone_impostor_vertex", "impostor_fragment", &[INSTANCES, SPRIGS], [None, pair]),
+        Style::OpenSea => ("sky_vertex", "open_sea_fragment", &[], [None, None]),
+        Style::Sky => ("sky_vertex", "sky_fragment", &[], [None, None]),
+        Style::Lines | Style::Shapes => ("mark_vertex", "mark_fragment", &[INSTANCES, MARKS], [None, None]),
+        Style::Floor => ("mark_vertex", "floor_fragment", &[INSTANCES, MARKS], [None, None]),
+    };
+    let (shadow, cut_out) = (
+        matches!(style, Style::TreeShadow | Style::ImpostorShadow),
+        matches!(style, Style::Tree | Style::Impostor | Style::LoneImpostor),
+    );
+    let (wet, near) = if let Style::Ground { wet, near } = style { (wet, near) } else { (false, false) };
+    let constants = [
+        ("WET", wet.into()),
+        ("NEAR", near.into()),
+        ("MULTISAMPLED", (samples > 1).into()),
+        ("SHADOW_TAPS", samples.into()),
+    ];
+    let compilation_options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
+    let layout = wgpu::PipelineLayoutDescriptor {
+        label: None,
+        bind_group_layouts: &[Some(frame), groups[0], groups[1]],
+        immediate_size: 0,
+    };
+    let targets =
+        [Some(wgpu::ColorTargetState { format: COLOUR_FORMAT, blend: None, write_mask: wgpu::ColorWrites::COLOR })];
+    gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+        label: Some(fragment),
+        layout: Some(&gpu.device.create_pipeline_layout(&layout)),
+        vertex: wgpu::VertexState {
+            module,
+            entry_point: Some(vertex),
+            compilation_options: compilation_options.clone(),
+            buffers,
+        },
+        fragment: Some(wgpu::FragmentState {
+            module,
+            entry_point: Some(fragment),
+            compilation_options,
+            targets: if shadow { &[] } else { &targets },
+        }),
+        primitive: wgpu::PrimitiveState {
+            topology: if style == Style::Lines {
+                wgpu::PrimitiveTopology::LineList
+            } else {
+                wgpu::PrimitiveTopology::TriangleList
+            },
+            cull_mode: matches!(style, Style::Ground { .. }).then_some(wgpu::Face::Back),
+            ..Default::default()
+        },
+        depth_stencil: Some(wgpu::DepthStencilState {
+            format: DEPTH_FORMAT,
+            depth_write_enabled: Some(!matches!(style, Style::Sky | Style::OpenSea)),
+            depth_compare: Some(wgpu::CompareFunction::GreaterEqual),
+            stencil: Default::default(),
+            bias: Default::default(),
+        }),
+        multisample: wgpu::MultisampleState {
+            count: if shadow { 1 } else { samples },
+            mask: !0,
+            alpha_to_coverage_enabled: cut_out && samples > 1,
+        },
+        multiview_mask: None,
+        cache: None,
+    })
+}

@@ -1,0 +1,41 @@
+//! Where the maps of tree shadows lie.
+
+use super::frame::Frame;
+use crate::stream::camera::Frustum;
+use glam::{DVec3, Mat4, Vec3, Vec4};
+
+/// A disc of ground that one map covers.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Disc {
+    pub centre: DVec3,
+    pub reach: f32,
+    sun: Vec3,
+    side: usize,
+}
+
+impl Disc {
+    /// `side` is the map's in texels.
+    pub fn new(centre: DVec3, reach: f32, sun: Vec3, side: usize) -> Self {
+        Self { centre, reach, sun, side }
+    }
+
+    /// From positions relative to `eye`. Depth grows toward the sun.
+    fn projection(&self, eye: DVec3) -> Mat4 {
+        let view = Mat4::look_to_rh(Vec3::ZERO, -self.sun, if self.sun.y > 0.999 { Vec3::Z } else { Vec3::Y });
+        // The map moves by whole texels, so that shadows do not crawl.
+        let (exact, texel) = (view.as_dmat4(), 2.0 * f64::from(self.reach) / self.side as f64);
+        let shift = exact.transform_vector3(eye) - (exact.transform_vector3(self.centre) / texel).round() * texel;
+        let (reach, depth) = (self.reach, 2.0 * self.reach + 300.0);
+        Mat4::orthographic_rh(-reach, reach, -reach, reach, depth, -depth)
+            * Mat4::from_translation(shift.as_vec3())
+            * view
+    }
+
+    /// Tells the shaders that `layer` of the shadow maps covers this disc, and returns what the map sees.
+    pub fn enter(&self, frame: &mut Frame, layer: usize, eye: DVec3) -> Frustum {
+        let centre = (self.centre - eye).as_vec3();
+        frame.to_shadow[layer] = self.projection(eye);
+        frame.shadow_discs[layer] = Vec4::new(centre.x, centre.z, self.reach, 0.0);
+        Frustum::new(frame.to_shadow[layer], eye)
+    }
+}

@@ -1,0 +1,182 @@
+//! The tree editor's scene: one tree, or all variants of a species, on a floor beside a person.
+
+use super::{
+    Renderer, Stats, Target,
+    forest::Batches,
+    frame::Frame,
+    list::{Draw, List},
+    marks::Marks,
+    pipelines::Style,
+    shadows::Disc,
+};
+use crate::{
+    forest::species::{Species, VARIANTS},
+    gpu::Gpu,
+    stream::{camera::Camera, grove::Grove, quality::Quality, stand::Sprig},
+    tree::mesh::{Billboards, Detail, TreeMesh},
+    world::World,
+};
+use glam::{DVec3, Vec2, Vec3, Vec4};
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Look {
+    Shaded,
+    Skeleton,
+    Wireframe,
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub struct Studio {
+    /// Its place in the world's list.
+    pub species: usize,
+    pub look: Look,
+    /// None for the impostor.
+    pub detail: Option<Detail>,
+    pub all_variants: bool,
+    /// How far the turntable has turned, in radians.
+    pub turn: f32,
+    /// How far the camera looks down, in radians.
+    pub tilt: f32,
+    pub zoom: f32,
+}
+
+impl Default for Studio {
+    fn default() -> Self {
+        Self {
+            species: 0,
+            look: Look::Shaded,
+            detail: Some(Detail::High),
+            all_variants: false,
+            turn: 0.0,
+            tilt: 0.06,
+            zoom: 1.0,
+        }
+    }
+}
+
+/// The outline of a person 1.8 m tall: a head, and tapered boxes as left and right at the bottom, then at the top.
+fn person() -> impl Iterator<Item = Vec3> {
+    let limbs = [
+        [0.03, 0.15, 0.0, 0.0, 0.18, 0.92],
+        [0.0, 0.18, 0.92, 0.0, 0.2, 1.48],
+        [0.24, 0.3, 0.78, 0.15, 0.25, 1.47],
+        [0.0, 0.05, 1.48, 0.0, 0.05, 1.6],
+    ];
+    let boxes = limbs
+        .into_iter()
+        .flat_map(|[a, b, low, c, d, high]| [(a, low), (b, low), (d, high), (a, low), (d, high), (c, high)]);
+    let rim = |step: u8| (0.1 * (f32::from(step) * 0.524).sin(), 1.68 + 0.12 * (f32::from(step) * 0.524).cos());
+    let half: Vec<_> = boxes.chain((0..6).flat_map(move |step| [(0.0, 1.68), rim(step), rim(step + 1)])).collect();
+    [-1.0, 1.0]
+        .into_iter()
+        .flat_map(move |side| half.clone().into_iter().map(move |(x, y)| Vec3::new(side * x, y, 0.0)))
+}
+
+fn lines(gpu: &Gpu, species: &Species, variant: usize, studio: &Studio) -> Marks {
+    let skeleton = species.variant(variant);
+    if studio.look == Look::Skeleton {
+        return Marks::new(gpu, skeleton.lines().flatten(), [60, 30, 10]);
+    }
+    let mesh = TreeMesh::new(&species.tree, &skeleton, studio.detail.unwrap_or(Detail::Low), Billboards::Crossed);
+    Marks::wireframe(
+        gpu,
+        mesh.triangles.iter().map(|triangle| triangle.map(|index| mesh.vertices[index as usize].position)),
+        [25, 40, 30],
+    )
+}
+
+impl Renderer {
+    /// `grove` holds the trees of `world`.
+    pub fn draw_studio(
+        &mut self,
+        target: &mut Target,
+        world: &World,
+        grove: &Grove,
+        studio: &Studio,
+        time: f32,
+    ) -> Stats {
+        let gpu = self.gpu.clone();
+        let shown = grove.models.get(studio.species).zip(world.forest.species.get(studio.species));
+        let (middle, radius) = shown.map_or((5.0, 5.0), |(model, _)| model.variants[0].sphere);
+        let radius = radius.max(1.2);
+        let spots: &[Vec2] = if studio.all_variants {
+            &[Vec2::new(-0.9, 1.0), Vec2::new(0.9, 1.0), Vec2::new(-0.9, -1.0), Vec2::new(0.9, -1.0)]
+        } else {
+            &[Vec2::ZERO]
+        };
+        let (extent, tilt) =
+            if studio.all_variants { (2.0 * radius, (studio.tilt + 0.6).min(1.5)) } else { (radius, studio.tilt) };
+        let mut camera = Camera { position: DVec3::ZERO, heading: 0.0, pitch: -tilt, aspect: target.aspect() };
+        let eye = Vec3::Y * middle - camera.forward() * extent * 1.2 / camera.spread().min_element() / studio.zoom;
+        let eye = eye.with_y(eye.y.max(0.5));
+        camera.position = eye.into();
+
+        // The same kind light in every world: high, and over the viewer's shoulder.
+        let mut lit = World { forest: world.forest.clone(), wind: world.wind.clone(), ..World::default() };
+        (lit.sun.time, lit.sea.enabled, lit.sky.clouds) = (15.0, false, 0.0);
+        let mut frame = Frame::new(&lit, grove, &camera, time);
+        let budget = Quality::Medium.budget();
+        Disc::new(DVec3::ZERO, 3.5 * extent, frame.sun.truncate(), budget.shadow_side).enter(
+            &mut frame,
+            0,
+            camera.position,
+        );
+
+        let feet: Vec<_> = spots.iter().map(|spot| Vec3::new(spot.x, 0.0, spot.y) * radius - eye).collect();
+        let model = |variant: usize| studio.species * VARIANTS + variant;
+        let square = [(-1.0, -1.0), (-1.0, 1.0), (1.0, 1.0), (-1.0, -1.0), (1.0, 1.0), (1.0, -1.0)];
+        let floor =
+            Marks::new(&gpu, square.into_iter().map(|(x, z)| Vec3::new(x, 0.0, z) * 17.0 * extent), [132, 134, 122]);
+        let person = Marks::new(&gpu, person(), [215, 90, 40]);
+        let traced: Vec<_> = (0..feet.len())
+            .filter_map(|variant| Some(lines(&gpu, shown.filter(|_| studio.look != Look::Shaded)?.1, variant, studio)))
+            .collect();
+        let cards: Vec<_> =
+            (0..feet.len()).flat_map(|variant| Sprig::lone(model(variant), studio.turn).corners()).collect();
+        let cards = gpu.buffer(&cards, wgpu::BufferUsages::VERTEX);
+
+        let (mut list, mut casters, indices) = (List::default(), List::default(), self.cards.clone());
+        let (mut meshes, mut shadows) = (Batches::new(grove), Batches::new(grove));
+        for (variant, &foot) in feet.iter().enumerate().filter(|_| shown.is_some()) {
+            let place = |batches: &mut Batches, detail: Detail| {
+                batches.add(
+                    model(variant),
+                    detail as usize,
+                    foot.extend(1.0),
+                    studio.turn,
+                    0.5,
+                    Vec4::new(0.0, 1.0, 1.0, 0.0),
+                )
+            };
+            match (studio.look, studio.detail) {
+                (Look::Shaded, Some(detail)) => {
+                    place(&mut meshes, detail);
+                    place(&mut shadows, detail);
+                }
+                (Look::Shaded, None) => {
+                    let (groups, range) =
+                        ([None, grove.impostors.as_ref()], variant as u32 * 6..variant as u32 * 6 + 6);
+                    list.add(
+                        Draw {
+                            style: Style::LoneImpostor,
+                            groups,
+                            vertices: Some(&cards),
+                            indices: Some(&indices),
+                            range,
+                        },
+                        &[[foot.extend(0.0); 3]],
+                    );
+                }
+                _ => traced[variant].list(&mut list, Style::Lines, foot, studio.turn, 0.0),
+            }
+            list.trees += 1;
+        }
+        meshes.list(&mut list, Style::Tree);
+        shadows.list(&mut casters, Style::TreeShadow);
+        person.list(&mut list, Style::Shapes, feet[0] + Vec3::X * (-0.4 * radius - 0.9), 0.0, 0.0);
+        floor.list(&mut list, Style::Floor, -eye, 0.0, 0.0);
+        list.add(Draw::bare(Style::Sky, 3), &[Default::default()]);
+        self.far_shadows = None;
+        self.submit(target, &frame, &budget, None, [Some(casters), None], &list)
+    }
+}

@@ -1,0 +1,74 @@
+//! The texture that a scene is drawn into, with the buffers that drawing needs.
+
+use super::pipelines::DEPTH_FORMAT;
+use crate::gpu::{COLOUR_FORMAT, Gpu, describe};
+use wgpu::TextureUsages as Usage;
+
+pub struct Target {
+    pub texture: wgpu::Texture,
+    /// The samples per pixel, the depth buffer, and the colour buffer if that has more than one sample.
+    buffers: Option<(u32, wgpu::TextureView, Option<wgpu::TextureView>)>,
+}
+
+impl Target {
+    pub fn new(gpu: &Gpu, [width, height]: [u32; 2]) -> Self {
+        let usage = Usage::RENDER_ATTACHMENT | Usage::TEXTURE_BINDING | Usage::COPY_SRC;
+        let about = wgpu::TextureDescriptor { usage, ..describe([width as usize, height as usize, 1], COLOUR_FORMAT) };
+        Self { texture: gpu.device.create_texture(&about), buffers: None }
+    }
+
+    pub fn size(&self) -> [u32; 2] {
+        [self.texture.width(), self.texture.height()]
+    }
+
+    pub fn aspect(&self) -> f32 {
+        self.texture.width() as f32 / self.texture.height() as f32
+    }
+
+    pub(super) fn begin<'a>(
+        &mut self,
+        gpu: &Gpu,
+        encoder: &'a mut wgpu::CommandEncoder,
+        samples: u32,
+    ) -> wgpu::RenderPass<'a> {
+        let [width, height] = self.size().map(|side| side as usize);
+        let buffer = |format| {
+            let about = wgpu::TextureDescriptor {
+                usage: Usage::RENDER_ATTACHMENT,
+                sample_count: samples,
+                ..describe([width, height, 1], format)
+            };
+            gpu.device.create_texture(&about).create_view(&Default::default())
+        };
+        self.buffers.take_if(|buffers| buffers.0 != samples);
+        let (_, depth, multisampled) = self
+            .buffers
+            .get_or_insert_with(|| (samples, buffer(DEPTH_FORMAT), (samples > 1).then(|| buffer(COLOUR_FORMAT))));
+        let view = self.texture.create_view(&Default::default());
+        let colour = wgpu::RenderPassColorAttachment {
+            view: multisampled.as_ref().unwrap_or(&view),
+            depth_slice: None,
+            resolve_target: multisampled.as_ref().map(|_| &view),
+            ops: wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::BLACK), store: wgpu::StoreOp::Store },
+        };
+        begin_pass(encoder, Some(colour), depth)
+    }
+}
+
+pub(super) fn begin_pass<'a>(
+    encoder: &'a mut wgpu::CommandEncoder,
+    colour: Option<wgpu::RenderPassColorAttachment>,
+    depth: &wgpu::TextureView,
+) -> wgpu::RenderPass<'a> {
+    let depth_ops = Some(wgpu::Operations { load: wgpu::LoadOp::Clear(0.0), store: wgpu::StoreOp::Store });
+    let colours = [colour];
+    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        color_attachments: if colours[0].is_some() { &colours } else { &[] },
+        depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
+            view: depth,
+            depth_ops,
+            stencil_ops: None,
+        }),
+        ..Default::default()
+    })
+}

@@ -1,0 +1,112 @@
+//! Turns text into settings: whole RON documents, and single `path.to.field=value` assignments.
+
+use super::{Settings, Value};
+use crate::error::suggest;
+use serde::{Serialize, de::DeserializeOwned};
+
+/// How deep brackets may nest in a file.
+const MAX_NESTING: usize = 32;
+
+/// Parses RON. The error gives the line, and the nearest valid name for an unknown one.
+pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T, String> {
+    // The parser counts up to two levels for each bracket.
+    let options = ron::Options::default()
+        .with_recursion_limit(2 * MAX_NESTING)
+        .with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
+    options.from_str(text).map_err(|error| {
+        let cause = match &error.code {
+            ron::Error::NoSuchStructField { expected, found, .. } => {
+                format!("unknown field `{found}`; {}", suggest(found, expected))
+            }
+            ron::Error::NoSuchEnumVariant { expected, found, .. } => {
+                format!("unknown choice `{found}`; {}", suggest(found, expected))
+            }
+            ron::Error::ExceededRecursionLimit => format!("brackets nest deeper than the limit of {MAX_NESTING}"),
+            ron::Error::ExpectedDifferentStructName { .. } | ron::Error::ExpectedNamedStructLike(_) => {
+                "expected `(`, which opens a group of settings".into()
+            }
+            other => other.to_string(),
+        };
+        format!("line {}, column {}: {cause}", error.span.end.line, error.span.end.col)
+    })
+}
+
+/// RON with every field spelt out, one a line.
+pub fn print(value: &impl Serialize) -> String {
+    let style = ron::ser::PrettyConfig::new().new_line("\n");
+    // Writing to a string fails only past the nesting limit, which no declared setting comes near.
+    ron::ser::to_string_pretty(value, style).unwrap_or_default() + "\n"
+}
+
+/// Sets the field at `path`. An entry of a list is named by its number from 0, or by its `name`.
+pub fn assign(settings: &mut dyn Settings, path: &str, text: &str) -> Result<(), String> {
+    let dotted = path.trim().replace('[', ".").replace(']', "");
+    dotted.split('.').try_fold(Value::Group(settings), descend).and_then(|value| store(value, text.trim()))
+}
+
+fn descend<'a>(value: Value<'a>, step: &str) -> Result<Value<'a>, String> {
+    match value {
+        Value::Group(group) => {
+            let fields = group.fields();
+            let names: Vec<_> = fields.iter().map(|field| field.name).collect();
+            let found = fields.into_iter().find(|field| field.name == step);
+            found.map(|field| field.value).ok_or_else(|| format!("unknown field `{step}`; {}", suggest(step, &names)))
+        }
+        Value::List(list) => {
+            let mut items = list.items();
+            let index = step.parse().ok().or_else(|| items.iter_mut().position(|item| is_named(item, step)));
+            match index {
+                Some(index) if index < items.len() => Ok(items.swap_remove(index)),
+                _ => Err(format!("there is no entry `{step}`: the list has {}, numbered from 0", items.len())),
+            }
+        }
+        _ => Err(format!("unknown field `{step}`: what comes before it is a single value")),
+    }
+}
+
+fn is_named(item: &mut Value, wanted: &str) -> bool {
+    let Value::Group(group) = item else { return false };
+    group.fields().iter().any(|field| {
+        field.name == "name" && matches!(&field.value, Value::Text(name) if name.eq_ignore_ascii_case(wanted))
+    })
+}
+
+fn store(value: Value, text: &str) -> Result<(), String> {
+    let not = |kind: &str| format!("`{text}` is not {kind}");
+    match value {
+        Value::Switch(on) => *on = text.parse().map_err(|_| not("true or false"))?,
+        Value::Whole(number) => *number = text.parse().map_err(|_| not("a whole number from 0 to 4294967295"))?,
+        Value::Number(number) => *number = text.parse().map_err(|_| not("a number"))?,
+        Value::Precise(number) => *number = text.parse().map_err(|_| not("a number"))?,
+        Value::Point(point) => {
+            let wanted = format!("{} numbers with commas between", point.len());
+            point.copy_from_slice(
+                &numbers(text).filter(|given| given.len() == point.len()).ok_or_else(|| not(&wanted))?,
+            );
+        }
+        Value::Colour(colour) => colour.0 = rgb(text).ok_or_else(|| not("a colour such as #6b8e23 or 0.4,0.6,0.1"))?,
+        Value::Text(stored) => *stored = parse(text).unwrap_or_else(|_| text.into()),
+        Value::Choice(choice) => {
+            let index = choice.names().iter().position(|name| name.eq_ignore_ascii_case(text));
+            choice.choose(index.ok_or_else(|| format!("unknown choice `{text}`; {}", suggest(text, choice.names())))?);
+        }
+        Value::Group(group) => group.replace_from(text)?,
+        Value::List(list) => list.replace_from(text)?,
+    }
+    Ok(())
+}
+
+/// Numbers with commas between, in brackets or not.
+pub fn numbers(text: &str) -> Option<Vec<f64>> {
+    text.trim_matches(['(', ')', '[', ']']).split(',').map(|part| part.trim().parse().ok()).collect()
+}
+
+fn rgb(text: &str) -> Option<[f32; 3]> {
+    match text.strip_prefix('#') {
+        Some(hex) => {
+            let [_, r, g, b] = u32::from_str_radix(hex, 16).ok().filter(|_| hex.len() == 6)?.to_be_bytes();
+            Some([r, g, b].map(|byte| f32::from(byte) / 255.0))
+        }
+        None => <[f64; 3]>::try_from(numbers(text)?).ok().map(|channels| channels.map(|channel| channel as f32)),
+    }
+}

@@ -1,0 +1,77 @@
+//! Quality levels. They change budgets only: every adapter runs the same shaders.
+
+use crate::forest::Forest;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
+pub enum Quality {
+    Low,
+    Medium,
+    High,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Budget {
+    /// A tile gives way to finer ones within this many of its own sides.
+    pub split: f64,
+    /// Quads along a tile's side.
+    pub quads: usize,
+    /// Texels along the side of each map of mountain shadows.
+    pub light_side: usize,
+    pub shadow_side: usize,
+    /// How far the sharp and the coarse tree shadows reach, in metres.
+    pub shadow_reach: [f32; 2],
+    /// Samples per pixel.
+    pub samples: u32,
+    /// Where a tree of usual size ends its high, medium and low mesh, in metres.
+    pub mesh_ranges: [f32; 3],
+    pub impostor_range: f32,
+    /// About how many trees may be within the impostors' range, all around.
+    pub impostors: f32,
+    /// About how many triangles the tree meshes in view may have.
+    pub tree_triangles: f32,
+    /// How far blades of grass are drawn, in metres.
+    pub grass_range: f32,
+}
+
+impl Quality {
+    pub const ALL: [Self; 3] = [Self::Low, Self::Medium, Self::High];
+
+    pub fn budget(self) -> Budget {
+        let level = self as usize;
+        Budget {
+            split: [1.4, 2.0, 3.0][level],
+            quads: [32, 64, 64][level],
+            light_side: [256, 384, 512][level],
+            shadow_side: [1024, 2048, 3072][level],
+            shadow_reach: [[0.0, 220.0], [40.0, 420.0], [55.0, 700.0]][level],
+            samples: [1, 4, 4][level],
+            mesh_ranges: [[16.0, 36.0, 60.0], [45.0, 100.0, 170.0], [70.0, 150.0, 260.0]][level],
+            impostor_range: [1100.0, 2600.0, 4600.0][level],
+            impostors: [90e3, 450e3, 1400e3][level],
+            tree_triangles: [150e3, 1.5e6, 4e6][level],
+            grass_range: [0.0, 24.0, 40.0][level],
+        }
+    }
+}
+
+/// The most trees that a square metre of `forest` holds.
+pub fn trees_per_square_metre(forest: &Forest) -> f32 {
+    (forest.density + 0.3 * forest.undergrowth).max(0.01) / forest.cell_size.powi(2)
+}
+
+impl Budget {
+    /// How far single trees are drawn. A dense forest hands over to the canopy's colour sooner.
+    pub fn tree_range(&self, forest: &Forest) -> f32 {
+        self.impostor_range.min((self.impostors / trees_per_square_metre(forest) / std::f32::consts::PI).sqrt())
+    }
+
+    /// The ranges of the three meshes, shortened alike if trees of these triangle counts would pass the budget.
+    pub fn mesh_ranges_for(&self, forest: &Forest, triangles: [f32; 3]) -> [f32; 3] {
+        let [near, middle, far] = self.mesh_ranges.map(|range| range * range);
+        // A quarter of a disc is in view.
+        let load = 0.8
+            * trees_per_square_metre(forest)
+            * (near * triangles[0] + (middle - near) * triangles[1] + (far - middle) * triangles[2]);
+        self.mesh_ranges.map(|range| range * (self.tree_triangles / load.max(1.0)).sqrt().min(1.0))
+    }
+}

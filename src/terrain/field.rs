@@ -1,0 +1,79 @@
+//! The land on a regular grid, with normals.
+
+use super::{Terrain, area::Places};
+use crate::simd::Simd;
+
+/// Samples row by row from the north-west, each quantity in an array of its own.
+pub struct Field {
+    pub xs: Vec<f64>,
+    pub zs: Vec<f64>,
+    pub heights: Vec<f32>,
+    /// x, y and z.
+    pub normals: [Vec<f32>; 3],
+    pub ridges: Vec<f32>,
+    pub moisture: Vec<f32>,
+}
+
+impl Field {
+    /// Samples all but the first and last of `xs` and `zs`. That outer ring only serves the normals, which so
+    /// come out the same on both sides of a border. `spacing` is the step along x and along z.
+    pub fn sample(terrain: &Terrain, xs: &[f64], zs: &[f64], spacing: [f64; 2]) -> Self {
+        let outer = terrain.samples(Places::Grid { xs, zs });
+        let (stride, width, depth) = (xs.len(), xs.len() - 2, zs.len() - 2);
+        let inner = |values: &[f32]| {
+            let mut kept = Vec::with_capacity(width * depth);
+            (1..=depth).for_each(|row| kept.extend_from_slice(&values[row * stride + 1..][..width]));
+            kept
+        };
+        let mut normals = [(); 3].map(|()| vec![0.0; width * depth]);
+        let [per_x, per_z] = spacing.map(|step| (-1.0 / (6.0 * step)) as f32);
+        Simd::best().run(
+            #[inline(always)]
+            || {
+                let [nx, ny, nz] = &mut normals;
+                for (row, ((nx, ny), nz)) in nx
+                    .chunks_exact_mut(width)
+                    .zip(ny.chunks_exact_mut(width))
+                    .zip(nz.chunks_exact_mut(width))
+                    .enumerate()
+                {
+                    let line = |down: usize, across: usize| &outer.heights[(row + down) * stride + across..][..width];
+                    let (north, north_east, west, east, south_west, south) =
+                        (line(0, 1), line(0, 2), line(1, 0), line(1, 2), line(2, 0), line(2, 1));
+                    // The area-weighted mean of the six triangles around a vertex, with quads cut from north-east to
+                    // south-west.
+                    for i in 0..width {
+                        let x = (2.0 * (east[i] - west[i]) + (north_east[i] - north[i]) + (south[i] - south_west[i]))
+                            * per_x;
+                        let z = (2.0 * (south[i] - north[i]) + (south_west[i] - west[i]) + (east[i] - north_east[i]))
+                            * per_z;
+                        let y = 1.0 / (x * x + z * z + 1.0).sqrt();
+                        (nx[i], ny[i], nz[i]) = (x * y, y, z * y);
+                    }
+                }
+            },
+        );
+        Self {
+            xs: xs[1..=width].into(),
+            zs: zs[1..=depth].into(),
+            heights: inner(&outer.heights),
+            normals,
+            ridges: inner(&outer.ridges),
+            moisture: inner(&outer.moisture),
+        }
+    }
+
+    pub fn places(&self) -> Places<'_> {
+        Places::Grid { xs: &self.xs, zs: &self.zs }
+    }
+
+    pub fn normal(&self, index: usize) -> [f32; 3] {
+        [self.normals[0][index], self.normals[1][index], self.normals[2][index]]
+    }
+}
+
+/// The height at `s`, `t` (0 to 1) in a quad whose corners are north-west, north-east, south-west and south-east,
+/// on the two triangles that every mesh here cuts it into.
+pub fn height_in_quad([nw, ne, sw, se]: [f32; 4], s: f32, t: f32) -> f32 {
+    if s + t <= 1.0 { nw + (ne - nw) * s + (sw - nw) * t } else { se + (sw - se) * (1.0 - s) + (ne - se) * (1.0 - t) }
+}

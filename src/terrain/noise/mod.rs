@@ -1,0 +1,252 @@
+//! Noise at any list of places, in loops that vectorise.
+//!
+//! Gradient and simplex noise are Ken Perlin's, cellular noise is Steven Worley's.
+
+pub mod coherent;
+#[cfg(test)]
+mod tests;
+
+use crate::{
+    hash,
+    math::{fade, larger, lerp, limit, smaller, split, wrap},
+    simd::Simd,
+};
+use noise::permutationtable::{NoiseHasher, PermutationTable};
+use std::sync::Arc;
+
+/// Where a lattice lies in the world: a linear map and a shift from metres to cells.
+#[derive(Clone, Copy, Debug)]
+pub struct Frame {
+    pub u: [f64; 3],
+    pub v: [f64; 3],
+}
+
+impl Frame {
+    /// Square cells `size` metres wide, with a corner at the origin.
+    pub fn plain(size: f64) -> Self {
+        Self { u: [1.0 / size, 0.0, 0.0], v: [0.0, 1.0 / size, 0.0] }
+    }
+
+    /// Cells turned by `angle` radians and shifted by `seed`, since noise is zero on its lattice.
+    pub fn new(size: f64, angle: f64, seed: u32) -> Self {
+        Self::plain(size).turned(angle).shifted(seed)
+    }
+
+    /// The same, with the lattice turned within its own plane.
+    pub fn turned(self, angle: f64) -> Self {
+        let (sin, cos) = angle.sin_cos();
+        let row = |a: f64, b: f64| std::array::from_fn(|index| a * self.u[index] + b * self.v[index]);
+        Self { u: row(cos, sin), v: row(-sin, cos) }
+    }
+
+    /// The same, with cells `factor` times as long along u.
+    pub fn stretched(self, factor: f64) -> Self {
+        Self { u: self.u.map(|term| term / factor), ..self }
+    }
+
+    pub fn shifted(mut self, seed: u32) -> Self {
+        self.u[2] += f64::from(hash::unit(hash::combine(seed, 1)));
+        self.v[2] += f64::from(hash::unit(hash::combine(seed, 2)));
+        self
+    }
+
+    pub fn is_axis_aligned(&self) -> bool {
+        self.u[1] == 0.0 && self.v[0] == 0.0
+    }
+
+    #[inline(always)]
+    pub fn map(&self, x: f64, z: f64) -> (f64, f64) {
+        (self.u[0] * x + self.u[1] * z + self.u[2], self.v[0] * x + self.v[1] * z + self.v[2])
+    }
+}
+
+/// The gradient at each corner of a lattice.
+pub trait Gradients: Copy {
+    fn at(self, x: u32, z: u32) -> (f32, f32);
+}
+
+/// Gradients of any direction and length: no grain, no repetition, and no table to gather from.
+#[derive(Clone, Copy)]
+pub struct Hashed(pub u32);
+
+impl Gradients for Hashed {
+    #[inline(always)]
+    fn at(self, x: u32, z: u32) -> (f32, f32) {
+        let bits = hash::cell(self.0, x, z);
+        (hash::signed(bits) * 1.7, hash::signed(bits << 16) * 1.7)
+    }
+}
+
+/// The `noise` crate's four diagonal gradients, as Terrust used them.
+pub struct Classic(Box<[u8]>);
+
+impl Classic {
+    pub fn new(seed: u32) -> Self {
+        let table = PermutationTable::new(seed);
+        Self((0..256).map(|index| table.hash(&[index]) as u8).collect())
+    }
+}
+
+impl Gradients for &Classic {
+    #[inline(always)]
+    fn at(self, x: u32, z: u32) -> (f32, f32) {
+        let bits = self.0[usize::from(self.0[usize::from(x as u8)] ^ z as u8)];
+        let part = |bit: u8| if bits & bit == 0 { std::f32::consts::SQRT_2 } else { -std::f32::consts::SQRT_2 };
+        (part(1), part(2))
+    }
+}
+
+/// One kind of noise on one lattice. Every kind lies within -1 to 1.
+#[derive(Clone)]
+pub struct Noise {
+    pub basis: Basis,
+    pub frame: Frame,
+    pub seed: u32,
+}
+
+#[derive(Clone)]
+pub enum Basis {
+    Perlin,
+    Classic(Arc<Classic>),
+    Simplex,
+    Cellular,
+    Dunes,
+}
+
+impl Noise {
+    /// Perlin noise with features `size` metres wide, at an angle of its own.
+    pub fn perlin(size: f64, seed: u32) -> Self {
+        Self {
+            basis: Basis::Perlin,
+            frame: Frame::new(size, f64::from(hash::signed(hash::mix(seed))) * 3.0, seed),
+            seed,
+        }
+    }
+
+    /// Writes the noise at each place into `out`.
+    pub fn sample(&self, simd: Simd, xs: &[f64], zs: &[f64], out: &mut [f32]) {
+        let (frame, seed) = (self.frame, self.seed);
+        match &self.basis {
+            Basis::Perlin => fill(
+                simd,
+                frame,
+                xs,
+                zs,
+                out,
+                #[inline(always)]
+                move |u, v| perlin(Hashed(seed), u, v),
+            ),
+            Basis::Classic(table) => fill(
+                simd,
+                frame,
+                xs,
+                zs,
+                out,
+                #[inline(always)]
+                |u, v| perlin(&**table, u, v),
+            ),
+            Basis::Simplex => fill(
+                simd,
+                frame,
+                xs,
+                zs,
+                out,
+                #[inline(always)]
+                move |u, v| limit(simplex(Hashed(seed), u, v) * 0.8, -1.0, 1.0),
+            ),
+            Basis::Cellular => fill(
+                simd,
+                frame,
+                xs,
+                zs,
+                out,
+                #[inline(always)]
+                move |u, v| cellular(seed, u, v),
+            ),
+            Basis::Dunes => fill(
+                simd,
+                frame,
+                xs,
+                zs,
+                out,
+                #[inline(always)]
+                move |u, v| dunes(seed, u, v),
+            ),
+        }
+    }
+}
+
+#[inline(always)]
+fn fill(simd: Simd, frame: Frame, xs: &[f64], zs: &[f64], out: &mut [f32], value: impl Fn(f64, f64) -> f32) {
+    simd.run(
+        #[inline(always)]
+        move || {
+            for ((out, &x), &z) in out.iter_mut().zip(xs).zip(zs) {
+                let (u, v) = frame.map(x, z);
+                *out = value(u, v);
+            }
+        },
+    );
+}
+
+#[inline(always)]
+fn perlin(gradients: impl Gradients, u: f64, v: f64) -> f32 {
+    let ((x, s), (z, t)) = (split(u), split(v));
+    let (east, south) = (x.wrapping_add(1), z.wrapping_add(1));
+    let north_edge = lerp(slope(gradients, x, z, s, t), slope(gradients, east, z, s - 1.0, t), fade(s));
+    let south_edge =
+        lerp(slope(gradients, x, south, s, t - 1.0), slope(gradients, east, south, s - 1.0, t - 1.0), fade(s));
+    limit(lerp(north_edge, south_edge, fade(t)), -1.0, 1.0)
+}
+
+/// The height of the plane through corner `x`, `z` at the offset `s`, `t` from it.
+#[inline(always)]
+fn slope(gradients: impl Gradients, x: u32, z: u32, s: f32, t: f32) -> f32 {
+    let (along_s, along_t) = gradients.at(x, z);
+    along_s * s + along_t * t
+}
+
+#[inline(always)]
+fn simplex(gradients: impl Gradients, u: f64, v: f64) -> f32 {
+    const SKEW: f64 = 0.366_025_403_784_438_6;
+    const UNSKEW: f32 = 0.211_324_87;
+    let shear = (u + v) * SKEW;
+    let ((x, s), (z, t)) = (split(u + shear), split(v + shear));
+    let (step_x, step_z) = if s > t { (1, 0) } else { (0, 1) };
+    let (s, t) = (s - (s + t) * UNSKEW, t - (s + t) * UNSKEW);
+    let mut sum = 0.0;
+    for (dx, dz, steps) in [(0_i32, 0_i32, 0.0), (step_x, step_z, 1.0), (1, 1, 2.0)] {
+        let (s, t) = (s - dx as f32 + steps * UNSKEW, t - dz as f32 + steps * UNSKEW);
+        let reach = larger(1.0 - 2.0 * (s * s + t * t), 0.0);
+        let squared = reach * reach;
+        sum += squared * (2.0 + squared) * slope(gradients, x.wrapping_add_signed(dx), z.wrapping_add_signed(dz), s, t);
+    }
+    sum
+}
+
+/// A cone on each cell's feature point: 1 there, falling to -1 a cell away.
+#[inline(always)]
+fn cellular(seed: u32, u: f64, v: f64) -> f32 {
+    let ((x, s), (z, t)) = (split(u), split(v));
+    let mut nearest = 1.0;
+    for dz in -1..2 {
+        for dx in -1..2 {
+            let bits = hash::cell(seed, x.wrapping_add_signed(dx), z.wrapping_add_signed(dz));
+            let (a, b) =
+                (dx as f32 + 0.5 + 0.4 * hash::signed(bits) - s, dz as f32 + 0.5 + 0.4 * hash::signed(bits << 16) - t);
+            nearest = smaller(nearest, a * a + b * b);
+        }
+    }
+    1.0 - 2.0 * nearest.sqrt()
+}
+
+/// Wandering crests across v, each with a long windward side and a short slip face.
+#[inline(always)]
+fn dunes(seed: u32, u: f64, v: f64) -> f32 {
+    const CREST: f32 = 0.68;
+    let wander = perlin(Hashed(seed), u * 0.55, v * 0.4) * 1.25 + perlin(Hashed(!seed), u * 1.3, v * 0.9) * 0.22;
+    let strength = limit(0.6 + perlin(Hashed(seed ^ 0x5bd1_e995), u * 0.6, v * 0.7), 0.0, 1.0);
+    let phase = wrap(split(v).1 + wander) + 0.5;
+    let rise = smaller(phase * (1.0 / CREST), (1.0 - phase) * (1.0 / (1.0 - CREST)));
+    rise * rise * (2.0 - rise) * fade(strength) * 2.0 - 1.0
+}

@@ -1,0 +1,240 @@
+//! Materials and colours of the ground, for exports. `assets/shaders/surface.wgsl` does the same sums for the
+//! viewport, from the same [`Palette`]; a test compares the two.
+
+use super::{
+    MAX_BANDS, Sea, Surface,
+    grain::{self, GRAIN},
+};
+use crate::{
+    colour::Colour,
+    math::{ease, lerp, saturate},
+    simd::Simd,
+    terrain::{
+        Terrain,
+        field::Field,
+        noise::Frame,
+        strokes::{MATERIALS, Material},
+    },
+};
+use glam::{Vec3, Vec4};
+
+/// The surface settings as plain numbers, laid out for the shader. Colours are sRGB, and are mixed as such.
+/// Slopes are sines.
+#[derive(Clone, Copy, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Palette {
+    /// Colour, and the height where the fade starts.
+    bands: [Vec4; MAX_BANDS],
+    /// One over each band's softness; 0 for an unused band.
+    band_gains: [f32; MAX_BANDS],
+    /// Colour and amount.
+    soil: Vec4,
+    scree: Vec4,
+    /// Colour and reach.
+    sand: Vec4,
+    /// Colour and slope.
+    rock: Vec4,
+    /// Colour and strength.
+    strata: Vec4,
+    /// Colour and line.
+    snow: Vec4,
+    raggedness: f32,
+    variation: f32,
+    snow_slope: f32,
+    sea_level: f32,
+    /// Turns of the grain texture per metre of height.
+    per_bed: f32,
+    flat_shading: f32,
+    padding: [f32; 2],
+}
+
+impl Palette {
+    pub fn new(surface: &Surface, sea: &Sea) -> Self {
+        let Surface { soil, scree, sand, rock, snow, .. } = surface;
+        let mut sorted = if surface.bands.is_empty() { Surface::default().bands } else { surface.bands.clone() };
+        sorted.sort_by(|a, b| a.above.total_cmp(&b.above));
+        let with = |colour: Colour, number: f32| colour.srgb().extend(number);
+        Self {
+            bands: std::array::from_fn(|index| {
+                sorted.get(index).map_or(Vec4::ZERO, |band| with(band.colour, band.above - band.softness / 2.0))
+            }),
+            band_gains: std::array::from_fn(|index| sorted.get(index).map_or(0.0, |band| 1.0 / band.softness)),
+            soil: with(soil.colour, soil.amount),
+            scree: with(scree.colour, scree.amount),
+            sand: with(sand.colour, sand.reach),
+            rock: with(rock.colour, if rock.slope < 90.0 { rock.slope.to_radians().sin() } else { 9.0 }),
+            strata: with(rock.strata_colour, rock.strata),
+            snow: with(snow.colour, if snow.enabled { snow.line } else { 1e6 }),
+            raggedness: surface.raggedness,
+            variation: surface.variation,
+            snow_slope: snow.max_slope.to_radians().sin(),
+            sea_level: sea.surface(),
+            per_bed: 0.08 / rock.bed_thickness,
+            flat_shading: f32::from(surface.flat_shading),
+            padding: [0.0; 2],
+        }
+    }
+
+    /// Where the grain texture lies on the ground: broad, then medium.
+    pub fn grain_frames() -> [Frame; 2] {
+        [Frame::plain(2903.0).turned(0.4), Frame::plain(317.0).turned(1.3)]
+    }
+
+    /// The colour of painted materials, multiplied by their total amount, and that amount.
+    pub fn painted(&self, amounts: &[f32; MATERIALS]) -> Vec4 {
+        let used = self.bands.iter().zip(self.band_gains).filter(|(_, gain)| *gain > 0.0).map(|(band, _)| *band);
+        let greenest =
+            used.max_by(|a, b| (2.0 * a.y - a.x - a.z).total_cmp(&(2.0 * b.y - b.x - b.z))).unwrap_or_default();
+        let colours = [self.sand, greenest, self.soil, self.scree, self.rock, self.snow];
+        colours.iter().zip(amounts).map(|(colour, &amount)| colour.with_w(1.0) * amount).sum()
+    }
+}
+
+/// Colours a [`Field`].
+pub struct Painter<'a> {
+    pub terrain: &'a Terrain,
+    pub palette: Palette,
+}
+
+/// Samples coloured together.
+const RUN: usize = 256;
+
+/// What the grain texture says about each sample of a run.
+struct Grains {
+    ragged: [f32; RUN],
+    patchy: [f32; RUN],
+    broken: [f32; RUN],
+    mottle: [f32; RUN],
+    bed: [f32; RUN],
+}
+
+/// How much soil, scree, sand, rock and snow cover what lies under them, in that order.
+type Covers = [[f32; RUN]; 5];
+const COVER_ORDER: [Material; 5] = [Material::Soil, Material::Scree, Material::Sand, Material::Rock, Material::Snow];
+
+impl Painter<'_> {
+    /// The sRGB colour of each sample.
+    pub fn colours(&self, field: &Field) -> Vec<[f32; 3]> {
+        let mut colours = Vec::with_capacity(field.heights.len());
+        let palette = &self.palette;
+        self.each_run(field, |heights, grains, covers| {
+            let mut channels = [[0.0; RUN]; 3];
+            let count = heights.len().min(RUN);
+            Simd::best().run(
+                #[inline(always)]
+                || {
+                    for (channel, values) in channels.iter_mut().enumerate() {
+                        values.fill(palette.bands[0][channel]);
+                        for (band, gain) in
+                            palette.bands.iter().zip(palette.band_gains).skip(1).filter(|(_, gain)| *gain > 0.0)
+                        {
+                            let (colour, start) = (band[channel], band.w);
+                            for i in 0..count {
+                                values[i] =
+                                    lerp(values[i], colour, ease((heights[i] + grains.ragged[i] - start) * gain));
+                            }
+                        }
+                        let [soil, scree, sand, rock, strata, snow] =
+                            [palette.soil, palette.scree, palette.sand, palette.rock, palette.strata, palette.snow]
+                                .map(|colour| colour[channel]);
+                        let warmth = [0.16, 0.06, 0.02][channel];
+                        for i in 0..count {
+                            let mut value = lerp(values[i] * (1.0 + warmth * grains.patchy[i]), soil, covers[0][i]);
+                            value = lerp(lerp(value, scree, covers[1][i]), sand, covers[2][i]);
+                            value = lerp(value, lerp(rock, strata, grains.bed[i]), covers[3][i])
+                                * (1.0 + 0.13 * grains.mottle[i]);
+                            values[i] = saturate(lerp(value, snow, covers[4][i]));
+                        }
+                    }
+                    colours.extend((0..count).map(|i| [channels[0][i], channels[1][i], channels[2][i]]));
+                },
+            );
+        });
+        for (colour, amounts) in colours.iter_mut().zip(self.terrain.canvas().paint(field.places()).unwrap_or_default())
+        {
+            let paint = palette.painted(&amounts);
+            *colour = (Vec3::from(*colour) * (1.0 - paint.w) + paint.truncate()).into();
+        }
+        colours
+    }
+
+    /// The share of each [`Material`] in each sample. The height bands count as grass.
+    pub fn weights(&self, field: &Field) -> Vec<[f32; MATERIALS]> {
+        let mut weights = Vec::with_capacity(field.heights.len());
+        self.each_run(field, |heights, _, covers| {
+            weights.extend((0..heights.len()).map(|i| {
+                let (mut shares, mut left) = ([0.0; MATERIALS], 1.0);
+                for (material, cover) in COVER_ORDER.iter().zip(covers).rev() {
+                    shares[*material as usize] = left * cover[i];
+                    left *= 1.0 - cover[i];
+                }
+                shares[Material::Grass as usize] = left;
+                shares
+            }));
+        });
+        for (shares, paint) in weights.iter_mut().zip(self.terrain.canvas().paint(field.places()).unwrap_or_default()) {
+            let left = 1.0 - paint.iter().sum::<f32>();
+            *shares = std::array::from_fn(|material| shares[material] * left + paint[material]);
+        }
+        weights
+    }
+
+    fn each_run(&self, field: &Field, mut visit: impl FnMut(&[f32], &Grains, &Covers)) {
+        let palette = &self.palette;
+        let mut grains =
+            Grains { ragged: [0.0; RUN], patchy: [0.0; RUN], broken: [0.0; RUN], mottle: [0.0; RUN], bed: [0.0; RUN] };
+        let mut covers = [[0.0; RUN]; 5];
+        for start in (0..field.heights.len()).step_by(RUN) {
+            let count = (field.heights.len() - start).min(RUN);
+            let [heights, ups, ridges, moisture] = [&field.heights, &field.normals[1], &field.ridges, &field.moisture]
+                .map(|values| &values[start..start + count]);
+            if palette.raggedness > 0.0 || palette.variation > 0.0 || palette.strata.w > 0.0 {
+                self.read_grain(field, start, heights, &mut grains);
+            }
+            let [soil, scree, reach, rock_slope, snow_line] =
+                [palette.soil, palette.scree, palette.sand, palette.rock, palette.snow].map(|material| material.w);
+            let (sea_level, snow_slope, per_reach) = (palette.sea_level, palette.snow_slope, 1.0 / reach.max(0.01));
+            let (grains, covers) = (&grains, &mut covers);
+            Simd::best().run(
+                #[inline(always)]
+                || {
+                    for i in 0..count {
+                        let steep = crate::math::larger(1.0 - ups[i] * ups[i], 0.0).sqrt() + 0.09 * grains.broken[i];
+                        let dry = 0.5 - moisture[i] + 0.3 * grains.patchy[i] + 0.25 * steep;
+                        covers[0][i] = ease(dry * 2.5 + soil * 2.5 - 1.0) * saturate(soil * 4.0);
+                        covers[1][i] = scree
+                            * ease((steep - rock_slope) * 7.0 + 1.5)
+                            * ease(0.2 - 2.5 * ridges[i] + grains.mottle[i]);
+                        covers[2][i] = ease((sea_level - heights[i]) * per_reach * 2.0 + 2.5 + grains.broken[i])
+                            * saturate(reach * 100.0);
+                        covers[3][i] = ease((steep + 0.07 * ridges[i] - rock_slope) * 16.0 + 0.5);
+                        let above = heights[i] + 2.0 * grains.ragged[i] - 130.0 * ridges[i] - snow_line;
+                        covers[4][i] =
+                            ease(above * 0.03 + 0.5) * ease((snow_slope - steep - 0.08 * ridges[i]) * 18.0 + 0.5);
+                    }
+                },
+            );
+            visit(heights, grains, covers);
+        }
+    }
+
+    fn read_grain(&self, field: &Field, start: usize, heights: &[f32], grains: &mut Grains) {
+        let (palette, texture, frames) = (&self.palette, &*GRAIN, Palette::grain_frames());
+        for (i, height) in heights.iter().enumerate() {
+            let (x, z) = (field.xs[(start + i) % field.xs.len()], field.zs[(start + i) / field.xs.len()]);
+            let [broad, medium] = frames.map(|frame| {
+                let (u, v) = frame.map(x, z);
+                grain::sample(texture, u, v)
+            });
+            let both = (broad + medium) * palette.variation;
+            grains.ragged[i] = (broad.x + 0.6 * medium.x) * palette.raggedness;
+            (grains.patchy[i], grains.broken[i], grains.mottle[i]) = (both.y, both.z, both.w);
+            let bed = grain::sample(
+                texture,
+                f64::from(0.01 * medium.x),
+                f64::from((height + 12.0 * broad.y) * palette.per_bed),
+            );
+            grains.bed[i] = ease(0.5 + 1.6 * bed.x) * palette.strata.w;
+        }
+    }
+}

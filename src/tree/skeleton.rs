@@ -1,0 +1,305 @@
+//! A form and a seed into branches, each a chain of nodes. All of a tree's randomness is spent here and in its
+//! leaves, so every level of detail shows the same tree.
+
+use super::{
+    crown::Outline,
+    foliage::{self, Foliage},
+    form::{Form, Level, Trunk},
+};
+use crate::{hash::Random, math::lerp};
+use glam::{Quat, Vec3};
+use std::{
+    f32::consts::{FRAC_PI_2, TAU},
+    ops::Range,
+};
+
+/// Levels get fewer branches than asked for when a tree would have more nodes than this.
+pub const MAX_NODES: usize = 12_000;
+
+/// Successive branches turn by this many radians, as leaves do, and so never line up.
+pub const GOLDEN_ANGLE: f32 = 2.399_963;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Node {
+    pub position: Vec3,
+    pub radius: f32,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Branch {
+    /// At least two.
+    pub nodes: Range<usize>,
+    pub length: f32,
+    /// The radius of the parent where this branch starts on its axis; 0 for a trunk.
+    pub parent_radius: f32,
+    /// 0 for trunks and main branches, then 1 for the first level of side branches, and so on.
+    pub level: usize,
+    /// For trunks and main branches: how many nodes lie between the root and their first.
+    pub from_root: usize,
+}
+
+pub struct Skeleton {
+    pub nodes: Vec<Node>,
+    pub branches: Vec<Branch>,
+    pub foliage: Foliage,
+}
+
+impl Skeleton {
+    pub fn grow(form: &Form, seed: u32) -> Self {
+        let mut grower =
+            Grower { nodes: Vec::with_capacity(2048), branches: Vec::with_capacity(512), random: Random::new(seed) };
+        let top = grower.trunks(&form.trunk);
+        let outline = Outline::new(&form.crown, top);
+        let carried = grower.forks(&form.trunk, &outline);
+        let mut full_length = grower.branches[0].length;
+        for (index, level) in form.levels.iter().enumerate() {
+            grower.side_branches(level, index + 1, full_length, form.trunk.nodes as usize, &outline);
+            full_length = level.length;
+        }
+        let Grower { mut nodes, mut branches, mut random } = grower;
+        let foliage = foliage::grow(form, &nodes, &branches, &carried, &outline, &mut random);
+        for node in &mut nodes {
+            *node = Node { position: node.position * form.scale, radius: node.radius * form.scale };
+        }
+        for branch in &mut branches {
+            (branch.length, branch.parent_radius) = (branch.length * form.scale, branch.parent_radius * form.scale);
+        }
+        Self { nodes, branches, foliage }
+    }
+
+    /// Each segment's two ends.
+    pub fn lines(&self) -> impl Iterator<Item = [Vec3; 2]> {
+        let chains = self.branches.iter().flat_map(|branch| self.nodes[branch.nodes.clone()].windows(2));
+        chains.map(|pair| [pair[0].position, pair[1].position])
+    }
+}
+
+/// The node at the share `along` of a chain, and the chain's direction there.
+pub fn point_on(chain: &[Node], along: f32) -> (Node, Vec3) {
+    let place = along.clamp(0.0, 0.9999) * (chain.len() - 1) as f32;
+    let (from, to) = (chain[place as usize], chain[place as usize + 1]);
+    let t = place - (place as usize) as f32;
+    let node = Node { position: from.position.lerp(to.position, t), radius: lerp(from.radius, to.radius, t) };
+    (node, (to.position - from.position).normalize_or(Vec3::Y))
+}
+
+/// `direction` tilted by `angle` toward the side at `azimuth`, both in radians. Azimuth 0 is level.
+pub fn tilted(direction: Vec3, angle: f32, azimuth: f32) -> Vec3 {
+    let level = direction.cross(Vec3::Y).normalize_or(Vec3::X);
+    let ((sin, cos), (up, across)) = (angle.sin_cos(), azimuth.sin_cos());
+    direction * cos + (level * across + level.cross(direction) * up) * sin
+}
+
+struct Grower {
+    nodes: Vec<Node>,
+    branches: Vec<Branch>,
+    random: Random,
+}
+
+impl Grower {
+    /// Turns at random by up to `twist`, and toward the sky by `rise`, both in radians.
+    fn bend(&mut self, direction: Vec3, twist: f32, rise: f32) -> Vec3 {
+        let turned = direction + self.random.vector().clamp_length_max(1.0) * twist * 0.85;
+        (turned + Vec3::Y * rise).normalize_or(direction)
+    }
+
+    /// Grows the trunks, and returns the top of the crown's axis.
+    fn trunks(&mut self, trunk: &Trunk) -> Vec3 {
+        let (heading, mut top, mut middle) = (self.random.unit() * TAU, 0.0_f32, Vec3::ZERO);
+        for index in 0..trunk.trunks {
+            let tilt =
+                if index == 0 { trunk.lean } else { trunk.lean + trunk.fork_angle * self.random.between(0.5, 1.0) };
+            let direction = tilted(Vec3::Y, tilt.min(75.0).to_radians(), heading + index as f32 * GOLDEN_ANGLE);
+            let root = Node { position: Vec3::ZERO, radius: 0.0 };
+            self.stem(trunk, root, direction, 0, if index == 0 { 1.0 } else { 0.85 }, None);
+            top = self.nodes.iter().fold(top, |top, node| top.max(node.position.y));
+            middle += self.nodes[self.nodes.len() - 1].position / trunk.trunks as f32;
+        }
+        middle.with_y(top)
+    }
+
+    /// A trunk or a main branch, from the node `from_root` of the tree's total to the last.
+    fn stem(
+        &mut self,
+        trunk: &Trunk,
+        start: Node,
+        mut direction: Vec3,
+        from_root: usize,
+        girth: f32,
+        outline: Option<&Outline>,
+    ) {
+        let (total, first) = (trunk.nodes as usize, self.nodes.len());
+        let share = |count: usize| count as f32 / (total - 1) as f32;
+        let segment = |count: usize| lerp(trunk.trunk_length, trunk.twig_length, share(count));
+        let stretch =
+            if trunk.height > 0.0 { trunk.height.max(0.2) / (0..total - 1).map(segment).sum::<f32>() } else { 1.0 };
+        let radius =
+            |count: usize| girth * lerp(trunk.twig_width, trunk.trunk_width, (share(count) * FRAC_PI_2).cos().max(0.0));
+        let (mut position, mut length) = (start.position, 0.0);
+        self.nodes.push(Node { position, radius: radius(from_root) });
+        for count in from_root + 1..total {
+            if count > 1 {
+                direction = self.bend(direction, trunk.twist.to_radians(), (trunk.growth - trunk.sag).to_radians());
+            }
+            let step = segment(count - 1) * stretch;
+            direction = above_ground(position, direction, step);
+            let next = position + direction * step;
+            if count > from_root + 1 && outline.is_some_and(|outline| outline.is_left(position, next)) {
+                self.taper_to_tip(first);
+                break;
+            }
+            (position, length) = (next, length + step);
+            self.nodes.push(Node { position, radius: radius(count) });
+        }
+        self.branches.push(Branch {
+            nodes: first..self.nodes.len(),
+            length,
+            parent_radius: start.radius,
+            level: 0,
+            from_root,
+        });
+    }
+
+    /// Narrows the newest branch, which was pruned, so that it does not end in a stump.
+    fn taper_to_tip(&mut self, first: usize) {
+        let segments = (self.nodes.len() - first - 1) as f32;
+        for (index, node) in self.nodes[first..].iter_mut().enumerate() {
+            node.radius *= 1.0 - (index as f32 / segments).powi(2);
+        }
+    }
+
+    /// Grows the main branches, and returns how many of them each node carries.
+    fn forks(&mut self, trunk: &Trunk, outline: &Outline) -> Vec<u32> {
+        let (total, heading) = (trunk.nodes as usize, self.random.unit() * TAU);
+        let lowest = ((trunk.first_fork * (total - 1) as f32) as usize).clamp(1, total - 2);
+        let mut sites = Vec::new();
+        for fork in 0..trunk.branches {
+            // Forks climb the tree in step with their number, or crowns come out lopsided.
+            let climb = (fork as f32 + self.random.unit()) / trunk.branches as f32;
+            let from_root = lowest + (climb * 0.6 * (total - 1 - lowest) as f32) as usize;
+            let passing = |branch: &&Branch| {
+                (branch.from_root + 1..branch.from_root + branch.nodes.len() - 1).contains(&from_root)
+            };
+            let parents: Vec<_> = self.branches.iter().filter(passing).collect();
+            let Some(&parent) = parents.get(self.random.below(parents.len()).min(self.random.below(parents.len())))
+            else {
+                continue;
+            };
+            let (site, end) = (parent.nodes.start + from_root - parent.from_root, parent.nodes.end);
+            let (node, inherited) =
+                (self.nodes[site], (self.nodes[site + 1].position - self.nodes[site].position).normalize_or(Vec3::Y));
+            let turned = Quat::from_rotation_y(self.random.signed() * FRAC_PI_2) * inherited;
+            let tilt = trunk.fork_angle.to_radians() * self.random.between(0.8, 1.2);
+            let away = if inherited.y > 0.8 {
+                Quat::from_rotation_y(heading + fork as f32 * GOLDEN_ANGLE) * Vec3::X
+            } else {
+                turned.with_y(0.0)
+            };
+            let direction = (turned * tilt.cos() + away * tilt.sin()).normalize_or(inherited);
+            let unforked =
+                lerp(trunk.twig_width, trunk.trunk_width, (from_root as f32 / (total - 1) as f32 * FRAC_PI_2).cos());
+            self.nodes[site + 1..end].iter_mut().for_each(|node| node.radius *= 1.0 - 0.35 * trunk.fork_taper);
+            self.stem(
+                trunk,
+                node,
+                direction,
+                from_root,
+                node.radius / unforked * (1.0 - trunk.fork_taper),
+                Some(outline),
+            );
+            sites.push(site);
+        }
+        let mut carried = vec![0; self.nodes.len()];
+        sites.into_iter().for_each(|site| carried[site] += 1);
+        carried
+    }
+
+    /// Grows one level on every branch of the level before. `full_length` is that of an unpruned parent.
+    fn side_branches(&mut self, level: &Level, number: usize, full_length: f32, stem_nodes: usize, outline: &Outline) {
+        let parents: Vec<_> = self.branches.iter().filter(|branch| branch.level == number - 1).cloned().collect();
+        // On a main branch, `start` counts from the root of the tree.
+        let start = |parent: &Branch| match number {
+            1 => ((level.start * (stem_nodes - 1) as f32 - parent.from_root as f32) / (parent.nodes.len() - 1) as f32)
+                .max(0.2_f32.min(level.start)),
+            _ => level.start,
+        };
+        let wanted = |parent: &Branch| {
+            level.count as f32 * parent.length / full_length * (1.0 - start(parent)).max(0.0) / (1.0 - level.start)
+        };
+        let room = MAX_NODES.saturating_sub(self.nodes.len()) as f32 / (level.segments + 1) as f32;
+        let thinning = (0.9 * room / parents.iter().map(wanted).sum::<f32>().max(1.0)).min(1.0);
+        for parent in &parents {
+            let rings = (wanted(parent) * thinning / level.whorl as f32 + self.random.unit()) as u32;
+            let (heading, size) =
+                (self.random.unit() * TAU, if number == 1 { 1.0 } else { (parent.length / full_length).sqrt() });
+            for ring in 0..rings {
+                let height = ((ring as f32 + self.random.between(0.15, 0.85)) / rings as f32).powf(0.85);
+                for spoke in 0..level.whorl {
+                    if self.nodes.len() + level.segments as usize >= MAX_NODES {
+                        return;
+                    }
+                    let stagger = if level.whorl > 1 { self.random.signed() * 0.2 / rings as f32 } else { 0.0 };
+                    let (node, axis) =
+                        point_on(&self.nodes[parent.nodes.clone()], lerp(start(parent), 0.985, height + stagger));
+                    let azimuth = heading
+                        + ring as f32 * GOLDEN_ANGLE
+                        + (spoke as f32 + self.random.signed() * 0.15) * TAU / level.whorl as f32;
+                    let angle = lerp(level.angle, level.top_angle, height) * self.random.between(0.85, 1.15);
+                    let mut direction = tilted(axis, angle.to_radians(), azimuth);
+                    direction.y = lerp(direction.y, axis.y, level.flatten);
+                    if number == 1 {
+                        direction.y = direction.y.max(0.02);
+                    }
+                    let length = level.length * size * (1.0 - level.shorten * height) * self.random.between(0.75, 1.15);
+                    self.side_branch(level, number, node, direction.normalize_or(axis), length, outline);
+                }
+            }
+        }
+    }
+
+    fn side_branch(
+        &mut self,
+        level: &Level,
+        number: usize,
+        start: Node,
+        mut direction: Vec3,
+        mut length: f32,
+        outline: &Outline,
+    ) {
+        let along = |share: f32| start.position + direction * length * share;
+        if let Some(step) =
+            (1..=6).find(|&step| outline.is_left(along((step - 1) as f32 / 6.0), along(step as f32 / 6.0)))
+        {
+            length *= (step as f32 - self.random.between(0.1, 0.7)) / 6.0;
+        }
+        let (first, segments, radius) = (self.nodes.len(), level.segments as f32, start.radius * level.thickness);
+        let (step, mut position) = (length / segments, start.position);
+        self.nodes.push(Node { position, radius });
+        for count in 1..=level.segments {
+            let t = count as f32 / segments;
+            if count > 1 {
+                let rise = (level.growth * 2.0 * (t - 0.5 / segments) - level.sag).to_radians() / (segments - 1.0);
+                direction = self.bend(direction, level.twist.to_radians(), rise);
+            }
+            direction = above_ground(position, direction, step);
+            position += direction * step;
+            self.nodes.push(Node { position, radius: radius * (1.0 - t) * (1.0 - 0.25 * t) });
+        }
+        self.branches.push(Branch {
+            nodes: first..self.nodes.len(),
+            length,
+            parent_radius: start.radius,
+            level: number,
+            from_root: 0,
+        });
+    }
+}
+
+/// Turns a step that would reach the ground along it instead.
+fn above_ground(position: Vec3, direction: Vec3, step: f32) -> Vec3 {
+    if direction.y < 0.0 && position.y + direction.y * step < 0.3 {
+        direction.with_y(0.0).normalize_or(Vec3::X)
+    } else {
+        direction
+    }
+}

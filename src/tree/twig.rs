@@ -1,0 +1,232 @@
+//! Paints the picture on a leaf card: a twig with many leaves, needles or leaflets.
+
+use super::form::{Form, LeafShape};
+use crate::{
+    bitmap::Bitmap,
+    colour::texel,
+    hash::Random,
+    math::{lerp, saturate, smoothstep},
+};
+use glam::{Vec2, Vec3};
+
+/// Draws one of a species' twigs onto an empty `card`, its stalk at the bottom.
+pub fn draw(card: &mut Bitmap, form: &Form, season: f32, seed: u32) {
+    let mut brush =
+        Brush { card, form, season, random: Random::new(seed + 7), half_width: form.leaves.width / 2.0 * 0.92 };
+    match form.leaves.shape {
+        LeafShape::Oval => brush.leafy_twig(Some(Leaf { length: 0.092, width: 0.36, outline: oval }), 11),
+        LeafShape::Lobed => brush.leafy_twig(Some(Leaf { length: 0.125, width: 0.33, outline: lobed }), 9),
+        LeafShape::Bare => brush.leafy_twig(None, 6),
+        LeafShape::Narrow => brush.strands(),
+        LeafShape::Needles => brush.needled_twig(7, 0.085, 0.45),
+        LeafShape::Spray => brush.needled_twig(21, 0.03, 0.0),
+        LeafShape::Frond => brush.frond(),
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Leaf {
+    length: f32,
+    /// Half the width, as a share of the length.
+    width: f32,
+    /// The share of that width at each share of the length.
+    outline: fn(f32) -> f32,
+}
+
+fn oval(t: f32) -> f32 {
+    2.6 * t.sqrt() * (1.0 - t) * (0.93 + 0.14 * (t * 9.0).fract())
+}
+
+fn lobed(t: f32) -> f32 {
+    let lobe = (t * 4.3).fract();
+    2.6 * t * (1.0 - t).sqrt() * (0.55 + 2.0 * lobe * (1.0 - lobe))
+}
+
+fn pointed(t: f32) -> f32 {
+    (4.0 * t * (1.0 - t)).sqrt() * (1.1 - 0.3 * t)
+}
+
+fn stalk(t: f32) -> f32 {
+    1.0 - 0.35 * t
+}
+
+/// Draws in units of the card's length: x from the middle, y up from the stalk's foot.
+struct Brush<'a> {
+    card: &'a mut Bitmap,
+    form: &'a Form,
+    season: f32,
+    random: Random,
+    half_width: f32,
+}
+
+impl Brush<'_> {
+    /// A blade from `from` to `to`. One half is darker, as if folded along the vein.
+    fn blade(&mut self, from: Vec2, to: Vec2, half_width: f32, outline: fn(f32) -> f32, colour: Vec3) {
+        let texels = Vec2::new(self.card.width as f32 / self.form.leaves.width, self.card.height as f32);
+        let (length, direction, edge) = (from.distance(to), (to - from).normalize_or(Vec2::Y), texels.min_element());
+        let place =
+            |point: Vec2| Vec2::new(point.x * texels.x + self.card.width as f32 / 2.0, (1.0 - point.y) * texels.y);
+        let (a, b, margin) = (place(from), place(to), texels * half_width * 1.1 + 1.0);
+        let (low, high) = ((a.min(b) - margin).max(Vec2::new(10.0, 0.0)), a.max(b) + margin);
+        for y in low.y as usize..(high.y as usize).min(self.card.height) {
+            for x in low.x as usize..(high.x as usize).min(self.card.width - 10) {
+                let offset = (Vec2::new(x as f32 + 0.5, y as f32 + 0.5) - a) / texels * Vec2::new(1.0, -1.0);
+                let (t, side) = (offset.dot(direction) / length, offset.perp_dot(direction));
+                if !(0.0..1.0).contains(&t) || side.abs() > 1.1 * half_width + 1.0 / edge {
+                    continue;
+                }
+                let cover = saturate((outline(t) * half_width - side.abs()) * edge + 0.5);
+                if cover > 0.0 {
+                    let vein = smoothstep(0.09 * half_width, 0.0, side.abs());
+                    let lit = colour * (lerp(0.9, 1.08, t) + 0.07_f32.copysign(side) + 0.15 * vein);
+                    let old = &mut self.card.texels[y * self.card.width + x];
+                    let (under, had) =
+                        (Vec3::new(old[0].into(), old[1].into(), old[2].into()) / 255.0, f32::from(old[3]) / 255.0);
+                    let alpha = cover + had * (1.0 - cover);
+                    *old = texel(under.lerp(lit, cover / alpha), alpha);
+                }
+            }
+        }
+    }
+
+    /// A leaf in the colour of the season, unless it has fallen. `light` is below 1 for one deep in the twig.
+    fn leaf(&mut self, from: Vec2, direction: Vec2, leaf: Leaf, light: f32) {
+        let (leaves, season) = (&self.form.leaves, self.season);
+        let (size, hue, lateness) = (self.random.between(0.8, 1.2), self.random.signed(), self.random.unit());
+        let mut colour = leaves.colour.srgb();
+        let mut length = leaf.length * size;
+        if !leaves.evergreen {
+            if season > lerp(2.15, 2.95, lateness) {
+                return;
+            }
+            let young = smoothstep(1.0, 0.0, season);
+            colour = colour.lerp(colour * Vec3::new(1.45, 1.35, 1.1), young);
+            colour = colour.lerp(leaves.autumn_colour.srgb(), smoothstep(1.15, 1.7, season - 0.3 * lateness));
+            colour = colour.lerp(Vec3::new(0.42, 0.29, 0.16), smoothstep(2.1, 2.9, season));
+            length *= 1.0 - 0.25 * young;
+        }
+        let varied = colour * light * (Vec3::ONE + Vec3::new(0.13, 0.07, 0.02) * hue);
+        self.blade(from, from + direction * length, leaf.width * length, leaf.outline, varied);
+    }
+
+    /// A gently curved stick. Returns points along it, each with its direction.
+    fn stick(
+        &mut self,
+        from: Vec2,
+        mut direction: Vec2,
+        length: f32,
+        radius: f32,
+        bend: f32,
+        steps: usize,
+    ) -> Vec<(Vec2, Vec2)> {
+        // Twigs are darker than old bark, most of all the birch's.
+        let wood = (self.form.bark.colour.srgb() * 0.85).min(Vec3::new(0.42, 0.35, 0.3));
+        let mut points = vec![(from, direction)];
+        for step in 0..steps {
+            direction = Vec2::from_angle((bend + self.random.signed() * 0.3) / steps as f32).rotate(direction);
+            let (from, reach) = (points[step].0, direction * length / steps as f32);
+            self.blade(from, from + reach * 1.1, radius * (1.0 - 0.65 * step as f32 / steps as f32), stalk, wood);
+            points.push((from + reach, direction));
+        }
+        points
+    }
+
+    /// A stalk with `count` side shoots that stop `margin` short of the card's edge.
+    fn shoots(&mut self, count: usize, margin: f32, step: f32) -> Vec<Vec<(Vec2, Vec2)>> {
+        let top = 0.99 - margin;
+        let main = self.stick(Vec2::ZERO, Vec2::Y, top, 0.008, 0.0, (top / step) as usize);
+        let mut shoots = Vec::new();
+        for index in 0..count {
+            let (t, side) = (
+                lerp(0.1, 0.85, (index as f32 + self.random.unit() * 0.6) / count as f32),
+                if index % 2 == 0 { 1.0 } else { -1.0 },
+            );
+            let (from, angle) =
+                (main[(t * main.len() as f32) as usize].0, lerp(1.0, 0.65, t) * self.random.between(0.85, 1.1));
+            let room = ((self.half_width - 0.8 * margin).max(0.03) / angle.sin()).min((top - from.y) * 0.95);
+            let length = room * self.random.between(0.8, 1.0) * (0.62 + 1.6 * t).min(1.0);
+            shoots.push(self.stick(
+                from,
+                Vec2::from_angle(angle * side).rotate(Vec2::Y),
+                length,
+                0.0048,
+                -0.3 * side,
+                ((length / step) as usize).max(2),
+            ));
+        }
+        shoots.push(main[main.len() / 3..].to_vec());
+        shoots
+    }
+
+    fn leafy_twig(&mut self, leaf: Option<Leaf>, count: usize) {
+        let size = leaf.map_or(0.13, |leaf| leaf.length);
+        let shoots = self.shoots(count, size * 1.1, size * 0.42);
+        for shoot in &shoots {
+            for (index, &(from, direction)) in shoot.iter().enumerate().skip(2).step_by(2) {
+                let turn = Vec2::from_angle(if index % 4 == 0 { 0.7 } else { -0.7 });
+                self.stick(from, turn.rotate(direction), size * 0.9, 0.003, 0.0, 2);
+            }
+        }
+        let Some(leaf) = leaf else { return };
+        for (layer, light) in [0.8, 1.05].into_iter().enumerate() {
+            for shoot in &shoots {
+                for (index, &(from, direction)) in shoot.iter().enumerate().skip(1) {
+                    let spread = if index + 1 == shoot.len() { 0.35 } else { 0.95 };
+                    let angle =
+                        self.random.between(0.6, 1.25) * if (index + layer) % 2 == 0 { spread } else { -spread };
+                    let light = light * self.random.between(0.9, 1.1);
+                    self.leaf(from, Vec2::from_angle(angle).rotate(direction), leaf, light);
+                }
+            }
+        }
+    }
+
+    /// Long thin shoots side by side, as on a willow.
+    fn strands(&mut self) {
+        let leaf = Leaf { length: 0.055, width: 0.13, outline: pointed };
+        for strand in 0..5 {
+            let spread = (strand as f32 - 2.0) / 2.0 * (self.half_width - 0.03).max(0.0) * 2.0;
+            let length = self.random.between(0.7, 0.93);
+            let points =
+                self.stick(Vec2::ZERO, Vec2::from_angle(spread).rotate(Vec2::Y), length, 0.0025, -spread * 1.1, 64);
+            for (index, (from, direction)) in points.into_iter().enumerate().skip(4) {
+                let angle = self.random.between(0.25, 0.75) * if index % 2 == 0 { 1.0 } else { -1.0 };
+                let light = self.random.between(0.8, 1.15);
+                self.leaf(from, Vec2::from_angle(angle).rotate(direction), leaf, light);
+            }
+        }
+    }
+
+    /// Shoots set with needles of `length`, from the share `bare` of each shoot on.
+    fn needled_twig(&mut self, count: usize, length: f32, bare: f32) {
+        let needle = Leaf { length, width: 0.0036 / length, outline: stalk };
+        for shoot in self.shoots(count, length * 1.1, 0.012) {
+            for (index, &(from, direction)) in shoot.iter().enumerate().skip((shoot.len() as f32 * bare) as usize) {
+                let t = index as f32 / shoot.len() as f32;
+                for _ in 0..if index + 1 == shoot.len() { 14 } else { 7 } {
+                    let (angle, light) = (self.random.signed() * 1.15, self.random.between(0.75, 1.05) + 0.25 * t * t);
+                    self.leaf(from, Vec2::from_angle(angle).rotate(direction), needle, light);
+                }
+            }
+        }
+    }
+
+    fn frond(&mut self) {
+        let rib = self.stick(Vec2::ZERO, Vec2::Y, 0.92, 0.007, 0.0, 46);
+        for (index, &(from, direction)) in rib.iter().enumerate().skip(6) {
+            let t = index as f32 / 46.0;
+            let angle = lerp(1.15, 0.35, t * t);
+            let length =
+                (self.half_width * 0.86 / angle.sin() * (0.45 + 2.2 * t).min(1.0)).min((1.0 - from.y) * 0.8 + 0.02);
+            for side in [-1.0, 1.0] {
+                let (turn, light) = (angle * side + self.random.signed() * 0.07, self.random.between(0.85, 1.15));
+                self.leaf(
+                    from,
+                    Vec2::from_angle(turn).rotate(direction),
+                    Leaf { length, width: 0.008 / length, outline: pointed },
+                    light,
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! The worlds that ship inside the program.
+
+use super::World;
+use crate::{Error, Result, error::suggest};
+
+macro_rules! embedded {
+    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../presets/worlds/", $name, ".ron")))),*] };
+}
+
+const PRESETS: &[(&str, &str)] =
+    embedded!("alpine", "hills", "fjords", "archipelago", "canyon", "desert", "volcanic", "highland", "classic");
+
+impl World {
+    /// The preset that the editor opens with.
+    pub const DEFAULT_PRESET: &str = "alpine";
+
+    /// The names of the built-in worlds.
+    pub fn preset_names() -> Vec<&'static str> {
+        PRESETS.iter().map(|preset| preset.0).collect()
+    }
+
+    /// A built-in world.
+    pub fn preset(name: &str) -> Result<Self> {
+        let wanted = if name == "default" { Self::DEFAULT_PRESET } else { name };
+        let unknown = || Error::Usage(format!("unknown preset `{name}`; {}", suggest(name, &Self::preset_names())));
+        Self::from_ron(PRESETS.iter().find(|preset| preset.0.eq_ignore_ascii_case(wanted)).ok_or_else(unknown)?.1)
+    }
+}

@@ -1,0 +1,60 @@
+//! Settings that change how the world is seen and not what is in it: sun, sky, wind and views.
+
+use crate::settings::{NAME, degrees, range, settings};
+use glam::{DVec3, Vec3};
+
+settings! {
+    struct Sun {
+        /// The time of day. The sun rises at 6 and sets at 18.
+        time: f32 = 15.0 => range(5.5, 18.5).unit("h");
+        /// The compass direction of the sun at noon: 180 is south.
+        heading: f32 = 180.0 => degrees(0.0, 360.0);
+        /// How high the sun stands at noon.
+        noon_height: f32 = 58.0 => degrees(10.0, 90.0);
+    }
+}
+
+impl Sun {
+    /// The way to the sun.
+    pub(crate) fn direction(&self) -> Vec3 {
+        let (turned, facing) = ((self.time - 12.0) * 15.0).to_radians().sin_cos();
+        let ((up, level), (east, north)) =
+            (self.noon_height.to_radians().sin_cos(), self.heading.to_radians().sin_cos());
+        Vec3::new(east * level, up, -north * level) * facing + Vec3::new(north, 0.0, east) * turned
+    }
+}
+
+settings! {
+    struct Sky {
+        /// How much distance pales the land.
+        haze: f32 = 0.35;
+        /// How much of the sky has clouds.
+        clouds: f32 = 0.4;
+    }
+}
+
+settings! {
+    struct Wind {
+        /// How far trees sway; 0 is still.
+        strength: f32 = 0.3;
+        /// The compass direction that the wind blows toward: 90 is east.
+        direction: f32 = 90.0 => degrees(0.0, 360.0);
+    }
+}
+
+settings! {
+    struct View {
+        /// What the panel calls this view.
+        name: String = "Start".into() => NAME;
+        /// Where the camera is (x, y, z). It is lifted if that is under the ground.
+        camera: [f64; 3] = [256.0, 180.0, 800.0];
+        /// The point that it looks at.
+        look_at: [f64; 3] = [256.0, 20.0, 0.0];
+    }
+}
+
+impl View {
+    pub(crate) fn new(camera: DVec3, look_at: DVec3) -> Self {
+        Self { camera: camera.into(), look_at: look_at.into(), ..Self::default() }
+    }
+}
