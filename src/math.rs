@@ -39,6 +39,13 @@ pub fn smoothstep(from: f32, to: f32, value: f32) -> f32 {
     ease((value - from) * (1.0 / (to - from)))
 }
 
+/// The absolute value with its corner rounded off within `radius`. A true corner shows as teeth on any mesh.
+#[inline(always)]
+pub fn soft_abs(value: f32, radius: f32) -> f32 {
+    let near = smaller(value.abs(), radius);
+    value.abs() - near + near * near * (0.5 / radius)
+}
+
 /// Perlin's quintic fade.
 #[inline(always)]
 pub fn fade(t: f32) -> f32 {

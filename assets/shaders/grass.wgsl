@@ -29,10 +29,11 @@ fn grass_vertex(@builtin(vertex_index) index: u32, placement: Placement) -> Gras
     let surface = textureSampleLevel(surface_map, clamped, surface_uv, 0.0);
     let paint = textureSampleLevel(paint_map, clamped, surface_uv, 0.0);
     let crowns = closure(textureSampleLevel(canopy_map, clamped, on_texels(uv, textureDimensions(canopy_map)), 0.0).a);
-    let fine = sharp_pattern(GRAIN, mapped(frame.fine, root.xz));
-    let normal = normal_of(surface);
     let broad = sharp_pattern(GRAIN, mapped(frame.broad, root.xz));
-    let cover = cover(height, normal.y, surface.z * 2.0 - 1.0, surface.w, broad, sharp_pattern(GRAIN, mapped(frame.medium, root.xz)), 0.0, 0.9 * fine.z);
+    let medium = sharp_pattern(GRAIN, mapped(frame.medium, root.xz) + 0.2 * broad.zw);
+    let fine = sharp_pattern(GRAIN, mapped(frame.fine, root.xz) + 0.3 * medium.zw);
+    let normal = normal_of(surface);
+    let cover = cover(height, normal.y, surface.z * 2.0 - 1.0, surface.w, broad, medium, 0.0, 0.9 * fine.z);
     let colour = cover.colour * (1.0 - paint.a) + paint.rgb;
 
     let distance = length(root);

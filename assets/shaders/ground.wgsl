@@ -53,6 +53,28 @@ fn marked(colour: vec3f, ground: vec2f, grid: vec2f) -> vec3f {
     return mix(result, vec3f(0.01), max(edges.x, max(edges.y, edges.z)) * frame.wireframe);
 }
 
+struct Crags {
+    tilt: vec3f,
+    shade: f32,
+    tone: f32,
+}
+
+// Broken rock, laid on from the side that the ground faces so that a cliff does not stretch it. Its size steps up
+// with distance, two sizes at a time, so it is never a blur and never repeats in sight.
+fn crags_at(position: vec3f, normal: vec3f) -> Crags {
+    let from_above = normal.y > 0.86;
+    let across = select(vec3f(1.0, 0.0, 0.0), vec3f(0.0, 0.0, 1.0), abs(normal.x) > abs(normal.z) && !from_above);
+    let along = select(vec3f(0.0, 1.0, 0.0), vec3f(0.0, 0.0, 1.0), from_above);
+    let ground = mapped(frame.cliffs, position.xz);
+    let place = vec3f(ground.x, (position.y + frame.eye_height) * frame.cliffs.u.x, ground.y);
+    let step = clamp(0.5 * log2(length(position) * 0.24), 0.0, 5.999);
+    let uv = vec2f(dot(place, across), dot(place, along)) * exp2(12.0 - 2.0 * floor(step));
+    let small = textureSampleLevel(patterns, repeating, uv, CRAGS, 2.0 * fract(step) - 0.7);
+    let large = textureSampleLevel(patterns, repeating, 0.25 * uv, CRAGS, 0.0);
+    let both = (small - 0.5) * 3.2 * sqrt(1.0 - fract(step)) + (large - 0.5) * 3.2 * sqrt(fract(step));
+    return Crags(across * both.x + along * both.y, both.z, both.w);
+}
+
 @fragment
 fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     let position = in.position.xyz;
@@ -71,31 +93,19 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     let paint = textureSampleLevel(paint_map, clamped, in.surface_uv.xy, 0.0);
     var normal = normal_of(surface);
     let ridge = surface.z * 2.0 - 1.0;
-    let medium_uv = mapped(frame.medium, position.xz);
     let broad = pattern(GRAIN, mapped(frame.broad, position.xz));
-    let medium = pattern(GRAIN, medium_uv);
+    // From afar its repeats would show.
+    let medium = pattern(GRAIN, mapped(frame.medium, position.xz) + 0.2 * broad.zw) * (1.0 - 0.6 * ease(distance * 0.0003 - 0.4));
     let bed = pattern(GRAIN, bed_uv(height, broad, medium)).x;
-
-    // Crags are a tilt (x, y), a shade and a tone. From afar they are laid on from above.
-    let far_crags = pattern(CRAGS, medium_uv + 0.02 * broad.xy);
-    var crags = far_crags.zw * 0.8;
-    var crag_tilt = vec3f(dot(far_crags.xy, vec2f(frame.medium.u.x, frame.medium.v.x)), 0.0, dot(far_crags.xy, vec2f(frame.medium.u.y, frame.medium.v.y)));
-    crag_tilt *= 0.8 / length(frame.medium.u.xy);
+    let crags = crags_at(position, normal);
     var fine = vec4f(0.0);
     var litter = vec4f(0.0);
     if NEAR {
-        let nearness = saturate(2.5 - distance * 0.005) * (1.0 - frame.unlit);
-        fine = pattern(GRAIN, mapped(frame.fine, position.xz)) * nearness;
+        let nearness = saturate(1.25 - distance * 0.0025) * (1.0 - frame.unlit);
+        fine = pattern(GRAIN, mapped(frame.fine, position.xz) + 0.3 * medium.zw) * nearness;
         litter = pattern(LITTER, mapped(frame.tiny, position.xz) + 0.05 * fine.xy) * nearness;
-        // Close up they are laid on from the two sides, so that a cliff does not stretch them.
-        let wall = vec3f(mapped(frame.cliffs, position.xz), height * frame.cliffs.u.x * 1.3);
-        let east = ease(abs(normal.x) / (abs(normal.x) + abs(normal.z) + 1e-4) * 3.0 - 1.0);
-        let facing_x = pattern(CRAGS, wall.yz) * east * nearness;
-        let facing_z = pattern(CRAGS, wall.xz) * (1.0 - east) * nearness;
-        crags += facing_x.zw + facing_z.zw;
-        crag_tilt += vec3f(facing_z.x, facing_x.y + facing_z.y, facing_x.x);
     }
-    let fray = (0.9 * fine.z + 0.3 * litter.z - 0.7 * crags.x) * (1.0 - frame.unlit);
+    let fray = (0.9 * fine.z + 0.3 * litter.z - 0.45 * crags.shade) * (1.0 - frame.unlit);
     let cover = cover(height, normal.y, ridge, surface.w, broad, medium, bed, fray);
     var colour = cover.colour * (1.0 - paint.a) + paint.rgb;
     let plain = colour;
@@ -106,10 +116,10 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     let smooth_cover = (cover.snow + cover.sand) * bare;
     let grass = greenness(colour) * (1.0 - rock);
     let stony = saturate(1.0 - grass - rock - smooth_cover) * mix(saturate(frame.palette.scree.w * 2.0), 1.0, paint.a);
-    let mottle = grass * (0.3 * litter.x + 0.16 * fine.w) + stony * (0.3 * litter.y + 0.1 * fine.w) + rock * (0.2 * crags.x + 0.13 * crags.y + 0.1 * fine.x);
-    colour *= (1.0 + mottle + 0.09 * litter.z) * (1.0 + grass * fine.y * vec3f(0.2, 0.05, 0.0));
+    let mottle = grass * (0.3 * litter.x + 0.16 * fine.w) + stony * (0.3 * litter.y + 0.1 * fine.w) + rock * (0.16 * crags.shade + 0.1 * crags.tone + 0.1 * fine.x);
+    colour *= (1.0 + mottle + 0.09 * litter.z + 0.045 * crags.shade * (1.0 - smooth_cover)) * (1.0 + grass * fine.y * vec3f(0.2, 0.05, 0.0));
     let bumps = fine.xy * (0.3 - 0.2 * smooth_cover) + litter.w * 0.3 * (1.0 - grass - rock) * frame.tiny.u.xy / length(frame.tiny.u.xy);
-    normal = normalize(normal + crag_tilt * (0.85 * rock + 0.15 * cover.scree + 0.06 * cover.snow) + vec3f(bumps.x, 0.0, bumps.y));
+    normal = normalize(normal + crags.tilt * (0.7 * rock + 0.15 * cover.scree + 0.06 * cover.snow) + vec3f(bumps.x, 0.0, bumps.y));
     let face = normalize(cross(dpdy(position), dpdx(position)) + vec3f(0.0, 1e-9, 0.0));
     normal = select(normal, face, frame.palette.flat_shading > 0.5);
 
@@ -117,8 +127,8 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     let crowns = closure(canopy.a);
     let distant = ease(distance / frame.tree_range * 2.2 - 1.1);
     let grazing = 1.0 - abs(dot(normal, position)) / distance;
-    let woods = distant * ease(crowns * (1.25 + grazing) + (medium.w + 0.7 * far_crags.z) * (1.0 - crowns) * saturate(crowns * 8.0) * 0.9 - 0.1);
-    colour = mix(forest_floor(colour, crowns), canopy.rgb / max(canopy.a, 0.004) * (0.8 + 0.2 * medium.z + 0.25 * far_crags.z), woods);
+    let woods = distant * ease(crowns * (1.25 + grazing) + (medium.w + 0.5 * crags.shade) * (1.0 - crowns) * saturate(crowns * 8.0) * 0.9 - 0.1);
+    colour = mix(forest_floor(colour, crowns), canopy.rgb / max(canopy.a, 0.004) * (0.8 + 0.2 * medium.z + 0.2 * crags.shade), woods);
 
     let depth = frame.palette.sea_level - height;
     let diving = frame.eye_height < frame.palette.sea_level;
@@ -126,7 +136,7 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     let sun = mountain_light(seen.xz) * tree_light(position, 0.3, 1.0 - 0.8 * crowns * (1.0 - woods));
     let facing = dot(normal, frame.sun.xyz);
     let direct = mix(saturate(facing), saturate(facing * 0.6 + 0.22), woods) * sun;
-    let sky = saturate(0.92 + 0.5 * ridge + 0.3 * rock * crags.x) * (1.0 - 0.4 * crowns * (1.0 - woods));
+    let sky = saturate(0.92 + 0.5 * ridge + 0.3 * rock * crags.shade) * (1.0 - 0.4 * crowns * (1.0 - woods));
     var light = to_linear(colour) * (frame.sun_colour.rgb * direct * (0.75 + 0.25 * sky) + sky_light(normal) * sky);
     if WET {
         // Sand just above the water is wet.

@@ -84,14 +84,14 @@ fn air_to(position: vec3f) -> Air {
 
 // Leaves the middle tones alone and rolls off the highlights.
 fn on_screen(light: vec3f) -> vec3f {
-    return light * (1.0 + 0.7 * light) / (1.0 + light * (0.42 + 0.66 * light));
+    return light * (1.0 + 0.8 * light) / (1.0 + light * (0.62 + 0.74 * light));
 }
 
 // Leaves and bark. `shade` is how much sky reaches the place, `leaf` is 0 or 1.
 fn lit_tree(albedo: vec3f, normal: vec3f, shade: f32, leaf: f32, sun: f32, ray: vec3f) -> vec3f {
     let facing = dot(normal, frame.sun.xyz);
-    let direct = mix(saturate(facing), saturate(facing * 0.68 + 0.32), leaf) * shade;
+    let direct = mix(saturate(facing), saturate(facing * 0.78 + 0.25), leaf) * shade;
     let behind = saturate(dot(ray, frame.sun.xyz));
     let glow = vec3f(1.1, 1.15, 0.4) * leaf * shade * shade * (0.06 + 0.75 * behind * behind * behind);
-    return albedo * (frame.sun_colour.rgb * sun * (direct + glow) + sky_light(normal) * shade);
+    return albedo * (frame.sun_colour.rgb * sun * (direct + glow) + sky_light(normal) * shade * 1.35);
 }

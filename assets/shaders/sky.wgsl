@@ -21,13 +21,15 @@ fn sky_fragment(in: SkyVertex) -> @location(0) vec4f {
 
     // Clouds lie on a gentle dome. A second look, nearer the sun, tells their lit side from their shaded one.
     let uv = mapped(frame.clouds, ray.xz * 3200.0 / (max(ray.y, 0.0) + 0.1));
-    let wisps = pattern(GRAIN, uv * 5.0).y;
+    let wisps = pattern(GRAIN, uv * 4.0).y + 0.45 * pattern(GRAIN, uv * 13.0).z;
     let here = pattern(GRAIN, uv).x;
     let sunward = pattern(GRAIN, uv + vec2f(dot(frame.clouds.u.xy, frame.sun.xz), dot(frame.clouds.v.xy, frame.sun.xz)) * 330.0).x;
-    let thickness = here + 0.17 * wisps + 1.1 * frame.cloud_cover - 0.62;
-    let lit = saturate(0.75 + 2.2 * (here - sunward) - 0.9 * thickness);
+    let thickness = here + 0.24 * wisps + 1.1 * frame.cloud_cover - 0.62;
+    let lit = saturate(0.75 + 2.2 * (here - sunward) - 1.1 * thickness);
     let cloud = frame.horizon.rgb * 0.5 + frame.ambient.rgb * 0.45 + frame.sun_colour.rgb * lit * (0.27 + 0.12 * facing * saturate(facing));
-    colour = mix(colour, cloud, ease(thickness * 3.2) * ease(ray.y * 7.0 - 0.35) * 0.94 * saturate(frame.cloud_cover * 20.0));
+    colour = mix(colour, cloud, ease(thickness * 4.2) * ease(ray.y * 7.0 - 0.35) * 0.94 * saturate(frame.cloud_cover * 20.0));
+    // A little noise hides the steps of eight bits in the gradient.
+    colour *= 0.994 + 0.012 * dither(in.clip.xy);
     return vec4f(on_screen(select(colour, submerged(colour, 12.0 / max(ray.y, 0.01)), frame.eye_height < frame.palette.sea_level)), 1.0);
 }
 

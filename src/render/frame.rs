@@ -64,13 +64,13 @@ impl Frame {
         let sun = world.sun.direction();
         // The lower the sun, the more air its light crosses, and the more blue it loses.
         let air = 1.0 / (sun.y.max(0.0) + 0.07);
-        let sun_colour = (Vec3::new(-0.045, -0.105, -0.215) * air).exp()
-            * Vec3::new(2.5, 2.5, 2.55)
-            * smoothstep(-0.05, 0.04, sun.y);
-        let (day, dusk) = (smoothstep(0.0, 0.4, sun.y), 0.25 + 0.75 * smoothstep(-0.14, 0.06, sun.y));
+        let sun_colour = (Vec3::new(-0.035, -0.09, -0.19) * air).exp() * Vec3::new(2.15, 2.22, 2.25) * smoothstep(-0.05, 0.04, sun.y);
+        // A low sun lights level ground weakly, and the eye opens up to make up for it.
+        let sun_colour = sun_colour * (1.0 + 0.55 * smoothstep(0.65, 0.15, sun.y));
+        let (day, dusk) = (smoothstep(-0.03, 0.3, sun.y), 0.25 + 0.75 * smoothstep(-0.14, 0.06, sun.y));
         let by_day = |low: [f32; 3], high: [f32; 3]| (Vec3::from(low).lerp(high.into(), day) * dusk).extend(0.0);
         let [broad, medium] = Palette::grain_frames();
-        let others = [(23.0, 2.1), (2.3, 0.8), (31.0, 0.0), (30_000.0, 0.5)]
+        let others = [(23.0, 2.1), (2.3, 0.8), (12_288.0, 0.0), (30_000.0, 0.5)]
             .map(|(size, angle)| noise::Frame::plain(size).turned(angle));
         let (east, north) = world.wind.direction.to_radians().sin_cos();
         let mut frame = Self {
@@ -81,9 +81,9 @@ impl Frame {
             shadow_discs: [Vec4::new(NOWHERE, NOWHERE, 1.0, 0.0); 2],
             sun: sun.extend(0.0),
             sun_colour: sun_colour.extend(0.0),
-            zenith: by_day([0.09, 0.15, 0.34], [0.085, 0.22, 0.58]),
-            horizon: by_day([0.66, 0.48, 0.42], [0.52, 0.66, 0.84]),
-            ambient: by_day([0.34, 0.36, 0.52], [0.37, 0.47, 0.66]),
+            zenith: by_day([0.09, 0.15, 0.34], [0.075, 0.22, 0.55]),
+            horizon: by_day([0.72, 0.52, 0.38], [0.52, 0.67, 0.82]),
+            ambient: by_day([0.34, 0.36, 0.52], [0.38, 0.48, 0.63]),
             deep: world.sea.deep_colour.linear().extend(1.0 / world.sea.clarity),
             shallow: world.sea.shallow_colour.linear().extend(world.sea.waves),
             wind: Vec4::new(east, -north, world.wind.strength, 0.0),

@@ -6,9 +6,9 @@ use crate::{
     colour::byte,
     hash::{self, Random},
     math::{saturate, smoothstep},
-    terrain::surface::grain::{GRAIN, SIDE, fractal},
+    terrain::surface::grain::{GRAIN, SIDE, fractal, stone},
 };
-use glam::{IVec2, Vec2, Vec4};
+use glam::{Vec2, Vec4};
 
 /// The mip levels of the layers that `frame.wgsl` calls grain, litter and crags.
 pub fn layers() -> [Vec<Bitmap>; 3] {
@@ -25,26 +25,11 @@ fn each_texel<T>(value: impl Fn(Vec2) -> T) -> Vec<T> {
     (0..SIDE * SIDE).map(|index| value(Vec2::new((index % SIDE) as f32, (index / SIDE) as f32) / SIDE as f32)).collect()
 }
 
-/// In a tiling pattern of `cells` stones: the offset from the nearest stone's middle, how far its edge is, and its hash.
-fn stone(seed: u32, place: Vec2, cells: i32) -> (Vec2, f32, u32) {
-    let (place, mut nearest, mut second) = (place * cells as f32, (Vec2::splat(9.0), 0), 9.0_f32);
-    for step in 0..9 {
-        let cell = place.floor().as_ivec2() + IVec2::new(step % 3 - 1, step / 3 - 1);
-        let bits = hash::mix(hash::cell(seed, cell.x.rem_euclid(cells) as u32, cell.y.rem_euclid(cells) as u32));
-        let offset = place - cell.as_vec2() - Vec2::new(hash::unit(bits), hash::unit(bits << 16));
-        second = second.min(offset.length().max(nearest.0.length()));
-        if offset.length() < nearest.0.length() {
-            nearest = (offset, bits);
-        }
-    }
-    (nearest.0, second - nearest.0.length(), hash::mix(nearest.1))
-}
-
 /// Blades of grass, pebbles, fine grit, and the tilt of ripples.
 fn litter() -> Vec<Vec4> {
     let mut values = each_texel(|place| {
         let pebbles = [(1, 13, 0.3), (2, 37, 0.55)].map(|(seed, cells, share)| {
-            let (offset, edge, bits) = stone(seed, place, cells);
+            let (offset, edge, bits) = stone(seed, place, [cells; 2]);
             let present = f32::from(hash::unit(bits << 12) < share) * smoothstep(0.62, 0.45, offset.length());
             present * (smoothstep(0.05, 0.25, edge) * (0.75 + 0.5 * hash::signed(bits) + 0.5 * offset.x) - 0.45)
         });
@@ -70,7 +55,7 @@ fn crags() -> Vec<Vec4> {
     each_texel(|place| {
         let bent = place + Vec2::from([6, 7].map(|seed| fractal(seed, place.x, place.y, [6, 6], 3, 0.55))) * 0.045;
         let facets = [(8, 6, 0.5), (9, 15, 0.42), (10, 41, 0.3)].map(|(seed, cells, weight)| {
-            let (offset, edge, bits) = stone(seed, bent, cells);
+            let (offset, edge, bits) = stone(seed, bent, [cells, cells * 2 / 3]);
             let tilt = Vec2::new(hash::signed(bits), hash::signed(bits << 10)) * 0.8 + offset * 0.7;
             let open = saturate(0.4 + 2.0 * fractal(seed + 5, place.x, place.y, [cells as u32; 2], 1, 0.5));
             Vec4::new(

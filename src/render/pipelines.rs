@@ -105,7 +105,7 @@ fn compile(
         ("WET", wet.into()),
         ("NEAR", near.into()),
         ("MULTISAMPLED", (samples > 1).into()),
-        ("SHADOW_TAPS", samples.into()),
+        ("SHADOW_TAPS", samples.into()), ("MIRROR_STEPS", (4 * (samples - 1)).into()),
     ];
     let compilation_options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
     let layout = wgpu::PipelineLayoutDescriptor {

@@ -107,7 +107,7 @@ impl Renderer {
         let (extent, tilt) =
             if studio.all_variants { (2.0 * radius, (studio.tilt + 0.6).min(1.5)) } else { (radius, studio.tilt) };
         let mut camera = Camera { position: DVec3::ZERO, heading: 0.0, pitch: -tilt, aspect: target.aspect() };
-        let eye = Vec3::Y * middle - camera.forward() * extent * 1.2 / camera.spread().min_element() / studio.zoom;
+        let eye = Vec3::Y * middle - camera.forward() * extent * 1.12 / camera.spread().min_element() / studio.zoom;
         let eye = eye.with_y(eye.y.max(0.5));
         camera.position = eye.into();
 
@@ -173,7 +173,7 @@ impl Renderer {
         }
         meshes.list(&mut list, Style::Tree);
         shadows.list(&mut casters, Style::TreeShadow);
-        person.list(&mut list, Style::Shapes, feet[0] + Vec3::X * (-0.4 * radius - 0.9), 0.0, 0.0);
+        person.list(&mut list, Style::Shapes, feet[0] + Vec3::X * (-0.62 * radius - 0.9), 0.0, 0.0);
         floor.list(&mut list, Style::Floor, -eye, 0.0, 0.0);
         list.add(Draw::bare(Style::Sky, 3), &[Default::default()]);
         self.far_shadows = None;

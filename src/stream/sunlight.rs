@@ -89,7 +89,8 @@ pub struct Sunlight {
     /// From the nearest to the widest.
     pub maps: [Arc<HeightMap>; 3],
     sun: (Vec3, f32),
-    /// How much of the sun each texel sees, a layer per map.
+    /// A layer per map: how much of the sun each texel sees, and for reflections, the root of its height above the
+/// sea in 60ths.
     pub texture: wgpu::TextureView,
 }
 
@@ -124,7 +125,7 @@ impl Sunlight {
 
     pub fn lit(gpu: &Gpu, maps: [Arc<HeightMap>; 3], wish: &Wish) -> Self {
         let side = maps[0].side;
-        let (mut texels, mut outer) = (vec![0; 3 * side * side], None::<(&HeightMap, Vec<f32>)>);
+        let (mut texels, mut outer) = (vec![[0_u8; 2]; 3 * side * side], None::<(&HeightMap, Vec<f32>)>);
         for (map, layer) in maps.iter().zip(texels.chunks_mut(side * side)).rev() {
             let shadows = map.sweep(wish.sun, |point| {
                 outer.as_ref().map_or(-1e6, |(outer, shadows)| {
@@ -136,11 +137,12 @@ impl Sunlight {
             });
             let per_penumbra = 1.0 / (map.area.size().x as f32 / side as f32 * 0.5 + 9.0);
             for ((texel, shadow), &height) in layer.iter_mut().zip(&shadows).zip(&map.heights) {
-                *texel = byte(ease(1.0 + (larger(height, wish.sea_level) - shadow) * per_penumbra));
+                let light = ease(1.0 + (larger(height, wish.sea_level) - shadow) * per_penumbra);
+ *texel = [byte(light), byte(larger(height - wish.sea_level, 0.0).sqrt() / 60.0)];
             }
             outer = Some((map, shadows));
         }
-        let texture = as_array(&gpu.upload(describe([side, side, 3], wgpu::TextureFormat::R8Unorm), &texels));
+        let texture = as_array(&gpu.upload(describe([side, side, 3], wgpu::TextureFormat::Rg8Unorm), texels.as_flattened()));
         Self { maps, sun: (wish.sun, wish.sea_level), texture }
     }
 }

@@ -6,7 +6,7 @@
 use super::{area::BATCH, noise::Frame};
 use crate::{
     hash,
-    math::{ease, larger, lerp, limit, saturate, smaller, split, wrap},
+    math::{ease, larger, lerp, limit, saturate, smaller, soft_abs, split, wrap},
     settings::{ALTITUDE, metres, range, settings},
     simd::Simd,
 };
@@ -138,8 +138,9 @@ impl Eroder {
                         let (crest, wall) =
                             stripes(seed, u, v, (cos * side.0 + sin * side.1, cos * side.1 - sin * side.0));
                         // A triangle wave has straight walls and a sharp ridge; a cosine is round.
-                        let pointed = 0.5 * (crest + crest * (1.0 - wall.abs()));
-                        let sharp = if crest > 0.0 { 1.0 - rounding } else { 0.6 };
+                        let away = soft_abs(wall, 0.12);
+ let pointed = crest * (1.0 - 0.5 * away);
+                        let sharp = if crest > 0.0 { 0.8 - 0.8 * rounding } else { 0.6 };
                         let value = lerp(flow.target[i], lerp(crest, pointed, sharp) * 0.8, flow.mask[i]);
                         heights[i] += amplitude * flow.depth[i] * value;
                         ridges[i] += emphasis * flow.depth[i] * value;
@@ -147,7 +148,7 @@ impl Eroder {
                         let push = 0.55_f32.copysign(wall) * flow.mask[i];
                         (flow.x[i], flow.z[i]) = (flow.x[i] - push * side.0, flow.z[i] - push * side.1);
                         // Nothing finer may cut a ridge or a crease, which keeps both unbroken.
-                        let (open, away) = (1.0 - flow.mask[i], saturate(wall.abs() * 1.5));
+                        let (open, away) = (1.0 - flow.mask[i], saturate(away * 1.4));
                         let onset = lerp(ease(away), away * (2.0 - away), sharp);
                         flow.mask[i] = (1.0 - open * open) * onset;
                         flow.target[i] = value;

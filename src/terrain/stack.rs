@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     Error, hash,
-    math::{ease, larger, lerp, limit, saturate, smaller},
+    math::{ease, larger, lerp, limit, saturate, smaller, soft_abs},
     simd::Simd,
 };
 use std::sync::Arc;
@@ -174,7 +174,7 @@ impl Ready {
                         Kind::Ridged => places.for_each(
                             #[inline(always)]
                             |((value, &noise), gain)| {
-                                let crest = 1.0 - smaller(noise.abs() * 1.35, 1.0);
+                                let crest = 1.0 - smaller(soft_abs(noise, 0.012) * 1.35, 1.0);
                                 let rise = crest * crest * *gain;
                                 *value += height * rise;
                                 *gain = smaller(rise * 2.0, 1.0);

@@ -7,10 +7,11 @@ use super::{
 use crate::{
     bitmap::Bitmap,
     colour::texel,
+    hash,
     math::{lerp, smoothstep},
-    terrain::surface::grain::fractal,
+    terrain::surface::grain::{fractal, stone},
 };
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 
 pub const WIDTH: usize = 1024;
 pub const HEIGHT: usize = 512;
@@ -74,9 +75,10 @@ fn bark(bark: &Bark, u: f32, v: f32) -> (Vec3, f32) {
             (base.lerp(Vec3::new(0.45, 0.48, 0.37), 0.45 * lichen) * lerp(0.5, 1.12, ridge), ridge)
         }
         BarkPattern::Plated => {
-            let crack = fractal(4, u, v, [8, 4], 2, 0.4).abs().min(1.8 * fractal(5, u, v, [4, 13], 2, 0.4).abs());
-            let plate = smoothstep(0.0, 0.13, crack);
-            (base * lerp(0.5, 1.05 + 0.5 * fractal(6, u, v, [7, 9], 1, 0.5), plate), plate * 0.7)
+            let bent = Vec2::new(u, v) + 0.025 * fractal(4, u, v, [12, 20], 2, 0.6);
+            let (_, edge, bits) = stone(5, bent, [20, 15]);
+            let plate = smoothstep(0.0, 0.3, edge + 0.15 * speckle);
+            (base * lerp(0.6, 1.05 + 0.16 * hash::signed(bits), plate), plate * 0.6)
         }
         BarkPattern::Papery => {
             let scar = smoothstep(0.3, 0.42, fractal(7, u, v, [3, 9], 3, 0.6) + 0.3 * speckle);

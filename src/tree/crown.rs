@@ -81,7 +81,7 @@ impl Volume {
         let slice = self.slices[below].lerp(self.slices[below + 1], place - below as f32);
         let out = (point.xz() - slice.xy()) / slice.z;
         let exposed = saturate(out.length_squared() * 1.15 + up * up * up * 0.8);
-        (Vec3::new(out.x, up * 1.1 - 0.12, out.y), lerp(0.36, 1.0, exposed) * lerp(0.74, 1.0, up))
+        (Vec3::new(out.x, up * 1.1 - 0.12, out.y), lerp(0.42, 1.0, exposed) * lerp(0.7, 1.0, up))
     }
 
     /// How much of the sky reaches wood at `point`. The trunk under the crown stands in the open.

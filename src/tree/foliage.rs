@@ -66,11 +66,13 @@ pub fn grow(
     let thinning = (0.9 * MAX_CARDS as f32 / leafy().map(wanted).sum::<f32>().max(1.0)).min(1.0);
     for branch in leafy() {
         let (count, heading) = ((wanted(branch) * thinning + random.unit()) as u32, random.unit() * 6.0);
+        // Short branches carry smaller cards, which keeps a spire sharp.
+        let size = lerp(0.5, 1.0, (2.0 * branch.length / form.levels[branch.level - 1].length).min(1.0));
         for index in 0..count {
             let (node, axis) = point_on(&nodes[branch.nodes.clone()], 0.97 - 0.75 * index as f32 / count as f32);
             let angle = if index == 0 { 0.0 } else { leaves.angle.to_radians() * random.between(0.7, 1.3) };
             if outline.distance(node.position) < 0.5 * leaves.size {
-                hang(node.position, tilted(axis, angle, heading + index as f32 * GOLDEN_ANGLE), 1.0, random);
+                hang(node.position, tilted(axis, angle, heading + index as f32 * GOLDEN_ANGLE), size, random);
             }
         }
     }

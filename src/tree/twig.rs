@@ -14,12 +14,12 @@ pub fn draw(card: &mut Bitmap, form: &Form, season: f32, seed: u32) {
     let mut brush =
         Brush { card, form, season, random: Random::new(seed + 7), half_width: form.leaves.width / 2.0 * 0.92 };
     match form.leaves.shape {
-        LeafShape::Oval => brush.leafy_twig(Some(Leaf { length: 0.092, width: 0.36, outline: oval }), 11),
-        LeafShape::Lobed => brush.leafy_twig(Some(Leaf { length: 0.125, width: 0.33, outline: lobed }), 9),
+        LeafShape::Oval => brush.leafy_twig(Some(Leaf { length: 0.066, width: 0.34, outline: oval }), 7),
+        LeafShape::Lobed => brush.leafy_twig(Some(Leaf { length: 0.088, width: 0.31, outline: lobed }), 7),
         LeafShape::Bare => brush.leafy_twig(None, 6),
         LeafShape::Narrow => brush.strands(),
-        LeafShape::Needles => brush.needled_twig(7, 0.085, 0.45),
-        LeafShape::Spray => brush.needled_twig(21, 0.03, 0.0),
+        LeafShape::Needles => brush.needled_twig(9, 0.075, 0.35),
+        LeafShape::Spray => brush.needled_twig(19, 0.026, 0.0),
         LeafShape::Frond => brush.frond(),
     }
 }
@@ -160,11 +160,11 @@ impl Brush<'_> {
 
     fn leafy_twig(&mut self, leaf: Option<Leaf>, count: usize) {
         let size = leaf.map_or(0.13, |leaf| leaf.length);
-        let shoots = self.shoots(count, size * 1.1, size * 0.42);
-        for shoot in &shoots {
-            for (index, &(from, direction)) in shoot.iter().enumerate().skip(2).step_by(2) {
-                let turn = Vec2::from_angle(if index % 4 == 0 { 0.7 } else { -0.7 });
-                self.stick(from, turn.rotate(direction), size * 0.9, 0.003, 0.0, 2);
+        let mut shoots = self.shoots(count, size * 1.1, size * 0.62);
+        for shoot in shoots.clone() {
+            for (index, &(from, direction)) in shoot.iter().enumerate().take(shoot.len() - 2).skip(2).step_by(3) {
+                let turn = Vec2::from_angle(if index % 2 == 0 { 0.8 } else { -0.8 });
+                shoots.push(self.stick(from, turn.rotate(direction), size * 1.2, 0.003, 0.0, 2));
             }
         }
         let Some(leaf) = leaf else { return };
@@ -174,8 +174,11 @@ impl Brush<'_> {
                     let spread = if index + 1 == shoot.len() { 0.35 } else { 0.95 };
                     let angle =
                         self.random.between(0.6, 1.25) * if (index + layer) % 2 == 0 { spread } else { -spread };
-                    let light = light * self.random.between(0.9, 1.1);
-                    self.leaf(from, Vec2::from_angle(angle).rotate(direction), leaf, light);
+                    let light = light * self.random.between(0.84, 1.16);
+                    // Gaps let the sky through; a full card reads as one blob.
+                    if self.random.unit() < 0.72 {
+                        self.leaf(from, Vec2::from_angle(angle).rotate(direction), leaf, light);
+                    }
                 }
             }
         }
@@ -183,9 +186,9 @@ impl Brush<'_> {
 
     /// Long thin shoots side by side, as on a willow.
     fn strands(&mut self) {
-        let leaf = Leaf { length: 0.055, width: 0.13, outline: pointed };
-        for strand in 0..5 {
-            let spread = (strand as f32 - 2.0) / 2.0 * (self.half_width - 0.03).max(0.0) * 2.0;
+        let leaf = Leaf { length: 0.04, width: 0.12, outline: pointed };
+        for strand in 0..4 {
+            let spread = (strand as f32 - 1.5) / 1.5 * (self.half_width - 0.03).max(0.0) * 2.0;
             let length = self.random.between(0.7, 0.93);
             let points =
                 self.stick(Vec2::ZERO, Vec2::from_angle(spread).rotate(Vec2::Y), length, 0.0025, -spread * 1.1, 64);
@@ -199,7 +202,7 @@ impl Brush<'_> {
 
     /// Shoots set with needles of `length`, from the share `bare` of each shoot on.
     fn needled_twig(&mut self, count: usize, length: f32, bare: f32) {
-        let needle = Leaf { length, width: 0.0036 / length, outline: stalk };
+        let needle = Leaf { length, width: 0.0027 / length, outline: stalk };
         for shoot in self.shoots(count, length * 1.1, 0.012) {
             for (index, &(from, direction)) in shoot.iter().enumerate().skip((shoot.len() as f32 * bare) as usize) {
                 let t = index as f32 / shoot.len() as f32;
@@ -212,18 +215,18 @@ impl Brush<'_> {
     }
 
     fn frond(&mut self) {
-        let rib = self.stick(Vec2::ZERO, Vec2::Y, 0.92, 0.007, 0.0, 46);
+        let rib = self.stick(Vec2::ZERO, Vec2::Y, 0.89, 0.007, 0.0, 46);
         for (index, &(from, direction)) in rib.iter().enumerate().skip(6) {
             let t = index as f32 / 46.0;
             let angle = lerp(1.15, 0.35, t * t);
             let length =
-                (self.half_width * 0.86 / angle.sin() * (0.45 + 2.2 * t).min(1.0)).min((1.0 - from.y) * 0.8 + 0.02);
+                (self.half_width * 0.86 / angle.sin() * (0.45 + 2.2 * t).min(1.0)).min((1.0 - from.y) * 0.8);
             for side in [-1.0, 1.0] {
                 let (turn, light) = (angle * side + self.random.signed() * 0.07, self.random.between(0.85, 1.15));
                 self.leaf(
                     from,
                     Vec2::from_angle(turn).rotate(direction),
-                    Leaf { length, width: 0.008 / length, outline: pointed },
+                    Leaf { length, width: 0.0062 / length, outline: pointed },
                     light,
                 );
             }

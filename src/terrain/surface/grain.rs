@@ -6,6 +6,7 @@ use crate::{
     hash,
     math::{fade, lerp, split},
 };
+use glam::{IVec2, Vec2};
 use std::sync::LazyLock;
 
 pub const SIDE: usize = 256;
@@ -35,6 +36,21 @@ pub fn fractal(seed: u32, u: f32, v: f32, cells: [u32; 2], octaves: u32, roughne
         height *= roughness;
     }
     sum
+}
+
+/// In a tiling pattern of `cells` stones: the offset from the nearest stone's middle, how far its edge is, and its hash.
+pub fn stone(seed: u32, place: Vec2, cells: [i32; 2]) -> (Vec2, f32, u32) {
+    let (place, mut nearest, mut second) = (place * IVec2::from(cells).as_vec2(), (Vec2::splat(9.0), 0), 9.0_f32);
+    for step in 0..9 {
+        let cell = place.floor().as_ivec2() + IVec2::new(step % 3 - 1, step / 3 - 1);
+        let bits = hash::mix(hash::cell(seed, cell.x.rem_euclid(cells[0]) as u32, cell.y.rem_euclid(cells[1]) as u32));
+        let offset = place - cell.as_vec2() - Vec2::new(hash::unit(bits), hash::unit(bits << 16));
+        second = second.min(offset.length().max(nearest.0.length()));
+        if offset.length() < nearest.0.length() {
+            nearest = (offset, bits);
+        }
+    }
+    (nearest.0, second - nearest.0.length(), hash::mix(nearest.1))
 }
 
 /// The texture at `u`, `v` as a graphics card filters it, from -1 to 1.

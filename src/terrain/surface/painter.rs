@@ -77,7 +77,7 @@ impl Palette {
 
     /// Where the grain texture lies on the ground: broad, then medium.
     pub fn grain_frames() -> [Frame; 2] {
-        [Frame::plain(2903.0).turned(0.4), Frame::plain(317.0).turned(1.3)]
+        [Frame::plain(2903.0).turned(0.4), Frame::plain(431.0).turned(1.3)]
     }
 
     /// The colour of painted materials, multiplied by their total amount, and that amount.
@@ -222,10 +222,10 @@ impl Painter<'_> {
         let (palette, texture, frames) = (&self.palette, &*GRAIN, Palette::grain_frames());
         for (i, height) in heights.iter().enumerate() {
             let (x, z) = (field.xs[(start + i) % field.xs.len()], field.zs[(start + i) / field.xs.len()]);
-            let [broad, medium] = frames.map(|frame| {
-                let (u, v) = frame.map(x, z);
-                grain::sample(texture, u, v)
-            });
+            let [(u, v), (s, t)] = frames.map(|frame| frame.map(x, z));
+            let broad = grain::sample(texture, u, v);
+            // The broad grain bends the medium one, so that its repeats do not line up.
+            let medium = grain::sample(texture, s + f64::from(0.2 * broad.z), t + f64::from(0.2 * broad.w));
             let both = (broad + medium) * palette.variation;
             grains.ragged[i] = (broad.x + 0.6 * medium.x) * palette.raggedness;
             (grains.patchy[i], grains.broken[i], grains.mottle[i]) = (both.y, both.z, both.w);
