@@ -4,6 +4,7 @@ use crate::{Error, Result, bitmap::Bitmap};
 use wgpu::util::DeviceExt;
 
 pub const COLOUR_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
+/// For all that shaders read, colours too: a software adapter filters sRGB textures several times slower.
 pub const DATA_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 
 #[derive(Clone)]
@@ -15,7 +16,7 @@ pub struct Gpu {
     pub tile_layout: wgpu::BindGroupLayout,
     /// A species' colour and normal maps, or the impostors' colour and light.
     pub pair_layout: wgpu::BindGroupLayout,
-    /// One transparent texel.
+    /// Transparent.
     pub blank: wgpu::TextureView,
 }
 
@@ -69,7 +70,8 @@ impl Gpu {
         use wgpu::TextureViewDimension::{D2, D2Array};
         let (exact, picture) =
             (texture_slot(wgpu::TextureSampleType::Float { filterable: false }, D2), texture_slot(FILTERED, D2));
-        let blank = device.create_texture(&describe([1, 1, 1], DATA_FORMAT)).create_view(&Default::default());
+        // Mesa's software adapter compiles a shader again for textures whose side is a power of two. Tiles' are not.
+        let blank = device.create_texture(&describe([3, 3, 1], DATA_FORMAT)).create_view(&Default::default());
         Self {
             tile_layout: layout(&device, &[exact, picture, picture, picture]),
             pair_layout: layout(&device, &[texture_slot(FILTERED, D2Array); 2]),

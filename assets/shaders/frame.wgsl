@@ -69,7 +69,7 @@ struct Frame {
     unlit: f32,
     grass_range: f32,
     palette: Palette,
-    // For each variant of each species: its bounding sphere's height and radius, and its height.
+    // For each variant of each species: its bounding sphere's height and radius, its height, and its crown's radius.
     models: array<vec4f, 64>,
     // For each species: its cool and its warm tint.
     tints: array<vec4f, 32>,

@@ -55,5 +55,5 @@ fn grass_vertex(@builtin(vertex_index) index: u32, placement: Placement) -> Gras
 
 @fragment
 fn grass_fragment(in: GrassVertex) -> @location(0) vec4f {
-    return vec4f(on_screen(in.sunlit * tree_light(in.position, 0.3, 1.0) + in.skylit), 1.0);
+    return vec4f(on_screen(in.sunlit * tree_light(in.position, 1.0) + in.skylit), 1.0);
 }

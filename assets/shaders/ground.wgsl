@@ -1,8 +1,9 @@
 // The ground: its mesh, its materials close up and far off, the canopy on it, the sea over it, and the editor's marks.
 
-// Tiles that lie above the sea, or too far off for fine detail, leave those parts out.
+// Tiles leave out the parts that they have no use for: the sea, fine detail, and paint, marks and special views.
 override WET: bool = true;
 override NEAR: bool = true;
+override MARKED: bool = true;
 
 @group(2) @binding(1) var parent_surface_map: texture_2d<f32>;
 @group(2) @binding(2) var parent_canopy_map: texture_2d<f32>;
@@ -67,7 +68,7 @@ fn crags_at(position: vec3f, normal: vec3f) -> Crags {
     let along = select(vec3f(0.0, 1.0, 0.0), vec3f(0.0, 0.0, 1.0), from_above);
     let ground = mapped(frame.cliffs, position.xz);
     let place = vec3f(ground.x, (position.y + frame.eye_height) * frame.cliffs.u.x, ground.y);
-    let step = clamp(0.5 * log2(length(position) * 0.24), 0.0, 5.999);
+    let step = clamp(0.5 * log2(length(position) * 0.17), 0.0, 5.999);
     let uv = vec2f(dot(place, across), dot(place, along)) * exp2(12.0 - 2.0 * floor(step));
     let small = textureSampleLevel(patterns, repeating, uv, CRAGS, 2.0 * fract(step) - 0.7);
     let large = textureSampleLevel(patterns, repeating, 0.25 * uv, CRAGS, 0.0);
@@ -90,7 +91,10 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
         textureSampleLevel(parent_canopy_map, clamped, in.canopy_uv.zw, 0.0),
         in.position.w,
     );
-    let paint = textureSampleLevel(paint_map, clamped, in.surface_uv.xy, 0.0);
+    var paint = vec4f(0.0);
+    if MARKED {
+        paint = textureSampleLevel(paint_map, clamped, in.surface_uv.xy, 0.0);
+    }
     var normal = normal_of(surface);
     let ridge = surface.z * 2.0 - 1.0;
     let broad = pattern(GRAIN, mapped(frame.broad, position.xz));
@@ -120,8 +124,9 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     colour *= (1.0 + mottle + 0.09 * litter.z + 0.045 * crags.shade * (1.0 - smooth_cover)) * (1.0 + grass * fine.y * vec3f(0.2, 0.05, 0.0));
     let bumps = fine.xy * (0.3 - 0.2 * smooth_cover) + litter.w * 0.3 * (1.0 - grass - rock) * frame.tiny.u.xy / length(frame.tiny.u.xy);
     normal = normalize(normal + crags.tilt * (0.7 * rock + 0.15 * cover.scree + 0.06 * cover.snow) + vec3f(bumps.x, 0.0, bumps.y));
-    let face = normalize(cross(dpdy(position), dpdx(position)) + vec3f(0.0, 1e-9, 0.0));
-    normal = select(normal, face, frame.palette.flat_shading > 0.5);
+    if MARKED {
+        normal = select(normal, normalize(cross(dpdy(position), dpdx(position)) + vec3f(0.0, 1e-9, 0.0)), frame.palette.flat_shading > 0.5);
+    }
 
     // Where single trees end, the ground takes their colour.
     let crowns = closure(canopy.a);
@@ -133,7 +138,7 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     let depth = frame.palette.sea_level - height;
     let diving = frame.eye_height < frame.palette.sea_level;
     let seen = select(position, position * (frame.palette.sea_level - frame.eye_height) / min(position.y, -1e-4), WET && depth > 0.0 && !diving);
-    let sun = mountain_light(seen.xz) * tree_light(position, 0.3, 1.0 - 0.8 * crowns * (1.0 - woods));
+    let sun = mountain_light(seen.xz) * tree_light(position, 1.0 - 0.8 * crowns * (1.0 - woods));
     let facing = dot(normal, frame.sun.xyz);
     let direct = mix(saturate(facing), saturate(facing * 0.6 + 0.22), woods) * sun;
     let sky = saturate(0.92 + 0.5 * ridge + 0.3 * rock * crags.shade) * (1.0 - 0.4 * crowns * (1.0 - woods));
@@ -145,6 +150,9 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
         light = select(light, submerged(light, distance), diving);
     }
     let air = air_to(seen);
-    let shown = select(on_screen(light * air.through + air.added), to_linear(plain), frame.unlit > 0.5);
-    return vec4f(marked(shown, seen.xz, in.grid), 1.0);
+    var shown = on_screen(light * air.through + air.added);
+    if MARKED {
+        shown = marked(select(shown, to_linear(plain), frame.unlit > 0.5), seen.xz, in.grid);
+    }
+    return vec4f(shown, 1.0);
 }

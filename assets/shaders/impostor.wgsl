@@ -8,16 +8,19 @@ struct ImpostorInput {
     @location(2) scale: f32,
 }
 
+// A card is small on the screen and overdrawn many times, so all that can be is worked out at its corners.
 struct ImpostorVertex {
     @builtin(position) clip: vec4f,
-    // With the radius of its crown.
-    @location(0) position: vec4f,
-    // With the layer, and the dither below which the tree's mesh is drawn instead.
-    @location(1) uv: vec4f,
-    // With how much of the sun the mountains let through.
-    @location(2) tint: vec4f,
-    @location(3) through: vec3f,
-    @location(4) added: vec3f,
+    // With how much of the sun reaches it.
+    @location(0) uv: vec3f,
+    // The way to the sun in the card's own axes, and how much of it shines through leaves.
+    @location(1) @interpolate(flat) sun: vec4f,
+    // With the layer.
+    @location(2) @interpolate(flat) tint: vec4f,
+    // With the dither below which the tree's mesh is drawn instead.
+    @location(3) @interpolate(flat) through: vec4f,
+    // With how far its up is from the world's.
+    @location(4) @interpolate(flat) added: vec4f,
 }
 
 const TAU = 6.2831853;
@@ -27,7 +30,7 @@ fn reach_of(radius: f32) -> f32 {
     return clamp(radius / 11.0, 0.3, 1.25);
 }
 
-fn impostor(in: ImpostorInput, foot: vec3f, reach: f32) -> ImpostorVertex {
+fn impostor(in: ImpostorInput, foot: vec3f, reach: f32, daylight: f32) -> ImpostorVertex {
     let model = frame.models[in.look.z];
     let warmth = f32(in.look.y) / 255.0;
     let for_sun = frame.forward.w > 0.5;
@@ -42,58 +45,56 @@ fn impostor(in: ImpostorInput, foot: vec3f, reach: f32) -> ImpostorVertex {
     let up = cross(toward, right);
     let row = clamp(floor((asin(clamp(toward.y, -1.0, 1.0)) - 0.087) / 0.524 + 0.3 + 0.4 * fract(warmth * 11.0)), 0.0, 2.0);
     let column = floor(fract((atan2(toward.x, toward.z + 1e-6) / TAU - f32(in.look.x) / 256.0) + 0.125) * 3.9999);
-    let corner = vec2f(f32(in.look.w & 1u), f32(in.look.w >> 1u));
+    // The card is no wider than the crown.
+    let corner = vec2f(0.5 + (f32(in.look.w & 1u) - 0.5) * model.w / model.y, f32(in.look.w >> 1u));
     // The foot of the pictured trunk lands on the real foot, whichever view is shown.
     let rise = model.x * cos(0.087 + 0.524 * row) + (corner.y * 2.0 - 1.0) * model.y;
     let offset = right * (corner.x * 2.0 - 1.0) * model.y + up * rise + toward * model.x * max(toward.y, 0.0);
     let hidden = meshed >= 1.0 || model.y == 0.0 || foot.y + frame.eye_height < frame.palette.sea_level - 0.02 * distance;
     let position = foot + (offset + sway(corner.y, model.z, warmth * 20.0)) * select(scale, 0.0, hidden);
     let uv = vec2f((row * 4.0 + column + corner.x) / 12.0, (f32(in.look.z % 4u) + 1.0 - corner.y) / 4.0);
-    let air = air_to(position);
+    let air = air_to(foot + vec3f(0.0, model.x * scale, 0.0));
+    let shaded = foot + vec3f(0.0, model.z * scale * (0.25 + 0.7 * corner.y), 0.0) + right * (corner.x - 0.5) * model.y;
     return ImpostorVertex(
         frame.projection * vec4f(position, 1.0),
-        vec4f(position, model.y * scale),
-        vec4f(uv, f32(in.look.z / 4u) + 0.5, meshed),
-        vec4f(tint_of(in.look.z, warmth), mountain_light(foot.xz)),
-        air.through,
-        air.added,
+        vec3f(uv, daylight * neighbour_light(shaded, model.y * scale, corner.y)),
+        vec4f(dot(frame.sun.xyz, right), dot(frame.sun.xyz, up), dot(frame.sun.xyz, toward), leaf_glow(-toward)),
+        vec4f(tint_of(in.look.z, warmth), f32(in.look.z / 4u)),
+        vec4f(air.through, meshed),
+        vec4f(air.added, toward.y),
     );
 }
 
 @vertex
 fn impostor_vertex(in: ImpostorInput, placement: Placement) -> ImpostorVertex {
     let foot = on_ground(placement, placement.plot.xy + vec2f(in.place) / 128.0);
-    return impostor(in, foot, reach_of(frame.models[in.look.z].y * in.scale));
+    return impostor(in, foot, reach_of(frame.models[in.look.z].y * in.scale), mountain_light(foot.xz));
 }
 
 // In the tree editor there is no tile: the plot is the foot itself.
 @vertex
 fn lone_impostor_vertex(in: ImpostorInput, placement: Placement) -> ImpostorVertex {
-    var vertex = impostor(in, placement.plot.xyz, 1.0);
-    vertex.tint.w = 1.0;
-    return vertex;
+    return impostor(in, placement.plot.xyz, 1.0, 1.0);
 }
 
 @fragment
 fn impostor_fragment(in: ImpostorVertex) -> @location(0) vec4f {
-    let texel = textureSampleBias(tree_colours, repeating, in.uv.xy, i32(in.uv.z), -0.4);
-    let baked = textureSample(tree_normals, repeating, in.uv.xy, i32(in.uv.z));
+    let texel = textureSample(tree_colours, repeating, in.uv.xy, i32(in.tint.w));
     let alpha = cut(texel.a);
-    if alpha <= 0.0 || dither(in.clip.xy) < in.uv.w {
+    if alpha <= 0.0 || dither(in.clip.xy) < in.through.w {
         discard;
     }
-    let ray = normalize(in.position.xyz);
-    let right = normalize(vec3f(-ray.z, 0.0, ray.x + 1e-5));
+    let baked = textureSample(tree_normals, repeating, in.uv.xy, i32(in.tint.w));
     let flat = baked.xy * 2.0 - 1.0;
-    let normal = right * flat.x + cross(right, ray) * flat.y - ray * sqrt(saturate(1.0 - dot(flat, flat))) * 0.8;
-    let sun = in.tint.w * tree_light(in.position.xyz, in.position.w, 1.0 - 0.3 * closure(1.0));
-    let light = lit_tree(texel.rgb * mix(vec3f(1.0), in.tint.rgb, baked.w), normal, baked.z, baked.w, sun, ray);
-    return vec4f(on_screen(light * in.through + in.added), alpha);
+    let normal = vec3f(flat, sqrt(saturate(1.0 - dot(flat, flat))) * 0.8);
+    let albedo = to_linear(texel.rgb) * mix(vec3f(1.0), in.tint.rgb, baked.w);
+    let light = lit_tree(albedo, dot(normal, in.sun.xyz), mix(normal.y, normal.z, in.added.w * in.added.w), baked.z, baked.w, in.uv.z, in.sun.w);
+    return vec4f(on_screen(light * in.through.rgb + in.added.rgb), alpha);
 }
 
 @fragment
 fn impostor_shadow(in: ImpostorVertex) {
-    if textureSample(tree_colours, repeating, in.uv.xy, i32(in.uv.z)).a < 0.5 {
+    if textureSample(tree_colours, repeating, in.uv.xy, i32(in.tint.w)).a < 0.5 {
         discard;
     }
 }

@@ -51,18 +51,31 @@ fn shadow_lookup(place: vec3f, layer: i32) -> f32 {
     return mix(1.0, light, saturate(12.0 - 12.0 * max(abs(place.x), abs(place.y))));
 }
 
-// How much of the sun the trees let through. The coarse map holds flat impostors, so a tree looks it up from
-// `clear` metres nearer the sun, beyond its own. Where neither map reaches, the answer is `beyond`.
-fn tree_light(position: vec3f, clear: f32, beyond: f32) -> f32 {
-    let coarse = (frame.to_shadow[1] * vec4f(position + frame.sun.xyz * clear, 1.0)).xyz;
-    var light = mix(beyond, shadow_lookup(coarse, 1), within(frame.shadow_discs[1], position));
-    if SHADOW_TAPS > 1 {
-        let sharp = (frame.to_shadow[0] * vec4f(position + frame.sun.xyz * min(clear, 0.35), 1.0)).xyz;
-        // A crown lets some light through to its own leaves.
-        let through = select(0.0, 0.3, clear > 0.5);
-        light = mix(light, mix(shadow_lookup(sharp, 0), light, through), within(frame.shadow_discs[0], position));
+// How much of the sun the coarse map lets through to `position`, or `beyond` where that map ends.
+fn coarse_light(position: vec3f, beyond: f32) -> f32 {
+    return mix(beyond, shadow_lookup((frame.to_shadow[1] * vec4f(position, 1.0)).xyz, 1), within(frame.shadow_discs[1], position));
+}
+
+// Near the camera, the sharp map takes over from `coarse`, but for the share `through`.
+fn sharp_light(position: vec3f, coarse: f32, through: f32) -> f32 {
+    if SHADOW_TAPS == 1 {
+        return coarse;
     }
-    return light;
+    let sharp = shadow_lookup((frame.to_shadow[0] * vec4f(position, 1.0)).xyz, 0);
+    return mix(coarse, sharp, (1.0 - through) * within(frame.shadow_discs[0], position));
+}
+
+// How much of the sun the trees let through to the ground.
+fn tree_light(position: vec3f, beyond: f32) -> f32 {
+    let lifted = position + frame.sun.xyz * 0.3;
+    return sharp_light(lifted, coarse_light(lifted, beyond), 0.0);
+}
+
+// How much of the sun other trees let through to a point that is the share `up` of the way up a tree. The coarse
+// map holds flat impostors, so it is asked from `clear` metres nearer the sun, beyond the tree's own.
+fn neighbour_light(position: vec3f, clear: f32, up: f32) -> f32 {
+    let usual = 1.0 - min(0.5 * frame.crowding, 0.65) * (1.0 - up);
+    return mix(usual, coarse_light(position + frame.sun.xyz * clear, usual), 0.75);
 }
 
 // The air between the camera and a point: what it lets through, and what it adds.
@@ -87,11 +100,15 @@ fn on_screen(light: vec3f) -> vec3f {
     return light * (1.0 + 0.8 * light) / (1.0 + light * (0.62 + 0.74 * light));
 }
 
-// Leaves and bark. `shade` is how much sky reaches the place, `leaf` is 0 or 1.
-fn lit_tree(albedo: vec3f, normal: vec3f, shade: f32, leaf: f32, sun: f32, ray: vec3f) -> vec3f {
-    let facing = dot(normal, frame.sun.xyz);
-    let direct = mix(saturate(facing), saturate(facing * 0.78 + 0.25), leaf) * shade;
+// How much of the sun shines through a leaf that is seen along `ray`.
+fn leaf_glow(ray: vec3f) -> f32 {
     let behind = saturate(dot(ray, frame.sun.xyz));
-    let glow = vec3f(1.1, 1.15, 0.4) * leaf * shade * shade * (0.06 + 0.75 * behind * behind * behind);
-    return albedo * (frame.sun_colour.rgb * sun * (direct + glow) + sky_light(normal) * shade * 1.35);
+    return 0.06 + 0.75 * behind * behind * behind;
+}
+
+// Leaves and bark. `facing` and `up` are how far the normal points to the sun and to the sky, `shade` is how much
+// sky reaches the place, and `leaf` is 0 or 1.
+fn lit_tree(albedo: vec3f, facing: f32, up: f32, shade: f32, leaf: f32, sun: f32, glow: f32) -> vec3f {
+    let direct = saturate(mix(facing, facing * 0.78 + 0.25, leaf)) + vec3f(1.1, 1.15, 0.4) * leaf * shade * glow;
+    return albedo * shade * (frame.sun_colour.rgb * sun * direct + frame.ambient.rgb * (0.95 + 0.4 * up));
 }

@@ -27,7 +27,7 @@ fn floor_fragment(in: MarkVertex) -> @location(0) vec4f {
     let lines = saturate(1.0 - abs(place - round(place)) / width) * saturate(1.0 - 5.0 * width);
     let outward = length(place) / frame.shadow_discs[0].z;
     let albedo = in.colour * (1.0 - 0.25 * max(lines.x, lines.y) * saturate(2.0 - 4.0 * outward));
-    let sun = saturate(frame.sun.y) * tree_light(in.position, 0.05, 1.0);
+    let sun = saturate(frame.sun.y) * sharp_light(in.position, 1.0, 0.0);
     let light = albedo * (frame.sun_colour.rgb * sun + frame.ambient.rgb);
     return vec4f(on_screen(mix(light, sky_colour(normalize(in.position)), ease(outward * 0.25 - 0.1))), 1.0);
 }

@@ -5,9 +5,10 @@ struct SkyVertex {
     @location(0) ray: vec3f,
 }
 
+// A strip across the picture, between the two heights in `span`.
 @vertex
-fn sky_vertex(@builtin(vertex_index) index: u32) -> SkyVertex {
-    let corner = vec2f(f32(index & 1u), f32(index >> 1u)) * 4.0 - 1.0;
+fn sky_vertex(@builtin(vertex_index) index: u32, @location(4) span: vec4f) -> SkyVertex {
+    let corner = vec2f(f32(index & 1u) * 2.0 - 1.0, select(span.x, span.y, index == 2u || index > 3u));
     let ray = frame.forward.xyz + frame.right.xyz * frame.right.w * corner.x + frame.up.xyz * frame.up.w * corner.y;
     return SkyVertex(vec4f(corner, 0.0, 1.0), ray);
 }
@@ -33,14 +34,10 @@ fn sky_fragment(in: SkyVertex) -> @location(0) vec4f {
     return vec4f(on_screen(select(colour, submerged(colour, 12.0 / max(ray.y, 0.01)), frame.eye_height < frame.palette.sea_level)), 1.0);
 }
 
-// The same triangle, over the part of the picture below the horizon.
 @fragment
 fn open_sea_fragment(in: SkyVertex) -> @location(0) vec4f {
     let surface = in.ray * (frame.palette.sea_level - frame.eye_height) / min(in.ray.y, -1e-6);
     let air = air_to(surface);
     let colour = water(surface, vec3f(0.0), 1e4, 1.0) * air.through + air.added;
-    if in.ray.y >= 0.0 {
-        discard;
-    }
     return vec4f(on_screen(colour), 1.0);
 }

@@ -1,5 +1,8 @@
 // The ground's materials. `src/terrain/surface/painter.rs` does the same sums for exports; a test compares them.
 
+// More than four.
+override MANY_BANDS: bool = true;
+
 struct Cover {
     // In sRGB.
     colour: vec3f,
@@ -18,7 +21,7 @@ fn band(colour: vec3f, index: i32, height: f32) -> vec3f {
 
 // Where to read the grain texture for the beds of rock.
 fn bed_uv(height: f32, broad: vec4f, medium: vec4f) -> vec2f {
-    return vec2f(0.01 * medium.x, (height + 12.0 * broad.y) * frame.palette.per_bed);
+    return vec2f(0.025 * medium.x, (height + 30.0 * broad.y) * frame.palette.per_bed);
 }
 
 // `up` is the normal's y. `fray` is detail too fine for exports that roughens every edge; its mean is 0.
@@ -39,8 +42,10 @@ fn cover(height: f32, up: f32, ridge: f32, moisture: f32, broad: vec4f, medium: 
     // Written out, since a software adapter reads uniforms slowly in a loop.
     let level = height + ragged;
     var colour = band(band(band(palette.bands[0].rgb, 1, level), 2, level), 3, level);
-    colour = band(band(band(band(colour, 4, level), 5, level), 6, level), 7, level);
-    colour = band(band(band(band(colour, 8, level), 9, level), 10, level), 11, level);
+    if MANY_BANDS {
+        colour = band(band(band(band(colour, 4, level), 5, level), 6, level), 7, level);
+        colour = band(band(band(band(colour, 8, level), 9, level), 10, level), 11, level);
+    }
     colour = mix(colour * (1.0 + vec3f(0.16, 0.06, 0.02) * both.y), palette.soil.rgb, soil);
     colour = mix(mix(colour, palette.scree.rgb, scree), palette.sand.rgb, sand);
     colour = mix(colour, mix(palette.rock.rgb, palette.strata.rgb, ease(0.5 + 1.6 * bed) * palette.strata.w), rock);

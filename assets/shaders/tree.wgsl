@@ -25,7 +25,7 @@ struct TreeInput {
 
 struct TreeVertex {
     @builtin(position) clip: vec4f,
-    // With the radius of its crown.
+    // With how much of the sun its neighbours let through.
     @location(0) position: vec4f,
     @location(1) normal: vec4f,
     // With how much of the sun the mountains let through.
@@ -33,9 +33,10 @@ struct TreeVertex {
     // With the dither's window.
     @location(3) uv: vec4f,
     // With 1 on a leaf.
-    @location(4) tint: vec4f,
-    @location(5) through: vec3f,
-    @location(6) added: vec3f,
+    @location(4) @interpolate(flat) tint: vec4f,
+    // With how much of the sun shines through leaves.
+    @location(5) @interpolate(flat) through: vec4f,
+    @location(6) @interpolate(flat) added: vec3f,
 }
 
 // How far the wind has pushed a point that is the share `up` of the way up a tree `height` metres tall.
@@ -68,29 +69,30 @@ fn tree_vertex(in: TreeInput) -> TreeVertex {
     let air = air_to(position);
     return TreeVertex(
         frame.projection * vec4f(position, 1.0),
-        vec4f(position, model.y * in.foot.w),
+        vec4f(position, neighbour_light(position, model.y * in.foot.w, saturate(in.position.y / model.z))),
         vec4f(turned(in.normal.xyz, in.look.xy), in.position.w),
         vec4f(turned(in.tangent, in.look.xy), max(mountain_light(in.foot.xz), in.window.z)),
         vec4f(in.uv.xy, in.window.xy),
         vec4f(mix(vec3f(1.0), tint_of(u32(in.look.w), in.look.z), leaf), leaf),
-        air.through,
+        vec4f(air.through, leaf_glow(normalize(position))),
         air.added,
     );
 }
 
 @fragment
 fn tree_fragment(in: TreeVertex) -> @location(0) vec4f {
-    let texel = textureSampleBias(tree_colours, repeating, in.uv.xy, 0, -0.4);
-    let relief = textureSample(tree_normals, repeating, in.uv.xy, 0).xyz * 2.0 - 1.0;
+    let texel = textureSample(tree_colours, repeating, in.uv.xy, 0);
     let alpha = cut(texel.a);
     let noise = dither(in.clip.xy);
     if alpha <= 0.0 || noise < in.uv.z || noise >= in.uv.w {
         discard;
     }
+    let relief = textureSample(tree_normals, repeating, in.uv.xy, 0).xyz * 2.0 - 1.0;
     let normal = normalize(in.tangent.xyz * relief.x - cross(in.normal.xyz, in.tangent.xyz) * relief.y + in.normal.xyz * relief.z);
-    let sun = in.tangent.w * tree_light(in.position.xyz, in.position.w, 1.0 - 0.3 * closure(1.0));
-    let light = lit_tree(texel.rgb * in.tint.rgb, normal, in.normal.w, in.tint.w, sun, normalize(in.position.xyz));
-    return vec4f(on_screen(light * in.through + in.added), alpha);
+    // A crown lets some light through to its own leaves.
+    let sun = in.tangent.w * sharp_light(in.position.xyz + frame.sun.xyz * 0.35, in.position.w, 0.3);
+    let light = lit_tree(to_linear(texel.rgb) * in.tint.rgb, dot(normal, frame.sun.xyz), normal.y, in.normal.w, in.tint.w, sun, in.through.w);
+    return vec4f(on_screen(light * in.through.rgb + in.added), alpha);
 }
 
 @fragment

@@ -12,7 +12,7 @@ use crate::{
     files,
     gpu::Gpu,
     render::{Extras, Renderer, Target, marks::Marks, studio::Studio},
-    stream::{Request, camera::Camera, picture::Picture, worker::Worker},
+    stream::{Request, camera::Camera, quadtree::Focus, worker::Worker},
 };
 use bevy::{
     asset::uuid_handle,
@@ -26,7 +26,7 @@ use bevy::{
 };
 use bevy_egui::{EguiTextureHandle, EguiUserTextures};
 use std::{
-    sync::{Arc, Weak},
+    sync::Arc,
     time::{Duration, Instant},
 };
 
@@ -41,9 +41,10 @@ pub(super) fn plugin(app: &mut App) {
     }
 }
 
-/// All that a drawn frame depends on, besides the picture.
+/// All that a drawn frame depends on.
 #[derive(PartialEq)]
 struct Drawn {
+    picture: (u64, Focus),
     world: Arc<crate::World>,
     camera: Camera,
     size: [u32; 2],
@@ -58,7 +59,7 @@ pub(super) struct Viewport {
     renderer: Renderer,
     target: Target,
     ordered: Option<(Request, u32)>,
-    drawn: Option<(Weak<Picture>, Drawn)>,
+    drawn: Option<Drawn>,
     /// The reduced mesh that is previewed, and its lines.
     wireframe: Option<(Triangles, Arc<Marks>)>,
     /// Seconds of wind and waves.
@@ -165,9 +166,15 @@ fn draw(viewport: ResMut<Viewport>, mut editor: ResMut<Editor>, time: Res<Time<R
         editor.scene.size.map(|side| side.clamp(1, crate::render::offscreen::MAX_SIDE)),
     );
     let studio = editor.in_studio().then_some(editor.studio);
-    let now =
-        Drawn { world: world.clone(), camera: editor.pilot.camera, size, extras: viewport.extras(&editor), studio };
-    if viewport.drawn.as_ref().is_some_and(|(shown, drawn)| shown.as_ptr() == Arc::as_ptr(&picture) && *drawn == now) {
+    let now = Drawn {
+        picture: (picture.revision, picture.focus),
+        world: world.clone(),
+        camera: editor.pilot.camera,
+        size,
+        extras: viewport.extras(&editor),
+        studio,
+    };
+    if viewport.drawn.as_ref() == Some(&now) {
         return;
     }
     if viewport.target.size() != size {
@@ -179,7 +186,7 @@ fn draw(viewport: ResMut<Viewport>, mut editor: ResMut<Editor>, time: Res<Time<R
         }
         None => viewport.renderer.draw(&mut viewport.target, &picture, &world, &now.camera, &now.extras),
     };
-    viewport.drawn = Some((Arc::downgrade(&picture), now));
+    viewport.drawn = Some(now);
     viewport.spent[1] = began.elapsed();
     // One more frame shows the new figures, and tells how long this one took.
     editor.waker.wake();

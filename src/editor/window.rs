@@ -5,7 +5,7 @@ use crate::{Error, Result};
 use bevy::{
     core_pipeline::tonemapping::Tonemapping,
     prelude::*,
-    window::{PresentMode, PrimaryWindow, RequestRedraw, WindowCloseRequested, WindowResolution},
+    window::{Monitor, PresentMode, PrimaryWindow, RequestRedraw, WindowCloseRequested, WindowResolution},
     winit::{UpdateMode, WinitSettings},
 };
 use std::time::Duration;
@@ -14,7 +14,7 @@ pub(super) fn plugin(app: &mut App) {
     let asleep = UpdateMode::reactive_low_power(Duration::MAX);
     app.insert_resource(WinitSettings { focused_mode: asleep, unfocused_mode: asleep })
         .add_systems(Startup, |mut commands: Commands| _ = commands.spawn((Camera2d, Msaa::Off, Tonemapping::None)))
-        .add_systems(Update, ask_before_closing)
+        .add_systems(Update, (fit_screen.run_if(run_once), ask_before_closing))
         .add_systems(PostUpdate, (follow_editor, stay_awake, quit).in_set(Step::Window));
 }
 
@@ -39,6 +39,15 @@ pub(super) fn describe(editor: &Editor, benchmark: bool) -> WindowPlugin {
         ..default()
     };
     WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() }
+}
+
+/// The remembered size may be of a larger screen, or of a smaller scale.
+fn fit_screen(mut window: Single<&mut Window, With<PrimaryWindow>>, monitors: Query<&Monitor>) {
+    let room = monitors.iter().map(Monitor::physical_size).reduce(UVec2::max).unwrap_or(UVec2::MAX);
+    if window.physical_size().cmpgt(room).any() {
+        let size = window.physical_size().min(room);
+        window.resolution.set_physical_resolution(size.x, size.y);
+    }
 }
 
 fn ask_before_closing(mut requests: MessageReader<WindowCloseRequested>, mut editor: ResMut<Editor>) {

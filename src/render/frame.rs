@@ -64,7 +64,9 @@ impl Frame {
         let sun = world.sun.direction();
         // The lower the sun, the more air its light crosses, and the more blue it loses.
         let air = 1.0 / (sun.y.max(0.0) + 0.07);
-        let sun_colour = (Vec3::new(-0.035, -0.09, -0.19) * air).exp() * Vec3::new(2.15, 2.22, 2.25) * smoothstep(-0.05, 0.04, sun.y);
+        let sun_colour = (Vec3::new(-0.035, -0.09, -0.19) * air).exp()
+            * Vec3::new(2.15, 2.22, 2.25)
+            * smoothstep(-0.05, 0.04, sun.y);
         // A low sun lights level ground weakly, and the eye opens up to make up for it.
         let sun_colour = sun_colour * (1.0 + 0.55 * smoothstep(0.65, 0.15, sun.y));
         let (day, dusk) = (smoothstep(-0.03, 0.3, sun.y), 0.25 + 0.75 * smoothstep(-0.14, 0.06, sun.y));
@@ -101,7 +103,7 @@ impl Frame {
             ..Self::zeroed()
         };
         for (slot, variant) in frame.models.iter_mut().zip(grove.models.iter().flat_map(|model| &model.variants)) {
-            *slot = Vec4::new(variant.sphere.0, variant.sphere.1, variant.height, 0.0);
+            *slot = Vec4::new(variant.sphere.0, variant.sphere.1, variant.height, variant.crown_radius);
         }
         for (slot, species) in frame.tints.iter_mut().zip(&world.forest.species) {
             *slot = [species.habitat.cool_tint, species.habitat.warm_tint].map(|tint| tint.linear().extend(0.0));

@@ -2,7 +2,7 @@
 
 use super::{
     list::{Draw, List},
-    pipelines::{Instance, Style},
+    pipelines::{Instance, Parts, Style},
 };
 use crate::{
     gpu::Gpu,
@@ -12,6 +12,7 @@ use crate::{
         picture::{Patch, Picture},
     },
     terrain::area::Area,
+    world::World,
 };
 use glam::{DVec2, Vec4};
 use std::ops::Range;
@@ -84,16 +85,26 @@ pub fn placement(picture: &Picture, patch: &Patch, eye: DVec2, plot: DVec2, seed
     ]
 }
 
-pub fn list_ground<'a>(list: &mut List<'a>, grids: &'a [Grid], picture: &'a Picture, camera: &Camera, sea_level: f32) {
-    let (eye, frustum) = (camera.ground_position(), camera.frustum());
+/// `marked` says that the editor draws marks on the ground, or wants a special view of it.
+pub fn list_ground<'a>(
+    list: &mut List<'a>,
+    grids: &'a [Grid],
+    picture: &'a Picture,
+    camera: &Camera,
+    world: &World,
+    marked: bool,
+) {
+    let (eye, frustum, sea_level) = (camera.ground_position(), camera.frustum(), world.sea.surface());
     for patch in picture.patches.iter().filter(|patch| frustum.sees(patch.area, patch.tile.relief.range)) {
         let Some(grid) = grids.iter().find(|grid| grid.quads == patch.tile.relief.quads) else { continue };
         let wet = patch.tile.relief.range.0 < sea_level + 0.5 || camera.position.y < sea_level.into();
         let draw = Draw {
-            style: Style::Ground {
+            style: Style::Ground(Parts {
                 wet,
                 near: distance_to(patch.area, eye).max(picture.focus.clearance) < DETAIL_RANGE,
-            },
+                marked: marked || patch.tile.painted || world.surface.flat_shading,
+                many_bands: world.surface.bands.len() > 4,
+            }),
             groups: [Some(&patch.tile.bindings), Some(&patch.parent.bindings)],
             vertices: Some(&grid.vertices),
             indices: Some(&grid.indices),

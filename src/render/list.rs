@@ -37,6 +37,11 @@ impl<'a> List<'a> {
         }
     }
 
+    /// The sky between two heights of the picture, from -1 at its foot to 1, or the open sea there.
+    pub fn add_backdrop(&mut self, style: Style, bottom: f32, top: f32) {
+        self.add(Draw::bare(style, 6), &[[glam::Vec4::new(bottom, top, 0.0, 0.0); 3]]);
+    }
+
     pub fn calls(&self) -> usize {
         self.draws.len()
     }

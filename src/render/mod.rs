@@ -20,7 +20,7 @@ use self::{
     forest::Trees,
     frame::Frame,
     ground::Grid,
-    list::{Draw, List},
+    list::List,
     marks::Marks,
     pipelines::{DEPTH_FORMAT, Pipelines, Style},
     shadows::Disc,
@@ -63,8 +63,8 @@ pub struct Renderer {
     gpu: Gpu,
     pipelines: Pipelines,
     frame_layout: wgpu::BindGroupLayout,
-    /// Repeating with mip levels, clamped without, and comparing.
-    samplers: [wgpu::Sampler; 3],
+    /// Repeating with the nearest mip level and with two blended; then clamped, and comparing.
+    samplers: [wgpu::Sampler; 4],
     patterns: wgpu::TextureView,
     grids: Arc<[Grid]>,
     cards: wgpu::Buffer,
@@ -100,19 +100,15 @@ impl Renderer {
             ..Default::default()
         };
         let repeat = wgpu::AddressMode::Repeat;
-        let repeating = wgpu::SamplerDescriptor {
-            address_mode_u: repeat,
-            address_mode_v: repeat,
-            mipmap_filter: wgpu::MipmapFilterMode::Linear,
-            ..clamped.clone()
-        };
+        let repeating = wgpu::SamplerDescriptor { address_mode_u: repeat, address_mode_v: repeat, ..clamped.clone() };
+        let blending = wgpu::SamplerDescriptor { mipmap_filter: wgpu::MipmapFilterMode::Linear, ..repeating.clone() };
         let comparing =
             wgpu::SamplerDescriptor { compare: Some(wgpu::CompareFunction::GreaterEqual), ..clamped.clone() };
         Self {
             gpu: gpu.clone(),
             pipelines: Pipelines::new(gpu, &frame_layout),
             frame_layout,
-            samplers: [repeating, clamped, comparing].map(|about| gpu.device.create_sampler(&about)),
+            samplers: [repeating, blending, clamped, comparing].map(|about| gpu.device.create_sampler(&about)),
             patterns: gpu.layers(&patterns::layers().each_ref().map(|mips| &mips[..]), DATA_FORMAT),
             grids: [32, 64].map(|quads| Grid::new(gpu, quads)).into(),
             cards: forest::card_indices(gpu),
@@ -181,9 +177,6 @@ impl Renderer {
                 );
             }
             trees(camera.frustum()).list_meshes(&mut list, mesh_ranges);
-        }
-        ground::list_ground(&mut list, &grids, picture, camera, sea_level);
-        if !extras.unlit {
             ground::list_grass(&mut list, picture, camera, budget.grass_range.into());
             trees(camera.frustum()).list_impostors(
                 &mut list,
@@ -193,13 +186,20 @@ impl Renderer {
                 frame.tree_range.into(),
             );
         }
+        // The ground's pixels are the dearest, so it comes after all that may hide it.
+        let marked = extras.wireframe || extras.unlit || extras.region.is_some() || extras.brush.is_some();
+        ground::list_ground(&mut list, &grids, picture, camera, world, marked);
         if let Some((lines, origin)) = &extras.lines {
             lines.list(&mut list, Style::Lines, (*origin - eye).as_vec3(), 0.0, 0.05);
         }
-        list.add(Draw::bare(Style::Sky, 3), &[Default::default()]);
-        if world.sea.enabled && eye.y > sea_level.into() {
-            list.add(Draw::bare(Style::OpenSea, 3), &[Default::default()]);
-        }
+        let over_sea = world.sea.enabled && eye.y > sea_level.into();
+        let horizon = if over_sea {
+            (-camera.pitch.sin() / camera.pitch.cos().abs() / camera.spread().y).clamp(-1.0, 1.0)
+        } else {
+            -1.0
+        };
+        list.add_backdrop(Style::Sky, horizon, 1.0);
+        list.add_backdrop(Style::OpenSea, -1.0, horizon);
         let stats = self.submit(target, &frame, &budget, Some(&picture.sunlight.texture), casters, &list);
         Stats {
             ranges_kept: [mesh_ranges[2] / budget.mesh_ranges[2], frame.tree_range / budget.impostor_range],
@@ -226,7 +226,10 @@ impl Renderer {
             let textures = [&self.patterns, sunlight.unwrap_or(&self.patterns), shadows].map(TextureView);
             gpu.bind(
                 &self.frame_layout,
-                [uniform.as_entire_binding()].into_iter().chain(self.samplers.iter().map(Sampler)).chain(textures),
+                [uniform.as_entire_binding()]
+                    .into_iter()
+                    .chain([usize::from(budget.samples > 1), 2, 3].map(|index| Sampler(&self.samplers[index])))
+                    .chain(textures),
             )
         };
         let mut stats =

@@ -53,8 +53,8 @@ fn litter() -> Vec<Vec4> {
 /// Broken rock: the tilt of its facets along u and v, the shade in its cracks, and its tone.
 fn crags() -> Vec<Vec4> {
     each_texel(|place| {
-        let bent = place + Vec2::from([6, 7].map(|seed| fractal(seed, place.x, place.y, [6, 6], 3, 0.55))) * 0.045;
-        let facets = [(8, 6, 0.5), (9, 15, 0.42), (10, 41, 0.3)].map(|(seed, cells, weight)| {
+        let bent = place + Vec2::from([6, 7].map(|seed| fractal(seed, place.x, place.y, [6, 6], 3, 0.55))) * 0.03;
+        let facets = [(8, 7, 0.36), (9, 19, 0.44), (10, 53, 0.42)].map(|(seed, cells, weight)| {
             let (offset, edge, bits) = stone(seed, bent, [cells, cells * 2 / 3]);
             let tilt = Vec2::new(hash::signed(bits), hash::signed(bits << 10)) * 0.8 + offset * 0.7;
             let open = saturate(0.4 + 2.0 * fractal(seed + 5, place.x, place.y, [cells as u32; 2], 1, 0.5));

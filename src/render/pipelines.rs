@@ -35,10 +35,19 @@ const SPRIGS: VertexBufferLayout =
 const MARKS: VertexBufferLayout =
     vertices(size_of::<super::marks::Mark>(), &vertex_attr_array![0 => Float32x3, 1 => Unorm8x4]);
 
+/// The optional parts of the ground's shader.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Parts {
+    pub wet: bool,
+    pub near: bool,
+    pub marked: bool,
+    pub many_bands: bool,
+}
+
 /// A way to draw.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Style {
-    Ground { wet: bool, near: bool },
+    Ground(Parts),
     Grass,
     Tree,
     TreeShadow,
@@ -84,15 +93,15 @@ fn compile(
 ) -> wgpu::RenderPipeline {
     let (tile, pair) = (Some(&gpu.tile_layout), Some(&gpu.pair_layout));
     let (vertex, fragment, buffers, groups): (_, _, &[_], _) = match style {
-        Style::Ground { .. } => ("ground_vertex", "ground_fragment", &[INSTANCES, GRID], [tile, tile]),
+        Style::Ground(_) => ("ground_vertex", "ground_fragment", &[INSTANCES, GRID], [tile, tile]),
         Style::Grass => ("grass_vertex", "grass_fragment", &[INSTANCES], [tile, None]),
         Style::Tree => ("tree_vertex", "tree_fragment", &[INSTANCES, TREES], [None, pair]),
         Style::TreeShadow => ("tree_vertex", "tree_shadow", &[INSTANCES, TREES], [None, pair]),
         Style::Impostor => ("impostor_vertex", "impostor_fragment", &[INSTANCES, SPRIGS], [tile, pair]),
         Style::ImpostorShadow => ("impostor_vertex", "impostor_shadow", &[INSTANCES, SPRIGS], [tile, pair]),
         Style::LoneImpostor => ("lone_impostor_vertex", "impostor_fragment", &[INSTANCES, SPRIGS], [None, pair]),
-        Style::OpenSea => ("sky_vertex", "open_sea_fragment", &[], [None, None]),
-        Style::Sky => ("sky_vertex", "sky_fragment", &[], [None, None]),
+        Style::OpenSea => ("sky_vertex", "open_sea_fragment", &[INSTANCES], [None, None]),
+        Style::Sky => ("sky_vertex", "sky_fragment", &[INSTANCES], [None, None]),
         Style::Lines | Style::Shapes => ("mark_vertex", "mark_fragment", &[INSTANCES, MARKS], [None, None]),
         Style::Floor => ("mark_vertex", "floor_fragment", &[INSTANCES, MARKS], [None, None]),
     };
@@ -100,12 +109,19 @@ fn compile(
         matches!(style, Style::TreeShadow | Style::ImpostorShadow),
         matches!(style, Style::Tree | Style::Impostor | Style::LoneImpostor),
     );
-    let (wet, near) = if let Style::Ground { wet, near } = style { (wet, near) } else { (false, false) };
+    let parts = if let Style::Ground(parts) = style {
+        parts
+    } else {
+        Parts { wet: true, near: true, marked: true, many_bands: true }
+    };
     let constants = [
-        ("WET", wet.into()),
-        ("NEAR", near.into()),
+        ("WET", parts.wet.into()),
+        ("NEAR", parts.near.into()),
+        ("MARKED", parts.marked.into()),
+        ("MANY_BANDS", parts.many_bands.into()),
         ("MULTISAMPLED", (samples > 1).into()),
-        ("SHADOW_TAPS", samples.into()), ("MIRROR_STEPS", (4 * (samples - 1)).into()),
+        ("SHADOW_TAPS", samples.into()),
+        ("MIRROR_STEPS", (4 * (samples - 1)).into()),
     ];
     let compilation_options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
     let layout = wgpu::PipelineLayoutDescriptor {
@@ -136,7 +152,7 @@ fn compile(
             } else {
                 wgpu::PrimitiveTopology::TriangleList
             },
-            cull_mode: matches!(style, Style::Ground { .. }).then_some(wgpu::Face::Back),
+            cull_mode: matches!(style, Style::Ground(_)).then_some(wgpu::Face::Back),
             ..Default::default()
         },
         depth_stencil: Some(wgpu::DepthStencilState {

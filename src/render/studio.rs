@@ -175,7 +175,7 @@ impl Renderer {
         shadows.list(&mut casters, Style::TreeShadow);
         person.list(&mut list, Style::Shapes, feet[0] + Vec3::X * (-0.62 * radius - 0.9), 0.0, 0.0);
         floor.list(&mut list, Style::Floor, -eye, 0.0, 0.0);
-        list.add(Draw::bare(Style::Sky, 3), &[Default::default()]);
+        list.add_backdrop(Style::Sky, -1.0, 1.0);
         self.far_shadows = None;
         self.submit(target, &frame, &budget, None, [Some(casters), None], &list)
     }

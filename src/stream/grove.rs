@@ -6,7 +6,7 @@ use crate::{
         Forest,
         species::{Species, VARIANTS},
     },
-    gpu::{COLOUR_FORMAT, DATA_FORMAT, Gpu},
+    gpu::{DATA_FORMAT, Gpu},
     tree::{
         atlas::Atlas,
         impostor::Impostor,
@@ -30,6 +30,7 @@ pub struct Variant {
     /// The height of the bounding sphere's centre, and its radius.
     pub sphere: (f32, f32),
     pub height: f32,
+    pub crown_radius: f32,
 }
 
 struct Skin {
@@ -73,20 +74,21 @@ impl Model {
         let skin = skin.unwrap_or_else(|| {
             let Atlas { colour, normal } = Atlas::new(&species.tree, season);
             let mips = colour.cut_out_mips(7);
-            let views = [gpu.layers(&[&mips], COLOUR_FORMAT), gpu.layers(&[&normal.mips(mips.len())], DATA_FORMAT)];
+            let views = [gpu.layers(&[&mips], DATA_FORMAT), gpu.layers(&[&normal.mips(mips.len())], DATA_FORMAT)];
             Arc::new(Skin { bindings: gpu.bind(&gpu.pair_layout, views.iter().map(TextureView)), mips })
         });
         let variant = |variant: usize| {
             let skeleton = species.variant(variant);
             let meshes = Detail::ALL.map(|detail| TreeMesh::new(&species.tree, &skeleton, detail, Billboards::Turning));
             let (sphere, height) = (meshes[1].bounding_sphere(), meshes[0].height());
+            let crown_radius = meshes[1].crown_radius().min(sphere.1);
             let impostor = Impostor::new(&meshes[1], &skin.mips, sphere);
             let meshes = meshes.map(|mesh| Mesh {
                 vertices: gpu.buffer(&mesh.vertices, wgpu::BufferUsages::VERTEX),
                 indices: gpu.buffer(&mesh.triangles, wgpu::BufferUsages::INDEX),
                 triangles: mesh.triangles.len() as u32,
             });
-            (Variant { meshes, sphere, height }, impostor)
+            (Variant { meshes, sphere, height, crown_radius }, impostor)
         };
         let (variants, impostors): (Vec<_>, Vec<_>) = (0..VARIANTS).into_par_iter().map(variant).unzip();
         let stack = |part: fn(&Impostor) -> &Bitmap| {
@@ -138,10 +140,10 @@ impl Grove {
         };
         let models: Vec<_> = forest.species.par_iter().map(model).collect();
         let impostors = (!models.is_empty()).then(|| {
-            let sheet = |part: usize, format| {
-                gpu.layers(&models.iter().map(|model| &model.sheets[part][..]).collect::<Vec<_>>(), format)
+            let sheet = |part: usize| {
+                gpu.layers(&models.iter().map(|model| &model.sheets[part][..]).collect::<Vec<_>>(), DATA_FORMAT)
             };
-            gpu.bind(&gpu.pair_layout, [sheet(0, COLOUR_FORMAT), sheet(1, DATA_FORMAT)].iter().map(TextureView))
+            gpu.bind(&gpu.pair_layout, [0, 1].map(sheet).iter().map(TextureView))
         });
         Self { models, impostors }
     }

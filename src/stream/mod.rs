@@ -92,6 +92,8 @@ pub struct Streamer {
     sunlight: Kept<Sunlight>,
     steps: u64,
     revision: u64,
+    /// Something out of view was built since the last request.
+    built_unseen: bool,
     pending: usize,
     /// How many tiles have had their land sampled.
     pub reliefs_built: usize,
@@ -119,6 +121,7 @@ impl Streamer {
             landscape,
             steps: 0,
             revision: 0,
+            built_unseen: false,
             pending: 1,
             reliefs_built: 0,
         };
@@ -130,6 +133,13 @@ impl Streamer {
     pub fn accept(&mut self, request: &Request) {
         let old = std::mem::replace(&mut self.request, request.clone());
         let (before, world) = (&*old.world, &*request.world);
+        // The camera may have turned toward what was built behind it.
+        self.revision += u64::from(
+            std::mem::take(&mut self.built_unseen)
+                || !Arc::ptr_eq(&old.world, &request.world)
+                || old.generation != request.generation
+                || old.quality != request.quality,
+        );
         let regenerate = old.generation != request.generation || old.quality != request.quality;
         let new_land = regenerate || !self.landscape.has_land_of(world);
         if regenerate || !Arc::ptr_eq(&old.world, &request.world) {
@@ -215,6 +225,8 @@ impl Streamer {
         }
         self.pending = urgent.saturating_sub(jobs.len());
         self.run(&jobs);
+        self.revision += u64::from(urgent > 0);
+        self.built_unseen |= urgent == 0 && !jobs.is_empty();
         self.evict();
         !jobs.is_empty()
     }
@@ -255,7 +267,6 @@ impl Streamer {
             }
         }
         self.reliefs_built += jobs.iter().filter(|job| matches!(job, Job::Relief(..))).count();
-        self.revision += u64::from(!jobs.is_empty());
     }
 
     /// Drops the tiles needed longest ago until the rest fit the cache, and the stands left behind.

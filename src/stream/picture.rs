@@ -42,7 +42,7 @@ pub struct Picture {
     pub sunlight: Arc<Sunlight>,
     /// Tiles and stands in view that are still to be built.
     pub pending: usize,
-    /// Grows whenever the land or the trees on it change, and not when the camera merely moves.
+    /// Grows whenever what is in view is built or changed. With the focus, it tells whether to draw again.
     pub revision: u64,
 }
 

@@ -90,7 +90,7 @@ pub struct Sunlight {
     pub maps: [Arc<HeightMap>; 3],
     sun: (Vec3, f32),
     /// A layer per map: how much of the sun each texel sees, and for reflections, the root of its height above the
-/// sea in 60ths.
+    /// sea in 60ths.
     pub texture: wgpu::TextureView,
 }
 
@@ -138,11 +138,12 @@ impl Sunlight {
             let per_penumbra = 1.0 / (map.area.size().x as f32 / side as f32 * 0.5 + 9.0);
             for ((texel, shadow), &height) in layer.iter_mut().zip(&shadows).zip(&map.heights) {
                 let light = ease(1.0 + (larger(height, wish.sea_level) - shadow) * per_penumbra);
- *texel = [byte(light), byte(larger(height - wish.sea_level, 0.0).sqrt() / 60.0)];
+                *texel = [byte(light), byte(larger(height - wish.sea_level, 0.0).sqrt() / 60.0)];
             }
             outer = Some((map, shadows));
         }
-        let texture = as_array(&gpu.upload(describe([side, side, 3], wgpu::TextureFormat::Rg8Unorm), texels.as_flattened()));
+        let texture =
+            as_array(&gpu.upload(describe([side, side, 3], wgpu::TextureFormat::Rg8Unorm), texels.as_flattened()));
         Self { maps, sun: (wish.sun, wish.sea_level), texture }
     }
 }

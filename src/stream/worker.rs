@@ -13,7 +13,7 @@ pub struct Worker {
 }
 
 impl Worker {
-    /// `wake` is called after each new picture.
+    /// `wake` is called when a new picture looks different from the last.
     pub fn start(gpu: Gpu, wake: impl Fn() + Send + Sync + 'static) -> Self {
         let (orders, inbox) = mpsc::channel();
         let latest = Arc::new(Mutex::new(None));
@@ -24,9 +24,12 @@ impl Worker {
             work(&gpu, &inbox, |picture| {
                 let picture = Arc::new(picture);
                 *outbox.lock().unwrap_or_else(PoisonError::into_inner) = Some(picture.clone());
+                let looks = |picture: &Picture| (picture.revision, picture.focus, picture.pending);
+                if lent.last().is_none_or(|last| looks(last) != looks(&picture)) {
+                    wake();
+                }
                 lent.retain(|old| Arc::strong_count(old) > 1);
                 lent.push(picture);
-                wake();
             });
         });
         Self { orders, latest }

@@ -139,7 +139,7 @@ impl Eroder {
                             stripes(seed, u, v, (cos * side.0 + sin * side.1, cos * side.1 - sin * side.0));
                         // A triangle wave has straight walls and a sharp ridge; a cosine is round.
                         let away = soft_abs(wall, 0.12);
- let pointed = crest * (1.0 - 0.5 * away);
+                        let pointed = crest * (1.0 - 0.5 * away);
                         let sharp = if crest > 0.0 { 0.8 - 0.8 * rounding } else { 0.6 };
                         let value = lerp(flow.target[i], lerp(crest, pointed, sharp) * 0.8, flow.mask[i]);
                         heights[i] += amplitude * flow.depth[i] * value;

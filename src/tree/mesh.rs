@@ -221,6 +221,13 @@ impl TreeMesh {
         (middle, self.vertices.iter().map(reach).fold(0.01, f32::max))
     }
 
+    pub fn crown_radius(&self) -> f32 {
+        self.vertices
+            .iter()
+            .map(|vertex| vertex.position.with_y(0.0).length() + vertex.corner.length())
+            .fold(0.01, f32::max)
+    }
+
     pub fn height(&self) -> f32 {
         self.vertices.iter().map(|vertex| vertex.position.y + vertex.corner.y).fold(0.01, f32::max)
     }

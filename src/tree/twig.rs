@@ -219,8 +219,7 @@ impl Brush<'_> {
         for (index, &(from, direction)) in rib.iter().enumerate().skip(6) {
             let t = index as f32 / 46.0;
             let angle = lerp(1.15, 0.35, t * t);
-            let length =
-                (self.half_width * 0.86 / angle.sin() * (0.45 + 2.2 * t).min(1.0)).min((1.0 - from.y) * 0.8);
+            let length = (self.half_width * 0.86 / angle.sin() * (0.45 + 2.2 * t).min(1.0)).min((1.0 - from.y) * 0.8);
             for side in [-1.0, 1.0] {
                 let (turn, light) = (angle * side + self.random.signed() * 0.07, self.random.between(0.85, 1.15));
                 self.leaf(

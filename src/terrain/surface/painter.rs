@@ -231,8 +231,8 @@ impl Painter<'_> {
             (grains.patchy[i], grains.broken[i], grains.mottle[i]) = (both.y, both.z, both.w);
             let bed = grain::sample(
                 texture,
-                f64::from(0.01 * medium.x),
-                f64::from((height + 12.0 * broad.y) * palette.per_bed),
+                f64::from(0.025 * medium.x),
+                f64::from((height + 30.0 * broad.y) * palette.per_bed),
             );
             grains.bed[i] = ease(0.5 + 1.6 * bed.x) * palette.strata.w;
         }
