@@ -40,6 +40,8 @@ mod simd;
 #[cfg(feature = "render")]
 mod stream;
 mod terrain;
+#[cfg(test)]
+mod testing;
 mod tree;
 mod world;
 

@@ -15,7 +15,15 @@ struct GroundVertex {
     // Each in this tile's map, then in its parent's.
     @location(1) surface_uv: vec4f,
     @location(2) canopy_uv: vec4f,
-    @location(3) grid: vec2f,
+    // The air in front of it, and with each, the column and the row.
+    @location(3) through: vec4f,
+    @location(4) added: vec4f,
+}
+
+// Where the ray to `position` meets the water, if it does, and otherwise `position` itself.
+fn first_seen(position: vec3f) -> vec3f {
+    let surface = frame.palette.sea_level - frame.eye_height;
+    return select(position, position * surface / min(position.y, -1e-4), WET && position.y < surface && surface < 0.0);
 }
 
 // `vertex` is a column, a row, and 1 for the foot of the skirt that hides any crack beside a tile.
@@ -26,13 +34,15 @@ fn ground_vertex(@location(0) vertex: vec4u, placement: Placement) -> GroundVert
     let morph = morph_at(placement, ground);
     let both = textureLoad(heights, vertex.xy, 0);
     let position = vec3f(ground.x, mix(both.x, both.y, morph) - frame.eye_height, ground.y);
+    let air = air_to(first_seen(position));
     let parent_uv = placement.morph.zw + 0.5 * uv;
     return GroundVertex(
         frame.projection * vec4f(position - vec3f(0.0, f32(vertex.z) * placement.tile.z * 0.04, 0.0), 1.0),
         vec4f(position, morph),
         vec4f(on_texels(uv, textureDimensions(surface_map)), on_texels(parent_uv, textureDimensions(parent_surface_map))),
         vec4f(on_texels(uv, textureDimensions(canopy_map)), on_texels(parent_uv, textureDimensions(parent_canopy_map))),
-        vec2f(vertex.xy),
+        vec4f(air.through, f32(vertex.x)),
+        vec4f(air.added, f32(vertex.y)),
     );
 }
 
@@ -61,15 +71,15 @@ struct Crags {
 }
 
 // Broken rock, laid on from the side that the ground faces so that a cliff does not stretch it. Its size steps up
-// with distance, two sizes at a time, so it is never a blur and never repeats in sight.
-fn crags_at(position: vec3f, normal: vec3f) -> Crags {
+// with distance, two sizes at a time, so it is never a blur. `bend` shifts it by metres, to hide its repeats.
+fn crags_at(position: vec3f, normal: vec3f, bend: vec2f) -> Crags {
     let from_above = normal.y > 0.86;
     let across = select(vec3f(1.0, 0.0, 0.0), vec3f(0.0, 0.0, 1.0), abs(normal.x) > abs(normal.z) && !from_above);
     let along = select(vec3f(0.0, 1.0, 0.0), vec3f(0.0, 0.0, 1.0), from_above);
     let ground = mapped(frame.cliffs, position.xz);
     let place = vec3f(ground.x, (position.y + frame.eye_height) * frame.cliffs.u.x, ground.y);
     let step = clamp(0.5 * log2(length(position) * 0.17), 0.0, 5.999);
-    let uv = vec2f(dot(place, across), dot(place, along)) * exp2(12.0 - 2.0 * floor(step));
+    let uv = (vec2f(dot(place, across), dot(place, along)) + bend * frame.cliffs.u.x) * exp2(12.0 - 2.0 * floor(step));
     let small = textureSampleLevel(patterns, repeating, uv, CRAGS, 2.0 * fract(step) - 0.7);
     let large = textureSampleLevel(patterns, repeating, 0.25 * uv, CRAGS, 0.0);
     let both = (small - 0.5) * 3.2 * sqrt(1.0 - fract(step)) + (large - 0.5) * 3.2 * sqrt(fract(step));
@@ -101,7 +111,7 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     // From afar its repeats would show.
     let medium = pattern(GRAIN, mapped(frame.medium, position.xz) + 0.2 * broad.zw) * (1.0 - 0.6 * ease(distance * 0.0003 - 0.4));
     let bed = pattern(GRAIN, bed_uv(height, broad, medium)).x;
-    let crags = crags_at(position, normal);
+    let crags = crags_at(position, normal, 30.0 * broad.xw + 3.0 * medium.xy);
     var fine = vec4f(0.0);
     var litter = vec4f(0.0);
     if NEAR {
@@ -137,8 +147,12 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
 
     let depth = frame.palette.sea_level - height;
     let diving = frame.eye_height < frame.palette.sea_level;
-    let seen = select(position, position * (frame.palette.sea_level - frame.eye_height) / min(position.y, -1e-4), WET && depth > 0.0 && !diving);
-    let sun = mountain_light(seen.xz) * tree_light(position, 1.0 - 0.8 * crowns * (1.0 - woods));
+    let seen = first_seen(position);
+    var sun = 1.0 - 0.8 * crowns * (1.0 - woods);
+    if NEAR || SHADOW_TAPS > 1 {
+        sun = tree_light(position, sun);
+    }
+    sun *= mountain_light(seen.xz);
     let facing = dot(normal, frame.sun.xyz);
     let direct = mix(saturate(facing), saturate(facing * 0.6 + 0.22), woods) * sun;
     let sky = saturate(0.92 + 0.5 * ridge + 0.3 * rock * crags.shade) * (1.0 - 0.4 * crowns * (1.0 - woods));
@@ -149,10 +163,9 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
         light = select(light, water(seen, light, max(depth, 0.0), sun), depth > 0.0 && !diving);
         light = select(light, submerged(light, distance), diving);
     }
-    let air = air_to(seen);
-    var shown = on_screen(light * air.through + air.added);
+    var shown = on_screen(light * in.through.rgb + in.added.rgb);
     if MARKED {
-        shown = marked(select(shown, to_linear(plain), frame.unlit > 0.5), seen.xz, in.grid);
+        shown = marked(select(shown, to_linear(plain), frame.unlit > 0.5), seen.xz, vec2f(in.through.w, in.added.w));
     }
     return vec4f(shown, 1.0);
 }

@@ -21,6 +21,8 @@ pub struct Document {
     pub world: World,
     /// A copy for other threads, as of the last [`Document::sync`].
     pub shared: Arc<World>,
+    /// The world as it was opened. The resets go back to it.
+    pub opened: Arc<World>,
     /// The world when the last gesture ended.
     settled: Arc<World>,
     past: Vec<Arc<World>>,
@@ -37,6 +39,7 @@ impl Document {
         let stamp = path.as_deref().and_then(stamp);
         Self {
             world,
+            opened: shared.clone(),
             settled: shared.clone(),
             saved: Some(shared.clone()),
             shared,

@@ -8,6 +8,7 @@ mod document;
 mod exporting;
 mod flight;
 mod guardian;
+mod input;
 mod map;
 mod meter;
 mod panel;
@@ -66,7 +67,7 @@ pub fn run(launch: Launch) -> Result<()> {
     app.insert_resource(editor)
         .configure_sets(PostUpdate, (Step::Stream, Step::Draw, Step::Window).chain().after(EguiPostUpdateSet::EndPass))
         .add_systems(EguiPrimaryContextPass, show_panel)
-        .add_plugins((window::plugin, flight::plugin, viewport::plugin));
+        .add_plugins((window::plugin, input::plugin, flight::plugin, viewport::plugin));
     if benchmark {
         app.add_plugins(benchmark::plugin);
     }

@@ -26,6 +26,8 @@ pub struct Pilot {
     pub tour: Option<(Tour, f64)>,
     /// What the middle button turns around.
     pub pivot: DVec3,
+    /// Where rising ground has pushed the camera to, and its height before. It sinks back if the ground does.
+    pushed: Option<(DVec3, f64)>,
 }
 
 impl Pilot {
@@ -38,6 +40,7 @@ impl Pilot {
             held: false,
             tour: None,
             pivot: view.look_at.into(),
+            pushed: None,
         }
     }
 
@@ -123,12 +126,14 @@ impl Pilot {
             .height_at(position.x, position.z)
             .max(picture.height_at(DVec2::new(position.x, position.z)));
         let wading = picture.landscape.world.sea.surface() - 1.0;
+        let wanted = self.pushed.filter(|(to, _)| *to == position).map_or(position.y, |(_, before)| before);
         let height = if self.walking {
             f64::from(ground.max(wading)) + EYE_HEIGHT
         } else {
-            position.y.max(f64::from(ground) + EYE_HEIGHT)
+            wanted.max(f64::from(ground) + EYE_HEIGHT)
         };
         // The drawn ground shifts a little with the camera; following each shift would never come to rest.
         self.camera.position = position.with_y(if (height - position.y).abs() > 0.02 { height } else { position.y });
+        self.pushed = (!self.walking).then_some((self.camera.position, wanted));
     }
 }

@@ -13,6 +13,7 @@ use crate::{
         camera::{Frustum, distance_to},
         grove::Grove,
         picture::{Patch, Picture},
+        quadtree::FINEST,
         stand::{Sprig, Stand},
     },
     terrain::area::{Area, ChunkCoord},
@@ -95,11 +96,18 @@ impl<'a> Trees<'a> {
                 ChunkCoord::covering(Area { min: patch.area.min.max(disc.min), max: patch.area.max.min(disc.max) })
             {
                 let area = if patch.area.size().x < chunk.area().size().x { patch.area } else { chunk.area() };
-                if let Some(stand) = self.picture.stands.get(&chunk)
-                    && distance_to(area, centre) < reach
-                    && self.frustum.sees(area.grown(largest.into()), (low, high + 2.0 * largest))
-                {
-                    visit(patch, chunk, stand, stand.on(chunk, area));
+                let Some(stand) = self.picture.stands.get(&chunk) else { continue };
+                // Quarters in view that follow each other in the stand make one run.
+                let side = (area.size().x / 2.0).max(FINEST);
+                let quarters = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE]
+                    .map(|step| Area::square(area.min + step * side, side));
+                let seen = |quarter: &Area| {
+                    area.holds(quarter.centre())
+                        && distance_to(*quarter, centre) < reach
+                        && self.frustum.sees(quarter.grown(largest.into()), (low, high + 2.0 * largest))
+                };
+                for run in quarters.split(|quarter| !seen(quarter)).filter(|run| !run.is_empty()) {
+                    visit(patch, chunk, stand, stand.on(chunk, run[0]).start..stand.on(chunk, run[run.len() - 1]).end);
                 }
             }
         }

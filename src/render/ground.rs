@@ -10,6 +10,7 @@ use crate::{
     stream::{
         camera::{Camera, distance_to},
         picture::{Patch, Picture},
+        tile::STRIDES,
     },
     terrain::area::Area,
     world::World,
@@ -30,41 +31,32 @@ pub struct Grid {
     quads: usize,
     vertices: wgpu::Buffer,
     indices: wgpu::Buffer,
-    /// The four quarters, then the whole.
-    parts: Vec<Range<u32>>,
+    /// For each corner that the camera may be nearest, and each of the [`STRIDES`]: the four quarters, then the whole.
+    parts: [[[Range<u32>; 5]; STRIDES.len()]; 4],
 }
 
 impl Grid {
     pub fn new(gpu: &Gpu, quads: usize) -> Self {
         let (side, half) = (quads as u32 + 1, quads as u32 / 2);
-        let vertices: Vec<[u8; 4]> = (0..2 * side * side)
-            .map(|index| [index % side, index / side % side, index / (side * side), 0].map(|part| part as u8))
-            .collect();
-        let (mut indices, mut parts) = (Vec::new(), Vec::new());
-        for (left, top, size) in [(0, 0, half), (half, 0, half), (0, half, half), (half, half, half), (0, 0, 2 * half)]
-        {
-            let (first, corner) = (indices.len() as u32, top * side + left);
-            // Narrow strips, so that vertices are still in the cache when the next row needs them.
-            for strip in (0..size).step_by(16) {
-                for at in (0..size * 16).map(|quad| corner + quad / 16 * side + strip + quad % 16) {
-                    indices.extend([at, at + side, at + 1, at + 1, at + side, at + side + 1]);
-                }
-            }
-            let (far, foot) = (corner + size * side + size, side * side);
-            for step in 0..size {
-                let north = (corner + step, corner + step + 1);
-                let east = (corner + size + step * side, corner + size + (step + 1) * side);
-                for (from, to) in [
-                    north,
-                    east,
-                    (far - step, far - step - 1),
-                    (far - size - step * side, far - size - (step + 1) * side),
-                ] {
-                    indices.extend([from, to, from + foot, to, to + foot, from + foot]);
-                }
-            }
-            parts.push(first..indices.len() as u32);
-        }
+        let vertex = |index: u32| [index % side, index / side % side, index / (side * side), 0].map(|part| part as u8);
+        let (vertices, mut indices): (Vec<_>, _) = ((0..2 * side * side).map(vertex).collect(), Vec::new());
+        let squares = [(0, half), (half, half), (half * side, half), (half * side + half, half), (0, 2 * half)];
+        let parts = [0, 1, 2, 3].map(|nearest| {
+            STRIDES.map(|stride| {
+                squares.map(|(corner, size)| {
+                    let first = indices.len() as u32;
+                    add_square(
+                        &mut indices,
+                        corner,
+                        size / stride as u32,
+                        [stride as u32, stride as u32 * side],
+                        side * side,
+                        nearest,
+                    );
+                    first..indices.len() as u32
+                })
+            })
+        });
         Self {
             quads,
             vertices: gpu.buffer(&vertices, wgpu::BufferUsages::VERTEX),
@@ -72,6 +64,46 @@ impl Grid {
             parts,
         }
     }
+}
+
+/// A square of `size` quads a side with a skirt around it. `east` and `south` step from one vertex to the next,
+/// and `foot` to the one below it. It starts at the `nearest` corner, so that hidden slopes are not shaded.
+fn add_square(indices: &mut Vec<u32>, corner: u32, size: u32, [east, south]: [u32; 2], foot: u32, nearest: usize) {
+    // Narrow strips, so that vertices are still in the cache when the next row needs them.
+    let width = size.min(16);
+    let from = |far_end: usize, index: u32| if far_end == 1 { size - 1 - index } else { index };
+    for strip in (0..size).step_by(width as usize) {
+        for at in (0..size * width).map(|quad| {
+            corner + from(nearest / 2, quad / width) * south + from(nearest % 2, strip + quad % width) * east
+        }) {
+            indices.extend([at, at + south, at + east, at + east, at + south, at + south + east]);
+        }
+    }
+    let (north_east, south_east, south_west) =
+        (corner + size * east, corner + size * (east + south), corner + size * south);
+    for step in 0..size {
+        let rim = |step: u32| {
+            [corner + step * east, north_east + step * south, south_east - step * east, south_west - step * south]
+        };
+        for (from, to) in rim(step).into_iter().zip(rim(step + 1)) {
+            indices.extend([from, to, from + foot, to, to + foot, from + foot]);
+        }
+    }
+}
+
+/// Which of the [`STRIDES`] draws a patch within the quality's error. Even ground seen from low down would
+/// otherwise be thousands of slivers, and those cost far more than their pixels.
+fn stride_for(picture: &Picture, patch: &Patch, distance: f64, sea_level: f32) -> usize {
+    let relief = &patch.tile.relief;
+    // From above, a small error in height moves a flat shore a long way.
+    let shore = if relief.range.0 < sea_level + 1.0 && relief.range.1 > sea_level - 20.0 {
+        1.0 + 12.0 * picture.focus.clearance / distance
+    } else {
+        1.0
+    };
+    // Haze hides the errors of the furthest land.
+    let allowed = picture.quality.budget().mesh_error * (distance * (1.0 + distance / 4000.0) / shore) as f32;
+    relief.errors.iter().rposition(|errors| errors[patch.quarter.unwrap_or(4)] <= allowed).unwrap_or(0)
 }
 
 /// Where a patch's tile is, as `tile.wgsl` wants it, with the corner of what is drawn on it.
@@ -97,18 +129,21 @@ pub fn list_ground<'a>(
     let (eye, frustum, sea_level) = (camera.ground_position(), camera.frustum(), world.sea.surface());
     for patch in picture.patches.iter().filter(|patch| frustum.sees(patch.area, patch.tile.relief.range)) {
         let Some(grid) = grids.iter().find(|grid| grid.quads == patch.tile.relief.quads) else { continue };
+        let distance = distance_to(patch.area, eye).max(picture.focus.clearance).max(1.0);
+        let nearest = usize::from(eye.x > patch.area.centre().x) + 2 * usize::from(eye.y > patch.area.centre().y);
         let wet = patch.tile.relief.range.0 < sea_level + 0.5 || camera.position.y < sea_level.into();
         let draw = Draw {
             style: Style::Ground(Parts {
                 wet,
-                near: distance_to(patch.area, eye).max(picture.focus.clearance) < DETAIL_RANGE,
+                near: distance < DETAIL_RANGE,
                 marked: marked || patch.tile.painted || world.surface.flat_shading,
                 many_bands: world.surface.bands.len() > 4,
             }),
             groups: [Some(&patch.tile.bindings), Some(&patch.parent.bindings)],
             vertices: Some(&grid.vertices),
             indices: Some(&grid.indices),
-            range: grid.parts[patch.quarter.unwrap_or(4)].clone(),
+            range: grid.parts[nearest][stride_for(picture, patch, distance, sea_level)][patch.quarter.unwrap_or(4)]
+                .clone(),
         };
         list.add(draw, &[placement(picture, patch, eye, eye, 0)]);
     }

@@ -15,6 +15,8 @@ pub struct Budget {
     pub split: f64,
     /// Quads along a tile's side.
     pub quads: usize,
+    /// A tile is drawn with fewer of them if that moves no vertex by more than this share of its distance.
+    pub mesh_error: f32,
     /// Texels along the side of each map of mountain shadows.
     pub light_side: usize,
     pub shadow_side: usize,
@@ -39,8 +41,9 @@ impl Quality {
     pub fn budget(self) -> Budget {
         let level = self as usize;
         Budget {
-            split: [1.4, 2.0, 3.0][level],
+            split: [1.25, 2.0, 3.0][level],
             quads: [32, 64, 64][level],
+            mesh_error: [0.0024, 0.0006, 0.0003][level],
             light_side: [256, 384, 512][level],
             shadow_side: [1024, 2048, 3072][level],
             shadow_reach: [[0.0, 220.0], [40.0, 420.0], [55.0, 700.0]][level],

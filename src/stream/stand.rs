@@ -77,11 +77,8 @@ impl Stand {
         Self { corners: gpu.buffer(&corners, wgpu::BufferUsages::VERTEX), trees, starts }
     }
 
-    /// The trees of `chunk` that stand on `tile`, a square of the quadtree.
+    /// The trees of `chunk` that stand on `tile`, a square of the quadtree within it.
     pub fn on(&self, chunk: ChunkCoord, tile: Area) -> Range<usize> {
-        if tile.size().x >= CHUNK_SIZE {
-            return 0..self.trees.len();
-        }
         let first = block(tile.min - chunk.area().min);
         self.starts[first]..self.starts[first + ((tile.size().x / FINEST) as usize).pow(2)]
     }

@@ -6,7 +6,7 @@ use crate::{
     colour::{byte, texel},
     forest::Ground,
     gpu::{DATA_FORMAT, Gpu},
-    math::{extremes, lerp},
+    math::{extremes, larger, lerp},
     terrain::{
         Terrain,
         area::{Places, axis},
@@ -24,12 +24,17 @@ pub const FINE: usize = 128;
 /// The canopy has at most this many steps along a side.
 const CANOPY: usize = 64;
 
+/// A tile can be drawn with every vertex, or with every so many.
+pub const STRIDES: [usize; 3] = [1, 2, 4];
+
 pub struct Relief {
     pub id: TileId,
     pub steps: usize,
     pub quads: usize,
     /// The lowest and the highest height.
     pub range: (f32, f32),
+    /// How far off each of the [`STRIDES`] is: in each quarter, then in the whole.
+    pub errors: [[f32; 5]; STRIDES.len()],
     /// At each vertex: its height, and that of the parent's mesh there.
     heights: Vec<[f32; 2]>,
     /// Every so many samples, for the canopy.
@@ -42,6 +47,32 @@ pub struct Relief {
 /// The indices of every so many of a tile's samples, to make `kept` steps along a side.
 fn thinned(steps: usize, kept: usize) -> impl Iterator<Item = usize> {
     (0..=kept).flat_map(move |row| (0..=kept).map(move |column| (row * (steps + 1) + column) * (steps / kept)))
+}
+
+fn stride_errors(heights: &[f32], quads: usize, stride: usize) -> [f32; 5] {
+    let (mut errors, side) = ([0.0; 5], quads + 1);
+    for (row, column) in (0..quads)
+        .step_by(stride)
+        .flat_map(|row| (0..quads).step_by(stride).map(move |column| (row, column)))
+        .filter(|_| stride > 1)
+    {
+        let (first, half) = (row * side + column, stride / 2);
+        let corners = [0, stride, stride * side, stride * side + stride].map(|step| heights[first + step]);
+        let quarter = &mut errors[2 * row / quads * 2 + 2 * column / quads];
+        for (step, s, t) in [(half, 0.5, 0.0), (half * side, 0.0, 0.5), (half * side + half, 0.5, 0.5)] {
+            *quarter = larger(*quarter, (height_in_quad(corners, s, t) - heights[first + step]).abs());
+        }
+    }
+    errors[4] = extremes(&errors).1;
+    errors
+}
+
+/// A stride is off by its own error and by that of the finer one before it.
+fn accumulated(mut errors: [[f32; 5]; STRIDES.len()]) -> [[f32; 5]; STRIDES.len()] {
+    (1..errors.len()).for_each(|index| {
+        errors[index] = std::array::from_fn(|part| errors[index][part] + 0.5 * errors[index - 1][part])
+    });
+    errors
 }
 
 impl Relief {
@@ -68,6 +99,7 @@ impl Relief {
             steps,
             quads,
             range: extremes(&own),
+            errors: accumulated(STRIDES.map(|stride| stride_errors(&own, quads, stride))),
             grounds: thinned(steps, steps.min(CANOPY)).map(|index| Ground::of(&field, index)).collect(),
             height_map: gpu.square(&heights, wgpu::TextureFormat::Rg32Float),
             surface_map: gpu.square(&surface, DATA_FORMAT),

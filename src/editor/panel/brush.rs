@@ -25,7 +25,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         });
     }
     let paints = matches!(settings.tool, Tool::Paint | Tool::Erase);
-    fields::some(ui, settings, &mut Stroke::default(), |name| {
+    fields::some(ui, settings, &Stroke::default(), |name| {
         matches!(name, "radius" | "strength" | "softness") || (name == "material" && paints)
     });
     ui.weak(format!(
@@ -35,7 +35,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
 
     let brushwork = &mut editor.document.world.brushwork;
     fields::section(ui, "Stroke layer", true, |ui| {
-        fields::some(ui, brushwork, &mut Brushwork::default(), |name| name == "visible");
+        fields::some(ui, brushwork, &Brushwork::default(), |name| name == "visible");
         let count = brushwork.strokes.as_slice().len();
         ui.horizontal(|ui| {
             if ui

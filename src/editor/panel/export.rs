@@ -79,7 +79,7 @@ fn region(ui: &mut Ui, editor: &mut Editor) {
                 .scene
                 .picture
                 .as_ref()
-                .and_then(|picture| picture.hit(camera.position, camera.ray(glam::Vec2::new(0.0, -0.45))));
+                .and_then(|picture| picture.hit(camera.position, camera.ray(glam::Vec2::new(0.0, -0.62))));
             exporting.centre_on(hit.map_or(camera.ground_position(), |hit| hit.xz()));
         }
         Follow::Camera => exporting.centre_on(camera.ground_position()),

@@ -16,20 +16,23 @@ pub fn complaint(context: &egui::Context) -> Option<String> {
     context.data_mut(|data| data.remove_temp(egui::Id::new("complaint")))
 }
 
+/// The width of each of `count` things side by side. Rounding it up would widen the panel in every frame.
+pub fn column_width(ui: &Ui, count: usize) -> f32 {
+    let gap = ui.spacing().item_spacing.x;
+    ((ui.available_width() + gap) / count as f32 - gap).floor()
+}
+
 pub fn section(ui: &mut Ui, name: &str, open: bool, contents: impl FnOnce(&mut Ui)) {
-    egui::CollapsingHeader::new(egui::RichText::new(name).strong())
-        .default_open(open)
-        .show_background(true)
-        .show_unindented(ui, |ui| {
-            ui.push_id(name, contents);
-            ui.add_space(3.0);
-        });
+    egui::CollapsingHeader::new(egui::RichText::new(name).strong()).default_open(open).show_unindented(ui, |ui| {
+        ui.push_id(name, contents);
+        ui.add_space(3.0);
+    });
 }
 
 /// A labelled row. `contents` gets the label, to name its control by.
 pub fn row<T>(ui: &mut Ui, name: &str, help: &str, contents: impl FnOnce(&mut Ui, &Response) -> T) -> T {
     let row = ui.horizontal(|ui| {
-        let size = egui::vec2((0.3 * ui.available_width()).clamp(82.0, 130.0), 18.0);
+        let size = egui::vec2((0.3 * ui.available_width()).clamp(82.0, 130.0).floor(), 18.0);
         let label = ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
             ui.set_min_size(size);
             ui.add(egui::Label::new(name).truncate().show_tooltip_when_elided(false))
@@ -42,7 +45,7 @@ pub fn row<T>(ui: &mut Ui, name: &str, help: &str, contents: impl FnOnce(&mut Ui
 
 fn reset<T: PartialEq>(ui: &mut Ui, value: &mut T, default: T) {
     let button = egui::Button::new("⟲").frame(false).min_size(egui::vec2(RESET_WIDTH - 5.0, 0.0));
-    if ui.add_enabled(*value != default, button).on_hover_text("Reset").clicked() {
+    if ui.add_enabled(*value != default, button).on_hover_text("Reset to the value that it started with").clicked() {
         *value = default;
     }
 }
@@ -95,7 +98,7 @@ pub fn number<T: egui::emath::Numeric>(ui: &mut Ui, name: &str, help: &str, valu
             let slider = egui::Slider::new(&mut slid, limits.min..=limits.max)
                 .show_value(false)
                 .clamping(egui::SliderClamping::Edits);
-            let smallest = if limits.min > 0.0 { limits.min } else { (limits.max / 2000.0).min(10.0) };
+            let smallest = if limits.min > 0.0 { limits.min } else { (limits.max / 500.0).min(20.0) };
             let slider = slider.logarithmic(limits.logarithmic).smallest_positive(smallest);
             if ui
                 .add(if T::INTEGRAL { slider.integer() } else { slider })
@@ -137,12 +140,22 @@ pub fn options<T: PartialEq + Copy>(
 
 /// A row for each setting that `shown` accepts by name, and a section for each group. `defaults` is what the
 /// resets go back to. Lists are left to the caller.
-pub fn some<T: Settings>(ui: &mut Ui, settings: &mut T, defaults: &mut T, shown: impl Fn(&str) -> bool) {
-    rows(ui, settings, defaults, &shown);
+pub fn some<T: Settings + Clone>(ui: &mut Ui, settings: &mut T, defaults: &T, shown: impl Fn(&str) -> bool) {
+    rows(ui, settings, &mut defaults.clone(), &shown);
 }
 
-pub fn all<T: Settings + Default>(ui: &mut Ui, settings: &mut T) {
-    rows(ui, settings, &mut T::default(), &|_| true);
+pub fn all<T: Settings + Clone>(ui: &mut Ui, settings: &mut T, defaults: &T) {
+    some(ui, settings, defaults, |_| true);
+}
+
+/// The entry of `opened` that a list's entry came from, or else a new one.
+pub fn original<T: Clone + Default>(opened: &[T], is_it: impl Fn(usize, &T) -> bool) -> T {
+    opened
+        .iter()
+        .enumerate()
+        .find(|(index, entry)| is_it(*index, entry))
+        .map(|(_, entry)| entry.clone())
+        .unwrap_or_default()
 }
 
 fn rows(ui: &mut Ui, settings: &mut dyn Settings, defaults: &mut dyn Settings, shown: &dyn Fn(&str) -> bool) {

@@ -6,12 +6,14 @@ use crate::{
         actions::Purpose,
         state::{Editor, Tab},
     },
-    forest::species::Species,
+    forest::{Forest, species::Species},
 };
 use bevy_egui::egui::{self, Ui};
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
-    fields::section(ui, "Woods", true, |ui| fields::all(ui, &mut editor.document.world.forest));
+    fields::section(ui, "Woods", true, |ui| {
+        fields::all(ui, &mut editor.document.world.forest, &editor.document.opened.forest)
+    });
     let kept = editor.scene.stats.ranges_kept;
     if editor.scene.picture.is_some() && kept[0].min(kept[1]) < 0.9 {
         let [meshes, single] = kept.map(|share| (share * 100.0).round());
@@ -26,9 +28,16 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             if ui.button(format!("Open {} in the tree editor", species.name)).clicked() {
                 editor.preferences.tab = Tab::Trees;
             }
-            ui.push_id(editor.studio.species, |ui| fields::all(ui, &mut species.habitat));
+            let original = original(&editor.document.opened.forest, species);
+            ui.push_id(editor.studio.species, |ui| fields::all(ui, &mut species.habitat, &original.habitat));
         }
     });
+}
+
+/// What the resets of `species` go back to: itself as the world was opened, or the built-in one that it is named after.
+pub fn original(opened: &Forest, species: &Species) -> Species {
+    let built_in = || Species::preset(species.name.split(' ').next()?).ok();
+    opened.species.iter().find(|other| other.name == species.name).cloned().or_else(built_in).unwrap_or_default()
 }
 
 /// The world's species to choose from, and the buttons that change the list.

@@ -6,8 +6,7 @@ use crate::{
     files,
     terrain::{
         MAX_CURVE_POINTS, MAX_LAYERS,
-        heightmap::Image,
-        layer::{Kind, Layer, Mask, MaskKind},
+        layer::{Kind, Layer, MaskKind},
         profile::CurvePoint,
     },
 };
@@ -15,6 +14,7 @@ use bevy_egui::egui::{self, Ui};
 use std::path::Path;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
+    let opened = &editor.document.opened.clone().terrain;
     fields::section(ui, "Layers", true, |ui| {
         stack(ui, &mut editor.document.world.terrain.layers, &mut editor.scratch.layer);
         buttons(ui, editor);
@@ -25,15 +25,15 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             .terrain
             .layers
             .get_mut(selected)
-            .is_some_and(|layer| ui.push_id(selected, |ui| details(ui, layer)).inner)
+            .is_some_and(|layer| ui.push_id(selected, |ui| details(ui, layer, &opened.layers)).inner)
         {
             editor.choose_file(Purpose::Locate(selected));
         }
     });
     let shape = &mut editor.document.world.terrain;
-    fields::section(ui, "Erosion", true, |ui| fields::all(ui, &mut shape.erosion));
-    fields::section(ui, "Warp", false, |ui| fields::all(ui, &mut shape.warp));
-    fields::section(ui, "Terraces", false, |ui| fields::all(ui, &mut shape.terraces));
+    fields::section(ui, "Erosion", true, |ui| fields::all(ui, &mut shape.erosion, &opened.erosion));
+    fields::section(ui, "Warp", false, |ui| fields::all(ui, &mut shape.warp, &opened.warp));
+    fields::section(ui, "Terraces", false, |ui| fields::all(ui, &mut shape.terraces, &opened.terraces));
     fields::section(ui, "Height curve", false, |ui| {
         ui.weak("Each point moves land of one height to another. Two close targets make a plateau.");
         let next = |points: &[CurvePoint]| {
@@ -42,7 +42,9 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
                 to: (last.to + 200.0).min(12_000.0),
             })
         };
-        fields::list(ui, "point", &mut shape.curve, MAX_CURVE_POINTS, next, |ui, _, point| fields::all(ui, point));
+        fields::list(ui, "point", &mut shape.curve, MAX_CURVE_POINTS, next, |ui, index, point| {
+            fields::all(ui, point, &fields::original(&opened.curve, |other, _| other == index))
+        });
     });
 }
 
@@ -112,9 +114,10 @@ fn buttons(ui: &mut Ui, editor: &mut Editor) {
 }
 
 /// Shows only the settings that this kind of layer uses. Says whether the artist wants another image.
-fn details(ui: &mut Ui, layer: &mut Layer) -> bool {
+fn details(ui: &mut Ui, layer: &mut Layer, opened: &[Layer]) -> bool {
+    let original = fields::original(opened, |_, other| other.name == layer.name);
     let (from_image, single, mut wants_file) = (layer.kind == Kind::Heightmap, layer.octaves == 1, false);
-    fields::some(ui, layer, &mut Layer::default(), |name| match name {
+    fields::some(ui, layer, &original, |name| match name {
         "name" | "kind" | "blend" | "offset" => true,
         "enabled" | "solo" | "mask" | "image" => false,
         "roughness" => !from_image && !single,
@@ -125,7 +128,7 @@ fn details(ui: &mut Ui, layer: &mut Layer) -> bool {
         let name = if layer.image.file.is_empty() { "Choose…".into() } else { files::name(file) };
         wants_file =
             fields::row(ui, "File", &layer.image.file, |ui, _| ui.add(egui::Button::new(name).truncate()).clicked());
-        fields::some(ui, &mut layer.image, &mut Image::default(), |name| match name {
+        fields::some(ui, &mut layer.image, &original.image, |name| match name {
             "file" => false,
             "terrain_rgb" => extension == "png",
             "columns" => extension == "raw" || extension == "r16",
@@ -134,7 +137,7 @@ fn details(ui: &mut Ui, layer: &mut Layer) -> bool {
     }
     let by = layer.mask.by;
     fields::section(ui, "Mask", by != MaskKind::Everywhere, |ui| {
-        fields::some(ui, &mut layer.mask, &mut Mask::default(), |name| match name {
+        fields::some(ui, &mut layer.mask, &original.mask, |name| match name {
             "by" => true,
             "invert" => by != MaskKind::Everywhere,
             "above" | "fade" => by == MaskKind::Height,

@@ -71,7 +71,7 @@ pub fn show(ui: &mut Ui, viewport: Rect, editor: &mut Editor) {
     let arrow =
         vec![eye + ahead * 9.0, eye - ahead * 4.0 - ahead.rot90() * 5.0, eye - ahead * 4.0 + ahead.rot90() * 5.0];
     painter.add(egui::Shape::convex_polygon(arrow, Color32::WHITE, (1.0, Color32::BLACK)));
-    painter.rect_filled(frame.with_min_y(frame.bottom() - 17.0), 0, Color32::from_black_alpha(150));
+    painter.rect_filled(frame.with_min_y(frame.bottom() - 17.0), 0, Color32::from_black_alpha(205));
     let legend = format!("{:.0} km  ·  click: jump  ·  drag: export region", width / 1000.0);
     painter.text(
         frame.center_bottom() - egui::vec2(0.0, 2.0),

@@ -101,6 +101,8 @@ fn style(context: &egui::Context, scale: f32) {
         style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(205);
         style.visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(220);
         style.visuals.slider_trailing_fill = true;
+        style.visuals.collapsing_header_frame = true;
+        style.visuals.weak_text_color = Some(Color32::from_gray(155));
         // A blinking cursor would keep the window awake.
         style.visuals.text_cursor.blink = false;
         style.interaction.selectable_labels = false;
@@ -113,7 +115,7 @@ fn side(ui: &mut Ui, editor: &mut Editor) {
     ui.add_space(5.0);
     for row in [&TABS[..5], &TABS[5..]] {
         ui.horizontal(|ui| {
-            let width = (ui.available_width() + 5.0) / row.len() as f32 - 5.1;
+            let width = fields::column_width(ui, row.len());
             for &(tab, help) in row {
                 let button = egui::Button::new(format!("{tab:?}")).selected(editor.preferences.tab == tab).truncate();
                 if ui.add_sized([width, 22.0], button).on_hover_text(help).clicked() {

@@ -8,9 +8,9 @@ use crate::{
 use bevy_egui::egui::Ui;
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
-    let world = &mut editor.document.world;
-    fields::section(ui, "Sea", true, |ui| fields::all(ui, &mut world.sea));
-    fields::section(ui, "Ground", true, |ui| fields::all(ui, &mut world.surface));
+    let (world, opened) = (&mut editor.document.world, &editor.document.opened);
+    fields::section(ui, "Sea", true, |ui| fields::all(ui, &mut world.sea, &opened.sea));
+    fields::section(ui, "Ground", true, |ui| fields::all(ui, &mut world.surface, &opened.surface));
     fields::section(ui, "Colour bands", true, |ui| {
         let Surface { bands, .. } = &mut world.surface;
         let lowest = (0..bands.len()).min_by(|&a, &b| bands[a].above.total_cmp(&bands[b].above));
@@ -21,15 +21,17 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         };
         fields::list(ui, "band", bands, MAX_BANDS, next, |ui, index, band| {
             // The lowest band has no lower edge to soften.
-            fields::some(ui, band, &mut Band::default(), |name| name != "softness" || Some(index) != lowest);
+            fields::some(ui, band, &fields::original(&opened.surface.bands, |other, _| other == index), |name| {
+                name != "softness" || Some(index) != lowest
+            });
         });
     });
 }
 
 pub fn show_sky(ui: &mut Ui, editor: &mut Editor) {
-    let world = &mut editor.document.world;
-    fields::section(ui, "Sun", true, |ui| fields::all(ui, &mut world.sun));
-    fields::section(ui, "Air", true, |ui| fields::all(ui, &mut world.sky));
-    fields::section(ui, "Wind", true, |ui| fields::all(ui, &mut world.wind));
+    let (world, opened) = (&mut editor.document.world, &editor.document.opened);
+    fields::section(ui, "Sun", true, |ui| fields::all(ui, &mut world.sun, &opened.sun));
+    fields::section(ui, "Air", true, |ui| fields::all(ui, &mut world.sky, &opened.sky));
+    fields::section(ui, "Wind", true, |ui| fields::all(ui, &mut world.wind, &opened.wind));
     super::view::animation_switch(ui, editor);
 }

@@ -1,11 +1,13 @@
 //! The Trees tab: every control of one species, while the viewport shows it on a turntable.
 
-use super::{fields, forest::species_list};
+use super::{
+    fields,
+    forest::{original, species_list},
+};
 use crate::{
     Detail,
     editor::{actions::Purpose, state::Editor},
     export::estimate::grouped,
-    forest::{Forest, species::Species},
     render::studio::Look,
     tree::form::{Level, MAX_LEVELS},
 };
@@ -19,11 +21,10 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     }
     fields::section(ui, "Turntable", true, |ui| turntable(ui, editor));
     let species = &mut editor.document.world.forest.species[editor.studio.species];
-    // Resets go back to the built-in species that this one's name starts with.
-    let mut original = Species::preset(species.name.split(' ').next().unwrap_or_default()).unwrap_or_default();
+    let original = original(&editor.document.opened.forest, species);
     ui.push_id(editor.studio.species, |ui| {
-        fields::some(ui, species, &mut original, |name| name == "name" || name == "seed");
-        fields::some(ui, &mut species.tree, &mut original.tree, |name| name == "scale" || name == "trunk");
+        fields::some(ui, species, &original, |name| name == "name" || name == "seed");
+        fields::some(ui, &mut species.tree, &original.tree, |name| name == "scale" || name == "trunk");
         fields::section(ui, "Side branches", false, |ui| {
             let finer = |levels: &[Level]| {
                 levels.last().map_or_else(Level::default, |last| Level {
@@ -34,10 +35,10 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
                 })
             };
             fields::list(ui, "level", &mut species.tree.levels, MAX_LEVELS, finer, |ui, index, level| {
-                fields::some(ui, level, &mut original.tree.levels.get(index).cloned().unwrap_or_default(), |_| true);
+                fields::all(ui, level, &fields::original(&original.tree.levels, |other, _| other == index));
             });
         });
-        fields::some(ui, &mut species.tree, &mut original.tree, |name| name != "scale" && name != "trunk");
+        fields::some(ui, &mut species.tree, &original.tree, |name| name != "scale" && name != "trunk");
     });
     fields::section(ui, "Files", true, |ui| {
         ui.horizontal_wrapped(|ui| {
@@ -81,5 +82,5 @@ fn turntable(ui: &mut Ui, editor: &mut Editor) {
         let triangles = studio.detail.map_or(2, |detail| model.variants[0].meshes[detail as usize].triangles);
         ui.label(format!("{} triangles, {:.1} m tall", grouped(triangles.into()), model.variants[0].height));
     }
-    fields::some(ui, &mut editor.document.world.forest, &mut Forest::default(), |name| name == "season");
+    fields::some(ui, &mut editor.document.world.forest, &editor.document.opened.forest, |name| name == "season");
 }

@@ -1,10 +1,7 @@
 //! The World tab: presets, the seed, and building again.
 
 use super::fields;
-use crate::{
-    World,
-    editor::{actions::Leave, state::Editor},
-};
+use crate::editor::{actions::Leave, state::Editor};
 use bevy_egui::egui::{self, Ui};
 
 macro_rules! thumbnails {
@@ -23,7 +20,7 @@ fn decode(png: &[u8]) -> Option<egui::ColorImage> {
 }
 
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
-    fields::some(ui, &mut editor.document.world, &mut World::default(), |name| name == "seed");
+    fields::some(ui, &mut editor.document.world, &editor.document.opened, |name| name == "seed");
     ui.horizontal(|ui| {
         if ui.button("New seed").on_hover_text("Another landscape of the same character").clicked() {
             editor.new_seed();
@@ -48,7 +45,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
             editor.scratch.thumbnails = THUMBNAILS.map(load).into();
         }
         let columns = (ui.available_width() / 150.0).max(2.0) as usize;
-        let width = (ui.available_width() + 5.0) / columns as f32 - 5.1;
+        let width = fields::column_width(ui, columns);
         for row in editor.scratch.thumbnails.clone().iter().zip(THUMBNAILS).collect::<Vec<_>>().chunks(columns) {
             ui.horizontal(|ui| {
                 for &(texture, (name, _)) in row {
@@ -70,7 +67,7 @@ fn thumbnail(ui: &mut Ui, texture: &egui::TextureHandle, name: &str, width: f32)
     );
     response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Button, true, name));
     let (painter, frame) = (ui.painter(), response.rect);
-    painter.rect_filled(frame.with_min_y(frame.bottom() - 18.0), 3, egui::Color32::from_black_alpha(140));
+    painter.rect_filled(frame.with_min_y(frame.bottom() - 18.0), 3, egui::Color32::from_black_alpha(190));
     painter.text(
         frame.left_bottom() + egui::vec2(5.0, -2.0),
         egui::Align2::LEFT_BOTTOM,

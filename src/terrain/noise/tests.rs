@@ -1,1 +1,74 @@
+use super::*;
+use crate::{terrain::area::axis, testing::seeded};
+use noise::NoiseFn;
+use proptest::prelude::*;
 
+fn points(noise: &Noise, simd: Simd, xs: &[f64], zs: &[f64]) -> Vec<f32> {
+    let mut values = vec![0.0; xs.len() * zs.len()];
+    values.chunks_mut(xs.len()).zip(zs).for_each(|(row, &z)| noise.sample(simd, xs, &vec![z; xs.len()], row));
+    values
+}
+
+/// The eight gradients of the `noise` crate's simplex, on its permutation table.
+#[derive(Clone, Copy)]
+struct Compass<'a>(&'a PermutationTable);
+
+impl Gradients for Compass<'_> {
+    fn at(self, x: u32, z: u32) -> (f32, f32) {
+        let slant = std::f32::consts::FRAC_1_SQRT_2;
+        let all = [
+            (1.0, 0.0),
+            (-1.0, 0.0),
+            (0.0, 1.0),
+            (0.0, -1.0),
+            (slant, slant),
+            (-slant, slant),
+            (slant, -slant),
+            (-slant, -slant),
+        ];
+        all[self.0.hash(&[x as i32 as isize, z as i32 as isize]) % 8]
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(48))]
+
+    #[test]
+    fn every_perlin_path_matches_the_noise_crate(seed: u32, size in 1.0..3000.0, x in -1e6..1e6, z in -1e6..1e6, step in 0.01..90.0, width in 1_usize..70) {
+        let (xs, zs, oracle) = (axis(x, step, width), axis(z, step, 9), noise::Perlin::new(seed));
+        let noise = Noise { basis: Basis::Classic(Arc::new(Classic::new(seed))), frame: Frame::plain(size), seed };
+        for simd in Simd::all() {
+            for values in [points(&noise, simd, &xs, &zs), coherent::sum(simd, &[(noise.clone(), 1.0)], 0.0, &xs, &zs)] {
+                for (index, value) in values.into_iter().enumerate() {
+                    let expected = oracle.get([xs[index % width] / size, zs[index / width] / size]);
+                    prop_assert!((f64::from(value) - expected).abs() < 1e-5, "{simd:?}: {value} for {expected}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn simplex_matches_the_noise_crate(seed: u32, u in -1e5..1e5, v in -1e5..1e5) {
+        let ours = simplex(Compass(&PermutationTable::new(seed)), u, v);
+        prop_assert!((f64::from(ours) - noise::Simplex::new(seed).get([u, v])).abs() < 1e-5);
+    }
+
+    #[test]
+    fn the_grid_kernel_agrees_with_points_on_hashed_gradients(seed: u32, size in 1.0..3000.0, x in -1e6..1e6, step in 0.01..90.0) {
+        let (xs, zs) = (axis(x, step, 37), axis(-x, step, 7));
+        let noise = Noise { basis: Basis::Perlin, frame: Frame::plain(size).stretched(2.0).shifted(seed), seed };
+        let grid = coherent::sum(Simd::best(), &[(noise.clone(), 1.0)], 0.0, &xs, &zs);
+        prop_assert!(grid.iter().zip(points(&noise, Simd::best(), &xs, &zs)).all(|(a, b)| (a - b).abs() < 1e-5));
+    }
+
+    #[test]
+    fn every_kind_is_continuous_bounded_and_the_same_on_every_path(seed: u32, x in -1e6..1e6, z in -1e6..1e6) {
+        for basis in [Basis::Perlin, Basis::Simplex, Basis::Cellular, Basis::Dunes] {
+            let (noise, xs) = (Noise { basis, frame: Frame::new(100.0, 0.7, seed), seed }, axis(x, 0.25, 1000));
+            let values = points(&noise, Simd::best(), &xs, &[z]);
+            prop_assert!(values.iter().all(|value| value.abs() <= 1.0001));
+            prop_assert!(values.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.08));
+            prop_assert!(Simd::all().into_iter().all(|simd| points(&noise, simd, &xs, &[z]) == values));
+        }
+    }
+}

@@ -1,0 +1,50 @@
+# Shared by the scripts: where things are built, and how what they need is installed.
+set -euo pipefail
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+cache=${XDG_CACHE_HOME:-$HOME/.cache}/timberline
+# Outside the checkout, so that Bevy is built once however often the project is cloned.
+export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$cache/target}
+export TIMBERLINE_TOOLS=${TIMBERLINE_TOOLS:-$cache/tools}
+timberline=$CARGO_TARGET_DIR/release/timberline
+
+# What the program loads at run time.
+runtime_packages=(libvulkan1 mesa-vulkan-drivers libx11-6 libx11-xcb1 libxcursor1 libxi6 libxrandr2 libxkbcommon-x11-0)
+
+# Installs those of the named Debian packages that are missing.
+need_packages() {
+    if ! command -v dpkg-query >/dev/null; then
+        echo "This system has no apt. Make sure that it has the equivalents of: $*" >&2
+        return
+    fi
+    local missing=() package sudo=()
+    for package in "$@"; do
+        [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null) == *installed* &&
+            $(dpkg-query -W -f '${db:Status-Status}' "$package") != not-installed ]] || missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    ((EUID == 0)) || sudo=(sudo)
+    echo "Installing with ${sudo[*]:+sudo }apt-get: ${missing[*]}" >&2
+    "${sudo[@]}" apt-get update -qq
+    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# Installs Python packages into an environment of the given name, under the tools folder.
+need_python() {
+    local place=$TIMBERLINE_TOOLS/$1
+    shift
+    [[ $(cat "$place/.installed" 2>/dev/null) == "$*" ]] && return
+    python3 -c 'import ensurepip' 2>/dev/null || need_packages python3 python3-venv
+    echo "Installing with pip into $place: $*" >&2
+    python3 -m venv "$place"
+    "$place/bin/pip" install --quiet --disable-pip-version-check "$@"
+    echo "$*" >"$place/.installed"
+}
+
+build() {
+    command -v cargo >/dev/null || { echo "Timberline needs Rust 1.95 or later: see https://rustup.rs" >&2; exit 1; }
+    command -v cc >/dev/null || need_packages gcc libc6-dev
+    need_packages "${runtime_packages[@]}"
+    [[ -x $timberline ]] || echo "Building Timberline. The first build takes about 15 minutes on two cores." >&2
+    cargo build --release --locked --manifest-path "$root/Cargo.toml"
+}
