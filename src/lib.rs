@@ -64,7 +64,7 @@ pub mod internal {
     pub use crate::{
         cli::run,
         export::{
-            ground::{Block, Patch},
+            ground::{Block, Patch, Welder},
             lattice::Lattice,
             obj::ground_text,
         },

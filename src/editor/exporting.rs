@@ -93,8 +93,9 @@ impl Exporting {
             let (estimate, chunk) = (plan.estimate(), ChunkCoord { x: options.chunk.0, z: options.chunk.1 });
             let corner = chunk.area().min;
             let wireframe = options.max_error.and_then(|_| plan.sample_patch(chunk)).map(|patch| {
+                let positions = patch.positions(corner);
                 let triangles =
-                    patch.triangles.iter().map(|triangle| triangle.map(|vertex| patch.position(vertex, corner)));
+                    patch.triangles.iter().map(|triangle| triangle.map(|vertex| positions[vertex as usize]));
                 (triangles.collect(), DVec3::new(corner.x, 0.0, corner.y))
             });
             Ok(Forecast { refusal: plan.check_fit(&estimate).err(), estimate, wireframe })

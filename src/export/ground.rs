@@ -96,15 +96,16 @@ impl Patch {
         [self.block.columns.start + column as u64, self.block.rows.start + row as u64]
     }
 
-    /// In metres from `origin`.
-    #[inline(always)]
-    pub fn position(&self, vertex: u32, origin: glam::DVec2) -> glam::Vec3 {
-        let (column, row) = self.place(vertex);
-        glam::Vec3::new(
-            (self.field.xs[column] - origin.x) as f32,
-            self.field.heights[vertex as usize],
-            (self.field.zs[row] - origin.y) as f32,
-        )
+    /// Of every sample, in metres from `origin`.
+    pub fn positions(&self, origin: glam::DVec2) -> Vec<glam::Vec3> {
+        let (xs, mut positions): (Vec<_>, _) = (
+            self.field.xs.iter().map(|x| (x - origin.x) as f32).collect(),
+            Vec::with_capacity(self.field.heights.len()),
+        );
+        for (heights, z) in self.field.heights.chunks(xs.len()).zip(&self.field.zs) {
+            positions.extend(xs.iter().zip(heights).map(|(&x, &y)| glam::Vec3::new(x, y, (z - origin.y) as f32)));
+        }
+        positions
     }
 
     /// From 0, 0 in the lattice's north-west corner to 1, 1.

@@ -111,9 +111,10 @@ pub fn ground_text(patch: &Patch, lattice: &Lattice, origin: DVec2, flat: bool) 
         }
     }
     let numbers: Vec<_> = patch.numbers.iter().map(|number| text.make_word(|text| text.whole(number + 1))).collect();
+    let positions = if flat { patch.positions(DVec2::new(field.xs[0], field.zs[0])) } else { Vec::new() };
     for (index, triangle) in patch.triangles.iter().enumerate() {
         let face = flat.then(|| {
-            let [a, b, c] = triangle.map(|vertex| patch.position(vertex, DVec2::new(field.xs[0], field.zs[0])));
+            let [a, b, c] = triangle.map(|vertex| positions[vertex as usize]);
             text.put("vn").each::<4>(" ", (b - a).cross(c - a).normalize_or(Vec3::Y).into()).put("\n");
             text.make_word(|text| text.whole(patch.triangles_before + index as u64 + 1))
         });

@@ -148,12 +148,9 @@ fn write_ground<W: Write>(scene: &Scene, piece: &Piece, layer: &mut W) -> io::Re
     let mut spools = (0..5).map(|_| Spool::beside(scene.path).map(Some)).collect::<io::Result<Vec<_>>>()?;
     let mut extent = super::gltf::bounds([].into_iter());
     let encode = |patch: &Patch| {
+        let positions = patch.positions(piece.plan.origin);
         let vertices = patch.vertices.iter().map(|&vertex| {
-            (
-                patch.position(vertex, piece.plan.origin),
-                patch.field.normal(vertex as usize),
-                patch.uv(vertex, &piece.lattice),
-            )
+            (positions[vertex as usize], patch.field.normal(vertex as usize), patch.uv(vertex, &piece.lattice))
         });
         let triangles = patch.triangles.iter().map(|triangle| triangle.map(|vertex| patch.numbers[vertex as usize]));
         (super::gltf::bounds(vertices.clone().map(|vertex| vertex.0)), mesh_arrays(triangles, vertices))

@@ -159,6 +159,9 @@ impl Streamer {
             self.sunlight.stale = true;
             self.rebuild(Some(before.brushwork.difference(&world.brushwork)));
         }
+        // Nothing can stand in for a root.
+        let roots = self.focus.roots().filter(|root| !self.tiles.contains_key(root));
+        self.run(&roots.map(|root| Job::Relief(root, tile::COARSE)).collect::<Vec<_>>());
         let wish = request.sun_wish(0);
         if !self.sunlight.value.follows_sun(&wish) {
             self.sunlight.value = Arc::new(Sunlight::lit(&self.gpu, self.sunlight.value.maps.clone(), &wish));

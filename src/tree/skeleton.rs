@@ -97,10 +97,11 @@ struct Grower {
 }
 
 impl Grower {
-    /// Turns at random by up to `twist`, and toward the sky by `rise`, both in radians.
-    fn bend(&mut self, direction: Vec3, twist: f32, rise: f32) -> Vec3 {
-        let turned = direction + self.random.vector().clamp_length_max(1.0) * twist * 0.85;
-        (turned + Vec3::Y * rise).normalize_or(direction)
+    /// Turns at random by up to `twist`, and toward the sky by `rise`, both in radians. A segment that is only
+    /// `slender` radii long turns less, or its bark would fold in on itself.
+    fn bend(&mut self, direction: Vec3, twist: f32, rise: f32, slender: f32) -> Vec3 {
+        let push = self.random.vector().clamp_length_max(1.0) * twist * 0.85 + Vec3::Y * rise;
+        (direction + push.clamp_length_max((0.2 * slender).min(0.75))).normalize_or(direction)
     }
 
     /// Grows the trunks, and returns the top of the crown's axis.
@@ -115,7 +116,8 @@ impl Grower {
             top = self.nodes.iter().fold(top, |top, node| top.max(node.position.y));
             middle += self.nodes[self.nodes.len() - 1].position / trunk.trunks as f32;
         }
-        middle.with_y(top)
+        // A trunk that droops leaves room for the branches that do not.
+middle.with_y(top.max(0.9 * self.branches[0].length))
     }
 
     /// A trunk or a main branch, from the node `from_root` of the tree's total to the last.
@@ -138,10 +140,10 @@ impl Grower {
         let (mut position, mut length) = (start.position, 0.0);
         self.nodes.push(Node { position, radius: radius(from_root) });
         for count in from_root + 1..total {
-            if count > 1 {
-                direction = self.bend(direction, trunk.twist.to_radians(), (trunk.growth - trunk.sag).to_radians());
-            }
             let step = segment(count - 1) * stretch;
+            if count > 1 {
+                direction = self.bend(direction, trunk.twist.to_radians(), (trunk.growth - trunk.sag).to_radians(), step / radius(count - 1));
+            }
             direction = above_ground(position, direction, step);
             let next = position + direction * step;
             if count > from_root + 1 && outline.is_some_and(|outline| outline.is_left(position, next)) {
@@ -279,7 +281,7 @@ impl Grower {
             let t = count as f32 / segments;
             if count > 1 {
                 let rise = (level.growth * 2.0 * (t - 0.5 / segments) - level.sag).to_radians() / (segments - 1.0);
-                direction = self.bend(direction, level.twist.to_radians(), rise);
+                direction = self.bend(direction, level.twist.to_radians(), rise, step / radius);
             }
             direction = above_ground(position, direction, step);
             position += direction * step;

@@ -42,7 +42,7 @@ fn assert_frames_are_sound(mesh: &TreeMesh) {
 }
 
 proptest! {
-    #![proptest_config(seeded(12))]
+    #![proptest_config(seeded(400))]
 
     #[test]
     fn every_species_is_closed_and_faces_outward(seed: u32) {

@@ -74,7 +74,7 @@ pub fn number_box(ui: &mut Ui, name: &str, value: &mut f64, limits: Limits, whol
             ui.data_mut(|data| {
                 data.insert_temp(
                     egui::Id::new("complaint"),
-                    format!("{name} cannot be {edited}: its range is {}.", limits.describe()),
+                    format!("{name} must be a number from {}.", limits.describe()),
                 )
             });
         }

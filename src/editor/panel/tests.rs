@@ -131,7 +131,7 @@ fn typed_values_are_taken_or_refused_with_their_range() {
         type_into(&mut panel, Role::SpinButton, "Octaves", absurd);
         assert_eq!(
             (world(&panel).terrain.layers[0].octaves, notice(&panel)),
-            (2, format!("Octaves cannot be {absurd}: its range is 1 to 12."))
+            (2, "Octaves must be a number from 1 to 12.".into())
         );
     }
 }

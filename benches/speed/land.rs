@@ -1,0 +1,102 @@
+//! Heights and meshes, on one thread.
+
+use crate::{at_most, race, time};
+use glam::{DVec2, Vec3};
+use noise::{MultiFractal, NoiseFn};
+use timberline::{
+    Landscape, World,
+    internal::{Block, Lattice, Patch, Places, axis, reduce, terrain},
+};
+
+const SIDE: usize = 513;
+
+pub fn preset(name: &str) -> Landscape {
+    Landscape::new(&World::preset(name).unwrap()).unwrap()
+}
+
+fn heights(landscape: &Landscape, z: f64) -> Vec<f32> {
+    terrain(landscape).heights(Places::Grid { xs: &axis(0.0, 1.0, SIDE), zs: &axis(z, 1.0, SIDE) })
+}
+
+fn point_by_point(height: impl Fn(f64, f64) -> f64) -> Vec<f32> {
+    (0..SIDE * SIDE).map(|index| height((index % SIDE) as f64, (index / SIDE) as f64) as f32).collect()
+}
+
+fn terrust_heights() -> Vec<f32> {
+    let perlin = noise::Perlin::new(0);
+    let layers = [(7.0, 40.0), (14.0, 20.0), (21.0, 10.0), (28.0, 5.0)];
+    point_by_point(|x, z| layers.iter().map(|(f, h)| 2.0 * h * perlin.get([x * f / 1024.0, z * f / 1024.0])).sum())
+}
+
+/// Terrust's method, plainly: heights by point, normals summed over triangles, and a colour by height.
+fn terrust_mesh() -> impl Sized {
+    let positions: Vec<_> = terrust_heights()
+        .into_iter()
+        .enumerate()
+        .map(|(index, y)| Vec3::new((index % SIDE) as f32, y, (index / SIDE) as f32))
+        .collect();
+    let (mut triangles, mut normals, side) =
+        (Vec::with_capacity(2 * SIDE * SIDE), vec![Vec3::ZERO; positions.len()], SIDE as u32);
+    for at in (0..side * (side - 1)).filter(|at| at % side < side - 1) {
+        triangles.extend([[at, at + side, at + 1], [at + 1, at + side, at + side + 1]]);
+    }
+    for triangle in &triangles {
+        let [a, b, c] = triangle.map(|corner| positions[corner as usize]);
+        triangle.iter().for_each(|&corner| normals[corner as usize] += (b - a).cross(c - a));
+    }
+    normals.iter_mut().for_each(|normal| *normal = normal.normalize());
+    let bands = [(80.0, [1.0; 3]), (35.0, [0.75; 3]), (10.0, [0.3921, 0.647, 0.2941]), (0.0, [0.9764, 0.8941, 0.8196])];
+    let colour = |position: &Vec3| {
+        bands.iter().find(|band| position.y > band.0).map_or([0.2627_f32, 0.3725, 1.0], |band| band.1)
+    };
+    (positions.iter().map(colour).collect::<Vec<_>>(), positions, normals, triangles)
+}
+
+/// Positions, normals, colours and triangles, a block at a time as the exports take them.
+fn our_mesh(landscape: &Landscape) {
+    let lattice = Lattice::new([0, 0], [1, 1], 512);
+    for block in Block::all(lattice, false) {
+        let patch = Patch::new(landscape, &lattice, block, None, true);
+        std::hint::black_box((patch.positions(DVec2::ZERO), patch));
+    }
+}
+
+fn kind(name: &str, octaves: u32, peer: impl NoiseFn<f64, 2>) {
+    // Turned, so that even Perlin takes the general path.
+    let world = World::from_ron(&format!(
+        "(terrain: (layers: [(kind: {name}, feature_size: 150, octaves: {octaves}, rotation: 20)]))"
+    ))
+    .unwrap();
+    let landscape = Landscape::new(&world).unwrap();
+    race(
+        &format!("{name} layer, {octaves} octaves"),
+        "noise",
+        5.0,
+        || heights(&landscape, 0.0),
+        || point_by_point(|x, z| peer.get([x / 150.0, z / 150.0])),
+    );
+}
+
+pub fn run() {
+    let (classic, alpine) = (preset("classic"), preset("alpine"));
+    race("Heights of a classic chunk", "noise", 80.0, || heights(&classic, 0.0), terrust_heights);
+    race("Mesh of a classic chunk", "Terrust's way", 10.0, || our_mesh(&classic), terrust_mesh);
+    race("Heights of an eroded chunk (alpine)", "4 octaves", 2.0, || heights(&alpine, -2560.0), terrust_heights);
+    kind("Perlin", 4, noise::Fbm::<noise::Perlin>::new(0).set_octaves(4));
+    kind("Simplex", 4, noise::Fbm::<noise::Simplex>::new(0).set_octaves(4));
+    kind("Ridged", 4, noise::RidgedMulti::<noise::Perlin>::new(0).set_octaves(4));
+    kind("Billow", 4, noise::Billow::<noise::Perlin>::new(0).set_octaves(4));
+    kind("Cellular", 1, noise::Worley::new(0).set_return_type(noise::core::worley::ReturnType::Distance));
+
+    let peak = heights(&alpine, -2560.0);
+    for error in [0.5, 0.02] {
+        at_most(&format!("Reducing a mountain chunk to {error} m"), time(|| reduce(&peak, SIDE, error)), 500.0, "ms");
+    }
+
+    let stroke = |index: u32| format!("(radius: 40, dabs: [({}, {})]),", 1500 + index % 100 * 90, index / 100 * 90);
+    let mut world = World::preset("alpine").unwrap();
+    world.set("brushwork.strokes", &format!("[{}]", (0..10_000).map(stroke).collect::<String>())).unwrap();
+    let (stroked, along) = (Landscape::new(&world).unwrap(), axis(0.0, 4.0, 131));
+    let tile = |landscape| terrain(landscape).samples(Places::Grid { xs: &along, zs: &along });
+    race("A tile, with 10,000 strokes elsewhere", "none", 1.0 / 1.2, || tile(&stroked), || tile(&alpine));
+}

@@ -1,0 +1,68 @@
+//! `cargo bench` prints each speed beside its peer's, from the same run, and says which targets are missed.
+//! `cargo bench -- WORD` runs one group: land, trees, files, view or scale.
+
+#![allow(clippy::unwrap_used)]
+
+mod files;
+mod land;
+mod trees;
+#[cfg(feature = "render")]
+mod view;
+
+use std::{
+    hint::black_box,
+    time::{Duration, Instant},
+};
+
+fn main() {
+    let wanted = std::env::args().skip(1).find(|word| !word.starts_with('-'));
+    let groups: &[(&str, fn())] = &[
+        ("land", land::run),
+        ("trees", trees::run),
+        ("files", files::run),
+        #[cfg(feature = "render")]
+        ("view", view::run),
+        ("scale", files::scale),
+    ];
+    groups.iter().filter(|(name, _)| wanted.as_deref().is_none_or(|wanted| wanted == *name)).for_each(|(_, run)| run());
+}
+
+fn once<T>(work: impl FnOnce() -> T) -> f64 {
+    let began = Instant::now();
+    black_box(work());
+    began.elapsed().as_secs_f64() * 1000.0
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+/// The median milliseconds of at least five runs, and of as many as fit in a quarter of a second.
+fn time<T>(mut work: impl FnMut() -> T) -> f64 {
+    let (began, mut times) = (Instant::now(), Vec::new());
+    while times.len() < 5 || began.elapsed() < Duration::from_millis(250) {
+        times.push(once(&mut work));
+    }
+    median(times)
+}
+
+fn report(name: &str, measured: String, target: String, met: bool) {
+    println!("{name:<52}{measured:<52}{target:<16}{}", if met { "met" } else { "MISSED" });
+}
+
+/// Ours and the peer take turns, so that a busy moment slows both.
+fn race<A, B>(name: &str, peer_name: &str, target: f64, mut ours: impl FnMut() -> A, mut peer: impl FnMut() -> B) {
+    let (ours, peer): (Vec<_>, Vec<_>) = (0..3).map(|_| (time(&mut ours), time(&mut peer))).unzip();
+    let (ours, peer) = (median(ours), median(peer));
+    report(
+        name,
+        format!("{ours:.3} ms, {peer_name} {peer:.2} ms: {:.2}x", peer / ours),
+        format!("{target:.3}x"),
+        peer / ours >= target,
+    );
+}
+
+fn at_most(name: &str, measured: f64, target: f64, unit: &str) {
+    report(name, format!("{measured:.2} {unit}"), format!("{target} {unit}"), measured <= target);
+}

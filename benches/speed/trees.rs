@@ -1,0 +1,31 @@
+//! Growing and placing trees, on one thread.
+
+use crate::{at_most, land::preset, report, time};
+use timberline::internal::{grow, species};
+
+pub fn run() {
+    for name in ["oak", "spruce", "birch"] {
+        let species = species(name).unwrap();
+        let (triangles, took) = (grow(&species, 0).triangles.len(), time(|| grow(&species, 0)));
+        let rate = triangles as f64 / took / 1000.0;
+        report(
+            &format!("Skeleton and full mesh: {name}"),
+            format!("{triangles} triangles in {took:.2} ms: {rate:.1} M/s"),
+            "15 M/s".into(),
+            rate >= 15.0,
+        );
+    }
+    let alpine = preset("alpine");
+    let fullest = (-4..4)
+        .flat_map(|z| (-4..4).map(move |x| (x, z)))
+        .max_by_key(|&(x, z)| alpine.trees_in_chunk(x, z).len())
+        .unwrap();
+    for (x, z) in [(0, 0), fullest] {
+        at_most(
+            &format!("Placing a chunk's {} trees", alpine.trees_in_chunk(x, z).len()),
+            time(|| alpine.trees_in_chunk(x, z)),
+            1.0,
+            "ms",
+        );
+    }
+}

@@ -1,0 +1,52 @@
+"""Reads an exported file with the format's own library, and prints what it found as JSON."""
+
+import json
+import sys
+
+
+def usdz(path):
+    from pxr import Usd, UsdGeom, UsdValidation
+
+    stage = Usd.Stage.Open(path)
+    validators = UsdValidation.ValidationRegistry().GetOrLoadAllValidators()
+    faults = [fault.GetErrorAsString() for fault in UsdValidation.ValidationContext(validators).Validate(stage)]
+    ground = UsdGeom.Mesh(stage.GetPrimAtPath("/Timberline/terrain"))
+    trees = UsdGeom.PointInstancer(stage.GetPrimAtPath("/Timberline/trees"))
+    placed = trees.ComputeInstanceTransformsAtTime(0, 0) if trees else []
+    return {
+        "validators": len(validators),
+        "faults": faults,
+        "points": [list(point) for point in ground.GetPointsAttr().Get()] if ground else [],
+        "trees": [list(matrix.ExtractTranslation()) for matrix in placed],
+    }
+
+
+def stl(path):
+    import trimesh
+
+    mesh = trimesh.load_mesh(path)
+    return {"solid": bool(mesh.is_volume), "euler": int(mesh.euler_number), "bounds": mesh.bounds.tolist()}
+
+
+def exr(path):
+    import OpenEXR
+
+    return {"rgb": OpenEXR.File(path).channels()["RGB"].pixels.reshape(-1, 3).tolist()}
+
+
+def png(path):
+    import numpy
+    from PIL import Image
+
+    picture = Image.open(path)
+    return {"mode": picture.mode, "size": picture.size, "levels": numpy.asarray(picture).ravel().tolist()}
+
+
+def csv(path):
+    import csv
+
+    with open(path, newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+print(json.dumps(globals()[sys.argv[1].rsplit(".", 1)[1]](sys.argv[1])))

@@ -1,0 +1,113 @@
+use crate::place::Place;
+
+#[test]
+fn presets_and_species_are_listed_and_a_printed_preset_is_the_same_world() {
+    let place = Place::new();
+    assert!(place.run("presets").lines().count() >= 9 && place.run("presets").lines().any(|name| name == "classic"));
+    assert_eq!(place.run("tree --list"), "oak\npine\nspruce\nbirch\nwillow\npalm\ndead\nbush\nclassic\n");
+    place.write("canyon.ron", place.run("presets canyon"));
+    place.run("export canyon.ron --chunk -3,5 --resolution 9 -o a.r16");
+    place.run("export --preset canyon --chunk -3,5 --resolution 9 -o b.r16");
+    place.run("export --preset canyon --chunk -3,5 --resolution 9 --seed 4294967295 -o c.r16");
+    assert!(place.read("a.r16") == place.read("b.r16") && place.read("a.r16") != place.read("c.r16"));
+}
+
+#[test]
+fn every_command_has_help_with_examples_and_every_flag_is_in_the_manual() {
+    let (place, manual) = (Place::new(), include_str!("../../docs/command-line.md"));
+    for command in ["", "export", "render", "tree", "import", "presets"] {
+        let help = place.run(&format!("{command} --help"));
+        assert!(help.contains("Examples:"));
+        for flag in help.split([' ', '\n', ',']).filter(|word| word.starts_with("--")) {
+            assert!(manual.contains(flag), "{command} {flag}");
+        }
+    }
+}
+
+#[test]
+fn bad_input_is_named_and_changes_nothing() {
+    let place = Place::new();
+    for (name, text) in [
+        ("empty.ron", ""),
+        ("broken.ron", "(seed: "),
+        ("typo.ron", "(\nsead: 1)"),
+        ("nan.ron", "(sun: (time: NaN))"),
+        ("taken.obj", "mine"),
+        ("side.mtl", "mine"),
+    ] {
+        place.write(name, text);
+    }
+    std::fs::create_dir(place.path("folder.obj")).unwrap();
+    for (line, status, cause) in [
+        ("export missing.ron -o a.obj", 1, "missing.ron"),
+        ("export empty.ron -o a.obj", 1, "empty"),
+        ("export broken.ron -o a.obj", 1, "line 1"),
+        ("export typo.ron -o a.obj", 1, "did you mean `seed`"),
+        ("export nan.ron -o a.obj", 1, "sun.time is NaN"),
+        ("export folder.obj -o a.obj", 1, "folder"),
+        ("broken.ron", 1, "broken.ron"),
+        ("export --preset alpin -o a.obj", 2, "did you mean `alpine`"),
+        ("export --set sea.levl=1 -o a.obj", 2, "did you mean `level`"),
+        ("export --set sea.level -o a.obj", 2, "PATH=VALUE"),
+        ("export --set terrain.layers.0.octaves=1000 -o a.obj", 2, "1 to 12"),
+        ("export --seed -1 -o a.obj", 2, "--seed"),
+        ("export -o a.fbx", 2, "unknown extension .fbx"),
+        ("export -o a", 2, "no extension"),
+        ("export --output=", 2, "--output"),
+        ("export -o nowhere/a.obj", 1, "nowhere does not exist"),
+        ("export -o folder.obj --force", 1, "it is a folder"),
+        ("export -o taken.obj", 1, "--force"),
+        ("export -o side.obj --resolution 2 --no-trees", 1, "side.mtl already exists"),
+        ("export --chunk 1954,0 -o a.obj", 2, "outside the world"),
+        ("export --chunk 0,-2147483648 --chunks 4294967295x1 -o a.obj", 2, "outside the world"),
+        ("export --resolution 0 -o a.obj", 2, "1 to 65536"),
+        ("export --chunks 0x1 -o a.obj", 2, "at least 1x1"),
+        ("export --max-error NaN -o a.obj", 2, "--max-error"),
+        ("export --max-error 1 -o a.png", 2, "does not apply"),
+        ("export --range 5,-5 -o a.png", 2, "the lower first"),
+        ("export --shard 1/2 -o a.png", 2, "--tiled"),
+        ("export --tiled --shard 0/2 -o a.png", 2, "no shard 0/2"),
+        ("export --chunks 2x1 --for unity -o a", 2, "square"),
+        ("export --for unity -o a.png", 2, "wants .raw"),
+        ("export --chunks 32x32 -o a.glb", 1, "4 GB"),
+        ("export --chunk -1900,-1900 --chunks 3800x3800 --resolution 65536 -o a.obj", 1, "free"),
+        ("tree --species oka -o a.obj", 2, "did you mean `oak`"),
+        ("tree --species oak -o a.stl", 2, "unknown extension"),
+        ("tree --species missing.ron -o a.obj", 1, "missing.ron"),
+        ("presets nothing", 2, "unknown preset"),
+    ] {
+        place.refuse(place.command(line), status, cause);
+    }
+}
+
+#[test]
+#[cfg(all(feature = "editor", target_os = "linux"))]
+fn a_missing_display_or_adapter_is_named() {
+    let place = Place::new();
+    let mut editor = place.command("");
+    editor.env_remove("DISPLAY");
+    place.refuse(editor, 1, "no display");
+    let mut render = place.command("render -o a.png");
+    render
+        .env("VK_ICD_FILENAMES", place.path("none.json"))
+        .env("VK_DRIVER_FILES", place.path("none.json"))
+        .env("WGPU_BACKEND", "vulkan");
+    place.refuse(render, 1, "no graphics adapter");
+    place.refuse(place.command("render --size 0x5 -o a.png"), 2, "1 to 8192");
+    place.refuse(place.command("render --camera 1,nan,3 -o a.png"), 2, "--camera");
+}
+
+#[test]
+#[cfg(feature = "render")]
+#[ignore = "needs a graphics adapter"]
+fn a_tour_is_numbered_frames_and_a_species_file_renders() {
+    let place = Place::new();
+    place.run("render --preset hills --tour 3 --size 96x54 --quality low -o tour.png");
+    assert!(place.read("tour_0001.png") != place.read("tour_0003.png") && place.names().len() == 3);
+    place.run("tree --species birch --set tree.leaves.colour=#ff0000 -o red.ron");
+    place.run("tree --species red.ron --size 64x64 -o red.png");
+    let mut reader = png::Decoder::new(std::io::Cursor::new(place.read("red.png"))).read_info().unwrap();
+    let mut pixels = vec![0; 64 * 64 * 3];
+    reader.next_frame(&mut pixels).unwrap();
+    assert!(pixels.chunks(3).filter(|pixel| pixel[0] / 3 > pixel[1]).count() > 150);
+}

@@ -1,0 +1,69 @@
+//! Ctrl-C, kills and a full disk.
+#![cfg(unix)]
+
+use crate::place::{Place, succeed, wait_for};
+use std::process::{Command, Stdio};
+use timberline::World;
+
+#[test]
+fn an_interrupted_export_leaves_the_old_file_whole() {
+    for signal in ["-INT", "-KILL"] {
+        let place = Place::new();
+        place.write("a.obj", "the old one");
+        let export = place.command("export --chunks 4x4 --force -o a.obj").stderr(Stdio::piped()).spawn().unwrap();
+        wait_for("the export to begin", || place.names().len() > 1);
+        succeed(Command::new("sh").args(["-c", &format!("kill {signal} {}", export.id())]));
+        let output = export.wait_with_output().unwrap();
+        assert!(
+            place.text("a.obj") == "the old one"
+                && place.names().iter().all(|name| name == "a.obj" || name.ends_with(".part"))
+        );
+        assert!(
+            signal == "-KILL"
+                || (place.names().len() == 1 && String::from_utf8_lossy(&output.stderr).contains("cancelled"))
+        );
+    }
+}
+
+#[test]
+fn a_disk_that_takes_no_more_is_named_and_leaves_no_part() {
+    let place = Place::new();
+    for extension in ["obj", "glb", "gltf", "usdz", "stl", "png", "r16", "exr", "csv"] {
+        place.write(&format!("a.{extension}"), "the old one");
+        // A limit on the size of files fails writes just as a full disk does.
+        let mut limited = Command::new("sh");
+        limited
+            .args([
+                "-c",
+                &format!("trap '' XFSZ; ulimit -f 20; exec \"$0\" export --resolution 200 --force -o a.{extension}"),
+                env!("CARGO_BIN_EXE_timberline"),
+            ])
+            .current_dir(place.path(""));
+        place.refuse(limited, 1, "File too large");
+    }
+}
+
+/// This test starts itself again as the program that is killed.
+#[test]
+fn a_kill_during_saves_leaves_the_old_or_the_new_world_whole() {
+    let strokes = "(radius: 5, dabs: [(1, 2), (3, 4)]),".repeat(3000);
+    let worlds =
+        [1, 2].map(|seed| World::from_ron(&format!("(seed: {seed}, brushwork: (strokes: [{strokes}]))")).unwrap());
+    if let Some(path) = std::env::var_os("TIMBERLINE_TEST_SAVES_TO") {
+        return worlds.iter().cycle().take(5000).for_each(|world| world.save(&path).unwrap());
+    }
+    let place = Place::new();
+    for round in 0..25 {
+        let (file, mut saver) = (place.path(&format!("{round}.ron")), Command::new(std::env::current_exe().unwrap()));
+        let mut saver = saver
+            .arg("a_kill_during_saves")
+            .env("TIMBERLINE_TEST_SAVES_TO", &file)
+            .stdout(Stdio::null())
+            .spawn()
+            .unwrap();
+        wait_for("the first save", || file.exists());
+        std::thread::sleep(std::time::Duration::from_micros(900 * round));
+        saver.kill().and_then(|()| saver.wait()).unwrap();
+        assert!(worlds.contains(&World::load(&file).unwrap()));
+    }
+}

@@ -1,0 +1,15 @@
+//! Tests of the program as its users run it. They are one binary, since each binary links Bevy.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod command_line;
+mod compatibility;
+mod formats;
+mod heightmaps;
+mod import;
+mod interruptions;
+mod obj;
+mod place;
+mod tiles;
+#[cfg(feature = "editor")]
+mod window;

@@ -1,0 +1,142 @@
+//! An empty folder to run the program in, and readers for what it leaves there.
+
+use serde_json::Value;
+use std::{
+    collections::BTreeMap,
+    fs,
+    path::{Path, PathBuf},
+    process::{Command, Output},
+    time::{Duration, Instant},
+};
+
+pub struct Place(tempfile::TempDir);
+
+/// An OBJ as `meshx` reads it.
+pub struct Obj {
+    pub positions: Vec<[f64; 3]>,
+    pub faces: Vec<Vec<usize>>,
+}
+
+impl Place {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    /// `line` is split at spaces; `·` stands for a space within an argument.
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_timberline"));
+        command.args(line.split_whitespace().map(|word| word.replace('·', " "))).current_dir(self.0.path());
+        command
+            .env("XDG_CONFIG_HOME", self.path(".config"))
+            .env("XDG_DATA_HOME", self.path(".data"))
+            .env("XDG_RUNTIME_DIR", self.0.path());
+        command
+    }
+
+    /// Runs a command that must succeed, and returns all that it printed.
+    pub fn run(&self, line: &str) -> String {
+        succeed(&mut self.command(line))
+    }
+
+    /// Runs a command that must fail with `status`, name `cause`, and change no file.
+    pub fn refuse(&self, mut command: Command, status: i32, cause: &str) {
+        let before = self.files();
+        let output = command.output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            output.status.code() == Some(status) && message.contains(cause) && !message.contains("panicked"),
+            "{command:?}: {:?} {message}",
+            output.status
+        );
+        assert!(self.files() == before, "{command:?} changed files");
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        fs::write(self.path(name), bytes).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap_or_else(|cause| panic!("{name}: {cause}"))
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
+    }
+
+    pub fn json(&self, name: &str) -> Value {
+        serde_json::from_slice(&self.read(name)).unwrap()
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        let entries = fs::read_dir(self.0.path()).unwrap().flatten().filter(|entry| entry.path().is_file());
+        entries.map(|entry| entry.file_name().into_string().unwrap()).collect()
+    }
+
+    pub fn files(&self) -> BTreeMap<String, Vec<u8>> {
+        self.names().into_iter().map(|name| (name.clone(), self.read(&name))).collect()
+    }
+
+    pub fn obj(&self, name: &str) -> Obj {
+        let mesh = meshx::io::load_polymesh::<f64, _>(self.path(name)).unwrap();
+        Obj { faces: mesh.face_iter().map(<[usize]>::to_vec).collect(), positions: mesh.vertex_positions }
+    }
+
+    /// The 16-bit levels of a headerless heightmap.
+    pub fn levels(&self, name: &str) -> Vec<u16> {
+        self.read(name).as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)).collect()
+    }
+
+    /// What another project's reader makes of a file. `scripts/test` installs them.
+    pub fn ask_reader(&self, name: &str, more: &[&str]) -> Value {
+        let tools = PathBuf::from(std::env::var_os("TIMBERLINE_TOOLS").expect("run this test with scripts/test"));
+        let by_node = [".glb", ".gltf", ".r16"].iter().any(|ending| name.ends_with(ending));
+        let (program, script) =
+            if by_node { ("node".into(), "read.mjs") } else { (tools.join("python/bin/python"), "read.py") };
+        let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/readers").join(script);
+        serde_json::from_slice(&output_of(Command::new(program).arg(script).arg(self.path(name)).args(more)).stdout)
+            .unwrap()
+    }
+}
+
+pub fn output_of(command: &mut Command) -> Output {
+    let output = command.output().unwrap_or_else(|cause| panic!("{command:?}: {cause}"));
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    output
+}
+
+pub fn succeed(command: &mut Command) -> String {
+    let output = output_of(command);
+    String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into()
+}
+
+pub fn wait_for(what: &str, mut done: impl FnMut() -> bool) {
+    let began = Instant::now();
+    while !done() {
+        assert!(began.elapsed() < Duration::from_secs(180), "gave up waiting for {what}");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().or_else(|| value.as_str()?.parse().ok()).unwrap()
+}
+
+impl Obj {
+    /// The height of the mesh over `x`, `z`.
+    pub fn height_at(&self, x: f64, z: f64) -> f64 {
+        let on_face = |face: &Vec<usize>| {
+            let [a, b, c] = [0, 1, 2].map(|corner| self.positions[face[corner]]);
+            let part = |p: [f64; 3], q: [f64; 3]| (p[2] - z) * (q[0] - x) - (p[0] - x) * (q[2] - z);
+            let weights = [part(b, c), part(c, a), part(a, b)];
+            weights
+                .iter()
+                .all(|&weight| weight > -1e-6)
+                .then(|| (weights[0] * a[1] + weights[1] * b[1] + weights[2] * c[1]) / weights.iter().sum::<f64>())
+        };
+        self.faces.iter().find_map(on_face).unwrap_or_else(|| panic!("no upward face over {x}, {z}"))
+    }
+}
