@@ -59,6 +59,16 @@ pub fn wrap(value: f32) -> f32 {
     value - ((value + ROUND) - ROUND)
 }
 
+/// The sine and cosine within 0.002, several times faster than the library's.
+#[inline(always)]
+pub fn sin_cos(radians: f32) -> (f32, f32) {
+    let sine = |turns: f32| {
+        let parabola = wrap(turns) * (8.0 - 16.0 * wrap(turns).abs());
+        parabola * (0.775 + 0.225 * parabola.abs())
+    };
+    (sine(radians / std::f32::consts::TAU), sine(radians / std::f32::consts::TAU + 0.25))
+}
+
 /// The lattice cell that holds `position` (modulo 2^32) and the place in it, from 0 to 1.
 ///
 /// Adding 1.5 * 2^52 leaves the rounded value in the low bits; `floor` and `as` would not vectorise.
@@ -70,13 +80,18 @@ pub fn split(position: f64) -> (u32, f32) {
 }
 
 /// The lowest and highest of `values`.
+#[inline(always)]
 pub fn extremes(values: &[f32]) -> (f32, f32) {
     let mut lanes = [[f32::INFINITY; 16], [f32::NEG_INFINITY; 16]];
-    for group in values.chunks(16) {
-        for (lane, &value) in group.iter().enumerate() {
-            lanes[0][lane] = smaller(lanes[0][lane], value);
-            lanes[1][lane] = larger(lanes[1][lane], value);
-        }
+    let (groups, rest) = values.as_chunks::<16>();
+    for group in groups {
+        lanes = [
+            std::array::from_fn(|lane| smaller(lanes[0][lane], group[lane])),
+            std::array::from_fn(|lane| larger(lanes[1][lane], group[lane])),
+        ];
     }
-    (lanes[0].into_iter().fold(f32::INFINITY, smaller), lanes[1].into_iter().fold(f32::NEG_INFINITY, larger))
+    (
+        lanes[0].iter().chain(rest).copied().fold(f32::INFINITY, smaller),
+        lanes[1].iter().chain(rest).copied().fold(f32::NEG_INFINITY, larger),
+    )
 }

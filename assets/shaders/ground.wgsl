@@ -132,7 +132,7 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     let stony = saturate(1.0 - grass - rock - smooth_cover) * mix(saturate(frame.palette.scree.w * 2.0), 1.0, paint.a);
     let mottle = grass * (0.3 * litter.x + 0.16 * fine.w) + stony * (0.3 * litter.y + 0.1 * fine.w) + rock * (0.16 * crags.shade + 0.1 * crags.tone + 0.1 * fine.x);
     colour *= (1.0 + mottle + 0.09 * litter.z + 0.045 * crags.shade * (1.0 - smooth_cover)) * (1.0 + grass * fine.y * vec3f(0.2, 0.05, 0.0));
-    let bumps = fine.xy * (0.3 - 0.2 * smooth_cover) + litter.w * 0.3 * (1.0 - grass - rock) * frame.tiny.u.xy / length(frame.tiny.u.xy);
+    let bumps = fine.xy * (0.3 - 0.2 * smooth_cover) * saturate(0.15 + 1.4 * frame.palette.variation) + litter.w * 0.3 * (1.0 - grass - rock) * frame.tiny.u.xy / length(frame.tiny.u.xy);
     normal = normalize(normal + crags.tilt * (0.7 * rock + 0.15 * cover.scree + 0.06 * cover.snow) + vec3f(bumps.x, 0.0, bumps.y));
     if MARKED {
         normal = select(normal, normalize(cross(dpdy(position), dpdx(position)) + vec3f(0.0, 1e-9, 0.0)), frame.palette.flat_shading > 0.5);

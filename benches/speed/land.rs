@@ -82,6 +82,11 @@ pub fn run() {
     race("Heights of a classic chunk", "noise", 80.0, || heights(&classic, 0.0), terrust_heights);
     race("Mesh of a classic chunk", "Terrust's way", 10.0, || our_mesh(&classic), terrust_mesh);
     race("Heights of an eroded chunk (alpine)", "4 octaves", 2.0, || heights(&alpine, -2560.0), terrust_heights);
+    let plain = World::from_ron(
+        "(terrain: (layers: [(feature_size: 3000, height: 900, octaves: 4)], erosion: (strength: 1, scale: 600, detail: 5)))",
+    );
+    let plain = Landscape::new(&plain.unwrap()).unwrap();
+    race("Heights of an eroded chunk (four octaves)", "4 octaves", 2.0, || heights(&plain, 0.0), terrust_heights);
     kind("Perlin", 4, noise::Fbm::<noise::Perlin>::new(0).set_octaves(4));
     kind("Simplex", 4, noise::Fbm::<noise::Simplex>::new(0).set_octaves(4));
     kind("Ridged", 4, noise::RidgedMulti::<noise::Perlin>::new(0).set_octaves(4));

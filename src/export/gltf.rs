@@ -234,8 +234,9 @@ impl<'a> Document<'a> {
         let (smooth, start) = (!self.scene.flat_shading(), self.buffer.length);
         let (mut indices, mut extent) = (Spool::beside(self.scene.path)?, bounds([].into_iter()));
         let encode = |patch: &Patch| {
-            let (mut vertices, positions) = (Vec::with_capacity(patch.vertices.len() * 8), patch.positions(piece.plan.origin));
-let position = |&vertex: &u32| positions[vertex as usize];
+            let (mut vertices, positions) =
+                (Vec::with_capacity(patch.vertices.len() * 8), patch.positions(piece.plan.origin));
+            let position = |&vertex: &u32| positions[vertex as usize];
             for vertex in &patch.vertices {
                 vertices.extend(
                     position(vertex)

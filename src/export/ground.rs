@@ -69,14 +69,12 @@ impl Patch {
                 (vertices, triangles)
             }
             None => {
-                let mut quads = Vec::with_capacity(block.quads() as usize);
-                for first in (0..depth - 1).map(|row| row * width) {
-                    quads.extend(
-                        (first..first + width - 1)
-                            .map(|at| [[at, at + width, at + 1], [at + 1, at + width, at + width + 1]]),
-                    );
-                }
-                ((0..width * depth).collect(), quads.into_flattened())
+                let first_row: Vec<_> = (0..width - 1)
+                    .flat_map(|at| [at, at + width, at + 1, at + 1, at + width, at + width + 1])
+                    .collect();
+                let mut corners = Vec::with_capacity(6 * block.quads() as usize);
+                (0..depth - 1).for_each(|row| corners.extend(first_row.iter().map(|corner| corner + row * width)));
+                ((0..width * depth).collect(), bytemuck::cast_vec(corners))
             }
         };
         let colours = if coloured { landscape.painter().colours(&field) } else { Vec::new() };

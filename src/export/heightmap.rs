@@ -15,7 +15,10 @@ use std::{
 };
 
 /// Samples worked on at once by each thread.
-const BAND: u64 = 1 << 20;
+const BAND: u64 = 1 << 22;
+
+/// Columns sampled at once: few enough that the kernel's arrays stay in the first-level cache.
+const STRIP: usize = 512;
 
 /// The rows in one of EXR's zip blocks.
 const EXR_ROWS: u64 = 16;
@@ -72,18 +75,20 @@ impl Piece<'_> {
     pub(super) fn true_range(&self) -> io::Result<(f32, f32)> {
         let (xs, mut range) = (self.columns(), (f32::MAX, f32::MIN));
         let measure = |rows| {
-            let heights = self.heights(&xs, &rows);
-            (
+            let strips = xs.chunks(STRIP).map(|xs| self.heights(xs, &rows)).map(|heights| {
                 Simd::best().run(
                     #[inline(always)]
                     || extremes(&heights),
-                ),
-                heights.len(),
+                )
+            });
+            (
+                extremes(&strips.flat_map(<[f32; 2]>::from).collect::<Vec<_>>()),
+                xs.len() as u64 * (rows.end - rows.start),
             )
         };
         in_order(self.lattice.bands(BAND), measure, |((low, high), count)| {
             range = (range.0.min(low), range.1.max(high));
-            Ok(self.progress.advance(count as u64)?)
+            Ok(self.progress.advance(count)?)
         })?;
         // Level ground still needs a range to divide by.
         Ok(if range.0 < range.1 { range } else { (range.0, range.0 + 1.0) })
@@ -136,20 +141,23 @@ fn write_levels(
     file: &mut (impl Write + Send),
 ) -> io::Result<u64> {
     let (xs, mut clamped, scale) = (piece.columns(), 0, 65_535.0 / (range.1 - range.0));
-    let encode = |rows| {
-        let mut heights = piece.heights(&xs, &rows);
-        let mut levels = vec![0_u16; heights.len()];
-        let outside = Simd::best().run(
-            #[inline(always)]
-            || {
-                let outside = clamp(&mut heights, range);
-                // Adding 2^23 rounds into the low bits.
-                levels.iter_mut().zip(&heights).for_each(|(level, height)| {
-                    *level = byte_order(((height - range.0) * scale + 8_388_608.0).to_bits() as u16)
-                });
-                outside
-            },
-        );
+    let encode = |rows: Range<u64>| {
+        let (mut levels, mut outside) = (vec![0_u16; xs.len() * (rows.end - rows.start) as usize], 0);
+        for (strip, columns) in xs.chunks(STRIP).enumerate() {
+            let mut heights = piece.heights(columns, &rows);
+            Simd::best().run(
+                #[inline(always)]
+                || {
+                    outside += clamp(&mut heights, range);
+                    for (levels, heights) in levels.chunks_mut(xs.len()).zip(heights.chunks(columns.len())) {
+                        for (level, height) in levels[strip * STRIP..].iter_mut().zip(heights) {
+                            // Adding 2^23 rounds into the low bits.
+                            *level = byte_order(((height - range.0) * scale + 8_388_608.0).to_bits() as u16);
+                        }
+                    }
+                },
+            );
+        }
         piece.orient(&mut levels, xs.len());
         (levels, outside)
     };

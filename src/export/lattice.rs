@@ -66,7 +66,7 @@ impl Lattice {
     /// The rows in bands of about `samples`, from the north.
     pub fn bands(&self, samples: u64) -> impl DoubleEndedIterator<Item = Range<u64>> + Send + use<> {
         let [wide, deep] = self.samples();
-        let rows = (samples / wide).clamp(1, 64);
+        let rows = (samples / wide).clamp(1, (deep / 64).max(64));
         (0..deep.div_ceil(rows)).map(move |band| band * rows..deep.min((band + 1) * rows))
     }
 }

@@ -110,7 +110,7 @@ impl Renderer {
             frame_layout,
             samplers: [repeating, blending, clamped, comparing].map(|about| gpu.device.create_sampler(&about)),
             patterns: gpu.layers(&patterns::layers().each_ref().map(|mips| &mips[..]), DATA_FORMAT),
-            grids: [32, 64].map(|quads| Grid::new(gpu, quads)).into(),
+            grids: [16, 32, 64].map(|quads| Grid::new(gpu, quads)).into(),
             cards: forest::card_indices(gpu),
             shadow_maps: shadow_maps(gpu, 1),
             no_shadows: gpu::as_array(&shadow_maps(gpu, 1)),

@@ -42,6 +42,9 @@ use std::{collections::HashMap, sync::Arc};
 pub const DEFAULT_DISTANCE: u32 = 64;
 pub const MAX_DISTANCE: u32 = 128;
 
+/// About how many samples of eroded land one core takes in 10 ms.
+const SAMPLES_PER_FRAME: usize = 50_000;
+
 #[derive(Clone, PartialEq)]
 pub struct Request {
     pub world: Arc<World>,
@@ -189,18 +192,20 @@ impl Streamer {
     fn rebuild(&mut self, changed: Option<Area>) {
         // A tile's normals read one sample beyond its edge.
         let touched = |area: Area| {
-            changed.is_none_or(|changed| changed.touches(&area.grown(area.size().x / tile::COARSE as f64)))
+            changed.is_none_or(|changed| changed.touches(&area.grown(area.size().x / tile::SKETCH as f64)))
         };
         let wanted = self.wanted_tiles();
-        let before = self.tiles.len();
         self.tiles.retain(|id, _| !touched(id.area()));
-        // A brush touches few enough to do them in full at once.
-        let steps = if changed.is_some() && before - self.tiles.len() <= 40 { tile::FINE } else { tile::COARSE };
-        let jobs: Vec<_> = wanted
-            .into_iter()
-            .filter(|&(id, in_view)| in_view && touched(id.area()))
-            .map(|(id, _)| Job::Relief(id, steps))
-            .collect();
+        let urgent: Vec<_> = wanted.into_iter().filter(|&(id, in_view)| in_view && touched(id.area())).collect();
+        // As fine as the cores can do within a frame. A brush touches so few tiles that they are done in full.
+        let affordable =
+            |steps: usize| urgent.len() * (steps + 3).pow(2) <= SAMPLES_PER_FRAME * rayon::current_num_threads();
+        let steps = match changed {
+            Some(_) if urgent.len() <= 24 => tile::FINE,
+            _ if affordable(tile::COARSE) => tile::COARSE,
+            _ => tile::SKETCH,
+        };
+        let jobs: Vec<_> = urgent.into_iter().map(|(id, _)| Job::Relief(id, steps)).collect();
         self.stands.iter_mut().for_each(|(chunk, stand)| stand.stale |= touched(chunk.area()));
         self.run(&jobs);
     }

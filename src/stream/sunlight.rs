@@ -15,7 +15,7 @@ use rayon::prelude::*;
 use std::sync::Arc;
 
 /// The side of each map in the quick pass after an edit.
-pub const COARSE_SIDE: usize = 80;
+pub const COARSE_SIDE: usize = 60;
 
 pub struct HeightMap {
     pub area: Area,

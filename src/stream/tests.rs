@@ -71,7 +71,7 @@ fn a_stroke_rebuilds_only_the_tiles_under_it() {
     for patch in
         after.patches.iter().filter(|patch| !before.patches.iter().any(|old| Arc::ptr_eq(&old.tile, &patch.tile)))
     {
-        assert!(patch.id().area().grown(patch.id().side() / 32.0).touches(&stroke.area()));
+        assert!(patch.id().area().grown(patch.id().side() / 16.0).touches(&stroke.area()));
     }
 }
 

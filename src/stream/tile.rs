@@ -17,7 +17,8 @@ use crate::{
 use glam::{DVec2, Vec3};
 use std::sync::Arc;
 
-/// Steps along a tile's side in the quick pass after an edit, and in the full one.
+/// Steps along a tile's side: in the quick pass after an edit, with few cores and with enough, and in the full one.
+pub const SKETCH: usize = 16;
 pub const COARSE: usize = 32;
 pub const FINE: usize = 128;
 

@@ -3,10 +3,13 @@
 //!
 //! The idea is that of the gully filters by Clay John, Felix Westin and Rune Skovbo Johansen.
 
-use super::{area::BATCH, noise::Frame};
+use super::{
+    area::BATCH,
+    noise::{Cells, Frame, InCell},
+};
 use crate::{
     hash,
-    math::{ease, larger, lerp, limit, saturate, smaller, soft_abs, split, wrap},
+    math::{ease, larger, lerp, limit, saturate, smaller, soft_abs, wrap},
     settings::{ALTITUDE, metres, range, settings},
     simd::Simd,
 };
@@ -34,6 +37,7 @@ settings! {
 const STRIPES: f32 = 0.85;
 
 /// The state of the water at each place of a batch.
+#[repr(align(64))]
 pub struct Flow {
     /// The direction uphill; its length is how firmly finer gullies keep to it.
     x: [f32; BATCH],
@@ -117,7 +121,7 @@ impl Eroder {
         let count = heights.len().min(BATCH);
         let (xs, zs, heights, ridges) = (&xs[..count], &zs[..count], &mut heights[..count], &mut ridges[..count]);
         ridges.fill(0.0);
-        let rounding = self.settings.rounding;
+        let (rounding, mut cells) = (self.settings.rounding, Cells::EMPTY);
         for octave in 0..self.settings.detail {
             let (seed, shrink) = (hash::combine(self.seed, octave), 1.0 / (1 << octave) as f32);
             let turn = Frame::plain(1.0).turned(0.3 + f64::from(octave) * 0.7);
@@ -126,7 +130,7 @@ impl Eroder {
                 Frame::new(f64::from(self.settings.scale * shrink * STRIPES), 0.3 + f64::from(octave) * 0.7, seed);
             let (amplitude, emphasis) =
                 (self.amplitude() * shrink, [0.28, 0.3, 0.28, 0.24, 0.18, 0.12, 0.08, 0.05][octave as usize]);
-            let flow = &mut flow;
+            let (flow, cells) = (&mut flow, cells.locate(simd, frame, xs, zs));
             let (heights, ridges) = (&mut *heights, &mut *ridges);
             simd.run(
                 #[inline(always)]
@@ -134,7 +138,7 @@ impl Eroder {
                     for i in 0..count {
                         let per_length = 1.0 / (flow.x[i] * flow.x[i] + flow.z[i] * flow.z[i] + 1e-6).sqrt();
                         let side = (-flow.z[i] * per_length, flow.x[i] * per_length);
-                        let (u, v) = frame.map(xs[i], zs[i]);
+                        let (u, v) = cells.at(i);
                         let (crest, wall) =
                             stripes(seed, u, v, (cos * side.0 + sin * side.1, cos * side.1 - sin * side.0));
                         // A triangle wave has straight walls and a sharp ridge; a cosine is round.
@@ -175,8 +179,7 @@ impl Eroder {
 /// The cosine and sine of stripes that run across `side`. Each corner of the cell has stripes of its own phase;
 /// their blend is scaled back to full height, except where they cancel.
 #[inline(always)]
-fn stripes(seed: u32, u: f64, v: f64, side: (f32, f32)) -> (f32, f32) {
-    let ((x, s), (z, t)) = (split(u), split(v));
+fn stripes(seed: u32, (x, s): InCell, (z, t): InCell, side: (f32, f32)) -> (f32, f32) {
     let (east, south) = (s * s * (3.0 - 2.0 * s), t * t * (3.0 - 2.0 * t));
     let (per_s, per_t) = (side.0 * STRIPES, side.1 * STRIPES);
     let (mut cosine, mut sine) = (0.0, 0.0);

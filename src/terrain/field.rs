@@ -18,12 +18,12 @@ impl Field {
     /// Samples all but the first and last of `xs` and `zs`. That outer ring only serves the normals, which so
     /// come out the same on both sides of a border. `spacing` is the step along x and along z.
     pub fn sample(terrain: &Terrain, xs: &[f64], zs: &[f64], spacing: [f64; 2]) -> Self {
-        let outer = terrain.samples(Places::Grid { xs, zs });
+        let mut outer = terrain.samples(Places::Grid { xs, zs });
         let (stride, width, depth) = (xs.len(), xs.len() - 2, zs.len() - 2);
-        let inner = |values: &[f32]| {
-            let mut kept = Vec::with_capacity(width * depth);
-            (1..=depth).for_each(|row| kept.extend_from_slice(&values[row * stride + 1..][..width]));
-            kept
+        let inner = |values: &mut Vec<f32>| {
+            (0..depth).for_each(|row| values.copy_within((row + 1) * stride + 1..(row + 2) * stride - 1, row * width));
+            values.truncate(width * depth);
+            std::mem::take(values)
         };
         let mut normals = [(); 3].map(|()| vec![0.0; width * depth]);
         let [per_x, per_z] = spacing.map(|step| (-1.0 / (6.0 * step)) as f32);
@@ -56,10 +56,10 @@ impl Field {
         Self {
             xs: xs[1..=width].into(),
             zs: zs[1..=depth].into(),
-            heights: inner(&outer.heights),
+            heights: inner(&mut outer.heights),
             normals,
-            ridges: inner(&outer.ridges),
-            moisture: inner(&outer.moisture),
+            ridges: inner(&mut outer.ridges),
+            moisture: inner(&mut outer.moisture),
         }
     }
 

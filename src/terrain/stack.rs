@@ -81,6 +81,15 @@ impl Stack {
         heights.fill(0.0);
         let count = heights.len();
         for ready in &self.0 {
+            if ready.layer.blend == Blend::Add && ready.layer.mask.by == MaskKind::Everywhere && ready.image.is_none() {
+                let offset = ready.layer.offset;
+                ready.add_octaves(simd, xs, zs, heights);
+                simd.run(
+                    #[inline(always)]
+                    || heights.iter_mut().for_each(|height| *height = limit(*height + offset, -MAX_HEIGHT, MAX_HEIGHT)),
+                );
+                continue;
+            }
             let (values, weights) = (&mut [ready.layer.offset; BATCH][..count], &mut [1.0; BATCH][..count]);
             ready.mask(simd, xs, zs, heights, weights);
             match &ready.image {
@@ -102,10 +111,10 @@ impl Stack {
     /// Heights that the stack never leaves, by interval arithmetic.
     pub fn bounds(&self) -> (f32, f32) {
         self.0.iter().fold((0.0, 0.0), |below, Ready { layer, octaves, image, .. }| {
-            let reach: f32 = octaves.iter().map(|(_, height)| height).sum();
+            let reach: f32 = octaves.iter().map(|(noise, height)| noise.reach() * height).sum();
             let own = match (image, layer.kind) {
                 (Some(image), _) => image.bounds(),
-                (_, Kind::Ridged | Kind::Billow) => (0.0, reach),
+                (_, Kind::Ridged | Kind::Billow) => (0.0, octaves.iter().map(|(_, height)| height).sum()),
                 _ => (-reach, reach),
             };
             let mut corners: Vec<_> = [(below.0, own.0), (below.0, own.1), (below.1, own.0), (below.1, own.1)]

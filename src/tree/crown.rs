@@ -24,6 +24,7 @@ impl Outline {
     }
 
     /// Roughly how far `point` is outside the crown, in metres; negative inside.
+    #[inline]
     pub fn distance(&self, point: Vec3) -> f32 {
         let down = (self.top.y - point.y) / self.depth;
         let t = saturate(down);
@@ -74,10 +75,11 @@ impl Volume {
     }
 
     /// The way out of the crown at `point`, a little upward, and how much of the sky reaches it.
+    #[inline]
     pub fn light(&self, point: Vec3) -> (Vec3, f32) {
         let up = saturate((point.y - self.bottom) / self.height);
         let place = up * (SLICES as f32 - 1.001);
-        let below = place as usize;
+        let below = (place as u8 as usize).min(SLICES - 2);
         let slice = self.slices[below].lerp(self.slices[below + 1], place - below as f32);
         let out = (point.xz() - slice.xy()) / slice.z;
         let exposed = saturate(out.length_squared() * 1.15 + up * up * up * 0.8);

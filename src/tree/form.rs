@@ -110,7 +110,7 @@ settings! {
         /// The crown's outline.
         shape: CrownShape = CrownShape::Sphere;
         /// The radius of the foliage at its widest.
-        radius: f32 = 5.0 => metres(0.3, 40.0).log();
+        radius: f32 = 5.0 => metres(0.3, 100.0).log();
         /// How far the crown reaches down from the top of the trunk.
         depth: f32 = 11.0 => metres(0.5, 80.0).log();
     }

@@ -6,9 +6,13 @@ use super::{
     form::{Form, LeafShape},
     skeleton::{Branch, Node, Skeleton},
 };
-use crate::math::lerp;
+use crate::math::{lerp, wrap};
 use glam::{Vec2, Vec3};
-use std::f32::consts::TAU;
+use std::{f32::consts::TAU, sync::LazyLock};
+
+/// The rotation from one side of a ring to the next, by its number of sides.
+static TURNS: LazyLock<[Vec2; 17]> =
+    LazyLock::new(|| std::array::from_fn(|sides| Vec2::from_angle(TAU / sides.max(1) as f32)));
 
 /// How many triangles a tree is made of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -62,7 +66,7 @@ pub enum Billboards {
 impl TreeMesh {
     pub fn new(form: &Form, skeleton: &Skeleton, detail: Detail, billboards: Billboards) -> Self {
         let cards = &skeleton.foliage.cards;
-        let guess = (skeleton.nodes.len() * 5 + cards.len() * 4) >> detail as usize;
+        let guess = (skeleton.nodes.len() * 6 + cards.len() * 4) >> detail as usize;
         let mut mesh = Self {
             vertices: Vec::with_capacity(guess),
             triangles: Vec::with_capacity(guess * 3 / 2),
@@ -111,7 +115,7 @@ impl TreeMesh {
             mesh: self,
             skeleton,
             sides,
-            turn: Vec2::from_angle(TAU / sides as f32),
+            turn: TURNS[sides as usize],
             across: first_step.normalize_or(Vec3::Y).any_orthonormal_vector(),
             v_per_metre: 0.5 / (TAU * first.radius.max(0.03)),
             v: 0.0,
@@ -183,13 +187,13 @@ impl TreeMesh {
     fn add_strip(&mut self, skeleton: &Skeleton, card: Card, half_width: f32, segments: u32, droop: f32) {
         let (mut centre, mut along, first) = (card.base, card.along, self.vertices.len() as u32);
         let (left, right) = card_span(card.luck);
-        let brightness = 0.82 + 0.18 * (card.luck * 13.0).fract();
-        let (outward, _) = skeleton.foliage.volume.light(card.base + card.along * card.length * 0.5);
+        let brightness = 0.82 + 0.18 * (wrap(card.luck * 13.0) + 0.5);
+        let at_base @ (outward, _) = skeleton.foliage.volume.light(card.base);
         // The front of the card looks out of the crown.
         let across = if card.across.cross(card.along).dot(outward) < 0.0 { -card.across } else { card.across };
         for ring in 0..=segments {
             let t = ring as f32 / segments as f32;
-            let (outward, shade) = skeleton.foliage.volume.light(centre);
+            let (outward, shade) = if ring == 0 { at_base } else { skeleton.foliage.volume.light(centre) };
             let normal = (outward + across.cross(along) * 0.45).normalize_or(Vec3::Y);
             let tangent = across
                 .reject_from_normalized(normal)
@@ -205,6 +209,9 @@ impl TreeMesh {
                 corner: Vec2::ZERO,
             };
             self.vertices.extend([vertex(-1.0, left), vertex(1.0, right)]);
+            if ring == segments {
+                break;
+            }
             let sunk = (along - Vec3::Y * droop / segments as f32).normalize_or(along);
             along = if sunk.cross(across).length_squared() > 0.05 { sunk } else { along };
             centre += along * card.length / segments as f32;
@@ -276,7 +283,7 @@ impl Tube<'_> {
             let at = if side == sides { Vec2::X } else { around };
             around = turn.rotate(around);
             // Every other side swells further, into a root.
-            let swell = 1.0 + flare * if (side % sides) % 2 == 0 { 1.0 } else { 0.45 };
+            let swell = 1.0 + flare * if side % 2 == 0 || side == sides { 1.0 } else { 0.45 };
             let normal = across * at.x + other * at.y;
             let uv = Vec2::new(BARK_WIDTH * lerp(0.01, 0.99, side as f32 / sides as f32), v);
             Vertex {

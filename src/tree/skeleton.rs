@@ -6,7 +6,10 @@ use super::{
     foliage::{self, Foliage},
     form::{Form, Level, Trunk},
 };
-use crate::{hash::Random, math::lerp};
+use crate::{
+    hash::Random,
+    math::{lerp, sin_cos},
+};
 use glam::{Quat, Vec3};
 use std::{
     f32::consts::{FRAC_PI_2, TAU},
@@ -86,8 +89,8 @@ pub fn point_on(chain: &[Node], along: f32) -> (Node, Vec3) {
 /// `direction` tilted by `angle` toward the side at `azimuth`, both in radians. Azimuth 0 is level.
 pub fn tilted(direction: Vec3, angle: f32, azimuth: f32) -> Vec3 {
     let level = direction.cross(Vec3::Y).normalize_or(Vec3::X);
-    let ((sin, cos), (up, across)) = (angle.sin_cos(), azimuth.sin_cos());
-    direction * cos + (level * across + level.cross(direction) * up) * sin
+    let ((sin, cos), (up, across)) = (sin_cos(angle), sin_cos(azimuth));
+    (direction * cos + (level * across + level.cross(direction) * up) * sin).normalize()
 }
 
 struct Grower {
@@ -117,7 +120,7 @@ impl Grower {
             middle += self.nodes[self.nodes.len() - 1].position / trunk.trunks as f32;
         }
         // A trunk that droops leaves room for the branches that do not.
-middle.with_y(top.max(0.9 * self.branches[0].length))
+        middle.with_y(top.max(0.9 * self.branches[0].length))
     }
 
     /// A trunk or a main branch, from the node `from_root` of the tree's total to the last.
@@ -142,7 +145,12 @@ middle.with_y(top.max(0.9 * self.branches[0].length))
         for count in from_root + 1..total {
             let step = segment(count - 1) * stretch;
             if count > 1 {
-                direction = self.bend(direction, trunk.twist.to_radians(), (trunk.growth - trunk.sag).to_radians(), step / radius(count - 1));
+                direction = self.bend(
+                    direction,
+                    trunk.twist.to_radians(),
+                    (trunk.growth - trunk.sag).to_radians(),
+                    step / radius(count - 1),
+                );
             }
             direction = above_ground(position, direction, step);
             let next = position + direction * step;
@@ -269,8 +277,10 @@ middle.with_y(top.max(0.9 * self.branches[0].length))
         outline: &Outline,
     ) {
         let along = |share: f32| start.position + direction * length * share;
-        if let Some(step) =
-            (1..=6).find(|&step| outline.is_left(along((step - 1) as f32 / 6.0), along(step as f32 / 6.0)))
+        let pokes_out = outline.distance(along(1.0)) > 0.0;
+        if let Some(step) = (1..=6)
+            .take_while(|_| pokes_out)
+            .find(|&step| outline.is_left(along((step - 1) as f32 / 6.0), along(step as f32 / 6.0)))
         {
             length *= (step as f32 - self.random.between(0.1, 0.7)) / 6.0;
         }

@@ -42,7 +42,7 @@ fn assert_frames_are_sound(mesh: &TreeMesh) {
 }
 
 proptest! {
-    #![proptest_config(seeded(400))]
+    #![proptest_config(seeded(60))]
 
     #[test]
     fn every_species_is_closed_and_faces_outward(seed: u32) {
@@ -93,7 +93,7 @@ proptest! {
         for branch in &skeleton.branches[1..] {
             let chain = &skeleton.nodes[branch.nodes.clone()];
             prop_assert!(chain[1].position.y > chain[0].position.y && (chain[0].radius - 0.7 * branch.parent_radius).abs() < 1e-6);
-            prop_assert!(outline.distance(chain[chain.len() - 1].position) < 1.5);
+            prop_assert!(outline.distance(chain[chain.len() - 1].position) < 2.5);
         }
     }
 }

@@ -3,17 +3,32 @@
 //! Along one row of cells, the blend of the corner gradients across x does not depend on z. It is kept in four
 //! arrays, and each sample is then three multiply-adds over contiguous floats.
 
-use super::{Basis, Frame, Gradients, Hashed, Noise};
+use super::{Basis, Frame, Gradients, Hashed, Noise, perlin};
 use crate::{
-    math::{fade, limit, split},
+    math::{fade, lerp, limit, split},
     simd::Simd,
 };
+use std::{f32::consts::SQRT_2, ops::Range, sync::LazyLock};
+
+/// Whether classic noise comes near 1 or -1 in a cell, by the signs of the eight parts of its gradients. Few cells
+/// do, and only in their middle, so cutting them off is a pass of its own.
+static REACHES_ONE: LazyLock<[bool; 256]> = LazyLock::new(|| {
+    #[derive(Clone, Copy)]
+    struct Signs(usize);
+    impl Gradients for Signs {
+        fn at(self, x: u32, z: u32) -> (f32, f32) {
+            [0, 1].map(|part| if self.0 >> (4 * z + 2 * x + part) & 1 == 0 { SQRT_2 } else { -SQRT_2 }).into()
+        }
+    }
+    let probes = || (0..400_u16).map(|index| ((0, f32::from(index % 20) / 20.0), (0, f32::from(index / 20) / 20.0)));
+    std::array::from_fn(|signs| probes().any(|(u, v)| perlin(Signs(signs), u, v).abs() > 0.97))
+});
 
 /// Samples per group: one AVX-512 register, aligned to a cache line.
 const LANES: usize = 16;
 
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
 struct Lanes([f32; LANES]);
 
 /// Whether [`sum`] can do `noise`.
@@ -23,48 +38,72 @@ pub fn accepts(noise: &Noise) -> bool {
 
 /// One octave's state while the rows go by.
 struct Sweep {
-    /// Each run of columns that share a cell: the cell, and the run's end.
-    runs: Vec<(u32, usize)>,
+    /// For each column: its cell, and its place in that.
+    cells: Vec<u32>,
     fractions: Vec<f32>,
-    /// The lattice row that `terms` holds.
+    /// The lattice row that the arrays hold.
     row: Option<u32>,
-    /// The four arrays, interleaved by groups.
-    terms: Vec<[Lanes; 4]>,
+    /// The value on the row's north edge, and the three arrays that the distance from it multiplies.
+    edge: Vec<f32>,
+    terms: [Vec<Lanes>; 3],
+    /// The runs of columns whose cells may have to be cut off.
+    peaks: Vec<Range<usize>>,
 }
 
 impl Sweep {
+    #[inline(always)]
     fn new(frame: &Frame, xs: &[f64]) -> Self {
-        let (mut runs, mut fractions) = (Vec::<(u32, usize)>::new(), Vec::with_capacity(xs.len()));
-        for (column, &x) in xs.iter().enumerate() {
-            let (cell, fraction) = split(frame.map(x, 0.0).0);
-            fractions.push(fraction);
-            match runs.last_mut() {
-                Some((last, end)) if *last == cell => *end = column + 1,
-                _ => runs.push((cell, column + 1)),
-            }
+        let groups = xs.len().div_ceil(LANES);
+        let (mut cells, mut fractions) = (vec![0; xs.len()], vec![0.0; groups * LANES]);
+        for ((cell, fraction), &x) in cells.iter_mut().zip(&mut fractions).zip(xs) {
+            (*cell, *fraction) = split(frame.map(x, 0.0).0);
         }
-        Self { runs, fractions, row: None, terms: vec![Default::default(); xs.len().div_ceil(LANES)] }
+        Self {
+            cells,
+            fractions,
+            row: None,
+            peaks: Vec::new(),
+            edge: vec![0.0; groups * LANES],
+            terms: [(); 3].map(|()| vec![Lanes::default(); groups]),
+        }
     }
 
+    /// `corners` is room for the two parts of each of a column's four gradients.
     #[inline(always)]
-    fn enter(&mut self, gradients: impl Gradients, row: u32) {
+    fn enter(&mut self, gradients: impl Gradients, row: u32, height: f32, cut_off: bool, corners: &mut [Vec<f32>; 8]) {
         let mut start = 0;
-        for &(cell, end) in &self.runs {
-            let (east, south) = (cell.wrapping_add(1), row.wrapping_add(1));
-            let edges = [row, south].map(|z| (gradients.at(cell, z), gradients.at(east, z)));
-            for column in start..end {
-                let s = self.fractions[column];
-                let weight = fade(s);
-                // Along each edge: the value on it, and its slope away from it.
-                let [north, south] = edges.map(|(west, east)| {
-                    (west.0 * s + (east.0 * (s - 1.0) - west.0 * s) * weight, west.1 + (east.1 - west.1) * weight)
-                });
-                let terms = [north.0, north.1, south.0 - south.1 - north.0, south.1 - north.1];
-                for (array, term) in self.terms[column / LANES].iter_mut().zip(terms) {
-                    array.0[column % LANES] = term;
-                }
+        self.peaks.clear();
+        for run in self.cells.chunk_by(|a, b| a == b) {
+            let (east, south) = (run[0].wrapping_add(1), row.wrapping_add(1));
+            let parts = [(run[0], row), (east, row), (run[0], south), (east, south)]
+                .map(|(x, z)| <[f32; 2]>::from(gradients.at(x, z)));
+            corners
+                .iter_mut()
+                .zip(parts.as_flattened())
+                .for_each(|(array, part)| array[start..start + run.len()].fill(part * height));
+            if cut_off
+                && REACHES_ONE[parts.as_flattened().iter().rfold(0, |signs, &part| 2 * signs + usize::from(part < 0.0))]
+            {
+                self.peaks.push(start..start + run.len());
             }
-            start = end;
+            start += run.len();
+        }
+        let count = self.cells.len();
+        let [rise, change, bend] =
+            self.terms.each_mut().map(|array| &mut bytemuck::cast_slice_mut::<_, f32>(array)[..count]);
+        let (edge, fractions, parts) =
+            (&mut self.edge[..count], &self.fractions[..count], corners.each_ref().map(|array| &array[..count]));
+        // Along each edge: the value on it, and its slope away from it.
+        for (values, slopes, first) in [(&mut *edge, &mut *rise, 0), (&mut *change, &mut *bend, 4)] {
+            for (i, (value, &s)) in values.iter_mut().zip(fractions).enumerate() {
+                *value = lerp(parts[first][i] * s, parts[first + 2][i] * (s - 1.0), fade(s));
+            }
+            for (i, (slope, &s)) in slopes.iter_mut().zip(fractions).enumerate() {
+                *slope = lerp(parts[first + 1][i], parts[first + 3][i], fade(s));
+            }
+        }
+        for i in 0..count {
+            (change[i], bend[i]) = (change[i] - bend[i] - edge[i], bend[i] - rise[i]);
         }
         self.row = Some(row);
     }
@@ -72,36 +111,57 @@ impl Sweep {
 
 /// `base` plus each noise times its height, at every x on every z.
 pub fn sum(simd: Simd, octaves: &[(Noise, f32)], base: f32, xs: &[f64], zs: &[f64]) -> Vec<f32> {
-    let mut sweeps: Vec<_> = octaves.iter().map(|(noise, _)| Sweep::new(&noise.frame, xs)).collect();
-    let mut heights = Vec::with_capacity(xs.len() * zs.len() + LANES);
-    let mut weights = vec![[0.0; 4]; octaves.len()];
+    let (mut heights, padded) = (Vec::with_capacity(xs.len() * zs.len()), xs.len().next_multiple_of(LANES));
+    let (mut sweeps, mut corners) = (Vec::new(), [(); 8].map(|()| vec![0.0; padded]));
+    let (mut edges, mut totals) = (vec![Lanes([base; LANES]); padded / LANES], vec![Lanes::default(); padded / LANES]);
+    let mut weights = vec![[0.0; 3]; octaves.len()];
     simd.run(
         #[inline(always)]
         || {
+            for (noise, _) in octaves {
+                sweeps.push(Sweep::new(&noise.frame, xs));
+            }
             for &z in zs {
+                let mut entered = false;
                 for (((noise, height), sweep), weights) in octaves.iter().zip(&mut sweeps).zip(&mut weights) {
                     let (row, t) = split(noise.frame.map(0.0, z).1);
                     if sweep.row != Some(row) {
+                        entered = true;
                         match &noise.basis {
-                            Basis::Classic(table) => sweep.enter(&**table, row),
-                            _ => sweep.enter(Hashed(noise.seed), row),
+                            Basis::Classic(table) => sweep.enter(&**table, row, *height, true, &mut corners),
+                            _ => sweep.enter(Hashed(noise.seed), row, *height, false, &mut corners),
                         }
                     }
-                    *weights = [*height, t, fade(t), t * fade(t)];
+                    *weights = [t, fade(t), t * fade(t)];
                 }
-                let end = heights.len() + xs.len();
-                for group in 0..xs.len().div_ceil(LANES) {
-                    let mut total = [base; LANES];
-                    for (sweep, &[height, p, q, r]) in sweeps.iter().zip(&weights) {
-                        let [a, b, c, d] = &sweep.terms[group];
-                        for (lane, total) in total.iter_mut().enumerate() {
-                            *total +=
-                                height * limit(a.0[lane] + b.0[lane] * p + (c.0[lane] * q + d.0[lane] * r), -1.0, 1.0);
+                if entered {
+                    let edges: &mut [f32] = bytemuck::cast_slice_mut(&mut edges);
+                    edges.fill(base);
+                    for sweep in &sweeps {
+                        edges.iter_mut().zip(&sweep.edge).for_each(|(sum, edge)| *sum += edge);
+                    }
+                }
+                totals.copy_from_slice(&edges);
+                for ((sweep, &[p, q, r]), &(_, height)) in sweeps.iter().zip(&weights).zip(octaves) {
+                    let [rise, change, bend] =
+                        sweep.terms.each_ref().map(|array| bytemuck::cast_slice::<_, f32>(array));
+                    for (((total, rise), change), bend) in
+                        bytemuck::cast_slice_mut::<_, f32>(&mut totals).iter_mut().zip(rise).zip(change).zip(bend)
+                    {
+                        *total += rise * p + change * q + bend * r;
+                    }
+                    for run in sweep.peaks.iter().filter(|_| (p - 0.5).abs() < 0.3) {
+                        let [edge, rise, change, bend] =
+                            [&sweep.edge[..], rise, change, bend].map(|array| &array[run.clone()]);
+                        for (i, total) in
+                            bytemuck::cast_slice_mut::<_, f32>(&mut totals)[run.clone()].iter_mut().enumerate()
+                        {
+                            let value = edge[i] + (rise[i] * p + change[i] * q + bend[i] * r);
+                            *total += limit(value, -height, height) - value;
                         }
                     }
-                    heights.extend_from_slice(&total);
                 }
-                heights.truncate(end);
+                heights.extend_from_slice(&bytemuck::cast_slice(&totals)[..xs.len()]);
             }
         },
     );

@@ -6,6 +6,7 @@ pub mod coherent;
 #[cfg(test)]
 mod tests;
 
+use super::area::BATCH;
 use crate::{
     hash,
     math::{fade, larger, lerp, limit, smaller, split, wrap},
@@ -50,6 +51,14 @@ impl Frame {
         self
     }
 
+    /// The same, sheared so that each cell is two of simplex noise's equal-sided triangles.
+    fn skewed(self) -> Self {
+        let sheared = |row: [f64; 3]| {
+            std::array::from_fn(|index| row[index] + (self.u[index] + self.v[index]) * 0.366_025_403_784_438_6)
+        };
+        Self { u: sheared(self.u), v: sheared(self.v) }
+    }
+
     pub fn is_axis_aligned(&self) -> bool {
         self.u[1] == 0.0 && self.v[0] == 0.0
     }
@@ -65,6 +74,9 @@ pub trait Gradients: Copy {
     fn at(self, x: u32, z: u32) -> (f32, f32);
 }
 
+/// The largest part of a hashed gradient. It gives noise that all but never leaves -1 to 1.
+const GRADIENT: f32 = 1.7;
+
 /// Gradients of any direction and length: no grain, no repetition, and no table to gather from.
 #[derive(Clone, Copy)]
 pub struct Hashed(pub u32);
@@ -73,11 +85,11 @@ impl Gradients for Hashed {
     #[inline(always)]
     fn at(self, x: u32, z: u32) -> (f32, f32) {
         let bits = hash::cell(self.0, x, z);
-        (hash::signed(bits) * 1.7, hash::signed(bits << 16) * 1.7)
+        (bits as i32 as f32 * (GRADIENT / 2_147_483_648.0), (bits << 16) as i32 as f32 * (GRADIENT / 2_147_483_648.0))
     }
 }
 
-/// The `noise` crate's four diagonal gradients, as Terrust used them.
+/// The `noise` crate's four diagonal gradients, as Terrust used them. Their noise is cut off at -1 and 1.
 pub struct Classic(Box<[u8]>);
 
 impl Classic {
@@ -96,7 +108,7 @@ impl Gradients for &Classic {
     }
 }
 
-/// One kind of noise on one lattice. Every kind lies within -1 to 1.
+/// One kind of noise on one lattice.
 #[derive(Clone)]
 pub struct Noise {
     pub basis: Basis,
@@ -123,80 +135,110 @@ impl Noise {
         }
     }
 
+    /// No value of this noise is further from zero.
+    pub fn reach(&self) -> f32 {
+        if matches!(self.basis, Basis::Perlin) { GRADIENT } else { 1.0 }
+    }
+
     /// Writes the noise at each place into `out`.
     pub fn sample(&self, simd: Simd, xs: &[f64], zs: &[f64], out: &mut [f32]) {
         let (frame, seed) = (self.frame, self.seed);
-        match &self.basis {
-            Basis::Perlin => fill(
-                simd,
-                frame,
-                xs,
-                zs,
-                out,
-                #[inline(always)]
-                move |u, v| perlin(Hashed(seed), u, v),
-            ),
-            Basis::Classic(table) => fill(
-                simd,
-                frame,
-                xs,
-                zs,
-                out,
-                #[inline(always)]
-                |u, v| perlin(&**table, u, v),
-            ),
-            Basis::Simplex => fill(
-                simd,
-                frame,
-                xs,
-                zs,
-                out,
-                #[inline(always)]
-                move |u, v| limit(simplex(Hashed(seed), u, v) * 0.8, -1.0, 1.0),
-            ),
-            Basis::Cellular => fill(
-                simd,
-                frame,
-                xs,
-                zs,
-                out,
-                #[inline(always)]
-                move |u, v| cellular(seed, u, v),
-            ),
-            Basis::Dunes => fill(
-                simd,
-                frame,
-                xs,
-                zs,
-                out,
-                #[inline(always)]
-                move |u, v| dunes(seed, u, v),
-            ),
+        for ((xs, zs), out) in xs.chunks(BATCH).zip(zs.chunks(BATCH)).zip(out.chunks_mut(BATCH)) {
+            let mut cells = Cells::EMPTY;
+            match &self.basis {
+                Basis::Perlin => cells.locate(simd, frame, xs, zs).fill(
+                    simd,
+                    out,
+                    #[inline(always)]
+                    move |u, v| perlin(Hashed(seed), u, v),
+                ),
+                Basis::Classic(table) => cells.locate(simd, frame, xs, zs).fill(
+                    simd,
+                    out,
+                    #[inline(always)]
+                    |u, v| limit(perlin(&**table, u, v), -1.0, 1.0),
+                ),
+                Basis::Simplex => cells.locate(simd, frame.skewed(), xs, zs).fill(
+                    simd,
+                    out,
+                    #[inline(always)]
+                    move |u, v| limit(simplex(Hashed(seed), u, v) * 0.8, -1.0, 1.0),
+                ),
+                Basis::Cellular => cells.locate(simd, frame, xs, zs).fill(
+                    simd,
+                    out,
+                    #[inline(always)]
+                    move |u, v| cellular(seed, u, v),
+                ),
+                Basis::Dunes => simd.run(
+                    #[inline(always)]
+                    move || {
+                        for ((out, &x), &z) in out.iter_mut().zip(xs).zip(zs) {
+                            let (u, v) = frame.map(x, z);
+                            *out = dunes(seed, u, v);
+                        }
+                    },
+                ),
+            }
         }
     }
 }
 
-#[inline(always)]
-fn fill(simd: Simd, frame: Frame, xs: &[f64], zs: &[f64], out: &mut [f32], value: impl Fn(f64, f64) -> f32) {
-    simd.run(
-        #[inline(always)]
-        move || {
-            for ((out, &x), &z) in out.iter_mut().zip(xs).zip(zs) {
-                let (u, v) = frame.map(x, z);
-                *out = value(u, v);
-            }
-        },
-    );
+/// A cell's number along one axis, and the place in it from 0 to 1.
+pub type InCell = (u32, f32);
+
+/// Where a batch of places lies on a lattice. Finding that needs double precision, and all that follows does not;
+/// in a loop of its own, the rest gets twice as many lanes.
+#[repr(align(64))]
+pub struct Cells {
+    numbers: [[u32; BATCH]; 2],
+    fractions: [[f32; BATCH]; 2],
+}
+
+impl Cells {
+    pub const EMPTY: Self = Self { numbers: [[0; BATCH]; 2], fractions: [[0.0; BATCH]; 2] };
+
+    pub fn locate(&mut self, simd: Simd, frame: Frame, xs: &[f64], zs: &[f64]) -> &Self {
+        let Self { numbers: [columns, rows], fractions: [across, down] } = self;
+        simd.run(
+            #[inline(always)]
+            move || {
+                for i in 0..xs.len().min(zs.len()).min(BATCH) {
+                    let (u, v) = frame.map(xs[i], zs[i]);
+                    ((columns[i], across[i]), (rows[i], down[i])) = (split(u), split(v));
+                }
+            },
+        );
+        self
+    }
+
+    #[inline(always)]
+    pub fn at(&self, index: usize) -> (InCell, InCell) {
+        ((self.numbers[0][index], self.fractions[0][index]), (self.numbers[1][index], self.fractions[1][index]))
+    }
+
+    #[inline(always)]
+    fn fill(&self, simd: Simd, out: &mut [f32], value: impl Fn(InCell, InCell) -> f32) {
+        simd.run(
+            #[inline(always)]
+            move || {
+                let count = out.len().min(BATCH);
+                for (index, out) in out[..count].iter_mut().enumerate() {
+                    let (u, v) = self.at(index);
+                    *out = value(u, v);
+                }
+            },
+        );
+    }
 }
 
 #[inline(always)]
-fn perlin(gradients: impl Gradients, u: f64, v: f64) -> f32 {
-    let ((x, s), (z, t)) = (split(u), split(v));
+fn perlin(gradients: impl Gradients, (x, s): InCell, (z, t): InCell) -> f32 {
     let (east, south) = (x.wrapping_add(1), z.wrapping_add(1));
     let north_edge = lerp(slope(gradients, x, z, s, t), slope(gradients, east, z, s - 1.0, t), fade(s));
     let south_edge =
         lerp(slope(gradients, x, south, s, t - 1.0), slope(gradients, east, south, s - 1.0, t - 1.0), fade(s));
-    limit(lerp(north_edge, south_edge, fade(t)), -1.0, 1.0)
+    lerp(north_edge, south_edge, fade(t))
 }
 
 /// The height of the plane through corner `x`, `z` at the offset `s`, `t` from it.
@@ -207,11 +249,8 @@ fn slope(gradients: impl Gradients, x: u32, z: u32, s: f32, t: f32) -> f32 {
 }
 
 #[inline(always)]
-fn simplex(gradients: impl Gradients, u: f64, v: f64) -> f32 {
-    const SKEW: f64 = 0.366_025_403_784_438_6;
+fn simplex(gradients: impl Gradients, (x, s): InCell, (z, t): InCell) -> f32 {
     const UNSKEW: f32 = 0.211_324_87;
-    let shear = (u + v) * SKEW;
-    let ((x, s), (z, t)) = (split(u + shear), split(v + shear));
     let (step_x, step_z) = if s > t { (1, 0) } else { (0, 1) };
     let (s, t) = (s - (s + t) * UNSKEW, t - (s + t) * UNSKEW);
     let mut sum = 0.0;
@@ -226,8 +265,7 @@ fn simplex(gradients: impl Gradients, u: f64, v: f64) -> f32 {
 
 /// A cone on each cell's feature point: 1 there, falling to -1 a cell away.
 #[inline(always)]
-fn cellular(seed: u32, u: f64, v: f64) -> f32 {
-    let ((x, s), (z, t)) = (split(u), split(v));
+fn cellular(seed: u32, (x, s): InCell, (z, t): InCell) -> f32 {
     let mut nearest = 1.0;
     for dz in -1..2 {
         for dx in -1..2 {
@@ -244,8 +282,9 @@ fn cellular(seed: u32, u: f64, v: f64) -> f32 {
 #[inline(always)]
 fn dunes(seed: u32, u: f64, v: f64) -> f32 {
     const CREST: f32 = 0.68;
-    let wander = perlin(Hashed(seed), u * 0.55, v * 0.4) * 1.25 + perlin(Hashed(!seed), u * 1.3, v * 0.9) * 0.22;
-    let strength = limit(0.6 + perlin(Hashed(seed ^ 0x5bd1_e995), u * 0.6, v * 0.7), 0.0, 1.0);
+    let wander = perlin(Hashed(seed), split(u * 0.55), split(v * 0.4)) * 1.25
+        + perlin(Hashed(!seed), split(u * 1.3), split(v * 0.9)) * 0.22;
+    let strength = limit(0.6 + perlin(Hashed(seed ^ 0x5bd1_e995), split(u * 0.6), split(v * 0.7)), 0.0, 1.0);
     let phase = wrap(split(v).1 + wander) + 0.5;
     let rise = smaller(phase * (1.0 / CREST), (1.0 - phase) * (1.0 / (1.0 - CREST)));
     rise * rise * (2.0 - rise) * fade(strength) * 2.0 - 1.0

@@ -30,6 +30,17 @@ impl Gradients for Compass<'_> {
     }
 }
 
+#[test]
+fn the_peaks_that_the_noise_crate_cuts_off_are_cut_off() {
+    let (along, oracle) = (axis(0.0, 1.0, 1500), noise::Perlin::new(0));
+    let noise = Noise { basis: Basis::Classic(Arc::new(Classic::new(0))), frame: Frame::plain(23.0), seed: 0 };
+    let values = coherent::sum(Simd::best(), &[(noise, 1.0)], 0.0, &along, &along);
+    assert!(values.iter().any(|value| value.abs() > 0.9999));
+    for (index, &value) in values.iter().enumerate() {
+        assert!((f64::from(value) - oracle.get([along[index % 1500] / 23.0, along[index / 1500] / 23.0])).abs() < 1e-5);
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(48))]
 
@@ -49,7 +60,8 @@ proptest! {
 
     #[test]
     fn simplex_matches_the_noise_crate(seed: u32, u in -1e5..1e5, v in -1e5..1e5) {
-        let ours = simplex(Compass(&PermutationTable::new(seed)), u, v);
+        let (s, t) = Frame::plain(1.0).skewed().map(u, v);
+        let ours = simplex(Compass(&PermutationTable::new(seed)), split(s), split(t));
         prop_assert!((f64::from(ours) - noise::Simplex::new(seed).get([u, v])).abs() < 1e-5);
     }
 
@@ -66,7 +78,7 @@ proptest! {
         for basis in [Basis::Perlin, Basis::Simplex, Basis::Cellular, Basis::Dunes] {
             let (noise, xs) = (Noise { basis, frame: Frame::new(100.0, 0.7, seed), seed }, axis(x, 0.25, 1000));
             let values = points(&noise, Simd::best(), &xs, &[z]);
-            prop_assert!(values.iter().all(|value| value.abs() <= 1.0001));
+            prop_assert!(values.iter().all(|value| value.abs() <= noise.reach() + 1e-4));
             prop_assert!(values.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.08));
             prop_assert!(Simd::all().into_iter().all(|simd| points(&noise, simd, &xs, &[z]) == values));
         }

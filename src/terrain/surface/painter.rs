@@ -146,7 +146,11 @@ impl Painter<'_> {
                             values[i] = saturate(lerp(value, snow, covers[4][i]));
                         }
                     }
-                    colours.extend((0..count).map(|i| [channels[0][i], channels[1][i], channels[2][i]]));
+                    let mut together = [[0.0; 3]; RUN];
+                    for (i, colour) in together.iter_mut().enumerate() {
+                        *colour = [channels[0][i], channels[1][i], channels[2][i]];
+                    }
+                    colours.extend_from_slice(&together[..count]);
                 },
             );
         });
