@@ -7,9 +7,9 @@ fn presets_and_species_are_listed_and_a_printed_preset_is_the_same_world() {
     assert_eq!(place.run("tree --list"), "oak\npine\nspruce\nbirch\nwillow\npalm\ndead\nbush\nclassic\n");
     place.write("canyon.ron", place.run("presets canyon"));
     place.run("export canyon.ron --chunk -3,5 --resolution 9 -o a.r16");
-    place.run("export --preset canyon --chunk -3,5 --resolution 9 -o b.r16");
+    place.run("export --preset canyon --chunk -3,5 --resolution 9 -o b.R16");
     place.run("export --preset canyon --chunk -3,5 --resolution 9 --seed 4294967295 -o c.r16");
-    assert!(place.read("a.r16") == place.read("b.r16") && place.read("a.r16") != place.read("c.r16"));
+    assert!(place.read("a.r16") == place.read("b.R16") && place.read("a.r16") != place.read("c.r16"));
 }
 
 #[test]

@@ -126,8 +126,8 @@ fn odd_names_stay_names() {
     let mut world = World::preset("classic").unwrap();
     world.set("forest.species.0.name", "\"../é \\nv 1 2 3\"").unwrap();
     world.save(place.path("w.ron")).unwrap();
-    place.run("export w.ron --resolution 2 --tree-detail low --water -o Côte·山·#1.OBJ");
-    let text = place.text("Côte 山 #1.OBJ");
+    place.run("export w.ron --resolution 2 --tree-detail low --water -o Côte·山·#1.obj");
+    let text = place.text("Côte 山 #1.obj");
     let library = text.lines().find_map(|line| line.strip_prefix("mtllib ")).unwrap();
     assert!(
         library.starts_with("Côte_山_")
@@ -142,7 +142,7 @@ fn odd_names_stay_names() {
             .filter(|line| line.starts_with("map_"))
             .all(|line| place.names().contains(&line.split(' ').nth(1).unwrap().into()))
     );
-    assert!(place.obj("Côte 山 #1.OBJ").faces.len() > 1000);
+    assert!(place.obj("Côte 山 #1.obj").faces.len() > 1000);
 }
 
 #[test]

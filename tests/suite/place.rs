@@ -82,7 +82,7 @@ impl Place {
 
     pub fn obj(&self, name: &str) -> Obj {
         let mesh = meshx::io::load_polymesh::<f64, _>(self.path(name)).unwrap();
-        Obj { faces: mesh.face_iter().map(<[usize]>::to_vec).collect(), positions: mesh.vertex_positions }
+        Obj { faces: mesh.face_iter().map(<[usize]>::to_vec).collect(), positions: mesh.vertex_positions.into_vec() }
     }
 
     /// The 16-bit levels of a headerless heightmap.

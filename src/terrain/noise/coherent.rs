@@ -11,7 +11,7 @@ use crate::{
 use std::{f32::consts::SQRT_2, ops::Range, sync::LazyLock};
 
 /// Whether classic noise comes near 1 or -1 in a cell, by the signs of the eight parts of its gradients. Few cells
-/// do, and only in their middle, so cutting them off is a pass of its own.
+/// do, and never within a tenth of their edge, so cutting them off is a pass of its own.
 static REACHES_ONE: LazyLock<[bool; 256]> = LazyLock::new(|| {
     #[derive(Clone, Copy)]
     struct Signs(usize);
@@ -150,7 +150,7 @@ pub fn sum(simd: Simd, octaves: &[(Noise, f32)], base: f32, xs: &[f64], zs: &[f6
                     {
                         *total += rise * p + change * q + bend * r;
                     }
-                    for run in sweep.peaks.iter().filter(|_| (p - 0.5).abs() < 0.3) {
+                    for run in sweep.peaks.iter().filter(|_| (p - 0.5).abs() < 0.4) {
                         let [edge, rise, change, bend] =
                             [&sweep.edge[..], rise, change, bend].map(|array| &array[run.clone()]);
                         for (i, total) in
