@@ -70,7 +70,9 @@ pub fn check_output(path: &Path, replace: bool) -> Result<()> {
         Ok(_) if !replace => Err(Error::Exists(path.into())),
         Ok(about) if about.permissions().readonly() => Err(Error::writing(path, "it is read-only")),
         Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(Error::writing(path, cause)),
-        _ => Ok(()),
+        _ => tempfile::tempfile_in(folder(path))
+            .map(drop)
+            .map_err(|cause| Error::writing(path, format!("its folder takes no new file ({})", cause.kind()))),
     }
 }
 

@@ -146,7 +146,6 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     colour = mix(forest_floor(colour, crowns), canopy.rgb / max(canopy.a, 0.004) * (0.8 + 0.2 * medium.z + 0.2 * crags.shade), woods);
 
     let depth = frame.palette.sea_level - height;
-    let diving = frame.eye_height < frame.palette.sea_level;
     let seen = first_seen(position);
     var sun = 1.0 - 0.8 * crowns * (1.0 - woods);
     if NEAR || SHADOW_TAPS > 1 {
@@ -160,8 +159,7 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     if WET {
         // Sand just above the water is wet.
         light *= 1.0 - 0.3 * saturate(1.0 + depth * 3.0);
-        light = select(light, water(seen, light, max(depth, 0.0), sun), depth > 0.0 && !diving);
-        light = select(light, submerged(light, distance), diving);
+        light = select(light, water(seen, light, max(depth, 0.0), sun), depth > 0.0);
     }
     var shown = on_screen(light * in.through.rgb + in.added.rgb);
     if MARKED {

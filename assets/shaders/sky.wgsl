@@ -31,7 +31,7 @@ fn sky_fragment(in: SkyVertex) -> @location(0) vec4f {
     colour = mix(colour, cloud, ease(thickness * 4.2) * ease(ray.y * 7.0 - 0.35) * 0.94 * saturate(frame.cloud_cover * 20.0));
     // A little noise hides the steps of eight bits in the gradient.
     colour *= 0.994 + 0.012 * dither(in.clip.xy);
-    return vec4f(on_screen(select(colour, submerged(colour, 12.0 / max(ray.y, 0.01)), frame.eye_height < frame.palette.sea_level)), 1.0);
+    return vec4f(on_screen(colour), 1.0);
 }
 
 @fragment

@@ -56,9 +56,3 @@ fn water(surface: vec3f, bed: vec3f, depth: f32, sun: f32) -> vec3f {
     let foam = ease((1.0 - depth / (0.15 + 1.3 * waves)) * (0.6 + 0.6 * surge) + 1.2 * ripples.z - 0.25) * saturate(depth * 25.0);
     return mix(colour, 0.75 * light, foam * saturate(2.0 - depth) * saturate(0.25 + 1.2 * waves));
 }
-
-// What a camera under water makes of `colour` at `distance`.
-fn submerged(colour: vec3f, distance: f32) -> vec3f {
-    let murk = (frame.deep.rgb + 0.05 * frame.shallow.rgb) * (frame.ambient.rgb + frame.sun_colour.rgb * saturate(frame.sun.y));
-    return mix(murk, colour * frame.shallow.rgb, exp(-0.25 * distance * frame.deep.w));
-}

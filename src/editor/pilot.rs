@@ -1,7 +1,7 @@
 //! The ways in which the camera moves: flying, walking, orbiting and touring.
 
 use crate::{
-    render::offscreen::EYE_HEIGHT,
+    render::offscreen::lowest_eye,
     settings::WORLD_REACH,
     stream::{camera::Camera, picture::Picture},
     world::{scenery::View, tour::Tour},
@@ -117,21 +117,17 @@ impl Pilot {
         }
     }
 
-    /// Keeps the camera in the world and above the ground, both the true one and the drawn one.
-    pub fn keep_clear(&mut self, picture: &Picture) {
+    /// Keeps the camera in the world and above the water and the ground, both the true one and the drawn one.
+    pub fn keep_clear(&mut self, picture: &Picture, world: &crate::World) {
         let position =
             self.camera.position.clamp(DVec3::splat(-WORLD_REACH), DVec3::new(WORLD_REACH, MAX_ALTITUDE, WORLD_REACH));
         let ground = picture
             .landscape
             .height_at(position.x, position.z)
             .max(picture.height_at(DVec2::new(position.x, position.z)));
-        let wading = picture.landscape.world.sea.surface() - 1.0;
+        let lowest = lowest_eye(ground, world);
         let wanted = self.pushed.filter(|(to, _)| *to == position).map_or(position.y, |(_, before)| before);
-        let height = if self.walking {
-            f64::from(ground.max(wading)) + EYE_HEIGHT
-        } else {
-            wanted.max(f64::from(ground) + EYE_HEIGHT)
-        };
+        let height = if self.walking { lowest } else { wanted.max(lowest) };
         // The drawn ground shifts a little with the camera; following each shift would never come to rest.
         self.camera.position = position.with_y(if (height - position.y).abs() > 0.02 { height } else { position.y });
         self.pushed = (!self.walking).then_some((self.camera.position, wanted));

@@ -103,7 +103,7 @@ fn stream(mut viewport: ResMut<Viewport>, editor: ResMut<Editor>) {
     if let Some(picture) =
         editor.scene.picture.as_ref().filter(|picture| picture.landscape.world.seed == editor.document.world.seed)
     {
-        editor.pilot.keep_clear(picture);
+        editor.pilot.keep_clear(picture, &editor.document.world);
     }
     let request = Request {
         distance: editor.preferences.distance,

@@ -69,6 +69,10 @@ impl Frame {
             * smoothstep(-0.05, 0.04, sun.y);
         // A low sun lights level ground weakly, and the eye opens up to make up for it.
         let sun_colour = sun_colour * (1.0 + 0.55 * smoothstep(0.65, 0.15, sun.y));
+        // It closes again over very pale ground, which would otherwise burn out.
+        let bands = &world.surface.bands;
+        let paleness = bands.iter().map(|band| band.colour.linear().y).sum::<f32>() / bands.len().max(1) as f32;
+        let exposure = (0.33 / paleness.max(0.33)).powf(0.8);
         let (day, dusk) = (smoothstep(-0.03, 0.3, sun.y), 0.25 + 0.75 * smoothstep(-0.14, 0.06, sun.y));
         let by_day = |low: [f32; 3], high: [f32; 3]| (Vec3::from(low).lerp(high.into(), day) * dusk).extend(0.0);
         let [broad, medium] = Palette::grain_frames();
@@ -82,10 +86,10 @@ impl Frame {
             forward: camera.forward().extend(0.0),
             shadow_discs: [Vec4::new(NOWHERE, NOWHERE, 1.0, 0.0); 2],
             sun: sun.extend(0.0),
-            sun_colour: sun_colour.extend(0.0),
+            sun_colour: sun_colour.extend(0.0) * exposure,
             zenith: by_day([0.09, 0.15, 0.34], [0.075, 0.22, 0.55]),
             horizon: by_day([0.72, 0.52, 0.38], [0.52, 0.67, 0.82]),
-            ambient: by_day([0.34, 0.36, 0.52], [0.38, 0.48, 0.63]),
+            ambient: by_day([0.34, 0.36, 0.52], [0.38, 0.48, 0.63]) * exposure,
             deep: world.sea.deep_colour.linear().extend(1.0 / world.sea.clarity),
             shallow: world.sea.shallow_colour.linear().extend(world.sea.waves),
             wind: Vec4::new(east, -north, world.wind.strength, 0.0),

@@ -131,7 +131,7 @@ pub fn list_ground<'a>(
         let Some(grid) = grids.iter().find(|grid| grid.quads == patch.tile.relief.quads) else { continue };
         let distance = distance_to(patch.area, eye).max(picture.focus.clearance).max(1.0);
         let nearest = usize::from(eye.x > patch.area.centre().x) + 2 * usize::from(eye.y > patch.area.centre().y);
-        let wet = patch.tile.relief.range.0 < sea_level + 0.5 || camera.position.y < sea_level.into();
+        let wet = patch.tile.relief.range.0 < sea_level + 0.5;
         let draw = Draw {
             style: Style::Ground(Parts {
                 wet,

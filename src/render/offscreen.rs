@@ -14,7 +14,12 @@ use std::sync::Arc;
 pub const MAX_SIDE: u32 = 8192;
 
 /// No camera is nearer the ground than this, in metres: the height of a person's eyes.
-pub const EYE_HEIGHT: f64 = 1.7;
+const EYE_HEIGHT: f64 = 1.7;
+
+/// The lowest that a camera may be over `ground`. It wades, and does not dive.
+pub fn lowest_eye(ground: f32, world: &World) -> f64 {
+    f64::from(ground.max(world.sea.surface() - 1.0)) + EYE_HEIGHT
+}
 
 pub struct Offscreen {
     gpu: Gpu,
@@ -43,7 +48,7 @@ impl Offscreen {
     ) -> Result<Bitmap> {
         let mut camera = Camera::of(view, self.target.aspect());
         let ground = Landscape::new(world)?.height_at(camera.position.x, camera.position.z);
-        camera.position.y = camera.position.y.max(f64::from(ground) + EYE_HEIGHT);
+        camera.position.y = camera.position.y.max(lowest_eye(ground, world));
         let request = Request::new(world.clone(), camera, quality);
         let streamer = self.streamer.get_or_insert_with(|| Streamer::new(&self.gpu, &request));
         streamer.accept(&request);

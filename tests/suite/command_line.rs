@@ -82,11 +82,12 @@ fn bad_input_is_named_and_changes_nothing() {
 
 #[test]
 #[cfg(all(feature = "editor", target_os = "linux"))]
-fn a_missing_display_or_adapter_is_named() {
+fn a_missing_display_or_adapter_or_an_unwritable_folder_is_named() {
     let place = Place::new();
     let mut editor = place.command("");
     editor.env_remove("DISPLAY");
     place.refuse(editor, 1, "no display");
+    place.refuse(place.command("export -o /proc/a.obj"), 1, "its folder takes no new file");
     let mut render = place.command("render -o a.png");
     render
         .env("VK_ICD_FILENAMES", place.path("none.json"))

@@ -37,7 +37,9 @@ fn the_peaks_that_the_noise_crate_cuts_off_are_cut_off() {
     let values = coherent::sum(Simd::best(), &[(noise, 1.0)], 0.0, &along, &along);
     assert!(values.iter().any(|value| value.abs() > 0.9999));
     for (index, &value) in values.iter().enumerate() {
-        assert!((f64::from(value) - oracle.get([along[index % 1500] / 23.37, along[index / 1500] / 23.37])).abs() < 1e-5);
+        assert!(
+            (f64::from(value) - oracle.get([along[index % 1500] / 23.37, along[index / 1500] / 23.37])).abs() < 1e-5
+        );
     }
 }
 
