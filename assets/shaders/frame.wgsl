@@ -101,6 +101,17 @@ fn sharp_pattern(layer: i32, uv: vec2f) -> vec4f {
     return textureSampleLevel(patterns, clamped, fract(uv), layer, 0.0) * 2.0 - 1.0;
 }
 
+// How far `ground` lies outside the export region; negative inside, or if none is shown.
+fn outside_region(ground: vec2f) -> f32 {
+    let beyond = max(frame.region.xy - ground, ground - frame.region.zw);
+    return max(beyond.x, beyond.y);
+}
+
+// All that would not be exported is dimmed.
+fn region_light(ground: vec2f) -> f32 {
+    return select(1.0, 0.5, outside_region(ground) > 0.0);
+}
+
 fn ease(t: f32) -> f32 {
     let s = saturate(t);
     return s * s * (3.0 - 2.0 * s);

@@ -18,6 +18,8 @@ struct GroundVertex {
     // The air in front of it, and with each, the column and the row.
     @location(3) through: vec4f,
     @location(4) added: vec4f,
+    // How much of the sun the mountains let through, for when that is not looked up in each pixel.
+    @location(5) daylight: f32,
 }
 
 // Where the ray to `position` meets the water, if it does, and otherwise `position` itself.
@@ -35,6 +37,10 @@ fn ground_vertex(@location(0) vertex: vec4u, placement: Placement) -> GroundVert
     let both = textureLoad(heights, vertex.xy, 0);
     let position = vec3f(ground.x, mix(both.x, both.y, morph) - frame.eye_height, ground.y);
     let air = air_to(first_seen(position));
+    var daylight = 1.0;
+    if SHADOW_TAPS == 1 {
+        daylight = mountain_light(first_seen(position).xz);
+    }
     let parent_uv = placement.morph.zw + 0.5 * uv;
     return GroundVertex(
         frame.projection * vec4f(position - vec3f(0.0, f32(vertex.z) * placement.tile.z * 0.04, 0.0), 1.0),
@@ -43,6 +49,7 @@ fn ground_vertex(@location(0) vertex: vec4u, placement: Placement) -> GroundVert
         vec4f(on_texels(uv, textureDimensions(canopy_map)), on_texels(parent_uv, textureDimensions(parent_canopy_map))),
         vec4f(air.through, f32(vertex.x)),
         vec4f(air.added, f32(vertex.y)),
+        daylight,
     );
 }
 
@@ -53,9 +60,7 @@ fn line_at(signed: f32, pixels: f32) -> f32 {
 
 // The export region's outline, the brush, and the wireframe.
 fn marked(colour: vec3f, ground: vec2f, grid: vec2f) -> vec3f {
-    let beyond = max(frame.region.xy - ground, ground - frame.region.zw);
-    let outside = max(beyond.x, beyond.y);
-    var result = mix(colour, vec3f(1.0, 0.42, 0.03), max(line_at(outside, 1.8), 0.06 * f32(outside < 0.0)));
+    var result = mix(colour * region_light(ground), vec3f(1.0, 0.42, 0.03), line_at(outside_region(ground), 1.8));
     let reach = distance(ground, frame.brush.xy);
     let rings = max(line_at(reach - frame.brush.z, 1.6), 0.55 * line_at(reach - frame.brush.z * (1.0 - frame.brush.w), 1.1));
     result = mix(result, vec3f(1.0), max(rings, 0.05 * f32(reach < frame.brush.z)) * f32(frame.brush.z > 0.0));
@@ -72,10 +77,12 @@ struct Crags {
 
 // Broken rock, laid on from the side that the ground faces so that a cliff does not stretch it. Its size steps up
 // with distance, two sizes at a time, so it is never a blur. `bend` shifts it by metres, to hide its repeats.
-fn crags_at(position: vec3f, normal: vec3f, bend: vec2f) -> Crags {
-    let from_above = normal.y > 0.86;
-    let across = select(vec3f(1.0, 0.0, 0.0), vec3f(0.0, 0.0, 1.0), abs(normal.x) > abs(normal.z) && !from_above);
-    let along = select(vec3f(0.0, 1.0, 0.0), vec3f(0.0, 0.0, 1.0), from_above);
+// The same pattern stands in for far `treetops`, and then faces the camera as they would.
+fn crags_at(position: vec3f, normal: vec3f, bend: vec2f, treetops: bool) -> Crags {
+    let from_above = normal.y > 0.86 && !treetops;
+    let facing = abs(select(normal.xz, position.xz, treetops));
+    let across = select(vec3f(1.0, 0.0, 0.0), vec3f(0.0, 0.0, 1.0), facing.x > facing.y && !from_above);
+    let along = select(vec3f(0.0, 1.0, 0.0) + 0.25 * f32(treetops) * across.zyx, vec3f(0.0, 0.0, 1.0), from_above);
     let ground = mapped(frame.cliffs, position.xz);
     let place = vec3f(ground.x, (position.y + frame.eye_height) * frame.cliffs.u.x, ground.y);
     let step = clamp(0.5 * log2(length(position) * 0.17), 0.0, 5.999);
@@ -111,11 +118,15 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     // From afar its repeats would show.
     let medium = pattern(GRAIN, mapped(frame.medium, position.xz) + 0.2 * broad.zw) * (1.0 - 0.6 * ease(distance * 0.0003 - 0.4));
     let bed = pattern(GRAIN, bed_uv(height, broad, medium)).x;
-    let crags = crags_at(position, normal, 30.0 * broad.xw + 3.0 * medium.xy);
+    // Where single trees end, the ground takes their colour.
+    let crowns = closure(canopy.a);
+    let distant = ease(distance / frame.tree_range * 2.2 - 1.1);
+    let treetops = crowns * distant > 0.15 && -position.y < 0.5 * distance;
+    let crags = crags_at(position, normal, 30.0 * broad.xw + 3.0 * medium.xy, treetops);
     var fine = vec4f(0.0);
     var litter = vec4f(0.0);
     if NEAR {
-        let nearness = saturate(1.25 - distance * 0.0025) * (1.0 - frame.unlit);
+        let nearness = saturate(1.3 - distance * 0.0036) * (1.0 - frame.unlit);
         fine = pattern(GRAIN, mapped(frame.fine, position.xz) + 0.3 * medium.zw) * nearness;
         litter = pattern(LITTER, mapped(frame.tiny, position.xz) + 0.05 * fine.xy) * nearness;
     }
@@ -138,12 +149,9 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
         normal = select(normal, normalize(cross(dpdy(position), dpdx(position)) + vec3f(0.0, 1e-9, 0.0)), frame.palette.flat_shading > 0.5);
     }
 
-    // Where single trees end, the ground takes their colour.
-    let crowns = closure(canopy.a);
-    let distant = ease(distance / frame.tree_range * 2.2 - 1.1);
     let grazing = 1.0 - abs(dot(normal, position)) / distance;
     let woods = distant * ease(crowns * (1.25 + grazing) + (medium.w + 0.5 * crags.shade) * (1.0 - crowns) * saturate(crowns * 8.0) * 0.9 - 0.1);
-    colour = mix(forest_floor(colour, crowns), canopy.rgb / max(canopy.a, 0.004) * (0.8 + 0.2 * medium.z + 0.2 * crags.shade), woods);
+    colour = mix(forest_floor(colour, crowns), canopy.rgb / max(canopy.a, 0.004) * (0.8 + 0.12 * medium.z + 0.27 * crags.shade + 0.1 * crags.tone + 0.16 * dot(crags.tilt, frame.sun.xyz)), woods);
 
     let depth = frame.palette.sea_level - height;
     let seen = first_seen(position);
@@ -151,7 +159,10 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     if NEAR || SHADOW_TAPS > 1 {
         sun = tree_light(position, sun);
     }
-    sun *= mountain_light(seen.xz);
+    sun *= in.daylight;
+    if SHADOW_TAPS > 1 {
+        sun *= mountain_light(seen.xz);
+    }
     let facing = dot(normal, frame.sun.xyz);
     let direct = mix(saturate(facing), saturate(facing * 0.6 + 0.22), woods) * sun;
     let sky = saturate(0.92 + 0.5 * ridge + 0.3 * rock * crags.shade) * (1.0 - 0.4 * crowns * (1.0 - woods));

@@ -60,7 +60,7 @@ fn impostor(in: ImpostorInput, foot: vec3f, reach: f32, daylight: f32) -> Impost
         vec3f(uv, daylight * neighbour_light(shaded, model.y * scale, corner.y)),
         vec4f(dot(frame.sun.xyz, right), dot(frame.sun.xyz, up), dot(frame.sun.xyz, toward), leaf_glow(-toward)),
         vec4f(tint_of(in.look.z, warmth), f32(in.look.z / 4u)),
-        vec4f(air.through, meshed),
+        vec4f(air.through * region_light(foot.xz), meshed),
         vec4f(air.added, toward.y),
     );
 }

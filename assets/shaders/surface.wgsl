@@ -37,7 +37,7 @@ fn cover(height: f32, up: f32, ridge: f32, moisture: f32, broad: vec4f, medium: 
     let sand = ease((palette.sea_level - height) / max(palette.sand.w, 0.01) * 2.0 + 2.5 + broken) * saturate(palette.sand.w * 100.0);
     let rock = ease((steep + 0.07 * ridge - palette.rock.w) * 16.0 + 0.5);
     let above = height + 2.0 * ragged - 130.0 * ridge - palette.snow.w;
-    let snow = ease(above * 0.03 + 0.5) * ease((palette.snow_slope - steep - 0.08 * ridge) * 18.0 + 0.5);
+    let snow = ease(above * 0.03 + 0.5) * ease((palette.snow_slope - steep - 0.17 * ridge) * 18.0 + 0.5);
 
     // Written out, since a software adapter reads uniforms slowly in a loop.
     let level = height + ragged;

@@ -74,7 +74,7 @@ fn tree_vertex(in: TreeInput) -> TreeVertex {
         vec4f(turned(in.tangent, in.look.xy), max(mountain_light(in.foot.xz), in.window.z)),
         vec4f(in.uv.xy, in.window.xy),
         vec4f(mix(vec3f(1.0), tint_of(u32(in.look.w), in.look.z), leaf), leaf),
-        vec4f(air.through, leaf_glow(normalize(position))),
+        vec4f(air.through * region_light(in.foot.xz), leaf_glow(normalize(position))),
         air.added,
     );
 }

@@ -59,6 +59,7 @@ pub enum Question {
 pub enum Outcome {
     Opened(Box<Document>),
     Recovered(Box<Document>, Orphan),
+    Found(Option<Orphan>),
     Reloaded(Box<World>),
     Imported(Box<Imported>),
     Said(String),
@@ -249,6 +250,7 @@ impl Editor {
                 self.document.reload(*world);
                 self.tell(format!("{} changed on disk and was reloaded.", self.document.name()));
             }
+            Outcome::Found(orphan) => self.question = self.question.take().or(orphan.map(Question::Recover)),
             Outcome::Imported(imported) => self.add_heightmap(*imported),
             Outcome::Said(text) => self.tell(text),
         }

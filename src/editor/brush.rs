@@ -8,7 +8,7 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 use std::sync::Arc;
 
 /// The distance between dabs, as a share of the radius.
-const SPACING: f64 = 0.25;
+const SPACING: f64 = 0.17;
 
 /// A brush that is held still dabs this often, in seconds.
 const REPEAT: f64 = 0.15;

@@ -25,7 +25,7 @@ pub struct Forecast {
     pub estimate: Estimate,
     /// Why it would be refused.
     pub refusal: Option<Error>,
-    /// The reduced mesh of the region's first chunk, and its origin.
+    /// The reduced mesh of the region's middle chunk, and its origin.
     pub wireframe: Option<(Triangles, DVec3)>,
 }
 
@@ -90,7 +90,7 @@ impl Exporting {
     pub fn update_forecast(&mut self, world: &Arc<World>, waker: &Waker) {
         self.forecast.follow((world.clone(), self.path(), self.effective()), waker, |(world, path, options)| {
             let plan = Plan::new(&world, &path, &options)?;
-            let (estimate, chunk) = (plan.estimate(), ChunkCoord { x: options.chunk.0, z: options.chunk.1 });
+            let (estimate, chunk) = (plan.estimate(), ChunkCoord::holding(options.area().centre() - 1.0));
             let corner = chunk.area().min;
             let wireframe = options.max_error.and_then(|_| plan.sample_patch(chunk)).map(|patch| {
                 let positions = patch.positions(corner);

@@ -19,7 +19,11 @@ use crate::{
     stream::{picture::Picture, quality::Quality},
 };
 use bevy_egui::egui;
-use std::{path::PathBuf, sync::Arc};
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+    time::Duration,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Tab {
@@ -93,8 +97,16 @@ impl Editor {
         document.world = launch.world;
         document.sync(false);
         let recovery = folders.as_ref().map(|folders| folders.recovery.as_path());
+        let orphan = recovery.and_then(Orphan::find);
+        // An editor that has just been killed holds its lock a moment longer.
+        let second_look = recovery.filter(|_| orphan.is_none()).map(Path::to_owned).map(|folder| {
+            Task::start(&waker, move || {
+                std::thread::sleep(Duration::from_millis(1500));
+                Ok(Outcome::Found(Orphan::find(&folder)))
+            })
+        });
         Self {
-            question: recovery.and_then(Orphan::find).map(Question::Recover),
+            question: orphan.map(Question::Recover),
             guardian: Guardian::start(recovery, waker.clone()),
             pilot: Pilot::new(&document.world.view),
             brush: Brush::default(),
@@ -104,7 +116,7 @@ impl Editor {
             scratch: Scratch::default(),
             meter: Meter::default(),
             notice: None,
-            tasks: Vec::new(),
+            tasks: second_look.into_iter().collect(),
             bare: launch.benchmark,
             quitting: false,
             document,

@@ -130,10 +130,7 @@ impl Viewport {
             .map(|(triangles, origin)| {
                 self.wireframe.take_if(|(known, _)| !Arc::ptr_eq(known, triangles));
                 let made = || {
-                    (
-                        triangles.clone(),
-                        Arc::new(Marks::wireframe(&self.gpu, triangles.iter().copied(), [255, 235, 170])),
-                    )
+                    (triangles.clone(), Arc::new(Marks::wireframe(&self.gpu, triangles.iter().copied(), [20, 20, 25])))
                 };
                 (self.wireframe.get_or_insert_with(made).1.clone(), *origin)
             });

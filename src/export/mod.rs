@@ -182,6 +182,7 @@ impl Plan {
         let range = match options.range {
             Some(range) => range,
             None if finds_range => whole.true_range().map_err(files::blame(&self.path))?,
+            None if !self.format.needs_range() => (f32::MIN, f32::MAX),
             None => {
                 let (low, high) = self.landscape.terrain.bounds();
                 (low.floor() - 1.0, high.ceil() + 1.0)

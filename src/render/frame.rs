@@ -93,7 +93,7 @@ impl Frame {
             deep: world.sea.deep_colour.linear().extend(1.0 / world.sea.clarity),
             shallow: world.sea.shallow_colour.linear().extend(world.sea.waves),
             wind: Vec4::new(east, -north, world.wind.strength, 0.0),
-            region: Vec4::splat(NOWHERE),
+            region: Vec4::new(-NOWHERE, -NOWHERE, NOWHERE, NOWHERE),
             mappings: [broad, medium, others[0], others[1], others[2], others[3]]
                 .map(|frame| mapping(frame, camera.ground_position())),
             eye_height: camera.position.y as f32,

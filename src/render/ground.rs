@@ -19,7 +19,7 @@ use glam::{DVec2, Vec4};
 use std::ops::Range;
 
 /// `ground.wgsl` has no fine detail beyond this many metres.
-const DETAIL_RANGE: f64 = 500.0;
+const DETAIL_RANGE: f64 = 365.0;
 
 /// As in `grass.wgsl`: the side of a plot, its tufts, and the distance from which they thin out.
 const PLOT: f64 = 8.0;

@@ -16,7 +16,7 @@ use crate::{
     tree::mesh::{Billboards, Detail, TreeMesh},
     world::World,
 };
-use glam::{DVec3, Vec2, Vec3, Vec4};
+use glam::{DVec3, Vec3, Vec4};
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Look {
@@ -99,13 +99,11 @@ impl Renderer {
         let shown = grove.models.get(studio.species).zip(world.forest.species.get(studio.species));
         let (middle, radius) = shown.map_or((5.0, 5.0), |(model, _)| model.variants[0].sphere);
         let radius = radius.max(1.2);
-        let spots: &[Vec2] = if studio.all_variants {
-            &[Vec2::new(-0.9, 1.0), Vec2::new(0.9, 1.0), Vec2::new(-0.9, -1.0), Vec2::new(0.9, -1.0)]
-        } else {
-            &[Vec2::ZERO]
-        };
-        let (extent, tilt) =
-            if studio.all_variants { (2.0 * radius, (studio.tilt + 0.6).min(1.5)) } else { (radius, studio.tilt) };
+        let (count, tilt) = (if studio.all_variants { VARIANTS } else { 1 }, studio.tilt);
+        let crown = shown.map_or(1.0, |(model, _)| {
+            model.variants.iter().take(count).map(|variant| variant.crown_radius).fold(0.5, f32::max)
+        });
+        let extent = radius.max((crown * count as f32 + 1.5) / target.aspect().max(1.0));
         let mut camera = Camera { position: DVec3::ZERO, heading: 0.0, pitch: -tilt, aspect: target.aspect() };
         let eye = Vec3::Y * middle - camera.forward() * extent * 1.12 / camera.spread().min_element() / studio.zoom;
         let eye = eye.with_y(eye.y.max(0.5));
@@ -122,7 +120,8 @@ impl Renderer {
             camera.position,
         );
 
-        let feet: Vec<_> = spots.iter().map(|spot| Vec3::new(spot.x, 0.0, spot.y) * radius - eye).collect();
+        let feet: Vec<_> =
+            (0..count).map(|variant| Vec3::X * (2.0 * variant as f32 + 1.0 - count as f32) * crown - eye).collect();
         let model = |variant: usize| studio.species * VARIANTS + variant;
         let square = [(-1.0, -1.0), (-1.0, 1.0), (1.0, 1.0), (-1.0, -1.0), (1.0, 1.0), (1.0, -1.0)];
         let floor =
@@ -173,7 +172,7 @@ impl Renderer {
         }
         meshes.list(&mut list, Style::Tree);
         shadows.list(&mut casters, Style::TreeShadow);
-        person.list(&mut list, Style::Shapes, feet[0] + Vec3::X * (-0.62 * radius - 0.9), 0.0, 0.0);
+        person.list(&mut list, Style::Shapes, feet[0] + Vec3::X * (-0.85 * crown - 0.7), 0.0, 0.0);
         floor.list(&mut list, Style::Floor, -eye, 0.0, 0.0);
         list.add_backdrop(Style::Sky, -1.0, 1.0);
         self.far_shadows = None;

@@ -43,7 +43,7 @@ impl Quality {
         Budget {
             split: [1.25, 2.0, 3.0][level],
             quads: [32, 64, 64][level],
-            mesh_error: [0.0024, 0.0006, 0.0003][level],
+            mesh_error: [0.0034, 0.0006, 0.0003][level],
             light_side: [256, 384, 512][level],
             shadow_side: [1024, 2048, 3072][level],
             shadow_reach: [[0.0, 220.0], [40.0, 420.0], [55.0, 700.0]][level],

@@ -14,6 +14,7 @@ use crate::{
     },
     settings::{Limits, metres, range},
     terrain::area::CHUNK_REACH,
+    world::scenery::View,
 };
 use bevy_egui::egui::{self, Ui};
 use glam::Vec3Swizzles;
@@ -65,7 +66,7 @@ fn pair<T: egui::emath::Numeric>(
 }
 
 fn region(ui: &mut Ui, editor: &mut Editor) {
-    let (exporting, camera) = (&mut editor.exporting, &editor.pilot.camera);
+    let (exporting, camera) = (&mut editor.exporting, editor.pilot.camera);
     fields::options(
         ui,
         &mut exporting.follow,
@@ -84,6 +85,15 @@ fn region(ui: &mut Ui, editor: &mut Editor) {
         }
         Follow::Camera => exporting.centre_on(camera.ground_position()),
         Follow::Nothing => {}
+    }
+    if let Some(picture) = editor.scene.picture.as_ref().filter(|_| ui.button("Show the region from above").clicked()) {
+        let (area, centre) = (exporting.options.area(), exporting.options.area().centre());
+        let middle = glam::DVec3::new(centre.x, picture.landscape.height_at(centre.x, centre.y).into(), centre.y);
+        editor.pilot.jump(&View::new(
+            middle + glam::DVec3::new(0.0, 1.25, 0.75) * area.size().max_element().min(20_000.0),
+            middle,
+        ));
+        exporting.follow = Follow::Nothing;
     }
     let (options, reach) = (&mut exporting.options, f64::from(CHUNK_REACH));
     if pair(
@@ -127,13 +137,8 @@ fn contents(ui: &mut Ui, Exporting { options, format, .. }: &mut Exporting) {
         fields::switch(ui, "Water", "Adds the sea's surface.", &mut options.water);
     }
     if (format.is_mesh() || *format == Format::Csv)
-        && let Some(error) = optional(
-            ui,
-            "Reduce",
-            "Uses fewer triangles where the ground is even. The viewport shows the first chunk's.",
-            &mut options.max_error,
-            0.25,
-        )
+        && let Some(error) =
+            optional(ui, "Reduce", "Uses fewer triangles where the ground is even.", &mut options.max_error, 0.25)
     {
         fields::number(
             ui,
@@ -143,6 +148,7 @@ fn contents(ui: &mut Ui, Exporting { options, format, .. }: &mut Exporting) {
             0.25,
             metres(0.005, 50.0).log(),
         );
+        ui.weak("The dark lines in the viewport are the reduced mesh of the region's middle chunk.");
     }
     fields::switch(
         ui,

@@ -10,7 +10,12 @@ use crate::{
 };
 use bevy_egui::egui::{self, Ui};
 
+pub fn seasons(ui: &mut Ui, season: &mut f32) {
+    fields::options(ui, season, [(0.0, "Spring"), (1.0, "Summer"), (2.0, "Autumn"), (3.0, "Winter")]);
+}
+
 pub fn show(ui: &mut Ui, editor: &mut Editor) {
+    seasons(ui, &mut editor.document.world.forest.season);
     fields::section(ui, "Woods", true, |ui| {
         fields::all(ui, &mut editor.document.world.forest, &editor.document.opened.forest)
     });

@@ -4,11 +4,7 @@ use super::viewport::wheel;
 use crate::{
     World,
     bitmap::Bitmap,
-    editor::{
-        exporting::Follow,
-        state::{Editor, Tab},
-        task::Derived,
-    },
+    editor::{exporting::Follow, state::Editor, task::Derived},
     settings::WORLD_REACH,
     terrain::area::{Area, ChunkCoord},
     world::landscape::Landscape,
@@ -92,6 +88,8 @@ pub fn show(ui: &mut Ui, viewport: Rect, editor: &mut Editor) {
         let options = &mut editor.exporting.options;
         (options.chunk, options.chunks) =
             ((from.x.min(to.x), from.z.min(to.z)), (from.x.abs_diff(to.x) + 1, from.z.abs_diff(to.z) + 1));
-        (editor.exporting.follow, editor.preferences.tab) = (Follow::Nothing, Tab::Export);
+        let text = format!("The export region is {} x {} chunks.", options.chunks.0, options.chunks.1);
+        editor.exporting.follow = Follow::Nothing;
+        editor.tell(text);
     }
 }

@@ -64,7 +64,7 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
     menu::shortcuts(&context, editor);
     if !editor.bare {
         egui::Panel::top("menu").show(ui, |ui| menu::bar(ui, editor));
-        let widths = 270.0..=(0.55 * ui.available_width()).max(270.0);
+        let widths = 270.0..=(0.45 * ui.available_width()).max(270.0);
         let panel =
             egui::Panel::left("panel").resizable(true).default_size(editor.preferences.panel_width).size_range(widths);
         editor.preferences.panel_width = panel.show(ui, |ui| side(ui, editor)).response.rect.width().round();
@@ -120,6 +120,7 @@ fn side(ui: &mut Ui, editor: &mut Editor) {
                 let button = egui::Button::new(format!("{tab:?}")).selected(editor.preferences.tab == tab).truncate();
                 if ui.add_sized([width, 22.0], button).on_hover_text(help).clicked() {
                     editor.preferences.tab = tab;
+                    editor.notice.take_if(|notice| !notice.is_error);
                 }
             }
         });

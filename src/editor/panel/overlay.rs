@@ -50,6 +50,8 @@ pub fn show(ui: &Ui, frame: Rect, editor: &mut Editor) {
             };
             if pilot.latched { moves + "   ·   Esc: back to editing" } else { moves }
         }
+        _ if pilot.tour.is_some() => "On tour   ·   T: stop".into(),
+        _ if pilot.walking => "Hold right button + WASD: walk (Shift runs)   ·   Esc: toggle   ·   G: fly again".into(),
         Tab::Brush => "Left drag: paint   ·   Shift: invert   ·   [ ]: radius   ·   Right button + WASD: fly   ·   Middle drag: orbit".into(),
         _ => "Hold right button + WASD: fly (Space up, Ctrl down, Shift faster)   ·   Esc: toggle flight   ·   Middle drag: orbit   ·   F1: all keys".into(),
     };

@@ -263,9 +263,9 @@ fn work_and_settings_outlive_a_crash() {
     wait(&mut panel, |_| saves() == 1);
     assert!(Orphan::find(&recovery).is_none(), "a running editor's autosave is not offered to another");
     drop(panel);
-    wait(&mut open(), |_| Orphan::find(&recovery).is_some());
 
     let mut panel = start();
+    wait(&mut panel, |editor| editor.question.is_some());
     click(&mut panel, &["Recover"]);
     wait(&mut panel, |editor| editor.tasks.is_empty());
     assert!(*world(&panel) == lost && panel.state().document.is_unsaved() && saves() == 1);

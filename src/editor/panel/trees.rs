@@ -2,7 +2,7 @@
 
 use super::{
     fields,
-    forest::{original, species_list},
+    forest::{original, seasons, species_list},
 };
 use crate::{
     Detail,
@@ -82,5 +82,6 @@ fn turntable(ui: &mut Ui, editor: &mut Editor) {
         let triangles = studio.detail.map_or(2, |detail| model.variants[0].meshes[detail as usize].triangles);
         ui.label(format!("{} triangles, {:.1} m tall", grouped(triangles.into()), model.variants[0].height));
     }
+    seasons(ui, &mut editor.document.world.forest.season);
     fields::some(ui, &mut editor.document.world.forest, &editor.document.opened.forest, |name| name == "season");
 }

@@ -67,7 +67,7 @@ fn thumbnail(ui: &mut Ui, texture: &egui::TextureHandle, name: &str, width: f32)
     );
     response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Button, true, name));
     let (painter, frame) = (ui.painter(), response.rect);
-    painter.rect_filled(frame.with_min_y(frame.bottom() - 18.0), 3, egui::Color32::from_black_alpha(190));
+    painter.rect_filled(frame.with_min_y(frame.bottom() - 18.0), 3, egui::Color32::from_black_alpha(228));
     painter.text(
         frame.left_bottom() + egui::vec2(5.0, -2.0),
         egui::Align2::LEFT_BOTTOM,

@@ -214,7 +214,7 @@ impl Painter<'_> {
                         covers[3][i] = ease((steep + 0.07 * ridges[i] - rock_slope) * 16.0 + 0.5);
                         let above = heights[i] + 2.0 * grains.ragged[i] - 130.0 * ridges[i] - snow_line;
                         covers[4][i] =
-                            ease(above * 0.03 + 0.5) * ease((snow_slope - steep - 0.08 * ridges[i]) * 18.0 + 0.5);
+                            ease(above * 0.03 + 0.5) * ease((snow_slope - steep - 0.17 * ridges[i]) * 18.0 + 0.5);
                     }
                 },
             );
