@@ -2,6 +2,7 @@
 
 use super::{Piece, lattice::Lattice, pipeline::in_order};
 use crate::{
+    simd::Simd,
     terrain::{field::Field, reduce::reduce},
     world::landscape::Landscape,
 };
@@ -24,7 +25,7 @@ impl Block {
         let spans = move |axis: usize| {
             let (quads, chunks) = (lattice.quads[axis], u64::from(lattice.chunks[axis]));
             let count =
-                if reduced { chunks * (quads / chunks).div_ceil(BLOCK) } else { quads.div_ceil([BLOCK, 32][axis]) };
+                if reduced { chunks * (quads / chunks).div_ceil(BLOCK) } else { quads.div_ceil([BLOCK, 64][axis]) };
             (0..count).map(move |index| index * quads / count..(index + 1) * quads / count)
         };
         spans(1).flat_map(move |rows| spans(0).map(move |columns| Self { columns, rows: rows.clone() }))
@@ -73,7 +74,14 @@ impl Patch {
                     .flat_map(|at| [at, at + width, at + 1, at + 1, at + width, at + width + 1])
                     .collect();
                 let mut corners = Vec::with_capacity(6 * block.quads() as usize);
-                (0..depth - 1).for_each(|row| corners.extend(first_row.iter().map(|corner| corner + row * width)));
+                Simd::best().run(
+                    #[inline(always)]
+                    || {
+                        for row in 0..depth - 1 {
+                            corners.extend(first_row.iter().map(|corner| corner + row * width));
+                        }
+                    },
+                );
                 ((0..width * depth).collect(), bytemuck::cast_vec(corners))
             }
         };

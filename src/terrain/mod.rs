@@ -165,7 +165,14 @@ impl Terrain {
             }
         };
         // Water gathers in creases and leaves ridges.
-        moisture.iter_mut().zip(&ridges).for_each(|(wet, ridge)| *wet = saturate(0.5 + *wet - 0.35 * ridge));
+        simd.run(
+            #[inline(always)]
+            || {
+                for (wet, ridge) in moisture.iter_mut().zip(&ridges) {
+                    *wet = saturate(0.5 + *wet - 0.35 * ridge);
+                }
+            },
+        );
         Samples { heights, ridges, moisture }
     }
 

@@ -84,7 +84,9 @@ impl Sweep {
             if cut_off
                 && REACHES_ONE[parts.as_flattened().iter().rfold(0, |signs, &part| 2 * signs + usize::from(part < 0.0))]
             {
-                self.peaks.push(start..start + run.len());
+                // Whole groups, so that the pass has no scalar tail. It changes no column that needs no cutting.
+                let first = (start / LANES * LANES).max(self.peaks.last().map_or(0, |last| last.end));
+                self.peaks.push(first..(start + run.len()).next_multiple_of(LANES));
             }
             start += run.len();
         }
@@ -143,21 +145,26 @@ pub fn sum(simd: Simd, octaves: &[(Noise, f32)], base: f32, xs: &[f64], zs: &[f6
                 }
                 totals.copy_from_slice(&edges);
                 for ((sweep, &[p, q, r]), &(_, height)) in sweeps.iter().zip(&weights).zip(octaves) {
-                    let [rise, change, bend] =
-                        sweep.terms.each_ref().map(|array| bytemuck::cast_slice::<_, f32>(array));
+                    let term = |index: usize| bytemuck::cast_slice::<_, f32>(&sweep.terms[index]);
+                    let (rise, change, bend) = (term(0), term(1), term(2));
                     for (((total, rise), change), bend) in
                         bytemuck::cast_slice_mut::<_, f32>(&mut totals).iter_mut().zip(rise).zip(change).zip(bend)
                     {
                         *total += rise * p + change * q + bend * r;
                     }
                     for run in sweep.peaks.iter().filter(|_| (p - 0.5).abs() < 0.4) {
-                        let [edge, rise, change, bend] =
-                            [&sweep.edge[..], rise, change, bend].map(|array| &array[run.clone()]);
-                        for (i, total) in
-                            bytemuck::cast_slice_mut::<_, f32>(&mut totals)[run.clone()].iter_mut().enumerate()
+                        for (group, lanes) in
+                            totals.iter_mut().enumerate().take(run.end / LANES).skip(run.start / LANES)
                         {
-                            let value = edge[i] + (rise[i] * p + change[i] * q + bend[i] * r);
-                            *total += limit(value, -height, height) - value;
+                            let (edge, total) = (sweep.edge.as_chunks::<LANES>().0[group], lanes.0);
+                            let (rise, change, bend) =
+                                (sweep.terms[0][group].0, sweep.terms[1][group].0, sweep.terms[2][group].0);
+                            let mut cut = [0.0; LANES];
+                            for (i, cut) in cut.iter_mut().enumerate() {
+                                let value = edge[i] + (rise[i] * p + change[i] * q + bend[i] * r);
+                                *cut = total[i] + (limit(value, -height, height) - value);
+                            }
+                            *lanes = Lanes(cut);
                         }
                     }
                 }

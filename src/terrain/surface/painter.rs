@@ -100,6 +100,7 @@ pub struct Painter<'a> {
 const RUN: usize = 256;
 
 /// What the grain texture says about each sample of a run.
+#[repr(align(64))]
 struct Grains {
     ragged: [f32; RUN],
     patchy: [f32; RUN],
@@ -118,22 +119,23 @@ impl Painter<'_> {
         let mut colours = Vec::with_capacity(field.heights.len());
         let palette = &self.palette;
         self.each_run(field, |heights, grains, covers| {
-            let mut channels = [[0.0; RUN]; 3];
+            let mut channels = [[palette.bands[0].x; RUN], [palette.bands[0].y; RUN], [palette.bands[0].z; RUN]];
             let count = heights.len().min(RUN);
             Simd::best().run(
                 #[inline(always)]
                 || {
-                    for (channel, values) in channels.iter_mut().enumerate() {
-                        values.fill(palette.bands[0][channel]);
-                        for (band, gain) in
-                            palette.bands.iter().zip(palette.band_gains).skip(1).filter(|(_, gain)| *gain > 0.0)
-                        {
-                            let (colour, start) = (band[channel], band.w);
-                            for i in 0..count {
-                                values[i] =
-                                    lerp(values[i], colour, ease((heights[i] + grains.ragged[i] - start) * gain));
-                            }
+                    let [reds, greens, blues] = &mut channels;
+                    for (band, gain) in
+                        palette.bands.iter().zip(palette.band_gains).skip(1).filter(|(_, gain)| *gain > 0.0)
+                    {
+                        let [red, green, blue, start] = band.to_array();
+                        for i in 0..count {
+                            let share = ease((heights[i] + grains.ragged[i] - start) * gain);
+                            (reds[i], greens[i], blues[i]) =
+                                (lerp(reds[i], red, share), lerp(greens[i], green, share), lerp(blues[i], blue, share));
                         }
+                    }
+                    for (channel, values) in channels.iter_mut().enumerate() {
                         let [soil, scree, sand, rock, strata, snow] =
                             [palette.soil, palette.scree, palette.sand, palette.rock, palette.strata, palette.snow]
                                 .map(|colour| colour[channel]);
@@ -146,11 +148,11 @@ impl Painter<'_> {
                             values[i] = saturate(lerp(value, snow, covers[4][i]));
                         }
                     }
-                    let mut together = [[0.0; 3]; RUN];
-                    for (i, colour) in together.iter_mut().enumerate() {
+                    let done = colours.len();
+                    colours.resize(done + count, [0.0; 3]);
+                    for (i, colour) in colours[done..done + count].iter_mut().enumerate() {
                         *colour = [channels[0][i], channels[1][i], channels[2][i]];
                     }
-                    colours.extend_from_slice(&together[..count]);
                 },
             );
         });
