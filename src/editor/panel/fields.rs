@@ -16,7 +16,7 @@ pub fn complaint(context: &egui::Context) -> Option<String> {
     context.data_mut(|data| data.remove_temp(egui::Id::new("complaint")))
 }
 
-/// The width of each of `count` things side by side. Rounding it up would widen the panel in every frame.
+/// The width of each of `count` things side by side.
 pub fn column_width(ui: &Ui, count: usize) -> f32 {
     let gap = ui.spacing().item_spacing.x;
     ((ui.available_width() + gap) / count as f32 - gap).floor()

@@ -67,7 +67,13 @@ pub fn show(ui: &mut Ui, editor: &mut Editor) {
         let widths = 270.0..=(0.45 * ui.available_width()).max(270.0);
         let panel =
             egui::Panel::left("panel").resizable(true).default_size(editor.preferences.panel_width).size_range(widths);
-        editor.preferences.panel_width = panel.show(ui, |ui| side(ui, editor)).response.rect.width().round();
+        let shown = panel.show(ui, |ui| {
+            // A panel grows to fit what overflows it, even for one frame, and never shrinks back. A child hides that from it.
+            let room = ui.available_rect_before_wrap();
+            side(&mut ui.new_child(egui::UiBuilder::new().max_rect(room)), editor);
+            ui.advance_cursor_after_rect(room);
+        });
+        editor.preferences.panel_width = shown.response.rect.width().round();
     }
     egui::CentralPanel::no_frame().show(ui, |ui| viewport::show(ui, editor));
     menu::shortcut_list(&context, editor);
