@@ -44,14 +44,18 @@ fn the_default_chunk_is_whole_named_textured_and_under_150_mb() {
 fn any_resolution_gives_one_welded_mesh_that_faces_up_at_the_true_heights() {
     let (place, landscape) = (Place::new(), Landscape::new(&World::preset("classic").unwrap()).unwrap());
     for (resolution, flat) in [(1, false), (7, true), (300, false)] {
-        place.run(&format!("export --preset classic --set surface.flat_shading={flat} --chunk -1,1953 --chunks 2x1 --resolution {resolution} --origin world --no-trees --force -o a.obj"));
+        place.run(&format!("export --preset classic --set surface.flat_shading={flat} --chunk -1,1953 --chunks 2x1 --resolution {resolution} --origin corner --no-trees --force -o a.obj"));
         let obj = place.obj("a.obj");
         assert_eq!(
             (obj.positions.len(), obj.faces.len()),
             ((2 * resolution + 1) * (resolution + 1), 4 * resolution * resolution)
         );
         assert!(
-            obj.positions.iter().step_by(11).all(|&[x, y, z]| (y - f64::from(landscape.height_at(x, z))).abs() < 1e-3)
+            obj.positions.iter().step_by(11).all(|&[x, y, z]| (y - f64::from(
+                landscape.height_at(x - 512.0, z + 1953.0 * 512.0)
+            ))
+            .abs()
+                < 1e-3)
         );
         assert!(obj.faces.iter().map(|face| [0, 1, 2].map(|corner| obj.positions[face[corner]])).all(|[a, b, c]| (b
             [2]
