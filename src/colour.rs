@@ -1,5 +1,6 @@
 //! Colours as they stand in files (sRGB), and their linear form.
 
+use crate::portable::Portable;
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
@@ -21,12 +22,12 @@ impl Colour {
 }
 
 pub fn to_linear(srgb: f32) -> f32 {
-    if srgb <= 0.04045 { srgb / 12.92 } else { ((srgb + 0.055) / 1.055).powf(2.4) }
+    if srgb <= 0.04045 { srgb / 12.92 } else { ((srgb + 0.055) / 1.055).portable_powf(2.4) }
 }
 
 pub fn to_srgb(linear: f32) -> f32 {
     let linear = crate::math::saturate(linear);
-    if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 }
+    if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * linear.portable_powf(1.0 / 2.4) - 0.055 }
 }
 
 /// A number from 0 to 1 as a byte.

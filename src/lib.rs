@@ -18,11 +18,14 @@
 
 // Parts of the core serve only the editor or the renderer.
 #![cfg_attr(not(feature = "editor"), allow(dead_code, unused_imports))]
+// Tests check our arithmetic against the standard library's.
+#![cfg_attr(test, allow(clippy::disallowed_methods))]
 
 mod bitmap;
 mod cli;
 mod colour;
 #[cfg(feature = "editor")]
+#[allow(clippy::disallowed_methods, reason = "what it works out is shown, or saved as a number")]
 mod editor;
 mod elevation;
 mod error;
@@ -35,14 +38,17 @@ mod hash;
 mod import;
 mod math;
 mod model;
+mod portable;
 mod progress;
 #[cfg(feature = "render")]
+#[allow(clippy::disallowed_methods, reason = "pictures differ by graphics card anyway")]
 mod render;
 mod scatter;
 mod settings;
 mod shader_constants;
 mod simd;
 #[cfg(feature = "render")]
+#[allow(clippy::disallowed_methods, reason = "pictures differ by graphics card anyway")]
 mod streaming;
 mod terrain;
 #[cfg(test)]

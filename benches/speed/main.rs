@@ -1,7 +1,7 @@
 //! `cargo bench` prints each speed beside its peer's, from the same run, and says which targets are missed.
 //! `cargo bench -- WORD` runs one group: land, drainage, strokes, placed, trees, files, import, view, valleys, cabin, scenes or scale.
 
-#![allow(clippy::unwrap_used)]
+#![allow(clippy::unwrap_used, clippy::disallowed_methods)]
 
 mod drainage;
 mod files;

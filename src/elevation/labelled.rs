@@ -11,6 +11,7 @@ use super::{
     sample_type::{NumberKind, SampleType},
     stored::Stored,
 };
+use crate::portable::plane_rotation;
 use glam::{DAffine2, DMat2, DVec2};
 
 pub fn open(stored: &Stored, opening: Opening) -> Decoded<Unread> {
@@ -106,7 +107,7 @@ fn describe_envi(words: &Keywords, band: usize, declared: &mut Declared) {
     let [column, row, east, north, across, down, ..] = numbers[..] else { return };
     let named = |name: &str| map.iter().find_map(|part| part.strip_prefix(name)?.trim_start().strip_prefix('='));
     let turn = named("rotation").and_then(|degrees| degrees.trim().parse().ok()).map_or(0.0, f64::to_radians);
-    let steps = DMat2::from_angle(turn) * DMat2::from_diagonal(DVec2::new(across, -down));
+    let steps = plane_rotation(turn) * DMat2::from_diagonal(DVec2::new(across, -down));
     let first = DVec2::new(east, north) + steps * (1.5 - DVec2::new(column, row));
     declared.georeference.grid = Some(DAffine2::from_mat2_translation(steps, first));
     if declared.georeference.crs.is_none() && !map[0].eq_ignore_ascii_case("arbitrary") {

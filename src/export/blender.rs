@@ -1,5 +1,6 @@
 //! Blender's extension, and starting Blender on an export.
 
+use super::archive::stored;
 use crate::{
     Error, Result,
     files::{self, Staged},
@@ -33,6 +34,9 @@ const OPENER: &str = include_str!("../../assets/blender/open_export.py");
 /// Names the program, where it is not in a usual place.
 const BLENDER_VARIABLE: &str = "TIMBERLINE_BLENDER";
 
+#[cfg(windows)]
+const CREATE_NO_WINDOW: u32 = 0x0800_0000;
+
 /// Writes the zip that Blender installs.
 pub fn stage_extension(path: &Path, staged: &mut Staged) -> Result<()> {
     if files::extension(path) != "zip" {
@@ -40,9 +44,8 @@ pub fn stage_extension(path: &Path, staged: &mut Staged) -> Result<()> {
     }
     staged.write(path, |file| {
         let mut archive = zip::ZipWriter::new(file);
-        let stored = zip::write::SimpleFileOptions::DEFAULT.compression_method(zip::CompressionMethod::Stored);
         for (name, text) in EXTENSION {
-            archive.start_file(name, stored)?;
+            archive.start_file(name, stored())?;
             archive.write_all(text.as_bytes())?;
         }
         archive.finish().map(drop).map_err(io::Error::from)
@@ -87,6 +90,9 @@ pub fn open_in_blender(blender: &Path, export: &Path, folder: &Path) -> Result<C
     staged.commit(true)?;
     let mut command = Command::new(blender);
     command.arg("--python").arg(opener).arg("--").arg(files::resolved(export));
+    // Blender is a console program on Windows, and would open a console of its own.
+    #[cfg(windows)]
+    std::os::windows::process::CommandExt::creation_flags(&mut command, CREATE_NO_WINDOW);
     let started = command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).spawn();
     started.map_err(|cause| Error::Failed(format!("cannot start {}: {cause}", blender.display())))
 }

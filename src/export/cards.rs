@@ -8,6 +8,7 @@ use super::{
 use crate::{
     bitmap::{Bitmap, RGBA},
     forest::{PlacedTree, species::VARIANTS},
+    portable::Portable,
     tree::{
         impostor::{CELL, ELEVATIONS, HEADINGS, Impostor},
         mesh::{Billboards, Detail},
@@ -97,13 +98,13 @@ impl Silhouettes {
         let centre = Vec3::new(tree.x as f32, tree.y + middle * tree.scale, tree.z as f32);
         let level = toward.with_y(0.0).normalize_or(Vec3::Z);
         let right = Vec3::Y.cross(level);
-        let seen_from = toward.y.clamp(-1.0, 1.0).asin().to_degrees();
+        let seen_from = toward.y.clamp(-1.0, 1.0).portable_asin().to_degrees();
         let off = |view: &usize| (ELEVATIONS[*view] - seen_from).abs();
         let nearest = (0..ELEVATIONS.len()).min_by(|a, b| off(a).total_cmp(&off(b))).unwrap_or(0);
         // Half of the pictures are mirrored, so that fewer trees look alike.
         let mirror = if tree.rotation < 180.0 { 1.0 } else { -1.0 };
         for (view, facing, right) in [(nearest, level, right), (0, right, -level)] {
-            let (rise, run) = ELEVATIONS[view].to_radians().sin_cos();
+            let (rise, run) = ELEVATIONS[view].to_radians().portable_sin_cos();
             let up = Vec3::Y * run - facing * rise;
             let first = mesh.positions.len() as u32;
             for corner in [Vec2::new(-1.0, -1.0), Vec2::new(1.0, -1.0), Vec2::ONE, Vec2::new(-1.0, 1.0)] {
@@ -136,7 +137,7 @@ fn lit_views(impostor: &Impostor, tint: Vec3) -> Bitmap {
         let [red, green, blue, alpha] = impostor.colour.at(from, y);
         let [_, _, shade, leaf] = impostor.light.at(from, y);
         let tint = if leaf > 0 { tint } else { Vec3::ONE };
-        let factor = tint * (f32::from(shade) / 255.0).powf(KEPT_SHADE / 2.2);
+        let factor = tint * (f32::from(shade) / 255.0).portable_powf(KEPT_SHADE / 2.2);
         let [red, green, blue] =
             (Vec3::from([red, green, blue].map(f32::from)) * factor).to_array().map(|part| part as u8);
         [red, green, blue, alpha]

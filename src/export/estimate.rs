@@ -11,7 +11,9 @@ use super::{
     usd::USDZ_LIMIT,
     vista::ViewCensus,
 };
-use crate::{Error, Result, files, forest::species::VARIANTS, terrain::area::ChunkCoord, tree::mesh::Detail};
+use crate::{
+    Error, Result, files, forest::species::VARIANTS, portable::Portable, terrain::area::ChunkCoord, tree::mesh::Detail,
+};
 use rayon::prelude::*;
 use std::fmt;
 
@@ -49,7 +51,7 @@ pub fn grouped(count: u64) -> String {
 
 pub fn size(bytes: u64) -> String {
     let power = (bytes.max(1000).ilog10() / 3).min(6);
-    format!("{:.1} {}B", bytes as f64 / 1000_f64.powi(power as i32), char::from(b"kMGTPE"[power as usize - 1]))
+    format!("{:.1} {}B", bytes as f64 / 1000_f64.portable_powi(power as i32), char::from(b"kMGTPE"[power as usize - 1]))
 }
 
 impl fmt::Display for Estimate {
@@ -193,7 +195,7 @@ impl Plan {
             files * counts.map(|count| count as f64 * per_vertex + 0.2e6).sum::<f64>()
         };
 
-        let digits = (triangles / files / 2.0).max(10.0).log10().ceil();
+        let digits = (triangles / files / 2.0).max(10.0).portable_log10().ceil();
         let mut bytes = match format {
             Format::Obj => triangles * (42.0 + 11.0 + 9.0 * digits) + obj_chunk(&models) * chunks,
             Format::Glb | Format::Gltf => {

@@ -5,6 +5,7 @@ use super::plan::Plan;
 use crate::{
     colour::{to_linear, to_srgb},
     math::{ease, lerp, saturate},
+    portable::Portable,
     terrain::{
         drainage::runoff::Runoff,
         field::Field,
@@ -161,8 +162,9 @@ impl GroundLook<'_> {
             let is_painted = runoff.is_wet() && !runoff.is_lake() && !has_surface(texel, runoff.half_width);
             let path = SLANT * depth / sea.clarity * if is_painted { 3.0 } else { 1.0 };
             let wet_bed = 0.7 * texel.colour.map(to_linear);
-            let tinted = wet_bed * shallow.lerp(Vec3::ONE, (-4.0 * path).exp()) + 0.1 * shallow * saturate(2.0 * path);
-            let hidden = 1.0 - (-1.1 * path).exp();
+            let tinted =
+                wet_bed * shallow.lerp(Vec3::ONE, (-4.0 * path).portable_exp()) + 0.1 * shallow * saturate(2.0 * path);
+            let hidden = 1.0 - (-1.1 * path).portable_exp();
             let body = tinted.lerp(deep, hidden) + MIRRORED_SKY * f32::from(is_painted);
             let colour = body.lerp(FOAM, 0.6 * ease(runoff.foam)).map(to_srgb);
             texel.cover(colour, hidden);

@@ -5,6 +5,7 @@ use crate::{
     Result,
     colour::byte,
     files::Staged,
+    portable::Portable,
     terrain::{drainage::runoff::Runoff, field::Field, strokes::MATERIALS},
 };
 use png::ColorType;
@@ -39,7 +40,9 @@ impl Piece<'_> {
             .flat_map(|[x, y, z]| [x, green * z, y].map(|part| byte(part * 0.5 + 0.5)));
         let weights = landscape.painter().weights(field);
         let mut maps = vec![self.colour_bytes(field), normals.collect()];
-        maps.push(field.normals[1].iter().map(|up| byte(up.min(1.0).acos() / std::f32::consts::FRAC_PI_2)).collect());
+        maps.push(
+            field.normals[1].iter().map(|up| byte(up.min(1.0).portable_acos() / std::f32::consts::FRAC_PI_2)).collect(),
+        );
         maps.push(field.moisture.iter().copied().map(byte).collect());
         maps.extend((0..MATERIALS).map(|material| weights.iter().map(|shares| byte(shares[material])).collect()));
         maps.push(landscape.planter.density(&landscape.terrain, field).into_iter().map(byte).collect());

@@ -1,5 +1,6 @@
 //! A region or a view of a world into files. The panel and the command line both come through [`Plan`].
 
+mod archive;
 mod backdrop;
 mod bake;
 pub mod blender;

@@ -15,6 +15,7 @@ use crate::{
     Result,
     colour::to_srgb,
     files::{self, Staged, Writer},
+    portable::Portable,
     world::eye::FIELD_OF_VIEW,
 };
 use glam::{DVec2, Mat3, Vec3};
@@ -80,7 +81,7 @@ fn shared<const N: usize>(
     mut write: impl FnMut([f32; N]),
 ) -> Vec<u64> {
     let mut numbers = HashMap::new();
-    let unit = 10_f32.powi(places);
+    let unit = 10_f32.portable_powi(places);
     let number = |value: [f32; N]| {
         *numbers.entry(value.map(|part| (part * unit).round() as i32)).or_insert_with(|| {
             write(value);
@@ -277,9 +278,12 @@ fn tree_text(Entry { thing, name, before, first }: &Entry, trees: &TreeSet) -> T
     let tree = &thing.tree;
     let model = &trees.models[thing.model];
     let skins = &trees.skins[model.resident];
-    let tints = [Vec3::ONE, model.tint(tree.tint).powf(1.0 / 2.2)];
+    let tints = [Vec3::ONE, model.tint(tree.tint).map(|channel| channel.portable_powf(1.0 / 2.2))];
     let mesh = &model.mesh;
-    let turn = Mat3::from_rotation_y(tree.rotation.to_radians());
+    let turn = {
+        let (sin, cos) = tree.rotation.to_radians().portable_sin_cos();
+        Mat3::from_cols(Vec3::new(cos, 0.0, -sin), Vec3::Y, Vec3::new(sin, 0.0, cos))
+    };
     let mut text = Text::with_capacity(tree_bytes(model) as usize);
     text.put(if trees.style.for_unity { "g " } else { "o " })
         .put(name)

@@ -4,7 +4,7 @@ use super::{
     plan::Plan,
     vantage::{HORIZON, Vantage},
 };
-use crate::{Result, files::Staged, world::skylight::Skylight};
+use crate::{Result, files::Staged, portable::Portable, world::skylight::Skylight};
 use glam::Vec3;
 use rayon::prelude::*;
 use std::f32::consts::{PI, TAU};
@@ -27,9 +27,10 @@ impl Plan {
 /// `light` gives the linear colour along a ray. The picture is half as high as it is `wide`, from 8 to 32,767.
 pub fn panorama(wide: usize, light: impl Fn(Vec3) -> Vec3 + Sync) -> Vec<u8> {
     let high = wide / 2;
-    let turns: Vec<_> = (0..wide).map(|column| (TAU * ((column as f32 + 0.5) / wide as f32 - 0.5)).sin_cos()).collect();
+    let turns: Vec<_> =
+        (0..wide).map(|column| (TAU * ((column as f32 + 0.5) / wide as f32 - 0.5)).portable_sin_cos()).collect();
     let row = |row: usize| {
-        let (level, up) = (PI * (row as f32 + 0.5) / high as f32).sin_cos();
+        let (level, up) = (PI * (row as f32 + 0.5) / high as f32).portable_sin_cos();
         let texels: Vec<_> = turns
             .iter()
             .map(|(south, east)| shared_exponent(light(Vec3::new(east * level, up, south * level))))

@@ -2,6 +2,7 @@
 
 use crate::{
     math::smoothstep,
+    portable::{Portable, rotation_x, rotation_y},
     terrain::area::{Area, CHUNK_SIZE},
     world::{
         eye::{self, DEFAULT_DISTANCE},
@@ -36,7 +37,7 @@ pub struct Vantage {
 impl Vantage {
     pub fn new(landscape: &Landscape, view: &View) -> Self {
         let (heading, pitch) = view.heading_and_pitch();
-        let rotation = Quat::from_rotation_y(-heading) * Quat::from_rotation_x(pitch);
+        let rotation = rotation_y(-heading) * rotation_x(pitch);
         Self { position: eye::lifted(landscape, view.camera.into()), rotation, forward: rotation * Vec3::NEG_Z }
     }
 
@@ -46,7 +47,7 @@ impl Vantage {
         if offset.length() <= radius as f32 {
             return 1.0;
         }
-        let aside = offset.angle_between(self.forward) - (radius as f32 / offset.length()).asin();
+        let aside = offset.angle_between(self.forward) - (radius as f32 / offset.length()).portable_asin();
         1.0 + (UNSEEN - 1.0) * f64::from(smoothstep(VIEW_CONE[0], VIEW_CONE[1], aside.to_degrees()))
     }
 

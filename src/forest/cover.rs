@@ -5,6 +5,7 @@ use super::{Forest, species::Habitat};
 use crate::{
     hash,
     math::{ease, larger, lerp, limit, saturate},
+    portable::Portable,
     simd::Simd,
     terrain::{
         Terrain,
@@ -121,7 +122,7 @@ pub struct Cover {
 
 /// A sine a little above 1 for 90 degrees, so that the limit's soft edge falls outside all slopes.
 fn steepness_limit(degrees: f32) -> f32 {
-    if degrees < 90.0 { degrees.to_radians().sin() } else { 2.0 }
+    if degrees < 90.0 { degrees.to_radians().portable_sin() } else { 2.0 }
 }
 
 impl Cover {
@@ -268,7 +269,7 @@ impl Cover {
         let entries = favours.iter().filter_map(|favour| {
             let draw = hash::combine(self.rules[favour.species].seed, bits);
             (hash::unit(draw << 20) < self.fit(favour, at, ground))
-                .then(|| (favour.species, -(1.0 - hash::unit(draw)).ln() / favour.shares[at]))
+                .then(|| (favour.species, -(1.0 - hash::unit(draw)).portable_ln() / favour.shares[at]))
         });
         entries.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(species, _)| species)
     }

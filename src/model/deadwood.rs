@@ -9,6 +9,7 @@ use crate::{
     colour::{Colour, texel},
     hash::Random,
     math::{ease, lerp, smoothstep},
+    portable::{Portable, unit_vec2},
     terrain::surface::grain::fractal,
     tree::{
         atlas::{Atlas, bark},
@@ -43,7 +44,7 @@ impl DeadTrunk {
     /// `around` and `along` run from 0 to 1. `inward` is 0 on the bark and 1 in the heart.
     fn point(&self, around: f32, along: f32, inward: f32) -> Vec3 {
         let around = around.rem_euclid(1.0);
-        let (sin, cos) = (TAU * (around - 0.5)).sin_cos();
+        let (sin, cos) = (TAU * (around - 0.5)).portable_sin_cos();
         let roots = self.flare * (1.0 - along).powi(4) * (1.0 + 1.3 * fractal(self.seed, around, 0.0, [5, 1], 1, 0.5));
         let lumps = 0.12 * fractal(self.seed + 1, around, along.max(0.0), [3, 4], 1, 0.5);
         let radius = lerp(self.radii[0], self.radii[1], along) * (1.0 + roots + lumps) * (1.0 - inward);
@@ -72,7 +73,7 @@ impl DeadTrunk {
             add_sheet(mesh, [sides, 1], |place| {
                 let outward = if end == 1.0 { place.y } else { 1.0 - place.y };
                 let position = self.point(place.x, end, 1.0 - outward);
-                let uv = Vec2::new(0.75, 0.5) + Vec2::from_angle(TAU * place.x) * outward * Vec2::new(0.23, 0.46);
+                let uv = Vec2::new(0.75, 0.5) + unit_vec2(TAU * place.x) * outward * Vec2::new(0.23, 0.46);
                 SheetPoint {
                     position,
                     normal: self.turn * Vec3::Y * (2.0 * end - 1.0),
@@ -141,7 +142,7 @@ pub fn texture() -> Atlas {
             );
         }
         let outward = (place - Vec2::new(1.5, 0.5)).length() / 0.46;
-        let rings = (55.0 * outward + 3.0 * fractal(23, place.x, place.y, [3, 3], 2, 0.5)).sin();
+        let rings = (55.0 * outward + 3.0 * fractal(23, place.x, place.y, [3, 3], 2, 0.5)).portable_sin();
         let colour = WOOD * (0.72 + 0.25 * outward + 0.07 * rings + 0.18 * fine);
         (texel(colour.lerp(0.7 * old.colour.srgb(), smoothstep(0.86, 0.92, outward)), 1.0), 0.5 * rings + 2.0 * fine)
     };

@@ -8,6 +8,7 @@ use crate::{
     bitmap::Bitmap,
     hash::Random,
     math::{lerp, smoothstep},
+    portable::{Portable, unit_vec2},
     tree::{
         atlas::Atlas,
         blade::{CardPicture, pointed, stalk},
@@ -46,10 +47,10 @@ pub fn mesh(specimen: Specimen, seed: u32, detail: Detail, own_normals: bool) ->
     let mut random = Random::new(seed);
     let mut mesh = TreeMesh::default();
     for card in 0..counts[detail as usize] {
-        let heading = Vec2::from_angle(GOLDEN_ANGLE * card as f32 + 0.4 * random.signed());
+        let heading = unit_vec2(GOLDEN_ANGLE * card as f32 + 0.4 * random.signed());
         let outward = heading.extend(0.0).xzy();
         let facing =
-            if specimen == Specimen::Fern { outward } else { Vec2::from_angle(TAU * random.unit()).extend(0.0).xzy() };
+            if specimen == Specimen::Fern { outward } else { unit_vec2(TAU * random.unit()).extend(0.0).xzy() };
         let length = length * random.between(0.7, 1.2);
         let foot = middle + outward * spread * random.unit().sqrt();
         let lean = random.between(0.7, 1.15);
@@ -58,11 +59,12 @@ pub fn mesh(specimen: Specimen, seed: u32, detail: Detail, own_normals: bool) ->
             const STEPS: usize = 6;
             let up = 1.0 - place.y;
             let step = |index: usize| {
-                let (out, rise) = (lean * lerp(leans[0], leans[1], up * (index as f32 + 0.5) / STEPS as f32)).sin_cos();
+                let (out, rise) =
+                    (lean * lerp(leans[0], leans[1], up * (index as f32 + 0.5) / STEPS as f32)).portable_sin_cos();
                 (facing * out + Vec3::Y * rise) * length * up / STEPS as f32
             };
             let right = facing.cross(Vec3::Y) * (place.x - 0.5) * length * card_width(specimen);
-            let (out, rise) = (lean * lerp(leans[0], leans[1], up)).sin_cos();
+            let (out, rise) = (lean * lerp(leans[0], leans[1], up)).portable_sin_cos();
             SheetPoint {
                 position: foot + (0..STEPS).map(step).sum::<Vec3>() + right,
                 normal: if own_normals { Vec3::Y * out - facing * rise } else { Vec3::Y + 0.55 * outward }.normalize(),
@@ -109,14 +111,14 @@ fn frond(pen: &mut CardPicture, random: &mut Random, green: Vec3) {
     for (pair, side) in (0..PAIRS).flat_map(|pair| [(pair, -1.0), (pair, 1.0)]) {
         let t = pair as f32 / PAIRS as f32;
         let root = Vec2::Y * (lerp(0.17, 0.97, t * (1.35 - 0.35 * t)) + 0.006 * side);
-        let length = 0.175 * (1.0 - t).powf(0.8) * (0.6 + 2.5 * t).min(1.0) * random.between(0.92, 1.05);
-        let along = Vec2::from_angle(side * lerp(1.4, 0.95, t)).rotate(Vec2::Y);
+        let length = 0.175 * (1.0 - t).portable_powf(0.8) * (0.6 + 2.5 * t).min(1.0) * random.between(0.92, 1.05);
+        let along = unit_vec2(side * lerp(1.4, 0.95, t)).rotate(Vec2::Y);
         let colour = green * random.between(0.88, 1.12) * (1.0 + 0.2 * t);
         pen.blade(root, root + along * length, 0.006, pointed, colour);
         for (step, turn) in (0..(length / 0.0125) as usize).flat_map(|step| [(step, -1.1), (step, 1.1)]) {
             let from = root + along * 0.0125 * step as f32;
             let size = (0.026 - 0.012 * t) * (1.05 - 0.0125 * step as f32 / length).sqrt();
-            pen.blade(from, from + Vec2::from_angle(turn).rotate(along) * size, 0.0055, pointed, colour);
+            pen.blade(from, from + unit_vec2(turn).rotate(along) * size, 0.0055, pointed, colour);
         }
     }
 }
@@ -127,7 +129,7 @@ fn stem(pen: &mut CardPicture, foot: f32, length: f32, bend: f32, half_width: f3
     let mut tip = (Vec2::X * foot, Vec2::Y);
     for step in 0..STEPS {
         let t = step as f32 / STEPS as f32;
-        let way = Vec2::from_angle(bend * t * t + 0.25 * bend).rotate(Vec2::Y);
+        let way = unit_vec2(bend * t * t + 0.25 * bend).rotate(Vec2::Y);
         let reach = way * length / STEPS as f32;
         pen.blade(tip.0, tip.0 + 1.1 * reach, half_width * (1.0 - 0.6 * t), |_| 1.0, colour * lerp(0.8, 1.1, t));
         tip = (tip.0 + reach, way);
@@ -145,7 +147,7 @@ fn flowers(pen: &mut CardPicture, random: &mut Random, green: Vec3, petals: Vec3
         let (head, _) = stem(pen, foot, length, bend, 0.005, green);
         let size = Vec2::new(1.0, random.between(0.55, 1.0)) * random.between(0.04, 0.06);
         for petal in 0..9 {
-            let tip = head + Vec2::from_angle(TAU * petal as f32 / 9.0) * size;
+            let tip = head + unit_vec2(TAU * petal as f32 / 9.0) * size;
             pen.blade(head, tip, 0.015, pointed, petals * random.between(0.9, 1.05));
         }
         pen.blade(head - Vec2::X * 0.014, head + Vec2::X * 0.014, 0.012, pointed, Vec3::new(0.85, 0.68, 0.16));

@@ -9,6 +9,7 @@ use crate::{
     colour::texel,
     hash::{self, Random},
     math::{ease, lerp, saturate, smoothstep},
+    portable::{Portable, rotation_x, rotation_y},
     tree::{
         atlas::Atlas,
         mesh::{Detail, TreeMesh},
@@ -50,7 +51,7 @@ fn solid_noise(seed: u32, place: Vec3) -> f32 {
 fn solid_fractal(seed: u32, mut place: Vec3, octaves: u32, roughness: f32) -> f32 {
     let mut sum = 0.0;
     for octave in 0..octaves {
-        sum += roughness.powi(octave as i32) * solid_noise(seed + octave, place);
+        sum += roughness.portable_powi(octave as i32) * solid_noise(seed + octave, place);
         // Turned, so that the lattices do not line up.
         place = Vec3::new(0.8 * place.y + 0.6 * place.z, 0.8 * place.z - 0.6 * place.y, place.x) * 2.1;
     }
@@ -60,7 +61,7 @@ fn solid_fractal(seed: u32, mut place: Vec3, octaves: u32, roughness: f32) -> f3
 /// The direction through a place on a face, from 0 to 1 rightward and downward.
 fn direction(face: usize, place: Vec2) -> Vec3 {
     let [outward, right] = FACES[face];
-    let offset = (place * 2.0 - 1.0).map(|along| (along * std::f32::consts::FRAC_PI_4).tan());
+    let offset = (place * 2.0 - 1.0).map(|along| (along * std::f32::consts::FRAC_PI_4).portable_tan());
     (outward + right * offset.x + right.cross(outward) * offset.y).normalize()
 }
 
@@ -87,14 +88,15 @@ impl Stone {
             planes: [&sides[..], &splits[..]].concat(),
             sharpness,
             size: 0.55 * size,
-            turn: Quat::from_rotation_y(TAU * random.unit()) * Quat::from_rotation_x(0.22 * random.signed()),
+            turn: rotation_y(TAU * random.unit()) * rotation_x(0.22 * random.signed()),
             middle: foot + Vec3::Y * size.y * (0.5 - buried),
         }
     }
 
     fn surface(&self, toward: Vec3) -> Vec3 {
-        let nearness: f32 = self.planes.iter().map(|plane| plane.dot(toward).max(0.0).powi(self.sharpness)).sum();
-        let radius = nearness.powf(-1.0 / self.sharpness as f32);
+        let nearness: f32 =
+            self.planes.iter().map(|plane| plane.dot(toward).max(0.0).portable_powi(self.sharpness)).sum();
+        let radius = nearness.portable_powf(-1.0 / self.sharpness as f32);
         let worn = 1.0 + 0.045 * solid_fractal(self.seed, 2.3 * toward, 3, 0.5);
         self.middle + self.turn * (toward * radius * worn * self.size)
     }

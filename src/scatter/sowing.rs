@@ -10,6 +10,7 @@ use crate::{
     hash::{self, Random},
     math::{ease, larger, lerp, saturate},
     model::Specimen,
+    portable::Portable,
     simd::Simd,
     terrain::{
         Terrain,
@@ -129,7 +130,7 @@ impl Sower<'_> {
     fn seats(&self, area: Area, survey: &ChunkSurvey, leanings: &Leanings) -> (Gathered, Vec<Seat>) {
         let (seed, cell) = (self.seed(), self.cell_size());
         let [first, last] = [area.min, area.max].map(|corner| (corner / cell).floor().as_ivec2());
-        let plenty = 2.4 * self.scatter.amount.powf(1.5);
+        let plenty = 2.4 * self.scatter.amount.portable_powf(1.5);
         let mut places = Gathered::default();
         let mut seats = Vec::new();
         for (x, z) in (first.y..=last.y).flat_map(|z| (first.x..=last.x).map(move |x| (x, z))) {
@@ -200,7 +201,7 @@ impl Sower<'_> {
             if !is_wanted || slope > habits.steepest || depth > deepest || is_stranded {
                 continue;
             }
-            let uphill = near.gradient.x.atan2(near.gradient.y).to_degrees();
+            let uphill = near.gradient.x.portable_atan2(near.gradient.y).to_degrees();
             let rotation = if kind.faces_uphill() && slope > 0.06 { uphill } else { 360.0 * random.unit() };
             things.push(PlacedTree {
                 species: self.number,

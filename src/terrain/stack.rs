@@ -11,6 +11,7 @@ use super::{
 use crate::{
     Error, hash,
     math::{ease, larger, lerp, limit, saturate, smaller, soft_abs},
+    portable::Portable,
     simd::Simd,
 };
 use std::sync::Arc;
@@ -66,7 +67,7 @@ impl Stack {
             image.iter_mut().for_each(Placed::leave_out_detail);
             for (octave, (_, height)) in octaves.iter_mut().enumerate() {
                 // Fades over one octave, so that the land does not jump while a slider moves.
-                *height *= saturate((layer.feature_size / size).log2() as f32 - octave as f32 + 1.0);
+                *height *= saturate((layer.feature_size / size).portable_log2() as f32 - octave as f32 + 1.0);
             }
             octaves.retain(|(_, height)| *height > 0.0);
         }

@@ -4,6 +4,7 @@ use super::mesh::TreeMesh;
 use crate::{
     bitmap::Bitmap,
     colour::{byte, texel},
+    portable::Portable,
 };
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
@@ -31,8 +32,8 @@ impl Impostor {
         };
         for (row, elevation) in ELEVATIONS.into_iter().enumerate() {
             for heading in 0..HEADINGS {
-                let (up, level) = elevation.to_radians().sin_cos();
-                let (x, z) = (heading as f32 * std::f32::consts::FRAC_PI_2).sin_cos();
+                let (up, level) = elevation.to_radians().portable_sin_cos();
+                let (x, z) = (heading as f32 * std::f32::consts::FRAC_PI_2).portable_sin_cos();
                 sheet.draw(
                     mesh,
                     atlases,
@@ -81,7 +82,7 @@ impl Impostor {
             }
             let [p, q, r] = triangle.map(|index| &mesh.vertices[index as usize]);
             let texels = (q.uv - p.uv).perp_dot(r.uv - p.uv) * (atlas[0].width * atlas[0].height) as f32;
-            let texture = &atlas[((0.5 * (texels / area).abs().log2() - 0.5) as usize).min(atlas.len() - 1)];
+            let texture = &atlas[((0.5 * (texels / area).abs().portable_log2() - 0.5) as usize).min(atlas.len() - 1)];
             for y in low.y as usize..=high.y as usize {
                 for x in low.x as usize..=high.x as usize {
                     let offset = (Vec2::new(x as f32, y as f32) - a.xy()) / area;

@@ -7,13 +7,16 @@ use super::{
     form::{Form, LeafShape},
     skeleton::Skeleton,
 };
-use crate::math::{lerp, wrap};
+use crate::{
+    math::{lerp, wrap},
+    portable::{Portable, rotation_y, unit_vec2},
+};
 use glam::{Vec2, Vec3};
 use std::{f32::consts::TAU, ops::Range, sync::LazyLock};
 
 /// The rotation from one side of a ring to the next, by its number of sides.
 static TURNS: LazyLock<[Vec2; 17]> =
-    LazyLock::new(|| std::array::from_fn(|sides| Vec2::from_angle(TAU / sides.max(1) as f32)));
+    LazyLock::new(|| std::array::from_fn(|sides| unit_vec2(TAU / sides.max(1) as f32)));
 
 /// How many triangles a tree is made of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -91,7 +94,7 @@ impl TreeMesh {
         // Fewer cards grow, up to about twice their size, so that the crown stays as full.
         let kept = ([1.0, 0.5, 0.23][detail as usize] * cards.len() as f32).max(cards.len().min(70) as f32);
         let share = kept / cards.len().max(1) as f32;
-        let growth = share.powf(-0.43);
+        let growth = share.portable_powf(-0.43);
         let segments = form.leaves.segments.div_ceil(detail as u32 + 1);
         for (index, card) in cards.iter().enumerate() {
             // Steps of the golden ratio spread the survivors evenly, and each level keeps a subset of the last.
@@ -171,7 +174,7 @@ impl TreeMesh {
             (false, _) => self.add_strip(skeleton, card, half_width, segments, leaves.droop.to_radians()),
             (true, Billboards::Crossed) => {
                 for (along, across) in [(Vec3::Y, Vec3::X), (Vec3::Y, Vec3::Z), (Vec3::X, Vec3::Z)] {
-                    let turn = glam::Quat::from_rotation_y(card.luck * 40.0);
+                    let turn = rotation_y(card.luck * 40.0);
                     let fixed = Card {
                         base: middle - turn * along * card.length / 2.0,
                         along: turn * along,
@@ -185,7 +188,7 @@ impl TreeMesh {
                 let upright =
                     Card { base: middle - Vec3::Y * card.length / 2.0, along: Vec3::Y, across: Vec3::X, ..card };
                 self.add_strip(skeleton, upright, half_width, 1, 0.0);
-                let tilt = Vec2::from_angle((card.luck * 7.0).fract() * 1.6 - 0.8);
+                let tilt = unit_vec2((card.luck * 7.0).fract() * 1.6 - 0.8);
                 for vertex in &mut self.vertices[first..] {
                     vertex.corner = tilt.rotate((vertex.position - middle).truncate());
                     vertex.position = middle;

@@ -7,8 +7,12 @@ use super::{
     foliage::{self, Foliage},
     form::{Form, Level, Trunk},
 };
-use crate::{hash::Random, math::lerp};
-use glam::{Quat, Vec3};
+use crate::{
+    hash::Random,
+    math::lerp,
+    portable::{Portable, rotation_y},
+};
+use glam::Vec3;
 use std::f32::consts::{FRAC_PI_2, TAU};
 
 /// Levels get fewer branches than asked for when a tree would have more nodes than this.
@@ -99,8 +103,9 @@ impl Grower {
         let segment = |count: usize| lerp(trunk.trunk_length, trunk.twig_length, share(count));
         let stretch =
             if trunk.height > 0.0 { trunk.height.max(0.2) / (0..total - 1).map(segment).sum::<f32>() } else { 1.0 };
-        let radius =
-            |count: usize| girth * lerp(trunk.twig_width, trunk.trunk_width, (share(count) * FRAC_PI_2).cos().max(0.0));
+        let radius = |count: usize| {
+            girth * lerp(trunk.twig_width, trunk.trunk_width, (share(count) * FRAC_PI_2).portable_cos().max(0.0))
+        };
         let mut position = start.position;
         let mut length = 0.0;
         self.nodes.push(Node { position, radius: radius(from_root) });
@@ -163,16 +168,19 @@ impl Grower {
             let end = parent.nodes.end;
             let node = self.nodes[site];
             let inherited = (self.nodes[site + 1].position - self.nodes[site].position).normalize_or(Vec3::Y);
-            let turned = Quat::from_rotation_y(self.random.signed() * FRAC_PI_2) * inherited;
+            let turned = rotation_y(self.random.signed() * FRAC_PI_2) * inherited;
             let tilt = trunk.fork_angle.to_radians() * self.random.between(0.8, 1.2);
             let away = if inherited.y > 0.8 {
-                Quat::from_rotation_y(heading + fork as f32 * GOLDEN_ANGLE) * Vec3::X
+                rotation_y(heading + fork as f32 * GOLDEN_ANGLE) * Vec3::X
             } else {
                 turned.with_y(0.0)
             };
-            let direction = (turned * tilt.cos() + away * tilt.sin()).normalize_or(inherited);
-            let unforked =
-                lerp(trunk.twig_width, trunk.trunk_width, (from_root as f32 / (total - 1) as f32 * FRAC_PI_2).cos());
+            let direction = (turned * tilt.portable_cos() + away * tilt.portable_sin()).normalize_or(inherited);
+            let unforked = lerp(
+                trunk.twig_width,
+                trunk.trunk_width,
+                (from_root as f32 / (total - 1) as f32 * FRAC_PI_2).portable_cos(),
+            );
             for node in self.nodes[site + 1..end].iter_mut() {
                 node.radius *= 1.0 - 0.35 * trunk.fork_taper;
             }
@@ -212,7 +220,7 @@ impl Grower {
             let heading = self.random.unit() * TAU;
             let size = if number == 1 { 1.0 } else { (parent.length / full_length).sqrt() };
             for ring in 0..rings {
-                let height = ((ring as f32 + self.random.between(0.15, 0.85)) / rings as f32).powf(0.85);
+                let height = ((ring as f32 + self.random.between(0.15, 0.85)) / rings as f32).portable_powf(0.85);
                 for spoke in 0..level.whorl {
                     if self.nodes.len() + level.segments as usize >= MAX_NODES {
                         return;

@@ -8,6 +8,7 @@ use crate::{
     bitmap::Bitmap,
     hash::Random,
     math::{lerp, smoothstep},
+    portable::{Portable, unit_vec2},
 };
 use glam::{Vec2, Vec3};
 
@@ -95,7 +96,7 @@ impl Pen<'_> {
         let wood = (self.form.bark.colour.srgb() * 0.85).min(Vec3::new(0.42, 0.35, 0.3));
         let mut points = vec![(from, direction)];
         for step in 0..steps {
-            direction = Vec2::from_angle((bend + self.random.signed() * 0.3) / steps as f32).rotate(direction);
+            direction = unit_vec2((bend + self.random.signed() * 0.3) / steps as f32).rotate(direction);
             let from = points[step].0;
             let reach = direction * length / steps as f32;
             self.card.blade(from, from + reach * 1.1, radius * (1.0 - 0.65 * step as f32 / steps as f32), stalk, wood);
@@ -114,11 +115,11 @@ impl Pen<'_> {
             let side = if index % 2 == 0 { 1.0 } else { -1.0 };
             let from = main[(t * main.len() as f32) as usize].0;
             let angle = lerp(1.0, 0.65, t) * self.random.between(0.85, 1.1);
-            let room = ((self.half_width - 0.8 * margin).max(0.03) / angle.sin()).min((top - from.y) * 0.95);
+            let room = ((self.half_width - 0.8 * margin).max(0.03) / angle.portable_sin()).min((top - from.y) * 0.95);
             let length = room * self.random.between(0.8, 1.0) * (0.62 + 1.6 * t).min(1.0);
             shoots.push(self.stick(
                 from,
-                Vec2::from_angle(angle * side).rotate(Vec2::Y),
+                unit_vec2(angle * side).rotate(Vec2::Y),
                 length,
                 0.0048,
                 -0.3 * side,
@@ -134,7 +135,7 @@ impl Pen<'_> {
         let mut shoots = self.shoots(count, size * 1.1, size * 0.62);
         for shoot in shoots.clone() {
             for (index, &(from, direction)) in shoot.iter().enumerate().take(shoot.len() - 2).skip(2).step_by(3) {
-                let turn = Vec2::from_angle(if index % 2 == 0 { 0.8 } else { -0.8 });
+                let turn = unit_vec2(if index % 2 == 0 { 0.8 } else { -0.8 });
                 shoots.push(self.stick(from, turn.rotate(direction), size * 1.2, 0.003, 0.0, 2));
             }
         }
@@ -148,7 +149,7 @@ impl Pen<'_> {
                     let light = light * self.random.between(0.84, 1.16);
                     // Gaps let the sky through; a full card reads as one blob.
                     if self.random.unit() < 0.72 {
-                        self.leaf(from, Vec2::from_angle(angle).rotate(direction), leaf, light);
+                        self.leaf(from, unit_vec2(angle).rotate(direction), leaf, light);
                     }
                 }
             }
@@ -161,12 +162,11 @@ impl Pen<'_> {
         for strand in 0..4 {
             let spread = (strand as f32 - 1.5) / 1.5 * (self.half_width - 0.03).max(0.0) * 2.0;
             let length = self.random.between(0.7, 0.93);
-            let points =
-                self.stick(Vec2::ZERO, Vec2::from_angle(spread).rotate(Vec2::Y), length, 0.0025, -spread * 1.1, 64);
+            let points = self.stick(Vec2::ZERO, unit_vec2(spread).rotate(Vec2::Y), length, 0.0025, -spread * 1.1, 64);
             for (index, (from, direction)) in points.into_iter().enumerate().skip(4) {
                 let angle = self.random.between(0.25, 0.75) * if index % 2 == 0 { 1.0 } else { -1.0 };
                 let light = self.random.between(0.8, 1.15);
-                self.leaf(from, Vec2::from_angle(angle).rotate(direction), leaf, light);
+                self.leaf(from, unit_vec2(angle).rotate(direction), leaf, light);
             }
         }
     }
@@ -180,7 +180,7 @@ impl Pen<'_> {
                 for _ in 0..if index + 1 == shoot.len() { 14 } else { 7 } {
                     let angle = self.random.signed() * 1.15;
                     let light = self.random.between(0.75, 1.05) + 0.25 * t * t;
-                    self.leaf(from, Vec2::from_angle(angle).rotate(direction), needle, light);
+                    self.leaf(from, unit_vec2(angle).rotate(direction), needle, light);
                 }
             }
         }
@@ -199,7 +199,7 @@ impl Pen<'_> {
                 let length = (0.55 * left).min(0.1) * self.random.between(0.6, 1.15);
                 side = -side;
                 if length > 2.0 * STEP && self.random.unit() < 0.85 {
-                    let turned = Vec2::from_angle(side * self.random.between(0.55, 0.9)).rotate(direction);
+                    let turned = unit_vec2(side * self.random.between(0.55, 0.9)).rotate(direction);
                     shoots.push(self.stick(from, turned, length, 0.0016, -0.35 * side, (length / STEP) as usize));
                 }
             }
@@ -214,8 +214,7 @@ impl Pen<'_> {
                     [(0.5, 0.95, 0.66), (0.0, 0.68, 1.16)].into_iter().flat_map(|row| [row, (row.0, -row.1, row.2)])
                 {
                     let root = from + direction * STEP * along;
-                    let turned =
-                        Vec2::from_angle(angle * (1.0 - 0.45 * young) + 0.1 * self.random.signed()).rotate(direction);
+                    let turned = unit_vec2(angle * (1.0 - 0.45 * young) + 0.1 * self.random.signed()).rotate(direction);
                     let light = light * shade * self.random.between(0.9, 1.12) + 0.2 * young;
                     self.leaf(root, turned, needle, light);
                 }
@@ -228,13 +227,14 @@ impl Pen<'_> {
         for (index, &(from, direction)) in rib.iter().enumerate().skip(6) {
             let t = index as f32 / 46.0;
             let angle = lerp(1.15, 0.35, t * t);
-            let length = (self.half_width * 0.86 / angle.sin() * (0.45 + 2.2 * t).min(1.0)).min((1.0 - from.y) * 0.8);
+            let length =
+                (self.half_width * 0.86 / angle.portable_sin() * (0.45 + 2.2 * t).min(1.0)).min((1.0 - from.y) * 0.8);
             for side in [-1.0, 1.0] {
                 let turn = angle * side + self.random.signed() * 0.07;
                 let light = self.random.between(0.85, 1.15);
                 self.leaf(
                     from,
-                    Vec2::from_angle(turn).rotate(direction),
+                    unit_vec2(turn).rotate(direction),
                     Leaf { length, width: 0.0062 / length, outline: pointed },
                     light,
                 );

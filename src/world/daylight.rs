@@ -1,7 +1,7 @@
 //! The colours of sun and sky at a time of day. They are linear, and were tuned by eye.
 
 use super::World;
-use crate::math::smoothstep;
+use crate::{math::smoothstep, portable::Portable};
 use glam::Vec3;
 
 /// A sun near the horizon loses this much more of each channel, as a natural logarithm.
@@ -27,7 +27,8 @@ impl Daylight {
         let height = world.sun.direction().y;
         // The lower the sun, the more air its light crosses, and the more blue it loses.
         let air = 1.0 / (height.max(0.0) + 0.07);
-        let sun = (Vec3::new(-0.02, -0.09, -0.2) * air + LOW_SUN_REDDENING * smoothstep(0.3, 0.05, height)).exp()
+        let sun = (Vec3::new(-0.02, -0.09, -0.2) * air + LOW_SUN_REDDENING * smoothstep(0.3, 0.05, height))
+            .map(f32::portable_exp)
             * Vec3::new(2.12, 2.22, 2.27)
             * smoothstep(-0.05, 0.04, height);
         // A low sun lights level ground weakly, and the eye opens up to make up for it.
@@ -35,9 +36,9 @@ impl Daylight {
         // It closes again over very pale ground, which would otherwise burn out.
         let bands = &world.surface.bands;
         let paleness = bands.iter().map(|band| band.colour.linear().y).sum::<f32>() / bands.len().max(1) as f32;
-        let squint = (0.33 / paleness.max(0.33)).powf(0.8);
+        let squint = (0.33 / paleness.max(0.33)).portable_powf(0.8);
 
-        let graded = |share: f32| (WARMTH * world.sun.warmth * share + world.sun.exposure).map(f32::exp2);
+        let graded = |share: f32| (WARMTH * world.sun.warmth * share + world.sun.exposure).map(f32::portable_exp2);
         let day = smoothstep(0.04, 0.32, height);
         let sky = graded(SKY_WARMTH) * (0.3 + 0.7 * smoothstep(-0.16, 0.04, height));
         let by_day = |low: [f32; 3], high: [f32; 3]| Vec3::from(low).lerp(high.into(), day) * sky;

@@ -1,6 +1,9 @@
 //! Settings that change how the world is seen and not what is in it: sun, sky, wind and views.
 
-use crate::settings::{ALTITUDE, NAME, SEED, degrees, range, settings};
+use crate::{
+    portable::Portable,
+    settings::{ALTITUDE, NAME, SEED, degrees, range, settings},
+};
 use glam::{DVec3, Vec3};
 
 settings! {
@@ -21,9 +24,9 @@ settings! {
 impl Sun {
     /// The way to the sun.
     pub(crate) fn direction(&self) -> Vec3 {
-        let (turned, facing) = ((self.time - 12.0) * 15.0).to_radians().sin_cos();
-        let (up, level) = self.noon_height.to_radians().sin_cos();
-        let (east, north) = self.heading.to_radians().sin_cos();
+        let (turned, facing) = ((self.time - 12.0) * 15.0).to_radians().portable_sin_cos();
+        let (up, level) = self.noon_height.to_radians().portable_sin_cos();
+        let (east, north) = self.heading.to_radians().portable_sin_cos();
         Vec3::new(east * level, up, -north * level) * facing + Vec3::new(north, 0.0, east) * turned
     }
 }
@@ -109,7 +112,7 @@ impl View {
     pub(crate) fn heading_and_pitch(&self) -> (f32, f32) {
         let ahead = (DVec3::from(self.look_at) - DVec3::from(self.camera)).normalize_or(DVec3::NEG_Z).as_vec3();
         // Straight down, north is at the top.
-        let heading = if ahead.x == 0.0 && ahead.z == 0.0 { 0.0 } else { ahead.x.atan2(-ahead.z) };
-        (heading, ahead.y.clamp(-1.0, 1.0).asin())
+        let heading = if ahead.x == 0.0 && ahead.z == 0.0 { 0.0 } else { ahead.x.portable_atan2(-ahead.z) };
+        (heading, ahead.y.clamp(-1.0, 1.0).portable_asin())
     }
 }

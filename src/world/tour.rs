@@ -1,8 +1,8 @@
 //! The automatic camera: a smooth loop through the saved views, or over the land if there are none.
 
 use super::{landscape::Landscape, scenery::View};
-use crate::terrain::area::Places;
-use glam::{DVec3, Quat};
+use crate::{portable::rotation_y, terrain::area::Places};
+use glam::DVec3;
 
 /// Steps at which the path is checked against the ground, per leg.
 const STEPS: usize = 48;
@@ -26,7 +26,7 @@ impl Tour {
             let forward = ahead.with_y(0.0).normalize_or(DVec3::NEG_Z);
             let centre = start + forward.cross(DVec3::Y) * 1200.0;
             stops.extend((1..6).map(|step| {
-                let turn = Quat::from_rotation_y(-step as f32 * std::f32::consts::FRAC_PI_3).as_dquat();
+                let turn = rotation_y(-step as f32 * std::f32::consts::FRAC_PI_3).as_dquat();
                 (centre + turn * (start - centre), (turn * forward).with_y(-0.12).normalize())
             }));
         }

@@ -5,6 +5,7 @@
 use super::{landscape::Landscape, scenery::View};
 use crate::{
     math::{saturate, smoothstep},
+    portable::{Portable, angle_of, unit_dvec2},
     settings::WORLD_REACH,
     terrain::area::Places,
 };
@@ -75,10 +76,10 @@ struct Candidate {
 }
 
 static DISTANCES: LazyLock<[f64; STEPS]> =
-    LazyLock::new(|| std::array::from_fn(|step| FIRST_STEP * STEP_GROWTH.powi(step as i32)));
+    LazyLock::new(|| std::array::from_fn(|step| FIRST_STEP * STEP_GROWTH.portable_powi(step as i32)));
 
 fn heading(ray: usize) -> DVec2 {
-    DVec2::from_angle(TAU * ray as f64 / RAYS as f64)
+    unit_dvec2(TAU * ray as f64 / RAYS as f64)
 }
 
 /// The best view near `around`. The same world and place always give the same.
@@ -92,8 +93,7 @@ pub fn find_view_within(landscape: &Landscape, around: DVec2, radii: &[f64]) -> 
     let mut best = Candidate { score: -1.0, view: landscape.world.view.clone() };
     for &radius in radii {
         let place = |index: usize| {
-            let offset =
-                DVec2::from_angle(index as f64 * GOLDEN_ANGLE) * radius * (index as f64 / PLACES as f64).sqrt();
+            let offset = unit_dvec2(index as f64 * GOLDEN_ANGLE) * radius * (index as f64 / PLACES as f64).sqrt();
             (around + offset).round().clamp(DVec2::splat(-WORLD_REACH), DVec2::splat(WORLD_REACH))
         };
         let found: Vec<_> =
@@ -171,7 +171,7 @@ impl Lookout {
         let mut sight = Sight { horizons: [0.0; STEPS], obstruction: -90.0 };
         let mut horizon = -90.0_f32;
         for (step, (footing, distance)) in profile.iter().zip(*DISTANCES).enumerate() {
-            let angle = |height: f32| ((height - eye) / distance as f32).atan().to_degrees();
+            let angle = |height: f32| ((height - eye) / distance as f32).portable_atan().to_degrees();
             horizon = horizon.max(angle(footing.height));
             sight.horizons[step] = horizon;
             if distance < FOREGROUND {
@@ -205,7 +205,8 @@ impl Lookout {
 
         let ahead = heading(middle) * 1000.0;
         let camera = DVec3::new(self.place.x, eye.round().into(), self.place.y);
-        let look_at = camera + DVec3::new(ahead.x, 1000.0 * f64::from(pitch.to_radians().tan()), ahead.y).round();
+        let look_at =
+            camera + DVec3::new(ahead.x, 1000.0 * f64::from(pitch.to_radians().portable_tan()), ahead.y).round();
         Candidate { score, view: View::new(camera, look_at) }
     }
 
@@ -238,8 +239,8 @@ impl Lookout {
     fn light(&self, sights: &[Sight], middle: usize) -> f32 {
         let toward_sun = self.sun.xz().normalize_or(DVec2::X);
         let facing = heading(middle).dot(toward_sun) as f32;
-        let sunward = (toward_sun.to_angle() / TAU * RAYS as f64).round().rem_euclid(RAYS as f64) as usize;
-        let over_skyline = self.sun.y.asin().to_degrees() as f32 - sights[sunward].horizons[STEPS - 1];
+        let sunward = (angle_of(toward_sun) / TAU * RAYS as f64).round().rem_euclid(RAYS as f64) as usize;
+        let over_skyline = self.sun.y.portable_asin().to_degrees() as f32 - sights[sunward].horizons[STEPS - 1];
         let side = (0.4 + 0.6 * smoothstep(0.7, 0.0, facing)) * (0.75 + 0.25 * smoothstep(-1.0, -0.6, facing));
         side * (0.5 + 0.5 * smoothstep(0.0, 10.0, over_skyline))
     }

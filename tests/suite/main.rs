@@ -1,6 +1,6 @@
 //! Tests of the program as its users run it. They are one binary, since each binary links Bevy.
 
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::disallowed_methods)]
 
 mod architecture;
 mod blender;

@@ -1,5 +1,6 @@
 //! Coordinate reference systems, as far as they decide lengths on the ground.
 
+use crate::portable::Portable;
 use glam::DVec2;
 
 pub const FOOT: f64 = 0.3048;
@@ -96,20 +97,20 @@ impl Crs {
     pub fn ground_scale(&self, place: DVec2) -> DVec2 {
         let from_origin = (place * self.unit - self.false_origin) / self.radius;
         let true_latitude = self.true_latitude.map(|degrees| degrees.abs().to_radians());
-        let at_equator = true_latitude.map_or(self.scale_factor, f64::cos);
+        let at_equator = true_latitude.map_or(self.scale_factor, f64::portable_cos);
         let scale = match self.projection {
             Projection::Geographic => {
                 let degree = if self.is_on_earth() { METRES_PER_DEGREE } else { self.radius.to_radians() };
-                DVec2::new((place.y * self.unit).to_radians().cos(), 1.0) * degree
+                DVec2::new((place.y * self.unit).to_radians().portable_cos(), 1.0) * degree
             }
-            Projection::Mercator => DVec2::splat(1.0 / (at_equator * (from_origin.y / at_equator).cosh())),
-            Projection::Equirectangular => DVec2::new(from_origin.y.cos() / at_equator, 1.0),
+            Projection::Mercator => DVec2::splat(1.0 / (at_equator * (from_origin.y / at_equator).portable_cosh())),
+            Projection::Equirectangular => DVec2::new(from_origin.y.portable_cos() / at_equator, 1.0),
             Projection::CylindricalEqualArea => {
-                let across = (from_origin.y * at_equator).asin().cos() / at_equator;
+                let across = (from_origin.y * at_equator).portable_asin().portable_cos() / at_equator;
                 DVec2::new(across, 1.0 / across)
             }
             Projection::PolarStereographic => {
-                let at_pole = true_latitude.map_or(self.scale_factor, |latitude| (1.0 + latitude.sin()) / 2.0);
+                let at_pole = true_latitude.map_or(self.scale_factor, |latitude| (1.0 + latitude.portable_sin()) / 2.0);
                 DVec2::splat(1.0 / (at_pole + from_origin.length_squared() / (4.0 * at_pole)))
             }
             Projection::Slanted | Projection::True => DVec2::ONE,

@@ -4,9 +4,10 @@ use super::builder::{GltfBuilder, REPEATING};
 use crate::{
     export::backdrop::{EncodedImage, Placement},
     forest::PlacedTree,
+    portable::rotation_y,
     tree::mesh::Vertex,
 };
-use glam::{Quat, Vec3};
+use glam::Vec3;
 use serde_json::{Value, json};
 use std::io;
 
@@ -17,11 +18,7 @@ const INSTANCES_AT_ONCE: usize = 200_000;
 const TINT_STEPS: f32 = 3.0;
 
 fn placement(tree: &PlacedTree) -> ([f32; 3], [f32; 4], [f32; 3]) {
-    (
-        [tree.x as f32, tree.y, tree.z as f32],
-        Quat::from_rotation_y(tree.rotation.to_radians()).to_array(),
-        [tree.scale; 3],
-    )
+    ([tree.x as f32, tree.y, tree.z as f32], rotation_y(tree.rotation.to_radians()).to_array(), [tree.scale; 3])
 }
 
 impl GltfBuilder<'_> {

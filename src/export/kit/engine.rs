@@ -16,6 +16,7 @@ use crate::{
     },
     files::{self, Staged},
     hash,
+    portable::unit_vec2,
     tree::mesh::{Detail, TreeMesh, Vertex},
     world::residents::Role,
 };
@@ -57,7 +58,7 @@ impl Collider {
 
     fn mesh(self) -> TreeMesh {
         let vertex = |index: u32| {
-            let around = Vec2::from_angle(std::f32::consts::TAU * (index / 2) as f32 / COLLIDER_SIDES as f32);
+            let around = unit_vec2(std::f32::consts::TAU * (index / 2) as f32 / COLLIDER_SIDES as f32);
             let normal = Vec3::new(around.x, 0.0, -around.y);
             let position = normal * self.radius + Vec3::Y * self.height * (index % 2) as f32;
             Vertex {

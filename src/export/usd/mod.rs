@@ -16,7 +16,7 @@ use super::{
     vantage::{ASPECT, CLIP},
     water::{WATER_OPACITY, Water},
 };
-use crate::{Result, files::Staged, math::bounds, world::eye::FIELD_OF_VIEW};
+use crate::{Result, files::Staged, math::bounds, portable::Portable, world::eye::FIELD_OF_VIEW};
 use glam::{Quat, Vec3};
 use std::io::{self, Write};
 
@@ -32,9 +32,7 @@ const BLENDER_SUN_GAIN: f32 = 4.0;
 pub fn write(scene: &Scene, staged: &mut Staged) -> Result<()> {
     staged.write(scene.path, |file| {
         let mut archive = zip::ZipWriter::new(file);
-        let stored = zip::write::SimpleFileOptions::DEFAULT
-            .compression_method(zip::CompressionMethod::Stored)
-            .with_alignment(64);
+        let stored = super::archive::stored().with_alignment(64);
         archive.start_file("scene.usda", stored)?;
         let mut layer = io::BufWriter::new(&mut archive);
         writeln!(layer, "#usda 1.0\n(\ndefaultPrim = \"Timberline\"\nmetersPerUnit = 1\nupAxis = \"Y\"\n)")?;
@@ -156,7 +154,7 @@ fn write_camera_and_sun(staging: &Staging, layer: &mut impl Write) -> io::Result
         let order = r#"uniform token[] xformOpOrder = ["xformOp:translate", "xformOp:orient"]"#;
         format!("double3 xformOp:translate = {place:?}\nquatf xformOp:orient = ({w}, {x}, {y}, {z})\n{order}")
     };
-    let focal_length = FILM_HEIGHT / 2.0 / (FIELD_OF_VIEW / 2.0).to_radians().tan();
+    let focal_length = FILM_HEIGHT / 2.0 / (FIELD_OF_VIEW / 2.0).to_radians().portable_tan();
     writeln!(layer, "def Camera \"camera\" {{\n{}", posed(staging.camera_rotation))?;
     writeln!(layer, "float horizontalAperture = {}\nfloat verticalAperture = {FILM_HEIGHT}", FILM_HEIGHT * ASPECT)?;
     writeln!(layer, "float focalLength = {focal_length}\nfloat2 clippingRange = ({}, {})\n}}", CLIP[0], CLIP[1])?;

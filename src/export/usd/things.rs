@@ -8,9 +8,9 @@ use crate::{
         scene::Scene,
         text::Text,
     },
+    portable::rotation_y,
     world::residents::Role,
 };
-use glam::Quat;
 use std::{
     collections::{BTreeSet, HashMap},
     io::{self, Write},
@@ -77,7 +77,7 @@ fn write_instancers(scene: &Scene, layer: &mut impl Write) -> io::Result<Vec<usi
                 prototypes[role].len() as u64 - 1
             });
             let [numbers, positions, turns, scales, tints] = &mut arrays[role];
-            let turn = Quat::from_rotation_y(tree.rotation.to_radians());
+            let turn = rotation_y(tree.rotation.to_radians());
             numbers.put(",").whole(index);
             triple([tree.x as f32, tree.y, tree.z as f32], positions);
             turns.put(",(").fixed::<4>(turn.w.into()).put(",0,").fixed::<4>(turn.y.into()).put(",0)");

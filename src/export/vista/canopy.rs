@@ -6,6 +6,7 @@ use crate::{
     forest::cover::Ground,
     hash,
     math::ease,
+    portable::Portable,
     terrain::{area::Places, field::Field},
 };
 use glam::Vec3;
@@ -74,7 +75,7 @@ impl<'a> FarCanopy<'a> {
             if trees.w > 0.004 {
                 let [x, z] = [field.xs[column], field.zs[row]].map(|place| (place / crown_width).floor() as i32 as u32);
                 let luck = hash::mix(hash::cell(0, x, z));
-                let crowns = 1.0 - (-1.3 * trees.w * self.crowding).exp();
+                let crowns = 1.0 - (-1.3 * trees.w * self.crowding).portable_exp();
                 let gaps = 0.5 * hash::signed(luck) * (1.0 - crowns) * (8.0 * crowns).min(1.0);
                 let colour = trees.truncate() / trees.w * (BRIGHTNESS + MOTTLING * hash::signed(luck << 12));
                 texel.cover(colour, distant[at(0, 0)] * ease(1.9 * crowns + gaps - 0.1));

@@ -3,6 +3,7 @@
 use crate::{
     export::vantage::{HORIZON, Vantage},
     math::extremes,
+    portable::Portable,
     terrain::{
         Terrain,
         area::{Area, Places, axis},
@@ -70,7 +71,7 @@ impl ViewTile {
 pub fn lay_out(terrain: &Terrain, vantage: &Vantage, detail: f32) -> Vec<ViewTile> {
     let fineness = f64::from(detail).sqrt();
     // The tiles around the camera are there at any detail, so the rest must change faster than it.
-    let split = SPLIT * f64::from(detail).powf(0.7);
+    let split = SPLIT * f64::from(detail).portable_powf(0.7);
     let eye = vantage.position.xz();
     let measured = |area: Area| {
         let nearest = eye.min(area.max).max(area.min);

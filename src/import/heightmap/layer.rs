@@ -7,6 +7,7 @@ use crate::{
         geo::crs::{Crs, METRES_PER_DEGREE, Projection},
         sample_type::Storage,
     },
+    portable::angle_of,
     settings::check::check,
     terrain::{
         heightmap::{
@@ -131,7 +132,7 @@ impl Study {
         let spacing = DVec2::new(steps.x_axis.length(), steps.y_axis.length());
         let is_square = (spacing.y / spacing.x - 1.0).abs() < SQUARE_TOLERANCE;
         image.aspect = if is_square { 1.0 } else { spacing.y / spacing.x };
-        image.rotation = steps.x_axis.to_angle().to_degrees() + 0.0;
+        image.rotation = angle_of(steps.x_axis).to_degrees() + 0.0;
         image.south_first = hints.south_first.unwrap_or(steps.determinant() < 0.0);
         if self.first.is_raw() && ground.is_none() && hints.south_first.is_none() {
             guesses.add("--south-first", "Its first row is taken as the northernmost. In Unity's files it is not.");

@@ -1,6 +1,7 @@
 //! The opening view of an imported heightmap.
 
 use crate::{
+    portable::{Portable, unit_dvec2},
     terrain::{
         area::Places,
         heightmap::{finish::ElevationFile, settings::Image},
@@ -85,7 +86,7 @@ fn portrait(landscape: &Landscape, summit: DVec3, rise: f64, distance: f64) -> V
     let toward_sun = landscape.world.sun.direction().xz().as_dvec2().normalize_or_zero();
     let waist = summit.y - rise / 2.0;
     let from = |side: usize| {
-        let away = DVec2::from_angle(TAU * side as f64 / SIDES as f64);
+        let away = unit_dvec2(TAU * side as f64 / SIDES as f64);
         // Shares of the way from the eye to the summit. Its own slopes are in the rest.
         let shares: Vec<_> = (0..SIGHT_STEPS).map(|step| 0.5 * step as f64 / SIGHT_STEPS as f64).collect();
         let (xs, zs): (Vec<_>, Vec<_>) =
@@ -100,6 +101,6 @@ fn portrait(landscape: &Landscape, summit: DVec3, rise: f64, distance: f64) -> V
         (eye.y + 0.3 * rise.max(CLEARANCE[0]) * (away.dot(toward_sun) - BEST_LIGHT).abs(), eye)
     };
     let eye = (0..SIDES).map(from).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1;
-    let pitch = ((summit.y - eye.y) / distance).atan().max(0.0) - SUMMIT_AT.to_radians();
-    View::new(eye.round(), summit.with_y(eye.y + distance * pitch.tan()).round())
+    let pitch = ((summit.y - eye.y) / distance).portable_atan().max(0.0) - SUMMIT_AT.to_radians();
+    View::new(eye.round(), summit.with_y(eye.y + distance * pitch.portable_tan()).round())
 }

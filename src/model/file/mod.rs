@@ -3,13 +3,14 @@
 mod assembly;
 mod gltf_file;
 mod obj_file;
-mod pictures;
+pub mod pictures;
 mod simplify;
 
 use self::assembly::Assembly;
 use crate::{
     Error, Result, files, hash,
     math::{ease, lerp},
+    portable::rotation_x,
     settings::{Limits, at_most, range, settings},
     tree::{
         atlas::Atlas,
@@ -161,5 +162,5 @@ fn shade_crown(mesh: &mut TreeMesh) {
 }
 
 fn upright(settings: &ModelFile) -> Quat {
-    if settings.z_up { Quat::from_rotation_x(-std::f32::consts::FRAC_PI_2) } else { Quat::IDENTITY }
+    if settings.z_up { rotation_x(-std::f32::consts::FRAC_PI_2) } else { Quat::IDENTITY }
 }

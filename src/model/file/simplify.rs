@@ -1,6 +1,9 @@
 //! Coarser levels of a model. Solid parts lose edges, by meshoptimizer's method. Foliage loses cards, and the rest grow.
 
-use crate::tree::mesh::{Detail, TreeMesh, Vertex};
+use crate::{
+    portable::Portable,
+    tree::mesh::{Detail, TreeMesh, Vertex},
+};
 use glam::Vec3;
 use optimesh::simplifier::{
     Attributes, SIMPLIFY_PERMISSIVE, SIMPLIFY_PRUNE, SimplifyTarget, VertexData, simplify_with_attributes,
@@ -96,7 +99,7 @@ fn loose_pieces(triangles: &[[u32; 3]], vertices: usize) -> Vec<Vec<[u32; 3]>> {
 /// Keeps a share of the cards, and grows their `vertices`. A piece that is much larger than a card, such as a trunk
 /// with the same texture, stays as it is.
 fn thinned(cards: &[Vec<[u32; 3]>], vertices: &mut [Vertex], share: f32) -> Vec<[u32; 3]> {
-    let growth = share.powf(-0.43).min(MOST_GROWTH);
+    let growth = share.portable_powf(-0.43).min(MOST_GROWTH);
     let mut kept = Vec::new();
     for (index, card) in cards.iter().enumerate() {
         let mut corners = card.as_flattened().to_vec();

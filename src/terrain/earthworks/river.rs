@@ -3,6 +3,7 @@
 use super::{banks::Banks, site::Site};
 use crate::{
     math::{larger, saturate, smaller},
+    portable::Portable,
     terrain::{
         area::{Gathered, Places},
         drainage::{
@@ -78,7 +79,7 @@ impl DrawnRiver {
         let Some(Some(RiverSurvey { line, floors, channel })) = self.survey.get() else { return };
         let half_width = self.settings.half_width();
         let strip = half_width + smaller((FLOOR_WIDTH - 1.0) * half_width, 0.5 * DrawnChannel::REACH);
-        let slope = self.settings.bank_slope.to_radians().tan();
+        let slope = self.settings.bank_slope.to_radians().portable_tan();
         let banks = Banks { line, levels: floors, strip, slope, verge: DrawnChannel::REACH };
         let demands = banks.demands(places, &land.heights);
         for (index, demand) in demands.iter().enumerate() {

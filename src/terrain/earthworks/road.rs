@@ -3,6 +3,7 @@
 use super::{banks::Banks, site::Site};
 use crate::{
     math::{ease, larger, lerp, saturate, smaller},
+    portable::Portable,
     terrain::{
         area::{Gathered, Places},
         paths::{
@@ -68,7 +69,8 @@ impl Road {
     pub fn shape(&self, places: Places, land: &mut Samples) {
         let (Some(line), Some(levels)) = (self.line(), self.levels.get()) else { return };
         let strip = self.settings.half_width() + smaller(SHOULDER * self.settings.width, WIDEST_SHOULDER);
-        let banks = Banks { line, levels, strip, slope: self.settings.bank_slope.to_radians().tan(), verge: BLEND };
+        let banks =
+            Banks { line, levels, strip, slope: self.settings.bank_slope.to_radians().portable_tan(), verge: BLEND };
         for (index, demand) in banks.demands(places, &land.heights).into_iter().enumerate() {
             let ground = land.heights[index];
             let banked = ground - demand.cut(ground) + demand.fill(ground);

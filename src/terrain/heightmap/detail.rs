@@ -4,6 +4,7 @@
 use crate::{
     hash,
     math::{ease, larger, limit, saturate, smaller},
+    portable::Portable,
     simd::Simd,
     terrain::{
         area::BATCH,
@@ -54,7 +55,8 @@ impl FineRelief {
     /// `spacing` is the distance between the file's samples.
     pub fn new(amount: f32, spacing: f32, seed: u32) -> Option<Self> {
         let seed = hash::purpose(seed, "detail");
-        let octaves = |widest: f32, finest: f32| ((widest / finest).log2() + 1.0).clamp(1.0, MOST_OCTAVES) as u32;
+        let octaves =
+            |widest: f32, finest: f32| ((widest / finest).portable_log2() + 1.0).clamp(1.0, MOST_OCTAVES) as u32;
         let scale = GULLY_SPACINGS * spacing;
         let detail = octaves(scale, FINEST_GULLY);
         let gullies = Erosion { strength: GULLY_STRENGTH * amount, scale, detail, rounding: 0.3, ..Erosion::default() };

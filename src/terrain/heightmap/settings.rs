@@ -6,6 +6,7 @@ use crate::{
         raw_format::RawFormat,
         stored::Stored,
     },
+    portable::plane_rotation,
     settings::{Limits, NAME, POSITION, at_most, choice, degrees, metres, range, settings},
     terrain::area::Area,
 };
@@ -186,7 +187,7 @@ impl Image {
     /// The way of the next column and of the next row, east and south.
     pub(crate) fn axes(&self) -> DMat2 {
         let southward = if self.south_first { -1.0 } else { 1.0 };
-        DMat2::from_angle(self.rotation.to_radians()) * DMat2::from_diagonal(DVec2::new(1.0, southward))
+        plane_rotation(self.rotation.to_radians()) * DMat2::from_diagonal(DVec2::new(1.0, southward))
     }
 
     pub(crate) fn centre(&self) -> DVec2 {

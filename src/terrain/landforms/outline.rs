@@ -3,6 +3,7 @@
 use super::settings::Landform;
 use crate::{
     hash::{self, Random},
+    portable::{plane_rotation, unit_vec2},
     terrain::area::Area,
 };
 use glam::{DMat2, DVec2, Vec2};
@@ -21,9 +22,7 @@ impl RingWaves {
     /// `height` gives the most that the wave of each number, from 0, may have.
     pub fn new(seed: u32, height: impl Fn(usize) -> f32) -> Self {
         let mut random = Random::new(seed);
-        Self(std::array::from_fn(|wave| {
-            Vec2::from_angle(PI * random.signed()) * height(wave) * random.between(0.55, 1.0)
-        }))
+        Self(std::array::from_fn(|wave| unit_vec2(PI * random.signed()) * height(wave) * random.between(0.55, 1.0)))
     }
 
     /// `direction` is 1 long.
@@ -55,7 +54,7 @@ pub struct FormOutline {
 
 impl FormOutline {
     pub fn of(form: &Landform) -> Self {
-        let to_world = DMat2::from_angle(form.rotation.to_radians()) * DMat2::from_diagonal(form.radii());
+        let to_world = plane_rotation(form.rotation.to_radians()) * DMat2::from_diagonal(form.radii());
         let height = |wave: usize| form.irregularity * FIRST_WAVE / (wave + 1) as f32;
         Self {
             centre: form.centre(),
@@ -102,7 +101,7 @@ impl FormOutline {
     /// Points all around, the share `outward` of the way to the edge.
     pub fn ring(&self, count: usize, outward: f32) -> impl Iterator<Item = DVec2> {
         (0..count).map(move |index| {
-            let direction = Vec2::from_angle(TAU * index as f32 / count as f32);
+            let direction = unit_vec2(TAU * index as f32 / count as f32);
             self.centre + self.to_world * (direction * self.edge(direction) * outward).as_dvec2()
         })
     }

@@ -10,6 +10,7 @@ use super::area::{BATCH, Places};
 use crate::{
     hash,
     math::{fade, larger, lerp, limit, smaller, split, wrap},
+    portable::Portable,
     simd::Simd,
 };
 use noise::permutationtable::{NoiseHasher, PermutationTable};
@@ -35,7 +36,7 @@ impl Mapping {
 
     /// The same, with the lattice turned within its own plane.
     pub fn turned(self, angle: f64) -> Self {
-        let (sin, cos) = angle.sin_cos();
+        let (sin, cos) = angle.portable_sin_cos();
         let row = |a: f64, b: f64| std::array::from_fn(|index| a * self.u[index] + b * self.v[index]);
         Self { u: row(cos, sin), v: row(-sin, cos) }
     }

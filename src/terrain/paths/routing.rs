@@ -4,6 +4,7 @@
 //! "Procedural Generation of Roads".
 
 use super::settings::{GroundPath, MAX_LENGTH, MAX_POINTS};
+use crate::portable::Portable;
 use crate::terrain::area::{Area, Gathered, Places, axis};
 use glam::{DVec2, IVec2};
 use std::{cmp::Reverse, collections::BinaryHeap};
@@ -130,8 +131,14 @@ fn find_way(from: DVec2, to: DVec2, grade: f32, survey: Surveyor) -> Vec<DVec2> 
 fn cheapest(land: &SurveyedLand, start: IVec2, goal: IVec2, grade: f32) -> Vec<IVec2> {
     let steps = steps();
     let turns_after = |step: &IVec2| -> Vec<(usize, f32)> {
-        let angles = steps.iter().map(|next| step.as_dvec2().angle_to(next.as_dvec2()).abs()).enumerate();
-        angles
+        let angle_to = |next: &IVec2| {
+            let lengths = f64::from(step.length_squared() * next.length_squared()).sqrt();
+            (f64::from(step.dot(*next)) / lengths).clamp(-1.0, 1.0).portable_acos()
+        };
+        steps
+            .iter()
+            .map(angle_to)
+            .enumerate()
             .filter(|(_, angle)| *angle <= SHARPEST_TURN)
             .map(|(next, angle)| (next, TURN_COST * (angle * angle) as f32))
             .collect()

@@ -9,6 +9,7 @@ use super::{
 use crate::{
     colour::Colour,
     math::{ease, lerp, saturate},
+    portable::Portable,
     simd::Simd,
     terrain::{
         field::Field,
@@ -64,12 +65,12 @@ impl Palette {
             soil: with(soil.colour, soil.amount),
             scree: with(scree.colour, scree.amount),
             sand: with(sand.colour, sand.reach),
-            rock: with(rock.colour, if rock.slope < 90.0 { rock.slope.to_radians().sin() } else { 9.0 }),
+            rock: with(rock.colour, if rock.slope < 90.0 { rock.slope.to_radians().portable_sin() } else { 9.0 }),
             strata: with(rock.strata_colour, rock.strata),
             snow: with(snow.colour, if snow.enabled { snow.line } else { 1e6 }),
             raggedness: surface.raggedness,
             variation: surface.variation,
-            snow_slope: snow.max_slope.to_radians().sin(),
+            snow_slope: snow.max_slope.to_radians().portable_sin(),
             sea_level: sea.surface(),
             per_bed: 0.08 / rock.bed_thickness,
             flat_shading: f32::from(surface.flat_shading),

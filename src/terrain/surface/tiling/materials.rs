@@ -4,6 +4,7 @@ use super::swatch::{Chip, SWATCH_SIDE, Swatch, anywhere, noise};
 use crate::{
     hash::{self, Random},
     math::{lerp, smoothstep},
+    portable::{Portable, unit_vec2},
 };
 use glam::{Vec2, Vec3};
 use std::f32::consts::TAU;
@@ -19,7 +20,7 @@ fn grit(seed: u32, texel: Vec2) -> f32 {
 
 /// Most are near the smaller radius.
 fn pebble(random: &mut Random, [smallest, largest]: [f32; 2], base: f32) -> Chip {
-    let radius = smallest * (largest / smallest).powf(random.unit().powi(3));
+    let radius = smallest * (largest / smallest).portable_powf(random.unit().powi(3));
     Chip {
         radius,
         narrowness: random.between(0.55, 1.0),
@@ -36,7 +37,7 @@ pub fn sand() -> Swatch {
     Swatch::new(3.0, |texel| {
         let phase = TAU * (RIPPLES * texel.x / SWATCH_SIDE as f32 + 2.2 * noise(1, texel, 4, 2));
         // A ripple is steeper on its lee side.
-        let ripple = (phase + 0.5 * phase.sin()).sin() * smoothstep(-0.5, 0.3, noise(2, texel, 5, 1));
+        let ripple = (phase + 0.5 * phase.portable_sin()).portable_sin() * smoothstep(-0.5, 0.3, noise(2, texel, 5, 1));
         (2.4 * ripple + 0.25 * grit(3, texel), Vec3::splat(1.0 + 0.018 * ripple + 0.06 * grit(4, texel)))
     })
 }
@@ -49,12 +50,12 @@ pub fn grass() -> Swatch {
     for _ in 0..TUFTS {
         let root = anywhere(&mut random);
         let vigour = random.between(0.7, 1.2) + 0.3 * noise(7, root, 9, 1);
-        let combed = 0.9 * Vec2::from_angle(5.0 * noise(8, root, 5, 1));
+        let combed = 0.9 * unit_vec2(5.0 * noise(8, root, 5, 1));
         let tuft_tone = Vec3::new(random.between(0.88, 1.12), 1.0, 1.0) * random.between(0.92, 1.08);
         for _ in 0..BLADES {
-            let mut heading = (Vec2::from_angle(TAU * random.unit()) + combed).normalize_or(Vec2::X);
+            let mut heading = (unit_vec2(TAU * random.unit()) + combed).normalize_or(Vec2::X);
             let mut place = root + Vec2::new(random.signed(), random.signed()) * 7.0;
-            let curl = Vec2::from_angle(0.018 * random.signed());
+            let curl = unit_vec2(0.018 * random.signed());
             let length = vigour * random.between(22.0, 52.0);
             let tone = if random.unit() < 0.05 { STRAW } else { tuft_tone } * random.between(0.88, 1.14);
             let rise = random.between(1.5, 5.0) * vigour;

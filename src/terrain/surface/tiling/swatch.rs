@@ -1,6 +1,6 @@
 //! A square of ground that repeats, and the ways to draw on it. Whatever is highest at a texel shows.
 
-use crate::{hash::Random, terrain::surface::grain::fractal};
+use crate::{hash::Random, portable::unit_vec2, terrain::surface::grain::fractal};
 use glam::{IVec2, Vec2, Vec3};
 use std::f32::consts::TAU;
 
@@ -67,9 +67,9 @@ impl Swatch {
     pub fn scatter(&mut self, random: &mut Random, chip: &Chip) {
         const FACES: usize = 7;
         let centre = anywhere(random).as_ivec2();
-        let lie = Vec2::from_angle(chip.lie);
+        let lie = unit_vec2(chip.lie);
         let faces: [(Vec2, f32); FACES] = std::array::from_fn(|face| {
-            let outward = Vec2::from_angle(TAU * (face as f32 + 0.35 * random.signed()) / FACES as f32);
+            let outward = unit_vec2(TAU * (face as f32 + 0.35 * random.signed()) / FACES as f32);
             let outward = lie.rotate(outward / Vec2::new(1.0, chip.narrowness)) / random.between(0.65, 1.0);
             (outward, chip.side_slope * random.between(0.5, 1.5))
         });
