@@ -20,7 +20,7 @@ use crate::{
 };
 use rayon::prelude::*;
 use serde_json::json;
-use std::fs;
+use std::{collections::HashSet, fs};
 
 impl Plan {
     /// Tiles are numbered row by row from the north-west.
@@ -84,6 +84,16 @@ impl Plan {
         format!("{:016x}", hash::fingerprint(all.as_bytes()))
     }
 
+    /// Each tile is renamed on its own, so a file that another program holds must be found before the first is.
+    fn wait_for_held_files(&self, tiles: &[&Piece]) -> Result<()> {
+        let stems: HashSet<_> = tiles.iter().map(|tile| files::name(&tile.path.with_extension(""))).collect();
+        let is_ours = |name: &str| name.match_indices(['.', '_']).any(|(end, _)| stems.contains(&name[..end]));
+        let present = fs::read_dir(files::folder(&self.path)).into_iter().flatten().flatten().map(|entry| entry.path());
+        present
+            .filter(|path| path.is_file() && is_ours(&files::name(path)))
+            .try_for_each(|path| files::wait_until_free(&path))
+    }
+
     pub(super) fn write_tiles(&self, shared: &Shared, progress: &Progress) -> Result<(Report, u64)> {
         let options = &self.options;
         let fingerprint = self.fingerprint();
@@ -138,16 +148,22 @@ impl Plan {
             files::check_spared(&tile.path, &sources)?;
             files::check_output(&tile.path, replace)?;
         }
-        files::write(&manifest_path, &manifest, true)?;
+        if replace {
+            self.wait_for_held_files(&waiting)?;
+        }
 
         progress.start(self.work() * waiting.len() as u64);
-        let mut files = vec![manifest_path.clone()];
+        let mut staged = Staged::sparing(sources.clone());
+        if begun != Some(true) {
+            staged.write_bytes(&manifest_path, &manifest)?;
+        }
         if let Some(kit) = &shared.kit {
-            let mut staged = Staged::sparing(sources.clone());
             let all: Vec<_> = (0..self.tile_count()).map(|number| self.tile(number, progress)).collect();
             kit.write_for_engine(&all, shared.range, &mut staged)?;
-            files.extend(staged.commit(replace)?);
         }
+        let mut files = staged.commit(replace)?;
+        files.retain(|file| *file != files::followed(&manifest_path));
+        files.push(manifest_path.clone());
         let write = |tile: &&Piece| {
             let mut staged = Staged::sparing(sources.clone());
             let marker = tile.path.with_extension("json");
