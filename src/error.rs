@@ -1,6 +1,13 @@
 //! The one error type: a sentence for the user, and whose fault it was.
 
-use std::{fmt::Display, path::Path};
+use std::{
+    fmt::Display,
+    path::{Path, PathBuf},
+    sync::OnceLock,
+};
+
+/// The file that panics have been logged to, if any.
+pub(crate) static PANIC_LOG: OnceLock<PathBuf> = OnceLock::new();
 
 /// The result of anything in this crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -17,7 +24,7 @@ pub enum Error {
     Failed(String),
     /// The output would replace this file, and replacing was not allowed.
     #[error("{} already exists; choose another name, or pass --force to replace it", .0.display())]
-    Exists(std::path::PathBuf),
+    Exists(PathBuf),
     /// The work was cancelled.
     #[error("cancelled; no unfinished file was kept")]
     Cancelled,
@@ -36,7 +43,9 @@ impl Error {
     /// For work on another thread that ended in a panic.
     pub(crate) fn from_panic(panic: &(dyn std::any::Any + Send)) -> Self {
         let text = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
-        Self::Failed(format!("a fault in Timberline stopped some work: {}", text.unwrap_or("no cause was given")))
+        let cause = text.unwrap_or("no cause was given");
+        let log = PANIC_LOG.get().map(|log| format!("\nThe details are in {}", log.display())).unwrap_or_default();
+        Self::Failed(format!("a fault in Timberline stopped some work: {cause}{log}"))
     }
 
     /// For a fault in what a file says.

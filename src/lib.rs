@@ -25,6 +25,8 @@ mod bitmap;
 mod cli;
 mod colour;
 #[cfg(feature = "editor")]
+mod desktop;
+#[cfg(feature = "editor")]
 #[allow(clippy::disallowed_methods, reason = "what it works out is shown, or saved as a number")]
 mod editor;
 mod elevation;

@@ -87,10 +87,10 @@ fn lone_impostor_vertex(in: ImpostorInput, placement: Placement) -> ImpostorVert
 fn impostor_fragment(in: ImpostorVertex) -> @location(0) vec4f {
     let texel = textureSample(tree_colours, repeating, in.uv.xy, i32(in.tint.w));
     let alpha = cut(texel.a);
+    let baked = textureSample(tree_normals, repeating, in.uv.xy, i32(in.tint.w));
     if alpha <= 0.0 || dither(in.clip.xy) < in.through.w {
         discard;
     }
-    let baked = textureSample(tree_normals, repeating, in.uv.xy, i32(in.tint.w));
     let flat = baked.xy * 2.0 - 1.0;
     let normal = vec3f(flat, sqrt(saturate(1.0 - dot(flat, flat))) * 0.8);
     let albedo = to_linear(texel.rgb) * mix(vec3f(1.0), in.tint.rgb, baked.w);

@@ -89,11 +89,12 @@ fn tree_vertex(in: TreeInput) -> TreeVertex {
 fn tree_fragment(in: TreeVertex) -> @location(0) vec4f {
     let texel = textureSample(tree_colours, repeating, in.uv.xy, 0);
     let alpha = cut(texel.a);
+    let relief = textureSample(tree_normals, repeating, in.uv.xy, 0).xyz * 2.0 - 1.0;
     let noise = dither(in.clip.xy);
+    // Sampling comes first: after a discard, some cards give a pixel's neighbours no derivatives.
     if alpha <= 0.0 || noise < in.uv.z || noise >= in.uv.w {
         discard;
     }
-    let relief = textureSample(tree_normals, repeating, in.uv.xy, 0).xyz * 2.0 - 1.0;
     let normal = normalize(in.tangent.xyz * relief.x - cross(in.normal.xyz, in.tangent.xyz) * relief.y + in.normal.xyz * relief.z);
     // A crown lets some light through to its own leaves.
     let sun = in.tangent.w * sharp_light(in.position.xyz + frame.sun.xyz * 0.35, in.position.w, 0.3);

@@ -23,12 +23,25 @@ pub fn run(EditArguments { source, quality, benchmark }: EditArguments) -> Resul
         World,
         editor::{self, Launch, Opened},
     };
-    let opened = match &source.file {
-        Some(file) => Opened::read(file)?,
-        None => Opened::untitled(World::preset(source.preset.as_deref().unwrap_or(World::EDITOR_PRESET))?),
-    };
-    let world = source.overridden(World::clone(&opened.world))?;
-    editor::run(Launch { opened, world, quality, benchmark })
+    editor::run(|| {
+        let opened = match &source.file {
+            Some(file) => Opened::read(file)?,
+            None => Opened::untitled(World::preset(source.preset.as_deref().unwrap_or(World::EDITOR_PRESET))?),
+        };
+        let world = source.overridden(World::clone(&opened.world))?;
+        Ok(Launch { opened, world, quality, benchmark })
+    })
+}
+
+/// Several files that are dropped on the program's icon are wrong usage, and there is no terminal to say so in.
+#[cfg(feature = "editor")]
+pub fn explain_dropped_files(error: &clap::Error) {
+    use crate::desktop::{console, message};
+    let files: Vec<_> = std::env::args_os().skip(1).map(std::path::PathBuf::from).collect();
+    if error.use_stderr() && files.len() > 1 && files.iter().all(|file| file.is_file()) {
+        console::leave_if_own();
+        message::show("Timberline opens one world at a time. Drop heightmaps and models on its open window.");
+    }
 }
 
 #[cfg(not(feature = "editor"))]

@@ -7,7 +7,7 @@ use crate::{
     world::export_settings::{Coverage, Format},
 };
 use clap::{ArgMatches, parser::ValueSource};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 const EXAMPLES: &str = "\
 Formats:
@@ -77,7 +77,8 @@ fn plan_from_saved(world: &World, arguments: &ExportArguments, matches: &ArgMatc
     let flags = &arguments.options;
     let world_file = arguments.source.file.as_deref();
     let is_view = flags.scene || saved.coverage == Coverage::View;
-    let saved_path = if is_view { saved.scene_path(world_file) } else { saved.path(world_file) };
+    let folder = world_file.and_then(Path::parent).unwrap_or(Path::new(""));
+    let saved_path = if is_view { saved.scene_path(folder) } else { saved.path(folder) };
     let mut path = arguments.output.clone().unwrap_or(saved_path);
     let named = Format::of(&path, &Format::ALL).ok();
     // Another program may want another format than the saved name has.

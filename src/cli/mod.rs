@@ -57,7 +57,17 @@ enum Command {
 }
 
 pub fn run() -> ExitCode {
-    let matches = CommandLine::command().get_matches();
+    #[cfg(feature = "editor")]
+    if crate::desktop::message::show_if_asked() {
+        return ExitCode::SUCCESS;
+    }
+    #[cfg(feature = "render")]
+    hush_panics_after_device_faults();
+    let matches = CommandLine::command().try_get_matches().unwrap_or_else(|error| {
+        #[cfg(feature = "editor")]
+        edit::explain_dropped_files(&error);
+        error.exit()
+    });
     let arguments = CommandLine::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let outcome = match arguments.command {
         None => edit::run(arguments.edit),
@@ -74,4 +84,15 @@ pub fn run() -> ExitCode {
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     say(format!("error: {error}"));
     ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+}
+
+/// The fault itself is reported as an error.
+#[cfg(feature = "render")]
+fn hush_panics_after_device_faults() {
+    let print = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !crate::gpu::fault::any_device_has_failed() {
+            print(panic);
+        }
+    }));
 }

@@ -3,7 +3,7 @@
 use super::{
     document::history::Document,
     figures::Usage,
-    frame::{ui_state::UiState, viewport::Viewport},
+    frame::{preferences::Preferences, ui_state::UiState, viewport::Viewport},
     scene::Adapter,
 };
 use crate::{
@@ -101,6 +101,7 @@ impl Log {
 pub(super) fn plugin(app: &mut App) {
     let now = Instant::now();
     app.world_mut().resource_mut::<UiState>().bare = true;
+    app.world_mut().resource_mut::<Preferences>().render_scale = Some(100);
     app.insert_resource(Log {
         leg: 0,
         began: now,

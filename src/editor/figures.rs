@@ -14,6 +14,7 @@ use crate::{
     render::{
         draw::{Drawing, Drawn, draw},
         renderer::Stats,
+        target::RenderTarget,
     },
     streaming::building::Backlog,
 };
@@ -74,17 +75,19 @@ fn show(
     mut usage: ResMut<Usage>,
     stats: Res<Stats>,
     viewport: Res<Viewport>,
+    target: Option<Res<RenderTarget>>,
     backlog: Res<Backlog>,
 ) {
     if !preferences.show_figures {
         return;
     }
     usage.refresh();
+    let [width, height] = target.map_or(viewport.pixels, |target| target.size());
     let rows = [
         ("Frame", format!("{:.1} ms", usage.frame_time * 1000.0)),
         ("CPU", format!("{:.0}%", usage.cpu)),
         ("Memory", size(usage.memory)),
-        ("Resolution", format!("{} x {}", viewport.pixels[0], viewport.pixels[1])),
+        ("Resolution", format!("{width} x {height}")),
         ("Triangles", grouped(stats.triangles as u64)),
         ("Draw calls", grouped(stats.draw_calls as u64)),
         ("Trees", grouped(stats.trees as u64)),

@@ -12,12 +12,16 @@ mod forest;
 mod frame;
 mod import;
 mod land;
+#[cfg(target_os = "macos")]
+mod mac_menu;
 mod map;
 mod models;
 mod pack;
 mod place;
 mod presets;
 mod quit;
+mod render_scale;
+mod rescue;
 mod scene;
 mod screenshot;
 mod sky;
@@ -37,17 +41,21 @@ use self::{
         preferences::{Preferences, PreferencesFile},
         window,
     },
+    rescue::{Breakdown, Rescue},
     scene::Adapter,
 };
 use crate::{
-    Error, Result, World, render,
+    Result, World, desktop,
+    gpu::adapters,
+    render,
     streaming::{self, quality::Quality},
 };
-use bevy::{
-    prelude::*,
-    render::{RenderPlugin, pipelined_rendering::PipelinedRenderingPlugin},
+use bevy::{prelude::*, render::pipelined_rendering::PipelinedRenderingPlugin};
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind},
+    path::PathBuf,
+    time::Instant,
 };
-use std::{path::PathBuf, time::Instant};
 
 /// What the command line asks for.
 pub struct Launch {
@@ -67,7 +75,7 @@ struct Folders {
 
 impl Folders {
     fn of_user() -> Option<Self> {
-        let folders = directories::ProjectDirs::from("", "", "Timberline")?;
+        let folders = desktop::folders::own()?;
         Some(Self {
             preferences: folders.config_dir().join("preferences.ron"),
             recovery: folders.data_local_dir().join("recovery"),
@@ -75,32 +83,43 @@ impl Folders {
     }
 }
 
-pub fn run(launch: Launch) -> Result<()> {
-    window::check_display()?;
-    let adapter = crate::gpu::find_adapter()?.get_info();
+/// `launch` reads what the command line names. Its errors are shown as the editor's own.
+pub fn run(launch: impl FnOnce() -> Result<Launch>) -> Result<()> {
+    desktop::console::leave_if_own();
+    let rescue = Rescue::stand_by();
+    let outcome = catch_unwind(AssertUnwindSafe(|| Ok(build(launch()?, &rescue)?.run())));
+    rescue.stand_down();
+    match outcome.unwrap_or_else(|_| rescue.end(&Breakdown::Panic)).inspect_err(rescue::report_at_start)? {
+        AppExit::Success => Ok(()),
+        AppExit::Error(_) => rescue.end(&Breakdown::Stopped),
+    }
+}
+
+fn build(launch: Launch, rescue: &Rescue) -> Result<App> {
+    #[cfg(all(unix, not(target_os = "macos")))]
+    desktop::display::check()?;
+    let started = adapters::start(&rescue::adapters_that_failed(), scene::WISHED_FEATURES)?;
+    rescue.note_adapter(&started);
     let benchmark = launch.benchmark;
     let mut app = App::new();
     // A benchmark must not depend on the user's settings, nor change them.
     load(&mut app, launch, Folders::of_user().filter(|_| !benchmark));
-    app.insert_resource(Adapter { software: adapter.device_type == wgpu::DeviceType::Cpu, name: adapter.name });
+    app.insert_resource(Adapter::of(&started)).insert_resource(rescue.clone());
 
     let engine = DefaultPlugins
         .set(window::describe(app.world().resource(), benchmark))
         .set(bevy::log::LogPlugin { level: bevy::log::Level::ERROR, filter: "rfd=off".into(), ..default() })
-        .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
+        .set(scene::render_plugin(started))
         // The scene is drawn from the main world, and a frame of delay would show in every drag.
         .disable::<PipelinedRenderingPlugin>();
     app.add_plugins((engine, features));
-    app.add_plugins((window::plugin, scene::plugin, camera::flight::plugin));
+    app.add_plugins((window::plugin, scene::plugin, render_scale::plugin, camera::flight::plugin, rescue::plugin));
+    #[cfg(target_os = "macos")]
+    app.add_plugins(mac_menu::plugin);
     if benchmark {
         app.add_plugins(benchmark::plugin);
     }
-    match app.run() {
-        AppExit::Success => Ok(()),
-        AppExit::Error(_) => {
-            Err(Error::Failed("the editor was stopped; it will offer any unsaved work at its next start".into()))
-        }
-    }
+    Ok(app)
 }
 
 /// Adds the resources that the plugins start from. Without `folders`, nothing is remembered or autosaved.

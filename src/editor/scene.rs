@@ -8,14 +8,19 @@ use super::{
         preferences::Preferences,
         schedule::{EditStep, Editing},
         viewport::Viewport,
+        visibility::is_visible,
     },
 };
 use crate::{
-    gpu::{Gpu, describe},
+    gpu::{
+        Gpu,
+        adapters::{Started, title},
+        describe,
+    },
     render::{
-        draw::{Drawing, Drawn, draw},
+        draw::{DrawStep, Drawing, Drawn, draw},
         renderer::{Extras, Renderer},
-        target::{MAX_SIDE, RenderTarget},
+        target::RenderTarget,
     },
     streaming::{
         Streaming,
@@ -29,13 +34,15 @@ use bevy::{
     asset::uuid_handle,
     prelude::*,
     render::{
-        Extract, RenderApp,
+        Extract, RenderApp, RenderPlugin,
         render_asset::RenderAssets,
-        renderer::{RenderDevice, RenderQueue},
+        renderer::{RenderAdapter, RenderAdapterInfo, RenderDevice, RenderInstance, RenderQueue, WgpuWrapper},
+        settings::RenderCreation,
         texture::{DefaultImageSampler, GpuImage},
     },
 };
 use bevy_egui::{EguiTextureHandle, EguiUserTextures};
+use std::sync::Arc;
 
 /// The name under which egui knows the scene's texture.
 const SCENE: Handle<Image> = uuid_handle!("6f1c1d52-54b7-4a0e-9d0b-7c3f5e2a8b41");
@@ -43,15 +50,42 @@ const SCENE: Handle<Image> = uuid_handle!("6f1c1d52-54b7-4a0e-9d0b-7c3f5e2a8b41"
 /// The clock of wind and waves starts again after this many seconds, before single precision would make it stutter.
 const CLOCK_PERIOD: f32 = 10_000.0;
 
+/// Wind and waves stand still for now, so that the picture need not be drawn again.
+#[derive(Resource, Default)]
+pub struct WindPaused(pub bool);
+
 /// The graphics adapter, which decides what the artist has not.
 #[derive(Resource, Default)]
 pub struct Adapter {
     pub name: String,
     /// It draws with the processor.
     pub software: bool,
+    /// Those that would have been chosen first, had they worked.
+    failed: Vec<String>,
+}
+
+/// The first is for Bevy, the second for the render scale. The editor runs without either.
+pub const WISHED_FEATURES: wgpu::Features =
+    wgpu::Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES.union(wgpu::Features::TIMESTAMP_QUERY);
+
+/// Bevy would choose an adapter itself, and panic if it failed.
+pub fn render_plugin(Started { instance, adapter, device, queue, .. }: Started) -> RenderPlugin {
+    let render_creation = RenderCreation::manual(
+        device.into(),
+        RenderQueue(Arc::new(WgpuWrapper::new(queue))),
+        RenderAdapterInfo(WgpuWrapper::new(adapter.get_info())),
+        RenderAdapter(Arc::new(WgpuWrapper::new(adapter))),
+        RenderInstance(Arc::new(WgpuWrapper::new(instance))),
+    );
+    RenderPlugin { render_creation, synchronous_pipeline_compilation: true, ..default() }
 }
 
 impl Adapter {
+    pub fn of(started: &Started) -> Self {
+        let software = started.adapter.get_info().device_type == wgpu::DeviceType::Cpu;
+        Self { name: title(&started.adapter), software, failed: started.failed.clone() }
+    }
+
     pub fn quality(&self, preferences: &Preferences) -> Quality {
         preferences.quality.unwrap_or(if self.software { Quality::Low } else { Quality::Medium })
     }
@@ -64,19 +98,23 @@ impl Adapter {
 
 pub(super) fn plugin(app: &mut App) {
     app.world_mut().resource_mut::<MainScheduleOrder>().insert_after(Streaming, Drawing);
-    app.add_systems(Startup, share_device)
-        .add_systems(Editing, (follow_preferences, fit_target, animate, report_failure).in_set(EditStep::Follow))
+    app.init_resource::<WindPaused>()
+        .configure_sets(Drawing, DrawStep.run_if(is_visible))
+        .add_systems(Startup, (share_device, make_renderer, name_failed_adapters).chain())
+        .add_systems(Editing, (follow_preferences, animate.run_if(is_visible), report_failure).in_set(EditStep::Follow))
         .add_systems(Drawing, show_picture.after(draw));
     if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
         render_app.add_systems(ExtractSchedule, lend_texture);
     }
 }
 
-fn share_device(mut commands: Commands, device: Res<RenderDevice>, queue: Res<RenderQueue>) {
-    let gpu = Gpu::new(device.wgpu_device().clone(), wgpu::Queue::clone(&queue));
+pub(super) fn share_device(mut commands: Commands, device: Res<RenderDevice>, queue: Res<RenderQueue>) {
+    commands.insert_resource(Gpu::new(device.wgpu_device().clone(), wgpu::Queue::clone(&queue)));
+}
+
+pub(super) fn make_renderer(mut commands: Commands, gpu: Res<Gpu>) {
     commands.insert_resource(Renderer::new(&gpu));
     commands.insert_resource(RenderTarget::new(&gpu, [1, 1]));
-    commands.insert_resource(gpu);
 }
 
 fn follow_preferences(preferences: Res<Preferences>, adapter: Res<Adapter>, mut settings: ResMut<StreamSettings>) {
@@ -89,10 +127,15 @@ fn follow_preferences(preferences: Res<Preferences>, adapter: Res<Adapter>, mut 
     });
 }
 
-fn fit_target(viewport: Res<Viewport>, gpu: Res<Gpu>, mut target: ResMut<RenderTarget>) {
-    let size = viewport.pixels.map(|side| side.clamp(1, MAX_SIDE));
-    if target.size() != size {
-        *target = RenderTarget::new(&gpu, size);
+fn name_failed_adapters(adapter: Res<Adapter>, mut notices: MessageWriter<Notice>) {
+    if !adapter.failed.is_empty() {
+        let failed = adapter.failed.join("; ");
+        let text = format!("Would not start: {failed}. Drawing with {} instead.", adapter.name);
+        notices.write(if adapter.software {
+            Notice::error(text + " A newer graphics driver may help.")
+        } else {
+            Notice::new(text)
+        });
     }
 }
 
@@ -102,13 +145,15 @@ fn animate(
     adapter: Res<Adapter>,
     time: Res<Time<Real>>,
     mut extras: ResMut<Extras>,
+    paused: Res<WindPaused>,
     waker: Res<Waker>,
 ) {
     let world = &document.world;
     let moves =
         world.wind.strength > 0.0 || (world.sea.enabled && world.sea.waves > 0.0) || world.terrain.has_inland_water();
     if moves && adapter.animates(&preferences) {
-        extras.time = (extras.time + time.delta_secs().min(0.5)) % CLOCK_PERIOD;
+        let step = if paused.0 { 0.0 } else { time.delta_secs().min(0.5) };
+        extras.time = (extras.time + step) % CLOCK_PERIOD;
         waker.wake();
     }
 }

@@ -11,6 +11,7 @@ use super::{
         schedule::{AddEditorMessage, EditStep, Editing},
         tasks::Tasks,
     },
+    render_scale::{RenderScale, fit_target, notice_motion},
 };
 use crate::{
     bitmap::RGB,
@@ -32,19 +33,23 @@ pub struct AskForScreenshot;
 struct TakeScreenshot(ChosenFile);
 
 pub(super) fn plugin(app: &mut App) {
+    let prepare = prepare.run_if(on_message::<TakeScreenshot>);
     app.add_editor_message::<AskForScreenshot>()
         .add_editor_message::<TakeScreenshot>()
         .add_menu_entry(MenuEntry::new(Menu::File, 80, "Screenshot…").keys(ALONE, Key::F12), sends(AskForScreenshot))
         .add_systems(Editing, choose_file.run_if(on_message::<AskForScreenshot>).in_set(EditStep::Act))
-        .add_systems(Drawing, (hide_marks.run_if(on_message::<TakeScreenshot>).before(draw), save.after(draw)));
+        .add_systems(Drawing, (prepare.after(notice_motion).before(fit_target).before(draw), save.after(draw)));
 }
 
 fn choose_file(mut dialog: ResMut<FileDialog>) {
     dialog.open(FileRequest::to_write("Save a screenshot as", &["png"], "screenshot.png"), TakeScreenshot);
 }
 
-/// Their features put them back in the next frame.
-fn hide_marks(mut extras: ResMut<Extras>) {
+/// Full size, and no marks. Their features put them back in the next frame.
+fn prepare(mut extras: ResMut<Extras>, scale: Option<ResMut<RenderScale>>) {
+    if let Some(mut scale) = scale {
+        scale.rest();
+    }
     extras.region = None;
     extras.brush = None;
     extras.lines = None;

@@ -40,14 +40,14 @@ impl ExportSettings {
         self.options(self.format).area()
     }
 
-    /// The file to write. A relative name starts at the folder of `world_file`, or without one at the current folder.
-    pub(crate) fn path(&self, world_file: Option<&Path>) -> PathBuf {
-        located(&self.file, self.format, world_file)
+    /// The file to write. A relative name starts at `folder`.
+    pub(crate) fn path(&self, folder: &Path) -> PathBuf {
+        located(&self.file, self.format, folder)
     }
 
     /// The same for the view.
-    pub(crate) fn scene_path(&self, world_file: Option<&Path>) -> PathBuf {
-        located(&self.scene_file, Format::Glb, world_file)
+    pub(crate) fn scene_path(&self, folder: &Path) -> PathBuf {
+        located(&self.scene_file, Format::Glb, folder)
     }
 
     /// Whether the panel shows the view, and not the region.
@@ -134,7 +134,7 @@ impl ExportSettings {
 }
 
 /// The file that the artist typed as `name`.
-fn located(name: &str, format: Format, world_file: Option<&Path>) -> PathBuf {
+fn located(name: &str, format: Format, folder: &Path) -> PathBuf {
     let mut path = files::typed_path(name);
     if path.as_os_str().is_empty() {
         return path;
@@ -142,5 +142,5 @@ fn located(name: &str, format: Format, world_file: Option<&Path>) -> PathBuf {
     if path.extension().is_none() && !name.trim_end().ends_with(std::path::is_separator) {
         path.set_extension(format.extension());
     }
-    world_file.and_then(Path::parent).unwrap_or(Path::new("")).join(path)
+    folder.join(path)
 }

@@ -14,6 +14,10 @@ use std::sync::Arc;
 #[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Drawing;
 
+/// The drawing itself, which a hidden window leaves out.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub struct DrawStep;
+
 /// What is drawn.
 #[derive(Resource, Clone, Copy, Default, PartialEq)]
 pub enum Subject {
@@ -52,7 +56,7 @@ pub fn plugin(app: &mut App) {
         .init_resource::<Subject>()
         .init_resource::<Stats>()
         .init_resource::<Drawn>()
-        .add_systems(Drawing, draw.run_if(resource_exists::<Renderer>));
+        .add_systems(Drawing, draw.run_if(resource_exists::<Renderer>).in_set(DrawStep));
 }
 
 pub fn draw(

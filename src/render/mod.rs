@@ -12,7 +12,10 @@ mod patterns;
 mod picture;
 mod pipelines;
 pub mod renderer;
+#[cfg(test)]
+mod shader_tests;
 mod shadows;
+mod stopwatch;
 pub mod studio;
 pub mod target;
 #[cfg(test)]

@@ -28,7 +28,8 @@ impl Offscreen {
         let gpu = Gpu::headless()?;
         let mut streaming = Headless::new(gpu.clone(), settings);
         streaming.app.add_plugins(draw::plugin);
-        streaming.app.insert_resource(Renderer::new(&gpu)).insert_resource(RenderTarget::new(&gpu, size));
+        let (renderer, target) = gpu.faults.guard(|| Ok((Renderer::new(&gpu), RenderTarget::new(&gpu, size))))?;
+        streaming.app.insert_resource(renderer).insert_resource(target);
         Ok(Self { streaming, gpu })
     }
 
@@ -49,9 +50,11 @@ impl Offscreen {
         landscape.terrain.stop_on(progress.stop_signal());
         camera.position = crate::world::eye::lifted(&landscape, camera.position);
         self.streaming.show(world.clone(), camera);
-        self.streaming.settle(progress)?;
-        self.draw(extras);
-        self.gpu.read_back(&self.target().texture)()
+        self.gpu.faults.clone().guard(|| {
+            self.streaming.settle(progress)?;
+            self.draw(extras);
+            self.gpu.read_back(&self.target().texture)()
+        })
     }
 
     /// Draws what is built.
@@ -71,10 +74,12 @@ impl Offscreen {
 pub fn tree_picture(size: [u32; 2], world: &World, studio: &Studio) -> Result<Bitmap> {
     check_size(size)?;
     let gpu = Gpu::headless()?;
-    let mut target = RenderTarget::new(&gpu, size);
-    let models = TreeModels::default().regrown(&gpu, &crate::Landscape::new(world)?.residents);
-    Renderer::new(&gpu).draw_studio(&mut target, world, &models, studio, 0.0);
-    gpu.read_back(&target.texture)()
+    gpu.faults.guard(|| {
+        let mut target = RenderTarget::new(&gpu, size);
+        let models = TreeModels::default().regrown(&gpu, &crate::Landscape::new(world)?.residents);
+        Renderer::new(&gpu).draw_studio(&mut target, world, &models, studio, 0.0);
+        gpu.read_back(&target.texture)()
+    })
 }
 
 fn check_size(size: [u32; 2]) -> Result<()> {

@@ -78,6 +78,60 @@ pub enum Style {
     Floor,
 }
 
+impl Style {
+    /// The names of its vertex and fragment functions.
+    pub(super) fn entry_points(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Ground(_) => ("ground_vertex", "ground_fragment"),
+            Self::Streams => ("stream_vertex", "stream_fragment"),
+            Self::Grass => ("grass_vertex", "grass_fragment"),
+            Self::Tree => ("tree_vertex", "tree_fragment"),
+            Self::TreeShadow => ("tree_vertex", "tree_shadow"),
+            Self::Impostor => ("impostor_vertex", "impostor_fragment"),
+            Self::ImpostorShadow => ("impostor_vertex", "impostor_shadow"),
+            Self::LoneImpostor => ("lone_impostor_vertex", "impostor_fragment"),
+            Self::OpenSea => ("sky_vertex", "open_sea_fragment"),
+            Self::Sky => ("sky_vertex", "sky_fragment"),
+            Self::Lines | Self::Shapes => ("mark_vertex", "mark_fragment"),
+            Self::Floor => ("mark_vertex", "floor_fragment"),
+        }
+    }
+
+    /// The values of the shaders' `override` constants.
+    pub(super) fn constants(self, samples: u32) -> [(&'static str, f64); 10] {
+        let parts = if let Self::Ground(parts) = self {
+            parts
+        } else {
+            GroundFeatures {
+                wet: true,
+                drained: false,
+                near: true,
+                marked: true,
+                many_bands: true,
+                paved: true,
+                littered: true,
+            }
+        };
+        [
+            ("WET", parts.wet.into()),
+            ("DRAINED", parts.drained.into()),
+            ("NEAR", parts.near.into()),
+            ("MARKED", parts.marked.into()),
+            ("MANY_BANDS", parts.many_bands.into()),
+            ("PAVED", parts.paved.into()),
+            ("LITTERED", parts.littered.into()),
+            ("MULTISAMPLED", (samples > 1).into()),
+            ("SHADOW_TAPS", samples.into()),
+            ("MIRROR_STEPS", (4 * (samples - 1)).into()),
+        ]
+    }
+}
+
+/// All the shaders, as one module.
+pub(super) fn source() -> String {
+    [surface::tuning::wgsl(), tuning::wgsl(), clouds::wgsl(), crate::world::skylight::wgsl(), SOURCE.into()].concat()
+}
+
 pub struct Pipelines {
     module: wgpu::ShaderModule,
     frame_layout: wgpu::BindGroupLayout,
@@ -89,17 +143,7 @@ impl Pipelines {
     pub fn new(gpu: &Gpu, frame_layout: &wgpu::BindGroupLayout) -> Self {
         let module = gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor {
             label: Some("timberline"),
-            source: wgpu::ShaderSource::Wgsl(
-                [
-                    surface::tuning::wgsl(),
-                    tuning::wgsl(),
-                    clouds::wgsl(),
-                    crate::world::skylight::wgsl(),
-                    SOURCE.into(),
-                ]
-                .concat()
-                .into(),
-            ),
+            source: wgpu::ShaderSource::Wgsl(source().into()),
         });
         Self { module, frame_layout: frame_layout.clone(), compiled: Default::default() }
     }
@@ -120,49 +164,20 @@ fn compile(
 ) -> wgpu::RenderPipeline {
     let tile = Some(&gpu.tile_layout);
     let pair = Some(&gpu.pair_layout);
-    let (vertex, fragment, buffers, groups): (_, _, &[_], _) = match style {
-        Style::Ground(_) => ("ground_vertex", "ground_fragment", &[INSTANCES, GRID], [tile, tile]),
-        Style::Streams => ("stream_vertex", "stream_fragment", &[INSTANCES, STREAMS], [tile, None]),
-        Style::Grass => ("grass_vertex", "grass_fragment", &[INSTANCES], [tile, None]),
-        Style::Tree => ("tree_vertex", "tree_fragment", &[INSTANCES, TREES], [None, pair]),
-        Style::TreeShadow => ("tree_vertex", "tree_shadow", &[INSTANCES, TREES], [None, pair]),
-        Style::Impostor => ("impostor_vertex", "impostor_fragment", &[INSTANCES, TREE_INSTANCES], [tile, pair]),
-        Style::ImpostorShadow => ("impostor_vertex", "impostor_shadow", &[INSTANCES, TREE_INSTANCES], [tile, pair]),
-        Style::LoneImpostor => {
-            ("lone_impostor_vertex", "impostor_fragment", &[INSTANCES, TREE_INSTANCES], [None, pair])
-        }
-        Style::OpenSea => ("sky_vertex", "open_sea_fragment", &[INSTANCES], [None, None]),
-        Style::Sky => ("sky_vertex", "sky_fragment", &[INSTANCES], [None, None]),
-        Style::Lines | Style::Shapes => ("mark_vertex", "mark_fragment", &[INSTANCES, MARKS], [None, None]),
-        Style::Floor => ("mark_vertex", "floor_fragment", &[INSTANCES, MARKS], [None, None]),
+    let (vertex, fragment) = style.entry_points();
+    let (buffers, groups): (&[_], _) = match style {
+        Style::Ground(_) => (&[INSTANCES, GRID], [tile, tile]),
+        Style::Streams => (&[INSTANCES, STREAMS], [tile, None]),
+        Style::Grass => (&[INSTANCES], [tile, None]),
+        Style::Tree | Style::TreeShadow => (&[INSTANCES, TREES], [None, pair]),
+        Style::Impostor | Style::ImpostorShadow => (&[INSTANCES, TREE_INSTANCES], [tile, pair]),
+        Style::LoneImpostor => (&[INSTANCES, TREE_INSTANCES], [None, pair]),
+        Style::OpenSea | Style::Sky => (&[INSTANCES], [None, None]),
+        Style::Lines | Style::Shapes | Style::Floor => (&[INSTANCES, MARKS], [None, None]),
     };
     let shadow = matches!(style, Style::TreeShadow | Style::ImpostorShadow);
     let cut_out = matches!(style, Style::Tree | Style::Impostor | Style::LoneImpostor);
-    let parts = if let Style::Ground(parts) = style {
-        parts
-    } else {
-        GroundFeatures {
-            wet: true,
-            drained: false,
-            near: true,
-            marked: true,
-            many_bands: true,
-            paved: true,
-            littered: true,
-        }
-    };
-    let constants = [
-        ("WET", parts.wet.into()),
-        ("DRAINED", parts.drained.into()),
-        ("NEAR", parts.near.into()),
-        ("MARKED", parts.marked.into()),
-        ("MANY_BANDS", parts.many_bands.into()),
-        ("PAVED", parts.paved.into()),
-        ("LITTERED", parts.littered.into()),
-        ("MULTISAMPLED", (samples > 1).into()),
-        ("SHADOW_TAPS", samples.into()),
-        ("MIRROR_STEPS", (4 * (samples - 1)).into()),
-    ];
+    let constants = style.constants(samples);
     let compilation_options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
     let layout = wgpu::PipelineLayoutDescriptor {
         label: None,
@@ -171,7 +186,8 @@ fn compile(
     };
     let blend = (style == Style::Streams).then_some(wgpu::BlendState::ALPHA_BLENDING);
     // Dry ground is drawn after its wet blocks, and must not cover them.
-    let compare = if parts.drained { wgpu::CompareFunction::Greater } else { wgpu::CompareFunction::GreaterEqual };
+    let is_drained = matches!(style, Style::Ground(parts) if parts.drained);
+    let compare = if is_drained { wgpu::CompareFunction::Greater } else { wgpu::CompareFunction::GreaterEqual };
     let targets = [Some(wgpu::ColorTargetState { format: COLOUR_FORMAT, blend, write_mask: wgpu::ColorWrites::COLOR })];
     gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
         label: Some(fragment),

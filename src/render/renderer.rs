@@ -10,6 +10,7 @@ use super::{
     picture::Picture,
     pipelines::{DEPTH_FORMAT, Pipelines, Style},
     shadows::Disc,
+    stopwatch::Stopwatch,
     target::{self, RenderTarget},
     water,
 };
@@ -66,6 +67,7 @@ pub struct Renderer {
     pub(super) far_shadows: Option<(Disc, u64)>,
     /// The land as the calmest water in view mirrors it.
     mirror: Option<RenderTarget>,
+    pub stopwatch: Option<Stopwatch>,
 }
 
 /// What is drawn for one frame, in order.
@@ -131,6 +133,7 @@ impl Renderer {
             no_shadows: gpu::as_array(&shadow_maps(gpu, 1)),
             far_shadows: None,
             mirror: None,
+            stopwatch: Stopwatch::new(gpu),
         }
     }
 
@@ -278,6 +281,9 @@ impl Renderer {
         };
         let mut stats =
             Stats { triangles: list.triangles(), draw_calls: list.calls(), trees: list.trees, ranges_kept: [1.0; 2] };
+        let stopwatch = self.stopwatch.as_ref().filter(|stopwatch| stopwatch.is_free());
+        let mut is_first = true;
+        let mut stamps = |is_last| stopwatch?.stamps(std::mem::take(&mut is_first), is_last);
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
         for (layer, casters) in
             casters.iter().enumerate().filter_map(|(layer, casters)| Some((layer, casters.as_ref()?)))
@@ -288,7 +294,7 @@ impl Renderer {
                 dimension: Some(wgpu::TextureViewDimension::D2),
                 ..Default::default()
             };
-            let mut pass = target::begin_pass(&mut encoder, None, &self.shadow_maps.create_view(&only));
+            let mut pass = target::begin_pass(&mut encoder, None, &self.shadow_maps.create_view(&only), stamps(false));
             pass.set_bind_group(0, &bind(&frame.seen_by_sun(layer), &self.no_shadows, &gpu.blank), &[]);
             casters.record(gpu, &mut self.pipelines, 1, &mut pass);
             stats.draw_calls += casters.calls();
@@ -299,16 +305,19 @@ impl Renderer {
             let size = target.size().map(|side| (side as f32 * budget.mirror).ceil() as u32);
             self.mirror.take_if(|mirror| mirror.size() != size);
             let mirror = self.mirror.get_or_insert_with(|| RenderTarget::new(gpu, size));
-            let mut pass = mirror.begin(gpu, &mut encoder, 1);
+            let mut pass = mirror.begin(gpu, &mut encoder, 1, stamps(false));
             pass.set_bind_group(0, &bind(frame, &shadows, &gpu.blank), &[]);
             list.record(gpu, &mut self.pipelines, 1, &mut pass);
             stats.draw_calls += list.calls();
             mirrored = mirror.texture.create_view(&Default::default());
         }
-        let mut pass = target.begin(gpu, &mut encoder, budget.samples);
+        let mut pass = target.begin(gpu, &mut encoder, budget.samples, stamps(true));
         pass.set_bind_group(0, &bind(frame, &shadows, &mirrored), &[]);
         list.record(gpu, &mut self.pipelines, budget.samples, &mut pass);
         drop(pass);
+        if let Some(stopwatch) = self.stopwatch.as_mut().filter(|stopwatch| stopwatch.is_free()) {
+            stopwatch.stop(&mut encoder, target.size());
+        }
         gpu.queue.submit([encoder.finish()]);
         stats
     }

@@ -2,7 +2,7 @@
 
 use super::pipelines::DEPTH_FORMAT;
 use crate::gpu::{COLOUR_FORMAT, Gpu, describe};
-use wgpu::TextureUsages as Usage;
+use wgpu::{StoreOp, TextureUsages as Usage};
 
 /// The longest side of a picture in pixels.
 pub const MAX_SIDE: u32 = 8192;
@@ -34,11 +34,13 @@ impl RenderTarget {
         gpu: &Gpu,
         encoder: &'a mut wgpu::CommandEncoder,
         samples: u32,
+        stamps: Option<wgpu::RenderPassTimestampWrites>,
     ) -> wgpu::RenderPass<'a> {
         let [width, height] = self.size().map(|side| side as usize);
         let buffer = |format| {
             let about = wgpu::TextureDescriptor {
-                usage: Usage::RENDER_ATTACHMENT,
+                // Nothing reads these after the pass, so a card that draws in tiles gives them no memory.
+                usage: Usage::RENDER_ATTACHMENT | Usage::TRANSIENT,
                 sample_count: samples,
                 ..describe([width, height, 1], format)
             };
@@ -49,22 +51,26 @@ impl RenderTarget {
             .buffers
             .get_or_insert_with(|| (samples, buffer(DEPTH_FORMAT), (samples > 1).then(|| buffer(COLOUR_FORMAT))));
         let view = self.texture.create_view(&Default::default());
+        let store = if multisampled.is_some() { StoreOp::Discard } else { StoreOp::Store };
         let colour = wgpu::RenderPassColorAttachment {
             view: multisampled.as_ref().unwrap_or(&view),
             depth_slice: None,
             resolve_target: multisampled.as_ref().map(|_| &view),
-            ops: wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::BLACK), store: wgpu::StoreOp::Store },
+            ops: wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::BLACK), store },
         };
-        begin_pass(encoder, Some(colour), depth)
+        begin_pass(encoder, Some(colour), depth, stamps)
     }
 }
 
+/// Depth is kept only from a pass without colour, which draws a shadow map.
 pub(super) fn begin_pass<'a>(
     encoder: &'a mut wgpu::CommandEncoder,
     colour: Option<wgpu::RenderPassColorAttachment>,
     depth: &wgpu::TextureView,
+    timestamp_writes: Option<wgpu::RenderPassTimestampWrites>,
 ) -> wgpu::RenderPass<'a> {
-    let depth_ops = Some(wgpu::Operations { load: wgpu::LoadOp::Clear(0.0), store: wgpu::StoreOp::Store });
+    let store = if colour.is_some() { StoreOp::Discard } else { StoreOp::Store };
+    let depth_ops = Some(wgpu::Operations { load: wgpu::LoadOp::Clear(0.0), store });
     let colours = [colour];
     encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
         color_attachments: if colours[0].is_some() { &colours } else { &[] },
@@ -73,6 +79,7 @@ pub(super) fn begin_pass<'a>(
             depth_ops,
             stencil_ops: None,
         }),
+        timestamp_writes,
         ..Default::default()
     })
 }

@@ -49,6 +49,7 @@ impl Headless {
                 progress.advance(0)?;
                 self.wait();
             }
+            self.app.world().resource::<Gpu>().faults.check()?;
             if let Some(failure) = self.workers().take_failure() {
                 return Err(failure);
             }

@@ -6,10 +6,18 @@ mod architecture;
 mod blender;
 mod command_line;
 mod compatibility;
+#[cfg(all(feature = "editor", target_os = "linux"))]
+mod desk;
+#[cfg(all(feature = "editor", target_os = "linux"))]
+mod desktop;
 mod engines;
+#[cfg(all(feature = "editor", target_os = "linux"))]
+mod faulty_card;
 mod formats;
 mod glb;
 mod heightmaps;
+#[cfg(windows)]
+mod held_files;
 mod import;
 mod interruptions;
 mod obj;
@@ -19,5 +27,5 @@ mod real_ground;
 mod scene;
 mod tiles;
 mod water;
-#[cfg(feature = "editor")]
+#[cfg(all(feature = "editor", target_os = "linux"))]
 mod window;

@@ -50,7 +50,8 @@ impl Place {
         command
             .env("XDG_CONFIG_HOME", self.path(".config"))
             .env("XDG_DATA_HOME", self.path(".data"))
-            .env("XDG_RUNTIME_DIR", self.0.path());
+            .env("XDG_RUNTIME_DIR", self.0.path())
+            .env_remove("WAYLAND_DISPLAY");
         command
     }
 

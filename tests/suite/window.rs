@@ -1,112 +1,11 @@
 //! The real window, under Xvfb, driven by xdotool.
-#![cfg(target_os = "linux")]
 
-use crate::place::{Place, output_of, succeed, wait_for};
-use std::{
-    io::{BufRead, BufReader},
-    process::{Child, Command, Stdio},
-    thread::sleep,
-    time::Duration,
+use crate::{
+    desk::{Desk, difference},
+    place::{Place, succeed, wait_for},
 };
+use std::process::Command;
 use timberline::{Landscape, World};
-
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        _ = self.0.kill().and_then(|()| self.0.wait());
-    }
-}
-
-struct Desk {
-    display: String,
-    window: String,
-    editor: Running,
-    _servers: [Running; 2],
-}
-
-impl Desk {
-    fn open(place: &Place, arguments: &str) -> Self {
-        let mut server = Running(
-            Command::new("Xvfb")
-                // Or it would reset when the first probe leaves, and refuse a client that connects just then.
-                .args(["-noreset", "-displayfd", "1", "-screen", "0", "1400x900x24"])
-                .stdout(Stdio::piped())
-                .stderr(Stdio::null())
-                .spawn()
-                .unwrap(),
-        );
-        let display = format!(":{}", BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
-        let on_display = |mut command: Command| {
-            Running(
-                command
-                    .env("DISPLAY", &display)
-                    .env("WINIT_X11_SCALE_FACTOR", "1")
-                    .stderr(Stdio::null())
-                    .spawn()
-                    .unwrap(),
-            )
-        };
-        let manager = on_display(Command::new("openbox"));
-        wait_for("the window manager", || {
-            Command::new("wmctrl").arg("-m").env("DISPLAY", &display).output().unwrap().status.success()
-        });
-        let (editor, mut window) = (on_display(place.command(arguments)), String::new());
-        wait_for("the window", || {
-            let found = Command::new("xdotool")
-                .args(["search", "--onlyvisible", "--name", "Timberline"])
-                .env("DISPLAY", &display)
-                .output()
-                .unwrap();
-            window = String::from_utf8(found.stdout).unwrap().trim().into();
-            !window.is_empty()
-        });
-        Self { display, window, editor, _servers: [manager, server] }
-    }
-
-    /// Runs each xdotool command, and lets the editor catch up after it. `@` is the editor's window.
-    fn act(&self, commands: &str) -> String {
-        let run = |command: &str| {
-            let said = succeed(
-                Command::new("xdotool")
-                    .args(command.replace('@', &self.window).split_whitespace())
-                    .env("DISPLAY", &self.display),
-            );
-            self.settle();
-            said
-        };
-        commands.split(';').map(run).collect()
-    }
-
-    fn click(&self, x: u32, y: u32) {
-        self.act(&format!("mousemove --window @ {x} {y}; click 1"));
-    }
-
-    /// Hundredths of a second of processor time that the editor has used.
-    fn busy_time(&self) -> u64 {
-        let stat = std::fs::read_to_string(format!("/proc/{}/stat", self.editor.0.id())).unwrap();
-        stat.split(' ').skip(13).take(2).map(|ticks| ticks.parse::<u64>().unwrap()).sum()
-    }
-
-    /// Returns once the editor draws no more frames.
-    fn settle(&self) {
-        wait_for("the editor to go idle", || {
-            let before = self.busy_time();
-            sleep(Duration::from_millis(500));
-            self.busy_time() == before
-        });
-    }
-
-    /// The viewport's RGB, 90 by 60.
-    fn picture(&self) -> Vec<u8> {
-        let crop = ["-window", &self.window, "-crop", "900x600+370+40", "-resize", "90x60!", "-depth", "8", "rgb:-"];
-        output_of(Command::new("import").args(crop).env("DISPLAY", &self.display)).stdout
-    }
-}
-
-fn difference(a: &[u8], b: &[u8]) -> usize {
-    a.iter().zip(b).map(|(a, b)| usize::from(a.abs_diff(*b))).sum::<usize>() / a.len()
-}
 
 #[test]
 #[ignore = "needs Xvfb, xdotool and a graphics adapter"]
@@ -159,9 +58,8 @@ fn an_artist_flies_drags_a_slider_paints_exports_and_saves() {
             < 1e-3)
     );
 
-    succeed(Command::new("wmctrl").args(["-c", "Timberline"]).env("DISPLAY", &desk.display));
-    wait_for("the editor to close", || desk.editor.0.try_wait().unwrap().is_some());
-    assert!(desk.editor.0.wait().unwrap().success());
+    succeed(Command::new("wmctrl").args(["-c", "Timberline"]).env("DISPLAY", &desk.screen.display));
+    assert_eq!(desk.editor.status(), Some(0));
 }
 
 #[test]

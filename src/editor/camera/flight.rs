@@ -2,7 +2,7 @@
 
 use super::rig::{Rig, SPEEDS, look};
 use crate::{
-    editor::frame::viewport::POINTS_PER_NOTCH,
+    editor::frame::{scrolling::POINTS_PER_NOTCH, visibility::is_visible},
     streaming::{camera::Camera, workers::Waker},
 };
 use bevy::{
@@ -20,7 +20,7 @@ const SPEED_PER_NOTCH: f32 = 1.25;
 const LONGEST_STEP: f32 = 0.5;
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Update, (steer, tour, hold_pointer).chain());
+    app.add_systems(Update, (steer, tour.run_if(is_visible), hold_pointer).chain());
 }
 
 /// Keys count by their place, so these are ZQSD and A on a French keyboard.
@@ -28,6 +28,7 @@ fn steer(
     keys: Res<ButtonInput<KeyCode>>,
     motion: Res<AccumulatedMouseMotion>,
     wheel: Res<AccumulatedMouseScroll>,
+    window: Single<&Window, With<PrimaryWindow>>,
     time: Res<Time<Real>>,
     camera: Single<(&mut Camera, &mut Rig)>,
     waker: Res<Waker>,
@@ -45,7 +46,8 @@ fn steer(
         axis(&[KeyE, Space], &[KeyQ, ControlLeft, ControlRight]),
         axis(&[KeyW, ArrowUp], &[KeyS, ArrowDown]),
     );
-    let notches = if wheel.unit == MouseScrollUnit::Line { wheel.delta.y } else { wheel.delta.y / POINTS_PER_NOTCH };
+    let per_notch = if wheel.unit == MouseScrollUnit::Line { 1.0 } else { POINTS_PER_NOTCH * window.scale_factor() };
+    let notches = wheel.delta.y / per_notch;
     rig.speed = (rig.speed * SPEED_PER_NOTCH.powf(notches)).clamp(*SPEEDS.start(), *SPEEDS.end());
     rig.tour = None;
     look(&mut camera, motion.delta * SENSITIVITY);

@@ -35,9 +35,9 @@ const GESTURES: &[(&str, &str)] = &[
     ("W A S D", "In flight: move"),
     ("E or Space, Q or Ctrl", "In flight: up, down"),
     ("Shift, wheel", "In flight: faster, set the speed"),
-    ("Middle drag, or Alt and left drag", "Orbit"),
+    ("Middle drag, or {alt} and left drag", "Orbit"),
     ("Shift and middle drag", "Pan"),
-    ("Wheel, or Ctrl and middle drag", "Zoom"),
+    ("Wheel, pinch, or {command} and middle drag", "Zoom"),
 ];
 
 pub(super) fn plugin(app: &mut App) {

@@ -5,8 +5,9 @@ use super::rig::Rig;
 use crate::{
     editor::frame::{
         dialogs::Dialogs,
+        scrolling::wheel,
         ui_state::UiState,
-        viewport::{HintRank, TURN, Viewport, wheel},
+        viewport::{HintRank, TURN, Viewport},
     },
     render::draw::Subject,
     streaming::{camera::Camera, ground::GroundQuery},

@@ -99,6 +99,14 @@ impl Autosave {
         }))
     }
 
+    /// What to run if the editor must end now. None if it has no unsaved work.
+    pub fn last_job(&self, document: &Document) -> Option<AutosaveJob> {
+        let Contents::Work(world, origin) = self.wanted.clone() else { return None };
+        let bookmark = document.bookmark.clone();
+        let file = self.file.clone();
+        Some(Box::new(move || file.write_last(&bookmark.put_in(&world), origin.as_ref())))
+    }
+
     /// Returns the error to tell the artist of: the first of a run.
     pub fn finish(&mut self, result: Result<()>, now: Instant) -> Option<Error> {
         let (written, discarded) = self.writing.take()?;

@@ -15,6 +15,20 @@ pub struct Bookmark {
     pub chunk: Option<(i32, i32)>,
 }
 
+impl Bookmark {
+    pub fn put_in(&self, world: &World) -> World {
+        let mut world = world.clone();
+        if let Some(view) = &self.view {
+            world.last_view = view.clone();
+        }
+        if let Some((x, z)) = self.chunk {
+            world.export.chunk_x = x;
+            world.export.chunk_z = z;
+        }
+        world
+    }
+}
+
 #[derive(Clone)]
 struct UndoStep {
     world: Arc<World>,
@@ -56,15 +70,7 @@ impl Document {
 
     /// The world as a file should have it.
     pub fn with_bookmark(&self) -> World {
-        let mut world = World::clone(&self.recorded);
-        if let Some(view) = &self.bookmark.view {
-            world.last_view = view.clone();
-        }
-        if let Some((x, z)) = self.bookmark.chunk {
-            world.export.chunk_x = x;
-            world.export.chunk_z = z;
-        }
-        world
+        self.bookmark.put_in(&self.recorded)
     }
 
     /// Takes note of edits. All those of one gesture, such as a drag or a stroke, make one undo step.

@@ -1,7 +1,7 @@
 //! The open world: its undo steps, its file and its autosave. These systems only carry events to the
 //! [state machine](persistence), and its jobs and effects back.
 
-mod autosave;
+pub mod autosave;
 mod baseline;
 pub mod disk;
 pub mod history;
@@ -31,10 +31,7 @@ use super::frame::{
     ui_state::UiState,
     window::WindowTitle,
 };
-use crate::{
-    files,
-    streaming::{inputs::OpenWorld, workers::Waker},
-};
+use crate::streaming::{inputs::OpenWorld, workers::Waker};
 use bevy::prelude::*;
 use std::{sync::Arc, time::Instant};
 
@@ -146,5 +143,5 @@ fn publish(
     }
     let mark = if persistence.is_unsaved(&document) { "*" } else { "" };
     title.set_if_neq(WindowTitle(format!("{mark}{} - Timberline", persistence.name())));
-    dialog.usual_folder = persistence.file().map(|file| files::folder(&file.path).into());
+    dialog.usual_folder = persistence.folder().into();
 }

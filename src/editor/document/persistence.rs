@@ -11,11 +11,11 @@ use super::{
     recovery::Orphan,
     requests::{Answer, Effect, Leave, Question, Request, WorldLeft, WorldOpened},
 };
-use crate::{Result, World, editor::frame::notice::Notice, files};
+use crate::{Result, World, desktop::folders::documents, editor::frame::notice::Notice, files};
 use bevy::prelude::Resource;
 use std::{
     collections::VecDeque,
-    path::PathBuf,
+    path::{Path, PathBuf},
     sync::Arc,
     time::{Duration, Instant, SystemTime},
 };
@@ -101,6 +101,11 @@ impl Persistence {
         self.file.as_ref()
     }
 
+    /// Where dialogs start, and where an export with a bare name goes.
+    pub fn folder(&self) -> &Path {
+        self.file.as_ref().map_or_else(|| documents(), |file| files::folder(&file.path))
+    }
+
     pub fn name(&self) -> String {
         self.file.as_ref().map_or_else(|| "Untitled".into(), |file| files::name(&file.path))
     }
@@ -128,6 +133,11 @@ impl Persistence {
 
     fn autosave_is_current(&self) -> bool {
         self.recovery.as_ref().is_none_or(|(_, autosave)| autosave.is_current())
+    }
+
+    /// See [`Autosave::last_job`].
+    pub fn last_autosave(&self, document: &Document) -> Option<AutosaveJob> {
+        self.recovery.as_ref()?.1.last_job(document)
     }
 
     pub fn take_effects(&mut self) -> Vec<Effect> {

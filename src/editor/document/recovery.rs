@@ -7,7 +7,7 @@ use std::{
     fs::{self, File},
     io::{BufRead, BufReader, Read},
     path::{Path, PathBuf},
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
     time::SystemTime,
 };
 
@@ -24,17 +24,38 @@ const MAX_HEADER: u64 = 1 << 16;
 /// This editor's autosave.
 pub struct AutosaveFile {
     path: PathBuf,
-    lock: Mutex<Option<File>>,
+    claim: Mutex<Claim>,
+}
+
+#[derive(Default)]
+struct Claim {
+    lock: Option<File>,
+    /// The editor is ending after a fault. A job that was begun before must not undo the last one.
+    is_final: bool,
 }
 
 impl AutosaveFile {
     pub fn new(folder: &Path) -> Self {
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
-        Self { path: folder.join(format!("{now}-{}.ron", std::process::id())), lock: Mutex::new(None) }
+        Self { path: folder.join(format!("{now}-{}.ron", std::process::id())), claim: Mutex::default() }
+    }
+
+    fn claim(&self) -> MutexGuard<'_, Claim> {
+        self.claim.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn write(&self, world: &World, origin: Option<&WorldFile>) -> Result<()> {
-        let mut lock = self.lock.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut claim = self.claim();
+        if claim.is_final { Ok(()) } else { self.write_under(&mut claim.lock, world, origin) }
+    }
+
+    pub fn write_last(&self, world: &World, origin: Option<&WorldFile>) -> Result<()> {
+        let mut claim = self.claim();
+        claim.is_final = true;
+        self.write_under(&mut claim.lock, world, origin)
+    }
+
+    fn write_under(&self, lock: &mut Option<File>, world: &World, origin: Option<&WorldFile>) -> Result<()> {
         let lock_path = self.path.with_extension("lock");
         if lock.is_none() || !lock_path.exists() {
             fs::create_dir_all(files::folder(&self.path)).map_err(files::blame(&self.path))?;
@@ -51,8 +72,12 @@ impl AutosaveFile {
     }
 
     pub fn remove(&self) {
+        let mut claim = self.claim();
+        if claim.is_final {
+            return;
+        }
         _ = fs::remove_file(&self.path);
-        *self.lock.lock().unwrap_or_else(PoisonError::into_inner) = None;
+        claim.lock = None;
         _ = fs::remove_file(self.path.with_extension("lock"));
     }
 }

@@ -43,7 +43,7 @@ impl Blender {
 
 pub(super) fn look_for_it(mut tasks: ResMut<Tasks>) {
     tasks.start(|| {
-        let folders = directories::ProjectDirs::from("", "", "Timberline");
+        let folders = crate::desktop::folders::own();
         let found = find_blender().zip(folders);
         Ok(BlenderSought(
             found.map(|(program, folders)| BlenderFound { program, folder: folders.cache_dir().join("blender") }),

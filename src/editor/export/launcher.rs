@@ -50,15 +50,15 @@ pub(super) fn show(
     }
     let settings = &mut document.world.export;
     let is_view = settings.shows_view();
-    let help = "Its extension chooses the format. A name alone goes beside the world's file.";
-    rows::row(ui, "File", help, |ui, label| {
+    let help = format!("Its extension chooses the format. A name alone goes into {}", persistence.folder().display());
+    rows::row(ui, "File", &help, |ui, label| {
         let mut file = if is_view { settings.scene_file.clone() } else { settings.file.clone() };
         let name = egui::TextEdit::singleline(&mut file).char_limit(MAX_PATH);
         if ui.add(name.desired_width(ui.available_width() - 34.0)).labelled_by(label.id).changed() {
             set_file(settings, file);
         }
         if ui.button("…").on_hover_text("Choose the folder").clicked() {
-            let request = file_request(settings, persistence.file().map(|file| file.path.as_path()));
+            let request = file_request(settings, persistence.folder());
             dialog.open(request, |chosen| ExportFileChosen(chosen.path));
         }
     });
@@ -83,12 +83,12 @@ pub(super) fn show(
     });
 }
 
-fn file_request(settings: &ExportSettings, world_file: Option<&Path>) -> FileRequest {
+fn file_request(settings: &ExportSettings, folder: &Path) -> FileRequest {
     let is_view = settings.shows_view();
     let (path, chosen) = if is_view {
-        (settings.scene_path(world_file), settings.scene_format())
+        (settings.scene_path(folder), settings.scene_format())
     } else {
-        (settings.path(world_file), settings.named_format())
+        (settings.path(folder), settings.named_format())
     };
     let mut formats: Vec<_> = Format::ALL.into_iter().filter(|format| !is_view || format.holds_scene()).collect();
     // The first is added to a name without one.

@@ -21,11 +21,11 @@ pub struct ExportOrder {
 impl ExportOrder {
     pub fn new(document: &Document, persistence: &Persistence, camera: &Camera) -> Self {
         let settings = current_settings(document);
-        let world_file = persistence.file().map(|file| file.path.as_path());
+        let folder = persistence.folder();
         let (path, mut options) = if document.world.export.shows_view() {
-            (settings.scene_path(world_file), settings.scene_options())
+            (settings.scene_path(folder), settings.scene_options())
         } else {
-            (settings.path(world_file), settings.options(settings.named_format()))
+            (settings.path(folder), settings.options(settings.named_format()))
         };
         if options.scene || settings.is_for_extension() {
             let view = view_of(camera);

@@ -2,6 +2,7 @@
 
 use super::{
     dialogs::Dialogs,
+    key_names::{named, shortcut},
     parts::{AddParts, Ecs, Slot, UiInput, report},
     ui_state::UiState,
 };
@@ -66,7 +67,7 @@ struct Gestures {
 pub trait AddToMenu {
     fn add_menu_entry<M>(&mut self, entry: MenuEntry, run: impl IntoSystem<(), (), M> + 'static) -> &mut Self;
     fn add_submenu<M>(&mut self, entry: MenuEntry, show: impl IntoSystem<UiInput, (), M> + 'static) -> &mut Self;
-    /// Each is the keys, and what they do.
+    /// Each is the keys, as [`named`] takes them, and what they do.
     fn add_gestures(&mut self, gestures: &[(&'static str, &'static str)]) -> &mut Self;
 }
 
@@ -158,7 +159,7 @@ fn show_entry(ui: &mut Ui, entry: &MenuEntry, action: MenuAction, ecs: &mut Ecs)
     let enabled = (entry.enabled)(ecs);
     match action {
         MenuAction::Run(system) => {
-            let keys = entry.keys.first().map(|keys| ui.ctx().format_shortcut(keys)).unwrap_or_default();
+            let keys = entry.keys.first().map(|keys| shortcut(ui.ctx(), keys)).unwrap_or_default();
             if ui.add_enabled(enabled, egui::Button::new(entry.name).shortcut_text(keys)).clicked() {
                 report(ecs.run_system(system));
             }
@@ -173,10 +174,10 @@ fn list_shortcuts(InMut(ui): InMut<Ui>, mut gestures: ResMut<Gestures>, menus: R
     let Gestures { all, listed } = &mut *gestures;
     let window = egui::Window::new("Shortcuts").open(listed).collapsible(false).vscroll(true);
     window.default_size([430.0, 610.0]).default_pos([420.0, 40.0]).show(ui.ctx(), |ui| {
-        let mut rows: Vec<_> = all.iter().map(|&(keys, effect)| (keys.to_owned(), effect)).collect();
+        let mut rows: Vec<_> = all.iter().map(|&(keys, effect)| (named(ui.ctx(), keys), effect)).collect();
         for (entry, _) in &menus.0 {
             if let Some(keys) = entry.keys.first() {
-                rows.push((ui.ctx().format_shortcut(keys), entry.name.trim_end_matches('…')));
+                rows.push((shortcut(ui.ctx(), keys), entry.name.trim_end_matches('…')));
             }
         }
         egui::Grid::new("shortcuts").striped(true).show(ui, |ui| {

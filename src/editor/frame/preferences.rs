@@ -39,6 +39,8 @@ pub struct Preferences {
     /// None until the artist chooses: then the adapter decides.
     pub quality: Option<Quality>,
     pub animate: Option<bool>,
+    /// The size of the picture while the view moves, in percent. None to hold 60 frames a second.
+    pub render_scale: Option<u32>,
     /// In chunks.
     pub distance: u32,
     pub threads: u32,
@@ -48,7 +50,7 @@ pub struct Preferences {
     pub native_dialogs: bool,
     pub window: (u32, u32),
     pub panel_width: f32,
-    tab: CurrentTab,
+    pub tab: CurrentTab,
     pub show_keys: bool,
     pub show_figures: bool,
     pub show_map: bool,
@@ -70,6 +72,7 @@ impl Default for Preferences {
         Self {
             quality: None,
             animate: None,
+            render_scale: None,
             distance: DEFAULT_DISTANCE,
             threads: cores(),
             cache: 64,
@@ -102,6 +105,7 @@ impl Preferences {
         Self {
             distance: read.distance.clamp(1, MAX_DISTANCE),
             threads: read.threads.clamp(1, cores()),
+            render_scale: read.render_scale.map(|percent| percent.clamp(25, 100)),
             cache: read.cache.min(MAX_CACHE),
             scale: within(read.scale, 0.75, 2.0),
             window: (read.window.0.clamp(640, 8192), read.window.1.clamp(400, 8192)),
@@ -110,7 +114,7 @@ impl Preferences {
         }
     }
 
-    fn save(&self, path: &Path) -> crate::Result<()> {
+    pub fn save(&self, path: &Path) -> crate::Result<()> {
         std::fs::create_dir_all(files::folder(path)).map_err(files::blame(path))?;
         files::write(path, ron_text::print(self).as_bytes(), true)
     }
@@ -119,7 +123,7 @@ impl Preferences {
 /// Without this resource, nothing is remembered.
 #[derive(Resource)]
 pub struct PreferencesFile {
-    path: PathBuf,
+    pub path: PathBuf,
     /// What it holds, or is being given.
     stored: Preferences,
     writing: Option<Task<()>>,

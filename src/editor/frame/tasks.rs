@@ -10,19 +10,25 @@ use crate::{Error, Result, streaming::workers::Waker};
 use bevy::prelude::*;
 use std::{
     panic::{AssertUnwindSafe, catch_unwind},
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex, PoisonError, Weak},
 };
 
 /// It always ends with a result: a panic in it becomes an error.
-pub struct Task<T>(Arc<Mutex<Option<Result<T>>>>);
+pub struct Task<T> {
+    result: Arc<Mutex<Option<Result<T>>>>,
+    /// Its thread holds this for as long as it works.
+    pub life: Weak<()>,
+}
 
 impl<T: Send + 'static> Task<T> {
     pub fn start(waker: &Waker, work: impl FnOnce() -> Result<T> + Send + 'static) -> Self {
-        let task = Self(Arc::default());
-        let slot = Self(task.0.clone());
+        let life = Arc::new(());
+        let task = Self { result: Arc::default(), life: Arc::downgrade(&life) };
+        let slot = Self { result: task.result.clone(), life: Weak::new() };
         let waker = waker.clone();
         let thread = std::thread::Builder::new().spawn(move || {
             let result = catch_unwind(AssertUnwindSafe(work));
+            drop(life);
             slot.finish(result.unwrap_or_else(|panic| Err(Error::from_panic(&*panic))));
             waker.wake();
         });
@@ -33,11 +39,11 @@ impl<T: Send + 'static> Task<T> {
     }
 
     fn finish(&self, result: Result<T>) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
+        *self.result.lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
     }
 
     pub fn take(&self) -> Option<Result<T>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).take()
+        self.result.lock().unwrap_or_else(PoisonError::into_inner).take()
     }
 }
 

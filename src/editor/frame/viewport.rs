@@ -12,9 +12,6 @@ use bevy_egui::egui::{self, Color32, Response, Ui};
 /// Radians per point of a drag.
 pub const TURN: f32 = 0.006;
 
-/// A smooth scroll of this many points counts as one notch of a wheel.
-pub const POINTS_PER_NOTCH: f32 = 40.0;
-
 pub const WHOLE_TEXTURE: egui::Rect = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));
 
 const EMPTY_SKY: Color32 = Color32::from_rgb(150, 180, 210);
@@ -66,16 +63,6 @@ pub(super) fn show(ui: &mut Ui, parts: &Parts, ecs: &mut Ecs) {
     {
         plate(ui, rect, egui::Align2::CENTER_BOTTOM, egui::FontId::proportional(12.5), text);
     }
-}
-
-/// Notches of the wheel over `response`, away from the user.
-pub fn wheel(ui: &Ui, response: &Response) -> f32 {
-    let notches = |event: &egui::Event| match event {
-        egui::Event::MouseWheel { unit: egui::MouseWheelUnit::Point, delta, .. } => delta.y / POINTS_PER_NOTCH,
-        egui::Event::MouseWheel { delta, .. } => delta.y,
-        _ => 0.0,
-    };
-    if response.hovered() { ui.input(|input| input.events.iter().map(notches).sum()) } else { 0.0 }
 }
 
 /// One thing that the left button did.

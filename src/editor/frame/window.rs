@@ -1,18 +1,22 @@
 //! The real window: its title, its size, and sleeping while nothing changes.
 
 use super::{
+    file_dialog::FileDialog,
     keyboard, layout,
     parts::Ecs,
     preferences::Preferences,
     schedule::{EditStep, Editing},
+    scrolling,
+    visibility::{self, is_visible},
 };
-use crate::{Error, Result, streaming::workers::Waker};
+use crate::{model::file::pictures, streaming::workers::Waker};
 use bevy::{
     asset::AssetEventSystems,
     core_pipeline::tonemapping::Tonemapping,
+    ecs::system::NonSendMarker,
     prelude::*,
     window::{Monitor, PresentMode, PrimaryWindow, WindowResolution},
-    winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent},
+    winit::{EventLoopProxyWrapper, UpdateMode, WINIT_WINDOWS, WinitSettings, WinitUserEvent},
 };
 use bevy_egui::{
     EguiContext, EguiInput, EguiPlugin, EguiPostUpdateSet, EguiPreUpdateSet, EguiPrimaryContextPass,
@@ -27,18 +31,20 @@ pub fn plugin(app: &mut App) {
     let proxy = (**app.world().resource::<EventLoopProxyWrapper>()).clone();
     app.world().resource::<Waker>().connect(move || _ = proxy.send_event(WinitUserEvent::WakeUp));
     let asleep = UpdateMode::reactive_low_power(Duration::from_secs(3600));
-    app.add_plugins((EguiPlugin { bindless_mode_array_size: None }, keyboard::plugin))
-        .insert_resource(WinitSettings { focused_mode: asleep, unfocused_mode: asleep })
-        // Otherwise a letter that egui has just added to its atlas is missing for a frame.
-        .configure_sets(PostUpdate, EguiPostUpdateSet::PostProcessOutput.before(AssetEventSystems))
-        .add_systems(Startup, spawn_screen_camera)
-        .add_systems(
-            PreUpdate,
-            set_egui_clock.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass),
-        )
-        .add_systems(Update, fit_screen.run_if(run_once))
-        .add_systems(EguiPrimaryContextPass, show_layout)
-        .add_systems(Editing, (show_title, remember_size).in_set(EditStep::Follow));
+    app.add_plugins((
+        EguiPlugin { bindless_mode_array_size: None },
+        keyboard::plugin,
+        scrolling::plugin,
+        visibility::plugin,
+    ))
+    .insert_resource(WinitSettings { focused_mode: asleep, unfocused_mode: asleep })
+    // Otherwise a letter that egui has just added to its atlas is missing for a frame.
+    .configure_sets(PostUpdate, EguiPostUpdateSet::PostProcessOutput.before(AssetEventSystems))
+    .add_systems(Startup, spawn_screen_camera)
+    .add_systems(PreUpdate, set_egui_clock.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass))
+    .add_systems(Update, (fit_screen, set_icon, adopt_dialogs).run_if(run_once))
+    .add_systems(EguiPrimaryContextPass, show_layout)
+    .add_systems(Editing, (show_title, remember_size.run_if(is_visible)).in_set(EditStep::Follow));
 }
 
 /// It draws egui into the window. The scene is one of egui's textures.
@@ -56,16 +62,6 @@ fn show_layout(ecs: &mut Ecs, contexts: &mut QueryState<&mut EguiContext, With<P
     let context = context.get_mut().clone();
     let whole = egui::UiBuilder::new().layer_id(egui::LayerId::background()).max_rect(context.viewport_rect());
     layout::show(&mut egui::Ui::new(context, "editor".into(), whole), ecs);
-}
-
-/// Bevy would panic where this fails.
-pub fn check_display() -> Result<()> {
-    if cfg!(any(windows, target_os = "macos")) {
-        return Ok(());
-    }
-    x11rb::connect(None).map(drop).map_err(|cause| {
-        Error::Failed(format!("no display to open a window on ({cause}). The editor needs X11 or XWayland; `timberline export` and `timberline render` need neither"))
-    })
 }
 
 pub fn describe(preferences: &Preferences, benchmark: bool) -> WindowPlugin {
@@ -88,6 +84,29 @@ fn fit_screen(mut window: Single<&mut Window, With<PrimaryWindow>>, monitors: Qu
         let size = window.physical_size().min(room);
         window.resolution.set_physical_resolution(size.x, size.y);
     }
+}
+
+/// Wayland and macOS take the icon from elsewhere.
+fn set_icon(_main_thread: NonSendMarker, window: Single<Entity, With<PrimaryWindow>>) {
+    let icon =
+        pictures::decode(include_bytes!("../../../assets/timberline.png"), "the icon").ok().and_then(|picture| {
+            winit::window::Icon::from_rgba(picture.texels.into_flattened(), picture.width as u32, picture.height as u32)
+                .ok()
+        });
+    WINIT_WINDOWS.with_borrow(|windows| windows.get_window(*window).map(|window| window.set_window_icon(icon)));
+}
+
+/// The system's file dialogs stay in front of the window that they belong to.
+fn adopt_dialogs(
+    _main_thread: NonSendMarker,
+    window: Single<Entity, With<PrimaryWindow>>,
+    mut dialog: ResMut<FileDialog>,
+) {
+    WINIT_WINDOWS.with_borrow(|windows| {
+        if let Some(window) = windows.get_window(*window) {
+            dialog.of_system = rfd::FileDialog::new().set_parent(&**window);
+        }
+    });
 }
 
 fn show_title(mut window: Single<&mut Window, With<PrimaryWindow>>, title: Res<WindowTitle>) {

@@ -11,8 +11,9 @@ use super::{
         notice::Notice,
         parts::{AddParts, ViewportSlot},
         preferences::Preferences,
+        scrolling::wheel,
         tasks::Derived,
-        viewport::{WHOLE_TEXTURE, wheel},
+        viewport::WHOLE_TEXTURE,
     },
 };
 use crate::{
@@ -37,6 +38,8 @@ const STEP: f64 = 1.0 / 8.0;
 
 #[derive(Default)]
 struct MapImage {
+    /// What a touchpad has scrolled toward the next step of the zoom.
+    notches: f32,
     /// The width doubles with each.
     zoom: i32,
     bitmap: Derived<(Arc<World>, Area), (Area, Bitmap)>,
@@ -79,7 +82,10 @@ fn show(
     let rect = egui::Align2::RIGHT_TOP.align_size_within_rect(egui::Vec2::splat(side), viewport.rect.shrink(8.0));
     let response = ui.interact(rect, "map".into(), egui::Sense::click_and_drag());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, "World map"));
-    image.zoom = (image.zoom - wheel(ui, &response).round() as i32).clamp(-2, 4);
+    image.notches += wheel(ui, &response);
+    let steps = image.notches.round();
+    image.notches -= steps;
+    image.zoom = (image.zoom - steps as i32).clamp(-2, 4);
     let width = USUAL_WIDTH * 2_f64.powi(image.zoom);
     let centre = (camera.ground_position() / (width * STEP)).round() * (width * STEP);
     let sheet = Sheet { area: Area::square(centre - width / 2.0, width), rect };

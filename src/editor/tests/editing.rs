@@ -234,3 +234,31 @@ fn letters_that_the_built_in_fonts_lack_come_from_the_systems() {
     editor.type_into(Role::TextInput, "Name", "富士やま Đỉnh núi");
     editor.wait(|editor| "富士やまĐỉ".chars().all(|letter| has(editor, letter)));
 }
+
+#[test]
+fn on_a_mac_the_keys_have_their_names_there() {
+    for (system, shown) in [
+        (egui::os::OperatingSystem::Mac, ["Cmd+S", "Cmd+Q", "Option and left drag", "Cmd and middle drag"]),
+        (egui::os::OperatingSystem::Windows, ["Ctrl+S", "Ctrl+Q", "Alt and left drag", "Ctrl and middle drag"]),
+    ] {
+        let mut editor = Driver::on_alpine();
+        editor.0.ctx.set_os(system);
+        editor.press(Modifiers::NONE, Key::F1);
+        assert_eq!(shown.map(|keys| editor.shows(keys)), [true; 4], "{system:?}");
+    }
+}
+
+#[test]
+fn a_pinch_moves_toward_the_pointer_and_back() {
+    let mut editor = Driver::on_alpine();
+    let start = editor.camera();
+    let mut ahead_after = |pinch| {
+        editor.0.hover_at(egui::pos2(800.0, 900.0));
+        editor.0.run_steps(2);
+        editor.0.event(egui::Event::Zoom(pinch));
+        editor.0.run_steps(2);
+        (editor.camera().position - start.position).dot(start.forward().as_dvec3())
+    };
+    let nearer = ahead_after(1.5);
+    assert!(nearer > 100.0 && ahead_after(0.5) < 0.0, "{nearer}");
+}

@@ -3,7 +3,10 @@
 use crate::{
     Detail,
     editor::{
-        frame::viewport::{HintRank, TURN, Viewport, wheel},
+        frame::{
+            scrolling::wheel,
+            viewport::{HintRank, TURN, Viewport},
+        },
         widgets::rows,
     },
     export::estimate::grouped,

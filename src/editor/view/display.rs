@@ -28,6 +28,12 @@ pub fn show(ui: &mut Ui, preferences: &mut Preferences, adapter: &Adapter, wiref
     }) {
         preferences.quality = Some(quality);
     }
+    let help =
+        "The picture's size while the view moves. Auto holds 60 frames a second. At rest it is always full size.";
+    let sizes = [(None, "Auto"), (Some(50), "50%"), (Some(75), "75%"), (Some(100), "100%")];
+    rows::row(ui, "Render scale", help, |ui, _| {
+        rows::options(ui, &mut preferences.render_scale, sizes.map(|(size, name)| (size, name.to_owned())))
+    });
     let distance = &mut preferences.distance;
     number(
         ui,

@@ -3,6 +3,7 @@
 use super::request::FileRequest;
 use crate::{
     Error, Result,
+    editor::frame::key_names::named,
     editor::{
         frame::tasks::{Task, take_finished},
         widgets::WARNING,
@@ -131,7 +132,7 @@ impl Browser {
             ui.weak(if count > 1 {
                 format!("{count} files are selected.")
             } else {
-                "Ctrl-click or Shift-click to select tiles.".into()
+                named(ui.ctx(), "{command}-click or Shift-click to select tiles.")
             });
         }
         ui.separator();

@@ -17,7 +17,7 @@ use crate::{files, streaming::workers::Waker};
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
 use std::{
-    path::{Path, PathBuf},
+    path::PathBuf,
     time::{Duration, Instant},
 };
 
@@ -28,8 +28,10 @@ const OWNER: &str = "file";
 
 #[derive(Resource, Default)]
 pub struct FileDialog {
-    /// Where dialogs start. Without it, in the current folder.
-    pub usual_folder: Option<PathBuf>,
+    /// Where dialogs start.
+    pub usual_folder: PathBuf,
+    /// What each of the system's dialogs is made from.
+    pub(super) of_system: rfd::FileDialog,
     open: Option<OpenDialog>,
 }
 
@@ -70,10 +72,14 @@ fn show(
 ) {
     let Some(mut open) = dialog.open.take() else { return };
     let request = &open.request;
-    let folder = request.folder.as_deref().or(dialog.usual_folder.as_deref()).unwrap_or(Path::new("."));
+    let folder = request.folder.as_deref().unwrap_or(&dialog.usual_folder);
     let built_in = || DialogKind::BuiltIn(Browser::new(request, folder, &waker));
     let kind = open.kind.get_or_insert_with(|| {
-        if preferences.native_dialogs { ask_the_system(request.clone(), folder.into(), &waker) } else { built_in() }
+        if preferences.native_dialogs {
+            ask_the_system(dialog.of_system.clone(), request.clone(), folder.into(), &waker)
+        } else {
+            built_in()
+        }
     });
     let asked = matches!(kind, DialogKind::System(_));
     let mut choice = None;
@@ -98,12 +104,12 @@ fn show(
     }
 }
 
-fn ask_the_system(request: FileRequest, folder: PathBuf, waker: &Waker) -> DialogKind {
+fn ask_the_system(dialog: rfd::FileDialog, request: FileRequest, folder: PathBuf, waker: &Waker) -> DialogKind {
     DialogKind::System(Task::start(waker, move || {
         let opened = Instant::now();
         let either_case: Vec<_> =
             request.extensions.iter().flat_map(|extension| [extension.to_string(), extension.to_uppercase()]).collect();
-        let mut dialog = rfd::FileDialog::new().set_title(request.title).set_directory(files::followed(&folder));
+        let mut dialog = dialog.set_title(request.title).set_directory(files::followed(&folder));
         if !either_case.is_empty() {
             dialog = dialog.add_filter(request.extensions.join(", "), &either_case);
         }

@@ -1,5 +1,9 @@
 //! The graphics device, and the few shapes of data that go to it. Any thread may upload.
 
+pub mod adapters;
+pub mod fault;
+
+use self::fault::FaultWatch;
 use crate::{Error, Result, bitmap::Bitmap};
 use std::{
     collections::HashMap,
@@ -28,6 +32,7 @@ pub struct Gpu {
     pub pair_layout: wgpu::BindGroupLayout,
     /// Transparent.
     pub blank: wgpu::TextureView,
+    pub faults: Arc<FaultWatch>,
     spares: Arc<Mutex<Spares>>,
 }
 
@@ -54,31 +59,16 @@ pub fn layout(device: &wgpu::Device, slots: &[wgpu::BindingType]) -> wgpu::BindG
     })
 }
 
-pub fn find_adapter() -> Result<wgpu::Adapter> {
-    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
-    let wish =
-        wgpu::RequestAdapterOptions { power_preference: wgpu::PowerPreference::HighPerformance, ..Default::default() };
-    pollster::block_on(instance.request_adapter(&wish)).map_err(|_| {
-        Error::Failed(
-            "no graphics adapter was found. Install your card's Vulkan driver, or Mesa's software one \
-             (on Debian: mesa-vulkan-drivers and libvulkan1). `timberline export` needs none"
-                .into(),
-        )
-    })
-}
-
 impl Gpu {
     /// A device of our own, for drawing without a window.
     pub fn headless() -> Result<Self> {
-        let adapter = find_adapter()?;
-        let wish = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
-        let (device, queue) = pollster::block_on(adapter.request_device(&wish))
-            .map_err(|cause| Error::Failed(format!("the graphics adapter would not start: {cause}")))?;
+        let adapters::Started { device, queue, .. } = adapters::start(&[], wgpu::Features::empty())?;
         Ok(Self::new(device, queue))
     }
 
     pub fn new(device: wgpu::Device, queue: wgpu::Queue) -> Self {
         use wgpu::TextureViewDimension::{D2, D2Array};
+        let faults = FaultWatch::on(&device);
         let exact = texture_slot(wgpu::TextureSampleType::Float { filterable: false }, D2);
         let picture = texture_slot(FILTERED, D2);
         // Mesa's software adapter compiles a shader again for textures whose side is a power of two. Tiles' are not.
@@ -87,6 +77,7 @@ impl Gpu {
             tile_layout: layout(&device, &[exact, picture, picture, picture, picture, picture]),
             pair_layout: layout(&device, &[texture_slot(FILTERED, D2Array); 2]),
             blank,
+            faults,
             spares: Arc::default(),
             device,
             queue,
@@ -155,6 +146,7 @@ impl Gpu {
     /// Waits until all that was submitted is done.
     pub fn finish(&self) -> Result<()> {
         let outcome = self.device.poll(wgpu::PollType::wait_indefinitely());
+        self.faults.check()?;
         outcome.map(drop).map_err(|cause| Error::Failed(format!("the graphics adapter stopped: {cause}")))
     }
 

@@ -1,0 +1,55 @@
+//! The terminal, if there is one.
+//!
+//! On Windows this is a console program, since only for those does a shell wait and take the exit status. From an
+//! icon, Windows 11 24H2 gives it no console, as the manifest asks. Older versions give it one, which the editor
+//! closes at once.
+
+#[cfg(windows)]
+#[expect(unsafe_code, reason = "the standard library cannot leave a console")]
+pub fn leave_if_own() {
+    use std::io::{IsTerminal, stderr, stdin, stdout};
+    use windows_sys::Win32::System::Console::{
+        FreeConsole, GetConsoleProcessList, STD_ERROR_HANDLE, STD_INPUT_HANDLE, STD_OUTPUT_HANDLE, SetStdHandle,
+    };
+    let mut processes = [0; 2];
+    // SAFETY: the length is the buffer's.
+    let sharing = unsafe { GetConsoleProcessList(processes.as_mut_ptr(), processes.len() as u32) };
+    if sharing != 1 {
+        return;
+    }
+    let streams = [
+        (STD_INPUT_HANDLE, stdin().is_terminal()),
+        (STD_OUTPUT_HANDLE, stdout().is_terminal()),
+        (STD_ERROR_HANDLE, stderr().is_terminal()),
+    ];
+    // The console's handles close with it, and their numbers could come to mean other files.
+    for (stream, _) in streams.into_iter().filter(|(_, is_console)| *is_console) {
+        // SAFETY: a null handle means no stream, to Windows and to the standard library.
+        unsafe { SetStdHandle(stream, std::ptr::null_mut()) };
+    }
+    // SAFETY: no handle to the console is used after this.
+    unsafe { FreeConsole() };
+}
+
+#[cfg(not(windows))]
+pub fn leave_if_own() {}
+
+/// Whether a person or a program reads what goes to stderr.
+#[cfg(windows)]
+pub fn is_read() -> bool {
+    !std::os::windows::io::AsRawHandle::as_raw_handle(&std::io::stderr()).is_null()
+}
+
+/// Whether a person or a program reads what goes to stderr.
+#[cfg(unix)]
+pub fn is_read() -> bool {
+    use std::{
+        io::{IsTerminal, stderr},
+        os::{fd::AsFd, unix::fs::FileTypeExt},
+    };
+    // A desktop that was started from Linux's text console passes that on, and hides it.
+    let is_hidden = std::env::var_os("TERM").is_some_and(|kind| kind == "linux");
+    let stream = stderr().as_fd().try_clone_to_owned().map(std::fs::File::from);
+    let is_pipe = stream.and_then(|stream| stream.metadata()).is_ok_and(|about| about.file_type().is_fifo());
+    is_pipe || (stderr().is_terminal() && !is_hidden)
+}

@@ -1,0 +1,155 @@
+//! The size of the viewport's picture: as small as 60 frames a second need while the view moves, and full at rest.
+
+mod governor;
+
+use self::governor::{BUDGET, Governor};
+use super::{
+    frame::{preferences::Preferences, viewport::Viewport},
+    scene::WindPaused,
+};
+use crate::{
+    gpu::Gpu,
+    render::{
+        draw::{DrawStep, Drawing, Drawn, Subject, draw},
+        renderer::{Extras, Renderer},
+        target::{MAX_SIDE, RenderTarget},
+    },
+    streaming::{camera::Camera, inputs::OpenWorld, workers::Waker},
+};
+use bevy::{prelude::*, window::WindowEvent};
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+/// The view rests once it has not changed for this long, and for two frames.
+const REST: Duration = Duration::from_millis(250);
+
+/// The automatic size has at least this many rows. With fewer, the artist could not judge what a slider does.
+const FEWEST_ROWS: f32 = 360.0;
+
+/// On a card without a clock, the share of a frame's time that is put down to the scene. A frame that keeps up with
+/// a screen of 60 Hz is then within the budget.
+const SCENE_SHARE: f32 = 0.7;
+
+/// What the artist may be changing.
+#[derive(PartialEq)]
+struct Outlook {
+    world: Arc<crate::World>,
+    camera: Camera,
+    size: [u32; 2],
+    subject: Subject,
+    /// Without the wind's clock.
+    extras: Extras,
+}
+
+#[derive(Resource, Default)]
+pub struct RenderScale {
+    governor: Governor,
+    outlook: Option<Outlook>,
+    /// When it last changed, unless it has rested since; and how many frames ago.
+    changed: Option<(Instant, u32)>,
+    /// It has changed twice without a rest. One change, such as an undo, is drawn at full size.
+    is_moving: bool,
+    /// The last frame at full size was too slow.
+    is_strained: bool,
+    /// The target that is not in use: the full one in motion, and the small one at rest.
+    spare: Option<RenderTarget>,
+}
+
+impl RenderScale {
+    /// Makes this frame's picture full size.
+    pub fn rest(&mut self) {
+        self.changed = None;
+        self.is_moving = false;
+    }
+}
+
+pub(super) fn plugin(app: &mut App) {
+    let choose = (learn, notice_motion, fit_target, pause_wind).chain();
+    app.init_resource::<RenderScale>().add_systems(Drawing, choose.in_set(DrawStep).before(draw));
+}
+
+fn full_size(viewport: &Viewport) -> [u32; 2] {
+    viewport.pixels.map(|side| side.clamp(1, MAX_SIDE))
+}
+
+fn learn(
+    mut scale: ResMut<RenderScale>,
+    mut renderer: ResMut<Renderer>,
+    (gpu, target, drawn): (Res<Gpu>, Res<RenderTarget>, Res<Drawn>),
+    viewport: Res<Viewport>,
+    time: Res<Time<Real>>,
+) {
+    let measured = match &mut renderer.stopwatch {
+        Some(stopwatch) => stopwatch.take(&gpu),
+        None => drawn.is_changed().then(|| (target.size(), time.delta_secs() * SCENE_SHARE)),
+    };
+    let Some(([_, rows], seconds)) = measured else { return };
+    let share = rows as f32 / full_size(&viewport)[1] as f32;
+    scale.governor.learn(share, seconds);
+    if share >= 1.0 {
+        scale.is_strained = seconds > BUDGET;
+    }
+}
+
+pub(super) fn notice_motion(
+    mut scale: ResMut<RenderScale>,
+    (world, camera): (Res<OpenWorld>, Single<&Camera>),
+    (subject, extras): (Res<Subject>, Res<Extras>),
+    viewport: Res<Viewport>,
+) {
+    let extras = Extras { time: 0.0, ..extras.clone() };
+    let now = Outlook { world: world.0.clone(), camera: **camera, size: viewport.pixels, subject: *subject, extras };
+    let has_rested = scale.changed.is_none_or(|(when, frames)| when.elapsed() > REST && frames > 0);
+    if has_rested {
+        scale.rest();
+    }
+    if scale.outlook.as_ref() != Some(&now) {
+        scale.is_moving = !has_rested;
+        scale.changed = Some((Instant::now(), 0));
+        scale.outlook = Some(now);
+    } else if let Some((_, frames)) = &mut scale.changed {
+        *frames += 1;
+    }
+}
+
+pub(super) fn fit_target(
+    mut scale: ResMut<RenderScale>,
+    mut target: ResMut<RenderTarget>,
+    (viewport, preferences): (Res<Viewport>, Res<Preferences>),
+    gpu: Res<Gpu>,
+    waker: Res<Waker>,
+) {
+    let full = full_size(&viewport);
+    let automatic = scale.governor.scale().max(FEWEST_ROWS / full[1] as f32);
+    let in_motion = preferences.render_scale.map_or(automatic, |percent| percent as f32 / 100.0);
+    let share = if scale.is_moving { in_motion.min(1.0) } else { 1.0 };
+    let size = full.map(|side| (side as f32 * share).ceil() as u32);
+    if size != full {
+        // Something must notice when the view has come to rest.
+        waker.wake();
+    }
+    if target.size() == size {
+        return;
+    }
+    let spare = scale.spare.take_if(|spare| spare.size() == size);
+    let old = std::mem::replace(&mut *target, spare.unwrap_or_else(|| RenderTarget::new(&gpu, size)));
+    if old.size() == full || size == full {
+        scale.spare = Some(old).filter(|old| old.size()[0] <= full[0] && old.size()[1] <= full[1]);
+    }
+}
+
+/// On a card that cannot keep up at full size, moving trees would slow the panel down. They wait while it is in use.
+fn pause_wind(
+    scale: Res<RenderScale>,
+    mut events: MessageReader<WindowEvent>,
+    mut last_event: Local<Option<Instant>>,
+    mut paused: ResMut<WindPaused>,
+) {
+    if events.read().count() > 0 {
+        *last_event = Some(Instant::now());
+    }
+    let is_in_use = last_event.is_some_and(|when| when.elapsed() < 2 * REST);
+    paused.0 = scale.is_strained && !scale.is_moving && is_in_use;
+}
