@@ -7,9 +7,13 @@ cache=${XDG_CACHE_HOME:-$HOME/.cache}/timberline
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$cache/target}
 export TIMBERLINE_TOOLS=${TIMBERLINE_TOOLS:-$cache/tools}
 timberline=$CARGO_TARGET_DIR/release/timberline
+cross_folder=$CARGO_TARGET_DIR-cross
+windows_target=x86_64-pc-windows-gnu
+timberline_exe=$cross_folder/$windows_target/release/timberline.exe
 
 # What the program loads at run time.
-runtime_packages=(libvulkan1 mesa-vulkan-drivers libx11-6 libx11-xcb1 libxcursor1 libxi6 libxrandr2 libxkbcommon-x11-0)
+runtime_packages=(libvulkan1 mesa-vulkan-drivers libx11-6 libx11-xcb1 libxcursor1 libxi6 libxrandr2 libxkbcommon-x11-0
+    libwayland-client0)
 
 # Installs those of the named Debian packages that are missing.
 need_packages() {
@@ -56,4 +60,23 @@ build() {
     need_packages "${runtime_packages[@]}"
     [[ -x $timberline ]] || echo "Building Timberline. The first build takes about 15 minutes on two cores." >&2
     cargo build --release --locked --manifest-path "$root/Cargo.toml"
+}
+
+# Runs a cargo command for another system: cross_cargo TARGET COMMAND [ARGUMENTS].
+cross_cargo() {
+    local target=$1 command=$2 cargo=(cargo) flags=()
+    shift 2
+    if [[ ! -d $(rustc --print target-libdir --target "$target") ]] && ! rustup target add "$target" 2>/dev/null; then
+        # Debian's Rust comes with the source of the standard library, which it can build for any target.
+        need_packages rustc-web cargo-web rust-web-src
+        cargo=(env RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 /usr/bin/cargo)
+        flags=(-Zbuild-std=std,panic_unwind)
+    fi
+    (cd "$root" && CARGO_TARGET_DIR=$cross_folder "${cargo[@]}" "$command" --release --locked "${flags[@]}" --target "$target" "$@")
+}
+
+# As cross_cargo, for Windows.
+windows_cargo() {
+    need_packages gcc-mingw-w64-x86-64-win32
+    CARGO_TARGET_X86_64_PC_WINDOWS_GNU_LINKER=x86_64-w64-mingw32-gcc cross_cargo $windows_target "$@"
 }
