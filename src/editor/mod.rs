@@ -108,7 +108,11 @@ fn build(launch: Launch, rescue: &Rescue) -> Result<App> {
 
     let engine = DefaultPlugins
         .set(window::describe(app.world().resource(), benchmark))
-        .set(bevy::log::LogPlugin { level: bevy::log::Level::ERROR, filter: "rfd=off".into(), ..default() })
+        .set(bevy::log::LogPlugin {
+            level: bevy::log::Level::ERROR,
+            filter: "rfd=off,sctk_adwaita=off".into(),
+            ..default()
+        })
         .set(scene::render_plugin(started))
         // The scene is drawn from the main world, and a frame of delay would show in every drag.
         .disable::<PipelinedRenderingPlugin>();

@@ -27,7 +27,7 @@ fn styles() -> Vec<Style> {
     (0..1 << 7).map(ground).chain(others).collect()
 }
 
-/// The oldest version of each language that wgpu may ask for.
+/// Shader model 5.1 is the oldest that wgpu asks for, and MSL 2.1 that of macOS 10.14.
 fn translate(module: &Module, info: &ModuleInfo, stage: ShaderStage, name: &str) {
     let entry_point = Some((stage, name.to_owned()));
     let mut text = String::new();
@@ -36,7 +36,7 @@ fn translate(module: &Module, info: &ModuleInfo, stage: ShaderStage, name: &str)
     let written = hlsl::Writer::new(&mut text, &options, &chosen).write(module, info, None).unwrap();
     assert!(text.contains(written.entry_point_names[0].as_ref().unwrap()));
 
-    let options = msl::Options { lang_version: (2, 0), ..Default::default() };
+    let options = msl::Options { lang_version: (2, 1), ..Default::default() };
     let chosen = msl::PipelineOptions { entry_point, ..Default::default() };
     let (text, written) = msl::write_string(module, info, &options, &chosen).unwrap();
     assert!(text.contains(written.entry_point_names[0].as_ref().unwrap()));

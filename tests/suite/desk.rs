@@ -56,12 +56,12 @@ impl Screen {
         Running(command.spawn().unwrap())
     }
 
-    /// Waits for a window with `title` in its title, and returns its number.
+    /// Waits for a window with `title` in its title or its class, and returns its number.
     pub fn find(&self, title: &str) -> String {
         let mut window = String::new();
         wait_for("the window", || {
             let mut search = Command::new("xdotool");
-            search.args(["search", "--onlyvisible", "--name", title]).env("DISPLAY", &self.display);
+            search.args(["search", "--onlyvisible", "--name", "--class", title]).env("DISPLAY", &self.display);
             window = String::from_utf8(search.output().unwrap().stdout).unwrap().trim().into();
             !window.is_empty()
         });

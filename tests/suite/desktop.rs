@@ -71,7 +71,7 @@ fn under_weston_an_artist_edits_flies_and_saves() {
     weston.args(["--backend=x11-backend.so", "--shell=kiosk-shell.so", "--use-pixman", "--no-config"]);
     weston.args(["--width=1280", "--height=720", "--socket=desk"]).env("XDG_RUNTIME_DIR", place.path(""));
     let _weston = screen.start(weston);
-    let window = screen.find("Weston");
+    let window = screen.find("Weston Compositor");
     wait_for("Weston's socket", || place.path("desk").exists());
     let editor = Running(place.command("w.ron").env_remove("DISPLAY").env("WAYLAND_DISPLAY", "desk").spawn().unwrap());
     let mut desk = Desk { window, editor, screen };

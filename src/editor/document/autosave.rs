@@ -64,6 +64,13 @@ impl Autosave {
         self.superseded.push(orphan);
     }
 
+    /// Ends the rest after a write, though not the one after a failure.
+    pub fn hurry(&mut self) {
+        if !matches!(self.holds, Contents::Unknown) {
+            self.rests_until = None;
+        }
+    }
+
     /// Whether the disk is as it should be.
     pub fn is_current(&self) -> bool {
         self.writing.is_none() && self.holds.same_as(&self.wanted) && self.superseded.is_empty()

@@ -74,6 +74,7 @@ fn run_state_machine(
     mut document: ResMut<Document>,
     mut requests: MessageReader<Request>,
     mut running: ResMut<RunningJobs>,
+    state: Res<UiState>,
     watcher: Res<Watcher>,
     waker: Res<Waker>,
 ) {
@@ -90,6 +91,10 @@ fn run_state_machine(
     }
     if let Some(result) = take_finished(&mut running.autosave) {
         persistence.finish_autosave(result, now);
+    }
+    // A finished edit must not wait for a later frame: on Wayland, a window that is then hidden gets none.
+    if !state.in_gesture {
+        persistence.hurry_autosave();
     }
 
     let jobs = persistence.advance(&document, now);

@@ -135,6 +135,12 @@ impl Persistence {
         self.recovery.as_ref().is_none_or(|(_, autosave)| autosave.is_current())
     }
 
+    pub fn hurry_autosave(&mut self) {
+        if let Some((_, autosave)) = &mut self.recovery {
+            autosave.hurry();
+        }
+    }
+
     /// See [`Autosave::last_job`].
     pub fn last_autosave(&self, document: &Document) -> Option<AutosaveJob> {
         self.recovery.as_ref()?.1.last_job(document)

@@ -24,11 +24,11 @@ const MAX_HEADER: u64 = 1 << 16;
 /// This editor's autosave.
 pub struct AutosaveFile {
     path: PathBuf,
-    claim: Mutex<Claim>,
+    tenure: Mutex<Tenure>,
 }
 
 #[derive(Default)]
-struct Claim {
+struct Tenure {
     lock: Option<File>,
     /// The editor is ending after a fault. A job that was begun before must not undo the last one.
     is_final: bool,
@@ -37,22 +37,22 @@ struct Claim {
 impl AutosaveFile {
     pub fn new(folder: &Path) -> Self {
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
-        Self { path: folder.join(format!("{now}-{}.ron", std::process::id())), claim: Mutex::default() }
+        Self { path: folder.join(format!("{now}-{}.ron", std::process::id())), tenure: Mutex::default() }
     }
 
-    fn claim(&self) -> MutexGuard<'_, Claim> {
-        self.claim.lock().unwrap_or_else(PoisonError::into_inner)
+    fn tenure(&self) -> MutexGuard<'_, Tenure> {
+        self.tenure.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn write(&self, world: &World, origin: Option<&WorldFile>) -> Result<()> {
-        let mut claim = self.claim();
-        if claim.is_final { Ok(()) } else { self.write_under(&mut claim.lock, world, origin) }
+        let mut tenure = self.tenure();
+        if tenure.is_final { Ok(()) } else { self.write_under(&mut tenure.lock, world, origin) }
     }
 
     pub fn write_last(&self, world: &World, origin: Option<&WorldFile>) -> Result<()> {
-        let mut claim = self.claim();
-        claim.is_final = true;
-        self.write_under(&mut claim.lock, world, origin)
+        let mut tenure = self.tenure();
+        tenure.is_final = true;
+        self.write_under(&mut tenure.lock, world, origin)
     }
 
     fn write_under(&self, lock: &mut Option<File>, world: &World, origin: Option<&WorldFile>) -> Result<()> {
@@ -72,12 +72,12 @@ impl AutosaveFile {
     }
 
     pub fn remove(&self) {
-        let mut claim = self.claim();
-        if claim.is_final {
+        let mut tenure = self.tenure();
+        if tenure.is_final {
             return;
         }
         _ = fs::remove_file(&self.path);
-        claim.lock = None;
+        tenure.lock = None;
         _ = fs::remove_file(self.path.with_extension("lock"));
     }
 }

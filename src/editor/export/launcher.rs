@@ -116,10 +116,11 @@ pub(super) fn take_chosen_file(
     persistence: Res<Persistence>,
 ) {
     for ExportFileChosen(path) in chosen.read() {
-        // Within the world's folder it stays relative, so that the folder can be moved.
-        let beside_world = persistence.file().and_then(|file| path.strip_prefix(files::folder(&file.path)).ok());
-        let path: &Path = beside_world.unwrap_or(path);
-        set_file(&mut document.world.export, path.to_string_lossy().chars().take(MAX_PATH).collect());
+        // Within the world's folder it stays relative, so that the folder can be moved, even to another system.
+        let is_beside_world = persistence.file().is_some() && path.starts_with(persistence.folder());
+        let name =
+            if is_beside_world { files::relative_to(path, persistence.folder()) } else { path.display().to_string() };
+        set_file(&mut document.world.export, name.chars().take(MAX_PATH).collect());
     }
 }
 

@@ -8,19 +8,19 @@ use bevy::{
 };
 
 #[derive(Resource, Default)]
-pub struct Sight {
+pub struct Exposure {
     /// Wholly covered by other windows. Only X11 and macOS tell.
     occluded: bool,
-    /// Wayland does not tell. It gives a hidden window no frames instead.
+    /// Or on another desktop. Wayland does not tell. It gives a hidden window no frames instead.
     minimised: bool,
 }
 
-pub fn is_visible(sight: Res<Sight>) -> bool {
-    !sight.occluded && !sight.minimised
+pub fn is_visible(exposure: Res<Exposure>) -> bool {
+    !exposure.occluded && !exposure.minimised
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Sight>().add_systems(
+    app.init_resource::<Exposure>().add_systems(
         Update,
         (look, is_visible.pipe(switch_camera), come_forward.run_if(on_message::<WindowCloseRequested>)).chain(),
     );
@@ -28,15 +28,27 @@ pub(super) fn plugin(app: &mut App) {
 
 fn look(
     _main_thread: NonSendMarker,
-    mut sight: ResMut<Sight>,
+    mut exposure: ResMut<Exposure>,
     mut occlusions: MessageReader<WindowOccluded>,
     window: Single<(Entity, &Window), With<PrimaryWindow>>,
 ) {
     let (entity, window) = *window;
-    sight.occluded = occlusions.read().last().map_or(sight.occluded, |news| news.occluded);
-    // X11 may change this a moment after the window is back, and tell nobody. Focus comes with an event.
-    let asked = || WINIT_WINDOWS.with_borrow(|windows| windows.get_window(entity)?.is_minimized());
-    sight.minimised = (!window.focused || cfg!(windows)) && asked() == Some(true);
+    exposure.occluded = occlusions.read().last().map_or(exposure.occluded, |news| news.occluded);
+    // Asking X11 takes a while, and there a window with the focus is never away.
+    let may_be_away = !window.focused || cfg!(windows);
+    exposure.minimised = may_be_away
+        && WINIT_WINDOWS.with_borrow(|windows| windows.get_window(entity).is_some_and(|window| is_away(window)));
+}
+
+fn is_away(window: &winit::window::Window) -> bool {
+    #[cfg(all(unix, not(target_os = "macos")))]
+    {
+        use winit::raw_window_handle::{HasWindowHandle, RawWindowHandle};
+        if let Ok(RawWindowHandle::Xlib(handle)) = window.window_handle().map(|handle| handle.as_raw()) {
+            return crate::desktop::display::is_off_screen(handle.window as u32);
+        }
+    }
+    window.is_minimized() == Some(true)
 }
 
 /// Without a camera, Bevy draws nothing into the window.
@@ -47,8 +59,8 @@ fn switch_camera(In(visible): In<bool>, mut camera: Single<&mut Camera>) {
 }
 
 /// Closed from the taskbar, the window may have a question about unsaved work.
-fn come_forward(sight: Res<Sight>, mut window: Single<&mut Window, With<PrimaryWindow>>) {
-    if sight.minimised {
+fn come_forward(exposure: Res<Exposure>, mut window: Single<&mut Window, With<PrimaryWindow>>) {
+    if exposure.minimised {
         window.set_minimized(false);
         window.focused = true;
     }

@@ -15,7 +15,7 @@ use bevy::{
     core_pipeline::tonemapping::Tonemapping,
     ecs::system::NonSendMarker,
     prelude::*,
-    window::{Monitor, PresentMode, PrimaryWindow, WindowResolution},
+    window::{Monitor, PresentMode, PrimaryWindow, WindowResolution, WindowTheme},
     winit::{EventLoopProxyWrapper, UpdateMode, WINIT_WINDOWS, WinitSettings, WinitUserEvent},
 };
 use bevy_egui::{
@@ -68,6 +68,7 @@ pub fn describe(preferences: &Preferences, benchmark: bool) -> WindowPlugin {
     let resolution = WindowResolution::from(preferences.window);
     let window = Window {
         title: "Timberline".into(),
+        window_theme: Some(WindowTheme::Dark),
         name: Some("timberline".into()),
         resolution: if benchmark { resolution.with_scale_factor_override(1.0) } else { resolution },
         resize_constraints: WindowResizeConstraints { min_width: 640.0, min_height: 360.0, ..default() },

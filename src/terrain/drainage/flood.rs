@@ -77,7 +77,7 @@ struct Flood<'a> {
 impl<'a> Flood<'a> {
     #[inline(always)]
     fn new(land: &'a Floodplain, heights: &'a [f32]) -> Self {
-        let waiting: Vec<u8> = land.inside.values.iter().map(|&inside| inside.into()).collect();
+        let waiting: Vec<u8> = land.inside.values.iter().map(|&inside| u8::from(inside)).collect();
         let inside = waiting.iter().map(|&waits| u32::from(waits)).sum::<u32>() as usize;
         Self {
             extent: land.inside.extent,

@@ -169,6 +169,18 @@ fn a_failed_autosave_is_reported_once_and_tried_until_it_works() {
 }
 
 #[test]
+fn a_finished_edit_is_autosaved_without_waiting_for_the_clock() {
+    let (_folder, _, mut desk) = start();
+    for seed in [2, 3] {
+        desk.persistence.hurry_autosave();
+        desk.edit(seed);
+        desk.step_autosave(false);
+        desk.step_autosave(false);
+        assert_eq!(desk.autosaved(), [seed]);
+    }
+}
+
+#[test]
 fn edits_during_a_slow_open_are_asked_about() {
     let (folder, file, mut desk) = start();
     write_world(&folder.path().join("b.ron"), 7);
