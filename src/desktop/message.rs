@@ -13,7 +13,7 @@ const MESSAGE_VARIABLE: &str = "TIMBERLINE_MESSAGE";
 /// No more would fit on a screen.
 const MOST_LETTERS: usize = 1500;
 
-/// xmessage breaks no line itself.
+/// xmessage breaks no line itself, and zenity only at the screen's edge.
 const LINE_LENGTH: usize = 90;
 
 /// Shows nothing if stderr is being read.
@@ -43,7 +43,7 @@ fn messengers(text: &str) -> Vec<Command> {
         command
     };
     vec![
-        command("zenity", &["--error", "--no-markup", "--width=520", "--title", TITLE, "--text", text]),
+        command("zenity", &["--error", "--no-markup", "--title", TITLE, "--text", &wrapped(text)]),
         command("kdialog", &["--title", TITLE, "--error", text]),
         command("xmessage", &["-title", TITLE, "-center", "-buttons", "OK", "-default", "OK", &wrapped(text)]),
         command("notify-send", &["--urgency=critical", TITLE, text]),

@@ -129,8 +129,8 @@ fn follow_preferences(preferences: Res<Preferences>, adapter: Res<Adapter>, mut 
 
 fn name_failed_adapters(adapter: Res<Adapter>, mut notices: MessageWriter<Notice>) {
     if !adapter.failed.is_empty() {
-        let failed = adapter.failed.join("; ");
-        let text = format!("Would not start: {failed}. Drawing with {} instead.", adapter.name);
+        let failed = adapter.failed.join(" and ");
+        let text = format!("{failed} would not start, so {} draws instead.", adapter.name);
         notices.write(if adapter.software {
             Notice::error(text + " A newer graphics driver may help.")
         } else {

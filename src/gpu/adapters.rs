@@ -33,7 +33,7 @@ pub struct Started {
 /// Tells the same card's backends apart.
 pub fn title(adapter: &wgpu::Adapter) -> String {
     let about = adapter.get_info();
-    format!("{}, {:?}", about.name, about.backend)
+    format!("{} with {:?}", about.name, about.backend)
 }
 
 /// `known_to_fail` has the titles of adapters to pass over. Of `wished`, the device gets what its adapter has.

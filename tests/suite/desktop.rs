@@ -24,10 +24,11 @@ pub fn with_mock_messages(place: &Place, arguments: &str) -> Command {
     command
 }
 
+/// As one line.
 pub fn shown_message(place: &Place) -> String {
     let read = || fs::read_to_string(place.path("messages/shown")).unwrap_or_default();
     wait_for("the message", || read().ends_with('\n'));
-    read()
+    read().split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 #[test]

@@ -54,7 +54,7 @@ fn a_picture_is_drawn_by_the_next_adapter_or_the_fault_is_named() {
     for function in ["vkCreateDevice", "vkCreateGraphicsPipelines", "vkQueueSubmit"] {
         let alone = on_faulty_card(&place, RENDER, false);
         fail(&place, function);
-        place.refuse(alone, 1, "Faulty card, Vulkan: ");
+        place.refuse(alone, 1, "Faulty card with Vulkan: ");
         assert!(succeed(&mut on_faulty_card(&place, RENDER, true)).contains("Wrote a.png"));
     }
     fail(&place, "vkCreateImage");

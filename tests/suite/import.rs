@@ -116,7 +116,7 @@ fn a_world_moves_with_its_heightmap_and_refuses_to_export_without_it() {
     place.run("export new/w.ron --resolution 8 --set terrain.erosion.strength=1 -o b.png");
     fs::remove_file(place.path("new/maps/a.png")).unwrap();
     assert!(World::load(place.path("new/w.ron")).is_ok());
-    place.refuse(place.command("export new/w.ron -o c.png"), 1, "maps/a.png");
+    place.refuse(place.command("export new/w.ron -o c.png"), 1, &format!("maps{}a.png", std::path::MAIN_SEPARATOR));
 }
 
 #[test]

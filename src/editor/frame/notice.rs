@@ -21,7 +21,7 @@ impl Notice {
     pub fn error(cause: impl ToString) -> Self {
         let mut text = cause.to_string();
         // Our errors start in lower case. One that starts with a file's name must stay as it is.
-        if ["cannot ", "the ", "a "].iter().any(|word| text.starts_with(word)) {
+        if ["cannot ", "the ", "a ", "no "].iter().any(|word| text.starts_with(word)) {
             text[..1].make_ascii_uppercase();
         }
         Self { text, is_error: true }

@@ -94,7 +94,12 @@ fn set_icon(_main_thread: NonSendMarker, window: Single<Entity, With<PrimaryWind
             winit::window::Icon::from_rgba(picture.texels.into_flattened(), picture.width as u32, picture.height as u32)
                 .ok()
         });
-    WINIT_WINDOWS.with_borrow(|windows| windows.get_window(*window).map(|window| window.set_window_icon(icon)));
+    WINIT_WINDOWS.with_borrow(|windows| {
+        let Some(window) = windows.get_window(*window) else { return };
+        #[cfg(windows)]
+        winit::platform::windows::WindowExtWindows::set_taskbar_icon(&**window, icon.clone());
+        window.set_window_icon(icon);
+    });
 }
 
 /// The system's file dialogs stay in front of the window that they belong to.

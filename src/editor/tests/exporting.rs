@@ -1,7 +1,6 @@
 //! The Export tab.
 
 use super::driver::Driver;
-use crate::editor::export::blender::{BlenderFound, BlenderSought};
 use bevy_egui::egui::accesskit::Role;
 use std::fs;
 
@@ -50,6 +49,7 @@ fn a_region_for_blender_has_water_and_asks_before_it_is_too_large() {
 #[test]
 #[cfg(unix)]
 fn this_view_is_exported_from_the_camera_and_opened_in_one_blender() {
+    use crate::editor::export::blender::{BlenderFound, BlenderSought};
     use std::os::unix::fs::PermissionsExt;
     let folder = tempfile::tempdir().unwrap();
     let program = folder.path().join("blender");
