@@ -1,7 +1,7 @@
 //! Sines, powers and logarithms that give the same bits on every system.
 //!
 //! The standard ones call the system's C library, and each library rounds a little differently. Those of `pxfm` are
-//! rounded correctly, so there is one right answer, and no library's is more than a last digit from it. Whatever
+//! rounded correctly, so there is one right answer, and glibc's is within a last digit or two of it. Whatever
 //! reaches a landscape or an export goes through here; `clippy.toml` refuses the others.
 
 use glam::{DMat2, DVec2, Quat, Vec2};
@@ -116,8 +116,9 @@ mod tests {
     use super::*;
     use crate::hash;
 
-    /// Saved worlds were grown with the C library's functions.
+    /// Saved worlds were grown with glibc's functions.
     #[test]
+    #[cfg_attr(not(all(target_os = "linux", target_env = "gnu")), ignore = "needs glibc")]
     fn each_is_within_a_last_digit_or_two_of_the_standard_function() {
         macro_rules! compare {
             ($number:ty, $x:expr, $y:expr) => {

@@ -25,10 +25,10 @@ pub(super) fn plugin(app: &mut App) {
 /// A system that takes the whole of the ECS runs on the main thread, as this must.
 fn replace_menu(ecs: &mut Ecs) {
     let (chosen, waker) = (ecs.resource::<QuitChosen>().clone(), ecs.resource::<Waker>().clone());
-    MenuEvent::set_event_handler(Some(move |event: MenuEvent| {
+    MenuEvent::set_event_handler(Some(Arc::new(move |event: MenuEvent| {
         chosen.0.fetch_or(event.id() == QUIT_ID, Relaxed);
         waker.wake();
-    }));
+    })));
     match menu() {
         Ok(menu) => {
             menu.init_for_nsapp();

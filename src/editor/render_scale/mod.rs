@@ -153,3 +153,46 @@ fn pause_wind(
     let is_in_use = last_event.is_some_and(|when| when.elapsed() < 2 * REST);
     paused.0 = scale.is_strained && !scale.is_moving && is_in_use;
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{World, streaming::serial_schedule};
+
+    #[test]
+    #[ignore = "needs a graphics adapter"]
+    fn on_a_slow_card_a_4k_picture_is_small_while_the_view_moves_and_full_at_rest() {
+        const FULL: [u32; 2] = [3840, 2160];
+        let world = Arc::new(World::default());
+        let gpu = Gpu::headless().unwrap();
+        let mut viewport = Viewport::default();
+        viewport.pixels = FULL;
+        let mut scale = RenderScale::default();
+        for _ in 0..2 {
+            scale.governor.learn(1.0, 0.05);
+        }
+        let mut app = App::new();
+        app.add_schedule(serial_schedule(Drawing)).add_systems(Drawing, (notice_motion, fit_target).chain());
+        app.init_resource::<Preferences>()
+            .init_resource::<Subject>()
+            .init_resource::<Extras>()
+            .init_resource::<Waker>();
+        app.insert_resource(RenderTarget::new(&gpu, [1, 1])).insert_resource(gpu);
+        app.insert_resource(viewport).insert_resource(scale).insert_resource(OpenWorld(world.clone()));
+        let camera = app.world_mut().spawn(Camera::of(&world.view, 16.0 / 9.0)).id();
+        let mut frame = |turn: f32| {
+            let ecs = app.world_mut();
+            ecs.get_mut::<Camera>(camera).unwrap().heading += turn;
+            // The wind is no motion of the view.
+            ecs.resource_mut::<Extras>().time += 0.1;
+            ecs.run_schedule(Drawing);
+            ecs.resource::<RenderTarget>().size()
+        };
+        for _ in 0..2 {
+            assert_eq!([0.1, 0.1, 0.1].map(&mut frame), [FULL, [1920, 1080], [1920, 1080]]);
+            frame(0.0);
+            std::thread::sleep(2 * REST);
+            assert_eq!(frame(0.0), FULL);
+        }
+    }
+}

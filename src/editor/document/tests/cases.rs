@@ -56,6 +56,7 @@ fn recovered_work_does_not_replace_a_newer_save_unasked() {
     let autosave = fs::File::options().write(true).open(&desk.orphans()[0].path).unwrap();
     let middle_of_2001 = SystemTime::UNIX_EPOCH + Duration::from_secs(994_000_000);
     autosave.set_modified(middle_of_2001).unwrap();
+    drop(autosave);
     desk.choose(Answer::Cancel);
     desk.edit(3);
     desk.ask_for(SAVE);
