@@ -63,7 +63,8 @@ pub fn run() -> ExitCode {
     }
     #[cfg(feature = "render")]
     hush_panics_after_device_faults();
-    let matches = CommandLine::command().try_get_matches().unwrap_or_else(|error| {
+    // Windows' shells leave `*.tif` to the program.
+    let matches = CommandLine::command().try_get_matches_from(wild::args_os()).unwrap_or_else(|error| {
         #[cfg(feature = "editor")]
         edit::explain_dropped_files(&error);
         error.exit()

@@ -1,6 +1,9 @@
 //! Why a file cannot be written: found out before the work, or named after it.
 
-use super::paths::{canonical, folder, followed};
+use super::{
+    paths::{canonical, folder, followed, name},
+    windows_names,
+};
 use crate::{Error, Result};
 use std::{
     fs, io,
@@ -14,6 +17,11 @@ pub fn check_output(path: &Path, replace: bool) -> Result<()> {
     }
     if path.to_string_lossy().ends_with(std::path::is_separator) && !path.is_dir() {
         return Err(Error::writing(path, "that names a folder, and there is none; give a file's name"));
+    }
+    if cfg!(windows)
+        && let Some(objection) = windows_names::objection(&name(path))
+    {
+        return Err(Error::writing(path, objection));
     }
     if !folder(path).is_dir() {
         return Err(Error::writing(path, format!("the folder {} does not exist", folder(path).display())));

@@ -5,5 +5,6 @@ mod paths;
 mod reading;
 mod replacing;
 mod staged;
+mod windows_names;
 
 pub use self::{checks::*, paths::*, reading::*, replacing::wait_until_free, staged::*};

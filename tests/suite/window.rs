@@ -94,3 +94,21 @@ fn a_slow_click_after_a_rest_counts() {
     desk.act("mousemove --window @ 227 104; sleep 1 mousedown 1 sleep 1 mousemove_relative 1 0 sleep 0.2 mouseup 1; key ctrl+s");
     assert_eq!(World::load(place.path("w.ron")).unwrap().seed(), 1);
 }
+
+#[test]
+#[ignore = "needs Xvfb, xdotool and a graphics adapter"]
+fn letters_in_one_frame_with_a_shortcut_stay_letters() {
+    let place = Place::new();
+    place.write("w.ron", place.run("presets flat"));
+    let desk = Desk::open(&place, "w.ron");
+    desk.settle();
+    desk.act("key ctrl+e");
+    // The File field. While the editor is stopped, all the keys gather for one frame.
+    desk.click(250, 630);
+    let signal = |name: &str| succeed(Command::new("sh").args(["-c", &format!("kill -{name} {}", desk.editor.0.id())]));
+    signal("STOP");
+    desk.send("key ctrl+a s o n");
+    signal("CONT");
+    desk.act("sleep 1; key Return; key ctrl+s");
+    assert!(place.text("w.ron").contains("scene_file: \"son\""));
+}

@@ -21,6 +21,7 @@ pub(super) fn show(
     shown: Option<Res<Shown>>,
     mut tasks: ResMut<Tasks>,
     mut dialog: ResMut<FileDialog>,
+    blender: Res<blender::Blender>,
 ) {
     let mut is_view = document.world.export.shows_view();
     if rows::options(ui, &mut is_view, [(true, "This view"), (false, "A region")]) {
@@ -34,7 +35,7 @@ pub(super) fn show(
         region_tab::show(ui, &mut document, shown.as_deref(), &mut tasks);
     }
     if document.world.export.is_for_extension() {
-        rows::section(ui, "Blender's extension", true, |ui| blender::offer_extension(ui, &mut dialog));
+        rows::section(ui, "Blender's extension", true, |ui| blender::offer_extension(ui, &mut dialog, &blender));
     }
 }
 

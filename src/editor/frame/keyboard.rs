@@ -2,20 +2,28 @@
 
 use super::{
     held_keys::{HeldKeys, Verdict},
+    parts::{Ecs, report},
     ui_state::UiState,
 };
 use bevy::{
+    ecs::message::MessageCursor,
     input::keyboard::{Key, KeyboardFocusLost, KeyboardInput},
     prelude::*,
     window::WindowEvent,
 };
 use bevy_egui::{
-    EguiInput, EguiInputSet, EguiPreUpdateSet, egui, helpers::bevy_to_egui_physical_key, input::ModifierKeysState,
+    EguiGlobalSettings, EguiInput, EguiInputSet, EguiPreUpdateSet, egui,
+    helpers::bevy_to_egui_physical_key,
+    input::{ModifierKeysState, write_keyboard_input_messages_system},
 };
 
 pub fn plugin(app: &mut App) {
+    app.world_mut()
+        .resource_mut::<EguiGlobalSettings>()
+        .input_system_settings
+        .run_write_keyboard_input_messages_system = false;
     let before_egui_reads =
-        keep_modifiers_with_their_key.after(EguiInputSet::InitReading).before(EguiInputSet::ReadBevyMessages);
+        pass_keys_with_their_modifiers.after(EguiInputSet::InitReading).before(EguiInputSet::ReadBevyMessages);
     let after_egui_reads = (drop_unchanged_modifiers, drop_spent_keys)
         .after(EguiPreUpdateSet::ProcessInput)
         .before(EguiPreUpdateSet::BeginPass);
@@ -71,25 +79,43 @@ fn drop_spent_keys(
     }
 }
 
-/// `bevy_egui` 0.42 gives every key the modifiers of the frame's end, so a quick Ctrl-Z within one slow frame would be a plain Z.
-fn keep_modifiers_with_their_key(
-    mut keys: MessageReader<KeyboardInput>,
-    mut focus_lost: MessageReader<KeyboardFocusLost>,
-    mut state: ResMut<ModifierKeysState>,
-    mut held: Local<[bool; 4]>,
+/// Shift, Ctrl, Alt and Super.
+type HeldModifiers = [bool; 4];
+
+/// `bevy_egui` 0.42 gives every key the modifiers of the frame's end. Within one slow frame, a quick Ctrl-Z would be a
+/// plain Z, or the letters after a Ctrl-A would be shortcuts. So its system is run here, for one key at a time.
+fn pass_keys_with_their_modifiers(
+    ecs: &mut Ecs,
+    mut unread: Local<MessageCursor<KeyboardInput>>,
+    mut unread_focus_losses: Local<MessageCursor<KeyboardFocusLost>>,
+    mut passed: Local<Messages<KeyboardInput>>,
+    mut held: Local<HeldModifiers>,
 ) {
+    let keys: Vec<_> = unread.read(ecs.resource()).cloned().collect();
+    // For the while, that system reads our queue in place of the window's.
+    let mut swap_queues = |ecs: &mut Ecs| std::mem::swap(&mut *passed, &mut *ecs.resource_mut());
+    swap_queues(ecs);
     let mut at_first_press = None;
-    for key in keys.read() {
+    for key in keys {
         match [Key::Shift, Key::Control, Key::Alt, Key::Super].iter().position(|modifier| *modifier == key.logical_key)
         {
             Some(modifier) => held[modifier] = key.state.is_pressed(),
             None => at_first_press = at_first_press.or(key.state.is_pressed().then_some(*held)),
         }
+        set_modifiers(ecs, *held);
+        ecs.write_message(key);
+        report(ecs.run_system_cached(write_keyboard_input_messages_system));
     }
-    if focus_lost.read().count() > 0 {
-        *held = [false; 4];
+    ecs.resource_mut::<Messages<KeyboardInput>>().update();
+    swap_queues(ecs);
+    if unread_focus_losses.read(ecs.resource()).count() > 0 {
+        *held = HeldModifiers::default();
     }
-    let [shift, ctrl, alt, win] = at_first_press.unwrap_or(*held);
+    set_modifiers(ecs, at_first_press.unwrap_or(*held));
+}
+
+fn set_modifiers(ecs: &mut Ecs, [shift, ctrl, alt, win]: HeldModifiers) {
+    let mut state = ecs.resource_mut::<ModifierKeysState>();
     state.shift = shift;
     state.ctrl = ctrl;
     state.alt = alt;
