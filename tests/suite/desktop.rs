@@ -79,6 +79,8 @@ fn under_weston_an_artist_edits_flies_and_saves() {
     wait_for("the sky", || desk.picture()[2] > 150);
     desk.settle();
 
+    // Weston learns where the pointer is only when that enters its window.
+    desk.act("mousemove 1399 899; mousemove --window @ 200 104");
     desk.click(227, 104);
     let before = desk.picture();
     desk.act("mousemove --window @ 800 300; mousedown 3 sleep 1 keydown e sleep 3 keyup e mouseup 3; key ctrl+s");
