@@ -4,7 +4,7 @@
 //! rounded correctly, so there is one right answer, and glibc's is within a last digit or two of it. Whatever
 //! reaches a landscape or an export goes through here; `clippy.toml` refuses the others.
 
-use glam::{DMat2, DVec2, Quat, Vec2};
+use glam::{DMat2, DVec2, Mat3, Quat, Vec2, Vec3};
 
 /// Each is the standard function of the same name.
 pub trait Portable: Sized {
@@ -111,6 +111,12 @@ pub fn rotation_y(angle: f32) -> Quat {
     Quat::from_xyzw(0.0, sin, 0.0, cos)
 }
 
+/// As [`rotation_y`], but it leaves heights exactly as they are.
+pub fn rotation_y_matrix(angle: f32) -> Mat3 {
+    let (sin, cos) = angle.portable_sin_cos();
+    Mat3::from_cols(Vec3::new(cos, 0.0, -sin), Vec3::Y, Vec3::new(sin, 0.0, cos))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -162,5 +168,6 @@ mod tests {
         assert!((angle_of(3.0 * unit_dvec2(-2.0)) + 2.0).abs() < 1e-12);
         assert!(rotation_x(2.0).abs_diff_eq(Quat::from_rotation_x(2.0), 1e-6));
         assert!(rotation_y(2.0).abs_diff_eq(Quat::from_rotation_y(2.0), 1e-6));
+        assert!(rotation_y_matrix(2.0).abs_diff_eq(Mat3::from_rotation_y(2.0), 1e-6));
     }
 }

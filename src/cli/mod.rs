@@ -62,7 +62,7 @@ pub fn run() -> ExitCode {
         return ExitCode::SUCCESS;
     }
     #[cfg(feature = "render")]
-    hush_panics_after_device_faults();
+    crate::gpu::fault::on_own_panic(|_| ());
     // Windows' shells leave `*.tif` to the program.
     let matches = CommandLine::command().try_get_matches_from(wild::args_os()).unwrap_or_else(|error| {
         #[cfg(feature = "editor")]
@@ -85,15 +85,4 @@ pub fn run() -> ExitCode {
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     say(format!("error: {error}"));
     ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
-}
-
-/// The fault itself is reported as an error.
-#[cfg(feature = "render")]
-fn hush_panics_after_device_faults() {
-    let print = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        if !crate::gpu::fault::any_device_has_failed() {
-            print(panic);
-        }
-    }));
 }

@@ -88,10 +88,10 @@ pub fn run(launch: impl FnOnce() -> Result<Launch>) -> Result<()> {
     desktop::console::leave_if_own();
     let rescue = Rescue::stand_by();
     let outcome = catch_unwind(AssertUnwindSafe(|| Ok(build(launch()?, &rescue)?.run())));
-    rescue.stand_down();
+    rescue::wait_for_rescue();
     match outcome.unwrap_or_else(|_| rescue.end(&Breakdown::Panic)).inspect_err(rescue::report_at_start)? {
         AppExit::Success => Ok(()),
-        AppExit::Error(_) => rescue.end(&Breakdown::Stopped),
+        AppExit::Error(_) => rescue.stop(),
     }
 }
 

@@ -20,7 +20,7 @@ use crate::{
     gpu::{
         Gpu,
         adapters::{Started, title},
-        fault::{DeviceFault, any_device_has_failed},
+        fault::{DeviceFault, on_own_panic},
     },
     render::draw::Drawn,
     streaming::quality::Quality,
@@ -52,8 +52,6 @@ pub enum Breakdown {
     Device(DeviceFault),
     /// It is in the log already.
     Panic,
-    /// By Ctrl-C in its terminal, or by the system.
-    Stopped,
 }
 
 #[derive(Default)]
@@ -78,19 +76,19 @@ pub fn adapters_that_failed() -> Vec<String> {
 impl Rescue {
     /// From now on, a panic on any thread leaves a log.
     pub fn stand_by() -> Self {
-        let print = std::panic::take_hook();
-        std::panic::set_hook(Box::new(move |panic| {
+        on_own_panic(|panic| {
             let thread = thread::current();
             let name = thread.name().unwrap_or("a worker");
-            if !any_device_has_failed() {
-                print(panic);
-                if let Some(log) = log::record(&format!("{name} {panic}\n{}", Backtrace::force_capture())) {
-                    _ = PANIC_LOG.set(log);
-                }
+            if let Some(log) = log::record(&format!("{name} {panic}\n{}", Backtrace::force_capture())) {
+                _ = PANIC_LOG.set(log);
             }
+        });
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            report(panic);
             // Unwinding would drop what the failed device holds, panic again, and abort the rescue.
-            while name == "main" && RESCUE_IS_COMING.load(SeqCst) {
-                thread::park();
+            if thread::current().name() == Some("main") {
+                wait_for_rescue();
             }
         }));
         Self::default()
@@ -107,52 +105,62 @@ impl Rescue {
         stakes.to_pass_over = started.has_next.then(|| with_this_one.join("\n"));
     }
 
-    /// Returns unless a rescue is under way, which will end the process.
-    pub fn stand_down(&self) {
-        while RESCUE_IS_COMING.load(SeqCst) {
-            thread::park();
-        }
-    }
-
     /// The lock is kept to the end, which stops the frames and any second rescue.
     pub fn end(&self, breakdown: &Breakdown) -> ! {
         let mut stakes = self.stakes();
-        let saved = stakes.autosave.take().map(|save| save());
+        let work = stakes.keep_work();
         let cause = match breakdown {
             Breakdown::Device(fault) => fault.to_string(),
             Breakdown::Panic => "it met a fault in its own program".into(),
-            Breakdown::Stopped => "it was told to stop".into(),
         };
-        let is_fault = !matches!(breakdown, Breakdown::Stopped);
-        let entry = format!("The editor stopped: {cause}\nAdapter: {}", stakes.adapter);
-        let log = if is_fault { log::record(&entry) } else { None };
+        let log = log::record(&format!("The editor stopped: {cause}\nAdapter: {}", stakes.adapter));
         let is_memory = matches!(breakdown, Breakdown::Device(DeviceFault::OutOfMemory));
         let lowered = if is_memory { stakes.ask_for_less() } else { None };
-        if is_fault
-            && lowered.is_none()
+        if lowered.is_none()
             && let Some(failed) = &stakes.to_pass_over
         {
             log::record(&restart(FAILED_VARIABLE, failed).to_string());
         }
 
-        let mut lines = vec![format!("Timberline had to close: {cause}.")];
-        lines.push(match saved {
-            None => "There was no unsaved work.".into(),
-            Some(Ok(())) => "Your work is kept. Start Timberline again, and it will offer to recover it.".into(),
-            Some(Err(error)) => format!("Your latest changes could not be kept: {error}."),
-        });
-        lines.extend(stakes.stop_export());
+        let mut lines = stakes.close(&cause, work);
         lines.extend(lowered);
         lines.extend(log.map(|log| format!("The details are in {}", log.display())));
         _ = writeln!(std::io::stderr(), "error: {}", lines.join("\n"));
-        if is_fault {
-            message::show(&lines.join("\n\n"));
-        }
+        message::show(&lines.join("\n\n"));
+        std::process::exit(1)
+    }
+
+    /// After Ctrl-C in the editor's terminal, or the system's signal. That is no fault, so it leaves no log.
+    pub fn stop(&self) -> ! {
+        let mut stakes = self.stakes();
+        let work = stakes.keep_work();
+        _ = writeln!(std::io::stderr(), "error: {}", stakes.close("it was told to stop", work).join("\n"));
         std::process::exit(1)
     }
 }
 
+/// Returns unless a rescue is under way, which will end the process.
+pub fn wait_for_rescue() {
+    while RESCUE_IS_COMING.load(SeqCst) {
+        thread::park();
+    }
+}
+
 impl Stakes {
+    /// Autosaves, and returns what to say of it.
+    fn keep_work(&mut self) -> String {
+        match self.autosave.take().map(|save| save()) {
+            None => "There was no unsaved work.".into(),
+            Some(Ok(())) => "Your work is kept. Start Timberline again, and it will offer to recover it.".into(),
+            Some(Err(error)) => format!("Your latest changes could not be kept: {error}."),
+        }
+    }
+
+    /// Stops any export, and returns the first lines of the message.
+    fn close(&self, cause: &str, work: String) -> Vec<String> {
+        [format!("Timberline had to close: {cause}."), work].into_iter().chain(self.stop_export()).collect()
+    }
+
     fn stop_export(&self) -> Option<String> {
         let (progress, life) = self.export.as_ref().filter(|(_, life)| life.strong_count() > 0)?;
         progress.cancel();

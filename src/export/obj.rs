@@ -15,10 +15,10 @@ use crate::{
     Result,
     colour::to_srgb,
     files::{self, Staged, Writer},
-    portable::Portable,
+    portable::{Portable, rotation_y_matrix},
     world::eye::FIELD_OF_VIEW,
 };
-use glam::{DVec2, Mat3, Vec3};
+use glam::{DVec2, Vec3};
 use std::{
     collections::{BTreeSet, HashMap},
     io::{self, Write},
@@ -280,10 +280,7 @@ fn tree_text(Entry { thing, name, before, first }: &Entry, trees: &TreeSet) -> T
     let skins = &trees.skins[model.resident];
     let tints = [Vec3::ONE, model.tint(tree.tint).map(|channel| channel.portable_powf(1.0 / 2.2))];
     let mesh = &model.mesh;
-    let turn = {
-        let (sin, cos) = tree.rotation.to_radians().portable_sin_cos();
-        Mat3::from_cols(Vec3::new(cos, 0.0, -sin), Vec3::Y, Vec3::new(sin, 0.0, cos))
-    };
+    let turn = rotation_y_matrix(tree.rotation.to_radians());
     let mut text = Text::with_capacity(tree_bytes(model) as usize);
     text.put(if trees.style.for_unity { "g " } else { "o " })
         .put(name)

@@ -22,6 +22,9 @@ use rayon::prelude::*;
 use serde_json::json;
 use std::{collections::HashSet, fs};
 
+/// What a tile's JSON holds while its other files are being replaced.
+const UNFINISHED: &[u8] = b"{}\n";
+
 impl Plan {
     /// Tiles are numbered row by row from the north-west.
     fn tile<'a>(&'a self, number: u64, progress: &'a Progress) -> Piece<'a> {
@@ -154,25 +157,27 @@ impl Plan {
 
         progress.start(self.work() * waiting.len() as u64);
         let mut staged = Staged::sparing(sources.clone());
-        if begun != Some(true) {
+        let mut files = Vec::new();
+        if begun == Some(true) {
+            files.push(files::followed(&manifest_path));
+        } else {
             staged.write_bytes(&manifest_path, &manifest)?;
         }
         if let Some(kit) = &shared.kit {
             let all: Vec<_> = (0..self.tile_count()).map(|number| self.tile(number, progress)).collect();
             kit.write_for_engine(&all, shared.range, &mut staged)?;
         }
-        let mut files = staged.commit(replace)?;
-        files.retain(|file| *file != files::followed(&manifest_path));
-        files.push(manifest_path.clone());
+        files.extend(staged.commit(replace)?);
         let write = |tile: &&Piece| {
             let mut staged = Staged::sparing(sources.clone());
             let marker = tile.path.with_extension("json");
+            if replace && marker.exists() {
+                // If the process is killed between the renamings, the old JSON must not vouch for a mixed tile.
+                staged.write_bytes(&marker, UNFINISHED)?;
+            }
             let clamped = tile.write(shared, &mut staged)?;
             staged.write_bytes(&marker, &describe(tile))?;
             progress.advance(0)?;
-            if replace && marker.exists() {
-                fs::remove_file(&marker).map_err(files::blame(&marker))?;
-            }
             Ok((staged.commit(replace)?, clamped))
         };
         let mut report = Report { path: manifest_path, files, notes: Vec::new() };

@@ -173,6 +173,20 @@ mod tests {
     }
 
     #[test]
+    fn a_file_that_is_replaced_first_and_again_last_comes_back_too() {
+        let folder = tempfile::tempdir().unwrap();
+        let stage = |name: &str| {
+            fs::write(folder.path().join(name), "old").unwrap();
+            (tempfile::NamedTempFile::new_in(folder.path()).unwrap().into_temp_path(), folder.path().join(name))
+        };
+        let rename = |from: &Path, to: &Path| {
+            if to.ends_with("b") { Err(io::ErrorKind::StorageFull.into()) } else { fs::rename(from, to) }
+        };
+        assert!(replace_all_by(["a", "b", "a"].map(stage).into(), rename).is_err());
+        assert_eq!(contents(folder.path()), "a:old b:old ");
+    }
+
+    #[test]
     fn a_held_file_is_waited_for_and_then_named() {
         let folder = tempfile::tempdir().unwrap();
         let refusals = Cell::new(u32::MAX);

@@ -2,7 +2,7 @@
 
 use crate::{Error, Result};
 use std::{
-    panic::{AssertUnwindSafe, catch_unwind},
+    panic::{AssertUnwindSafe, PanicHookInfo, catch_unwind, set_hook, take_hook},
     sync::{
         Arc, OnceLock,
         atomic::{AtomicUsize, Ordering::SeqCst},
@@ -22,9 +22,16 @@ pub enum DeviceFault {
 /// How many of the devices in use have had a fault.
 static FAULTY_DEVICES: AtomicUsize = AtomicUsize::new(0);
 
-/// The panics that follow a device's fault say nothing more than the fault does.
-pub fn any_device_has_failed() -> bool {
-    FAULTY_DEVICES.load(SeqCst) > 0
+/// From now on, a panic is printed and passed to `report`, unless it follows a device's fault: then it says nothing
+/// more than the fault does.
+pub fn on_own_panic(report: impl Fn(&PanicHookInfo) + Send + Sync + 'static) {
+    let print = take_hook();
+    set_hook(Box::new(move |panic| {
+        if FAULTY_DEVICES.load(SeqCst) == 0 {
+            print(panic);
+            report(panic);
+        }
+    }));
 }
 
 type FaultListener = Box<dyn Fn(&DeviceFault) + Send + Sync>;

@@ -17,10 +17,7 @@ use crate::{
     streaming::{camera::Camera, inputs::OpenWorld, workers::Waker},
 };
 use bevy::{prelude::*, window::WindowEvent};
-use std::{
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::time::{Duration, Instant};
 
 /// The view rests once it has not changed for this long, and for two frames.
 const REST: Duration = Duration::from_millis(250);
@@ -32,10 +29,9 @@ const FEWEST_ROWS: f32 = 360.0;
 /// a screen of 60 Hz is then within the budget.
 const SCENE_SHARE: f32 = 0.7;
 
-/// What the artist may be changing.
+/// What the artist may be changing, besides the world.
 #[derive(PartialEq)]
 struct Outlook {
-    world: Arc<crate::World>,
     camera: Camera,
     size: [u32; 2],
     subject: Subject,
@@ -100,12 +96,12 @@ pub(super) fn notice_motion(
     viewport: Res<Viewport>,
 ) {
     let extras = Extras { time: 0.0, ..extras.clone() };
-    let now = Outlook { world: world.0.clone(), camera: **camera, size: viewport.pixels, subject: *subject, extras };
+    let now = Outlook { camera: **camera, size: viewport.pixels, subject: *subject, extras };
     let has_rested = scale.changed.is_none_or(|(when, frames)| when.elapsed() > REST && frames > 0);
     if has_rested {
         scale.rest();
     }
-    if scale.outlook.as_ref() != Some(&now) {
+    if world.is_changed() || scale.outlook.as_ref() != Some(&now) {
         scale.is_moving = !has_rested;
         scale.changed = Some((Instant::now(), 0));
         scale.outlook = Some(now);
@@ -158,6 +154,7 @@ fn pause_wind(
 mod tests {
     use super::*;
     use crate::{World, streaming::serial_schedule};
+    use std::sync::Arc;
 
     #[test]
     #[ignore = "needs a graphics adapter"]
