@@ -22,6 +22,7 @@
 #![cfg_attr(test, allow(clippy::disallowed_methods))]
 
 mod bitmap;
+mod blocks;
 mod cli;
 mod colour;
 #[cfg(feature = "editor")]

@@ -40,7 +40,7 @@ namespace TimberlineKit_KITID
     [Serializable]
     public class Tile
     {
-        public string heights, placements, water;
+        public string heights, placements, water, holes, caves;
         public string[] splats;
         public float[] position;
     }
@@ -97,6 +97,7 @@ namespace TimberlineKit_KITID
             {
                 AddTerrain(root, tile, MakeTerrainData(kit, tile, layers, prefabs));
                 AddWater(root, tile, water);
+                AddCaves(root, tile);
             }
 
             AssetDatabase.SaveAssets();
@@ -276,6 +277,7 @@ namespace TimberlineKit_KITID
             data.heightmapResolution = heights.GetLength(0);
             data.size = new Vector3(kit.tile_size[0], kit.max_height - kit.min_height, kit.tile_size[1]);
             data.SetHeights(0, 0, heights);
+            if (tile.holes != "") data.SetHoles(0, 0, ReadSurface(tile.holes, data.holesResolution));
 
             var weights = ReadWeights(tile.splats, layers.Length);
             data.alphamapResolution = weights.GetLength(0);
@@ -286,6 +288,29 @@ namespace TimberlineKit_KITID
             if (tile.placements != "") data.SetTreeInstances(ReadTrees(kit, tile, data.size), false);
             EditorUtility.SetDirty(data);
             return data;
+        }
+
+        // True for each quad that stays: those with no white corner in the mask. Its rows count from the south here.
+        static bool[,] ReadSurface(string file, int quads)
+        {
+            var mask = new Texture2D(1, 1);
+            mask.LoadImage(File.ReadAllBytes(KitPath(file)));
+            var pixels = mask.GetPixels32();
+            var side = mask.width;
+            Object.DestroyImmediate(mask);
+
+            var surface = new bool[quads, quads];
+            for (var z = 0; z < quads; z++)
+            {
+                for (var x = 0; x < quads; x++)
+                {
+                    var first = Mathf.FloorToInt((z + 0.5f) * (side - 1) / quads) * side
+                        + Mathf.FloorToInt((x + 0.5f) * (side - 1) / quads);
+                    var corners = pixels[first].r | pixels[first + 1].r | pixels[first + side].r | pixels[first + side + 1].r;
+                    surface[z, x] = corners == 0;
+                }
+            }
+            return surface;
         }
 
         // A terrain needs 2^n + 1 samples a side. A tile has 2^n, and is stretched to fit.
@@ -392,6 +417,16 @@ namespace TimberlineKit_KITID
 
             var pipeline = GraphicsSettings.currentRenderPipeline;
             if (pipeline != null) terrain.materialTemplate = pipeline.defaultTerrainMaterial;
+        }
+
+        static void AddCaves(GameObject root, Tile tile)
+        {
+            if (!File.Exists(KitPath(tile.caves))) return;
+            var caves = (GameObject)PrefabUtility.InstantiatePrefab(Load<GameObject>(tile.caves), root.transform);
+            foreach (var filter in caves.GetComponentsInChildren<MeshFilter>())
+            {
+                filter.gameObject.AddComponent<MeshCollider>().sharedMesh = filter.sharedMesh;
+            }
         }
 
         static void AddWater(GameObject root, Tile tile, Material material)

@@ -60,6 +60,7 @@ func _run() -> void:
 	_add_instances(terrain, placements)
 	_add_colliders(root, placements)
 	_add_water(root)
+	_add_caves(root)
 
 	terrain.data.save_directory(terrain.data_directory)
 	if EditorInterface.save_scene() == OK:
@@ -331,3 +332,18 @@ func _add_water(root: Node3D) -> void:
 		if not tile.water.is_empty() and FileAccess.file_exists(_path(tile.water)):
 			var water: PackedScene = load(_path(tile.water))
 			_add(root, water.instantiate(PackedScene.GEN_EDIT_STATE_INSTANCE), "Water")
+
+
+## The control map has cut their mouths out of the land.
+func _add_caves(root: Node3D) -> void:
+	for tile: Dictionary in _kit.tiles:
+		if not tile.caves.is_empty() and FileAccess.file_exists(_path(tile.caves)):
+			var scene: PackedScene = load(_path(tile.caves))
+			var caves := scene.instantiate(PackedScene.GEN_EDIT_STATE_INSTANCE)
+			_add(root, caves, "Caves")
+			var body := StaticBody3D.new()
+			_add(root, body, "CaveColliders")
+			for mesh: MeshInstance3D in caves.find_children("*", "MeshInstance3D"):
+				var collider := CollisionShape3D.new()
+				collider.shape = mesh.mesh.create_trimesh_shape()
+				_add(body, collider, mesh.name)

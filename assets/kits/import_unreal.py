@@ -4,7 +4,7 @@
 2. Choose Tools > Execute Python Script, and pick this file where it lies, beside kit.json.
 3. Python cannot make a Landscape, so follow the steps printed at the end of the Output Log.
 
-Running it again replaces the kit's assets, foliage and water. With World Partition, load the whole land first:
+Running it again replaces the kit's assets, foliage, water and caves. With World Partition, load the whole land first:
 foliage that is not loaded cannot be removed. Foliage has no colour for each instance, so leaves are not tinted.
 """
 
@@ -20,6 +20,8 @@ KIT_FOLDER = Path(__file__).resolve().parent
 KIT = json.loads((KIT_FOLDER / "kit.json").read_text(encoding="utf-8"))
 CONTENT = f"/Game/Timberline/{KIT['name']}"
 WATER_TAG = f"{KIT['name']}_water"
+CAVES_TAG = f"{KIT['name']}_caves"
+HAS_HOLES = any(tile["holes"] for tile in KIT["tiles"])
 
 CM_PER_METRE = 100
 # What a Landscape's heights span at a Z scale of 1.
@@ -112,6 +114,12 @@ def make_landscape_material() -> Any:
             connect(add_ground_texture(material, ground, use), channels, blend, f"Layer {ground['name']}")
         graph.connect_material_property(blend, "", target)
 
+    if HAS_HOLES:
+        mask = graph.create_material_expression(material, unreal.MaterialExpressionLandscapeVisibilityMask)
+        graph.connect_material_property(mask, "", PROPERTY.MP_OPACITY_MASK)
+    blend_mode = unreal.BlendMode.BLEND_MASKED if HAS_HOLES else unreal.BlendMode.BLEND_OPAQUE
+    material.set_editor_property("blend_mode", blend_mode)
+
     graph.layout_material_expressions(material)
     graph.recompile_material(material)
     return material
@@ -163,15 +171,29 @@ def read_placements(file: str) -> dict[str, list[Any]]:
     return transforms
 
 
+def place(mesh: Any, tag: str) -> Any:
+    """Returns the component of a new actor at the origin."""
+    actor = actors.spawn_actor_from_class(unreal.StaticMeshActor, unreal.Vector(0, 0, 0))
+    actor.set_actor_label(tag)
+    actor.set_editor_property("tags", [tag])
+    component = actor.get_editor_property("static_mesh_component")
+    component.set_static_mesh(mesh)
+    return component
+
+
 def place_water(file: str) -> None:
     for mesh in import_file(file, f"Water/{Path(file).stem}", unreal.StaticMesh):
         turn_off_nanite(mesh)
-        actor = actors.spawn_actor_from_class(unreal.StaticMeshActor, unreal.Vector(0, 0, 0))
-        actor.set_actor_label(WATER_TAG)
-        actor.set_editor_property("tags", [WATER_TAG])
-        component = actor.get_editor_property("static_mesh_component")
-        component.set_static_mesh(mesh)
-        component.set_collision_profile_name("NoCollision")
+        place(mesh, WATER_TAG).set_collision_profile_name("NoCollision")
+
+
+def place_caves(file: str) -> None:
+    for mesh in import_file(file, f"Caves/{Path(file).stem}", unreal.StaticMesh):
+        # A hull around a cave would fill it.
+        by_triangles = unreal.CollisionTraceFlag.CTF_USE_COMPLEX_AS_SIMPLE
+        mesh.get_editor_property("body_setup").set_editor_property("collision_trace_flag", by_triangles)
+        turn_off_nanite(mesh)
+        place(mesh, CAVES_TAG)
 
 
 def remove_earlier_import(world: Any) -> None:
@@ -181,7 +203,7 @@ def remove_earlier_import(world: Any) -> None:
             if isinstance(foliage, unreal.FoliageType):
                 unreal.InstancedFoliageActor.remove_all_instances(world, foliage)
     for actor in actors.get_all_level_actors():
-        if actor.actor_has_tag(WATER_TAG):
+        if actor.actor_has_tag(WATER_TAG) or actor.actor_has_tag(CAVES_TAG):
             actors.destroy_actor(actor)
 
 
@@ -206,6 +228,10 @@ def log_landscape_steps(material: Any) -> None:
     unreal.log(f"  Location: {landscape_middle(0):.2f}, {landscape_middle(1):.2f}, {first['position'][2]:.2f}")
     unreal.log(f"  Scale: {scale:.6f}, {scale:.6f}, {z_scale:.6f}")
     unreal.log("Then press Import, and choose File > Save All.")
+    if HAS_HOLES:
+        unreal.log(
+            f"For the caves' mouths, import into the Visibility layer: {(KIT_FOLDER / first['holes']).resolve()}"
+        )
 
 
 def main() -> None:
@@ -220,6 +246,8 @@ def main() -> None:
                 unreal.InstancedFoliageActor.add_instances(world, foliage_types[name], transforms)
         if (KIT_FOLDER / tile["water"]).is_file():
             place_water(tile["water"])
+        if (KIT_FOLDER / tile["caves"]).is_file():
+            place_caves(tile["caves"])
 
     assets.save_directory(CONTENT)
     log_landscape_steps(material)

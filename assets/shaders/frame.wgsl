@@ -37,6 +37,7 @@ struct Frame {
     shadow_discs: array<vec4f, 2>,
     // The corner (x, z) of each map of mountain shadows, one over its width, and the height that it counts from.
     sunlight_maps: array<vec4f, 3>,
+    // With the brightness of the camera's lamp.
     sun: vec4f,
     sun_colour: vec4f,
     zenith: vec4f,

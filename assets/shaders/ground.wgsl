@@ -7,6 +7,8 @@ override DRAINED: bool = true;
 override NEAR: bool = true;
 override PAVED: bool = true;
 override MARKED: bool = true;
+// The mesh is that of a cave or an arch, or of the ground around one.
+override CARVED: bool = false;
 
 @group(2) @binding(1) var parent_surface_map: texture_2d<f32>;
 @group(2) @binding(2) var parent_canopy_map: texture_2d<f32>;
@@ -22,8 +24,10 @@ struct GroundVertex {
     @location(3) through: vec4f,
     @location(4) added: vec4f,
     // How much of the sun the mountains let through, for when that is not looked up in each pixel; and how high
-    // a river or lake stands over the mesh.
-    @location(5) above: vec2f,
+    // a river or lake stands over the mesh. Then the root of the daylight in a cave.
+    @location(5) above: vec3f,
+    // The normal of a cave or an arch, and its share beside the ground's.
+    @location(6) rock: vec4f,
 }
 
 // Where the ray to `position` meets the water, if it does, and otherwise `position` itself.
@@ -39,10 +43,57 @@ fn first_seen(position: vec3f, flooded: f32) -> vec3f {
 @vertex
 fn ground_vertex(@location(0) in_block: vec4u, placement: Placement) -> GroundVertex {
     let vertex = in_block + vec4u(vec2u(placement.plot.xy), 0u, 0u);
-    let uv = vec2f(vertex.xy) / f32(textureDimensions(heights).x - 1u);
+    return on_tile(placement, vec3f(vertex.xyz), textureLoad(heights, vertex.xy, 0));
+}
+
+struct HollowInput {
+    // The column and the row, then its height and that for the parent's mesh.
+    @location(0) place: vec4f,
+    @location(1) rock: vec4f,
+    @location(2) light: vec4f,
+}
+
+// Where it meets the height field, it does the same sums on the same numbers, so no crack opens.
+@vertex
+fn hollow_vertex(in: HollowInput, placement: Placement) -> GroundVertex {
+    let water = select(textureLoad(heights, vec2u(round(in.place.xy)), 0).zw, vec2f(0.0, 1.0), in.rock.w > 0.5);
+    var out = on_tile(placement, vec3f(in.place.xy, 0.0), vec4f(in.place.zw, water));
+    out.above.z = in.light.x;
+    out.rock = in.rock;
+    return out;
+}
+
+// A caster lies a little lower than the ground, which may be drawn with fewer vertices.
+fn caster(placement: Placement, vertex: vec2f, both: vec2f, sunk: f32) -> vec4f {
+    let step = placement.tile.z / f32(textureDimensions(heights).x - 1u);
+    let ground = placement.tile.xy + vertex * step;
+    let height = mix(both.x, both.y, morph_at(placement, ground));
+    // The sea's bed casts nothing, or a dark blot would lie on the water over each step in it.
+    let drowned = SEA_BED_SINKING * clamp(frame.palette.sea_level - height, 0.0, 10.0);
+    return frame.projection * vec4f(ground.x, height - sunk * step - drowned - frame.eye_height, ground.y, 1.0);
+}
+
+const CASTER_SINKING = 0.25;
+const SEA_BED_SINKING = 8.0;
+
+@vertex
+fn ground_caster(@location(0) vertex: vec4u, placement: Placement) -> @builtin(position) vec4f {
+    return caster(placement, vec2f(vertex.xy), textureLoad(heights, vertex.xy, 0).xy, CASTER_SINKING);
+}
+
+@vertex
+fn hollow_caster(in: HollowInput, placement: Placement) -> @builtin(position) vec4f {
+    return caster(placement, in.place.xy, in.place.zw, CASTER_SINKING * (1.0 - in.rock.w));
+}
+
+@fragment
+fn rock_shadow() {}
+
+// `both` is a texel of `heights`.
+fn on_tile(placement: Placement, vertex: vec3f, both: vec4f) -> GroundVertex {
+    let uv = vertex.xy / f32(textureDimensions(heights).x - 1u);
     let ground = placement.tile.xy + uv * placement.tile.z;
     let morph = morph_at(placement, ground);
-    let both = textureLoad(heights, vertex.xy, 0);
     let position = vec3f(ground.x, mix(both.x, both.y, morph) - frame.eye_height, ground.y);
     let flooded = max(both.z - frame.eye_height - position.y, 0.0) * (1.0 - both.w);
     let air = air_to(first_seen(position, flooded));
@@ -52,13 +103,14 @@ fn ground_vertex(@location(0) in_block: vec4u, placement: Placement) -> GroundVe
     }
     let parent_uv = placement.morph.zw + 0.5 * uv;
     return GroundVertex(
-        frame.projection * vec4f(position - vec3f(0.0, f32(vertex.z) * placement.tile.z * 0.04, 0.0), 1.0),
+        frame.projection * vec4f(position - vec3f(0.0, vertex.z * placement.tile.z * 0.04, 0.0), 1.0),
         vec4f(position, morph),
         vec4f(on_texels(uv, textureDimensions(surface_map)), on_texels(parent_uv, textureDimensions(parent_surface_map))),
         vec4f(on_texels(uv, textureDimensions(canopy_map)), on_texels(parent_uv, textureDimensions(parent_canopy_map))),
-        vec4f(air.through, f32(vertex.x)),
-        vec4f(air.added, f32(vertex.y)),
-        vec2f(daylight, flooded),
+        vec4f(air.through, vertex.x),
+        vec4f(air.added, vertex.y),
+        vec3f(daylight, flooded, 1.0),
+        vec4f(0.0, 1.0, 0.0, 0.0),
     );
 }
 
@@ -67,13 +119,12 @@ fn line_at(signed: f32, pixels: f32) -> f32 {
     return saturate(pixels - abs(signed) / max(fwidth(signed), 1e-6));
 }
 
-// The export region's outline, the brush, and the wireframe.
-fn marked(colour: vec3f, ground: vec2f, grid: vec2f) -> vec3f {
+// The export region's outline, the brush, and the wireframe, which lies where any of `along` is whole.
+fn marked(colour: vec3f, ground: vec2f, along: vec3f) -> vec3f {
     var result = mix(colour * region_light(ground), vec3f(1.0, 0.42, 0.03), line_at(outside_region(ground), 1.8));
     let reach = distance(ground, frame.brush.xy);
     let rings = max(line_at(reach - frame.brush.z, 1.6), 0.55 * line_at(reach - frame.brush.z * (1.0 - frame.brush.w), 1.1));
     result = mix(result, vec3f(1.0), max(rings, 0.05 * f32(reach < frame.brush.z)) * f32(frame.brush.z > 0.0));
-    let along = vec3f(grid, grid.x + grid.y);
     let edges = saturate(0.9 - abs(along - round(along)) / max(fwidth(along), vec3f(1e-6)));
     return mix(result, vec3f(0.01), max(edges.x, max(edges.y, edges.z)) * frame.wireframe);
 }
@@ -88,7 +139,7 @@ struct Crags {
 // with distance, two sizes at a time, so it is never a blur. `bend` shifts it by metres, to hide its repeats.
 // The same pattern stands in for far `treetops`, and then faces the camera as they would.
 fn crags_at(position: vec3f, normal: vec3f, bend: vec2f, treetops: bool) -> Crags {
-    let from_above = normal.y > 1.1 * max(abs(normal.x), abs(normal.z)) && !treetops;
+    let from_above = abs(normal.y) > 1.1 * max(abs(normal.x), abs(normal.z)) && !treetops;
     let facing = abs(select(normal.xz, position.xz, treetops));
     let across = select(vec3f(1.0, 0.0, 0.0), vec3f(0.0, 0.0, 1.0), facing.x > facing.y && !from_above);
     // Treetops count upward with distance too, or they would be streaks on gentle slopes.
@@ -104,17 +155,29 @@ fn crags_at(position: vec3f, normal: vec3f, bend: vec2f, treetops: bool) -> Crag
     return Crags(across * both.x + along * both.y, both.z, both.w);
 }
 
+// A cave's wall turns every way, so all three sides are blended, and no seam shows between them.
+fn crags_all_round(position: vec3f, normal: vec3f, bend: vec2f) -> Crags {
+    // In a narrow groove the normal may lie along the face itself, and the pattern from that side would be streaks.
+    let face = abs(normalize(cross(dpdx(position), dpdy(position))));
+    let facing = (normal * normal * normal * normal + 0.01) * saturate(4.0 * face - 0.2);
+    let shares = facing / length(facing);
+    let x = crags_at(position, vec3f(1.0, 0.0, 0.0), bend, false);
+    let y = crags_at(position, vec3f(0.0, 1.0, 0.0), bend, false);
+    let z = crags_at(position, vec3f(0.0, 0.0, 1.0), bend, false);
+    return Crags(mat3x3f(x.tilt, y.tilt, z.tilt) * shares, dot(vec3f(x.shade, y.shade, z.shade), shares), dot(vec3f(x.tone, y.tone, z.tone), shares));
+}
+
 @fragment
 fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     let position = in.position.xyz;
     let height = position.y + frame.eye_height;
     let distance = length(position);
-    let surface = mix(
+    var surface = mix(
         textureSampleLevel(surface_map, clamped, in.surface_uv.xy, 0.0),
         textureSampleLevel(parent_surface_map, clamped, in.surface_uv.zw, 0.0),
         in.position.w,
     );
-    let canopy = mix(
+    var canopy = mix(
         textureSampleLevel(canopy_map, clamped, in.canopy_uv.xy, 0.0),
         textureSampleLevel(parent_canopy_map, clamped, in.canopy_uv.zw, 0.0),
         in.position.w,
@@ -128,6 +191,18 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
         runoff = textureSampleLevel(water_map, clamped, in.surface_uv.xy, 0.0);
     }
     var normal = normal_of(surface);
+    // The maps are of the ground, and say nothing of the rock under it or over it.
+    var mapped_share = 1.0;
+    var daylight = 1.0;
+    if CARVED {
+        mapped_share = 1.0 - in.rock.w;
+        daylight = in.above.z * in.above.z;
+        normal = normalize(mix(in.rock.xyz, normal, mapped_share));
+        surface = mix(vec4f(0.5), surface, mapped_share);
+        runoff = mix(vec4f(-4.0, 0.0, 0.0, 0.0), runoff, ease(4.0 * mapped_share - 3.0));
+        canopy *= mapped_share;
+        paint *= mapped_share;
+    }
     let ridge = surface.z * 2.0 - 1.0;
     let broad = pattern(GRAIN, mapped(frame.broad, position.xz));
     // From afar its repeats would show.
@@ -137,7 +212,13 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     let crowns = closure(canopy.a);
     let distant = ease(distance / frame.tree_range * 2.2 - 1.1);
     let treetops = crowns * distant > 0.15 && -position.y < 0.5 * distance;
-    let crags = crags_at(position, normal, (30.0 * broad.xw + 3.0 * medium.xy) * ease(distance * 0.0012), treetops);
+    let bend = (30.0 * broad.xw + 3.0 * medium.xy) * ease(distance * 0.0012);
+    var crags = crags_at(position, normal, bend, treetops);
+    if CARVED {
+        let round = crags_all_round(position, normal, bend);
+        // The lamp meets most walls at a slant, where the whole tilt would look like the grain of wood.
+        crags = Crags(mix(round.tilt * (0.5 + 0.5 * daylight), crags.tilt, mapped_share), mix(round.shade, crags.shade, mapped_share), mix(round.tone, crags.tone, mapped_share));
+    }
     var fine = vec4f(0.0);
     var litter = vec4f(0.0);
     let nearness = saturate(DETAIL_AT_CAMERA - distance * DETAIL_FADE) * (1.0 - frame.unlit);
@@ -152,13 +233,21 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     let fray = (0.9 * fine.z + 0.3 * litter.z - 0.45 * crags.shade) * (1.0 - frame.unlit);
     // Far off, crowns hide the litter.
     let trees = canopy.a * (1.0 - distant * (1.0 - frame.unlit));
-    let cover = cover(height, normal.y, ridge, surface.w, runoff.w, trees, broad, medium, bed, fray, 1.0 - frame.unlit);
+    var cover = cover(height, normal.y, ridge, surface.w, runoff.w, trees, broad, medium, bed, fray, 1.0 - frame.unlit);
+    if CARVED {
+        // Only what is level and in full daylight is covered as the ground is.
+        let exposed = ease(6.0 * daylight - 4.2 + fray) * ease(9.0 * normal.y - 7.2 + 2.0 * fray);
+        // A pattern in plan runs straight down a wall, as water does.
+        let streaks = pattern(GRAIN, mapped(frame.fine, position.xz)).y;
+        let seep = clamp(1.5 * medium.z + 2.2 * streaks + 0.3 * crags.shade, -1.0, 1.0) * saturate(1.0 - 1.3 * daylight);
+        cover = bared(cover, in.rock.w * (1.0 - exposed), normal.y + 0.1 * fray, broad + medium, bed, seep);
+    }
     var colour = cover.colour * (1.0 - paint.a) + paint.rgb;
     var paved = 0.0;
     if PAVED {
         let road = textureSampleLevel(road_map, clamped, in.surface_uv.xy, 0.0);
         let inside = road.a - 0.5 + 0.04 * fine.z + 0.035 * litter.x;
-        paved = saturate(inside / max(fwidth(inside), 0.03) + 0.5);
+        paved = saturate(inside / max(fwidth(inside), 0.03) + 0.5) * mapped_share;
         colour = mix(colour, road.rgb, paved);
     }
     let plain = colour;
@@ -205,7 +294,11 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     }
     let seen = first_seen(position, in.above.y);
     var sun = 1.0 - 0.8 * crowns * (1.0 - woods);
-    if NEAR || SHADOW_TAPS > 1 {
+    if CARVED {
+        // A wall that is turned from the sun is the caster itself, and its crags must not catch any light.
+        let turned_away = in.rock.w * ease(1.0 - 6.0 * dot(normalize(in.rock.xyz), frame.sun.xyz));
+        sun = tree_light(position, sun * ease(2.0 * daylight - 0.6)) * saturate(daylight * 12.0) * (1.0 - turned_away);
+    } else if NEAR || SHADOW_TAPS > 1 {
         sun = tree_light(position, sun);
     }
     sun *= in.above.x;
@@ -217,7 +310,14 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     let facing = grazed + 0.15 * frame.afterglow.w * (1.0 - rock - cover.snow * bare) * saturate(grazed * 12.0) * (1.0 - grazed);
     let direct = mix(saturate(facing), saturate(facing * 0.6 + 0.22), woods) * sun;
     let sky = saturate(0.92 + 0.5 * ridge + 0.3 * rock * crags.shade) * (1.0 - 0.4 * crowns * (1.0 - woods));
-    var light = to_linear(colour) * (frame.sun_colour.rgb * direct * (0.75 + 0.25 * sky) + sky_light(normal) * sky);
+    var light = to_linear(colour) * (frame.sun_colour.rgb * direct * (0.75 + 0.25 * sky) + sky_light(normal) * sky * daylight);
+    var added = in.added.rgb;
+    if CARVED {
+        // Sunlit ground lights an overhang from below.
+        let bounce = frame.sun_colour.rgb * saturate(frame.sun.y) * vec3f(0.13, 0.12, 0.09) * (0.6 - 0.4 * normal.y) * in.rock.w * daylight;
+        light += to_linear(colour) * (lamp_light(position, normal, daylight) + bounce) * sky;
+        added *= haze_share(position, daylight);
+    }
     if WET || DRAINED {
         // Sand just above the water is wet.
         light *= 1.0 - 0.3 * saturate(1.0 + depth * 3.0);
@@ -232,11 +332,11 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
         }
         // From afar a shallow river would look like a road.
         let deepened = select(1.0, 1.0 + stir.running * min(distance * 0.0006, 4.0), DRAINED);
-        light = select(light, water(seen, light, max(depth * deepened, 0.0), sun, stir), depth > 0.0);
+        light = select(light, mix(0.5 * light, water(seen, light, max(depth * deepened, 0.0), sun, stir), daylight * daylight), depth > 0.0);
     }
-    var shown = on_screen(light * in.through.rgb + in.added.rgb);
+    var shown = on_screen(light * in.through.rgb + added);
     if MARKED {
-        shown = marked(select(shown, to_linear(plain), frame.unlit > 0.5), seen.xz, vec2f(in.through.w, in.added.w));
+        shown = marked(select(shown, to_linear(plain), frame.unlit > 0.5), seen.xz, vec3f(in.through.w, in.added.w, in.through.w + in.added.w));
     }
     return vec4f(shown, 1.0);
 }

@@ -24,6 +24,22 @@ fn sky_light(normal: vec3f) -> vec3f {
     return mix(bounce, frame.ambient.rgb, normal.y * 0.5 + 0.5) * (1.0 + 0.25 * sunward) + frame.afterglow.rgb * (0.12 + 0.1 * sunward);
 }
 
+// The camera's lamp is half as bright this many metres off. It lights only what the day does not.
+const LAMP_REACH = 18.0;
+const LAMP_COLOUR = vec3f(3.1, 3.0, 2.85);
+
+fn lamp_light(position: vec3f, normal: vec3f, daylight: f32) -> vec3f {
+    let away = length(position) / LAMP_REACH;
+    let facing = saturate(-dot(normal, normalize(position)));
+    let dark = saturate(1.0 - 2.2 * daylight);
+    return LAMP_COLOUR * (frame.sun.w * dark * dark * mix(0.1 + 0.15 * saturate(normal.y), 1.0, facing) / (1.0 + away * away));
+}
+
+// Haze and mist lie outside. A dark cave has their light before it only from afar.
+fn haze_share(position: vec3f, daylight: f32) -> f32 {
+    return mix(daylight, 1.0, ease(length(position) * 0.003 - 0.2));
+}
+
 // How much of the sun the mountains let through.
 fn mountain_light(ground: vec2f) -> f32 {
     let distance = length(ground);

@@ -80,6 +80,32 @@ fn cover(height: f32, up: f32, ridge: f32, moisture: f32, stones: f32, trees: f3
     return Cover(colour, open * (1.0 - sand) * (1.0 - scree) * soil, open * (1.0 - sand) * scree, open * sand, (1.0 - snow) * rock, snow, litter * open * (1.0 - scree), moss);
 }
 
+// Flowstone, in sRGB, and how much darker damp rock is.
+const CALCITE = vec3f(0.8, 0.76, 0.66);
+const DAMP = 0.24;
+
+// `cover` with the share `bare` of it as a cave has it: rock, and on a floor, stones and clay. `seep` runs
+// from -1 where a wall is dark with damp to 1 where flowstone coats it.
+fn bared(cover: Cover, bare: f32, up: f32, grain: vec4f, bed: f32, seep: f32) -> Cover {
+    let palette = &frame.palette;
+    let rock = mix(palette.rock.rgb, palette.strata.rgb, ease(0.5 + BED_SHARPNESS * bed) * palette.strata.w);
+    let loose = mix(palette.scree.rgb, mix(palette.soil.rgb, rock, 0.5), ease(0.5 + grain.y));
+    let floor = ease(9.0 * up - 7.4);
+    let flowstone = saturate(seep) * (1.0 - floor);
+    let colour = mix(mix(rock, loose, floor) * (1.0 - DAMP * saturate(-seep)), CALCITE, 0.6 * flowstone) * (1.0 + MOTTLING * grain.w * palette.variation);
+    let left = 1.0 - bare;
+    return Cover(
+        mix(cover.colour, colour, bare),
+        cover.soil * left,
+        mix(cover.scree, floor, bare),
+        cover.sand * left,
+        mix(cover.rock, 1.0 - 0.75 * floor - 0.65 * flowstone, bare),
+        cover.snow * left,
+        cover.litter * left,
+        cover.moss,
+    );
+}
+
 // How much a colour looks like something that grows, from 0 to 1.
 fn greenness(srgb: vec3f) -> f32 {
     return saturate((srgb.g - 0.75 * srgb.r - 0.25 * srgb.b) * 22.0 - 0.2);

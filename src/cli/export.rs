@@ -15,6 +15,7 @@ Formats:
   .stl                     a solid to print
   .png .r16 .raw .exr      a heightmap, with a JSON beside it
   .csv                     one row per tree
+  .schem .vox              blocks, for Minecraft's WorldEdit and for MagicaVoxel
 
 Examples:
   timberline export valley.ron --scene -o valley.glb
@@ -90,6 +91,9 @@ fn plan_from_saved(world: &World, arguments: &ExportArguments, matches: &ArgMatc
     }
 
     let mut options = if is_view { saved.scene_options() } else { saved.options(format) };
+    if format.is_blocks_for(world) {
+        options = options.suited_to_blocks();
+    }
     options.water &= !flags.no_water;
     let typed = |id: &str| matches.value_source(id) == Some(ValueSource::CommandLine);
     macro_rules! take_typed {

@@ -1,4 +1,4 @@
-//! The World tab: presets, the seed, and building again.
+//! The World tab: presets, the seed, blocks, and building again.
 
 use super::{
     camera::moves::MoveCamera,
@@ -12,18 +12,18 @@ use super::{
     },
     widgets::{fields, rows},
 };
-use crate::{hash, streaming::inputs::Regenerate};
+use crate::{hash, streaming::inputs::Regenerate, world::block_settings::Blocks};
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Key, Ui};
 
-const TAB: Tab = Tab { name: "World", help: "Presets and the seed" };
+const TAB: Tab = Tab { name: "World", help: "Presets, the seed and blocks" };
 
 macro_rules! thumbnails {
     ($($name:literal),*) => { [$(($name, include_bytes!(concat!("../../assets/thumbnails/", $name, ".png")))),*] };
 }
 
 /// `scripts/gallery` renders these.
-pub const THUMBNAILS: [(&str, &[u8]); 15] = thumbnails!(
+pub const THUMBNAILS: [(&str, &[u8]); 17] = thumbnails!(
     "valleys",
     "flat",
     "cabin",
@@ -38,6 +38,8 @@ pub const THUMBNAILS: [(&str, &[u8]); 15] = thumbnails!(
     "desert",
     "volcanic",
     "highland",
+    "caves",
+    "blocks",
     "classic"
 );
 
@@ -78,6 +80,7 @@ fn show(
             regenerate.write(Regenerate);
         }
     });
+    show_blocks(ui, &mut document.world.blocks);
     if thumbnails.is_empty() {
         for (name, png) in THUMBNAILS {
             let image = decode(png).unwrap_or_else(egui::ColorImage::example);
@@ -97,6 +100,19 @@ fn show(
             });
         }
     });
+}
+
+fn show_blocks(ui: &mut Ui, blocks: &mut Blocks) {
+    rows::switch(
+        ui,
+        "Blocks",
+        "Shows the world as blocks, and exports its meshes so. It can be turned off again.",
+        &mut blocks.enabled,
+    );
+    if blocks.enabled {
+        fields::block_size(ui, blocks);
+        ui.weak("Scattered rocks and plants are left out of blocks.");
+    }
 }
 
 fn decode(png: &[u8]) -> Option<egui::ColorImage> {

@@ -37,7 +37,10 @@ fn show(
             MOODS[index].apply(world, lowest.max(world.sea.surface()));
         }
     });
-    rows::section(ui, "Sun", true, |ui| fields::all(ui, &mut world.sun, &baseline.sun));
+    let has_hollows = world.has_hollows();
+    rows::section(ui, "Sun", true, |ui| {
+        fields::some(ui, &mut world.sun, &baseline.sun, |name| name != "lamp" || has_hollows)
+    });
     let has_mist = world.sky.mist > 0.0;
     rows::section(ui, "Air", true, |ui| {
         fields::some(ui, &mut world.sky, &baseline.sky, |name| name != "mist_height" || has_mist)

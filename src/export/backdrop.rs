@@ -20,16 +20,17 @@ impl EncodedImage {
     }
 }
 
-/// A material whose textures do not repeat.
+/// A material with textures.
 pub struct BakedMaterial {
     pub name: String,
     pub colour: EncodedImage,
-    /// In the frame that [`ground_tangent`] gives, green up.
+    /// In the frame of its mesh's tangents, green up.
     pub normal: Option<EncodedImage>,
     /// Grey.
     pub roughness: Option<EncodedImage>,
     /// If the colour's alpha cuts shapes out: that alpha, as OBJ wants it.
     pub mask: Option<EncodedImage>,
+    pub repeats: bool,
 }
 
 /// A mesh that stands where its vertices say.
@@ -41,11 +42,35 @@ pub struct FixedMesh {
     pub positions: Vec<Vec3>,
     /// Empty for flat faces.
     pub normals: Vec<Vec3>,
+    /// Empty for those that [`ground_tangent`] gives.
+    pub tangents: Vec<Vec3>,
     /// From the top left of the picture.
     pub uvs: Vec<Vec2>,
     /// Linear factors of its colour, or empty.
     pub tints: Vec<Vec3>,
     pub triangles: Vec<[u32; 3]>,
+    /// Whether it shares vertices with a region's ground, so that text must give them as many digits.
+    pub meets_ground: bool,
+}
+
+impl FixedMesh {
+    /// Turns it half around the origin.
+    pub fn turn_around(&mut self) {
+        for vector in self.positions.iter_mut().chain(&mut self.normals).chain(&mut self.tangents) {
+            *vector *= Vec3::new(-1.0, 1.0, -1.0);
+        }
+    }
+
+    /// Adds another of the same kind.
+    pub fn append(&mut self, other: Self) {
+        let first = self.positions.len() as u32;
+        self.triangles.extend(other.triangles.iter().map(|triangle| triangle.map(|vertex| first + vertex)));
+        self.positions.extend(other.positions);
+        self.normals.extend(other.normals);
+        self.tangents.extend(other.tangents);
+        self.uvs.extend(other.uvs);
+        self.tints.extend(other.tints);
+    }
 }
 
 /// One thing on the ground, and the number of its mesh.

@@ -51,6 +51,7 @@ impl Piece<'_> {
             normal: is_smooth.then_some(normal),
             roughness: Some(roughness),
             mask: None,
+            repeats: false,
         })
     }
 

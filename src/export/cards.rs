@@ -89,7 +89,7 @@ impl Silhouettes {
     pub fn material(&self, name: &str) -> io::Result<BakedMaterial> {
         let colour = EncodedImage::png(self.sheet.png(RGBA)?);
         let mask = Some(EncodedImage::png(self.sheet.png(&[3, 3])?));
-        Ok(BakedMaterial { name: format!("{name}_far"), colour, normal: None, roughness: None, mask })
+        Ok(BakedMaterial { name: format!("{name}_far"), colour, normal: None, roughness: None, mask, repeats: false })
     }
 
     /// One card faces the camera, which lies `toward` from the tree. The other is seen edge on from there.

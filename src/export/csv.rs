@@ -5,7 +5,10 @@ use crate::{
     Result,
     files::{self, Staged},
     math::lerp,
-    terrain::paths::line::Span,
+    terrain::{
+        paths::{line::Span, settings::PathKind},
+        solid::features::Tunnel,
+    },
 };
 use std::io::{self, Write};
 
@@ -54,7 +57,9 @@ fn write_courses(piece: &Piece, file: &mut impl Write) -> io::Result<()> {
         }
         let name = cell(&path.name);
         let mut is_unbroken = false;
-        for pair in landscape.terrain.course(path).windows(2) {
+        let tunnel = (path.kind == PathKind::Tunnel).then(|| Tunnel::new(path)).flatten();
+        let course = tunnel.map_or_else(|| landscape.terrain.course(path), |tunnel| tunnel.course(&landscape.terrain));
+        for pair in course.windows(2) {
             let [(from, from_level, from_half), (to, to_level, to_half)] = [pair[0], pair[1]];
             let span = area.clip(from, to);
             for along in span.into_iter().flatten().skip(is_unbroken.into()) {

@@ -1,6 +1,7 @@
 //! How large an export will be, from a few samples, and whether it can fit.
 
 use super::{
+    blocks::census::BlockCensus,
     format::Format,
     gltf::GLB_LIMIT,
     ground::{Block, Patch},
@@ -12,7 +13,11 @@ use super::{
     vista::ViewCensus,
 };
 use crate::{
-    Error, Result, files, forest::species::VARIANTS, portable::Portable, terrain::area::ChunkCoord, tree::mesh::Detail,
+    Error, Result, files,
+    forest::species::VARIANTS,
+    portable::Portable,
+    terrain::area::{CHUNK_SIZE, ChunkCoord},
+    tree::mesh::Detail,
 };
 use rayon::prelude::*;
 use std::fmt;
@@ -32,8 +37,10 @@ const MAX_PICTURE_SIDE: u64 = 1 << 20;
 
 pub struct Estimate {
     pub files: u64,
-    /// Zero for a view.
+    /// Zero for a view, and for blocks.
     pub samples: [u64; 2],
+    /// For a region of blocks.
+    pub blocks: Option<BlockCensus>,
     /// Of the ground alone; 0 if the format has no mesh.
     pub triangles: u64,
     pub trees: u64,
@@ -61,6 +68,9 @@ impl fmt::Display for Estimate {
         }
         if self.samples != [0; 2] {
             write!(out, "{} x {} samples, ", grouped(self.samples[0]), grouped(self.samples[1]))?;
+        }
+        if let Some(BlockCensus { size: [wide, _, deep], .. }) = self.blocks {
+            write!(out, "{} x {} blocks, ", grouped(wide), grouped(deep))?;
         }
         if self.triangles > 0 {
             write!(out, "{} ground triangles, ", grouped(self.triangles))?;
@@ -105,6 +115,29 @@ impl Plan {
             .map(|block| Patch::new(&self.landscape, &lattice, block, self.options.max_error, false))
     }
 
+    /// The mean number of triangles in the caves of a chunk, from a coarse lattice.
+    fn cave_triangles(&self) -> f64 {
+        const COARSE: u32 = 128;
+        let resolution = self.options.resolution.min(COARSE);
+        let count = |chunk: ChunkCoord| {
+            let lattice = Lattice::new([chunk.x, chunk.z], [1, 1], resolution);
+            Block::squares(lattice)
+                .filter_map(|block| block.carving(&self.landscape, &lattice))
+                .map(|carving| carving.rock.len())
+                .sum::<usize>()
+        };
+        let chunks = self.sample_chunks(3);
+        let mean = chunks.par_iter().copied().map(count).sum::<usize>() as f64 / chunks.len() as f64;
+        // Reduced walls keep about a triangle for each square of this many errors a side.
+        const ERRORS: f64 = 10.0;
+        let reduced = self
+            .options
+            .max_error
+            .filter(|_| self.format != Format::Stl)
+            .map_or(0.0, |error| ERRORS * f64::from(error));
+        mean * (CHUNK_SIZE / f64::from(resolution) / self.lattice.spacing()[0].max(reduced)).powi(2)
+    }
+
     /// The mean number of each model's trees in a chunk.
     fn census(&self) -> Vec<f64> {
         let chunks = self.sample_chunks(4);
@@ -135,6 +168,7 @@ impl Plan {
         Estimate {
             files: 1,
             samples: [0; 2],
+            blocks: None,
             triangles: triangles as u64,
             trees: trees as u64,
             props: props as u64,
@@ -159,7 +193,7 @@ impl Plan {
         } else {
             0.0
         };
-        if format.is_mesh() && options.max_error.is_some() {
+        if format.is_mesh() && options.max_error.is_some() && !self.is_blocks() {
             let patches: Vec<_> =
                 self.sample_chunks(2).into_par_iter().filter_map(|chunk| self.sample_patch(chunk)).collect();
             triangles *= patches
@@ -168,6 +202,12 @@ impl Plan {
                 .sum::<f64>()
                 / patches.len() as f64;
         }
+
+        let blocks = self.is_blocks().then(|| self.block_census());
+        if let Some(blocks) = blocks {
+            triangles = blocks.triangles as f64 * files;
+        }
+        let of_caves = if self.has_caves() { self.cave_triangles() * chunks } else { 0.0 };
 
         let census = self.census();
         let trees = census.iter().sum::<f64>() * chunks;
@@ -207,8 +247,18 @@ impl Plan {
             Format::R16 | Format::Raw => area(self.lattice) * 2.0,
             Format::Exr => area(self.lattice) * 3.5,
             Format::Csv => trees * 48.0,
+            Format::Schem => blocks.map_or(0, |blocks| blocks.size[0] * blocks.size[2]) as f64 * 3.5 * files,
+            Format::Vox => blocks.map_or(0, |blocks| blocks.filled) as f64 * 4.5 * files,
         };
-        if format.holds_scene() {
+        // A face of a block has four vertices of its own, and a cave's vertices have more to say than the ground's.
+        bytes += match format {
+            Format::Glb | Format::Gltf if blocks.is_some() => triangles * 16.0,
+            Format::Usdz if blocks.is_some() => triangles * 35.0,
+            Format::Obj | Format::Usdz => of_caves * 125.0,
+            _ => of_caves * 50.0,
+        };
+        triangles += if format.is_mesh() { of_caves } else { 0.0 };
+        if format.holds_scene() && blocks.is_none() {
             bytes += area(self.texture_lattice(self.lattice)) * if self.has_kit() { 5.0 } else { 2.0 };
         }
         if self.has_kit() {
@@ -223,7 +273,8 @@ impl Plan {
         let tree_triangles = weigh(&models, &|model| model.mesh.triangles.len() as u64) * chunks;
         Estimate {
             files: files as u64,
-            samples: self.lattice.samples(),
+            samples: if blocks.is_some() { [0; 2] } else { self.lattice.samples() },
+            blocks,
             triangles: triangles.round() as u64,
             trees: (trees - props).round() as u64,
             props: props.round() as u64,
@@ -256,6 +307,9 @@ impl Plan {
 
     /// Fails, with the way out, if a file would pass its format's limit or the whole would not fit on the disk.
     pub fn check_fit(&self, estimate: &Estimate) -> Result<()> {
+        if let Some(fault) = estimate.blocks.and_then(|census| self.block_fault(census)) {
+            return Err(Error::Failed(fault));
+        }
         let bytes = estimate.bytes / estimate.files;
         let triangles = estimate.triangles / estimate.files;
         let less =
@@ -271,7 +325,7 @@ impl Plan {
                 Some(format!("{} triangles are more than the format can count; use --max-error", grouped(triangles)))
             }
             _ if (self.format.is_heightmap() || self.options.maps)
-                && estimate.samples.iter().any(|&side| side > MAX_PICTURE_SIDE + 1) =>
+                && self.lattice.samples().iter().any(|&side| side > MAX_PICTURE_SIDE + 1) =>
             {
                 return Err(Error::Failed(format!(
                     "one picture may be at most {} samples a side; use {less}",
@@ -281,7 +335,12 @@ impl Plan {
             _ => None,
         };
         if let Some(fault) = too_large {
-            return Err(Error::Failed(format!("{fault}, {less}")));
+            let (cause, _) = fault.split_once(';').unwrap_or_default();
+            return Err(Error::Failed(if self.is_blocks() {
+                self.with_way_out(cause)
+            } else {
+                format!("{fault}, {less}")
+            }));
         }
         // These formats are put together from parts, which are on the disk for a while too.
         let parts = if matches!(self.format, Format::Glb | Format::Gltf | Format::Usdz) { bytes } else { 0 };

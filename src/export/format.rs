@@ -1,11 +1,11 @@
 //! What each kind of file is called, and what it holds.
 
 pub use crate::world::export_settings::Format;
-use crate::{Error, Result, files};
+use crate::{Error, Result, World, files};
 use std::path::Path;
 
 impl Format {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 12] = [
         Self::Obj,
         Self::Glb,
         Self::Gltf,
@@ -16,10 +16,12 @@ impl Format {
         Self::Raw,
         Self::Exr,
         Self::Csv,
+        Self::Schem,
+        Self::Vox,
     ];
 
     pub fn extension(self) -> &'static str {
-        ["obj", "glb", "gltf", "usdz", "stl", "png", "r16", "raw", "exr", "csv"][self as usize]
+        ["obj", "glb", "gltf", "usdz", "stl", "png", "r16", "raw", "exr", "csv", "schem", "vox"][self as usize]
     }
 
     /// The one of `allowed` that `path` ends in.
@@ -43,6 +45,16 @@ impl Format {
 
     pub fn is_mesh(self) -> bool {
         self.holds_scene() || self == Self::Stl
+    }
+
+    /// Whether it is of blocks, whatever the world is.
+    pub fn is_voxels(self) -> bool {
+        matches!(self, Self::Schem | Self::Vox)
+    }
+
+    /// Whether it is of blocks for `world`. A heightmap and a table never are.
+    pub(crate) fn is_blocks_for(self, world: &World) -> bool {
+        self.is_voxels() || (self.is_mesh() && world.blocks.enabled)
     }
 
     pub fn is_heightmap(self) -> bool {

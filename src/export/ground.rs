@@ -3,9 +3,14 @@
 use super::{lattice::Lattice, pipeline::in_order, plan::Piece};
 use crate::{
     simd::Simd,
-    terrain::{field::Field, reduce::reduce},
+    terrain::{
+        field::Field,
+        reduce::reduce_keeping,
+        solid::carving::{CARVING_RING, CarvedVertex, Carving},
+    },
     world::landscape::Landscape,
 };
+use glam::{DVec2, Vec3};
 use rayon::prelude::*;
 use std::{collections::HashMap, io, ops::Range};
 
@@ -32,15 +37,39 @@ impl Block {
         spans(1).flat_map(move |rows| spans(0).map(move |columns| Self { columns, rows: rows.clone() }))
     }
 
+    /// The same in blocks that are about square.
+    pub fn squares(lattice: Lattice) -> impl Iterator<Item = Self> + Send {
+        let spans = move |axis: usize| {
+            let (quads, count) = (lattice.quads[axis], lattice.quads[axis].div_ceil(BLOCK));
+            (0..count).map(move |index| index * quads / count..(index + 1) * quads / count)
+        };
+        spans(1).flat_map(move |rows| spans(0).map(move |columns| Self { columns, rows: rows.clone() }))
+    }
+
+    /// None if no cave or arch touches it.
+    pub fn carving(&self, landscape: &Landscape, lattice: &Lattice) -> Option<Carving> {
+        carve(landscape, lattice, self.columns.start..self.columns.end + 1, self.rows.start..self.rows.end + 1)
+    }
+
     pub fn quads(&self) -> u64 {
         (self.columns.end - self.columns.start) * (self.rows.end - self.rows.start)
     }
 }
 
-/// The mesh of one block. Its vertices are numbered as the samples of its field are.
+/// The caves and arches between some samples. None if there are none.
+pub fn carve(landscape: &Landscape, lattice: &Lattice, columns: Range<u64>, rows: Range<u64>) -> Option<Carving> {
+    let solid = landscape.solid.as_ref()?;
+    let ring = CARVING_RING as i64;
+    let ringed =
+        |axis, samples: Range<u64>| lattice.positions(axis, samples.start as i64 - ring..samples.end as i64 + ring);
+    Carving::new(solid, &landscape.terrain, [ringed(0, columns), ringed(1, rows)], lattice.spacing()[0] as f32)
+}
+
+/// The ground of one block. Its vertices are numbered as the samples of its field are, and then as its carving's.
 pub struct Patch {
     pub block: Block,
     pub field: Field,
+    pub carving: Option<Carving>,
     /// In sRGB, if they were asked for.
     pub colours: Vec<[f32; 3]>,
     /// They face up.
@@ -62,10 +91,13 @@ impl Patch {
         );
         let width = field.xs.len() as u32;
         let depth = field.zs.len() as u32;
-        let (vertices, triangles) = match max_error {
+        let carving = block.carving(landscape, lattice);
+        let (mut vertices, mut triangles): (Vec<u32>, Vec<[u32; 3]>) = match max_error {
             Some(max_error) => {
                 // Text formats round heights to a tenth of a millimetre; the bound must hold for what is written.
-                let reduced = reduce(&field.heights, width as usize, (max_error - 3e-4).max(max_error / 2.0));
+                let max_error = (max_error - 3e-4).max(max_error / 2.0);
+                let anchors = carving.as_ref().map(Carving::anchors).unwrap_or_default();
+                let reduced = reduce_keeping(&field.heights, width as usize, max_error, &anchors);
                 let vertices: Vec<_> = reduced.corners.iter().map(|[column, row]| row * width + column).collect();
                 let triangles =
                     reduced.triangles.iter().map(|triangle| triangle.map(|corner| vertices[corner as usize])).collect();
@@ -87,31 +119,71 @@ impl Patch {
                 ((0..width * depth).collect(), bytemuck::cast_vec(corners))
             }
         };
+        if let Some(carving) = &carving {
+            carving.splice(&mut triangles);
+            let mut is_used = vec![false; carving.vertices.len()];
+            triangles.as_flattened().iter().for_each(|&vertex| is_used[vertex as usize] = true);
+            vertices = (0..is_used.len() as u32).filter(|&vertex| is_used[vertex as usize]).collect();
+        }
         let colours = if coloured { landscape.painter().colours(&field) } else { Vec::new() };
-        Self { block, field, colours, triangles, vertices, numbers: Vec::new(), triangles_before: 0 }
+        Self { block, field, carving, colours, triangles, vertices, numbers: Vec::new(), triangles_before: 0 }
     }
 
-    /// A vertex's column and row in this patch.
+    /// None for a sample.
+    #[inline(always)]
+    pub fn carved(&self, vertex: u32) -> Option<&CarvedVertex> {
+        self.carving.as_ref().map(|carving| &carving.vertices[vertex as usize]).filter(|vertex| vertex.site != 0)
+    }
+
+    /// The column and the row in this patch of a vertex, or of the sample to its north-west.
     #[inline(always)]
     pub fn place(&self, vertex: u32) -> (usize, usize) {
         let width = self.field.xs.len() as u32;
-        ((vertex % width) as usize, (vertex / width) as usize)
+        let [column, row] = self.carved(vertex).map_or([vertex % width, vertex / width], |carved| carved.cell);
+        (column as usize, row as usize)
     }
 
-    /// A vertex's column and row in the whole lattice.
+    pub fn point(&self, vertex: u32) -> DVec2 {
+        let (column, row) = self.place(vertex);
+        let of_carving = self.carving.as_ref().zip(self.carved(vertex)).map(|(carving, carved)| carving.point(carved));
+        of_carving.unwrap_or(DVec2::new(self.field.xs[column], self.field.zs[row]))
+    }
+
+    pub fn height(&self, vertex: u32) -> f32 {
+        self.carved(vertex).map_or_else(|| self.field.heights[vertex as usize], |carved| carved.y)
+    }
+
+    /// Its column, its row and its height.
+    pub fn in_lattice(&self, vertex: u32) -> Vec3 {
+        let (column, row) = self.place(vertex);
+        self.carved(vertex)
+            .map_or_else(|| Vec3::new(column as f32, row as f32, self.height(vertex)), CarvedVertex::in_lattice)
+    }
+
+    pub fn normal(&self, vertex: u32) -> [f32; 3] {
+        self.carved(vertex).map_or_else(|| self.field.normal(vertex as usize), |carved| carved.normal.into())
+    }
+
+    /// As [`Patch::place`], in the whole lattice.
     pub fn sample(&self, vertex: u32) -> [u64; 2] {
         let (column, row) = self.place(vertex);
         [self.block.columns.start + column as u64, self.block.rows.start + row as u64]
     }
 
-    /// Of every sample, in metres from `origin`.
-    pub fn positions(&self, origin: glam::DVec2) -> Vec<glam::Vec3> {
+    /// Of every vertex, in metres from `origin`.
+    pub fn positions(&self, origin: DVec2) -> Vec<Vec3> {
         let (xs, mut positions): (Vec<_>, _) = (
             self.field.xs.iter().map(|x| (x - origin.x) as f32).collect(),
             Vec::with_capacity(self.field.heights.len()),
         );
         for (heights, z) in self.field.heights.chunks(xs.len()).zip(&self.field.zs) {
-            positions.extend(xs.iter().zip(heights).map(|(&x, &y)| glam::Vec3::new(x, y, (z - origin.y) as f32)));
+            positions.extend(xs.iter().zip(heights).map(|(&x, &y)| Vec3::new(x, y, (z - origin.y) as f32)));
+        }
+        if let Some(carving) = &self.carving {
+            positions.extend(carving.vertices[positions.len()..].iter().map(|vertex| {
+                let ground = (carving.point(vertex) - origin).as_vec2();
+                Vec3::new(ground.x, vertex.y, ground.y)
+            }));
         }
         positions
     }
@@ -119,7 +191,8 @@ impl Patch {
     /// From 0, 0 in the lattice's north-west corner to 1, 1.
     pub fn uv(&self, vertex: u32, lattice: &Lattice) -> [f32; 2] {
         let sample = self.sample(vertex);
-        [0, 1].map(|axis| (sample[axis] as f64 / lattice.quads[axis] as f64) as f32)
+        let offset = self.carved(vertex).map_or(DVec2::ZERO, |carved| carved.offset.as_dvec2());
+        [0, 1].map(|axis| ((sample[axis] as f64 + offset[axis]) / lattice.quads[axis] as f64) as f32)
     }
 }
 
@@ -128,22 +201,25 @@ impl Patch {
 pub struct Welder {
     pub vertices: u64,
     pub triangles: u64,
-    borders: HashMap<[u64; 2], u64>,
+    /// By column, row and site.
+    borders: HashMap<[u64; 3], u64>,
 }
 
 impl Welder {
     pub fn weld(&mut self, patch: &mut Patch) {
         if patch.block.columns.start == 0 {
-            self.borders.retain(|[_, row], _| *row >= patch.block.rows.start);
+            self.borders.retain(|[_, row, _], _| *row >= patch.block.rows.start);
         }
         let mut vertices = std::mem::take(&mut patch.vertices);
-        let mut numbers = vec![0; patch.field.heights.len()];
+        let mut numbers =
+            vec![0; patch.carving.as_ref().map_or(patch.field.heights.len(), |carving| carving.vertices.len())];
         let Block { columns, rows } = &patch.block;
         vertices.retain(|&vertex| {
-            let sample @ [column, row] = patch.sample(vertex);
+            let [column, row] = patch.sample(vertex);
+            let site = patch.carved(vertex).map_or(0, |carved| carved.site.into());
             let next = self.vertices;
             let on_border = column == columns.start || column == columns.end || row == rows.start || row == rows.end;
-            let number = if on_border { *self.borders.entry(sample).or_insert(next) } else { next };
+            let number = if on_border { *self.borders.entry([column, row, site]).or_insert(next) } else { next };
             numbers[vertex as usize] = number;
             self.vertices += u64::from(number == next);
             number == next

@@ -12,6 +12,7 @@ use crate::{
         noise::Mapping,
         strokes::{MATERIALS, Material},
         surface::{
+            Sea,
             grain::{self, GRAIN},
             tiling::{TextureSample, TilingTexture, greenness},
         },
@@ -149,10 +150,7 @@ impl GroundLook<'_> {
     /// Gives ground under water the colour that `water.wgsl` shows from above it. `has_surface` says whether a river of
     /// some half width gets a mesh.
     pub fn flood(&self, field: &Field, texels: &mut [GroundTexel], has_surface: impl Fn(&GroundTexel, f32) -> bool) {
-        /// How many times its depth a ray travels through water, at the usual slant.
-        const SLANT: f32 = 1.5;
         let sea = &self.plan.landscape.world.sea;
-        let (deep, shallow) = (sea.deep_colour.linear(), sea.shallow_colour.linear());
         for (index, texel) in texels.iter_mut().enumerate().filter(|_| self.plan.has_water()) {
             let runoff = field.runoff.get(index).unwrap_or(&Runoff::DRY);
             let depth = (sea.surface() - field.heights[index]).max(runoff.depth);
@@ -160,16 +158,25 @@ impl GroundLook<'_> {
                 continue;
             }
             let is_painted = runoff.is_wet() && !runoff.is_lake() && !has_surface(texel, runoff.half_width);
-            let path = SLANT * depth / sea.clarity * if is_painted { 3.0 } else { 1.0 };
-            let wet_bed = 0.7 * texel.colour.map(to_linear);
-            let tinted =
-                wet_bed * shallow.lerp(Vec3::ONE, (-4.0 * path).portable_exp()) + 0.1 * shallow * saturate(2.0 * path);
-            let hidden = 1.0 - (-1.1 * path).portable_exp();
-            let body = tinted.lerp(deep, hidden) + MIRRORED_SKY * f32::from(is_painted);
+            let (body, hidden) =
+                under_water(sea, texel.colour.map(to_linear), depth * if is_painted { 3.0 } else { 1.0 });
+            let body = body + MIRRORED_SKY * f32::from(is_painted);
             let colour = body.lerp(FOAM, 0.6 * ease(runoff.foam)).map(to_srgb);
             texel.cover(colour, hidden);
             texel.colour = colour;
             texel.normal = texel.normal.lerp(Vec3::Y, lerp(0.5, 1.0, hidden)).normalize();
         }
     }
+}
+
+/// What a bed looks like through `depth` metres of water, in linear light, and how much of it that hides.
+pub fn under_water(sea: &Sea, bed: Vec3, depth: f32) -> (Vec3, f32) {
+    /// How many times its depth a ray travels through water, at the usual slant.
+    const SLANT: f32 = 1.5;
+    let (deep, shallow) = (sea.deep_colour.linear(), sea.shallow_colour.linear());
+    let path = SLANT * depth / sea.clarity;
+    let tinted =
+        0.7 * bed * shallow.lerp(Vec3::ONE, (-4.0 * path).portable_exp()) + 0.1 * shallow * saturate(2.0 * path);
+    let hidden = 1.0 - (-1.1 * path).portable_exp();
+    (tinted.lerp(deep, hidden), hidden)
 }

@@ -15,7 +15,36 @@ pub fn unreal_zero((low, high): (f32, f32)) -> f64 {
 impl Plan {
     /// For files whose heights run over `range`.
     pub(super) fn instructions(&self, range: (f32, f32)) -> Vec<String> {
-        let Some(target) = self.target() else { return Vec::new() };
+        self.target().map_or_else(|| self.without_target(), |target| self.for_target(target, range))
+    }
+
+    fn without_target(&self) -> Vec<String> {
+        let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
+        let note = match self.format {
+            Format::Schem if self.options.tiled => {
+                "WorldEdit: put the files in its schematics folder. For each, use //schem load, and then //paste -o."
+                    .into()
+            }
+            Format::Schem => {
+                format!(
+                    "WorldEdit: put the file in its schematics folder, and use //schem load {stem}, and then //paste."
+                )
+            }
+            format if format.is_heightmap() && self.has_caves() => self.for_holes(),
+            _ => return Vec::new(),
+        };
+        vec![note]
+    }
+
+    fn for_holes(&self) -> String {
+        let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
+        format!(
+            "Caves: cut the land away where {stem}_holes is white, and put {stem}_caves.{} at the export's origin.",
+            self.mesh_format().extension()
+        )
+    }
+
+    fn for_target(&self, target: Target, range: (f32, f32)) -> Vec<String> {
         let by_hand = match target {
             Target::Blender => self.for_blender(),
             Target::Unreal => self.for_unreal(range),
@@ -33,7 +62,8 @@ impl Plan {
             "warning: this does not fit Terrain3D's 32 x 32 regions; use --origin centre, a smaller region or a resolution of 512, 1024 or 2048".into()
         });
         let by_script = self.has_kit().then_some(by_script);
-        [by_script, Some(by_hand), misfit, self.misread_name()].into_iter().flatten().collect()
+        let holes = (self.format.is_heightmap() && self.has_caves()).then(|| self.for_holes());
+        [by_script, Some(by_hand), holes, misfit, self.misread_name()].into_iter().flatten().collect()
     }
 
     /// Unreal takes any u, v, x or y before a digit for the number of a tile.

@@ -4,7 +4,9 @@ mod archive;
 mod backdrop;
 mod bake;
 pub mod blender;
+mod blocks;
 mod cards;
+mod caves;
 mod csv;
 pub mod estimate;
 pub mod format;
@@ -43,6 +45,9 @@ mod water_data;
 mod writers;
 
 use self::{
+    backdrop::Backdrop,
+    blocks::mesh::BlockMesher,
+    caves::CaveMesher,
     estimate::Estimate,
     format::Format,
     kit::Kit,
@@ -89,10 +94,21 @@ impl Plan {
         if self.options.water && !self.world_has_water() {
             report.notes.insert(0, "warning: this world has no sea and no rivers, so no water was written".into());
         }
+        report.notes.splice(..0, self.warnings(&estimate).into_iter().map(|warning| format!("warning: {warning}")));
         if self.options.instancing && self.format != Format::Csv {
             report.notes.insert(0, INSTANCING_WARNING.into());
         }
         Ok(report)
+    }
+
+    /// What will not be as the artist may expect.
+    pub fn warnings(&self, estimate: &Estimate) -> Vec<String> {
+        let idle = self.options.flag_of_smooth_ground().filter(|_| self.is_blocks());
+        let idle = idle.map(|flag| format!("{flag} does not apply to blocks; their size is the setting blocks.size"));
+        [idle, self.cave_warning(), estimate.blocks.and_then(|census| self.minecraft_warning(census))]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 
     /// The heights that the files can hold.
@@ -106,11 +122,11 @@ impl Plan {
             self.lattice
         };
         progress.start(self.work() + whole.count() * u64::from(is_measured && options.range.is_none()));
-        match options.range {
+        let piece = Piece { plan: self, lattice: whole, path: self.path.clone(), progress };
+        let with_caves = |range| if self.format == Format::Stl { piece.range_with_caves(range) } else { Ok(range) };
+        match options.range.filter(|_| !self.is_blocks()) {
             Some(range) => Ok(range),
-            None if is_measured => Piece { plan: self, lattice: whole, path: self.path.clone(), progress }
-                .true_range()
-                .map_err(files::blame(&self.path)),
+            None if is_measured => piece.true_range().and_then(with_caves).map_err(files::blame(&self.path)),
             None if !self.format.needs_range() => Ok((f32::MIN, f32::MAX)),
             None => {
                 let (low, high) = self.landscape.terrain.bounds(options.area());
@@ -126,7 +142,13 @@ impl Plan {
             TreeSet::default()
         };
         let range = self.range(progress)?;
-        let shared = Shared { trees, kit: Kit::of(self), range };
+        let materials = match self.format.holds_scene() {
+            true if self.is_blocks() => BlockMesher::new(self).materials(),
+            true if self.has_caves() => CaveMesher::new(self).material().map(|material| vec![material]),
+            _ => Ok(Vec::new()),
+        };
+        let backdrop = Backdrop { materials: materials.map_err(files::blame(&self.path))?, ..Backdrop::default() };
+        let shared = Shared { backdrop, trees, kit: Kit::of(self), range };
         let (mut report, clamped) = if self.options.tiled {
             self.write_tiles(&shared, progress)?
         } else {

@@ -223,7 +223,11 @@ impl Plan {
     pub(super) fn exported_residents(&self) -> Vec<(Resident, String)> {
         let residents = &self.landscape.residents;
         let exported = |(number, resident): (usize, &Resident)| {
-            let is_wanted = if number < residents.first_scatter { self.has_trees() } else { self.has_props() };
+            let is_wanted = match number {
+                _ if number < residents.first_scatter => self.has_trees(),
+                _ if number < residents.first_prop => self.has_scatter(),
+                _ => self.has_props(),
+            };
             if is_wanted { resident.clone() } else { Resident { source: ModelSource::Missing, ..resident.clone() } }
         };
         residents.all.iter().enumerate().map(exported).zip(safe_names(&residents.all)).collect()

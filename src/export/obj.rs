@@ -39,23 +39,23 @@ struct Counts {
 pub fn write(scene: &Scene, staged: &mut Staged) -> Result<()> {
     let library_name = companion(scene.path, ".mtl");
     let water = scene.water().map_err(files::blame(scene.path))?;
-    let residents = staged.write(scene.path, |file| {
+    let (materials, residents) = staged.write(scene.path, |file| {
         writeln!(file, "# Timberline. Metres, Y up, north is -Z. Vertex colours are sRGB.")?;
         scene.backdrop.staging.iter().try_for_each(|staging| describe_staging(staging, file))?;
         writeln!(file, "mtllib {library_name}")?;
         let mut counts = write_ground(scene, file)?;
-        for mesh in &scene.backdrop.meshes {
-            file.write_all(fixed_text(mesh, &scene.backdrop.materials[mesh.material].name, &mut counts).as_bytes())?;
-        }
+        let materials = scene.stream_meshes(|mesh| {
+            file.write_all(fixed_text(mesh, &scene.backdrop.materials[mesh.material].name, &mut counts).as_bytes())
+        })?;
         water.as_ref().map_or(Ok(()), |water| write_water(water, file, &mut counts))?;
-        write_trees(scene, file, counts)
+        Ok((materials, write_trees(scene, file, counts)?))
     })?;
 
     let mut library = MaterialLibrary::new(scene);
-    if let Some(piece) = scene.ground {
+    if let Some(piece) = scene.height_field() {
         library.add_baked(&piece.bake().map_err(files::blame(scene.path))?, "ground", staged)?;
     }
-    for baked in &scene.backdrop.materials {
+    for baked in materials.into_iter().map(|number| &scene.backdrop.materials[number]) {
         library.add_baked(baked, &baked.name, staged)?;
     }
     if let Some(water) = &water {
@@ -98,7 +98,11 @@ fn fixed_text(mesh: &FixedMesh, material: &str, counts: &mut Counts) -> Text {
     text.put("o ").put(&mesh.name).put("\nusemtl ").put(material).put(if is_flat { "\ns off\n" } else { "\ns 1\n" });
     for (index, position) in mesh.positions.iter().enumerate() {
         let colour = mesh.tints.get(index).map_or(Vec3::ONE, |tint| tint.map(to_srgb));
-        text.put("v").each::<3>(" ", position.to_array());
+        if mesh.meets_ground {
+            text.put("v").each::<4>(" ", position.to_array())
+        } else {
+            text.put("v").each::<3>(" ", position.to_array())
+        };
         if colour == Vec3::ONE {
             text.put(" 1 1 1\n")
         } else {
@@ -134,7 +138,7 @@ fn fixed_text(mesh: &FixedMesh, material: &str, counts: &mut Counts) -> Text {
 }
 
 fn write_ground(scene: &Scene, file: &mut Writer) -> io::Result<Counts> {
-    let Some(piece) = scene.ground else { return Ok(Counts::default()) };
+    let Some(piece) = scene.height_field() else { return Ok(Counts::default()) };
     let flat = scene.flat_shading();
     let [x, z] = piece.lattice.first;
     writeln!(file, "o terrain_{x}_{z}\nusemtl terrain\ns {}", if flat { "off" } else { "1" })?;
@@ -167,16 +171,18 @@ pub fn ground_text(patch: &Patch, lattice: &Lattice, origin: DVec2, flat: bool) 
     );
     for &vertex in &patch.vertices {
         let (column, row) = patch.place(vertex);
-        let index = vertex as usize;
-        text.put("v")
-            .word(&xs[column])
-            .put(" ")
-            .fixed::<4>(field.heights[index].into())
-            .word(&zs[row])
-            .each::<3>(" ", patch.colours[index]);
-        text.put("\nvt").word(&us[column]).word(&vs[row]).put("\n");
+        let index = row * xs.len() + column;
+        if let Some(carved) = patch.carved(vertex) {
+            let ground = (patch.point(vertex) - origin).as_vec2();
+            let [u, v] = patch.uv(vertex, lattice).map(f64::from);
+            text.put("v").each::<4>(" ", [ground.x, carved.y, ground.y]).each::<3>(" ", patch.colours[index]);
+            text.put("\nvt ").exact(u, 6).put(" ").exact(1.0 - v, 6).put("\n");
+        } else {
+            text.put("v").word(&xs[column]).put(" ").fixed::<4>(field.heights[index].into()).word(&zs[row]);
+            text.each::<3>(" ", patch.colours[index]).put("\nvt").word(&us[column]).word(&vs[row]).put("\n");
+        }
         if !flat {
-            text.put("vn").each::<4>(" ", field.normal(index)).put("\n");
+            text.put("vn").each::<4>(" ", patch.normal(vertex)).put("\n");
         }
     }
     let numbers: Vec<_> = patch.numbers.iter().map(|number| text.make_word(|text| text.whole(number + 1))).collect();

@@ -96,7 +96,7 @@ pub struct ExportOptions {
     /// The point that it looks at [default: the saved view's]
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
     pub look_at: Option<[f64; 3]>,
-    /// Leave out the water that --scene and --for would add
+    /// Leave out the water that --scene, --for and blocks would add
     #[arg(long, conflicts_with = "water")]
     pub no_water: bool,
     /// With --scene or --for, write only the mesh or the heightmap, without its kit
@@ -213,6 +213,24 @@ impl ExportOptions {
             ("--print-size", self.print_size != suited.print_size),
         ];
         flags.into_iter().find_map(|(flag, stray)| stray.then_some(flag))
+    }
+
+    /// Without the choices that mean nothing for blocks. Their water is left out only on request.
+    pub(crate) fn suited_to_blocks(self) -> Self {
+        let resolution = if self.maps { self.resolution } else { Self::default().resolution };
+        Self { resolution, max_error: None, texture_size: None, range: None, no_water: false, ..self }
+    }
+
+    /// A flag that is set and means nothing for blocks.
+    pub(super) fn flag_of_smooth_ground(&self) -> Option<&'static str> {
+        let suited = self.clone().suited_to_blocks();
+        let flags = [
+            ("--resolution", self.resolution != suited.resolution),
+            ("--max-error", self.max_error.is_some()),
+            ("--texture-size", self.texture_size.is_some()),
+            ("--range", self.range.is_some()),
+        ];
+        flags.into_iter().find_map(|(flag, is_set)| is_set.then_some(flag))
     }
 
     /// A flag that is set and describes a region.

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     Error, Progress, Result, files,
-    world::{World, landscape::Landscape, scenery::View},
+    world::{World, block_settings::BLOCK_SIZES, landscape::Landscape, scenery::View},
 };
 use glam::{DVec2, DVec3};
 use std::path::{Path, PathBuf};
@@ -123,15 +123,35 @@ impl Plan {
         DVec3::new(self.origin.x, 0.0, self.origin.y)
     }
 
+    pub(super) fn is_blocks(&self) -> bool {
+        self.format.is_blocks_for(&self.landscape.world)
+    }
+
+    /// For a file of blocks that is too large for its format.
+    pub(super) fn with_way_out(&self, fault: &str) -> String {
+        let size = self.landscape.world.blocks.size;
+        let larger = BLOCK_SIZES.into_iter().find(|&larger| larger > size);
+        let larger = larger.map(|larger| format!("larger blocks (--set blocks.size={larger})"));
+        let is_one_chunk = self.lattice.chunks == [1, 1];
+        let less = if is_one_chunk { "lower land" } else { "--tiled or a smaller region" };
+        format!("{fault}; use {}", larger.into_iter().chain([less.into()]).collect::<Vec<_>>().join(", or "))
+    }
+
+    /// As models. Trees of blocks are part of the land.
     pub(super) fn has_trees(&self) -> bool {
         let has_forest = self.landscape.world.forest.enabled && self.landscape.residents.first_scatter > 0;
-        !self.options.no_trees && has_forest && self.holds_things()
+        !self.options.no_trees && has_forest && self.holds_things() && !self.is_blocks()
     }
 
     /// Whether it has, or may have, anything that is scattered or placed.
     pub(super) fn has_props(&self) -> bool {
         let residents = &self.landscape.residents;
         !self.options.no_props && residents.all.len() > residents.first_scatter && self.holds_things()
+    }
+
+    /// Blocks leave out what is scattered, and keep what was placed.
+    pub(super) fn has_scatter(&self) -> bool {
+        self.has_props() && !self.is_blocks()
     }
 
     fn holds_things(&self) -> bool {
@@ -174,7 +194,9 @@ impl Plan {
     }
 
     pub(super) fn has_water(&self) -> bool {
-        let is_usual = self.target() == Some(Target::Blender) || self.has_kit();
+        let is_usual = self.target() == Some(Target::Blender)
+            || self.has_kit()
+            || (self.is_blocks() && self.format != Format::Stl);
         self.options.water || (is_usual && !self.options.no_water && self.world_has_water())
     }
 

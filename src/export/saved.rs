@@ -93,7 +93,7 @@ impl ExportSettings {
 
     /// Whether it holds trees, rocks and props, or has a kit that does.
     pub(crate) fn takes_things(&self, format: Format) -> bool {
-        format.holds_scene() || (self.kit && self.takes_kit(format))
+        format.holds_scene() || format.is_voxels() || (self.kit && self.takes_kit(format))
     }
 
     /// The options for a file of `format`. Settings that it has no use for are left out.

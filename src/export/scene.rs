@@ -1,17 +1,19 @@
 //! What the OBJ, glTF and USD writers are given: a region, a view, or models alone.
 
 use super::{
-    backdrop::{Backdrop, Placement},
+    backdrop::{Backdrop, FixedMesh, Placement},
     models::TreeSet,
     plan::Piece,
     water::Water,
 };
 use crate::hash;
-use std::{io, path::Path};
+use std::{collections::BTreeSet, io, path::Path};
 
 pub struct Scene<'a> {
     /// A region, which is made as it is written.
     pub ground: Option<&'a Piece<'a>>,
+    /// A region whose caves or blocks are made as they are written, with the backdrop's materials.
+    pub solids: Option<&'a Piece<'a>>,
     pub backdrop: &'a Backdrop,
     pub trees: &'a TreeSet,
     pub path: &'a Path,
@@ -24,7 +26,31 @@ pub struct Scene<'a> {
 impl<'a> Scene<'a> {
     /// Without a region.
     pub fn of(backdrop: &'a Backdrop, trees: &'a TreeSet, path: &'a Path) -> Self {
-        Self { ground: None, backdrop, trees, path, family: path, kit: None }
+        Self { ground: None, solids: None, backdrop, trees, path, family: path, kit: None }
+    }
+
+    /// The region, unless it is of blocks.
+    pub fn height_field(&self) -> Option<&'a Piece<'a>> {
+        self.ground.filter(|piece| !piece.plan.is_blocks())
+    }
+
+    /// Gives `sink` all meshes but the height field, the water and the models. Returns the materials that they use.
+    pub fn stream_meshes(
+        &self,
+        mut sink: impl FnMut(&FixedMesh) -> io::Result<()> + Send,
+    ) -> io::Result<BTreeSet<usize>> {
+        let mut used = BTreeSet::new();
+        let mut sink = |mesh: &FixedMesh| {
+            used.insert(mesh.material);
+            sink(mesh)
+        };
+        self.backdrop.meshes.iter().try_for_each(&mut sink)?;
+        match self.solids {
+            Some(piece) if piece.plan.is_blocks() => piece.stream_block_meshes(sink)?,
+            Some(piece) if piece.plan.has_caves() => piece.stream_caves(sink)?,
+            _ => {}
+        }
+        Ok(used)
     }
 
     pub fn stream_trees(&self, mut sink: impl FnMut(Vec<Placement>) -> io::Result<()> + Send) -> io::Result<()> {
@@ -43,7 +69,11 @@ impl<'a> Scene<'a> {
     }
 
     pub fn water(&self) -> io::Result<Option<Water>> {
-        self.ground.map_or_else(|| Ok(self.backdrop.water.clone()), Piece::water)
+        match self.ground {
+            Some(piece) if piece.plan.is_blocks() => piece.block_water(),
+            Some(piece) => piece.water(),
+            None => Ok(self.backdrop.water.clone()),
+        }
     }
 }
 

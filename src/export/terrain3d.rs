@@ -54,14 +54,17 @@ impl RegionGrid {
     }
 }
 
-/// The two heaviest materials and the second's share, as the bits of a float.
-pub fn control(weights: &[f32; MATERIALS]) -> f32 {
+/// The two heaviest materials, the second's share and any hole, as the bits of a float.
+pub fn control(weights: &[f32; MATERIALS], is_hole: bool) -> f32 {
     const BASE: u32 = 27;
     const OVERLAY: u32 = 22;
     const BLEND: u32 = 14;
+    const HOLE: u32 = 2;
     let mut order: [usize; MATERIALS] = std::array::from_fn(|material| material);
     order.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
     let [base, overlay, ..] = order;
     let blend = crate::colour::byte(weights[overlay] / (weights[base] + weights[overlay]).max(1e-6));
-    f32::from_bits((base as u32) << BASE | (overlay as u32) << OVERLAY | u32::from(blend) << BLEND)
+    f32::from_bits(
+        (base as u32) << BASE | (overlay as u32) << OVERLAY | u32::from(blend) << BLEND | u32::from(is_hole) << HOLE,
+    )
 }

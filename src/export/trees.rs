@@ -20,7 +20,7 @@ impl Plan {
     /// All that the export has of a chunk but its props.
     pub(super) fn placed_by_rule(&self, chunk: ChunkCoord) -> Vec<PlacedTree> {
         let mut things = if self.has_trees() { self.landscape.trees_in_chunk(chunk.x, chunk.z) } else { Vec::new() };
-        things.extend(self.landscape.scattered_in(chunk, |_| self.has_props()));
+        things.extend(self.landscape.scattered_in(chunk, |_| self.has_scatter()));
         things
     }
 

@@ -62,7 +62,7 @@ pub struct WaterMesh {
 }
 
 impl WaterMesh {
-    fn named(name: &'static str) -> Self {
+    pub fn named(name: &'static str) -> Self {
         Self { name, positions: Vec::new(), triangles: Vec::new() }
     }
 

@@ -2,7 +2,7 @@
 
 use super::{
     backdrop::Backdrop,
-    csv,
+    blocks, csv,
     format::Format,
     heightmap,
     kit::Kit,
@@ -22,6 +22,8 @@ use crate::{
 
 /// What all files of an export have in common.
 pub struct Shared<'a> {
+    /// The materials of the caves or the blocks.
+    pub backdrop: Backdrop,
     pub trees: TreeSet,
     pub kit: Option<Kit<'a>>,
     /// The lowest and the highest height that the files can hold.
@@ -31,11 +33,18 @@ pub struct Shared<'a> {
 impl Plan {
     /// The work of one file, once its range is known.
     pub(super) fn work(&self) -> u64 {
+        if self.is_blocks() {
+            let passes = 1 + u64::from(self.format.is_voxels() || (self.format.holds_scene() && self.has_water()));
+            let [wide, deep] = self.block_counts().to_array().map(|count| count as u64);
+            return wide * deep * passes + self.lattice.count() * u64::from(self.options.maps);
+        }
         let for_engine = self.has_kit() && self.format.is_heightmap();
         let passes = [
             self.format != Format::Csv,
             self.options.maps,
             self.has_water_data(),
+            self.has_caves() && self.format != Format::Stl,
+            self.has_caves() && self.format.is_heightmap(),
             for_engine,
             for_engine && self.target() == Some(Target::Godot),
         ];
@@ -62,14 +71,21 @@ impl Piece<'_> {
         if let Some(kit) = shared.kit.as_ref().filter(|_| plan.format.is_heightmap()) {
             kit.write_beside(self, staged)?;
         }
+        if plan.has_caves() && plan.format.is_heightmap() {
+            self.write_holes(staged)?;
+        }
         match plan.format {
+            Format::Schem => blocks::schem::write(self, staged).map(|()| 0),
+            Format::Vox => blocks::vox::write(self, staged).map(|()| 0),
+            Format::Stl if plan.is_blocks() => blocks::solid::write(self, shared.range.0, staged).map(|()| 0),
             Format::Stl => stl::write(self, shared.range, staged),
             Format::Csv => csv::write(self, staged).map(|()| 0),
             format if format.is_heightmap() => heightmap::write(self, shared.range, staged),
             format => {
                 let scene = Scene {
                     ground: Some(self),
-                    backdrop: &Backdrop::default(),
+                    solids: Some(self),
+                    backdrop: &shared.backdrop,
                     trees: &shared.trees,
                     path: &self.path,
                     family: &plan.path,

@@ -24,6 +24,7 @@ pub struct Staged {
     /// Dropped after the files.
     folders: Vec<NewFolder>,
     spared: Vec<PathBuf>,
+    outdated: Vec<PathBuf>,
 }
 
 /// It is removed again if it stays empty.
@@ -88,6 +89,11 @@ impl Staged {
         if self.files.iter().any(|(_, staged)| *staged == target) { Ok(()) } else { self.write_bytes(path, bytes) }
     }
 
+    /// For a file that there is nothing to put in this time. A commit that replaces files removes an older one.
+    pub fn drop_old(&mut self, path: &Path) {
+        self.outdated.extend(check_spared(path, &self.spared).ok().map(|()| path.into()));
+    }
+
     /// The files whose contents a commit would replace.
     pub fn replaced(&self) -> Vec<PathBuf> {
         let differs =
@@ -104,7 +110,9 @@ impl Staged {
         for (temporary, path) in &self.files {
             File::options().write(true).open(temporary).and_then(|file| file.sync_all()).map_err(blame(path))?;
         }
-        replace_all(self.files)
+        let written = replace_all(self.files)?;
+        self.outdated.iter().filter(|_| replace).for_each(|path| _ = fs::remove_file(path));
+        Ok(written)
     }
 }
 

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::terrain::{
     Terrain,
-    area::{ChunkCoord, Places},
+    area::{Area, Places},
     field::Field,
     regions::RegionMask,
 };
@@ -55,9 +55,8 @@ impl Planter {
         Claim { shares, planted }
     }
 
-    /// The trees whose trunks stand in `chunk`.
-    pub fn trees_in(&self, terrain: &Terrain, chunk: ChunkCoord) -> Vec<PlacedTree> {
-        let area = chunk.area();
+    /// The trees whose trunks stand in `area`.
+    pub fn trees_in(&self, terrain: &Terrain, area: Area) -> Vec<PlacedTree> {
         let corners = Places::Grid { xs: &[area.min.x, area.max.x], zs: &[area.min.y, area.max.y] };
         let mut trees = Vec::new();
         for (biome, wood) in self.woods_at(corners) {

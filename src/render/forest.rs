@@ -13,7 +13,7 @@ use crate::{
     math::{lerp, saturate},
     streaming::{
         camera::Frustum,
-        chunk_trees::{ChunkTrees, MAX_IMPOSTORS, SortedInstances, TreeInstance},
+        chunk_trees::{ChunkTrees, SortedInstances, TreeInstance},
         ground::TilePart,
         quadtree::FINEST,
         tree_models::TreeModels,
@@ -37,9 +37,8 @@ const FLOOR: Chooser = |chunk| chunk.floor.as_ref();
 const MAX_REACH: f32 = 1.25;
 
 /// Two triangles for each four corners.
-pub fn card_indices(gpu: &Gpu) -> wgpu::Buffer {
-    let indices: Vec<_> =
-        (0..MAX_IMPOSTORS as u32).map(|card| [0, 1, 2, 2, 1, 3].map(|corner| card * 4 + corner)).collect();
+pub fn card_indices(gpu: &Gpu, cards: usize) -> wgpu::Buffer {
+    let indices: Vec<_> = (0..cards as u32).map(|card| [0, 1, 2, 2, 1, 3].map(|corner| card * 4 + corner)).collect();
     gpu.buffer(&indices, wgpu::BufferUsages::INDEX)
 }
 
@@ -96,6 +95,9 @@ impl<'a> TreesInView<'a> {
         choose: Chooser,
         mut visit: impl FnMut(&'a TilePart<'a>, ChunkCoord, &'a ChunkTrees, std::ops::Range<usize>),
     ) {
+        if self.picture.shown.mason.is_some() {
+            return;
+        }
         let models = self.picture.shown.models.models.iter().take(self.picture.shown.landscape.residents.first_prop);
         let variants = models.flat_map(|model| &model.variants);
         let largest = variants.map(|variant| variant.sphere.1 * 1.5).fold(0.0, f32::max);

@@ -80,7 +80,7 @@ impl FrameUniform {
             up: camera.up().extend(camera.spread().y),
             forward: camera.forward().extend(0.0),
             shadow_discs: [Vec4::new(NOWHERE, NOWHERE, 1.0, 0.0); 2],
-            sun: sun.extend(0.0),
+            sun: sun.extend(world.sun.lamp),
             sun_colour: light.sun.extend(0.0),
             zenith: light.zenith.extend(0.0),
             horizon: light.horizon.extend(0.0),

@@ -9,7 +9,13 @@ use super::{
 use crate::{
     gpu::Gpu,
     hash,
-    streaming::{camera::Camera, ground::TilePart, tile_mesh::STRIDES, tile_water::BLOCK},
+    streaming::{
+        camera::{Camera, Frustum},
+        ground::TilePart,
+        tile_hollows::Quarters,
+        tile_mesh::STRIDES,
+        tile_water::BLOCK,
+    },
     terrain::area::Area,
     world::World,
 };
@@ -171,6 +177,7 @@ pub fn list_ground<'a>(
     let eye = camera.ground_position();
     let frustum = camera.frustum();
     let sea_level = world.sea.surface();
+    let mut carved = Vec::new();
     for part in picture.parts.iter().filter(|part| frustum.sees(part.area, part.mesh.relief.range)) {
         let relief = &part.mesh.relief;
         let Some(grid) = grids.iter().find(|grid| grid.quads == relief.quads) else { continue };
@@ -194,6 +201,20 @@ pub fn list_ground<'a>(
             range: range.clone(),
         };
         let whole = placement(picture, part, eye, eye, 0);
+        if let Some(hollows) = &relief.hollows {
+            // Wet blocks would cover its holes.
+            let has_water = relief.water.is_some() && pass != GroundPass::Mirror;
+            let features = GroundFeatures { wet: features.wet || has_water, ..features };
+            let own = |quarters: Quarters| Draw {
+                indices: Some(&hollows.indices),
+                ..draw(features, &quarters.range(part.quarter))
+            };
+            list.add(own(hollows.plain), &[whole]);
+            carved.extend([hollows.rims, hollows.rock].map(|quarters| {
+                (Draw { style: Style::Hollows(features), vertices: Some(&hollows.vertices), ..own(quarters) }, whole)
+            }));
+            continue;
+        }
         if pass != GroundPass::Mirror {
             for (range, blocks) in wet_pieces(grid, stride, part, eye) {
                 let placed = |&[x, z]: &[u8; 2]| [whole[0], whole[1], Vec4::new(x.into(), z.into(), 0.0, 0.0)];
@@ -202,6 +223,43 @@ pub fn list_ground<'a>(
             }
         }
         list.add(draw(features, &grid.parts[nearest][stride][part.quarter.unwrap_or(4)]), &[whole]);
+    }
+    // Most of them are hidden by the ground.
+    carved.into_iter().for_each(|(draw, placed)| list.add(draw, &[placed]));
+}
+
+/// The land that may cast shadows within `reach` of the camera, in a world with caves or arches. With those alone, a
+/// cave's shadow would show beside the softer one of the cliff that it is in.
+pub fn list_rock_casters<'a>(
+    list: &mut DrawList<'a>,
+    grids: &'a [Grid],
+    picture: &'a Picture<'a>,
+    frustum: Frustum,
+    eye: DVec2,
+    reach: f64,
+) {
+    let is_seen = |part: &&TilePart| part.area.distance(eye) < reach && frustum.sees(part.area, part.mesh.relief.range);
+    for part in picture.parts.iter().filter(|_| picture.shown.landscape.solid.is_some()).filter(is_seen) {
+        let relief = &part.mesh.relief;
+        let Some(grid) = grids.iter().find(|grid| grid.quads == relief.quads) else { continue };
+        let mut add = |style, vertices, indices, range| {
+            let groups = [Some(&part.mesh.bindings), None];
+            let draw = Draw { style, groups, vertices: Some(vertices), indices: Some(indices), range };
+            list.add(draw, &[placement(picture, part, eye, eye, 0)]);
+        };
+        let Some(hollows) = &relief.hollows else {
+            add(
+                Style::GroundShadow,
+                &grid.vertices,
+                &grid.indices,
+                grid.parts[0][0][part.quarter.unwrap_or(4)].clone(),
+            );
+            continue;
+        };
+        add(Style::GroundShadow, &grid.vertices, &hollows.indices, hollows.plain.range(part.quarter));
+        for quarters in [hollows.rims, hollows.rock] {
+            add(Style::HollowShadow, &hollows.vertices, &hollows.indices, quarters.range(part.quarter));
+        }
     }
 }
 

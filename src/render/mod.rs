@@ -1,6 +1,7 @@
 //! Draws the streamed entities into a texture, with our own wgpu pipelines. The editor's viewport and
 //! `timberline render` are both this.
 
+mod blocks;
 pub mod draw;
 mod forest;
 mod frame;

@@ -3,7 +3,9 @@
 use super::tuning;
 use crate::{
     gpu::{COLOUR_FORMAT, Gpu},
-    streaming::{chunk_trees::TreeInstance, tile_lines::StreamVertex},
+    streaming::{
+        chunk_trees::TreeInstance, tile_blocks::BlockVertex, tile_hollows::HollowVertex, tile_lines::StreamVertex,
+    },
     terrain::surface,
     tree::mesh::Vertex,
     world::clouds,
@@ -16,7 +18,8 @@ macro_rules! shaders {
     ($($name:literal),*) => { concat!($(include_str!(concat!("../../assets/shaders/", $name, ".wgsl"))),*) };
 }
 const SOURCE: &str = shaders!(
-    "frame", "lighting", "water", "sky", "surface", "tile", "ground", "streams", "grass", "tree", "impostor", "marks"
+    "frame", "lighting", "water", "sky", "surface", "tile", "ground", "streams", "grass", "blocks", "tree", "impostor",
+    "marks"
 );
 
 /// A vertex of a plain coloured line or shape.
@@ -46,6 +49,10 @@ const TREE_INSTANCES: VertexBufferLayout =
     vertices(size_of::<TreeInstance>(), &vertex_attr_array![0 => Uint16x2, 1 => Uint8x4, 2 => Float32]);
 const STREAMS: VertexBufferLayout =
     vertices(size_of::<StreamVertex>(), &vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Unorm8x4]);
+const HOLLOWS: VertexBufferLayout =
+    vertices(size_of::<HollowVertex>(), &vertex_attr_array![0 => Float32x4, 1 => Snorm8x4, 2 => Unorm8x4]);
+const BLOCKS: VertexBufferLayout =
+    vertices(size_of::<BlockVertex>(), &vertex_attr_array![0 => Uint8x4, 1 => Float32x2, 2 => Unorm8x4]);
 const MARKS: VertexBufferLayout = vertices(size_of::<Mark>(), &vertex_attr_array![0 => Float32x3, 1 => Unorm8x4]);
 
 /// The optional parts of the ground's shader.
@@ -60,10 +67,23 @@ pub struct GroundFeatures {
     pub littered: bool,
 }
 
+/// The optional parts of the blocks' shader.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct BlockFeatures {
+    pub wet: bool,
+    pub marked: bool,
+}
+
 /// A way to draw.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Style {
     Ground(GroundFeatures),
+    /// Caves, arches and the ground around them.
+    Hollows(GroundFeatures),
+    GroundShadow,
+    HollowShadow,
+    Blocks(BlockFeatures),
+    BlockShadow,
     Streams,
     Grass,
     Tree,
@@ -83,6 +103,11 @@ impl Style {
     pub(super) fn entry_points(self) -> (&'static str, &'static str) {
         match self {
             Self::Ground(_) => ("ground_vertex", "ground_fragment"),
+            Self::Hollows(_) => ("hollow_vertex", "ground_fragment"),
+            Self::GroundShadow => ("ground_caster", "rock_shadow"),
+            Self::HollowShadow => ("hollow_caster", "rock_shadow"),
+            Self::Blocks(_) => ("block_vertex", "block_fragment"),
+            Self::BlockShadow => ("block_caster", "rock_shadow"),
             Self::Streams => ("stream_vertex", "stream_fragment"),
             Self::Grass => ("grass_vertex", "grass_fragment"),
             Self::Tree => ("tree_vertex", "tree_fragment"),
@@ -98,21 +123,23 @@ impl Style {
     }
 
     /// The values of the shaders' `override` constants.
-    pub(super) fn constants(self, samples: u32) -> [(&'static str, f64); 10] {
-        let parts = if let Self::Ground(parts) = self {
-            parts
-        } else {
-            GroundFeatures {
-                wet: true,
-                drained: false,
-                near: true,
-                marked: true,
-                many_bands: true,
-                paved: true,
-                littered: true,
-            }
+    pub(super) fn constants(self, samples: u32) -> [(&'static str, f64); 11] {
+        let all = GroundFeatures {
+            wet: true,
+            drained: false,
+            near: true,
+            marked: true,
+            many_bands: true,
+            paved: true,
+            littered: true,
+        };
+        let parts = match self {
+            Self::Ground(parts) | Self::Hollows(parts) => parts,
+            Self::Blocks(BlockFeatures { wet, marked }) => GroundFeatures { wet, marked, ..all },
+            _ => all,
         };
         [
+            ("CARVED", matches!(self, Self::Hollows(_)).into()),
             ("WET", parts.wet.into()),
             ("DRAINED", parts.drained.into()),
             ("NEAR", parts.near.into()),
@@ -167,6 +194,10 @@ fn compile(
     let (vertex, fragment) = style.entry_points();
     let (buffers, groups): (&[_], _) = match style {
         Style::Ground(_) => (&[INSTANCES, GRID], [tile, tile]),
+        Style::Hollows(_) => (&[INSTANCES, HOLLOWS], [tile, tile]),
+        Style::GroundShadow => (&[INSTANCES, GRID], [tile, None]),
+        Style::HollowShadow => (&[INSTANCES, HOLLOWS], [tile, None]),
+        Style::Blocks(_) | Style::BlockShadow => (&[INSTANCES, BLOCKS], [tile, None]),
         Style::Streams => (&[INSTANCES, STREAMS], [tile, None]),
         Style::Grass => (&[INSTANCES], [tile, None]),
         Style::Tree | Style::TreeShadow => (&[INSTANCES, TREES], [None, pair]),
@@ -175,7 +206,10 @@ fn compile(
         Style::OpenSea | Style::Sky => (&[INSTANCES], [None, None]),
         Style::Lines | Style::Shapes | Style::Floor => (&[INSTANCES, MARKS], [None, None]),
     };
-    let shadow = matches!(style, Style::TreeShadow | Style::ImpostorShadow);
+    let shadow = matches!(
+        style,
+        Style::TreeShadow | Style::ImpostorShadow | Style::GroundShadow | Style::HollowShadow | Style::BlockShadow
+    );
     let cut_out = matches!(style, Style::Tree | Style::Impostor | Style::LoneImpostor);
     let constants = style.constants(samples);
     let compilation_options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
@@ -210,7 +244,12 @@ fn compile(
             } else {
                 wgpu::PrimitiveTopology::TriangleList
             },
-            cull_mode: matches!(style, Style::Ground(_)).then_some(wgpu::Face::Back),
+            cull_mode: match style {
+                Style::Ground(_) | Style::Hollows(_) | Style::Blocks(_) => Some(wgpu::Face::Back),
+                // Only rock that is turned from the sun casts a shadow, so none shades itself.
+                Style::GroundShadow | Style::HollowShadow => Some(wgpu::Face::Front),
+                _ => None,
+            },
             ..Default::default()
         },
         depth_stencil: Some(wgpu::DepthStencilState {

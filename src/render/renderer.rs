@@ -1,6 +1,7 @@
 //! Turns a [`Picture`] into lists of draws, and sends those to the graphics card.
 
 use super::{
+    blocks::BlocksInView,
     forest::{self, TreesInView},
     frame::FrameUniform,
     ground::{self, Grid, GroundPass},
@@ -16,7 +17,7 @@ use super::{
 };
 use crate::{
     gpu::{self, DATA_FORMAT, FILTERED, Gpu, texture_slot},
-    streaming::{camera::Camera, quality::Budget},
+    streaming::{camera::Camera, chunk_trees::MAX_IMPOSTORS, quality::Budget, tile_blocks::MAX_FACES},
     terrain::area::Area,
     world::World,
 };
@@ -24,6 +25,9 @@ use bevy::prelude::Resource;
 use glam::{DVec2, DVec3, Vec3Swizzles, Vec4};
 use std::sync::Arc;
 use wgpu::BindingResource::{Sampler, TextureView};
+
+/// Blocks are cheap to draw, so their sharp shadows reach this many times as far.
+const BLOCK_SHADOW_REACH: f32 = 2.0;
 
 /// What is drawn besides the world, and how.
 #[derive(Resource, Clone, Default, PartialEq)]
@@ -60,6 +64,8 @@ pub struct Renderer {
     patterns: wgpu::TextureView,
     grids: Arc<[Grid]>,
     pub(super) cards: wgpu::Buffer,
+    /// The same for the faces of blocks, once there are any.
+    quads: Option<wgpu::Buffer>,
     shadow_maps: wgpu::Texture,
     /// Stands in for the shadow maps while they are drawn.
     no_shadows: wgpu::TextureView,
@@ -128,7 +134,8 @@ impl Renderer {
             samplers: [repeating, blending, clamped, comparing].map(|about| gpu.device.create_sampler(&about)),
             patterns: gpu.layers(&patterns::layers().each_ref().map(|mips| &mips[..]), DATA_FORMAT),
             grids: [16, 32, 64].map(|quads| Grid::new(gpu, quads)).into(),
-            cards: forest::card_indices(gpu),
+            cards: forest::card_indices(gpu, MAX_IMPOSTORS),
+            quads: None,
             shadow_maps: shadow_maps(gpu, 1),
             no_shadows: gpu::as_array(&shadow_maps(gpu, 1)),
             far_shadows: None,
@@ -171,6 +178,14 @@ impl Renderer {
 
         let grids = self.grids.clone();
         let cards = self.cards.clone();
+        let make_quads = || forest::card_indices(&self.gpu, MAX_FACES);
+        let quads = picture.shown.mason.as_ref().map(|_| self.quads.get_or_insert_with(make_quads).clone());
+        let blocks = quads.as_ref().map(|quads| BlocksInView { picture, quads, eye: eye.xz() });
+        // A low sun casts shadows from beyond a map's own ground.
+        let list_rock = |list: &mut _, frustum, reach: f32| match &blocks {
+            Some(blocks) => blocks.list_casters(list, frustum, world.sun.direction(), (2.0 * reach + 100.0).into()),
+            None => ground::list_rock_casters(list, &grids, picture, frustum, eye.xz(), (2.0 * reach + 100.0).into()),
+        };
         let sea_level = world.sea.surface();
         let trees = |frustum| TreesInView { picture, eye, frustum, sea_level };
         let mut list = DrawList::default();
@@ -184,14 +199,17 @@ impl Renderer {
                 Disc::new(DVec3::new(centre.x, height, centre.y), reach, world.sun.direction(), budget.shadow_side)
             };
             let [sharp, coarse] = budget.shadow_reach;
-            let sharp = sharp * mesh_ranges[2] / budget.mesh_ranges[2];
+            let sharp = if blocks.is_some() {
+                BLOCK_SHADOW_REACH * sharp
+            } else {
+                sharp * mesh_ranges[2] / budget.mesh_ranges[2]
+            };
             if picture.ground.focus.clearance < 2.0 * f64::from(sharp) {
                 let near = disc(sharp, 0.25);
-                trees(near.enter(&mut frame, 0, eye)).list_casters(
-                    casters[0].insert(DrawList::default()),
-                    near.centre.xz(),
-                    f64::from(sharp) * 1.8,
-                );
+                let seen = trees(near.enter(&mut frame, 0, eye));
+                let casters = casters[0].insert(DrawList::default());
+                seen.list_casters(casters, near.centre.xz(), f64::from(sharp) * 1.8);
+                list_rock(casters, seen.frustum, sharp);
             }
             let far = disc(coarse, f64::from(coarse) / 6.0);
             let seen = trees(far.enter(&mut frame, 1, eye));
@@ -201,11 +219,14 @@ impl Renderer {
                 let casters = casters[1].insert(DrawList::default());
                 seen.list_props(casters, Style::TreeShadow);
                 seen.list_impostors(casters, Style::ImpostorShadow, &cards, far.centre.xz(), f64::from(coarse) + 60.0);
+                list_rock(casters, seen.frustum, coarse);
             }
             trees(camera.frustum()).list_meshes(&mut list, mesh_ranges);
             trees(camera.frustum()).list_props(&mut list, Style::Tree);
             trees(camera.frustum()).list_floor(&mut list, budget.floor_range);
-            ground::list_grass(&mut list, picture, camera, budget.grass_range.into());
+            if blocks.is_none() {
+                ground::list_grass(&mut list, picture, camera, budget.grass_range.into());
+            }
             trees(camera.frustum()).list_impostors(
                 &mut list,
                 Style::Impostor,
@@ -217,7 +238,10 @@ impl Renderer {
         // The ground's pixels are the dearest, so it comes after all that may hide it.
         let marked = extras.wireframe || extras.unlit || extras.region.is_some() || extras.brush.is_some();
         let pass = if marked { GroundPass::Marked } else { GroundPass::Plain };
-        ground::list_ground(&mut list, &grids, picture, camera, world, pass);
+        match &blocks {
+            Some(blocks) => blocks.list(&mut list, camera, pass),
+            None => ground::list_ground(&mut list, &grids, picture, camera, world, pass),
+        }
         if !extras.unlit {
             water::list_streams(&mut list, &cards, picture, camera);
         }
@@ -233,7 +257,8 @@ impl Renderer {
         list.add_backdrop(Style::Sky, horizon, 1.0);
         list.add_backdrop(Style::OpenSea, -1.0, horizon);
 
-        let level = if budget.mirror > 0.0 && !extras.unlit { water::mirror_level(picture, camera) } else { None };
+        let has_mirror = budget.mirror > 0.0 && !extras.unlit && blocks.is_none();
+        let level = if has_mirror { water::mirror_level(picture, camera) } else { None };
         let pixel = 2.0 * camera.spread().y / target.size()[1] as f32;
         frame.mirror = Vec4::new(level.map_or(0.0, |level| level - eye.y as f32), level.is_some().into(), pixel, 0.0);
         let mirror = level.map(|level| {

@@ -1,6 +1,6 @@
 //! What the shaders must be like for the backends and the cards that no test here can run on.
 
-use super::pipelines::{GroundFeatures, Style, source};
+use super::pipelines::{BlockFeatures, GroundFeatures, Style, source};
 use crate::streaming::quality::Quality;
 use naga::{
     Block, Expression, Function, Module, SampleLevel, ShaderStage, Statement,
@@ -20,11 +20,13 @@ fn styles() -> Vec<Style> {
     use Style::*;
     let ground = |bits: u32| {
         let [wet, drained, near, marked, many_bands, paved, littered] = std::array::from_fn(|bit| bits >> bit & 1 == 1);
-        Ground(GroundFeatures { wet, drained, near, marked, many_bands, paved, littered })
+        let features = GroundFeatures { wet, drained, near, marked, many_bands, paved, littered };
+        [Ground(features), Hollows(features)]
     };
+    let blocks = (0..4).map(|bits| Blocks(BlockFeatures { wet: bits & 1 == 1, marked: bits & 2 == 2 }));
     let others =
         [Streams, Grass, Tree, TreeShadow, Impostor, ImpostorShadow, LoneImpostor, OpenSea, Sky, Lines, Shapes, Floor];
-    (0..1 << 7).map(ground).chain(others).collect()
+    (0..1 << 7).flat_map(ground).chain(blocks).chain(others).chain([GroundShadow, HollowShadow, BlockShadow]).collect()
 }
 
 /// Shader model 5.1 is the oldest that wgpu asks for, and MSL 2.1 that of macOS 10.14.

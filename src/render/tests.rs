@@ -164,3 +164,44 @@ fn every_setting_of_the_light_changes_the_picture_its_own_way() {
     assert!(shaded.y < -1.0 && misty.min_element() > 10.0, "{shaded} {misty}");
     assert!(difference(&plain, &with(&[("sky.cloud_seed", "1")])) > 1.0);
 }
+
+fn brightness(picture: &Bitmap) -> f32 {
+    picture.texels.iter().map(|texel| f32::from(texel[1])).sum::<f32>() / picture.texels.len() as f32
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn a_cave_is_dark_but_for_its_mouth_and_the_lamp_and_no_sky_shows_through() {
+    for as_blocks in [false, true] {
+        let mut world = World::preset("caves").unwrap();
+        world.blocks.enabled = as_blocks;
+        world.forest.enabled = false;
+        let mut look = |lamp: f32, camera: [f64; 3], look_at: [f64; 3]| {
+            world.sun.lamp = lamp;
+            draw(&world, &View::new(camera.into(), look_at.into()), 128, Quality::Low, &Extras::default())
+        };
+        let [deep, further] = [[322.0, 8.0, 305.0], [270.0, 10.0, 255.0]];
+        let unlit = look(0.0, deep, further);
+        assert!(unlit.texels.iter().all(|texel| texel[2] < 60) && brightness(&unlit) < 8.0, "{}", brightness(&unlit));
+        assert!(brightness(&look(0.5, deep, further)) > 30.0);
+        assert!(brightness(&look(0.0, [312.0, 5.0, 386.0], [330.0, 5.0, 375.0])) > 20.0);
+    }
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn ground_that_is_meshed_with_its_caves_looks_as_it_did() {
+    let mut world = World::preset("hills").unwrap();
+    world.forest.enabled = false;
+    world.sun.time = 12.0;
+    let height = f64::from(Landscape::new(&world).unwrap().height_at(0.0, 0.0));
+    let view = View::new(DVec3::new(0.0, height + 60.0, 0.0), DVec3::new(60.0, height, -60.0));
+    let plain = draw(&world, &view, 200, Quality::Medium, &Extras::default());
+    world.set("caves", "(enabled: true, amount: 1, mouth_slope: 80)").unwrap();
+    let carved = draw(&world, &view, 200, Quality::Medium, &Extras::default());
+    let differs = |(a, b): (&[u8; 4], &[u8; 4])| a[1].abs_diff(b[1]) > 16;
+    assert!(
+        difference(&plain, &carved) < 0.5
+            && plain.texels.iter().zip(&carved.texels).filter(|&pair| differs(pair)).count() < 20
+    );
+}

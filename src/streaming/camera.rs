@@ -1,7 +1,7 @@
 //! Where the viewer is and what is in view. Everything is drawn relative to the camera, so nothing jitters far
 //! from the origin.
 
-pub use crate::world::eye::{FIELD_OF_VIEW, WADING, lowest_eye};
+pub use crate::world::eye::FIELD_OF_VIEW;
 use crate::{terrain::area::Area, world::scenery::View};
 use bevy::prelude::Component;
 use glam::{DVec2, DVec3, Mat4, Vec2, Vec3, Vec3Swizzles, Vec4};

@@ -3,7 +3,7 @@
 use super::tile_mesh::SKETCH;
 use crate::{
     World,
-    terrain::{area::Area, buckets::AreaIndex, edits::changed_areas},
+    terrain::{area::Area, buckets::AreaIndex, edits::changed_areas, solid::gloom::DAYLIGHT_REACH},
 };
 
 pub enum LandChange {
@@ -16,6 +16,9 @@ pub enum LandChange {
 impl LandChange {
     /// During a `preview`, no river finds a new way.
     fn between(before: &World, after: &World, preview: bool) -> Self {
+        if !has_hollows_of(before, after) || !has_blocks_of(before, after) {
+            return Self::Everywhere;
+        }
         if before.has_land_of(after) {
             return Self::None;
         }
@@ -27,7 +30,17 @@ impl LandChange {
         if !before.has_settings_of(after) || moves_rivers() {
             return Self::Everywhere;
         }
-        let areas = changed_areas([&before.terrain, &after.terrain], [&before.brushwork, &after.brushwork]);
+        let mut areas = changed_areas([&before.terrain, &after.terrain], [&before.brushwork, &after.brushwork]);
+        for solid in [before, after].into_iter().filter_map(World::solid) {
+            solid.spread(&mut areas);
+        }
+        // Daylight and the crowns of block trees carry a change into the tiles around it.
+        let reach = if before.has_hollows() || after.has_hollows() || after.blocks.enabled {
+            1.5 * DAYLIGHT_REACH
+        } else {
+            0.0
+        };
+        areas.iter_mut().for_each(|area| *area = area.grown(reach.into()));
         Self::Within(areas.into_iter().map(|area| (area, ())).collect())
     }
 
@@ -76,6 +89,23 @@ impl Change {
             light: casters_of_shade(before) != casters_of_shade(after),
         }
     }
+}
+
+/// Whether all that shapes the caves everywhere is the same. Their walls follow the beds, and they end at the sea.
+fn has_hollows_of(before: &World, after: &World) -> bool {
+    let systems = |world: &World| world.caves.enabled.then(|| (world.caves.clone(), world.sea.surface()));
+    let has_beds = before.surface.rock.bed_thickness == after.surface.rock.bed_thickness;
+    systems(before) == systems(after) && (has_beds || !after.has_hollows())
+}
+
+/// A tile of blocks holds its colours, its water and its trees.
+fn has_blocks_of(before: &World, after: &World) -> bool {
+    let is_alike = || {
+        (&before.blocks, &before.surface, &before.forest) == (&after.blocks, &after.surface, &after.forest)
+            && (before.sea.surface(), before.species_names()) == (after.sea.surface(), after.species_names())
+            && (before.sea.deep_colour, before.sea.shallow_colour) == (after.sea.deep_colour, after.sea.shallow_colour)
+    };
+    !(before.blocks.enabled || after.blocks.enabled) || is_alike()
 }
 
 /// Trees keep out of water, sand, rock and snow. Their numbers shift when a biome comes or goes.

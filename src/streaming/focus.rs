@@ -7,7 +7,10 @@ use super::{
     shown::Newest,
     workers::{Building, Stage, Urgency, Workers},
 };
-use crate::terrain::{Terrain, area::Places};
+use crate::{
+    Landscape,
+    terrain::area::{Area, Places},
+};
 use bevy::prelude::{Commands, Component, DetectChanges, Entity, Local, Res, Single, Without};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
@@ -46,13 +49,16 @@ pub(super) fn measure_clearance(
     }
     *measured = Some(eye);
     let newest = newest.clone();
-    let job =
-        workers.start(Urgency::new(Stage::Errand, 0), move || clearance(&newest.prepared().landscape.terrain, eye));
+    let job = workers.start(Urgency::new(Stage::Errand, 0), move || clearance(&newest.prepared().landscape, eye));
     commands.entity(entity).insert(job);
 }
 
-fn clearance(terrain: &Terrain, eye: DVec3) -> Clearance {
-    let above = (eye.y - f64::from(terrain.height_at(eye.x, eye.z))).abs();
+fn clearance(Landscape { terrain, solid, .. }: &Landscape, eye: DVec3) -> Clearance {
+    let above = eye.y - f64::from(terrain.height_at(eye.x, eye.z));
+    // Under the ground it is in a cave, and over it, it may be beside an arch.
+    let above = solid.as_ref().map_or(above.abs(), |solid| {
+        (above - f64::from(solid.tallest_in(Area::around([eye.xz()]).grown(above.abs())))).max(0.0)
+    });
     // A spiral of probes finds a slope that is nearer than the ground below.
     let probe = |index: u32| {
         eye.xz() + DVec2::from_angle(f64::from(index) * 2.4) * above * (f64::from(index) / f64::from(PROBES)).sqrt()

@@ -2,10 +2,14 @@
 
 use super::{
     quadtree::{Focus, TileId},
-    tile_mesh::TileMesh,
+    tile_mesh::{FINE, TileMesh},
     tile_water::{BLOCK, WetBlock},
 };
-use crate::{math::saturate, terrain::area::Area};
+use crate::{
+    math::saturate,
+    terrain::{area::Area, solid::volume::Room},
+    world::eye::WADING,
+};
 use bevy::{ecs::system::SystemParam, platform::collections::HashMap, prelude::Query};
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 
@@ -119,10 +123,34 @@ impl<'a> DrawnGround<'a> {
         Some(self.height_at(point)?.max(water.map_or(f32::MIN, |level| level - depth)))
     }
 
-    /// Where a ray first meets the ground, a river or a lake.
+    /// The room that `point` is in, or else the next above it. In water, its floor is where a camera wades.
+    pub fn room_at(&self, point: DVec3) -> Option<Room> {
+        let relief = &self.mesh_at(point.xz())?.relief;
+        let Some(rooms) = relief.rooms() else { return self.surface_at(point.xz(), WADING).map(Room::open) };
+        let room = rooms.at(point);
+        let water = relief.water_at(point.xz()).filter(|_| room.is_open() && relief.blocks.is_none());
+        Some(Room { floor: water.map_or(room.floor, |level| room.floor.max(level - WADING)), ..room })
+    }
+
+    /// Whether the tile at `point` has all the detail that it can get, and so all its caves.
+    pub fn is_finest_at(&self, point: DVec2) -> bool {
+        self.mesh_at(point).is_some_and(|mesh| mesh.relief.id.level == 0 && mesh.relief.steps == FINE)
+    }
+
+    /// How far `point` is above the floor or the water under it; negative in rock.
+    fn drop_from(&self, point: DVec3) -> Option<f64> {
+        let relief = &self.mesh_at(point.xz())?.relief;
+        let Some(room) = relief.rooms().map(|rooms| rooms.at(point)) else {
+            return Some(point.y - f64::from(self.surface_at(point.xz(), 0.0)?));
+        };
+        let water = relief.water_at(point.xz()).filter(|_| room.is_open());
+        Some(point.y - f64::from(room.floor.max(water.unwrap_or(f32::MIN))))
+    }
+
+    /// Where a ray first meets the ground, a cave's wall, a river or a lake.
     pub fn hit(&self, from: DVec3, direction: Vec3) -> Option<DVec3> {
         let at = |distance: f64| from + direction.as_dvec3() * distance;
-        let above = |distance: f64| Some(at(distance).y - f64::from(self.surface_at(at(distance).xz(), 0.0)?));
+        let above = |distance: f64| self.drop_from(at(distance));
         let mut near = 0.0;
         let mut far = 0.0;
         while let gap @ 0.0.. = above(far)? {

@@ -19,8 +19,11 @@ mod sun;
 pub mod sunlight;
 #[cfg(test)]
 mod tests;
+pub mod tile_blocks;
+pub mod tile_hollows;
 pub mod tile_lines;
 pub mod tile_mesh;
+mod tile_rooms;
 pub mod tile_water;
 pub mod tiles;
 pub mod tree_cells;

@@ -1,7 +1,7 @@
 //! A world made ready for building and drawing.
 
 use super::{quality::Quality, tree_models::TreeModels};
-use crate::{World, gpu::Gpu, world::landscape::Landscape};
+use crate::{World, blocks::mason::Mason, gpu::Gpu, world::landscape::Landscape};
 use bevy::prelude::{Deref, Resource};
 use glam::Vec3;
 use std::sync::{Arc, LazyLock};
@@ -13,6 +13,8 @@ pub struct Prepared {
     /// Each species' sRGB colour from afar.
     pub canopy_colours: Vec<Vec3>,
     pub quality: Quality,
+    /// If the world is shown as blocks.
+    pub mason: Option<Mason>,
 }
 
 impl Prepared {
@@ -21,7 +23,8 @@ impl Prepared {
         let landscape = Landscape::after(world, previous.map(|old| &old.landscape), preview);
         let none = TreeModels::default();
         let models = previous.map_or(&none, |old| &old.models).regrown(&gpu, &landscape.residents);
-        Self { canopy_colours: models.colours(), gpu, landscape, models, quality }
+        let mason = world.blocks.enabled.then(|| Mason::new(world));
+        Self { canopy_colours: models.colours(), gpu, landscape, models, quality, mason }
     }
 }
 

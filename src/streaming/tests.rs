@@ -22,7 +22,7 @@ use crate::{
     },
 };
 use bevy::ecs::{query::QueryFilter, system::SystemState};
-use glam::DVec2;
+use glam::{DVec2, Vec3Swizzles};
 use std::sync::{Arc, Mutex};
 
 struct Viewer {
@@ -247,4 +247,28 @@ fn workers_take_the_most_urgent_job_skip_cancelled_ones_and_outlive_a_panic() {
     }
     assert_eq!(*done.lock().unwrap(), [9, 1, 3]);
     assert!(broken.has_failed() && workers.take_failure().unwrap().to_string().contains("on purpose"));
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn an_arch_is_meshed_on_its_own_tiles_alone_and_blocks_replace_the_trees() {
+    let mut viewer = Viewer::new(0);
+    let before = viewer.all::<TileMesh, ()>();
+    assert!(before.iter().all(|mesh| mesh.relief.hollows.is_none() && mesh.relief.blocks.is_none()));
+    let place = viewer.camera.ground_position() + viewer.camera.forward().xz().as_dvec2() * 150.0;
+    let arch = format!("[(kind: Arch, x: {}, z: {}, width: 16, stretch: 5, height: 50)]", place.x, place.y);
+    viewer.world.set("terrain.landforms", &arch).unwrap();
+    viewer.settle();
+    let is_near = |id: TileId, reach: f64| id.area().distance(place) < reach + id.side() / 8.0;
+    assert!(viewer.sampled_since(&before).into_iter().all(|id| is_near(id, 250.0)));
+    let carved: Vec<_> =
+        viewer.all::<TileMesh, ()>().into_iter().filter(|mesh| mesh.relief.hollows.is_some()).collect();
+    assert!(!carved.is_empty() && carved.iter().all(|mesh| is_near(mesh.relief.id, 60.0)));
+
+    viewer.world.blocks.enabled = true;
+    viewer.settle();
+    viewer.ground(assert_covers_once);
+    let sizes = viewer.all::<TileMesh, ()>().into_iter().map(|mesh| mesh.relief.blocks.as_ref().unwrap().lattice.size);
+    let (smallest, largest) = crate::math::extremes(&sizes.collect::<Vec<_>>());
+    assert!(smallest <= 2.0 && largest >= 256.0 && viewer.all::<TreeChunk, With<Wanted>>().is_empty());
 }

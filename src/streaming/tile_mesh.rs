@@ -4,7 +4,10 @@
 use super::{
     quadtree::TileId,
     shown::Prepared,
+    tile_blocks::TileBlocks,
+    tile_hollows::TileHollows,
     tile_lines::{MAPPED_FROM, TileLines},
+    tile_rooms::TileRooms,
     tile_water::TileWater,
 };
 use crate::{
@@ -17,6 +20,7 @@ use crate::{
         area::{Places, axis},
         earthworks::paving::Paving,
         field::{Field, height_in_quad},
+        strokes::Material,
     },
 };
 use bevy::prelude::Component;
@@ -37,8 +41,10 @@ pub const STRIDES: [usize; 3] = [1, 2, 4];
 pub struct Relief {
     pub id: TileId,
     pub steps: usize,
+    /// The steps of its maps. Under blocks they are few.
+    mapped_steps: usize,
     pub quads: usize,
-    /// The lowest and the highest height, of the ground or its water.
+    /// The lowest and the highest height, of the ground, its water, its caves or its blocks.
     pub range: (f32, f32),
     /// How far off each of the [`STRIDES`] is: in each quarter, then in the whole.
     pub errors: [[f32; 5]; STRIDES.len()],
@@ -49,6 +55,10 @@ pub struct Relief {
     /// On drained land, and near a placed lake or river.
     pub water: Option<TileWater>,
     pub lines: Option<TileLines>,
+    /// Where a cave or an arch touches it.
+    pub hollows: Option<TileHollows>,
+    /// In a world of blocks. Then its ground is not drawn, and serves only to point at and to stand props on.
+    pub blocks: Option<TileBlocks>,
     /// A road's colour, and how far inside its edge each sample is: a half on the edge.
     pub road_map: Option<wgpu::TextureView>,
     /// At each sample: the biomes' colour, times their share of it, and that share. Empty without any.
@@ -117,8 +127,11 @@ fn road_map(gpu: &Gpu, terrain: &Terrain, field: &Field) -> Option<wgpu::Texture
 }
 
 impl Relief {
-    fn build(prepared: &Prepared, terrain: &Terrain, id: TileId, steps: usize) -> Self {
-        let Prepared { gpu, landscape, quality, .. } = prepared;
+    fn build(prepared: &Prepared, terrain: &Terrain, id: TileId, wanted_steps: usize) -> Self {
+        let Prepared { gpu, landscape, quality, mason, .. } = prepared;
+        let draft_cells = (wanted_steps < FINE).then_some(wanted_steps);
+        let blocks = mason.as_ref().map(|mason| TileBlocks::build(prepared, mason, terrain, id, draft_cells));
+        let steps = if blocks.is_some() { SKETCH.min(wanted_steps / 2) } else { wanted_steps };
         let corner = id.area().min;
         let spacing = id.side() / steps as f64;
         let quads = quality.budget().quads.min(steps);
@@ -145,18 +158,23 @@ impl Relief {
             |index: usize| Some(field.runoff[index]).filter(|runoff| runoff.is_wet()).map(|runoff| runoff.level);
         let is_wet = water.as_ref().is_some_and(|water| !water.blocks.is_empty());
         let levels: Vec<_> = if is_wet { thinned(steps, quads).map(level).collect() } else { Vec::new() };
-        let (low, high) = extremes(&own);
+        let hollows = blocks.is_none().then(|| TileHollows::build(prepared, terrain, id, quads, &heights)).flatten();
+        let others = hollows.iter().map(|hollows| hollows.range).chain(blocks.iter().map(|blocks| blocks.range));
+        let (low, high) = others.fold(extremes(&own), |(low, high), other| (low.min(other.0), high.max(other.1)));
         Self {
             id,
-            steps,
+            steps: wanted_steps,
+            mapped_steps: steps,
             quads,
             range: (low, levels.iter().flatten().fold(high, |high, &level| larger(high, level))),
             errors: accumulated(STRIDES.map(|stride| stride_errors(&own, quads, stride))),
             grounds: thinned(steps, steps.min(CANOPY)).map(|index| Ground::of(&field, index)).collect(),
-            height_map: height_map(gpu, &heights, &levels),
-            surface_map: gpu.square(&surface, DATA_FORMAT),
-            lines: TileLines::build(gpu, terrain, id, field.spacing),
-            road_map: road_map(gpu, terrain, &field),
+            height_map: blocks
+                .as_ref()
+                .map_or_else(|| height_map(gpu, &heights, &levels), |blocks| blocks.tops.clone()),
+            surface_map: if blocks.is_some() { gpu.blank.clone() } else { gpu.square(&surface, DATA_FORMAT) },
+            lines: blocks.is_none().then(|| TileLines::build(gpu, terrain, id, field.spacing)).flatten(),
+            road_map: blocks.is_none().then(|| road_map(gpu, terrain, &field)).flatten(),
             biomes: landscape
                 .painter()
                 .biome_colours(&field)
@@ -167,7 +185,15 @@ impl Relief {
             heights,
             levels,
             water,
+            hollows,
+            blocks,
         }
+    }
+
+    /// Only the finest tiles have them, and only with caves or blocks.
+    pub fn rooms(&self) -> Option<&TileRooms> {
+        let of_hollows = self.hollows.as_ref().and_then(|hollows| hollows.rooms.as_ref());
+        of_hollows.or(self.blocks.as_ref().and_then(|blocks| blocks.rooms.as_ref()))
     }
 
     /// The first vertex of the quad under `point`, and the place in that quad.
@@ -213,6 +239,14 @@ impl TileMesh {
     /// Lays the forest's canopy and the artist's paint on land that is already sampled.
     pub fn on_relief(prepared: &Prepared, relief: Arc<Relief>) -> Self {
         let Prepared { gpu, landscape, canopy_colours: colours, .. } = prepared;
+        let bind =
+            |views: [&wgpu::TextureView; 6]| gpu.bind(&gpu.tile_layout, views.map(wgpu::BindingResource::TextureView));
+        if relief.blocks.is_some() {
+            // Blocks hold their own trees and colours.
+            let mut views = [&gpu.blank; 6];
+            views[0] = &relief.height_map;
+            return Self { bindings: bind(views), painted: false, relief };
+        }
         let corner = relief.id.area().min;
         let terrain = &landscape.terrain;
         let axes =
@@ -221,14 +255,21 @@ impl TileMesh {
             gpu.square(&values.iter().map(|value| texel(value.truncate(), value.w)).collect::<Vec<_>>(), DATA_FORMAT)
         };
 
-        let [xs, zs] = &axes(relief.steps.min(CANOPY));
+        let [xs, zs] = &axes(relief.mapped_steps.min(CANOPY));
         let canopy = landscape.planter.canopy(terrain, Places::Grid { xs, zs }, &relief.grounds, colours);
         let canopy = canopy.iter().any(|value| value.w > 0.0).then(|| upload(canopy));
-        let [xs, zs] = &axes(relief.steps);
+        let [xs, zs] = &axes(relief.mapped_steps);
         let amounts = terrain.canvas().paint(Places::Grid { xs, zs });
-        let paint = (amounts.is_some() || !relief.biomes.is_empty()).then(|| {
+        let painted = amounts.is_some() || !relief.biomes.is_empty();
+        // Grass reads the paint, and keeps off rock.
+        let holed = relief.hollows.as_ref().filter(|hollows| relief.id.level == 0 && hollows.holes.contains(&true));
+        let paint = (painted || holed.is_some()).then(|| {
             let palette = landscape.world.palette();
             let laid = |index: usize| {
+                let place = DVec2::new((index % xs.len()) as f64, (index / xs.len()) as f64) / (xs.len() - 1) as f64;
+                if holed.is_some_and(|hollows| hollows.has_hole_at(place)) {
+                    return palette.colour_of(Material::Rock as usize).extend(1.0);
+                }
                 let biome =
                     relief.biomes.get(index).map_or(Vec4::ZERO, |colour| Vec4::from(colour.map(f32::from)) / 255.0);
                 let paint = amounts.as_ref().map_or(Vec4::ZERO, |amounts| palette.painted(&amounts[index]));
@@ -244,18 +285,20 @@ impl TileMesh {
             relief.water.as_ref().map_or(&gpu.blank, |water| &water.map),
             relief.road_map.as_ref().unwrap_or(&gpu.blank),
         ];
-        Self {
-            bindings: gpu.bind(&gpu.tile_layout, views.map(wgpu::BindingResource::TextureView)),
-            painted: paint.is_some(),
-            relief,
-        }
+        Self { bindings: bind(views), painted, relief }
     }
 
     /// About how much memory it takes, here and on the graphics card.
     pub fn bytes(&self) -> usize {
-        let Relief { steps, heights, levels, grounds, water, road_map, biomes, .. } = &*self.relief;
+        let Relief { mapped_steps: steps, heights, levels, grounds, water, road_map, biomes, hollows, blocks, .. } =
+            &*self.relief;
         let per_sample =
             4 + 4 * (usize::from(self.painted) + usize::from(road_map.is_some())) + 8 * usize::from(water.is_some());
-        (heights.len() + levels.len()) * 16 + grounds.len() * 24 + biomes.len() * 4 + (steps + 1).pow(2) * per_sample
+        let in_space = hollows.as_ref().map_or(0, |mesh| mesh.bytes) + blocks.as_ref().map_or(0, |mesh| mesh.bytes);
+        in_space
+            + (heights.len() + levels.len()) * 16
+            + grounds.len() * 24
+            + biomes.len() * 4
+            + (steps + 1).pow(2) * per_sample
     }
 }

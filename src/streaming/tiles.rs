@@ -6,12 +6,15 @@ use super::{
     camera::{Camera, VIEW_MARGIN},
     inputs::{OpenWorld, StreamSettings},
     quadtree::{Focus, TileId},
-    shown::Newest,
+    shown::{Newest, Shown},
     sunlight::Sunlight,
     tile_mesh::{COARSE, FINE, TileMesh},
     workers::{Building, Stage, Urgency, Workers},
 };
 use bevy::{ecs::query::QueryData, platform::collections::HashMap, prelude::*};
+
+/// In metres.
+const SIGHT_IN_CAVES: f64 = 500.0;
 
 /// A tile that is no longer wanted, and is kept in case the camera comes back.
 #[derive(Component)]
@@ -45,19 +48,24 @@ pub(super) fn select_tiles(
     camera: Single<(&Camera, &Focus)>,
     sunlight: Single<&Sunlight>,
     tiles: Query<Tile>,
-    world: Res<OpenWorld>,
+    (world, shown): (Res<OpenWorld>, Option<Res<Shown>>),
     mut clock: Local<u64>,
 ) {
     let (camera, focus) = *camera;
     let frustum = camera.frustum();
     let sea = world.0.sea.surface();
+    let solid = shown.as_ref().and_then(|shown| shown.landscape.solid.as_ref());
     let mut unvisited: HashMap<_, _> = tiles.iter().map(|tile| (*tile.id, tile)).collect();
     // Each with its parent's heights, and whether its parent is in view.
     let mut waiting: Vec<_> = focus.roots().map(|root| (root, sunlight.maps[2].range, true)).collect();
     while let Some((id, parent_heights, parent_in_view)) = waiting.pop() {
         let tile = unvisited.remove(&id);
         let (low, high) = tile.as_ref().and_then(|tile| tile.mesh).map_or(parent_heights, |mesh| mesh.relief.range);
-        let heights = (low - VIEW_MARGIN, high.max(sea) + VIEW_MARGIN);
+        // A coarse tile knows nothing of the caves around the camera, or of an arch.
+        let may_have_caves = solid.is_some() && id.area().distance(focus.centre) < SIGHT_IN_CAVES;
+        let low = if may_have_caves { low.min(camera.position.y as f32) } else { low };
+        let tallest = solid.map_or(0.0, |solid| solid.tallest_in(id.area()));
+        let heights = (low - VIEW_MARGIN, high.max(sea) + tallest + VIEW_MARGIN);
         let wanted = Wanted { in_view: id.is_root() || (parent_in_view && frustum.sees(id.area(), heights)) };
         match tile {
             None => _ = commands.spawn((id, wanted)),

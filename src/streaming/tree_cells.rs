@@ -38,7 +38,9 @@ pub(super) fn select_chunks(
     let (camera, focus) = *camera;
     let frustum = camera.frustum();
     let budget = settings.quality.budget();
-    let range = f64::from(budget.tree_range(&world.0.forest)).min(focus.range);
+    // Block trees are part of their tiles.
+    let range =
+        if world.0.blocks.enabled { 0.0 } else { f64::from(budget.tree_range(&world.0.forest)).min(focus.range) };
     let (low, high) = sunlight.maps[1].range;
     let mut unvisited: HashMap<_, _> =
         chunks.iter().map(|(entity, chunk, wanted)| (chunk.0, (entity, wanted))).collect();

@@ -32,7 +32,7 @@ fn areas_of_form(form: &Landform) -> Vec<Area> {
 fn areas_of_path(path: &GroundPath) -> Vec<Area> {
     let reach = f64::from(PathRidge::REACH * path.half_width());
     match path.kind {
-        PathKind::Ridge => Span::all(path).iter().map(|span| span.area().grown(reach)).collect(),
+        PathKind::Ridge | PathKind::Tunnel => Span::all(path).iter().map(|span| span.area().grown(reach)).collect(),
         _ => WorkPlan::Path(path).areas(),
     }
 }

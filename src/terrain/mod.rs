@@ -19,6 +19,7 @@ pub mod reduce;
 pub mod regions;
 pub mod samples;
 pub mod shape;
+pub mod solid;
 mod stack;
 pub mod strokes;
 pub mod surface;

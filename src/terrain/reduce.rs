@@ -43,14 +43,26 @@ struct Mesh<'a> {
 
 /// A mesh that is within `max_error` of every one of `heights`, which has rows of `width`.
 pub fn reduce(heights: &[f32], width: usize, max_error: f32) -> Reduced {
+    reduce_keeping(heights, width, max_error, &[])
+}
+
+/// The same with a vertex at each of `anchors`, which go row by row. A quad with four of them stays a quad.
+pub fn reduce_keeping(heights: &[f32], width: usize, max_error: f32, anchors: &[Corner]) -> Reduced {
     let right = width as u32 - 1;
     let bottom = (heights.len() / width) as u32 - 1;
     let mut border = Vec::new();
     for (from, to) in
         [([0, 0], [right, 0]), ([0, bottom], [right, bottom]), ([0, 0], [0, bottom]), ([right, 0], [right, bottom])]
     {
-        BorderStretch { from, to, stride: 1 }.settle(heights, width, max_error, &mut border);
+        let is_between = |&&anchor: &&Corner| anchor != from && anchor != to && facing(from, to, anchor) == 0;
+        let mut start = from;
+        for &end in anchors.iter().filter(is_between).chain([&to]) {
+            BorderStretch { from: start, to: end, stride: 1 }.settle(heights, width, max_error, &mut border);
+            border.extend((end != to).then_some(end));
+            start = end;
+        }
     }
+    border.extend(anchors.iter().filter(|[column, row]| (1..right).contains(column) && (1..bottom).contains(row)));
     reduce_within(heights, width, max_error, &border)
 }
 
@@ -82,8 +94,9 @@ impl BorderStretch {
     }
 }
 
-/// The same inside the borders. On them it has only the grid's four corners and `border`, which has none twice.
-pub fn reduce_within(heights: &[f32], width: usize, max_error: f32, border: &[Corner]) -> Reduced {
+/// The same inside the borders. It has the grid's four corners and all of `kept`, which has none twice, and on its
+/// borders no others.
+pub fn reduce_within(heights: &[f32], width: usize, max_error: f32, kept: &[Corner]) -> Reduced {
     let right = width as u32 - 1;
     let bottom = (heights.len() / width) as u32 - 1;
     let corners = vec![[0, 0], [0, bottom], [right, bottom], [right, 0]];
@@ -91,8 +104,8 @@ pub fn reduce_within(heights: &[f32], width: usize, max_error: f32, border: &[Co
     let mut mesh = Mesh { heights, width, max_error, corners, triangles: Vec::new(), queue, changed, suspect };
     mesh.put(0, [0, 1, 3], [OUTSIDE, 1, OUTSIDE]);
     mesh.put(1, [1, 2, 3], [OUTSIDE, OUTSIDE, 0]);
-    for &point in border {
-        mesh.insert_on_border(point);
+    for &point in kept {
+        mesh.insert_anywhere(point);
     }
     loop {
         while let Some(index) = mesh.changed.pop() {
@@ -133,7 +146,7 @@ impl Mesh<'_> {
         self.triangles[index as usize].corners.map(|corner| self.corners[corner as usize])
     }
 
-    fn insert_on_border(&mut self, point: Corner) {
+    fn insert_anywhere(&mut self, point: Corner) {
         let holds = |&index: &u32| {
             let [a, b, c] = self.shape(index);
             [(a, b), (b, c), (c, a)].iter().all(|&(p, q)| facing(p, q, point) >= 0)

@@ -67,6 +67,12 @@ impl Shape {
             || self.paths.iter().any(|path| path.enabled && path.kind == PathKind::River)
     }
 
+    /// Whether it has a tunnel, an arch or an undercut.
+    pub(crate) fn has_overhangs(&self) -> bool {
+        self.landforms.iter().any(|form| form.enabled && form.kind.overhangs())
+            || self.paths.iter().any(|path| path.enabled && path.kind == PathKind::Tunnel)
+    }
+
     /// Whether the sea's level shapes the land, or the beaches of a biome.
     pub(crate) fn heeds_sea(&self) -> bool {
         let heeds = |form: &Landform| form.kind.is_level() || form.kind == LandformKind::Island;
@@ -84,7 +90,7 @@ impl Shape {
 
     /// The landforms and ridges that add to the land at one stage, without their names.
     fn uplands(&self, before_erosion: bool) -> (Vec<Landform>, Vec<GroundPath>) {
-        let forms = self.landforms.iter().filter(|form| !form.kind.is_level() && form.before_erosion == before_erosion);
+        let forms = self.landforms.iter().filter(|form| form.kind.is_upland() && form.before_erosion == before_erosion);
         let ridges =
             self.paths.iter().filter(|path| path.kind == PathKind::Ridge && path.before_erosion == before_erosion);
         (

@@ -41,7 +41,7 @@ impl Uplands {
             .landforms
             .iter()
             .enumerate()
-            .filter(|(_, form)| form.enabled && !form.kind.is_level() && is_staged(form));
+            .filter(|(_, form)| form.enabled && form.kind.is_upland() && is_staged(form));
         let forms = forms.filter_map(|(index, form)| {
             let mut relief =
                 FormRelief::new(form).map_err(|fault| faults.push((ImageUse::Stamp(index), fault))).ok()?;

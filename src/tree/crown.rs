@@ -23,20 +23,26 @@ impl Outline {
         }
     }
 
-    /// Roughly how far `point` is outside the crown, in metres; negative inside.
+    /// How far the crown reaches from its axis at a height within it.
     #[inline]
-    pub fn distance(&self, point: Vec3) -> f32 {
-        let down = (self.top.y - point.y) / self.depth;
-        let t = saturate(down);
+    pub fn radius_at(&self, y: f32) -> f32 {
+        let t = saturate((self.top.y - y) / self.depth);
         let width = match self.shape {
             CrownShape::Sphere => 2.0 * (t * (1.0 - t)).sqrt(),
             CrownShape::Cone => (t * 1.1).min((1.0 - t) * 5.0 + 0.55),
             CrownShape::Column => (4.0 * t * (1.0 - t)).sqrt().sqrt(),
             CrownShape::Umbrella => (t * (2.0 - t)).sqrt(),
         };
+        width * self.radius
+    }
+
+    /// Roughly how far `point` is outside the crown, in metres; negative inside.
+    #[inline]
+    pub fn distance(&self, point: Vec3) -> f32 {
+        let down = (self.top.y - point.y) / self.depth;
         // The axis follows the trunk's lean.
         let axis = self.top.xz() * saturate(point.y / self.top.y.max(0.01));
-        (point.xz().distance(axis) - width * self.radius).max((-down).max(down - 1.0) * self.depth)
+        (point.xz().distance(axis) - self.radius_at(point.y)).max((-down).max(down - 1.0) * self.depth)
     }
 
     /// Whether a branch that grows from `from` to `to` is leaving the crown. One that starts below it may enter.

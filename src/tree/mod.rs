@@ -3,7 +3,7 @@
 pub mod atlas;
 pub mod blade;
 mod branch;
-mod crown;
+pub mod crown;
 mod foliage;
 pub mod form;
 pub mod impostor;

@@ -32,6 +32,8 @@ choice! {
         Raw,
         Exr,
         Csv,
+        Schem,
+        Vox,
     }
 }
 

@@ -7,8 +7,9 @@ use crate::{
     scatter::{settings::Scatter, sowing::Sower, survey::ChunkSurvey},
     terrain::{
         Terrain,
-        area::{CHUNK_REACH, ChunkCoord, Places},
+        area::{Area, CHUNK_REACH, ChunkCoord, Places},
         regions::RegionMask,
+        solid::solidity::Solid,
         surface::{Surface, painter::Painter, palette::Palette},
     },
 };
@@ -18,6 +19,8 @@ use std::sync::Arc;
 pub struct Landscape {
     pub(crate) world: World,
     pub(crate) terrain: Terrain,
+    /// None if the land is a plain height field.
+    pub(crate) solid: Option<Solid>,
     pub(crate) planter: Planter,
     pub(crate) residents: Residents,
     biome_palettes: Vec<(Arc<RegionMask>, Palette)>,
@@ -55,6 +58,7 @@ impl Landscape {
         let masked = || biomes.iter().map(|biome| (terrain.regions().0[biome.region].clone(), biome));
         Self {
             world: world.clone(),
+            solid: world.solid(),
             planter: Planter {
                 own: wood(&world.forest, &world.surface, 0),
                 biomes: masked()
@@ -72,12 +76,35 @@ impl Landscape {
         self.terrain.height_at(x, z)
     }
 
+    /// Whether there is earth or rock `y` metres up at that place. Unlike [`Landscape::height_at`], this knows of
+    /// caves, tunnels, arches and undercuts.
+    pub fn is_solid(&self, x: f64, y: f32, z: f64) -> bool {
+        match &self.solid {
+            Some(solid) => solid.is_solid(&self.terrain, glam::DVec3::new(x, y.into(), z)),
+            None => y < self.height_at(x, z),
+        }
+    }
+
     /// The trees whose trunks stand in a chunk. Outside the world there are none.
     pub fn trees_in_chunk(&self, x: i32, z: i32) -> Vec<PlacedTree> {
         let inside = [x, z].iter().all(|index| (-CHUNK_REACH..CHUNK_REACH).contains(index));
-        let mut trees = if inside { self.planter.trees_in(&self.terrain, ChunkCoord { x, z }) } else { Vec::new() };
-        self.residents.settle_variants(&mut trees);
-        trees
+        if inside { self.trees_within(&self.terrain, ChunkCoord { x, z }.area()) } else { Vec::new() }
+    }
+
+    /// `terrain` is its own, or a draft of that.
+    pub(crate) fn trees_within(&self, terrain: &Terrain, area: Area) -> Vec<PlacedTree> {
+        self.settled(terrain, self.planter.trees_in(terrain, area))
+    }
+
+    /// Without those that would stand over a hole or under an arch.
+    fn settled(&self, terrain: &Terrain, mut things: Vec<PlacedTree>) -> Vec<PlacedTree> {
+        if let Some(solid) = &self.solid {
+            let (xs, zs): (Vec<_>, Vec<_>) = things.iter().map(|thing| (thing.x, thing.z)).unzip();
+            let mut firm = solid.are_firm(terrain, &xs, &zs).into_iter();
+            things.retain(|_| firm.next() == Some(true));
+        }
+        self.residents.settle_variants(&mut things);
+        things
     }
 
     /// What the `wanted` scatters put in a chunk. Each thing's species is its place among the residents.
@@ -99,8 +126,7 @@ impl Landscape {
                 );
             }
         }
-        self.residents.settle_variants(&mut things);
-        things
+        self.settled(&self.terrain, things)
     }
 
     /// The height of the ground or of the water over it, the sea's too.

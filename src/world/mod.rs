@@ -1,6 +1,9 @@
 //! The world document: all the settings, and their way to and from a file.
 
 mod biomes;
+pub mod block_settings;
+#[cfg(any(feature = "editor", test))]
+pub mod cave_search;
 pub mod clouds;
 pub mod daylight;
 pub mod document;
@@ -21,6 +24,7 @@ pub mod tour;
 pub mod viewpoint;
 
 use self::{
+    block_settings::Blocks,
     document::WORLD_VERSION,
     export_settings::ExportSettings,
     scenery::{LastView, Sky, Sun, View, Wind},
@@ -33,6 +37,7 @@ use crate::{
     settings::{SEED, assign, at_most, check::check, range, ron_text, settings},
     terrain::{
         Shape,
+        solid::{settings::Caves, solidity::Solid},
         strokes::Brushwork,
         surface::{Sea, Surface, palette::Palette},
     },
@@ -55,6 +60,10 @@ settings! {
         seed: u32 = 0 => SEED;
         /// The shape of the land.
         terrain: Shape = Shape::default();
+        /// Cave systems under the land.
+        caves: Caves = Caves::default();
+        /// The world as blocks.
+        blocks: Blocks = Blocks::default();
         /// What covers the ground.
         surface: Surface = Surface::default();
         /// The water.
@@ -155,6 +164,16 @@ impl World {
 
     pub(crate) fn has_land_of(&self, other: &Self) -> bool {
         self.has_settings_of(other) && self.terrain == other.terrain && self.brushwork == other.brushwork
+    }
+
+    /// None if it is a plain height field.
+    pub(crate) fn solid(&self) -> Option<Solid> {
+        Solid::new(&self.terrain, &self.caves, &self.surface.rock, self.seed, self.sea.surface())
+    }
+
+    /// Whether it has, or may have, any cave or overhang.
+    pub(crate) fn has_hollows(&self) -> bool {
+        self.caves.enabled || self.terrain.has_overhangs()
     }
 
     pub(crate) fn palette(&self) -> Palette {

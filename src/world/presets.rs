@@ -22,6 +22,8 @@ const PRESETS: &[(&str, &str)] = embedded!(
     "desert",
     "volcanic",
     "highland",
+    "caves",
+    "blocks",
     "classic"
 );
 

@@ -1,6 +1,6 @@
 //! The names by which one part of a world refers to another, and the limits that no single field has.
 
-use super::World;
+use super::{World, block_settings::BLOCK_SIZES};
 use crate::{
     error::suggest,
     scatter::settings::{MAX_PROP_MODELS, distinct_props},
@@ -20,6 +20,7 @@ impl World {
                     .map(|(index, species)| (format!("forest.species.{index}.habitat"), &mut species.habitat.region)),
             )
             .chain(scatters.map(|(index, scatter)| (format!("scatter.{index}"), &mut scatter.region)))
+            .chain([("caves".into(), &mut self.caves.region)])
     }
 
     pub(super) fn check_references(&mut self) -> Result<(), String> {
@@ -46,6 +47,10 @@ impl World {
                 "terrain.paths.{index} is longer than the limit of {} km; split it",
                 MAX_LENGTH / 1000.0
             ));
+        }
+        if !BLOCK_SIZES.contains(&self.blocks.size) {
+            let sizes = BLOCK_SIZES.map(|size| size.to_string()).join(", ");
+            return Err(format!("blocks.size is {}; it must be one of {sizes}", self.blocks.size));
         }
         if distinct_props(&self.props).0.len() > MAX_PROP_MODELS {
             return Err(format!("the props have more than the limit of {MAX_PROP_MODELS} different models"));

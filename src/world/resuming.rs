@@ -3,7 +3,7 @@
 use super::{World, document::WORLD_VERSION};
 
 /// Lines of fields that version 1 did not have, as they stand in a world that does not use them.
-const NEWER_LINES: [&str; 13] = [
+const NEWER_LINES: [&str; 14] = [
     "landforms: [],",
     "paths: [],",
     "regions: [],",
@@ -13,6 +13,7 @@ const NEWER_LINES: [&str; 13] = [
     "props: [],",
     "exposure: 0.0,",
     "warmth: 0.0,",
+    "lamp: 0.5,",
     "cloud_shadows: 0.0,",
     "cloud_seed: 0,",
     "mist: 0.0,",
@@ -31,15 +32,19 @@ impl World {
     /// A text that differs if the land, its colours or anything on it does. For a world that version 1 could hold it is
     /// that version's text, so that tiles exported by any release can be resumed.
     pub(crate) fn landscape_text(&self) -> String {
-        let Self { seed, terrain, surface, sea, forest, scatter, props, brushwork, .. } = self.clone();
+        let Self { seed, terrain, caves, blocks, surface, sea, forest, scatter, props, brushwork, .. } = self.clone();
         let mut text =
-            Self { seed, terrain, surface, sea, forest, scatter, props, brushwork, ..Self::default() }.to_ron();
+            Self { seed, terrain, caves, blocks, surface, sea, forest, scatter, props, brushwork, ..Self::default() }
+                .to_ron();
         let mut leave_out = |from: &str, up_to: &str| {
             if let (Some(start), Some(end)) = (text.find(from), text.find(up_to)) {
                 text.replace_range(start..end, "");
             }
         };
         leave_out("\n    last_view: (", "\n    brushwork: (");
+        if !self.caves.enabled && self.blocks == Default::default() {
+            leave_out("\n    caves: (", "\n    surface: (");
+        }
         if !self.terrain.drainage.enabled {
             leave_out("\n        drainage: (", "\n        erosion: (");
         }

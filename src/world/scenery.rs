@@ -18,6 +18,8 @@ settings! {
         exposure: f32 = 0.0 => range(-2.0, 2.0);
         /// Turns the light toward gold, or below 0, toward blue.
         warmth: f32 = 0.0 => range(-1.0, 1.0);
+        /// How bright the lamp on the camera is. It shows only in caves.
+        lamp: f32 = 0.5;
     }
 }
 

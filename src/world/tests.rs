@@ -18,6 +18,7 @@ proptest! {
         let mut world = World::default();
         scramble(&mut world, &mut Random::new(seed));
         world.version = document::WORLD_VERSION;
+        world.blocks.size = block_settings::BLOCK_SIZES[seed as usize % block_settings::BLOCK_SIZES.len()];
         world.view.name = "a \"name\" with [] and \\ and \n and é".into();
         prop_assert_eq!(World::from_ron(&world.to_ron()).unwrap(), world);
     }

@@ -114,6 +114,20 @@ def region():
             assert cause in str(error) and "Traceback" not in str(error) and counts() == before, error
 
 
+def caves_and_blocks():
+    installed()
+    timberline("export --preset caves --resolution 128 --no-trees --for blender -o caves.glb")
+    timberline("export --preset blocks --set blocks.size=8 --for blender -o blocks.glb")
+    for file in ["caves.glb", "blocks.glb"]:
+        bpy.ops.import_scene.timberline(filepath=file)
+    caves, grass = (bpy.data.objects[name].data for name in ["caves_0_0", "blocks_0_0_grass"])
+    assert len(caves.polygons) > 5000 and caves.has_custom_normals and "tone" in caves.attributes
+    water = bpy.data.objects["water"].data.materials[0], bpy.data.objects["water.001"].data.materials[0]
+    assert [any(node.type == "BSDF_DIFFUSE" for node in own.node_tree.nodes) for own in water] == [False, True]
+    for mesh in [caves, grass]:
+        assert any(node.type == "TEX_IMAGE" and node.image.size[0] >= 128 for node in mesh.materials[0].node_tree.nodes)
+
+
 def tree():
     bpy.utils.expose_bundled_modules()
     from pxr import UsdUtils

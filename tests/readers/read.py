@@ -32,6 +32,25 @@ def stl(path):
     return {"solid": bool(mesh.is_volume), "euler": int(mesh.euler_number), "bounds": mesh.bounds.tolist()}
 
 
+def schem(path):
+    import mcschematic
+    import nbtlib
+
+    file = nbtlib.load(path)
+    states = {}
+    for place, number in mcschematic.MCSchematic(path).getStructure().getBlockStates().items():
+        states.setdefault(number, []).append(place)
+    palette = mcschematic.MCSchematic(path).getStructure().getInternalBlockPalette()
+    return {
+        "root": file.root_name,
+        "types": {name: type(tag).__name__ for name, tag in file.items()},
+        "version": int(file["Version"]),
+        "is_palette_counted": file["PaletteMax"] == len(file["Palette"]),
+        "offset": [int(part) for part in file["Offset"]],
+        "states": {palette[number]: places for number, places in states.items() if palette[number] != "minecraft:air"},
+    }
+
+
 def exr(path):
     import OpenEXR
 

@@ -8,13 +8,14 @@ use std::{
 use syn::{UseTree, visit::Visit};
 
 /// Each may import only from those after it. Modules that are not named are below them all.
-const LAYERS: [&str; 14] = [
+const LAYERS: [&str; 15] = [
     "cli",
     "editor",
     "render",
     "streaming",
     "export",
     "import",
+    "blocks",
     "world",
     "scatter",
     "forest",

@@ -41,6 +41,12 @@ fn a_region_comes_in_whole_and_a_damaged_one_changes_nothing() {
 
 #[test]
 #[ignore = "needs the Blender that scripts/test installs"]
+fn caves_and_blocks_come_in_with_their_textures() {
+    check("caves_and_blocks");
+}
+
+#[test]
+#[ignore = "needs the Blender that scripts/test installs"]
 fn bark_has_relief_and_a_usdz_tree_is_a_mesh_that_passes_the_arkit_check() {
     check("tree");
 }

@@ -102,6 +102,30 @@ fn version_2_gives_the_placed_things_that_it_always_gave() {
     }
 }
 
+/// Cave systems, a tunnel, an arch and an undercut, as blocks.
+#[test]
+fn version_2_gives_the_caves_and_blocks_that_it_always_gave() {
+    let (path, record) = (fixture("version-2-solid.ron"), record("version-2-solid.json"));
+    let place = Place::new();
+    place.write("w.ron", std::fs::read(path).unwrap());
+    place.run("export w.ron --set blocks.enabled=false --resolution 128 --no-trees --origin world -o a.obj");
+    let positions = place.obj("a.obj").positions;
+    assert_eq!(record["vertex_count"], positions.len());
+    assert!(positions.iter().step_by(500).zip(recorded(&record, "vertices")).all(|(ours, then)| close(ours, &then)));
+    place.run("export w.ron -o a.vox");
+    assert_eq!(record["vox_sum"], place.read("a.vox").into_iter().map(u64::from).sum::<u64>());
+}
+
+#[test]
+fn tiles_are_not_resumed_after_their_caves_or_blocks_have_changed() {
+    let place = Place::new();
+    place.run("export --preset flat --resolution 8 --tiled -o t.png");
+    for change in ["caves.enabled=true", "blocks.size=2"] {
+        let resumed = format!("export --preset flat --set {change} --resolution 8 --tiled --resume -o t.png");
+        place.refuse(place.command(&resumed), 1, "another world");
+    }
+}
+
 #[test]
 fn tiles_of_a_version_1_export_can_be_resumed() {
     let place = Place::new();

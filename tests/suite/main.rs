@@ -4,6 +4,8 @@
 
 mod architecture;
 mod blender;
+mod blocks;
+mod caves;
 mod command_line;
 mod compatibility;
 #[cfg(all(feature = "editor", target_os = "linux"))]

@@ -1,10 +1,11 @@
-"""The blended ground, and the water over it."""
+"""The blended ground, its caves or its blocks, and the water over it."""
 
 from typing import Any
 
 import bpy
 
 from .air import MaterialGraph
+from .glb import set_attribute, z_up
 from .kit import MADE, Kit
 from .nodes import Graph, Wire
 
@@ -17,6 +18,7 @@ SIDES = [((0, -1, 0), (0, 0, 1)), ((1, 0, 0), (0, 0, 1)), ((1, 0, 0), (0, 1, 0))
 # The width in metres and the steepness of swell and of ripples, at the most waves.
 WAVES = [(24.0, 0.22), (1.6, 0.4)]
 WATER_ROUGHNESS = 0.04
+BLOCK_WATER_OPACITY = 0.45
 
 
 def tiled(graph: Graph, kit: Kit, material: dict[str, Any], place: Wire) -> tuple[Wire, Wire]:
@@ -75,7 +77,7 @@ def ground_material(kit: Kit, name: str, haze: Any) -> Any:
 
 
 def water_material(kit: Kit, haze: Any) -> Any:
-    """Only a surface: the colour of the depth is on the bed."""
+    """Only a surface: the colour of the depth is on the bed. Over blocks, which keep their own, it has a colour."""
     graph = MaterialGraph(kit, "water", haze)
     waves: float = kit.about["waves"]
     position = graph.wire("ShaderNodeTexCoord", "Object")
@@ -93,23 +95,59 @@ def water_material(kit: Kit, haze: Any) -> Any:
     graph.material.surface_render_method = "BLENDED"
     graph.material.diffuse_color = [*(channel**2.2 for channel in kit.about["water_colour"]), 1.0]
     clear = graph.wire("ShaderNodeBsdfTransparent")
+    if any(name.startswith("blocks") for name in kit.ground.meshes):
+        body = graph.wire("ShaderNodeBsdfDiffuse", 0, {"Color": graph.vector(*graph.material.diffuse_color[:3])})
+        colour: list[float] = kit.about["water_colour"]
+        tint = graph.vector(*((channel / max(*colour, 0.01)) ** 0.4 for channel in colour))
+        tinted = graph.wire("ShaderNodeBsdfTransparent", 0, {"Color": tint})
+        clear = graph.mix_shaders(BLOCK_WATER_OPACITY, tinted, graph.hazed(body))
     return graph.finish(graph.mix_shaders(0.025 + 0.8 * grazing**5.0, clear, graph.hazed(mirror)))
 
 
+def own_material(kit: Kit, source: dict[str, Any], is_tinted: bool, haze: Any) -> Any:
+    """For caves and blocks: the GLB's own textures, in the haze."""
+    graph = MaterialGraph(kit, source["name"], haze)
+    picture = kit.ground.picture(source["pbrMetallicRoughness"]["baseColorTexture"])
+    colour, _ = graph.texture(kit.embedded_image(*picture, is_colour=True))
+    if is_tinted:
+        colour = colour * graph.wire("ShaderNodeAttribute", "Vector", attribute_name="tone")
+    inputs: dict[Any, Any] = {"Base Color": colour, "Roughness": 1.0, "Specular IOR Level": GROUND_SHINE}
+    if "normalTexture" in source:
+        relief, _ = graph.texture(kit.embedded_image(*kit.ground.picture(source["normalTexture"]), is_colour=False))
+        inputs["Normal"] = graph.wire("ShaderNodeNormalMap", 0, {"Color": relief})
+    return graph.finish(graph.hazed(graph.wire("ShaderNodeBsdfPrincipled", 0, inputs)))
+
+
+def finish_caves(kit: Kit, mesh: Any, name: str) -> None:
+    """Their vertices are split where the texture turns a corner, so Blender's own normals would show seams."""
+    attributes = kit.ground.meshes[name]["primitives"][0]["attributes"]
+    set_attribute(mesh, "tone", "FLOAT_VECTOR", kit.ground.array(attributes["COLOR_0"]).astype("f4") / 255)
+    if "NORMAL" in attributes:
+        mesh.normals_split_custom_set_from_vertices(z_up(kit.ground.array(attributes["NORMAL"])))
+
+
 def land_meshes(kit: Kit, haze: Any) -> dict[str, Any]:
-    """The ground and the water, by name."""
+    """The ground, its caves or its blocks, and the water, by name."""
     meshes = {}
     water = None
+    own: dict[str, Any] = {}
     for name in kit.ground.meshes:
         if name.startswith("terrain"):
             material = ground_material(kit, kit.ground.materials_of(name)[0]["name"], haze)
         elif name.startswith("water"):
             material = water = water or water_material(kit, haze)
+        elif name.startswith(("caves", "blocks")):
+            source = kit.ground.materials_of(name)[0]
+            if source["name"] not in own:
+                own[source["name"]] = own_material(kit, source, name.startswith("caves"), haze)
+            material = own[source["name"]]
         else:
             continue
         # A region's ground is named after its chunk, but stays the same object when the region moves.
         key = material[MADE] if name.startswith("terrain") else name
         meshes[key] = kit.new(bpy.data.meshes, key)
         kit.ground.fill(meshes[key], name)
+        if name.startswith("caves"):
+            finish_caves(kit, meshes[key], name)
         meshes[key].materials.append(material)
     return meshes

@@ -6,6 +6,7 @@ mod memory;
 pub mod moves;
 pub mod pointer;
 pub mod rig;
+mod sliding;
 
 use self::{moves::MoveCamera, rig::Rig};
 use super::{
@@ -18,12 +19,7 @@ use super::{
     },
 };
 use crate::{
-    streaming::{
-        StreamStep, Streaming,
-        camera::{Camera, WADING},
-        ground::GroundQuery,
-        shown::Shown,
-    },
+    streaming::{StreamStep, Streaming, camera::Camera, ground::GroundQuery, shown::Shown},
     terrain::area::ChunkCoord,
 };
 use bevy::prelude::*;
@@ -89,9 +85,9 @@ fn keep_clear(
     let (mut camera, mut rig) = camera.into_inner();
     // Until the present land is shown, the camera may rightly be under the old one.
     let is_present = shown.is_some_and(|shown| shown.landscape.world.seed == document.world.seed);
-    let height =
-        ground.get().filter(|_| is_present).and_then(|ground| ground.surface_at(camera.ground_position(), WADING));
-    rig.keep_clear(&mut camera, height, &document.world);
+    let room =
+        ground.get().filter(|_| is_present).and_then(|ground| rig.find_room(&mut camera, &ground, &document.world));
+    rig.keep_clear(&mut camera, room, &document.world);
 }
 
 fn show_position(InMut(ui): InMut<Ui>, camera: Single<&Camera>) {

@@ -6,7 +6,7 @@ use crate::{
     editor::{document::history::Document, frame::tasks::Tasks},
     streaming::{camera::Camera, shown::Shown},
     terrain::area::Places,
-    world::{landscape::Landscape, scenery::View, tour::Tour, viewpoint::find_view},
+    world::{cave_search::find_cave, landscape::Landscape, scenery::View, tour::Tour, viewpoint::find_view},
 };
 use bevy::prelude::{Message, MessageReader, Res, ResMut, Single};
 use glam::{DVec2, DVec3};
@@ -25,6 +25,8 @@ pub enum MoveCamera {
     Frame(DVec2, f64),
     /// To the best view near it.
     FindView,
+    /// Before the mouth of a cave near it.
+    FindCave,
     ToggleTour,
     /// These end the moves above.
     ToPosition(DVec3),
@@ -77,11 +79,13 @@ pub(super) fn carry_out(
                 let world = document.world.clone();
                 tasks.start(move || Ok(MoveCamera::To(find_view(&prepare(&world), here))));
             }
+            MoveCamera::FindCave => tasks.start(move || find_cave(&prepare(&world), here).map(MoveCamera::To)),
             MoveCamera::ToggleTour if rig.tour.is_some() => rig.tour = None,
             MoveCamera::ToggleTour => tasks.start(move || Ok(MoveCamera::OnTour(Tour::new(&prepare(&world))))),
             MoveCamera::ToPosition(position) => {
                 camera.position = position;
                 rig.tour = None;
+                rig.last = None;
             }
             MoveCamera::OnTour(tour) => {
                 rig.release();

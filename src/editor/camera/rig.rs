@@ -1,13 +1,19 @@
 //! The ways in which the camera moves: flying, walking and orbiting.
 
+use super::sliding::slide;
 use crate::{
     World,
     settings::WORLD_REACH,
-    streaming::camera::{Camera, lowest_eye},
-    world::{scenery::View, tour::Tour},
+    streaming::{camera::Camera, ground::DrawnGround},
+    terrain::solid::volume::Room,
+    world::{
+        eye::{has_headroom, height_in},
+        scenery::View,
+        tour::Tour,
+    },
 };
 use bevy::prelude::Component;
-use glam::{DVec3, Quat, Vec2, Vec3};
+use glam::{DVec3, Quat, Vec2, Vec3, Vec3Swizzles};
 
 const MAX_ALTITUDE: f64 = 40_000.0;
 const MAX_PITCH: f32 = 1.55;
@@ -20,6 +26,9 @@ const BOOST: f32 = 4.0;
 
 /// The drawn ground shifts by this many metres as the camera moves. Following each shift would never come to rest.
 const GROUND_SHIFT: f64 = 0.02;
+
+/// A camera that an edit has buried goes into a cave whose floor is at most this many metres above it.
+const NEAREST_CAVE: f64 = 4.0;
 
 /// How the artist is moving the [`Camera`] on the same entity.
 #[derive(Component)]
@@ -37,6 +46,8 @@ pub struct Rig {
     pub pivot: DVec3,
     /// Where rising ground has pushed the camera to, and its height before. It sinks back if the ground does.
     pushed: Option<(DVec3, f64)>,
+    /// Where it was in the last frame, and in what room, unless it has jumped since.
+    pub last: Option<(DVec3, Room)>,
 }
 
 impl Default for Rig {
@@ -49,6 +60,7 @@ impl Default for Rig {
             tour: None,
             pivot: DVec3::ZERO,
             pushed: None,
+            last: None,
         }
     }
 }
@@ -75,6 +87,7 @@ impl Rig {
     pub fn release(&mut self) {
         self.tour = None;
         self.walking = false;
+        self.last = None;
     }
 
     /// `wish` is rightward, upward and forward.
@@ -111,18 +124,48 @@ impl Rig {
         camera.position = self.pivot + (offset * f64::from(-amount).exp()).clamp_length_max(MAX_ALTITUDE);
     }
 
-    /// Keeps the camera in the world, and above the water and the `ground` below it if that is known.
-    pub fn keep_clear(&mut self, camera: &mut Camera, ground: Option<f32>, world: &World) {
+    /// Its height before the ground pushed it up, if that has.
+    fn wanted_height(&self, position: DVec3) -> f64 {
+        self.pushed.filter(|(to, _)| *to == position).map_or(position.y, |(_, before)| before)
+    }
+
+    /// The cave that the camera is in, or else the open air. It is taken back out of any rock that it has moved into.
+    /// None while that is not known.
+    pub fn find_room(&self, camera: &mut Camera, ground: &DrawnGround, world: &World) -> Option<Room> {
+        let position = camera.position;
+        let outside = ground.room_at(position.with_y(f64::MAX))?;
+        if !world.has_hollows() {
+            return Some(outside);
+        }
+        let was_outside = self.last.is_some_and(|(_, room)| room.is_open());
+        if let Some((from, _)) = self.last.filter(|(from, _)| *from != position && self.tour.is_none())
+            && (was_outside || ground.is_finest_at(from.xz()))
+        {
+            let (reached, room) = slide(from, position, world, |point| ground.room_at(point))?;
+            camera.position = reached;
+            return Some(room);
+        }
+        if !was_outside && position.y < outside.floor.into() && !ground.is_finest_at(position.xz()) {
+            return None;
+        }
+        let wanted = position.with_y(self.wanted_height(position));
+        let holds = |room: &Room| has_headroom(*room) && f64::from(room.floor) < wanted.y + NEAREST_CAVE;
+        Some(ground.room_at(wanted).filter(holds).unwrap_or(outside))
+    }
+
+    /// Keeps the camera in the world, above the water, and in its `room` if that is known.
+    pub fn keep_clear(&mut self, camera: &mut Camera, room: Option<Room>, world: &World) {
         let position =
             camera.position.clamp(DVec3::splat(-WORLD_REACH), DVec3::new(WORLD_REACH, MAX_ALTITUDE, WORLD_REACH));
         camera.position = position;
-        let Some(ground) = ground else { return };
-        let lowest = lowest_eye(ground, world);
-        let wanted = self.pushed.filter(|(to, _)| *to == position).map_or(position.y, |(_, before)| before);
-        let height = if self.walking { lowest } else { wanted.max(lowest) };
+        self.last = None;
+        let Some(room) = room else { return };
+        let wanted = self.wanted_height(position);
+        let height = height_in(room, if self.walking { f64::MIN } else { wanted }, world);
         if (height - position.y).abs() > GROUND_SHIFT {
             camera.position.y = height;
         }
         self.pushed = (!self.walking).then_some((camera.position, wanted));
+        self.last = Some((camera.position, room));
     }
 }

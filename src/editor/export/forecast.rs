@@ -26,7 +26,7 @@ const WIRE_COLOUR: [u8; 3] = [20, 20, 25];
 
 struct Expected {
     estimate: Estimate,
-    /// Why it would be refused, or why Blender could not open it.
+    /// Why it would be refused, why Blender could not open it, or what it would lack.
     warning: Option<String>,
     /// The reduced mesh of the region's middle chunk, and its origin.
     wireframe: Option<(Arc<Marks>, DVec3)>,
@@ -72,7 +72,8 @@ fn expect(ExportOrder { world, path, options }: &ExportOrder, gpu: Option<&Gpu>)
             Some((Arc::new(Marks::wireframe(gpu, triangles, WIRE_COLOUR)), DVec3::new(corner.x, 0.0, corner.y)));
     }
     let refusal = plan.check_fit(&estimate).err().map(|error| error.to_string());
-    Ok(Expected { warning: refusal.or_else(|| plan.blender_warning(&estimate)), estimate, wireframe })
+    let warning = refusal.or_else(|| plan.blender_warning(&estimate)).or_else(|| plan.warnings(&estimate).pop());
+    Ok(Expected { warning, estimate, wireframe })
 }
 
 impl Forecast {

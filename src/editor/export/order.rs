@@ -25,7 +25,12 @@ impl ExportOrder {
         let (path, mut options) = if document.world.export.shows_view() {
             (settings.scene_path(folder), settings.scene_options())
         } else {
-            (settings.path(folder), settings.options(settings.named_format()))
+            let format = settings.named_format();
+            let options = settings.options(format);
+            (
+                settings.path(folder),
+                if format.is_blocks_for(&document.world) { options.suited_to_blocks() } else { options },
+            )
         };
         if options.scene || settings.is_for_extension() {
             let view = view_of(camera);
@@ -38,8 +43,9 @@ impl ExportOrder {
 
 /// An export's error or warning, with the panel's controls in place of the command line's flags.
 pub fn in_panel_words(error: &impl ToString) -> String {
-    const CONTROLS: [(&str, &str); 8] = [
+    const CONTROLS: [(&str, &str); 9] = [
         ("that `timberline blender` writes", "that this tab saves"),
+        ("--set blocks.size=", "a block size of "),
         ("use --scene", "choose This view"),
         ("--origin centre", "the origin Centre"),
         ("add --tiled", "turn on Tiled, under More"),

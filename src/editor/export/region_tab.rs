@@ -31,10 +31,11 @@ pub(super) fn show(ui: &mut Ui, document: &mut Document, shown: Option<&Shown>, 
         }
     });
     let Document { world, baseline, .. } = &mut *document;
-    rows::section(ui, "Contents", true, |ui| contents(ui, &mut world.export, &baseline.export));
+    let is_blocks = world.export.named_format().is_blocks_for(world);
+    rows::section(ui, "Contents", true, |ui| contents(ui, &mut world.export, &baseline.export, is_blocks));
     rows::section(ui, "More", false, |ui| {
         first_chunk(ui, document);
-        more(ui, &mut document.world.export, &document.baseline.export);
+        more(ui, &mut document.world.export, &document.baseline.export, is_blocks);
     });
 }
 
@@ -47,13 +48,16 @@ fn formats(ui: &mut Ui, settings: &mut ExportSettings) {
         choose_format(settings, target.formats()[0]);
         settings.water = true;
     }
+    let [is_mesh, is_data, is_voxels]: [fn(Format) -> bool; 3] =
+        [Format::is_mesh, |format| !format.is_mesh() && !format.is_voxels(), Format::is_voxels];
     let kinds = [
-        ("Mesh", "Ground and trees; STL is a solid to print.", true),
-        ("Data", "Heightmaps, and CSV for a table of the trees.", false),
+        ("Mesh", "Ground and trees; STL is a solid to print.", is_mesh),
+        ("Data", "Heightmaps, and CSV for a table of the trees.", is_data),
+        ("Blocks", "A schematic for Minecraft's WorldEdit, or a scene for MagicaVoxel.", is_voxels),
     ];
-    for (name, help, meshes) in kinds {
+    for (name, help, is_of_kind) in kinds {
         let mut chosen = settings.named_format();
-        let formats = Format::ALL.into_iter().filter(|format| format.is_mesh() == meshes);
+        let formats = Format::ALL.into_iter().filter(|&format| is_of_kind(format));
         if rows::row(ui, name, help, |ui, _| {
             rows::options(ui, &mut chosen, formats.map(|format| (format, format.extension())))
         }) {
@@ -92,6 +96,11 @@ fn region(ui: &mut Ui, document: &mut Document) -> Option<Area> {
         settings.chunks_deep = (deep / CHUNK_SIZE).ceil() as u32;
     }
     ui.weak(format!("{} x {} whole chunks of 512 m.", settings.chunks_wide, settings.chunks_deep));
+    if settings.named_format().is_blocks_for(&document.world) {
+        fields::block_size(ui, &mut document.world.blocks);
+        return show.then(|| current.area());
+    }
+    let settings = &mut document.world.export;
     rows::row(ui, "Detail", "How fine the ground is. Any other resolution can be set under More.", |ui, _| {
         rows::options(ui, &mut settings.resolution, LEVELS)
     });
@@ -114,15 +123,16 @@ fn view_from_above(landscape: &Landscape, area: Area) -> View {
     View::new(middle + DVec3::new(0.0, 1.25, 0.75) * area.size().max_element().min(20_000.0), middle)
 }
 
-fn contents(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSettings) {
+fn contents(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSettings, is_blocks: bool) {
     let format = settings.named_format();
-    let reducible = format.is_mesh() || format == Format::Csv;
+    let reducible = (format.is_mesh() || format == Format::Csv) && !is_blocks;
     let reduced = reducible && settings.reduce;
     let (has_things, has_kit) = (settings.takes_things(format), settings.takes_kit(format));
     fields::some(ui, settings, baseline, |name| match name {
-        "with_trees" | "with_props" => has_things,
+        "with_trees" => has_things,
+        "with_props" => has_things && !format.is_voxels(),
         "kit" => has_kit,
-        "water" => format != Format::Csv,
+        "water" => format != Format::Csv && (!is_blocks || format == Format::Stl),
         "reduce" => reducible,
         "max_error" => reduced,
         _ => false,
@@ -133,12 +143,13 @@ fn contents(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSetting
     fields::some(ui, settings, baseline, |name| name == "maps" || (name == "print_size" && format == Format::Stl));
 }
 
-fn more(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSettings) {
+fn more(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSettings, is_blocks: bool) {
     let format = settings.named_format();
-    let ExportSettings { with_trees, with_props, set_texture, set_range, tiled, .. } = *settings;
-    let has_frame = !format.is_heightmap() || settings.takes_things(format);
+    let ExportSettings { with_trees, with_props, set_texture, set_range, tiled, maps, .. } = *settings;
+    let has_frame = (!format.is_heightmap() || settings.takes_things(format)) && format != Format::Vox;
     fields::some(ui, settings, baseline, |name| match name {
-        "resolution" => true,
+        "resolution" => !is_blocks || maps,
+        "tree_detail" | "set_texture" | "texture_size" | "set_range" | "low" | "high" if is_blocks => false,
         "origin" => has_frame,
         "tree_detail" => format.holds_scene() && (with_trees || with_props),
         "instancing" => matches!(format, Format::Glb | Format::Gltf) && (with_trees || with_props),

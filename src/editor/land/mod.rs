@@ -5,6 +5,7 @@ mod layers;
 
 use self::heightmaps::HeightmapFound;
 use super::{
+    camera::moves::MoveCamera,
     document::history::Document,
     frame::{
         file_dialog::FileDialog,
@@ -21,7 +22,7 @@ use crate::{
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
 
-const TAB: Tab = Tab { name: "Land", help: "Layers, valleys, rivers, erosion and terraces" };
+const TAB: Tab = Tab { name: "Land", help: "Layers, valleys, rivers, erosion, caves and terraces" };
 
 #[derive(Resource, Default)]
 struct SelectedLayer(usize);
@@ -50,10 +51,11 @@ fn show(
     mut document: ResMut<Document>,
     mut selected: ResMut<SelectedLayer>,
     mut dialog: ResMut<FileDialog>,
+    mut moves: MessageWriter<MoveCamera>,
 ) {
     let Document { world, baseline, .. } = &mut *document;
     let shape = &mut world.terrain;
-    let baseline = &baseline.terrain;
+    let (caves_baseline, baseline) = (&baseline.caves, &baseline.terrain);
     rows::section(ui, "Layers", true, |ui| layers::show(ui, shape, &baseline.layers, &mut selected.0, &mut dialog));
     let is_drained = shape.drainage.enabled;
     let has_valleys = is_drained && !shape.drainage.keep_shape;
@@ -74,6 +76,21 @@ fn show(
     // Drained land has valley floors of its own.
     rows::section(ui, "Erosion", true, |ui| {
         fields::some(ui, &mut shape.erosion, &baseline.erosion, |name| !(has_valleys && name.starts_with("valley_")))
+    });
+    rows::section(ui, "Caves", world.caves.enabled, |ui| {
+        let has_caves = world.caves.enabled;
+        fields::some(ui, &mut world.caves, caves_baseline, |name| name == "enabled" || (has_caves && name != "region"));
+        if has_caves {
+            fields::region(ui, &mut world.caves.region, &shape.regions);
+            if ui
+                .button("Find a cave")
+                .on_hover_text("Takes the camera to a mouth nearby. Press again for another")
+                .clicked()
+            {
+                moves.write(MoveCamera::FindCave);
+            }
+        }
+        ui.weak("Tunnels, arches and undercuts are in the Place tab.");
     });
     rows::section(ui, "Warp", false, |ui| fields::all(ui, &mut shape.warp, &baseline.warp));
     rows::section(ui, "Terraces", false, |ui| fields::all(ui, &mut shape.terraces, &baseline.terraces));

@@ -20,6 +20,7 @@ use crate::{
         landforms::settings::{HEIGHTS, Landform, LandformKind, WIDTHS},
         paths::settings::{GroundPath, MAX_LENGTH, MAX_POINTS, PathKind},
         regions::{MAX_DISCS, Region, SOFTNESSES},
+        solid::features::LARGEST_ARCH,
     },
 };
 use bevy::prelude::{MessageReader, MessageWriter, ResMut};
@@ -29,6 +30,9 @@ use glam::DVec2;
 const LONGEST_IN_VIEW: f64 = 1.25;
 /// A lake is no longer than this, so that its whole shore is in the picture.
 const LONGEST_LAKE_IN_VIEW: f64 = 0.65;
+
+/// A new arch is at least this share of its distance thick. Far tiles would leave a thinner one out.
+const THINNEST_ARCH_IN_VIEW: f64 = 0.05;
 
 /// On drained land, what is narrower than this many valleys would be lost in the lattice, and so comes after erosion.
 const NARROWEST_DRAINED: f64 = 1.2;
@@ -43,7 +47,7 @@ fn is_eroded(world: &World, kind: LandformKind, width: f64) -> bool {
 /// Gives `form` another width, and the height and the stage that go with it.
 pub fn resize(form: &mut Landform, like: &Landform, width: f64, world: &World) {
     form.width = tidy(width.round(), WIDTHS);
-    if !form.kind.is_level() {
+    if !form.kind.is_level() && form.kind != LandformKind::Undercut {
         form.height = tidy((f64::from(like.height) * form.width / like.width).round().max(1.0), HEIGHTS) as f32;
         form.before_erosion = is_eroded(world, form.kind, form.width);
     }
@@ -61,7 +65,12 @@ pub fn landform(
     let seed = world.terrain.landforms.iter().map(|other| other.seed.wrapping_add(1)).max().unwrap_or(1);
     let mut form = Landform { x, z, seed, rotation: ahead.perp().to_angle().to_degrees().round(), ..like.clone() };
     let longest = distance * if like.kind.is_level() { LONGEST_LAKE_IN_VIEW } else { LONGEST_IN_VIEW };
-    resize(&mut form, like, like.width.min(longest / like.stretch.max(1.0)), world);
+    let least = if like.kind == LandformKind::Arch {
+        (THINNEST_ARCH_IN_VIEW * distance).min(LARGEST_ARCH[1].into())
+    } else {
+        0.0
+    };
+    resize(&mut form, like, like.width.min(longest / like.stretch.max(1.0)).max(least), world);
     Thing::add_landform(world, form)
 }
 

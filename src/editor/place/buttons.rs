@@ -56,6 +56,17 @@ pub fn show(ui: &mut Ui, placing: &mut Placing, world: &mut World, dialog: &mut 
         PATHS.into_iter().for_each(|(kind, name)| tool(ui, name, PlaceTool::Path(kind)));
         tool(ui, "Region", PlaceTool::Region);
     });
+    group(
+        ui,
+        "Tunnels and overhangs",
+        "An undercut works on the cliffs within it. Cave systems are in the Land tab",
+        |ui| {
+            tool(ui, "Tunnel", PlaceTool::Path(PathKind::Tunnel));
+            for kind in [LandformKind::Arch, LandformKind::Undercut] {
+                tool(ui, &format!("{kind:?}"), PlaceTool::Landform(Box::new(Landform::of(kind))));
+            }
+        },
+    );
     group(ui, "Place one by one", "Choose one, then click the ground for each", |ui| {
         for kind in [Boulder, Slab, Stump, Log] {
             let name = format!("{kind:?}");

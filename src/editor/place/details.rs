@@ -11,17 +11,19 @@ use crate::{
         models,
         widgets::{
             fields::{self, baseline_of},
+            number::number,
             rows,
         },
     },
     files,
     model::Specimen,
     scatter::settings::{Prop, Scatter},
-    settings::Settings,
+    settings::{Settings, metres},
     terrain::{
-        landforms::settings::{Landform, LandformKind},
+        landforms::settings::{Landform, LandformKind, STRETCHES},
         paths::settings::{GroundPath, PathKind},
         regions::Region,
+        solid::features::{DEEPEST_UNDERCUT, LARGEST_ARCH},
     },
 };
 use bevy_egui::egui::{self, Ui};
@@ -57,18 +59,27 @@ fn folded<T: Settings + Clone>(ui: &mut Ui, settings: &mut T, original: &T, fiel
 
 fn landform(ui: &mut Ui, form: &mut Landform, original: &Landform) {
     let is_level = form.kind.is_level();
+    let is_upland = form.kind.is_upland();
     let is_stamp = form.kind == LandformKind::Stamp;
     let has_level = is_level && !form.follows_ground;
     let has_height = form.kind != LandformKind::Pad;
-    used(ui, form, original, &[("name", true), ("width", true), ("height", has_height), ("seed", true)]);
+    let is_arch = form.kind == LandformKind::Arch;
+    used(ui, form, original, &[("name", true), ("width", !is_arch), ("height", has_height && !form.kind.overhangs())]);
+    overhang(ui, form, original);
+    used(ui, form, original, &[("seed", true)]);
     used(
         ui,
         form,
         original,
-        &[("follows_ground", is_level), ("level", has_level), ("before_erosion", !is_level), ("bare", !has_height)],
+        &[("follows_ground", is_level), ("level", has_level), ("before_erosion", is_upland), ("bare", !has_height)],
     );
-    let place = ["x", "z", "stretch", "rotation", "irregularity"].map(|name| (name, true));
-    folded(ui, form, original, &[&place[..], &[("ruggedness", !is_level && !is_stamp)]].concat());
+    let place = ["x", "z", "rotation", "irregularity"].map(|name| (name, true));
+    folded(
+        ui,
+        form,
+        original,
+        &[&place[..], &[("stretch", !is_arch), ("ruggedness", !is_level && !is_stamp)]].concat(),
+    );
     if is_stamp {
         rows::section(ui, "Reading", false, |ui| {
             let path = form.image.parts().first().map(|tile| tile.file.clone()).unwrap_or_default();
@@ -76,6 +87,36 @@ fn landform(ui: &mut Ui, form: &mut Landform, original: &Landform) {
             used(ui, &mut form.image, &original.image, &[("south_first", true)]);
             fields::all(ui, &mut form.image.reading, &original.image.reading);
         });
+    }
+}
+
+/// The sizes of an arch or an undercut, by the names and within the limits that they have there.
+fn overhang(ui: &mut Ui, form: &mut Landform, original: &Landform) {
+    let usual = Landform::of(form.kind);
+    let original = if original.kind == form.kind { original } else { &usual };
+    let up_to = |most: f32| metres(2.0, most.into()).log();
+    if form.kind == LandformKind::Undercut {
+        let help = "How far it cuts the soft beds back into a cliff.";
+        number(ui, "Depth", help, &mut form.height, original.height, up_to(DEEPEST_UNDERCUT));
+    } else if form.kind == LandformKind::Arch {
+        let [longest, thickest, highest] = LARGEST_ARCH.map(up_to);
+        let before = [form.width * form.stretch, form.width];
+        let [mut span, mut thickness] = before;
+        number(ui, "Span", "From end to end.", &mut span, original.width * original.stretch, longest);
+        number(
+            ui,
+            "Thickness",
+            "It is never more than its height, or half its span.",
+            &mut thickness,
+            original.width,
+            thickest,
+        );
+        number(ui, "Height", "From its feet to its top.", &mut form.height, original.height, highest);
+        if [span, thickness] != before {
+            // A long one needs to be thicker.
+            form.width = if span == before[0] { thickness } else { thickness.max(span / STRETCHES.max) };
+            form.stretch = (span / form.width).clamp(STRETCHES.min, STRETCHES.max);
+        }
     }
 }
 
@@ -92,11 +133,19 @@ fn continue_button(ui: &mut Ui, placing: &mut Placing, name: &str, help: &str) {
 fn path(ui: &mut Ui, placing: &mut Placing, index: usize, path: &mut GroundPath, original: &GroundPath) {
     let is_paved = path.kind.is_paved();
     let is_ridge = path.kind == PathKind::Ridge;
+    let is_tunnel = path.kind == PathKind::Tunnel;
     used(
         ui,
         path,
         original,
-        &[("name", true), ("width", true), ("grade", is_paved), ("colour", is_paved), ("height", is_ridge)],
+        &[
+            ("name", true),
+            ("width", true),
+            ("grade", is_paved || is_tunnel),
+            ("colour", is_paved),
+            ("height", is_ridge),
+            ("dip", is_tunnel),
+        ],
     );
     ui.horizontal(|ui| {
         continue_button(ui, placing, "Draw on", "Adds points after its last");
@@ -104,9 +153,14 @@ fn path(ui: &mut Ui, placing: &mut Placing, index: usize, path: &mut GroundPath,
         if is_paved && ui.button("Add bends").on_hover_text(help).clicked() {
             placing.wants_bends = Some(AddBends { path: index, was_asked: true });
         }
-        ui.weak(format!("{:.2} km", path.length() / 1000.0));
+        let length = path.length();
+        ui.weak(if length < 1000.0 { format!("{length:.0} m") } else { format!("{:.2} km", length / 1000.0) });
     });
-    folded(ui, path, original, &[("bank_slope", !is_ridge), ("seed", !is_paved), ("before_erosion", is_ridge)]);
+    if is_tunnel {
+        ui.weak("It starts level with the ground at its first point. Under level ground, give it a dip.");
+    } else {
+        folded(ui, path, original, &[("bank_slope", !is_ridge), ("seed", !is_paved), ("before_erosion", is_ridge)]);
+    }
 }
 
 fn region(ui: &mut Ui, placing: &mut Placing, world: &mut World, index: usize, original: &Region) {

@@ -50,6 +50,7 @@ pub struct PlacedHandle {
 fn upward(thing: Thing, world: &World) -> Option<HandleKind> {
     match thing {
         Thing::Landform(index) if world.terrain.landforms[index].kind.is_level() => Some(HandleKind::Level),
+        Thing::Landform(index) if world.terrain.landforms[index].kind == LandformKind::Undercut => None,
         Thing::Path(index) if world.terrain.paths[index].kind != PathKind::Ridge => None,
         Thing::Region(_) | Thing::Scatter(_) => None,
         _ => Some(HandleKind::Height),

@@ -104,3 +104,46 @@ fn a_whole_stroke_within_one_slow_frame_plants_the_chosen_species() {
     assert!(strokes.len() == 1 && strokes[0].species == "oak" && strokes[0].dabs.len() > 10);
     assert!(editor.world().species_names().contains(&"oak"));
 }
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn an_arch_a_tunnel_caves_and_blocks_are_each_a_click_or_two_away() {
+    let mut editor = Driver::with_ground("flat");
+    editor.click(&["Place", "Arch"]);
+    editor.click_at(pos2(800.0, 700.0));
+    editor.click(&["Tunnel"]);
+    [600.0, 1000.0].into_iter().for_each(|x| editor.click_at(pos2(x, 850.0)));
+    editor.press(Modifiers::NONE, Key::Enter);
+    assert!(editor.world().terrain.landforms[0].kind == LandformKind::Arch && editor.shows("Dip"));
+    editor.click(&["World"]);
+    editor.toggle("Blocks");
+    editor.click(&["4"]);
+    assert!(editor.world().blocks.enabled && editor.world().blocks.size == 4.0);
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn the_camera_stays_in_a_cave_and_its_walls_stop_it() {
+    use crate::{editor::camera::moves::MoveCamera, streaming::camera::Camera, world::scenery::View};
+    let mut editor = Driver::with_ground("caves");
+    let inside = glam::DVec3::new(328.0, 6.0, 340.0);
+    editor.send(MoveCamera::To(View::new(inside, inside + glam::DVec3::X)));
+    editor.settle();
+    editor.settle();
+    assert_eq!(editor.camera().position, inside);
+    editor.component::<Camera>().position += glam::DVec3::new(0.0, 200.0, 0.0);
+    editor.settle();
+    let stopped = editor.camera().position;
+    let landscape = crate::Landscape::new(editor.world()).unwrap();
+    assert!(
+        stopped.y > 10.0 && stopped.y < 60.0 && !landscape.is_solid(stopped.x, stopped.y as f32, stopped.z),
+        "{stopped}"
+    );
+
+    editor.click(&["Land"]);
+    assert!(editor.shows("Find a cave"));
+    editor.send(MoveCamera::FindCave);
+    editor.wait(|editor| editor.camera().position.distance(stopped) > 20.0);
+    let found = editor.camera().position;
+    assert!(!landscape.is_solid(found.x, found.y as f32, found.z), "{found}");
+}

@@ -2,11 +2,12 @@
 
 use super::{
     number::number,
-    rows::{name_choice, reset, row, section, switch, title},
+    rows::{name_choice, options, reset, row, section, switch, title},
 };
 use crate::{
     settings::{SettingField, Settings, Value},
     terrain::regions::Region,
+    world::block_settings::{BLOCK_SIZES, Blocks},
 };
 use bevy_egui::egui::{self, Ui};
 
@@ -68,4 +69,11 @@ fn rows(ui: &mut Ui, settings: &mut dyn Settings, defaults: &mut dyn Settings, s
 pub fn region(ui: &mut Ui, chosen: &mut String, regions: &[Region]) {
     let help = "The painted region that it keeps to. Paint one in the Place tab";
     name_choice(ui, "Region", help, chosen, "Everywhere", regions.iter().map(|region| region.name.as_str()));
+}
+
+pub fn block_size(ui: &mut Ui, blocks: &mut Blocks) {
+    row(ui, "Block size", "The side of a block, in metres.", |ui, _| {
+        options(ui, &mut blocks.size, BLOCK_SIZES.map(|size| (size, size.to_string())));
+        ui.weak("m");
+    });
 }

@@ -30,7 +30,7 @@ pub enum BandUse {
 }
 
 /// How one image of the file is cut up and packed.
-pub struct Blocks {
+pub struct BlockLayout {
     pub size: [usize; 2],
     pub bands: usize,
     pub sample_type: SampleType,
@@ -43,7 +43,7 @@ pub struct Blocks {
 
 type SharedFile<'a> = Mutex<&'a mut SeekableBytes>;
 
-impl Blocks {
+impl BlockLayout {
     /// The image must be within the size limits.
     pub fn of(tags: &mut Tags, size: [usize; 2], is_ycbcr: bool) -> Decoded<Self> {
         const SEPARATE_PLANES: usize = 2;

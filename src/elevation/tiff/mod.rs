@@ -8,7 +8,7 @@ mod predictor;
 mod tags;
 
 use self::{
-    blocks::{BandUse, Blocks},
+    blocks::{BandUse, BlockLayout},
     tags::Tags,
 };
 use super::{
@@ -41,7 +41,7 @@ pub fn open(stored: &Stored, opening: Opening) -> Decoded<Unread> {
     if ![WHITE_IS_ZERO, BLACK_IS_ZERO, RGB, PALETTE, YCBCR].contains(&meaning) {
         return Err("its colours are CMYK or Lab; save it as greyscale or RGB".into());
     }
-    let blocks = Blocks::of(&mut tags, size, meaning == YCBCR)?;
+    let blocks = BlockLayout::of(&mut tags, size, meaning == YCBCR)?;
     let band = opening.band_of(blocks.bands)?;
     let mut declared = Declared { bands: blocks.bands, ..Declared::new(size, blocks.sample_type.storage())? };
     geokeys::describe(&mut tags, band, &mut declared);
@@ -123,11 +123,11 @@ fn orientation(code: usize) -> Option<DMat2> {
 }
 
 /// GDAL may mark voids in a second image of one bit a sample.
-fn find_mask(tags: &mut Tags, size: [usize; 2]) -> Option<Blocks> {
+fn find_mask(tags: &mut Tags, size: [usize; 2]) -> Option<BlockLayout> {
     for _ in 0..MOST_IMAGES {
         tags.0.more_images().then(|| tags.0.next_image().ok())??;
         if tags.whole(Tag::NewSubfileType) == Some(MASK_SUBFILE) && size_of_image(tags).ok()? == size {
-            return Blocks::of(tags, size, false).ok();
+            return BlockLayout::of(tags, size, false).ok();
         }
     }
     None

@@ -1,6 +1,6 @@
 //! The ground, the water, the camera and the sun.
 
-use super::builder::{CLAMPED, FLOAT, GltfBuilder, VERTICES};
+use super::builder::{CLAMPED, FLOAT, GltfBuilder, REPEATING, VERTICES};
 use crate::{
     export::{
         backdrop::{BakedMaterial, Staging, ground_tangent},
@@ -22,13 +22,14 @@ const LUMENS_PER_WATT: f32 = 683.0;
 impl GltfBuilder<'_> {
     fn baked_material(&mut self, baked: &BakedMaterial) -> io::Result<usize> {
         let name = &baked.name;
-        let mut surface = json!({ "baseColorTexture": self.texture(name, &baked.colour, CLAMPED)?, "metallicFactor": 0, "roughnessFactor": 1 });
+        let sampler = if baked.repeats { REPEATING } else { CLAMPED };
+        let mut surface = json!({ "baseColorTexture": self.texture(name, &baked.colour, sampler)?, "metallicFactor": 0, "roughnessFactor": 1 });
         if let Some(roughness) = &baked.roughness {
-            surface["metallicRoughnessTexture"] = self.texture(&format!("{name}_roughness"), roughness, CLAMPED)?;
+            surface["metallicRoughnessTexture"] = self.texture(&format!("{name}_roughness"), roughness, sampler)?;
         }
         let mut material = json!({ "name": name, "pbrMetallicRoughness": surface });
         if let Some(normal) = &baked.normal {
-            material["normalTexture"] = self.texture(&format!("{name}_normal"), normal, CLAMPED)?;
+            material["normalTexture"] = self.texture(&format!("{name}_normal"), normal, sampler)?;
         }
         if baked.mask.is_some() {
             material["alphaMode"] = "MASK".into();
@@ -52,7 +53,7 @@ impl GltfBuilder<'_> {
                 vertices.extend(positions[vertex as usize].to_array());
                 vertices.extend(patch.uv(vertex, &piece.lattice));
                 if smooth {
-                    let normal = patch.field.normal(vertex as usize);
+                    let normal = patch.normal(vertex);
                     vertices.extend(normal);
                     vertices.extend(ground_tangent(normal.into()).extend(1.0).to_array());
                 }
@@ -88,9 +89,12 @@ impl GltfBuilder<'_> {
 
     pub(super) fn add_fixed_meshes(&mut self) -> io::Result<()> {
         let backdrop = self.scene.backdrop;
-        let materials =
-            backdrop.materials.iter().map(|baked| self.baked_material(baked)).collect::<io::Result<Vec<_>>>()?;
-        for mesh in &backdrop.meshes {
+        let mut materials = vec![None; backdrop.materials.len()];
+        let added = self.scene.stream_meshes(|mesh| {
+            let material = match materials[mesh.material] {
+                Some(material) => material,
+                None => *materials[mesh.material].insert(self.baked_material(&backdrop.materials[mesh.material])?),
+            };
             let mut attributes = json!({
                 "POSITION": self.positions(mesh.positions.iter().copied())?,
                 "TEXCOORD_0": self.attribute(mesh.uvs.iter().map(|uv| uv.to_array()))?,
@@ -99,16 +103,20 @@ impl GltfBuilder<'_> {
                 attributes["NORMAL"] = self.attribute(mesh.normals.iter().map(|normal| normal.to_array()))?.into();
             }
             if backdrop.materials[mesh.material].normal.is_some() {
-                let tangents = mesh.normals.iter().map(|&normal| ground_tangent(normal).extend(1.0).to_array());
+                let tangent = |index: usize| {
+                    mesh.tangents.get(index).copied().unwrap_or_else(|| ground_tangent(mesh.normals[index]))
+                };
+                let tangents = (0..mesh.normals.len()).map(|index| tangent(index).extend(1.0).to_array());
                 attributes["TANGENT"] = self.attribute(tangents)?.into();
             }
             if !mesh.tints.is_empty() {
                 attributes["COLOR_0"] = self.colours(mesh.tints.iter().copied())?.into();
             }
-            let primitive = self.small_primitive(&mesh.triangles, &attributes, materials[mesh.material])?;
+            let primitive = self.small_primitive(&mesh.triangles, &attributes, material)?;
             self.add_root(&mesh.name, primitive);
-        }
-        Ok(())
+            Ok(())
+        });
+        added.map(drop)
     }
 
     pub(super) fn add_water(&mut self, water: &Water) -> io::Result<()> {

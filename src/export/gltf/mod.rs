@@ -21,7 +21,7 @@ pub const GLB_LIMIT: u64 = u32::MAX as u64;
 
 fn build<'a>(scene: &'a Scene<'a>, instancing: bool) -> io::Result<GltfBuilder<'a>> {
     let mut document = GltfBuilder::new(scene)?;
-    if let Some(piece) = scene.ground {
+    if let Some(piece) = scene.height_field() {
         document.add_ground(piece)?;
     }
     document.add_fixed_meshes()?;

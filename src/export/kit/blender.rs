@@ -88,6 +88,16 @@ impl Kit<'_> {
 
     pub fn write_region_for_blender(&self, piece: &Piece, staged: &mut Staged) -> Result<()> {
         let mut manifest = self.begin(staged)?;
+        if !self.plan.is_blocks() {
+            self.write_blend(piece, &mut manifest, staged)?;
+        }
+        self.write_placements(piece, &self.path("placements.csv"), staged)?;
+        let vantage = Vantage::new(&self.plan.landscape, &self.plan.view);
+        self.plan.write_sky(&vantage, staged)?;
+        self.finish_for_blender(&vantage, manifest, staged)
+    }
+
+    fn write_blend(&self, piece: &Piece, manifest: &mut Value, staged: &mut Staged) -> Result<()> {
         let look = GroundLook { plan: self.plan, textures: &self.textures };
         let paint = |field: &Field| {
             let mut ground = look.broad(field);
@@ -100,11 +110,7 @@ impl Kit<'_> {
             manifest["pages"]["terrain"][kind] = file.into();
             (path, ColorType::Rgba)
         });
-        piece.write_pictures(&self.plan.texture_lattice(piece.lattice), &outputs, paint, staged)?;
-        self.write_placements(piece, &self.path("placements.csv"), staged)?;
-        let vantage = Vantage::new(&self.plan.landscape, &self.plan.view);
-        self.plan.write_sky(&vantage, staged)?;
-        self.finish_for_blender(&vantage, manifest, staged)
+        piece.write_pictures(&self.plan.texture_lattice(piece.lattice), &outputs, paint, staged)
     }
 
     fn finish_for_blender(&self, vantage: &Vantage, mut manifest: Value, staged: &mut Staged) -> Result<()> {

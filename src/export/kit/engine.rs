@@ -84,11 +84,6 @@ impl Collider {
 }
 
 impl Kit<'_> {
-    /// Unity reads no glTF by itself.
-    fn mesh_format(&self) -> Format {
-        if self.target == Target::Unity { Format::Obj } else { Format::Glb }
-    }
-
     /// Stages what goes beside one heightmap: its weights, its placements and its water.
     pub fn write_beside(&self, piece: &Piece, staged: &mut Staged) -> Result<()> {
         self.write_weights(piece, staged)?;
@@ -96,13 +91,16 @@ impl Kit<'_> {
         if self.target == Target::Godot {
             staged.write_bytes(&piece.beside("placements", "csv.import"), KEEP_AS_IT_IS.as_bytes())?;
         }
-        let Some(mut water) = piece.water().map_err(files::blame(&piece.path))? else { return Ok(()) };
+        let path = piece.beside("water", self.plan.mesh_format().extension());
+        let Some(mut water) = piece.water().map_err(files::blame(&piece.path))? else {
+            staged.drop_old(&path);
+            return Ok(());
+        };
         if self.target == Target::Unity {
             water.turn_around();
         }
-        let path = piece.beside("water", self.mesh_format().extension());
         let backdrop = Backdrop { water: Some(water), ..Backdrop::default() };
-        write_scene(&Scene::of(&backdrop, &TreeSet::default(), &path), self.mesh_format(), staged)
+        write_scene(&Scene::of(&backdrop, &TreeSet::default(), &path), self.plan.mesh_format(), staged)
     }
 
     /// Stages the folder, which all `pieces` share.
@@ -151,14 +149,16 @@ impl Kit<'_> {
             "control": if_written(self.target == Target::Godot, beside("control", "exr")),
             "tint": if_written(self.target == Target::Godot, beside("tint", "png")),
             "placements": beside("placements", "csv"),
-            "water": if_written(self.plan.has_water(), beside("water", self.mesh_format().extension())),
+            "water": if_written(self.plan.has_water(), beside("water", self.plan.mesh_format().extension())),
+            "holes": if_written(self.plan.has_caves(), beside("holes", "png")),
+            "caves": if_written(self.plan.has_caves(), beside("caves", self.plan.mesh_format().extension())),
             "position": self.target.position(corner).to_array(),
         })
     }
 
     /// A file for each variant, with its levels of detail and its collider.
     fn write_models(&self, manifest: &mut Value, staged: &mut Staged) -> Result<()> {
-        let format = self.mesh_format();
+        let format = self.plan.mesh_format();
         let family = self.path("skin");
         let mut trees = self.plan.tree_set(&Detail::ALL, self.style).map_err(files::blame(&self.plan.path))?;
         let all = std::mem::take(&mut trees.models);

@@ -10,6 +10,7 @@ use crate::{
 };
 use glam::Vec3;
 use png::ColorType;
+use std::ops::Range;
 
 /// Terrain3D's colour map leaves the roughness alone at this alpha.
 const NEUTRAL_ROUGHNESS: u8 = 128;
@@ -39,8 +40,14 @@ impl Kit<'_> {
         }
         if self.target == Target::Godot {
             outputs.push((piece.beside("tint", "png"), ColorType::Rgba));
-            let controls =
-                |rows| painter().weights(&piece.band(&piece.lattice, rows)).iter().map(terrain3d::control).collect();
+            let controls = |rows: Range<u64>| {
+                let weights = painter().weights(&piece.band(&piece.lattice, rows.clone()));
+                weights
+                    .iter()
+                    .zip(piece.holes(rows))
+                    .map(|(weights, is_hole)| terrain3d::control(weights, is_hole))
+                    .collect()
+            };
             staged.write(&piece.beside("control", "exr"), |file| {
                 write_exr(piece, (f32::MIN, f32::MAX), controls, file)
             })?;

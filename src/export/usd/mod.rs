@@ -18,7 +18,10 @@ use super::{
 };
 use crate::{Result, files::Staged, math::bounds, portable::Portable, world::eye::FIELD_OF_VIEW};
 use glam::{Quat, Vec3};
-use std::io::{self, Write};
+use std::{
+    collections::BTreeSet,
+    io::{self, Write},
+};
 
 /// OpenUSD does not read the 64-bit form of zip.
 pub const USDZ_LIMIT: u64 = u32::MAX as u64;
@@ -37,15 +40,14 @@ pub fn write(scene: &Scene, staged: &mut Staged) -> Result<()> {
         let mut layer = io::BufWriter::new(&mut archive);
         writeln!(layer, "#usda 1.0\n(\ndefaultPrim = \"Timberline\"\nmetersPerUnit = 1\nupAxis = \"Y\"\n)")?;
         writeln!(layer, "def Xform \"Timberline\" (kind = \"component\") {{")?;
-        let baked_ground = scene.ground.map(Piece::bake).transpose()?;
+        let baked_ground = scene.height_field().map(Piece::bake).transpose()?;
         let mut textures = Vec::new();
         if let Some((piece, baked)) = scene.ground.zip(baked_ground.as_ref()) {
             write_ground(scene, piece, &mut layer)?;
             textures.extend(write_baked(baked, "Ground", &mut layer)?);
         }
-        write_fixed_meshes(scene, &mut layer)?;
-        for (number, baked) in scene.backdrop.materials.iter().enumerate() {
-            textures.extend(write_baked(baked, &format!("Baked_{number}"), &mut layer)?);
+        for number in write_fixed_meshes(scene, &mut layer)? {
+            textures.extend(write_baked(&scene.backdrop.materials[number], &format!("Baked_{number}"), &mut layer)?);
         }
         scene.water()?.map_or(Ok(()), |water| write_water(&water, &mut layer))?;
         scene.backdrop.staging.iter().try_for_each(|staging| write_camera_and_sun(staging, &mut layer))?;
@@ -79,7 +81,7 @@ fn write_baked<'a>(
         normal: baked.normal.as_ref().map(|image| file("_normal", image)),
         roughness: baked.roughness.as_ref().map(|image| file("_roughness", image)),
         cuts_out: baked.mask.is_some(),
-        repeats: false,
+        repeats: baked.repeats,
     };
     write_textured_material(layer, name, files)?;
     Ok(textures)
@@ -90,9 +92,10 @@ fn write_ground<W: Write>(scene: &Scene, piece: &Piece, layer: &mut W) -> io::Re
     let mut extent = bounds([].into_iter());
     let encode = |patch: &Patch| {
         let positions = patch.positions(piece.plan.origin);
-        let vertices = patch.vertices.iter().map(|&vertex| {
-            (positions[vertex as usize], patch.field.normal(vertex as usize), patch.uv(vertex, &piece.lattice))
-        });
+        let vertices = patch
+            .vertices
+            .iter()
+            .map(|&vertex| (positions[vertex as usize], patch.normal(vertex), patch.uv(vertex, &piece.lattice)));
         let triangles = patch.triangles.iter().map(|triangle| triangle.map(|vertex| patch.numbers[vertex as usize]));
         (bounds(vertices.clone().map(|vertex| vertex.0)), mesh_arrays(triangles, vertices))
     };
@@ -105,8 +108,11 @@ fn write_ground<W: Write>(scene: &Scene, piece: &Piece, layer: &mut W) -> io::Re
     write_mesh(layer, &header, extent, |index, layer| spools[index].take().map_or(Ok(()), |spool| spool.pour(1, layer)))
 }
 
-fn write_fixed_meshes(scene: &Scene, layer: &mut impl Write) -> io::Result<()> {
-    for (number, mesh) in scene.backdrop.meshes.iter().enumerate() {
+/// Returns the materials that they use.
+fn write_fixed_meshes(scene: &Scene, layer: &mut (impl Write + Send)) -> io::Result<BTreeSet<usize>> {
+    let mut numbers = 0..;
+    scene.stream_meshes(|mesh| {
+        let number = numbers.next().unwrap_or_default();
         let normal = |index: usize| mesh.normals.get(index).unwrap_or(&Vec3::Y).to_array();
         let vertices: Vec<_> = (0..mesh.positions.len())
             .map(|index| (mesh.positions[index], normal(index), mesh.uvs[index].into()))
@@ -121,9 +127,8 @@ fn write_fixed_meshes(scene: &Scene, layer: &mut impl Write) -> io::Result<()> {
             is_smooth: !mesh.normals.is_empty(),
             is_one_sided: false,
         };
-        write_small_mesh(layer, &header, &mesh.triangles, &vertices)?;
-    }
-    Ok(())
+        write_small_mesh(layer, &header, &mesh.triangles, &vertices)
+    })
 }
 
 fn write_water(water: &Water, layer: &mut impl Write) -> io::Result<()> {

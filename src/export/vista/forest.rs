@@ -78,7 +78,7 @@ impl ViewForest<'_> {
         let floor_range = FLOOR_RANGE * f64::from(self.detail).sqrt();
         let mut things = if self.plan.has_trees() { landscape.trees_in_chunk(chunk.x, chunk.z) } else { Vec::new() };
         things.extend(landscape.scattered_in(chunk, |scatter| {
-            self.plan.has_props() && (!scatter.kind.is_small() || remoteness < floor_range)
+            self.plan.has_scatter() && (!scatter.kind.is_small() || remoteness < floor_range)
         }));
         let range = self.longest_range();
         things.retain(|thing| {

@@ -5,10 +5,10 @@ use crate::{
     math::extremes,
     portable::Portable,
     terrain::{
-        Terrain,
         area::{Area, Places, axis},
         reduce::{BorderStretch, Corner},
     },
+    world::landscape::Landscape,
 };
 use glam::{DVec2, Vec3Swizzles};
 use rayon::prelude::*;
@@ -32,7 +32,7 @@ const STEEPEST_STEP: f64 = 16.0;
 #[derive(Clone, Copy)]
 pub struct ViewTile {
     pub area: Area,
-    remoteness: f64,
+    pub remoteness: f64,
     pub max_error: f32,
 }
 
@@ -67,8 +67,8 @@ impl ViewTile {
     }
 }
 
-/// The tiles out to the horizon, the nearest first.
-pub fn lay_out(terrain: &Terrain, vantage: &Vantage, detail: f32) -> Vec<ViewTile> {
+/// The tiles out to the horizon, the nearest first. None is narrower than `smallest`, a power of two.
+pub fn lay_out(landscape: &Landscape, vantage: &Vantage, detail: f32, smallest: f64) -> Vec<ViewTile> {
     let fineness = f64::from(detail).sqrt();
     // The tiles around the camera are there at any detail, so the rest must change faster than it.
     let split = SPLIT * f64::from(detail).portable_powf(0.7);
@@ -77,7 +77,10 @@ pub fn lay_out(terrain: &Terrain, vantage: &Vantage, detail: f32) -> Vec<ViewTil
         let nearest = eye.min(area.max).max(area.min);
         let [xs, zs] =
             [0, 1].map(|along| [axis(area.min[along], area.size().x / 4.0, 5), vec![nearest[along]]].concat());
-        let remoteness = vantage.remoteness_of_box(area, extremes(&terrain.heights(Places::Grid { xs: &xs, zs: &zs })));
+        let (low, high) = extremes(&landscape.terrain.heights(Places::Grid { xs: &xs, zs: &zs }));
+        // The camera may be in a cave.
+        let low = if landscape.solid.is_some() { low.min(vantage.position.y as f32) } else { low };
+        let remoteness = vantage.remoteness_of_box(area, (low, high));
         let max_error = MESH_ERROR / fineness * remoteness.max(split * area.size().x);
         ViewTile { area, remoteness, max_error: max_error as f32 }
     };
@@ -94,7 +97,7 @@ pub fn lay_out(terrain: &Terrain, vantage: &Vantage, detail: f32) -> Vec<ViewTil
         let is_too_coarse = |tile: &ViewTile| {
             let dwarfs =
                 |other: &ViewTile| tile.side() > STEEPEST_STEP * other.side() && tile.shared_with(other).is_some();
-            tile.side() > SIDES[0] && (tile.remoteness < split * tile.side() || tiles.iter().any(dwarfs))
+            tile.side() > SIDES[0].max(smallest) && (tile.remoteness < split * tile.side() || tiles.iter().any(dwarfs))
         };
         let (coarse, fine): (Vec<_>, Vec<_>) = tiles.iter().copied().partition(is_too_coarse);
         waiting = coarse.iter().flat_map(quarters).collect();

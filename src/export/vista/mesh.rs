@@ -1,11 +1,16 @@
 //! One tile's reduced mesh, and the normals that it has between its vertices.
 
-use super::layout::{TILE_QUADS, ViewTile};
-use crate::terrain::{
-    Terrain,
-    area::axis,
-    field::Field,
-    reduce::{Reduced, facing, reduce_within},
+use super::{
+    caves::ViewCarving,
+    layout::{TILE_QUADS, ViewTile},
+};
+use crate::{
+    Landscape,
+    terrain::{
+        area::axis,
+        field::Field,
+        reduce::{Reduced, facing, reduce_within},
+    },
 };
 use glam::{DVec2, Vec3};
 
@@ -13,16 +18,22 @@ pub const TILE_SAMPLES: usize = TILE_QUADS + 1;
 
 pub struct ViewMesh {
     pub field: Field,
+    /// Without the holes of its carving.
     pub reduced: Reduced,
+    pub carved: Option<ViewCarving>,
 }
 
 impl ViewMesh {
-    pub fn new(terrain: &Terrain, tile: &ViewTile, all: &[ViewTile]) -> Self {
+    pub fn new(landscape: &Landscape, tile: &ViewTile, all: &[ViewTile]) -> Self {
         let spacing = tile.side() / TILE_QUADS as f64;
         let [xs, zs] = [0, 1].map(|along| axis(tile.area.min[along] - spacing, spacing, TILE_SAMPLES + 2));
-        let field = Field::sample(terrain, &xs, &zs, [spacing; 2]);
-        let reduced = reduce_within(&field.heights, TILE_SAMPLES, tile.max_error, &tile.border(&field.heights, all));
-        Self { field, reduced }
+        let field = Field::sample(&landscape.terrain, &xs, &zs, [spacing; 2]);
+        let carved = ViewCarving::of(landscape, tile);
+        let reduced = match &carved {
+            Some(carved) => carved.reduce(tile.max_error),
+            None => reduce_within(&field.heights, TILE_SAMPLES, tile.max_error, &tile.border(&field.heights, all)),
+        };
+        Self { field, reduced, carved }
     }
 
     /// Each vertex's place among the samples.

@@ -1,20 +1,24 @@
 //! A view as a scene: all the land to the horizon, fine near the camera and coarser with distance.
 
+mod blocks;
 mod canopy;
+mod caves;
 mod forest;
 mod layout;
 mod mesh;
 mod pages;
 
 use self::{
+    blocks::TILE_BLOCKS,
     canopy::FarCanopy,
     forest::ViewForest,
-    layout::lay_out,
+    layout::{ViewTile, lay_out},
     mesh::ViewMesh,
     pages::{PAGE_TILES, PageMaker, has_surface},
 };
 use super::{
-    backdrop::{Backdrop, Staging},
+    backdrop::{Backdrop, FixedMesh, Staging},
+    caves::CaveMesher,
     format::Format,
     ground_look::GroundLook,
     kit::{Kit, blender::BlendPictures},
@@ -28,6 +32,7 @@ use super::{
 };
 use crate::{
     Progress, Result,
+    blocks::mason::Mason,
     files::{self, Staged},
     forest::PlacedTree,
     terrain::{area::Area, surface::tiling::TilingTexture},
@@ -68,19 +73,34 @@ impl Plan {
         self.options.detail.unwrap_or(1.0) * share
     }
 
+    fn view_tiles(&self, vantage: &Vantage) -> Vec<ViewTile> {
+        /// A tile of blocks has several times the triangles of a smooth one.
+        const BLOCK_DETAIL: f32 = 0.7;
+        let world = &self.landscape.world;
+        match self.is_blocks() {
+            true => lay_out(
+                &self.landscape,
+                vantage,
+                BLOCK_DETAIL * self.view_detail(),
+                TILE_BLOCKS * f64::from(world.blocks.size),
+            ),
+            false => lay_out(&self.landscape, vantage, self.view_detail(), 0.0),
+        }
+    }
+
     /// From a few tiles and chunks.
     pub(super) fn view_census(&self) -> ViewCensus {
         const SAMPLES: usize = 24;
         let vantage = Vantage::new(&self.landscape, &self.view);
-        let tiles = lay_out(&self.landscape.terrain, &vantage, self.view_detail());
+        let tiles = self.view_tiles(&vantage);
         // Tiles come in fours, and an even stride would always take the same corner.
         let stride = tiles.len().div_ceil(SAMPLES) | 1;
-        let meshes = tiles
-            .par_iter()
-            .skip(stride / 2)
-            .step_by(stride)
-            .map(|tile| ViewMesh::new(&self.landscape.terrain, tile, &tiles));
-        let triangles = stride * meshes.map(|mesh| mesh.reduced.triangles.len()).sum::<usize>();
+        let mason = self.is_blocks().then(|| Mason::new(&self.landscape.world));
+        let count = |tile: &ViewTile| match &mason {
+            Some(mason) => 2 * self.view_blocks(mason, tile, &tiles).1.len(),
+            None => ViewMesh::new(&self.landscape, tile, &tiles).reduced.triangles.len(),
+        };
+        let triangles = stride * tiles.par_iter().skip(stride / 2).step_by(stride).map(count).sum::<usize>();
 
         let forest = ViewForest { plan: self, vantage: &vantage, detail: self.view_detail() };
         let chunks = forest.chunks();
@@ -110,8 +130,30 @@ impl Plan {
         self.water_of(eye.grown(HORIZON), lakes, rivers)
     }
 
+    /// The smooth land, its caves and its water, and all that stands on it.
+    fn add_pages(&self, maker: &PageMaker, vista: &mut Vista) -> io::Result<()> {
+        let backdrop = &mut vista.backdrop;
+        let mut lakes = Vec::new();
+        let mut caves = FixedMesh { name: "caves".into(), ..FixedMesh::default() };
+        for (number, tiles) in maker.tiles.chunks(PAGE_TILES).enumerate() {
+            let page = maker.page(number, tiles)?;
+            backdrop.meshes.push(page.mesh);
+            backdrop.materials.push(page.baked);
+            vista.blends.extend(page.blend);
+            vista.things.extend(page.things);
+            lakes.extend(page.lakes);
+            caves.append(page.caves);
+        }
+        if !caves.triangles.is_empty() {
+            backdrop.meshes.push(FixedMesh { material: backdrop.materials.len(), ..caves });
+            backdrop.materials.push(maker.caves.material()?);
+        }
+        backdrop.water = self.has_water().then(|| self.view_water(maker.vantage, &lakes)).flatten();
+        Ok(())
+    }
+
     fn vista(&self, vantage: &Vantage, textures: &[TilingTexture], progress: &Progress) -> io::Result<Vista> {
-        let tiles = lay_out(&self.landscape.terrain, vantage, self.view_detail());
+        let tiles = self.view_tiles(vantage);
         // Writing counts as a quarter of the tiles.
         progress.start(tiles.len() as u64 * 5 / 4);
         let has_vertex_colours = matches!(self.format, Format::Glb | Format::Gltf);
@@ -122,31 +164,28 @@ impl Plan {
         things.extend(forest.props());
         things.sort_by(|a, b| a.z.total_cmp(&b.z));
 
-        let maker = PageMaker {
-            look: GroundLook { plan: self, textures },
-            canopy: FarCanopy::new(self, vantage, &silhouettes, range),
-            vantage,
-            tiles: &tiles,
-            things: &things,
-            progress,
-        };
-        let mut vista = Vista {
-            backdrop: Backdrop::default(),
-            trees: self.tree_set(&Detail::ALL, style)?,
-            blends: Vec::new(),
-            things: Vec::new(),
-        };
-        let mut lakes = Vec::new();
-        for (number, tiles) in tiles.chunks(PAGE_TILES).enumerate() {
-            let page = maker.page(number, tiles)?;
-            vista.backdrop.meshes.push(page.mesh);
-            vista.backdrop.materials.push(page.baked);
-            vista.blends.extend(page.blend);
-            vista.things.extend(page.things);
-            lakes.extend(page.lakes);
+        let trees = self.tree_set(&Detail::ALL, style)?;
+        let mut vista = Vista { backdrop: Backdrop::default(), trees, blends: Vec::new(), things: Vec::new() };
+        if self.is_blocks() {
+            vista.backdrop = self.block_backdrop(&tiles, progress)?;
+            let standing = |prop: PlacedTree| {
+                let y = prop.y + self.landscape.height_at(prop.x, prop.z);
+                PlacedTree { x: prop.x - self.origin.x, y, z: prop.z - self.origin.y, ..prop }
+            };
+            vista.things = things.into_iter().map(standing).collect();
+        } else {
+            let maker = PageMaker {
+                look: GroundLook { plan: self, textures },
+                canopy: FarCanopy::new(self, vantage, &silhouettes, range),
+                caves: CaveMesher::new(self),
+                vantage,
+                tiles: &tiles,
+                things: &things,
+                progress,
+            };
+            self.add_pages(&maker, &mut vista)?;
         }
         forest.stand(&vista.things, &vista.trees, &silhouettes, &mut vista.backdrop)?;
-        vista.backdrop.water = self.has_water().then(|| self.view_water(vantage, &lakes)).flatten();
         let camera = (vantage.position - self.origin_point()).as_vec3();
         vista.backdrop.staging = Some(Staging::new(camera, vantage.rotation, &self.landscape.world));
         Ok(vista)

@@ -2,6 +2,7 @@
 
 use super::{
     canopy::FarCanopy,
+    caves::add_skirt,
     layout::ViewTile,
     mesh::{TILE_SAMPLES, ViewMesh},
 };
@@ -12,6 +13,7 @@ use crate::{
     export::{
         backdrop::{BakedMaterial, EncodedImage, FixedMesh, normal_texel},
         bake::roughness_of,
+        caves::CaveMesher,
         ground_look::{GroundLook, GroundTexel},
         kit::blender::{BlendPictures, blend_texels},
         trees::seat,
@@ -48,6 +50,7 @@ pub struct GroundPage {
     /// For a kit.
     pub blend: Option<BlendPictures>,
     pub lakes: Vec<LakePatch>,
+    pub caves: FixedMesh,
     /// Standing on the mesh, and measured from the export's origin.
     pub things: Vec<PlacedTree>,
 }
@@ -58,12 +61,14 @@ struct PageCell {
     /// Baked colour, normal and roughness; then for a kit, those of [`blend_texels`].
     pictures: Vec<Vec<[u8; 4]>>,
     lakes: Vec<LakePatch>,
+    caves: FixedMesh,
     things: Vec<PlacedTree>,
 }
 
 pub struct PageMaker<'a> {
     pub look: GroundLook<'a>,
     pub canopy: FarCanopy<'a>,
+    pub caves: CaveMesher<'a>,
     pub vantage: &'a Vantage,
     pub tiles: &'a [ViewTile],
     /// Sorted from north to south. The height of a prop is that above the ground.
@@ -74,7 +79,7 @@ pub struct PageMaker<'a> {
 impl PageMaker<'_> {
     fn cell(&self, tile: &ViewTile) -> io::Result<PageCell> {
         let plan = self.look.plan;
-        let mesh = ViewMesh::new(&plan.landscape.terrain, tile, self.tiles);
+        let mesh = ViewMesh::new(&plan.landscape, tile, self.tiles);
         self.progress.advance(1)?;
         let field = &mesh.field;
         let origin = plan.origin_point();
@@ -86,8 +91,8 @@ impl PageMaker<'_> {
 
         let normals = mesh.normals();
         let detailed: Vec<GroundTexel> = broad.iter().map(|texel| self.look.detailed(texel, field.spacing)).collect();
-        let turned =
-            detailed.iter().zip(mesh.interpolated(&normals)).map(|(ground, base)| normal_texel(ground.normal, base));
+        let bases = mesh.interpolated(&normals);
+        let turned = detailed.iter().zip(&bases).map(|(ground, &base)| normal_texel(ground.normal, base));
         let mut pictures = vec![
             detailed.iter().map(|ground| texel(ground.colour, 1.0)).collect(),
             turned.map(|normal| texel(normal, 1.0)).collect(),
@@ -99,17 +104,27 @@ impl PageMaker<'_> {
 
         let [xs, zs] = [&field.xs, &field.zs].map(|line| line.iter().copied().step_by(LAKE_STRIDE).collect::<Vec<_>>());
         let runoff = |column: usize, row: usize| &field.runoff[(row * TILE_SAMPLES + column) * LAKE_STRIDE];
+        let mut caves = FixedMesh::default();
+        let mut ground = if let Some(carved) = &mesh.carved {
+            self.caves.add(&mut caves, &carved.carving, &carved.carving.rock, Some(tile.max_error));
+            carved.ground(&mesh.reduced, &bases, plan.origin, tile)
+        } else {
+            let uvs = mesh.reduced.corners.iter().map(|&corner| glam::UVec2::from(corner).as_vec2()).collect();
+            let triangles = mesh.reduced.triangles.clone();
+            let mut plain =
+                FixedMesh { positions: mesh.positions(plan.origin), normals, uvs, triangles, ..FixedMesh::default() };
+            add_skirt(&mut plain, &plan.landscape, tile);
+            plain
+        };
+        if plan.landscape.world.surface.flat_shading {
+            ground.normals.clear();
+        }
         Ok(PageCell {
             lakes: if field.runoff.is_empty() { Vec::new() } else { lake_patches(&xs, &zs, runoff) },
             things: self.seated(tile, &mesh),
             pictures,
-            mesh: FixedMesh {
-                positions: mesh.positions(plan.origin),
-                normals: if plan.landscape.world.surface.flat_shading { Vec::new() } else { normals },
-                uvs: mesh.reduced.corners.iter().map(|&corner| glam::UVec2::from(corner).as_vec2()).collect(),
-                triangles: mesh.reduced.triangles,
-                ..FixedMesh::default()
-            },
+            mesh: ground,
+            caves,
         })
     }
 
@@ -157,22 +172,19 @@ impl PageMaker<'_> {
         let name = format!("terrain_{number}");
         let mut page = GroundPage {
             mesh: FixedMesh { name: name.clone(), material: number, ..FixedMesh::default() },
-            baked: BakedMaterial { name, colour: images.remove(0), normal, roughness, mask: None },
+            baked: BakedMaterial { name, colour: images.remove(0), normal, roughness, mask: None, repeats: false },
             blend,
             lakes: Vec::new(),
+            caves: FixedMesh::default(),
             things: Vec::new(),
         };
-        for (index, PageCell { mesh, lakes, things, .. }) in cells.into_iter().enumerate() {
+        for (index, PageCell { mut mesh, lakes, caves, things, .. }) in cells.into_iter().enumerate() {
             let corner = Vec2::new((index % CELLS_ACROSS) as f32, (index / CELLS_ACROSS) as f32) * CELL as f32
                 + RIM as f32
                 + 0.5;
-            let first = page.mesh.positions.len() as u32;
-            page.mesh.positions.extend(mesh.positions);
-            page.mesh.normals.extend(mesh.normals);
-            page.mesh
-                .uvs
-                .extend(mesh.uvs.iter().map(|sample| (corner + *sample) / Vec2::new(width as f32, height as f32)));
-            page.mesh.triangles.extend(mesh.triangles.iter().map(|triangle| triangle.map(|vertex| first + vertex)));
+            mesh.uvs.iter_mut().for_each(|uv| *uv = (corner + *uv) / Vec2::new(width as f32, height as f32));
+            page.mesh.append(mesh);
+            page.caves.append(caves);
             page.lakes.extend(lakes);
             page.things.extend(things);
         }

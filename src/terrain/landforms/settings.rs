@@ -23,13 +23,25 @@ choice! {
         Lake,
         Pad,
         Stamp,
+        Arch,
+        Undercut,
     }
 }
 
 impl LandformKind {
-    /// Whether it is level. Those come after erosion and the brushes, and the others add to the land.
+    /// Whether it is level. Those come after erosion and the brushes.
     pub fn is_level(self) -> bool {
         matches!(self, Self::Lake | Self::Pad)
+    }
+
+    /// Whether it overhangs. Those leave the heights of the land alone.
+    pub fn overhangs(self) -> bool {
+        matches!(self, Self::Arch | Self::Undercut)
+    }
+
+    /// Whether it adds to the heights of the land.
+    pub fn is_upland(self) -> bool {
+        !self.is_level() && !self.overhangs()
     }
 }
 
@@ -40,19 +52,20 @@ settings! {
         /// Whether it shapes the land.
         enabled: bool = true;
         /// An Island rises from the sea or a placed lake, a Pad is level ground to build on, and a Stamp reads a
-        /// heightmap.
+        /// heightmap. An Undercut cuts the soft beds back in any cliff within it.
         kind: LandformKind = LandformKind::Mountain;
         /// Where its centre lies, west to east.
         x: f64 = 0.0 => POSITION;
         /// Where its centre lies, north to south.
         z: f64 = 0.0 => POSITION;
-        /// How wide it is from foot to foot, or from shore to shore.
+        /// How wide it is from foot to foot, or from shore to shore. For an arch, how thick it is: at most 150 m, its
+        /// height, and half its span.
         width: f64 = 3000.0 => WIDTHS;
-        /// Its length, as a multiple of its width.
+        /// Its length, as a multiple of its width. An arch is at most 1000 m long.
         stretch: f64 = 1.0 => STRETCHES;
         /// Turns it clockwise, seen from above. At 0 its length runs from west to east.
         rotation: f64 = 0.0 => degrees(-180.0, 180.0);
-        /// How far it rises. For a crater or a lake, how deep it is.
+        /// How far it rises, and an arch at most 500 m. For a crater or a lake, how deep it is; for an undercut, at most 40 m.
         height: f32 = 900.0 => HEIGHTS;
         /// Gives it another outline and other spurs.
         seed: u32 = 0 => SEED;
@@ -87,6 +100,8 @@ impl Landform {
             LandformKind::Lake => (400.0, 1.5, 12.0, 0.8),
             LandformKind::Pad => (40.0, 1.35, 0.0, 0.55),
             LandformKind::Stamp => (2000.0, 1.0, 500.0, 0.4),
+            LandformKind::Arch => (16.0, 5.0, 50.0, 0.6),
+            LandformKind::Undercut => (220.0, 1.4, 8.0, 0.5),
         };
         Self { name: format!("{kind:?}"), kind, width, stretch, height, irregularity, ..Self::default() }
     }

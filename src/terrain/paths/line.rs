@@ -92,7 +92,7 @@ impl CentreLine {
         let width = 2.0 * f64::from(path.half_width());
         let step = match path.kind {
             PathKind::Road | PathKind::Trail => 2.0,
-            PathKind::River => (0.5 * width).max(3.0),
+            PathKind::River | PathKind::Tunnel => (0.5 * width).max(3.0),
             PathKind::Ridge => (0.08 * width).max(3.0),
         };
         let spans = Span::all(path);

@@ -21,6 +21,7 @@ choice! {
         Trail,
         River,
         Ridge,
+        Tunnel,
     }
 }
 
@@ -38,11 +39,11 @@ settings! {
         /// Whether it shapes the land.
         enabled: bool = true;
         /// A Road has wheel tracks and wide verges, and a Trail has neither. A River runs from its higher end to its
-        /// lower.
+        /// lower. A Tunnel starts level with the ground at its first point, and heads for the ground at its last.
         kind: PathKind = PathKind::Road;
-        /// The width of its surface or its water, at most 200 m; or of a ridge from foot to foot.
+        /// The width of its surface, its water or its bore, at most 200 m; or of a ridge from foot to foot.
         width: f32 = 5.0 => PATH_WIDTHS;
-        /// The steepest that a road or a trail climbs. Where the ground is steeper, it is cut and filled.
+        /// The steepest that a road, a trail or a tunnel climbs. Where the ground is steeper, a road is cut and filled.
         grade: f32 = 12.0 => range(1.0, 60.0).unit("%");
         /// The slope of the banks that are cut and filled beside it.
         bank_slope: f32 = 38.0 => degrees(10.0, 75.0);
@@ -50,6 +51,8 @@ settings! {
         colour: Colour = Colour([0.6, 0.55, 0.46]);
         /// How far a ridge rises.
         height: f32 = 200.0 => HEIGHTS;
+        /// How far a tunnel sinks between its ends, to pass under level ground.
+        dip: f32 = 0.0 => metres(0.0, 300.0).log();
         /// Gives a ridge other crags, and a river other bays.
         seed: u32 = 0 => SEED;
         /// Puts a ridge in before valleys and gullies are cut, so that it gets its own.
@@ -68,6 +71,7 @@ impl GroundPath {
             PathKind::Trail => Self { width: 1.4, grade: 28.0, colour: Colour([0.5, 0.43, 0.32]), ..road },
             PathKind::River => Self { width: 10.0, bank_slope: 28.0, ..road },
             PathKind::Ridge => Self { width: 800.0, ..road },
+            PathKind::Tunnel => Self { width: 10.0, grade: 25.0, ..road },
         }
     }
 

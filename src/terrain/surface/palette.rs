@@ -72,11 +72,16 @@ impl Palette {
             variation: surface.variation,
             snow_slope: snow.max_slope.to_radians().portable_sin(),
             sea_level: sea.surface(),
-            per_bed: 0.08 / rock.bed_thickness,
+            per_bed: Self::turns_per_metre(rock.bed_thickness),
             flat_shading: f32::from(surface.flat_shading),
             litter: 0.0,
             padding: 0.0,
         }
+    }
+
+    /// Of the grain texture, up a cliff whose beds have this thickness.
+    pub fn turns_per_metre(bed_thickness: f32) -> f32 {
+        0.08 / bed_thickness
     }
 
     pub fn with_litter(self, litter: f32) -> Self {

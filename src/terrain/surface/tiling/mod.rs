@@ -8,7 +8,7 @@ use crate::{
     bitmap::Bitmap,
     colour::texel,
     math::{extremes, saturate},
-    terrain::strokes::MATERIALS,
+    terrain::strokes::{MATERIALS, Material},
 };
 use glam::{DVec2, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
@@ -52,6 +52,10 @@ impl TilingTexture {
         let painters =
             [materials::sand, materials::grass, materials::soil, materials::scree, materials::rock, materials::snow];
         painters.into_par_iter().zip(ROUGHNESS).map(|(paint, roughness)| Self::new(&paint(), roughness)).collect()
+    }
+
+    pub fn rock() -> Self {
+        Self::new(&materials::rock(), ROUGHNESS[Material::Rock as usize])
     }
 
     fn new(swatch: &Swatch, roughness: f32) -> Self {

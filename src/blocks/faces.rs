@@ -1,0 +1,234 @@
+//! The faces of blocks that can be seen, with flat runs of like ones merged into rectangles.
+
+use super::{
+    grid::{BlockGrid, BlockRun},
+    kinds::{AIR, KindId, WATER},
+    mason::Mason,
+};
+use glam::{IVec2, IVec3, Vec3Swizzles};
+use rustc_hash::FxHashMap;
+use std::ops::Range;
+
+/// The way that a face looks out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Facing {
+    East,
+    West,
+    Up,
+    Down,
+    South,
+    North,
+}
+
+impl Facing {
+    pub const ALL: [Self; 6] = [Self::East, Self::West, Self::Up, Self::Down, Self::South, Self::North];
+    pub const SIDES: [Self; 4] = [Self::West, Self::North, Self::East, Self::South];
+
+    pub fn normal(self) -> IVec3 {
+        [IVec3::X, IVec3::NEG_X, IVec3::Y, IVec3::NEG_Y, IVec3::Z, IVec3::NEG_Z][self as usize]
+    }
+
+    /// Rightward and upward, seen from outside. `blocks.wgsl` has the same rule.
+    pub fn axes(self) -> [IVec3; 2] {
+        let up = if self.is_side() { IVec3::Y } else { IVec3::NEG_Z * self.normal().y };
+        [up.cross(self.normal()), up]
+    }
+
+    pub fn is_side(self) -> bool {
+        self.normal().y == 0
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FaceLook {
+    pub kind: KindId,
+    /// That of the air or the water before it.
+    pub light: u8,
+    /// The level over that water.
+    pub flood: Option<i32>,
+}
+
+/// One side of a box of blocks.
+#[derive(Clone, Copy, Debug)]
+pub struct BlockFace {
+    pub facing: Facing,
+    /// The box, in its grid's columns and levels.
+    pub min: IVec3,
+    pub max: IVec3,
+    pub look: FaceLook,
+}
+
+impl BlockFace {
+    /// Bottom left, bottom right, top left and top right.
+    pub fn corners(&self) -> [IVec3; 4] {
+        let [right, up] = self.facing.axes();
+        let corner = |across: i32, upward: i32| {
+            let toward = self.facing.normal() + right * across + up * upward;
+            IVec3::select(toward.cmpgt(IVec3::ZERO), self.max, self.min)
+        };
+        [corner(-1, -1), corner(1, -1), corner(-1, 1), corner(1, 1)]
+    }
+}
+
+/// Finds the faces of a rectangle of a grid's columns.
+pub struct FaceFinder<'a> {
+    pub mason: &'a Mason,
+    pub grid: &'a BlockGrid,
+    pub min: IVec2,
+    pub max: IVec2,
+    /// For the viewport: light and water tell faces apart, and water has no top, since its bed shows it.
+    pub is_lit: bool,
+}
+
+/// The faces of one line of columns, each joined to its like in the column before.
+#[derive(Default)]
+struct Strips {
+    before: Vec<usize>,
+    here: Vec<usize>,
+}
+
+impl Strips {
+    fn add(&mut self, faces: &mut Vec<BlockFace>, face: BlockFace) {
+        let is_like = |&other: &usize| {
+            (faces[other].min.y, faces[other].max.y, faces[other].look) == (face.min.y, face.max.y, face.look)
+        };
+        let number = self.before.iter().copied().find(is_like).unwrap_or(faces.len());
+        match faces.get_mut(number) {
+            Some(like) => like.max = face.max,
+            None => faces.push(face),
+        }
+        self.here.push(number);
+    }
+
+    fn step(&mut self) {
+        std::mem::swap(&mut self.before, &mut self.here);
+        self.here.clear();
+    }
+}
+
+fn shows(own: BlockRun, other: BlockRun) -> bool {
+    !other.is_opaque() && own.kind != AIR && own.kind != other.kind
+}
+
+impl<'a> FaceFinder<'a> {
+    pub fn whole(mason: &'a Mason, grid: &'a BlockGrid) -> Self {
+        Self { mason, grid, min: IVec2::ZERO, max: grid.counts, is_lit: false }
+    }
+
+    fn look(&self, kind: KindId, before: BlockRun) -> FaceLook {
+        let flood = (self.is_lit && before.kind == WATER).then_some(before.top);
+        FaceLook { kind, light: if self.is_lit { before.light } else { 0 }, flood }
+    }
+
+    /// Calls `visit` with each range of levels over which neither a column nor its neighbour changes.
+    fn compare(&self, column: IVec2, facing: Facing, mut visit: impl FnMut(Range<i32>, BlockRun, BlockRun)) {
+        let [mut own, mut other] = [column, column + facing.normal().xz()].map(|column| self.grid.runs(column));
+        let mut bottom = i32::MIN;
+        while own.len() > 1 {
+            let top = own[0].top.min(other[0].top);
+            visit(bottom..top, own[0], other[0]);
+            own = &own[usize::from(own[0].top == top)..];
+            other = &other[usize::from(other[0].top == top)..];
+            bottom = top;
+        }
+    }
+
+    /// Each line of columns that the faces of `facing` are merged along.
+    fn lines(&self, facing: Facing) -> impl DoubleEndedIterator<Item = impl Iterator<Item = IVec2>> {
+        let along = usize::from(facing.normal().x != 0);
+        let (min, max) = (self.min, self.max);
+        let column = move |line: i32, at: i32| if along == 0 { IVec2::new(at, line) } else { IVec2::new(line, at) };
+        (min[1 - along]..max[1 - along]).map(move |line| (min[along]..max[along]).map(move |at| column(line, at)))
+    }
+
+    /// Adds all that look one way.
+    pub fn add_faces(&self, facing: Facing, faces: &mut Vec<BlockFace>) {
+        let first = faces.len();
+        let mut strips = Strips::default();
+        for line in self.lines(facing) {
+            strips.before.clear();
+            for column in line {
+                let mut add = |levels: Range<i32>, own: BlockRun, before: BlockRun| {
+                    self.mason.each_bed(self.grid.lattice, levels, own.kind, |levels, kind| {
+                        strips.add(faces, face_of(facing, column, levels, self.look(kind, before)));
+                    });
+                };
+                if facing.is_side() {
+                    self.compare(column, facing, |levels, own, other| {
+                        if shows(own, other) {
+                            add(levels, own, other);
+                        }
+                    });
+                } else {
+                    for &[lower, upper] in self.grid.runs(column).array_windows() {
+                        let (own, other, level) = if facing == Facing::Up {
+                            (lower, upper, lower.top - 1)
+                        } else {
+                            (upper, lower, lower.top)
+                        };
+                        if shows(own, other) && !(self.is_lit && own.kind == WATER) {
+                            add(level..level + 1, own, other);
+                        }
+                    }
+                }
+                strips.step();
+            }
+        }
+        if !facing.is_side() {
+            merge_rows(faces, first);
+        }
+    }
+
+    /// Adds what the next rectangle hides of one side, down to the level `bottom`.
+    pub fn add_wall(&self, facing: Facing, bottom: i32, faces: &mut Vec<BlockFace>) {
+        let mut lines = self.lines(facing);
+        let line = if facing.normal().element_sum() > 0 { lines.next_back() } else { lines.next() };
+        let mut strips = Strips::default();
+        for column in line.into_iter().flatten() {
+            let mut hidden: Option<BlockFace> = None;
+            let water = self.grid.runs(column).iter().rev().nth(1).filter(|run| run.kind == WATER);
+            let before = water.copied().unwrap_or(BlockRun::SKY);
+            self.compare(column, facing, |levels, own, other| {
+                if !own.is_opaque() || !other.is_opaque() || levels.end <= bottom {
+                    return;
+                }
+                let face = face_of(facing, column, levels.start.max(bottom)..levels.end, self.look(own.kind, before));
+                match &mut hidden {
+                    Some(last) if (last.max.y, last.look) == (face.min.y, face.look) => last.max.y = face.max.y,
+                    _ => hidden.replace(face).into_iter().for_each(|last| strips.add(faces, last)),
+                }
+            });
+            hidden.into_iter().for_each(|last| strips.add(faces, last));
+            strips.step();
+        }
+    }
+
+    pub fn all_faces(&self) -> Vec<BlockFace> {
+        let mut faces = Vec::new();
+        Facing::ALL.into_iter().for_each(|facing| self.add_faces(facing, &mut faces));
+        faces
+    }
+}
+
+fn face_of(facing: Facing, column: IVec2, levels: Range<i32>, look: FaceLook) -> BlockFace {
+    let min = IVec3::new(column.x, levels.start, column.y);
+    BlockFace { facing, min, max: (min + 1).with_y(levels.end), look }
+}
+
+/// Joins each of the level strips from `first` on to its like in the row before.
+fn merge_rows(faces: &mut Vec<BlockFace>, first: usize) {
+    let mut latest = FxHashMap::with_capacity_and_hasher(faces.len() - first, Default::default());
+    let mut kept = first;
+    for number in first..faces.len() {
+        let strip = faces[number];
+        let like = latest.entry((strip.min.x, strip.max.x, strip.min.y, strip.look)).or_insert(kept);
+        if *like < kept && faces[*like].max.z == strip.min.z {
+            faces[*like].max.z = strip.max.z;
+        } else {
+            *like = kept;
+            faces[kept] = strip;
+            kept += 1;
+        }
+    }
+    faces.truncate(kept);
+}

@@ -1,0 +1,9 @@
+//! The world as blocks: the same land, caves and tree cells, kept as runs of equal blocks in each column.
+
+pub mod faces;
+pub mod grid;
+pub mod kinds;
+pub mod mason;
+#[cfg(test)]
+mod tests;
+mod trees;

@@ -1,0 +1,74 @@
+//! In a cave or under an arch, the camera slides along the rock. Only the open ground lifts it.
+
+use crate::{
+    World,
+    terrain::solid::volume::Room,
+    world::eye::{HEAD_GAP, has_headroom, height_in},
+};
+use glam::DVec3;
+
+/// A move is followed in steps of this many metres, and in no more than this many.
+const STRIDE: f64 = 0.4;
+const MOST_STRIDES: f64 = 400.0;
+
+/// The camera steps onto a floor that is at least this many metres under it.
+const LEAST_DROP: f64 = 0.3;
+
+/// It keeps this many metres from a wall. Any nearer, and the edge of its picture would be inside the rock.
+const WALL_GAP: f64 = 0.7;
+
+/// Where a move ends, and the room there. `room_at` gives the room that a point is in, or else the next above it.
+pub fn slide(from: DVec3, to: DVec3, world: &World, room_at: impl Fn(DVec3) -> Option<Room>) -> Option<(DVec3, Room)> {
+    let strides = (from.distance(to) / STRIDE).ceil().clamp(1.0, MOST_STRIDES);
+    let stride = (to - from) / strides;
+    let (mut at, mut room) = (from, room_at(from)?);
+    let mut is_free = room.is_open();
+    for _ in 0..strides as usize {
+        let is_passable = |room: Room| has_headroom(room) && f64::from(room.floor) < at.y - LEAST_DROP;
+        let walls_near = |place: DVec3| {
+            let sides = [DVec3::X, DVec3::NEG_X, DVec3::Z, DVec3::NEG_Z];
+            let beside = sides.map(|side| room_at(place + side * WALL_GAP - DVec3::Y * f64::from(HEAD_GAP)));
+            beside.into_iter().flatten().filter(|&room| !is_passable(room)).count()
+        };
+        let enter = |shift: DVec3| {
+            let next = room_at(at + shift)?;
+            let is_outside = room.is_open() && next.is_open();
+            (is_outside || (is_passable(next) && walls_near(at + shift) <= walls_near(at))).then_some((shift, next))
+        };
+        let level = stride.with_y(0.0);
+        let tries = [level, level.with_z(0.0), level.with_x(0.0)];
+        let (shift, next) = tries.into_iter().find_map(enter).unwrap_or((DVec3::ZERO, room));
+        is_free &= shift == level && next.is_open();
+        room = next;
+        at = (at + shift).with_y(height_in(room, at.y + stride.y, world));
+    }
+    Some((if is_free { to } else { at }, room))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A cliff 50 m high east of x = 0, with a cave 6 m high and 8 m wide that goes 30 m in.
+    fn room_at(point: DVec3) -> Option<Room> {
+        let is_in_cave = point.x < 30.0 && point.z.abs() < 4.0 && point.y < 6.0;
+        Some(match point.x > 0.0 {
+            true if is_in_cave => Room { floor: 0.0, ceiling: 6.0 },
+            true => Room::open(50.0),
+            false => Room::open(0.0),
+        })
+    }
+
+    #[test]
+    fn the_camera_enters_by_the_mouth_and_no_speed_takes_it_through_rock() {
+        let world = World::default();
+        let go = |from: [f64; 3], to: [f64; 3]| slide(from.into(), to.into(), &world, room_at).unwrap();
+        let (inside, room) = go([-10.0, 2.0, 0.0], [90.0, 2.0, 0.0]);
+        assert!((28.8..29.3).contains(&inside.x) && inside.y == 2.0 && room.ceiling == 6.0, "{inside}");
+        let (along_wall, _) = go([5.0, 2.0, 0.0], [25.0, 40.0, 20.0]);
+        assert!(along_wall.x > 24.9 && along_wall.y == 5.5 && (2.8..3.3).contains(&along_wall.z), "{along_wall}");
+        assert_eq!(go([20.0, 2.0, 0.0], [20.0, -30.0, 0.0]).0.y, 1.7);
+        assert_eq!(go([20.0, 60.0, 0.0], [20.0, 3.0, 0.0]).1, Room::open(50.0));
+        assert_eq!(go([-10.0, 2.0, 9.0], [10.0, 2.0, 9.0]), ([10.0, 2.0, 9.0].into(), Room::open(50.0)));
+    }
+}

@@ -1,0 +1,139 @@
+//! A tile as blocks. The further off it is, the larger they are.
+
+use super::{quadtree::TileId, shown::Prepared, tile_hollows::Quarters, tile_rooms::TileRooms};
+use crate::{
+    blocks::{
+        faces::{BlockFace, FaceFinder, Facing},
+        grid::BlockLattice,
+        kinds::{BlockKind, Stuff},
+        mason::{BlockOrder, Mason},
+    },
+    colour::byte,
+    terrain::Terrain,
+};
+use glam::IVec2;
+
+/// The most faces that a tile draws. The densest forest of the smallest blocks has less than half as many.
+pub const MAX_FACES: usize = 400_000;
+
+/// The tiles of the first two levels have at least this many blocks along a side, whatever the quality.
+const NEAR_CELLS: usize = 64;
+
+/// The walls around each quarter reach this many blocks below all else.
+const SKIRT: i32 = 3;
+
+/// Added to the pattern of those walls.
+const HIDDEN: u8 = 128;
+
+/// Where a face has no water before it.
+const DRY: f32 = -1e6;
+
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct BlockVertex {
+    /// The column, the row, the facing and the pattern.
+    place: [u8; 4],
+    /// Its height, and that of any water before it.
+    heights: [f32; 2],
+    /// With the root of the daylight.
+    colour: [u8; 4],
+}
+
+/// As `blocks.wgsl` numbers them.
+fn pattern(kind: &BlockKind) -> u8 {
+    match kind.stuff {
+        _ if kind.has_fringe() => 1,
+        _ if kind.has_flecks() => 7,
+        Stuff::Wood(_) => 2,
+        Stuff::Leaves(_) => 3,
+        Stuff::Water => 4,
+        Stuff::Stone | Stuff::Strata => 5,
+        Stuff::Sand | Stuff::Snow | Stuff::Turf => 6,
+        _ => 0,
+    }
+}
+
+pub struct TileBlocks {
+    /// Four for each face.
+    pub vertices: wgpu::Buffer,
+    /// The faces of each [`Facing`].
+    pub faces: [Quarters; 6],
+    pub lattice: BlockLattice,
+    /// For each column, with a ring around them: the level over its ground, for shading its corners, and its shoal.
+    pub tops: wgpu::TextureView,
+    /// Whether any face is under water.
+    pub is_wet: bool,
+    /// The lowest and the highest that it reaches.
+    pub range: (f32, f32),
+    pub rooms: Option<TileRooms>,
+    pub bytes: usize,
+}
+
+impl TileBlocks {
+    /// A draft has no more than `draft_cells` along a side.
+    pub fn build(
+        prepared: &Prepared,
+        mason: &Mason,
+        terrain: &Terrain,
+        id: TileId,
+        draft_cells: Option<usize>,
+    ) -> Self {
+        let cells = draft_cells.unwrap_or(match id.level {
+            0 => usize::MAX,
+            1 => NEAR_CELLS,
+            _ => prepared.quality.budget().quads,
+        });
+        let size = mason.lattice.size.max(id.side() as f32 / cells as f32);
+        let order = BlockOrder { area: id.area(), size, with_trees: true, with_water: true, with_gloom: true };
+        let grid = mason.lay(&prepared.landscape, terrain, order);
+        let levels = grid.levels();
+        // A finer neighbour may have caves that this one is too coarse for.
+        let caves = Some(&prepared.landscape.world.caves).filter(|caves| caves.enabled && size < 2.0 * caves.width);
+        let bottom = levels.start - SKIRT - caves.map_or(0, |caves| (caves.depth / size) as i32);
+
+        let mut found = Vec::new();
+        let mut marks = Vec::new();
+        let faces = Facing::ALL.map(|facing| {
+            let mut starts = [found.len().min(MAX_FACES) as u32; 5];
+            for (quarter, end) in (0..).zip(&mut starts[1..]) {
+                let min = IVec2::new(quarter % 2, quarter / 2) * grid.counts / 2;
+                let finder = FaceFinder { mason, grid: &grid, min, max: min + grid.counts / 2, is_lit: true };
+                finder.add_faces(facing, &mut found);
+                marks.resize(found.len(), 0);
+                if facing.is_side() {
+                    finder.add_wall(facing, bottom, &mut found);
+                    marks.resize(found.len(), HIDDEN);
+                }
+                *end = found.len().min(MAX_FACES) as u32;
+            }
+            Quarters(starts)
+        });
+        let corners = |(face, mark): (&BlockFace, u8)| {
+            let kind = &mason.kinds[face.look.kind];
+            let [red, green, blue] = kind.colour.to_array().map(byte);
+            let flood = face.look.flood.map_or(DRY, |level| grid.lattice.height(level));
+            face.corners().map(|corner| BlockVertex {
+                place: [corner.x as u8, corner.z as u8, face.facing as u8, pattern(kind) + mark],
+                heights: [grid.lattice.height(corner.y), flood],
+                colour: [red, green, blue, face.look.light],
+            })
+        };
+        let vertices: Vec<_> = found.iter().zip(marks).map(corners).collect();
+        let rooms = (id.level == 0).then(|| TileRooms::of_blocks(&grid, &mason.kinds));
+        let ringed = (-1..=grid.counts.y).flat_map(|z| (-1..=grid.counts.x).map(move |x| IVec2::new(x, z)));
+        let tops: Vec<_> = ringed
+            .zip(&grid.shoals)
+            .map(|(column, &shoal)| [grid.ground_level(column, &mason.kinds) as f32, shoal])
+            .collect();
+        Self {
+            tops: prepared.gpu.square(&tops, wgpu::TextureFormat::Rg32Float),
+            vertices: prepared.gpu.buffer(&vertices, wgpu::BufferUsages::VERTEX),
+            bytes: size_of_val(&vertices[..]) + size_of_val(&tops[..]) + rooms.as_ref().map_or(0, TileRooms::bytes),
+            range: (grid.lattice.height(levels.start), grid.lattice.height(levels.end)),
+            lattice: grid.lattice,
+            is_wet: found.iter().any(|face| face.look.flood.is_some()),
+            faces,
+            rooms,
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! The mesh of a tile that a cave or an arch touches.
+
+use super::{quadtree::TileId, shown::Prepared, tile_rooms::TileRooms};
+use crate::{
+    colour::byte,
+    math::{lerp, saturate},
+    terrain::{
+        Terrain,
+        area::axis,
+        field::height_in_quad,
+        solid::{
+            carving::{CARVING_RING, CarvedVertex, Carving},
+            gloom::Gloom,
+            walls::{BorderLine, WallCorner, wall},
+        },
+    },
+};
+use glam::{DVec2, Vec2};
+use std::ops::Range;
+
+/// What is this many steps above or below the ground no longer moves with it when the tile turns into its parent.
+const MORPH_REACH: f32 = 4.0;
+
+/// The walls around each quarter reach this share of the tile's side below all else.
+const SKIRT: f32 = 0.04;
+
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct HollowVertex {
+    /// The column and the row, then its height and that for the parent's mesh.
+    place: [f32; 4],
+    /// With its share of rock.
+    normal: [i8; 4],
+    /// The root of the daylight.
+    light: [u8; 4],
+}
+
+/// Where each quarter's indices start, and where the last end.
+#[derive(Clone, Copy)]
+pub struct Quarters(pub [u32; 5]);
+
+impl Quarters {
+    /// Of one quarter, or of all.
+    pub fn range(&self, quarter: Option<usize>) -> Range<u32> {
+        quarter.map_or(self.0[0]..self.0[4], |quarter| self.0[quarter]..self.0[quarter + 1])
+    }
+}
+
+pub struct TileHollows {
+    pub vertices: wgpu::Buffer,
+    pub indices: wgpu::Buffer,
+    /// The cells that are left of the height field. They count the vertices of the grid that all tiles share.
+    pub plain: Quarters,
+    /// The ground around the holes, and the walls that hide cracks.
+    pub rims: Quarters,
+    pub rock: Quarters,
+    /// The lowest and the highest that it reaches.
+    pub range: (f32, f32),
+    /// For each vertex of the height field: whether its ground is gone, or is bare rock.
+    pub holes: Vec<bool>,
+    pub rooms: Option<TileRooms>,
+    pub bytes: usize,
+}
+
+/// The triangles of each quarter.
+type Quartered = [Vec<[u32; 3]>; 4];
+
+impl TileHollows {
+    /// `heights` are those of the tile's own mesh, with its parent's. None if there is only ground.
+    pub fn build(
+        prepared: &Prepared,
+        terrain: &Terrain,
+        id: TileId,
+        quads: usize,
+        heights: &[[f32; 2]],
+    ) -> Option<Self> {
+        let solid = prepared.landscape.solid.as_ref()?;
+        let spacing = id.side() / quads as f64;
+        let corner = id.area().min;
+        let first = corner - CARVING_RING as f64 * spacing;
+        let axes = [first.x, first.y].map(|first| axis(first, spacing, quads + 1 + 2 * CARVING_RING));
+        let carving = Carving::new(solid, terrain, axes, spacing as f32)?;
+        let gloom = match spacing as f32 {
+            _ if carving.rock.is_empty() => None,
+            Gloom::FAR_STEP.. => Some(Gloom::within(&carving.volume, first)),
+            spacing => Gloom::new(solid, terrain, id.area(), spacing),
+        };
+
+        let vertex = |vertex: &CarvedVertex| {
+            let place = vertex.place();
+            let lit = gloom.as_ref().filter(|_| vertex.rock > 0.0);
+            let daylight = lit.map_or(1.0, |gloom| gloom.daylight(carving.point(vertex), vertex.y, vertex.normal));
+            HollowVertex {
+                place: [place.x, place.y, vertex.y, height_for_parent(vertex, heights, quads, spacing as f32)],
+                normal: vertex.normal.extend(vertex.rock).to_array().map(|part| (part * 127.0) as i8),
+                light: [byte(lerp(1.0, daylight, vertex.rock).sqrt()); 4],
+            }
+        };
+        let mut vertices: Vec<_> = carving.vertices.iter().map(vertex).collect();
+        let plain = plain_cells(&carving, quads);
+        let [mut rims, rock] = [&carving.ground, &carving.rock].map(|triangles| quartered(triangles, &carving, quads));
+        let (low, high) = carving.volume.span;
+        let bottom = heights.iter().fold(low, |low, [own, _]| low.min(*own)) - SKIRT * id.side() as f32;
+        for quarter in 0..4 {
+            let half = quads / 2;
+            let first = [quarter % 2 * half, quarter / 2 * half];
+            let place = |vertex: u32| carving.vertices[vertex as usize].in_lattice();
+            let lines = BorderLine::around(first, first.map(|first| first + half));
+            let is_outermost = |triangle: &&[u32; 3]| {
+                triangle.iter().any(|&vertex| lines.iter().any(|line| place(vertex)[line.axis] == line.at))
+            };
+            let all = [&plain, &rims, &rock].into_iter().flat_map(|triangles| &triangles[quarter]);
+            let outermost: Vec<_> = all.filter(is_outermost).copied().collect();
+            for face in lines.into_iter().flat_map(|line| wall(outermost.iter(), place, line, bottom)) {
+                rims[quarter].push(face.map(|corner| match corner {
+                    WallCorner::Vertex(vertex) => vertex,
+                    WallCorner::Foot(vertex) => {
+                        let above = vertices[vertex as usize];
+                        vertices
+                            .push(HollowVertex { place: [above.place[0], above.place[1], bottom, bottom], ..above });
+                        vertices.len() as u32 - 1
+                    }
+                }));
+            }
+        }
+
+        let mut indices = Vec::new();
+        let [plain, rims, rock] = [plain, rims, rock].map(|quarters| {
+            let mut starts = [indices.len() as u32; 5];
+            for (triangles, end) in quarters.iter().zip(&mut starts[1..]) {
+                indices.extend(triangles.as_flattened());
+                *end = indices.len() as u32;
+            }
+            Quarters(starts)
+        });
+        let rooms = (id.level == 0).then(|| TileRooms::of_carving(&carving, corner, spacing));
+        Some(Self {
+            vertices: prepared.gpu.buffer(&vertices, wgpu::BufferUsages::VERTEX),
+            indices: prepared.gpu.buffer::<u32>(&indices, wgpu::BufferUsages::INDEX),
+            bytes: size_of_val(&vertices[..]) + 4 * indices.len() + rooms.as_ref().map_or(0, TileRooms::bytes),
+            holes: carving.vertices[..heights.len()].iter().map(|sample| sample.rock > 0.5).collect(),
+            range: (low, high),
+            plain,
+            rims,
+            rock,
+            rooms,
+        })
+    }
+
+    /// Whether the ground is gone at any corner of the quad under a place, which runs from 0 to 1 across the tile.
+    pub fn has_hole_at(&self, place: DVec2) -> bool {
+        let side = self.holes.len().isqrt();
+        let place = place * (side - 1) as f64;
+        let [first, last] = [place.floor(), place.ceil()].map(|end| end.as_usizevec2());
+        [first.y, last.y].iter().any(|row| self.holes[row * side + first.x] || self.holes[row * side + last.x])
+    }
+}
+
+fn height_for_parent(vertex: &CarvedVertex, heights: &[[f32; 2]], quads: usize, spacing: f32) -> f32 {
+    let side = quads + 1;
+    let [column, row] = vertex.cell.map(|part| part as usize);
+    if vertex.site == 0 {
+        return heights[row * side + column][1];
+    }
+    let corners = [(0, 0), (1, 0), (0, 1), (1, 1)]
+        .map(|(east, south)| heights[(row + south).min(quads) * side + (column + east).min(quads)]);
+    let [own, parent] =
+        [0, 1].map(|which| height_in_quad(corners.map(|both| both[which]), vertex.offset.x, vertex.offset.y));
+    vertex.y + (parent - own) * saturate(1.0 - (vertex.y - own).abs() / (MORPH_REACH * spacing))
+}
+
+fn quarter_at(place: Vec2, quads: usize) -> usize {
+    let [east, south] = place.to_array().map(|along| usize::from(along > (quads / 2) as f32));
+    2 * south + east
+}
+
+fn quartered(triangles: &[[u32; 3]], carving: &Carving, quads: usize) -> Quartered {
+    let mut quarters = Quartered::default();
+    for &triangle in triangles {
+        let [a, b, c] = triangle.map(|vertex| carving.vertices[vertex as usize].place());
+        quarters[quarter_at(a.max(b).max(c), quads)].push(triangle);
+    }
+    quarters
+}
+
+fn plain_cells(carving: &Carving, quads: usize) -> Quartered {
+    let mut quarters = Quartered::default();
+    let south = quads as u32 + 1;
+    for cell in (0..quads).flat_map(|row| (0..quads).map(move |column| [column, row])) {
+        if !carving.is_replaced(cell) {
+            let at = cell[1] as u32 * south + cell[0] as u32;
+            let quarter = quarter_at(Vec2::new(cell[0] as f32, cell[1] as f32) + 0.5, quads);
+            quarters[quarter].extend([[at, at + south, at + 1], [at + 1, at + south, at + south + 1]]);
+        }
+    }
+    quarters
+}

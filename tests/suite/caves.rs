@@ -1,0 +1,154 @@
+//! Caves, arches and undercuts in exports.
+
+use crate::{
+    glb::Glb,
+    place::{Place, number},
+};
+use glam::Vec3;
+use std::collections::HashMap;
+use timberline::{Landscape, World};
+
+const CAVES: &str = "export --preset caves --no-trees --texture-size 16 --origin world --force";
+
+/// The edges that have no like one running the other way.
+pub fn open_edges(faces: &[[Vec3; 3]]) -> Vec<[Vec3; 2]> {
+    let bits = |corner: Vec3| (corner + 0.0).to_array().map(f32::to_bits);
+    let mut sums = HashMap::new();
+    for [from, to] in faces.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]) {
+        let way = if bits(from) < bits(to) { 1 } else { -1 };
+        sums.entry([bits(from).min(bits(to)), bits(from).max(bits(to))]).or_insert((0, [from, to])).0 += way;
+    }
+    sums.into_values().filter(|(sum, _)| *sum != 0).map(|(_, ends)| ends).collect()
+}
+
+fn assert_open_only_on_rim(faces: &[[Vec3; 3]], east: f32, what: &str) {
+    for [from, to] in open_edges(faces) {
+        let is_on_rim =
+            (from.x == to.x && [0.0, east].contains(&from.x)) || (from.z == to.z && [0.0, 512.0].contains(&from.z));
+        assert!(is_on_rim, "{what}: {from} {to}");
+    }
+}
+
+#[test]
+fn the_preset_has_a_mouth_in_its_first_chunk_and_an_arch_in_its_view() {
+    let landscape = Landscape::new(&World::preset("caves").unwrap()).unwrap();
+    let is_roofed =
+        |x: f64, z: f64| !landscape.is_solid(x, 6.0, z) && (8..80).any(|y| landscape.is_solid(x, y as f32, z));
+    assert!(is_roofed(328.0, 360.0) && is_roofed(172.0, 296.0) && !is_roofed(300.0, 402.0));
+    assert!(landscape.height_at(172.0, 296.0) < 6.0);
+}
+
+#[test]
+fn ground_and_caves_of_separate_exports_are_one_surface() {
+    let place = Place::new();
+    for flags in ["--resolution 128", "--resolution 200 --max-error 0.5"] {
+        let faces = |chunk: u32| {
+            place.run(&format!("{CAVES} {flags} --chunk {chunk},0 -o a.glb"));
+            let glb = Glb::read(&place, "a.glb");
+            assert!(glb.faces("caves").len() > 3000, "{flags}");
+            [glb.faces("terrain"), glb.faces("caves")].concat()
+        };
+        assert_open_only_on_rim(&[faces(0), faces(1)].concat(), 1024.0, flags);
+    }
+}
+
+#[test]
+fn an_obj_holds_the_same_surface_with_its_own_material() {
+    let place = Place::new();
+    place.run(&format!("{CAVES} --resolution 128 -o a.obj"));
+    let obj = place.obj("a.obj");
+    let corner = |vertex: usize| Vec3::from(obj.positions[vertex].map(|part| part as f32));
+    let faces: Vec<_> = obj.faces.iter().map(|face| [0, 1, 2].map(|end| corner(face[end]))).collect();
+    assert_open_only_on_rim(&faces, 512.0, "OBJ");
+    assert!(
+        place.text("a.obj").contains("o caves_0_0\nusemtl caves") && place.text("a.mtl").contains("a_caves.normal.png")
+    );
+}
+
+#[test]
+fn a_heightmap_with_its_mask_and_its_cave_mesh_is_whole() {
+    let place = Place::new();
+    assert!(
+        place.run(&format!("{CAVES} --resolution 128 -o a.r16").replace("--texture-size 16", "")).contains("a_holes")
+    );
+    let mask = place.picture("a_holes.png");
+    let landscape = Landscape::new(&World::preset("caves").unwrap()).unwrap();
+    let mut faces = Glb::read(&place, "a_caves.glb").faces("caves");
+    let mut taken = 0;
+    for (x, z) in (0..128).flat_map(|z| (0..128).map(move |x| (x, z))) {
+        let samples = [(x, z), (x + 1, z), (x, z + 1), (x + 1, z + 1)];
+        if samples.iter().any(|&(x, z)| mask.at(x, z) == [255]) {
+            taken += 1;
+            continue;
+        }
+        let [a, b, c, d] = samples.map(|(x, z)| {
+            Vec3::new(4.0 * x as f32, landscape.height_at(4.0 * x as f64, 4.0 * z as f64), 4.0 * z as f32)
+        });
+        faces.extend([[a, c, b], [b, c, d]]);
+    }
+    assert!(mask.size == [129; 2] && (100..4000).contains(&taken), "{taken}");
+    assert_open_only_on_rim(&faces, 512.0, "mask");
+
+    // Where there are none, the mesh of an earlier export must not stay.
+    place.run("export --preset caves --set caves.enabled=false --chunk 9,9 --resolution 64 --force -o a.r16");
+    assert!(!place.path("a_caves.glb").exists() && place.picture("a_holes.png").bytes.iter().all(|&level| level == 0));
+    place.run("export --preset flat --resolution 8 -o plain.r16");
+    assert!(!place.path("plain_holes.png").exists());
+}
+
+#[test]
+fn each_engines_kit_names_the_mask_and_the_mesh() {
+    let place = Place::new();
+    for (engine, mesh) in [("unity", "obj"), ("godot", "glb"), ("unreal", "glb")] {
+        place.run(&format!("export --preset caves --resolution 128 --no-trees --for {engine} -o {engine}"));
+        let tile = &place.json(&format!("{engine}_kit/kit.json"))["tiles"][0];
+        for (key, file) in [("holes", format!("{engine}_holes.png")), ("caves", format!("{engine}_caves.{mesh}"))] {
+            assert!(tile[key] == format!("../{file}") && place.path(&file).exists(), "{file}");
+        }
+    }
+    // The arch stands in the west of the chunk. Unity mirrors an OBJ along X, so there it is turned half around.
+    let over_the_sea = |[x, y, z]: &[f64; 3]| *y > 40.0 && (x - 84.0).abs() < 8.0 && (z + 40.0).abs() < 8.0;
+    assert!(place.obj("unity_caves.obj").positions.iter().any(over_the_sea));
+}
+
+#[test]
+fn a_lattice_that_is_too_coarse_for_caves_says_so() {
+    let place = Place::new();
+    assert!(place.run(&format!("{CAVES} --resolution 16 -o a.glb")).contains("too small for steps of 32.0 m"));
+    assert!(Glb::read(&place, "a.glb").nodes("caves").is_empty());
+}
+
+#[test]
+fn a_scene_has_the_cave_that_its_camera_is_in() {
+    let place = Place::new();
+    place.run("export --preset caves --scene --detail 0.1 --no-kit --no-trees --origin world --camera 328,6,350 --look-at 300,6,400 -o a.glb");
+    let glb = Glb::read(&place, "a.glb");
+    let camera = Vec3::from(glb.nodes("camera")[0].transform().decomposed().0);
+    assert_eq!(camera, Vec3::new(328.0, 6.0, 350.0));
+    let near: Vec<_> = glb.faces("caves").into_iter().filter(|face| face[0].distance(camera) < 16.0).collect();
+    assert!(near.iter().any(|face| face[0].y > 12.0) && near.iter().any(|face| face[0].y < 2.0));
+}
+
+#[test]
+#[ignore = "needs the readers that scripts/test installs"]
+fn other_readers_find_a_closed_stl_valid_meshes_and_terrain3ds_holes() {
+    let place = Place::new();
+    for flags in ["--resolution 150", "--resolution 300 --chunks 2x1 --max-error 0.5", "--resolution 128 --chunk 3,-2"]
+    {
+        place.run(&format!("export --preset caves {flags} --force -o a.stl"));
+        let solid = place.ask_reader("a.stl", &[]);
+        assert!(solid["solid"] == true && solid["euler"] != 2, "{flags}: {solid}");
+    }
+    for file in ["a.glb", "a.usdz"] {
+        place.run(&format!("{CAVES} --resolution 128 -o {file}"));
+    }
+    let issues = place.ask_reader("a.glb", &[]);
+    assert!(issues["numErrors"] == 0 && issues["numWarnings"] == 0, "{issues}");
+    assert_eq!(place.ask_reader("a.usdz", &[])["faults"], serde_json::json!([]));
+
+    place.run("export --preset caves --resolution 256 --no-trees --for godot -o g");
+    let controls = place.ask_reader("g_control.exr", &[]);
+    let is_hole = |texel: &serde_json::Value| (number(&texel[0]) as f32).to_bits() & 4 != 0;
+    let of_mask = place.picture("g_holes.png").bytes.into_iter().map(|level| level == 255);
+    assert!(controls["rgb"].as_array().unwrap().iter().map(is_hole).eq(of_mask));
+}
