@@ -1,5 +1,5 @@
 //! `cargo bench` prints each speed beside its peer's, from the same run, and says which targets are missed.
-//! `cargo bench -- WORD` runs one group: land, drainage, strokes, placed, trees, files, import, view, valleys, cabin, scenes or scale.
+//! `cargo bench -- WORD` runs one group: land, drainage, strokes, placed, trees, files, import, view, valleys, cabin, solid, scenes or scale.
 
 #![allow(clippy::unwrap_used, clippy::disallowed_methods)]
 
@@ -9,6 +9,8 @@ mod import;
 mod land;
 mod placed;
 mod scenes;
+#[cfg(feature = "render")]
+mod solid;
 mod strokes;
 mod trees;
 #[cfg(feature = "render")]
@@ -38,6 +40,8 @@ fn main() {
         ("valleys", valleys::run),
         #[cfg(feature = "render")]
         ("cabin", valleys::cabin),
+        #[cfg(feature = "render")]
+        ("solid", solid::run),
         ("scenes", scenes::run),
         ("scale", files::scale),
     ];

@@ -26,7 +26,7 @@ pub fn take_up_edit(streaming: &mut Headless) {
     }
 }
 
-fn meshes(streaming: &mut Headless) -> Vec<TileMesh> {
+pub fn meshes(streaming: &mut Headless) -> Vec<TileMesh> {
     let entities = streaming.app.world_mut();
     entities.query::<&TileMesh>().iter(entities).cloned().collect()
 }
