@@ -154,11 +154,13 @@ fn the_sea_fills_a_tunnel_and_the_open_cut_before_it() {
     let grid = yard.lay(IVec2::new(280, 360), 64);
     let has_air_under_the_sea = |column| grid.spans(column).any(|(levels, run)| run.kind == AIR && levels.start < 0);
     assert!(!grid.columns().any(has_air_under_the_sea));
-    let is_flooded_cut = |&column: &IVec2| {
-        let middle = grid.lattice.middle(column);
+    let is_flooded_land = |&column: &IVec2| {
+        let middle = grid.lattice.middle(grid.first + column);
         yard.stuffs(&grid, column).contains(&Stuff::Water) && yard.landscape.height_at(middle.x, middle.y) > 1.0
     };
-    assert!(grid.columns().filter(is_flooded_cut).count() > 20);
+    let is_open = |&column: &IVec2| yard.stuffs(&grid, column).ends_with(&[Stuff::Water, Stuff::Air]);
+    let (cut, tunnel): (Vec<_>, Vec<_>) = grid.columns().filter(is_flooded_land).partition(is_open);
+    assert!(cut.len() > 100 && tunnel.len() > 300, "{} and {}", cut.len(), tunnel.len());
 }
 
 #[test]
