@@ -17,14 +17,23 @@ const LEAST_DROP: f64 = 0.3;
 /// It keeps this many metres from a wall. Any nearer, and the edge of its picture would be inside the rock.
 const WALL_GAP: f64 = 0.7;
 
+/// A stride that a wall stops goes along the nearest of these lines that is free. Each is an x and a z.
+const SLANTS: [[f64; 2]; 8] =
+    [[1.0, 0.0], [2.0, 1.0], [1.0, 1.0], [1.0, 2.0], [0.0, 1.0], [-1.0, 2.0], [-1.0, 1.0], [-2.0, 1.0]];
+
 /// Where a move ends, and the room there. `room_at` gives the room that a point is in, or else the next above it.
 pub fn slide(from: DVec3, to: DVec3, world: &World, room_at: impl Fn(DVec3) -> Option<Room>) -> Option<(DVec3, Room)> {
     let strides = (from.distance(to) / STRIDE).ceil().clamp(1.0, MOST_STRIDES);
     let stride = (to - from) / strides;
+    let level = stride.with_y(0.0);
+    let mut slants = SLANTS.map(|[x, z]| level.project_onto(DVec3::new(x, 0.0, z)));
+    slants.sort_by(|a, b| b.length().total_cmp(&a.length()));
     let (mut at, mut room) = (from, room_at(from)?);
     let mut is_free = room.is_open();
     for _ in 0..strides as usize {
-        let is_passable = |room: Room| has_headroom(room) && f64::from(room.floor) < at.y - LEAST_DROP;
+        let is_passable = |next: Room| {
+            has_headroom(next) && (f64::from(next.floor) < at.y - LEAST_DROP || is_one_block_up(room, next, world))
+        };
         let walls_near = |place: DVec3| {
             let sides = [DVec3::X, DVec3::NEG_X, DVec3::Z, DVec3::NEG_Z];
             let beside = sides.map(|side| room_at(place + side * WALL_GAP - DVec3::Y * f64::from(HEAD_GAP)));
@@ -35,14 +44,18 @@ pub fn slide(from: DVec3, to: DVec3, world: &World, room_at: impl Fn(DVec3) -> O
             let is_outside = room.is_open() && next.is_open();
             (is_outside || (is_passable(next) && walls_near(at + shift) <= walls_near(at))).then_some((shift, next))
         };
-        let level = stride.with_y(0.0);
-        let tries = [level, level.with_z(0.0), level.with_x(0.0)];
-        let (shift, next) = tries.into_iter().find_map(enter).unwrap_or((DVec3::ZERO, room));
+        let (shift, next) = enter(level).or_else(|| slants.into_iter().find_map(enter)).unwrap_or((DVec3::ZERO, room));
         is_free &= shift == level && next.is_open();
         room = next;
         at = (at + shift).with_y(height_in(room, at.y + stride.y, world));
     }
     Some((if is_free { to } else { at }, room))
+}
+
+/// A block may be taller than the camera. It steps up one all the same, unless that one reaches the ceiling.
+fn is_one_block_up(from: Room, to: Room, world: &World) -> bool {
+    let blocks_up = ((to.floor - from.floor) / world.blocks.size).round();
+    world.blocks.enabled && blocks_up == 1.0 && has_headroom(Room { floor: to.floor, ..from })
 }
 
 #[cfg(test)]
@@ -70,5 +83,34 @@ mod tests {
         assert_eq!(go([20.0, 2.0, 0.0], [20.0, -30.0, 0.0]).0.y, 1.7);
         assert_eq!(go([20.0, 60.0, 0.0], [20.0, 3.0, 0.0]).1, Room::open(50.0));
         assert_eq!(go([-10.0, 2.0, 9.0], [10.0, 2.0, 9.0]), ([10.0, 2.0, 9.0].into(), Room::open(50.0)));
+    }
+
+    #[test]
+    fn a_move_due_east_follows_a_passage_that_bears_away_to_either_side() {
+        for bearing in [-1.0, -0.3, 0.3, 1.0] {
+            let room_at = |point: DVec3| match (point.z - bearing * point.x).abs() < 4.0 {
+                true => Some(Room { floor: 0.0, ceiling: 6.0 }),
+                false => Some(Room::open(50.0)),
+            };
+            let (end, room) =
+                slide([0.0, 2.0, 0.0].into(), [80.0, 2.0, 0.0].into(), &World::default(), room_at).unwrap();
+            assert!(end.x > 35.0 && !room.is_open(), "{bearing}: {end}");
+        }
+    }
+
+    #[test]
+    fn in_a_cave_of_large_blocks_the_camera_climbs_a_stair_but_no_wall() {
+        let mut world = World::default();
+        world.blocks.enabled = true;
+        world.blocks.size = 4.0;
+        let walk = |rise: f32, ceiling: f32| {
+            let room_at = |point: DVec3| match point.x > 0.0 {
+                true => Some(Room { floor: rise, ceiling: 20.0 }),
+                false => Some(Room { floor: 0.0, ceiling }),
+            };
+            slide([-5.0, 1.7, 0.0].into(), [5.0, 1.7, 0.0].into(), &world, room_at).unwrap().0
+        };
+        assert!(walk(4.0, 12.0).abs_diff_eq([5.0, 5.7, 0.0].into(), 1e-6));
+        assert!(walk(8.0, 12.0).x < 0.0 && walk(4.0, 4.0).x < 0.0);
     }
 }
