@@ -6,7 +6,11 @@ use crate::{
     export::plan::Plan,
     world::export_settings::{Coverage, Format},
 };
-use clap::{ArgMatches, parser::ValueSource};
+use clap::{
+    ArgMatches,
+    error::{ContextKind, ContextValue},
+    parser::ValueSource,
+};
 use std::path::{Path, PathBuf};
 
 const EXAMPLES: &str = "\
@@ -66,6 +70,19 @@ pub fn run(arguments: ExportArguments, matches: &ArgMatches) -> Result<()> {
     }
     output::announce(&watched(|progress| plan.run_heeding(progress, warn))?);
     Ok(())
+}
+
+/// Adds a tip if `--for` was given a program that needs no kit, only its format.
+pub fn point_to_format(error: &mut clap::Error) {
+    let said = |kind| error.get(kind).map(|value| value.to_string().to_lowercase()).unwrap_or_default();
+    let format = match said(ContextKind::InvalidValue).as_str() {
+        _ if !said(ContextKind::InvalidArg).starts_with("--for ") => return,
+        "minecraft" | "worldedit" => Format::Schem,
+        "magicavoxel" => Format::Vox,
+        _ => return,
+    };
+    let tip = format!("leave --for out, and write its format: -o land.{}", format.extension());
+    error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
 }
 
 fn warn(warning: String) -> Result<()> {

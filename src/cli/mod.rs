@@ -64,7 +64,8 @@ pub fn run() -> ExitCode {
     #[cfg(feature = "render")]
     crate::gpu::fault::on_own_panic(|_| ());
     // Windows' shells leave `*.tif` to the program.
-    let matches = CommandLine::command().try_get_matches_from(wild::args_os()).unwrap_or_else(|error| {
+    let matches = CommandLine::command().try_get_matches_from(wild::args_os()).unwrap_or_else(|mut error| {
+        export::point_to_format(&mut error);
         #[cfg(feature = "editor")]
         edit::explain_dropped_files(&error);
         error.exit()

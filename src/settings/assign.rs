@@ -56,7 +56,13 @@ fn store(value: Value, text: &str) -> Result<(), String> {
             let index = choice.names().iter().position(|name| name.eq_ignore_ascii_case(text));
             choice.choose(index.ok_or_else(|| format!("unknown choice `{text}`; {}", suggest(text, choice.names())))?);
         }
-        Value::Group(group) => group.replace_from(text)?,
+        Value::Group(group) => group.replace_from(text).map_err(|fault| {
+            if text.contains('(') {
+                return fault;
+            }
+            let names: Vec<_> = group.fields().iter().map(|field| field.name).collect();
+            format!("it is a group of settings; add a dot and one of {}", names.join(", "))
+        })?,
         Value::List(list) => list.replace_from(text)?,
     }
     Ok(())
