@@ -1,7 +1,7 @@
 //! How large an export will be, from a few samples, and whether it can fit.
 
 use super::{
-    blocks::census::BlockCensus,
+    blocks::{census::BlockCensus, schem},
     format::Format,
     gltf::GLB_LIMIT,
     ground::{Block, Patch},
@@ -247,7 +247,7 @@ impl Plan {
             Format::R16 | Format::Raw => area(self.lattice) * 2.0,
             Format::Exr => area(self.lattice) * 3.5,
             Format::Csv => trees * 48.0,
-            Format::Schem => blocks.map_or(0, |blocks| blocks.size[0] * blocks.size[2]) as f64 * 3.5 * files,
+            Format::Schem => blocks.map_or(0.0, |blocks| schem::likely_bytes(blocks.size)) * files,
             Format::Vox => blocks.map_or(0, |blocks| blocks.filled) as f64 * 4.5 * files,
         };
         // A face of a block has four vertices of its own, and a cave's vertices have more to say than the ground's.

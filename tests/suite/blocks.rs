@@ -96,6 +96,27 @@ fn a_schematic_has_the_blocks_of_the_vox_with_fitting_wood_and_lasting_leaves() 
 }
 
 #[test]
+fn the_forecast_of_a_schematic_is_within_a_factor_of_two() {
+    let place = Place::new();
+    for preset in ["blocks", "canyon", "coast"] {
+        let line = format!("export --preset {preset} --set blocks.size=4 -o {preset}.schem");
+        let forecast = place.run(&format!("{line} --dry-run"));
+        let kilobytes: f64 = forecast.split("about ").nth(1).unwrap().split(" kB").next().unwrap().parse().unwrap();
+        place.run(&line);
+        let ratio = 1000.0 * kilobytes / place.read(&format!("{preset}.schem")).len() as f64;
+        assert!((0.5..2.0).contains(&ratio), "{preset}: {ratio}");
+    }
+}
+
+#[test]
+fn a_fair_guess_at_the_command_is_pointed_to_the_right_one() {
+    let place = Place::new();
+    place.refuse(place.command("export --for Minecraft -o a"), 2, "-o land.schem");
+    place.refuse(place.command("export --for magicavoxel -o a"), 2, "-o land.vox");
+    place.refuse(place.command("export --set blocks=true -o a.glb"), 2, "add a dot and one of enabled, size");
+}
+
+#[test]
 fn what_passes_a_formats_limits_is_refused_with_the_way_out() {
     let place = Place::new();
     let tall = "--set terrain.layers.0.height=8000 --set terrain.curve=[] --set blocks.size=0.5 --chunks 1x1";

@@ -53,6 +53,13 @@ pub fn fault([wide, high, deep]: [u64; 3]) -> Option<String> {
     })
 }
 
+/// Fitted to the presets' hills: gzip takes this much for a column's surface, and for each block's share of a long run.
+pub fn likely_bytes([wide, high, deep]: [u64; 3]) -> f64 {
+    const PER_COLUMN: f64 = 1.4;
+    const PER_BLOCK: f64 = 0.007;
+    (wide * deep) as f64 * (PER_COLUMN + PER_BLOCK * high as f64)
+}
+
 #[derive(Default)]
 struct Nbt(Vec<u8>);
 
