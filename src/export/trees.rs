@@ -9,8 +9,9 @@ use super::{
 use crate::{
     forest::PlacedTree,
     terrain::{
+        Terrain,
         area::{Area, ChunkCoord, Places},
-        field::{Field, height_in_quad},
+        field::height_in_quad,
     },
 };
 use glam::DVec2;
@@ -59,29 +60,12 @@ impl Piece<'_> {
         let (mut trees, lifts): (Vec<_>, Vec<f32>) = lifted.into_iter().unzip();
         let of_chunk = Lattice::new([chunk.x, chunk.z], [1, 1], plan.options.resolution);
         let lattice = if plan.format.is_heightmap() { self.lattice } else { of_chunk };
-        match plan.options.max_error {
-            Some(_) if trees.is_empty() => {}
-            Some(_) => {
-                for block in Block::all(lattice, true) {
-                    let patch = Patch::new(&plan.landscape, &lattice, block, plan.options.max_error, false);
-                    seat(&mut trees, &patch.field, &patch.triangles);
-                }
-            }
-            None => {
-                let place = |tree: &PlacedTree| (tree.foot() - lattice.area().min) / lattice.spacing()[0];
-                let corners = |axis: usize, steps: [i64; 4]| -> Vec<f64> {
-                    trees
-                        .iter()
-                        .flat_map(|tree| steps.map(|step| lattice.position(axis, place(tree)[axis] as i64 + step)))
-                        .collect()
-                };
-                let heights = plan
-                    .landscape
-                    .terrain
-                    .heights(Places::Points { xs: &corners(0, [0, 1, 0, 1]), zs: &corners(1, [0, 0, 1, 1]) });
-                for (tree, &quad) in trees.iter_mut().zip(heights.as_chunks().0) {
-                    tree.y = height_in_quad(quad, place(tree).x.fract() as f32, place(tree).y.fract() as f32);
-                }
+        // A reduced mesh has no triangle for a prop that stands over a cave's mouth, so that keeps this height.
+        seat_on_lattice(&mut trees, &plan.landscape.terrain, &lattice);
+        if plan.options.max_error.is_some() && !trees.is_empty() {
+            for block in Block::all(lattice, true) {
+                let patch = Patch::new(&plan.landscape, &lattice, block, plan.options.max_error, false);
+                seat(&mut trees, &patch.triangles, |vertex| (patch.point(vertex), patch.height(vertex)));
             }
         }
         let moved = |(tree, lift): (PlacedTree, f32)| PlacedTree {
@@ -94,20 +78,32 @@ impl Piece<'_> {
     }
 }
 
-/// Stands `trees`, which are sorted from north to south, on triangles between the samples of `field`.
-pub fn seat(trees: &mut [PlacedTree], field: &Field, triangles: &[[u32; 3]]) {
-    let width = field.xs.len();
+/// Stands `trees` on the mesh of all the samples of `lattice`.
+fn seat_on_lattice(trees: &mut [PlacedTree], terrain: &Terrain, lattice: &Lattice) {
+    let place = |tree: &PlacedTree| (tree.foot() - lattice.area().min) / lattice.spacing()[0];
+    let corners = |axis: usize, steps: [i64; 4]| -> Vec<f64> {
+        trees
+            .iter()
+            .flat_map(|tree| steps.map(|step| lattice.position(axis, place(tree)[axis] as i64 + step)))
+            .collect()
+    };
+    let heights = terrain.heights(Places::Points { xs: &corners(0, [0, 1, 0, 1]), zs: &corners(1, [0, 0, 1, 1]) });
+    for (tree, &quad) in trees.iter_mut().zip(heights.as_chunks().0) {
+        tree.y = height_in_quad(quad, place(tree).x.fract() as f32, place(tree).y.fract() as f32);
+    }
+}
+
+/// Stands `trees`, which are sorted from north to south, on `triangles`. `corner` gives a vertex's place and height.
+pub fn seat(trees: &mut [PlacedTree], triangles: &[[u32; 3]], corner: impl Fn(u32) -> (DVec2, f32)) {
     for triangle in triangles {
-        let samples = triangle.map(|vertex| vertex as usize);
-        let [a, b, c] = samples.map(|sample| DVec2::new(field.xs[sample % width], field.zs[sample / width]));
-        let [at_a, at_b, at_c] = samples.map(|sample| field.heights[sample]);
+        let [(a, at_a), (b, at_b), (c, at_c)] = triangle.map(&corner);
         let first = trees.partition_point(|tree| tree.z < a.y.min(b.y).min(c.y));
         let south = a.y.max(b.y).max(c.y);
         let area = (b - a).perp_dot(c - a);
         for tree in trees[first..].iter_mut().take_while(|tree| tree.z <= south) {
             let s = (tree.foot() - a).perp_dot(c - a) / area;
             let t = (b - a).perp_dot(tree.foot() - a) / area;
-            if s.min(t).min(1.0 - s - t) > -1e-9 {
+            if [s, t, 1.0 - s - t].iter().all(|&share| share > -1e-9) {
                 tree.y = at_a + (at_b - at_a) * s as f32 + (at_c - at_a) * t as f32;
             }
         }

@@ -66,6 +66,43 @@ fn an_obj_holds_the_same_surface_with_its_own_material() {
 }
 
 #[test]
+fn trees_stand_on_reduced_ground_with_holes_and_a_prop_over_a_mouth_keeps_its_height() {
+    let place = Place::new();
+    let line = "export --preset caves --resolution 128 --max-error 1 --origin world";
+    place.run(&format!("{line} --no-trees --no-props --texture-size 16 -o a.glb"));
+    place.run(&format!("{line} --set props=[(x:312,z:385)] -o a.csv"));
+    let faces = Glb::read(&place, "a.glb").faces("terrain");
+    let ground_at = |foot: Vec3| {
+        faces.iter().find_map(|&[a, b, c]| {
+            let shares = [[b, c], [c, a], [a, b]].map(|[from, to]| (from - foot).cross(to - foot).y);
+            let height = Vec3::from(shares).dot(Vec3::new(a.y, b.y, c.y)) / shares.iter().sum::<f32>();
+            shares.iter().all(|&share| share >= 0.0).then_some(height)
+        })
+    };
+    let tables = ["a.csv", "a_props.csv"].map(|name| place.text(name));
+    let foot = |row: &str| Vec3::from([2, 3, 4].map(|column| row.split(',').nth(column).unwrap().parse().unwrap()));
+    let feet: Vec<_> = tables.iter().flat_map(|table| table.lines().skip(1)).map(foot).collect();
+    let gaps: Vec<_> = feet.iter().filter_map(|&foot| Some((ground_at(foot)? - foot.y).abs())).collect();
+    assert!(gaps.len() > 200 && gaps.iter().all(|&gap| gap < 0.01), "{gaps:?}");
+    let prop = *feet.iter().find(|foot| foot.x == 312.0 && foot.z == 385.0).unwrap();
+    let uncut = Landscape::new(&World::preset("caves").unwrap()).unwrap().height_at(312.0, 385.0);
+    assert!(ground_at(prop).is_none() && (prop.y - uncut).abs() < 1.0, "{prop} {uncut}");
+}
+
+#[test]
+fn every_format_takes_caves_together_with_trees_water_and_tiles() {
+    let place = Place::new();
+    let meshes = ["obj", "glb", "usdz"]
+        .map(|format| format!("a.{format} --max-error 1 --water --texture-size 16 --tree-detail low"));
+    let others = ["a.stl --max-error 1", "a.csv --max-error 1", "a.exr --maps", "a.png --water"].map(String::from);
+    for flags in meshes.iter().chain(&others) {
+        place.run(&format!("export --preset caves --resolution 64 --chunks 2x1 --tiled --force -o {flags}"));
+        let tile = flags.split(' ').next().unwrap().replace("a.", "a_x0_y0.");
+        assert!(place.read(&tile).len() > 1000, "{flags}");
+    }
+}
+
+#[test]
 fn a_heightmap_with_its_mask_and_its_cave_mesh_is_whole() {
     let place = Place::new();
     assert!(

@@ -18,7 +18,7 @@ pub const TILE_SAMPLES: usize = TILE_QUADS + 1;
 
 pub struct ViewMesh {
     pub field: Field,
-    /// Without the holes of its carving.
+    /// Whole: the holes of its carving are not cut out of it.
     pub reduced: Reduced,
     pub carved: Option<ViewCarving>,
 }
@@ -34,11 +34,6 @@ impl ViewMesh {
             None => reduce_within(&field.heights, TILE_SAMPLES, tile.max_error, &tile.border(&field.heights, all)),
         };
         Self { field, reduced, carved }
-    }
-
-    /// Each vertex's place among the samples.
-    pub fn samples(&self) -> Vec<u32> {
-        self.reduced.corners.iter().map(|[column, row]| row * TILE_SAMPLES as u32 + column).collect()
     }
 
     pub fn positions(&self, origin: DVec2) -> Vec<Vec3> {

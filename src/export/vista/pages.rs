@@ -22,7 +22,7 @@ use crate::{
     },
     forest::PlacedTree,
 };
-use glam::{DVec3, Vec2};
+use glam::{DVec2, DVec3, Vec2};
 use rayon::prelude::*;
 use std::io;
 
@@ -131,11 +131,13 @@ impl PageMaker<'_> {
     fn seated(&self, tile: &ViewTile, mesh: &ViewMesh) -> Vec<PlacedTree> {
         let plan = self.look.plan;
         let on_tile: Vec<_> = self.things.iter().copied().filter(|thing| tile.area.holds(thing.foot())).collect();
-        let samples = mesh.samples();
-        let triangles: Vec<_> =
-            mesh.reduced.triangles.iter().map(|triangle| triangle.map(|corner| samples[corner as usize])).collect();
+        let corner = |vertex: u32| {
+            let [column, row] = mesh.reduced.corners[vertex as usize].map(|part| part as usize);
+            let field = &mesh.field;
+            (DVec2::new(field.xs[column], field.zs[row]), field.heights[row * field.xs.len() + column])
+        };
         let mut seated = on_tile.clone();
-        seat(&mut seated, &mesh.field, &triangles);
+        seat(&mut seated, &mesh.reduced.triangles, corner);
         for (thing, before) in seated.iter_mut().zip(on_tile) {
             thing.x -= plan.origin.x;
             thing.y += if thing.species >= plan.landscape.residents.first_prop { before.y } else { 0.0 };
