@@ -107,10 +107,7 @@ fn plan_from_saved(world: &World, arguments: &ExportArguments, matches: &ArgMatc
         path.set_extension(format.extension());
     }
 
-    let mut options = if is_view { saved.scene_options() } else { saved.options(format) };
-    if format.is_blocks_for(world) {
-        options = options.suited_to_blocks();
-    }
+    let mut options = if is_view { saved.scene_options() } else { saved.region_options(format, world) };
     options.water &= !flags.no_water;
     let typed = |id: &str| matches.value_source(id) == Some(ValueSource::CommandLine);
     macro_rules! take_typed {

@@ -316,13 +316,13 @@ impl Plan {
             if self.options.tiled { "a lower resolution" } else { "--tiled, a smaller region or a lower resolution" };
         let too_large = match self.format {
             Format::Glb if bytes > GLB_LIMIT => {
-                Some(format!("about {} is more than the 4 GB that a GLB can hold; use .gltf, --max-error", size(bytes)))
+                Some((format!("about {} is more than the 4 GB that a GLB can hold", size(bytes)), ".gltf, --max-error"))
             }
             Format::Usdz if bytes > USDZ_LIMIT => {
-                Some(format!("about {} is more than the 4 GB that a USDZ can hold; use --max-error", size(bytes)))
+                Some((format!("about {} is more than the 4 GB that a USDZ can hold", size(bytes)), "--max-error"))
             }
             Format::Gltf | Format::Stl if triangles > u32::MAX.into() => {
-                Some(format!("{} triangles are more than the format can count; use --max-error", grouped(triangles)))
+                Some((format!("{} triangles are more than the format can count", grouped(triangles)), "--max-error"))
             }
             _ if (self.format.is_heightmap() || self.options.maps)
                 && self.lattice.samples().iter().any(|&side| side > MAX_PICTURE_SIDE + 1) =>
@@ -334,12 +334,11 @@ impl Plan {
             }
             _ => None,
         };
-        if let Some(fault) = too_large {
-            let (cause, _) = fault.split_once(';').unwrap_or_default();
+        if let Some((cause, way_out)) = too_large {
             return Err(Error::Failed(if self.is_blocks() {
-                self.with_way_out(cause)
+                self.with_way_out(&cause)
             } else {
-                format!("{fault}, {less}")
+                format!("{cause}; use {way_out}, {less}")
             }));
         }
         // These formats are put together from parts, which are on the disk for a while too.

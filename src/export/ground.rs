@@ -27,20 +27,23 @@ pub struct Block {
 impl Block {
     /// All blocks, row by row. To be reduced, they are cut alike in every chunk, so that separate exports meet.
     pub fn all(lattice: Lattice, reduced: bool) -> impl Iterator<Item = Self> + Send {
-        let spans = move |axis: usize| {
+        let count = |axis: usize| {
             let quads = lattice.quads[axis];
             let chunks = u64::from(lattice.chunks[axis]);
-            let count =
-                if reduced { chunks * (quads / chunks).div_ceil(BLOCK) } else { quads.div_ceil([BLOCK, 64][axis]) };
-            (0..count).map(move |index| index * quads / count..(index + 1) * quads / count)
+            if reduced { chunks * (quads / chunks).div_ceil(BLOCK) } else { quads.div_ceil([BLOCK, 64][axis]) }
         };
-        spans(1).flat_map(move |rows| spans(0).map(move |columns| Self { columns, rows: rows.clone() }))
+        Self::cut(lattice, [0, 1].map(count))
     }
 
     /// The same in blocks that are about square.
     pub fn squares(lattice: Lattice) -> impl Iterator<Item = Self> + Send {
+        Self::cut(lattice, lattice.quads.map(|quads| quads.div_ceil(BLOCK)))
+    }
+
+    /// Evenly, into so many along x and along z.
+    fn cut(lattice: Lattice, counts: [u64; 2]) -> impl Iterator<Item = Self> + Send {
         let spans = move |axis: usize| {
-            let (quads, count) = (lattice.quads[axis], lattice.quads[axis].div_ceil(BLOCK));
+            let (quads, count) = (lattice.quads[axis], counts[axis]);
             (0..count).map(move |index| index * quads / count..(index + 1) * quads / count)
         };
         spans(1).flat_map(move |rows| spans(0).map(move |columns| Self { columns, rows: rows.clone() }))

@@ -216,7 +216,7 @@ impl ExportOptions {
     }
 
     /// Without the choices that mean nothing for blocks. Their water is left out only on request.
-    pub(crate) fn suited_to_blocks(self) -> Self {
+    pub(super) fn suited_to_blocks(self) -> Self {
         let resolution = if self.maps { self.resolution } else { Self::default().resolution };
         Self { resolution, max_error: None, texture_size: None, range: None, no_water: false, ..self }
     }

@@ -76,6 +76,12 @@ impl ExportSettings {
         self.program == Program::Blender && self.kit && self.takes_kit(self.named_format())
     }
 
+    /// For a region of `world`, which may be of blocks.
+    pub(crate) fn region_options(&self, format: Format, world: &crate::World) -> ExportOptions {
+        let options = self.options(format);
+        if format.is_blocks_for(world) { options.suited_to_blocks() } else { options }
+    }
+
     pub(crate) fn scene_options(&self) -> ExportOptions {
         ExportOptions {
             scene: true,

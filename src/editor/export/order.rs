@@ -25,12 +25,7 @@ impl ExportOrder {
         let (path, mut options) = if document.world.export.shows_view() {
             (settings.scene_path(folder), settings.scene_options())
         } else {
-            let format = settings.named_format();
-            let options = settings.options(format);
-            (
-                settings.path(folder),
-                if format.is_blocks_for(&document.world) { options.suited_to_blocks() } else { options },
-            )
+            (settings.path(folder), settings.region_options(settings.named_format(), &document.world))
         };
         if options.scene || settings.is_for_extension() {
             let view = view_of(camera);
