@@ -25,6 +25,9 @@ pub enum Error {
     /// The output would replace this file, and replacing was not allowed.
     #[error("{} already exists; choose another name, or pass --force to replace it", .0.display())]
     Exists(PathBuf),
+    /// The file name that was saved in a world leads to this path, outside the folders that it may write to unasked.
+    #[error("the file name saved in the world leads to {}, outside the world's folder", .0.display())]
+    Outside(PathBuf),
     /// The work was cancelled.
     #[error("cancelled; no unfinished file was kept")]
     Cancelled,

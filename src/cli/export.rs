@@ -4,7 +4,8 @@ use super::{output, source::Source, watch::watched};
 use crate::{
     Error, ExportOptions, Result, World,
     export::plan::Plan,
-    world::export_settings::{Coverage, Format},
+    files::{self, Boundary},
+    world::export_settings::{Coverage, ExportSettings, Format},
 };
 use clap::{
     ArgMatches,
@@ -57,12 +58,44 @@ pub fn run(arguments: ExportArguments, matches: &ArgMatches) -> Result<()> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).use_current_thread();
         pool.build_global().map_err(|cause| Error::Failed(format!("cannot start {threads} threads: {cause}")))?;
     }
-    let world = arguments.source.world()?;
+    let original = arguments.source.original()?;
+    let settings_in_file = original.export.clone();
+    let world = arguments.source.overridden(original)?;
     let plan = match &arguments.output {
         Some(path) if !arguments.saved_settings => Plan::new(&world, path, &arguments.options)?,
         _ => plan_from_saved(&world, &arguments, matches)?,
     };
-    if arguments.dry_run {
+    let plan = plan.sparing_world_file(arguments.source.file.clone());
+    let plan = plan.within(boundary(&arguments, &settings_in_file, &world.export));
+    let path = plan.path.clone();
+    carry_out(plan, arguments.dry_run).map_err(|error| match error {
+        Error::Outside(_) => {
+            Error::Usage(format!("{error} and the working folder; to write there, add -o \"{}\"", path.display()))
+        }
+        other => other,
+    })
+}
+
+/// A name that was typed, with `-o` or `--set`, may lead anywhere. One from the world's file may be someone else's, so
+/// it must stay in the world's folder or the working folder.
+fn boundary(arguments: &ExportArguments, in_file: &ExportSettings, in_use: &ExportSettings) -> Boundary {
+    let is_name_set =
+        if is_view(arguments, in_use) { in_use.scene_file != in_file.scene_file } else { in_use.file != in_file.file };
+    if arguments.output.is_some() || is_name_set {
+        return Boundary::Anywhere;
+    }
+    let world_folder = arguments.source.file.as_deref().map(files::folder);
+    Boundary::Within(world_folder.into_iter().chain([Path::new(".")]).map(PathBuf::from).collect())
+}
+
+/// Whether `--saved-settings` exports the view, and not the region.
+fn is_view(arguments: &ExportArguments, saved: &ExportSettings) -> bool {
+    arguments.options.scene || saved.coverage == Coverage::View
+}
+
+fn carry_out(plan: Plan, dry_run: bool) -> Result<()> {
+    if dry_run {
+        plan.check_destination()?;
         let estimate = plan.estimate();
         output::print(&format!("{}: {estimate}", plan.path.display()))?;
         plan.check_fit(&estimate)?;
@@ -94,7 +127,7 @@ fn plan_from_saved(world: &World, arguments: &ExportArguments, matches: &ArgMatc
     let saved = &world.export;
     let flags = &arguments.options;
     let world_file = arguments.source.file.as_deref();
-    let is_view = flags.scene || saved.coverage == Coverage::View;
+    let is_view = is_view(arguments, saved);
     let folder = world_file.and_then(Path::parent).unwrap_or(Path::new(""));
     let saved_path = if is_view { saved.scene_path(folder) } else { saved.path(folder) };
     let mut path = arguments.output.clone().unwrap_or(saved_path);

@@ -1,7 +1,7 @@
 //! `timberline pack`: a world and all its files into one folder.
 
 use super::{output::say, source::Source};
-use crate::Result;
+use crate::{Result, files::Staged};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -20,7 +20,10 @@ pub struct PackArguments {
 }
 
 pub fn run(arguments: PackArguments) -> Result<()> {
-    let path = arguments.source.world()?.pack(&arguments.output, arguments.force)?;
+    let world = arguments.source.world()?;
+    let mut staged = Staged::sparing(world.sources().with_files(arguments.source.file));
+    let path = world.stage_pack(&arguments.output, &mut staged)?;
+    staged.commit(arguments.force)?;
     say(format!("Wrote {}", path.display()));
     Ok(())
 }

@@ -99,8 +99,9 @@ pub fn run(arguments: RenderArguments) -> Result<()> {
         None => (output.clone(), world.view.clone(), 0.0),
     };
     let shots: Vec<_> = (0..tour.unwrap_or(1)).map(shot).collect();
+    let sources = world.sources().with_files(arguments.source.file.clone());
     for (path, ..) in &shots {
-        files::check_spared(path, &world.sources())?;
+        sources.check(path)?;
         files::check_output(path, *force)?;
     }
 

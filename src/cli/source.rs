@@ -29,11 +29,16 @@ impl Source {
         Ok(world)
     }
 
+    /// The world as its file or its preset has it, without `--seed` and `--set`.
+    pub fn original(&self) -> Result<World> {
+        match &self.file {
+            Some(file) => World::load(file),
+            None => World::preset(self.preset.as_deref().unwrap_or(World::DEFAULT_PRESET)),
+        }
+    }
+
     pub fn world(&self) -> Result<World> {
-        self.overridden(match &self.file {
-            Some(file) => World::load(file)?,
-            None => World::preset(self.preset.as_deref().unwrap_or(World::DEFAULT_PRESET))?,
-        })
+        self.overridden(self.original()?)
     }
 }
 

@@ -80,15 +80,19 @@ pub fn run(arguments: TreeArguments) -> Result<()> {
             .set(&format!("forest.species.0.{path}"), value)
             .map_err(|error| Error::Usage(error.to_string().replace("forest.species.0.", "")))?;
     }
+    // Writing a species over its own file is how that file is edited.
+    let is_species_file = files::extension(output) == "ron";
+    let sources = world.sources().with_files(file.filter(|_| !is_species_file).map(PathBuf::from));
+    sources.check(output)?;
     files::check_output(output, arguments.force)?;
     let species = &world.forest.species[0];
     let details = if arguments.lods { &Detail::ALL[..] } else { &[arguments.detail] };
-    if files::extension(output) == "ron" {
+    if is_species_file {
         files::write(output, species_text(species, output).as_bytes(), true)?;
     } else if Format::of(output, &[TREE_FORMATS, &[Format::Png]].concat())? == Format::Png {
         picture(&world, &arguments, output)?;
     } else {
-        let mut staged = files::Staged::default();
+        let mut staged = files::Staged::sparing(sources);
         stage_tree(species, world.forest.season, details, output, &mut staged)?;
         let files = staged.commit(arguments.force)?;
         super::output::announce(&Report {

@@ -25,6 +25,7 @@ mod rescue;
 mod scene;
 mod screenshot;
 mod sky;
+mod sources;
 mod species;
 mod surface;
 #[cfg(test)]

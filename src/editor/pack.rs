@@ -11,6 +11,7 @@ use super::{
         schedule::{AddEditorMessage, EditStep, Editing},
         tasks::Tasks,
     },
+    sources::open_world_sources,
 };
 use bevy::prelude::*;
 use std::path::Path;
@@ -32,10 +33,15 @@ fn choose_folder(mut dialog: ResMut<FileDialog>, persistence: Res<Persistence>) 
     dialog.open(FileRequest::to_write("Name the new folder", &[], format!("{stem}_packed")), PackInto);
 }
 
-fn pack(mut wanted: MessageReader<PackInto>, document: Res<Document>, mut tasks: ResMut<Tasks>) {
+fn pack(
+    mut wanted: MessageReader<PackInto>,
+    document: Res<Document>,
+    persistence: Res<Persistence>,
+    mut tasks: ResMut<Tasks>,
+) {
     for PackInto(folder) in wanted.read() {
         let world = document.with_bookmark();
-        tasks.write_files(folder.clone(), world.sources(), move |folder, staged| {
+        tasks.write_files(folder.clone(), open_world_sources(&document, &persistence), move |folder, staged| {
             world.stage_pack(folder, staged).map(drop)
         });
     }

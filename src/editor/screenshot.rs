@@ -1,7 +1,7 @@
 //! Saves the viewport, without the brush's and the region's marks.
 
 use super::{
-    document::history::Document,
+    document::{history::Document, persistence::Persistence},
     frame::{
         file_dialog::{
             FileDialog,
@@ -12,6 +12,7 @@ use super::{
         tasks::Tasks,
     },
     render_scale::{RenderScale, fit_target, notice_motion},
+    sources::open_world_sources,
 };
 use crate::{
     bitmap::RGB,
@@ -60,11 +61,12 @@ fn save(
     gpu: Res<Gpu>,
     target: Res<RenderTarget>,
     document: Res<Document>,
+    persistence: Res<Persistence>,
     mut tasks: ResMut<Tasks>,
 ) {
     for TakeScreenshot(file) in wanted.read() {
         let pixels = gpu.read_back(&target.texture);
-        tasks.write_files(file.clone(), document.world.sources(), |path, staged| {
+        tasks.write_files(file.clone(), open_world_sources(&document, &persistence), |path, staged| {
             staged.write_bytes(path, &pixels()?.png(RGB).map_err(files::blame(path))?)
         });
     }

@@ -64,7 +64,7 @@ use std::path::Path;
 /// Writes a region or a view of `world` to `path`, in the format that its extension names.
 ///
 /// If this fails or is cancelled, no file is half written and none that existed has changed, but for the tiles
-/// that were finished.
+/// that were finished. A file that the world names or reads is never replaced.
 pub fn export(world: &World, path: impl AsRef<Path>, options: &ExportOptions, progress: &Progress) -> Result<Report> {
     Plan::new(world, path.as_ref(), options)?.run(progress)
 }
@@ -79,6 +79,7 @@ impl Plan {
     /// `heed` is told of what Blender could not open, before anything is written, and may stop the export.
     pub fn run_heeding(mut self, progress: &Progress, heed: impl FnOnce(String) -> Result<()>) -> Result<Report> {
         self.landscape.terrain.stop_on(progress.stop_signal());
+        self.check_destination()?;
         if !self.options.tiled {
             files::check_output(&self.path, self.options.force)?;
         }

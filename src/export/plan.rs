@@ -8,7 +8,8 @@ use super::{
     terrain3d::RegionGrid,
 };
 use crate::{
-    Error, Progress, Result, files,
+    Error, Progress, Result,
+    files::{self, Boundary, Sources, Staged},
     world::{World, block_settings::BLOCK_SIZES, landscape::Landscape, scenery::View},
 };
 use glam::{DVec2, DVec3};
@@ -22,6 +23,9 @@ pub struct Plan {
     pub(super) options: ExportOptions,
     pub(super) format: Format,
     pub path: PathBuf,
+    /// The files that the export must not replace or remove.
+    pub(super) sources: Sources,
+    boundary: Boundary,
     /// Of the one file, or of the first tile.
     pub(super) lattice: Lattice,
     pub(super) origin: DVec2,
@@ -60,7 +64,8 @@ impl Plan {
             path.into()
         };
         if !options.tiled {
-            files::check_spared(&path, &world.sources())?;
+            // The editor makes a plan after every edit, so the full check, which reads files, waits for the export.
+            Sources::default().with_files(world.named_files()).check(&path)?;
         }
         let format = Format::of(&path, &Format::ALL).or_else(|_| Format::of(&path, allowed))?;
         if let Some(target) = options.target.filter(|_| !allowed.contains(&format)) {
@@ -100,6 +105,8 @@ impl Plan {
             options: options.clone(),
             format,
             path,
+            sources: world.sources(),
+            boundary: Boundary::Anywhere,
             lattice,
             origin,
             view,
@@ -116,6 +123,28 @@ impl Plan {
             )));
         }
         Ok(plan)
+    }
+
+    /// Also protects the file that the world was read from, if there is one.
+    pub fn sparing_world_file(mut self, file: Option<PathBuf>) -> Self {
+        self.sources = self.sources.with_files(file);
+        self
+    }
+
+    /// Makes the export fail with [`Error::Outside`] if any of its files would lie outside `boundary`.
+    pub fn within(self, boundary: Boundary) -> Self {
+        Self { boundary, ..self }
+    }
+
+    /// Fails if the export's main file may not be written, even with `--force`.
+    pub fn check_destination(&self) -> Result<()> {
+        self.boundary.check(&self.path)?;
+        if self.options.tiled { Ok(()) } else { self.sources.check(&self.path) }
+    }
+
+    /// An empty set of output files. Every file of the export is written through one of these.
+    pub(super) fn staged(&self) -> Staged {
+        Staged::sparing(self.sources.clone()).within(self.boundary.clone())
     }
 
     /// The point of the world that is 0, 0, 0 in the files.

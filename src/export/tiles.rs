@@ -12,9 +12,7 @@ use super::{
     writers::Shared,
 };
 use crate::{
-    Error, Progress, Result,
-    files::{self, Staged},
-    hash,
+    Error, Progress, Result, files, hash,
     model::file::LoadedModel,
     terrain::{landforms::settings::LandformKind, layer::Kind},
 };
@@ -146,9 +144,8 @@ impl Plan {
         };
         let waiting = ours.iter().filter(|tile| !finished(tile)).collect::<Vec<_>>();
         let replace = options.force || (options.resume && begun.is_some());
-        let sources = self.landscape.world.sources();
         for tile in &waiting {
-            files::check_spared(&tile.path, &sources)?;
+            self.sources.check(&tile.path)?;
             files::check_output(&tile.path, replace)?;
         }
         if replace {
@@ -156,7 +153,7 @@ impl Plan {
         }
 
         progress.start(self.work() * waiting.len() as u64);
-        let mut staged = Staged::sparing(sources.clone());
+        let mut staged = self.staged();
         let mut files = Vec::new();
         if begun == Some(true) {
             files.push(files::followed(&manifest_path));
@@ -169,7 +166,7 @@ impl Plan {
         }
         files.extend(staged.commit(replace)?);
         let write = |tile: &&Piece| {
-            let mut staged = Staged::sparing(sources.clone());
+            let mut staged = self.staged();
             let marker = tile.path.with_extension("json");
             if replace && marker.exists() {
                 // If the process is killed between the renamings, the old JSON must not vouch for a mixed tile.

@@ -97,7 +97,7 @@ impl Piece<'_> {
     }
 
     pub(super) fn write_alone(&self, shared: &Shared) -> Result<(Report, u64)> {
-        let mut staged = Staged::sparing(self.plan.landscape.world.sources());
+        let mut staged = self.plan.staged();
         let clamped = self.write(shared, &mut staged)?;
         if self.plan.format.is_heightmap() {
             staged.write_bytes(&self.path.with_extension("json"), &pretty(&self.description(shared.range)))?;

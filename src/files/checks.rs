@@ -1,14 +1,11 @@
 //! Why a file cannot be written: found out before the work, or named after it.
 
 use super::{
-    paths::{canonical, folder, followed, name},
+    paths::{folder, name},
     windows_names,
 };
 use crate::{Error, Result};
-use std::{
-    fs, io,
-    path::{Path, PathBuf},
-};
+use std::{fs, io, path::Path};
 
 /// Fails now if writing `path` is sure to fail later, or would replace a file without leave.
 pub fn check_output(path: &Path, replace: bool) -> Result<()> {
@@ -42,17 +39,6 @@ pub fn check_output(path: &Path, replace: bool) -> Result<()> {
 pub fn check_folder(path: &Path) -> Result<()> {
     if path.exists() && !path.is_dir() {
         return Err(Error::writing(path, "a file has the name that this folder needs"));
-    }
-    Ok(())
-}
-
-/// Fails if writing `path` would replace one of `sources`, the files that the world is made from.
-pub fn check_spared(path: &Path, sources: &[PathBuf]) -> Result<()> {
-    if !sources.is_empty()
-        && let Ok(target) = canonical(path)
-        && sources.iter().any(|source| followed(source) == target)
-    {
-        return Err(Error::writing(path, "this world is made from it; choose another name"));
     }
     Ok(())
 }

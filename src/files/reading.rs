@@ -1,14 +1,33 @@
 //! Reading a file within a limit, in any usual encoding.
+//!
+//! A world's files must be read through these functions: that is how [`Sources`](super::Sources) learns of them.
 
+use super::recording::record_read;
 use crate::{Error, Result};
 use std::{
     fs::{self, File},
     io::Read,
     path::Path,
+    time::SystemTime,
 };
+
+/// A file's length and the time of its last change.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Revision {
+    length: u64,
+    modified: Option<SystemTime>,
+}
+
+/// Tells a cache whether it must read a file again. None if there is no such file. Asking counts as reading the file.
+pub fn revision(path: &Path) -> Option<Revision> {
+    record_read(path);
+    let about = fs::metadata(path).ok()?;
+    Some(Revision { length: about.len(), modified: about.modified().ok() })
+}
 
 /// Opens an ordinary file of at most `limit` bytes.
 pub fn open(path: &Path, limit: u64) -> Result<File> {
+    record_read(path);
     let about = fs::metadata(path).map_err(|cause| Error::reading(path, cause))?;
     if !about.is_file() {
         return Err(Error::reading(path, if about.is_dir() { "it is a folder" } else { "it is not an ordinary file" }));

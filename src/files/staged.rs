@@ -1,9 +1,11 @@
 //! Files that are written under temporary names, and take their own together.
 
 use super::{
-    checks::{blame, check_folder, check_output, check_spared},
+    boundary::Boundary,
+    checks::{blame, check_folder, check_output},
     paths::{folder, followed},
     replacing::{TEMPORARY_PREFIX, replace_all, wait_until_free},
+    sources::Sources,
 };
 use crate::{Error, Result};
 use std::{
@@ -23,7 +25,8 @@ pub struct Staged {
     files: Vec<(TempPath, PathBuf)>,
     /// Dropped after the files.
     folders: Vec<NewFolder>,
-    spared: Vec<PathBuf>,
+    spared: Sources,
+    boundary: Boundary,
     outdated: Vec<PathBuf>,
 }
 
@@ -37,13 +40,24 @@ impl Drop for NewFolder {
 }
 
 impl Staged {
-    /// Refuses to replace any of `sources`, the files that the world is made from.
-    pub fn sparing(sources: Vec<PathBuf>) -> Self {
+    /// Refuses to replace or remove any of `sources`, the files that the world is made from.
+    pub fn sparing(sources: Sources) -> Self {
         Self { spared: sources, ..Self::default() }
+    }
+
+    /// Refuses to write or remove anything outside `boundary`.
+    pub fn within(self, boundary: Boundary) -> Self {
+        Self { boundary, ..self }
+    }
+
+    fn check_allowed(&self, path: &Path) -> Result<()> {
+        self.boundary.check(path)?;
+        self.spared.check(path)
     }
 
     /// Makes a folder for some of the files, unless it is there.
     pub fn folder(&mut self, path: &Path) -> Result<()> {
+        self.boundary.check(path)?;
         check_folder(path)?;
         match fs::create_dir(path) {
             Ok(()) => self.folders.push(NewFolder(path.into())),
@@ -55,7 +69,7 @@ impl Staged {
 
     /// The writer must be flushed before the commit.
     pub fn create(&mut self, path: &Path) -> Result<Writer> {
-        check_spared(path, &self.spared)?;
+        self.check_allowed(path)?;
         check_output(path, true)?;
         wait_until_free(path)?;
         // Replace the file that a link points to, not the link.
@@ -91,7 +105,9 @@ impl Staged {
 
     /// For a file that there is nothing to put in this time. A commit that replaces files removes an older one.
     pub fn drop_old(&mut self, path: &Path) {
-        self.outdated.extend(check_spared(path, &self.spared).ok().map(|()| path.into()));
+        if self.check_allowed(path).is_ok() {
+            self.outdated.push(path.into());
+        }
     }
 
     /// The files whose contents a commit would replace.

@@ -18,6 +18,7 @@ pub mod residents;
 mod resuming;
 pub mod scenery;
 pub mod skylight;
+mod sources;
 #[cfg(test)]
 mod tests;
 pub mod tour;
@@ -42,7 +43,7 @@ use crate::{
         surface::{Sea, Surface, palette::Palette},
     },
 };
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub const MAX_VIEWS: usize = 64;
 
@@ -114,15 +115,16 @@ impl World {
         Ok(world)
     }
 
-    /// Writes the world, replacing any file at `path` whole or not at all.
+    /// Writes the world, replacing any file at `path` whole or not at all. A file that the world is made from is
+    /// never replaced.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
+        self.sources().check(path)?;
         files::write(path, self.text_for(path)?.as_bytes(), true)
     }
 
     /// What [`World::save`] writes to `path`.
     pub(crate) fn text_for(&self, path: &Path) -> Result<String> {
-        files::check_spared(path, &self.sources())?;
         let target = files::followed(path);
         let mut portable = self.clone();
         portable.each_file(|file| files::relative_to(Path::new(file), files::folder(&target)));
@@ -187,17 +189,6 @@ impl World {
             .chain(of_scatters)
             .chain(self.props.iter_mut().map(|prop| &mut prop.model))
             .filter(|model| model.is_set())
-    }
-
-    /// The heightmaps and models that it is made from.
-    pub(crate) fn sources(&self) -> Vec<PathBuf> {
-        let mut sources = Vec::new();
-        self.clone().each_file(|file| {
-            sources.push(file.into());
-            String::new()
-        });
-        sources.dedup();
-        sources
     }
 
     /// Sets one field, as `--set` does: `world.set("terrain.layers.0.height", "250")`.

@@ -129,7 +129,7 @@ fn a_world_keeps_its_heightmap_through_a_link() {
     for name in ["a.png", "real/a.png"] {
         std::fs::write(&file, format!("(terrain: (layers: [(kind: Heightmap, image: (file: {name:?}))]))")).unwrap();
         let world = World::load(&link).unwrap();
-        assert_eq!(world.sources(), std::slice::from_ref(&heightmap));
+        assert_eq!(world.named_files(), [heightmap.clone()].into());
         world.save(&link).unwrap();
         assert!(link.is_symlink() && World::load(&file).unwrap() == world);
     }

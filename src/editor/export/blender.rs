@@ -1,12 +1,16 @@
 //! The installed Blender, and the button that saves its extension.
 
 use crate::{
-    editor::frame::{
-        file_dialog::{
-            FileDialog,
-            request::{ChosenFile, FileRequest},
+    editor::{
+        document::{history::Document, persistence::Persistence},
+        frame::{
+            file_dialog::{
+                FileDialog,
+                request::{ChosenFile, FileRequest},
+            },
+            tasks::Tasks,
         },
-        tasks::Tasks,
+        sources::open_world_sources,
     },
     export::blender::{find_blender, stage_extension},
 };
@@ -72,8 +76,13 @@ pub(super) fn offer_extension(ui: &mut Ui, dialog: &mut FileDialog, blender: &Bl
     }
 }
 
-pub(super) fn save_extension(mut chosen: MessageReader<ExtensionFileChosen>, mut tasks: ResMut<Tasks>) {
+pub(super) fn save_extension(
+    mut chosen: MessageReader<ExtensionFileChosen>,
+    document: Res<Document>,
+    persistence: Res<Persistence>,
+    mut tasks: ResMut<Tasks>,
+) {
     for ExtensionFileChosen(file) in chosen.read() {
-        tasks.write_files(file.clone(), Vec::new(), stage_extension);
+        tasks.write_files(file.clone(), open_world_sources(&document, &persistence), stage_extension);
     }
 }

@@ -57,7 +57,7 @@ pub(super) fn update(
     }
 }
 
-fn expect(ExportOrder { world, path, options }: &ExportOrder, gpu: Option<&Gpu>) -> Result<Expected> {
+fn expect(ExportOrder { world, path, options, .. }: &ExportOrder, gpu: Option<&Gpu>) -> Result<Expected> {
     let plan = Plan::new(world, path, options)?;
     let estimate = plan.estimate();
     let chunk = ChunkCoord::holding(options.area().centre() - 1.0);

@@ -2,6 +2,7 @@
 
 use super::{
     blender::Blender,
+    confirmed::ConfirmedDestinations,
     forecast::Forecast,
     order::ExportOrder,
     region::TAB,
@@ -17,7 +18,7 @@ use crate::{
         },
         widgets::{ACCENT, WARNING, rows},
     },
-    files,
+    files::{self, Boundary},
     streaming::{camera::Camera, workers::Waker},
     world::export_settings::{ExportSettings, Format, MAX_PATH},
 };
@@ -36,7 +37,7 @@ pub struct ExportFileChosen(PathBuf);
 pub(super) fn show(
     InMut(ui): InMut<Ui>,
     (tab, running, blender): (Res<CurrentTab>, Res<RunningExport>, Res<Blender>),
-    mut document: ResMut<Document>,
+    (mut document, mut confirmed): (ResMut<Document>, ResMut<ConfirmedDestinations>),
     persistence: Res<Persistence>,
     forecast: Res<Forecast>,
     mut dialog: ResMut<FileDialog>,
@@ -56,6 +57,7 @@ pub(super) fn show(
         let name = egui::TextEdit::singleline(&mut file).char_limit(MAX_PATH);
         if ui.add(name.desired_width(ui.available_width() - 34.0)).labelled_by(label.id).changed() {
             set_file(settings, file);
+            confirmed.add(&destination(settings, persistence.folder()));
         }
         if ui.button("…").on_hover_text("Choose the folder").clicked() {
             let request = file_request(settings, persistence.folder());
@@ -83,13 +85,15 @@ pub(super) fn show(
     });
 }
 
+/// The file that the panel would export to. A relative name starts at `folder`.
+fn destination(settings: &ExportSettings, folder: &Path) -> PathBuf {
+    if settings.shows_view() { settings.scene_path(folder) } else { settings.path(folder) }
+}
+
 fn file_request(settings: &ExportSettings, folder: &Path) -> FileRequest {
     let is_view = settings.shows_view();
-    let (path, chosen) = if is_view {
-        (settings.scene_path(folder), settings.scene_format())
-    } else {
-        (settings.path(folder), settings.named_format())
-    };
+    let path = destination(settings, folder);
+    let chosen = if is_view { settings.scene_format() } else { settings.named_format() };
     let mut formats: Vec<_> = Format::ALL.into_iter().filter(|format| !is_view || format.holds_scene()).collect();
     // The first is added to a name without one.
     formats.sort_by_key(|&format| format != chosen);
@@ -113,6 +117,7 @@ fn set_file(settings: &mut ExportSettings, file: String) {
 pub(super) fn take_chosen_file(
     mut chosen: MessageReader<ExportFileChosen>,
     mut document: ResMut<Document>,
+    mut confirmed: ResMut<ConfirmedDestinations>,
     persistence: Res<Persistence>,
 ) {
     for ExportFileChosen(path) in chosen.read() {
@@ -121,12 +126,13 @@ pub(super) fn take_chosen_file(
         let name =
             if is_beside_world { files::relative_to(path, persistence.folder()) } else { path.display().to_string() };
         set_file(&mut document.world.export, name.chars().take(MAX_PATH).collect());
+        confirmed.add(&destination(&document.world.export, persistence.folder()));
     }
 }
 
 pub(super) fn start(
     mut starts: MessageReader<StartExport>,
-    (document, persistence): (Res<Document>, Res<Persistence>),
+    (document, persistence, confirmed): (Res<Document>, Res<Persistence>, Res<ConfirmedDestinations>),
     camera: Single<&Camera>,
     mut blender: ResMut<Blender>,
     mut running: ResMut<RunningExport>,
@@ -139,6 +145,11 @@ pub(super) fn start(
     let is_followed = blender.follows(&order.path);
     order.options.force = is_followed;
     let blender = blender.installed.clone().filter(|_| start.then_open && !is_followed);
+    let boundary = if confirmed.contains(&order.path) {
+        Boundary::Anywhere
+    } else {
+        Boundary::Within(vec![persistence.folder().into()])
+    };
     notices.write(Notice::clear());
-    *running = RunningExport::start(Attempt { order, blender, at_any_size: false }, &waker);
+    *running = RunningExport::start(Attempt { order, boundary, blender, at_any_size: false }, &waker);
 }

@@ -1,6 +1,7 @@
 //! The Export tab. Its settings are the world's own; the work is done by [`crate::export()`], in the background.
 
 pub mod blender;
+mod confirmed;
 mod forecast;
 mod launcher;
 mod order;
@@ -11,6 +12,7 @@ mod tab;
 
 use self::{
     blender::{Blender, BlenderSought, ExtensionFileChosen},
+    confirmed::ConfirmedDestinations,
     forecast::Forecast,
     launcher::{ExportFileChosen, StartExport},
     region::TAB,
@@ -26,10 +28,17 @@ use bevy_egui::egui::Key;
 
 pub(super) fn plugin(app: &mut App) {
     // The export is of the region as it was shown, so it starts before the region follows the camera.
-    let follow = (launcher::start, region::follow_camera, region::mark_ground, forecast::update);
+    let follow = (
+        confirmed::forget_for_another_world,
+        launcher::start,
+        region::follow_camera,
+        region::mark_ground,
+        forecast::update,
+    );
     app.init_resource::<Forecast>()
         .init_resource::<RunningExport>()
         .init_resource::<Blender>()
+        .init_resource::<ConfirmedDestinations>()
         .add_systems(Startup, blender::look_for_it)
         .add_editor_message::<BlenderSought>()
         .add_editor_message::<ExtensionFileChosen>()

@@ -14,6 +14,8 @@ use std::{path::PathBuf, sync::Arc};
 #[derive(Clone, PartialEq)]
 pub struct ExportOrder {
     pub world: Arc<World>,
+    /// None for an untitled world.
+    pub world_file: Option<PathBuf>,
     pub path: PathBuf,
     pub options: ExportOptions,
 }
@@ -32,7 +34,8 @@ impl ExportOrder {
             options.camera = Some(view.camera);
             options.look_at = Some(view.look_at);
         }
-        Self { world: document.shared().clone(), path, options }
+        let world_file = persistence.file().map(|file| file.path.clone());
+        Self { world: document.shared().clone(), world_file, path, options }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::{
     blender::{Blender, BlenderFound},
+    confirmed::ConfirmedDestinations,
     order::{ExportOrder, in_panel_words},
 };
 use crate::{
@@ -12,7 +13,7 @@ use crate::{
         tasks::Task,
     },
     export::{blender::open_in_blender, plan::Plan},
-    files,
+    files::{self, Boundary},
     streaming::workers::Waker,
 };
 use bevy::prelude::{InMut, MessageWriter, Res, ResMut, Resource};
@@ -20,11 +21,14 @@ use bevy_egui::egui::{self, Ui};
 use std::{process::Child, sync::Arc};
 
 const EXPORT_ANYWAY: &[(Consent, &str)] = &[(Consent::Proceed, "Export anyway"), (Consent::Cancel, "Cancel")];
+const EXPORT_THERE: &[(Consent, &str)] = &[(Consent::Proceed, "Export there"), (Consent::Cancel, "Cancel")];
 
 /// An export, and what the artist has said about it.
 #[derive(Clone)]
 pub struct Attempt {
     pub order: ExportOrder,
+    /// Where it may write without a question.
+    pub boundary: Boundary,
     /// To be started on the file.
     pub blender: Option<BlenderFound>,
     /// Whether the artist wants it even if it is too large for Blender.
@@ -38,9 +42,10 @@ pub enum Ending {
 
 impl Attempt {
     fn run(&self, progress: &Progress) -> Result<Ending> {
-        let ExportOrder { world, path, options } = &self.order;
+        let ExportOrder { world, world_file, path, options } = &self.order;
         let mut warning = None;
-        let outcome = Plan::new(world, path, options)?.run_heeding(progress, |text| {
+        let plan = Plan::new(world, path, options)?.sparing_world_file(world_file.clone());
+        let outcome = plan.within(self.boundary.clone()).run_heeding(progress, |text| {
             warning = (!self.at_any_size).then_some(text);
             if self.at_any_size { Ok(()) } else { Err(Error::Cancelled) }
         });
@@ -117,6 +122,15 @@ pub(super) fn finish(
             *export = RunningExport::Asking { question: in_panel_words(&warning), answers: EXPORT_ANYWAY, next };
             return waker.wake();
         }
+        Err(Error::Outside(target)) => {
+            next.boundary = Boundary::Anywhere;
+            let question = format!(
+                "The file name that was saved in this world leads outside the world's folder, to {}. Export there?",
+                target.display()
+            );
+            *export = RunningExport::Asking { question, answers: EXPORT_THERE, next };
+            return waker.wake();
+        }
         Err(Error::Exists(existing)) => {
             next.order.options.force = true;
             let question = format!("{} already exists. Replace it, and the files that go with it?", existing.display());
@@ -134,11 +148,17 @@ pub(super) fn ask(
     InMut(ui): InMut<Ui>,
     mut export: ResMut<RunningExport>,
     mut dialogs: ResMut<Dialogs>,
+    mut confirmed: ResMut<ConfirmedDestinations>,
     waker: Res<Waker>,
 ) {
     let RunningExport::Asking { question, answers, next } = &*export else { return };
     match dialogs.ask(ui, "export", question, answers) {
-        Some(Consent::Proceed) => *export = RunningExport::start(next.clone(), &waker),
+        Some(Consent::Proceed) => {
+            if matches!(next.boundary, Boundary::Anywhere) {
+                confirmed.add(&next.order.path);
+            }
+            *export = RunningExport::start(next.clone(), &waker);
+        }
         Some(Consent::Cancel) => *export = RunningExport::None,
         None => {}
     }

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     Result,
-    files::{self, Staged},
+    files::{self, Sources, Staged},
 };
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
@@ -50,7 +50,7 @@ impl Tasks {
     pub fn write_files(
         &mut self,
         chosen: ChosenFile,
-        spared: Vec<PathBuf>,
+        spared: Sources,
         write: impl FnOnce(&Path, &mut Staged) -> Result<()> + Send + 'static,
     ) {
         self.start_writing(move || {

@@ -1,6 +1,7 @@
 //! The Export tab.
 
-use super::driver::Driver;
+use super::driver::{Driver, TALL};
+use crate::editor::document::requests::{Leave, Request};
 use bevy_egui::egui::accesskit::Role;
 use std::fs;
 
@@ -43,6 +44,55 @@ fn a_region_for_blender_has_water_and_asks_before_it_is_too_large() {
     editor.wait(|editor| editor.shows("Export anyway"));
     editor.click(&["Cancel"]);
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+}
+
+#[test]
+fn no_export_replaces_a_models_materials_until_the_model_has_left_the_world() {
+    const MATERIALS: &str = "newmtl wall\nKd 1 0 0\n";
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    fs::write(path("hut.obj"), "mtllib a.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nusemtl wall\nf 1 2 3\n").unwrap();
+    fs::write(path("a.mtl"), MATERIALS).unwrap();
+    let world = r#"(props: [(model: (file: "hut.obj"))], export: (file: "a.obj", resolution: 4))"#;
+    fs::write(path("w.ron"), world).unwrap();
+    let mut editor = Driver::open(TALL, Some(&path("w.ron")), None);
+    editor.click(&["Export", "Export OBJ"]);
+    editor.wait_for_notice("a.mtl: this world is made from it");
+    assert_eq!(fs::read_to_string(path("a.mtl")).unwrap(), MATERIALS);
+
+    editor.edit(|world| world.props.clear());
+    editor.click(&["Export OBJ", "Replace"]);
+    editor.wait_for_notice("Exported to");
+    assert_ne!(fs::read_to_string(path("a.mtl")).unwrap(), MATERIALS);
+}
+
+#[test]
+fn a_saved_name_outside_the_worlds_folder_is_asked_about_once_for_each_opened_world() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    fs::create_dir(path("job")).unwrap();
+    for (name, seed) in [("job/first.ron", 1), ("job/second.ron", 2)] {
+        fs::write(path(name), format!(r#"(seed: {seed}, export: (file: "../a.r16", resolution: 4))"#)).unwrap();
+    }
+    let mut editor = Driver::open(TALL, Some(&path("job/first.ron")), None);
+    editor.click(&["Export", "Export R16"]);
+    editor.wait(|editor| editor.shows("leads outside the world's folder"));
+    editor.click(&["Cancel"]);
+    assert!(!path("a.r16").exists());
+    editor.click(&["Export R16", "Export there"]);
+    editor.wait_for_notice("a.r16");
+    assert!(path("a.r16").exists());
+    editor.click(&["Export R16", "Replace"]);
+    editor.wait_for_notice("Exported to");
+
+    editor.send(Request::Leave(Leave::Open(path("job/second.ron"))));
+    editor.wait(|editor| editor.world().seed == 2);
+    editor.click(&["Export R16"]);
+    editor.wait(|editor| editor.shows("Export there"));
+    editor.click(&["Cancel", "…"]);
+    editor.choose_file(&path("chosen.r16"));
+    editor.click(&["Export R16"]);
+    editor.wait_for_notice("chosen.r16");
 }
 
 /// A script stands in for Blender. It notes its arguments, and stays open until its folder is gone.

@@ -147,7 +147,7 @@ fn a_task_that_panics_is_reported_and_does_not_hold_up_quit() {
     let folder = tempfile::tempdir().unwrap();
     let mut tasks = editor.0.state_mut().world_mut().resource_mut::<Tasks>();
     let file = ChosenFile { path: folder.path().join("a"), may_replace: true, others: Vec::new() };
-    tasks.write_files(file, Vec::new(), |_, _| panic!("while writing"));
+    tasks.write_files(file, Default::default(), |_, _| panic!("while writing"));
     editor.wait_for_notice("while writing");
     editor.press(Modifiers::COMMAND, Key::Q);
     editor.wait_for_exit();

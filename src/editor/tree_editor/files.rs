@@ -8,6 +8,7 @@ use crate::{
             file_dialog::request::{ChosenFile, FileRequest},
             tasks::Tasks,
         },
+        sources::open_world_sources,
         species::SpeciesList,
     },
     export::lone_tree::stage_tree,
@@ -57,8 +58,7 @@ pub(super) fn write(
 ) {
     for WriteTree { file, species, details } in wanted.read().cloned() {
         let season = document.world.forest.season;
-        let mut spared = document.world.sources();
-        spared.extend(persistence.file().map(|own| own.path.clone()));
+        let spared = open_world_sources(&document, &persistence);
         tasks.write_files(file, spared, move |path, staged| match details {
             Some(details) => stage_tree(&species, season, &details, path, staged),
             None => staged.write_bytes(path, species_text(&species, path).as_bytes()),

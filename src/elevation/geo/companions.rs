@@ -21,6 +21,14 @@ pub fn complete(declared: &mut Declared, stored: &Stored, band: usize) {
     declared.height_unit = declared.height_unit.or(of_system).filter(|unit| unit.is_normal());
 }
 
+/// Reads every kind of file that can describe `stored`, needed or not, so that each counts as a source of the world.
+pub fn read_all(stored: &Stored) {
+    world_file(stored);
+    for extension in ["hdr", "prj", "aux.xml"] {
+        stored.companion(extension);
+    }
+}
+
 /// Six lines. That of `a.tif` is `a.tfw`, `a.tifw` or `a.wld`.
 fn world_file(stored: &Stored) -> Option<DAffine2> {
     let extension = stored.extension();

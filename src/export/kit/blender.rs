@@ -60,6 +60,7 @@ impl Kit<'_> {
         staged: &mut Staged,
     ) -> Result<()> {
         let mut manifest = self.begin(staged)?;
+        self.drop_spare_pages(pages.len(), staged);
         for (number, pictures) in pages.into_iter().enumerate() {
             let material = format!("terrain_{number}");
             for (kind, image) in BLEND_NAMES.into_iter().zip(pictures) {
@@ -73,15 +74,18 @@ impl Kit<'_> {
         self.finish_for_blender(vantage, manifest, staged)
     }
 
-    /// Removes the pictures that an earlier view had after its first `pages`.
-    pub fn remove_spare_pages(&self, pages: usize) {
+    /// Marks as outdated the pictures that an earlier view had after its first `pages`.
+    fn drop_spare_pages(&self, pages: usize, staged: &mut Staged) {
         for number in pages.. {
             let names = BLEND_NAMES
                 .iter()
                 .flat_map(|kind| ["jpg", "png"].map(|ending| format!("terrain_{number}_{kind}.{ending}")));
-            let removals: Vec<_> = names.map(|name| std::fs::remove_file(self.path(&name))).collect();
-            if removals.iter().all(std::io::Result::is_err) {
+            let spare: Vec<_> = names.map(|name| self.path(&name)).filter(|path| path.exists()).collect();
+            if spare.is_empty() {
                 return;
+            }
+            for path in spare {
+                staged.drop_old(&path);
             }
         }
     }

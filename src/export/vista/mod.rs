@@ -33,7 +33,7 @@ use super::{
 use crate::{
     Progress, Result,
     blocks::mason::Mason,
-    files::{self, Staged},
+    files,
     forest::PlacedTree,
     terrain::{area::Area, surface::tiling::TilingTexture},
     tree::mesh::Detail,
@@ -198,7 +198,7 @@ impl Plan {
         let textures = kit.as_ref().map_or(&own_textures, |kit| &kit.textures);
         let vista = self.vista(&vantage, textures, progress).map_err(files::blame(&self.path))?;
 
-        let mut staged = Staged::sparing(self.landscape.world.sources());
+        let mut staged = self.staged();
         let folder = kit.as_ref().map(|_| files::name(&self.kit_folder()));
         write_scene(
             &Scene { kit: folder, ..Scene::of(&vista.backdrop, &vista.trees, &self.path) },
@@ -207,15 +207,11 @@ impl Plan {
         )?;
         progress.advance(0)?;
         self.write_sky(&vantage, &mut staged)?;
-        let pages = vista.blends.len();
         if let Some(kit) = &kit {
             kit.write_view_for_blender(&vantage, vista.blends, &vista.things, &mut staged)?;
         }
         progress.advance(u64::from(u32::MAX))?;
         let files = staged.commit(self.options.force)?;
-        if let Some(kit) = kit.as_ref().filter(|_| self.options.force) {
-            kit.remove_spare_pages(pages);
-        }
         Ok(Report { path: self.path.clone(), files, notes: self.instructions((0.0, 0.0)) })
     }
 }

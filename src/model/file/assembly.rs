@@ -101,18 +101,20 @@ impl Assembly {
         self.read(&self.files[0].0.clone())
     }
 
-    /// A file that the model names. If it is not where the name says, it may be beside the model or in `textures`.
-    pub fn read_named(&mut self, name: &str) -> Assembled<Vec<u8>> {
-        let name = name.trim().replace('\\', "/");
-        let folder = files::folder(&self.files[0].0).to_owned();
+    /// Finds a file that the model names. If it is not where the name says, it may be beside the model or in `textures`.
+    pub fn find(&self, name: &str) -> Option<PathBuf> {
+        let name = with_forward_slashes(name);
+        let folder = files::folder(&self.files[0].0);
         let last = name.rsplit('/').next().unwrap_or_default();
         let places = [folder.join(&name), folder.join(last), folder.join("textures").join(last)];
-        let found = places
-            .iter()
-            .find(|path| path.is_file())
-            .cloned()
-            .or_else(|| places.iter().find_map(|path| in_any_case(path)));
-        let path = found.ok_or_else(|| format!("it needs {name}, which is missing; put that beside it"))?;
+        let exact = places.iter().find(|path| path.is_file()).cloned();
+        exact.or_else(|| places.iter().find_map(|path| in_any_case(path)))
+    }
+
+    /// Reads a file that the model names.
+    pub fn read_named(&mut self, name: &str) -> Assembled<Vec<u8>> {
+        let name = with_forward_slashes(name);
+        let path = self.find(&name).ok_or_else(|| format!("it needs {name}, which is missing; put that beside it"))?;
         let bytes = self.read(&path).map_err(|cause| format!("{name}: {cause}"))?;
         if self.files.iter().all(|(known, _)| *known != path) {
             self.files.push((path, name));
@@ -216,6 +218,10 @@ impl Assembly {
         }
         if textures.is_empty() { Err("it holds no faces".into()) } else { Ok((whole, textures)) }
     }
+}
+
+fn with_forward_slashes(name: &str) -> String {
+    name.trim().replace('\\', "/")
 }
 
 /// Files that were made on Windows often name each other in the wrong case.

@@ -20,10 +20,27 @@ struct GltfReader<'a> {
     coats: HashMap<Option<usize>, Coat>,
 }
 
-fn parse(bytes: &[u8]) -> Assembled<Gltf> {
+fn parse_unchecked(bytes: &[u8]) -> Assembled<Gltf> {
     let text = (!bytes.starts_with(b"glTF")).then(|| files::decode_text(bytes));
     let unchecked = Gltf::from_slice_without_validation(text.as_ref().map_or(bytes, |text| text.as_bytes()));
-    let Gltf { document, blob } = unchecked.map_err(|cause| format!("it is not glTF 2.0 ({cause})"))?;
+    unchecked.map_err(|cause| format!("it is not glTF 2.0 ({cause})"))
+}
+
+fn file_name(uri: &str) -> String {
+    percent_encoding::percent_decode_str(uri).decode_utf8_lossy().into_owned()
+}
+
+/// The names of the buffers and images that a glTF or GLB file keeps in other files.
+pub fn named_files(bytes: &[u8]) -> Vec<String> {
+    let Ok(Gltf { document, .. }) = parse_unchecked(bytes) else { return Vec::new() };
+    let root = document.into_json();
+    let buffers = root.buffers.iter().filter_map(|buffer| buffer.uri.as_deref());
+    let images = root.images.iter().filter_map(|image| image.uri.as_deref());
+    buffers.chain(images).filter(|uri| !uri.starts_with("data:")).map(file_name).collect()
+}
+
+fn parse(bytes: &[u8]) -> Assembled<Gltf> {
+    let Gltf { document, blob } = parse_unchecked(bytes)?;
     let is_known = |name: &&str| gltf::json::extensions::ENABLED_EXTENSIONS.contains(name);
     if let Some(name) = document.extensions_required().find(|name| !is_known(name)) {
         return Err(format!("it needs {name}; export it again without compression or that extension"));
@@ -88,7 +105,7 @@ impl GltfReader<'_> {
             let encoded = data.split_once(',').map_or("", |(_, encoded)| encoded);
             return base64::prelude::BASE64_STANDARD.decode(encoded).map_err(|_| "its embedded data is damaged".into());
         }
-        self.assembly.read_named(&percent_encoding::percent_decode_str(uri).decode_utf8_lossy())
+        self.assembly.read_named(&file_name(uri))
     }
 
     fn picture(&mut self, texture: gltf::Texture) -> Assembled<Bitmap> {

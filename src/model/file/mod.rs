@@ -22,7 +22,6 @@ use std::{
     panic::catch_unwind,
     path::{Path, PathBuf},
     sync::{Arc, Mutex, PoisonError, Weak},
-    time::SystemTime,
 };
 
 pub const MODEL_EXTENSIONS: &[&str] = &["glb", "gltf", "obj"];
@@ -48,10 +47,18 @@ impl ModelFile {
     }
 }
 
-type FileVersion = Option<(u64, Option<SystemTime>)>;
-
-fn version_of(path: &Path) -> FileVersion {
-    std::fs::metadata(path).ok().map(|about| (about.len(), about.modified().ok()))
+/// Passes the model at `path` and each file that it names to a reading function of [`files`], without decoding meshes or
+/// textures. Unlike loading, it carries on past a missing file, and includes the textures that we do not draw.
+pub fn visit_model_files(path: &Path) {
+    let mut assembly = Assembly::new(path);
+    let Ok(bytes) = assembly.read_own() else { return };
+    let names = match files::extension(path).as_str() {
+        "obj" => obj_file::named_files(&bytes, &mut assembly),
+        _ => gltf_file::named_files(&bytes),
+    };
+    for found in names.iter().filter_map(|name| assembly.find(name)) {
+        files::revision(&found);
+    }
 }
 
 pub struct LoadedModel {
@@ -62,7 +69,7 @@ pub struct LoadedModel {
     pub has_foliage: bool,
     /// Its own file first, and then those that it names, each with the name that it is found by.
     pub files: Vec<(PathBuf, String)>,
-    versions: Vec<FileVersion>,
+    revisions: Vec<Option<files::Revision>>,
     /// Differs if its mesh or its colours do.
     pub fingerprint: u64,
 }
@@ -81,7 +88,8 @@ impl LoadedModel {
         let in_use = || IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
         let known: Vec<_> = in_use().iter().filter_map(Weak::upgrade).collect();
         let is_current = |model: &Arc<Self>| {
-            model.files[0].0 == path && model.files.iter().map(|(path, _)| version_of(path)).eq(model.versions.clone())
+            let revisions = model.files.iter().map(|(path, _)| files::revision(path));
+            model.files[0].0 == path && revisions.eq(model.revisions.iter().copied())
         };
         if let Some(model) = known.into_iter().find(is_current) {
             return Ok(model);
@@ -119,7 +127,7 @@ impl LoadedModel {
             has_foliage,
             meshes: [mesh.clone(), simplify::reduced(&mesh, Detail::Medium), simplify::reduced(&mesh, Detail::Low)],
             textures,
-            versions: files.iter().map(|(path, _)| version_of(path)).collect(),
+            revisions: files.iter().map(|(path, _)| files::revision(path)).collect(),
             files,
         })
     }

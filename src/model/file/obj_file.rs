@@ -11,8 +11,36 @@ use std::{cell::RefCell, collections::HashMap};
 /// The colour of faces without a material.
 const CLAY: Vec3 = Vec3::splat(0.7);
 
+/// The MTL keywords that name a texture and do not start with `map_`.
+const OTHER_TEXTURE_KEYWORDS: [&str; 5] = ["bump", "decal", "disp", "norm", "refl"];
+
+/// The text of an OBJ file, with each continued line joined to the next.
+fn obj_text(bytes: &[u8]) -> String {
+    files::decode_text(bytes).replace("\\\n", " ")
+}
+
+/// Each line's keyword, and the rest of that line.
+fn statements(text: &str) -> impl Iterator<Item = (&str, &str)> {
+    text.lines().filter_map(|line| line.trim().split_once(char::is_whitespace))
+}
+
+/// The names of an OBJ file's MTL files, and of every texture in those that can be read.
+pub fn named_files(bytes: &[u8], assembly: &mut Assembly) -> Vec<String> {
+    let mut names = Vec::new();
+    for (_, library) in statements(&obj_text(bytes)).filter(|(keyword, _)| *keyword == "mtllib") {
+        names.push(library.into());
+        let materials = files::decode_text(&assembly.read_named(library).unwrap_or_default());
+        for (keyword, rest) in statements(&materials) {
+            if keyword.starts_with("map_") || OTHER_TEXTURE_KEYWORDS.contains(&keyword) {
+                names.push(named_file(rest).into());
+            }
+        }
+    }
+    names
+}
+
 pub fn read(assembly: &mut Assembly) -> Assembled<()> {
-    let text = files::decode_text(&assembly.read_own()?).replace("\\\n", " ");
+    let text = obj_text(&assembly.read_own()?);
     let faces = text.lines().map(str::trim_start).filter(|line| line.starts_with("f ") || line.starts_with("f\t"));
     assembly.expect_triangles(faces.map(|face| face.split_whitespace().count().saturating_sub(3)).sum())?;
 

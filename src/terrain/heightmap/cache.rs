@@ -6,17 +6,14 @@ use super::{
     settings::{Coding, Image, ImageTile, Reading},
     version_one,
 };
-use crate::{Result, elevation};
-use std::{
-    sync::{Arc, Mutex, PoisonError},
-    time::SystemTime,
-};
+use crate::{Result, elevation, files};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// What decides whether files must be read again.
 #[derive(PartialEq)]
 pub struct CacheKey {
     tiles: Vec<ImageTile>,
-    stamps: Vec<Option<(SystemTime, u64)>>,
+    revisions: Vec<Option<files::Revision>>,
     reading: Reading,
     columns: u32,
 }
@@ -29,11 +26,9 @@ static RECENT: Mutex<Vec<(CacheKey, CacheSlot)>> = Mutex::new(Vec::new());
 impl CacheKey {
     pub fn of(image: &Image) -> Self {
         let tiles = image.parts();
-        let stamp = |tile: &ImageTile| {
-            std::fs::metadata(&tile.file).ok().and_then(|about| Some((about.modified().ok()?, about.len())))
-        };
+        let revisions = tiles.iter().map(|tile| files::revision(tile.file.as_ref())).collect();
         let reading = Reading { values: image.coding(), ..image.reading.clone() };
-        Self { stamps: tiles.iter().map(stamp).collect(), tiles, reading, columns: image.columns }
+        Self { revisions, tiles, reading, columns: image.columns }
     }
 
     /// The grid that is kept for this, or else the one that `read` gives. Grids that nobody uses go first.
