@@ -1,5 +1,9 @@
 //! Reads and writes the world's file. All of it runs in the background, and decides nothing.
 
+use super::{
+    backup,
+    load_failure::{LoadFailure, LoadFailureKind},
+};
 use crate::{
     Error, Result, World,
     files::{self, Staged},
@@ -42,42 +46,74 @@ impl Opened {
         Self { world: Arc::new(world), file: None }
     }
 
+    /// If the file does not load and its backup does, the error names the backup.
     pub fn read(path: &Path) -> Result<Self> {
-        let bytes = files::read(path, MAX_BYTES)?;
-        let world = World::from_text_of(path, &files::decode_text(&bytes))?;
-        let file = WorldFile { path: files::resolved(path), version: Some(hash::fingerprint(&bytes)) };
+        let snapshot = FileSnapshot::take(path).map_err(|cause| Error::reading(path, cause))?;
+        let world = snapshot.load().map_err(|failure| {
+            let description = failure.describe_picked(&path.display().to_string());
+            match failure.intact_backup {
+                Some(_) => Error::Failed(format!("{description}\n{}", failure.describe_backup())),
+                None => Error::Failed(description),
+            }
+        })?;
+        let file = WorldFile { path: files::resolved(path), version: Some(snapshot.stamp.version) };
         Ok(Self { world: Arc::new(world), file: Some(file) })
     }
 }
 
-/// A file's stamp and its text. None if there is no such file.
-pub fn look_at(path: &Path) -> Option<(FileStamp, Result<String>)> {
-    let about = fs::metadata(path).ok()?;
-    let modified = about.modified().unwrap_or(SystemTime::UNIX_EPOCH);
-    let bytes = files::read(path, MAX_BYTES);
-    let version = match &bytes {
-        Ok(bytes) => hash::fingerprint(bytes),
-        Err(_) => hash::fingerprint(format!("{modified:?} {}", about.len()).as_bytes()),
-    };
-    Some((FileStamp { version, modified }, bytes.map(|bytes| files::decode_text(&bytes))))
+/// A file as it was at one moment.
+pub struct FileSnapshot {
+    path: PathBuf,
+    metadata: fs::Metadata,
+    bytes: Result<Vec<u8>>,
+    pub stamp: FileStamp,
+}
+
+impl FileSnapshot {
+    /// Fails only if no file can be found at `path`.
+    pub fn take(path: &Path) -> io::Result<Self> {
+        let metadata = fs::metadata(path)?;
+        let modified = metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH);
+        let bytes = files::read(path, MAX_BYTES);
+        let version = match &bytes {
+            Ok(bytes) => hash::fingerprint(bytes),
+            Err(_) => hash::fingerprint(format!("{modified:?} {}", metadata.len()).as_bytes()),
+        };
+        Ok(Self { path: path.into(), metadata, bytes, stamp: FileStamp { version, modified } })
+    }
+
+    /// The world that the file held.
+    pub fn load(&self) -> std::result::Result<World, LoadFailure> {
+        let failure = |kind, cause| LoadFailure { kind, cause, intact_backup: backup::intact_backup_of(&self.path) };
+        let bytes = self.bytes.as_ref().map_err(|error| {
+            let has_impossible_size = self.metadata.is_file() && !(1..=MAX_BYTES).contains(&self.metadata.len());
+            let kind = if has_impossible_size { LoadFailureKind::Damaged } else { LoadFailureKind::Unreadable };
+            failure(kind, error.cause_of_reading(&self.path))
+        })?;
+        World::from_text_of(&self.path, &files::decode_text(bytes)).map_err(|error| {
+            let path_prefix = Error::inside(&self.path, "").to_string();
+            let cause = error.to_string().replacen(&path_prefix, "", 1);
+            failure(LoadFailureKind::of_parse_error(&cause), cause)
+        })
+    }
 }
 
 /// What has become of a [`WorldFile`].
 pub enum FileState {
     Unchanged,
     Changed(FileStamp, Arc<World>),
-    Unreadable(FileStamp, Error),
+    Unloadable(FileStamp, LoadFailure),
     Missing,
 }
 
 pub fn check(file: &WorldFile) -> FileState {
-    let Some((stamp, text)) = look_at(&file.path) else { return FileState::Missing };
-    if file.version == Some(stamp.version) {
+    let Ok(snapshot) = FileSnapshot::take(&file.path) else { return FileState::Missing };
+    if file.version == Some(snapshot.stamp.version) {
         return FileState::Unchanged;
     }
-    match text.and_then(|text| World::from_text_of(&file.path, &text)) {
-        Ok(world) => FileState::Changed(stamp, Arc::new(world)),
-        Err(error) => FileState::Unreadable(stamp, error),
+    match snapshot.load() {
+        Ok(world) => FileState::Changed(snapshot.stamp, Arc::new(world)),
+        Err(failure) => FileState::Unloadable(snapshot.stamp, failure),
     }
 }
 
@@ -99,24 +135,29 @@ impl Destination {
 }
 
 /// What a save would lose.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub enum Obstacle {
-    /// The world's own file holds something else than the world came from.
+    /// The world's own file holds another world than the open one came from.
     Changed(FileStamp),
     AnotherFile(FileStamp),
     Comments,
+    /// The file at the destination does not load.
+    Unloadable {
+        stamp: FileStamp,
+        failure: LoadFailure,
+        is_own_file: bool,
+        /// Where the file would be kept. None if it is empty.
+        copy: Option<PathBuf>,
+    },
 }
 
 pub enum SaveResult {
-    Written(WorldFile),
+    Written {
+        file: WorldFile,
+        /// Where the replaced file was kept, if it did not load.
+        copy: Option<PathBuf>,
+    },
     Stopped(Obstacle),
-}
-
-/// Where the previous save is kept: `valley.ron1`, as Blender keeps `valley.blend1`.
-pub fn backup_of(path: &Path) -> PathBuf {
-    let mut name = path.as_os_str().to_owned();
-    name.push("1");
-    name.into()
 }
 
 /// `own` is the file that `world` belongs to so far.
@@ -126,33 +167,77 @@ pub fn save(world: &World, to: &Destination, own: Option<&WorldFile>) -> Result<
     let mut staged = Staged::sparing(world.sources());
     // The slow part comes first, so that the look at the old file is as late as can be.
     staged.write_bytes(&to.path, text.as_bytes())?;
-    if let Some((stamp, old_text)) = look_at(&to.path).filter(|(stamp, _)| stamp.version != version) {
+    let mut copy = None;
+    if let Some(old) = FileSnapshot::take(&to.path).ok().filter(|old| old.stamp.version != version) {
         let target = files::followed(&to.path);
         let own = own.filter(|own| files::followed(&own.path) == target);
-        let agreed = to.may_replace == Some(stamp.version);
-        let obstacle = match own {
-            Some(own) if own.version == Some(stamp.version) => {
-                let commented = old_text.is_ok_and(|text| has_comments(&text));
-                (commented && !to.may_drop_comments).then_some(Obstacle::Comments)
-            }
-            Some(_) => (!agreed).then_some(Obstacle::Changed(stamp)),
-            None => (!agreed && !to.may_replace_any).then_some(Obstacle::AnotherFile(stamp)),
-        };
-        if let Some(obstacle) = obstacle {
+        let failure = old.load().err();
+        if failure.is_some() && old.metadata.len() > 0 {
+            copy = Some(backup::unused_copy_path(&target));
+        }
+        if let Some(obstacle) = find_obstacle(&old, failure.as_ref(), copy.as_deref(), to, own) {
             return Ok(SaveResult::Stopped(obstacle));
         }
-        back_up(&target, world)?;
+        if failure.is_none() {
+            backup::back_up(&target, &old.bytes?, world)?;
+        } else if let Some(copy) = &copy {
+            backup::copy_aside(&target, copy)?;
+        }
     }
     staged.commit(true)?;
-    Ok(SaveResult::Written(WorldFile { path: files::resolved(&to.path), version: Some(version) }))
+    let file = WorldFile { path: files::resolved(&to.path), version: Some(version) };
+    Ok(SaveResult::Written { file, copy })
 }
 
-fn back_up(path: &Path, world: &World) -> Result<()> {
-    let mut old = fs::File::open(path).map_err(|cause| Error::reading(path, cause))?;
-    let mut staged = Staged::sparing(world.sources());
-    // An emptied file is not worth the backup that it would replace.
-    if staged.write(&backup_of(path), |backup| io::copy(&mut old, backup))? > 0 {
-        staged.commit(true)?;
+/// What the artist must be asked before `old` is replaced. If `old` does not load, `failure` says why and `copy` is
+/// where it would be kept. `own` is None unless `old` is the open world's file.
+fn find_obstacle(
+    old: &FileSnapshot,
+    failure: Option<&LoadFailure>,
+    copy: Option<&Path>,
+    to: &Destination,
+    own: Option<&WorldFile>,
+) -> Option<Obstacle> {
+    let stamp = old.stamp;
+    let agreed = to.may_replace == Some(stamp.version) || (own.is_none() && to.may_replace_any);
+    if let Some(failure) = failure {
+        // A file that cannot be read cannot be copied either, so it is never replaced.
+        let may_replace = agreed && failure.kind != LoadFailureKind::Unreadable;
+        return (!may_replace).then(|| Obstacle::Unloadable {
+            stamp,
+            failure: failure.clone(),
+            is_own_file: own.is_some(),
+            copy: copy.map(Path::to_owned),
+        });
     }
-    Ok(())
+    match own {
+        Some(own) if own.version == Some(stamp.version) => {
+            let commented = old.bytes.as_ref().is_ok_and(|bytes| has_comments(&files::decode_text(bytes)));
+            (commented && !to.may_drop_comments).then_some(Obstacle::Comments)
+        }
+        _ if agreed => None,
+        Some(_) => Some(Obstacle::Changed(stamp)),
+        None => Some(Obstacle::AnotherFile(stamp)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_cannot_be_read_is_not_replaced_even_with_consent() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.ron");
+        fs::write(&path, "(seed: 1)").unwrap();
+        // The refusal is simulated, because permissions do not stop an administrator who runs the tests.
+        let bytes = Err(Error::reading(&path, "permission denied"));
+        let old = FileSnapshot { bytes, ..FileSnapshot::take(&path).unwrap() };
+        let failure = old.load().err().unwrap();
+        assert_eq!(failure.describe("a.ron"), "a.ron cannot be read: permission denied.");
+
+        let to = Destination { may_replace_any: true, ..Destination::new(path) };
+        let obstacle = find_obstacle(&old, Some(&failure), None, &to, None);
+        assert!(matches!(obstacle, Some(Obstacle::Unloadable { .. })));
+    }
 }

@@ -2,15 +2,18 @@
 //! [state machine](persistence), and its jobs and effects back.
 
 pub mod autosave;
+mod backup;
 mod baseline;
 pub mod disk;
 pub mod history;
 mod jobs;
+mod load_failure;
 pub mod menu;
 pub mod persistence;
 mod questions;
 mod recovery;
 pub mod requests;
+mod standing;
 #[cfg(test)]
 mod tests;
 mod watcher;

@@ -10,6 +10,7 @@ use super::{
     jobs::{self, DiskJob, Outcome},
     recovery::Orphan,
     requests::{Answer, Effect, Leave, Question, Request, WorldLeft, WorldOpened},
+    standing::{Glance, Standing},
 };
 use crate::{Result, World, desktop::folders::documents, editor::frame::notice::Notice, files};
 use bevy::prelude::Resource;
@@ -32,24 +33,6 @@ enum Phase {
     /// The artist has let this world go, and the autosave is being removed.
     Closing(Arc<World>),
     Closed,
-}
-
-/// How the world's file stands to what we last read or wrote.
-#[derive(Clone, Copy, PartialEq)]
-enum Standing {
-    Intact,
-    /// It holds other contents, or is gone, and the artist has been told so.
-    Lost(Option<Version>),
-}
-
-/// A check of the file waits behind a question, which may stay open all night. Meanwhile the file is glanced at, only
-/// to learn whether the world must be autosaved.
-#[derive(Default)]
-struct Glance {
-    due: bool,
-    running: bool,
-    /// It holds until the check has its turn.
-    saw_change: bool,
 }
 
 /// The work that should start now.
@@ -257,14 +240,20 @@ impl Persistence {
     pub fn finish_disk_job(&mut self, result: Result<Outcome>, document: &mut Document) {
         if std::mem::take(&mut self.glance.running) {
             self.glance.saw_change = !matches!(result, Ok(Outcome::Checked(FileState::Unchanged)));
+            if let (Ok(Outcome::Checked(state)), Phase::Asking(question)) = (result, &mut self.phase)
+                && let Question::Unsaved { own_file, .. } = question.as_mut()
+            {
+                *own_file = Some(state);
+            }
             return;
         }
         let Phase::Working { to_quit } = std::mem::replace(&mut self.phase, Phase::Idle) else { return };
         match result {
             Ok(Outcome::Checked(state)) => self.notice_file(state, document),
             Ok(Outcome::ReadyToLeave { leave, own_file, next }) => self.try_to_leave(leave, own_file, next, document),
-            Ok(Outcome::Saving { result: SaveResult::Written(file), world, then, .. }) => {
-                self.say(Notice::new(format!("Saved {}", file.path.display())));
+            Ok(Outcome::Saving { result: SaveResult::Written { file, copy }, world, then, .. }) => {
+                let kept = copy.map(|copy| format!("\nThe file that it replaced is kept as {}.", files::name(&copy)));
+                self.say(Notice::new(format!("Saved {}{}", file.path.display(), kept.unwrap_or_default())));
                 self.effects.push(Effect::Saved(file.path.clone()));
                 self.file = Some(file);
                 self.saved = Some(world);
@@ -275,7 +264,7 @@ impl Persistence {
                 }
             }
             Ok(Outcome::Saving { result: SaveResult::Stopped(obstacle), destination, then, .. }) => {
-                if let Obstacle::Changed(stamp) = obstacle {
+                if let Obstacle::Changed(stamp) | Obstacle::Unloadable { stamp, is_own_file: true, .. } = &obstacle {
                     self.standing = Standing::Lost(Some(stamp.version));
                 }
                 self.ask(Question::SaveOver { obstacle, destination, then, edited: self.edited.1 });
@@ -286,7 +275,8 @@ impl Persistence {
                 self.say(Notice::error(error));
                 // Nothing is known of the file, but there must be a way out.
                 if to_quit {
-                    self.ask(Question::Unsaved { leave: Leave::Quit, world: document.shared().clone(), next: None });
+                    let world = document.shared().clone();
+                    self.ask(Question::Unsaved { leave: Leave::Quit, world, next: None, own_file: None });
                 }
             }
         }
@@ -307,7 +297,7 @@ impl Persistence {
     fn notice_file(&mut self, state: FileState, document: &mut Document) {
         self.glance.saw_change = false;
         let before = self.standing;
-        self.standing = standing_of(&state);
+        self.standing = Standing::of(&state);
         if self.standing == before {
             return;
         }
@@ -317,8 +307,9 @@ impl Persistence {
             FileState::Missing => {
                 self.say(Notice::error(format!("{name} is gone from the disk. Save to write it again.")))
             }
-            FileState::Unreadable(_, error) => self.say(Notice::error(format!(
-                "{name} no longer holds a world, so this one is unsaved. Save to write it again.\n{error}"
+            FileState::Unloadable(_, failure) => self.say(Notice::error(format!(
+                "{}\nThe open world is therefore unsaved. Save to write it again.",
+                failure.describe(&name)
             ))),
             FileState::Changed(stamp, world) if self.has_edits(document) => {
                 self.ask(Question::ChangedOnDisk { stamp, world, edited: self.edited.1 });
@@ -350,16 +341,16 @@ impl Persistence {
             self.queue.make_contiguous().sort_by_key(|request| !request.is_save());
             return;
         }
-        match own_file {
+        match &own_file {
             // It would have been reloaded in a moment.
             Some(FileState::Changed(stamp, world)) if !self.has_edits(document) => {
-                self.reload(stamp.version, world, document)
+                self.reload(stamp.version, world.clone(), document)
             }
-            Some(state) => self.standing = standing_of(&state),
+            Some(state) => self.standing = Standing::of(state),
             None => {}
         }
         if self.is_unsaved(document) {
-            self.ask(Question::Unsaved { leave, world: document.shared().clone(), next });
+            self.ask(Question::Unsaved { leave, world: document.shared().clone(), next, own_file });
         } else {
             self.leave(leave, next, document);
         }
@@ -410,7 +401,7 @@ impl Persistence {
             (Question::Unsaved { leave, .. }, Answer::Save) => {
                 self.queue.push_front(Request::Save { then: Some(leave) })
             }
-            (Question::Unsaved { leave, world, next }, Answer::Discard) => {
+            (Question::Unsaved { leave, world, next, .. }, Answer::Discard) => {
                 if world == *document.shared() {
                     self.leave(leave, next, document);
                 } else {
@@ -420,7 +411,7 @@ impl Persistence {
             }
             (Question::SaveOver { obstacle, mut destination, then, .. }, Answer::Replace) => {
                 match obstacle {
-                    Obstacle::Changed(stamp) | Obstacle::AnotherFile(stamp) => {
+                    Obstacle::Changed(stamp) | Obstacle::AnotherFile(stamp) | Obstacle::Unloadable { stamp, .. } => {
                         destination.may_replace = Some(stamp.version)
                     }
                     Obstacle::Comments => destination.may_drop_comments = true,
@@ -439,13 +430,5 @@ impl Persistence {
             (Question::Recover(orphan), Answer::Discard) => self.unwanted = Some(orphan),
             _ => {}
         }
-    }
-}
-
-fn standing_of(state: &FileState) -> Standing {
-    match state {
-        FileState::Unchanged => Standing::Intact,
-        FileState::Changed(stamp, _) | FileState::Unreadable(stamp, _) => Standing::Lost(Some(stamp.version)),
-        FileState::Missing => Standing::Lost(None),
     }
 }

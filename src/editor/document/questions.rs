@@ -1,8 +1,10 @@
 //! The words of the state machine's questions.
 
 use super::{
-    disk::{Obstacle, backup_of},
+    backup::backup_of,
+    disk::{FileState, Obstacle},
     history::Document,
+    load_failure::{LoadFailure, LoadFailureKind},
     persistence::Persistence,
     recovery::Orphan,
     requests::Question,
@@ -10,7 +12,7 @@ use super::{
 use crate::{editor::frame::dialogs::Dialogs, files};
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
-use std::time::SystemTime;
+use std::{path::Path, time::SystemTime};
 
 pub(super) fn ask(
     InMut(ui): InMut<Ui>,
@@ -27,6 +29,12 @@ pub(super) fn ask(
 /// `name` is the open world's.
 pub(super) fn text(question: &Question, name: &str) -> String {
     match question {
+        Question::Unsaved { own_file: Some(FileState::Unloadable(_, failure)), .. } => {
+            format!("{}\n\nThe open world is therefore unsaved. {}", failure.describe(name), failure.describe_backup())
+        }
+        Question::Unsaved { own_file: Some(FileState::Missing), .. } => {
+            format!("{name} is gone from the disk, so the open world is unsaved.")
+        }
         Question::Unsaved { .. } => format!("{name} has unsaved changes."),
         Question::SaveOver { obstacle, destination, edited, .. } => {
             let backup = files::name(&backup_of(&destination.path));
@@ -41,6 +49,14 @@ pub(super) fn text(question: &Question, name: &str) -> String {
                 Obstacle::Comments => {
                     format!("{name} has comments, which saving drops. They are kept in {backup} until the next save.")
                 }
+                Obstacle::Unloadable { failure, is_own_file, copy, .. } => {
+                    let description = if *is_own_file {
+                        failure.describe(name)
+                    } else {
+                        failure.describe_picked(&destination.path.display().to_string())
+                    };
+                    format!("{description}\n\n{}", effect_of_replacing(failure, copy.as_deref()))
+                }
             }
         }
         Question::ChangedOnDisk { stamp, edited, .. } => {
@@ -53,13 +69,38 @@ pub(super) fn text(question: &Question, name: &str) -> String {
     }
 }
 
+/// What a save does to a file that does not load. `copy` is where that file would be kept.
+fn effect_of_replacing(failure: &LoadFailure, copy: Option<&Path>) -> String {
+    if failure.kind == LoadFailureKind::Unreadable {
+        return "No copy of it can be kept, so it will not be replaced. Save under another name.".into();
+    }
+    let kept = match copy {
+        Some(copy) => format!("If you replace the file, it is kept as {}.", files::name(copy)),
+        None => "Replacing the file loses nothing.".into(),
+    };
+    match &failure.intact_backup {
+        Some(backup) => format!("{kept} The backup {} stays as it is.", files::name(backup)),
+        None => kept,
+    }
+}
+
 fn offer(orphan: &Orphan) -> String {
     let name = orphan.origin.as_ref().map_or("an untitled world".into(), |origin| files::name(&origin.path));
-    let opening = format!("Timberline closed with unsaved work on {name}.");
-    match orphan.origin_now {
-        Some(stamp) => format!("{opening}\n\n{}", both_dates(stamp.modified, orphan.modified)),
-        None => format!("{opening}\n\nThe unsaved work: {}", date(orphan.modified)),
+    let mut paragraphs = vec![format!("Timberline closed with unsaved work on {name}.")];
+    if let Some(failure) = &orphan.failure {
+        paragraphs.push(failure.describe(&format!("The autosave {}", orphan.path.display())));
     }
+    if let Some(failure) = &orphan.origin_failure {
+        paragraphs.push(format!("{} {}", failure.describe(&name), failure.describe_backup()));
+    }
+    // The date of a file that does not load says nothing about which work is newer.
+    paragraphs.push(match orphan.origin_now {
+        Some(stamp) if orphan.failure.is_none() && orphan.origin_failure.is_none() => {
+            both_dates(stamp.modified, orphan.modified)
+        }
+        _ => format!("The unsaved work: {}", date(orphan.modified)),
+    });
+    paragraphs.join("\n\n")
 }
 
 fn both_dates(file: SystemTime, work: SystemTime) -> String {

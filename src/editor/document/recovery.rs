@@ -1,13 +1,16 @@
 //! The autosave files. Each running editor locks a file beside its own, so one whose lock is free was left by a crash.
 
-use super::disk::{self, FileStamp, Opened, Version, WorldFile};
+use super::{
+    disk::{FileSnapshot, FileStamp, Opened, Version, WorldFile},
+    load_failure::LoadFailure,
+};
 use crate::{Result, World, files};
 use serde::{Deserialize, Serialize};
 use std::{
     fs::{self, File},
     io::{BufRead, BufReader, Read},
     path::{Path, PathBuf},
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{Mutex, MutexGuard, PoisonError},
     time::SystemTime,
 };
 
@@ -90,6 +93,10 @@ pub struct Orphan {
     pub origin: Option<WorldFile>,
     /// What that file held when this was found.
     pub origin_now: Option<FileStamp>,
+    /// Why that file did not load then, if it did not.
+    pub origin_failure: Option<Box<LoadFailure>>,
+    /// Why the autosave itself does not load, if it does not.
+    pub failure: Option<Box<LoadFailure>>,
 }
 
 impl Orphan {
@@ -114,12 +121,16 @@ impl Orphan {
         });
         let origin =
             (!header.origin.is_empty()).then(|| WorldFile { path: header.origin.into(), version: header.version });
-        let origin_now = origin.as_ref().and_then(|origin| disk::look_at(&origin.path)).map(|(stamp, _)| stamp);
-        Some(Self { path, modified, origin, origin_now })
+        let failure_of = |snapshot: &FileSnapshot| snapshot.load().err().map(Box::new);
+        let failure = failure_of(&FileSnapshot::take(&path).ok()?);
+        let origin_snapshot = origin.as_ref().and_then(|origin| FileSnapshot::take(&origin.path).ok());
+        let origin_now = origin_snapshot.as_ref().map(|snapshot| snapshot.stamp);
+        let origin_failure = origin_snapshot.as_ref().and_then(failure_of);
+        Some(Self { path, modified, origin, origin_now, origin_failure, failure })
     }
 
     pub fn read(&self) -> Result<Opened> {
-        Ok(Opened { world: Arc::new(World::load(&self.path)?), file: self.origin.clone() })
+        Ok(Opened { file: self.origin.clone(), ..Opened::read(&self.path)? })
     }
 
     pub fn discard(&self) {

@@ -1,7 +1,8 @@
 //! What the artist can ask of the [state machine](super::persistence), what it asks back, and what it reports.
 
 use super::{
-    disk::{Destination, FileStamp, Obstacle, Opened, WorldFile},
+    disk::{Destination, FileStamp, FileState, Obstacle, Opened, WorldFile},
+    load_failure::LoadFailureKind,
     recovery::Orphan,
 };
 use crate::{World, editor::frame::notice::Notice};
@@ -49,6 +50,8 @@ pub enum Question {
         leave: Leave,
         world: Arc<World>,
         next: Option<Opened>,
+        /// What has become of the world's file. None if it has no file, or the file could not be checked.
+        own_file: Option<FileState>,
     },
     /// `edited` is when the world in the editor last changed.
     SaveOver {
@@ -86,8 +89,14 @@ impl Question {
             Self::SaveOver { obstacle: Obstacle::Comments, .. } => {
                 &[(Replace, "Save without comments"), (SaveAs, "Save As…"), (Cancel, "Cancel")]
             }
+            Self::SaveOver { obstacle: Obstacle::Unloadable { failure, .. }, .. }
+                if failure.kind == LoadFailureKind::Unreadable =>
+            {
+                &[(SaveAs, "Save As…"), (Cancel, "Cancel")]
+            }
             Self::SaveOver { .. } => &[(Replace, "Replace"), (SaveAs, "Save As…"), (Cancel, "Cancel")],
             Self::ChangedOnDisk { .. } => &[(Reload, "Reload"), (Cancel, "Keep mine")],
+            Self::Recover(orphan) if orphan.failure.is_some() => &[(Discard, "Discard"), (Cancel, "Ask next time")],
             Self::Recover(_) => &[(Recover, "Recover"), (Discard, "Discard"), (Cancel, "Ask next time")],
         }
     }

@@ -89,6 +89,23 @@ fn a_file_that_changes_on_disk_reloads_or_asks() {
 }
 
 #[test]
+fn quitting_with_a_damaged_file_says_so_and_saving_spares_the_backup() {
+    let folder = tempfile::tempdir().unwrap();
+    let [file, backup, copy] = ["w.ron", "w.ron1", "w.replaced-1.ron"].map(|name| folder.path().join(name));
+    fs::write(&file, "(seed: 2)").unwrap();
+    fs::write(&backup, "(seed: 1)").unwrap();
+    let mut editor = Driver::open(TALL, Some(&file), None);
+    fs::write(&file, "garbage").unwrap();
+    editor.wait_for_notice("w.ron is damaged");
+    editor.press(Modifiers::COMMAND, Key::Q);
+    editor.wait(|editor| editor.shows("An earlier save is intact in w.ron1."));
+    editor.click(&["Save", "Replace"]);
+    editor.wait_for_exit();
+    assert_eq!(World::load(&file).unwrap().seed, 2);
+    assert_eq!([backup, copy].map(|path| fs::read_to_string(path).unwrap()), ["(seed: 1)", "garbage"]);
+}
+
+#[test]
 fn work_and_settings_outlive_a_crash() {
     let home = tempfile::tempdir().unwrap();
     let start = || Driver::open(TALL, None, Some(home.path()));

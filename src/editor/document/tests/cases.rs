@@ -12,11 +12,11 @@ use std::{
 };
 use tempfile::TempDir;
 
-const SAVE: Request = Request::Save { then: None };
-const QUIT: Request = Request::Leave(Leave::Quit);
+pub const SAVE: Request = Request::Save { then: None };
+pub const QUIT: Request = Request::Leave(Leave::Quit);
 
 /// An editor on `a.ron`, which has seed 1.
-fn start() -> (TempDir, PathBuf, Desk) {
+pub fn start() -> (TempDir, PathBuf, Desk) {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("a.ron");
     write_world(&file, 1);
@@ -24,24 +24,24 @@ fn start() -> (TempDir, PathBuf, Desk) {
     (folder, file, desk)
 }
 
-fn restart(folder: &TempDir) -> Desk {
+pub fn restart(folder: &TempDir) -> Desk {
     let mut desk = Desk::start(folder.path());
     desk.settle();
     desk
 }
 
 impl Desk {
-    fn ask_for(&mut self, request: Request) {
+    pub fn ask_for(&mut self, request: Request) {
         self.request(request);
         self.settle();
     }
 
-    fn choose(&mut self, answer: Answer) {
+    pub fn choose(&mut self, answer: Answer) {
         self.answer(answer);
         self.settle();
     }
 
-    fn crash_with(mut self, seed: u32) {
+    pub fn crash_with(mut self, seed: u32) {
         self.edit(seed);
         self.settle();
     }
@@ -90,17 +90,19 @@ fn recovered_work_is_saved_without_a_question_where_its_file_is_as_it_was() {
 
 #[test]
 fn a_world_whose_file_is_ruined_or_gone_is_unsaved() {
-    let ruins: [fn(&PathBuf); 3] = [
-        |file| fs::write(file, b"\xff\0garbage").unwrap(),
-        |file| fs::write(file, "").unwrap(),
-        |file| fs::remove_file(file).unwrap(),
+    let garble: fn(&PathBuf) = |file| fs::write(file, b"\xff\0garbage").unwrap();
+    let ruins = [
+        (garble, "a.ron is damaged: line 1"),
+        (|file| fs::write(file, "").unwrap(), "a.ron is damaged: the file is empty."),
+        (|file| fs::remove_file(file).unwrap(), "a.ron is gone from the disk, so the open world is unsaved."),
     ];
-    for ruin in ruins {
+    for (ruin, asked) in ruins {
         // Quit comes before the change is noticed.
         let (_folder, file, mut desk) = start();
         ruin(&file);
         desk.ask_for(QUIT);
-        assert_eq!((desk.question().as_str(), desk.autosaved()), ("a.ron has unsaved changes.", vec![1]));
+        assert!(desk.question().starts_with(asked), "{}", desk.question());
+        assert_eq!(desk.autosaved(), [1]);
 
         let (_folder, file, mut desk) = start();
         ruin(&file);

@@ -183,6 +183,14 @@ impl Desk {
         errors.collect()
     }
 
+    pub fn last_notice(&self) -> &str {
+        let last = self.effects.iter().rev().find_map(|effect| match effect {
+            Effect::Say(notice) => Some(notice.text.as_str()),
+            _ => None,
+        });
+        last.unwrap_or_default()
+    }
+
     pub fn autosaved(&self) -> Vec<u32> {
         let mut seeds: Vec<_> = autosaves(&self.folder).into_iter().map(|(_, seed)| seed).collect();
         seeds.sort();

@@ -1,13 +1,17 @@
 //! Over any order of events, no work vanishes unless the artist chose that. Each piece of work is a seed of its own,
 //! and a witness follows them by looking at the disk and the document alone.
+//!
+//! A file that does not load never replaces a backup, is never lost, and is called damaged exactly when it is.
 
 use super::desk::{Desk, Lane, autosaves, seed_in, write_world};
 use crate::{
     World,
     editor::document::{
-        disk::{Destination, backup_of},
+        backup::backup_of,
+        disk::Destination,
         requests::{Answer, Effect, Leave, Question, Request},
     },
+    files,
     testing::seeded,
 };
 use proptest::prelude::*;
@@ -20,6 +24,33 @@ use tempfile::TempDir;
 
 const FILES: [&str; 2] = ["a.ron", "b.ron"];
 const PRESET: &str = "classic";
+
+const NEWER_FORMAT: &str = "(version: 99,";
+
+/// A way in which another program leaves a file that does not load.
+#[derive(Clone, Copy, Debug)]
+enum Ruin {
+    Binary,
+    Empty,
+    Truncated,
+    Typo,
+    NewerFormat,
+}
+
+impl Ruin {
+    const ALL: &[Self] = &[Self::Binary, Self::Empty, Self::Truncated, Self::Typo, Self::NewerFormat];
+
+    /// The seed makes each ruined file differ from the others.
+    fn contents(self, seed: u32) -> Vec<u8> {
+        match self {
+            Self::Binary => [b"\xff\0", &seed.to_le_bytes()[..]].concat(),
+            Self::Empty => Vec::new(),
+            Self::Truncated => format!("(seed: {seed}, terr").into(),
+            Self::Typo => format!("(sede: {seed})").into(),
+            Self::NewerFormat => format!("{NEWER_FORMAT} seed: {seed})").into(),
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 enum Event {
@@ -43,7 +74,7 @@ enum Event {
     Settle,
     Kill,
     SavedElsewhere(usize),
-    Ruined(usize),
+    Ruined(usize, Ruin),
     Deleted(usize),
     ChangeNoticed,
 }
@@ -69,7 +100,7 @@ fn event() -> impl Strategy<Value = Event> {
         8 => Just(Event::Settle),
         2 => Just(Event::Kill),
         2 => file().prop_map(Event::SavedElsewhere),
-        1 => file().prop_map(Event::Ruined),
+        3 => (file(), prop::sample::select(Ruin::ALL)).prop_map(|(file, ruin)| Event::Ruined(file, ruin)),
         1 => file().prop_map(Event::Deleted),
         2 => Just(Event::ChangeNoticed),
     ];
@@ -98,6 +129,10 @@ struct Witness {
     /// The autosave that the open document was recovered from, and the one that is about to be.
     recovered: Option<PathBuf>,
     to_recover: Option<PathBuf>,
+    /// Which files were damaged when a job last looked.
+    seen_damaged: [bool; 2],
+    /// The contents of every file that did not load and that a save has replaced.
+    replaced_ruins: Vec<Vec<u8>>,
 }
 
 impl Witness {
@@ -117,6 +152,8 @@ impl Witness {
             orphans: BTreeMap::new(),
             recovered: None,
             to_recover: None,
+            seen_damaged: [false; 2],
+            replaced_ruins: Vec::new(),
         }
     }
 
@@ -126,6 +163,15 @@ impl Witness {
 
     fn files(&self) -> [Option<u32>; 2] {
         [0, 1].map(|file| seed_in(&self.path(file)))
+    }
+
+    /// The contents of each file that exists and does not load.
+    fn ruins(&self) -> [Option<Vec<u8>>; 2] {
+        [0, 1].map(|file| fs::read(self.path(file)).ok().filter(|_| seed_in(&self.path(file)).is_none()))
+    }
+
+    fn backups(&self) -> [Option<Vec<u8>>; 2] {
+        [0, 1].map(|file| fs::read(backup_of(&self.path(file))).ok())
     }
 
     fn new_seed(&mut self) -> u32 {
@@ -159,7 +205,10 @@ impl Witness {
                 write_world(&self.path(file), seed);
                 self.ever_on_disk.insert(seed);
             }
-            Event::Ruined(file) => fs::write(self.path(file), "garbage").unwrap(),
+            Event::Ruined(file, ruin) => {
+                let contents = ruin.contents(self.new_seed());
+                fs::write(self.path(file), contents).unwrap();
+            }
             Event::Deleted(file) => _ = fs::remove_file(self.path(file)),
             Event::ChangeNoticed => self.desk.request(Request::CheckFile),
         }
@@ -186,11 +235,19 @@ impl Witness {
 
     fn step_disk(&mut self, fails: bool) {
         let runs = matches!(self.desk.disk, Lane::Started(_)) && !fails;
+        let reports = matches!(self.desk.disk, Lane::Done(Ok(_)));
+        let was_asking = self.desk.persistence.question().is_some();
         let before = self.files();
+        let ruins_before = self.ruins();
+        let backups_before = self.backups();
         self.desk.step_disk(fails);
+        if reports {
+            self.check_wording(was_asking);
+        }
         if !runs {
             return;
         }
+        self.check_ruins(ruins_before, backups_before);
         let after = self.files();
         self.on_disk = after.into_iter().flatten().collect();
         self.ever_on_disk.extend(&self.on_disk);
@@ -200,6 +257,36 @@ impl Witness {
             assert_eq!(seed_in(&backup_of(&self.path(file))), Some(replaced), "the backup");
         }
         self.check_orphans();
+    }
+
+    /// Call it after a job has run, with what was on the disk before.
+    fn check_ruins(&mut self, ruins: [Option<Vec<u8>>; 2], backups: [Option<Vec<u8>>; 2]) {
+        for (file, ruin) in ruins.into_iter().enumerate() {
+            self.seen_damaged[file] = ruin.as_ref().is_some_and(|ruin| !ruin.starts_with(NEWER_FORMAT.as_bytes()));
+            let Some(ruin) = ruin else { continue };
+            assert_eq!(self.backups()[file], backups[file], "a file that does not load changed the backup");
+            if !ruin.is_empty() && self.ruins()[file].is_none() {
+                self.replaced_ruins.push(ruin);
+            }
+        }
+        let entries = fs::read_dir(self.folder.path()).unwrap();
+        let in_folder: Vec<_> = entries.filter_map(|entry| fs::read(entry.unwrap().path()).ok()).collect();
+        for ruin in &self.replaced_ruins {
+            assert!(in_folder.contains(ruin), "lost {}", String::from_utf8_lossy(ruin));
+        }
+    }
+
+    /// Call it after a job has reported. A question about a save is not updated while it is open.
+    fn check_wording(&self, was_asking: bool) {
+        let name = match self.desk.persistence.question() {
+            Some(Question::Unsaved { .. }) => self.desk.persistence.name(),
+            Some(Question::SaveOver { destination, .. }) if !was_asking => files::name(&destination.path),
+            _ => return,
+        };
+        let is_damaged = FILES.iter().position(|file| *file == name).is_some_and(|file| self.seen_damaged[file]);
+        let text = self.desk.question();
+        assert_eq!(text.contains("is damaged"), is_damaged, "{text}");
+        assert!(!(is_damaged && text.contains("newer")), "{text}");
     }
 
     fn step_autosave(&mut self, fails: bool) {

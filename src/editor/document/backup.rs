@@ -1,0 +1,52 @@
+//! Keeps what a save replaces. A world that loads becomes the backup. Anything else is copied to a name of its own, so
+//! it neither replaces a good backup nor is lost.
+
+use crate::{
+    Error, Result, World,
+    files::{self, Staged},
+};
+use std::{
+    fs, io,
+    path::{Path, PathBuf},
+};
+
+/// Where the previous save is kept: `valley.ron1`, as Blender keeps `valley.blend1`.
+pub fn backup_of(path: &Path) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push("1");
+    name.into()
+}
+
+/// The backup of the file at `path`, if there is one and it loads.
+pub fn intact_backup_of(path: &Path) -> Option<PathBuf> {
+    let backup = backup_of(&files::followed(path));
+    World::load(&backup).is_ok().then_some(backup)
+}
+
+/// Makes `loaded_bytes` the backup of `path`. The file is not read again, since it may have been damaged after it was
+/// checked. `world` is the world being saved, whose source files are never replaced.
+pub fn back_up(path: &Path, loaded_bytes: &[u8], world: &World) -> Result<()> {
+    let mut staged = Staged::sparing(world.sources());
+    staged.write_bytes(&backup_of(path), loaded_bytes)?;
+    staged.commit(true).map(drop)
+}
+
+/// The first of `valley.replaced-1.ron`, `valley.replaced-2.ron` and so on that does not exist.
+pub fn unused_copy_path(path: &Path) -> PathBuf {
+    let mut number = 1;
+    loop {
+        let copy = path.with_extension(format!("replaced-{number}.ron"));
+        if fs::symlink_metadata(&copy).is_err() {
+            return copy;
+        }
+        number += 1;
+    }
+}
+
+/// Copies a file of any size to the new name `copy`.
+pub fn copy_aside(path: &Path, copy: &Path) -> Result<()> {
+    let mut original = fs::File::open(path).map_err(|cause| Error::reading(path, cause))?;
+    let mut staged = Staged::default();
+    staged.write(copy, |writer| io::copy(&mut original, writer))?;
+    staged.commit(false).map(drop)
+}
