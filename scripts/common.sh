@@ -59,7 +59,9 @@ build() {
     command -v cc >/dev/null || need_packages gcc libc6-dev
     need_packages "${runtime_packages[@]}"
     [[ -x $timberline ]] || echo "Building Timberline. The first build takes about 15 minutes on two cores." >&2
-    cargo build --release --locked --manifest-path "$root/Cargo.toml"
+    # With an example among its targets, Cargo turns on the same features of each dependency as it does for the tests.
+    # So the program and the tests share one build of Bevy.
+    cargo build --release --locked --manifest-path "$root/Cargo.toml" --bin timberline --example settings "$@"
 }
 
 # Runs a cargo command for another system: cross_cargo TARGET COMMAND [ARGUMENTS].

@@ -1,8 +1,9 @@
 //! `timberline blender`.
 
 use super::output::say;
-use crate::{Result, export::blender::stage_extension, files::Staged};
 use std::path::PathBuf;
+use timberline_core::{Result, files::Staged};
+use timberline_export::blender::stage_extension;
 
 #[derive(clap::Args)]
 pub struct BlenderArguments {

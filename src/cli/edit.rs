@@ -1,7 +1,7 @@
 //! `timberline` without a command: the editor.
 
 use super::source::Source;
-use crate::Result;
+use timberline_core::Result;
 
 #[derive(clap::Args)]
 #[group(id = "editor")]
@@ -19,10 +19,8 @@ pub struct EditArguments {
 
 #[cfg(feature = "editor")]
 pub fn run(EditArguments { source, quality, benchmark }: EditArguments) -> Result<()> {
-    use crate::{
-        World,
-        editor::{self, Launch, Opened},
-    };
+    use crate::editor::{self, Launch, Opened};
+    use timberline_world::World;
     editor::run(|| {
         let opened = match &source.file {
             Some(file) => Opened::read(file)?,

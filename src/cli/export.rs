@@ -1,18 +1,21 @@
 //! `timberline export`.
 
 use super::{output, source::Source, watch::watched};
-use crate::{
-    Error, ExportOptions, Result, World,
-    export::plan::Plan,
-    files::{self, Boundary},
-    world::export_settings::{Coverage, ExportSettings, Format},
-};
 use clap::{
     ArgMatches,
     error::{ContextKind, ContextValue},
     parser::ValueSource,
 };
 use std::path::{Path, PathBuf};
+use timberline_core::{
+    Error, Result,
+    files::{self, Boundary},
+};
+use timberline_export::{options::ExportOptions, plan::Plan, saved::SavedExport};
+use timberline_world::{
+    World,
+    export_settings::{Coverage, ExportSettings, Format},
+};
 
 const EXAMPLES: &str = "\
 Formats:
@@ -142,42 +145,6 @@ fn plan_from_saved(world: &World, arguments: &ExportArguments, matches: &ArgMatc
 
     let mut options = if is_view { saved.scene_options() } else { saved.region_options(format, world) };
     options.water &= !flags.no_water;
-    let typed = |id: &str| matches.value_source(id) == Some(ValueSource::CommandLine);
-    macro_rules! take_typed {
-        ($($field:ident),*) => {
-            // Fails to compile if an option is missing from the list.
-            let ExportOptions { $($field),* } = flags.clone();
-            $(if typed(stringify!($field)) {
-                options.$field = $field;
-            })*
-        };
-    }
-    take_typed!(
-        chunk,
-        chunks,
-        resolution,
-        origin,
-        no_trees,
-        no_props,
-        target,
-        max_error,
-        tree_detail,
-        instancing,
-        water,
-        texture_size,
-        range,
-        maps,
-        print_size,
-        tiled,
-        resume,
-        shard,
-        force,
-        scene,
-        detail,
-        camera,
-        look_at,
-        no_water,
-        no_kit
-    );
+    options.override_with(flags, |id| matches.value_source(id) == Some(ValueSource::CommandLine));
     Plan::new(world, &path, &options)
 }

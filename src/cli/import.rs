@@ -1,19 +1,16 @@
 //! `timberline import`.
 
-use super::output::say;
-use crate::{
-    Error, Result,
-    elevation::raw_format::RawFormat,
-    export::options::height_range,
-    files,
-    import::heightmap::{
-        guess::Guess,
-        hints::{FileHints, HeightUnit, LandHints, SeaChoice, WorldHints},
-        study::Study,
-    },
-    terrain::heightmap::settings::{Coding, Surroundings, Voids},
-};
+use super::{import_values, output::say};
 use std::path::PathBuf;
+use timberline_core::{Error, Result, files};
+use timberline_elevation::raw_format::RawFormat;
+use timberline_export::options::height_range;
+use timberline_terrain::heightmap::settings::{Coding, Surroundings, Voids};
+use timberline_world::import::heightmap::{
+    guess::Guess,
+    hints::{FileHints, HeightUnit, LandHints, SeaChoice, WorldHints},
+    study::Study,
+};
 
 const EXAMPLES: &str = "\
 The world is the heightmap alone, centred on the origin, with north to the north. Its sea, colours, tree line, snow line
@@ -56,7 +53,7 @@ pub struct ImportArguments {
     #[arg(long, value_name = "MIN,MAX", allow_hyphen_values = true, value_parser = height_range, help_heading = SIZE)]
     range: Option<(f32, f32)>,
     /// The unit of its heights
-    #[arg(long, help_heading = SIZE)]
+    #[arg(long, value_parser = import_values::height_unit(), help_heading = SIZE)]
     unit: Option<HeightUnit>,
     /// The first row is the southernmost, as in Unity's files
     #[arg(long, help_heading = SIZE)]
@@ -66,13 +63,13 @@ pub struct ImportArguments {
     north_first: bool,
 
     /// What its numbers are
-    #[arg(long, value_name = "KIND", help_heading = NUMBERS)]
+    #[arg(long, value_name = "KIND", value_parser = import_values::coding(), help_heading = NUMBERS)]
     values: Option<Coding>,
     /// The same as --values terrain-rgb
     #[arg(long, conflicts_with = "values", help_heading = NUMBERS)]
     terrain_rgb: bool,
     /// The samples of a RAW file
-    #[arg(long, help_heading = NUMBERS)]
+    #[arg(long, value_parser = import_values::raw_format(), help_heading = NUMBERS)]
     format: Option<RawFormat>,
     /// Samples per row of a RAW file that is not square
     #[arg(long, value_name = "N", help_heading = NUMBERS)]
@@ -84,7 +81,7 @@ pub struct ImportArguments {
     #[arg(long, value_name = "LIST", allow_hyphen_values = true, help_heading = NUMBERS)]
     no_data: Option<String>,
     /// How voids are filled
-    #[arg(long, value_name = "HOW", help_heading = NUMBERS)]
+    #[arg(long, value_name = "HOW", value_parser = import_values::voids(), help_heading = NUMBERS)]
     voids: Option<Voids>,
 
     /// Lay the tiles in the order given, in rows of this many
@@ -107,7 +104,7 @@ pub struct ImportArguments {
     #[arg(long, value_name = "METRES", allow_hyphen_values = true, value_parser = sea_choice, help_heading = LOOK)]
     sea: Option<SeaChoice>,
     /// What lies outside it [default: similar or level for a map at its own size, and otherwise layers]
-    #[arg(long, value_name = "KIND", help_heading = LOOK)]
+    #[arg(long, value_name = "KIND", value_parser = import_values::surroundings(), help_heading = LOOK)]
     surroundings: Option<Surroundings>,
 }
 

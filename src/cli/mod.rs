@@ -4,6 +4,7 @@ mod blender;
 mod edit;
 mod export;
 mod import;
+mod import_values;
 mod output;
 mod pack;
 mod presets;
@@ -13,9 +14,9 @@ mod tree;
 mod watch;
 
 use self::output::say;
-use crate::Error;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use std::process::ExitCode;
+use timberline_core::Error;
 
 const EXAMPLES: &str = "\
 Examples:

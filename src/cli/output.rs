@@ -1,7 +1,7 @@
 //! What the commands say. Results go to stdout, messages to stderr.
 
-use crate::{Error, Result};
 use std::io::Write;
+use timberline_core::{Error, Result};
 
 /// A message for the user. Unlike `eprintln!`, it survives a closed pipe.
 pub fn say(message: impl std::fmt::Display) {
@@ -18,7 +18,7 @@ pub fn print(text: &str) -> Result<()> {
     }
 }
 
-pub fn announce(report: &crate::Report) {
+pub fn announce(report: &timberline_export::report::Report) {
     let more = match report.files.len() {
         0 | 1 => String::new(),
         2 => " and 1 file beside it".into(),

@@ -1,8 +1,8 @@
 //! `timberline pack`: a world and all its files into one folder.
 
 use super::{output::say, source::Source};
-use crate::{Result, files::Staged};
 use std::path::PathBuf;
+use timberline_core::{Result, files::Staged};
 
 #[derive(clap::Args)]
 #[command(

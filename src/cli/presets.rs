@@ -1,6 +1,7 @@
 //! `timberline presets`.
 
-use crate::{Result, World, settings::reference};
+use timberline_core::{Result, settings::reference};
+use timberline_world::World;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  timberline presets\n  timberline presets canyon > canyon.ron")]

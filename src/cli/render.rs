@@ -1,15 +1,10 @@
 //! `timberline render`.
 
 use super::source::Source;
-use crate::{
-    Error, Result,
-    export::{
-        format::Format,
-        options::{point, size},
-    },
-    files,
-};
 use std::path::PathBuf;
+use timberline_core::{Error, Result, files};
+use timberline_export::options::{point, size};
+use timberline_world::export_settings::Format;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -63,12 +58,9 @@ pub fn run(_: RenderArguments) -> Result<()> {
 
 #[cfg(feature = "render")]
 pub fn run(arguments: RenderArguments) -> Result<()> {
-    use crate::{
-        Landscape,
-        bitmap::RGB,
-        render::{offscreen::Offscreen, renderer::Extras},
-        world::{tour::Tour, viewpoint::find_view},
-    };
+    use crate::render::{offscreen::Offscreen, renderer::Extras};
+    use timberline_core::bitmap::RGB;
+    use timberline_world::{Landscape, tour::Tour, viewpoint::find_view};
     let RenderArguments { output, force, tour, .. } = &arguments;
     files::check_output(output, true)?;
     Format::of(output, &[Format::Png])?;
@@ -118,6 +110,6 @@ pub fn run(arguments: RenderArguments) -> Result<()> {
         })
     })?;
     let files: Vec<_> = shots.into_iter().map(|(path, ..)| path).collect();
-    super::output::announce(&crate::Report { path: files[0].clone(), files, notes: Vec::new() });
+    super::output::announce(&timberline_export::report::Report::new(files[0].clone(), files, Vec::new()));
     Ok(())
 }

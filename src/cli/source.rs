@@ -1,7 +1,8 @@
 //! The arguments that name a world.
 
-use crate::{Error, Result, World};
 use std::path::PathBuf;
+use timberline_core::{Error, Result};
+use timberline_world::World;
 
 #[derive(clap::Args)]
 pub struct Source {

@@ -1,18 +1,20 @@
 //! `timberline tree`.
 
 use super::source::split;
-use crate::{
-    Detail, Error, Report, Result, World,
-    export::{
-        format::Format,
-        lone_tree::{TREE_FORMATS, stage_tree},
-        options::size,
-    },
-    files,
-    forest::species::Species,
-    world::document::{load_species, species_text},
-};
 use std::path::{Path, PathBuf};
+use timberline_core::{Error, Result, files};
+use timberline_export::{
+    lone_tree::{TREE_FORMATS, stage_tree},
+    options::size,
+    report::Report,
+};
+use timberline_models::tree::mesh::Detail;
+use timberline_world::export_settings::Format;
+use timberline_world::{
+    World,
+    document::{load_species, species_text},
+    forest::species::Species,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -95,11 +97,8 @@ pub fn run(arguments: TreeArguments) -> Result<()> {
         let mut staged = files::Staged::sparing(sources);
         stage_tree(species, world.forest.season, details, output, &mut staged)?;
         let files = staged.commit(arguments.force)?;
-        super::output::announce(&Report {
-            path: output.clone(),
-            files,
-            notes: arguments.lods.then(|| LODS_NOTE.into()).into_iter().collect(),
-        });
+        let notes = arguments.lods.then(|| LODS_NOTE.into()).into_iter().collect();
+        super::output::announce(&Report::new(output.clone(), files, notes));
         return Ok(());
     }
     super::output::say(format!("Wrote {}", output.display()));
@@ -111,7 +110,7 @@ fn picture(world: &World, arguments: &TreeArguments, output: &Path) -> Result<()
     use crate::render::{offscreen::tree_picture, studio::Studio};
     let studio = Studio { detail: Some(arguments.detail), ..Studio::default() };
     let picture = tree_picture(arguments.size.into(), world, &studio)?;
-    files::write(output, &picture.png(crate::bitmap::RGB).map_err(files::blame(output))?, arguments.force)
+    files::write(output, &picture.png(timberline_core::bitmap::RGB).map_err(files::blame(output))?, arguments.force)
 }
 
 #[cfg(not(feature = "render"))]

@@ -1,11 +1,11 @@
 //! A progress bar for long work, and Ctrl-C that leaves no half-written file.
 
-use crate::{Progress, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::{
     sync::{Arc, mpsc},
     time::Duration,
 };
+use timberline_core::{Progress, Result};
 
 const STEPS: u64 = 1000;
 

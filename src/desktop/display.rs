@@ -1,8 +1,8 @@
 //! What Bevy does not ask of Wayland and X11.
 
 use super::restart::restart;
-use crate::{Error, Result};
 use std::sync::LazyLock;
+use timberline_core::{Error, Result};
 use x11rb::{
     protocol::xproto::{ConnectionExt, MapState},
     rust_connection::RustConnection,

@@ -1,12 +1,12 @@
 //! The log of a run in which something went wrong. A run without faults leaves none.
 
 use super::folders;
-use crate::files;
 use std::{
     env, fs,
     path::{Path, PathBuf},
     sync::{Mutex, PoisonError},
 };
+use timberline_core::files;
 
 /// A fault that repeats in every tile must not fill the disk.
 const MOST_BYTES: usize = 1 << 20;

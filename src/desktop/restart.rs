@@ -1,7 +1,7 @@
 //! Starting over. A process gets one event loop, so a second try at a window needs a second process.
 
-use crate::Error;
 use std::{env, io, process::Command};
+use timberline_core::Error;
 
 /// Runs this program again in place of this process, with the same arguments and one more environment variable.
 /// It returns only if that fails.

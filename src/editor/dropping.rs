@@ -15,10 +15,12 @@ use super::{
     species::AddSpecies,
     widgets::plate::plate,
 };
-use crate::{files, forest::species::Species, model::file::MODEL_EXTENSIONS, world::document::load_species};
 use bevy::prelude::*;
 use bevy_egui::egui::{Align2, FontId, Response, Ui};
 use std::path::PathBuf;
+use timberline_core::files;
+use timberline_models::file::MODEL_EXTENSIONS;
+use timberline_world::{document::load_species, forest::species::Species};
 
 #[derive(Message)]
 pub struct Dropped(pub PathBuf);

@@ -10,7 +10,6 @@ use super::{
     widgets::plate::plate,
 };
 use crate::{
-    export::estimate::{grouped, size},
     render::{
         draw::{Drawing, Drawn, draw},
         renderer::Stats,
@@ -22,6 +21,7 @@ use bevy::prelude::*;
 use bevy_egui::egui::{Align2, FontId, Key, Response, Ui};
 use std::time::{Duration, Instant};
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate};
+use timberline_export::estimate::{grouped, size};
 
 const READ_EVERY: Duration = Duration::from_millis(500);
 

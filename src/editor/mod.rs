@@ -46,7 +46,7 @@ use self::{
     scene::Adapter,
 };
 use crate::{
-    Result, World, desktop,
+    desktop,
     gpu::adapters,
     render,
     streaming::{self, quality::Quality},
@@ -57,6 +57,8 @@ use std::{
     path::PathBuf,
     time::Instant,
 };
+use timberline_core::Result;
+use timberline_world::World;
 
 /// What the command line asks for.
 pub struct Launch {

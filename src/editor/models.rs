@@ -11,17 +11,15 @@ use super::{
     },
     widgets::{WARNING, fields, rows},
 };
-use crate::{
-    Result, files,
-    model::file::{LoadedModel, MODEL_EXTENSIONS, ModelFile},
-    streaming::{inputs::Regenerate, shown::Shown},
-};
+use crate::streaming::{inputs::Regenerate, shown::Shown};
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Ui};
 use std::{
     path::{Path, PathBuf},
     sync::Arc,
 };
+use timberline_core::{Result, files};
+use timberline_models::file::{LoadedModel, MODEL_EXTENSIONS, ModelFile};
 
 /// A model that is larger than this many units was made in centimetres, or else in millimetres.
 const LARGEST_IN_METRES: f32 = 120.0;

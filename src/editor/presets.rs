@@ -12,9 +12,11 @@ use super::{
     },
     widgets::{fields, rows},
 };
-use crate::{hash, streaming::inputs::Regenerate, world::block_settings::Blocks};
+use crate::streaming::inputs::Regenerate;
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Key, Ui};
+use timberline_core::hash;
+use timberline_world::block_settings::Blocks;
 
 const TAB: Tab = Tab { name: "World", help: "Presets, the seed and blocks" };
 

@@ -14,9 +14,7 @@ use super::{
     scene::{Adapter, make_renderer, share_device},
 };
 use crate::{
-    Error, Progress,
     desktop::{log, message, restart::restart},
-    error::PANIC_LOG,
     gpu::{
         Gpu,
         adapters::{Started, title},
@@ -37,6 +35,7 @@ use std::{
     thread,
     time::{Duration, Instant},
 };
+use timberline_core::{Error, Progress, error::PANIC_LOG};
 
 /// The titles of the adapters that failed in the processes before this one, a line each.
 const FAILED_VARIABLE: &str = "TIMBERLINE_FAILED_ADAPTERS";

@@ -15,8 +15,6 @@ use super::{
     sources::open_world_sources,
 };
 use crate::{
-    bitmap::RGB,
-    files,
     gpu::Gpu,
     render::{
         draw::{Drawing, draw},
@@ -26,6 +24,7 @@ use crate::{
 };
 use bevy::prelude::*;
 use bevy_egui::egui::Key;
+use timberline_core::{bitmap::RGB, files};
 
 #[derive(Message, Clone)]
 pub struct AskForScreenshot;

@@ -10,9 +10,10 @@ use super::{
     view::display::animation_switch,
     widgets::{fields, rows},
 };
-use crate::{streaming::sunlight::Sunlight, world::moods::MOODS};
+use crate::streaming::sunlight::Sunlight;
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
+use timberline_world::moods::MOODS;
 
 const TAB: Tab = Tab { name: "Sky", help: "Moods, sun, haze, mist, clouds and wind" };
 

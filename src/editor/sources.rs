@@ -1,7 +1,7 @@
 //! The files that the editor's exports, screenshots and packs must not replace.
 
 use super::document::{history::Document, persistence::Persistence};
-use crate::files::Sources;
+use timberline_core::files::Sources;
 
 /// The open world's own file, and every file that the world is made from.
 pub fn open_world_sources(document: &Document, persistence: &Persistence) -> Sources {

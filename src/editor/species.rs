@@ -11,13 +11,14 @@ use super::{
     models::{ModelRead, ModelUse, choose_model},
     widgets::rows,
 };
-use crate::{
-    forest::{MAX_SPECIES, species::Species},
-    world::{document::load_species, references::unique_name},
-};
 use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::{self, Ui};
 use std::path::PathBuf;
+use timberline_world::{
+    document::load_species,
+    forest::{MAX_SPECIES, species::Species},
+    references::unique_name,
+};
 
 /// Its place in the world's list.
 #[derive(Resource, Default)]

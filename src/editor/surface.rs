@@ -5,12 +5,10 @@ use super::{
     frame::parts::{AddParts, Tab},
     widgets::{fields, rows},
 };
-use crate::{
-    settings::ALTITUDE,
-    terrain::surface::{Band, MAX_BANDS},
-};
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
+use timberline_core::settings::ALTITUDE;
+use timberline_world::surface::{Band, MAX_BANDS};
 
 const TAB: Tab = Tab { name: "Surface", help: "Ground colours and the sea" };
 

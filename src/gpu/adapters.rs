@@ -2,7 +2,7 @@
 //! most promising first, until one works.
 
 use super::fault::FaultWatch;
-use crate::{Error, Result};
+use timberline_core::{Error, Result};
 use wgpu::DeviceType;
 
 /// Part of the name of the adapter to try first. wgpu itself reads `WGPU_BACKEND` and `WGPU_POWER_PREF`.

@@ -1,6 +1,5 @@
 //! What can go wrong on a graphics device. By itself, wgpu answers each with a panic.
 
-use crate::{Error, Result};
 use std::{
     panic::{AssertUnwindSafe, PanicHookInfo, catch_unwind, set_hook, take_hook},
     sync::{
@@ -8,6 +7,7 @@ use std::{
         atomic::{AtomicUsize, Ordering::SeqCst},
     },
 };
+use timberline_core::{Error, Result};
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum DeviceFault {

@@ -4,11 +4,11 @@ pub mod adapters;
 pub mod fault;
 
 use self::fault::FaultWatch;
-use crate::{Error, Result, bitmap::Bitmap};
 use std::{
     collections::HashMap,
     sync::{Arc, Mutex, PoisonError},
 };
+use timberline_core::{Error, Result, bitmap::Bitmap};
 use wgpu::util::DeviceExt;
 
 pub const COLOUR_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;

@@ -6,15 +6,13 @@ use super::{
     picture::Picture,
     pipelines::{BlockFeatures, Style},
 };
-use crate::{
-    blocks::faces::Facing,
-    streaming::{
-        camera::{Camera, Frustum},
-        ground::TilePart,
-        tile_blocks::TileBlocks,
-    },
+use crate::streaming::{
+    camera::{Camera, Frustum},
+    ground::TilePart,
+    tile_blocks::TileBlocks,
 };
 use glam::{DVec2, DVec3, Vec3, Vec4};
+use timberline_world::blocks::faces::Facing;
 
 /// `quads` has two triangles for each four corners.
 pub struct BlocksInView<'a> {

@@ -41,7 +41,7 @@ impl Drawn {
 #[derive(PartialEq)]
 struct Inputs {
     revision: u64,
-    world: Arc<crate::World>,
+    world: Arc<timberline_world::World>,
     camera: Camera,
     focus: Option<Focus>,
     size: [u32; 2],

@@ -8,9 +8,7 @@ use super::{
     tuning::WADING_DEPTH,
 };
 use crate::{
-    forest::species::VARIANTS,
     gpu::Gpu,
-    math::{lerp, saturate},
     streaming::{
         camera::Frustum,
         chunk_trees::{ChunkTrees, SortedInstances, TreeInstance},
@@ -18,9 +16,11 @@ use crate::{
         quadtree::FINEST,
         tree_models::TreeModels,
     },
-    terrain::area::{Area, ChunkCoord},
 };
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles, Vec4};
+use timberline_core::math::{lerp, saturate};
+use timberline_terrain::area::{Area, ChunkCoord};
+use timberline_world::forest::species::VARIANTS;
 
 /// Small things change to their medium and their low mesh at these shares of their range.
 const FLOOR_DETAILS: [f32; 2] = [0.15, 0.4];

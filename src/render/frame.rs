@@ -1,18 +1,17 @@
 //! The numbers that all shaders share for one frame, laid out as in `frame.wgsl`.
 
-use crate::{
-    forest::species::VARIANTS,
-    streaming::{camera::Camera, tree_models::TreeModels},
-    terrain::{noise, surface::palette::Palette},
-    world::{
-        World,
-        clouds::Clouds,
-        daylight::Daylight,
-        residents::{MAX_RESIDENTS, Role},
-    },
-};
+use crate::streaming::{camera::Camera, tree_models::TreeModels};
 use bytemuck::Zeroable;
 use glam::{DVec2, Mat4, Vec3, Vec4};
+use timberline_terrain::noise;
+use timberline_world::{
+    World,
+    clouds::Clouds,
+    daylight::Daylight,
+    forest::species::VARIANTS,
+    residents::{MAX_RESIDENTS, Role},
+    surface::palette::Palette,
+};
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]

@@ -8,7 +8,6 @@ use super::{
 };
 use crate::{
     gpu::Gpu,
-    hash,
     streaming::{
         camera::{Camera, Frustum},
         ground::TilePart,
@@ -16,11 +15,12 @@ use crate::{
         tile_mesh::STRIDES,
         tile_water::BLOCK,
     },
-    terrain::area::Area,
-    world::World,
 };
 use glam::{DVec2, Vec4};
 use std::ops::Range;
+use timberline_core::hash;
+use timberline_terrain::area::Area;
+use timberline_world::World;
 
 /// The way out through each side of a square: north, east, south and west.
 const SIDES: [DVec2; 4] = [DVec2::NEG_Y, DVec2::X, DVec2::Y, DVec2::NEG_X];

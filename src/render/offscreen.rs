@@ -7,15 +7,14 @@ use super::{
     target::{MAX_SIDE, RenderTarget},
 };
 use crate::{
-    Error, Progress, Result,
-    bitmap::Bitmap,
     gpu::Gpu,
     streaming::{
         camera::Camera, headless::Headless, inputs::StreamSettings, quality::Quality, tree_models::TreeModels,
     },
-    world::{World, landscape::Landscape, scenery::View},
 };
 use std::sync::Arc;
+use timberline_core::{Error, Progress, Result, bitmap::Bitmap};
+use timberline_world::{Landscape, World, scenery::View};
 
 pub struct Offscreen {
     pub streaming: Headless,
@@ -48,7 +47,7 @@ impl Offscreen {
         let mut camera = Camera::of(view, self.target().aspect());
         let mut landscape = Landscape::new(world)?;
         landscape.terrain.stop_on(progress.stop_signal());
-        camera.position = crate::world::eye::lifted(&landscape, camera.position);
+        camera.position = timberline_world::eye::lifted(&landscape, camera.position);
         self.streaming.show(world.clone(), camera);
         self.gpu.faults.clone().guard(|| {
             self.streaming.settle(progress)?;
@@ -76,7 +75,7 @@ pub fn tree_picture(size: [u32; 2], world: &World, studio: &Studio) -> Result<Bi
     let gpu = Gpu::headless()?;
     gpu.faults.guard(|| {
         let mut target = RenderTarget::new(&gpu, size);
-        let models = TreeModels::default().regrown(&gpu, &crate::Landscape::new(world)?.residents);
+        let models = TreeModels::default().regrown(&gpu, &timberline_world::Landscape::new(world)?.residents);
         Renderer::new(&gpu).draw_studio(&mut target, world, &models, studio, 0.0);
         gpu.read_back(&target.texture)()
     })

@@ -1,14 +1,14 @@
 //! The generated textures that give the ground its detail close up. Each tiles, and each channel's mean is a half,
 //! so that detail fades into the plain colour with distance.
 
-use crate::{
+use glam::{Vec2, Vec4};
+use timberline_core::{
     bitmap::Bitmap,
     colour::byte,
+    grain::{GRAIN, SIDE, fractal, stone},
     hash::{self, Random},
     math::{saturate, smoothstep},
-    terrain::surface::grain::{GRAIN, SIDE, fractal, stone},
 };
-use glam::{Vec2, Vec4};
 
 /// The mip levels of the layers that `frame.wgsl` calls grain, litter and crags.
 pub fn layers() -> [Vec<Bitmap>; 3] {

@@ -1,17 +1,15 @@
 //! The entities that one frame shows, gathered from their queries.
 
-use crate::{
-    streaming::{
-        building::Revision,
-        chunk_trees::ChunkTrees,
-        ground::{DrawnGround, GroundQuery, TilePart},
-        shown::{Prepared, Shown},
-        sunlight::Sunlight,
-        tree_cells::TreeChunk,
-    },
-    terrain::area::ChunkCoord,
+use crate::streaming::{
+    building::Revision,
+    chunk_trees::ChunkTrees,
+    ground::{DrawnGround, GroundQuery, TilePart},
+    shown::{Prepared, Shown},
+    sunlight::Sunlight,
+    tree_cells::TreeChunk,
 };
 use bevy::{ecs::system::SystemParam, platform::collections::HashMap, prelude::*};
+use timberline_terrain::area::ChunkCoord;
 
 pub struct Picture<'a> {
     pub shown: &'a Prepared,

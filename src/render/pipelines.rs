@@ -6,10 +6,9 @@ use crate::{
     streaming::{
         chunk_trees::TreeInstance, tile_blocks::BlockVertex, tile_hollows::HollowVertex, tile_lines::StreamVertex,
     },
-    terrain::surface,
-    tree::mesh::Vertex,
-    world::clouds,
 };
+use timberline_models::tree::mesh::Vertex;
+use timberline_world::{clouds, surface};
 use wgpu::{VertexBufferLayout, VertexStepMode, vertex_attr_array};
 
 pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
@@ -156,7 +155,8 @@ impl Style {
 
 /// All the shaders, as one module.
 pub(super) fn source() -> String {
-    [surface::tuning::wgsl(), tuning::wgsl(), clouds::wgsl(), crate::world::skylight::wgsl(), SOURCE.into()].concat()
+    [surface::tuning::wgsl(), tuning::wgsl(), clouds::wgsl(), timberline_world::skylight::wgsl(), SOURCE.into()]
+        .concat()
 }
 
 pub struct Pipelines {

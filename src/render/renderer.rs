@@ -18,12 +18,12 @@ use super::{
 use crate::{
     gpu::{self, DATA_FORMAT, FILTERED, Gpu, texture_slot},
     streaming::{camera::Camera, chunk_trees::MAX_IMPOSTORS, quality::Budget, tile_blocks::MAX_FACES},
-    terrain::area::Area,
-    world::World,
 };
 use bevy::prelude::Resource;
 use glam::{DVec2, DVec3, Vec3Swizzles, Vec4};
 use std::sync::Arc;
+use timberline_terrain::area::Area;
+use timberline_world::World;
 use wgpu::BindingResource::{Sampler, TextureView};
 
 /// Blocks are cheap to draw, so their sharp shadows reach this many times as far.

@@ -11,18 +11,19 @@ use super::{
     target::RenderTarget,
 };
 use crate::{
-    forest::species::VARIANTS,
     gpu::Gpu,
-    hash,
-    model::ModelSource,
     streaming::{camera::Camera, chunk_trees::TreeInstance, quality::Quality, tree_models::TreeModels},
+};
+use glam::{DVec3, Vec3, Vec4};
+use timberline_core::hash;
+use timberline_models::{
+    ModelSource,
     tree::{
         mesh::{Billboards, Detail},
         skeleton::Skeleton,
     },
-    world::World,
 };
-use glam::{DVec3, Vec3, Vec4};
+use timberline_world::{World, forest::species::VARIANTS};
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Look {

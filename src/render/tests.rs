@@ -1,18 +1,14 @@
 use super::{offscreen::Offscreen, renderer::Extras};
-use crate::{
-    Landscape, Progress, World,
-    bitmap::Bitmap,
-    colour::byte,
-    streaming::{camera::Camera, quality::Quality},
-    terrain::{
-        area::axis,
-        field::Field,
-        strokes::{Material, Stroke, Tool},
-    },
-    world::scenery::View,
-};
+use crate::streaming::{camera::Camera, quality::Quality};
 use glam::{DVec3, Vec3};
 use std::sync::Arc;
+use timberline_core::{Progress, bitmap::Bitmap, colour::byte};
+use timberline_terrain::{
+    area::axis,
+    field::Field,
+    strokes::{Material, Stroke, Tool},
+};
+use timberline_world::{Landscape, World, scenery::View};
 
 fn draw(world: &World, view: &View, side: u32, quality: Quality, extras: &Extras) -> Bitmap {
     Offscreen::at_quality([side, side], quality)

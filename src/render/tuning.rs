@@ -1,6 +1,6 @@
 //! The numbers that the lists of draws and the shaders must agree on.
 
-use crate::shader_constants::shader_constants;
+use timberline_core::shader_constants::shader_constants;
 
 shader_constants! {
     /// The strength of the ground's fine detail at the camera, before it is held to 1.

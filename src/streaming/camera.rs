@@ -1,10 +1,11 @@
 //! Where the viewer is and what is in view. Everything is drawn relative to the camera, so nothing jitters far
 //! from the origin.
 
-pub use crate::world::eye::FIELD_OF_VIEW;
-use crate::{terrain::area::Area, world::scenery::View};
 use bevy::prelude::Component;
 use glam::{DVec2, DVec3, Mat4, Vec2, Vec3, Vec3Swizzles, Vec4};
+use timberline_terrain::area::Area;
+pub use timberline_world::eye::FIELD_OF_VIEW;
+use timberline_world::scenery::View;
 
 const NEAR: f32 = 0.2;
 

@@ -1,10 +1,8 @@
 //! What an edit makes stale. A setting that is not named here is read by the shaders, and rebuilds nothing.
 
 use super::tile_mesh::SKETCH;
-use crate::{
-    World,
-    terrain::{area::Area, buckets::AreaIndex, edits::changed_areas, solid::gloom::DAYLIGHT_REACH},
-};
+use timberline_terrain::{area::Area, buckets::AreaIndex, edits::changed_areas, solid::gloom::DAYLIGHT_REACH};
+use timberline_world::World;
 
 pub enum LandChange {
     None,

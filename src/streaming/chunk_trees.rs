@@ -2,14 +2,12 @@
 //! under it, so an edit can never leave one floating.
 
 use super::{quadtree::FINEST, shown::Prepared};
-use crate::{
-    colour::byte,
-    forest::PlacedTree,
-    terrain::area::{Area, CHUNK_SIZE, ChunkCoord},
-};
 use bevy::prelude::Component;
 use glam::DVec2;
 use std::ops::Range;
+use timberline_core::colour::byte;
+use timberline_terrain::area::{Area, CHUNK_SIZE, ChunkCoord};
+use timberline_world::forest::PlacedTree;
 
 const BLOCKS: usize = (CHUNK_SIZE / FINEST) as usize;
 

@@ -7,12 +7,10 @@ use super::{
     shown::Newest,
     workers::{Building, Stage, Urgency, Workers},
 };
-use crate::{
-    Landscape,
-    terrain::area::{Area, Places},
-};
 use bevy::prelude::{Commands, Component, DetectChanges, Entity, Local, Res, Single, Without};
 use glam::{DVec2, DVec3, Vec3Swizzles};
+use timberline_terrain::area::{Area, Places};
+use timberline_world::Landscape;
 
 const PROBES: u32 = 128;
 

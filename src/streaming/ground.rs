@@ -5,13 +5,11 @@ use super::{
     tile_mesh::{FINE, TileMesh},
     tile_water::{BLOCK, WetBlock},
 };
-use crate::{
-    math::saturate,
-    terrain::{area::Area, solid::volume::Room},
-    world::eye::WADING,
-};
 use bevy::{ecs::system::SystemParam, platform::collections::HashMap, prelude::Query};
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
+use timberline_core::math::saturate;
+use timberline_terrain::{area::Area, solid::volume::Room};
+use timberline_world::eye::WADING;
 
 /// A tile, or the quarter of one that no finer tile stands in for.
 pub struct TilePart<'a> {

@@ -6,12 +6,14 @@ use super::{
     inputs::{OpenWorld, StreamSettings},
     workers::{Waker, Workers},
 };
-use crate::{Progress, Result, World, gpu::Gpu};
+use crate::gpu::Gpu;
 use bevy::prelude::{App, Entity};
 use std::{
     sync::{Arc, mpsc},
     time::Duration,
 };
+use timberline_core::{Progress, Result};
+use timberline_world::World;
 
 /// How soon a wait notices that it was cancelled.
 const PATIENCE: Duration = Duration::from_millis(50);

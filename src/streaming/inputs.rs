@@ -1,11 +1,12 @@
 //! What streaming is told.
 
 use super::quality::Quality;
-use crate::{World, terrain::area::CHUNK_SIZE};
 use bevy::prelude::{Message, Resource};
 use std::sync::Arc;
+use timberline_terrain::area::CHUNK_SIZE;
+use timberline_world::World;
 
-pub use crate::world::eye::DEFAULT_DISTANCE;
+pub use timberline_world::eye::DEFAULT_DISTANCE;
 
 /// The longest render distance, in chunks.
 pub const MAX_DISTANCE: u32 = 128;

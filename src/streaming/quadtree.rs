@@ -1,9 +1,9 @@
 //! Which tiles the camera needs. After Filip Strugar's "Continuous Distance-Dependent Level of Detail" (2009):
 //! each level ends at a fixed distance, and has turned into the next coarser by then.
 
-use crate::terrain::area::Area;
 use bevy::prelude::Component;
 use glam::DVec2;
+use timberline_terrain::area::Area;
 
 /// The side of the finest tiles in metres.
 pub const FINEST: f64 = 64.0;

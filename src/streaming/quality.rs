@@ -1,6 +1,6 @@
 //! Quality levels. They change budgets only: every adapter runs the same shaders.
 
-use crate::forest::Forest;
+use timberline_world::forest::Forest;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
 pub enum Quality {

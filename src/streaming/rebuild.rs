@@ -17,15 +17,12 @@ use super::{
     tree_cells::TreeChunk,
     workers::{Building, Stage, Urgency, Workers},
 };
-use crate::{
-    Landscape,
-    gpu::Gpu,
-    scatter::survey::SURVEY_REACH,
-    terrain::{Terrain, area::Area},
-};
+use crate::gpu::Gpu;
 use bevy::{ecs::system::SystemParam, prelude::*};
 use rayon::prelude::*;
 use std::sync::Arc;
+use timberline_terrain::{Terrain, area::Area};
+use timberline_world::{Landscape, scatter::survey::SURVEY_REACH};
 
 /// About how many samples of eroded land one core takes in 10 ms.
 const SAMPLES_PER_FRAME: usize = 50_000;

@@ -1,10 +1,11 @@
 //! A world made ready for building and drawing.
 
 use super::{quality::Quality, tree_models::TreeModels};
-use crate::{World, blocks::mason::Mason, gpu::Gpu, world::landscape::Landscape};
+use crate::gpu::Gpu;
 use bevy::prelude::{Deref, Resource};
 use glam::Vec3;
 use std::sync::{Arc, LazyLock};
+use timberline_world::{Landscape, World, blocks::mason::Mason};
 
 pub struct Prepared {
     pub gpu: Gpu,

@@ -1,21 +1,20 @@
 //! Mountains shading valleys: three ever wider maps of heights around the camera, each swept once from the sun's
 //! side. Moving the sun repeats only the sweep. The shadows of clouds go into the same maps.
 
-use crate::{
-    World,
-    colour::byte,
-    gpu::{Gpu, as_array, describe},
-    math::{ease, extremes, larger, lerp},
-    terrain::{
-        Terrain,
-        area::{Area, Places, axis},
-    },
-    world::clouds::Clouds,
-};
+use crate::gpu::{Gpu, as_array, describe};
 use bevy::prelude::Component;
 use glam::{DVec2, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 use std::sync::Arc;
+use timberline_core::{
+    colour::byte,
+    math::{ease, extremes, larger, lerp},
+};
+use timberline_terrain::{
+    Terrain,
+    area::{Area, Places, axis},
+};
+use timberline_world::{World, clouds::Clouds};
 
 /// The side of each map in the quick pass after an edit.
 pub const COARSE_SIDE: usize = 60;

@@ -14,16 +14,15 @@ use super::{
     workers::{Stage, Urgency},
     *,
 };
-use crate::{
-    Progress, World,
-    terrain::{
-        area::{ChunkCoord, Places, axis},
-        strokes::Stroke,
-    },
-};
 use bevy::ecs::{query::QueryFilter, system::SystemState};
 use glam::{DVec2, Vec3Swizzles};
 use std::sync::{Arc, Mutex};
+use timberline_core::Progress;
+use timberline_terrain::{
+    area::{ChunkCoord, Places, axis},
+    strokes::Stroke,
+};
+use timberline_world::World;
 
 struct Viewer {
     streaming: Headless,
@@ -97,7 +96,8 @@ fn tiles_and_trees_appear_as_the_camera_moves_and_go_behind_it() {
     let end = start + DVec2::X * 20_000.0;
     assert_eq!([near(&mut viewer, start), near(&mut viewer, end)], [(true, true), (false, false)]);
     viewer.camera.position.x = end.x;
-    viewer.camera.position.y = f64::from(crate::Landscape::new(&viewer.world).unwrap().height_at(end.x, end.y)) + 80.0;
+    viewer.camera.position.y =
+        f64::from(timberline_world::Landscape::new(&viewer.world).unwrap().height_at(end.x, end.y)) + 80.0;
     viewer.settle();
     assert_eq!([near(&mut viewer, start), near(&mut viewer, end)], [(false, false), (true, true)]);
 }
@@ -175,7 +175,7 @@ fn moving_a_landform_rebuilds_only_the_tiles_under_it_and_a_prop_or_a_mood_none(
     viewer.settle();
     let meshes = viewer.all::<TileMesh, ()>();
     viewer.world.set("props", "[(x: 300, z: 400)]").unwrap();
-    crate::world::moods::MOODS[1].apply(&mut viewer.world, 0.0);
+    timberline_world::moods::MOODS[1].apply(&mut viewer.world, 0.0);
     viewer.settle();
     assert_eq!(viewer.sampled_since(&meshes), []);
 
@@ -186,7 +186,7 @@ fn moving_a_landform_rebuilds_only_the_tiles_under_it_and_a_prop_or_a_mood_none(
         !sampled.is_empty()
             && sampled.iter().all(|id| id.area().distance(DVec2::new(275.0, 100.0)) < 400.0 + id.side() / 8.0)
     );
-    let moved = crate::Landscape::new(&viewer.world).unwrap();
+    let moved = timberline_world::Landscape::new(&viewer.world).unwrap();
     for map in viewer.all::<Sunlight, ()>().remove(0).maps {
         let side = map.heights.len().isqrt();
         let step = map.area.size().x / side as f64;
@@ -214,7 +214,7 @@ fn drained_land_is_a_preview_during_a_drag_and_is_solved_again_after_it() {
     viewer.streaming.app.insert_resource(Dragging(false));
     viewer.streaming.settle(&Progress::default()).unwrap();
     assert!(!is_preview(&viewer));
-    let solved = crate::Landscape::new(&viewer.world).unwrap();
+    let solved = timberline_world::Landscape::new(&viewer.world).unwrap();
     for mesh in viewer.all::<TileMesh, ()>() {
         let corner = mesh.relief.id.area().min;
         assert!((mesh.relief.height_at(corner, 0.0) - solved.height_at(corner.x, corner.y)).abs() < 0.01);
@@ -269,6 +269,6 @@ fn an_arch_is_meshed_on_its_own_tiles_alone_and_blocks_replace_the_trees() {
     viewer.settle();
     viewer.ground(assert_covers_once);
     let sizes = viewer.all::<TileMesh, ()>().into_iter().map(|mesh| mesh.relief.blocks.as_ref().unwrap().lattice.size);
-    let (smallest, largest) = crate::math::extremes(&sizes.collect::<Vec<_>>());
+    let (smallest, largest) = timberline_core::math::extremes(&sizes.collect::<Vec<_>>());
     assert!(smallest <= 2.0 && largest >= 256.0 && viewer.all::<TreeChunk, With<Wanted>>().is_empty());
 }

@@ -1,17 +1,15 @@
 //! A tile as blocks. The further off it is, the larger they are.
 
 use super::{quadtree::TileId, shown::Prepared, tile_hollows::Quarters, tile_rooms::TileRooms};
-use crate::{
-    blocks::{
-        faces::{BlockFace, FaceFinder, Facing},
-        grid::BlockLattice,
-        kinds::{BlockKind, Stuff},
-        mason::{BlockOrder, Mason},
-    },
-    colour::byte,
-    terrain::Terrain,
-};
 use glam::IVec2;
+use timberline_core::colour::byte;
+use timberline_terrain::Terrain;
+use timberline_world::blocks::{
+    faces::{BlockFace, FaceFinder, Facing},
+    grid::BlockLattice,
+    kinds::{BlockKind, Stuff},
+    mason::{BlockOrder, Mason},
+};
 
 /// The most faces that a tile draws. The densest forest of the smallest blocks has less than half as many.
 pub const MAX_FACES: usize = 400_000;

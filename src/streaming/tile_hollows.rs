@@ -1,22 +1,22 @@
 //! The mesh of a tile that a cave or an arch touches.
 
 use super::{quadtree::TileId, shown::Prepared, tile_rooms::TileRooms};
-use crate::{
-    colour::byte,
-    math::{lerp, saturate},
-    terrain::{
-        Terrain,
-        area::axis,
-        field::height_in_quad,
-        solid::{
-            carving::{CARVING_RING, CarvedVertex, Carving},
-            gloom::Gloom,
-            walls::{BorderLine, WallCorner, wall},
-        },
-    },
-};
 use glam::{DVec2, Vec2};
 use std::ops::Range;
+use timberline_core::{
+    colour::byte,
+    math::{lerp, saturate},
+};
+use timberline_terrain::{
+    Terrain,
+    area::axis,
+    field::height_in_quad,
+    solid::{
+        carving::{CARVING_RING, CarvedVertex, Carving},
+        gloom::Gloom,
+        walls::{BorderLine, WallCorner, wall},
+    },
+};
 
 /// What is this many steps above or below the ground no longer moves with it when the tile turns into its parent.
 const MORPH_REACH: f32 = 4.0;

@@ -2,19 +2,19 @@
 //! off it is.
 
 use super::quadtree::TileId;
-use crate::{
-    colour::texel,
-    gpu::Gpu,
-    math::{lerp, saturate},
-    terrain::{
-        Terrain,
-        area::Area,
-        drainage::{rivers::River, runoff::foam_at},
-        earthworks::road::Road,
-    },
-};
+use crate::gpu::Gpu;
 use glam::{DVec2, Vec2};
 use std::ops::Range;
+use timberline_core::{
+    colour::texel,
+    math::{lerp, saturate},
+};
+use timberline_terrain::{
+    Terrain,
+    area::Area,
+    drainage::{rivers::River, runoff::foam_at},
+    earthworks::road::Road,
+};
 
 /// Half widths in texels: a river or a road is in a map from the first, and has a line up to the second.
 pub const MAPPED_FROM: f32 = 0.75;

@@ -10,22 +10,22 @@ use super::{
     tile_rooms::TileRooms,
     tile_water::TileWater,
 };
-use crate::{
-    colour::{byte, texel},
-    forest::cover::Ground,
-    gpu::{DATA_FORMAT, Gpu},
-    math::{extremes, larger, lerp},
-    terrain::{
-        Terrain,
-        area::{Places, axis},
-        earthworks::paving::Paving,
-        field::{Field, height_in_quad},
-        strokes::Material,
-    },
-};
+use crate::gpu::{DATA_FORMAT, Gpu};
 use bevy::prelude::Component;
 use glam::{DVec2, Vec4};
 use std::sync::Arc;
+use timberline_core::{
+    colour::{byte, texel},
+    math::{extremes, larger, lerp},
+};
+use timberline_terrain::{
+    Terrain,
+    area::{Places, axis},
+    earthworks::paving::Paving,
+    field::{Field, height_in_quad},
+    strokes::Material,
+};
+use timberline_world::forest::cover::Ground;
 
 /// Steps along a tile's side: in the quick pass after an edit, with few cores and with enough, and in the full one.
 pub const SKETCH: usize = 16;

@@ -1,13 +1,15 @@
 //! Where a camera can be on one of the finest tiles, if that is more than above its ground.
 
-use crate::{
-    blocks::grid::BlockGrid,
-    blocks::kinds::{BlockKinds, Stuff},
-    math::lerp,
-    terrain::solid::{carving::Carving, volume::Room},
-    world::eye::{WADING, has_headroom},
-};
 use glam::{DVec2, DVec3, IVec2, Vec3Swizzles};
+use timberline_core::math::lerp;
+use timberline_terrain::solid::{carving::Carving, volume::Room};
+use timberline_world::{
+    blocks::{
+        grid::BlockGrid,
+        kinds::{BlockKinds, Stuff},
+    },
+    eye::{WADING, has_headroom},
+};
 
 /// A camera keeps this many metres from the side of a block.
 const ELBOW_ROOM: f64 = 0.35;

@@ -1,12 +1,10 @@
 //! The rivers and lakes of one tile. Wide water is painted by the ground's shader, from a map of its depth.
 
 use super::tile_lines::MAPPED_FROM;
-use crate::{
-    gpu::Gpu,
-    math::{larger, saturate, smaller},
-    terrain::{drainage::runoff::Runoff, field::Field},
-};
-use exr::prelude::f16;
+use crate::gpu::Gpu;
+use half::f16;
+use timberline_core::math::{larger, saturate, smaller};
+use timberline_terrain::{drainage::runoff::Runoff, field::Field};
 
 /// Quads along the side of a block: the smallest piece of a tile that is drawn with or without water.
 pub const BLOCK: usize = 4;

@@ -11,8 +11,8 @@ use super::{
     sunlight::Sunlight,
     workers::{Building, Stage, Urgency, Workers},
 };
-use crate::terrain::area::{Area, CHUNK_SIZE, ChunkCoord};
 use bevy::{platform::collections::HashMap, prelude::*};
+use timberline_terrain::area::{Area, CHUNK_SIZE, ChunkCoord};
 
 /// How far a crown may reach over its chunk's border, in metres.
 const OVERHANG: f64 = 20.0;

@@ -1,20 +1,22 @@
 //! Every resident of a world on the graphics card: meshes, textures and impostors.
 
-use crate::{
-    bitmap::Bitmap,
-    forest::{Forest, species::VARIANTS},
-    gpu::{DATA_FORMAT, Gpu},
-    model::ModelSource,
+use crate::gpu::{DATA_FORMAT, Gpu};
+use glam::Vec3;
+use rayon::prelude::*;
+use std::{ops::Range, sync::Arc};
+use timberline_core::bitmap::Bitmap;
+use timberline_models::{
+    ModelSource,
     tree::{
         atlas::Atlas,
         impostor::Impostor,
         mesh::{Billboards, Detail, TreeMesh},
     },
-    world::residents::{Resident, Residents},
 };
-use glam::Vec3;
-use rayon::prelude::*;
-use std::{ops::Range, sync::Arc};
+use timberline_world::{
+    forest::{Forest, species::VARIANTS},
+    residents::{Resident, Residents},
+};
 use wgpu::BindingResource::TextureView;
 
 /// The most mip levels of a texture. Smaller ones would mix the pictures in it.
@@ -178,7 +180,7 @@ impl TreeModels {
         Self { models, residents: residents.all.clone(), impostors }
     }
 
-    /// The variant with the number that [`PlacedTree::model`](crate::PlacedTree) gives.
+    /// The variant with the number that [`PlacedTree::model`](timberline_world::forest::PlacedTree) gives.
     pub fn variant(&self, model: usize) -> Option<&Variant> {
         self.models.get(model / VARIANTS).map(|species| &species.variants[model % VARIANTS])
     }

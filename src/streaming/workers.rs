@@ -1,7 +1,6 @@
 //! Threads that take jobs from a queue, the most urgent first, and keep going between frames.
 
 use super::inputs::StreamSettings;
-use crate::Error;
 use bevy::prelude::*;
 use std::{
     panic::{AssertUnwindSafe, catch_unwind},
@@ -10,6 +9,7 @@ use std::{
         atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
     },
 };
+use timberline_core::Error;
 
 /// Asks for one more frame, from any thread. The window sleeps otherwise.
 #[derive(Resource, Clone, Default)]

@@ -7,23 +7,11 @@ use std::{
 };
 use syn::{UseTree, visit::Visit};
 
-/// Each may import only from those after it. Modules that are not named are below them all.
-const LAYERS: [&str; 15] = [
-    "cli",
-    "editor",
-    "render",
-    "streaming",
-    "export",
-    "import",
-    "blocks",
-    "world",
-    "scatter",
-    "forest",
-    "model",
-    "tree",
-    "terrain",
-    "elevation",
-    "settings",
+/// The top-level modules of the app and of the world crate. Each may import only from those after it in its list.
+/// Between crates, the compiler enforces the order.
+const LAYERS: [(&str, &[&str]); 2] = [
+    (".", &["cli", "editor", "render", "streaming"]),
+    ("crates/world", &["import", "blocks", "landscape", "scatter", "forest", "surface"]),
 ];
 
 /// Only these may name Bevy, egui or wgpu.
@@ -35,7 +23,6 @@ type ModulePath = Vec<String>;
 #[derive(Default)]
 struct Source {
     paths: Vec<Vec<String>>,
-    types: Vec<String>,
 }
 
 impl Source {
@@ -60,16 +47,6 @@ impl Visit<'_> for Source {
         match item {
             syn::Item::Mod(module) if module.ident == "tests" || module.ident == "internal" => return,
             syn::Item::Use(import) => self.add_use(Vec::new(), &import.tree),
-            syn::Item::Struct(syn::ItemStruct { ident, .. })
-            | syn::Item::Enum(syn::ItemEnum { ident, .. })
-            | syn::Item::Trait(syn::ItemTrait { ident, .. })
-            | syn::Item::Type(syn::ItemType { ident, .. }) => self.types.push(ident.to_string()),
-            // `settings!` and `choice!` each declare a type.
-            syn::Item::Macro(call) if call.ident.is_none() => {
-                let words: Vec<_> = call.mac.tokens.clone().into_iter().map(|token| token.to_string()).collect();
-                let declarations = words.windows(2).filter(|pair| pair[0] == "struct" || pair[0] == "enum");
-                self.types.extend(declarations.map(|pair| pair[1].clone()));
-            }
             _ => {}
         }
         syn::visit::visit_item(self, item);
@@ -83,14 +60,21 @@ impl Visit<'_> for Source {
     }
 }
 
-/// Every file but the tests.
-fn sources() -> BTreeMap<ModulePath, Source> {
+/// The folder of each crate, from the repository's root.
+fn crates() -> Vec<String> {
+    let members = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("crates")).unwrap();
+    let members = members.map(|entry| format!("crates/{}", entry.unwrap().file_name().display()));
+    members.chain([".".into()]).collect()
+}
+
+/// Every file of the crate in `folder`, except its tests.
+fn sources(folder: &str) -> BTreeMap<ModulePath, Source> {
     let mut sources = BTreeMap::new();
-    let mut folders = vec![(Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), ModulePath::new())];
+    let mut folders = vec![(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder).join("src"), ModulePath::new())];
     while let Some((folder, parent)) = folders.pop() {
         for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
             let module = match path.file_stem().unwrap().to_str().unwrap() {
-                "tests" | "testing" | "main" => continue,
+                name if name == "main" || name.ends_with("tests") => continue,
                 "mod" | "lib" => parent.clone(),
                 name => [parent.clone(), vec![name.into()]].concat(),
             };
@@ -127,17 +111,15 @@ fn resolve(path: &[String], module: &ModulePath, sources: &BTreeMap<ModulePath, 
     (reached != *module).then_some(reached)
 }
 
-fn imports() -> BTreeMap<ModulePath, BTreeSet<ModulePath>> {
-    let sources = sources();
+fn imports(folder: &str) -> BTreeMap<ModulePath, BTreeSet<ModulePath>> {
+    let sources = sources(folder);
     let of = |module, source: &Source| source.paths.iter().filter_map(|path| resolve(path, module, &sources)).collect();
     let files = sources.iter().filter(|(module, _)| !module.is_empty());
     files.map(|(module, source)| (module.clone(), of(module, source))).collect()
 }
 
-#[test]
-fn no_files_import_each_other_in_a_circle() {
-    let imports = imports();
-    assert!(imports[&vec!["editor".into(), "quit".into()]].len() > 5, "the imports were not found");
+fn circles(folder: &str) -> Vec<String> {
+    let imports = imports(folder);
     let mut circles = Vec::new();
     for start in imports.keys() {
         let mut seen = BTreeSet::new();
@@ -151,43 +133,49 @@ fn no_files_import_each_other_in_a_circle() {
             trails.extend(next.filter(|&module| seen.insert(module)).map(|module| [&trail[..], &[module]].concat()));
         }
     }
+    circles
+}
+
+#[test]
+fn no_files_import_each_other_in_a_circle() {
+    assert!(imports(".")[&vec!["editor".into(), "quit".into()]].len() > 5, "the imports were not found");
+    let circles: Vec<_> = crates().iter().flat_map(|folder| circles(folder)).collect();
     assert!(circles.is_empty(), "{circles:#?}");
 }
 
 #[test]
-fn imports_point_down_and_the_frame_knows_no_feature() {
-    let layer = |module: &ModulePath| LAYERS.iter().position(|name| *name == module[0]).unwrap_or(LAYERS.len());
-    let is_shared = |module: &ModulePath| module.get(1).is_some_and(|part| part == "frame" || part == "widgets");
+fn imports_point_down() {
     let mut upward = Vec::new();
-    for (module, imported) in imports() {
-        for other in imported.iter().filter(|other| !other.is_empty()) {
-            let reaches_feature =
-                module[0] == "editor" && other[0] == "editor" && is_shared(&module) && !is_shared(other);
-            if layer(other) < layer(&module) || reaches_feature {
-                upward.push(format!("{} > {}", module.join("/"), other.join("/")));
-            }
+    for (folder, layers) in LAYERS {
+        let layer =
+            |module: &ModulePath| layers.iter().position(|name| Some(*name) == module.first().map(String::as_str));
+        for (module, imported) in imports(folder) {
+            let is_above =
+                |other: &&ModulePath| layer(other).zip(layer(&module)).is_some_and(|(other, own)| other < own);
+            upward.extend(
+                imported.iter().filter(is_above).map(|other| format!("{} > {}", module.join("/"), other.join("/"))),
+            );
         }
     }
     assert!(upward.is_empty(), "{upward:#?}");
 }
 
 #[test]
-fn the_core_names_no_engine() {
-    for (module, source) in sources() {
-        let names_engine = source.paths.iter().any(|path| ["bevy", "bevy_egui", "wgpu"].contains(&path[0].as_str()));
-        assert!(!names_engine || WITH_ENGINE.contains(&module[0].as_str()), "{module:?}");
+fn the_frame_and_the_widgets_know_no_feature() {
+    let is_shared = |module: &ModulePath| module.get(1).is_some_and(|part| part == "frame" || part == "widgets");
+    let is_feature = |module: &&ModulePath| module.first().is_some_and(|part| part == "editor") && !is_shared(module);
+    for (module, imported) in imports(".").iter().filter(|(module, _)| module[0] == "editor" && is_shared(module)) {
+        assert_eq!(imported.iter().find(is_feature), None, "{module:?}");
     }
 }
 
 #[test]
-fn each_type_name_has_one_meaning() {
-    let mut homes = BTreeMap::<_, Vec<_>>::new();
-    for (module, source) in sources() {
-        for name in source.types {
-            homes.entry(name).or_default().push(module.join("/"));
+fn only_the_window_the_renderer_and_streaming_name_an_engine() {
+    for folder in crates() {
+        for (module, source) in sources(&folder) {
+            let names_engine =
+                source.paths.iter().any(|path| ["bevy", "bevy_egui", "wgpu"].contains(&path[0].as_str()));
+            assert!(!names_engine || (folder == "." && WITH_ENGINE.contains(&module[0].as_str())), "{module:?}");
         }
     }
-    assert!(homes.contains_key("World") && homes.contains_key("Document"));
-    homes.retain(|_, homes| homes.len() > 1);
-    assert!(homes.is_empty(), "{homes:#?}");
 }

@@ -18,14 +18,14 @@ use super::{
     widgets::{fields, rows},
 };
 use crate::{
-    export::estimate::grouped,
-    forest::{MAX_SPECIES, species::Species},
     render::renderer::Extras,
     streaming::{camera::Camera, ground::GroundQuery},
-    terrain::strokes::{Brushwork, RADII, Stroke, Tool},
 };
 use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::{self, Key, Response, Ui};
+use timberline_export::estimate::grouped;
+use timberline_terrain::strokes::{Brushwork, RADII, Stroke, Tool};
+use timberline_world::forest::{MAX_SPECIES, species::Species};
 
 const TAB: Tab = Tab { name: "Brush", help: "Sculpt, plant and paint by hand" };
 

@@ -1,11 +1,9 @@
 //! Turns a drag over the ground into strokes.
 
-use crate::{
-    settings::{ALTITUDE, WORLD_REACH},
-    terrain::strokes::{Brushwork, MAX_DABS, MAX_STROKES, Stroke, Tool},
-};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use std::sync::Arc;
+use timberline_core::settings::{ALTITUDE, WORLD_REACH};
+use timberline_terrain::strokes::{Brushwork, MAX_DABS, MAX_STROKES, Stroke, Tool};
 
 /// The distance between dabs, as a share of the radius.
 const SPACING: f64 = 0.17;

@@ -12,9 +12,9 @@ use crate::{
         frame::preferences::{Preferences, RememberedView},
     },
     streaming::camera::Camera,
-    world::scenery::{LastView, View},
 };
 use bevy::prelude::{Local, MessageReader, ResMut, Single};
+use timberline_world::scenery::{LastView, View};
 
 const MAX_REMEMBERED: usize = 50;
 

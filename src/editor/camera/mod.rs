@@ -18,12 +18,10 @@ use super::{
         viewport::Viewport,
     },
 };
-use crate::{
-    streaming::{StreamStep, Streaming, camera::Camera, ground::GroundQuery, shown::Shown},
-    terrain::area::ChunkCoord,
-};
+use crate::streaming::{StreamStep, Streaming, camera::Camera, ground::GroundQuery, shown::Shown};
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Key, Ui};
+use timberline_terrain::area::ChunkCoord;
 
 const GESTURES: &[(&str, &str)] = &[
     ("Hold the right button", "Look around and fly"),

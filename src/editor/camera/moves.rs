@@ -2,14 +2,13 @@
 
 use super::rig::Rig;
 use crate::{
-    World,
     editor::{document::history::Document, frame::tasks::Tasks},
     streaming::{camera::Camera, shown::Shown},
-    terrain::area::Places,
-    world::{cave_search::find_cave, landscape::Landscape, scenery::View, tour::Tour, viewpoint::find_view},
 };
 use bevy::prelude::{Message, MessageReader, Res, ResMut, Single};
 use glam::{DVec2, DVec3};
+use timberline_terrain::area::Places;
+use timberline_world::{Landscape, World, cave_search::find_cave, scenery::View, tour::Tour, viewpoint::find_view};
 
 /// A thing is framed from this many radii away, at least from the second in metres, and with this rise per metre.
 const FRAMING_DISTANCE: f64 = 2.0;

@@ -1,19 +1,17 @@
 //! The ways in which the camera moves: flying, walking and orbiting.
 
 use super::sliding::slide;
-use crate::{
-    World,
-    settings::WORLD_REACH,
-    streaming::{camera::Camera, ground::DrawnGround},
-    terrain::solid::volume::Room,
-    world::{
-        eye::{has_headroom, height_in},
-        scenery::View,
-        tour::Tour,
-    },
-};
+use crate::streaming::{camera::Camera, ground::DrawnGround};
 use bevy::prelude::Component;
 use glam::{DVec3, Quat, Vec2, Vec3, Vec3Swizzles};
+use timberline_core::settings::WORLD_REACH;
+use timberline_terrain::solid::volume::Room;
+use timberline_world::{
+    World,
+    eye::{has_headroom, height_in},
+    scenery::View,
+    tour::Tour,
+};
 
 const MAX_ALTITUDE: f64 = 40_000.0;
 const MAX_PITCH: f32 = 1.55;

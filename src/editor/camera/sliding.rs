@@ -1,11 +1,11 @@
 //! In a cave or under an arch, the camera slides along the rock. Only the open ground lifts it.
 
-use crate::{
-    World,
-    terrain::solid::volume::Room,
-    world::eye::{HEAD_GAP, has_headroom, height_in},
-};
 use glam::DVec3;
+use timberline_terrain::solid::volume::Room;
+use timberline_world::{
+    World,
+    eye::{HEAD_GAP, has_headroom, height_in},
+};
 
 /// A move is followed in steps of this many metres, and in no more than this many.
 const STRIDE: f64 = 0.4;

@@ -6,12 +6,13 @@ use super::{
     history::Document,
     recovery::{AutosaveFile, Orphan},
 };
-use crate::{Error, Result, World};
 use std::{
     path::Path,
     sync::Arc,
     time::{Duration, Instant},
 };
+use timberline_core::{Error, Result};
+use timberline_world::World;
 
 /// The rest after each write, and after each failure.
 const PACE: Duration = Duration::from_millis(500);

@@ -1,14 +1,15 @@
 //! Keeps what a save replaces. A world that loads becomes the backup. Anything else is copied to a name of its own, so
 //! it neither replaces a good backup nor is lost.
 
-use crate::{
-    Error, Result, World,
-    files::{self, Staged},
-};
 use std::{
     fs, io,
     path::{Path, PathBuf},
 };
+use timberline_core::{
+    Error, Result,
+    files::{self, Staged},
+};
+use timberline_world::World;
 
 /// Where the previous save is kept: `valley.ron1`, as Blender keeps `valley.blend1`.
 pub fn backup_of(path: &Path) -> PathBuf {

@@ -1,7 +1,7 @@
 //! Keeps each entry of a list beside the values that it started with, through renaming, reordering and removal.
 
-use crate::World;
 use std::sync::Arc;
+use timberline_world::World;
 
 /// Rearranges the lists of `baseline` as the edit from `before` to `after` did. A new entry starts as it is.
 pub fn follow(baseline: &mut Arc<World>, before: &World, after: &World) {

@@ -4,17 +4,20 @@ use super::{
     backup,
     load_failure::{LoadFailure, LoadFailureKind},
 };
-use crate::{
-    Error, Result, World,
-    files::{self, Staged},
-    hash,
-    world::document::{MAX_BYTES, has_comments},
-};
 use std::{
     fs, io,
     path::{Path, PathBuf},
     sync::Arc,
     time::SystemTime,
+};
+use timberline_core::{
+    Error, Result,
+    files::{self, Staged},
+    hash,
+};
+use timberline_world::{
+    World,
+    document::{MAX_BYTES, has_comments},
 };
 
 /// A fingerprint of a file's bytes. Dates cannot tell: they are coarse, and programs set them.

@@ -1,9 +1,9 @@
 //! The world that is being edited, with its undo steps.
 
 use super::baseline;
-use crate::{World, world::scenery::LastView};
 use bevy::prelude::Resource;
 use std::sync::Arc;
+use timberline_world::{World, scenery::LastView};
 
 const MAX_UNDO_STEPS: usize = 500;
 

@@ -6,8 +6,9 @@ use super::{
     recovery::Orphan,
     requests::Leave,
 };
-use crate::{Result, World};
 use std::{path::PathBuf, sync::Arc};
+use timberline_core::Result;
+use timberline_world::World;
 
 pub type DiskJob = Box<dyn FnOnce() -> Result<Outcome> + Send>;
 

@@ -1,7 +1,7 @@
 //! Why a file that should hold a world does not load, and the sentences that tell the artist so.
 
-use crate::files;
 use std::path::PathBuf;
+use timberline_core::files;
 
 /// How the world parser begins its error for a file of a later format version.
 const NEWER_FORMAT_ERROR: &str = "it was saved by a newer Timberline";

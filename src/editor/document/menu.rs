@@ -6,18 +6,16 @@ use super::{
     persistence::Persistence,
     requests::{Leave, Request},
 };
-use crate::{
-    World,
-    editor::frame::{
-        file_dialog::{FileDialog, request::FileRequest},
-        menu::{AddToMenu, CONTROL, CONTROL_SHIFT, Menu, MenuEntry, sends},
-        preferences::Preferences,
-    },
-    files,
+use crate::editor::frame::{
+    file_dialog::{FileDialog, request::FileRequest},
+    menu::{AddToMenu, CONTROL, CONTROL_SHIFT, Menu, MenuEntry, sends},
+    preferences::Preferences,
 };
 use bevy::prelude::*;
 use bevy_egui::egui::{Key, Ui};
 use std::path::Path;
+use timberline_core::files;
+use timberline_world::World;
 
 const MAX_RECENT: usize = 10;
 

@@ -12,7 +12,7 @@ use super::{
     requests::{Answer, Effect, Leave, Question, Request, WorldLeft, WorldOpened},
     standing::{Glance, Standing},
 };
-use crate::{Result, World, desktop::folders::documents, editor::frame::notice::Notice, files};
+use crate::{desktop::folders::documents, editor::frame::notice::Notice};
 use bevy::prelude::Resource;
 use std::{
     collections::VecDeque,
@@ -20,6 +20,8 @@ use std::{
     sync::Arc,
     time::{Duration, Instant, SystemTime},
 };
+use timberline_core::{Result, files};
+use timberline_world::World;
 
 /// An editor that has just been killed holds its lock a moment longer, so autosaves are looked for twice.
 const SECOND_LOOK: Duration = Duration::from_millis(1500);

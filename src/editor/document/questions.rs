@@ -9,10 +9,11 @@ use super::{
     recovery::Orphan,
     requests::Question,
 };
-use crate::{editor::frame::dialogs::Dialogs, files};
+use crate::editor::frame::dialogs::Dialogs;
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
 use std::{path::Path, time::SystemTime};
+use timberline_core::files;
 
 pub(super) fn ask(
     InMut(ui): InMut<Ui>,

@@ -4,7 +4,6 @@ use super::{
     disk::{FileSnapshot, FileStamp, Opened, Version, WorldFile},
     load_failure::LoadFailure,
 };
-use crate::{Result, World, files};
 use serde::{Deserialize, Serialize};
 use std::{
     fs::{self, File},
@@ -13,6 +12,8 @@ use std::{
     sync::{Mutex, MutexGuard, PoisonError},
     time::SystemTime,
 };
+use timberline_core::{Result, files};
+use timberline_world::World;
 
 /// An autosave is a world file whose first line is this, as JSON in a comment. One file cannot be half renamed.
 #[derive(Serialize, Deserialize)]

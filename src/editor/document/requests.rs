@@ -5,9 +5,10 @@ use super::{
     load_failure::LoadFailureKind,
     recovery::Orphan,
 };
-use crate::{World, editor::frame::notice::Notice};
+use crate::editor::frame::notice::Notice;
 use bevy::prelude::Message;
 use std::{path::PathBuf, sync::Arc, time::SystemTime};
+use timberline_world::World;
 
 /// A way to leave the open world.
 #[derive(Clone, Debug, PartialEq)]

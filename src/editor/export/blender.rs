@@ -1,18 +1,15 @@
 //! The installed Blender, and the button that saves its extension.
 
-use crate::{
-    editor::{
-        document::{history::Document, persistence::Persistence},
-        frame::{
-            file_dialog::{
-                FileDialog,
-                request::{ChosenFile, FileRequest},
-            },
-            tasks::Tasks,
+use crate::editor::{
+    document::{history::Document, persistence::Persistence},
+    frame::{
+        file_dialog::{
+            FileDialog,
+            request::{ChosenFile, FileRequest},
         },
-        sources::open_world_sources,
+        tasks::Tasks,
     },
-    export::blender::{find_blender, stage_extension},
+    sources::open_world_sources,
 };
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
@@ -20,6 +17,7 @@ use std::{
     path::{Path, PathBuf},
     process::Child,
 };
+use timberline_export::blender::{find_blender, stage_extension};
 
 #[derive(Clone)]
 pub struct BlenderFound {

@@ -5,22 +5,22 @@ use super::{
     region::TAB,
 };
 use crate::{
-    Result,
     editor::{
         document::{history::Document, persistence::Persistence},
         frame::{parts::CurrentTab, tasks::Derived},
         widgets::WARNING,
     },
-    export::{estimate::Estimate, plan::Plan},
     gpu::Gpu,
     render::{marks::Marks, renderer::Extras},
     streaming::{camera::Camera, workers::Waker},
-    terrain::area::ChunkCoord,
 };
 use bevy::prelude::{Res, ResMut, Resource, Single};
 use bevy_egui::egui::Ui;
 use glam::DVec3;
 use std::sync::Arc;
+use timberline_core::Result;
+use timberline_export::{estimate::Estimate, plan::Plan};
+use timberline_terrain::area::ChunkCoord;
 
 const WIRE_COLOUR: [u8; 3] = [20, 20, 25];
 

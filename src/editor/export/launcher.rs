@@ -18,13 +18,14 @@ use crate::{
         },
         widgets::{ACCENT, WARNING, rows},
     },
-    files::{self, Boundary},
     streaming::{camera::Camera, workers::Waker},
-    world::export_settings::{ExportSettings, Format, MAX_PATH},
 };
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Ui};
 use std::path::{Path, PathBuf};
+use timberline_core::files::{self, Boundary};
+use timberline_export::saved::SavedExport;
+use timberline_world::export_settings::{ExportSettings, Format, MAX_PATH};
 
 #[derive(Message)]
 pub struct StartExport {

@@ -1,4 +1,4 @@
-//! The Export tab. Its settings are the world's own; the work is done by [`crate::export()`], in the background.
+//! The Export tab. Its settings are the world's own; the work is done by [`timberline_export()`], in the background.
 
 pub mod blender;
 mod confirmed;

@@ -2,7 +2,6 @@
 
 use super::region::current_settings;
 use crate::{
-    ExportOptions, World,
     editor::{
         camera::rig::view_of,
         document::{history::Document, persistence::Persistence},
@@ -10,6 +9,8 @@ use crate::{
     streaming::camera::Camera,
 };
 use std::{path::PathBuf, sync::Arc};
+use timberline_export::{options::ExportOptions, saved::SavedExport};
+use timberline_world::World;
 
 #[derive(Clone, PartialEq)]
 pub struct ExportOrder {

@@ -8,12 +8,13 @@ use crate::{
     },
     render::renderer::Extras,
     streaming::{camera::Camera, ground::GroundQuery},
-    terrain::area::{CHUNK_REACH, ChunkCoord},
-    world::export_settings::{Coverage, ExportSettings, Follow},
 };
 use bevy::prelude::{InMut, InRef, Res, ResMut, Single};
 use bevy_egui::egui::{Color32, Response, Ui};
 use glam::{Vec2, Vec3Swizzles};
+use timberline_export::saved::SavedExport;
+use timberline_terrain::area::{CHUNK_REACH, ChunkCoord};
+use timberline_world::export_settings::{Coverage, ExportSettings, Follow};
 
 pub const TAB: Tab = Tab { name: "Export", help: "Write this view or a region to a file" };
 

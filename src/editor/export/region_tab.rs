@@ -8,17 +8,18 @@ use crate::{
         frame::tasks::Tasks,
         widgets::{fields, number::pair, rows},
     },
-    settings::{metres, range},
     streaming::shown::Shown,
-    terrain::area::{Area, CHUNK_REACH, CHUNK_SIZE},
-    world::{
-        export_settings::{ExportSettings, Follow, Format, Program},
-        landscape::Landscape,
-        scenery::View,
-    },
 };
 use bevy_egui::egui::Ui;
 use glam::DVec3;
+use timberline_core::settings::{metres, range};
+use timberline_export::saved::SavedExport;
+use timberline_terrain::area::{Area, CHUNK_REACH, CHUNK_SIZE};
+use timberline_world::{
+    Landscape,
+    export_settings::{ExportSettings, Follow, Format, Program},
+    scenery::View,
+};
 
 /// Each level of detail's quads per chunk side.
 const LEVELS: [(u32, &str); 5] = [(32, "Draft"), (128, "Low"), (256, "Medium"), (512, "High"), (1024, "Finest")];

@@ -6,19 +6,21 @@ use super::{
     order::{ExportOrder, in_panel_words},
 };
 use crate::{
-    Error, Progress, Report, Result,
     editor::frame::{
         dialogs::{Consent, Dialogs, REPLACE_OR_CANCEL},
         notice::Notice,
         tasks::Task,
     },
-    export::{blender::open_in_blender, plan::Plan},
-    files::{self, Boundary},
     streaming::workers::Waker,
 };
 use bevy::prelude::{InMut, MessageWriter, Res, ResMut, Resource};
 use bevy_egui::egui::{self, Ui};
 use std::{process::Child, sync::Arc};
+use timberline_core::{
+    Error, Progress, Result,
+    files::{self, Boundary},
+};
+use timberline_export::{blender::open_in_blender, plan::Plan, report::Report};
 
 const EXPORT_ANYWAY: &[(Consent, &str)] = &[(Consent::Proceed, "Export anyway"), (Consent::Cancel, "Cancel")];
 const EXPORT_THERE: &[(Consent, &str)] = &[(Consent::Proceed, "Export there"), (Consent::Cancel, "Cancel")];
@@ -54,7 +56,7 @@ impl Attempt {
         }
         let report = outcome?;
         let started = self.blender.as_ref().map(|found| open_in_blender(&found.program, &report.path, &found.folder));
-        Ok(Ending::Written(Report { path: files::resolved(&report.path), ..report }, started))
+        Ok(Ending::Written(Report::new(files::resolved(&report.path), report.files, report.notes), started))
     }
 }
 

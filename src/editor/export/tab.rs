@@ -8,10 +8,11 @@ use crate::{
         widgets::{fields, rows},
     },
     streaming::shown::Shown,
-    world::export_settings::{Coverage, ExportSettings, Format},
 };
 use bevy::prelude::{InMut, Res, ResMut};
 use bevy_egui::egui::Ui;
+use timberline_export::saved::SavedExport;
+use timberline_world::export_settings::{Coverage, ExportSettings, Format};
 
 const VIEW_FORMATS: [Format; 3] = [Format::Glb, Format::Usdz, Format::Obj];
 

@@ -7,20 +7,20 @@ use super::{
     tasks::{Task, take_finished},
     ui_state::UiState,
 };
-use crate::{
-    files,
-    settings::{check::check, ron_text},
-    streaming::{
-        inputs::{DEFAULT_DISTANCE, MAX_DISTANCE},
-        quality::Quality,
-        workers::Waker,
-    },
-    terrain::strokes::Stroke,
-    world::scenery::LastView,
+use crate::streaming::{
+    inputs::{DEFAULT_DISTANCE, MAX_DISTANCE},
+    quality::Quality,
+    workers::Waker,
 };
 use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
+use timberline_core::{
+    files,
+    settings::{check::check, ron_text},
+};
+use timberline_terrain::strokes::Stroke;
+use timberline_world::scenery::LastView;
 
 pub const MAX_CACHE: u32 = 4096;
 
@@ -114,7 +114,7 @@ impl Preferences {
         }
     }
 
-    pub fn save(&self, path: &Path) -> crate::Result<()> {
+    pub fn save(&self, path: &Path) -> timberline_core::Result<()> {
         std::fs::create_dir_all(files::folder(path)).map_err(files::blame(path))?;
         files::write(path, ron_text::print(self).as_bytes(), true)
     }

@@ -6,12 +6,13 @@ use super::{
     parts::Ecs,
     schedule::{EditStep, Editing},
 };
-use crate::{Error, Result, streaming::workers::Waker};
+use crate::streaming::workers::Waker;
 use bevy::prelude::*;
 use std::{
     panic::{AssertUnwindSafe, catch_unwind},
     sync::{Arc, Mutex, PoisonError, Weak},
 };
+use timberline_core::{Error, Result};
 
 /// It always ends with a result: a panic in it becomes an error.
 pub struct Task<T> {

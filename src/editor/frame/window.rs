@@ -9,7 +9,7 @@ use super::{
     scrolling,
     visibility::{self, is_visible},
 };
-use crate::{model::file::pictures, streaming::workers::Waker};
+use crate::streaming::workers::Waker;
 use bevy::{
     asset::AssetEventSystems,
     core_pipeline::tonemapping::Tonemapping,
@@ -23,6 +23,7 @@ use bevy_egui::{
     PrimaryEguiContext, egui,
 };
 use std::time::Duration;
+use timberline_models::file::pictures;
 
 #[derive(Resource, Default, PartialEq)]
 pub struct WindowTitle(pub String);

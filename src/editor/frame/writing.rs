@@ -7,15 +7,15 @@ use super::{
     parts::{AddParts, Slot},
     tasks::{Sequel, Tasks, sending},
 };
-use crate::{
-    Result,
-    files::{self, Sources, Staged},
-};
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
 use std::{
     collections::VecDeque,
     path::{Path, PathBuf},
+};
+use timberline_core::{
+    Result,
+    files::{self, Sources, Staged},
 };
 
 /// Files that are written, and wait to take their names.

@@ -1,17 +1,15 @@
 //! A control for each hint of an import. Each shows what was found, until the artist sets it.
 
-use crate::{
-    editor::widgets::{number::number, rows},
-    elevation::{file::MAX_SIDE, raw_format::RawFormat, sample_type::Storage},
-    import::heightmap::{
-        hints::{FileHints, HeightUnit, LandHints, SeaChoice, WorldHints},
-        layer::Imported,
-        study::Study,
-    },
-    settings::{ALTITUDE, Choice, Limits, range},
-    terrain::heightmap::settings::{Coding, HEIGHT, MAX_TILES, Surroundings, Voids, WIDTH},
-};
+use crate::editor::widgets::{number::number, rows};
 use bevy_egui::egui::{self, Ui};
+use timberline_core::settings::{ALTITUDE, Choice, Limits, range};
+use timberline_elevation::{file::MAX_SIDE, raw_format::RawFormat, sample_type::Storage};
+use timberline_terrain::heightmap::settings::{Coding, HEIGHT, MAX_TILES, Surroundings, Voids, WIDTH};
+use timberline_world::import::heightmap::{
+    hints::{FileHints, HeightUnit, LandHints, SeaChoice, WorldHints},
+    layer::Imported,
+    study::Study,
+};
 
 const AUTOMATIC: &str = "Automatic";
 

@@ -17,16 +17,16 @@ use super::{
         schedule::{AddEditorMessage, EditStep, Editing},
     },
 };
-use crate::{
-    World,
-    elevation::{ARCHIVES, EXTENSIONS},
-    import::heightmap::{layer::Imported, view::overview},
-    streaming::workers::Waker,
-    terrain::{MAX_LAYERS, heightmap::settings::Image},
-};
+use crate::streaming::workers::Waker;
 use bevy::prelude::*;
 use bevy_egui::egui::{Key, Ui};
 use std::path::PathBuf;
+use timberline_elevation::{ARCHIVES, EXTENSIONS};
+use timberline_terrain::{MAX_LAYERS, heightmap::settings::Image};
+use timberline_world::{
+    World,
+    import::heightmap::{layer::Imported, view::overview},
+};
 
 /// Opens the dialog on these files. If it is open already, they are more tiles.
 #[derive(Message)]

@@ -2,23 +2,25 @@
 
 use super::{controls, preview::Preview};
 use crate::{
-    Result, World,
     editor::{
         frame::tasks::{Derived, Task, take_finished},
         widgets::{WARNING, rows},
     },
-    files,
+    streaming::workers::Waker,
+};
+use bevy_egui::egui::{self, Ui};
+use std::{path::PathBuf, sync::Arc};
+use timberline_core::{Result, files};
+use timberline_terrain::heightmap::settings::{Image, Surroundings};
+use timberline_world::{
+    World,
     import::heightmap::{
         guess::Guesses,
         hints::{FileHints, LandHints, WorldHints},
         layer::Imported,
         study::Study,
     },
-    streaming::workers::Waker,
-    terrain::heightmap::settings::{Image, Surroundings},
 };
-use bevy_egui::egui::{self, Ui};
-use std::{path::PathBuf, sync::Arc};
 
 const DIALOG_WIDTH: f32 = 640.0;
 const CONTENTS_HEIGHT: f32 = 520.0;
@@ -42,7 +44,7 @@ pub struct PendingImport {
     study: Derived<(Vec<PathBuf>, FileHints), Study>,
     preview: Preview,
     adding: Option<Task<ImportAnswer>>,
-    failure: Option<crate::Error>,
+    failure: Option<timberline_core::Error>,
 }
 
 /// What the files do not say stays as in the image that they replace.

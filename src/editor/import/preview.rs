@@ -1,21 +1,22 @@
 //! A map of the heightmap that is about to be imported, in the colours that it will have.
 
 use crate::{
-    Result, World,
-    bitmap::Bitmap,
     editor::{frame::tasks::Derived, map::picture},
+    streaming::workers::Waker,
+};
+use bevy_egui::egui::{self, Color32, Rect, Ui};
+use glam::DVec2;
+use std::sync::Arc;
+use timberline_core::{Result, bitmap::Bitmap};
+use timberline_terrain::{area::Area, heightmap::settings::Image};
+use timberline_world::{
+    Landscape, World,
     import::heightmap::{
         guess::Guesses,
         hints::{SeaChoice, WorldHints},
         layer::Imported,
     },
-    streaming::workers::Waker,
-    terrain::{area::Area, heightmap::settings::Image},
-    world::landscape::Landscape,
 };
-use bevy_egui::egui::{self, Color32, Rect, Ui};
-use glam::DVec2;
-use std::sync::Arc;
 
 const SIDE: f32 = 256.0;
 

@@ -6,14 +6,14 @@ use crate::{
         frame::file_dialog::{FileDialog, request::FileRequest},
         widgets::WARNING,
     },
-    elevation::{ARCHIVES, EXTENSIONS},
-    files,
     streaming::{inputs::Regenerate, shown::Shown},
-    terrain::shape::ImageUse,
 };
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
 use std::path::{Path, PathBuf};
+use timberline_core::files;
+use timberline_elevation::{ARCHIVES, EXTENSIONS};
+use timberline_terrain::shape::ImageUse;
 
 /// Where the file of a layer or a stamp is now, or one of its tiles.
 #[derive(Message)]

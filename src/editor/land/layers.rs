@@ -1,19 +1,17 @@
 //! The stack of layers, and the settings of the selected one.
 
-use crate::{
-    editor::{
-        frame::file_dialog::FileDialog,
-        import::choose_files,
-        widgets::{fields, rows},
-    },
-    terrain::{
-        MAX_LAYERS, Shape,
-        heightmap::settings::Image,
-        layer::{Kind, Layer, MaskKind},
-        regions::Region,
-    },
+use crate::editor::{
+    frame::file_dialog::FileDialog,
+    import::choose_files,
+    widgets::{fields, rows},
 };
 use bevy_egui::egui::{self, Ui};
+use timberline_terrain::{
+    MAX_LAYERS, Shape,
+    heightmap::settings::Image,
+    layer::{Kind, Layer, MaskKind},
+    regions::Region,
+};
 
 pub fn show(ui: &mut Ui, shape: &mut Shape, baselines: &[Layer], selected: &mut usize, dialog: &mut FileDialog) {
     let Shape { layers, regions, .. } = shape;

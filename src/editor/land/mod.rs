@@ -15,12 +15,10 @@ use super::{
     import::LayerImported,
     widgets::{fields, rows},
 };
-use crate::{
-    settings::ALTITUDE,
-    terrain::{MAX_CURVE_POINTS, layer::Kind, profile::CurvePoint},
-};
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
+use timberline_core::settings::ALTITUDE;
+use timberline_terrain::{MAX_CURVE_POINTS, layer::Kind, profile::CurvePoint};
 
 const TAB: Tab = Tab { name: "Land", help: "Layers, valleys, rivers, erosion, caves and terraces" };
 

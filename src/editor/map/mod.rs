@@ -17,18 +17,17 @@ use super::{
     },
 };
 use crate::{
-    World,
-    bitmap::Bitmap,
     render::draw::Subject,
-    settings::WORLD_REACH,
     streaming::{camera::Camera, workers::Waker},
-    terrain::area::{Area, ChunkCoord},
-    world::landscape::Landscape,
 };
 use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::{self, Color32, Key, Pos2, Rect, Response, Ui};
 use glam::DVec2;
 use std::sync::Arc;
+use timberline_core::{bitmap::Bitmap, settings::WORLD_REACH};
+use timberline_export::saved::SavedExport;
+use timberline_terrain::area::{Area, ChunkCoord};
+use timberline_world::{Landscape, World};
 
 /// In metres, before zooming.
 const USUAL_WIDTH: f64 = 8192.0;

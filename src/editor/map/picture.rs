@@ -1,16 +1,12 @@
 //! The world from above: its colours, hill shading, woods and water.
 
-use crate::{
-    bitmap::Bitmap,
-    colour::texel,
-    math::saturate,
-    terrain::{
-        area::{Area, axis},
-        field::Field,
-    },
-    world::landscape::Landscape,
-};
 use glam::Vec3;
+use timberline_core::{bitmap::Bitmap, colour::texel, math::saturate};
+use timberline_terrain::{
+    area::{Area, axis},
+    field::Field,
+};
+use timberline_world::Landscape;
 
 const SIDE: usize = 256;
 

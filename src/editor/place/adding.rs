@@ -4,27 +4,26 @@ use super::{
     state::{PlaceTool, Placing, TAB},
     thing::{Thing, tidy, tidy_place},
 };
-use crate::{
-    World,
-    editor::{
-        document::history::Document,
-        frame::{notice::Notice, parts::CurrentTab},
-        models::{ModelRead, ModelUse},
-    },
-    forest::species::VARIANTS,
-    hash,
-    model::Specimen,
-    scatter::settings::{Haunt, Prop, Scatter},
-    settings::POSITION,
-    terrain::{
-        landforms::settings::{HEIGHTS, Landform, LandformKind, WIDTHS},
-        paths::settings::{GroundPath, MAX_LENGTH, MAX_POINTS, PathKind},
-        regions::{MAX_DISCS, Region, SOFTNESSES},
-        solid::features::LARGEST_ARCH,
-    },
+use crate::editor::{
+    document::history::Document,
+    frame::{notice::Notice, parts::CurrentTab},
+    models::{ModelRead, ModelUse},
 };
 use bevy::prelude::{MessageReader, MessageWriter, ResMut};
 use glam::DVec2;
+use timberline_core::{hash, settings::POSITION};
+use timberline_models::Specimen;
+use timberline_terrain::{
+    landforms::settings::{HEIGHTS, Landform, LandformKind, WIDTHS},
+    paths::settings::{GroundPath, MAX_LENGTH, MAX_POINTS, PathKind},
+    regions::{MAX_DISCS, Region, SOFTNESSES},
+    solid::features::LARGEST_ARCH,
+};
+use timberline_world::{
+    World,
+    forest::species::VARIANTS,
+    scatter::settings::{Haunt, Prop, Scatter},
+};
 
 /// A new landform is no longer than this many times its distance, so that it never buries the camera.
 const LONGEST_IN_VIEW: f64 = 1.25;

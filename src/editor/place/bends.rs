@@ -1,15 +1,15 @@
 //! Gives a road the bends that its grade needs. The way is sought in the background.
 
 use crate::{
-    Landscape,
     editor::{
         document::history::Document,
         frame::{notice::Notice, tasks::Tasks},
     },
     streaming::shown::Shown,
-    terrain::paths::{routing::wound, settings::GroundPath},
 };
 use bevy::prelude::{Message, MessageReader, MessageWriter, Res, ResMut};
+use timberline_terrain::paths::{routing::wound, settings::GroundPath};
+use timberline_world::Landscape;
 
 #[derive(Message, Clone, Copy)]
 pub struct AddBends {

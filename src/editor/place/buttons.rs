@@ -6,22 +6,22 @@ use super::{
     state::{PlaceTool, Placing},
     thing::Thing,
 };
-use crate::{
-    World,
-    editor::{
-        frame::file_dialog::FileDialog,
-        models::{ModelUse, choose_model},
-        widgets::{number::number, rows},
-    },
-    model::Specimen::{self, *},
-    scatter::settings::{Haunt, Prop, Scatter},
-    terrain::{
-        landforms::settings::{Landform, LandformKind},
-        paths::settings::PathKind,
-        strokes::RADII,
-    },
+use crate::editor::{
+    frame::file_dialog::FileDialog,
+    models::{ModelUse, choose_model},
+    widgets::{number::number, rows},
 };
 use bevy_egui::egui::{self, Ui};
+use timberline_models::Specimen::{self, *};
+use timberline_terrain::{
+    landforms::settings::{Landform, LandformKind},
+    paths::settings::PathKind,
+    strokes::RADII,
+};
+use timberline_world::{
+    World,
+    scatter::settings::{Haunt, Prop, Scatter},
+};
 
 const LANDFORMS: [LandformKind; 9] = {
     use LandformKind::*;

@@ -5,28 +5,30 @@ use super::{
     state::{PlaceTool, Placing},
     thing::Thing,
 };
-use crate::{
-    World,
-    editor::{
-        models,
-        widgets::{
-            fields::{self, baseline_of},
-            number::number,
-            rows,
-        },
-    },
-    files,
-    model::Specimen,
-    scatter::settings::{Prop, Scatter},
-    settings::{Settings, metres},
-    terrain::{
-        landforms::settings::{Landform, LandformKind, STRETCHES},
-        paths::settings::{GroundPath, PathKind},
-        regions::Region,
-        solid::features::{DEEPEST_UNDERCUT, LARGEST_ARCH},
+use crate::editor::{
+    models,
+    widgets::{
+        fields::{self, baseline_of},
+        number::number,
+        rows,
     },
 };
 use bevy_egui::egui::{self, Ui};
+use timberline_core::{
+    files,
+    settings::{Settings, metres},
+};
+use timberline_models::Specimen;
+use timberline_terrain::{
+    landforms::settings::{Landform, LandformKind, STRETCHES},
+    paths::settings::{GroundPath, PathKind},
+    regions::Region,
+    solid::features::{DEEPEST_UNDERCUT, LARGEST_ARCH},
+};
+use timberline_world::{
+    World,
+    scatter::settings::{Prop, Scatter},
+};
 
 pub fn show(ui: &mut Ui, placing: &mut Placing, world: &mut World, baseline: &World) {
     let Some(thing) = placing.selected.filter(|thing| thing.name(world).is_some()) else { return };

@@ -7,7 +7,6 @@ use super::{
     thing::Thing,
 };
 use crate::{
-    World,
     editor::{
         camera::{lens::Lens, rig::Rig},
         document::history::Document,
@@ -19,11 +18,14 @@ use crate::{
         },
     },
     streaming::{camera::Camera, ground::GroundQuery},
-    terrain::{area::Places, landforms::outline::FormOutline, paths::line::Span, regions::RegionMask, strokes::RADII},
 };
 use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::{Key, Pos2, Response, Ui};
 use glam::DVec2;
+use timberline_terrain::{
+    area::Places, landforms::outline::FormOutline, paths::line::Span, regions::RegionMask, strokes::RADII,
+};
+use timberline_world::World;
 
 /// In points of the screen: a press that moves less is a click, and a path that is drawn freely gets a point this often.
 const LEAST_DRAG: f32 = 5.0;

@@ -4,18 +4,15 @@ use super::{
     adding,
     thing::{Motion, Pose, Thing, tidy},
 };
-use crate::{
-    World,
-    editor::camera::lens::Lens,
-    scatter::settings::LIFTS,
-    settings::ALTITUDE,
-    terrain::{
-        landforms::settings::{HEIGHTS, LandformKind, STRETCHES, WIDTHS},
-        paths::{line::Span, settings::PathKind},
-    },
-};
+use crate::editor::camera::lens::Lens;
 use bevy_egui::egui::{self, Pos2};
 use glam::{DVec2, DVec3, Vec3Swizzles};
+use timberline_core::settings::ALTITUDE;
+use timberline_terrain::{
+    landforms::settings::{HEIGHTS, LandformKind, STRETCHES, WIDTHS},
+    paths::{line::Span, settings::PathKind},
+};
+use timberline_world::{World, scatter::settings::LIFTS};
 
 /// In points of the screen: how near a handle a press takes it, the least distance from Move to the others, and the
 /// least between two points of a path that both have handles.

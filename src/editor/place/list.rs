@@ -1,8 +1,8 @@
 //! All that was placed, by name.
 
 use super::{state::Placing, thing::Thing};
-use crate::World;
 use bevy_egui::egui::{self, Ui};
+use timberline_world::World;
 
 const ROW_HEIGHT: f32 = 18.0;
 const SHOWN_ROWS: f32 = 6.5;

@@ -8,14 +8,14 @@ use super::{
     thing::Thing,
 };
 use crate::{
-    World,
     editor::{camera::lens::Lens, document::history::Document, frame::tasks::Derived},
     streaming::workers::Waker,
-    terrain::{landforms::outline::FormOutline, paths::line::Span, regions::Region},
 };
 use bevy::prelude::{InMut, InRef, Local, Res};
 use bevy_egui::egui::{self, Align2, Color32, CursorIcon, FontId, Painter, Pos2, Response, Ui};
 use glam::{DVec2, Vec3Swizzles};
+use timberline_terrain::{landforms::outline::FormOutline, paths::line::Span, regions::Region};
+use timberline_world::World;
 
 const SELECTED: Color32 = Color32::from_rgb(255, 205, 80);
 const LINE: (f32, Color32) = (1.6, SELECTED);

@@ -1,10 +1,10 @@
 //! The line around a painted region, found by marching squares.
 
-use crate::terrain::{
+use glam::DVec2;
+use timberline_terrain::{
     area::{Places, axis},
     regions::{Region, RegionMask},
 };
-use glam::DVec2;
 
 /// Squares along the longer side of the region.
 const SQUARES: f64 = 110.0;

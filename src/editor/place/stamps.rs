@@ -1,23 +1,21 @@
 //! Reads a heightmap for a stamp, and puts that in the artist's hand.
 
 use super::state::{PlaceTool, Placing, TAB};
-use crate::{
-    Result,
-    editor::{
-        document::history::Document,
-        frame::{
-            file_dialog::{FileDialog, request::FileRequest},
-            notice::Notice,
-            parts::CurrentTab,
-            tasks::Tasks,
-        },
+use crate::editor::{
+    document::history::Document,
+    frame::{
+        file_dialog::{FileDialog, request::FileRequest},
+        notice::Notice,
+        parts::CurrentTab,
+        tasks::Tasks,
     },
-    elevation::{ARCHIVES, EXTENSIONS},
-    import::heightmap::{layer::Imported, study::Study},
-    terrain::landforms::settings::{HEIGHTS, Landform, LandformKind, STRETCHES, WIDTHS},
 };
 use bevy::prelude::{Message, MessageReader, MessageWriter, ResMut};
 use std::path::PathBuf;
+use timberline_core::Result;
+use timberline_elevation::{ARCHIVES, EXTENSIONS};
+use timberline_terrain::landforms::settings::{HEIGHTS, Landform, LandformKind, STRETCHES, WIDTHS};
+use timberline_world::import::heightmap::{layer::Imported, study::Study};
 
 #[derive(Message)]
 pub struct StampChosen(PathBuf);

@@ -1,15 +1,12 @@
 //! What the Place tab has in hand, and what it has selected.
 
 use super::{bends::AddBends, thing::Thing};
-use crate::{
-    World,
-    editor::frame::parts::Tab,
-    model::file::LoadedModel,
-    scatter::settings::Prop,
-    terrain::{landforms::settings::Landform, paths::settings::PathKind},
-};
+use crate::editor::frame::parts::Tab;
 use bevy::prelude::Resource;
 use std::sync::Arc;
+use timberline_models::file::LoadedModel;
+use timberline_terrain::{landforms::settings::Landform, paths::settings::PathKind};
+use timberline_world::{World, scatter::settings::Prop};
 
 pub const TAB: Tab = Tab { name: "Place", help: "Mountains, lakes, roads, regions, rocks and your own models" };
 

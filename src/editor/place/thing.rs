@@ -1,18 +1,18 @@
 //! One of all that can be placed, by its list and its number, and what can be done to any of them.
 
-use crate::{
-    World,
-    scatter::settings::{MAX_PROP_MODELS, MAX_PROPS, MAX_SCATTERS, PROP_SIZES, Prop, Scatter, distinct_props},
-    settings::{Limits, POSITION},
-    terrain::{
-        area::Area,
-        landforms::settings::{Landform, MAX_LANDFORMS, WIDTHS},
-        paths::settings::{GroundPath, MAX_LENGTH, MAX_PATHS},
-        regions::{MAX_REGIONS, Region},
-    },
-    world::references::unique_name,
-};
 use glam::DVec2;
+use timberline_core::settings::{Limits, POSITION};
+use timberline_terrain::{
+    area::Area,
+    landforms::settings::{Landform, MAX_LANDFORMS, WIDTHS},
+    paths::settings::{GroundPath, MAX_LENGTH, MAX_PATHS},
+    regions::{MAX_REGIONS, Region},
+};
+use timberline_world::{
+    World,
+    references::unique_name,
+    scatter::settings::{MAX_PROP_MODELS, MAX_PROPS, MAX_SCATTERS, PROP_SIZES, Prop, Scatter, distinct_props},
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Thing {

@@ -48,7 +48,7 @@ impl Governor {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::hash;
+    use timberline_core::hash;
 
     #[test]
     fn on_any_card_that_can_it_settles_within_the_budget_and_near_the_largest_size() {

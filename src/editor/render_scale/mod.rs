@@ -153,8 +153,9 @@ fn pause_wind(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{World, streaming::serial_schedule};
+    use crate::streaming::serial_schedule;
     use std::sync::Arc;
+    use timberline_world::World;
 
     #[test]
     #[ignore = "needs a graphics adapter"]

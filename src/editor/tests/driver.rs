@@ -1,7 +1,6 @@
 //! Clicks, types and waits.
 
 use crate::{
-    World,
     editor::{
         Folders, Launch, Opened,
         document::{
@@ -27,6 +26,7 @@ use std::{
     path::Path,
     time::{Duration, Instant},
 };
+use timberline_world::World;
 
 /// So tall that no control is scrolled out of reach.
 pub const TALL: [f32; 2] = [1280.0, 1800.0];

@@ -2,7 +2,6 @@
 
 use super::driver::{Driver, TALL};
 use crate::{
-    World,
     editor::{
         camera::rig::Rig,
         frame::{
@@ -13,10 +12,10 @@ use crate::{
     },
     gpu::Gpu,
     render::renderer::Extras,
-    world::viewpoint::find_view,
 };
 use bevy_egui::egui::{self, Key, Modifiers, accesskit::Role};
 use egui_kittest::kittest::Queryable;
+use timberline_world::{World, viewpoint::find_view};
 
 #[test]
 fn looking_at_every_tab_changes_nothing_even_in_a_small_window() {
@@ -54,7 +53,7 @@ fn find_a_view_and_a_new_seed_move_the_camera_to_the_found_view() {
         let mut editor = Driver::on_alpine();
         let start = editor.camera().ground_position();
         editor.click(&clicks);
-        let found = find_view(&crate::Landscape::new(editor.world()).unwrap(), start);
+        let found = find_view(&timberline_world::Landscape::new(editor.world()).unwrap(), start);
         editor.wait(|editor| editor.camera().position.to_array() == found.camera);
     }
 }

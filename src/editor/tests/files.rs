@@ -2,18 +2,18 @@
 
 use super::driver::{Driver, TALL};
 use crate::{
-    World,
     editor::{
         document::requests::{Leave, Request},
         dropping::Dropped,
         frame::{file_dialog::request::ChosenFile, preferences::Preferences, tasks::Tasks},
     },
     streaming::{camera::Camera, quality::Quality},
-    world::export_settings::Format,
 };
 use bevy_egui::egui::{Key, Modifiers, accesskit::Role};
 use glam::DVec3;
 use std::fs;
+use timberline_export::saved::SavedExport;
+use timberline_world::{World, export_settings::Format};
 
 #[test]
 fn unsaved_work_is_asked_about_and_saved_through_the_built_in_dialog() {
@@ -111,7 +111,7 @@ fn work_and_settings_outlive_a_crash() {
     let start = || Driver::open(TALL, None, Some(home.path()));
     let autosaves = || {
         let files = fs::read_dir(home.path().join("recovery")).into_iter().flatten().flatten();
-        files.filter(|file| crate::files::extension(&file.path()) == "ron").count()
+        files.filter(|file| timberline_core::files::extension(&file.path()) == "ron").count()
     };
     let mut editor = start();
     editor.click(&["New seed", "View", "High"]);

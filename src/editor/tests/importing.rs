@@ -1,13 +1,11 @@
 //! The import dialog.
 
 use super::driver::Driver;
-use crate::{
-    Landscape,
-    editor::dropping::Dropped,
-    terrain::heightmap::settings::{Coding, Surroundings},
-};
+use crate::editor::dropping::Dropped;
 use bevy_egui::egui::{Key, Modifiers, accesskit::Role};
 use std::path::{Path, PathBuf};
+use timberline_terrain::heightmap::settings::{Coding, Surroundings};
+use timberline_world::Landscape;
 
 fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/heightmaps/faults").join(name)

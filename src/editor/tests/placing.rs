@@ -1,9 +1,11 @@
 //! The Place tab, with land under the pointer.
 
 use super::driver::Driver;
-use crate::{World, editor::dropping::Dropped, terrain::landforms::settings::LandformKind};
+use crate::editor::dropping::Dropped;
 use bevy_egui::egui::{Event, Key, Modifiers, PointerButton, accesskit::Role, pos2, vec2};
 use egui_kittest::kittest::Queryable;
+use timberline_terrain::landforms::settings::LandformKind;
+use timberline_world::World;
 
 #[test]
 #[ignore = "needs a graphics adapter"]
@@ -74,7 +76,7 @@ fn a_dropped_model_is_placed_packed_and_found_again() {
 
     std::fs::remove_file(path("sail.obj")).unwrap();
     let packed = World::load(path("client/client.ron")).unwrap();
-    assert!(crate::Landscape::new(&packed).is_ok() && packed.props[0].name == "sail");
+    assert!(timberline_world::Landscape::new(&packed).is_ok() && packed.props[0].name == "sail");
     editor.click(&["World", "Regenerate", "Find the model…"]);
     editor.choose_file(packed.props[0].model.file.as_ref());
     editor.wait(|editor| !editor.shows("A model is left out"));
@@ -124,7 +126,8 @@ fn an_arch_a_tunnel_caves_and_blocks_are_each_a_click_or_two_away() {
 #[test]
 #[ignore = "needs a graphics adapter"]
 fn the_camera_stays_in_a_cave_and_its_walls_stop_it() {
-    use crate::{editor::camera::moves::MoveCamera, streaming::camera::Camera, world::scenery::View};
+    use crate::{editor::camera::moves::MoveCamera, streaming::camera::Camera};
+    use timberline_world::scenery::View;
     let mut editor = Driver::with_ground("caves");
     let inside = glam::DVec3::new(328.0, 6.0, 340.0);
     editor.send(MoveCamera::To(View::new(inside, inside + glam::DVec3::X)));
@@ -134,7 +137,7 @@ fn the_camera_stays_in_a_cave_and_its_walls_stop_it() {
     editor.component::<Camera>().position += glam::DVec3::new(0.0, 200.0, 0.0);
     editor.settle();
     let stopped = editor.camera().position;
-    let landscape = crate::Landscape::new(editor.world()).unwrap();
+    let landscape = timberline_world::Landscape::new(editor.world()).unwrap();
     assert!(
         stopped.y > 10.0 && stopped.y < 60.0 && !landscape.is_solid(stopped.x, stopped.y as f32, stopped.z),
         "{stopped}"

@@ -1,22 +1,19 @@
 //! Saves a species, and exports its tree.
 
-use crate::{
-    Detail,
-    editor::{
-        document::{history::Document, persistence::Persistence},
-        frame::{
-            file_dialog::request::{ChosenFile, FileRequest},
-            tasks::Tasks,
-        },
-        sources::open_world_sources,
-        species::SpeciesList,
+use crate::editor::{
+    document::{history::Document, persistence::Persistence},
+    frame::{
+        file_dialog::request::{ChosenFile, FileRequest},
+        tasks::Tasks,
     },
-    export::lone_tree::stage_tree,
-    forest::species::Species,
-    world::document::species_text,
+    sources::open_world_sources,
+    species::SpeciesList,
 };
 use bevy::prelude::{Message, MessageReader, Res, ResMut};
 use bevy_egui::egui::Ui;
+use timberline_export::lone_tree::stage_tree;
+use timberline_models::tree::mesh::Detail;
+use timberline_world::{document::species_text, forest::species::Species};
 
 #[derive(Message, Clone)]
 pub struct WriteTree {

@@ -15,14 +15,16 @@ use super::{
     widgets::{fields, rows},
 };
 use crate::{
-    Detail,
-    forest::species::Species,
     render::{draw::Subject, studio::Studio},
     streaming::shown::Shown,
-    tree::form::{Level, MAX_LEVELS},
 };
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
+use timberline_models::tree::{
+    form::{Level, MAX_LEVELS},
+    mesh::Detail,
+};
+use timberline_world::forest::species::Species;
 
 pub const TAB: Tab = Tab { name: "Trees", help: "The tree editor" };
 

@@ -1,7 +1,6 @@
 //! The viewport while the Trees tab is open: one species on a turntable.
 
 use crate::{
-    Detail,
     editor::{
         frame::{
             scrolling::wheel,
@@ -9,7 +8,6 @@ use crate::{
         },
         widgets::rows,
     },
-    export::estimate::grouped,
     render::{
         draw::Subject,
         studio::{Look, Studio},
@@ -18,6 +16,8 @@ use crate::{
 };
 use bevy::prelude::{InMut, InRef, Res, ResMut, Resource};
 use bevy_egui::egui::{Response, Ui};
+use timberline_export::estimate::grouped;
+use timberline_models::tree::mesh::Detail;
 
 /// Radians a second.
 const SPIN: f32 = 0.5;

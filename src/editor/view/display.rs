@@ -6,13 +6,13 @@ use crate::{
         scene::Adapter,
         widgets::{number::number, rows},
     },
-    settings::range,
     streaming::{
         inputs::{DEFAULT_DISTANCE, MAX_DISTANCE},
         quality::Quality,
     },
 };
 use bevy_egui::egui::Ui;
+use timberline_core::settings::range;
 
 pub fn animation_switch(ui: &mut Ui, preferences: &mut Preferences, adapter: &Adapter) {
     let mut animate = adapter.animates(preferences);

@@ -20,13 +20,10 @@ use super::{
         rows,
     },
 };
-use crate::{
-    render::renderer::Extras,
-    settings::{POSITION, range},
-    streaming::camera::Camera,
-};
+use crate::{render::renderer::Extras, streaming::camera::Camera};
 use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::Ui;
+use timberline_core::settings::{POSITION, range};
 
 const TAB: Tab = Tab { name: "View", help: "Camera, saved views and quality" };
 

@@ -1,11 +1,8 @@
 //! The world's start view and its further views.
 
-use crate::{
-    World,
-    settings::NAME,
-    world::{MAX_VIEWS, scenery::View},
-};
 use bevy_egui::egui::{self, Ui};
+use timberline_core::settings::NAME;
+use timberline_world::{MAX_VIEWS, World, scenery::View};
 
 /// `here` is the camera's view. Returns a view to visit.
 pub fn show(ui: &mut Ui, world: &mut World, here: View) -> Option<View> {

@@ -4,12 +4,10 @@ use super::{
     number::number,
     rows::{name_choice, options, reset, row, section, switch, title},
 };
-use crate::{
-    settings::{SettingField, Settings, Value},
-    terrain::regions::Region,
-    world::block_settings::{BLOCK_SIZES, Blocks},
-};
 use bevy_egui::egui::{self, Ui};
+use timberline_core::settings::{SettingField, Settings, Value};
+use timberline_terrain::regions::Region;
+use timberline_world::block_settings::{BLOCK_SIZES, Blocks};
 
 /// A row for each setting that `shown` accepts by name, and a section for each group. `defaults` is what the
 /// resets go back to. Lists are left to the caller.
@@ -38,7 +36,7 @@ fn rows(ui: &mut Ui, settings: &mut dyn Settings, defaults: &mut dyn Settings, s
             (Value::Signed(value), Value::Signed(default)) => number(ui, name, help, value, *default, limits),
             (Value::Switch(on), _) => _ = switch(ui, name, help, on),
             (Value::Colour(colour), Value::Colour(default)) => row(ui, name, help, |ui, label| {
-                let mut bytes = colour.0.map(crate::colour::byte);
+                let mut bytes = colour.0.map(timberline_core::colour::byte);
                 if ui.color_edit_button_srgb(&mut bytes).labelled_by(label.id).on_hover_text(help).changed() {
                     colour.0 = bytes.map(|byte| (f32::from(byte) / 0.255).round() / 1000.0);
                 }

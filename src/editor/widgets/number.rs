@@ -1,9 +1,9 @@
 //! Sliders, and boxes to type a number in.
 
 use super::rows::{RESET_WIDTH, reset, row};
-use crate::settings::{Limits, SEED};
 use bevy_egui::egui::{self, Response, Ui};
 use std::cell::Cell;
+use timberline_core::settings::{Limits, SEED};
 
 const VALUE_WIDTH: f32 = 66.0;
 

@@ -1,7 +1,7 @@
 //! Sections, labelled rows, switches, choices and lists.
 
-use crate::settings::NAME;
 use bevy_egui::egui::{self, Align, Layout, Response, Ui};
+use timberline_core::settings::NAME;
 
 pub(super) const RESET_WIDTH: f32 = 20.0;
 

@@ -4,18 +4,16 @@ use super::{
     cases::{QUIT, SAVE, restart, start},
     desk::{Desk, seed_in, write_world},
 };
-use crate::{
-    editor::document::{
-        disk::{Destination, Opened},
-        requests::{Answer, Leave, Request},
-    },
-    world::document::MAX_BYTES,
+use crate::editor::document::{
+    disk::{Destination, Opened},
+    requests::{Answer, Leave, Request},
 };
 use std::{
     fs,
     path::{Path, PathBuf},
 };
 use tempfile::TempDir;
+use timberline_world::document::MAX_BYTES;
 
 const TYPO: &str = "(sede: 5)";
 

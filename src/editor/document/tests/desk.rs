@@ -1,23 +1,21 @@
 //! An editor without a window or threads.
 
-use crate::{
-    Error, Result, World,
-    editor::document::{
-        disk::Opened,
-        history::Document,
-        jobs::Outcome,
-        persistence::Persistence,
-        questions,
-        recovery::Orphan,
-        requests::{Answer, Effect, Request},
-    },
-    files,
+use crate::editor::document::{
+    disk::Opened,
+    history::Document,
+    jobs::Outcome,
+    persistence::Persistence,
+    questions,
+    recovery::Orphan,
+    requests::{Answer, Effect, Request},
 };
 use std::{
     fs,
     path::{Path, PathBuf},
     time::{Duration, Instant},
 };
+use timberline_core::{Error, Result, files};
+use timberline_world::World;
 
 /// Longer than any rest of the state machine.
 const A_WHILE: Duration = Duration::from_secs(3);

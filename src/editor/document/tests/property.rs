@@ -4,15 +4,10 @@
 //! A file that does not load never replaces a backup, is never lost, and is called damaged exactly when it is.
 
 use super::desk::{Desk, Lane, autosaves, seed_in, write_world};
-use crate::{
-    World,
-    editor::document::{
-        backup::backup_of,
-        disk::Destination,
-        requests::{Answer, Effect, Leave, Question, Request},
-    },
-    files,
-    testing::seeded,
+use crate::editor::document::{
+    backup::backup_of,
+    disk::Destination,
+    requests::{Answer, Effect, Leave, Question, Request},
 };
 use proptest::prelude::*;
 use std::{
@@ -21,6 +16,9 @@ use std::{
     path::PathBuf,
 };
 use tempfile::TempDir;
+use timberline_core::files;
+use timberline_testing::seeded;
+use timberline_world::World;
 
 const FILES: [&str; 2] = ["a.ron", "b.ron"];
 const PRESET: &str = "classic";

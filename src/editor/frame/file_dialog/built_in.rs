@@ -2,17 +2,18 @@
 
 use super::request::FileRequest;
 use crate::{
-    Error, Result,
-    editor::frame::key_names::named,
     editor::{
-        frame::tasks::{Task, take_finished},
+        frame::{
+            key_names::named,
+            tasks::{Task, take_finished},
+        },
         widgets::WARNING,
     },
-    files,
     streaming::workers::Waker,
 };
 use bevy_egui::egui::{self, Ui};
 use std::path::{Path, PathBuf};
+use timberline_core::{Error, Result, files};
 
 pub enum DialogAnswer {
     /// With the others that were chosen.

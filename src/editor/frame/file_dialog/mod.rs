@@ -13,13 +13,14 @@ use super::{
     preferences::Preferences,
     tasks::{Sequel, Task, sending},
 };
-use crate::{files, streaming::workers::Waker};
+use crate::streaming::workers::Waker;
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
 use std::{
     path::PathBuf,
     time::{Duration, Instant},
 };
+use timberline_core::files;
 
 /// Nobody cancels a dialog this soon, so an earlier "no" means that none was shown.
 const TOO_SOON: Duration = Duration::from_millis(600);

@@ -1,7 +1,7 @@
 //! What a file dialog is asked, and what it answers.
 
-use crate::files;
 use std::path::PathBuf;
+use timberline_core::files;
 
 #[derive(Clone)]
 pub struct FileRequest {

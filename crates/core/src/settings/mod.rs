@@ -1,0 +1,227 @@
+//! Declares a setting once: its default, range, unit and help. The file check, `--set`, the panel's sliders and
+//! the manual's table all read that one declaration.
+
+pub mod assign;
+pub mod check;
+pub mod reference;
+pub mod ron_text;
+
+use crate::colour::Colour;
+use serde::de::DeserializeOwned;
+
+/// The allowed range of a number, or the allowed length of a list or text.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    pub min: f64,
+    pub max: f64,
+    pub unit: &'static str,
+    /// A slider gives each factor of ten the same length.
+    pub logarithmic: bool,
+}
+
+pub const fn range(min: f64, max: f64) -> Limits {
+    Limits { min, max, unit: "", logarithmic: false }
+}
+
+pub const fn metres(min: f64, max: f64) -> Limits {
+    range(min, max).unit("m")
+}
+
+pub const fn degrees(min: f64, max: f64) -> Limits {
+    range(min, max).unit("°")
+}
+
+pub const fn at_most(count: usize) -> Limits {
+    range(0.0, count as f64)
+}
+
+pub const SHARE: Limits = range(0.0, 1.0);
+pub const SEED: Limits = range(0.0, u32::MAX as f64);
+pub const NAME: Limits = at_most(100);
+pub const ALTITUDE: Limits = metres(-12_000.0, 12_000.0);
+pub const POSITION: Limits = metres(-WORLD_REACH, WORLD_REACH);
+
+/// How far the world goes from the origin each way, in metres.
+pub const WORLD_REACH: f64 = 1_000_000.0;
+
+impl Limits {
+    pub const fn unit(self, unit: &'static str) -> Self {
+        Self { unit, ..self }
+    }
+
+    pub const fn log(self) -> Self {
+        Self { logarithmic: true, ..self }
+    }
+
+    pub fn describe(&self) -> String {
+        let gap = if matches!(self.unit, "" | "°") { "" } else { " " };
+        format!("{} to {}{gap}{}", self.min, self.max, self.unit)
+    }
+}
+
+/// One setting, open for reading and writing.
+pub struct SettingField<'a> {
+    pub name: &'static str,
+    pub help: &'static str,
+    pub limits: Limits,
+    pub value: Value<'a>,
+}
+
+pub enum Value<'a> {
+    Switch(&'a mut bool),
+    Whole(&'a mut u32),
+    Signed(&'a mut i32),
+    Number(&'a mut f32),
+    Precise(&'a mut f64),
+    /// Coordinates in metres.
+    Point(&'a mut [f64]),
+    Colour(&'a mut Colour),
+    Text(&'a mut String),
+    Choice(&'a mut dyn Choice),
+    Group(&'a mut dyn Settings),
+    List(&'a mut dyn List),
+}
+
+/// Anything that can be the value of a setting.
+pub trait Setting {
+    fn value(&mut self) -> Value<'_>;
+}
+
+/// Can be replaced whole from RON text.
+pub trait Replace {
+    fn replace_from(&mut self, text: &str) -> Result<(), String>;
+}
+
+impl<T: DeserializeOwned> Replace for T {
+    fn replace_from(&mut self, text: &str) -> Result<(), String> {
+        *self = ron_text::parse(text)?;
+        Ok(())
+    }
+}
+
+/// A struct of settings. [`settings!`] implements it.
+pub trait Settings: Replace {
+    fn fields(&mut self) -> Vec<SettingField<'_>>;
+}
+
+/// An enum without data. [`choice!`] implements it.
+pub trait Choice {
+    fn names(&self) -> &'static [&'static str];
+    fn chosen(&self) -> usize;
+    fn choose(&mut self, index: usize);
+}
+
+pub trait List: Replace {
+    fn items(&mut self) -> Vec<Value<'_>>;
+    /// Appends an item with default settings.
+    fn grow(&mut self);
+}
+
+impl<T: Setting + Default + DeserializeOwned> List for Vec<T> {
+    fn items(&mut self) -> Vec<Value<'_>> {
+        self.iter_mut().map(T::value).collect()
+    }
+
+    fn grow(&mut self) {
+        self.push(T::default());
+    }
+}
+
+impl<T: Setting + Default + DeserializeOwned> Setting for Vec<T> {
+    fn value(&mut self) -> Value<'_> {
+        Value::List(self)
+    }
+}
+
+macro_rules! plain_settings {
+    ($($type:ty => $variant:ident),*) => {$(
+        impl Setting for $type {
+            fn value(&mut self) -> Value<'_> {
+                Value::$variant(self)
+            }
+        }
+    )*};
+}
+plain_settings!(bool => Switch, u32 => Whole, i32 => Signed, f32 => Number, f64 => Precise, [f64; 2] => Point, [f64; 3] => Point,
+    Colour => Colour, String => Text);
+
+/// Declares a struct of settings: `name: type = default => limits;` under its help text.
+///
+/// A missing field in a file takes the default given here, so a released default may never change.
+/// `with hidden fields` after the name keeps the fields out of the public library's documentation.
+#[macro_export]
+macro_rules! settings {
+    ($(#[$meta:meta])* struct $name:ident { $($fields:tt)* }) => {
+        $crate::settings!(@declare [doc = ""] $(#[$meta])* $name { $($fields)* });
+    };
+    ($(#[$meta:meta])* struct $name:ident with hidden fields { $($fields:tt)* }) => {
+        $crate::settings!(@declare [doc(hidden)] $(#[$meta])* $name { $($fields)* });
+    };
+    (@declare [$on_fields:meta] $(#[$meta:meta])* $name:ident {
+        $($(#[doc = $help:literal])+ $field:ident: $type:ty = $default:expr $(=> $limits:expr)?;)*
+    }) => {
+        #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        $(#[$meta])*
+        pub struct $name {
+            $($(#[doc = $help])+ #[$on_fields] pub $field: $type,)*
+        }
+
+        impl Default for $name {
+            fn default() -> Self {
+                Self { $($field: $default,)* }
+            }
+        }
+
+        impl $crate::settings::Settings for $name {
+            fn fields(&mut self) -> Vec<$crate::settings::SettingField<'_>> {
+                vec![$($crate::settings::SettingField {
+                    name: stringify!($field),
+                    help: concat!($($help),+).trim_ascii(),
+                    limits: [$($limits,)? $crate::settings::SHARE][0],
+                    value: $crate::settings::Setting::value(&mut self.$field),
+                },)*]
+            }
+        }
+
+        impl $crate::settings::Setting for $name {
+            fn value(&mut self) -> $crate::settings::Value<'_> {
+                $crate::settings::Value::Group(self)
+            }
+        }
+    };
+}
+pub use settings;
+
+/// Declares an enum that a setting chooses from.
+#[macro_export]
+macro_rules! choice {
+    ($(#[$meta:meta])* enum $name:ident { $($(#[$variant_meta:meta])* $variant:ident,)* }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+        pub enum $name {
+            $($(#[$variant_meta])* $variant,)*
+        }
+
+        impl $crate::settings::Choice for $name {
+            fn names(&self) -> &'static [&'static str] {
+                &[$(stringify!($variant)),*]
+            }
+
+            fn chosen(&self) -> usize {
+                *self as usize
+            }
+
+            fn choose(&mut self, index: usize) {
+                *self = [$(Self::$variant),*][index];
+            }
+        }
+
+        impl $crate::settings::Setting for $name {
+            fn value(&mut self) -> $crate::settings::Value<'_> {
+                $crate::settings::Value::Choice(self)
+            }
+        }
+    };
+}
+pub use choice;

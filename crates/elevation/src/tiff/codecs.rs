@@ -1,0 +1,202 @@
+//! Undoes the compression of one strip or tile.
+
+use super::tags::{LERC_PARAMETERS, Tags};
+use crate::{
+    file::{DAMAGED, Decoded},
+    picture::jpeg_decoder,
+};
+use lerc::SampleData;
+use std::io::{self, BufRead, Cursor, Read};
+use tiff::tags::Tag;
+use zune_jpeg::zune_core::{bytestream::ZCursor, colorspace::ColorSpace};
+
+/// The most memory that an LZMA dictionary may ask for, in KiB.
+const MAX_DICTIONARY: u32 = 128 << 10;
+
+pub enum Codec {
+    Plain,
+    Lzw,
+    Deflate,
+    PackBits,
+    Zstd,
+    Lzma,
+    WebP,
+    /// With the tables that all blocks share, and whether their colours are coded as YCbCr.
+    Jpeg(Vec<u8>, bool),
+    /// With the codec that packs it once more. Its blocks come out as floats, low byte first.
+    Lerc(Box<Codec>),
+}
+
+/// The shape of a strip or tile.
+#[derive(Clone, Copy)]
+pub struct BlockShape {
+    pub width: usize,
+    pub height: usize,
+    pub channels: usize,
+}
+
+impl BlockShape {
+    /// The last strip may have fewer rows.
+    fn check(self, width: usize, height: usize) -> Decoded<()> {
+        if width == self.width && height <= self.height { Ok(()) } else { Err(DAMAGED.into()) }
+    }
+}
+
+impl Codec {
+    pub fn of(tags: &mut Tags, is_ycbcr: bool) -> Decoded<Self> {
+        Ok(match tags.whole(Tag::Compression).unwrap_or(1) {
+            1 => Self::Plain,
+            5 => Self::Lzw,
+            7 => Self::Jpeg(tags.wholes(Tag::JPEGTables).into_iter().map(|byte| byte as u8).collect(), is_ycbcr),
+            8 | 32_946 => Self::Deflate,
+            32_773 => Self::PackBits,
+            34_887 => Self::Lerc(Box::new(match tags.wholes(LERC_PARAMETERS).get(1) {
+                Some(1) => Self::Deflate,
+                Some(2) => Self::Zstd,
+                _ => Self::Plain,
+            })),
+            34_925 => Self::Lzma,
+            50_000 => Self::Zstd,
+            50_001 => Self::WebP,
+            other => {
+                return Err(
+                    format!("its compression (number {other}) is a rare one; save it with Deflate or LZW").into()
+                );
+            }
+        })
+    }
+
+    /// Whether it gives a block's rows one by one, so that a block takes no memory.
+    pub fn is_streamed(&self) -> bool {
+        !matches!(self, Self::WebP | Self::Jpeg(..) | Self::Lerc(_))
+    }
+
+    pub fn unpack<'a>(&self, packed: impl BufRead + 'a, shape: BlockShape) -> Decoded<Box<dyn Read + 'a>> {
+        // No block that is held whole takes more than a double for each sample, and its headers.
+        let most_bytes = (9 * shape.width * shape.height * shape.channels + (1 << 16)) as u64;
+        Ok(match self {
+            Self::Plain => Box::new(packed),
+            Self::Lzw => {
+                let decoder = weezl::decode::Configuration::with_tiff_size_switch(weezl::BitOrder::Msb, 8);
+                Box::new(LzwReader { packed, decoder: decoder.with_yield_on_full_buffer(true).build() })
+            }
+            Self::Deflate => Box::new(flate2::bufread::ZlibDecoder::new(packed)),
+            Self::PackBits => Box::new(PackBitsReader { packed, remaining: 0, repeated: None }),
+            Self::Zstd => Box::new(ruzstd::decoding::StreamingDecoder::new(packed)?),
+            Self::Lzma => Box::new(lzma_rust2::XzReader::new_mem_limit(packed, false, MAX_DICTIONARY)),
+            Self::WebP => Box::new(Cursor::new(webp(&whole(packed, most_bytes)?, shape)?)),
+            Self::Jpeg(tables, is_ycbcr) => {
+                Box::new(Cursor::new(jpeg(tables, &whole(packed, most_bytes)?, *is_ycbcr, shape)?))
+            }
+            Self::Lerc(outer) => {
+                let packed: Box<dyn BufRead + 'a> = Box::new(packed);
+                Box::new(Cursor::new(lerc(&whole(outer.unpack(packed, shape)?, most_bytes)?, shape)?))
+            }
+        })
+    }
+}
+
+fn whole(reader: impl Read, most_bytes: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader.take(most_bytes).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn jpeg(tables: &[u8], block: &[u8], is_ycbcr: bool, shape: BlockShape) -> Decoded<Vec<u8>> {
+    // Both are whole JPEG streams. Joined, the first loses its end marker and the second its start marker.
+    let joined = match (tables.split_last_chunk::<2>(), block.split_first_chunk::<2>()) {
+        (Some((tables, _)), Some((_, block))) => [tables, block].concat(),
+        _ => block.into(),
+    };
+    let mut decoder = jpeg_decoder(ZCursor::new(joined))?;
+    let (width, height) = decoder.dimensions().ok_or(DAMAGED)?;
+    shape.check(width, height)?;
+    let colours = if is_ycbcr { ColorSpace::RGB } else { decoder.input_colorspace().ok_or(DAMAGED)? };
+    decoder.set_options(decoder.options().jpeg_set_out_colorspace(colours));
+    Ok(decoder.decode()?)
+}
+
+fn webp(block: &[u8], shape: BlockShape) -> Decoded<Vec<u8>> {
+    let mut decoder = image_webp::WebPDecoder::new(Cursor::new(block))?;
+    let (width, height) = decoder.dimensions();
+    shape.check(width as usize, height as usize)?;
+    let mut bytes = vec![0; decoder.output_buffer_size().ok_or(DAMAGED)?];
+    decoder.read_image(&mut bytes)?;
+    if shape.channels == 4 && !decoder.has_alpha() {
+        bytes = bytes.as_chunks().0.iter().flat_map(|&[red, green, blue]| [red, green, blue, u8::MAX]).collect();
+    }
+    Ok(bytes)
+}
+
+fn lerc(block: &[u8], shape: BlockShape) -> Decoded<Vec<u8>> {
+    let about = lerc::decode_info(block)?;
+    shape.check(about.width as usize, about.height as usize)?;
+    if about.depth as usize != shape.channels || about.bands != 1 {
+        return Err("its LERC blocks leave out a band; save it with Deflate or LZW".into());
+    }
+    let image = lerc::decode(block)?;
+    let number = |index: usize| match &image.data {
+        _ if image.valid_masks.first().is_some_and(|mask| !mask.is_valid(index / shape.channels)) => f32::NAN,
+        SampleData::I8(values) => values[index].into(),
+        SampleData::U8(values) => values[index].into(),
+        SampleData::I16(values) => values[index].into(),
+        SampleData::U16(values) => values[index].into(),
+        SampleData::I32(values) => values[index] as f32,
+        SampleData::U32(values) => values[index] as f32,
+        SampleData::F32(values) => values[index],
+        SampleData::F64(values) => values[index] as f32,
+    };
+    let count = shape.width * about.height as usize * shape.channels;
+    Ok((0..count).map(|index| number(index).to_le_bytes()).collect::<Vec<_>>().into_flattened())
+}
+
+/// Asks for no end code, which some writers leave out.
+struct LzwReader<R> {
+    packed: R,
+    decoder: weezl::decode::Decoder,
+}
+
+impl<R: BufRead> Read for LzwReader<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let step = self.decoder.decode_bytes(self.packed.fill_buf()?, buffer);
+            self.packed.consume(step.consumed_in);
+            match step.status {
+                _ if step.consumed_out > 0 => return Ok(step.consumed_out),
+                Ok(weezl::LzwStatus::Ok) if !buffer.is_empty() => {}
+                Ok(_) => return Ok(0),
+                Err(_) => return Err(io::Error::other(DAMAGED)),
+            }
+        }
+    }
+}
+
+/// Runs of up to 128 bytes, each either spelt out or one byte repeated.
+struct PackBitsReader<R> {
+    packed: R,
+    remaining: usize,
+    repeated: Option<u8>,
+}
+
+impl<R: BufRead> Read for PackBitsReader<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut next_byte = || {
+            let mut byte = [0];
+            self.packed.read_exact(&mut byte).map(|()| byte[0])
+        };
+        while self.remaining == 0 {
+            (self.remaining, self.repeated) = match next_byte()? as i8 {
+                i8::MIN => (0, None),
+                count @ 0.. => (count as usize + 1, None),
+                count => (usize::from(count.unsigned_abs()) + 1, Some(next_byte()?)),
+            };
+        }
+        let count = self.remaining.min(buffer.len());
+        match self.repeated {
+            Some(byte) => buffer[..count].fill(byte),
+            None => self.packed.read_exact(&mut buffer[..count])?,
+        }
+        self.remaining -= count;
+        Ok(count)
+    }
+}

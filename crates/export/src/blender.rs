@@ -1,0 +1,98 @@
+//! Blender's extension, and starting Blender on an export.
+
+use crate::archive::stored;
+use std::{
+    env,
+    io::{self, Write},
+    path::{Path, PathBuf},
+    process::{Child, Command, Stdio},
+};
+use timberline_core::{
+    Error, Result,
+    files::{self, Staged},
+};
+
+macro_rules! extension_files {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../assets/blender/timberline/", $name)))),*] };
+}
+
+const EXTENSION: [(&str, &str); 10] = extension_files![
+    "blender_manifest.toml",
+    "__init__.py",
+    "air.py",
+    "forest.py",
+    "glb.py",
+    "ground.py",
+    "importer.py",
+    "kit.py",
+    "light.py",
+    "nodes.py"
+];
+
+const OPENER: &str = include_str!("../../../assets/blender/open_export.py");
+
+/// Names the program, where it is not in a usual place.
+const BLENDER_VARIABLE: &str = "TIMBERLINE_BLENDER";
+
+#[cfg(windows)]
+const CREATE_NO_WINDOW: u32 = 0x0800_0000;
+
+/// Writes the zip that Blender installs.
+pub fn stage_extension(path: &Path, staged: &mut Staged) -> Result<()> {
+    if files::extension(path) != "zip" {
+        return Err(Error::Usage(format!("{} must end in .zip, or Blender will not install it", path.display())));
+    }
+    staged.write(path, |file| {
+        let mut archive = zip::ZipWriter::new(file);
+        for (name, text) in EXTENSION {
+            archive.start_file(name, stored())?;
+            archive.write_all(text.as_bytes())?;
+        }
+        archive.finish().map(drop).map_err(io::Error::from)
+    })
+}
+
+/// The program, if it is installed. Among several in one of the usual folders, the last by name is the newest.
+pub fn find_blender() -> Option<PathBuf> {
+    if let Some(named) = env::var_os(BLENDER_VARIABLE) {
+        return Some(PathBuf::from(named)).filter(|path| path.is_file());
+    }
+    let program = format!("blender{}", env::consts::EXE_SUFFIX);
+    let mut folders: Vec<_> = env::var_os("PATH").iter().flat_map(env::split_paths).collect();
+    let program_files = env::var_os("ProgramFiles").map(|folder| Path::new(&folder).join("Blender Foundation"));
+    for parent in program_files.into_iter().chain(["/opt".into()]).chain(env::home_dir()) {
+        let mut versions: Vec<_> =
+            parent.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+        versions.retain(|folder| files::name(folder).to_lowercase().starts_with("blender"));
+        versions.sort();
+        folders.extend(versions.into_iter().rev());
+    }
+    let elsewhere = [
+        "/Applications/Blender.app/Contents/MacOS/Blender",
+        "/snap/bin/blender",
+        "/var/lib/flatpak/exports/bin/org.blender.Blender",
+    ];
+    folders
+        .into_iter()
+        .map(|folder| folder.join(&program))
+        .chain(elsewhere.map(PathBuf::from))
+        .find(|path| path.is_file())
+}
+
+/// Starts `blender` on an export that has a kit. The extension need not be installed: a copy goes into `folder`.
+pub fn open_in_blender(blender: &Path, export: &Path, folder: &Path) -> Result<Child> {
+    let package = folder.join("timberline");
+    std::fs::create_dir_all(&package).map_err(files::blame(&package))?;
+    let opener = folder.join("open_export.py");
+    let mut staged = Staged::default();
+    staged.write_bytes(&opener, OPENER.as_bytes())?;
+    EXTENSION.iter().try_for_each(|(name, text)| staged.write_bytes(&package.join(name), text.as_bytes()))?;
+    staged.commit(true)?;
+    let mut command = Command::new(blender);
+    command.arg("--python").arg(opener).arg("--").arg(files::resolved(export));
+    // Blender is a console program on Windows, and would open a console of its own.
+    #[cfg(windows)]
+    std::os::windows::process::CommandExt::creation_flags(&mut command, CREATE_NO_WINDOW);
+    let started = command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).spawn();
+    started.map_err(|cause| Error::Failed(format!("cannot start {}: {cause}", blender.display())))
+}

@@ -1,0 +1,119 @@
+//! Blocks as meshes, one for each material.
+
+use super::textures::BlockMaterials;
+use crate::{
+    backdrop::{BakedMaterial, FixedMesh},
+    plan::{Piece, Plan},
+    water::{Water, WaterMesh},
+};
+use glam::{IVec3, Vec2, Vec3, Vec3Swizzles};
+use std::{collections::BTreeMap, io};
+use timberline_terrain::area::ChunkCoord;
+use timberline_world::blocks::{
+    faces::{BlockFace, FaceFinder, Facing},
+    grid::BlockGrid,
+    kinds::WATER,
+    mason::Mason,
+};
+
+/// The most columns along a side of one mesh.
+const MESH_SIDE: i32 = 512;
+
+/// By the number of their material.
+pub type BlockMeshes = BTreeMap<usize, FixedMesh>;
+
+pub struct BlockMesher<'a> {
+    plan: &'a Plan,
+    pub mason: Mason,
+    materials: BlockMaterials,
+}
+
+impl<'a> BlockMesher<'a> {
+    pub fn new(plan: &'a Plan) -> Self {
+        let world = &plan.landscape.world;
+        let mason = Mason::new(world);
+        Self { plan, materials: BlockMaterials::new(&mason.kinds, &world.species_names()), mason }
+    }
+
+    pub fn materials(&self) -> io::Result<Vec<BakedMaterial>> {
+        self.materials.bake(&self.mason.kinds)
+    }
+
+    fn position(&self, grid: &BlockGrid, corner: IVec3) -> Vec3 {
+        let ground = (grid.lattice.corner(grid.first + corner.xz()) - self.plan.origin).as_vec2();
+        Vec3::new(ground.x, grid.lattice.height(corner.y), ground.y)
+    }
+
+    /// Adds all but the water. A new mesh's name starts with `prefix`.
+    pub fn add(&self, meshes: &mut BlockMeshes, prefix: &str, grid: &BlockGrid, faces: &[BlockFace]) {
+        // In larger blocks than the artist's, earth on every step would turn the green hills brown.
+        let has_fringes = grid.lattice.size == self.mason.lattice.size;
+        for face in faces.iter().filter(|face| face.look.kind != WATER) {
+            let kind = face.look.kind;
+            let material = match face.facing {
+                Facing::Down if self.mason.kinds[kind].has_fringe() => self.mason.kinds[kind].subsoil.into(),
+                facing if facing.is_side() && has_fringes => self.materials.of_sides(kind),
+                _ => kind.into(),
+            };
+            let named = || FixedMesh {
+                name: format!("{prefix}_{}", self.materials.names[material]),
+                material,
+                ..FixedMesh::default()
+            };
+            let mesh = meshes.entry(material).or_insert_with(named);
+            let first = mesh.positions.len() as u32;
+            let [wide, high] = face.facing.axes().map(|axis| (face.max - face.min).dot(axis.abs()) as f32);
+            mesh.positions.extend(face.corners().map(|corner| self.position(grid, corner)));
+            mesh.uvs.extend([Vec2::new(0.0, high), Vec2::new(wide, high), Vec2::ZERO, Vec2::new(wide, 0.0)]);
+            mesh.triangles.extend(two_triangles(first));
+        }
+    }
+
+    pub fn add_water(&self, sheet: &mut WaterMesh, grid: &BlockGrid, faces: &[BlockFace]) {
+        for face in faces.iter().filter(|face| face.look.kind == WATER) {
+            sheet.triangles.extend(two_triangles(sheet.positions.len() as u32));
+            sheet.positions.extend(face.corners().map(|corner| self.position(grid, corner)));
+        }
+    }
+
+    /// None if `sheet` is empty.
+    pub fn water(&self, sheet: WaterMesh) -> Option<Water> {
+        let colour = self.plan.landscape.world.sea.deep_colour;
+        (!sheet.triangles.is_empty()).then(|| Water { colour, sea: None, inland: vec![sheet] })
+    }
+}
+
+fn two_triangles(first: u32) -> [[u32; 3]; 2] {
+    [[first, first + 1, first + 2], [first + 2, first + 1, first + 3]]
+}
+
+impl Piece<'_> {
+    pub fn stream_block_meshes(&self, mut sink: impl FnMut(&FixedMesh) -> io::Result<()> + Send) -> io::Result<()> {
+        let mesher = BlockMesher::new(self.plan);
+        let build = |number: usize, grid: BlockGrid| {
+            let corner = grid.lattice.corner(grid.first);
+            let chunk @ ChunkCoord { x, z } = ChunkCoord::holding(corner);
+            let prefix =
+                if chunk.area().min == corner { format!("blocks_{x}_{z}") } else { format!("blocks_{x}_{z}_{number}") };
+            let mut meshes = BlockMeshes::new();
+            mesher.add(&mut meshes, &prefix, &grid, &FaceFinder::whole(&mesher.mason, &grid).all_faces());
+            meshes
+        };
+        self.stream_blocks(&mesher.mason, (MESH_SIDE, true), build, |meshes| meshes.values().try_for_each(&mut sink))
+    }
+
+    /// None if there is none, or if it is not wanted.
+    pub fn block_water(&self) -> io::Result<Option<Water>> {
+        if !self.plan.has_water() || !self.plan.world_has_water() {
+            return Ok(None);
+        }
+        let mesher = BlockMesher::new(self.plan);
+        let mut sheet = WaterMesh::named("water");
+        let find = |_, grid: BlockGrid| (FaceFinder::whole(&mesher.mason, &grid).all_faces(), grid);
+        self.stream_blocks(&mesher.mason, (MESH_SIDE, false), find, |(faces, grid)| {
+            mesher.add_water(&mut sheet, &grid, &faces);
+            Ok(())
+        })?;
+        Ok(mesher.water(sheet))
+    }
+}

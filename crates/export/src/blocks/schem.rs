@@ -1,0 +1,166 @@
+//! Sponge's schematic format, version 2, which every WorldEdit since Minecraft 1.14 reads: NBT in a gzip stream.
+
+use super::{
+    minecraft::{DATA_VERSION, block_state},
+    region::BlockRegion,
+};
+use crate::plan::Piece;
+use flate2::{Compression, write::GzEncoder};
+use glam::IVec2;
+use std::io::{self, Write};
+use timberline_core::{
+    Error, Result,
+    files::{self, Staged},
+};
+use timberline_world::blocks::{
+    grid::BlockRun,
+    kinds::{KindId, WATER},
+    mason::Mason,
+};
+
+/// The level over Minecraft's sea.
+const SEA_LEVEL: i32 = 63;
+
+/// The heights of a usual world of Minecraft, and of the tallest that a data pack can make.
+pub const USUAL_HEIGHT: u64 = 384;
+const TALLEST: u64 = 4064;
+
+/// The format counts to 65,535. All columns are in memory while it is written, so this is less.
+const LONGEST_SIDE: u64 = 4096;
+
+/// One array holds a byte for each block.
+const MOST_BLOCKS: u64 = i32::MAX as u64;
+
+/// NBT's types.
+const END: u8 = 0;
+const SHORT: u8 = 2;
+const INT: u8 = 3;
+const BYTE_ARRAY: u8 = 7;
+const LIST: u8 = 9;
+const COMPOUND: u8 = 10;
+const INT_ARRAY: u8 = 11;
+
+/// What is wrong with a schematic of this many blocks along x, up and along z, and whether less ground would mend it.
+pub fn fault([wide, high, deep]: [u64; 3]) -> Option<String> {
+    Some(if wide.max(deep) > LONGEST_SIDE {
+        format!("{wide} x {deep} blocks are more than the {LONGEST_SIDE} a side that a .schem may have here")
+    } else if high > TALLEST {
+        format!("the land is {high} blocks high, and no world of Minecraft is more than {TALLEST}")
+    } else if wide * high * deep > MOST_BLOCKS {
+        format!("{wide} x {high} x {deep} blocks are more than the 2 billion that a .schem can count")
+    } else {
+        return None;
+    })
+}
+
+/// Fitted to the presets' hills: gzip takes this much for a column's surface, and for each block's share of a long run.
+pub fn likely_bytes([wide, high, deep]: [u64; 3]) -> f64 {
+    const PER_COLUMN: f64 = 1.4;
+    const PER_BLOCK: f64 = 0.007;
+    (wide * deep) as f64 * (PER_COLUMN + PER_BLOCK * high as f64)
+}
+
+#[derive(Default)]
+struct Nbt(Vec<u8>);
+
+impl Nbt {
+    fn tag(&mut self, kind: u8, name: &str, payload: &[u8]) {
+        self.0.push(kind);
+        self.0.extend((name.len() as u16).to_be_bytes());
+        self.0.extend(name.as_bytes().iter().chain(payload));
+    }
+
+    fn int(&mut self, name: &str, value: i32) {
+        self.tag(INT, name, &value.to_be_bytes());
+    }
+
+    fn compound(&mut self, name: &str, fill: impl FnOnce(&mut Self)) {
+        self.tag(COMPOUND, name, &[]);
+        fill(self);
+        self.0.push(END);
+    }
+}
+
+pub fn write(piece: &Piece, staged: &mut Staged) -> Result<()> {
+    let plan = piece.plan;
+    let mason = Mason::new(&plan.landscape.world);
+    let region = BlockRegion::lay(piece, &mason).map_err(files::blame(&piece.path))?;
+    fault(region.size()).map_or(Ok(()), |fault| Err(Error::Failed(plan.with_way_out(&fault))))?;
+
+    // There are fewer than 128 states, so each number is one byte as a varint.
+    let species: Vec<_> = plan.landscape.world.all_species().map(|(species, _)| species).collect();
+    let mut states: Vec<String> = Vec::new();
+    let mut number_of = |state: String| {
+        let number = states.iter().position(|other| *other == state).unwrap_or(states.len());
+        states.extend((number == states.len()).then_some(state));
+        number as u8
+    };
+    let numbers: Vec<_> = mason.kinds.all.iter().map(|kind| number_of(block_state(kind, &species))).collect();
+    staged.write(&piece.path, |file| {
+        let mut stream = GzEncoder::new(file, Compression::new(2));
+        stream.write_all(&header(piece, &mason, &region, &states))?;
+        write_layers(piece, &mason, &region, &numbers, &mut stream)?;
+        stream.write_all(&[END])?;
+        stream.finish().map(drop)
+    })
+}
+
+/// All up to the first block.
+fn header(piece: &Piece, mason: &Mason, region: &BlockRegion, states: &[String]) -> Vec<u8> {
+    let size = region.size();
+    let corner = mason.lattice.column_at(piece.lattice.area().min - piece.plan.origin);
+    let middle = region.counts / 2;
+    let is_trodden = |run: &&BlockRun| run.kind == WATER || mason.kinds[run.kind].stuff.is_ground();
+    let surface = region.runs(middle).iter().rfind(is_trodden).map_or(0, |run| run.top);
+
+    let mut nbt = Nbt::default();
+    nbt.tag(COMPOUND, "Schematic", &[]);
+    nbt.int("Version", 2);
+    nbt.int("DataVersion", DATA_VERSION);
+    // `//paste` puts the middle of the land under the player's feet.
+    nbt.compound("Metadata", |nbt| {
+        nbt.int("WEOffsetX", -middle.x);
+        nbt.int("WEOffsetY", region.levels.start - surface);
+        nbt.int("WEOffsetZ", -middle.y);
+    });
+    for (name, length) in ["Width", "Height", "Length"].into_iter().zip(size) {
+        nbt.tag(SHORT, name, &(length as u16).to_be_bytes());
+    }
+    // `//paste -o` puts it here.
+    let offset = [3, corner.x, region.levels.start + SEA_LEVEL, corner.y];
+    nbt.tag(INT_ARRAY, "Offset", offset.map(i32::to_be_bytes).as_flattened());
+    nbt.int("PaletteMax", states.len() as i32);
+    nbt.compound("Palette", |nbt| states.iter().zip(0..).for_each(|(state, number)| nbt.int(state, number)));
+    nbt.tag(LIST, "BlockEntities", &[COMPOUND, 0, 0, 0, 0]);
+    nbt.tag(BYTE_ARRAY, "BlockData", &(size.iter().product::<u64>() as i32).to_be_bytes());
+    nbt.0
+}
+
+/// From the lowest, each row by row from the north-west.
+fn write_layers(
+    piece: &Piece,
+    mason: &Mason,
+    region: &BlockRegion,
+    numbers: &[u8],
+    stream: &mut impl Write,
+) -> io::Result<()> {
+    let kinds = 0..numbers.len() as KindId;
+    let in_pale_beds: Vec<_> =
+        kinds.map(|kind| numbers[usize::from(mason.kinds.strata_of(kind).unwrap_or(kind))]).collect();
+    let wide = region.counts.x as usize;
+    let count = wide * region.counts.y as usize;
+    // Each column's kind at this level, and where that ends.
+    let mut layer: Vec<KindId> = vec![0; count];
+    let mut tops = vec![i32::MIN; count];
+    for level in region.levels.clone() {
+        for (index, top) in tops.iter_mut().enumerate().filter(|(_, top)| **top <= level) {
+            let runs = region.runs(IVec2::new((index % wide) as i32, (index / wide) as i32));
+            let run = runs[runs.partition_point(|run| run.top <= level)];
+            (layer[index], *top) = (run.kind, run.top);
+        }
+        let numbers = if mason.is_pale(mason.lattice, level) { &in_pale_beds } else { numbers };
+        stream.write_all(&layer.iter().map(|&kind| numbers[usize::from(kind)]).collect::<Vec<_>>())?;
+        piece.progress.advance(count as u64 / region.levels.len() as u64)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,81 @@
+//! Blocks as a closed STL. Its faces are not merged, since a slicer wants every edge to meet a whole one.
+
+use super::region::SQUARE;
+use crate::{
+    plan::Piece,
+    stl::{PrintBed, write_facets},
+};
+use glam::{IVec3, Vec3, Vec3Swizzles};
+use timberline_core::{Result, files::Staged};
+use timberline_world::blocks::{
+    faces::{BlockFace, FaceFinder, Facing},
+    grid::BlockGrid,
+    kinds::WATER,
+    mason::Mason,
+};
+
+/// `lowest` is the height of the lowest ground or cave.
+pub fn write(piece: &Piece, lowest: f32, staged: &mut Staged) -> Result<()> {
+    let mason = Mason::new(&piece.plan.landscape.world);
+    let bed = PrintBed::new(piece);
+    let whole = piece.lattice.area();
+    // A river may take one more block from the ground.
+    let bottom = mason.lattice.level_over(lowest - bed.base / bed.scale as f32) - 2;
+    let encode = |_, mut grid: BlockGrid| {
+        grid.replace(WATER, mason.kinds.cover(0, Vec3::ONE));
+        let finder = FaceFinder::whole(&mason, &grid);
+        let mut faces = finder.all_faces();
+        let [min, max] = [grid.first, grid.first + grid.counts].map(|column| grid.lattice.corner(column));
+        let is_on_rim = [min.x == whole.min.x, min.y == whole.min.y, max.x == whole.max.x, max.y == whole.max.y];
+        for (facing, _) in Facing::SIDES.into_iter().zip(is_on_rim).filter(|(_, is_on_rim)| *is_on_rim) {
+            finder.add_wall(facing, bottom, &mut faces);
+        }
+        let place = |corner: Vec3| {
+            let size = f64::from(grid.lattice.size);
+            let ground = grid.lattice.corner(grid.first) + corner.xz().as_dvec2() * size;
+            bed.under(ground).with_z((f64::from(corner.y - bottom as f32) * size * bed.scale) as f32)
+        };
+        let is_solid = |block: IVec3| {
+            let run = grid.runs(block.xz()).iter().find(|run| block.y < run.top);
+            whole.holds(grid.lattice.middle(grid.first + block.xz())) && run.is_some_and(|run| run.is_opaque())
+        };
+        let mut facets = Vec::new();
+        for square in faces.iter().flat_map(single_blocks) {
+            let ring: Vec<_> = outline(&square, is_solid).into_iter().map(place).collect();
+            if let [left, right, top_right, top_left] = ring[..] {
+                facets.extend([[left, right, top_left], [top_left, right, top_right]]);
+            } else {
+                let middle = place(square.min.as_vec3() + 0.5 + 0.5 * square.facing.normal().as_vec3());
+                facets.extend((0..ring.len()).map(|at| [ring[at], ring[(at + 1) % ring.len()], middle]));
+            }
+            facets.extend((square.min.y == bottom).then(|| [ring[1], ring[0], bed.hub]));
+        }
+        facets
+    };
+    write_facets(piece, staged, |sink| piece.stream_blocks(&mason, (SQUARE, false), encode, |facets| sink(&facets)))
+}
+
+fn single_blocks(face: &BlockFace) -> impl Iterator<Item = BlockFace> {
+    let BlockFace { min, max, .. } = *face;
+    let columns = (min.z..max.z).flat_map(move |z| (min.x..max.x).map(move |x| (x, z)));
+    let blocks = columns.flat_map(move |(x, z)| (min.y..max.y).map(move |y| IVec3::new(x, y, z)));
+    blocks.map(|min| BlockFace { min, max: min + 1, ..*face })
+}
+
+/// The corners of one block's face, anticlockwise from its bottom left. Where the block touches another by an edge
+/// alone, that edge is dented in its middle, or it would have four faces.
+fn outline(square: &BlockFace, is_solid: impl Fn(IVec3) -> bool) -> Vec<Vec3> {
+    /// As a share of the block's side.
+    const DENT: f32 = 0.02;
+    let [left, right, top_left, top_right] = square.corners();
+    let [rightward, upward] = square.facing.axes();
+    let normal = square.facing.normal();
+    let mut ring = Vec::new();
+    for (corner, way) in [(left, -upward), (right, rightward), (top_right, upward), (top_left, -rightward)] {
+        ring.push(corner.as_vec3());
+        if is_solid(square.min + way + normal) && !is_solid(square.min + way) {
+            ring.push(square.min.as_vec3() + 0.5 + (0.5 - DENT) * (way + normal).as_vec3());
+        }
+    }
+    ring
+}

@@ -1,0 +1,96 @@
+//! A material for each kind of block: sixteen by sixteen pixels that repeat once a block.
+
+use crate::{
+    backdrop::{BakedMaterial, EncodedImage},
+    models::safe_name,
+};
+use std::{collections::HashMap, io};
+use timberline_core::{
+    bitmap::{Bitmap, RGB},
+    colour::texel,
+    hash,
+};
+use timberline_world::blocks::kinds::{BlockKind, BlockKinds, KindId, Stuff};
+
+const PIXELS: usize = 16;
+/// Each pixel is this many texels wide, so that it stays sharp in a program that filters.
+const TEXELS: usize = 8;
+
+/// How much single pixels, and clumps of four by four, lighten and darken.
+const SPECKLE: f32 = 0.085;
+const CLUMPS: f32 = 0.04;
+
+/// The darkest pixels of leaves and of pale bark are gaps and flecks, and keep this share of their colour.
+const GAPS_BELOW: f32 = -0.72;
+const GAP_SHADE: f32 = 0.55;
+
+/// The grass on a block's side hangs down this many pixels, and up to the second more.
+const FRINGE: [usize; 2] = [2, 3];
+
+/// The number of a kind's material is its own. Those of the fringed sides come after them all.
+pub struct BlockMaterials {
+    /// For each kind with a fringe: the number of its sides' material.
+    fringes: HashMap<KindId, usize>,
+    pub names: Vec<String>,
+}
+
+impl BlockMaterials {
+    pub fn new(kinds: &BlockKinds, species: &[&str]) -> Self {
+        let mut names: Vec<String> = Vec::new();
+        for kind in &kinds.all {
+            let name = match kind.stuff {
+                Stuff::Turf if kind.has_fringe() => "grass".into(),
+                Stuff::Wood(number) => format!("{}_wood", safe_name(species[number])),
+                Stuff::Leaves(number) => format!("{}_leaves", safe_name(species[number])),
+                other => format!("{other:?}").to_lowercase(),
+            };
+            // Some disks do not tell capitals from small letters.
+            let is_taken = names.iter().any(|other| other.to_lowercase() == name.to_lowercase());
+            names.push(if is_taken { format!("{name}_{}", names.len()) } else { name });
+        }
+        let mut fringes = HashMap::new();
+        for id in (0..kinds.all.len() as KindId).filter(|&id| kinds[id].has_fringe()) {
+            fringes.insert(id, names.len());
+            names.push(format!("{}_side", names[usize::from(id)]));
+        }
+        Self { fringes, names }
+    }
+
+    /// The number of the material on the sides of a kind.
+    pub fn of_sides(&self, id: KindId) -> usize {
+        self.fringes.get(&id).copied().unwrap_or(id.into())
+    }
+
+    pub fn bake(&self, kinds: &BlockKinds) -> io::Result<Vec<BakedMaterial>> {
+        let plain = kinds.all.iter().map(|kind| picture(|_, _| kind));
+        let fringed = kinds.all.iter().filter(|kind| kind.has_fringe()).map(|kind| {
+            let length = |x: usize| FRINGE[0] + hash::mix(x as u32 + 1) as usize % (FRINGE[1] + 1);
+            picture(|x, y| if y < length(x) { kind } else { &kinds[kind.subsoil] })
+        });
+        let material = |(picture, name): (Bitmap, &String)| {
+            let colour = EncodedImage::png(picture.png(RGB)?);
+            Ok(BakedMaterial { name: name.clone(), colour, normal: None, roughness: None, mask: None, repeats: true })
+        };
+        plain.chain(fringed).zip(&self.names).map(material).collect()
+    }
+}
+
+fn picture<'a>(kind_at: impl Fn(usize, usize) -> &'a BlockKind) -> Bitmap {
+    Bitmap::from_fn(PIXELS * TEXELS, PIXELS * TEXELS, |x, y| {
+        let [x, y] = [x / TEXELS, y / TEXELS];
+        let kind = kind_at(x, y);
+        let (streak, contrast) = match kind.stuff {
+            _ if kind.has_flecks() => ([(x + y) % PIXELS / 4, y], 0.5),
+            Stuff::Wood(_) => ([x, (y + 2 * x) % PIXELS / 4], 1.3),
+            Stuff::Stone | Stuff::Strata => ([(x + y) % PIXELS / 4, y], 1.0),
+            Stuff::Leaves(_) => ([x, y], 2.2),
+            Stuff::Sand | Stuff::Snow => ([x, y], 0.35),
+            _ => ([x, y], 1.0),
+        };
+        let speckle = |seed, [x, y]: [usize; 2]| hash::signed(hash::mix(hash::cell(seed, x as u32, y as u32)));
+        let fine = speckle(1, streak);
+        let has_gaps = kind.has_flecks() || matches!(kind.stuff, Stuff::Leaves(_));
+        let gap = if has_gaps && fine < GAPS_BELOW { GAP_SHADE } else { 1.0 };
+        texel(kind.colour * gap * (1.0 + contrast * (SPECKLE * fine + CLUMPS * speckle(2, [x / 4, y / 4]))), 1.0)
+    })
+}

@@ -1,0 +1,176 @@
+//! MagicaVoxel's format: models of at most 256 voxels a side, and a scene that puts them together. Z is up.
+
+use super::region::{BlockRegion, SQUARE};
+use crate::plan::Piece;
+use glam::IVec3;
+use std::{
+    io::{self, Seek, SeekFrom, Write},
+    ops::Range,
+};
+use timberline_core::{
+    Error, Result,
+    colour::texel,
+    files::{self, Staged},
+};
+use timberline_world::blocks::{
+    grid::BlockGrid,
+    kinds::{AIR, KindId, WATER},
+    mason::Mason,
+};
+
+const VERSION: i32 = 150;
+
+/// MagicaVoxel's world, along x, up and along z. It leaves out what lies beyond.
+const WORLD: [u64; 3] = [2000, 1000, 2000];
+
+/// A chunk's length is a signed 32-bit number, and a voxel takes four bytes.
+const MOST_VOXELS: u64 = i32::MAX as u64 / 4 - 100_000;
+
+/// Colours count from 1.
+const COLOURS: usize = 255;
+
+/// What is wrong with a scene of this many blocks along x, up and along z, of which `voxels` are not air.
+pub fn fault([wide, high, deep]: [u64; 3], voxels: u64) -> Option<String> {
+    Some(if wide > WORLD[0] || deep > WORLD[2] {
+        format!("{wide} x {deep} blocks are more than the {} a side that MagicaVoxel shows", WORLD[0])
+    } else if high > WORLD[1] {
+        format!("the land is {high} blocks high, and MagicaVoxel shows {}", WORLD[1])
+    } else if voxels > MOST_VOXELS {
+        format!("{} million voxels are more than the 2 GB that a .vox can hold", voxels / 1_000_000)
+    } else {
+        return None;
+    })
+}
+
+/// The content of a chunk.
+#[derive(Default)]
+struct VoxChunk(Vec<u8>);
+
+impl VoxChunk {
+    fn numbers(mut self, numbers: &[i32]) -> Self {
+        self.0.extend(numbers.iter().flat_map(|number| number.to_le_bytes()));
+        self
+    }
+
+    fn dictionary(mut self, entries: &[[&str; 2]]) -> Self {
+        self = self.numbers(&[entries.len() as i32]);
+        for text in entries.as_flattened() {
+            self = self.numbers(&[text.len() as i32]);
+            self.0.extend(text.as_bytes());
+        }
+        self
+    }
+
+    /// A transform node over the node `id + 1`.
+    fn transform(id: i32, layer: i32, frame: &[[&str; 2]]) -> Self {
+        Self::default().numbers(&[id]).dictionary(&[]).numbers(&[id + 1, -1, layer, 1]).dictionary(frame)
+    }
+
+    fn write(&self, name: &[u8; 4], file: &mut impl Write) -> io::Result<()> {
+        file.write_all(&[&name[..], &(self.0.len() as i32).to_le_bytes(), &[0; 4]].concat())?;
+        file.write_all(&self.0)
+    }
+}
+
+/// Calls `visit` with each run of a square that is not air, within `levels`.
+fn each_run(grid: &BlockGrid, levels: &Range<i32>, mut visit: impl FnMut(glam::IVec2, Range<i32>, KindId)) {
+    for column in grid.columns() {
+        for (own, run) in grid.spans(column).filter(|(_, run)| run.kind != AIR) {
+            visit(column, own.start.max(levels.start)..own.end.min(levels.end), run.kind);
+        }
+    }
+}
+
+/// Each kind's number among the colours, and those. Past the last, a kind gets the most like one.
+fn palette(mason: &Mason) -> (Vec<u8>, Vec<[u8; 4]>) {
+    let kinds = &mason.kinds.all[1..];
+    let kept = &kinds[..kinds.len().min(COLOURS)];
+    let most_like = |index: usize| {
+        (0..kept.len()).min_by_key(|&other| kept[other].colour.distance_squared(kinds[index].colour).to_bits())
+    };
+    let numbers =
+        (0..kinds.len()).map(|index| 1 + if index < COLOURS { index } else { most_like(index).unwrap_or(0) } as u8);
+    let colours = (0..=COLOURS).map(|index| kept.get(index).map_or([0, 0, 0, u8::MAX], |kind| texel(kind.colour, 1.0)));
+    ([0].into_iter().chain(numbers).collect(), colours.collect())
+}
+
+pub fn write(piece: &Piece, staged: &mut Staged) -> Result<()> {
+    let mason = Mason::new(&piece.plan.landscape.world);
+    let region = BlockRegion::lay(piece, &mason).map_err(files::blame(&piece.path))?;
+    let mut voxels = 0;
+    for grid in &region.squares {
+        each_run(grid, &region.levels, |_, levels, _| voxels += levels.len() as u64);
+    }
+    fault(region.size(), voxels).map_or(Ok(()), |fault| Err(Error::Failed(piece.plan.with_way_out(&fault))))?;
+
+    let (numbers, colours) = palette(&mason);
+    staged.write(&piece.path, |file| {
+        file.write_all(&[&b"VOX "[..], &VERSION.to_le_bytes(), b"MAIN", &[0; 8]].concat())?;
+        let start = file.stream_position()?;
+        let mut centres = Vec::new();
+        for grid in &region.squares {
+            for bottom in region.levels.clone().step_by(SQUARE as usize) {
+                let levels = bottom..region.levels.end.min(bottom + SQUARE);
+                let size = IVec3::new(grid.counts.x, grid.counts.y, levels.len() as i32);
+                if write_model(&mason, grid, &levels, &numbers, file)? {
+                    // Its y runs north, and the middle of the region lies on the scene's origin.
+                    let from_corner = grid.first - region.squares[0].first;
+                    let south = region.counts.y - from_corner.y - grid.counts.y;
+                    let corner = glam::IVec2::new(from_corner.x, south) - region.counts / 2;
+                    centres.push(corner.extend(bottom - region.levels.start) + size / 2);
+                }
+            }
+            piece.progress.advance(grid.counts.element_product() as u64)?;
+        }
+        write_scene(&centres, file)?;
+        VoxChunk(colours.into_flattened()).write(b"RGBA", file)?;
+        let glass = [["_type", "_glass"], ["_weight", "0.5"], ["_alpha", "0.5"], ["_rough", "0.05"], ["_ior", "0.33"]];
+        VoxChunk::default().numbers(&[numbers[usize::from(WATER)].into()]).dictionary(&glass).write(b"MATL", file)?;
+        let length = file.stream_position()? - start;
+        file.seek(SeekFrom::Start(start - 4))?;
+        file.write_all(&(length as i32).to_le_bytes())
+    })
+}
+
+/// Returns whether it has any voxels. If not, nothing is written.
+fn write_model(
+    mason: &Mason,
+    grid: &BlockGrid,
+    levels: &Range<i32>,
+    numbers: &[u8],
+    file: &mut impl Write,
+) -> io::Result<bool> {
+    let mut voxels = VoxChunk(vec![0; 4]);
+    each_run(grid, levels, |column, run, kind| {
+        let [x, y] = [column.x, grid.counts.y - 1 - column.y].map(|along| along as u8);
+        mason.each_bed(grid.lattice, run, kind, |run, kind| {
+            voxels.0.extend(run.flat_map(|level| [x, y, (level - levels.start) as u8, numbers[usize::from(kind)]]));
+        });
+    });
+    let count = voxels.0.len() as i32 / 4 - 1;
+    if count > 0 {
+        voxels.0[..4].copy_from_slice(&count.to_le_bytes());
+        VoxChunk::default().numbers(&[grid.counts.x, grid.counts.y, levels.len() as i32]).write(b"SIZE", file)?;
+        voxels.write(b"XYZI", file)?;
+    }
+    Ok(count > 0)
+}
+
+/// A transform over a group, and in that a transform over a shape for each model.
+fn write_scene(centres: &[IVec3], file: &mut impl Write) -> io::Result<()> {
+    let transforms: Vec<_> = (0..centres.len() as i32).map(|model| 2 + 2 * model).collect();
+    VoxChunk::transform(0, -1, &[]).write(b"nTRN", file)?;
+    let group =
+        VoxChunk::default().numbers(&[1]).dictionary(&[]).numbers(&[transforms.len() as i32]).numbers(&transforms);
+    group.write(b"nGRP", file)?;
+    for ((id, IVec3 { x, y, z }), model) in transforms.into_iter().zip(centres).zip(0..) {
+        VoxChunk::transform(id, 0, &[["_t", &format!("{x} {y} {z}")]]).write(b"nTRN", file)?;
+        VoxChunk::default()
+            .numbers(&[id + 1])
+            .dictionary(&[])
+            .numbers(&[1, model])
+            .dictionary(&[])
+            .write(b"nSHP", file)?;
+    }
+    VoxChunk::default().numbers(&[0]).dictionary(&[["_name", "Timberline"]]).numbers(&[-1]).write(b"LAYR", file)
+}

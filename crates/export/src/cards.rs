@@ -1,0 +1,147 @@
+//! Far trees as two crossed cards each, with a picture of the tree on them.
+
+use crate::{
+    backdrop::{BakedMaterial, EncodedImage, FixedMesh},
+    models::ModelStyle,
+    plan::Plan,
+};
+use glam::{Vec2, Vec3};
+use rayon::prelude::*;
+use std::io;
+use timberline_core::{
+    bitmap::{Bitmap, RGBA},
+    portable::Portable,
+};
+use timberline_models::tree::{
+    impostor::{CELL, ELEVATIONS, HEADINGS, Impostor},
+    mesh::{Billboards, Detail},
+};
+use timberline_world::{
+    forest::{PlacedTree, species::VARIANTS},
+    residents::Resident,
+};
+
+/// The sheet has a row for each variant, and a column for each elevation. One more makes it square.
+const COLUMNS: usize = 4;
+
+/// The mip levels that a model's pictures are drawn from.
+const MIP_LEVELS: usize = 7;
+
+/// How much of a crown's own shade its picture keeps, as a power. The program that lights it adds the rest.
+const KEPT_SHADE: f32 = 0.3;
+
+/// A card's normal leans up by this much, as a crown's does on the whole.
+const UPWARD: f32 = 0.8;
+
+#[derive(Clone, Copy)]
+pub struct CardShape {
+    /// The height of its bounding sphere's centre, and that sphere's radius.
+    pub middle: f32,
+    pub radius: f32,
+    crown_radius: f32,
+}
+
+/// How one resident looks from afar.
+pub struct Silhouettes {
+    pub shapes: [CardShape; VARIANTS],
+    sheet: Bitmap,
+    tints: [Vec3; 2],
+    /// The mean sRGB colour, at the middle tint.
+    pub colour: Vec3,
+    /// The area of the outline, in square metres.
+    pub shade_area: f32,
+}
+
+impl Silhouettes {
+    pub fn new(resident: &Resident, style: ModelStyle) -> Self {
+        let levels = |picture: &Bitmap| MIP_LEVELS.min(picture.width.max(picture.height).ilog2() as usize + 1);
+        let mips: Vec<_> = resident
+            .source
+            .textures()
+            .into_iter()
+            .map(|atlas| atlas.colour.clone().cut_out_mips(levels(&atlas.colour)))
+            .collect();
+        let mips: Vec<_> = mips.iter().map(Vec::as_slice).collect();
+        let tint = style.texture_tint(resident);
+        let mut sheet = Bitmap::filled(COLUMNS * CELL, VARIANTS * CELL, [0; 4]);
+        let mut first = None;
+        let shapes = std::array::from_fn(|variant| {
+            if let Some((shape, _, _)) = first.filter(|_| !resident.source.varies()) {
+                return shape;
+            }
+            let mesh = resident.source.meshes(variant, &[Detail::Medium], Billboards::Turning).remove(0);
+            let (middle, radius) = mesh.bounding_sphere();
+            let shape = CardShape { middle, radius, crown_radius: mesh.crown_radius().min(radius) };
+            let impostor = Impostor::new(&mesh, &mips, (middle, radius));
+            sheet.paste(&lit_views(&impostor, tint), 0, variant * CELL);
+            first.get_or_insert((shape, impostor.colour.mean_colour().unwrap_or_default(), impostor.colour.coverage()));
+            shape
+        });
+        sheet.bleed();
+        let (colour, coverage) = first.map(|(_, colour, coverage)| (colour, coverage)).unwrap_or_default();
+        Self {
+            shapes,
+            sheet,
+            tints: style.tint_range(resident),
+            colour: Vec3::from(colour.map(f32::from)) / 255.0 * ModelStyle::default().texture_tint(resident),
+            shade_area: coverage * (2.0 * shapes[0].radius).powi(2),
+        }
+    }
+
+    pub fn material(&self, name: &str) -> io::Result<BakedMaterial> {
+        let colour = EncodedImage::png(self.sheet.png(RGBA)?);
+        let mask = Some(EncodedImage::png(self.sheet.png(&[3, 3])?));
+        Ok(BakedMaterial { name: format!("{name}_far"), colour, normal: None, roughness: None, mask, repeats: false })
+    }
+
+    /// One card faces the camera, which lies `toward` from the tree. The other is seen edge on from there.
+    pub fn add_cards(&self, mesh: &mut FixedMesh, tree: &PlacedTree, toward: Vec3) {
+        let CardShape { middle, radius, crown_radius } = self.shapes[tree.variant];
+        let centre = Vec3::new(tree.x as f32, tree.y + middle * tree.scale, tree.z as f32);
+        let level = toward.with_y(0.0).normalize_or(Vec3::Z);
+        let right = Vec3::Y.cross(level);
+        let seen_from = toward.y.clamp(-1.0, 1.0).portable_asin().to_degrees();
+        let off = |view: &usize| (ELEVATIONS[*view] - seen_from).abs();
+        let nearest = (0..ELEVATIONS.len()).min_by(|a, b| off(a).total_cmp(&off(b))).unwrap_or(0);
+        // Half of the pictures are mirrored, so that fewer trees look alike.
+        let mirror = if tree.rotation < 180.0 { 1.0 } else { -1.0 };
+        for (view, facing, right) in [(nearest, level, right), (0, right, -level)] {
+            let (rise, run) = ELEVATIONS[view].to_radians().portable_sin_cos();
+            let up = Vec3::Y * run - facing * rise;
+            let first = mesh.positions.len() as u32;
+            for corner in [Vec2::new(-1.0, -1.0), Vec2::new(1.0, -1.0), Vec2::ONE, Vec2::new(-1.0, 1.0)] {
+                mesh.positions.push(centre + (right * corner.x * crown_radius + up * corner.y * radius) * tree.scale);
+                mesh.normals.push((facing + Vec3::Y * UPWARD).normalize());
+                let in_cell = Vec2::new(mirror * corner.x * crown_radius / radius, -corner.y) * 0.5 + 0.5;
+                mesh.uvs.push(
+                    (Vec2::new(view as f32, tree.variant as f32) + in_cell)
+                        / Vec2::new(COLUMNS as f32, VARIANTS as f32),
+                );
+                mesh.tints.push(self.tints[0].lerp(self.tints[1], tree.tint));
+            }
+            mesh.triangles.extend([[first, first + 1, first + 2], [first, first + 2, first + 3]]);
+        }
+    }
+}
+
+impl Plan {
+    /// Of every resident but the props, which are meshes at any distance.
+    pub(super) fn silhouettes(&self, style: ModelStyle) -> Vec<Silhouettes> {
+        let residents = &self.exported_residents()[..self.landscape.residents.first_prop];
+        residents.par_iter().map(|(resident, _)| Silhouettes::new(resident, style)).collect()
+    }
+}
+
+/// The first heading of each elevation, with its shade and the leaves' `tint`.
+fn lit_views(impostor: &Impostor, tint: Vec3) -> Bitmap {
+    Bitmap::from_fn(ELEVATIONS.len() * CELL, CELL, |x, y| {
+        let from = x / CELL * HEADINGS * CELL + x % CELL;
+        let [red, green, blue, alpha] = impostor.colour.at(from, y);
+        let [_, _, shade, leaf] = impostor.light.at(from, y);
+        let tint = if leaf > 0 { tint } else { Vec3::ONE };
+        let factor = tint * (f32::from(shade) / 255.0).portable_powf(KEPT_SHADE / 2.2);
+        let [red, green, blue] =
+            (Vec3::from([red, green, blue].map(f32::from)) * factor).to_array().map(|part| part as u8);
+        [red, green, blue, alpha]
+    })
+}

@@ -1,0 +1,270 @@
+//! The walls of caves and arches as meshes of their own, and the holes that they leave in a heightmap.
+
+use crate::{
+    backdrop::{Backdrop, BakedMaterial, EncodedImage, FixedMesh},
+    ground::{Block, carve},
+    ground_look::under_water,
+    heightmap::png_stream,
+    mesh_file::write_scene,
+    models::TreeSet,
+    pipeline::in_order,
+    plan::{Piece, Plan},
+    scene::Scene,
+    target::Target,
+};
+use glam::{DVec3, Vec2, Vec3};
+use optimesh::simplifier::{SIMPLIFY_ERROR_ABSOLUTE, SIMPLIFY_LOCK_BORDER, SimplifyTarget, VertexData, simplify};
+use rustc_hash::FxHashMap;
+use std::{
+    io::{self, Write},
+    ops::Range,
+};
+use timberline_core::{
+    Result,
+    bitmap::RGB,
+    colour::to_linear,
+    files::{self, Staged},
+    math::{ease, smoothstep},
+};
+use timberline_terrain::{
+    area::Places,
+    solid::{carving::Carving, rock::Fabric},
+};
+use timberline_world::export_settings::Format;
+use timberline_world::{
+    blocks::faces::Facing,
+    surface::{tiling::TilingTexture, tuning::BED_SHARPNESS},
+};
+
+/// The rock's texture repeats after this many metres.
+const REPEAT: f64 = 12.0;
+
+/// Samples worked on at once by each thread.
+const BAND: u64 = 1 << 17;
+
+/// A floor is all loose stones where its normal rises this much, and all rock below the first.
+const FLOORS: [f32; 2] = [0.82, 0.93];
+
+/// Makes meshes of carvings.
+pub struct CaveMesher<'a> {
+    plan: &'a Plan,
+    fabric: Fabric,
+    /// In sRGB: the rock, its paler beds, and a floor.
+    colours: [Vec3; 3],
+    /// Whether the format multiplies a texture by vertex colours.
+    is_tinted: bool,
+}
+
+impl<'a> CaveMesher<'a> {
+    pub fn new(plan: &'a Plan) -> Self {
+        let world = &plan.landscape.world;
+        let (rock, scree) = (&world.surface.rock, &world.surface.scree);
+        let pale = rock.colour.srgb().lerp(rock.strata_colour.srgb(), rock.strata);
+        Self {
+            plan,
+            fabric: Fabric::new(rock.bed_thickness, world.seed),
+            colours: [rock.colour.srgb(), pale, scree.colour.srgb()],
+            is_tinted: matches!(plan.mesh_format(), Format::Glb | Format::Gltf),
+        }
+    }
+
+    /// The mean colour of its texture, in sRGB. Tints can only darken that.
+    fn texture_colour(&self) -> Vec3 {
+        let [rock, pale, floor] = self.colours;
+        if self.is_tinted { rock.max(pale).max(floor).max(Vec3::splat(0.05)) } else { rock.midpoint(pale) }
+    }
+
+    fn is_smooth(&self) -> bool {
+        !self.plan.landscape.world.surface.flat_shading
+    }
+
+    pub fn material(&self) -> io::Result<BakedMaterial> {
+        let texture = TilingTexture::rock();
+        Ok(BakedMaterial {
+            name: "caves".into(),
+            colour: EncodedImage::png(texture.coloured(self.texture_colour()).png(RGB)?),
+            normal: self.is_smooth().then(|| texture.normals().png(RGB)).transpose()?.map(EncodedImage::png),
+            roughness: None,
+            mask: None,
+            repeats: true,
+        })
+    }
+
+    fn tint(&self, point: DVec3, normal: Vec3) -> Vec3 {
+        let [rock, pale, floor] = self.colours;
+        let bed = self.fabric.bed_at(point.y as f32 + self.fabric.fold_at(glam::DVec2::new(point.x, point.z)));
+        let colour =
+            rock.lerp(pale, ease(0.5 + BED_SHARPNESS * bed)).lerp(floor, smoothstep(FLOORS[0], FLOORS[1], normal.y));
+        let mut colour = colour.map(to_linear);
+        // In a scene and in Blender's kit, the colour of the water is on its bed.
+        let (options, sea) = (&self.plan.options, &self.plan.landscape.world.sea);
+        let depth = sea.surface() - point.y as f32;
+        if depth > 0.0 && self.plan.has_water() && (options.scene || options.target == Some(Target::Blender)) {
+            colour = under_water(sea, colour, depth).0;
+        }
+        (colour / self.texture_colour().map(to_linear)).min(Vec3::ONE)
+    }
+
+    /// Adds `triangles` of a carving, each with the texture laid on from the side that it faces most. With a
+    /// `max_error` they are reduced, but for their edges.
+    pub fn add(&self, mesh: &mut FixedMesh, carving: &Carving, triangles: &[[u32; 3]], max_error: Option<f32>) {
+        let point = |vertex: u32| {
+            let vertex = &carving.vertices[vertex as usize];
+            let ground = carving.point(vertex);
+            DVec3::new(ground.x, vertex.y.into(), ground.y)
+        };
+        let anchor = (point(0) / REPEAT).round() * REPEAT;
+        let local: Vec<_> =
+            (0..carving.vertices.len() as u32).map(|vertex| (point(vertex) - anchor).as_vec3()).collect();
+        let mut numbers = FxHashMap::default();
+        for triangle in max_error.map_or_else(|| triangles.to_vec(), |error| reduced(triangles, &local, error)) {
+            let normal: Vec3 = triangle.iter().map(|&vertex| carving.vertices[vertex as usize].normal).sum();
+            let faces = |facing: &Facing| (1e6 * normal.dot(facing.normal().as_vec3())) as i32;
+            let facing = Facing::ALL.into_iter().max_by_key(faces).unwrap_or(Facing::Up);
+            let [right, up] = facing.axes().map(|axis| axis.as_vec3());
+            let number = |vertex: u32| {
+                *numbers.entry((vertex, facing)).or_insert_with(|| {
+                    let (place, normal) = (local[vertex as usize], carving.vertices[vertex as usize].normal);
+                    mesh.positions.push((point(vertex) - self.plan.origin_point()).as_vec3());
+                    mesh.uvs.push(Vec2::new(place.dot(right), -place.dot(up)) / REPEAT as f32);
+                    mesh.tints.extend(self.is_tinted.then(|| self.tint(point(vertex), normal)));
+                    if self.is_smooth() {
+                        mesh.normals.push(normal);
+                        mesh.tangents
+                            .push(right.reject_from_normalized(normal).normalize_or(normal.any_orthonormal_vector()));
+                    }
+                    mesh.positions.len() as u32 - 1
+                })
+            };
+            let corners = triangle.map(number);
+            mesh.triangles.push(corners);
+        }
+        mesh.meets_ground = true;
+    }
+}
+
+fn reduced(triangles: &[[u32; 3]], positions: &[Vec3], max_error: f32) -> Vec<[u32; 3]> {
+    let mut corners = vec![0; 3 * triangles.len()];
+    let vertices =
+        VertexData { positions: bytemuck::cast_slice(positions), count: positions.len(), stride: size_of::<Vec3>() };
+    let options = SIMPLIFY_LOCK_BORDER | SIMPLIFY_ERROR_ABSOLUTE;
+    let target = SimplifyTarget { target_index_count: 0, target_error: max_error, options };
+    let (count, _) = simplify(&mut corners, triangles.as_flattened(), &vertices, &target);
+    corners[..count].as_chunks().0.to_vec()
+}
+
+impl Plan {
+    /// Whether the world has any cave or overhang, and the format a place for it.
+    pub(super) fn has_caves(&self) -> bool {
+        self.landscape.solid.is_some() && !self.is_blocks() && self.format != Format::Csv
+    }
+
+    /// The format of the meshes: its own, or that of those beside a heightmap. Unity reads no glTF by itself.
+    pub(super) fn mesh_format(&self) -> Format {
+        match self.options.target {
+            _ if self.format.is_mesh() => self.format,
+            Some(Target::Unity) => Format::Obj,
+            _ => Format::Glb,
+        }
+    }
+
+    /// If a region's samples lie too far apart for some of its caves.
+    pub fn cave_warning(&self) -> Option<String> {
+        let solid = self.landscape.solid.as_ref().filter(|_| self.format != Format::Csv && !self.options.scene)?;
+        let (step, way_out) = match self.is_blocks() {
+            true => (self.landscape.world.blocks.size, "smaller blocks"),
+            false => (self.lattice.spacing()[0] as f32, "a higher resolution"),
+        };
+        (step > solid.longest_step()).then(|| {
+            format!(
+                "caves and overhangs that are too small for steps of {step:.1} m are left out; for all, use {way_out}"
+            )
+        })
+    }
+}
+
+impl Piece<'_> {
+    /// Gives `sink` the caves, about a chunk at a time. Beside a heightmap they have the ground around their mouths too.
+    pub(super) fn stream_caves(&self, mut sink: impl FnMut(&FixedMesh) -> io::Result<()> + Send) -> io::Result<()> {
+        let plan = self.plan;
+        let mesher = CaveMesher::new(plan);
+        let build = |(number, block): (usize, Block)| {
+            let [x, z] = self.lattice.first;
+            let name = if number == 0 { format!("caves_{x}_{z}") } else { format!("caves_{x}_{z}_{number}") };
+            let mut mesh = FixedMesh { name, ..FixedMesh::default() };
+            if let Some(carving) = block.carving(&plan.landscape, &self.lattice) {
+                let rims = if plan.format.is_heightmap() { &carving.ground[..] } else { &[] };
+                mesher.add(&mut mesh, &carving, &[&carving.rock, rims].concat(), plan.options.max_error);
+            }
+            if plan.format.is_heightmap() && plan.options.target == Some(Target::Unity) {
+                mesh.turn_around();
+            }
+            (mesh, block.quads())
+        };
+        in_order(Block::squares(self.lattice).enumerate(), build, |(mesh, quads)| {
+            self.progress.advance(quads)?;
+            if mesh.triangles.is_empty() { Ok(()) } else { sink(&mesh) }
+        })
+    }
+
+    fn carve_band(&self, rows: Range<u64>) -> Option<Carving> {
+        carve(&self.plan.landscape, &self.lattice, 0..self.lattice.samples()[0], rows)
+    }
+
+    /// For each sample of some rows: whether an engine must take away the quads around it.
+    pub(super) fn holes(&self, rows: Range<u64>) -> Vec<bool> {
+        let [wide, deep] = [self.lattice.samples()[0], rows.end - rows.start].map(|count| count as usize);
+        let carving = self.carve_band(rows);
+        let is_hole =
+            |index: usize| carving.as_ref().is_some_and(|carving| carving.is_hole([index % wide, index / wide]));
+        (0..wide * deep).map(is_hole).collect()
+    }
+
+    /// Stages the mask, north at the top, and the mesh if there is anything to put in it.
+    pub(super) fn write_holes(&self, staged: &mut Staged) -> Result<()> {
+        staged.write(&self.beside("holes", "png"), |file| {
+            let mut picture =
+                png_stream(file, self.lattice.samples(), png::ColorType::Grayscale, png::BitDepth::Eight)?;
+            let mut stream = picture.stream_writer_with_size(1 << 16)?;
+            let levels = |rows| self.holes(rows).into_iter().map(|is_hole| u8::MAX * u8::from(is_hole)).collect();
+            in_order(self.lattice.bands(BAND), levels, |levels: Vec<u8>| {
+                self.progress.advance(levels.len() as u64)?;
+                stream.write_all(&levels)
+            })?;
+            stream.finish()?;
+            Ok(picture.finish()?)
+        })?;
+
+        let format = self.plan.mesh_format();
+        let path = self.beside("caves", format.extension());
+        let is_carved = |block: Block| {
+            let carving = block.carving(&self.plan.landscape, &self.lattice);
+            carving.is_some_and(|carving| !carving.rock.is_empty() || !carving.ground.is_empty())
+        };
+        let mut blocks = Block::all(self.lattice, false).take_while(|_| self.progress.advance(0).is_ok());
+        if !blocks.any(is_carved) {
+            staged.drop_old(&path);
+            return Ok(());
+        }
+        let material = CaveMesher::new(self.plan).material().map_err(files::blame(&path))?;
+        let backdrop = Backdrop { materials: vec![material], ..Backdrop::default() };
+        write_scene(&Scene { solids: Some(self), ..Scene::of(&backdrop, &TreeSet::default(), &path) }, format, staged)
+    }
+
+    /// `range`, widened to hold its caves and arches.
+    pub(super) fn range_with_caves(&self, mut range: (f32, f32)) -> io::Result<(f32, f32)> {
+        let landscape = &self.plan.landscape;
+        let Some(solid) = &landscape.solid else { return Ok(range) };
+        let xs = self.columns();
+        let measure = |rows: Range<u64>| {
+            let places = Places::Grid { xs: &xs, zs: &self.lattice.positions(1, rows.start as i64..rows.end as i64) };
+            let step = self.lattice.spacing()[0] as f32;
+            solid.plumbs(&landscape.terrain, places, &landscape.terrain.heights(places), step).span()
+        };
+        in_order(self.lattice.bands(BAND), measure, |(low, high)| {
+            range = (range.0.min(low), range.1.max(high));
+            Ok(self.progress.advance(0)?)
+        })?;
+        Ok(range)
+    }
+}

@@ -1,0 +1,157 @@
+//! A glTF document while it is put together: its arrays, its buffer, and the ways to add to them.
+
+use crate::{backdrop::EncodedImage, pipeline::Spool, scene::Scene};
+use glam::Vec3;
+use serde_json::{Value, json};
+use std::{
+    collections::{BTreeMap, HashMap},
+    io,
+};
+use timberline_core::math::bounds;
+use timberline_world::residents::Role;
+
+pub const FLOAT: u32 = 5126;
+const UNSIGNED_BYTE: u32 = 5121;
+const UNSIGNED_INT: u32 = 5125;
+pub const VERTICES: u32 = 34_962;
+const INDICES: u32 = 34_963;
+
+const SHINE: f32 = 0.15;
+
+/// The samplers' numbers.
+pub const CLAMPED: usize = 0;
+pub const REPEATING: usize = 1;
+
+pub struct GltfBuilder<'a> {
+    pub scene: &'a Scene<'a>,
+    /// The top-level arrays, but for the nodes.
+    pub arrays: BTreeMap<&'static str, Vec<Value>>,
+    pub buffer: Spool,
+    /// For each [`Role`]: the JSON of each of its nodes, after a comma, and their number.
+    pub groups: Vec<(Spool, usize)>,
+    pub roots: Vec<Value>,
+    pub lights: Vec<Value>,
+    /// By model.
+    pub primitives: HashMap<usize, Vec<Value>>,
+    /// By model and step of tint.
+    pub meshes: HashMap<(usize, Option<u8>), usize>,
+    /// By resident and part.
+    pub materials: HashMap<(usize, usize), usize>,
+}
+
+impl<'a> GltfBuilder<'a> {
+    pub fn new(scene: &'a Scene<'a>) -> io::Result<Self> {
+        Ok(Self {
+            scene,
+            arrays: BTreeMap::new(),
+            buffer: Spool::beside(scene.path)?,
+            groups: Role::ALL.iter().map(|_| Ok((Spool::beside(scene.path)?, 0))).collect::<io::Result<_>>()?,
+            roots: Vec::new(),
+            lights: Vec::new(),
+            primitives: HashMap::new(),
+            meshes: HashMap::new(),
+            materials: HashMap::new(),
+        })
+    }
+
+    pub fn push(&mut self, array: &'static str, entry: Value) -> usize {
+        let entries = self.arrays.entry(array).or_default();
+        entries.push(entry);
+        entries.len() - 1
+    }
+
+    /// A view of all that the buffer has gained since it was `start` long.
+    pub fn view_since(&mut self, start: u64, mut view: Value) -> io::Result<usize> {
+        view["buffer"] = 0.into();
+        view["byteOffset"] = start.into();
+        view["byteLength"] = (self.buffer.length - start).into();
+        self.buffer.add(&[0; 3][..(self.buffer.length.wrapping_neg() % 4) as usize])?;
+        Ok(self.push("bufferViews", view))
+    }
+
+    fn view(&mut self, bytes: &[u8], view: Value) -> io::Result<usize> {
+        let start = self.buffer.length;
+        self.buffer.add(bytes)?;
+        self.view_since(start, view)
+    }
+
+    pub fn floats<const N: usize>(&mut self, values: impl Iterator<Item = [f32; N]>, view: Value) -> io::Result<usize> {
+        let bytes: Vec<u8> = values.flatten().flat_map(f32::to_le_bytes).collect();
+        let view = self.view(&bytes, view)?;
+        Ok(self.push("accessors", json!({ "bufferView": view, "componentType": FLOAT, "count": bytes.len() / 4 / N, "type": format!("VEC{N}") })))
+    }
+
+    pub fn attribute<const N: usize>(&mut self, values: impl Iterator<Item = [f32; N]>) -> io::Result<usize> {
+        self.floats(values, json!({ "target": VERTICES }))
+    }
+
+    pub fn set_bounds(&mut self, accessor: usize, [min, max]: [Vec3; 2]) {
+        let accessor = &mut self.arrays.entry("accessors").or_default()[accessor];
+        accessor["min"] = json!(min.to_array());
+        accessor["max"] = json!(max.to_array());
+    }
+
+    pub fn positions(&mut self, positions: impl Iterator<Item = Vec3> + Clone) -> io::Result<usize> {
+        let accessor = self.attribute(positions.clone().map(|position| position.to_array()))?;
+        self.set_bounds(accessor, bounds(positions));
+        Ok(accessor)
+    }
+
+    /// A primitive of the indices that the buffer has gained since it was `start` long.
+    pub fn primitive(&mut self, start: u64, attributes: &Value, material: usize) -> io::Result<Value> {
+        let count = (self.buffer.length - start) / 4;
+        let view = self.view_since(start, json!({ "target": INDICES }))?;
+        let indices = self.push(
+            "accessors",
+            json!({ "bufferView": view, "componentType": UNSIGNED_INT, "count": count, "type": "SCALAR" }),
+        );
+        Ok(json!({ "attributes": attributes, "indices": indices, "material": material }))
+    }
+
+    pub fn small_primitive(
+        &mut self,
+        triangles: &[[u32; 3]],
+        attributes: &Value,
+        material: usize,
+    ) -> io::Result<Value> {
+        let start = self.buffer.length;
+        self.buffer.add(&triangles.as_flattened().iter().flat_map(|index| index.to_le_bytes()).collect::<Vec<_>>())?;
+        self.primitive(start, attributes, material)
+    }
+
+    pub fn mesh(&mut self, name: &str, primitives: &[Value]) -> usize {
+        self.push("meshes", json!({ "name": name, "primitives": primitives }))
+    }
+
+    /// Linear, from 0 to 1.
+    pub fn colours(&mut self, colours: impl Iterator<Item = Vec3>) -> io::Result<usize> {
+        let bytes: Vec<u8> = colours.flat_map(|colour| timberline_core::colour::texel(colour, 1.0)).collect();
+        let view = self.view(&bytes, json!({ "target": VERTICES, "byteStride": 4 }))?;
+        let count = bytes.len() / 4;
+        Ok(self.push("accessors", json!({ "bufferView": view, "componentType": UNSIGNED_BYTE, "normalized": true, "count": count, "type": "VEC3" })))
+    }
+
+    /// Adds a material with little shine. With the usual amount, land and leaves go grey where they are seen at a slant.
+    pub fn push_matte(&mut self, mut material: Value) -> usize {
+        const EXTENSION: &str = "KHR_materials_specular";
+        material["extensions"] = json!({ EXTENSION: { "specularFactor": SHINE } });
+        let used = self.arrays.entry("extensionsUsed").or_default();
+        if !used.contains(&EXTENSION.into()) {
+            used.push(EXTENSION.into());
+        }
+        self.push("materials", material)
+    }
+
+    pub fn add_root(&mut self, name: &str, primitive: Value) {
+        let mesh = self.mesh(name, &[primitive]);
+        self.roots.push(json!({ "name": name, "mesh": mesh }));
+    }
+
+    /// A reference to a new texture.
+    pub fn texture(&mut self, name: &str, image: &EncodedImage, sampler: usize) -> io::Result<Value> {
+        let view = self.view(&image.bytes, json!({}))?;
+        let kind = if image.extension == "png" { "image/png" } else { "image/jpeg" };
+        let source = self.push("images", json!({ "name": name, "bufferView": view, "mimeType": kind }));
+        Ok(json!({ "index": self.push("textures", json!({ "source": source, "sampler": sampler })) }))
+    }
+}

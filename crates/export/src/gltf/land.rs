@@ -1,0 +1,148 @@
+//! The ground, the water, the camera and the sun.
+
+use super::builder::{CLAMPED, FLOAT, GltfBuilder, REPEATING, VERTICES};
+use crate::{
+    backdrop::{BakedMaterial, Staging, ground_tangent},
+    ground::Patch,
+    pipeline::Spool,
+    plan::Piece,
+    vantage::{ASPECT, CLIP},
+    water::{WATER_OPACITY, Water},
+};
+use serde_json::json;
+use std::io;
+use timberline_core::math::bounds;
+use timberline_world::eye::FIELD_OF_VIEW;
+
+/// glTF counts a sun in lux. Blender divides by this to get its own strength back.
+const LUMENS_PER_WATT: f32 = 683.0;
+
+impl GltfBuilder<'_> {
+    fn baked_material(&mut self, baked: &BakedMaterial) -> io::Result<usize> {
+        let name = &baked.name;
+        let sampler = if baked.repeats { REPEATING } else { CLAMPED };
+        let mut surface = json!({ "baseColorTexture": self.texture(name, &baked.colour, sampler)?, "metallicFactor": 0, "roughnessFactor": 1 });
+        if let Some(roughness) = &baked.roughness {
+            surface["metallicRoughnessTexture"] = self.texture(&format!("{name}_roughness"), roughness, sampler)?;
+        }
+        let mut material = json!({ "name": name, "pbrMetallicRoughness": surface });
+        if let Some(normal) = &baked.normal {
+            material["normalTexture"] = self.texture(&format!("{name}_normal"), normal, sampler)?;
+        }
+        if baked.mask.is_some() {
+            material["alphaMode"] = "MASK".into();
+            material["doubleSided"] = true.into();
+        }
+        Ok(self.push_matte(material))
+    }
+
+    pub(super) fn add_ground(&mut self, piece: &Piece) -> io::Result<()> {
+        let material = self.baked_material(&piece.bake()?)?;
+
+        // A mesh without normals is drawn flat.
+        let smooth = !self.scene.flat_shading();
+        let start = self.buffer.length;
+        let mut indices = Spool::beside(self.scene.path)?;
+        let mut extent = bounds([].into_iter());
+        let encode = |patch: &Patch| {
+            let mut vertices: Vec<f32> = Vec::with_capacity(patch.vertices.len() * 12);
+            let positions = patch.positions(piece.plan.origin);
+            for &vertex in &patch.vertices {
+                vertices.extend(positions[vertex as usize].to_array());
+                vertices.extend(patch.uv(vertex, &piece.lattice));
+                if smooth {
+                    let normal = patch.normal(vertex);
+                    vertices.extend(normal);
+                    vertices.extend(ground_tangent(normal.into()).extend(1.0).to_array());
+                }
+            }
+            let vertices: Vec<_> = vertices.into_iter().map(f32::to_le_bytes).collect();
+            let corners = patch.triangles.as_flattened().iter();
+            let indices: Vec<_> =
+                corners.map(|&vertex| (patch.numbers[vertex as usize] as u32).to_le_bytes()).collect();
+            (vertices, indices, bounds(patch.vertices.iter().map(|&vertex| positions[vertex as usize])))
+        };
+        let total = piece.stream_ground(false, encode, |(vertices, patch_indices, [min, max])| {
+            extent = [extent[0].min(min), extent[1].max(max)];
+            self.buffer.add(vertices.as_flattened()).and_then(|()| indices.add(patch_indices.as_flattened()))
+        })?;
+        let view = self.view_since(start, json!({ "target": VERTICES, "byteStride": if smooth { 48 } else { 20 } }))?;
+        let mut accessor = |offset: u32, kind: &str| {
+            self.push("accessors", json!({ "bufferView": view, "byteOffset": offset, "componentType": FLOAT, "count": total.vertices, "type": kind }))
+        };
+        let position = accessor(0, "VEC3");
+        let mut attributes = json!({ "POSITION": position, "TEXCOORD_0": accessor(12, "VEC2") });
+        if smooth {
+            attributes["NORMAL"] = accessor(20, "VEC3").into();
+            attributes["TANGENT"] = accessor(32, "VEC4").into();
+        }
+        self.set_bounds(position, extent);
+        let start = self.buffer.length;
+        let name = format!("terrain_{}_{}", piece.lattice.first[0], piece.lattice.first[1]);
+        indices.pour(0, &mut self.buffer)?;
+        let primitive = self.primitive(start, &attributes, material)?;
+        self.add_root(&name, primitive);
+        Ok(())
+    }
+
+    pub(super) fn add_fixed_meshes(&mut self) -> io::Result<()> {
+        let backdrop = self.scene.backdrop;
+        let mut materials = vec![None; backdrop.materials.len()];
+        let added = self.scene.stream_meshes(|mesh| {
+            let material = match materials[mesh.material] {
+                Some(material) => material,
+                None => *materials[mesh.material].insert(self.baked_material(&backdrop.materials[mesh.material])?),
+            };
+            let mut attributes = json!({
+                "POSITION": self.positions(mesh.positions.iter().copied())?,
+                "TEXCOORD_0": self.attribute(mesh.uvs.iter().map(|uv| uv.to_array()))?,
+            });
+            if !mesh.normals.is_empty() {
+                attributes["NORMAL"] = self.attribute(mesh.normals.iter().map(|normal| normal.to_array()))?.into();
+            }
+            if backdrop.materials[mesh.material].normal.is_some() {
+                let tangent = |index: usize| {
+                    mesh.tangents.get(index).copied().unwrap_or_else(|| ground_tangent(mesh.normals[index]))
+                };
+                let tangents = (0..mesh.normals.len()).map(|index| tangent(index).extend(1.0).to_array());
+                attributes["TANGENT"] = self.attribute(tangents)?.into();
+            }
+            if !mesh.tints.is_empty() {
+                attributes["COLOR_0"] = self.colours(mesh.tints.iter().copied())?.into();
+            }
+            let primitive = self.small_primitive(&mesh.triangles, &attributes, material)?;
+            self.add_root(&mesh.name, primitive);
+            Ok(())
+        });
+        added.map(drop)
+    }
+
+    pub(super) fn add_water(&mut self, water: &Water) -> io::Result<()> {
+        let surface = json!({ "baseColorFactor": water.colour.linear().extend(WATER_OPACITY).to_array(), "metallicFactor": 0, "roughnessFactor": 0.1 });
+        let material = self.push(
+            "materials",
+            json!({ "name": "water", "alphaMode": "BLEND", "doubleSided": true, "pbrMetallicRoughness": surface }),
+        );
+        for (name, positions, triangles) in water.meshes() {
+            let attributes = json!({ "POSITION": self.positions(positions.iter().copied())? });
+            let primitive = self.small_primitive(triangles, &attributes, material)?;
+            self.add_root(name, primitive);
+        }
+        Ok(())
+    }
+
+    pub(super) fn add_camera_and_sun(&mut self, staging: &Staging) {
+        let lens =
+            json!({ "yfov": FIELD_OF_VIEW.to_radians(), "aspectRatio": ASPECT, "znear": CLIP[0], "zfar": CLIP[1] });
+        let camera = self.push("cameras", json!({ "name": "camera", "type": "perspective", "perspective": lens }));
+        let place = staging.camera.to_array();
+        self.roots.push(json!({ "name": "camera", "camera": camera, "translation": place, "rotation": staging.camera_rotation.to_array() }));
+        let lux = staging.sun_strength * LUMENS_PER_WATT;
+        self.lights.push(
+            json!({ "name": "sun", "type": "directional", "color": staging.sun_colour.to_array(), "intensity": lux }),
+        );
+        let light = json!({ "KHR_lights_punctual": { "light": 0 } });
+        self.roots.push(json!({ "name": "sun", "translation": place, "rotation": staging.sun_rotation.to_array(), "extensions": light }));
+        self.push("extensionsUsed", "KHR_lights_punctual".into());
+    }
+}

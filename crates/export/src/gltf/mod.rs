@@ -1,0 +1,122 @@
+//! glTF 2.0, as one GLB or as JSON with a BIN beside it.
+
+mod builder;
+mod land;
+mod things;
+
+use self::builder::GltfBuilder;
+use crate::{
+    pipeline::Spool,
+    scene::{Scene, companion},
+};
+use serde_json::{Value, json};
+use std::io::{self, Write};
+use timberline_core::{
+    Error, Result,
+    files::{self, Staged},
+};
+use timberline_world::residents::Role;
+
+pub const GLB_LIMIT: u64 = u32::MAX as u64;
+
+fn build<'a>(scene: &'a Scene<'a>, instancing: bool) -> io::Result<GltfBuilder<'a>> {
+    let mut document = GltfBuilder::new(scene)?;
+    if let Some(piece) = scene.height_field() {
+        document.add_ground(piece)?;
+    }
+    document.add_fixed_meshes()?;
+    if let Some(water) = scene.water()? {
+        document.add_water(&water)?;
+    }
+    if let Some(staging) = &scene.backdrop.staging {
+        document.add_camera_and_sun(staging);
+    }
+    document.add_things(instancing)?;
+    Ok(document)
+}
+
+pub fn write(scene: &Scene, binary: bool, staged: &mut Staged) -> Result<()> {
+    let instancing = scene.ground.is_some_and(|piece| piece.plan.options.instancing);
+    let GltfBuilder { mut arrays, buffer, groups, roots, lights, .. } =
+        build(scene, instancing).map_err(files::blame(scene.path))?;
+    let groups: Vec<_> = Role::ALL.into_iter().zip(groups).filter(|(_, (_, count))| *count > 0).collect();
+    let bin = companion(scene.path, ".bin");
+    arrays.insert(
+        "buffers",
+        vec![if binary {
+            json!({ "byteLength": buffer.length })
+        } else {
+            json!({ "byteLength": buffer.length, "uri": uri(&bin) })
+        }],
+    );
+    if instancing && !groups.is_empty() {
+        for list in ["extensionsUsed", "extensionsRequired"] {
+            arrays.entry(list).or_default().push("EXT_mesh_gpu_instancing".into());
+        }
+    }
+    arrays.insert(
+        "samplers",
+        vec![
+            json!({ "wrapS": 33_071, "wrapT": 33_071, "magFilter": 9729, "minFilter": 9987 }),
+            json!({ "magFilter": 9729, "minFilter": 9987 }),
+        ],
+    );
+    arrays.insert("scenes", vec![json!({ "nodes": (0..roots.len() + groups.len()).collect::<Vec<_>>() })]);
+
+    // The trees' nodes can be many, so the JSON is put together around them.
+    let text = |error| files::blame(scene.path)(error);
+    let mut head = Spool::beside(scene.path).map_err(text)?;
+    let nodes: Vec<_> = roots.iter().map(Value::to_string).collect();
+    let mut rest = json!(arrays);
+    if !lights.is_empty() {
+        rest["extensions"] = json!({ "KHR_lights_punctual": { "lights": lights } });
+    }
+    if let Some(kit) = &scene.kit {
+        rest["extras"] = json!({ "timberline_kit": kit });
+    }
+    let rest = rest.to_string();
+    let opening = format!(
+        r#"{{"asset":{{"version":"2.0","generator":"Timberline"}},"scene":0,{},"nodes":[{}"#,
+        &rest[1..rest.len() - 1],
+        nodes.join(",")
+    );
+    head.add(opening.as_bytes()).map_err(text)?;
+    let mut first = roots.len() + groups.len();
+    for (index, (role, (_, count))) in groups.iter().enumerate() {
+        let comma = if roots.len() + index > 0 { "," } else { "" };
+        head.add(format!(r#"{comma}{{"name":"{}s","children":["#, role.word()).as_bytes()).map_err(text)?;
+        for child in first..first + count {
+            head.add(format!("{child}{}", if child + 1 < first + count { "," } else { "]}" }).as_bytes())
+                .map_err(text)?;
+        }
+        first += count;
+    }
+    let unpadded = head.length + groups.iter().map(|(_, (nodes, _))| nodes.length).sum::<u64>() + 2;
+    let json_length = unpadded.next_multiple_of(4);
+    let total = 28 + json_length + buffer.length;
+    if binary && total > GLB_LIMIT {
+        return Err(Error::writing(scene.path, "it passes the 4 GB that a GLB can hold; use .gltf or --tiled"));
+    }
+    let words = |words: &[u64]| words.iter().flat_map(|&word| (word as u32).to_le_bytes()).collect::<Vec<_>>();
+    let write_json = |file: &mut files::Writer| {
+        head.pour(0, file)?;
+        groups.into_iter().try_for_each(|(_, (nodes, _))| nodes.pour(0, file))?;
+        file.write_all(&b"]}   "[..(2 + json_length - unpadded) as usize])
+    };
+    if !binary {
+        staged.write(&scene.path.with_file_name(bin), |file| buffer.pour(0, file))?;
+        return staged.write(scene.path, write_json);
+    }
+    staged.write(scene.path, |file| {
+        file.write_all(&[b"glTF", &words(&[2, total, json_length])[..], b"JSON"].concat())?;
+        write_json(file)?;
+        file.write_all(&[&words(&[buffer.length])[..], b"BIN\0"].concat())?;
+        buffer.pour(0, file)
+    })
+}
+
+/// A file name as a relative URI.
+fn uri(name: &str) -> String {
+    let plain = |byte: u8| byte.is_ascii_alphanumeric() || b"-._~".contains(&byte);
+    name.bytes().map(|byte| if plain(byte) { char::from(byte).to_string() } else { format!("%{byte:02X}") }).collect()
+}

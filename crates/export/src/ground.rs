@@ -1,0 +1,259 @@
+//! The ground as one welded mesh, made and handed over a block at a time.
+
+use crate::{lattice::Lattice, pipeline::in_order, plan::Piece};
+use glam::{DVec2, Vec3};
+use rayon::prelude::*;
+use std::{collections::HashMap, io, ops::Range};
+use timberline_core::simd::Simd;
+use timberline_terrain::{
+    field::Field,
+    reduce::reduce_keeping,
+    solid::carving::{CARVING_RING, CarvedVertex, Carving},
+};
+use timberline_world::Landscape;
+
+/// The most quads along a block's side.
+const BLOCK: u64 = 512;
+
+/// A rectangle of quads.
+#[derive(Clone)]
+pub struct Block {
+    pub columns: Range<u64>,
+    pub rows: Range<u64>,
+}
+
+impl Block {
+    /// All blocks, row by row. To be reduced, they are cut alike in every chunk, so that separate exports meet.
+    pub fn all(lattice: Lattice, reduced: bool) -> impl Iterator<Item = Self> + Send {
+        let count = |axis: usize| {
+            let quads = lattice.quads[axis];
+            let chunks = u64::from(lattice.chunks[axis]);
+            if reduced { chunks * (quads / chunks).div_ceil(BLOCK) } else { quads.div_ceil([BLOCK, 64][axis]) }
+        };
+        Self::cut(lattice, [0, 1].map(count))
+    }
+
+    /// The same in blocks that are about square.
+    pub fn squares(lattice: Lattice) -> impl Iterator<Item = Self> + Send {
+        Self::cut(lattice, lattice.quads.map(|quads| quads.div_ceil(BLOCK)))
+    }
+
+    /// Evenly, into so many along x and along z.
+    fn cut(lattice: Lattice, counts: [u64; 2]) -> impl Iterator<Item = Self> + Send {
+        let spans = move |axis: usize| {
+            let (quads, count) = (lattice.quads[axis], counts[axis]);
+            (0..count).map(move |index| index * quads / count..(index + 1) * quads / count)
+        };
+        spans(1).flat_map(move |rows| spans(0).map(move |columns| Self { columns, rows: rows.clone() }))
+    }
+
+    /// None if no cave or arch touches it.
+    pub fn carving(&self, landscape: &Landscape, lattice: &Lattice) -> Option<Carving> {
+        carve(landscape, lattice, self.columns.start..self.columns.end + 1, self.rows.start..self.rows.end + 1)
+    }
+
+    pub fn quads(&self) -> u64 {
+        (self.columns.end - self.columns.start) * (self.rows.end - self.rows.start)
+    }
+}
+
+/// The caves and arches between some samples. None if there are none.
+pub fn carve(landscape: &Landscape, lattice: &Lattice, columns: Range<u64>, rows: Range<u64>) -> Option<Carving> {
+    let solid = landscape.solid.as_ref()?;
+    let ring = CARVING_RING as i64;
+    let ringed =
+        |axis, samples: Range<u64>| lattice.positions(axis, samples.start as i64 - ring..samples.end as i64 + ring);
+    Carving::new(solid, &landscape.terrain, [ringed(0, columns), ringed(1, rows)], lattice.spacing()[0] as f32)
+}
+
+/// The ground of one block. Its vertices are numbered as the samples of its field are, and then as its carving's.
+pub struct Patch {
+    pub block: Block,
+    pub field: Field,
+    pub carving: Option<Carving>,
+    /// In sRGB, if they were asked for.
+    pub colours: Vec<[f32; 3]>,
+    /// They face up.
+    pub triangles: Vec<[u32; 3]>,
+    /// The vertices in use. After welding, only those that no earlier patch had.
+    pub vertices: Vec<u32>,
+    /// After welding, each vertex's number in the whole mesh.
+    pub numbers: Vec<u64>,
+    /// How many triangles the earlier patches had.
+    pub triangles_before: u64,
+}
+
+impl Patch {
+    pub fn new(landscape: &Landscape, lattice: &Lattice, block: Block, max_error: Option<f32>, coloured: bool) -> Self {
+        let field = lattice.field(
+            &landscape.terrain,
+            block.columns.start..block.columns.end + 1,
+            block.rows.start..block.rows.end + 1,
+        );
+        let width = field.xs.len() as u32;
+        let depth = field.zs.len() as u32;
+        let carving = block.carving(landscape, lattice);
+        let (mut vertices, mut triangles): (Vec<u32>, Vec<[u32; 3]>) = match max_error {
+            Some(max_error) => {
+                // Text formats round heights to a tenth of a millimetre; the bound must hold for what is written.
+                let max_error = (max_error - 3e-4).max(max_error / 2.0);
+                let anchors = carving.as_ref().map(Carving::anchors).unwrap_or_default();
+                let reduced = reduce_keeping(&field.heights, width as usize, max_error, &anchors);
+                let vertices: Vec<_> = reduced.corners.iter().map(|[column, row]| row * width + column).collect();
+                let triangles =
+                    reduced.triangles.iter().map(|triangle| triangle.map(|corner| vertices[corner as usize])).collect();
+                (vertices, triangles)
+            }
+            None => {
+                let first_row: Vec<_> = (0..width - 1)
+                    .flat_map(|at| [at, at + width, at + 1, at + 1, at + width, at + width + 1])
+                    .collect();
+                let mut corners = Vec::with_capacity(6 * block.quads() as usize);
+                Simd::best().run(
+                    #[inline(always)]
+                    || {
+                        for row in 0..depth - 1 {
+                            corners.extend(first_row.iter().map(|corner| corner + row * width));
+                        }
+                    },
+                );
+                ((0..width * depth).collect(), bytemuck::cast_vec(corners))
+            }
+        };
+        if let Some(carving) = &carving {
+            carving.splice(&mut triangles);
+            let mut is_used = vec![false; carving.vertices.len()];
+            triangles.as_flattened().iter().for_each(|&vertex| is_used[vertex as usize] = true);
+            vertices = (0..is_used.len() as u32).filter(|&vertex| is_used[vertex as usize]).collect();
+        }
+        let colours = if coloured { landscape.painter().colours(&field) } else { Vec::new() };
+        Self { block, field, carving, colours, triangles, vertices, numbers: Vec::new(), triangles_before: 0 }
+    }
+
+    /// None for a sample.
+    #[inline(always)]
+    pub fn carved(&self, vertex: u32) -> Option<&CarvedVertex> {
+        self.carving.as_ref().map(|carving| &carving.vertices[vertex as usize]).filter(|vertex| vertex.site != 0)
+    }
+
+    /// The column and the row in this patch of a vertex, or of the sample to its north-west.
+    #[inline(always)]
+    pub fn place(&self, vertex: u32) -> (usize, usize) {
+        let width = self.field.xs.len() as u32;
+        let [column, row] = self.carved(vertex).map_or([vertex % width, vertex / width], |carved| carved.cell);
+        (column as usize, row as usize)
+    }
+
+    pub fn point(&self, vertex: u32) -> DVec2 {
+        let (column, row) = self.place(vertex);
+        let of_carving = self.carving.as_ref().zip(self.carved(vertex)).map(|(carving, carved)| carving.point(carved));
+        of_carving.unwrap_or(DVec2::new(self.field.xs[column], self.field.zs[row]))
+    }
+
+    pub fn height(&self, vertex: u32) -> f32 {
+        self.carved(vertex).map_or_else(|| self.field.heights[vertex as usize], |carved| carved.y)
+    }
+
+    /// Its column, its row and its height.
+    pub fn in_lattice(&self, vertex: u32) -> Vec3 {
+        let (column, row) = self.place(vertex);
+        self.carved(vertex)
+            .map_or_else(|| Vec3::new(column as f32, row as f32, self.height(vertex)), CarvedVertex::in_lattice)
+    }
+
+    pub fn normal(&self, vertex: u32) -> [f32; 3] {
+        self.carved(vertex).map_or_else(|| self.field.normal(vertex as usize), |carved| carved.normal.into())
+    }
+
+    /// As [`Patch::place`], in the whole lattice.
+    pub fn sample(&self, vertex: u32) -> [u64; 2] {
+        let (column, row) = self.place(vertex);
+        [self.block.columns.start + column as u64, self.block.rows.start + row as u64]
+    }
+
+    /// Of every vertex, in metres from `origin`.
+    pub fn positions(&self, origin: DVec2) -> Vec<Vec3> {
+        let (xs, mut positions): (Vec<_>, _) = (
+            self.field.xs.iter().map(|x| (x - origin.x) as f32).collect(),
+            Vec::with_capacity(self.field.heights.len()),
+        );
+        for (heights, z) in self.field.heights.chunks(xs.len()).zip(&self.field.zs) {
+            positions.extend(xs.iter().zip(heights).map(|(&x, &y)| Vec3::new(x, y, (z - origin.y) as f32)));
+        }
+        if let Some(carving) = &self.carving {
+            positions.extend(carving.vertices[positions.len()..].iter().map(|vertex| {
+                let ground = (carving.point(vertex) - origin).as_vec2();
+                Vec3::new(ground.x, vertex.y, ground.y)
+            }));
+        }
+        positions
+    }
+
+    /// From 0, 0 in the lattice's north-west corner to 1, 1.
+    pub fn uv(&self, vertex: u32, lattice: &Lattice) -> [f32; 2] {
+        let sample = self.sample(vertex);
+        let offset = self.carved(vertex).map_or(DVec2::ZERO, |carved| carved.offset.as_dvec2());
+        [0, 1].map(|axis| ((sample[axis] as f64 + offset[axis]) / lattice.quads[axis] as f64) as f32)
+    }
+}
+
+/// Numbers the vertices of patches that come row by row, giving a shared one a single number.
+#[derive(Default)]
+pub struct Welder {
+    pub vertices: u64,
+    pub triangles: u64,
+    /// By column, row and site.
+    borders: HashMap<[u64; 3], u64>,
+}
+
+impl Welder {
+    pub fn weld(&mut self, patch: &mut Patch) {
+        if patch.block.columns.start == 0 {
+            self.borders.retain(|[_, row, _], _| *row >= patch.block.rows.start);
+        }
+        let mut vertices = std::mem::take(&mut patch.vertices);
+        let mut numbers =
+            vec![0; patch.carving.as_ref().map_or(patch.field.heights.len(), |carving| carving.vertices.len())];
+        let Block { columns, rows } = &patch.block;
+        vertices.retain(|&vertex| {
+            let [column, row] = patch.sample(vertex);
+            let site = patch.carved(vertex).map_or(0, |carved| carved.site.into());
+            let next = self.vertices;
+            let on_border = column == columns.start || column == columns.end || row == rows.start || row == rows.end;
+            let number = if on_border { *self.borders.entry([column, row, site]).or_insert(next) } else { next };
+            numbers[vertex as usize] = number;
+            self.vertices += u64::from(number == next);
+            number == next
+        });
+        patch.vertices = vertices;
+        patch.numbers = numbers;
+        patch.triangles_before = self.triangles;
+        self.triangles += patch.triangles.len() as u64;
+    }
+}
+
+impl Piece<'_> {
+    /// Gives `sink` each patch as `encode` made it, in order, and returns the mesh's totals.
+    pub(super) fn stream_ground<T: Send>(
+        &self,
+        coloured: bool,
+        encode: impl Fn(&Patch) -> T + Sync,
+        mut sink: impl FnMut(T) -> io::Result<()> + Send,
+    ) -> io::Result<Welder> {
+        let plan = self.plan;
+        let mut welder = Welder::default();
+        let mut waiting = Vec::new();
+        let mut flush = |waiting: &mut Vec<Patch>| {
+            waiting.par_drain(..).map(|patch| encode(&patch)).collect::<Vec<_>>().into_iter().try_for_each(&mut sink)
+        };
+        let build = |block| Patch::new(&plan.landscape, &self.lattice, block, plan.options.max_error, coloured);
+        in_order(Block::all(self.lattice, plan.options.max_error.is_some()), build, |mut patch| {
+            self.progress.advance(patch.block.quads())?;
+            welder.weld(&mut patch);
+            waiting.push(patch);
+            if waiting.len() < 2 * rayon::current_num_threads() { Ok(()) } else { flush(&mut waiting) }
+        })?;
+        flush(&mut waiting)?;
+        Ok(welder)
+    }
+}

@@ -1,0 +1,233 @@
+//! Heights as a picture: 16-bit PNG, headerless 16-bit, or EXR in metres.
+
+use crate::{pipeline::in_order, plan::Piece, target::Target};
+use serde_json::{Value, json};
+use std::{
+    io::{self, Write},
+    ops::Range,
+};
+use timberline_core::{
+    Result,
+    files::{Staged, Writer},
+    math::{extremes, limit},
+    simd::Simd,
+};
+use timberline_terrain::area::Places;
+use timberline_world::export_settings::Format;
+
+/// Samples worked on at once by each thread.
+const BAND: u64 = 1 << 22;
+
+/// Columns sampled at once: few enough that the kernel's arrays stay in the first-level cache.
+const STRIP: usize = 512;
+
+/// The rows in one of EXR's zip blocks.
+const EXR_ROWS: u64 = 16;
+
+/// A PNG that takes its rows as they come.
+pub fn png_stream<W: Write>(
+    file: W,
+    [wide, deep]: [u64; 2],
+    colour: png::ColorType,
+    depth: png::BitDepth,
+) -> io::Result<png::Writer<W>> {
+    let mut encoder = png::Encoder::new(file, wide as u32, deep as u32);
+    encoder.set_color(colour);
+    encoder.set_depth(depth);
+    encoder.set_compression(png::Compression::Fast);
+    encoder.set_filter(png::Filter::Paeth);
+    Ok(encoder.write_header()?)
+}
+
+impl Piece<'_> {
+    fn south_first(&self) -> bool {
+        self.plan.options.target == Some(Target::Unity)
+    }
+
+    /// The bands of rows in the order of the file.
+    fn bands_in_order(&self, samples: u64) -> Box<dyn Iterator<Item = Range<u64>> + Send> {
+        if self.south_first() {
+            Box::new(self.lattice.bands(samples).rev())
+        } else {
+            Box::new(self.lattice.bands(samples))
+        }
+    }
+
+    /// Puts the rows of a band in the order of the file.
+    fn orient<T>(&self, band: &mut [T], row: usize) {
+        if self.south_first() {
+            band.reverse();
+            for line in band.chunks_mut(row) {
+                line.reverse();
+            }
+        }
+    }
+
+    fn heights(&self, xs: &[f64], rows: &Range<u64>) -> Vec<f32> {
+        self.plan
+            .landscape
+            .terrain
+            .heights(Places::Grid { xs, zs: &self.lattice.positions(1, rows.start as i64..rows.end as i64) })
+    }
+
+    pub(super) fn columns(&self) -> Vec<f64> {
+        self.lattice.positions(0, 0..self.lattice.samples()[0] as i64)
+    }
+
+    /// The lowest and highest sample. Sampling twice costs less than keeping them all.
+    pub(super) fn true_range(&self) -> io::Result<(f32, f32)> {
+        let xs = self.columns();
+        let mut range = (f32::MAX, f32::MIN);
+        let measure = |rows| {
+            let strips = xs.chunks(STRIP).map(|xs| self.heights(xs, &rows)).map(|heights| {
+                Simd::best().run(
+                    #[inline(always)]
+                    || extremes(&heights),
+                )
+            });
+            (
+                extremes(&strips.flat_map(<[f32; 2]>::from).collect::<Vec<_>>()),
+                xs.len() as u64 * (rows.end - rows.start),
+            )
+        };
+        in_order(self.lattice.bands(BAND), measure, |((low, high), count)| {
+            range = (range.0.min(low), range.1.max(high));
+            Ok(self.progress.advance(count)?)
+        })?;
+        // Level ground still needs a range to divide by.
+        Ok(if range.0 < range.1 { range } else { (range.0, range.0 + 1.0) })
+    }
+
+    /// What the JSON beside a heightmap says. It is the same for every format, so files of one name can share it.
+    pub(super) fn description(&self, (low, high): (f32, f32)) -> Value {
+        let [wide, deep] = self.lattice.samples();
+        let corner = self.lattice.area().min;
+        json!({
+            "min_height": low,
+            "max_height": high,
+            "spacing": self.lattice.spacing()[0],
+            "origin": [corner.x, corner.y],
+            "width": wide,
+            "height": deep,
+            // Unreal reads this file for a headerless heightmap, and refuses one without it.
+            "bpp": 16,
+            "first_row": if self.south_first() { "south" } else { "north" },
+        })
+    }
+}
+
+/// Returns how many samples were outside `range`.
+pub fn write(piece: &Piece, range: (f32, f32), staged: &mut Staged) -> Result<u64> {
+    staged.write(&piece.path, |file| match piece.plan.format {
+        Format::Exr => {
+            let xs = piece.columns();
+            write_exr(piece, range, |rows| piece.heights(&xs, &rows), file)
+        }
+        Format::Png => {
+            let mut picture =
+                png_stream(file, piece.lattice.samples(), png::ColorType::Grayscale, png::BitDepth::Sixteen)?;
+            let mut rows = picture.stream_writer_with_size(1 << 16)?;
+            let clamped = write_levels(piece, range, u16::to_be, &mut rows)?;
+            rows.finish()?;
+            picture.finish()?;
+            Ok(clamped)
+        }
+        _ => write_levels(piece, range, u16::to_le, file),
+    })
+}
+
+/// Clamps `heights` to `range`, and counts those that were outside.
+#[inline(always)]
+fn clamp(heights: &mut [f32], (low, high): (f32, f32)) -> u64 {
+    let outside: u32 = heights.iter().map(|&height| u32::from(height < low) + u32::from(height > high)).sum();
+    for height in heights.iter_mut() {
+        *height = limit(*height, low, high);
+    }
+    outside.into()
+}
+
+fn write_levels(
+    piece: &Piece,
+    range: (f32, f32),
+    byte_order: impl Fn(u16) -> u16 + Sync,
+    file: &mut (impl Write + Send),
+) -> io::Result<u64> {
+    let xs = piece.columns();
+    let mut clamped = 0;
+    let scale = 65_535.0 / (range.1 - range.0);
+    let encode = |rows: Range<u64>| {
+        let mut levels = vec![0_u16; xs.len() * (rows.end - rows.start) as usize];
+        let mut outside = 0;
+        for (strip, columns) in xs.chunks(STRIP).enumerate() {
+            let mut heights = piece.heights(columns, &rows);
+            Simd::best().run(
+                #[inline(always)]
+                || {
+                    outside += clamp(&mut heights, range);
+                    for (levels, heights) in levels.chunks_mut(xs.len()).zip(heights.chunks(columns.len())) {
+                        for (level, height) in levels[strip * STRIP..].iter_mut().zip(heights) {
+                            // Adding 2^23 rounds into the low bits.
+                            *level = byte_order(((height - range.0) * scale + 8_388_608.0).to_bits() as u16);
+                        }
+                    }
+                },
+            );
+        }
+        piece.orient(&mut levels, xs.len());
+        (levels, outside)
+    };
+    in_order(piece.bands_in_order(BAND), encode, |(levels, outside)| {
+        clamped += outside;
+        piece.progress.advance(levels.len() as u64)?;
+        file.write_all(bytemuck::cast_slice(&levels))
+    })?;
+    Ok(clamped)
+}
+
+/// `heights` gives some rows. It has three equal channels, since Godot does not read a grey EXR.
+pub fn write_exr(
+    piece: &Piece,
+    range: (f32, f32),
+    heights: impl Fn(Range<u64>) -> Vec<f32> + Sync,
+    file: &mut Writer,
+) -> io::Result<u64> {
+    use exr::{
+        block::{BlockIndex, UncompressedBlock, writer::ChunksWriter},
+        meta::{BlockDescription, attribute::*, header::Header},
+        prelude::Vec2,
+    };
+    let [wide, deep] = piece.lattice.samples();
+    let xs = piece.columns();
+    let mut clamped = 0;
+    let channels = ["B", "G", "R"].map(|name| ChannelDescription::named(name, SampleType::F32));
+    let mut header = Header::new("height".into(), (wide as usize, deep as usize), channels.into_iter().collect());
+    header = header.with_encoding(Compression::ZIP16, BlockDescription::ScanLines, LineOrder::Increasing);
+    header.own_attributes.layer_name = None;
+    let mut streamed = Ok(());
+    let written = exr::block::write(file, [header].into_iter().collect(), true, |meta, chunks| {
+        let encode = |block: u64| {
+            let rows = block * EXR_ROWS..deep.min((block + 1) * EXR_ROWS);
+            let mut heights = heights(rows.clone());
+            let outside = clamp(&mut heights, range);
+            let data = heights
+                .chunks(xs.len())
+                .flat_map(|row| [bytemuck::cast_slice::<_, u8>(row); 3])
+                .collect::<Vec<_>>()
+                .concat();
+            let index = BlockIndex {
+                layer: 0,
+                pixel_position: Vec2(0, rows.start as usize),
+                pixel_size: Vec2(xs.len(), heights.len() / xs.len()),
+                level: Vec2(0, 0),
+            };
+            (block, UncompressedBlock { index, data }.compress_to_chunk(&meta.headers), outside, heights.len())
+        };
+        streamed = in_order(0..deep.div_ceil(EXR_ROWS), encode, |(block, chunk, outside, count)| {
+            clamped += outside;
+            piece.progress.advance(count as u64)?;
+            chunk.and_then(|chunk| chunks.write_chunk(block as usize, chunk)).map_err(io::Error::other)
+        });
+        Ok(())
+    });
+    streamed.and(written.map_err(io::Error::other)).map(|()| clamped)
+}

@@ -1,0 +1,223 @@
+//! The kit that Blender's extension reads. Its positions and directions are in Blender's axes.
+
+use super::library::{Kit, PLACEMENT_COLUMNS, outside};
+use crate::{
+    backdrop::{Backdrop, EncodedImage, FixedMesh, Placement},
+    ground_look::{FINE_ROCK, GroundLook, GroundTexel, ROCK_STRENGTH},
+    mesh_file::write_scene,
+    panorama::panorama,
+    plan::Piece,
+    scene::Scene,
+    vantage::{ASPECT, CLIP, HORIZON, Vantage},
+};
+use glam::{DVec2, Vec3, Vec3Swizzles};
+use png::ColorType;
+use serde_json::{Value, json};
+use timberline_core::{
+    Result,
+    bitmap::Bitmap,
+    colour::{byte, texel},
+    files::{self, Staged},
+};
+use timberline_models::tree::{atlas::BARK_WIDTH, mesh::Detail};
+use timberline_terrain::field::Field;
+use timberline_world::export_settings::Format;
+use timberline_world::{
+    clouds::Clouds,
+    daylight::Daylight,
+    eye::FIELD_OF_VIEW,
+    forest::{PlacedTree, species::VARIANTS},
+    skylight::{MIST_CLEARING, MIST_SOFTNESS, Skylight},
+};
+
+/// What the blended ground material reads: the broad colour, the broad normal in Blender's axes, and the weights.
+const BLEND_NAMES: [&str; 4] = ["colour", "normal", "splat0", "splat1"];
+pub type BlendPictures = [EncodedImage; 4];
+
+/// In texels: the panorama of the haze's colour, and the picture of the clouds' shadows.
+const HAZE_WIDTH: usize = 512;
+const SHADOW_SIDE: usize = 1024;
+/// That picture is this many metres wide.
+const SHADOW_WIDTH: f64 = 32_000.0;
+
+/// The texels of each of [`BLEND_NAMES`].
+pub fn blend_texels(ground: &[GroundTexel]) -> [Vec<[u8; 4]>; 4] {
+    let each = |value: &dyn Fn(&GroundTexel) -> [u8; 4]| ground.iter().map(value).collect();
+    [
+        each(&|ground| texel(ground.colour, 1.0)),
+        each(&|ground| texel(Vec3::new(ground.normal.x, -ground.normal.z, ground.normal.y) * 0.5 + 0.5, 1.0)),
+        each(&|ground| std::array::from_fn(|material| byte(ground.weights[material]))),
+        each(&|ground| [byte(ground.weights[4]), byte(ground.weights[5]), 0, 0]),
+    ]
+}
+
+impl Kit<'_> {
+    pub fn write_view_for_blender(
+        &self,
+        vantage: &Vantage,
+        pages: Vec<BlendPictures>,
+        things: &[PlacedTree],
+        staged: &mut Staged,
+    ) -> Result<()> {
+        let mut manifest = self.begin(staged)?;
+        self.drop_spare_pages(pages.len(), staged);
+        for (number, pictures) in pages.into_iter().enumerate() {
+            let material = format!("terrain_{number}");
+            for (kind, image) in BLEND_NAMES.into_iter().zip(pictures) {
+                let file = format!("{material}_{kind}.{}", image.extension);
+                staged.write_bytes(&self.path(&file), &image.bytes)?;
+                manifest["pages"][&material][kind] = file.into();
+            }
+        }
+        let rows = self.placement_rows(things);
+        staged.write_bytes(&self.path("placements.csv"), &[PLACEMENT_COLUMNS.as_bytes(), rows.as_bytes()].concat())?;
+        self.finish_for_blender(vantage, manifest, staged)
+    }
+
+    /// Marks as outdated the pictures that an earlier view had after its first `pages`.
+    fn drop_spare_pages(&self, pages: usize, staged: &mut Staged) {
+        for number in pages.. {
+            let names = BLEND_NAMES
+                .iter()
+                .flat_map(|kind| ["jpg", "png"].map(|ending| format!("terrain_{number}_{kind}.{ending}")));
+            let spare: Vec<_> = names.map(|name| self.path(&name)).filter(|path| path.exists()).collect();
+            if spare.is_empty() {
+                return;
+            }
+            for path in spare {
+                staged.drop_old(&path);
+            }
+        }
+    }
+
+    pub fn write_region_for_blender(&self, piece: &Piece, staged: &mut Staged) -> Result<()> {
+        let mut manifest = self.begin(staged)?;
+        if !self.plan.is_blocks() {
+            self.write_blend(piece, &mut manifest, staged)?;
+        }
+        self.write_placements(piece, &self.path("placements.csv"), staged)?;
+        let vantage = Vantage::new(&self.plan.landscape, &self.plan.view);
+        self.plan.write_sky(&vantage, staged)?;
+        self.finish_for_blender(&vantage, manifest, staged)
+    }
+
+    fn write_blend(&self, piece: &Piece, manifest: &mut Value, staged: &mut Staged) -> Result<()> {
+        let look = GroundLook { plan: self.plan, textures: &self.textures };
+        let paint = |field: &Field| {
+            let mut ground = look.broad(field);
+            look.flood(field, &mut ground, |_, _| true);
+            blend_texels(&ground).map(Vec::into_flattened).into()
+        };
+        let outputs = BLEND_NAMES.map(|kind| {
+            let file = format!("terrain_{kind}.png");
+            let path = self.path(&file);
+            manifest["pages"]["terrain"][kind] = file.into();
+            (path, ColorType::Rgba)
+        });
+        piece.write_pictures(&self.plan.texture_lattice(piece.lattice), &outputs, paint, staged)
+    }
+
+    fn finish_for_blender(&self, vantage: &Vantage, mut manifest: Value, staged: &mut Staged) -> Result<()> {
+        let world = &self.plan.landscape.world;
+        let origin = self.plan.origin_point();
+        let direction = |vector: Vec3| self.target.position(vector.as_dvec3()).to_array();
+        manifest["ground"] = outside(&self.plan.path).into();
+        manifest["placements"] = "placements.csv".into();
+        manifest["flat_shading"] = world.surface.flat_shading.into();
+        manifest["rock"] = json!({ "scales": FINE_ROCK, "strength": ROCK_STRENGTH });
+        manifest["waves"] = world.sea.waves.into();
+        manifest["camera"] = json!({
+            "position": self.target.position(vantage.position - origin).to_array(),
+            "forward": direction(vantage.rotation * Vec3::NEG_Z),
+            "up": direction(vantage.rotation * Vec3::Y),
+            "field_of_view": FIELD_OF_VIEW,
+            "aspect": ASPECT,
+            "clip": CLIP,
+        });
+        let light = Daylight::of(world);
+        manifest["light"] = json!({
+            "toward_sun": direction(world.sun.direction()),
+            "sun": light.sun.to_array(),
+            "ambient": light.ambient.to_array(),
+            "horizon": light.horizon.to_array(),
+            "afterglow": light.afterglow.to_array(),
+            "dusk": light.dusk,
+            "sky": outside(&self.plan.sky_path()),
+        });
+        let sky = Skylight::new(world, vantage.position, HORIZON as f32);
+        staged.write_bytes(&self.path("haze.hdr"), &panorama(HAZE_WIDTH, |ray| sky.clear(ray)))?;
+        manifest["air"] = json!({
+            "colours": "haze.hdr",
+            "haze": world.sky.haze_density(),
+            // A region has no horizon to fade into.
+            "range": if self.plan.options.scene { HORIZON } else { 1e9 },
+            "mist": world.sky.mist_density(),
+            "mist_height": world.sky.mist_height,
+            "mist_softness": MIST_SOFTNESS,
+            "mist_clearing": MIST_CLEARING,
+        });
+        if world.sky.cloud_shadows > 0.0 && world.sky.clouds > 0.0 {
+            manifest["cloud_shadows"] = self.write_cloud_shadows(vantage, staged)?;
+        }
+        manifest["models"] = self.write_model_library(staged)?;
+        self.finish(&manifest, staged)
+    }
+
+    /// How much of the sun reaches the ground around the camera.
+    fn write_cloud_shadows(&self, vantage: &Vantage, staged: &mut Staged) -> Result<Value> {
+        let world = &self.plan.landscape.world;
+        let (clouds, sun) = (Clouds::of(world), world.sun.direction());
+        let picture = Bitmap::from_fn(SHADOW_SIDE, SHADOW_SIDE, |x, y| {
+            let across = (DVec2::new(x as f64, y as f64) + 0.5) / SHADOW_SIDE as f64 - 0.5;
+            [byte(clouds.light_at(vantage.position.xz() + across * SHADOW_WIDTH, sun)); 4]
+        });
+        let path = self.path("cloud_shadows.png");
+        staged.write_bytes(&path, &picture.png(&[0]).map_err(files::blame(&path))?)?;
+        Ok(json!({ "file": files::name(&path), "width": SHADOW_WIDTH }))
+    }
+
+    /// One GLB with every model at its three levels of detail, and as cards for a fourth.
+    fn write_model_library(&self, staged: &mut Staged) -> Result<Value> {
+        let path = self.path("models.glb");
+        let trees = self.plan.tree_set(&Detail::ALL, self.style).map_err(files::blame(&path))?;
+        let silhouettes = self.plan.silhouettes(self.style);
+        let residents = self.plan.exported_residents();
+        let mut backdrop = Backdrop::default();
+        let mut entries = Vec::new();
+        for (number, levels) in trees
+            .models
+            .chunks(Detail::ALL.len())
+            .enumerate()
+            .filter(|(_, levels)| !levels[0].mesh.triangles.is_empty())
+        {
+            let finest = &levels[0];
+            let name = finest.name.trim_end_matches("_LOD0");
+            backdrop.things.extend((0..levels.len()).map(|level| Placement::at_origin(number * levels.len() + level)));
+            if let Some(silhouette) = silhouettes.get(finest.resident) {
+                if number % VARIANTS == 0 {
+                    backdrop
+                        .materials
+                        .push(silhouette.material(&residents[finest.resident].1).map_err(files::blame(&path))?);
+                }
+                let mut cards = FixedMesh {
+                    name: format!("{name}_LOD3"),
+                    material: backdrop.materials.len() - 1,
+                    ..FixedMesh::default()
+                };
+                silhouette.add_cards(
+                    &mut cards,
+                    &PlacedTree { variant: number % VARIANTS, ..Placement::at_origin(0).tree },
+                    Vec3::Z,
+                );
+                backdrop.meshes.push(FixedMesh { tints: Vec::new(), ..cards });
+            }
+            let bark = if finest.has_bark { BARK_WIDTH } else { 0.0 };
+            entries.push(json!({ "name": name, "role": finest.role.word(), "radius": finest.mesh.bounding_sphere().1, "bark_width": bark }));
+        }
+        if entries.is_empty() {
+            return Ok(json!({ "file": "", "all": entries }));
+        }
+        write_scene(&Scene::of(&backdrop, &trees, &path), Format::Glb, staged)?;
+        Ok(json!({ "file": files::name(&path), "all": entries }))
+    }
+}

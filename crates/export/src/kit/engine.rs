@@ -1,0 +1,207 @@
+//! The kit for Unreal, Unity or Godot.
+
+use super::library::{Kit, outside};
+use crate::{
+    backdrop::{Backdrop, Placement},
+    instructions::unreal_zero,
+    mesh_file::write_scene,
+    models::{Model, TreeSet},
+    mtl::skin_file,
+    plan::Piece,
+    scene::Scene,
+    target::Target,
+};
+use glam::{DVec3, Vec2, Vec3};
+use serde_json::{Value, json};
+use timberline_core::{
+    Result,
+    files::{self, Staged},
+    hash,
+    portable::unit_vec2,
+};
+use timberline_models::tree::mesh::{Detail, TreeMesh, Vertex};
+use timberline_world::export_settings::Format;
+use timberline_world::residents::Role;
+
+/// A trunk is measured on the lowest share of a model, and a tree's collider is this share of its height.
+const FOOT: f32 = 0.04;
+const TRUNK_HEIGHT: f32 = 0.6;
+const COLLIDER_SIDES: u32 = 8;
+
+/// Unity mirrors an OBJ along X, where we need it mirrored along Z. Half a turn makes up for that.
+const UNITY_TURN: f32 = 180.0;
+
+/// Without this beside it, Godot imports a CSV as translations.
+const KEEP_AS_IT_IS: &str = "[remap]\n\nimporter=\"keep\"\n";
+
+/// An upright cylinder around a trunk, or around the foot of anything else.
+#[derive(Clone, Copy, Default)]
+struct Collider {
+    radius: f32,
+    height: f32,
+}
+
+impl Collider {
+    /// A plant has none.
+    fn of(model: &Model) -> Option<Self> {
+        let height = model.mesh.height();
+        let is_foot = |vertex: &&Vertex| vertex.leaf == 0.0 && vertex.position.y < FOOT * height;
+        let mut radii: Vec<_> =
+            model.mesh.vertices.iter().filter(is_foot).map(|vertex| vertex.position.with_y(0.0).length()).collect();
+        radii.sort_by(f32::total_cmp);
+        // Roots flare and branches hang low, so a tree's is one of the smaller radii.
+        let (rank, share) =
+            if model.role == Role::Tree { (radii.len() / 4, TRUNK_HEIGHT) } else { (radii.len() * 3 / 4, 1.0) };
+        let radius = *radii.get(rank).filter(|_| model.role != Role::Plant)?;
+        Some(Self { radius: radius.max(0.03), height: height * share })
+    }
+
+    fn mesh(self) -> TreeMesh {
+        let vertex = |index: u32| {
+            let around = unit_vec2(std::f32::consts::TAU * (index / 2) as f32 / COLLIDER_SIDES as f32);
+            let normal = Vec3::new(around.x, 0.0, -around.y);
+            let position = normal * self.radius + Vec3::Y * self.height * (index % 2) as f32;
+            Vertex {
+                position,
+                shade: 1.0,
+                normal,
+                leaf: 0.0,
+                tangent: Vec3::Y.cross(normal),
+                uv: Vec2::splat(0.1),
+                corner: Vec2::ZERO,
+            }
+        };
+        let mut triangles = Vec::new();
+        for side in 0..COLLIDER_SIDES {
+            let [low, next] = [side, (side + 1) % COLLIDER_SIDES].map(|side| 2 * side);
+            triangles.extend([[low, next, next + 1], [low, next + 1, low + 1]]);
+            if low != 0 && next != 0 {
+                triangles.extend([[0, next, low], [1, low + 1, next + 1]]);
+            }
+        }
+        TreeMesh { vertices: (0..2 * COLLIDER_SIDES).map(vertex).collect(), triangles, ..TreeMesh::default() }
+    }
+}
+
+impl Kit<'_> {
+    /// Stages what goes beside one heightmap: its weights, its placements and its water.
+    pub fn write_beside(&self, piece: &Piece, staged: &mut Staged) -> Result<()> {
+        self.write_weights(piece, staged)?;
+        self.write_placements(piece, &piece.beside("placements", "csv"), staged)?;
+        if self.target == Target::Godot {
+            staged.write_bytes(&piece.beside("placements", "csv.import"), KEEP_AS_IT_IS.as_bytes())?;
+        }
+        let path = piece.beside("water", self.plan.mesh_format().extension());
+        let Some(mut water) = piece.water().map_err(files::blame(&piece.path))? else {
+            staged.drop_old(&path);
+            return Ok(());
+        };
+        if self.target == Target::Unity {
+            water.turn_around();
+        }
+        let backdrop = Backdrop { water: Some(water), ..Backdrop::default() };
+        write_scene(&Scene::of(&backdrop, &TreeSet::default(), &path), self.plan.mesh_format(), staged)
+    }
+
+    /// Stages the folder, which all `pieces` share.
+    pub fn write_for_engine(&self, pieces: &[Piece], range: (f32, f32), staged: &mut Staged) -> Result<()> {
+        let lattice = self.plan.lattice;
+        let mut manifest = self.begin(staged)?;
+        manifest["min_height"] = range.0.into();
+        manifest["max_height"] = range.1.into();
+        manifest["samples"] = json!(lattice.samples());
+        manifest["spacing"] = lattice.spacing()[0].into();
+        manifest["tile_size"] = json!(lattice.area().size().to_array());
+        manifest["region_size"] = self.plan.region_grid.map_or(0, |grid| grid.region_size).into();
+        manifest["tiles"] = pieces.iter().map(|piece| self.describe(piece, range)).collect();
+        self.write_models(&mut manifest, staged)?;
+        let (name, script) = self.script();
+        staged.write_bytes(&self.path(name), script.as_bytes())?;
+        self.finish(&manifest, staged)
+    }
+
+    fn script(&self) -> (&'static str, String) {
+        match self.target {
+            Target::Unreal => ("import_unreal.py", include_str!("../../../../assets/kits/import_unreal.py").into()),
+            Target::Unity => {
+                // Two kits in one project need a class and a menu entry each.
+                let id = format!("{:08x}", hash::fingerprint(files::name(&self.plan.kit_folder()).as_bytes()) as u32);
+                let script = include_str!("../../../../assets/kits/ImportUnity.cs");
+                ("ImportUnity.cs", script.replace("KITID", &id).replace("KITNAME", &self.name()))
+            }
+            _ => ("import_godot.gd", include_str!("../../../../assets/kits/import_godot.gd").into()),
+        }
+    }
+
+    fn describe(&self, piece: &Piece, range: (f32, f32)) -> Value {
+        let area = piece.lattice.area();
+        let [west, north] = (area.min - self.plan.origin).to_array();
+        let corner = match self.target {
+            Target::Unreal => DVec3::new(west, unreal_zero(range), north),
+            Target::Unity => DVec3::new(west, range.0.into(), north + area.size().y),
+            _ => DVec3::new(west, 0.0, north),
+        };
+        let beside = |name: &str, extension: &str| outside(&piece.beside(name, extension));
+        let if_written = |is_written: bool, name: String| if is_written { name } else { String::new() };
+        json!({
+            "heights": outside(&piece.path),
+            "splats": [beside("splat0", "png"), beside("splat1", "png")],
+            "control": if_written(self.target == Target::Godot, beside("control", "exr")),
+            "tint": if_written(self.target == Target::Godot, beside("tint", "png")),
+            "placements": beside("placements", "csv"),
+            "water": if_written(self.plan.has_water(), beside("water", self.plan.mesh_format().extension())),
+            "holes": if_written(self.plan.has_caves(), beside("holes", "png")),
+            "caves": if_written(self.plan.has_caves(), beside("caves", self.plan.mesh_format().extension())),
+            "position": self.target.position(corner).to_array(),
+        })
+    }
+
+    /// A file for each variant, with its levels of detail and its collider.
+    fn write_models(&self, manifest: &mut Value, staged: &mut Staged) -> Result<()> {
+        let format = self.plan.mesh_format();
+        let family = self.path("skin");
+        let mut trees = self.plan.tree_set(&Detail::ALL, self.style).map_err(files::blame(&self.plan.path))?;
+        let all = std::mem::take(&mut trees.models);
+        let mut entries = Vec::new();
+        for levels in all.chunks(Detail::ALL.len()).filter(|levels| !levels[0].mesh.triangles.is_empty()) {
+            let finest = &levels[0];
+            let name = finest.name.trim_end_matches("_LOD0");
+            let collider = Collider::of(finest);
+            // Each engine knows a collider by its name. Unity's script makes a capsule instead.
+            let collider_name = match self.target {
+                Target::Unreal => Some(format!("UCX_{name}_LOD0_00")),
+                Target::Godot => Some(format!("{name}_trunk-convcolonly")),
+                _ => None,
+            };
+            trees.models = levels.to_vec();
+            trees.models.extend(collider.zip(collider_name).map(|(collider, name)| Model {
+                name,
+                mesh: collider.mesh(),
+                ..finest.clone()
+            }));
+            let mut things: Vec<_> = (0..trees.models.len()).map(Placement::at_origin).collect();
+            for thing in things.iter_mut().filter(|_| self.target == Target::Unity) {
+                thing.tree.rotation = UNITY_TURN;
+            }
+            let file = format!("{name}.{}", format.extension());
+            let (path, backdrop) = (self.path(&file), Backdrop { things, ..Backdrop::default() });
+            write_scene(&Scene { family: &family, ..Scene::of(&backdrop, &trees, &path) }, format, staged)?;
+            let Collider { radius, height } = collider.unwrap_or_default();
+            entries.push(json!({
+                "name": name,
+                "file": file,
+                "role": finest.role.word(),
+                "height": finest.mesh.height(),
+                "collider_radius": radius,
+                "collider_height": height,
+            }));
+        }
+        let skins = trees.skins.iter().flatten().filter(|_| format == Format::Obj).map(|skin| {
+            let [colour, normal] = ["", ".normal"].map(|part| skin_file(&family, &skin.name, part));
+            json!({ "name": skin.name, "colour": colour, "normal": normal, "cut_out": !skin.is_solid })
+        });
+        manifest["skins"] = skins.collect();
+        manifest["models"] = entries.into();
+        Ok(())
+    }
+}

@@ -1,0 +1,170 @@
+//! What every kit has: the materials' textures, the table of placements, and the start of `kit.json`.
+
+use crate::{
+    models::{ModelStyle, safe_name},
+    plan::{Piece, Plan},
+    target::Target,
+    text::{Text, pretty},
+};
+use glam::{DVec3, Vec3};
+use rayon::prelude::*;
+use serde_json::{Value, json};
+use std::{
+    io::{self, Write},
+    path::{Path, PathBuf},
+};
+use timberline_core::{
+    Result,
+    bitmap::{Bitmap, RGB, RGBA},
+    colour::to_linear,
+    files::{self, Staged},
+};
+use timberline_terrain::strokes::Material;
+use timberline_world::{
+    forest::PlacedTree,
+    surface::tiling::{MATERIAL_NAMES, ROUGHNESS, TilingTexture, greenness},
+};
+
+/// Raised when a script that reads an older kit would misread a newer one.
+const KIT_FORMAT: u32 = 1;
+
+pub const PLACEMENT_COLUMNS: &str = "model,x,y,z,yaw,scale,red,green,blue\n";
+
+pub struct Kit<'a> {
+    pub(super) plan: &'a Plan,
+    pub target: Target,
+    pub textures: Vec<TilingTexture>,
+    pub(super) style: ModelStyle,
+    /// For each resident: its safe name, and its range of tints.
+    residents: Vec<(String, [Vec3; 2])>,
+}
+
+/// How `kit.json` names a file that lies beside its folder.
+pub fn outside(path: &Path) -> String {
+    format!("../{}", files::name(path))
+}
+
+/// How `kit.json` names a program.
+fn program_name(target: Target) -> String {
+    format!("{target:?}").to_lowercase()
+}
+
+impl Plan {
+    /// Whether its folder holds the kit of another program.
+    pub(crate) fn would_replace_another_kit(&self) -> bool {
+        const LARGEST_MANIFEST: u64 = 16 << 20;
+        let Some(target) = self.target().filter(|_| self.has_kit()) else { return false };
+        let bytes = files::read(&self.kit_folder().join("kit.json"), LARGEST_MANIFEST).unwrap_or_default();
+        serde_json::from_slice::<Value>(&bytes).is_ok_and(|manifest| manifest["program"] != program_name(target))
+    }
+}
+
+impl<'a> Kit<'a> {
+    /// None if the export has no kit.
+    pub fn of(plan: &'a Plan) -> Option<Self> {
+        let target = plan.target().filter(|_| plan.has_kit())?;
+        let for_engine = target != Target::Blender;
+        // Only two of the scripts can colour each tree.
+        let style = ModelStyle {
+            backed_leaves: for_engine,
+            brightest_tint: matches!(target, Target::Blender | Target::Godot),
+            brightened: false,
+            shaded: true,
+            for_unity: target == Target::Unity,
+        };
+        let residents =
+            plan.exported_residents().into_iter().map(|(resident, name)| (name, style.tint_range(&resident)));
+        Some(Self { plan, target, textures: TilingTexture::all(), style, residents: residents.collect() })
+    }
+
+    pub(super) fn path(&self, name: &str) -> PathBuf {
+        self.plan.kit_folder().join(name)
+    }
+
+    /// Letters, digits and underscores, all ASCII.
+    pub(super) fn name(&self) -> String {
+        let stem = self.plan.path.file_stem().unwrap_or_default().to_string_lossy();
+        safe_name(&stem).replace(|letter: char| !letter.is_ascii(), "_")
+    }
+
+    /// Rows under [`PLACEMENT_COLUMNS`]. `things` are measured from the export's origin.
+    pub(super) fn placement_rows(&self, things: &[PlacedTree]) -> Text {
+        let mut text = Text::with_capacity(things.len() * 80);
+        for thing in things {
+            let (name, [cool, warm]) = &self.residents[thing.species];
+            text.put(name).put("_").whole(thing.variant as u64);
+            for part in self.target.position(DVec3::new(thing.x, thing.y.into(), thing.z)).to_array() {
+                text.put(",").fixed::<3>(part);
+            }
+            text.put(",").fixed::<1>(self.target.yaw(thing.rotation).into()).put(",").fixed::<3>(thing.scale.into());
+            text.each::<2>(",", cool.lerp(*warm, thing.tint).into()).put("\n");
+        }
+        text
+    }
+
+    /// The table of all that stands on `piece`.
+    pub(super) fn write_placements(&self, piece: &Piece, path: &Path, staged: &mut Staged) -> Result<()> {
+        staged.write(path, |file| {
+            file.write_all(PLACEMENT_COLUMNS.as_bytes())?;
+            piece.stream_trees(|things| file.write_all(self.placement_rows(&things).as_bytes()))
+        })
+    }
+
+    /// Its colour, normal and roughness as PNGs, and its mean linear colour.
+    fn material_files(&self, material: usize) -> io::Result<([Vec<u8>; 3], Vec3)> {
+        let colour = self.plan.landscape.world.palette().colour_of(material);
+        // An engine has only this texture for all the colour bands, and in a desert those are no grass.
+        let is_barren =
+            material == Material::Grass as usize && greenness(colour) < 0.5 && self.target != Target::Blender;
+        let texture = &self.textures[if is_barren { Material::Sand as usize } else { material }];
+        // Blender divides by the mean, which must not be black.
+        let picture =
+            texture.coloured(if self.target == Target::Blender { colour.max(Vec3::splat(0.25)) } else { colour });
+        let linear: Vec<_> = (0..=255_u8).map(|level| f64::from(to_linear(f32::from(level) / 255.0))).collect();
+        let sum: DVec3 = picture
+            .texels
+            .iter()
+            .map(|texel| DVec3::from([0, 1, 2].map(|channel| linear[usize::from(texel[channel])])))
+            .sum();
+        let mut normals: Bitmap = texture.normals().clone();
+        for texel in normals.texels.iter_mut().filter(|_| self.target == Target::Unreal) {
+            texel[1] = 255 - texel[1];
+        }
+        // Terrain3D wants the height and the roughness in the alphas. Blender's EEVEE takes few pictures in one material.
+        let of_colour = if self.target == Target::Godot { RGBA } else { RGB };
+        let of_normal = if matches!(self.target, Target::Godot | Target::Blender) { RGBA } else { RGB };
+        let files = [picture.png(of_colour)?, normals.png(of_normal)?, normals.png(&[3])?];
+        Ok((files, (sum / picture.texels.len() as f64).as_vec3()))
+    }
+
+    /// Makes the folder, writes the materials' textures, and returns what `kit.json` says of any kit.
+    pub(super) fn begin(&self, staged: &mut Staged) -> Result<Value> {
+        staged.folder(&self.plan.kit_folder())?;
+        let made = (0..MATERIAL_NAMES.len()).into_par_iter().map(|material| self.material_files(material));
+        let made = made.collect::<io::Result<Vec<_>>>().map_err(files::blame(&self.plan.path))?;
+        let mut materials = Vec::new();
+        for (material, (pictures, mean)) in made.into_iter().enumerate() {
+            let name = MATERIAL_NAMES[material];
+            let mut entry = json!({ "name": name, "size": self.textures[material].size, "mean": mean.to_array(), "mean_roughness": ROUGHNESS[material] });
+            for (kind, bytes) in ["colour", "normal", "roughness"].into_iter().zip(pictures) {
+                let file = format!("{name}_{kind}.png");
+                staged.write_bytes(&self.path(&file), &bytes)?;
+                entry[kind] = file.into();
+            }
+            materials.push(entry);
+        }
+        Ok(json!({
+            "format": KIT_FORMAT,
+            "program": program_name(self.target),
+            "name": self.name(),
+            "origin": self.plan.origin.to_array(),
+            "materials": materials,
+            "water_colour": self.plan.landscape.world.sea.deep_colour.0,
+        }))
+    }
+
+    /// It is renamed after all else, so whoever watches it finds the rest in place.
+    pub(super) fn finish(&self, manifest: &Value, staged: &mut Staged) -> Result<()> {
+        staged.write_bytes(&self.path("kit.json"), &pretty(manifest))
+    }
+}

@@ -1,0 +1,89 @@
+//! The materials' weights, as each engine wants them.
+
+use super::library::Kit;
+use crate::{heightmap::write_exr, lattice::Lattice, plan::Piece, target::Target, terrain3d};
+use glam::Vec3;
+use png::ColorType;
+use std::ops::Range;
+use timberline_core::{
+    Result,
+    colour::{byte, to_linear, to_srgb},
+    files::Staged,
+};
+use timberline_terrain::{field::Field, strokes::MATERIALS};
+use timberline_world::surface::tiling::MATERIAL_NAMES;
+
+/// Terrain3D's colour map leaves the roughness alone at this alpha.
+const NEUTRAL_ROUGHNESS: u8 = 128;
+
+/// Two RGBA texels whose eight bytes sum to 255.
+fn splat_bytes(weights: &[f32; MATERIALS]) -> [u8; 8] {
+    let mut bytes = [0; 8];
+    let mut sum = 0.0;
+    let mut given = 0;
+    let total: f32 = weights.iter().sum();
+    for (share, weight) in bytes.iter_mut().zip(weights) {
+        sum += weight;
+        *share = byte(sum / total).saturating_sub(given);
+        given += *share;
+    }
+    bytes
+}
+
+impl Kit<'_> {
+    pub(super) fn write_weights(&self, piece: &Piece, staged: &mut Staged) -> Result<()> {
+        let painter = || self.plan.landscape.painter();
+        let mut outputs: Vec<_> = ["splat0", "splat1"].map(|name| (piece.beside(name, "png"), ColorType::Rgba)).into();
+        // Unreal's dialog takes a grey picture for each layer, and `--maps` writes the same.
+        let has_greys = self.target == Target::Unreal && !self.plan.options.maps;
+        if has_greys {
+            outputs.extend(MATERIAL_NAMES.map(|name| (piece.beside(name, "png"), ColorType::Grayscale)));
+        }
+        if self.target == Target::Godot {
+            outputs.push((piece.beside("tint", "png"), ColorType::Rgba));
+            let controls = |rows: Range<u64>| {
+                let weights = painter().weights(&piece.band(&piece.lattice, rows.clone()));
+                weights
+                    .iter()
+                    .zip(piece.holes(rows))
+                    .map(|(weights, is_hole)| terrain3d::control(weights, is_hole))
+                    .collect()
+            };
+            staged.write(&piece.beside("control", "exr"), |file| {
+                write_exr(piece, (f32::MIN, f32::MAX), controls, file)
+            })?;
+        }
+        let paint = |field: &Field| {
+            let weights = painter().weights(field);
+            let splats: Vec<_> = weights.iter().map(splat_bytes).collect();
+            let channels = |first: usize, count: usize| {
+                splats.iter().flat_map(|bytes| &bytes[first..first + count]).copied().collect()
+            };
+            let mut bands = vec![channels(0, 4), channels(4, 4)];
+            bands.extend((0..MATERIALS).filter(|_| has_greys).map(|material| channels(material, 1)));
+            bands.extend((self.target == Target::Godot).then(|| self.tints(field, &weights)));
+            bands
+        };
+        // Unity's splatmaps are a power of two, and their outermost texels lie on the terrain's edges.
+        let side = piece.lattice.quads[0].next_power_of_two();
+        let lattice = if self.target == Target::Unity {
+            Lattice { quads: [side - 1; 2], ..piece.lattice }
+        } else {
+            piece.lattice
+        };
+        piece.write_pictures(&lattice, &outputs, paint, staged)
+    }
+
+    /// What multiplies the blended textures to give the ground's own colour, as far as darkening can.
+    fn tints(&self, field: &Field, weights: &[[f32; MATERIALS]]) -> Vec<u8> {
+        let palette = self.plan.landscape.world.palette();
+        let plain: [Vec3; MATERIALS] = std::array::from_fn(|material| palette.colour_of(material).map(to_linear));
+        let tint = |(colour, weights): ([f32; 3], &[f32; MATERIALS])| {
+            let blended: Vec3 = plain.iter().zip(weights).map(|(colour, weight)| *colour * *weight).sum();
+            let ratio = Vec3::from(colour).map(to_linear) / blended.max(Vec3::splat(1e-4));
+            let [red, green, blue] = (ratio / ratio.max_element().max(1.0)).map(to_srgb).to_array().map(byte);
+            [red, green, blue, NEUTRAL_ROUGHNESS]
+        };
+        self.plan.landscape.painter().colours(field).into_iter().zip(weights).flat_map(tint).collect()
+    }
+}

@@ -1,0 +1,34 @@
+//! One tree by itself into a mesh file.
+
+#[cfg(test)]
+mod tests;
+
+use crate::{
+    backdrop::{Backdrop, Placement},
+    mesh_file::write_scene,
+    models::ModelStyle,
+    models::{Model, Skin, TreeSet, safe_name},
+    scene::Scene,
+};
+use std::path::Path;
+use timberline_core::{
+    Result,
+    files::{self, Staged},
+};
+use timberline_models::tree::mesh::Detail;
+use timberline_world::export_settings::Format;
+use timberline_world::{forest::species::Species, residents::Resident};
+
+pub const TREE_FORMATS: &[Format] = &[Format::Obj, Format::Glb, Format::Gltf, Format::Usdz];
+
+/// Writes one tree at each of `details`. Several are named `_LOD0` and so on, and stand in one place.
+pub fn stage_tree(species: &Species, season: f32, details: &[Detail], path: &Path, staged: &mut Staged) -> Result<()> {
+    let format = Format::of(path, TREE_FORMATS)?;
+    let style = ModelStyle::for_format(format);
+    let resident = Resident::of_species(species, species.source(season)?);
+    let name = format!("tree_{}", safe_name(&species.name));
+    let skins = vec![Skin::all_of(&resident, &name, style).map_err(files::blame(path))?];
+    let trees = TreeSet { models: Model::levels(&resident, 0, 0, details, style, &name), skins, style };
+    let backdrop = Backdrop { things: (0..details.len()).map(Placement::at_origin).collect(), ..Backdrop::default() };
+    write_scene(&Scene::of(&backdrop, &trees, path), format, staged)
+}

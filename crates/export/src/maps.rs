@@ -1,0 +1,56 @@
+//! The maps that `--maps` adds.
+
+use crate::{plan::Piece, target::Target};
+use png::ColorType;
+use timberline_core::{Result, colour::byte, files::Staged, portable::Portable};
+use timberline_terrain::{drainage::runoff::Runoff, field::Field, strokes::MATERIALS};
+
+/// The first two are in colour, the rest grey. The six materials are in the order of their weights.
+pub const MAPS: [&str; 13] = [
+    "colour", "normal", "slope", "moisture", "sand", "grass", "soil", "scree", "rock", "snow", "forest", "flow",
+    "sediment",
+];
+
+/// Sediment this many metres deep is white in its map.
+const WHITE_SEDIMENT: f32 = 20.0;
+
+/// The most flow that a gully alone has.
+const GULLY_FLOW: f32 = 0.4;
+
+/// From 0 on divides to 1 in rivers and lakes. Land that is not drained has only its gullies.
+fn flow(field: &Field, index: usize) -> f32 {
+    let gully = GULLY_FLOW * (-field.ridges[index]).max(0.0);
+    let valley = field.runoff.get(index).map_or(0.0, |runoff| if runoff.is_wet() { 1.0 } else { runoff.flow });
+    valley + gully * (1.0 - valley)
+}
+
+impl Piece<'_> {
+    /// One band of each of [`MAPS`].
+    fn map_bands(&self, field: &Field) -> Vec<Vec<u8>> {
+        let landscape = &self.plan.landscape;
+        // Green is the top of the picture, as OpenGL has it; Unreal wants the opposite.
+        let green = if self.plan.options.target == Some(Target::Unreal) { 1.0 } else { -1.0 };
+        let normals = (0..field.heights.len())
+            .map(|index| field.normal(index))
+            .flat_map(|[x, y, z]| [x, green * z, y].map(|part| byte(part * 0.5 + 0.5)));
+        let weights = landscape.painter().weights(field);
+        let mut maps = vec![self.colour_bytes(field), normals.collect()];
+        maps.push(
+            field.normals[1].iter().map(|up| byte(up.min(1.0).portable_acos() / std::f32::consts::FRAC_PI_2)).collect(),
+        );
+        maps.push(field.moisture.iter().copied().map(byte).collect());
+        maps.extend((0..MATERIALS).map(|material| weights.iter().map(|shares| byte(shares[material])).collect()));
+        maps.push(landscape.planter.density(&landscape.terrain, field).into_iter().map(byte).collect());
+        maps.push((0..field.heights.len()).map(|index| byte(flow(field, index))).collect());
+        let sediment = |index| field.runoff.get(index).map_or(0.0, |runoff: &Runoff| runoff.sediment / WHITE_SEDIMENT);
+        maps.push((0..field.heights.len()).map(|index| byte(sediment(index))).collect());
+        maps
+    }
+
+    pub(super) fn write_maps(&self, staged: &mut Staged) -> Result<()> {
+        let kind = |index: usize| if index < 2 { ColorType::Rgb } else { ColorType::Grayscale };
+        let outputs: Vec<_> =
+            MAPS.iter().enumerate().map(|(index, map)| (self.beside(map, "png"), kind(index))).collect();
+        self.write_pictures(&self.lattice, &outputs, |field| self.map_bands(field), staged)
+    }
+}

@@ -1,0 +1,260 @@
+//! The meshes and textures of all that stands on the exported ground.
+
+use crate::plan::Plan;
+use glam::Vec3;
+use rayon::prelude::*;
+use std::io;
+use timberline_core::{
+    bitmap::{Bitmap, RGB, RGBA},
+    colour::{Colour, to_linear},
+};
+use timberline_models::{
+    ModelSource,
+    tree::{
+        atlas::{Atlas, BARK_WIDTH},
+        mesh::{Billboards, Detail, TreeMesh, Vertex},
+    },
+};
+use timberline_world::export_settings::Format;
+use timberline_world::{
+    forest::species::VARIANTS,
+    residents::{Resident, Role},
+};
+
+/// Of an sRGB colour.
+const BRIGHTENING: f32 = 1.25;
+
+/// How the models suit the file that they go into.
+#[derive(Clone, Copy, Default)]
+pub struct ModelStyle {
+    /// Each leaf card gets a back of its own. Programs turn the normal over on the back of a single one, which lights a
+    /// crown from inside.
+    pub backed_leaves: bool,
+    /// The leaves' texture has the brightest of their tints, for each tree to darken. Otherwise it has the middle one.
+    pub brightest_tint: bool,
+    /// Leaves are paler, to make up for the shadows that other programs have each card cast on the next.
+    pub brightened: bool,
+    /// Vertex colours darken the inside of a crown, for programs that trace no light.
+    pub shaded: bool,
+    /// OBJ names each model as a group, since Unity reads no objects.
+    pub for_unity: bool,
+}
+
+impl ModelStyle {
+    /// A small plant's cards have normals of their own. They need backs only in Unity, which draws none by itself.
+    fn backs(self, resident: &Resident) -> bool {
+        let is_plant = matches!(resident.source, ModelSource::Generated { finish, .. } if finish.specimen.is_plant());
+        self.backed_leaves && (resident.source.is_tree() || (is_plant && self.for_unity))
+    }
+
+    /// The sRGB tint that a resident's leaves have in its texture.
+    pub fn texture_tint(self, resident: &Resident) -> Vec3 {
+        let [cool, warm] = resident.tints.map(Colour::srgb);
+        if self.brightest_tint { cool.max(warm) } else { cool.midpoint(warm) }
+    }
+
+    /// The linear factors that turn that into the ends of its range of tints.
+    pub fn tint_range(self, resident: &Resident) -> [Vec3; 2] {
+        let in_texture = self.texture_tint(resident).map(to_linear).max(Vec3::splat(1e-6));
+        resident.tints.map(|tint| tint.linear() / in_texture)
+    }
+}
+
+/// The meshes and textures of all that stands on the ground.
+#[derive(Default)]
+pub struct TreeSet {
+    /// For each resident, one for each part of its meshes.
+    pub skins: Vec<Vec<Skin>>,
+    pub models: Vec<Model>,
+    pub style: ModelStyle,
+}
+
+/// One texture of a resident, as PNG files.
+#[derive(Clone)]
+pub struct Skin {
+    /// Safe in any format, and unlike any other's. It starts with the word of its role.
+    pub name: String,
+    pub colour: Vec<u8>,
+    pub normal: Vec<u8>,
+    /// The outline of the leaves, both as grey and as alpha: readers of OBJ differ in which they use.
+    pub mask: Vec<u8>,
+    /// The sRGB colours of bark and of leaves.
+    pub plain: [Vec3; 2],
+    /// Whether it has no holes, as rock has none.
+    pub is_solid: bool,
+    /// Whether every face that can be seen is a front.
+    pub is_one_sided: bool,
+}
+
+impl Skin {
+    /// One for each part of its meshes. `name` is as [`safe_names`] gives it.
+    pub fn all_of(resident: &Resident, name: &str, style: ModelStyle) -> io::Result<Vec<Self>> {
+        let skin = |(part, atlas)| {
+            Self::new(resident, atlas, style, if part == 0 { name.into() } else { format!("{name}-part{}", part + 1) })
+        };
+        resident.source.textures().into_iter().enumerate().map(skin).collect()
+    }
+
+    fn new(
+        resident: &Resident,
+        Atlas { mut colour, normal }: Atlas,
+        style: ModelStyle,
+        name: String,
+    ) -> io::Result<Self> {
+        let mean = |picture: &Bitmap| Vec3::from(picture.mean_colour().unwrap_or_default().map(f32::from)) / 255.0;
+        let mut plain = [mean(&colour); 2];
+        if let ModelSource::Tree { form, .. } = &resident.source {
+            let tint = style.texture_tint(resident) * if style.brightened { BRIGHTENING } else { 1.0 };
+            let bark = (BARK_WIDTH * colour.width as f32) as usize;
+            for texel in colour.texels.chunks_mut(colour.width).flat_map(|row| &mut row[bark..]) {
+                for channel in 0..3 {
+                    texel[channel] = (f32::from(texel[channel]) * tint[channel]) as u8;
+                }
+            }
+            let leaves = Bitmap::from_fn(colour.width - bark, colour.height, |x, y| colour.at(bark + x, y));
+            plain = [form.bark.colour.srgb(), mean(&leaves)];
+        }
+        for texel in colour.texels.iter_mut() {
+            texel[3] = if texel[3] >= 128 { 255 } else { 0 };
+        }
+        let is_solid = colour.coverage() == 1.0;
+        Ok(Self {
+            name,
+            colour: colour.png(RGBA)?,
+            normal: normal.png(RGB)?,
+            mask: colour.png(&[3, 3])?,
+            plain,
+            is_solid,
+            is_one_sided: style.backs(resident),
+        })
+    }
+}
+
+/// One variant of a resident.
+#[derive(Clone)]
+pub struct Model {
+    /// Starts with the word of its role.
+    pub name: String,
+    pub role: Role,
+    /// Its place among the skins.
+    pub resident: usize,
+    /// Whether it has the bark of our own trees, on which v runs along the branch.
+    pub has_bark: bool,
+    /// As [`ModelStyle::tint_range`] gives it.
+    pub tints: [Vec3; 2],
+    /// Empty if the export has none of it.
+    pub mesh: TreeMesh,
+}
+
+impl Model {
+    /// At each of `details`. `number` is the resident's place among the skins.
+    pub fn levels(
+        resident: &Resident,
+        number: usize,
+        variant: usize,
+        details: &[Detail],
+        style: ModelStyle,
+        name: &str,
+    ) -> Vec<Self> {
+        let is_used = variant == 0 || resident.source.varies();
+        let source = if is_used { &resident.source } else { &ModelSource::Missing };
+        let has_bark = source.is_tree();
+        let model = |(mut mesh, &detail): (TreeMesh, &Detail)| {
+            if style.backs(resident) {
+                back_leaves(&mut mesh);
+            }
+            let name = if details.len() > 1 { format!("{name}_LOD{}", detail as usize) } else { name.into() };
+            Self { name, role: resident.role, resident: number, has_bark, tints: style.tint_range(resident), mesh }
+        };
+        source.meshes(variant, details, Billboards::Crossed).into_iter().zip(details).map(model).collect()
+    }
+
+    /// What multiplies the linear colour of the leaves of a tree with this [tint](timberline_world::forest::PlacedTree::tint).
+    pub fn tint(&self, tint: f32) -> Vec3 {
+        self.tints[0].lerp(self.tints[1], tint)
+    }
+
+    pub fn is_tinted(&self) -> bool {
+        self.tints[0] != self.tints[1]
+    }
+}
+
+/// Adds a copy of each leaf card that faces the other way, with the same normals.
+fn back_leaves(mesh: &mut TreeMesh) {
+    /// In metres. A ray tracer would draw two faces in one plane black.
+    const GAP: f32 = 0.002;
+    let mut copies: Vec<Option<u32>> = vec![None; mesh.vertices.len()];
+    for index in mesh.bark_triangles..mesh.triangles.len() {
+        let [a, b, c] = mesh.triangles[index];
+        let [at_a, at_b, at_c] = [a, b, c].map(|corner| mesh.vertices[corner as usize].position);
+        let front = (at_b - at_a).cross(at_c - at_a).normalize_or_zero();
+        let back = [a, c, b].map(|corner| {
+            *copies[corner as usize].get_or_insert_with(|| {
+                let vertex = mesh.vertices[corner as usize];
+                mesh.vertices.push(Vertex { position: vertex.position - front * GAP, ..vertex });
+                mesh.vertices.len() as u32 - 1
+            })
+        });
+        mesh.triangles.push(back);
+    }
+}
+
+/// `name` with only letters, digits and underscores, so that no format reads any of it as syntax.
+pub fn safe_name(name: &str) -> String {
+    name.chars().take(40).map(|letter| if letter.is_alphanumeric() { letter } else { '_' }).collect()
+}
+
+/// A safe name for each, after the word of its role. Two that would be alike, even by case alone, get their numbers too.
+pub fn safe_names(residents: &[Resident]) -> Vec<String> {
+    let plain: Vec<_> =
+        residents.iter().map(|resident| format!("{}_{}", resident.role.word(), safe_name(&resident.name))).collect();
+    let shared = |name: &str| plain.iter().filter(|other| other.to_lowercase() == name.to_lowercase()).count() > 1;
+    plain
+        .iter()
+        .enumerate()
+        .map(|(index, name)| if shared(name) { format!("{name}-{}", index + 1) } else { name.clone() })
+        .collect()
+}
+
+impl ModelStyle {
+    /// OBJ repeats every tree, so its leaves get no backs.
+    pub(super) fn for_format(format: Format) -> Self {
+        Self { backed_leaves: format != Format::Obj, ..Self::default() }
+    }
+}
+
+impl Plan {
+    /// Every resident with its safe name. Those that are left out have no source.
+    pub(super) fn exported_residents(&self) -> Vec<(Resident, String)> {
+        let residents = &self.landscape.residents;
+        let exported = |(number, resident): (usize, &Resident)| {
+            let is_wanted = match number {
+                _ if number < residents.first_scatter => self.has_trees(),
+                _ if number < residents.first_prop => self.has_scatter(),
+                _ => self.has_props(),
+            };
+            if is_wanted { resident.clone() } else { Resident { source: ModelSource::Missing, ..resident.clone() } }
+        };
+        residents.all.iter().enumerate().map(exported).zip(safe_names(&residents.all)).collect()
+    }
+
+    /// Every variant of every resident, at each of `details`.
+    pub(super) fn models(&self, details: &[Detail], style: ModelStyle) -> Vec<Model> {
+        let residents = self.exported_residents();
+        let levels = |number: usize| {
+            let (resident, name) = &residents[number / VARIANTS];
+            let variant = number % VARIANTS;
+            // What the artist placed by hand is few, and may be seen from close by.
+            let is_by_hand = number / VARIANTS >= self.landscape.residents.first_prop;
+            let details = if is_by_hand && details.len() == 1 { &[Detail::High] } else { details };
+            Model::levels(resident, number / VARIANTS, variant, details, style, &format!("{name}_{variant}"))
+        };
+        (0..residents.len() * VARIANTS).into_par_iter().flat_map_iter(levels).collect()
+    }
+
+    pub(super) fn tree_set(&self, details: &[Detail], style: ModelStyle) -> io::Result<TreeSet> {
+        let residents = self.exported_residents();
+        let skins = residents.par_iter().map(|(resident, name)| Skin::all_of(resident, name, style));
+        Ok(TreeSet { skins: skins.collect::<io::Result<_>>()?, models: self.models(details, style), style })
+    }
+}

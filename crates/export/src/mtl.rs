@@ -1,0 +1,84 @@
+//! The materials of an OBJ, and their textures.
+
+use crate::{
+    backdrop::BakedMaterial,
+    scene::{Scene, companion},
+    water::{WATER_OPACITY, Water},
+};
+use std::collections::BTreeSet;
+use timberline_core::{Result, files::Staged};
+
+/// Godot takes "metallic" from both Ns and Ks, and the later line wins: it is the largest of Ks, or 1 - Ns / 1000.
+const MATTE: &str = "Kd 1 1 1\nNs 10\nKs 0 0 0\nillum 2\n";
+const GLOSSY: &str = "Ks 0.5 0.5 0.5\nNs 990\nillum 2\n";
+
+/// Blender needs the strength. Godot reads only the lower-case keyword, and takes all that follows it for the name.
+fn normal_lines(file: &str) -> String {
+    format!("map_Bump -bm 1 {file}\nmap_bump {file}\n")
+}
+
+pub struct MaterialLibrary<'a> {
+    scene: &'a Scene<'a>,
+    entries: Vec<String>,
+}
+
+impl<'a> MaterialLibrary<'a> {
+    pub fn new(scene: &'a Scene<'a>) -> Self {
+        Self { scene, entries: Vec::new() }
+    }
+
+    /// Its files' names end in `stem`.
+    pub fn add_baked(&mut self, baked: &BakedMaterial, stem: &str, staged: &mut Staged) -> Result<()> {
+        let mut entry = format!("newmtl {}\n{MATTE}", baked.name);
+        let parts = [
+            ("", Some(&baked.colour)),
+            (".alpha", baked.mask.as_ref()),
+            (".normal", baked.normal.as_ref()),
+            (".roughness", baked.roughness.as_ref()),
+        ];
+        for (part, image) in parts.into_iter().filter_map(|(part, image)| Some((part, image?))) {
+            let file = companion(self.scene.path, &format!("_{stem}{part}.{}", image.extension));
+            staged.write_bytes(&self.scene.path.with_file_name(&file), &image.bytes)?;
+            entry += &map_lines(part, &file);
+        }
+        self.entries.push(entry);
+        Ok(())
+    }
+
+    pub fn add_water(&mut self, water: &Water) {
+        let [red, green, blue] = water.colour.linear().to_array();
+        self.entries.push(format!("newmtl water\nKd {red} {green} {blue}\n{GLOSSY}d {WATER_OPACITY}\n"));
+    }
+
+    pub fn add_skins(&mut self, residents: BTreeSet<usize>, staged: &mut Staged) -> Result<()> {
+        for skin in residents.into_iter().flat_map(|resident| &self.scene.trees.skins[resident]) {
+            let mut entry = format!("newmtl {}\n{MATTE}", skin.name);
+            let parts = [("", &skin.colour), (".alpha", &skin.mask), (".normal", &skin.normal)];
+            for (part, bytes) in parts.into_iter().filter(|(part, _)| *part != ".alpha" || !skin.is_solid) {
+                let file = skin_file(self.scene.family, &skin.name, part);
+                staged.write_once(&self.scene.path.with_file_name(&file), bytes)?;
+                entry += &map_lines(part, &file);
+            }
+            self.entries.push(entry);
+        }
+        Ok(())
+    }
+
+    pub fn text(&self) -> String {
+        self.entries.join("\n")
+    }
+}
+
+pub fn skin_file(family: &std::path::Path, skin: &str, part: &str) -> String {
+    companion(family, &format!("_{skin}{part}.png"))
+}
+
+fn map_lines(part: &str, file: &str) -> String {
+    match part {
+        ".alpha" => format!("map_d {file}\n"),
+        ".normal" => normal_lines(file),
+        // Blender and Godot read this as roughness. Strict readers refuse the whole file over the newer `map_Pr` and `Pr`.
+        ".roughness" => format!("map_Ns {file}\n"),
+        _ => format!("map_Kd {file}\n"),
+    }
+}

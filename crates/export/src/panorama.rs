@@ -1,0 +1,80 @@
+//! The sky all around, as a Radiance HDR picture. Its middle looks east, and its top straight up.
+
+use crate::{
+    plan::Plan,
+    vantage::{HORIZON, Vantage},
+};
+use glam::Vec3;
+use rayon::prelude::*;
+use std::f32::consts::{PI, TAU};
+use timberline_core::{Result, files::Staged, portable::Portable};
+use timberline_world::skylight::Skylight;
+
+/// The format's limits on one run of equal bytes and on one of unequal ones. A run is worth it from the fourth byte.
+const LONGEST_RUN: usize = 127;
+const LONGEST_LITERAL: usize = 128;
+const SHORTEST_RUN: usize = 4;
+
+/// In texels.
+const SKY_WIDTH: usize = 4096;
+
+impl Plan {
+    pub(super) fn write_sky(&self, vantage: &Vantage, staged: &mut Staged) -> Result<()> {
+        let sky = Skylight::new(&self.landscape.world, vantage.position, HORIZON as f32);
+        staged.write_bytes(&self.sky_path(), &panorama(SKY_WIDTH, |ray| sky.whole(ray)))
+    }
+}
+
+/// `light` gives the linear colour along a ray. The picture is half as high as it is `wide`, from 8 to 32,767.
+pub fn panorama(wide: usize, light: impl Fn(Vec3) -> Vec3 + Sync) -> Vec<u8> {
+    let high = wide / 2;
+    let turns: Vec<_> =
+        (0..wide).map(|column| (TAU * ((column as f32 + 0.5) / wide as f32 - 0.5)).portable_sin_cos()).collect();
+    let row = |row: usize| {
+        let (level, up) = (PI * (row as f32 + 0.5) / high as f32).portable_sin_cos();
+        let texels: Vec<_> = turns
+            .iter()
+            .map(|(south, east)| shared_exponent(light(Vec3::new(east * level, up, south * level))))
+            .collect();
+        let mut bytes = vec![2, 2, (wide >> 8) as u8, wide as u8];
+        for channel in 0..4 {
+            pack(&texels.iter().map(|texel| texel[channel]).collect::<Vec<_>>(), &mut bytes);
+        }
+        bytes
+    };
+    let header = format!("#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y {high} +X {wide}\n").into_bytes();
+    [vec![header], (0..high).into_par_iter().map(row).collect()].concat().concat()
+}
+
+/// Three mantissas and their exponent.
+fn shared_exponent(colour: Vec3) -> [u8; 4] {
+    let brightest = colour.max_element();
+    if brightest < 1e-9 {
+        return [0; 4];
+    }
+    // One more than the exponent of the brightest, which puts its mantissa between 128 and 255.
+    let exponent = (brightest.to_bits() >> 23) as i32 - 126;
+    let scaled = colour * f32::from_bits(((127 + 8 - exponent) as u32) << 23);
+    [scaled.x as u8, scaled.y as u8, scaled.z as u8, (exponent + 128) as u8]
+}
+
+fn pack(values: &[u8], bytes: &mut Vec<u8>) {
+    let mut literal = 0..0;
+    let flush = |literal: std::ops::Range<usize>, bytes: &mut Vec<u8>| {
+        for part in values[literal].chunks(LONGEST_LITERAL) {
+            bytes.push(part.len() as u8);
+            bytes.extend(part);
+        }
+    };
+    for run in values.chunk_by(PartialEq::eq) {
+        let end = literal.end + run.len();
+        if run.len() < SHORTEST_RUN {
+            literal.end = end;
+            continue;
+        }
+        flush(literal, bytes);
+        bytes.extend(run.chunks(LONGEST_RUN).flat_map(|part| [128 + part.len() as u8, part[0]]));
+        literal = end..end;
+    }
+    flush(literal, bytes);
+}

@@ -1,0 +1,64 @@
+//! Several PNGs of the same ground, written together a band of rows at a time, north at the top.
+
+use crate::{heightmap::png_stream, lattice::Lattice, pipeline::in_order, plan::Piece};
+use png::{BitDepth, ColorType};
+use std::{
+    io::{self, Write},
+    ops::Range,
+    path::PathBuf,
+};
+use timberline_core::{
+    Result,
+    colour::byte,
+    files::{self, Staged},
+};
+use timberline_terrain::field::Field;
+
+/// Samples worked on at once by each thread.
+const BAND: u64 = 1 << 17;
+
+impl Piece<'_> {
+    pub(super) fn band(&self, lattice: &Lattice, rows: Range<u64>) -> Field {
+        lattice.field(&self.plan.landscape.terrain, 0..lattice.samples()[0], rows)
+    }
+
+    /// The ground's colours, as RGB.
+    pub(super) fn colour_bytes(&self, field: &Field) -> Vec<u8> {
+        self.plan.landscape.painter().colours(field).into_flattened().into_iter().map(byte).collect()
+    }
+
+    /// `paint` gives the bytes of each picture for a band.
+    pub(super) fn stream_pictures<W: Write + Send>(
+        &self,
+        lattice: &Lattice,
+        outputs: impl Iterator<Item = (W, ColorType)>,
+        paint: impl Fn(&Field) -> Vec<Vec<u8>> + Sync,
+    ) -> io::Result<()> {
+        let pictures = outputs.map(|(file, kind)| png_stream(file, lattice.samples(), kind, BitDepth::Eight));
+        let mut pictures = pictures.collect::<io::Result<Vec<_>>>()?;
+        let streams = pictures.iter_mut().map(|picture| picture.stream_writer_with_size(1 << 16));
+        let mut streams = streams.collect::<std::result::Result<Vec<_>, _>>()?;
+        let band =
+            |rows: Range<u64>| ((rows.end - rows.start) * lattice.samples()[0], paint(&self.band(lattice, rows)));
+        in_order(lattice.bands(BAND), band, |(samples, bands)| {
+            self.progress.advance(samples)?;
+            streams.iter_mut().zip(bands).try_for_each(|(stream, bytes)| stream.write_all(&bytes))
+        })?;
+        streams.into_iter().try_for_each(png::StreamWriter::finish)?;
+        Ok(pictures.into_iter().try_for_each(png::Writer::finish)?)
+    }
+
+    /// The same into files.
+    pub(super) fn write_pictures(
+        &self,
+        lattice: &Lattice,
+        outputs: &[(PathBuf, ColorType)],
+        paint: impl Fn(&Field) -> Vec<Vec<u8>> + Sync,
+        staged: &mut Staged,
+    ) -> Result<()> {
+        let mut writers = outputs.iter().map(|(path, _)| staged.create(path)).collect::<Result<Vec<_>>>()?;
+        let kinds = outputs.iter().map(|(_, kind)| *kind);
+        self.stream_pictures(lattice, writers.iter_mut().zip(kinds), paint).map_err(files::blame(&self.path))?;
+        writers.iter_mut().try_for_each(Write::flush).map_err(files::blame(&self.path))
+    }
+}

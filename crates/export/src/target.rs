@@ -1,0 +1,124 @@
+//! What each program wants of a file. `docs/engines.md` gives the sources.
+
+use crate::{lattice::Lattice, terrain3d};
+use glam::DVec3;
+use timberline_core::{Error, Result};
+use timberline_world::export_settings::Format;
+
+pub const CENTIMETRES: f64 = 100.0;
+
+/// A program to export for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Target {
+    /// A GLB with ground and trees.
+    Blender,
+    /// A 16-bit PNG of a size that Landscape takes.
+    Unreal,
+    /// A RAW of 2^n + 1 samples a side, south row first.
+    Unity,
+    /// An EXR in metres for Terrain3D, a multiple of 256 samples a side.
+    Godot,
+}
+
+impl Target {
+    /// The formats that it reads, the best first.
+    #[doc(hidden)]
+    pub fn formats(self) -> &'static [Format] {
+        match self {
+            Self::Blender => &[Format::Glb, Format::Gltf, Format::Obj, Format::Usdz],
+            Self::Unreal => &[Format::Png, Format::R16],
+            Self::Unity => &[Format::Raw, Format::R16],
+            Self::Godot => &[Format::Exr, Format::R16],
+        }
+    }
+
+    /// Blender's extension reads one GLB.
+    #[doc(hidden)]
+    pub fn has_kit(self, format: Format, tiled: bool) -> bool {
+        self.formats().contains(&format) && (self != Self::Blender || (format == Format::Glb && !tiled))
+    }
+
+    /// The valid lattice nearest to `wanted`, which is a whole file's or, if `tiled`, one tile's.
+    pub(super) fn fit(self, wanted: Lattice, tiled: bool) -> Result<Lattice> {
+        match self {
+            Self::Blender => Ok(wanted),
+            // Unreal lays tiles edge to edge, so each leaves its last row and column to its neighbours.
+            Self::Unreal => Ok(Lattice { closed: !tiled, ..fit_unreal(wanted)? }),
+            Self::Unity if tiled => Ok(Lattice { quads: [fit_unity(wanted)? - 1; 2], ..wanted }),
+            Self::Unity => Ok(Lattice { quads: [fit_unity(wanted)?; 2], ..wanted }),
+            Self::Godot => terrain3d::fit(wanted),
+        }
+    }
+
+    /// A point of the export's frame in this program's axes and units.
+    pub(super) fn position(self, DVec3 { x, y, z }: DVec3) -> DVec3 {
+        match self {
+            Self::Blender => DVec3::new(x, -z, y),
+            Self::Unreal => DVec3::new(x, z, y) * CENTIMETRES,
+            Self::Unity => DVec3::new(x, y, -z),
+            Self::Godot => DVec3::new(x, y, z),
+        }
+    }
+
+    /// The same for degrees anticlockwise from above.
+    pub(super) fn yaw(self, rotation: f32) -> f32 {
+        if matches!(self, Self::Unreal | Self::Unity) { (360.0 - rotation) % 360.0 } else { rotation }
+    }
+}
+
+/// The sizes that Epic recommends, in quads.
+const UNREAL_SQUARES: [u64; 7] = [126, 252, 504, 1008, 2016, 4032, 8128];
+/// The quads along a component's side: one or two sections. Smaller ones would cost many draw calls.
+const UNREAL_COMPONENTS: [u64; 6] = [63, 126, 127, 254, 255, 510];
+const UNREAL_SMALL_COMPONENTS: [u64; 3] = [7, 15, 31];
+/// Along one axis: in any version, and in Unreal 5 with its usual settings.
+const MOST_COMPONENTS: [u64; 2] = [32, 256];
+
+/// Whole components along each axis, with square quads.
+fn fit_unreal(wanted: Lattice) -> Result<Lattice> {
+    let longest = wanted.quads[0].max(wanted.quads[1]);
+    let square = UNREAL_SQUARES.into_iter().find(|side| side.abs_diff(longest.max(UNREAL_SQUARES[0])) <= side / 8);
+    if let Some(side) = square.filter(|_| wanted.chunks[0] == wanted.chunks[1]) {
+        return Ok(Lattice { quads: [side; 2], ..wanted });
+    }
+    // The region is a whole number of squares each way, and each square gets a whole number of components.
+    let shortest = wanted.chunks[0].min(wanted.chunks[1]);
+    let chunks = (1..=shortest).rev().find(|side| wanted.chunks.iter().all(|count| count % side == 0)).unwrap_or(1);
+    let squares = wanted.chunks.map(|count| u64::from(count / chunks));
+    let per_square = wanted.quads[0] / squares[0];
+    let fitted = |component: u64| ((per_square + component / 2) / component).max(1) * component;
+    let small = UNREAL_SMALL_COMPONENTS.into_iter().filter(|_| per_square < UNREAL_COMPONENTS[0]);
+    let within = |most: u64| {
+        let fits = |component: &u64| squares[0].max(squares[1]) * fitted(*component) / component <= most;
+        let sizes = UNREAL_COMPONENTS.into_iter().chain(small.clone()).filter(fits).map(fitted);
+        sizes
+            .filter(|size| *size <= 2 * per_square.max(UNREAL_SMALL_COMPONENTS[0]))
+            .min_by_key(|size| size.abs_diff(per_square))
+    };
+    let side = MOST_COMPONENTS.into_iter().find_map(within).ok_or_else(|| {
+        Error::Usage(format!(
+            "Unreal takes at most {} components a side, and this needs more: choose a smaller region or a lower resolution, or add --tiled",
+            MOST_COMPONENTS[1]
+        ))
+    })?;
+    Ok(Lattice { quads: squares.map(|count| count * side), ..wanted })
+}
+
+/// A power of two.
+fn fit_unity(wanted: Lattice) -> Result<u64> {
+    const SIDES: [u64; 8] = [32, 64, 128, 256, 512, 1024, 2048, 4096];
+    const LARGEST: u64 = SIDES[SIDES.len() - 1];
+    let quads = wanted.quads[0];
+    if wanted.chunks[0] != wanted.chunks[1] {
+        return Err(Error::Usage("Unity wants a square heightmap: choose a square region, or add --tiled".into()));
+    }
+    if quads > LARGEST + LARGEST / 8 {
+        return Err(Error::Usage(format!(
+            "Unity takes at most {} samples a side, and this has {}: lower the resolution, or add --tiled",
+            LARGEST + 1,
+            quads + 1
+        )));
+    }
+    Ok(SIDES.into_iter().min_by_key(|side| side.abs_diff(quads)).unwrap_or(LARGEST))
+}

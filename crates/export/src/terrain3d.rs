@@ -1,0 +1,71 @@
+//! What Godot's Terrain3D takes: a grid of 32 by 32 regions around the origin, and a control map.
+
+use crate::lattice::Lattice;
+use timberline_core::{Error, Result};
+use timberline_terrain::strokes::MATERIALS;
+
+/// In samples.
+const REGION_SIZES: [i64; 4] = [256, 512, 1024, 2048];
+const REGIONS_EACH_WAY: i64 = 16;
+const MOST_SAMPLES: u64 = 2 * REGIONS_EACH_WAY as u64 * 2048;
+
+/// In metres. A smaller one is raised to this without a word.
+const LEAST_SPACING: f64 = 0.25;
+
+/// Regions share no border, so the last row and column are left to the neighbours.
+pub fn fit(wanted: Lattice) -> Result<Lattice> {
+    let per_chunk = (wanted.quads[0] / u64::from(wanted.chunks[0])).next_multiple_of(REGION_SIZES[0] as u64);
+    let lattice = Lattice { quads: wanted.chunks.map(|count| u64::from(count) * per_chunk), closed: false, ..wanted };
+    if lattice.spacing()[0] < LEAST_SPACING {
+        return Err(Error::Usage(format!(
+            "Terrain3D's vertex spacing is at least {LEAST_SPACING} m, and this has {:.3}: lower the resolution to 2048 or less",
+            lattice.spacing()[0]
+        )));
+    }
+    if lattice.quads.iter().any(|&side| side > MOST_SAMPLES) {
+        return Err(Error::Usage(format!(
+            "Terrain3D holds at most {MOST_SAMPLES} samples a side: choose a smaller region or a lower resolution"
+        )));
+    }
+    Ok(lattice)
+}
+
+/// Where an export lies among the regions.
+#[derive(Clone, Copy)]
+pub struct RegionGrid {
+    pub region_size: i64,
+    /// The north-west sample, in samples from the origin.
+    pub corner: [i64; 2],
+    /// Whether it starts on a region's corner and ends inside the grid.
+    pub fits: bool,
+}
+
+impl RegionGrid {
+    /// For `samples` in all, in files of `tile` a side if they are tiled. Without a `corner`, they lie around the origin.
+    pub fn new(samples: [i64; 2], tile: Option<i64>, corner: Option<[i64; 2]>) -> Self {
+        let with = |region_size: i64| {
+            let corner =
+                corner.unwrap_or(samples.map(|side| -((side + region_size - 1) / (2 * region_size)) * region_size));
+            let reach = REGIONS_EACH_WAY * region_size;
+            let is_inside = |axis: usize| corner[axis] >= -reach && corner[axis] + samples[axis] <= reach;
+            let is_aligned = corner.into_iter().chain(tile).all(|samples| samples % region_size == 0);
+            Self { region_size, corner, fits: is_aligned && is_inside(0) && is_inside(1) }
+        };
+        REGION_SIZES.map(with).into_iter().find(|grid| grid.fits).unwrap_or(with(REGION_SIZES[0]))
+    }
+}
+
+/// The two heaviest materials, the second's share and any hole, as the bits of a float.
+pub fn control(weights: &[f32; MATERIALS], is_hole: bool) -> f32 {
+    const BASE: u32 = 27;
+    const OVERLAY: u32 = 22;
+    const BLEND: u32 = 14;
+    const HOLE: u32 = 2;
+    let mut order: [usize; MATERIALS] = std::array::from_fn(|material| material);
+    order.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
+    let [base, overlay, ..] = order;
+    let blend = timberline_core::colour::byte(weights[overlay] / (weights[base] + weights[overlay]).max(1e-6));
+    f32::from_bits(
+        (base as u32) << BASE | (overlay as u32) << OVERLAY | u32::from(blend) << BLEND | u32::from(is_hole) << HOLE,
+    )
+}

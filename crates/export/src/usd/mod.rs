@@ -1,0 +1,174 @@
+//! USDZ: a text layer and its textures in a zip that is stored, not compressed, with each file aligned to 64 bytes.
+
+mod prims;
+mod things;
+
+use self::prims::{
+    MeshHeader, TextureFiles, mesh_arrays, prim_name, write_material, write_mesh, write_small_mesh,
+    write_textured_material,
+};
+use crate::{
+    backdrop::{BakedMaterial, EncodedImage, Staging},
+    ground::Patch,
+    pipeline::Spool,
+    plan::Piece,
+    scene::Scene,
+    vantage::{ASPECT, CLIP},
+    water::{WATER_OPACITY, Water},
+};
+use glam::{Quat, Vec3};
+use std::{
+    collections::BTreeSet,
+    io::{self, Write},
+};
+use timberline_core::{Result, files::Staged, math::bounds, portable::Portable};
+use timberline_world::eye::FIELD_OF_VIEW;
+
+/// OpenUSD does not read the 64-bit form of zip.
+pub const USDZ_LIMIT: u64 = u32::MAX as u64;
+
+/// The height of the camera's film, in tenths of a scene unit as USD counts it: 24 mm.
+const FILM_HEIGHT: f32 = 0.24;
+
+/// Blender multiplies a distant light's intensity by this.
+const BLENDER_SUN_GAIN: f32 = 4.0;
+
+pub fn write(scene: &Scene, staged: &mut Staged) -> Result<()> {
+    staged.write(scene.path, |file| {
+        let mut archive = zip::ZipWriter::new(file);
+        let stored = crate::archive::stored().with_alignment(64);
+        archive.start_file("scene.usda", stored)?;
+        let mut layer = io::BufWriter::new(&mut archive);
+        writeln!(layer, "#usda 1.0\n(\ndefaultPrim = \"Timberline\"\nmetersPerUnit = 1\nupAxis = \"Y\"\n)")?;
+        writeln!(layer, "def Xform \"Timberline\" (kind = \"component\") {{")?;
+        let baked_ground = scene.height_field().map(Piece::bake).transpose()?;
+        let mut textures = Vec::new();
+        if let Some((piece, baked)) = scene.ground.zip(baked_ground.as_ref()) {
+            write_ground(scene, piece, &mut layer)?;
+            textures.extend(write_baked(baked, "Ground", &mut layer)?);
+        }
+        for number in write_fixed_meshes(scene, &mut layer)? {
+            textures.extend(write_baked(&scene.backdrop.materials[number], &format!("Baked_{number}"), &mut layer)?);
+        }
+        scene.water()?.map_or(Ok(()), |water| write_water(&water, &mut layer))?;
+        scene.backdrop.staging.iter().try_for_each(|staging| write_camera_and_sun(staging, &mut layer))?;
+        textures.extend(things::write_things(scene, &mut layer)?);
+        writeln!(layer, "}}")?;
+        layer.into_inner()?;
+        for (name, bytes) in textures {
+            archive.start_file(format!("textures/{name}"), stored)?;
+            archive.write_all(bytes)?;
+        }
+        archive.finish().map(drop).map_err(io::Error::from)
+    })
+}
+
+/// Returns the name and the bytes of each of its textures.
+fn write_baked<'a>(
+    baked: &'a BakedMaterial,
+    name: &str,
+    layer: &mut impl Write,
+) -> io::Result<Vec<(String, &'a [u8])>> {
+    // Two meshes' names may differ only in letters that USD has no room for.
+    let stem = if baked.name.is_ascii() { &baked.name } else { name };
+    let mut textures = Vec::new();
+    let mut file = |kind: &str, image: &'a EncodedImage| {
+        let file = format!("{stem}{kind}.{}", image.extension);
+        textures.push((file.clone(), &image.bytes[..]));
+        file
+    };
+    let files = TextureFiles {
+        colour: file("", &baked.colour),
+        normal: baked.normal.as_ref().map(|image| file("_normal", image)),
+        roughness: baked.roughness.as_ref().map(|image| file("_roughness", image)),
+        cuts_out: baked.mask.is_some(),
+        repeats: baked.repeats,
+    };
+    write_textured_material(layer, name, files)?;
+    Ok(textures)
+}
+
+fn write_ground<W: Write>(scene: &Scene, piece: &Piece, layer: &mut W) -> io::Result<()> {
+    let mut spools = (0..5).map(|_| Spool::beside(scene.path).map(Some)).collect::<io::Result<Vec<_>>>()?;
+    let mut extent = bounds([].into_iter());
+    let encode = |patch: &Patch| {
+        let positions = patch.positions(piece.plan.origin);
+        let vertices = patch
+            .vertices
+            .iter()
+            .map(|&vertex| (positions[vertex as usize], patch.normal(vertex), patch.uv(vertex, &piece.lattice)));
+        let triangles = patch.triangles.iter().map(|triangle| triangle.map(|vertex| patch.numbers[vertex as usize]));
+        (bounds(vertices.clone().map(|vertex| vertex.0)), mesh_arrays(triangles, vertices))
+    };
+    piece.stream_ground(false, encode, |([min, max], arrays)| {
+        extent = [extent[0].min(min), extent[1].max(max)];
+        spools.iter_mut().flatten().zip(arrays).try_for_each(|(spool, text)| spool.add(text.as_bytes()))
+    })?;
+    let header =
+        MeshHeader { name: "terrain", material: "Ground", is_smooth: !scene.flat_shading(), is_one_sided: false };
+    write_mesh(layer, &header, extent, |index, layer| spools[index].take().map_or(Ok(()), |spool| spool.pour(1, layer)))
+}
+
+/// Returns the materials that they use.
+fn write_fixed_meshes(scene: &Scene, layer: &mut (impl Write + Send)) -> io::Result<BTreeSet<usize>> {
+    let mut numbers = 0..;
+    scene.stream_meshes(|mesh| {
+        let number = numbers.next().unwrap_or_default();
+        let normal = |index: usize| mesh.normals.get(index).unwrap_or(&Vec3::Y).to_array();
+        let vertices: Vec<_> = (0..mesh.positions.len())
+            .map(|index| (mesh.positions[index], normal(index), mesh.uvs[index].into()))
+            .collect();
+        let header = MeshHeader {
+            name: &if prim_name(&mesh.name) == mesh.name {
+                mesh.name.clone()
+            } else {
+                format!("{}_{number}", prim_name(&mesh.name))
+            },
+            material: &format!("Baked_{}", mesh.material),
+            is_smooth: !mesh.normals.is_empty(),
+            is_one_sided: false,
+        };
+        write_small_mesh(layer, &header, &mesh.triangles, &vertices)
+    })
+}
+
+fn write_water(water: &Water, layer: &mut impl Write) -> io::Result<()> {
+    for (name, positions, triangles) in water.meshes() {
+        let vertices: Vec<_> = positions.iter().map(|&position| (position, [0.0, 1.0, 0.0], [0.0; 2])).collect();
+        write_small_mesh(
+            layer,
+            &MeshHeader { name, material: "Sea", is_smooth: true, is_one_sided: false },
+            triangles,
+            &vertices,
+        )?;
+    }
+    let colour = <(f32, f32, f32)>::from(water.colour.linear());
+    write_material(
+        layer,
+        "Sea",
+        &format!(
+            "color3f inputs:diffuseColor = {colour:?}\nfloat inputs:roughness = 0.1\nfloat inputs:opacity = {WATER_OPACITY}"
+        ),
+        &[],
+    )
+}
+
+fn write_camera_and_sun(staging: &Staging, layer: &mut impl Write) -> io::Result<()> {
+    let posed = |rotation: Quat| {
+        let [x, y, z, w] = rotation.to_array();
+        let place = <(f32, f32, f32)>::from(staging.camera);
+        let order = r#"uniform token[] xformOpOrder = ["xformOp:translate", "xformOp:orient"]"#;
+        format!("double3 xformOp:translate = {place:?}\nquatf xformOp:orient = ({w}, {x}, {y}, {z})\n{order}")
+    };
+    let focal_length = FILM_HEIGHT / 2.0 / (FIELD_OF_VIEW / 2.0).to_radians().portable_tan();
+    writeln!(layer, "def Camera \"camera\" {{\n{}", posed(staging.camera_rotation))?;
+    writeln!(layer, "float horizontalAperture = {}\nfloat verticalAperture = {FILM_HEIGHT}", FILM_HEIGHT * ASPECT)?;
+    writeln!(layer, "float focalLength = {focal_length}\nfloat2 clippingRange = ({}, {})\n}}", CLIP[0], CLIP[1])?;
+    writeln!(layer, "def DistantLight \"sun\" {{\n{}", posed(staging.sun_rotation))?;
+    writeln!(layer, "color3f inputs:color = {:?}", <(f32, f32, f32)>::from(staging.sun_colour))?;
+    writeln!(
+        layer,
+        "float inputs:intensity = {}\nbool inputs:normalize = 1\n}}",
+        staging.sun_strength / BLENDER_SUN_GAIN
+    )
+}

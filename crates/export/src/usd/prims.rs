@@ -1,0 +1,150 @@
+//! Meshes and materials as USD text.
+
+use crate::text::Text;
+use glam::Vec3;
+use std::io::{self, Write};
+use timberline_core::math::bounds;
+
+const BOUND: &str = r#"(prepend apiSchemas = ["MaterialBindingAPI"])"#;
+
+/// A position, a normal and a UV.
+pub type UsdVertex = (Vec3, [f32; 3], [f32; 2]);
+
+/// What a mesh is called, and how it is drawn.
+pub struct MeshHeader<'a> {
+    pub name: &'a str,
+    pub material: &'a str,
+    pub is_smooth: bool,
+    pub is_one_sided: bool,
+}
+
+/// The file of each texture of a material.
+pub struct TextureFiles {
+    pub colour: String,
+    pub normal: Option<String>,
+    pub roughness: Option<String>,
+    /// Whether the colour's alpha cuts shapes out.
+    pub cuts_out: bool,
+    pub repeats: bool,
+}
+
+pub fn triple([x, y, z]: [f32; 3], text: &mut Text) {
+    text.put(",(").fixed::<4>(x.into()).put(",").fixed::<4>(y.into()).put(",").fixed::<4>(z.into()).put(")");
+}
+
+/// A mesh's arrays as text, each entry after a comma: face sizes, indices, points, normals and UVs.
+pub fn mesh_arrays(triangles: impl Iterator<Item = [u64; 3]>, vertices: impl Iterator<Item = UsdVertex>) -> [Text; 5] {
+    let [mut counts, mut indices, mut points, mut normals, mut uvs] = [(); 5].map(|()| Text::default());
+    for [a, b, c] in triangles {
+        counts.put(",3");
+        indices.put(",").whole(a).put(",").whole(b).put(",").whole(c);
+    }
+    for (position, normal, [u, v]) in vertices {
+        triple(position.into(), &mut points);
+        triple(normal, &mut normals);
+        uvs.put(",(").exact(u.into(), 6).put(",").exact(1.0 - f64::from(v), 6).put(")");
+    }
+    [counts, indices, points, normals, uvs]
+}
+
+/// `array` writes the nth of [`mesh_arrays`] without its first comma.
+pub fn write_mesh<W: Write>(
+    layer: &mut W,
+    &MeshHeader { name, material, is_smooth, is_one_sided }: &MeshHeader,
+    [min, max]: [Vec3; 2],
+    mut array: impl FnMut(usize, &mut W) -> io::Result<()>,
+) -> io::Result<()> {
+    writeln!(layer, "def Mesh \"{name}\" {BOUND} {{\nuniform token subdivisionScheme = \"none\"")?;
+    writeln!(layer, "uniform bool doubleSided = {}", u8::from(!is_one_sided))?;
+    writeln!(
+        layer,
+        "rel material:binding = </Timberline/{material}>\nfloat3[] extent = [{:?}, {:?}]",
+        <(f32, f32, f32)>::from(min),
+        <(f32, f32, f32)>::from(max)
+    )?;
+    let declarations = [
+        "int[] faceVertexCounts",
+        "int[] faceVertexIndices",
+        "point3f[] points",
+        "normal3f[] normals",
+        "texCoord2f[] primvars:st",
+    ];
+    for (index, declaration) in declarations.iter().enumerate().filter(|(index, _)| is_smooth || *index != 3) {
+        write!(layer, "{declaration} = [")?;
+        array(index, layer)?;
+        writeln!(layer, "]{}", if index >= 3 { r#" (interpolation = "vertex")"# } else { "" })?;
+    }
+    writeln!(layer, "}}")
+}
+
+pub fn write_small_mesh(
+    layer: &mut impl Write,
+    header: &MeshHeader,
+    triangles: &[[u32; 3]],
+    vertices: &[UsdVertex],
+) -> io::Result<()> {
+    let arrays = mesh_arrays(triangles.iter().map(|triangle| triangle.map(u64::from)), vertices.iter().copied());
+    let extent = bounds(vertices.iter().map(|vertex| vertex.0));
+    write_mesh(layer, header, extent, |index, layer| layer.write_all(&arrays[index].as_bytes()[1..]))
+}
+
+/// A preview surface with `inputs`, and a texture shader for each name, file and further inputs.
+pub fn write_material(
+    layer: &mut impl Write,
+    name: &str,
+    inputs: &str,
+    textures: &[(&str, String, String)],
+) -> io::Result<()> {
+    let own = format!("/Timberline/{name}");
+    writeln!(layer, "def Material \"{name}\" {{\ntoken outputs:surface.connect = <{own}/Surface.outputs:surface>")?;
+    writeln!(
+        layer,
+        "def Shader \"Surface\" {{\nuniform token info:id = \"UsdPreviewSurface\"\n{}\ntoken outputs:surface\n}}",
+        inputs.replace('~', &own)
+    )?;
+    writeln!(
+        layer,
+        "def Shader \"Uv\" {{\nuniform token info:id = \"UsdPrimvarReader_float2\"\nstring inputs:varname = \"st\"\nfloat2 outputs:result\n}}"
+    )?;
+    for (shader, file, more) in textures {
+        writeln!(
+            layer,
+            "def Shader \"{shader}\" {{\nuniform token info:id = \"UsdUVTexture\"\nasset inputs:file = @textures/{file}@\n{more}"
+        )?;
+        writeln!(
+            layer,
+            "float2 inputs:st.connect = <{own}/Uv.outputs:result>\nfloat3 outputs:rgb\nfloat outputs:r\nfloat outputs:a\n}}"
+        )?;
+    }
+    writeln!(layer, "}}")
+}
+
+pub fn write_textured_material(layer: &mut impl Write, name: &str, files: TextureFiles) -> io::Result<()> {
+    const RAW: &str = "token inputs:sourceColorSpace = \"raw\"";
+    const SIGNED: &str = "float4 inputs:scale = (2, 2, 2, 1)\nfloat4 inputs:bias = (-1, -1, -1, 0)";
+    let wrap = if files.repeats { "repeat" } else { "clamp" };
+    let wrap = format!("token inputs:wrapS = \"{wrap}\"\ntoken inputs:wrapT = \"{wrap}\"");
+    let mut inputs = vec!["color3f inputs:diffuseColor.connect = <~/Colour.outputs:rgb>"];
+    let mut textures = vec![("Colour", files.colour, wrap.clone())];
+    if files.cuts_out {
+        inputs.push("float inputs:opacity.connect = <~/Colour.outputs:a>\nfloat inputs:opacityThreshold = 0.5");
+    }
+    if let Some(normal) = files.normal {
+        inputs.push("normal3f inputs:normal.connect = <~/Normal.outputs:rgb>");
+        textures.push(("Normal", normal, format!("{wrap}\n{RAW}\n{SIGNED}")));
+    }
+    if let Some(roughness) = files.roughness {
+        inputs.push("float inputs:roughness.connect = <~/Roughness.outputs:r>");
+        textures.push(("Roughness", roughness, format!("{wrap}\n{RAW}")));
+    } else {
+        inputs.push("float inputs:roughness = 1");
+    }
+    // With the usual shine, land and leaves go grey where they are seen at a slant.
+    inputs.push("float inputs:ior = 1.15");
+    write_material(layer, name, &inputs.join("\n"), &textures)
+}
+
+/// USD's names are ASCII.
+pub fn prim_name(name: &str) -> String {
+    name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_")
+}

@@ -1,0 +1,66 @@
+//! The camera of an export, and how far from it things count as.
+
+use glam::{DVec3, Quat, Vec3};
+use timberline_core::{
+    math::smoothstep,
+    portable::{Portable, rotation_x, rotation_y},
+};
+use timberline_terrain::area::{Area, CHUNK_SIZE};
+use timberline_world::{
+    Landscape,
+    eye::{self, DEFAULT_DISTANCE},
+    scenery::View,
+};
+
+/// How far a scene's land goes, in metres: as far as `timberline render` draws it.
+pub const HORIZON: f64 = DEFAULT_DISTANCE as f64 * CHUNK_SIZE;
+
+/// The picture's width over its height.
+pub const ASPECT: f32 = 16.0 / 9.0;
+
+/// The camera's near and far planes, in metres.
+pub const CLIP: [f32; 2] = [0.3, 2.0 * HORIZON as f32];
+
+/// What lies more than the first angle from the picture's middle starts to count as further away. From the second on, it
+/// counts as [`UNSEEN`] times as far.
+const VIEW_CONE: [f32; 2] = [48.0, 70.0];
+const UNSEEN: f64 = 2.6;
+
+#[derive(Clone, Copy)]
+pub struct Vantage {
+    pub position: DVec3,
+    /// From looking north, along -Z.
+    pub rotation: Quat,
+    forward: Vec3,
+}
+
+impl Vantage {
+    pub fn new(landscape: &Landscape, view: &View) -> Self {
+        let (heading, pitch) = view.heading_and_pitch();
+        let rotation = rotation_y(-heading) * rotation_x(pitch);
+        Self { position: eye::lifted(landscape, view.camera.into()), rotation, forward: rotation * Vec3::NEG_Z }
+    }
+
+    /// How many times as far a ball counts as it is.
+    fn discount(&self, centre: DVec3, radius: f64) -> f64 {
+        let offset = (centre - self.position).as_vec3();
+        if offset.length() <= radius as f32 {
+            return 1.0;
+        }
+        let aside = offset.angle_between(self.forward) - (radius as f32 / offset.length()).portable_asin();
+        1.0 + (UNSEEN - 1.0) * f64::from(smoothstep(VIEW_CONE[0], VIEW_CONE[1], aside.to_degrees()))
+    }
+
+    /// The distance to a ball, in metres; more if it is out of view.
+    pub fn remoteness(&self, centre: DVec3, radius: f64) -> f64 {
+        centre.distance(self.position) * self.discount(centre, radius)
+    }
+
+    /// The same for the nearest part of the box over `area`, between two heights.
+    pub fn remoteness_of_box(&self, area: Area, (low, high): (f32, f32)) -> f64 {
+        let min = DVec3::new(area.min.x, low.into(), area.min.y);
+        let max = DVec3::new(area.max.x, high.into(), area.max.y);
+        let nearest = self.position.min(max).max(min);
+        nearest.distance(self.position) * self.discount(min.midpoint(max), 0.5 * min.distance(max))
+    }
+}

@@ -1,0 +1,58 @@
+//! A view of a world of blocks. As in the viewport, they are larger further off.
+
+use super::layout::ViewTile;
+use crate::{
+    backdrop::Backdrop,
+    blocks::mesh::{BlockMesher, BlockMeshes},
+    pipeline::in_order,
+    plan::Plan,
+    water::WaterMesh,
+};
+use std::io;
+use timberline_core::Progress;
+use timberline_world::blocks::{
+    faces::{BlockFace, FaceFinder, Facing},
+    grid::BlockGrid,
+    mason::{BlockOrder, Mason},
+};
+
+/// The blocks along a tile's side.
+pub const TILE_BLOCKS: f64 = 64.0;
+
+/// The walls that hide the cracks between tiles reach this many blocks below all else.
+const SKIRT: i32 = 3;
+
+impl Plan {
+    pub(super) fn view_blocks(&self, mason: &Mason, tile: &ViewTile, all: &[ViewTile]) -> (BlockGrid, Vec<BlockFace>) {
+        let size = (tile.side() / TILE_BLOCKS) as f32;
+        let grid = self.lay(mason, BlockOrder { size, ..self.block_order(tile.area) });
+        let finder = FaceFinder::whole(mason, &grid);
+        let mut faces = finder.all_faces();
+        let bottom = grid.levels().start - SKIRT;
+        for facing in Facing::SIDES {
+            let normal = facing.normal().as_dvec3();
+            let beyond = tile.area.centre() + glam::DVec2::new(normal.x, normal.z) * tile.side();
+            if !all.iter().any(|other| other.area.centre() == beyond) {
+                finder.add_wall(facing, bottom, &mut faces);
+            }
+        }
+        (grid, faces)
+    }
+
+    pub(super) fn block_backdrop(&self, tiles: &[ViewTile], progress: &Progress) -> io::Result<Backdrop> {
+        let mesher = BlockMesher::new(self);
+        let mut meshes = BlockMeshes::new();
+        let mut sheet = WaterMesh::named("water");
+        in_order(
+            tiles.iter(),
+            |tile| self.view_blocks(&mesher.mason, tile, tiles),
+            |(grid, faces)| {
+                mesher.add(&mut meshes, "blocks", &grid, &faces);
+                mesher.add_water(&mut sheet, &grid, &faces);
+                Ok(progress.advance(1)?)
+            },
+        )?;
+        let meshes = meshes.into_values().collect();
+        Ok(Backdrop { meshes, materials: mesher.materials()?, water: mesher.water(sheet), ..Backdrop::default() })
+    }
+}

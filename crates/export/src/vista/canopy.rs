@@ -1,0 +1,81 @@
+//! Where single trees end, the ground takes their colour.
+
+use super::mesh::TILE_SAMPLES;
+use crate::{cards::Silhouettes, ground_look::GroundTexel, plan::Plan, vantage::Vantage};
+use glam::Vec3;
+use timberline_core::{hash, math::ease, portable::Portable};
+use timberline_terrain::{area::Places, field::Field};
+use timberline_world::forest::cover::Ground;
+
+/// The forest is looked up at every so many samples.
+const STRIDE: usize = 4;
+
+/// Crowns shade each other, so a wood is darker than its leaves. Its brightness varies by the second from crown to crown.
+const BRIGHTNESS: f32 = 0.76;
+const MOTTLING: f32 = 0.26;
+
+pub struct FarCanopy<'a> {
+    plan: &'a Plan,
+    vantage: &'a Vantage,
+    /// The remoteness at which the last trees end.
+    range: f32,
+    /// Each species' sRGB colour from afar.
+    colours: Vec<Vec3>,
+    /// How many crowns deep a full wood lies on the ground.
+    crowding: f32,
+}
+
+impl<'a> FarCanopy<'a> {
+    pub fn new(plan: &'a Plan, vantage: &'a Vantage, silhouettes: &[Silhouettes], range: f64) -> Self {
+        let residents = &plan.landscape.residents.all;
+        let total: f32 = residents.iter().map(|resident| resident.weight).sum();
+        let shade =
+            residents.iter().zip(silhouettes).map(|(resident, far)| far.shade_area * resident.spread * resident.weight);
+        let crowding = shade.sum::<f32>() / total.max(1e-6) / plan.landscape.world.forest.cell_size.powi(2);
+        Self {
+            plan,
+            vantage,
+            range: range as f32,
+            colours: silhouettes.iter().map(|far| far.colour).collect(),
+            crowding,
+        }
+    }
+
+    /// From 0 among single trees to 1 beyond them.
+    fn distant(&self, texel: &GroundTexel) -> f32 {
+        let position = texel.position + self.plan.origin_point();
+        ease(self.vantage.remoteness(position, 0.0) as f32 / self.range * 2.2 - 1.1)
+    }
+
+    /// `texels` are a whole tile's.
+    pub fn lay_over(&self, field: &Field, texels: &mut [GroundTexel]) {
+        let side = TILE_SAMPLES.div_ceil(STRIDE);
+        let coarse = || (0..side * side).map(|index| (index / side * TILE_SAMPLES + index % side) * STRIDE);
+        let distant: Vec<_> = coarse().map(|index| self.distant(&texels[index])).collect();
+        if !self.plan.has_trees() || distant.iter().all(|&share| share == 0.0) {
+            return;
+        }
+        let [xs, zs] = [&field.xs, &field.zs].map(|line| line.iter().copied().step_by(STRIDE).collect::<Vec<_>>());
+        let grounds: Vec<_> = coarse().map(|index| Ground::of(field, index)).collect();
+        let landscape = &self.plan.landscape;
+        let canopy =
+            landscape.planter.canopy(&landscape.terrain, Places::Grid { xs: &xs, zs: &zs }, &grounds, &self.colours);
+        let crown_width = f64::from(landscape.world.forest.cell_size.max(field.spacing));
+        for (index, texel) in texels.iter_mut().enumerate() {
+            let [column, row] = [index % TILE_SAMPLES, index / TILE_SAMPLES];
+            let [s, t] = [column, row].map(|sample| (sample % STRIDE) as f32 / STRIDE as f32);
+            let at = |east: usize, south: usize| {
+                (row / STRIDE + south).min(side - 1) * side + (column / STRIDE + east).min(side - 1)
+            };
+            let trees = canopy[at(0, 0)].lerp(canopy[at(1, 0)], s).lerp(canopy[at(0, 1)].lerp(canopy[at(1, 1)], s), t);
+            if trees.w > 0.004 {
+                let [x, z] = [field.xs[column], field.zs[row]].map(|place| (place / crown_width).floor() as i32 as u32);
+                let luck = hash::mix(hash::cell(0, x, z));
+                let crowns = 1.0 - (-1.3 * trees.w * self.crowding).portable_exp();
+                let gaps = 0.5 * hash::signed(luck) * (1.0 - crowns) * (8.0 * crowns).min(1.0);
+                let colour = trees.truncate() / trees.w * (BRIGHTNESS + MOTTLING * hash::signed(luck << 12));
+                texel.cover(colour, distant[at(0, 0)] * ease(1.9 * crowns + gaps - 0.1));
+            }
+        }
+    }
+}

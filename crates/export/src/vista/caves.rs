@@ -1,0 +1,135 @@
+//! A view's tiles that caves or arches touch. As in the viewport, a wall under each border hides any crack.
+//!
+//! A wall has vertices of its own. A program that works out normals would otherwise bend those of the ground toward it.
+
+use super::layout::{TILE_QUADS, ViewTile};
+use crate::backdrop::FixedMesh;
+use glam::{DVec2, Vec2, Vec3};
+use std::collections::HashMap;
+use timberline_terrain::{
+    area::axis,
+    reduce::{Corner, Reduced, reduce_within},
+    solid::{
+        carving::{CARVING_RING, Carving},
+        walls::{BorderLine, WallCorner, wall},
+    },
+};
+use timberline_world::Landscape;
+
+/// Caves are meshed on every so many of a tile's samples, and on no finer a lattice than this many metres.
+const LEAST_STRIDE: usize = 4;
+const FINEST: f64 = 0.5;
+
+/// Further off than this many metres, a tile has caves only if one of them opens on it.
+const BURIED_RANGE: f64 = 400.0;
+
+/// A wall reaches this share of its tile's side below all else.
+const SKIRT: f32 = 0.02;
+
+pub struct ViewCarving {
+    pub carving: Carving,
+    /// The tile's samples to each of its own.
+    stride: usize,
+}
+
+fn stride_and_step(tile: &ViewTile) -> (usize, f64) {
+    let spacing = tile.side() / TILE_QUADS as f64;
+    let stride = ((FINEST / spacing) as usize).max(LEAST_STRIDE);
+    (stride, spacing * stride as f64)
+}
+
+impl ViewCarving {
+    pub fn of(landscape: &Landscape, tile: &ViewTile) -> Option<Self> {
+        let (stride, step) = stride_and_step(tile);
+        let first = tile.area.min - CARVING_RING as f64 * step;
+        let axes = [first.x, first.y].map(|first| axis(first, step, TILE_QUADS / stride + 1 + 2 * CARVING_RING));
+        let carving = Carving::new(landscape.solid.as_ref()?, &landscape.terrain, axes, step as f32)?;
+        (tile.remoteness < BURIED_RANGE || !carving.ground.is_empty()).then_some(Self { carving, stride })
+    }
+
+    /// The tile's ground on its own lattice, with corners among the tile's samples.
+    pub fn reduce(&self, max_error: f32) -> Reduced {
+        let side = self.carving.size[0];
+        let heights: Vec<_> = self.carving.vertices[..side * side].iter().map(|sample| sample.y).collect();
+        let is_on_border = |corner: &Corner| corner.iter().any(|&part| part == 0 || part as usize == side - 1);
+        let mut kept: Vec<_> = (0..side * side).map(|at| [at % side, at / side].map(|part| part as u32)).collect();
+        kept.retain(is_on_border);
+        kept.extend(self.carving.anchors().into_iter().filter(|corner| !is_on_border(corner)));
+        kept.retain(|corner| !corner.iter().all(|&part| part == 0 || part as usize == side - 1));
+        let mut reduced = reduce_within(&heights, side, max_error, &kept);
+        reduced.corners.iter_mut().for_each(|corner| *corner = corner.map(|part| part * self.stride as u32));
+        reduced
+    }
+
+    /// Its ground, with holes and walls. `normals` are those at the tile's samples, and its UVs count those samples.
+    pub fn ground(&self, reduced: &Reduced, normals: &[Vec3], origin: DVec2, tile: &ViewTile) -> FixedMesh {
+        let Self { carving, stride } = self;
+        let sample = |corner: u32| {
+            let [column, row] = reduced.corners[corner as usize].map(|part| part / *stride as u32);
+            row * carving.size[0] as u32 + column
+        };
+        let mut triangles: Vec<_> = reduced.triangles.iter().map(|triangle| triangle.map(sample)).collect();
+        carving.splice(&mut triangles);
+        let lowest = carving.vertices.iter().fold(carving.volume.span.0, |low, vertex| low.min(vertex.y));
+        let bottom = lowest - SKIRT * tile.side() as f32;
+        let place = |vertex: u32| carving.vertices[vertex as usize].in_lattice();
+        let lines = BorderLine::around([0; 2], carving.size.map(|samples| samples - 1));
+        let walls = lines.into_iter().flat_map(|line| wall(triangles.iter().chain(&carving.rock), place, line, bottom));
+
+        let mut mesh = FixedMesh::default();
+        let mut numbers = HashMap::new();
+        let ground = triangles.iter().map(|triangle| (triangle.map(WallCorner::Vertex), false));
+        for (face, is_wall) in ground.chain(walls.map(|face| (face, true))) {
+            let number = |corner: WallCorner| {
+                *numbers.entry((corner, is_wall)).or_insert_with(|| {
+                    let vertex = &carving.vertices[corner.vertex() as usize];
+                    let ground = (carving.point(vertex) - origin).as_vec2();
+                    let uv = vertex.place() * *stride as f32;
+                    let y = if corner == WallCorner::Foot(corner.vertex()) { bottom } else { vertex.y };
+                    mesh.positions.push(Vec3::new(ground.x, y, ground.y));
+                    mesh.normals.push(normals[uv.y.round() as usize * (TILE_QUADS + 1) + uv.x.round() as usize]);
+                    mesh.uvs.push(uv);
+                    mesh.positions.len() as u32 - 1
+                })
+            };
+            let corners = face.map(number);
+            mesh.triangles.push(corners);
+        }
+        mesh
+    }
+}
+
+/// Gives a plain tile its walls, if a neighbour may be carved. Its UVs count its samples.
+pub fn add_skirt(mesh: &mut FixedMesh, landscape: &Landscape, tile: &ViewTile) {
+    /// A neighbour's lattice is seldom more than this many times as fine.
+    const FINER: f64 = 4.0;
+    let step = (stride_and_step(tile).1 / FINER) as f32;
+    if !landscape
+        .solid
+        .as_ref()
+        .is_some_and(|solid| solid.may_touch(&landscape.terrain, tile.area.grown(tile.side() / 8.0), step))
+    {
+        return;
+    }
+    let caves = &landscape.world.caves;
+    let lowest = mesh.positions.iter().fold(f32::MAX, |low, position| low.min(position.y));
+    let bottom = lowest - SKIRT * tile.side() as f32 - if caves.enabled { caves.depth } else { 0.0 };
+    let place = |vertex: u32| Vec2::extend(mesh.uvs[vertex as usize], mesh.positions[vertex as usize].y);
+    let lines = BorderLine::around([0; 2], [TILE_QUADS; 2]);
+    let walls: Vec<_> = lines.into_iter().flat_map(|line| wall(mesh.triangles.iter(), place, line, bottom)).collect();
+    let mut numbers = HashMap::new();
+    for face in walls {
+        let number = |corner: WallCorner| {
+            *numbers.entry(corner).or_insert_with(|| {
+                let vertex = corner.vertex() as usize;
+                let top = mesh.positions[vertex];
+                mesh.positions.push(if matches!(corner, WallCorner::Foot(_)) { top.with_y(bottom) } else { top });
+                mesh.normals.push(mesh.normals[vertex]);
+                mesh.uvs.push(mesh.uvs[vertex]);
+                mesh.positions.len() as u32 - 1
+            })
+        };
+        let corners = face.map(number);
+        mesh.triangles.push(corners);
+    }
+}

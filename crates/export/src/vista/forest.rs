@@ -1,0 +1,163 @@
+//! Chooses what a view shows of all that stands on the ground, and in how much detail.
+
+use crate::{
+    backdrop::{Backdrop, FixedMesh, Placement},
+    cards::Silhouettes,
+    models::TreeSet,
+    plan::Plan,
+    vantage::{HORIZON, Vantage},
+};
+use glam::{DVec3, Vec3, Vec3Swizzles};
+use rayon::prelude::*;
+use std::io;
+use timberline_core::math::lerp;
+use timberline_models::tree::mesh::Detail;
+use timberline_terrain::area::{Area, ChunkCoord};
+use timberline_world::export_settings::Format;
+use timberline_world::forest::PlacedTree;
+
+/// At a detail of 1: how far single trees and the forest floor go at most, in metres.
+const TREE_RANGE: f64 = 4600.0;
+const FLOOR_RANGE: f64 = 150.0;
+/// At a detail of 1: how many things there are at most, and how many of those are objects of their own.
+const MOST_THINGS: f32 = 150_000.0;
+const MOST_OBJECTS: f32 = 2400.0;
+/// OBJ repeats each object's mesh. At a detail of 1, those have this many triangles at most.
+const MOST_REPEATED_TRIANGLES: f32 = 1_500_000.0;
+
+/// From what radius over distance a thing gets each [`Detail`]. Below the last it is two cards.
+const MESH_SIZES: [f32; 3] = [0.11, 0.045, 0.012];
+
+/// A tree with a smaller radius than this, in metres, ends sooner.
+const FULL_RANGE_RADIUS: f32 = 7.0;
+
+fn foot(tree: &PlacedTree) -> DVec3 {
+    DVec3::new(tree.x, tree.y.into(), tree.z)
+}
+
+pub struct ViewForest<'a> {
+    pub plan: &'a Plan,
+    pub vantage: &'a Vantage,
+    pub detail: f32,
+}
+
+impl ViewForest<'_> {
+    pub fn most_things(&self) -> usize {
+        (MOST_THINGS * self.detail) as usize
+    }
+
+    /// Woods seldom cover more than this allows for, so a dense forest is not planted further than it can be kept.
+    fn longest_range(&self) -> f64 {
+        const SPARE: f64 = 9.0;
+        let most_trees = SPARE * self.most_things() as f64;
+        let affordable =
+            most_trees / f64::from(self.plan.landscape.world.forest.trees_per_square_metre()) / std::f64::consts::PI;
+        affordable.sqrt().min(TREE_RANGE * f64::from(self.detail).sqrt())
+    }
+
+    /// Those that may hold any, each with its remoteness.
+    pub fn chunks(&self) -> Vec<(ChunkCoord, f64)> {
+        /// The ground of a chunk is taken to be within this many metres of its middle's height.
+        const RELIEF: f32 = 250.0;
+        let range = self.longest_range();
+        let measured = |chunk: ChunkCoord| {
+            let centre = chunk.area().centre();
+            let height = self.plan.landscape.height_at(centre.x, centre.y);
+            (chunk, self.vantage.remoteness_of_box(chunk.area(), (height - RELIEF, height + RELIEF)))
+        };
+        let around = Area::around([self.vantage.position.xz()]).grown(range);
+        let chunks: Vec<_> = ChunkCoord::covering(around).collect();
+        chunks.into_par_iter().map(measured).filter(|(_, remoteness)| *remoteness < range).collect()
+    }
+
+    /// All of a chunk that is in range of what it is, with no regard to its size.
+    pub fn things_in(&self, (chunk, remoteness): (ChunkCoord, f64)) -> Vec<PlacedTree> {
+        let landscape = &self.plan.landscape;
+        let floor_range = FLOOR_RANGE * f64::from(self.detail).sqrt();
+        let mut things = if self.plan.has_trees() { landscape.trees_in_chunk(chunk.x, chunk.z) } else { Vec::new() };
+        things.extend(landscape.scattered_in(chunk, |scatter| {
+            self.plan.has_scatter() && (!scatter.kind.is_small() || remoteness < floor_range)
+        }));
+        let range = self.longest_range();
+        things.retain(|thing| {
+            let scatter = thing
+                .species
+                .checked_sub(landscape.residents.first_scatter)
+                .map(|number| &landscape.world.scatter[number]);
+            let is_small = scatter.is_some_and(|scatter| scatter.kind.is_small());
+            self.vantage.remoteness(foot(thing), 0.0) < if is_small { floor_range } else { range }
+        });
+        things
+    }
+
+    /// The things that the view has, props aside, and the remoteness at which the last trees end.
+    pub fn choose(&self, silhouettes: &[Silhouettes]) -> (Vec<PlacedTree>, f64) {
+        // Trees thin out toward their end, as in the viewport.
+        let rank = |thing: &PlacedTree| {
+            let radius = silhouettes[thing.species].shapes[thing.variant].radius * thing.scale;
+            let reach = (radius / FULL_RANGE_RADIUS).clamp(0.45, 1.0) * lerp(0.7, 1.0, (thing.tint * 37.0).fract());
+            self.vantage.remoteness(foot(thing), radius.into()) / f64::from(reach)
+        };
+        let things = self.chunks().into_par_iter().flat_map_iter(|chunk| self.things_in(chunk));
+        let mut ranked: Vec<_> = things.map(|thing| (rank(&thing), thing)).collect();
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let range = ranked.get(self.most_things()).map_or(f64::MAX, |(rank, _)| *rank).min(self.longest_range());
+        (ranked.into_iter().take_while(|(rank, _)| *rank < range).map(|(_, thing)| thing).collect(), range)
+    }
+
+    /// The artist's own, each at its height above the ground.
+    pub fn props(&self) -> Vec<PlacedTree> {
+        let eye = self.vantage.position.xz();
+        let around = Area::around([eye]).grown(HORIZON);
+        self.plan.props_in(around).filter(|prop| prop.foot().distance(eye) < HORIZON).copied().collect()
+    }
+
+    /// Adds the largest of `things` as objects, and the rest as a mesh of cards for each resident. `trees` has every
+    /// detail of every model, and `things` are measured from the export's origin.
+    pub fn stand(
+        &self,
+        things: &[PlacedTree],
+        trees: &TreeSet,
+        silhouettes: &[Silhouettes],
+        backdrop: &mut Backdrop,
+    ) -> io::Result<()> {
+        let origin = self.plan.origin_point();
+        let first_prop = self.plan.landscape.residents.first_prop;
+        let apparent_size = |thing: &PlacedTree| {
+            let Some(silhouette) = silhouettes.get(thing.species) else { return f32::INFINITY };
+            let radius = silhouette.shapes[thing.variant].radius * thing.scale;
+            radius / self.vantage.remoteness(foot(thing) + origin, radius.into()) as f32
+        };
+        let mut sized: Vec<_> = things.iter().map(|thing| (apparent_size(thing), thing)).collect();
+        sized.sort_by(|a, b| b.0.total_cmp(&a.0));
+
+        let most_triangles =
+            if self.plan.format == Format::Obj { MOST_REPEATED_TRIANGLES * self.detail } else { f32::MAX };
+        let mut triangles = 0.0;
+        let mut far: Vec<_> = silhouettes.iter().map(|_| FixedMesh::default()).collect();
+        for (size, thing) in sized {
+            let has_room = (backdrop.things.len() as f32) < MOST_OBJECTS * self.detail && triangles < most_triangles;
+            let level = MESH_SIZES.iter().position(|least| size * self.detail.sqrt() >= *least);
+            let level = match level {
+                _ if thing.species >= first_prop => Detail::High as usize,
+                Some(_) if has_room && triangles > most_triangles / 3.0 => Detail::Low as usize,
+                Some(level) if has_room => level,
+                _ => {
+                    let toward = (self.vantage.position - origin - foot(thing)).as_vec3().normalize_or(Vec3::Z);
+                    silhouettes[thing.species].add_cards(&mut far[thing.species], thing, toward);
+                    continue;
+                }
+            };
+            let model = thing.model() * Detail::ALL.len() + level;
+            triangles += trees.models[model].mesh.triangles.len() as f32;
+            backdrop.things.push(Placement { tree: *thing, model });
+        }
+        let residents = self.plan.exported_residents();
+        for (resident, mesh) in far.into_iter().enumerate().filter(|(_, mesh)| !mesh.triangles.is_empty()) {
+            let material = silhouettes[resident].material(&residents[resident].1)?;
+            backdrop.meshes.push(FixedMesh { name: material.name.clone(), material: backdrop.materials.len(), ..mesh });
+            backdrop.materials.push(material);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,105 @@
+//! Cuts the land around the camera into square tiles that double in size with distance.
+
+use crate::vantage::{HORIZON, Vantage};
+use glam::{DVec2, Vec3Swizzles};
+use rayon::prelude::*;
+use timberline_core::{math::extremes, portable::Portable};
+use timberline_terrain::{
+    area::{Area, Places, axis},
+    reduce::{BorderStretch, Corner},
+};
+use timberline_world::Landscape;
+
+/// Quads along a tile's side. Each sample is a texel, and may be a vertex.
+pub const TILE_QUADS: usize = 256;
+
+/// The sides of the smallest and the largest tiles, in metres. As powers of two, they put every sample that two tiles
+/// share in exactly one place.
+const SIDES: [f64; 2] = [4.0, 32_768.0];
+
+/// At a detail of 1, a tile gives way to four within this many of its own sides.
+const SPLIT: f64 = 2.0;
+
+/// At a detail of 1, the mesh strays from the land by at most this share of its distance: a pixel of 800.
+const MESH_ERROR: f64 = 0.0011;
+
+/// No tile has a neighbour that is more than this many times smaller.
+const STEEPEST_STEP: f64 = 16.0;
+
+#[derive(Clone, Copy)]
+pub struct ViewTile {
+    pub area: Area,
+    pub remoteness: f64,
+    pub max_error: f32,
+}
+
+impl ViewTile {
+    pub fn side(&self) -> f64 {
+        self.area.size().x
+    }
+
+    /// The part of its border that it shares with `other`, if that is more than a corner.
+    fn shared_with(&self, other: &Self) -> Option<Area> {
+        let shared = Area { min: self.area.min.max(other.area.min), max: self.area.max.min(other.area.max) };
+        (shared.size().min_element() == 0.0 && shared.size().max_element() > 0.0).then_some(shared)
+    }
+
+    /// Its vertices on the borders, corners aside. On each stretch that it shares, both tiles choose among the coarser
+    /// one's samples by the smaller error, so they choose the same.
+    pub fn border(&self, heights: &[f32], all: &[Self]) -> Vec<Corner> {
+        let sample = |point: DVec2| ((point - self.area.min) / self.side() * TILE_QUADS as f64).as_uvec2().to_array();
+        let mut kept = Vec::new();
+        for other in all {
+            if let Some(shared) = self.shared_with(other) {
+                let stride = (other.side() / self.side()).max(1.0) as u32;
+                let stretch = BorderStretch { from: sample(shared.min), to: sample(shared.max), stride };
+                kept.extend([stretch.from, stretch.to]);
+                stretch.settle(heights, TILE_QUADS + 1, self.max_error.min(other.max_error), &mut kept);
+            }
+        }
+        kept.retain(|corner| !corner.iter().all(|part| part % TILE_QUADS as u32 == 0));
+        let mut seen = std::collections::HashSet::new();
+        kept.retain(|corner| seen.insert(*corner));
+        kept
+    }
+}
+
+/// The tiles out to the horizon, the nearest first. None is narrower than `smallest`, a power of two.
+pub fn lay_out(landscape: &Landscape, vantage: &Vantage, detail: f32, smallest: f64) -> Vec<ViewTile> {
+    let fineness = f64::from(detail).sqrt();
+    // The tiles around the camera are there at any detail, so the rest must change faster than it.
+    let split = SPLIT * f64::from(detail).portable_powf(0.7);
+    let eye = vantage.position.xz();
+    let measured = |area: Area| {
+        let nearest = eye.min(area.max).max(area.min);
+        let [xs, zs] =
+            [0, 1].map(|along| [axis(area.min[along], area.size().x / 4.0, 5), vec![nearest[along]]].concat());
+        let (low, high) = extremes(&landscape.terrain.heights(Places::Grid { xs: &xs, zs: &zs }));
+        // The camera may be in a cave.
+        let low = if landscape.solid.is_some() { low.min(vantage.position.y as f32) } else { low };
+        let remoteness = vantage.remoteness_of_box(area, (low, high));
+        let max_error = MESH_ERROR / fineness * remoteness.max(split * area.size().x);
+        ViewTile { area, remoteness, max_error: max_error as f32 }
+    };
+    let quarters = |tile: &ViewTile| {
+        let half = tile.side() / 2.0;
+        [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE].map(|step| Area::square(tile.area.min + step * half, half))
+    };
+    let [first, last] = [-HORIZON, HORIZON].map(|reach| ((eye + reach) / SIDES[1]).floor().as_ivec2());
+    let root = |x: i32, z: i32| Area::square(DVec2::new(x.into(), z.into()) * SIDES[1], SIDES[1]);
+    let mut waiting: Vec<_> = (first.y..=last.y).flat_map(|z| (first.x..=last.x).map(move |x| root(x, z))).collect();
+    let mut tiles: Vec<ViewTile> = Vec::new();
+    while !waiting.is_empty() {
+        tiles.par_extend(waiting.par_drain(..).filter(|area| area.distance(eye) < HORIZON).map(measured));
+        let is_too_coarse = |tile: &ViewTile| {
+            let dwarfs =
+                |other: &ViewTile| tile.side() > STEEPEST_STEP * other.side() && tile.shared_with(other).is_some();
+            tile.side() > SIDES[0].max(smallest) && (tile.remoteness < split * tile.side() || tiles.iter().any(dwarfs))
+        };
+        let (coarse, fine): (Vec<_>, Vec<_>) = tiles.iter().copied().partition(is_too_coarse);
+        waiting = coarse.iter().flat_map(quarters).collect();
+        tiles = fine;
+    }
+    tiles.sort_by(|a, b| a.side().total_cmp(&b.side()).then(a.remoteness.total_cmp(&b.remoteness)));
+    tiles
+}

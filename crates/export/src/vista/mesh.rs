@@ -1,0 +1,76 @@
+//! One tile's reduced mesh, and the normals that it has between its vertices.
+
+use super::{
+    caves::ViewCarving,
+    layout::{TILE_QUADS, ViewTile},
+};
+use glam::{DVec2, Vec3};
+use timberline_terrain::{
+    area::axis,
+    field::Field,
+    reduce::{Reduced, facing, reduce_within},
+};
+use timberline_world::Landscape;
+
+pub const TILE_SAMPLES: usize = TILE_QUADS + 1;
+
+pub struct ViewMesh {
+    pub field: Field,
+    /// Whole: the holes of its carving are not cut out of it.
+    pub reduced: Reduced,
+    pub carved: Option<ViewCarving>,
+}
+
+impl ViewMesh {
+    pub fn new(landscape: &Landscape, tile: &ViewTile, all: &[ViewTile]) -> Self {
+        let spacing = tile.side() / TILE_QUADS as f64;
+        let [xs, zs] = [0, 1].map(|along| axis(tile.area.min[along] - spacing, spacing, TILE_SAMPLES + 2));
+        let field = Field::sample(&landscape.terrain, &xs, &zs, [spacing; 2]);
+        let carved = ViewCarving::of(landscape, tile);
+        let reduced = match &carved {
+            Some(carved) => carved.reduce(tile.max_error),
+            None => reduce_within(&field.heights, TILE_SAMPLES, tile.max_error, &tile.border(&field.heights, all)),
+        };
+        Self { field, reduced, carved }
+    }
+
+    pub fn positions(&self, origin: DVec2) -> Vec<Vec3> {
+        let position = |&[column, row]: &[u32; 2]| {
+            let [column, row] = [column as usize, row as usize];
+            let height = self.field.heights[row * TILE_SAMPLES + column];
+            Vec3::new((self.field.xs[column] - origin.x) as f32, height, (self.field.zs[row] - origin.y) as f32)
+        };
+        self.reduced.corners.iter().map(position).collect()
+    }
+
+    /// The mean of the faces around each vertex. The land's own normals would be too rough for triangles this large.
+    pub fn normals(&self) -> Vec<Vec3> {
+        let positions = self.positions(DVec2::new(self.field.xs[0], self.field.zs[0]));
+        let mut sums = vec![Vec3::ZERO; positions.len()];
+        for triangle in &self.reduced.triangles {
+            let [a, b, c] = triangle.map(|corner| positions[corner as usize]);
+            for &corner in triangle {
+                sums[corner as usize] += (b - a).cross(c - a);
+            }
+        }
+        sums.into_iter().map(|sum| sum.normalize_or(Vec3::Y)).collect()
+    }
+
+    /// What `normals`, which are its vertices', come to at every sample.
+    pub fn interpolated(&self, normals: &[Vec3]) -> Vec<Vec3> {
+        let mut between = vec![Vec3::Y; self.field.heights.len()];
+        for triangle in &self.reduced.triangles {
+            let [a, b, c] = triangle.map(|corner| self.reduced.corners[corner as usize]);
+            let [at_a, at_b, at_c] = triangle.map(|corner| normals[corner as usize]);
+            let span = |axis: usize| a[axis].min(b[axis]).min(c[axis])..=a[axis].max(b[axis]).max(c[axis]);
+            for point in span(1).flat_map(|row| span(0).map(move |column| [column, row])) {
+                let shares = [facing(b, c, point), facing(c, a, point), facing(a, b, point)];
+                if shares.iter().all(|&share| share >= 0) {
+                    let sum = at_a * shares[0] as f32 + at_b * shares[1] as f32 + at_c * shares[2] as f32;
+                    between[point[1] as usize * TILE_SAMPLES + point[0] as usize] = sum.normalize_or(Vec3::Y);
+                }
+            }
+        }
+        between
+    }
+}

@@ -1,0 +1,195 @@
+//! A view's ground, a page of tiles at a time. Each page is one mesh with one set of textures.
+
+use super::{
+    canopy::FarCanopy,
+    caves::add_skirt,
+    layout::ViewTile,
+    mesh::{TILE_SAMPLES, ViewMesh},
+};
+use crate::{
+    backdrop::{BakedMaterial, EncodedImage, FixedMesh, normal_texel},
+    bake::roughness_of,
+    caves::CaveMesher,
+    ground_look::{GroundLook, GroundTexel},
+    kit::blender::{BlendPictures, blend_texels},
+    trees::seat,
+    vantage::Vantage,
+    water::{LakePatch, lake_patches},
+};
+use glam::{DVec2, DVec3, Vec2};
+use rayon::prelude::*;
+use std::io;
+use timberline_core::{
+    Progress,
+    bitmap::{Bitmap, RGBA},
+    colour::{byte, texel},
+};
+use timberline_world::forest::PlacedTree;
+
+/// A tile's cell in a page, in texels. Its rim repeats the tile's border, and it is a whole number of JPEG's blocks.
+const CELL: usize = 264;
+const RIM: usize = 3;
+const CELLS_ACROSS: usize = 8;
+pub const PAGE_TILES: usize = CELLS_ACROSS * CELLS_ACROSS;
+
+const JPEG_QUALITY: u8 = 90;
+
+/// Lakes are found on every so many samples.
+const LAKE_STRIDE: usize = 2;
+
+/// A river gets a surface where its half width is this share of its remoteness. Further off it is only painted.
+const LEAST_RIVER: f64 = 0.0015;
+
+pub fn has_surface(vantage: &Vantage, place: DVec3, half_width: f32) -> bool {
+    f64::from(half_width) > LEAST_RIVER * vantage.remoteness(place, 0.0)
+}
+
+pub struct GroundPage {
+    pub mesh: FixedMesh,
+    pub baked: BakedMaterial,
+    /// For a kit.
+    pub blend: Option<BlendPictures>,
+    pub lakes: Vec<LakePatch>,
+    pub caves: FixedMesh,
+    /// Standing on the mesh, and measured from the export's origin.
+    pub things: Vec<PlacedTree>,
+}
+
+/// A tile's share of a page. Its UVs are in samples.
+struct PageCell {
+    mesh: FixedMesh,
+    /// Baked colour, normal and roughness; then for a kit, those of [`blend_texels`].
+    pictures: Vec<Vec<[u8; 4]>>,
+    lakes: Vec<LakePatch>,
+    caves: FixedMesh,
+    things: Vec<PlacedTree>,
+}
+
+pub struct PageMaker<'a> {
+    pub look: GroundLook<'a>,
+    pub canopy: FarCanopy<'a>,
+    pub caves: CaveMesher<'a>,
+    pub vantage: &'a Vantage,
+    pub tiles: &'a [ViewTile],
+    /// Sorted from north to south. The height of a prop is that above the ground.
+    pub things: &'a [PlacedTree],
+    pub progress: &'a Progress,
+}
+
+impl PageMaker<'_> {
+    fn cell(&self, tile: &ViewTile) -> io::Result<PageCell> {
+        let plan = self.look.plan;
+        let mesh = ViewMesh::new(&plan.landscape, tile, self.tiles);
+        self.progress.advance(1)?;
+        let field = &mesh.field;
+        let origin = plan.origin_point();
+        let mut broad = self.look.broad(field);
+        self.canopy.lay_over(field, &mut broad);
+        self.look.flood(field, &mut broad, |texel, half_width| {
+            has_surface(self.vantage, texel.position + origin, half_width)
+        });
+
+        let normals = mesh.normals();
+        let detailed: Vec<GroundTexel> = broad.iter().map(|texel| self.look.detailed(texel, field.spacing)).collect();
+        let bases = mesh.interpolated(&normals);
+        let turned = detailed.iter().zip(&bases).map(|(ground, &base)| normal_texel(ground.normal, base));
+        let mut pictures = vec![
+            detailed.iter().map(|ground| texel(ground.colour, 1.0)).collect(),
+            turned.map(|normal| texel(normal, 1.0)).collect(),
+            detailed.iter().map(|ground| [byte(roughness_of(&ground.weights)); 4]).collect(),
+        ];
+        if plan.has_kit() {
+            pictures.extend(blend_texels(&broad));
+        }
+
+        let [xs, zs] = [&field.xs, &field.zs].map(|line| line.iter().copied().step_by(LAKE_STRIDE).collect::<Vec<_>>());
+        let runoff = |column: usize, row: usize| &field.runoff[(row * TILE_SAMPLES + column) * LAKE_STRIDE];
+        let mut caves = FixedMesh::default();
+        let mut ground = if let Some(carved) = &mesh.carved {
+            self.caves.add(&mut caves, &carved.carving, &carved.carving.rock, Some(tile.max_error));
+            carved.ground(&mesh.reduced, &bases, plan.origin, tile)
+        } else {
+            let uvs = mesh.reduced.corners.iter().map(|&corner| glam::UVec2::from(corner).as_vec2()).collect();
+            let triangles = mesh.reduced.triangles.clone();
+            let mut plain =
+                FixedMesh { positions: mesh.positions(plan.origin), normals, uvs, triangles, ..FixedMesh::default() };
+            add_skirt(&mut plain, &plan.landscape, tile);
+            plain
+        };
+        if plan.landscape.world.surface.flat_shading {
+            ground.normals.clear();
+        }
+        Ok(PageCell {
+            lakes: if field.runoff.is_empty() { Vec::new() } else { lake_patches(&xs, &zs, runoff) },
+            things: self.seated(tile, &mesh),
+            pictures,
+            mesh: ground,
+            caves,
+        })
+    }
+
+    fn seated(&self, tile: &ViewTile, mesh: &ViewMesh) -> Vec<PlacedTree> {
+        let plan = self.look.plan;
+        let on_tile: Vec<_> = self.things.iter().copied().filter(|thing| tile.area.holds(thing.foot())).collect();
+        let corner = |vertex: u32| {
+            let [column, row] = mesh.reduced.corners[vertex as usize].map(|part| part as usize);
+            let field = &mesh.field;
+            (DVec2::new(field.xs[column], field.zs[row]), field.heights[row * field.xs.len() + column])
+        };
+        let mut seated = on_tile.clone();
+        seat(&mut seated, &mesh.reduced.triangles, corner);
+        for (thing, before) in seated.iter_mut().zip(on_tile) {
+            thing.x -= plan.origin.x;
+            thing.y += if thing.species >= plan.landscape.residents.first_prop { before.y } else { 0.0 };
+            thing.z -= plan.origin.y;
+        }
+        seated
+    }
+
+    /// Of at most [`PAGE_TILES`].
+    pub fn page(&self, number: usize, tiles: &[ViewTile]) -> io::Result<GroundPage> {
+        let cells = tiles.par_iter().map(|tile| self.cell(tile)).collect::<io::Result<Vec<_>>>()?;
+        let width = CELL * CELLS_ACROSS;
+        let height = CELL * cells.len().div_ceil(CELLS_ACROSS);
+        let encode = |kind: usize| {
+            let picture = Bitmap::from_fn(width, height, |x, y| {
+                let [column, row] = [x, y].map(|texel| (texel % CELL).saturating_sub(RIM).min(TILE_SAMPLES - 1));
+                cells
+                    .get(y / CELL * CELLS_ACROSS + x / CELL)
+                    .map_or([128; 4], |cell| cell.pictures[kind][row * TILE_SAMPLES + column])
+            });
+            const ROUGHNESS: usize = 2;
+            const FIRST_WEIGHTS: usize = 5;
+            match kind {
+                ROUGHNESS => picture.halved().jpeg(JPEG_QUALITY).map(EncodedImage::jpeg),
+                FIRST_WEIGHTS.. => picture.halved().png(RGBA).map(EncodedImage::png),
+                _ => picture.jpeg(JPEG_QUALITY).map(EncodedImage::jpeg),
+            }
+        };
+        let mut images = (0..cells[0].pictures.len()).into_par_iter().map(encode).collect::<io::Result<Vec<_>>>()?;
+        let blend = BlendPictures::try_from(images.split_off(3)).ok();
+        let roughness = images.pop();
+        let normal = images.pop().filter(|_| !self.look.plan.landscape.world.surface.flat_shading);
+
+        let name = format!("terrain_{number}");
+        let mut page = GroundPage {
+            mesh: FixedMesh { name: name.clone(), material: number, ..FixedMesh::default() },
+            baked: BakedMaterial { name, colour: images.remove(0), normal, roughness, mask: None, repeats: false },
+            blend,
+            lakes: Vec::new(),
+            caves: FixedMesh::default(),
+            things: Vec::new(),
+        };
+        for (index, PageCell { mut mesh, lakes, caves, things, .. }) in cells.into_iter().enumerate() {
+            let corner = Vec2::new((index % CELLS_ACROSS) as f32, (index / CELLS_ACROSS) as f32) * CELL as f32
+                + RIM as f32
+                + 0.5;
+            mesh.uvs.iter_mut().for_each(|uv| *uv = (corner + *uv) / Vec2::new(width as f32, height as f32));
+            page.mesh.append(mesh);
+            page.caves.append(caves);
+            page.lakes.extend(lakes);
+            page.things.extend(things);
+        }
+        Ok(page)
+    }
+}

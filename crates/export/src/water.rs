@@ -1,0 +1,224 @@
+//! The water of a region as meshes: the sea, the lakes and the rivers.
+
+use crate::{
+    pipeline::in_order,
+    plan::{Piece, Plan},
+};
+use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
+use std::io;
+use timberline_core::colour::Colour;
+use timberline_terrain::{
+    area::{Area, Places, axis},
+    drainage::{
+        rivers::{River, RiverPoint},
+        runoff::Runoff,
+    },
+};
+
+pub const WATER_OPACITY: f32 = 0.8;
+
+/// A lake's mesh is found on samples at least this many metres apart. Its edge lies under the shore.
+const LAKE_STEP: f64 = 4.0;
+/// Rows of those samples that one thread takes at a time.
+const LAKE_ROWS: usize = 32;
+
+/// A river's mesh is this many times as wide as its water, so that its edges lie under the banks in every bay.
+const RIVER_OVERLAP: f32 = 1.75;
+/// No ribbon reaches further from its river's line, in metres.
+const WIDEST_RIBBON: f64 = 1000.0;
+
+/// Clear sheets of water. A mesh without triangles is left out.
+#[derive(Clone)]
+pub struct Water {
+    pub colour: Colour,
+    /// Its corners, in the order that faces up.
+    pub sea: Option<[Vec3; 4]>,
+    pub inland: Vec<WaterMesh>,
+}
+
+impl Water {
+    /// Turns it half around the origin.
+    pub fn turn_around(&mut self) {
+        let inland = self.inland.iter_mut().flat_map(|sheet| &mut sheet.positions);
+        for position in self.sea.iter_mut().flatten().chain(inland) {
+            *position *= Vec3::new(-1.0, 1.0, -1.0);
+        }
+    }
+
+    /// Each mesh's name, positions and triangles.
+    pub fn meshes(&self) -> impl Iterator<Item = (&str, &[Vec3], &[[u32; 3]])> {
+        let sea = self.sea.iter().map(|corners| ("water", &corners[..], &[[0, 1, 2], [0, 2, 3]][..]));
+        sea.chain(self.inland.iter().map(|sheet| (sheet.name, &sheet.positions[..], &sheet.triangles[..])))
+    }
+}
+
+#[derive(Clone)]
+pub struct WaterMesh {
+    pub name: &'static str,
+    pub positions: Vec<Vec3>,
+    pub triangles: Vec<[u32; 3]>,
+}
+
+impl WaterMesh {
+    pub fn named(name: &'static str) -> Self {
+        Self { name, positions: Vec::new(), triangles: Vec::new() }
+    }
+
+    /// Adds a convex polygon, less `origin`, and turns it to face up.
+    fn add(&mut self, corners: &[DVec3], origin: DVec2) {
+        let first = self.positions.len() as u32;
+        self.positions.extend(corners.iter().map(|corner| (corner - DVec3::new(origin.x, 0.0, origin.y)).as_vec3()));
+        for third in first + 2..self.positions.len() as u32 {
+            let [a, b, c] = [first, third - 1, third].map(|corner| self.positions[corner as usize]);
+            match (b - a).cross(c - a).y {
+                up if up > 0.0 => self.triangles.push([first, third - 1, third]),
+                up if up < 0.0 => self.triangles.push([first, third, third - 1]),
+                _ => {}
+            }
+        }
+    }
+
+    /// Gives corners that lie in one place one number.
+    fn welded(self) -> Self {
+        let mut welded = Self::named(self.name);
+        let mut numbers = std::collections::HashMap::new();
+        for triangle in self.triangles {
+            let corners = triangle.map(|corner| {
+                let position = self.positions[corner as usize];
+                let next = numbers.len() as u32;
+                let number = *numbers.entry(position.to_array().map(f32::to_bits)).or_insert(next);
+                welded.positions.extend((number == next).then_some(position));
+                number
+            });
+            welded.triangles.push(corners);
+        }
+        welded
+    }
+}
+
+/// A level rectangle of a lake.
+pub type LakePatch = [DVec3; 4];
+
+/// One for each run of quads in a row that touch a lake. `runoff` is asked for a column and a row.
+pub fn lake_patches<'a>(xs: &[f64], zs: &[f64], runoff: impl Fn(usize, usize) -> &'a Runoff) -> Vec<LakePatch> {
+    let mut patches = Vec::new();
+    for (row, edges) in zs.windows(2).enumerate() {
+        let level = |column: usize| {
+            let corners = [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(east, south)| runoff(column + east, row + south));
+            corners.into_iter().filter(|runoff| runoff.is_lake()).map(|runoff| runoff.level).reduce(f32::max)
+        };
+        let levels: Vec<_> = (0..xs.len() - 1).map(level).collect();
+        let mut column = 0;
+        for run in levels.chunk_by(PartialEq::eq) {
+            let [west, east] = [xs[column], xs[column + run.len()]];
+            let corners = [(west, edges[0]), (west, edges[1]), (east, edges[1]), (east, edges[0])];
+            patches.extend(run[0].map(|level| corners.map(|(x, z)| DVec3::new(x, level.into(), z))));
+            column += run.len();
+        }
+    }
+    patches
+}
+
+impl Plan {
+    /// The sea over `area`, and these lakes and rivers. None if that is nothing.
+    pub(super) fn water_of(&self, area: Area, lakes: &[LakePatch], rivers: WaterMesh) -> Option<Water> {
+        let sea = &self.landscape.world.sea;
+        let min = (area.min - self.origin).as_vec2();
+        let max = (area.max - self.origin).as_vec2();
+        let corners =
+            [(min.x, min.y), (min.x, max.y), (max.x, max.y), (max.x, min.y)].map(|(x, z)| Vec3::new(x, sea.level, z));
+        let mut sheet = WaterMesh::named("water_lakes");
+        for patch in lakes {
+            sheet.add(patch, self.origin);
+        }
+        let mut inland = vec![sheet.welded(), rivers];
+        inland.retain(|sheet| !sheet.triangles.is_empty());
+        let water = Water { colour: sea.deep_colour, sea: sea.enabled.then_some(corners), inland };
+        (water.sea.is_some() || !water.inland.is_empty()).then_some(water)
+    }
+
+    /// A ribbon along each river in `area` where it is `wanted`, but for where it passes through a lake or the sea.
+    pub(super) fn rivers(&self, area: Area, wanted: impl Fn(&RiverPoint) -> bool) -> WaterMesh {
+        let mut sheet = WaterMesh::named("water_rivers");
+        self.landscape.terrain.each_river(area.grown(WIDEST_RIBBON), |river| {
+            for (index, pair) in river.points.windows(2).enumerate() {
+                if pair[0].banks + pair[1].banks > 0.0 && wanted(&pair[0]) {
+                    let [left, right] = edges(river, index);
+                    let [next_left, next_right] = edges(river, index + 1);
+                    for triangle in [[left, right, next_right], [left, next_right, next_left]] {
+                        sheet.add(&clipped(&triangle, area), self.origin);
+                    }
+                }
+            }
+        });
+        sheet.welded()
+    }
+}
+
+impl Piece<'_> {
+    /// None if it was not asked for, or if there is none.
+    pub(super) fn water(&self) -> io::Result<Option<Water>> {
+        if !self.plan.has_water() {
+            return Ok(None);
+        }
+        let area = self.lattice.area();
+        let lakes = if self.plan.landscape.terrain.has_inland_water() { self.lakes()? } else { Vec::new() };
+        Ok(self.plan.water_of(area, &lakes, self.plan.rivers(area, |_| true)))
+    }
+
+    fn lakes(&self) -> io::Result<Vec<LakePatch>> {
+        let area = self.lattice.area();
+        let quads = (area.size() / DVec2::from(self.lattice.spacing()).max(DVec2::splat(LAKE_STEP))).round();
+        let [xs, zs] =
+            [0, 1].map(|along| axis(area.min[along], area.size()[along] / quads[along], quads[along] as usize + 1));
+        let band = |first: usize| {
+            let zs = &zs[first..zs.len().min(first + LAKE_ROWS + 1)];
+            let runoff = self.plan.landscape.terrain.samples(Places::Grid { xs: &xs, zs }).runoff;
+            lake_patches(&xs, zs, |column, row| runoff.get(row * xs.len() + column).unwrap_or(&Runoff::DRY))
+        };
+        let mut patches = Vec::new();
+        in_order((0..zs.len() - 1).step_by(LAKE_ROWS), band, |found| {
+            patches.extend(found);
+            Ok(self.progress.advance(0)?)
+        })?;
+        Ok(patches)
+    }
+}
+
+/// A ribbon lies 3 to 16 cm under its water, and the narrower the deeper. So it never shares a plane with the lake or
+/// the larger river that it joins, which a ray tracer would draw black.
+fn sinking(half_width: f32) -> f32 {
+    0.03 + 0.3 / (2.0 + half_width)
+}
+
+/// Both edges of a river's ribbon at one of its points.
+fn edges(river: &River, index: usize) -> [DVec3; 2] {
+    let RiverPoint { position, level, half_width, .. } = river.points[index];
+    let before = river.points[index.saturating_sub(1)].position;
+    let after = river.points[(index + 1).min(river.points.len() - 1)].position;
+    let across = (after - before).normalize_or(DVec2::X).perp() * f64::from(RIVER_OVERLAP * half_width);
+    let height = level - sinking(half_width);
+    [position + across, position - across].map(|edge| DVec3::new(edge.x, height.into(), edge.y))
+}
+
+/// The part of a convex polygon that lies over `area`.
+fn clipped(polygon: &[DVec3], area: Area) -> Vec<DVec3> {
+    let mut polygon = polygon.to_vec();
+    for (along, edge, inward) in
+        [(0, area.min.x, 1.0), (0, area.max.x, -1.0), (1, area.min.y, 1.0), (1, area.max.y, -1.0)]
+    {
+        let inside = |corner: DVec3| (corner.xz()[along] - edge) * inward;
+        let mut kept = Vec::new();
+        for (index, &from) in polygon.iter().enumerate() {
+            let to = polygon[(index + 1) % polygon.len()];
+            if inside(from) >= 0.0 {
+                kept.push(from);
+            }
+            if inside(from) * inside(to) < 0.0 {
+                kept.push(from.lerp(to, inside(from) / (inside(from) - inside(to))));
+            }
+        }
+        polygon = kept;
+    }
+    polygon
+}

@@ -1,0 +1,64 @@
+//! What `--water` writes beside a heightmap: the water's level as a picture, and the rivers as a table.
+
+use crate::{heightmap::write_exr, plan::Piece};
+use std::{
+    io::{self, Write},
+    ops::Range,
+};
+use timberline_core::{Result, files::Staged, math::lerp};
+use timberline_terrain::{area::Places, drainage::rivers::RiverPoint};
+
+impl Piece<'_> {
+    pub(super) fn write_water_data(&self, staged: &mut Staged) -> Result<()> {
+        let xs = self.columns();
+        let levels = |rows: Range<u64>| {
+            let zs = self.lattice.positions(1, rows.start as i64..rows.end as i64);
+            self.plan.landscape.surface_heights(Places::Grid { xs: &xs, zs: &zs })
+        };
+        staged.write(&self.beside("water", "exr"), |file| write_exr(self, (f32::MIN, f32::MAX), levels, file))?;
+        staged.write(&self.beside("rivers", "csv"), |file| self.write_rivers(file))
+    }
+
+    /// A river that leaves the region and comes back gets a new number, so that each number is one unbroken line.
+    fn write_rivers(&self, file: &mut impl Write) -> io::Result<()> {
+        let area = self.lattice.area();
+        let mut lines: Vec<Vec<RiverPoint>> = Vec::new();
+        self.plan.landscape.terrain.each_river(area, |river| {
+            let mut is_unbroken = false;
+            for pair in river.points.windows(2) {
+                let span = area.clip(pair[0].position, pair[1].position);
+                if let Some([start, end]) = span {
+                    if !is_unbroken {
+                        lines.push(vec![between(pair[0], pair[1], start)]);
+                    }
+                    lines.last_mut().into_iter().for_each(|line| line.push(between(pair[0], pair[1], end)));
+                }
+                is_unbroken = span.is_some_and(|[_, end]| end == 1.0);
+            }
+        });
+        writeln!(file, "river,x,y,z,width")?;
+        for (number, line) in lines.iter().enumerate() {
+            for point in line {
+                let place = point.position - self.plan.origin;
+                writeln!(
+                    file,
+                    "{number},{:.3},{:.3},{:.3},{:.3}",
+                    place.x,
+                    point.level,
+                    place.y,
+                    2.0 * point.half_width
+                )?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn between(from: RiverPoint, to: RiverPoint, t: f64) -> RiverPoint {
+    RiverPoint {
+        position: from.position.lerp(to.position, t),
+        level: lerp(from.level, to.level, t as f32).max(to.level),
+        half_width: lerp(from.half_width, to.half_width, t as f32),
+        ..from
+    }
+}

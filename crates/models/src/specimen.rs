@@ -1,0 +1,49 @@
+//! The kinds of model that are generated, trees aside.
+
+use timberline_core::{colour::Colour, settings::choice};
+
+choice! {
+    enum Specimen {
+        Boulder,
+        Slab,
+        Stones,
+        Fern,
+        Flowers,
+        Reeds,
+        Stump,
+        Log,
+    }
+}
+
+impl Specimen {
+    /// Whether it is turned on a slope so that its +Z points uphill. A log then lies across the slope, and a clump spreads
+    /// up it, so that no part of either is in the air.
+    pub fn faces_uphill(self) -> bool {
+        matches!(self, Self::Log | Self::Stones | Self::Flowers | Self::Reeds)
+    }
+
+    pub fn is_rock(self) -> bool {
+        matches!(self, Self::Boulder | Self::Slab | Self::Stones)
+    }
+
+    pub fn is_plant(self) -> bool {
+        matches!(self, Self::Fern | Self::Flowers | Self::Reeds)
+    }
+
+    /// Whether it is too small, or too well hidden by trees, to be seen from afar.
+    pub fn is_small(self) -> bool {
+        !matches!(self, Self::Boulder | Self::Slab | Self::Reeds)
+    }
+}
+
+/// What a generated model's texture depends on.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Finish {
+    pub specimen: Specimen,
+    /// Of rock or of petals.
+    pub colour: Colour,
+    /// From 0 for spring to 3 for winter.
+    pub season: f32,
+    /// How much moss and lichen grow on rock, from 0 to 1.
+    pub moss: f32,
+}

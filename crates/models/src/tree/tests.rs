@@ -1,0 +1,162 @@
+use super::{
+    atlas::Atlas,
+    crown::Outline,
+    foliage::MAX_CARDS,
+    form::Form,
+    impostor::Impostor,
+    mesh::{Billboards, Detail, TreeMesh},
+    skeleton::{MAX_NODES, Skeleton},
+};
+use glam::Vec3;
+use proptest::prelude::*;
+use serde::Deserialize;
+use std::collections::HashMap;
+use timberline_core::{bitmap::Bitmap, hash::Random};
+use timberline_testing::{scramble, seeded};
+
+const PRESETS: [&str; 9] = ["oak", "pine", "spruce", "birch", "willow", "palm", "dead", "bush", "classic"];
+
+/// The form of a built-in species.
+fn form(name: &str) -> Form {
+    #[derive(Deserialize)]
+    struct Species {
+        tree: Form,
+    }
+    let path = format!("{}/../../presets/species/{name}.ron", env!("CARGO_MANIFEST_DIR"));
+    timberline_core::settings::ron_text::parse::<Species>(&std::fs::read_to_string(path).unwrap()).unwrap().tree
+}
+
+fn mesh(form: &Form, seed: u32, detail: Detail) -> TreeMesh {
+    TreeMesh::new(form, &Skeleton::grow(form, seed), detail, Billboards::Crossed)
+}
+
+fn cards(atlas: &Bitmap) -> Bitmap {
+    Bitmap::from_fn(768, 512, |x, y| atlas.at(256 + x, y))
+}
+
+fn assert_frames_are_sound(mesh: &TreeMesh) {
+    for vertex in &mesh.vertices {
+        assert!(vertex.position.is_finite() && vertex.uv.is_finite() && (0.0..=1.0).contains(&vertex.shade));
+        assert!(
+            vertex.normal.is_normalized()
+                && vertex.tangent.is_normalized()
+                && vertex.normal.dot(vertex.tangent).abs() < 0.02,
+            "{vertex:?}"
+        );
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn every_species_is_closed_and_faces_outward(seed: u32) {
+        for name in PRESETS {
+            let mesh = mesh(&form(name), seed, Detail::High);
+            assert_frames_are_sound(&mesh);
+            let mut edges = HashMap::new();
+            for (index, triangle) in mesh.triangles.iter().enumerate() {
+                let [a, b, c] = triangle.map(|corner| mesh.vertices[corner as usize]);
+                let face = (b.position - a.position).cross(c.position - a.position);
+                prop_assert!(face.length() > 1e-9, "{name} has a degenerate face");
+                if index < mesh.bark_triangles {
+                    prop_assert!(face.dot(a.normal + b.normal + c.normal) > 0.0, "{name} has an inward face: {a:?} {b:?} {c:?}");
+                    for (from, to) in [(a, b), (b, c), (c, a)].map(|(from, to)| (from.position.to_array().map(f32::to_bits), to.position.to_array().map(f32::to_bits))) {
+                        *edges.entry((from.min(to), from.max(to))).or_insert(0) += if from < to { 1 } else { -1 };
+                    }
+                }
+            }
+            prop_assert!(edges.values().all(|&balance| balance == 0), "{name} has an open edge");
+        }
+    }
+
+    #[test]
+    fn a_seed_gives_one_tree_and_another_seed_another(seed: u32) {
+        for form in PRESETS.into_iter().map(form) {
+            prop_assert!(mesh(&form, seed, Detail::Medium) == mesh(&form, seed, Detail::Medium));
+            prop_assert!(mesh(&form, seed, Detail::Medium) != mesh(&form, seed ^ 1, Detail::Medium));
+        }
+    }
+
+    #[test]
+    fn main_branches_start_on_an_earlier_one_and_use_the_nodes_that_remain(seed: u32) {
+        let skeleton = Skeleton::grow(&form("classic"), seed);
+        prop_assert_eq!((skeleton.branches.len(), skeleton.foliage.cards.len()), (14, 5));
+        for (index, branch) in skeleton.branches.iter().enumerate().skip(1) {
+            let start = skeleton.nodes[branch.nodes.start].position;
+            prop_assert!(skeleton.branches[..index].iter().any(|parent| skeleton.nodes[parent.nodes.clone()][1..].iter().any(|node| node.position == start)));
+            prop_assert_eq!(branch.from_root + branch.nodes.len(), 13);
+        }
+        let trunk = &skeleton.nodes[..13];
+        prop_assert!((trunk[1].position.length() - 2.0).abs() < 1e-4 && (trunk[0].radius - 0.7).abs() < 1e-5 && trunk[12].radius < 1e-5);
+    }
+
+    #[test]
+    fn side_branches_start_upward_and_stay_near_the_crown(seed: u32) {
+        let form = Form::default();
+        let skeleton = Skeleton::grow(&Form::default(), seed);
+        let outline = Outline::new(&form.crown, skeleton.nodes[skeleton.branches[0].nodes.end - 1].position);
+        for branch in &skeleton.branches[1..] {
+            let chain = &skeleton.nodes[branch.nodes.clone()];
+            prop_assert!(chain[1].position.y > chain[0].position.y && (chain[0].radius - 0.7 * branch.parent_radius).abs() < 1e-6);
+            prop_assert!(outline.distance(chain[chain.len() - 1].position) < 2.5);
+        }
+    }
+}
+
+#[test]
+fn any_settings_in_range_give_a_finite_tree_of_bounded_size() {
+    for seed in 0..150 {
+        let mut form = Form::default();
+        scramble(&mut form, &mut Random::new(seed));
+        let skeleton = Skeleton::grow(&form, seed);
+        assert!(skeleton.nodes.len() <= MAX_NODES && skeleton.foliage.cards.len() <= MAX_CARDS);
+        Detail::ALL
+            .into_iter()
+            .for_each(|detail| assert_frames_are_sound(&TreeMesh::new(&form, &skeleton, detail, Billboards::Crossed)));
+    }
+}
+
+#[test]
+fn each_level_of_detail_is_lighter_and_covers_about_as_much() {
+    for name in ["oak", "pine", "spruce", "birch", "willow", "palm", "bush"] {
+        let meshes = Detail::ALL.map(|detail| mesh(&form(name), 1, detail));
+        let mips = Atlas::new(&form(name), 1.0).colour.cut_out_mips(7);
+        let [high, medium, low] =
+            meshes.each_ref().map(|mesh| Impostor::new(mesh, &[&mips], meshes[0].bounding_sphere()).colour.coverage());
+        assert!(
+            meshes[2].triangles.len() < meshes[1].triangles.len()
+                && meshes[1].triangles.len() < meshes[0].triangles.len()
+        );
+        assert!((medium / high - 1.0).abs() < 0.13 && (low / high - 1.0).abs() < 0.2, "{name}: {high} {medium} {low}");
+    }
+}
+
+#[test]
+fn fixed_billboards_show_as_much_from_every_side() {
+    let mesh = mesh(&form("classic"), 1, Detail::High);
+    let shown = |toward: Vec3| -> f32 {
+        let faces = mesh.triangles[mesh.bark_triangles..]
+            .iter()
+            .map(|triangle| triangle.map(|corner| mesh.vertices[corner as usize].position));
+        faces.map(|[a, b, c]| (b - a).cross(c - a).dot(toward).abs()).sum()
+    };
+    let (least, most) = timberline_core::math::extremes(&[Vec3::X, Vec3::Y, Vec3::Z].map(shown));
+    assert!(least > 0.65 * most);
+}
+
+#[test]
+fn leaves_turn_and_fall_but_needles_stay() {
+    let [summer, autumn, winter] = [1.0, 2.0, 3.0].map(|season| cards(&Atlas::new(&form("oak"), season).colour));
+    let [red, green, _] = summer.mean_colour().unwrap();
+    let [autumn_red, autumn_green, _] = autumn.mean_colour().unwrap();
+    assert!(green > red && autumn_red > autumn_green);
+    assert!((0.15..0.6).contains(&summer.coverage()) && winter.coverage() < summer.coverage() / 4.0);
+    assert!(Atlas::new(&form("spruce"), 1.0).colour == Atlas::new(&form("spruce"), 3.0).colour);
+}
+
+#[test]
+fn far_mip_levels_keep_their_leaves() {
+    let card = cards(&Atlas::new(&form("pine"), 1.0).colour);
+    assert!(card.clone().cut_out_mips(6).iter().all(|mip| mip.coverage() > 0.9 * card.coverage()));
+}

@@ -1,0 +1,93 @@
+//! One catchment, finished: its rock, sediment, lakes and rivers.
+
+use super::{
+    bedrock::{bedrock, bury, sharpened, support},
+    cache::Weighed,
+    flood::Drain,
+    grading::usual_rise,
+    lakes::{Lake, find_lakes},
+    network::Network,
+    raster::{Extent, Raster},
+    rivers::{River, RiverTracer},
+    sediment::{add_deltas, add_fans, add_shores, floors},
+    settings::{Drainage, Rivers},
+    uplift::Uplift,
+    valleys::Valleys,
+};
+use glam::IVec2;
+use std::sync::Arc;
+use timberline_core::math::larger;
+
+/// In spacings: the sediment's surface lies no deeper under the rock than this.
+pub const LEAST_THICKNESS: f32 = -2.5;
+
+/// Rock that holds up a river falls away this many times as steeply as a usual hillside.
+const SUPPORT_STEEPNESS: f32 = 1.8;
+
+/// The flow is a half where this many nodes drain through one.
+const HALF_FLOW_AREA: f32 = 30.0;
+
+pub struct Catchment {
+    /// The sector that it drains to.
+    pub name: IVec2,
+    pub rock: Raster<f32>,
+    /// The rock is no lower than this, whatever other catchments would cut.
+    pub support: Raster<f32>,
+    /// The height of the sediment's surface over the rock's. It is negative in the hills.
+    pub thickness: Raster<f32>,
+    /// From 0 on divides toward 255 in the largest valleys.
+    pub flow: Raster<u8>,
+    pub lakes: Vec<Arc<Lake>>,
+    pub rivers: Vec<Arc<River>>,
+}
+
+impl Catchment {
+    pub fn shape(name: IVec2, network: &Network, uplift: &Uplift, drainage: &Drainage, rivers: &Rivers) -> Self {
+        let mut valleys = Valleys::new(network, uplift, drainage, rivers);
+        valleys.cut_down_to(&bedrock(&valleys));
+        let mut rock = bedrock(&valleys);
+        valleys.cut_down_to(&rock);
+        valleys.dig_basins();
+        let (lakes, under_lake) = find_lakes(&mut valleys);
+        let mut sediment = floors(&valleys);
+        bury(&mut rock, &valleys, &mut sediment);
+        add_fans(&mut valleys, &under_lake, &mut sediment);
+        let deltas = add_deltas(&valleys, &under_lake, &mut sediment);
+        add_shores(&valleys, &lakes, &under_lake, &mut sediment);
+        let support = support(&rock, &valleys, &under_lake, SUPPORT_STEEPNESS * usual_rise(drainage));
+        sediment.merge(&rock, |sediment, rock| larger(sediment, rock + LEAST_THICKNESS * uplift.spacing));
+
+        let surfaces = [&sharpened(&rock), &sediment];
+        let tracer =
+            RiverTracer { valleys: &valleys, lakes: &lakes, under_lake: &under_lake, deltas: &deltas, surfaces };
+        let rivers = tracer.rivers().into_iter().map(Arc::new).collect();
+        let mut thickness = sediment;
+        thickness.merge(&rock, |sediment, rock| sediment - rock);
+        Self {
+            name,
+            rock,
+            support,
+            thickness,
+            flow: flow(network.uplift.extent, &network.drains, &network.areas),
+            lakes: lakes.into_iter().map(Arc::new).collect(),
+            rivers,
+        }
+    }
+}
+
+pub fn flow(extent: Extent, drains: &[Drain], areas: &[f32]) -> Raster<u8> {
+    let mut flow = Raster::filled(extent, 0);
+    for (drain, area) in drains.iter().zip(areas) {
+        let size = (area - 1.0).sqrt();
+        flow.values[drain.node as usize] = (255.0 * size / (size + HALF_FLOW_AREA.sqrt())) as u8;
+    }
+    flow
+}
+
+impl Weighed for Catchment {
+    fn bytes(&self) -> usize {
+        let lakes: usize = self.lakes.iter().map(|lake| lake.zone.bytes()).sum();
+        let rivers: usize = self.rivers.iter().map(|river| size_of_val(&river.points[..])).sum();
+        3 * self.rock.bytes() + self.flow.bytes() + lakes + rivers
+    }
+}

@@ -1,0 +1,62 @@
+//! Drained land, on seeds that no preset was tuned on.
+
+mod borders;
+mod found;
+mod land;
+mod water;
+
+use super::rivers::River;
+use crate::test_world::TestWorld;
+use crate::{
+    Terrain,
+    area::{Area, Places, axis},
+};
+use glam::DVec2;
+
+const PRESETS: [&str; 4] = ["valleys", "coast", "gorge", "lakeland"];
+
+fn world(preset: &str, seed: u32) -> TestWorld {
+    TestWorld { seed, ..TestWorld::preset(preset) }
+}
+
+/// Each preset at `count` seeds of its own.
+fn worlds(count: u32) -> impl Iterator<Item = (String, TestWorld)> {
+    let seeds =
+        move |(preset, number): (&'static str, u32)| (0..count).map(move |step| (preset, 9000 + 100 * number + step));
+    PRESETS.into_iter().zip(0..).flat_map(seeds).map(|(preset, seed)| (format!("{preset} {seed}"), world(preset, seed)))
+}
+
+/// In each, a wide piece of land near the origin is cut off from its catchment's sink.
+fn disputed_worlds() -> impl Iterator<Item = (String, TestWorld)> {
+    let seeds = [("gorge", 2), ("lakeland", 9302), ("valleys", 9315)];
+    seeds.into_iter().map(|(preset, seed)| (format!("{preset} {seed}"), world(preset, seed)))
+}
+
+fn terrain(world: &TestWorld) -> Terrain {
+    Terrain::new(&world.terrain, &world.brushwork, world.seed, world.sea.surface())
+}
+
+fn around_origin(side: f64) -> Area {
+    Area::square(DVec2::splat(-side / 2.0), side)
+}
+
+/// Calls `sample` with `count` by `count` places over a square.
+fn on_grid<T>(area: Area, count: usize, sample: impl FnOnce(Places) -> T) -> T {
+    let [xs, zs] = [area.min.x, area.min.y].map(|first| axis(first, area.size().x / count as f64, count));
+    sample(Places::Grid { xs: &xs, zs: &zs })
+}
+
+fn heights(terrain: &Terrain, area: Area, count: usize) -> Vec<f32> {
+    on_grid(area, count, |places| terrain.heights(places))
+}
+
+fn rivers(terrain: &Terrain, area: Area) -> Vec<River> {
+    let mut rivers = Vec::new();
+    terrain.each_river(area, |river| rivers.push(river.clone()));
+    rivers
+}
+
+fn mean(values: impl IntoIterator<Item = f32>) -> f32 {
+    let (sum, count) = values.into_iter().fold((0.0, 0.0), |(sum, count), value| (sum + f64::from(value), count + 1.0));
+    (sum / count) as f32
+}

@@ -1,0 +1,81 @@
+//! The land before any water ran on it, on the lattice.
+
+use super::raster::{Extent, Raster};
+use crate::{
+    area::{BATCH, Places},
+    layered::Layered,
+    noise::Noise,
+};
+use timberline_core::{hash, simd::Simd};
+
+/// Finer features than this many nodes do not steer the water.
+const FINEST_FEATURE: f64 = 4.0;
+
+/// Level land is given swells of these widths in nodes and heights in spacings, so that rivers wander on it too.
+const SWELLS: [(f64, f32); 2] = [(17.0, 0.08), (6.0, 0.03)];
+
+/// The widths of regions of hard and soft rock in nodes, and their weights.
+const ROCK_REGIONS: [(f64, f32); 2] = [(26.0, 0.8), (8.0, 0.5)];
+
+pub struct Uplift {
+    layers: Layered,
+    /// Between nodes, in metres.
+    pub spacing: f32,
+    pub sea_level: f32,
+    pub seed: u32,
+}
+
+impl Uplift {
+    pub fn new(layers: &Layered, spacing: f32, sea_level: f32, world_seed: u32) -> Self {
+        let layers = layers.smoothed(f64::from(spacing) * FINEST_FEATURE);
+        Self { layers, spacing, sea_level, seed: hash::purpose(world_seed, "drainage") }
+    }
+
+    /// Samples every `stride`th node. `extent` counts those.
+    fn sample(&self, extent: Extent, stride: i32, fill: impl Fn(&[f64], &[f64], &mut [f32])) -> Raster<f32> {
+        let axis = |first: i32, count: i32| -> Vec<f64> {
+            (first..first + count).map(|node| f64::from(node * stride) * f64::from(self.spacing)).collect()
+        };
+        let xs = &axis(extent.first.x, extent.size.x);
+        let zs = &axis(extent.first.y, extent.size.y);
+        let mut raster = Raster::filled(extent, 0.0);
+        Places::Grid { xs, zs }.in_batches(|range, xs, zs| fill(xs, zs, &mut raster.values[range]));
+        raster
+    }
+
+    /// Two octaves, each a width in nodes and a weight.
+    pub fn noise(&self, extent: Extent, stride: i32, purpose: &str, octaves: [(f64, f32); 2]) -> Raster<f32> {
+        let seed = hash::purpose(self.seed, purpose);
+        let noises = [0, 1].map(|octave| {
+            Noise::perlin(octaves[octave].0 * f64::from(self.spacing), hash::combine(seed, octave as u32))
+        });
+        self.sample(extent, stride, |xs, zs, sums| {
+            let values = &mut [0.0; BATCH][..sums.len()];
+            for (noise, (_, weight)) in noises.iter().zip(octaves) {
+                noise.sample(Simd::best(), xs, zs, values);
+                for (sum, value) in sums.iter_mut().zip(&*values) {
+                    *sum += weight * value;
+                }
+            }
+        })
+    }
+
+    pub fn heights(&self, extent: Extent, stride: i32) -> Raster<f32> {
+        self.sample(extent, stride, |xs, zs, heights| self.layers.sample(Simd::best(), xs, zs, heights))
+    }
+
+    /// What water finds its way on: `heights` with swells on the land, and the sea's surface in place of its bed.
+    pub fn with_swells(&self, heights: &Raster<f32>, stride: i32) -> Raster<f32> {
+        let mut swollen = self.noise(heights.extent, stride, "swells", SWELLS);
+        let lift: f32 = SWELLS.iter().map(|(_, height)| height).sum();
+        swollen.merge(heights, |swell, height| {
+            if height < self.sea_level { self.sea_level } else { height + (swell + lift).max(0.0) * self.spacing }
+        });
+        swollen
+    }
+
+    /// From about -1 for the softest rock to 1 for the hardest.
+    pub fn hardness(&self, extent: Extent) -> Raster<f32> {
+        self.noise(extent, 1, "hardness", ROCK_REGIONS)
+    }
+}

@@ -1,0 +1,105 @@
+//! Relief that is finer than a file's samples: gullies down its slopes, and bumps. Both fade out on level ground, so
+//! lakes and the sea stay flat.
+
+use crate::{
+    area::BATCH,
+    erosion::{Eroder, Erosion, Flow},
+    noise::Noise,
+};
+use timberline_core::{
+    hash,
+    math::{ease, larger, limit, saturate, smaller},
+    portable::Portable,
+    simd::Simd,
+};
+
+/// The distance between the largest gullies, in samples. Anything wider the file could have held itself.
+const GULLY_SPACINGS: f32 = 2.0;
+/// In metres: the finest gullies and bumps.
+const FINEST_GULLY: f32 = 5.0;
+const FINEST_BUMP: f32 = 2.5;
+const MOST_OCTAVES: f32 = 8.0;
+
+/// Gullies start on the first slope, and have their full depth on the second.
+const GULLY_SLOPES: [f32; 2] = [0.08, 0.9];
+const GULLY_STRENGTH: f32 = 0.8;
+
+/// A bump's height per its width, on gentle ground and on a slope of 1.
+const BUMP_STEEPNESS: [f32; 2] = [0.012, 0.05];
+/// Ground that is less steep than this counts as water.
+const LEVEL_SLOPE: f32 = 0.015;
+/// Level ground shows this slope, by rounding.
+const ROUNDING_SLOPE: f32 = 1e-4;
+
+/// How much of the ridge map comes from the gullies, and how much from the file's own crests and creases.
+const GULLY_RIDGES: f32 = 0.55;
+const OWN_RIDGES: f32 = 4.0;
+
+/// The file's own ground at one place.
+#[derive(Clone, Copy, Default)]
+pub struct Lie {
+    /// East and south.
+    pub slope: [f32; 2],
+    /// How far it stands above the ground around it, per the distance to that.
+    pub bulge: f32,
+}
+
+#[derive(Clone)]
+pub struct FineRelief {
+    gullies: Option<Eroder>,
+    /// Each with its height in metres on a slope of 1.
+    bumps: Vec<(Noise, f32)>,
+}
+
+impl FineRelief {
+    /// `spacing` is the distance between the file's samples.
+    pub fn new(amount: f32, spacing: f32, seed: u32) -> Option<Self> {
+        let seed = hash::purpose(seed, "detail");
+        let octaves =
+            |widest: f32, finest: f32| ((widest / finest).portable_log2() + 1.0).clamp(1.0, MOST_OCTAVES) as u32;
+        let scale = GULLY_SPACINGS * spacing;
+        let detail = octaves(scale, FINEST_GULLY);
+        let gullies = Erosion { strength: GULLY_STRENGTH * amount, scale, detail, rounding: 0.3, ..Erosion::default() };
+        let bump = |octave: u32| {
+            let size = spacing / (1 << octave) as f32;
+            (Noise::perlin(size.into(), hash::combine(seed, octave)), amount * BUMP_STEEPNESS[1] * size)
+        };
+        let bumps = (0..octaves(spacing, FINEST_BUMP)).map(bump).collect();
+        (amount > 0.0).then(|| Self { gullies: Eroder::new(&gullies, seed), bumps })
+    }
+
+    /// The most that it moves a height.
+    pub fn reach(&self) -> f32 {
+        let bumps: f32 = self.bumps.iter().map(|(noise, height)| noise.reach() * height).sum();
+        bumps + self.gullies.as_ref().map_or(0.0, Eroder::gully_reach)
+    }
+
+    /// Adds itself to `heights`, and writes the ridge map.
+    pub fn add(&self, simd: Simd, [xs, zs]: [&[f64]; 2], lies: &[Lie], heights: &mut [f32], ridges: &mut [f32]) {
+        let mut flow = Flow::STILL;
+        let mut roughness = [0.0; BATCH];
+        for (i, lie) in lies.iter().enumerate() {
+            let slope = flow.steer(i, lie.slope[0], lie.slope[1], lie.bulge);
+            // Across a crest or a crease the flow turns about, which would squeeze the gullies into fins.
+            flow.mask[i] *= ease(slope / (2.0 * lie.bulge.abs() + 1e-3));
+            flow.depth[i] = saturate((slope - GULLY_SLOPES[0]) / (GULLY_SLOPES[1] - GULLY_SLOPES[0]));
+            let slope = larger(slope - ROUNDING_SLOPE, 0.0);
+            let gentle = BUMP_STEEPNESS[0] / BUMP_STEEPNESS[1];
+            roughness[i] = smaller(gentle * ease(slope / LEVEL_SLOPE) + (1.0 - gentle) * slope, 1.0);
+        }
+        if let Some(gullies) = &self.gullies {
+            gullies.cut_gullies::<true>(simd, xs, zs, flow, heights, ridges);
+        }
+        let noises = &mut [0.0; BATCH][..xs.len()];
+        for (noise, rise) in &self.bumps {
+            noise.sample(simd, xs, zs, noises);
+            for ((height, noise), roughness) in heights.iter_mut().zip(&*noises).zip(&roughness) {
+                *height += rise * roughness * noise;
+            }
+        }
+        for (ridge, lie) in ridges.iter_mut().zip(lies) {
+            *ridge =
+                limit(GULLY_RIDGES * *ridge + OWN_RIDGES * lie.bulge / (1.0 + OWN_RIDGES * lie.bulge.abs()), -1.0, 1.0);
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! From a mosaic's numbers to a grid without voids or steps, from 0 to 1.
+
+use super::{
+    mosaic::Mosaic,
+    repair,
+    sea_voids::{self, SHORE_HEIGHT, Shores},
+    settings::{Coding, HEIGHT, Image, Voids},
+};
+use timberline_core::{Result, math::extremes};
+use timberline_elevation::sample_type::Storage;
+
+/// How deep the sea is where a file has voids for it, in metres.
+const SEA_DEPTH: f64 = 12.0;
+/// To find a shore in grey levels, they are taken to span this many metres.
+const LEVELS_SPAN: f64 = 1000.0;
+
+pub struct ElevationFile {
+    /// Columns and rows.
+    pub size: [usize; 2],
+    /// From 0 to 1, row by row.
+    pub samples: Vec<f32>,
+    /// The file's numbers that 0 and 1 stand for.
+    pub range: (f32, f32),
+}
+
+/// The number that stands for the top of the range, if a file's numbers are levels.
+pub fn white_of(storage: Storage) -> f32 {
+    match storage {
+        Storage::Unsigned(white) => white,
+        Storage::Colour => u8::MAX.into(),
+        Storage::Signed => i16::MAX.into(),
+        Storage::Float => 1.0,
+    }
+}
+
+impl ElevationFile {
+    pub fn new(mosaic: Mosaic, image: &Image) -> Result<Self> {
+        let Mosaic { size, mut numbers, first, declared } = mosaic;
+        let is_picture = matches!(declared.storage, Storage::Unsigned(_) | Storage::Colour) && !declared.is_survey;
+        let are_levels = image.coding() == Coding::Levels || (image.coding() == Coding::Usual && is_picture);
+        if image.coding() == Coding::Usual && !are_levels {
+            let too_large = numbers.iter_mut().filter(|number| number.abs() > HEIGHT.max as f32);
+            too_large.for_each(|number| *number = f32::NAN);
+        }
+        if numbers.iter().all(|number| number.is_nan()) {
+            return Err(
+                first.error("it holds no heights, only no-data values; if they are heights, give --no-data none")
+            );
+        }
+        if image.reading.voids != Voids::Fill {
+            let number_of = |metres: f64| match are_levels {
+                true => white_of(declared.storage) * (metres / LEVELS_SPAN).max(0.0) as f32,
+                false => ((metres / declared.height_unit.unwrap_or(1.0) - declared.offset) / declared.scale) as f32,
+            };
+            let shore = number_of(-SHORE_HEIGHT)..=number_of(SHORE_HEIGHT);
+            let shores = (image.reading.voids == Voids::Shore)
+                .then(|| Shores::find(&numbers, size[0], |number| shore.contains(&number)))
+                .flatten();
+            let is_sea = |column, row| shores.as_ref().is_none_or(|shores| shores.is_sea(column, row));
+            sea_voids::flood(&mut numbers, size[0], number_of(-SEA_DEPTH), is_sea);
+        }
+        repair::fill_voids(&mut numbers, size[0]);
+        let range = if are_levels { (0.0, white_of(declared.storage)) } else { extremes(&numbers) };
+        if are_levels && range.1 < 256.0 && declared.storage != Storage::Float {
+            repair::remove_steps(&mut numbers, size[0]);
+        }
+        let span = (range.1 - range.0).max(f32::MIN_POSITIVE);
+        for number in numbers.iter_mut() {
+            *number = ((*number - range.0) / span).clamp(0.0, 1.0);
+        }
+        Ok(Self { size, samples: numbers, range })
+    }
+
+    pub fn at(&self, column: usize, row: usize) -> f32 {
+        self.samples[row * self.size[0] + column]
+    }
+
+    /// Evenly spread samples of its four edges, lowest first.
+    pub fn edge(&self) -> Vec<f32> {
+        const EACH_SIDE: usize = 128;
+        let [east, south] = self.size.map(|count| count - 1);
+        let across = |step: usize| {
+            let [column, row] = [east, south].map(|last| last * step / (EACH_SIDE - 1));
+            [self.at(column, 0), self.at(column, south), self.at(0, row), self.at(east, row)]
+        };
+        let mut edge: Vec<_> = (0..EACH_SIDE).flat_map(across).collect();
+        edge.sort_by(f32::total_cmp);
+        edge
+    }
+}

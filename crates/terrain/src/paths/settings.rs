@@ -1,0 +1,86 @@
+//! What an artist sets on a path.
+
+use crate::landforms::settings::HEIGHTS;
+use glam::DVec2;
+use timberline_core::{
+    colour::Colour,
+    settings::{Limits, NAME, SEED, at_most, choice, degrees, metres, range, settings},
+};
+
+pub const MAX_PATHS: usize = 256;
+pub const MAX_POINTS: usize = 2000;
+/// In metres, from point to point. All the land under a path is sampled before any of it is shown.
+pub const MAX_LENGTH: f64 = 200_000.0;
+pub const PATH_WIDTHS: Limits = metres(0.5, 10_000.0).log();
+/// Only a ridge may be wider than this, in metres.
+pub const WIDEST_BED: f32 = 200.0;
+
+choice! {
+    enum PathKind {
+        Road,
+        Trail,
+        River,
+        Ridge,
+        Tunnel,
+    }
+}
+
+impl PathKind {
+    /// Whether it has a surface to drive or walk on.
+    pub fn is_paved(self) -> bool {
+        matches!(self, Self::Road | Self::Trail)
+    }
+}
+
+settings! {
+    struct GroundPath {
+        /// What the panel and the exports call this path.
+        name: String = "Road".into() => NAME;
+        /// Whether it shapes the land.
+        enabled: bool = true;
+        /// A Road has wheel tracks and wide verges, and a Trail has neither. A River runs from its higher end to its
+        /// lower. A Tunnel starts level with the ground at its first point, and heads for the ground at its last.
+        kind: PathKind = PathKind::Road;
+        /// The width of its surface, its water or its bore, at most 200 m; or of a ridge from foot to foot.
+        width: f32 = 5.0 => PATH_WIDTHS;
+        /// The steepest that a road, a trail or a tunnel climbs. Where the ground is steeper, a road is cut and filled.
+        grade: f32 = 12.0 => range(1.0, 60.0).unit("%");
+        /// The slope of the banks that are cut and filled beside it.
+        bank_slope: f32 = 38.0 => degrees(10.0, 75.0);
+        /// The colour of a road or a trail.
+        colour: Colour = Colour([0.6, 0.55, 0.46]);
+        /// How far a ridge rises.
+        height: f32 = 200.0 => HEIGHTS;
+        /// How far a tunnel sinks between its ends, to pass under level ground.
+        dip: f32 = 0.0 => metres(0.0, 300.0).log();
+        /// Gives a ridge other crags, and a river other bays.
+        seed: u32 = 0 => SEED;
+        /// Puts a ridge in before valleys and gullies are cut, so that it gets its own.
+        before_erosion: bool = true;
+        /// The points (x, z) that it passes through, in metres. It may be 200 km long.
+        points: Vec<[f64; 2]> = Vec::new() => at_most(MAX_POINTS);
+    }
+}
+
+impl GroundPath {
+    /// One with the usual settings and no points.
+    pub fn of(kind: PathKind) -> Self {
+        let road = Self { name: format!("{kind:?}"), kind, ..Self::default() };
+        match kind {
+            PathKind::Road => road,
+            PathKind::Trail => Self { width: 1.4, grade: 28.0, colour: Colour([0.5, 0.43, 0.32]), ..road },
+            PathKind::River => Self { width: 10.0, bank_slope: 28.0, ..road },
+            PathKind::Ridge => Self { width: 800.0, ..road },
+            PathKind::Tunnel => Self { width: 10.0, grade: 25.0, ..road },
+        }
+    }
+
+    pub fn half_width(&self) -> f32 {
+        0.5 * if self.kind == PathKind::Ridge { self.width } else { self.width.min(WIDEST_BED) }
+    }
+
+    /// From point to point.
+    pub fn length(&self) -> f64 {
+        self.points.windows(2).map(|pair| DVec2::from(pair[0]).distance(pair[1].into())).sum()
+    }
+}

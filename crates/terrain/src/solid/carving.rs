@@ -1,0 +1,368 @@
+//! The mesh of all that a height field cannot show, made to fit that field's own.
+//!
+//! A cell of the field is *open* where a cave or an arch comes near its ground. Marching cubes meshes the open cells,
+//! and the caves under all the others. The cells around the open ones are *replaced* too: they keep the ground's exact
+//! shape, and take in the vertices that their neighbours put on their edges. So the two meshes share every vertex.
+
+use super::{
+    cubes::{CASES, CubeEdge},
+    plumb::Clearances,
+    solidity::Solid,
+    volume::{Boundary, Levels, SampledVolume},
+};
+use crate::Terrain;
+use glam::{DVec2, Vec2, Vec3};
+use rustc_hash::FxHashMap;
+use timberline_core::math::{lerp, limit, smaller, smoothstep};
+
+/// The columns around a carving that it reads, so that it agrees with its neighbours.
+pub const CARVING_RING: usize = 2;
+
+/// However fine the field, the lattice's levels are this many metres apart.
+const LEAST_RISE: f32 = 0.25;
+
+/// The ground turns to bare rock within this share of a step from a cave or an arch, and within this many metres.
+const RIM_STEPS: f32 = 0.9;
+const WIDEST_RIM: f32 = 1.5;
+
+/// No vertex is nearer a point of the lattice than this share of its edge, so no two lie in one place.
+const LEAST_SHARE: f32 = 0.02;
+
+#[derive(Clone, Copy)]
+pub struct CarvedVertex {
+    /// The column and the row of the sample to its north-west, and how far on from that it is, in steps.
+    pub cell: [u32; 2],
+    pub offset: Vec2,
+    pub y: f32,
+    pub normal: Vec3,
+    /// 0 on the ground, and 1 on the wall of a cave or an arch. The ground beside those has a share.
+    pub rock: f32,
+    pub is_on_ground: bool,
+    /// Tells it from the others of its cell, in any carving of the same lattice. A sample's is 0.
+    pub site: u32,
+}
+
+impl CarvedVertex {
+    /// In steps from the first sample.
+    pub fn place(&self) -> Vec2 {
+        Vec2::new(self.cell[0] as f32, self.cell[1] as f32) + self.offset
+    }
+
+    /// The same, with its height.
+    pub fn in_lattice(&self) -> Vec3 {
+        self.place().extend(self.y)
+    }
+}
+
+pub struct Carving {
+    /// Samples along x and along z.
+    pub size: [usize; 2],
+    /// The field's samples, row by row, and then its own.
+    pub vertices: Vec<CarvedVertex>,
+    /// The ground of the replaced cells.
+    pub ground: Vec<[u32; 3]>,
+    /// The walls of caves and arches, and their rims.
+    pub rock: Vec<[u32; 3]>,
+    pub volume: SampledVolume,
+    /// With the ring.
+    axes: [Vec<f64>; 2],
+    /// For each column: whether it is a corner of an open cell.
+    holes: Vec<bool>,
+}
+
+impl Carving {
+    /// `axes` have [`CARVING_RING`] more positions at each end, `spacing` apart. None if there is only ground.
+    pub fn new(solid: &Solid, terrain: &Terrain, axes: [Vec<f64>; 2], spacing: f32) -> Option<Self> {
+        let step = spacing.max(LEAST_RISE);
+        let volume = SampledVolume::new(solid, terrain, [&axes[0], &axes[1]], Levels::uneven(step), step)?;
+        let size = axes.each_ref().map(|axis| axis.len() - 2 * CARVING_RING);
+        let (vertices, ground, rock, numbers) = Default::default();
+        let rim = (RIM_STEPS * step).min(WIDEST_RIM);
+        let mut carver = Carver { volume: &volume, size, spacing, rim, vertices, ground, rock, numbers };
+        carver.numbers.reserve(2 * volume.cave_flips());
+
+        let open: Vec<_> = (0..volume.grounds.len()).map(|cell| carver.is_open(cell)).collect();
+        let mut holes = vec![false; open.len()];
+        for cell in (0..open.len()).filter(|&cell| open[cell]) {
+            carver.corners(cell).into_iter().for_each(|corner| holes[corner] = true);
+        }
+        let columns = |[wide, deep]: [usize; 2]| {
+            (0..deep).flat_map(move |row| (0..wide).map(move |column| ringed([column, row], size)))
+        };
+        carver.vertices = columns(size).map(|column| carver.sample(column)).collect();
+        for cell in columns(size.map(|samples| samples - 1)) {
+            carver.march(cell, open[cell]);
+            if !open[cell] && carver.corners(cell).iter().any(|&corner| holes[corner]) {
+                carver.stitch(cell, &open);
+            }
+        }
+        let Carver { vertices, ground, rock, .. } = carver;
+        Some(Self { size, vertices, ground, rock, volume, axes, holes })
+    }
+
+    /// A sample's column in the volume.
+    pub fn column(&self, sample: [usize; 2]) -> usize {
+        ringed(sample, self.size)
+    }
+
+    /// Whether the cells around a sample are replaced.
+    pub fn is_hole(&self, sample: [usize; 2]) -> bool {
+        self.holes[self.column(sample)]
+    }
+
+    /// Whether the field must leave out the cell to the south-east of a sample.
+    pub fn is_replaced(&self, cell: [usize; 2]) -> bool {
+        [0, 1, self.volume.width, self.volume.width + 1].iter().any(|step| self.holes[self.column(cell) + step])
+    }
+
+    /// The samples that a reduced field must keep: the corners of replaced cells, and on its border those over caves.
+    pub fn anchors(&self) -> Vec<[u32; 2]> {
+        let [wide, deep] = self.size;
+        let width = self.volume.width;
+        let is_anchor = |&[column, row]: &[usize; 2]| {
+            let is_on_border = column == 0 || row == 0 || column == wide - 1 || row == deep - 1;
+            let first = self.column([column, row]) - width - 1;
+            let mut around = (0..9).map(|index| first + index / 3 * width + index % 3);
+            around.any(|other| self.holes[other] || (is_on_border && self.volume.flips(other).len() > 1))
+        };
+        let samples = (0..deep).flat_map(|row| (0..wide).map(move |column| [column, row]));
+        samples.filter(is_anchor).map(|sample| sample.map(|part| part as u32)).collect()
+    }
+
+    /// Takes the replaced cells out of a mesh of the field's samples, which has all the anchors, and adds their ground.
+    pub fn splice(&self, triangles: &mut Vec<[u32; 3]>) {
+        triangles.retain(|triangle| {
+            let cells = triangle.map(|vertex| self.vertices[vertex as usize].cell);
+            let ends = |axis: usize| {
+                let [a, b, c] = cells.map(|cell| cell[axis] as usize);
+                (a.min(b).min(c), a.max(b).max(c))
+            };
+            let [(west, east), (north, south)] = [0, 1].map(ends);
+            east - west > 1 || south - north > 1 || !self.is_replaced([west, north])
+        });
+        triangles.extend(&self.ground);
+    }
+
+    /// Every carving that has this vertex gives it the same bits.
+    pub fn point(&self, vertex: &CarvedVertex) -> DVec2 {
+        let along = |axis: usize| {
+            let from = &self.axes[axis][vertex.cell[axis] as usize + CARVING_RING..];
+            from[0] + (from[1] - from[0]) * f64::from(vertex.offset[axis])
+        };
+        DVec2::new(along(0), along(1))
+    }
+}
+
+fn ringed([column, row]: [usize; 2], size: [usize; 2]) -> usize {
+    (row + CARVING_RING) * (size[0] + 2 * CARVING_RING) + column + CARVING_RING
+}
+
+/// A cell goes by the number of its north-west column in the volume.
+struct Carver<'a> {
+    volume: &'a SampledVolume,
+    size: [usize; 2],
+    spacing: f32,
+    rim: f32,
+    vertices: Vec<CarvedVertex>,
+    ground: Vec<[u32; 3]>,
+    rock: Vec<[u32; 3]>,
+    /// By column and site.
+    numbers: FxHashMap<(u32, u32), u32>,
+}
+
+/// The ways that an edge of the lattice runs, as the bits of a cube's corner.
+const EAST: u8 = 1;
+const SOUTH: u8 = 2;
+const UP: u8 = 4;
+
+impl Carver<'_> {
+    /// North-west, north-east, south-west and south-east.
+    fn corners(&self, cell: usize) -> [usize; 4] {
+        [cell, cell + 1, cell + self.volume.width, cell + self.volume.width + 1]
+    }
+
+    fn ground_level(&self, column: usize) -> i32 {
+        self.volume.levels.below(self.volume.grounds[column])
+    }
+
+    /// The levels of the lowest and the highest cube that its ground passes through.
+    fn ground_levels(&self, cell: usize) -> (i32, i32) {
+        let [a, b, c, d] = self.corners(cell).map(|corner| self.ground_level(corner));
+        (a.min(b).min(c).min(d), a.max(b).max(c).max(d))
+    }
+
+    fn is_open(&self, cell: usize) -> bool {
+        let corners = self.corners(cell);
+        let is_a_cell = corners[3] < self.volume.grounds.len() && !corners[1].is_multiple_of(self.volume.width);
+        if !is_a_cell || corners.iter().all(|&corner| self.volume.is_plain(corner)) {
+            return false;
+        }
+        let (lowest, highest) = self.ground_levels(cell);
+        corners.iter().any(|&corner| self.volume.is_within(self.rim, corner, lowest..highest + 2))
+    }
+
+    fn cell_of(&self, column: usize) -> [u32; 2] {
+        [column % self.volume.width, column / self.volume.width].map(|part| (part - CARVING_RING) as u32)
+    }
+
+    fn sample_number(&self, column: usize) -> u32 {
+        let [column, row] = self.cell_of(column);
+        row * self.size[0] as u32 + column
+    }
+
+    fn ground_normal(&self, column: usize) -> Vec3 {
+        let fall = |step: usize| self.volume.grounds[column - step] - self.volume.grounds[column + step];
+        Vec3::new(fall(1), 2.0 * self.spacing, fall(self.volume.width)).normalize()
+    }
+
+    /// The ground's share of rock between two points of the lattice.
+    fn rock_between(&self, ends: [(usize, i32); 2], share: f32) -> f32 {
+        let [from, to] = ends.map(|(column, level)| self.volume.at(column, level));
+        smoothstep(self.rim, 0.0, smaller(lerp(from.cave, to.cave, share), lerp(from.arch, to.arch, share)))
+    }
+
+    fn sample(&self, column: usize) -> CarvedVertex {
+        let y = self.volume.grounds[column];
+        let rock = if self.volume.is_plain(column) {
+            0.0
+        } else {
+            let (levels, level) = (self.volume.levels, self.ground_level(column));
+            self.rock_between([(column, level), (column, level + 1)], (y - levels.height(level)) / levels.step)
+        };
+        let normal = self.ground_normal(column);
+        CarvedVertex { cell: self.cell_of(column), offset: Vec2::ZERO, y, normal, rock, is_on_ground: true, site: 0 }
+    }
+
+    /// The way in which one of the clearances grows at a point of the lattice.
+    fn gradient(&self, (column, level): (usize, i32), of: impl Fn(Clearances) -> f32) -> Vec3 {
+        let here = of(self.volume.at(column, level));
+        if !self.volume.is_measured(here) {
+            return Vec3::ZERO;
+        }
+        let rate = |across: usize, up: i32, length: f32| {
+            let ends = [self.volume.at(column - across, level - up), self.volume.at(column + across, level + up)];
+            let [before, after] = ends.map(|end| Some(of(end)).filter(|&value| self.volume.is_measured(value)));
+            let steps = f32::from(before.is_some()) + f32::from(after.is_some());
+            (after.unwrap_or(here) - before.unwrap_or(here)) / (steps.max(1.0) * length)
+        };
+        Vec3::new(
+            rate(1, 0, self.spacing),
+            rate(0, 1, self.volume.levels.step),
+            rate(self.volume.width, 0, self.spacing),
+        )
+    }
+
+    /// The vertex on the edge that runs `way` from a point of the lattice.
+    fn vertex(&mut self, column: usize, level: i32, way: u8) -> u32 {
+        let site = (level as u32) << 3 | u32::from(way);
+        if let Some(&number) = self.numbers.get(&(column as u32, site)) {
+            return number;
+        }
+        let (other, direction) = match way {
+            EAST => ((column + 1, level), Vec3::X),
+            SOUTH => ((column + self.volume.width, level), Vec3::Z),
+            _ => ((column, level + 1), Vec3::Y),
+        };
+        let ends = [(column, level), other];
+        let crossing = self.volume.crossing(ends);
+        let is_on_ground = crossing.boundary == Boundary::Ground;
+        if is_on_ground && way == UP {
+            return self.sample_number(column);
+        }
+        let share = limit(crossing.share, LEAST_SHARE, 1.0 - LEAST_SHARE);
+        let [from, to] = ends.map(|end| match crossing.boundary {
+            Boundary::Ground => self.ground_normal(end.0),
+            Boundary::Cave => self.gradient(end, |sample| sample.cave) * -1.0,
+            Boundary::Arch => self.gradient(end, |sample| sample.arch),
+        });
+        let mut normal = from.lerp(to, share);
+        if crossing.boundary == Boundary::Cave {
+            // Where a passage ends abruptly, only the edge's own ends know that it is a wall and no floor.
+            let [before, after] = ends.map(|(column, level)| self.volume.at(column, level).cave);
+            let length = if way == UP { self.volume.levels.step } else { self.spacing };
+            normal += direction * ((before - after) / length - normal.dot(direction));
+        }
+        let offset = direction * share;
+        self.vertices.push(CarvedVertex {
+            cell: self.cell_of(column),
+            offset: Vec2::new(offset.x, offset.z),
+            y: self.volume.levels.height(level) + offset.y * self.volume.levels.step,
+            normal: normal.normalize_or(Vec3::Y),
+            rock: if is_on_ground { self.rock_between(ends, share) } else { 1.0 },
+            is_on_ground,
+            site,
+        });
+        let number = self.vertices.len() as u32 - 1;
+        self.numbers.insert((column as u32, site), number);
+        number
+    }
+
+    /// Meshes each cube of a cell that is partly solid. Those that hold its ground are left out unless it is open.
+    fn march(&mut self, cell: usize, is_open: bool) {
+        let corners = self.corners(cell);
+        let mut flips = corners.map(|corner| self.volume.flips(corner));
+        if !is_open && flips.iter().all(|flips| flips.len() == 1) {
+            return;
+        }
+        let (lowest, highest) = self.ground_levels(cell);
+        let next_flip = |flips: &[&[i32]; 4]| flips.iter().filter_map(|flips| flips.first().copied()).min();
+        let mut below = 0b1111;
+        let mut next = next_flip(&flips);
+        while let Some(level) = next {
+            let mut above = below;
+            for (corner, flips) in flips.iter_mut().enumerate().filter(|(_, flips)| flips.first() == Some(&level)) {
+                above ^= 1 << corner;
+                *flips = &flips[1..];
+            }
+            if is_open || !(lowest..=highest).contains(&level) {
+                for triangle in &CASES[below | above << 4] {
+                    let on_edge = |[from, to]: CubeEdge| {
+                        self.vertex(corners[usize::from(from & !UP)], level + i32::from(from >= UP), from ^ to)
+                    };
+                    let triangle = triangle.map(on_edge);
+                    let is_ground = triangle.iter().all(|&vertex| self.vertices[vertex as usize].is_on_ground);
+                    if is_ground { &mut self.ground } else { &mut self.rock }.push(triangle);
+                }
+            }
+            below = above;
+            next = if above == 0 || above == 0b1111 { next_flip(&flips) } else { Some(level + 1) };
+        }
+    }
+
+    /// Meshes the ground of a cell that is not open, with every vertex that its open neighbours have on its edges.
+    fn stitch(&mut self, cell: usize, open: &[bool]) {
+        let [north_west, north_east, south_west, south_east] = self.corners(cell);
+        let width = self.volume.width;
+        let sides = [
+            (north_west, south_west, SOUTH, cell - 1),
+            (south_west, south_east, EAST, cell + width),
+            (south_east, north_east, SOUTH, cell + 1),
+            (north_east, north_west, EAST, cell - width),
+        ];
+        let mut ring = Vec::new();
+        for (from, to, way, neighbour) in sides {
+            ring.push(self.sample_number(from));
+            let [start, end] = [from, to].map(|column| self.ground_level(column));
+            for passed in (0..(end - start).abs()).filter(|_| open[neighbour]) {
+                let level = if start < end { start + 1 + passed } else { start - passed };
+                ring.push(self.vertex(from.min(to), level, way));
+            }
+        }
+        if let [north_west, south_west, south_east, north_east] = ring[..] {
+            return self.ground.extend([[north_west, south_west, north_east], [north_east, south_west, south_east]]);
+        }
+        // The middle of the diagonal lies in both of the field's triangles.
+        let [a, b] = [north_east, south_west].map(|column| self.vertices[self.sample_number(column) as usize]);
+        let (offset, y, normal) = (Vec2::splat(0.5), a.y.midpoint(b.y), (a.normal + b.normal).normalize());
+        let middle = self.vertices.len() as u32;
+        self.vertices.push(CarvedVertex {
+            cell: self.cell_of(cell),
+            offset,
+            y,
+            normal,
+            site: (EAST | SOUTH).into(),
+            ..a
+        });
+        self.ground.extend((0..ring.len()).map(|at| [ring[at], ring[(at + 1) % ring.len()], middle]));
+    }
+}

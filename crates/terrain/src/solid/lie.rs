@@ -1,0 +1,63 @@
+//! The lie of the land: its slope without the small bumps, from a lattice that is fixed in the world.
+
+use crate::{Terrain, area::Gathered};
+use glam::{DVec2, IVec2, Vec2};
+use rustc_hash::FxHashMap;
+
+/// Ground that is less than this many metres above a river or a lake counts as theirs.
+const FREEBOARD: f32 = 3.0;
+
+#[derive(Clone, Copy, Default)]
+pub struct LieOfLand {
+    /// The rise per metre, eastward and southward.
+    pub slope: Vec2,
+    /// From 0 to 1: how much inland water, road or pad is near.
+    pub taken: f32,
+}
+
+/// It reads the land up to two `step`s from each point.
+pub fn lie_at(terrain: &Terrain, points: &[DVec2], step: f64) -> Vec<LieOfLand> {
+    if points.is_empty() {
+        return Vec::new();
+    }
+    let mut nodes = Gathered::default();
+    let mut numbers = FxHashMap::default();
+    let mut squares = FxHashMap::default();
+    let mut square_around = |middle: IVec2| -> [usize; 9] {
+        *squares.entry(middle).or_insert_with(|| {
+            std::array::from_fn(|index| {
+                let node = middle + IVec2::new(index as i32 % 3, index as i32 / 3) - 1;
+                *numbers.entry(node).or_insert_with(|| {
+                    nodes.push(0, node.as_dvec2() * step);
+                    nodes.xs.len() - 1
+                })
+            })
+        })
+    };
+    let nearest = |point: DVec2| (point / step + 0.5).floor();
+    let around: Vec<_> = points.iter().map(|&point| square_around(nearest(point).as_ivec2())).collect();
+
+    let land = terrain.samples(nodes.places());
+    let mut taken = terrain.earthworks().clearing(nodes.places()).unwrap_or_else(|| vec![0.0; nodes.xs.len()]);
+    for (taken, _) in taken.iter_mut().zip(&land.runoff).filter(|(_, runoff)| runoff.depth > -FREEBOARD) {
+        *taken = 1.0;
+    }
+
+    // A quadratic B-spline, whose slope has no steps.
+    let weights = |t: f32| [0.5 * (0.5 - t) * (0.5 - t), 0.75 - t * t, 0.5 * (0.5 + t) * (0.5 + t)];
+    let rates = |t: f32| [t - 0.5, -2.0 * t, t + 0.5];
+    let lie = |(&point, square): (&DVec2, [usize; 9])| {
+        let offset = (point / step - nearest(point)).as_vec2();
+        let [across, down] = [weights(offset.x), weights(offset.y)];
+        let [per_x, per_z] = [rates(offset.x), rates(offset.y)];
+        let mut lie = LieOfLand::default();
+        for (index, node) in square.into_iter().enumerate() {
+            let [column, row] = [index % 3, index / 3];
+            let rise = (land.heights[node] - land.heights[square[4]]) / step as f32;
+            lie.slope += rise * Vec2::new(per_x[column] * down[row], across[column] * per_z[row]);
+            lie.taken += taken[node] * across[column] * down[row];
+        }
+        lie
+    };
+    points.iter().zip(around).map(lie).collect()
+}

@@ -1,0 +1,24 @@
+//! What an artist sets on the cave systems.
+
+use timberline_core::settings::{NAME, SEED, degrees, metres, settings};
+
+settings! {
+    struct Caves {
+        /// Whether there are cave systems. Placed tunnels, arches and undercuts do not need it.
+        enabled: bool = false;
+        /// How many passages there are.
+        amount: f32 = 0.5;
+        /// How wide a usual passage is. Chambers are up to three times as wide.
+        width: f32 = 12.0 => metres(4.0, 60.0).log();
+        /// How far under the ground they go.
+        depth: f32 = 90.0 => metres(15.0, 400.0).log();
+        /// A passage opens where it meets a slope this steep, and ends under a gentler one.
+        mouth_slope: f32 = 30.0 => degrees(0.0, 80.0);
+        /// How broken their walls are.
+        roughness: f32 = 0.6;
+        /// Gives other caves under the same land.
+        seed: u32 = 0 => SEED;
+        /// The name of the painted region that they keep to. If it is empty, they may be anywhere.
+        region: String = String::new() => NAME;
+    }
+}

@@ -1,0 +1,122 @@
+//! Whether a point in space is solid: under the ground and in no cave, or in an arch.
+
+use super::{
+    features::SolidFeature, plumb::Plumbs, rock::Fabric, settings::Caves, survey::PlumbSurvey, systems::CaveSystems,
+};
+use crate::{
+    Terrain,
+    area::{Area, Places},
+    buckets::AreaIndex,
+    shape::Shape,
+};
+use glam::{DVec2, DVec3, Vec3Swizzles};
+
+/// A lattice is told of all that lies within this many of its steps.
+pub const MARGIN_STEPS: f32 = 2.0;
+
+/// A lattice leaves out what is narrower than this many of its steps, which would come out as rubble.
+const LEAST_STEPS: f32 = 1.2;
+
+/// In metres, for a question about one point.
+const FINEST_STEP: f32 = 0.1;
+
+/// Nothing is planted within this many metres of a hole or an arch.
+const PLANTING_GAP: f32 = 2.0;
+
+/// The caves, tunnels, arches and undercuts of a world. As with the land, an answer depends on its position alone.
+pub struct Solid {
+    systems: Option<CaveSystems>,
+    features: AreaIndex<SolidFeature>,
+    fabric: Fabric,
+}
+
+impl Solid {
+    /// None if the world is a plain height field.
+    pub fn new(shape: &Shape, caves: &Caves, bed_thickness: f32, seed: u32, sea_level: f32) -> Option<Self> {
+        let systems = CaveSystems::new(caves, seed, sea_level);
+        let features: AreaIndex<_> = SolidFeature::all(shape).map(|feature| (feature.area(), feature)).collect();
+        (systems.is_some() || !features.is_empty()).then(|| Self {
+            systems,
+            features,
+            fabric: Fabric::new(bed_thickness, seed),
+        })
+    }
+
+    fn systems_in(&self, terrain: &Terrain, area: Area, step: f32) -> Option<&CaveSystems> {
+        self.systems.as_ref().filter(|systems| {
+            let region = terrain.regions().named(&systems.settings.region);
+            systems.settings.width >= LEAST_STEPS * step && region.is_none_or(|region| region.may_cover(area))
+        })
+    }
+
+    fn features_in(&self, area: Area, step: f32) -> impl Iterator<Item = &SolidFeature> {
+        let near = self.features.touching(area.grown((MARGIN_STEPS * step).into()));
+        near.into_iter().map(|(_, feature)| feature).filter(move |feature| feature.size() >= LEAST_STEPS * step)
+    }
+
+    /// Whether a lattice with this `step` may find anything but ground in `area`.
+    pub fn may_touch(&self, terrain: &Terrain, area: Area, step: f32) -> bool {
+        self.systems_in(terrain, area, step).is_some() || self.features_in(area, step).next().is_some()
+    }
+
+    /// The least size in metres among its cave systems and the features that `counts`.
+    fn narrowest(&self, counts: impl Fn(&SolidFeature) -> bool) -> f32 {
+        let features = self.features.all().iter().map(|(_, feature)| feature).filter(|feature| counts(feature));
+        let of_systems = self.systems.iter().map(|systems| systems.settings.width);
+        features.map(SolidFeature::size).chain(of_systems).fold(f32::MAX, f32::min)
+    }
+
+    /// The width of its narrowest cave or tunnel, in metres.
+    pub fn narrowest_passage(&self) -> f32 {
+        self.narrowest(|feature| matches!(feature, SolidFeature::Tunnel(_)))
+    }
+
+    /// The longest step of a lattice that shows all of it.
+    pub fn longest_step(&self) -> f32 {
+        self.narrowest(|_| true) / LEAST_STEPS
+    }
+
+    /// How far the tallest arch in `area` rises.
+    pub fn tallest_in(&self, area: Area) -> f32 {
+        self.features.touching(area).iter().map(|(_, feature)| feature.height()).fold(0.0, f32::max)
+    }
+
+    /// Adds what follows from a change of the land in `areas`, or of a feature there.
+    pub fn spread(&self, areas: &mut Vec<Area>) {
+        let touched: Vec<_> =
+            areas.iter().flat_map(|&area| self.features.touching(area)).map(|(area, _)| *area).collect();
+        let reach = self.systems.as_ref().map_or(0.0, |systems| 2.0 * systems.slope_step());
+        areas.iter_mut().for_each(|area| *area = area.grown(reach));
+        areas.extend(touched);
+    }
+
+    /// The vertical lines through `places`, whose ground lies at `grounds`, for a lattice with this `step`.
+    pub fn plumbs(&self, terrain: &Terrain, places: Places, grounds: &[f32], step: f32) -> Plumbs<'_> {
+        let mut survey = PlumbSurvey { terrain, places, grounds, margin: MARGIN_STEPS * step, found: Vec::new() };
+        if places.count() > 0 {
+            self.systems_in(terrain, places.area(), step).into_iter().for_each(|systems| systems.survey(&mut survey));
+            self.features_in(places.area(), step).for_each(|feature| feature.survey(&mut survey));
+        }
+        Plumbs::new(&self.fabric, survey.margin, places.count(), survey.found)
+    }
+
+    pub fn is_solid(&self, terrain: &Terrain, point: DVec3) -> bool {
+        let places = Places::Points { xs: &[point.x], zs: &[point.z] };
+        let (y, ground) = (point.y as f32, terrain.heights(places)[0]);
+        let plumbs = self.plumbs(terrain, places, &[ground], FINEST_STEP);
+        plumbs.line(0, point.xz()).map_or(y < ground, |line| line.at(y).is_solid(y, ground))
+    }
+
+    /// For each place: whether something can stand on its ground, with no hole beside it and no arch over it.
+    pub fn are_firm(&self, terrain: &Terrain, xs: &[f64], zs: &[f64]) -> Vec<bool> {
+        let places = Places::Points { xs, zs };
+        let grounds = terrain.heights(places);
+        let plumbs = self.plumbs(terrain, places, &grounds, PLANTING_GAP / MARGIN_STEPS);
+        let is_firm = |index: usize| {
+            plumbs.line(index, DVec2::new(xs[index], zs[index])).is_none_or(|line| {
+                !line.parts.iter().any(|part| part.adds_rock()) && line.at(grounds[index]).cave >= PLANTING_GAP
+            })
+        };
+        (0..xs.len()).map(is_firm).collect()
+    }
+}

@@ -1,0 +1,227 @@
+//! What is solid on a lattice in space. Only the stretches of each column that are near a cave or an arch are sampled.
+
+use super::{
+    plumb::Clearances,
+    solidity::{MARGIN_STEPS, Solid},
+};
+use crate::{Terrain, area::Places};
+use glam::DVec2;
+use std::ops::Range;
+use timberline_core::math::smaller;
+
+/// Evenly spaced heights.
+#[derive(Clone, Copy)]
+pub struct Levels {
+    /// The height of level 0.
+    pub zero: f32,
+    pub step: f32,
+}
+
+impl Levels {
+    /// None lies at a round height, where flat ground is apt to be.
+    pub fn uneven(step: f32) -> Self {
+        Self { zero: 0.37 * step, step }
+    }
+
+    #[inline]
+    pub fn height(self, level: i32) -> f32 {
+        self.zero + level as f32 * self.step
+    }
+
+    /// The highest level that is lower than `y`.
+    #[inline]
+    pub fn below(self, y: f32) -> i32 {
+        let nearest = ((y - self.zero) / self.step + 0.5).floor() as i32;
+        nearest - i32::from(self.height(nearest) >= y)
+    }
+}
+
+struct Stretch {
+    levels: Range<i32>,
+    /// The place of its first sample.
+    first: usize,
+}
+
+/// Its columns go row by row from the north-west.
+pub struct SampledVolume {
+    pub levels: Levels,
+    pub width: usize,
+    pub grounds: Vec<f32>,
+    /// The lowest and the highest that it has sampled.
+    pub span: (f32, f32),
+    margin: f32,
+    samples: Vec<Clearances>,
+    stretches: Vec<Stretch>,
+    flips: Vec<i32>,
+    /// Where each column's stretches and flips start.
+    starts: Vec<[u32; 2]>,
+}
+
+impl SampledVolume {
+    /// `step` is the lattice's longest. None if there is only ground.
+    pub fn new(solid: &Solid, terrain: &Terrain, [xs, zs]: [&[f64]; 2], levels: Levels, step: f32) -> Option<Self> {
+        let places = Places::Grid { xs, zs };
+        solid.may_touch(terrain, places.area(), step).then_some(())?;
+        let grounds = terrain.heights(places);
+        let plumbs = solid.plumbs(terrain, places, &grounds, step);
+        let span = Some(plumbs.span()).filter(|(low, high)| low < high)?;
+        let (samples, stretches, flips) = Default::default();
+        let margin = MARGIN_STEPS * step;
+        let starts = vec![[0; 2]];
+        let mut volume = Self { levels, width: xs.len(), grounds, span, margin, samples, stretches, flips, starts };
+        for column in 0..places.count() {
+            let own = volume.stretches.len();
+            if let Some(line) = plumbs.line(column, DVec2::new(xs[column % xs.len()], zs[column / xs.len()])) {
+                for part in line.parts {
+                    let [start, end] = [part.span.0, part.span.1].map(|y| levels.below(y) + 1);
+                    let added = match volume.stretches[own..].last_mut() {
+                        Some(last) if start <= last.levels.end => {
+                            let added = last.levels.end..end;
+                            last.levels.end = last.levels.end.max(end);
+                            added
+                        }
+                        _ => {
+                            volume.stretches.push(Stretch { levels: start..end, first: volume.samples.len() });
+                            start..end
+                        }
+                    };
+                    line.sample(added, |level| levels.height(level), &mut volume.samples);
+                }
+            }
+            volume.find_flips(column, own);
+            volume.starts.push([volume.stretches.len() as u32, volume.flips.len() as u32]);
+        }
+        Some(volume)
+    }
+
+    /// For the last column, whose stretches start at `own`.
+    fn find_flips(&mut self, column: usize, own: usize) {
+        let ground = self.grounds[column];
+        let lowest_air = self.levels.below(ground) + 1;
+        let mut is_solid = true;
+        let mut set = |level: i32, wanted: bool| {
+            if std::mem::replace(&mut is_solid, wanted) != wanted {
+                self.flips.push(level - 1);
+            }
+        };
+        let mut unsampled = i32::MIN;
+        for Stretch { levels, first } in self.stretches[own..].iter().filter(|stretch| !stretch.levels.is_empty()) {
+            if (unsampled..levels.start).contains(&lowest_air) {
+                set(lowest_air, false);
+            }
+            for (level, sample) in levels.clone().zip(&self.samples[*first..]) {
+                set(level, sample.is_solid(self.levels.height(level), ground));
+            }
+            unsampled = levels.end;
+            set(unsampled, unsampled < lowest_air);
+        }
+        set(lowest_air.max(unsampled), false);
+    }
+
+    fn stretches(&self, column: usize) -> &[Stretch] {
+        &self.stretches[self.starts[column][0] as usize..self.starts[column + 1][0] as usize]
+    }
+
+    /// The levels after which a column changes between solid and air, from the lowest. It starts solid and ends as air.
+    #[inline]
+    pub fn flips(&self, column: usize) -> &[i32] {
+        &self.flips[self.starts[column][1] as usize..self.starts[column + 1][1] as usize]
+    }
+
+    /// How many floors and ceilings it has beside the ground's.
+    pub fn cave_flips(&self) -> usize {
+        self.flips.len() - self.grounds.len()
+    }
+
+    /// Whether only ground is near a column.
+    #[inline]
+    pub fn is_plain(&self, column: usize) -> bool {
+        self.starts[column][0] == self.starts[column + 1][0]
+    }
+
+    #[inline]
+    pub fn at(&self, column: usize, level: i32) -> Clearances {
+        match self.stretches(column).iter().find(|stretch| stretch.levels.contains(&level)) {
+            Some(stretch) => self.samples[stretch.first + (level - stretch.levels.start) as usize],
+            None => Clearances { cave: self.margin, arch: self.margin },
+        }
+    }
+
+    /// Whether a clearance is measured, and is not just the most that is looked for.
+    #[inline]
+    pub fn is_measured(&self, clearance: f32) -> bool {
+        clearance < self.margin
+    }
+
+    /// Whether a cave or an arch is nearer than `reach` to a column at any of some levels.
+    pub fn is_within(&self, reach: f32, column: usize, wanted: Range<i32>) -> bool {
+        self.stretches(column).iter().any(|Stretch { levels, first }| {
+            (wanted.start.max(levels.start)..wanted.end.min(levels.end)).any(|level| {
+                let sample = self.samples[first + (level - levels.start) as usize];
+                smaller(sample.cave, sample.arch) < reach
+            })
+        })
+    }
+
+    /// Where the surface cuts the edge between two points of the lattice, of which one is solid. Each is a column
+    /// and a level.
+    pub fn crossing(&self, ends: [(usize, i32); 2]) -> Crossing {
+        let heights = ends.map(|(_, level)| self.levels.height(level));
+        let samples = ends.map(|(column, level)| self.at(column, level));
+        let depths = [0, 1].map(|end| self.grounds[ends[end].0] - heights[end]);
+        let solid = usize::from(!samples[0].is_solid(heights[0], self.grounds[ends[0].0]));
+        // How far from the solid end a value that is positive there falls to zero.
+        let zero = |values: [f32; 2]| match (values[solid], values[1 - solid]) {
+            (from, _) if from <= 0.0 => -1.0,
+            (_, to) if to > 0.0 => 2.0,
+            (from, to) => from / (from - to),
+        };
+        let of_ground = (zero(depths), Boundary::Ground);
+        let of_cave = (zero(samples.map(|sample| sample.cave)), Boundary::Cave);
+        let of_arch = (zero(samples.map(|sample| -sample.arch)), Boundary::Arch);
+        let of_land = if of_cave.0 < of_ground.0 { of_cave } else { of_ground };
+        let (share, boundary) = if of_arch.0 > of_land.0 { of_arch } else { of_land };
+        Crossing { share: if solid == 0 { share } else { 1.0 - share }, boundary }
+    }
+
+    /// The air of a column, from the lowest.
+    pub fn rooms(&self, column: usize) -> impl Iterator<Item = Room> {
+        let height = move |&level: &i32| {
+            self.levels.height(level) + self.levels.step * self.crossing([(column, level), (column, level + 1)]).share
+        };
+        let room =
+            move |ends: &[i32]| Room { floor: height(&ends[0]), ceiling: ends.get(1).map_or(f32::INFINITY, height) };
+        self.flips(column).chunks(2).map(room)
+    }
+}
+
+/// Air between two heights.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Room {
+    pub floor: f32,
+    /// Endless under the sky.
+    pub ceiling: f32,
+}
+
+impl Room {
+    pub fn open(floor: f32) -> Self {
+        Self { floor, ceiling: f32::INFINITY }
+    }
+
+    pub fn is_open(self) -> bool {
+        self.ceiling.is_infinite()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Boundary {
+    Ground,
+    Cave,
+    Arch,
+}
+
+pub struct Crossing {
+    /// Of the way from the edge's first end.
+    pub share: f32,
+    pub boundary: Boundary,
+}

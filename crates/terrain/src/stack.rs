@@ -1,0 +1,282 @@
+//! Layers into heights: the stack of layers, prepared for sampling.
+
+use crate::{
+    area::{BATCH, Places},
+    heightmap::placed::Placed,
+    layer::{Blend, Kind, Layer, MaskKind},
+    noise::{Basis, Classic, Mapping, Noise, coherent},
+    regions::{RegionMask, RegionMasks},
+    shape::ImageUse,
+};
+use std::sync::Arc;
+use timberline_core::{
+    Error, hash,
+    math::{ease, larger, lerp, limit, saturate, smaller, soft_abs},
+    portable::Portable,
+    simd::Simd,
+};
+
+/// Layers never stack higher or deeper than this, in metres.
+pub const MAX_HEIGHT: f32 = 30_000.0;
+
+#[derive(Clone)]
+pub struct Stack(Vec<Ready>);
+
+#[derive(Clone)]
+struct Ready {
+    layer: Layer,
+    /// Each noise with its height in metres.
+    octaves: Vec<(Noise, f32)>,
+    image: Option<Placed>,
+    regions: [Noise; 2],
+    painted: Option<Arc<RegionMask>>,
+}
+
+/// Up to [`BATCH`] places: where the warp has pushed them, and where they are in the world.
+#[derive(Clone, Copy)]
+pub struct WarpedPlaces<'a> {
+    pub xs: &'a [f64],
+    pub zs: &'a [f64],
+    pub unwarped: Places<'a>,
+}
+
+impl Stack {
+    /// A layer whose image cannot be read is left out, and its number and the cause go into `faults`.
+    pub fn new(layers: &[Layer], masks: &RegionMasks, world_seed: u32, faults: &mut Vec<(ImageUse, Error)>) -> Self {
+        let any_solo = layers.iter().any(|layer| layer.solo && layer.enabled);
+        let active = layers.iter().enumerate().filter(|(_, layer)| layer.enabled && (layer.solo || !any_solo));
+        let ready = active.filter_map(|(index, layer)| {
+            let image = (layer.kind == Kind::Heightmap).then(|| Placed::new(&layer.image, world_seed)).transpose();
+            let image = image.map_err(|fault| faults.push((ImageUse::Layer(index), fault))).ok()?;
+            let regions = [1, 3].map(|step| {
+                let seed = hash::combine(hash::purpose(world_seed, "regions"), hash::combine(layer.mask.seed, step));
+                Noise::perlin(layer.mask.region_size / f64::from(step), seed)
+            });
+            let octaves = if image.is_some() { Vec::new() } else { octaves(layer, world_seed) };
+            Some(Ready { layer: layer.clone(), octaves, image, regions, painted: masks.named(&layer.mask.region) })
+        });
+        Self(ready.collect())
+    }
+
+    /// The same stack without features finer than `size` metres, or than its largest ones if those are finer.
+    pub fn smoothed(&self, size: f64) -> Self {
+        let width = |ready: &Ready| if ready.image.is_some() { size } else { ready.layer.feature_size };
+        let size = self.0.iter().map(width).fold(0.0, f64::max).min(size);
+        let mut smoothed = self.clone();
+        for Ready { layer, octaves, image, .. } in &mut smoothed.0 {
+            image.iter_mut().for_each(Placed::leave_out_detail);
+            for (octave, (_, height)) in octaves.iter_mut().enumerate() {
+                // Fades over one octave, so that the land does not jump while a slider moves.
+                *height *= saturate((layer.feature_size / size).portable_log2() as f32 - octave as f32 + 1.0);
+            }
+            octaves.retain(|(_, height)| *height > 0.0);
+        }
+        smoothed
+    }
+
+    /// The whole stack as one sum for the grid-coherent kernel, if it is one: its octaves and its base height.
+    pub fn as_coherent_sum(&self) -> Option<(Vec<(Noise, f32)>, f32)> {
+        let plain = self.0.iter().all(|Ready { layer, octaves, .. }| {
+            matches!(layer.kind, Kind::Perlin | Kind::Classic)
+                && layer.blend == Blend::Add
+                && layer.mask.by == MaskKind::Everywhere
+                && octaves.iter().all(|(noise, _)| coherent::accepts(noise))
+        });
+        let (low, high) = self.bounds();
+        (plain && low > -MAX_HEIGHT && high < MAX_HEIGHT).then(|| {
+            (
+                self.0.iter().flat_map(|ready| ready.octaves.clone()).collect(),
+                self.0.iter().map(|ready| ready.layer.offset).sum(),
+            )
+        })
+    }
+
+    /// The pictures of its Heightmap layers.
+    pub fn images(&self) -> impl Iterator<Item = &Placed> {
+        self.0.iter().filter_map(|ready| ready.image.as_ref())
+    }
+
+    pub fn has_painted_mask(&self) -> bool {
+        self.0.iter().any(|ready| ready.layer.mask.by == MaskKind::Region)
+    }
+
+    /// A picture with detail has ridges and creases, which are mixed into `ridges`.
+    pub fn sample(&self, simd: Simd, places: WarpedPlaces, heights: &mut [f32], mut ridges: Option<&mut [f32]>) {
+        let WarpedPlaces { xs, zs, .. } = places;
+        heights.fill(0.0);
+        let count = heights.len();
+        for ready in &self.0 {
+            if ready.layer.blend == Blend::Add && ready.layer.mask.by == MaskKind::Everywhere && ready.image.is_none() {
+                let offset = ready.layer.offset;
+                ready.add_octaves(simd, xs, zs, heights);
+                simd.run(
+                    #[inline(always)]
+                    || heights.iter_mut().for_each(|height| *height = limit(*height + offset, -MAX_HEIGHT, MAX_HEIGHT)),
+                );
+                continue;
+            }
+            let values = &mut [ready.layer.offset; BATCH][..count];
+            let weights = &mut [1.0; BATCH][..count];
+            ready.mask(simd, places, heights, weights);
+            match &ready.image {
+                Some(image) => {
+                    let own = &mut [0.0; BATCH][..count];
+                    image.sample(simd, [xs, zs], values, weights, own);
+                    for ((ridge, &own), &weight) in
+                        ridges.iter_mut().flat_map(|all| all.iter_mut()).zip(&*own).zip(&*weights)
+                    {
+                        *ridge = lerp(*ridge, own, weight);
+                    }
+                }
+                None => ready.add_octaves(simd, xs, zs, values),
+            }
+            let blend = ready.layer.blend;
+            simd.run(
+                #[inline(always)]
+                || {
+                    for ((height, &value), &weight) in heights.iter_mut().zip(&*values).zip(&*weights) {
+                        *height = limit(lerp(*height, blended(blend, *height, value), weight), -MAX_HEIGHT, MAX_HEIGHT);
+                    }
+                },
+            );
+        }
+    }
+
+    /// Heights that the stack never leaves, by interval arithmetic.
+    pub fn bounds(&self) -> (f32, f32) {
+        self.0.iter().fold((0.0, 0.0), |below, Ready { layer, octaves, image, .. }| {
+            let reach: f32 = octaves.iter().map(|(noise, height)| noise.reach() * height).sum();
+            let own = match (image, layer.kind) {
+                (Some(image), _) => image.bounds(),
+                (_, Kind::Ridged | Kind::Billow) => (0.0, octaves.iter().map(|(_, height)| height).sum()),
+                _ => (-reach, reach),
+            };
+            let mut corners: Vec<_> = [(below.0, own.0), (below.0, own.1), (below.1, own.0), (below.1, own.1)]
+                .map(|(below, own)| limit(blended(layer.blend, below, own + layer.offset), -MAX_HEIGHT, MAX_HEIGHT))
+                .into();
+            if layer.mask.by != MaskKind::Everywhere || image.is_some() {
+                corners.extend([below.0, below.1]);
+            }
+            timberline_core::math::extremes(&corners)
+        })
+    }
+}
+
+#[inline(always)]
+fn blended(blend: Blend, below: f32, value: f32) -> f32 {
+    match blend {
+        Blend::Add => below + value,
+        Blend::Multiply => below * larger(1.0 + value * 0.01, 0.0),
+        Blend::Min => smaller(below, value),
+        Blend::Max => larger(below, value),
+        Blend::Replace => value,
+    }
+}
+
+fn octaves(layer: &Layer, world_seed: u32) -> Vec<(Noise, f32)> {
+    let basis = match layer.kind {
+        Kind::Classic => Basis::Classic(Arc::new(Classic::new(world_seed.wrapping_add(layer.seed)))),
+        Kind::Simplex => Basis::Simplex,
+        Kind::Cellular => Basis::Cellular,
+        Kind::Dunes => Basis::Dunes,
+        _ => Basis::Perlin,
+    };
+    let mut height = layer.height;
+    let octave = |octave: u32| {
+        let seed = hash::combine(hash::combine(hash::purpose(world_seed, "layer"), layer.seed), octave);
+        let mapping = Mapping::plain(layer.feature_size / f64::from(1 << octave))
+            .turned(f64::from(layer.rotation).to_radians())
+            .stretched(layer.stretch.into());
+        // Octaves that share a lattice direction show a grain, most of all in creases. Perlin's stay unturned, for
+        // the grid-coherent kernel.
+        let mapping = match layer.kind {
+            Kind::Classic => mapping,
+            Kind::Perlin => mapping.shifted(seed),
+            Kind::Dunes => mapping.turned(f64::from(octave % 2) * 0.5).shifted(seed),
+            _ => mapping.turned(f64::from(octave) * 0.62).shifted(seed),
+        };
+        let own_height = height;
+        height *= layer.roughness;
+        (Noise { basis: basis.clone(), mapping, seed }, own_height)
+    };
+    (0..layer.octaves).map(octave).collect()
+}
+
+impl Ready {
+    fn add_octaves(&self, simd: Simd, xs: &[f64], zs: &[f64], values: &mut [f32]) {
+        let kind = self.layer.kind;
+        let noises = &mut [0.0; BATCH][..values.len()];
+        let gains = &mut [1.0; BATCH][..values.len()];
+        for &(ref noise, height) in &self.octaves {
+            noise.sample(simd, xs, zs, noises);
+            simd.run(
+                #[inline(always)]
+                || {
+                    let places = values.iter_mut().zip(&*noises).zip(gains.iter_mut());
+                    // After Ken Musgrave's multifractals: finer octaves are strong on high ground and leave valleys smooth.
+                    match kind {
+                        Kind::Ridged => places.for_each(
+                            #[inline(always)]
+                            |((value, &noise), gain)| {
+                                let crest = 1.0 - smaller(soft_abs(noise, 0.012) * 1.35, 1.0);
+                                let rise = crest * crest * *gain;
+                                *value += height * rise;
+                                *gain = smaller(rise * 2.0, 1.0);
+                            },
+                        ),
+                        Kind::Billow => places.for_each(
+                            #[inline(always)]
+                            |((value, &noise), gain)| {
+                                let rise = noise.abs() * (2.0 - noise.abs()) * *gain;
+                                *value += height * rise;
+                                *gain = smaller(rise * 2.5 + 0.1, 1.0);
+                            },
+                        ),
+                        _ => places.for_each(
+                            #[inline(always)]
+                            |((value, &noise), _)| *value += height * noise,
+                        ),
+                    }
+                },
+            );
+        }
+    }
+
+    fn mask(&self, simd: Simd, WarpedPlaces { xs, zs, unwarped }: WarpedPlaces, below: &[f32], weights: &mut [f32]) {
+        let mask = &self.layer.mask;
+        let invert = mask.invert;
+        let above = mask.above;
+        let per_metre = 1.0 / mask.fade;
+        let shift = (mask.coverage - 0.5) * (1.4 + mask.softness);
+        let gain = 1.0 / mask.softness;
+        let facing = move |weight: f32| if invert { 1.0 - weight } else { weight };
+        match mask.by {
+            MaskKind::Everywhere => {}
+            MaskKind::Region => {
+                let inside = self.painted.iter().flat_map(|region| region.weights(unwarped));
+                weights.iter_mut().zip(inside).for_each(|(weight, inside)| *weight = facing(inside));
+            }
+            MaskKind::Height => simd.run(
+                #[inline(always)]
+                || {
+                    for (weight, &below) in weights.iter_mut().zip(below) {
+                        *weight = facing(ease((below - above) * per_metre));
+                    }
+                },
+            ),
+            MaskKind::Noise => {
+                let fine = &mut [0.0; BATCH][..weights.len()];
+                self.regions[0].sample(simd, xs, zs, weights);
+                self.regions[1].sample(simd, xs, zs, fine);
+                simd.run(
+                    #[inline(always)]
+                    || {
+                        for (weight, &fine) in weights.iter_mut().zip(&*fine) {
+                            *weight = facing(ease((limit(*weight + 0.3 * fine, -0.7, 0.7) + shift) * gain + 0.5));
+                        }
+                    },
+                );
+            }
+        }
+    }
+}

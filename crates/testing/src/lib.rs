@@ -1,0 +1,49 @@
+//! What the tests of all the crates share: seeded property tests, and random settings.
+
+#![allow(clippy::unwrap_used, reason = "only tests call this crate")]
+
+mod hut;
+
+pub use self::hut::write_hut;
+
+use proptest::test_runner::{Config, RngSeed};
+use timberline_core::{
+    hash::Random,
+    settings::{Limits, Settings, Value},
+};
+
+/// The same cases in every run.
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+/// Gives every setting a random value in its range, and often one of the range's ends.
+pub fn scramble(settings: &mut dyn Settings, random: &mut Random) {
+    for field in settings.fields() {
+        scramble_value(field.value, field.limits, random);
+    }
+}
+
+fn scramble_value(value: Value, limits: Limits, random: &mut Random) {
+    let number = limits.min + (limits.max - limits.min) * f64::from(random.between(-0.3, 1.3).clamp(0.0, 1.0));
+    match value {
+        Value::Switch(on) => *on = random.unit() < 0.7,
+        Value::Whole(whole) => *whole = number.round() as u32,
+        Value::Signed(whole) => *whole = number.round() as i32,
+        Value::Number(single) => *single = number as f32,
+        Value::Precise(double) => *double = number.min(limits.max),
+        Value::Choice(choice) => choice.choose(random.below(choice.names().len())),
+        Value::Group(group) => scramble(group, random),
+        Value::List(list) => {
+            for _ in list.items().len()..(number as usize).min(3) {
+                list.grow();
+            }
+            for item in list.items() {
+                scramble_value(item, limits, random);
+            }
+        }
+        Value::Point(point) => point.fill_with(|| f64::from(random.signed()) * 300.0),
+        Value::Colour(colour) => colour.0.fill_with(|| random.unit()),
+        Value::Text(_) => {}
+    }
+}

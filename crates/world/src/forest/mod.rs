@@ -1,0 +1,88 @@
+//! The forest's settings, and the trees that follow from them.
+
+pub mod cover;
+#[cfg(test)]
+mod placement_tests;
+pub mod planter;
+pub mod species;
+#[cfg(test)]
+mod tests;
+pub mod wood;
+
+use self::species::{Species, VARIANTS};
+use glam::DVec2;
+use timberline_core::settings::{ALTITUDE, at_most, degrees, metres, range, settings};
+
+pub const MAX_SPECIES: usize = 16;
+
+settings! {
+    struct Forest {
+        /// Whether there are trees.
+        enabled: bool = true;
+        /// The side of the square cells that each hold at most one tree.
+        cell_size: f32 = 13.0 => metres(3.0, 100.0).log();
+        /// The share of cells that hold a tree in the heart of a wood.
+        density: f32 = 0.85;
+        /// The share of suitable land that woods cover; the rest is clearings.
+        coverage: f32 = 0.6;
+        /// The width of woods and clearings.
+        stand_size: f32 = 420.0 => metres(20.0, 5000.0).log();
+        /// How thickly undergrowth fills the edges of woods.
+        undergrowth: f32 = 0.4;
+        /// How much fallen leaves and moss take the place of grass under the trees.
+        litter: f32 = 0.0;
+        /// No tree grows below this height, nor in the sea.
+        min_height: f32 = -12_000.0 => ALTITUDE.log();
+        /// No tree grows above this height, nor in snow.
+        tree_line: f32 = 1000.0 => ALTITUDE.log();
+        /// Trees thin out and shrink over this height below the tree line.
+        tree_line_fade: f32 = 200.0 => metres(1.0, 2000.0).log();
+        /// No tree grows on steeper ground, nor on rock.
+        max_slope: f32 = 40.0 => degrees(0.0, 90.0);
+        /// 0 is spring, 1 summer, 2 autumn and 3 bare winter.
+        season: f32 = 1.0 => range(0.0, 3.0);
+        /// The species that grow here.
+        species: Vec<Species> = Vec::new() => at_most(MAX_SPECIES);
+    }
+}
+
+impl Forest {
+    /// The most that it holds.
+    pub fn trees_per_square_metre(&self) -> f32 {
+        (self.density + 0.3 * self.undergrowth).max(0.01) / self.cell_size.powi(2)
+    }
+}
+
+/// One tree of the forest.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PlacedTree {
+    /// Its place in [`World::species_names`](crate::World::species_names).
+    pub species: usize,
+    /// Which of the species' four meshes it is.
+    pub variant: usize,
+    /// The foot of the trunk, in metres east.
+    pub x: f64,
+    /// The height of the foot.
+    pub y: f32,
+    /// The foot of the trunk, in metres south.
+    pub z: f64,
+    /// Degrees anticlockwise, seen from above.
+    pub rotation: f32,
+    /// Multiplies the mesh's size.
+    pub scale: f32,
+    /// From 0 for the species' cool tint to 1 for its warm one.
+    pub tint: f32,
+}
+
+impl PlacedTree {
+    /// Its place in a list of every variant of every species.
+    #[doc(hidden)]
+    pub fn model(&self) -> usize {
+        self.species * VARIANTS + self.variant
+    }
+
+    #[doc(hidden)]
+    pub fn foot(&self) -> DVec2 {
+        DVec2::new(self.x, self.z)
+    }
+}

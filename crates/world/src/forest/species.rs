@@ -1,0 +1,125 @@
+//! A species: how its trees grow, and where.
+
+use timberline_core::{
+    Error, Result,
+    colour::Colour,
+    error::suggest,
+    hash,
+    settings::{ALTITUDE, NAME, SEED, degrees, range, ron_text, settings},
+};
+use timberline_models::{
+    ModelSource,
+    file::ModelFile,
+    tree::{form::Form, skeleton::Skeleton},
+};
+
+/// A forest draws this many different trees of each species, each turned, sized and tinted many ways.
+pub const VARIANTS: usize = 4;
+
+settings! {
+    #[serde(from = "Written")]
+    struct Species {
+        /// What the panel and the exports call this species.
+        name: String = "tree".into() => NAME;
+        /// Gives this species other trees in other places, and leaves the other species alone.
+        seed: u32 = 0 => SEED;
+        /// Where it grows.
+        habitat: Habitat = Habitat::default();
+        /// How it grows. Left out, it is that of the built-in species of the same name, if there is one.
+        tree: Form = Form::default();
+        /// The artist's own model. If it names a file, that stands in place of the tree.
+        model: ModelFile = ModelFile::default();
+    }
+}
+
+/// A species as a file may give it.
+#[derive(serde::Deserialize)]
+#[serde(rename = "Species", deny_unknown_fields)]
+struct Written {
+    name: Option<String>,
+    seed: Option<u32>,
+    habitat: Option<Habitat>,
+    tree: Option<Form>,
+    model: Option<ModelFile>,
+}
+
+impl From<Written> for Species {
+    fn from(Written { name, seed, habitat, tree, model }: Written) -> Self {
+        let built_in = name.as_deref().filter(|_| tree.is_none()).and_then(|name| Self::preset(name).ok());
+        let base = built_in.unwrap_or_default();
+        Self {
+            name: name.unwrap_or(base.name),
+            seed: seed.unwrap_or(base.seed),
+            habitat: habitat.unwrap_or(base.habitat),
+            tree: tree.unwrap_or(base.tree),
+            model: model.unwrap_or(base.model),
+        }
+    }
+}
+
+settings! {
+    struct Habitat {
+        /// How common this species is beside the others that can grow in a place; 0 is absent.
+        share: f32 = 1.0 => range(0.0, 10.0);
+        /// Grows along the edges of woods, in cells of its own, as bushes do.
+        undergrowth: bool = false;
+        /// It grows above this height.
+        min_height: f32 = -12_000.0 => ALTITUDE.log();
+        /// It grows below this height.
+        max_height: f32 = 12_000.0 => ALTITUDE.log();
+        /// It grows on ground up to this steep.
+        max_slope: f32 = 45.0 => degrees(0.0, 90.0);
+        /// It needs ground at least this moist.
+        min_moisture: f32 = 0.0;
+        /// It needs ground at most this moist.
+        max_moisture: f32 = 1.0;
+        /// The size of the smallest trees.
+        min_size: f32 = 0.72 => range(0.1, 3.0).unit("×");
+        /// The size of the largest trees.
+        max_size: f32 = 1.28 => range(0.1, 3.0).unit("×");
+        /// Multiplies the leaves' colour at one end of the range of tints.
+        cool_tint: Colour = Colour([0.8, 0.9, 0.9]);
+        /// Multiplies the leaves' colour at the other end.
+        warm_tint: Colour = Colour([1.0, 1.0, 0.85]);
+        /// The name of the painted region that it keeps to, and where it prevails. If it is empty, it may grow anywhere.
+        region: String = String::new() => NAME;
+    }
+}
+
+macro_rules! embedded {
+    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../../../presets/species/", $name, ".ron")))),*] };
+}
+
+const PRESETS: &[(&str, &str)] =
+    embedded!("oak", "pine", "spruce", "birch", "willow", "palm", "dead", "bush", "classic");
+
+impl Species {
+    pub fn preset_names() -> Vec<&'static str> {
+        PRESETS.iter().map(|preset| preset.0).collect()
+    }
+
+    pub fn preset(name: &str) -> Result<Self> {
+        let unknown = || Error::Usage(format!("unknown species `{name}`; {}", suggest(name, &Self::preset_names())));
+        let (_, text) = PRESETS.iter().find(|preset| preset.0.eq_ignore_ascii_case(name)).ok_or_else(unknown)?;
+        ron_text::parse(text).map_err(Error::Failed)
+    }
+
+    /// One of the trees that a forest draws. `timberline tree --seed N` grows variant 0 with the seed set to N.
+    pub fn variant(&self, variant: usize) -> Skeleton {
+        Skeleton::grow(&self.tree, hash::combine(self.seed, variant as u32))
+    }
+
+    /// Fails if it has a model that cannot be read.
+    pub fn source(&self, season: f32) -> Result<ModelSource> {
+        if self.model.is_set() {
+            ModelSource::of_file(&self.model)
+        } else {
+            Ok(ModelSource::tree(&self.tree, self.seed, season))
+        }
+    }
+
+    /// The ends of its range of tints. A model keeps its own colours.
+    pub fn tints(&self) -> [Colour; 2] {
+        if self.model.is_set() { [Colour::WHITE; 2] } else { [self.habitat.cool_tint, self.habitat.warm_tint] }
+    }
+}

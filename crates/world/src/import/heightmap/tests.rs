@@ -1,0 +1,80 @@
+use super::{
+    hints::{FileHints, LandHints},
+    study::Study,
+};
+use proptest::prelude::*;
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    sync::mpsc,
+    time::Duration,
+};
+use timberline_core::{files, hash::Random};
+use timberline_testing::seeded;
+
+/// Far longer than any reader takes. It only turns a hang into a failure.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+fn fixtures() -> Vec<PathBuf> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/fixtures/heightmaps");
+    let folders = ["faults", "maps", "pictures"].map(|folder| fs::read_dir(root.join(folder)).unwrap());
+    let mut paths: Vec<_> = folders.into_iter().flatten().map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    paths
+}
+
+fn damage(bytes: &mut Vec<u8>, random: &mut Random) {
+    // Most of what can go wrong is in the headers, at either end.
+    let near_end = random.below(bytes.len().min(400));
+    let place = [near_end, bytes.len() - 1 - near_end, random.below(bytes.len())][random.below(3)];
+    let end = bytes.len().min(place + 1 + random.below(4));
+    match random.below(6) {
+        0 => bytes.truncate(place.max(1)),
+        1 => bytes[place] ^= 1 << random.below(8),
+        2 => bytes[place..end].fill([0, 0x7F, 0xFF, b'9'][random.below(4)]),
+        3 => bytes[place..end].fill_with(|| random.bits() as u8),
+        4 => bytes.insert(place, b"-9e.\n [<"[random.below(8)]),
+        _ => bytes.extend_from_within(..place),
+    }
+}
+
+/// Imports `name`. Its land must be whole, or its error must say which file is at fault.
+fn check_import(folder: &Path, name: &str) {
+    let hints = LandHints { width: Some(1000.0), range: Some((0.0, 100.0)), ..LandHints::default() };
+    let outcome = Study::of(&[folder.join(name)], &FileHints::default());
+    match outcome.and_then(|study| study.layer(&LandHints::default()).or_else(|_| study.layer(&hints))) {
+        Ok(imported) => assert!(imported.grid.samples.iter().all(|sample| (0.0..=1.0).contains(sample))),
+        Err(error) => assert!(error.to_string().contains(name.split('.').next().unwrap()), "{error}"),
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn a_damaged_file_gives_land_or_a_clear_error(seed: u32) {
+        let mut random = Random::new(seed);
+        let all = fixtures();
+        for damaged in &all {
+            let folder = tempfile::tempdir().unwrap();
+            let stem = |path: &Path| path.with_file_name(files::name(path).split('.').next().unwrap());
+            let family: Vec<_> = all.iter().filter(|path| stem(path) == stem(damaged)).collect();
+            for &path in &family {
+                let mut bytes = fs::read(path).unwrap();
+                for _ in 0..if path == damaged { 1 + random.below(3) } else { 0 } {
+                    damage(&mut bytes, &mut random);
+                }
+                fs::write(folder.path().join(files::name(path)), bytes).unwrap();
+            }
+            let is_companion = |path: &Path| matches!(files::extension(path).as_str(), "hdr" | "prj" | "tfw" | "xml");
+            let opened = family.iter().find(|path| !is_companion(path) && (**path == damaged || is_companion(damaged)));
+            let name = files::name(opened.unwrap());
+            let (done, ended) = mpsc::channel();
+            std::thread::spawn(move || {
+ check_import(folder.path(), &name);
+ done.send(())
+ });
+            prop_assert_eq!(ended.recv_timeout(PATIENCE), Ok(()), "{}", damaged.display());
+        }
+    }
+}

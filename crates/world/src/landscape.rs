@@ -1,0 +1,153 @@
+//! A world prepared for questions: how high is it here, and what stands there.
+
+use crate::{
+    World,
+    forest::{Forest, PlacedTree, cover::Cover, planter::Planter, wood::Wood},
+    residents::Residents,
+    scatter::{settings::Scatter, sowing::Sower, survey::ChunkSurvey},
+    surface::{Surface, painter::Painter, palette::Palette},
+};
+use std::sync::Arc;
+use timberline_core::Result;
+use timberline_terrain::{
+    Terrain,
+    area::{Area, CHUNK_REACH, ChunkCoord, Places},
+    regions::RegionMask,
+    solid::solidity::Solid,
+};
+
+/// The land and forest of a [`World`]. It can be shared between threads.
+pub struct Landscape {
+    #[doc(hidden)]
+    pub world: World,
+    #[doc(hidden)]
+    pub terrain: Terrain,
+    /// None if the land is a plain height field.
+    #[doc(hidden)]
+    pub solid: Option<Solid>,
+    #[doc(hidden)]
+    pub planter: Planter,
+    #[doc(hidden)]
+    pub residents: Residents,
+    biome_palettes: Vec<(Arc<RegionMask>, Palette)>,
+}
+
+impl Landscape {
+    /// Fails if a heightmap or a model that the world refers to cannot be read.
+    pub fn new(world: &World) -> Result<Self> {
+        let landscape = Self::lenient(world, None);
+        let of_heightmaps = landscape.terrain.faults().iter().map(|(_, fault)| fault);
+        let first = of_heightmaps.chain(landscape.residents.faults.iter().map(|(_, fault)| fault)).next().cloned();
+        first.map_or(Ok(landscape), Err)
+    }
+
+    /// Leaves out what cannot be read, and keeps what still holds of `previous`.
+    #[doc(hidden)]
+    pub fn lenient(world: &World, previous: Option<&Self>) -> Self {
+        Self::after(world, previous, false)
+    }
+
+    /// The same. A `preview` keeps the rivers of `previous` where they are, even if `world` would move them.
+    #[doc(hidden)]
+    pub fn after(world: &World, previous: Option<&Self>, preview: bool) -> Self {
+        let World { terrain: shape, brushwork, seed, sea, .. } = world;
+        let terrain = match previous {
+            Some(old) if old.world.has_land_of(world) && (preview || !old.terrain.is_preview()) => old.terrain.clone(),
+            Some(old) => old.terrain.edited(shape, brushwork, *seed, sea.surface(), preview),
+            None => Terrain::new(shape, brushwork, *seed, sea.surface()),
+        };
+        let wood = |forest: &Forest, surface: &Surface, first_species| Wood {
+            cover: Cover::new(forest, surface, sea, *seed, terrain.regions()),
+            cell_size: forest.cell_size.into(),
+            seed: *seed,
+            first_species,
+        };
+        let biomes = world.biomes();
+        let masked = || biomes.iter().map(|biome| (terrain.regions().0[biome.region].clone(), biome));
+        Self {
+            world: world.clone(),
+            solid: world.solid(),
+            planter: Planter {
+                own: wood(&world.forest, &world.surface, 0),
+                biomes: masked()
+                    .map(|(mask, biome)| (mask, wood(&biome.forest, &biome.surface, biome.first_species)))
+                    .collect(),
+            },
+            residents: Residents::new(world, previous.map(|old| &old.residents)),
+            biome_palettes: masked().map(|(mask, biome)| (mask, Palette::new(&biome.surface, sea))).collect(),
+            terrain,
+        }
+    }
+
+    /// The height of the ground in metres, `x` metres east and `z` metres south of the origin.
+    pub fn height_at(&self, x: f64, z: f64) -> f32 {
+        self.terrain.height_at(x, z)
+    }
+
+    /// Whether there is earth or rock `y` metres up at that place. Unlike [`Landscape::height_at`], this knows of
+    /// caves, tunnels, arches and undercuts.
+    pub fn is_solid(&self, x: f64, y: f32, z: f64) -> bool {
+        match &self.solid {
+            Some(solid) => solid.is_solid(&self.terrain, glam::DVec3::new(x, y.into(), z)),
+            None => y < self.height_at(x, z),
+        }
+    }
+
+    /// The trees whose trunks stand in a chunk. Outside the world there are none.
+    pub fn trees_in_chunk(&self, x: i32, z: i32) -> Vec<PlacedTree> {
+        let inside = [x, z].iter().all(|index| (-CHUNK_REACH..CHUNK_REACH).contains(index));
+        if inside { self.trees_within(&self.terrain, ChunkCoord { x, z }.area()) } else { Vec::new() }
+    }
+
+    /// `terrain` is its own, or a draft of that.
+    pub(crate) fn trees_within(&self, terrain: &Terrain, area: Area) -> Vec<PlacedTree> {
+        self.settled(terrain, self.planter.trees_in(terrain, area))
+    }
+
+    /// Without those that would stand over a hole or under an arch.
+    fn settled(&self, terrain: &Terrain, mut things: Vec<PlacedTree>) -> Vec<PlacedTree> {
+        if let Some(solid) = &self.solid {
+            let (xs, zs): (Vec<_>, Vec<_>) = things.iter().map(|thing| (thing.x, thing.z)).unzip();
+            let mut firm = solid.are_firm(terrain, &xs, &zs).into_iter();
+            things.retain(|_| firm.next() == Some(true));
+        }
+        self.residents.settle_variants(&mut things);
+        things
+    }
+
+    /// What the `wanted` scatters put in a chunk. Each thing's species is its place among the residents.
+    #[doc(hidden)]
+    pub fn scattered_in(&self, chunk: ChunkCoord, wanted: impl Fn(&Scatter) -> bool) -> Vec<PlacedTree> {
+        let area = chunk.area();
+        let sea_level = self.world.sea.surface();
+        let may_cover = |name: &str| self.terrain.regions().named(name).is_none_or(|region| region.may_cover(area));
+        let mut survey = None;
+        let mut things = Vec::new();
+        for (scatter, number) in self.world.scatter.iter().zip(self.residents.first_scatter..) {
+            if scatter.enabled && scatter.amount > 0.0 && wanted(scatter) && may_cover(&scatter.region) {
+                let survey =
+                    survey.get_or_insert_with(|| ChunkSurvey::new(&self.painter(), &self.planter, sea_level, area));
+                Sower { scatter, number, world_seed: self.world.seed, sea_level }.sow(
+                    &self.terrain,
+                    area,
+                    survey,
+                    &mut things,
+                );
+            }
+        }
+        self.settled(&self.terrain, things)
+    }
+
+    /// The height of the ground or of the water over it, the sea's too.
+    #[doc(hidden)]
+    pub fn surface_heights(&self, places: Places) -> Vec<f32> {
+        let [_, inland] = self.terrain.heights_and_water(places);
+        inland.into_iter().map(|height| height.max(self.world.sea.surface())).collect()
+    }
+
+    #[doc(hidden)]
+    pub fn painter(&self) -> Painter<'_> {
+        let woods = Box::new(|field: &_| self.planter.density(&self.terrain, field));
+        Painter { terrain: &self.terrain, palette: self.world.palette(), biomes: &self.biome_palettes, woods }
+    }
+}

@@ -1,0 +1,109 @@
+//! Copies a world and all its files into one folder, which then opens anywhere.
+
+use crate::{World, references::unique_name};
+use std::{
+    collections::BTreeMap,
+    fs,
+    path::{Component, Path, PathBuf},
+};
+use timberline_core::{
+    Error, Result,
+    files::{self, Staged},
+};
+use timberline_models::file::LoadedModel;
+
+/// Files of these kinds describe a heightmap of the same name. So does a world file, whose extension ends in `w`.
+const COMPANIONS: [&str; 5] = ["hdr", "prj", "xml", "wld", "json"];
+
+/// The files of each folder go into a folder of their own, so that their names and their references stay as they are.
+#[derive(Default)]
+struct Packing {
+    /// The name that each source folder gets.
+    folders: BTreeMap<PathBuf, String>,
+    /// The source of each file, by its path in the pack.
+    copies: BTreeMap<PathBuf, PathBuf>,
+}
+
+impl Packing {
+    /// Returns its path in the pack.
+    fn add(&mut self, source: &Path, name: &Path, beside: &Path) -> Result<PathBuf> {
+        let folder = files::followed(files::folder(beside));
+        let wanted =
+            Some(files::name(&folder).to_lowercase()).filter(|name| !name.is_empty()).unwrap_or("files".into());
+        let unique = unique_name(&wanted, self.folders.values().map(String::as_str));
+        let packed = Path::new(self.folders.entry(folder).or_insert(unique)).join(name);
+        match self.copies.insert(packed.clone(), source.into()) {
+            Some(other) if files::followed(&other) != files::followed(source) => Err(Error::Failed(format!(
+                "cannot pack both {} and {}, which have one name; rename one of them",
+                other.display(),
+                source.display()
+            ))),
+            _ => Ok(packed),
+        }
+    }
+
+    fn add_heightmap(&mut self, path: &Path) -> Result<PathBuf> {
+        let name = files::name(path);
+        let stem = format!("{}.", name.split('.').next().unwrap_or_default());
+        for other in fs::read_dir(files::folder(path)).into_iter().flatten().flatten().map(|entry| entry.path()) {
+            let extension = files::extension(&other);
+            let describes =
+                COMPANIONS.contains(&extension.as_str()) || (extension.ends_with('w') && extension != "raw");
+            if describes && files::name(&other).starts_with(&stem) && other.is_file() {
+                self.add(&other, files::name(&other).as_ref(), path)?;
+            }
+        }
+        self.add(path, name.as_ref(), path)
+    }
+
+    /// A texture that lies outside the model's folder goes beside the model, where it is looked for next.
+    fn add_model(&mut self, path: &Path) -> Result<PathBuf> {
+        for (source, name) in &LoadedModel::read(path)?.files[1..] {
+            let is_inside =
+                Path::new(name).components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
+            let name =
+                if is_inside && !name.contains(':') { name } else { name.rsplit('/').next().unwrap_or_default() };
+            self.add(source, name.as_ref(), path)?;
+        }
+        self.add(path, files::name(path).as_ref(), path)
+    }
+}
+
+impl World {
+    /// Copies the world, with its heightmaps and models, into `folder`, which is made if it does not exist. Returns the
+    /// path of the world in it, which is named after it. Without `replace`, no file that is there already is changed.
+    pub fn pack(&self, folder: impl AsRef<Path>, replace: bool) -> Result<PathBuf> {
+        let mut staged = Staged::sparing(self.sources());
+        let path = self.stage_pack(folder.as_ref(), &mut staged)?;
+        staged.commit(replace).map(|_| path)
+    }
+
+    #[doc(hidden)]
+    pub fn stage_pack(&self, folder: &Path, staged: &mut Staged) -> Result<PathBuf> {
+        let mut packing = Packing::default();
+        let mut packed = self.clone();
+        let portable = |path: PathBuf| path.to_string_lossy().replace('\\', "/");
+        for file in packed.terrain.images_mut().flat_map(|image| image.files_mut()) {
+            *file = portable(packing.add_heightmap(file.as_ref())?);
+        }
+        for model in packed.models_mut() {
+            model.file = portable(packing.add_model(model.file.as_ref())?);
+        }
+        // Nothing is made until every file is known to be there.
+        packing.copies.values().try_for_each(|source| files::open(source, u64::MAX).map(drop))?;
+        let make = |folder: &Path| fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, cause));
+        make(folder)?;
+        for (name, source) in &packing.copies {
+            let target = folder.join(name);
+            make(files::folder(&target))?;
+            if files::followed(&target) != files::followed(source) {
+                let mut original = files::open(source, u64::MAX)?;
+                staged.write(&target, |file| std::io::copy(&mut original, file))?;
+            }
+        }
+        let path = folder.join(format!("{}.ron", files::name(&files::followed(folder))));
+        let text = packed.to_ron();
+        crate::document::check_length(&text, &path)?;
+        staged.write_bytes(&path, text.as_bytes()).map(|()| path)
+    }
+}

@@ -1,0 +1,270 @@
+//! Materials and colours of the natural ground, for exports. `assets/shaders/surface.wgsl` does the same sums for the
+//! viewport, from the same [`Palette`] and the numbers in `tuning.rs`; a test compares the two.
+
+use super::{MAX_BANDS, Sea, Surface, tuning::*};
+use glam::Vec4;
+use timberline_core::{
+    colour::Colour,
+    grain::{self, GRAIN},
+    math::{ease, lerp, saturate},
+    portable::Portable,
+    simd::Simd,
+};
+use timberline_terrain::{
+    field::Field,
+    noise::Mapping,
+    strata,
+    strokes::{MATERIALS, Material},
+};
+
+/// The surface settings as plain numbers, laid out for the shader. Colours are sRGB, and are mixed as such.
+/// Slopes are sines.
+#[derive(Clone, Copy, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Palette {
+    /// Colour, and the height where the fade starts.
+    bands: [Vec4; MAX_BANDS],
+    /// One over each band's softness; 0 for an unused band.
+    band_gains: [f32; MAX_BANDS],
+    /// Colour and amount.
+    soil: Vec4,
+    scree: Vec4,
+    /// Colour and reach.
+    sand: Vec4,
+    /// Colour and slope.
+    rock: Vec4,
+    /// Colour and strength.
+    strata: Vec4,
+    /// Colour and line.
+    snow: Vec4,
+    raggedness: f32,
+    variation: f32,
+    snow_slope: f32,
+    sea_level: f32,
+    /// Turns of the grain texture per metre of height.
+    per_bed: f32,
+    flat_shading: f32,
+    /// The forest's.
+    pub(super) litter: f32,
+    padding: f32,
+}
+
+impl Palette {
+    pub fn new(surface: &Surface, sea: &Sea) -> Self {
+        let Surface { soil, scree, sand, rock, snow, .. } = surface;
+        let mut sorted = if surface.bands.is_empty() { Surface::default().bands } else { surface.bands.clone() };
+        sorted.sort_by(|a, b| a.above.total_cmp(&b.above));
+        let with = |colour: Colour, number: f32| colour.srgb().extend(number);
+        Self {
+            bands: std::array::from_fn(|index| {
+                sorted.get(index).map_or(Vec4::ZERO, |band| with(band.colour, band.above - band.softness / 2.0))
+            }),
+            band_gains: std::array::from_fn(|index| sorted.get(index).map_or(0.0, |band| 1.0 / band.softness)),
+            soil: with(soil.colour, soil.amount),
+            scree: with(scree.colour, scree.amount),
+            sand: with(sand.colour, sand.reach),
+            rock: with(rock.colour, if rock.slope < 90.0 { rock.slope.to_radians().portable_sin() } else { 9.0 }),
+            strata: with(rock.strata_colour, rock.strata),
+            snow: with(snow.colour, if snow.enabled { snow.line } else { 1e6 }),
+            raggedness: surface.raggedness,
+            variation: surface.variation,
+            snow_slope: snow.max_slope.to_radians().portable_sin(),
+            sea_level: sea.surface(),
+            per_bed: strata::repeats_per_metre(rock.bed_thickness),
+            flat_shading: f32::from(surface.flat_shading),
+            litter: 0.0,
+            padding: 0.0,
+        }
+    }
+
+    pub fn with_litter(self, litter: f32) -> Self {
+        Self { litter, ..self }
+    }
+
+    /// Where the grain texture lies on the ground: broad, then medium.
+    pub fn grain_mappings() -> [Mapping; 2] {
+        [strata::fold_mapping(), Mapping::plain(431.0).turned(1.3)]
+    }
+
+    /// The sRGB colour of one material.
+    pub fn colour_of(&self, material: usize) -> glam::Vec3 {
+        self.painted(&std::array::from_fn(|other| f32::from(other == material))).truncate()
+    }
+
+    /// The colour of painted materials, multiplied by their total amount, and that amount.
+    pub fn painted(&self, amounts: &[f32; MATERIALS]) -> Vec4 {
+        let used = self.bands.iter().zip(self.band_gains).filter(|(_, gain)| *gain > 0.0).map(|(band, _)| *band);
+        let greenest =
+            used.max_by(|a, b| (2.0 * a.y - a.x - a.z).total_cmp(&(2.0 * b.y - b.x - b.z))).unwrap_or_default();
+        let colours = [self.sand, greenest, self.soil, self.scree, self.rock, self.snow];
+        colours.iter().zip(amounts).map(|(colour, &amount)| colour.with_w(1.0) * amount).sum()
+    }
+}
+
+/// Samples coloured together.
+const RUN: usize = 256;
+
+/// What the grain texture says about each sample of a run.
+#[repr(align(64))]
+struct Grains {
+    ragged: [f32; RUN],
+    patchy: [f32; RUN],
+    broken: [f32; RUN],
+    mottle: [f32; RUN],
+    bed: [f32; RUN],
+}
+
+/// How much soil, scree, sand, rock and snow cover what lies under them, in that order.
+type Covers = [[f32; RUN]; 5];
+const COVER_ORDER: [Material; 5] = [Material::Soil, Material::Scree, Material::Sand, Material::Rock, Material::Snow];
+
+impl Palette {
+    /// The sRGB colour of each sample. `woods` is the share of cells with a tree at each, or empty for no litter.
+    pub(super) fn colours(&self, field: &Field, woods: &[f32]) -> Vec<[f32; 3]> {
+        let mut colours = Vec::with_capacity(field.heights.len());
+        let palette = self;
+        self.each_run(field, |heights, grains, covers| {
+            let mut channels = [[palette.bands[0].x; RUN], [palette.bands[0].y; RUN], [palette.bands[0].z; RUN]];
+            let count = heights.len().min(RUN);
+            Simd::best().run(
+                #[inline(always)]
+                || {
+                    let [reds, greens, blues] = &mut channels;
+                    for (band, gain) in
+                        palette.bands.iter().zip(palette.band_gains).skip(1).filter(|(_, gain)| *gain > 0.0)
+                    {
+                        let [red, green, blue, start] = band.to_array();
+                        for i in 0..count {
+                            let share = ease((heights[i] + grains.ragged[i] - start) * gain);
+                            reds[i] = lerp(reds[i], red, share);
+                            greens[i] = lerp(greens[i], green, share);
+                            blues[i] = lerp(blues[i], blue, share);
+                        }
+                    }
+                    let done = colours.len();
+                    for (i, &trees) in woods.iter().skip(done).take(count).enumerate() {
+                        let litter = palette.litter
+                            * ease(
+                                (trees - LITTER_ONSET) * LITTER_SHARPNESS
+                                    + 0.3 * grains.broken[i] * saturate(4.0 * trees),
+                            );
+                        let moss = ease(0.4 + MOSS_ON_MOISTURE * (field.moisture[done + i] - 0.5) + grains.mottle[i]);
+                        reds[i] = lerp(reds[i], lerp(LITTER_RED, MOSS_RED, moss), litter);
+                        greens[i] = lerp(greens[i], lerp(LITTER_GREEN, MOSS_GREEN, moss), litter);
+                        blues[i] = lerp(blues[i], lerp(LITTER_BLUE, MOSS_BLUE, moss), litter);
+                    }
+                    for (channel, values) in channels.iter_mut().enumerate() {
+                        let [soil, scree, sand, rock, strata, snow] =
+                            [palette.soil, palette.scree, palette.sand, palette.rock, palette.strata, palette.snow]
+                                .map(|colour| colour[channel]);
+                        let warmth = [PATCH_RED, PATCH_GREEN, PATCH_BLUE][channel];
+                        for i in 0..count {
+                            let mut value = lerp(values[i] * (1.0 + warmth * grains.patchy[i]), soil, covers[0][i]);
+                            value = lerp(lerp(value, scree, covers[1][i]), sand, covers[2][i]);
+                            value = lerp(value, lerp(rock, strata, grains.bed[i]), covers[3][i])
+                                * (1.0 + MOTTLING * grains.mottle[i]);
+                            values[i] = saturate(lerp(value, snow, covers[4][i]));
+                        }
+                    }
+                    colours.resize(done + count, [0.0; 3]);
+                    for (i, colour) in colours[done..done + count].iter_mut().enumerate() {
+                        *colour = [channels[0][i], channels[1][i], channels[2][i]];
+                    }
+                },
+            );
+        });
+        colours
+    }
+
+    /// The share of each [`Material`] in each sample. The height bands count as grass.
+    pub(super) fn weights(&self, field: &Field) -> Vec<[f32; MATERIALS]> {
+        let mut weights = Vec::with_capacity(field.heights.len());
+        self.each_run(field, |heights, _, covers| {
+            weights.extend((0..heights.len()).map(|i| {
+                let mut shares = [0.0; MATERIALS];
+                let mut left = 1.0;
+                for (material, cover) in COVER_ORDER.iter().zip(covers).rev() {
+                    shares[*material as usize] = left * cover[i];
+                    left *= 1.0 - cover[i];
+                }
+                shares[Material::Grass as usize] = left;
+                shares
+            }));
+        });
+        weights
+    }
+
+    fn each_run(&self, field: &Field, mut visit: impl FnMut(&[f32], &Grains, &Covers)) {
+        let palette = self;
+        let mut grains =
+            Grains { ragged: [0.0; RUN], patchy: [0.0; RUN], broken: [0.0; RUN], mottle: [0.0; RUN], bed: [0.0; RUN] };
+        let mut covers = [[0.0; RUN]; 5];
+        for start in (0..field.heights.len()).step_by(RUN) {
+            let count = (field.heights.len() - start).min(RUN);
+            let [heights, ups, ridges, moisture] = [&field.heights, &field.normals[1], &field.ridges, &field.moisture]
+                .map(|values| &values[start..start + count]);
+            if palette.raggedness > 0.0 || palette.variation > 0.0 || palette.strata.w > 0.0 {
+                self.read_grain(field, start, heights, &mut grains);
+            }
+            let [soil, scree, reach, rock_slope, snow_line] =
+                [palette.soil, palette.scree, palette.sand, palette.rock, palette.snow].map(|material| material.w);
+            let sea_level = palette.sea_level;
+            let snow_slope = palette.snow_slope;
+            let per_reach = 1.0 / reach.max(SAND_LEAST_REACH);
+            let grains = &grains;
+            let covers = &mut covers;
+            Simd::best().run(
+                #[inline(always)]
+                || {
+                    for i in 0..count {
+                        let steep = timberline_core::math::larger(1.0 - ups[i] * ups[i], 0.0).sqrt()
+                            + BROKEN_STEEPNESS * grains.broken[i];
+                        let dry = 0.5 - moisture[i] + PATCH_DRYNESS * grains.patchy[i] + SLOPE_DRYNESS * steep;
+                        covers[0][i] =
+                            ease(dry * SOIL_SHARPNESS + soil * SOIL_SHARPNESS - 1.0) * saturate(soil * SOIL_FADE);
+                        covers[1][i] = scree
+                            * ease((steep - rock_slope) * SCREE_SHARPNESS + SCREE_ONSET)
+                            * ease(SCREE_IN_THE_OPEN - SCREE_IN_GULLIES * ridges[i] + grains.mottle[i]);
+                        covers[2][i] =
+                            ease((sea_level - heights[i]) * per_reach * SAND_SHARPNESS + SAND_ONSET + grains.broken[i])
+                                * saturate(reach * SAND_FADE);
+                        covers[3][i] = ease((steep + ROCK_ON_RIDGES * ridges[i] - rock_slope) * ROCK_SHARPNESS + 0.5);
+                        let above =
+                            heights[i] + SNOW_RAGGEDNESS * grains.ragged[i] - SNOW_IN_GULLIES * ridges[i] - snow_line;
+                        covers[4][i] = ease(above * SNOW_LINE_SHARPNESS + 0.5)
+                            * ease((snow_slope - steep - SNOW_OFF_RIDGES * ridges[i]) * SNOW_SLOPE_SHARPNESS + 0.5);
+                    }
+                },
+            );
+            for (i, runoff) in field.runoff.iter().skip(start).take(count).enumerate() {
+                covers[1][i] = covers[1][i].max(ease(runoff.stones * (STONES_SHARPNESS + grains.broken[i])));
+            }
+            visit(heights, grains, covers);
+        }
+    }
+
+    fn read_grain(&self, field: &Field, start: usize, heights: &[f32], grains: &mut Grains) {
+        let palette = self;
+        let texture = &*GRAIN;
+        let mappings = Palette::grain_mappings();
+        for (i, height) in heights.iter().enumerate() {
+            let x = field.xs[(start + i) % field.xs.len()];
+            let z = field.zs[(start + i) / field.xs.len()];
+            let [(u, v), (s, t)] = mappings.map(|mapping| mapping.map(x, z));
+            let broad = grain::sample(texture, u, v);
+            let medium =
+                grain::sample(texture, s + f64::from(GRAIN_BEND * broad.z), t + f64::from(GRAIN_BEND * broad.w));
+            let both = (broad + medium) * palette.variation;
+            grains.ragged[i] = (broad.x + MEDIUM_RAGGEDNESS * medium.x) * palette.raggedness;
+            grains.patchy[i] = both.y;
+            grains.broken[i] = both.z;
+            grains.mottle[i] = both.w;
+            let bed = grain::sample(
+                texture,
+                f64::from(BED_DRIFT * medium.x),
+                f64::from((height + BED_FOLDING * broad.y) * palette.per_bed),
+            );
+            grains.bed[i] = ease(0.5 + BED_SHARPNESS * bed.x) * palette.strata.w;
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! A tiling texture for each material of the ground, fine enough to be seen from two metres.
+
+mod materials;
+mod swatch;
+
+use self::swatch::{SWATCH_SIDE, Swatch};
+use glam::{DVec2, Vec2, Vec3, Vec4};
+use rayon::prelude::*;
+use timberline_core::{
+    bitmap::Bitmap,
+    colour::texel,
+    math::{extremes, saturate},
+};
+use timberline_terrain::strokes::{MATERIALS, Material};
+
+/// In the order of their weights.
+pub const MATERIAL_NAMES: [&str; MATERIALS] = ["sand", "grass", "soil", "scree", "rock", "snow"];
+
+/// The mean roughness of each.
+pub const ROUGHNESS: [f32; MATERIALS] = [0.88, 0.93, 0.96, 0.86, 0.8, 0.6];
+
+/// Mip levels smaller than this many texels hold no pattern.
+const SMALLEST_LEVEL: usize = 8;
+
+/// It has no colour of its own, but multiplies one.
+pub struct TilingTexture {
+    /// The side of one repeat, in metres.
+    pub size: f32,
+    /// Mip levels of half the factor of each sRGB channel, and the height.
+    tones: Vec<Bitmap>,
+    /// Mip levels of the normal, green up, and the roughness.
+    normals: Vec<Bitmap>,
+}
+
+/// What a texture does to the ground at one place.
+#[derive(Clone, Copy)]
+pub struct TextureSample {
+    /// What is added to a factor of 1.
+    pub tone: Vec3,
+    /// The normal's lean toward the right and the bottom of the picture.
+    pub tilt: Vec2,
+}
+
+/// From 0 to 1: how much ground of this sRGB colour looks like grass. `tile.wgsl` has the same rule.
+pub fn greenness(colour: Vec3) -> f32 {
+    saturate((colour.y - 0.75 * colour.x - 0.25 * colour.z) * 22.0 - 0.2)
+}
+
+impl TilingTexture {
+    /// One for each material.
+    pub fn all() -> Vec<Self> {
+        let painters =
+            [materials::sand, materials::grass, materials::soil, materials::scree, materials::rock, materials::snow];
+        painters.into_par_iter().zip(ROUGHNESS).map(|(paint, roughness)| Self::new(&paint(), roughness)).collect()
+    }
+
+    pub fn rock() -> Self {
+        Self::new(&materials::rock(), ROUGHNESS[Material::Rock as usize])
+    }
+
+    fn new(swatch: &Swatch, roughness: f32) -> Self {
+        let mean = (swatch.tones.iter().map(|tone| tone.as_dvec3()).sum::<glam::DVec3>() / swatch.tones.len() as f64)
+            .as_vec3();
+        let (low, high) = extremes(&swatch.heights);
+        let height = |x: usize, y: usize| swatch.heights[y % SWATCH_SIDE * SWATCH_SIDE + x % SWATCH_SIDE];
+        let tone = |x: usize, y: usize| swatch.tones[y * SWATCH_SIDE + x] / mean;
+        let tones = Bitmap::from_fn(SWATCH_SIDE, SWATCH_SIDE, |x, y| {
+            texel(0.5 * tone(x, y), (height(x, y) - low) / (high - low))
+        });
+        let normals = Bitmap::from_fn(SWATCH_SIDE, SWATCH_SIDE, |x, y| {
+            let lean = Vec2::new(
+                height(x + SWATCH_SIDE - 1, y) - height(x + 1, y),
+                height(x, y + 1) - height(x, y + SWATCH_SIDE - 1),
+            );
+            let normal = lean.clamp_length_max(3.0).extend(2.0).normalize();
+            // What stands out is worn smoother.
+            texel(normal * 0.5 + 0.5, roughness - 0.2 * (tone(x, y).y - 1.0))
+        });
+        let levels = (SWATCH_SIDE / SMALLEST_LEVEL).ilog2() as usize + 1;
+        Self { size: swatch.size, tones: tones.mips(levels), normals: normals.mips(levels) }
+    }
+
+    /// In sRGB around `colour`, with the height in alpha.
+    pub fn coloured(&self, colour: Vec3) -> Bitmap {
+        Bitmap::from_fn(SWATCH_SIDE, SWATCH_SIDE, |x, y| {
+            let tone = Vec4::from(self.tones[0].at(x, y).map(f32::from)) / 255.0;
+            texel(2.0 * tone.truncate() * colour, tone.w)
+        })
+    }
+
+    /// Green up, with the roughness in alpha.
+    pub fn normals(&self) -> &Bitmap {
+        &self.normals[0]
+    }
+
+    /// The mean over `footprint` metres at `place`, with the texture `scale` times as large. None if that is plain.
+    #[inline]
+    pub fn sample(&self, place: DVec2, footprint: f32, scale: f32) -> Option<TextureSample> {
+        let size = self.size * scale;
+        let level = ((1.4 * footprint * SWATCH_SIDE as f32 / size) as u32).max(1).ilog2() as usize;
+        let tones = self.tones.get(level)?;
+        let side = tones.width;
+        let (x, s) = timberline_core::math::split(place.x * side as f64 / f64::from(size) - 0.5);
+        let (y, t) = timberline_core::math::split(place.y * side as f64 / f64::from(size) - 0.5);
+        let filtered = |picture: &Bitmap| {
+            let at = |dx: u32, dy: u32| {
+                let [x, y] = [x.wrapping_add(dx), y.wrapping_add(dy)].map(|index| index as usize & (side - 1));
+                Vec4::from(picture.at(x, y).map(f32::from))
+            };
+            at(0, 0).lerp(at(1, 0), s).lerp(at(0, 1).lerp(at(1, 1), s), t) / 127.5 - 1.0
+        };
+        let normal = filtered(&self.normals[level]);
+        Some(TextureSample { tone: filtered(tones).truncate(), tilt: Vec2::new(normal.x, -normal.y) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_texture_has_detail_keeps_its_colour_and_shows_no_seam() {
+        for (texture, name) in TilingTexture::all().iter().zip(MATERIAL_NAMES) {
+            let picture = texture.coloured(Vec3::splat(0.4));
+            assert!(picture.texels.iter().any(|texel| texel[1] > 106), "{name}");
+            let mean =
+                picture.texels.iter().map(|texel| f64::from(texel[1])).sum::<f64>() / picture.texels.len() as f64;
+            assert!((mean - 102.0).abs() < 1.5, "{name}: {mean}");
+            let step = |from: usize, to: usize| -> u32 {
+                let both = |line| {
+                    [[picture.at(from, line), picture.at(to, line)], [picture.at(line, from), picture.at(line, to)]]
+                };
+                (0..SWATCH_SIDE).flat_map(both).map(|[a, b]| u32::from(a[1].abs_diff(b[1]))).sum()
+            };
+            assert!(step(SWATCH_SIDE - 1, 0) < 2 * step(500, 501), "{name}");
+        }
+    }
+}
