@@ -192,7 +192,8 @@ impl<'a> TreesInView<'a> {
         let Picture { shown, ground, .. } = self.picture;
         let mut batches = Batches::new(&shown.models);
         for prop in &shown.landscape.residents.props {
-            let Some((middle, radius)) = shown.models.variant(prop.model()).map(|variant| variant.sphere) else {
+            let Some((middle, radius)) = shown.models.variant(prop.variant_index()).map(|variant| variant.sphere)
+            else {
                 continue;
             };
             let radius = radius * prop.scale;
@@ -203,7 +204,7 @@ impl<'a> TreesInView<'a> {
             if self.frustum.sees_sphere(foot + Vec3::Y * middle * prop.scale, radius * 1.1) {
                 let detail = PROP_DETAILS[..2].partition_point(|&end| end * radius < foot.length());
                 batches.add(
-                    prop.model(),
+                    prop.variant_index(),
                     detail,
                     foot.extend(prop.scale),
                     prop.rotation.to_radians(),

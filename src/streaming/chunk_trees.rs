@@ -7,7 +7,7 @@ use glam::DVec2;
 use std::ops::Range;
 use timberline_core::colour::byte;
 use timberline_terrain::area::{Area, CHUNK_SIZE, ChunkCoord};
-use timberline_world::forest::PlacedTree;
+use timberline_world::Instance;
 
 const BLOCKS: usize = (CHUNK_SIZE / FINEST) as usize;
 
@@ -44,13 +44,13 @@ impl TreeInstance {
         }
     }
 
-    fn of(tree: &PlacedTree, chunk: ChunkCoord) -> Self {
+    fn of(tree: &Instance, chunk: ChunkCoord) -> Self {
         Self {
             place: ((tree.foot() - chunk.area().min) * (65_536.0 / CHUNK_SIZE)).to_array().map(|along| along as u16),
             rotation: (tree.rotation / 360.0 * 256.0 + 0.5) as u32 as u8,
             tint: byte(tree.tint),
             scale: tree.scale,
-            ..Self::lone(tree.model(), 0.0)
+            ..Self::lone(tree.variant_index(), 0.0)
         }
     }
 
@@ -83,7 +83,7 @@ pub struct SortedInstances {
 }
 
 impl SortedInstances {
-    fn new(things: &[PlacedTree], chunk: ChunkCoord) -> Self {
+    fn new(things: &[Instance], chunk: ChunkCoord) -> Self {
         let mut all: Vec<_> = things.iter().map(|thing| TreeInstance::of(thing, chunk)).collect();
         all.sort_by_cached_key(|tree| block(tree.offset()));
         let starts =
@@ -110,12 +110,11 @@ pub struct ChunkTrees {
 
 impl ChunkTrees {
     pub fn scatter(Prepared { gpu, landscape, .. }: &Prepared, chunk: ChunkCoord, with_floor: bool) -> Self {
-        let is_small = |thing: &PlacedTree| {
-            landscape.world.scatter[thing.species - landscape.residents.first_scatter].kind.is_small()
-        };
+        let is_small =
+            |thing: &Instance| landscape.world.scatter[thing.model - landscape.residents.first_scatter].kind.is_small();
         let scattered = landscape.scattered_in(chunk, |scatter| with_floor || !scatter.kind.is_small());
         let (small, large): (Vec<_>, Vec<_>) = scattered.into_iter().partition(is_small);
-        let mut trees = landscape.trees_in_chunk(chunk.x, chunk.z);
+        let mut trees = landscape.tree_instances(chunk);
         trees.extend(large);
         trees.truncate(MAX_IMPOSTORS);
         let trees = SortedInstances::new(&trees, chunk);

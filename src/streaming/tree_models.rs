@@ -180,7 +180,7 @@ impl TreeModels {
         Self { models, residents: residents.all.clone(), impostors }
     }
 
-    /// The variant with the number that [`PlacedTree::model`](timberline_world::forest::PlacedTree) gives.
+    /// The variant with the number that [`Instance::variant_index`](timberline_world::Instance) gives.
     pub fn variant(&self, model: usize) -> Option<&Variant> {
         self.models.get(model / VARIANTS).map(|species| &species.variants[model % VARIANTS])
     }

@@ -2,7 +2,7 @@
 
 use crate::water::Water;
 use glam::{Quat, Vec2, Vec3};
-use timberline_world::{daylight::Daylight, forest::PlacedTree};
+use timberline_world::{Instance, daylight::Daylight};
 
 /// A picture as a file holds it.
 pub struct EncodedImage {
@@ -76,13 +76,13 @@ impl FixedMesh {
 /// One thing on the ground, and the number of its mesh.
 #[derive(Clone, Copy)]
 pub struct Placement {
-    pub tree: PlacedTree,
+    pub tree: Instance,
     pub model: usize,
 }
 
 impl Placement {
     pub fn at_origin(model: usize) -> Self {
-        let tree = PlacedTree { species: 0, variant: 0, x: 0.0, y: 0.0, z: 0.0, rotation: 0.0, scale: 1.0, tint: 0.5 };
+        let tree = Instance { model: 0, variant: 0, x: 0.0, y: 0.0, z: 0.0, rotation: 0.0, scale: 1.0, tint: 0.5 };
         Self { tree, model }
     }
 }

@@ -16,10 +16,8 @@ use timberline_models::tree::{
     impostor::{CELL, ELEVATIONS, HEADINGS, Impostor},
     mesh::{Billboards, Detail},
 };
-use timberline_world::{
-    forest::{PlacedTree, species::VARIANTS},
-    residents::Resident,
-};
+use timberline_world::Instance;
+use timberline_world::{forest::species::VARIANTS, residents::Resident};
 
 /// The sheet has a row for each variant, and a column for each elevation. One more makes it square.
 const COLUMNS: usize = 4;
@@ -95,7 +93,7 @@ impl Silhouettes {
     }
 
     /// One card faces the camera, which lies `toward` from the tree. The other is seen edge on from there.
-    pub fn add_cards(&self, mesh: &mut FixedMesh, tree: &PlacedTree, toward: Vec3) {
+    pub fn add_cards(&self, mesh: &mut FixedMesh, tree: &Instance, toward: Vec3) {
         let CardShape { middle, radius, crown_radius } = self.shapes[tree.variant];
         let centre = Vec3::new(tree.x as f32, tree.y + middle * tree.scale, tree.z as f32);
         let level = toward.with_y(0.0).normalize_or(Vec3::Z);

@@ -23,9 +23,9 @@ pub fn write(piece: &Piece, staged: &mut Staged) -> Result<()> {
         piece.stream_trees(|trees| {
             trees.iter().try_for_each(|tree| {
                 writeln!(
-                    props.as_mut().filter(|_| tree.species >= residents.first_scatter).unwrap_or(file),
+                    props.as_mut().filter(|_| tree.model >= residents.first_scatter).unwrap_or(file),
                     "{},{},{:.3},{:.3},{:.3},{:.2},{:.3}",
-                    names[tree.species],
+                    names[tree.model],
                     tree.variant,
                     tree.x,
                     tree.y,

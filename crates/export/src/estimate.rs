@@ -141,10 +141,10 @@ impl Plan {
         let chunks = self.sample_chunks(4);
         let mut counts = vec![0.0; self.landscape.residents.all.len() * VARIANTS];
         for tree in chunks.iter().flat_map(|&chunk| self.placed_by_rule(chunk)) {
-            counts[tree.model()] += 1.0 / chunks.len() as f64;
+            counts[tree.variant_index()] += 1.0 / chunks.len() as f64;
         }
         for prop in self.props_in(self.options.area()) {
-            counts[prop.model()] += 1.0 / (f64::from(self.options.chunks.0) * f64::from(self.options.chunks.1));
+            counts[prop.variant_index()] += 1.0 / (f64::from(self.options.chunks.0) * f64::from(self.options.chunks.1));
         }
         counts
     }

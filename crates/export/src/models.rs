@@ -169,7 +169,7 @@ impl Model {
         source.meshes(variant, details, Billboards::Crossed).into_iter().zip(details).map(model).collect()
     }
 
-    /// What multiplies the linear colour of the leaves of a tree with this [tint](timberline_world::forest::PlacedTree::tint).
+    /// What multiplies the linear colour of the leaves of a tree with this [tint](timberline_world::Instance::tint).
     pub fn tint(&self, tint: f32) -> Vec3 {
         self.tints[0].lerp(self.tints[1], tint)
     }

@@ -55,8 +55,9 @@ impl<'a> Scene<'a> {
 
     pub fn stream_trees(&self, mut sink: impl FnMut(Vec<Placement>) -> io::Result<()> + Send) -> io::Result<()> {
         let Some(piece) = self.ground else { return sink(self.backdrop.things.clone()) };
-        piece
-            .stream_trees(|trees| sink(trees.into_iter().map(|tree| Placement { model: tree.model(), tree }).collect()))
+        piece.stream_trees(|trees| {
+            sink(trees.into_iter().map(|tree| Placement { model: tree.variant_index(), tree }).collect())
+        })
     }
 
     /// Whether each model stands once, under its own name.

@@ -13,28 +13,25 @@ use timberline_terrain::{
     area::{Area, ChunkCoord, Places},
     field::height_in_quad,
 };
-use timberline_world::forest::PlacedTree;
+use timberline_world::Instance;
 
 impl Plan {
     /// All that the export has of a chunk but its props.
-    pub(super) fn placed_by_rule(&self, chunk: ChunkCoord) -> Vec<PlacedTree> {
-        let mut things = if self.has_trees() { self.landscape.trees_in_chunk(chunk.x, chunk.z) } else { Vec::new() };
+    pub(super) fn placed_by_rule(&self, chunk: ChunkCoord) -> Vec<Instance> {
+        let mut things = if self.has_trees() { self.landscape.tree_instances(chunk) } else { Vec::new() };
         things.extend(self.landscape.scattered_in(chunk, |_| self.has_scatter()));
         things
     }
 
     /// The height of each is that above the ground.
-    pub(super) fn props_in(&self, area: Area) -> impl Iterator<Item = &PlacedTree> {
+    pub(super) fn props_in(&self, area: Area) -> impl Iterator<Item = &Instance> {
         self.landscape.residents.props.iter().filter(move |prop| self.has_props() && area.holds(prop.foot()))
     }
 }
 
 impl Piece<'_> {
     /// Gives `sink` each chunk's trees, rocks and props, standing on the exported mesh and measured from the export's origin.
-    pub(super) fn stream_trees(
-        &self,
-        mut sink: impl FnMut(Vec<PlacedTree>) -> io::Result<()> + Send,
-    ) -> io::Result<()> {
+    pub(super) fn stream_trees(&self, mut sink: impl FnMut(Vec<Instance>) -> io::Result<()> + Send) -> io::Result<()> {
         if !self.plan.has_trees() && !self.plan.has_props() {
             return Ok(());
         }
@@ -48,7 +45,7 @@ impl Piece<'_> {
         )
     }
 
-    fn seated_trees(&self, chunk: ChunkCoord) -> Vec<PlacedTree> {
+    fn seated_trees(&self, chunk: ChunkCoord) -> Vec<Instance> {
         let plan = self.plan;
         let by_rule = plan.placed_by_rule(chunk).into_iter().map(|tree| (tree, 0.0));
         let mut lifted: Vec<_> = by_rule.chain(plan.props_in(chunk.area()).map(|prop| (*prop, prop.y))).collect();
@@ -66,7 +63,7 @@ impl Piece<'_> {
                 seat(&mut trees, &patch.triangles, |vertex| (patch.point(vertex), patch.height(vertex)));
             }
         }
-        let moved = |(tree, lift): (PlacedTree, f32)| PlacedTree {
+        let moved = |(tree, lift): (Instance, f32)| Instance {
             x: tree.x - plan.origin.x,
             y: tree.y + lift,
             z: tree.z - plan.origin.y,
@@ -77,8 +74,8 @@ impl Piece<'_> {
 }
 
 /// Stands `trees` on the mesh of all the samples of `lattice`.
-fn seat_on_lattice(trees: &mut [PlacedTree], terrain: &Terrain, lattice: &Lattice) {
-    let place = |tree: &PlacedTree| (tree.foot() - lattice.area().min) / lattice.spacing()[0];
+fn seat_on_lattice(trees: &mut [Instance], terrain: &Terrain, lattice: &Lattice) {
+    let place = |tree: &Instance| (tree.foot() - lattice.area().min) / lattice.spacing()[0];
     let corners = |axis: usize, steps: [i64; 4]| -> Vec<f64> {
         trees
             .iter()
@@ -92,7 +89,7 @@ fn seat_on_lattice(trees: &mut [PlacedTree], terrain: &Terrain, lattice: &Lattic
 }
 
 /// Stands `trees`, which are sorted from north to south, on `triangles`. `corner` gives a vertex's place and height.
-pub fn seat(trees: &mut [PlacedTree], triangles: &[[u32; 3]], corner: impl Fn(u32) -> (DVec2, f32)) {
+pub fn seat(trees: &mut [Instance], triangles: &[[u32; 3]], corner: impl Fn(u32) -> (DVec2, f32)) {
     for triangle in triangles {
         let [(a, at_a), (b, at_b), (c, at_c)] = triangle.map(&corner);
         let first = trees.partition_point(|tree| tree.z < a.y.min(b.y).min(c.y));

@@ -1,8 +1,8 @@
 //! A world prepared for questions: how high is it here, and what stands there.
 
 use crate::{
-    World,
-    forest::{Forest, PlacedTree, cover::Cover, planter::Planter, wood::Wood},
+    Instance, PlacedTree, World,
+    forest::{Forest, cover::Cover, planter::Planter, wood::Wood},
     residents::Residents,
     scatter::{settings::Scatter, sowing::Sower, survey::ChunkSurvey},
     surface::{Surface, painter::Painter, palette::Palette},
@@ -95,17 +95,23 @@ impl Landscape {
 
     /// The trees whose trunks stand in a chunk. Outside the world there are none.
     pub fn trees_in_chunk(&self, x: i32, z: i32) -> Vec<PlacedTree> {
-        let inside = [x, z].iter().all(|index| (-CHUNK_REACH..CHUNK_REACH).contains(index));
-        if inside { self.trees_within(&self.terrain, ChunkCoord { x, z }.area()) } else { Vec::new() }
+        self.tree_instances(ChunkCoord { x, z }).into_iter().map(PlacedTree::from_instance).collect()
+    }
+
+    /// The trees of a chunk, in the form that rocks, plants and props also have.
+    #[doc(hidden)]
+    pub fn tree_instances(&self, chunk: ChunkCoord) -> Vec<Instance> {
+        let is_in_world = [chunk.x, chunk.z].iter().all(|index| (-CHUNK_REACH..CHUNK_REACH).contains(index));
+        if is_in_world { self.trees_within(&self.terrain, chunk.area()) } else { Vec::new() }
     }
 
     /// `terrain` is its own, or a draft of that.
-    pub(crate) fn trees_within(&self, terrain: &Terrain, area: Area) -> Vec<PlacedTree> {
+    pub(crate) fn trees_within(&self, terrain: &Terrain, area: Area) -> Vec<Instance> {
         self.settled(terrain, self.planter.trees_in(terrain, area))
     }
 
     /// Without those that would stand over a hole or under an arch.
-    fn settled(&self, terrain: &Terrain, mut things: Vec<PlacedTree>) -> Vec<PlacedTree> {
+    fn settled(&self, terrain: &Terrain, mut things: Vec<Instance>) -> Vec<Instance> {
         if let Some(solid) = &self.solid {
             let (xs, zs): (Vec<_>, Vec<_>) = things.iter().map(|thing| (thing.x, thing.z)).unzip();
             let mut firm = solid.are_firm(terrain, &xs, &zs).into_iter();
@@ -115,9 +121,9 @@ impl Landscape {
         things
     }
 
-    /// What the `wanted` scatters put in a chunk. Each thing's species is its place among the residents.
+    /// What the `wanted` scatters put in a chunk.
     #[doc(hidden)]
-    pub fn scattered_in(&self, chunk: ChunkCoord, wanted: impl Fn(&Scatter) -> bool) -> Vec<PlacedTree> {
+    pub fn scattered_in(&self, chunk: ChunkCoord, wanted: impl Fn(&Scatter) -> bool) -> Vec<Instance> {
         let area = chunk.area();
         let sea_level = self.world.sea.surface();
         let may_cover = |name: &str| self.terrain.regions().named(name).is_none_or(|region| region.may_cover(area));

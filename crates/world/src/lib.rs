@@ -14,6 +14,7 @@ pub mod export_settings;
 pub mod eye;
 pub mod forest;
 pub mod import;
+mod instance;
 mod landscape;
 pub mod moods;
 mod pack;
@@ -31,7 +32,10 @@ mod tests;
 pub mod tour;
 pub mod viewpoint;
 
-pub use self::landscape::Landscape;
+pub use self::{
+    instance::{Instance, PlacedTree},
+    landscape::Landscape,
+};
 
 use self::{
     block_settings::Blocks,

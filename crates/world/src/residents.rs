@@ -1,8 +1,8 @@
 //! One numbered list of all that stands on a world's ground: its species, its biomes', its scatters and its props' models.
 
 use crate::{
-    World,
-    forest::{PlacedTree, species::Species},
+    Instance, World,
+    forest::species::Species,
     scatter::settings::{Prop, Scatter, distinct_props},
 };
 use timberline_core::{Error, Result, colour::Colour, files};
@@ -79,7 +79,7 @@ pub struct Residents {
     pub first_scatter: usize,
     pub first_prop: usize,
     /// The props that are switched on. The height of each is that of its foot above the ground.
-    pub props: Vec<PlacedTree>,
+    pub props: Vec<Instance>,
     /// Each model file that could not be read, with the cause.
     pub faults: Vec<(String, Error)>,
 }
@@ -119,8 +119,8 @@ impl Residents {
                 Resident::other(format!("{kind:?}"), Role::of(*kind), made)
             });
         }
-        let placed = |(prop, number): (&Prop, usize)| PlacedTree {
-            species: first_prop + number,
+        let placed = |(prop, number): (&Prop, usize)| Instance {
+            model: first_prop + number,
             variant: if prop.model.is_set() { 0 } else { prop.variant as usize },
             x: prop.x,
             y: prop.lift,
@@ -133,8 +133,8 @@ impl Residents {
     }
 
     /// A model from a file has only one variant.
-    pub fn settle_variants(&self, things: &mut [PlacedTree]) {
-        for thing in things.iter_mut().filter(|thing| !self.all[thing.species].source.varies()) {
+    pub fn settle_variants(&self, things: &mut [Instance]) {
+        for thing in things.iter_mut().filter(|thing| !self.all[thing.model].source.varies()) {
             thing.variant = 0;
         }
     }

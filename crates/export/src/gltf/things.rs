@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use std::io;
 use timberline_core::portable::rotation_y;
 use timberline_models::tree::mesh::Vertex;
-use timberline_world::forest::PlacedTree;
+use timberline_world::Instance;
 
 /// Trees are held back for instancing until there are this many.
 const INSTANCES_AT_ONCE: usize = 200_000;
@@ -15,7 +15,7 @@ const INSTANCES_AT_ONCE: usize = 200_000;
 /// A node has no colour. So in a view each model has this many meshes, which differ only in their vertex colours.
 const TINT_STEPS: f32 = 3.0;
 
-fn placement(tree: &PlacedTree) -> ([f32; 3], [f32; 4], [f32; 3]) {
+fn placement(tree: &Instance) -> ([f32; 3], [f32; 4], [f32; 3]) {
     ([tree.x as f32, tree.y, tree.z as f32], rotation_y(tree.rotation.to_radians()).to_array(), [tree.scale; 3])
 }
 

@@ -21,12 +21,13 @@ use timberline_core::{
 };
 use timberline_models::tree::{atlas::BARK_WIDTH, mesh::Detail};
 use timberline_terrain::field::Field;
+use timberline_world::Instance;
 use timberline_world::export_settings::Format;
 use timberline_world::{
     clouds::Clouds,
     daylight::Daylight,
     eye::FIELD_OF_VIEW,
-    forest::{PlacedTree, species::VARIANTS},
+    forest::species::VARIANTS,
     skylight::{MIST_CLEARING, MIST_SOFTNESS, Skylight},
 };
 
@@ -56,7 +57,7 @@ impl Kit<'_> {
         &self,
         vantage: &Vantage,
         pages: Vec<BlendPictures>,
-        things: &[PlacedTree],
+        things: &[Instance],
         staged: &mut Staged,
     ) -> Result<()> {
         let mut manifest = self.begin(staged)?;
@@ -206,7 +207,7 @@ impl Kit<'_> {
                 };
                 silhouette.add_cards(
                     &mut cards,
-                    &PlacedTree { variant: number % VARIANTS, ..Placement::at_origin(0).tree },
+                    &Instance { variant: number % VARIANTS, ..Placement::at_origin(0).tree },
                     Vec3::Z,
                 );
                 backdrop.meshes.push(FixedMesh { tints: Vec::new(), ..cards });

@@ -21,7 +21,7 @@ use timberline_core::{
 };
 use timberline_terrain::strokes::Material;
 use timberline_world::{
-    forest::PlacedTree,
+    Instance,
     surface::tiling::{MATERIAL_NAMES, ROUGHNESS, TilingTexture, greenness},
 };
 
@@ -88,10 +88,10 @@ impl<'a> Kit<'a> {
     }
 
     /// Rows under [`PLACEMENT_COLUMNS`]. `things` are measured from the export's origin.
-    pub(super) fn placement_rows(&self, things: &[PlacedTree]) -> Text {
+    pub(super) fn placement_rows(&self, things: &[Instance]) -> Text {
         let mut text = Text::with_capacity(things.len() * 80);
         for thing in things {
-            let (name, [cool, warm]) = &self.residents[thing.species];
+            let (name, [cool, warm]) = &self.residents[thing.model];
             text.put(name).put("_").whole(thing.variant as u64);
             for part in self.target.position(DVec3::new(thing.x, thing.y.into(), thing.z)).to_array() {
                 text.put(",").fixed::<3>(part);

@@ -13,8 +13,8 @@ use std::io;
 use timberline_core::math::lerp;
 use timberline_models::tree::mesh::Detail;
 use timberline_terrain::area::{Area, ChunkCoord};
+use timberline_world::Instance;
 use timberline_world::export_settings::Format;
-use timberline_world::forest::PlacedTree;
 
 /// At a detail of 1: how far single trees and the forest floor go at most, in metres.
 const TREE_RANGE: f64 = 4600.0;
@@ -31,7 +31,7 @@ const MESH_SIZES: [f32; 3] = [0.11, 0.045, 0.012];
 /// A tree with a smaller radius than this, in metres, ends sooner.
 const FULL_RANGE_RADIUS: f32 = 7.0;
 
-fn foot(tree: &PlacedTree) -> DVec3 {
+fn foot(tree: &Instance) -> DVec3 {
     DVec3::new(tree.x, tree.y.into(), tree.z)
 }
 
@@ -71,17 +71,17 @@ impl ViewForest<'_> {
     }
 
     /// All of a chunk that is in range of what it is, with no regard to its size.
-    pub fn things_in(&self, (chunk, remoteness): (ChunkCoord, f64)) -> Vec<PlacedTree> {
+    pub fn things_in(&self, (chunk, remoteness): (ChunkCoord, f64)) -> Vec<Instance> {
         let landscape = &self.plan.landscape;
         let floor_range = FLOOR_RANGE * f64::from(self.detail).sqrt();
-        let mut things = if self.plan.has_trees() { landscape.trees_in_chunk(chunk.x, chunk.z) } else { Vec::new() };
+        let mut things = if self.plan.has_trees() { landscape.tree_instances(chunk) } else { Vec::new() };
         things.extend(landscape.scattered_in(chunk, |scatter| {
             self.plan.has_scatter() && (!scatter.kind.is_small() || remoteness < floor_range)
         }));
         let range = self.longest_range();
         things.retain(|thing| {
             let scatter = thing
-                .species
+                .model
                 .checked_sub(landscape.residents.first_scatter)
                 .map(|number| &landscape.world.scatter[number]);
             let is_small = scatter.is_some_and(|scatter| scatter.kind.is_small());
@@ -91,10 +91,10 @@ impl ViewForest<'_> {
     }
 
     /// The things that the view has, props aside, and the remoteness at which the last trees end.
-    pub fn choose(&self, silhouettes: &[Silhouettes]) -> (Vec<PlacedTree>, f64) {
+    pub fn choose(&self, silhouettes: &[Silhouettes]) -> (Vec<Instance>, f64) {
         // Trees thin out toward their end, as in the viewport.
-        let rank = |thing: &PlacedTree| {
-            let radius = silhouettes[thing.species].shapes[thing.variant].radius * thing.scale;
+        let rank = |thing: &Instance| {
+            let radius = silhouettes[thing.model].shapes[thing.variant].radius * thing.scale;
             let reach = (radius / FULL_RANGE_RADIUS).clamp(0.45, 1.0) * lerp(0.7, 1.0, (thing.tint * 37.0).fract());
             self.vantage.remoteness(foot(thing), radius.into()) / f64::from(reach)
         };
@@ -106,7 +106,7 @@ impl ViewForest<'_> {
     }
 
     /// The artist's own, each at its height above the ground.
-    pub fn props(&self) -> Vec<PlacedTree> {
+    pub fn props(&self) -> Vec<Instance> {
         let eye = self.vantage.position.xz();
         let around = Area::around([eye]).grown(HORIZON);
         self.plan.props_in(around).filter(|prop| prop.foot().distance(eye) < HORIZON).copied().collect()
@@ -116,15 +116,15 @@ impl ViewForest<'_> {
     /// detail of every model, and `things` are measured from the export's origin.
     pub fn stand(
         &self,
-        things: &[PlacedTree],
+        things: &[Instance],
         trees: &TreeSet,
         silhouettes: &[Silhouettes],
         backdrop: &mut Backdrop,
     ) -> io::Result<()> {
         let origin = self.plan.origin_point();
         let first_prop = self.plan.landscape.residents.first_prop;
-        let apparent_size = |thing: &PlacedTree| {
-            let Some(silhouette) = silhouettes.get(thing.species) else { return f32::INFINITY };
+        let apparent_size = |thing: &Instance| {
+            let Some(silhouette) = silhouettes.get(thing.model) else { return f32::INFINITY };
             let radius = silhouette.shapes[thing.variant].radius * thing.scale;
             radius / self.vantage.remoteness(foot(thing) + origin, radius.into()) as f32
         };
@@ -139,16 +139,16 @@ impl ViewForest<'_> {
             let has_room = (backdrop.things.len() as f32) < MOST_OBJECTS * self.detail && triangles < most_triangles;
             let level = MESH_SIZES.iter().position(|least| size * self.detail.sqrt() >= *least);
             let level = match level {
-                _ if thing.species >= first_prop => Detail::High as usize,
+                _ if thing.model >= first_prop => Detail::High as usize,
                 Some(_) if has_room && triangles > most_triangles / 3.0 => Detail::Low as usize,
                 Some(level) if has_room => level,
                 _ => {
                     let toward = (self.vantage.position - origin - foot(thing)).as_vec3().normalize_or(Vec3::Z);
-                    silhouettes[thing.species].add_cards(&mut far[thing.species], thing, toward);
+                    silhouettes[thing.model].add_cards(&mut far[thing.model], thing, toward);
                     continue;
                 }
             };
-            let model = thing.model() * Detail::ALL.len() + level;
+            let model = thing.variant_index() * Detail::ALL.len() + level;
             triangles += trees.models[model].mesh.triangles.len() as f32;
             backdrop.things.push(Placement { tree: *thing, model });
         }

@@ -36,7 +36,7 @@ use timberline_core::{Progress, Result, files};
 use timberline_models::tree::mesh::Detail;
 use timberline_terrain::area::Area;
 use timberline_world::export_settings::Format;
-use timberline_world::{blocks::mason::Mason, forest::PlacedTree, surface::tiling::TilingTexture};
+use timberline_world::{Instance, blocks::mason::Mason, surface::tiling::TilingTexture};
 
 /// No river further off than this is wide enough for a surface of its own, in metres.
 const RIVER_RANGE: f64 = 12_000.0;
@@ -55,7 +55,7 @@ struct Vista {
     trees: TreeSet,
     /// For a kit: the pictures of each page, and every thing.
     blends: Vec<BlendPictures>,
-    things: Vec<PlacedTree>,
+    things: Vec<Instance>,
 }
 
 impl Plan {
@@ -107,7 +107,7 @@ impl Plan {
             .step_by(stride)
             .flat_map_iter(|chunk| forest.things_in(chunk))
             .collect();
-        let trees = things.iter().filter(|thing| thing.species < self.landscape.residents.first_scatter).count();
+        let trees = things.iter().filter(|thing| thing.model < self.landscape.residents.first_scatter).count();
         // About this share is large enough to be kept.
         let scale = (0.65 * stride as f64).min(forest.most_things() as f64 / things.len().max(1) as f64);
         ViewCensus {
@@ -165,9 +165,9 @@ impl Plan {
         let mut vista = Vista { backdrop: Backdrop::default(), trees, blends: Vec::new(), things: Vec::new() };
         if self.is_blocks() {
             vista.backdrop = self.block_backdrop(&tiles, progress)?;
-            let standing = |prop: PlacedTree| {
+            let standing = |prop: Instance| {
                 let y = prop.y + self.landscape.height_at(prop.x, prop.z);
-                PlacedTree { x: prop.x - self.origin.x, y, z: prop.z - self.origin.y, ..prop }
+                Instance { x: prop.x - self.origin.x, y, z: prop.z - self.origin.y, ..prop }
             };
             vista.things = things.into_iter().map(standing).collect();
         } else {

@@ -24,7 +24,7 @@ use timberline_core::{
     bitmap::{Bitmap, RGBA},
     colour::{byte, texel},
 };
-use timberline_world::forest::PlacedTree;
+use timberline_world::Instance;
 
 /// A tile's cell in a page, in texels. Its rim repeats the tile's border, and it is a whole number of JPEG's blocks.
 const CELL: usize = 264;
@@ -52,7 +52,7 @@ pub struct GroundPage {
     pub lakes: Vec<LakePatch>,
     pub caves: FixedMesh,
     /// Standing on the mesh, and measured from the export's origin.
-    pub things: Vec<PlacedTree>,
+    pub things: Vec<Instance>,
 }
 
 /// A tile's share of a page. Its UVs are in samples.
@@ -62,7 +62,7 @@ struct PageCell {
     pictures: Vec<Vec<[u8; 4]>>,
     lakes: Vec<LakePatch>,
     caves: FixedMesh,
-    things: Vec<PlacedTree>,
+    things: Vec<Instance>,
 }
 
 pub struct PageMaker<'a> {
@@ -72,7 +72,7 @@ pub struct PageMaker<'a> {
     pub vantage: &'a Vantage,
     pub tiles: &'a [ViewTile],
     /// Sorted from north to south. The height of a prop is that above the ground.
-    pub things: &'a [PlacedTree],
+    pub things: &'a [Instance],
     pub progress: &'a Progress,
 }
 
@@ -128,7 +128,7 @@ impl PageMaker<'_> {
         })
     }
 
-    fn seated(&self, tile: &ViewTile, mesh: &ViewMesh) -> Vec<PlacedTree> {
+    fn seated(&self, tile: &ViewTile, mesh: &ViewMesh) -> Vec<Instance> {
         let plan = self.look.plan;
         let on_tile: Vec<_> = self.things.iter().copied().filter(|thing| tile.area.holds(thing.foot())).collect();
         let corner = |vertex: u32| {
@@ -140,7 +140,7 @@ impl PageMaker<'_> {
         seat(&mut seated, &mesh.reduced.triangles, corner);
         for (thing, before) in seated.iter_mut().zip(on_tile) {
             thing.x -= plan.origin.x;
-            thing.y += if thing.species >= plan.landscape.residents.first_prop { before.y } else { 0.0 };
+            thing.y += if thing.model >= plan.landscape.residents.first_prop { before.y } else { 0.0 };
             thing.z -= plan.origin.y;
         }
         seated

@@ -246,7 +246,7 @@ impl Mason {
                 scale: tree.scale,
                 has_trunk: lattice.size <= self.lattice.size.max(LARGEST_TRUNK),
             };
-            self.species[tree.species].grow(&site, lattice, &mut runs);
+            self.species[tree.model].grow(&site, lattice, &mut runs);
         }
         runs
     }

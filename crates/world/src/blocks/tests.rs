@@ -131,9 +131,9 @@ fn each_tree_cell_has_its_trunk_on_the_ground_under_its_own_leaves() {
     assert!(trees.len() > 50);
     for tree in trees {
         let stuffs = yard.stuffs(&grid, grid.lattice.column_at(tree.foot()));
-        let trunk = stuffs.iter().position(|&stuff| stuff == Stuff::Wood(tree.species)).unwrap();
+        let trunk = stuffs.iter().position(|&stuff| stuff == Stuff::Wood(tree.model)).unwrap();
         assert!(stuffs[trunk - 1].is_ground(), "{stuffs:?}");
-        let is_dead = tree.species == 3;
+        let is_dead = tree.model == 3;
         assert!(is_dead || stuffs[trunk..].iter().any(|stuff| matches!(stuff, Stuff::Leaves(_))), "{stuffs:?}");
     }
 }

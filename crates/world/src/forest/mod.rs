@@ -9,8 +9,7 @@ pub mod species;
 mod tests;
 pub mod wood;
 
-use self::species::{Species, VARIANTS};
-use glam::DVec2;
+use self::species::Species;
 use timberline_core::settings::{ALTITUDE, at_most, degrees, metres, range, settings};
 
 pub const MAX_SPECIES: usize = 16;
@@ -50,39 +49,5 @@ impl Forest {
     /// The most that it holds.
     pub fn trees_per_square_metre(&self) -> f32 {
         (self.density + 0.3 * self.undergrowth).max(0.01) / self.cell_size.powi(2)
-    }
-}
-
-/// One tree of the forest.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct PlacedTree {
-    /// Its place in [`World::species_names`](crate::World::species_names).
-    pub species: usize,
-    /// Which of the species' four meshes it is.
-    pub variant: usize,
-    /// The foot of the trunk, in metres east.
-    pub x: f64,
-    /// The height of the foot.
-    pub y: f32,
-    /// The foot of the trunk, in metres south.
-    pub z: f64,
-    /// Degrees anticlockwise, seen from above.
-    pub rotation: f32,
-    /// Multiplies the mesh's size.
-    pub scale: f32,
-    /// From 0 for the species' cool tint to 1 for its warm one.
-    pub tint: f32,
-}
-
-impl PlacedTree {
-    /// Its place in a list of every variant of every species.
-    #[doc(hidden)]
-    pub fn model(&self) -> usize {
-        self.species * VARIANTS + self.variant
-    }
-
-    #[doc(hidden)]
-    pub fn foot(&self) -> DVec2 {
-        DVec2::new(self.x, self.z)
     }
 }

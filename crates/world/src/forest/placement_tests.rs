@@ -25,17 +25,17 @@ fn a_region_limits_a_layer_and_a_species_and_carries_a_biome() {
     assert_eq!([land.height_at(100.0, 256.0), land.height_at(256.0, 256.0)], [35.0, 30.0]);
 
     let names = world.species_names();
-    let trees = land.trees_in_chunk(0, 0);
+    let trees = land.tree_instances(ChunkCoord { x: 0, z: 0 });
     let within =
         |x: f64, z: f64, reach: f64| trees.iter().filter(move |tree| tree.foot().distance(DVec2::new(x, z)) < reach);
-    let count = |species: usize| trees.iter().filter(|tree| tree.species == species).count();
-    assert!(names[..3] == ["spruce", "oak", "birch"] && trees.iter().any(|tree| names[tree.species] == "palm"));
-    assert!(count(1) > 50 && within(100.0, 256.0, 101.0).filter(|tree| tree.species == 1).count() == count(1));
-    assert!(count(2) > 30 && within(256.0, 80.0, 55.0).all(|tree| tree.species == 2));
-    assert!(within(400.0, 256.0, 75.0).count() > 5 && within(400.0, 256.0, 75.0).all(|tree| tree.species >= 3));
+    let count = |species: usize| trees.iter().filter(|tree| tree.model == species).count();
+    assert!(names[..3] == ["spruce", "oak", "birch"] && trees.iter().any(|tree| names[tree.model] == "palm"));
+    assert!(count(1) > 50 && within(100.0, 256.0, 101.0).filter(|tree| tree.model == 1).count() == count(1));
+    assert!(count(2) > 30 && within(256.0, 80.0, 55.0).all(|tree| tree.model == 2));
+    assert!(within(400.0, 256.0, 75.0).count() > 5 && within(400.0, 256.0, 75.0).all(|tree| tree.model >= 3));
     assert_eq!(
-        within(400.0, 256.0, 101.0).filter(|tree| tree.species >= 3).count(),
-        trees.iter().filter(|tree| tree.species >= 3).count()
+        within(400.0, 256.0, 101.0).filter(|tree| tree.model >= 3).count(),
+        trees.iter().filter(|tree| tree.model >= 3).count()
     );
 }
 
@@ -46,7 +46,7 @@ fn only_a_chosen_species_is_planted_on_a_beach() {
             r#"(terrain: (layers: [(height: 0, offset: 2)]), surface: (sand: (reach: 6)), forest: (species: [(name: "palm")]),
                 brushwork: (strokes: [(tool: Plant, species: "{species}", dabs: [(200, 200)])]))"#
         );
-        Landscape::new(&World::from_ron(&text).unwrap()).unwrap().trees_in_chunk(0, 0).len()
+        Landscape::new(&World::from_ron(&text).unwrap()).unwrap().tree_instances(ChunkCoord { x: 0, z: 0 }).len()
     };
     assert!(trees("palm") > 10 && trees("") == 0);
 }
@@ -75,7 +75,7 @@ fn no_tree_stands_over_a_hole_or_under_an_arch() {
         .unwrap();
     world.set("surface.rock.slope", "90").unwrap();
     let landscape = Landscape::new(&world).unwrap();
-    let is_firm = |tree: &crate::forest::PlacedTree| {
+    let is_firm = |tree: &crate::Instance| {
         let solid_at = |up: f32| landscape.is_solid(tree.x, tree.y + up, tree.z);
         solid_at(-0.3) && (1..30).all(|up| !solid_at(up as f32))
     };
@@ -99,7 +99,7 @@ proptest! {
         let land = Landscape::new(&world).unwrap();
         let course = land.terrain.course(&road);
         let chunks = ChunkCoord::covering(Area::around([DVec2::ZERO]).grown(500.0));
-        for tree in chunks.flat_map(|chunk| land.trees_in_chunk(chunk.x, chunk.z)) {
+        for tree in chunks.flat_map(|chunk| land.tree_instances(chunk)) {
             prop_assert!(course.iter().all(|(point, ..)| point.distance(tree.foot()) > 6.0));
         }
     }

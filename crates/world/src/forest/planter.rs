@@ -1,10 +1,10 @@
 //! Shares the ground among the world's own forest and those of its biomes, and keeps them all off roads and pads.
 
 use super::{
-    PlacedTree,
     cover::Ground,
     wood::{Claim, Wood},
 };
+use crate::Instance;
 use glam::{Vec3, Vec4};
 use std::sync::Arc;
 use timberline_terrain::{
@@ -56,7 +56,7 @@ impl Planter {
     }
 
     /// The trees whose trunks stand in `area`.
-    pub fn trees_in(&self, terrain: &Terrain, area: Area) -> Vec<PlacedTree> {
+    pub fn trees_in(&self, terrain: &Terrain, area: Area) -> Vec<Instance> {
         let corners = Places::Grid { xs: &[area.min.x, area.max.x], zs: &[area.min.y, area.max.y] };
         let mut trees = Vec::new();
         for (biome, wood) in self.woods_at(corners) {

@@ -1,17 +1,21 @@
-use super::*;
-use crate::{Landscape, World};
+use crate::{Instance, Landscape, World};
+use glam::DVec2;
 use proptest::prelude::*;
 use std::collections::HashSet;
 use timberline_core::hash::Random;
+use timberline_terrain::area::ChunkCoord;
 use timberline_terrain::{
     area::Places,
     strokes::{Stroke, Tool},
 };
 use timberline_testing::{scramble, seeded};
 
-fn trees(world: &World) -> Vec<PlacedTree> {
+fn trees(world: &World) -> Vec<Instance> {
     let landscape = Landscape::new(world).unwrap();
-    [(-1, -1), (0, -1), (-1, 0), (0, 0)].into_iter().flat_map(|(x, z)| landscape.trees_in_chunk(x, z)).collect()
+    [(-1, -1), (0, -1), (-1, 0), (0, 0)]
+        .into_iter()
+        .flat_map(|(x, z)| landscape.tree_instances(ChunkCoord { x, z }))
+        .collect()
 }
 
 #[test]
@@ -20,7 +24,7 @@ fn no_tree_stands_in_a_river_or_a_lake() {
     world.seed = 9600;
     world.forest.coverage = 1.0;
     let landscape = Landscape::new(&world).unwrap();
-    let trees = (0..144).flat_map(|chunk| landscape.trees_in_chunk(chunk % 12, chunk / 12));
+    let trees = (0..144).flat_map(|chunk| landscape.tree_instances(ChunkCoord { x: chunk % 12, z: chunk / 12 }));
     let (xs, zs): (Vec<_>, Vec<_>) = trees.map(|tree| (tree.x, tree.z)).unzip();
     let feet = landscape.terrain.samples(Places::Points { xs: &xs, zs: &zs }).runoff;
     assert!(feet.iter().filter(|foot| foot.waterside > 0.7).count() > 100);
@@ -61,7 +65,7 @@ proptest! {
         let landscape = Landscape::new(&world).unwrap();
         for tree in trees(&world) {
             let [here, east, south] = [(0.0, 0.0), (2.0, 0.0), (0.0, 2.0)].map(|(dx, dz)| landscape.height_at(tree.x + dx, tree.z + dz));
-            prop_assert!(tree.y == here && here > world.sea.level && here < world.forest.tree_line && (tree.species != 1 || here < 100.0));
+            prop_assert!(tree.y == here && here > world.sea.level && here < world.forest.tree_line && (tree.model != 1 || here < 100.0));
             prop_assert!(((east - here).hypot(south - here) / 2.0).atan().to_degrees() < 30.01);
         }
     }
@@ -70,7 +74,7 @@ proptest! {
     fn any_forest_in_range_plants_finite_trees(seed: u32) {
         let mut world = plantation();
         scramble(&mut world.forest, &mut Random::new(seed));
-        prop_assert!(trees(&world).iter().all(|tree| tree.scale > 0.0 && tree.scale <= 3.0 && tree.species < world.forest.species.len()));
+        prop_assert!(trees(&world).iter().all(|tree| tree.scale > 0.0 && tree.scale <= 3.0 && tree.model < world.forest.species.len()));
     }
 }
 
@@ -90,7 +94,7 @@ fn removing_or_reordering_a_species_moves_no_tree_of_another() {
     let named = |world: &World| -> HashSet<_> {
         trees(world)
             .iter()
-            .map(|tree| format!("{} {:?}", world.forest.species[tree.species].name, PlacedTree { species: 0, ..*tree }))
+            .map(|tree| format!("{} {:?}", world.forest.species[tree.model].name, Instance { model: 0, ..*tree }))
             .collect()
     };
     let mut world = World::preset("alpine").unwrap();

@@ -1,10 +1,10 @@
 //! The tree cells of one forest into placed trees. Each cell holds at most one tree, which depends on the world and the cell alone.
 
 use super::{
-    PlacedTree,
     cover::{Cover, Ground},
     species::VARIANTS,
 };
+use crate::Instance;
 use glam::DVec2;
 use timberline_core::{hash, math::lerp};
 use timberline_terrain::{
@@ -107,7 +107,7 @@ impl Wood {
         area: Area,
         undergrowth: bool,
         claim: impl Fn(Places) -> Claim,
-        trees: &mut Vec<PlacedTree>,
+        trees: &mut Vec<Instance>,
     ) {
         let cells = self.candidates(area, undergrowth);
         let stands = self.cover.stands(terrain, cells.places());
@@ -149,8 +149,8 @@ impl Wood {
             };
             let habitat = self.cover.habitat(species);
             let mut random = hash::Random::new(!bits);
-            trees.push(PlacedTree {
-                species: self.first_species + species,
+            trees.push(Instance {
+                model: self.first_species + species,
                 variant: random.below(VARIANTS),
                 x: level.xs[at],
                 y: ground.height,

@@ -5,7 +5,7 @@ use super::{
     settings::{Haunt, Scatter},
     survey::{ChunkSurvey, Neighbourhood},
 };
-use crate::forest::{PlacedTree, species::VARIANTS};
+use crate::{Instance, forest::species::VARIANTS};
 use glam::{DVec2, Vec2};
 use timberline_core::{
     hash::{self, Random},
@@ -110,7 +110,7 @@ struct Seat {
 /// A scatter, prepared for placing.
 pub struct Sower<'a> {
     pub scatter: &'a Scatter,
-    /// What [`PlacedTree::species`] is for its things.
+    /// What [`Instance::species`] is for its things.
     pub number: usize,
     pub world_seed: u32,
     pub sea_level: f32,
@@ -170,7 +170,7 @@ impl Sower<'_> {
         leave
     }
 
-    pub fn sow(&self, terrain: &Terrain, area: Area, survey: &ChunkSurvey, things: &mut Vec<PlacedTree>) {
+    pub fn sow(&self, terrain: &Terrain, area: Area, survey: &ChunkSurvey, things: &mut Vec<Instance>) {
         let Scatter { kind, size, .. } = *self.scatter;
         let habits = habits(kind);
         let leanings = Leanings::of(self.scatter);
@@ -203,8 +203,8 @@ impl Sower<'_> {
             }
             let uphill = near.gradient.x.portable_atan2(near.gradient.y).to_degrees();
             let rotation = if kind.faces_uphill() && slope > 0.06 { uphill } else { 360.0 * random.unit() };
-            things.push(PlacedTree {
-                species: self.number,
+            things.push(Instance {
+                model: self.number,
                 variant: random.below(VARIANTS),
                 x: places.xs[at],
                 y: land.heights[at],

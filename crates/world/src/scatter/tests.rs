@@ -1,4 +1,4 @@
-use crate::{Landscape, World, forest::PlacedTree, residents::MAX_RESIDENTS};
+use crate::{Instance, Landscape, World, residents::MAX_RESIDENTS};
 use glam::{DVec2, Quat};
 use timberline_models::tree::mesh::{Billboards, Detail, Vertex};
 use timberline_terrain::area::{Area, ChunkCoord, Places};
@@ -21,7 +21,7 @@ fn land(scatter: &str) -> Landscape {
     Landscape::new(&World::from_ron(&text).unwrap()).unwrap()
 }
 
-fn things(land: &Landscape) -> Vec<PlacedTree> {
+fn things(land: &Landscape) -> Vec<Instance> {
     let area = Area { min: DVec2::new(-1024.0, -512.0), max: DVec2::new(1024.0, 512.0) };
     let in_chunk = |chunk: ChunkCoord| {
         let things = land.scattered_in(chunk, |_| true);
@@ -33,7 +33,7 @@ fn things(land: &Landscape) -> Vec<PlacedTree> {
     ChunkCoord::covering(area).flat_map(in_chunk).collect()
 }
 
-fn depth(land: &Landscape, thing: &PlacedTree) -> f32 {
+fn depth(land: &Landscape, thing: &Instance) -> f32 {
     land.surface_heights(Places::Points { xs: &[500.0], zs: &[0.0] })[0] - thing.y
 }
 
@@ -62,7 +62,7 @@ fn no_stone_or_stem_of_a_clump_hangs_over_a_slope() {
         let land = Landscape::new(&World::from_ron(&text).unwrap()).unwrap();
         let (mut pieces, mut hanging) = (0, 0);
         for thing in land.scattered_in(ChunkCoord { x: 0, z: 0 }, |_| true).iter().step_by(23) {
-            let source = &land.residents.all[thing.species].source;
+            let source = &land.residents.all[thing.model].source;
             let mesh = source.meshes(thing.variant, &[Detail::High], Billboards::Crossed).remove(0);
             let is_in_the_air = |vertex: &Vertex| {
                 let offset = Quat::from_rotation_y(thing.rotation.to_radians()) * vertex.position * thing.scale;
@@ -77,7 +77,7 @@ fn no_stone_or_stem_of_a_clump_hangs_over_a_slope() {
 
 #[test]
 fn the_forest_floor_keeps_to_woods_meadows_and_shores() {
-    let from_wood = |thing: &PlacedTree| thing.foot().distance(DVec2::new(0.0, -380.0));
+    let from_wood = |thing: &Instance| thing.foot().distance(DVec2::new(0.0, -380.0));
     for kind in ["Fern", "Stump", "Log"] {
         let all = things(&land(&format!("kind: {kind}")));
         assert!(all.len() > 10 && all.iter().all(|thing| from_wood(thing) < 140.0), "{kind}: {}", all.len());
