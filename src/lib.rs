@@ -59,7 +59,7 @@ pub mod internal {
             headless::Headless,
             inputs::{Dragging, StreamSettings},
             quality::Quality,
-            shown::Shown,
+            shown::ShownWorld,
             tile_mesh::TileMesh,
         },
     };
@@ -71,7 +71,7 @@ pub mod internal {
     pub use timberline_models::tree::mesh::{Billboards, TreeMesh};
     pub use timberline_terrain::{
         Terrain,
-        area::{Places, axis},
+        area::{SamplePoints, axis},
         drainage::{
             flood::Floodplain,
             network::wear,

@@ -6,7 +6,7 @@ use crate::{
 };
 use glam::IVec2;
 use std::{cmp::Reverse, collections::BinaryHeap};
-use timberline::internal::{Extent, Floodplain, Places, Raster, axis, terrain, wear};
+use timberline::internal::{Extent, Floodplain, Raster, SamplePoints, axis, terrain, wear};
 
 /// 128 nodes, and a border that does not drain.
 const SIDE: usize = 130;
@@ -91,7 +91,8 @@ fn catchment() {
     world.set("terrain.drainage.enabled", "false").unwrap();
     world.set("terrain.erosion.strength", "0").unwrap();
     let along = axis(0.0, SPACING, SIDE);
-    let land = terrain(&timberline::Landscape::new(&world).unwrap()).heights(Places::Grid { xs: &along, zs: &along });
+    let land =
+        terrain(&timberline::Landscape::new(&world).unwrap()).heights(SamplePoints::Grid { xs: &along, zs: &along });
     let land: Vec<_> = land.into_iter().map(|height| height + 2000.0).collect();
     let inside = (0..land.len()).filter(|&node| is_inside(node));
     let sinks = [inside.min_by(|&a, &b| land[a].total_cmp(&land[b])).unwrap() as u32];

@@ -7,7 +7,7 @@ use std::{
     path::Path,
     process::Command,
 };
-use timberline::internal::{Places, axis, terrain};
+use timberline::internal::{SamplePoints, axis, terrain};
 
 const SIDE: usize = 10_000;
 const SPACING: f64 = 3.0;
@@ -20,7 +20,7 @@ fn write_land(folder: &Path, has_voids: bool) {
     let mut file = BufWriter::new(File::create(folder.join("land.flt")).unwrap());
     let xs = axis(0.0, SPACING, SIDE);
     for (row, z) in xs.iter().enumerate() {
-        let mut heights = terrain(&landscape).heights(Places::Grid { xs: &xs, zs: &[*z] });
+        let mut heights = terrain(&landscape).heights(SamplePoints::Grid { xs: &xs, zs: &[*z] });
         heights[..if has_voids { (SIDE / 3).saturating_sub(row) } else { 0 }].fill(NO_DATA);
         file.write_all(bytemuck::cast_slice(&heights)).unwrap();
     }

@@ -5,7 +5,7 @@ use glam::{DVec2, Vec3};
 use noise::{MultiFractal, NoiseFn};
 use timberline::{
     Landscape, World,
-    internal::{Block, Lattice, Patch, Places, axis, reduce, terrain},
+    internal::{Block, Lattice, Patch, SamplePoints, axis, reduce, terrain},
 };
 
 const SIDE: usize = 513;
@@ -15,7 +15,7 @@ pub fn preset(name: &str) -> Landscape {
 }
 
 pub fn heights(landscape: &Landscape, z: f64) -> Vec<f32> {
-    terrain(landscape).heights(Places::Grid { xs: &axis(0.0, 1.0, SIDE), zs: &axis(z, 1.0, SIDE) })
+    terrain(landscape).heights(SamplePoints::Grid { xs: &axis(0.0, 1.0, SIDE), zs: &axis(z, 1.0, SIDE) })
 }
 
 fn point_by_point(height: impl Fn(f64, f64) -> f64) -> Vec<f32> {

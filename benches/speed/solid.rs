@@ -7,7 +7,7 @@ use crate::{
 use std::process::Command;
 use timberline::{
     World,
-    internal::{Gpu, Headless, Quality, Shown, StreamSettings, TileMesh},
+    internal::{Gpu, Headless, Quality, ShownWorld, StreamSettings, TileMesh},
 };
 
 fn changed(preset: &str, settings: &[(&str, &str)]) -> World {
@@ -33,10 +33,11 @@ fn flush(gpu: &Gpu) {
 fn tiles_with_caves(gpu: &Gpu, quality: Quality) {
     let mut carved = streamed(gpu, &World::preset("caves").unwrap(), quality);
     let plain = changed("caves", &[("caves.enabled", "false"), ("terrain.landforms", "[]"), ("terrain.paths", "[]")]);
-    let worlds = [&carved, &streamed(gpu, &plain, quality)].map(|view| view.app.world().resource::<Shown>().clone());
+    let worlds =
+        [&carved, &streamed(gpu, &plain, quality)].map(|view| view.app.world().resource::<ShownWorld>().clone());
     let mut times = Vec::new();
     for mesh in meshes(&mut carved).iter().filter(|mesh| mesh.relief.hollows.is_some()) {
-        let build = |shown: &Shown| once(|| TileMesh::build(shown, mesh.relief.id, mesh.relief.steps));
+        let build = |shown: &ShownWorld| once(|| TileMesh::build(shown, mesh.relief.id, mesh.relief.steps));
         let (with, without) = (0..5).map(|_| (build(&worlds[0]), build(&worlds[1]))).unzip();
         times.push([median(with), median(without)]);
         flush(gpu);

@@ -3,7 +3,7 @@
 use crate::{land::preset, race, report, time};
 use timberline::{
     Landscape, World,
-    internal::{Places, axis, terrain},
+    internal::{SamplePoints, axis, terrain},
 };
 
 /// A tile's samples along one side, with its border, and the metres between them.
@@ -24,7 +24,7 @@ fn stroked(tool: &str, count: u32, place: impl Fn(u32) -> [u32; 3]) -> World {
 
 pub fn sample(landscape: &Landscape, side: usize) -> impl Sized + use<> {
     let along = axis(0.0, TILE_SPACING, side);
-    terrain(landscape).samples(Places::Grid { xs: &along, zs: &along })
+    terrain(landscape).samples(SamplePoints::Grid { xs: &along, zs: &along })
 }
 
 /// From the world to the samples, so that nothing is cached from the run before.

@@ -4,7 +4,7 @@ use crate::{at_most, median, once, report};
 use std::sync::Arc;
 use timberline::{
     Progress, World,
-    internal::{Camera, Extras, Gpu, Headless, Offscreen, Quality, Shown, StreamSettings, TileMesh, saved_view},
+    internal::{Camera, Extras, Gpu, Headless, Offscreen, Quality, ShownWorld, StreamSettings, TileMesh, saved_view},
 };
 
 pub fn show(streaming: &mut Headless, world: &World) {
@@ -17,7 +17,7 @@ pub fn settle(streaming: &mut Headless) {
 
 /// Runs frames until one shows the last edit.
 pub fn take_up_edit(streaming: &mut Headless) {
-    let shown = |streaming: &Headless| streaming.app.world().resource::<Shown>().0.clone();
+    let shown = |streaming: &Headless| streaming.app.world().resource::<ShownWorld>().0.clone();
     let before = shown(streaming);
     streaming.app.update();
     while Arc::ptr_eq(&before, &shown(streaming)) {

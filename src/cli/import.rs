@@ -7,9 +7,9 @@ use timberline_elevation::raw_format::RawFormat;
 use timberline_export::options::height_range;
 use timberline_terrain::heightmap::settings::{Coding, Surroundings, Voids};
 use timberline_world::import::heightmap::{
+    analysis::HeightmapAnalysis,
     guess::Guess,
     hints::{FileHints, HeightUnit, LandHints, SeaChoice, WorldHints},
-    study::Study,
 };
 
 const EXAMPLES: &str = "\
@@ -135,7 +135,7 @@ pub fn run(arguments: ImportArguments) -> Result<()> {
         return Err(Error::Usage(format!("{} has the wrong extension; a world file ends in .ron", output.display())));
     }
     let (file_hints, land_hints, world_hints) = arguments.hints();
-    let imported = Study::of(&arguments.files, &file_hints)?.layer(&land_hints)?;
+    let imported = HeightmapAnalysis::of(&arguments.files, &file_hints)?.layer(&land_hints)?;
     let mut guesses = imported.guesses.clone();
     let tell = |guesses: &[Guess]| guesses.iter().for_each(|guess| say(format!("{} ({})", guess.text, guess.flags)));
     let missing = [(imported.missing.width, "--width METRES"), (imported.missing.range, "--range MIN,MAX")];

@@ -11,7 +11,7 @@ use super::{
     },
     widgets::{WARNING, fields, rows},
 };
-use crate::streaming::{inputs::Regenerate, shown::Shown};
+use crate::streaming::{inputs::Regenerate, shown::ShownWorld};
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Ui};
 use std::{
@@ -116,8 +116,10 @@ pub fn show_settings(ui: &mut Ui, model: &mut ModelFile, original: &ModelFile) {
 }
 
 /// Says which model could not be read, and offers to find it.
-fn show_missing(InMut(ui): InMut<Ui>, shown: Option<Res<Shown>>, mut dialog: ResMut<FileDialog>) {
-    let Some((file, fault)) = shown.as_ref().and_then(|shown| shown.landscape.residents.faults.first()) else { return };
+fn show_missing(InMut(ui): InMut<Ui>, shown: Option<Res<ShownWorld>>, mut dialog: ResMut<FileDialog>) {
+    let Some((file, fault)) = shown.as_ref().and_then(|shown| shown.landscape.model_registry.faults.first()) else {
+        return;
+    };
     ui.colored_label(WARNING, format!("A model is left out: {fault}"));
     if ui.button("Find the model…").clicked() {
         choose_model(&mut dialog, ModelUse::Replacing(file.clone()));

@@ -54,7 +54,7 @@ pub enum Breakdown {
 }
 
 #[derive(Default)]
-struct Stakes {
+struct RecoveryState {
     /// The title of the adapter in use.
     adapter: String,
     /// While the next adapter may still take over: the value that tells a new process so.
@@ -66,7 +66,7 @@ struct Stakes {
 }
 
 #[derive(Resource, Clone, Default)]
-pub struct Rescue(Arc<Mutex<Stakes>>);
+pub struct Rescue(Arc<Mutex<RecoveryState>>);
 
 pub fn adapters_that_failed() -> Vec<String> {
     std::env::var(FAILED_VARIABLE).unwrap_or_default().lines().map(String::from).collect()
@@ -93,7 +93,7 @@ impl Rescue {
         Self::default()
     }
 
-    fn stakes(&self) -> MutexGuard<'_, Stakes> {
+    fn stakes(&self) -> MutexGuard<'_, RecoveryState> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -145,7 +145,7 @@ pub fn wait_for_rescue() {
     }
 }
 
-impl Stakes {
+impl RecoveryState {
     /// Autosaves, and returns what to say of it.
     fn keep_work(&mut self) -> String {
         match self.autosave.take().map(|save| save()) {

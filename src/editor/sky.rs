@@ -38,9 +38,9 @@ fn show(
             MOODS[index].apply(world, lowest.max(world.sea.surface()));
         }
     });
-    let has_hollows = world.has_hollows();
+    let has_caves = world.has_caves();
     rows::section(ui, "Sun", true, |ui| {
-        fields::some(ui, &mut world.sun, &baseline.sun, |name| name != "lamp" || has_hollows)
+        fields::some(ui, &mut world.sun, &baseline.sun, |name| name != "lamp" || has_caves)
     });
     let has_mist = world.sky.mist > 0.0;
     rows::section(ui, "Air", true, |ui| {

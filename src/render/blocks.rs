@@ -4,7 +4,7 @@ use super::{
     ground::{GroundPass, placement},
     list::{Draw, DrawList},
     picture::Picture,
-    pipelines::{BlockFeatures, Style},
+    pipelines::{BlockFeatures, PipelineKey},
 };
 use crate::streaming::{
     camera::{Camera, Frustum},
@@ -30,7 +30,7 @@ impl<'a> BlocksInView<'a> {
     fn add(
         &self,
         list: &mut DrawList<'a>,
-        style: Style,
+        style: PipelineKey,
         (part, blocks): (&TilePart<'a>, &'a TileBlocks),
         facing: Facing,
     ) {
@@ -47,7 +47,7 @@ impl<'a> BlocksInView<'a> {
     /// Of each part, only the faces that may look toward the camera.
     pub fn list(&self, list: &mut DrawList<'a>, camera: &Camera, pass: GroundPass) {
         for (part, blocks) in self.parts(camera.frustum()) {
-            let style = Style::Blocks(BlockFeatures { wet: blocks.is_wet, marked: pass == GroundPass::Marked });
+            let style = PipelineKey::Blocks(BlockFeatures { wet: blocks.is_wet, marked: pass == GroundPass::Marked });
             let min = DVec3::new(part.area.min.x, blocks.range.0.into(), part.area.min.y);
             let max = DVec3::new(part.area.max.x, blocks.range.1.into(), part.area.max.y);
             for facing in Facing::ALL {
@@ -63,7 +63,7 @@ impl<'a> BlocksInView<'a> {
     pub fn list_casters(&self, list: &mut DrawList<'a>, frustum: Frustum, sun: Vec3, reach: f64) {
         for part in self.parts(frustum).filter(|(part, _)| part.area.distance(self.eye) < reach) {
             for facing in Facing::ALL.into_iter().filter(|facing| facing.normal().as_vec3().dot(sun) < 0.0) {
-                self.add(list, Style::BlockShadow, part, facing);
+                self.add(list, PipelineKey::BlockShadow, part, facing);
             }
         }
     }

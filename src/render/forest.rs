@@ -4,7 +4,7 @@ use super::{
     ground::placement,
     list::{Draw, DrawList},
     picture::Picture,
-    pipelines::{Instance, Style},
+    pipelines::{Instance, PipelineKey},
     tuning::WADING_DEPTH,
 };
 use crate::{
@@ -60,7 +60,7 @@ impl<'a> Batches<'a> {
         self.instances[detail][model].push([foot, Vec4::new(sin, cos, tint, model as f32), window]);
     }
 
-    pub fn list(self, list: &mut DrawList<'a>, style: Style) {
+    pub fn list(self, list: &mut DrawList<'a>, style: PipelineKey) {
         for (detail, models) in self.instances.iter().enumerate() {
             for (number, instances) in models.iter().enumerate() {
                 let model = &self.tree_models.models[number / VARIANTS];
@@ -95,10 +95,11 @@ impl<'a> TreesInView<'a> {
         choose: Chooser,
         mut visit: impl FnMut(&'a TilePart<'a>, ChunkCoord, &'a ChunkTrees, std::ops::Range<usize>),
     ) {
-        if self.picture.shown.mason.is_some() {
+        if self.picture.shown.voxelizer.is_some() {
             return;
         }
-        let models = self.picture.shown.models.models.iter().take(self.picture.shown.landscape.residents.first_prop);
+        let models =
+            self.picture.shown.models.models.iter().take(self.picture.shown.landscape.model_registry.first_prop);
         let variants = models.flat_map(|model| &model.variants);
         let largest = variants.map(|variant| variant.sphere.1 * 1.5).fold(0.0, f32::max);
         let disc = Area::around([centre]).grown(reach);
@@ -171,7 +172,7 @@ impl<'a> TreesInView<'a> {
                 }
             }
         }
-        batches.list(list, Style::Tree);
+        batches.list(list, PipelineKey::Tree);
     }
 
     /// Small things shrink into the ground toward the end of their `range`.
@@ -185,13 +186,13 @@ impl<'a> TreesInView<'a> {
                 add(&mut batches, &shrunk, FLOOR_DETAILS.partition_point(|&end| end < outward), foot, Vec4::Y);
             }
         });
-        batches.list(list, Style::Tree);
+        batches.list(list, PipelineKey::Tree);
     }
 
-    pub fn list_props(&self, list: &mut DrawList<'a>, style: Style) {
+    pub fn list_props(&self, list: &mut DrawList<'a>, style: PipelineKey) {
         let Picture { shown, ground, .. } = self.picture;
         let mut batches = Batches::new(&shown.models);
-        for prop in &shown.landscape.residents.props {
+        for prop in &shown.landscape.model_registry.props {
             let Some((middle, radius)) = shown.models.variant(prop.variant_index()).map(|variant| variant.sphere)
             else {
                 continue;
@@ -223,14 +224,14 @@ impl<'a> TreesInView<'a> {
             add(&mut batches, tree, if foot.length() < 30.0 { 0 } else { 1 }, foot, Vec4::Y)
         });
         self.each_tree(centre, reach / 2.0, FLOOR, |tree, foot, _| add(&mut batches, tree, 2, foot, Vec4::Y));
-        batches.list(list, Style::TreeShadow);
-        self.list_props(list, Style::TreeShadow);
+        batches.list(list, PipelineKey::TreeShadow);
+        self.list_props(list, PipelineKey::TreeShadow);
     }
 
     pub fn list_impostors(
         &self,
         list: &mut DrawList<'a>,
-        style: Style,
+        style: PipelineKey,
         cards: &'a wgpu::Buffer,
         centre: DVec2,
         reach: f64,

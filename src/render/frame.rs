@@ -9,7 +9,7 @@ use timberline_world::{
     clouds::Clouds,
     daylight::Daylight,
     forest::species::VARIANTS,
-    residents::{MAX_RESIDENTS, Role},
+    model_registry::{MAX_MODELS, ModelCategory},
     surface::palette::Palette,
 };
 
@@ -50,8 +50,8 @@ pub struct FrameUniform {
     pub unlit: f32,
     pub grass_range: f32,
     palette: Palette,
-    models: [Vec4; MAX_RESIDENTS * VARIANTS],
-    tints: [[Vec4; 2]; MAX_RESIDENTS],
+    models: [Vec4; MAX_MODELS * VARIANTS],
+    tints: [[Vec4; 2]; MAX_MODELS],
 }
 
 /// A place far outside every picture, for marks that are not shown.
@@ -106,9 +106,9 @@ impl FrameUniform {
         {
             *slot = Vec4::new(variant.sphere.0, variant.sphere.1, variant.height, variant.crown_radius);
         }
-        for (slot, resident) in frame.tints.iter_mut().zip(&tree_models.residents) {
+        for (slot, resident) in frame.tints.iter_mut().zip(&tree_models.model_registry) {
             let [cool, warm] = resident.tints.map(|tint| tint.linear());
-            *slot = [cool.extend(resident.sways().into()), warm.extend((resident.role == Role::Tree).into())];
+            *slot = [cool.extend(resident.sways().into()), warm.extend((resident.role == ModelCategory::Tree).into())];
         }
         frame
     }

@@ -3,7 +3,7 @@
 use super::{
     list::{Draw, DrawList},
     picture::Picture,
-    pipelines::{GroundFeatures, Instance, Style},
+    pipelines::{GroundFeatures, Instance, PipelineKey},
     tuning::{DETAIL_AT_CAMERA, DETAIL_FADE, PLOT, THINNING, TUFTS},
 };
 use crate::{
@@ -11,7 +11,7 @@ use crate::{
     streaming::{
         camera::{Camera, Frustum},
         ground::TilePart,
-        tile_hollows::Quarters,
+        tile_caves::Quarters,
         tile_mesh::STRIDES,
         tile_water::BLOCK,
     },
@@ -194,7 +194,7 @@ pub fn list_ground<'a>(
             littered: world.forest.litter > 0.0,
         };
         let draw = |features, range: &Range<u32>| Draw {
-            style: Style::Ground(features),
+            style: PipelineKey::Ground(features),
             groups: [Some(&part.mesh.bindings), Some(&part.parent.bindings)],
             vertices: Some(&grid.vertices),
             indices: Some(&grid.indices),
@@ -211,7 +211,10 @@ pub fn list_ground<'a>(
             };
             list.add(own(hollows.plain), &[whole]);
             carved.extend([hollows.rims, hollows.rock].map(|quarters| {
-                (Draw { style: Style::Hollows(features), vertices: Some(&hollows.vertices), ..own(quarters) }, whole)
+                (
+                    Draw { style: PipelineKey::Hollows(features), vertices: Some(&hollows.vertices), ..own(quarters) },
+                    whole,
+                )
             }));
             continue;
         }
@@ -249,16 +252,16 @@ pub fn list_rock_casters<'a>(
         };
         let Some(hollows) = &relief.hollows else {
             add(
-                Style::GroundShadow,
+                PipelineKey::GroundShadow,
                 &grid.vertices,
                 &grid.indices,
                 grid.parts[0][0][part.quarter.unwrap_or(4)].clone(),
             );
             continue;
         };
-        add(Style::GroundShadow, &grid.vertices, &hollows.indices, hollows.plain.range(part.quarter));
+        add(PipelineKey::GroundShadow, &grid.vertices, &hollows.indices, hollows.plain.range(part.quarter));
         for quarters in [hollows.rims, hollows.rock] {
-            add(Style::HollowShadow, &hollows.vertices, &hollows.indices, quarters.range(part.quarter));
+            add(PipelineKey::HollowShadow, &hollows.vertices, &hollows.indices, quarters.range(part.quarter));
         }
     }
 }
@@ -294,7 +297,7 @@ pub fn list_grass<'a>(list: &mut DrawList<'a>, picture: &'a Picture<'a>, camera:
         {
             let tufts = (TUFTS * (THINNING / (distance as f32).max(THINNING)).powi(2)) as u32;
             let seed = hash::cell(0, cell.x as i32 as u32, cell.y as i32 as u32) >> 16;
-            let draw = Draw { groups: [Some(&part.mesh.bindings), None], ..Draw::bare(Style::Grass, tufts * 15) };
+            let draw = Draw { groups: [Some(&part.mesh.bindings), None], ..Draw::bare(PipelineKey::Grass, tufts * 15) };
             list.add(draw, &[placement(picture, part, eye, plot.min, seed)]);
         }
     }

@@ -1,11 +1,11 @@
 //! A list of draws: what to draw is decided first, and told to the graphics card in one place.
 
-use super::pipelines::{Instance, Pipelines, Style};
+use super::pipelines::{Instance, PipelineKey, Pipelines};
 use crate::gpu::Gpu;
 use std::ops::Range;
 
 pub struct Draw<'a> {
-    pub style: Style,
+    pub style: PipelineKey,
     /// The shaders' groups 1 and 2.
     pub groups: [Option<&'a wgpu::BindGroup>; 2],
     pub vertices: Option<&'a wgpu::Buffer>,
@@ -16,7 +16,7 @@ pub struct Draw<'a> {
 
 impl Draw<'_> {
     /// A draw that needs no buffers.
-    pub fn bare(style: Style, vertices: u32) -> Self {
+    pub fn bare(style: PipelineKey, vertices: u32) -> Self {
         Self { style, groups: [None; 2], vertices: None, indices: None, range: 0..vertices }
     }
 }
@@ -38,7 +38,7 @@ impl<'a> DrawList<'a> {
     }
 
     /// The sky between two heights of the picture, from -1 at its foot to 1, or the open sea there.
-    pub fn add_backdrop(&mut self, style: Style, bottom: f32, top: f32) {
+    pub fn add_backdrop(&mut self, style: PipelineKey, bottom: f32, top: f32) {
         self.add(Draw::bare(style, 6), &[[glam::Vec4::new(bottom, top, 0.0, 0.0); 3]]);
     }
 
@@ -49,7 +49,7 @@ impl<'a> DrawList<'a> {
     pub fn triangles(&self) -> usize {
         self.draws
             .iter()
-            .filter(|(draw, _)| draw.style != Style::Lines)
+            .filter(|(draw, _)| draw.style != PipelineKey::Lines)
             .map(|(draw, instances)| draw.range.len() / 3 * instances.len())
             .sum()
     }

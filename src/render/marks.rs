@@ -2,7 +2,7 @@
 
 use super::{
     list::{Draw, DrawList},
-    pipelines::{Mark, Style},
+    pipelines::{Mark, PipelineKey},
 };
 use crate::gpu::Gpu;
 use glam::{Vec3, Vec4};
@@ -26,7 +26,7 @@ impl Marks {
     }
 
     /// `origin` is relative to the camera. They are drawn nearer by the share `lift` of their distance.
-    pub fn list<'a>(&'a self, list: &mut DrawList<'a>, style: Style, origin: Vec3, turn: f32, lift: f32) {
+    pub fn list<'a>(&'a self, list: &mut DrawList<'a>, style: PipelineKey, origin: Vec3, turn: f32, lift: f32) {
         let draw = Draw { vertices: Some(&self.buffer), ..Draw::bare(style, self.count) };
         list.add(draw, &[[origin.extend(lift), Vec4::new(turn.sin(), turn.cos(), 0.0, 0.0), Vec4::ZERO]]);
     }

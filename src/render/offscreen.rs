@@ -75,7 +75,7 @@ pub fn tree_picture(size: [u32; 2], world: &World, studio: &Studio) -> Result<Bi
     let gpu = Gpu::headless()?;
     gpu.faults.guard(|| {
         let mut target = RenderTarget::new(&gpu, size);
-        let models = TreeModels::default().regrown(&gpu, &timberline_world::Landscape::new(world)?.residents);
+        let models = TreeModels::default().regrown(&gpu, &timberline_world::Landscape::new(world)?.model_registry);
         Renderer::new(&gpu).draw_studio(&mut target, world, &models, studio, 0.0);
         gpu.read_back(&target.texture)()
     })

@@ -4,7 +4,7 @@ use crate::streaming::{
     building::Revision,
     chunk_trees::ChunkTrees,
     ground::{DrawnGround, GroundQuery, TilePart},
-    shown::{Prepared, Shown},
+    shown::{PreparedWorld, ShownWorld},
     sunlight::Sunlight,
     tree_cells::TreeChunk,
 };
@@ -12,7 +12,7 @@ use bevy::{ecs::system::SystemParam, platform::collections::HashMap, prelude::*}
 use timberline_terrain::area::ChunkCoord;
 
 pub struct Picture<'a> {
-    pub shown: &'a Prepared,
+    pub shown: &'a PreparedWorld,
     pub ground: DrawnGround<'a>,
     /// They cover the ground in range once, the nearest first.
     pub parts: Vec<TilePart<'a>>,
@@ -23,7 +23,7 @@ pub struct Picture<'a> {
 
 #[derive(SystemParam)]
 pub struct PictureQuery<'w, 's> {
-    pub shown: Option<Res<'w, Shown>>,
+    pub shown: Option<Res<'w, ShownWorld>>,
     pub revision: Res<'w, Revision>,
     ground: GroundQuery<'w, 's>,
     chunks: Query<'w, 's, (&'static TreeChunk, &'static ChunkTrees)>,

@@ -4,7 +4,7 @@ use super::tuning;
 use crate::{
     gpu::{COLOUR_FORMAT, Gpu},
     streaming::{
-        chunk_trees::TreeInstance, tile_blocks::BlockVertex, tile_hollows::HollowVertex, tile_lines::StreamVertex,
+        chunk_trees::TreeInstance, tile_blocks::BlockVertex, tile_caves::CaveVertex, tile_lines::StreamVertex,
     },
 };
 use timberline_models::tree::mesh::Vertex;
@@ -49,7 +49,7 @@ const TREE_INSTANCES: VertexBufferLayout =
 const STREAMS: VertexBufferLayout =
     vertices(size_of::<StreamVertex>(), &vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Unorm8x4]);
 const HOLLOWS: VertexBufferLayout =
-    vertices(size_of::<HollowVertex>(), &vertex_attr_array![0 => Float32x4, 1 => Snorm8x4, 2 => Unorm8x4]);
+    vertices(size_of::<CaveVertex>(), &vertex_attr_array![0 => Float32x4, 1 => Snorm8x4, 2 => Unorm8x4]);
 const BLOCKS: VertexBufferLayout =
     vertices(size_of::<BlockVertex>(), &vertex_attr_array![0 => Uint8x4, 1 => Float32x2, 2 => Unorm8x4]);
 const MARKS: VertexBufferLayout = vertices(size_of::<Mark>(), &vertex_attr_array![0 => Float32x3, 1 => Unorm8x4]);
@@ -75,7 +75,7 @@ pub struct BlockFeatures {
 
 /// A way to draw.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Style {
+pub enum PipelineKey {
     Ground(GroundFeatures),
     /// Caves, arches and the ground around them.
     Hollows(GroundFeatures),
@@ -97,7 +97,7 @@ pub enum Style {
     Floor,
 }
 
-impl Style {
+impl PipelineKey {
     /// The names of its vertex and fragment functions.
     pub(super) fn entry_points(self) -> (&'static str, &'static str) {
         match self {
@@ -163,7 +163,7 @@ pub struct Pipelines {
     module: wgpu::ShaderModule,
     frame_layout: wgpu::BindGroupLayout,
     /// By style and samples per pixel. Each is compiled when first drawn with.
-    compiled: std::collections::HashMap<(Style, u32), wgpu::RenderPipeline>,
+    compiled: std::collections::HashMap<(PipelineKey, u32), wgpu::RenderPipeline>,
 }
 
 impl Pipelines {
@@ -175,7 +175,7 @@ impl Pipelines {
         Self { module, frame_layout: frame_layout.clone(), compiled: Default::default() }
     }
 
-    pub fn get(&mut self, gpu: &Gpu, style: Style, samples: u32) -> &wgpu::RenderPipeline {
+    pub fn get(&mut self, gpu: &Gpu, style: PipelineKey, samples: u32) -> &wgpu::RenderPipeline {
         self.compiled
             .entry((style, samples))
             .or_insert_with(|| compile(gpu, &self.module, &self.frame_layout, style, samples))
@@ -186,31 +186,35 @@ fn compile(
     gpu: &Gpu,
     module: &wgpu::ShaderModule,
     frame: &wgpu::BindGroupLayout,
-    style: Style,
+    style: PipelineKey,
     samples: u32,
 ) -> wgpu::RenderPipeline {
     let tile = Some(&gpu.tile_layout);
     let pair = Some(&gpu.pair_layout);
     let (vertex, fragment) = style.entry_points();
     let (buffers, groups): (&[_], _) = match style {
-        Style::Ground(_) => (&[INSTANCES, GRID], [tile, tile]),
-        Style::Hollows(_) => (&[INSTANCES, HOLLOWS], [tile, tile]),
-        Style::GroundShadow => (&[INSTANCES, GRID], [tile, None]),
-        Style::HollowShadow => (&[INSTANCES, HOLLOWS], [tile, None]),
-        Style::Blocks(_) | Style::BlockShadow => (&[INSTANCES, BLOCKS], [tile, None]),
-        Style::Streams => (&[INSTANCES, STREAMS], [tile, None]),
-        Style::Grass => (&[INSTANCES], [tile, None]),
-        Style::Tree | Style::TreeShadow => (&[INSTANCES, TREES], [None, pair]),
-        Style::Impostor | Style::ImpostorShadow => (&[INSTANCES, TREE_INSTANCES], [tile, pair]),
-        Style::LoneImpostor => (&[INSTANCES, TREE_INSTANCES], [None, pair]),
-        Style::OpenSea | Style::Sky => (&[INSTANCES], [None, None]),
-        Style::Lines | Style::Shapes | Style::Floor => (&[INSTANCES, MARKS], [None, None]),
+        PipelineKey::Ground(_) => (&[INSTANCES, GRID], [tile, tile]),
+        PipelineKey::Hollows(_) => (&[INSTANCES, HOLLOWS], [tile, tile]),
+        PipelineKey::GroundShadow => (&[INSTANCES, GRID], [tile, None]),
+        PipelineKey::HollowShadow => (&[INSTANCES, HOLLOWS], [tile, None]),
+        PipelineKey::Blocks(_) | PipelineKey::BlockShadow => (&[INSTANCES, BLOCKS], [tile, None]),
+        PipelineKey::Streams => (&[INSTANCES, STREAMS], [tile, None]),
+        PipelineKey::Grass => (&[INSTANCES], [tile, None]),
+        PipelineKey::Tree | PipelineKey::TreeShadow => (&[INSTANCES, TREES], [None, pair]),
+        PipelineKey::Impostor | PipelineKey::ImpostorShadow => (&[INSTANCES, TREE_INSTANCES], [tile, pair]),
+        PipelineKey::LoneImpostor => (&[INSTANCES, TREE_INSTANCES], [None, pair]),
+        PipelineKey::OpenSea | PipelineKey::Sky => (&[INSTANCES], [None, None]),
+        PipelineKey::Lines | PipelineKey::Shapes | PipelineKey::Floor => (&[INSTANCES, MARKS], [None, None]),
     };
     let shadow = matches!(
         style,
-        Style::TreeShadow | Style::ImpostorShadow | Style::GroundShadow | Style::HollowShadow | Style::BlockShadow
+        PipelineKey::TreeShadow
+            | PipelineKey::ImpostorShadow
+            | PipelineKey::GroundShadow
+            | PipelineKey::HollowShadow
+            | PipelineKey::BlockShadow
     );
-    let cut_out = matches!(style, Style::Tree | Style::Impostor | Style::LoneImpostor);
+    let cut_out = matches!(style, PipelineKey::Tree | PipelineKey::Impostor | PipelineKey::LoneImpostor);
     let constants = style.constants(samples);
     let compilation_options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
     let layout = wgpu::PipelineLayoutDescriptor {
@@ -218,9 +222,9 @@ fn compile(
         bind_group_layouts: &[Some(frame), groups[0], groups[1]],
         immediate_size: 0,
     };
-    let blend = (style == Style::Streams).then_some(wgpu::BlendState::ALPHA_BLENDING);
+    let blend = (style == PipelineKey::Streams).then_some(wgpu::BlendState::ALPHA_BLENDING);
     // Dry ground is drawn after its wet blocks, and must not cover them.
-    let is_drained = matches!(style, Style::Ground(parts) if parts.drained);
+    let is_drained = matches!(style, PipelineKey::Ground(parts) if parts.drained);
     let compare = if is_drained { wgpu::CompareFunction::Greater } else { wgpu::CompareFunction::GreaterEqual };
     let targets = [Some(wgpu::ColorTargetState { format: COLOUR_FORMAT, blend, write_mask: wgpu::ColorWrites::COLOR })];
     gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
@@ -239,22 +243,22 @@ fn compile(
             targets: if shadow { &[] } else { &targets },
         }),
         primitive: wgpu::PrimitiveState {
-            topology: if style == Style::Lines {
+            topology: if style == PipelineKey::Lines {
                 wgpu::PrimitiveTopology::LineList
             } else {
                 wgpu::PrimitiveTopology::TriangleList
             },
             cull_mode: match style {
-                Style::Ground(_) | Style::Hollows(_) | Style::Blocks(_) => Some(wgpu::Face::Back),
+                PipelineKey::Ground(_) | PipelineKey::Hollows(_) | PipelineKey::Blocks(_) => Some(wgpu::Face::Back),
                 // Only rock that is turned from the sun casts a shadow, so none shades itself.
-                Style::GroundShadow | Style::HollowShadow => Some(wgpu::Face::Front),
+                PipelineKey::GroundShadow | PipelineKey::HollowShadow => Some(wgpu::Face::Front),
                 _ => None,
             },
             ..Default::default()
         },
         depth_stencil: Some(wgpu::DepthStencilState {
             format: DEPTH_FORMAT,
-            depth_write_enabled: Some(!matches!(style, Style::Sky | Style::OpenSea | Style::Streams)),
+            depth_write_enabled: Some(!matches!(style, PipelineKey::Sky | PipelineKey::OpenSea | PipelineKey::Streams)),
             depth_compare: Some(compare),
             stencil: Default::default(),
             bias: Default::default(),

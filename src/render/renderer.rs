@@ -9,7 +9,7 @@ use super::{
     marks::Marks,
     patterns,
     picture::Picture,
-    pipelines::{DEPTH_FORMAT, Pipelines, Style},
+    pipelines::{DEPTH_FORMAT, PipelineKey, Pipelines},
     shadows::Disc,
     stopwatch::Stopwatch,
     target::{self, RenderTarget},
@@ -179,7 +179,7 @@ impl Renderer {
         let grids = self.grids.clone();
         let cards = self.cards.clone();
         let make_quads = || forest::card_indices(&self.gpu, MAX_FACES);
-        let quads = picture.shown.mason.as_ref().map(|_| self.quads.get_or_insert_with(make_quads).clone());
+        let quads = picture.shown.voxelizer.as_ref().map(|_| self.quads.get_or_insert_with(make_quads).clone());
         let blocks = quads.as_ref().map(|quads| BlocksInView { picture, quads, eye: eye.xz() });
         // A low sun casts shadows from beyond a map's own ground.
         let list_rock = |list: &mut _, frustum, reach: f32| match &blocks {
@@ -217,19 +217,25 @@ impl Renderer {
             if self.far_shadows != contents {
                 self.far_shadows = contents;
                 let casters = casters[1].insert(DrawList::default());
-                seen.list_props(casters, Style::TreeShadow);
-                seen.list_impostors(casters, Style::ImpostorShadow, &cards, far.centre.xz(), f64::from(coarse) + 60.0);
+                seen.list_props(casters, PipelineKey::TreeShadow);
+                seen.list_impostors(
+                    casters,
+                    PipelineKey::ImpostorShadow,
+                    &cards,
+                    far.centre.xz(),
+                    f64::from(coarse) + 60.0,
+                );
                 list_rock(casters, seen.frustum, coarse);
             }
             trees(camera.frustum()).list_meshes(&mut list, mesh_ranges);
-            trees(camera.frustum()).list_props(&mut list, Style::Tree);
+            trees(camera.frustum()).list_props(&mut list, PipelineKey::Tree);
             trees(camera.frustum()).list_floor(&mut list, budget.floor_range);
             if blocks.is_none() {
                 ground::list_grass(&mut list, picture, camera, budget.grass_range.into());
             }
             trees(camera.frustum()).list_impostors(
                 &mut list,
-                Style::Impostor,
+                PipelineKey::Impostor,
                 &cards,
                 eye.xz(),
                 frame.tree_range.into(),
@@ -246,7 +252,7 @@ impl Renderer {
             water::list_streams(&mut list, &cards, picture, camera);
         }
         if let Some((lines, origin)) = &extras.lines {
-            lines.list(&mut list, Style::Lines, (*origin - eye).as_vec3(), 0.0, 0.05);
+            lines.list(&mut list, PipelineKey::Lines, (*origin - eye).as_vec3(), 0.0, 0.05);
         }
         let over_sea = world.sea.enabled && eye.y > sea_level.into();
         let horizon = if over_sea {
@@ -254,8 +260,8 @@ impl Renderer {
         } else {
             -1.0
         };
-        list.add_backdrop(Style::Sky, horizon, 1.0);
-        list.add_backdrop(Style::OpenSea, -1.0, horizon);
+        list.add_backdrop(PipelineKey::Sky, horizon, 1.0);
+        list.add_backdrop(PipelineKey::OpenSea, -1.0, horizon);
 
         let has_mirror = budget.mirror > 0.0 && !extras.unlit && blocks.is_none();
         let level = if has_mirror { water::mirror_level(picture, camera) } else { None };
@@ -265,10 +271,10 @@ impl Renderer {
             let mirrored = water::mirrored(camera, level);
             let mut list = DrawList::default();
             let seen = TreesInView { eye: mirrored.position, ..trees(mirrored.frustum()) };
-            seen.list_props(&mut list, Style::Tree);
-            seen.list_impostors(&mut list, Style::Impostor, &cards, eye.xz(), frame.tree_range.into());
+            seen.list_props(&mut list, PipelineKey::Tree);
+            seen.list_impostors(&mut list, PipelineKey::Impostor, &cards, eye.xz(), frame.tree_range.into());
             ground::list_ground(&mut list, &grids, picture, &mirrored, world, GroundPass::Mirror);
-            list.add_backdrop(Style::Sky, -1.0, 1.0);
+            list.add_backdrop(PipelineKey::Sky, -1.0, 1.0);
             (frame.seen_in_mirror(&mirrored, level), list)
         });
         let passes = Passes { casters, mirror, scene: list };

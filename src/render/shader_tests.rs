@@ -1,6 +1,6 @@
 //! What the shaders must be like for the backends and the cards that no test here can run on.
 
-use super::pipelines::{BlockFeatures, GroundFeatures, Style, source};
+use super::pipelines::{BlockFeatures, GroundFeatures, PipelineKey, source};
 use crate::streaming::quality::Quality;
 use naga::{
     Block, Expression, Function, Module, SampleLevel, ShaderStage, Statement,
@@ -16,8 +16,8 @@ fn parse(text: &str) -> (Module, ModuleInfo) {
     (module, info)
 }
 
-fn styles() -> Vec<Style> {
-    use Style::*;
+fn styles() -> Vec<PipelineKey> {
+    use PipelineKey::*;
     let ground = |bits: u32| {
         let [wet, drained, near, marked, many_bands, paved, littered] = std::array::from_fn(|bit| bits >> bit & 1 == 1);
         let features = GroundFeatures { wet, drained, near, marked, many_bands, paved, littered };

@@ -5,7 +5,7 @@ use super::{
     frame::FrameUniform,
     list::{Draw, DrawList},
     marks::Marks,
-    pipelines::Style,
+    pipelines::PipelineKey,
     renderer::{Passes, Renderer, Stats},
     shadows::Disc,
     target::RenderTarget,
@@ -172,7 +172,7 @@ impl Renderer {
                     let range = variant as u32 * 6..variant as u32 * 6 + 6;
                     list.add(
                         Draw {
-                            style: Style::LoneImpostor,
+                            style: PipelineKey::LoneImpostor,
                             groups,
                             vertices: Some(&cards),
                             indices: Some(&indices),
@@ -181,15 +181,15 @@ impl Renderer {
                         &[[foot.extend(0.0); 3]],
                     );
                 }
-                _ => traced[variant].list(&mut list, Style::Lines, foot, studio.turn, 0.0),
+                _ => traced[variant].list(&mut list, PipelineKey::Lines, foot, studio.turn, 0.0),
             }
             list.trees += 1;
         }
-        meshes.list(&mut list, Style::Tree);
-        shadows.list(&mut casters, Style::TreeShadow);
-        person.list(&mut list, Style::Shapes, feet[0] + Vec3::X * (-0.85 * crown - 0.7), 0.0, 0.0);
-        floor.list(&mut list, Style::Floor, -eye, 0.0, 0.0);
-        list.add_backdrop(Style::Sky, -1.0, 1.0);
+        meshes.list(&mut list, PipelineKey::Tree);
+        shadows.list(&mut casters, PipelineKey::TreeShadow);
+        person.list(&mut list, PipelineKey::Shapes, feet[0] + Vec3::X * (-0.85 * crown - 0.7), 0.0, 0.0);
+        floor.list(&mut list, PipelineKey::Floor, -eye, 0.0, 0.0);
+        list.add_backdrop(PipelineKey::Sky, -1.0, 1.0);
         self.far_shadows = None;
         self.submit(
             target,

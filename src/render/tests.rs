@@ -5,7 +5,7 @@ use std::sync::Arc;
 use timberline_core::{Progress, bitmap::Bitmap, colour::byte};
 use timberline_terrain::{
     area::axis,
-    field::Field,
+    heightfield::Heightfield,
     strokes::{Material, Stroke, Tool},
 };
 use timberline_world::{Landscape, World, scenery::View};
@@ -57,7 +57,8 @@ fn exported_colours_agree_with_the_viewports() {
         let view = View::new(ground + DVec3::Y * 330.0, ground);
         let picture = draw(&world, &view, 512, Quality::High, &Extras { unlit: true, ..Extras::default() });
         let camera = Camera::of(&view, 1.0);
-        let field = Field::sample(&landscape.terrain, &axis(x - 80.0, 1.0, 162), &axis(z - 80.0, 1.0, 162), [1.0; 2]);
+        let field =
+            Heightfield::sample(&landscape.terrain, &axis(x - 80.0, 1.0, 162), &axis(z - 80.0, 1.0, 162), [1.0; 2]);
         let exported = landscape.painter().colours(&field);
         let shown = Bitmap::from_fn(160, 160, |column, row| {
             let point = DVec3::new(field.xs[column], field.heights[row * 160 + column].into(), field.zs[row]);

@@ -4,7 +4,7 @@ use super::{
     ground::placement,
     list::{Draw, DrawList},
     picture::Picture,
-    pipelines::Style,
+    pipelines::PipelineKey,
 };
 use crate::streaming::{camera::Camera, tile_lines::TileLines};
 use glam::DVec3;
@@ -20,7 +20,7 @@ pub fn list_streams<'a>(list: &mut DrawList<'a>, cards: &'a wgpu::Buffer, pictur
         let Some(TileLines { vertices, ranges }) = &part.mesh.relief.lines else { continue };
         let pieces = &ranges[part.quarter.unwrap_or(4)];
         let draw = Draw {
-            style: Style::Streams,
+            style: PipelineKey::Streams,
             groups: [Some(&part.mesh.bindings), None],
             vertices: Some(vertices),
             indices: Some(cards),

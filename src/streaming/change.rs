@@ -1,7 +1,7 @@
 //! What an edit makes stale. A setting that is not named here is read by the shaders, and rebuilds nothing.
 
 use super::tile_mesh::SKETCH;
-use timberline_terrain::{area::Area, buckets::AreaIndex, edits::changed_areas, solid::gloom::DAYLIGHT_REACH};
+use timberline_terrain::{area::Area, buckets::AreaIndex, edits::changed_areas, solid::cave_light::DAYLIGHT_REACH};
 use timberline_world::World;
 
 pub enum LandChange {
@@ -33,11 +33,8 @@ impl LandChange {
             solid.spread(&mut areas);
         }
         // Daylight and the crowns of block trees carry a change into the tiles around it.
-        let reach = if before.has_hollows() || after.has_hollows() || after.blocks.enabled {
-            1.5 * DAYLIGHT_REACH
-        } else {
-            0.0
-        };
+        let reach =
+            if before.has_caves() || after.has_caves() || after.blocks.enabled { 1.5 * DAYLIGHT_REACH } else { 0.0 };
         areas.iter_mut().for_each(|area| *area = area.grown(reach.into()));
         Self::Within(areas.into_iter().map(|area| (area, ())).collect())
     }
@@ -93,7 +90,7 @@ impl Change {
 fn has_hollows_of(before: &World, after: &World) -> bool {
     let systems = |world: &World| world.caves.enabled.then(|| (world.caves.clone(), world.sea.surface()));
     let has_beds = before.surface.rock.bed_thickness == after.surface.rock.bed_thickness;
-    systems(before) == systems(after) && (has_beds || !after.has_hollows())
+    systems(before) == systems(after) && (has_beds || !after.has_caves())
 }
 
 /// A tile of blocks holds its colours, its water and its trees.

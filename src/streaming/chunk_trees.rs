@@ -1,7 +1,7 @@
 //! One chunk's trees, rocks and small plants, ready to draw. They carry no height: each takes that of the ground drawn
 //! under it, so an edit can never leave one floating.
 
-use super::{quadtree::FINEST, shown::Prepared};
+use super::{quadtree::FINEST, shown::PreparedWorld};
 use bevy::prelude::Component;
 use glam::DVec2;
 use std::ops::Range;
@@ -109,9 +109,10 @@ pub struct ChunkTrees {
 }
 
 impl ChunkTrees {
-    pub fn scatter(Prepared { gpu, landscape, .. }: &Prepared, chunk: ChunkCoord, with_floor: bool) -> Self {
-        let is_small =
-            |thing: &Instance| landscape.world.scatter[thing.model - landscape.residents.first_scatter].kind.is_small();
+    pub fn scatter(PreparedWorld { gpu, landscape, .. }: &PreparedWorld, chunk: ChunkCoord, with_floor: bool) -> Self {
+        let is_small = |thing: &Instance| {
+            landscape.world.scatter[thing.model - landscape.model_registry.first_scatter].kind.is_small()
+        };
         let scattered = landscape.scattered_in(chunk, |scatter| with_floor || !scatter.kind.is_small());
         let (small, large): (Vec<_>, Vec<_>) = scattered.into_iter().partition(is_small);
         let mut trees = landscape.tree_instances(chunk);

@@ -4,12 +4,12 @@ use super::{
     camera::Camera,
     inputs::StreamSettings,
     quadtree::Focus,
-    shown::Newest,
+    shown::NewestWorld,
     workers::{Building, Stage, Urgency, Workers},
 };
 use bevy::prelude::{Commands, Component, DetectChanges, Entity, Local, Res, Single, Without};
 use glam::{DVec2, DVec3, Vec3Swizzles};
-use timberline_terrain::area::{Area, Places};
+use timberline_terrain::area::{Area, SamplePoints};
 use timberline_world::Landscape;
 
 const PROBES: u32 = 128;
@@ -36,7 +36,7 @@ pub(super) fn follow_camera(
 pub(super) fn measure_clearance(
     mut commands: Commands,
     camera: Single<(Entity, &Camera), Without<Building<Clearance>>>,
-    newest: Res<Newest>,
+    newest: Res<NewestWorld>,
     workers: Res<Workers>,
     mut measured: Local<Option<DVec3>>,
 ) {
@@ -62,7 +62,7 @@ fn clearance(Landscape { terrain, solid, .. }: &Landscape, eye: DVec3) -> Cleara
         eye.xz() + DVec2::from_angle(f64::from(index) * 2.4) * above * (f64::from(index) / f64::from(PROBES)).sqrt()
     };
     let (xs, zs): (Vec<_>, Vec<_>) = (0..PROBES).map(probe).map(|point| (point.x, point.y)).unzip();
-    let heights = terrain.heights(Places::Points { xs: &xs, zs: &zs });
+    let heights = terrain.heights(SamplePoints::Points { xs: &xs, zs: &zs });
     let distances = (0..xs.len()).map(|index| eye.distance(DVec3::new(xs[index], heights[index].into(), zs[index])));
     Clearance(distances.fold(above, f64::min))
 }

@@ -8,7 +8,7 @@ use super::{
 use bevy::{ecs::system::SystemParam, platform::collections::HashMap, prelude::Query};
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 use timberline_core::math::saturate;
-use timberline_terrain::{area::Area, solid::volume::Room};
+use timberline_terrain::{area::Area, solid::volume::AirSpan};
 use timberline_world::eye::WADING;
 
 /// A tile, or the quarter of one that no finer tile stands in for.
@@ -122,12 +122,12 @@ impl<'a> DrawnGround<'a> {
     }
 
     /// The room that `point` is in, or else the next above it. In water, its floor is where a camera wades.
-    pub fn room_at(&self, point: DVec3) -> Option<Room> {
+    pub fn room_at(&self, point: DVec3) -> Option<AirSpan> {
         let relief = &self.mesh_at(point.xz())?.relief;
-        let Some(rooms) = relief.rooms() else { return self.surface_at(point.xz(), WADING).map(Room::open) };
+        let Some(rooms) = relief.rooms() else { return self.surface_at(point.xz(), WADING).map(AirSpan::open) };
         let room = rooms.at(point);
         let water = relief.water_at(point.xz()).filter(|_| room.is_open() && relief.blocks.is_none());
-        Some(Room { floor: water.map_or(room.floor, |level| room.floor.max(level - WADING)), ..room })
+        Some(AirSpan { floor: water.map_or(room.floor, |level| room.floor.max(level - WADING)), ..room })
     }
 
     /// Whether the tile at `point` has all the detail that it can get, and so all its caves.

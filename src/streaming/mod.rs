@@ -20,10 +20,10 @@ pub mod sunlight;
 #[cfg(test)]
 mod tests;
 pub mod tile_blocks;
-pub mod tile_hollows;
+pub mod tile_caves;
+mod tile_collision;
 pub mod tile_lines;
 pub mod tile_mesh;
-mod tile_rooms;
 pub mod tile_water;
 pub mod tiles;
 pub mod tree_cells;
@@ -36,7 +36,7 @@ use self::{
     focus::Clearance,
     inputs::{Regenerate, StreamSettings},
     rebuild::Rebuild,
-    shown::Newest,
+    shown::NewestWorld,
     sunlight::Sunlight,
     tile_mesh::TileMesh,
     workers::{Waker, Workers},
@@ -95,7 +95,7 @@ pub fn plugin(app: &mut App) {
             (focus::follow_camera, tiles::select_tiles, tree_cells::select_chunks).chain().in_set(StreamStep::Select),
             (
                 rebuild::start,
-                queue_all.run_if(resource_exists::<Newest>),
+                queue_all.run_if(resource_exists::<NewestWorld>),
                 tiles::evict_tiles,
                 count_backlog,
                 workers::release,

@@ -9,7 +9,7 @@ use super::{
     focus::Clearance,
     inputs::{Dragging, OpenWorld, Regenerate, StreamSettings},
     quadtree::TileId,
-    shown::{Newest, Shown},
+    shown::{NewestWorld, ShownWorld},
     sun::SunEntity,
     sunlight::{self, Sunlight, SunlightPlan},
     tile_mesh::{COARSE, FINE, SKETCH, TileMesh},
@@ -50,7 +50,7 @@ pub(super) fn is_done(rebuild: Res<Rebuild>) -> bool {
 }
 
 struct Rebuilt {
-    shown: Shown,
+    shown: ShownWorld,
     meshes: Vec<(Entity, TileMesh)>,
     sunlight: Option<Sunlight>,
 }
@@ -69,18 +69,18 @@ pub(super) struct Built<'w, 's> {
 
 /// What is wanted, and what it is compared with.
 #[derive(SystemParam)]
-pub(super) struct Wishes<'w, 's> {
+pub(super) struct RebuildInputs<'w, 's> {
     world: Res<'w, OpenWorld>,
     settings: Res<'w, StreamSettings>,
     dragging: Res<'w, Dragging>,
     regenerate: MessageReader<'w, 's, Regenerate>,
-    newest: Option<Res<'w, Newest>>,
-    shown: Option<Res<'w, Shown>>,
+    newest: Option<Res<'w, NewestWorld>>,
+    shown: Option<Res<'w, ShownWorld>>,
 }
 
 pub(super) fn start(
     mut rebuild: ResMut<Rebuild>,
-    mut wishes: Wishes,
+    mut wishes: RebuildInputs,
     mut built: Built,
     gpu: Res<Gpu>,
     workers: Res<Workers>,
@@ -103,7 +103,7 @@ pub(super) fn start(
         change.land = LandChange::Everywhere;
     }
     let previous = last.and(wishes.shown.as_ref()).map(|shown| shown.0.clone());
-    let newest = Newest::new(gpu.clone(), world.clone(), quality, previous, preview);
+    let newest = NewestWorld::new(gpu.clone(), world.clone(), quality, previous, preview);
     built.commands.insert_resource(newest.clone());
 
     let (tiles, steps) = built.outdate_tiles(&change, wishes.settings.threads);
@@ -127,7 +127,7 @@ pub(super) fn start(
         };
         let build = |&(entity, id): &(Entity, TileId)| (entity, TileMesh::of_terrain(prepared, terrain, id, steps));
         let (sunlight, meshes) = rayon::join(light, || tiles.par_iter().with_max_len(2).map(build).collect());
-        Rebuilt { shown: Shown(prepared.clone()), meshes, sunlight }
+        Rebuilt { shown: ShownWorld(prepared.clone()), meshes, sunlight }
     });
     *rebuild = Rebuild { job: Some(job), regenerate: false };
 }
@@ -209,7 +209,7 @@ pub(super) fn finish(
     mut rebuild: ResMut<Rebuild>,
     mut outdated: Query<(Entity, Option<&mut TileMesh>), With<Rebuilding>>,
     sun: Single<Entity, With<SunEntity>>,
-    shown: Option<Res<Shown>>,
+    shown: Option<Res<ShownWorld>>,
     workers: Res<Workers>,
     mut revision: ResMut<Revision>,
 ) {

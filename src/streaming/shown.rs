@@ -5,9 +5,9 @@ use crate::gpu::Gpu;
 use bevy::prelude::{Deref, Resource};
 use glam::Vec3;
 use std::sync::{Arc, LazyLock};
-use timberline_world::{Landscape, World, blocks::mason::Mason};
+use timberline_world::{Landscape, World, blocks::voxelizer::Voxelizer};
 
-pub struct Prepared {
+pub struct PreparedWorld {
     pub gpu: Gpu,
     pub landscape: Landscape,
     pub models: TreeModels,
@@ -15,49 +15,49 @@ pub struct Prepared {
     pub canopy_colours: Vec<Vec3>,
     pub quality: Quality,
     /// If the world is shown as blocks.
-    pub mason: Option<Mason>,
+    pub voxelizer: Option<Voxelizer>,
 }
 
-impl Prepared {
+impl PreparedWorld {
     /// Keeps all of `previous` that still holds.
     fn new(gpu: Gpu, world: &World, quality: Quality, previous: Option<&Self>, preview: bool) -> Self {
         let landscape = Landscape::after(world, previous.map(|old| &old.landscape), preview);
         let none = TreeModels::default();
-        let models = previous.map_or(&none, |old| &old.models).regrown(&gpu, &landscape.residents);
-        let mason = world.blocks.enabled.then(|| Mason::new(world));
-        Self { canopy_colours: models.colours(), gpu, landscape, models, quality, mason }
+        let models = previous.map_or(&none, |old| &old.models).regrown(&gpu, &landscape.model_registry);
+        let voxelizer = world.blocks.enabled.then(|| Voxelizer::new(world));
+        Self { canopy_colours: models.colours(), gpu, landscape, models, quality, voxelizer }
     }
 }
 
 /// The world that the entities show. It may be an edit behind the open one.
 #[derive(Resource, Clone, Deref)]
-pub struct Shown(pub Arc<Prepared>);
+pub struct ShownWorld(pub Arc<PreparedWorld>);
 
-type Preparation = Box<dyn FnOnce() -> Arc<Prepared> + Send>;
+type Preparation = Box<dyn FnOnce() -> Arc<PreparedWorld> + Send>;
 
 /// The world that jobs are queued for. The first job prepares it, so the others can be queued before it is ready.
 #[derive(Resource, Clone)]
-pub struct Newest {
+pub struct NewestWorld {
     pub world: Arc<World>,
     pub quality: Quality,
-    prepared: Arc<LazyLock<Arc<Prepared>, Preparation>>,
+    prepared: Arc<LazyLock<Arc<PreparedWorld>, Preparation>>,
 }
 
-impl Newest {
+impl NewestWorld {
     pub(super) fn new(
         gpu: Gpu,
         world: Arc<World>,
         quality: Quality,
-        previous: Option<Arc<Prepared>>,
+        previous: Option<Arc<PreparedWorld>>,
         preview: bool,
     ) -> Self {
         let source = world.clone();
-        let prepare = move || Arc::new(Prepared::new(gpu, &source, quality, previous.as_deref(), preview));
+        let prepare = move || Arc::new(PreparedWorld::new(gpu, &source, quality, previous.as_deref(), preview));
         Self { world, quality, prepared: Arc::new(LazyLock::new(Box::new(prepare))) }
     }
 
     /// For workers only: this reads heightmaps and grows trees.
-    pub(super) fn prepared(&self) -> &Arc<Prepared> {
+    pub(super) fn prepared(&self) -> &Arc<PreparedWorld> {
         &self.prepared
     }
 }

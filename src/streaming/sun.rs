@@ -4,7 +4,7 @@ use super::{
     building::Stale,
     camera::Camera,
     inputs::StreamSettings,
-    shown::Newest,
+    shown::NewestWorld,
     sunlight::{Sunlight, SunlightPlan},
     workers::{Building, Stage, Urgency, Workers},
 };
@@ -20,7 +20,7 @@ pub(super) fn build_sunlight(
     mut commands: Commands,
     sun: Single<(Entity, Option<&Sunlight>, Has<Stale>), Idle>,
     camera: Single<&Camera>,
-    newest: Res<Newest>,
+    newest: Res<NewestWorld>,
     settings: Res<StreamSettings>,
     workers: Res<Workers>,
 ) {

@@ -12,7 +12,7 @@ use timberline_core::{
 };
 use timberline_terrain::{
     Terrain,
-    area::{Area, Places, axis},
+    area::{Area, SamplePoints, axis},
 };
 use timberline_world::{World, clouds::Clouds};
 
@@ -36,7 +36,7 @@ fn widths(range: f64) -> [f64; 3] {
 }
 
 fn sampled(terrain: &Terrain, xs: &[f64], zs: &[f64]) -> Vec<f32> {
-    zs.par_chunks(16).map(|zs| terrain.heights(Places::Grid { xs, zs })).collect::<Vec<_>>().concat()
+    zs.par_chunks(16).map(|zs| terrain.heights(SamplePoints::Grid { xs, zs })).collect::<Vec<_>>().concat()
 }
 
 impl HeightMap {

@@ -8,7 +8,7 @@ use super::{
     inputs::{Dragging, OpenWorld},
     quadtree::TileId,
     quality::Quality,
-    shown::Shown,
+    shown::ShownWorld,
     tiles::Cached,
     tree_cells::TreeChunk,
     workers::{Stage, Urgency},
@@ -19,7 +19,7 @@ use glam::{DVec2, Vec3Swizzles};
 use std::sync::{Arc, Mutex};
 use timberline_core::Progress;
 use timberline_terrain::{
-    area::{ChunkCoord, Places, axis},
+    area::{ChunkCoord, SamplePoints, axis},
     strokes::Stroke,
 };
 use timberline_world::World;
@@ -139,7 +139,7 @@ fn every_frame_of_a_drag_is_whole_and_of_one_land() {
         viewer.world.terrain.layers[2].offset = 5.0 * lift as f32;
         viewer.camera.heading += 0.1;
         viewer.frame();
-        let shown = viewer.streaming.app.world().resource::<Shown>().clone();
+        let shown = viewer.streaming.app.world().resource::<ShownWorld>().clone();
         viewer.ground(assert_covers_once);
         for mesh in viewer.all::<TileMesh, ()>() {
             let corner = mesh.relief.id.area().min;
@@ -151,7 +151,7 @@ fn every_frame_of_a_drag_is_whole_and_of_one_land() {
     }
     viewer.settle();
     let entities = viewer.streaming.app.world();
-    assert!(entities.resource::<Shown>().landscape.world == *entities.resource::<OpenWorld>().0);
+    assert!(entities.resource::<ShownWorld>().landscape.world == *entities.resource::<OpenWorld>().0);
 }
 
 #[test]
@@ -191,7 +191,7 @@ fn moving_a_landform_rebuilds_only_the_tiles_under_it_and_a_prop_or_a_mood_none(
         let side = map.heights.len().isqrt();
         let step = map.area.size().x / side as f64;
         let [xs, zs] = [map.area.min.x, map.area.min.y].map(|edge| axis(edge + step / 2.0, step, side));
-        assert!(map.heights == moved.terrain.heights(Places::Grid { xs: &xs, zs: &zs }));
+        assert!(map.heights == moved.terrain.heights(SamplePoints::Grid { xs: &xs, zs: &zs }));
     }
     for mesh in viewer.all::<TileMesh, ()>() {
         let middle = mesh.relief.id.area().centre();
@@ -203,7 +203,8 @@ fn moving_a_landform_rebuilds_only_the_tiles_under_it_and_a_prop_or_a_mood_none(
 #[ignore = "needs a graphics adapter"]
 fn drained_land_is_a_preview_during_a_drag_and_is_solved_again_after_it() {
     let mut viewer = Viewer::new(0);
-    let is_preview = |viewer: &Viewer| viewer.streaming.app.world().resource::<Shown>().landscape.terrain.is_preview();
+    let is_preview =
+        |viewer: &Viewer| viewer.streaming.app.world().resource::<ShownWorld>().landscape.terrain.is_preview();
     viewer.world = World::preset("valleys").unwrap();
     viewer.settle();
     viewer.streaming.app.insert_resource(Dragging(true));

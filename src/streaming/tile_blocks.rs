@@ -1,14 +1,14 @@
 //! A tile as blocks. The further off it is, the larger they are.
 
-use super::{quadtree::TileId, shown::Prepared, tile_hollows::Quarters, tile_rooms::TileRooms};
+use super::{quadtree::TileId, shown::PreparedWorld, tile_caves::Quarters, tile_collision::TileCollision};
 use glam::IVec2;
 use timberline_core::colour::byte;
 use timberline_terrain::Terrain;
 use timberline_world::blocks::{
     faces::{BlockFace, FaceFinder, Facing},
     grid::BlockLattice,
-    kinds::{BlockKind, Stuff},
-    mason::{BlockOrder, Mason},
+    kinds::{BlockKind, BlockMaterial},
+    voxelizer::{VoxelRequest, Voxelizer},
 };
 
 /// The most faces that a tile draws. The densest forest of the smallest blocks has less than half as many.
@@ -42,11 +42,11 @@ fn pattern(kind: &BlockKind) -> u8 {
     match kind.stuff {
         _ if kind.has_fringe() => 1,
         _ if kind.has_flecks() => 7,
-        Stuff::Wood(_) => 2,
-        Stuff::Leaves(_) => 3,
-        Stuff::Water => 4,
-        Stuff::Stone | Stuff::Strata => 5,
-        Stuff::Sand | Stuff::Snow | Stuff::Turf => 6,
+        BlockMaterial::Wood(_) => 2,
+        BlockMaterial::Leaves(_) => 3,
+        BlockMaterial::Water => 4,
+        BlockMaterial::Stone | BlockMaterial::Strata => 5,
+        BlockMaterial::Sand | BlockMaterial::Snow | BlockMaterial::Turf => 6,
         _ => 0,
     }
 }
@@ -63,15 +63,15 @@ pub struct TileBlocks {
     pub is_wet: bool,
     /// The lowest and the highest that it reaches.
     pub range: (f32, f32),
-    pub rooms: Option<TileRooms>,
+    pub rooms: Option<TileCollision>,
     pub bytes: usize,
 }
 
 impl TileBlocks {
     /// A draft has no more than `draft_cells` along a side.
     pub fn build(
-        prepared: &Prepared,
-        mason: &Mason,
+        prepared: &PreparedWorld,
+        voxelizer: &Voxelizer,
         terrain: &Terrain,
         id: TileId,
         draft_cells: Option<usize>,
@@ -81,9 +81,9 @@ impl TileBlocks {
             1 => NEAR_CELLS,
             _ => prepared.quality.budget().quads,
         });
-        let size = mason.lattice.size.max(id.side() as f32 / cells as f32);
-        let order = BlockOrder { area: id.area(), size, with_trees: true, with_water: true, with_gloom: true };
-        let grid = mason.lay(&prepared.landscape, terrain, order);
+        let size = voxelizer.lattice.size.max(id.side() as f32 / cells as f32);
+        let order = VoxelRequest { area: id.area(), size, with_trees: true, with_water: true, with_cave_light: true };
+        let grid = voxelizer.lay(&prepared.landscape, terrain, order);
         let levels = grid.levels();
         // A finer neighbour may have caves that this one is too coarse for.
         let caves = Some(&prepared.landscape.world.caves).filter(|caves| caves.enabled && size < 2.0 * caves.width);
@@ -95,7 +95,7 @@ impl TileBlocks {
             let mut starts = [found.len().min(MAX_FACES) as u32; 5];
             for (quarter, end) in (0..).zip(&mut starts[1..]) {
                 let min = IVec2::new(quarter % 2, quarter / 2) * grid.counts / 2;
-                let finder = FaceFinder { mason, grid: &grid, min, max: min + grid.counts / 2, is_lit: true };
+                let finder = FaceFinder { voxelizer, grid: &grid, min, max: min + grid.counts / 2, is_lit: true };
                 finder.add_faces(facing, &mut found);
                 marks.resize(found.len(), 0);
                 if facing.is_side() {
@@ -107,7 +107,7 @@ impl TileBlocks {
             Quarters(starts)
         });
         let corners = |(face, mark): (&BlockFace, u8)| {
-            let kind = &mason.kinds[face.look.kind];
+            let kind = &voxelizer.kinds[face.look.kind];
             let [red, green, blue] = kind.colour.to_array().map(byte);
             let flood = face.look.flood.map_or(DRY, |level| grid.lattice.height(level));
             face.corners().map(|corner| BlockVertex {
@@ -117,16 +117,16 @@ impl TileBlocks {
             })
         };
         let vertices: Vec<_> = found.iter().zip(marks).map(corners).collect();
-        let rooms = (id.level == 0).then(|| TileRooms::of_blocks(&grid, &mason.kinds));
+        let rooms = (id.level == 0).then(|| TileCollision::of_blocks(&grid, &voxelizer.kinds));
         let ringed = (-1..=grid.counts.y).flat_map(|z| (-1..=grid.counts.x).map(move |x| IVec2::new(x, z)));
         let tops: Vec<_> = ringed
             .zip(&grid.shoals)
-            .map(|(column, &shoal)| [grid.ground_level(column, &mason.kinds) as f32, shoal])
+            .map(|(column, &shoal)| [grid.ground_level(column, &voxelizer.kinds) as f32, shoal])
             .collect();
         Self {
             tops: prepared.gpu.square(&tops, wgpu::TextureFormat::Rg32Float),
             vertices: prepared.gpu.buffer(&vertices, wgpu::BufferUsages::VERTEX),
-            bytes: size_of_val(&vertices[..]) + size_of_val(&tops[..]) + rooms.as_ref().map_or(0, TileRooms::bytes),
+            bytes: size_of_val(&vertices[..]) + size_of_val(&tops[..]) + rooms.as_ref().map_or(0, TileCollision::bytes),
             range: (grid.lattice.height(levels.start), grid.lattice.height(levels.end)),
             lattice: grid.lattice,
             is_wet: found.iter().any(|face| face.look.flood.is_some()),

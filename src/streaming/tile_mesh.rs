@@ -3,11 +3,11 @@
 
 use super::{
     quadtree::TileId,
-    shown::Prepared,
+    shown::PreparedWorld,
     tile_blocks::TileBlocks,
-    tile_hollows::TileHollows,
+    tile_caves::TileCaves,
+    tile_collision::TileCollision,
     tile_lines::{MAPPED_FROM, TileLines},
-    tile_rooms::TileRooms,
     tile_water::TileWater,
 };
 use crate::gpu::{DATA_FORMAT, Gpu};
@@ -20,12 +20,12 @@ use timberline_core::{
 };
 use timberline_terrain::{
     Terrain,
-    area::{Places, axis},
-    earthworks::paving::Paving,
-    field::{Field, height_in_quad},
+    area::{SamplePoints, axis},
+    earthworks::paving::RoadSurface,
+    heightfield::{Heightfield, height_in_quad},
     strokes::Material,
 };
-use timberline_world::forest::cover::Ground;
+use timberline_world::forest::distribution::GrowthSite;
 
 /// Steps along a tile's side: in the quick pass after an edit, with few cores and with enough, and in the full one.
 pub const SKETCH: usize = 16;
@@ -38,7 +38,7 @@ const CANOPY: usize = 64;
 /// A tile can be drawn with every vertex, or with every so many.
 pub const STRIDES: [usize; 3] = [1, 2, 4];
 
-pub struct Relief {
+pub struct TileGeometry {
     pub id: TileId,
     pub steps: usize,
     /// The steps of its maps. Under blocks they are few.
@@ -56,7 +56,7 @@ pub struct Relief {
     pub water: Option<TileWater>,
     pub lines: Option<TileLines>,
     /// Where a cave or an arch touches it.
-    pub hollows: Option<TileHollows>,
+    pub hollows: Option<TileCaves>,
     /// In a world of blocks. Then its ground is not drawn, and serves only to point at and to stand props on.
     pub blocks: Option<TileBlocks>,
     /// A road's colour, and how far inside its edge each sample is: a half on the edge.
@@ -64,7 +64,7 @@ pub struct Relief {
     /// At each sample: the biomes' colour, times their share of it, and that share. Empty without any.
     biomes: Vec<[u8; 4]>,
     /// Every so many samples, for the canopy.
-    grounds: Vec<Ground>,
+    grounds: Vec<GrowthSite>,
     height_map: wgpu::TextureView,
     /// The normal's x and z, the ridge value and the moisture.
     surface_map: wgpu::TextureView,
@@ -115,28 +115,29 @@ fn height_map(gpu: &Gpu, heights: &[[f32; 2]], levels: &[Option<f32>]) -> wgpu::
 }
 
 /// None if no road is wide enough to show in it.
-fn road_map(gpu: &Gpu, terrain: &Terrain, field: &Field) -> Option<wgpu::TextureView> {
+fn road_map(gpu: &Gpu, terrain: &Terrain, field: &Heightfield) -> Option<wgpu::TextureView> {
     /// The map holds distances from the edge of up to this many samples.
     const REACH: f32 = 2.0;
     let pavings = terrain.earthworks().paving(field.places(), REACH * field.spacing, MAPPED_FROM * field.spacing)?;
-    let encoded = |paving: &Paving| {
+    let encoded = |paving: &RoadSurface| {
         let inside = (1.0 - paving.across) * paving.half_width / (REACH * field.spacing);
         texel(paving.shown_colour(field.spacing), 0.5 + 0.5 * inside)
     };
     Some(gpu.square(&pavings.iter().map(encoded).collect::<Vec<_>>(), DATA_FORMAT))
 }
 
-impl Relief {
-    fn build(prepared: &Prepared, terrain: &Terrain, id: TileId, wanted_steps: usize) -> Self {
-        let Prepared { gpu, landscape, quality, mason, .. } = prepared;
+impl TileGeometry {
+    fn build(prepared: &PreparedWorld, terrain: &Terrain, id: TileId, wanted_steps: usize) -> Self {
+        let PreparedWorld { gpu, landscape, quality, voxelizer, .. } = prepared;
         let draft_cells = (wanted_steps < FINE).then_some(wanted_steps);
-        let blocks = mason.as_ref().map(|mason| TileBlocks::build(prepared, mason, terrain, id, draft_cells));
+        let blocks =
+            voxelizer.as_ref().map(|voxelizer| TileBlocks::build(prepared, voxelizer, terrain, id, draft_cells));
         let steps = if blocks.is_some() { SKETCH.min(wanted_steps / 2) } else { wanted_steps };
         let corner = id.area().min;
         let spacing = id.side() / steps as f64;
         let quads = quality.budget().quads.min(steps);
         let [xs, zs] = [corner.x, corner.y].map(|first| axis(first - spacing, spacing, steps + 3));
-        let field = Field::sample(terrain, &xs, &zs, [spacing; 2]);
+        let field = Heightfield::sample(terrain, &xs, &zs, [spacing; 2]);
         let own: Vec<f32> = thinned(steps, quads).map(|index| field.heights[index]).collect();
         let with_parent = |(index, &height): (usize, &f32)| {
             // An odd vertex lies on an edge of the parent's mesh, or on its diagonal.
@@ -158,7 +159,7 @@ impl Relief {
             |index: usize| Some(field.runoff[index]).filter(|runoff| runoff.is_wet()).map(|runoff| runoff.level);
         let is_wet = water.as_ref().is_some_and(|water| !water.blocks.is_empty());
         let levels: Vec<_> = if is_wet { thinned(steps, quads).map(level).collect() } else { Vec::new() };
-        let hollows = blocks.is_none().then(|| TileHollows::build(prepared, terrain, id, quads, &heights)).flatten();
+        let hollows = blocks.is_none().then(|| TileCaves::build(prepared, terrain, id, quads, &heights)).flatten();
         let others = hollows.iter().map(|hollows| hollows.range).chain(blocks.iter().map(|blocks| blocks.range));
         let (low, high) = others.fold(extremes(&own), |(low, high), other| (low.min(other.0), high.max(other.1)));
         Self {
@@ -168,7 +169,7 @@ impl Relief {
             quads,
             range: (low, levels.iter().flatten().fold(high, |high, &level| larger(high, level))),
             errors: accumulated(STRIDES.map(|stride| stride_errors(&own, quads, stride))),
-            grounds: thinned(steps, steps.min(CANOPY)).map(|index| Ground::of(&field, index)).collect(),
+            grounds: thinned(steps, steps.min(CANOPY)).map(|index| GrowthSite::of(&field, index)).collect(),
             height_map: blocks
                 .as_ref()
                 .map_or_else(|| height_map(gpu, &heights, &levels), |blocks| blocks.tops.clone()),
@@ -191,7 +192,7 @@ impl Relief {
     }
 
     /// Only the finest tiles have them, and only with caves or blocks.
-    pub fn rooms(&self) -> Option<&TileRooms> {
+    pub fn rooms(&self) -> Option<&TileCollision> {
         let of_hollows = self.hollows.as_ref().and_then(|hollows| hollows.rooms.as_ref());
         of_hollows.or(self.blocks.as_ref().and_then(|blocks| blocks.rooms.as_ref()))
     }
@@ -220,25 +221,25 @@ impl Relief {
 
 #[derive(Component, Clone)]
 pub struct TileMesh {
-    pub relief: Arc<Relief>,
+    pub relief: Arc<TileGeometry>,
     pub bindings: wgpu::BindGroup,
     pub painted: bool,
 }
 
 impl TileMesh {
     /// Samples the land with `steps` along a side.
-    pub fn build(prepared: &Prepared, id: TileId, steps: usize) -> Self {
+    pub fn build(prepared: &PreparedWorld, id: TileId, steps: usize) -> Self {
         Self::of_terrain(prepared, &prepared.landscape.terrain, id, steps)
     }
 
     /// The same from a draft of that land.
-    pub fn of_terrain(prepared: &Prepared, terrain: &Terrain, id: TileId, steps: usize) -> Self {
-        Self::on_relief(prepared, Arc::new(Relief::build(prepared, terrain, id, steps)))
+    pub fn of_terrain(prepared: &PreparedWorld, terrain: &Terrain, id: TileId, steps: usize) -> Self {
+        Self::on_relief(prepared, Arc::new(TileGeometry::build(prepared, terrain, id, steps)))
     }
 
     /// Lays the forest's canopy and the artist's paint on land that is already sampled.
-    pub fn on_relief(prepared: &Prepared, relief: Arc<Relief>) -> Self {
-        let Prepared { gpu, landscape, canopy_colours: colours, .. } = prepared;
+    pub fn on_relief(prepared: &PreparedWorld, relief: Arc<TileGeometry>) -> Self {
+        let PreparedWorld { gpu, landscape, canopy_colours: colours, .. } = prepared;
         let bind =
             |views: [&wgpu::TextureView; 6]| gpu.bind(&gpu.tile_layout, views.map(wgpu::BindingResource::TextureView));
         if relief.blocks.is_some() {
@@ -256,10 +257,10 @@ impl TileMesh {
         };
 
         let [xs, zs] = &axes(relief.mapped_steps.min(CANOPY));
-        let canopy = landscape.planter.canopy(terrain, Places::Grid { xs, zs }, &relief.grounds, colours);
+        let canopy = landscape.forest_placer.canopy(terrain, SamplePoints::Grid { xs, zs }, &relief.grounds, colours);
         let canopy = canopy.iter().any(|value| value.w > 0.0).then(|| upload(canopy));
         let [xs, zs] = &axes(relief.mapped_steps);
-        let amounts = terrain.canvas().paint(Places::Grid { xs, zs });
+        let amounts = terrain.strokes().paint(SamplePoints::Grid { xs, zs });
         let painted = amounts.is_some() || !relief.biomes.is_empty();
         // Grass reads the paint, and keeps off rock.
         let holed = relief.hollows.as_ref().filter(|hollows| relief.id.level == 0 && hollows.holes.contains(&true));
@@ -290,8 +291,18 @@ impl TileMesh {
 
     /// About how much memory it takes, here and on the graphics card.
     pub fn bytes(&self) -> usize {
-        let Relief { mapped_steps: steps, heights, levels, grounds, water, road_map, biomes, hollows, blocks, .. } =
-            &*self.relief;
+        let TileGeometry {
+            mapped_steps: steps,
+            heights,
+            levels,
+            grounds,
+            water,
+            road_map,
+            biomes,
+            hollows,
+            blocks,
+            ..
+        } = &*self.relief;
         let per_sample =
             4 + 4 * (usize::from(self.painted) + usize::from(road_map.is_some())) + 8 * usize::from(water.is_some());
         let in_space = hollows.as_ref().map_or(0, |mesh| mesh.bytes) + blocks.as_ref().map_or(0, |mesh| mesh.bytes);

@@ -4,7 +4,7 @@ use super::tile_lines::MAPPED_FROM;
 use crate::gpu::Gpu;
 use half::f16;
 use timberline_core::math::{larger, saturate, smaller};
-use timberline_terrain::{drainage::runoff::Runoff, field::Field};
+use timberline_terrain::{drainage::runoff::Runoff, heightfield::Heightfield};
 
 /// Quads along the side of a block: the smallest piece of a tile that is drawn with or without water.
 pub const BLOCK: usize = 4;
@@ -26,7 +26,7 @@ pub struct TileWater {
 }
 
 impl TileWater {
-    pub fn build(gpu: &Gpu, field: &Field, quads: usize, sea_level: f32) -> Self {
+    pub fn build(gpu: &Gpu, field: &Heightfield, quads: usize, sea_level: f32) -> Self {
         let texel = field.spacing;
         let depths: Vec<_> = field.runoff.iter().map(|runoff| mapped_depth(runoff, texel)).collect();
         let encoded = |(runoff, &depth): (&Runoff, &f32)| {
@@ -50,7 +50,7 @@ fn mapped_depth(runoff: &Runoff, texel: f32) -> f32 {
     if is_narrow { smaller(runoff.depth, -0.4) } else { runoff.depth }
 }
 
-fn wet_blocks(field: &Field, depths: &[f32], quads: usize, sea_level: f32) -> Vec<WetBlock> {
+fn wet_blocks(field: &Heightfield, depths: &[f32], quads: usize, sea_level: f32) -> Vec<WetBlock> {
     let side = field.xs.len();
     let per_quad = (side - 1) / quads;
     let samples = BLOCK * per_quad + 1;

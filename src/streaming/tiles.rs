@@ -6,7 +6,7 @@ use super::{
     camera::{Camera, VIEW_MARGIN},
     inputs::{OpenWorld, StreamSettings},
     quadtree::{Focus, TileId},
-    shown::{Newest, Shown},
+    shown::{NewestWorld, ShownWorld},
     sunlight::Sunlight,
     tile_mesh::{COARSE, FINE, TileMesh},
     workers::{Building, Stage, Urgency, Workers},
@@ -48,7 +48,7 @@ pub(super) fn select_tiles(
     camera: Single<(&Camera, &Focus)>,
     sunlight: Single<&Sunlight>,
     tiles: Query<Tile>,
-    (world, shown): (Res<OpenWorld>, Option<Res<Shown>>),
+    (world, shown): (Res<OpenWorld>, Option<Res<ShownWorld>>),
     mut clock: Local<u64>,
 ) {
     let (camera, focus) = *camera;
@@ -130,7 +130,7 @@ pub(super) fn build_tiles(
     mut commands: Commands,
     tiles: Query<Tile, With<Wanted>>,
     focus: Single<&Focus>,
-    newest: Res<Newest>,
+    newest: Res<NewestWorld>,
     settings: Res<StreamSettings>,
     workers: Res<Workers>,
 ) {

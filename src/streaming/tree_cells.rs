@@ -7,7 +7,7 @@ use super::{
     chunk_trees::ChunkTrees,
     inputs::{OpenWorld, StreamSettings},
     quadtree::Focus,
-    shown::Newest,
+    shown::NewestWorld,
     sunlight::Sunlight,
     workers::{Building, Stage, Urgency, Workers},
 };
@@ -74,7 +74,7 @@ pub(super) fn scatter_trees(
     mut commands: Commands,
     chunks: Query<(Entity, &TreeChunk, &Wanted, Scattered)>,
     focus: Single<&Focus>,
-    newest: Res<Newest>,
+    newest: Res<NewestWorld>,
     settings: Res<StreamSettings>,
     workers: Res<Workers>,
 ) {

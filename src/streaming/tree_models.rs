@@ -15,7 +15,7 @@ use timberline_models::{
 };
 use timberline_world::{
     forest::{Forest, species::VARIANTS},
-    residents::{Resident, Residents},
+    model_registry::{ModelRegistry, RegisteredModel},
 };
 use wgpu::BindingResource::TextureView;
 
@@ -72,7 +72,7 @@ impl PartTextures {
 }
 
 /// How a model looks from afar.
-struct FarLook {
+struct DistantAppearance {
     /// Mip levels of the impostors' colour and light, a variant to a row.
     sheets: [Vec<Bitmap>; 2],
     /// The mean sRGB colour.
@@ -81,7 +81,7 @@ struct FarLook {
     shade_area: f32,
 }
 
-impl FarLook {
+impl DistantAppearance {
     /// If there are fewer `impostors` than variants, they repeat.
     fn new(impostors: &[Impostor], radius: f32) -> Self {
         let stack = |part: fn(&Impostor) -> &Bitmap| {
@@ -109,7 +109,7 @@ pub struct SpeciesModel {
     textures: Arc<[PartTextures]>,
     pub variants: Vec<Variant>,
     /// None for a prop's, which is a mesh at any distance.
-    far: Option<FarLook>,
+    far: Option<DistantAppearance>,
 }
 
 impl SpeciesModel {
@@ -136,7 +136,7 @@ impl SpeciesModel {
         Self {
             source: source.clone(),
             textures,
-            far: impostors.map(|impostors| FarLook::new(&impostors, variants[0].sphere.1)),
+            far: impostors.map(|impostors| DistantAppearance::new(&impostors, variants[0].sphere.1)),
             variants: variants.iter().cycle().take(VARIANTS).cloned().collect(),
         }
     }
@@ -146,27 +146,27 @@ impl SpeciesModel {
 pub struct TreeModels {
     /// Both in the order of the world's residents.
     pub models: Vec<Arc<SpeciesModel>>,
-    pub residents: Vec<Resident>,
+    pub model_registry: Vec<RegisteredModel>,
     /// The impostors of all but the props, a layer each; none without any.
     pub impostors: Option<wgpu::BindGroup>,
 }
 
 impl TreeModels {
-    fn with_impostors(models: &[Arc<SpeciesModel>]) -> impl Iterator<Item = &FarLook> {
+    fn with_impostors(models: &[Arc<SpeciesModel>]) -> impl Iterator<Item = &DistantAppearance> {
         models.iter().map_while(|model| model.far.as_ref())
     }
 
-    /// The models of `residents`, with all of these that still hold.
-    pub fn regrown(&self, gpu: &Gpu, residents: &Residents) -> Self {
-        let model = |(number, Resident { source, .. }): (usize, &Resident)| {
-            let with_impostors = number < residents.first_prop;
+    /// The models of `model_registry`, with all of these that still hold.
+    pub fn regrown(&self, gpu: &Gpu, model_registry: &ModelRegistry) -> Self {
+        let model = |(number, RegisteredModel { source, .. }): (usize, &RegisteredModel)| {
+            let with_impostors = number < model_registry.first_prop;
             let holds = |model: &&Arc<SpeciesModel>| model.source == *source && model.far.is_some() == with_impostors;
             self.models.iter().find(holds).cloned().unwrap_or_else(|| {
                 let alike = self.models.iter().find(|model| model.source.has_textures_of(source));
                 Arc::new(SpeciesModel::build(gpu, source, with_impostors, alike.map(|model| model.textures.clone())))
             })
         };
-        let models: Vec<_> = residents.all.par_iter().enumerate().map(model).collect();
+        let models: Vec<_> = model_registry.all.par_iter().enumerate().map(model).collect();
         let addresses = |models| Self::with_impostors(models).map(std::ptr::from_ref);
         let impostors = if addresses(&models).eq(addresses(&self.models)) {
             self.impostors.clone()
@@ -175,9 +175,10 @@ impl TreeModels {
                 let layers: Vec<_> = Self::with_impostors(&models).map(|far| &far.sheets[part][..]).collect();
                 gpu.layers(&layers, DATA_FORMAT)
             };
-            (residents.first_prop > 0).then(|| gpu.bind(&gpu.pair_layout, [0, 1].map(sheet).iter().map(TextureView)))
+            (model_registry.first_prop > 0)
+                .then(|| gpu.bind(&gpu.pair_layout, [0, 1].map(sheet).iter().map(TextureView)))
         };
-        Self { models, residents: residents.all.clone(), impostors }
+        Self { models, model_registry: model_registry.all.clone(), impostors }
     }
 
     /// The variant with the number that [`Instance::variant_index`](timberline_world::Instance) gives.
@@ -187,18 +188,21 @@ impl TreeModels {
 
     /// Each one's sRGB colour from afar.
     pub fn colours(&self) -> Vec<Vec3> {
-        let tint = |resident: &Resident| resident.tints[0].srgb().midpoint(resident.tints[1].srgb());
+        let tint = |resident: &RegisteredModel| resident.tints[0].srgb().midpoint(resident.tints[1].srgb());
         Self::with_impostors(&self.models)
-            .zip(&self.residents)
+            .zip(&self.model_registry)
             .map(|(far, resident)| far.colour * tint(resident))
             .collect()
     }
 
     /// The mean of `measure` over the forest's trees, undergrowth aside.
-    fn mean(&self, measure: impl Fn(&SpeciesModel, &Resident) -> f32) -> f32 {
-        let total: f32 = self.residents.iter().map(|resident| resident.weight).sum();
-        let weighed =
-            self.models.iter().zip(&self.residents).map(|(model, resident)| measure(model, resident) * resident.weight);
+    fn mean(&self, measure: impl Fn(&SpeciesModel, &RegisteredModel) -> f32) -> f32 {
+        let total: f32 = self.model_registry.iter().map(|resident| resident.weight).sum();
+        let weighed = self
+            .models
+            .iter()
+            .zip(&self.model_registry)
+            .map(|(model, resident)| measure(model, resident) * resident.weight);
         weighed.sum::<f32>() / total.max(1e-6)
     }
 

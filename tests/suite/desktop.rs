@@ -1,8 +1,8 @@
 //! The editor as a desktop starts it: from an icon, and on Wayland.
 
 use crate::{
-    desk::{Desk, Running, Screen, difference},
     place::{Place, wait_for},
+    test_display::{Running, Screen, TestDisplay, difference},
 };
 use std::{
     fs,
@@ -55,7 +55,7 @@ fn a_world_without_a_file_exports_to_documents() {
     fs::create_dir_all(place.path("home/Documents")).unwrap();
     let mut command = place.command("--preset flat --set export.chunk_x=1 --set export.resolution=8");
     command.env("HOME", place.path("home")).env("WAYLAND_DISPLAY", "gone");
-    let desk = Desk::with(command);
+    let desk = TestDisplay::with(command);
     desk.settle();
     desk.act("key ctrl+e");
     desk.click(170, 678);
@@ -75,7 +75,7 @@ fn under_weston_an_artist_edits_flies_and_saves() {
     let window = screen.find("Weston Compositor");
     wait_for("Weston's socket", || place.path("desk").exists());
     let editor = Running(place.command("w.ron").env_remove("DISPLAY").env("WAYLAND_DISPLAY", "desk").spawn().unwrap());
-    let mut desk = Desk { window, editor, screen };
+    let mut desk = TestDisplay { window, editor, screen };
     wait_for("the sky", || desk.picture()[2] > 150);
     desk.settle();
 

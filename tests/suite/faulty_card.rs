@@ -1,9 +1,9 @@
 //! A graphics card that fails: `tests/mocks/faulty_card.c`.
 
 use crate::{
-    desk::{Desk, Screen},
     desktop::{shown_message, with_mock_messages},
     place::{Place, succeed, wait_for},
+    test_display::{Screen, TestDisplay},
 };
 use std::{fs, path::Path, process::Command, thread::sleep, time::Duration};
 use timberline::World;
@@ -72,7 +72,7 @@ fn a_card_that_cannot_draw_in_the_window_gives_way_to_the_next() {
         let editor = screen.start(command);
         let environment = format!("/proc/{}/environ", editor.0.id());
         wait_for("the second try", || fs::read_to_string(&environment).is_ok_and(|all| all.contains("=Faulty card")));
-        let desk = Desk { window: screen.find("Untitled - Timberline"), editor, screen };
+        let desk = TestDisplay { window: screen.find("Untitled - Timberline"), editor, screen };
         desk.settle();
         let ground = &desk.picture()[55 * 270..][..3];
         assert!(ground[1] > ground[2] && !place.path("messages/shown").exists(), "{function}: {ground:?}");
@@ -99,7 +99,7 @@ fn a_lost_card_or_full_memory_keeps_the_last_edit_and_says_what_happened() {
         let place = Place::new();
         place.write("w.ron", place.run("presets flat"));
         prefer(&place, "(quality: Some(Medium), animate: Some(false), distance: 4)");
-        let mut desk = Desk::with(on_faulty_card(&place, "w.ron", true));
+        let mut desk = TestDisplay::with(on_faulty_card(&place, "w.ron", true));
         desk.settle();
         // The button for the next seed. Without the usual autosave, only the rescue can keep that.
         desk.click(227, 104);
@@ -125,7 +125,7 @@ fn a_lost_card_or_full_memory_keeps_the_last_edit_and_says_what_happened() {
 fn a_window_that_cannot_be_seen_draws_nothing() {
     let place = Place::new();
     prefer(&place, "(quality: Some(Low), animate: Some(true), distance: 2)");
-    let desk = Desk::with(on_faulty_card(&place, "--preset flat --set wind.strength=1", false));
+    let desk = TestDisplay::with(on_faulty_card(&place, "--preset flat --set wind.strength=1", false));
     let draws_on = || {
         let before = frames(&place);
         wait_for("frames", || frames(&place) > before + 20);

@@ -9,8 +9,6 @@ mod caves;
 mod command_line;
 mod compatibility;
 #[cfg(all(feature = "editor", target_os = "linux"))]
-mod desk;
-#[cfg(all(feature = "editor", target_os = "linux"))]
 mod desktop;
 mod engines;
 #[cfg(all(feature = "editor", target_os = "linux"))]
@@ -29,6 +27,8 @@ mod protection;
 mod real_ground;
 mod saved_name;
 mod scene;
+#[cfg(all(feature = "editor", target_os = "linux"))]
+mod test_display;
 mod tiles;
 mod water;
 #[cfg(all(feature = "editor", target_os = "linux"))]

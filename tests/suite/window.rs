@@ -1,8 +1,8 @@
 //! The real window, under Xvfb, driven by xdotool.
 
 use crate::{
-    desk::{Desk, difference},
     place::{Place, succeed, wait_for},
+    test_display::{TestDisplay, difference},
 };
 use std::process::Command;
 use timberline::{Landscape, World};
@@ -12,7 +12,7 @@ use timberline::{Landscape, World};
 fn an_artist_flies_drags_a_slider_paints_exports_and_saves() {
     let place = Place::new();
     place.write("w.ron", place.run("presets alpine"));
-    let mut desk = Desk::open(&place, "w.ron");
+    let mut desk = TestDisplay::open(&place, "w.ron");
     desk.settle();
     let start = desk.picture();
     let share = |rows: std::ops::Range<usize>, is: fn(&[u8]) -> bool| {
@@ -67,7 +67,7 @@ fn an_artist_flies_drags_a_slider_paints_exports_and_saves() {
 fn keys_held_since_flight_fire_no_shortcut_and_e_and_q_go_up_and_down() {
     let place = Place::new();
     place.write("w.ron", place.run("presets classic"));
-    let desk = Desk::open(&place, "w.ron --seed 5");
+    let desk = TestDisplay::open(&place, "w.ron --seed 5");
     desk.settle();
     let before = place.text("w.ron");
     desk.act("mousemove --window @ 800 300; mousedown 3 sleep 1 keydown ctrl keydown s keydown q sleep 1 mouseup 3 sleep 2 keyup q keydown s sleep 2 keyup s keyup ctrl");
@@ -88,7 +88,7 @@ fn keys_held_since_flight_fire_no_shortcut_and_e_and_q_go_up_and_down() {
 fn a_slow_click_after_a_rest_counts() {
     let place = Place::new();
     place.write("w.ron", place.run("presets classic"));
-    let desk = Desk::open(&place, "w.ron");
+    let desk = TestDisplay::open(&place, "w.ron");
     desk.settle();
     // The button for the next seed.
     desk.act("mousemove --window @ 227 104; sleep 1 mousedown 1 sleep 1 mousemove_relative 1 0 sleep 0.2 mouseup 1; key ctrl+s");
@@ -100,7 +100,7 @@ fn a_slow_click_after_a_rest_counts() {
 fn letters_in_one_frame_with_a_shortcut_stay_letters() {
     let place = Place::new();
     place.write("w.ron", place.run("presets flat"));
-    let desk = Desk::open(&place, "w.ron");
+    let desk = TestDisplay::open(&place, "w.ron");
     desk.settle();
     desk.act("key ctrl+e");
     // The File field. While the editor is stopped, all the keys gather for one frame.

@@ -1,15 +1,15 @@
 //! The colour, normal and roughness textures that a region's mesh carries.
 
 use crate::{
-    backdrop::{BakedMaterial, EncodedImage, normal_texel},
     lattice::Lattice,
-    plan::{Piece, Plan},
+    plan::{OutputFile, Plan},
+    static_meshes::{BakedMaterial, EncodedImage, normal_texel},
 };
 use glam::Vec3;
 use png::ColorType;
 use std::io;
 use timberline_core::colour::byte;
-use timberline_terrain::{field::Field, strokes::MATERIALS};
+use timberline_terrain::{heightfield::Heightfield, strokes::MATERIALS};
 use timberline_world::{export_settings::MAX_TEXTURE, surface::tiling::ROUGHNESS};
 
 pub fn roughness_of(weights: &[f32; MATERIALS]) -> f32 {
@@ -26,12 +26,12 @@ impl Plan {
     }
 }
 
-impl Piece<'_> {
+impl OutputFile<'_> {
     /// Flat faces get no normal map.
     pub(super) fn bake(&self) -> io::Result<BakedMaterial> {
         let lattice = self.plan.texture_lattice(self.lattice);
         let is_smooth = !self.plan.landscape.world.surface.flat_shading;
-        let paint = |field: &Field| {
+        let paint = |field: &Heightfield| {
             let painter = self.plan.landscape.painter();
             let colours = self.colour_bytes(field);
             let roughness = painter.weights(field).iter().map(|weights| byte(roughness_of(weights))).collect();
@@ -54,7 +54,7 @@ impl Piece<'_> {
     }
 
     /// What turns the mesh's normals into those of a band of texels.
-    fn normal_texels(&self, texels: &Field) -> Vec<Vec3> {
+    fn normal_texels(&self, texels: &Heightfield) -> Vec<Vec3> {
         let spacing = self.lattice.spacing()[0];
         // Texels that are no finer than the mesh have nothing to add to it.
         if spacing <= f64::from(texels.spacing) {

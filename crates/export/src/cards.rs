@@ -1,9 +1,9 @@
 //! Far trees as two crossed cards each, with a picture of the tree on them.
 
 use crate::{
-    backdrop::{BakedMaterial, EncodedImage, FixedMesh},
     models::ModelStyle,
     plan::Plan,
+    static_meshes::{BakedMaterial, EncodedImage, FixedMesh},
 };
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
@@ -17,7 +17,7 @@ use timberline_models::tree::{
     mesh::{Billboards, Detail},
 };
 use timberline_world::Instance;
-use timberline_world::{forest::species::VARIANTS, residents::Resident};
+use timberline_world::{forest::species::VARIANTS, model_registry::RegisteredModel};
 
 /// The sheet has a row for each variant, and a column for each elevation. One more makes it square.
 const COLUMNS: usize = 4;
@@ -51,7 +51,7 @@ pub struct Silhouettes {
 }
 
 impl Silhouettes {
-    pub fn new(resident: &Resident, style: ModelStyle) -> Self {
+    pub fn new(resident: &RegisteredModel, style: ModelStyle) -> Self {
         let levels = |picture: &Bitmap| MIP_LEVELS.min(picture.width.max(picture.height).ilog2() as usize + 1);
         let mips: Vec<_> = resident
             .source
@@ -125,8 +125,8 @@ impl Silhouettes {
 impl Plan {
     /// Of every resident but the props, which are meshes at any distance.
     pub(super) fn silhouettes(&self, style: ModelStyle) -> Vec<Silhouettes> {
-        let residents = &self.exported_residents()[..self.landscape.residents.first_prop];
-        residents.par_iter().map(|(resident, _)| Silhouettes::new(resident, style)).collect()
+        let model_registry = &self.exported_residents()[..self.landscape.model_registry.first_prop];
+        model_registry.par_iter().map(|(resident, _)| Silhouettes::new(resident, style)).collect()
     }
 }
 

@@ -1,15 +1,15 @@
 //! The walls of caves and arches as meshes of their own, and the holes that they leave in a heightmap.
 
 use crate::{
-    backdrop::{Backdrop, BakedMaterial, EncodedImage, FixedMesh},
     ground::{Block, carve},
     ground_look::under_water,
     heightmap::png_stream,
     mesh_file::write_scene,
     models::TreeSet,
     pipeline::in_order,
-    plan::{Piece, Plan},
+    plan::{OutputFile, Plan},
     scene::Scene,
+    static_meshes::{BakedMaterial, EncodedImage, FixedMesh, StaticMeshes},
     target::Target,
 };
 use glam::{DVec3, Vec2, Vec3};
@@ -27,8 +27,8 @@ use timberline_core::{
     math::{ease, smoothstep},
 };
 use timberline_terrain::{
-    area::Places,
-    solid::{carving::Carving, rock::Fabric},
+    area::SamplePoints,
+    solid::{carving::CaveMesh, rock::RockNoise},
 };
 use timberline_world::export_settings::Format;
 use timberline_world::{
@@ -48,7 +48,7 @@ const FLOORS: [f32; 2] = [0.82, 0.93];
 /// Makes meshes of carvings.
 pub struct CaveMesher<'a> {
     plan: &'a Plan,
-    fabric: Fabric,
+    rock_noise: RockNoise,
     /// In sRGB: the rock, its paler beds, and a floor.
     colours: [Vec3; 3],
     /// Whether the format multiplies a texture by vertex colours.
@@ -62,7 +62,7 @@ impl<'a> CaveMesher<'a> {
         let pale = rock.colour.srgb().lerp(rock.strata_colour.srgb(), rock.strata);
         Self {
             plan,
-            fabric: Fabric::new(rock.bed_thickness, world.seed),
+            rock_noise: RockNoise::new(rock.bed_thickness, world.seed),
             colours: [rock.colour.srgb(), pale, scree.colour.srgb()],
             is_tinted: matches!(plan.mesh_format(), Format::Glb | Format::Gltf),
         }
@@ -92,7 +92,7 @@ impl<'a> CaveMesher<'a> {
 
     fn tint(&self, point: DVec3, normal: Vec3) -> Vec3 {
         let [rock, pale, floor] = self.colours;
-        let bed = self.fabric.bed_at(point.y as f32 + self.fabric.fold_at(glam::DVec2::new(point.x, point.z)));
+        let bed = self.rock_noise.bed_at(point.y as f32 + self.rock_noise.fold_at(glam::DVec2::new(point.x, point.z)));
         let colour =
             rock.lerp(pale, ease(0.5 + BED_SHARPNESS * bed)).lerp(floor, smoothstep(FLOORS[0], FLOORS[1], normal.y));
         let mut colour = colour.map(to_linear);
@@ -107,7 +107,7 @@ impl<'a> CaveMesher<'a> {
 
     /// Adds `triangles` of a carving, each with the texture laid on from the side that it faces most. With a
     /// `max_error` they are reduced, but for their edges.
-    pub fn add(&self, mesh: &mut FixedMesh, carving: &Carving, triangles: &[[u32; 3]], max_error: Option<f32>) {
+    pub fn add(&self, mesh: &mut FixedMesh, carving: &CaveMesh, triangles: &[[u32; 3]], max_error: Option<f32>) {
         let point = |vertex: u32| {
             let vertex = &carving.vertices[vertex as usize];
             let ground = carving.point(vertex);
@@ -183,7 +183,7 @@ impl Plan {
     }
 }
 
-impl Piece<'_> {
+impl OutputFile<'_> {
     /// Gives `sink` the caves, about a chunk at a time. Beside a heightmap they have the ground around their mouths too.
     pub(super) fn stream_caves(&self, mut sink: impl FnMut(&FixedMesh) -> io::Result<()> + Send) -> io::Result<()> {
         let plan = self.plan;
@@ -207,7 +207,7 @@ impl Piece<'_> {
         })
     }
 
-    fn carve_band(&self, rows: Range<u64>) -> Option<Carving> {
+    fn carve_band(&self, rows: Range<u64>) -> Option<CaveMesh> {
         carve(&self.plan.landscape, &self.lattice, 0..self.lattice.samples()[0], rows)
     }
 
@@ -247,8 +247,12 @@ impl Piece<'_> {
             return Ok(());
         }
         let material = CaveMesher::new(self.plan).material().map_err(files::blame(&path))?;
-        let backdrop = Backdrop { materials: vec![material], ..Backdrop::default() };
-        write_scene(&Scene { solids: Some(self), ..Scene::of(&backdrop, &TreeSet::default(), &path) }, format, staged)
+        let static_meshes = StaticMeshes { materials: vec![material], ..StaticMeshes::default() };
+        write_scene(
+            &Scene { solids: Some(self), ..Scene::of(&static_meshes, &TreeSet::default(), &path) },
+            format,
+            staged,
+        )
     }
 
     /// `range`, widened to hold its caves and arches.
@@ -257,9 +261,10 @@ impl Piece<'_> {
         let Some(solid) = &landscape.solid else { return Ok(range) };
         let xs = self.columns();
         let measure = |rows: Range<u64>| {
-            let places = Places::Grid { xs: &xs, zs: &self.lattice.positions(1, rows.start as i64..rows.end as i64) };
+            let places =
+                SamplePoints::Grid { xs: &xs, zs: &self.lattice.positions(1, rows.start as i64..rows.end as i64) };
             let step = self.lattice.spacing()[0] as f32;
-            solid.plumbs(&landscape.terrain, places, &landscape.terrain.heights(places), step).span()
+            solid.solid_columns(&landscape.terrain, places, &landscape.terrain.heights(places), step).span()
         };
         in_order(self.lattice.bands(BAND), measure, |(low, high)| {
             range = (range.0.min(low), range.1.max(high));

@@ -1,6 +1,6 @@
 //! Tables of trees, props and paths, in the frame of the mesh that the same options give.
 
-use crate::plan::Piece;
+use crate::plan::OutputFile;
 use std::io::{self, Write};
 use timberline_core::{
     Result,
@@ -13,9 +13,9 @@ use timberline_terrain::{
 };
 
 /// The trees; and beside them, if the world has any, all else that stands on the ground.
-pub fn write(piece: &Piece, staged: &mut Staged) -> Result<()> {
-    let residents = &piece.plan.landscape.residents;
-    let names: Vec<_> = residents.all.iter().map(|resident| cell(&resident.name)).collect();
+pub fn write(piece: &OutputFile, staged: &mut Staged) -> Result<()> {
+    let model_registry = &piece.plan.landscape.model_registry;
+    let names: Vec<_> = model_registry.all.iter().map(|resident| cell(&resident.name)).collect();
     let mut props = piece.plan.has_props().then(|| staged.create(&piece.beside("props", "csv"))).transpose()?;
     staged.write(&piece.path, |file| {
         writeln!(file, "species,variant,x,y,z,rotation,scale")?;
@@ -23,7 +23,7 @@ pub fn write(piece: &Piece, staged: &mut Staged) -> Result<()> {
         piece.stream_trees(|trees| {
             trees.iter().try_for_each(|tree| {
                 writeln!(
-                    props.as_mut().filter(|_| tree.model >= residents.first_scatter).unwrap_or(file),
+                    props.as_mut().filter(|_| tree.model >= model_registry.first_scatter).unwrap_or(file),
                     "{},{},{:.3},{:.3},{:.3},{:.2},{:.3}",
                     names[tree.model],
                     tree.variant,
@@ -40,14 +40,14 @@ pub fn write(piece: &Piece, staged: &mut Staged) -> Result<()> {
 }
 
 /// The middle of each path, as far as it lies in the region. A world without paths gets no table.
-pub fn write_paths(piece: &Piece, staged: &mut Staged) -> Result<()> {
+pub fn write_paths(piece: &OutputFile, staged: &mut Staged) -> Result<()> {
     if piece.plan.landscape.world.terrain.paths.is_empty() {
         return Ok(());
     }
     staged.write(&piece.beside("paths", "csv"), |file| write_courses(piece, file))
 }
 
-fn write_courses(piece: &Piece, file: &mut impl Write) -> io::Result<()> {
+fn write_courses(piece: &OutputFile, file: &mut impl Write) -> io::Result<()> {
     let landscape = &piece.plan.landscape;
     let area = piece.lattice.area();
     writeln!(file, "path,x,y,z,width")?;

@@ -10,7 +10,7 @@ use crate::{
     obj::tree_bytes,
     plan::Plan,
     usd::USDZ_LIMIT,
-    vista::ViewCensus,
+    view::ViewCensus,
 };
 use rayon::prelude::*;
 use std::fmt;
@@ -139,7 +139,7 @@ impl Plan {
     /// The mean number of each model's trees in a chunk.
     fn census(&self) -> Vec<f64> {
         let chunks = self.sample_chunks(4);
-        let mut counts = vec![0.0; self.landscape.residents.all.len() * VARIANTS];
+        let mut counts = vec![0.0; self.landscape.model_registry.all.len() * VARIANTS];
         for tree in chunks.iter().flat_map(|&chunk| self.placed_by_rule(chunk)) {
             counts[tree.variant_index()] += 1.0 / chunks.len() as f64;
         }
@@ -209,7 +209,7 @@ impl Plan {
 
         let census = self.census();
         let trees = census.iter().sum::<f64>() * chunks;
-        let props = census[self.landscape.residents.first_scatter * VARIANTS..].iter().sum::<f64>() * chunks;
+        let props = census[self.landscape.model_registry.first_scatter * VARIANTS..].iter().sum::<f64>() * chunks;
         let weigh = |models: &[Model], measure: &dyn Fn(&Model) -> u64| {
             models.iter().zip(&census).map(|(model, count)| measure(model) as f64 * count).sum::<f64>()
         };

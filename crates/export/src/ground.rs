@@ -1,14 +1,14 @@
 //! The ground as one welded mesh, made and handed over a block at a time.
 
-use crate::{lattice::Lattice, pipeline::in_order, plan::Piece};
+use crate::{lattice::Lattice, pipeline::in_order, plan::OutputFile};
 use glam::{DVec2, Vec3};
 use rayon::prelude::*;
 use std::{collections::HashMap, io, ops::Range};
 use timberline_core::simd::Simd;
 use timberline_terrain::{
-    field::Field,
+    heightfield::Heightfield,
     reduce::reduce_keeping,
-    solid::carving::{CARVING_RING, CarvedVertex, Carving},
+    solid::carving::{CARVING_RING, CarvedVertex, CaveMesh},
 };
 use timberline_world::Landscape;
 
@@ -48,7 +48,7 @@ impl Block {
     }
 
     /// None if no cave or arch touches it.
-    pub fn carving(&self, landscape: &Landscape, lattice: &Lattice) -> Option<Carving> {
+    pub fn carving(&self, landscape: &Landscape, lattice: &Lattice) -> Option<CaveMesh> {
         carve(landscape, lattice, self.columns.start..self.columns.end + 1, self.rows.start..self.rows.end + 1)
     }
 
@@ -58,19 +58,19 @@ impl Block {
 }
 
 /// The caves and arches between some samples. None if there are none.
-pub fn carve(landscape: &Landscape, lattice: &Lattice, columns: Range<u64>, rows: Range<u64>) -> Option<Carving> {
+pub fn carve(landscape: &Landscape, lattice: &Lattice, columns: Range<u64>, rows: Range<u64>) -> Option<CaveMesh> {
     let solid = landscape.solid.as_ref()?;
     let ring = CARVING_RING as i64;
     let ringed =
         |axis, samples: Range<u64>| lattice.positions(axis, samples.start as i64 - ring..samples.end as i64 + ring);
-    Carving::new(solid, &landscape.terrain, [ringed(0, columns), ringed(1, rows)], lattice.spacing()[0] as f32)
+    CaveMesh::new(solid, &landscape.terrain, [ringed(0, columns), ringed(1, rows)], lattice.spacing()[0] as f32)
 }
 
 /// The ground of one block. Its vertices are numbered as the samples of its field are, and then as its carving's.
 pub struct Patch {
     pub block: Block,
-    pub field: Field,
-    pub carving: Option<Carving>,
+    pub field: Heightfield,
+    pub carving: Option<CaveMesh>,
     /// In sRGB, if they were asked for.
     pub colours: Vec<[f32; 3]>,
     /// They face up.
@@ -97,7 +97,7 @@ impl Patch {
             Some(max_error) => {
                 // Text formats round heights to a tenth of a millimetre; the bound must hold for what is written.
                 let max_error = (max_error - 3e-4).max(max_error / 2.0);
-                let anchors = carving.as_ref().map(Carving::anchors).unwrap_or_default();
+                let anchors = carving.as_ref().map(CaveMesh::anchors).unwrap_or_default();
                 let reduced = reduce_keeping(&field.heights, width as usize, max_error, &anchors);
                 let vertices: Vec<_> = reduced.corners.iter().map(|[column, row]| row * width + column).collect();
                 let triangles =
@@ -232,7 +232,7 @@ impl Welder {
     }
 }
 
-impl Piece<'_> {
+impl OutputFile<'_> {
     /// Gives `sink` each patch as `encode` made it, in order, and returns the mesh's totals.
     pub(super) fn stream_ground<T: Send>(
         &self,

@@ -11,7 +11,7 @@ use timberline_core::{
 };
 use timberline_terrain::{
     drainage::runoff::Runoff,
-    field::Field,
+    heightfield::Heightfield,
     noise::Mapping,
     strokes::{MATERIALS, Material},
 };
@@ -71,7 +71,7 @@ pub struct GroundLook<'a> {
 
 impl GroundLook<'_> {
     /// All that is too broad for the tiling textures. Water is added later.
-    pub fn broad(&self, field: &Field) -> Vec<GroundTexel> {
+    pub fn broad(&self, field: &Heightfield) -> Vec<GroundTexel> {
         let painter = self.plan.landscape.painter();
         let surface = &self.plan.landscape.world.surface;
         // Colour bands that are not green are no grass, whatever their weight is called.
@@ -149,7 +149,12 @@ impl GroundLook<'_> {
 
     /// Gives ground under water the colour that `water.wgsl` shows from above it. `has_surface` says whether a river of
     /// some half width gets a mesh.
-    pub fn flood(&self, field: &Field, texels: &mut [GroundTexel], has_surface: impl Fn(&GroundTexel, f32) -> bool) {
+    pub fn flood(
+        &self,
+        field: &Heightfield,
+        texels: &mut [GroundTexel],
+        has_surface: impl Fn(&GroundTexel, f32) -> bool,
+    ) {
         let sea = &self.plan.landscape.world.sea;
         for (index, texel) in texels.iter_mut().enumerate().filter(|_| self.plan.has_water()) {
             let runoff = field.runoff.get(index).unwrap_or(&Runoff::DRY);

@@ -1,6 +1,6 @@
 //! Heights as a picture: 16-bit PNG, headerless 16-bit, or EXR in metres.
 
-use crate::{pipeline::in_order, plan::Piece, target::Target};
+use crate::{pipeline::in_order, plan::OutputFile, target::Target};
 use serde_json::{Value, json};
 use std::{
     io::{self, Write},
@@ -12,7 +12,7 @@ use timberline_core::{
     math::{extremes, limit},
     simd::Simd,
 };
-use timberline_terrain::area::Places;
+use timberline_terrain::area::SamplePoints;
 use timberline_world::export_settings::Format;
 
 /// Samples worked on at once by each thread.
@@ -39,7 +39,7 @@ pub fn png_stream<W: Write>(
     Ok(encoder.write_header()?)
 }
 
-impl Piece<'_> {
+impl OutputFile<'_> {
     fn south_first(&self) -> bool {
         self.plan.options.target == Some(Target::Unity)
     }
@@ -67,7 +67,7 @@ impl Piece<'_> {
         self.plan
             .landscape
             .terrain
-            .heights(Places::Grid { xs, zs: &self.lattice.positions(1, rows.start as i64..rows.end as i64) })
+            .heights(SamplePoints::Grid { xs, zs: &self.lattice.positions(1, rows.start as i64..rows.end as i64) })
     }
 
     pub(super) fn columns(&self) -> Vec<f64> {
@@ -117,7 +117,7 @@ impl Piece<'_> {
 }
 
 /// Returns how many samples were outside `range`.
-pub fn write(piece: &Piece, range: (f32, f32), staged: &mut Staged) -> Result<u64> {
+pub fn write(piece: &OutputFile, range: (f32, f32), staged: &mut Staged) -> Result<u64> {
     staged.write(&piece.path, |file| match piece.plan.format {
         Format::Exr => {
             let xs = piece.columns();
@@ -147,7 +147,7 @@ fn clamp(heights: &mut [f32], (low, high): (f32, f32)) -> u64 {
 }
 
 fn write_levels(
-    piece: &Piece,
+    piece: &OutputFile,
     range: (f32, f32),
     byte_order: impl Fn(u16) -> u16 + Sync,
     file: &mut (impl Write + Send),
@@ -186,7 +186,7 @@ fn write_levels(
 
 /// `heights` gives some rows. It has three equal channels, since Godot does not read a grey EXR.
 pub fn write_exr(
-    piece: &Piece,
+    piece: &OutputFile,
     range: (f32, f32),
     heights: impl Fn(Range<u64>) -> Vec<f32> + Sync,
     file: &mut Writer,

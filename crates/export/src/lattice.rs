@@ -5,7 +5,7 @@ use std::ops::Range;
 use timberline_terrain::{
     Terrain,
     area::{Area, CHUNK_SIZE},
-    field::Field,
+    heightfield::Heightfield,
 };
 
 /// Each pair is along x, then along z.
@@ -62,9 +62,9 @@ impl Lattice {
     }
 
     /// The land at some of the samples.
-    pub fn field(&self, terrain: &Terrain, columns: Range<u64>, rows: Range<u64>) -> Field {
+    pub fn field(&self, terrain: &Terrain, columns: Range<u64>, rows: Range<u64>) -> Heightfield {
         let ringed = |axis, range: Range<u64>| self.positions(axis, range.start as i64 - 1..range.end as i64 + 1);
-        Field::sample(terrain, &ringed(0, columns), &ringed(1, rows), self.spacing())
+        Heightfield::sample(terrain, &ringed(0, columns), &ringed(1, rows), self.spacing())
     }
 
     /// The rows in bands of about `samples`, from the north.

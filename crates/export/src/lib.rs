@@ -1,10 +1,10 @@
 //! A region or a view of a world into files. The panel and the command line both come through [`Plan`].
 
 mod archive;
-mod backdrop;
 mod bake;
 pub mod blender;
 mod blocks;
+mod camera;
 mod cards;
 mod caves;
 mod csv;
@@ -30,6 +30,7 @@ pub mod plan;
 pub mod report;
 pub mod saved;
 mod scene;
+mod static_meshes;
 mod stl;
 pub mod target;
 mod terrain3d;
@@ -37,14 +38,12 @@ mod text;
 mod tiles;
 mod trees;
 mod usd;
-mod vantage;
-mod vista;
+mod view;
 mod water;
 mod water_data;
 mod writers;
 
 use self::{
-    backdrop::Backdrop,
     blocks::mesh::BlockMesher,
     caves::CaveMesher,
     estimate::Estimate,
@@ -52,8 +51,9 @@ use self::{
     lattice::Lattice,
     models::{ModelStyle, TreeSet},
     options::ExportOptions,
-    plan::{Piece, Plan},
+    plan::{OutputFile, Plan},
     report::Report,
+    static_meshes::StaticMeshes,
     writers::Shared,
 };
 use std::path::Path;
@@ -123,7 +123,7 @@ impl Plan {
             self.lattice
         };
         progress.start(self.work() + whole.count() * u64::from(is_measured && options.range.is_none()));
-        let piece = Piece { plan: self, lattice: whole, path: self.path.clone(), progress };
+        let piece = OutputFile { plan: self, lattice: whole, path: self.path.clone(), progress };
         let with_caves = |range| if self.format == Format::Stl { piece.range_with_caves(range) } else { Ok(range) };
         match options.range.filter(|_| !self.is_blocks()) {
             Some(range) => Ok(range),
@@ -148,12 +148,13 @@ impl Plan {
             true if self.has_caves() => CaveMesher::new(self).material().map(|material| vec![material]),
             _ => Ok(Vec::new()),
         };
-        let backdrop = Backdrop { materials: materials.map_err(files::blame(&self.path))?, ..Backdrop::default() };
-        let shared = Shared { backdrop, trees, kit: Kit::of(self), range };
+        let static_meshes =
+            StaticMeshes { materials: materials.map_err(files::blame(&self.path))?, ..StaticMeshes::default() };
+        let shared = Shared { static_meshes, trees, kit: Kit::of(self), range };
         let (mut report, clamped) = if self.options.tiled {
             self.write_tiles(&shared, progress)?
         } else {
-            Piece { plan: self, lattice: self.lattice, path: self.path.clone(), progress }.write_alone(&shared)?
+            OutputFile { plan: self, lattice: self.lattice, path: self.path.clone(), progress }.write_alone(&shared)?
         };
         if clamped > 0 {
             report.notes.push(format!(

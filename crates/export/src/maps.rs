@@ -1,9 +1,9 @@
 //! The maps that `--maps` adds.
 
-use crate::{plan::Piece, target::Target};
+use crate::{plan::OutputFile, target::Target};
 use png::ColorType;
 use timberline_core::{Result, colour::byte, files::Staged, portable::Portable};
-use timberline_terrain::{drainage::runoff::Runoff, field::Field, strokes::MATERIALS};
+use timberline_terrain::{drainage::runoff::Runoff, heightfield::Heightfield, strokes::MATERIALS};
 
 /// The first two are in colour, the rest grey. The six materials are in the order of their weights.
 pub const MAPS: [&str; 13] = [
@@ -18,15 +18,15 @@ const WHITE_SEDIMENT: f32 = 20.0;
 const GULLY_FLOW: f32 = 0.4;
 
 /// From 0 on divides to 1 in rivers and lakes. Land that is not drained has only its gullies.
-fn flow(field: &Field, index: usize) -> f32 {
+fn flow(field: &Heightfield, index: usize) -> f32 {
     let gully = GULLY_FLOW * (-field.ridges[index]).max(0.0);
     let valley = field.runoff.get(index).map_or(0.0, |runoff| if runoff.is_wet() { 1.0 } else { runoff.flow });
     valley + gully * (1.0 - valley)
 }
 
-impl Piece<'_> {
+impl OutputFile<'_> {
     /// One band of each of [`MAPS`].
-    fn map_bands(&self, field: &Field) -> Vec<Vec<u8>> {
+    fn map_bands(&self, field: &Heightfield) -> Vec<Vec<u8>> {
         let landscape = &self.plan.landscape;
         // Green is the top of the picture, as OpenGL has it; Unreal wants the opposite.
         let green = if self.plan.options.target == Some(Target::Unreal) { 1.0 } else { -1.0 };
@@ -40,7 +40,7 @@ impl Piece<'_> {
         );
         maps.push(field.moisture.iter().copied().map(byte).collect());
         maps.extend((0..MATERIALS).map(|material| weights.iter().map(|shares| byte(shares[material])).collect()));
-        maps.push(landscape.planter.density(&landscape.terrain, field).into_iter().map(byte).collect());
+        maps.push(landscape.forest_placer.density(&landscape.terrain, field).into_iter().map(byte).collect());
         maps.push((0..field.heights.len()).map(|index| byte(flow(field, index))).collect());
         let sediment = |index| field.runoff.get(index).map_or(0.0, |runoff: &Runoff| runoff.sediment / WHITE_SEDIMENT);
         maps.push((0..field.heights.len()).map(|index| byte(sediment(index))).collect());

@@ -18,7 +18,7 @@ use timberline_models::{
 use timberline_world::export_settings::Format;
 use timberline_world::{
     forest::species::VARIANTS,
-    residents::{Resident, Role},
+    model_registry::{ModelCategory, RegisteredModel},
 };
 
 /// Of an sRGB colour.
@@ -42,19 +42,19 @@ pub struct ModelStyle {
 
 impl ModelStyle {
     /// A small plant's cards have normals of their own. They need backs only in Unity, which draws none by itself.
-    fn backs(self, resident: &Resident) -> bool {
+    fn backs(self, resident: &RegisteredModel) -> bool {
         let is_plant = matches!(resident.source, ModelSource::Generated { finish, .. } if finish.specimen.is_plant());
         self.backed_leaves && (resident.source.is_tree() || (is_plant && self.for_unity))
     }
 
     /// The sRGB tint that a resident's leaves have in its texture.
-    pub fn texture_tint(self, resident: &Resident) -> Vec3 {
+    pub fn texture_tint(self, resident: &RegisteredModel) -> Vec3 {
         let [cool, warm] = resident.tints.map(Colour::srgb);
         if self.brightest_tint { cool.max(warm) } else { cool.midpoint(warm) }
     }
 
     /// The linear factors that turn that into the ends of its range of tints.
-    pub fn tint_range(self, resident: &Resident) -> [Vec3; 2] {
+    pub fn tint_range(self, resident: &RegisteredModel) -> [Vec3; 2] {
         let in_texture = self.texture_tint(resident).map(to_linear).max(Vec3::splat(1e-6));
         resident.tints.map(|tint| tint.linear() / in_texture)
     }
@@ -88,7 +88,7 @@ pub struct Skin {
 
 impl Skin {
     /// One for each part of its meshes. `name` is as [`safe_names`] gives it.
-    pub fn all_of(resident: &Resident, name: &str, style: ModelStyle) -> io::Result<Vec<Self>> {
+    pub fn all_of(resident: &RegisteredModel, name: &str, style: ModelStyle) -> io::Result<Vec<Self>> {
         let skin = |(part, atlas)| {
             Self::new(resident, atlas, style, if part == 0 { name.into() } else { format!("{name}-part{}", part + 1) })
         };
@@ -96,7 +96,7 @@ impl Skin {
     }
 
     fn new(
-        resident: &Resident,
+        resident: &RegisteredModel,
         Atlas { mut colour, normal }: Atlas,
         style: ModelStyle,
         name: String,
@@ -135,7 +135,7 @@ impl Skin {
 pub struct Model {
     /// Starts with the word of its role.
     pub name: String,
-    pub role: Role,
+    pub role: ModelCategory,
     /// Its place among the skins.
     pub resident: usize,
     /// Whether it has the bark of our own trees, on which v runs along the branch.
@@ -149,7 +149,7 @@ pub struct Model {
 impl Model {
     /// At each of `details`. `number` is the resident's place among the skins.
     pub fn levels(
-        resident: &Resident,
+        resident: &RegisteredModel,
         number: usize,
         variant: usize,
         details: &[Detail],
@@ -205,9 +205,11 @@ pub fn safe_name(name: &str) -> String {
 }
 
 /// A safe name for each, after the word of its role. Two that would be alike, even by case alone, get their numbers too.
-pub fn safe_names(residents: &[Resident]) -> Vec<String> {
-    let plain: Vec<_> =
-        residents.iter().map(|resident| format!("{}_{}", resident.role.word(), safe_name(&resident.name))).collect();
+pub fn safe_names(model_registry: &[RegisteredModel]) -> Vec<String> {
+    let plain: Vec<_> = model_registry
+        .iter()
+        .map(|resident| format!("{}_{}", resident.role.word(), safe_name(&resident.name)))
+        .collect();
     let shared = |name: &str| plain.iter().filter(|other| other.to_lowercase() == name.to_lowercase()).count() > 1;
     plain
         .iter()
@@ -225,36 +227,40 @@ impl ModelStyle {
 
 impl Plan {
     /// Every resident with its safe name. Those that are left out have no source.
-    pub(super) fn exported_residents(&self) -> Vec<(Resident, String)> {
-        let residents = &self.landscape.residents;
-        let exported = |(number, resident): (usize, &Resident)| {
+    pub(super) fn exported_residents(&self) -> Vec<(RegisteredModel, String)> {
+        let model_registry = &self.landscape.model_registry;
+        let exported = |(number, resident): (usize, &RegisteredModel)| {
             let is_wanted = match number {
-                _ if number < residents.first_scatter => self.has_trees(),
-                _ if number < residents.first_prop => self.has_scatter(),
+                _ if number < model_registry.first_scatter => self.has_trees(),
+                _ if number < model_registry.first_prop => self.has_scatter(),
                 _ => self.has_props(),
             };
-            if is_wanted { resident.clone() } else { Resident { source: ModelSource::Missing, ..resident.clone() } }
+            if is_wanted {
+                resident.clone()
+            } else {
+                RegisteredModel { source: ModelSource::Missing, ..resident.clone() }
+            }
         };
-        residents.all.iter().enumerate().map(exported).zip(safe_names(&residents.all)).collect()
+        model_registry.all.iter().enumerate().map(exported).zip(safe_names(&model_registry.all)).collect()
     }
 
     /// Every variant of every resident, at each of `details`.
     pub(super) fn models(&self, details: &[Detail], style: ModelStyle) -> Vec<Model> {
-        let residents = self.exported_residents();
+        let model_registry = self.exported_residents();
         let levels = |number: usize| {
-            let (resident, name) = &residents[number / VARIANTS];
+            let (resident, name) = &model_registry[number / VARIANTS];
             let variant = number % VARIANTS;
             // What the artist placed by hand is few, and may be seen from close by.
-            let is_by_hand = number / VARIANTS >= self.landscape.residents.first_prop;
+            let is_by_hand = number / VARIANTS >= self.landscape.model_registry.first_prop;
             let details = if is_by_hand && details.len() == 1 { &[Detail::High] } else { details };
             Model::levels(resident, number / VARIANTS, variant, details, style, &format!("{name}_{variant}"))
         };
-        (0..residents.len() * VARIANTS).into_par_iter().flat_map_iter(levels).collect()
+        (0..model_registry.len() * VARIANTS).into_par_iter().flat_map_iter(levels).collect()
     }
 
     pub(super) fn tree_set(&self, details: &[Detail], style: ModelStyle) -> io::Result<TreeSet> {
-        let residents = self.exported_residents();
-        let skins = residents.par_iter().map(|(resident, name)| Skin::all_of(resident, name, style));
+        let model_registry = self.exported_residents();
+        let skins = model_registry.par_iter().map(|(resident, name)| Skin::all_of(resident, name, style));
         Ok(TreeSet { skins: skins.collect::<io::Result<_>>()?, models: self.models(details, style), style })
     }
 }

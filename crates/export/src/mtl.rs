@@ -1,8 +1,8 @@
 //! The materials of an OBJ, and their textures.
 
 use crate::{
-    backdrop::BakedMaterial,
     scene::{Scene, companion},
+    static_meshes::BakedMaterial,
     water::{WATER_OPACITY, Water},
 };
 use std::collections::BTreeSet;
@@ -50,8 +50,8 @@ impl<'a> MaterialLibrary<'a> {
         self.entries.push(format!("newmtl water\nKd {red} {green} {blue}\n{GLOSSY}d {WATER_OPACITY}\n"));
     }
 
-    pub fn add_skins(&mut self, residents: BTreeSet<usize>, staged: &mut Staged) -> Result<()> {
-        for skin in residents.into_iter().flat_map(|resident| &self.scene.trees.skins[resident]) {
+    pub fn add_skins(&mut self, model_registry: BTreeSet<usize>, staged: &mut Staged) -> Result<()> {
+        for skin in model_registry.into_iter().flat_map(|resident| &self.scene.trees.skins[resident]) {
             let mut entry = format!("newmtl {}\n{MATTE}", skin.name);
             let parts = [("", &skin.colour), (".alpha", &skin.mask), (".normal", &skin.normal)];
             for (part, bytes) in parts.into_iter().filter(|(part, _)| *part != ".alpha" || !skin.is_solid) {

@@ -1,13 +1,13 @@
 //! Wavefront OBJ, with vertex colours, and an MTL with its textures beside it.
 
 use crate::{
-    backdrop::{FixedMesh, Placement, Staging},
     ground::Patch,
     lattice::Lattice,
     models::{Model, TreeSet},
     mtl::MaterialLibrary,
     pipeline::in_order,
     scene::{Scene, companion},
+    static_meshes::{FixedMesh, Placement, Staging},
     text::Text,
     water::Water,
 };
@@ -39,13 +39,13 @@ struct Counts {
 pub fn write(scene: &Scene, staged: &mut Staged) -> Result<()> {
     let library_name = companion(scene.path, ".mtl");
     let water = scene.water().map_err(files::blame(scene.path))?;
-    let (materials, residents) = staged.write(scene.path, |file| {
+    let (materials, model_registry) = staged.write(scene.path, |file| {
         writeln!(file, "# Timberline. Metres, Y up, north is -Z. Vertex colours are sRGB.")?;
-        scene.backdrop.staging.iter().try_for_each(|staging| describe_staging(staging, file))?;
+        scene.static_meshes.staging.iter().try_for_each(|staging| describe_staging(staging, file))?;
         writeln!(file, "mtllib {library_name}")?;
         let mut counts = write_ground(scene, file)?;
         let materials = scene.stream_meshes(|mesh| {
-            file.write_all(fixed_text(mesh, &scene.backdrop.materials[mesh.material].name, &mut counts).as_bytes())
+            file.write_all(fixed_text(mesh, &scene.static_meshes.materials[mesh.material].name, &mut counts).as_bytes())
         })?;
         water.as_ref().map_or(Ok(()), |water| write_water(water, file, &mut counts))?;
         Ok((materials, write_trees(scene, file, counts)?))
@@ -55,13 +55,13 @@ pub fn write(scene: &Scene, staged: &mut Staged) -> Result<()> {
     if let Some(piece) = scene.height_field() {
         library.add_baked(&piece.bake().map_err(files::blame(scene.path))?, "ground", staged)?;
     }
-    for baked in materials.into_iter().map(|number| &scene.backdrop.materials[number]) {
+    for baked in materials.into_iter().map(|number| &scene.static_meshes.materials[number]) {
         library.add_baked(baked, &baked.name, staged)?;
     }
     if let Some(water) = &water {
         library.add_water(water);
     }
-    library.add_skins(residents, staged)?;
+    library.add_skins(model_registry, staged)?;
     staged.write_bytes(&files::folder(scene.path).join(library_name), library.text().as_bytes())
 }
 
@@ -244,7 +244,7 @@ struct Entry {
 fn write_trees(scene: &Scene, file: &mut Writer, mut counts: Counts) -> io::Result<BTreeSet<usize>> {
     let mut uvs = HashMap::new();
     let mut normals = HashMap::new();
-    let mut residents = BTreeSet::new();
+    let mut model_registry = BTreeSet::new();
     let mut number = 0;
     scene.stream_trees(|trees| {
         let entries = trees.into_iter().map(|thing| {
@@ -262,7 +262,7 @@ fn write_trees(scene: &Scene, file: &mut Writer, mut counts: Counts) -> io::Resu
                 uvs: counts.uvs + size * u64::from(first.0),
                 normals: counts.normals + size * u64::from(first.1),
             };
-            residents.insert(model.resident);
+            model_registry.insert(model.resident);
             number += 1;
             Entry {
                 thing,
@@ -277,7 +277,7 @@ fn write_trees(scene: &Scene, file: &mut Writer, mut counts: Counts) -> io::Resu
             file.write_all(text.as_bytes())
         })
     })?;
-    Ok(residents)
+    Ok(model_registry)
 }
 
 fn tree_text(Entry { thing, name, before, first }: &Entry, trees: &TreeSet) -> Text {

@@ -1,14 +1,14 @@
 //! The sky all around, as a Radiance HDR picture. Its middle looks east, and its top straight up.
 
 use crate::{
+    camera::{ExportCamera, HORIZON},
     plan::Plan,
-    vantage::{HORIZON, Vantage},
 };
 use glam::Vec3;
 use rayon::prelude::*;
 use std::f32::consts::{PI, TAU};
 use timberline_core::{Result, files::Staged, portable::Portable};
-use timberline_world::skylight::Skylight;
+use timberline_world::skylight::SkyModel;
 
 /// The format's limits on one run of equal bytes and on one of unequal ones. A run is worth it from the fourth byte.
 const LONGEST_RUN: usize = 127;
@@ -19,8 +19,8 @@ const SHORTEST_RUN: usize = 4;
 const SKY_WIDTH: usize = 4096;
 
 impl Plan {
-    pub(super) fn write_sky(&self, vantage: &Vantage, staged: &mut Staged) -> Result<()> {
-        let sky = Skylight::new(&self.landscape.world, vantage.position, HORIZON as f32);
+    pub(super) fn write_sky(&self, camera: &ExportCamera, staged: &mut Staged) -> Result<()> {
+        let sky = SkyModel::new(&self.landscape.world, camera.position, HORIZON as f32);
         staged.write_bytes(&self.sky_path(), &panorama(SKY_WIDTH, |ray| sky.whole(ray)))
     }
 }

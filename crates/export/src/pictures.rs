@@ -1,6 +1,6 @@
 //! Several PNGs of the same ground, written together a band of rows at a time, north at the top.
 
-use crate::{heightmap::png_stream, lattice::Lattice, pipeline::in_order, plan::Piece};
+use crate::{heightmap::png_stream, lattice::Lattice, pipeline::in_order, plan::OutputFile};
 use png::{BitDepth, ColorType};
 use std::{
     io::{self, Write},
@@ -12,18 +12,18 @@ use timberline_core::{
     colour::byte,
     files::{self, Staged},
 };
-use timberline_terrain::field::Field;
+use timberline_terrain::heightfield::Heightfield;
 
 /// Samples worked on at once by each thread.
 const BAND: u64 = 1 << 17;
 
-impl Piece<'_> {
-    pub(super) fn band(&self, lattice: &Lattice, rows: Range<u64>) -> Field {
+impl OutputFile<'_> {
+    pub(super) fn band(&self, lattice: &Lattice, rows: Range<u64>) -> Heightfield {
         lattice.field(&self.plan.landscape.terrain, 0..lattice.samples()[0], rows)
     }
 
     /// The ground's colours, as RGB.
-    pub(super) fn colour_bytes(&self, field: &Field) -> Vec<u8> {
+    pub(super) fn colour_bytes(&self, field: &Heightfield) -> Vec<u8> {
         self.plan.landscape.painter().colours(field).into_flattened().into_iter().map(byte).collect()
     }
 
@@ -32,7 +32,7 @@ impl Piece<'_> {
         &self,
         lattice: &Lattice,
         outputs: impl Iterator<Item = (W, ColorType)>,
-        paint: impl Fn(&Field) -> Vec<Vec<u8>> + Sync,
+        paint: impl Fn(&Heightfield) -> Vec<Vec<u8>> + Sync,
     ) -> io::Result<()> {
         let pictures = outputs.map(|(file, kind)| png_stream(file, lattice.samples(), kind, BitDepth::Eight));
         let mut pictures = pictures.collect::<io::Result<Vec<_>>>()?;
@@ -53,7 +53,7 @@ impl Piece<'_> {
         &self,
         lattice: &Lattice,
         outputs: &[(PathBuf, ColorType)],
-        paint: impl Fn(&Field) -> Vec<Vec<u8>> + Sync,
+        paint: impl Fn(&Heightfield) -> Vec<Vec<u8>> + Sync,
         staged: &mut Staged,
     ) -> Result<()> {
         let mut writers = outputs.iter().map(|(path, _)| staged.create(path)).collect::<Result<Vec<_>>>()?;

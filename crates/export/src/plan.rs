@@ -36,14 +36,14 @@ pub struct Plan {
 }
 
 /// The part of an export that goes into one file.
-pub struct Piece<'a> {
+pub struct OutputFile<'a> {
     pub(super) plan: &'a Plan,
     pub(super) lattice: Lattice,
     pub(super) path: PathBuf,
     pub(super) progress: &'a Progress,
 }
 
-impl Piece<'_> {
+impl OutputFile<'_> {
     /// The path of a file that goes with this one. Unreal finds tiles by the end of their names, so `name` goes before
     /// the tile's.
     pub(super) fn beside(&self, name: &str, extension: &str) -> PathBuf {
@@ -168,14 +168,14 @@ impl Plan {
 
     /// As models. Trees of blocks are part of the land.
     pub(super) fn has_trees(&self) -> bool {
-        let has_forest = self.landscape.world.forest.enabled && self.landscape.residents.first_scatter > 0;
+        let has_forest = self.landscape.world.forest.enabled && self.landscape.model_registry.first_scatter > 0;
         !self.options.no_trees && has_forest && self.holds_things() && !self.is_blocks()
     }
 
     /// Whether it has, or may have, anything that is scattered or placed.
     pub(super) fn has_props(&self) -> bool {
-        let residents = &self.landscape.residents;
-        !self.options.no_props && residents.all.len() > residents.first_scatter && self.holds_things()
+        let model_registry = &self.landscape.model_registry;
+        !self.options.no_props && model_registry.all.len() > model_registry.first_scatter && self.holds_things()
     }
 
     /// Blocks leave out what is scattered, and keep what was placed.

@@ -1,9 +1,9 @@
 //! What the OBJ, glTF and USD writers are given: a region, a view, or models alone.
 
 use crate::{
-    backdrop::{Backdrop, FixedMesh, Placement},
     models::TreeSet,
-    plan::Piece,
+    plan::OutputFile,
+    static_meshes::{FixedMesh, Placement, StaticMeshes},
     water::Water,
 };
 use std::{collections::BTreeSet, io, path::Path};
@@ -11,10 +11,10 @@ use timberline_core::hash;
 
 pub struct Scene<'a> {
     /// A region, which is made as it is written.
-    pub ground: Option<&'a Piece<'a>>,
+    pub ground: Option<&'a OutputFile<'a>>,
     /// A region whose caves or blocks are made as they are written, with the backdrop's materials.
-    pub solids: Option<&'a Piece<'a>>,
-    pub backdrop: &'a Backdrop,
+    pub solids: Option<&'a OutputFile<'a>>,
+    pub static_meshes: &'a StaticMeshes,
     pub trees: &'a TreeSet,
     pub path: &'a Path,
     /// The trees' textures are named after this file, so that tiles share them.
@@ -25,12 +25,12 @@ pub struct Scene<'a> {
 
 impl<'a> Scene<'a> {
     /// Without a region.
-    pub fn of(backdrop: &'a Backdrop, trees: &'a TreeSet, path: &'a Path) -> Self {
-        Self { ground: None, solids: None, backdrop, trees, path, family: path, kit: None }
+    pub fn of(static_meshes: &'a StaticMeshes, trees: &'a TreeSet, path: &'a Path) -> Self {
+        Self { ground: None, solids: None, static_meshes, trees, path, family: path, kit: None }
     }
 
     /// The region, unless it is of blocks.
-    pub fn height_field(&self) -> Option<&'a Piece<'a>> {
+    pub fn height_field(&self) -> Option<&'a OutputFile<'a>> {
         self.ground.filter(|piece| !piece.plan.is_blocks())
     }
 
@@ -44,7 +44,7 @@ impl<'a> Scene<'a> {
             used.insert(mesh.material);
             sink(mesh)
         };
-        self.backdrop.meshes.iter().try_for_each(&mut sink)?;
+        self.static_meshes.meshes.iter().try_for_each(&mut sink)?;
         match self.solids {
             Some(piece) if piece.plan.is_blocks() => piece.stream_block_meshes(sink)?,
             Some(piece) if piece.plan.has_caves() => piece.stream_caves(sink)?,
@@ -54,7 +54,7 @@ impl<'a> Scene<'a> {
     }
 
     pub fn stream_trees(&self, mut sink: impl FnMut(Vec<Placement>) -> io::Result<()> + Send) -> io::Result<()> {
-        let Some(piece) = self.ground else { return sink(self.backdrop.things.clone()) };
+        let Some(piece) = self.ground else { return sink(self.static_meshes.things.clone()) };
         piece.stream_trees(|trees| {
             sink(trees.into_iter().map(|tree| Placement { model: tree.variant_index(), tree }).collect())
         })
@@ -62,7 +62,7 @@ impl<'a> Scene<'a> {
 
     /// Whether each model stands once, under its own name.
     pub fn shows_models_alone(&self) -> bool {
-        self.ground.is_none() && self.backdrop.staging.is_none()
+        self.ground.is_none() && self.static_meshes.staging.is_none()
     }
 
     pub fn flat_shading(&self) -> bool {
@@ -73,7 +73,7 @@ impl<'a> Scene<'a> {
         match self.ground {
             Some(piece) if piece.plan.is_blocks() => piece.block_water(),
             Some(piece) => piece.water(),
-            None => Ok(self.backdrop.water.clone()),
+            None => Ok(self.static_meshes.water.clone()),
         }
     }
 }

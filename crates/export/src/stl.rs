@@ -1,6 +1,6 @@
 //! Binary STL: the ground as a closed solid on a base, Z up, in millimetres.
 
-use crate::{ground::Patch, plan::Piece};
+use crate::{ground::Patch, plan::OutputFile};
 use glam::{DVec2, Vec3};
 use std::io::{self, Seek, SeekFrom, Write};
 use timberline_core::{Result, files::Staged};
@@ -26,7 +26,7 @@ pub struct PrintBed {
 }
 
 impl PrintBed {
-    pub fn new(piece: &Piece) -> Self {
+    pub fn new(piece: &OutputFile) -> Self {
         let options = &piece.plan.options;
         let size = options.print_size.unwrap_or(DEFAULT_SIZE);
         let scale = f64::from(size) / options.area().size().max_element();
@@ -43,7 +43,7 @@ type FacetSink<'a> = &'a mut (dyn FnMut(&[Facet]) -> io::Result<()> + Send);
 
 /// `stream` gives all the facets to the sink that it is handed.
 pub fn write_facets(
-    piece: &Piece,
+    piece: &OutputFile,
     staged: &mut Staged,
     stream: impl FnOnce(FacetSink) -> io::Result<()>,
 ) -> Result<()> {
@@ -65,7 +65,7 @@ pub fn write_facets(
 }
 
 /// Returns how many samples were outside `range`.
-pub fn write(piece: &Piece, range: (f32, f32), staged: &mut Staged) -> Result<u64> {
+pub fn write(piece: &OutputFile, range: (f32, f32), staged: &mut Staged) -> Result<u64> {
     let options = &piece.plan.options;
     let bed = PrintBed::new(piece);
     let flood = if options.water { piece.plan.landscape.world.sea.surface() } else { f32::MIN };

@@ -4,7 +4,7 @@
 use crate::{
     lattice::Lattice,
     options::ExportOptions,
-    plan::{Piece, Plan},
+    plan::{OutputFile, Plan},
     report::Report,
     target::Target,
     text::pretty,
@@ -23,7 +23,7 @@ const UNFINISHED: &[u8] = b"{}\n";
 
 impl Plan {
     /// Tiles are numbered row by row from the north-west.
-    fn tile<'a>(&'a self, number: u64, progress: &'a Progress) -> Piece<'a> {
+    fn tile<'a>(&'a self, number: u64, progress: &'a Progress) -> OutputFile<'a> {
         let (wide, deep) = self.options.chunks;
         let column = (number % u64::from(wide)) as u32;
         let row = (number / u64::from(wide)) as u32;
@@ -36,7 +36,7 @@ impl Plan {
             _ => format!("_x{column}_y{row}"),
         };
         let first = [self.options.chunk.0 + column as i32, self.options.chunk.1 + row as i32];
-        Piece {
+        OutputFile {
             plan: self,
             lattice: Lattice { first, ..self.lattice },
             path: self.renamed(&format!("{suffix}.{}", self.format.extension())),
@@ -84,7 +84,7 @@ impl Plan {
     }
 
     /// Each tile is renamed on its own, so a file that another program holds must be found before the first is.
-    fn wait_for_held_files(&self, tiles: &[&Piece]) -> Result<()> {
+    fn wait_for_held_files(&self, tiles: &[&OutputFile]) -> Result<()> {
         let stems: HashSet<_> = tiles.iter().map(|tile| files::name(&tile.path.with_extension(""))).collect();
         let is_ours = |name: &str| name.match_indices(['.', '_']).any(|(end, _)| stems.contains(&name[..end]));
         let present = fs::read_dir(files::folder(&self.path)).into_iter().flatten().flatten().map(|entry| entry.path());
@@ -96,7 +96,7 @@ impl Plan {
     pub(super) fn write_tiles(&self, shared: &Shared, progress: &Progress) -> Result<(Report, u64)> {
         let options = &self.options;
         let fingerprint = self.fingerprint();
-        let describe = |tile: &Piece| {
+        let describe = |tile: &OutputFile| {
             let mut about = if self.format.is_heightmap() { tile.description(shared.range) } else { json!({}) };
             about["chunk"] = json!(tile.lattice.first);
             about["fingerprint"] = json!(fingerprint);
@@ -135,7 +135,7 @@ impl Plan {
             .step_by(count as usize)
             .map(|number| self.tile(number, progress))
             .collect();
-        let finished = |tile: &Piece| {
+        let finished = |tile: &OutputFile| {
             options.resume
                 && tile.path.exists()
                 && fs::read(tile.path.with_extension("json")).is_ok_and(|about| about == describe(tile))
@@ -163,7 +163,7 @@ impl Plan {
             kit.write_for_engine(&all, shared.range, &mut staged)?;
         }
         files.extend(staged.commit(replace)?);
-        let write = |tile: &&Piece| {
+        let write = |tile: &&OutputFile| {
             let mut staged = self.staged();
             let marker = tile.path.with_extension("json");
             if replace && marker.exists() {

@@ -4,14 +4,14 @@ use crate::{
     ground::{Block, Patch},
     lattice::Lattice,
     pipeline::in_order,
-    plan::{Piece, Plan},
+    plan::{OutputFile, Plan},
 };
 use glam::DVec2;
 use std::io;
 use timberline_terrain::{
     Terrain,
-    area::{Area, ChunkCoord, Places},
-    field::height_in_quad,
+    area::{Area, ChunkCoord, SamplePoints},
+    heightfield::height_in_quad,
 };
 use timberline_world::Instance;
 
@@ -25,11 +25,11 @@ impl Plan {
 
     /// The height of each is that above the ground.
     pub(super) fn props_in(&self, area: Area) -> impl Iterator<Item = &Instance> {
-        self.landscape.residents.props.iter().filter(move |prop| self.has_props() && area.holds(prop.foot()))
+        self.landscape.model_registry.props.iter().filter(move |prop| self.has_props() && area.holds(prop.foot()))
     }
 }
 
-impl Piece<'_> {
+impl OutputFile<'_> {
     /// Gives `sink` each chunk's trees, rocks and props, standing on the exported mesh and measured from the export's origin.
     pub(super) fn stream_trees(&self, mut sink: impl FnMut(Vec<Instance>) -> io::Result<()> + Send) -> io::Result<()> {
         if !self.plan.has_trees() && !self.plan.has_props() {
@@ -82,7 +82,8 @@ fn seat_on_lattice(trees: &mut [Instance], terrain: &Terrain, lattice: &Lattice)
             .flat_map(|tree| steps.map(|step| lattice.position(axis, place(tree)[axis] as i64 + step)))
             .collect()
     };
-    let heights = terrain.heights(Places::Points { xs: &corners(0, [0, 1, 0, 1]), zs: &corners(1, [0, 0, 1, 1]) });
+    let heights =
+        terrain.heights(SamplePoints::Points { xs: &corners(0, [0, 1, 0, 1]), zs: &corners(1, [0, 0, 1, 1]) });
     for (tree, &quad) in trees.iter_mut().zip(heights.as_chunks().0) {
         tree.y = height_in_quad(quad, place(tree).x.fract() as f32, place(tree).y.fract() as f32);
     }

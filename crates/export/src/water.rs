@@ -2,13 +2,13 @@
 
 use crate::{
     pipeline::in_order,
-    plan::{Piece, Plan},
+    plan::{OutputFile, Plan},
 };
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 use std::io;
 use timberline_core::colour::Colour;
 use timberline_terrain::{
-    area::{Area, Places, axis},
+    area::{Area, SamplePoints, axis},
     drainage::{
         rivers::{River, RiverPoint},
         runoff::Runoff,
@@ -155,7 +155,7 @@ impl Plan {
     }
 }
 
-impl Piece<'_> {
+impl OutputFile<'_> {
     /// None if it was not asked for, or if there is none.
     pub(super) fn water(&self) -> io::Result<Option<Water>> {
         if !self.plan.has_water() {
@@ -173,7 +173,7 @@ impl Piece<'_> {
             [0, 1].map(|along| axis(area.min[along], area.size()[along] / quads[along], quads[along] as usize + 1));
         let band = |first: usize| {
             let zs = &zs[first..zs.len().min(first + LAKE_ROWS + 1)];
-            let runoff = self.plan.landscape.terrain.samples(Places::Grid { xs: &xs, zs }).runoff;
+            let runoff = self.plan.landscape.terrain.samples(SamplePoints::Grid { xs: &xs, zs }).runoff;
             lake_patches(&xs, zs, |column, row| runoff.get(row * xs.len() + column).unwrap_or(&Runoff::DRY))
         };
         let mut patches = Vec::new();

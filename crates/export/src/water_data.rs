@@ -1,19 +1,19 @@
 //! What `--water` writes beside a heightmap: the water's level as a picture, and the rivers as a table.
 
-use crate::{heightmap::write_exr, plan::Piece};
+use crate::{heightmap::write_exr, plan::OutputFile};
 use std::{
     io::{self, Write},
     ops::Range,
 };
 use timberline_core::{Result, files::Staged, math::lerp};
-use timberline_terrain::{area::Places, drainage::rivers::RiverPoint};
+use timberline_terrain::{area::SamplePoints, drainage::rivers::RiverPoint};
 
-impl Piece<'_> {
+impl OutputFile<'_> {
     pub(super) fn write_water_data(&self, staged: &mut Staged) -> Result<()> {
         let xs = self.columns();
         let levels = |rows: Range<u64>| {
             let zs = self.lattice.positions(1, rows.start as i64..rows.end as i64);
-            self.plan.landscape.surface_heights(Places::Grid { xs: &xs, zs: &zs })
+            self.plan.landscape.surface_heights(SamplePoints::Grid { xs: &xs, zs: &zs })
         };
         staged.write(&self.beside("water", "exr"), |file| write_exr(self, (f32::MIN, f32::MAX), levels, file))?;
         staged.write(&self.beside("rivers", "csv"), |file| self.write_rivers(file))

@@ -1,14 +1,14 @@
 //! Hands each file of an export to the writer of its format.
 
 use crate::{
-    backdrop::Backdrop,
     blocks, csv, heightmap,
     kit::Kit,
     mesh_file::write_scene,
     models::TreeSet,
-    plan::{Piece, Plan},
+    plan::{OutputFile, Plan},
     report::Report,
     scene::Scene,
+    static_meshes::StaticMeshes,
     stl,
     target::Target,
     text::pretty,
@@ -22,7 +22,7 @@ use timberline_world::export_settings::Format;
 /// What all files of an export have in common.
 pub struct Shared<'a> {
     /// The materials of the caves or the blocks.
-    pub backdrop: Backdrop,
+    pub static_meshes: StaticMeshes,
     pub trees: TreeSet,
     pub kit: Option<Kit<'a>>,
     /// The lowest and the highest height that the files can hold.
@@ -56,7 +56,7 @@ impl Plan {
     }
 }
 
-impl Piece<'_> {
+impl OutputFile<'_> {
     /// Stages the file and its companions, and returns how many samples were clamped.
     pub(super) fn write(&self, shared: &Shared, staged: &mut Staged) -> Result<u64> {
         let plan = self.plan;
@@ -84,7 +84,7 @@ impl Piece<'_> {
                 let scene = Scene {
                     ground: Some(self),
                     solids: Some(self),
-                    backdrop: &shared.backdrop,
+                    static_meshes: &shared.static_meshes,
                     trees: &shared.trees,
                     path: &self.path,
                     family: &plan.path,

@@ -14,7 +14,7 @@ mod specimen;
 mod tests;
 pub mod tree;
 
-pub use self::specimen::{Finish, Specimen};
+pub use self::specimen::{Specimen, TextureParameters};
 
 use self::file::{LoadedModel, ModelFile};
 use crate::tree::{
@@ -34,7 +34,7 @@ pub enum ModelSource {
         season: f32,
     },
     Generated {
-        finish: Finish,
+        finish: TextureParameters,
         seed: u32,
     },
     File {
@@ -104,7 +104,7 @@ impl ModelSource {
                 let skeleton = Skeleton::grow(form, hash::combine(*seed, variant as u32));
                 each(&|detail| TreeMesh::new(form, &skeleton, detail, billboards))
             }
-            Self::Generated { finish: Finish { specimen, .. }, seed } => {
+            Self::Generated { finish: TextureParameters { specimen, .. }, seed } => {
                 let seed = hash::combine(*seed, variant as u32);
                 each(&|detail| match *specimen {
                     kind if kind.is_rock() => rock::mesh(kind, seed, detail),

@@ -2,7 +2,7 @@
 
 use crate::{
     builder::{FLAT_NORMAL, SheetPoint, add_sheet},
-    specimen::{Finish, Specimen},
+    specimen::{Specimen, TextureParameters},
     tree::{
         atlas::Atlas,
         blade::{CardPicture, pointed, stalk},
@@ -77,7 +77,7 @@ pub fn mesh(specimen: Specimen, seed: u32, detail: Detail, own_normals: bool) ->
     mesh
 }
 
-pub fn texture(finish: &Finish) -> Atlas {
+pub fn texture(finish: &TextureParameters) -> Atlas {
     let [width, height] = CARD_TEXELS;
     let mut colour = Bitmap::filled(2 * width, height, [0; 4]);
     let withered = smoothstep(1.3, 2.3, finish.season);

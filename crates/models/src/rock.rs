@@ -2,7 +2,7 @@
 
 use crate::{
     builder::{SheetPoint, add_sheet, normal_map},
-    specimen::{Finish, Specimen},
+    specimen::{Specimen, TextureParameters},
     tree::{
         atlas::Atlas,
         mesh::{Detail, TreeMesh},
@@ -185,7 +185,7 @@ static ROCK: LazyLock<(Vec<RockTexel>, Bitmap)> = LazyLock::new(|| {
     (texels, normal_map(TEXTURE_WIDTH, &heights))
 });
 
-pub fn texture(finish: &Finish) -> Atlas {
+pub fn texture(finish: &TextureParameters) -> Atlas {
     let (texels, normal) = &*ROCK;
     let colour = Bitmap::from_fn(normal.width, normal.height, |x, y| {
         let RockTexel { brightness, warmth, lichen, mossiness } = texels[y * TEXTURE_WIDTH + x];

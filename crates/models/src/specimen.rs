@@ -38,7 +38,7 @@ impl Specimen {
 
 /// What a generated model's texture depends on.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Finish {
+pub struct TextureParameters {
     pub specimen: Specimen,
     /// Of rock or of petals.
     pub colour: Colour,

@@ -11,7 +11,7 @@ fn fault(path: &Path) -> String {
 #[test]
 fn generated_models_are_bedded_have_three_details_and_differ_by_seed() {
     for specimen in [Boulder, Slab, Stones, Fern, Flowers, Reeds, Stump, Log] {
-        let finish = Finish { specimen, colour: Colour([0.6, 0.3, 0.2]), season: 1.0, moss: 0.0 };
+        let finish = TextureParameters { specimen, colour: Colour([0.6, 0.3, 0.2]), season: 1.0, moss: 0.0 };
         let meshes = |seed| ModelSource::Generated { finish, seed }.meshes(0, &Detail::ALL, Billboards::Crossed);
         let [high, medium, low] = &meshes(1)[..] else { panic!("not three meshes") };
         assert!(

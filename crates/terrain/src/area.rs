@@ -108,14 +108,14 @@ impl ChunkCoord {
 
 /// Where the land is sampled.
 #[derive(Clone, Copy)]
-pub enum Places<'a> {
+pub enum SamplePoints<'a> {
     /// Every x on every z, row by row. Both ascend.
     Grid { xs: &'a [f64], zs: &'a [f64] },
     /// The nth x with the nth z.
     Points { xs: &'a [f64], zs: &'a [f64] },
 }
 
-impl Places<'_> {
+impl SamplePoints<'_> {
     pub fn count(&self) -> usize {
         match self {
             Self::Grid { xs, zs } => xs.len() * zs.len(),
@@ -186,13 +186,13 @@ impl Places<'_> {
 
 /// Some of a list of places, side by side, each with its index in that list.
 #[derive(Default)]
-pub struct Gathered {
+pub struct PointSubset {
     pub indices: Vec<usize>,
     pub xs: Vec<f64>,
     pub zs: Vec<f64>,
 }
 
-impl FromIterator<DVec2> for Gathered {
+impl FromIterator<DVec2> for PointSubset {
     fn from_iter<I: IntoIterator<Item = DVec2>>(points: I) -> Self {
         let mut gathered = Self::default();
         for (index, point) in points.into_iter().enumerate() {
@@ -202,9 +202,9 @@ impl FromIterator<DVec2> for Gathered {
     }
 }
 
-impl Gathered {
+impl PointSubset {
     /// Those of `places` in `area` that are `wanted`.
-    pub fn within(places: Places, area: Area, wanted: impl Fn(usize, DVec2) -> bool) -> Self {
+    pub fn within(places: SamplePoints, area: Area, wanted: impl Fn(usize, DVec2) -> bool) -> Self {
         let mut gathered = Self::default();
         places.each_within(area, |index, point| {
             if wanted(index, point) {
@@ -220,8 +220,8 @@ impl Gathered {
         self.zs.push(point.y);
     }
 
-    pub fn places(&self) -> Places<'_> {
-        Places::Points { xs: &self.xs, zs: &self.zs }
+    pub fn places(&self) -> SamplePoints<'_> {
+        SamplePoints::Points { xs: &self.xs, zs: &self.zs }
     }
 
     pub fn point(&self, at: usize) -> DVec2 {
@@ -233,7 +233,7 @@ impl Gathered {
         self.indices.iter().map(|&index| values[index]).collect()
     }
 
-    /// The reverse of [`Gathered::pick`].
+    /// The reverse of [`PointSubset::pick`].
     pub fn put_back<T: Copy>(&self, picked: &[T], values: &mut [T]) {
         for (&index, &value) in self.indices.iter().zip(picked) {
             values[index] = value;

@@ -1,6 +1,6 @@
 //! Finds, among very many things of any size, those that lie near a piece of ground.
 
-use crate::area::{Area, Places};
+use crate::area::{Area, SamplePoints};
 use glam::DVec2;
 use std::collections::HashMap;
 
@@ -97,7 +97,7 @@ impl<T> AreaIndex<T> {
     }
 
     /// Those that may lie within `margin` of any of `places`, in their order.
-    pub fn near(&self, places: Places, margin: f64) -> Vec<&(Area, T)> {
+    pub fn near(&self, places: SamplePoints, margin: f64) -> Vec<&(Area, T)> {
         if self.is_empty() || places.count() == 0 { Vec::new() } else { self.touching(places.area().grown(margin)) }
     }
 }

@@ -4,7 +4,7 @@ use crate::{
     area::Area,
     buckets::AreaIndex,
     earthworks::WorkPlan,
-    erosion::Eroder,
+    erosion::GullyCarver,
     landforms::{outline::FormOutline, settings::Landform},
     paths::{
         line::Span,
@@ -59,7 +59,7 @@ pub fn changed_areas([before, after]: [&Shape; 2], [old_strokes, strokes]: [&Bru
     let has_uplift = before.has_uplift_of(after) && old_strokes.early_strokes() == early;
     if !has_uplift {
         spread_by_smoothing(&mut areas, early.as_slice());
-        let steering = Eroder::new(&after.erosion, 0).map_or(0.0, |eroder| eroder.guide_step());
+        let steering = GullyCarver::new(&after.erosion, 0).map_or(0.0, |eroder| eroder.guide_step());
         areas.iter_mut().for_each(|area| *area = area.grown(steering.into()));
     }
     if !has_uplift || !before.has_uplands_of(after, false) {

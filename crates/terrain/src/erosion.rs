@@ -41,7 +41,7 @@ const CREASE_SHARPNESS: f32 = 0.6;
 
 /// The state of the water at each place of a batch.
 #[repr(align(64))]
-pub struct Flow {
+pub struct GullyFlow {
     /// The direction uphill; its length is how firmly finer gullies keep to it.
     x: [f32; BATCH],
     z: [f32; BATCH],
@@ -53,7 +53,7 @@ pub struct Flow {
     pub depth: [f32; BATCH],
 }
 
-impl Flow {
+impl GullyFlow {
     pub const STILL: Self =
         Self { x: [0.0; BATCH], z: [0.0; BATCH], target: [0.0; BATCH], mask: [0.0; BATCH], depth: [0.0; BATCH] };
 
@@ -71,12 +71,12 @@ impl Flow {
 }
 
 #[derive(Clone)]
-pub struct Eroder {
+pub struct GullyCarver {
     settings: Erosion,
     seed: u32,
 }
 
-impl Eroder {
+impl GullyCarver {
     pub fn new(settings: &Erosion, world_seed: u32) -> Option<Self> {
         (settings.strength > 0.0)
             .then(|| Self { settings: settings.clone(), seed: hash::purpose(world_seed, "erosion") })
@@ -109,7 +109,7 @@ impl Eroder {
 
     /// Reads slope and curvature from the smooth land that `guide` gives. The step between its samples is fixed,
     /// so the result does not depend on anyone's resolution.
-    pub fn flow(&self, simd: Simd, xs: &[f64], zs: &[f64], guide: impl Fn(&[f64], &[f64], &mut [f32])) -> Flow {
+    pub fn flow(&self, simd: Simd, xs: &[f64], zs: &[f64], guide: impl Fn(&[f64], &[f64], &mut [f32])) -> GullyFlow {
         let count = xs.len();
         let step = self.guide_step();
         let [here, east, north_west, south_west] =
@@ -131,7 +131,7 @@ impl Eroder {
                 guide(&moved_xs[..count], &moved_zs[..count], &mut heights[..count]);
                 heights
             });
-        let mut flow = Flow::STILL;
+        let mut flow = GullyFlow::STILL;
         let floor = self.settings.valley_height;
         let per_depth = 1.0 / self.settings.valley_depth;
         let per_step = 1.0 / step;
@@ -157,7 +157,7 @@ impl Eroder {
         simd: Simd,
         xs: &[f64],
         zs: &[f64],
-        mut flow: Flow,
+        mut flow: GullyFlow,
         heights: &mut [f32],
         ridges: &mut [f32],
     ) {

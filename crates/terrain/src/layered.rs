@@ -1,11 +1,11 @@
 //! The land before erosion: its layers, warped, stacked and bent by the height curve, and what was put on them by hand.
 
 use crate::{
-    area::{Area, BATCH, Places},
+    area::{Area, BATCH, SamplePoints},
     noise::Noise,
     profile::Curve,
-    stack::{Stack, WarpedPlaces},
-    strokes::canvas::{Canvas, Unsculpted},
+    stack::{LayerStack, WarpedPoints},
+    strokes::index::{StrokeIndex, Unsculpted},
     uplands::Uplands,
 };
 use glam::DVec2;
@@ -14,17 +14,23 @@ use timberline_core::{progress::StopSignal, settings::WORLD_REACH, simd::Simd};
 
 #[derive(Clone)]
 pub struct Layered {
-    pub stack: Stack,
+    pub stack: LayerStack,
     /// The noises for x and for z, and how far they push.
     pub warp: Option<([Noise; 2], f32)>,
     pub curve: Curve,
     pub uplands: Arc<Uplands>,
     /// The strokes that come before erosion, with the land under them in all its detail.
-    strokes: Option<(Arc<Canvas>, Arc<Self>)>,
+    strokes: Option<(Arc<StrokeIndex>, Arc<Self>)>,
 }
 
 impl Layered {
-    pub fn new(stack: Stack, warp: Option<([Noise; 2], f32)>, curve: Curve, uplands: Uplands, strokes: Canvas) -> Self {
+    pub fn new(
+        stack: LayerStack,
+        warp: Option<([Noise; 2], f32)>,
+        curve: Curve,
+        uplands: Uplands,
+        strokes: StrokeIndex,
+    ) -> Self {
         let bare = Self { stack, warp, curve, uplands: Arc::new(uplands), strokes: None };
         Self { strokes: (!strokes.is_blank()).then(|| (Arc::new(strokes), Arc::new(bare.clone()))), ..bare }
     }
@@ -35,7 +41,7 @@ impl Layered {
     }
 
     /// Whether anything that was placed or painted may lie within `margin` of `places`.
-    pub fn is_placed_near(&self, places: Places, margin: f64) -> bool {
+    pub fn is_placed_near(&self, places: SamplePoints, margin: f64) -> bool {
         self.strokes.is_some() || self.stack.has_painted_mask() || self.uplands.are_near(places, margin)
     }
 
@@ -48,11 +54,11 @@ impl Layered {
     }
 
     /// Turns the stack's heights into the land's.
-    pub fn finish(&self, simd: Simd, places: Places, heights: &mut [f32]) {
+    pub fn finish(&self, simd: Simd, places: SamplePoints, heights: &mut [f32]) {
         self.curve.apply(simd, heights);
         self.uplands.raise(simd, places, heights);
         let Some((canvas, bare)) = &self.strokes else { return };
-        let unsculpted = |places: Places| {
+        let unsculpted = |places: SamplePoints| {
             let mut heights = vec![0.0; places.count()];
             places.in_batches(|range, xs, zs| bare.sample(simd, xs, zs, &mut heights[range]));
             heights
@@ -74,9 +80,9 @@ impl Layered {
         xs: &'a [f64],
         zs: &'a [f64],
         warped: &'a mut [[f64; BATCH]; 2],
-    ) -> WarpedPlaces<'a> {
-        let unwarped = Places::Points { xs, zs };
-        let Some((noises, amount)) = &self.warp else { return WarpedPlaces { xs, zs, unwarped } };
+    ) -> WarpedPoints<'a> {
+        let unwarped = SamplePoints::Points { xs, zs };
+        let Some((noises, amount)) = &self.warp else { return WarpedPoints { xs, zs, unwarped } };
         let pushes = &mut [0.0; BATCH][..xs.len()];
         for ((noise, from), to) in noises.iter().zip([xs, zs]).zip(warped.iter_mut()) {
             noise.sample(simd, xs, zs, pushes);
@@ -89,6 +95,6 @@ impl Layered {
                 },
             );
         }
-        WarpedPlaces { xs: &warped[0][..xs.len()], zs: &warped[1][..xs.len()], unwarped }
+        WarpedPoints { xs: &warped[0][..xs.len()], zs: &warped[1][..xs.len()], unwarped }
     }
 }

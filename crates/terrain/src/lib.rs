@@ -9,7 +9,7 @@ pub mod drainage;
 pub mod earthworks;
 pub mod edits;
 mod erosion;
-pub mod field;
+pub mod heightfield;
 pub mod heightmap;
 pub mod landforms;
 pub mod layer;
@@ -34,7 +34,7 @@ mod uplands;
 
 pub use self::shape::{MAX_CURVE_POINTS, MAX_LAYERS, Shape};
 use self::{
-    area::{Area, Gathered, Places},
+    area::{Area, PointSubset, SamplePoints},
     drainage::{rivers::River, runoff::Runoff},
     earthworks::Earthworks,
     natural::{Natural, Recipe},
@@ -44,7 +44,7 @@ use self::{
     shape::ImageUse,
     strokes::{
         Brushwork,
-        canvas::{Canvas, Unsculpted},
+        index::{StrokeIndex, Unsculpted},
     },
 };
 use glam::DVec2;
@@ -60,7 +60,7 @@ pub const NO_SEA: f32 = -1e6;
 pub struct Terrain {
     recipe: Arc<Recipe>,
     natural: Arc<Natural>,
-    canvas: Arc<Canvas>,
+    canvas: Arc<StrokeIndex>,
     earthworks: Arc<Earthworks>,
     regions: RegionMasks,
     stop: StopSignal,
@@ -75,17 +75,22 @@ impl Terrain {
         let recipe = Recipe::new(shape, brushwork, seed, sea_level);
         let regions = RegionMasks::new(&shape.regions);
         let natural = Natural::new(recipe.clone(), &regions, simd);
-        Self::of(recipe, Arc::new(natural), Canvas::new(&brushwork.late_strokes()), regions)
+        Self::of(recipe, Arc::new(natural), StrokeIndex::new(&brushwork.late_strokes()), regions)
     }
 
-    fn of(recipe: Arc<Recipe>, natural: Arc<Natural>, canvas: Canvas, regions: RegionMasks) -> Self {
+    fn of(recipe: Arc<Recipe>, natural: Arc<Natural>, canvas: StrokeIndex, regions: RegionMasks) -> Self {
         let earthworks = Arc::new(Earthworks::new(&recipe.shape, recipe.sea_level));
         Self { recipe, natural, canvas: Arc::new(canvas), earthworks, regions, stop: StopSignal::default() }
     }
 
     /// The same with other land under its strokes and earthworks.
     fn on(&self, natural: Natural, brushwork: &Brushwork) -> Self {
-        Self::of(self.recipe.clone(), Arc::new(natural), Canvas::new(&brushwork.late_strokes()), self.regions.clone())
+        Self::of(
+            self.recipe.clone(),
+            Arc::new(natural),
+            StrokeIndex::new(&brushwork.late_strokes()),
+            self.regions.clone(),
+        )
     }
 
     /// The land after an edit, which keeps what still holds of this one's drainage. A `preview` keeps what no longer
@@ -99,7 +104,7 @@ impl Terrain {
             return Self::of(recipe, self.natural.clone(), self.canvas.continued(&strokes), regions);
         }
         let natural = Natural::new(recipe.clone(), &regions, Simd::best()).following(&self.natural, preview);
-        Self::of(recipe, Arc::new(natural), Canvas::new(&strokes), regions)
+        Self::of(recipe, Arc::new(natural), StrokeIndex::new(&strokes), regions)
     }
 
     /// Whether its valleys were solved for other settings than its own.
@@ -130,7 +135,7 @@ impl Terrain {
         &self.natural.faults
     }
 
-    pub fn canvas(&self) -> &Canvas {
+    pub fn strokes(&self) -> &StrokeIndex {
         &self.canvas
     }
 
@@ -143,28 +148,28 @@ impl Terrain {
     }
 
     pub fn height_at(&self, x: f64, z: f64) -> f32 {
-        self.heights(Places::Points { xs: &[x], zs: &[z] })[0]
+        self.heights(SamplePoints::Points { xs: &[x], zs: &[z] })[0]
     }
 
-    pub fn heights(&self, places: Places) -> Vec<f32> {
+    pub fn heights(&self, places: SamplePoints) -> Vec<f32> {
         if self.earthworks.are_near(places) { self.finished(places).heights } else { self.sculpted(places, None, None) }
     }
 
     /// The ground's height at each place, and that of the river or lake over it. The second is the first where there
     /// is none.
-    pub fn heights_and_water(&self, places: Places) -> [Vec<f32>; 2] {
+    pub fn heights_and_water(&self, places: SamplePoints) -> [Vec<f32>; 2] {
         let land = self.finished(places);
         let surfaces = (0..places.count()).map(|index| land.surface(index)).collect();
         [land.heights, surfaces]
     }
 
-    pub fn samples(&self, places: Places) -> Samples {
+    pub fn samples(&self, places: SamplePoints) -> Samples {
         let land = self.finished(places);
         Samples { moisture: self.natural.moisture(places, &land.ridges, &land.runoff), ..land }
     }
 
     /// All but the moisture.
-    fn finished(&self, places: Places) -> Samples {
+    fn finished(&self, places: SamplePoints) -> Samples {
         if !self.earthworks.are_near(places) {
             return self.unworked(places, self.natural.has_rivers());
         }
@@ -175,14 +180,19 @@ impl Terrain {
         land
     }
 
-    fn unworked(&self, places: Places, with_runoff: bool) -> Samples {
+    fn unworked(&self, places: SamplePoints, with_runoff: bool) -> Samples {
         let mut ridges = vec![0.0; places.count()];
         let mut runoff = vec![Runoff::DRY; if with_runoff { places.count() } else { 0 }];
         let heights = self.sculpted(places, Some(&mut ridges), Some(&mut runoff));
         Samples { heights, ridges, runoff, moisture: Vec::new() }
     }
 
-    fn sculpted(&self, places: Places, mut ridges: Option<&mut [f32]>, mut runoff: Option<&mut [Runoff]>) -> Vec<f32> {
+    fn sculpted(
+        &self,
+        places: SamplePoints,
+        mut ridges: Option<&mut [f32]>,
+        mut runoff: Option<&mut [Runoff]>,
+    ) -> Vec<f32> {
         let mut heights = self.natural.heights(places, ridges.as_deref_mut(), runoff.as_deref_mut());
         let land = Unsculpted { heights: &|places| self.natural.heights(places, None, None), stop: &self.stop };
         self.canvas.sculpt(places, &mut heights, ridges, land);
@@ -192,7 +202,7 @@ impl Terrain {
 
     /// Calls `visit` with each river that may pass through `area`, in an order that does not depend on the area.
     pub fn each_river(&self, area: Area, mut visit: impl FnMut(&River)) {
-        let unworked = &|places: Places| self.unworked(places, true);
+        let unworked = &|places: SamplePoints| self.unworked(places, true);
         self.natural.each_river(area, |river| {
             visit(self.earthworks.led_through_lakes(river, unworked).as_ref().unwrap_or(river));
         });
@@ -203,7 +213,7 @@ impl Terrain {
     pub fn course(&self, path: &GroundPath) -> Vec<(DVec2, f32, f32)> {
         self.earthworks.course(path, &|places| self.unworked(places, true)).unwrap_or_else(|| {
             let points = CentreLine::of(path).map(|line| line.points).unwrap_or_default();
-            let heights = self.heights(points.iter().copied().collect::<Gathered>().places());
+            let heights = self.heights(points.iter().copied().collect::<PointSubset>().places());
             points.into_iter().zip(heights).map(|(point, height)| (point, height, path.half_width())).collect()
         })
     }

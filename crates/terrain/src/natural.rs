@@ -1,7 +1,7 @@
 //! The land as erosion leaves it: its layers and landforms, drained or not, with gullies and terraces.
 
 use crate::{
-    area::{Area, BATCH, Places},
+    area::{Area, BATCH, SamplePoints},
     drainage::{
         drained::{Drained, Weathering},
         found::FoundRivers,
@@ -9,14 +9,14 @@ use crate::{
         runoff::Runoff,
         settings::Drainage,
     },
-    erosion::Eroder,
+    erosion::GullyCarver,
     layered::Layered,
     noise::{Basis, Mapping, Noise, coherent},
     profile::Curve,
     regions::RegionMasks,
     shape::{ImageUse, Shape},
-    stack::{MAX_HEIGHT, Stack, WarpedPlaces},
-    strokes::{Brushwork, Strokes, canvas::Canvas},
+    stack::{LayerStack, MAX_HEIGHT, WarpedPoints},
+    strokes::{Brushwork, Strokes, index::StrokeIndex},
     uplands::Uplands,
 };
 use std::sync::Arc;
@@ -79,7 +79,7 @@ pub struct Natural {
     /// What the drainage was solved for. In a preview it is an earlier recipe.
     solved_for: Arc<Recipe>,
     /// With the smooth land that steers it where that is not drained.
-    erosion: Option<(Eroder, Layered)>,
+    erosion: Option<(GullyCarver, Layered)>,
     /// Those that come after erosion.
     uplands: Arc<Uplands>,
     damp: (Noise, f32),
@@ -90,7 +90,7 @@ impl Natural {
     pub fn new(recipe: Arc<Recipe>, masks: &RegionMasks, simd: Simd) -> Self {
         let &Recipe { ref shape, ref strokes, seed, sea_level, .. } = &*recipe;
         let mut faults = Vec::new();
-        let stack = Stack::new(&shape.layers, masks, seed, &mut faults);
+        let stack = LayerStack::new(&shape.layers, masks, seed, &mut faults);
         let [early, late] = [true, false].map(|stage| Uplands::new(shape, stage, sea_level, &mut faults));
         let warp = (shape.warp.amount > 0.0).then(|| {
             (
@@ -98,7 +98,7 @@ impl Natural {
                 shape.warp.amount,
             )
         });
-        let layers = Layered::new(stack, warp, Curve::new(&shape.curve), early, Canvas::new(strokes));
+        let layers = Layered::new(stack, warp, Curve::new(&shape.curve), early, StrokeIndex::new(strokes));
         let damp_seed = hash::purpose(seed, "moisture");
         let damp =
             Noise { basis: Basis::Perlin, mapping: Mapping::plain(DAMP_SIZE).shifted(damp_seed), seed: damp_seed };
@@ -112,7 +112,7 @@ impl Natural {
             found: None,
             drained: (enabled && !keep_shape)
                 .then(|| Drained::new(&layers, &shape.drainage, &shape.rivers, sea_level, seed)),
-            erosion: Eroder::new(&shape.erosion, seed)
+            erosion: GullyCarver::new(&shape.erosion, seed)
                 .map(|eroder| (eroder.clone(), layers.smoothed(eroder.guide_size()))),
             damp: (damp, DAMP_STRENGTH),
             layers,
@@ -120,7 +120,7 @@ impl Natural {
         };
         if enabled && keep_shape {
             let dry = natural.clone();
-            let land = Arc::new(move |places: Places| dry.undrained(places, None));
+            let land = Arc::new(move |places: SamplePoints| dry.undrained(places, None));
             let images: Vec<_> = natural.layers.stack.images().collect();
             natural.found = FoundRivers::new(&images, land, &shape.rivers, sea_level, seed).map(Arc::new);
         }
@@ -185,13 +185,13 @@ impl Natural {
     }
 
     /// The ground without the channels of its rivers.
-    pub fn heights(&self, places: Places, ridges: Option<&mut [f32]>, runoff: Option<&mut [Runoff]>) -> Vec<f32> {
+    pub fn heights(&self, places: SamplePoints, ridges: Option<&mut [f32]>, runoff: Option<&mut [Runoff]>) -> Vec<f32> {
         let mut heights = self.eroded(places, ridges, runoff);
         self.uplands.raise(self.simd, places, &mut heights);
         heights
     }
 
-    fn eroded(&self, places: Places, ridges: Option<&mut [f32]>, runoff: Option<&mut [Runoff]>) -> Vec<f32> {
+    fn eroded(&self, places: SamplePoints, ridges: Option<&mut [f32]>, runoff: Option<&mut [Runoff]>) -> Vec<f32> {
         if let Some(drained) = &self.drained {
             return drained.valleys(self.simd, self.weathering(), places, ridges, runoff);
         }
@@ -202,12 +202,12 @@ impl Natural {
         heights
     }
 
-    fn undrained(&self, places: Places, mut ridges: Option<&mut [f32]>) -> Vec<f32> {
+    fn undrained(&self, places: SamplePoints, mut ridges: Option<&mut [f32]>) -> Vec<f32> {
         let simd = self.simd;
         let Layered { stack, curve, .. } = &self.layers;
         let terraces = &self.recipe.shape.terraces;
         let summed = match (places, &self.coherent) {
-            (Places::Grid { xs, zs }, Some((octaves, base))) => Some(coherent::sum(simd, octaves, *base, xs, zs)),
+            (SamplePoints::Grid { xs, zs }, Some((octaves, base))) => Some(coherent::sum(simd, octaves, *base, xs, zs)),
             _ => None,
         };
         let stacked = summed.is_some();
@@ -222,7 +222,7 @@ impl Natural {
         places.in_batches(|range, xs, zs| {
             let home = [xs, zs];
             let batch = self.layers.warp(simd, xs, zs, &mut warped);
-            let WarpedPlaces { xs, zs, .. } = batch;
+            let WarpedPoints { xs, zs, .. } = batch;
             let heights = &mut heights[range.clone()];
             if !stacked {
                 let ridges = ridges.as_deref_mut().map(|ridges| &mut ridges[range.clone()]);
@@ -235,14 +235,14 @@ impl Natural {
             }
             if let Some((eroder, guide)) = &self.erosion {
                 let flow = eroder.flow(simd, xs, zs, |moved_xs, moved_zs, heights| {
-                    let moved = WarpedPlaces { xs: moved_xs, zs: moved_zs, ..batch };
+                    let moved = WarpedPoints { xs: moved_xs, zs: moved_zs, ..batch };
                     if !is_placed {
                         guide.stack.sample(simd, moved, heights, None);
                         return curve.apply(simd, heights);
                     }
                     let [home_xs, home_zs] = &[moved_alike(home[0], xs, moved_xs), moved_alike(home[1], zs, moved_zs)];
-                    let unwarped = Places::Points { xs: home_xs, zs: home_zs };
-                    guide.stack.sample(simd, WarpedPlaces { unwarped, ..moved }, heights, None);
+                    let unwarped = SamplePoints::Points { xs: home_xs, zs: home_zs };
+                    guide.stack.sample(simd, WarpedPoints { unwarped, ..moved }, heights, None);
                     guide.finish(simd, unwarped, heights);
                 });
                 let ridges = ridges.as_deref_mut().map_or(&mut unwanted[..], |ridges| &mut ridges[range]);
@@ -257,7 +257,7 @@ impl Natural {
     }
 
     /// The last step, which comes after the brushes.
-    pub fn cut_channels(&self, places: Places, heights: &mut [f32], mut runoff: Option<&mut [Runoff]>) {
+    pub fn cut_channels(&self, places: SamplePoints, heights: &mut [f32], mut runoff: Option<&mut [Runoff]>) {
         if let Some(found) = &self.found {
             return self.cut_found_channels(found, places, heights, runoff);
         }
@@ -286,7 +286,7 @@ impl Natural {
     fn cut_found_channels(
         &self,
         found: &FoundRivers,
-        places: Places,
+        places: SamplePoints,
         heights: &mut [f32],
         mut runoff: Option<&mut [Runoff]>,
     ) {
@@ -305,10 +305,10 @@ impl Natural {
     }
 
     /// Water gathers in creases and leaves ridges. On drained land it follows the flow.
-    pub fn moisture(&self, places: Places, ridges: &[f32], runoff: &[Runoff]) -> Vec<f32> {
+    pub fn moisture(&self, places: SamplePoints, ridges: &[f32], runoff: &[Runoff]) -> Vec<f32> {
         let mut moisture = match places {
-            Places::Grid { xs, zs } => coherent::sum(self.simd, std::slice::from_ref(&self.damp), 0.0, xs, zs),
-            Places::Points { xs, zs } => {
+            SamplePoints::Grid { xs, zs } => coherent::sum(self.simd, std::slice::from_ref(&self.damp), 0.0, xs, zs),
+            SamplePoints::Points { xs, zs } => {
                 let mut values = vec![0.0; xs.len()];
                 self.damp.0.sample(self.simd, xs, zs, &mut values);
                 for value in values.iter_mut() {

@@ -1,7 +1,7 @@
 //! Areas that an artist paints, to limit a layer, a species or a scatter, or to carry a biome.
 
 use crate::{
-    area::{Area, Places},
+    area::{Area, SamplePoints},
     buckets::AreaIndex,
     noise::Noise,
 };
@@ -78,7 +78,7 @@ impl RegionMask {
     }
 
     /// From 0 outside to 1 inside, at each place.
-    pub fn weights(&self, places: Places) -> Vec<f32> {
+    pub fn weights(&self, places: SamplePoints) -> Vec<f32> {
         let discs = self.discs.near(places, 0.0);
         if discs.is_empty() {
             return vec![0.0; places.count()];

@@ -1,8 +1,8 @@
 //! Layers into heights: the stack of layers, prepared for sampling.
 
 use crate::{
-    area::{BATCH, Places},
-    heightmap::placed::Placed,
+    area::{BATCH, SamplePoints},
+    heightmap::placed::PlacedHeightmap,
     layer::{Blend, Kind, Layer, MaskKind},
     noise::{Basis, Classic, Mapping, Noise, coherent},
     regions::{RegionMask, RegionMasks},
@@ -20,51 +20,58 @@ use timberline_core::{
 pub const MAX_HEIGHT: f32 = 30_000.0;
 
 #[derive(Clone)]
-pub struct Stack(Vec<Ready>);
+pub struct LayerStack(Vec<CompiledLayer>);
 
 #[derive(Clone)]
-struct Ready {
+struct CompiledLayer {
     layer: Layer,
     /// Each noise with its height in metres.
     octaves: Vec<(Noise, f32)>,
-    image: Option<Placed>,
+    image: Option<PlacedHeightmap>,
     regions: [Noise; 2],
     painted: Option<Arc<RegionMask>>,
 }
 
 /// Up to [`BATCH`] places: where the warp has pushed them, and where they are in the world.
 #[derive(Clone, Copy)]
-pub struct WarpedPlaces<'a> {
+pub struct WarpedPoints<'a> {
     pub xs: &'a [f64],
     pub zs: &'a [f64],
-    pub unwarped: Places<'a>,
+    pub unwarped: SamplePoints<'a>,
 }
 
-impl Stack {
+impl LayerStack {
     /// A layer whose image cannot be read is left out, and its number and the cause go into `faults`.
     pub fn new(layers: &[Layer], masks: &RegionMasks, world_seed: u32, faults: &mut Vec<(ImageUse, Error)>) -> Self {
         let any_solo = layers.iter().any(|layer| layer.solo && layer.enabled);
         let active = layers.iter().enumerate().filter(|(_, layer)| layer.enabled && (layer.solo || !any_solo));
         let ready = active.filter_map(|(index, layer)| {
-            let image = (layer.kind == Kind::Heightmap).then(|| Placed::new(&layer.image, world_seed)).transpose();
+            let image =
+                (layer.kind == Kind::Heightmap).then(|| PlacedHeightmap::new(&layer.image, world_seed)).transpose();
             let image = image.map_err(|fault| faults.push((ImageUse::Layer(index), fault))).ok()?;
             let regions = [1, 3].map(|step| {
                 let seed = hash::combine(hash::purpose(world_seed, "regions"), hash::combine(layer.mask.seed, step));
                 Noise::perlin(layer.mask.region_size / f64::from(step), seed)
             });
             let octaves = if image.is_some() { Vec::new() } else { octaves(layer, world_seed) };
-            Some(Ready { layer: layer.clone(), octaves, image, regions, painted: masks.named(&layer.mask.region) })
+            Some(CompiledLayer {
+                layer: layer.clone(),
+                octaves,
+                image,
+                regions,
+                painted: masks.named(&layer.mask.region),
+            })
         });
         Self(ready.collect())
     }
 
     /// The same stack without features finer than `size` metres, or than its largest ones if those are finer.
     pub fn smoothed(&self, size: f64) -> Self {
-        let width = |ready: &Ready| if ready.image.is_some() { size } else { ready.layer.feature_size };
+        let width = |ready: &CompiledLayer| if ready.image.is_some() { size } else { ready.layer.feature_size };
         let size = self.0.iter().map(width).fold(0.0, f64::max).min(size);
         let mut smoothed = self.clone();
-        for Ready { layer, octaves, image, .. } in &mut smoothed.0 {
-            image.iter_mut().for_each(Placed::leave_out_detail);
+        for CompiledLayer { layer, octaves, image, .. } in &mut smoothed.0 {
+            image.iter_mut().for_each(PlacedHeightmap::leave_out_detail);
             for (octave, (_, height)) in octaves.iter_mut().enumerate() {
                 // Fades over one octave, so that the land does not jump while a slider moves.
                 *height *= saturate((layer.feature_size / size).portable_log2() as f32 - octave as f32 + 1.0);
@@ -76,7 +83,7 @@ impl Stack {
 
     /// The whole stack as one sum for the grid-coherent kernel, if it is one: its octaves and its base height.
     pub fn as_coherent_sum(&self) -> Option<(Vec<(Noise, f32)>, f32)> {
-        let plain = self.0.iter().all(|Ready { layer, octaves, .. }| {
+        let plain = self.0.iter().all(|CompiledLayer { layer, octaves, .. }| {
             matches!(layer.kind, Kind::Perlin | Kind::Classic)
                 && layer.blend == Blend::Add
                 && layer.mask.by == MaskKind::Everywhere
@@ -92,7 +99,7 @@ impl Stack {
     }
 
     /// The pictures of its Heightmap layers.
-    pub fn images(&self) -> impl Iterator<Item = &Placed> {
+    pub fn images(&self) -> impl Iterator<Item = &PlacedHeightmap> {
         self.0.iter().filter_map(|ready| ready.image.as_ref())
     }
 
@@ -101,8 +108,8 @@ impl Stack {
     }
 
     /// A picture with detail has ridges and creases, which are mixed into `ridges`.
-    pub fn sample(&self, simd: Simd, places: WarpedPlaces, heights: &mut [f32], mut ridges: Option<&mut [f32]>) {
-        let WarpedPlaces { xs, zs, .. } = places;
+    pub fn sample(&self, simd: Simd, places: WarpedPoints, heights: &mut [f32], mut ridges: Option<&mut [f32]>) {
+        let WarpedPoints { xs, zs, .. } = places;
         heights.fill(0.0);
         let count = heights.len();
         for ready in &self.0 {
@@ -144,7 +151,7 @@ impl Stack {
 
     /// Heights that the stack never leaves, by interval arithmetic.
     pub fn bounds(&self) -> (f32, f32) {
-        self.0.iter().fold((0.0, 0.0), |below, Ready { layer, octaves, image, .. }| {
+        self.0.iter().fold((0.0, 0.0), |below, CompiledLayer { layer, octaves, image, .. }| {
             let reach: f32 = octaves.iter().map(|(noise, height)| noise.reach() * height).sum();
             let own = match (image, layer.kind) {
                 (Some(image), _) => image.bounds(),
@@ -202,7 +209,7 @@ fn octaves(layer: &Layer, world_seed: u32) -> Vec<(Noise, f32)> {
     (0..layer.octaves).map(octave).collect()
 }
 
-impl Ready {
+impl CompiledLayer {
     fn add_octaves(&self, simd: Simd, xs: &[f64], zs: &[f64], values: &mut [f32]) {
         let kind = self.layer.kind;
         let noises = &mut [0.0; BATCH][..values.len()];
@@ -242,7 +249,7 @@ impl Ready {
         }
     }
 
-    fn mask(&self, simd: Simd, WarpedPlaces { xs, zs, unwarped }: WarpedPlaces, below: &[f32], weights: &mut [f32]) {
+    fn mask(&self, simd: Simd, WarpedPoints { xs, zs, unwarped }: WarpedPoints, below: &[f32], weights: &mut [f32]) {
         let mask = &self.layer.mask;
         let invert = mask.invert;
         let above = mask.above;

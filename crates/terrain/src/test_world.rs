@@ -2,7 +2,7 @@
 
 use crate::{
     Shape, Terrain,
-    solid::{settings::Caves, solidity::Solid},
+    solid::{settings::Caves, solidity::SolidField},
     strokes::Brushwork,
 };
 use serde::Deserialize;
@@ -84,7 +84,7 @@ impl TestWorld {
         Terrain::new(&self.terrain, &self.brushwork, self.seed, self.sea.surface())
     }
 
-    pub fn solid(&self) -> Option<Solid> {
-        Solid::new(&self.terrain, &self.caves, self.surface.rock.bed_thickness, self.seed, self.sea.surface())
+    pub fn solid(&self) -> Option<SolidField> {
+        SolidField::new(&self.terrain, &self.caves, self.surface.rock.bed_thickness, self.seed, self.sea.surface())
     }
 }

@@ -3,7 +3,7 @@ use crate::test_world::TestWorld;
 use crate::{
     area::axis,
     erosion::Erosion,
-    field::Field,
+    heightfield::Heightfield,
     layer::{Blend, Kind, Layer, MaskKind},
     profile::{CurvePoint, Terraces},
     reduce::{facing, reduce},
@@ -20,7 +20,7 @@ fn preset(name: &str) -> Terrain {
 
 fn square(terrain: &Terrain, corner: f64, step: f64, count: usize) -> Vec<f32> {
     let along = axis(corner, step, count);
-    terrain.heights(Places::Grid { xs: &along, zs: &along })
+    terrain.heights(SamplePoints::Grid { xs: &along, zs: &along })
 }
 
 fn stroked(shape: &Shape, strokes: impl IntoIterator<Item = Stroke>) -> Terrain {
@@ -42,7 +42,7 @@ fn classic_is_terrusts_formula_within_a_millimetre() {
     let terrain = preset("classic");
     let perlin = ::noise::Perlin::new(0);
     let along = axis(-33_000.0, 997.0, 67);
-    for (index, height) in terrain.heights(Places::Grid { xs: &along, zs: &along }).into_iter().enumerate() {
+    for (index, height) in terrain.heights(SamplePoints::Grid { xs: &along, zs: &along }).into_iter().enumerate() {
         let x = along[index % 67];
         let z = along[index / 67];
         let layers = [(7.0, 40.0), (14.0, 20.0), (21.0, 10.0), (28.0, 5.0)];
@@ -77,7 +77,7 @@ fn a_point_has_one_height_at_every_resolution_even_900_km_out() {
 fn erosion_leaves_no_tears_and_marks_ridges_above_creases() {
     let world = TestWorld::preset("alpine");
     let xs = axis(2000.0, 0.1, 60_000);
-    let places = Places::Grid { xs: &xs, zs: &[-1500.0] };
+    let places = SamplePoints::Grid { xs: &xs, zs: &[-1500.0] };
     let eroded = Terrain::new(&world.terrain, &world.brushwork, world.seed, 0.0).samples(places);
     assert!(eroded.heights.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.8));
     let smooth =
@@ -205,7 +205,7 @@ proptest! {
         let world = TestWorld::preset(&presets[random.below(presets.len())]);
         let terrain = Terrain::new(&world.terrain, &brushwork, seed, 0.0);
         let zs = axis(-96.0, 16.0, 12);
-        let [west, east] = [-128.0, -16.0].map(|first| Field::sample(&terrain, &axis(first, 16.0, 10), &zs, [16.0; 2]));
+        let [west, east] = [-128.0, -16.0].map(|first| Heightfield::sample(&terrain, &axis(first, 16.0, 10), &zs, [16.0; 2]));
         for row in 0..10 {
             prop_assert_eq!((west.heights[row * 8 + 7], west.normal(row * 8 + 7)), (east.heights[row * 8], east.normal(row * 8)));
         }
@@ -215,7 +215,7 @@ proptest! {
     fn a_reduced_mesh_covers_its_grid_within_the_error(seed: u32, wide in 2_usize..40, deep in 2_usize..40, max_error in 0.0_f32..6.0) {
         let xs = axis(f64::from(seed % 9999), 3.0, wide);
         let zs = axis(0.0, 3.0, deep);
-        let heights = preset("classic").heights(Places::Grid { xs: &xs, zs: &zs });
+        let heights = preset("classic").heights(SamplePoints::Grid { xs: &xs, zs: &zs });
         let reduced = reduce(&heights, wide, max_error);
         let at = |[column, row]: [u32; 2]| heights[row as usize * wide + column as usize];
         let mut area = 0;

@@ -1,7 +1,7 @@
 //! All that an artist adds to the land at one stage, before erosion or after: landforms and ridges.
 
 use crate::{
-    area::Places,
+    area::SamplePoints,
     buckets::AreaIndex,
     landforms::{
         relief::{FormRelief, VolcanoPart},
@@ -58,11 +58,11 @@ impl Uplands {
     }
 
     /// Whether any may lie within `margin` of `places`.
-    pub fn are_near(&self, places: Places, margin: f64) -> bool {
+    pub fn are_near(&self, places: SamplePoints, margin: f64) -> bool {
         !self.all.near(places, margin).is_empty()
     }
 
-    pub fn raise(&self, simd: Simd, places: Places, heights: &mut [f32]) {
+    pub fn raise(&self, simd: Simd, places: SamplePoints, heights: &mut [f32]) {
         for (_, upland) in self.all.near(places, 0.0) {
             match upland {
                 Upland::Form(form) => form.raise(simd, places, heights, self.sea_level),

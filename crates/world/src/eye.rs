@@ -3,8 +3,8 @@
 use crate::{Landscape, World};
 use glam::DVec3;
 use timberline_terrain::{
-    area::Places,
-    solid::volume::{Levels, Room, SampledVolume},
+    area::SamplePoints,
+    solid::volume::{AirSpan, Levels, SampledVolume},
 };
 
 /// From the top of the picture to the bottom, in degrees.
@@ -28,12 +28,12 @@ pub fn lowest_eye(ground: f32, world: &World) -> f64 {
 pub const HEAD_GAP: f32 = 0.5;
 
 /// Whether a camera can be in it.
-pub fn has_headroom(room: Room) -> bool {
+pub fn has_headroom(room: AirSpan) -> bool {
     room.ceiling - room.floor > 2.0 * HEAD_GAP
 }
 
 /// `y`, or the nearest height to it that a camera can have in `room`. Under a low ceiling it stoops.
-pub fn height_in(room: Room, y: f64, world: &World) -> f64 {
+pub fn height_in(room: AirSpan, y: f64, world: &World) -> f64 {
     y.max(lowest_eye(room.floor, world)).min((room.ceiling - HEAD_GAP).into())
 }
 
@@ -43,12 +43,12 @@ pub fn lifted(landscape: &Landscape, camera: DVec3) -> DVec3 {
     const STEP: f32 = 0.25;
     let Landscape { world, terrain, solid, .. } = landscape;
     let axes = [&[camera.x][..], &[camera.z]];
-    let [ground, water] = terrain.heights_and_water(Places::Points { xs: axes[0], zs: axes[1] });
+    let [ground, water] = terrain.heights_and_water(SamplePoints::Points { xs: axes[0], zs: axes[1] });
     let column = solid.as_ref().and_then(|solid| SampledVolume::new(solid, terrain, axes, Levels::uneven(STEP), STEP));
-    let holds = |room: &Room| {
+    let holds = |room: &AirSpan| {
         room.is_open() || (has_headroom(*room) && (room.floor - HEAD_GAP..room.ceiling).contains(&(camera.y as f32)))
     };
-    let mut room = column.and_then(|column| column.rooms(0).find(holds)).unwrap_or(Room::open(ground[0]));
+    let mut room = column.and_then(|column| column.rooms(0).find(holds)).unwrap_or(AirSpan::open(ground[0]));
     if room.is_open() && water[0] > ground[0] {
         room.floor = room.floor.max(water[0] - WADING);
     }

@@ -6,7 +6,7 @@ use glam::DVec2;
 /// One copy of a model, standing at a position in the world.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Instance {
-    /// The index of its model in the `Residents`. The tree species come first there.
+    /// The index of its model in the `ModelRegistry`. The tree species come first there.
     pub model: usize,
     /// Which of the model's [`VARIANTS`] meshes it uses.
     pub variant: usize,

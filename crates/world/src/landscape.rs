@@ -2,18 +2,18 @@
 
 use crate::{
     Instance, PlacedTree, World,
-    forest::{Forest, cover::Cover, planter::Planter, wood::Wood},
-    residents::Residents,
-    scatter::{settings::Scatter, sowing::Sower, survey::ChunkSurvey},
-    surface::{Surface, painter::Painter, palette::Palette},
+    forest::{Forest, distribution::TreeDistribution, placer::ForestPlacer, tree_placer::TreePlacer},
+    model_registry::ModelRegistry,
+    scatter::{placer::ScatterPlacer, settings::Scatter, survey::ChunkSurvey},
+    surface::{Surface, painter::GroundPainter, palette::Palette},
 };
 use std::sync::Arc;
 use timberline_core::Result;
 use timberline_terrain::{
     Terrain,
-    area::{Area, CHUNK_REACH, ChunkCoord, Places},
+    area::{Area, CHUNK_REACH, ChunkCoord, SamplePoints},
     regions::RegionMask,
-    solid::solidity::Solid,
+    solid::solidity::SolidField,
 };
 
 /// The land and forest of a [`World`]. It can be shared between threads.
@@ -24,11 +24,11 @@ pub struct Landscape {
     pub terrain: Terrain,
     /// None if the land is a plain height field.
     #[doc(hidden)]
-    pub solid: Option<Solid>,
+    pub solid: Option<SolidField>,
     #[doc(hidden)]
-    pub planter: Planter,
+    pub forest_placer: ForestPlacer,
     #[doc(hidden)]
-    pub residents: Residents,
+    pub model_registry: ModelRegistry,
     biome_palettes: Vec<(Arc<RegionMask>, Palette)>,
 }
 
@@ -37,7 +37,7 @@ impl Landscape {
     pub fn new(world: &World) -> Result<Self> {
         let landscape = Self::lenient(world, None);
         let of_heightmaps = landscape.terrain.faults().iter().map(|(_, fault)| fault);
-        let first = of_heightmaps.chain(landscape.residents.faults.iter().map(|(_, fault)| fault)).next().cloned();
+        let first = of_heightmaps.chain(landscape.model_registry.faults.iter().map(|(_, fault)| fault)).next().cloned();
         first.map_or(Ok(landscape), Err)
     }
 
@@ -56,8 +56,8 @@ impl Landscape {
             Some(old) => old.terrain.edited(shape, brushwork, *seed, sea.surface(), preview),
             None => Terrain::new(shape, brushwork, *seed, sea.surface()),
         };
-        let wood = |forest: &Forest, surface: &Surface, first_species| Wood {
-            cover: Cover::new(forest, surface, sea, *seed, terrain.regions()),
+        let wood = |forest: &Forest, surface: &Surface, first_species| TreePlacer {
+            cover: TreeDistribution::new(forest, surface, sea, *seed, terrain.regions()),
             cell_size: forest.cell_size.into(),
             seed: *seed,
             first_species,
@@ -67,13 +67,13 @@ impl Landscape {
         Self {
             world: world.clone(),
             solid: world.solid(),
-            planter: Planter {
+            forest_placer: ForestPlacer {
                 own: wood(&world.forest, &world.surface, 0),
                 biomes: masked()
                     .map(|(mask, biome)| (mask, wood(&biome.forest, &biome.surface, biome.first_species)))
                     .collect(),
             },
-            residents: Residents::new(world, previous.map(|old| &old.residents)),
+            model_registry: ModelRegistry::new(world, previous.map(|old| &old.model_registry)),
             biome_palettes: masked().map(|(mask, biome)| (mask, Palette::new(&biome.surface, sea))).collect(),
             terrain,
         }
@@ -107,7 +107,7 @@ impl Landscape {
 
     /// `terrain` is its own, or a draft of that.
     pub(crate) fn trees_within(&self, terrain: &Terrain, area: Area) -> Vec<Instance> {
-        self.settled(terrain, self.planter.trees_in(terrain, area))
+        self.settled(terrain, self.forest_placer.trees_in(terrain, area))
     }
 
     /// Without those that would stand over a hole or under an arch.
@@ -117,7 +117,7 @@ impl Landscape {
             let mut firm = solid.are_firm(terrain, &xs, &zs).into_iter();
             things.retain(|_| firm.next() == Some(true));
         }
-        self.residents.settle_variants(&mut things);
+        self.model_registry.settle_variants(&mut things);
         things
     }
 
@@ -129,11 +129,11 @@ impl Landscape {
         let may_cover = |name: &str| self.terrain.regions().named(name).is_none_or(|region| region.may_cover(area));
         let mut survey = None;
         let mut things = Vec::new();
-        for (scatter, number) in self.world.scatter.iter().zip(self.residents.first_scatter..) {
+        for (scatter, number) in self.world.scatter.iter().zip(self.model_registry.first_scatter..) {
             if scatter.enabled && scatter.amount > 0.0 && wanted(scatter) && may_cover(&scatter.region) {
-                let survey =
-                    survey.get_or_insert_with(|| ChunkSurvey::new(&self.painter(), &self.planter, sea_level, area));
-                Sower { scatter, number, world_seed: self.world.seed, sea_level }.sow(
+                let survey = survey
+                    .get_or_insert_with(|| ChunkSurvey::new(&self.painter(), &self.forest_placer, sea_level, area));
+                ScatterPlacer { scatter, number, world_seed: self.world.seed, sea_level }.sow(
                     &self.terrain,
                     area,
                     survey,
@@ -146,14 +146,14 @@ impl Landscape {
 
     /// The height of the ground or of the water over it, the sea's too.
     #[doc(hidden)]
-    pub fn surface_heights(&self, places: Places) -> Vec<f32> {
+    pub fn surface_heights(&self, places: SamplePoints) -> Vec<f32> {
         let [_, inland] = self.terrain.heights_and_water(places);
         inland.into_iter().map(|height| height.max(self.world.sea.surface())).collect()
     }
 
     #[doc(hidden)]
-    pub fn painter(&self) -> Painter<'_> {
-        let woods = Box::new(|field: &_| self.planter.density(&self.terrain, field));
-        Painter { terrain: &self.terrain, palette: self.world.palette(), biomes: &self.biome_palettes, woods }
+    pub fn painter(&self) -> GroundPainter<'_> {
+        let woods = Box::new(|field: &_| self.forest_placer.density(&self.terrain, field));
+        GroundPainter { terrain: &self.terrain, palette: self.world.palette(), biomes: &self.biome_palettes, woods }
     }
 }

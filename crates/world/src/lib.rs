@@ -16,11 +16,11 @@ pub mod forest;
 pub mod import;
 mod instance;
 mod landscape;
+pub mod model_registry;
 pub mod moods;
 mod pack;
 mod presets;
 pub mod references;
-pub mod residents;
 mod resuming;
 pub mod scatter;
 pub mod scenery;
@@ -56,7 +56,7 @@ use timberline_core::{
 use timberline_models::file::ModelFile;
 use timberline_terrain::{
     Shape,
-    solid::{settings::Caves, solidity::Solid},
+    solid::{settings::Caves, solidity::SolidField},
     strokes::Brushwork,
 };
 
@@ -189,13 +189,13 @@ impl World {
 
     /// None if it is a plain height field.
     #[doc(hidden)]
-    pub fn solid(&self) -> Option<Solid> {
-        Solid::new(&self.terrain, &self.caves, self.surface.rock.bed_thickness, self.seed, self.sea.surface())
+    pub fn solid(&self) -> Option<SolidField> {
+        SolidField::new(&self.terrain, &self.caves, self.surface.rock.bed_thickness, self.seed, self.sea.surface())
     }
 
     /// Whether it has, or may have, any cave or overhang.
     #[doc(hidden)]
-    pub fn has_hollows(&self) -> bool {
+    pub fn has_caves(&self) -> bool {
         self.caves.enabled || self.terrain.has_overhangs()
     }
 

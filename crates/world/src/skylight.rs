@@ -20,7 +20,7 @@ shader_constants! {
     MIST_CLEARING = 700.0;
 }
 
-pub struct Skylight<'a> {
+pub struct SkyModel<'a> {
     world: &'a World,
     light: Daylight,
     clouds: Clouds,
@@ -30,7 +30,7 @@ pub struct Skylight<'a> {
     range: f32,
 }
 
-impl<'a> Skylight<'a> {
+impl<'a> SkyModel<'a> {
     pub fn new(world: &'a World, eye: DVec3, range: f32) -> Self {
         Self { world, light: Daylight::of(world), clouds: Clouds::of(world), sun: world.sun.direction(), eye, range }
     }

@@ -3,7 +3,7 @@
 use crate::{Landscape, scenery::View};
 use glam::DVec3;
 use timberline_core::portable::rotation_y;
-use timberline_terrain::area::Places;
+use timberline_terrain::area::SamplePoints;
 
 /// Steps at which the path is checked against the ground, per leg.
 const STEPS: usize = 48;
@@ -35,7 +35,7 @@ impl Tour {
         let count = tour.lifts.len();
         let path: Vec<_> = (0..count).map(|step| tour.on_curve(step as f64 / count as f64).0).collect();
         let (xs, zs): (Vec<_>, Vec<_>) = path.iter().map(|point| (point.x, point.z)).unzip();
-        let grounds = landscape.surface_heights(Places::Points { xs: &xs, zs: &zs });
+        let grounds = landscape.surface_heights(SamplePoints::Points { xs: &xs, zs: &zs });
         for (step, (point, ground)) in path.iter().zip(grounds).enumerate() {
             // Saved views are met exactly; between them the camera keeps above the treetops.
             let leg = if world.views.is_empty() { count } else { STEPS };

@@ -11,7 +11,7 @@ use timberline_core::{
     portable::{Portable, angle_of, unit_dvec2},
     settings::WORLD_REACH,
 };
-use timberline_terrain::area::Places;
+use timberline_terrain::area::SamplePoints;
 
 /// Places are tried within each of these distances in turn, until one has a view with [`GOOD_SCORE`].
 const SEARCH_RADII: [f64; 3] = [3500.0, 9000.0, 22_000.0];
@@ -135,7 +135,7 @@ impl Lookout {
         let world = &landscape.world;
         let along_rays = (0..RAYS).flat_map(|ray| DISTANCES.map(|distance| place + heading(ray) * distance));
         let (xs, zs): (Vec<_>, Vec<_>) = along_rays.chain([place]).map(|point| (point.x, point.y)).unzip();
-        let land = landscape.terrain.samples(Places::Points { xs: &xs, zs: &zs });
+        let land = landscape.terrain.samples(SamplePoints::Points { xs: &xs, zs: &zs });
         let footing = |index: usize| match land.runoff.get(index) {
             _ if land.heights[index] < world.sea.surface() => Footing { height: world.sea.level, water: 1.0 },
             Some(runoff) if runoff.is_wet() => Footing { height: runoff.level, water: 1.0 },

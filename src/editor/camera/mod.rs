@@ -18,7 +18,7 @@ use super::{
         viewport::Viewport,
     },
 };
-use crate::streaming::{StreamStep, Streaming, camera::Camera, ground::GroundQuery, shown::Shown};
+use crate::streaming::{StreamStep, Streaming, camera::Camera, ground::GroundQuery, shown::ShownWorld};
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Key, Ui};
 use timberline_terrain::area::ChunkCoord;
@@ -77,7 +77,7 @@ fn fit_viewport(viewport: Res<Viewport>, mut camera: Single<&mut Camera>) {
 fn keep_clear(
     camera: Single<(&mut Camera, &mut Rig)>,
     ground: GroundQuery,
-    shown: Option<Res<Shown>>,
+    shown: Option<Res<ShownWorld>>,
     document: Res<Document>,
 ) {
     let (mut camera, mut rig) = camera.into_inner();

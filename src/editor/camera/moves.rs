@@ -3,11 +3,11 @@
 use super::rig::Rig;
 use crate::{
     editor::{document::history::Document, frame::tasks::Tasks},
-    streaming::{camera::Camera, shown::Shown},
+    streaming::{camera::Camera, shown::ShownWorld},
 };
 use bevy::prelude::{Message, MessageReader, Res, ResMut, Single};
 use glam::{DVec2, DVec3};
-use timberline_terrain::area::Places;
+use timberline_terrain::area::SamplePoints;
 use timberline_world::{Landscape, World, cave_search::find_cave, scenery::View, tour::Tour, viewpoint::find_view};
 
 /// A thing is framed from this many radii away, at least from the second in metres, and with this rise per metre.
@@ -34,14 +34,14 @@ pub enum MoveCamera {
 
 /// The height of the ground or the water.
 fn surface(landscape: &Landscape, place: DVec2) -> f64 {
-    landscape.surface_heights(Places::Points { xs: &[place.x], zs: &[place.y] })[0].into()
+    landscape.surface_heights(SamplePoints::Points { xs: &[place.x], zs: &[place.y] })[0].into()
 }
 
 pub(super) fn carry_out(
     mut moves: MessageReader<MoveCamera>,
     camera: Single<(&mut Camera, &mut Rig)>,
     document: Res<Document>,
-    shown: Option<Res<Shown>>,
+    shown: Option<Res<ShownWorld>>,
     mut tasks: ResMut<Tasks>,
 ) {
     let (mut camera, mut rig) = camera.into_inner();

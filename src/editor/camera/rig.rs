@@ -5,7 +5,7 @@ use crate::streaming::{camera::Camera, ground::DrawnGround};
 use bevy::prelude::Component;
 use glam::{DVec3, Quat, Vec2, Vec3, Vec3Swizzles};
 use timberline_core::settings::WORLD_REACH;
-use timberline_terrain::solid::volume::Room;
+use timberline_terrain::solid::volume::AirSpan;
 use timberline_world::{
     World,
     eye::{has_headroom, height_in},
@@ -45,7 +45,7 @@ pub struct Rig {
     /// Where rising ground has pushed the camera to, and its height before. It sinks back if the ground does.
     pushed: Option<(DVec3, f64)>,
     /// Where it was in the last frame, and in what room, unless it has jumped since.
-    pub last: Option<(DVec3, Room)>,
+    pub last: Option<(DVec3, AirSpan)>,
 }
 
 impl Default for Rig {
@@ -129,10 +129,10 @@ impl Rig {
 
     /// The cave that the camera is in, or else the open air. It is taken back out of any rock that it has moved into.
     /// None while that is not known.
-    pub fn find_room(&self, camera: &mut Camera, ground: &DrawnGround, world: &World) -> Option<Room> {
+    pub fn find_room(&self, camera: &mut Camera, ground: &DrawnGround, world: &World) -> Option<AirSpan> {
         let position = camera.position;
         let outside = ground.room_at(position.with_y(f64::MAX))?;
-        if !world.has_hollows() {
+        if !world.has_caves() {
             return Some(outside);
         }
         let was_outside = self.last.is_some_and(|(_, room)| room.is_open());
@@ -147,12 +147,12 @@ impl Rig {
             return None;
         }
         let wanted = position.with_y(self.wanted_height(position));
-        let holds = |room: &Room| has_headroom(*room) && f64::from(room.floor) < wanted.y + NEAREST_CAVE;
+        let holds = |room: &AirSpan| has_headroom(*room) && f64::from(room.floor) < wanted.y + NEAREST_CAVE;
         Some(ground.room_at(wanted).filter(holds).unwrap_or(outside))
     }
 
     /// Keeps the camera in the world, above the water, and in its `room` if that is known.
-    pub fn keep_clear(&mut self, camera: &mut Camera, room: Option<Room>, world: &World) {
+    pub fn keep_clear(&mut self, camera: &mut Camera, room: Option<AirSpan>, world: &World) {
         let position =
             camera.position.clamp(DVec3::splat(-WORLD_REACH), DVec3::new(WORLD_REACH, MAX_ALTITUDE, WORLD_REACH));
         camera.position = position;

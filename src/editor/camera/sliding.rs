@@ -1,7 +1,7 @@
 //! In a cave or under an arch, the camera slides along the rock. Only the open ground lifts it.
 
 use glam::DVec3;
-use timberline_terrain::solid::volume::Room;
+use timberline_terrain::solid::volume::AirSpan;
 use timberline_world::{
     World,
     eye::{HEAD_GAP, has_headroom, height_in},
@@ -22,7 +22,12 @@ const SLANTS: [[f64; 2]; 8] =
     [[1.0, 0.0], [2.0, 1.0], [1.0, 1.0], [1.0, 2.0], [0.0, 1.0], [-1.0, 2.0], [-1.0, 1.0], [-2.0, 1.0]];
 
 /// Where a move ends, and the room there. `room_at` gives the room that a point is in, or else the next above it.
-pub fn slide(from: DVec3, to: DVec3, world: &World, room_at: impl Fn(DVec3) -> Option<Room>) -> Option<(DVec3, Room)> {
+pub fn slide(
+    from: DVec3,
+    to: DVec3,
+    world: &World,
+    room_at: impl Fn(DVec3) -> Option<AirSpan>,
+) -> Option<(DVec3, AirSpan)> {
     let strides = (from.distance(to) / STRIDE).ceil().clamp(1.0, MOST_STRIDES);
     let stride = (to - from) / strides;
     let level = stride.with_y(0.0);
@@ -31,7 +36,7 @@ pub fn slide(from: DVec3, to: DVec3, world: &World, room_at: impl Fn(DVec3) -> O
     let (mut at, mut room) = (from, room_at(from)?);
     let mut is_free = room.is_open();
     for _ in 0..strides as usize {
-        let is_passable = |next: Room| {
+        let is_passable = |next: AirSpan| {
             has_headroom(next) && (f64::from(next.floor) < at.y - LEAST_DROP || is_one_block_up(room, next, world))
         };
         let walls_near = |place: DVec3| {
@@ -53,9 +58,9 @@ pub fn slide(from: DVec3, to: DVec3, world: &World, room_at: impl Fn(DVec3) -> O
 }
 
 /// A block may be taller than the camera. It steps up one all the same, unless that one reaches the ceiling.
-fn is_one_block_up(from: Room, to: Room, world: &World) -> bool {
+fn is_one_block_up(from: AirSpan, to: AirSpan, world: &World) -> bool {
     let blocks_up = ((to.floor - from.floor) / world.blocks.size).round();
-    world.blocks.enabled && blocks_up == 1.0 && has_headroom(Room { floor: to.floor, ..from })
+    world.blocks.enabled && blocks_up == 1.0 && has_headroom(AirSpan { floor: to.floor, ..from })
 }
 
 #[cfg(test)]
@@ -63,12 +68,12 @@ mod tests {
     use super::*;
 
     /// A cliff 50 m high east of x = 0, with a cave 6 m high and 8 m wide that goes 30 m in.
-    fn room_at(point: DVec3) -> Option<Room> {
+    fn room_at(point: DVec3) -> Option<AirSpan> {
         let is_in_cave = point.x < 30.0 && point.z.abs() < 4.0 && point.y < 6.0;
         Some(match point.x > 0.0 {
-            true if is_in_cave => Room { floor: 0.0, ceiling: 6.0 },
-            true => Room::open(50.0),
-            false => Room::open(0.0),
+            true if is_in_cave => AirSpan { floor: 0.0, ceiling: 6.0 },
+            true => AirSpan::open(50.0),
+            false => AirSpan::open(0.0),
         })
     }
 
@@ -81,16 +86,16 @@ mod tests {
         let (along_wall, _) = go([5.0, 2.0, 0.0], [25.0, 40.0, 20.0]);
         assert!(along_wall.x > 24.9 && along_wall.y == 5.5 && (2.8..3.3).contains(&along_wall.z), "{along_wall}");
         assert_eq!(go([20.0, 2.0, 0.0], [20.0, -30.0, 0.0]).0.y, 1.7);
-        assert_eq!(go([20.0, 60.0, 0.0], [20.0, 3.0, 0.0]).1, Room::open(50.0));
-        assert_eq!(go([-10.0, 2.0, 9.0], [10.0, 2.0, 9.0]), ([10.0, 2.0, 9.0].into(), Room::open(50.0)));
+        assert_eq!(go([20.0, 60.0, 0.0], [20.0, 3.0, 0.0]).1, AirSpan::open(50.0));
+        assert_eq!(go([-10.0, 2.0, 9.0], [10.0, 2.0, 9.0]), ([10.0, 2.0, 9.0].into(), AirSpan::open(50.0)));
     }
 
     #[test]
     fn a_move_due_east_follows_a_passage_that_bears_away_to_either_side() {
         for bearing in [-1.0, -0.3, 0.3, 1.0] {
             let room_at = |point: DVec3| match (point.z - bearing * point.x).abs() < 4.0 {
-                true => Some(Room { floor: 0.0, ceiling: 6.0 }),
-                false => Some(Room::open(50.0)),
+                true => Some(AirSpan { floor: 0.0, ceiling: 6.0 }),
+                false => Some(AirSpan::open(50.0)),
             };
             let (end, room) =
                 slide([0.0, 2.0, 0.0].into(), [80.0, 2.0, 0.0].into(), &World::default(), room_at).unwrap();
@@ -105,8 +110,8 @@ mod tests {
         world.blocks.size = 4.0;
         let walk = |rise: f32, ceiling: f32| {
             let room_at = |point: DVec3| match point.x > 0.0 {
-                true => Some(Room { floor: rise, ceiling: 20.0 }),
-                false => Some(Room { floor: 0.0, ceiling }),
+                true => Some(AirSpan { floor: rise, ceiling: 20.0 }),
+                false => Some(AirSpan { floor: 0.0, ceiling }),
             };
             slide([-5.0, 1.7, 0.0].into(), [5.0, 1.7, 0.0].into(), &world, room_at).unwrap().0
         };

@@ -8,7 +8,7 @@ use crate::{
         frame::tasks::Tasks,
         widgets::{fields, number::pair, rows},
     },
-    streaming::shown::Shown,
+    streaming::shown::ShownWorld,
 };
 use bevy_egui::egui::Ui;
 use glam::DVec3;
@@ -24,7 +24,7 @@ use timberline_world::{
 /// Each level of detail's quads per chunk side.
 const LEVELS: [(u32, &str); 5] = [(32, "Draft"), (128, "Low"), (256, "Medium"), (512, "High"), (1024, "Finest")];
 
-pub(super) fn show(ui: &mut Ui, document: &mut Document, shown: Option<&Shown>, tasks: &mut Tasks) {
+pub(super) fn show(ui: &mut Ui, document: &mut Document, shown: Option<&ShownWorld>, tasks: &mut Tasks) {
     formats(ui, &mut document.world.export);
     rows::section(ui, "Region", true, |ui| {
         if let (Some(area), Some(shown)) = (region(ui, document), shown.cloned()) {

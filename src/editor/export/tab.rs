@@ -7,7 +7,7 @@ use crate::{
         frame::{file_dialog::FileDialog, tasks::Tasks},
         widgets::{fields, rows},
     },
-    streaming::shown::Shown,
+    streaming::shown::ShownWorld,
 };
 use bevy::prelude::{InMut, Res, ResMut};
 use bevy_egui::egui::Ui;
@@ -19,7 +19,7 @@ const VIEW_FORMATS: [Format; 3] = [Format::Glb, Format::Usdz, Format::Obj];
 pub(super) fn show(
     InMut(ui): InMut<Ui>,
     mut document: ResMut<Document>,
-    shown: Option<Res<Shown>>,
+    shown: Option<Res<ShownWorld>>,
     mut tasks: ResMut<Tasks>,
     mut dialog: ResMut<FileDialog>,
     blender: Res<blender::Blender>,

@@ -6,9 +6,9 @@ use timberline_core::settings::{ALTITUDE, Choice, Limits, range};
 use timberline_elevation::{file::MAX_SIDE, raw_format::RawFormat, sample_type::Storage};
 use timberline_terrain::heightmap::settings::{Coding, HEIGHT, MAX_TILES, Surroundings, Voids, WIDTH};
 use timberline_world::import::heightmap::{
+    analysis::HeightmapAnalysis,
     hints::{FileHints, HeightUnit, LandHints, SeaChoice, WorldHints},
     layer::Imported,
-    study::Study,
 };
 
 const AUTOMATIC: &str = "Automatic";
@@ -124,7 +124,7 @@ pub fn water(ui: &mut Ui, hints: &mut WorldHints, found: SeaChoice) {
 }
 
 /// Without a study the files could not be read, and every control is there, since any may be the way out.
-pub fn reading(ui: &mut Ui, hints: &mut FileHints, study: Option<&Study>) {
+pub fn reading(ui: &mut Ui, hints: &mut FileHints, study: Option<&HeightmapAnalysis>) {
     let found = study.map(|study| &study.image.reading);
     let mut codings = vec![(Coding::Levels, "Grey levels"), (Coding::Heights, "Heights")];
     if study.is_none_or(|study| study.declared.storage == Storage::Colour) {

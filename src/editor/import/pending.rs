@@ -15,10 +15,10 @@ use timberline_terrain::heightmap::settings::{Image, Surroundings};
 use timberline_world::{
     World,
     import::heightmap::{
+        analysis::HeightmapAnalysis,
         guess::Guesses,
         hints::{FileHints, LandHints, WorldHints},
         layer::Imported,
-        study::Study,
     },
 };
 
@@ -41,14 +41,14 @@ pub struct PendingImport {
     land_hints: LandHints,
     world_hints: WorldHints,
     fits_world: bool,
-    study: Derived<(Vec<PathBuf>, FileHints), Study>,
+    study: Derived<(Vec<PathBuf>, FileHints), HeightmapAnalysis>,
     preview: Preview,
     adding: Option<Task<ImportAnswer>>,
     failure: Option<timberline_core::Error>,
 }
 
 /// What the files do not say stays as in the image that they replace.
-fn layer_of(study: &Study, mut hints: LandHints, replaced: Option<&Image>) -> Result<Imported> {
+fn layer_of(study: &HeightmapAnalysis, mut hints: LandHints, replaced: Option<&Image>) -> Result<Imported> {
     let imported = study.layer(&hints)?;
     let Some(old) = replaced else { return Ok(imported) };
     hints.width = hints.width.or(imported.missing.width.then_some(old.width / study.files_across().x));
@@ -83,7 +83,7 @@ impl PendingImport {
         self.paths.extend_from_slice(paths);
     }
 
-    fn imported(&self, study: &Study) -> Result<Imported> {
+    fn imported(&self, study: &HeightmapAnalysis) -> Result<Imported> {
         let hints = &self.land_hints;
         let mut imported = layer_of(study, hints.clone(), self.replaced.as_ref().map(|(_, image)| image))?;
         let image = &mut imported.layer.image;
@@ -101,7 +101,7 @@ impl PendingImport {
         // While a slider is held, the files are not read at its every step.
         if !ui.input(|input| input.pointer.any_down()) {
             let key = (self.paths.clone(), self.file_hints.clone());
-            self.study.follow(key, waker, |(paths, hints)| Study::of(&paths, &hints));
+            self.study.follow(key, waker, |(paths, hints)| HeightmapAnalysis::of(&paths, &hints));
         }
         let imported = self.study.value.as_ref().map(|study| self.imported(study.as_ref().map_err(Clone::clone)?));
         if let Some(Ok(imported)) = &imported {

@@ -6,7 +6,7 @@ use crate::{
         frame::file_dialog::{FileDialog, request::FileRequest},
         widgets::WARNING,
     },
-    streaming::{inputs::Regenerate, shown::Shown},
+    streaming::{inputs::Regenerate, shown::ShownWorld},
 };
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
@@ -39,7 +39,7 @@ pub fn change_file(
 }
 
 /// Says which heightmap could not be read, and offers to find it.
-pub fn show_missing(InMut(ui): InMut<Ui>, shown: Option<Res<Shown>>, mut dialog: ResMut<FileDialog>) {
+pub fn show_missing(InMut(ui): InMut<Ui>, shown: Option<Res<ShownWorld>>, mut dialog: ResMut<FileDialog>) {
     let Some(&(user, ref fault)) = shown.as_ref().and_then(|shown| shown.landscape.terrain.faults().first()) else {
         return;
     };

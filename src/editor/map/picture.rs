@@ -4,7 +4,7 @@ use glam::Vec3;
 use timberline_core::{bitmap::Bitmap, colour::texel, math::saturate};
 use timberline_terrain::{
     area::{Area, axis},
-    field::Field,
+    heightfield::Heightfield,
 };
 use timberline_world::Landscape;
 
@@ -15,9 +15,9 @@ pub fn draw(landscape: &Landscape, area: Area, exaggeration: f32) -> Bitmap {
     let spacing = area.size().x / SIDE as f64;
     let sea = &landscape.world.sea;
     let [xs, zs] = [area.min.x, area.min.y].map(|edge| axis(edge - spacing / 2.0, spacing, SIDE + 2));
-    let field = Field::sample(&landscape.terrain, &xs, &zs, [spacing; 2]);
+    let field = Heightfield::sample(&landscape.terrain, &xs, &zs, [spacing; 2]);
     let colours = landscape.painter().colours(&field);
-    let woods = landscape.planter.density(&landscape.terrain, &field);
+    let woods = landscape.forest_placer.density(&landscape.terrain, &field);
     let streams = streams(landscape, area);
     Bitmap::from_fn(SIDE, SIDE, |x, y| {
         let index = y * SIDE + x;

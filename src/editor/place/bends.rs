@@ -5,7 +5,7 @@ use crate::{
         document::history::Document,
         frame::{notice::Notice, tasks::Tasks},
     },
-    streaming::shown::Shown,
+    streaming::shown::ShownWorld,
 };
 use bevy::prelude::{Message, MessageReader, MessageWriter, Res, ResMut};
 use timberline_terrain::paths::{routing::wound, settings::GroundPath};
@@ -29,7 +29,7 @@ pub struct BendsFound {
 pub(super) fn search(
     mut wishes: MessageReader<AddBends>,
     document: Res<Document>,
-    shown: Option<Res<Shown>>,
+    shown: Option<Res<ShownWorld>>,
     mut tasks: ResMut<Tasks>,
 ) {
     for &wish in wishes.read().filter(|wish| wish.path < document.world.terrain.paths.len()) {

@@ -23,7 +23,7 @@ use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::{Key, Pos2, Response, Ui};
 use glam::DVec2;
 use timberline_terrain::{
-    area::Places, landforms::outline::FormOutline, paths::line::Span, regions::RegionMask, strokes::RADII,
+    area::SamplePoints, landforms::outline::FormOutline, paths::line::Span, regions::RegionMask, strokes::RADII,
 };
 use timberline_world::World;
 
@@ -211,7 +211,7 @@ impl Hand<'_> {
             Thing::Landform(index) => FormOutline::of(&world.terrain.landforms[index]).beyond(place) < 0.0,
             Thing::Region(index) => {
                 let mask = RegionMask::new(&world.terrain.regions[index]);
-                mask.weights(Places::Points { xs: &[place.x], zs: &[place.y] })[0] > 0.5
+                mask.weights(SamplePoints::Points { xs: &[place.x], zs: &[place.y] })[0] > 0.5
             }
             Thing::Prop(_) => thing.pose(world).is_some_and(|pose| pose.centre.distance(place) < 2.0 * pose.radii.x),
             _ => false,

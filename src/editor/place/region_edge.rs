@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 use timberline_terrain::{
-    area::{Places, axis},
+    area::{SamplePoints, axis},
     regions::{Region, RegionMask},
 };
 
@@ -16,7 +16,7 @@ pub fn edge_of(region: &Region) -> Vec<[DVec2; 2]> {
     }
     let step = area.size().max_element() / SQUARES;
     let [xs, zs] = [0, 1].map(|along| axis(area.min[along], step, (area.size()[along] / step) as usize + 2));
-    let weights = RegionMask::new(region).weights(Places::Grid { xs: &xs, zs: &zs });
+    let weights = RegionMask::new(region).weights(SamplePoints::Grid { xs: &xs, zs: &zs });
     let mut segments = Vec::new();
     for (row, column) in (1..zs.len()).flat_map(|row| (1..xs.len()).map(move |column| (row, column))) {
         let corner =

@@ -15,7 +15,7 @@ use std::path::PathBuf;
 use timberline_core::Result;
 use timberline_elevation::{ARCHIVES, EXTENSIONS};
 use timberline_terrain::landforms::settings::{HEIGHTS, Landform, LandformKind, STRETCHES, WIDTHS};
-use timberline_world::import::heightmap::{layer::Imported, study::Study};
+use timberline_world::import::heightmap::{analysis::HeightmapAnalysis, layer::Imported};
 
 #[derive(Message)]
 pub struct StampChosen(PathBuf);
@@ -29,7 +29,7 @@ pub fn choose_stamp(dialog: &mut FileDialog) {
 }
 
 fn study(path: PathBuf) -> Result<StampRead> {
-    Ok(StampRead(Box::new(Study::of(&[path], &Default::default())?.layer(&Default::default())?)))
+    Ok(StampRead(Box::new(HeightmapAnalysis::of(&[path], &Default::default())?.layer(&Default::default())?)))
 }
 
 pub(super) fn read(mut chosen: MessageReader<StampChosen>, mut tasks: ResMut<Tasks>) {

@@ -14,7 +14,7 @@ use crate::{
         scene::Adapter,
     },
     gpu::Gpu,
-    streaming::{building::Backlog, camera::Camera, inputs::StreamSettings, quality::Quality, shown::Shown},
+    streaming::{building::Backlog, camera::Camera, inputs::StreamSettings, quality::Quality, shown::ShownWorld},
 };
 use bevy::{
     ecs::component::Mutable,
@@ -77,7 +77,7 @@ impl Driver {
                 .0
                 .state()
                 .world()
-                .get_resource::<Shown>()
+                .get_resource::<ShownWorld>()
                 .is_some_and(|shown| shown.landscape.world == *editor.world())
         };
         self.wait(|editor| is_shown(editor) && editor.get::<Backlog>().is_empty());

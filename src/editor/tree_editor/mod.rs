@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     render::{draw::Subject, studio::Studio},
-    streaming::shown::Shown,
+    streaming::shown::ShownWorld,
 };
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
@@ -54,7 +54,7 @@ fn show(
     mut document: ResMut<Document>,
     mut list: SpeciesList,
     mut turntable: ResMut<Turntable>,
-    shown: Option<Res<Shown>>,
+    shown: Option<Res<ShownWorld>>,
     mut all_levels: Local<bool>,
 ) {
     let Document { world, baseline, .. } = &mut *document;

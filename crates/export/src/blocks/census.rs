@@ -5,8 +5,8 @@ use crate::plan::Plan;
 use glam::DVec2;
 use rayon::prelude::*;
 use timberline_core::math::extremes;
-use timberline_terrain::area::{Area, Places, axis};
-use timberline_world::blocks::{faces::FaceFinder, mason::Mason};
+use timberline_terrain::area::{Area, SamplePoints, axis};
+use timberline_world::blocks::{faces::FaceFinder, voxelizer::Voxelizer};
 use timberline_world::export_settings::Format;
 
 /// Squares of this many columns a side are laid, this many along each side of the region.
@@ -28,13 +28,13 @@ pub struct BlockCensus {
 
 impl Plan {
     pub fn block_census(&self) -> BlockCensus {
-        let mason = Mason::new(&self.landscape.world);
-        let block = f64::from(mason.lattice.size);
+        let voxelizer = Voxelizer::new(&self.landscape.world);
+        let block = f64::from(voxelizer.lattice.size);
         let counts = self.block_counts();
         let columns = f64::from(counts.x) * f64::from(counts.y);
         let area = self.lattice.area();
         let [xs, zs] = [0, 1].map(|along| axis(area.min[along], area.size()[along] / (PROBES - 1) as f64, PROBES));
-        let heights = self.landscape.terrain.heights(Places::Grid { xs: &xs, zs: &zs });
+        let heights = self.landscape.terrain.heights(SamplePoints::Grid { xs: &xs, zs: &zs });
         let (low, high) = extremes(&heights);
         let mean = heights.iter().map(|&height| f64::from(height - low)).sum::<f64>() / heights.len() as f64;
 
@@ -42,8 +42,8 @@ impl Plan {
         let faces_per_column = |sample: usize| {
             let place = (DVec2::new((sample % SAMPLES) as f64, (sample / SAMPLES) as f64) + 0.4) / SAMPLES as f64;
             let corner = ((whole.min + place * whole.size()) / block).floor() * block;
-            let grid = self.lay(&mason, self.block_order(Area::square(corner, SAMPLE_SIDE * block)));
-            let faces = FaceFinder::whole(&mason, &grid).all_faces();
+            let grid = self.lay(&voxelizer, self.block_order(Area::square(corner, SAMPLE_SIDE * block)));
+            let faces = FaceFinder::whole(&voxelizer, &grid).all_faces();
             let singles = || faces.iter().map(|face| (face.max - face.min).element_product() as usize).sum();
             (if self.format == Format::Stl { singles() } else { faces.len() }) as f64 / SAMPLE_SIDE.powi(2)
         };

@@ -2,8 +2,8 @@
 
 use super::textures::BlockMaterials;
 use crate::{
-    backdrop::{BakedMaterial, FixedMesh},
-    plan::{Piece, Plan},
+    plan::{OutputFile, Plan},
+    static_meshes::{BakedMaterial, FixedMesh},
     water::{Water, WaterMesh},
 };
 use glam::{IVec3, Vec2, Vec3, Vec3Swizzles};
@@ -13,7 +13,7 @@ use timberline_world::blocks::{
     faces::{BlockFace, FaceFinder, Facing},
     grid::BlockGrid,
     kinds::WATER,
-    mason::Mason,
+    voxelizer::Voxelizer,
 };
 
 /// The most columns along a side of one mesh.
@@ -24,19 +24,19 @@ pub type BlockMeshes = BTreeMap<usize, FixedMesh>;
 
 pub struct BlockMesher<'a> {
     plan: &'a Plan,
-    pub mason: Mason,
+    pub voxelizer: Voxelizer,
     materials: BlockMaterials,
 }
 
 impl<'a> BlockMesher<'a> {
     pub fn new(plan: &'a Plan) -> Self {
         let world = &plan.landscape.world;
-        let mason = Mason::new(world);
-        Self { plan, materials: BlockMaterials::new(&mason.kinds, &world.species_names()), mason }
+        let voxelizer = Voxelizer::new(world);
+        Self { plan, materials: BlockMaterials::new(&voxelizer.kinds, &world.species_names()), voxelizer }
     }
 
     pub fn materials(&self) -> io::Result<Vec<BakedMaterial>> {
-        self.materials.bake(&self.mason.kinds)
+        self.materials.bake(&self.voxelizer.kinds)
     }
 
     fn position(&self, grid: &BlockGrid, corner: IVec3) -> Vec3 {
@@ -47,11 +47,11 @@ impl<'a> BlockMesher<'a> {
     /// Adds all but the water. A new mesh's name starts with `prefix`.
     pub fn add(&self, meshes: &mut BlockMeshes, prefix: &str, grid: &BlockGrid, faces: &[BlockFace]) {
         // In larger blocks than the artist's, earth on every step would turn the green hills brown.
-        let has_fringes = grid.lattice.size == self.mason.lattice.size;
+        let has_fringes = grid.lattice.size == self.voxelizer.lattice.size;
         for face in faces.iter().filter(|face| face.look.kind != WATER) {
             let kind = face.look.kind;
             let material = match face.facing {
-                Facing::Down if self.mason.kinds[kind].has_fringe() => self.mason.kinds[kind].subsoil.into(),
+                Facing::Down if self.voxelizer.kinds[kind].has_fringe() => self.voxelizer.kinds[kind].subsoil.into(),
                 facing if facing.is_side() && has_fringes => self.materials.of_sides(kind),
                 _ => kind.into(),
             };
@@ -87,7 +87,7 @@ fn two_triangles(first: u32) -> [[u32; 3]; 2] {
     [[first, first + 1, first + 2], [first + 2, first + 1, first + 3]]
 }
 
-impl Piece<'_> {
+impl OutputFile<'_> {
     pub fn stream_block_meshes(&self, mut sink: impl FnMut(&FixedMesh) -> io::Result<()> + Send) -> io::Result<()> {
         let mesher = BlockMesher::new(self.plan);
         let build = |number: usize, grid: BlockGrid| {
@@ -96,10 +96,12 @@ impl Piece<'_> {
             let prefix =
                 if chunk.area().min == corner { format!("blocks_{x}_{z}") } else { format!("blocks_{x}_{z}_{number}") };
             let mut meshes = BlockMeshes::new();
-            mesher.add(&mut meshes, &prefix, &grid, &FaceFinder::whole(&mesher.mason, &grid).all_faces());
+            mesher.add(&mut meshes, &prefix, &grid, &FaceFinder::whole(&mesher.voxelizer, &grid).all_faces());
             meshes
         };
-        self.stream_blocks(&mesher.mason, (MESH_SIDE, true), build, |meshes| meshes.values().try_for_each(&mut sink))
+        self.stream_blocks(&mesher.voxelizer, (MESH_SIDE, true), build, |meshes| {
+            meshes.values().try_for_each(&mut sink)
+        })
     }
 
     /// None if there is none, or if it is not wanted.
@@ -109,8 +111,8 @@ impl Piece<'_> {
         }
         let mesher = BlockMesher::new(self.plan);
         let mut sheet = WaterMesh::named("water");
-        let find = |_, grid: BlockGrid| (FaceFinder::whole(&mesher.mason, &grid).all_faces(), grid);
-        self.stream_blocks(&mesher.mason, (MESH_SIDE, false), find, |(faces, grid)| {
+        let find = |_, grid: BlockGrid| (FaceFinder::whole(&mesher.voxelizer, &grid).all_faces(), grid);
+        self.stream_blocks(&mesher.voxelizer, (MESH_SIDE, false), find, |(faces, grid)| {
             mesher.add_water(&mut sheet, &grid, &faces);
             Ok(())
         })?;

@@ -3,7 +3,7 @@
 use glam::Vec3;
 use timberline_models::tree::form::{BarkPattern, CrownShape, LeafShape};
 use timberline_world::{
-    blocks::kinds::{BlockKind, Stuff},
+    blocks::kinds::{BlockKind, BlockMaterial},
     forest::species::Species,
 };
 
@@ -78,20 +78,20 @@ fn wood(species: &Species) -> &'static str {
 /// Its block state. `species` are all the world's.
 pub fn block_state(kind: &BlockKind, species: &[&Species]) -> String {
     let name = match kind.stuff {
-        Stuff::Wood(number) => return format!("minecraft:{}_log[axis=y]", wood(species[number])),
+        BlockMaterial::Wood(number) => return format!("minecraft:{}_log[axis=y]", wood(species[number])),
         // Without this they would decay wherever no log is within six blocks.
-        Stuff::Leaves(number) => return format!("minecraft:{}_leaves[persistent=true]", wood(species[number])),
-        Stuff::Air => "air",
-        Stuff::Water => "water",
-        Stuff::Turf if kind.has_fringe() => "grass_block",
-        Stuff::Turf => nearest(DRY_GROUND, kind.colour),
-        Stuff::Dirt => "dirt",
-        Stuff::Soil => "coarse_dirt",
-        Stuff::Gravel => "gravel",
-        Stuff::Sand => nearest(SANDS, kind.colour),
-        Stuff::Stone | Stuff::Strata => nearest(STONES, kind.colour),
-        Stuff::Snow => "snow_block",
-        Stuff::Path => "dirt_path",
+        BlockMaterial::Leaves(number) => return format!("minecraft:{}_leaves[persistent=true]", wood(species[number])),
+        BlockMaterial::Air => "air",
+        BlockMaterial::Water => "water",
+        BlockMaterial::Turf if kind.has_fringe() => "grass_block",
+        BlockMaterial::Turf => nearest(DRY_GROUND, kind.colour),
+        BlockMaterial::Dirt => "dirt",
+        BlockMaterial::Soil => "coarse_dirt",
+        BlockMaterial::Gravel => "gravel",
+        BlockMaterial::Sand => nearest(SANDS, kind.colour),
+        BlockMaterial::Stone | BlockMaterial::Strata => nearest(STONES, kind.colour),
+        BlockMaterial::Snow => "snow_block",
+        BlockMaterial::Path => "dirt_path",
     };
     format!("minecraft:{name}")
 }

@@ -2,14 +2,14 @@
 
 use crate::{
     pipeline::in_order,
-    plan::{Piece, Plan},
+    plan::{OutputFile, Plan},
 };
 use glam::{DVec2, IVec2};
 use std::{io, ops::Range};
 use timberline_terrain::area::Area;
 use timberline_world::blocks::{
     grid::{BlockGrid, BlockRun},
-    mason::{BlockOrder, Mason},
+    voxelizer::{VoxelRequest, Voxelizer},
 };
 use timberline_world::export_settings::Format;
 
@@ -18,18 +18,18 @@ pub const SQUARE: i32 = 256;
 
 impl Plan {
     /// Of the artist's size, with all that this export is to have.
-    pub fn block_order(&self, area: Area) -> BlockOrder {
-        BlockOrder {
+    pub fn block_order(&self, area: Area) -> VoxelRequest {
+        VoxelRequest {
             area,
             size: self.landscape.world.blocks.size,
             with_trees: !self.options.no_trees && self.format != Format::Stl,
             with_water: self.has_water(),
-            with_gloom: false,
+            with_cave_light: false,
         }
     }
 
-    pub fn lay(&self, mason: &Mason, order: BlockOrder) -> BlockGrid {
-        mason.lay(&self.landscape, &self.landscape.terrain, order)
+    pub fn lay(&self, voxelizer: &Voxelizer, order: VoxelRequest) -> BlockGrid {
+        voxelizer.lay(&self.landscape, &self.landscape.terrain, order)
     }
 
     /// The columns of one file, along x and z.
@@ -38,17 +38,17 @@ impl Plan {
     }
 }
 
-impl Piece<'_> {
+impl OutputFile<'_> {
     /// Gives `sink` what `work` makes of each square of at most `side` columns, row by row from the north-west.
     pub(super) fn stream_blocks<T: Send>(
         &self,
-        mason: &Mason,
+        voxelizer: &Voxelizer,
         (side, with_trees): (i32, bool),
         work: impl Fn(usize, BlockGrid) -> T + Sync,
         mut sink: impl FnMut(T) -> io::Result<()> + Send,
     ) -> io::Result<()> {
         let whole = self.lattice.area();
-        let length = f64::from(side) * f64::from(mason.lattice.size);
+        let length = f64::from(side) * f64::from(voxelizer.lattice.size);
         let counts = (whole.size() / length).ceil().as_uvec2();
         let square = move |x: u32, z: u32| {
             let min = whole.min + DVec2::new(x.into(), z.into()) * length;
@@ -57,7 +57,7 @@ impl Piece<'_> {
         let squares = (0..counts.y).flat_map(move |z| (0..counts.x).map(move |x| square(x, z)));
         let lay = |(number, area)| {
             let order = self.plan.block_order(area);
-            let grid = self.plan.lay(mason, BlockOrder { with_trees: order.with_trees && with_trees, ..order });
+            let grid = self.plan.lay(voxelizer, VoxelRequest { with_trees: order.with_trees && with_trees, ..order });
             (grid.counts.element_product() as u64, work(number, grid))
         };
         in_order(squares.enumerate(), lay, |(columns, made)| {
@@ -77,11 +77,11 @@ pub struct BlockRegion {
 }
 
 impl BlockRegion {
-    pub fn lay(piece: &Piece, mason: &Mason) -> io::Result<Self> {
+    pub fn lay(piece: &OutputFile, voxelizer: &Voxelizer) -> io::Result<Self> {
         let mut squares = Vec::new();
         let (mut low, mut high) = (i32::MAX, i32::MIN);
         let measured = |_, grid: BlockGrid| (grid.levels(), grid);
-        piece.stream_blocks(mason, (SQUARE, true), measured, |(levels, grid)| {
+        piece.stream_blocks(voxelizer, (SQUARE, true), measured, |(levels, grid)| {
             (low, high) = (low.min(levels.start - 1), high.max(levels.end));
             squares.push(grid);
             Ok(())

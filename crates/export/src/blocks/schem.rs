@@ -4,7 +4,7 @@ use super::{
     minecraft::{DATA_VERSION, block_state},
     region::BlockRegion,
 };
-use crate::plan::Piece;
+use crate::plan::OutputFile;
 use flate2::{Compression, write::GzEncoder};
 use glam::IVec2;
 use std::io::{self, Write};
@@ -15,7 +15,7 @@ use timberline_core::{
 use timberline_world::blocks::{
     grid::BlockRun,
     kinds::{KindId, WATER},
-    mason::Mason,
+    voxelizer::Voxelizer,
 };
 
 /// The level over Minecraft's sea.
@@ -81,10 +81,10 @@ impl Nbt {
     }
 }
 
-pub fn write(piece: &Piece, staged: &mut Staged) -> Result<()> {
+pub fn write(piece: &OutputFile, staged: &mut Staged) -> Result<()> {
     let plan = piece.plan;
-    let mason = Mason::new(&plan.landscape.world);
-    let region = BlockRegion::lay(piece, &mason).map_err(files::blame(&piece.path))?;
+    let voxelizer = Voxelizer::new(&plan.landscape.world);
+    let region = BlockRegion::lay(piece, &voxelizer).map_err(files::blame(&piece.path))?;
     fault(region.size()).map_or(Ok(()), |fault| Err(Error::Failed(plan.with_way_out(&fault))))?;
 
     // There are fewer than 128 states, so each number is one byte as a varint.
@@ -95,22 +95,22 @@ pub fn write(piece: &Piece, staged: &mut Staged) -> Result<()> {
         states.extend((number == states.len()).then_some(state));
         number as u8
     };
-    let numbers: Vec<_> = mason.kinds.all.iter().map(|kind| number_of(block_state(kind, &species))).collect();
+    let numbers: Vec<_> = voxelizer.kinds.all.iter().map(|kind| number_of(block_state(kind, &species))).collect();
     staged.write(&piece.path, |file| {
         let mut stream = GzEncoder::new(file, Compression::new(2));
-        stream.write_all(&header(piece, &mason, &region, &states))?;
-        write_layers(piece, &mason, &region, &numbers, &mut stream)?;
+        stream.write_all(&header(piece, &voxelizer, &region, &states))?;
+        write_layers(piece, &voxelizer, &region, &numbers, &mut stream)?;
         stream.write_all(&[END])?;
         stream.finish().map(drop)
     })
 }
 
 /// All up to the first block.
-fn header(piece: &Piece, mason: &Mason, region: &BlockRegion, states: &[String]) -> Vec<u8> {
+fn header(piece: &OutputFile, voxelizer: &Voxelizer, region: &BlockRegion, states: &[String]) -> Vec<u8> {
     let size = region.size();
-    let corner = mason.lattice.column_at(piece.lattice.area().min - piece.plan.origin);
+    let corner = voxelizer.lattice.column_at(piece.lattice.area().min - piece.plan.origin);
     let middle = region.counts / 2;
-    let is_trodden = |run: &&BlockRun| run.kind == WATER || mason.kinds[run.kind].stuff.is_ground();
+    let is_trodden = |run: &&BlockRun| run.kind == WATER || voxelizer.kinds[run.kind].stuff.is_ground();
     let surface = region.runs(middle).iter().rfind(is_trodden).map_or(0, |run| run.top);
 
     let mut nbt = Nbt::default();
@@ -138,15 +138,15 @@ fn header(piece: &Piece, mason: &Mason, region: &BlockRegion, states: &[String])
 
 /// From the lowest, each row by row from the north-west.
 fn write_layers(
-    piece: &Piece,
-    mason: &Mason,
+    piece: &OutputFile,
+    voxelizer: &Voxelizer,
     region: &BlockRegion,
     numbers: &[u8],
     stream: &mut impl Write,
 ) -> io::Result<()> {
     let kinds = 0..numbers.len() as KindId;
     let in_pale_beds: Vec<_> =
-        kinds.map(|kind| numbers[usize::from(mason.kinds.strata_of(kind).unwrap_or(kind))]).collect();
+        kinds.map(|kind| numbers[usize::from(voxelizer.kinds.strata_of(kind).unwrap_or(kind))]).collect();
     let wide = region.counts.x as usize;
     let count = wide * region.counts.y as usize;
     // Each column's kind at this level, and where that ends.
@@ -158,7 +158,7 @@ fn write_layers(
             let run = runs[runs.partition_point(|run| run.top <= level)];
             (layer[index], *top) = (run.kind, run.top);
         }
-        let numbers = if mason.is_pale(mason.lattice, level) { &in_pale_beds } else { numbers };
+        let numbers = if voxelizer.is_pale(voxelizer.lattice, level) { &in_pale_beds } else { numbers };
         stream.write_all(&layer.iter().map(|&kind| numbers[usize::from(kind)]).collect::<Vec<_>>())?;
         piece.progress.advance(count as u64 / region.levels.len() as u64)?;
     }

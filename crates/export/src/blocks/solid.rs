@@ -2,7 +2,7 @@
 
 use super::region::SQUARE;
 use crate::{
-    plan::Piece,
+    plan::OutputFile,
     stl::{PrintBed, write_facets},
 };
 use glam::{IVec3, Vec3, Vec3Swizzles};
@@ -11,19 +11,19 @@ use timberline_world::blocks::{
     faces::{BlockFace, FaceFinder, Facing},
     grid::BlockGrid,
     kinds::WATER,
-    mason::Mason,
+    voxelizer::Voxelizer,
 };
 
 /// `lowest` is the height of the lowest ground or cave.
-pub fn write(piece: &Piece, lowest: f32, staged: &mut Staged) -> Result<()> {
-    let mason = Mason::new(&piece.plan.landscape.world);
+pub fn write(piece: &OutputFile, lowest: f32, staged: &mut Staged) -> Result<()> {
+    let voxelizer = Voxelizer::new(&piece.plan.landscape.world);
     let bed = PrintBed::new(piece);
     let whole = piece.lattice.area();
     // A river may take one more block from the ground.
-    let bottom = mason.lattice.level_over(lowest - bed.base / bed.scale as f32) - 2;
+    let bottom = voxelizer.lattice.level_over(lowest - bed.base / bed.scale as f32) - 2;
     let encode = |_, mut grid: BlockGrid| {
-        grid.replace(WATER, mason.kinds.cover(0, Vec3::ONE));
-        let finder = FaceFinder::whole(&mason, &grid);
+        grid.replace(WATER, voxelizer.kinds.cover(0, Vec3::ONE));
+        let finder = FaceFinder::whole(&voxelizer, &grid);
         let mut faces = finder.all_faces();
         let [min, max] = [grid.first, grid.first + grid.counts].map(|column| grid.lattice.corner(column));
         let is_on_rim = [min.x == whole.min.x, min.y == whole.min.y, max.x == whole.max.x, max.y == whole.max.y];
@@ -52,7 +52,7 @@ pub fn write(piece: &Piece, lowest: f32, staged: &mut Staged) -> Result<()> {
         }
         facets
     };
-    write_facets(piece, staged, |sink| piece.stream_blocks(&mason, (SQUARE, false), encode, |facets| sink(&facets)))
+    write_facets(piece, staged, |sink| piece.stream_blocks(&voxelizer, (SQUARE, false), encode, |facets| sink(&facets)))
 }
 
 fn single_blocks(face: &BlockFace) -> impl Iterator<Item = BlockFace> {

@@ -1,8 +1,8 @@
 //! A material for each kind of block: sixteen by sixteen pixels that repeat once a block.
 
 use crate::{
-    backdrop::{BakedMaterial, EncodedImage},
     models::safe_name,
+    static_meshes::{BakedMaterial, EncodedImage},
 };
 use std::{collections::HashMap, io};
 use timberline_core::{
@@ -10,7 +10,7 @@ use timberline_core::{
     colour::texel,
     hash,
 };
-use timberline_world::blocks::kinds::{BlockKind, BlockKinds, KindId, Stuff};
+use timberline_world::blocks::kinds::{BlockKind, BlockKinds, BlockMaterial, KindId};
 
 const PIXELS: usize = 16;
 /// Each pixel is this many texels wide, so that it stays sharp in a program that filters.
@@ -39,9 +39,9 @@ impl BlockMaterials {
         let mut names: Vec<String> = Vec::new();
         for kind in &kinds.all {
             let name = match kind.stuff {
-                Stuff::Turf if kind.has_fringe() => "grass".into(),
-                Stuff::Wood(number) => format!("{}_wood", safe_name(species[number])),
-                Stuff::Leaves(number) => format!("{}_leaves", safe_name(species[number])),
+                BlockMaterial::Turf if kind.has_fringe() => "grass".into(),
+                BlockMaterial::Wood(number) => format!("{}_wood", safe_name(species[number])),
+                BlockMaterial::Leaves(number) => format!("{}_leaves", safe_name(species[number])),
                 other => format!("{other:?}").to_lowercase(),
             };
             // Some disks do not tell capitals from small letters.
@@ -81,15 +81,15 @@ fn picture<'a>(kind_at: impl Fn(usize, usize) -> &'a BlockKind) -> Bitmap {
         let kind = kind_at(x, y);
         let (streak, contrast) = match kind.stuff {
             _ if kind.has_flecks() => ([(x + y) % PIXELS / 4, y], 0.5),
-            Stuff::Wood(_) => ([x, (y + 2 * x) % PIXELS / 4], 1.3),
-            Stuff::Stone | Stuff::Strata => ([(x + y) % PIXELS / 4, y], 1.0),
-            Stuff::Leaves(_) => ([x, y], 2.2),
-            Stuff::Sand | Stuff::Snow => ([x, y], 0.35),
+            BlockMaterial::Wood(_) => ([x, (y + 2 * x) % PIXELS / 4], 1.3),
+            BlockMaterial::Stone | BlockMaterial::Strata => ([(x + y) % PIXELS / 4, y], 1.0),
+            BlockMaterial::Leaves(_) => ([x, y], 2.2),
+            BlockMaterial::Sand | BlockMaterial::Snow => ([x, y], 0.35),
             _ => ([x, y], 1.0),
         };
         let speckle = |seed, [x, y]: [usize; 2]| hash::signed(hash::mix(hash::cell(seed, x as u32, y as u32)));
         let fine = speckle(1, streak);
-        let has_gaps = kind.has_flecks() || matches!(kind.stuff, Stuff::Leaves(_));
+        let has_gaps = kind.has_flecks() || matches!(kind.stuff, BlockMaterial::Leaves(_));
         let gap = if has_gaps && fine < GAPS_BELOW { GAP_SHADE } else { 1.0 };
         texel(kind.colour * gap * (1.0 + contrast * (SPECKLE * fine + CLUMPS * speckle(2, [x / 4, y / 4]))), 1.0)
     })

@@ -1,7 +1,7 @@
 //! MagicaVoxel's format: models of at most 256 voxels a side, and a scene that puts them together. Z is up.
 
 use super::region::{BlockRegion, SQUARE};
-use crate::plan::Piece;
+use crate::plan::OutputFile;
 use glam::IVec3;
 use std::{
     io::{self, Seek, SeekFrom, Write},
@@ -15,7 +15,7 @@ use timberline_core::{
 use timberline_world::blocks::{
     grid::BlockGrid,
     kinds::{AIR, KindId, WATER},
-    mason::Mason,
+    voxelizer::Voxelizer,
 };
 
 const VERSION: i32 = 150;
@@ -82,8 +82,8 @@ fn each_run(grid: &BlockGrid, levels: &Range<i32>, mut visit: impl FnMut(glam::I
 }
 
 /// Each kind's number among the colours, and those. Past the last, a kind gets the most like one.
-fn palette(mason: &Mason) -> (Vec<u8>, Vec<[u8; 4]>) {
-    let kinds = &mason.kinds.all[1..];
+fn palette(voxelizer: &Voxelizer) -> (Vec<u8>, Vec<[u8; 4]>) {
+    let kinds = &voxelizer.kinds.all[1..];
     let kept = &kinds[..kinds.len().min(COLOURS)];
     let most_like = |index: usize| {
         (0..kept.len()).min_by_key(|&other| kept[other].colour.distance_squared(kinds[index].colour).to_bits())
@@ -94,16 +94,16 @@ fn palette(mason: &Mason) -> (Vec<u8>, Vec<[u8; 4]>) {
     ([0].into_iter().chain(numbers).collect(), colours.collect())
 }
 
-pub fn write(piece: &Piece, staged: &mut Staged) -> Result<()> {
-    let mason = Mason::new(&piece.plan.landscape.world);
-    let region = BlockRegion::lay(piece, &mason).map_err(files::blame(&piece.path))?;
+pub fn write(piece: &OutputFile, staged: &mut Staged) -> Result<()> {
+    let voxelizer = Voxelizer::new(&piece.plan.landscape.world);
+    let region = BlockRegion::lay(piece, &voxelizer).map_err(files::blame(&piece.path))?;
     let mut voxels = 0;
     for grid in &region.squares {
         each_run(grid, &region.levels, |_, levels, _| voxels += levels.len() as u64);
     }
     fault(region.size(), voxels).map_or(Ok(()), |fault| Err(Error::Failed(piece.plan.with_way_out(&fault))))?;
 
-    let (numbers, colours) = palette(&mason);
+    let (numbers, colours) = palette(&voxelizer);
     staged.write(&piece.path, |file| {
         file.write_all(&[&b"VOX "[..], &VERSION.to_le_bytes(), b"MAIN", &[0; 8]].concat())?;
         let start = file.stream_position()?;
@@ -112,7 +112,7 @@ pub fn write(piece: &Piece, staged: &mut Staged) -> Result<()> {
             for bottom in region.levels.clone().step_by(SQUARE as usize) {
                 let levels = bottom..region.levels.end.min(bottom + SQUARE);
                 let size = IVec3::new(grid.counts.x, grid.counts.y, levels.len() as i32);
-                if write_model(&mason, grid, &levels, &numbers, file)? {
+                if write_model(&voxelizer, grid, &levels, &numbers, file)? {
                     // Its y runs north, and the middle of the region lies on the scene's origin.
                     let from_corner = grid.first - region.squares[0].first;
                     let south = region.counts.y - from_corner.y - grid.counts.y;
@@ -134,7 +134,7 @@ pub fn write(piece: &Piece, staged: &mut Staged) -> Result<()> {
 
 /// Returns whether it has any voxels. If not, nothing is written.
 fn write_model(
-    mason: &Mason,
+    voxelizer: &Voxelizer,
     grid: &BlockGrid,
     levels: &Range<i32>,
     numbers: &[u8],
@@ -143,7 +143,7 @@ fn write_model(
     let mut voxels = VoxChunk(vec![0; 4]);
     each_run(grid, levels, |column, run, kind| {
         let [x, y] = [column.x, grid.counts.y - 1 - column.y].map(|along| along as u8);
-        mason.each_bed(grid.lattice, run, kind, |run, kind| {
+        voxelizer.each_bed(grid.lattice, run, kind, |run, kind| {
             voxels.0.extend(run.flat_map(|level| [x, y, (level - levels.start) as u8, numbers[usize::from(kind)]]));
         });
     });

@@ -1,6 +1,6 @@
 //! A glTF document while it is put together: its arrays, its buffer, and the ways to add to them.
 
-use crate::{backdrop::EncodedImage, pipeline::Spool, scene::Scene};
+use crate::{pipeline::Spool, scene::Scene, static_meshes::EncodedImage};
 use glam::Vec3;
 use serde_json::{Value, json};
 use std::{
@@ -8,7 +8,7 @@ use std::{
     io,
 };
 use timberline_core::math::bounds;
-use timberline_world::residents::Role;
+use timberline_world::model_registry::ModelCategory;
 
 pub const FLOAT: u32 = 5126;
 const UNSIGNED_BYTE: u32 = 5121;
@@ -27,7 +27,7 @@ pub struct GltfBuilder<'a> {
     /// The top-level arrays, but for the nodes.
     pub arrays: BTreeMap<&'static str, Vec<Value>>,
     pub buffer: Spool,
-    /// For each [`Role`]: the JSON of each of its nodes, after a comma, and their number.
+    /// For each [`ModelCategory`]: the JSON of each of its nodes, after a comma, and their number.
     pub groups: Vec<(Spool, usize)>,
     pub roots: Vec<Value>,
     pub lights: Vec<Value>,
@@ -45,7 +45,10 @@ impl<'a> GltfBuilder<'a> {
             scene,
             arrays: BTreeMap::new(),
             buffer: Spool::beside(scene.path)?,
-            groups: Role::ALL.iter().map(|_| Ok((Spool::beside(scene.path)?, 0))).collect::<io::Result<_>>()?,
+            groups: ModelCategory::ALL
+                .iter()
+                .map(|_| Ok((Spool::beside(scene.path)?, 0)))
+                .collect::<io::Result<_>>()?,
             roots: Vec::new(),
             lights: Vec::new(),
             primitives: HashMap::new(),

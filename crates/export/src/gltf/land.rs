@@ -2,11 +2,11 @@
 
 use super::builder::{CLAMPED, FLOAT, GltfBuilder, REPEATING, VERTICES};
 use crate::{
-    backdrop::{BakedMaterial, Staging, ground_tangent},
+    camera::{ASPECT, CLIP},
     ground::Patch,
     pipeline::Spool,
-    plan::Piece,
-    vantage::{ASPECT, CLIP},
+    plan::OutputFile,
+    static_meshes::{BakedMaterial, Staging, ground_tangent},
     water::{WATER_OPACITY, Water},
 };
 use serde_json::json;
@@ -36,7 +36,7 @@ impl GltfBuilder<'_> {
         Ok(self.push_matte(material))
     }
 
-    pub(super) fn add_ground(&mut self, piece: &Piece) -> io::Result<()> {
+    pub(super) fn add_ground(&mut self, piece: &OutputFile) -> io::Result<()> {
         let material = self.baked_material(&piece.bake()?)?;
 
         // A mesh without normals is drawn flat.
@@ -86,12 +86,12 @@ impl GltfBuilder<'_> {
     }
 
     pub(super) fn add_fixed_meshes(&mut self) -> io::Result<()> {
-        let backdrop = self.scene.backdrop;
-        let mut materials = vec![None; backdrop.materials.len()];
+        let static_meshes = self.scene.static_meshes;
+        let mut materials = vec![None; static_meshes.materials.len()];
         let added = self.scene.stream_meshes(|mesh| {
             let material = match materials[mesh.material] {
                 Some(material) => material,
-                None => *materials[mesh.material].insert(self.baked_material(&backdrop.materials[mesh.material])?),
+                None => *materials[mesh.material].insert(self.baked_material(&static_meshes.materials[mesh.material])?),
             };
             let mut attributes = json!({
                 "POSITION": self.positions(mesh.positions.iter().copied())?,
@@ -100,7 +100,7 @@ impl GltfBuilder<'_> {
             if !mesh.normals.is_empty() {
                 attributes["NORMAL"] = self.attribute(mesh.normals.iter().map(|normal| normal.to_array()))?.into();
             }
-            if backdrop.materials[mesh.material].normal.is_some() {
+            if static_meshes.materials[mesh.material].normal.is_some() {
                 let tangent = |index: usize| {
                     mesh.tangents.get(index).copied().unwrap_or_else(|| ground_tangent(mesh.normals[index]))
                 };

@@ -15,7 +15,7 @@ use timberline_core::{
     Error, Result,
     files::{self, Staged},
 };
-use timberline_world::residents::Role;
+use timberline_world::model_registry::ModelCategory;
 
 pub const GLB_LIMIT: u64 = u32::MAX as u64;
 
@@ -28,7 +28,7 @@ fn build<'a>(scene: &'a Scene<'a>, instancing: bool) -> io::Result<GltfBuilder<'
     if let Some(water) = scene.water()? {
         document.add_water(&water)?;
     }
-    if let Some(staging) = &scene.backdrop.staging {
+    if let Some(staging) = &scene.static_meshes.staging {
         document.add_camera_and_sun(staging);
     }
     document.add_things(instancing)?;
@@ -39,7 +39,7 @@ pub fn write(scene: &Scene, binary: bool, staged: &mut Staged) -> Result<()> {
     let instancing = scene.ground.is_some_and(|piece| piece.plan.options.instancing);
     let GltfBuilder { mut arrays, buffer, groups, roots, lights, .. } =
         build(scene, instancing).map_err(files::blame(scene.path))?;
-    let groups: Vec<_> = Role::ALL.into_iter().zip(groups).filter(|(_, (_, count))| *count > 0).collect();
+    let groups: Vec<_> = ModelCategory::ALL.into_iter().zip(groups).filter(|(_, (_, count))| *count > 0).collect();
     let bin = companion(scene.path, ".bin");
     arrays.insert(
         "buffers",

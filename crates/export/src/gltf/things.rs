@@ -1,7 +1,7 @@
 //! Trees, rocks and props. Each model's vertices are stored once.
 
 use super::builder::{GltfBuilder, REPEATING};
-use crate::backdrop::{EncodedImage, Placement};
+use crate::static_meshes::{EncodedImage, Placement};
 use glam::Vec3;
 use serde_json::{Value, json};
 use std::io;
@@ -71,7 +71,7 @@ impl GltfBuilder<'_> {
     fn model_mesh(&mut self, thing: &Placement) -> io::Result<usize> {
         let trees = self.scene.trees;
         let model = &trees.models[thing.model];
-        let has_steps = self.scene.backdrop.staging.is_some() && model.is_tinted();
+        let has_steps = self.scene.static_meshes.staging.is_some() && model.is_tinted();
         let step = has_steps.then(|| (thing.tree.tint * TINT_STEPS).min(TINT_STEPS - 1.0) as u8);
         if let Some(&mesh) = self.meshes.get(&(thing.model, step)) {
             return Ok(mesh);

@@ -2,13 +2,13 @@
 
 use super::library::{Kit, PLACEMENT_COLUMNS, outside};
 use crate::{
-    backdrop::{Backdrop, EncodedImage, FixedMesh, Placement},
+    camera::{ASPECT, CLIP, ExportCamera, HORIZON},
     ground_look::{FINE_ROCK, GroundLook, GroundTexel, ROCK_STRENGTH},
     mesh_file::write_scene,
     panorama::panorama,
-    plan::Piece,
+    plan::OutputFile,
     scene::Scene,
-    vantage::{ASPECT, CLIP, HORIZON, Vantage},
+    static_meshes::{EncodedImage, FixedMesh, Placement, StaticMeshes},
 };
 use glam::{DVec2, Vec3, Vec3Swizzles};
 use png::ColorType;
@@ -20,7 +20,7 @@ use timberline_core::{
     files::{self, Staged},
 };
 use timberline_models::tree::{atlas::BARK_WIDTH, mesh::Detail};
-use timberline_terrain::field::Field;
+use timberline_terrain::heightfield::Heightfield;
 use timberline_world::Instance;
 use timberline_world::export_settings::Format;
 use timberline_world::{
@@ -28,7 +28,7 @@ use timberline_world::{
     daylight::Daylight,
     eye::FIELD_OF_VIEW,
     forest::species::VARIANTS,
-    skylight::{MIST_CLEARING, MIST_SOFTNESS, Skylight},
+    skylight::{MIST_CLEARING, MIST_SOFTNESS, SkyModel},
 };
 
 /// What the blended ground material reads: the broad colour, the broad normal in Blender's axes, and the weights.
@@ -55,7 +55,7 @@ pub fn blend_texels(ground: &[GroundTexel]) -> [Vec<[u8; 4]>; 4] {
 impl Kit<'_> {
     pub fn write_view_for_blender(
         &self,
-        vantage: &Vantage,
+        camera: &ExportCamera,
         pages: Vec<BlendPictures>,
         things: &[Instance],
         staged: &mut Staged,
@@ -72,7 +72,7 @@ impl Kit<'_> {
         }
         let rows = self.placement_rows(things);
         staged.write_bytes(&self.path("placements.csv"), &[PLACEMENT_COLUMNS.as_bytes(), rows.as_bytes()].concat())?;
-        self.finish_for_blender(vantage, manifest, staged)
+        self.finish_for_blender(camera, manifest, staged)
     }
 
     /// Marks as outdated the pictures that an earlier view had after its first `pages`.
@@ -91,20 +91,20 @@ impl Kit<'_> {
         }
     }
 
-    pub fn write_region_for_blender(&self, piece: &Piece, staged: &mut Staged) -> Result<()> {
+    pub fn write_region_for_blender(&self, piece: &OutputFile, staged: &mut Staged) -> Result<()> {
         let mut manifest = self.begin(staged)?;
         if !self.plan.is_blocks() {
             self.write_blend(piece, &mut manifest, staged)?;
         }
         self.write_placements(piece, &self.path("placements.csv"), staged)?;
-        let vantage = Vantage::new(&self.plan.landscape, &self.plan.view);
-        self.plan.write_sky(&vantage, staged)?;
-        self.finish_for_blender(&vantage, manifest, staged)
+        let camera = ExportCamera::new(&self.plan.landscape, &self.plan.view);
+        self.plan.write_sky(&camera, staged)?;
+        self.finish_for_blender(&camera, manifest, staged)
     }
 
-    fn write_blend(&self, piece: &Piece, manifest: &mut Value, staged: &mut Staged) -> Result<()> {
+    fn write_blend(&self, piece: &OutputFile, manifest: &mut Value, staged: &mut Staged) -> Result<()> {
         let look = GroundLook { plan: self.plan, textures: &self.textures };
-        let paint = |field: &Field| {
+        let paint = |field: &Heightfield| {
             let mut ground = look.broad(field);
             look.flood(field, &mut ground, |_, _| true);
             blend_texels(&ground).map(Vec::into_flattened).into()
@@ -118,7 +118,7 @@ impl Kit<'_> {
         piece.write_pictures(&self.plan.texture_lattice(piece.lattice), &outputs, paint, staged)
     }
 
-    fn finish_for_blender(&self, vantage: &Vantage, mut manifest: Value, staged: &mut Staged) -> Result<()> {
+    fn finish_for_blender(&self, camera: &ExportCamera, mut manifest: Value, staged: &mut Staged) -> Result<()> {
         let world = &self.plan.landscape.world;
         let origin = self.plan.origin_point();
         let direction = |vector: Vec3| self.target.position(vector.as_dvec3()).to_array();
@@ -128,9 +128,9 @@ impl Kit<'_> {
         manifest["rock"] = json!({ "scales": FINE_ROCK, "strength": ROCK_STRENGTH });
         manifest["waves"] = world.sea.waves.into();
         manifest["camera"] = json!({
-            "position": self.target.position(vantage.position - origin).to_array(),
-            "forward": direction(vantage.rotation * Vec3::NEG_Z),
-            "up": direction(vantage.rotation * Vec3::Y),
+            "position": self.target.position(camera.position - origin).to_array(),
+            "forward": direction(camera.rotation * Vec3::NEG_Z),
+            "up": direction(camera.rotation * Vec3::Y),
             "field_of_view": FIELD_OF_VIEW,
             "aspect": ASPECT,
             "clip": CLIP,
@@ -145,7 +145,7 @@ impl Kit<'_> {
             "dusk": light.dusk,
             "sky": outside(&self.plan.sky_path()),
         });
-        let sky = Skylight::new(world, vantage.position, HORIZON as f32);
+        let sky = SkyModel::new(world, camera.position, HORIZON as f32);
         staged.write_bytes(&self.path("haze.hdr"), &panorama(HAZE_WIDTH, |ray| sky.clear(ray)))?;
         manifest["air"] = json!({
             "colours": "haze.hdr",
@@ -158,19 +158,19 @@ impl Kit<'_> {
             "mist_clearing": MIST_CLEARING,
         });
         if world.sky.cloud_shadows > 0.0 && world.sky.clouds > 0.0 {
-            manifest["cloud_shadows"] = self.write_cloud_shadows(vantage, staged)?;
+            manifest["cloud_shadows"] = self.write_cloud_shadows(camera, staged)?;
         }
         manifest["models"] = self.write_model_library(staged)?;
         self.finish(&manifest, staged)
     }
 
     /// How much of the sun reaches the ground around the camera.
-    fn write_cloud_shadows(&self, vantage: &Vantage, staged: &mut Staged) -> Result<Value> {
+    fn write_cloud_shadows(&self, camera: &ExportCamera, staged: &mut Staged) -> Result<Value> {
         let world = &self.plan.landscape.world;
         let (clouds, sun) = (Clouds::of(world), world.sun.direction());
         let picture = Bitmap::from_fn(SHADOW_SIDE, SHADOW_SIDE, |x, y| {
             let across = (DVec2::new(x as f64, y as f64) + 0.5) / SHADOW_SIDE as f64 - 0.5;
-            [byte(clouds.light_at(vantage.position.xz() + across * SHADOW_WIDTH, sun)); 4]
+            [byte(clouds.light_at(camera.position.xz() + across * SHADOW_WIDTH, sun)); 4]
         });
         let path = self.path("cloud_shadows.png");
         staged.write_bytes(&path, &picture.png(&[0]).map_err(files::blame(&path))?)?;
@@ -182,8 +182,8 @@ impl Kit<'_> {
         let path = self.path("models.glb");
         let trees = self.plan.tree_set(&Detail::ALL, self.style).map_err(files::blame(&path))?;
         let silhouettes = self.plan.silhouettes(self.style);
-        let residents = self.plan.exported_residents();
-        let mut backdrop = Backdrop::default();
+        let model_registry = self.plan.exported_residents();
+        let mut static_meshes = StaticMeshes::default();
         let mut entries = Vec::new();
         for (number, levels) in trees
             .models
@@ -193,16 +193,18 @@ impl Kit<'_> {
         {
             let finest = &levels[0];
             let name = finest.name.trim_end_matches("_LOD0");
-            backdrop.things.extend((0..levels.len()).map(|level| Placement::at_origin(number * levels.len() + level)));
+            static_meshes
+                .things
+                .extend((0..levels.len()).map(|level| Placement::at_origin(number * levels.len() + level)));
             if let Some(silhouette) = silhouettes.get(finest.resident) {
                 if number % VARIANTS == 0 {
-                    backdrop
+                    static_meshes
                         .materials
-                        .push(silhouette.material(&residents[finest.resident].1).map_err(files::blame(&path))?);
+                        .push(silhouette.material(&model_registry[finest.resident].1).map_err(files::blame(&path))?);
                 }
                 let mut cards = FixedMesh {
                     name: format!("{name}_LOD3"),
-                    material: backdrop.materials.len() - 1,
+                    material: static_meshes.materials.len() - 1,
                     ..FixedMesh::default()
                 };
                 silhouette.add_cards(
@@ -210,7 +212,7 @@ impl Kit<'_> {
                     &Instance { variant: number % VARIANTS, ..Placement::at_origin(0).tree },
                     Vec3::Z,
                 );
-                backdrop.meshes.push(FixedMesh { tints: Vec::new(), ..cards });
+                static_meshes.meshes.push(FixedMesh { tints: Vec::new(), ..cards });
             }
             let bark = if finest.has_bark { BARK_WIDTH } else { 0.0 };
             entries.push(json!({ "name": name, "role": finest.role.word(), "radius": finest.mesh.bounding_sphere().1, "bark_width": bark }));
@@ -218,7 +220,7 @@ impl Kit<'_> {
         if entries.is_empty() {
             return Ok(json!({ "file": "", "all": entries }));
         }
-        write_scene(&Scene::of(&backdrop, &trees, &path), Format::Glb, staged)?;
+        write_scene(&Scene::of(&static_meshes, &trees, &path), Format::Glb, staged)?;
         Ok(json!({ "file": files::name(&path), "all": entries }))
     }
 }

@@ -2,13 +2,13 @@
 
 use super::library::{Kit, outside};
 use crate::{
-    backdrop::{Backdrop, Placement},
     instructions::unreal_zero,
     mesh_file::write_scene,
     models::{Model, TreeSet},
     mtl::skin_file,
-    plan::Piece,
+    plan::OutputFile,
     scene::Scene,
+    static_meshes::{Placement, StaticMeshes},
     target::Target,
 };
 use glam::{DVec3, Vec2, Vec3};
@@ -21,7 +21,7 @@ use timberline_core::{
 };
 use timberline_models::tree::mesh::{Detail, TreeMesh, Vertex};
 use timberline_world::export_settings::Format;
-use timberline_world::residents::Role;
+use timberline_world::model_registry::ModelCategory;
 
 /// A trunk is measured on the lowest share of a model, and a tree's collider is this share of its height.
 const FOOT: f32 = 0.04;
@@ -50,9 +50,12 @@ impl Collider {
             model.mesh.vertices.iter().filter(is_foot).map(|vertex| vertex.position.with_y(0.0).length()).collect();
         radii.sort_by(f32::total_cmp);
         // Roots flare and branches hang low, so a tree's is one of the smaller radii.
-        let (rank, share) =
-            if model.role == Role::Tree { (radii.len() / 4, TRUNK_HEIGHT) } else { (radii.len() * 3 / 4, 1.0) };
-        let radius = *radii.get(rank).filter(|_| model.role != Role::Plant)?;
+        let (rank, share) = if model.role == ModelCategory::Tree {
+            (radii.len() / 4, TRUNK_HEIGHT)
+        } else {
+            (radii.len() * 3 / 4, 1.0)
+        };
+        let radius = *radii.get(rank).filter(|_| model.role != ModelCategory::Plant)?;
         Some(Self { radius: radius.max(0.03), height: height * share })
     }
 
@@ -85,7 +88,7 @@ impl Collider {
 
 impl Kit<'_> {
     /// Stages what goes beside one heightmap: its weights, its placements and its water.
-    pub fn write_beside(&self, piece: &Piece, staged: &mut Staged) -> Result<()> {
+    pub fn write_beside(&self, piece: &OutputFile, staged: &mut Staged) -> Result<()> {
         self.write_weights(piece, staged)?;
         self.write_placements(piece, &piece.beside("placements", "csv"), staged)?;
         if self.target == Target::Godot {
@@ -99,12 +102,12 @@ impl Kit<'_> {
         if self.target == Target::Unity {
             water.turn_around();
         }
-        let backdrop = Backdrop { water: Some(water), ..Backdrop::default() };
-        write_scene(&Scene::of(&backdrop, &TreeSet::default(), &path), self.plan.mesh_format(), staged)
+        let static_meshes = StaticMeshes { water: Some(water), ..StaticMeshes::default() };
+        write_scene(&Scene::of(&static_meshes, &TreeSet::default(), &path), self.plan.mesh_format(), staged)
     }
 
     /// Stages the folder, which all `pieces` share.
-    pub fn write_for_engine(&self, pieces: &[Piece], range: (f32, f32), staged: &mut Staged) -> Result<()> {
+    pub fn write_for_engine(&self, pieces: &[OutputFile], range: (f32, f32), staged: &mut Staged) -> Result<()> {
         let lattice = self.plan.lattice;
         let mut manifest = self.begin(staged)?;
         manifest["min_height"] = range.0.into();
@@ -133,7 +136,7 @@ impl Kit<'_> {
         }
     }
 
-    fn describe(&self, piece: &Piece, range: (f32, f32)) -> Value {
+    fn describe(&self, piece: &OutputFile, range: (f32, f32)) -> Value {
         let area = piece.lattice.area();
         let [west, north] = (area.min - self.plan.origin).to_array();
         let corner = match self.target {
@@ -184,8 +187,8 @@ impl Kit<'_> {
                 thing.tree.rotation = UNITY_TURN;
             }
             let file = format!("{name}.{}", format.extension());
-            let (path, backdrop) = (self.path(&file), Backdrop { things, ..Backdrop::default() });
-            write_scene(&Scene { family: &family, ..Scene::of(&backdrop, &trees, &path) }, format, staged)?;
+            let (path, static_meshes) = (self.path(&file), StaticMeshes { things, ..StaticMeshes::default() });
+            write_scene(&Scene { family: &family, ..Scene::of(&static_meshes, &trees, &path) }, format, staged)?;
             let Collider { radius, height } = collider.unwrap_or_default();
             entries.push(json!({
                 "name": name,

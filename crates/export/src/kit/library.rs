@@ -2,7 +2,7 @@
 
 use crate::{
     models::{ModelStyle, safe_name},
-    plan::{Piece, Plan},
+    plan::{OutputFile, Plan},
     target::Target,
     text::{Text, pretty},
 };
@@ -36,7 +36,7 @@ pub struct Kit<'a> {
     pub textures: Vec<TilingTexture>,
     pub(super) style: ModelStyle,
     /// For each resident: its safe name, and its range of tints.
-    residents: Vec<(String, [Vec3; 2])>,
+    model_registry: Vec<(String, [Vec3; 2])>,
 }
 
 /// How `kit.json` names a file that lies beside its folder.
@@ -72,9 +72,9 @@ impl<'a> Kit<'a> {
             shaded: true,
             for_unity: target == Target::Unity,
         };
-        let residents =
+        let model_registry =
             plan.exported_residents().into_iter().map(|(resident, name)| (name, style.tint_range(&resident)));
-        Some(Self { plan, target, textures: TilingTexture::all(), style, residents: residents.collect() })
+        Some(Self { plan, target, textures: TilingTexture::all(), style, model_registry: model_registry.collect() })
     }
 
     pub(super) fn path(&self, name: &str) -> PathBuf {
@@ -91,7 +91,7 @@ impl<'a> Kit<'a> {
     pub(super) fn placement_rows(&self, things: &[Instance]) -> Text {
         let mut text = Text::with_capacity(things.len() * 80);
         for thing in things {
-            let (name, [cool, warm]) = &self.residents[thing.model];
+            let (name, [cool, warm]) = &self.model_registry[thing.model];
             text.put(name).put("_").whole(thing.variant as u64);
             for part in self.target.position(DVec3::new(thing.x, thing.y.into(), thing.z)).to_array() {
                 text.put(",").fixed::<3>(part);
@@ -103,7 +103,7 @@ impl<'a> Kit<'a> {
     }
 
     /// The table of all that stands on `piece`.
-    pub(super) fn write_placements(&self, piece: &Piece, path: &Path, staged: &mut Staged) -> Result<()> {
+    pub(super) fn write_placements(&self, piece: &OutputFile, path: &Path, staged: &mut Staged) -> Result<()> {
         staged.write(path, |file| {
             file.write_all(PLACEMENT_COLUMNS.as_bytes())?;
             piece.stream_trees(|things| file.write_all(self.placement_rows(&things).as_bytes()))

@@ -1,7 +1,7 @@
 //! The materials' weights, as each engine wants them.
 
 use super::library::Kit;
-use crate::{heightmap::write_exr, lattice::Lattice, plan::Piece, target::Target, terrain3d};
+use crate::{heightmap::write_exr, lattice::Lattice, plan::OutputFile, target::Target, terrain3d};
 use glam::Vec3;
 use png::ColorType;
 use std::ops::Range;
@@ -10,7 +10,7 @@ use timberline_core::{
     colour::{byte, to_linear, to_srgb},
     files::Staged,
 };
-use timberline_terrain::{field::Field, strokes::MATERIALS};
+use timberline_terrain::{heightfield::Heightfield, strokes::MATERIALS};
 use timberline_world::surface::tiling::MATERIAL_NAMES;
 
 /// Terrain3D's colour map leaves the roughness alone at this alpha.
@@ -31,7 +31,7 @@ fn splat_bytes(weights: &[f32; MATERIALS]) -> [u8; 8] {
 }
 
 impl Kit<'_> {
-    pub(super) fn write_weights(&self, piece: &Piece, staged: &mut Staged) -> Result<()> {
+    pub(super) fn write_weights(&self, piece: &OutputFile, staged: &mut Staged) -> Result<()> {
         let painter = || self.plan.landscape.painter();
         let mut outputs: Vec<_> = ["splat0", "splat1"].map(|name| (piece.beside(name, "png"), ColorType::Rgba)).into();
         // Unreal's dialog takes a grey picture for each layer, and `--maps` writes the same.
@@ -53,7 +53,7 @@ impl Kit<'_> {
                 write_exr(piece, (f32::MIN, f32::MAX), controls, file)
             })?;
         }
-        let paint = |field: &Field| {
+        let paint = |field: &Heightfield| {
             let weights = painter().weights(field);
             let splats: Vec<_> = weights.iter().map(splat_bytes).collect();
             let channels = |first: usize, count: usize| {
@@ -75,7 +75,7 @@ impl Kit<'_> {
     }
 
     /// What multiplies the blended textures to give the ground's own colour, as far as darkening can.
-    fn tints(&self, field: &Field, weights: &[[f32; MATERIALS]]) -> Vec<u8> {
+    fn tints(&self, field: &Heightfield, weights: &[[f32; MATERIALS]]) -> Vec<u8> {
         let palette = self.plan.landscape.world.palette();
         let plain: [Vec3; MATERIALS] = std::array::from_fn(|material| palette.colour_of(material).map(to_linear));
         let tint = |(colour, weights): ([f32; 3], &[f32; MATERIALS])| {

@@ -4,11 +4,11 @@
 mod tests;
 
 use crate::{
-    backdrop::{Backdrop, Placement},
     mesh_file::write_scene,
     models::ModelStyle,
     models::{Model, Skin, TreeSet, safe_name},
     scene::Scene,
+    static_meshes::{Placement, StaticMeshes},
 };
 use std::path::Path;
 use timberline_core::{
@@ -17,7 +17,7 @@ use timberline_core::{
 };
 use timberline_models::tree::mesh::Detail;
 use timberline_world::export_settings::Format;
-use timberline_world::{forest::species::Species, residents::Resident};
+use timberline_world::{forest::species::Species, model_registry::RegisteredModel};
 
 pub const TREE_FORMATS: &[Format] = &[Format::Obj, Format::Glb, Format::Gltf, Format::Usdz];
 
@@ -25,10 +25,11 @@ pub const TREE_FORMATS: &[Format] = &[Format::Obj, Format::Glb, Format::Gltf, Fo
 pub fn stage_tree(species: &Species, season: f32, details: &[Detail], path: &Path, staged: &mut Staged) -> Result<()> {
     let format = Format::of(path, TREE_FORMATS)?;
     let style = ModelStyle::for_format(format);
-    let resident = Resident::of_species(species, species.source(season)?);
+    let resident = RegisteredModel::of_species(species, species.source(season)?);
     let name = format!("tree_{}", safe_name(&species.name));
     let skins = vec![Skin::all_of(&resident, &name, style).map_err(files::blame(path))?];
     let trees = TreeSet { models: Model::levels(&resident, 0, 0, details, style, &name), skins, style };
-    let backdrop = Backdrop { things: (0..details.len()).map(Placement::at_origin).collect(), ..Backdrop::default() };
-    write_scene(&Scene::of(&backdrop, &trees, path), format, staged)
+    let static_meshes =
+        StaticMeshes { things: (0..details.len()).map(Placement::at_origin).collect(), ..StaticMeshes::default() };
+    write_scene(&Scene::of(&static_meshes, &trees, path), format, staged)
 }

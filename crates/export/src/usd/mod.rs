@@ -8,12 +8,12 @@ use self::prims::{
     write_textured_material,
 };
 use crate::{
-    backdrop::{BakedMaterial, EncodedImage, Staging},
+    camera::{ASPECT, CLIP},
     ground::Patch,
     pipeline::Spool,
-    plan::Piece,
+    plan::OutputFile,
     scene::Scene,
-    vantage::{ASPECT, CLIP},
+    static_meshes::{BakedMaterial, EncodedImage, Staging},
     water::{WATER_OPACITY, Water},
 };
 use glam::{Quat, Vec3};
@@ -41,17 +41,21 @@ pub fn write(scene: &Scene, staged: &mut Staged) -> Result<()> {
         let mut layer = io::BufWriter::new(&mut archive);
         writeln!(layer, "#usda 1.0\n(\ndefaultPrim = \"Timberline\"\nmetersPerUnit = 1\nupAxis = \"Y\"\n)")?;
         writeln!(layer, "def Xform \"Timberline\" (kind = \"component\") {{")?;
-        let baked_ground = scene.height_field().map(Piece::bake).transpose()?;
+        let baked_ground = scene.height_field().map(OutputFile::bake).transpose()?;
         let mut textures = Vec::new();
         if let Some((piece, baked)) = scene.ground.zip(baked_ground.as_ref()) {
             write_ground(scene, piece, &mut layer)?;
             textures.extend(write_baked(baked, "Ground", &mut layer)?);
         }
         for number in write_fixed_meshes(scene, &mut layer)? {
-            textures.extend(write_baked(&scene.backdrop.materials[number], &format!("Baked_{number}"), &mut layer)?);
+            textures.extend(write_baked(
+                &scene.static_meshes.materials[number],
+                &format!("Baked_{number}"),
+                &mut layer,
+            )?);
         }
         scene.water()?.map_or(Ok(()), |water| write_water(&water, &mut layer))?;
-        scene.backdrop.staging.iter().try_for_each(|staging| write_camera_and_sun(staging, &mut layer))?;
+        scene.static_meshes.staging.iter().try_for_each(|staging| write_camera_and_sun(staging, &mut layer))?;
         textures.extend(things::write_things(scene, &mut layer)?);
         writeln!(layer, "}}")?;
         layer.into_inner()?;
@@ -88,7 +92,7 @@ fn write_baked<'a>(
     Ok(textures)
 }
 
-fn write_ground<W: Write>(scene: &Scene, piece: &Piece, layer: &mut W) -> io::Result<()> {
+fn write_ground<W: Write>(scene: &Scene, piece: &OutputFile, layer: &mut W) -> io::Result<()> {
     let mut spools = (0..5).map(|_| Spool::beside(scene.path).map(Some)).collect::<io::Result<Vec<_>>>()?;
     let mut extent = bounds([].into_iter());
     let encode = |patch: &Patch| {

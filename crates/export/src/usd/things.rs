@@ -12,7 +12,7 @@ use std::{
     io::{self, Write},
 };
 use timberline_core::portable::rotation_y;
-use timberline_world::residents::Role;
+use timberline_world::model_registry::ModelCategory;
 
 const INSTANCE_ARRAYS: [&str; 5] =
     ["int[] protoIndices", "point3f[] positions", "quath[] orientations", "float3[] scales", "color3f[] primvars:tint"];
@@ -58,15 +58,15 @@ fn write_prototype(layer: &mut impl Write, trees: &TreeSet, number: usize) -> io
     if is_group { writeln!(layer, "}}") } else { Ok(()) }
 }
 
-/// One instancer for each [`Role`]. Returns the models that it uses.
+/// One instancer for each [`ModelCategory`]. Returns the models that it uses.
 fn write_instancers(scene: &Scene, layer: &mut impl Write) -> io::Result<Vec<usize>> {
     let models = &scene.trees.models;
-    let mut prototypes = Role::ALL.map(|_| Vec::new());
+    let mut prototypes = ModelCategory::ALL.map(|_| Vec::new());
     let mut indices = vec![None; models.len()];
     let spools = |_| INSTANCE_ARRAYS.iter().map(|_| Spool::beside(scene.path)).collect::<io::Result<Vec<_>>>();
-    let mut spools = Role::ALL.iter().map(spools).collect::<io::Result<Vec<_>>>()?;
+    let mut spools = ModelCategory::ALL.iter().map(spools).collect::<io::Result<Vec<_>>>()?;
     scene.stream_trees(|things| {
-        let mut arrays = Role::ALL.map(|_| INSTANCE_ARRAYS.map(|_| Text::default()));
+        let mut arrays = ModelCategory::ALL.map(|_| INSTANCE_ARRAYS.map(|_| Text::default()));
         for thing in things {
             let tree = thing.tree;
             let role = models[thing.model].role as usize;
@@ -85,7 +85,7 @@ fn write_instancers(scene: &Scene, layer: &mut impl Write) -> io::Result<Vec<usi
         spools.iter_mut().flatten().zip(arrays.as_flattened()).try_for_each(|(spool, text)| spool.add(text.as_bytes()))
     })?;
     for ((role, spools), prototypes) in
-        Role::ALL.into_iter().zip(spools).zip(&prototypes).filter(|(_, used)| !used.is_empty())
+        ModelCategory::ALL.into_iter().zip(spools).zip(&prototypes).filter(|(_, used)| !used.is_empty())
     {
         let name = format!("{}s", role.word());
         writeln!(layer, "def PointInstancer \"{name}\" {{")?;
@@ -111,15 +111,15 @@ fn write_instancers(scene: &Scene, layer: &mut impl Write) -> io::Result<Vec<usi
 pub fn write_things<'a>(scene: &Scene<'a>, layer: &mut impl Write) -> io::Result<Vec<(String, &'a [u8])>> {
     let trees = scene.trees;
     let used = if scene.shows_models_alone() {
-        let models: Vec<_> = scene.backdrop.things.iter().map(|thing| thing.model).collect();
+        let models: Vec<_> = scene.static_meshes.things.iter().map(|thing| thing.model).collect();
         models.iter().try_for_each(|&number| write_prototype(layer, trees, number))?;
         models
     } else {
         write_instancers(scene, layer)?
     };
-    let residents: BTreeSet<_> = used.into_iter().map(|number| trees.models[number].resident).collect();
+    let model_registry: BTreeSet<_> = used.into_iter().map(|number| trees.models[number].resident).collect();
     let mut textures = Vec::new();
-    for resident in residents {
+    for resident in model_registry {
         for (part, Skin { colour, normal, is_solid, .. }) in trees.skins[resident].iter().enumerate() {
             let number = skin_number(resident, part);
             let [colour_file, normal_file] = ["", "_normal"].map(|kind| format!("species_{number}{kind}.png"));

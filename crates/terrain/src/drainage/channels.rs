@@ -9,7 +9,7 @@ use super::{
     shore::Shore,
 };
 use crate::{
-    area::{BATCH, Places},
+    area::{BATCH, SamplePoints},
     noise::Noise,
 };
 use glam::Vec2;
@@ -60,7 +60,7 @@ impl Channels {
         &self,
         simd: Simd,
         mut located: Locator,
-        places: Places,
+        places: SamplePoints,
         heights: &mut [f32],
         mut runoff: Option<&mut [Runoff]>,
     ) {

@@ -14,8 +14,8 @@ use super::{
     watersheds::{BUDGET, Watersheds},
 };
 use crate::{
-    area::{Area, BATCH, Places},
-    erosion::Eroder,
+    area::{Area, BATCH, SamplePoints},
+    erosion::GullyCarver,
     layered::Layered,
     profile::Terraces,
 };
@@ -45,13 +45,13 @@ pub struct Drained {
 /// What is done to the rock before sediment covers it.
 #[derive(Clone, Copy)]
 pub struct Weathering<'a> {
-    pub gullies: Option<&'a Eroder>,
+    pub gullies: Option<&'a GullyCarver>,
     pub terraces: &'a Terraces,
 }
 
 impl Weathering<'_> {
     fn reach(&self) -> f32 {
-        self.gullies.map_or(0.0, Eroder::gully_reach) + self.terraces.reach()
+        self.gullies.map_or(0.0, GullyCarver::gully_reach) + self.terraces.reach()
     }
 }
 
@@ -117,7 +117,7 @@ impl Drained {
         &self,
         simd: Simd,
         weathering: Weathering,
-        places: Places,
+        places: SamplePoints,
         mut ridges: Option<&mut [f32]>,
         mut runoff: Option<&mut [Runoff]>,
     ) -> Vec<f32> {
@@ -150,7 +150,7 @@ impl Drained {
         heights
     }
 
-    pub fn cut_channels(&self, simd: Simd, places: Places, heights: &mut [f32], runoff: Option<&mut [Runoff]>) {
+    pub fn cut_channels(&self, simd: Simd, places: SamplePoints, heights: &mut [f32], runoff: Option<&mut [Runoff]>) {
         let source = |sector| self.sector(sector);
         self.channels.cut_all(simd, Locator::new(self.settings.spacing(), &source), places, heights, runoff);
     }

@@ -8,7 +8,7 @@ use super::{
     runoff::Runoff,
     sector::{BANK_REACH, Sector},
 };
-use crate::area::Places;
+use crate::area::SamplePoints;
 use std::sync::Arc;
 use timberline_core::simd::Simd;
 
@@ -35,7 +35,7 @@ impl DrawnChannel {
         }
     }
 
-    pub fn cut(&self, places: Places, heights: &mut [f32], runoff: &mut [Runoff]) {
+    pub fn cut(&self, places: SamplePoints, heights: &mut [f32], runoff: &mut [Runoff]) {
         let rivers = std::slice::from_ref(&self.river);
         let source = |sector| self.sectors.get(sector, || Sector::of_water(sector, SPACING, rivers, &[]));
         self.channels.cut_all(Simd::best(), Locator::new(SPACING, &source), places, heights, Some(runoff));

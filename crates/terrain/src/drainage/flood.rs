@@ -23,7 +23,7 @@ pub struct Drain {
 const LEAST_FAVOUR: f32 = 0.25;
 
 /// What a drop toward each neighbour is multiplied by. Each node has one of these rows.
-static FAVOURS: LazyLock<[[f32; 8]; 256]> = LazyLock::new(|| {
+static DIRECTION_WEIGHTS: LazyLock<[[f32; 8]; 256]> = LazyLock::new(|| {
     let mut random = hash::Random::new(0);
     std::array::from_fn(|_| AROUND.map(|step| (LEAST_FAVOUR + random.unit()) / step.as_vec2().length()))
 });
@@ -34,7 +34,7 @@ const UNREACHED: f32 = 1e30;
 /// The land to be flooded. Its outermost nodes must not be `inside`.
 pub struct Floodplain {
     inside: Raster<bool>,
-    /// Each node's row of [`FAVOURS`].
+    /// Each node's row of [`DIRECTION_WEIGHTS`].
     favours: Vec<u8>,
 }
 
@@ -104,7 +104,7 @@ impl<'a> Flood<'a> {
     fn spread_from(&mut self, sinks: &[u32]) {
         let steps = self.extent.steps();
         let lengths = AROUND.map(|step| step.as_vec2().length());
-        let favours = &*FAVOURS;
+        let favours = &*DIRECTION_WEIGHTS;
         for &sink in sinks {
             self.waiting[sink as usize] = 0;
         }

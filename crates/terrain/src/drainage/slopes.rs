@@ -8,7 +8,7 @@ use super::{
     sector::{BULGE, FLOW, QUANTITIES, ROCK, SEDIMENT, SLOPE_X, SLOPE_Z, UPLIFT, WEAR},
     settings::Drainage,
 };
-use crate::{area::BATCH, erosion::Flow};
+use crate::{area::BATCH, erosion::GullyFlow};
 use timberline_core::{
     math::{ease, larger, lerp, saturate, smaller, soft_max},
     simd::Simd,
@@ -108,8 +108,8 @@ impl Slopes {
     }
 
     /// What steers the gullies.
-    pub fn flow(&self, simd: Simd, count: usize) -> Flow {
-        let mut flow = Flow::STILL;
+    pub fn flow(&self, simd: Simd, count: usize) -> GullyFlow {
+        let mut flow = GullyFlow::STILL;
         simd.run(
             #[inline(always)]
             || {

@@ -2,7 +2,7 @@
 
 use super::raster::{Extent, Raster};
 use crate::{
-    area::{BATCH, Places},
+    area::{BATCH, SamplePoints},
     layered::Layered,
     noise::Noise,
 };
@@ -39,7 +39,7 @@ impl Uplift {
         let xs = &axis(extent.first.x, extent.size.x);
         let zs = &axis(extent.first.y, extent.size.y);
         let mut raster = Raster::filled(extent, 0.0);
-        Places::Grid { xs, zs }.in_batches(|range, xs, zs| fill(xs, zs, &mut raster.values[range]));
+        SamplePoints::Grid { xs, zs }.in_batches(|range, xs, zs| fill(xs, zs, &mut raster.values[range]));
         raster
     }
 

@@ -1,8 +1,8 @@
 //! Cuts and fills the land beside a path, so that it nowhere stands steeper over or under it than a bank can.
 
 use crate::{
-    area::Places,
-    paths::line::{CentreLine, Foot},
+    area::SamplePoints,
+    paths::line::{CentreLine, NearestPoint},
 };
 use timberline_core::math::{extremes, larger, smaller, soft_max};
 
@@ -29,7 +29,7 @@ pub struct Banks<'a> {
 pub struct Demand {
     floor: f32,
     ceiling: f32,
-    pub foot: Foot,
+    pub foot: NearestPoint,
 }
 
 impl Demand {
@@ -53,8 +53,8 @@ impl Banks<'_> {
     }
 
     /// Empty if no place is near.
-    pub fn demands(&self, places: Places, heights: &[f32]) -> Vec<Demand> {
-        const NONE: Demand = Demand { floor: -1e9, ceiling: 1e9, foot: Foot::NONE };
+    pub fn demands(&self, places: SamplePoints, heights: &[f32]) -> Vec<Demand> {
+        const NONE: Demand = Demand { floor: -1e9, ceiling: 1e9, foot: NearestPoint::NONE };
         let reach = self.strip + REACH - self.verge;
         let stretches = self.line.stretches_near(places, reach);
         let mut demands = vec![NONE; if stretches.is_empty() { 0 } else { places.count() }];

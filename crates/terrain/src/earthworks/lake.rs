@@ -2,7 +2,7 @@
 
 use super::site::Site;
 use crate::{
-    area::{Area, Gathered, Places},
+    area::{Area, PointSubset, SamplePoints},
     drainage::{rivers::RiverPoint, runoff::Runoff},
     landforms::{
         outline::FormOutline,
@@ -86,7 +86,7 @@ impl PlacedLake {
     }
 
     /// How far each place is from the water; negative in it.
-    fn gaps(&self, places: &Gathered) -> Vec<f32> {
+    fn gaps(&self, places: &PointSubset) -> Vec<f32> {
         let mut gaps: Vec<_> = (0..places.xs.len()).map(|at| self.outline.beyond(places.point(at))).collect();
         for (noise, (_, depth)) in self.bays.iter().zip(BAYS) {
             let depth = depth * self.outline.radius() * self.settings.irregularity;
@@ -99,7 +99,7 @@ impl PlacedLake {
 
     /// It takes the level of a lake that it touches, and is no higher than a river that leaves it.
     pub(super) fn surveyed(&self, site: &Site) -> LakeSurvey {
-        let ring: Gathered = self.outline.ring(SHORE_SAMPLES, 1.0).collect();
+        let ring: PointSubset = self.outline.ring(SHORE_SAMPLES, 1.0).collect();
         let shore = (site.sample)(ring.places());
         let mut heights = shore.heights.clone();
         heights.sort_by(f32::total_cmp);
@@ -115,10 +115,10 @@ impl PlacedLake {
         LakeSurvey { level, bank: limit(BANK_RUN * difference, 0.3 * widest, widest) }
     }
 
-    pub fn shape(&self, places: Places, land: &mut Samples) {
+    pub fn shape(&self, places: SamplePoints, land: &mut Samples) {
         let Some(&LakeSurvey { level, bank }) = self.survey.get() else { return };
         let reach = bank + (BAYS[0].1 + BAYS[1].1) * self.outline.radius();
-        let near = Gathered::within(places, self.outline.area(reach), |_, point| self.outline.beyond(point) < reach);
+        let near = PointSubset::within(places, self.outline.area(reach), |_, point| self.outline.beyond(point) < reach);
         let gaps = self.gaps(&near);
         let beaches = self.bays[1].values(Simd::best(), near.places());
         let shelf = SHELF * self.outline.radius();

@@ -15,7 +15,7 @@ mod tests;
 
 use self::{lake::PlacedLake, pad::Pad, river::DrawnRiver, road::Road, site::Site};
 use crate::{
-    area::{Area, Places},
+    area::{Area, SamplePoints},
     buckets::AreaIndex,
     drainage::{drawn::DrawnChannel, rivers::River},
     landforms::settings::{Landform, LandformKind},
@@ -29,7 +29,7 @@ use crate::{
 use glam::DVec2;
 
 /// The land without any earthworks, with a runoff for each place.
-pub type Unworked<'a> = &'a dyn Fn(Places) -> Samples;
+pub type Unworked<'a> = &'a dyn Fn(SamplePoints) -> Samples;
 
 /// The landform or the path that a piece of work is made from.
 #[derive(Clone, Copy, PartialEq)]
@@ -100,7 +100,7 @@ impl Work {
     }
 
     /// Does nothing until it is surveyed.
-    fn shape(&self, places: Places, land: &mut Samples) {
+    fn shape(&self, places: SamplePoints, land: &mut Samples) {
         match self {
             Self::Lake(lake) => lake.shape(places, land),
             Self::River(river) => river.shape(places, land),
@@ -126,7 +126,7 @@ impl Earthworks {
     }
 
     /// The numbers of those that may touch `places`, in order.
-    fn near(&self, places: Places) -> Vec<usize> {
+    fn near(&self, places: SamplePoints) -> Vec<usize> {
         if self.works.is_empty() { Vec::new() } else { self.touching(places.area()) }
     }
 
@@ -137,11 +137,11 @@ impl Earthworks {
         numbers
     }
 
-    pub fn are_near(&self, places: Places) -> bool {
+    pub fn are_near(&self, places: SamplePoints) -> bool {
         !self.near(places).is_empty()
     }
 
-    pub fn have_water_near(&self, places: Places) -> bool {
+    pub fn have_water_near(&self, places: SamplePoints) -> bool {
         self.near(places).into_iter().any(|number| matches!(self.works[number].0, Work::Lake(_) | Work::River(_)))
     }
 
@@ -162,7 +162,7 @@ impl Earthworks {
                 waiting.push(unready);
                 continue;
             }
-            let sample = |places: Places| {
+            let sample = |places: SamplePoints| {
                 let mut land = unworked(places);
                 earlier.iter().for_each(|&other| self.works[other].0.shape(places, &mut land));
                 land
@@ -175,7 +175,7 @@ impl Earthworks {
         }
     }
 
-    fn built(&self, numbers: &[usize], places: Places) -> Vec<bool> {
+    fn built(&self, numbers: &[usize], places: SamplePoints) -> Vec<bool> {
         let mut gaps = vec![f32::MAX; places.count()];
         for &number in numbers {
             match &self.works[number].0 {
@@ -188,7 +188,7 @@ impl Earthworks {
     }
 
     /// The finished land.
-    pub fn sample(&self, places: Places, unworked: Unworked) -> Samples {
+    pub fn sample(&self, places: SamplePoints, unworked: Unworked) -> Samples {
         let mut land = unworked(places);
         for number in self.near(places) {
             self.survey(number, unworked);
@@ -198,7 +198,7 @@ impl Earthworks {
     }
 
     /// From 0 to 1 at each place: how surely a road or a pad keeps trees off it. None if there is neither.
-    pub fn clearing(&self, places: Places) -> Option<Vec<f32>> {
+    pub fn clearing(&self, places: SamplePoints) -> Option<Vec<f32>> {
         /// Trees come back over this many metres.
         const FADE: f32 = 2.0;
         let mut gaps = None;

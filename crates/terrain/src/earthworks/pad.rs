@@ -2,7 +2,7 @@
 
 use super::site::Site;
 use crate::{
-    area::{Area, Gathered, Places},
+    area::{Area, PointSubset, SamplePoints},
     landforms::{outline::FormOutline, settings::Landform},
     samples::Samples,
 };
@@ -46,7 +46,7 @@ impl Pad {
 
     /// About as much is cut as is filled.
     pub(super) fn surveyed(&self, site: &Site) -> PadSurvey {
-        let rings: Gathered =
+        let rings: PointSubset =
             [0.5, 1.0].into_iter().flat_map(|outward| self.outline.ring(RING_SAMPLES, outward)).collect();
         let land = (site.sample)(rings.places());
         let water = land
@@ -62,7 +62,7 @@ impl Pad {
         PadSurvey { level, bank: limit(BANK_RUN * difference, NARROWEST_BANK, widest_bank(self.outline.radius())) }
     }
 
-    pub fn shape(&self, places: Places, land: &mut Samples) {
+    pub fn shape(&self, places: SamplePoints, land: &mut Samples) {
         let Some(&PadSurvey { level, bank }) = self.survey.get() else { return };
         places.each_within(self.outline.area(bank), |index, point| {
             let outward = self.outline.beyond(point) / bank;
@@ -81,7 +81,7 @@ impl Pad {
     }
 
     /// Lowers each of `gaps` to that place's distance from the pad, negative on it.
-    pub fn measure_gaps(&self, places: Places, gaps: &mut [f32]) {
+    pub fn measure_gaps(&self, places: SamplePoints, gaps: &mut [f32]) {
         places.each_within(self.outline.area(NARROWEST_BANK), |index, point| {
             gaps[index] = smaller(gaps[index], self.outline.beyond(point));
         });

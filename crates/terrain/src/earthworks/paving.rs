@@ -1,7 +1,7 @@
 //! The surface of roads, trails and bare pads.
 
 use super::{Earthworks, Work};
-use crate::{area::Places, paths::settings::PathKind};
+use crate::{area::SamplePoints, paths::settings::PathKind};
 use glam::Vec3;
 use timberline_core::math::saturate;
 
@@ -15,7 +15,7 @@ const PAD_COLOUR: Vec3 = Vec3::new(0.57, 0.52, 0.42);
 
 /// The nearest road or pad at one place.
 #[derive(Clone, Copy)]
-pub struct Paving {
+pub struct RoadSurface {
     /// The distance from its middle, in half widths: 1 on its edge.
     pub across: f32,
     pub half_width: f32,
@@ -24,11 +24,11 @@ pub struct Paving {
     pub has_tracks: bool,
 }
 
-impl Paving {
+impl RoadSurface {
     pub const NONE: Self = Self { across: f32::INFINITY, half_width: 1.0, colour: Vec3::ZERO, has_tracks: false };
 
     /// Takes one of `places` if its edge is nearer than that of what lies there.
-    fn lay(self, pavings: &mut Option<Vec<Self>>, index: usize, places: Places) {
+    fn lay(self, pavings: &mut Option<Vec<Self>>, index: usize, places: SamplePoints) {
         let gap = |paving: &Self| (paving.across - 1.0) * paving.half_width;
         let before = &mut pavings.get_or_insert_with(|| vec![Self::NONE; places.count()])[index];
         if gap(&self) < gap(before) {
@@ -53,7 +53,7 @@ impl Paving {
 impl Earthworks {
     /// For each place that is within `margin` of a road or a trail whose half width is at least `narrowest`. None if no
     /// place is.
-    pub fn paving(&self, places: Places, margin: f32, narrowest: f32) -> Option<Vec<Paving>> {
+    pub fn paving(&self, places: SamplePoints, margin: f32, narrowest: f32) -> Option<Vec<RoadSurface>> {
         let mut pavings = None;
         for number in self.touching(places.area().grown(margin.into())) {
             let Work::Pad(pad) = &self.works[number].0 else { continue };
@@ -61,7 +61,7 @@ impl Earthworks {
             if pad.settings.bare && half_width >= narrowest {
                 places.each_within(pad.outline.area(margin), |index, point| {
                     let across = (1.0 + pad.outline.beyond(point) / half_width).max(0.0);
-                    Paving { across, half_width, colour: PAD_COLOUR, has_tracks: false }.lay(
+                    RoadSurface { across, half_width, colour: PAD_COLOUR, has_tracks: false }.lay(
                         &mut pavings,
                         index,
                         places,
@@ -77,7 +77,7 @@ impl Earthworks {
             for (index, foot) in feet.enumerate().filter(|(_, foot)| foot.distance.is_finite()) {
                 let has_tracks = road.settings.kind == PathKind::Road;
                 let colour = road.settings.colour.srgb();
-                Paving { across: foot.distance / half_width, half_width, colour, has_tracks }.lay(
+                RoadSurface { across: foot.distance / half_width, half_width, colour, has_tracks }.lay(
                     &mut pavings,
                     index,
                     places,

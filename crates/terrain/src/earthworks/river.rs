@@ -2,7 +2,7 @@
 
 use super::{banks::Banks, site::Site};
 use crate::{
-    area::{Gathered, Places},
+    area::{PointSubset, SamplePoints},
     drainage::{
         drawn::DrawnChannel,
         rivers::{River, RiverPoint, bank_height},
@@ -46,7 +46,7 @@ impl DrawnRiver {
 
     pub(super) fn surveyed(&self, site: &Site) -> Option<RiverSurvey> {
         let line = CentreLine::of(&self.settings)?;
-        let land = (site.sample)(line.points.iter().copied().collect::<Gathered>().places());
+        let land = (site.sample)(line.points.iter().copied().collect::<PointSubset>().places());
         // The water that it passes through at each point, if any.
         let standing = |index: usize| {
             let runoff = &land.runoff[index];
@@ -75,7 +75,7 @@ impl DrawnRiver {
         Some(RiverSurvey { line, floors, channel: DrawnChannel::new(River::through(points), self.settings.seed) })
     }
 
-    pub fn shape(&self, places: Places, land: &mut Samples) {
+    pub fn shape(&self, places: SamplePoints, land: &mut Samples) {
         let Some(Some(RiverSurvey { line, floors, channel })) = self.survey.get() else { return };
         let half_width = self.settings.half_width();
         let strip = half_width + smaller((FLOOR_WIDTH - 1.0) * half_width, 0.5 * DrawnChannel::REACH);
@@ -90,7 +90,7 @@ impl DrawnRiver {
             }
         }
         let is_near = |index: usize, _| demands.get(index).is_some_and(|demand| demand.foot.distance.is_finite());
-        let near = Gathered::within(places, places.area().grown(1.0), is_near);
+        let near = PointSubset::within(places, places.area().grown(1.0), is_near);
         let mut heights = near.pick(&land.heights);
         let mut runoff = near.pick(&land.runoff);
         channel.cut(near.places(), &mut heights, &mut runoff);

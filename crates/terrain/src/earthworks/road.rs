@@ -2,7 +2,7 @@
 
 use super::{banks::Banks, site::Site};
 use crate::{
-    area::{Gathered, Places},
+    area::{PointSubset, SamplePoints},
     paths::{
         grade::{Station, profile},
         line::CentreLine,
@@ -52,7 +52,7 @@ impl Road {
     /// It meets the ground at its ends, and every pad and earlier road on its way.
     pub(super) fn surveyed(&self, site: &Site) -> Vec<f32> {
         let Some(line) = self.line() else { return Vec::new() };
-        let points: Gathered = line.points.iter().copied().collect();
+        let points: PointSubset = line.points.iter().copied().collect();
         let land = (site.sample)(points.places());
         let built = (site.built)(points.places());
         let station = |index: usize| {
@@ -66,7 +66,7 @@ impl Road {
         profile(&stations, &line.steps(), self.settings.grade / 100.0)
     }
 
-    pub fn shape(&self, places: Places, land: &mut Samples) {
+    pub fn shape(&self, places: SamplePoints, land: &mut Samples) {
         let (Some(line), Some(levels)) = (self.line(), self.levels.get()) else { return };
         let strip = self.settings.half_width() + smaller(SHOULDER * self.settings.width, WIDEST_SHOULDER);
         let banks =
@@ -89,7 +89,7 @@ impl Road {
     }
 
     /// Lowers each of `gaps` to that place's distance from the surface, less `verge`.
-    pub fn measure_gaps(&self, places: Places, verge: f32, gaps: &mut [f32]) {
+    pub fn measure_gaps(&self, places: SamplePoints, verge: f32, gaps: &mut [f32]) {
         const MEASURED: f32 = 4.0;
         let edge = self.settings.half_width() + verge;
         let feet = self.line().into_iter().flat_map(|line| line.feet(places, edge + MEASURED));

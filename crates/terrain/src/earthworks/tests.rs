@@ -3,7 +3,7 @@
 use crate::test_world::TestWorld;
 use crate::{
     Terrain,
-    area::{Area, Gathered, Places, axis},
+    area::{Area, PointSubset, SamplePoints, axis},
     edits::changed_areas,
     landforms::settings::{
         Landform,
@@ -34,7 +34,7 @@ fn with(mut world: TestWorld, forms: &[Landform], paths: &[GroundPath]) -> Terra
 /// 81 by 81 heights, up to `reach` from the origin.
 fn around(land: &Terrain, reach: f64) -> Vec<f32> {
     let along = axis(-reach, reach / 40.0, 81);
-    land.heights(Places::Grid { xs: &along, zs: &along })
+    land.heights(SamplePoints::Grid { xs: &along, zs: &along })
 }
 
 /// A few points that lead eastward, and never back across each other.
@@ -83,7 +83,7 @@ fn what_is_put_in_before_erosion_gets_streams_and_gullies_and_what_comes_after_g
         let stroke =
             Stroke { radius: 900.0, strength: 1.0, dabs: vec![[0.0; 2]; 7], before_erosion, ..Stroke::default() };
         world.brushwork.strokes.edit().push(Arc::new(stroke));
-        let ring: Gathered = (0..200).map(|step| DVec2::from_angle(f64::from(step) * 0.0314) * 500.0).collect();
+        let ring: PointSubset = (0..200).map(|step| DVec2::from_angle(f64::from(step) * 0.0314) * 500.0).collect();
         let (low, high) = extremes(&world.land().heights(ring.places()));
         high - low
     };
@@ -132,7 +132,7 @@ proptest! {
         let land = with(world, &[], std::slice::from_ref(&river));
         let course = land.course(&river);
         prop_assert!(course.windows(2).all(|pair| pair[1].1 <= pair[0].1));
-        let points: Gathered = course.iter().map(|(point, ..)| *point).collect();
+        let points: PointSubset = course.iter().map(|(point, ..)| *point).collect();
         let ground = land.heights(points.places());
         prop_assert!(ground.iter().zip(land.heights_and_water(points.places())[1].iter().map(|water| water.max(sea_level))).all(|(ground, water)| water > *ground));
     }
@@ -149,7 +149,7 @@ proptest! {
         prop_assert_eq!(low, high);
 
         let [xs, zs] = [-1500.0, -500.0].map(|first| axis(first, 5.0, 200));
-        let [ground, surface] = land.heights_and_water(Places::Grid { xs: &xs, zs: &zs });
+        let [ground, surface] = land.heights_and_water(SamplePoints::Grid { xs: &xs, zs: &zs });
         let wet: Vec<_> = (0..ground.len()).filter(|&index| surface[index] > ground[index]).collect();
         let level = surface[100 * 200 + 100];
         prop_assert!(wet.len() > 5000 && wet.iter().all(|&index| surface[index] == level));

@@ -3,7 +3,7 @@
 
 use crate::{
     area::BATCH,
-    erosion::{Eroder, Erosion, Flow},
+    erosion::{Erosion, GullyCarver, GullyFlow},
     noise::Noise,
 };
 use timberline_core::{
@@ -46,7 +46,7 @@ pub struct Lie {
 
 #[derive(Clone)]
 pub struct FineRelief {
-    gullies: Option<Eroder>,
+    gullies: Option<GullyCarver>,
     /// Each with its height in metres on a slope of 1.
     bumps: Vec<(Noise, f32)>,
 }
@@ -65,18 +65,18 @@ impl FineRelief {
             (Noise::perlin(size.into(), hash::combine(seed, octave)), amount * BUMP_STEEPNESS[1] * size)
         };
         let bumps = (0..octaves(spacing, FINEST_BUMP)).map(bump).collect();
-        (amount > 0.0).then(|| Self { gullies: Eroder::new(&gullies, seed), bumps })
+        (amount > 0.0).then(|| Self { gullies: GullyCarver::new(&gullies, seed), bumps })
     }
 
     /// The most that it moves a height.
     pub fn reach(&self) -> f32 {
         let bumps: f32 = self.bumps.iter().map(|(noise, height)| noise.reach() * height).sum();
-        bumps + self.gullies.as_ref().map_or(0.0, Eroder::gully_reach)
+        bumps + self.gullies.as_ref().map_or(0.0, GullyCarver::gully_reach)
     }
 
     /// Adds itself to `heights`, and writes the ridge map.
     pub fn add(&self, simd: Simd, [xs, zs]: [&[f64]; 2], lies: &[Lie], heights: &mut [f32], ridges: &mut [f32]) {
-        let mut flow = Flow::STILL;
+        let mut flow = GullyFlow::STILL;
         let mut roughness = [0.0; BATCH];
         for (i, lie) in lies.iter().enumerate() {
             let slope = flow.steer(i, lie.slope[0], lie.slope[1], lie.bulge);

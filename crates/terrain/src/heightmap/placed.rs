@@ -31,7 +31,7 @@ const BEND_SIZE: f64 = 0.55;
 const BULGE_REACH: f64 = 2.5;
 
 #[derive(Clone)]
-pub struct Placed {
+pub struct PlacedHeightmap {
     grid: Arc<ElevationFile>,
     image: Arc<Image>,
     axes: DMat2,
@@ -56,7 +56,7 @@ struct Lookup {
     weight: f32,
 }
 
-impl Placed {
+impl PlacedHeightmap {
     pub fn new(image: &Image, seed: u32) -> Result<Self> {
         let grid = image.read()?;
         let spacing = image.spacing(grid.size);

@@ -5,9 +5,9 @@ use super::{
     settings::{Landform, LandformKind},
 };
 use crate::{
-    area::{Area, Gathered, Places},
+    area::{Area, PointSubset, SamplePoints},
     heightmap::{
-        placed::Placed,
+        placed::PlacedHeightmap,
         settings::{Image, Surroundings},
     },
     noise::Noise,
@@ -50,7 +50,7 @@ impl CragNoise {
         }))
     }
 
-    pub fn values(&self, simd: Simd, places: Places) -> Vec<f32> {
+    pub fn values(&self, simd: Simd, places: SamplePoints) -> Vec<f32> {
         const FALL_OFF: f32 = 0.48;
         let mut sums = vec![0.0; places.count()];
         let mut gains = vec![1.0; places.count()];
@@ -97,7 +97,7 @@ pub struct FormRelief {
     spurs: RingWaves,
     bends: [Noise; 2],
     crags: CragNoise,
-    stamp: Option<Placed>,
+    stamp: Option<PlacedHeightmap>,
 }
 
 impl FormRelief {
@@ -115,7 +115,9 @@ impl FormRelief {
             spurs: RingWaves::new(seed("spurs"), |wave| [0.75, 0.8, 0.2, 0.15].get(wave).copied().unwrap_or(0.0)),
             bends: ["bend x", "bend z"].map(|purpose| Noise::perlin(0.55 * radius, seed(purpose))),
             crags: CragNoise::new(0.62 * radius, seed("crags")),
-            stamp: (form.kind == LandformKind::Stamp).then(|| Placed::new(&unit_image(&form.image), 0)).transpose()?,
+            stamp: (form.kind == LandformKind::Stamp)
+                .then(|| PlacedHeightmap::new(&unit_image(&form.image), 0))
+                .transpose()?,
         })
     }
 
@@ -137,9 +139,9 @@ impl FormRelief {
     }
 
     /// `water` is the level that an island rises from, where the ground is lower.
-    pub fn raise(&self, simd: Simd, places: Places, heights: &mut [f32], water: f32) {
+    pub fn raise(&self, simd: Simd, places: SamplePoints, heights: &mut [f32], water: f32) {
         let is_inside = |_, point| self.outline.outward(self.outline.local(point)) < 1.0;
-        let inside = Gathered::within(places, self.area(), is_inside);
+        let inside = PointSubset::within(places, self.area(), is_inside);
         if inside.indices.is_empty() {
             return;
         }
@@ -235,11 +237,11 @@ impl FormRelief {
     }
 
     /// Adds the picture, which fades out toward the edge.
-    fn press(&self, stamp: &Placed, simd: Simd, inside: &Gathered, heights: &mut [f32]) {
+    fn press(&self, stamp: &PlacedHeightmap, simd: Simd, inside: &PointSubset, heights: &mut [f32]) {
         const FADE: f32 = 0.35;
         let half = stamp.footprint().size() / 2.0;
         let locals: Vec<_> = (0..inside.xs.len()).map(|at| self.outline.local(inside.point(at))).collect();
-        let on_picture: Gathered = locals.iter().map(|local| local.as_dvec2() * half).collect();
+        let on_picture: PointSubset = locals.iter().map(|local| local.as_dvec2() * half).collect();
         let mut values = vec![0.0; locals.len()];
         on_picture.places().in_batches(|range, xs, zs| {
             stamp.sample(simd, [xs, zs], &mut values[range], &mut vec![1.0; xs.len()], &mut vec![0.0; xs.len()]);

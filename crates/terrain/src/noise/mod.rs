@@ -6,7 +6,7 @@ pub mod coherent;
 #[cfg(test)]
 mod tests;
 
-use crate::area::{BATCH, Places};
+use crate::area::{BATCH, SamplePoints};
 use noise::permutationtable::{NoiseHasher, PermutationTable};
 use std::sync::Arc;
 use timberline_core::{
@@ -137,7 +137,7 @@ impl Noise {
     }
 
     /// Its value at each of any number of places.
-    pub fn values(&self, simd: Simd, places: Places) -> Vec<f32> {
+    pub fn values(&self, simd: Simd, places: SamplePoints) -> Vec<f32> {
         let mut values = vec![0.0; places.count()];
         places.in_batches(|range, xs, zs| self.sample(simd, xs, zs, &mut values[range]));
         values

@@ -2,7 +2,7 @@
 
 use super::settings::{GroundPath, PathKind};
 use crate::{
-    area::{Area, Places},
+    area::{Area, SamplePoints},
     buckets::AreaIndex,
 };
 use glam::DVec2;
@@ -63,14 +63,14 @@ impl Span {
 
 /// The point of a line that is nearest a place.
 #[derive(Clone, Copy)]
-pub struct Foot {
+pub struct NearestPoint {
     pub distance: f32,
     pub segment: usize,
     /// How far along that segment, from 0 to 1.
     pub along: f32,
 }
 
-impl Foot {
+impl NearestPoint {
     pub const NONE: Self = Self { distance: f32::INFINITY, segment: 0, along: 0.0 };
 
     /// What a list with a value for each point of the line has here.
@@ -110,7 +110,7 @@ impl CentreLine {
     }
 
     /// The runs of segments that may be within `reach` of any of `places`, each with its area.
-    pub fn stretches_near(&self, places: Places, reach: f32) -> Vec<&(Area, Range<usize>)> {
+    pub fn stretches_near(&self, places: SamplePoints, reach: f32) -> Vec<&(Area, Range<usize>)> {
         self.stretches.near(places, reach.into())
     }
 
@@ -119,17 +119,17 @@ impl CentreLine {
     }
 
     #[inline]
-    pub fn foot(&self, segment: usize, point: DVec2) -> Foot {
+    pub fn foot(&self, segment: usize, point: DVec2) -> NearestPoint {
         let start = self.points[segment];
         let step = (self.points[segment + 1] - start).as_vec2();
         let offset = (point - start).as_vec2();
         let along = (offset.dot(step) / step.length_squared().max(1e-12)).clamp(0.0, 1.0);
-        Foot { distance: (offset - step * along).length(), segment, along }
+        NearestPoint { distance: (offset - step * along).length(), segment, along }
     }
 
     /// The foot of each place that is within `reach`.
-    pub fn feet(&self, places: Places, reach: f32) -> Vec<Foot> {
-        let mut feet = vec![Foot::NONE; places.count()];
+    pub fn feet(&self, places: SamplePoints, reach: f32) -> Vec<NearestPoint> {
+        let mut feet = vec![NearestPoint::NONE; places.count()];
         for (area, segments) in self.stretches_near(places, reach) {
             places.each_within(area.grown(reach.into()), |index, point| {
                 if area.distance(point) as f32 > feet[index].distance {

@@ -2,7 +2,7 @@
 
 use super::{line::CentreLine, settings::GroundPath};
 use crate::{
-    area::{Area, Gathered, Places},
+    area::{Area, PointSubset, SamplePoints},
     landforms::relief::{CragNoise, OVERSHOOT, flank},
     noise::Noise,
 };
@@ -49,10 +49,10 @@ impl PathRidge {
         OVERSHOOT * self.height
     }
 
-    pub fn raise(&self, simd: Simd, places: Places, heights: &mut [f32]) {
+    pub fn raise(&self, simd: Simd, places: SamplePoints, heights: &mut [f32]) {
         let stretches = self.line.stretches_near(places, Self::REACH * self.half_width);
         let Some(area) = stretches.iter().map(|(area, _)| *area).reduce(Area::union) else { return };
-        let mut near = Gathered::within(places, area.grown((Self::REACH * self.half_width).into()), |_, _| true);
+        let mut near = PointSubset::within(places, area.grown((Self::REACH * self.half_width).into()), |_, _| true);
         let crags = self.crags.values(simd, near.places());
         let pushes = self.wander.each_ref().map(|noise| noise.values(simd, near.places()));
         for (positions, pushes) in [&mut near.xs, &mut near.zs].into_iter().zip(pushes) {

@@ -4,7 +4,7 @@
 //! "Procedural Generation of Roads".
 
 use super::settings::{GroundPath, MAX_LENGTH, MAX_POINTS};
-use crate::area::{Area, Gathered, Places, axis};
+use crate::area::{Area, PointSubset, SamplePoints, axis};
 use glam::{DVec2, IVec2};
 use std::{cmp::Reverse, collections::BinaryHeap};
 use timberline_core::portable::Portable;
@@ -30,7 +30,7 @@ const TURN_COST: f32 = 45.0;
 const SHARPEST_TURN: f64 = 1.75;
 
 /// The ground's heights, and those of the water over it.
-pub type Surveyor<'a> = &'a dyn Fn(Places) -> [Vec<f32>; 2];
+pub type Surveyor<'a> = &'a dyn Fn(SamplePoints) -> [Vec<f32>; 2];
 
 struct SurveyedLand {
     first: DVec2,
@@ -46,7 +46,7 @@ impl SurveyedLand {
         let spacing = (area.size().max_element() / NODES).max(LEAST_SPACING);
         let size = (area.size() / spacing).ceil().as_ivec2() + 1;
         let [xs, zs] = [0, 1].map(|along| axis(area.min[along], spacing, size[along] as usize));
-        let [ground, heights] = survey(Places::Grid { xs: &xs, zs: &zs });
+        let [ground, heights] = survey(SamplePoints::Grid { xs: &xs, zs: &zs });
         let toll = |index: usize| {
             let rise =
                 |step: usize| heights.get(index + step).map_or(0.0, |next| (next - heights[index]) / spacing as f32);
@@ -89,7 +89,7 @@ fn needs_bends(from: DVec2, to: DVec2, grade: f32, survey: Surveyor) -> bool {
     const SAMPLES: usize = 24;
     /// In metres, cut and fill together.
     const BEARABLE: f32 = 14.0;
-    let line: Gathered = (0..=SAMPLES).map(|step| from.lerp(to, step as f64 / SAMPLES as f64)).collect();
+    let line: PointSubset = (0..=SAMPLES).map(|step| from.lerp(to, step as f64 / SAMPLES as f64)).collect();
     let [_, heights] = survey(line.places());
     let climb = grade * from.distance(to) as f32 / SAMPLES as f32;
     let is_too_steep = |first: usize, second: usize| {
@@ -116,7 +116,7 @@ pub fn wound(path: &GroundPath, survey: Surveyor) -> Option<GroundPath> {
 
 /// Points from `from` to `to`, both included. `grade` is the rise per metre.
 fn find_way(from: DVec2, to: DVec2, grade: f32, survey: Surveyor) -> Vec<DVec2> {
-    let [_, ends] = survey(Places::Points { xs: &[from.x, to.x], zs: &[from.y, to.y] });
+    let [_, ends] = survey(SamplePoints::Points { xs: &[from.x, to.x], zs: &[from.y, to.y] });
     let needed = f64::from((ends[1] - ends[0]).abs() / grade);
     let margin = (0.45 * from.distance(to)).max(0.15 * needed).max(60.0);
     let land = SurveyedLand::new(Area::around([from, to]).grown(margin), survey);

@@ -5,9 +5,9 @@
 //! shape, and take in the vertices that their neighbours put on their edges. So the two meshes share every vertex.
 
 use super::{
+    column::Clearances,
     cubes::{CASES, CubeEdge},
-    plumb::Clearances,
-    solidity::Solid,
+    solidity::SolidField,
     volume::{Boundary, Levels, SampledVolume},
 };
 use crate::Terrain;
@@ -54,7 +54,7 @@ impl CarvedVertex {
     }
 }
 
-pub struct Carving {
+pub struct CaveMesh {
     /// Samples along x and along z.
     pub size: [usize; 2],
     /// The field's samples, row by row, and then its own.
@@ -70,9 +70,9 @@ pub struct Carving {
     holes: Vec<bool>,
 }
 
-impl Carving {
+impl CaveMesh {
     /// `axes` have [`CARVING_RING`] more positions at each end, `spacing` apart. None if there is only ground.
-    pub fn new(solid: &Solid, terrain: &Terrain, axes: [Vec<f64>; 2], spacing: f32) -> Option<Self> {
+    pub fn new(solid: &SolidField, terrain: &Terrain, axes: [Vec<f64>; 2], spacing: f32) -> Option<Self> {
         let step = spacing.max(LEAST_RISE);
         let volume = SampledVolume::new(solid, terrain, [&axes[0], &axes[1]], Levels::uneven(step), step)?;
         let size = axes.each_ref().map(|axis| axis.len() - 2 * CARVING_RING);

@@ -1,13 +1,13 @@
 //! What the artist places: tunnels, arches and undercuts. Each takes its levels from the finished ground.
 
 use super::{
-    lie::lie_at,
     part::{Notch, Part, PartForm, Passage, Vault},
-    survey::PlumbSurvey,
+    smoothed_slope::lie_at,
+    survey::ColumnQuery,
 };
 use crate::{
     Terrain,
-    area::{Area, Gathered},
+    area::{Area, PointSubset},
     landforms::{
         outline::FormOutline,
         settings::{Landform, LandformKind},
@@ -78,7 +78,7 @@ impl SolidFeature {
         if let Self::Arch(arch) = self { arch.outer.y } else { 0.0 }
     }
 
-    pub fn survey(&self, survey: &mut PlumbSurvey) {
+    pub fn survey(&self, survey: &mut ColumnQuery) {
         match self {
             Self::Tunnel(tunnel) => tunnel.survey(survey),
             Self::Arch(arch) => arch.survey(survey, self.area()),
@@ -122,7 +122,7 @@ impl Tunnel {
 
     /// The height of its floor, by the share of the way along it.
     fn floor(&self, terrain: &Terrain) -> impl Fn(f32) -> f32 {
-        let ends: Gathered = [0, self.shares.len() - 1].map(|end| self.line.points[end]).into_iter().collect();
+        let ends: PointSubset = [0, self.shares.len() - 1].map(|end| self.line.points[end]).into_iter().collect();
         let ends = terrain.heights(ends.places());
         let rise = limit(ends[1] - ends[0], -self.most_rise, self.most_rise);
         move |share| ends[0] + rise * share - self.dip * 4.0 * share * (1.0 - share)
@@ -143,7 +143,7 @@ impl Tunnel {
         self.half_width + self.roughness() + margin
     }
 
-    fn survey(&self, survey: &mut PlumbSurvey) {
+    fn survey(&self, survey: &mut ColumnQuery) {
         let reach = self.reach(survey.margin);
         if self.line.stretches_near(survey.places, reach).is_empty() {
             return;
@@ -210,8 +210,8 @@ impl Arch {
         Vault::FLARE * self.half_thickness + (1.0 + Vault::LEDGES) * self.roughness + self.winding.0
     }
 
-    fn survey(&self, survey: &mut PlumbSurvey, area: Area) {
-        let feet: Gathered = [-Self::LEGS, Self::LEGS].map(|end| self.along(end)).into_iter().collect();
+    fn survey(&self, survey: &mut ColumnQuery, area: Area) {
+        let feet: PointSubset = [-Self::LEGS, Self::LEGS].map(|end| self.along(end)).into_iter().collect();
         let feet = survey.terrain.heights(feet.places());
         let margin = survey.margin;
         let reach = Vec2::new(self.outer.x, self.half_thickness) + self.spread() + margin;
@@ -255,12 +255,12 @@ impl Undercut {
         self.depth.max(4.0).into()
     }
 
-    fn survey(&self, survey: &mut PlumbSurvey) {
+    fn survey(&self, survey: &mut ColumnQuery) {
         let inside =
-            Gathered::within(survey.places, self.outline.area(0.0), |_, point| self.outline.beyond(point) < 0.0);
+            PointSubset::within(survey.places, self.outline.area(0.0), |_, point| self.outline.beyond(point) < 0.0);
         let points: Vec<_> = (0..inside.indices.len()).map(|at| inside.point(at)).collect();
         let lies = lie_at(survey.terrain, &points, self.slope_step());
-        let mut outward = Gathered::default();
+        let mut outward = PointSubset::default();
         for (at, lie) in lies.iter().enumerate().filter(|(_, lie)| lie.slope.length() > 0.2 * CLIFFS[0]) {
             outward.push(at, points[at] - (lie.slope.normalize() * self.depth).as_dvec2());
         }

@@ -3,14 +3,14 @@
 //! `solidity.rs` says whether a point is solid. `carving.rs` meshes that smoothly, and `timberline_world::blocks` as blocks.
 
 pub mod carving;
+pub mod cave_light;
+mod column;
 mod cubes;
 pub mod features;
-pub mod gloom;
-mod lie;
 mod part;
-mod plumb;
 pub mod rock;
 pub mod settings;
+mod smoothed_slope;
 pub mod solidity;
 mod survey;
 mod systems;

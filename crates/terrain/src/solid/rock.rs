@@ -18,7 +18,7 @@ const LEDGES: f32 = 0.7;
 /// About how many metres it is to a soft bed, per unit of the beds' pattern and metre of their thickness.
 const BED_DISTANCE: f32 = 0.9;
 
-pub struct Fabric {
+pub struct RockNoise {
     octaves: [(Mapping, u32); OCTAVES.len()],
     folds: Mapping,
     /// The pattern that colours the beds, smoothed. It is positive in the pale ones, which are the soft ones.
@@ -26,7 +26,7 @@ pub struct Fabric {
     thickness: f32,
 }
 
-impl Fabric {
+impl RockNoise {
     pub fn new(bed_thickness: f32, seed: u32) -> Self {
         let octave = |number: usize| {
             let seed = hash::combine(hash::purpose(seed, "rough rock"), number as u32);
@@ -65,7 +65,7 @@ impl Fabric {
                 .map(|(east, south)| hash::cell(seed, x.wrapping_add(east), z.wrapping_add(south)));
             CoreOctave { corners, shares: [ease(s), ease(t)] }
         };
-        DrillCore { fabric: self, fold: self.fold_at(point), octaves: self.octaves.map(octave) }
+        DrillCore { rock_noise: self, fold: self.fold_at(point), octaves: self.octaves.map(octave) }
     }
 }
 
@@ -91,7 +91,7 @@ impl CoreOctave {
 }
 
 pub struct DrillCore<'a> {
-    fabric: &'a Fabric,
+    rock_noise: &'a RockNoise,
     fold: f32,
     octaves: [CoreOctave; OCTAVES.len()],
 }
@@ -101,9 +101,9 @@ impl DrillCore<'_> {
     pub fn at<const LANES: usize>(&self, ys: &[f32; LANES]) -> RockGrain<LANES> {
         let mut grain = RockGrain { rough: [0.0; LANES], to_soft_bed: [0.0; LANES] };
         for (lane, y) in ys.iter().enumerate() {
-            let bed = self.fabric.bed_at(y + self.fold);
+            let bed = self.rock_noise.bed_at(y + self.fold);
             grain.rough[lane] = -LEDGES * bed;
-            grain.to_soft_bed[lane] = -bed * BED_DISTANCE * self.fabric.thickness;
+            grain.to_soft_bed[lane] = -bed * BED_DISTANCE * self.rock_noise.thickness;
         }
         for (octave, (_, height, share)) in self.octaves.iter().zip(OCTAVES) {
             let per_metre = 1.0 / height;

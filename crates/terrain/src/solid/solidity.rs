@@ -1,11 +1,12 @@
 //! Whether a point in space is solid: under the ground and in no cave, or in an arch.
 
 use super::{
-    features::SolidFeature, plumb::Plumbs, rock::Fabric, settings::Caves, survey::PlumbSurvey, systems::CaveSystems,
+    column::SolidColumns, features::SolidFeature, rock::RockNoise, settings::Caves, survey::ColumnQuery,
+    systems::CaveSystems,
 };
 use crate::{
     Terrain,
-    area::{Area, Places},
+    area::{Area, SamplePoints},
     buckets::AreaIndex,
     shape::Shape,
 };
@@ -24,13 +25,13 @@ const FINEST_STEP: f32 = 0.1;
 const PLANTING_GAP: f32 = 2.0;
 
 /// The caves, tunnels, arches and undercuts of a world. As with the land, an answer depends on its position alone.
-pub struct Solid {
+pub struct SolidField {
     systems: Option<CaveSystems>,
     features: AreaIndex<SolidFeature>,
-    fabric: Fabric,
+    rock_noise: RockNoise,
 }
 
-impl Solid {
+impl SolidField {
     /// None if the world is a plain height field.
     pub fn new(shape: &Shape, caves: &Caves, bed_thickness: f32, seed: u32, sea_level: f32) -> Option<Self> {
         let systems = CaveSystems::new(caves, seed, sea_level);
@@ -38,7 +39,7 @@ impl Solid {
         (systems.is_some() || !features.is_empty()).then(|| Self {
             systems,
             features,
-            fabric: Fabric::new(bed_thickness, seed),
+            rock_noise: RockNoise::new(bed_thickness, seed),
         })
     }
 
@@ -91,29 +92,35 @@ impl Solid {
     }
 
     /// The vertical lines through `places`, whose ground lies at `grounds`, for a lattice with this `step`.
-    pub fn plumbs(&self, terrain: &Terrain, places: Places, grounds: &[f32], step: f32) -> Plumbs<'_> {
-        let mut survey = PlumbSurvey { terrain, places, grounds, margin: MARGIN_STEPS * step, found: Vec::new() };
+    pub fn solid_columns(
+        &self,
+        terrain: &Terrain,
+        places: SamplePoints,
+        grounds: &[f32],
+        step: f32,
+    ) -> SolidColumns<'_> {
+        let mut survey = ColumnQuery { terrain, places, grounds, margin: MARGIN_STEPS * step, found: Vec::new() };
         if places.count() > 0 {
             self.systems_in(terrain, places.area(), step).into_iter().for_each(|systems| systems.survey(&mut survey));
             self.features_in(places.area(), step).for_each(|feature| feature.survey(&mut survey));
         }
-        Plumbs::new(&self.fabric, survey.margin, places.count(), survey.found)
+        SolidColumns::new(&self.rock_noise, survey.margin, places.count(), survey.found)
     }
 
     pub fn is_solid(&self, terrain: &Terrain, point: DVec3) -> bool {
-        let places = Places::Points { xs: &[point.x], zs: &[point.z] };
+        let places = SamplePoints::Points { xs: &[point.x], zs: &[point.z] };
         let (y, ground) = (point.y as f32, terrain.heights(places)[0]);
-        let plumbs = self.plumbs(terrain, places, &[ground], FINEST_STEP);
-        plumbs.line(0, point.xz()).map_or(y < ground, |line| line.at(y).is_solid(y, ground))
+        let solid_columns = self.solid_columns(terrain, places, &[ground], FINEST_STEP);
+        solid_columns.line(0, point.xz()).map_or(y < ground, |line| line.at(y).is_solid(y, ground))
     }
 
     /// For each place: whether something can stand on its ground, with no hole beside it and no arch over it.
     pub fn are_firm(&self, terrain: &Terrain, xs: &[f64], zs: &[f64]) -> Vec<bool> {
-        let places = Places::Points { xs, zs };
+        let places = SamplePoints::Points { xs, zs };
         let grounds = terrain.heights(places);
-        let plumbs = self.plumbs(terrain, places, &grounds, PLANTING_GAP / MARGIN_STEPS);
+        let solid_columns = self.solid_columns(terrain, places, &grounds, PLANTING_GAP / MARGIN_STEPS);
         let is_firm = |index: usize| {
-            plumbs.line(index, DVec2::new(xs[index], zs[index])).is_none_or(|line| {
+            solid_columns.line(index, DVec2::new(xs[index], zs[index])).is_none_or(|line| {
                 !line.parts.iter().any(|part| part.adds_rock()) && line.at(grounds[index]).cave >= PLANTING_GAP
             })
         };

@@ -3,9 +3,9 @@
 //! A storey's passages follow the lines where a noise is zero, on a floor that rises and dips until it meets the next
 //! storey's. A passage ends where it would go too deep, under the sea, or out through gentle ground.
 
-use super::{lie::lie_at, part::Passage, settings::Caves, survey::PlumbSurvey};
+use super::{part::Passage, settings::Caves, smoothed_slope::lie_at, survey::ColumnQuery};
 use crate::{
-    area::{Gathered, Places},
+    area::{PointSubset, SamplePoints},
     noise::Noise,
 };
 use glam::{DVec2, Vec2};
@@ -82,21 +82,21 @@ struct Storey {
 
 impl Storey {
     /// From about -1 to 1, with features `length` widths long.
-    fn noise(&self, purpose: &str, length: f32, places: Places) -> Vec<f32> {
+    fn noise(&self, purpose: &str, length: f32, places: SamplePoints) -> Vec<f32> {
         Noise::perlin((length * self.width).into(), hash::purpose(self.seed, purpose)).values(Simd::best(), places)
     }
 
-    fn plan(&self, places: Places) -> Vec<f32> {
+    fn plan(&self, places: SamplePoints) -> Vec<f32> {
         let bends = self.noise("bends", BENDS, places);
         self.noise("loops", LOOPS, places).into_iter().zip(bends).map(|(wide, bend)| wide + BEND_SHARE * bend).collect()
     }
 
     /// For each place: the distance from the middle of a passage, and the way that it runs.
-    fn courses(&self, places: &Gathered) -> Vec<(f32, Vec2)> {
+    fn courses(&self, places: &PointSubset) -> Vec<(f32, Vec2)> {
         let step = 0.25 * self.width;
         let moved = |values: &[f64]| values.iter().map(|value| value + f64::from(step)).collect::<Vec<_>>();
-        let east = self.plan(Places::Points { xs: &moved(&places.xs), zs: &places.zs });
-        let south = self.plan(Places::Points { xs: &places.xs, zs: &moved(&places.zs) });
+        let east = self.plan(SamplePoints::Points { xs: &moved(&places.xs), zs: &places.zs });
+        let south = self.plan(SamplePoints::Points { xs: &places.xs, zs: &moved(&places.zs) });
         // Where the noise is flat, two passages join in a hall that this keeps from being endless.
         let flattest = 0.8 / (LOOPS * self.width);
         let course = |(at, here): (usize, f32)| {
@@ -124,7 +124,7 @@ impl CaveSystems {
         self.settings.roughness * (ROUGHNESS * self.settings.width).min(ROUGHEST)
     }
 
-    pub fn survey(&self, survey: &mut PlumbSurvey) {
+    pub fn survey(&self, survey: &mut ColumnQuery) {
         let Caves { width, depth, mouth_slope, region, .. } = &self.settings;
         let shares = survey.terrain.regions().named(region).map(|region| region.weights(survey.places));
         let (lowest, highest) = extremes(survey.grounds);
@@ -158,17 +158,17 @@ impl CaveSystems {
     }
 
     /// Asks the cheap questions first, and each of fewer places.
-    fn sight(&self, storey: &Storey, survey: &PlumbSurvey, shares: Option<&[f32]>, sightings: &mut Vec<Sighting>) {
+    fn sight(&self, storey: &Storey, survey: &ColumnQuery, shares: Option<&[f32]>, sightings: &mut Vec<Sighting>) {
         let Caves { width, depth, amount, .. } = self.settings;
         let margin = survey.margin + self.roughness();
         let sway = UNDULATION * width + margin;
         let in_reach = |index: usize, _| (-sway..depth + sway).contains(&(survey.grounds[index] - storey.level));
-        let near = Gathered::within(survey.places, survey.places.area().grown(1.0), in_reach);
+        let near = PointSubset::within(survey.places, survey.places.area().grown(1.0), in_reach);
 
         let systems = storey.noise("systems", SYSTEM, near.places());
         let undulations = storey.noise("floor", UNDULATION_LENGTH, near.places());
         let edge = lerp(0.75, -0.8, amount);
-        let mut living = Gathered::default();
+        let mut living = PointSubset::default();
         let mut floors = Vec::new();
         for (at, &index) in near.indices.iter().enumerate() {
             let floor = storey.level + UNDULATION * width * limit(undulations[at], -1.0, 1.0);
@@ -189,7 +189,7 @@ impl CaveSystems {
         let courses = storey.courses(&living);
         let furthest = 0.5 * WIDEST * width + 2.0 * margin;
         let beside =
-            Gathered::within(living.places(), near.places().area().grown(1.0), |at, _| courses[at].0 < furthest);
+            PointSubset::within(living.places(), near.places().area().grown(1.0), |at, _| courses[at].0 < furthest);
         let swells = storey.noise("swells", SWELLS, beside.places());
         let chambers = storey.noise("chambers", CHAMBERS, beside.places());
         let seeps = storey.noise("seeps", SEEPS, beside.places());

@@ -1,6 +1,6 @@
 use super::{
-    carving::{CARVING_RING, Carving},
-    gloom::Gloom,
+    carving::{CARVING_RING, CaveMesh},
+    cave_light::CaveLight,
     walls::{BorderLine, WallCorner, wall},
 };
 use crate::test_world::TestWorld;
@@ -8,7 +8,7 @@ use crate::{
     Terrain,
     area::{Area, axis},
     reduce::reduce_keeping,
-    solid::{settings::Caves, solidity::Solid},
+    solid::{settings::Caves, solidity::SolidField},
 };
 use glam::{DVec2, Vec3};
 use proptest::prelude::*;
@@ -20,7 +20,7 @@ use timberline_testing::{scramble, seeded};
 struct Landscape {
     world: TestWorld,
     terrain: Terrain,
-    solid: Option<Solid>,
+    solid: Option<SolidField>,
 }
 
 impl Landscape {
@@ -50,13 +50,13 @@ fn riddled(seed: u32) -> Landscape {
     Landscape::new(&world)
 }
 
-fn carve(landscape: &Landscape, corner: [f64; 2], quads: usize, spacing: f64) -> Option<Carving> {
+fn carve(landscape: &Landscape, corner: [f64; 2], quads: usize, spacing: f64) -> Option<CaveMesh> {
     let axes = corner.map(|first| axis(first - CARVING_RING as f64 * spacing, spacing, quads + 1 + 2 * CARVING_RING));
-    Carving::new(landscape.solid.as_ref()?, &landscape.terrain, axes, spacing as f32)
+    CaveMesh::new(landscape.solid.as_ref()?, &landscape.terrain, axes, spacing as f32)
 }
 
 /// Its ground, reduced within `max_error`, and its rock.
-fn surface(carving: &Carving, max_error: f32) -> Vec<[u32; 3]> {
+fn surface(carving: &CaveMesh, max_error: f32) -> Vec<[u32; 3]> {
     let [wide, deep] = carving.size;
     let heights: Vec<_> = carving.vertices[..wide * deep].iter().map(|sample| sample.y).collect();
     let reduced = reduce_keeping(&heights, wide, max_error, &carving.anchors());
@@ -66,7 +66,7 @@ fn surface(carving: &Carving, max_error: f32) -> Vec<[u32; 3]> {
     [triangles, carving.rock.clone()].concat()
 }
 
-fn position(carving: &Carving, vertex: u32) -> Vec3 {
+fn position(carving: &CaveMesh, vertex: u32) -> Vec3 {
     let vertex = &carving.vertices[vertex as usize];
     let point = carving.point(vertex).as_vec2();
     Vec3::new(point.x, vertex.y, point.y)
@@ -187,9 +187,9 @@ fn a_tunnel_is_open_from_end_to_end_and_darkest_in_its_middle() {
     assert!(landscape.is_solid(150.0, ground - 1.0, 0.0) && landscape.is_solid(150.0, floor(150.0) + 2.0, 6.0));
 
     let area = Area::square(DVec2::new(0.0, -32.0), 192.0);
-    let gloom = Gloom::new(landscape.solid.as_ref().unwrap(), &landscape.terrain, area, 1.0).unwrap();
+    let cave_light = CaveLight::new(landscape.solid.as_ref().unwrap(), &landscape.terrain, area, 1.0).unwrap();
     let [outside, near, further, deep] =
-        [5.0, 28.0, 42.0, 150.0].map(|x| gloom.daylight(DVec2::new(x, 0.0), floor(x), Vec3::Y));
+        [5.0, 28.0, 42.0, 150.0].map(|x| cave_light.daylight(DVec2::new(x, 0.0), floor(x), Vec3::Y));
     assert!(outside > 0.95 && near > further && further > 0.02 && deep == 0.0, "{outside} {near} {further} {deep}");
 }
 
@@ -240,14 +240,14 @@ fn an_undercut_overhangs_only_in_the_pale_beds() {
     world.terrain.paths.clear();
     world.terrain.landforms.retain(|form| form.name == "Undercut");
     let centre = world.terrain.landforms[0].centre();
-    let fabric = super::rock::Fabric::new(world.surface.rock.bed_thickness, world.seed);
+    let rock_noise = super::rock::RockNoise::new(world.surface.rock.bed_thickness, world.seed);
     let carving = carve(&Landscape::new(&world), (centre - 64.0).into(), 128, 1.0).unwrap();
     let mut beds = Vec::new();
     for (index, sample) in carving.vertices[..129 * 129].iter().enumerate() {
         let rooms = carving.volume.rooms(carving.column([index % 129, index / 129])).filter(|room| !room.is_open());
-        beds.extend(
-            rooms.map(|room| fabric.bed_at(room.floor.midpoint(room.ceiling) + fabric.fold_at(carving.point(sample)))),
-        );
+        beds.extend(rooms.map(|room| {
+            rock_noise.bed_at(room.floor.midpoint(room.ceiling) + rock_noise.fold_at(carving.point(sample)))
+        }));
     }
     assert!(beds.len() > 300 && beds.iter().filter(|&&bed| bed > 0.0).count() * 10 > 9 * beds.len(), "{}", beds.len());
 }

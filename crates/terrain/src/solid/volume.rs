@@ -1,10 +1,10 @@
 //! What is solid on a lattice in space. Only the stretches of each column that are near a cave or an arch are sampled.
 
 use super::{
-    plumb::Clearances,
-    solidity::{MARGIN_STEPS, Solid},
+    column::Clearances,
+    solidity::{MARGIN_STEPS, SolidField},
 };
-use crate::{Terrain, area::Places};
+use crate::{Terrain, area::SamplePoints};
 use glam::DVec2;
 use std::ops::Range;
 use timberline_core::math::smaller;
@@ -59,19 +59,25 @@ pub struct SampledVolume {
 
 impl SampledVolume {
     /// `step` is the lattice's longest. None if there is only ground.
-    pub fn new(solid: &Solid, terrain: &Terrain, [xs, zs]: [&[f64]; 2], levels: Levels, step: f32) -> Option<Self> {
-        let places = Places::Grid { xs, zs };
+    pub fn new(
+        solid: &SolidField,
+        terrain: &Terrain,
+        [xs, zs]: [&[f64]; 2],
+        levels: Levels,
+        step: f32,
+    ) -> Option<Self> {
+        let places = SamplePoints::Grid { xs, zs };
         solid.may_touch(terrain, places.area(), step).then_some(())?;
         let grounds = terrain.heights(places);
-        let plumbs = solid.plumbs(terrain, places, &grounds, step);
-        let span = Some(plumbs.span()).filter(|(low, high)| low < high)?;
+        let solid_columns = solid.solid_columns(terrain, places, &grounds, step);
+        let span = Some(solid_columns.span()).filter(|(low, high)| low < high)?;
         let (samples, stretches, flips) = Default::default();
         let margin = MARGIN_STEPS * step;
         let starts = vec![[0; 2]];
         let mut volume = Self { levels, width: xs.len(), grounds, span, margin, samples, stretches, flips, starts };
         for column in 0..places.count() {
             let own = volume.stretches.len();
-            if let Some(line) = plumbs.line(column, DVec2::new(xs[column % xs.len()], zs[column / xs.len()])) {
+            if let Some(line) = solid_columns.line(column, DVec2::new(xs[column % xs.len()], zs[column / xs.len()])) {
                 for part in line.parts {
                     let [start, end] = [part.span.0, part.span.1].map(|y| levels.below(y) + 1);
                     let added = match volume.stretches[own..].last_mut() {
@@ -185,25 +191,25 @@ impl SampledVolume {
     }
 
     /// The air of a column, from the lowest.
-    pub fn rooms(&self, column: usize) -> impl Iterator<Item = Room> {
+    pub fn rooms(&self, column: usize) -> impl Iterator<Item = AirSpan> {
         let height = move |&level: &i32| {
             self.levels.height(level) + self.levels.step * self.crossing([(column, level), (column, level + 1)]).share
         };
         let room =
-            move |ends: &[i32]| Room { floor: height(&ends[0]), ceiling: ends.get(1).map_or(f32::INFINITY, height) };
+            move |ends: &[i32]| AirSpan { floor: height(&ends[0]), ceiling: ends.get(1).map_or(f32::INFINITY, height) };
         self.flips(column).chunks(2).map(room)
     }
 }
 
 /// Air between two heights.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Room {
+pub struct AirSpan {
     pub floor: f32,
     /// Endless under the sky.
     pub ceiling: f32,
 }
 
-impl Room {
+impl AirSpan {
     pub fn open(floor: f32) -> Self {
         Self { floor, ceiling: f32::INFINITY }
     }

@@ -1,12 +1,12 @@
 //! Brush strokes as the world document keeps them: in metres, so they hold at every resolution.
 
 mod bounds;
-pub mod canvas;
+pub mod index;
 pub mod smooth;
 #[cfg(test)]
 mod tests;
 
-use crate::area::{Area, Places};
+use crate::area::{Area, SamplePoints};
 use glam::DVec2;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -89,7 +89,7 @@ impl Stroke {
     }
 
     /// Calls `touch` with the index, position and weight of every place under each dab.
-    fn dab(&self, places: Places, mut touch: impl FnMut(usize, DVec2, f32)) {
+    fn dab(&self, places: SamplePoints, mut touch: impl FnMut(usize, DVec2, f32)) {
         let near = places.area().grown(self.radius.into());
         for centre in self.dabs.iter().map(|&dab| DVec2::from(dab)).filter(|&centre| near.reaches(centre)) {
             places.each_within(self.area_of_dab(centre), |index, point| {

@@ -3,7 +3,7 @@
 use super::{
     grid::{BlockGrid, BlockRun},
     kinds::{AIR, KindId, WATER},
-    mason::Mason,
+    voxelizer::Voxelizer,
 };
 use glam::{IVec2, IVec3, Vec3Swizzles};
 use rustc_hash::FxHashMap;
@@ -72,7 +72,7 @@ impl BlockFace {
 
 /// Finds the faces of a rectangle of a grid's columns.
 pub struct FaceFinder<'a> {
-    pub mason: &'a Mason,
+    pub voxelizer: &'a Voxelizer,
     pub grid: &'a BlockGrid,
     pub min: IVec2,
     pub max: IVec2,
@@ -111,8 +111,8 @@ fn shows(own: BlockRun, other: BlockRun) -> bool {
 }
 
 impl<'a> FaceFinder<'a> {
-    pub fn whole(mason: &'a Mason, grid: &'a BlockGrid) -> Self {
-        Self { mason, grid, min: IVec2::ZERO, max: grid.counts, is_lit: false }
+    pub fn whole(voxelizer: &'a Voxelizer, grid: &'a BlockGrid) -> Self {
+        Self { voxelizer, grid, min: IVec2::ZERO, max: grid.counts, is_lit: false }
     }
 
     fn look(&self, kind: KindId, before: BlockRun) -> FaceLook {
@@ -149,7 +149,7 @@ impl<'a> FaceFinder<'a> {
             strips.before.clear();
             for column in line {
                 let mut add = |levels: Range<i32>, own: BlockRun, before: BlockRun| {
-                    self.mason.each_bed(self.grid.lattice, levels, own.kind, |levels, kind| {
+                    self.voxelizer.each_bed(self.grid.lattice, levels, own.kind, |levels, kind| {
                         strips.add(faces, face_of(facing, column, levels, self.look(kind, before)));
                     });
                 };

@@ -36,7 +36,7 @@ const PALE_BARK: f32 = 0.6;
 const LEAST_STRATA: f32 = 0.2;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Stuff {
+pub enum BlockMaterial {
     Air,
     Water,
     /// One of the colour bands: grass, or in a desert, its dust.
@@ -55,7 +55,7 @@ pub enum Stuff {
     Leaves(usize),
 }
 
-impl Stuff {
+impl BlockMaterial {
     pub fn is_ground(self) -> bool {
         !matches!(self, Self::Air | Self::Water | Self::Wood(_) | Self::Leaves(_))
     }
@@ -63,7 +63,7 @@ impl Stuff {
 
 #[derive(Clone)]
 pub struct BlockKind {
-    pub stuff: Stuff,
+    pub stuff: BlockMaterial,
     /// In sRGB.
     pub colour: Vec3,
     /// What lies right under it at the top of a column, and what lies under that.
@@ -74,12 +74,12 @@ pub struct BlockKind {
 impl BlockKind {
     /// Whether its sides are earth under a fringe of its colour.
     pub fn has_fringe(&self) -> bool {
-        self.stuff == Stuff::Turf && greenness(self.colour) > 0.0
+        self.stuff == BlockMaterial::Turf && greenness(self.colour) > 0.0
     }
 
     /// Whether it is pale bark with dark flecks, as a birch's.
     pub fn has_flecks(&self) -> bool {
-        matches!(self.stuff, Stuff::Wood(_)) && self.colour.min_element() > PALE_BARK
+        matches!(self.stuff, BlockMaterial::Wood(_)) && self.colour.min_element() > PALE_BARK
     }
 }
 
@@ -95,8 +95,8 @@ pub struct BlockKinds {
 impl BlockKinds {
     pub fn of(world: &World) -> Self {
         let mut kinds = Self { all: Vec::new(), covers: Default::default(), roads: Vec::new(), trees: Vec::new() };
-        kinds.add(Stuff::Air, Vec3::ZERO, None);
-        kinds.add(Stuff::Water, world.sea.deep_colour.srgb().lerp(world.sea.shallow_colour.srgb(), 0.3), None);
+        kinds.add(BlockMaterial::Air, Vec3::ZERO, None);
+        kinds.add(BlockMaterial::Water, world.sea.deep_colour.srgb().lerp(world.sea.shallow_colour.srgb(), 0.3), None);
         let ground = kinds.add_surface(&world.surface);
         let mut seen = Vec::new();
         for biome in world.biomes() {
@@ -107,21 +107,21 @@ impl BlockKinds {
         }
         for path in world.terrain.paths.iter().filter(|path| path.enabled && path.kind.is_paved()) {
             if kinds.roads.iter().all(|&road| kinds[road].colour != path.colour.srgb()) {
-                let road = kinds.add(Stuff::Path, path.colour.srgb(), Some(ground));
+                let road = kinds.add(BlockMaterial::Path, path.colour.srgb(), Some(ground));
                 kinds.roads.push(road);
             }
         }
         for (number, (species, forest)) in world.all_species().enumerate() {
-            let wood = kinds.add(Stuff::Wood(number), species.tree.bark.colour.srgb().min(PALEST_BARK), None);
-            let leaves =
-                leaf_colour(species, forest.season).map(|colour| kinds.add(Stuff::Leaves(number), colour, None));
+            let wood = kinds.add(BlockMaterial::Wood(number), species.tree.bark.colour.srgb().min(PALEST_BARK), None);
+            let leaves = leaf_colour(species, forest.season)
+                .map(|colour| kinds.add(BlockMaterial::Leaves(number), colour, None));
             kinds.trees.push((wood, leaves));
         }
         kinds
     }
 
     /// Without a subsoil and a bedrock, it lies on more of itself.
-    fn add(&mut self, stuff: Stuff, colour: Vec3, under: Option<[KindId; 2]>) -> KindId {
+    fn add(&mut self, stuff: BlockMaterial, colour: Vec3, under: Option<[KindId; 2]>) -> KindId {
         let id = self.all.len() as KindId;
         let [subsoil, bedrock] = under.unwrap_or([id; 2]);
         self.all.push(BlockKind { stuff, colour, subsoil, bedrock });
@@ -131,26 +131,26 @@ impl BlockKinds {
     /// Returns its dirt and its stone.
     fn add_surface(&mut self, surface: &Surface) -> [KindId; 2] {
         let Surface { rock, soil, scree, sand, snow, .. } = surface;
-        let stone = self.add(Stuff::Stone, rock.colour.srgb(), None);
+        let stone = self.add(BlockMaterial::Stone, rock.colour.srgb(), None);
         if rock.strata >= LEAST_STRATA {
-            self.add(Stuff::Strata, rock.colour.srgb().lerp(rock.strata_colour.srgb(), rock.strata), None);
+            self.add(BlockMaterial::Strata, rock.colour.srgb().lerp(rock.strata_colour.srgb(), rock.strata), None);
         }
-        let dirt = self.add(Stuff::Dirt, EARTH.lerp(soil.colour.srgb(), SOIL_SHARE), None);
+        let dirt = self.add(BlockMaterial::Dirt, EARTH.lerp(soil.colour.srgb(), SOIL_SHARE), None);
         self.covers[Material::Rock as usize].push(stone);
         let usual = Surface::default().bands;
         let bands = if surface.bands.is_empty() { &usual } else { &surface.bands };
-        let covers = bands.iter().map(|band| (Material::Grass, Stuff::Turf, band.colour)).chain([
-            (Material::Soil, Stuff::Soil, soil.colour),
-            (Material::Scree, Stuff::Gravel, scree.colour),
-            (Material::Sand, Stuff::Sand, sand.colour),
-            (Material::Snow, Stuff::Snow, snow.colour),
+        let covers = bands.iter().map(|band| (Material::Grass, BlockMaterial::Turf, band.colour)).chain([
+            (Material::Soil, BlockMaterial::Soil, soil.colour),
+            (Material::Scree, BlockMaterial::Gravel, scree.colour),
+            (Material::Sand, BlockMaterial::Sand, sand.colour),
+            (Material::Snow, BlockMaterial::Snow, snow.colour),
         ]);
         for (material, stuff, colour) in covers {
             let own = self.all.len() as KindId;
             let subsoil = match stuff {
-                Stuff::Turf if greenness(colour.srgb()) > 0.0 => dirt,
-                Stuff::Soil => dirt,
-                Stuff::Gravel => stone,
+                BlockMaterial::Turf if greenness(colour.srgb()) > 0.0 => dirt,
+                BlockMaterial::Soil => dirt,
+                BlockMaterial::Gravel => stone,
                 _ => own,
             };
             self.add(stuff, colour.srgb(), Some([subsoil, stone]));
@@ -178,7 +178,7 @@ impl BlockKinds {
 
     /// What `id` is in the paler beds, if that is something else.
     pub fn strata_of(&self, id: KindId) -> Option<KindId> {
-        self.all.get(usize::from(id) + 1).filter(|next| next.stuff == Stuff::Strata).map(|_| id + 1)
+        self.all.get(usize::from(id) + 1).filter(|next| next.stuff == BlockMaterial::Strata).map(|_| id + 1)
     }
 }
 

@@ -3,7 +3,7 @@
 pub mod faces;
 pub mod grid;
 pub mod kinds;
-pub mod mason;
 #[cfg(test)]
 mod tests;
 mod trees;
+pub mod voxelizer;

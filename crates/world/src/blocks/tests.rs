@@ -1,8 +1,8 @@
 use super::{
     faces::{FaceFinder, Facing},
     grid::BlockGrid,
-    kinds::{AIR, KindId, Stuff, WATER},
-    mason::{BlockOrder, Mason},
+    kinds::{AIR, BlockMaterial, KindId, WATER},
+    voxelizer::{VoxelRequest, Voxelizer},
 };
 use crate::{Landscape, World};
 use glam::{DVec2, IVec2, IVec3, Vec3Swizzles};
@@ -13,12 +13,12 @@ use timberline_testing::seeded;
 
 struct Yard {
     landscape: Landscape,
-    mason: Mason,
+    voxelizer: Voxelizer,
 }
 
 impl Yard {
     fn new(world: &World) -> Self {
-        Self { landscape: Landscape::new(world).unwrap(), mason: Mason::new(world) }
+        Self { landscape: Landscape::new(world).unwrap(), voxelizer: Voxelizer::new(world) }
     }
 
     /// Wooded hills with shores and caves.
@@ -32,14 +32,14 @@ impl Yard {
     }
 
     fn lay(&self, first: IVec2, columns: i32) -> BlockGrid {
-        let size = self.mason.lattice.size;
-        let area = Area::square(self.mason.lattice.corner(first), f64::from(size) * f64::from(columns));
-        let order = BlockOrder { area, size, with_trees: true, with_water: true, with_gloom: false };
-        self.mason.lay(&self.landscape, &self.landscape.terrain, order)
+        let size = self.voxelizer.lattice.size;
+        let area = Area::square(self.voxelizer.lattice.corner(first), f64::from(size) * f64::from(columns));
+        let order = VoxelRequest { area, size, with_trees: true, with_water: true, with_cave_light: false };
+        self.voxelizer.lay(&self.landscape, &self.landscape.terrain, order)
     }
 
-    fn stuffs(&self, grid: &BlockGrid, column: IVec2) -> Vec<Stuff> {
-        grid.runs(column).iter().map(|run| self.mason.kinds[run.kind].stuff).collect()
+    fn stuffs(&self, grid: &BlockGrid, column: IVec2) -> Vec<BlockMaterial> {
+        grid.runs(column).iter().map(|run| self.voxelizer.kinds[run.kind].stuff).collect()
     }
 }
 
@@ -68,7 +68,7 @@ proptest! {
     fn merged_faces_cover_each_visible_face_once_and_no_hidden_one(seed: u32, size in sizes()) {
         let yard = Yard::of_seed(seed, size);
         let grid = yard.lay(IVec2::ZERO, 32);
-        let faces = FaceFinder::whole(&yard.mason, &grid).all_faces();
+        let faces = FaceFinder::whole(&yard.voxelizer, &grid).all_faces();
         let mut covered = HashSet::new();
         for face in &faces {
             for (x, z) in (face.min.x..face.max.x).flat_map(|x| (face.min.z..face.max.z).map(move |z| (x, z))) {
@@ -98,7 +98,7 @@ proptest! {
             let middle = grid.lattice.middle(column);
             // The sea is at least a block deep.
             for level in grid.levels().filter(|&level| level != -1) {
-                let stuff = yard.mason.kinds[kind_at(&grid, IVec3::new(column.x, level, column.y))].stuff;
+                let stuff = yard.voxelizer.kinds[kind_at(&grid, IVec3::new(column.x, level, column.y))].stuff;
                 let is_solid = yard.landscape.is_solid(middle.x, grid.lattice.middles().height(level), middle.y);
                 prop_assert_eq!(stuff.is_ground(), is_solid, "{} {}", column, level);
             }
@@ -115,12 +115,11 @@ fn level_ground_is_grass_over_dirt_over_stone_and_one_face() {
     world.set("sea.enabled", "false").unwrap();
     let yard = Yard::new(&world);
     let grid = yard.lay(IVec2::ZERO, 64);
-    assert!(
-        grid.columns().all(|column| yard.stuffs(&grid, column) == [Stuff::Stone, Stuff::Dirt, Stuff::Turf, Stuff::Air])
-    );
+    assert!(grid.columns().all(|column| yard.stuffs(&grid, column)
+        == [BlockMaterial::Stone, BlockMaterial::Dirt, BlockMaterial::Turf, BlockMaterial::Air]));
     let depths: HashSet<_> = grid.columns().map(|column| grid.runs(column)[1].top - grid.runs(column)[0].top).collect();
     assert!(depths.len() > 1 && depths.iter().all(|depth| (2..=5).contains(depth)), "{depths:?}");
-    assert_eq!(FaceFinder::whole(&yard.mason, &grid).all_faces().len(), 1);
+    assert_eq!(FaceFinder::whole(&yard.voxelizer, &grid).all_faces().len(), 1);
 }
 
 #[test]
@@ -131,10 +130,10 @@ fn each_tree_cell_has_its_trunk_on_the_ground_under_its_own_leaves() {
     assert!(trees.len() > 50);
     for tree in trees {
         let stuffs = yard.stuffs(&grid, grid.lattice.column_at(tree.foot()));
-        let trunk = stuffs.iter().position(|&stuff| stuff == Stuff::Wood(tree.model)).unwrap();
+        let trunk = stuffs.iter().position(|&stuff| stuff == BlockMaterial::Wood(tree.model)).unwrap();
         assert!(stuffs[trunk - 1].is_ground(), "{stuffs:?}");
         let is_dead = tree.model == 3;
-        assert!(is_dead || stuffs[trunk..].iter().any(|stuff| matches!(stuff, Stuff::Leaves(_))), "{stuffs:?}");
+        assert!(is_dead || stuffs[trunk..].iter().any(|stuff| matches!(stuff, BlockMaterial::Leaves(_))), "{stuffs:?}");
     }
 }
 
@@ -142,10 +141,17 @@ fn each_tree_cell_has_its_trunk_on_the_ground_under_its_own_leaves() {
 fn the_preset_has_sand_snow_water_and_caves_in_its_first_chunk() {
     let yard = Yard::new(&World::preset("blocks").unwrap());
     let grid = yard.lay(IVec2::ZERO, 512);
-    let count = |wanted: Stuff| grid.columns().filter(|&column| yard.stuffs(&grid, column).contains(&wanted)).count();
-    assert!([Stuff::Turf, Stuff::Sand, Stuff::Snow, Stuff::Water].map(count).iter().all(|&count| count > 500));
-    let has_cave =
-        |&column: &IVec2| yard.stuffs(&grid, column).windows(2).any(|pair| pair == [Stuff::Air, Stuff::Stone]);
+    let count =
+        |wanted: BlockMaterial| grid.columns().filter(|&column| yard.stuffs(&grid, column).contains(&wanted)).count();
+    assert!(
+        [BlockMaterial::Turf, BlockMaterial::Sand, BlockMaterial::Snow, BlockMaterial::Water]
+            .map(count)
+            .iter()
+            .all(|&count| count > 500)
+    );
+    let has_cave = |&column: &IVec2| {
+        yard.stuffs(&grid, column).windows(2).any(|pair| pair == [BlockMaterial::Air, BlockMaterial::Stone])
+    };
     assert!(grid.columns().filter(has_cave).count() > 2000);
     assert!(grid.levels().len() < 300, "it must fit into Minecraft");
 }
@@ -158,9 +164,9 @@ fn the_sea_fills_a_tunnel_and_the_open_cut_before_it() {
     assert!(!grid.columns().any(has_air_under_the_sea));
     let is_flooded_land = |&column: &IVec2| {
         let middle = grid.lattice.middle(grid.first + column);
-        yard.stuffs(&grid, column).contains(&Stuff::Water) && yard.landscape.height_at(middle.x, middle.y) > 1.0
+        yard.stuffs(&grid, column).contains(&BlockMaterial::Water) && yard.landscape.height_at(middle.x, middle.y) > 1.0
     };
-    let is_open = |&column: &IVec2| yard.stuffs(&grid, column).ends_with(&[Stuff::Water, Stuff::Air]);
+    let is_open = |&column: &IVec2| yard.stuffs(&grid, column).ends_with(&[BlockMaterial::Water, BlockMaterial::Air]);
     let (cut, tunnel): (Vec<_>, Vec<_>) = grid.columns().filter(is_flooded_land).partition(is_open);
     assert!(cut.len() > 100 && tunnel.len() > 300, "{} and {}", cut.len(), tunnel.len());
 }
@@ -171,11 +177,13 @@ fn a_tree_in_large_blocks_is_no_larger_than_the_tree() {
     let grid = yard.lay(IVec2::ZERO, 32);
     let trees = yard.landscape.trees_within(&yard.landscape.terrain, Area::square(DVec2::ZERO, 512.0));
     let with_trees: HashSet<_> = trees.iter().map(|tree| grid.lattice.column_at(tree.foot())).collect();
-    let is_tree = |kind: KindId| matches!(yard.mason.kinds[kind].stuff, Stuff::Wood(_) | Stuff::Leaves(_));
+    let is_tree =
+        |kind: KindId| matches!(yard.voxelizer.kinds[kind].stuff, BlockMaterial::Wood(_) | BlockMaterial::Leaves(_));
     let rise = |column| -> usize {
         grid.spans(column).filter(|(_, run)| is_tree(run.kind)).map(|(levels, _)| levels.len()).sum()
     };
-    let leafy = |column: &IVec2| yard.stuffs(&grid, *column).iter().any(|stuff| matches!(stuff, Stuff::Leaves(_)));
+    let leafy =
+        |column: &IVec2| yard.stuffs(&grid, *column).iter().any(|stuff| matches!(stuff, BlockMaterial::Leaves(_)));
     assert!(grid.columns().filter(leafy).count() > 50);
     assert!(grid.columns().filter(leafy).all(|column| with_trees.contains(&column) && rise(column) <= 2));
 }

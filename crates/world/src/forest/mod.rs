@@ -1,13 +1,13 @@
 //! The forest's settings, and the trees that follow from them.
 
-pub mod cover;
+pub mod distribution;
 #[cfg(test)]
 mod placement_tests;
-pub mod planter;
+pub mod placer;
 pub mod species;
 #[cfg(test)]
 mod tests;
-pub mod wood;
+pub mod tree_placer;
 
 use self::species::Species;
 use timberline_core::settings::{ALTITUDE, at_most, degrees, metres, range, settings};

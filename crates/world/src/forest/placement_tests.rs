@@ -80,7 +80,9 @@ fn no_tree_stands_over_a_hole_or_under_an_arch() {
         solid_at(-0.3) && (1..30).all(|up| !solid_at(up as f32))
     };
     let area = Area::square(DVec2::ZERO, 90.0);
-    assert!(landscape.planter.trees_in(&landscape.terrain, area).iter().filter(|tree| !is_firm(tree)).count() > 20);
+    assert!(
+        landscape.forest_placer.trees_in(&landscape.terrain, area).iter().filter(|tree| !is_firm(tree)).count() > 20
+    );
     let trees = landscape.trees_within(&landscape.terrain, area);
     assert!(trees.len() > 100 && trees.iter().all(is_firm));
 }

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use timberline_core::hash::Random;
 use timberline_terrain::area::ChunkCoord;
 use timberline_terrain::{
-    area::Places,
+    area::SamplePoints,
     strokes::{Stroke, Tool},
 };
 use timberline_testing::{scramble, seeded};
@@ -26,7 +26,7 @@ fn no_tree_stands_in_a_river_or_a_lake() {
     let landscape = Landscape::new(&world).unwrap();
     let trees = (0..144).flat_map(|chunk| landscape.tree_instances(ChunkCoord { x: chunk % 12, z: chunk / 12 }));
     let (xs, zs): (Vec<_>, Vec<_>) = trees.map(|tree| (tree.x, tree.z)).unzip();
-    let feet = landscape.terrain.samples(Places::Points { xs: &xs, zs: &zs }).runoff;
+    let feet = landscape.terrain.samples(SamplePoints::Points { xs: &xs, zs: &zs }).runoff;
     assert!(feet.iter().filter(|foot| foot.waterside > 0.7).count() > 100);
     assert!(!feet.iter().any(|foot| foot.is_wet()));
 }

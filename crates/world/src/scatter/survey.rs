@@ -1,11 +1,11 @@
 //! A first look at a chunk, on a coarse lattice: where its cliffs, water, woods and meadows are.
 
-use crate::{forest::planter::Planter, surface::painter::Painter};
+use crate::{forest::placer::ForestPlacer, surface::painter::GroundPainter};
 use glam::{DVec2, Vec2};
 use timberline_core::math::{ease, larger, saturate};
 use timberline_terrain::{
     area::{Area, CHUNK_SIZE, axis},
-    field::Field,
+    heightfield::Heightfield,
     strokes::Material,
 };
 
@@ -35,12 +35,12 @@ pub struct ChunkSurvey {
 }
 
 impl ChunkSurvey {
-    pub fn new(painter: &Painter, planter: &Planter, sea_level: f32, chunk: Area) -> Self {
+    pub fn new(painter: &GroundPainter, forest_placer: &ForestPlacer, sea_level: f32, chunk: Area) -> Self {
         let first = chunk.min - SPACING * FALL as f64;
         let [xs, zs] = [first.x, first.y].map(|edge| axis(edge - SPACING, SPACING, SIDE + 2));
-        let field = Field::sample(painter.terrain, &xs, &zs, [SPACING; 2]);
+        let field = Heightfield::sample(painter.terrain, &xs, &zs, [SPACING; 2]);
         let materials = painter.weights(&field);
-        let trees = planter.density(painter.terrain, &field);
+        let trees = forest_placer.density(painter.terrain, &field);
         let node = |index: usize| {
             let [x, up, z] = field.normal(index);
             let gradient = -Vec2::new(x, z) / up;

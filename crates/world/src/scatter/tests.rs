@@ -1,7 +1,7 @@
-use crate::{Instance, Landscape, World, residents::MAX_RESIDENTS};
+use crate::{Instance, Landscape, World, model_registry::MAX_MODELS};
 use glam::{DVec2, Quat};
 use timberline_models::tree::mesh::{Billboards, Detail, Vertex};
-use timberline_terrain::area::{Area, ChunkCoord, Places};
+use timberline_terrain::area::{Area, ChunkCoord, SamplePoints};
 
 /// A mesa with cliffs in the west, a lake in the east, and a road in the south; with a wood in the north alone.
 fn land(scatter: &str) -> Landscape {
@@ -34,7 +34,7 @@ fn things(land: &Landscape) -> Vec<Instance> {
 }
 
 fn depth(land: &Landscape, thing: &Instance) -> f32 {
-    land.surface_heights(Places::Points { xs: &[500.0], zs: &[0.0] })[0] - thing.y
+    land.surface_heights(SamplePoints::Points { xs: &[500.0], zs: &[0.0] })[0] - thing.y
 }
 
 #[test]
@@ -62,7 +62,7 @@ fn no_stone_or_stem_of_a_clump_hangs_over_a_slope() {
         let land = Landscape::new(&World::from_ron(&text).unwrap()).unwrap();
         let (mut pieces, mut hanging) = (0, 0);
         for thing in land.scattered_in(ChunkCoord { x: 0, z: 0 }, |_| true).iter().step_by(23) {
-            let source = &land.residents.all[thing.model].source;
+            let source = &land.model_registry.all[thing.model].source;
             let mesh = source.meshes(thing.variant, &[Detail::High], Billboards::Crossed).remove(0);
             let is_in_the_air = |vertex: &Vertex| {
                 let offset = Quat::from_rotation_y(thing.rotation.to_radians()) * vertex.position * thing.scale;
@@ -107,5 +107,5 @@ fn the_fullest_world_has_room_for_all_its_residents() {
     let of_biomes: usize =
         World::preset_names().iter().map(|name| World::preset(name).unwrap().forest.species.len()).sum();
     let others = crate::forest::MAX_SPECIES + super::settings::MAX_SCATTERS + super::settings::MAX_PROP_MODELS;
-    assert!(of_biomes + others <= MAX_RESIDENTS);
+    assert!(of_biomes + others <= MAX_MODELS);
 }

@@ -5,16 +5,16 @@ use glam::{Vec3, Vec4};
 use std::sync::Arc;
 use timberline_terrain::{
     Terrain,
-    field::Field,
+    heightfield::Heightfield,
     regions::RegionMask,
     strokes::{MATERIALS, Material},
 };
 
 /// Gives the share of cells that hold a tree, at each sample.
-pub type TreeShares<'a> = Box<dyn Fn(&Field) -> Vec<f32> + 'a>;
+pub type TreeShares<'a> = Box<dyn Fn(&Heightfield) -> Vec<f32> + 'a>;
 
-/// Colours a [`Field`].
-pub struct Painter<'a> {
+/// Colours a [`Heightfield`].
+pub struct GroundPainter<'a> {
     pub terrain: &'a Terrain,
     pub palette: Palette,
     /// Each covers those before it.
@@ -22,15 +22,15 @@ pub struct Painter<'a> {
     pub woods: TreeShares<'a>,
 }
 
-impl Painter<'_> {
+impl GroundPainter<'_> {
     /// Each biome that may cover any of `field`, with its share of each sample.
-    fn biomes_on(&self, field: &Field) -> impl Iterator<Item = (&Palette, Vec<f32>)> {
+    fn biomes_on(&self, field: &Heightfield) -> impl Iterator<Item = (&Palette, Vec<f32>)> {
         let near = self.biomes.iter().filter(|(region, _)| region.may_cover(field.places().area()));
         near.map(|(region, palette)| (palette, region.weights(field.places())))
     }
 
     /// At each sample: the biomes' colour, times their share of it, and that share. None if there is no biome.
-    pub fn biome_colours(&self, field: &Field) -> Option<Vec<Vec4>> {
+    pub fn biome_colours(&self, field: &Heightfield) -> Option<Vec<Vec4>> {
         let mut sums = None;
         for (palette, shares) in self.biomes_on(field) {
             let sums = sums.get_or_insert_with(|| vec![Vec4::ZERO; shares.len()]);
@@ -42,7 +42,7 @@ impl Painter<'_> {
     }
 
     /// The sRGB colour of each sample.
-    pub fn colours(&self, field: &Field) -> Vec<[f32; 3]> {
+    pub fn colours(&self, field: &Heightfield) -> Vec<[f32; 3]> {
         let woods = if self.palette.litter > 0.0 { (self.woods)(field) } else { Vec::new() };
         let mut colours = self.palette.colours(field, &woods);
         let mut lay = |over: &mut dyn Iterator<Item = Vec4>| {
@@ -51,7 +51,7 @@ impl Painter<'_> {
             }
         };
         lay(&mut self.biome_colours(field).into_iter().flatten());
-        let paint = self.terrain.canvas().paint(field.places()).unwrap_or_default();
+        let paint = self.terrain.strokes().paint(field.places()).unwrap_or_default();
         lay(&mut paint.iter().map(|amounts| self.palette.painted(amounts)));
         let spacing = field.spacing;
         let pavings = self.terrain.earthworks().paving(field.places(), spacing, 0.0).unwrap_or_default();
@@ -60,7 +60,7 @@ impl Painter<'_> {
     }
 
     /// The share of each [`Material`] in each sample. The height bands count as grass, and roads as soil.
-    pub fn weights(&self, field: &Field) -> Vec<[f32; MATERIALS]> {
+    pub fn weights(&self, field: &Heightfield) -> Vec<[f32; MATERIALS]> {
         let mut weights = self.palette.weights(field);
         let mut lay = |over: &mut dyn Iterator<Item = [f32; MATERIALS]>| {
             for (shares, over) in weights.iter_mut().zip(over) {
@@ -75,7 +75,7 @@ impl Painter<'_> {
                 .zip(shares)
                 .map(|(own, share)| own.map(|weight| weight * share)));
         }
-        lay(&mut self.terrain.canvas().paint(field.places()).into_iter().flatten());
+        lay(&mut self.terrain.strokes().paint(field.places()).into_iter().flatten());
         let soil = |cover: f32| std::array::from_fn(|material| cover * f32::from(material == Material::Soil as usize));
         let pavings = self.terrain.earthworks().paving(field.places(), field.spacing, 0.0).unwrap_or_default();
         lay(&mut pavings.iter().map(|paving| soil(paving.cover(field.spacing))));

@@ -11,7 +11,7 @@ use timberline_core::{
     simd::Simd,
 };
 use timberline_terrain::{
-    field::Field,
+    heightfield::Heightfield,
     noise::Mapping,
     strata,
     strokes::{MATERIALS, Material},
@@ -120,7 +120,7 @@ const COVER_ORDER: [Material; 5] = [Material::Soil, Material::Scree, Material::S
 
 impl Palette {
     /// The sRGB colour of each sample. `woods` is the share of cells with a tree at each, or empty for no litter.
-    pub(super) fn colours(&self, field: &Field, woods: &[f32]) -> Vec<[f32; 3]> {
+    pub(super) fn colours(&self, field: &Heightfield, woods: &[f32]) -> Vec<[f32; 3]> {
         let mut colours = Vec::with_capacity(field.heights.len());
         let palette = self;
         self.each_run(field, |heights, grains, covers| {
@@ -177,7 +177,7 @@ impl Palette {
     }
 
     /// The share of each [`Material`] in each sample. The height bands count as grass.
-    pub(super) fn weights(&self, field: &Field) -> Vec<[f32; MATERIALS]> {
+    pub(super) fn weights(&self, field: &Heightfield) -> Vec<[f32; MATERIALS]> {
         let mut weights = Vec::with_capacity(field.heights.len());
         self.each_run(field, |heights, _, covers| {
             weights.extend((0..heights.len()).map(|i| {
@@ -194,7 +194,7 @@ impl Palette {
         weights
     }
 
-    fn each_run(&self, field: &Field, mut visit: impl FnMut(&[f32], &Grains, &Covers)) {
+    fn each_run(&self, field: &Heightfield, mut visit: impl FnMut(&[f32], &Grains, &Covers)) {
         let palette = self;
         let mut grains =
             Grains { ragged: [0.0; RUN], patchy: [0.0; RUN], broken: [0.0; RUN], mottle: [0.0; RUN], bed: [0.0; RUN] };
@@ -243,7 +243,7 @@ impl Palette {
         }
     }
 
-    fn read_grain(&self, field: &Field, start: usize, heights: &[f32], grains: &mut Grains) {
+    fn read_grain(&self, field: &Heightfield, start: usize, heights: &[f32], grains: &mut Grains) {
         let palette = self;
         let texture = &*GRAIN;
         let mappings = Palette::grain_mappings();

@@ -19,8 +19,8 @@ use super::{
     settings::Rivers,
 };
 use crate::{
-    area::{Area, Places},
-    heightmap::placed::Placed,
+    area::{Area, SamplePoints},
+    heightmap::placed::PlacedHeightmap,
 };
 use glam::{DVec2, IVec2};
 use std::sync::{Arc, OnceLock};
@@ -36,7 +36,7 @@ const BANK_REACH: f32 = 24.0;
 const SECTOR_BUDGET: usize = 96 << 20;
 
 /// The heights of the land without its rivers.
-pub type DryLand = Arc<dyn Fn(Places) -> Vec<f32> + Send + Sync>;
+pub type DryLand = Arc<dyn Fn(SamplePoints) -> Vec<f32> + Send + Sync>;
 
 /// What does not depend on the settings of the rivers.
 struct FoundGround {
@@ -61,7 +61,13 @@ impl FoundRivers {
     pub const REACH: f32 = 2.0 * (waters::BED_DEPTH + DEEPEST_RIVER);
 
     /// Over all of `images`, if there are any. Nothing is solved until it is needed.
-    pub fn new(images: &[&Placed], land: DryLand, settings: &Rivers, sea_level: f32, seed: u32) -> Option<Self> {
+    pub fn new(
+        images: &[&PlacedHeightmap],
+        land: DryLand,
+        settings: &Rivers,
+        sea_level: f32,
+        seed: u32,
+    ) -> Option<Self> {
         let area = images.iter().map(|image| image.footprint()).reduce(Area::union)?;
         let finest = images.iter().map(|image| image.spacing()).fold(f64::MAX, f64::min);
         let affordable = (area.size().element_product() / MOST_NODES)
@@ -92,7 +98,7 @@ impl FoundRivers {
     }
 
     /// The land that they were found on.
-    pub fn dry_land(&self, places: Places) -> Vec<f32> {
+    pub fn dry_land(&self, places: SamplePoints) -> Vec<f32> {
         (self.ground.land)(places)
     }
 
@@ -112,7 +118,7 @@ impl FoundRivers {
     }
 
     /// Writes what runs over ground of these heights, its rivers aside.
-    pub fn describe_runoff(&self, places: Places, heights: &[f32], runoff: &mut [Runoff]) {
+    pub fn describe_runoff(&self, places: SamplePoints, heights: &[f32], runoff: &mut [Runoff]) {
         let outflows = self.outflows();
         places.in_batches(|range, xs, zs| {
             for (place, (&x, &z)) in range.zip(xs.iter().zip(zs)) {
@@ -122,7 +128,7 @@ impl FoundRivers {
         });
     }
 
-    pub fn cut_channels(&self, simd: Simd, places: Places, heights: &mut [f32], runoff: Option<&mut [Runoff]>) {
+    pub fn cut_channels(&self, simd: Simd, places: SamplePoints, heights: &mut [f32], runoff: Option<&mut [Runoff]>) {
         let spacing = self.ground.spacing;
         let (waters, rivers) = self.water();
         let watered = self.ground.extent.grown(SECTOR);

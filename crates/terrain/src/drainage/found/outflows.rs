@@ -1,7 +1,7 @@
 //! Where the water of each node of real ground goes.
 
 use crate::{
-    area::{Places, axis},
+    area::{SamplePoints, axis},
     drainage::{
         catchment::flow,
         flood::{Drain, Floodplain, areas},
@@ -41,11 +41,17 @@ pub struct Outflows {
 }
 
 impl Outflows {
-    pub fn solve(land: &dyn Fn(Places) -> Vec<f32>, extent: Extent, spacing: f32, sea_level: f32, seed: u32) -> Self {
+    pub fn solve(
+        land: &dyn Fn(SamplePoints) -> Vec<f32>,
+        extent: Extent,
+        spacing: f32,
+        sea_level: f32,
+        seed: u32,
+    ) -> Self {
         let step = f64::from(spacing);
         let [xs, zs] =
             [0, 1].map(|along| axis(f64::from(extent.first[along]) * step, step, extent.size[along] as usize));
-        let heights = Raster { extent, values: land(Places::Grid { xs: &xs, zs: &zs }) };
+        let heights = Raster { extent, values: land(SamplePoints::Grid { xs: &xs, zs: &zs }) };
         let inside = Raster { extent, values: extent.nodes().map(|node| extent.grown(-1).holds(node)).collect() };
         let is_sink = |node: &IVec2| heights[*node] < sea_level || spills_over_edge(&heights, *node);
         let outlets: Vec<_> = extent.grown(-1).nodes().filter(is_sink).map(|node| extent.index(node) as u32).collect();

@@ -2,7 +2,7 @@
 
 use super::{outflows::Outflows, waters::Waters};
 use crate::{
-    area::Places,
+    area::SamplePoints,
     drainage::{
         course::{CoursePoint, meander, rounded},
         rivers::{River, RiverPoint, bank_height, half_width_at, join},
@@ -47,7 +47,7 @@ pub struct StreamTracer<'a> {
     pub outflows: &'a Outflows,
     pub waters: &'a Waters,
     pub settings: &'a Rivers,
-    pub land: &'a dyn Fn(Places) -> Vec<f32>,
+    pub land: &'a dyn Fn(SamplePoints) -> Vec<f32>,
 }
 
 impl StreamTracer<'_> {
@@ -91,7 +91,7 @@ impl StreamTracer<'_> {
 
     fn ground(&self, positions: impl Iterator<Item = Vec2>) -> Vec<f32> {
         let (xs, zs): (Vec<_>, Vec<_>) = positions.map(|position| <(f64, f64)>::from(self.in_world(position))).unzip();
-        (self.land)(Places::Points { xs: &xs, zs: &zs })
+        (self.land)(SamplePoints::Points { xs: &xs, zs: &zs })
     }
 
     /// A smooth line along the bottom of the valley that `stem` runs down.

@@ -26,7 +26,7 @@ fn dry(world: &TestWorld) -> Terrain {
 }
 
 fn runoff_at(land: &Terrain, place: DVec2) -> crate::drainage::runoff::Runoff {
-    land.samples(Places::Points { xs: &[place.x], zs: &[place.y] }).runoff[0]
+    land.samples(SamplePoints::Points { xs: &[place.x], zs: &[place.y] }).runoff[0]
 }
 
 #[test]

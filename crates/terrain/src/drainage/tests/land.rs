@@ -56,7 +56,7 @@ fn no_border_of_a_sector_or_catchment_leaves_a_step() {
         let land = terrain(&world);
         let along = |first: f64, step: f64, count: usize| {
             let xs = axis(first, step, count);
-            land.heights(Places::Points { zs: &xs.iter().map(|x| 0.6 * x + 777.0).collect::<Vec<_>>(), xs: &xs })
+            land.heights(SamplePoints::Points { zs: &xs.iter().map(|x| 0.6 * x + 777.0).collect::<Vec<_>>(), xs: &xs })
         };
         // A sharp crest has a kink too. Only a step is still there under a lens.
         for (index, three) in along(-20_000.0, STEP, 160_000).windows(3).enumerate() {

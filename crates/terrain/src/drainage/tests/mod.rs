@@ -9,7 +9,7 @@ use super::rivers::River;
 use crate::test_world::TestWorld;
 use crate::{
     Terrain,
-    area::{Area, Places, axis},
+    area::{Area, SamplePoints, axis},
 };
 use glam::DVec2;
 
@@ -41,9 +41,9 @@ fn around_origin(side: f64) -> Area {
 }
 
 /// Calls `sample` with `count` by `count` places over a square.
-fn on_grid<T>(area: Area, count: usize, sample: impl FnOnce(Places) -> T) -> T {
+fn on_grid<T>(area: Area, count: usize, sample: impl FnOnce(SamplePoints) -> T) -> T {
     let [xs, zs] = [area.min.x, area.min.y].map(|first| axis(first, area.size().x / count as f64, count));
-    sample(Places::Grid { xs: &xs, zs: &zs })
+    sample(SamplePoints::Grid { xs: &xs, zs: &zs })
 }
 
 fn heights(terrain: &Terrain, area: Area, count: usize) -> Vec<f32> {

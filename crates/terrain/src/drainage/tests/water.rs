@@ -10,7 +10,7 @@ const REGION: f64 = 24_000.0;
 /// The ground and its runoff at each of `points`.
 fn at(terrain: &Terrain, points: &[RiverPoint]) -> Vec<(f32, Runoff)> {
     let (xs, zs): (Vec<_>, Vec<_>) = points.iter().map(|point| (point.position.x, point.position.y)).unzip();
-    let samples = terrain.samples(Places::Points { xs: &xs, zs: &zs });
+    let samples = terrain.samples(SamplePoints::Points { xs: &xs, zs: &zs });
     samples.heights.into_iter().zip(samples.runoff).collect()
 }
 
@@ -54,7 +54,7 @@ fn assert_held(name: &str, world: &TestWorld, land: &Terrain, from: DVec2, to: D
     let count = (from.distance(to) / STEP) as usize;
     let places = (0..count).map(|step| from.lerp(to, step as f64 / count as f64));
     let (xs, zs): (Vec<_>, Vec<_>) = places.map(|place| (place.x, place.y)).unzip();
-    let [ground, water] = land.heights_and_water(Places::Points { xs: &xs, zs: &zs });
+    let [ground, water] = land.heights_and_water(SamplePoints::Points { xs: &xs, zs: &zs });
     let surface = |index: usize| water[index].max(world.sea.surface());
     for index in 1..count {
         let [high, low] = if surface(index) > surface(index - 1) { [index, index - 1] } else { [index - 1, index] };

@@ -1,6 +1,6 @@
 //! Gives a heightmap that has been read its size on the ground and its heights.
 
-use super::{guess::Guesses, hints::LandHints, study::Study};
+use super::{analysis::HeightmapAnalysis, guess::Guesses, hints::LandHints};
 use glam::{DAffine2, DMat2, DVec2};
 use std::sync::Arc;
 use timberline_core::{Error, Result, portable::angle_of, settings::check::check};
@@ -68,7 +68,7 @@ impl Imported {
     }
 }
 
-impl Study {
+impl HeightmapAnalysis {
     pub fn layer(&self, hints: &LandHints) -> Result<Imported> {
         let mut guesses = self.guesses.clone();
         let mut image = self.image.clone();

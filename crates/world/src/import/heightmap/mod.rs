@@ -3,6 +3,7 @@
 //! `study` reads the files and settles what their numbers are. `layer` gives them a size and heights, and `fit` suits
 //! a world to the result. Whatever the files leave open is guessed, and each guess is told.
 
+pub mod analysis;
 mod arrangement;
 pub mod fit;
 pub mod guess;
@@ -11,7 +12,6 @@ pub mod layer;
 mod raw;
 mod sidecar;
 mod sources;
-pub mod study;
 #[cfg(test)]
 mod tests;
 mod tiles;

@@ -1,6 +1,6 @@
 use super::{
+    analysis::HeightmapAnalysis,
     hints::{FileHints, LandHints},
-    study::Study,
 };
 use proptest::prelude::*;
 use std::{
@@ -41,7 +41,7 @@ fn damage(bytes: &mut Vec<u8>, random: &mut Random) {
 /// Imports `name`. Its land must be whole, or its error must say which file is at fault.
 fn check_import(folder: &Path, name: &str) {
     let hints = LandHints { width: Some(1000.0), range: Some((0.0, 100.0)), ..LandHints::default() };
-    let outcome = Study::of(&[folder.join(name)], &FileHints::default());
+    let outcome = HeightmapAnalysis::of(&[folder.join(name)], &FileHints::default());
     match outcome.and_then(|study| study.layer(&LandHints::default()).or_else(|_| study.layer(&hints))) {
         Ok(imported) => assert!(imported.grid.samples.iter().all(|sample| (0.0..=1.0).contains(sample))),
         Err(error) => assert!(error.to_string().contains(name.split('.').next().unwrap()), "{error}"),

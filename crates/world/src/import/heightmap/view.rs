@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 use std::f64::consts::TAU;
 use timberline_core::portable::{Portable, unit_dvec2};
 use timberline_terrain::{
-    area::Places,
+    area::SamplePoints,
     heightmap::{finish::ElevationFile, settings::Image},
 };
 
@@ -89,7 +89,7 @@ fn portrait(landscape: &Landscape, summit: DVec3, rise: f64, distance: f64) -> V
         let shares: Vec<_> = (0..SIGHT_STEPS).map(|step| 0.5 * step as f64 / SIGHT_STEPS as f64).collect();
         let (xs, zs): (Vec<_>, Vec<_>) =
             shares.iter().map(|share| <(f64, f64)>::from(summit.xz() + away * distance * (1.0 - share))).unzip();
-        let ground = landscape.surface_heights(Places::Points { xs: &xs, zs: &zs });
+        let ground = landscape.surface_heights(SamplePoints::Points { xs: &xs, zs: &zs });
         let clear = |(share, ground): (&f64, f32)| {
             (f64::from(ground) + CLEARANCE[0] + CLEARANCE[1] * distance * (1.0 - 2.0 * share) - waist * share)
                 / (1.0 - share)

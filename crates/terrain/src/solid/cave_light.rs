@@ -1,8 +1,8 @@
 //! How much daylight gets into the caves. It fades with the way that it has come through them from the open air.
 
 use super::{
-    solidity::Solid,
-    volume::{Levels, Room, SampledVolume},
+    solidity::SolidField,
+    volume::{AirSpan, Levels, SampledVolume},
 };
 use crate::{
     Terrain,
@@ -28,13 +28,13 @@ const ROCK_DIMMING: f32 = 7.0;
 /// The air of one column, between a floor and a ceiling or the sky.
 struct Gap {
     column: usize,
-    room: Room,
+    room: AirSpan,
     /// The length of the way to the open air, and where that ends, from here.
     distance: f32,
     mouth: Vec2,
 }
 
-pub struct Gloom {
+pub struct CaveLight {
     /// The place of its north-west column.
     first: DVec2,
     step: f32,
@@ -43,12 +43,12 @@ pub struct Gloom {
     starts: Vec<usize>,
 }
 
-impl Gloom {
-    /// A mesh with steps this long is seen only from afar, where [`Gloom::within`] will do.
+impl CaveLight {
+    /// A mesh with steps this long is seen only from afar, where [`CaveLight::within`] will do.
     pub const FAR_STEP: f32 = STEPS[1];
 
     /// For the points of `area`, on a mesh with steps of `spacing`. None if there is only ground.
-    pub fn new(solid: &Solid, terrain: &Terrain, area: Area, spacing: f32) -> Option<Self> {
+    pub fn new(solid: &SolidField, terrain: &Terrain, area: Area, spacing: f32) -> Option<Self> {
         let step = (solid.narrowest_passage() / STEPS_ACROSS).floor().clamp(STEPS[0], STEPS[1]).max(spacing);
         let area = area.grown((DAYLIGHT_REACH + 2.0 * step).into());
         let first = (area.min / f64::from(step)).floor();
@@ -60,17 +60,17 @@ impl Gloom {
 
     /// From a volume that is already sampled, whose north-west column lies at `first`. It knows of no mouth beyond that.
     pub fn within(volume: &SampledVolume, first: DVec2) -> Self {
-        let mut gloom =
+        let mut cave_light =
             Self { first, step: volume.levels.step, width: volume.width, gaps: Vec::new(), starts: vec![0] };
         for column in 0..volume.grounds.len() {
             for room in volume.rooms(column) {
                 let distance = if room.is_open() { 0.0 } else { DAYLIGHT_REACH };
-                gloom.gaps.push(Gap { column, room, distance, mouth: Vec2::ZERO });
+                cave_light.gaps.push(Gap { column, room, distance, mouth: Vec2::ZERO });
             }
-            gloom.starts.push(gloom.gaps.len());
+            cave_light.starts.push(cave_light.gaps.len());
         }
-        gloom.spread();
-        gloom
+        cave_light.spread();
+        cave_light
     }
 
     fn size(&self) -> [usize; 2] {

@@ -7,13 +7,13 @@ use super::{
     mesh::{TILE_SAMPLES, ViewMesh},
 };
 use crate::{
-    backdrop::{BakedMaterial, EncodedImage, FixedMesh, normal_texel},
     bake::roughness_of,
+    camera::ExportCamera,
     caves::CaveMesher,
     ground_look::{GroundLook, GroundTexel},
     kit::blender::{BlendPictures, blend_texels},
+    static_meshes::{BakedMaterial, EncodedImage, FixedMesh, normal_texel},
     trees::seat,
-    vantage::Vantage,
     water::{LakePatch, lake_patches},
 };
 use glam::{DVec2, DVec3, Vec2};
@@ -40,8 +40,8 @@ const LAKE_STRIDE: usize = 2;
 /// A river gets a surface where its half width is this share of its remoteness. Further off it is only painted.
 const LEAST_RIVER: f64 = 0.0015;
 
-pub fn has_surface(vantage: &Vantage, place: DVec3, half_width: f32) -> bool {
-    f64::from(half_width) > LEAST_RIVER * vantage.remoteness(place, 0.0)
+pub fn has_surface(camera: &ExportCamera, place: DVec3, half_width: f32) -> bool {
+    f64::from(half_width) > LEAST_RIVER * camera.remoteness(place, 0.0)
 }
 
 pub struct GroundPage {
@@ -69,7 +69,7 @@ pub struct PageMaker<'a> {
     pub look: GroundLook<'a>,
     pub canopy: FarCanopy<'a>,
     pub caves: CaveMesher<'a>,
-    pub vantage: &'a Vantage,
+    pub camera: &'a ExportCamera,
     pub tiles: &'a [ViewTile],
     /// Sorted from north to south. The height of a prop is that above the ground.
     pub things: &'a [Instance],
@@ -86,7 +86,7 @@ impl PageMaker<'_> {
         let mut broad = self.look.broad(field);
         self.canopy.lay_over(field, &mut broad);
         self.look.flood(field, &mut broad, |texel, half_width| {
-            has_surface(self.vantage, texel.position + origin, half_width)
+            has_surface(self.camera, texel.position + origin, half_width)
         });
 
         let normals = mesh.normals();
@@ -140,7 +140,7 @@ impl PageMaker<'_> {
         seat(&mut seated, &mesh.reduced.triangles, corner);
         for (thing, before) in seated.iter_mut().zip(on_tile) {
             thing.x -= plan.origin.x;
-            thing.y += if thing.model >= plan.landscape.residents.first_prop { before.y } else { 0.0 };
+            thing.y += if thing.model >= plan.landscape.model_registry.first_prop { before.y } else { 0.0 };
             thing.z -= plan.origin.y;
         }
         seated

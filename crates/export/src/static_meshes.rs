@@ -114,7 +114,7 @@ impl Staging {
 }
 
 #[derive(Default)]
-pub struct Backdrop {
+pub struct StaticMeshes {
     pub meshes: Vec<FixedMesh>,
     pub materials: Vec<BakedMaterial>,
     pub water: Option<Water>,

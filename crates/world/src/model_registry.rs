@@ -6,21 +6,21 @@ use crate::{
     scatter::settings::{Prop, Scatter, distinct_props},
 };
 use timberline_core::{Error, Result, colour::Colour, files};
-use timberline_models::{Finish, ModelSource, Specimen, file::ModelFile};
+use timberline_models::{ModelSource, Specimen, TextureParameters, file::ModelFile};
 
 /// No world has more: a test counts the species of all presets.
-pub const MAX_RESIDENTS: usize = 192;
+pub const MAX_MODELS: usize = 192;
 
 /// What an export files a thing under.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Role {
+pub enum ModelCategory {
     Tree,
     Rock,
     Plant,
     Prop,
 }
 
-impl Role {
+impl ModelCategory {
     pub const ALL: [Self; 4] = [Self::Tree, Self::Rock, Self::Plant, Self::Prop];
 
     /// The word that its names start with.
@@ -38,9 +38,9 @@ impl Role {
 }
 
 #[derive(Clone, PartialEq)]
-pub struct Resident {
+pub struct RegisteredModel {
     pub name: String,
-    pub role: Role,
+    pub role: ModelCategory,
     pub source: ModelSource,
     /// The ends of the range that multiplies its leaves' colour.
     pub tints: [Colour; 2],
@@ -49,12 +49,12 @@ pub struct Resident {
     pub spread: f32,
 }
 
-impl Resident {
+impl RegisteredModel {
     pub fn of_species(species: &Species, source: ModelSource) -> Self {
         let habitat = &species.habitat;
         Self {
             name: species.name.clone(),
-            role: Role::Tree,
+            role: ModelCategory::Tree,
             source,
             tints: species.tints(),
             // One with no share may still be planted by hand.
@@ -63,19 +63,19 @@ impl Resident {
         }
     }
 
-    fn other(name: String, role: Role, source: ModelSource) -> Self {
+    fn other(name: String, role: ModelCategory, source: ModelSource) -> Self {
         Self { name, role, source, tints: [Colour::WHITE; 2], weight: 0.0, spread: 1.0 }
     }
 
     /// Whether the wind moves it. A placed model may be a house, so it never does.
     pub fn sways(&self) -> bool {
-        matches!(self.role, Role::Tree | Role::Plant) && self.source.sways()
+        matches!(self.role, ModelCategory::Tree | ModelCategory::Plant) && self.source.sways()
     }
 }
 
 #[derive(Default)]
-pub struct Residents {
-    pub all: Vec<Resident>,
+pub struct ModelRegistry {
+    pub all: Vec<RegisteredModel>,
     pub first_scatter: usize,
     pub first_prop: usize,
     /// The props that are switched on. The height of each is that of its foot above the ground.
@@ -84,7 +84,7 @@ pub struct Residents {
     pub faults: Vec<(String, Error)>,
 }
 
-impl Residents {
+impl ModelRegistry {
     /// A file that `previous` could not read is not tried again.
     pub fn new(world: &World, previous: Option<&Self>) -> Self {
         let mut faults: Vec<(String, Error)> = Vec::new();
@@ -95,7 +95,7 @@ impl Residents {
         };
         let mut all = Vec::new();
         for (species, forest) in world.all_species() {
-            all.push(Resident::of_species(species, source(&species.model, &|| species.source(forest.season))));
+            all.push(RegisteredModel::of_species(species, source(&species.model, &|| species.source(forest.season))));
         }
         let first_scatter = all.len();
         for scatter in &world.scatter {
@@ -104,7 +104,7 @@ impl Residents {
             } else {
                 ModelSource::Missing
             };
-            all.push(Resident::other(scatter.name.clone(), Role::of(scatter.kind), made));
+            all.push(RegisteredModel::other(scatter.name.clone(), ModelCategory::of(scatter.kind), made));
         }
         let first_prop = all.len();
         let shown: Vec<Prop> = world.props.iter().filter(|prop| prop.enabled).cloned().collect();
@@ -114,9 +114,9 @@ impl Residents {
             let made = source(model, &|| source_of(&like, world));
             all.push(if model.is_set() {
                 let name = std::path::Path::new(&model.file).with_extension("");
-                Resident::other(files::name(&name), Role::Prop, made)
+                RegisteredModel::other(files::name(&name), ModelCategory::Prop, made)
             } else {
-                Resident::other(format!("{kind:?}"), Role::of(*kind), made)
+                RegisteredModel::other(format!("{kind:?}"), ModelCategory::of(*kind), made)
             });
         }
         let placed = |(prop, number): (&Prop, usize)| Instance {
@@ -146,10 +146,12 @@ fn source_of(scatter: &Scatter, world: &World) -> Result<ModelSource> {
     let finish = match specimen {
         _ if scatter.model.is_set() => return ModelSource::of_file(&scatter.model),
         _ if specimen.is_rock() => {
-            Finish { specimen, colour: world.surface.rock.colour, season: 1.0, moss: scatter.moss }
+            TextureParameters { specimen, colour: world.surface.rock.colour, season: 1.0, moss: scatter.moss }
         }
-        _ if specimen.is_plant() => Finish { specimen, colour: scatter.colour, season: world.forest.season, moss: 0.0 },
-        _ => Finish { specimen, colour: Colour::WHITE, season: 1.0, moss: 0.0 },
+        _ if specimen.is_plant() => {
+            TextureParameters { specimen, colour: scatter.colour, season: world.forest.season, moss: 0.0 }
+        }
+        _ => TextureParameters { specimen, colour: Colour::WHITE, season: 1.0, moss: 0.0 },
     };
     Ok(ModelSource::Generated { finish, seed: scatter.seed })
 }

@@ -1,6 +1,6 @@
 //! The lie of the land: its slope without the small bumps, from a lattice that is fixed in the world.
 
-use crate::{Terrain, area::Gathered};
+use crate::{Terrain, area::PointSubset};
 use glam::{DVec2, IVec2, Vec2};
 use rustc_hash::FxHashMap;
 
@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 const FREEBOARD: f32 = 3.0;
 
 #[derive(Clone, Copy, Default)]
-pub struct LieOfLand {
+pub struct SmoothedSlope {
     /// The rise per metre, eastward and southward.
     pub slope: Vec2,
     /// From 0 to 1: how much inland water, road or pad is near.
@@ -16,11 +16,11 @@ pub struct LieOfLand {
 }
 
 /// It reads the land up to two `step`s from each point.
-pub fn lie_at(terrain: &Terrain, points: &[DVec2], step: f64) -> Vec<LieOfLand> {
+pub fn lie_at(terrain: &Terrain, points: &[DVec2], step: f64) -> Vec<SmoothedSlope> {
     if points.is_empty() {
         return Vec::new();
     }
-    let mut nodes = Gathered::default();
+    let mut nodes = PointSubset::default();
     let mut numbers = FxHashMap::default();
     let mut squares = FxHashMap::default();
     let mut square_around = |middle: IVec2| -> [usize; 9] {
@@ -50,7 +50,7 @@ pub fn lie_at(terrain: &Terrain, points: &[DVec2], step: f64) -> Vec<LieOfLand> 
         let offset = (point / step - nearest(point)).as_vec2();
         let [across, down] = [weights(offset.x), weights(offset.y)];
         let [per_x, per_z] = [rates(offset.x), rates(offset.y)];
-        let mut lie = LieOfLand::default();
+        let mut lie = SmoothedSlope::default();
         for (index, node) in square.into_iter().enumerate() {
             let [column, row] = [index % 3, index / 3];
             let rise = (land.heights[node] - land.heights[square[4]]) / step as f32;

@@ -5,7 +5,7 @@
 
 use super::{MATERIALS, Stroke, Strokes, Tool, bounds, smooth::Blurred};
 use crate::{
-    area::{Area, Places},
+    area::{Area, SamplePoints},
     buckets::Buckets,
 };
 use glam::DVec2;
@@ -26,7 +26,7 @@ const MAX_NODES: usize = 900_000;
 #[derive(Clone, Copy)]
 pub struct Unsculpted<'a> {
     /// The land without strokes.
-    pub heights: &'a dyn Fn(Places) -> Vec<f32>,
+    pub heights: &'a dyn Fn(SamplePoints) -> Vec<f32>,
     /// Once it is raised, sculpting ends early and its result is worthless.
     pub stop: &'a StopSignal,
 }
@@ -62,14 +62,14 @@ struct LatticeNode {
 type LatticeNodes = HashMap<[u64; 2], LatticeNode>;
 
 #[derive(Default)]
-pub struct Canvas {
+pub struct StrokeIndex {
     strokes: Vec<Arc<Laid>>,
     /// Stroke numbers, ascending in each bucket.
     numbers: Buckets<usize>,
     nodes: Arc<Mutex<LatticeNodes>>,
 }
 
-impl Canvas {
+impl StrokeIndex {
     pub fn new(strokes: &Strokes) -> Self {
         Self::default().continued(strokes)
     }
@@ -94,7 +94,7 @@ impl Canvas {
     }
 
     /// The strokes of the given tools that may touch `places`, in order.
-    fn under(&self, places: Places, tools: &[Tool]) -> Vec<usize> {
+    fn under(&self, places: SamplePoints, tools: &[Tool]) -> Vec<usize> {
         if self.is_blank() { Vec::new() } else { self.touching(places.area(), 0..usize::MAX, tools) }
     }
 
@@ -113,7 +113,7 @@ impl Canvas {
     }
 
     /// Applies the strokes that shape the ground. Levelling also wipes out the ridges of erosion.
-    pub fn sculpt(&self, places: Places, heights: &mut [f32], mut ridges: Option<&mut [f32]>, land: Unsculpted) {
+    pub fn sculpt(&self, places: SamplePoints, heights: &mut [f32], mut ridges: Option<&mut [f32]>, land: Unsculpted) {
         let mut goals = Vec::new();
         for number in self.under(places, &Tool::SCULPTING) {
             if land.stop.is_raised() {
@@ -127,7 +127,7 @@ impl Canvas {
     fn apply<'a>(
         &self,
         number: usize,
-        places: Places,
+        places: SamplePoints,
         heights: &mut [f32],
         mut ridges: Option<&mut [f32]>,
         goals: &mut Vec<(usize, f32)>,
@@ -202,7 +202,7 @@ impl Canvas {
             return Err(earlier);
         }
 
-        let natural = if seen.contains(&0) { (land.heights)(Places::Grid { xs, zs }) } else { Vec::new() };
+        let natural = if seen.contains(&0) { (land.heights)(SamplePoints::Grid { xs, zs }) } else { Vec::new() };
         let start = |index: usize| known[index].map_or_else(|| natural[index], |node| node.height);
         let mut heights: Vec<_> = (0..points.len()).map(start).collect();
         self.catch_up(&points, &mut heights, &seen, &unseen);
@@ -229,7 +229,7 @@ impl Canvas {
         let mut goals = Vec::new();
         for &number in strokes {
             let behind = order.partition_point(|&index| seen[index] <= number);
-            let places = Places::Points { xs: &xs[..behind], zs: &zs[..behind] };
+            let places = SamplePoints::Points { xs: &xs[..behind], zs: &zs[..behind] };
             self.apply(number, places, &mut sorted, None, &mut goals, || self.strokes[number].blurred.get());
         }
         for (index, height) in order.into_iter().zip(sorted) {
@@ -238,7 +238,7 @@ impl Canvas {
     }
 
     /// How much of each material is painted on each place, if any is.
-    pub fn paint(&self, places: Places) -> Option<Vec<[f32; MATERIALS]>> {
+    pub fn paint(&self, places: SamplePoints) -> Option<Vec<[f32; MATERIALS]>> {
         let numbers = self.under(places, &[Tool::Paint, Tool::Erase]);
         if numbers.is_empty() {
             return None;
@@ -256,7 +256,7 @@ impl Canvas {
     }
 
     /// From -1 where the forest is cleared to 1 where it is planted, if any place is either.
-    pub fn planting(&self, places: Places) -> Option<Vec<f32>> {
+    pub fn planting(&self, places: SamplePoints) -> Option<Vec<f32>> {
         let numbers = self.under(places, &[Tool::Plant, Tool::Clear]);
         if numbers.is_empty() {
             return None;
@@ -271,7 +271,7 @@ impl Canvas {
     }
 
     /// Each species that was planted by name near `places`, with its share of the trees at each.
-    pub fn planted_species(&self, places: Places) -> Vec<(&str, Vec<f32>)> {
+    pub fn planted_species(&self, places: SamplePoints) -> Vec<(&str, Vec<f32>)> {
         let mut planted: Vec<(&str, Vec<f32>)> = Vec::new();
         for number in self.under(places, &[Tool::Plant, Tool::Clear]) {
             let stroke = &self.strokes[number].stroke;

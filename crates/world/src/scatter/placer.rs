@@ -16,7 +16,7 @@ use timberline_core::{
 use timberline_models::Specimen;
 use timberline_terrain::{
     Terrain,
-    area::{Area, Gathered},
+    area::{Area, PointSubset},
     drainage::runoff::Runoff,
     noise::Noise,
 };
@@ -108,7 +108,7 @@ struct Seat {
 }
 
 /// A scatter, prepared for placing.
-pub struct Sower<'a> {
+pub struct ScatterPlacer<'a> {
     pub scatter: &'a Scatter,
     /// What [`Instance::species`] is for its things.
     pub number: usize,
@@ -116,7 +116,7 @@ pub struct Sower<'a> {
     pub sea_level: f32,
 }
 
-impl Sower<'_> {
+impl ScatterPlacer<'_> {
     fn seed(&self) -> u32 {
         let Scatter { kind, place, seed, .. } = *self.scatter;
         [kind as u32, place as u32, seed].into_iter().fold(hash::purpose(self.world_seed, "scatter"), hash::combine)
@@ -127,11 +127,11 @@ impl Sower<'_> {
     }
 
     /// The cells of `area` that the survey does not rule out.
-    fn seats(&self, area: Area, survey: &ChunkSurvey, leanings: &Leanings) -> (Gathered, Vec<Seat>) {
+    fn seats(&self, area: Area, survey: &ChunkSurvey, leanings: &Leanings) -> (PointSubset, Vec<Seat>) {
         let (seed, cell) = (self.seed(), self.cell_size());
         let [first, last] = [area.min, area.max].map(|corner| (corner / cell).floor().as_ivec2());
         let plenty = 2.4 * self.scatter.amount.portable_powf(1.5);
-        let mut places = Gathered::default();
+        let mut places = PointSubset::default();
         let mut seats = Vec::new();
         for (x, z) in (first.y..=last.y).flat_map(|z| (first.x..=last.x).map(move |x| (x, z))) {
             let bits = hash::mix(hash::cell(seed, x as u32, z as u32));
@@ -157,14 +157,14 @@ impl Sower<'_> {
     }
 
     /// How far roads, pads, the Clear brush and its region let it stand at each place.
-    fn leave(&self, terrain: &Terrain, places: &Gathered) -> Vec<f32> {
+    fn leave(&self, terrain: &Terrain, places: &PointSubset) -> Vec<f32> {
         let places = places.places();
         let region = terrain.regions().named(&self.scatter.region);
         let mut leave = region.map_or_else(|| vec![1.0; places.count()], |region| region.weights(places));
         for (leave, cleared) in leave.iter_mut().zip(terrain.earthworks().clearing(places).unwrap_or_default()) {
             *leave *= 1.0 - cleared;
         }
-        for (leave, planted) in leave.iter_mut().zip(terrain.canvas().planting(places).unwrap_or_default()) {
+        for (leave, planted) in leave.iter_mut().zip(terrain.strokes().planting(places).unwrap_or_default()) {
             *leave *= saturate(1.0 + 1.3 * planted);
         }
         leave

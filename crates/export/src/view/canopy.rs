@@ -1,11 +1,11 @@
 //! Where single trees end, the ground takes their colour.
 
 use super::mesh::TILE_SAMPLES;
-use crate::{cards::Silhouettes, ground_look::GroundTexel, plan::Plan, vantage::Vantage};
+use crate::{camera::ExportCamera, cards::Silhouettes, ground_look::GroundTexel, plan::Plan};
 use glam::Vec3;
 use timberline_core::{hash, math::ease, portable::Portable};
-use timberline_terrain::{area::Places, field::Field};
-use timberline_world::forest::cover::Ground;
+use timberline_terrain::{area::SamplePoints, heightfield::Heightfield};
+use timberline_world::forest::distribution::GrowthSite;
 
 /// The forest is looked up at every so many samples.
 const STRIDE: usize = 4;
@@ -16,7 +16,7 @@ const MOTTLING: f32 = 0.26;
 
 pub struct FarCanopy<'a> {
     plan: &'a Plan,
-    vantage: &'a Vantage,
+    camera: &'a ExportCamera,
     /// The remoteness at which the last trees end.
     range: f32,
     /// Each species' sRGB colour from afar.
@@ -26,15 +26,17 @@ pub struct FarCanopy<'a> {
 }
 
 impl<'a> FarCanopy<'a> {
-    pub fn new(plan: &'a Plan, vantage: &'a Vantage, silhouettes: &[Silhouettes], range: f64) -> Self {
-        let residents = &plan.landscape.residents.all;
-        let total: f32 = residents.iter().map(|resident| resident.weight).sum();
-        let shade =
-            residents.iter().zip(silhouettes).map(|(resident, far)| far.shade_area * resident.spread * resident.weight);
+    pub fn new(plan: &'a Plan, camera: &'a ExportCamera, silhouettes: &[Silhouettes], range: f64) -> Self {
+        let model_registry = &plan.landscape.model_registry.all;
+        let total: f32 = model_registry.iter().map(|resident| resident.weight).sum();
+        let shade = model_registry
+            .iter()
+            .zip(silhouettes)
+            .map(|(resident, far)| far.shade_area * resident.spread * resident.weight);
         let crowding = shade.sum::<f32>() / total.max(1e-6) / plan.landscape.world.forest.cell_size.powi(2);
         Self {
             plan,
-            vantage,
+            camera,
             range: range as f32,
             colours: silhouettes.iter().map(|far| far.colour).collect(),
             crowding,
@@ -44,11 +46,11 @@ impl<'a> FarCanopy<'a> {
     /// From 0 among single trees to 1 beyond them.
     fn distant(&self, texel: &GroundTexel) -> f32 {
         let position = texel.position + self.plan.origin_point();
-        ease(self.vantage.remoteness(position, 0.0) as f32 / self.range * 2.2 - 1.1)
+        ease(self.camera.remoteness(position, 0.0) as f32 / self.range * 2.2 - 1.1)
     }
 
     /// `texels` are a whole tile's.
-    pub fn lay_over(&self, field: &Field, texels: &mut [GroundTexel]) {
+    pub fn lay_over(&self, field: &Heightfield, texels: &mut [GroundTexel]) {
         let side = TILE_SAMPLES.div_ceil(STRIDE);
         let coarse = || (0..side * side).map(|index| (index / side * TILE_SAMPLES + index % side) * STRIDE);
         let distant: Vec<_> = coarse().map(|index| self.distant(&texels[index])).collect();
@@ -56,10 +58,14 @@ impl<'a> FarCanopy<'a> {
             return;
         }
         let [xs, zs] = [&field.xs, &field.zs].map(|line| line.iter().copied().step_by(STRIDE).collect::<Vec<_>>());
-        let grounds: Vec<_> = coarse().map(|index| Ground::of(field, index)).collect();
+        let grounds: Vec<_> = coarse().map(|index| GrowthSite::of(field, index)).collect();
         let landscape = &self.plan.landscape;
-        let canopy =
-            landscape.planter.canopy(&landscape.terrain, Places::Grid { xs: &xs, zs: &zs }, &grounds, &self.colours);
+        let canopy = landscape.forest_placer.canopy(
+            &landscape.terrain,
+            SamplePoints::Grid { xs: &xs, zs: &zs },
+            &grounds,
+            &self.colours,
+        );
         let crown_width = f64::from(landscape.world.forest.cell_size.max(field.spacing));
         for (index, texel) in texels.iter_mut().enumerate() {
             let [column, row] = [index % TILE_SAMPLES, index / TILE_SAMPLES];

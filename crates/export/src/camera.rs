@@ -27,14 +27,14 @@ const VIEW_CONE: [f32; 2] = [48.0, 70.0];
 const UNSEEN: f64 = 2.6;
 
 #[derive(Clone, Copy)]
-pub struct Vantage {
+pub struct ExportCamera {
     pub position: DVec3,
     /// From looking north, along -Z.
     pub rotation: Quat,
     forward: Vec3,
 }
 
-impl Vantage {
+impl ExportCamera {
     pub fn new(landscape: &Landscape, view: &View) -> Self {
         let (heading, pitch) = view.heading_and_pitch();
         let rotation = rotation_y(-heading) * rotation_x(pitch);

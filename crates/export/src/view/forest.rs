@@ -1,11 +1,11 @@
 //! Chooses what a view shows of all that stands on the ground, and in how much detail.
 
 use crate::{
-    backdrop::{Backdrop, FixedMesh, Placement},
+    camera::{ExportCamera, HORIZON},
     cards::Silhouettes,
     models::TreeSet,
     plan::Plan,
-    vantage::{HORIZON, Vantage},
+    static_meshes::{FixedMesh, Placement, StaticMeshes},
 };
 use glam::{DVec3, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
@@ -37,7 +37,7 @@ fn foot(tree: &Instance) -> DVec3 {
 
 pub struct ViewForest<'a> {
     pub plan: &'a Plan,
-    pub vantage: &'a Vantage,
+    pub camera: &'a ExportCamera,
     pub detail: f32,
 }
 
@@ -63,9 +63,9 @@ impl ViewForest<'_> {
         let measured = |chunk: ChunkCoord| {
             let centre = chunk.area().centre();
             let height = self.plan.landscape.height_at(centre.x, centre.y);
-            (chunk, self.vantage.remoteness_of_box(chunk.area(), (height - RELIEF, height + RELIEF)))
+            (chunk, self.camera.remoteness_of_box(chunk.area(), (height - RELIEF, height + RELIEF)))
         };
-        let around = Area::around([self.vantage.position.xz()]).grown(range);
+        let around = Area::around([self.camera.position.xz()]).grown(range);
         let chunks: Vec<_> = ChunkCoord::covering(around).collect();
         chunks.into_par_iter().map(measured).filter(|(_, remoteness)| *remoteness < range).collect()
     }
@@ -82,10 +82,10 @@ impl ViewForest<'_> {
         things.retain(|thing| {
             let scatter = thing
                 .model
-                .checked_sub(landscape.residents.first_scatter)
+                .checked_sub(landscape.model_registry.first_scatter)
                 .map(|number| &landscape.world.scatter[number]);
             let is_small = scatter.is_some_and(|scatter| scatter.kind.is_small());
-            self.vantage.remoteness(foot(thing), 0.0) < if is_small { floor_range } else { range }
+            self.camera.remoteness(foot(thing), 0.0) < if is_small { floor_range } else { range }
         });
         things
     }
@@ -96,7 +96,7 @@ impl ViewForest<'_> {
         let rank = |thing: &Instance| {
             let radius = silhouettes[thing.model].shapes[thing.variant].radius * thing.scale;
             let reach = (radius / FULL_RANGE_RADIUS).clamp(0.45, 1.0) * lerp(0.7, 1.0, (thing.tint * 37.0).fract());
-            self.vantage.remoteness(foot(thing), radius.into()) / f64::from(reach)
+            self.camera.remoteness(foot(thing), radius.into()) / f64::from(reach)
         };
         let things = self.chunks().into_par_iter().flat_map_iter(|chunk| self.things_in(chunk));
         let mut ranked: Vec<_> = things.map(|thing| (rank(&thing), thing)).collect();
@@ -107,7 +107,7 @@ impl ViewForest<'_> {
 
     /// The artist's own, each at its height above the ground.
     pub fn props(&self) -> Vec<Instance> {
-        let eye = self.vantage.position.xz();
+        let eye = self.camera.position.xz();
         let around = Area::around([eye]).grown(HORIZON);
         self.plan.props_in(around).filter(|prop| prop.foot().distance(eye) < HORIZON).copied().collect()
     }
@@ -119,14 +119,14 @@ impl ViewForest<'_> {
         things: &[Instance],
         trees: &TreeSet,
         silhouettes: &[Silhouettes],
-        backdrop: &mut Backdrop,
+        static_meshes: &mut StaticMeshes,
     ) -> io::Result<()> {
         let origin = self.plan.origin_point();
-        let first_prop = self.plan.landscape.residents.first_prop;
+        let first_prop = self.plan.landscape.model_registry.first_prop;
         let apparent_size = |thing: &Instance| {
             let Some(silhouette) = silhouettes.get(thing.model) else { return f32::INFINITY };
             let radius = silhouette.shapes[thing.variant].radius * thing.scale;
-            radius / self.vantage.remoteness(foot(thing) + origin, radius.into()) as f32
+            radius / self.camera.remoteness(foot(thing) + origin, radius.into()) as f32
         };
         let mut sized: Vec<_> = things.iter().map(|thing| (apparent_size(thing), thing)).collect();
         sized.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -136,27 +136,32 @@ impl ViewForest<'_> {
         let mut triangles = 0.0;
         let mut far: Vec<_> = silhouettes.iter().map(|_| FixedMesh::default()).collect();
         for (size, thing) in sized {
-            let has_room = (backdrop.things.len() as f32) < MOST_OBJECTS * self.detail && triangles < most_triangles;
+            let has_room =
+                (static_meshes.things.len() as f32) < MOST_OBJECTS * self.detail && triangles < most_triangles;
             let level = MESH_SIZES.iter().position(|least| size * self.detail.sqrt() >= *least);
             let level = match level {
                 _ if thing.model >= first_prop => Detail::High as usize,
                 Some(_) if has_room && triangles > most_triangles / 3.0 => Detail::Low as usize,
                 Some(level) if has_room => level,
                 _ => {
-                    let toward = (self.vantage.position - origin - foot(thing)).as_vec3().normalize_or(Vec3::Z);
+                    let toward = (self.camera.position - origin - foot(thing)).as_vec3().normalize_or(Vec3::Z);
                     silhouettes[thing.model].add_cards(&mut far[thing.model], thing, toward);
                     continue;
                 }
             };
             let model = thing.variant_index() * Detail::ALL.len() + level;
             triangles += trees.models[model].mesh.triangles.len() as f32;
-            backdrop.things.push(Placement { tree: *thing, model });
+            static_meshes.things.push(Placement { tree: *thing, model });
         }
-        let residents = self.plan.exported_residents();
+        let model_registry = self.plan.exported_residents();
         for (resident, mesh) in far.into_iter().enumerate().filter(|(_, mesh)| !mesh.triangles.is_empty()) {
-            let material = silhouettes[resident].material(&residents[resident].1)?;
-            backdrop.meshes.push(FixedMesh { name: material.name.clone(), material: backdrop.materials.len(), ..mesh });
-            backdrop.materials.push(material);
+            let material = silhouettes[resident].material(&model_registry[resident].1)?;
+            static_meshes.meshes.push(FixedMesh {
+                name: material.name.clone(),
+                material: static_meshes.materials.len(),
+                ..mesh
+            });
+            static_meshes.materials.push(material);
         }
         Ok(())
     }

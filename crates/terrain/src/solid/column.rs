@@ -2,7 +2,7 @@
 
 use super::{
     part::Part,
-    rock::{DrillCore, Fabric},
+    rock::{DrillCore, RockNoise},
 };
 use glam::DVec2;
 use std::ops::Range;
@@ -27,21 +27,21 @@ impl Clearances {
 }
 
 /// The parts near each of a list of places.
-pub struct Plumbs<'a> {
-    fabric: &'a Fabric,
+pub struct SolidColumns<'a> {
+    rock_noise: &'a RockNoise,
     margin: f32,
     /// By place, and then from the lowest.
     parts: Vec<Part>,
     starts: Vec<usize>,
 }
 
-impl<'a> Plumbs<'a> {
-    pub(super) fn new(fabric: &'a Fabric, margin: f32, count: usize, mut found: Vec<(usize, Part)>) -> Self {
+impl<'a> SolidColumns<'a> {
+    pub(super) fn new(rock_noise: &'a RockNoise, margin: f32, count: usize, mut found: Vec<(usize, Part)>) -> Self {
         found.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.span.0.total_cmp(&b.1.span.0)));
         let mut starts = vec![0; count + 1];
         found.iter().for_each(|(index, _)| starts[index + 1] += 1);
         (0..count).for_each(|index| starts[index + 1] += starts[index]);
-        Self { fabric, margin, parts: found.into_iter().map(|(_, part)| part).collect(), starts }
+        Self { rock_noise, margin, parts: found.into_iter().map(|(_, part)| part).collect(), starts }
     }
 
     /// The lowest and the highest that any part reaches.
@@ -50,20 +50,20 @@ impl<'a> Plumbs<'a> {
     }
 
     /// The line through the place of that index, which lies at `point`. None if there is only ground.
-    pub fn line(&self, index: usize, point: DVec2) -> Option<Plumb<'_>> {
+    pub fn line(&self, index: usize, point: DVec2) -> Option<SolidColumn<'_>> {
         let parts = &self.parts[self.starts[index]..self.starts[index + 1]];
-        (!parts.is_empty()).then(|| Plumb { parts, margin: self.margin, core: self.fabric.core(point) })
+        (!parts.is_empty()).then(|| SolidColumn { parts, margin: self.margin, core: self.rock_noise.core(point) })
     }
 }
 
-pub struct Plumb<'a> {
+pub struct SolidColumn<'a> {
     /// From the lowest.
     pub parts: &'a [Part],
     margin: f32,
     core: DrillCore<'a>,
 }
 
-impl Plumb<'_> {
+impl SolidColumn<'_> {
     /// Neither is more than the margin.
     pub fn at(&self, y: f32) -> Clearances {
         self.at_each(&[y])[0]

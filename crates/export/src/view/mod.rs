@@ -17,7 +17,7 @@ use self::{
     pages::{PAGE_TILES, PageMaker, has_surface},
 };
 use crate::{
-    backdrop::{Backdrop, FixedMesh, Staging},
+    camera::{ExportCamera, HORIZON},
     caves::CaveMesher,
     ground_look::GroundLook,
     kit::{Kit, blender::BlendPictures},
@@ -26,7 +26,7 @@ use crate::{
     plan::Plan,
     report::Report,
     scene::Scene,
-    vantage::{HORIZON, Vantage},
+    static_meshes::{FixedMesh, Staging, StaticMeshes},
     water::{LakePatch, Water},
 };
 use glam::{DVec3, Vec3Swizzles};
@@ -36,7 +36,7 @@ use timberline_core::{Progress, Result, files};
 use timberline_models::tree::mesh::Detail;
 use timberline_terrain::area::Area;
 use timberline_world::export_settings::Format;
-use timberline_world::{Instance, blocks::mason::Mason, surface::tiling::TilingTexture};
+use timberline_world::{Instance, blocks::voxelizer::Voxelizer, surface::tiling::TilingTexture};
 
 /// No river further off than this is wide enough for a surface of its own, in metres.
 const RIVER_RANGE: f64 = 12_000.0;
@@ -50,8 +50,8 @@ pub struct ViewCensus {
 }
 
 /// A view, ready to be written.
-struct Vista {
-    backdrop: Backdrop,
+struct ViewExport {
+    static_meshes: StaticMeshes,
     trees: TreeSet,
     /// For a kit: the pictures of each page, and every thing.
     blends: Vec<BlendPictures>,
@@ -69,36 +69,36 @@ impl Plan {
         self.options.detail.unwrap_or(1.0) * share
     }
 
-    fn view_tiles(&self, vantage: &Vantage) -> Vec<ViewTile> {
+    fn view_tiles(&self, camera: &ExportCamera) -> Vec<ViewTile> {
         /// A tile of blocks has several times the triangles of a smooth one.
         const BLOCK_DETAIL: f32 = 0.7;
         let world = &self.landscape.world;
         match self.is_blocks() {
             true => lay_out(
                 &self.landscape,
-                vantage,
+                camera,
                 BLOCK_DETAIL * self.view_detail(),
                 TILE_BLOCKS * f64::from(world.blocks.size),
             ),
-            false => lay_out(&self.landscape, vantage, self.view_detail(), 0.0),
+            false => lay_out(&self.landscape, camera, self.view_detail(), 0.0),
         }
     }
 
     /// From a few tiles and chunks.
     pub(super) fn view_census(&self) -> ViewCensus {
         const SAMPLES: usize = 24;
-        let vantage = Vantage::new(&self.landscape, &self.view);
-        let tiles = self.view_tiles(&vantage);
+        let camera = ExportCamera::new(&self.landscape, &self.view);
+        let tiles = self.view_tiles(&camera);
         // Tiles come in fours, and an even stride would always take the same corner.
         let stride = tiles.len().div_ceil(SAMPLES) | 1;
-        let mason = self.is_blocks().then(|| Mason::new(&self.landscape.world));
-        let count = |tile: &ViewTile| match &mason {
-            Some(mason) => 2 * self.view_blocks(mason, tile, &tiles).1.len(),
+        let voxelizer = self.is_blocks().then(|| Voxelizer::new(&self.landscape.world));
+        let count = |tile: &ViewTile| match &voxelizer {
+            Some(voxelizer) => 2 * self.view_blocks(voxelizer, tile, &tiles).1.len(),
             None => ViewMesh::new(&self.landscape, tile, &tiles).reduced.triangles.len(),
         };
         let triangles = stride * tiles.par_iter().skip(stride / 2).step_by(stride).map(count).sum::<usize>();
 
-        let forest = ViewForest { plan: self, vantage: &vantage, detail: self.view_detail() };
+        let forest = ViewForest { plan: self, camera: &camera, detail: self.view_detail() };
         let chunks = forest.chunks();
         let stride = chunks.len().div_ceil(SAMPLES).max(1);
         let things: Vec<_> = chunks
@@ -107,7 +107,7 @@ impl Plan {
             .step_by(stride)
             .flat_map_iter(|chunk| forest.things_in(chunk))
             .collect();
-        let trees = things.iter().filter(|thing| thing.model < self.landscape.residents.first_scatter).count();
+        let trees = things.iter().filter(|thing| thing.model < self.landscape.model_registry.first_scatter).count();
         // About this share is large enough to be kept.
         let scale = (0.65 * stride as f64).min(forest.most_things() as f64 / things.len().max(1) as f64);
         ViewCensus {
@@ -118,53 +118,54 @@ impl Plan {
         }
     }
 
-    fn view_water(&self, vantage: &Vantage, lakes: &[LakePatch]) -> Option<Water> {
-        let eye = Area::around([vantage.position.xz()]);
+    fn view_water(&self, camera: &ExportCamera, lakes: &[LakePatch]) -> Option<Water> {
+        let eye = Area::around([camera.position.xz()]);
         let rivers = self.rivers(eye.grown(RIVER_RANGE), |point| {
-            has_surface(vantage, DVec3::new(point.position.x, point.level.into(), point.position.y), point.half_width)
+            has_surface(camera, DVec3::new(point.position.x, point.level.into(), point.position.y), point.half_width)
         });
         self.water_of(eye.grown(HORIZON), lakes, rivers)
     }
 
     /// The smooth land, its caves and its water, and all that stands on it.
-    fn add_pages(&self, maker: &PageMaker, vista: &mut Vista) -> io::Result<()> {
-        let backdrop = &mut vista.backdrop;
+    fn add_pages(&self, maker: &PageMaker, vista: &mut ViewExport) -> io::Result<()> {
+        let static_meshes = &mut vista.static_meshes;
         let mut lakes = Vec::new();
         let mut caves = FixedMesh { name: "caves".into(), ..FixedMesh::default() };
         for (number, tiles) in maker.tiles.chunks(PAGE_TILES).enumerate() {
             let page = maker.page(number, tiles)?;
-            backdrop.meshes.push(page.mesh);
-            backdrop.materials.push(page.baked);
+            static_meshes.meshes.push(page.mesh);
+            static_meshes.materials.push(page.baked);
             vista.blends.extend(page.blend);
             vista.things.extend(page.things);
             lakes.extend(page.lakes);
             caves.append(page.caves);
         }
         if !caves.triangles.is_empty() {
-            backdrop.meshes.push(FixedMesh { material: backdrop.materials.len(), ..caves });
-            backdrop.materials.push(maker.caves.material()?);
+            static_meshes.meshes.push(FixedMesh { material: static_meshes.materials.len(), ..caves });
+            static_meshes.materials.push(maker.caves.material()?);
         }
-        backdrop.water = self.has_water().then(|| self.view_water(maker.vantage, &lakes)).flatten();
+        static_meshes.water = self.has_water().then(|| self.view_water(maker.camera, &lakes)).flatten();
         Ok(())
     }
 
-    fn vista(&self, vantage: &Vantage, textures: &[TilingTexture], progress: &Progress) -> io::Result<Vista> {
-        let tiles = self.view_tiles(vantage);
+    fn vista(&self, camera: &ExportCamera, textures: &[TilingTexture], progress: &Progress) -> io::Result<ViewExport> {
+        let tiles = self.view_tiles(camera);
         // Writing counts as a quarter of the tiles.
         progress.start(tiles.len() as u64 * 5 / 4);
         let has_vertex_colours = matches!(self.format, Format::Glb | Format::Gltf);
         let style =
             ModelStyle { brightest_tint: has_vertex_colours, brightened: true, ..ModelStyle::for_format(self.format) };
         let silhouettes = self.silhouettes(style);
-        let forest = ViewForest { plan: self, vantage, detail: self.view_detail() };
+        let forest = ViewForest { plan: self, camera, detail: self.view_detail() };
         let (mut things, range) = forest.choose(&silhouettes);
         things.extend(forest.props());
         things.sort_by(|a, b| a.z.total_cmp(&b.z));
 
         let trees = self.tree_set(&Detail::ALL, style)?;
-        let mut vista = Vista { backdrop: Backdrop::default(), trees, blends: Vec::new(), things: Vec::new() };
+        let mut vista =
+            ViewExport { static_meshes: StaticMeshes::default(), trees, blends: Vec::new(), things: Vec::new() };
         if self.is_blocks() {
-            vista.backdrop = self.block_backdrop(&tiles, progress)?;
+            vista.static_meshes = self.block_backdrop(&tiles, progress)?;
             let standing = |prop: Instance| {
                 let y = prop.y + self.landscape.height_at(prop.x, prop.z);
                 Instance { x: prop.x - self.origin.x, y, z: prop.z - self.origin.y, ..prop }
@@ -173,39 +174,39 @@ impl Plan {
         } else {
             let maker = PageMaker {
                 look: GroundLook { plan: self, textures },
-                canopy: FarCanopy::new(self, vantage, &silhouettes, range),
+                canopy: FarCanopy::new(self, camera, &silhouettes, range),
                 caves: CaveMesher::new(self),
-                vantage,
+                camera,
                 tiles: &tiles,
                 things: &things,
                 progress,
             };
             self.add_pages(&maker, &mut vista)?;
         }
-        forest.stand(&vista.things, &vista.trees, &silhouettes, &mut vista.backdrop)?;
-        let camera = (vantage.position - self.origin_point()).as_vec3();
-        vista.backdrop.staging = Some(Staging::new(camera, vantage.rotation, &self.landscape.world));
+        forest.stand(&vista.things, &vista.trees, &silhouettes, &mut vista.static_meshes)?;
+        let position = (camera.position - self.origin_point()).as_vec3();
+        vista.static_meshes.staging = Some(Staging::new(position, camera.rotation, &self.landscape.world));
         Ok(vista)
     }
 
     pub(super) fn write_view(&self, progress: &Progress) -> Result<Report> {
-        let vantage = Vantage::new(&self.landscape, &self.view);
+        let camera = ExportCamera::new(&self.landscape, &self.view);
         let kit = Kit::of(self);
         let own_textures = if kit.is_none() { TilingTexture::all() } else { Vec::new() };
         let textures = kit.as_ref().map_or(&own_textures, |kit| &kit.textures);
-        let vista = self.vista(&vantage, textures, progress).map_err(files::blame(&self.path))?;
+        let vista = self.vista(&camera, textures, progress).map_err(files::blame(&self.path))?;
 
         let mut staged = self.staged();
         let folder = kit.as_ref().map(|_| files::name(&self.kit_folder()));
         write_scene(
-            &Scene { kit: folder, ..Scene::of(&vista.backdrop, &vista.trees, &self.path) },
+            &Scene { kit: folder, ..Scene::of(&vista.static_meshes, &vista.trees, &self.path) },
             self.format,
             &mut staged,
         )?;
         progress.advance(0)?;
-        self.write_sky(&vantage, &mut staged)?;
+        self.write_sky(&camera, &mut staged)?;
         if let Some(kit) = &kit {
-            kit.write_view_for_blender(&vantage, vista.blends, &vista.things, &mut staged)?;
+            kit.write_view_for_blender(&camera, vista.blends, &vista.things, &mut staged)?;
         }
         progress.advance(u64::from(u32::MAX))?;
         let files = staged.commit(self.options.force)?;

@@ -1,10 +1,10 @@
 //! The land on a regular grid, with normals.
 
-use crate::{Terrain, area::Places, drainage::runoff::Runoff};
+use crate::{Terrain, area::SamplePoints, drainage::runoff::Runoff};
 use timberline_core::simd::Simd;
 
 /// Samples row by row from the north-west, each quantity in an array of its own.
-pub struct Field {
+pub struct Heightfield {
     pub xs: Vec<f64>,
     pub zs: Vec<f64>,
     /// The longer of the steps along x and z.
@@ -18,11 +18,11 @@ pub struct Field {
     pub runoff: Vec<Runoff>,
 }
 
-impl Field {
+impl Heightfield {
     /// Samples all but the first and last of `xs` and `zs`. That outer ring only serves the normals, which so
     /// come out the same on both sides of a border. `spacing` is the step along x and along z.
     pub fn sample(terrain: &Terrain, xs: &[f64], zs: &[f64], spacing: [f64; 2]) -> Self {
-        let outer = terrain.samples(Places::Grid { xs, zs });
+        let outer = terrain.samples(SamplePoints::Grid { xs, zs });
         let stride = xs.len();
         let width = xs.len() - 2;
         let depth = zs.len() - 2;
@@ -72,8 +72,8 @@ impl Field {
         }
     }
 
-    pub fn places(&self) -> Places<'_> {
-        Places::Grid { xs: &self.xs, zs: &self.zs }
+    pub fn places(&self) -> SamplePoints<'_> {
+        SamplePoints::Grid { xs: &self.xs, zs: &self.zs }
     }
 
     pub fn normal(&self, index: usize) -> [f32; 3] {

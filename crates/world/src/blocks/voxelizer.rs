@@ -2,19 +2,19 @@
 
 use super::{
     grid::{BlockGrid, BlockLattice, BlockRun, FULL_LIGHT, fill_air},
-    kinds::{AIR, BlockKinds, KindId, Stuff, WATER},
+    kinds::{AIR, BlockKinds, BlockMaterial, KindId, WATER},
     trees::{BlockSite, BlockTree, TreeRun},
 };
-use crate::{Landscape, World, forest::cover::Ground, surface::painter::Painter};
+use crate::{Landscape, World, forest::distribution::GrowthSite, surface::painter::GroundPainter};
 use glam::{IVec2, Vec3};
 use std::ops::Range;
 use timberline_core::{hash, math::lerp, simd::Simd};
 use timberline_terrain::{
     Terrain,
-    area::{Area, Gathered},
-    field::Field,
+    area::{Area, PointSubset},
+    heightfield::Heightfield,
     noise::Noise,
-    solid::{gloom::Gloom, rock::Fabric, volume::SampledVolume},
+    solid::{cave_light::CaveLight, rock::RockNoise, volume::SampledVolume},
     strokes::Material,
 };
 
@@ -33,19 +33,19 @@ const DENSEST_CANOPY: f32 = 1.4;
 const LIGHT_STEPS: f32 = 20.0;
 
 /// The blocks of one world.
-pub struct Mason {
+pub struct Voxelizer {
     pub kinds: BlockKinds,
     /// Of the size that the artist chose.
     pub lattice: BlockLattice,
     species: Vec<BlockTree>,
-    fabric: Fabric,
+    rock_noise: RockNoise,
     bed_thickness: f32,
     dirt: Noise,
 }
 
 /// Some columns, and what to put in them.
 #[derive(Clone, Copy)]
-pub struct BlockOrder {
+pub struct VoxelRequest {
     /// Its edges lie between blocks.
     pub area: Area,
     /// In metres: the artist's, or for far land, that times a power of two.
@@ -53,7 +53,7 @@ pub struct BlockOrder {
     pub with_trees: bool,
     pub with_water: bool,
     /// Whether caves are dark.
-    pub with_gloom: bool,
+    pub with_cave_light: bool,
 }
 
 /// The top of one column.
@@ -66,7 +66,7 @@ struct Topping {
     shoal: f32,
 }
 
-impl Mason {
+impl Voxelizer {
     pub fn new(world: &World) -> Self {
         let kinds = BlockKinds::of(world);
         let size = world.blocks.size;
@@ -76,7 +76,7 @@ impl Mason {
             species: species.collect(),
             kinds,
             lattice: BlockLattice { size, zero },
-            fabric: Fabric::new(world.surface.rock.bed_thickness, world.seed),
+            rock_noise: RockNoise::new(world.surface.rock.bed_thickness, world.seed),
             bed_thickness: world.surface.rock.bed_thickness,
             dirt: Noise::perlin(DIRT_PATCHES, hash::purpose(world.seed, "dirt")),
         }
@@ -84,7 +84,7 @@ impl Mason {
 
     /// Whether a level lies in a paler bed of the stone.
     pub fn is_pale(&self, lattice: BlockLattice, level: i32) -> bool {
-        lattice.size <= self.bed_thickness && self.fabric.bed_at(lattice.middles().height(level)) > 0.0
+        lattice.size <= self.bed_thickness && self.rock_noise.bed_at(lattice.middles().height(level)) > 0.0
     }
 
     /// Calls `visit` with each part of a run that is of one kind. Only stone has more than one.
@@ -107,7 +107,7 @@ impl Mason {
     }
 
     /// `terrain` is the landscape's, or a draft of it.
-    pub fn lay(&self, landscape: &Landscape, terrain: &Terrain, order: BlockOrder) -> BlockGrid {
+    pub fn lay(&self, landscape: &Landscape, terrain: &Terrain, order: VoxelRequest) -> BlockGrid {
         let lattice = BlockLattice { size: order.size, ..self.lattice };
         let size = f64::from(order.size);
         let first = (order.area.min / size).round().as_ivec2();
@@ -118,17 +118,18 @@ impl Mason {
                 .map(|at| (f64::from(at) + 0.5) * size)
                 .collect::<Vec<_>>()
         });
-        let field = Field::sample(terrain, &xs, &zs, [size; 2]);
+        let field = Heightfield::sample(terrain, &xs, &zs, [size; 2]);
         let mut toppings = self.toppings(landscape, terrain, &field, lattice);
         let volume = landscape.solid.as_ref().and_then(|solid| {
             SampledVolume::new(solid, terrain, [&field.xs, &field.zs], lattice.middles(), order.size)
         });
-        let gloom = volume.as_ref().filter(|volume| order.with_gloom && volume.cave_flips() > 0).and_then(|volume| {
-            if order.size > self.lattice.size && order.size >= Gloom::FAR_STEP {
-                return Some(Gloom::within(volume, [field.xs[0], field.zs[0]].into()));
-            }
-            Gloom::new(landscape.solid.as_ref()?, terrain, order.area.grown(size), order.size)
-        });
+        let cave_light =
+            volume.as_ref().filter(|volume| order.with_cave_light && volume.cave_flips() > 0).and_then(|volume| {
+                if order.size > self.lattice.size && order.size >= CaveLight::FAR_STEP {
+                    return Some(CaveLight::within(volume, [field.xs[0], field.zs[0]].into()));
+                }
+                CaveLight::new(landscape.solid.as_ref()?, terrain, order.area.grown(size), order.size)
+            });
         let mut planted = match order.with_trees {
             false => Vec::new(),
             true if order.size <= self.lattice.size.max(LARGEST_SINGLE_TREE) => {
@@ -147,8 +148,9 @@ impl Mason {
             let column = first - 1 + IVec2::new((index % field.xs.len()) as i32, (index / field.xs.len()) as i32);
             let light = |gap: &Range<i32>| {
                 let y = lattice.height(gap.start).midpoint(lattice.height(gap.end));
-                let daylight =
-                    gloom.as_ref().map_or(1.0, |gloom| gloom.daylight(lattice.middle(column), y, Vec3::ZERO));
+                let daylight = cave_light
+                    .as_ref()
+                    .map_or(1.0, |cave_light| cave_light.daylight(lattice.middle(column), y, Vec3::ZERO));
                 let stepped = (daylight.sqrt() * LIGHT_STEPS).round() / LIGHT_STEPS;
                 (stepped * f32::from(FULL_LIGHT)) as u8
             };
@@ -197,10 +199,16 @@ impl Mason {
         runs.extend(layers.map(|(depth, kind)| BlockRun { top: topping.ground - depth, kind, light: 0 }));
     }
 
-    fn toppings(&self, landscape: &Landscape, terrain: &Terrain, field: &Field, lattice: BlockLattice) -> Vec<Topping> {
+    fn toppings(
+        &self,
+        landscape: &Landscape,
+        terrain: &Terrain,
+        field: &Heightfield,
+        lattice: BlockLattice,
+    ) -> Vec<Topping> {
         // Litter would darken the grass toward another band's colour.
         let painter = landscape.painter();
-        let painter = Painter { terrain, palette: painter.palette.with_litter(0.0), ..painter };
+        let painter = GroundPainter { terrain, palette: painter.palette.with_litter(0.0), ..painter };
         let (colours, weights) = (painter.colours(field), painter.weights(field));
         let pavings = terrain.earthworks().paving(field.places(), field.spacing, 0.0).unwrap_or_default();
         let dirt = self.dirt.values(Simd::best(), field.places());
@@ -219,7 +227,7 @@ impl Mason {
             let mut cover = self.kinds.cover(heaviest.unwrap_or(Material::Rock as usize), colours[index].into());
             let paving = pavings.get(index).filter(|paving| paving.cover(field.spacing) > 0.4);
             cover = paving.and_then(|paving| self.kinds.road(paving.colour)).unwrap_or(cover);
-            if water.is_some() && self.kinds[cover].stuff == Stuff::Turf {
+            if water.is_some() && self.kinds[cover].stuff == BlockMaterial::Turf {
                 cover = self.kinds[cover].subsoil;
             }
             let depth = lerp(DIRT_DEPTHS[0], DIRT_DEPTHS[1], (0.5 + 0.7 * dirt[index]).clamp(0.0, 1.0));
@@ -237,7 +245,7 @@ impl Mason {
         let reach = self.species.iter().map(|species| species.reach).fold(0.0, f32::max) * BlockTree::SPREAD
             + 2.5 * lattice.size;
         let trees = landscape.trees_within(terrain, area.grown(reach.into()));
-        let middles: Gathered = trees.iter().map(|tree| lattice.middle(lattice.column_at(tree.foot()))).collect();
+        let middles: PointSubset = trees.iter().map(|tree| lattice.middle(lattice.column_at(tree.foot()))).collect();
         let mut runs = Vec::new();
         for (tree, ground) in trees.iter().zip(terrain.heights(middles.places())) {
             let site = BlockSite {
@@ -256,15 +264,15 @@ impl Mason {
         &self,
         landscape: &Landscape,
         terrain: &Terrain,
-        field: &Field,
+        field: &Heightfield,
         volume: Option<&SampledVolume>,
         lattice: BlockLattice,
         toppings: &mut [Topping],
     ) -> Vec<TreeRun> {
         let colour = |&(wood, leaves): &(KindId, Option<KindId>)| self.kinds[leaves.unwrap_or(wood)].colour;
         let colours: Vec<_> = self.kinds.trees.iter().map(colour).collect();
-        let grounds: Vec<_> = (0..toppings.len()).map(|index| Ground::of(field, index)).collect();
-        let canopy = landscape.planter.canopy(terrain, field.places(), &grounds, &colours);
+        let grounds: Vec<_> = (0..toppings.len()).map(|index| GrowthSite::of(field, index)).collect();
+        let canopy = landscape.forest_placer.canopy(terrain, field.places(), &grounds, &colours);
         let per_cell = (lattice.size / landscape.world.forest.cell_size).powi(2).min(DENSEST_CANOPY);
         let mut runs = Vec::new();
         for (index, (canopy, topping)) in canopy.into_iter().zip(toppings).enumerate() {
@@ -275,7 +283,7 @@ impl Mason {
                 continue;
             }
             let Some(leaves) = self.kinds.leaves(canopy.truncate() / canopy.w) else { continue };
-            let Stuff::Leaves(species) = self.kinds[leaves].stuff else { continue };
+            let BlockMaterial::Leaves(species) = self.kinds[leaves].stuff else { continue };
             match (self.species[species].height() / lattice.size + 0.3) as i32 {
                 0 => topping.cover = leaves,
                 height => runs.push(TreeRun::leaves(column, topping.ground..topping.ground + height, leaves)),

@@ -1,7 +1,7 @@
 //! The tree cells of one forest into placed trees. Each cell holds at most one tree, which depends on the world and the cell alone.
 
 use super::{
-    cover::{Cover, Ground},
+    distribution::{GrowthSite, TreeDistribution},
     species::VARIANTS,
 };
 use crate::Instance;
@@ -9,7 +9,7 @@ use glam::DVec2;
 use timberline_core::{hash, math::lerp};
 use timberline_terrain::{
     Terrain,
-    area::{Area, Places},
+    area::{Area, SamplePoints},
 };
 
 /// A trunk stands at most this share of a side from its cell's centre, so two trunks never meet.
@@ -19,8 +19,8 @@ const JITTER: f64 = 0.44;
 const SLOPE_STEP: f64 = 2.0;
 
 /// The world's own forest or a biome's, prepared for planting.
-pub struct Wood {
-    pub cover: Cover,
+pub struct TreePlacer {
+    pub cover: TreeDistribution,
     pub cell_size: f64,
     pub seed: u32,
     /// The number of its first species among those of all forests.
@@ -31,7 +31,7 @@ pub struct Wood {
 pub struct Claim {
     /// The share of each that is left to this forest. None for all of every one.
     pub shares: Option<Vec<f32>>,
-    /// As [`Cover::planted`] gives it.
+    /// As [`TreeDistribution::planted`] gives it.
     pub planted: Vec<(usize, Vec<f32>)>,
 }
 
@@ -61,8 +61,8 @@ struct Candidates {
 }
 
 impl Candidates {
-    fn places(&self) -> Places<'_> {
-        Places::Points { xs: &self.xs, zs: &self.zs }
+    fn places(&self) -> SamplePoints<'_> {
+        SamplePoints::Points { xs: &self.xs, zs: &self.zs }
     }
 
     /// The cell gets a tree if the chance of one there is more than this.
@@ -79,7 +79,7 @@ fn pick<T: Copy>(values: &[T], kept: &[usize]) -> Vec<T> {
     kept.iter().map(|&index| values[index]).collect()
 }
 
-impl Wood {
+impl TreePlacer {
     fn candidates(&self, area: Area, undergrowth: bool) -> Candidates {
         let seed = hash::purpose(self.seed, if undergrowth { "undergrowth cells" } else { "tree cells" });
         let first = (area.min / self.cell_size).floor().as_ivec2();
@@ -106,7 +106,7 @@ impl Wood {
         terrain: &Terrain,
         area: Area,
         undergrowth: bool,
-        claim: impl Fn(Places) -> Claim,
+        claim: impl Fn(SamplePoints) -> Claim,
         trees: &mut Vec<Instance>,
     ) {
         let cells = self.candidates(area, undergrowth);
@@ -123,7 +123,7 @@ impl Wood {
         let claim = claim(cells.places());
         let chosen = |index: usize| claim.chosen(index, cells.hashes[index]).filter(|_| !undergrowth);
         let ground = |index: usize, steepness| {
-            Ground::new(land.heights[index], steepness, land.moisture[index], land.runoff.get(index))
+            GrowthSite::new(land.heights[index], steepness, land.moisture[index], land.runoff.get(index))
                 .planted(chosen(index).is_some().into())
         };
         let lucky = |index: usize, steepness| {
@@ -133,8 +133,8 @@ impl Wood {
         let level = cells.only(&kept);
 
         let moved = |values: &[f64]| values.iter().map(|value| value + SLOPE_STEP).collect::<Vec<_>>();
-        let east = terrain.heights(Places::Points { xs: &moved(&level.xs), zs: &level.zs });
-        let south = terrain.heights(Places::Points { xs: &level.xs, zs: &moved(&level.zs) });
+        let east = terrain.heights(SamplePoints::Points { xs: &moved(&level.xs), zs: &level.zs });
+        let south = terrain.heights(SamplePoints::Points { xs: &level.xs, zs: &moved(&level.zs) });
         let favours = self.cover.favours(level.places(), undergrowth);
         for (at, &index) in kept.iter().enumerate() {
             let rise = (east[at] - land.heights[index]).powi(2) + (south[at] - land.heights[index]).powi(2);

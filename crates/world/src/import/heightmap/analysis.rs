@@ -18,7 +18,7 @@ use timberline_terrain::heightmap::{
 };
 
 /// What was found out about the files of one heightmap.
-pub struct Study {
+pub struct HeightmapAnalysis {
     /// With its files and their reading, but no size or heights.
     pub image: Image,
     pub grid: Arc<ElevationFile>,
@@ -63,7 +63,7 @@ struct Inquiry<'a> {
     guesses: Guesses,
 }
 
-impl Study {
+impl HeightmapAnalysis {
     /// Each of `paths` is a heightmap, a zip or a folder of them, or the JSON that we wrote beside one.
     pub fn of(paths: &[PathBuf], hints: &FileHints) -> Result<Self> {
         let mut inquiry = Inquiry::open(paths, hints)?;
@@ -184,7 +184,7 @@ impl<'a> Inquiry<'a> {
         check(&mut self.image).map_err(|fault| Error::Failed(format!("the tiles do not make one land: {fault}")))
     }
 
-    fn finish(mut self) -> Result<Study> {
+    fn finish(mut self) -> Result<HeightmapAnalysis> {
         let mut mosaic = Mosaic::gather(&self.image)?;
         let is_own_export = !self.sidecars.is_empty();
         let holds_heights = |image: &Image| !matches!(image.coding(), Coding::Levels | Coding::Packed);
@@ -222,7 +222,7 @@ impl<'a> Inquiry<'a> {
             self.guesses.add("--unit", "Its map is in feet, so its heights are taken to be feet too.");
         }
         let is_stated = self.hints.values.is_some();
-        Ok(Study {
+        Ok(HeightmapAnalysis {
             image: self.image,
             grid,
             first,

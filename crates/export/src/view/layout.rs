@@ -1,11 +1,11 @@
 //! Cuts the land around the camera into square tiles that double in size with distance.
 
-use crate::vantage::{HORIZON, Vantage};
+use crate::camera::{ExportCamera, HORIZON};
 use glam::{DVec2, Vec3Swizzles};
 use rayon::prelude::*;
 use timberline_core::{math::extremes, portable::Portable};
 use timberline_terrain::{
-    area::{Area, Places, axis},
+    area::{Area, SamplePoints, axis},
     reduce::{BorderStretch, Corner},
 };
 use timberline_world::Landscape;
@@ -65,19 +65,19 @@ impl ViewTile {
 }
 
 /// The tiles out to the horizon, the nearest first. None is narrower than `smallest`, a power of two.
-pub fn lay_out(landscape: &Landscape, vantage: &Vantage, detail: f32, smallest: f64) -> Vec<ViewTile> {
+pub fn lay_out(landscape: &Landscape, camera: &ExportCamera, detail: f32, smallest: f64) -> Vec<ViewTile> {
     let fineness = f64::from(detail).sqrt();
     // The tiles around the camera are there at any detail, so the rest must change faster than it.
     let split = SPLIT * f64::from(detail).portable_powf(0.7);
-    let eye = vantage.position.xz();
+    let eye = camera.position.xz();
     let measured = |area: Area| {
         let nearest = eye.min(area.max).max(area.min);
         let [xs, zs] =
             [0, 1].map(|along| [axis(area.min[along], area.size().x / 4.0, 5), vec![nearest[along]]].concat());
-        let (low, high) = extremes(&landscape.terrain.heights(Places::Grid { xs: &xs, zs: &zs }));
+        let (low, high) = extremes(&landscape.terrain.heights(SamplePoints::Grid { xs: &xs, zs: &zs }));
         // The camera may be in a cave.
-        let low = if landscape.solid.is_some() { low.min(vantage.position.y as f32) } else { low };
-        let remoteness = vantage.remoteness_of_box(area, (low, high));
+        let low = if landscape.solid.is_some() { low.min(camera.position.y as f32) } else { low };
+        let remoteness = camera.remoteness_of_box(area, (low, high));
         let max_error = MESH_ERROR / fineness * remoteness.max(split * area.size().x);
         ViewTile { area, remoteness, max_error: max_error as f32 }
     };

@@ -69,13 +69,13 @@ impl Screen {
     }
 }
 
-pub struct Desk {
+pub struct TestDisplay {
     pub window: String,
     pub editor: Running,
     pub screen: Screen,
 }
 
-impl Desk {
+impl TestDisplay {
     pub fn open(place: &Place, arguments: &str) -> Self {
         Self::with(place.command(arguments))
     }

@@ -13,15 +13,15 @@ use timberline_core::{
 };
 use timberline_terrain::{
     Terrain,
-    area::Places,
+    area::SamplePoints,
     drainage::runoff::Runoff,
-    field::Field,
+    heightfield::Heightfield,
     noise::Noise,
     regions::{RegionMask, RegionMasks},
 };
 
 #[derive(Clone, Copy)]
-pub struct Ground {
+pub struct GrowthSite {
     pub height: f32,
     /// The sine of the slope.
     pub steepness: f32,
@@ -43,7 +43,7 @@ const FLOOR_LURE: f32 = -0.22;
 /// In its own region a species forms no patches, and its share counts this many times.
 const AT_HOME: f32 = 12.0;
 
-impl Ground {
+impl GrowthSite {
     /// `runoff` is there on drained land.
     pub fn new(height: f32, steepness: f32, moisture: f32, runoff: Option<&Runoff>) -> Self {
         let footing =
@@ -65,7 +65,7 @@ impl Ground {
         Self { by_hand, ..self }
     }
 
-    pub fn of(field: &Field, index: usize) -> Self {
+    pub fn of(field: &Heightfield, index: usize) -> Self {
         let up = field.normals[1][index];
         let steepness = larger(1.0 - up * up, 0.0).sqrt();
         Self::new(field.heights[index], steepness, field.moisture[index], field.runoff.get(index))
@@ -93,7 +93,7 @@ struct Rules {
 impl Rules {
     /// From 0 where the species cannot grow to 1 well inside its limits.
     #[inline(always)]
-    fn fit(&self, ground: Ground) -> f32 {
+    fn fit(&self, ground: GrowthSite) -> f32 {
         let habitat = &self.habitat;
         let by_height = saturate((ground.height - habitat.min_height) * 0.1)
             * saturate((habitat.max_height - ground.height) * 0.025);
@@ -105,7 +105,7 @@ impl Rules {
     }
 }
 
-pub struct Cover {
+pub struct TreeDistribution {
     rules: Vec<Rules>,
     /// Woods and clearings, broad to fine, each with its weight.
     stands: [(Noise, f32); 3],
@@ -125,7 +125,7 @@ fn steepness_limit(degrees: f32) -> f32 {
     if degrees < 90.0 { degrees.to_radians().portable_sin() } else { 2.0 }
 }
 
-impl Cover {
+impl TreeDistribution {
     pub fn new(forest: &Forest, surface: &Surface, sea: &Sea, seed: u32, regions: &RegionMasks) -> Self {
         let rules = forest.species.iter().enumerate().filter(|_| forest.enabled).map(|(index, species)| {
             let twins = forest.species[..index].iter().filter(|other| other.seed == species.seed).count();
@@ -189,7 +189,7 @@ impl Cover {
     }
 
     /// How deep in a wood each place is: positive inside, negative in a clearing, below -2 where a brush cleared it.
-    pub(super) fn stands(&self, terrain: &Terrain, places: Places) -> Vec<f32> {
+    pub(super) fn stands(&self, terrain: &Terrain, places: SamplePoints) -> Vec<f32> {
         let mut stands = vec![self.bias; places.count()];
         let mut noises = [0.0; timberline_terrain::area::BATCH];
         places.in_batches(|range, xs, zs| {
@@ -203,7 +203,7 @@ impl Cover {
         for stand in stands.iter_mut() {
             *stand = larger(*stand, -1.0);
         }
-        for (stand, planted) in stands.iter_mut().zip(terrain.canvas().planting(places).unwrap_or_default()) {
+        for (stand, planted) in stands.iter_mut().zip(terrain.strokes().planting(places).unwrap_or_default()) {
             *stand = lerp(*stand, if planted > 0.0 { 1.5 } else { -3.0 }, planted.abs());
         }
         stands
@@ -221,7 +221,7 @@ impl Cover {
         }
     }
 
-    /// No ground makes [`Cover::chance`] higher than this.
+    /// No ground makes [`TreeDistribution::chance`] higher than this.
     pub(super) fn best_chance(&self, stand: f32, undergrowth: bool, drained: bool) -> f32 {
         let least = stand - 0.1 + if drained { FLOOR_LURE } else { 0.0 };
         let most = stand + 0.1 + if drained { BANK_LURE } else { 0.0 };
@@ -230,7 +230,7 @@ impl Cover {
 
     /// The chance that a cell here holds a tree of some species.
     #[inline(always)]
-    pub(super) fn chance(&self, stand: f32, ground: Ground, undergrowth: bool) -> f32 {
+    pub(super) fn chance(&self, stand: f32, ground: GrowthSite, undergrowth: bool) -> f32 {
         let by_height = saturate((ground.height - self.lowest + self.beach * ground.by_hand) * 2.0)
             * ease((self.tree_line - ground.height) * self.per_fade);
         let by_slope = saturate((self.max_steepness - ground.steepness) * 14.0);
@@ -246,7 +246,7 @@ impl Cover {
     }
 
     /// For each species of a layer.
-    pub(super) fn favours(&self, places: Places, undergrowth: bool) -> Vec<Favour> {
+    pub(super) fn favours(&self, places: SamplePoints, undergrowth: bool) -> Vec<Favour> {
         let favour = |(species, rules): (usize, &Rules)| {
             let mut shares = vec![0.0; places.count()];
             places.in_batches(|range, xs, zs| rules.patches.sample(Simd::best(), xs, zs, &mut shares[range]));
@@ -259,13 +259,13 @@ impl Cover {
         self.of_layer(undergrowth).map(favour).collect()
     }
 
-    fn fit(&self, favour: &Favour, at: usize, ground: Ground) -> f32 {
+    fn fit(&self, favour: &Favour, at: usize, ground: GrowthSite) -> f32 {
         self.rules[favour.species].fit(ground) * favour.within.as_ref().map_or(1.0, |within| within[at])
     }
 
     /// The species of the cell with hash `bits`. Each draws a time of its own and the earliest wins, so removing a
     /// species or changing their order never moves the trees of another.
-    pub(super) fn winner(&self, favours: &[Favour], at: usize, ground: Ground, bits: u32) -> Option<usize> {
+    pub(super) fn winner(&self, favours: &[Favour], at: usize, ground: GrowthSite, bits: u32) -> Option<usize> {
         let entries = favours.iter().filter_map(|favour| {
             let draw = hash::combine(self.rules[favour.species].seed, bits);
             (hash::unit(draw << 20) < self.fit(favour, at, ground))
@@ -275,8 +275,8 @@ impl Cover {
     }
 
     /// Each of its species that a brush has planted near `places`, with its share of the trees at each.
-    pub(super) fn planted(&self, terrain: &Terrain, places: Places) -> Vec<(usize, Vec<f32>)> {
-        let named = terrain.canvas().planted_species(places).into_iter();
+    pub(super) fn planted(&self, terrain: &Terrain, places: SamplePoints) -> Vec<(usize, Vec<f32>)> {
+        let named = terrain.strokes().planted_species(places).into_iter();
         named.filter_map(|(name, shares)| Some((self.species_named(name)?, shares))).collect()
     }
 
@@ -284,8 +284,8 @@ impl Cover {
     pub(super) fn canopy(
         &self,
         terrain: &Terrain,
-        places: Places,
-        grounds: &[Ground],
+        places: SamplePoints,
+        grounds: &[GrowthSite],
         colours: &[Vec3],
         planted: &[(usize, Vec<f32>)],
     ) -> Vec<Vec4> {
@@ -295,7 +295,7 @@ impl Cover {
         let stands = self.stands(terrain, places);
         let favours = self.favours(places, false);
         let colour = |species: usize| colours.get(species).unwrap_or(&Vec3::ZERO).extend(1.0);
-        let at = |(index, &ground): (usize, &Ground)| {
+        let at = |(index, &ground): (usize, &GrowthSite)| {
             let by_hand: Vec4 = planted.iter().map(|(species, shares)| colour(*species) * shares[index]).sum();
             let chance = self.chance(stands[index], ground.planted(by_hand.w), false);
             if chance == 0.0 {

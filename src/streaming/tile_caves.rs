@@ -1,6 +1,6 @@
 //! The mesh of a tile that a cave or an arch touches.
 
-use super::{quadtree::TileId, shown::Prepared, tile_rooms::TileRooms};
+use super::{quadtree::TileId, shown::PreparedWorld, tile_collision::TileCollision};
 use glam::{DVec2, Vec2};
 use std::ops::Range;
 use timberline_core::{
@@ -10,10 +10,10 @@ use timberline_core::{
 use timberline_terrain::{
     Terrain,
     area::axis,
-    field::height_in_quad,
+    heightfield::height_in_quad,
     solid::{
-        carving::{CARVING_RING, CarvedVertex, Carving},
-        gloom::Gloom,
+        carving::{CARVING_RING, CarvedVertex, CaveMesh},
+        cave_light::CaveLight,
         walls::{BorderLine, WallCorner, wall},
     },
 };
@@ -26,7 +26,7 @@ const SKIRT: f32 = 0.04;
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
-pub struct HollowVertex {
+pub struct CaveVertex {
     /// The column and the row, then its height and that for the parent's mesh.
     place: [f32; 4],
     /// With its share of rock.
@@ -46,7 +46,7 @@ impl Quarters {
     }
 }
 
-pub struct TileHollows {
+pub struct TileCaves {
     pub vertices: wgpu::Buffer,
     pub indices: wgpu::Buffer,
     /// The cells that are left of the height field. They count the vertices of the grid that all tiles share.
@@ -58,17 +58,17 @@ pub struct TileHollows {
     pub range: (f32, f32),
     /// For each vertex of the height field: whether its ground is gone, or is bare rock.
     pub holes: Vec<bool>,
-    pub rooms: Option<TileRooms>,
+    pub rooms: Option<TileCollision>,
     pub bytes: usize,
 }
 
 /// The triangles of each quarter.
 type Quartered = [Vec<[u32; 3]>; 4];
 
-impl TileHollows {
+impl TileCaves {
     /// `heights` are those of the tile's own mesh, with its parent's. None if there is only ground.
     pub fn build(
-        prepared: &Prepared,
+        prepared: &PreparedWorld,
         terrain: &Terrain,
         id: TileId,
         quads: usize,
@@ -79,18 +79,19 @@ impl TileHollows {
         let corner = id.area().min;
         let first = corner - CARVING_RING as f64 * spacing;
         let axes = [first.x, first.y].map(|first| axis(first, spacing, quads + 1 + 2 * CARVING_RING));
-        let carving = Carving::new(solid, terrain, axes, spacing as f32)?;
-        let gloom = match spacing as f32 {
+        let carving = CaveMesh::new(solid, terrain, axes, spacing as f32)?;
+        let cave_light = match spacing as f32 {
             _ if carving.rock.is_empty() => None,
-            Gloom::FAR_STEP.. => Some(Gloom::within(&carving.volume, first)),
-            spacing => Gloom::new(solid, terrain, id.area(), spacing),
+            CaveLight::FAR_STEP.. => Some(CaveLight::within(&carving.volume, first)),
+            spacing => CaveLight::new(solid, terrain, id.area(), spacing),
         };
 
         let vertex = |vertex: &CarvedVertex| {
             let place = vertex.place();
-            let lit = gloom.as_ref().filter(|_| vertex.rock > 0.0);
-            let daylight = lit.map_or(1.0, |gloom| gloom.daylight(carving.point(vertex), vertex.y, vertex.normal));
-            HollowVertex {
+            let lit = cave_light.as_ref().filter(|_| vertex.rock > 0.0);
+            let daylight =
+                lit.map_or(1.0, |cave_light| cave_light.daylight(carving.point(vertex), vertex.y, vertex.normal));
+            CaveVertex {
                 place: [place.x, place.y, vertex.y, height_for_parent(vertex, heights, quads, spacing as f32)],
                 normal: vertex.normal.extend(vertex.rock).to_array().map(|part| (part * 127.0) as i8),
                 light: [byte(lerp(1.0, daylight, vertex.rock).sqrt()); 4],
@@ -116,8 +117,7 @@ impl TileHollows {
                     WallCorner::Vertex(vertex) => vertex,
                     WallCorner::Foot(vertex) => {
                         let above = vertices[vertex as usize];
-                        vertices
-                            .push(HollowVertex { place: [above.place[0], above.place[1], bottom, bottom], ..above });
+                        vertices.push(CaveVertex { place: [above.place[0], above.place[1], bottom, bottom], ..above });
                         vertices.len() as u32 - 1
                     }
                 }));
@@ -133,11 +133,11 @@ impl TileHollows {
             }
             Quarters(starts)
         });
-        let rooms = (id.level == 0).then(|| TileRooms::of_carving(&carving, corner, spacing));
+        let rooms = (id.level == 0).then(|| TileCollision::of_carving(&carving, corner, spacing));
         Some(Self {
             vertices: prepared.gpu.buffer(&vertices, wgpu::BufferUsages::VERTEX),
             indices: prepared.gpu.buffer::<u32>(&indices, wgpu::BufferUsages::INDEX),
-            bytes: size_of_val(&vertices[..]) + 4 * indices.len() + rooms.as_ref().map_or(0, TileRooms::bytes),
+            bytes: size_of_val(&vertices[..]) + 4 * indices.len() + rooms.as_ref().map_or(0, TileCollision::bytes),
             holes: carving.vertices[..heights.len()].iter().map(|sample| sample.rock > 0.5).collect(),
             range: (low, high),
             plain,
@@ -174,7 +174,7 @@ fn quarter_at(place: Vec2, quads: usize) -> usize {
     2 * south + east
 }
 
-fn quartered(triangles: &[[u32; 3]], carving: &Carving, quads: usize) -> Quartered {
+fn quartered(triangles: &[[u32; 3]], carving: &CaveMesh, quads: usize) -> Quartered {
     let mut quarters = Quartered::default();
     for &triangle in triangles {
         let [a, b, c] = triangle.map(|vertex| carving.vertices[vertex as usize].place());
@@ -183,7 +183,7 @@ fn quartered(triangles: &[[u32; 3]], carving: &Carving, quads: usize) -> Quarter
     quarters
 }
 
-fn plain_cells(carving: &Carving, quads: usize) -> Quartered {
+fn plain_cells(carving: &CaveMesh, quads: usize) -> Quartered {
     let mut quarters = Quartered::default();
     let south = quads as u32 + 1;
     for cell in (0..quads).flat_map(|row| (0..quads).map(move |column| [column, row])) {

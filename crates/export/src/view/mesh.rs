@@ -7,7 +7,7 @@ use super::{
 use glam::{DVec2, Vec3};
 use timberline_terrain::{
     area::axis,
-    field::Field,
+    heightfield::Heightfield,
     reduce::{Reduced, facing, reduce_within},
 };
 use timberline_world::Landscape;
@@ -15,7 +15,7 @@ use timberline_world::Landscape;
 pub const TILE_SAMPLES: usize = TILE_QUADS + 1;
 
 pub struct ViewMesh {
-    pub field: Field,
+    pub field: Heightfield,
     /// Whole: the holes of its carving are not cut out of it.
     pub reduced: Reduced,
     pub carved: Option<ViewCarving>,
@@ -25,7 +25,7 @@ impl ViewMesh {
     pub fn new(landscape: &Landscape, tile: &ViewTile, all: &[ViewTile]) -> Self {
         let spacing = tile.side() / TILE_QUADS as f64;
         let [xs, zs] = [0, 1].map(|along| axis(tile.area.min[along] - spacing, spacing, TILE_SAMPLES + 2));
-        let field = Field::sample(&landscape.terrain, &xs, &zs, [spacing; 2]);
+        let field = Heightfield::sample(&landscape.terrain, &xs, &zs, [spacing; 2]);
         let carved = ViewCarving::of(landscape, tile);
         let reduced = match &carved {
             Some(carved) => carved.reduce(tile.max_error),

@@ -2,10 +2,10 @@
 
 use super::layout::ViewTile;
 use crate::{
-    backdrop::Backdrop,
     blocks::mesh::{BlockMesher, BlockMeshes},
     pipeline::in_order,
     plan::Plan,
+    static_meshes::StaticMeshes,
     water::WaterMesh,
 };
 use std::io;
@@ -13,7 +13,7 @@ use timberline_core::Progress;
 use timberline_world::blocks::{
     faces::{BlockFace, FaceFinder, Facing},
     grid::BlockGrid,
-    mason::{BlockOrder, Mason},
+    voxelizer::{VoxelRequest, Voxelizer},
 };
 
 /// The blocks along a tile's side.
@@ -23,10 +23,15 @@ pub const TILE_BLOCKS: f64 = 64.0;
 const SKIRT: i32 = 3;
 
 impl Plan {
-    pub(super) fn view_blocks(&self, mason: &Mason, tile: &ViewTile, all: &[ViewTile]) -> (BlockGrid, Vec<BlockFace>) {
+    pub(super) fn view_blocks(
+        &self,
+        voxelizer: &Voxelizer,
+        tile: &ViewTile,
+        all: &[ViewTile],
+    ) -> (BlockGrid, Vec<BlockFace>) {
         let size = (tile.side() / TILE_BLOCKS) as f32;
-        let grid = self.lay(mason, BlockOrder { size, ..self.block_order(tile.area) });
-        let finder = FaceFinder::whole(mason, &grid);
+        let grid = self.lay(voxelizer, VoxelRequest { size, ..self.block_order(tile.area) });
+        let finder = FaceFinder::whole(voxelizer, &grid);
         let mut faces = finder.all_faces();
         let bottom = grid.levels().start - SKIRT;
         for facing in Facing::SIDES {
@@ -39,13 +44,13 @@ impl Plan {
         (grid, faces)
     }
 
-    pub(super) fn block_backdrop(&self, tiles: &[ViewTile], progress: &Progress) -> io::Result<Backdrop> {
+    pub(super) fn block_backdrop(&self, tiles: &[ViewTile], progress: &Progress) -> io::Result<StaticMeshes> {
         let mesher = BlockMesher::new(self);
         let mut meshes = BlockMeshes::new();
         let mut sheet = WaterMesh::named("water");
         in_order(
             tiles.iter(),
-            |tile| self.view_blocks(&mesher.mason, tile, tiles),
+            |tile| self.view_blocks(&mesher.voxelizer, tile, tiles),
             |(grid, faces)| {
                 mesher.add(&mut meshes, "blocks", &grid, &faces);
                 mesher.add_water(&mut sheet, &grid, &faces);
@@ -53,6 +58,11 @@ impl Plan {
             },
         )?;
         let meshes = meshes.into_values().collect();
-        Ok(Backdrop { meshes, materials: mesher.materials()?, water: mesher.water(sheet), ..Backdrop::default() })
+        Ok(StaticMeshes {
+            meshes,
+            materials: mesher.materials()?,
+            water: mesher.water(sheet),
+            ..StaticMeshes::default()
+        })
     }
 }

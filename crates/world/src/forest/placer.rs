@@ -1,23 +1,23 @@
 //! Shares the ground among the world's own forest and those of its biomes, and keeps them all off roads and pads.
 
 use super::{
-    cover::Ground,
-    wood::{Claim, Wood},
+    distribution::GrowthSite,
+    tree_placer::{Claim, TreePlacer},
 };
 use crate::Instance;
 use glam::{Vec3, Vec4};
 use std::sync::Arc;
 use timberline_terrain::{
     Terrain,
-    area::{Area, Places},
-    field::Field,
+    area::{Area, SamplePoints},
+    heightfield::Heightfield,
     regions::RegionMask,
 };
 
-pub struct Planter {
-    pub own: Wood,
+pub struct ForestPlacer {
+    pub own: TreePlacer,
     /// Each covers those before it.
-    pub biomes: Vec<(Arc<RegionMask>, Wood)>,
+    pub biomes: Vec<(Arc<RegionMask>, TreePlacer)>,
 }
 
 /// Multiplies each of `shares`, which start as ones, by its like in `factors`.
@@ -26,16 +26,16 @@ fn scale(shares: &mut Option<Vec<f32>>, factors: impl ExactSizeIterator<Item = f
     shares.iter_mut().zip(factors).for_each(|(share, factor)| *share *= factor);
 }
 
-impl Planter {
+impl ForestPlacer {
     /// The forests that may grow at `places`, each with its number among the biomes.
-    fn woods_at(&self, places: Places) -> impl Iterator<Item = (Option<usize>, &Wood)> {
+    fn woods_at(&self, places: SamplePoints) -> impl Iterator<Item = (Option<usize>, &TreePlacer)> {
         let area = places.area();
         let near = self.biomes.iter().enumerate().filter(move |(_, (region, _))| region.may_cover(area));
         [(None, &self.own)].into_iter().chain(near.map(|(number, (_, wood))| (Some(number), wood)))
     }
 
     /// What is planted by hand is the world's own forest, in a biome too.
-    fn claim(&self, terrain: &Terrain, biome: Option<usize>, places: Places) -> Claim {
+    fn claim(&self, terrain: &Terrain, biome: Option<usize>, places: SamplePoints) -> Claim {
         let mut shares = biome.map(|number| self.biomes[number].0.weights(places));
         let later = &self.biomes[biome.map_or(0, |number| number + 1)..];
         for (region, _) in later.iter().filter(|(region, _)| places.count() > 0 && region.may_cover(places.area())) {
@@ -57,7 +57,7 @@ impl Planter {
 
     /// The trees whose trunks stand in `area`.
     pub fn trees_in(&self, terrain: &Terrain, area: Area) -> Vec<Instance> {
-        let corners = Places::Grid { xs: &[area.min.x, area.max.x], zs: &[area.min.y, area.max.y] };
+        let corners = SamplePoints::Grid { xs: &[area.min.x, area.max.x], zs: &[area.min.y, area.max.y] };
         let mut trees = Vec::new();
         for (biome, wood) in self.woods_at(corners) {
             let is_planted = biome.is_none() && !wood.cover.planted(terrain, corners).is_empty();
@@ -71,7 +71,13 @@ impl Planter {
     }
 
     /// At each place: the mean of the species' `colours` there, times the share of cells with a tree, and that share.
-    pub fn canopy(&self, terrain: &Terrain, places: Places, grounds: &[Ground], colours: &[Vec3]) -> Vec<Vec4> {
+    pub fn canopy(
+        &self,
+        terrain: &Terrain,
+        places: SamplePoints,
+        grounds: &[GrowthSite],
+        colours: &[Vec3],
+    ) -> Vec<Vec4> {
         let mut sums = vec![Vec4::ZERO; grounds.len()];
         for (biome, wood) in self.woods_at(places) {
             let Claim { shares, planted } = self.claim(terrain, biome, places);
@@ -88,8 +94,8 @@ impl Planter {
     }
 
     /// The share of cells that hold a tree, at each sample.
-    pub fn density(&self, terrain: &Terrain, field: &Field) -> Vec<f32> {
-        let grounds: Vec<_> = (0..field.heights.len()).map(|index| Ground::of(field, index)).collect();
+    pub fn density(&self, terrain: &Terrain, field: &Heightfield) -> Vec<f32> {
+        let grounds: Vec<_> = (0..field.heights.len()).map(|index| GrowthSite::of(field, index)).collect();
         self.canopy(terrain, field.places(), &grounds, &[]).iter().map(|canopy| canopy.w).collect()
     }
 }

@@ -3,14 +3,14 @@
 //! A wall has vertices of its own. A program that works out normals would otherwise bend those of the ground toward it.
 
 use super::layout::{TILE_QUADS, ViewTile};
-use crate::backdrop::FixedMesh;
+use crate::static_meshes::FixedMesh;
 use glam::{DVec2, Vec2, Vec3};
 use std::collections::HashMap;
 use timberline_terrain::{
     area::axis,
     reduce::{Corner, Reduced, reduce_within},
     solid::{
-        carving::{CARVING_RING, Carving},
+        carving::{CARVING_RING, CaveMesh},
         walls::{BorderLine, WallCorner, wall},
     },
 };
@@ -27,7 +27,7 @@ const BURIED_RANGE: f64 = 400.0;
 const SKIRT: f32 = 0.02;
 
 pub struct ViewCarving {
-    pub carving: Carving,
+    pub carving: CaveMesh,
     /// The tile's samples to each of its own.
     stride: usize,
 }
@@ -43,7 +43,7 @@ impl ViewCarving {
         let (stride, step) = stride_and_step(tile);
         let first = tile.area.min - CARVING_RING as f64 * step;
         let axes = [first.x, first.y].map(|first| axis(first, step, TILE_QUADS / stride + 1 + 2 * CARVING_RING));
-        let carving = Carving::new(landscape.solid.as_ref()?, &landscape.terrain, axes, step as f32)?;
+        let carving = CaveMesh::new(landscape.solid.as_ref()?, &landscape.terrain, axes, step as f32)?;
         (tile.remoteness < BURIED_RANGE || !carving.ground.is_empty()).then_some(Self { carving, stride })
     }
 
