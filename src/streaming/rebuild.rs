@@ -136,7 +136,7 @@ pub(super) fn start(
 fn draft(landscape: &Landscape, camera: Camera, range: f64) -> Terrain {
     let frustum = camera.frustum();
     let heights = landscape.terrain.bounds(Area::NOWHERE);
-    landscape.terrain.draft(&landscape.world.brushwork, move |area| {
+    landscape.terrain.draft(move |area| {
         let distance = area.distance(camera.ground_position());
         distance < SHADING_DISTANCE || (distance < range && frustum.sees(area, heights))
     })

@@ -24,7 +24,7 @@ impl PreparedWorld {
         let landscape = Landscape::after(world, previous.map(|old| &old.landscape), preview);
         let none = TreeModels::default();
         let models = previous.map_or(&none, |old| &old.models).regrown(&gpu, &landscape.model_registry);
-        let voxelizer = world.blocks.enabled.then(|| Voxelizer::new(world));
+        let voxelizer = world.blocks.enabled.then(|| Voxelizer::of_world(world));
         Self { canopy_colours: models.colours(), gpu, landscape, models, quality, voxelizer }
     }
 }

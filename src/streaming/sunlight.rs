@@ -131,22 +131,30 @@ pub struct SunlightPlan {
     pub centre: DVec2,
     pub range: f64,
     pub side: usize,
-    pub sun: Vec3,
-    pub sea_level: f32,
-    pub clouds: Clouds,
+    pub lighting: Lighting,
+}
+
+/// Everything besides the land that decides where shadows fall, as one comparable value.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Lighting {
+    /// The direction toward the sun.
+    sun: Vec3,
+    sea_level: f32,
+    /// The clouds, if they cast shadows.
+    clouds: Option<Clouds>,
+}
+
+impl Lighting {
+    pub fn of(world: &World) -> Self {
+        let clouds = Some(Clouds::of(world)).filter(Clouds::cast_shadows);
+        Self { sun: world.sun.direction(), sea_level: world.sea.surface(), clouds }
+    }
 }
 
 impl SunlightPlan {
     /// For maps of `side` texels that serve `range` metres around `centre`.
     pub fn new(world: &World, centre: DVec2, range: f64, side: usize) -> Self {
-        Self {
-            centre,
-            range,
-            side,
-            sun: world.sun.direction(),
-            sea_level: world.sea.surface(),
-            clouds: Clouds::of(world),
-        }
+        Self { centre, range, side, lighting: Lighting::of(world) }
     }
 }
 
@@ -170,12 +178,13 @@ impl Sunlight {
     }
 
     pub fn lit(gpu: &Gpu, maps: [Arc<HeightMap>; 3], plan: &SunlightPlan) -> Self {
+        let Lighting { sun, sea_level, clouds } = plan.lighting;
         let side = maps[0].side;
-        let base = larger(plan.sea_level, maps[2].range.0);
+        let base = larger(sea_level, maps[2].range.0);
         let mut texels = vec![[0_u8; 2]; 3 * side * side];
         let mut outer = None::<(&HeightMap, Vec<f32>)>;
         for (map, layer) in maps.iter().zip(texels.chunks_mut(side * side)).rev() {
-            let shadows = map.sweep(plan.sun, |point| {
+            let shadows = map.sweep(sun, |point| {
                 outer.as_ref().map_or(-1e6, |(outer, shadows)| {
                     let texel = ((point - outer.area.min) / outer.area.size() * side as f64)
                         .as_uvec2()
@@ -186,8 +195,8 @@ impl Sunlight {
             let per_penumbra = 1.0 / (map.area.size().x as f32 / side as f32 * 0.5 + 9.0);
             for (index, ((texel, shadow), &height)) in layer.iter_mut().zip(&shadows).zip(&map.heights).enumerate() {
                 let place = (DVec2::new((index % side) as f64, (index / side) as f64) + 0.5) / side as f64;
-                let light = ease(1.0 + (larger(height, plan.sea_level) - shadow) * per_penumbra)
-                    * plan.clouds.light_at(map.area.min + place * map.area.size(), plan.sun);
+                let light = ease(1.0 + (larger(height, sea_level) - shadow) * per_penumbra)
+                    * clouds.map_or(1.0, |clouds| clouds.light_at(map.area.min + place * map.area.size(), sun));
                 *texel = [byte(light), byte(larger(height - base, 0.0).sqrt() / 60.0)];
             }
             outer = Some((map, shadows));

@@ -15,7 +15,7 @@ use serde_json::json;
 use std::{collections::HashSet, fs};
 use timberline_core::{Error, Progress, Result, files, hash};
 use timberline_models::file::LoadedModel;
-use timberline_terrain::{landforms::settings::LandformKind, layer::Kind};
+use timberline_terrain::{landforms::settings::LandformKind, layers::settings::Kind};
 use timberline_world::export_settings::Format;
 
 /// What a tile's JSON holds while its other files are being replaced.

@@ -19,6 +19,9 @@ pub struct Area {
 impl Area {
     pub const NOWHERE: Self = Self { min: DVec2::INFINITY, max: DVec2::NEG_INFINITY };
 
+    /// Holds every point that can be sampled, with room to spare.
+    pub const WHOLE_WORLD: Self = Self { min: DVec2::splat(-2.0 * WORLD_REACH), max: DVec2::splat(2.0 * WORLD_REACH) };
+
     pub fn square(min: DVec2, side: f64) -> Self {
         Self { min, max: min + side }
     }

@@ -68,6 +68,12 @@ pub struct AreaIndex<T> {
     numbers: Buckets<usize>,
 }
 
+impl<T> Default for AreaIndex<T> {
+    fn default() -> Self {
+        Self { things: Vec::new(), numbers: Buckets::default() }
+    }
+}
+
 impl<T> FromIterator<(Area, T)> for AreaIndex<T> {
     fn from_iter<I: IntoIterator<Item = (Area, T)>>(things: I) -> Self {
         let things: Vec<_> = things.into_iter().collect();

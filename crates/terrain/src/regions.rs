@@ -4,6 +4,7 @@ use crate::{
     area::{Area, SamplePoints},
     buckets::AreaIndex,
     noise::Noise,
+    pipeline::changed_area::differing_entries,
 };
 use glam::DVec2;
 use std::sync::Arc;
@@ -37,6 +38,11 @@ settings! {
 }
 
 impl Region {
+    /// The same region with only the settings that decide what it covers.
+    pub(crate) fn without_biome(&self) -> Self {
+        Self { biome: String::new(), biome_lift: 0.0, ..self.clone() }
+    }
+
     /// How far from its rim a disc has any effect.
     fn fringe(&self) -> f32 {
         (0.5 + RAGGEDNESS) * self.softness
@@ -52,11 +58,22 @@ impl Region {
     }
 }
 
+/// The ground on which any region differs between the two lists.
+pub fn changed_areas(before: &[Region], after: &[Region]) -> Vec<Area> {
+    let without_discs = |region: &Region| Region { discs: Vec::new(), ..region.clone() };
+    match differing_entries(before, after).collect::<Vec<_>>()[..] {
+        // While one region is being painted, only the ground under its new discs changes.
+        [old, new] if before.len() == after.len() && without_discs(old) == without_discs(new) => {
+            let discs = differing_entries(&old.discs, &new.discs);
+            vec![discs.map(|disc| new.area_of_disc(disc)).fold(Area::NOWHERE, Area::union)]
+        }
+        ref changed => changed.iter().map(|region| region.area()).collect(),
+    }
+}
+
 /// A region, prepared for sampling.
 pub struct RegionMask {
-    name: String,
-    softness: f32,
-    fringe: f32,
+    settings: Region,
     discs: AreaIndex<[f64; 3]>,
     ragged: [Noise; 2],
 }
@@ -65,9 +82,7 @@ impl RegionMask {
     pub fn new(region: &Region) -> Self {
         let noise = |size: f32, purpose| Noise::perlin((size * region.softness).into(), hash::purpose(0, purpose));
         Self {
-            name: region.name.clone(),
-            softness: region.softness,
-            fringe: region.fringe(),
+            settings: region.clone(),
             discs: region.discs.iter().map(|disc| (region.area_of_disc(disc), *disc)).collect(),
             ragged: [noise(1.6, "region bays"), noise(0.4, "region frays")],
         }
@@ -83,19 +98,21 @@ impl RegionMask {
         if discs.is_empty() {
             return vec![0.0; places.count()];
         }
+        let fringe = self.settings.fringe();
         // How far inside each place is.
-        let mut depths = vec![-self.fringe; places.count()];
+        let mut depths = vec![-fringe; places.count()];
         for &(area, [x, z, radius]) in discs {
             places.each_within(area, |index, point| {
                 let inside = radius.abs() as f32 - (point - DVec2::new(x, z)).as_vec2().length();
-                let inside = limit(inside, -self.fringe, self.fringe);
+                let inside = limit(inside, -fringe, fringe);
                 depths[index] =
                     if radius > 0.0 { larger(depths[index], inside) } else { smaller(depths[index], -inside) };
             });
         }
         let [bays, frays] = self.ragged.each_ref().map(|noise| noise.values(Simd::best(), places));
         for ((depth, bay), fray) in depths.iter_mut().zip(bays).zip(frays) {
-            *depth = ease(*depth / self.softness + 0.5 + RAGGEDNESS * limit(0.8 * bay + 0.4 * fray, -1.0, 1.0));
+            *depth =
+                ease(*depth / self.settings.softness + 0.5 + RAGGEDNESS * limit(0.8 * bay + 0.4 * fray, -1.0, 1.0));
         }
         depths
     }
@@ -110,8 +127,17 @@ impl RegionMasks {
         Self(regions.iter().map(|region| Arc::new(RegionMask::new(region))).collect())
     }
 
+    /// The masks of `regions`. Each region that an edit left alone shares its mask with this list.
+    pub fn edited(&self, regions: &[Region]) -> Self {
+        let mask = |region: &Region| {
+            let kept = self.0.iter().find(|mask| mask.settings == *region);
+            kept.cloned().unwrap_or_else(|| Arc::new(RegionMask::new(region)))
+        };
+        Self(regions.iter().map(mask).collect())
+    }
+
     /// The first of that name. None for an empty name, which stands for everywhere.
     pub fn named(&self, name: &str) -> Option<Arc<RegionMask>> {
-        self.0.iter().find(|region| region.name == name && !name.is_empty()).cloned()
+        self.0.iter().find(|region| region.settings.name == name && !name.is_empty()).cloned()
     }
 }

@@ -1,21 +1,71 @@
-//! The land at a list of places.
+//! The buffer of named channels that the terrain's stages read and write.
 
-use crate::drainage::runoff::Runoff;
+use crate::{drainage::runoff::Runoff, pipeline::request::WantedChannels};
+use std::ops::Range;
 use timberline_core::math::smaller;
 
+/// The land at a list of points. Each channel has one entry per point, or is empty if it was not wanted.
 #[derive(Default)]
 pub struct Samples {
+    /// The height of the ground, in metres.
     pub heights: Vec<f32>,
-    /// 1 on ridges, -1 in creases, 0 without erosion.
+    /// 1 on ridges, -1 in creases, and 0 on land without erosion.
     pub ridges: Vec<f32>,
-    /// From 0, dry, to 1, wet.
+    /// From 0 on dry ground to 1 on wet ground.
     pub moisture: Vec<f32>,
-    /// Empty unless the land is drained, or a placed lake or river is near.
+    /// The water and the sediment. This is empty unless the land is drained, or a placed lake or river is near.
     pub runoff: Vec<Runoff>,
+    /// The x and the z that the warp has moved each point to, if the land is warped and has no valleys.
+    pub(crate) warped: Option<[Vec<f64>; 2]>,
+    /// The broad shape of the valleys. It is there from their carving until sediment has covered them.
+    pub(crate) valleys: Option<ValleyChannels>,
+}
+
+/// The shape of drained land without its fine detail, interpolated from the drainage lattice.
+pub(crate) struct ValleyChannels {
+    /// The height of the smooth rock.
+    pub bedrock: Vec<f32>,
+    /// The height that sediment fills the valley to.
+    pub floor: Vec<f32>,
+    /// The rise of the smooth rock per metre, along x and along z.
+    pub slope_x: Vec<f32>,
+    pub slope_z: Vec<f32>,
+    /// The rock's curvature: positive on crests, and negative in hollows.
+    pub convexity: Vec<f32>,
+    /// How much water gathers here, from 0 on divides to 1 in rivers.
+    pub flow: Vec<f32>,
+}
+
+impl ValleyChannels {
+    pub fn with_capacity(count: usize) -> Self {
+        let [bedrock, floor, slope_x, slope_z, convexity, flow] = [(); 6].map(|()| Vec::with_capacity(count));
+        Self { bedrock, floor, slope_x, slope_z, convexity, flow }
+    }
+}
+
+/// The entries of a channel in `range`, or `None` if the channel was not wanted.
+pub(crate) fn wanted_part<T>(channel: &mut [T], range: Range<usize>) -> Option<&mut [T]> {
+    channel.get_mut(range)
+}
+
+/// A whole channel, or `None` if it was not wanted.
+pub(crate) fn if_wanted<T>(channel: &mut [T]) -> Option<&mut [T]> {
+    (!channel.is_empty()).then_some(channel)
 }
 
 impl Samples {
-    /// Puts the ground at one place at `height`. Water there is buried if that is higher, and sinks with it if not.
+    /// Fills the wanted channels that several stages write with their starting values.
+    pub(crate) fn allocate(&mut self, count: usize, wanted: WantedChannels) {
+        if wanted.ridges {
+            self.ridges = vec![0.0; count];
+        }
+        if wanted.runoff {
+            self.runoff = vec![Runoff::DRY; count];
+        }
+    }
+
+    /// Moves the ground at one point to `height`. If the ground rises, it buries any water there. If it sinks, the water
+    /// sinks with it.
     pub fn regrade(&mut self, index: usize, height: f32) {
         let rise = height - self.heights[index];
         self.heights[index] = height;
@@ -27,7 +77,7 @@ impl Samples {
         }
     }
 
-    /// The height of the ground at one place, or of a river or lake over it.
+    /// The height of the ground at one point, or of the river or lake over it.
     pub fn surface(&self, index: usize) -> f32 {
         let runoff = self.runoff.get(index).filter(|runoff| runoff.is_wet());
         runoff.map_or(self.heights[index], |runoff| runoff.level.max(self.heights[index]))

@@ -2,13 +2,15 @@
 
 use crate::{
     drainage::settings::{Drainage, Rivers},
-    erosion::Erosion,
+    filters::gully_carver::Erosion,
+    filters::terraces::Terraces,
     heightmap::settings::Image,
     landforms::settings::{Landform, LandformKind, MAX_LANDFORMS},
-    layer::{Layer, MaskKind},
+    layers::curve::CurvePoint,
+    layers::settings::Layer,
     paths::settings::{GroundPath, MAX_PATHS, PathKind},
-    profile::{CurvePoint, Terraces},
     regions::{MAX_REGIONS, Region},
+    strokes::Brushwork,
 };
 use timberline_core::settings::{at_most, metres, settings};
 
@@ -40,6 +42,16 @@ settings! {
     }
 }
 
+/// The parts of a world that the land is made from. Each stage picks its inputs out of these.
+#[derive(Clone, Copy, PartialEq)]
+pub struct TerrainSettings<'a> {
+    pub shape: &'a Shape,
+    pub brushwork: &'a Brushwork,
+    pub seed: u32,
+    /// The height of the sea, or [`NO_SEA`](crate::NO_SEA).
+    pub sea_level: f32,
+}
+
 /// What reads a heightmap, by its number.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ImageUse {
@@ -65,54 +77,6 @@ impl Shape {
         self.drainage.enabled
             || self.landforms.iter().any(|form| form.enabled && form.kind == LandformKind::Lake)
             || self.paths.iter().any(|path| path.enabled && path.kind == PathKind::River)
-    }
-
-    /// Whether it has a tunnel, an arch or an undercut.
-    pub fn has_overhangs(&self) -> bool {
-        self.landforms.iter().any(|form| form.enabled && form.kind.overhangs())
-            || self.paths.iter().any(|path| path.enabled && path.kind == PathKind::Tunnel)
-    }
-
-    /// Whether the sea's level shapes the land, or the beaches of a biome.
-    pub fn heeds_sea(&self) -> bool {
-        let heeds = |form: &Landform| form.kind.is_level() || form.kind == LandformKind::Island;
-        let has_biome = self.regions.iter().any(|region| !region.biome.is_empty());
-        self.drainage.enabled || self.landforms.iter().any(heeds) || !self.paths.is_empty() || has_biome
-    }
-
-    /// Whether all that acts everywhere is the same.
-    pub fn has_settings_of(&self, other: &Self) -> bool {
-        let Self { layers, warp, curve, drainage, rivers, erosion, terraces, landforms: _, paths: _, regions: _ } =
-            other;
-        (&self.layers, &self.warp, &self.curve, &self.drainage) == (layers, warp, curve, drainage)
-            && (&self.rivers, &self.erosion, &self.terraces) == (rivers, erosion, terraces)
-    }
-
-    /// The landforms and ridges that add to the land at one stage, without their names.
-    fn uplands(&self, before_erosion: bool) -> (Vec<Landform>, Vec<GroundPath>) {
-        let forms = self.landforms.iter().filter(|form| form.kind.is_upland() && form.before_erosion == before_erosion);
-        let ridges =
-            self.paths.iter().filter(|path| path.kind == PathKind::Ridge && path.before_erosion == before_erosion);
-        (
-            forms.map(|form| Landform { name: String::new(), ..form.clone() }).collect(),
-            ridges.map(|path| GroundPath { name: String::new(), ..path.clone() }).collect(),
-        )
-    }
-
-    pub(crate) fn has_uplands_of(&self, other: &Self, before_erosion: bool) -> bool {
-        self.uplands(before_erosion) == other.uplands(before_erosion)
-    }
-
-    /// Whether the land that erosion starts from is the same.
-    pub fn has_uplift_of(&self, other: &Self) -> bool {
-        let masks = |shape: &Self| -> Vec<_> {
-            let limited = shape.layers.iter().filter(|layer| layer.mask.by == MaskKind::Region);
-            let regions = limited.map(|layer| shape.regions.iter().find(|region| region.name == layer.mask.region));
-            regions.map(|region| region.map(|region| (region.softness, region.discs.clone()))).collect()
-        };
-        (&self.layers, &self.warp, &self.curve) == (&other.layers, &other.warp, &other.curve)
-            && self.has_uplands_of(other, true)
-            && masks(self) == masks(other)
     }
 }
 

@@ -1,7 +1,8 @@
 //! The parts of a world file that shape the land, so that this crate's tests can use presets without the crates above it.
 
 use crate::{
-    Shape, Terrain,
+    Shape, Terrain, TerrainSettings,
+    solid::inputs::SolidInputs,
     solid::{settings::Caves, solidity::SolidField},
     strokes::Brushwork,
 };
@@ -80,11 +81,20 @@ impl TestWorld {
         names
     }
 
+    pub fn terrain_settings(&self) -> TerrainSettings<'_> {
+        TerrainSettings {
+            shape: &self.terrain,
+            brushwork: &self.brushwork,
+            seed: self.seed,
+            sea_level: self.sea.surface(),
+        }
+    }
+
     pub fn land(&self) -> Terrain {
-        Terrain::new(&self.terrain, &self.brushwork, self.seed, self.sea.surface())
+        Terrain::new(self.terrain_settings())
     }
 
     pub fn solid(&self) -> Option<SolidField> {
-        SolidField::new(&self.terrain, &self.caves, self.surface.rock.bed_thickness, self.seed, self.sea.surface())
+        SolidField::new(&SolidInputs::new(self.terrain_settings(), &self.caves, self.surface.rock.bed_thickness))
     }
 }

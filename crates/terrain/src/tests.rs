@@ -2,15 +2,22 @@ use super::*;
 use crate::test_world::TestWorld;
 use crate::{
     area::axis,
-    erosion::Erosion,
+    filters::gully_carver::Erosion,
+    filters::terraces::Terraces,
     heightfield::Heightfield,
-    layer::{Blend, Kind, Layer, MaskKind},
-    profile::{CurvePoint, Terraces},
+    layers::curve::CurvePoint,
+    layers::settings::{Blend, Kind, Layer, MaskKind},
     reduce::{facing, reduce},
     strokes::{Stroke, Tool},
 };
+use crate::{
+    area::{Area, SamplePoints},
+    strokes::Brushwork,
+};
 use ::noise::NoiseFn;
 use proptest::prelude::*;
+use std::sync::Arc;
+use timberline_core::simd::Simd;
 use timberline_core::{hash::Random, math::extremes};
 use timberline_testing::{scramble, seeded};
 
@@ -26,7 +33,7 @@ fn square(terrain: &Terrain, corner: f64, step: f64, count: usize) -> Vec<f32> {
 fn stroked(shape: &Shape, strokes: impl IntoIterator<Item = Stroke>) -> Terrain {
     let mut brushwork = Brushwork::default();
     brushwork.strokes.edit().extend(strokes.into_iter().map(Arc::new));
-    Terrain::new(shape, &brushwork, 0, 0.0)
+    Terrain::new(TerrainSettings { shape, brushwork: &brushwork, seed: 0, sea_level: 0.0 })
 }
 
 fn of_layers(layers: Vec<Layer>) -> Terrain {
@@ -78,11 +85,16 @@ fn erosion_leaves_no_tears_and_marks_ridges_above_creases() {
     let world = TestWorld::preset("alpine");
     let xs = axis(2000.0, 0.1, 60_000);
     let places = SamplePoints::Grid { xs: &xs, zs: &[-1500.0] };
-    let eroded = Terrain::new(&world.terrain, &world.brushwork, world.seed, 0.0).samples(places);
+    let eroded = Terrain::new(TerrainSettings {
+        shape: &world.terrain,
+        brushwork: &world.brushwork,
+        seed: world.seed,
+        sea_level: 0.0,
+    })
+    .samples(places);
     assert!(eroded.heights.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.8));
     let smooth =
-        Terrain::new(&Shape { erosion: Erosion::default(), ..world.terrain }, &world.brushwork, world.seed, 0.0)
-            .heights(places);
+        TestWorld { terrain: Shape { erosion: Erosion::default(), ..world.terrain }, ..world }.land().heights(places);
     let mean_change = |wanted: fn(f32) -> bool| {
         let changes: Vec<_> =
             (0..xs.len()).filter(|&i| wanted(eroded.ridges[i])).map(|i| eroded.heights[i] - smooth[i]).collect();
@@ -108,7 +120,7 @@ fn layers_blend_mask_and_solo_as_named() {
         50.0
     );
     let masked = |by, above, invert, coverage| Layer {
-        mask: layer::Mask { by, above, fade: 100.0, invert, coverage, ..Default::default() },
+        mask: layers::settings::Mask { by, above, fade: 100.0, invert, coverage, ..Default::default() },
         ..level(50.0)
     };
     assert_eq!(height(vec![level(200.0), masked(MaskKind::Height, 150.0, false, 0.0)]), 225.0);
@@ -185,13 +197,13 @@ proptest! {
         let mut random = Random::new(seed);
         scramble(&mut shape, &mut random);
         scramble(&mut brushwork, &mut random);
-        let terrain = Terrain::new(&shape, &brushwork, seed, 0.0);
+        let terrain = Terrain::new(TerrainSettings { shape: &shape, brushwork: &brushwork, seed, sea_level: 0.0 });
         let heights = square(&terrain, corner, 37.0, 19);
         let (low, high) = terrain.bounds(Area::square(glam::DVec2::splat(corner), 37.0 * 18.0));
         let slack = 0.01 + 1e-5 * (high - low);
         prop_assert!(heights.iter().all(|height| (low - slack..=high + slack).contains(height)), "{:?} outside {low}..{high}", extremes(&heights));
         for simd in Simd::all() {
-            let terrain = Terrain::with_simd(&shape, &brushwork, seed, 0.0, simd);
+            let terrain = Terrain::new(TerrainSettings { shape: &shape, brushwork: &brushwork, seed, sea_level: 0.0 }).with_simd(simd);
             prop_assert_eq!(&square(&terrain, corner, 37.0, 19), &heights);
         }
     }
@@ -203,7 +215,7 @@ proptest! {
         scramble(&mut brushwork, &mut random);
         let presets = TestWorld::preset_names();
         let world = TestWorld::preset(&presets[random.below(presets.len())]);
-        let terrain = Terrain::new(&world.terrain, &brushwork, seed, 0.0);
+        let terrain = Terrain::new(TerrainSettings { shape: &world.terrain, brushwork: &brushwork, seed, sea_level: 0.0 });
         let zs = axis(-96.0, 16.0, 12);
         let [west, east] = [-128.0, -16.0].map(|first| Heightfield::sample(&terrain, &axis(first, 16.0, 10), &zs, [16.0; 2]));
         for row in 0..10 {

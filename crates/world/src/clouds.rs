@@ -33,7 +33,7 @@ const SHADOW_SHARPNESS: f32 = 4.0;
 /// The darkest shadow lets this share of the sun through.
 const DARKEST: f32 = 0.1;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Clouds {
     pub mapping: Mapping,
     cover: f32,
@@ -47,9 +47,14 @@ impl Clouds {
         Self { mapping, cover: world.sky.clouds, shadows: world.sky.cloud_shadows * saturate(20.0 * world.sky.clouds) }
     }
 
+    /// Whether they darken any ground.
+    pub fn cast_shadows(&self) -> bool {
+        self.shadows > 0.0
+    }
+
     /// How much of the sun they let through to `ground`.
     pub fn light_at(&self, ground: DVec2, sun: Vec3) -> f32 {
-        if self.shadows == 0.0 {
+        if !self.cast_shadows() {
             return 1.0;
         }
         let overhead = ground + (sun.xz() * CLOUD_HEIGHT / (sun.y.max(0.0) + CLOUD_DOME)).as_dvec2();

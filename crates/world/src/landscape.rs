@@ -2,10 +2,11 @@
 
 use crate::{
     Instance, PlacedTree, World,
-    forest::{Forest, distribution::TreeDistribution, placer::ForestPlacer, tree_placer::TreePlacer},
+    forest::{placer::ForestPlacer, tree_placer::TreePlacer},
+    inputs::ScatterInputs,
     model_registry::ModelRegistry,
     scatter::{placer::ScatterPlacer, settings::Scatter, survey::ChunkSurvey},
-    surface::{Surface, painter::GroundPainter, palette::Palette},
+    surface::{painter::GroundPainter, palette::Palette},
 };
 use std::sync::Arc;
 use timberline_core::Result;
@@ -29,6 +30,8 @@ pub struct Landscape {
     pub forest_placer: ForestPlacer,
     #[doc(hidden)]
     pub model_registry: ModelRegistry,
+    scatter: Option<ScatterInputs>,
+    palette: Palette,
     biome_palettes: Vec<(Arc<RegionMask>, Palette)>,
 }
 
@@ -36,7 +39,7 @@ impl Landscape {
     /// Fails if a heightmap or a model that the world refers to cannot be read.
     pub fn new(world: &World) -> Result<Self> {
         let landscape = Self::lenient(world, None);
-        let of_heightmaps = landscape.terrain.faults().iter().map(|(_, fault)| fault);
+        let of_heightmaps = landscape.terrain.faults().map(|(_, fault)| fault);
         let first = of_heightmaps.chain(landscape.model_registry.faults.iter().map(|(_, fault)| fault)).next().cloned();
         first.map_or(Ok(landscape), Err)
     }
@@ -50,31 +53,27 @@ impl Landscape {
     /// The same. A `preview` keeps the rivers of `previous` where they are, even if `world` would move them.
     #[doc(hidden)]
     pub fn after(world: &World, previous: Option<&Self>, preview: bool) -> Self {
-        let World { terrain: shape, brushwork, seed, sea, .. } = world;
         let terrain = match previous {
-            Some(old) if old.world.has_land_of(world) && (preview || !old.terrain.is_preview()) => old.terrain.clone(),
-            Some(old) => old.terrain.edited(shape, brushwork, *seed, sea.surface(), preview),
-            None => Terrain::new(shape, brushwork, *seed, sea.surface()),
+            Some(old) => old.terrain.edited(world.terrain_settings(), preview),
+            None => Terrain::new(world.terrain_settings()),
         };
-        let wood = |forest: &Forest, surface: &Surface, first_species| TreePlacer {
-            cover: TreeDistribution::new(forest, surface, sea, *seed, terrain.regions()),
-            cell_size: forest.cell_size.into(),
-            seed: *seed,
-            first_species,
-        };
-        let biomes = world.biomes();
-        let masked = || biomes.iter().map(|biome| (terrain.regions().0[biome.region].clone(), biome));
+        let regions = terrain.regions();
+        let forests = world.forest_inputs();
+        let biome_forest =
+            |(region, forest): &(usize, _)| (regions.0[*region].clone(), TreePlacer::new(forest, regions));
+        let palettes = world.palettes();
+        let biome_palette = |&(region, palette): &(usize, Palette)| (regions.0[region].clone(), palette);
         Self {
             world: world.clone(),
             solid: world.solid(),
             forest_placer: ForestPlacer {
-                own: wood(&world.forest, &world.surface, 0),
-                biomes: masked()
-                    .map(|(mask, biome)| (mask, wood(&biome.forest, &biome.surface, biome.first_species)))
-                    .collect(),
+                own: TreePlacer::new(&forests.own, regions),
+                biomes: forests.biomes.iter().map(biome_forest).collect(),
             },
             model_registry: ModelRegistry::new(world, previous.map(|old| &old.model_registry)),
-            biome_palettes: masked().map(|(mask, biome)| (mask, Palette::new(&biome.surface, sea))).collect(),
+            scatter: world.scatter_inputs(),
+            palette: palettes.own,
+            biome_palettes: palettes.biomes.iter().map(biome_palette).collect(),
             terrain,
         }
     }
@@ -125,15 +124,15 @@ impl Landscape {
     #[doc(hidden)]
     pub fn scattered_in(&self, chunk: ChunkCoord, wanted: impl Fn(&Scatter) -> bool) -> Vec<Instance> {
         let area = chunk.area();
-        let sea_level = self.world.sea.surface();
+        let Some(ScatterInputs { ref scatters, seed, sea_level, .. }) = self.scatter else { return Vec::new() };
         let may_cover = |name: &str| self.terrain.regions().named(name).is_none_or(|region| region.may_cover(area));
         let mut survey = None;
         let mut things = Vec::new();
-        for (scatter, number) in self.world.scatter.iter().zip(self.model_registry.first_scatter..) {
+        for (scatter, number) in scatters.iter().zip(self.model_registry.first_scatter..) {
             if scatter.enabled && scatter.amount > 0.0 && wanted(scatter) && may_cover(&scatter.region) {
                 let survey = survey
                     .get_or_insert_with(|| ChunkSurvey::new(&self.painter(), &self.forest_placer, sea_level, area));
-                ScatterPlacer { scatter, number, world_seed: self.world.seed, sea_level }.sow(
+                ScatterPlacer { scatter, number, world_seed: seed, sea_level }.sow(
                     &self.terrain,
                     area,
                     survey,
@@ -154,6 +153,6 @@ impl Landscape {
     #[doc(hidden)]
     pub fn painter(&self) -> GroundPainter<'_> {
         let woods = Box::new(|field: &_| self.forest_placer.density(&self.terrain, field));
-        GroundPainter { terrain: &self.terrain, palette: self.world.palette(), biomes: &self.biome_palettes, woods }
+        GroundPainter { terrain: &self.terrain, palette: self.palette, biomes: &self.biome_palettes, woods }
     }
 }

@@ -7,6 +7,7 @@ mod biomes;
 pub mod block_settings;
 pub mod blocks;
 pub mod cave_search;
+pub mod change;
 pub mod clouds;
 pub mod daylight;
 pub mod document;
@@ -14,6 +15,7 @@ pub mod export_settings;
 pub mod eye;
 pub mod forest;
 pub mod import;
+mod inputs;
 mod instance;
 mod landscape;
 pub mod model_registry;
@@ -175,28 +177,16 @@ impl World {
         text
     }
 
-    /// Whether `other` has the same land, but for what was placed or painted on it.
-    #[doc(hidden)]
-    pub fn has_settings_of(&self, other: &Self) -> bool {
-        let same_sea = self.sea.surface() == other.sea.surface() || !other.terrain.heeds_sea();
-        self.seed == other.seed && self.terrain.has_settings_of(&other.terrain) && same_sea
-    }
-
-    #[doc(hidden)]
-    pub fn has_land_of(&self, other: &Self) -> bool {
-        self.has_settings_of(other) && self.terrain == other.terrain && self.brushwork == other.brushwork
-    }
-
     /// None if it is a plain height field.
     #[doc(hidden)]
     pub fn solid(&self) -> Option<SolidField> {
-        SolidField::new(&self.terrain, &self.caves, self.surface.rock.bed_thickness, self.seed, self.sea.surface())
+        SolidField::new(&self.solid_inputs())
     }
 
     /// Whether it has, or may have, any cave or overhang.
     #[doc(hidden)]
     pub fn has_caves(&self) -> bool {
-        self.caves.enabled || self.terrain.has_overhangs()
+        !self.solid_inputs().is_empty()
     }
 
     #[doc(hidden)]

@@ -40,7 +40,7 @@ pub fn change_file(
 
 /// Says which heightmap could not be read, and offers to find it.
 pub fn show_missing(InMut(ui): InMut<Ui>, shown: Option<Res<ShownWorld>>, mut dialog: ResMut<FileDialog>) {
-    let Some(&(user, ref fault)) = shown.as_ref().and_then(|shown| shown.landscape.terrain.faults().first()) else {
+    let Some(&(user, ref fault)) = shown.as_ref().and_then(|shown| shown.landscape.terrain.faults().next()) else {
         return;
     };
     let what = if matches!(user, ImageUse::Layer(_)) { "heightmap layer" } else { "stamp" };

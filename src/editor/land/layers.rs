@@ -9,7 +9,7 @@ use bevy_egui::egui::{self, Ui};
 use timberline_terrain::{
     MAX_LAYERS, Shape,
     heightmap::settings::Image,
-    layer::{Kind, Layer, MaskKind},
+    layers::settings::{Kind, Layer, MaskKind},
     regions::Region,
 };
 

@@ -18,7 +18,7 @@ use super::{
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
 use timberline_core::settings::ALTITUDE;
-use timberline_terrain::{MAX_CURVE_POINTS, layer::Kind, profile::CurvePoint};
+use timberline_terrain::{MAX_CURVE_POINTS, layers::curve::CurvePoint, layers::settings::Kind};
 
 const TAB: Tab = Tab { name: "Land", help: "Layers, valleys, rivers, erosion, caves and terraces" };
 

@@ -61,7 +61,7 @@ fn folded<T: Settings + Clone>(ui: &mut Ui, settings: &mut T, original: &T, fiel
 
 fn landform(ui: &mut Ui, form: &mut Landform, original: &Landform) {
     let is_level = form.kind.is_level();
-    let is_upland = form.kind.is_upland();
+    let adds_height = form.kind.adds_height();
     let is_stamp = form.kind == LandformKind::Stamp;
     let has_level = is_level && !form.follows_ground;
     let has_height = form.kind != LandformKind::Pad;
@@ -73,7 +73,7 @@ fn landform(ui: &mut Ui, form: &mut Landform, original: &Landform) {
         ui,
         form,
         original,
-        &[("follows_ground", is_level), ("level", has_level), ("before_erosion", is_upland), ("bare", !has_height)],
+        &[("follows_ground", is_level), ("level", has_level), ("before_erosion", adds_height), ("bare", !has_height)],
     );
     let place = ["x", "z", "rotation", "irregularity"].map(|name| (name, true));
     folded(

@@ -28,7 +28,7 @@ pub struct BlockCensus {
 
 impl Plan {
     pub fn block_census(&self) -> BlockCensus {
-        let voxelizer = Voxelizer::new(&self.landscape.world);
+        let voxelizer = Voxelizer::of_world(&self.landscape.world);
         let block = f64::from(voxelizer.lattice.size);
         let counts = self.block_counts();
         let columns = f64::from(counts.x) * f64::from(counts.y);

@@ -31,7 +31,7 @@ pub struct BlockMesher<'a> {
 impl<'a> BlockMesher<'a> {
     pub fn new(plan: &'a Plan) -> Self {
         let world = &plan.landscape.world;
-        let voxelizer = Voxelizer::new(world);
+        let voxelizer = Voxelizer::of_world(world);
         Self { plan, materials: BlockMaterials::new(&voxelizer.kinds, &world.species_names()), voxelizer }
     }
 

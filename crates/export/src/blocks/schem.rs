@@ -83,7 +83,7 @@ impl Nbt {
 
 pub fn write(piece: &OutputFile, staged: &mut Staged) -> Result<()> {
     let plan = piece.plan;
-    let voxelizer = Voxelizer::new(&plan.landscape.world);
+    let voxelizer = Voxelizer::of_world(&plan.landscape.world);
     let region = BlockRegion::lay(piece, &voxelizer).map_err(files::blame(&piece.path))?;
     fault(region.size()).map_or(Ok(()), |fault| Err(Error::Failed(plan.with_way_out(&fault))))?;
 

@@ -16,7 +16,7 @@ use timberline_world::blocks::{
 
 /// `lowest` is the height of the lowest ground or cave.
 pub fn write(piece: &OutputFile, lowest: f32, staged: &mut Staged) -> Result<()> {
-    let voxelizer = Voxelizer::new(&piece.plan.landscape.world);
+    let voxelizer = Voxelizer::of_world(&piece.plan.landscape.world);
     let bed = PrintBed::new(piece);
     let whole = piece.lattice.area();
     // A river may take one more block from the ground.

@@ -95,7 +95,7 @@ fn palette(voxelizer: &Voxelizer) -> (Vec<u8>, Vec<[u8; 4]>) {
 }
 
 pub fn write(piece: &OutputFile, staged: &mut Staged) -> Result<()> {
-    let voxelizer = Voxelizer::new(&piece.plan.landscape.world);
+    let voxelizer = Voxelizer::of_world(&piece.plan.landscape.world);
     let region = BlockRegion::lay(piece, &voxelizer).map_err(files::blame(&piece.path))?;
     let mut voxels = 0;
     for grid in &region.squares {

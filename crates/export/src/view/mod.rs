@@ -91,7 +91,7 @@ impl Plan {
         let tiles = self.view_tiles(&camera);
         // Tiles come in fours, and an even stride would always take the same corner.
         let stride = tiles.len().div_ceil(SAMPLES) | 1;
-        let voxelizer = self.is_blocks().then(|| Voxelizer::new(&self.landscape.world));
+        let voxelizer = self.is_blocks().then(|| Voxelizer::of_world(&self.landscape.world));
         let count = |tile: &ViewTile| match &voxelizer {
             Some(voxelizer) => 2 * self.view_blocks(voxelizer, tile, &tiles).1.len(),
             None => ViewMesh::new(&self.landscape, tile, &tiles).reduced.triangles.len(),

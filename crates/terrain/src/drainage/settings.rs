@@ -42,6 +42,11 @@ settings! {
 const NODES_PER_VALLEY: f32 = 8.0;
 
 impl Drainage {
+    /// Whether water carves valleys. With `keep_shape` it only finds rivers on the land as it is.
+    pub fn carves_valleys(&self) -> bool {
+        self.enabled && !self.keep_shape
+    }
+
     /// The distance between the lattice's nodes, in metres.
     pub(super) fn spacing(&self) -> f32 {
         self.size / NODES_PER_VALLEY

@@ -3,8 +3,8 @@
 use super::raster::{Extent, Raster};
 use crate::{
     area::{BATCH, SamplePoints},
-    layered::Layered,
     noise::Noise,
+    pipeline::stage::Pipeline,
 };
 use timberline_core::{hash, simd::Simd};
 
@@ -18,7 +18,8 @@ const SWELLS: [(f64, f32); 2] = [(17.0, 0.08), (6.0, 0.03)];
 const ROCK_REGIONS: [(f64, f32); 2] = [(26.0, 0.8), (8.0, 0.5)];
 
 pub struct Uplift {
-    layers: Layered,
+    /// The land before erosion, without the features that are too fine for the lattice.
+    land: Pipeline,
     /// Between nodes, in metres.
     pub spacing: f32,
     pub sea_level: f32,
@@ -26,9 +27,9 @@ pub struct Uplift {
 }
 
 impl Uplift {
-    pub fn new(layers: &Layered, spacing: f32, sea_level: f32, world_seed: u32) -> Self {
-        let layers = layers.smoothed(f64::from(spacing) * FINEST_FEATURE);
-        Self { layers, spacing, sea_level, seed: hash::purpose(world_seed, "drainage") }
+    pub fn new(land: &Pipeline, spacing: f32, sea_level: f32, world_seed: u32) -> Self {
+        let land = land.smoothed(f64::from(spacing) * FINEST_FEATURE);
+        Self { land, spacing, sea_level, seed: hash::purpose(world_seed, "drainage") }
     }
 
     /// Samples every `stride`th node. `extent` counts those.
@@ -61,7 +62,9 @@ impl Uplift {
     }
 
     pub fn heights(&self, extent: Extent, stride: i32) -> Raster<f32> {
-        self.sample(extent, stride, |xs, zs, heights| self.layers.sample(Simd::best(), xs, zs, heights))
+        self.sample(extent, stride, |xs, zs, heights| {
+            heights.copy_from_slice(&self.land.heights(SamplePoints::Points { xs, zs }))
+        })
     }
 
     /// What water finds its way on: `heights` with swells on the land, and the sea's surface in place of its bed.

@@ -10,6 +10,7 @@ pub mod paving;
 mod river;
 pub mod road;
 mod site;
+pub mod stage;
 #[cfg(test)]
 mod tests;
 
@@ -24,7 +25,6 @@ use crate::{
         settings::{GroundPath, PathKind},
     },
     samples::Samples,
-    shape::Shape,
 };
 use glam::DVec2;
 
@@ -40,11 +40,9 @@ pub enum WorkPlan<'a> {
 
 impl<'a> WorkPlan<'a> {
     /// In the order that they are done.
-    pub fn all(shape: &'a Shape) -> impl Iterator<Item = Self> {
-        let forms = |kind| shape.landforms.iter().filter(move |form| form.enabled && form.kind == kind).map(Self::Form);
-        let paths = |wanted: fn(PathKind) -> bool| {
-            shape.paths.iter().filter(move |path| path.enabled && wanted(path.kind)).map(Self::Path)
-        };
+    pub fn all(landforms: &'a [Landform], paths: &'a [GroundPath]) -> impl Iterator<Item = Self> {
+        let forms = |kind| landforms.iter().filter(move |form| form.kind == kind).map(Self::Form);
+        let paths = |wanted: fn(PathKind) -> bool| paths.iter().filter(move |path| wanted(path.kind)).map(Self::Path);
         let water = forms(LandformKind::Lake).chain(paths(|kind| kind == PathKind::River));
         water.chain(forms(LandformKind::Pad)).chain(paths(PathKind::is_paved))
     }
@@ -54,10 +52,7 @@ impl<'a> WorkPlan<'a> {
         match self {
             Self::Form(form) if form.kind == LandformKind::Lake => vec![PlacedLake::area(form)],
             Self::Form(form) => vec![Pad::area(form)],
-            Self::Path(path) => {
-                let reach = path.half_width() + banks::REACH;
-                Span::all(path).iter().map(|span| span.area().grown(reach.into())).collect()
-            }
+            Self::Path(path) => Span::areas(path, path.half_width() + banks::REACH),
         }
     }
 }
@@ -70,11 +65,9 @@ enum Work {
 }
 
 impl Work {
-    fn new(plan: WorkPlan, shape: &Shape) -> Self {
+    fn new(plan: WorkPlan, islands: &[Landform]) -> Self {
         match plan {
-            WorkPlan::Form(form) if form.kind == LandformKind::Lake => {
-                Self::Lake(PlacedLake::new(form, &shape.landforms))
-            }
+            WorkPlan::Form(form) if form.kind == LandformKind::Lake => Self::Lake(PlacedLake::new(form, islands)),
             WorkPlan::Form(form) => Self::Pad(Pad::new(form)),
             WorkPlan::Path(path) if path.kind == PathKind::River => Self::River(DrawnRiver::new(path)),
             WorkPlan::Path(path) => Self::Road(Road::new(path)),
@@ -110,6 +103,7 @@ impl Work {
     }
 }
 
+#[derive(Default)]
 pub struct Earthworks {
     works: Vec<(Work, Vec<Area>)>,
     /// The number of the work that each area belongs to.
@@ -118,8 +112,8 @@ pub struct Earthworks {
 }
 
 impl Earthworks {
-    pub fn new(shape: &Shape, sea_level: f32) -> Self {
-        let works: Vec<_> = WorkPlan::all(shape).map(|plan| (Work::new(plan, shape), plan.areas())).collect();
+    fn new<'a>(plans: impl Iterator<Item = WorkPlan<'a>>, islands: &[Landform], sea_level: f32) -> Self {
+        let works: Vec<_> = plans.map(|plan| (Work::new(plan, islands), plan.areas())).collect();
         let numbered =
             works.iter().enumerate().flat_map(|(number, (_, areas))| areas.iter().map(move |&area| (area, number)));
         Self { numbers: numbered.collect(), works, sea_level }
@@ -137,8 +131,8 @@ impl Earthworks {
         numbers
     }
 
-    pub fn are_near(&self, places: SamplePoints) -> bool {
-        !self.near(places).is_empty()
+    fn are_near(&self, places: SamplePoints, margin: f64) -> bool {
+        !self.numbers.near(places, margin).is_empty()
     }
 
     pub fn have_water_near(&self, places: SamplePoints) -> bool {
@@ -187,14 +181,12 @@ impl Earthworks {
         gaps.into_iter().map(|gap| gap < 0.0).collect()
     }
 
-    /// The finished land.
-    pub fn sample(&self, places: SamplePoints, unworked: Unworked) -> Samples {
-        let mut land = unworked(places);
+    /// Shapes each work that is near `places` into `land`.
+    fn shape(&self, places: SamplePoints, land: &mut Samples, unworked: Unworked) {
         for number in self.near(places) {
             self.survey(number, unworked);
-            self.works[number].0.shape(places, &mut land);
+            self.works[number].0.shape(places, land);
         }
-        land
     }
 
     /// From 0 to 1 at each place: how surely a road or a pad keeps trees off it. None if there is neither.

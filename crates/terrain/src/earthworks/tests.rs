@@ -4,7 +4,6 @@ use crate::test_world::TestWorld;
 use crate::{
     Terrain,
     area::{Area, PointSubset, SamplePoints, axis},
-    edits::changed_areas,
     landforms::settings::{
         Landform,
         LandformKind::{self, *},
@@ -13,6 +12,7 @@ use crate::{
         routing::wound,
         settings::{GroundPath, PathKind},
     },
+    pipeline::change::changed_area,
     strokes::{Stroke, Tool},
 };
 use glam::DVec2;
@@ -181,9 +181,10 @@ proptest! {
             1 => _ = after.brushwork.strokes.edit().pop(),
             _ => after.terrain.landforms[random.below(5)].x += 100.0,
         }
-        let areas = changed_areas([&before.terrain, &after.terrain], [&before.brushwork, &after.brushwork]);
+        let changed = changed_area(before.terrain_settings(), after.terrain_settings(), false);
+        let areas = changed.rectangles();
         let old = before.land();
-        let edited = old.edited(&after.terrain, &after.brushwork, after.seed, after.sea.surface(), false);
+        let edited = old.edited(after.terrain_settings(), false);
         let [old_heights, edited, fresh] = [&old, &edited, &after.land()].map(|land| around(land, 2000.0));
         prop_assert!(edited == fresh);
         for index in (0..fresh.len()).filter(|&index| fresh[index] != old_heights[index]) {

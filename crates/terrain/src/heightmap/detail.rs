@@ -3,7 +3,7 @@
 
 use crate::{
     area::BATCH,
-    erosion::{Erosion, GullyCarver, GullyFlow},
+    filters::gully_carver::{Erosion, GullyCarver, GullyFlow},
     noise::Noise,
 };
 use timberline_core::{

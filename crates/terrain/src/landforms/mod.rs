@@ -3,3 +3,4 @@
 pub mod outline;
 pub mod relief;
 pub mod settings;
+pub mod stage;

@@ -125,7 +125,7 @@ impl FormRelief {
         self.outline.area(0.0)
     }
 
-    pub fn is_island(&self) -> bool {
+    fn is_island(&self) -> bool {
         self.kind == LandformKind::Island
     }
 

@@ -38,7 +38,7 @@ impl LandformKind {
     }
 
     /// Whether it adds to the heights of the land.
-    pub fn is_upland(self) -> bool {
+    pub fn adds_height(self) -> bool {
         !self.is_level() && !self.overhangs()
     }
 }

@@ -17,7 +17,7 @@ use timberline_core::{
 };
 
 /// Where a lattice lies in the world: a linear map and a shift from metres to cells.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Mapping {
     pub u: [f64; 3],
     pub v: [f64; 3],

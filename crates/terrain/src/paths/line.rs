@@ -42,6 +42,11 @@ impl Span {
         (0..points.len().saturating_sub(1)).map(span).collect()
     }
 
+    /// A rectangle around each span of `path`, grown by `margin` metres.
+    pub fn areas(path: &GroundPath, margin: f32) -> Vec<Area> {
+        Self::all(path).iter().map(|span| span.area().grown(margin.into())).collect()
+    }
+
     pub fn at(&self, t: f64) -> DVec2 {
         let [a, b, c, d] = self.0;
         let middle = b.lerp(c, t);

@@ -12,11 +12,7 @@ use crate::{
         outline::FormOutline,
         settings::{Landform, LandformKind},
     },
-    paths::{
-        line::CentreLine,
-        settings::{GroundPath, PathKind},
-    },
-    shape::Shape,
+    paths::{line::CentreLine, settings::GroundPath},
 };
 use glam::{DVec2, Vec2};
 use timberline_core::{
@@ -42,15 +38,18 @@ pub enum SolidFeature {
 }
 
 impl SolidFeature {
-    pub fn all(shape: &Shape) -> impl Iterator<Item = Self> {
-        let forms = shape.landforms.iter().filter(|form| form.enabled && form.height > 0.0);
+    /// The features of the given arches, undercuts and tunnels.
+    pub fn all<'a>(
+        forms: impl IntoIterator<Item = &'a Landform>,
+        tunnels: impl IntoIterator<Item = &'a GroundPath>,
+    ) -> impl Iterator<Item = Self> {
+        let forms = forms.into_iter().filter(|form| form.height > 0.0);
         let forms = forms.filter_map(|form| match form.kind {
             LandformKind::Arch => Some(Self::Arch(Arch::new(form))),
             LandformKind::Undercut => Some(Self::Undercut(Undercut::new(form))),
             _ => None,
         });
-        let tunnels = shape.paths.iter().filter(|path| path.enabled && path.kind == PathKind::Tunnel);
-        forms.chain(tunnels.filter_map(Tunnel::new).map(Self::Tunnel))
+        forms.chain(tunnels.into_iter().filter_map(Tunnel::new).map(Self::Tunnel))
     }
 
     /// It neither reads nor changes anything outside this.

@@ -7,6 +7,7 @@ pub mod cave_light;
 mod column;
 mod cubes;
 pub mod features;
+pub mod inputs;
 mod part;
 pub mod rock;
 pub mod settings;

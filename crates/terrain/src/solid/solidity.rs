@@ -1,14 +1,14 @@
 //! Whether a point in space is solid: under the ground and in no cave, or in an arch.
 
 use super::{
-    column::SolidColumns, features::SolidFeature, rock::RockNoise, settings::Caves, survey::ColumnQuery,
+    column::SolidColumns, features::SolidFeature, inputs::SolidInputs, rock::RockNoise, survey::ColumnQuery,
     systems::CaveSystems,
 };
 use crate::{
     Terrain,
     area::{Area, SamplePoints},
     buckets::AreaIndex,
-    shape::Shape,
+    pipeline::changed_area::{ChangedArea, differing_entries},
 };
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
@@ -33,14 +33,29 @@ pub struct SolidField {
 
 impl SolidField {
     /// None if the world is a plain height field.
-    pub fn new(shape: &Shape, caves: &Caves, bed_thickness: f32, seed: u32, sea_level: f32) -> Option<Self> {
-        let systems = CaveSystems::new(caves, seed, sea_level);
-        let features: AreaIndex<_> = SolidFeature::all(shape).map(|feature| (feature.area(), feature)).collect();
-        (systems.is_some() || !features.is_empty()).then(|| Self {
-            systems,
-            features,
-            rock_noise: RockNoise::new(bed_thickness, seed),
-        })
+    pub fn new(inputs: &SolidInputs) -> Option<Self> {
+        let systems =
+            inputs.systems.as_ref().and_then(|(caves, sea_level)| CaveSystems::new(caves, inputs.seed, *sea_level));
+        let features = SolidFeature::all(&inputs.forms, &inputs.tunnels);
+        let features: AreaIndex<_> = features.map(|feature| (feature.area(), feature)).collect();
+        let is_plain = systems.is_none() && features.is_empty();
+        (!is_plain).then(|| Self { systems, features, rock_noise: RockNoise::new(inputs.bed_thickness, inputs.seed) })
+    }
+
+    /// The ground whose heights or caves change, when the inputs go from `before` to `after` and the terrain changes
+    /// within `terrain`.
+    pub fn changed_area(before: &SolidInputs, after: &SolidInputs, terrain: ChangedArea) -> ChangedArea {
+        let has_same_rock = (before.bed_thickness, before.seed) == (after.bed_thickness, after.seed);
+        if before.systems != after.systems || !(has_same_rock || after.is_empty()) {
+            return ChangedArea::Everywhere;
+        }
+        let forms = differing_entries(&before.forms, &after.forms);
+        let tunnels = differing_entries(&before.tunnels, &after.tunnels);
+        let changed = terrain.with(SolidFeature::all(forms, tunnels).map(|feature| feature.area()));
+        match Self::new(after) {
+            Some(solid) => solid.spread(changed),
+            None => changed,
+        }
     }
 
     fn systems_in(&self, terrain: &Terrain, area: Area, step: f32) -> Option<&CaveSystems> {
@@ -82,13 +97,13 @@ impl SolidField {
         self.features.touching(area).iter().map(|(_, feature)| feature.height()).fold(0.0, f32::max)
     }
 
-    /// Adds what follows from a change of the land in `areas`, or of a feature there.
-    pub fn spread(&self, areas: &mut Vec<Area>) {
-        let touched: Vec<_> =
-            areas.iter().flat_map(|&area| self.features.touching(area)).map(|(area, _)| *area).collect();
+    /// Adds the caves that follow a change of the land. A feature takes its levels from the ground under all of it, and
+    /// cave systems read the slope around each point.
+    fn spread(&self, changed: ChangedArea) -> ChangedArea {
+        let touched = changed.rectangles().iter().flat_map(|&area| self.features.touching(area));
+        let touched: Vec<_> = touched.map(|(area, _)| *area).collect();
         let reach = self.systems.as_ref().map_or(0.0, |systems| 2.0 * systems.slope_step());
-        areas.iter_mut().for_each(|area| *area = area.grown(reach));
-        areas.extend(touched);
+        changed.grown(reach).with(touched)
     }
 
     /// The vertical lines through `places`, whose ground lies at `grounds`, for a lattice with this `step`.

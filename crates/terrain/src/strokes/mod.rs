@@ -3,6 +3,7 @@
 mod bounds;
 pub mod index;
 pub mod smooth;
+pub mod stage;
 #[cfg(test)]
 mod tests;
 
@@ -129,6 +130,13 @@ impl Strokes {
     pub fn edit(&mut self) -> &mut Vec<Arc<Stroke>> {
         Arc::make_mut(&mut self.0)
     }
+
+    /// The ground under every stroke of either list, from the first one in which they differ.
+    fn difference(&self, other: &Self) -> Area {
+        let shared = shared_start(&self.0, &other.0);
+        let differing = self.0[shared..].iter().chain(&other.0[shared..]);
+        differing.fold(Area::NOWHERE, |area, stroke| area.union(stroke.area()))
+    }
 }
 
 impl PartialEq for Strokes {
@@ -173,24 +181,8 @@ impl Brushwork {
         if self.visible { self.strokes.as_slice() } else { &[] }
     }
 
-    /// The strokes that come before erosion, or all the others.
-    fn staged(&self, early: bool) -> Vec<Arc<Stroke>> {
-        self.active().iter().filter(|stroke| stroke.is_early() == early).cloned().collect()
-    }
-
-    pub fn early_strokes(&self) -> Strokes {
-        Strokes(Arc::new(self.staged(true)))
-    }
-
-    pub fn late_strokes(&self) -> Strokes {
-        Strokes(Arc::new(self.staged(false)))
-    }
-
-    /// The ground that looks different under `other`.
-    pub fn difference(&self, other: &Self) -> Area {
-        let ours = self.active();
-        let theirs = other.active();
-        let shared = shared_start(ours, theirs);
-        ours[shared..].iter().chain(&theirs[shared..]).fold(Area::NOWHERE, |area, stroke| area.union(stroke.area()))
+    /// The strokes that act before erosion, or else all the others.
+    fn strokes_of_stage(&self, before_erosion: bool) -> Strokes {
+        Strokes(Arc::new(self.active().iter().filter(|stroke| stroke.is_early() == before_erosion).cloned().collect()))
     }
 }

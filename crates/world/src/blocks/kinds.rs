@@ -1,7 +1,7 @@
 //! The kinds of block that a world has, each with its colour.
 
+use super::inputs::BlockInputs;
 use crate::{
-    World,
     forest::species::Species,
     surface::{Surface, tiling::greenness},
 };
@@ -93,28 +93,22 @@ pub struct BlockKinds {
 }
 
 impl BlockKinds {
-    pub fn of(world: &World) -> Self {
+    pub fn new(inputs: &BlockInputs) -> Self {
         let mut kinds = Self { all: Vec::new(), covers: Default::default(), roads: Vec::new(), trees: Vec::new() };
         kinds.add(BlockMaterial::Air, Vec3::ZERO, None);
-        kinds.add(BlockMaterial::Water, world.sea.deep_colour.srgb().lerp(world.sea.shallow_colour.srgb(), 0.3), None);
-        let ground = kinds.add_surface(&world.surface);
-        let mut seen = Vec::new();
-        for biome in world.biomes() {
-            if !seen.contains(&biome.first_species) {
-                seen.push(biome.first_species);
-                kinds.add_surface(&biome.surface);
-            }
+        kinds.add(BlockMaterial::Water, inputs.water_colour, None);
+        let ground = kinds.add_surface(&inputs.surface);
+        for surface in &inputs.biome_surfaces {
+            kinds.add_surface(surface);
         }
-        for path in world.terrain.paths.iter().filter(|path| path.enabled && path.kind.is_paved()) {
-            if kinds.roads.iter().all(|&road| kinds[road].colour != path.colour.srgb()) {
-                let road = kinds.add(BlockMaterial::Path, path.colour.srgb(), Some(ground));
-                kinds.roads.push(road);
-            }
+        for &colour in &inputs.road_colours {
+            let road = kinds.add(BlockMaterial::Path, colour, Some(ground));
+            kinds.roads.push(road);
         }
-        for (number, (species, forest)) in world.all_species().enumerate() {
+        for (number, (species, season)) in inputs.species.iter().enumerate() {
             let wood = kinds.add(BlockMaterial::Wood(number), species.tree.bark.colour.srgb().min(PALEST_BARK), None);
-            let leaves = leaf_colour(species, forest.season)
-                .map(|colour| kinds.add(BlockMaterial::Leaves(number), colour, None));
+            let leaves =
+                leaf_colour(species, *season).map(|colour| kinds.add(BlockMaterial::Leaves(number), colour, None));
             kinds.trees.push((wood, leaves));
         }
         kinds

@@ -2,6 +2,7 @@
 
 pub mod faces;
 pub mod grid;
+pub mod inputs;
 pub mod kinds;
 #[cfg(test)]
 mod tests;

@@ -18,7 +18,7 @@ struct Yard {
 
 impl Yard {
     fn new(world: &World) -> Self {
-        Self { landscape: Landscape::new(world).unwrap(), voxelizer: Voxelizer::new(world) }
+        Self { landscape: Landscape::new(world).unwrap(), voxelizer: Voxelizer::of_world(world) }
     }
 
     /// Wooded hills with shores and caves.

@@ -2,6 +2,7 @@
 
 use super::{
     grid::{BlockGrid, BlockLattice, BlockRun, FULL_LIGHT, fill_air},
+    inputs::BlockInputs,
     kinds::{AIR, BlockKinds, BlockMaterial, KindId, WATER},
     trees::{BlockSite, BlockTree, TreeRun},
 };
@@ -67,19 +68,24 @@ struct Topping {
 }
 
 impl Voxelizer {
-    pub fn new(world: &World) -> Self {
-        let kinds = BlockKinds::of(world);
-        let size = world.blocks.size;
-        let zero = if world.sea.enabled { (world.sea.level / size).round() * size } else { 0.0 };
-        let species = world.all_species().zip(&kinds.trees).map(|((species, _), &ids)| BlockTree::new(species, ids));
+    pub fn new(inputs: &BlockInputs) -> Self {
+        let kinds = BlockKinds::new(inputs);
+        let size = inputs.size;
+        let zero = inputs.sea_level.map_or(0.0, |level| (level / size).round() * size);
+        let species = inputs.species.iter().zip(&kinds.trees).map(|((species, _), &ids)| BlockTree::new(species, ids));
+        let bed_thickness = inputs.surface.rock.bed_thickness;
         Self {
             species: species.collect(),
             kinds,
             lattice: BlockLattice { size, zero },
-            rock_noise: RockNoise::new(world.surface.rock.bed_thickness, world.seed),
-            bed_thickness: world.surface.rock.bed_thickness,
-            dirt: Noise::perlin(DIRT_PATCHES, hash::purpose(world.seed, "dirt")),
+            rock_noise: RockNoise::new(bed_thickness, inputs.seed),
+            bed_thickness,
+            dirt: Noise::perlin(DIRT_PATCHES, hash::purpose(inputs.seed, "dirt")),
         }
+    }
+
+    pub fn of_world(world: &World) -> Self {
+        Self::new(&BlockInputs::of(world))
     }
 
     /// Whether a level lies in a paler bed of the stone.

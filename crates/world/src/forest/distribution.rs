@@ -1,8 +1,7 @@
 //! How likely a tree is on a piece of ground, and of which species. Planting, the far canopy and the density map
 //! all ask here.
 
-use super::{Forest, species::Habitat};
-use crate::surface::{Sea, Surface};
+use super::{inputs::ForestInputs, species::Habitat};
 use glam::{Vec3, Vec4};
 use std::sync::Arc;
 use timberline_core::{
@@ -126,7 +125,8 @@ fn steepness_limit(degrees: f32) -> f32 {
 }
 
 impl TreeDistribution {
-    pub fn new(forest: &Forest, surface: &Surface, sea: &Sea, seed: u32, regions: &RegionMasks) -> Self {
+    pub fn new(inputs: &ForestInputs, regions: &RegionMasks) -> Self {
+        let &ForestInputs { ref forest, ref limits, seed, .. } = inputs;
         let rules = forest.species.iter().enumerate().filter(|_| forest.enabled).map(|(index, species)| {
             let twins = forest.species[..index].iter().filter(|other| other.seed == species.seed).count();
             let seed = hash::combine(hash::combine(hash::purpose(seed, "species"), species.seed), twins as u32);
@@ -151,9 +151,7 @@ impl TreeDistribution {
                 weight,
             )
         };
-        // Snow reaches below its line in gullies and where its edge wanders.
-        let snow = if surface.snow.enabled { surface.snow.line - 100.0 - 1.5 * surface.raggedness } else { f32::MAX };
-        let lowest = forest.min_height.max(sea.surface() + 0.5 + 0.7 * surface.sand.reach);
+        let lowest = forest.min_height.max(limits.sea_level + 0.5 + 0.7 * limits.sand_reach);
         Self {
             rules: rules.collect(),
             stands: [stand(1, 1.0), stand(3, 0.45), stand(9, 0.25)],
@@ -161,10 +159,10 @@ impl TreeDistribution {
             density: forest.density,
             undergrowth: forest.undergrowth,
             lowest,
-            beach: lowest - forest.min_height.max(sea.surface() + 0.5),
-            tree_line: forest.tree_line.min(snow),
+            beach: lowest - forest.min_height.max(limits.sea_level + 0.5),
+            tree_line: forest.tree_line.min(limits.lowest_snow),
             per_fade: 1.0 / forest.tree_line_fade,
-            max_steepness: steepness_limit(forest.max_slope.min(surface.rock.slope)),
+            max_steepness: steepness_limit(forest.max_slope.min(limits.rock_slope)),
         }
     }
 

@@ -1,6 +1,7 @@
 //! The forest's settings, and the trees that follow from them.
 
 pub mod distribution;
+pub mod inputs;
 #[cfg(test)]
 mod placement_tests;
 pub mod placer;

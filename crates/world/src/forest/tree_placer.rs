@@ -2,6 +2,7 @@
 
 use super::{
     distribution::{GrowthSite, TreeDistribution},
+    inputs::ForestInputs,
     species::VARIANTS,
 };
 use crate::Instance;
@@ -10,6 +11,7 @@ use timberline_core::{hash, math::lerp};
 use timberline_terrain::{
     Terrain,
     area::{Area, SamplePoints},
+    regions::RegionMasks,
 };
 
 /// A trunk stands at most this share of a side from its cell's centre, so two trunks never meet.
@@ -80,6 +82,15 @@ fn pick<T: Copy>(values: &[T], kept: &[usize]) -> Vec<T> {
 }
 
 impl TreePlacer {
+    pub fn new(inputs: &ForestInputs, regions: &RegionMasks) -> Self {
+        Self {
+            cover: TreeDistribution::new(inputs, regions),
+            cell_size: inputs.forest.cell_size.into(),
+            seed: inputs.seed,
+            first_species: inputs.first_species,
+        }
+    }
+
     fn candidates(&self, area: Area, undergrowth: bool) -> Candidates {
         let seed = hash::purpose(self.seed, if undergrowth { "undergrowth cells" } else { "tree cells" });
         let first = (area.min / self.cell_size).floor().as_ivec2();

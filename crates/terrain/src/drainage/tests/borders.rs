@@ -1,12 +1,9 @@
 use super::*;
-use crate::drainage::{divides::Divides, network::Network, raster::Extent, uplift::Uplift, watersheds::BUDGET};
+use crate::drainage::{divides::Divides, flow_network::MEMORY_BUDGET, network::Network, raster::Extent};
 use glam::IVec2;
 
 fn divides(world: &TestWorld) -> Divides {
-    let sea = world.sea.surface();
-    let layers =
-        Terrain::new(&world.terrain, &world.brushwork, world.seed, sea).natural.drained.clone().unwrap().layers;
-    Divides::new(Uplift::new(&layers, world.terrain.drainage.spacing(), sea, world.seed), BUDGET)
+    Divides::new(uplift(world), MEMORY_BUDGET)
 }
 
 #[test]

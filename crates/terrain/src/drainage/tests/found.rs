@@ -92,9 +92,7 @@ fn a_preview_keeps_the_rivers_and_the_edit_then_finds_them_again() {
     let mut world = surveyed(folder.path(), valley_with_lake);
     let before = terrain(&world);
     world.terrain.layers[0].offset = 40.0;
-    let edit = |from: &Terrain, preview| {
-        from.edited(&world.terrain, &world.brushwork, world.seed, world.sea.surface(), preview)
-    };
+    let edit = |from: &Terrain, preview| from.edited(world.terrain_settings(), preview);
     let (preview, area) = (edit(&before, true), around_origin(2000.0));
     assert!(preview.is_preview() && (runoff_at(&preview, DVec2::new(150.0, 0.0)).level - 540.0).abs() < 0.3);
     assert_eq!(heights(&edit(&preview, false), area, 200), heights(&terrain(&world), area, 200));

@@ -1,8 +1,7 @@
 use super::*;
 use crate::{
-    drainage::{drained::Drained, settings::Drainage},
-    layer::{Kind, Layer},
-    natural::Natural,
+    drainage::{flow_network::FlowNetwork, settings::Drainage, valley_carving::ValleyCarving},
+    layers::settings::{Kind, Layer},
 };
 use std::{cmp::Reverse, collections::BinaryHeap};
 use timberline_core::{math::extremes, simd::Simd};
@@ -81,7 +80,7 @@ fn the_land_is_the_same_whatever_was_solved_before_and_on_any_thread() {
         }
     });
     for simd in Simd::all() {
-        let terrain = Terrain::with_simd(&world.terrain, &world.brushwork, world.seed, world.sea.surface(), simd);
+        let terrain = terrain(&world).with_simd(simd);
         assert!(heights(&terrain, squares[0], 90) == alone[0]);
     }
 }
@@ -90,17 +89,13 @@ fn the_land_is_the_same_whatever_was_solved_before_and_on_any_thread() {
 fn a_small_memory_budget_holds_and_changes_nothing() {
     const BUDGET: usize = 8 << 20;
     let world = world("coast", 9401);
-    let shape = &world.terrain;
     let lavish = terrain(&world);
-    let mut natural = Natural::clone(&lavish.natural);
-    let layers = natural.drained.unwrap().layers;
-    let drained = Drained::within_budget(&layers, &shape.drainage, &shape.rivers, 0.0, world.seed, BUDGET);
-    natural.drained = Some(drained.clone());
-    let frugal = lavish.on(natural, &world.brushwork);
+    let frugal = lavish.with_stage(FlowNetwork::new(uplift(&world), &world.terrain.drainage, BUDGET));
+    let valleys = frugal.pipeline().stage::<ValleyCarving>().unwrap();
     for step in [0.0, 1.0, 2.0, 3.0, 0.0] {
         let square = Area::square(DVec2::new(step * 30_000.0, 0.0), 20_000.0);
         assert!(heights(&frugal, square, 20) == heights(&lavish, square, 20));
-        assert!((1..=BUDGET).contains(&drained.cached_bytes()));
+        assert!((1..=BUDGET).contains(&valleys.watersheds.cached_bytes()));
     }
 }
 
@@ -143,7 +138,7 @@ fn valleys_are_cut_into_a_heightmap() {
     let drained = terrain(&world);
     world.terrain.drainage.enabled = false;
     let cut = mean(heights(&terrain(&world), area, 100)) - mean(heights(&drained, area, 100));
-    assert!(drained.faults().is_empty() && cut > 30.0 && rivers(&drained, area).len() > 5, "{cut}");
+    assert!(drained.faults().next().is_none() && cut > 30.0 && rivers(&drained, area).len() > 5, "{cut}");
 }
 
 #[test]
@@ -178,9 +173,7 @@ fn a_preview_follows_a_slider_without_a_jump_and_leaves_no_trace() {
     for slide in sliders {
         let mut world = world("valleys", 9405);
         let mut shown = terrain(&world);
-        let edited = |shown: &Terrain, world: &TestWorld, preview| {
-            shown.edited(&world.terrain, &world.brushwork, world.seed, world.sea.surface(), preview)
-        };
+        let edited = |shown: &Terrain, world: &TestWorld, preview| shown.edited(world.terrain_settings(), preview);
         for _ in 0..3 {
             slide(&mut world);
             let next = edited(&shown, &world, true);

@@ -5,7 +5,7 @@ mod found;
 mod land;
 mod water;
 
-use super::rivers::River;
+use super::{rivers::River, uplift::Uplift};
 use crate::test_world::TestWorld;
 use crate::{
     Terrain,
@@ -33,7 +33,16 @@ fn disputed_worlds() -> impl Iterator<Item = (String, TestWorld)> {
 }
 
 fn terrain(world: &TestWorld) -> Terrain {
-    Terrain::new(&world.terrain, &world.brushwork, world.seed, world.sea.surface())
+    Terrain::new(world.terrain_settings())
+}
+
+/// The land that water is routed on.
+fn uplift(world: &TestWorld) -> Uplift {
+    let mut uneroded = world.clone();
+    uneroded.terrain.drainage.enabled = false;
+    uneroded.terrain.erosion.strength = 0.0;
+    uneroded.terrain.terraces.strength = 0.0;
+    Uplift::new(uneroded.land().pipeline(), world.terrain.drainage.spacing(), world.sea.surface(), world.seed)
 }
 
 fn around_origin(side: f64) -> Area {

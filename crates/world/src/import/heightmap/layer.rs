@@ -14,7 +14,7 @@ use timberline_terrain::{
         finish::ElevationFile,
         settings::{ASPECT, Coding, HEIGHT, Image, Surroundings, WIDTH},
     },
-    layer::{Blend, Kind, Layer},
+    layers::settings::{Blend, Kind, Layer},
 };
 
 /// Samples that are this nearly square count as square.

@@ -1,8 +1,8 @@
-//! Changes that depend on height alone: the height curve and terraces.
+//! The height curve, which moves each height of the layers to another.
 
 use timberline_core::{
-    math::{ease, larger, lerp, limit, wrap},
-    settings::{ALTITUDE, metres, range, settings},
+    math::{larger, limit},
+    settings::{ALTITUDE, settings},
     simd::Simd,
 };
 
@@ -72,43 +72,5 @@ impl Curve {
         let rounding = self.corners.iter().map(|[_, bend, reach]| bend.abs() * reach / 4.0).fold(0.0, f32::max);
         let (low, high) = timberline_core::math::extremes(&probes);
         (low - rounding, high + rounding)
-    }
-}
-
-settings! {
-    struct Terraces {
-        /// How far slopes are turned into steps; 0 is off.
-        strength: f32 = 0.0;
-        /// The height of a step.
-        step: f32 = 40.0 => metres(1.0, 1000.0).log();
-        /// How steep the risers are.
-        sharpness: f32 = 0.5 => range(0.0, 0.95);
-        /// Makes some steps taller than others, like beds of rock.
-        unevenness: f32 = 0.5;
-    }
-}
-
-impl Terraces {
-    pub fn apply(&self, simd: Simd, heights: &mut [f32]) {
-        let strength = self.strength;
-        let step = self.step;
-        let gain = 1.0 / (1.0 - self.sharpness);
-        let uneven = self.unevenness;
-        simd.run(
-            #[inline(always)]
-            move || {
-                for height in heights {
-                    let level = *height * (1.0 / step);
-                    let place =
-                        wrap(level + uneven * (wrap(level * 0.37).abs() * 1.5 + wrap(level * 0.13).abs() * 2.0));
-                    *height += step * lerp(0.0, ease(place * gain + 0.5) - 0.5 - place, strength);
-                }
-            },
-        );
-    }
-
-    /// The most that a height can move.
-    pub fn reach(&self) -> f32 {
-        0.5 * self.step * self.strength
     }
 }

@@ -33,6 +33,13 @@ settings! {
     }
 }
 
+impl Erosion {
+    /// How far from a point the smoothed land is read to find the slope, in metres.
+    pub(super) fn guide_step(&self) -> f32 {
+        self.scale * 0.2
+    }
+}
+
 /// Stripes per lattice cell. More gives longer, straighter gullies that follow the slope less closely.
 const STRIPES: f32 = 0.85;
 
@@ -89,7 +96,7 @@ impl GullyCarver {
 
     /// How far from a place the guide is read.
     pub fn guide_step(&self) -> f32 {
-        self.settings.scale * 0.2
+        self.settings.guide_step()
     }
 
     /// The height of the first gullies' walls.

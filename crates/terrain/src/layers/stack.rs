@@ -3,7 +3,7 @@
 use crate::{
     area::{BATCH, SamplePoints},
     heightmap::placed::PlacedHeightmap,
-    layer::{Blend, Kind, Layer, MaskKind},
+    layers::settings::{Blend, Kind, Layer, MaskKind},
     noise::{Basis, Classic, Mapping, Noise, coherent},
     regions::{RegionMask, RegionMasks},
     shape::ImageUse,

@@ -1,0 +1,52 @@
+//! The stage that cuts the beds and banks of natural rivers, and raises the rims of natural lakes.
+
+use super::{found::FoundRivers, rivers::River, valley_carving::ValleyCarving};
+use crate::{
+    area::Area,
+    pipeline::{
+        request::Request,
+        stage::{HeightBounds, InputSource, Pipeline, Stage, UpstreamBounds},
+    },
+    samples::Samples,
+};
+use std::sync::Arc;
+
+/// Each variant holds the earlier stage that found the rivers and lakes.
+pub enum RiverChannels {
+    InValleys(Arc<ValleyCarving>),
+    OnHeightmap(Arc<FoundRivers>),
+}
+
+impl Stage for RiverChannels {
+    type Inputs = ();
+
+    fn inputs(source: &InputSource) -> Option<()> {
+        source.settings.shape.drainage.enabled.then_some(())
+    }
+
+    fn build((): &(), upstream: &Pipeline, _: Option<&Self>) -> Option<Self> {
+        upstream.stage().map(Self::InValleys).or_else(|| upstream.stage().map(Self::OnHeightmap))
+    }
+
+    fn apply(&self, request: Request, samples: &mut Samples) {
+        match self {
+            Self::InValleys(valleys) => valleys.cut_channels(request, samples),
+            Self::OnHeightmap(rivers) => rivers.cut_channels(request, samples),
+        }
+    }
+
+    /// The stage that set the water's levels has already left room for the beds and banks.
+    fn bounds(&self, region: Area, upstream: UpstreamBounds) -> HeightBounds {
+        upstream(region)
+    }
+}
+
+impl RiverChannels {
+    /// Calls `visit` with each river that may pass through `area`, in an order that does not depend on the area.
+    pub fn each_river(&self, area: Area, visit: impl FnMut(&River)) {
+        match self {
+            Self::InValleys(valleys) => valleys.each_river(area, visit),
+            Self::OnHeightmap(rivers) => rivers.each_river(area, visit),
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! The stage that shapes placed lakes, drawn rivers, pads and roads into the land.
+
+use super::{Earthworks, WorkPlan};
+use crate::{
+    area::{Area, SamplePoints},
+    buckets::AreaIndex,
+    drainage::river_channels::RiverChannels,
+    landforms::settings::{Landform, LandformKind},
+    paths::settings::{GroundPath, PathKind},
+    pipeline::{
+        changed_area::{ChangedArea, differing_entries},
+        request::{Request, WantedChannels},
+        stage::{HeightBounds, InputSource, Pipeline, Stage, UpstreamBounds},
+    },
+    samples::Samples,
+    shape::TerrainSettings,
+};
+
+#[derive(PartialEq)]
+pub struct EarthworksInputs {
+    /// The lakes and the pads.
+    forms: Vec<Landform>,
+    /// The rivers, roads and trails.
+    paths: Vec<GroundPath>,
+    /// A lake keeps the islands that lie in it.
+    islands: Vec<Landform>,
+    sea_level: f32,
+}
+
+impl EarthworksInputs {
+    fn plans(&self) -> impl Iterator<Item = WorkPlan<'_>> {
+        WorkPlan::all(&self.forms, &self.paths)
+    }
+}
+
+#[derive(Default)]
+pub struct EarthworksStage {
+    pub works: Earthworks,
+    /// The land that the works take their levels from.
+    upstream: Pipeline,
+    has_natural_rivers: bool,
+}
+
+impl EarthworksStage {
+    /// The land without any earthworks, with the channels that they need.
+    pub fn sample_upstream(&self, request: Request) -> Samples {
+        self.upstream.sample(Request { wanted: self.needs(), ..request })
+    }
+}
+
+impl Stage for EarthworksStage {
+    type Inputs = EarthworksInputs;
+
+    fn inputs(source: &InputSource) -> Option<EarthworksInputs> {
+        let TerrainSettings { shape, sea_level, .. } = source.settings;
+        let forms = |is_wanted: fn(LandformKind) -> bool| {
+            let wanted = shape.landforms.iter().filter(|form| form.enabled && is_wanted(form.kind));
+            wanted.map(|form| Landform { name: String::new(), ..form.clone() }).collect()
+        };
+        let is_earthwork = |path: &&GroundPath| path.enabled && (path.kind == PathKind::River || path.kind.is_paved());
+        Some(EarthworksInputs {
+            forms: forms(LandformKind::is_level),
+            paths: shape.paths.iter().filter(is_earthwork).cloned().collect(),
+            islands: forms(|kind| kind == LandformKind::Island),
+            sea_level,
+        })
+    }
+
+    fn build(inputs: &EarthworksInputs, upstream: &Pipeline, _: Option<&Self>) -> Option<Self> {
+        Some(Self {
+            works: Earthworks::new(inputs.plans(), &inputs.islands, inputs.sea_level),
+            upstream: upstream.clone(),
+            has_natural_rivers: upstream.stage::<RiverChannels>().is_some(),
+        })
+    }
+
+    fn changed_area(before: &EarthworksInputs, after: &EarthworksInputs, upstream: ChangedArea) -> ChangedArea {
+        let forms = differing_entries(&before.forms, &after.forms).map(WorkPlan::Form);
+        let paths = differing_entries(&before.paths, &after.paths).map(WorkPlan::Path);
+        let islands = differing_entries(&before.islands, &after.islands);
+        let moved_by_sea = after.plans().filter(|_| before.sea_level != after.sea_level);
+        let edited = upstream
+            .with(forms.chain(paths).chain(moved_by_sea).flat_map(WorkPlan::areas))
+            .with(islands.map(|island| Area::around([island.centre()])));
+        let resurveyed = resurveyed_areas(edited.rectangles(), after);
+        edited.with(resurveyed)
+    }
+
+    fn affects(&self, points: SamplePoints, margin: f64) -> bool {
+        self.works.are_near(points, margin)
+    }
+
+    fn needs(&self) -> WantedChannels {
+        WantedChannels::RIDGES_AND_RUNOFF
+    }
+
+    fn apply(&self, request: Request, samples: &mut Samples) {
+        self.works.shape(request.points, samples, &|points| self.sample_upstream(request.heights_at(points)));
+        if !self.has_natural_rivers && !self.works.have_water_near(request.points) {
+            samples.runoff.clear();
+        }
+    }
+
+    fn bounds(&self, region: Area, upstream: UpstreamBounds) -> HeightBounds {
+        self.works.bounds(region, upstream(self.works.surveyed_area(region)))
+    }
+}
+
+/// A work on changed ground is surveyed again, so it may change along its whole length, and so may the later works that
+/// it touches. Returns the areas of all those works.
+fn resurveyed_areas(changed: &[Area], inputs: &EarthworksInputs) -> Vec<Area> {
+    let mut resurveyed: Vec<Area> = Vec::new();
+    if changed.is_empty() {
+        return resurveyed;
+    }
+    let changed: AreaIndex<()> = changed.iter().map(|&area| (area, ())).collect();
+    for areas in inputs.plans().map(WorkPlan::areas) {
+        let is_changed =
+            |area: &Area| !changed.touching(*area).is_empty() || resurveyed.iter().any(|other| other.touches(area));
+        if areas.iter().any(is_changed) {
+            resurveyed.extend(areas);
+        }
+    }
+    resurveyed
+}

@@ -1,0 +1,134 @@
+//! The filter that cuts branching gullies into slopes. It finds which way is downhill, and `gully_carver` cuts.
+
+use super::gully_carver::{Erosion, GullyCarver, GullyFlow};
+use crate::{
+    area::{Area, BATCH, SamplePoints},
+    pipeline::{
+        changed_area::ChangedArea,
+        request::Request,
+        stage::{HeightBounds, InputSource, NearbyStages, Pipeline, Stage, UpstreamBounds},
+    },
+    samples::{Samples, ValleyChannels, wanted_part},
+    shape::TerrainSettings,
+};
+use std::ops::Range;
+use timberline_core::{
+    math::{ease, saturate},
+    simd::Simd,
+};
+
+/// In valleys, gullies have their full depth on rock that rises this much per metre. On gentler ground they would dig
+/// pits.
+const FULL_DEPTH_SLOPE: f32 = 0.6;
+
+/// In valleys, gullies fade out where the slope is less than this many times the convexity.
+const CREST_FADE: f32 = 2.5;
+
+#[derive(PartialEq)]
+pub struct GullyInputs {
+    erosion: Erosion,
+    seed: u32,
+    has_valleys: bool,
+}
+
+pub struct Gullies {
+    carver: GullyCarver,
+    /// The smoothed upstream, whose slopes steer the gullies. In valleys there is none, since their own slopes do that.
+    guide: Option<Pipeline>,
+}
+
+impl Stage for Gullies {
+    type Inputs = GullyInputs;
+
+    fn inputs(source: &InputSource) -> Option<GullyInputs> {
+        let TerrainSettings { shape, seed, .. } = source.settings;
+        let has_valleys = shape.drainage.carves_valleys();
+        (shape.erosion.strength > 0.0).then(|| GullyInputs { erosion: shape.erosion.clone(), seed, has_valleys })
+    }
+
+    fn build(inputs: &GullyInputs, upstream: &Pipeline, _: Option<&Self>) -> Option<Self> {
+        let carver = GullyCarver::new(&inputs.erosion, inputs.seed)?;
+        let guide = (!inputs.has_valleys).then(|| upstream.smoothed(carver.guide_size()));
+        Some(Self { carver, guide })
+    }
+
+    fn changed_area(before: &GullyInputs, after: &GullyInputs, upstream: ChangedArea) -> ChangedArea {
+        match after {
+            _ if before != after => ChangedArea::Everywhere,
+            GullyInputs { has_valleys: true, .. } => upstream,
+            GullyInputs { erosion, .. } => upstream.grown(erosion.guide_step().into()),
+        }
+    }
+
+    fn apply(&self, request: Request, samples: &mut Samples) {
+        let Request { points, simd, .. } = request;
+        let Samples { heights, ridges, warped, valleys, .. } = samples;
+        let guide = self.guide.as_ref().map(|guide| guide.near(points, self.carver.guide_step().into()));
+        let mut unwanted_ridges = [0.0; BATCH];
+        points.in_batches(|range, xs, zs| {
+            let heights = &mut heights[range.clone()];
+            let ridges = wanted_part(ridges, range.clone()).unwrap_or(&mut unwanted_ridges);
+            if let Some(valleys) = valleys {
+                self.carver.cut_gullies::<true>(simd, xs, zs, flow_in_valleys(simd, valleys, range), heights, ridges);
+            } else if let Some(guide) = &guide {
+                // The gullies are warped with the land, so that they keep to its slopes.
+                let warped = warped.as_ref().map_or([xs, zs], |[xs, zs]| [&xs[range.clone()], &zs[range.clone()]]);
+                let flow = self.flow_on_guide(request, guide, [xs, zs], warped);
+                self.carver.cut_gullies::<false>(simd, warped[0], warped[1], flow, heights, ridges);
+                self.carver.flatten_valleys(simd, heights);
+            }
+        });
+    }
+
+    fn bounds(&self, region: Area, upstream: UpstreamBounds) -> HeightBounds {
+        let (low, high) = upstream(region);
+        let margin = if self.guide.is_some() { self.carver.reach() } else { self.carver.gully_reach() };
+        (low - margin, high + margin)
+    }
+}
+
+impl Gullies {
+    /// Steers one batch by the guide. The guide is read at steps around each warped point. What the artist placed is not
+    /// warped, so that is read at the same steps around the unwarped point.
+    fn flow_on_guide(
+        &self,
+        request: Request,
+        guide: &NearbyStages,
+        unwarped: [&[f64]; 2],
+        warped: [&[f64]; 2],
+    ) -> GullyFlow {
+        self.carver.flow(request.simd, warped[0], warped[1], |stepped_xs, stepped_zs, heights| {
+            let xs = &step_likewise(unwarped[0], warped[0], stepped_xs);
+            let zs = &step_likewise(unwarped[1], warped[1], stepped_zs);
+            let start = Samples { warped: Some([stepped_xs.to_vec(), stepped_zs.to_vec()]), ..Samples::default() };
+            heights.copy_from_slice(&guide.sample(request.heights_at(SamplePoints::Points { xs, zs }), start).heights);
+        })
+    }
+}
+
+/// Moves each of `positions` as far as the matching entry moved between the lists `from` and `to`.
+fn step_likewise(positions: &[f64], from: &[f64], to: &[f64]) -> Vec<f64> {
+    positions.iter().zip(from).zip(to).map(|((position, from), to)| position + (to - from)).collect()
+}
+
+/// Steers one batch by the slopes of the valleys.
+fn flow_in_valleys(simd: Simd, valleys: &ValleyChannels, range: Range<usize>) -> GullyFlow {
+    let count = range.len().min(BATCH);
+    let slope_x = &valleys.slope_x[range.start..][..count];
+    let slope_z = &valleys.slope_z[range.start..][..count];
+    let convexity = &valleys.convexity[range.start..][..count];
+    let mut flow = GullyFlow::STILL;
+    simd.run(
+        #[inline(always)]
+        || {
+            for i in 0..count.min(BATCH) {
+                let slope = flow.steer(i, slope_x[i], slope_z[i], 1.6 * convexity[i]);
+                let crest = saturate(3.0 * convexity[i]);
+                // Across a crest the flow turns about within metres, which would squeeze the gullies into fins.
+                flow.mask[i] *= ease(slope / (CREST_FADE * convexity[i].abs() + 1e-3));
+                flow.depth[i] = saturate(slope * (1.0 / FULL_DEPTH_SLOPE) + crest);
+            }
+        },
+    );
+    flow
+}

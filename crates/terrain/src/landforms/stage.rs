@@ -1,0 +1,151 @@
+//! The stage that adds the artist's mountains, hills, craters, stamps and ridges to the land.
+
+use super::{
+    outline::FormOutline,
+    relief::{FormRelief, VolcanoPart},
+    settings::{Landform, LandformKind},
+};
+use crate::{
+    area::{Area, SamplePoints},
+    buckets::AreaIndex,
+    paths::{
+        line::Span,
+        ridge::PathRidge,
+        settings::{GroundPath, PathKind},
+    },
+    pipeline::{
+        changed_area::{ChangedArea, differing_entries},
+        request::Request,
+        stage::{HeightBounds, InputSource, Pipeline, Stage, UpstreamBounds},
+    },
+    samples::Samples,
+    shape::{ImageUse, TerrainSettings},
+};
+use timberline_core::Error;
+
+/// The landforms and ridges of one stage. Their names are left out, so that renaming one rebuilds nothing.
+#[derive(PartialEq)]
+pub struct LandformInputs {
+    forms: Vec<FormInputs>,
+    ridges: Vec<GroundPath>,
+}
+
+#[derive(PartialEq)]
+struct FormInputs {
+    settings: Landform,
+    /// For an island: the level of the sea that it rises from.
+    sea_level: Option<f32>,
+    /// For a stamp: its index among the world's landforms, by which a fault in its image is reported.
+    stamp_index: Option<usize>,
+}
+
+/// A landform or a ridge, prepared for sampling.
+enum Feature {
+    Form { relief: Box<FormRelief>, sea_level: Option<f32> },
+    Ridge(Box<PathRidge>),
+}
+
+impl Feature {
+    /// The most that it lowers the land, as a negative number, and the most that it raises it.
+    fn height_change(&self) -> (f32, f32) {
+        match self {
+            Self::Form { relief, .. } => relief.reach(),
+            Self::Ridge(ridge) => (0.0, ridge.highest()),
+        }
+    }
+}
+
+/// The list of stages has this twice: before erosion, where a landform gets valleys and gullies, and after it.
+pub struct Landforms<const IS_BEFORE_EROSION: bool> {
+    features: AreaIndex<Feature>,
+    faults: Vec<(ImageUse, Error)>,
+}
+
+impl<const IS_BEFORE_EROSION: bool> Stage for Landforms<IS_BEFORE_EROSION> {
+    type Inputs = LandformInputs;
+
+    fn inputs(source: &InputSource) -> Option<LandformInputs> {
+        let TerrainSettings { shape, sea_level, .. } = source.settings;
+        let acts_here = |form: &Landform| {
+            // Erosion would fill a volcano's vent, so the vent is always dug afterwards.
+            let has_vent_here = form.kind == LandformKind::Volcano && !IS_BEFORE_EROSION;
+            form.enabled && form.kind.adds_height() && (form.before_erosion == IS_BEFORE_EROSION || has_vent_here)
+        };
+        let form_inputs = |(index, form): (usize, &Landform)| FormInputs {
+            settings: Landform { name: String::new(), ..form.clone() },
+            sea_level: (form.kind == LandformKind::Island).then_some(sea_level),
+            stamp_index: (form.kind == LandformKind::Stamp).then_some(index),
+        };
+        let is_ridge_here = |path: &&GroundPath| {
+            path.enabled && path.kind == PathKind::Ridge && path.before_erosion == IS_BEFORE_EROSION
+        };
+        let unnamed = |path: &GroundPath| GroundPath { name: String::new(), ..path.clone() };
+        Some(LandformInputs {
+            forms: shape.landforms.iter().enumerate().filter(|(_, form)| acts_here(form)).map(form_inputs).collect(),
+            ridges: shape.paths.iter().filter(is_ridge_here).map(unnamed).collect(),
+        })
+    }
+
+    fn build(inputs: &LandformInputs, _: &Pipeline, _: Option<&Self>) -> Option<Self> {
+        let mut features = Vec::new();
+        let mut faults = Vec::new();
+        for &FormInputs { ref settings, sea_level, stamp_index } in &inputs.forms {
+            match FormRelief::new(settings) {
+                Ok(mut relief) => {
+                    if settings.before_erosion != IS_BEFORE_EROSION {
+                        relief.part = VolcanoPart::Vent;
+                    }
+                    features.push((relief.area(), Feature::Form { relief: Box::new(relief), sea_level }));
+                }
+                Err(fault) => faults.extend(stamp_index.map(|index| (ImageUse::Stamp(index), fault))),
+            }
+        }
+        for ridge in inputs.ridges.iter().filter_map(PathRidge::new) {
+            features.push((ridge.area(), Feature::Ridge(Box::new(ridge))));
+        }
+        Some(Self { features: features.into_iter().collect(), faults })
+    }
+
+    fn changed_area(before: &LandformInputs, after: &LandformInputs, upstream: ChangedArea) -> ChangedArea {
+        let forms = differing_entries(&before.forms, &after.forms);
+        let ridges = differing_entries(&before.ridges, &after.ridges);
+        upstream
+            .with(forms.map(|form| FormOutline::of(&form.settings).area(0.0)))
+            .with(ridges.flat_map(|ridge| Span::areas(ridge, PathRidge::REACH * ridge.half_width())))
+    }
+
+    fn affects(&self, points: SamplePoints, margin: f64) -> bool {
+        !self.features.near(points, margin).is_empty()
+    }
+
+    fn apply(&self, Request { points, simd, .. }: Request, samples: &mut Samples) {
+        for (_, feature) in self.features.near(points, 0.0) {
+            match feature {
+                Feature::Form { relief, sea_level } => {
+                    relief.raise(simd, points, &mut samples.heights, sea_level.unwrap_or(f32::MIN));
+                }
+                Feature::Ridge(ridge) => ridge.raise(simd, points, &mut samples.heights),
+            }
+        }
+    }
+
+    /// Widens the upstream bounds by the most that overlapping features can pile up.
+    fn bounds(&self, region: Area, upstream: UpstreamBounds) -> HeightBounds {
+        let (low, high) = upstream(region);
+        let mut bounds = (low, high);
+        for (area, feature) in self.features.all() {
+            let changes = self.features.touching(*area).into_iter().map(|(_, other)| other.height_change());
+            let (down, up) = changes.fold((0.0, 0.0), |sum, change| (sum.0 + change.0, sum.1 + change.1));
+            let base = match feature {
+                Feature::Form { sea_level: Some(sea_level), .. } => high.max(*sea_level),
+                _ => high,
+            };
+            bounds = (bounds.0.min(low + down), bounds.1.max(base + up));
+        }
+        bounds
+    }
+
+    fn faults(&self) -> &[(ImageUse, Error)] {
+        &self.faults
+    }
+}

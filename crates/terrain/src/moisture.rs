@@ -1,0 +1,91 @@
+//! The last stage: how moist the ground is. It changes no height.
+
+use crate::{
+    area::{Area, SamplePoints},
+    drainage::{river_channels::RiverChannels, runoff::Runoff},
+    noise::{Basis, Mapping, Noise, coherent},
+    pipeline::{
+        request::Request,
+        stage::{HeightBounds, InputSource, Pipeline, Stage, UpstreamBounds},
+    },
+    samples::Samples,
+};
+use timberline_core::{hash, math::saturate};
+
+/// The moisture of ground that nothing makes wetter or drier.
+const USUAL_MOISTURE: f32 = 0.5;
+/// The width of damp and dry regions, in metres.
+const REGION_SIZE: f64 = 1300.0;
+/// How much those regions differ from the usual moisture.
+const REGION_STRENGTH: f32 = 0.45;
+/// On land with rivers, the regions keep this share of their strength, and the flow of water decides the rest.
+const REGION_SHARE_WITH_RIVERS: f32 = 0.6;
+/// How much moister the ground is per unit of flow.
+const FLOW_MOISTURE: f32 = 0.55;
+/// How much moister a bank or a shore is.
+const BANK_MOISTURE: f32 = 0.4;
+/// How much drier a ridge is, and how much moister a crease.
+const RIDGE_DRYNESS: f32 = 0.35;
+
+pub struct Moisture {
+    regions: Noise,
+    has_rivers: bool,
+}
+
+impl Stage for Moisture {
+    /// The world's seed.
+    type Inputs = u32;
+
+    fn inputs(source: &InputSource) -> Option<u32> {
+        Some(source.settings.seed)
+    }
+
+    fn build(&seed: &u32, upstream: &Pipeline, _: Option<&Self>) -> Option<Self> {
+        let seed = hash::purpose(seed, "moisture");
+        let regions = Noise { basis: Basis::Perlin, mapping: Mapping::plain(REGION_SIZE).shifted(seed), seed };
+        Some(Self { regions, has_rivers: upstream.stage::<RiverChannels>().is_some() })
+    }
+
+    fn apply(&self, request: Request, samples: &mut Samples) {
+        if !request.wanted.moisture {
+            return;
+        }
+        let mut moisture = self.regional_moisture(request);
+        for (wet, runoff) in moisture.iter_mut().zip(&samples.runoff) {
+            if self.has_rivers {
+                *wet = REGION_SHARE_WITH_RIVERS * *wet + FLOW_MOISTURE * (runoff.flow - Runoff::USUAL_FLOW);
+            }
+            *wet += BANK_MOISTURE * runoff.waterside;
+        }
+        request.simd.run(
+            #[inline(always)]
+            || {
+                for (wet, ridge) in moisture.iter_mut().zip(&samples.ridges) {
+                    *wet = saturate(USUAL_MOISTURE + *wet - RIDGE_DRYNESS * ridge);
+                }
+            },
+        );
+        samples.moisture = moisture;
+    }
+
+    fn bounds(&self, region: Area, upstream: UpstreamBounds) -> HeightBounds {
+        upstream(region)
+    }
+}
+
+impl Moisture {
+    /// How much moister than usual the broad regions make each point.
+    fn regional_moisture(&self, Request { points, simd, .. }: Request) -> Vec<f32> {
+        match points {
+            SamplePoints::Grid { xs, zs } => {
+                coherent::sum(simd, &[(self.regions.clone(), REGION_STRENGTH)], 0.0, xs, zs)
+            }
+            SamplePoints::Points { xs, zs } => {
+                let mut values = vec![0.0; xs.len()];
+                self.regions.sample(simd, xs, zs, &mut values);
+                values.iter_mut().for_each(|value| *value *= REGION_STRENGTH);
+                values
+            }
+        }
+    }
+}

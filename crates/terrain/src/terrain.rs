@@ -1,0 +1,193 @@
+//! A world's land, prepared for sampling.
+
+use crate::{
+    area::{Area, PointSubset, SamplePoints},
+    drainage::{river_channels::RiverChannels, rivers::River, valley_carving::ValleyCarving},
+    earthworks::{Earthworks, stage::EarthworksStage},
+    paths::{line::CentreLine, settings::GroundPath},
+    pipeline::{
+        builder::BuiltStages,
+        request::{Request, WantedChannels},
+        stage::{AFTER_EROSION, HeightBounds, Pipeline, Stage},
+    },
+    regions::RegionMasks,
+    samples::Samples,
+    shape::{ImageUse, TerrainSettings},
+    strokes::{index::StrokeIndex, stage::Sculpting},
+};
+use glam::DVec2;
+use std::sync::Arc;
+use timberline_core::{Error, progress::StopSignal, simd::Simd};
+
+/// A world's land, prepared for sampling. A sample depends on its position alone, never on the other points of the
+/// request, so the borders of tiles match to the bit.
+#[derive(Clone)]
+pub struct Terrain {
+    stages: Arc<BuiltStages>,
+    pipeline: Pipeline,
+
+    // These three stages also answer questions of their own.
+    rivers: Option<Arc<RiverChannels>>,
+    sculpting: Arc<Sculpting<AFTER_EROSION>>,
+    earthworks: Arc<EarthworksStage>,
+
+    regions: RegionMasks,
+    seed: u32,
+    has_inland_water: bool,
+    simd: Simd,
+    stop: StopSignal,
+}
+
+impl Terrain {
+    pub fn new(settings: TerrainSettings) -> Self {
+        let regions = RegionMasks::new(&settings.shape.regions);
+        Self::from_stages(
+            BuiltStages::new(settings, None, false),
+            regions,
+            settings.seed,
+            settings.shape.has_inland_water(),
+        )
+    }
+
+    /// The land after an edit. It shares every stage that the edit left alone with this one, caches included.
+    ///
+    /// A `preview` also keeps the routing of water that no longer holds. That is quick, and no river changes its course.
+    pub fn edited(&self, settings: TerrainSettings, preview: bool) -> Self {
+        // Another seed is another landscape, to which the old rivers are no guide.
+        let preview = preview && settings.seed == self.seed;
+        let stages = BuiltStages::new(settings, Some(&self.stages), preview);
+        let regions = self.regions.edited(&settings.shape.regions);
+        Self::from_stages(stages, regions, settings.seed, settings.shape.has_inland_water())
+    }
+
+    /// The same land for a first, quick picture: it has no valleys wherever those are neither solved yet nor `needed`.
+    pub fn draft(&self, needed: impl Fn(Area) -> bool + Send + Sync + 'static) -> Self {
+        match self.pipeline.stage::<ValleyCarving>() {
+            Some(valleys) => self.with_stage(valleys.draft(Arc::new(needed))),
+            None => self.clone(),
+        }
+    }
+
+    /// The same land with `replacement` in the place of the stage of its type.
+    pub(crate) fn with_stage(&self, replacement: impl Stage) -> Self {
+        Self::from_stages(self.stages.with_stage(replacement), self.regions.clone(), self.seed, self.has_inland_water)
+    }
+
+    fn from_stages(stages: BuiltStages, regions: RegionMasks, seed: u32, has_inland_water: bool) -> Self {
+        let pipeline = stages.pipeline();
+        Self {
+            stages: Arc::new(stages),
+            rivers: pipeline.stage(),
+            sculpting: pipeline.stage().unwrap_or_default(),
+            earthworks: pipeline.stage().unwrap_or_default(),
+            pipeline,
+            regions,
+            seed,
+            has_inland_water,
+            simd: Simd::best(),
+            stop: StopSignal::default(),
+        }
+    }
+
+    /// The same land, sampled with another instruction set.
+    #[cfg(test)]
+    pub(crate) fn with_simd(self, simd: Simd) -> Self {
+        Self { simd, ..self }
+    }
+
+    #[cfg(test)]
+    pub(crate) fn pipeline(&self) -> &Pipeline {
+        &self.pipeline
+    }
+
+    /// Once `stop` is raised, sampling skips the strokes, which can take long. Its results are then worthless.
+    pub fn stop_on(&mut self, stop: StopSignal) {
+        self.stop = stop;
+    }
+
+    /// Whether its water was routed for earlier settings than its own.
+    pub fn is_preview(&self) -> bool {
+        self.stages.is_preview
+    }
+
+    /// Whether it has, or may have, any water but the sea.
+    pub fn has_inland_water(&self) -> bool {
+        self.has_inland_water
+    }
+
+    /// The layers and stamps that were left out because their images could not be read, each with the cause.
+    pub fn faults(&self) -> impl Iterator<Item = &(ImageUse, Error)> {
+        self.pipeline.faults()
+    }
+
+    /// The strokes that act after erosion, which include all painting and planting.
+    pub fn strokes(&self) -> &StrokeIndex {
+        &self.sculpting.strokes
+    }
+
+    pub fn earthworks(&self) -> &Earthworks {
+        &self.earthworks.works
+    }
+
+    pub fn regions(&self) -> &RegionMasks {
+        &self.regions
+    }
+
+    fn request<'a>(&'a self, points: SamplePoints<'a>, wanted: WantedChannels) -> Request<'a> {
+        Request { points, wanted, simd: self.simd, stop: &self.stop }
+    }
+
+    pub fn height_at(&self, x: f64, z: f64) -> f32 {
+        self.heights(SamplePoints::Points { xs: &[x], zs: &[z] })[0]
+    }
+
+    pub fn heights(&self, points: SamplePoints) -> Vec<f32> {
+        self.pipeline.sample(self.request(points, WantedChannels::HEIGHTS_ONLY)).heights
+    }
+
+    /// The ground's height at each point, and the height of the river or lake over it. Where the ground is dry, the two
+    /// are the same.
+    pub fn heights_and_water(&self, points: SamplePoints) -> [Vec<f32>; 2] {
+        let wanted = WantedChannels { runoff: self.rivers.is_some(), ..WantedChannels::HEIGHTS_ONLY };
+        let samples = self.pipeline.sample(self.request(points, wanted));
+        let surfaces = (0..points.count()).map(|index| samples.surface(index)).collect();
+        [samples.heights, surfaces]
+    }
+
+    /// Every channel at each point.
+    pub fn samples(&self, points: SamplePoints) -> Samples {
+        let wanted = WantedChannels { ridges: true, runoff: self.rivers.is_some(), moisture: true };
+        self.pipeline.sample(self.request(points, wanted))
+    }
+
+    /// The land that the earthworks are surveyed on.
+    fn before_earthworks(&self, points: SamplePoints) -> Samples {
+        self.earthworks.sample_upstream(self.request(points, WantedChannels::HEIGHTS_ONLY))
+    }
+
+    /// Calls `visit` with each river that may pass through `area`, in an order that does not depend on the area.
+    pub fn each_river(&self, area: Area, mut visit: impl FnMut(&River)) {
+        let upstream = &|points: SamplePoints| self.before_earthworks(points);
+        if let Some(rivers) = &self.rivers {
+            rivers.each_river(area, |river| {
+                visit(self.earthworks().led_through_lakes(river, upstream).as_ref().unwrap_or(river));
+            });
+        }
+        self.earthworks().each_river(area, upstream, visit);
+    }
+
+    /// The centre line of one of the world's paths, downstream for a river. Each entry is a point, the height of the
+    /// path's surface there, and its half width.
+    pub fn course(&self, path: &GroundPath) -> Vec<(DVec2, f32, f32)> {
+        self.earthworks().course(path, &|points| self.before_earthworks(points)).unwrap_or_else(|| {
+            let points = CentreLine::of(path).map(|line| line.points).unwrap_or_default();
+            let heights = self.heights(points.iter().copied().collect::<PointSubset>().places());
+            points.into_iter().zip(heights).map(|(point, height)| (point, height, path.half_width())).collect()
+        })
+    }
+
+    /// Heights that the land never leaves within `region`, found without sampling it.
+    pub fn bounds(&self, region: Area) -> HeightBounds {
+        self.pipeline.bounds(region)
+    }
+}

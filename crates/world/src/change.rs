@@ -1,0 +1,50 @@
+//! What an edit makes stale. It is derived by comparing the inputs of each part of the landscape, so no setting is named
+//! here. A setting that is in no part's inputs is read only when the picture is drawn.
+
+use crate::{World, blocks::inputs::BlockInputs};
+use timberline_terrain::{
+    pipeline::{change::changed_area, changed_area::ChangedArea},
+    solid::{cave_light::DAYLIGHT_REACH, solidity::SolidField},
+};
+
+/// Daylight in caves, and the crowns of block trees, carry a change this many metres into the ground around it.
+const LIGHT_AND_CROWN_REACH: f32 = 1.5 * DAYLIGHT_REACH;
+
+/// The parts of a landscape that differ between two worlds.
+pub struct WorldChange {
+    /// Where the ground must be sampled again, for its heights, its water, its caves, its biomes or its blocks.
+    pub land: ChangedArea,
+    /// Whether other trees grow on the same land.
+    pub forest: bool,
+    /// Whether other rocks, small plants or dead wood lie on the same land.
+    pub scatter: bool,
+    /// Whether the ground's materials have other colours.
+    pub paint: bool,
+}
+
+impl WorldChange {
+    /// During a `preview`, no river changes its course.
+    pub fn between(before: &World, after: &World, preview: bool) -> Self {
+        let worlds = [before, after];
+        let [old_solid, solid] = worlds.map(World::solid_inputs);
+        let [old_palettes, palettes] = worlds.map(World::palettes);
+        let [old_blocks, blocks] = worlds.map(|world| world.blocks.enabled.then(|| BlockInputs::of(world)));
+        let forest = before.forest_inputs() != after.forest_inputs();
+
+        let terrain = changed_area(before.terrain_settings(), after.terrain_settings(), preview);
+        let mut land = SolidField::changed_area(&old_solid, &solid, terrain);
+        // A biome's colours are stored with the samples of the ground.
+        let recoloured = palettes.biomes.iter().filter(|biome| !old_palettes.biomes.contains(biome));
+        land = land.with(recoloured.map(|(region, _)| after.terrain.regions[*region].area()));
+        if !old_solid.is_empty() || !solid.is_empty() || blocks.is_some() {
+            land = land.grown(LIGHT_AND_CROWN_REACH.into());
+        }
+        // Blocks hold their own colours and trees.
+        if old_blocks != blocks || (blocks.is_some() && (forest || old_palettes != palettes)) {
+            land = ChangedArea::Everywhere;
+        }
+
+        let scatter = before.scatter_inputs() != after.scatter_inputs();
+        Self { land, forest, scatter, paint: old_palettes.own != palettes.own }
+    }
+}

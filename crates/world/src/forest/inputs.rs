@@ -1,0 +1,43 @@
+//! What the placing of one forest reads from the settings.
+
+use super::Forest;
+use crate::surface::Surface;
+
+/// Snow reaches below its line in gullies, so trees end this many metres below it.
+const BELOW_SNOW_LINE: f32 = 100.0;
+/// The snow line also wanders, by up to this many times the surface's raggedness.
+const SNOW_RAGGEDNESS: f32 = 1.5;
+
+/// The inputs of the world's own forest or of a biome's, as one comparable value.
+#[derive(PartialEq)]
+pub struct ForestInputs {
+    pub forest: Forest,
+    pub limits: TreeLimits,
+    pub seed: u32,
+    /// The index of its first species among the species of all the world's forests.
+    pub first_species: usize,
+}
+
+/// Trees keep out of water, sand, rock and snow. These are the only settings of the ground that they depend on.
+#[derive(PartialEq)]
+pub struct TreeLimits {
+    pub sea_level: f32,
+    /// How far above the sea the beaches reach, in metres.
+    pub sand_reach: f32,
+    /// The slope in degrees from which the ground is rock.
+    pub rock_slope: f32,
+    /// The lowest height that may have snow.
+    pub lowest_snow: f32,
+}
+
+impl TreeLimits {
+    pub fn new(surface: &Surface, sea_level: f32) -> Self {
+        let lowest_snow = surface.snow.line - BELOW_SNOW_LINE - SNOW_RAGGEDNESS * surface.raggedness;
+        Self {
+            sea_level,
+            sand_reach: surface.sand.reach,
+            rock_slope: surface.rock.slope,
+            lowest_snow: if surface.snow.enabled { lowest_snow } else { f32::MAX },
+        }
+    }
+}

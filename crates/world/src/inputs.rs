@@ -1,0 +1,80 @@
+//! What each part of a landscape is made from.
+//!
+//! A part is built from its inputs and reads no other setting. So comparing the inputs of two worlds says which parts an
+//! edit has made stale, as `change.rs` does.
+
+use crate::{
+    World,
+    forest::{
+        Forest,
+        inputs::{ForestInputs, TreeLimits},
+    },
+    scatter::settings::Scatter,
+    surface::{Surface, palette::Palette},
+};
+use timberline_terrain::{TerrainSettings, solid::inputs::SolidInputs};
+
+/// A value for the world itself, and one for each of its biomes.
+#[derive(Clone, PartialEq)]
+pub struct PerBiome<T> {
+    pub own: T,
+    /// Each value comes with the index of its biome's region. A later biome covers the earlier ones.
+    pub biomes: Vec<(usize, T)>,
+}
+
+/// What the rocks, small plants and dead wood are placed by, besides the land and the forest.
+#[derive(PartialEq)]
+pub struct ScatterInputs {
+    pub scatters: Vec<Scatter>,
+    pub seed: u32,
+    pub sea_level: f32,
+    /// Scatters look for cliffs, meadows and snow, which the palettes define.
+    pub palettes: PerBiome<Palette>,
+}
+
+impl World {
+    #[doc(hidden)]
+    pub fn terrain_settings(&self) -> TerrainSettings<'_> {
+        TerrainSettings {
+            shape: &self.terrain,
+            brushwork: &self.brushwork,
+            seed: self.seed,
+            sea_level: self.sea.surface(),
+        }
+    }
+
+    pub(crate) fn solid_inputs(&self) -> SolidInputs {
+        SolidInputs::new(self.terrain_settings(), &self.caves, self.surface.rock.bed_thickness)
+    }
+
+    pub(crate) fn forest_inputs(&self) -> PerBiome<ForestInputs> {
+        let inputs = |forest: &Forest, surface: &Surface, first_species| ForestInputs {
+            forest: forest.clone(),
+            limits: TreeLimits::new(surface, self.sea.surface()),
+            seed: self.seed,
+            first_species,
+        };
+        let biomes = self.biomes().into_iter();
+        PerBiome {
+            own: inputs(&self.forest, &self.surface, 0),
+            biomes: biomes
+                .map(|biome| (biome.region, inputs(&biome.forest, &biome.surface, biome.first_species)))
+                .collect(),
+        }
+    }
+
+    pub(crate) fn palettes(&self) -> PerBiome<Palette> {
+        let biomes = self.biomes().into_iter().map(|biome| (biome.region, Palette::new(&biome.surface, &self.sea)));
+        PerBiome { own: self.palette(), biomes: biomes.collect() }
+    }
+
+    /// Returns `None` for a world without scatters.
+    pub(crate) fn scatter_inputs(&self) -> Option<ScatterInputs> {
+        (!self.scatter.is_empty()).then(|| ScatterInputs {
+            scatters: self.scatter.clone(),
+            seed: self.seed,
+            sea_level: self.sea.surface(),
+            palettes: self.palettes(),
+        })
+    }
+}
