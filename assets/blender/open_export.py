@@ -1,4 +1,4 @@
-"""What "Open in Blender" runs: blender --python open_export.py -- SCENE.glb"""
+"""The script that the editor's "Open in Blender" button runs: blender --python open_export.py -- SCENE.glb"""
 
 import sys
 from pathlib import Path
@@ -11,7 +11,7 @@ OLDEST_BLENDER = (4, 2, 0)
 
 
 def load_extension() -> None:
-    """The copy beside this file, unless one is installed."""
+    """Registers the copy of the extension beside this file, unless the extension is already installed."""
     if not hasattr(bpy.types, "IMPORT_SCENE_OT_timberline"):
         sys.path.insert(0, str(Path(__file__).parent))
         import timberline
@@ -19,13 +19,16 @@ def load_extension() -> None:
         timberline.register()
 
 
-def import_plainly(path: str) -> None:
-    # Debian's Blender 3.4 uses this name, which Debian's NumPy lacks.
+def import_without_extension(path: str) -> None:
+    """Imports with Blender's own glTF importer, for a Blender that is too old for the extension."""
+    # Debian's Blender 3.4 uses numpy.bool, which Debian's NumPy lacks.
     vars(numpy).setdefault("bool", bool)
     bpy.ops.import_scene.gltf(filepath=path)
-    bpy.context.scene.camera = next((own for own in bpy.data.objects if own.type == "CAMERA"), None)
-    for own in bpy.data.objects:
-        own.select_set(False)
+    bpy.context.scene.camera = next(
+        (scene_object for scene_object in bpy.data.objects if scene_object.type == "CAMERA"), None
+    )
+    for scene_object in bpy.data.objects:
+        scene_object.select_set(False)
 
 
 def look_through_camera() -> None:
@@ -37,7 +40,9 @@ def look_through_camera() -> None:
                 space.shading.type = "RENDERED"
 
 
-def complain(text: str) -> None:
+def show_message(text: str) -> None:
+    """Prints the text, and also shows it in a pop-up if Blender has a window."""
+
     def draw(menu: Any, context: Any) -> None:
         for line in text.splitlines():
             menu.layout.label(text=line)
@@ -48,18 +53,22 @@ def complain(text: str) -> None:
 
 
 def main(path: str) -> None:
-    # The cube, the lamp and the camera of a new file would stand in the picture.
-    bpy.data.batch_remove([own for own in bpy.data.objects if own.name in ("Cube", "Light", "Camera")])
+    # Remove the default cube, light and camera, which would otherwise appear in the scene.
+    bpy.data.batch_remove(
+        [scene_object for scene_object in bpy.data.objects if scene_object.name in ("Cube", "Light", "Camera")]
+    )
     if bpy.app.version >= OLDEST_BLENDER:
         load_extension()
         bpy.ops.import_scene.timberline(filepath=path)
     else:
-        import_plainly(path)
-        complain("This is the plain glTF. The blended ground, the sky, the haze and updates need Blender 4.2 or later.")
+        import_without_extension(path)
+        show_message(
+            "This is the plain glTF. The blended ground, the sky, the haze and updates need Blender 4.2 or later."
+        )
     look_through_camera()
 
 
 try:
     main(sys.argv[-1])
 except RuntimeError as error:
-    complain(str(error))
+    show_message(str(error))

@@ -8,9 +8,9 @@ from bpy_extras.io_utils import ImportHelper
 
 from . import importer
 from .glb import KitError
-from .kit import stamp_of
+from .kit import timestamp_of
 
-SECONDS_BETWEEN_LOOKS = 1.0
+POLL_SECONDS = 1.0
 
 
 class ImportTimberline(bpy.types.Operator, ImportHelper):  # type: ignore[misc]
@@ -46,7 +46,7 @@ class TimberlinePanel(bpy.types.Panel):  # type: ignore[misc]
 
     def draw(self, context: Any) -> None:
         self.layout.operator(ImportTimberline.bl_idname, icon="IMPORT")
-        for collection in importer.imports():
+        for collection in importer.imported_collections():
             box = self.layout.box()
             box.label(text=Path(collection[importer.FILE]).name)
             box.prop(collection, "timberline_follows")
@@ -54,17 +54,22 @@ class TimberlinePanel(bpy.types.Panel):  # type: ignore[misc]
                 box.label(text=failures[collection.name][1], icon="ERROR")
 
 
-# By collection: the stamp of the export that could not be read, and why.
+# Failed updates by collection name: the timestamp of the export that could not be read, and the error message.
 failures: dict[str, tuple[str, str]] = {}
 
 
 def update_outdated() -> float:
-    # Changing the scene under a render, or under a mesh that is being edited, would lose work.
+    """A timer callback that updates each import whose export has changed. Returns the seconds until the next call."""
+    # Changing the scene during a render, or while a mesh is being edited, would lose work.
     if bpy.app.is_job_running("RENDER") or bpy.context.mode != "OBJECT":
-        return SECONDS_BETWEEN_LOOKS
-    for collection in [own for own in importer.imports() if own.timberline_follows and importer.is_outdated(own)]:
-        stamp = stamp_of(Path(collection[importer.MANIFEST]))
-        if failures.get(collection.name, ("", ""))[0] == stamp:
+        return POLL_SECONDS
+    for collection in [
+        imported
+        for imported in importer.imported_collections()
+        if imported.timberline_follows and importer.is_outdated(imported)
+    ]:
+        timestamp = timestamp_of(Path(collection[importer.MANIFEST]))
+        if failures.get(collection.name, ("", ""))[0] == timestamp:
             continue
         try:
             importer.update(collection)
@@ -72,8 +77,8 @@ def update_outdated() -> float:
             if not bpy.app.background:
                 bpy.ops.ed.undo_push(message="Update from Timberline")
         except KitError as error:
-            failures[collection.name] = (stamp, str(error))
-    return SECONDS_BETWEEN_LOOKS
+            failures[collection.name] = (timestamp, str(error))
+    return POLL_SECONDS
 
 
 def add_to_menu(menu: Any, context: Any) -> None:

@@ -1,4 +1,4 @@
-"""Trees, rocks, plants and props: a cloud of points for each, with geometry nodes that put a model on every point."""
+"""Trees, rocks, plants and props: a point cloud for each of the four, with geometry nodes that instance the models."""
 
 from typing import Any
 
@@ -10,29 +10,32 @@ from .glb import Glb, set_attribute
 from .kit import Kit
 from .nodes import Graph, Wire
 
-# Three meshes and a pair of cards.
-LEVELS = 4
-CARDS = 3
-# From what radius over distance a thing has each of the finer two meshes.
-LEVEL_SIZES = (0.04, 0.012)
-# How many of each kind are meshes, the largest in the picture first. The rest are cards.
+# Each model has four levels of detail (LODs): three meshes, and then a pair of crossed cards.
+LOD_COUNT = 4
+CARD_LOD = 3
+# The smallest apparent size (radius divided by distance from the camera) that gets LOD 0, and that gets LOD 1.
+LOD_MIN_SIZES = (0.04, 0.012)
+# The modifier's inputs: how many points of each cloud get a mesh, largest apparent size first. The rest get cards.
 MESH_COUNTS = {"Meshes in viewport": 2000, "Meshes in render": 1_000_000}
 
-# A card stands for a twig of loose leaves, and shades the next far more than those would. So leaves are brighter by
-# the first, pass the second on to their far side, and let these shares of the sun and of the sky's light by.
+# A leaf card stands for a twig of separate leaves, but casts far more shade than they would. The next four constants
+# make up for that. This one multiplies the leaves' colour.
 LEAF_GAIN = 2.0
-LEAF_GLOW = (0.55, 0.6, 0.25)
+# The fractions of red, green and blue that a leaf scatters out of its far side.
+LEAF_TRANSLUCENCY = (0.55, 0.6, 0.25)
+# The fractions of sunlight and of skylight that pass straight through a leaf card.
 SUN_THROUGH_LEAF = 0.85
 SKY_THROUGH_LEAF = 0.97
-# What is this many metres above ground that rises this steeply from a tree's foot is taken for a crown.
-LOWEST_CROWN = 1.0
-STEEPEST_WOOD = 0.7
-# How much of a crown's painted shade is kept, as a power. The renderer adds the rest.
-KEPT_SHADE = 0.7
+# A point counts as part of a crown if it is MIN_CROWN_HEIGHT metres above the highest that the ground is likely to be.
+# That ground rises from the tree's base at a slope of MAX_GROUND_SLOPE.
+MIN_CROWN_HEIGHT = 1.0
+MAX_GROUND_SLOPE = 0.7
+# The exponent applied to a crown's baked ambient occlusion. Below 1 it lightens it, as Cycles adds its own shade.
+OCCLUSION_EXPONENT = 0.7
 
 
 def outward_normal(graph: Graph) -> Wire:
-    """Blender would turn the normal over on the back of a leaf card, and light the crown from inside."""
+    """The exported normal, in world space. Blender's own flips on a card's back, and lights the crown from inside."""
     outward = graph.wire("ShaderNodeAttribute", "Vector", attribute_name="outward")
     return graph.wire(
         "ShaderNodeVectorTransform", 0, {0: outward}, vector_type="NORMAL", convert_from="OBJECT"
@@ -40,76 +43,90 @@ def outward_normal(graph: Graph) -> Wire:
 
 
 def shades_a_crown(graph: Graph, distance: Wire) -> Wire:
-    """For a shadow ray of this length. The shadow on the ground should stay dark."""
+    """1 if a shadow ray of this length started on a crown, and 0 if it started on the ground.
+
+    Only crowns get sunlight through leaves, so that shadows on the ground stay dark.
+    """
     geometry = graph.node("ShaderNodeNewGeometry")
     shaded = Wire(graph, geometry.outputs["Position"]) + Wire(graph, geometry.outputs["Incoming"]) * distance
     return (
         (shaded - graph.wire("ShaderNodeObjectInfo", "Location"))
-        .parts()[2]
-        .above(LOWEST_CROWN + distance * STEEPEST_WOOD)
+        .components()[2]
+        .greater_than(MIN_CROWN_HEIGHT + distance * MAX_GROUND_SLOPE)
     )
 
 
-def skin_material(kit: Kit, library: Glb, skin: dict[str, Any], bark_width: float, haze: Any) -> Any:
-    graph = MaterialGraph(kit, skin["name"], haze)
-    name, content = library.picture(skin["pbrMetallicRoughness"]["baseColorTexture"])
+def model_material(kit: Kit, library: Glb, source: dict[str, Any], bark_width: float, haze: Any) -> Any:
+    """Builds a model's material from its glTF material.
+
+    `bark_width` is the fraction of the texture atlas, from its left edge, that holds bark. It is 0 without bark.
+    """
+    graph = MaterialGraph(kit, source["name"], haze)
+    name, content = library.encoded_image(source["pbrMetallicRoughness"]["baseColorTexture"])
     colour, alpha = graph.texture(kit.embedded_image(name, content, is_colour=True))
-    is_card = "normalTexture" not in skin
-    is_cut_out = skin["alphaMode"] == "MASK"
-    across = graph.wire("ShaderNodeTexCoord", "UV").parts()[0]
-    leaf = across.above(0.0 if is_card else bark_width) * float(is_cut_out)
+    is_card = "normalTexture" not in source
+    is_cut_out = source["alphaMode"] == "MASK"
+    atlas_u = graph.wire("ShaderNodeTexCoord", "UV").components()[0]
+    leaf = atlas_u.greater_than(0.0 if is_card else bark_width) * float(is_cut_out)
     tint = graph.wire("ShaderNodeAttribute", "Vector", attribute_name="tint", attribute_type="INSTANCER")
-    # A model that stands by itself has no tint.
-    colour = colour.mix(colour * tint, leaf * graph.math("LENGTH", tint).above(0.0))
+    # A model that is not instanced reads a tint of zero, and keeps its own colour.
+    colour = colour.mix(colour * tint, leaf * graph.math("LENGTH", tint).greater_than(0.0))
     if bark_width:
         colour = colour * (1.0 + leaf * (LEAF_GAIN - 1.0))
     normal = outward_normal(graph)
     if not is_card:
         colour = colour * graph.wire("ShaderNodeAttribute", "Fac", attribute_name="shade") ** (
-            KEPT_SHADE * (0.5 + 0.5 * leaf)
+            OCCLUSION_EXPONENT * (0.5 + 0.5 * leaf)
         )
-        relief, _ = graph.texture(kit.embedded_image(*library.picture(skin["normalTexture"]), is_colour=False))
-        solid = graph.wire("ShaderNodeNormalMap", 0, {"Color": relief})
-        normal = solid.mix(normal, leaf) if bark_width else solid
+        normal_map, _ = graph.texture(
+            kit.embedded_image(*library.encoded_image(source["normalTexture"]), is_colour=False)
+        )
+        mapped_normal = graph.wire("ShaderNodeNormalMap", 0, {"Color": normal_map})
+        normal = mapped_normal.mix(normal, leaf) if bark_width else mapped_normal
 
     shader = graph.wire("ShaderNodeBsdfDiffuse", 0, {"Color": colour, "Normal": normal})
     if not is_cut_out:
-        return graph.finish(graph.hazed(shader))
-    glow = graph.wire("ShaderNodeBsdfTranslucent", 0, {"Color": colour * leaf * LEAF_GLOW, "Normal": normal})
+        return graph.finish(graph.with_haze(shader))
+    translucent = graph.wire(
+        "ShaderNodeBsdfTranslucent", 0, {"Color": colour * leaf * LEAF_TRANSLUCENCY, "Normal": normal}
+    )
     path = graph.node("ShaderNodeLightPath")
     is_sun, is_sky = (Wire(graph, path.outputs[name]) for name in ("Is Shadow Ray", "Is Diffuse Ray"))
     is_sun = is_sun * shades_a_crown(graph, Wire(graph, path.outputs["Ray Length"]))
-    opacity = alpha.above(0.5) * (1.0 - (is_sun * SUN_THROUGH_LEAF).at_least(is_sky * SKY_THROUGH_LEAF) * leaf)
+    opacity = alpha.greater_than(0.5) * (1.0 - (is_sun * SUN_THROUGH_LEAF).maximum(is_sky * SKY_THROUGH_LEAF) * leaf)
     graph.material.diffuse_color = (0.07, 0.12, 0.03, 1.0)
-    clear = graph.wire("ShaderNodeBsdfTransparent")
-    return graph.finish(graph.mix_shaders(opacity, clear, graph.hazed(graph.add_shaders(shader, glow))))
+    transparent = graph.wire("ShaderNodeBsdfTransparent")
+    return graph.finish(
+        graph.mix_shaders(opacity, transparent, graph.with_haze(graph.add_shaders(shader, translucent)))
+    )
 
 
 def model_collection(kit: Kit, models: list[dict[str, Any]], haze: Any) -> Any:
-    """Each model's levels in turn. Geometry nodes sort a collection by name, so the names start with numbers."""
-    library = Glb(kit.file(kit.about["models"]["file"]))
+    """A collection of every model's LODs, in order. Geometry nodes sort it by name, so names start with an index."""
+    library = Glb(kit.file(kit.manifest["models"]["file"]))
     collection = kit.new(bpy.data.collections, "Timberline Models")
     materials: dict[str, Any] = {}
     for number, model in enumerate(models):
         mesh = None
-        for level in range(LEVELS):
+        for level in range(LOD_COUNT):
             name = f"{model['name']}_LOD{level}"
-            # A prop has no cards, and keeps its last mesh.
+            # A placed prop has no card LOD, so it reuses its coarsest mesh.
             if name in library.meshes:
                 mesh = kit.new(bpy.data.meshes, name)
                 library.fill(mesh, name)
-                if not model["bark_width"] and level < CARDS:
+                if not model["bark_width"] and level < CARD_LOD:
                     normals = [normal.vector for normal in mesh.attributes["outward"].data]
                     mesh.normals_split_custom_set_from_vertices(normals)
-                for skin in library.materials_of(name):
-                    if skin["name"] not in materials:
-                        materials[skin["name"]] = skin_material(kit, library, skin, model["bark_width"], haze)
-                    mesh.materials.append(materials[skin["name"]])
-            collection.objects.link(kit.new(bpy.data.objects, f"{number * LEVELS + level:04} {name}", mesh))
+                for source in library.materials_of(name):
+                    if source["name"] not in materials:
+                        materials[source["name"]] = model_material(kit, library, source, model["bark_width"], haze)
+                    mesh.materials.append(materials[source["name"]])
+            collection.objects.link(kit.new(bpy.data.objects, f"{number * LOD_COUNT + level:04} {name}", mesh))
     return collection
 
 
 def planting_group(kit: Kit, collection: Any) -> Any:
+    """Builds the geometry nodes that instance a model from `collection` on each point."""
     group = kit.new(bpy.data.node_groups, "Timberline Planting", "GeometryNodeTree")
     group.interface.new_socket("Geometry", in_out="INPUT", socket_type="NodeSocketGeometry")
     group.interface.new_socket("Geometry", in_out="OUTPUT", socket_type="NodeSocketGeometry")
@@ -126,14 +143,14 @@ def planting_group(kit: Kit, collection: Any) -> Any:
         return Wire(graph, node.outputs["Attribute"])
 
     meshes = in_render.mix(in_viewport, graph.wire("GeometryNodeIsViewport"))
-    level = attribute("level", "INT").mix(CARDS, (graph.wire("GeometryNodeInputIndex") + 1).above(meshes))
+    level = attribute("level", "INT").mix(CARD_LOD, (graph.wire("GeometryNodeInputIndex") + 1).greater_than(meshes))
     models = graph.node("GeometryNodeCollectionInfo", {"Separate Children": True, "Reset Children": True})
     models.inputs["Collection"].default_value = collection
     inputs: dict[Any, Any] = {
         "Points": points,
         "Instance": Wire(graph, models.outputs[0]),
         "Pick Instance": True,
-        "Instance Index": attribute("model", "INT") * LEVELS + level,
+        "Instance Index": attribute("model", "INT") * LOD_COUNT + level,
         "Rotation": graph.vector(0.0, 0.0, attribute("yaw")),
         "Scale": attribute("size"),
     }
@@ -143,23 +160,23 @@ def planting_group(kit: Kit, collection: Any) -> Any:
 
 
 def forest_meshes(kit: Kit, haze: Any) -> tuple[dict[str, Any], Any]:
-    """The points of each role by name, and the node group that plants them."""
+    """Returns the point clouds by name ("trees", "rocks" and so on), and the node group that instances the models."""
     rows = [
-        line.split(",", 1) for line in kit.file(kit.about["placements"]).read_text(encoding="utf-8").splitlines()[1:]
+        line.split(",", 1) for line in kit.file(kit.manifest["placements"]).read_text(encoding="utf-8").splitlines()[1:]
     ]
     if not rows:
         return {}, None
     used = {name for name, _ in rows}
-    models = [model for model in kit.about["models"]["all"] if model["name"] in used]
+    models = [model for model in kit.manifest["models"]["all"] if model["name"] in used]
     number_of = {model["name"]: number for number, model in enumerate(models)}
     numbers = numpy.array([number_of[name] for name, _ in rows], dtype=numpy.int32)
     values = numpy.loadtxt([rest for _, rest in rows], delimiter=",", dtype=numpy.float32, ndmin=2)
     positions, yaws, sizes, tints = values[:, :3], numpy.radians(values[:, 3]), values[:, 4], values[:, 5:]
-    distances = numpy.linalg.norm(positions - kit.about["camera"]["position"], axis=1)
-    apparent = numpy.array([model["radius"] for model in models])[numbers] * sizes / numpy.maximum(distances, 1.0)
-    levels = numpy.array([apparent < size for size in LEVEL_SIZES]).sum(axis=0, dtype=numpy.int32)
+    distances = numpy.linalg.norm(positions - kit.manifest["camera"]["position"], axis=1)
+    apparent_sizes = numpy.array([model["radius"] for model in models])[numbers] * sizes / numpy.maximum(distances, 1.0)
+    levels = numpy.array([apparent_sizes < size for size in LOD_MIN_SIZES]).sum(axis=0, dtype=numpy.int32)
     roles = numpy.array([model["role"] for model in models])[numbers]
-    order = numpy.argsort(-apparent, kind="stable")
+    order = numpy.argsort(-apparent_sizes, kind="stable")
 
     meshes = {}
     for role in sorted(set(roles)):

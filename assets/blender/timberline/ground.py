@@ -1,4 +1,4 @@
-"""The blended ground, its caves or its blocks, and the water over it."""
+"""The meshes and materials of the terrain, caves, blocks and water."""
 
 from typing import Any
 
@@ -6,80 +6,93 @@ import bpy
 
 from .air import MaterialGraph
 from .glb import set_attribute, z_up
-from .kit import MADE, Kit
+from .kit import IMPORTED, Kit
 from .nodes import Graph, Wire
 
-# Blender's usual 0.5 turns land grey where it is seen at a slant.
-GROUND_SHINE = 0.04
+# The ground's Specular IOR Level. Blender's default of 0.5 turns land grey at grazing angles.
+GROUND_SPECULAR = 0.04
 
-# A texture that is laid on from one side: its right and its up.
-SIDES = [((0, -1, 0), (0, 0, 1)), ((1, 0, 0), (0, 0, 1)), ((1, 0, 0), (0, 1, 0))]
+# The right and up axes of the three planes of a triplanar projection, which face X, Y and Z.
+TRIPLANAR_AXES = [((0, -1, 0), (0, 0, 1)), ((1, 0, 0), (0, 0, 1)), ((1, 0, 0), (0, 1, 0))]
 
-# The width in metres and the steepness of swell and of ripples, at the most waves.
+# The width in metres and the steepness of the swell and of the ripples, when the Waves setting is 1.
 WAVES = [(24.0, 0.22), (1.6, 0.4)]
 WATER_ROUGHNESS = 0.04
 BLOCK_WATER_OPACITY = 0.45
 
 
-def tiled(graph: Graph, kit: Kit, material: dict[str, Any], place: Wire) -> tuple[Wire, Wire]:
-    """What one texture adds to a colour factor of 1, and its normal."""
-    colour, _ = graph.texture(kit.image(material["colour"], is_colour=True), place)
-    normal, _ = graph.texture(kit.image(material["normal"]), place)
+def sample_tiling(graph: Graph, kit: Kit, material: dict[str, Any], uv: Wire) -> tuple[Wire, Wire]:
+    """Samples a tiling material.
+
+    Returns its colour relative to its mean colour, where 0 is no change, and its tangent-space normal.
+    """
+    colour, _ = graph.texture(kit.image(material["colour"], is_colour=True), uv)
+    normal, _ = graph.texture(kit.image(material["normal"]), uv)
     return colour / material["mean"] - 1.0, normal * 2.0 - 1.0
 
 
-def rock(graph: Graph, kit: Kit, material: dict[str, Any], position: Wire, normal: Wire) -> tuple[Wire, Wire]:
-    """Its tone and tilt. It is laid on from the sides that the ground faces, so that a cliff does not stretch it."""
+def sample_rock(graph: Graph, kit: Kit, material: dict[str, Any], position: Wire, normal: Wire) -> tuple[Wire, Wire]:
+    """Samples the rock with a triplanar projection, so that cliffs do not stretch it.
+
+    Returns the offsets to add to the ground's colour factor and to its normal.
+    """
     facing = normal * normal * normal * normal
-    shares = (facing / facing.dot((1.0, 1.0, 1.0)) * kit.about["rock"]["strength"]).parts()
+    shares = (facing / facing.dot((1.0, 1.0, 1.0)) * kit.manifest["rock"]["strength"]).components()
     tone = tilt = graph.vector(0.0, 0.0, 0.0)
-    for share, (right, up) in zip(shares, SIDES):
-        place = graph.vector(position.dot(right), position.dot(up), 0.0)
-        for scale in kit.about["rock"]["scales"]:
-            own_tone, lean = tiled(graph, kit, material, place / (material["size"] * scale))
-            across, upward, _ = lean.parts()
-            tone = tone + own_tone * share
+    for share, (right, up) in zip(shares, TRIPLANAR_AXES):
+        uv = graph.vector(position.dot(right), position.dot(up), 0.0)
+        for scale in kit.manifest["rock"]["scales"]:
+            texture_tone, texture_normal = sample_tiling(graph, kit, material, uv / (material["size"] * scale))
+            across, upward, _ = texture_normal.components()
+            tone = tone + texture_tone * share
             tilt = tilt + (across * right + upward * up) * share
     return tone, tilt
 
 
 def ground_material(kit: Kit, name: str, haze: Any) -> Any:
-    page = kit.about["pages"][name]
+    """Builds a terrain material: the baked colour and normal, with six tiling materials blended by the splat maps."""
+    page = kit.manifest["pages"][name]
     graph = MaterialGraph(kit, name, haze)
     colour, _ = graph.texture(kit.image(page["colour"], is_colour=True), extension="EXTEND")
     normal = (graph.texture(kit.image(page["normal"]), extension="EXTEND")[0] * 2.0 - 1.0).normalized()
-    first, fourth = graph.texture(kit.image(page["splat0"]), extension="EXTEND")
-    second, _ = graph.texture(kit.image(page["splat1"]), extension="EXTEND")
+    splat0, splat0_alpha = graph.texture(kit.image(page["splat0"]), extension="EXTEND")
+    splat1, _ = graph.texture(kit.image(page["splat1"]), extension="EXTEND")
     position = graph.wire("ShaderNodeTexCoord", "Object")
 
     factor = graph.vector(1.0, 1.0, 1.0)
     tilted = normal
     smoothness = graph.math("ADD", 0.0, 0.0)
-    for material, weight in zip(kit.about["materials"], [*first.parts(), fourth, *second.parts()]):
-        place = position / material["size"]
+    for material, weight in zip(kit.manifest["materials"], [*splat0.components(), splat0_alpha, *splat1.components()]):
+        uv = position / material["size"]
         if material["name"] == "rock":
-            tone, tilt = rock(graph, kit, material, position, normal)
+            tone, tilt = sample_rock(graph, kit, material, position, normal)
         else:
-            tone, lean = tiled(graph, kit, material, place)
-            tilt = lean * (1.0, 1.0, 0.0)
+            tone, texture_normal = sample_tiling(graph, kit, material, uv)
+            tilt = texture_normal * (1.0, 1.0, 0.0)
         factor = factor + tone * weight
         tilted = tilted + tilt * weight
-        _, roughness = graph.texture(kit.image(material["normal"]), place)
+        _, roughness = graph.texture(kit.image(material["normal"]), uv)
         smoothness = smoothness + (1.0 - roughness) * weight
 
-    inputs: dict[Any, Any] = {"Base Color": (colour * factor).at_least(0.0), "Roughness": 1.0 - smoothness}
-    inputs["Specular IOR Level"] = GROUND_SHINE
-    if not kit.about["flat_shading"]:
-        turned = graph.wire("ShaderNodeVectorTransform", 0, {0: tilted}, vector_type="NORMAL", convert_from="OBJECT")
-        inputs["Normal"] = turned.normalized()
-    graph.material.diffuse_color = [*kit.about["materials"][1]["mean"], 1.0]
-    return graph.finish(graph.hazed(graph.wire("ShaderNodeBsdfPrincipled", 0, inputs)))
+    inputs: dict[Any, Any] = {"Base Color": (colour * factor).maximum(0.0), "Roughness": 1.0 - smoothness}
+    inputs["Specular IOR Level"] = GROUND_SPECULAR
+    if not kit.manifest["flat_shading"]:
+        world_normal = graph.wire(
+            "ShaderNodeVectorTransform", 0, {0: tilted}, vector_type="NORMAL", convert_from="OBJECT"
+        )
+        inputs["Normal"] = world_normal.normalized()
+    graph.material.diffuse_color = [*kit.manifest["materials"][1]["mean"], 1.0]
+    return graph.finish(graph.with_haze(graph.wire("ShaderNodeBsdfPrincipled", 0, inputs)))
 
 
 def water_material(kit: Kit, haze: Any) -> Any:
-    """Only a surface: the colour of the depth is on the bed. Over blocks, which keep their own, it has a colour."""
+    """Builds the water's surface.
+
+    Over smooth land it is clear, because the colour of the depth is baked into the bed. Blocks keep their own colours
+    under water, so over blocks the surface is tinted.
+    """
     graph = MaterialGraph(kit, "water", haze)
-    waves: float = kit.about["waves"]
+    waves: float = kit.manifest["waves"]
     position = graph.wire("ShaderNodeTexCoord", "Object")
     normal = graph.vector(0.0, 0.0, 1.0)
     for width, steepness in WAVES:
@@ -88,38 +101,43 @@ def water_material(kit: Kit, haze: Any) -> Any:
     # Rough water shows mostly the sides of waves that face the viewer.
     incoming = graph.wire("ShaderNodeNewGeometry", "Incoming")
     normal = (normal + incoming * (0.07 * waves, 0.07 * waves, 0.0)).normalized()
-    grazing = 1.0 - (graph.math("ABSOLUTE", normal.dot(incoming)) + 0.13 * waves).within(0.0, 1.0)
+    grazing = 1.0 - (graph.math("ABSOLUTE", normal.dot(incoming)) + 0.13 * waves).clamp(0.0, 1.0)
     mirror = graph.wire(
         "ShaderNodeBsdfAnisotropic", 0, {"Color": 1.0, "Roughness": WATER_ROUGHNESS + 0.1 * waves, "Normal": normal}
     )
     graph.material.surface_render_method = "BLENDED"
-    graph.material.diffuse_color = [*(channel**2.2 for channel in kit.about["water_colour"]), 1.0]
-    clear = graph.wire("ShaderNodeBsdfTransparent")
+    graph.material.diffuse_color = [*(channel**2.2 for channel in kit.manifest["water_colour"]), 1.0]
+    transparent = graph.wire("ShaderNodeBsdfTransparent")
     if any(name.startswith("blocks") for name in kit.ground.meshes):
         body = graph.wire("ShaderNodeBsdfDiffuse", 0, {"Color": graph.vector(*graph.material.diffuse_color[:3])})
-        colour: list[float] = kit.about["water_colour"]
+        colour: list[float] = kit.manifest["water_colour"]
         tint = graph.vector(*((channel / max(*colour, 0.01)) ** 0.4 for channel in colour))
         tinted = graph.wire("ShaderNodeBsdfTransparent", 0, {"Color": tint})
-        clear = graph.mix_shaders(BLOCK_WATER_OPACITY, tinted, graph.hazed(body))
-    return graph.finish(graph.mix_shaders(0.025 + 0.8 * grazing**5.0, clear, graph.hazed(mirror)))
+        transparent = graph.mix_shaders(BLOCK_WATER_OPACITY, tinted, graph.with_haze(body))
+    return graph.finish(graph.mix_shaders(0.025 + 0.8 * grazing**5.0, transparent, graph.with_haze(mirror)))
 
 
-def own_material(kit: Kit, source: dict[str, Any], is_tinted: bool, haze: Any) -> Any:
-    """For caves and blocks: the GLB's own textures, in the haze."""
+def textured_material(kit: Kit, source: dict[str, Any], is_tinted: bool, haze: Any) -> Any:
+    """Builds a material for caves or blocks from the GLB's own textures, and adds the haze."""
     graph = MaterialGraph(kit, source["name"], haze)
-    picture = kit.ground.picture(source["pbrMetallicRoughness"]["baseColorTexture"])
-    colour, _ = graph.texture(kit.embedded_image(*picture, is_colour=True))
+    image = kit.ground.encoded_image(source["pbrMetallicRoughness"]["baseColorTexture"])
+    colour, _ = graph.texture(kit.embedded_image(*image, is_colour=True))
     if is_tinted:
         colour = colour * graph.wire("ShaderNodeAttribute", "Vector", attribute_name="tone")
-    inputs: dict[Any, Any] = {"Base Color": colour, "Roughness": 1.0, "Specular IOR Level": GROUND_SHINE}
+    inputs: dict[Any, Any] = {"Base Color": colour, "Roughness": 1.0, "Specular IOR Level": GROUND_SPECULAR}
     if "normalTexture" in source:
-        relief, _ = graph.texture(kit.embedded_image(*kit.ground.picture(source["normalTexture"]), is_colour=False))
-        inputs["Normal"] = graph.wire("ShaderNodeNormalMap", 0, {"Color": relief})
-    return graph.finish(graph.hazed(graph.wire("ShaderNodeBsdfPrincipled", 0, inputs)))
+        normal_map, _ = graph.texture(
+            kit.embedded_image(*kit.ground.encoded_image(source["normalTexture"]), is_colour=False)
+        )
+        inputs["Normal"] = graph.wire("ShaderNodeNormalMap", 0, {"Color": normal_map})
+    return graph.finish(graph.with_haze(graph.wire("ShaderNodeBsdfPrincipled", 0, inputs)))
 
 
-def finish_caves(kit: Kit, mesh: Any, name: str) -> None:
-    """Their vertices are split where the texture turns a corner, so Blender's own normals would show seams."""
+def set_cave_attributes(kit: Kit, mesh: Any, name: str) -> None:
+    """Gives a cave mesh its exported vertex colours and normals.
+
+    Its vertices are split along UV seams, so normals that Blender computed would show those seams.
+    """
     attributes = kit.ground.meshes[name]["primitives"][0]["attributes"]
     set_attribute(mesh, "tone", "FLOAT_VECTOR", kit.ground.array(attributes["COLOR_0"]).astype("f4") / 255)
     if "NORMAL" in attributes:
@@ -127,10 +145,10 @@ def finish_caves(kit: Kit, mesh: Any, name: str) -> None:
 
 
 def land_meshes(kit: Kit, haze: Any) -> dict[str, Any]:
-    """The ground, its caves or its blocks, and the water, by name."""
+    """Returns the meshes of the terrain, caves, blocks and water, by name."""
     meshes = {}
     water = None
-    own: dict[str, Any] = {}
+    textured: dict[str, Any] = {}
     for name in kit.ground.meshes:
         if name.startswith("terrain"):
             material = ground_material(kit, kit.ground.materials_of(name)[0]["name"], haze)
@@ -138,16 +156,16 @@ def land_meshes(kit: Kit, haze: Any) -> dict[str, Any]:
             material = water = water or water_material(kit, haze)
         elif name.startswith(("caves", "blocks")):
             source = kit.ground.materials_of(name)[0]
-            if source["name"] not in own:
-                own[source["name"]] = own_material(kit, source, name.startswith("caves"), haze)
-            material = own[source["name"]]
+            if source["name"] not in textured:
+                textured[source["name"]] = textured_material(kit, source, name.startswith("caves"), haze)
+            material = textured[source["name"]]
         else:
             continue
-        # A region's ground is named after its chunk, but stays the same object when the region moves.
-        key = material[MADE] if name.startswith("terrain") else name
+        # A region's mesh is named after its chunk. Keying it by its material keeps one object when the region moves.
+        key = material[IMPORTED] if name.startswith("terrain") else name
         meshes[key] = kit.new(bpy.data.meshes, key)
         kit.ground.fill(meshes[key], name)
         if name.startswith("caves"):
-            finish_caves(kit, meshes[key], name)
+            set_cave_attributes(kit, meshes[key], name)
         meshes[key].materials.append(material)
     return meshes

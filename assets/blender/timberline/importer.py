@@ -1,6 +1,7 @@
-"""Puts an export into a collection, or brings that collection up to date.
+"""Imports an export into a collection, or brings that collection up to date.
 
-The collection remembers the objects that it was given, so the artist's own are never touched, not even copies of ours.
+The collection records which objects the import created. An update changes only those, so it never touches the artist's
+own objects, even ones that were copied from imported objects.
 """
 
 import os
@@ -12,47 +13,59 @@ from mathutils import Matrix
 
 from . import air, forest, ground, light
 from .glb import KitError
-from .kit import MADE, Kit, stamp_of
+from .kit import IMPORTED, Kit, timestamp_of
 
-# What the collection remembers: its GLB, the kit's manifest and its stamp, the world's point that lies at Blender's
-# origin, and its objects by key. Each object remembers where the last export put it.
+# Custom properties of the collection. The first three are the GLB's path, and the path and timestamp of kit.json.
 FILE = "timberline_file"
 MANIFEST = "timberline_manifest"
-STAMP = "timberline_stamp"
-ANCHOR = "timberline_anchor"
+TIMESTAMP = "timberline_stamp"
+# The x and z in Timberline's world that lie at Blender's origin.
+WORLD_ORIGIN = "timberline_anchor"
+# The imported objects, by key.
 OBJECTS = "timberline_objects"
+# The node groups and the World, by key. The artist's own data may use these too.
 SHARED = "timberline_shared"
-EXPORTED_AT = "timberline_exported_at"
-# The name that an import left on its data.
-NAMED = "timberline_named"
+
+# A custom property of each object: the matrix that the last export gave it.
+EXPORTED_MATRIX = "timberline_exported_at"
+# A custom property of each imported data-block: the name that it had when the import finished.
+IMPORTED_NAME = "timberline_named"
 
 MODIFIER = "Timberline Planting"
 
 
-def imports() -> list[Any]:
+def imported_collections() -> list[Any]:
+    """The collections that hold an import, except those linked from another .blend."""
     return [collection for collection in bpy.data.collections if FILE in collection and collection.library is None]
 
 
 def is_outdated(collection: Any) -> bool:
-    return stamp_of(Path(collection[MANIFEST])) not in ("", collection[STAMP])
+    return timestamp_of(Path(collection[MANIFEST])) not in ("", collection[TIMESTAMP])
 
 
 def import_export(path: Path, scene: Any, match_look: bool = True) -> Any:
-    """Updates the scene's earlier import of this file, if it has one."""
+    """Imports a GLB and returns its collection. If the scene already has an import of that file, updates it."""
     path = Path(os.path.abspath(path))
-    earlier = [own for own in imports() if own[FILE] == str(path) and own in scene.collection.children_recursive]
+    earlier = [
+        imported
+        for imported in imported_collections()
+        if imported[FILE] == str(path) and imported in scene.collection.children_recursive
+    ]
     if earlier:
         update(earlier[0])
         return earlier[0]
     kit = Kit(path)
     collection = bpy.data.collections.new(path.stem)
     collection[FILE] = str(path)
-    # Several exports of one world line up.
-    collection[ANCHOR] = next((own[ANCHOR][:] for own in imports() if ANCHOR in own), kit.about["origin"])
+    # Reuse the origin of an earlier import, so that several exports of one world line up.
+    collection[WORLD_ORIGIN] = next(
+        (imported[WORLD_ORIGIN][:] for imported in imported_collections() if WORLD_ORIGIN in imported),
+        kit.manifest["origin"],
+    )
     collection[OBJECTS] = {}
     collection[SHARED] = {}
     try:
-        fill(collection, kit)
+        replace_contents(collection, kit)
     except KitError:
         bpy.data.collections.remove(collection)
         raise
@@ -60,97 +73,102 @@ def import_export(path: Path, scene: Any, match_look: bool = True) -> Any:
     if match_look or scene.camera is None:
         scene.camera = collection[OBJECTS]["camera"]
     if match_look:
-        # An unused world would be lost on saving.
+        # Without a fake user, Blender would drop the scene's previous World on saving.
         if scene.world is not None:
             scene.world.use_fake_user = True
         scene.world = collection[SHARED]["world"]
         light.match_look(kit, scene)
-    light.see_far(kit)
+    light.extend_viewport_clipping(kit)
     return collection
 
 
 def update(collection: Any) -> None:
-    fill(collection, Kit(Path(collection[FILE])))
+    replace_contents(collection, Kit(Path(collection[FILE])))
 
 
-def fill(collection: Any, kit: Kit) -> None:
-    """All the new data is made first, so a damaged export leaves the scene as it was."""
+def replace_contents(collection: Any, kit: Kit) -> None:
+    """Replaces the collection's imported data with the kit's.
+
+    All the new data is built before any is swapped in, so a damaged export leaves the scene unchanged.
+    """
     try:
         haze = air.haze_group(kit)
         points, planting = forest.forest_meshes(kit, haze)
         wanted = {key: (mesh, Matrix()) for key, mesh in (ground.land_meshes(kit, haze) | points).items()}
         wanted |= {"camera": light.camera(kit), "sun": light.sun(kit)}
-        if "cloud_shadows" in kit.about:
+        if "cloud_shadows" in kit.manifest:
             wanted["cloud shadows"] = light.cloud_shadows(kit)
         shared = {"haze": haze, "world": light.world(kit)} | ({"planting": planting} if planting else {})
     except (KeyError, IndexError, TypeError, ValueError, OSError, KitError) as cause:
         remove_unused()
         raise cause if isinstance(cause, KitError) else KitError(f"{kit.folder} is damaged: {cause!r}") from cause
 
-    east, south = (new - old for new, old in zip(kit.about["origin"], collection[ANCHOR]))
+    east, south = (new - old for new, old in zip(kit.manifest["origin"], collection[WORLD_ORIGIN]))
     shift = Matrix.Translation((east, -south, 0))
     for key, (data, matrix) in wanted.items():
-        put(collection, key, data, shift @ matrix, planting if key in points else None)
+        create_or_update_object(collection, key, data, shift @ matrix, planting if key in points else None)
     for key in set(collection[OBJECTS].keys()) - set(wanted):
-        retire(collection, key)
-    # Whatever uses the last haze or sky, the artist's own materials too, gets the new one.
+        remove_object(collection, key)
+    # Point every user of the old node groups and World at the new ones, including the artist's own materials.
     for key, data in shared.items():
         if collection[SHARED].get(key) is not None:
             collection[SHARED][key].user_remap(data)
         collection[SHARED][key] = data
     collection[MANIFEST] = str(kit.file("kit.json"))
-    collection[STAMP] = kit.stamp
+    collection[TIMESTAMP] = kit.timestamp
     remove_unused()
 
 
-def put(collection: Any, key: str, data: Any, matrix: Matrix, planting: Any) -> None:
-    placed = collection[OBJECTS].get(key)
-    if placed is None:
-        placed = collection[OBJECTS][key] = bpy.data.objects.new(key, data)
-        collection.objects.link(placed)
+def create_or_update_object(collection: Any, key: str, data: Any, matrix: Matrix, planting: Any) -> None:
+    """Creates the object for `key`, or gives the existing one new data. `planting` is its geometry nodes, if any."""
+    scene_object = collection[OBJECTS].get(key)
+    if scene_object is None:
+        scene_object = collection[OBJECTS][key] = bpy.data.objects.new(key, data)
+        collection.objects.link(scene_object)
         if planting:
-            placed.modifiers.new(MODIFIER, "NODES").node_group = planting
+            scene_object.modifiers.new(MODIFIER, "NODES").node_group = planting
         if key == "cloud shadows":
-            placed.visible_camera = placed.visible_diffuse = placed.visible_glossy = False
-            placed.visible_transmission = False
-            placed.display_type = "WIRE"
+            scene_object.visible_camera = scene_object.visible_diffuse = scene_object.visible_glossy = False
+            scene_object.visible_transmission = False
+            scene_object.display_type = "WIRE"
     else:
-        keep_own_materials(placed.data, data)
-        placed.data = data
-    # What the artist has moved stays there until the export moves it.
+        keep_artist_materials(scene_object.data, data)
+        scene_object.data = data
+    # Set the transform only if the export changed it, so that an object that the artist moved stays where it is.
     numbers = [number for row in matrix for number in row]
-    if list(placed.get(EXPORTED_AT, [])) != numbers:
-        placed.matrix_basis = matrix
-        placed[EXPORTED_AT] = numbers
+    if list(scene_object.get(EXPORTED_MATRIX, [])) != numbers:
+        scene_object.matrix_basis = matrix
+        scene_object[EXPORTED_MATRIX] = numbers
 
 
-def keep_own_materials(old: Any, new: Any) -> None:
+def keep_artist_materials(old: Any, new: Any) -> None:
+    """Carries the materials that the artist assigned from the old mesh to the same slots of the new one."""
     for slot, (before, _) in enumerate(zip(getattr(old, "materials", []), getattr(new, "materials", []))):
-        # A copy of ours has our mark, but another name.
-        if before is not None and (MADE not in before or before.name != before.get(NAMED)):
+        # The artist's copy of an imported material inherits its custom properties, but has a different name.
+        if before is not None and (IMPORTED not in before or before.name != before.get(IMPORTED_NAME)):
             new.materials[slot] = before
 
 
-def retire(collection: Any, key: str) -> None:
-    """Removes an object that the export no longer has. What the artist parented to it stays in place."""
-    placed = collection[OBJECTS].pop(key)
-    if placed is not None:
-        for child in placed.children:
+def remove_object(collection: Any, key: str) -> None:
+    """Removes an object that the export no longer has. Objects that the artist parented to it stay in place."""
+    scene_object = collection[OBJECTS].pop(key)
+    if scene_object is not None:
+        for child in scene_object.children:
             matrix = child.matrix_world.copy()
             child.parent = None
             child.matrix_world = matrix
-        bpy.data.objects.remove(placed)
+        bpy.data.objects.remove(scene_object)
 
 
 def remove_unused() -> None:
-    """Removes what imports made and nothing uses. The rest then takes the names that those had."""
+    """Removes imported data-blocks that have no users, and gives the freed names to their replacements."""
     data = bpy.data
     kinds = [data.worlds, data.cameras, data.lights, data.node_groups, data.collections, data.objects, data.meshes]
     kinds += [data.materials, data.images]
-    while unused := [made for kind in kinds for made in kind if MADE in made and made.users == 0]:
+    while unused := [block for kind in kinds for block in kind if IMPORTED in block and block.users == 0]:
         data.batch_remove(unused)
     for kind in kinds:
-        for made in [made for made in kind if MADE in made and NAMED not in made]:
-            if made[MADE] not in kind:
-                made.name = made[MADE]
-            made[NAMED] = made.name
+        for block in [block for block in kind if IMPORTED in block and IMPORTED_NAME not in block]:
+            if block[IMPORTED] not in kind:
+                block.name = block[IMPORTED]
+            block[IMPORTED_NAME] = block.name

@@ -1,4 +1,4 @@
-"""Finds and reads the kit that goes with an exported GLB."""
+"""Finds and reads an export's kit: the folder of textures, models and settings beside the GLB."""
 
 import json
 from pathlib import Path
@@ -10,12 +10,12 @@ from .glb import Glb, KitError
 
 KIT_FORMAT = 1
 
-# Marks the data that an import made. Its value is the name that the data should have.
-MADE = "timberline_made"
+# A custom property that marks each data-block that an import created. Its value is the block's intended name.
+IMPORTED = "timberline_made"
 
 
 class Kit:
-    """One export, and the data that is made from it."""
+    """One export's GLB and manifest (kit.json), with helpers that create Blender data-blocks from them."""
 
     def __init__(self, path: Path) -> None:
         self.ground = Glb(path)
@@ -23,12 +23,12 @@ class Kit:
         if folder is None:
             raise KitError(f"{path.name} has no kit. Export it with --scene or --for blender, or import it as glTF.")
         self.folder: Path = path.parent / folder
-        self.stamp = stamp_of(self.file("kit.json"))
+        self.timestamp = timestamp_of(self.file("kit.json"))
         try:
-            self.about: dict[str, Any] = json.loads(self.file("kit.json").read_text(encoding="utf-8"))
+            self.manifest: dict[str, Any] = json.loads(self.file("kit.json").read_text(encoding="utf-8"))
         except ValueError as cause:
             raise KitError(f"{self.file('kit.json')} is damaged: {cause}") from cause
-        if self.about.get("format") != KIT_FORMAT:
+        if self.manifest.get("format") != KIT_FORMAT:
             raise KitError(f"{path.name} is from another version of Timberline. Install that version's extension.")
         self._images: dict[str, Any] = {}
 
@@ -38,14 +38,14 @@ class Kit:
             raise KitError(f"{path} is missing. Keep the kit's folder and the sky beside the GLB, or export again.")
         return path
 
-    def new(self, kind: Any, name: str, *more: Any) -> Any:
-        """Adds to one of the collections in bpy.data."""
-        made = kind.new(name, *more)
-        made[MADE] = name
-        return made
+    def new(self, kind: Any, name: str, *arguments: Any) -> Any:
+        """Creates a data-block in `kind`, such as bpy.data.meshes, and marks it as imported."""
+        block = kind.new(name, *arguments)
+        block[IMPORTED] = name
+        return block
 
     def embedded_image(self, name: str, content: bytes, is_colour: bool) -> Any:
-        """Packed into the .blend, which then needs no other file."""
+        """Creates an image from a file's bytes, packed into the .blend so that it needs no external file."""
         image = self.new(bpy.data.images, name, 1, 1)
         image.pack(data=content, data_len=len(content))
         image.source = "FILE"
@@ -53,18 +53,19 @@ class Kit:
             image.colorspace_settings.name = "Linear Rec.709"
         else:
             image.colorspace_settings.name = "sRGB" if is_colour else "Non-Color"
-            # A colour's alpha cuts leaves out, in the solid viewport too.
+            # Straight alpha cuts out the leaves in Solid shading too. In a data texture, alpha is just a channel.
             image.alpha_mode = "STRAIGHT" if is_colour else "CHANNEL_PACKED"
         return image
 
     def image(self, name: str, is_colour: bool = False) -> Any:
+        """Loads an image file from the kit, or returns the image that was already loaded from it."""
         if name not in self._images:
             self._images[name] = self.embedded_image(Path(name).name, self.file(name).read_bytes(), is_colour)
         return self._images[name]
 
 
-def stamp_of(manifest: Path) -> str:
-    """Differs after each export. It is empty while the file is not there."""
+def timestamp_of(manifest: Path) -> str:
+    """The manifest's modification time, which changes with each export. It is empty if the file is missing."""
     try:
         return str(manifest.stat().st_mtime_ns)
     except OSError:

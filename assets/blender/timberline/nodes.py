@@ -1,4 +1,4 @@
-"""Builds node trees from plain arithmetic."""
+"""Builds Blender node trees from Python arithmetic: adding two Wires creates a Math node, and so on."""
 
 from collections.abc import Sequence
 from typing import Any, Union
@@ -11,29 +11,33 @@ def is_vector(value: Input) -> bool:
 
 
 class Graph:
+    """A builder for one node tree. It starts by clearing the tree."""
+
     def __init__(self, tree: Any) -> None:
         self.tree = tree
         tree.nodes.clear()
 
     def node(self, kind: str, inputs: dict[Any, Input] | None = None, **settings: Any) -> Any:
+        """Adds a node. `inputs` are keyed by socket name or index, and `settings` are the node's properties."""
         node = self.tree.nodes.new(kind)
         for name, value in settings.items():
             setattr(node, name, value)
         for key, value in (inputs or {}).items():
-            self.feed(node.inputs[key], value)
+            self.set_input(node.inputs[key], value)
         return node
 
-    def feed(self, socket: Any, value: Input) -> None:
+    def set_input(self, socket: Any, value: Input) -> None:
+        """Links a Wire to an input socket, or sets the socket's value to a constant."""
         if isinstance(value, Wire):
             self.tree.links.new(value.socket, socket)
         elif socket.type in ("VECTOR", "RGBA"):
-            three = list(value) if isinstance(value, Sequence) else [value] * 3
-            socket.default_value = three + [1.0] * (socket.type == "RGBA")
+            components = list(value) if isinstance(value, Sequence) else [value] * 3
+            socket.default_value = components + [1.0] * (socket.type == "RGBA")
         else:
             socket.default_value = value
 
     def wire(self, kind: str, output: Any = 0, inputs: dict[Any, Input] | None = None, **settings: Any) -> "Wire":
-        """One output of a new node."""
+        """Adds a node, and returns one of its outputs."""
         return Wire(self, self.node(kind, inputs, **settings).outputs[output])
 
     def math(self, operation: str, *values: Input) -> "Wire":
@@ -44,33 +48,36 @@ class Graph:
     def vector(self, x: Input, y: Input, z: Input) -> "Wire":
         return self.wire("ShaderNodeCombineXYZ", 0, {0: x, 1: y, 2: z})
 
-    def texture(self, image: Any, place: "Wire | None" = None, **settings: Any) -> tuple["Wire", "Wire"]:
-        """Its colour and its alpha."""
-        node = self.node("ShaderNodeTexImage", {} if place is None else {0: place}, image=image, **settings)
+    def texture(self, image: Any, uv: "Wire | None" = None, **settings: Any) -> tuple["Wire", "Wire"]:
+        """Adds an Image Texture node, and returns its colour and alpha outputs."""
+        node = self.node("ShaderNodeTexImage", {} if uv is None else {0: uv}, image=image, **settings)
         return Wire(self, node.outputs["Color"]), Wire(self, node.outputs["Alpha"])
 
-    def mix_shaders(self, share: Input, first: "Wire", second: "Wire") -> "Wire":
-        return self.wire("ShaderNodeMixShader", 0, {0: share, 1: first, 2: second})
+    def mix_shaders(self, factor: Input, first: "Wire", second: "Wire") -> "Wire":
+        return self.wire("ShaderNodeMixShader", 0, {0: factor, 1: first, 2: second})
 
     def add_shaders(self, first: "Wire", second: "Wire") -> "Wire":
         return self.wire("ShaderNodeAddShader", 0, {0: first, 1: second})
 
     def arrange(self) -> None:
-        """Puts each node in a column to the left of all that it feeds. Nodes were made after their inputs."""
+        """Lays the nodes out in columns, each to the left of the nodes that it feeds.
+
+        This relies on every node having been created after its inputs.
+        """
         feeds: dict[str, list[str]] = {}
         for link in self.tree.links:
             feeds.setdefault(link.from_node.name, []).append(link.to_node.name)
         columns: dict[str, int] = {}
-        filled: dict[int, int] = {}
+        nodes_in_column: dict[int, int] = {}
         for node in reversed(self.tree.nodes[:]):
             column = 1 + max((columns.get(name, 0) for name in feeds.get(node.name, [])), default=-1)
             columns[node.name] = column
-            filled[column] = filled.get(column, 0) + 1
-            node.location = (-280 * column, -240 * filled[column])
+            nodes_in_column[column] = nodes_in_column.get(column, 0) + 1
+            node.location = (-280 * column, -240 * nodes_in_column[column])
 
 
 class Wire:
-    """An output of a node."""
+    """A node's output socket. Each operator and method adds nodes to the graph, and returns their output."""
 
     def __init__(self, graph: Graph, socket: Any) -> None:
         self.graph = graph
@@ -100,13 +107,13 @@ class Wire:
     __radd__ = __add__
     __rmul__ = __mul__
 
-    def at_least(self, low: Input) -> "Wire":
+    def maximum(self, low: Input) -> "Wire":
         return self.graph.math("MAXIMUM", self, low)
 
-    def within(self, low: float, high: float) -> "Wire":
-        return self.graph.math("MINIMUM", self.at_least(low), high)
+    def clamp(self, low: float, high: float) -> "Wire":
+        return self.graph.math("MINIMUM", self.maximum(low), high)
 
-    def above(self, limit: Input) -> "Wire":
+    def greater_than(self, limit: Input) -> "Wire":
         return self.graph.math("GREATER_THAN", self, limit)
 
     def dot(self, other: Input) -> "Wire":
@@ -115,8 +122,8 @@ class Wire:
     def normalized(self) -> "Wire":
         return self.graph.math("NORMALIZE", self)
 
-    def mix(self, other: Input, share: Input) -> "Wire":
-        return self + (other - self) * share
+    def mix(self, other: Input, factor: Input) -> "Wire":
+        return self + (other - self) * factor
 
-    def parts(self) -> list["Wire"]:
+    def components(self) -> list["Wire"]:
         return [Wire(self.graph, part) for part in self.graph.node("ShaderNodeSeparateXYZ", {0: self}).outputs]
