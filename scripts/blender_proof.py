@@ -1,7 +1,7 @@
-"""Imports an export into Blender, says how long that took, and renders it.
+"""Imports an export into Blender, prints how long that took, and renders it.
 
-With the extension nothing is added or changed but the picture's size and samples. Without it, Blender's own importer is
-used, and the steps that the export prints are followed.
+With --extension, the script changes only the render's size and sample count. Without it, the script uses Blender's own
+importer, and follows the manual steps that the export prints.
 """
 
 import argparse
@@ -12,15 +12,15 @@ import bpy
 
 
 def install(extension: Path) -> None:
-    """As dropping the zip on Blender does."""
+    """Installs and enables the extension, as dropping the zip on Blender does."""
     bpy.ops.extensions.package_install_files(filepath=str(extension), repo="user_default", enable_on_install=True)
 
 
-def import_plainly(path: Path) -> None:
+def import_without_extension(path: Path) -> None:
     importers = {".obj": bpy.ops.wm.obj_import, ".usdz": bpy.ops.wm.usd_import}
     importers.get(path.suffix, bpy.ops.import_scene.gltf)(filepath=str(path))
     scene = bpy.context.scene
-    scene.camera = next((own for own in scene.objects if own.type == "CAMERA"), None)
+    scene.camera = next((item for item in scene.objects if item.type == "CAMERA"), None)
     scene.world = bpy.data.worlds.new("sky")
     nodes = scene.world.node_tree.nodes
     sky = nodes.new("ShaderNodeTexEnvironment")
@@ -47,7 +47,7 @@ def main() -> None:
     if arguments.extension:
         bpy.ops.import_scene.timberline(filepath=str(arguments.export.resolve()))
     else:
-        import_plainly(arguments.export.resolve())
+        import_without_extension(arguments.export.resolve())
     bpy.context.view_layer.update()
     scene = bpy.context.scene
     print(f"imported in {time.perf_counter() - began:.2f} s, {len(scene.objects)} objects", flush=True)

@@ -1,4 +1,7 @@
-"""Reads an exported file with the format's own library, and prints what it found as JSON."""
+"""Reads an exported file with the format's own library, and prints what it found as JSON.
+
+The first argument is the file. Its extension is the name of the function that reads it.
+"""
 
 import json
 import sys
