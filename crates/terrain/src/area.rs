@@ -1,4 +1,4 @@
-//! Rectangles of ground, and chunks.
+//! Rectangles of ground, chunks, and the lists of points at which the land is sampled.
 
 use glam::DVec2;
 use timberline_core::settings::WORLD_REACH;
@@ -6,10 +6,10 @@ use timberline_core::settings::WORLD_REACH;
 /// The side of a chunk in metres.
 pub const CHUNK_SIZE: f64 = 512.0;
 
-/// Chunks from `-CHUNK_REACH` up to, but not including, `CHUNK_REACH` touch the world.
+/// The chunks that overlap the world have coordinates in `-CHUNK_REACH..CHUNK_REACH`.
 pub const CHUNK_REACH: i32 = (WORLD_REACH / CHUNK_SIZE) as i32 + 1;
 
-/// A rectangle in metres; `y` stands for z.
+/// An axis-aligned rectangle of ground, in metres. The `y` of each corner is the world's z.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Area {
     pub min: DVec2,
@@ -17,15 +17,17 @@ pub struct Area {
 }
 
 impl Area {
+    /// The empty rectangle. A union with it changes nothing.
     pub const NOWHERE: Self = Self { min: DVec2::INFINITY, max: DVec2::NEG_INFINITY };
 
-    /// Holds every point that can be sampled, with room to spare.
+    /// A rectangle that contains every point that can be sampled, with a wide margin.
     pub const WHOLE_WORLD: Self = Self { min: DVec2::splat(-2.0 * WORLD_REACH), max: DVec2::splat(2.0 * WORLD_REACH) };
 
     pub fn square(min: DVec2, side: f64) -> Self {
         Self { min, max: min + side }
     }
 
+    /// The bounding rectangle of `points`.
     pub fn around(points: impl IntoIterator<Item = DVec2>) -> Self {
         points.into_iter().fold(Self::NOWHERE, |area, point| area.union(Self { min: point, max: point }))
     }
@@ -38,39 +40,45 @@ impl Area {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
 
+    /// The rectangle widened by `margin` metres on every side.
     pub fn grown(self, margin: f64) -> Self {
         Self { min: self.min - margin, max: self.max + margin }
     }
 
+    /// Whether the two rectangles overlap. A shared edge or corner counts.
     pub fn touches(&self, other: &Self) -> bool {
         self.min.cmple(other.max).all() && other.min.cmple(self.max).all()
     }
 
-    /// Includes the west and north edges only, so a point belongs to one of two neighbours.
+    /// Whether `point` is inside. Only the west and north edges count, so a point on a shared border belongs to exactly
+    /// one of two neighbours.
     pub fn holds(&self, point: DVec2) -> bool {
         self.min.cmple(point).all() && point.cmplt(self.max).all()
     }
 
-    /// Includes all four edges.
+    /// Whether `point` is inside, or on any of the four edges.
     pub fn reaches(&self, point: DVec2) -> bool {
         self.min.cmple(point).all() && point.cmple(self.max).all()
     }
 
-    /// How far `point` is from it; 0 inside.
+    /// The distance from `point` to the rectangle in metres, or 0 if the point is inside.
     pub fn distance(&self, point: DVec2) -> f64 {
         point.distance(point.clamp(self.min, self.max))
     }
 
-    /// From where to where, as shares of the way, the line between two points is inside.
+    /// Clips the segment between `from` and `to` to the rectangle. Returns where the segment enters and leaves, as
+    /// fractions of its length, or `None` if it misses.
     pub fn clip(&self, from: DVec2, to: DVec2) -> Option<[f64; 2]> {
         let mut span = [0.0_f64, 1.0];
         for axis in 0..2 {
-            let along = to[axis] - from[axis];
-            if along == 0.0 {
-                (self.min[axis]..self.max[axis]).contains(&from[axis]).then_some(())?;
+            let delta = to[axis] - from[axis];
+            if delta == 0.0 {
+                if !(self.min[axis]..self.max[axis]).contains(&from[axis]) {
+                    return None;
+                }
                 continue;
             }
-            let [low, high] = [self.min[axis], self.max[axis]].map(|edge| (edge - from[axis]) / along);
+            let [low, high] = [self.min[axis], self.max[axis]].map(|edge| (edge - from[axis]) / delta);
             span = [span[0].max(low.min(high)), span[1].min(low.max(high))];
         }
         (span[0] < span[1]).then_some(span)
@@ -85,6 +93,7 @@ impl Area {
     }
 }
 
+/// The column and row of a chunk. Chunk (0, 0) has its north-west corner at the origin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ChunkCoord {
     pub x: i32,
@@ -92,6 +101,7 @@ pub struct ChunkCoord {
 }
 
 impl ChunkCoord {
+    /// The chunk that contains `point`.
     pub fn holding(point: DVec2) -> Self {
         let cell = (point / CHUNK_SIZE).floor();
         Self { x: cell.x as i32, z: cell.y as i32 }
@@ -104,17 +114,18 @@ impl ChunkCoord {
     /// The chunks that `area` overlaps, row by row from the north-west.
     pub fn covering(area: Area) -> impl Iterator<Item = Self> {
         let first = Self::holding(area.min);
+        // An area that ends exactly on a chunk's border does not overlap the chunk beyond.
         let last = Self::holding(area.max - 1e-6);
         (first.z..=last.z).flat_map(move |z| (first.x..=last.x).map(move |x| Self { x, z }))
     }
 }
 
-/// Where the land is sampled.
+/// The positions at which the land is sampled, in metres.
 #[derive(Clone, Copy)]
 pub enum SamplePoints<'a> {
-    /// Every x on every z, row by row. Both ascend.
+    /// Every combination of an x and a z, row by row. Both lists are in ascending order.
     Grid { xs: &'a [f64], zs: &'a [f64] },
-    /// The nth x with the nth z.
+    /// Separate points: the nth x pairs with the nth z.
     Points { xs: &'a [f64], zs: &'a [f64] },
 }
 
@@ -126,6 +137,7 @@ impl SamplePoints<'_> {
         }
     }
 
+    /// The bounding rectangle of the points.
     pub fn area(&self) -> Area {
         let (Self::Grid { xs, zs } | Self::Points { xs, zs }) = self;
         let span = |values: &[f64]| match (self, values) {
@@ -139,7 +151,8 @@ impl SamplePoints<'_> {
         Area { min: DVec2::new(x.0, z.0), max: DVec2::new(x.1, z.1) }
     }
 
-    /// Calls `work` with each run of at most [`BATCH`] places and its range of indices.
+    /// Splits the points into batches of at most [`BATCH`]. Calls `work` with each batch's range of indices, its xs and
+    /// its zs.
     pub fn in_batches(&self, mut work: impl FnMut(std::ops::Range<usize>, &[f64], &[f64])) {
         let mut batch_xs = [0.0; BATCH];
         let mut batch_zs = [0.0; BATCH];
@@ -163,7 +176,7 @@ impl SamplePoints<'_> {
         }
     }
 
-    /// Calls `visit` with the index and position of each place in `area`.
+    /// Calls `visit` with the index and position of each point in `area`, leaving out its east and south edges.
     pub fn each_within(&self, area: Area, mut visit: impl FnMut(usize, DVec2)) {
         match *self {
             Self::Grid { xs, zs } => {
@@ -187,7 +200,7 @@ impl SamplePoints<'_> {
     }
 }
 
-/// Some of a list of places, side by side, each with its index in that list.
+/// A selection from a list of sample points, packed into arrays, with each point's index in the full list.
 #[derive(Default)]
 pub struct PointSubset {
     pub indices: Vec<usize>,
@@ -197,24 +210,24 @@ pub struct PointSubset {
 
 impl FromIterator<DVec2> for PointSubset {
     fn from_iter<I: IntoIterator<Item = DVec2>>(points: I) -> Self {
-        let mut gathered = Self::default();
+        let mut subset = Self::default();
         for (index, point) in points.into_iter().enumerate() {
-            gathered.push(index, point);
+            subset.push(index, point);
         }
-        gathered
+        subset
     }
 }
 
 impl PointSubset {
-    /// Those of `places` in `area` that are `wanted`.
-    pub fn within(places: SamplePoints, area: Area, wanted: impl Fn(usize, DVec2) -> bool) -> Self {
-        let mut gathered = Self::default();
-        places.each_within(area, |index, point| {
+    /// Selects the `points` that lie in `area` and pass the test `wanted`.
+    pub fn within(points: SamplePoints, area: Area, wanted: impl Fn(usize, DVec2) -> bool) -> Self {
+        let mut subset = Self::default();
+        points.each_within(area, |index, point| {
             if wanted(index, point) {
-                gathered.push(index, point);
+                subset.push(index, point);
             }
         });
-        gathered
+        subset
     }
 
     pub fn push(&mut self, index: usize, point: DVec2) {
@@ -227,27 +240,29 @@ impl PointSubset {
         SamplePoints::Points { xs: &self.xs, zs: &self.zs }
     }
 
+    /// The position of the subset's point number `at`.
     pub fn point(&self, at: usize) -> DVec2 {
         DVec2::new(self.xs[at], self.zs[at])
     }
 
-    /// Their entries in a list that has one for each of all the places.
+    /// Copies the subset's entries out of `values`, which has one entry for each point of the full list.
     pub fn pick<T: Copy>(&self, values: &[T]) -> Vec<T> {
         self.indices.iter().map(|&index| values[index]).collect()
     }
 
-    /// The reverse of [`PointSubset::pick`].
-    pub fn put_back<T: Copy>(&self, picked: &[T], values: &mut [T]) {
-        for (&index, &value) in self.indices.iter().zip(picked) {
+    /// Writes `gathered`, which has one entry for each point of the subset, into the full list `values`.
+    pub fn scatter<T: Copy>(&self, gathered: &[T], values: &mut [T]) {
+        for (&index, &value) in self.indices.iter().zip(gathered) {
             values[index] = value;
         }
     }
 }
 
-/// Places per pass of a kernel: few enough that all its arrays stay in the first-level cache.
+/// The number of points in one pass of a kernel. It is small enough for all of the kernel's arrays to stay in the L1
+/// cache.
 pub const BATCH: usize = 256;
 
-/// `count` positions `step` apart.
+/// The coordinates along one axis of a grid: `count` of them, `step` apart, starting at `first`.
 pub fn axis(first: f64, step: f64, count: usize) -> Vec<f64> {
     (0..count).map(|index| first + step * index as f64).collect()
 }

@@ -1,56 +1,62 @@
-//! Finds, among very many things of any size, those that lie near a piece of ground.
+//! Spatial indices that find, among very many items of any size, the ones near an area.
 
 use crate::area::{Area, SamplePoints};
 use glam::DVec2;
 use std::collections::HashMap;
 
-/// The side of the smallest buckets in metres. Each further level's are four times as wide.
-const SMALLEST: f64 = 256.0;
+/// The side of the smallest buckets, in metres. The buckets of each further level are four times as wide.
+const SMALLEST_BUCKET: f64 = 256.0;
 
-/// Its buckets are wider than the world.
+/// The coarsest level, whose buckets are wider than the world.
 const LAST_LEVEL: usize = 8;
 
-/// A thing is on the first level whose buckets are as wide as it is, in the bucket of its north-west corner.
-pub struct Buckets<T> {
+/// A hierarchical spatial hash grid. An item is stored on the first level whose buckets are at least as wide as it is,
+/// in the bucket that contains its north-west corner.
+pub struct SpatialHash<T> {
     levels: Vec<HashMap<(i32, i32), Vec<T>>>,
 }
 
-impl<T> Default for Buckets<T> {
+impl<T> Default for SpatialHash<T> {
     fn default() -> Self {
         Self { levels: Vec::new() }
     }
 }
 
-fn side(level: usize) -> f64 {
-    SMALLEST * f64::from(1 << (2 * level))
+fn bucket_side(level: usize) -> f64 {
+    SMALLEST_BUCKET * f64::from(1 << (2 * level))
 }
 
+/// The column and row of the bucket that contains `point`.
 fn key(level: usize, point: DVec2) -> (i32, i32) {
-    let cell = (point / side(level)).floor();
+    let cell = (point / bucket_side(level)).floor();
     (cell.x as i32, cell.y as i32)
 }
 
-impl<T> Buckets<T> {
+impl<T> SpatialHash<T> {
     pub fn is_empty(&self) -> bool {
         self.levels.is_empty()
     }
 
-    /// The bucket for a thing that covers `area`.
+    /// The bucket in which to store an item that covers `area`.
     pub fn bucket_for(&mut self, area: Area) -> &mut Vec<T> {
-        let level = (0..LAST_LEVEL).find(|&level| side(level) >= area.size().max_element()).unwrap_or(LAST_LEVEL);
+        let level =
+            (0..LAST_LEVEL).find(|&level| bucket_side(level) >= area.size().max_element()).unwrap_or(LAST_LEVEL);
         if self.levels.len() <= level {
             self.levels.resize_with(level + 1, HashMap::new);
         }
         self.levels[level].entry(key(level, area.min)).or_default()
     }
 
-    /// Every bucket with a thing that touches `area`, and perhaps more.
+    /// Every bucket with an item that overlaps `area`, and perhaps some others.
     pub fn near(&self, area: Area) -> Vec<&[T]> {
         let mut found = Vec::new();
         for (level, buckets) in self.levels.iter().enumerate() {
-            let first = key(level, area.min - side(level));
+            // An item can extend one bucket east and south of the bucket that stores it.
+            let first = key(level, area.min - bucket_side(level));
             let last = key(level, area.max);
             let span = |from: i32, to: i32| f64::from(to) - f64::from(from) + 1.0;
+            // If the area spans more cells than there are buckets, taking every bucket is quicker than looking up each
+            // cell.
             if span(first.0, last.0) * span(first.1, last.1) > buckets.len() as f64 {
                 found.extend(buckets.values().map(Vec::as_slice));
             } else {
@@ -62,48 +68,49 @@ impl<T> Buckets<T> {
     }
 }
 
-/// Things that each cover an area, in an order.
+/// An ordered list of items that each cover an area, with a spatial index over them.
 pub struct AreaIndex<T> {
-    things: Vec<(Area, T)>,
-    numbers: Buckets<usize>,
+    items: Vec<(Area, T)>,
+    /// Indices into `items`.
+    grid: SpatialHash<usize>,
 }
 
 impl<T> Default for AreaIndex<T> {
     fn default() -> Self {
-        Self { things: Vec::new(), numbers: Buckets::default() }
+        Self { items: Vec::new(), grid: SpatialHash::default() }
     }
 }
 
 impl<T> FromIterator<(Area, T)> for AreaIndex<T> {
-    fn from_iter<I: IntoIterator<Item = (Area, T)>>(things: I) -> Self {
-        let things: Vec<_> = things.into_iter().collect();
-        let mut numbers = Buckets::default();
-        for (number, (area, _)) in things.iter().enumerate() {
-            numbers.bucket_for(*area).push(number);
+    fn from_iter<I: IntoIterator<Item = (Area, T)>>(items: I) -> Self {
+        let items: Vec<_> = items.into_iter().collect();
+        let mut grid = SpatialHash::default();
+        for (index, (area, _)) in items.iter().enumerate() {
+            grid.bucket_for(*area).push(index);
         }
-        Self { things, numbers }
+        Self { items, grid }
     }
 }
 
 impl<T> AreaIndex<T> {
     pub fn is_empty(&self) -> bool {
-        self.things.is_empty()
+        self.items.is_empty()
     }
 
     pub fn all(&self) -> &[(Area, T)] {
-        &self.things
+        &self.items
     }
 
-    /// In their order.
+    /// The items that overlap `area`, in list order.
     pub fn touching(&self, area: Area) -> Vec<&(Area, T)> {
-        let near = self.numbers.near(area).into_iter().flatten().copied();
-        let mut numbers: Vec<_> = near.filter(|&number| self.things[number].0.touches(&area)).collect();
-        numbers.sort_unstable();
-        numbers.into_iter().map(|number| &self.things[number]).collect()
+        let near = self.grid.near(area).into_iter().flatten().copied();
+        let mut found: Vec<_> = near.filter(|&index| self.items[index].0.touches(&area)).collect();
+        found.sort_unstable();
+        found.into_iter().map(|index| &self.items[index]).collect()
     }
 
-    /// Those that may lie within `margin` of any of `places`, in their order.
-    pub fn near(&self, places: SamplePoints, margin: f64) -> Vec<&(Area, T)> {
-        if self.is_empty() || places.count() == 0 { Vec::new() } else { self.touching(places.area().grown(margin)) }
+    /// The items that may lie within `margin` metres of any of `points`, in list order.
+    pub fn near(&self, points: SamplePoints, margin: f64) -> Vec<&(Area, T)> {
+        if self.is_empty() || points.count() == 0 { Vec::new() } else { self.touching(points.area().grown(margin)) }
     }
 }

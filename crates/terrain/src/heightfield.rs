@@ -3,26 +3,31 @@
 use crate::{Terrain, area::SamplePoints, drainage::runoff::Runoff};
 use timberline_core::simd::Simd;
 
-/// Samples row by row from the north-west, each quantity in an array of its own.
+/// A grid of samples, stored row by row from the north-west, with each channel in an array of its own.
 pub struct Heightfield {
+    /// The x of each column, in metres.
     pub xs: Vec<f64>,
+    /// The z of each row, in metres.
     pub zs: Vec<f64>,
-    /// The longer of the steps along x and z.
+    /// The longer of the steps along x and along z, in metres.
     pub spacing: f32,
     pub heights: Vec<f32>,
-    /// x, y and z.
+    /// The x, y and z components of the unit normals.
     pub normals: [Vec<f32>; 3],
+    /// The ridge map: 1 on ridges, and -1 in creases.
     pub ridges: Vec<f32>,
+    /// The moisture, from 0 on dry ground to 1 on wet ground.
     pub moisture: Vec<f32>,
-    /// Empty unless the land is drained, or a placed lake or river is near.
+    /// The water and the sediment. This is empty unless the land is drained, or a placed lake or river is near.
     pub runoff: Vec<Runoff>,
 }
 
 impl Heightfield {
-    /// Samples all but the first and last of `xs` and `zs`. That outer ring only serves the normals, which so
-    /// come out the same on both sides of a border. `spacing` is the step along x and along z.
+    /// Samples the land on a grid. The first and last of `xs` and `zs` are an apron that is left out of the result. It
+    /// serves only the normals, so that they match on both sides of a border. `spacing` is the step along x and along
+    /// z, in metres.
     pub fn sample(terrain: &Terrain, xs: &[f64], zs: &[f64], spacing: [f64; 2]) -> Self {
-        let outer = terrain.samples(SamplePoints::Grid { xs, zs });
+        let padded = terrain.samples(SamplePoints::Grid { xs, zs });
         let stride = xs.len();
         let width = xs.len() - 2;
         let depth = zs.len() - 2;
@@ -38,13 +43,14 @@ impl Heightfield {
                     .zip(nz.chunks_exact_mut(width))
                     .enumerate()
                 {
-                    let line = |down: usize, across: usize| &outer.heights[(row + down) * stride + across..][..width];
-                    let north = line(0, 1);
-                    let north_east = line(0, 2);
-                    let west = line(1, 0);
-                    let east = line(1, 2);
-                    let south_west = line(2, 0);
-                    let south = line(2, 1);
+                    let neighbours =
+                        |down: usize, across: usize| &padded.heights[(row + down) * stride + across..][..width];
+                    let north = neighbours(0, 1);
+                    let north_east = neighbours(0, 2);
+                    let west = neighbours(1, 0);
+                    let east = neighbours(1, 2);
+                    let south_west = neighbours(2, 0);
+                    let south = neighbours(2, 1);
                     // The area-weighted mean of the six triangles around a vertex, with quads cut from north-east to
                     // south-west.
                     for i in 0..width {
@@ -64,11 +70,11 @@ impl Heightfield {
             xs: xs[1..=width].into(),
             zs: zs[1..=depth].into(),
             spacing: spacing[0].max(spacing[1]) as f32,
-            heights: without_ring(outer.heights, stride),
+            heights: without_apron(padded.heights, stride),
             normals,
-            ridges: without_ring(outer.ridges, stride),
-            moisture: without_ring(outer.moisture, stride),
-            runoff: without_ring(outer.runoff, stride),
+            ridges: without_apron(padded.ridges, stride),
+            moisture: without_apron(padded.moisture, stride),
+            runoff: without_apron(padded.runoff, stride),
         }
     }
 
@@ -81,8 +87,8 @@ impl Heightfield {
     }
 }
 
-/// Rows of `stride` values without the first and last row and column.
-fn without_ring<T: Copy>(mut values: Vec<T>, stride: usize) -> Vec<T> {
+/// Removes the first and last row and column from a grid whose rows have `stride` values.
+fn without_apron<T: Copy>(mut values: Vec<T>, stride: usize) -> Vec<T> {
     let width = stride - 2;
     let depth = (values.len() / stride).saturating_sub(2);
     for row in 0..depth {
@@ -92,8 +98,8 @@ fn without_ring<T: Copy>(mut values: Vec<T>, stride: usize) -> Vec<T> {
     values
 }
 
-/// The height at `s`, `t` (0 to 1) in a quad whose corners are north-west, north-east, south-west and south-east,
-/// on the two triangles that every mesh here cuts it into.
+/// Interpolates a height within a quad, on the two triangles that every terrain mesh cuts it into. The corners are
+/// north-west, north-east, south-west and south-east. `s` runs east and `t` runs south, each from 0 to 1.
 pub fn height_in_quad([nw, ne, sw, se]: [f32; 4], s: f32, t: f32) -> f32 {
     if s + t <= 1.0 { nw + (ne - nw) * s + (sw - nw) * t } else { se + (sw - se) * (1.0 - s) + (ne - se) * (1.0 - t) }
 }

@@ -1,7 +1,13 @@
-//! The land: a height, a ridge value, a moisture and water for every position, and the caves under it.
+//! Turns a world's settings into its land. For any position, this crate gives the height of the ground, its ridges, its
+//! moisture, the rivers and lakes on it, and the caves under it. Every answer depends on the settings and the position
+//! alone, so tiles can be built in any order and their borders match.
 //!
-//! The land is made by a list of stages, which `stages.rs` gives in order. [`Terrain`] builds that list for a world's
-//! settings, and samples it.
+//! Start with `stages.rs`, which lists the stages that make the land in the order that they act. Then read
+//! [`pipeline::stage`] for the trait that each stage implements, and [`Terrain`], which builds the stages and samples
+//! them. [`Shape`] holds the settings, and [`solid`] adds the caves and overhangs that a heightfield cannot hold.
+//!
+//! Lengths are in metres. The x axis points east, y up and z south. Saved worlds depend on this arithmetic to the bit,
+//! so the order of floating-point operations must not change.
 
 // Tests check our arithmetic against the standard library's.
 #![cfg_attr(test, allow(clippy::disallowed_methods))]

@@ -16,18 +16,19 @@ use timberline_core::{hash, math::saturate};
 const USUAL_MOISTURE: f32 = 0.5;
 /// The width of damp and dry regions, in metres.
 const REGION_SIZE: f64 = 1300.0;
-/// How much those regions differ from the usual moisture.
+/// How far the damp and dry regions move the moisture from its usual value.
 const REGION_STRENGTH: f32 = 0.45;
 /// On land with rivers, the regions keep this share of their strength, and the flow of water decides the rest.
 const REGION_SHARE_WITH_RIVERS: f32 = 0.6;
-/// How much moister the ground is per unit of flow.
+/// The moisture that is added per unit of flow above the usual flow.
 const FLOW_MOISTURE: f32 = 0.55;
-/// How much moister a bank or a shore is.
+/// The moisture that is added on a river's bank or a lake's shore.
 const BANK_MOISTURE: f32 = 0.4;
-/// How much drier a ridge is, and how much moister a crease.
+/// The moisture that a ridge loses, and that a crease gains.
 const RIDGE_DRYNESS: f32 = 0.35;
 
 pub struct Moisture {
+    /// The noise that makes broad damp and dry regions.
     regions: Noise,
     has_rivers: bool,
 }

@@ -17,44 +17,46 @@ use timberline_core::{
 
 pub const MAX_REGIONS: usize = 64;
 pub const MAX_DISCS: usize = 20_000;
+/// The allowed range of a region's softness.
 pub const SOFTNESSES: Limits = metres(1.0, 10_000.0).log();
 
-/// The edge wanders by up to this share of the softness.
+/// Noise moves a region's edge by up to this fraction of its softness.
 const RAGGEDNESS: f32 = 0.5;
 
 settings! {
     struct Region {
         /// What the panel calls this region, and what layers, species and scatters refer to it by.
         name: String = "Region".into() => NAME;
-        /// The distance over which it fades at its edge.
+        /// The distance over which the region fades at its edge.
         softness: f32 = 60.0 => SOFTNESSES;
-        /// The preset whose ground colours and forest it has. If it is empty, it has the world's own.
+        /// The preset whose ground colours and forest the region has. Leave it empty to use the world's own.
         biome: String = String::new() => NAME;
-        /// Lifts that preset's colour bands, tree line and snow line, to suit high land.
+        /// Raises the biome's colour bands, tree line and snow line, to suit high land.
         biome_lift: f32 = 0.0 => ALTITUDE.log();
-        /// The discs (x, z, radius) that it is painted with, in order. A negative radius erases.
+        /// The discs (x, z, radius) that the region is painted with, in order. A negative radius erases.
         discs: Vec<[f64; 3]> = Vec::new() => at_most(MAX_DISCS);
     }
 }
 
 impl Region {
-    /// The same region with only the settings that decide what it covers.
+    /// A copy of the region with its biome settings reset, since they do not affect what it covers.
     pub(crate) fn without_biome(&self) -> Self {
         Self { biome: String::new(), biome_lift: 0.0, ..self.clone() }
     }
 
-    /// How far from its rim a disc has any effect.
-    fn fringe(&self) -> f32 {
+    /// How far from its rim a disc has any effect, in metres.
+    fn edge_width(&self) -> f32 {
         (0.5 + RAGGEDNESS) * self.softness
     }
 
-    pub(crate) fn area_of_disc(&self, &[x, z, radius]: &[f64; 3]) -> Area {
-        Area::around([DVec2::new(x, z)]).grown(radius.abs() + f64::from(self.fringe()))
+    /// The bounding rectangle of the ground that one disc affects.
+    pub(crate) fn disc_area(&self, &[x, z, radius]: &[f64; 3]) -> Area {
+        Area::around([DVec2::new(x, z)]).grown(radius.abs() + f64::from(self.edge_width()))
     }
 
-    /// Holds all of it.
+    /// The bounding rectangle of the ground that any of the region's discs affects.
     pub fn area(&self) -> Area {
-        self.discs.iter().map(|disc| self.area_of_disc(disc)).fold(Area::NOWHERE, Area::union)
+        self.discs.iter().map(|disc| self.disc_area(disc)).fold(Area::NOWHERE, Area::union)
     }
 }
 
@@ -65,7 +67,7 @@ pub fn changed_areas(before: &[Region], after: &[Region]) -> Vec<Area> {
         // While one region is being painted, only the ground under its new discs changes.
         [old, new] if before.len() == after.len() && without_discs(old) == without_discs(new) => {
             let discs = differing_entries(&old.discs, &new.discs);
-            vec![discs.map(|disc| new.area_of_disc(disc)).fold(Area::NOWHERE, Area::union)]
+            vec![discs.map(|disc| new.disc_area(disc)).fold(Area::NOWHERE, Area::union)]
         }
         ref changed => changed.iter().map(|region| region.area()).collect(),
     }
@@ -75,7 +77,8 @@ pub fn changed_areas(before: &[Region], after: &[Region]) -> Vec<Area> {
 pub struct RegionMask {
     settings: Region,
     discs: AreaIndex<[f64; 3]>,
-    ragged: [Noise; 2],
+    /// A coarse and a fine noise, which make the edge irregular.
+    edge_noise: [Noise; 2],
 }
 
 impl RegionMask {
@@ -83,42 +86,43 @@ impl RegionMask {
         let noise = |size: f32, purpose| Noise::perlin((size * region.softness).into(), hash::purpose(0, purpose));
         Self {
             settings: region.clone(),
-            discs: region.discs.iter().map(|disc| (region.area_of_disc(disc), *disc)).collect(),
-            ragged: [noise(1.6, "region bays"), noise(0.4, "region frays")],
+            discs: region.discs.iter().map(|disc| (region.disc_area(disc), *disc)).collect(),
+            edge_noise: [noise(1.6, "region bays"), noise(0.4, "region frays")],
         }
     }
 
+    /// Whether the region may have a weight above 0 anywhere in `area`.
     pub fn may_cover(&self, area: Area) -> bool {
         self.discs.touching(area).iter().any(|(_, disc)| disc[2] > 0.0)
     }
 
-    /// From 0 outside to 1 inside, at each place.
-    pub fn weights(&self, places: SamplePoints) -> Vec<f32> {
-        let discs = self.discs.near(places, 0.0);
+    /// The region's weight at each point, from 0 outside to 1 inside.
+    pub fn weights(&self, points: SamplePoints) -> Vec<f32> {
+        let discs = self.discs.near(points, 0.0);
         if discs.is_empty() {
-            return vec![0.0; places.count()];
+            return vec![0.0; points.count()];
         }
-        let fringe = self.settings.fringe();
-        // How far inside each place is.
-        let mut depths = vec![-fringe; places.count()];
+        let edge_width = self.settings.edge_width();
+        // Each point's signed distance from the edge in metres, positive inside.
+        let mut depths = vec![-edge_width; points.count()];
         for &(area, [x, z, radius]) in discs {
-            places.each_within(area, |index, point| {
+            points.each_within(area, |index, point| {
                 let inside = radius.abs() as f32 - (point - DVec2::new(x, z)).as_vec2().length();
-                let inside = limit(inside, -fringe, fringe);
+                let inside = limit(inside, -edge_width, edge_width);
                 depths[index] =
                     if radius > 0.0 { larger(depths[index], inside) } else { smaller(depths[index], -inside) };
             });
         }
-        let [bays, frays] = self.ragged.each_ref().map(|noise| noise.values(Simd::best(), places));
-        for ((depth, bay), fray) in depths.iter_mut().zip(bays).zip(frays) {
-            *depth =
-                ease(*depth / self.settings.softness + 0.5 + RAGGEDNESS * limit(0.8 * bay + 0.4 * fray, -1.0, 1.0));
+        let [coarse_values, fine_values] = self.edge_noise.each_ref().map(|noise| noise.values(Simd::best(), points));
+        for ((depth, coarse), fine) in depths.iter_mut().zip(coarse_values).zip(fine_values) {
+            let edge_shift = RAGGEDNESS * limit(0.8 * coarse + 0.4 * fine, -1.0, 1.0);
+            *depth = ease(*depth / self.settings.softness + 0.5 + edge_shift);
         }
         depths
     }
 }
 
-/// In the order of the world's regions.
+/// The masks of all the world's regions, in the same order.
 #[derive(Clone, Default)]
 pub struct RegionMasks(pub Vec<Arc<RegionMask>>);
 
@@ -136,7 +140,8 @@ impl RegionMasks {
         Self(regions.iter().map(mask).collect())
     }
 
-    /// The first of that name. None for an empty name, which stands for everywhere.
+    /// The mask of the first region called `name`. Returns `None` if there is no such region, or if the name is empty,
+    /// which stands for everywhere.
     pub fn named(&self, name: &str) -> Option<Arc<RegionMask>> {
         self.0.iter().find(|region| region.settings.name == name && !name.is_empty()).cloned()
     }

@@ -9,15 +9,15 @@ use timberline_core::math::smaller;
 pub struct Samples {
     /// The height of the ground, in metres.
     pub heights: Vec<f32>,
-    /// 1 on ridges, -1 in creases, and 0 on land without erosion.
+    /// The ridge map: 1 on ridges, -1 in creases, and 0 on land without erosion.
     pub ridges: Vec<f32>,
-    /// From 0 on dry ground to 1 on wet ground.
+    /// The moisture, from 0 on dry ground to 1 on wet ground.
     pub moisture: Vec<f32>,
     /// The water and the sediment. This is empty unless the land is drained, or a placed lake or river is near.
     pub runoff: Vec<Runoff>,
     /// The x and the z that the warp has moved each point to, if the land is warped and has no valleys.
     pub(crate) warped: Option<[Vec<f64>; 2]>,
-    /// The broad shape of the valleys. It is there from their carving until sediment has covered them.
+    /// The broad shape of the valleys. This is set from the stage that carves them until sediment has covered them.
     pub(crate) valleys: Option<ValleyChannels>,
 }
 
@@ -30,7 +30,7 @@ pub(crate) struct ValleyChannels {
     /// The rise of the smooth rock per metre, along x and along z.
     pub slope_x: Vec<f32>,
     pub slope_z: Vec<f32>,
-    /// The rock's curvature: positive on crests, and negative in hollows.
+    /// The rock's curvature: positive on crests, and negative in dips.
     pub convexity: Vec<f32>,
     /// How much water gathers here, from 0 on divides to 1 in rivers.
     pub flow: Vec<f32>,
@@ -64,8 +64,8 @@ impl Samples {
         }
     }
 
-    /// Moves the ground at one point to `height`. If the ground rises, it buries any water there. If it sinks, the water
-    /// sinks with it.
+    /// Moves the ground at one point to `height`. Rising ground buries any water there, and sinking ground takes the
+    /// water down with it. The runoff channel must have been allocated.
     pub fn regrade(&mut self, index: usize, height: f32) {
         let rise = height - self.heights[index];
         self.heights[index] = height;

@@ -23,21 +23,21 @@ settings! {
         layers: Vec<Layer> = vec![Layer { octaves: 4, ..Layer::default() }] => at_most(MAX_LAYERS);
         /// Bends the whole land sideways.
         warp: Warp = Warp::default();
-        /// Moves heights to other heights before erosion, for plateaus, shelves and craters.
+        /// Remaps the land's heights before erosion, to make plateaus, shelves and craters.
         curve: Vec<CurvePoint> = Vec::new() => at_most(MAX_CURVE_POINTS);
         /// Branching valleys, with their sediment.
         drainage: Drainage = Drainage::default();
-        /// The streams, rivers and lakes of drained land. Their water looks as the sea's does.
+        /// The streams, rivers and lakes of drained land. Their water looks the same as the sea's.
         rivers: Rivers = Rivers::default();
         /// Gullies, ridges and valley floors.
         erosion: Erosion = Erosion::default();
         /// Steps in the slopes, after erosion.
         terraces: Terraces = Terraces::default();
-        /// Mountains, lakes, pads and the like, each in its own place.
+        /// Mountains, lakes, pads and other features that are placed by hand.
         landforms: Vec<Landform> = Vec::new() => at_most(MAX_LANDFORMS);
         /// Roads, trails, rivers and ridges.
         paths: Vec<GroundPath> = Vec::new() => at_most(MAX_PATHS);
-        /// Painted areas.
+        /// Painted areas, which limit layers, species and scatters, or carry a biome.
         regions: Vec<Region> = Vec::new() => at_most(MAX_REGIONS);
     }
 }
@@ -52,7 +52,7 @@ pub struct TerrainSettings<'a> {
     pub sea_level: f32,
 }
 
-/// What reads a heightmap, by its number.
+/// The layer or stamp that reads a heightmap, by its index in the world's list of layers or of landforms.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ImageUse {
     Layer(usize),
@@ -60,22 +60,23 @@ pub enum ImageUse {
 }
 
 impl Shape {
+    /// The image settings of every layer and every landform, whether or not its kind reads an image.
     pub fn images_mut(&mut self) -> impl Iterator<Item = &mut Image> {
         let of_layers = self.layers.iter_mut().map(|layer| &mut layer.image);
-        of_layers.chain(self.landforms.iter_mut().map(|form| &mut form.image))
+        of_layers.chain(self.landforms.iter_mut().map(|landform| &mut landform.image))
     }
 
     pub fn image_mut(&mut self, user: ImageUse) -> Option<&mut Image> {
         match user {
             ImageUse::Layer(index) => self.layers.get_mut(index).map(|layer| &mut layer.image),
-            ImageUse::Stamp(index) => self.landforms.get_mut(index).map(|form| &mut form.image),
+            ImageUse::Stamp(index) => self.landforms.get_mut(index).map(|landform| &mut landform.image),
         }
     }
 
-    /// Whether it has, or may have, any water but the sea.
+    /// Whether the land may have rivers or lakes.
     pub fn has_inland_water(&self) -> bool {
         self.drainage.enabled
-            || self.landforms.iter().any(|form| form.enabled && form.kind == LandformKind::Lake)
+            || self.landforms.iter().any(|landform| landform.enabled && landform.kind == LandformKind::Lake)
             || self.paths.iter().any(|path| path.enabled && path.kind == PathKind::River)
     }
 }

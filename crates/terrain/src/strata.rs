@@ -1,4 +1,5 @@
-//! The layout of the rock's beds. The shape of cave walls and the colour of cliffs both follow it, so they line up.
+//! The layout of the rock's strata (its beds). The shape of cave walls and the colour of cliffs both follow this
+//! layout, so they line up.
 
 use crate::noise::Mapping;
 
@@ -10,7 +11,7 @@ pub fn fold_mapping() -> Mapping {
     Mapping::plain(2903.0).turned(0.4)
 }
 
-/// How often the grain texture repeats per metre of height, on a cliff whose beds have this thickness.
+/// How often the grain texture repeats per metre of height, on a cliff whose beds are `bed_thickness` metres thick.
 pub fn repeats_per_metre(bed_thickness: f32) -> f32 {
     0.08 / bed_thickness
 }

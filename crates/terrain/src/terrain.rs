@@ -49,9 +49,10 @@ impl Terrain {
         )
     }
 
-    /// The land after an edit. It shares every stage that the edit left alone with this one, caches included.
+    /// The land after an edit. It shares every stage that the edit left alone with this land, caches included.
     ///
-    /// A `preview` also keeps the routing of water that no longer holds. That is quick, and no river changes its course.
+    /// A `preview` also reuses the old routing of water, even if it is stale. That is quick, and no river changes its
+    /// course.
     pub fn edited(&self, settings: TerrainSettings, preview: bool) -> Self {
         // Another seed is another landscape, to which the old rivers are no guide.
         let preview = preview && settings.seed == self.seed;
@@ -60,7 +61,8 @@ impl Terrain {
         Self::from_stages(stages, regions, settings.seed, settings.shape.has_inland_water())
     }
 
-    /// The same land for a first, quick picture: it has no valleys wherever those are neither solved yet nor `needed`.
+    /// A copy of the land for a first, quick picture. It has valleys only where they are already solved, or where
+    /// `needed` returns true.
     pub fn draft(&self, needed: impl Fn(Area) -> bool + Send + Sync + 'static) -> Self {
         match self.pipeline.stage::<ValleyCarving>() {
             Some(valleys) => self.with_stage(valleys.draft(Arc::new(needed))),
@@ -68,7 +70,7 @@ impl Terrain {
         }
     }
 
-    /// The same land with `replacement` in the place of the stage of its type.
+    /// A copy of the land with `replacement` in place of the stage of the same type.
     pub(crate) fn with_stage(&self, replacement: impl Stage) -> Self {
         Self::from_stages(self.stages.with_stage(replacement), self.regions.clone(), self.seed, self.has_inland_water)
     }
@@ -89,7 +91,7 @@ impl Terrain {
         }
     }
 
-    /// The same land, sampled with another instruction set.
+    /// Makes the land's kernels use another instruction set.
     #[cfg(test)]
     pub(crate) fn with_simd(self, simd: Simd) -> Self {
         Self { simd, ..self }
@@ -100,17 +102,18 @@ impl Terrain {
         &self.pipeline
     }
 
-    /// Once `stop` is raised, sampling skips the strokes, which can take long. Its results are then worthless.
+    /// Makes sampling skip the brush strokes, which can be slow, once `stop` is raised. Samples taken after that must
+    /// be discarded.
     pub fn stop_on(&mut self, stop: StopSignal) {
         self.stop = stop;
     }
 
-    /// Whether its water was routed for earlier settings than its own.
+    /// Whether the water was routed for earlier settings than the current ones.
     pub fn is_preview(&self) -> bool {
         self.stages.is_preview
     }
 
-    /// Whether it has, or may have, any water but the sea.
+    /// Whether the land may have rivers or lakes.
     pub fn has_inland_water(&self) -> bool {
         self.has_inland_water
     }
@@ -154,13 +157,13 @@ impl Terrain {
         [samples.heights, surfaces]
     }
 
-    /// Every channel at each point.
+    /// Samples every channel at each point.
     pub fn samples(&self, points: SamplePoints) -> Samples {
         let wanted = WantedChannels { ridges: true, runoff: self.rivers.is_some(), moisture: true };
         self.pipeline.sample(self.request(points, wanted))
     }
 
-    /// The land that the earthworks are surveyed on.
+    /// Samples the land that the earthworks take their levels from.
     fn before_earthworks(&self, points: SamplePoints) -> Samples {
         self.earthworks.sample_upstream(self.request(points, WantedChannels::HEIGHTS_ONLY))
     }
@@ -170,16 +173,16 @@ impl Terrain {
         let upstream = &|points: SamplePoints| self.before_earthworks(points);
         if let Some(rivers) = &self.rivers {
             rivers.each_river(area, |river| {
-                visit(self.earthworks().led_through_lakes(river, upstream).as_ref().unwrap_or(river));
+                visit(self.earthworks().river_through_lakes(river, upstream).as_ref().unwrap_or(river));
             });
         }
         self.earthworks().each_river(area, upstream, visit);
     }
 
-    /// The centre line of one of the world's paths, downstream for a river. Each entry is a point, the height of the
-    /// path's surface there, and its half width.
+    /// The centre line of one of the world's paths, running downstream for a river. Each entry is a point, the height
+    /// of the path's surface there, and its half width, all in metres.
     pub fn course(&self, path: &GroundPath) -> Vec<(DVec2, f32, f32)> {
-        self.earthworks().course(path, &|points| self.before_earthworks(points)).unwrap_or_else(|| {
+        self.earthworks().centre_line(path, &|points| self.before_earthworks(points)).unwrap_or_else(|| {
             let points = CentreLine::of(path).map(|line| line.points).unwrap_or_default();
             let heights = self.heights(points.iter().copied().collect::<PointSubset>().places());
             points.into_iter().zip(heights).map(|(point, height)| (point, height, path.half_width())).collect()

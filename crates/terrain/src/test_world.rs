@@ -1,4 +1,5 @@
-//! The parts of a world file that shape the land, so that this crate's tests can use presets without the crates above it.
+//! The parts of a world file that shape the land. With these, this crate's tests can load presets without depending on
+//! the crates above it.
 
 use crate::{
     Shape, Terrain, TerrainSettings,
@@ -12,7 +13,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-/// The world file's other fields are skipped.
+/// A world file, read without the fields that do not shape the land.
 #[derive(Clone, Default, Deserialize)]
 #[serde(default)]
 pub struct TestWorld {
@@ -56,6 +57,7 @@ impl Default for Sea {
 }
 
 impl Sea {
+    /// The height of the sea, or `NO_SEA` if it is switched off.
     pub fn surface(&self) -> f32 {
         if self.enabled { self.level } else { crate::NO_SEA }
     }

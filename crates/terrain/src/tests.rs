@@ -1,46 +1,46 @@
+//! Tests of the whole terrain: layers, filters, strokes, heightfields and mesh simplification.
+
 use super::*;
-use crate::test_world::TestWorld;
 use crate::{
-    area::axis,
-    filters::gully_carver::Erosion,
-    filters::terraces::Terraces,
+    area::{Area, SamplePoints, axis},
+    filters::{gully_carver::Erosion, terraces::Terraces},
     heightfield::Heightfield,
-    layers::curve::CurvePoint,
-    layers::settings::{Blend, Kind, Layer, MaskKind},
+    layers::{
+        curve::CurvePoint,
+        settings::{Blend, Kind, Layer, MaskKind},
+    },
     reduce::{facing, reduce},
-    strokes::{Stroke, Tool},
-};
-use crate::{
-    area::{Area, SamplePoints},
-    strokes::Brushwork,
+    strokes::{Brushwork, Stroke, Tool},
+    test_world::TestWorld,
 };
 use ::noise::NoiseFn;
 use proptest::prelude::*;
 use std::sync::Arc;
-use timberline_core::simd::Simd;
-use timberline_core::{hash::Random, math::extremes};
+use timberline_core::{hash::Random, math::extremes, simd::Simd};
 use timberline_testing::{scramble, seeded};
 
 fn preset(name: &str) -> Terrain {
     TestWorld::preset(name).land()
 }
 
-fn square(terrain: &Terrain, corner: f64, step: f64, count: usize) -> Vec<f32> {
+/// The heights on a square grid of `count` by `count` points, whose first x and first z are both `corner`.
+fn grid_heights(terrain: &Terrain, corner: f64, step: f64, count: usize) -> Vec<f32> {
     let along = axis(corner, step, count);
     terrain.heights(SamplePoints::Grid { xs: &along, zs: &along })
 }
 
-fn stroked(shape: &Shape, strokes: impl IntoIterator<Item = Stroke>) -> Terrain {
+fn terrain_with_strokes(shape: &Shape, strokes: impl IntoIterator<Item = Stroke>) -> Terrain {
     let mut brushwork = Brushwork::default();
     brushwork.strokes.edit().extend(strokes.into_iter().map(Arc::new));
     Terrain::new(TerrainSettings { shape, brushwork: &brushwork, seed: 0, sea_level: 0.0 })
 }
 
-fn of_layers(layers: Vec<Layer>) -> Terrain {
-    stroked(&Shape { layers, ..Shape::default() }, [])
+fn terrain_of_layers(layers: Vec<Layer>) -> Terrain {
+    terrain_with_strokes(&Shape { layers, ..Shape::default() }, [])
 }
 
-fn level(offset: f32) -> Layer {
+/// A flat layer at the height `offset`.
+fn flat_layer(offset: f32) -> Layer {
     Layer { height: 0.0, offset, ..Layer::default() }
 }
 
@@ -62,8 +62,8 @@ fn classic_is_terrusts_formula_within_a_millimetre() {
 fn a_point_has_one_height_at_every_resolution_even_900_km_out() {
     for (name, corner) in TestWorld::preset_names().iter().flat_map(|name| [(name, 0.0), (name, -900_000.0)]) {
         let terrain = preset(name);
-        let fine = square(&terrain, corner, 0.5, 129);
-        let coarse = square(&terrain, corner, 16.0, 5);
+        let fine = grid_heights(&terrain, corner, 0.5, 129);
+        let coarse = grid_heights(&terrain, corner, 16.0, 5);
         for (index, &height) in coarse.iter().enumerate() {
             assert_eq!(height, fine[index / 5 * 32 * 129 + index % 5 * 32], "{name}");
             assert!(
@@ -72,29 +72,29 @@ fn a_point_has_one_height_at_every_resolution_even_900_km_out() {
                     < 1e-3
             );
         }
-        // Single precision would show out there as steps.
+        // Single-precision positions would show as steps this far from the origin.
         assert!(
-            square(&terrain, corner, 0.002, 40)[..40].windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.03),
+            grid_heights(&terrain, corner, 0.002, 40)[..40].windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.03),
             "{name}"
         );
     }
 }
 
 #[test]
-fn erosion_leaves_no_tears_and_marks_ridges_above_creases() {
+fn eroded_land_is_continuous_and_its_ridges_lie_above_its_creases() {
     let world = TestWorld::preset("alpine");
     let xs = axis(2000.0, 0.1, 60_000);
-    let places = SamplePoints::Grid { xs: &xs, zs: &[-1500.0] };
+    let points = SamplePoints::Grid { xs: &xs, zs: &[-1500.0] };
     let eroded = Terrain::new(TerrainSettings {
         shape: &world.terrain,
         brushwork: &world.brushwork,
         seed: world.seed,
         sea_level: 0.0,
     })
-    .samples(places);
+    .samples(points);
     assert!(eroded.heights.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.8));
     let smooth =
-        TestWorld { terrain: Shape { erosion: Erosion::default(), ..world.terrain }, ..world }.land().heights(places);
+        TestWorld { terrain: Shape { erosion: Erosion::default(), ..world.terrain }, ..world }.land().heights(points);
     let mean_change = |wanted: fn(f32) -> bool| {
         let changes: Vec<_> =
             (0..xs.len()).filter(|&i| wanted(eroded.ridges[i])).map(|i| eroded.heights[i] - smooth[i]).collect();
@@ -105,26 +105,26 @@ fn erosion_leaves_no_tears_and_marks_ridges_above_creases() {
 
 #[test]
 fn layers_blend_mask_and_solo_as_named() {
-    let height = |layers| of_layers(layers).height_at(5.0, 5.0);
+    let height = |layers| terrain_of_layers(layers).height_at(5.0, 5.0);
     for (blend, expected) in
         [(Blend::Add, 250.0), (Blend::Multiply, 300.0), (Blend::Min, 50.0), (Blend::Max, 200.0), (Blend::Replace, 50.0)]
     {
-        assert_eq!(height(vec![level(200.0), Layer { blend, ..level(50.0) }]), expected);
+        assert_eq!(height(vec![flat_layer(200.0), Layer { blend, ..flat_layer(50.0) }]), expected);
     }
     assert_eq!(
         height(vec![
-            level(200.0),
-            Layer { solo: true, ..level(50.0) },
-            Layer { enabled: false, solo: true, ..level(7.0) }
+            flat_layer(200.0),
+            Layer { solo: true, ..flat_layer(50.0) },
+            Layer { enabled: false, solo: true, ..flat_layer(7.0) }
         ]),
         50.0
     );
     let masked = |by, above, invert, coverage| Layer {
         mask: layers::settings::Mask { by, above, fade: 100.0, invert, coverage, ..Default::default() },
-        ..level(50.0)
+        ..flat_layer(50.0)
     };
-    assert_eq!(height(vec![level(200.0), masked(MaskKind::Height, 150.0, false, 0.0)]), 225.0);
-    assert_eq!(height(vec![level(200.0), masked(MaskKind::Height, 0.0, true, 0.0)]), 200.0);
+    assert_eq!(height(vec![flat_layer(200.0), masked(MaskKind::Height, 150.0, false, 0.0)]), 225.0);
+    assert_eq!(height(vec![flat_layer(200.0), masked(MaskKind::Height, 0.0, true, 0.0)]), 200.0);
     assert_eq!(
         [0.0, 1.0].map(|coverage| height(vec![masked(MaskKind::Noise, 0.0, false, coverage)]).round()),
         [0.0, 50.0]
@@ -139,23 +139,26 @@ fn removing_a_layer_leaves_the_others_as_they_were() {
         octaves: 3,
         ..Layer::default()
     });
-    let [both, first, second] =
-        [vec![a.clone(), b.clone()], vec![a], vec![b]].map(|layers| square(&of_layers(layers), 0.0, 70.0, 9));
+    let [both, first, second] = [vec![a.clone(), b.clone()], vec![a], vec![b]]
+        .map(|layers| grid_heights(&terrain_of_layers(layers), 0.0, 70.0, 9));
     assert!((0..81).all(|i| (both[i] - first[i] - second[i]).abs() < 1e-3));
 }
 
 #[test]
 fn the_curve_and_terraces_move_heights_as_told() {
     let curve = [(0.0, 0.0), (100.0, 10.0)].map(|(from, to)| CurvePoint { from, to }).to_vec();
-    let bent = |height| {
-        stroked(&Shape { layers: vec![level(height)], curve: curve.clone(), ..Shape::default() }, [])
+    let remapped = |height| {
+        terrain_with_strokes(&Shape { layers: vec![flat_layer(height)], curve: curve.clone(), ..Shape::default() }, [])
             .height_at(0.0, 0.0)
     };
-    assert_eq!([-100.0, 50.0, 300.0].map(|height| bent(height).round()), [-100.0, 5.0, 210.0]);
+    assert_eq!([-100.0, 50.0, 300.0].map(|height| remapped(height).round()), [-100.0, 5.0, 210.0]);
     let terraces = Terraces { strength: 1.0, step: 40.0, sharpness: 0.8, unevenness: 0.0 };
     let stepped = |height| {
-        stroked(&Shape { layers: vec![level(height)], terraces: terraces.clone(), ..Shape::default() }, [])
-            .height_at(0.0, 0.0)
+        terrain_with_strokes(
+            &Shape { layers: vec![flat_layer(height)], terraces: terraces.clone(), ..Shape::default() },
+            [],
+        )
+        .height_at(0.0, 0.0)
     };
     assert_eq!([10.0, 30.0, 50.0].map(|height| stepped(height).round()), [20.0, 20.0, 60.0]);
 }
@@ -165,7 +168,7 @@ fn strokes_raise_flatten_and_smooth_only_under_the_brush() {
     let rough =
         Shape { layers: vec![Layer { feature_size: 15.0, height: 10.0, ..Layer::default() }], ..Shape::default() };
     let after = |tool, dabs| {
-        stroked(
+        terrain_with_strokes(
             &rough,
             [Stroke {
                 tool,
@@ -178,33 +181,40 @@ fn strokes_raise_flatten_and_smooth_only_under_the_brush() {
             }],
         )
     };
-    let bare = stroked(&rough, []);
-    let span =
-        |terrain: &Terrain| Some(extremes(&square(terrain, -30.0, 2.0, 30))).map(|(low, high)| high - low).unwrap();
-    assert!((after(Tool::Raise, 2).height_at(0.0, 0.0) - bare.height_at(0.0, 0.0) - 16.0).abs() < 1e-3);
+    let unsculpted = terrain_with_strokes(&rough, []);
+    let height_range = |terrain: &Terrain| {
+        let (low, high) = extremes(&grid_heights(terrain, -30.0, 2.0, 30));
+        high - low
+    };
+    assert!((after(Tool::Raise, 2).height_at(0.0, 0.0) - unsculpted.height_at(0.0, 0.0) - 16.0).abs() < 1e-3);
     assert!((after(Tool::Flatten, 1).height_at(20.0, 20.0) - 33.0).abs() < 1e-3);
-    assert!(span(&after(Tool::Smooth, 3)) < span(&bare) / 3.0);
-    assert_eq!(after(Tool::Lower, 5).height_at(80.0, 80.0), bare.height_at(80.0, 80.0));
+    assert!(height_range(&after(Tool::Smooth, 3)) < height_range(&unsculpted) / 3.0);
+    assert_eq!(after(Tool::Lower, 5).height_at(80.0, 80.0), unsculpted.height_at(80.0, 80.0));
 }
 
 proptest! {
     #![proptest_config(seeded(60))]
 
     #[test]
-    fn any_land_is_finite_within_its_bounds_and_the_same_on_every_path(seed: u32, corner in -400.0..0.0) {
+    fn any_land_is_finite_within_its_bounds_and_the_same_on_every_instruction_set(seed: u32, corner in -400.0..0.0) {
         let mut shape = Shape::default();
         let mut brushwork = Brushwork::default();
         let mut random = Random::new(seed);
         scramble(&mut shape, &mut random);
         scramble(&mut brushwork, &mut random);
         let terrain = Terrain::new(TerrainSettings { shape: &shape, brushwork: &brushwork, seed, sea_level: 0.0 });
-        let heights = square(&terrain, corner, 37.0, 19);
+        let heights = grid_heights(&terrain, corner, 37.0, 19);
         let (low, high) = terrain.bounds(Area::square(glam::DVec2::splat(corner), 37.0 * 18.0));
         let slack = 0.01 + 1e-5 * (high - low);
-        prop_assert!(heights.iter().all(|height| (low - slack..=high + slack).contains(height)), "{:?} outside {low}..{high}", extremes(&heights));
+        prop_assert!(
+            heights.iter().all(|height| (low - slack..=high + slack).contains(height)),
+            "{:?} outside {low}..{high}",
+            extremes(&heights)
+        );
         for simd in Simd::all() {
-            let terrain = Terrain::new(TerrainSettings { shape: &shape, brushwork: &brushwork, seed, sea_level: 0.0 }).with_simd(simd);
-            prop_assert_eq!(&square(&terrain, corner, 37.0, 19), &heights);
+            let terrain = Terrain::new(TerrainSettings { shape: &shape, brushwork: &brushwork, seed, sea_level: 0.0 })
+                .with_simd(simd);
+            prop_assert_eq!(&grid_heights(&terrain, corner, 37.0, 19), &heights);
         }
     }
 
@@ -215,32 +225,50 @@ proptest! {
         scramble(&mut brushwork, &mut random);
         let presets = TestWorld::preset_names();
         let world = TestWorld::preset(&presets[random.below(presets.len())]);
-        let terrain = Terrain::new(TerrainSettings { shape: &world.terrain, brushwork: &brushwork, seed, sea_level: 0.0 });
+        let terrain =
+            Terrain::new(TerrainSettings { shape: &world.terrain, brushwork: &brushwork, seed, sea_level: 0.0 });
         let zs = axis(-96.0, 16.0, 12);
-        let [west, east] = [-128.0, -16.0].map(|first| Heightfield::sample(&terrain, &axis(first, 16.0, 10), &zs, [16.0; 2]));
+        let [west, east] =
+            [-128.0, -16.0].map(|first| Heightfield::sample(&terrain, &axis(first, 16.0, 10), &zs, [16.0; 2]));
         for row in 0..10 {
-            prop_assert_eq!((west.heights[row * 8 + 7], west.normal(row * 8 + 7)), (east.heights[row * 8], east.normal(row * 8)));
+            prop_assert_eq!(
+                (west.heights[row * 8 + 7], west.normal(row * 8 + 7)),
+                (east.heights[row * 8], east.normal(row * 8))
+            );
         }
     }
 
     #[test]
-    fn a_reduced_mesh_covers_its_grid_within_the_error(seed: u32, wide in 2_usize..40, deep in 2_usize..40, max_error in 0.0_f32..6.0) {
-        let xs = axis(f64::from(seed % 9999), 3.0, wide);
-        let zs = axis(0.0, 3.0, deep);
+    fn a_reduced_mesh_covers_its_grid_within_the_error(
+        seed: u32,
+        width in 2_usize..40,
+        depth in 2_usize..40,
+        max_error in 0.0_f32..6.0,
+    ) {
+        let xs = axis(f64::from(seed % 9999), 3.0, width);
+        let zs = axis(0.0, 3.0, depth);
         let heights = preset("classic").heights(SamplePoints::Grid { xs: &xs, zs: &zs });
-        let reduced = reduce(&heights, wide, max_error);
-        let at = |[column, row]: [u32; 2]| heights[row as usize * wide + column as usize];
+        let reduced = reduce(&heights, width, max_error);
+        let at = |[column, row]: [u32; 2]| heights[row as usize * width + column as usize];
         let mut area = 0;
-        for [a, b, c] in reduced.triangles.iter().map(|triangle| triangle.map(|corner| reduced.corners[corner as usize])) {
-            let whole = facing(a, b, c);
-            prop_assert!(whole > 0);
-            area += whole;
-            for sample in (0..wide * deep).map(|index| [(index % wide) as u32, (index / wide) as u32]) {
+        for [a, b, c] in
+            reduced.triangles.iter().map(|triangle| triangle.map(|corner| reduced.corners[corner as usize]))
+        {
+            let double_area = facing(a, b, c);
+            prop_assert!(double_area > 0);
+            area += double_area;
+            for sample in (0..width * depth).map(|index| [(index % width) as u32, (index / width) as u32]) {
                 let weights = [facing(sample, b, c), facing(a, sample, c), facing(a, b, sample)];
-                let on_mesh: f32 = weights.iter().zip([a, b, c]).map(|(&weight, corner)| weight as f32 / whole as f32 * at(corner)).sum();
-                prop_assert!(weights.iter().any(|&weight| weight < 0) || (on_mesh - at(sample)).abs() <= max_error + 1e-3);
+                let on_mesh: f32 = weights
+                    .iter()
+                    .zip([a, b, c])
+                    .map(|(&weight, corner)| weight as f32 / double_area as f32 * at(corner))
+                    .sum();
+                prop_assert!(
+                    weights.iter().any(|&weight| weight < 0) || (on_mesh - at(sample)).abs() <= max_error + 1e-3
+                );
             }
         }
-        prop_assert_eq!(area as usize, 2 * (wide - 1) * (deep - 1));
+        prop_assert_eq!(area as usize, 2 * (width - 1) * (depth - 1));
     }
 }

@@ -1,4 +1,5 @@
-//! Cuts and fills the land beside a path, so that it nowhere stands steeper over or under it than a bank can.
+//! Cut and fill beside a path. The land is lowered or raised wherever it would slope toward the path more steeply than
+//! a bank can.
 
 use crate::{
     area::SamplePoints,
@@ -6,81 +7,84 @@ use crate::{
 };
 use timberline_core::math::{extremes, larger, smaller, soft_max};
 
-/// A bank steepens toward this many metres from its path, and goes no further.
+/// The furthest that a bank extends from its path, in metres. It grows ever steeper as it nears this distance.
 pub const REACH: f32 = 120.0;
 
-/// Its top and its foot are rounded over this many metres of height.
+/// The top and the bottom of a bank are rounded over this many metres of height.
 const ROUNDING: f32 = 1.5;
 
+/// The cross-section of a path: a level strip along the centre line, with a bank on each side.
 pub struct Banks<'a> {
     pub line: &'a CentreLine,
     /// The height of the level strip at each point of the line.
     pub levels: &'a [f32],
-    /// The half width of that strip.
-    pub strip: f32,
+    /// The half width of the level strip, in metres.
+    pub strip_half_width: f32,
     /// The rise of a bank per metre.
     pub slope: f32,
-    /// Each place that is no further than this from the strip is told its foot.
+    /// Points within this many metres of the strip also get their nearest point on the line.
     pub verge: f32,
 }
 
-/// What a path asks of one place.
+/// The range of heights that a path's banks allow at one point.
 #[derive(Clone, Copy)]
-pub struct Demand {
+pub struct HeightLimits {
     floor: f32,
     ceiling: f32,
-    pub foot: NearestPoint,
+    /// The nearest point on the centre line, or [`NearestPoint::NONE`] beyond the verge.
+    pub nearest: NearestPoint,
 }
 
-impl Demand {
-    /// How far ground of this height is lowered.
+impl HeightLimits {
+    /// How many metres ground at `height` is lowered.
     pub fn cut(&self, height: f32) -> f32 {
         soft_max(height - self.ceiling, 0.0, ROUNDING)
     }
 
-    /// How far it is raised.
+    /// How many metres ground at `height` is raised.
     pub fn fill(&self, height: f32) -> f32 {
         soft_max(self.floor - height, 0.0, ROUNDING)
     }
 }
 
 impl Banks<'_> {
-    /// How far a bank has risen at `distance` from the line.
+    /// The height of a bank above or below the strip, at `distance` metres from the centre line.
     fn rise(&self, distance: f32) -> f32 {
-        let gap = larger(distance - self.strip, 0.0);
-        let far = (gap / (REACH - self.verge)).powi(4);
-        self.slope * gap / larger(1.0 - far, 1e-6)
+        let from_strip = larger(distance - self.strip_half_width, 0.0);
+        let steepening = (from_strip / (REACH - self.verge)).powi(4);
+        self.slope * from_strip / larger(1.0 - steepening, 1e-6)
     }
 
-    /// Empty if no place is near.
-    pub fn demands(&self, places: SamplePoints, heights: &[f32]) -> Vec<Demand> {
-        const NONE: Demand = Demand { floor: -1e9, ceiling: 1e9, foot: NearestPoint::NONE };
-        let reach = self.strip + REACH - self.verge;
-        let stretches = self.line.stretches_near(places, reach);
-        let mut demands = vec![NONE; if stretches.is_empty() { 0 } else { places.count() }];
-        for (area, segments) in stretches {
+    /// The limits at each of `points`, where the ground has these `heights`. The list is empty if no point is near the
+    /// path.
+    pub fn height_limits(&self, points: SamplePoints, heights: &[f32]) -> Vec<HeightLimits> {
+        const UNLIMITED: HeightLimits = HeightLimits { floor: -1e9, ceiling: 1e9, nearest: NearestPoint::NONE };
+        let reach = self.strip_half_width + REACH - self.verge;
+        let runs = self.line.stretches_near(points, reach);
+        let mut height_limits = vec![UNLIMITED; if runs.is_empty() { 0 } else { points.count() }];
+        for (area, segments) in runs {
             let (low, high) = extremes(&self.levels[segments.start..=segments.end]);
-            places.each_within(area.grown(reach.into()), |index, point| {
+            points.each_within(area.grown(reach.into()), |index, point| {
                 let least_distance = area.distance(point) as f32;
                 let least_rise = self.rise(least_distance);
-                let demand = &mut demands[index];
-                // What could change no result is skipped.
-                let may_cut = low + least_rise < smaller(heights[index] + ROUNDING, demand.ceiling);
-                let may_fill = high - least_rise > larger(heights[index] - ROUNDING, demand.floor);
-                if !may_cut && !may_fill && least_distance > self.strip + self.verge {
+                let limits = &mut height_limits[index];
+                // Skip this run of segments if it cannot change the result at this point.
+                let may_cut = low + least_rise < smaller(heights[index] + ROUNDING, limits.ceiling);
+                let may_fill = high - least_rise > larger(heights[index] - ROUNDING, limits.floor);
+                if !may_cut && !may_fill && least_distance > self.strip_half_width + self.verge {
                     return;
                 }
-                for foot in segments.clone().map(|segment| self.line.foot(segment, point)) {
-                    let level = foot.of(self.levels);
-                    let rise = self.rise(foot.distance);
-                    demand.floor = larger(demand.floor, level - rise);
-                    demand.ceiling = smaller(demand.ceiling, level + rise);
-                    if foot.distance < smaller(demand.foot.distance, self.strip + self.verge) {
-                        demand.foot = foot;
+                for nearest in segments.clone().map(|segment| self.line.nearest_on_segment(segment, point)) {
+                    let level = nearest.of(self.levels);
+                    let rise = self.rise(nearest.distance);
+                    limits.floor = larger(limits.floor, level - rise);
+                    limits.ceiling = smaller(limits.ceiling, level + rise);
+                    if nearest.distance < smaller(limits.nearest.distance, self.strip_half_width + self.verge) {
+                        limits.nearest = nearest;
                     }
                 }
             });
         }
-        demands
+        height_limits
     }
 }

@@ -1,7 +1,7 @@
-//! The last word on the ground: placed lakes, drawn rivers, pads and roads, in that order.
+//! Earthworks: placed lakes, drawn rivers, pads and roads. They are the last things to shape the ground, in that order.
 //!
-//! Each takes its levels from the land as those before it left it. It is surveyed once, when first a place near it is
-//! asked for, so work that lies elsewhere costs nothing.
+//! Each work is surveyed before it is applied: it takes its levels from the land as the earlier works left it. The
+//! survey runs once, when a point near the work is first sampled, so distant works cost nothing.
 
 mod banks;
 mod lake;
@@ -14,7 +14,7 @@ pub mod stage;
 #[cfg(test)]
 mod tests;
 
-use self::{lake::PlacedLake, pad::Pad, river::DrawnRiver, road::Road, site::Site};
+use self::{lake::PlacedLake, pad::Pad, river::DrawnRiver, road::Road, site::SurveySite};
 use crate::{
     area::{Area, SamplePoints},
     buckets::AreaIndex,
@@ -27,36 +27,38 @@ use crate::{
     samples::Samples,
 };
 use glam::DVec2;
+use timberline_core::math::saturate;
 
-/// The land without any earthworks, with a runoff for each place.
-pub type Unworked<'a> = &'a dyn Fn(SamplePoints) -> Samples;
+/// Samples the land without any earthworks. The result has the ridge and runoff channels.
+pub type UpstreamSampler<'a> = &'a dyn Fn(SamplePoints) -> Samples;
 
-/// The landform or the path that a piece of work is made from.
+/// The settings that one earthwork is made from: a landform's or a path's.
 #[derive(Clone, Copy, PartialEq)]
-pub enum WorkPlan<'a> {
-    Form(&'a Landform),
+pub enum WorkSettings<'a> {
+    Landform(&'a Landform),
     Path(&'a GroundPath),
 }
 
-impl<'a> WorkPlan<'a> {
-    /// In the order that they are done.
+impl<'a> WorkSettings<'a> {
+    /// The earthworks among `landforms` and `paths`, in the order that they are applied.
     pub fn all(landforms: &'a [Landform], paths: &'a [GroundPath]) -> impl Iterator<Item = Self> {
-        let forms = |kind| landforms.iter().filter(move |form| form.kind == kind).map(Self::Form);
+        let landforms_of = |kind| landforms.iter().filter(move |landform| landform.kind == kind).map(Self::Landform);
         let paths = |wanted: fn(PathKind) -> bool| paths.iter().filter(move |path| wanted(path.kind)).map(Self::Path);
-        let water = forms(LandformKind::Lake).chain(paths(|kind| kind == PathKind::River));
-        water.chain(forms(LandformKind::Pad)).chain(paths(PathKind::is_paved))
+        let water = landforms_of(LandformKind::Lake).chain(paths(|kind| kind == PathKind::River));
+        water.chain(landforms_of(LandformKind::Pad)).chain(paths(PathKind::is_paved))
     }
 
-    /// It neither reads nor changes anything outside these.
+    /// Rectangles that contain all the ground that the work reads or changes.
     pub fn areas(self) -> Vec<Area> {
         match self {
-            Self::Form(form) if form.kind == LandformKind::Lake => vec![PlacedLake::area(form)],
-            Self::Form(form) => vec![Pad::area(form)],
+            Self::Landform(landform) if landform.kind == LandformKind::Lake => vec![PlacedLake::area(landform)],
+            Self::Landform(landform) => vec![Pad::area(landform)],
             Self::Path(path) => Span::areas(path, path.half_width() + banks::REACH),
         }
     }
 }
 
+/// One earthwork, prepared for sampling.
 enum Work {
     Lake(PlacedLake),
     River(DrawnRiver),
@@ -65,12 +67,14 @@ enum Work {
 }
 
 impl Work {
-    fn new(plan: WorkPlan, islands: &[Landform]) -> Self {
-        match plan {
-            WorkPlan::Form(form) if form.kind == LandformKind::Lake => Self::Lake(PlacedLake::new(form, islands)),
-            WorkPlan::Form(form) => Self::Pad(Pad::new(form)),
-            WorkPlan::Path(path) if path.kind == PathKind::River => Self::River(DrawnRiver::new(path)),
-            WorkPlan::Path(path) => Self::Road(Road::new(path)),
+    fn new(settings: WorkSettings, islands: &[Landform]) -> Self {
+        match settings {
+            WorkSettings::Landform(landform) if landform.kind == LandformKind::Lake => {
+                Self::Lake(PlacedLake::new(landform, islands))
+            }
+            WorkSettings::Landform(landform) => Self::Pad(Pad::new(landform)),
+            WorkSettings::Path(path) if path.kind == PathKind::River => Self::River(DrawnRiver::new(path)),
+            WorkSettings::Path(path) => Self::Road(Road::new(path)),
         }
     }
 
@@ -83,169 +87,179 @@ impl Work {
         }
     }
 
-    fn survey(&self, site: &Site) {
+    /// Finds the work's levels from `site`, unless that is already done.
+    fn survey(&self, site: &SurveySite) {
         match self {
-            Self::Lake(lake) => _ = lake.survey.get_or_init(|| lake.surveyed(site)),
-            Self::River(river) => _ = river.survey.get_or_init(|| river.surveyed(site)),
-            Self::Pad(pad) => _ = pad.survey.get_or_init(|| pad.surveyed(site)),
-            Self::Road(road) => _ = road.levels.get_or_init(|| road.surveyed(site)),
+            Self::Lake(lake) => _ = lake.survey.get_or_init(|| lake.survey_site(site)),
+            Self::River(river) => _ = river.survey.get_or_init(|| river.survey_site(site)),
+            Self::Pad(pad) => _ = pad.survey.get_or_init(|| pad.survey_site(site)),
+            Self::Road(road) => _ = road.levels.get_or_init(|| road.survey_site(site)),
         }
     }
 
-    /// Does nothing until it is surveyed.
-    fn shape(&self, places: SamplePoints, land: &mut Samples) {
+    /// Applies the work to `land`. A work that is not yet surveyed does nothing.
+    fn apply(&self, points: SamplePoints, land: &mut Samples) {
         match self {
-            Self::Lake(lake) => lake.shape(places, land),
-            Self::River(river) => river.shape(places, land),
-            Self::Pad(pad) => pad.shape(places, land),
-            Self::Road(road) => road.shape(places, land),
+            Self::Lake(lake) => lake.apply(points, land),
+            Self::River(river) => river.apply(points, land),
+            Self::Pad(pad) => pad.apply(points, land),
+            Self::Road(road) => road.apply(points, land),
         }
     }
 }
 
+/// All of a world's earthworks, with a spatial index over them.
 #[derive(Default)]
 pub struct Earthworks {
+    /// Each work with the rectangles that it covers, in the order that they are applied.
     works: Vec<(Work, Vec<Area>)>,
-    /// The number of the work that each area belongs to.
-    numbers: AreaIndex<usize>,
+    /// Maps each of those rectangles to its work's index in `works`.
+    by_area: AreaIndex<usize>,
     sea_level: f32,
 }
 
 impl Earthworks {
-    fn new<'a>(plans: impl Iterator<Item = WorkPlan<'a>>, islands: &[Landform], sea_level: f32) -> Self {
-        let works: Vec<_> = plans.map(|plan| (Work::new(plan, islands), plan.areas())).collect();
-        let numbered =
-            works.iter().enumerate().flat_map(|(number, (_, areas))| areas.iter().map(move |&area| (area, number)));
-        Self { numbers: numbered.collect(), works, sea_level }
+    fn new<'a>(all_settings: impl Iterator<Item = WorkSettings<'a>>, islands: &[Landform], sea_level: f32) -> Self {
+        let works: Vec<_> = all_settings.map(|settings| (Work::new(settings, islands), settings.areas())).collect();
+        let indexed_areas =
+            works.iter().enumerate().flat_map(|(index, (_, areas))| areas.iter().map(move |&area| (area, index)));
+        Self { by_area: indexed_areas.collect(), works, sea_level }
     }
 
-    /// The numbers of those that may touch `places`, in order.
-    fn near(&self, places: SamplePoints) -> Vec<usize> {
-        if self.works.is_empty() { Vec::new() } else { self.touching(places.area()) }
+    /// The indices of the works that may affect `points`, in ascending order.
+    fn near(&self, points: SamplePoints) -> Vec<usize> {
+        if self.works.is_empty() { Vec::new() } else { self.touching(points.area()) }
     }
 
+    /// The indices of the works that may affect `area`, in ascending order.
     fn touching(&self, area: Area) -> Vec<usize> {
-        let touching = if area.is_nowhere() { Vec::new() } else { self.numbers.touching(area) };
-        let mut numbers: Vec<_> = touching.into_iter().map(|(_, number)| *number).collect();
-        numbers.dedup();
-        numbers
+        let touching = if area.is_nowhere() { Vec::new() } else { self.by_area.touching(area) };
+        let mut indices: Vec<_> = touching.into_iter().map(|(_, index)| *index).collect();
+        indices.dedup();
+        indices
     }
 
-    fn are_near(&self, places: SamplePoints, margin: f64) -> bool {
-        !self.numbers.near(places, margin).is_empty()
+    /// Whether any work may lie within `margin` metres of `points`.
+    fn any_near(&self, points: SamplePoints, margin: f64) -> bool {
+        !self.by_area.near(points, margin).is_empty()
     }
 
-    pub fn have_water_near(&self, places: SamplePoints) -> bool {
-        self.near(places).into_iter().any(|number| matches!(self.works[number].0, Work::Lake(_) | Work::River(_)))
+    /// Whether a placed lake or a drawn river may affect `points`.
+    fn has_water_near(&self, points: SamplePoints) -> bool {
+        self.near(points).into_iter().any(|index| matches!(self.works[index].0, Work::Lake(_) | Work::River(_)))
     }
 
-    /// Each needs the earlier ones that it touches, and they theirs. The chain may be long, so it is walked with a list.
-    fn survey(&self, number: usize, unworked: Unworked) {
-        let mut waiting = vec![number];
-        while let Some(&next) = waiting.last() {
+    /// Surveys one work, after every earlier work that overlaps it. Those depend on earlier works in turn, and the
+    /// chain may be long, so it is walked with an explicit stack.
+    fn survey(&self, index: usize, upstream: UpstreamSampler) {
+        let mut pending = vec![index];
+        while let Some(&next) = pending.last() {
             let (work, areas) = &self.works[next];
             if work.is_surveyed() {
-                waiting.pop();
+                pending.pop();
                 continue;
             }
             let mut earlier: Vec<_> =
                 areas.iter().flat_map(|&area| self.touching(area)).filter(|&other| other < next).collect();
             earlier.sort_unstable();
             earlier.dedup();
-            if let Some(&unready) = earlier.iter().find(|&&other| !self.works[other].0.is_surveyed()) {
-                waiting.push(unready);
+            if let Some(&unsurveyed) = earlier.iter().find(|&&other| !self.works[other].0.is_surveyed()) {
+                pending.push(unsurveyed);
                 continue;
             }
-            let sample = |places: SamplePoints| {
-                let mut land = unworked(places);
-                earlier.iter().for_each(|&other| self.works[other].0.shape(places, &mut land));
+            let sample = |points: SamplePoints| {
+                let mut land = upstream(points);
+                earlier.iter().for_each(|&other| self.works[other].0.apply(points, &mut land));
                 land
             };
-            work.survey(&Site {
+            work.survey(&SurveySite {
                 sample: &sample,
-                built: &|places| self.built(&earlier, places),
+                is_built_on: &|points| self.is_built_on(&earlier, points),
                 sea_level: self.sea_level,
             });
         }
     }
 
-    fn built(&self, numbers: &[usize], places: SamplePoints) -> Vec<bool> {
-        let mut gaps = vec![f32::MAX; places.count()];
-        for &number in numbers {
-            match &self.works[number].0 {
-                Work::Pad(pad) => pad.measure_gaps(places, &mut gaps),
-                Work::Road(road) => road.measure_gaps(places, 0.0, &mut gaps),
+    /// Whether each point lies on a pad or a road among the works at `indices`.
+    fn is_built_on(&self, indices: &[usize], points: SamplePoints) -> Vec<bool> {
+        let mut distances = vec![f32::MAX; points.count()];
+        for &index in indices {
+            match &self.works[index].0 {
+                Work::Pad(pad) => pad.min_distances(points, &mut distances),
+                Work::Road(road) => road.min_distances(points, 0.0, &mut distances),
                 _ => {}
             }
         }
-        gaps.into_iter().map(|gap| gap < 0.0).collect()
+        distances.into_iter().map(|distance| distance < 0.0).collect()
     }
 
-    /// Shapes each work that is near `places` into `land`.
-    fn shape(&self, places: SamplePoints, land: &mut Samples, unworked: Unworked) {
-        for number in self.near(places) {
-            self.survey(number, unworked);
-            self.works[number].0.shape(places, land);
+    /// Applies each work near `points` to `land`, and surveys it first if necessary.
+    fn apply(&self, points: SamplePoints, land: &mut Samples, upstream: UpstreamSampler) {
+        for index in self.near(points) {
+            self.survey(index, upstream);
+            self.works[index].0.apply(points, land);
         }
     }
 
-    /// From 0 to 1 at each place: how surely a road or a pad keeps trees off it. None if there is neither.
-    pub fn clearing(&self, places: SamplePoints) -> Option<Vec<f32>> {
-        /// Trees come back over this many metres.
-        const FADE: f32 = 2.0;
-        let mut gaps = None;
-        for number in self.near(places) {
-            let far = || vec![f32::MAX; places.count()];
-            match &self.works[number].0 {
-                Work::Pad(pad) => pad.measure_gaps(places, gaps.get_or_insert_with(far)),
-                Work::Road(road) => road.measure_gaps(places, road.verge(), gaps.get_or_insert_with(far)),
+    /// How strongly roads and pads keep trees off each point, from 0 to 1. Returns `None` if no road or pad is near.
+    pub fn clearing(&self, points: SamplePoints) -> Option<Vec<f32>> {
+        /// The forest returns over this many metres beyond a pad's edge or a road's verge.
+        const FADE_DISTANCE: f32 = 2.0;
+        let mut distances = None;
+        for index in self.near(points) {
+            let far = || vec![f32::MAX; points.count()];
+            match &self.works[index].0 {
+                Work::Pad(pad) => pad.min_distances(points, distances.get_or_insert_with(far)),
+                Work::Road(road) => road.min_distances(points, road.verge(), distances.get_or_insert_with(far)),
                 _ => {}
             }
         }
-        Some(gaps?.into_iter().map(|gap| timberline_core::math::saturate(1.0 - gap / FADE)).collect())
+        Some(distances?.into_iter().map(|distance| saturate(1.0 - distance / FADE_DISTANCE)).collect())
     }
 
     /// The roads and trails that may pass through `area`.
     pub fn roads_in(&self, area: Area) -> impl Iterator<Item = &Road> {
-        self.touching(area).into_iter().filter_map(|number| match &self.works[number].0 {
+        self.touching(area).into_iter().filter_map(|index| match &self.works[index].0 {
             Work::Road(road) => Some(road),
             _ => None,
         })
     }
 
     /// Calls `visit` with each drawn river that may pass through `area`.
-    pub fn each_river(&self, area: Area, unworked: Unworked, mut visit: impl FnMut(&River)) {
-        for number in self.touching(area) {
-            if let Work::River(drawn) = &self.works[number].0 {
-                self.survey(number, unworked);
+    pub fn each_river(&self, area: Area, upstream: UpstreamSampler, mut visit: impl FnMut(&River)) {
+        for index in self.touching(area) {
+            if let Work::River(drawn) = &self.works[index].0 {
+                self.survey(index, upstream);
                 drawn.river().into_iter().for_each(&mut visit);
             }
         }
     }
 
-    /// A natural river as the placed lakes leave it, if it meets one.
-    pub fn led_through_lakes(&self, river: &River, unworked: Unworked) -> Option<River> {
+    /// A copy of a natural river whose water levels match the placed lakes that it passes. Returns `None` if no placed
+    /// lake is near it.
+    pub fn river_through_lakes(&self, river: &River, upstream: UpstreamSampler) -> Option<River> {
         let mut points = None;
-        for number in self.touching(river.area) {
-            if let Work::Lake(lake) = &self.works[number].0 {
-                self.survey(number, unworked);
-                lake.lead_through(points.get_or_insert_with(|| river.points.clone()));
+        for index in self.touching(river.area) {
+            if let Work::Lake(lake) = &self.works[index].0 {
+                self.survey(index, upstream);
+                lake.adjust_river_levels(points.get_or_insert_with(|| river.points.clone()));
             }
         }
         points.map(|points| River { points, ..*river })
     }
 
-    /// The points of a road or a river of the world's, each with the height of its surface.
-    pub fn course(&self, path: &GroundPath, unworked: Unworked) -> Option<Vec<(DVec2, f32, f32)>> {
+    /// The centre line of a road, a trail or a drawn river. Each entry is a point, the height of the surface there, and
+    /// the half width. Returns `None` if `path` is not one of these earthworks.
+    pub fn centre_line(&self, path: &GroundPath, upstream: UpstreamSampler) -> Option<Vec<(DVec2, f32, f32)>> {
         let first = Span::all(path).first()?.area();
-        self.touching(first).into_iter().find_map(|number| match &self.works[number].0 {
+        self.touching(first).into_iter().find_map(|index| match &self.works[index].0 {
             Work::Road(road) if road.settings == *path => {
-                self.survey(number, unworked);
+                self.survey(index, upstream);
                 let levels = road.line()?.points.iter().zip(road.levels.get()?);
                 Some(levels.map(|(&point, &level)| (point, level, path.half_width())).collect())
             }
             Work::River(drawn) if drawn.settings == *path => {
-                self.survey(number, unworked);
+                self.survey(index, upstream);
                 Some(
                     drawn.river()?.points.iter().map(|point| (point.position, point.level, point.half_width)).collect(),
                 )
@@ -254,38 +268,38 @@ impl Earthworks {
         })
     }
 
-    /// All the ground whose heights the work in `region` may be surveyed on.
+    /// A rectangle around `region` and all the ground that the works in it may take their levels from.
     pub fn surveyed_area(&self, region: Area) -> Area {
-        let all = self.numbers.all().iter().map(|(area, _)| *area);
+        let all = self.by_area.all().iter().map(|(area, _)| *area);
         if self.touching(region).is_empty() { region } else { all.fold(region, Area::union) }
     }
 
-    /// Widens the bounds of the land in the [surveyed area](Self::surveyed_area) to those of the finished `region`.
+    /// The height bounds of `region` after the earthworks, given the upstream bounds of [`Self::surveyed_area`].
     pub fn bounds(&self, region: Area, (mut low, mut high): (f32, f32)) -> (f32, f32) {
-        /// No surveyed level is further from the ground or the water that it was taken from, in metres.
-        const SURVEYED: f32 = 2.0;
-        let numbers = self.touching(region);
-        if numbers.is_empty() {
+        /// The most that a surveyed level differs from the ground or the water that it was taken from, in metres.
+        const MAX_SURVEY_OFFSET: f32 = 2.0;
+        let indices = self.touching(region);
+        if indices.is_empty() {
             return (low, high);
         }
         high = high.max(self.sea_level);
         let mut depth = DrawnChannel::DEPTH;
         let mut rise = 0.0_f32;
         for (work, _) in &self.works {
-            let form = match work {
+            let landform = match work {
                 Work::Lake(lake) => {
                     depth = depth.max(lake.settings.height);
-                    rise = rise.max(lake.highest_island());
+                    rise = rise.max(lake.max_island_height());
                     &lake.settings
                 }
                 Work::Pad(pad) => &pad.settings,
                 _ => continue,
             };
-            if !form.follows_ground {
-                (low, high) = (low.min(form.level), high.max(form.level));
+            if !landform.follows_ground {
+                (low, high) = (low.min(landform.level), high.max(landform.level));
             }
         }
-        let margin = SURVEYED * (numbers.len() + 1) as f32;
+        let margin = MAX_SURVEY_OFFSET * (indices.len() + 1) as f32;
         (low - depth - margin, high + rise + margin)
     }
 }

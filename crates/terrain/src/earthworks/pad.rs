@@ -1,6 +1,6 @@
-//! A level pad to build on, and its banks.
+//! A level pad to build on, and the banks around it.
 
-use super::site::Site;
+use super::site::SurveySite;
 use crate::{
     area::{Area, PointSubset, SamplePoints},
     landforms::{outline::FormOutline, settings::Landform},
@@ -9,19 +9,21 @@ use crate::{
 use std::sync::OnceLock;
 use timberline_core::math::{ease, extremes, larger, lerp, limit, smaller};
 
-/// A pad stands at least this many metres above any water.
+/// A pad that follows the ground stands at least this many metres above the sea and any lake under it.
 const FREEBOARD: f32 = 0.8;
 
-/// The land is led to it over this many times the difference in height at its edge.
-const BANK_RUN: f32 = 5.0;
+/// The bank is this many times as wide as the largest height difference between the pad and the ground under it.
+const BANK_WIDTH_PER_HEIGHT: f32 = 5.0;
+/// The least width of the bank, in metres.
 const NARROWEST_BANK: f32 = 6.0;
 
-/// Places on each of the rings that its level is taken from.
+/// The number of points on each of the two rings that the pad's level is taken from.
 const RING_SAMPLES: usize = 48;
 
+/// The height of a pad and the width of its bank, in metres.
 pub struct PadSurvey {
     level: f32,
-    bank: f32,
+    bank_width: f32,
 }
 
 pub struct Pad {
@@ -30,22 +32,25 @@ pub struct Pad {
     pub survey: OnceLock<PadSurvey>,
 }
 
+/// The greatest width of the bank around a pad of this radius, in metres.
 fn widest_bank(radius: f32) -> f32 {
     80.0 + 1.5 * radius
 }
 
 impl Pad {
-    pub fn area(form: &Landform) -> Area {
-        let outline = FormOutline::of(form);
+    /// A rectangle that contains all the ground that the pad may change.
+    pub fn area(landform: &Landform) -> Area {
+        let outline = FormOutline::of(landform);
         outline.area(widest_bank(outline.radius()))
     }
 
-    pub fn new(form: &Landform) -> Self {
-        Self { settings: form.clone(), outline: FormOutline::of(form), survey: OnceLock::new() }
+    pub fn new(landform: &Landform) -> Self {
+        Self { settings: landform.clone(), outline: FormOutline::of(landform), survey: OnceLock::new() }
     }
 
-    /// About as much is cut as is filled.
-    pub(super) fn surveyed(&self, site: &Site) -> PadSurvey {
+    /// Chooses the pad's level and the bank's width. A pad that follows the ground lies at the ground's mean height, so
+    /// that cut and fill roughly balance.
+    pub(super) fn survey_site(&self, site: &SurveySite) -> PadSurvey {
         let rings: PointSubset =
             [0.5, 1.0].into_iter().flat_map(|outward| self.outline.ring(RING_SAMPLES, outward)).collect();
         let land = (site.sample)(rings.places());
@@ -59,31 +64,36 @@ impl Pad {
         let level = if self.settings.follows_ground { larger(mean, water + FREEBOARD) } else { self.settings.level };
         let (low, high) = extremes(&land.heights);
         let difference = larger(high - level, level - low);
-        PadSurvey { level, bank: limit(BANK_RUN * difference, NARROWEST_BANK, widest_bank(self.outline.radius())) }
+        PadSurvey {
+            level,
+            bank_width: limit(BANK_WIDTH_PER_HEIGHT * difference, NARROWEST_BANK, widest_bank(self.outline.radius())),
+        }
     }
 
-    pub fn shape(&self, places: SamplePoints, land: &mut Samples) {
-        let Some(&PadSurvey { level, bank }) = self.survey.get() else { return };
-        places.each_within(self.outline.area(bank), |index, point| {
-            let outward = self.outline.beyond(point) / bank;
+    /// Levels the pad, and blends its bank into the land.
+    pub fn apply(&self, points: SamplePoints, land: &mut Samples) {
+        let Some(&PadSurvey { level, bank_width }) = self.survey.get() else { return };
+        points.each_within(self.outline.area(bank_width), |index, point| {
+            let outward = self.outline.beyond(point) / bank_width;
             if outward >= 1.0 {
                 return;
             }
-            // Steepest near the pad, as a bank that was dug is.
-            let natural = ease(outward * (2.0 - outward) * 0.5 + outward * 0.5) * f32::from(outward > 0.0);
-            land.regrade(index, lerp(level, land.heights[index], natural));
-            land.ridges[index] *= natural;
-            if natural == 0.0 {
+            // The bank is steepest near the pad, as an excavated bank is.
+            let ground_weight = ease(outward * (2.0 - outward) * 0.5 + outward * 0.5) * f32::from(outward > 0.0);
+            land.regrade(index, lerp(level, land.heights[index], ground_weight));
+            land.ridges[index] *= ground_weight;
+            if ground_weight == 0.0 {
                 land.runoff[index].depth = smaller(land.runoff[index].depth, -FREEBOARD);
                 land.runoff[index].stones = 0.0;
             }
         });
     }
 
-    /// Lowers each of `gaps` to that place's distance from the pad, negative on it.
-    pub fn measure_gaps(&self, places: SamplePoints, gaps: &mut [f32]) {
-        places.each_within(self.outline.area(NARROWEST_BANK), |index, point| {
-            gaps[index] = smaller(gaps[index], self.outline.beyond(point));
+    /// Lowers each of `distances` to that point's signed distance from the pad, in metres and negative on the pad.
+    /// Points that are far from the pad are skipped.
+    pub fn min_distances(&self, points: SamplePoints, distances: &mut [f32]) {
+        points.each_within(self.outline.area(NARROWEST_BANK), |index, point| {
+            distances[index] = smaller(distances[index], self.outline.beyond(point));
         });
     }
 }

@@ -5,85 +5,85 @@ use crate::{area::SamplePoints, paths::settings::PathKind};
 use glam::Vec3;
 use timberline_core::math::saturate;
 
-/// A road's wheel tracks: their distance from its middle and their half width, in its half widths, and how much paler
-/// they are.
-const TRACK_PLACE: f32 = 0.45;
-const TRACK_WIDTH: f32 = 0.4;
-const TRACK_LIGHT: f32 = 0.2;
+/// The distance from a road's centre line to each wheel track, in half widths of the road.
+const TRACK_OFFSET: f32 = 0.45;
+/// The half width of a wheel track, in half widths of the road.
+const TRACK_HALF_WIDTH: f32 = 0.4;
+/// How much brighter a wheel track is than the rest of the road, as a fraction.
+const TRACK_BRIGHTNESS: f32 = 0.2;
 
+/// The colour of a bare pad, in sRGB.
 const PAD_COLOUR: Vec3 = Vec3::new(0.57, 0.52, 0.42);
 
-/// The nearest road or pad at one place.
+/// The surface of the road, trail or pad that is nearest to one point.
 #[derive(Clone, Copy)]
 pub struct RoadSurface {
-    /// The distance from its middle, in half widths: 1 on its edge.
+    /// The point's distance from the middle of the surface, in half widths: 1 on the edge.
     pub across: f32,
+    /// The half width of the road, or the radius of the pad, in metres.
     pub half_width: f32,
-    /// In sRGB.
+    /// The surface's colour, in sRGB.
     pub colour: Vec3,
     pub has_tracks: bool,
 }
 
 impl RoadSurface {
+    /// The entry for a point with no road or pad near it.
     pub const NONE: Self = Self { across: f32::INFINITY, half_width: 1.0, colour: Vec3::ZERO, has_tracks: false };
 
-    /// Takes one of `places` if its edge is nearer than that of what lies there.
-    fn lay(self, pavings: &mut Option<Vec<Self>>, index: usize, places: SamplePoints) {
-        let gap = |paving: &Self| (paving.across - 1.0) * paving.half_width;
-        let before = &mut pavings.get_or_insert_with(|| vec![Self::NONE; places.count()])[index];
-        if gap(&self) < gap(before) {
-            *before = self;
+    /// Stores this surface for the point at `index`, if its edge is nearer than the edge of the surface already stored.
+    /// The list is allocated on first use.
+    fn store_if_nearer(self, surfaces: &mut Option<Vec<Self>>, index: usize, points: SamplePoints) {
+        let edge_distance = |surface: &Self| (surface.across - 1.0) * surface.half_width;
+        let stored = &mut surfaces.get_or_insert_with(|| vec![Self::NONE; points.count()])[index];
+        if edge_distance(&self) < edge_distance(stored) {
+            *stored = self;
         }
     }
 
-    /// The share that it covers of a sample that is `spacing` wide.
+    /// The fraction of a sample that the surface covers, where samples are `spacing` metres apart.
     pub fn cover(&self, spacing: f32) -> f32 {
         let distance = self.across * self.half_width;
         let covered_up_to = |edge: f32| saturate((edge - distance) / spacing + 0.5);
         covered_up_to(self.half_width) - covered_up_to(-self.half_width)
     }
 
-    /// Its colour there, with any wheel tracks that such a sample can show.
+    /// The surface's colour at the point. Wheel tracks fade out where samples `spacing` metres apart are too coarse to
+    /// show them.
     pub fn shown_colour(&self, spacing: f32) -> Vec3 {
-        let track = saturate(1.0 - (self.across - TRACK_PLACE).abs() / TRACK_WIDTH) * f32::from(self.has_tracks);
-        self.colour * (1.0 + TRACK_LIGHT * (track - TRACK_WIDTH) * saturate(2.0 - 4.0 * spacing / self.half_width))
+        let track = saturate(1.0 - (self.across - TRACK_OFFSET).abs() / TRACK_HALF_WIDTH) * f32::from(self.has_tracks);
+        let visibility = saturate(2.0 - 4.0 * spacing / self.half_width);
+        self.colour * (1.0 + TRACK_BRIGHTNESS * (track - TRACK_HALF_WIDTH) * visibility)
     }
 }
 
 impl Earthworks {
-    /// For each place that is within `margin` of a road or a trail whose half width is at least `narrowest`. None if no
-    /// place is.
-    pub fn paving(&self, places: SamplePoints, margin: f32, narrowest: f32) -> Option<Vec<RoadSurface>> {
-        let mut pavings = None;
-        for number in self.touching(places.area().grown(margin.into())) {
-            let Work::Pad(pad) = &self.works[number].0 else { continue };
+    /// The nearest road, trail or bare pad at each point, looking up to `margin` metres beyond its edge. Any whose half
+    /// width is under `min_half_width` metres is ignored. Returns `None` if no point has one near.
+    pub fn paving(&self, points: SamplePoints, margin: f32, min_half_width: f32) -> Option<Vec<RoadSurface>> {
+        let mut surfaces = None;
+        let area = points.area().grown(margin.into());
+        for work in self.touching(area) {
+            let Work::Pad(pad) = &self.works[work].0 else { continue };
             let half_width = pad.outline.radius();
-            if pad.settings.bare && half_width >= narrowest {
-                places.each_within(pad.outline.area(margin), |index, point| {
+            if pad.settings.bare && half_width >= min_half_width {
+                points.each_within(pad.outline.area(margin), |index, point| {
                     let across = (1.0 + pad.outline.beyond(point) / half_width).max(0.0);
-                    RoadSurface { across, half_width, colour: PAD_COLOUR, has_tracks: false }.lay(
-                        &mut pavings,
-                        index,
-                        places,
-                    );
+                    let surface = RoadSurface { across, half_width, colour: PAD_COLOUR, has_tracks: false };
+                    surface.store_if_nearer(&mut surfaces, index, points);
                 });
             }
         }
-        for road in
-            self.roads_in(places.area().grown(margin.into())).filter(|road| road.settings.half_width() >= narrowest)
-        {
+        for road in self.roads_in(area).filter(|road| road.settings.half_width() >= min_half_width) {
             let half_width = road.settings.half_width();
-            let feet = road.line().into_iter().flat_map(|line| line.feet(places, half_width + margin));
-            for (index, foot) in feet.enumerate().filter(|(_, foot)| foot.distance.is_finite()) {
+            let nearest_points = road.line().into_iter().flat_map(|line| line.feet(points, half_width + margin));
+            for (index, nearest) in nearest_points.enumerate().filter(|(_, nearest)| nearest.distance.is_finite()) {
                 let has_tracks = road.settings.kind == PathKind::Road;
                 let colour = road.settings.colour.srgb();
-                RoadSurface { across: foot.distance / half_width, half_width, colour, has_tracks }.lay(
-                    &mut pavings,
-                    index,
-                    places,
-                );
+                let surface = RoadSurface { across: nearest.distance / half_width, half_width, colour, has_tracks };
+                surface.store_if_nearer(&mut surfaces, index, points);
             }
         }
-        pavings
+        surfaces
     }
 }

@@ -1,6 +1,6 @@
-//! A river along a path. It runs from its higher end to its lower, and cuts through whatever rises in its way.
+//! A river along a drawn path. It runs from its higher end to its lower end, and cuts through any ground in its way.
 
-use super::{banks::Banks, site::Site};
+use super::{banks::Banks, site::SurveySite};
 use crate::{
     area::{PointSubset, SamplePoints},
     drainage::{
@@ -16,22 +16,25 @@ use timberline_core::{
     portable::Portable,
 };
 
-/// From a spring it widens by this many metres a side per metre, from the second.
+/// A river that starts at a spring gains this much half width per metre of its length.
 const WIDENING: f32 = 0.04;
+/// The half width of a river at its spring, in metres.
 const SPRING_HALF_WIDTH: f32 = 0.3;
 
-/// The floor of the valley that it cuts is this many times as wide as it is.
+/// The floor of the valley that a river cuts is this many times as wide as the river.
 const FLOOR_WIDTH: f32 = 1.5;
 
+/// What a drawn river takes from the land along it.
 pub struct RiverSurvey {
     line: CentreLine,
-    /// At each point of the line: the height of its valley's floor.
+    /// The height of the valley floor at each point of the line, in metres.
     floors: Vec<f32>,
     channel: DrawnChannel,
 }
 
 pub struct DrawnRiver {
     pub settings: GroundPath,
+    /// The survey, which is `None` if the path has fewer than two distinct points.
     pub survey: OnceLock<Option<RiverSurvey>>,
 }
 
@@ -40,15 +43,17 @@ impl DrawnRiver {
         Self { settings: path.clone(), survey: OnceLock::new() }
     }
 
+    /// The river's points and levels, once it has been surveyed.
     pub fn river(&self) -> Option<&River> {
         Some(&self.survey.get()?.as_ref()?.channel.river)
     }
 
-    pub(super) fn surveyed(&self, site: &Site) -> Option<RiverSurvey> {
+    /// Finds which way the river flows, and its water level and width at each point.
+    pub(super) fn survey_site(&self, site: &SurveySite) -> Option<RiverSurvey> {
         let line = CentreLine::of(&self.settings)?;
         let land = (site.sample)(line.points.iter().copied().collect::<PointSubset>().places());
-        // The water that it passes through at each point, if any.
-        let standing = |index: usize| {
+        // The level of the river, lake or sea that is already at a point of the line, if there is one.
+        let existing_water = |index: usize| {
             let runoff = &land.runoff[index];
             let inland = runoff.is_wet().then_some(runoff.level);
             inland.or((land.heights[index] < site.sea_level).then_some(site.sea_level))
@@ -58,16 +63,16 @@ impl DrawnRiver {
         if is_reversed {
             order.reverse();
         }
-        let mut half_width = if standing(order[0]).is_some() { f32::MAX } else { SPRING_HALF_WIDTH };
+        let mut half_width = if existing_water(order[0]).is_some() { f32::MAX } else { SPRING_HALF_WIDTH };
         let mut points: Vec<RiverPoint> = Vec::new();
         for &index in &order {
             let position = line.points[index];
             let step = points.last().map_or(0.0, |last| last.position.distance(position) as f32);
             half_width = smaller(half_width + WIDENING * step, self.settings.half_width());
-            let level = standing(index).unwrap_or(land.heights[index] - bank_height(half_width));
+            let level = existing_water(index).unwrap_or(land.heights[index] - bank_height(half_width));
             points.push(RiverPoint { position, level: larger(level, site.sea_level), half_width, banks: 1.0 });
         }
-        keep_to_shores(&mut points, |at| standing(order[at]));
+        make_levels_descend(&mut points, |at| existing_water(order[at]));
         let mut floors: Vec<_> = points.iter().map(|point| point.level + bank_height(point.half_width)).collect();
         if is_reversed {
             floors.reverse();
@@ -75,43 +80,45 @@ impl DrawnRiver {
         Some(RiverSurvey { line, floors, channel: DrawnChannel::new(River::through(points), self.settings.seed) })
     }
 
-    pub fn shape(&self, places: SamplePoints, land: &mut Samples) {
+    /// Cuts the river's valley, and then its channel.
+    pub fn apply(&self, points: SamplePoints, land: &mut Samples) {
         let Some(Some(RiverSurvey { line, floors, channel })) = self.survey.get() else { return };
         let half_width = self.settings.half_width();
-        let strip = half_width + smaller((FLOOR_WIDTH - 1.0) * half_width, 0.5 * DrawnChannel::REACH);
+        let strip_half_width = half_width + smaller((FLOOR_WIDTH - 1.0) * half_width, 0.5 * DrawnChannel::REACH);
         let slope = self.settings.bank_slope.to_radians().portable_tan();
-        let banks = Banks { line, levels: floors, strip, slope, verge: DrawnChannel::REACH };
-        let demands = banks.demands(places, &land.heights);
-        for (index, demand) in demands.iter().enumerate() {
-            let cut = demand.cut(land.heights[index]);
+        let banks = Banks { line, levels: floors, strip_half_width, slope, verge: DrawnChannel::REACH };
+        let all_limits = banks.height_limits(points, &land.heights);
+        for (index, limits) in all_limits.iter().enumerate() {
+            let cut = limits.cut(land.heights[index]);
             if cut > 0.0 && !land.runoff[index].is_lake() {
                 land.regrade(index, land.heights[index] - cut);
                 land.ridges[index] *= saturate(1.0 - 0.1 * cut);
             }
         }
-        let is_near = |index: usize, _| demands.get(index).is_some_and(|demand| demand.foot.distance.is_finite());
-        let near = PointSubset::within(places, places.area().grown(1.0), is_near);
+        let is_near = |index: usize, _| all_limits.get(index).is_some_and(|limits| limits.nearest.distance.is_finite());
+        let near = PointSubset::within(points, points.area().grown(1.0), is_near);
         let mut heights = near.pick(&land.heights);
         let mut runoff = near.pick(&land.runoff);
         channel.cut(near.places(), &mut heights, &mut runoff);
-        near.put_back(&heights, &mut land.heights);
-        near.put_back(&runoff, &mut land.runoff);
+        near.scatter(&heights, &mut land.heights);
+        near.scatter(&runoff, &mut land.runoff);
     }
 }
 
-/// Makes the levels fall all the way. A low shore does not draw the river under the water that it leaves or joins.
-fn keep_to_shores(points: &mut [RiverPoint], standing: impl Fn(usize) -> Option<f32>) {
-    let mut ahead = f32::MIN;
+/// Makes the water level fall, or stay the same, from source to mouth. A low shore does not pull the river below the
+/// water that it leaves or joins. `existing_water` gives the level of any water that is already at a point.
+fn make_levels_descend(points: &mut [RiverPoint], existing_water: impl Fn(usize) -> Option<f32>) {
+    let mut level_downstream = f32::MIN;
     for (at, point) in points.iter_mut().enumerate().rev() {
-        ahead = standing(at).unwrap_or(ahead);
-        if point.level + bank_height(point.half_width) >= ahead {
-            point.level = larger(point.level, ahead);
+        level_downstream = existing_water(at).unwrap_or(level_downstream);
+        if point.level + bank_height(point.half_width) >= level_downstream {
+            point.level = larger(point.level, level_downstream);
         }
     }
     let mut level = f32::MAX;
     for (at, point) in points.iter_mut().enumerate() {
         level = smaller(level, point.level);
         point.level = level;
-        point.banks = f32::from(standing(at).is_none());
+        point.banks = f32::from(existing_water(at).is_none());
     }
 }

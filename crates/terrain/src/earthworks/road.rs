@@ -1,6 +1,6 @@
-//! A road or a trail: level across, within its grade, and with banks cut and filled.
+//! A road or a trail: level from side to side, never steeper than its grade, and with banks of cut and fill.
 
-use super::{banks::Banks, site::Site};
+use super::{banks::Banks, site::SurveySite};
 use crate::{
     area::{PointSubset, SamplePoints},
     paths::{
@@ -16,23 +16,26 @@ use timberline_core::{
     portable::Portable,
 };
 
-/// It crosses water on a causeway, this many metres above it.
+/// A road crosses water on a causeway, this many metres above the surface.
 const FREEBOARD: f32 = 0.7;
 
-/// The level strip is wider than the surface by this share of it, at most by the second, in metres, on each side.
+/// The width of each level shoulder, as a fraction of the road's width.
 const SHOULDER: f32 = 0.2;
+/// The greatest width of a shoulder, in metres.
 const WIDEST_SHOULDER: f32 = 1.0;
 
-/// The strip turns into its banks over this many metres.
-const BLEND: f32 = 2.0;
+/// The level strip blends into its banks over this many metres.
+const BLEND_WIDTH: f32 = 2.0;
 
-/// No tree stands within this many metres of a road, or of a trail.
-const VERGES: [f32; 2] = [4.0, 1.2];
+/// No tree stands within this many metres of a road.
+const ROAD_VERGE: f32 = 4.0;
+/// No tree stands within this many metres of a trail.
+const TRAIL_VERGE: f32 = 1.2;
 
 pub struct Road {
     pub settings: GroundPath,
     line: OnceLock<Option<CentreLine>>,
-    /// At each point of its line.
+    /// The height of the surface at each point of the centre line, once the road has been surveyed.
     pub(super) levels: OnceLock<Vec<f32>>,
 }
 
@@ -41,60 +44,75 @@ impl Road {
         Self { settings: path.clone(), line: OnceLock::new(), levels: OnceLock::new() }
     }
 
+    /// The centre line, or `None` if the path has fewer than two distinct points.
     pub fn line(&self) -> Option<&CentreLine> {
         self.line.get_or_init(|| CentreLine::of(&self.settings)).as_ref()
     }
 
+    /// The width of the treeless strip on each side, in metres.
     pub fn verge(&self) -> f32 {
-        VERGES[usize::from(self.settings.kind == PathKind::Trail)]
+        if self.settings.kind == PathKind::Trail { TRAIL_VERGE } else { ROAD_VERGE }
     }
 
-    /// It meets the ground at its ends, and every pad and earlier road on its way.
-    pub(super) fn surveyed(&self, site: &Site) -> Vec<f32> {
+    /// Finds the height of the surface at each point of the centre line. As far as its grade allows, the road meets the
+    /// ground at both ends, and meets every pad and earlier road that it crosses.
+    pub(super) fn survey_site(&self, site: &SurveySite) -> Vec<f32> {
         let Some(line) = self.line() else { return Vec::new() };
         let points: PointSubset = line.points.iter().copied().collect();
         let land = (site.sample)(points.places());
-        let built = (site.built)(points.places());
+        let is_built_on = (site.is_built_on)(points.places());
         let station = |index: usize| {
             let runoff = &land.runoff[index];
             let inland = if runoff.depth > -FREEBOARD { runoff.level } else { f32::MIN };
-            let floor = if built[index] { f32::MIN } else { larger(inland, site.sea_level) + FREEBOARD };
-            let is_end = index == 0 || index + 1 == built.len();
-            Station { ground: larger(land.heights[index], floor), is_pinned: is_end || built[index], floor }
+            let min_height = if is_built_on[index] { f32::MIN } else { larger(inland, site.sea_level) + FREEBOARD };
+            let is_end = index == 0 || index + 1 == is_built_on.len();
+            Station {
+                ground: larger(land.heights[index], min_height),
+                is_pinned: is_end || is_built_on[index],
+                min_height,
+            }
         };
-        let stations: Vec<_> = (0..built.len()).map(station).collect();
+        let stations: Vec<_> = (0..is_built_on.len()).map(station).collect();
         profile(&stations, &line.steps(), self.settings.grade / 100.0)
     }
 
-    pub fn shape(&self, places: SamplePoints, land: &mut Samples) {
+    /// Levels the road's strip, and cuts and fills its banks.
+    pub fn apply(&self, points: SamplePoints, land: &mut Samples) {
         let (Some(line), Some(levels)) = (self.line(), self.levels.get()) else { return };
-        let strip = self.settings.half_width() + smaller(SHOULDER * self.settings.width, WIDEST_SHOULDER);
-        let banks =
-            Banks { line, levels, strip, slope: self.settings.bank_slope.to_radians().portable_tan(), verge: BLEND };
-        for (index, demand) in banks.demands(places, &land.heights).into_iter().enumerate() {
+        let strip_half_width = self.settings.half_width() + smaller(SHOULDER * self.settings.width, WIDEST_SHOULDER);
+        let banks = Banks {
+            line,
+            levels,
+            strip_half_width,
+            slope: self.settings.bank_slope.to_radians().portable_tan(),
+            verge: BLEND_WIDTH,
+        };
+        for (index, limits) in banks.height_limits(points, &land.heights).into_iter().enumerate() {
             let ground = land.heights[index];
-            let banked = ground - demand.cut(ground) + demand.fill(ground);
-            let own = 1.0 - ease((demand.foot.distance - strip) / BLEND);
-            let height = if own > 0.0 { lerp(demand.foot.of(levels), banked, 1.0 - own) } else { banked };
-            if height == ground && own == 0.0 {
+            let banked = ground - limits.cut(ground) + limits.fill(ground);
+            let influence = 1.0 - ease((limits.nearest.distance - strip_half_width) / BLEND_WIDTH);
+            let height =
+                if influence > 0.0 { lerp(limits.nearest.of(levels), banked, 1.0 - influence) } else { banked };
+            if height == ground && influence == 0.0 {
                 continue;
             }
             land.regrade(index, height);
-            land.ridges[index] *= (1.0 - own) * saturate(1.0 - 0.3 * (height - ground).abs());
-            land.runoff[index].stones *= 1.0 - own;
-            if own == 1.0 {
+            land.ridges[index] *= (1.0 - influence) * saturate(1.0 - 0.3 * (height - ground).abs());
+            land.runoff[index].stones *= 1.0 - influence;
+            if influence == 1.0 {
                 land.runoff[index].depth = smaller(land.runoff[index].depth, -FREEBOARD);
             }
         }
     }
 
-    /// Lowers each of `gaps` to that place's distance from the surface, less `verge`.
-    pub fn measure_gaps(&self, places: SamplePoints, verge: f32, gaps: &mut [f32]) {
-        const MEASURED: f32 = 4.0;
+    /// Lowers each of `distances` to that point's distance from the road's edge, less `verge`, in metres.
+    pub fn min_distances(&self, points: SamplePoints, verge: f32, distances: &mut [f32]) {
+        /// Distances are measured up to this many metres beyond the verge.
+        const SEARCH_DISTANCE: f32 = 4.0;
         let edge = self.settings.half_width() + verge;
-        let feet = self.line().into_iter().flat_map(|line| line.feet(places, edge + MEASURED));
-        for (gap, foot) in gaps.iter_mut().zip(feet) {
-            *gap = smaller(*gap, foot.distance - edge);
+        let nearest_points = self.line().into_iter().flat_map(|line| line.feet(points, edge + SEARCH_DISTANCE));
+        for (distance, nearest) in distances.iter_mut().zip(nearest_points) {
+            *distance = smaller(*distance, nearest.distance - edge);
         }
     }
 }

@@ -1,10 +1,12 @@
-//! What a piece of work is surveyed on.
+//! The ground that an earthwork is surveyed on.
 
 use crate::{area::SamplePoints, samples::Samples};
 
-pub struct Site<'a> {
+/// What an earthwork can read while it finds its levels.
+pub struct SurveySite<'a> {
+    /// Samples the land as the earlier works leave it.
     pub sample: &'a dyn Fn(SamplePoints) -> Samples,
-    /// Whether each place is on an earlier pad or road.
-    pub built: &'a dyn Fn(SamplePoints) -> Vec<bool>,
+    /// Tells whether each point lies on an earlier pad or road.
+    pub is_built_on: &'a dyn Fn(SamplePoints) -> Vec<bool>,
     pub sea_level: f32,
 }

@@ -1,6 +1,6 @@
 //! The stage that shapes placed lakes, drawn rivers, pads and roads into the land.
 
-use super::{Earthworks, WorkPlan};
+use super::{Earthworks, WorkSettings};
 use crate::{
     area::{Area, SamplePoints},
     buckets::AreaIndex,
@@ -18,18 +18,18 @@ use crate::{
 
 #[derive(PartialEq)]
 pub struct EarthworksInputs {
-    /// The lakes and the pads.
-    forms: Vec<Landform>,
+    lakes_and_pads: Vec<Landform>,
     /// The rivers, roads and trails.
     paths: Vec<GroundPath>,
-    /// A lake keeps the islands that lie in it.
+    /// The islands, since a lake raises the ones that lie in it out of its bed.
     islands: Vec<Landform>,
     sea_level: f32,
 }
 
 impl EarthworksInputs {
-    fn plans(&self) -> impl Iterator<Item = WorkPlan<'_>> {
-        WorkPlan::all(&self.forms, &self.paths)
+    /// The settings of each earthwork, in the order that they are applied.
+    fn works(&self) -> impl Iterator<Item = WorkSettings<'_>> {
+        WorkSettings::all(&self.lakes_and_pads, &self.paths)
     }
 }
 
@@ -42,7 +42,7 @@ pub struct EarthworksStage {
 }
 
 impl EarthworksStage {
-    /// The land without any earthworks, with the channels that they need.
+    /// Samples the land without any earthworks, with the channels that they need.
     pub fn sample_upstream(&self, request: Request) -> Samples {
         self.upstream.sample(Request { wanted: self.needs(), ..request })
     }
@@ -53,41 +53,41 @@ impl Stage for EarthworksStage {
 
     fn inputs(source: &InputSource) -> Option<EarthworksInputs> {
         let TerrainSettings { shape, sea_level, .. } = source.settings;
-        let forms = |is_wanted: fn(LandformKind) -> bool| {
-            let wanted = shape.landforms.iter().filter(|form| form.enabled && is_wanted(form.kind));
-            wanted.map(|form| Landform { name: String::new(), ..form.clone() }).collect()
+        let landforms = |is_wanted: fn(LandformKind) -> bool| {
+            let wanted = shape.landforms.iter().filter(|landform| landform.enabled && is_wanted(landform.kind));
+            wanted.map(|landform| Landform { name: String::new(), ..landform.clone() }).collect()
         };
         let is_earthwork = |path: &&GroundPath| path.enabled && (path.kind == PathKind::River || path.kind.is_paved());
         Some(EarthworksInputs {
-            forms: forms(LandformKind::is_level),
+            lakes_and_pads: landforms(LandformKind::is_level),
             paths: shape.paths.iter().filter(is_earthwork).cloned().collect(),
-            islands: forms(|kind| kind == LandformKind::Island),
+            islands: landforms(|kind| kind == LandformKind::Island),
             sea_level,
         })
     }
 
     fn build(inputs: &EarthworksInputs, upstream: &Pipeline, _: Option<&Self>) -> Option<Self> {
         Some(Self {
-            works: Earthworks::new(inputs.plans(), &inputs.islands, inputs.sea_level),
+            works: Earthworks::new(inputs.works(), &inputs.islands, inputs.sea_level),
             upstream: upstream.clone(),
             has_natural_rivers: upstream.stage::<RiverChannels>().is_some(),
         })
     }
 
     fn changed_area(before: &EarthworksInputs, after: &EarthworksInputs, upstream: ChangedArea) -> ChangedArea {
-        let forms = differing_entries(&before.forms, &after.forms).map(WorkPlan::Form);
-        let paths = differing_entries(&before.paths, &after.paths).map(WorkPlan::Path);
+        let landforms = differing_entries(&before.lakes_and_pads, &after.lakes_and_pads).map(WorkSettings::Landform);
+        let paths = differing_entries(&before.paths, &after.paths).map(WorkSettings::Path);
         let islands = differing_entries(&before.islands, &after.islands);
-        let moved_by_sea = after.plans().filter(|_| before.sea_level != after.sea_level);
+        let moved_by_sea = after.works().filter(|_| before.sea_level != after.sea_level);
         let edited = upstream
-            .with(forms.chain(paths).chain(moved_by_sea).flat_map(WorkPlan::areas))
+            .with(landforms.chain(paths).chain(moved_by_sea).flat_map(WorkSettings::areas))
             .with(islands.map(|island| Area::around([island.centre()])));
         let resurveyed = resurveyed_areas(edited.rectangles(), after);
         edited.with(resurveyed)
     }
 
     fn affects(&self, points: SamplePoints, margin: f64) -> bool {
-        self.works.are_near(points, margin)
+        self.works.any_near(points, margin)
     }
 
     fn needs(&self) -> WantedChannels {
@@ -95,8 +95,9 @@ impl Stage for EarthworksStage {
     }
 
     fn apply(&self, request: Request, samples: &mut Samples) {
-        self.works.shape(request.points, samples, &|points| self.sample_upstream(request.heights_at(points)));
-        if !self.has_natural_rivers && !self.works.have_water_near(request.points) {
+        self.works.apply(request.points, samples, &|points| self.sample_upstream(request.heights_at(points)));
+        // The runoff channel was only working space if there is no water to report.
+        if !self.has_natural_rivers && !self.works.has_water_near(request.points) {
             samples.runoff.clear();
         }
     }
@@ -106,15 +107,15 @@ impl Stage for EarthworksStage {
     }
 }
 
-/// A work on changed ground is surveyed again, so it may change along its whole length, and so may the later works that
-/// it touches. Returns the areas of all those works.
+/// The areas of the works that must be surveyed again because the ground in `changed` has changed. Such a work may
+/// change along its whole length, and so may the later works that overlap it.
 fn resurveyed_areas(changed: &[Area], inputs: &EarthworksInputs) -> Vec<Area> {
     let mut resurveyed: Vec<Area> = Vec::new();
     if changed.is_empty() {
         return resurveyed;
     }
     let changed: AreaIndex<()> = changed.iter().map(|&area| (area, ())).collect();
-    for areas in inputs.plans().map(WorkPlan::areas) {
+    for areas in inputs.works().map(WorkSettings::areas) {
         let is_changed =
             |area: &Area| !changed.touching(*area).is_empty() || resurveyed.iter().any(|other| other.touches(area));
         if areas.iter().any(is_changed) {

@@ -1,6 +1,5 @@
-//! Landforms, paths and regions, as they show in the finished land.
+//! Tests of how landforms and paths show in the finished land.
 
-use crate::test_world::TestWorld;
 use crate::{
     Terrain,
     area::{Area, PointSubset, SamplePoints, axis},
@@ -14,6 +13,7 @@ use crate::{
     },
     pipeline::change::changed_area,
     strokes::{Stroke, Tool},
+    test_world::TestWorld,
 };
 use glam::DVec2;
 use proptest::prelude::*;
@@ -21,29 +21,30 @@ use std::sync::Arc;
 use timberline_core::{hash::Random, math::extremes};
 use timberline_testing::seeded;
 
-fn plain() -> TestWorld {
+/// A world that is flat at a height of 10 m.
+fn flat_world() -> TestWorld {
     TestWorld::from_ron("(terrain: (layers: [(height: 0, offset: 10)]))")
 }
 
-fn with(mut world: TestWorld, forms: &[Landform], paths: &[GroundPath]) -> Terrain {
-    world.terrain.landforms.extend_from_slice(forms);
+fn terrain_with(mut world: TestWorld, landforms: &[Landform], paths: &[GroundPath]) -> Terrain {
+    world.terrain.landforms.extend_from_slice(landforms);
     world.terrain.paths.extend_from_slice(paths);
     world.land()
 }
 
-/// 81 by 81 heights, up to `reach` from the origin.
-fn around(land: &Terrain, reach: f64) -> Vec<f32> {
+/// The heights on a grid of 81 by 81 points that extends `reach` metres each way from the origin.
+fn heights_around_origin(land: &Terrain, reach: f64) -> Vec<f32> {
     let along = axis(-reach, reach / 40.0, 81);
     land.heights(SamplePoints::Grid { xs: &along, zs: &along })
 }
 
-/// A few points that lead eastward, and never back across each other.
-fn any_path(kind: PathKind, random: &mut Random) -> GroundPath {
+/// A random path of four points that leads eastward, and so never crosses itself.
+fn random_path(kind: PathKind, random: &mut Random) -> GroundPath {
     let points = (0..4).map(|step| [f64::from(step) * 300.0 - 450.0, (120.0 * random.signed()).into()]).collect();
     GroundPath { points, ..GroundPath::of(kind) }
 }
 
-fn any_preset(random: &mut Random) -> TestWorld {
+fn random_preset(random: &mut Random) -> TestWorld {
     let names = ["alpine", "hills", "canyon", "highland", "lakeland"];
     TestWorld { seed: random.bits(), ..TestWorld::preset(names[random.below(names.len())]) }
 }
@@ -51,24 +52,28 @@ fn any_preset(random: &mut Random) -> TestWorld {
 #[test]
 fn each_landform_has_about_its_height_keeps_within_its_outline_and_changes_with_its_seed() {
     for kind in [Mountain, Ridge, Hill, Volcano, Mesa, Crater, Island, Lake] {
-        let form = Landform::of(kind);
-        let reach = 2.0 * form.width * form.stretch;
-        let land = with(plain(), std::slice::from_ref(&form), &[]);
-        let (low, high) = extremes(&around(&land, reach / 4.0));
+        let landform = Landform::of(kind);
+        let reach = 2.0 * landform.width * landform.stretch;
+        let land = terrain_with(flat_world(), std::slice::from_ref(&landform), &[]);
+        let (low, high) = extremes(&heights_around_origin(&land, reach / 4.0));
         let relief = if matches!(kind, Crater | Lake) { 10.0 - low } else { high - 10.0 };
-        assert!((0.7..1.35).contains(&(relief / form.height)), "{kind:?}: {relief}");
+        assert!((0.7..1.35).contains(&(relief / landform.height)), "{kind:?}: {relief}");
         assert_eq!([land.height_at(reach, 0.0), land.height_at(0.0, -reach)], [10.0; 2], "{kind:?}");
         assert!(
-            around(&land, reach / 4.0) != around(&with(plain(), &[Landform { seed: 1, ..form }], &[]), reach / 4.0)
+            heights_around_origin(&land, reach / 4.0)
+                != heights_around_origin(
+                    &terrain_with(flat_world(), &[Landform { seed: 1, ..landform }], &[]),
+                    reach / 4.0
+                )
         );
     }
 }
 
 #[test]
-fn what_is_put_in_before_erosion_gets_streams_and_gullies_and_what_comes_after_gets_none() {
+fn only_features_added_before_erosion_get_streams_and_gullies() {
     let flat = TestWorld::preset("flat");
     let high_streams = |before_erosion| {
-        let land = with(flat.clone(), &[Landform { before_erosion, ..Landform::of(Mountain) }], &[]);
+        let land = terrain_with(flat.clone(), &[Landform { before_erosion, ..Landform::of(Mountain) }], &[]);
         let mut count = 0;
         land.each_river(Area::around([DVec2::ZERO]).grown(1500.0), |river| {
             count += usize::from(river.points.iter().any(|point| point.level > 80.0));
@@ -78,7 +83,7 @@ fn what_is_put_in_before_erosion_gets_streams_and_gullies_and_what_comes_after_g
     assert!(high_streams(true) >= 3 && high_streams(false) == 0, "{}", high_streams(true));
 
     let roughness = |before_erosion| {
-        let mut world = plain();
+        let mut world = flat_world();
         world.terrain.erosion = flat.terrain.erosion.clone();
         let stroke =
             Stroke { radius: 900.0, strength: 1.0, dabs: vec![[0.0; 2]; 7], before_erosion, ..Stroke::default() };
@@ -93,14 +98,22 @@ fn what_is_put_in_before_erosion_gets_streams_and_gullies_and_what_comes_after_g
 #[test]
 fn bends_keep_a_road_up_a_mountain_near_the_ground() {
     let mountain = [Landform::of(Mountain)];
-    let bare = with(plain(), &mountain, &[]);
+    let without_road = terrain_with(flat_world(), &mountain, &[]);
     let straight = GroundPath { points: vec![[0.0, 1500.0], [0.0, 450.0]], ..GroundPath::of(PathKind::Road) };
-    let winding = wound(&straight, &|places| bare.heights_and_water(places)).unwrap();
-    let deepest = |road: &GroundPath| {
-        let course = with(plain(), &mountain, std::slice::from_ref(road)).course(road);
-        course.iter().map(|(point, level, _)| (level - bare.height_at(point.x, point.y)).abs()).fold(0.0, f32::max)
+    let winding = wound(&straight, &|points| without_road.heights_and_water(points)).unwrap();
+    let max_cut_or_fill = |road: &GroundPath| {
+        let course = terrain_with(flat_world(), &mountain, std::slice::from_ref(road)).course(road);
+        course
+            .iter()
+            .map(|(point, level, _)| (level - without_road.height_at(point.x, point.y)).abs())
+            .fold(0.0, f32::max)
     };
-    assert!(deepest(&straight) > 150.0 && deepest(&winding) < 25.0, "{} {}", deepest(&straight), deepest(&winding));
+    assert!(
+        max_cut_or_fill(&straight) > 150.0 && max_cut_or_fill(&winding) < 25.0,
+        "{} {}",
+        max_cut_or_fill(&straight),
+        max_cut_or_fill(&winding)
+    );
     assert_eq!([winding.points[0], winding.points[winding.points.len() - 1]], straight.points[..]);
 }
 
@@ -110,15 +123,15 @@ proptest! {
     #[test]
     fn a_road_keeps_its_grade_and_is_level_across(seed: u32, grade in 3.0_f32..25.0) {
         let mut random = Random::new(seed);
-        let road = GroundPath { grade, width: 6.0, ..any_path(PathKind::Road, &mut random) };
-        let land = with(any_preset(&mut random), &[], std::slice::from_ref(&road));
+        let road = GroundPath { grade, width: 6.0, ..random_path(PathKind::Road, &mut random) };
+        let land = terrain_with(random_preset(&mut random), &[], std::slice::from_ref(&road));
         let course = land.course(&road);
         for pair in course.windows(2) {
             let [(from, level, _), (to, next, _)] = [pair[0], pair[1]];
             prop_assert!((next - level).abs() <= grade / 100.0 * from.distance(to) as f32 + 1e-3);
             for side in [-2.8, 0.0, 2.8] {
-                let place = from.midpoint(to) + (to - from).normalize().perp() * side;
-                prop_assert!((land.height_at(place.x, place.y) - level.midpoint(next)).abs() < 0.03);
+                let position = from.midpoint(to) + (to - from).normalize().perp() * side;
+                prop_assert!((land.height_at(position.x, position.y) - level.midpoint(next)).abs() < 0.03);
             }
         }
     }
@@ -126,26 +139,27 @@ proptest! {
     #[test]
     fn a_drawn_river_runs_downhill_and_holds_water(seed: u32) {
         let mut random = Random::new(seed);
-        let river = any_path(PathKind::River, &mut random);
-        let world = any_preset(&mut random);
+        let river = random_path(PathKind::River, &mut random);
+        let world = random_preset(&mut random);
         let sea_level = world.sea.surface();
-        let land = with(world, &[], std::slice::from_ref(&river));
+        let land = terrain_with(world, &[], std::slice::from_ref(&river));
         let course = land.course(&river);
         prop_assert!(course.windows(2).all(|pair| pair[1].1 <= pair[0].1));
         let points: PointSubset = course.iter().map(|(point, ..)| *point).collect();
         let ground = land.heights(points.places());
-        prop_assert!(ground.iter().zip(land.heights_and_water(points.places())[1].iter().map(|water| water.max(sea_level))).all(|(ground, water)| water > *ground));
+        let [_, water] = land.heights_and_water(points.places());
+        prop_assert!(ground.iter().zip(water).all(|(ground, water)| water.max(sea_level) > *ground));
     }
 
     #[test]
     fn a_lake_holds_level_water_within_its_shore_and_a_pad_is_flat(seed: u32) {
         let mut random = Random::new(seed);
         let lake = Landform { seed, x: -1000.0, ..Landform::of(Lake) };
-        let mut world = any_preset(&mut random);
+        let mut world = random_preset(&mut random);
         world.terrain.drainage.enabled = false;
         world.sea.enabled = false;
-        let land = with(world, &[lake, Landform::of(Pad)], &[]);
-        let (low, high) = extremes(&around(&land, 11.0));
+        let land = terrain_with(world, &[lake, Landform::of(Pad)], &[]);
+        let (low, high) = extremes(&heights_around_origin(&land, 11.0));
         prop_assert_eq!(low, high);
 
         let [xs, zs] = [-1500.0, -500.0].map(|first| axis(first, 5.0, 200));
@@ -154,7 +168,11 @@ proptest! {
         let level = surface[100 * 200 + 100];
         prop_assert!(wet.len() > 5000 && wet.iter().all(|&index| surface[index] == level));
         // No water stands beside lower dry ground.
-        prop_assert!(wet.iter().flat_map(|index| [index - 1, index + 1, index - 200, index + 200]).all(|beside| surface[beside] >= level - 0.01));
+        prop_assert!(
+            wet.iter()
+                .flat_map(|index| [index - 1, index + 1, index - 200, index + 200])
+                .all(|beside| surface[beside] >= level - 0.01)
+        );
     }
 }
 
@@ -162,19 +180,31 @@ proptest! {
     #![proptest_config(seeded(40))]
 
     #[test]
-    fn an_edit_changes_no_ground_outside_the_areas_that_it_names(seed: u32) {
+    fn an_edit_changes_no_ground_outside_its_changed_area(seed: u32) {
         const KINDS: [LandformKind; 6] = [Hill, Mesa, Crater, Island, Lake, Pad];
         let mut random = Random::new(seed);
-        let mut before = any_preset(&mut random);
+        let mut before = random_preset(&mut random);
         before.terrain.drainage.enabled = false;
         for _ in 0..5 {
             let [x, z] = [(); 2].map(|()| f64::from(900.0 * random.signed()));
             let before_erosion = random.unit() < 0.5;
-            before.terrain.landforms.push(Landform { x, z, before_erosion, ..Landform::of(KINDS[random.below(KINDS.len())]) });
-            let stroke = Stroke { tool: Tool::SCULPTING[random.below(4)], radius: 150.0, dabs: vec![[z, x]], before_erosion, ..Stroke::default() };
+            before.terrain.landforms.push(Landform {
+                x,
+                z,
+                before_erosion,
+                ..Landform::of(KINDS[random.below(KINDS.len())])
+            });
+            let stroke = Stroke {
+                tool: Tool::SCULPTING[random.below(4)],
+                radius: 150.0,
+                dabs: vec![[z, x]],
+                before_erosion,
+                ..Stroke::default()
+            };
             before.brushwork.strokes.edit().push(Arc::new(stroke));
         }
-        before.terrain.paths = [PathKind::Road, PathKind::River, PathKind::Ridge].map(|kind| any_path(kind, &mut random)).into();
+        before.terrain.paths =
+            [PathKind::Road, PathKind::River, PathKind::Ridge].map(|kind| random_path(kind, &mut random)).into();
         let mut after = before.clone();
         match random.below(4) {
             0 => after.terrain.paths[random.below(3)].points[1][1] += 80.0,
@@ -185,11 +215,12 @@ proptest! {
         let areas = changed.rectangles();
         let old = before.land();
         let edited = old.edited(after.terrain_settings(), false);
-        let [old_heights, edited, fresh] = [&old, &edited, &after.land()].map(|land| around(land, 2000.0));
+        let [old_heights, edited, fresh] =
+            [&old, &edited, &after.land()].map(|land| heights_around_origin(land, 2000.0));
         prop_assert!(edited == fresh);
         for index in (0..fresh.len()).filter(|&index| fresh[index] != old_heights[index]) {
-            let place = DVec2::new((index % 81) as f64, (index / 81) as f64) * 50.0 - 2000.0;
-            prop_assert!(areas.iter().any(|area| area.reaches(place)), "{place}");
+            let position = DVec2::new((index % 81) as f64, (index / 81) as f64) * 50.0 - 2000.0;
+            prop_assert!(areas.iter().any(|area| area.reaches(position)), "{position}");
         }
     }
 }

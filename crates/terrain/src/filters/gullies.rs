@@ -1,4 +1,5 @@
-//! The filter that cuts branching gullies into slopes. It finds which way is downhill, and `gully_carver` cuts.
+//! The filter that cuts branching gullies into slopes. This stage finds which way is downhill, and `gully_carver` does
+//! the cutting.
 
 use super::gully_carver::{Erosion, GullyCarver, GullyFlow};
 use crate::{
@@ -33,7 +34,8 @@ pub struct GullyInputs {
 
 pub struct Gullies {
     carver: GullyCarver,
-    /// The smoothed upstream, whose slopes steer the gullies. In valleys there is none, since their own slopes do that.
+    /// The guide: a smoothed copy of the upstream, whose slopes steer the gullies. Land with valleys has no guide,
+    /// since the valleys' own slopes steer them.
     guide: Option<Pipeline>,
 }
 
@@ -75,21 +77,21 @@ impl Stage for Gullies {
                 let warped = warped.as_ref().map_or([xs, zs], |[xs, zs]| [&xs[range.clone()], &zs[range.clone()]]);
                 let flow = self.flow_on_guide(request, guide, [xs, zs], warped);
                 self.carver.cut_gullies::<false>(simd, warped[0], warped[1], flow, heights, ridges);
-                self.carver.flatten_valleys(simd, heights);
+                self.carver.flatten_valley_floors(simd, heights);
             }
         });
     }
 
     fn bounds(&self, region: Area, upstream: UpstreamBounds) -> HeightBounds {
         let (low, high) = upstream(region);
-        let margin = if self.guide.is_some() { self.carver.reach() } else { self.carver.gully_reach() };
+        let margin = if self.guide.is_some() { self.carver.max_height_change() } else { self.carver.gully_reach() };
         (low - margin, high + margin)
     }
 }
 
 impl Gullies {
-    /// Steers one batch by the guide. The guide is read at steps around each warped point. What the artist placed is not
-    /// warped, so that is read at the same steps around the unwarped point.
+    /// Finds the flow for one batch from the guide's slopes. The guide is read at fixed offsets around each warped
+    /// point. Landforms and strokes are not warped, so they are read at the same offsets around the unwarped point.
     fn flow_on_guide(
         &self,
         request: Request,
@@ -97,21 +99,21 @@ impl Gullies {
         unwarped: [&[f64]; 2],
         warped: [&[f64]; 2],
     ) -> GullyFlow {
-        self.carver.flow(request.simd, warped[0], warped[1], |stepped_xs, stepped_zs, heights| {
-            let xs = &step_likewise(unwarped[0], warped[0], stepped_xs);
-            let zs = &step_likewise(unwarped[1], warped[1], stepped_zs);
-            let start = Samples { warped: Some([stepped_xs.to_vec(), stepped_zs.to_vec()]), ..Samples::default() };
+        self.carver.flow(request.simd, warped[0], warped[1], |offset_xs, offset_zs, heights| {
+            let xs = &offset_by_difference(unwarped[0], warped[0], offset_xs);
+            let zs = &offset_by_difference(unwarped[1], warped[1], offset_zs);
+            let start = Samples { warped: Some([offset_xs.to_vec(), offset_zs.to_vec()]), ..Samples::default() };
             heights.copy_from_slice(&guide.sample(request.heights_at(SamplePoints::Points { xs, zs }), start).heights);
         })
     }
 }
 
-/// Moves each of `positions` as far as the matching entry moved between the lists `from` and `to`.
-fn step_likewise(positions: &[f64], from: &[f64], to: &[f64]) -> Vec<f64> {
+/// Moves each of `positions` by the difference between the matching entries of `to` and `from`.
+fn offset_by_difference(positions: &[f64], from: &[f64], to: &[f64]) -> Vec<f64> {
     positions.iter().zip(from).zip(to).map(|((position, from), to)| position + (to - from)).collect()
 }
 
-/// Steers one batch by the slopes of the valleys.
+/// Finds the flow for one batch from the slopes of the valleys.
 fn flow_in_valleys(simd: Simd, valleys: &ValleyChannels, range: Range<usize>) -> GullyFlow {
     let count = range.len().min(BATCH);
     let slope_x = &valleys.slope_x[range.start..][..count];
@@ -124,7 +126,7 @@ fn flow_in_valleys(simd: Simd, valleys: &ValleyChannels, range: Range<usize>) ->
             for i in 0..count.min(BATCH) {
                 let slope = flow.steer(i, slope_x[i], slope_z[i], 1.6 * convexity[i]);
                 let crest = saturate(3.0 * convexity[i]);
-                // Across a crest the flow turns about within metres, which would squeeze the gullies into fins.
+                // Across a crest the flow reverses within metres, which would squeeze the gullies into thin fins.
                 flow.mask[i] *= ease(slope / (CREST_FADE * convexity[i].abs() + 1e-3));
                 flow.depth[i] = saturate(slope * (1.0 / FULL_DEPTH_SLOPE) + crest);
             }

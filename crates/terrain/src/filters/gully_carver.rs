@@ -1,11 +1,11 @@
-//! Erosion that needs no neighbours: stripes laid down the slope become gullies, and finer stripes run down their
-//! walls, so they branch.
+//! An erosion filter that needs no simulation. Stripes that run down the slope become gullies, and each octave of finer
+//! stripes runs down the walls of the last, so the gullies branch.
 //!
-//! The idea is that of the gully filters by Clay John, Felix Westin and Rune Skovbo Johansen.
+//! The idea comes from the gully filters by Clay John, Felix Westin and Rune Skovbo Johansen.
 
 use crate::{
     area::BATCH,
-    noise::{Cells, InCell, Mapping},
+    noise::{CellCoord, Cells, Mapping},
 };
 use timberline_core::{
     hash,
@@ -22,11 +22,11 @@ settings! {
         scale: f32 = 500.0 => metres(20.0, 4000.0).log();
         /// How many times gullies branch into finer ones.
         detail: u32 = 5 => range(1.0, 8.0);
-        /// How far ridges are worn round.
+        /// How much the ridges are rounded off.
         rounding: f32 = 0.1;
         /// Without drainage: the height at which sediment settles into valley floors.
         valley_height: f32 = 10.0 => ALTITUDE;
-        /// Without drainage: land this far above and below that height becomes valley floor.
+        /// Without drainage: land this far above and below the valley height becomes valley floor.
         valley_depth: f32 = 80.0 => metres(1.0, 1000.0).log();
         /// Without drainage: how flat the valley floors are.
         valley_flatness: f32 = 0.8 => range(0.0, 0.98);
@@ -40,23 +40,30 @@ impl Erosion {
     }
 }
 
-/// Stripes per lattice cell. More gives longer, straighter gullies that follow the slope less closely.
-const STRIPES: f32 = 0.85;
+/// The number of stripes per lattice cell. More stripes give longer, straighter gullies that follow the slope less
+/// closely.
+const STRIPES_PER_CELL: f32 = 0.85;
 
-/// How far a crease is a point and not a curve.
+/// The shape of a gully's bottom, from 0 for a round curve to 1 for a sharp V.
 const CREASE_SHARPNESS: f32 = 0.6;
 
-/// The state of the water at each place of a batch.
+/// How much each octave of gullies adds to the ridge map, from the coarsest to the finest.
+const RIDGE_WEIGHTS: [f32; 8] = [0.28, 0.3, 0.28, 0.24, 0.18, 0.12, 0.08, 0.05];
+
+/// How strongly a gully's wall deflects the flow that steers the next octave.
+const WALL_DEFLECTION: f32 = 0.55;
+
+/// What steers the gullies at each point of a batch. Each octave updates it for the next.
 #[repr(align(64))]
 pub struct GullyFlow {
-    /// The direction uphill; its length is how firmly finer gullies keep to it.
+    /// The uphill direction, along x and along z. The longer this vector is, the more closely finer gullies keep to it.
     x: [f32; BATCH],
     z: [f32; BATCH],
-    /// What the land fades to where no gully may cut: -1 in creases, 1 on ridges.
+    /// The value that the gully pattern fades to where the mask is 0: -1 in creases, and 1 on ridges.
     target: [f32; BATCH],
-    /// How freely the next gullies may cut.
+    /// How freely the next octave may cut, from 0 to 1.
     pub mask: [f32; BATCH],
-    /// The share of the full depth that gullies have here.
+    /// The gullies' depth, as a fraction of their full depth.
     pub depth: [f32; BATCH],
 }
 
@@ -64,19 +71,21 @@ impl GullyFlow {
     pub const STILL: Self =
         Self { x: [0.0; BATCH], z: [0.0; BATCH], target: [0.0; BATCH], mask: [0.0; BATCH], depth: [0.0; BATCH] };
 
-    /// Sets place `i` from the smooth land's slopes, and from how far it bulges. Returns the steepest slope.
+    /// Sets the flow at point `i` from the smoothed land's gradient and its convexity, which is positive on crests.
+    /// Returns the gradient's length, as a rise per metre.
     #[inline(always)]
-    pub fn steer(&mut self, i: usize, along_x: f32, along_z: f32, bulge: f32) -> f32 {
-        let slope = (along_x * along_x + along_z * along_z + 1e-10).sqrt();
-        self.x[i] = along_x * (0.8 / slope);
-        self.z[i] = along_z * (0.8 / slope);
+    pub fn steer(&mut self, i: usize, slope_x: f32, slope_z: f32, convexity: f32) -> f32 {
+        let slope = (slope_x * slope_x + slope_z * slope_z + 1e-10).sqrt();
+        self.x[i] = slope_x * (0.8 / slope);
+        self.z[i] = slope_z * (0.8 / slope);
         // On a summit the flow has no direction. The gullies fade into a ridge there instead of pinching.
-        self.target[i] = bulge * 4.0 / (1.0 + bulge.abs() * 4.0);
+        self.target[i] = convexity * 4.0 / (1.0 + convexity.abs() * 4.0);
         self.mask[i] = ease(slope * 2.2 + 0.15) * smaller(slope * 8.0, 1.0);
         slope
     }
 }
 
+/// Cuts the gullies that one world's erosion settings describe.
 #[derive(Clone)]
 pub struct GullyCarver {
     settings: Erosion,
@@ -84,42 +93,44 @@ pub struct GullyCarver {
 }
 
 impl GullyCarver {
+    /// Returns `None` if erosion is switched off.
     pub fn new(settings: &Erosion, world_seed: u32) -> Option<Self> {
         (settings.strength > 0.0)
             .then(|| Self { settings: settings.clone(), seed: hash::purpose(world_seed, "erosion") })
     }
 
-    /// Features finer than this do not steer the water.
+    /// The size in metres below which features of the land do not steer the gullies.
     pub fn guide_size(&self) -> f64 {
         f64::from(self.settings.scale) * 1.6
     }
 
-    /// How far from a place the guide is read.
+    /// How far from a point the smoothed land is read to find the slope, in metres.
     pub fn guide_step(&self) -> f32 {
         self.settings.guide_step()
     }
 
-    /// The height of the first gullies' walls.
+    /// The height of the coarsest gullies' walls, in metres.
     fn amplitude(&self) -> f32 {
         0.085 * self.settings.scale * self.settings.strength
     }
 
-    /// The most that a height can move.
-    pub fn reach(&self) -> f32 {
+    /// The most that the gullies and the flattening of valley floors together move a height, in metres.
+    pub fn max_height_change(&self) -> f32 {
         self.gully_reach() + self.settings.valley_depth * self.settings.valley_flatness
     }
 
-    /// The most that the gullies alone move one.
+    /// The most that the gullies alone move a height, in metres.
     pub fn gully_reach(&self) -> f32 {
         2.0 * self.amplitude()
     }
 
-    /// Reads slope and curvature from the smooth land that `guide` gives. The step between its samples is fixed,
-    /// so the result does not depend on anyone's resolution.
+    /// Finds the flow for one batch from the slope and curvature of the smoothed land, whose heights `guide` writes.
+    /// The guide is read at each point and at the corners of an equilateral triangle around it. That triangle has a
+    /// fixed size, so the result does not depend on the caller's resolution.
     pub fn flow(&self, simd: Simd, xs: &[f64], zs: &[f64], guide: impl Fn(&[f64], &[f64], &mut [f32])) -> GullyFlow {
         let count = xs.len();
         let step = self.guide_step();
-        let [here, east, north_west, south_west] =
+        let [centre, east, north_west, south_west] =
             [(0.0, 0.0), (1.0, 0.0), (-0.5, -0.866), (-0.5, 0.866)].map(|(dx, dz)| {
                 let mut moved_xs = [0.0; BATCH];
                 let mut moved_zs = [0.0; BATCH];
@@ -139,26 +150,28 @@ impl GullyCarver {
                 heights
             });
         let mut flow = GullyFlow::STILL;
-        let floor = self.settings.valley_height;
+        let valley_height = self.settings.valley_height;
         let per_depth = 1.0 / self.settings.valley_depth;
         let per_step = 1.0 / step;
         simd.run(
             #[inline(always)]
             || {
                 for i in 0..count.min(BATCH) {
-                    let along_x = (2.0 * east[i] - north_west[i] - south_west[i]) * (per_step / 3.0);
-                    let along_z = (south_west[i] - north_west[i]) * (per_step / 1.732);
-                    let bulge = (here[i] - (east[i] + north_west[i] + south_west[i]) * (1.0 / 3.0)) * per_step;
-                    flow.steer(i, along_x, along_z, bulge);
-                    flow.depth[i] = lerp(0.1, 1.0, ease((here[i] - floor).abs() * per_depth * 0.35));
+                    let slope_x = (2.0 * east[i] - north_west[i] - south_west[i]) * (per_step / 3.0);
+                    let slope_z = (south_west[i] - north_west[i]) * (per_step / 1.732);
+                    let convexity = (centre[i] - (east[i] + north_west[i] + south_west[i]) * (1.0 / 3.0)) * per_step;
+                    flow.steer(i, slope_x, slope_z, convexity);
+                    flow.depth[i] = lerp(0.1, 1.0, ease((centre[i] - valley_height).abs() * per_depth * 0.35));
                 }
             },
         );
         flow
     }
 
-    /// Carves `heights`, and writes the ridge map: 1 on ridges, -1 in creases. Unless it is `SEAMLESS`, it leaves rare
-    /// steps of up to a metre where a crest turns into a crease. Worlds without drainage were saved with those.
+    /// Carves one batch of `heights`, and writes the ridge map: 1 on ridges, and -1 in creases.
+    ///
+    /// Without `SEAMLESS`, there are rare steps of up to a metre where a crest turns into a crease. Saved worlds
+    /// without drainage depend on those steps.
     pub fn cut_gullies<const SEAMLESS: bool>(
         &self,
         simd: Simd,
@@ -178,14 +191,14 @@ impl GullyCarver {
         let mut cells = Cells::EMPTY;
         for octave in 0..self.settings.detail {
             let seed = hash::combine(self.seed, octave);
-            let shrink = 1.0 / (1 << octave) as f32;
-            let turn = Mapping::plain(1.0).turned(0.3 + f64::from(octave) * 0.7);
-            let cos = turn.u[0] as f32;
-            let sin = turn.u[1] as f32;
-            let mapping =
-                Mapping::new(f64::from(self.settings.scale * shrink * STRIPES), 0.3 + f64::from(octave) * 0.7, seed);
-            let amplitude = self.amplitude() * shrink;
-            let emphasis = [0.28, 0.3, 0.28, 0.24, 0.18, 0.12, 0.08, 0.05][octave as usize];
+            let octave_scale = 1.0 / (1 << octave) as f32;
+            let angle = 0.3 + f64::from(octave) * 0.7;
+            let rotation = Mapping::plain(1.0).turned(angle);
+            let cos = rotation.u[0] as f32;
+            let sin = rotation.u[1] as f32;
+            let mapping = Mapping::new(f64::from(self.settings.scale * octave_scale * STRIPES_PER_CELL), angle, seed);
+            let amplitude = self.amplitude() * octave_scale;
+            let ridge_weight = RIDGE_WEIGHTS[octave as usize];
             let flow = &mut flow;
             let cells = cells.locate(simd, mapping, xs, zs);
             let heights = &mut *heights;
@@ -199,28 +212,28 @@ impl GullyCarver {
                         let (u, v) = cells.at(i);
                         let (crest, wall) =
                             stripes(seed, u, v, (cos * side.0 + sin * side.1, cos * side.1 - sin * side.0));
-                        // A triangle wave has straight walls and a sharp ridge; a cosine is round.
-                        let away = soft_abs(wall, 0.12);
-                        let pointed = crest * (1.0 - 0.5 * away);
-                        let sharp = if SEAMLESS {
+                        // Blend the round cosine toward a triangle wave, which has straight walls and a sharp ridge.
+                        let off_crest = soft_abs(wall, 0.12);
+                        let pointed = crest * (1.0 - 0.5 * off_crest);
+                        let sharpness = if SEAMLESS {
                             lerp(CREASE_SHARPNESS, crest_sharpness, saturate(2.0 * crest + 0.5))
                         } else if crest > 0.0 {
                             crest_sharpness
                         } else {
                             CREASE_SHARPNESS
                         };
-                        let value = lerp(flow.target[i], lerp(crest, pointed, sharp) * 0.8, flow.mask[i]);
+                        let value = lerp(flow.target[i], lerp(crest, pointed, sharpness) * 0.8, flow.mask[i]);
                         heights[i] += amplitude * flow.depth[i] * value;
-                        ridges[i] += emphasis * flow.depth[i] * value;
+                        ridges[i] += ridge_weight * flow.depth[i] * value;
                         // The wall's own slope joins the flow, so the next gullies run down it.
-                        let push = 0.55_f32.copysign(wall) * flow.mask[i];
-                        flow.x[i] -= push * side.0;
-                        flow.z[i] -= push * side.1;
-                        // Nothing finer may cut a ridge or a crease, which keeps both unbroken.
-                        let open = 1.0 - flow.mask[i];
-                        let away = saturate(away * 1.4);
-                        let onset = lerp(ease(away), away * (2.0 - away), sharp);
-                        flow.mask[i] = (1.0 - open * open) * onset;
+                        let deflection = WALL_DEFLECTION.copysign(wall) * flow.mask[i];
+                        flow.x[i] -= deflection * side.0;
+                        flow.z[i] -= deflection * side.1;
+                        // Finer octaves fade out on ridges and in creases, which keeps both unbroken.
+                        let masked = 1.0 - flow.mask[i];
+                        let off_crest = saturate(off_crest * 1.4);
+                        let onset = lerp(ease(off_crest), off_crest * (2.0 - off_crest), sharpness);
+                        flow.mask[i] = (1.0 - masked * masked) * onset;
                         flow.target[i] = value;
                     }
                 },
@@ -231,15 +244,15 @@ impl GullyCarver {
         }
     }
 
-    /// Levels the land near the valley height. Drained land has floors of its own instead.
-    pub fn flatten_valleys(&self, simd: Simd, heights: &mut [f32]) {
+    /// Flattens the land near the valley height. Drained land gets its floors from sediment instead.
+    pub fn flatten_valley_floors(&self, simd: Simd, heights: &mut [f32]) {
         let Erosion { valley_height, valley_depth, valley_flatness, strength, .. } = self.settings;
         let flatness = valley_flatness * smaller(strength * 4.0, 1.0);
         simd.run(
             #[inline(always)]
             move || {
                 for height in heights {
-                    // Takes away the slope near the valley height, and less and less of it further off.
+                    // The cubic removes most of the slope at the valley height, and less of it further above or below.
                     let above = limit((*height - valley_height) * (1.0 / valley_depth), -1.5, 1.5);
                     *height -= flatness * valley_depth * (above - above * above * above * (4.0 / 27.0));
                 }
@@ -248,14 +261,14 @@ impl GullyCarver {
     }
 }
 
-/// The cosine and sine of stripes that run across `side`. Each corner of the cell has stripes of its own phase;
-/// their blend is scaled back to full height, except where they cancel.
+/// The cosine and sine of a stripe pattern whose phase advances along the unit vector `side`. Each corner of the cell
+/// has stripes of its own phase. Their blend is normalised to full height, except where they nearly cancel.
 #[inline(always)]
-fn stripes(seed: u32, (x, s): InCell, (z, t): InCell, side: (f32, f32)) -> (f32, f32) {
+fn stripes(seed: u32, (x, s): CellCoord, (z, t): CellCoord, side: (f32, f32)) -> (f32, f32) {
     let east = s * s * (3.0 - 2.0 * s);
     let south = t * t * (3.0 - 2.0 * t);
-    let per_s = side.0 * STRIPES;
-    let per_t = side.1 * STRIPES;
+    let per_s = side.0 * STRIPES_PER_CELL;
+    let per_t = side.1 * STRIPES_PER_CELL;
     let mut cosine = 0.0;
     let mut sine = 0.0;
     for (dx, dz, weight) in [
@@ -264,9 +277,9 @@ fn stripes(seed: u32, (x, s): InCell, (z, t): InCell, side: (f32, f32)) -> (f32,
         (0, 1, (1.0 - east) * south),
         (1, 1, east * south),
     ] {
-        let own = hash::signed(hash::cell(seed, x.wrapping_add(dx), z.wrapping_add(dz)));
-        let turns = wrap((s - dx as f32) * per_s + (t - dz as f32) * per_t + own);
-        // Polynomials stand in for the two waves.
+        let phase = hash::signed(hash::cell(seed, x.wrapping_add(dx), z.wrapping_add(dz)));
+        let turns = wrap((s - dx as f32) * per_s + (t - dz as f32) * per_t + phase);
+        // Polynomials approximate the cosine and the sine.
         cosine += weight * (1.0 - turns * turns * (24.0 - 32.0 * turns.abs()));
         sine += weight * turns * (8.0 - 16.0 * turns.abs());
     }

@@ -15,18 +15,18 @@ use timberline_core::{
 
 settings! {
     struct Terraces {
-        /// How far slopes are turned into steps; 0 is off.
+        /// How strongly slopes are turned into steps; 0 is off.
         strength: f32 = 0.0;
         /// The height of a step.
         step: f32 = 40.0 => metres(1.0, 1000.0).log();
-        /// How steep the risers are.
+        /// How steep the face of each step is.
         sharpness: f32 = 0.5 => range(0.0, 0.95);
         /// Makes some steps taller than others, like beds of rock.
         unevenness: f32 = 0.5;
     }
 }
 
-/// Terraces need no preparing, so the settings are the stage.
+/// Terraces need no preparation, so their settings serve as the stage.
 impl Stage for Terraces {
     type Inputs = Self;
 
@@ -50,8 +50,8 @@ impl Stage for Terraces {
                     // Two slow triangle waves make some steps taller than others.
                     let shift = unevenness * (wrap(steps * 0.37).abs() * 1.5 + wrap(steps * 0.13).abs() * 2.0);
                     let within_step = wrap(steps + shift);
-                    *height +=
-                        step * lerp(0.0, ease(within_step * riser_steepness + 0.5) - 0.5 - within_step, strength);
+                    let terraced = ease(within_step * riser_steepness + 0.5) - 0.5;
+                    *height += step * lerp(0.0, terraced - within_step, strength);
                 }
             },
         );

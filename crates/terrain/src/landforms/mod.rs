@@ -1,4 +1,4 @@
-//! Mountains, lakes and other forms that an artist puts in one place.
+//! Landforms: the mountains, lakes and other features that an artist places by hand.
 
 pub mod outline;
 pub mod relief;

@@ -1,4 +1,4 @@
-//! The edge of a landform: an oval, with waves around it that its seed chooses.
+//! The outline of a landform: an ellipse whose edge is made irregular by waves that the seed chooses.
 
 use super::settings::Landform;
 use crate::area::Area;
@@ -9,100 +9,108 @@ use timberline_core::{
     portable::{plane_rotation, unit_vec2},
 };
 
-/// The first wave goes twice around, and each further one once more.
-const WAVES: usize = 9;
-/// The most that the first wave moves the edge, as a share of the radius. The nth moves it an nth of that.
-const FIRST_WAVE: f32 = 0.17;
+/// The number of waves. The first has two periods around the circle, and each further wave has one more.
+const WAVE_COUNT: usize = 9;
+/// The most that the first wave moves the edge, as a fraction of the radius. The nth wave moves it 1/n as far.
+const FIRST_WAVE_AMPLITUDE: f32 = 0.17;
 
-/// A sum of waves around a circle. Each is its height, turned by its phase.
+/// A sum of sine waves around a circle. Each wave is stored as a vector whose length is its amplitude, and whose angle
+/// is its phase.
 #[derive(Clone)]
-pub struct RingWaves([Vec2; WAVES]);
+pub struct RingWaves([Vec2; WAVE_COUNT]);
 
 impl RingWaves {
-    /// `height` gives the most that the wave of each number, from 0, may have.
-    pub fn new(seed: u32, height: impl Fn(usize) -> f32) -> Self {
+    /// Chooses random waves. `max_amplitude` gives the limit for each wave by its index.
+    pub fn new(seed: u32, max_amplitude: impl Fn(usize) -> f32) -> Self {
         let mut random = Random::new(seed);
-        Self(std::array::from_fn(|wave| unit_vec2(PI * random.signed()) * height(wave) * random.between(0.55, 1.0)))
+        Self(std::array::from_fn(|wave| {
+            unit_vec2(PI * random.signed()) * max_amplitude(wave) * random.between(0.55, 1.0)
+        }))
     }
 
-    /// `direction` is 1 long.
+    /// The sum of the waves in `direction`, which must be a unit vector.
     pub fn at(&self, direction: Vec2) -> f32 {
-        let mut turned = direction;
+        let mut harmonic = direction;
         let mut sum = 0.0;
         for wave in self.0 {
-            turned = turned.rotate(direction);
-            sum += wave.dot(turned);
+            harmonic = harmonic.rotate(direction);
+            sum += wave.dot(harmonic);
         }
         sum
     }
 
-    /// No sum is further from 0.
-    fn reach(&self) -> f32 {
+    /// An upper bound on the magnitude of the sum.
+    fn max_magnitude(&self) -> f32 {
         self.0.iter().map(|wave| wave.length()).sum()
     }
 }
 
+/// The edge of a landform, seen from above.
 #[derive(Clone)]
 pub struct FormOutline {
     centre: DVec2,
-    /// From the oval's own frame, in which it is a circle of radius 1, to metres; and back.
+    /// Maps the local frame, in which the ellipse is the unit circle, to metres from the centre.
     to_world: DMat2,
+    /// The inverse of `to_world`.
     to_local: DMat2,
+    /// Half the ellipse's length and half its width, in metres.
     radii: Vec2,
     waves: RingWaves,
 }
 
 impl FormOutline {
-    pub fn of(form: &Landform) -> Self {
-        let to_world = plane_rotation(form.rotation.to_radians()) * DMat2::from_diagonal(form.radii());
-        let height = |wave: usize| form.irregularity * FIRST_WAVE / (wave + 1) as f32;
+    pub fn of(landform: &Landform) -> Self {
+        let to_world = plane_rotation(landform.rotation.to_radians()) * DMat2::from_diagonal(landform.radii());
+        let max_amplitude = |wave: usize| landform.irregularity * FIRST_WAVE_AMPLITUDE / (wave + 1) as f32;
         Self {
-            centre: form.centre(),
+            centre: landform.centre(),
             to_world,
             to_local: to_world.inverse(),
-            radii: form.radii().as_vec2(),
-            waves: RingWaves::new(hash::purpose(form.seed, "outline"), height),
+            radii: landform.radii().as_vec2(),
+            waves: RingWaves::new(hash::purpose(landform.seed, "outline"), max_amplitude),
         }
     }
 
-    /// The shorter of the oval's radii, in metres.
+    /// The shorter of the ellipse's radii, in metres.
     pub fn radius(&self) -> f32 {
         self.radii.min_element()
     }
 
-    /// A point in the oval's own frame.
+    /// Converts a world position to the local frame, in which the ellipse is the unit circle.
     pub fn local(&self, point: DVec2) -> Vec2 {
         (self.to_local * (point - self.centre)).as_vec2()
     }
 
-    fn edge(&self, direction: Vec2) -> f32 {
+    /// The distance from the centre to the edge in the local frame, along the unit vector `direction`.
+    fn edge_radius(&self, direction: Vec2) -> f32 {
         1.0 + self.waves.at(direction)
     }
 
-    /// 0 at the centre and 1 on the edge.
+    /// How far a local position is from the centre, as a fraction of the way to the edge: 0 at the centre and 1 on the
+    /// edge.
     pub fn outward(&self, local: Vec2) -> f32 {
-        local.length() / self.edge(local.normalize_or(Vec2::X))
+        local.length() / self.edge_radius(local.normalize_or(Vec2::X))
     }
 
-    /// About how many metres `point` lies outside the edge; negative inside.
+    /// The approximate signed distance from the edge to `point` in metres, negative inside.
     pub fn beyond(&self, point: DVec2) -> f32 {
         let local = self.local(point);
         let direction = local.normalize_or(Vec2::X);
-        (local.length() - self.edge(direction)) / (direction / self.radii).length()
+        (local.length() - self.edge_radius(direction)) / (direction / self.radii).length()
     }
 
-    /// Holds all that is at most `margin` [beyond](Self::beyond) the edge.
+    /// A rectangle that contains every point up to `margin` metres outside the edge.
     pub fn area(&self, margin: f32) -> Area {
-        let scale = f64::from(1.0 + self.waves.reach() + margin / self.radius());
-        let reach = DVec2::new(self.to_world.row(0).length(), self.to_world.row(1).length()) * scale;
-        Area { min: self.centre - reach, max: self.centre + reach }
+        let scale = f64::from(1.0 + self.waves.max_magnitude() + margin / self.radius());
+        let half_size = DVec2::new(self.to_world.row(0).length(), self.to_world.row(1).length()) * scale;
+        Area { min: self.centre - half_size, max: self.centre + half_size }
     }
 
-    /// Points all around, the share `outward` of the way to the edge.
-    pub fn ring(&self, count: usize, outward: f32) -> impl Iterator<Item = DVec2> {
+    /// A ring of `count` points around the centre, each at `fraction` of the way to the edge.
+    pub fn ring(&self, count: usize, fraction: f32) -> impl Iterator<Item = DVec2> {
         (0..count).map(move |index| {
             let direction = unit_vec2(TAU * index as f32 / count as f32);
-            self.centre + self.to_world * (direction * self.edge(direction) * outward).as_dvec2()
+            self.centre + self.to_world * (direction * self.edge_radius(direction) * fraction).as_dvec2()
         })
     }
 }

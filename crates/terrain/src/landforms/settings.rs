@@ -1,12 +1,15 @@
-//! What an artist sets on a landform.
+//! The settings of a landform.
 
 use crate::heightmap::settings::Image;
 use glam::DVec2;
 use timberline_core::settings::{ALTITUDE, Limits, NAME, POSITION, SEED, choice, degrees, metres, range, settings};
 
 pub const MAX_LANDFORMS: usize = 4096;
+/// The allowed range of a landform's width.
 pub const WIDTHS: Limits = metres(2.0, 100_000.0).log();
+/// The allowed range of a landform's length, as a multiple of its width.
 pub const STRETCHES: Limits = range(0.1, 10.0).unit("×").log();
+/// The allowed range of the height of a landform or a ridge.
 pub const HEIGHTS: Limits = metres(0.0, 8000.0).log();
 
 choice! {
@@ -27,17 +30,17 @@ choice! {
 }
 
 impl LandformKind {
-    /// Whether it is level. Those come after erosion and the brushes.
+    /// Whether this kind has a level surface. Lakes and pads are earthworks, which come after erosion and the brushes.
     pub fn is_level(self) -> bool {
         matches!(self, Self::Lake | Self::Pad)
     }
 
-    /// Whether it overhangs. Those leave the heights of the land alone.
+    /// Whether this kind has overhangs. Arches and undercuts are solid features, which leave the heightfield alone.
     pub fn overhangs(self) -> bool {
         matches!(self, Self::Arch | Self::Undercut)
     }
 
-    /// Whether it adds to the heights of the land.
+    /// Whether this kind is added to the land's heights, as a mountain or a crater is.
     pub fn adds_height(self) -> bool {
         !self.is_level() && !self.overhangs()
     }
@@ -47,45 +50,46 @@ settings! {
     struct Landform {
         /// What the panel calls this landform.
         name: String = "Mountain".into() => NAME;
-        /// Whether it shapes the land.
+        /// Whether the landform shapes the land.
         enabled: bool = true;
         /// An Island rises from the sea or a placed lake, a Pad is level ground to build on, and a Stamp reads a
         /// heightmap. An Undercut cuts the soft beds back in any cliff within it.
         kind: LandformKind = LandformKind::Mountain;
-        /// Where its centre lies, west to east.
+        /// The position of the centre, from west to east.
         x: f64 = 0.0 => POSITION;
-        /// Where its centre lies, north to south.
+        /// The position of the centre, from north to south.
         z: f64 = 0.0 => POSITION;
-        /// How wide it is from foot to foot, or from shore to shore. For an arch, how thick it is: at most 150 m, its
-        /// height, and half its span.
+        /// The width from foot to foot, or from shore to shore. For an arch this is its thickness, which is limited to
+        /// 150 m, to its height, and to half its span.
         width: f64 = 3000.0 => WIDTHS;
-        /// Its length, as a multiple of its width. An arch is at most 1000 m long.
+        /// The length, as a multiple of the width. An arch is at most 1000 m long.
         stretch: f64 = 1.0 => STRETCHES;
-        /// Turns it clockwise, seen from above. At 0 its length runs from west to east.
+        /// Turns the landform clockwise, seen from above. At 0 its length runs from west to east.
         rotation: f64 = 0.0 => degrees(-180.0, 180.0);
-        /// How far it rises, and an arch at most 500 m. For a crater or a lake, how deep it is; for an undercut, at most 40 m.
+        /// How far the landform rises, or how deep a crater, a lake or an undercut is. An arch rises at most 500 m, and
+        /// an undercut is at most 40 m deep.
         height: f32 = 900.0 => HEIGHTS;
-        /// Gives it another outline and other spurs.
+        /// Gives the landform a different outline and different spurs.
         seed: u32 = 0 => SEED;
-        /// How far its outline strays from an oval.
+        /// How far the outline strays from an oval.
         irregularity: f32 = 0.7;
-        /// How strong its spurs and crags are.
+        /// How strong the spurs and crags are.
         ruggedness: f32 = 0.6;
-        /// Puts it in before valleys and gullies are cut, so that it gets its own. Lakes and pads always come after.
+        /// Adds the landform before erosion, so that it gets valleys and gullies. Lakes and pads always come after.
         before_erosion: bool = true;
         /// A lake or a pad takes its level from the ground where it lies.
         follows_ground: bool = true;
-        /// Otherwise, the height of the water or of the pad.
+        /// The height of a lake's water or of a pad, if it does not follow the ground.
         level: f32 = 0.0 => ALTITUDE.log();
-        /// A pad is bare earth, and not covered as the ground around it is.
+        /// Makes a pad bare earth. Otherwise it is covered like the ground around it.
         bare: bool = true;
-        /// The picture of a Stamp. Only its files and the way to read them count.
+        /// The heightmap of a Stamp. Only its files and the settings for reading them are used.
         image: Image = Image::default();
     }
 }
 
 impl Landform {
-    /// One of a usual size and shape.
+    /// A landform of this kind, with a typical size and shape.
     pub fn of(kind: LandformKind) -> Self {
         let (width, stretch, height, irregularity) = match kind {
             LandformKind::Mountain => (3000.0, 1.0, 900.0, 0.7),
@@ -108,7 +112,7 @@ impl Landform {
         DVec2::new(self.x, self.z)
     }
 
-    /// Half its length and half its width.
+    /// Half the landform's length and half its width, in metres.
     pub fn radii(&self) -> DVec2 {
         DVec2::new(self.stretch, 1.0) * self.width / 2.0
     }

@@ -2,7 +2,7 @@
 
 use super::{
     outline::FormOutline,
-    relief::{FormRelief, VolcanoPart},
+    relief::{LandformRelief, VolcanoPart},
     settings::{Landform, LandformKind},
 };
 use crate::{
@@ -26,12 +26,12 @@ use timberline_core::Error;
 /// The landforms and ridges of one stage. Their names are left out, so that renaming one rebuilds nothing.
 #[derive(PartialEq)]
 pub struct LandformInputs {
-    forms: Vec<FormInputs>,
+    landforms: Vec<SingleLandformInputs>,
     ridges: Vec<GroundPath>,
 }
 
 #[derive(PartialEq)]
-struct FormInputs {
+struct SingleLandformInputs {
     settings: Landform,
     /// For an island: the level of the sea that it rises from.
     sea_level: Option<f32>,
@@ -41,21 +41,21 @@ struct FormInputs {
 
 /// A landform or a ridge, prepared for sampling.
 enum Feature {
-    Form { relief: Box<FormRelief>, sea_level: Option<f32> },
+    Landform { relief: Box<LandformRelief>, sea_level: Option<f32> },
     Ridge(Box<PathRidge>),
 }
 
 impl Feature {
-    /// The most that it lowers the land, as a negative number, and the most that it raises it.
+    /// The most that the feature lowers the land, as a negative number, and the most that it raises it, in metres.
     fn height_change(&self) -> (f32, f32) {
         match self {
-            Self::Form { relief, .. } => relief.reach(),
-            Self::Ridge(ridge) => (0.0, ridge.highest()),
+            Self::Landform { relief, .. } => relief.height_change(),
+            Self::Ridge(ridge) => (0.0, ridge.max_height()),
         }
     }
 }
 
-/// The list of stages has this twice: before erosion, where a landform gets valleys and gullies, and after it.
+/// This stage is in the list twice: before erosion, where a landform gets valleys and gullies, and after it.
 pub struct Landforms<const IS_BEFORE_EROSION: bool> {
     features: AreaIndex<Feature>,
     faults: Vec<(ImageUse, Error)>,
@@ -66,22 +66,30 @@ impl<const IS_BEFORE_EROSION: bool> Stage for Landforms<IS_BEFORE_EROSION> {
 
     fn inputs(source: &InputSource) -> Option<LandformInputs> {
         let TerrainSettings { shape, sea_level, .. } = source.settings;
-        let acts_here = |form: &Landform| {
+        let acts_here = |landform: &Landform| {
             // Erosion would fill a volcano's vent, so the vent is always dug afterwards.
-            let has_vent_here = form.kind == LandformKind::Volcano && !IS_BEFORE_EROSION;
-            form.enabled && form.kind.adds_height() && (form.before_erosion == IS_BEFORE_EROSION || has_vent_here)
+            let has_vent_here = landform.kind == LandformKind::Volcano && !IS_BEFORE_EROSION;
+            landform.enabled
+                && landform.kind.adds_height()
+                && (landform.before_erosion == IS_BEFORE_EROSION || has_vent_here)
         };
-        let form_inputs = |(index, form): (usize, &Landform)| FormInputs {
-            settings: Landform { name: String::new(), ..form.clone() },
-            sea_level: (form.kind == LandformKind::Island).then_some(sea_level),
-            stamp_index: (form.kind == LandformKind::Stamp).then_some(index),
+        let landform_inputs = |(index, landform): (usize, &Landform)| SingleLandformInputs {
+            settings: Landform { name: String::new(), ..landform.clone() },
+            sea_level: (landform.kind == LandformKind::Island).then_some(sea_level),
+            stamp_index: (landform.kind == LandformKind::Stamp).then_some(index),
         };
         let is_ridge_here = |path: &&GroundPath| {
             path.enabled && path.kind == PathKind::Ridge && path.before_erosion == IS_BEFORE_EROSION
         };
         let unnamed = |path: &GroundPath| GroundPath { name: String::new(), ..path.clone() };
         Some(LandformInputs {
-            forms: shape.landforms.iter().enumerate().filter(|(_, form)| acts_here(form)).map(form_inputs).collect(),
+            landforms: shape
+                .landforms
+                .iter()
+                .enumerate()
+                .filter(|(_, landform)| acts_here(landform))
+                .map(landform_inputs)
+                .collect(),
             ridges: shape.paths.iter().filter(is_ridge_here).map(unnamed).collect(),
         })
     }
@@ -89,13 +97,13 @@ impl<const IS_BEFORE_EROSION: bool> Stage for Landforms<IS_BEFORE_EROSION> {
     fn build(inputs: &LandformInputs, _: &Pipeline, _: Option<&Self>) -> Option<Self> {
         let mut features = Vec::new();
         let mut faults = Vec::new();
-        for &FormInputs { ref settings, sea_level, stamp_index } in &inputs.forms {
-            match FormRelief::new(settings) {
+        for &SingleLandformInputs { ref settings, sea_level, stamp_index } in &inputs.landforms {
+            match LandformRelief::new(settings) {
                 Ok(mut relief) => {
                     if settings.before_erosion != IS_BEFORE_EROSION {
                         relief.part = VolcanoPart::Vent;
                     }
-                    features.push((relief.area(), Feature::Form { relief: Box::new(relief), sea_level }));
+                    features.push((relief.area(), Feature::Landform { relief: Box::new(relief), sea_level }));
                 }
                 Err(fault) => faults.extend(stamp_index.map(|index| (ImageUse::Stamp(index), fault))),
             }
@@ -107,10 +115,10 @@ impl<const IS_BEFORE_EROSION: bool> Stage for Landforms<IS_BEFORE_EROSION> {
     }
 
     fn changed_area(before: &LandformInputs, after: &LandformInputs, upstream: ChangedArea) -> ChangedArea {
-        let forms = differing_entries(&before.forms, &after.forms);
+        let landforms = differing_entries(&before.landforms, &after.landforms);
         let ridges = differing_entries(&before.ridges, &after.ridges);
         upstream
-            .with(forms.map(|form| FormOutline::of(&form.settings).area(0.0)))
+            .with(landforms.map(|landform| FormOutline::of(&landform.settings).area(0.0)))
             .with(ridges.flat_map(|ridge| Span::areas(ridge, PathRidge::REACH * ridge.half_width())))
     }
 
@@ -121,7 +129,7 @@ impl<const IS_BEFORE_EROSION: bool> Stage for Landforms<IS_BEFORE_EROSION> {
     fn apply(&self, Request { points, simd, .. }: Request, samples: &mut Samples) {
         for (_, feature) in self.features.near(points, 0.0) {
             match feature {
-                Feature::Form { relief, sea_level } => {
+                Feature::Landform { relief, sea_level } => {
                     relief.raise(simd, points, &mut samples.heights, sea_level.unwrap_or(f32::MIN));
                 }
                 Feature::Ridge(ridge) => ridge.raise(simd, points, &mut samples.heights),
@@ -137,7 +145,7 @@ impl<const IS_BEFORE_EROSION: bool> Stage for Landforms<IS_BEFORE_EROSION> {
             let changes = self.features.touching(*area).into_iter().map(|(_, other)| other.height_change());
             let (down, up) = changes.fold((0.0, 0.0), |sum, change| (sum.0 + change.0, sum.1 + change.1));
             let base = match feature {
-                Feature::Form { sea_level: Some(sea_level), .. } => high.max(*sea_level),
+                Feature::Landform { sea_level: Some(sea_level), .. } => high.max(*sea_level),
                 _ => high,
             };
             bounds = (bounds.0.min(low + down), bounds.1.max(base + up));

@@ -43,13 +43,14 @@ struct GlobalInputs {
 
 #[derive(Clone)]
 pub struct Layers {
+    /// The layers, without the warp and the height curve.
     pub stack: LayerStack,
     /// The noises that push a point along x and along z, and how far they push it, in metres.
     warp: Option<([Noise; 2], f32)>,
     curve: Curve,
     /// The stack's octaves and its base height, if the grid-coherent kernel may sum them.
     coherent_sum: Option<(Vec<(Noise, f32)>, f32)>,
-    /// Valleys replace the layers' own ridges, and their gullies ignore the warp.
+    /// Whether drainage carves valleys. If so, the layers write no ridge map, and the gullies ignore the warp.
     has_valleys: bool,
     faults: Vec<(ImageUse, Error)>,
 }
@@ -80,7 +81,7 @@ impl Stage for Layers {
         let stack = LayerStack::new(layers, &RegionMasks::new(&inputs.regions), seed, &mut faults);
         let warp_noise = |purpose| Noise::perlin(warp.size.into(), hash::purpose(seed, purpose));
         let warp = (warp.amount > 0.0).then(|| (["warp x", "warp z"].map(warp_noise), warp.amount));
-        // The two kernels differ in their last bits, and worlds with valleys were saved with the general one.
+        // The two kernels differ in their last bits, and saved worlds with valleys depend on the general one.
         let coherent_sum = stack.as_coherent_sum().filter(|_| warp.is_none() && !has_valleys);
         Some(Self { stack, warp, curve: Curve::new(curve), coherent_sum, has_valleys, faults })
     }
@@ -119,7 +120,8 @@ impl Stage for Layers {
 }
 
 impl Layers {
-    /// Samples the stack with the general kernel. If the caller has already filled in the warped points, those are used.
+    /// Samples the stack with the general kernel. If the caller has already filled in `samples.warped`, those points
+    /// are used instead of warping again.
     fn sample_stack(&self, request: Request, samples: &mut Samples) {
         let warped = samples.warped.take().or_else(|| self.warp_points(request));
         samples.heights = vec![0.0; request.points.count()];

@@ -1,4 +1,4 @@
-//! What an artist sets on one layer of the land.
+//! The settings of one layer of the land, and of the mask that limits it.
 
 use crate::heightmap::settings::Image;
 use timberline_core::settings::{ALTITUDE, NAME, SEED, choice, degrees, metres, range, settings};
@@ -46,7 +46,7 @@ settings! {
         /// Perlin and Simplex roll, Ridged makes crests, Billow makes valleys between domes, Cellular makes cones,
         /// Dunes makes sand waves, Classic is Terrust's Perlin, and Heightmap reads an image.
         kind: Kind = Kind::Perlin;
-        /// How the layer joins the land of the layers before it. Multiply reads heights as percent: 50 makes the land
+        /// How the layer combines with the layers before it. Multiply reads heights as percentages: 50 makes the land
         /// half as tall again.
         blend: Blend = Blend::Add;
         /// The width of the largest features.
@@ -55,40 +55,40 @@ settings! {
         height: f32 = 60.0 => metres(0.0, 8000.0).log();
         /// Lifts or sinks the whole layer.
         offset: f32 = 0.0 => metres(-4000.0, 4000.0);
-        /// How many ever finer copies are added, each half the size of the last.
+        /// How many copies of the pattern are added, each half the size of the one before.
         octaves: u32 = 1 => range(1.0, 12.0);
         /// The height of each octave as a share of the one before.
         roughness: f32 = 0.5;
         /// Turns the pattern.
         rotation: f32 = 0.0 => degrees(-180.0, 180.0);
-        /// Draws features out into ranges.
+        /// Stretches the features in one direction, to make ranges.
         stretch: f32 = 1.0 => range(0.1, 10.0).unit("×").log();
-        /// Gives this layer another pattern and leaves the others alone.
+        /// Gives this layer a different pattern, and leaves the other layers alone.
         seed: u32 = 0 => SEED;
         /// Where the layer applies.
         mask: Mask = Mask::default();
-        /// The picture that a Heightmap layer reads.
+        /// The image that a Heightmap layer reads.
         image: Image = Image::default();
     }
 }
 
 settings! {
     struct Mask {
-        /// Limits the layer by the height of the layers before it, to patches drawn by a large noise, or to a painted region.
+        /// Limits the layer by the height of the layers before it, to large patches of noise, or to a painted region.
         by: MaskKind = MaskKind::Everywhere;
-        /// By height: the layer starts here.
+        /// By height: the height at which the layer starts.
         above: f32 = 0.0 => ALTITUDE;
         /// By height: the layer reaches full strength this much higher.
         fade: f32 = 200.0 => metres(1.0, 4000.0).log();
-        /// By noise: the width of the regions.
+        /// By noise: the width of the patches.
         region_size: f64 = 12_000.0 => metres(100.0, 200_000.0).log();
-        /// By noise: the share of the world that the regions cover.
+        /// By noise: the share of the world that the patches cover.
         coverage: f32 = 0.5;
-        /// By noise: how gradual the regions' edges are.
+        /// By noise: how gradual the edges of the patches are.
         softness: f32 = 0.4 => range(0.01, 1.0);
-        /// By noise: layers with the same mask seed and size share their regions.
+        /// By noise: layers with the same mask seed and size get the same patches.
         seed: u32 = 0 => SEED;
-        /// Applies the layer where it otherwise would not.
+        /// Swaps where the layer applies and where it does not.
         invert: bool = false;
         /// By region: the name of the painted region.
         region: String = String::new() => NAME;

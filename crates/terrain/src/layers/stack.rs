@@ -1,4 +1,4 @@
-//! Layers into heights: the stack of layers, prepared for sampling.
+//! The stack of layers, prepared for sampling. Each layer is masked, and blended onto the ones before it.
 
 use crate::{
     area::{BATCH, SamplePoints},
@@ -16,23 +16,27 @@ use timberline_core::{
     simd::Simd,
 };
 
-/// Layers never stack higher or deeper than this, in metres.
+/// The stack's heights are clamped to this many metres above and below zero.
 pub const MAX_HEIGHT: f32 = 30_000.0;
 
+/// The layers that are switched on, in the order that they are blended.
 #[derive(Clone)]
 pub struct LayerStack(Vec<CompiledLayer>);
 
+/// A layer with its noises, image and mask prepared for sampling.
 #[derive(Clone)]
 struct CompiledLayer {
     layer: Layer,
-    /// Each noise with its height in metres.
+    /// Each octave's noise, with its amplitude in metres. A heightmap layer has none.
     octaves: Vec<(Noise, f32)>,
     image: Option<PlacedHeightmap>,
-    regions: [Noise; 2],
-    painted: Option<Arc<RegionMask>>,
+    /// The coarse and the fine noise of a mask by noise.
+    mask_noise: [Noise; 2],
+    /// The painted region that the mask names, if there is one.
+    region: Option<Arc<RegionMask>>,
 }
 
-/// Up to [`BATCH`] places: where the warp has pushed them, and where they are in the world.
+/// One batch of at most [`BATCH`] points. `xs` and `zs` are their positions after the domain warp.
 #[derive(Clone, Copy)]
 pub struct WarpedPoints<'a> {
     pub xs: &'a [f64],
@@ -41,15 +45,15 @@ pub struct WarpedPoints<'a> {
 }
 
 impl LayerStack {
-    /// A layer whose image cannot be read is left out, and its number and the cause go into `faults`.
+    /// Prepares `layers`. A layer whose image cannot be read is left out, and its index and the cause go into `faults`.
     pub fn new(layers: &[Layer], masks: &RegionMasks, world_seed: u32, faults: &mut Vec<(ImageUse, Error)>) -> Self {
         let any_solo = layers.iter().any(|layer| layer.solo && layer.enabled);
         let active = layers.iter().enumerate().filter(|(_, layer)| layer.enabled && (layer.solo || !any_solo));
-        let ready = active.filter_map(|(index, layer)| {
+        let compiled_layers = active.filter_map(|(index, layer)| {
             let image =
                 (layer.kind == Kind::Heightmap).then(|| PlacedHeightmap::new(&layer.image, world_seed)).transpose();
             let image = image.map_err(|fault| faults.push((ImageUse::Layer(index), fault))).ok()?;
-            let regions = [1, 3].map(|step| {
+            let mask_noise = [1, 3].map(|step| {
                 let seed = hash::combine(hash::purpose(world_seed, "regions"), hash::combine(layer.mask.seed, step));
                 Noise::perlin(layer.mask.region_size / f64::from(step), seed)
             });
@@ -58,22 +62,24 @@ impl LayerStack {
                 layer: layer.clone(),
                 octaves,
                 image,
-                regions,
-                painted: masks.named(&layer.mask.region),
+                mask_noise,
+                region: masks.named(&layer.mask.region),
             })
         });
-        Self(ready.collect())
+        Self(compiled_layers.collect())
     }
 
-    /// The same stack without features finer than `size` metres, or than its largest ones if those are finer.
+    /// A copy of the stack without features finer than `size` metres. If even its largest features are finer than that,
+    /// those are kept.
     pub fn smoothed(&self, size: f64) -> Self {
-        let width = |ready: &CompiledLayer| if ready.image.is_some() { size } else { ready.layer.feature_size };
+        let width =
+            |compiled: &CompiledLayer| if compiled.image.is_some() { size } else { compiled.layer.feature_size };
         let size = self.0.iter().map(width).fold(0.0, f64::max).min(size);
         let mut smoothed = self.clone();
         for CompiledLayer { layer, octaves, image, .. } in &mut smoothed.0 {
             image.iter_mut().for_each(PlacedHeightmap::leave_out_detail);
             for (octave, (_, height)) in octaves.iter_mut().enumerate() {
-                // Fades over one octave, so that the land does not jump while a slider moves.
+                // The cut-off fades over one octave, so that the land does not jump while a slider moves.
                 *height *= saturate((layer.feature_size / size).portable_log2() as f32 - octave as f32 + 1.0);
             }
             octaves.retain(|(_, height)| *height > 0.0);
@@ -81,7 +87,7 @@ impl LayerStack {
         smoothed
     }
 
-    /// The whole stack as one sum for the grid-coherent kernel, if it is one: its octaves and its base height.
+    /// The stack's octaves and its base height, if it is a plain sum that the grid-coherent kernel can evaluate.
     pub fn as_coherent_sum(&self) -> Option<(Vec<(Noise, f32)>, f32)> {
         let plain = self.0.iter().all(|CompiledLayer { layer, octaves, .. }| {
             matches!(layer.kind, Kind::Perlin | Kind::Classic)
@@ -92,52 +98,52 @@ impl LayerStack {
         let (low, high) = self.bounds();
         (plain && low > -MAX_HEIGHT && high < MAX_HEIGHT).then(|| {
             (
-                self.0.iter().flat_map(|ready| ready.octaves.clone()).collect(),
-                self.0.iter().map(|ready| ready.layer.offset).sum(),
+                self.0.iter().flat_map(|compiled| compiled.octaves.clone()).collect(),
+                self.0.iter().map(|compiled| compiled.layer.offset).sum(),
             )
         })
     }
 
-    /// The pictures of its Heightmap layers.
+    /// The images of the stack's Heightmap layers.
     pub fn images(&self) -> impl Iterator<Item = &PlacedHeightmap> {
-        self.0.iter().filter_map(|ready| ready.image.as_ref())
+        self.0.iter().filter_map(|compiled| compiled.image.as_ref())
     }
 
-    pub fn has_painted_mask(&self) -> bool {
-        self.0.iter().any(|ready| ready.layer.mask.by == MaskKind::Region)
-    }
-
-    /// A picture with detail has ridges and creases, which are mixed into `ridges`.
-    pub fn sample(&self, simd: Simd, places: WarpedPoints, heights: &mut [f32], mut ridges: Option<&mut [f32]>) {
-        let WarpedPoints { xs, zs, .. } = places;
+    /// Writes the heights of one batch. A heightmap with added detail also has ridges and creases, which are blended
+    /// into `ridges`.
+    pub fn sample(&self, simd: Simd, points: WarpedPoints, heights: &mut [f32], mut ridges: Option<&mut [f32]>) {
+        let WarpedPoints { xs, zs, .. } = points;
         heights.fill(0.0);
         let count = heights.len();
-        for ready in &self.0 {
-            if ready.layer.blend == Blend::Add && ready.layer.mask.by == MaskKind::Everywhere && ready.image.is_none() {
-                let offset = ready.layer.offset;
-                ready.add_octaves(simd, xs, zs, heights);
+        for compiled in &self.0 {
+            if compiled.layer.blend == Blend::Add
+                && compiled.layer.mask.by == MaskKind::Everywhere
+                && compiled.image.is_none()
+            {
+                let offset = compiled.layer.offset;
+                compiled.add_octaves(simd, xs, zs, heights);
                 simd.run(
                     #[inline(always)]
                     || heights.iter_mut().for_each(|height| *height = limit(*height + offset, -MAX_HEIGHT, MAX_HEIGHT)),
                 );
                 continue;
             }
-            let values = &mut [ready.layer.offset; BATCH][..count];
+            let values = &mut [compiled.layer.offset; BATCH][..count];
             let weights = &mut [1.0; BATCH][..count];
-            ready.mask(simd, places, heights, weights);
-            match &ready.image {
+            compiled.mask_weights(simd, points, heights, weights);
+            match &compiled.image {
                 Some(image) => {
-                    let own = &mut [0.0; BATCH][..count];
-                    image.sample(simd, [xs, zs], values, weights, own);
-                    for ((ridge, &own), &weight) in
-                        ridges.iter_mut().flat_map(|all| all.iter_mut()).zip(&*own).zip(&*weights)
+                    let image_ridges = &mut [0.0; BATCH][..count];
+                    image.sample(simd, [xs, zs], values, weights, image_ridges);
+                    for ((ridge, &image_ridge), &weight) in
+                        ridges.iter_mut().flat_map(|all| all.iter_mut()).zip(&*image_ridges).zip(&*weights)
                     {
-                        *ridge = lerp(*ridge, own, weight);
+                        *ridge = lerp(*ridge, image_ridge, weight);
                     }
                 }
-                None => ready.add_octaves(simd, xs, zs, values),
+                None => compiled.add_octaves(simd, xs, zs, values),
             }
-            let blend = ready.layer.blend;
+            let blend = compiled.layer.blend;
             simd.run(
                 #[inline(always)]
                 || {
@@ -149,14 +155,14 @@ impl LayerStack {
         }
     }
 
-    /// Heights that the stack never leaves, by interval arithmetic.
+    /// The lowest and the highest height that the stack can give, found by interval arithmetic.
     pub fn bounds(&self) -> (f32, f32) {
         self.0.iter().fold((0.0, 0.0), |below, CompiledLayer { layer, octaves, image, .. }| {
-            let reach: f32 = octaves.iter().map(|(noise, height)| noise.reach() * height).sum();
+            let amplitude: f32 = octaves.iter().map(|(noise, height)| noise.reach() * height).sum();
             let own = match (image, layer.kind) {
                 (Some(image), _) => image.bounds(),
                 (_, Kind::Ridged | Kind::Billow) => (0.0, octaves.iter().map(|(_, height)| height).sum()),
-                _ => (-reach, reach),
+                _ => (-amplitude, amplitude),
             };
             let mut corners: Vec<_> = [(below.0, own.0), (below.0, own.1), (below.1, own.0), (below.1, own.1)]
                 .map(|(below, own)| limit(blended(layer.blend, below, own + layer.offset), -MAX_HEIGHT, MAX_HEIGHT))
@@ -169,6 +175,7 @@ impl LayerStack {
     }
 }
 
+/// Combines a layer's `value` with the height `below` it.
 #[inline(always)]
 fn blended(blend: Blend, below: f32, value: f32) -> f32 {
     match blend {
@@ -180,6 +187,7 @@ fn blended(blend: Blend, below: f32, value: f32) -> f32 {
     }
 }
 
+/// The noise of each of a layer's octaves, with its amplitude in metres.
 fn octaves(layer: &Layer, world_seed: u32) -> Vec<(Noise, f32)> {
     let basis = match layer.kind {
         Kind::Classic => Basis::Classic(Arc::new(Classic::new(world_seed.wrapping_add(layer.seed)))),
@@ -194,22 +202,23 @@ fn octaves(layer: &Layer, world_seed: u32) -> Vec<(Noise, f32)> {
         let mapping = Mapping::plain(layer.feature_size / f64::from(1 << octave))
             .turned(f64::from(layer.rotation).to_radians())
             .stretched(layer.stretch.into());
-        // Octaves that share a lattice direction show a grain, most of all in creases. Perlin's stay unturned, for
-        // the grid-coherent kernel.
+        // Octaves whose lattices are aligned show a grain, most of all in creases, so each is rotated. Perlin and
+        // Classic octaves are not, because the grid-coherent kernel needs axis-aligned lattices.
         let mapping = match layer.kind {
             Kind::Classic => mapping,
             Kind::Perlin => mapping.shifted(seed),
             Kind::Dunes => mapping.turned(f64::from(octave % 2) * 0.5).shifted(seed),
             _ => mapping.turned(f64::from(octave) * 0.62).shifted(seed),
         };
-        let own_height = height;
+        let amplitude = height;
         height *= layer.roughness;
-        (Noise { basis: basis.clone(), mapping, seed }, own_height)
+        (Noise { basis: basis.clone(), mapping, seed }, amplitude)
     };
     (0..layer.octaves).map(octave).collect()
 }
 
 impl CompiledLayer {
+    /// Adds the layer's noise to one batch of `values`.
     fn add_octaves(&self, simd: Simd, xs: &[f64], zs: &[f64], values: &mut [f32]) {
         let kind = self.layer.kind;
         let noises = &mut [0.0; BATCH][..values.len()];
@@ -219,10 +228,11 @@ impl CompiledLayer {
             simd.run(
                 #[inline(always)]
                 || {
-                    let places = values.iter_mut().zip(&*noises).zip(gains.iter_mut());
-                    // After Ken Musgrave's multifractals: finer octaves are strong on high ground and leave valleys smooth.
+                    let entries = values.iter_mut().zip(&*noises).zip(gains.iter_mut());
+                    // Ridged and Billow follow Ken Musgrave's multifractals: finer octaves are strong on high ground,
+                    // and leave valleys smooth.
                     match kind {
-                        Kind::Ridged => places.for_each(
+                        Kind::Ridged => entries.for_each(
                             #[inline(always)]
                             |((value, &noise), gain)| {
                                 let crest = 1.0 - smaller(soft_abs(noise, 0.012) * 1.35, 1.0);
@@ -231,7 +241,7 @@ impl CompiledLayer {
                                 *gain = smaller(rise * 2.0, 1.0);
                             },
                         ),
-                        Kind::Billow => places.for_each(
+                        Kind::Billow => entries.for_each(
                             #[inline(always)]
                             |((value, &noise), gain)| {
                                 let rise = noise.abs() * (2.0 - noise.abs()) * *gain;
@@ -239,7 +249,7 @@ impl CompiledLayer {
                                 *gain = smaller(rise * 2.5 + 0.1, 1.0);
                             },
                         ),
-                        _ => places.for_each(
+                        _ => entries.for_each(
                             #[inline(always)]
                             |((value, &noise), _)| *value += height * noise,
                         ),
@@ -249,37 +259,46 @@ impl CompiledLayer {
         }
     }
 
-    fn mask(&self, simd: Simd, WarpedPoints { xs, zs, unwarped }: WarpedPoints, below: &[f32], weights: &mut [f32]) {
+    /// Writes the layer's weight, from 0 to 1, at each point of one batch. `below` has the heights of the layers before
+    /// it. `weights` must start at 1, and stays so if there is no mask.
+    fn mask_weights(
+        &self,
+        simd: Simd,
+        WarpedPoints { xs, zs, unwarped }: WarpedPoints,
+        below: &[f32],
+        weights: &mut [f32],
+    ) {
         let mask = &self.layer.mask;
         let invert = mask.invert;
         let above = mask.above;
         let per_metre = 1.0 / mask.fade;
         let shift = (mask.coverage - 0.5) * (1.4 + mask.softness);
         let gain = 1.0 / mask.softness;
-        let facing = move |weight: f32| if invert { 1.0 - weight } else { weight };
+        let maybe_invert = move |weight: f32| if invert { 1.0 - weight } else { weight };
         match mask.by {
             MaskKind::Everywhere => {}
             MaskKind::Region => {
-                let inside = self.painted.iter().flat_map(|region| region.weights(unwarped));
-                weights.iter_mut().zip(inside).for_each(|(weight, inside)| *weight = facing(inside));
+                let inside = self.region.iter().flat_map(|region| region.weights(unwarped));
+                weights.iter_mut().zip(inside).for_each(|(weight, inside)| *weight = maybe_invert(inside));
             }
             MaskKind::Height => simd.run(
                 #[inline(always)]
                 || {
                     for (weight, &below) in weights.iter_mut().zip(below) {
-                        *weight = facing(ease((below - above) * per_metre));
+                        *weight = maybe_invert(ease((below - above) * per_metre));
                     }
                 },
             ),
             MaskKind::Noise => {
                 let fine = &mut [0.0; BATCH][..weights.len()];
-                self.regions[0].sample(simd, xs, zs, weights);
-                self.regions[1].sample(simd, xs, zs, fine);
+                self.mask_noise[0].sample(simd, xs, zs, weights);
+                self.mask_noise[1].sample(simd, xs, zs, fine);
                 simd.run(
                     #[inline(always)]
                     || {
                         for (weight, &fine) in weights.iter_mut().zip(&*fine) {
-                            *weight = facing(ease((limit(*weight + 0.3 * fine, -0.7, 0.7) + shift) * gain + 0.5));
+                            let noise = limit(*weight + 0.3 * fine, -0.7, 0.7);
+                            *weight = maybe_invert(ease((noise + shift) * gain + 0.5));
                         }
                     },
                 );

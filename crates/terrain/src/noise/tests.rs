@@ -1,10 +1,13 @@
+//! Tests of the noise functions against the `noise` crate, and of the kernels against each other.
+
 use super::*;
 use crate::area::axis;
 use noise::NoiseFn;
 use proptest::prelude::*;
 use timberline_testing::seeded;
 
-fn points(noise: &Noise, simd: Simd, xs: &[f64], zs: &[f64]) -> Vec<f32> {
+/// Evaluates `noise` on a grid with the general kernel, one row at a time.
+fn sample_as_points(noise: &Noise, simd: Simd, xs: &[f64], zs: &[f64]) -> Vec<f32> {
     let mut values = vec![0.0; xs.len() * zs.len()];
     for (row, &z) in values.chunks_mut(xs.len()).zip(zs) {
         noise.sample(simd, xs, &vec![z; xs.len()], row);
@@ -14,27 +17,27 @@ fn points(noise: &Noise, simd: Simd, xs: &[f64], zs: &[f64]) -> Vec<f32> {
 
 /// The eight gradients of the `noise` crate's simplex, on its permutation table.
 #[derive(Clone, Copy)]
-struct Compass<'a>(&'a PermutationTable);
+struct CompassGradients<'a>(&'a PermutationTable);
 
-impl Gradients for Compass<'_> {
+impl Gradients for CompassGradients<'_> {
     fn at(self, x: u32, z: u32) -> (f32, f32) {
-        let slant = std::f32::consts::FRAC_1_SQRT_2;
+        let diagonal = std::f32::consts::FRAC_1_SQRT_2;
         let all = [
             (1.0, 0.0),
             (-1.0, 0.0),
             (0.0, 1.0),
             (0.0, -1.0),
-            (slant, slant),
-            (-slant, slant),
-            (slant, -slant),
-            (-slant, -slant),
+            (diagonal, diagonal),
+            (-diagonal, diagonal),
+            (diagonal, -diagonal),
+            (-diagonal, -diagonal),
         ];
         all[self.0.hash(&[x as i32 as isize, z as i32 as isize]) % 8]
     }
 }
 
 #[test]
-fn the_peaks_that_the_noise_crate_cuts_off_are_cut_off() {
+fn the_grid_kernel_clamps_the_peaks_that_the_noise_crate_clamps() {
     let along = axis(0.0, 1.0, 1500);
     let oracle = noise::Perlin::new(0);
     let noise = Noise { basis: Basis::Classic(Arc::new(Classic::new(0))), mapping: Mapping::plain(23.37), seed: 0 };
@@ -51,13 +54,22 @@ proptest! {
     #![proptest_config(seeded(48))]
 
     #[test]
-    fn every_perlin_path_matches_the_noise_crate(seed: u32, size in 1.0..3000.0, x in -1e6..1e6, z in -1e6..1e6, step in 0.01..90.0, width in 1_usize..70) {
+    fn every_perlin_kernel_matches_the_noise_crate(
+        seed: u32,
+        size in 1.0..3000.0,
+        x in -1e6..1e6,
+        z in -1e6..1e6,
+        step in 0.01..90.0,
+        width in 1_usize..70,
+    ) {
         let xs = axis(x, step, width);
         let zs = axis(z, step, 9);
         let oracle = noise::Perlin::new(seed);
         let noise = Noise { basis: Basis::Classic(Arc::new(Classic::new(seed))), mapping: Mapping::plain(size), seed };
         for simd in Simd::all() {
-            for values in [points(&noise, simd, &xs, &zs), coherent::sum(simd, &[(noise.clone(), 1.0)], 0.0, &xs, &zs)] {
+            for values in
+                [sample_as_points(&noise, simd, &xs, &zs), coherent::sum(simd, &[(noise.clone(), 1.0)], 0.0, &xs, &zs)]
+            {
                 for (index, value) in values.into_iter().enumerate() {
                     let expected = oracle.get([xs[index % width] / size, zs[index / width] / size]);
                     prop_assert!((f64::from(value) - expected).abs() < 1e-5, "{simd:?}: {value} for {expected}");
@@ -69,28 +81,39 @@ proptest! {
     #[test]
     fn simplex_matches_the_noise_crate(seed: u32, u in -1e5..1e5, v in -1e5..1e5) {
         let (s, t) = Mapping::plain(1.0).skewed().map(u, v);
-        let ours = simplex(Compass(&PermutationTable::new(seed)), split(s), split(t));
+        let ours = simplex(CompassGradients(&PermutationTable::new(seed)), split(s), split(t));
         prop_assert!((f64::from(ours) - noise::Simplex::new(seed).get([u, v])).abs() < 1e-5);
     }
 
     #[test]
-    fn the_grid_kernel_agrees_with_points_on_hashed_gradients(seed: u32, size in 1.0..3000.0, x in -1e6..1e6, step in 0.01..90.0) {
+    fn the_grid_kernel_agrees_with_points_on_hashed_gradients(
+        seed: u32,
+        size in 1.0..3000.0,
+        x in -1e6..1e6,
+        step in 0.01..90.0,
+    ) {
         let xs = axis(x, step, 37);
         let zs = axis(-x, step, 7);
         let noise = Noise { basis: Basis::Perlin, mapping: Mapping::plain(size).stretched(2.0).shifted(seed), seed };
         let grid = coherent::sum(Simd::best(), &[(noise.clone(), 1.0)], 0.0, &xs, &zs);
-        prop_assert!(grid.iter().zip(points(&noise, Simd::best(), &xs, &zs)).all(|(a, b)| (a - b).abs() < 1e-5));
+        prop_assert!(
+            grid.iter().zip(sample_as_points(&noise, Simd::best(), &xs, &zs)).all(|(a, b)| (a - b).abs() < 1e-5)
+        );
     }
 
     #[test]
-    fn every_kind_is_continuous_bounded_and_the_same_on_every_path(seed: u32, x in -1e6..1e6, z in -1e6..1e6) {
+    fn every_basis_is_continuous_bounded_and_the_same_on_every_instruction_set(
+        seed: u32,
+        x in -1e6..1e6,
+        z in -1e6..1e6,
+    ) {
         for basis in [Basis::Perlin, Basis::Simplex, Basis::Cellular, Basis::Dunes] {
-        let noise = Noise { basis, mapping: Mapping::new(100.0, 0.7, seed), seed };
-        let xs = axis(x, 0.25, 1000);
-            let values = points(&noise, Simd::best(), &xs, &[z]);
+            let noise = Noise { basis, mapping: Mapping::new(100.0, 0.7, seed), seed };
+            let xs = axis(x, 0.25, 1000);
+            let values = sample_as_points(&noise, Simd::best(), &xs, &[z]);
             prop_assert!(values.iter().all(|value| value.abs() <= noise.reach() + 1e-4));
             prop_assert!(values.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.08));
-            prop_assert!(Simd::all().into_iter().all(|simd| points(&noise, simd, &xs, &[z]) == values));
+            prop_assert!(Simd::all().into_iter().all(|simd| sample_as_points(&noise, simd, &xs, &[z]) == values));
         }
     }
 }

@@ -1,24 +1,28 @@
-//! The heights along a road: near the ground's, smooth, and never steeper than its grade.
+//! A road's vertical profile: heights that stay near the ground, are smooth, and never climb more steeply than its
+//! grade.
 //!
-//! The higher, the lower and the mean of two profiles that keep to a grade keep to it too. Every step here is one of those.
+//! If two profiles keep to a grade, so do their maximum, their minimum and their mean. The result is built from such
+//! profiles with only those three operations, so it keeps to the grade too.
 
 use timberline_core::math::{larger, lerp, limit, smaller};
 
 /// Bumps shorter than about this many metres are smoothed away.
-const SMOOTHING: f32 = 12.0;
+const SMOOTHING_LENGTH: f32 = 12.0;
 
-/// What a road finds at one of its points.
+/// The constraints at one point of a road's centre line.
 #[derive(Clone, Copy)]
 pub struct Station {
+    /// The height of the ground, in metres.
     pub ground: f32,
-    /// The road should meet the ground here, if its grade allows.
+    /// Whether the road should meet the ground here, as far as its grade allows.
     pub is_pinned: bool,
-    /// It may be no lower than this.
-    pub floor: f32,
+    /// The lowest height that the road may have here, in metres.
+    pub min_height: f32,
 }
 
-/// The lowest profile that keeps to `grade` and is nowhere under `heights`. `steps` are the distances between them.
-fn draped(heights: impl Iterator<Item = f32>, steps: &[f32], grade: f32) -> Vec<f32> {
+/// The lowest profile that keeps to `grade` and is nowhere below `heights`. `steps` has the distances between
+/// neighbouring points, in metres.
+fn upper_envelope(heights: impl Iterator<Item = f32>, steps: &[f32], grade: f32) -> Vec<f32> {
     let mut heights: Vec<_> = heights.collect();
     for (index, step) in steps.iter().enumerate() {
         heights[index + 1] = larger(heights[index + 1], heights[index] - grade * step);
@@ -29,39 +33,42 @@ fn draped(heights: impl Iterator<Item = f32>, steps: &[f32], grade: f32) -> Vec<
     heights
 }
 
-/// The highest that is nowhere over them.
-fn propped(heights: impl Iterator<Item = f32>, steps: &[f32], grade: f32) -> Vec<f32> {
-    draped(heights.map(|height| -height), steps, grade).into_iter().map(|height| -height).collect()
+/// The highest profile that keeps to `grade` and is nowhere above `heights`.
+fn lower_envelope(heights: impl Iterator<Item = f32>, steps: &[f32], grade: f32) -> Vec<f32> {
+    upper_envelope(heights.map(|height| -height), steps, grade).into_iter().map(|height| -height).collect()
 }
 
-/// Each pass lags the other way, so a steady climb stays where it is.
+/// Applies an exponential filter forward and then backward. The two passes lag in opposite directions, so a steady
+/// climb stays where it is.
 fn smoothed(mut heights: Vec<f32>, steps: &[f32]) -> Vec<f32> {
-    let share = |step: f32| step / (step + SMOOTHING);
+    let weight = |step: f32| step / (step + SMOOTHING_LENGTH);
     for (index, &step) in steps.iter().enumerate() {
-        heights[index + 1] = lerp(heights[index], heights[index + 1], share(step));
+        heights[index + 1] = lerp(heights[index], heights[index + 1], weight(step));
     }
     for (index, &step) in steps.iter().enumerate().rev() {
-        heights[index] = lerp(heights[index + 1], heights[index], share(step));
+        heights[index] = lerp(heights[index + 1], heights[index], weight(step));
     }
     heights
 }
 
-/// `grade` is the rise per metre. At least one station must be pinned.
+/// The road's height at each station. `steps` has the distances between stations in metres, and `grade` is the greatest
+/// rise per metre. At least one station must be pinned.
 pub fn profile(stations: &[Station], steps: &[f32], grade: f32) -> Vec<f32> {
-    let ground = smoothed(stations.iter().map(|station| larger(station.ground, station.floor)).collect(), steps);
-    let filled = draped(ground.iter().copied(), steps, grade);
-    let cut = propped(ground.iter().copied(), steps, grade);
+    let ground = smoothed(stations.iter().map(|station| larger(station.ground, station.min_height)).collect(), steps);
+    let filled = upper_envelope(ground.iter().copied(), steps, grade);
+    let cut = lower_envelope(ground.iter().copied(), steps, grade);
 
     let pinned =
         |otherwise: f32| stations.iter().map(move |station| if station.is_pinned { station.ground } else { otherwise });
-    let lowest = draped(pinned(f32::MIN), steps, grade);
-    let highest = propped(pinned(f32::MAX), steps, grade);
-    let floors = draped(stations.iter().map(|station| station.floor), steps, grade);
+    let lowest = upper_envelope(pinned(f32::MIN), steps, grade);
+    let highest = lower_envelope(pinned(f32::MAX), steps, grade);
+    let min_heights = upper_envelope(stations.iter().map(|station| station.min_height), steps, grade);
     let height = |index: usize| {
-        // Where two pins cannot both be met, each is missed alike.
+        // Where the grade cannot join two pinned stations, the road misses both by the same amount.
         let between = 0.5 * (lowest[index] + highest[index]);
         let balanced = 0.5 * (filled[index] + cut[index]);
-        larger(limit(balanced, smaller(lowest[index], between), larger(highest[index], between)), floors[index])
+        let within_pins = limit(balanced, smaller(lowest[index], between), larger(highest[index], between));
+        larger(within_pins, min_heights[index])
     };
     (0..stations.len()).map(height).collect()
 }

@@ -1,4 +1,4 @@
-//! The smooth line through a path's points, and how far places are from it.
+//! The smooth curve through a path's points, and the distance from sample points to that curve.
 
 use super::settings::{GroundPath, PathKind};
 use crate::{
@@ -9,30 +9,31 @@ use glam::DVec2;
 use std::ops::Range;
 use timberline_core::math::lerp;
 
-/// Points that are nearer each other than this are one, in metres.
-const SAME_POINT: f64 = 0.05;
+/// Consecutive points of a path that are closer than this many metres are merged.
+const MERGE_DISTANCE: f64 = 0.05;
 
-/// Segments that are looked up together.
-const STRETCH: usize = 12;
+/// The number of consecutive segments that share one entry in the spatial index.
+const SEGMENTS_PER_RUN: usize = 12;
 
 /// A cubic Bézier curve from one point of a path to the next.
 pub struct Span([DVec2; 4]);
 
 impl Span {
-    /// None if the path has fewer than two points.
+    /// The spans of `path`, in order. The list is empty if the path has fewer than two distinct points.
     pub fn all(path: &GroundPath) -> Vec<Self> {
         let mut points: Vec<DVec2> = path.points.iter().map(|&point| point.into()).collect();
-        points.dedup_by(|next, kept| next.distance(*kept) < SAME_POINT);
-        let heading = |at: usize| {
+        points.dedup_by(|next, kept| next.distance(*kept) < MERGE_DISTANCE);
+        let tangent = |at: usize| {
             let before = (points[at] - points[at.saturating_sub(1)]).normalize_or_zero();
             let after = (points[(at + 1).min(points.len() - 1)] - points[at]).normalize_or_zero();
             (before + after).normalize_or(before.perp())
         };
-        // Handles that are no longer than a third of either span beside them make no loops.
+        // A handle is at most a third of its own span, and two thirds of the shorter span at its point. That keeps the
+        // curve from looping.
         let handle = |at: usize, length: f64| {
             let neighbours = [at.checked_sub(1), Some(at + 1)].into_iter().filter_map(|other| points.get(other?));
             let shortest = neighbours.map(|other| other.distance(points[at])).fold(length, f64::min);
-            heading(at) * length.min(2.0 * shortest) / 3.0
+            tangent(at) * length.min(2.0 * shortest) / 3.0
         };
         let span = |first: usize| {
             let [from, to] = [points[first], points[first + 1]];
@@ -47,50 +48,56 @@ impl Span {
         Self::all(path).iter().map(|span| span.area().grown(margin.into())).collect()
     }
 
+    /// The point at parameter `t`, from 0 to 1, by de Casteljau's algorithm.
     pub fn at(&self, t: f64) -> DVec2 {
         let [a, b, c, d] = self.0;
         let middle = b.lerp(c, t);
         a.lerp(b, t).lerp(middle, t).lerp(middle.lerp(c.lerp(d, t), t), t)
     }
 
-    /// Holds all of it.
+    /// A rectangle that contains the whole curve.
     pub fn area(&self) -> Area {
         Area::around(self.0)
     }
 
-    /// Its points about `step` apart, without the first.
-    fn walk(&self, step: f64) -> impl Iterator<Item = DVec2> {
-        let longest: f64 = self.0.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
-        let steps = (longest / step).ceil() as usize;
+    /// Points along the curve, roughly `step` metres apart. The curve's start is left out, and its end is included.
+    fn subdivide(&self, step: f64) -> impl Iterator<Item = DVec2> {
+        let polygon_length: f64 = self.0.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
+        let steps = (polygon_length / step).ceil() as usize;
         (1..=steps).map(move |index| self.at(index as f64 / steps as f64))
     }
 }
 
-/// The point of a line that is nearest a place.
+/// The point on a centre line that is nearest to a sample point.
 #[derive(Clone, Copy)]
 pub struct NearestPoint {
+    /// The distance between the two points, in metres.
     pub distance: f32,
+    /// The index of the segment that the nearest point lies on.
     pub segment: usize,
-    /// How far along that segment, from 0 to 1.
+    /// The fraction of the way along that segment, from 0 to 1.
     pub along: f32,
 }
 
 impl NearestPoint {
+    /// The entry for a sample point that is too far from the line to be measured.
     pub const NONE: Self = Self { distance: f32::INFINITY, segment: 0, along: 0.0 };
 
-    /// What a list with a value for each point of the line has here.
+    /// Interpolates `values`, which has one entry for each point of the line, at this point.
     pub fn of(&self, values: &[f32]) -> f32 {
         lerp(values[self.segment], values[self.segment + 1], self.along)
     }
 }
 
-/// A path as short, straight segments. It has at least one.
+/// A path as a polyline of short, straight segments. It has at least one segment.
 pub struct CentreLine {
     pub points: Vec<DVec2>,
-    stretches: AreaIndex<Range<usize>>,
+    /// Runs of consecutive segments, indexed by their bounding rectangles.
+    runs: AreaIndex<Range<usize>>,
 }
 
 impl CentreLine {
+    /// The centre line of `path`, or `None` if the path has fewer than two distinct points.
     pub fn of(path: &GroundPath) -> Option<Self> {
         let width = 2.0 * f64::from(path.half_width());
         let step = match path.kind {
@@ -100,31 +107,28 @@ impl CentreLine {
         };
         let spans = Span::all(path);
         let first = spans.first()?.at(0.0);
-        let points: Vec<_> = [first].into_iter().chain(spans.iter().flat_map(|span| span.walk(step))).collect();
+        let points: Vec<_> = [first].into_iter().chain(spans.iter().flat_map(|span| span.subdivide(step))).collect();
         let segments = points.len() - 1;
-        let stretch = |start: usize| {
-            let end = segments.min(start + STRETCH);
+        let run = |start: usize| {
+            let end = segments.min(start + SEGMENTS_PER_RUN);
             (Area::around(points[start..=end].iter().copied()), start..end)
         };
-        Some(Self { stretches: (0..segments).step_by(STRETCH).map(stretch).collect(), points })
+        Some(Self { runs: (0..segments).step_by(SEGMENTS_PER_RUN).map(run).collect(), points })
     }
 
-    /// The length of each segment.
+    /// The length of each segment, in metres.
     pub fn steps(&self) -> Vec<f32> {
         self.points.windows(2).map(|pair| pair[0].distance(pair[1]) as f32).collect()
     }
 
-    /// The runs of segments that may be within `reach` of any of `places`, each with its area.
-    pub fn stretches_near(&self, places: SamplePoints, reach: f32) -> Vec<&(Area, Range<usize>)> {
-        self.stretches.near(places, reach.into())
+    /// The runs of segments that may be within `reach` metres of any of `points`, each with its bounding rectangle.
+    pub fn stretches_near(&self, points: SamplePoints, reach: f32) -> Vec<&(Area, Range<usize>)> {
+        self.runs.near(points, reach.into())
     }
 
-    pub fn stretches_in(&self, area: Area) -> Vec<&(Area, Range<usize>)> {
-        self.stretches.touching(area)
-    }
-
+    /// The point on one segment that is nearest to `point`.
     #[inline]
-    pub fn foot(&self, segment: usize, point: DVec2) -> NearestPoint {
+    pub fn nearest_on_segment(&self, segment: usize, point: DVec2) -> NearestPoint {
         let start = self.points[segment];
         let step = (self.points[segment + 1] - start).as_vec2();
         let offset = (point - start).as_vec2();
@@ -132,21 +136,22 @@ impl CentreLine {
         NearestPoint { distance: (offset - step * along).length(), segment, along }
     }
 
-    /// The foot of each place that is within `reach`.
-    pub fn feet(&self, places: SamplePoints, reach: f32) -> Vec<NearestPoint> {
-        let mut feet = vec![NearestPoint::NONE; places.count()];
-        for (area, segments) in self.stretches_near(places, reach) {
-            places.each_within(area.grown(reach.into()), |index, point| {
-                if area.distance(point) as f32 > feet[index].distance {
+    /// The nearest point on the line for each of `points`, or [`NearestPoint::NONE`] where the line is `reach` metres
+    /// away or more.
+    pub fn feet(&self, points: SamplePoints, reach: f32) -> Vec<NearestPoint> {
+        let mut nearest = vec![NearestPoint::NONE; points.count()];
+        for (area, segments) in self.stretches_near(points, reach) {
+            points.each_within(area.grown(reach.into()), |index, point| {
+                if area.distance(point) as f32 > nearest[index].distance {
                     return;
                 }
-                for foot in segments.clone().map(|segment| self.foot(segment, point)) {
-                    if foot.distance < feet[index].distance.min(reach) {
-                        feet[index] = foot;
+                for candidate in segments.clone().map(|segment| self.nearest_on_segment(segment, point)) {
+                    if candidate.distance < nearest[index].distance.min(reach) {
+                        nearest[index] = candidate;
                     }
                 }
             });
         }
-        feet
+        nearest
     }
 }

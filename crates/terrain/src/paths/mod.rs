@@ -1,4 +1,4 @@
-//! Roads, trails, rivers and ridges along a line that an artist draws.
+//! Paths: the roads, trails, rivers, ridges and tunnels that follow a line that an artist draws.
 
 pub mod grade;
 pub mod line;

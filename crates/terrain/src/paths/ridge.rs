@@ -1,9 +1,9 @@
-//! A ridge along a path.
+//! A mountain ridge that follows a drawn path.
 
 use super::{line::CentreLine, settings::GroundPath};
 use crate::{
     area::{Area, PointSubset, SamplePoints},
-    landforms::relief::{CragNoise, OVERSHOOT, flank},
+    landforms::relief::{OVERSHOOT, RidgedNoise, ridge_cross_section},
     noise::Noise,
 };
 use timberline_core::{
@@ -12,20 +12,22 @@ use timberline_core::{
     simd::Simd,
 };
 
-/// Its crest strays from the line by up to this share of its half width.
+/// The crest strays from the path by up to this fraction of the ridge's half width, along x and along z.
 const WANDER: f32 = 0.14;
-/// The crags raise and lower it by about half this share.
+/// Crags raise and lower the ridge by about half this fraction of its height.
 const RUGGEDNESS: f32 = 0.6;
 
+/// A ridge along a path, prepared for sampling.
 pub struct PathRidge {
     line: CentreLine,
     half_width: f32,
     height: f32,
     wander: [Noise; 2],
-    crags: CragNoise,
+    crags: RidgedNoise,
 }
 
 impl PathRidge {
+    /// Returns `None` if the path has fewer than two distinct points.
     pub fn new(path: &GroundPath) -> Option<Self> {
         let half_width = path.half_width();
         let seed = |purpose| hash::purpose(path.seed, purpose);
@@ -34,25 +36,27 @@ impl PathRidge {
             half_width,
             height: path.height,
             wander: ["wander x", "wander z"].map(|purpose| Noise::perlin(0.7 * f64::from(half_width), seed(purpose))),
-            crags: CragNoise::new(0.8 * f64::from(half_width), seed("crags")),
+            crags: RidgedNoise::new(0.8 * f64::from(half_width), seed("crags")),
         })
     }
 
-    /// It raises nothing further from its line than this many half widths.
+    /// The ridge raises no ground further from its path than this many half widths.
     pub const REACH: f32 = 1.0 + 1.5 * WANDER;
 
     pub fn area(&self) -> Area {
         Area::around(self.line.points.iter().copied()).grown((Self::REACH * self.half_width).into())
     }
 
-    pub fn highest(&self) -> f32 {
+    /// The most that the ridge raises the land, in metres.
+    pub fn max_height(&self) -> f32 {
         OVERSHOOT * self.height
     }
 
-    pub fn raise(&self, simd: Simd, places: SamplePoints, heights: &mut [f32]) {
-        let stretches = self.line.stretches_near(places, Self::REACH * self.half_width);
-        let Some(area) = stretches.iter().map(|(area, _)| *area).reduce(Area::union) else { return };
-        let mut near = PointSubset::within(places, area.grown((Self::REACH * self.half_width).into()), |_, _| true);
+    /// Adds the ridge to `heights`.
+    pub fn raise(&self, simd: Simd, points: SamplePoints, heights: &mut [f32]) {
+        let runs = self.line.stretches_near(points, Self::REACH * self.half_width);
+        let Some(area) = runs.iter().map(|(area, _)| *area).reduce(Area::union) else { return };
+        let mut near = PointSubset::within(points, area.grown((Self::REACH * self.half_width).into()), |_, _| true);
         let crags = self.crags.values(simd, near.places());
         let pushes = self.wander.each_ref().map(|noise| noise.values(simd, near.places()));
         for (positions, pushes) in [&mut near.xs, &mut near.zs].into_iter().zip(pushes) {
@@ -60,13 +64,14 @@ impl PathRidge {
                 *position += f64::from(WANDER * self.half_width * push.clamp(-1.0, 1.0));
             }
         }
-        for ((&index, foot), crags) in
+        for ((&index, nearest), crags) in
             near.indices.iter().zip(self.line.feet(near.places(), self.half_width)).zip(crags)
         {
+            /// The crest is rounded over this fraction of the half width.
             const CREST_ROUNDING: f32 = 0.02;
-            let outward = soft_abs(saturate(foot.distance / self.half_width), CREST_ROUNDING);
+            let outward = soft_abs(saturate(nearest.distance / self.half_width), CREST_ROUNDING);
             let inward = saturate(1.0 - outward / (1.0 - CREST_ROUNDING));
-            heights[index] += self.height * flank(inward) * (1.0 + RUGGEDNESS * (crags - 0.5));
+            heights[index] += self.height * ridge_cross_section(inward) * (1.0 + RUGGEDNESS * (crags - 0.5));
         }
     }
 }

@@ -1,4 +1,4 @@
-//! What an artist sets on a path.
+//! The settings of a path.
 
 use crate::landforms::settings::HEIGHTS;
 use glam::DVec2;
@@ -9,11 +9,13 @@ use timberline_core::{
 
 pub const MAX_PATHS: usize = 256;
 pub const MAX_POINTS: usize = 2000;
-/// In metres, from point to point. All the land under a path is sampled before any of it is shown.
+/// The greatest length of a path in metres, measured straight from point to point. It is limited because all the land
+/// under a path is sampled before any of it is shown.
 pub const MAX_LENGTH: f64 = 200_000.0;
-pub const PATH_WIDTHS: Limits = metres(0.5, 10_000.0).log();
-/// Only a ridge may be wider than this, in metres.
-pub const WIDEST_BED: f32 = 200.0;
+/// The allowed range of a path's width.
+pub const PATH_WIDTH_LIMITS: Limits = metres(0.5, 10_000.0).log();
+/// The greatest width of any path but a ridge, in metres.
+pub const MAX_BED_WIDTH: f32 = 200.0;
 
 choice! {
     enum PathKind {
@@ -26,7 +28,7 @@ choice! {
 }
 
 impl PathKind {
-    /// Whether it has a surface to drive or walk on.
+    /// Whether this kind has a surface to drive or walk on.
     pub fn is_paved(self) -> bool {
         matches!(self, Self::Road | Self::Trail)
     }
@@ -36,16 +38,16 @@ settings! {
     struct GroundPath {
         /// What the panel and the exports call this path.
         name: String = "Road".into() => NAME;
-        /// Whether it shapes the land.
+        /// Whether the path shapes the land.
         enabled: bool = true;
         /// A Road has wheel tracks and wide verges, and a Trail has neither. A River runs from its higher end to its
         /// lower. A Tunnel starts level with the ground at its first point, and heads for the ground at its last.
         kind: PathKind = PathKind::Road;
-        /// The width of its surface, its water or its bore, at most 200 m; or of a ridge from foot to foot.
-        width: f32 = 5.0 => PATH_WIDTHS;
+        /// The width of the surface, the water or the tunnel, at most 200 m. For a ridge, the width from foot to foot.
+        width: f32 = 5.0 => PATH_WIDTH_LIMITS;
         /// The steepest that a road, a trail or a tunnel climbs. Where the ground is steeper, a road is cut and filled.
         grade: f32 = 12.0 => range(1.0, 60.0).unit("%");
-        /// The slope of the banks that are cut and filled beside it.
+        /// The slope of the banks that are cut and filled beside the path.
         bank_slope: f32 = 38.0 => degrees(10.0, 75.0);
         /// The colour of a road or a trail.
         colour: Colour = Colour([0.6, 0.55, 0.46]);
@@ -53,17 +55,17 @@ settings! {
         height: f32 = 200.0 => HEIGHTS;
         /// How far a tunnel sinks between its ends, to pass under level ground.
         dip: f32 = 0.0 => metres(0.0, 300.0).log();
-        /// Gives a ridge other crags, and a river other bays.
+        /// Gives a ridge different crags, and a river different bays.
         seed: u32 = 0 => SEED;
-        /// Puts a ridge in before valleys and gullies are cut, so that it gets its own.
+        /// Adds a ridge before erosion, so that it gets valleys and gullies.
         before_erosion: bool = true;
-        /// The points (x, z) that it passes through, in metres. It may be 200 km long.
+        /// The points (x, z) that the path passes through, in metres. A path may be up to 200 km long.
         points: Vec<[f64; 2]> = Vec::new() => at_most(MAX_POINTS);
     }
 }
 
 impl GroundPath {
-    /// One with the usual settings and no points.
+    /// A path of this kind, with typical settings and no points.
     pub fn of(kind: PathKind) -> Self {
         let road = Self { name: format!("{kind:?}"), kind, ..Self::default() };
         match kind {
@@ -75,11 +77,12 @@ impl GroundPath {
         }
     }
 
+    /// Half the path's width in metres, after the limit that applies to its kind.
     pub fn half_width(&self) -> f32 {
-        0.5 * if self.kind == PathKind::Ridge { self.width } else { self.width.min(WIDEST_BED) }
+        0.5 * if self.kind == PathKind::Ridge { self.width } else { self.width.min(MAX_BED_WIDTH) }
     }
 
-    /// From point to point.
+    /// The path's length in metres, measured straight from point to point.
     pub fn length(&self) -> f64 {
         self.points.windows(2).map(|pair| DVec2::from(pair[0]).distance(pair[1].into())).sum()
     }

@@ -39,10 +39,10 @@ pub struct BuiltStages {
 }
 
 impl BuiltStages {
-    /// Builds the stages for `settings`, and takes over every stage of `previous` that still holds.
+    /// Builds the stages for `settings`, and reuses every stage of `previous` that is still valid.
     ///
-    /// With `preview`, it also takes over the routing of water that no longer holds. That is quick, and no river changes
-    /// its course.
+    /// With `preview`, the old routing of water is reused even if it is stale. That is quick, and no river changes its
+    /// course.
     pub fn new(settings: TerrainSettings, previous: Option<&Self>, preview: bool) -> Self {
         let mut builder = Builder {
             source: InputSource { settings, preview: None },
@@ -77,10 +77,12 @@ fn position_of<S: Stage>(stages: &[BuiltStage]) -> Option<usize> {
     stages.iter().position(|built| built.downcast::<S>().is_some())
 }
 
+/// Walks the list of stages, and either reuses or builds each one.
 struct Builder<'a> {
     source: InputSource<'a>,
     /// The stages before the edit.
     previous: &'a [BuiltStage],
+    /// Whether a stale stage that routes water may be reused, as it is in a preview.
     may_keep_routing: bool,
     /// The stages that are built so far.
     stages: Vec<BuiltStage>,

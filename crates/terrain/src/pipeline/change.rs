@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{regions, shape::TerrainSettings, stages::visit_stages};
 
-/// The ground where a [`Terrain`](crate::Terrain) gives any other answer after an edit: of its heights, its water, its
+/// The ground where an edit changes any answer that a [`Terrain`](crate::Terrain) gives: its heights, its water, its
 /// strokes or its regions. During a `preview`, no river changes its course.
 pub fn changed_area(before: TerrainSettings, after: TerrainSettings, preview: bool) -> ChangedArea {
     if before == after {
@@ -22,9 +22,11 @@ pub fn changed_area(before: TerrainSettings, after: TerrainSettings, preview: bo
     finder.changed.with(regions::changed_areas(&before.shape.regions, &after.shape.regions))
 }
 
+/// Walks the list of stages, and passes the changed area from each one to the next.
 struct ChangeFinder<'a> {
     before: InputSource<'a>,
     after: InputSource<'a>,
+    /// Whether the stages that route water are kept as they were, as they are in a preview.
     keeps_routing: bool,
     /// Where the output of the stages so far has changed.
     changed: ChangedArea,

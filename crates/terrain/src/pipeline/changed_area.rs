@@ -2,7 +2,7 @@
 
 use crate::area::Area;
 
-/// The ground that an edit changes. It may hold more than what changed, but never less.
+/// The ground that an edit changes. It may cover more than what changed, but never less.
 #[derive(Clone, Debug, PartialEq)]
 pub enum ChangedArea {
     Within(Vec<Area>),
@@ -16,7 +16,7 @@ impl ChangedArea {
         *self == Self::NOWHERE
     }
 
-    /// The rectangles that it lists. [`ChangedArea::Everywhere`] lists none.
+    /// The changed rectangles. The list is empty for [`ChangedArea::Everywhere`].
     pub fn rectangles(&self) -> &[Area] {
         match self {
             Self::Within(areas) => areas,
@@ -24,7 +24,7 @@ impl ChangedArea {
         }
     }
 
-    /// Adds more rectangles.
+    /// Adds more changed rectangles, and skips the empty ones.
     pub fn with(mut self, more: impl IntoIterator<Item = Area>) -> Self {
         if let Self::Within(areas) = &mut self {
             areas.extend(more.into_iter().filter(|area| !area.is_nowhere()));
@@ -41,7 +41,7 @@ impl ChangedArea {
     }
 }
 
-/// The entries of both lists that are left when their common start and their common end are taken away.
+/// The entries of both lists that remain once their common prefix and their common suffix are removed.
 pub fn differing_entries<'a, T: PartialEq>(before: &'a [T], after: &'a [T]) -> impl Iterator<Item = &'a T> {
     let start = before.iter().zip(after).take_while(|(a, b)| a == b).count();
     let [before, after] = [&before[start..], &after[start..]];

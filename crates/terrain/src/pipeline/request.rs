@@ -32,7 +32,7 @@ pub struct Request<'a> {
     pub wanted: WantedChannels,
     /// The instruction set that the kernels use. Every set gives the same bits.
     pub simd: Simd,
-    /// Once this is raised, slow stages return early, and the samples are worthless.
+    /// Once this signal is raised, slow stages return early, and the samples must be discarded.
     pub stop: &'a StopSignal,
 }
 

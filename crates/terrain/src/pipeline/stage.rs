@@ -56,8 +56,8 @@ pub trait Stage: Any + Send + Sync {
         if before == after { upstream } else { ChangedArea::Everywhere }
     }
 
-    /// Whether the stage routes water over its upstream. Then any change upstream can move a river far away, and solving
-    /// again is slow. So a preview keeps such a stage, and its upstream, as they were.
+    /// Whether the stage routes water over its upstream. If so, any change upstream can move a river far away, and
+    /// solving again is slow. So a preview keeps such a stage, and its upstream, as they were.
     fn routes_water() -> bool
     where
         Self: Sized,
@@ -100,7 +100,7 @@ pub trait StageVisitor {
 /// What the stages pick their inputs from.
 pub struct InputSource<'a> {
     pub settings: TerrainSettings<'a>,
-    /// Set from the stage on that a preview keeps as it was.
+    /// During a preview, this is set once the builder has passed a stage that it kept with stale routing.
     pub preview: Option<Preview>,
 }
 
@@ -165,6 +165,7 @@ impl Pipeline {
     }
 }
 
+/// The height bounds of `region` after the last of `stages`.
 fn bounds_after(stages: &[Arc<dyn Stage>], region: Area) -> HeightBounds {
     match stages.split_last() {
         Some((last, upstream)) => last.bounds(region, &|region| bounds_after(upstream, region)),
@@ -172,7 +173,7 @@ fn bounds_after(stages: &[Arc<dyn Stage>], region: Area) -> HeightBounds {
     }
 }
 
-/// The stages of a pipeline that matter to one piece of ground.
+/// The stages of a pipeline that may affect one area.
 pub struct NearbyStages<'a>(Vec<&'a dyn Stage>);
 
 impl NearbyStages<'_> {

@@ -1,12 +1,13 @@
-//! Finds the strokes under a piece of ground and applies them.
+//! Finds the strokes under an area and applies them.
 //!
-//! A Smooth stroke needs the land as it was before it, at the nodes of a lattice. Strokes of one radius share their
-//! nodes, and each node remembers how many strokes it has seen, so no stroke is applied to a node twice.
+//! A Smooth stroke needs the land as it was before that stroke, at the nodes of a lattice. Strokes of the same radius
+//! share their nodes. Each node is cached with the number of strokes that have been applied to it, so no stroke is
+//! applied to a node twice.
 
-use super::{MATERIALS, Stroke, Strokes, Tool, bounds, smooth::Blurred};
+use super::{MATERIALS, Stroke, Strokes, Tool, bounds, smooth::BlurredHeights};
 use crate::{
     area::{Area, SamplePoints},
-    buckets::Buckets,
+    buckets::SpatialHash,
 };
 use glam::DVec2;
 use std::{
@@ -19,29 +20,29 @@ use std::{
 };
 use timberline_core::{math::lerp, progress::StopSignal};
 
-/// More remembered nodes than this are forgotten. They take about 40 MB.
+/// The cache of lattice nodes is emptied once it has more than this many, which take about 40 MB.
 const MAX_NODES: usize = 900_000;
 
-/// What sculpting works on.
+/// The land that the strokes are applied to.
 #[derive(Clone, Copy)]
-pub struct Unsculpted<'a> {
-    /// The land without strokes.
+pub struct UpstreamLand<'a> {
+    /// Samples the heights of the land without these strokes.
     pub heights: &'a dyn Fn(SamplePoints) -> Vec<f32>,
-    /// Once it is raised, sculpting ends early and its result is worthless.
+    /// Once this signal is raised, sculpting ends early, and its result must be discarded.
     pub stop: &'a StopSignal,
 }
 
-/// A stroke on top of all those before it.
-struct Laid {
+/// A stroke in its position in the list, with the work that is cached for it.
+struct IndexedStroke {
     stroke: Arc<Stroke>,
     area: Area,
-    /// Differs if this stroke, or any before it, does.
+    /// Identifies the list of strokes up to this one. The id changes if this stroke or any earlier one does.
     id: u64,
-    /// For a Smooth stroke, once needed: the blurred land under it as it was before the stroke.
-    blurred: OnceLock<Blurred>,
+    /// For a Smooth stroke: the blurred land under it, as it was before the stroke. This is computed on first use.
+    blurred: OnceLock<BlurredHeights>,
 }
 
-impl Laid {
+impl IndexedStroke {
     fn new(stroke: &Arc<Stroke>) -> Arc<Self> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let id = NEXT_ID.fetch_add(1, Relaxed);
@@ -49,101 +50,115 @@ impl Laid {
     }
 }
 
-/// The height of a lattice's node after the first `strokes` strokes.
+/// The cached height of a lattice node after the first `stroke_count` strokes.
 #[derive(Clone, Copy)]
 struct LatticeNode {
     height: f32,
-    strokes: u32,
-    /// The id of the last of those.
-    last: u64,
+    stroke_count: u32,
+    /// The id of the last stroke that was applied.
+    last_id: u64,
 }
 
-/// By the bits of their x and z.
+/// The cached nodes, keyed by the bits of their x and z.
 type LatticeNodes = HashMap<[u64; 2], LatticeNode>;
 
+/// A list of strokes, with a spatial index and the caches that smoothing needs.
 #[derive(Default)]
 pub struct StrokeIndex {
-    strokes: Vec<Arc<Laid>>,
-    /// Stroke numbers, ascending in each bucket.
-    numbers: Buckets<usize>,
+    strokes: Vec<Arc<IndexedStroke>>,
+    /// Indices into `strokes`, in ascending order within each bucket.
+    grid: SpatialHash<usize>,
     nodes: Arc<Mutex<LatticeNodes>>,
 }
 
 impl StrokeIndex {
     pub fn new(strokes: &Strokes) -> Self {
-        Self::default().continued(strokes)
+        Self::default().edited(strokes)
     }
 
-    /// A canvas for other strokes on the same land, which keeps the work done for those that both share.
-    pub fn continued(&self, strokes: &Strokes) -> Self {
+    /// An index of `strokes` on the same land. It keeps the cached work for the strokes that both lists start with.
+    pub fn edited(&self, strokes: &Strokes) -> Self {
         let wanted = strokes.as_slice();
-        let same =
-            |(laid, stroke): &(&Arc<Laid>, &Arc<Stroke>)| Arc::ptr_eq(&laid.stroke, stroke) || laid.stroke == **stroke;
+        let same = |(indexed, stroke): &(&Arc<IndexedStroke>, &Arc<Stroke>)| {
+            Arc::ptr_eq(&indexed.stroke, stroke) || indexed.stroke == **stroke
+        };
         let shared = self.strokes.iter().zip(wanted).take_while(same).count();
         let mut strokes = self.strokes[..shared].to_vec();
-        strokes.extend(wanted[shared..].iter().map(Laid::new));
-        let mut numbers = Buckets::default();
-        for (number, laid) in strokes.iter().enumerate().filter(|(_, laid)| !laid.stroke.dabs.is_empty()) {
-            numbers.bucket_for(laid.area).push(number);
+        strokes.extend(wanted[shared..].iter().map(IndexedStroke::new));
+        let mut grid = SpatialHash::default();
+        for (stroke_index, indexed) in strokes.iter().enumerate().filter(|(_, indexed)| !indexed.stroke.dabs.is_empty())
+        {
+            grid.bucket_for(indexed.area).push(stroke_index);
         }
-        Self { strokes, numbers, nodes: self.nodes.clone() }
+        Self { strokes, grid, nodes: self.nodes.clone() }
     }
 
+    /// Whether no stroke has any dabs.
     pub fn is_blank(&self) -> bool {
-        self.numbers.is_empty()
+        self.grid.is_empty()
     }
 
-    /// The strokes of the given tools that may touch `places`, in order.
-    fn under(&self, places: SamplePoints, tools: &[Tool]) -> Vec<usize> {
-        if self.is_blank() { Vec::new() } else { self.touching(places.area(), 0..usize::MAX, tools) }
+    /// The indices of the strokes that use one of `tools` and may affect `points`, in ascending order.
+    fn strokes_near(&self, points: SamplePoints, tools: &[Tool]) -> Vec<usize> {
+        if self.is_blank() { Vec::new() } else { self.touching(points.area(), 0..usize::MAX, tools) }
     }
 
-    /// Those among the strokes `range`, of the given tools, that touch `area`, in order.
+    /// The indices within `range` of the strokes that use one of `tools` and overlap `area`, in ascending order.
     fn touching(&self, area: Area, range: Range<usize>, tools: &[Tool]) -> Vec<usize> {
         let mut found = Vec::new();
-        for bucket in self.numbers.near(area) {
-            let [start, end] = [range.start, range.end].map(|limit| bucket.partition_point(|&number| number < limit));
-            found.extend(bucket[start..end].iter().filter(|&&number| {
-                let laid = &self.strokes[number];
-                laid.area.touches(&area) && tools.contains(&laid.stroke.tool)
+        for bucket in self.grid.near(area) {
+            let [start, end] =
+                [range.start, range.end].map(|limit| bucket.partition_point(|&stroke_index| stroke_index < limit));
+            found.extend(bucket[start..end].iter().filter(|&&stroke_index| {
+                let indexed = &self.strokes[stroke_index];
+                indexed.area.touches(&area) && tools.contains(&indexed.stroke.tool)
             }));
         }
         found.sort_unstable();
         found
     }
 
-    /// Applies the strokes that shape the ground. Levelling also wipes out the ridges of erosion.
-    pub fn sculpt(&self, places: SamplePoints, heights: &mut [f32], mut ridges: Option<&mut [f32]>, land: Unsculpted) {
-        let mut goals = Vec::new();
-        for number in self.under(places, &Tool::SCULPTING) {
+    /// Applies the strokes that shape the ground. Smooth and Flatten also fade out the ridge map.
+    pub fn sculpt(
+        &self,
+        points: SamplePoints,
+        heights: &mut [f32],
+        mut ridges: Option<&mut [f32]>,
+        land: UpstreamLand,
+    ) {
+        let mut targets = Vec::new();
+        for stroke_index in self.strokes_near(points, &Tool::SCULPTING) {
             if land.stop.is_raised() {
                 return;
             }
-            self.apply(number, places, heights, ridges.as_deref_mut(), &mut goals, || self.blurred(number, land));
+            self.apply(stroke_index, points, heights, ridges.as_deref_mut(), &mut targets, || {
+                self.blurred(stroke_index, land)
+            });
         }
     }
 
-    /// Applies one stroke. `goals` is room for each place's blurred height, with the stroke that it is of.
+    /// Applies one sculpting stroke. `targets` is scratch space that caches each point's blurred height, with the index
+    /// of the stroke that it was computed for.
     fn apply<'a>(
         &self,
-        number: usize,
-        places: SamplePoints,
+        stroke_index: usize,
+        points: SamplePoints,
         heights: &mut [f32],
         mut ridges: Option<&mut [f32]>,
-        goals: &mut Vec<(usize, f32)>,
-        blurred: impl Fn() -> Option<&'a Blurred>,
+        targets: &mut Vec<(usize, f32)>,
+        blurred: impl Fn() -> Option<&'a BlurredHeights>,
     ) {
-        let stroke = &self.strokes[number].stroke;
+        let stroke = &self.strokes[stroke_index].stroke;
         if stroke.tool == Tool::Smooth {
-            goals.resize(heights.len(), (usize::MAX, 0.0));
+            targets.resize(heights.len(), (usize::MAX, 0.0));
         }
-        stroke.dab(places, |index, point, weight| {
-            let goal = match stroke.tool {
-                Tool::Smooth if goals[index].0 == number => goals[index].1,
+        stroke.for_each_dab_point(points, |index, point, weight| {
+            let target = match stroke.tool {
+                Tool::Smooth if targets[index].0 == stroke_index => targets[index].1,
                 Tool::Smooth => {
                     let Some(blurred) = blurred() else { return };
-                    goals[index] = (number, blurred.at(point));
-                    goals[index].1
+                    targets[index] = (stroke_index, blurred.at(point));
+                    targets[index].1
                 }
                 Tool::Flatten => stroke.level,
                 _ => {
@@ -151,101 +166,111 @@ impl StrokeIndex {
                     return;
                 }
             };
-            heights[index] = lerp(heights[index], goal, weight);
+            heights[index] = lerp(heights[index], target, weight);
             if let Some(ridges) = &mut ridges {
                 ridges[index] *= 1.0 - weight;
             }
         });
     }
 
-    /// A Smooth stroke needs the earlier ones near it, and they theirs. The chain can be thousands long, so it is
-    /// walked with a list, not by recursion. None if the work was stopped.
-    fn blurred(&self, number: usize, land: Unsculpted) -> Option<&Blurred> {
-        let wanted = &self.strokes[number].blurred;
+    /// The blurred land under a Smooth stroke, or `None` if the work was stopped.
+    ///
+    /// The stroke depends on the earlier Smooth strokes near it, and those on earlier ones again. The chain can be
+    /// thousands long, so it is walked with an explicit stack and not by recursion.
+    fn blurred(&self, stroke_index: usize, land: UpstreamLand) -> Option<&BlurredHeights> {
+        let wanted = &self.strokes[stroke_index].blurred;
         if wanted.get().is_none() {
-            let mut waiting = vec![number];
-            while let Some(&next) = waiting.last().filter(|_| !land.stop.is_raised()) {
+            let mut pending = vec![stroke_index];
+            while let Some(&next) = pending.last().filter(|_| !land.stop.is_raised()) {
                 match self.blur(next, land) {
-                    Ok(()) => _ = waiting.pop(),
-                    Err(earlier) => waiting.extend(earlier.into_iter().rev()),
+                    Ok(()) => _ = pending.pop(),
+                    Err(earlier) => pending.extend(earlier.into_iter().rev()),
                 }
             }
         }
         wanted.get()
     }
 
-    /// Blurs the land under a Smooth stroke, or returns the Smooth strokes that must have theirs first.
-    fn blur(&self, number: usize, land: Unsculpted) -> Result<(), Vec<usize>> {
-        let laid = &self.strokes[number];
-        let mut remembered = self.nodes.lock().unwrap_or_else(PoisonError::into_inner);
-        if laid.blurred.get().is_some() {
+    /// Blurs the land under a Smooth stroke. If earlier Smooth strokes must be blurred first, it returns their indices
+    /// as the error.
+    fn blur(&self, stroke_index: usize, land: UpstreamLand) -> Result<(), Vec<usize>> {
+        let indexed = &self.strokes[stroke_index];
+        let mut cache = self.nodes.lock().unwrap_or_else(PoisonError::into_inner);
+        if indexed.blurred.get().is_some() {
             return Ok(());
         }
-        let [xs, zs] = &Blurred::lattice(&laid.stroke);
+        let [xs, zs] = &BlurredHeights::lattice(&indexed.stroke);
         let points: Vec<_> = zs.iter().flat_map(|&z| xs.iter().map(move |&x| DVec2::new(x, z))).collect();
         let key = |point: &DVec2| point.to_array().map(f64::to_bits);
-        let holds = |node: &&LatticeNode| {
-            node.strokes as usize <= number && self.strokes[node.strokes as usize - 1].id == node.last
+        let is_valid = |node: &&LatticeNode| {
+            node.stroke_count as usize <= stroke_index
+                && self.strokes[node.stroke_count as usize - 1].id == node.last_id
         };
-        let known: Vec<_> = points.iter().map(|point| remembered.get(&key(point)).filter(holds).copied()).collect();
-        let seen: Vec<_> = known.iter().map(|node| node.map_or(0, |node| node.strokes as usize)).collect();
+        let cached: Vec<_> = points.iter().map(|point| cache.get(&key(point)).filter(is_valid).copied()).collect();
+        // The number of strokes that each node's cached height already includes.
+        let applied: Vec<_> = cached.iter().map(|node| node.map_or(0, |node| node.stroke_count as usize)).collect();
 
-        // Strokes that only share nodes with this one come first too, so that no node is ever ahead of a stroke.
-        let near = laid.area.grown(Blurred::sharing_distance(&laid.stroke));
-        let unseen = self.touching(near, seen.iter().copied().min().unwrap_or(0)..number, &Tool::SCULPTING);
-        let unready = |&other: &usize| {
+        // Earlier strokes that merely share nodes with this one are blurred first too. So no cached node ever includes
+        // a stroke that comes after one that still needs it.
+        let near = indexed.area.grown(BlurredHeights::sharing_distance(&indexed.stroke));
+        let unapplied = self.touching(near, applied.iter().copied().min().unwrap_or(0)..stroke_index, &Tool::SCULPTING);
+        let needs_blur = |&other: &usize| {
             let other = &self.strokes[other];
             other.stroke.tool == Tool::Smooth && other.blurred.get().is_none()
         };
-        let earlier: Vec<_> = unseen.iter().copied().filter(unready).collect();
+        let earlier: Vec<_> = unapplied.iter().copied().filter(needs_blur).collect();
         if !earlier.is_empty() {
             return Err(earlier);
         }
 
-        let natural = if seen.contains(&0) { (land.heights)(SamplePoints::Grid { xs, zs }) } else { Vec::new() };
-        let start = |index: usize| known[index].map_or_else(|| natural[index], |node| node.height);
+        let upstream_heights =
+            if applied.contains(&0) { (land.heights)(SamplePoints::Grid { xs, zs }) } else { Vec::new() };
+        let start = |index: usize| cached[index].map_or_else(|| upstream_heights[index], |node| node.height);
         let mut heights: Vec<_> = (0..points.len()).map(start).collect();
-        self.catch_up(&points, &mut heights, &seen, &unseen);
+        self.catch_up(&points, &mut heights, &applied, &unapplied);
 
-        if remembered.len() > MAX_NODES {
-            remembered.clear();
+        if cache.len() > MAX_NODES {
+            cache.clear();
         }
-        if let Some(last) = self.strokes[..number].last() {
+        if let Some(last) = self.strokes[..stroke_index].last() {
             for (point, &height) in points.iter().zip(&heights) {
-                remembered.insert(key(point), LatticeNode { height, strokes: number as u32, last: last.id });
+                cache.insert(key(point), LatticeNode { height, stroke_count: stroke_index as u32, last_id: last.id });
             }
         }
-        laid.blurred.get_or_init(|| Blurred::new(&laid.stroke, xs, zs, heights));
+        indexed.blurred.get_or_init(|| BlurredHeights::new(&indexed.stroke, xs, zs, heights));
         Ok(())
     }
 
-    /// Applies each of `strokes` to the points that have not `seen` it. The Smooth ones must be blurred already.
-    fn catch_up(&self, points: &[DVec2], heights: &mut [f32], seen: &[usize], strokes: &[usize]) {
-        // With the points that are furthest behind first, each stroke applies to a run from the start.
-        let mut order: Vec<_> = (0..points.len()).collect();
-        order.sort_by_key(|&index| seen[index]);
-        let (xs, zs): (Vec<_>, Vec<_>) = order.iter().map(|&index| (points[index].x, points[index].y)).unzip();
+    /// Brings the `heights` at `nodes` up to date with `strokes`. Each stroke is applied only to the nodes whose count
+    /// in `applied` shows that they lack it. The Smooth strokes must be blurred already.
+    fn catch_up(&self, nodes: &[DVec2], heights: &mut [f32], applied: &[usize], strokes: &[usize]) {
+        // With the nodes that are furthest behind sorted first, each stroke applies to a prefix of the list.
+        let mut order: Vec<_> = (0..nodes.len()).collect();
+        order.sort_by_key(|&index| applied[index]);
+        let (xs, zs): (Vec<_>, Vec<_>) = order.iter().map(|&index| (nodes[index].x, nodes[index].y)).unzip();
         let mut sorted: Vec<_> = order.iter().map(|&index| heights[index]).collect();
-        let mut goals = Vec::new();
-        for &number in strokes {
-            let behind = order.partition_point(|&index| seen[index] <= number);
-            let places = SamplePoints::Points { xs: &xs[..behind], zs: &zs[..behind] };
-            self.apply(number, places, &mut sorted, None, &mut goals, || self.strokes[number].blurred.get());
+        let mut targets = Vec::new();
+        for &stroke_index in strokes {
+            let behind = order.partition_point(|&index| applied[index] <= stroke_index);
+            let points = SamplePoints::Points { xs: &xs[..behind], zs: &zs[..behind] };
+            self.apply(stroke_index, points, &mut sorted, None, &mut targets, || {
+                self.strokes[stroke_index].blurred.get()
+            });
         }
         for (index, height) in order.into_iter().zip(sorted) {
             heights[index] = height;
         }
     }
 
-    /// How much of each material is painted on each place, if any is.
-    pub fn paint(&self, places: SamplePoints) -> Option<Vec<[f32; MATERIALS]>> {
-        let numbers = self.under(places, &[Tool::Paint, Tool::Erase]);
-        if numbers.is_empty() {
+    /// The painted weight of each material at each point. Returns `None` if no Paint or Erase stroke is near.
+    pub fn paint(&self, points: SamplePoints) -> Option<Vec<[f32; MATERIALS]>> {
+        let stroke_indices = self.strokes_near(points, &[Tool::Paint, Tool::Erase]);
+        if stroke_indices.is_empty() {
             return None;
         }
-        let mut paint = vec![[0.0; MATERIALS]; places.count()];
-        for stroke in numbers.into_iter().map(|number| &self.strokes[number].stroke) {
-            stroke.dab(places, |index, _, weight| {
+        let mut paint = vec![[0.0; MATERIALS]; points.count()];
+        for stroke in stroke_indices.into_iter().map(|stroke_index| &self.strokes[stroke_index].stroke) {
+            stroke.for_each_dab_point(points, |index, _, weight| {
                 paint[index] = paint[index].map(|amount| amount * (1.0 - weight));
                 if stroke.tool == Tool::Paint {
                     paint[index][stroke.material as usize] += weight;
@@ -255,43 +280,46 @@ impl StrokeIndex {
         Some(paint)
     }
 
-    /// From -1 where the forest is cleared to 1 where it is planted, if any place is either.
-    pub fn planting(&self, places: SamplePoints) -> Option<Vec<f32>> {
-        let numbers = self.under(places, &[Tool::Plant, Tool::Clear]);
-        if numbers.is_empty() {
+    /// The effect of the forest brushes at each point, from -1 where it is cleared to 1 where it is planted. Returns
+    /// `None` if no Plant or Clear stroke is near.
+    pub fn planting(&self, points: SamplePoints) -> Option<Vec<f32>> {
+        let stroke_indices = self.strokes_near(points, &[Tool::Plant, Tool::Clear]);
+        if stroke_indices.is_empty() {
             return None;
         }
-        let mut planting = vec![0.0; places.count()];
-        for stroke in numbers.into_iter().map(|number| &self.strokes[number].stroke) {
-            let goal = if stroke.tool == Tool::Plant { 1.0 } else { -1.0 };
-            stroke
-                .dab(places, |index, _, weight| planting[index] = lerp(planting[index], goal, (2.0 * weight).min(1.0)));
+        let mut planting = vec![0.0; points.count()];
+        for stroke in stroke_indices.into_iter().map(|stroke_index| &self.strokes[stroke_index].stroke) {
+            let target = if stroke.tool == Tool::Plant { 1.0 } else { -1.0 };
+            stroke.for_each_dab_point(points, |index, _, weight| {
+                planting[index] = lerp(planting[index], target, (2.0 * weight).min(1.0));
+            });
         }
         Some(planting)
     }
 
-    /// Each species that was planted by name near `places`, with its share of the trees at each.
-    pub fn planted_species(&self, places: SamplePoints) -> Vec<(&str, Vec<f32>)> {
+    /// Each species that was planted by name near `points`, with its share of the trees at each point.
+    pub fn planted_species(&self, points: SamplePoints) -> Vec<(&str, Vec<f32>)> {
         let mut planted: Vec<(&str, Vec<f32>)> = Vec::new();
-        for number in self.under(places, &[Tool::Plant, Tool::Clear]) {
-            let stroke = &self.strokes[number].stroke;
-            let own = if stroke.tool == Tool::Plant { stroke.species.as_str() } else { "" };
-            if !own.is_empty() && planted.iter().all(|(name, _)| *name != own) {
-                planted.push((own, vec![0.0; places.count()]));
+        for stroke_index in self.strokes_near(points, &[Tool::Plant, Tool::Clear]) {
+            let stroke = &self.strokes[stroke_index].stroke;
+            let species_name = if stroke.tool == Tool::Plant { stroke.species.as_str() } else { "" };
+            if !species_name.is_empty() && planted.iter().all(|(name, _)| *name != species_name) {
+                planted.push((species_name, vec![0.0; points.count()]));
             }
             for (name, shares) in &mut planted {
-                let goal = f32::from(*name == own);
-                stroke
-                    .dab(places, |index, _, weight| shares[index] = lerp(shares[index], goal, (4.0 * weight).min(1.0)));
+                let target = f32::from(*name == species_name);
+                stroke.for_each_dab_point(points, |index, _, weight| {
+                    shares[index] = lerp(shares[index], target, (4.0 * weight).min(1.0));
+                });
             }
         }
-        // Their order must not depend on which other places were asked for.
+        // The order of the species must not depend on which other points were asked for.
         planted.sort_by_key(|(name, _)| *name);
         planted
     }
 
-    /// Widens the natural land's bounds by the most that the strokes can add within `region`.
-    pub fn bounds(&self, region: Area, natural: (f32, f32)) -> (f32, f32) {
-        bounds::within(region, natural, self.strokes.iter().map(|laid| &*laid.stroke))
+    /// Widens `upstream`, the bounds of the land without strokes, by what the strokes can do within `region`.
+    pub fn bounds(&self, region: Area, upstream: (f32, f32)) -> (f32, f32) {
+        bounds::bounds_within(region, upstream, self.strokes.iter().map(|indexed| &*indexed.stroke))
     }
 }

@@ -1,4 +1,5 @@
-//! Brush strokes as the world document keeps them: in metres, so they hold at every resolution.
+//! Brush strokes as the world document stores them. They are measured in metres, so they apply at every resolution. A
+//! stroke is a list of dabs, each of which is one round stamp of the brush.
 
 mod bounds;
 pub mod index;
@@ -17,9 +18,13 @@ use timberline_core::{
 };
 
 pub const MAX_STROKES: usize = 100_000;
-/// The editor continues a longer drag in a new stroke.
+/// The most dabs in one stroke. The editor continues a longer drag in a new stroke.
 pub const MAX_DABS: usize = 64;
+/// The allowed range of a brush's radius.
 pub const RADII: Limits = metres(1.0, 2000.0).log();
+
+/// How far a Raise or Lower dab of full weight moves the ground, as a fraction of the brush's radius.
+const LIFT_PER_RADIUS: f32 = 0.08;
 
 choice! {
     enum Tool {
@@ -50,53 +55,56 @@ choice! {
     }
 }
 
+/// The number of variants of [`Material`].
 pub const MATERIALS: usize = 6;
 
 settings! {
     struct Stroke {
-        /// Raise, Lower, Smooth and Flatten shape the ground; Plant and Clear, the forest; Paint lays a material and
-        /// Erase takes paint off.
+        /// Raise, Lower, Smooth and Flatten shape the ground. Plant and Clear change the forest. Paint lays a material,
+        /// and Erase takes paint off.
         tool: Tool = Tool::Raise;
         /// The radius of the brush.
         radius: f32 = 60.0 => RADII;
-        /// How much each dab does.
+        /// How strong each dab of the brush is.
         strength: f32 = 0.5;
         /// The share of the radius over which the brush fades.
         softness: f32 = 0.8;
         /// The height that Flatten levels to.
         level: f32 = 0.0 => ALTITUDE;
-        /// What Paint lays down.
+        /// The material that Paint lays down.
         material: Material = Material::Soil;
         /// The centre (x, z) of each dab, in metres.
         dabs: Vec<[f64; 2]> = Vec::new() => at_most(MAX_DABS);
-        /// Shapes the ground before valleys and gullies are cut, so that it gets its own.
+        /// Shapes the ground before erosion, so that the result gets valleys and gullies.
         before_erosion: bool = false;
-        /// The name of the species that Plant sets, whatever its habitat. If it is empty, the forest chooses.
+        /// The name of the species that Plant adds, whatever its habitat. Leave it empty to let the forest choose.
         species: String = String::new() => NAME;
     }
 }
 
 impl Stroke {
+    /// The bounding rectangle of all the stroke's dabs.
     pub fn area(&self) -> Area {
         Area::around(self.dabs.iter().map(|&dab| dab.into())).grown(self.radius.into())
     }
 
-    fn is_early(&self) -> bool {
+    /// Whether the stroke is applied before erosion. Only the sculpting tools can be.
+    fn acts_before_erosion(&self) -> bool {
         self.before_erosion && Tool::SCULPTING.contains(&self.tool)
     }
 
-    fn area_of_dab(&self, centre: DVec2) -> Area {
+    fn dab_area(&self, centre: DVec2) -> Area {
         Area::around([centre]).grown(self.radius.into())
     }
 
-    /// Calls `touch` with the index, position and weight of every place under each dab.
-    fn dab(&self, places: SamplePoints, mut touch: impl FnMut(usize, DVec2, f32)) {
-        let near = places.area().grown(self.radius.into());
+    /// Calls `visit` with the index, position and weight of every point under each dab, one dab after another.
+    fn for_each_dab_point(&self, points: SamplePoints, mut visit: impl FnMut(usize, DVec2, f32)) {
+        let near = points.area().grown(self.radius.into());
         for centre in self.dabs.iter().map(|&dab| DVec2::from(dab)).filter(|&centre| near.reaches(centre)) {
-            places.each_within(self.area_of_dab(centre), |index, point| {
+            points.each_within(self.dab_area(centre), |index, point| {
                 let weight = self.weight(point - centre);
                 if weight > 0.0 {
-                    touch(index, point, weight);
+                    visit(index, point, weight);
                 }
             });
         }
@@ -107,17 +115,17 @@ impl Stroke {
         self.strength * ease((1.0 - offset.as_vec2().length() / self.radius) / self.softness.max(0.02))
     }
 
-    /// How far a dab of full weight raises the ground.
+    /// How many metres a dab of full weight raises the ground. This is negative for Lower.
     fn lift(&self) -> f32 {
         match self.tool {
-            Tool::Raise => 0.08 * self.radius,
-            Tool::Lower => -0.08 * self.radius,
+            Tool::Raise => LIFT_PER_RADIUS * self.radius,
+            Tool::Lower => -LIFT_PER_RADIUS * self.radius,
             _ => 0.0,
         }
     }
 }
 
-/// Strokes shared between copies of a world, so that an undo step or a comparison costs little.
+/// A list of strokes that is shared between copies of a world, so that an undo step or a comparison costs little.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Strokes(Arc<Vec<Arc<Stroke>>>);
@@ -127,13 +135,14 @@ impl Strokes {
         &self.0
     }
 
+    /// The list, for changing. It is copied first if another world shares it.
     pub fn edit(&mut self) -> &mut Vec<Arc<Stroke>> {
         Arc::make_mut(&mut self.0)
     }
 
-    /// The ground under every stroke of either list, from the first one in which they differ.
-    fn difference(&self, other: &Self) -> Area {
-        let shared = shared_start(&self.0, &other.0);
+    /// The bounding rectangle of the strokes of both lists, from the first stroke in which they differ onward.
+    fn changed_area(&self, other: &Self) -> Area {
+        let shared = common_prefix_len(&self.0, &other.0);
         let differing = self.0[shared..].iter().chain(&other.0[shared..]);
         differing.fold(Area::NOWHERE, |area, stroke| area.union(stroke.area()))
     }
@@ -142,12 +151,12 @@ impl Strokes {
 impl PartialEq for Strokes {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
-            || (self.0.len() == other.0.len() && shared_start(&self.0, &other.0) == self.0.len())
+            || (self.0.len() == other.0.len() && common_prefix_len(&self.0, &other.0) == self.0.len())
     }
 }
 
-/// How many strokes two lists have in common before they differ.
-fn shared_start(a: &[Arc<Stroke>], b: &[Arc<Stroke>]) -> usize {
+/// The number of strokes at the start of the two lists that are equal.
+fn common_prefix_len(a: &[Arc<Stroke>], b: &[Arc<Stroke>]) -> usize {
     a.iter().zip(b).take_while(|(a, b)| Arc::ptr_eq(a, b) || a == b).count()
 }
 
@@ -177,12 +186,16 @@ settings! {
 }
 
 impl Brushwork {
+    /// The strokes that apply, which is none while they are hidden.
     fn active(&self) -> &[Arc<Stroke>] {
         if self.visible { self.strokes.as_slice() } else { &[] }
     }
 
-    /// The strokes that act before erosion, or else all the others.
+    /// The active strokes that are applied before erosion if `before_erosion` is set, and otherwise all the other
+    /// active strokes.
     fn strokes_of_stage(&self, before_erosion: bool) -> Strokes {
-        Strokes(Arc::new(self.active().iter().filter(|stroke| stroke.is_early() == before_erosion).cloned().collect()))
+        Strokes(Arc::new(
+            self.active().iter().filter(|stroke| stroke.acts_before_erosion() == before_erosion).cloned().collect(),
+        ))
     }
 }

@@ -2,8 +2,8 @@
 
 use super::{
     Stroke, Strokes, Tool,
-    index::{StrokeIndex, Unsculpted},
-    smooth::Blurred,
+    index::{StrokeIndex, UpstreamLand},
+    smooth::BlurredHeights,
 };
 use crate::{
     area::{Area, SamplePoints},
@@ -16,7 +16,7 @@ use crate::{
 };
 use std::sync::Arc;
 
-/// The list of stages has this twice: before erosion, where sculpted land gets valleys and gullies, and after it.
+/// This stage is in the list twice: before erosion, where sculpted land gets valleys and gullies, and after it.
 #[derive(Default)]
 pub struct Sculpting<const IS_BEFORE_EROSION: bool> {
     pub strokes: StrokeIndex,
@@ -32,13 +32,13 @@ impl<const IS_BEFORE_EROSION: bool> Stage for Sculpting<IS_BEFORE_EROSION> {
     }
 
     fn build(strokes: &Strokes, upstream: &Pipeline, previous: Option<&Self>) -> Option<Self> {
-        let strokes = previous.map_or_else(|| StrokeIndex::new(strokes), |old| old.strokes.continued(strokes));
+        let strokes = previous.map_or_else(|| StrokeIndex::new(strokes), |old| old.strokes.edited(strokes));
         Some(Self { strokes, upstream: upstream.clone() })
     }
 
     fn changed_area(before: &Strokes, after: &Strokes, upstream: ChangedArea) -> ChangedArea {
         let smoothed = spread_by_smoothing(upstream.rectangles(), after.as_slice());
-        upstream.with([smoothed, before.difference(after)])
+        upstream.with([smoothed, before.changed_area(after)])
     }
 
     fn affects(&self, _: SamplePoints, _: f64) -> bool {
@@ -49,11 +49,11 @@ impl<const IS_BEFORE_EROSION: bool> Stage for Sculpting<IS_BEFORE_EROSION> {
         if IS_BEFORE_EROSION {
             // Later stages cache what they solve on these heights, so this work is never stopped.
             let stop = Request::heights(request.points).stop;
-            let land = Unsculpted { heights: &|points| self.upstream_heights_by_batch(points), stop };
+            let land = UpstreamLand { heights: &|points| self.upstream_heights_by_batch(points), stop };
             self.strokes.sculpt(request.points, &mut samples.heights, None, land);
         } else {
             let heights = |points: SamplePoints| self.upstream.sample(request.heights_at(points)).heights;
-            let land = Unsculpted { heights: &heights, stop: request.stop };
+            let land = UpstreamLand { heights: &heights, stop: request.stop };
             self.strokes.sculpt(request.points, &mut samples.heights, if_wanted(&mut samples.ridges), land);
         }
     }
@@ -67,8 +67,8 @@ impl<const IS_BEFORE_EROSION: bool> Stage for Sculpting<IS_BEFORE_EROSION> {
 }
 
 impl<const IS_BEFORE_EROSION: bool> Sculpting<IS_BEFORE_EROSION> {
-    /// The upstream heights, asked for as lists of points and never as a grid. The grid-coherent kernel differs from the
-    /// general one in its last bits, and strokes before erosion were saved with the general one.
+    /// The upstream heights, requested as lists of points and never as a grid. The grid-coherent kernel differs from
+    /// the general one in its last bits, and saved strokes before erosion depend on the general one.
     fn upstream_heights_by_batch(&self, points: SamplePoints) -> Vec<f32> {
         let mut heights = Vec::with_capacity(points.count());
         points.in_batches(|_, xs, zs| heights.extend(self.upstream.heights(SamplePoints::Points { xs, zs })));
@@ -82,7 +82,7 @@ fn spread_by_smoothing(changed: &[Area], strokes: &[Arc<Stroke>]) -> Area {
     let Some(changed) = changed.iter().copied().reduce(Area::union) else { return Area::NOWHERE };
     let mut spread = Area::NOWHERE;
     for stroke in strokes.iter().filter(|stroke| stroke.tool == Tool::Smooth) {
-        if stroke.area().grown(Blurred::reach(stroke)).touches(&changed.union(spread)) {
+        if stroke.area().grown(BlurredHeights::reach(stroke)).touches(&changed.union(spread)) {
             spread = spread.union(stroke.area());
         }
     }
