@@ -69,7 +69,11 @@ pub fn changed_areas(before: &[Region], after: &[Region]) -> Vec<Area> {
             let discs = differing_entries(&old.discs, &new.discs);
             vec![discs.map(|disc| new.disc_area(disc)).fold(Area::NOWHERE, Area::union)]
         }
-        ref changed => changed.iter().map(|region| region.area()).collect(),
+        // A name stands for the first region that has it, so a change to one region can bring a namesake into use.
+        ref changed => {
+            let is_affected = |region: &&Region| changed.iter().any(|other| other.name == region.name);
+            before.iter().chain(after).filter(is_affected).map(Region::area).collect()
+        }
     }
 }
 
@@ -144,5 +148,18 @@ impl RegionMasks {
     /// which stands for everywhere.
     pub fn named(&self, name: &str) -> Option<Arc<RegionMask>> {
         self.0.iter().find(|region| region.settings.name == name && !name.is_empty()).cloned()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn removing_a_region_changes_the_ground_of_a_later_one_with_the_same_name() {
+        let region = |name: &str, x| Region { name: name.into(), discs: vec![[x, 0.0, 100.0]], ..Region::default() };
+        let before = [region("Wood", 0.0), region("Moor", 5000.0), region("Wood", 9000.0)];
+        let changed = changed_areas(&before, &before[1..]);
+        assert_eq!(before.map(|region| changed.contains(&region.area())), [true, false, true]);
     }
 }
