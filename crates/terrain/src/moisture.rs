@@ -5,7 +5,7 @@ use crate::{
     drainage::{river_channels::RiverChannels, runoff::Runoff},
     noise::{Basis, Mapping, Noise, coherent},
     pipeline::{
-        request::Request,
+        request::{Request, WantedChannels},
         stage::{HeightBounds, InputSource, Pipeline, Stage, UpstreamBounds},
     },
     samples::Samples,
@@ -71,6 +71,10 @@ impl Stage for Moisture {
 
     fn bounds(&self, region: Area, upstream: UpstreamBounds) -> HeightBounds {
         upstream(region)
+    }
+
+    fn needs(&self, wanted: WantedChannels) -> WantedChannels {
+        WantedChannels { ridges: wanted.moisture, runoff: wanted.moisture && self.has_rivers, moisture: false }
     }
 }
 

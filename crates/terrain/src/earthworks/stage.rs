@@ -44,7 +44,7 @@ pub struct EarthworksStage {
 impl EarthworksStage {
     /// Samples the land without any earthworks, with the channels that they need.
     pub fn sample_upstream(&self, request: Request) -> Samples {
-        self.upstream.sample(Request { wanted: self.needs(), ..request })
+        self.upstream.sample(Request { wanted: WantedChannels::RIDGES_AND_RUNOFF, ..request })
     }
 }
 
@@ -90,7 +90,7 @@ impl Stage for EarthworksStage {
         self.works.any_near(points, margin)
     }
 
-    fn needs(&self) -> WantedChannels {
+    fn needs(&self, _: WantedChannels) -> WantedChannels {
         WantedChannels::RIDGES_AND_RUNOFF
     }
 

@@ -76,8 +76,8 @@ pub trait Stage: Any + Send + Sync {
         true
     }
 
-    /// The channels that the stage needs from its upstream, whether or not the caller wants them.
-    fn needs(&self) -> WantedChannels {
+    /// The channels that the stage needs from its upstream, in order to give the caller the `wanted` ones.
+    fn needs(&self, _wanted: WantedChannels) -> WantedChannels {
         WantedChannels::HEIGHTS_ONLY
     }
 
@@ -179,7 +179,7 @@ pub struct NearbyStages<'a>(Vec<&'a dyn Stage>);
 impl NearbyStages<'_> {
     /// Applies each stage in turn to `samples`, whose heights are still empty.
     pub fn sample(&self, request: Request, mut samples: Samples) -> Samples {
-        let wanted = self.0.iter().fold(request.wanted, |wanted, stage| wanted.union(stage.needs()));
+        let wanted = self.0.iter().fold(request.wanted, |wanted, stage| wanted.union(stage.needs(request.wanted)));
         samples.allocate(request.points.count(), wanted);
         for stage in &self.0 {
             stage.apply(Request { wanted, ..request }, &mut samples);
