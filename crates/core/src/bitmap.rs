@@ -1,11 +1,16 @@
-//! Small RGBA pictures in memory: PNG encoding, and mip levels that keep cut-out shapes full.
+//! Small RGBA images in memory, with mipmap generation and PNG and JPEG encoding.
 
 use std::io;
 
+/// The alpha test keeps a texel whose alpha is at least this.
+const ALPHA_THRESHOLD: u8 = 128;
+
+/// An RGBA image with 8 bits per channel.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Bitmap {
     pub width: usize,
     pub height: usize,
+    /// The texels row by row, from the top left.
     pub texels: Vec<[u8; 4]>,
 }
 
@@ -26,63 +31,64 @@ impl Bitmap {
         self.texels[y * self.width + x]
     }
 
-    /// Copies `other` in, with its corner at `left`, `top`.
+    /// Copies `other` into this image, with its top left corner at `left`, `top`. It must fit.
     pub fn paste(&mut self, other: &Self, left: usize, top: usize) {
         for (y, row) in other.texels.chunks(other.width).enumerate() {
             self.texels[(top + y) * self.width + left..][..other.width].copy_from_slice(row);
         }
     }
 
-    /// Half the size: each texel the mean of four.
+    /// Returns the image at half its size, in which each texel is the mean of four (a box filter).
     pub fn halved(&self) -> Self {
         Self::from_fn((self.width / 2).max(1), (self.height / 2).max(1), |x, y| {
             let right = (2 * x + 1).min(self.width - 1);
             let below = (2 * y + 1).min(self.height - 1);
-            let four = [self.at(2 * x, 2 * y), self.at(right, 2 * y), self.at(2 * x, below), self.at(right, below)];
+            let block = [self.at(2 * x, 2 * y), self.at(right, 2 * y), self.at(2 * x, below), self.at(right, below)];
             std::array::from_fn(|channel| {
-                ((four.iter().map(|texel| u16::from(texel[channel])).sum::<u16>() + 2) / 4) as u8
+                ((block.iter().map(|texel| u16::from(texel[channel])).sum::<u16>() + 2) / 4) as u8
             })
         })
     }
 
-    /// This picture and its halvings, `levels` in all.
+    /// Returns a mip chain of `levels` images, starting with this one.
     pub fn mips(self, levels: usize) -> Vec<Self> {
         std::iter::successors(Some(self), |last| Some(last.halved())).take(levels).collect()
     }
 
-    /// Mip levels whose alpha, cut at a half, covers as much as this picture's does. Plain ones go bald.
+    /// Returns a mip chain in which each level's alpha is scaled up, so that the alpha test keeps about the same
+    /// fraction of texels as in this image. With ordinary mipmaps, foliage thins out and vanishes in the distance.
     pub fn cut_out_mips(self, levels: usize) -> Vec<Self> {
+        // This limits the scaling of alpha to about five times.
+        const LOWEST_CUTOFF: usize = 24;
+        let threshold = usize::from(ALPHA_THRESHOLD);
         let coverage = self.coverage();
         let mut mips = self.mips(levels);
         for mip in &mut mips[1..] {
-            let mut counts = [0_usize; 256];
+            let mut histogram = [0_usize; 256];
             for texel in mip.texels.iter() {
-                counts[usize::from(texel[3])] += 1;
+                histogram[usize::from(texel[3])] += 1;
             }
             let wanted = (coverage * mip.texels.len() as f32) as usize;
-            let mut kept = 0;
-            let cut = (24..=128).rev().find(|&alpha| {
-                kept = counts[alpha..].iter().sum();
-                kept >= wanted
-            });
-            let cut = cut.unwrap_or(24);
+            // Find the highest cutoff that keeps enough texels, and scale that alpha up to the threshold.
+            let keeps_enough = |&alpha: &usize| histogram[alpha..].iter().sum::<usize>() >= wanted;
+            let cutoff = (LOWEST_CUTOFF..=threshold).rev().find(keeps_enough).unwrap_or(LOWEST_CUTOFF);
             for texel in mip.texels.iter_mut() {
-                texel[3] = (usize::from(texel[3]) * 128 / cut).min(255) as u8;
+                texel[3] = (usize::from(texel[3]) * threshold / cutoff).min(255) as u8;
             }
         }
         mips
     }
 
-    /// The share of texels that an alpha test keeps.
+    /// The fraction of the texels that the alpha test keeps, from 0 to 1.
     pub fn coverage(&self) -> f32 {
-        self.texels.iter().filter(|texel| texel[3] >= 128).count() as f32 / self.texels.len() as f32
+        self.texels.iter().filter(|texel| texel[3] >= ALPHA_THRESHOLD).count() as f32 / self.texels.len() as f32
     }
 
-    /// The mean colour of the texels that an alpha test keeps.
+    /// The mean colour of the texels that the alpha test keeps, or `None` if it keeps none.
     pub fn mean_colour(&self) -> Option<[u8; 3]> {
         let mut sum = [0_usize; 3];
         let mut count = 0;
-        for texel in self.texels.iter().filter(|texel| texel[3] >= 128) {
+        for texel in self.texels.iter().filter(|texel| texel[3] >= ALPHA_THRESHOLD) {
             for channel in 0..3 {
                 sum[channel] += usize::from(texel[channel]);
             }
@@ -91,7 +97,7 @@ impl Bitmap {
         (count > 0).then(|| sum.map(|total| (total / count) as u8))
     }
 
-    /// Colours the empty texels like the rest, so that filtering draws no dark fringe.
+    /// Gives fully transparent texels the image's mean colour, so that texture filtering draws no dark fringe.
     pub fn bleed(&mut self) {
         let [r, g, b] = self.mean_colour().unwrap_or([90, 80, 60]);
         for texel in self.texels.iter_mut().filter(|texel| texel[3] == 0) {
@@ -99,7 +105,8 @@ impl Bitmap {
         }
     }
 
-    /// A PNG of the chosen channels: one for grey, two for grey and alpha, three for RGB, four for RGBA.
+    /// Encodes the image as a PNG. `channels` holds the indices of the channels to write: one for grey, two for grey
+    /// and alpha, three for RGB, or four for RGBA.
     pub fn png(&self, channels: &[usize]) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, self.width as u32, self.height as u32);
@@ -118,7 +125,7 @@ impl Bitmap {
         Ok(bytes)
     }
 
-    /// A JPEG of red, green and blue, each at full resolution. `quality` is from 1 to 100.
+    /// Encodes red, green and blue as a JPEG without chroma subsampling. `quality` is from 1 to 100.
     pub fn jpeg(&self, quality: u8) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         let mut encoder = jpeg_encoder::Encoder::new(&mut bytes, quality);
@@ -130,5 +137,7 @@ impl Bitmap {
     }
 }
 
+/// The channel list that encodes a PNG without alpha.
 pub const RGB: &[usize] = &[0, 1, 2];
+/// The channel list that encodes a PNG with alpha.
 pub const RGBA: &[usize] = &[0, 1, 2, 3];

@@ -1,4 +1,4 @@
-//! Colours as they stand in files (sRGB), and their linear form.
+//! sRGB colours as files store them, and their conversion to linear light and to bytes.
 
 use crate::portable::Portable;
 use glam::Vec3;
@@ -21,23 +21,25 @@ impl Colour {
     }
 }
 
+/// Converts one channel from sRGB to linear light.
 pub fn to_linear(srgb: f32) -> f32 {
     if srgb <= 0.04045 { srgb / 12.92 } else { ((srgb + 0.055) / 1.055).portable_powf(2.4) }
 }
 
+/// Converts one channel from linear light to sRGB, after clamping it to the range 0 to 1.
 pub fn to_srgb(linear: f32) -> f32 {
     let linear = crate::math::saturate(linear);
     if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * linear.portable_powf(1.0 / 2.4) - 0.055 }
 }
 
-/// A number from 0 to 1 as a byte.
+/// Converts a number from 0 to 1 into the nearest byte from 0 to 255. A number outside that range is clamped.
 #[inline(always)]
 pub fn byte(value: f32) -> u8 {
-    // Adding 2^23 rounds into the low bits, which vectorises where `as u8` does not.
+    // Adding 2^23 leaves the rounded value in the low bits of the float. That vectorises, and `as u8` does not.
     (crate::math::saturate(value) * 255.0 + 8_388_608.0).to_bits() as u8
 }
 
-/// A colour and its alpha as four bytes.
+/// Packs a colour and its alpha, each from 0 to 1, into four bytes.
 #[inline(always)]
 pub fn texel(colour: Vec3, alpha: f32) -> [u8; 4] {
     [byte(colour.x), byte(colour.y), byte(colour.z), byte(alpha)]

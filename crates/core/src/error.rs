@@ -1,4 +1,5 @@
-//! The one error type: a sentence for the user, and whose fault it was.
+//! The error type of all Timberline crates. Each error is a sentence for the user, and its variant says whether the
+//! request or the machine was at fault.
 
 use std::{
     fmt::Display,
@@ -6,26 +7,27 @@ use std::{
     sync::OnceLock,
 };
 
-/// The file that panics have been logged to, if any.
+/// The path of the log that panics are written to. It is unset if there is no such log.
 pub static PANIC_LOG: OnceLock<PathBuf> = OnceLock::new();
 
-/// The result of anything in this crate that can fail.
+/// The result of any Timberline operation that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// Why something could not be done. Its text names the cause and, where there is one, the way out.
+/// The reason why an operation failed. Its text names the cause and, where there is one, the remedy.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The request makes no sense as given. The command line exits with status 2.
+    /// The request is invalid as given. The command line exits with status 2.
     #[error("{0}")]
     Usage(String),
-    /// The request was sound, but a file or the machine was not. The command line exits with status 1.
+    /// The request was valid, but a file or the machine let it down. The command line exits with status 1.
     #[error("{0}")]
     Failed(String),
     /// The output would replace this file, and replacing was not allowed.
     #[error("{} already exists; choose another name, or pass --force to replace it", .0.display())]
     Exists(PathBuf),
-    /// The file name that was saved in a world leads to this path, outside the folders that it may write to unasked.
+    /// An output name that was saved in a world leads to this path, which is outside the folders that may be written to
+    /// without the user's confirmation.
     #[error("the file name saved in the world leads to {}, outside the world's folder", .0.display())]
     Outside(PathBuf),
     /// The work was cancelled.
@@ -34,18 +36,19 @@ pub enum Error {
 }
 
 impl Error {
+    /// The error for a file that cannot be read.
     #[doc(hidden)]
     pub fn reading(path: &Path, cause: impl Display) -> Self {
         Self::Failed(format!("cannot read {}: {cause}", path.display()))
     }
 
-    /// The reverse of [`Error::reading`].
+    /// Returns the `cause` that was given to [`Error::reading`] for `path`.
     #[doc(hidden)]
     pub fn cause_of_reading(&self, path: &Path) -> String {
         self.to_string().replacen(&Self::reading(path, "").to_string(), "", 1)
     }
 
-    /// For work on another thread that ended in a panic.
+    /// The error for work that ended in a panic. `panic` is the payload that was caught.
     #[doc(hidden)]
     pub fn from_panic(panic: &(dyn std::any::Any + Send)) -> Self {
         let text = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
@@ -54,19 +57,21 @@ impl Error {
         Self::Failed(format!("a fault in Timberline stopped some work: {cause}{log}"))
     }
 
-    /// For a fault in what a file says.
+    /// The error for a file that could be read, but whose contents are wrong.
     #[doc(hidden)]
     pub fn inside(path: &Path, fault: impl Display) -> Self {
         Self::Failed(format!("{}: {fault}", path.display()))
     }
 
+    /// The error for a file that cannot be written.
     #[doc(hidden)]
     pub fn writing(path: &Path, cause: impl Display) -> Self {
         Self::Failed(format!("cannot write {}: {cause}", path.display()))
     }
 }
 
-/// What to say after an unknown name: the nearest valid one if it is close, and all of them.
+/// Returns the hint that follows an "unknown name" message. It lists the `valid` names, and first suggests the one
+/// nearest to `found` if that is close enough to be a typing mistake.
 pub fn suggest(found: &str, valid: &[&str]) -> String {
     let found: String = found.to_lowercase().chars().take(64).collect();
     let distance = |name: &&&str| strsim::damerau_levenshtein(&found, &name.to_lowercase());

@@ -1,4 +1,13 @@
-//! What every other Timberline crate builds on: errors, hashes, maths, SIMD, settings and files.
+//! The foundation that every other Timberline crate builds on. It knows nothing about terrain or trees.
+//!
+//! Start with [`settings`], whose macro declares every setting of a world, and [`hash`], which is the source of all
+//! randomness. The other modules can be read as they are needed:
+//!
+//! - [`math`], [`portable`] and [`simd`]: fast arithmetic that gives the same bits on every machine.
+//! - [`bitmap`], [`colour`] and [`grain`]: small RGBA images, sRGB conversion and a shared noise texture.
+//! - [`files`]: reading with size limits, and writing that never leaves a file half replaced.
+//! - [`error`] and [`progress`]: the one error type, and progress reports with cancellation.
+//! - [`mod@shader_constants`]: constants that Rust and WGSL share.
 
 // Tests check our arithmetic against the standard library's.
 #![cfg_attr(test, allow(clippy::disallowed_methods))]

@@ -5,68 +5,75 @@ pub fn lerp(from: f32, to: f32, t: f32) -> f32 {
     from + (to - from) * t
 }
 
-/// `f32::max` without its care for NaN, which costs three more instructions.
+/// The larger of two numbers. Unlike `f32::max`, it does not handle NaN, which saves three instructions.
 #[inline(always)]
 pub fn larger(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }
 
+/// The smaller of two numbers. Unlike `f32::min`, it does not handle NaN.
 #[inline(always)]
 pub fn smaller(a: f32, b: f32) -> f32 {
     if a < b { a } else { b }
 }
 
+/// Clamps `value` between `low` and `high`. Unlike `f32::clamp`, it never panics, and it turns NaN into `low`.
 #[inline(always)]
 pub fn limit(value: f32, low: f32, high: f32) -> f32 {
     smaller(larger(value, low), high)
 }
 
+/// Clamps `value` between 0 and 1.
 #[inline(always)]
 pub fn saturate(value: f32) -> f32 {
     limit(value, 0.0, 1.0)
 }
 
-/// 0 below 0, 1 above 1, and a smooth step between.
+/// The smoothstep curve from 0 to 1: it returns 0 for `t` below 0, 1 for `t` above 1, and an S-shaped cubic in between.
 #[inline(always)]
 pub fn ease(t: f32) -> f32 {
     let t = saturate(t);
     t * t * (3.0 - 2.0 * t)
 }
 
-/// 0 at `from`, 1 at `to`, smooth between. `from` may be the larger.
+/// Returns 0 where `value` is at `from`, 1 where it is at `to`, and an S-shaped cubic in between. `from` may be greater
+/// than `to`.
 #[inline(always)]
 pub fn smoothstep(from: f32, to: f32, value: f32) -> f32 {
     ease((value - from) * (1.0 / (to - from)))
 }
 
-/// The absolute value with its corner rounded off within `radius`. A true corner shows as teeth on any mesh.
+/// The absolute value, with its corner rounded off within `radius` of 0. A sharp crease in a heightfield shows as a
+/// jagged line on a mesh.
 #[inline(always)]
 pub fn soft_abs(value: f32, radius: f32) -> f32 {
     let near = smaller(value.abs(), radius);
     value.abs() - near + near * near * (0.5 / radius)
 }
 
-/// The larger of two values, with the corner between them rounded off where they are within `radius`.
+/// The smooth maximum: the larger of two values, blended quadratically where they differ by less than `radius`.
 #[inline(always)]
 pub fn soft_max(a: f32, b: f32, radius: f32) -> f32 {
     let near = larger(radius - (a - b).abs(), 0.0);
     larger(a, b) + near * near * (0.25 / radius)
 }
 
-/// Perlin's quintic fade.
+/// Perlin's quintic fade curve, which interpolates noise between lattice points. `t` is from 0 to 1.
 #[inline(always)]
 pub fn fade(t: f32) -> f32 {
     t * t * t * (t * (t * 6.0 - 15.0) + 10.0)
 }
 
-/// The offset from the nearest whole number, for values below four million.
+/// The signed distance of `value` from the nearest integer, from -0.5 to 0.5. It is valid for magnitudes below four
+/// million.
 #[inline(always)]
 pub fn wrap(value: f32) -> f32 {
+    // Adding and then subtracting 1.5 * 2^23 rounds an `f32` to an integer.
     const ROUND: f32 = 12_582_912.0;
     value - ((value + ROUND) - ROUND)
 }
 
-/// The sine and cosine within 0.002, several times faster than the library's.
+/// Approximates the sine and cosine to within 0.002, several times faster than the standard library.
 #[inline(always)]
 pub fn sin_cos(radians: f32) -> (f32, f32) {
     let sine = |turns: f32| {
@@ -76,7 +83,8 @@ pub fn sin_cos(radians: f32) -> (f32, f32) {
     (sine(radians / std::f32::consts::TAU), sine(radians / std::f32::consts::TAU + 0.25))
 }
 
-/// The lattice cell that holds `position` (modulo 2^32) and the place in it, from 0 to 1.
+/// Splits `position` into the index of the lattice cell that holds it (modulo 2^32) and the fraction within that cell,
+/// from 0 to 1.
 ///
 /// Adding 1.5 * 2^52 leaves the rounded value in the low bits; `floor` and `as` would not vectorise.
 #[inline(always)]
@@ -89,6 +97,7 @@ pub fn split(position: f64) -> (u32, f32) {
 /// The lowest and highest of `values`.
 #[inline(always)]
 pub fn extremes(values: &[f32]) -> (f32, f32) {
+    // Sixteen running minima and maxima are independent of each other, so the loop vectorises.
     let mut lanes = [[f32::INFINITY; 16], [f32::NEG_INFINITY; 16]];
     let (groups, rest) = values.as_chunks::<16>();
     for group in groups {
@@ -103,8 +112,8 @@ pub fn extremes(values: &[f32]) -> (f32, f32) {
     )
 }
 
-/// The lowest and the highest corner of the box around `positions`.
+/// The minimum and maximum corners of the axis-aligned bounding box of `positions`.
 pub fn bounds(positions: impl Iterator<Item = glam::Vec3>) -> [glam::Vec3; 2] {
-    let nothing = [glam::Vec3::INFINITY, glam::Vec3::NEG_INFINITY];
-    positions.fold(nothing, |[min, max], position| [min.min(position), max.max(position)])
+    let empty = [glam::Vec3::INFINITY, glam::Vec3::NEG_INFINITY];
+    positions.fold(empty, |[min, max], position| [min.min(position), max.max(position)])
 }

@@ -1,12 +1,14 @@
 //! Sines, powers and logarithms that give the same bits on every system.
 //!
-//! The standard ones call the system's C library, and each library rounds a little differently. Those of `pxfm` are
-//! rounded correctly, so there is one right answer, and glibc's is within a last digit or two of it. Whatever
-//! reaches a landscape or an export goes through here; `clippy.toml` refuses the others.
+//! The standard functions call the system's C library, and each library rounds a little differently. The functions of
+//! the `pxfm` crate are correctly rounded, so they have one right answer, and glibc's is within two units in the last
+//! place of it. Every calculation that affects a landscape or an export uses this module; `clippy.toml` forbids the
+//! standard functions.
 
 use glam::{DMat2, DVec2, Mat3, Quat, Vec2, Vec3};
 
-/// Each is the standard function of the same name.
+/// Portable versions of the methods of `f32` and `f64`. Each computes the same as the standard method without the
+/// prefix.
 pub trait Portable: Sized {
     fn portable_sin(self) -> Self;
     fn portable_cos(self) -> Self;
@@ -23,7 +25,8 @@ pub trait Portable: Sized {
     fn portable_log2(self) -> Self;
     fn portable_log10(self) -> Self;
     fn portable_powf(self, exponent: Self) -> Self;
-    /// `powi` with a literal exponent is compiled to multiplications, and needs no stand-in.
+    /// Use this method for an exponent that varies. The standard `powi` with a literal exponent compiles to
+    /// multiplications, and so is portable already.
     fn portable_powi(self, exponent: i32) -> Self;
 }
 
@@ -79,39 +82,42 @@ implement! {
     portable_ln = f_log, portable_log2 = f_log2, portable_log10 = f_log10
 }
 
-/// The unit vector `angle` radians from x toward y.
+/// The unit vector at `angle` radians from the x axis toward the y axis.
 pub fn unit_vec2(angle: f32) -> Vec2 {
     let (sin, cos) = angle.portable_sin_cos();
     Vec2::new(cos, sin)
 }
 
+/// The `f64` version of [`unit_vec2`].
 pub fn unit_dvec2(angle: f64) -> DVec2 {
     let (sin, cos) = angle.portable_sin_cos();
     DVec2::new(cos, sin)
 }
 
-/// The reverse of [`unit_dvec2`], for a vector of any length.
+/// The angle of a vector of any length, in radians from the x axis toward the y axis. It inverts [`unit_dvec2`].
 pub fn angle_of(vector: DVec2) -> f64 {
     vector.y.portable_atan2(vector.x)
 }
 
-/// A turn of the plane by `angle` radians.
+/// The 2D rotation by `angle` radians, from the x axis toward the y axis.
 pub fn plane_rotation(angle: f64) -> DMat2 {
     let x_axis = unit_dvec2(angle);
     DMat2::from_cols(x_axis, x_axis.perp())
 }
 
+/// The rotation by `angle` radians about the x axis.
 pub fn rotation_x(angle: f32) -> Quat {
     let (sin, cos) = (angle * 0.5).portable_sin_cos();
     Quat::from_xyzw(sin, 0.0, 0.0, cos)
 }
 
+/// The rotation by `angle` radians about the y axis.
 pub fn rotation_y(angle: f32) -> Quat {
     let (sin, cos) = (angle * 0.5).portable_sin_cos();
     Quat::from_xyzw(0.0, sin, 0.0, cos)
 }
 
-/// As [`rotation_y`], but it leaves heights exactly as they are.
+/// The same rotation as [`rotation_y`], as a matrix. Unlike a quaternion, it adds no rounding error to y coordinates.
 pub fn rotation_y_matrix(angle: f32) -> Mat3 {
     let (sin, cos) = angle.portable_sin_cos();
     Mat3::from_cols(Vec3::new(cos, 0.0, -sin), Vec3::Y, Vec3::new(sin, 0.0, cos))
@@ -122,10 +128,10 @@ mod tests {
     use super::*;
     use crate::hash;
 
-    /// Saved worlds were grown with glibc's functions.
+    /// The oldest saved worlds were generated with glibc's functions, so ours must stay close to those.
     #[test]
     #[cfg_attr(not(all(target_os = "linux", target_env = "gnu")), ignore = "needs glibc")]
-    fn each_is_within_a_last_digit_or_two_of_the_standard_function() {
+    fn each_function_is_within_two_epsilons_of_the_standard_one() {
         macro_rules! compare {
             ($number:ty, $x:expr, $y:expr) => {
                 let (x, y) = ($x as $number, $y as $number);
@@ -153,9 +159,9 @@ mod tests {
                 }
             };
         }
-        for draw in 0..20_000 {
-            let x = 40.0 * hash::unit(hash::combine(draw, 1)) - 20.0;
-            let y = hash::unit(hash::combine(draw, 2)).max(1e-3);
+        for case in 0..20_000 {
+            let x = 40.0 * hash::unit(hash::combine(case, 1)) - 20.0;
+            let y = hash::unit(hash::combine(case, 2)).max(1e-3);
             compare!(f32, x, y);
             compare!(f64, x, y);
         }

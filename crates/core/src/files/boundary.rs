@@ -1,20 +1,20 @@
-//! Keeps outputs inside certain folders, for a file name that the artist has not confirmed.
+//! Confines outputs to certain folders, for use with a file name that the artist has not confirmed.
 
 use super::paths::{canonical, followed, resolved};
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 
-/// Where outputs may be written.
+/// The part of the file system in which outputs may be written.
 #[derive(Clone, Default)]
 pub enum Boundary {
     #[default]
     Anywhere,
-    /// In these folders, and in any folder under them.
+    /// Outputs may be written only in these folders and their subfolders.
     Within(Vec<PathBuf>),
 }
 
 impl Boundary {
-    /// Fails with [`Error::Outside`] if `path` is outside, once `..` and links are followed.
+    /// Fails with [`Error::Outside`] if `path` is outside the boundary, once `..` and symbolic links are resolved.
     pub fn check(&self, path: &Path) -> Result<()> {
         let Self::Within(folders) = self else { return Ok(()) };
         let target = canonical(path).unwrap_or_else(|_| resolved(path));

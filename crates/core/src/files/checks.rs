@@ -1,4 +1,4 @@
-//! Why a file cannot be written: found out before the work, or named after it.
+//! Checks before the work starts that an output can be written, and names the file when a write fails later.
 
 use super::{
     paths::{folder, name},
@@ -7,7 +7,7 @@ use super::{
 use crate::{Error, Result};
 use std::{fs, io, path::Path};
 
-/// Fails now if writing `path` is sure to fail later, or would replace a file without leave.
+/// Fails if writing `path` is sure to fail later, or if the file exists and `replace` is false.
 pub fn check_output(path: &Path, replace: bool) -> Result<()> {
     if path.as_os_str().is_empty() {
         return Err(Error::Usage("the output file name is empty".into()));
@@ -16,18 +16,18 @@ pub fn check_output(path: &Path, replace: bool) -> Result<()> {
         return Err(Error::writing(path, "that names a folder, and there is none; give a file's name"));
     }
     if cfg!(windows)
-        && let Some(objection) = windows_names::objection(&name(path))
+        && let Some(reason) = windows_names::why_forbidden(&name(path))
     {
-        return Err(Error::writing(path, objection));
+        return Err(Error::writing(path, reason));
     }
     if !folder(path).is_dir() {
         return Err(Error::writing(path, format!("the folder {} does not exist", folder(path).display())));
     }
     match fs::metadata(path) {
-        Ok(about) if about.is_dir() => Err(Error::writing(path, "it is a folder")),
-        Ok(about) if !about.is_file() => Err(Error::writing(path, "it is not an ordinary file")),
+        Ok(metadata) if metadata.is_dir() => Err(Error::writing(path, "it is a folder")),
+        Ok(metadata) if !metadata.is_file() => Err(Error::writing(path, "it is not an ordinary file")),
         Ok(_) if !replace => Err(Error::Exists(path.into())),
-        Ok(about) if about.permissions().readonly() => Err(Error::writing(path, "it is read-only")),
+        Ok(metadata) if metadata.permissions().readonly() => Err(Error::writing(path, "it is read-only")),
         Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(Error::writing(path, cause)),
         _ => tempfile::tempfile_in(folder(path))
             .map(drop)
@@ -35,7 +35,7 @@ pub fn check_output(path: &Path, replace: bool) -> Result<()> {
     }
 }
 
-/// Fails if a folder cannot be made at `path`, since a file is there.
+/// Fails if a folder cannot be created at `path`, because a file has that name.
 pub fn check_folder(path: &Path) -> Result<()> {
     if path.exists() && !path.is_dir() {
         return Err(Error::writing(path, "a file has the name that this folder needs"));
@@ -43,14 +43,15 @@ pub fn check_folder(path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Lets a cancellation or a refusal travel through code that returns `io::Result`.
+/// Lets one of our errors, such as a cancellation, pass through code that returns `io::Result`.
 impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         Self::other(error)
     }
 }
 
-/// The error for a failure while writing `path`, or our own error if that is what travelled inside it.
+/// Returns a function for `map_err` that turns an I/O error into "cannot write `path`". If the I/O error only wraps one
+/// of our own errors, the function returns that error unchanged.
 pub fn blame(path: &Path) -> impl Fn(io::Error) -> Error {
     move |cause| cause.downcast::<Error>().unwrap_or_else(|cause| Error::writing(path, cause))
 }

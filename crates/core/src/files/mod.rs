@@ -1,4 +1,5 @@
-//! Reading files within a limit, and writing them so that a failure or a kill leaves the old ones whole.
+//! Safe file access: reading within a size limit, and writing so that a failure or a killed process leaves the old
+//! files intact. [`StagedFiles`] is the way to write, and [`open`] the way to read.
 
 mod boundary;
 mod checks;

@@ -1,4 +1,4 @@
-//! Taking paths apart, and putting them as people read them.
+//! Helpers that split, resolve and format paths.
 
 use std::{
     fs, io,
@@ -10,17 +10,17 @@ pub fn extension(path: &Path) -> String {
     path.extension().map(|text| text.to_string_lossy().to_lowercase()).unwrap_or_default()
 }
 
-/// The folder that holds `path`.
+/// The folder that holds `path`, which is `.` for a bare file name.
 pub fn folder(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// The last part of `path`, for messages and references.
+/// The file name of `path`, for use in messages and in references from other files.
 pub fn name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-/// A path as people type or paste one: perhaps in quotes, perhaps from `~`.
+/// Parses a path that a person typed or pasted. Surrounding quotes are removed, and a leading `~/` is the home folder.
 pub fn typed_path(text: &str) -> PathBuf {
     let text = text.trim().trim_matches('"');
     let from_home = text
@@ -30,12 +30,13 @@ pub fn typed_path(text: &str) -> PathBuf {
     from_home.unwrap_or_else(|| text.into())
 }
 
-/// The file that `path` leads to through any links, or `path` itself if there is none.
+/// Resolves all symbolic links in `path`. Returns `path` unchanged if it leads to no file.
 pub fn followed(path: &Path) -> PathBuf {
     canonical(path).unwrap_or_else(|_| path.into())
 }
 
-/// `path` as seen from the folder `base`, with `/` between its parts. Absolute if they share no root.
+/// Returns `path` relative to the folder `base`, with `/` as the separator. The result is absolute if the two have no
+/// root in common, as on two Windows drives.
 pub fn relative_to(path: &Path, base: &Path) -> String {
     let path = resolved(path);
     let base = followed(base);
@@ -48,7 +49,8 @@ pub fn relative_to(path: &Path, base: &Path) -> String {
     up.chain(down).collect::<Vec<_>>().join("/")
 }
 
-/// `path` from the root, with no `..` in it if its folder exists.
+/// Makes `path` absolute. If its folder exists, `..` and symbolic links in the folder are resolved too. The file itself
+/// need not exist.
 pub fn resolved(path: &Path) -> PathBuf {
     match (canonical(folder(path)), path.file_name()) {
         (Ok(folder), Some(name)) => folder.join(name),
@@ -56,19 +58,21 @@ pub fn resolved(path: &Path) -> PathBuf {
     }
 }
 
-/// As `fs::canonicalize`, but in the form that people and other programs know.
-#[expect(clippy::disallowed_methods, reason = "the one place that may")]
+/// Does what `fs::canonicalize` does, but without the `\\?\` prefix of Windows, which people and many programs do not
+/// understand.
+#[expect(clippy::disallowed_methods, reason = "this is the wrapper that all other code must use")]
 pub fn canonical(path: &Path) -> io::Result<PathBuf> {
     let path = fs::canonicalize(path)?;
     Ok(path.to_str().and_then(without_verbatim_prefix).map_or(path, PathBuf::from))
 }
 
-/// Windows puts `\\?\` before a resolved path. The standard library puts it back where a long path needs it.
+/// Removes the `\\?\` that Windows puts before a resolved path, or returns `None` if the path must stay as it is. The
+/// standard library adds the prefix again where a long path needs it.
 fn without_verbatim_prefix(path: &str) -> Option<String> {
     let rest = path.strip_prefix(r"\\?\")?;
     match rest.strip_prefix(r"UNC\") {
         Some(share) => Some(format!(r"\\{share}")),
-        // A volume that has no letter has no other name.
+        // A volume without a drive letter can be named only with the prefix.
         None => (rest.get(1..2) == Some(":")).then(|| rest.into()),
     }
 }

@@ -1,4 +1,4 @@
-//! Finds out which files some work reads, by running it.
+//! Finds out which files a piece of work reads, by running it and recording its reads.
 
 use crate::{Error, Result};
 use std::{
@@ -9,7 +9,8 @@ use std::{
 };
 
 thread_local! {
-    /// Where this thread reports the files that it reads. It is None on every thread but those of [`files_read_by`].
+    /// The channel to which this thread reports the files that it reads. Only the threads of [`files_read_by`] have
+    /// one.
     static RECORDER: RefCell<Option<Sender<PathBuf>>> = const { RefCell::new(None) };
 }
 
@@ -22,8 +23,8 @@ pub(super) fn record_read(path: &Path) {
     });
 }
 
-/// Runs `work`, and returns every path that it gave to this module's reading functions. If `work` panics, the paths up
-/// to that point are returned.
+/// Runs `work`, and returns every path that it passed to the reading functions of [`files`](super). If `work` panics,
+/// the paths up to that point are returned.
 pub(super) fn files_read_by(work: impl FnOnce() + Send + 'static) -> Result<Vec<PathBuf>> {
     // In a pool of one thread, even parallel iterators stay on the thread that records.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build();

@@ -1,7 +1,7 @@
-//! Giving several files their names: all of them, or none.
+//! Renames a set of temporary files to their final paths, all or nothing.
 //!
-//! Windows refuses to replace a file that another program has open. A virus scanner or an engine's importer lets go
-//! within moments, so each step is tried again for a while.
+//! Windows refuses to replace a file that another program has open. A virus scanner or a game engine's importer closes
+//! it within moments, so each step is retried for a few seconds.
 
 use super::paths::folder;
 use crate::{Error, Result};
@@ -12,97 +12,104 @@ use std::{
 };
 use tempfile::TempPath;
 
+/// The start of the name of every temporary file that is written beside an output.
 pub(super) const TEMPORARY_PREFIX: &str = ".timberline-";
 
-const PATIENCE: Duration = Duration::from_secs(3);
-const PAUSE: Duration = Duration::from_millis(50);
+const RETRY_TIMEOUT: Duration = Duration::from_secs(3);
+const RETRY_INTERVAL: Duration = Duration::from_millis(50);
 
-/// Windows' error codes.
+// The error codes with which Windows reports that a file is in use.
 const ACCESS_DENIED: i32 = 5;
 const SHARING_VIOLATION: i32 = 32;
 const LOCK_VIOLATION: i32 = 33;
 
-fn is_held(cause: &io::Error) -> bool {
-    let on_windows = matches!(cause.raw_os_error(), Some(ACCESS_DENIED | SHARING_VIOLATION | LOCK_VIOLATION));
-    // The second is what Linux says of a file on a Windows share.
-    (cfg!(windows) && on_windows) || cause.kind() == io::ErrorKind::ResourceBusy
+/// Whether the error means that another program has the file open.
+fn is_locked(cause: &io::Error) -> bool {
+    let is_windows_lock_code = matches!(cause.raw_os_error(), Some(ACCESS_DENIED | SHARING_VIOLATION | LOCK_VIOLATION));
+    // Linux reports `ResourceBusy` for an open file on a Windows share.
+    (cfg!(windows) && is_windows_lock_code) || cause.kind() == io::ErrorKind::ResourceBusy
 }
 
-fn patiently<T>(mut attempt: impl FnMut() -> io::Result<T>) -> io::Result<T> {
-    let began = Instant::now();
+fn retry_while_locked<T>(mut attempt: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    let start = Instant::now();
     loop {
         match attempt() {
-            Err(cause) if is_held(&cause) && began.elapsed() < PATIENCE => std::thread::sleep(PAUSE),
+            Err(cause) if is_locked(&cause) && start.elapsed() < RETRY_TIMEOUT => std::thread::sleep(RETRY_INTERVAL),
             outcome => return outcome,
         }
     }
 }
 
-fn explain(path: &Path, cause: &io::Error) -> Error {
+fn describe_failure(path: &Path, cause: &io::Error) -> Error {
     match cause.raw_os_error() {
-        _ if !is_held(cause) => Error::writing(path, cause),
+        _ if !is_locked(cause) => Error::writing(path, cause),
         Some(ACCESS_DENIED) => Error::writing(path, "another program has it open, or you may not replace it"),
         _ => Error::writing(path, "another program has it open; close it there, and try again"),
     }
 }
 
-/// Fails if another program keeps `path` from being replaced, and does not let go.
+/// Waits a few seconds for other programs to close `path`. Fails if one of them still prevents its replacement.
 pub fn wait_until_free(path: &Path) -> Result<()> {
-    match patiently(|| ask_to_replace(path)) {
-        Err(cause) if is_held(&cause) => Err(explain(path, &cause)),
+    match retry_while_locked(|| probe_replace_access(path)) {
+        Err(cause) if is_locked(&cause) => Err(describe_failure(path, &cause)),
         _ => Ok(()),
     }
 }
 
+/// Opens `path` with the access right that replacing it needs, and closes it again.
 #[cfg(windows)]
-fn ask_to_replace(path: &Path) -> io::Result<()> {
+fn probe_replace_access(path: &Path) -> io::Result<()> {
     use std::os::windows::fs::OpenOptionsExt;
-    const RIGHT_TO_DELETE: u32 = 0x0001_0000;
-    fs::File::options().access_mode(RIGHT_TO_DELETE).open(path).map(drop)
+    const DELETE_ACCESS: u32 = 0x0001_0000;
+    fs::File::options().access_mode(DELETE_ACCESS).open(path).map(drop)
 }
 
-/// Other systems replace a file whoever has it open.
+/// Systems other than Windows can replace a file even while it is open.
 #[cfg(not(windows))]
-fn ask_to_replace(_: &Path) -> io::Result<()> {
+fn probe_replace_access(_: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// Renames each temporary file to its path, in order, and returns the paths.
+/// Renames each temporary file to its final path, in order, and returns those paths. If one fails, the earlier ones are
+/// undone.
 pub(super) fn replace_all(files: Vec<(TempPath, PathBuf)>) -> Result<Vec<PathBuf>> {
-    replace_all_by(files, |from, to| fs::rename(from, to))
+    replace_all_with(files, |from, to| fs::rename(from, to))
 }
 
-fn replace_all_by(
+/// The body of [`replace_all`]. Tests pass a `rename` that fails.
+fn replace_all_with(
     files: Vec<(TempPath, PathBuf)>,
     rename: impl Fn(&Path, &Path) -> io::Result<()>,
 ) -> Result<Vec<PathBuf>> {
     files.iter().try_for_each(|(_, path)| wait_until_free(path))?;
-    let mut changes = Vec::new();
+    let mut undo_steps = Vec::new();
     for (index, (temporary, path)) in files.iter().enumerate() {
-        // Nothing can fail after the last, so it needs no way back.
+        // Nothing can fail after the last rename, so the last file needs no backup.
         let is_last = index + 1 == files.len();
         let mut replace = || {
-            let old = if is_last { None } else { keep_old(path)? };
+            let old = if is_last { None } else { back_up(path)? };
             let is_new = old.is_none();
-            changes.extend(old.map(|old| Undo::Restore(old, path)));
-            patiently(|| rename(temporary, path))?;
-            changes.extend(is_new.then_some(Undo::Remove(path)));
+            undo_steps.extend(old.map(|old| Undo::Restore(old, path)));
+            retry_while_locked(|| rename(temporary, path))?;
+            undo_steps.extend(is_new.then_some(Undo::Remove(path)));
             Ok(())
         };
         if let Err(cause) = replace() {
-            let remarks: String = changes.into_iter().rev().filter_map(|change| change.run().err()).collect();
-            return Err(Error::Failed(format!("{}{remarks}", explain(path, &cause))));
+            let remarks: String = undo_steps.into_iter().rev().filter_map(|step| step.run().err()).collect();
+            return Err(Error::Failed(format!("{}{remarks}", describe_failure(path, &cause))));
         }
     }
-    drop(changes);
+    // Dropping the undo steps deletes the backups.
+    drop(undo_steps);
     Ok(files.into_iter().map(|(_, path)| path).collect())
 }
 
-/// Gives the file at `path`, if there is one, a temporary name by which it can be brought back.
-fn keep_old(path: &Path) -> io::Result<Option<TempPath>> {
-    // A link leaves it in its place for whoever reads it meanwhile. Not every disk has links.
+/// Keeps the file at `path` under a temporary name, from which it can be restored. Returns `None` if there is no file.
+fn back_up(path: &Path) -> io::Result<Option<TempPath>> {
+    // A hard link leaves the file in place for any program that reads it meanwhile. On a file system without hard
+    // links, the file is moved instead.
     let keep = |name: &Path| match fs::hard_link(path, name) {
-        Err(cause) if cause.kind() != io::ErrorKind::AlreadyExists => patiently(|| fs::rename(path, name)),
+        Err(cause) if cause.kind() != io::ErrorKind::AlreadyExists => retry_while_locked(|| fs::rename(path, name)),
         linked => linked,
     };
     match tempfile::Builder::new().prefix(TEMPORARY_PREFIX).suffix(".old.part").make_in(folder(path), keep) {
@@ -112,20 +119,23 @@ fn keep_old(path: &Path) -> io::Result<Option<TempPath>> {
     }
 }
 
-/// The way back from one renaming.
+/// The step that undoes one rename.
 enum Undo<'a> {
+    /// Moves the backup of a replaced file back to its path.
     Restore(TempPath, &'a Path),
+    /// Removes a file that did not exist before.
     Remove(&'a Path),
 }
 
 impl Undo<'_> {
-    /// The error is a remark on what stays changed.
+    /// Carries out the step. On failure, returns a sentence to append to the error message, which says what stays
+    /// changed.
     fn run(self) -> std::result::Result<(), String> {
         match self {
             Self::Remove(path) => {
-                patiently(|| fs::remove_file(path)).map_err(|_| format!(". The new {} stays", path.display()))
+                retry_while_locked(|| fs::remove_file(path)).map_err(|_| format!(". The new {} stays", path.display()))
             }
-            Self::Restore(mut old, path) => patiently(|| fs::rename(&old, path)).map_err(|_| {
+            Self::Restore(mut old, path) => retry_while_locked(|| fs::rename(&old, path)).map_err(|_| {
                 old.disable_cleanup(true);
                 format!(". The old {} is kept as {}", path.display(), old.display())
             }),
@@ -140,7 +150,7 @@ mod tests {
 
     const NAMES: [&str; 4] = ["a", "b", "c", "d"];
 
-    /// All but `b` are there already.
+    /// Replaces the files of [`NAMES`] in `folder`, after creating an old version of each but `b`.
     fn replace_in(folder: &Path, rename: impl Fn(&Path, &Path) -> io::Result<()>) -> Result<Vec<PathBuf>> {
         let stage = |name: &str| {
             if name != "b" {
@@ -150,7 +160,7 @@ mod tests {
             fs::write(&temporary, "new").unwrap();
             (temporary, folder.join(name))
         };
-        replace_all_by(NAMES.map(stage).into(), rename)
+        replace_all_with(NAMES.map(stage).into(), rename)
     }
 
     fn contents(folder: &Path) -> String {
@@ -160,7 +170,7 @@ mod tests {
     }
 
     #[test]
-    fn whichever_file_fails_all_are_as_they_were() {
+    fn a_failure_at_any_file_restores_all_of_them() {
         for failing in NAMES {
             let folder = tempfile::tempdir().unwrap();
             let rename = |from: &Path, to: &Path| {
@@ -173,7 +183,7 @@ mod tests {
     }
 
     #[test]
-    fn a_file_that_is_replaced_first_and_again_last_comes_back_too() {
+    fn a_file_that_is_listed_first_and_last_is_restored_too() {
         let folder = tempfile::tempdir().unwrap();
         let stage = |name: &str| {
             fs::write(folder.path().join(name), "old").unwrap();
@@ -182,24 +192,24 @@ mod tests {
         let rename = |from: &Path, to: &Path| {
             if to.ends_with("b") { Err(io::ErrorKind::StorageFull.into()) } else { fs::rename(from, to) }
         };
-        assert!(replace_all_by(["a", "b", "a"].map(stage).into(), rename).is_err());
+        assert!(replace_all_with(["a", "b", "a"].map(stage).into(), rename).is_err());
         assert_eq!(contents(folder.path()), "a:old b:old ");
     }
 
     #[test]
-    fn a_held_file_is_waited_for_and_then_named() {
+    fn a_locked_file_is_retried_and_then_named_in_the_error() {
         let folder = tempfile::tempdir().unwrap();
-        let refusals = Cell::new(u32::MAX);
+        let failures_left = Cell::new(u32::MAX);
         let rename = |from: &Path, to: &Path| {
-            if to.ends_with("c") && refusals.get() > 0 {
-                refusals.set(refusals.get() - 1);
+            if to.ends_with("c") && failures_left.get() > 0 {
+                failures_left.set(failures_left.get() - 1);
                 return Err(io::ErrorKind::ResourceBusy.into());
             }
             fs::rename(from, to)
         };
         assert!(replace_in(folder.path(), rename).unwrap_err().to_string().contains("c: another program has it open"));
         assert_eq!(contents(folder.path()), "a:old c:old d:old ");
-        refusals.set(2);
+        failures_left.set(2);
         assert_eq!(replace_in(folder.path(), rename).unwrap().len(), 4);
         assert_eq!(contents(folder.path()), "a:new b:new c:new d:new ");
     }

@@ -14,10 +14,11 @@ use std::{
 /// The canonical paths of existing files, grouped by their file names in lower case.
 type FilesByName = HashMap<String, Vec<PathBuf>>;
 
+/// A function that finds some of the files to protect. It runs only if its result is needed.
 type Search = Box<dyn FnOnce() -> Result<FilesByName> + Send>;
 
-/// A set of files to protect. Making one touches no file: the set is worked out once, when an output is first found to
-/// exist already, and its clones share the result.
+/// A set of files to protect from being overwritten. Creating the set reads nothing: its files are found once, the
+/// first time that an output turns out to exist already. Clones share the result.
 #[derive(Clone, Default)]
 pub struct Sources {
     searches: Vec<Arc<LazyLock<Result<FilesByName>, Search>>>,
@@ -27,13 +28,13 @@ impl Sources {
     /// Adds files whose paths are known.
     pub fn with_files(self, paths: impl IntoIterator<Item = PathBuf>) -> Self {
         let paths: Vec<_> = paths.into_iter().collect();
-        self.with_search(Box::new(move || Ok(by_name(&paths))))
+        self.with_search(Box::new(move || Ok(group_by_name(&paths))))
     }
 
     /// Adds every file that `load` reads through [`open`](super::open) or the functions built on it, and every file
     /// whose [`revision`](super::revision) it asks for, as a cache does.
     pub fn with_files_read_by(self, load: impl FnOnce() + Send + 'static) -> Self {
-        self.with_search(Box::new(move || Ok(by_name(&files_read_by(load)?))))
+        self.with_search(Box::new(move || Ok(group_by_name(&files_read_by(load)?))))
     }
 
     fn with_search(mut self, search: Search) -> Self {
@@ -47,8 +48,8 @@ impl Sources {
         let Ok(target) = canonical(path) else { return Ok(()) };
         for search in &self.searches {
             let files = LazyLock::force(search).as_ref().map_err(Error::clone)?;
-            let mut namesakes = files.get(&name(&target).to_lowercase()).into_iter().flatten();
-            if namesakes.any(|source| is_same_entry(source, &target)) {
+            let mut same_name = files.get(&name(&target).to_lowercase()).into_iter().flatten();
+            if same_name.any(|source| is_same_entry(source, &target)) {
                 return Err(Error::writing(path, "this world is made from it; choose another name"));
             }
         }
@@ -56,7 +57,7 @@ impl Sources {
     }
 }
 
-fn by_name(paths: &[PathBuf]) -> FilesByName {
+fn group_by_name(paths: &[PathBuf]) -> FilesByName {
     let mut files = FilesByName::new();
     for path in paths.iter().filter_map(|path| canonical(path).ok()) {
         files.entry(name(&path).to_lowercase()).or_default().push(path);
@@ -64,17 +65,18 @@ fn by_name(paths: &[PathBuf]) -> FilesByName {
     files
 }
 
-/// Whether two canonical paths, whose file names differ at most in letter case, are one entry of one folder. A hard
-/// link in another folder is not: replacing it leaves the original as it is.
+/// Whether two canonical paths, whose file names differ at most in letter case, are the same entry of the same folder.
+/// A hard link in another folder is a different entry, since replacing it leaves the original intact.
 fn is_same_entry(a: &Path, b: &Path) -> bool {
     a == b || (has_same_inode(a, b) && has_same_inode(folder(a), folder(b)))
 }
 
-/// On a disk that ignores letter case, Linux leaves the case of a canonical path as it was typed.
+/// Whether two paths lead to the same inode. Comparing paths is not enough: on a case-insensitive file system, Linux
+/// leaves the letter case of a canonical path as it was typed.
 #[cfg(unix)]
 fn has_same_inode(a: &Path, b: &Path) -> bool {
     use std::os::unix::fs::MetadataExt;
-    let inode = |path: &Path| path.metadata().ok().map(|about| (about.dev(), about.ino()));
+    let inode = |path: &Path| path.metadata().ok().map(|metadata| (metadata.dev(), metadata.ino()));
     inode(a).is_some_and(|first| Some(first) == inode(b))
 }
 

@@ -1,4 +1,4 @@
-//! Files that are written under temporary names, and take their own together.
+//! Writes a set of files under temporary names, and then renames them all to their final names together.
 
 use super::{
     boundary::Boundary,
@@ -15,59 +15,67 @@ use std::{
 };
 use tempfile::TempPath;
 
+const WRITE_BUFFER_BYTES: usize = 1 << 18;
+
+/// Files of this many bytes or more are not compared, and count as different.
+const MAX_COMPARED_BYTES: u64 = 64 << 20;
+
+/// A buffered writer to one staged file.
 pub type Writer = BufWriter<File>;
 
-/// Files that belong together. They are written under temporary names, and take their own only in
-/// [`Staged::commit`]; dropping this removes them.
+/// A set of output files that succeed or fail together. They are written under temporary names, and get their final
+/// names only in [`Self::commit`]. Dropping the set without a commit removes them.
 #[derive(Default)]
 pub struct Staged {
-    /// None is held open: a kit has more files than some systems allow that for.
+    /// Each file's temporary path and final path. The files are not kept open, because an export can have more files
+    /// than some systems let a process open at once.
     files: Vec<(TempPath, PathBuf)>,
-    /// Dropped after the files.
-    folders: Vec<NewFolder>,
-    spared: Sources,
+    /// The folders that were created for the files. This field must follow `files`, so that it is dropped after them.
+    created_folders: Vec<CreatedFolder>,
+    protected: Sources,
     boundary: Boundary,
+    /// Old files that the commit removes.
     outdated: Vec<PathBuf>,
 }
 
-/// It is removed again if it stays empty.
-struct NewFolder(PathBuf);
+/// A folder that was created for staged files. Dropping this value removes the folder if it is empty.
+struct CreatedFolder(PathBuf);
 
-impl Drop for NewFolder {
+impl Drop for CreatedFolder {
     fn drop(&mut self) {
         _ = fs::remove_dir(&self.0);
     }
 }
 
 impl Staged {
-    /// Refuses to replace or remove any of `sources`, the files that the world is made from.
+    /// Starts an empty set that refuses to replace or remove any of `sources`, the files that the world is made from.
     pub fn sparing(sources: Sources) -> Self {
-        Self { spared: sources, ..Self::default() }
+        Self { protected: sources, ..Self::default() }
     }
 
-    /// Refuses to write or remove anything outside `boundary`.
+    /// Makes the set refuse to write or remove anything outside `boundary`.
     pub fn within(self, boundary: Boundary) -> Self {
         Self { boundary, ..self }
     }
 
     fn check_allowed(&self, path: &Path) -> Result<()> {
         self.boundary.check(path)?;
-        self.spared.check(path)
+        self.protected.check(path)
     }
 
-    /// Makes a folder for some of the files, unless it is there.
+    /// Creates a folder for some of the files, unless it exists already.
     pub fn folder(&mut self, path: &Path) -> Result<()> {
         self.boundary.check(path)?;
         check_folder(path)?;
         match fs::create_dir(path) {
-            Ok(()) => self.folders.push(NewFolder(path.into())),
+            Ok(()) => self.created_folders.push(CreatedFolder(path.into())),
             Err(_) if path.is_dir() => {}
             Err(cause) => return Err(Error::writing(path, cause)),
         }
         Ok(())
     }
 
-    /// The writer must be flushed before the commit.
+    /// Stages a new file for `path`, and returns its writer. The caller must flush the writer before the commit.
     pub fn create(&mut self, path: &Path) -> Result<Writer> {
         self.check_allowed(path)?;
         check_output(path, true)?;
@@ -85,9 +93,10 @@ impl Staged {
         }
         let (file, temporary) = temporary.into_parts();
         self.files.push((temporary, target));
-        Ok(BufWriter::with_capacity(1 << 18, file))
+        Ok(BufWriter::with_capacity(WRITE_BUFFER_BYTES, file))
     }
 
+    /// Stages a file for `path`, lets `fill` write its contents, and flushes it.
     pub fn write<T>(&mut self, path: &Path, fill: impl FnOnce(&mut Writer) -> io::Result<T>) -> Result<T> {
         let mut writer = self.create(path)?;
         fill(&mut writer).and_then(|value| writer.flush().map(|()| value)).map_err(blame(path))
@@ -97,28 +106,29 @@ impl Staged {
         self.write(path, |file| file.write_all(bytes))
     }
 
-    /// For a file that several others refer to: only the first writing counts.
+    /// Stages a file unless one is staged for `path` already. This suits a texture that several other files refer to.
     pub fn write_once(&mut self, path: &Path, bytes: &[u8]) -> Result<()> {
         let target = followed(path);
         if self.files.iter().any(|(_, staged)| *staged == target) { Ok(()) } else { self.write_bytes(path, bytes) }
     }
 
-    /// For a file that there is nothing to put in this time. A commit that replaces files removes an older one.
+    /// Marks `path` as an output that this export has no contents for. A commit with `replace` removes any old file
+    /// there, unless it is protected or outside the boundary.
     pub fn drop_old(&mut self, path: &Path) {
         if self.check_allowed(path).is_ok() {
             self.outdated.push(path.into());
         }
     }
 
-    /// The files whose contents a commit would replace.
+    /// The existing files that a commit would replace with different contents.
     pub fn replaced(&self) -> Vec<PathBuf> {
         let differs =
             |(temporary, path): &&(TempPath, PathBuf)| path.exists() && !same_bytes(temporary, path).unwrap_or(false);
         self.files.iter().filter(differs).map(|(_, path)| path.clone()).collect()
     }
 
-    /// Gives the files their names in the order written, and returns those. Without `replace`, a file that is
-    /// already there must hold the same bytes. After any failure, every old file is as it was.
+    /// Renames the files to their final paths in the order of writing, and returns those paths. Without `replace`, a
+    /// file that exists already must hold the same bytes. After any failure, every old file is as it was.
     pub fn commit(self, replace: bool) -> Result<Vec<PathBuf>> {
         if !replace && let Some(path) = self.replaced().into_iter().next() {
             return Err(Error::Exists(path));
@@ -127,17 +137,19 @@ impl Staged {
             File::options().write(true).open(temporary).and_then(|file| file.sync_all()).map_err(blame(path))?;
         }
         let written = replace_all(self.files)?;
-        self.outdated.iter().filter(|_| replace).for_each(|path| _ = fs::remove_file(path));
+        if replace {
+            self.outdated.iter().for_each(|path| _ = fs::remove_file(path));
+        }
         Ok(written)
     }
 }
 
 fn same_bytes(a: &Path, b: &Path) -> io::Result<bool> {
     let length = fs::metadata(a)?.len();
-    Ok(length == fs::metadata(b)?.len() && length < 64 << 20 && fs::read(a)? == fs::read(b)?)
+    Ok(length == fs::metadata(b)?.len() && length < MAX_COMPARED_BYTES && fs::read(a)? == fs::read(b)?)
 }
 
-/// Writes one whole file, or leaves the old one as it was.
+/// Writes a single file atomically: after a failure, any old file at `path` is as it was.
 pub fn write(path: &Path, bytes: &[u8], replace: bool) -> Result<()> {
     check_output(path, replace)?;
     let mut staged = Staged::default();

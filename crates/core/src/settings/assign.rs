@@ -1,34 +1,39 @@
-//! Carries out a `path.to.field=value` assignment.
+//! Carries out a `path.to.field=value` assignment, as `--set` gives it.
 
 use super::{Settings, Value, ron_text};
 use crate::error::suggest;
 
-/// Sets the field at `path`. An entry of a list is named by its number from 0, or by its `name`.
+/// Parses `text` into the field at `path`. In a path, an entry of a list is selected by its index from 0, or by its
+/// `name` field.
 pub fn assign(settings: &mut dyn Settings, path: &str, text: &str) -> Result<(), String> {
     let dotted = path.trim().replace('[', ".").replace(']', "");
-    dotted.split('.').try_fold(Value::Group(settings), descend).and_then(|value| store(value, text.trim()))
+    dotted.split('.').try_fold(Value::Group(settings), child).and_then(|value| parse_into(value, text.trim()))
 }
 
-fn descend<'a>(value: Value<'a>, step: &str) -> Result<Value<'a>, String> {
+/// Follows one segment of a path, to a field of a group or an entry of a list.
+fn child<'a>(value: Value<'a>, segment: &str) -> Result<Value<'a>, String> {
     match value {
         Value::Group(group) => {
             let fields = group.fields();
             let names: Vec<_> = fields.iter().map(|field| field.name).collect();
-            let found = fields.into_iter().find(|field| field.name == step);
-            found.map(|field| field.value).ok_or_else(|| format!("unknown field `{step}`; {}", suggest(step, &names)))
+            let found = fields.into_iter().find(|field| field.name == segment);
+            found
+                .map(|field| field.value)
+                .ok_or_else(|| format!("unknown field `{segment}`; {}", suggest(segment, &names)))
         }
         Value::List(list) => {
             let mut items = list.items();
-            let index = step.parse().ok().or_else(|| items.iter_mut().position(|item| is_named(item, step)));
+            let index = segment.parse().ok().or_else(|| items.iter_mut().position(|item| is_named(item, segment)));
             match index {
                 Some(index) if index < items.len() => Ok(items.swap_remove(index)),
-                _ => Err(format!("there is no entry `{step}`: the list has {}, numbered from 0", items.len())),
+                _ => Err(format!("there is no entry `{segment}`: the list has {}, numbered from 0", items.len())),
             }
         }
-        _ => Err(format!("unknown field `{step}`: what comes before it is a single value")),
+        _ => Err(format!("unknown field `{segment}`: what comes before it is a single value")),
     }
 }
 
+/// Whether a list entry has a `name` field that equals `wanted`, ignoring ASCII letter case.
 fn is_named(item: &mut Value, wanted: &str) -> bool {
     let Value::Group(group) = item else { return false };
     group.fields().iter().any(|field| {
@@ -36,21 +41,22 @@ fn is_named(item: &mut Value, wanted: &str) -> bool {
     })
 }
 
-fn store(value: Value, text: &str) -> Result<(), String> {
-    let not = |kind: &str| format!("`{text}` is not {kind}");
+fn parse_into(value: Value, text: &str) -> Result<(), String> {
+    let is_not = |kind: &str| format!("`{text}` is not {kind}");
     match value {
-        Value::Switch(on) => *on = text.parse().map_err(|_| not("true or false"))?,
-        Value::Whole(number) => *number = text.parse().map_err(|_| not("a whole number from 0 to 4294967295"))?,
-        Value::Signed(number) => *number = text.parse().map_err(|_| not("a whole number"))?,
-        Value::Number(number) => *number = text.parse().map_err(|_| not("a number"))?,
-        Value::Precise(number) => *number = text.parse().map_err(|_| not("a number"))?,
+        Value::Switch(on) => *on = text.parse().map_err(|_| is_not("true or false"))?,
+        Value::Whole(number) => *number = text.parse().map_err(|_| is_not("a whole number from 0 to 4294967295"))?,
+        Value::Signed(number) => *number = text.parse().map_err(|_| is_not("a whole number"))?,
+        Value::Number(number) => *number = text.parse().map_err(|_| is_not("a number"))?,
+        Value::Precise(number) => *number = text.parse().map_err(|_| is_not("a number"))?,
         Value::Point(point) => {
             let wanted = format!("{} numbers with commas between", point.len());
-            point.copy_from_slice(
-                &numbers(text).filter(|given| given.len() == point.len()).ok_or_else(|| not(&wanted))?,
-            );
+            let coordinates = numbers(text).filter(|given| given.len() == point.len());
+            point.copy_from_slice(&coordinates.ok_or_else(|| is_not(&wanted))?);
         }
-        Value::Colour(colour) => colour.0 = rgb(text).ok_or_else(|| not("a colour such as #6b8e23 or 0.4,0.6,0.1"))?,
+        Value::Colour(colour) => {
+            colour.0 = parse_colour(text).ok_or_else(|| is_not("a colour such as #6b8e23 or 0.4,0.6,0.1"))?
+        }
         Value::Text(stored) => *stored = ron_text::parse(text).unwrap_or_else(|_| text.into()),
         Value::Choice(choice) => {
             let index = choice.names().iter().position(|name| name.eq_ignore_ascii_case(text));
@@ -68,12 +74,13 @@ fn store(value: Value, text: &str) -> Result<(), String> {
     Ok(())
 }
 
-/// Numbers with commas between, in brackets or not.
+/// Parses comma-separated numbers, with or without brackets around them.
 pub fn numbers(text: &str) -> Option<Vec<f64>> {
     text.trim_matches(['(', ')', '[', ']']).split(',').map(|part| part.trim().parse().ok()).collect()
 }
 
-fn rgb(text: &str) -> Option<[f32; 3]> {
+/// Parses an sRGB colour, given as `#rrggbb` or as three numbers.
+fn parse_colour(text: &str) -> Option<[f32; 3]> {
     match text.strip_prefix('#') {
         Some(hex) => {
             let [_, r, g, b] = u32::from_str_radix(hex, 16).ok().filter(|_| hex.len() == 6)?.to_be_bytes();

@@ -1,6 +1,6 @@
-//! Holds every setting to its declared range.
+//! Checks that every setting is within its declared range.
 
-use super::{Limits, POSITION, SHARE, Settings, Value};
+use super::{FRACTION, Limits, POSITION, Settings, Value};
 
 /// Fails with the path of the first setting that is out of range, its value and its range.
 pub fn check(settings: &mut dyn Settings) -> Result<(), String> {
@@ -10,21 +10,26 @@ pub fn check(settings: &mut dyn Settings) -> Result<(), String> {
         .try_for_each(|field| check_value(field.value, &field.limits).map_err(|fault| format!("{}{fault}", field.name)))
 }
 
-/// The error continues a path: it starts with a dot or a space.
+/// Checks one value and all that it contains. The error text starts with a dot or a space, so that the caller can put
+/// the field's name in front of it.
 fn check_value(value: Value, limits: &Limits) -> Result<(), String> {
     match value {
         Value::Switch(_) | Value::Choice(_) => Ok(()),
-        Value::Whole(number) => within(*number, (limits.min..=limits.max).contains(&f64::from(*number)), limits),
-        Value::Signed(number) => within(*number, (limits.min..=limits.max).contains(&f64::from(*number)), limits),
-        Value::Number(number) => single(*number, limits),
-        Value::Precise(number) => precise(*number, limits),
-        Value::Point(point) => point.iter().try_for_each(|&number| precise(number, &POSITION)),
-        Value::Colour(colour) => colour.0.iter().try_for_each(|&number| single(number, &SHARE)),
-        Value::Text(text) => short_enough(text.chars().count(), "characters", limits),
+        Value::Whole(number) => {
+            require_in_range(*number, (limits.min..=limits.max).contains(&f64::from(*number)), limits)
+        }
+        Value::Signed(number) => {
+            require_in_range(*number, (limits.min..=limits.max).contains(&f64::from(*number)), limits)
+        }
+        Value::Number(number) => check_f32(*number, limits),
+        Value::Precise(number) => check_f64(*number, limits),
+        Value::Point(point) => point.iter().try_for_each(|&number| check_f64(number, &POSITION)),
+        Value::Colour(colour) => colour.0.iter().try_for_each(|&number| check_f32(number, &FRACTION)),
+        Value::Text(text) => check_length(text.chars().count(), "characters", limits),
         Value::Group(group) => check(group).map_err(|fault| format!(".{fault}")),
         Value::List(list) => {
             let items = list.items();
-            short_enough(items.len(), "entries", limits)?;
+            check_length(items.len(), "entries", limits)?;
             items
                 .into_iter()
                 .enumerate()
@@ -34,18 +39,18 @@ fn check_value(value: Value, limits: &Limits) -> Result<(), String> {
 }
 
 /// Compares as `f32`, so that a value typed as exactly its limit passes.
-fn single(number: f32, limits: &Limits) -> Result<(), String> {
-    within(number, (limits.min as f32..=limits.max as f32).contains(&number), limits)
+fn check_f32(number: f32, limits: &Limits) -> Result<(), String> {
+    require_in_range(number, (limits.min as f32..=limits.max as f32).contains(&number), limits)
 }
 
-fn precise(number: f64, limits: &Limits) -> Result<(), String> {
-    within(number, (limits.min..=limits.max).contains(&number), limits)
+fn check_f64(number: f64, limits: &Limits) -> Result<(), String> {
+    require_in_range(number, (limits.min..=limits.max).contains(&number), limits)
 }
 
-fn within(number: impl std::fmt::Debug, inside: bool, limits: &Limits) -> Result<(), String> {
-    if inside { Ok(()) } else { Err(format!(" is {number:?}, outside its range of {}", limits.describe())) }
+fn require_in_range(number: impl std::fmt::Debug, is_in_range: bool, limits: &Limits) -> Result<(), String> {
+    if is_in_range { Ok(()) } else { Err(format!(" is {number:?}, outside its range of {}", limits.describe())) }
 }
 
-fn short_enough(count: usize, things: &str, limits: &Limits) -> Result<(), String> {
-    if count as f64 <= limits.max { Ok(()) } else { Err(format!(" has {count} {things}; the limit is {}", limits.max)) }
+fn check_length(count: usize, noun: &str, limits: &Limits) -> Result<(), String> {
+    if count as f64 <= limits.max { Ok(()) } else { Err(format!(" has {count} {noun}; the limit is {}", limits.max)) }
 }

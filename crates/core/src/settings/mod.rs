@@ -1,5 +1,7 @@
-//! Declares a setting once: its default, range, unit and help. The file check, `--set`, the panel's sliders and
-//! the manual's table all read that one declaration.
+//! The `settings!` macro, which declares each setting once with its default, range, unit and help text.
+//!
+//! The macro also lets code walk over any struct of settings without knowing its type, as a tree of [`Value`]s. The
+//! range check of a file, `--set`, the panel's sliders and the manual's table all work that way.
 
 pub mod assign;
 pub mod check;
@@ -14,8 +16,9 @@ use serde::de::DeserializeOwned;
 pub struct Limits {
     pub min: f64,
     pub max: f64,
+    /// The symbol that is shown after a value, such as `m`. It is empty for a plain number.
     pub unit: &'static str,
-    /// A slider gives each factor of ten the same length.
+    /// Whether the slider is logarithmic, so that each factor of ten has the same length.
     pub logarithmic: bool,
 }
 
@@ -31,17 +34,19 @@ pub const fn degrees(min: f64, max: f64) -> Limits {
     range(min, max).unit("°")
 }
 
+/// The limits of a list with at most `count` entries, or of a text with at most `count` characters.
 pub const fn at_most(count: usize) -> Limits {
     range(0.0, count as f64)
 }
 
-pub const SHARE: Limits = range(0.0, 1.0);
+/// The range from 0 to 1, which a setting has if it declares no limits.
+pub const FRACTION: Limits = range(0.0, 1.0);
 pub const SEED: Limits = range(0.0, u32::MAX as f64);
 pub const NAME: Limits = at_most(100);
 pub const ALTITUDE: Limits = metres(-12_000.0, 12_000.0);
 pub const POSITION: Limits = metres(-WORLD_REACH, WORLD_REACH);
 
-/// How far the world goes from the origin each way, in metres.
+/// The distance from the origin to the edge of the world along each axis, in metres.
 pub const WORLD_REACH: f64 = 1_000_000.0;
 
 impl Limits {
@@ -49,17 +54,19 @@ impl Limits {
         Self { unit, ..self }
     }
 
+    /// Makes the slider logarithmic.
     pub const fn log(self) -> Self {
         Self { logarithmic: true, ..self }
     }
 
+    /// The range as text, such as `10 to 2000 m`.
     pub fn describe(&self) -> String {
         let gap = if matches!(self.unit, "" | "°") { "" } else { " " };
         format!("{} to {}{gap}{}", self.min, self.max, self.unit)
     }
 }
 
-/// One setting, open for reading and writing.
+/// One field of a struct of settings: its declaration, and mutable access to its value.
 pub struct SettingField<'a> {
     pub name: &'static str,
     pub help: &'static str,
@@ -67,13 +74,14 @@ pub struct SettingField<'a> {
     pub value: Value<'a>,
 }
 
+/// A mutable reference to a setting's value, tagged with its type.
 pub enum Value<'a> {
     Switch(&'a mut bool),
     Whole(&'a mut u32),
     Signed(&'a mut i32),
     Number(&'a mut f32),
     Precise(&'a mut f64),
-    /// Coordinates in metres.
+    /// Two or three world coordinates, in metres.
     Point(&'a mut [f64]),
     Colour(&'a mut Colour),
     Text(&'a mut String),
@@ -82,12 +90,12 @@ pub enum Value<'a> {
     List(&'a mut dyn List),
 }
 
-/// Anything that can be the value of a setting.
+/// A type that a setting can have.
 pub trait Setting {
     fn value(&mut self) -> Value<'_>;
 }
 
-/// Can be replaced whole from RON text.
+/// A value that can be replaced as a whole by parsing RON text.
 pub trait Replace {
     fn replace_from(&mut self, text: &str) -> Result<(), String>;
 }
@@ -104,13 +112,14 @@ pub trait Settings: Replace {
     fn fields(&mut self) -> Vec<SettingField<'_>>;
 }
 
-/// An enum without data. [`choice!`] implements it.
+/// An enum whose variants have no fields, accessed by index. [`choice!`] implements it.
 pub trait Choice {
     fn names(&self) -> &'static [&'static str];
     fn chosen(&self) -> usize;
     fn choose(&mut self, index: usize);
 }
 
+/// A list of settings, accessed without knowing the type of its items.
 pub trait List: Replace {
     fn items(&mut self) -> Vec<Value<'_>>;
     /// Appends an item with default settings.
@@ -133,7 +142,7 @@ impl<T: Setting + Default + DeserializeOwned> Setting for Vec<T> {
     }
 }
 
-macro_rules! plain_settings {
+macro_rules! impl_setting {
     ($($type:ty => $variant:ident),*) => {$(
         impl Setting for $type {
             fn value(&mut self) -> Value<'_> {
@@ -142,13 +151,16 @@ macro_rules! plain_settings {
         }
     )*};
 }
-plain_settings!(bool => Switch, u32 => Whole, i32 => Signed, f32 => Number, f64 => Precise, [f64; 2] => Point, [f64; 3] => Point,
-    Colour => Colour, String => Text);
+impl_setting! {
+    bool => Switch, u32 => Whole, i32 => Signed, f32 => Number, f64 => Precise,
+    [f64; 2] => Point, [f64; 3] => Point, Colour => Colour, String => Text
+}
 
-/// Declares a struct of settings: `name: type = default => limits;` under its help text.
+/// Declares a struct of settings. Each field is written as `name: type = default => limits;` under a doc comment, which
+/// is its help text. Without `=> limits`, the range is 0 to 1. `examples/settings.rs` shows the macro in use.
 ///
-/// A missing field in a file takes the default given here, so a released default may never change.
-/// `with hidden fields` after the name keeps the fields out of the public library's documentation.
+/// A field that is missing from a file takes the default given here, so a released default may never change. `with
+/// hidden fields` after the struct's name keeps the fields out of the public library's documentation.
 #[macro_export]
 macro_rules! settings {
     ($(#[$meta:meta])* struct $name:ident { $($fields:tt)* }) => {
@@ -178,7 +190,8 @@ macro_rules! settings {
                 vec![$($crate::settings::SettingField {
                     name: stringify!($field),
                     help: concat!($($help),+).trim_ascii(),
-                    limits: [$($limits,)? $crate::settings::SHARE][0],
+                    // The first element is the declared limits if there are any, and otherwise the fallback.
+                    limits: [$($limits,)? $crate::settings::FRACTION][0],
                     value: $crate::settings::Setting::value(&mut self.$field),
                 },)*]
             }
@@ -193,7 +206,7 @@ macro_rules! settings {
 }
 pub use settings;
 
-/// Declares an enum that a setting chooses from.
+/// Declares an enum for a setting that is a choice among named options.
 #[macro_export]
 macro_rules! choice {
     ($(#[$meta:meta])* enum $name:ident { $($(#[$variant_meta:meta])* $variant:ident,)* }) => {

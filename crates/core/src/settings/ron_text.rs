@@ -1,12 +1,12 @@
-//! Reads and writes RON.
+//! Parses and prints RON (Rusty Object Notation), the text format of world files.
 
 use crate::error::suggest;
 use serde::{Serialize, de::DeserializeOwned};
 
-/// How deep brackets may nest in a file.
+/// The greatest depth to which brackets may nest in a file.
 const MAX_NESTING: usize = 32;
 
-/// Parses RON. The error gives the line, and the nearest valid name for an unknown one.
+/// Parses RON text. An error gives the line and column, and suggests the nearest valid name for an unknown one.
 pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T, String> {
     // The parser counts up to two levels for each bracket.
     let options = ron::Options::default()
@@ -30,7 +30,7 @@ pub fn parse<T: DeserializeOwned>(text: &str) -> Result<T, String> {
     })
 }
 
-/// RON with every field spelt out, one a line.
+/// Formats `value` as RON, with every field on a line of its own.
 pub fn print(value: &impl Serialize) -> String {
     let style = ron::ser::PrettyConfig::new().new_line("\n");
     // Writing to a string fails only past the nesting limit, which no declared setting comes near.
