@@ -1,4 +1,7 @@
-//! What the tests of all the crates share: seeded property tests, and random settings.
+//! Helpers that the tests of several Timberline crates share. The crate is only ever a dev-dependency.
+//!
+//! Start with [`seeded`], which makes a property test repeatable. [`scramble`] fills a struct of settings with random
+//! valid values, and [`write_hut`] writes a small OBJ model to import.
 
 #![allow(clippy::unwrap_used, reason = "only tests call this crate")]
 
@@ -12,12 +15,12 @@ use timberline_core::{
     settings::{Limits, Settings, Value},
 };
 
-/// The same cases in every run.
+/// A proptest configuration that runs `cases` cases from a fixed seed, so that every run tests the same ones.
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 
-/// Gives every setting a random value in its range, and often one of the range's ends.
+/// Gives every setting but text a random value in its range, and often one of the range's ends.
 pub fn scramble(settings: &mut dyn Settings, random: &mut Random) {
     for field in settings.fields() {
         scramble_value(field.value, field.limits, random);
@@ -25,11 +28,13 @@ pub fn scramble(settings: &mut dyn Settings, random: &mut Random) {
 }
 
 fn scramble_value(value: Value, limits: Limits, random: &mut Random) {
-    let number = limits.min + (limits.max - limits.min) * f64::from(random.between(-0.3, 1.3).clamp(0.0, 1.0));
+    // Drawing from a wider interval and clamping makes each end of the range likely.
+    let fraction = random.between(-0.3, 1.3).clamp(0.0, 1.0);
+    let number = limits.min + (limits.max - limits.min) * f64::from(fraction);
     match value {
         Value::Switch(on) => *on = random.unit() < 0.7,
-        Value::Whole(whole) => *whole = number.round() as u32,
-        Value::Signed(whole) => *whole = number.round() as i32,
+        Value::Whole(integer) => *integer = number.round() as u32,
+        Value::Signed(integer) => *integer = number.round() as i32,
         Value::Number(single) => *single = number as f32,
         Value::Precise(double) => *double = number.min(limits.max),
         Value::Choice(choice) => choice.choose(random.below(choice.names().len())),
