@@ -1,94 +1,97 @@
-//! Esri's and GRASS's ASCII grids: a few keywords, then the numbers as text.
+//! Reads the ASCII grids of Esri and GRASS: a header of keywords, followed by the samples as text.
 
 use crate::{
-    file::{Declared, Decoded, TRUNCATED, Unread},
+    file::{Declared, Decoded, OpenedRaster, TRUNCATED},
     geo::keywords::Keywords,
     sample_type::Storage,
     stored::Stored,
-    unpacking::ByteStream,
+    streams::ByteStream,
 };
 use std::io::{BufRead, BufReader};
 
-const LONGEST_WORD: usize = 400;
-const MOST_KEYWORDS: usize = 32;
+const MAX_TOKEN_BYTES: usize = 400;
+const MAX_KEYWORDS: usize = 32;
 
-pub fn open(stored: &Stored) -> Decoded<Unread> {
+pub fn open(stored: &Stored) -> Decoded<OpenedRaster> {
     let (stream, length) = stored.stream()?;
-    let mut words = GridWords { text: BufReader::with_capacity(1 << 18, stream), word: Vec::new() };
+    let mut tokens = Tokenizer { text: BufReader::with_capacity(1 << 18, stream), token: Vec::new() };
     let mut keywords = Keywords::default();
-    for _ in 0..MOST_KEYWORDS {
-        let Some(name) = words.next()?.filter(|word| number(word).is_none()).map(str::to_owned) else { break };
-        keywords.add(&name, words.next()?.unwrap_or_default());
+    for _ in 0..MAX_KEYWORDS {
+        let Some(name) = tokens.next()?.filter(|token| parse_sample(token).is_none()).map(str::to_owned) else { break };
+        keywords.add(&name, tokens.next()?.unwrap_or_default());
     }
     let size = [keywords.count(&["ncols", "cols"])?, keywords.count(&["nrows", "rows"])?];
     let mut declared = Declared::new(size, Storage::Float)?;
-    // A number and the space after it take two bytes at least.
+    // Each sample takes at least two bytes: a digit and a separator.
     if length < 2 * (size[0] * size[1]) as u64 {
         return Err(TRUNCATED.into());
     }
     declared.is_survey = true;
     declared.no_data = keywords.number(&["nodata_value", "nodata", "null"]).map(|number| number as f32);
     declared.scale = keywords.number(&["multiplier"]).unwrap_or(1.0);
-    declared.georeference.grid = keywords.esri_grid(size[1]).or(keywords.grass_grid(size));
-    Ok(Unread::new(declared, move || words.numbers(size)))
+    declared.georeference.grid = keywords.esri_transform(size[1]).or(keywords.grass_transform(size));
+    Ok(OpenedRaster::new(declared, move || tokens.read_samples(size)))
 }
 
-/// Takes a decimal comma too, and the ways in which programs write "no number".
-fn number(word: &str) -> Option<f32> {
-    let is_void = || word == "*" || word.contains(".#") || word.to_lowercase().contains("nan");
-    let with_comma = || word.trim_end_matches(',').replace(',', ".").parse().ok();
-    word.parse().ok().or_else(with_comma).or_else(|| is_void().then_some(f32::NAN))
+/// Parses one sample, which may have a decimal comma. The usual spellings of a missing value (`*`, `1.#QNAN`, `nan`)
+/// give NaN.
+fn parse_sample(token: &str) -> Option<f32> {
+    let is_no_data = || token == "*" || token.contains(".#") || token.to_lowercase().contains("nan");
+    let with_comma = || token.trim_end_matches(',').replace(',', ".").parse().ok();
+    token.parse().ok().or_else(with_comma).or_else(|| is_no_data().then_some(f32::NAN))
 }
 
-/// Words between white space. The zeros of UTF-16 and byte-order marks are passed over.
-struct GridWords {
+/// Splits text into tokens at white space and colons. Other bytes that are not printable ASCII are skipped, which lets
+/// it read UTF-16 and ignore a byte-order mark.
+struct Tokenizer {
     text: BufReader<ByteStream>,
-    /// The last one read.
-    word: Vec<u8>,
+    /// The token that was read last.
+    token: Vec<u8>,
 }
 
-impl GridWords {
+impl Tokenizer {
+    /// Reads the next token. Returns `None` at the end of the file.
     fn next(&mut self) -> Decoded<Option<&str>> {
-        self.word.clear();
+        self.token.clear();
         loop {
             let bytes = self.text.fill_buf()?;
-            let mut used = 0;
+            let mut consumed = 0;
             let mut ended = bytes.is_empty();
             for &byte in bytes {
-                used += 1;
+                consumed += 1;
                 if byte.is_ascii_graphic() && byte != b':' {
-                    self.word.push(byte);
-                } else if (byte.is_ascii_whitespace() || byte == b':') && !self.word.is_empty() {
+                    self.token.push(byte);
+                } else if (byte.is_ascii_whitespace() || byte == b':') && !self.token.is_empty() {
                     ended = true;
                     break;
                 }
             }
-            self.text.consume(used);
-            if self.word.len() > LONGEST_WORD {
+            self.text.consume(consumed);
+            if self.token.len() > MAX_TOKEN_BYTES {
                 return Err("it is not an ASCII grid, whose numbers have spaces between them".into());
             }
             if ended {
-                return Ok(self.last());
+                return Ok(self.current());
             }
         }
     }
 
-    fn last(&self) -> Option<&str> {
-        str::from_utf8(&self.word).ok().filter(|word| !word.is_empty())
+    fn current(&self) -> Option<&str> {
+        str::from_utf8(&self.token).ok().filter(|token| !token.is_empty())
     }
 
-    /// The first is the last word read.
-    fn numbers(mut self, [width, height]: [usize; 2]) -> Decoded<Vec<f32>> {
-        let mut numbers = Vec::with_capacity(width * height);
+    /// Reads all the samples. The current token is the first of them, since it is what ended the header.
+    fn read_samples(mut self, [width, height]: [usize; 2]) -> Decoded<Vec<f32>> {
+        let mut samples = Vec::with_capacity(width * height);
         for index in 0..width * height {
-            let word = self.last().ok_or(TRUNCATED)?;
-            let place = || format!("row {}, column {}", index / width + 1, index % width + 1);
-            numbers.push(number(word).ok_or_else(|| format!("`{word}` in {} is not a number", place()))?);
+            let token = self.current().ok_or(TRUNCATED)?;
+            let position = || format!("row {}, column {}", index / width + 1, index % width + 1);
+            samples.push(parse_sample(token).ok_or_else(|| format!("`{token}` in {} is not a number", position()))?);
             self.next()?;
         }
-        if self.last().is_some() {
+        if self.current().is_some() {
             return Err(format!("it has more numbers than {width} x {height}; correct its ncols and nrows").into());
         }
-        Ok(numbers)
+        Ok(samples)
     }
 }

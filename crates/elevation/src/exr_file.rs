@@ -1,7 +1,7 @@
-//! OpenEXR files.
+//! Reads one channel of an OpenEXR image.
 
 use crate::{
-    file::{DAMAGED, Declared, Decoded, Opening, Unread, check_bands, check_size},
+    file::{DAMAGED, Declared, Decoded, OpenedRaster, Opening, check_bands, check_size},
     sample_type::Storage,
     stored::Stored,
 };
@@ -11,7 +11,7 @@ use exr::{
 };
 use std::io::Seek;
 
-pub fn open(stored: &Stored, opening: Opening) -> Decoded<Unread> {
+pub fn open(stored: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
     let mut file = stored.seekable()?;
     let meta = MetaData::read_from_buffered(&mut file, false)?;
     let header = meta.headers.first().ok_or("it holds no picture")?;
@@ -21,21 +21,21 @@ pub fn open(stored: &Stored, opening: Opening) -> Decoded<Unread> {
     if let BlockDescription::Tiles(tiles) = header.blocks {
         check_size([tiles.tile_size.0.max(2), tiles.tile_size.1.max(2)]).map_err(|_| DAMAGED)?;
     }
-    // A file lists its channels by the alphabet. Red or brightness is the first band.
+    // EXR lists its channels in alphabetical order. Sort them so that red or luminance is the first band.
     let mut names: Vec<_> = header.channels.list.iter().map(|channel| channel.name.clone()).collect();
     let has_colour = names.iter().any(|name| name.eq("R") || name.eq("Y"));
     let rank = |name: &exr::prelude::Text| ["R", "Y", "G", "B"].iter().position(|known| name.eq(known));
     names.sort_by_key(|name| rank(name).filter(|_| has_colour).unwrap_or(usize::MAX));
     declared.bands = names.len();
-    let name = names.swap_remove(opening.band_of(names.len())?);
-    Ok(Unread::new(declared, move || {
+    let name = names.swap_remove(opening.band_index(names.len())?);
+    Ok(OpenedRaster::new(declared, move || {
         file.rewind()?;
         let channel = exr::prelude::read().no_deep_data().largest_resolution_level().specific_channels().required(name);
         let pixels = channel.collect_pixels(
             move |_, _| vec![f32::NAN; width * height],
-            move |numbers: &mut Vec<f32>, at, (value,): (f32,)| {
-                if let Some(number) = numbers.get_mut(at.y() * width + at.x()) {
-                    *number = value;
+            move |samples: &mut Vec<f32>, pixel, (value,): (f32,)| {
+                if let Some(sample) = samples.get_mut(pixel.y() * width + pixel.x()) {
+                    *sample = value;
                 }
             },
         );

@@ -1,33 +1,39 @@
-//! What every reader gives, and the limits that all keep.
+//! The types that the readers of all formats take and return, and the size limits that they all enforce.
 
 use crate::{geo::Georeference, raw_format::RawFormat, sample_type::Storage};
 use glam::DMat2;
 
+/// The most samples along one side of a grid.
 pub const MAX_SIDE: usize = 65_537;
+/// The most samples in a whole grid.
 pub const MAX_SAMPLES: usize = 16_385 * 16_385;
+/// The largest size of a file in bytes, after it is unzipped.
 pub const MAX_BYTES: u64 = 4 << 30;
 pub const MAX_BANDS: usize = 64;
 
 pub const TRUNCATED: &str = "the file is truncated; copy or download it again";
 pub const DAMAGED: &str = "the file is damaged; copy or download it again";
 
+/// The result of a decoder. Its error does not yet name the file.
 pub type Decoded<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
-/// What must be known before a file is read.
+/// The choices that say how to read a file.
 #[derive(Clone, Copy, Default)]
 pub struct Opening {
-    /// Of a file without a header. 0 if it is square.
+    /// The number of columns of a file without a header, or 0 if the grid is square.
     pub columns: usize,
+    /// The sample format of a file without a header.
     pub raw_format: RawFormat,
-    /// From 1. At 0, a picture's colour, and otherwise the first band.
+    /// The band to read, counted from 1. With 0, a colour image is read as colours, and any other file by its first
+    /// band.
     pub band: usize,
-    /// Whether a picture's transparent pixels have no value.
+    /// Whether the fully transparent pixels of an image count as having no data.
     pub transparent_voids: bool,
 }
 
 impl Opening {
-    /// The index of the band to read.
-    pub(super) fn band_of(&self, bands: usize) -> Decoded<usize> {
+    /// The index from 0 of the band to read. Fails if a file with `bands` bands does not have it.
+    pub(super) fn band_index(&self, bands: usize) -> Decoded<usize> {
         if self.band > bands {
             return Err(format!("it has no band {}; choose one from 1 to {bands}", self.band).into());
         }
@@ -35,28 +41,31 @@ impl Opening {
     }
 }
 
-/// What a file says about its numbers.
+/// The metadata that a file and its sidecar files declare about its samples.
 #[derive(Clone, Debug)]
 pub struct Declared {
-    /// Columns and rows.
+    /// The number of columns and rows.
     pub size: [usize; 2],
     pub storage: Storage,
     pub bands: usize,
-    /// Whether it is a grid of measurements, and not a picture.
+    /// Whether the file is a digital elevation model (a grid of measured heights), as opposed to an ordinary image.
     pub is_survey: bool,
+    /// The sample value that marks missing data.
     pub no_data: Option<f32>,
-    /// A height is a number times the scale, plus the offset.
+    /// The factor in `height = sample * scale + offset`.
     pub scale: f64,
+    /// The height of a sample of 0, in the file's unit of height.
     pub offset: f64,
-    /// The metres in one unit of height.
+    /// The number of metres in the file's unit of height.
     pub height_unit: Option<f64>,
     pub georeference: Georeference,
-    /// For a picture that is stored turned or mirrored: the way east and north of the next column and the next row.
+    /// For an image that is stored rotated or mirrored, the directions in which its columns and its rows advance. They
+    /// are the matrix's two columns, each as (east, north).
     pub orientation: Option<DMat2>,
 }
 
 impl Declared {
-    /// Fails if the size is past the limits.
+    /// Creates the metadata of a single band that declares nothing else. Fails if `size` is outside the limits.
     pub fn new(size: [usize; 2], storage: Storage) -> Decoded<Self> {
         check_size(size)?;
         Ok(Self {
@@ -73,23 +82,25 @@ impl Declared {
         })
     }
 
+    /// Whether the file declares a scale or an offset for its samples.
     pub fn is_scaled(&self) -> bool {
         self.scale != 1.0 || self.offset != 0.0
     }
 }
 
-/// A file whose samples have taken no memory yet.
-pub struct Unread {
+/// A file whose header has been read, but whose samples have not been decoded and so take no memory yet.
+pub struct OpenedRaster {
     pub declared: Declared,
     pub(super) load: Box<dyn FnOnce() -> Decoded<Vec<f32>>>,
 }
 
-impl Unread {
+impl OpenedRaster {
     pub(super) fn new(declared: Declared, load: impl FnOnce() -> Decoded<Vec<f32>> + 'static) -> Self {
         Self { declared, load: Box::new(load) }
     }
 }
 
+/// Fails if a grid of this size is too small or too large.
 pub fn check_size([width, height]: [usize; 2]) -> Result<(), String> {
     if width < 2 || height < 2 {
         return Err(format!("it is {width} x {height}; a heightmap needs at least 2 x 2 samples"));

@@ -1,63 +1,71 @@
-//! Elevation files as people have them: the numbers in each, and what it declares about them.
+//! Reads elevation files (GeoTIFF, PNG, EXR, ASCII grids, RAW and others) into a grid of numbers, together with what
+//! each file declares about them, such as its units and its position on the globe.
 //!
-//! Nothing here guesses. `terrain::heightmap` turns the numbers into land, and `import` decides how.
+//! Start with [`open`], which picks a reader by the file's extension and reads only the header, and [`load`], which
+//! then decodes the samples. [`mod@file`] has the types that all readers share, and [`geo`] the georeferencing.
+//!
+//! Nothing here guesses what a file leaves unsaid. The `import` module of `timberline-world` makes those guesses, and
+//! the `heightmap` module of `timberline-terrain` turns the numbers into terrain.
 
 mod ascii_grid;
 mod exr_file;
 pub mod file;
 pub mod geo;
+mod hdr_grid;
 mod headerless;
-mod labelled;
 mod picture;
 pub mod raw_format;
 pub mod sample_type;
 pub mod stored;
+mod streams;
 mod tiff;
-mod unpacking;
 
 use self::{
-    file::{Decoded, Opening, Unread},
+    file::{Decoded, OpenedRaster, Opening},
     stored::Stored,
 };
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use timberline_core::{Error, Result};
 
+/// The extensions of the elevation formats that can be read.
 pub const EXTENSIONS: &[&str] = &[
     "tif", "tiff", "png", "exr", "jpg", "jpeg", "webp", "asc", "bil", "bip", "bsq", "flt", "hgt", "raw", "r8", "r16",
     "r32",
 ];
 
-/// Files that hold others.
+/// The extensions of the archives that an elevation file may be packed in.
 pub const ARCHIVES: &[&str] = &["zip", "gz"];
 
-/// Reads what a file declares, and checks its size. Its samples are read by [`load`].
-pub fn open(stored: &Stored, opening: Opening) -> Result<Unread> {
+/// Reads a file's header and its sidecar files, and checks its size against the limits. [`load`] reads its samples.
+pub fn open(stored: &Stored, opening: Opening) -> Result<OpenedRaster> {
     guarded(stored, || {
-        let mut unread = match stored.extension().as_str() {
+        let mut opened = match stored.extension().as_str() {
             "tif" | "tiff" => tiff::open(stored, opening),
             "png" => picture::open_png(stored, opening),
             "jpg" | "jpeg" => picture::open_jpeg(stored, opening),
             "webp" => picture::open_webp(stored, opening),
             "exr" => exr_file::open(stored, opening),
             "asc" => ascii_grid::open(stored),
-            "bil" | "bip" | "bsq" | "flt" => labelled::open(stored, opening),
+            "bil" | "bip" | "bsq" | "flt" => hdr_grid::open(stored, opening),
             "hgt" => headerless::open_hgt(stored),
             _ if stored.is_raw() => headerless::open_raw(stored, opening),
-            // ENVI's grids end in .dat, in .img or in nothing.
-            other if other != "hdr" && stored.companion("hdr").is_some() => labelled::open(stored, opening),
+            // An ENVI grid may end in .dat, in .img or in nothing, so it is recognised by its header file.
+            other if other != "hdr" && stored.companion("hdr").is_some() => hdr_grid::open(stored, opening),
             _ => Err(unknown_extension().into()),
         }?;
-        let band = opening.band_of(unread.declared.bands)?;
-        geo::companions::complete(&mut unread.declared, stored, band);
-        Ok(unread)
+        let band = opening.band_index(opened.declared.bands)?;
+        geo::companions::apply_sidecars(&mut opened.declared, stored, band);
+        Ok(opened)
     })
 }
 
-/// The numbers of a file, row by row, with NaN where it stores none.
-pub fn load(stored: &Stored, unread: Unread) -> Result<Vec<f32>> {
-    guarded(stored, unread.load)
+/// Decodes the samples of an opened file, row by row. A sample that the file masks or leaves out is NaN. Samples that
+/// equal the declared no-data value are returned as they are.
+pub fn load(stored: &Stored, opened: OpenedRaster) -> Result<Vec<f32>> {
+    guarded(stored, opened.load)
 }
 
+/// The error message for a file of an unknown format.
 pub fn unknown_extension() -> String {
     format!(
         "unknown extension; a heightmap ends in .{}, and may be in a .zip or .gz. Save it as GeoTIFF, for example \
@@ -66,14 +74,19 @@ pub fn unknown_extension() -> String {
     )
 }
 
-/// Names the file in an error. A decoder that panics on a damaged file gives an error too.
+/// Runs a decoder, and turns its failure into an [`Error`] that names the file. A panic in the decoder is reported as a
+/// damaged file.
 pub fn guarded<T>(stored: &Stored, read: impl FnOnce() -> Decoded<T>) -> Result<T> {
-    const ENDINGS: [&str; 6] =
+    // These are parts of the messages with which the decoding crates report that a file ends too soon. Some lack their
+    // first letter, so that they match in either case.
+    const END_OF_FILE_PHRASES: [&str; 6] =
         ["end of file", "fill whole buffer", "missing bytes", "xhausted", "ot enough bytes", "remature"];
     let outcome = catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(file::DAMAGED.into()));
     outcome.map_err(|cause| match cause.downcast::<Error>() {
         Ok(error) => *error,
-        Err(cause) if ENDINGS.iter().any(|words| cause.to_string().contains(words)) => stored.error(file::TRUNCATED),
+        Err(cause) if END_OF_FILE_PHRASES.iter().any(|phrase| cause.to_string().contains(phrase)) => {
+            stored.error(file::TRUNCATED)
+        }
         Err(cause) => stored.error(cause),
     })
 }

@@ -1,7 +1,7 @@
-//! PNG, JPEG and WebP pictures.
+//! Reads PNG, JPEG and WebP images as heightmaps.
 
 use crate::{
-    file::{Declared, Decoded, MAX_SIDE, Opening, Unread, check_size},
+    file::{Declared, Decoded, MAX_SIDE, OpenedRaster, Opening, check_size},
     sample_type::Storage,
     stored::Stored,
 };
@@ -12,23 +12,24 @@ use zune_jpeg::{
 
 const TOO_LARGE: &str = "it is too large for this machine";
 
-/// How a decoded picture's bytes become numbers.
+/// The layout of a decoded image's pixels, and the options for turning them into samples.
 #[derive(Clone, Copy)]
-struct Pixels {
-    /// Grey or red, green and blue, perhaps with alpha.
+struct PixelFormat {
+    /// The number of channels: 1 for grey or 3 for RGB, and one more if there is alpha.
     channels: usize,
-    /// Two bytes a channel, the high one first.
-    deep: bool,
+    /// Whether each channel has two bytes (big-endian) instead of one.
+    is_16_bit: bool,
     opening: Opening,
 }
 
-impl Pixels {
+impl PixelFormat {
+    /// Whether the three colour channels are read together, and not one band alone.
     fn is_colour(self) -> bool {
         self.channels >= 3 && self.opening.band == 0
     }
 
-    fn declare(self, size: [usize; 2]) -> Decoded<Declared> {
-        let storage = match self.deep {
+    fn metadata(self, size: [usize; 2]) -> Decoded<Declared> {
+        let storage = match self.is_16_bit {
             true => Storage::Unsigned(u16::MAX.into()),
             false if self.is_colour() => Storage::Colour,
             false => Storage::Unsigned(u8::MAX.into()),
@@ -36,16 +37,17 @@ impl Pixels {
         Ok(Declared { bands: self.channels, ..Declared::new(size, storage)? })
     }
 
-    fn numbers(self, bytes: &[u8]) -> impl Iterator<Item = f32> {
-        let may_be_void = self.opening.transparent_voids && self.channels.is_multiple_of(2);
-        bytes.chunks_exact(self.channels << usize::from(self.deep)).map(move |pixel| {
-            let level = |channel: usize| match self.deep {
+    /// Converts pixels to samples. An 8-bit colour becomes one 24-bit number, and a 16-bit colour its channels' mean.
+    fn samples(self, bytes: &[u8]) -> impl Iterator<Item = f32> {
+        let alpha_marks_voids = self.opening.transparent_voids && self.channels.is_multiple_of(2);
+        bytes.chunks_exact(self.channels << usize::from(self.is_16_bit)).map(move |pixel| {
+            let level = |channel: usize| match self.is_16_bit {
                 true => f32::from(u16::from_be_bytes([pixel[2 * channel], pixel[2 * channel + 1]])),
                 false => pixel[channel].into(),
             };
             match self.is_colour() {
-                _ if may_be_void && level(self.channels - 1) == 0.0 => f32::NAN,
-                true if self.deep => (level(0) + level(1) + level(2)) / 3.0,
+                _ if alpha_marks_voids && level(self.channels - 1) == 0.0 => f32::NAN,
+                true if self.is_16_bit => (level(0) + level(1) + level(2)) / 3.0,
                 true => u32::from_be_bytes([0, pixel[0], pixel[1], pixel[2]]) as f32,
                 false => level(self.opening.band.saturating_sub(1)),
             }
@@ -53,30 +55,30 @@ impl Pixels {
     }
 }
 
-pub fn open_png(stored: &Stored, opening: Opening) -> Decoded<Unread> {
+pub fn open_png(stored: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
     let mut decoder = png::Decoder::new(stored.seekable()?);
     decoder.set_transformations(png::Transformations::EXPAND);
     let size = decoder.read_header_info().map(|info| [info.width as usize, info.height as usize])?;
     check_size(size)?;
     let mut reader = decoder.read_info()?;
     let (colour, depth) = reader.output_color_type();
-    let pixels = Pixels { channels: colour.samples(), deep: depth == png::BitDepth::Sixteen, opening };
-    Ok(Unread::new(pixels.declare(size)?, move || {
-        let mut numbers = Vec::with_capacity(size[0] * size[1]);
+    let format = PixelFormat { channels: colour.samples(), is_16_bit: depth == png::BitDepth::Sixteen, opening };
+    Ok(OpenedRaster::new(format.metadata(size)?, move || {
+        let mut samples = Vec::with_capacity(size[0] * size[1]);
         if reader.info().interlaced {
             let mut bytes = vec![0; reader.output_buffer_size().ok_or(TOO_LARGE)?];
             reader.next_frame(&mut bytes)?;
-            numbers.extend(pixels.numbers(&bytes));
+            samples.extend(format.samples(&bytes));
         } else {
             while let Some(row) = reader.next_row()? {
-                numbers.extend(pixels.numbers(row.data()));
+                samples.extend(format.samples(row.data()));
             }
         }
-        if numbers.len() == size[0] * size[1] { Ok(numbers) } else { Err(crate::file::DAMAGED.into()) }
+        if samples.len() == size[0] * size[1] { Ok(samples) } else { Err(crate::file::DAMAGED.into()) }
     }))
 }
 
-/// A decoder that has read the headers, and refuses what is cut short.
+/// Creates a JPEG decoder and reads the headers. The decoder is strict, so it refuses a truncated file.
 pub(super) fn jpeg_decoder<T: ZByteReaderTrait>(bytes: T) -> Decoded<JpegDecoder<T>> {
     let options = DecoderOptions::default().set_max_width(MAX_SIDE).set_max_height(MAX_SIDE).set_strict_mode(true);
     let mut decoder = JpegDecoder::new_with_options(bytes, options);
@@ -84,27 +86,28 @@ pub(super) fn jpeg_decoder<T: ZByteReaderTrait>(bytes: T) -> Decoded<JpegDecoder
     Ok(decoder)
 }
 
-pub fn open_jpeg(stored: &Stored, opening: Opening) -> Decoded<Unread> {
+pub fn open_jpeg(stored: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
     let mut decoder = jpeg_decoder(stored.seekable()?)?;
     let (width, height) = decoder.dimensions().ok_or("it holds no picture")?;
-    // JPEG's losses would wreck heights that are coded as colours, so it is always read as brightness.
-    let colours = match decoder.input_colorspace() {
+    // Lossy compression would wreck heights that are encoded as colours, so a JPEG is read as luminance where it has
+    // that channel and no band is chosen.
+    let colour_space = match decoder.input_colorspace() {
         Some(ColorSpace::Luma | ColorSpace::YCbCr) if opening.band == 0 => ColorSpace::Luma,
         Some(ColorSpace::Luma) => ColorSpace::Luma,
         _ => ColorSpace::RGB,
     };
-    decoder.set_options(decoder.options().jpeg_set_out_colorspace(colours));
-    let pixels = Pixels { channels: colours.num_components(), deep: false, opening };
-    Ok(Unread::new(pixels.declare([width, height])?, move || Ok(pixels.numbers(&decoder.decode()?).collect())))
+    decoder.set_options(decoder.options().jpeg_set_out_colorspace(colour_space));
+    let format = PixelFormat { channels: colour_space.num_components(), is_16_bit: false, opening };
+    Ok(OpenedRaster::new(format.metadata([width, height])?, move || Ok(format.samples(&decoder.decode()?).collect())))
 }
 
-pub fn open_webp(stored: &Stored, opening: Opening) -> Decoded<Unread> {
+pub fn open_webp(stored: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
     let mut decoder = image_webp::WebPDecoder::new(stored.seekable()?)?;
     let (width, height) = decoder.dimensions();
-    let pixels = Pixels { channels: if decoder.has_alpha() { 4 } else { 3 }, deep: false, opening };
-    Ok(Unread::new(pixels.declare([width as usize, height as usize])?, move || {
+    let format = PixelFormat { channels: if decoder.has_alpha() { 4 } else { 3 }, is_16_bit: false, opening };
+    Ok(OpenedRaster::new(format.metadata([width as usize, height as usize])?, move || {
         let mut bytes = vec![0; decoder.output_buffer_size().ok_or(TOO_LARGE)?];
         decoder.read_image(&mut bytes)?;
-        Ok(pixels.numbers(&bytes).collect())
+        Ok(format.samples(&bytes).collect())
     }))
 }

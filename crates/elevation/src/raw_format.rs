@@ -1,4 +1,4 @@
-//! The layouts that a file without a header may have.
+//! The sample formats that a RAW file (one without a header) may have.
 
 use crate::sample_type::{NumberKind, SampleType};
 use timberline_core::settings::choice;
@@ -27,7 +27,7 @@ choice! {
 }
 
 impl RawFormat {
-    /// What it stands for in a file with this extension.
+    /// Replaces [`Self::Usual`] with the format that `extension` implies. Any other format is returned unchanged.
     pub fn settled(self, extension: &str) -> Self {
         match (self, extension) {
             (Self::Usual, "r8") => Self::U8,
@@ -40,10 +40,10 @@ impl RawFormat {
     pub fn sample_type(self) -> SampleType {
         let big_endian = matches!(self, Self::U16Big | Self::I16Big | Self::F32Big);
         match self {
-            Self::U8 => SampleType::of(NumberKind::Unsigned, 8, big_endian),
-            Self::Usual | Self::U16 | Self::U16Big => SampleType::of(NumberKind::Unsigned, 16, big_endian),
-            Self::I16 | Self::I16Big => SampleType::of(NumberKind::Signed, 16, big_endian),
-            Self::F32 | Self::F32Big => SampleType::of(NumberKind::Float, 32, big_endian),
+            Self::U8 => SampleType::new(NumberKind::Unsigned, 8, big_endian),
+            Self::Usual | Self::U16 | Self::U16Big => SampleType::new(NumberKind::Unsigned, 16, big_endian),
+            Self::I16 | Self::I16Big => SampleType::new(NumberKind::Signed, 16, big_endian),
+            Self::F32 | Self::F32Big => SampleType::new(NumberKind::Float, 32, big_endian),
         }
     }
 
@@ -59,7 +59,8 @@ impl RawFormat {
         }
     }
 
-    /// The columns and rows of a file of `length` bytes, if it can have this format. 0 `columns` is a square.
+    /// The number of columns and rows in a file of `length` bytes, or `None` if that length does not fit this format.
+    /// If `columns` is 0, the grid must be square.
     pub fn size(self, length: u64, columns: usize) -> Option<[usize; 2]> {
         let bytes = self.sample_type().bits as u64 / 8;
         let count = length / bytes;

@@ -1,8 +1,8 @@
-//! Where a file's bytes are: on the disk, gzipped, or in a zip.
+//! Locates a file, which may be plain, gzipped or inside a zip, and gives access to its uncompressed bytes.
 
 use crate::{
     file::{DAMAGED, Decoded, MAX_BYTES},
-    unpacking::{ByteStream, Checked, Spilled},
+    streams::{ByteStream, ChecksumReader, SpooledReader},
 };
 use flate2::read::{DeflateDecoder, MultiGzDecoder};
 use std::{
@@ -14,18 +14,20 @@ use std::{
 use timberline_core::{Error, files};
 use zip::{CompressionMethod, ZipArchive};
 
-/// The longest text that may describe another file.
-const MAX_COMPANION_BYTES: u64 = 4 << 20;
+/// The size limit of a sidecar file. A larger one is ignored.
+const MAX_SIDECAR_BYTES: u64 = 4 << 20;
 
+/// `Read`, `Seek` and `Send` as one trait, so that it can be boxed.
 pub trait Seekable: Read + Seek + Send {}
 impl<T: Read + Seek + Send> Seekable for T {}
 
 pub type SeekableBytes = BufReader<Box<dyn Seekable>>;
 
+/// The location of a file: on disk, where it may be gzipped, or inside a zip.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Stored {
     pub path: PathBuf,
-    /// Its name within the zip at `path`, or empty.
+    /// The file's name within the zip at `path`. It is empty if the file is not in a zip.
     pub member: String,
 }
 
@@ -34,7 +36,7 @@ impl Stored {
         Self { path: path.into(), member: member.into() }
     }
 
-    /// Every file in a zip.
+    /// Lists every file in the zip at `path`.
     pub fn members_of(path: &Path) -> Decoded<Vec<Self>> {
         let archive = open_zip(path)?;
         let names = archive.file_names().flatten().filter(|name| !name.ends_with('/'));
@@ -45,7 +47,7 @@ impl Stored {
         self.member.is_empty() && files::extension(&self.path) == "gz"
     }
 
-    /// The path that it would have if it were unpacked.
+    /// The path that the file would have if it were unpacked: without `.gz`, or with the zip treated as a folder.
     pub fn unpacked_path(&self) -> PathBuf {
         match self.member.as_str() {
             "" if self.is_gzipped() => self.path.with_extension(""),
@@ -66,11 +68,12 @@ impl Stored {
         files::extension(&self.unpacked_path())
     }
 
-    /// Whether it has no header to give its size and its format.
+    /// Whether this is a RAW file, which has no header to give its size and sample format.
     pub fn is_raw(&self) -> bool {
         matches!(self.extension().as_str(), "raw" | "r8" | "r16" | "r32")
     }
 
+    /// The "cannot read" error that names this file.
     pub fn error(&self, cause: impl Display) -> Error {
         match self.member.as_str() {
             "" => Error::reading(&self.path, cause),
@@ -78,35 +81,40 @@ impl Stored {
         }
     }
 
-    /// Its bytes from the first on, and how many there are. A packed file gives no more than it declares.
+    /// Opens the uncompressed bytes for reading in order, and returns them with their length. A compressed file never
+    /// yields more bytes than it declares.
     pub fn stream(&self) -> Decoded<(ByteStream, u64)> {
         let (stream, length, checksum) = if self.is_gzipped() {
-            self.gunzipped()?
+            self.open_gzip()?
         } else if self.member.is_empty() {
             let file = files::open(&self.path, MAX_BYTES)?;
             let length = file.metadata()?.len();
             return Ok((Box::new(file), length));
         } else {
-            self.unzipped()?
+            self.open_zip_member()?
         };
         match length {
             0 => Err("the file is empty".into()),
             1..=MAX_BYTES => {
-                Ok((Box::new(Checked { inner: flate2::CrcReader::new(stream), remaining: length, checksum }), length))
+                let reader = ChecksumReader { inner: flate2::CrcReader::new(stream), remaining: length, checksum };
+                Ok((Box::new(reader), length))
             }
             _ => Err(format!("unpacked, it is larger than the limit of {} MiB", MAX_BYTES >> 20).into()),
         }
     }
 
+    /// Opens the uncompressed bytes for random access. A compressed file is unpacked into a temporary file as it is
+    /// read.
     pub fn seekable(&self) -> Decoded<SeekableBytes> {
         if self.member.is_empty() && !self.is_gzipped() {
             return Ok(BufReader::new(Box::new(files::open(&self.path, MAX_BYTES)?)));
         }
-        Ok(BufReader::new(Box::new(Spilled::new(self.stream()?.0)?)))
+        Ok(BufReader::new(Box::new(SpooledReader::new(self.stream()?.0)?)))
     }
 
-    /// With the length and the checksum, which are a gzip file's last eight bytes.
-    fn gunzipped(&self) -> Decoded<(ByteStream, u64, u32)> {
+    /// Returns a gzip file's uncompressed stream, its length and its CRC-32. The file's last eight bytes hold those
+    /// two.
+    fn open_gzip(&self) -> Decoded<(ByteStream, u64, u32)> {
         let mut file = files::open(&self.path, MAX_BYTES)?;
         let mut trailer = [[0; 4]; 2];
         file.seek(SeekFrom::End(-8)).map_err(|_| DAMAGED)?;
@@ -116,7 +124,8 @@ impl Stored {
         Ok((Box::new(MultiGzDecoder::new(file)), length.into(), checksum))
     }
 
-    fn unzipped(&self) -> Decoded<(ByteStream, u64, u32)> {
+    /// Returns a zip member's uncompressed stream, its length and its CRC-32.
+    fn open_zip_member(&self) -> Decoded<(ByteStream, u64, u32)> {
         let mut archive = open_zip(&self.path)?;
         let index = archive.file_names().position(|name| name.is_ok_and(|name| name == self.member));
         let member = archive.by_index_raw(index.ok_or("the zip holds no such file")?)?;
@@ -125,27 +134,30 @@ impl Stored {
         }
         let mut file = files::open(&self.path, u64::MAX)?;
         file.seek(SeekFrom::Start(member.data_start().ok_or(DAMAGED)?))?;
-        let packed = file.take(member.compressed_size());
+        let compressed = file.take(member.compressed_size());
         let stream: ByteStream = match member.compression() {
-            CompressionMethod::STORE => Box::new(packed),
-            CompressionMethod::DEFLATE => Box::new(DeflateDecoder::new(packed)),
+            CompressionMethod::STORE => Box::new(compressed),
+            CompressionMethod::DEFLATE => Box::new(DeflateDecoder::new(compressed)),
             _ => return Err("it is packed by a rare method; unzip it first".into()),
         };
         Ok((stream, member.size(), member.crc32()))
     }
 
-    /// The text of the file beside this one that has `extension` in place of its own, or after it.
+    /// Reads the text of a sidecar file: one beside this file that has `extension` instead of this file's extension, or
+    /// after it. Returns `None` if there is none that can be read.
     pub fn companion(&self, extension: &str) -> Option<String> {
-        let own = if self.member.is_empty() { self.unpacked_path() } else { self.member.clone().into() };
-        let either_case = [extension.to_lowercase(), extension.to_uppercase()];
-        let mut names = either_case.iter().flat_map(|end| [own.with_extension(end), own.with_added_extension(end)]);
+        let own_path = if self.member.is_empty() { self.unpacked_path() } else { self.member.clone().into() };
+        let extensions = [extension.to_lowercase(), extension.to_uppercase()];
+        let mut names = extensions
+            .iter()
+            .flat_map(|suffix| [own_path.with_extension(suffix), own_path.with_added_extension(suffix)]);
         names.find_map(|name| {
-            let beside = if self.member.is_empty() {
+            let sidecar = if self.member.is_empty() {
                 Self::new(name, "")
             } else {
                 Self::new(&self.path, &name.to_string_lossy())
             };
-            let (mut stream, _) = beside.stream().ok().filter(|(_, length)| *length <= MAX_COMPANION_BYTES)?;
+            let (mut stream, _) = sidecar.stream().ok().filter(|(_, length)| *length <= MAX_SIDECAR_BYTES)?;
             let mut bytes = Vec::new();
             stream.read_to_end(&mut bytes).ok()?;
             Some(files::decode_text(&bytes))

@@ -1,17 +1,19 @@
-//! Where on the globe a grid lies, and how large it is there.
+//! Georeferencing: where on the globe a grid lies, and how large its cells are on the ground.
 
 pub mod companions;
 pub mod crs;
-pub mod keywords;
-pub mod metadata;
-pub mod wkt;
+pub(crate) mod gdal_xml;
+pub(crate) mod keywords;
+pub(crate) mod wkt;
 
 use self::crs::Crs;
 use glam::DAffine2;
 
+/// The position of a grid on a map, as far as its file declares it.
 #[derive(Clone, Debug, Default)]
 pub struct Georeference {
-    /// From a sample's column and row to its easting and northing on the map.
+    /// The affine transform from a sample's column and row to the easting and northing of its centre, in map units.
     pub grid: Option<DAffine2>,
+    /// The coordinate reference system of that map.
     pub crs: Option<Crs>,
 }

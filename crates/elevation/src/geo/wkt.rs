@@ -1,105 +1,110 @@
-//! Coordinate systems as text: both versions of well-known text, and the older `.prj` files of ArcInfo.
+//! Parses coordinate systems from text: well-known text (WKT) versions 1 and 2, and the older `.prj` files of ArcInfo.
 
 use super::{
-    crs::{Crs, Projection, unit_named},
+    crs::{Crs, Projection, metres_per_unit},
     keywords::Keywords,
 };
 use glam::DVec2;
 
-const DEEPEST: usize = 16;
+/// The greatest depth of nesting that is parsed, which keeps the recursion from overflowing the stack.
+const MAX_DEPTH: usize = 16;
 
-const PROJECTED: &[&str] = &["PROJCS", "PROJCRS", "PROJECTEDCRS", "LOCAL_CS", "ENGCRS"];
-const GEOGRAPHIC: &[&str] = &["GEOGCS", "GEOGCRS", "GEODCRS", "GEOGRAPHICCRS"];
-const VERTICAL: &[&str] = &["VERT_CS", "VERTCS", "VERTCRS", "VERTICALCRS"];
+const PROJECTED_KEYWORDS: &[&str] = &["PROJCS", "PROJCRS", "PROJECTEDCRS", "LOCAL_CS", "ENGCRS"];
+const GEOGRAPHIC_KEYWORDS: &[&str] = &["GEOGCS", "GEOGCRS", "GEODCRS", "GEOGRAPHICCRS"];
+const VERTICAL_KEYWORDS: &[&str] = &["VERT_CS", "VERTCS", "VERTCRS", "VERTICALCRS"];
 
-/// `KEYWORD["name", number, PARTS[…]]`.
+/// One node of WKT, such as `KEYWORD["name", number, CHILD[…]]`. Only its first name and its first number are kept.
 #[derive(Default)]
-struct Clause {
+struct WktNode {
     keyword: String,
     name: String,
     number: Option<f64>,
-    parts: Vec<Clause>,
+    children: Vec<WktNode>,
 }
 
-impl Clause {
-    /// Reads up to the bracket that closes it.
-    fn read(letters: &mut std::str::Chars, keyword: &str, depth: usize) -> Self {
-        let mut clause = Self { keyword: keyword.to_uppercase(), ..Self::default() };
+impl WktNode {
+    /// Parses a node's contents, from just after its opening bracket to its closing one.
+    fn read(characters: &mut std::str::Chars, keyword: &str, depth: usize) -> Self {
+        let mut node = Self { keyword: keyword.to_uppercase(), ..Self::default() };
         let mut word = String::new();
-        while let Some(letter) = letters.next() {
-            match letter {
+        while let Some(character) = characters.next() {
+            match character {
                 '"' => {
-                    let text: String = letters.take_while(|&letter| letter != '"').collect();
-                    clause.name = if clause.name.is_empty() { text } else { clause.name };
+                    let text: String = characters.take_while(|&character| character != '"').collect();
+                    node.name = if node.name.is_empty() { text } else { node.name };
                 }
-                '[' | '(' if depth < DEEPEST => {
-                    clause.parts.push(Self::read(letters, std::mem::take(&mut word).trim(), depth + 1));
+                '[' | '(' if depth < MAX_DEPTH => {
+                    node.children.push(Self::read(characters, std::mem::take(&mut word).trim(), depth + 1));
                 }
-                ',' => clause.number = clause.number.or(std::mem::take(&mut word).trim().parse().ok()),
+                ',' => node.number = node.number.or(std::mem::take(&mut word).trim().parse().ok()),
                 ']' | ')' => break,
-                _ => word.push(letter),
+                _ => word.push(character),
             }
-            if letter == ',' {
+            if character == ',' {
                 word.clear();
             }
         }
-        clause.number = clause.number.or(word.trim().parse().ok());
-        clause
+        node.number = node.number.or(word.trim().parse().ok());
+        node
     }
 
-    /// The first clause at any depth that `is_wanted`.
+    /// The first descendant, at any depth, for which `is_wanted` holds.
     fn search(&self, is_wanted: &dyn Fn(&Self) -> bool) -> Option<&Self> {
-        self.parts.iter().find_map(|part| if is_wanted(part) { Some(part) } else { part.search(is_wanted) })
+        self.children.iter().find_map(|child| if is_wanted(child) { Some(child) } else { child.search(is_wanted) })
     }
 
     fn find(&self, keywords: &[&str]) -> Option<&Self> {
-        self.search(&|clause| keywords.contains(&clause.keyword.as_str()))
+        self.search(&|node| keywords.contains(&node.keyword.as_str()))
     }
 
-    /// Its own unit, or that of its first axis, in metres or radians.
+    /// The size of this node's unit, or else of its first axis's unit, in metres or radians.
     fn unit(&self) -> Option<f64> {
-        let own = self.parts.iter().find(|part| part.keyword.ends_with("UNIT")).and_then(|unit| unit.number);
-        own.or_else(|| self.parts.iter().find(|part| part.keyword == "AXIS")?.unit())
+        let own = self.children.iter().find(|child| child.keyword.ends_with("UNIT")).and_then(|unit| unit.number);
+        own.or_else(|| self.children.iter().find(|child| child.keyword == "AXIS")?.unit())
     }
 
-    /// The parameter whose name has one of `words` in it.
+    /// The first `PARAMETER` node whose name contains one of `words`.
     fn parameter(&self, words: &[&str]) -> Option<&Self> {
-        let is_named = |name: &str| words.iter().any(|word| plain(name).contains(word));
-        self.search(&|clause| clause.keyword == "PARAMETER" && is_named(&clause.name))
+        let is_named = |name: &str| words.iter().any(|word| normalise_name(name).contains(word));
+        self.search(&|node| node.keyword == "PARAMETER" && is_named(&node.name))
     }
 }
 
-fn plain(name: &str) -> String {
+fn normalise_name(name: &str) -> String {
     name.to_lowercase().replace('_', " ")
 }
 
+/// Parses a coordinate system in any of the three formats, or returns `None` if the text is in none of them.
 pub fn parse(text: &str) -> Option<Crs> {
-    let root = Clause::read(&mut text.chars(), "", 0);
-    let mut crs = match (root.find(PROJECTED), root.find(GEOGRAPHIC)) {
-        (Some(system), _) => projected(system),
-        (_, Some(system)) => Crs { unit: system.unit().map_or(1.0, degrees_in), ..Crs::DEGREES },
-        _ => return arc_info(&Keywords::of_lines(text)),
+    let root = WktNode::read(&mut text.chars(), "", 0);
+    let mut crs = match (root.find(PROJECTED_KEYWORDS), root.find(GEOGRAPHIC_KEYWORDS)) {
+        (Some(system), _) => parse_projected(system),
+        (_, Some(system)) => Crs { unit: system.unit().map_or(1.0, degrees_per_unit), ..Crs::DEGREES },
+        _ => return parse_arc_info(&Keywords::from_lines(text)),
     };
-    crs.radius = root.find(&["SPHEROID", "ELLIPSOID"]).and_then(|shape| shape.number).unwrap_or(crs.radius);
-    crs.height_unit = root.find(VERTICAL).and_then(Clause::unit);
+    crs.radius = root.find(&["SPHEROID", "ELLIPSOID"]).and_then(|ellipsoid| ellipsoid.number).unwrap_or(crs.radius);
+    crs.height_unit = root.find(VERTICAL_KEYWORDS).and_then(WktNode::unit);
     Some(crs)
 }
 
-/// Files round the radians in a degree, each in its own way.
-fn degrees_in(radians: f64) -> f64 {
+/// Converts an angular unit from radians to degrees. Each file rounds the size of a degree differently, so a result
+/// near 1 is made exactly 1.
+fn degrees_per_unit(radians: f64) -> f64 {
     if (radians.to_degrees() - 1.0).abs() < 1e-6 { 1.0 } else { radians.to_degrees() }
 }
 
-fn projected(system: &Clause) -> Crs {
-    let method = system.find(&["PROJECTION", "METHOD"]).map(|method| plain(&method.name)).unwrap_or_default();
-    let is_any = |words: &[&str]| words.iter().any(|word| method.contains(word));
+fn parse_projected(system: &WktNode) -> Crs {
+    let method = system.find(&["PROJECTION", "METHOD"]).map(|method| normalise_name(&method.name)).unwrap_or_default();
+    let method_mentions = |words: &[&str]| words.iter().any(|word| method.contains(word));
     let projection = match () {
-        _ if is_any(&["transverse", "oblique"]) => Projection::True,
-        _ if is_any(&["mercator"]) => Projection::Mercator,
-        _ if is_any(&["equirectangular", "equidistant cylindrical", "plate carree"]) => Projection::Equirectangular,
-        _ if is_any(&["cylindrical equal area"]) => Projection::CylindricalEqualArea,
-        _ if is_any(&["polar stereographic", "north pole", "south pole"]) => Projection::PolarStereographic,
-        _ if is_any(&["sinusoidal", "mollweide", "robinson", "equal earth", "eckert"]) => Projection::Slanted,
+        _ if method_mentions(&["transverse", "oblique"]) => Projection::True,
+        _ if method_mentions(&["mercator"]) => Projection::Mercator,
+        _ if method_mentions(&["equirectangular", "equidistant cylindrical", "plate carree"]) => {
+            Projection::Equirectangular
+        }
+        _ if method_mentions(&["cylindrical equal area"]) => Projection::CylindricalEqualArea,
+        _ if method_mentions(&["polar stereographic", "north pole", "south pole"]) => Projection::PolarStereographic,
+        _ if method_mentions(&["sinusoidal", "mollweide", "robinson", "equal earth", "eckert"]) => Projection::Slanted,
         _ => Projection::True,
     };
     let unit = system.unit().unwrap_or(1.0);
@@ -112,23 +117,24 @@ fn projected(system: &Clause) -> Crs {
     Crs {
         name: system.name.clone(),
         unit,
-        true_latitude: number(&["standard parallel"]).or(polar_origin).filter(|latitude| latitude.abs() != 90.0),
+        standard_parallel: number(&["standard parallel"]).or(polar_origin).filter(|latitude| latitude.abs() != 90.0),
         scale_factor: number(&["scale factor"]).unwrap_or(1.0),
         false_origin: DVec2::new(metres(&["false easting"]), metres(&["false northing"])),
         ..Crs::of(projection)
     }
 }
 
-fn arc_info(words: &Keywords) -> Option<Crs> {
-    let projection = words.text(&["projection"])?;
-    let unit = words.text(&["units"]).unwrap_or_default().to_lowercase();
+fn parse_arc_info(keywords: &Keywords) -> Option<Crs> {
+    let projection = keywords.text(&["projection"])?;
+    let unit = keywords.text(&["units"]).unwrap_or_default().to_lowercase();
     let crs = match projection.eq_ignore_ascii_case("geographic") {
+        // "ds" stands for decimal seconds of arc.
         true if unit == "ds" => Crs { unit: 1.0 / 3600.0, ..Crs::DEGREES },
         true => Crs::DEGREES,
         false => {
-            let name = format!("{projection} {}", words.text(&["zone", "fipszone"]).unwrap_or_default());
-            Crs { name, unit: unit_named(&unit).unwrap_or(1.0), ..Crs::METRES }
+            let name = format!("{projection} {}", keywords.text(&["zone", "fipszone"]).unwrap_or_default());
+            Crs { name, unit: metres_per_unit(&unit).unwrap_or(1.0), ..Crs::METRES }
         }
     };
-    Some(Crs { height_unit: words.text(&["zunits"]).and_then(unit_named), ..crs })
+    Some(Crs { height_unit: keywords.text(&["zunits"]).and_then(metres_per_unit), ..crs })
 }

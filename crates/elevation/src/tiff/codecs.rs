@@ -1,4 +1,4 @@
-//! Undoes the compression of one strip or tile.
+//! Decompresses one block (a strip or a tile) of a TIFF.
 
 use super::tags::{LERC_PARAMETERS, Tags};
 use crate::{
@@ -11,23 +11,24 @@ use tiff::tags::Tag;
 use zune_jpeg::zune_core::{bytestream::ZCursor, colorspace::ColorSpace};
 
 /// The most memory that an LZMA dictionary may ask for, in KiB.
-const MAX_DICTIONARY: u32 = 128 << 10;
+const MAX_DICTIONARY_KIB: u32 = 128 << 10;
 
+/// The compression method of an image's blocks.
 pub enum Codec {
-    Plain,
+    Uncompressed,
     Lzw,
     Deflate,
     PackBits,
     Zstd,
     Lzma,
     WebP,
-    /// With the tables that all blocks share, and whether their colours are coded as YCbCr.
+    /// JPEG, with the tables that all blocks share, and whether the colours are stored as YCbCr.
     Jpeg(Vec<u8>, bool),
-    /// With the codec that packs it once more. Its blocks come out as floats, low byte first.
+    /// Esri's LERC, with the codec that compresses its output once more. Blocks decode to little-endian `f32`.
     Lerc(Box<Codec>),
 }
 
-/// The shape of a strip or tile.
+/// The size of a block in pixels, and the number of samples that it holds for each pixel.
 #[derive(Clone, Copy)]
 pub struct BlockShape {
     pub width: usize,
@@ -36,24 +37,24 @@ pub struct BlockShape {
 }
 
 impl BlockShape {
-    /// The last strip may have fewer rows.
+    /// Fails unless a decoded block has this shape. It may have fewer rows, as the last strip does.
     fn check(self, width: usize, height: usize) -> Decoded<()> {
         if width == self.width && height <= self.height { Ok(()) } else { Err(DAMAGED.into()) }
     }
 }
 
 impl Codec {
-    pub fn of(tags: &mut Tags, is_ycbcr: bool) -> Decoded<Self> {
-        Ok(match tags.whole(Tag::Compression).unwrap_or(1) {
-            1 => Self::Plain,
+    pub fn from_tags(tags: &mut Tags, is_ycbcr: bool) -> Decoded<Self> {
+        Ok(match tags.integer(Tag::Compression).unwrap_or(1) {
+            1 => Self::Uncompressed,
             5 => Self::Lzw,
-            7 => Self::Jpeg(tags.wholes(Tag::JPEGTables).into_iter().map(|byte| byte as u8).collect(), is_ycbcr),
+            7 => Self::Jpeg(tags.integers(Tag::JPEGTables).into_iter().map(|byte| byte as u8).collect(), is_ycbcr),
             8 | 32_946 => Self::Deflate,
             32_773 => Self::PackBits,
-            34_887 => Self::Lerc(Box::new(match tags.wholes(LERC_PARAMETERS).get(1) {
+            34_887 => Self::Lerc(Box::new(match tags.integers(LERC_PARAMETERS).get(1) {
                 Some(1) => Self::Deflate,
                 Some(2) => Self::Zstd,
-                _ => Self::Plain,
+                _ => Self::Uncompressed,
             })),
             34_925 => Self::Lzma,
             50_000 => Self::Zstd,
@@ -66,44 +67,46 @@ impl Codec {
         })
     }
 
-    /// Whether it gives a block's rows one by one, so that a block takes no memory.
+    /// Whether the codec yields a block's rows one by one, so that a whole block is never held in memory.
     pub fn is_streamed(&self) -> bool {
         !matches!(self, Self::WebP | Self::Jpeg(..) | Self::Lerc(_))
     }
 
-    pub fn unpack<'a>(&self, packed: impl BufRead + 'a, shape: BlockShape) -> Decoded<Box<dyn Read + 'a>> {
-        // No block that is held whole takes more than a double for each sample, and its headers.
-        let most_bytes = (9 * shape.width * shape.height * shape.channels + (1 << 16)) as u64;
+    /// Returns a reader of one block's decompressed bytes.
+    pub fn decompress<'a>(&self, compressed: impl BufRead + 'a, shape: BlockShape) -> Decoded<Box<dyn Read + 'a>> {
+        // A block that is held in memory needs at most an `f64` and a spare byte for each sample, plus its headers.
+        let max_bytes = (9 * shape.width * shape.height * shape.channels + (1 << 16)) as u64;
         Ok(match self {
-            Self::Plain => Box::new(packed),
+            Self::Uncompressed => Box::new(compressed),
             Self::Lzw => {
                 let decoder = weezl::decode::Configuration::with_tiff_size_switch(weezl::BitOrder::Msb, 8);
-                Box::new(LzwReader { packed, decoder: decoder.with_yield_on_full_buffer(true).build() })
+                Box::new(LzwReader { compressed, decoder: decoder.with_yield_on_full_buffer(true).build() })
             }
-            Self::Deflate => Box::new(flate2::bufread::ZlibDecoder::new(packed)),
-            Self::PackBits => Box::new(PackBitsReader { packed, remaining: 0, repeated: None }),
-            Self::Zstd => Box::new(ruzstd::decoding::StreamingDecoder::new(packed)?),
-            Self::Lzma => Box::new(lzma_rust2::XzReader::new_mem_limit(packed, false, MAX_DICTIONARY)),
-            Self::WebP => Box::new(Cursor::new(webp(&whole(packed, most_bytes)?, shape)?)),
+            Self::Deflate => Box::new(flate2::bufread::ZlibDecoder::new(compressed)),
+            Self::PackBits => Box::new(PackBitsReader { compressed, remaining: 0, repeated: None }),
+            Self::Zstd => Box::new(ruzstd::decoding::StreamingDecoder::new(compressed)?),
+            Self::Lzma => Box::new(lzma_rust2::XzReader::new_mem_limit(compressed, false, MAX_DICTIONARY_KIB)),
+            Self::WebP => Box::new(Cursor::new(decode_webp(&read_all(compressed, max_bytes)?, shape)?)),
             Self::Jpeg(tables, is_ycbcr) => {
-                Box::new(Cursor::new(jpeg(tables, &whole(packed, most_bytes)?, *is_ycbcr, shape)?))
+                Box::new(Cursor::new(decode_jpeg(tables, &read_all(compressed, max_bytes)?, *is_ycbcr, shape)?))
             }
             Self::Lerc(outer) => {
-                let packed: Box<dyn BufRead + 'a> = Box::new(packed);
-                Box::new(Cursor::new(lerc(&whole(outer.unpack(packed, shape)?, most_bytes)?, shape)?))
+                let compressed: Box<dyn BufRead + 'a> = Box::new(compressed);
+                Box::new(Cursor::new(decode_lerc(&read_all(outer.decompress(compressed, shape)?, max_bytes)?, shape)?))
             }
         })
     }
 }
 
-fn whole(reader: impl Read, most_bytes: u64) -> io::Result<Vec<u8>> {
+fn read_all(reader: impl Read, max_bytes: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    reader.take(most_bytes).read_to_end(&mut bytes)?;
+    reader.take(max_bytes).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
-fn jpeg(tables: &[u8], block: &[u8], is_ycbcr: bool, shape: BlockShape) -> Decoded<Vec<u8>> {
-    // Both are whole JPEG streams. Joined, the first loses its end marker and the second its start marker.
+fn decode_jpeg(tables: &[u8], block: &[u8], is_ycbcr: bool, shape: BlockShape) -> Decoded<Vec<u8>> {
+    // The tables and the block are each a complete JPEG stream. To join them, drop the end marker of the first and the
+    // start marker of the second.
     let joined = match (tables.split_last_chunk::<2>(), block.split_first_chunk::<2>()) {
         (Some((tables, _)), Some((_, block))) => [tables, block].concat(),
         _ => block.into(),
@@ -111,12 +114,12 @@ fn jpeg(tables: &[u8], block: &[u8], is_ycbcr: bool, shape: BlockShape) -> Decod
     let mut decoder = jpeg_decoder(ZCursor::new(joined))?;
     let (width, height) = decoder.dimensions().ok_or(DAMAGED)?;
     shape.check(width, height)?;
-    let colours = if is_ycbcr { ColorSpace::RGB } else { decoder.input_colorspace().ok_or(DAMAGED)? };
-    decoder.set_options(decoder.options().jpeg_set_out_colorspace(colours));
+    let colour_space = if is_ycbcr { ColorSpace::RGB } else { decoder.input_colorspace().ok_or(DAMAGED)? };
+    decoder.set_options(decoder.options().jpeg_set_out_colorspace(colour_space));
     Ok(decoder.decode()?)
 }
 
-fn webp(block: &[u8], shape: BlockShape) -> Decoded<Vec<u8>> {
+fn decode_webp(block: &[u8], shape: BlockShape) -> Decoded<Vec<u8>> {
     let mut decoder = image_webp::WebPDecoder::new(Cursor::new(block))?;
     let (width, height) = decoder.dimensions();
     shape.check(width as usize, height as usize)?;
@@ -128,14 +131,14 @@ fn webp(block: &[u8], shape: BlockShape) -> Decoded<Vec<u8>> {
     Ok(bytes)
 }
 
-fn lerc(block: &[u8], shape: BlockShape) -> Decoded<Vec<u8>> {
-    let about = lerc::decode_info(block)?;
-    shape.check(about.width as usize, about.height as usize)?;
-    if about.depth as usize != shape.channels || about.bands != 1 {
+fn decode_lerc(block: &[u8], shape: BlockShape) -> Decoded<Vec<u8>> {
+    let info = lerc::decode_info(block)?;
+    shape.check(info.width as usize, info.height as usize)?;
+    if info.depth as usize != shape.channels || info.bands != 1 {
         return Err("its LERC blocks leave out a band; save it with Deflate or LZW".into());
     }
     let image = lerc::decode(block)?;
-    let number = |index: usize| match &image.data {
+    let sample = |index: usize| match &image.data {
         _ if image.valid_masks.first().is_some_and(|mask| !mask.is_valid(index / shape.channels)) => f32::NAN,
         SampleData::I8(values) => values[index].into(),
         SampleData::U8(values) => values[index].into(),
@@ -146,21 +149,21 @@ fn lerc(block: &[u8], shape: BlockShape) -> Decoded<Vec<u8>> {
         SampleData::F32(values) => values[index],
         SampleData::F64(values) => values[index] as f32,
     };
-    let count = shape.width * about.height as usize * shape.channels;
-    Ok((0..count).map(|index| number(index).to_le_bytes()).collect::<Vec<_>>().into_flattened())
+    let count = shape.width * info.height as usize * shape.channels;
+    Ok((0..count).map(|index| sample(index).to_le_bytes()).collect::<Vec<_>>().into_flattened())
 }
 
-/// Asks for no end code, which some writers leave out.
+/// An LZW decoder that does not require the end code, which some writers leave out.
 struct LzwReader<R> {
-    packed: R,
+    compressed: R,
     decoder: weezl::decode::Decoder,
 }
 
 impl<R: BufRead> Read for LzwReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
-            let step = self.decoder.decode_bytes(self.packed.fill_buf()?, buffer);
-            self.packed.consume(step.consumed_in);
+            let step = self.decoder.decode_bytes(self.compressed.fill_buf()?, buffer);
+            self.compressed.consume(step.consumed_in);
             match step.status {
                 _ if step.consumed_out > 0 => return Ok(step.consumed_out),
                 Ok(weezl::LzwStatus::Ok) if !buffer.is_empty() => {}
@@ -171,9 +174,9 @@ impl<R: BufRead> Read for LzwReader<R> {
     }
 }
 
-/// Runs of up to 128 bytes, each either spelt out or one byte repeated.
+/// A PackBits decoder. The data is a series of runs of up to 128 bytes, each either literal or one byte repeated.
 struct PackBitsReader<R> {
-    packed: R,
+    compressed: R,
     remaining: usize,
     repeated: Option<u8>,
 }
@@ -182,7 +185,7 @@ impl<R: BufRead> Read for PackBitsReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut next_byte = || {
             let mut byte = [0];
-            self.packed.read_exact(&mut byte).map(|()| byte[0])
+            self.compressed.read_exact(&mut byte).map(|()| byte[0])
         };
         while self.remaining == 0 {
             (self.remaining, self.repeated) = match next_byte()? as i8 {
@@ -194,7 +197,7 @@ impl<R: BufRead> Read for PackBitsReader<R> {
         let count = self.remaining.min(buffer.len());
         match self.repeated {
             Some(byte) => buffer[..count].fill(byte),
-            None => self.packed.read_exact(&mut buffer[..count])?,
+            None => self.compressed.read_exact(&mut buffer[..count])?,
         }
         self.remaining -= count;
         Ok(count)

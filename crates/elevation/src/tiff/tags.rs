@@ -1,4 +1,4 @@
-//! The tags of a TIFF's current image. One that cannot be read counts as absent.
+//! Typed access to the tags of a TIFF's current image. A tag that cannot be read counts as absent.
 
 use crate::stored::SeekableBytes;
 use tiff::{
@@ -20,24 +20,25 @@ impl Tags {
         }
     }
 
-    pub fn wholes(&mut self, tag: Tag) -> Vec<u64> {
-        let whole = |value| match value {
+    pub fn integers(&mut self, tag: Tag) -> Vec<u64> {
+        let to_integer = |value| match value {
             ifd::Value::Byte(byte) => Some(byte.into()),
             other => other.into_u64().ok(),
         };
-        self.values(tag).into_iter().map_while(whole).collect()
+        self.values(tag).into_iter().map_while(to_integer).collect()
     }
 
-    pub fn whole(&mut self, tag: Tag) -> Option<usize> {
-        self.wholes(tag).first().map(|&number| number.min(u32::MAX.into()) as usize)
+    /// The tag's first value, capped at `u32::MAX`.
+    pub fn integer(&mut self, tag: Tag) -> Option<usize> {
+        self.integers(tag).first().map(|&number| number.min(u32::MAX.into()) as usize)
     }
 
-    pub fn numbers(&mut self, tag: Tag) -> Vec<f64> {
-        let number = |value| match value {
-            ifd::Value::Float(number) => Some(number.into()),
+    pub fn floats(&mut self, tag: Tag) -> Vec<f64> {
+        let float = |value| match value {
+            ifd::Value::Float(float) => Some(float.into()),
             other => other.into_f64().ok(),
         };
-        self.values(tag).into_iter().map_while(number).collect()
+        self.values(tag).into_iter().map_while(float).collect()
     }
 
     pub fn text(&mut self, tag: Tag) -> Option<String> {

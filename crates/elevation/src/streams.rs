@@ -1,4 +1,4 @@
-//! Readers of packed files, which unpack no more than is asked of them.
+//! Adapters for decompressed streams. They decompress no more than is asked of them.
 
 use crate::file::{DAMAGED, TRUNCATED};
 use std::{
@@ -8,14 +8,15 @@ use std::{
 
 pub type ByteStream = Box<dyn Read + Send>;
 
-/// Gives exactly `remaining` bytes, and fails with the last of them if their checksum is wrong.
-pub struct Checked {
+/// A reader that yields exactly `remaining` bytes. The read that reaches the last byte fails if the CRC-32 of all the
+/// bytes differs from `checksum`.
+pub struct ChecksumReader {
     pub inner: flate2::CrcReader<ByteStream>,
     pub remaining: u64,
     pub checksum: u32,
 }
 
-impl Read for Checked {
+impl Read for ChecksumReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let wanted = self.remaining.min(buffer.len() as u64) as usize;
         if wanted == 0 {
@@ -33,46 +34,46 @@ impl Read for Checked {
     }
 }
 
-/// Lets a decoder seek in a stream, by keeping what has been read of it in a temporary file.
-pub struct Spilled {
+/// A reader that makes a stream seekable, by copying all that has been read of it into a temporary file.
+pub struct SpooledReader {
     stream: ByteStream,
     file: File,
-    kept: u64,
+    spooled_bytes: u64,
     position: u64,
 }
 
-impl Spilled {
+impl SpooledReader {
     pub fn new(stream: ByteStream) -> io::Result<Self> {
-        Ok(Self { stream, file: tempfile::tempfile()?, kept: 0, position: 0 })
+        Ok(Self { stream, file: tempfile::tempfile()?, spooled_bytes: 0, position: 0 })
     }
 
-    fn keep_up_to(&mut self, end: u64) -> io::Result<()> {
-        if end > self.kept {
+    fn spool_up_to(&mut self, end: u64) -> io::Result<()> {
+        if end > self.spooled_bytes {
             self.file.seek(SeekFrom::End(0))?;
-            self.kept += io::copy(&mut (&mut self.stream).take(end - self.kept), &mut self.file)?;
+            self.spooled_bytes += io::copy(&mut (&mut self.stream).take(end - self.spooled_bytes), &mut self.file)?;
         }
         Ok(())
     }
 }
 
-impl Read for Spilled {
+impl Read for SpooledReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.keep_up_to(self.position.saturating_add(buffer.len() as u64))?;
-        self.file.seek(SeekFrom::Start(self.position.min(self.kept)))?;
+        self.spool_up_to(self.position.saturating_add(buffer.len() as u64))?;
+        self.file.seek(SeekFrom::Start(self.position.min(self.spooled_bytes)))?;
         let count = self.file.read(buffer)?;
         self.position += count as u64;
         Ok(count)
     }
 }
 
-impl Seek for Spilled {
+impl Seek for SpooledReader {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         let position = match to {
             SeekFrom::Start(position) => Some(position),
-            SeekFrom::Current(step) => self.position.checked_add_signed(step),
-            SeekFrom::End(step) => {
-                self.keep_up_to(u64::MAX)?;
-                self.kept.checked_add_signed(step)
+            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
+            SeekFrom::End(offset) => {
+                self.spool_up_to(u64::MAX)?;
+                self.spooled_bytes.checked_add_signed(offset)
             }
         };
         self.position = position.ok_or_else(|| io::Error::other(DAMAGED))?;
