@@ -1,12 +1,15 @@
-//! All that stands on the ground, as meshes and textures: trees, rocks, small plants, dead wood and the artist's files.
-//! The viewport and the exports treat them alike.
+//! Builds the meshes and textures of everything that stands on the ground: trees, rocks, small plants, dead wood, and
+//! models from the artist's own files. Where they stand is decided in `timberline-world`.
+//!
+//! Start with [`ModelSource`], through which the viewport and the exports get any model's meshes and textures without
+//! knowing its kind. [`tree`] is the tree generator, and [`mod@file`] loads glTF and OBJ files.
 
 // Tests check our arithmetic against the standard library's.
 #![cfg_attr(test, allow(clippy::disallowed_methods))]
 
-mod builder;
 mod deadwood;
 pub mod file;
+mod geometry;
 mod plants;
 mod rock;
 mod specimen;
@@ -26,27 +29,21 @@ use crate::tree::{
 use std::sync::Arc;
 use timberline_core::hash;
 
+/// Everything that is needed to build one model's meshes and textures.
 #[derive(Clone, PartialEq)]
 pub enum ModelSource {
-    Tree {
-        form: Box<Form>,
-        seed: u32,
-        season: f32,
-    },
-    Generated {
-        finish: TextureParameters,
-        seed: u32,
-    },
-    File {
-        settings: ModelFile,
-        model: Arc<LoadedModel>,
-    },
-    /// Its file could not be read.
+    /// A generated tree. `season` runs from 0 for spring to 3 for winter.
+    Tree { form: Box<Form>, seed: u32, season: f32 },
+    /// A generated rock, small plant or piece of dead wood.
+    Generated { finish: TextureParameters, seed: u32 },
+    /// A model that was loaded from the artist's file.
+    File { settings: ModelFile, model: Arc<LoadedModel> },
+    /// A model whose file could not be read. Its meshes are empty.
     Missing,
 }
 
 impl ModelSource {
-    /// Fails if the file cannot be read.
+    /// Loads the model that `settings` names. Fails if its file cannot be read.
     pub fn of_file(settings: &ModelFile) -> timberline_core::Result<Self> {
         Ok(Self::File { settings: settings.clone(), model: LoadedModel::read(settings.file.as_ref())? })
     }
@@ -55,16 +52,18 @@ impl ModelSource {
         matches!(self, Self::Tree { .. })
     }
 
-    /// An evergreen is the same in every season.
+    /// The source of a generated tree. An evergreen always gets summer as its season, so that its sources compare equal
+    /// all year.
     pub fn tree(form: &Form, seed: u32, season: f32) -> Self {
         Self::Tree { form: Box::new(form.clone()), seed, season: if form.leaves.evergreen { 1.0 } else { season } }
     }
 
-    /// Whether its variants differ.
+    /// Whether each variant has a different mesh. A model from a file has only one shape.
     pub fn varies(&self) -> bool {
         matches!(self, Self::Tree { .. } | Self::Generated { .. })
     }
 
+    /// Whether the model can sway in the wind.
     pub fn sways(&self) -> bool {
         match self {
             Self::Generated { finish, .. } => finish.specimen.is_plant(),
@@ -73,6 +72,7 @@ impl ModelSource {
         }
     }
 
+    /// Whether two sources give the same textures, so that they need to be built only once.
     pub fn has_textures_of(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Tree { form, season, .. }, Self::Tree { form: theirs, season: their_season, .. }) => {
@@ -84,7 +84,7 @@ impl ModelSource {
         }
     }
 
-    /// One for each [part](TreeMesh::parts) of its meshes. Only a file has more than one.
+    /// Builds one texture for each [part](TreeMesh::parts) of the meshes. Only a model from a file can have several.
     pub fn textures(&self) -> Vec<Atlas> {
         match self {
             Self::Tree { form, season, .. } => vec![Atlas::new(form, *season)],
@@ -96,24 +96,24 @@ impl ModelSource {
         }
     }
 
-    /// One variant, at each of `details`.
+    /// Builds the meshes of one variant, one for each level of detail in `details`.
     pub fn meshes(&self, variant: usize, details: &[Detail], billboards: Billboards) -> Vec<TreeMesh> {
-        let each = |mesh: &dyn Fn(Detail) -> TreeMesh| details.iter().map(|&detail| mesh(detail)).collect();
+        let for_each_detail = |mesh: &dyn Fn(Detail) -> TreeMesh| details.iter().map(|&detail| mesh(detail)).collect();
         match self {
             Self::Tree { form, seed, .. } => {
                 let skeleton = Skeleton::grow(form, hash::combine(*seed, variant as u32));
-                each(&|detail| TreeMesh::new(form, &skeleton, detail, billboards))
+                for_each_detail(&|detail| TreeMesh::new(form, &skeleton, detail, billboards))
             }
             Self::Generated { finish: TextureParameters { specimen, .. }, seed } => {
                 let seed = hash::combine(*seed, variant as u32);
-                each(&|detail| match *specimen {
+                for_each_detail(&|detail| match *specimen {
                     kind if kind.is_rock() => rock::mesh(kind, seed, detail),
                     kind if kind.is_plant() => plants::mesh(kind, seed, detail, billboards == Billboards::Crossed),
                     kind => deadwood::mesh(kind, seed, detail),
                 })
             }
-            Self::File { settings, model } => each(&|detail| model.mesh(settings, detail)),
-            Self::Missing => each(&|_| TreeMesh::default()),
+            Self::File { settings, model } => for_each_detail(&|detail| model.mesh(settings, detail)),
+            Self::Missing => for_each_detail(&|_| TreeMesh::default()),
         }
     }
 }

@@ -1,11 +1,12 @@
-//! Ferns, flowers and reeds: a few cards, each with one of two painted pictures.
+//! Generates ferns, flowers and reeds. Each plant is a clump of alpha-tested cards, and each card shows one of two
+//! painted images.
 
 use crate::{
-    builder::{FLAT_NORMAL, SheetPoint, add_sheet},
+    geometry::{FLAT_NORMAL, SurfacePoint, add_parametric_surface},
     specimen::{Specimen, TextureParameters},
     tree::{
         atlas::Atlas,
-        blade::{CardPicture, pointed, stalk},
+        blade::{CardPainter, pointed_profile, stalk_profile},
         mesh::{Detail, TreeMesh},
     },
 };
@@ -18,12 +19,13 @@ use timberline_core::{
     portable::{Portable, unit_vec2},
 };
 
-const CARD_TEXELS: [usize; 2] = [256, 512];
+/// The width and height of one card's image, in texels.
+const CARD_SIZE: [usize; 2] = [256, 512];
 
-/// The golden angle spreads any number of cards evenly around.
+/// The golden angle in radians, which spreads any number of cards evenly around a circle.
 const GOLDEN_ANGLE: f32 = 2.4;
 
-/// A card's width as a share of its length.
+/// A card's width as a fraction of its length.
 fn card_width(specimen: Specimen) -> f32 {
     match specimen {
         Specimen::Fern => 0.4,
@@ -32,18 +34,22 @@ fn card_width(specimen: Specimen) -> f32 {
     }
 }
 
-/// The viewport lights a plant as one mound. Other programs turn a normal over on a card's back, which would make that
-/// black, so for them each card has its `own_normals`.
-pub fn mesh(specimen: Specimen, seed: u32, detail: Detail, own_normals: bool) -> TreeMesh {
-    // Cards at each detail, their length, how far apart they stand, and how they lean at the foot and at the tip.
-    let (counts, length, spread, leans) = match specimen {
+/// Builds one clump of cards.
+///
+/// For the viewport, all normals point up and outward, so that the clump is lit as one mound. Other programs flip the
+/// normal on the back of a card, which would turn that side black. Exports therefore set `face_normals`, which gives
+/// each card the normal of its own surface.
+pub fn mesh(specimen: Specimen, seed: u32, detail: Detail, face_normals: bool) -> TreeMesh {
+    // These are the number of cards at each level of detail, a card's length and the clump's radius in metres, and a
+    // card's lean from the vertical at its base and at its tip in radians.
+    let (counts, length, spread, lean_angles) = match specimen {
         Specimen::Fern => ([13, 9, 6], 1.05, 0.06, [0.3, 1.75]),
         Specimen::Flowers => ([9, 6, 4], 0.62, 0.75, [0.05, 0.3]),
         _ => ([22, 15, 9], 2.1, 1.7, [0.02, 0.22]),
     };
     let segments = if specimen == Specimen::Fern { [4, 3, 2][detail as usize] } else { 1 };
-    // A clump lies uphill of its origin, which is along +Z.
-    let middle = Vec3::new(0.0, -0.08 * f32::max(spread, 0.5), if specimen.faces_uphill() { spread } else { 0.0 });
+    // The clump lies uphill of its origin, and uphill is along +Z.
+    let centre = Vec3::new(0.0, -0.08 * f32::max(spread, 0.5), if specimen.faces_uphill() { spread } else { 0.0 });
     let mut random = Random::new(seed);
     let mut mesh = TreeMesh::default();
     for card in 0..counts[detail as usize] {
@@ -52,23 +58,25 @@ pub fn mesh(specimen: Specimen, seed: u32, detail: Detail, own_normals: bool) ->
         let facing =
             if specimen == Specimen::Fern { outward } else { unit_vec2(TAU * random.unit()).extend(0.0).xzy() };
         let length = length * random.between(0.7, 1.2);
-        let foot = middle + outward * spread * random.unit().sqrt();
+        let base = centre + outward * spread * random.unit().sqrt();
         let lean = random.between(0.7, 1.15);
-        let picture = (card % 2) as f32;
-        add_sheet(&mut mesh, [1, segments], |place| {
+        let image = (card % 2) as f32;
+        add_parametric_surface(&mut mesh, [1, segments], |parameter| {
+            // The card curves, so the position along it is the sum of short straight steps.
             const STEPS: usize = 6;
-            let up = 1.0 - place.y;
+            let up = 1.0 - parameter.y;
             let step = |index: usize| {
-                let (out, rise) =
-                    (lean * lerp(leans[0], leans[1], up * (index as f32 + 0.5) / STEPS as f32)).portable_sin_cos();
+                let (out, rise) = (lean
+                    * lerp(lean_angles[0], lean_angles[1], up * (index as f32 + 0.5) / STEPS as f32))
+                .portable_sin_cos();
                 (facing * out + Vec3::Y * rise) * length * up / STEPS as f32
             };
-            let right = facing.cross(Vec3::Y) * (place.x - 0.5) * length * card_width(specimen);
-            let (out, rise) = (lean * lerp(leans[0], leans[1], up)).portable_sin_cos();
-            SheetPoint {
-                position: foot + (0..STEPS).map(step).sum::<Vec3>() + right,
-                normal: if own_normals { Vec3::Y * out - facing * rise } else { Vec3::Y + 0.55 * outward }.normalize(),
-                uv: Vec2::new((picture + lerp(0.02, 0.98, place.x)) / 2.0, lerp(0.003, 0.997, place.y)),
+            let right = facing.cross(Vec3::Y) * (parameter.x - 0.5) * length * card_width(specimen);
+            let (out, rise) = (lean * lerp(lean_angles[0], lean_angles[1], up)).portable_sin_cos();
+            SurfacePoint {
+                position: base + (0..STEPS).map(step).sum::<Vec3>() + right,
+                normal: if face_normals { Vec3::Y * out - facing * rise } else { Vec3::Y + 0.55 * outward }.normalize(),
+                uv: Vec2::new((image + lerp(0.02, 0.98, parameter.x)) / 2.0, lerp(0.003, 0.997, parameter.y)),
                 shade: lerp(0.62, 1.0, up.sqrt()),
                 leaf: 1.0 + 0.4 * up,
             }
@@ -77,92 +85,115 @@ pub fn mesh(specimen: Specimen, seed: u32, detail: Detail, own_normals: bool) ->
     mesh
 }
 
-pub fn texture(finish: &TextureParameters) -> Atlas {
-    let [width, height] = CARD_TEXELS;
+/// Paints a plant's two card images side by side, in the colours of the season.
+pub fn texture(parameters: &TextureParameters) -> Atlas {
+    let [width, height] = CARD_SIZE;
     let mut colour = Bitmap::filled(2 * width, height, [0; 4]);
-    let withered = smoothstep(1.3, 2.3, finish.season);
-    for picture in 0..2 {
+    let withered = smoothstep(1.3, 2.3, parameters.season);
+    for image in 0..2 {
         let mut card = Bitmap::filled(width, height, [0; 4]);
-        let mut pen = CardPicture { card: &mut card, width: card_width(finish.specimen) };
-        let mut random = Random::new(picture as u32);
-        match finish.specimen {
-            Specimen::Fern => {
-                frond(&mut pen, &mut random, Vec3::new(0.29, 0.4, 0.16).lerp(Vec3::new(0.56, 0.37, 0.19), withered))
-            }
+        let mut painter = CardPainter { card: &mut card, width: card_width(parameters.specimen) };
+        let mut random = Random::new(image as u32);
+        match parameters.specimen {
+            Specimen::Fern => paint_frond(
+                &mut painter,
+                &mut random,
+                Vec3::new(0.29, 0.4, 0.16).lerp(Vec3::new(0.56, 0.37, 0.19), withered),
+            ),
             Specimen::Flowers => {
-                let petals = if picture == 0 { finish.colour.srgb() } else { Vec3::new(0.93, 0.92, 0.84) };
+                let petals = if image == 0 { parameters.colour.srgb() } else { Vec3::new(0.93, 0.92, 0.84) };
                 let green = Vec3::new(0.38, 0.48, 0.22).lerp(STRAW, withered);
-                flowers(&mut pen, &mut random, green, petals.lerp(0.7 * STRAW, withered));
+                paint_flowers(&mut painter, &mut random, green, petals.lerp(0.7 * STRAW, withered));
             }
-            _ => reeds(&mut pen, &mut random, Vec3::new(0.37, 0.45, 0.22).lerp(STRAW, withered)),
+            _ => paint_reeds(&mut painter, &mut random, Vec3::new(0.37, 0.45, 0.22).lerp(STRAW, withered)),
         }
         card.bleed();
-        colour.paste(&card, picture * width, 0);
+        colour.paste(&card, image * width, 0);
     }
     Atlas { colour, normal: Bitmap::filled(1, 1, FLAT_NORMAL) }
 }
 
 const STRAW: Vec3 = Vec3::new(0.68, 0.6, 0.4);
 
-/// A rib with leaflets, which are divided again.
-fn frond(pen: &mut CardPicture, random: &mut Random, green: Vec3) {
+/// Paints a fern's frond: a central rib with leaflets, each of which has smaller leaflets of its own.
+fn paint_frond(painter: &mut CardPainter, random: &mut Random, green: Vec3) {
     const PAIRS: usize = 22;
-    pen.blade(Vec2::ZERO, Vec2::Y * 0.97, 0.005, stalk, green * 0.8);
+    painter.blade(Vec2::ZERO, Vec2::Y * 0.97, 0.005, stalk_profile, green * 0.8);
     for (pair, side) in (0..PAIRS).flat_map(|pair| [(pair, -1.0), (pair, 1.0)]) {
         let t = pair as f32 / PAIRS as f32;
         let root = Vec2::Y * (lerp(0.17, 0.97, t * (1.35 - 0.35 * t)) + 0.006 * side);
         let length = 0.175 * (1.0 - t).portable_powf(0.8) * (0.6 + 2.5 * t).min(1.0) * random.between(0.92, 1.05);
         let along = unit_vec2(side * lerp(1.4, 0.95, t)).rotate(Vec2::Y);
         let colour = green * random.between(0.88, 1.12) * (1.0 + 0.2 * t);
-        pen.blade(root, root + along * length, 0.006, pointed, colour);
+        painter.blade(root, root + along * length, 0.006, pointed_profile, colour);
         for (step, turn) in (0..(length / 0.0125) as usize).flat_map(|step| [(step, -1.1), (step, 1.1)]) {
             let from = root + along * 0.0125 * step as f32;
             let size = (0.026 - 0.012 * t) * (1.05 - 0.0125 * step as f32 / length).sqrt();
-            pen.blade(from, from + unit_vec2(turn).rotate(along) * size, 0.0055, pointed, colour);
+            painter.blade(from, from + unit_vec2(turn).rotate(along) * size, 0.0055, pointed_profile, colour);
         }
     }
 }
 
-/// A stem that bends by `bend` radians. Returns its tip, and the way that that points.
-fn stem(pen: &mut CardPicture, foot: f32, length: f32, bend: f32, half_width: f32, colour: Vec3) -> (Vec2, Vec2) {
+/// Paints a stem that starts at x = `base` and bends by about `bend` radians. Returns its tip and its direction there.
+fn paint_stem(
+    painter: &mut CardPainter,
+    base: f32,
+    length: f32,
+    bend: f32,
+    half_width: f32,
+    colour: Vec3,
+) -> (Vec2, Vec2) {
     const STEPS: usize = 8;
-    let mut tip = (Vec2::X * foot, Vec2::Y);
+    let mut tip = (Vec2::X * base, Vec2::Y);
     for step in 0..STEPS {
         let t = step as f32 / STEPS as f32;
-        let way = unit_vec2(bend * t * t + 0.25 * bend).rotate(Vec2::Y);
-        let reach = way * length / STEPS as f32;
-        pen.blade(tip.0, tip.0 + 1.1 * reach, half_width * (1.0 - 0.6 * t), |_| 1.0, colour * lerp(0.8, 1.1, t));
-        tip = (tip.0 + reach, way);
+        let direction = unit_vec2(bend * t * t + 0.25 * bend).rotate(Vec2::Y);
+        let segment = direction * length / STEPS as f32;
+        painter.blade(tip.0, tip.0 + 1.1 * segment, half_width * (1.0 - 0.6 * t), |_| 1.0, colour * lerp(0.8, 1.1, t));
+        tip = (tip.0 + segment, direction);
     }
     tip
 }
 
-fn flowers(pen: &mut CardPicture, random: &mut Random, green: Vec3, petals: Vec3) {
+fn paint_flowers(painter: &mut CardPainter, random: &mut Random, green: Vec3, petals: Vec3) {
     for _ in 0..16 {
-        let (foot, length, bend) = (0.26 * random.signed(), random.between(0.25, 0.6), 0.6 * random.signed());
-        stem(pen, foot, length, bend, 0.008, green * random.between(0.85, 1.15));
+        let (base, length, bend) = (0.26 * random.signed(), random.between(0.25, 0.6), 0.6 * random.signed());
+        paint_stem(painter, base, length, bend, 0.008, green * random.between(0.85, 1.15));
     }
     for _ in 0..9 {
-        let (foot, length, bend) = (0.24 * random.signed(), random.between(0.5, 0.92), 0.25 * random.signed());
-        let (head, _) = stem(pen, foot, length, bend, 0.005, green);
+        let (base, length, bend) = (0.24 * random.signed(), random.between(0.5, 0.92), 0.25 * random.signed());
+        let (head, _) = paint_stem(painter, base, length, bend, 0.005, green);
         let size = Vec2::new(1.0, random.between(0.55, 1.0)) * random.between(0.04, 0.06);
         for petal in 0..9 {
             let tip = head + unit_vec2(TAU * petal as f32 / 9.0) * size;
-            pen.blade(head, tip, 0.015, pointed, petals * random.between(0.9, 1.05));
+            painter.blade(head, tip, 0.015, pointed_profile, petals * random.between(0.9, 1.05));
         }
-        pen.blade(head - Vec2::X * 0.014, head + Vec2::X * 0.014, 0.012, pointed, Vec3::new(0.85, 0.68, 0.16));
+        painter.blade(
+            head - Vec2::X * 0.014,
+            head + Vec2::X * 0.014,
+            0.012,
+            pointed_profile,
+            Vec3::new(0.85, 0.68, 0.16),
+        );
     }
 }
 
-fn reeds(pen: &mut CardPicture, random: &mut Random, green: Vec3) {
+fn paint_reeds(painter: &mut CardPainter, random: &mut Random, green: Vec3) {
     for reed in 0..26 {
         let colour = green.lerp(STRAW, random.unit().powi(3)) * random.between(0.8, 1.15);
-        let (foot, length) = (0.14 * random.signed(), random.between(0.5, 0.92));
-        let is_head = reed % 5 == 0;
-        let bend = random.signed() * if is_head { 0.08 } else { 0.2 };
-        let (tip, way) = stem(pen, foot, length, bend, if is_head { 0.003 } else { 0.0052 }, colour);
-        if is_head {
-            pen.blade(tip - way * 0.03, tip + way * 0.06, 0.0075, |t| pointed(t).sqrt(), Vec3::new(0.33, 0.23, 0.15));
+        let (base, length) = (0.14 * random.signed(), random.between(0.5, 0.92));
+        let has_seed_head = reed % 5 == 0;
+        let bend = random.signed() * if has_seed_head { 0.08 } else { 0.2 };
+        let (tip, direction) =
+            paint_stem(painter, base, length, bend, if has_seed_head { 0.003 } else { 0.0052 }, colour);
+        if has_seed_head {
+            painter.blade(
+                tip - direction * 0.03,
+                tip + direction * 0.06,
+                0.0075,
+                |t| pointed_profile(t).sqrt(),
+                Vec3::new(0.33, 0.23, 0.15),
+            );
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The kinds of model that are generated, trees aside.
+//! The kinds of generated model other than trees, and the parameters of their textures.
 
 use timberline_core::{colour::Colour, settings::choice};
 
@@ -16,8 +16,8 @@ choice! {
 }
 
 impl Specimen {
-    /// Whether it is turned on a slope so that its +Z points uphill. A log then lies across the slope, and a clump spreads
-    /// up it, so that no part of either is in the air.
+    /// Whether the model is rotated on a slope so that its +Z axis points uphill. A log then lies across the slope, and
+    /// a clump spreads up it, so that no part of either hangs in the air.
     pub fn faces_uphill(self) -> bool {
         matches!(self, Self::Log | Self::Stones | Self::Flowers | Self::Reeds)
     }
@@ -30,19 +30,19 @@ impl Specimen {
         matches!(self, Self::Fern | Self::Flowers | Self::Reeds)
     }
 
-    /// Whether it is too small, or too well hidden by trees, to be seen from afar.
+    /// Whether the model is too small, or too well hidden by trees, to be seen from far away.
     pub fn is_small(self) -> bool {
         !matches!(self, Self::Boulder | Self::Slab | Self::Reeds)
     }
 }
 
-/// What a generated model's texture depends on.
+/// Everything that the texture of a generated model depends on.
 #[derive(Clone, Copy, PartialEq)]
 pub struct TextureParameters {
     pub specimen: Specimen,
-    /// Of rock or of petals.
+    /// The colour of a rock, or of a flower's petals.
     pub colour: Colour,
-    /// From 0 for spring to 3 for winter.
+    /// The season, from 0 for spring to 3 for winter.
     pub season: f32,
     /// How much moss and lichen grow on rock, from 0 to 1.
     pub moss: f32,

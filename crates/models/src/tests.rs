@@ -1,15 +1,17 @@
+//! Tests of the generated rocks, plants and dead wood, and of loading models from files.
+
 use super::{Specimen::*, *};
 use glam::Vec3;
 use std::{fs, path::Path};
 use timberline_core::colour::Colour;
 use timberline_testing::write_hut;
 
-fn fault(path: &Path) -> String {
+fn load_error(path: &Path) -> String {
     LoadedModel::read(path).err().unwrap().to_string()
 }
 
 #[test]
-fn generated_models_are_bedded_have_three_details_and_differ_by_seed() {
+fn generated_models_reach_below_ground_have_three_lods_and_differ_by_seed() {
     for specimen in [Boulder, Slab, Stones, Fern, Flowers, Reeds, Stump, Log] {
         let finish = TextureParameters { specimen, colour: Colour([0.6, 0.3, 0.2]), season: 1.0, moss: 0.0 };
         let meshes = |seed| ModelSource::Generated { finish, seed }.meshes(0, &Detail::ALL, Billboards::Crossed);
@@ -31,25 +33,25 @@ fn generated_models_are_bedded_have_three_details_and_differ_by_seed() {
 }
 
 #[test]
-fn an_obj_finds_its_texture_keeps_its_colours_and_stands_on_its_foot() {
+fn an_obj_finds_its_texture_keeps_its_colours_and_is_moved_to_the_origin() {
     let folder = tempfile::tempdir().unwrap();
     write_hut(folder.path());
     let model = LoadedModel::read(&folder.path().join("hut.obj")).unwrap();
     let mesh = model.mesh(&ModelFile { scale: 0.01, ..ModelFile::default() }, Detail::High);
     assert!((mesh.height() - 4.0).abs() < 1e-4 && mesh.crown_radius() < 1.2 && mesh.triangles.len() == 3);
-    let colour_of = |(part, run): (usize, std::ops::Range<usize>)| {
+    let colour_of = |(part, triangles): (usize, std::ops::Range<usize>)| {
         let (uv, picture) =
-            (mesh.vertices[mesh.triangles[run.start][0] as usize].uv.fract(), &model.textures[part].colour);
+            (mesh.vertices[mesh.triangles[triangles.start][0] as usize].uv.fract(), &model.textures[part].colour);
         picture.at((uv.x * picture.width as f32) as usize, (uv.y * picture.height as f32) as usize)
     };
     assert_eq!(mesh.parts().map(colour_of).collect::<Vec<_>>(), [[255, 0, 0, 255], [10, 200, 30, 255]]);
 
     fs::remove_file(folder.path().join("wall boards.png")).unwrap();
-    assert!(fault(&folder.path().join("hut.obj")).contains("Wall Boards.PNG, which is missing"));
+    assert!(load_error(&folder.path().join("hut.obj")).contains("Wall Boards.PNG, which is missing"));
 }
 
 #[test]
-fn what_is_missing_oversized_or_no_model_is_refused_by_its_cause() {
+fn a_missing_oversized_or_invalid_file_is_refused_with_its_cause() {
     let folder = tempfile::tempdir().unwrap();
     let path = |name: &str| folder.path().join(name);
     fs::File::create(path("huge.glb")).unwrap().set_len(257 << 20).unwrap();
@@ -63,6 +65,6 @@ fn what_is_missing_oversized_or_no_model_is_refused_by_its_cause() {
         ("points.obj", "no faces"),
         ("a.fbx", ".glb, .gltf or .obj"),
     ] {
-        assert!(fault(&path(name)).contains(cause), "{}", fault(&path(name)));
+        assert!(load_error(&path(name)).contains(cause), "{}", load_error(&path(name)));
     }
 }

@@ -1,12 +1,15 @@
-//! The artist's own models, from glTF and OBJ files.
+//! Loads the artist's own models from glTF and OBJ files.
+//!
+//! [`LoadedModel::read`] passes a file to the reader for its format. The reader feeds a `ModelBuilder`, and `simplify`
+//! then makes the coarser levels of detail.
 
-mod assembly;
+mod builder;
 mod gltf_file;
 mod obj_file;
 pub mod pictures;
 mod simplify;
 
-use self::assembly::Assembly;
+use self::builder::ModelBuilder;
 use crate::tree::{
     atlas::Atlas,
     mesh::{Detail, TreeMesh},
@@ -25,56 +28,63 @@ use timberline_core::{
 };
 
 pub const MODEL_EXTENSIONS: &[&str] = &["glb", "gltf", "obj"];
-pub const MODEL_SCALES: Limits = range(0.0001, 1000.0).unit("×").log();
+const MODEL_SCALES: Limits = range(0.0001, 1000.0).unit("×").log();
 
-/// The origin counts as the model's foot if it lies within its outline, between these shares of its height.
-const FOOT_HEIGHTS: [f32; 2] = [-0.05, 0.35];
+/// A file's origin is kept as the height at which the model meets the ground if it lies between these fractions of the
+/// model's height. Otherwise, the model stands on its lowest point.
+const PIVOT_HEIGHT_RANGE: [f32; 2] = [-0.05, 0.35];
 
 settings! {
     struct ModelFile {
         /// A glTF, GLB or OBJ file, relative to the world file.
         file: String = String::new() => at_most(4096);
-        /// The metres in one of the file's units.
+        /// The length of one of the file's units, in metres.
         scale: f32 = 1.0 => MODEL_SCALES;
-        /// The file has Z up, and not Y.
+        /// Whether Z is the file's up axis, instead of Y.
         z_up: bool = false;
     }
 }
 
 impl ModelFile {
+    /// Whether a file has been chosen.
     pub fn is_set(&self) -> bool {
         !self.file.is_empty()
     }
 }
 
-/// Passes the model at `path` and each file that it names to a reading function of [`files`], without decoding meshes or
-/// textures. Unlike loading, it carries on past a missing file, and includes the textures that we do not draw.
+/// Records the model at `path`, and each file that it refers to, as having been read through [`files`], which protects
+/// them from being overwritten. No mesh or texture is decoded. Unlike loading, this continues past a missing file, and
+/// includes the textures that we do not draw.
 pub fn visit_model_files(path: &Path) {
-    let mut assembly = Assembly::new(path);
-    let Ok(bytes) = assembly.read_own() else { return };
+    let mut builder = ModelBuilder::new(path);
+    let Ok(bytes) = builder.read_main_file() else { return };
     let names = match files::extension(path).as_str() {
-        "obj" => obj_file::named_files(&bytes, &mut assembly),
-        _ => gltf_file::named_files(&bytes),
+        "obj" => obj_file::referenced_files(&bytes, &mut builder),
+        _ => gltf_file::referenced_files(&bytes),
     };
-    for found in names.iter().filter_map(|name| assembly.find(name)) {
+    for found in names.iter().filter_map(|name| builder.find(name)) {
         files::revision(&found);
     }
 }
 
+/// A model that has been read from a file, with its levels of detail and its textures.
 pub struct LoadedModel {
-    /// By [`Detail`], in the file's own units.
+    /// The mesh at each level of [`Detail`], in the file's own units and axes.
     meshes: [TreeMesh; 3],
+    /// The texture of each part of the meshes.
     pub textures: Vec<Atlas>,
-    /// Whether any texture is cut out, as leaves are.
+    /// Whether any texture is an alpha cut-out, as those of leaves are.
     pub has_foliage: bool,
-    /// Its own file first, and then those that it names, each with the name that it is found by.
+    /// The model's main file, followed by the files that it refers to. Each has its path, and the name by which the
+    /// model refers to it.
     pub files: Vec<(PathBuf, String)>,
+    /// The revision of each of `files` at the time of loading.
     revisions: Vec<Option<files::Revision>>,
-    /// Differs if its mesh or its colours do.
+    /// A hash of the full mesh and the textures.
     pub fingerprint: u64,
 }
 
-/// Two are the same only if they were read together.
+/// Models are compared by identity: two are equal only if they come from the same load.
 impl PartialEq for LoadedModel {
     fn eq(&self, other: &Self) -> bool {
         std::ptr::eq(self, other)
@@ -82,7 +92,8 @@ impl PartialEq for LoadedModel {
 }
 
 impl LoadedModel {
-    /// A model that is still in use, and whose files have not changed, is not read again.
+    /// Loads the model at `path`. If that model is still in use and none of its files has changed, it is shared instead
+    /// of being read again.
     pub fn read(path: &Path) -> Result<Arc<Self>> {
         static IN_USE: Mutex<Vec<Weak<LoadedModel>>> = Mutex::new(Vec::new());
         let in_use = || IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
@@ -94,8 +105,8 @@ impl LoadedModel {
         if let Some(model) = known.into_iter().find(is_current) {
             return Ok(model);
         }
-        // The readers of other projects trust their input more than we may.
-        let read = catch_unwind(|| Self::read_afresh(path)).unwrap_or_else(|_| Err("the file is damaged".into()));
+        // The glTF and OBJ crates can panic on a damaged file.
+        let read = catch_unwind(|| Self::read_uncached(path)).unwrap_or_else(|_| Err("the file is damaged".into()));
         let model = Arc::new(read.map_err(|cause| Error::reading(path, cause))?);
         let mut in_use = in_use();
         in_use.retain(|other| other.strong_count() > 0);
@@ -103,18 +114,18 @@ impl LoadedModel {
         Ok(model)
     }
 
-    fn read_afresh(path: &Path) -> std::result::Result<Self, String> {
-        let mut assembly = Assembly::new(path);
+    fn read_uncached(path: &Path) -> std::result::Result<Self, String> {
+        let mut builder = ModelBuilder::new(path);
         match files::extension(path).as_str() {
-            "glb" | "gltf" => gltf_file::read(&mut assembly)?,
-            "obj" => obj_file::read(&mut assembly)?,
+            "glb" | "gltf" => gltf_file::read(&mut builder)?,
+            "obj" => obj_file::read(&mut builder)?,
             _ => return Err("a model must be a .glb, .gltf or .obj file; export it as one".into()),
         }
-        let files = assembly.files.clone();
-        let (mut mesh, textures) = assembly.finish()?;
+        let files = builder.files.clone();
+        let (mut mesh, textures) = builder.finish()?;
         let has_foliage = mesh.vertices.iter().any(|vertex| vertex.leaf > 0.0);
         if has_foliage {
-            shade_crown(&mut mesh);
+            bake_crown_occlusion(&mut mesh);
         }
         let pictures = textures
             .iter()
@@ -125,50 +136,55 @@ impl LoadedModel {
         Ok(Self {
             fingerprint: contents.fold(0, |sum: u64, bytes| sum.rotate_left(7) ^ hash::fingerprint(bytes)),
             has_foliage,
-            meshes: [mesh.clone(), simplify::reduced(&mesh, Detail::Medium), simplify::reduced(&mesh, Detail::Low)],
+            meshes: [mesh.clone(), simplify::simplify(&mesh, Detail::Medium), simplify::simplify(&mesh, Detail::Low)],
             textures,
             revisions: files.iter().map(|(path, _)| files::revision(path)).collect(),
             files,
         })
     }
 
-    /// Its lowest and its highest corner, in metres with Y up.
+    /// The minimum and maximum corners of the model's bounding box, in metres with Y up.
     pub fn extent(&self, settings: &ModelFile) -> [Vec3; 2] {
-        let upright = upright(settings);
-        let positions = self.meshes[0].vertices.iter().map(|vertex| upright * vertex.position * settings.scale);
-        positions
-            .fold([Vec3::INFINITY, Vec3::NEG_INFINITY], |[min, max], position| [min.min(position), max.max(position)])
+        let to_y_up = to_y_up(settings);
+        let positions = self.meshes[0].vertices.iter().map(|vertex| to_y_up * vertex.position * settings.scale);
+        timberline_core::math::bounds(positions)
     }
 
-    /// In metres, with Y up and its foot at the origin.
+    /// Returns the mesh in metres with Y up, moved so that the point on which it stands is at the origin.
     pub fn mesh(&self, settings: &ModelFile, detail: Detail) -> TreeMesh {
         let [min, max] = self.extent(settings);
+        // This is the file's origin as a fraction of the bounding box along each axis.
         let origin = -min / (max - min).max(Vec3::splat(1e-9));
-        let is_under = (0.0..=1.0).contains(&origin.x) && (0.0..=1.0).contains(&origin.z);
-        let middle = if is_under { Vec3::ZERO } else { min.midpoint(max) };
-        let foot = middle.with_y(if (FOOT_HEIGHTS[0]..=FOOT_HEIGHTS[1]).contains(&origin.y) { 0.0 } else { min.y });
-        let upright = upright(settings);
+        let origin_is_in_footprint = (0.0..=1.0).contains(&origin.x) && (0.0..=1.0).contains(&origin.z);
+        let centre = if origin_is_in_footprint { Vec3::ZERO } else { min.midpoint(max) };
+        let pivot = centre.with_y(if (PIVOT_HEIGHT_RANGE[0]..=PIVOT_HEIGHT_RANGE[1]).contains(&origin.y) {
+            0.0
+        } else {
+            min.y
+        });
+        let to_y_up = to_y_up(settings);
         let mut mesh = self.meshes[detail as usize].clone();
         for vertex in &mut mesh.vertices {
-            vertex.position = upright * vertex.position * settings.scale - foot;
-            vertex.normal = upright * vertex.normal;
-            vertex.tangent = upright * vertex.tangent;
+            vertex.position = to_y_up * vertex.position * settings.scale - pivot;
+            vertex.normal = to_y_up * vertex.normal;
+            vertex.tangent = to_y_up * vertex.tangent;
         }
         mesh
     }
 }
 
-/// Less sky reaches the heart of a crown than its outside.
-fn shade_crown(mesh: &mut TreeMesh) {
-    const SHADES: [f32; 2] = [0.4, 0.85];
+/// Estimates the ambient occlusion of each vertex, which is darkest at the centre of the foliage's bounding box.
+fn bake_crown_occlusion(mesh: &mut TreeMesh) {
+    const AMBIENT_RANGE: [f32; 2] = [0.4, 0.85];
     let leaves = || mesh.vertices.iter().filter(|vertex| vertex.leaf > 0.0).map(|vertex| vertex.position);
     let [min, max] = timberline_core::math::bounds(leaves());
     let radii = ((max - min) / 2.0).max(Vec3::splat(1e-6));
     for vertex in &mut mesh.vertices {
-        vertex.shade = lerp(SHADES[0], SHADES[1], ease(((vertex.position - min.midpoint(max)) / radii).length()));
+        vertex.shade =
+            lerp(AMBIENT_RANGE[0], AMBIENT_RANGE[1], ease(((vertex.position - min.midpoint(max)) / radii).length()));
     }
 }
 
-fn upright(settings: &ModelFile) -> Quat {
+fn to_y_up(settings: &ModelFile) -> Quat {
     if settings.z_up { rotation_x(-std::f32::consts::FRAC_PI_2) } else { Quat::IDENTITY }
 }

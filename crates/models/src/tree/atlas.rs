@@ -1,9 +1,10 @@
-//! A species' one texture: a strip of bark that tiles, and two pictures of a twig.
+//! Paints a species' texture atlas: a tiling strip of bark on the left, and two images of a twig for the leaf cards.
 
 use super::{
     form::{Bark, BarkPattern, Form},
     twig,
 };
+use crate::geometry::FLAT_NORMAL;
 use glam::{Vec2, Vec3};
 use timberline_core::{
     bitmap::Bitmap,
@@ -13,60 +14,67 @@ use timberline_core::{
     math::{lerp, smoothstep},
 };
 
+/// The width of a tree's atlas, in texels.
 pub const WIDTH: usize = 1024;
+/// The height of a tree's atlas, in texels.
 pub const HEIGHT: usize = 512;
-const BARK_TEXELS: usize = 256;
-const CARD_TEXELS: usize = 384;
+const BARK_COLUMNS: usize = 256;
+const CARD_COLUMNS: usize = 384;
+/// The texels on each side of a twig's image that a card leaves out, so that filtering does not reach its neighbour.
+const CARD_PADDING: usize = 8;
 
-/// The share of the atlas' width that the bark takes, from the left.
-pub const BARK_WIDTH: f32 = BARK_TEXELS as f32 / WIDTH as f32;
+/// The fraction of the atlas's width that the bark takes up, from the left.
+pub const BARK_WIDTH: f32 = BARK_COLUMNS as f32 / WIDTH as f32;
 
-/// The u of a card's left and right edge.
-pub fn card_span(luck: f32) -> (f32, f32) {
-    let left = BARK_TEXELS + if luck < 0.5 { 0 } else { CARD_TEXELS };
-    ((left + 8) as f32 / WIDTH as f32, (left + CARD_TEXELS - 8) as f32 / WIDTH as f32)
+/// The u coordinates of a card's left and right edges. `variation`, from 0 to 1, picks one of the two twig images.
+pub fn card_u_range(variation: f32) -> (f32, f32) {
+    let left = BARK_COLUMNS + if variation < 0.5 { 0 } else { CARD_COLUMNS };
+    ((left + CARD_PADDING) as f32 / WIDTH as f32, (left + CARD_COLUMNS - CARD_PADDING) as f32 / WIDTH as f32)
 }
 
+/// The colour texture and the normal map of a model, or of one part of a model.
 #[derive(Clone)]
 pub struct Atlas {
-    /// sRGB, with the leaves' outlines in alpha.
+    /// The colour in sRGB, with the outlines of leaves in alpha.
     pub colour: Bitmap,
-    /// In tangent space, green toward the top of the picture.
+    /// The normal map in tangent space, with green pointing to the top of the image.
     pub normal: Bitmap,
 }
 
 impl Atlas {
-    /// `season` runs from 0 in spring to 3 in winter.
+    /// Paints a tree's atlas. `season` runs from 0 for spring to 3 for winter.
     pub fn new(form: &Form, season: f32) -> Self {
         let mut colour = Bitmap::filled(WIDTH, HEIGHT, [0; 4]);
-        let mut normal = Bitmap::filled(WIDTH, HEIGHT, [128, 128, 255, 255]);
-        for picture in 0..2 {
-            let mut card = Bitmap::filled(CARD_TEXELS, HEIGHT, [0; 4]);
-            twig::draw(&mut card, form, season, picture as u32);
+        let mut normal = Bitmap::filled(WIDTH, HEIGHT, FLAT_NORMAL);
+        for image in 0..2 {
+            let mut card = Bitmap::filled(CARD_COLUMNS, HEIGHT, [0; 4]);
+            twig::draw(&mut card, form, season, image as u32);
             card.bleed();
-            colour.paste(&card, BARK_TEXELS + picture * CARD_TEXELS, 0);
+            colour.paste(&card, BARK_COLUMNS + image * CARD_COLUMNS, 0);
         }
-        let (tints, relief): (Vec<_>, Vec<_>) = (0..BARK_TEXELS * HEIGHT)
+        let (tints, relief): (Vec<_>, Vec<_>) = (0..BARK_COLUMNS * HEIGHT)
             .map(|index| {
-                bark(
-                    &form.bark,
-                    (index % BARK_TEXELS) as f32 / BARK_TEXELS as f32,
-                    (index / BARK_TEXELS) as f32 / HEIGHT as f32,
-                )
+                let u = (index % BARK_COLUMNS) as f32 / BARK_COLUMNS as f32;
+                let v = (index / BARK_COLUMNS) as f32 / HEIGHT as f32;
+                bark(&form.bark, u, v)
             })
             .unzip();
-        colour.paste(&Bitmap::from_fn(BARK_TEXELS, HEIGHT, |x, y| texel(tints[y * BARK_TEXELS + x], 1.0)), 0, 0);
-        let at = |x: usize, y: usize| -> f32 { relief[y % HEIGHT * BARK_TEXELS + x % BARK_TEXELS] };
-        let slopes = Bitmap::from_fn(BARK_TEXELS, HEIGHT, |x, y| {
-            let tilt = Vec3::new(at(x + BARK_TEXELS - 1, y) - at(x + 1, y), at(x, y + 1) - at(x, y + HEIGHT - 1), 0.45);
+        colour.paste(&Bitmap::from_fn(BARK_COLUMNS, HEIGHT, |x, y| texel(tints[y * BARK_COLUMNS + x], 1.0)), 0, 0);
+        let relief_at = |x: usize, y: usize| -> f32 { relief[y % HEIGHT * BARK_COLUMNS + x % BARK_COLUMNS] };
+        let bark_normals = Bitmap::from_fn(BARK_COLUMNS, HEIGHT, |x, y| {
+            let tilt = Vec3::new(
+                relief_at(x + BARK_COLUMNS - 1, y) - relief_at(x + 1, y),
+                relief_at(x, y + 1) - relief_at(x, y + HEIGHT - 1),
+                0.45,
+            );
             texel(tilt.normalize() * 0.5 + 0.5, 1.0)
         });
-        normal.paste(&slopes, 0, 0);
+        normal.paste(&bark_normals, 0, 0);
         Self { colour, normal }
     }
 }
 
-/// The bark's colour and relief at one place.
+/// The bark's sRGB colour and the height of its relief at `u`, `v`. The pattern repeats when either grows by one.
 pub fn bark(bark: &Bark, u: f32, v: f32) -> (Vec3, f32) {
     let base = bark.colour.srgb();
     let speckle = fractal(1, u, v, [32, 40], 2, 0.7);
@@ -77,8 +85,8 @@ pub fn bark(bark: &Bark, u: f32, v: f32) -> (Vec3, f32) {
             (base.lerp(Vec3::new(0.45, 0.48, 0.37), 0.45 * lichen) * lerp(0.5, 1.12, ridge), ridge)
         }
         BarkPattern::Plated => {
-            let bent = Vec2::new(u, v) + 0.025 * fractal(4, u, v, [12, 20], 2, 0.6);
-            let (_, edge, bits) = stone(5, bent, [20, 15]);
+            let warped = Vec2::new(u, v) + 0.025 * fractal(4, u, v, [12, 20], 2, 0.6);
+            let (_, edge, bits) = stone(5, warped, [20, 15]);
             let plate = smoothstep(0.0, 0.3, edge + 0.15 * speckle);
             (base * lerp(0.6, 1.05 + 0.16 * hash::signed(bits), plate), plate * 0.6)
         }

@@ -1,4 +1,4 @@
-//! Paints one leaf, needle or stalk onto a card.
+//! Paints one blade onto a card's image. A blade is any long, thin shape: a leaf, a needle, a petal or a stalk.
 
 use glam::{Vec2, Vec3};
 use timberline_core::{
@@ -7,55 +7,63 @@ use timberline_core::{
     math::{lerp, saturate, smoothstep},
 };
 
-/// The share of a blade's width at each share of its length.
-pub type BladeOutline = fn(f32) -> f32;
+/// The number of texels that stay empty at the left and the right of a card's image.
+const SIDE_MARGIN: usize = 10;
 
-pub fn pointed(t: f32) -> f32 {
+/// The shape of a blade. It maps a fraction of the blade's length to its relative width there, which peaks near 1.
+pub type BladeProfile = fn(f32) -> f32;
+
+/// The profile of a leaf that narrows to a point at both ends.
+pub fn pointed_profile(t: f32) -> f32 {
     (4.0 * t * (1.0 - t)).sqrt() * (1.1 - 0.3 * t)
 }
 
-pub fn stalk(t: f32) -> f32 {
+/// The profile of a stalk that tapers slightly toward its tip.
+pub fn stalk_profile(t: f32) -> f32 {
     1.0 - 0.35 * t
 }
 
-/// A picture that is drawn on in units of its length: x from the middle, y up from its foot.
-pub struct CardPicture<'a> {
+/// Paints onto a card's image. Coordinates are in card lengths: x runs rightward from the centre line, and y upward
+/// from the bottom edge.
+pub struct CardPainter<'a> {
     pub card: &'a mut Bitmap,
-    /// As a share of its length.
+    /// The card's width as a fraction of its length.
     pub width: f32,
 }
 
-impl CardPicture<'_> {
-    /// A blade from `from` to `to`. One half is darker, as if folded along the vein.
-    pub fn blade(&mut self, from: Vec2, to: Vec2, half_width: f32, outline: BladeOutline, colour: Vec3) {
-        let texels = Vec2::new(self.card.width as f32 / self.width, self.card.height as f32);
+impl CardPainter<'_> {
+    /// Paints an anti-aliased blade from `from` to `to`. One half is darker, as if the blade were folded along its
+    /// vein.
+    pub fn blade(&mut self, from: Vec2, to: Vec2, half_width: f32, profile: BladeProfile, colour: Vec3) {
+        let texels_per_unit = Vec2::new(self.card.width as f32 / self.width, self.card.height as f32);
         let length = from.distance(to);
         let direction = (to - from).normalize_or(Vec2::Y);
-        let edge = texels.min_element();
-        let place =
-            |point: Vec2| Vec2::new(point.x * texels.x + self.card.width as f32 / 2.0, (1.0 - point.y) * texels.y);
-        let a = place(from);
-        let b = place(to);
-        let margin = texels * half_width * 1.1 + 1.0;
-        let low = (a.min(b) - margin).max(Vec2::new(10.0, 0.0));
+        let edge_sharpness = texels_per_unit.min_element();
+        let to_texels = |point: Vec2| {
+            Vec2::new(point.x * texels_per_unit.x + self.card.width as f32 / 2.0, (1.0 - point.y) * texels_per_unit.y)
+        };
+        let a = to_texels(from);
+        let b = to_texels(to);
+        let margin = texels_per_unit * half_width * 1.1 + 1.0;
+        let low = (a.min(b) - margin).max(Vec2::new(SIDE_MARGIN as f32, 0.0));
         let high = a.max(b) + margin;
         for y in low.y as usize..(high.y as usize).min(self.card.height) {
-            for x in low.x as usize..(high.x as usize).min(self.card.width - 10) {
-                let offset = (Vec2::new(x as f32 + 0.5, y as f32 + 0.5) - a) / texels * Vec2::new(1.0, -1.0);
+            for x in low.x as usize..(high.x as usize).min(self.card.width - SIDE_MARGIN) {
+                let offset = (Vec2::new(x as f32 + 0.5, y as f32 + 0.5) - a) / texels_per_unit * Vec2::new(1.0, -1.0);
                 let t = offset.dot(direction) / length;
                 let side = offset.perp_dot(direction);
-                if !(0.0..1.0).contains(&t) || side.abs() > 1.1 * half_width + 1.0 / edge {
+                if !(0.0..1.0).contains(&t) || side.abs() > 1.1 * half_width + 1.0 / edge_sharpness {
                     continue;
                 }
-                let cover = saturate((outline(t) * half_width - side.abs()) * edge + 0.5);
-                if cover > 0.0 {
+                let coverage = saturate((profile(t) * half_width - side.abs()) * edge_sharpness + 0.5);
+                if coverage > 0.0 {
                     let vein = smoothstep(0.09 * half_width, 0.0, side.abs());
-                    let lit = colour * (lerp(0.9, 1.08, t) + 0.07_f32.copysign(side) + 0.15 * vein);
+                    let shaded = colour * (lerp(0.9, 1.08, t) + 0.07_f32.copysign(side) + 0.15 * vein);
                     let old = &mut self.card.texels[y * self.card.width + x];
-                    let under = Vec3::new(old[0].into(), old[1].into(), old[2].into()) / 255.0;
-                    let had = f32::from(old[3]) / 255.0;
-                    let alpha = cover + had * (1.0 - cover);
-                    *old = texel(under.lerp(lit, cover / alpha), alpha);
+                    let old_colour = Vec3::new(old[0].into(), old[1].into(), old[2].into()) / 255.0;
+                    let old_alpha = f32::from(old[3]) / 255.0;
+                    let alpha = coverage + old_alpha * (1.0 - coverage);
+                    *old = texel(old_colour.lerp(shaded, coverage / alpha), alpha);
                 }
             }
         }

@@ -1,13 +1,15 @@
-//! Every control of the one tree generator.
+//! The settings of the tree generator. Every species is a different set of values for them.
 
 use timberline_core::{
     colour::Colour,
     settings::{at_most, choice, degrees, metres, range, settings},
 };
 
+/// The most levels of side branches that a tree may have.
 pub const MAX_LEVELS: usize = 3;
 
 settings! {
+    /// The shape and the look of one species of tree.
     struct Form {
         /// The size of the whole tree.
         scale: f32 = 1.0 => range(0.1, 4.0).unit("×").log();
@@ -17,28 +19,30 @@ settings! {
         levels: Vec<Level> = vec![Level::default()] => at_most(MAX_LEVELS);
         /// The outline that branches are pruned to.
         crown: Crown = Crown::default();
-        /// Cards that each show a leafy twig.
+        /// The foliage, which is made of flat cards that each show a leafy twig.
         leaves: Leaves = Leaves::default();
-        /// The look of the wood.
+        /// The pattern and colour of the bark.
         bark: Bark = Bark::default();
     }
 }
 
 settings! {
+    /// The settings of the trunks, and of the main branches that fork from them.
     struct Trunk {
         /// How many trunks rise from the root.
         trunks: u32 = 1 => range(1.0, 12.0);
         /// The length of a trunk from root to tip; 0 leaves it to the segment lengths.
         height: f32 = 14.0 => metres(0.0, 60.0);
-        /// Nodes from root to tip: one more than the trunk's segments.
+        /// The number of nodes (joints) from root to tip: one more than the trunk's segments.
         nodes: u32 = 13 => range(3.0, 32.0);
-        /// Main branches. Each forks from a node of an earlier one and uses up the nodes that remain.
+        /// The number of main branches. Each forks from a node of a trunk or an earlier main branch, and is shorter the
+        /// higher it forks.
         branches: u32 = 0 => range(0.0, 48.0);
-        /// No main branch forks below this share of the nodes.
+        /// The lowest point at which a main branch may fork, as a share of the way from root to tip.
         first_fork: f32 = 0.0 => range(0.0, 0.9);
-        /// How far a main branch, or an extra trunk, tilts away.
+        /// The angle by which a main branch, or an extra trunk, tilts away from its parent.
         fork_angle: f32 = 35.0 => degrees(0.0, 90.0);
-        /// Sides of each ring of bark.
+        /// The number of sides around the trunk's mesh.
         ring_sides: u32 = 8 => range(3.0, 16.0);
         /// The length of the segment at the root.
         trunk_length: f32 = 1.0 => metres(0.1, 10.0).log();
@@ -50,13 +54,13 @@ settings! {
         twig_width: f32 = 0.0 => metres(0.0, 0.5);
         /// How much a main branch, and the trunk above it, narrow at a fork.
         fork_taper: f32 = 0.3 => range(0.0, 0.7);
-        /// How far the foot spreads into roots.
+        /// How far the base of the trunk spreads into roots.
         flare: f32 = 0.5 => range(0.0, 2.0);
-        /// How far the trunk starts from upright.
+        /// How far the trunk leans from upright at its base.
         lean: f32 = 3.0 => degrees(0.0, 45.0);
-        /// Droop at each node.
+        /// How far a trunk or main branch bends downward at each node.
         sag: f32 = 0.0 => degrees(0.0, 45.0);
-        /// Pull toward the light at each node.
+        /// How far a trunk or main branch bends upward, toward the light, at each node.
         growth: f32 = 5.0 => degrees(0.0, 45.0);
         /// The largest random turn at each node.
         twist: f32 = 8.0 => degrees(0.0, 60.0);
@@ -64,30 +68,31 @@ settings! {
 }
 
 settings! {
+    /// The settings of one level of side branches.
     struct Level {
-        /// Branches on each parent of full length.
+        /// The number of branches on a parent of full length. A shorter parent gets fewer.
         count: u32 = 30 => range(1.0, 200.0).log();
-        /// They start at this share of the parent's length, and crowd toward its tip.
+        /// Where the branches start, as a share of the parent's length. They crowd toward its tip.
         start: f32 = 0.3 => range(0.0, 0.99);
         /// The length of the lowest branches, before pruning.
         length: f32 = 4.0 => metres(0.1, 20.0).log();
-        /// How much shorter the highest ones are.
+        /// How much shorter the highest branches are than the lowest.
         shorten: f32 = 0.5 => range(0.0, 0.95);
         /// The angle between the lowest branches and their parent.
         angle: f32 = 65.0 => degrees(0.0, 150.0);
         /// The angle between the highest branches and their parent.
         top_angle: f32 = 35.0 => degrees(0.0, 150.0);
-        /// Branches that leave the parent together in a ring; 1 sets them in a spiral.
+        /// The number of branches that leave the parent together in a ring; 1 sets them in a spiral.
         whorl: u32 = 1 => range(1.0, 8.0);
-        /// Presses the branches into a level spray.
+        /// Presses the branches into a flat, horizontal fan.
         flatten: f32 = 0.0;
-        /// Segments in each branch.
+        /// The number of segments in each branch.
         segments: u32 = 4 => range(1.0, 12.0);
         /// A branch's radius as a share of its parent's where it starts.
         thickness: f32 = 0.7 => range(0.05, 1.0);
-        /// Droop along the whole branch.
+        /// How far a branch bends downward over its whole length.
         sag: f32 = 10.0 => degrees(0.0, 270.0);
-        /// Pull toward the light, mostly near the tip.
+        /// How far a branch bends upward, toward the light, mostly near its tip.
         growth: f32 = 20.0 => degrees(0.0, 180.0);
         /// The largest random turn at each node.
         twist: f32 = 15.0 => degrees(0.0, 60.0);
@@ -106,6 +111,7 @@ choice! {
 }
 
 settings! {
+    /// The envelope that branches are pruned to.
     struct Crown {
         /// The crown's outline.
         shape: CrownShape = CrownShape::Sphere;
@@ -129,11 +135,12 @@ choice! {
 }
 
 settings! {
+    /// The settings of the leaf cards and of their image.
     struct Leaves {
-        /// Oval, Lobed and Narrow are broad leaves; Needles are a pine's, Spray a spruce's, Frond a palm's; Bare is
-        /// twigs alone.
+        /// The kind of leaf. Oval, Lobed and Narrow are broad leaves; Needles suits a pine, Spray a spruce and Frond a
+        /// palm; Bare shows only twigs.
         shape: LeafShape = LeafShape::Oval;
-        /// Cards on the outer nodes of trunks and main branches; larger where a node carries more branches.
+        /// The number of cards on the outer nodes of trunks and main branches. A card is larger where branches fork.
         count: u32 = 4 => range(0.0, 200.0);
         /// Cards per metre of leafy branch, besides the one on its tip.
         density: f32 = 2.0 => range(0.0, 12.0).unit("/m");
@@ -141,7 +148,7 @@ settings! {
         size: f32 = 1.6 => metres(0.1, 10.0).log();
         /// A card's width as a share of its length.
         width: f32 = 0.75 => range(0.15, 1.2);
-        /// Segments along a card, for it to bend at.
+        /// The number of segments along a card. More let it droop in a smoother curve.
         segments: u32 = 1 => range(1.0, 8.0);
         /// The angle between a card and its branch.
         angle: f32 = 45.0 => degrees(0.0, 90.0);
@@ -178,7 +185,7 @@ settings! {
 }
 
 impl Form {
-    /// About how tall its trees grow, in metres, without growing one.
+    /// Estimates the height of a tree in metres, before `scale` is applied, without growing one.
     pub fn rough_height(&self) -> f32 {
         let Trunk { height, nodes, trunk_length, twig_length, .. } = self.trunk;
         if height > 0.0 { height } else { 0.5 * (trunk_length + twig_length) * (nodes - 1) as f32 }

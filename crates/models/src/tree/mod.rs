@@ -1,7 +1,11 @@
-//! The tree generator: a form and a seed into a skeleton, meshes, a texture atlas and impostors.
+//! The tree generator.
+//!
+//! A [`Form`](form::Form) holds a species' settings. With a seed, it grows into a [`skeleton`] of branches and leaf
+//! cards, from which [`mesh`] builds each level of detail. [`atlas`] paints the texture, and [`impostor`] renders the
+//! images that replace a distant tree.
 
 pub mod atlas;
-pub mod blade;
+pub(crate) mod blade;
 mod branch;
 pub mod crown;
 mod foliage;

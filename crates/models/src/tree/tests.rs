@@ -1,3 +1,5 @@
+//! Tests of the tree generator: its skeletons, meshes, levels of detail and textures.
+
 use super::{
     atlas::Atlas,
     crown::Outline,
@@ -30,11 +32,12 @@ fn mesh(form: &Form, seed: u32, detail: Detail) -> TreeMesh {
     TreeMesh::new(form, &Skeleton::grow(form, seed), detail, Billboards::Crossed)
 }
 
-fn cards(atlas: &Bitmap) -> Bitmap {
+/// The part of an atlas that holds the two twig images.
+fn twig_images(atlas: &Bitmap) -> Bitmap {
     Bitmap::from_fn(768, 512, |x, y| atlas.at(256 + x, y))
 }
 
-fn assert_frames_are_sound(mesh: &TreeMesh) {
+fn assert_vertices_are_valid(mesh: &TreeMesh) {
     for vertex in &mesh.vertices {
         assert!(vertex.position.is_finite() && vertex.uv.is_finite() && (0.0..=1.0).contains(&vertex.shade));
         assert!(
@@ -53,15 +56,18 @@ proptest! {
     fn every_species_is_closed_and_faces_outward(seed: u32) {
         for name in PRESETS {
             let mesh = mesh(&form(name), seed, Detail::High);
-            assert_frames_are_sound(&mesh);
+            assert_vertices_are_valid(&mesh);
             let mut edges = HashMap::new();
             for (index, triangle) in mesh.triangles.iter().enumerate() {
                 let [a, b, c] = triangle.map(|corner| mesh.vertices[corner as usize]);
                 let face = (b.position - a.position).cross(c.position - a.position);
                 prop_assert!(face.length() > 1e-9, "{name} has a degenerate face");
                 if index < mesh.bark_triangles {
-                    prop_assert!(face.dot(a.normal + b.normal + c.normal) > 0.0, "{name} has an inward face: {a:?} {b:?} {c:?}");
-                    for (from, to) in [(a, b), (b, c), (c, a)].map(|(from, to)| (from.position.to_array().map(f32::to_bits), to.position.to_array().map(f32::to_bits))) {
+                    let faces_outward = face.dot(a.normal + b.normal + c.normal) > 0.0;
+                    prop_assert!(faces_outward, "{name} has an inward face: {a:?} {b:?} {c:?}");
+                    // In a closed surface, each edge is traversed equally often in both directions.
+                    let [a, b, c] = [a, b, c].map(|vertex| vertex.position.to_array().map(f32::to_bits));
+                    for (from, to) in [(a, b), (b, c), (c, a)] {
                         *edges.entry((from.min(to), from.max(to))).or_insert(0) += if from < to { 1 } else { -1 };
                     }
                 }
@@ -84,22 +90,26 @@ proptest! {
         prop_assert_eq!((skeleton.branches.len(), skeleton.foliage.cards.len()), (14, 5));
         for (index, branch) in skeleton.branches.iter().enumerate().skip(1) {
             let start = skeleton.nodes[branch.nodes.start].position;
-            prop_assert!(skeleton.branches[..index].iter().any(|parent| skeleton.nodes[parent.nodes.clone()][1..].iter().any(|node| node.position == start)));
-            prop_assert_eq!(branch.from_root + branch.nodes.len(), 13);
+            let earlier = skeleton.branches[..index].iter();
+            let mut fork_sites = earlier.flat_map(|parent| &skeleton.nodes[parent.nodes.clone()][1..]);
+            prop_assert!(fork_sites.any(|node| node.position == start));
+            prop_assert_eq!(branch.depth_from_root + branch.nodes.len(), 13);
         }
         let trunk = &skeleton.nodes[..13];
-        prop_assert!((trunk[1].position.length() - 2.0).abs() < 1e-4 && (trunk[0].radius - 0.7).abs() < 1e-5 && trunk[12].radius < 1e-5);
+        prop_assert!((trunk[1].position.length() - 2.0).abs() < 1e-4);
+        prop_assert!((trunk[0].radius - 0.7).abs() < 1e-5 && trunk[12].radius < 1e-5);
     }
 
     #[test]
     fn side_branches_start_upward_and_stay_near_the_crown(seed: u32) {
         let form = Form::default();
         let skeleton = Skeleton::grow(&Form::default(), seed);
-        let outline = Outline::new(&form.crown, skeleton.nodes[skeleton.branches[0].nodes.end - 1].position);
+        let envelope = Outline::new(&form.crown, skeleton.nodes[skeleton.branches[0].nodes.end - 1].position);
         for branch in &skeleton.branches[1..] {
             let chain = &skeleton.nodes[branch.nodes.clone()];
-            prop_assert!(chain[1].position.y > chain[0].position.y && (chain[0].radius - 0.7 * branch.parent_radius).abs() < 1e-6);
-            prop_assert!(outline.distance(chain[chain.len() - 1].position) < 2.5);
+            prop_assert!(chain[1].position.y > chain[0].position.y);
+            prop_assert!((chain[0].radius - 0.7 * branch.parent_radius).abs() < 1e-6);
+            prop_assert!(envelope.distance(chain[chain.len() - 1].position) < 2.5);
         }
     }
 }
@@ -111,9 +121,9 @@ fn any_settings_in_range_give_a_finite_tree_of_bounded_size() {
         scramble(&mut form, &mut Random::new(seed));
         let skeleton = Skeleton::grow(&form, seed);
         assert!(skeleton.nodes.len() <= MAX_NODES && skeleton.foliage.cards.len() <= MAX_CARDS);
-        Detail::ALL
-            .into_iter()
-            .for_each(|detail| assert_frames_are_sound(&TreeMesh::new(&form, &skeleton, detail, Billboards::Crossed)));
+        Detail::ALL.into_iter().for_each(|detail| {
+            assert_vertices_are_valid(&TreeMesh::new(&form, &skeleton, detail, Billboards::Crossed))
+        });
     }
 }
 
@@ -135,19 +145,19 @@ fn each_level_of_detail_is_lighter_and_covers_about_as_much() {
 #[test]
 fn fixed_billboards_show_as_much_from_every_side() {
     let mesh = mesh(&form("classic"), 1, Detail::High);
-    let shown = |toward: Vec3| -> f32 {
+    let projected_area = |toward: Vec3| -> f32 {
         let faces = mesh.triangles[mesh.bark_triangles..]
             .iter()
             .map(|triangle| triangle.map(|corner| mesh.vertices[corner as usize].position));
         faces.map(|[a, b, c]| (b - a).cross(c - a).dot(toward).abs()).sum()
     };
-    let (least, most) = timberline_core::math::extremes(&[Vec3::X, Vec3::Y, Vec3::Z].map(shown));
+    let (least, most) = timberline_core::math::extremes(&[Vec3::X, Vec3::Y, Vec3::Z].map(projected_area));
     assert!(least > 0.65 * most);
 }
 
 #[test]
 fn leaves_turn_and_fall_but_needles_stay() {
-    let [summer, autumn, winter] = [1.0, 2.0, 3.0].map(|season| cards(&Atlas::new(&form("oak"), season).colour));
+    let [summer, autumn, winter] = [1.0, 2.0, 3.0].map(|season| twig_images(&Atlas::new(&form("oak"), season).colour));
     let [red, green, _] = summer.mean_colour().unwrap();
     let [autumn_red, autumn_green, _] = autumn.mean_colour().unwrap();
     assert!(green > red && autumn_red > autumn_green);
@@ -157,6 +167,6 @@ fn leaves_turn_and_fall_but_needles_stay() {
 
 #[test]
 fn far_mip_levels_keep_their_leaves() {
-    let card = cards(&Atlas::new(&form("pine"), 1.0).colour);
+    let card = twig_images(&Atlas::new(&form("pine"), 1.0).colour);
     assert!(card.clone().cut_out_mips(6).iter().all(|mip| mip.coverage() > 0.9 * card.coverage()));
 }

@@ -1,7 +1,7 @@
-//! Paints the picture on a leaf card: a twig with many leaves, needles or leaflets.
+//! Paints the image of a leaf card: a twig with many leaves, needles or leaflets. Lengths are in card lengths.
 
 use super::{
-    blade::{BladeOutline, CardPicture, pointed, stalk},
+    blade::{BladeProfile, CardPainter, pointed_profile, stalk_profile},
     form::{Form, LeafShape},
 };
 use glam::{Vec2, Vec3};
@@ -12,55 +12,61 @@ use timberline_core::{
     portable::{Portable, unit_vec2},
 };
 
-/// Draws one of a species' twigs onto an empty `card`, its stalk at the bottom.
+/// Paints one of a species' twigs onto an empty `card`, with its stalk at the bottom.
 pub fn draw(card: &mut Bitmap, form: &Form, season: f32, seed: u32) {
-    let mut brush = Pen {
-        card: CardPicture { card, width: form.leaves.width },
+    let mut painter = TwigPainter {
+        card: CardPainter { card, width: form.leaves.width },
         form,
         season,
         random: Random::new(seed + 7),
         half_width: form.leaves.width / 2.0 * 0.92,
     };
     match form.leaves.shape {
-        LeafShape::Oval => brush.leafy_twig(Some(Leaf { length: 0.066, width: 0.34, outline: oval }), 7),
-        LeafShape::Lobed => brush.leafy_twig(Some(Leaf { length: 0.088, width: 0.31, outline: lobed }), 7),
-        LeafShape::Bare => brush.leafy_twig(None, 6),
-        LeafShape::Narrow => brush.strands(),
-        LeafShape::Needles => brush.needled_twig(9, 0.075, 0.35),
-        LeafShape::Spray => brush.spray(),
-        LeafShape::Frond => brush.frond(),
+        LeafShape::Oval => {
+            painter.paint_leafy_twig(Some(Leaf { length: 0.066, width: 0.34, profile: oval_profile }), 7)
+        }
+        LeafShape::Lobed => {
+            painter.paint_leafy_twig(Some(Leaf { length: 0.088, width: 0.31, profile: lobed_profile }), 7)
+        }
+        LeafShape::Bare => painter.paint_leafy_twig(None, 6),
+        LeafShape::Narrow => painter.paint_strands(),
+        LeafShape::Needles => painter.paint_needled_twig(9, 0.075, 0.35),
+        LeafShape::Spray => painter.paint_spray(),
+        LeafShape::Frond => painter.paint_frond(),
     }
 }
 
+/// The size and shape of one leaf or needle.
 #[derive(Clone, Copy)]
 struct Leaf {
     length: f32,
-    /// Half the width, as a share of the length.
+    /// Half of the leaf's width, as a fraction of its length.
     width: f32,
-    /// The share of that width at each share of the length.
-    outline: BladeOutline,
+    profile: BladeProfile,
 }
 
-fn oval(t: f32) -> f32 {
+fn oval_profile(t: f32) -> f32 {
     2.6 * t.sqrt() * (1.0 - t) * (0.93 + 0.14 * (t * 9.0).fract())
 }
 
-fn lobed(t: f32) -> f32 {
+fn lobed_profile(t: f32) -> f32 {
     let lobe = (t * 4.3).fract();
     2.6 * t * (1.0 - t).sqrt() * (0.55 + 2.0 * lobe * (1.0 - lobe))
 }
 
-struct Pen<'a> {
-    card: CardPicture<'a>,
+struct TwigPainter<'a> {
+    card: CardPainter<'a>,
     form: &'a Form,
     season: f32,
     random: Random,
+    /// How far from the card's centre line the twig may spread.
     half_width: f32,
 }
 
-impl Pen<'_> {
-    /// A leaf in the colour of the season, unless it has fallen. `light` is below 1 for one deep in the twig.
-    fn leaf(&mut self, from: Vec2, direction: Vec2, leaf: Leaf, light: f32) {
+impl TwigPainter<'_> {
+    /// Paints a leaf in the colour of the season, unless it has fallen. `brightness` is below 1 for a leaf deep in the
+    /// twig.
+    fn leaf(&mut self, from: Vec2, direction: Vec2, leaf: Leaf, brightness: f32) {
         let leaves = &self.form.leaves;
         let season = self.season;
         let size = self.random.between(0.8, 1.2);
@@ -78,12 +84,13 @@ impl Pen<'_> {
             colour = colour.lerp(Vec3::new(0.42, 0.29, 0.16), smoothstep(2.1, 2.9, season));
             length *= 1.0 - 0.25 * young;
         }
-        let varied = colour * light * (Vec3::ONE + Vec3::new(0.13, 0.07, 0.02) * hue);
-        self.card.blade(from, from + direction * length, leaf.width * length, leaf.outline, varied);
+        let varied = colour * brightness * (Vec3::ONE + Vec3::new(0.13, 0.07, 0.02) * hue);
+        self.card.blade(from, from + direction * length, leaf.width * length, leaf.profile, varied);
     }
 
-    /// A gently curved stick. Returns points along it, each with its direction.
-    fn stick(
+    /// Paints a stick that curves by about `bend` radians in `steps` segments. Returns the points along it, each with
+    /// the stick's direction there.
+    fn paint_stick(
         &mut self,
         from: Vec2,
         mut direction: Vec2,
@@ -92,23 +99,30 @@ impl Pen<'_> {
         bend: f32,
         steps: usize,
     ) -> Vec<(Vec2, Vec2)> {
-        // Twigs are darker than old bark, most of all the birch's.
+        // Twigs are darker than old bark. The cap matters most for the white bark of a birch.
         let wood = (self.form.bark.colour.srgb() * 0.85).min(Vec3::new(0.42, 0.35, 0.3));
         let mut points = vec![(from, direction)];
         for step in 0..steps {
             direction = unit_vec2((bend + self.random.signed() * 0.3) / steps as f32).rotate(direction);
             let from = points[step].0;
-            let reach = direction * length / steps as f32;
-            self.card.blade(from, from + reach * 1.1, radius * (1.0 - 0.65 * step as f32 / steps as f32), stalk, wood);
-            points.push((from + reach, direction));
+            let segment = direction * length / steps as f32;
+            self.card.blade(
+                from,
+                from + segment * 1.1,
+                radius * (1.0 - 0.65 * step as f32 / steps as f32),
+                stalk_profile,
+                wood,
+            );
+            points.push((from + segment, direction));
         }
         points
     }
 
-    /// A stalk with `count` side shoots that stop `margin` short of the card's edge.
+    /// Paints a main stalk with `count` side shoots, which stop about `margin` short of the card's edge. Returns the
+    /// points of each shoot and of the stalk's upper part, about `step` apart.
     fn shoots(&mut self, count: usize, margin: f32, step: f32) -> Vec<Vec<(Vec2, Vec2)>> {
         let top = 0.99 - margin;
-        let main = self.stick(Vec2::ZERO, Vec2::Y, top, 0.008, 0.0, (top / step) as usize);
+        let main = self.paint_stick(Vec2::ZERO, Vec2::Y, top, 0.008, 0.0, (top / step) as usize);
         let mut shoots = Vec::new();
         for index in 0..count {
             let t = lerp(0.1, 0.85, (index as f32 + self.random.unit() * 0.6) / count as f32);
@@ -117,7 +131,7 @@ impl Pen<'_> {
             let angle = lerp(1.0, 0.65, t) * self.random.between(0.85, 1.1);
             let room = ((self.half_width - 0.8 * margin).max(0.03) / angle.portable_sin()).min((top - from.y) * 0.95);
             let length = room * self.random.between(0.8, 1.0) * (0.62 + 1.6 * t).min(1.0);
-            shoots.push(self.stick(
+            shoots.push(self.paint_stick(
                 from,
                 unit_vec2(angle * side).rotate(Vec2::Y),
                 length,
@@ -130,77 +144,80 @@ impl Pen<'_> {
         shoots
     }
 
-    fn leafy_twig(&mut self, leaf: Option<Leaf>, count: usize) {
+    /// Paints a twig with `count` side shoots and two layers of leaves, or with no leaves if `leaf` is `None`.
+    fn paint_leafy_twig(&mut self, leaf: Option<Leaf>, count: usize) {
         let size = leaf.map_or(0.13, |leaf| leaf.length);
         let mut shoots = self.shoots(count, size * 1.1, size * 0.62);
         for shoot in shoots.clone() {
             for (index, &(from, direction)) in shoot.iter().enumerate().take(shoot.len() - 2).skip(2).step_by(3) {
                 let turn = unit_vec2(if index % 2 == 0 { 0.8 } else { -0.8 });
-                shoots.push(self.stick(from, turn.rotate(direction), size * 1.2, 0.003, 0.0, 2));
+                shoots.push(self.paint_stick(from, turn.rotate(direction), size * 1.2, 0.003, 0.0, 2));
             }
         }
         let Some(leaf) = leaf else { return };
-        for (layer, light) in [0.8, 1.05].into_iter().enumerate() {
+        for (layer, brightness) in [0.8, 1.05].into_iter().enumerate() {
             for shoot in &shoots {
                 for (index, &(from, direction)) in shoot.iter().enumerate().skip(1) {
                     let spread = if index + 1 == shoot.len() { 0.35 } else { 0.95 };
                     let angle =
                         self.random.between(0.6, 1.25) * if (index + layer) % 2 == 0 { spread } else { -spread };
-                    let light = light * self.random.between(0.84, 1.16);
-                    // Gaps let the sky through; a full card reads as one blob.
+                    let brightness = brightness * self.random.between(0.84, 1.16);
+                    // Leave gaps for the sky to show through, because a full card looks like one solid blob.
                     if self.random.unit() < 0.72 {
-                        self.leaf(from, unit_vec2(angle).rotate(direction), leaf, light);
+                        self.leaf(from, unit_vec2(angle).rotate(direction), leaf, brightness);
                     }
                 }
             }
         }
     }
 
-    /// Long thin shoots side by side, as on a willow.
-    fn strands(&mut self) {
-        let leaf = Leaf { length: 0.04, width: 0.12, outline: pointed };
+    /// Paints long, thin shoots side by side, as on a willow.
+    fn paint_strands(&mut self) {
+        let leaf = Leaf { length: 0.04, width: 0.12, profile: pointed_profile };
         for strand in 0..4 {
             let spread = (strand as f32 - 1.5) / 1.5 * (self.half_width - 0.03).max(0.0) * 2.0;
             let length = self.random.between(0.7, 0.93);
-            let points = self.stick(Vec2::ZERO, unit_vec2(spread).rotate(Vec2::Y), length, 0.0025, -spread * 1.1, 64);
+            let points =
+                self.paint_stick(Vec2::ZERO, unit_vec2(spread).rotate(Vec2::Y), length, 0.0025, -spread * 1.1, 64);
             for (index, (from, direction)) in points.into_iter().enumerate().skip(4) {
                 let angle = self.random.between(0.25, 0.75) * if index % 2 == 0 { 1.0 } else { -1.0 };
-                let light = self.random.between(0.8, 1.15);
-                self.leaf(from, unit_vec2(angle).rotate(direction), leaf, light);
+                let brightness = self.random.between(0.8, 1.15);
+                self.leaf(from, unit_vec2(angle).rotate(direction), leaf, brightness);
             }
         }
     }
 
-    /// Shoots set with needles of `length`, from the share `bare` of each shoot on.
-    fn needled_twig(&mut self, count: usize, length: f32, bare: f32) {
-        let needle = Leaf { length, width: 0.0027 / length, outline: stalk };
+    /// Paints a pine's twig: `count` shoots with needles of `length`. The fraction `bare` of each shoot, at its base,
+    /// has none.
+    fn paint_needled_twig(&mut self, count: usize, length: f32, bare: f32) {
+        let needle = Leaf { length, width: 0.0027 / length, profile: stalk_profile };
         for shoot in self.shoots(count, length * 1.1, 0.012) {
             for (index, &(from, direction)) in shoot.iter().enumerate().skip((shoot.len() as f32 * bare) as usize) {
                 let t = index as f32 / shoot.len() as f32;
                 for _ in 0..if index + 1 == shoot.len() { 14 } else { 7 } {
                     let angle = self.random.signed() * 1.15;
-                    let light = self.random.between(0.75, 1.05) + 0.25 * t * t;
-                    self.leaf(from, unit_vec2(angle).rotate(direction), needle, light);
+                    let brightness = self.random.between(0.75, 1.05) + 0.25 * t * t;
+                    self.leaf(from, unit_vec2(angle).rotate(direction), needle, brightness);
                 }
             }
         }
     }
 
-    /// A flat bough of a spruce: shoots that fork again, each a narrow comb of needles.
-    fn spray(&mut self) {
+    /// Paints the flat bough of a spruce: shoots that fork again, each with a narrow comb of needles.
+    fn paint_spray(&mut self) {
         const NEEDLE: f32 = 0.029;
         const STEP: f32 = 0.011;
-        let needle = Leaf { length: NEEDLE, width: 0.00125 / NEEDLE, outline: stalk };
+        let needle = Leaf { length: NEEDLE, width: 0.00125 / NEEDLE, profile: stalk_profile };
         let mut shoots = self.shoots(13, 0.05, STEP);
         for shoot in shoots.clone() {
             let mut side = 1.0;
             for (index, &(from, direction)) in shoot.iter().enumerate().skip(6).step_by(6) {
-                let left = (shoot.len() - index) as f32 * STEP;
-                let length = (0.55 * left).min(0.1) * self.random.between(0.6, 1.15);
+                let remaining = (shoot.len() - index) as f32 * STEP;
+                let length = (0.55 * remaining).min(0.1) * self.random.between(0.6, 1.15);
                 side = -side;
                 if length > 2.0 * STEP && self.random.unit() < 0.85 {
                     let turned = unit_vec2(side * self.random.between(0.55, 0.9)).rotate(direction);
-                    shoots.push(self.stick(from, turned, length, 0.0016, -0.35 * side, (length / STEP) as usize));
+                    shoots.push(self.paint_stick(from, turned, length, 0.0016, -0.35 * side, (length / STEP) as usize));
                 }
             }
         }
@@ -210,20 +227,21 @@ impl Pen<'_> {
                 // This year's growth, at the tips, is paler.
                 let young = smoothstep(4.0, 0.0, (shoot.len() - 1 - index) as f32);
                 // A dark row of needles lies under a light one, so that each stands out from the next.
-                for (along, angle, light) in
+                for (along, angle, brightness) in
                     [(0.5, 0.95, 0.66), (0.0, 0.68, 1.16)].into_iter().flat_map(|row| [row, (row.0, -row.1, row.2)])
                 {
                     let root = from + direction * STEP * along;
                     let turned = unit_vec2(angle * (1.0 - 0.45 * young) + 0.1 * self.random.signed()).rotate(direction);
-                    let light = light * shade * self.random.between(0.9, 1.12) + 0.2 * young;
-                    self.leaf(root, turned, needle, light);
+                    let brightness = brightness * shade * self.random.between(0.9, 1.12) + 0.2 * young;
+                    self.leaf(root, turned, needle, brightness);
                 }
             }
         }
     }
 
-    fn frond(&mut self) {
-        let rib = self.stick(Vec2::ZERO, Vec2::Y, 0.89, 0.007, 0.0, 46);
+    /// Paints a palm's frond: a rib with a row of long leaflets on each side.
+    fn paint_frond(&mut self) {
+        let rib = self.paint_stick(Vec2::ZERO, Vec2::Y, 0.89, 0.007, 0.0, 46);
         for (index, &(from, direction)) in rib.iter().enumerate().skip(6) {
             let t = index as f32 / 46.0;
             let angle = lerp(1.15, 0.35, t * t);
@@ -231,12 +249,12 @@ impl Pen<'_> {
                 (self.half_width * 0.86 / angle.portable_sin() * (0.45 + 2.2 * t).min(1.0)).min((1.0 - from.y) * 0.8);
             for side in [-1.0, 1.0] {
                 let turn = angle * side + self.random.signed() * 0.07;
-                let light = self.random.between(0.85, 1.15);
+                let brightness = self.random.between(0.85, 1.15);
                 self.leaf(
                     from,
                     unit_vec2(turn).rotate(direction),
-                    Leaf { length, width: 0.0062 / length, outline: pointed },
-                    light,
+                    Leaf { length, width: 0.0062 / length, profile: pointed_profile },
+                    brightness,
                 );
             }
         }
