@@ -60,19 +60,18 @@ pub fn mesh(specimen: Specimen, seed: u32, detail: Detail, face_normals: bool) -
         let length = length * random.between(0.7, 1.2);
         let base = centre + outward * spread * random.unit().sqrt();
         let lean = random.between(0.7, 1.15);
+        let lean_at = |up: f32| lean * lerp(lean_angles[0], lean_angles[1], up);
         let image = (card % 2) as f32;
         add_parametric_surface(&mut mesh, [1, segments], |parameter| {
             // The card curves, so the position along it is the sum of short straight steps.
             const STEPS: usize = 6;
             let up = 1.0 - parameter.y;
             let step = |index: usize| {
-                let (out, rise) = (lean
-                    * lerp(lean_angles[0], lean_angles[1], up * (index as f32 + 0.5) / STEPS as f32))
-                .portable_sin_cos();
+                let (out, rise) = lean_at(up * (index as f32 + 0.5) / STEPS as f32).portable_sin_cos();
                 (facing * out + Vec3::Y * rise) * length * up / STEPS as f32
             };
             let right = facing.cross(Vec3::Y) * (parameter.x - 0.5) * length * card_width(specimen);
-            let (out, rise) = (lean * lerp(lean_angles[0], lean_angles[1], up)).portable_sin_cos();
+            let (out, rise) = lean_at(up).portable_sin_cos();
             SurfacePoint {
                 position: base + (0..STEPS).map(step).sum::<Vec3>() + right,
                 normal: if face_normals { Vec3::Y * out - facing * rise } else { Vec3::Y + 0.55 * outward }.normalize(),
