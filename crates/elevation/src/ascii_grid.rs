@@ -12,8 +12,8 @@ use std::io::{BufRead, BufReader};
 const MAX_TOKEN_BYTES: usize = 400;
 const MAX_KEYWORDS: usize = 32;
 
-pub fn open(stored: &Stored) -> Decoded<OpenedRaster> {
-    let (stream, length) = stored.stream()?;
+pub fn open(location: &Stored) -> Decoded<OpenedRaster> {
+    let (stream, length) = location.stream()?;
     let mut tokens = Tokenizer { text: BufReader::with_capacity(1 << 18, stream), token: Vec::new() };
     let mut keywords = Keywords::default();
     for _ in 0..MAX_KEYWORDS {

@@ -11,8 +11,8 @@ use exr::{
 };
 use std::io::Seek;
 
-pub fn open(stored: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
-    let mut file = stored.seekable()?;
+pub fn open(location: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
+    let mut file = location.seekable()?;
     let meta = MetaData::read_from_buffered(&mut file, false)?;
     let header = meta.headers.first().ok_or("it holds no picture")?;
     let Vec2(width, height) = header.layer_size;

@@ -15,11 +15,11 @@ use crate::{
 use glam::{DAffine2, DMat2, DVec2};
 use timberline_core::portable::plane_rotation;
 
-pub fn open(stored: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
-    let text = stored
+pub fn open(location: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
+    let text = location
         .companion("hdr")
-        .ok_or_else(|| format!("it needs the {}.hdr that came with it, in the same folder", stored.stem()))?;
-    let (stream, length) = stored.stream()?;
+        .ok_or_else(|| format!("it needs the {}.hdr that came with it, in the same folder", location.stem()))?;
+    let (stream, length) = location.stream()?;
     let is_envi = text.trim_start().starts_with("ENVI");
     let header = if is_envi { Keywords::from_envi(&text) } else { Keywords::from_lines(&text) };
     let size = [header.count(&["ncols", "samples"])?, header.count(&["nrows", "lines"])?];
@@ -29,7 +29,7 @@ pub fn open(stored: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
         envi_sample_type(&header)?
     } else {
         let implied_bits = 8.0 * length as f64 / (size[0] as f64 * size[1] as f64 * bands as f64);
-        esri_sample_type(&header, stored.extension() == "flt", implied_bits as usize)
+        esri_sample_type(&header, location.extension() == "flt", implied_bits as usize)
     };
     let sample_type = sample_type.check_supported()?;
     let mut declared = Declared::new(size, sample_type.storage())?;
@@ -50,7 +50,7 @@ pub fn open(stored: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
     let mut layout =
         RowLayout { sample_type, size, start: header_bytes, row_stride: band_row_bytes, first: 0, stride: 1 };
     // The bands are interleaved by pixel (BIP), stored one after another (BSQ), or interleaved by line (BIL).
-    match header.text(&["layout", "interleave"]).map_or_else(|| stored.extension(), str::to_lowercase).as_str() {
+    match header.text(&["layout", "interleave"]).map_or_else(|| location.extension(), str::to_lowercase).as_str() {
         "bip" => {
             layout.row_stride = total_row_bytes.unwrap_or(sample_type.row_bytes(size[0] * bands) as u64);
             layout.first = band;

@@ -60,8 +60,8 @@ impl RowLayout {
 
 /// Opens a file with `columns` samples in a row, or a square one if `columns` is 0. `remedy` ends the error message for
 /// a file whose length does not fit.
-fn open(stored: &Stored, format: RawFormat, columns: usize, remedy: &str) -> Decoded<OpenedRaster> {
-    let (stream, length) = stored.stream()?;
+fn open(location: &Stored, format: RawFormat, columns: usize, remedy: &str) -> Decoded<OpenedRaster> {
+    let (stream, length) = location.stream()?;
     let sample_type = format.sample_type();
     let size = format.size(length, columns).ok_or_else(|| {
         let shape = if columns > 0 { format!("rows of {columns}") } else { "a square of".into() };
@@ -73,23 +73,23 @@ fn open(stored: &Stored, format: RawFormat, columns: usize, remedy: &str) -> Dec
     Ok(OpenedRaster::new(declared, move || layout.read(stream)))
 }
 
-pub fn open_raw(stored: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
-    let format = opening.raw_format.settled(&stored.extension());
-    open(stored, format, opening.columns, ", or its number of columns must be given (--columns)")
+pub fn open_raw(location: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
+    let format = opening.raw_format.settled(&location.extension());
+    open(location, format, opening.columns, ", or its number of columns must be given (--columns)")
 }
 
 /// Opens an SRTM tile. A tile covers one degree each way and has samples on its edges, and its file name gives its
 /// south-west corner.
-pub fn open_hgt(stored: &Stored) -> Decoded<OpenedRaster> {
+pub fn open_hgt(location: &Stored) -> Decoded<OpenedRaster> {
     // Beyond 50° north and south, SRTM's finest tiles may have half as many columns as rows.
     const NARROW_SIZE: [usize; 2] = [1801, 3601];
-    let is_narrow = stored.stream()?.1 == (2 * NARROW_SIZE[0] * NARROW_SIZE[1]) as u64;
-    let mut opened = open(stored, RawFormat::I16Big, if is_narrow { NARROW_SIZE[0] } else { 0 }, "")?;
+    let is_narrow = location.stream()?.1 == (2 * NARROW_SIZE[0] * NARROW_SIZE[1]) as u64;
+    let mut opened = open(location, RawFormat::I16Big, if is_narrow { NARROW_SIZE[0] } else { 0 }, "")?;
     let declared = &mut opened.declared;
     declared.is_survey = true;
     declared.no_data = Some(i16::MIN.into());
     declared.height_unit = Some(1.0);
-    if let Some(corner) = corner_from_name(&stored.stem()) {
+    if let Some(corner) = corner_from_name(&location.stem()) {
         let [column_step, row_step] = declared.size.map(|count| 1.0 / (count - 1) as f64);
         let grid = DAffine2::from_cols(DVec2::X * column_step, DVec2::NEG_Y * row_step, corner + DVec2::Y);
         declared.georeference = Georeference { grid: Some(grid), crs: Some(Crs::DEGREES) };

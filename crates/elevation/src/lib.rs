@@ -37,32 +37,32 @@ pub const EXTENSIONS: &[&str] = &[
 pub const ARCHIVES: &[&str] = &["zip", "gz"];
 
 /// Reads a file's header and its sidecar files, and checks its size against the limits. [`load`] reads its samples.
-pub fn open(stored: &Stored, opening: Opening) -> Result<OpenedRaster> {
-    guarded(stored, || {
-        let mut opened = match stored.extension().as_str() {
-            "tif" | "tiff" => tiff::open(stored, opening),
-            "png" => picture::open_png(stored, opening),
-            "jpg" | "jpeg" => picture::open_jpeg(stored, opening),
-            "webp" => picture::open_webp(stored, opening),
-            "exr" => exr_file::open(stored, opening),
-            "asc" => ascii_grid::open(stored),
-            "bil" | "bip" | "bsq" | "flt" => hdr_grid::open(stored, opening),
-            "hgt" => headerless::open_hgt(stored),
-            _ if stored.is_raw() => headerless::open_raw(stored, opening),
+pub fn open(location: &Stored, opening: Opening) -> Result<OpenedRaster> {
+    guarded(location, || {
+        let mut opened = match location.extension().as_str() {
+            "tif" | "tiff" => tiff::open(location, opening),
+            "png" => picture::open_png(location, opening),
+            "jpg" | "jpeg" => picture::open_jpeg(location, opening),
+            "webp" => picture::open_webp(location, opening),
+            "exr" => exr_file::open(location, opening),
+            "asc" => ascii_grid::open(location),
+            "bil" | "bip" | "bsq" | "flt" => hdr_grid::open(location, opening),
+            "hgt" => headerless::open_hgt(location),
+            _ if location.is_raw() => headerless::open_raw(location, opening),
             // An ENVI grid may end in .dat, in .img or in nothing, so it is recognised by its header file.
-            other if other != "hdr" && stored.companion("hdr").is_some() => hdr_grid::open(stored, opening),
+            other if other != "hdr" && location.companion("hdr").is_some() => hdr_grid::open(location, opening),
             _ => Err(unknown_extension().into()),
         }?;
         let band = opening.band_index(opened.declared.bands)?;
-        geo::companions::apply_sidecars(&mut opened.declared, stored, band);
+        geo::companions::apply_sidecars(&mut opened.declared, location, band);
         Ok(opened)
     })
 }
 
 /// Decodes the samples of an opened file, row by row. A sample that the file masks or leaves out is NaN. Samples that
 /// equal the declared no-data value are returned as they are.
-pub fn load(stored: &Stored, opened: OpenedRaster) -> Result<Vec<f32>> {
-    guarded(stored, opened.load)
+pub fn load(location: &Stored, opened: OpenedRaster) -> Result<Vec<f32>> {
+    guarded(location, opened.load)
 }
 
 /// The error message for a file of an unknown format.
@@ -76,7 +76,7 @@ pub fn unknown_extension() -> String {
 
 /// Runs a decoder, and turns its failure into an [`Error`] that names the file. A panic in the decoder is reported as a
 /// damaged file.
-pub fn guarded<T>(stored: &Stored, read: impl FnOnce() -> Decoded<T>) -> Result<T> {
+pub fn guarded<T>(location: &Stored, read: impl FnOnce() -> Decoded<T>) -> Result<T> {
     // These are parts of the messages with which the decoding crates report that a file ends too soon. Some lack their
     // first letter, so that they match in either case.
     const END_OF_FILE_PHRASES: [&str; 6] =
@@ -85,8 +85,8 @@ pub fn guarded<T>(stored: &Stored, read: impl FnOnce() -> Decoded<T>) -> Result<
     outcome.map_err(|cause| match cause.downcast::<Error>() {
         Ok(error) => *error,
         Err(cause) if END_OF_FILE_PHRASES.iter().any(|phrase| cause.to_string().contains(phrase)) => {
-            stored.error(file::TRUNCATED)
+            location.error(file::TRUNCATED)
         }
-        Err(cause) => stored.error(cause),
+        Err(cause) => location.error(cause),
     })
 }

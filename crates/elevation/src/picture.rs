@@ -55,8 +55,8 @@ impl PixelFormat {
     }
 }
 
-pub fn open_png(stored: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
-    let mut decoder = png::Decoder::new(stored.seekable()?);
+pub fn open_png(location: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
+    let mut decoder = png::Decoder::new(location.seekable()?);
     decoder.set_transformations(png::Transformations::EXPAND);
     let size = decoder.read_header_info().map(|info| [info.width as usize, info.height as usize])?;
     check_size(size)?;
@@ -86,8 +86,8 @@ pub(super) fn jpeg_decoder<T: ZByteReaderTrait>(bytes: T) -> Decoded<JpegDecoder
     Ok(decoder)
 }
 
-pub fn open_jpeg(stored: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
-    let mut decoder = jpeg_decoder(stored.seekable()?)?;
+pub fn open_jpeg(location: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
+    let mut decoder = jpeg_decoder(location.seekable()?)?;
     let (width, height) = decoder.dimensions().ok_or("it holds no picture")?;
     // Lossy compression would wreck heights that are encoded as colours, so a JPEG is read as luminance where it has
     // that channel and no band is chosen.
@@ -101,8 +101,8 @@ pub fn open_jpeg(stored: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
     Ok(OpenedRaster::new(format.metadata([width, height])?, move || Ok(format.samples(&decoder.decode()?).collect())))
 }
 
-pub fn open_webp(stored: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
-    let mut decoder = image_webp::WebPDecoder::new(stored.seekable()?)?;
+pub fn open_webp(location: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
+    let mut decoder = image_webp::WebPDecoder::new(location.seekable()?)?;
     let (width, height) = decoder.dimensions();
     let format = PixelFormat { channels: if decoder.has_alpha() { 4 } else { 3 }, is_16_bit: false, opening };
     Ok(OpenedRaster::new(format.metadata([width as usize, height as usize])?, move || {

@@ -7,13 +7,13 @@ use glam::DAffine2;
 
 /// Adds what the sidecar files say to what the file itself declared, and then discards any unusable transform,
 /// coordinate system or unit. `band` counts from 0.
-pub fn apply_sidecars(declared: &mut Declared, stored: &Stored, band: usize) {
+pub fn apply_sidecars(declared: &mut Declared, location: &Stored, band: usize) {
     let georeference = &mut declared.georeference;
-    georeference.grid = georeference.grid.or_else(|| read_world_file(stored));
+    georeference.grid = georeference.grid.or_else(|| read_world_file(location));
     if georeference.crs.is_none() && georeference.grid.is_some() {
-        georeference.crs = stored.companion("prj").as_deref().and_then(wkt::parse);
+        georeference.crs = location.companion("prj").as_deref().and_then(wkt::parse);
     }
-    if let Some(text) = stored.companion("aux.xml") {
+    if let Some(text) = location.companion("aux.xml") {
         gdal_xml::apply_aux_xml(&text, band, declared);
     }
     let georeference = &mut declared.georeference;
@@ -25,19 +25,19 @@ pub fn apply_sidecars(declared: &mut Declared, stored: &Stored, band: usize) {
 
 /// Reads every kind of sidecar file, needed or not, so that each is recorded as a source of the world and is protected
 /// from being overwritten.
-pub fn read_all(stored: &Stored) {
-    read_world_file(stored);
+pub fn read_all(location: &Stored) {
+    read_world_file(location);
     for extension in ["hdr", "prj", "aux.xml"] {
-        stored.companion(extension);
+        location.companion(extension);
     }
 }
 
 /// Reads a world file, whose six lines are the grid's affine transform. The world file of `a.tif` is `a.tfw`, `a.tifw`
 /// or `a.wld`.
-fn read_world_file(stored: &Stored) -> Option<DAffine2> {
-    let extension = stored.extension();
+fn read_world_file(location: &Stored) -> Option<DAffine2> {
+    let extension = location.extension();
     let short = format!("{}{}w", extension.chars().next()?, extension.chars().next_back()?);
-    let text = [&short, &format!("{extension}w"), "wld"].into_iter().find_map(|name| stored.companion(name))?;
+    let text = [&short, &format!("{extension}w"), "wld"].into_iter().find_map(|name| location.companion(name))?;
     let numbers: Vec<f64> = text.split_whitespace().map_while(|word| word.replace(',', ".").parse().ok()).collect();
     numbers.first_chunk().map(DAffine2::from_cols_array)
 }

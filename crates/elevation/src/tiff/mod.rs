@@ -36,8 +36,8 @@ const MASK_SUBFILE: usize = 4;
 /// The most images of one file that are searched for a mask.
 const MAX_IMAGES: usize = 64;
 
-pub fn open(stored: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
-    let mut tags = Tags(Decoder::new(stored.seekable()?).map_err(describe_error)?);
+pub fn open(location: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
+    let mut tags = Tags(Decoder::new(location.seekable()?).map_err(describe_error)?);
     let size = image_size(&mut tags)?;
     check_size(size)?;
     let photometric = tags.integer(Tag::PhotometricInterpretation).unwrap_or(BLACK_IS_ZERO);
