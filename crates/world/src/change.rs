@@ -1,5 +1,5 @@
-//! What an edit makes stale. It is derived by comparing the inputs of each part of the landscape, so no setting is named
-//! here. A setting that is in no part's inputs is read only when the picture is drawn.
+//! Works out what an edit makes stale, by comparing the inputs of each part of the landscape. No setting is named here.
+//! A setting that is in no part's inputs is read only when the picture is drawn.
 
 use crate::{World, blocks::inputs::BlockInputs};
 use timberline_terrain::{
@@ -7,23 +7,23 @@ use timberline_terrain::{
     solid::{cave_light::DAYLIGHT_REACH, solidity::SolidField},
 };
 
-/// Daylight in caves, and the crowns of block trees, carry a change this many metres into the ground around it.
+/// How far a change spreads into the ground around it through cave daylight and the crowns of block trees, in metres.
 const LIGHT_AND_CROWN_REACH: f32 = 1.5 * DAYLIGHT_REACH;
 
 /// The parts of a landscape that differ between two worlds.
 pub struct WorldChange {
     /// Where the ground must be sampled again, for its heights, its water, its caves, its biomes or its blocks.
     pub land: ChangedArea,
-    /// Whether other trees grow on the same land.
+    /// Whether the forest's inputs differ, so that trees change even on unchanged land.
     pub forest: bool,
-    /// Whether other rocks, small plants or dead wood lie on the same land.
+    /// Whether the scatters' inputs differ, so that rocks, small plants or dead wood change even on unchanged land.
     pub scatter: bool,
-    /// Whether the ground's materials have other colours.
+    /// Whether the palette of the ground's materials differs.
     pub paint: bool,
 }
 
 impl WorldChange {
-    /// During a `preview`, no river changes its course.
+    /// Compares two worlds. With `preview`, rivers are taken to keep their courses.
     pub fn between(before: &World, after: &World, preview: bool) -> Self {
         let worlds = [before, after];
         let [old_solid, solid] = worlds.map(World::solid_inputs);

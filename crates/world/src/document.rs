@@ -1,4 +1,4 @@
-//! The text of world and species files: their limits, versions and checks.
+//! Parses and prints the text of world and species files, and checks their size, version and settings.
 
 use crate::forest::species::Species;
 use serde::de::DeserializeOwned;
@@ -8,12 +8,14 @@ use timberline_core::{
     settings::{Settings, check::check, range, ron_text, settings},
 };
 
+/// The format version that world files are written in, which is also the newest that can be read.
 pub const WORLD_VERSION: u32 = 2;
 const SPECIES_VERSION: u32 = 2;
 
+/// The size of the largest world or species file that is read or written.
 pub const MAX_BYTES: u64 = 128 << 20;
 
-/// Fails for a text that could not be read back from `path`.
+/// Fails if `text` is too long to be read back once it has been written to `path`.
 pub fn check_length(text: &str, path: &Path) -> Result<()> {
     if text.len() as u64 > MAX_BYTES {
         let cause = format!("it would pass the limit of {} MiB; clear some strokes", MAX_BYTES >> 20);
@@ -22,7 +24,7 @@ pub fn check_length(text: &str, path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// `newest` is the last format version that we read.
+/// Parses RON text and checks every setting in it. `newest` is the latest format version that can be read.
 pub fn parse<T: Settings + DeserializeOwned>(text: &str, newest: u32) -> std::result::Result<T, String> {
     let text = text.trim_start_matches('\u{feff}');
     if text.trim().is_empty() {
@@ -31,20 +33,23 @@ pub fn parse<T: Settings + DeserializeOwned>(text: &str, newest: u32) -> std::re
     let parsed = ron_text::parse(text).and_then(|mut settings: T| check(&mut settings).map(|()| settings));
     parsed.map_err(|fault| match stated_version(text) {
         Some(version) if version > newest.into() => {
-            format!("it was saved by a newer Timberline (format version {version}; this one reads up to {newest}). Please upgrade")
+            format!(
+                "it was saved by a newer Timberline (format version {version}; this one reads up to \
+                 {newest}). Please upgrade"
+            )
         }
         _ => fault,
     })
 }
 
-/// The version in a file whose other fields may be unknown to us.
+/// Finds the `version` field without parsing the file, whose other fields may be unknown to this release.
 fn stated_version(text: &str) -> Option<u64> {
     let code = text.lines().map(|line| line.split("//").next().unwrap_or(line));
     code.flat_map(|line| line.split([',', '(', ')']))
         .find_map(|field| field.trim().strip_prefix("version")?.trim().strip_prefix(':')?.trim().parse().ok())
 }
 
-/// Whether valid RON has a comment. Outside a string, nothing else has a slash.
+/// Whether valid RON text contains a comment. Outside a string, only a comment can contain a slash.
 pub fn has_comments(text: &str) -> bool {
     let mut rest = text;
     while let Some(at) = rest.find(['/', '"']) {
@@ -53,9 +58,10 @@ pub fn has_comments(text: &str) -> bool {
         if rest[at..].starts_with('/') {
             return true;
         }
-        let bare = before.trim_end_matches('#');
-        rest = if bare.ends_with('r') {
-            let closing = format!("\"{}", &before[bare.len()..]);
+        let before_hashes = before.trim_end_matches('#');
+        // A raw string has no escapes, and closes with as many hashes as it opened with.
+        rest = if before_hashes.ends_with('r') {
+            let closing = format!("\"{}", &before[before_hashes.len()..]);
             after.split_once(&closing).map_or("", |(_, rest)| rest)
         } else {
             after_string(after)
@@ -64,17 +70,17 @@ pub fn has_comments(text: &str) -> bool {
     false
 }
 
-/// What follows the closing quote of a string that may have escapes.
+/// Returns the text after the closing quote of a string. `text` starts inside the string, which may have escapes.
 fn after_string(text: &str) -> &str {
-    let mut letters = text.chars();
-    while let Some(letter) = letters.next() {
-        match letter {
-            '\\' => _ = letters.next(),
+    let mut characters = text.chars();
+    while let Some(character) = characters.next() {
+        match character {
+            '\\' => _ = characters.next(),
             '"' => break,
             _ => {}
         }
     }
-    letters.as_str()
+    characters.as_str()
 }
 
 settings! {
@@ -86,24 +92,27 @@ settings! {
     }
 }
 
+/// Reads a species file. The path of its model is resolved from the file's folder.
 pub fn load_species(path: &Path) -> Result<Species> {
     let file: SpeciesFile =
         parse(&files::read_text(path, MAX_BYTES)?, SPECIES_VERSION).map_err(|fault| Error::inside(path, fault))?;
     let folder = files::folder(&files::followed(path)).to_owned();
-    Ok(portable(file.species, |model| {
+    Ok(detached_species(file.species, |model| {
         files::resolved(&folder.join(model.replace('\\', "/"))).to_string_lossy().into_owned()
     }))
 }
 
-/// The text of a species file at `path`.
+/// The text of a species file that will be saved at `path`.
 pub fn species_text(species: &Species, path: &Path) -> String {
-    let species =
-        portable(species.clone(), |model| files::relative_to(model.as_ref(), files::folder(&files::followed(path))));
+    let species = detached_species(species.clone(), |model| {
+        files::relative_to(model.as_ref(), files::folder(&files::followed(path)))
+    });
     ron_text::print(&SpeciesFile { version: SPECIES_VERSION, species })
 }
 
-/// Without its region, which belongs to one world, and with its model's path rewritten.
-fn portable(mut species: Species, rewrite: impl FnOnce(&str) -> String) -> Species {
+/// Prepares a species to move between a world and a file: clears its region, which belongs to one world, and passes its
+/// model's path through `rewrite`.
+fn detached_species(mut species: Species, rewrite: impl FnOnce(&str) -> String) -> Species {
     species.habitat.region.clear();
     if species.model.is_set() {
         species.model.file = rewrite(&species.model.file);

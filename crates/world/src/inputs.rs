@@ -1,7 +1,7 @@
-//! What each part of a landscape is made from.
+//! The inputs of each part of a landscape: the settings that the part is built from.
 //!
-//! A part is built from its inputs and reads no other setting. So comparing the inputs of two worlds says which parts an
-//! edit has made stale, as `change.rs` does.
+//! A part is built from its inputs and reads no other setting. So comparing the inputs of two worlds tells which parts
+//! an edit has made stale, as `change.rs` does.
 
 use crate::{
     World,
@@ -22,7 +22,7 @@ pub struct PerBiome<T> {
     pub biomes: Vec<(usize, T)>,
 }
 
-/// What the rocks, small plants and dead wood are placed by, besides the land and the forest.
+/// The settings that place the rocks, small plants and dead wood, besides those of the land and the forest.
 #[derive(PartialEq)]
 pub struct ScatterInputs {
     pub scatters: Vec<Scatter>,

@@ -12,7 +12,7 @@ pub struct Instance {
     pub variant: usize,
     /// The position of its base, in metres east.
     pub x: f64,
-    /// The height of its base.
+    /// The height of its base, in metres.
     pub y: f32,
     /// The position of its base, in metres south.
     pub z: f64,
@@ -40,21 +40,21 @@ impl Instance {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct PlacedTree {
-    /// Its place in [`World::species_names`](crate::World::species_names).
+    /// The index of its species in [`World::species_names`](crate::World::species_names).
     pub species: usize,
-    /// Which of the species' four meshes it is.
+    /// Which of the species' four meshes it uses.
     pub variant: usize,
-    /// The foot of the trunk, in metres east.
+    /// The position of the trunk's base, in metres east.
     pub x: f64,
-    /// The height of the foot.
+    /// The height of the trunk's base, in metres.
     pub y: f32,
-    /// The foot of the trunk, in metres south.
+    /// The position of the trunk's base, in metres south.
     pub z: f64,
-    /// Degrees anticlockwise, seen from above.
+    /// Its rotation in degrees anticlockwise, seen from above.
     pub rotation: f32,
-    /// Multiplies the mesh's size.
+    /// The factor that multiplies the mesh's size.
     pub scale: f32,
-    /// From 0 for the species' cool tint to 1 for its warm one.
+    /// Its tint, from 0 for the species' cool tint to 1 for its warm one.
     pub tint: f32,
 }
 

@@ -1,4 +1,4 @@
-//! A world prepared for questions: how high is it here, and what stands there.
+//! A world made ready for queries: how high the ground is at a position, and what stands there.
 
 use crate::{
     Instance, PlacedTree, World,
@@ -23,7 +23,7 @@ pub struct Landscape {
     pub world: World,
     #[doc(hidden)]
     pub terrain: Terrain,
-    /// None if the land is a plain height field.
+    /// The 3D shape of the caves and overhangs, or `None` if the land is a plain heightfield.
     #[doc(hidden)]
     pub solid: Option<SolidField>,
     #[doc(hidden)]
@@ -36,21 +36,24 @@ pub struct Landscape {
 }
 
 impl Landscape {
-    /// Fails if a heightmap or a model that the world refers to cannot be read.
+    /// Builds the landscape of `world`. Fails if a heightmap or a model that the world refers to cannot be read.
     pub fn new(world: &World) -> Result<Self> {
         let landscape = Self::lenient(world, None);
-        let of_heightmaps = landscape.terrain.faults().map(|(_, fault)| fault);
-        let first = of_heightmaps.chain(landscape.model_registry.faults.iter().map(|(_, fault)| fault)).next().cloned();
+        let heightmap_faults = landscape.terrain.faults().map(|(_, fault)| fault);
+        let first =
+            heightmap_faults.chain(landscape.model_registry.faults.iter().map(|(_, fault)| fault)).next().cloned();
         first.map_or(Ok(landscape), Err)
     }
 
-    /// Leaves out what cannot be read, and keeps what still holds of `previous`.
+    /// Builds the landscape of `world`, leaving out any file that cannot be read. It reuses whatever is still valid in
+    /// `previous`.
     #[doc(hidden)]
     pub fn lenient(world: &World, previous: Option<&Self>) -> Self {
         Self::after(world, previous, false)
     }
 
-    /// The same. A `preview` keeps the rivers of `previous` where they are, even if `world` would move them.
+    /// Like [`Landscape::lenient`]. With `preview`, the rivers of `previous` stay where they are, even if `world` would
+    /// move them.
     #[doc(hidden)]
     pub fn after(world: &World, previous: Option<&Self>, preview: bool) -> Self {
         let terrain = match previous {
@@ -83,8 +86,8 @@ impl Landscape {
         self.terrain.height_at(x, z)
     }
 
-    /// Whether there is earth or rock `y` metres up at that place. Unlike [`Landscape::height_at`], this knows of
-    /// caves, tunnels, arches and undercuts.
+    /// Whether there is earth or rock at a point, where `y` is its height in metres. Unlike [`Landscape::height_at`],
+    /// this accounts for caves, tunnels, arches and undercuts.
     pub fn is_solid(&self, x: f64, y: f32, z: f64) -> bool {
         match &self.solid {
             Some(solid) => solid.is_solid(&self.terrain, glam::DVec3::new(x, y.into(), z)),
@@ -104,55 +107,56 @@ impl Landscape {
         if is_in_world { self.trees_within(&self.terrain, chunk.area()) } else { Vec::new() }
     }
 
-    /// `terrain` is its own, or a draft of that.
+    /// The trees whose trunks stand in `area`. `terrain` is the landscape's own terrain, or a draft of it.
     pub(crate) fn trees_within(&self, terrain: &Terrain, area: Area) -> Vec<Instance> {
-        self.settled(terrain, self.forest_placer.trees_in(terrain, area))
+        self.keep_supported(terrain, self.forest_placer.trees_in(terrain, area))
     }
 
-    /// Without those that would stand over a hole or under an arch.
-    fn settled(&self, terrain: &Terrain, mut things: Vec<Instance>) -> Vec<Instance> {
+    /// Drops the instances that would stand over a hole or under an arch, and gives the rest a variant that their model
+    /// has.
+    fn keep_supported(&self, terrain: &Terrain, mut instances: Vec<Instance>) -> Vec<Instance> {
         if let Some(solid) = &self.solid {
-            let (xs, zs): (Vec<_>, Vec<_>) = things.iter().map(|thing| (thing.x, thing.z)).unzip();
+            let (xs, zs): (Vec<_>, Vec<_>) = instances.iter().map(|instance| (instance.x, instance.z)).unzip();
             let mut firm = solid.are_firm(terrain, &xs, &zs).into_iter();
-            things.retain(|_| firm.next() == Some(true));
+            instances.retain(|_| firm.next() == Some(true));
         }
-        self.model_registry.settle_variants(&mut things);
-        things
+        self.model_registry.reset_missing_variants(&mut instances);
+        instances
     }
 
-    /// What the `wanted` scatters put in a chunk.
+    /// The instances in a chunk of each scatter that `wanted` accepts.
     #[doc(hidden)]
     pub fn scattered_in(&self, chunk: ChunkCoord, wanted: impl Fn(&Scatter) -> bool) -> Vec<Instance> {
         let area = chunk.area();
         let Some(ScatterInputs { ref scatters, seed, sea_level, .. }) = self.scatter else { return Vec::new() };
         let may_cover = |name: &str| self.terrain.regions().named(name).is_none_or(|region| region.may_cover(area));
         let mut survey = None;
-        let mut things = Vec::new();
-        for (scatter, number) in scatters.iter().zip(self.model_registry.first_scatter..) {
+        let mut instances = Vec::new();
+        for (scatter, model_index) in scatters.iter().zip(self.model_registry.first_scatter..) {
             if scatter.enabled && scatter.amount > 0.0 && wanted(scatter) && may_cover(&scatter.region) {
                 let survey = survey
                     .get_or_insert_with(|| ChunkSurvey::new(&self.painter(), &self.forest_placer, sea_level, area));
-                ScatterPlacer { scatter, number, world_seed: seed, sea_level }.sow(
+                ScatterPlacer { scatter, model_index, world_seed: seed, sea_level }.place_instances(
                     &self.terrain,
                     area,
                     survey,
-                    &mut things,
+                    &mut instances,
                 );
             }
         }
-        self.settled(&self.terrain, things)
+        self.keep_supported(&self.terrain, instances)
     }
 
-    /// The height of the ground or of the water over it, the sea's too.
+    /// The height at each point of the ground, or of the river, lake or sea that covers it.
     #[doc(hidden)]
-    pub fn surface_heights(&self, places: SamplePoints) -> Vec<f32> {
-        let [_, inland] = self.terrain.heights_and_water(places);
+    pub fn surface_heights(&self, points: SamplePoints) -> Vec<f32> {
+        let [_, inland] = self.terrain.heights_and_water(points);
         inland.into_iter().map(|height| height.max(self.world.sea.surface())).collect()
     }
 
     #[doc(hidden)]
     pub fn painter(&self) -> GroundPainter<'_> {
-        let woods = Box::new(|field: &_| self.forest_placer.density(&self.terrain, field));
-        GroundPainter { terrain: &self.terrain, palette: self.palette, biomes: &self.biome_palettes, woods }
+        let tree_density = Box::new(|field: &_| self.forest_placer.density(&self.terrain, field));
+        GroundPainter { terrain: &self.terrain, palette: self.palette, biomes: &self.biome_palettes, tree_density }
     }
 }

@@ -1,4 +1,4 @@
-//! One numbered list of all that stands on a world's ground: its species, its biomes', its scatters and its props' models.
+//! One numbered list of every model that stands on a world's ground.
 
 use crate::{
     Instance, World,
@@ -8,10 +8,10 @@ use crate::{
 use timberline_core::{Error, Result, colour::Colour, files};
 use timberline_models::{ModelSource, Specimen, TextureParameters, file::ModelFile};
 
-/// No world has more: a test counts the species of all presets.
+/// An upper bound on the number of models in a world. A test checks it against the species of all presets.
 pub const MAX_MODELS: usize = 192;
 
-/// What an export files a thing under.
+/// The group that an export puts a model in.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ModelCategory {
     Tree,
@@ -23,7 +23,7 @@ pub enum ModelCategory {
 impl ModelCategory {
     pub const ALL: [Self; 4] = [Self::Tree, Self::Rock, Self::Plant, Self::Prop];
 
-    /// The word that its names start with.
+    /// The prefix of this category's names in exports.
     pub fn word(self) -> &'static str {
         ["tree", "rock", "plant", "prop"][self as usize]
     }
@@ -42,10 +42,11 @@ pub struct RegisteredModel {
     pub name: String,
     pub role: ModelCategory,
     pub source: ModelSource,
-    /// The ends of the range that multiplies its leaves' colour.
+    /// The two ends of the range of tints that multiply the colour of its leaves.
     pub tints: [Colour; 2],
-    /// How much it counts in the forest's typical tree, and its mean area as a multiple of its mesh's.
+    /// The model's weight in averages over the forest's trees. It is 0 for undergrowth and for anything but a tree.
     pub weight: f32,
+    /// The mean area of its instances, as a multiple of the area of its mesh.
     pub spread: f32,
 }
 
@@ -57,41 +58,45 @@ impl RegisteredModel {
             role: ModelCategory::Tree,
             source,
             tints: species.tints(),
-            // One with no share may still be planted by hand.
+            // A species with a share of 0 still gets a little weight, because it may be planted by hand.
             weight: if habitat.undergrowth { 0.0 } else { habitat.share.max(0.01) },
             spread: habitat.min_size * habitat.max_size,
         }
     }
 
-    fn other(name: String, role: ModelCategory, source: ModelSource) -> Self {
+    fn non_tree(name: String, role: ModelCategory, source: ModelSource) -> Self {
         Self { name, role, source, tints: [Colour::WHITE; 2], weight: 0.0, spread: 1.0 }
     }
 
-    /// Whether the wind moves it. A placed model may be a house, so it never does.
+    /// Whether the wind moves the model. A prop's own model may be a house, so it never sways.
     pub fn sways(&self) -> bool {
         matches!(self.role, ModelCategory::Tree | ModelCategory::Plant) && self.source.sways()
     }
 }
 
+/// The models of a world, which [`Instance::model`] indexes.
 #[derive(Default)]
 pub struct ModelRegistry {
+    /// The world's species, then its biomes' species, then one model per scatter, then the props' distinct models.
     pub all: Vec<RegisteredModel>,
+    /// The index in `all` of the first scatter's model.
     pub first_scatter: usize,
+    /// The index in `all` of the first prop model.
     pub first_prop: usize,
-    /// The props that are switched on. The height of each is that of its foot above the ground.
+    /// The enabled props. The `y` of each is the height of its base above the ground, not above the origin.
     pub props: Vec<Instance>,
     /// Each model file that could not be read, with the cause.
     pub faults: Vec<(String, Error)>,
 }
 
 impl ModelRegistry {
-    /// A file that `previous` could not read is not tried again.
+    /// Lists the models of `world`. A file that `previous` could not read is not tried again.
     pub fn new(world: &World, previous: Option<&Self>) -> Self {
         let mut faults: Vec<(String, Error)> = Vec::new();
         let mut source = |model: &ModelFile, make: &dyn Fn() -> Result<ModelSource>| {
             let mut known = previous.into_iter().flat_map(|old| &old.faults).chain(&faults);
-            let made = known.find(|(file, _)| *file == model.file).map_or_else(make, |(_, fault)| Err(fault.clone()));
-            made.map_err(|fault| faults.push((model.file.clone(), fault))).unwrap_or(ModelSource::Missing)
+            let loaded = known.find(|(file, _)| *file == model.file).map_or_else(make, |(_, fault)| Err(fault.clone()));
+            loaded.map_err(|fault| faults.push((model.file.clone(), fault))).unwrap_or(ModelSource::Missing)
         };
         let mut all = Vec::new();
         for (species, forest) in world.all_species() {
@@ -99,28 +104,28 @@ impl ModelRegistry {
         }
         let first_scatter = all.len();
         for scatter in &world.scatter {
-            let made = if scatter.enabled {
-                source(&scatter.model, &|| source_of(scatter, world))
+            let loaded = if scatter.enabled {
+                source(&scatter.model, &|| scatter_source(scatter, world))
             } else {
                 ModelSource::Missing
             };
-            all.push(RegisteredModel::other(scatter.name.clone(), ModelCategory::of(scatter.kind), made));
+            all.push(RegisteredModel::non_tree(scatter.name.clone(), ModelCategory::of(scatter.kind), loaded));
         }
         let first_prop = all.len();
-        let shown: Vec<Prop> = world.props.iter().filter(|prop| prop.enabled).cloned().collect();
-        let (distinct, numbers) = distinct_props(&shown);
+        let enabled_props: Vec<Prop> = world.props.iter().filter(|prop| prop.enabled).cloned().collect();
+        let (distinct, model_indices) = distinct_props(&enabled_props);
         for Prop { kind, model, .. } in distinct {
-            let like = Scatter { model: model.clone(), ..Scatter::of(*kind) };
-            let made = source(model, &|| source_of(&like, world));
+            let as_scatter = Scatter { model: model.clone(), ..Scatter::of(*kind) };
+            let loaded = source(model, &|| scatter_source(&as_scatter, world));
             all.push(if model.is_set() {
                 let name = std::path::Path::new(&model.file).with_extension("");
-                RegisteredModel::other(files::name(&name), ModelCategory::Prop, made)
+                RegisteredModel::non_tree(files::name(&name), ModelCategory::Prop, loaded)
             } else {
-                RegisteredModel::other(format!("{kind:?}"), ModelCategory::of(*kind), made)
+                RegisteredModel::non_tree(format!("{kind:?}"), ModelCategory::of(*kind), loaded)
             });
         }
-        let placed = |(prop, number): (&Prop, usize)| Instance {
-            model: first_prop + number,
+        let placed = |(prop, model_index): (&Prop, usize)| Instance {
+            model: first_prop + model_index,
             variant: if prop.model.is_set() { 0 } else { prop.variant as usize },
             x: prop.x,
             y: prop.lift,
@@ -129,19 +134,26 @@ impl ModelRegistry {
             scale: prop.size,
             tint: 0.5,
         };
-        Self { all, first_scatter, first_prop, props: shown.iter().zip(numbers).map(placed).collect(), faults }
+        Self {
+            all,
+            first_scatter,
+            first_prop,
+            props: enabled_props.iter().zip(model_indices).map(placed).collect(),
+            faults,
+        }
     }
 
-    /// A model from a file has only one variant.
-    pub fn settle_variants(&self, things: &mut [Instance]) {
-        for thing in things.iter_mut().filter(|thing| !self.all[thing.model].source.varies()) {
-            thing.variant = 0;
+    /// Sets the variant to 0 in each instance whose model has only one, as a model from a file does.
+    pub fn reset_missing_variants(&self, instances: &mut [Instance]) {
+        for instance in instances.iter_mut().filter(|instance| !self.all[instance.model].source.varies()) {
+            instance.variant = 0;
         }
     }
 }
 
-/// Only what its texture shows goes into its finish, so that no other edit makes that again.
-fn source_of(scatter: &Scatter, world: &World) -> Result<ModelSource> {
+/// The source of a scatter's model. Its texture parameters hold only the settings that the texture shows, so that
+/// editing any other setting does not generate the texture again.
+fn scatter_source(scatter: &Scatter, world: &World) -> Result<ModelSource> {
     let specimen = scatter.kind;
     let finish = match specimen {
         _ if scatter.model.is_set() => return ModelSource::of_file(&scatter.model),

@@ -1,7 +1,8 @@
-//! Whole settings of sun and air, for one click each.
+//! Lighting presets: sets of sun and sky settings that the artist applies with one click.
 
 use crate::World;
 
+/// A lighting preset. Each number is the value of the `Sun` or `Sky` setting of the same name.
 pub struct Mood {
     pub name: &'static str,
     time: f32,
@@ -70,12 +71,12 @@ pub const MOODS: [Mood; 7] = [
     },
 ];
 
-/// A mood's mist stands this many metres over the lowest land in view.
+/// A mood's mist reaches this many metres above the lowest land in view.
 const MIST_DEPTH: f32 = 90.0;
 
 impl Mood {
-    /// `valley` is the height of the lowest land or water near the camera.
-    pub fn apply(&self, world: &mut World, valley: f32) {
+    /// Gives `world` this mood. `valley_height` is the height of the lowest land or water near the camera.
+    pub fn apply(&self, world: &mut World, valley_height: f32) {
         let World { sun, sky, .. } = world;
         sun.time = self.time;
         sun.exposure = self.exposure;
@@ -86,10 +87,11 @@ impl Mood {
         sky.mist = self.mist;
         if self.mist > 0.0 {
             let limits = timberline_core::settings::ALTITUDE;
-            sky.mist_height = (valley + MIST_DEPTH).round().clamp(limits.min as f32, limits.max as f32);
+            sky.mist_height = (valley_height + MIST_DEPTH).round().clamp(limits.min as f32, limits.max as f32);
         }
     }
 
+    /// Whether the settings of `world` match this mood. The height of the mist is not compared.
     pub fn is_set(&self, world: &World) -> bool {
         let World { sun, sky, .. } = world;
         [sun.time, sun.exposure, sun.warmth, sky.haze, sky.clouds, sky.cloud_shadows, sky.mist]

@@ -1,4 +1,4 @@
-//! Copies a world and all its files into one folder, which then opens anywhere.
+//! Copies a world and all the files that it reads into one folder, which then opens on any machine.
 
 use crate::{World, references::unique_name};
 use std::{
@@ -12,20 +12,22 @@ use timberline_core::{
 };
 use timberline_models::file::LoadedModel;
 
-/// Files of these kinds describe a heightmap of the same name. So does a world file, whose extension ends in `w`.
-const COMPANIONS: [&str; 5] = ["hdr", "prj", "xml", "wld", "json"];
+/// The extensions of files that describe a heightmap of the same name. A GIS world file, whose extension ends in `w`,
+/// is a companion too.
+const COMPANION_EXTENSIONS: [&str; 5] = ["hdr", "prj", "xml", "wld", "json"];
 
-/// The files of each folder go into a folder of their own, so that their names and their references stay as they are.
+/// Where each file goes in the pack. Each source folder gets a folder of its own, so that file names and the references
+/// between files stay as they are.
 #[derive(Default)]
-struct Packing {
-    /// The name that each source folder gets.
+struct PackLayout {
+    /// The name in the pack of each source folder.
     folders: BTreeMap<PathBuf, String>,
     /// The source of each file, by its path in the pack.
     copies: BTreeMap<PathBuf, PathBuf>,
 }
 
-impl Packing {
-    /// Returns its path in the pack.
+impl PackLayout {
+    /// Adds `source` as `name`, in the pack's folder for the folder that holds `beside`. Returns its path in the pack.
     fn add(&mut self, source: &Path, name: &Path, beside: &Path) -> Result<PathBuf> {
         let folder = files::followed(files::folder(beside));
         let wanted =
@@ -42,21 +44,23 @@ impl Packing {
         }
     }
 
+    /// Adds a heightmap and its companion files. Returns the heightmap's path in the pack.
     fn add_heightmap(&mut self, path: &Path) -> Result<PathBuf> {
         let name = files::name(path);
         let stem = format!("{}.", name.split('.').next().unwrap_or_default());
         for other in fs::read_dir(files::folder(path)).into_iter().flatten().flatten().map(|entry| entry.path()) {
             let extension = files::extension(&other);
-            let describes =
-                COMPANIONS.contains(&extension.as_str()) || (extension.ends_with('w') && extension != "raw");
-            if describes && files::name(&other).starts_with(&stem) && other.is_file() {
+            let is_companion =
+                COMPANION_EXTENSIONS.contains(&extension.as_str()) || (extension.ends_with('w') && extension != "raw");
+            if is_companion && files::name(&other).starts_with(&stem) && other.is_file() {
                 self.add(&other, files::name(&other).as_ref(), path)?;
             }
         }
         self.add(path, name.as_ref(), path)
     }
 
-    /// A texture that lies outside the model's folder goes beside the model, where it is looked for next.
+    /// Adds a model and the files that it reads, and returns the model's path in the pack. A texture from outside the
+    /// model's folder goes beside the model, which is where the loader looks next.
     fn add_model(&mut self, path: &Path) -> Result<PathBuf> {
         for (source, name) in &LoadedModel::read(path)?.files[1..] {
             let is_inside =
@@ -70,32 +74,34 @@ impl Packing {
 }
 
 impl World {
-    /// Copies the world, with its heightmaps and models, into `folder`, which is made if it does not exist. Returns the
-    /// path of the world in it, which is named after it. Without `replace`, no file that is there already is changed.
+    /// Copies the world, with its heightmaps and models, into `folder`, which is created if it does not exist. Returns
+    /// the path of the copied world file, which is named after the folder. Unless `replace` is set, no existing file is
+    /// changed.
     pub fn pack(&self, folder: impl AsRef<Path>, replace: bool) -> Result<PathBuf> {
         let mut staged = Staged::sparing(self.sources());
         let path = self.stage_pack(folder.as_ref(), &mut staged)?;
         staged.commit(replace).map(|_| path)
     }
 
+    /// Writes the files of [`World::pack`] into `staged`, for the caller to commit.
     #[doc(hidden)]
     pub fn stage_pack(&self, folder: &Path, staged: &mut Staged) -> Result<PathBuf> {
-        let mut packing = Packing::default();
+        let mut layout = PackLayout::default();
         let mut packed = self.clone();
-        let portable = |path: PathBuf| path.to_string_lossy().replace('\\', "/");
+        let with_forward_slashes = |path: PathBuf| path.to_string_lossy().replace('\\', "/");
         for file in packed.terrain.images_mut().flat_map(|image| image.files_mut()) {
-            *file = portable(packing.add_heightmap(file.as_ref())?);
+            *file = with_forward_slashes(layout.add_heightmap(file.as_ref())?);
         }
         for model in packed.models_mut() {
-            model.file = portable(packing.add_model(model.file.as_ref())?);
+            model.file = with_forward_slashes(layout.add_model(model.file.as_ref())?);
         }
-        // Nothing is made until every file is known to be there.
-        packing.copies.values().try_for_each(|source| files::open(source, u64::MAX).map(drop))?;
-        let make = |folder: &Path| fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, cause));
-        make(folder)?;
-        for (name, source) in &packing.copies {
+        // Check that every source can be opened before creating anything.
+        layout.copies.values().try_for_each(|source| files::open(source, u64::MAX).map(drop))?;
+        let create_folder = |folder: &Path| fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, cause));
+        create_folder(folder)?;
+        for (name, source) in &layout.copies {
             let target = folder.join(name);
-            make(files::folder(&target))?;
+            create_folder(files::folder(&target))?;
             if files::followed(&target) != files::followed(source) {
                 let mut original = files::open(source, u64::MAX)?;
                 staged.write(&target, |file| std::io::copy(&mut original, file))?;

@@ -28,7 +28,7 @@ const PRESETS: &[(&str, &str)] = embedded!(
 );
 
 impl World {
-    /// The preset that `export` and `render` take when they are given no world.
+    /// The preset that `export` and `render` use when they are given no world.
     pub const DEFAULT_PRESET: &str = "alpine";
 
     /// The preset that the editor opens with.
@@ -39,7 +39,7 @@ impl World {
         PRESETS.iter().map(|preset| preset.0).collect()
     }
 
-    /// A built-in world.
+    /// Returns the built-in world called `name`, ignoring case.
     pub fn preset(name: &str) -> Result<Self> {
         let wanted = if name == "default" { Self::DEFAULT_PRESET } else { name };
         let unknown = || Error::Usage(format!("unknown preset `{name}`; {}", suggest(name, &Self::preset_names())));

@@ -1,4 +1,5 @@
-//! The names by which one part of a world refers to another, and the limits that no single field has.
+//! Checks and updates the names by which one part of a world refers to another, and checks the limits that a single
+//! field's range cannot express.
 
 use crate::{
     World,
@@ -10,7 +11,7 @@ use timberline_core::error::suggest;
 use timberline_terrain::paths::settings::MAX_LENGTH;
 
 impl World {
-    /// Every name of a region that it refers to, with the path of its field.
+    /// Every field that names a region, with the path of the settings that contain it.
     fn region_references(&mut self) -> impl Iterator<Item = (String, &mut String)> {
         let layers = self.terrain.layers.iter_mut().enumerate();
         let species = self.forest.species.iter_mut().enumerate();
@@ -24,6 +25,7 @@ impl World {
             .chain([("caves".into(), &mut self.caves.region)])
     }
 
+    /// Fails on an unknown region or biome, a path that is too long, an invalid block size or too many prop models.
     pub(super) fn check_references(&mut self) -> Result<(), String> {
         let regions: Vec<_> = self.terrain.regions.iter().map(|region| region.name.clone()).collect();
         if let Some((field, name)) =
@@ -59,7 +61,7 @@ impl World {
         Ok(())
     }
 
-    /// Makes all that kept to the region `from` keep to the region `to`, or to none if that is empty.
+    /// Changes every reference to the region `from` into one to the region `to`. An empty `to` removes the references.
     #[doc(hidden)]
     pub fn redirect_region(&mut self, from: &str, to: &str) {
         for (_, name) in self.region_references().filter(|(_, name)| *name == from && !from.is_empty()) {
@@ -67,7 +69,7 @@ impl World {
         }
     }
 
-    /// What was planted by its old name stays planted.
+    /// Renames a species, and updates the brush strokes that planted it so that their trees stay.
     #[doc(hidden)]
     pub fn rename_species(&mut self, index: usize, name: String) {
         let old = std::mem::replace(&mut self.forest.species[index].name, name.clone());
@@ -79,11 +81,21 @@ impl World {
     }
 }
 
-/// `wanted`, with a number after it if it is taken.
+/// Returns `wanted` if it is not taken, and otherwise that name with the first free number after it.
 pub fn unique_name<'a>(wanted: &str, taken: impl Iterator<Item = &'a str>) -> String {
+    /// A long name is cut to this length, which leaves room for the number.
+    const MAX_BASE_CHARACTERS: usize = 90;
     let taken: std::collections::HashSet<_> = taken.collect();
-    let base: String = wanted.trim_end_matches(|letter: char| letter.is_ascii_digit()).chars().take(90).collect();
-    let base = if base.ends_with(' ') { base.trim_end().to_owned() } else { wanted.chars().take(90).collect() };
+    let base: String = wanted
+        .trim_end_matches(|character: char| character.is_ascii_digit())
+        .chars()
+        .take(MAX_BASE_CHARACTERS)
+        .collect();
+    let base = if base.ends_with(' ') {
+        base.trim_end().to_owned()
+    } else {
+        wanted.chars().take(MAX_BASE_CHARACTERS).collect()
+    };
     let numbered = (2..).map(|number| format!("{base} {number}"));
     [wanted.to_owned()].into_iter().chain(numbered).find(|name| !taken.contains(name.as_str())).unwrap_or_default()
 }

@@ -1,4 +1,4 @@
-//! Settings that change how the world is seen and not what is in it: sun, sky, wind and views.
+//! Settings that change how the world is seen but not what is in it: the sun, the sky, the wind and the views.
 
 use glam::{DVec3, Vec3};
 use timberline_core::{
@@ -24,12 +24,13 @@ settings! {
 }
 
 impl Sun {
-    /// The way to the sun.
+    /// The unit vector toward the sun.
     pub fn direction(&self) -> Vec3 {
-        let (turned, facing) = ((self.time - 12.0) * 15.0).to_radians().portable_sin_cos();
-        let (up, level) = self.noon_height.to_radians().portable_sin_cos();
+        const DEGREES_PER_HOUR: f32 = 15.0;
+        let (hour_sin, hour_cos) = ((self.time - 12.0) * DEGREES_PER_HOUR).to_radians().portable_sin_cos();
+        let (up, horizontal) = self.noon_height.to_radians().portable_sin_cos();
         let (east, north) = self.heading.to_radians().portable_sin_cos();
-        Vec3::new(east * level, up, -north * level) * facing + Vec3::new(north, 0.0, east) * turned
+        Vec3::new(east * horizontal, up, -north * horizontal) * hour_cos + Vec3::new(north, 0.0, east) * hour_sin
     }
 }
 
@@ -51,16 +52,16 @@ settings! {
 }
 
 impl Sky {
-    /// The light that a metre of haze takes at sea level.
+    /// The extinction coefficient of the haze at sea level, per metre.
     pub fn haze_density(&self) -> f32 {
-        const THICKEST: f32 = 4.5e-4;
-        self.haze * self.haze * THICKEST
+        const MAX_DENSITY: f32 = 4.5e-4;
+        self.haze * self.haze * MAX_DENSITY
     }
 
-    /// The light that a metre of mist takes.
+    /// The extinction coefficient of the mist, per metre.
     pub fn mist_density(&self) -> f32 {
-        const THICKEST: f32 = 0.009;
-        self.mist.powi(2) * THICKEST
+        const MAX_DENSITY: f32 = 0.009;
+        self.mist.powi(2) * MAX_DENSITY
     }
 }
 
@@ -100,6 +101,7 @@ impl LastView {
         Self { moved: true, camera: view.camera, look_at: view.look_at }
     }
 
+    /// The last view, or `None` if the camera never left the start view.
     pub fn view(&self) -> Option<View> {
         self.moved.then(|| View::new(self.camera.into(), self.look_at.into()))
     }
@@ -110,10 +112,10 @@ impl View {
         Self { camera: camera.into(), look_at: look_at.into(), ..Self::default() }
     }
 
-    /// In radians: clockwise from north, and above the horizon.
+    /// The view's heading, clockwise from north, and its pitch above the horizon. Both are in radians.
     pub fn heading_and_pitch(&self) -> (f32, f32) {
         let ahead = (DVec3::from(self.look_at) - DVec3::from(self.camera)).normalize_or(DVec3::NEG_Z).as_vec3();
-        // Straight down, north is at the top.
+        // A view that looks straight down has north at the top.
         let heading = if ahead.x == 0.0 && ahead.z == 0.0 { 0.0 } else { ahead.x.portable_atan2(-ahead.z) };
         (heading, ahead.y.clamp(-1.0, 1.0).portable_asin())
     }

@@ -1,5 +1,5 @@
-//! The light of the sky along a ray, for exports. `sky.wgsl` and `lighting.wgsl` do the same sums for the viewport, and
-//! say what each step is for; a test compares the two.
+//! The colour of the sky along a ray, for exports. `sky.wgsl` and `lighting.wgsl` do the same calculation for the
+//! viewport, and explain each step. A test compares the two.
 
 use crate::{
     World,
@@ -14,19 +14,20 @@ use timberline_core::{
 };
 
 shader_constants! {
-    /// Mist thins out over this many metres below its top.
+    /// The mist's density rises from nothing to full over this many metres below its top.
     MIST_SOFTNESS = 70.0;
-    /// It is thinner within about this many metres of the camera, so that the foreground keeps its colours.
+    /// The mist is thinner within about this many metres of the camera, so that the foreground keeps its colours.
     MIST_CLEARING = 700.0;
 }
 
+/// The sky of one world, seen from one position. Colours are linear RGB, and rays are unit vectors.
 pub struct SkyModel<'a> {
     world: &'a World,
     light: Daylight,
     clouds: Clouds,
     sun: Vec3,
     eye: DVec3,
-    /// How far the land goes, in metres.
+    /// The draw distance of the land, in metres.
     range: f32,
 }
 
@@ -35,7 +36,7 @@ impl<'a> SkyModel<'a> {
         Self { world, light: Daylight::of(world), clouds: Clouds::of(world), sun: world.sun.direction(), eye, range }
     }
 
-    /// Without the sun, the clouds and the mist. Haze has this colour.
+    /// The colour of the sky without the sun's disc, the clouds or the mist. Haze has this colour too.
     pub fn clear(&self, ray: Vec3) -> Vec3 {
         let Daylight { sun, zenith, horizon, afterglow, dusk, .. } = self.light;
         let low = 1.0 - saturate(ray.y);
@@ -49,28 +50,31 @@ impl<'a> SkyModel<'a> {
         zenith.lerp(horizon, near_horizon) + glow + pale
     }
 
+    /// The colour of the sky with the sun, the clouds and the mist.
     pub fn whole(&self, ray: Vec3) -> Vec3 {
-        self.misted(ray, self.clouded(ray, self.clear(ray) + self.glare(ray)))
+        self.with_mist(ray, self.with_clouds(ray, self.clear(ray) + self.glare(ray)))
     }
 
+    /// The light of the sun's disc and its halo, dimmed by haze.
     fn glare(&self, ray: Vec3) -> Vec3 {
         let facing = ray.dot(self.sun);
-        let murk = self.world.sky.haze_density() * 1500.0 / (ray.y.max(0.0) + 0.08);
-        let clear = 1.0 / (1.0 + murk.powi(4) * 0.3);
+        let haze_depth = self.world.sky.haze_density() * 1500.0 / (ray.y.max(0.0) + 0.08);
+        let clear = 1.0 / (1.0 + haze_depth.powi(4) * 0.3);
         let halo = 0.0032 / (1.024 - facing) * saturate(ray.y * 14.0);
         let disc = 14.0 * ease((facing - 0.99988) * 20_000.0) * saturate(ray.y * 200.0);
         self.light.sun * (halo + disc) * clear * clear
     }
 
-    fn clouded(&self, ray: Vec3, behind: Vec3) -> Vec3 {
+    /// Blends the cloud layer over the colour `behind`.
+    fn with_clouds(&self, ray: Vec3, behind: Vec3) -> Vec3 {
         let cover = self.world.sky.clouds;
-        let shown = ease(ray.y * 7.0 - 0.35) * 0.94 * saturate(cover * 20.0);
-        if shown == 0.0 {
+        let opacity = ease(ray.y * 7.0 - 0.35) * 0.94 * saturate(cover * 20.0);
+        if opacity == 0.0 {
             return behind;
         }
         let Daylight { sun, horizon, ambient, afterglow, dusk, .. } = self.light;
-        let pattern = |place: DVec2, scale: f32| {
-            let (u, v) = self.clouds.mapping.map(place.x, place.y);
+        let pattern = |position: DVec2, scale: f32| {
+            let (u, v) = self.clouds.mapping.map(position.x, position.y);
             grain::sample(&GRAIN, u * f64::from(scale), v * f64::from(scale))
         };
         let overhead = self.eye.xz() + (ray.xz() * clouds::CLOUD_HEIGHT / (ray.y + clouds::CLOUD_DOME)).as_dvec2();
@@ -83,18 +87,20 @@ impl<'a> SkyModel<'a> {
         let toward = saturate(ray.dot(self.sun)).powi(2);
         let shaded = (horizon * 0.5 + ambient * 0.45) * (1.0 - 0.5 * dusk);
         let sunlit = sun * (0.27 + 0.12 * toward) * (1.0 - 0.7 * dusk) + afterglow * (0.5 + 0.45 * toward) * lit;
-        behind.lerp(shaded + sunlit * lit, ease(thickness * 4.2) * shown)
+        behind.lerp(shaded + sunlit * lit, ease(thickness * 4.2) * opacity)
     }
 
-    fn misted(&self, ray: Vec3, behind: Vec3) -> Vec3 {
-        let above = |depth: f32| {
-            let thinning = depth.clamp(0.0, MIST_SOFTNESS);
-            thinning * thinning * (0.5 / MIST_SOFTNESS) + (depth - MIST_SOFTNESS).max(0.0)
+    /// Blends the mist over the colour `behind`.
+    fn with_mist(&self, ray: Vec3, behind: Vec3) -> Vec3 {
+        let density_integral = |depth: f32| {
+            let fade_depth = depth.clamp(0.0, MIST_SOFTNESS);
+            fade_depth * fade_depth * (0.5 / MIST_SOFTNESS) + (depth - MIST_SOFTNESS).max(0.0)
         };
         let rise = Some(ray.y * self.range).filter(|rise| rise.abs() >= 0.5).unwrap_or(0.5);
         let top = self.world.sky.mist_height - self.eye.y as f32;
         let length = self.range * self.range / (self.range + MIST_CLEARING);
-        let depth = self.world.sky.mist_density() * length * (above(top) - above(top - rise)) / rise;
+        let depth =
+            self.world.sky.mist_density() * length * (density_integral(top) - density_integral(top - rise)) / rise;
         let facing = ray.dot(self.sun) * 0.5 + 0.5;
         let lit =
             0.55 * self.light.horizon + 0.45 * self.light.ambient + self.light.sun * (0.09 + 0.12 * facing * facing);

@@ -1,4 +1,4 @@
-//! Which files a world is made from.
+//! Lists the files that a world is made from, so that nothing overwrites them.
 
 use crate::{Landscape, World};
 use std::{
@@ -13,18 +13,18 @@ use timberline_models::file::visit_model_files;
 const FORMATS_WITH_JSON: [&str; 4] = ["exr", "png", "r16", "raw"];
 
 impl World {
-    /// The files that its settings name, whether or not those settings are switched on.
+    /// The files that the world's settings name, whether or not those settings are switched on.
     #[doc(hidden)]
     pub fn named_files(&self) -> BTreeSet<PathBuf> {
         let mut named = BTreeSet::new();
-        self.clone().each_file(|file| {
+        self.clone().rewrite_file_paths(|file| {
             named.insert(file.into());
             String::new()
         });
         named
     }
 
-    /// Every file that it names or reads. This call touches no file, so the editor's main thread may make it.
+    /// Every file that the world names or reads. This call touches no file, so the editor's main thread may make it.
     #[doc(hidden)]
     pub fn sources(&self) -> Sources {
         let world = self.clone();

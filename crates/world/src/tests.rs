@@ -1,7 +1,8 @@
-use super::*;
-use crate::{Landscape, tour::Tour};
+//! Tests of the world document: parsing, errors, saving, `set`, the presets, found views and the tour.
+
+use crate::{Landscape, World, block_settings, document, scenery::View, tour::Tour, viewpoint};
 use proptest::prelude::*;
-use timberline_core::{hash::Random, settings::reference};
+use timberline_core::{Error, hash::Random, settings::reference};
 use timberline_testing::{scramble, seeded};
 
 fn fault(text: &str) -> String {
@@ -123,7 +124,7 @@ fn a_world_keeps_its_heightmap_through_a_link() {
     std::fs::create_dir(root.join("real")).unwrap();
     std::fs::write(&heightmap, "").unwrap();
     std::os::unix::fs::symlink(&file, &link).unwrap();
-    // The second is how version 1 saved it through the link.
+    // A version 1 world that was saved through the link names its heightmap in the second way.
     for name in ["a.png", "real/a.png"] {
         std::fs::write(&file, format!("(terrain: (layers: [(kind: Heightmap, image: (file: {name:?}))]))")).unwrap();
         let world = World::load(&link).unwrap();

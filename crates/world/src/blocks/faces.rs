@@ -1,4 +1,4 @@
-//! The faces of blocks that can be seen, with flat runs of like ones merged into rectangles.
+//! Finds the visible faces of blocks, and merges equal neighbouring faces into rectangles (greedy meshing).
 
 use super::{
     grid::{BlockGrid, BlockRun},
@@ -9,7 +9,7 @@ use glam::{IVec2, IVec3, Vec3Swizzles};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
-/// The way that a face looks out.
+/// The direction of a face's outward normal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Facing {
     East,
@@ -28,7 +28,7 @@ impl Facing {
         [IVec3::X, IVec3::NEG_X, IVec3::Y, IVec3::NEG_Y, IVec3::Z, IVec3::NEG_Z][self as usize]
     }
 
-    /// Rightward and upward, seen from outside. `blocks.wgsl` has the same rule.
+    /// The face's right and up directions, seen from outside. `blocks.wgsl` uses the same rule.
     pub fn axes(self) -> [IVec3; 2] {
         let up = if self.is_side() { IVec3::Y } else { IVec3::NEG_Z * self.normal().y };
         [up.cross(self.normal()), up]
@@ -39,12 +39,13 @@ impl Facing {
     }
 }
 
+/// The appearance of a face. Two faces can be merged only if theirs are equal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FaceLook {
     pub kind: KindId,
-    /// That of the air or the water before it.
+    /// The daylight in the air or water in front of the face.
     pub light: u8,
-    /// The level over that water.
+    /// The level just above the water in front of the face, if there is water.
     pub flood: Option<i32>,
 }
 
@@ -52,14 +53,14 @@ pub struct FaceLook {
 #[derive(Clone, Copy, Debug)]
 pub struct BlockFace {
     pub facing: Facing,
-    /// The box, in its grid's columns and levels.
+    /// The box's lowest corner, in its grid's columns and levels.
     pub min: IVec3,
     pub max: IVec3,
     pub look: FaceLook,
 }
 
 impl BlockFace {
-    /// Bottom left, bottom right, top left and top right.
+    /// The face's corners: bottom left, bottom right, top left and top right.
     pub fn corners(&self) -> [IVec3; 4] {
         let [right, up] = self.facing.axes();
         let corner = |across: i32, upward: i32| {
@@ -70,47 +71,52 @@ impl BlockFace {
     }
 }
 
-/// Finds the faces of a rectangle of a grid's columns.
+/// Finds the faces in the rectangle of a grid's columns from `min` up to, but excluding, `max`.
 pub struct FaceFinder<'a> {
     pub voxelizer: &'a Voxelizer,
     pub grid: &'a BlockGrid,
     pub min: IVec2,
     pub max: IVec2,
-    /// For the viewport: light and water tell faces apart, and water has no top, since its bed shows it.
+    /// Whether the faces are for the viewport. If so, faces in different light or water are not merged, and water has
+    /// no top face, because the water is drawn on its bed.
     pub is_lit: bool,
 }
 
-/// The faces of one line of columns, each joined to its like in the column before.
+/// Merges faces along one line of columns. Each face extends a matching face of the previous column, if there is one.
 #[derive(Default)]
-struct Strips {
+struct StripMerger {
+    /// The indices of the faces that reach the previous column.
     before: Vec<usize>,
+    /// The indices of the faces that reach the current column.
     here: Vec<usize>,
 }
 
-impl Strips {
+impl StripMerger {
     fn add(&mut self, faces: &mut Vec<BlockFace>, face: BlockFace) {
-        let is_like = |&other: &usize| {
+        let matches_face = |&other: &usize| {
             (faces[other].min.y, faces[other].max.y, faces[other].look) == (face.min.y, face.max.y, face.look)
         };
-        let number = self.before.iter().copied().find(is_like).unwrap_or(faces.len());
-        match faces.get_mut(number) {
-            Some(like) => like.max = face.max,
+        let index = self.before.iter().copied().find(matches_face).unwrap_or(faces.len());
+        match faces.get_mut(index) {
+            Some(matching) => matching.max = face.max,
             None => faces.push(face),
         }
-        self.here.push(number);
+        self.here.push(index);
     }
 
+    /// Moves on to the next column.
     fn step(&mut self) {
         std::mem::swap(&mut self.before, &mut self.here);
         self.here.clear();
     }
 }
 
-fn shows(own: BlockRun, other: BlockRun) -> bool {
+fn is_face_visible(own: BlockRun, other: BlockRun) -> bool {
     !other.is_opaque() && own.kind != AIR && own.kind != other.kind
 }
 
 impl<'a> FaceFinder<'a> {
+    /// A finder for all of `grid`, without lighting.
     pub fn whole(voxelizer: &'a Voxelizer, grid: &'a BlockGrid) -> Self {
         Self { voxelizer, grid, min: IVec2::ZERO, max: grid.counts, is_lit: false }
     }
@@ -120,8 +126,9 @@ impl<'a> FaceFinder<'a> {
         FaceLook { kind, light: if self.is_lit { before.light } else { 0 }, flood }
     }
 
-    /// Calls `visit` with each range of levels over which neither a column nor its neighbour changes.
-    fn compare(&self, column: IVec2, facing: Facing, mut visit: impl FnMut(Range<i32>, BlockRun, BlockRun)) {
+    /// Calls `visit` with each range of levels over which neither `column` nor its neighbour toward `facing` changes,
+    /// and with the run of each.
+    fn compare_columns(&self, column: IVec2, facing: Facing, mut visit: impl FnMut(Range<i32>, BlockRun, BlockRun)) {
         let [mut own, mut other] = [column, column + facing.normal().xz()].map(|column| self.grid.runs(column));
         let mut bottom = i32::MIN;
         while own.len() > 1 {
@@ -133,7 +140,7 @@ impl<'a> FaceFinder<'a> {
         }
     }
 
-    /// Each line of columns that the faces of `facing` are merged along.
+    /// The lines of columns along which faces toward `facing` are merged.
     fn lines(&self, facing: Facing) -> impl DoubleEndedIterator<Item = impl Iterator<Item = IVec2>> {
         let along = usize::from(facing.normal().x != 0);
         let (min, max) = (self.min, self.max);
@@ -141,10 +148,10 @@ impl<'a> FaceFinder<'a> {
         (min[1 - along]..max[1 - along]).map(move |line| (min[along]..max[along]).map(move |at| column(line, at)))
     }
 
-    /// Adds all that look one way.
+    /// Adds every visible face toward `facing`.
     pub fn add_faces(&self, facing: Facing, faces: &mut Vec<BlockFace>) {
         let first = faces.len();
-        let mut strips = Strips::default();
+        let mut strips = StripMerger::default();
         for line in self.lines(facing) {
             strips.before.clear();
             for column in line {
@@ -154,8 +161,8 @@ impl<'a> FaceFinder<'a> {
                     });
                 };
                 if facing.is_side() {
-                    self.compare(column, facing, |levels, own, other| {
-                        if shows(own, other) {
+                    self.compare_columns(column, facing, |levels, own, other| {
+                        if is_face_visible(own, other) {
                             add(levels, own, other);
                         }
                     });
@@ -166,7 +173,7 @@ impl<'a> FaceFinder<'a> {
                         } else {
                             (upper, lower, lower.top)
                         };
-                        if shows(own, other) && !(self.is_lit && own.kind == WATER) {
+                        if is_face_visible(own, other) && !(self.is_lit && own.kind == WATER) {
                             add(level..level + 1, own, other);
                         }
                     }
@@ -179,16 +186,17 @@ impl<'a> FaceFinder<'a> {
         }
     }
 
-    /// Adds what the next rectangle hides of one side, down to the level `bottom`.
+    /// Adds a skirt on one side of the rectangle: the faces that the neighbouring columns hide, down to the level
+    /// `bottom`.
     pub fn add_wall(&self, facing: Facing, bottom: i32, faces: &mut Vec<BlockFace>) {
         let mut lines = self.lines(facing);
         let line = if facing.normal().element_sum() > 0 { lines.next_back() } else { lines.next() };
-        let mut strips = Strips::default();
+        let mut strips = StripMerger::default();
         for column in line.into_iter().flatten() {
             let mut hidden: Option<BlockFace> = None;
             let water = self.grid.runs(column).iter().rev().nth(1).filter(|run| run.kind == WATER);
             let before = water.copied().unwrap_or(BlockRun::SKY);
-            self.compare(column, facing, |levels, own, other| {
+            self.compare_columns(column, facing, |levels, own, other| {
                 if !own.is_opaque() || !other.is_opaque() || levels.end <= bottom {
                     return;
                 }
@@ -215,17 +223,17 @@ fn face_of(facing: Facing, column: IVec2, levels: Range<i32>, look: FaceLook) ->
     BlockFace { facing, min, max: (min + 1).with_y(levels.end), look }
 }
 
-/// Joins each of the level strips from `first` on to its like in the row before.
+/// Merges each horizontal strip in `faces[first..]` into a matching strip in the previous row.
 fn merge_rows(faces: &mut Vec<BlockFace>, first: usize) {
     let mut latest = FxHashMap::with_capacity_and_hasher(faces.len() - first, Default::default());
     let mut kept = first;
-    for number in first..faces.len() {
-        let strip = faces[number];
-        let like = latest.entry((strip.min.x, strip.max.x, strip.min.y, strip.look)).or_insert(kept);
-        if *like < kept && faces[*like].max.z == strip.min.z {
-            faces[*like].max.z = strip.max.z;
+    for index in first..faces.len() {
+        let strip = faces[index];
+        let matching = latest.entry((strip.min.x, strip.max.x, strip.min.y, strip.look)).or_insert(kept);
+        if *matching < kept && faces[*matching].max.z == strip.min.z {
+            faces[*matching].max.z = strip.max.z;
         } else {
-            *like = kept;
+            *matching = kept;
             faces[kept] = strip;
             kept += 1;
         }

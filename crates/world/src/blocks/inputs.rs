@@ -3,7 +3,7 @@
 use crate::{World, forest::species::Species, surface::Surface};
 use glam::Vec3;
 
-/// How much of the shallow water's tint a block of water has.
+/// The fraction of the shallow water's tint in the colour of a water block.
 const SHALLOW_SHARE: f32 = 0.3;
 
 /// Everything that a [`Voxelizer`](super::voxelizer::Voxelizer) is made from, as one comparable value.
@@ -18,7 +18,7 @@ pub struct BlockInputs {
     pub surface: Surface,
     /// The surface of each preset that a biome carries, once per preset.
     pub biome_surfaces: Vec<Surface>,
-    /// The different sRGB colours of the roads and trails.
+    /// The distinct sRGB colours of the roads and trails.
     pub road_colours: Vec<Vec3>,
     /// Each species, with the season of its forest.
     pub species: Vec<(Species, f32)>,
@@ -29,6 +29,7 @@ impl BlockInputs {
         let mut biome_surfaces = Vec::new();
         let mut seen_presets = Vec::new();
         for biome in world.biomes() {
+            // Biomes of one preset share their first species, so that index identifies the preset.
             if !seen_presets.contains(&biome.first_species) {
                 seen_presets.push(biome.first_species);
                 biome_surfaces.push(biome.surface);

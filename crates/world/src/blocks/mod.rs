@@ -1,4 +1,4 @@
-//! The world as blocks: the same land, caves and tree cells, kept as runs of equal blocks in each column.
+//! The world as voxel blocks: the same land, caves and tree cells, stored as runs of equal blocks in each column.
 
 pub mod faces;
 pub mod grid;

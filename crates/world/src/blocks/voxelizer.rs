@@ -1,10 +1,11 @@
-//! Lays the blocks of any rectangle. A column depends on the world and its place alone, so rectangles meet.
+//! Turns any rectangle of a landscape into blocks. A column depends only on the world and its position, so neighbouring
+//! rectangles match.
 
 use super::{
     grid::{BlockGrid, BlockLattice, BlockRun, FULL_LIGHT, fill_air},
     inputs::BlockInputs,
     kinds::{AIR, BlockKinds, BlockMaterial, KindId, WATER},
-    trees::{BlockSite, BlockTree, TreeRun},
+    trees::{BlockTree, TreeRun, TreeSite},
 };
 use crate::{Landscape, World, forest::distribution::GrowthSite, surface::painter::GroundPainter};
 use glam::{IVec2, Vec3};
@@ -19,24 +20,25 @@ use timberline_terrain::{
     strokes::Material,
 };
 
-/// The dirt under the grass is between these depths, over patches of this width, in metres.
+/// The least and greatest depth of the dirt under the grass, in metres.
 const DIRT_DEPTHS: [f32; 2] = [2.0, 5.0];
-const DIRT_PATCHES: f64 = 23.0;
+/// The width of the patches over which the dirt's depth varies, in metres.
+const DIRT_PATCH_WIDTH: f64 = 23.0;
 
-/// In blocks that stand in for smaller ones: trees have trunks up to the first size in metres, and come from their
-/// cells up to the second. Larger ones are a canopy.
-const LARGEST_TRUNK: f32 = 2.0;
-const LARGEST_SINGLE_TREE: f32 = 4.0;
-/// A canopy has at most this many blocks for each cell with a tree.
-const DENSEST_CANOPY: f32 = 1.4;
+/// Far land uses coarser blocks than the artist chose. Its trees have trunks up to this block size, in metres.
+const MAX_BLOCK_FOR_TRUNKS: f32 = 2.0;
+/// Far land has individual trees up to this block size, in metres. In larger blocks, the forest is a canopy.
+const MAX_BLOCK_FOR_TREES: f32 = 4.0;
+/// The chance of a canopy block is the tree density times the number of tree cells in a column, capped at this.
+const MAX_CELLS_PER_CANOPY_BLOCK: f32 = 1.4;
 
-/// Daylight comes in this many steps, so that faces in like light can be merged.
+/// Daylight is quantised to this many steps, so that faces in similar light can be merged.
 const LIGHT_STEPS: f32 = 20.0;
 
-/// The blocks of one world.
+/// Makes the blocks of one world.
 pub struct Voxelizer {
     pub kinds: BlockKinds,
-    /// Of the size that the artist chose.
+    /// The lattice for the block size that the artist chose.
     pub lattice: BlockLattice,
     species: Vec<BlockTree>,
     rock_noise: RockNoise,
@@ -44,27 +46,31 @@ pub struct Voxelizer {
     dirt: Noise,
 }
 
-/// Some columns, and what to put in them.
+/// A rectangle of columns to voxelize, and what to include in it.
 #[derive(Clone, Copy)]
 pub struct VoxelRequest {
-    /// Its edges lie between blocks.
+    /// The area to voxelize. Its edges must lie on block boundaries.
     pub area: Area,
-    /// In metres: the artist's, or for far land, that times a power of two.
+    /// The block size in metres: the artist's size, or for far land, that size times a power of two.
     pub size: f32,
     pub with_trees: bool,
     pub with_water: bool,
-    /// Whether caves are dark.
+    /// Whether to work out the daylight in caves. Without it, caves are fully lit.
     pub with_cave_light: bool,
 }
 
-/// The top of one column.
-struct Topping {
-    /// The level over the ground, and over its water.
+/// The ground and water at the top of one column.
+struct ColumnTop {
+    /// The level just above the ground.
     ground: i32,
+    /// The level just above the water, or `i32::MIN` on dry land.
     water: i32,
+    /// The kind of the ground's top block.
     cover: KindId,
+    /// The number of subsoil blocks under the top block.
     subsoil: i32,
-    shoal: f32,
+    /// How many metres too deep the water is, because coarse blocks lower the bed.
+    excess_depth: f32,
 }
 
 impl Voxelizer {
@@ -80,7 +86,7 @@ impl Voxelizer {
             lattice: BlockLattice { size, zero },
             rock_noise: RockNoise::new(bed_thickness, inputs.seed),
             bed_thickness,
-            dirt: Noise::perlin(DIRT_PATCHES, hash::purpose(inputs.seed, "dirt")),
+            dirt: Noise::perlin(DIRT_PATCH_WIDTH, hash::purpose(inputs.seed, "dirt")),
         }
     }
 
@@ -88,12 +94,13 @@ impl Voxelizer {
         Self::new(&BlockInputs::of(world))
     }
 
-    /// Whether a level lies in a paler bed of the stone.
+    /// Whether a level lies in one of the stone's contrasting beds. Blocks that are thicker than a bed show none.
     pub fn is_pale(&self, lattice: BlockLattice, level: i32) -> bool {
         lattice.size <= self.bed_thickness && self.rock_noise.bed_at(lattice.middles().height(level)) > 0.0
     }
 
-    /// Calls `visit` with each part of a run that is of one kind. Only stone has more than one.
+    /// Splits a run of `kind` into its rock beds, and calls `visit` with the levels and kind of each. Only stone with
+    /// strata has more than one part.
     pub fn each_bed(
         &self,
         lattice: BlockLattice,
@@ -112,45 +119,45 @@ impl Voxelizer {
         }
     }
 
-    /// `terrain` is the landscape's, or a draft of it.
-    pub fn lay(&self, landscape: &Landscape, terrain: &Terrain, order: VoxelRequest) -> BlockGrid {
-        let lattice = BlockLattice { size: order.size, ..self.lattice };
-        let size = f64::from(order.size);
-        let first = (order.area.min / size).round().as_ivec2();
-        let counts = (order.area.size() / size).round().as_ivec2();
-        // The field's own ring lies outside the grid's.
+    /// Makes the blocks of a rectangle. `terrain` is the landscape's own terrain, or a draft of it.
+    pub fn lay(&self, landscape: &Landscape, terrain: &Terrain, request: VoxelRequest) -> BlockGrid {
+        let lattice = BlockLattice { size: request.size, ..self.lattice };
+        let size = f64::from(request.size);
+        let first = (request.area.min / size).round().as_ivec2();
+        let counts = (request.area.size() / size).round().as_ivec2();
+        // Sample two extra columns on each side: one for the grid's border, and one for the heightfield's own.
         let [xs, zs] = [0, 1].map(|along| {
             (first[along] - 2..first[along] + counts[along] + 2)
                 .map(|at| (f64::from(at) + 0.5) * size)
                 .collect::<Vec<_>>()
         });
         let field = Heightfield::sample(terrain, &xs, &zs, [size; 2]);
-        let mut toppings = self.toppings(landscape, terrain, &field, lattice);
+        let mut column_tops = self.column_tops(landscape, terrain, &field, lattice);
         let volume = landscape.solid.as_ref().and_then(|solid| {
-            SampledVolume::new(solid, terrain, [&field.xs, &field.zs], lattice.middles(), order.size)
+            SampledVolume::new(solid, terrain, [&field.xs, &field.zs], lattice.middles(), request.size)
         });
         let cave_light =
-            volume.as_ref().filter(|volume| order.with_cave_light && volume.cave_flips() > 0).and_then(|volume| {
-                if order.size > self.lattice.size && order.size >= CaveLight::FAR_STEP {
+            volume.as_ref().filter(|volume| request.with_cave_light && volume.cave_flips() > 0).and_then(|volume| {
+                if request.size > self.lattice.size && request.size >= CaveLight::FAR_STEP {
                     return Some(CaveLight::within(volume, [field.xs[0], field.zs[0]].into()));
                 }
-                CaveLight::new(landscape.solid.as_ref()?, terrain, order.area.grown(size), order.size)
+                CaveLight::new(landscape.solid.as_ref()?, terrain, request.area.grown(size), request.size)
             });
-        let mut planted = match order.with_trees {
+        let mut tree_runs = match request.with_trees {
             false => Vec::new(),
-            true if order.size <= self.lattice.size.max(LARGEST_SINGLE_TREE) => {
-                self.trees(landscape, terrain, order.area.grown(size), lattice)
+            true if request.size <= self.lattice.size.max(MAX_BLOCK_FOR_TREES) => {
+                self.trees(landscape, terrain, request.area.grown(size), lattice)
             }
-            true => self.canopy(landscape, terrain, &field, volume.as_ref(), lattice, &mut toppings),
+            true => self.canopy(landscape, terrain, &field, volume.as_ref(), lattice, &mut column_tops),
         };
-        planted.sort_unstable();
+        tree_runs.sort_unstable();
 
-        let sea = if landscape.world.sea.enabled && order.with_water { 0 } else { i32::MIN };
+        let sea = if landscape.world.sea.enabled && request.with_water { 0 } else { i32::MIN };
         let mut grid = BlockGrid::new(lattice, first, counts);
-        grid.shoals = toppings.iter().map(|topping| topping.shoal).collect();
-        let mut planted = planted.into_iter().peekable();
+        grid.shoals = column_tops.iter().map(|column_top| column_top.excess_depth).collect();
+        let mut tree_runs = tree_runs.into_iter().peekable();
         let mut runs = Vec::new();
-        for (index, topping) in toppings.iter().enumerate() {
+        for (index, column_top) in column_tops.iter().enumerate() {
             let column = first - 1 + IVec2::new((index % field.xs.len()) as i32, (index / field.xs.len()) as i32);
             let light = |gap: &Range<i32>| {
                 let y = lattice.height(gap.start).midpoint(lattice.height(gap.end));
@@ -162,35 +169,35 @@ impl Voxelizer {
             };
             runs.clear();
             let flips = volume.as_ref().map(|volume| volume.flips(index));
-            let natural = lattice.level_over(field.heights[index]);
+            let surface_level = lattice.level_over(field.heights[index]);
             let (top, caves) =
-                flips.and_then(<[i32]>::split_last).map_or((natural, &[][..]), |(top, caves)| (top + 1, caves));
-            let kind = &self.kinds[topping.cover];
+                flips.and_then(<[i32]>::split_last).map_or((surface_level, &[][..]), |(top, caves)| (top + 1, caves));
+            let kind = &self.kinds[column_top.cover];
             for &[floor, ceiling] in caves.as_chunks().0 {
                 let gap = floor + 1..ceiling + 1;
                 let light = light(&gap);
-                if gap.start == natural {
-                    self.lay_ground(topping, &mut runs);
+                if gap.start == surface_level {
+                    self.push_ground_runs(column_top, &mut runs);
                 }
                 runs.push(BlockRun { top: gap.start, kind: kind.bedrock, light: 0 });
-                let water = if gap.start == natural && order.with_water { topping.water } else { sea };
+                let water = if gap.start == surface_level && request.with_water { column_top.water } else { sea };
                 runs.push(BlockRun { top: water.min(gap.end), kind: WATER, light });
                 runs.push(BlockRun { top: gap.end, kind: AIR, light });
             }
-            if top == natural {
-                self.lay_ground(topping, &mut runs);
+            if top == surface_level {
+                self.push_ground_runs(column_top, &mut runs);
             } else {
                 runs.push(BlockRun { top, kind: kind.bedrock, light: 0 });
             }
             // The sea also fills a cut that is open to the sky.
-            let flood = if top < natural { sea } else { i32::MIN };
-            let water = if order.with_water { topping.water.max(flood) } else { i32::MIN };
+            let flood = if top < surface_level { sea } else { i32::MIN };
+            let water = if request.with_water { column_top.water.max(flood) } else { i32::MIN };
             runs.extend([BlockRun { top: water, kind: WATER, light: FULL_LIGHT }, BlockRun::SKY]);
             // Each run must start where the last one ended.
             (1..runs.len()).for_each(|at| runs[at].top = runs[at].top.max(runs[at - 1].top));
 
-            while let Some(tree) = planted.next_if(|tree| tree.place <= [column.y, column.x]) {
-                if tree.place == [column.y, column.x] {
+            while let Some(tree) = tree_runs.next_if(|tree| tree.row_and_column <= [column.y, column.x]) {
+                if tree.row_and_column == [column.y, column.x] {
                     fill_air(&mut runs, tree.levels[0]..tree.levels[1], tree.kind);
                 }
             }
@@ -199,39 +206,39 @@ impl Voxelizer {
         grid
     }
 
-    fn lay_ground(&self, topping: &Topping, runs: &mut Vec<BlockRun>) {
-        let kind = &self.kinds[topping.cover];
-        let layers = [(1 + topping.subsoil, kind.bedrock), (1, kind.subsoil), (0, topping.cover)];
-        runs.extend(layers.map(|(depth, kind)| BlockRun { top: topping.ground - depth, kind, light: 0 }));
+    fn push_ground_runs(&self, column_top: &ColumnTop, runs: &mut Vec<BlockRun>) {
+        let kind = &self.kinds[column_top.cover];
+        let layers = [(1 + column_top.subsoil, kind.bedrock), (1, kind.subsoil), (0, column_top.cover)];
+        runs.extend(layers.map(|(depth, kind)| BlockRun { top: column_top.ground - depth, kind, light: 0 }));
     }
 
-    fn toppings(
+    fn column_tops(
         &self,
         landscape: &Landscape,
         terrain: &Terrain,
         field: &Heightfield,
         lattice: BlockLattice,
-    ) -> Vec<Topping> {
-        // Litter would darken the grass toward another band's colour.
+    ) -> Vec<ColumnTop> {
+        // Leave out leaf litter, which would darken the grass toward another band's colour.
         let painter = landscape.painter();
         let painter = GroundPainter { terrain, palette: painter.palette.with_litter(0.0), ..painter };
         let (colours, weights) = (painter.colours(field), painter.weights(field));
-        let pavings = terrain.earthworks().paving(field.places(), field.spacing, 0.0).unwrap_or_default();
+        let roads = terrain.earthworks().paving(field.places(), field.spacing, 0.0).unwrap_or_default();
         let dirt = self.dirt.values(Simd::best(), field.places());
         let sea = &landscape.world.sea;
-        let topping = |index: usize| {
+        let column_top = |index: usize| {
             let height = field.heights[index];
             let inland = field.runoff.get(index).filter(|runoff| runoff.is_wet());
-            // Large blocks of a small stream would be a chain of ponds.
+            // Skip a stream that is much narrower than a block, because it would become a chain of ponds.
             let inland = inland.filter(|runoff| runoff.half_width > 0.3 * lattice.size);
-            let of_sea = (height < sea.surface()).then_some(0);
-            let water = of_sea.max(inland.map(|runoff| lattice.level_over(runoff.level)));
+            let sea_top = (height < sea.surface()).then_some(0);
+            let water = sea_top.max(inland.map(|runoff| lattice.level_over(runoff.level)));
             let ground = lattice.level_over(height).min(water.map_or(i32::MAX, |water| water - 1));
 
             let heaviest =
                 (0..weights[index].len()).max_by_key(|&material| weights[index][material].max(0.0).to_bits());
             let mut cover = self.kinds.cover(heaviest.unwrap_or(Material::Rock as usize), colours[index].into());
-            let paving = pavings.get(index).filter(|paving| paving.cover(field.spacing) > 0.4);
+            let paving = roads.get(index).filter(|paving| paving.cover(field.spacing) > 0.4);
             cover = paving.and_then(|paving| self.kinds.road(paving.colour)).unwrap_or(cover);
             if water.is_some() && self.kinds[cover].stuff == BlockMaterial::Turf {
                 cover = self.kinds[cover].subsoil;
@@ -239,33 +246,35 @@ impl Voxelizer {
             let depth = lerp(DIRT_DEPTHS[0], DIRT_DEPTHS[1], (0.5 + 0.7 * dirt[index]).clamp(0.0, 1.0));
             let subsoil = ((depth / lattice.size + 0.5) as i32).max((lattice.size == self.lattice.size).into());
             let true_bed = |water: i32| height.min(lattice.height(water) - self.lattice.size);
-            let stands_in = lattice.size > self.lattice.size;
-            let shoal = water.filter(|_| stands_in).map_or(0.0, |water| true_bed(water) - lattice.height(ground));
-            Topping { ground, water: water.unwrap_or(i32::MIN), cover, subsoil, shoal }
+            let is_coarse = lattice.size > self.lattice.size;
+            let excess_depth =
+                water.filter(|_| is_coarse).map_or(0.0, |water| true_bed(water) - lattice.height(ground));
+            ColumnTop { ground, water: water.unwrap_or(i32::MIN), cover, subsoil, excess_depth }
         };
-        (0..field.heights.len()).map(topping).collect()
+        (0..field.heights.len()).map(column_top).collect()
     }
 
-    /// Asks the tree cells of `area` and those around it, so a crown is whole across any border.
+    /// The runs of the trees in `area` and in the cells around it, so that a crown is whole across any border.
     fn trees(&self, landscape: &Landscape, terrain: &Terrain, area: Area, lattice: BlockLattice) -> Vec<TreeRun> {
-        let reach = self.species.iter().map(|species| species.reach).fold(0.0, f32::max) * BlockTree::SPREAD
+        let reach = self.species.iter().map(|species| species.reach).fold(0.0, f32::max) * BlockTree::MAX_RADIUS_FACTOR
             + 2.5 * lattice.size;
         let trees = landscape.trees_within(terrain, area.grown(reach.into()));
         let middles: PointSubset = trees.iter().map(|tree| lattice.middle(lattice.column_at(tree.foot()))).collect();
         let mut runs = Vec::new();
         for (tree, ground) in trees.iter().zip(terrain.heights(middles.places())) {
-            let site = BlockSite {
+            let site = TreeSite {
                 column: lattice.column_at(tree.foot()),
-                foot: lattice.level_over(ground),
+                base_level: lattice.level_over(ground),
                 scale: tree.scale,
-                has_trunk: lattice.size <= self.lattice.size.max(LARGEST_TRUNK),
+                has_trunk: lattice.size <= self.lattice.size.max(MAX_BLOCK_FOR_TRUNKS),
             };
-            self.species[tree.model].grow(&site, lattice, &mut runs);
+            self.species[tree.model].voxelize(&site, lattice, &mut runs);
         }
         runs
     }
 
-    /// Blocks of leaves, as many as there would be trees. One that is taller than a tree takes the ground's place.
+    /// The runs of a far forest's canopy: leaf blocks, scattered as densely as the trees would be. Where a block is
+    /// much taller than a tree, the leaves replace the ground's top block.
     fn canopy(
         &self,
         landscape: &Landscape,
@@ -273,26 +282,27 @@ impl Voxelizer {
         field: &Heightfield,
         volume: Option<&SampledVolume>,
         lattice: BlockLattice,
-        toppings: &mut [Topping],
+        column_tops: &mut [ColumnTop],
     ) -> Vec<TreeRun> {
         let colour = |&(wood, leaves): &(KindId, Option<KindId>)| self.kinds[leaves.unwrap_or(wood)].colour;
         let colours: Vec<_> = self.kinds.trees.iter().map(colour).collect();
-        let grounds: Vec<_> = (0..toppings.len()).map(|index| GrowthSite::of(field, index)).collect();
-        let canopy = landscape.forest_placer.canopy(terrain, field.places(), &grounds, &colours);
-        let per_cell = (lattice.size / landscape.world.forest.cell_size).powi(2).min(DENSEST_CANOPY);
+        let sites: Vec<_> = (0..column_tops.len()).map(|index| GrowthSite::of(field, index)).collect();
+        let canopy = landscape.forest_placer.canopy(terrain, field.places(), &sites, &colours);
+        let per_cell = (lattice.size / landscape.world.forest.cell_size).powi(2).min(MAX_CELLS_PER_CANOPY_BLOCK);
         let mut runs = Vec::new();
-        for (index, (canopy, topping)) in canopy.into_iter().zip(toppings).enumerate() {
+        for (index, (canopy, column_top)) in canopy.into_iter().zip(column_tops).enumerate() {
             let column = lattice.column_at([field.xs[index % field.xs.len()], field.zs[index / field.xs.len()]].into());
-            let luck = hash::unit(hash::mix(hash::cell(0xca0b, column.x as u32, column.y as u32)));
-            let is_firm = volume.is_none_or(|volume| volume.flips(index).last() == Some(&(topping.ground - 1)));
-            if luck >= canopy.w * per_cell || topping.water > topping.ground || !is_firm {
+            let draw = hash::unit(hash::mix(hash::cell(0xca0b, column.x as u32, column.y as u32)));
+            let is_on_surface =
+                volume.is_none_or(|volume| volume.flips(index).last() == Some(&(column_top.ground - 1)));
+            if draw >= canopy.w * per_cell || column_top.water > column_top.ground || !is_on_surface {
                 continue;
             }
             let Some(leaves) = self.kinds.leaves(canopy.truncate() / canopy.w) else { continue };
             let BlockMaterial::Leaves(species) = self.kinds[leaves].stuff else { continue };
             match (self.species[species].height() / lattice.size + 0.3) as i32 {
-                0 => topping.cover = leaves,
-                height => runs.push(TreeRun::leaves(column, topping.ground..topping.ground + height, leaves)),
+                0 => column_top.cover = leaves,
+                height => runs.push(TreeRun::leaves(column, column_top.ground..column_top.ground + height, leaves)),
             }
         }
         runs

@@ -1,5 +1,5 @@
-//! How likely a tree is on a piece of ground, and of which species. Planting, the far canopy and the density map
-//! all ask here.
+//! The probability of a tree at a point, and the choice of its species. Tree placement, the far canopy and the density
+//! map all use this one model.
 
 use super::{inputs::ForestInputs, species::Habitat};
 use glam::{Vec3, Vec4};
@@ -19,51 +19,55 @@ use timberline_terrain::{
     regions::{RegionMask, RegionMasks},
 };
 
+/// The conditions for a tree at one point.
 #[derive(Clone, Copy)]
 pub struct GrowthSite {
     pub height: f32,
-    /// The sine of the slope.
+    /// The sine of the slope angle.
     pub steepness: f32,
     pub moisture: f32,
-    /// 0 in a river or a lake, and on their gravel; otherwise 1.
-    footing: f32,
-    /// How much deeper in a wood the water makes this place.
-    lure: f32,
-    /// How far a brush has chosen its species. That lets trees onto the beach.
-    by_hand: f32,
+    /// A factor on the chance of a tree: 0 in a river or a lake and on their gravel, and 1 elsewhere.
+    dry_ground: f32,
+    /// What nearby water adds to the stand value. See [`TreeDistribution::stands`].
+    stand_bias: f32,
+    /// How far a brush has chosen the species here, from 0 to 1. A hand-planted tree may stand on a beach.
+    hand_planted: f32,
 }
 
 /// Trees stand at least this many metres above a river or a lake.
-const ABOVE_WATER: f32 = 0.25;
-/// Woods follow the banks, and leave the rest of a valley's floor to meadows.
-const BANK_LURE: f32 = 0.5;
-const FLOOR_LURE: f32 = -0.22;
+const MIN_HEIGHT_ABOVE_WATER: f32 = 0.25;
+/// What a bank adds to the stand value, so that woods follow rivers and lakes.
+const BANK_BIAS: f32 = 0.5;
+/// What the sediment of a valley floor adds to the stand value. It is negative, which leaves the floor to meadows.
+const VALLEY_FLOOR_BIAS: f32 = -0.22;
 
-/// In its own region a species forms no patches, and its share counts this many times.
-const AT_HOME: f32 = 12.0;
+/// A species that keeps to a region forms no patches. Its share is multiplied by this instead.
+const OWN_REGION_WEIGHT: f32 = 12.0;
 
 impl GrowthSite {
-    /// `runoff` is there on drained land.
+    /// `runoff` is the water at the point, which only land with drainage has.
     pub fn new(height: f32, steepness: f32, moisture: f32, runoff: Option<&Runoff>) -> Self {
-        let footing =
-            |runoff: &Runoff| saturate((-runoff.depth - ABOVE_WATER) * 8.0) * saturate(1.4 - 2.0 * runoff.stones);
-        let lure = |runoff: &Runoff| {
-            BANK_LURE * runoff.waterside * runoff.waterside + FLOOR_LURE * saturate(0.2 * runoff.sediment)
+        let dry_ground = |runoff: &Runoff| {
+            saturate((-runoff.depth - MIN_HEIGHT_ABOVE_WATER) * 8.0) * saturate(1.4 - 2.0 * runoff.stones)
+        };
+        let stand_bias = |runoff: &Runoff| {
+            BANK_BIAS * runoff.waterside * runoff.waterside + VALLEY_FLOOR_BIAS * saturate(0.2 * runoff.sediment)
         };
         Self {
             height,
             steepness,
             moisture,
-            footing: runoff.map_or(1.0, footing),
-            lure: runoff.map_or(0.0, lure),
-            by_hand: 0.0,
+            dry_ground: runoff.map_or(1.0, dry_ground),
+            stand_bias: runoff.map_or(0.0, stand_bias),
+            hand_planted: 0.0,
         }
     }
 
-    pub(super) fn planted(self, by_hand: f32) -> Self {
-        Self { by_hand, ..self }
+    pub(super) fn with_hand_planted(self, hand_planted: f32) -> Self {
+        Self { hand_planted, ..self }
     }
 
+    /// The site at one sample of a heightfield.
     pub fn of(field: &Heightfield, index: usize) -> Self {
         let up = field.normals[1][index];
         let steepness = larger(1.0 - up * up, 0.0).sqrt();
@@ -71,55 +75,59 @@ impl GrowthSite {
     }
 }
 
-/// How one species fares at each of a list of places.
-pub(super) struct Favour {
+/// The weight of one species at each of a list of points.
+pub(super) struct SpeciesWeights {
     species: usize,
     shares: Vec<f32>,
-    /// How far each is in its region, if it has one.
-    within: Option<Vec<f32>>,
+    /// How far each point is inside the species' region, from 0 to 1, if it has a region.
+    region_weights: Option<Vec<f32>>,
 }
 
-struct Rules {
+struct SpeciesRules {
     name: String,
     habitat: Habitat,
     region: Option<Arc<RegionMask>>,
     max_steepness: f32,
     seed: u32,
-    /// Favours the species in patches, so that it forms stands of its own.
+    /// Noise that favours the species in patches, so that it forms stands of its own.
     patches: Noise,
 }
 
-impl Rules {
-    /// From 0 where the species cannot grow to 1 well inside its limits.
+impl SpeciesRules {
+    /// How well a site suits the species, from 0 where it cannot grow to 1 well inside its limits.
     #[inline(always)]
-    fn fit(&self, ground: GrowthSite) -> f32 {
+    fn suitability(&self, site: GrowthSite) -> f32 {
         let habitat = &self.habitat;
-        let by_height = saturate((ground.height - habitat.min_height) * 0.1)
-            * saturate((habitat.max_height - ground.height) * 0.025);
+        let by_height =
+            saturate((site.height - habitat.min_height) * 0.1) * saturate((habitat.max_height - site.height) * 0.025);
         let wet_enough =
-            if habitat.min_moisture > 0.0 { saturate((ground.moisture - habitat.min_moisture) * 12.0) } else { 1.0 };
+            if habitat.min_moisture > 0.0 { saturate((site.moisture - habitat.min_moisture) * 12.0) } else { 1.0 };
         let dry_enough =
-            if habitat.max_moisture < 1.0 { saturate((habitat.max_moisture - ground.moisture) * 12.0) } else { 1.0 };
-        by_height * wet_enough * dry_enough * saturate((self.max_steepness - ground.steepness) * 20.0)
+            if habitat.max_moisture < 1.0 { saturate((habitat.max_moisture - site.moisture) * 12.0) } else { 1.0 };
+        by_height * wet_enough * dry_enough * saturate((self.max_steepness - site.steepness) * 20.0)
     }
 }
 
+/// Where the trees of one forest are likely to grow. A forest has two layers, trees and undergrowth, and methods choose
+/// one with their `undergrowth` flag.
 pub struct TreeDistribution {
-    rules: Vec<Rules>,
-    /// Woods and clearings, broad to fine, each with its weight.
+    rules: Vec<SpeciesRules>,
+    /// The octaves of the noise that makes woods and clearings, from broad to fine, each with its weight.
     stands: [(Noise, f32); 3],
+    /// What the coverage setting adds to every stand value.
     bias: f32,
     density: f32,
     undergrowth: f32,
-    lowest: f32,
-    /// How much lower than that they may be planted by hand.
-    beach: f32,
+    min_tree_height: f32,
+    /// How many metres below `min_tree_height` a tree may be planted by hand.
+    beach_height: f32,
     tree_line: f32,
-    per_fade: f32,
+    /// One over the height in metres over which trees thin out below the tree line.
+    inverse_fade: f32,
     max_steepness: f32,
 }
 
-/// A sine a little above 1 for 90 degrees, so that the limit's soft edge falls outside all slopes.
+/// The sine of a slope limit. A limit of 90 degrees gives 2, so that its soft edge lies beyond every real slope.
 fn steepness_limit(degrees: f32) -> f32 {
     if degrees < 90.0 { degrees.to_radians().portable_sin() } else { 2.0 }
 }
@@ -128,12 +136,13 @@ impl TreeDistribution {
     pub fn new(inputs: &ForestInputs, regions: &RegionMasks) -> Self {
         let &ForestInputs { ref forest, ref limits, seed, .. } = inputs;
         let rules = forest.species.iter().enumerate().filter(|_| forest.enabled).map(|(index, species)| {
-            let twins = forest.species[..index].iter().filter(|other| other.seed == species.seed).count();
-            let seed = hash::combine(hash::combine(hash::purpose(seed, "species"), species.seed), twins as u32);
+            let same_seed_count = forest.species[..index].iter().filter(|other| other.seed == species.seed).count();
+            let seed =
+                hash::combine(hash::combine(hash::purpose(seed, "species"), species.seed), same_seed_count as u32);
             let habitat = species.habitat.clone();
             let patches = Noise::perlin(f64::from(forest.stand_size) * 0.7, seed);
             let region = regions.named(&habitat.region);
-            Rules {
+            SpeciesRules {
                 name: species.name.clone(),
                 max_steepness: steepness_limit(habitat.max_slope),
                 habitat,
@@ -151,31 +160,31 @@ impl TreeDistribution {
                 weight,
             )
         };
-        let lowest = forest.min_height.max(limits.sea_level + 0.5 + 0.7 * limits.sand_reach);
+        let min_tree_height = forest.min_height.max(limits.sea_level + 0.5 + 0.7 * limits.sand_reach);
         Self {
             rules: rules.collect(),
             stands: [stand(1, 1.0), stand(3, 0.45), stand(9, 0.25)],
             bias: (forest.coverage - 0.5) * 0.9 + 32.0 * (forest.coverage - 0.5).powi(5),
             density: forest.density,
             undergrowth: forest.undergrowth,
-            lowest,
-            beach: lowest - forest.min_height.max(limits.sea_level + 0.5),
+            min_tree_height,
+            beach_height: min_tree_height - forest.min_height.max(limits.sea_level + 0.5),
             tree_line: forest.tree_line.min(limits.lowest_snow),
-            per_fade: 1.0 / forest.tree_line_fade,
+            inverse_fade: 1.0 / forest.tree_line_fade,
             max_steepness: steepness_limit(forest.max_slope.min(limits.rock_slope)),
         }
     }
 
-    fn of_layer(&self, undergrowth: bool) -> impl Iterator<Item = (usize, &Rules)> {
+    fn species_in_layer(&self, undergrowth: bool) -> impl Iterator<Item = (usize, &SpeciesRules)> {
         self.rules
             .iter()
             .enumerate()
             .filter(move |(_, rules)| rules.habitat.undergrowth == undergrowth && rules.habitat.share > 0.0)
     }
 
-    /// Whether any species grows as undergrowth, or as trees.
-    pub(super) fn has(&self, undergrowth: bool) -> bool {
-        self.of_layer(undergrowth).next().is_some()
+    /// Whether any species grows in the undergrowth layer, or in the tree layer.
+    pub(super) fn has_species(&self, undergrowth: bool) -> bool {
+        self.species_in_layer(undergrowth).next().is_some()
     }
 
     pub(super) fn species_named(&self, name: &str) -> Option<usize> {
@@ -186,11 +195,12 @@ impl TreeDistribution {
         &self.rules[species].habitat
     }
 
-    /// How deep in a wood each place is: positive inside, negative in a clearing, below -2 where a brush cleared it.
-    pub(super) fn stands(&self, terrain: &Terrain, places: SamplePoints) -> Vec<f32> {
-        let mut stands = vec![self.bias; places.count()];
+    /// The stand value at each point, which says how deep in a wood it is. It is positive inside a wood, negative in a
+    /// clearing, and below -2 where a brush has cleared the trees.
+    pub(super) fn stands(&self, terrain: &Terrain, points: SamplePoints) -> Vec<f32> {
+        let mut stands = vec![self.bias; points.count()];
         let mut noises = [0.0; timberline_terrain::area::BATCH];
-        places.in_batches(|range, xs, zs| {
+        points.in_batches(|range, xs, zs| {
             for (noise, weight) in &self.stands {
                 noise.sample(Simd::best(), xs, zs, &mut noises[..xs.len()]);
                 for (stand, noise) in stands[range.clone()].iter_mut().zip(&noises) {
@@ -201,16 +211,16 @@ impl TreeDistribution {
         for stand in stands.iter_mut() {
             *stand = larger(*stand, -1.0);
         }
-        for (stand, planted) in stands.iter_mut().zip(terrain.strokes().planting(places).unwrap_or_default()) {
+        for (stand, planted) in stands.iter_mut().zip(terrain.strokes().planting(points).unwrap_or_default()) {
             *stand = lerp(*stand, if planted > 0.0 { 1.5 } else { -3.0 }, planted.abs());
         }
         stands
     }
 
-    /// The chance in a stand, before the ground has its say.
+    /// The chance of a tree for a stand value, before height, slope and water are taken into account.
     #[inline(always)]
     fn stand_chance(&self, stand: f32, undergrowth: bool) -> f32 {
-        // A few stand alone in the clearings.
+        // A few trees stand alone in the clearings.
         let strays = saturate(stand + 1.5) * 0.012;
         if undergrowth {
             self.undergrowth * (ease(1.15 - (stand + 0.06).abs() * 6.0) + 3.0 * strays)
@@ -219,96 +229,109 @@ impl TreeDistribution {
         }
     }
 
-    /// No ground makes [`TreeDistribution::chance`] higher than this.
-    pub(super) fn best_chance(&self, stand: f32, undergrowth: bool, drained: bool) -> f32 {
-        let least = stand - 0.1 + if drained { FLOOR_LURE } else { 0.0 };
-        let most = stand + 0.1 + if drained { BANK_LURE } else { 0.0 };
+    /// An upper bound of [`TreeDistribution::chance`] over all sites, which rules out cells without sampling the
+    /// terrain.
+    pub(super) fn max_chance(&self, stand: f32, undergrowth: bool, drained: bool) -> f32 {
+        let least = stand - 0.1 + if drained { VALLEY_FLOOR_BIAS } else { 0.0 };
+        let most = stand + 0.1 + if drained { BANK_BIAS } else { 0.0 };
         self.stand_chance(if undergrowth { limit(-0.06, least, most) } else { most }, undergrowth) + 0.01
     }
 
-    /// The chance that a cell here holds a tree of some species.
+    /// The chance that a cell at `site` holds a tree of any species.
     #[inline(always)]
-    pub(super) fn chance(&self, stand: f32, ground: GrowthSite, undergrowth: bool) -> f32 {
-        let by_height = saturate((ground.height - self.lowest + self.beach * ground.by_hand) * 2.0)
-            * ease((self.tree_line - ground.height) * self.per_fade);
-        let by_slope = saturate((self.max_steepness - ground.steepness) * 14.0);
-        self.stand_chance(stand + 0.2 * (ground.moisture - 0.5) + ground.lure, undergrowth)
+    pub(super) fn chance(&self, stand: f32, site: GrowthSite, undergrowth: bool) -> f32 {
+        let by_height = saturate((site.height - self.min_tree_height + self.beach_height * site.hand_planted) * 2.0)
+            * ease((self.tree_line - site.height) * self.inverse_fade);
+        let by_slope = saturate((self.max_steepness - site.steepness) * 14.0);
+        self.stand_chance(stand + 0.2 * (site.moisture - 0.5) + site.stand_bias, undergrowth)
             * by_height
             * by_slope
-            * ground.footing
+            * site.dry_ground
     }
 
-    /// How large trees grow at `height`: less toward the tree line.
-    pub(super) fn vigour(&self, height: f32) -> f32 {
-        lerp(0.5, 1.0, ease((self.tree_line - height) * self.per_fade * 0.7))
+    /// The factor on the size of trees at `height`. It falls to a half toward the tree line.
+    pub(super) fn size_factor(&self, height: f32) -> f32 {
+        lerp(0.5, 1.0, ease((self.tree_line - height) * self.inverse_fade * 0.7))
     }
 
-    /// For each species of a layer.
-    pub(super) fn favours(&self, places: SamplePoints, undergrowth: bool) -> Vec<Favour> {
-        let favour = |(species, rules): (usize, &Rules)| {
-            let mut shares = vec![0.0; places.count()];
-            places.in_batches(|range, xs, zs| rules.patches.sample(Simd::best(), xs, zs, &mut shares[range]));
+    /// The weights at `points` of each species in one layer.
+    pub(super) fn species_weights(&self, points: SamplePoints, undergrowth: bool) -> Vec<SpeciesWeights> {
+        let weights = |(species, rules): (usize, &SpeciesRules)| {
+            let mut shares = vec![0.0; points.count()];
+            points.in_batches(|range, xs, zs| rules.patches.sample(Simd::best(), xs, zs, &mut shares[range]));
             for noise in shares.iter_mut() {
-                *noise =
-                    rules.habitat.share * if rules.region.is_some() { AT_HOME } else { (1.0 + 0.6 * *noise).powi(8) };
+                *noise = rules.habitat.share
+                    * if rules.region.is_some() { OWN_REGION_WEIGHT } else { (1.0 + 0.6 * *noise).powi(8) };
             }
-            Favour { species, shares, within: rules.region.as_ref().map(|region| region.weights(places)) }
+            SpeciesWeights {
+                species,
+                shares,
+                region_weights: rules.region.as_ref().map(|region| region.weights(points)),
+            }
         };
-        self.of_layer(undergrowth).map(favour).collect()
+        self.species_in_layer(undergrowth).map(weights).collect()
     }
 
-    fn fit(&self, favour: &Favour, at: usize, ground: GrowthSite) -> f32 {
-        self.rules[favour.species].fit(ground) * favour.within.as_ref().map_or(1.0, |within| within[at])
+    fn suitability(&self, weights: &SpeciesWeights, at: usize, site: GrowthSite) -> f32 {
+        self.rules[weights.species].suitability(site)
+            * weights.region_weights.as_ref().map_or(1.0, |region_weights| region_weights[at])
     }
 
-    /// The species of the cell with hash `bits`. Each draws a time of its own and the earliest wins, so removing a
-    /// species or changing their order never moves the trees of another.
-    pub(super) fn winner(&self, favours: &[Favour], at: usize, ground: GrowthSite, bits: u32) -> Option<usize> {
-        let entries = favours.iter().filter_map(|favour| {
-            let draw = hash::combine(self.rules[favour.species].seed, bits);
-            (hash::unit(draw << 20) < self.fit(favour, at, ground))
-                .then(|| (favour.species, -(1.0 - hash::unit(draw)).portable_ln() / favour.shares[at]))
+    /// Chooses the species for a cell, or `None` if no species suits it. Each species draws its own exponentially
+    /// distributed time and the earliest wins, so removing or reordering species never moves the trees of another.
+    pub(super) fn choose_species(
+        &self,
+        species_weights: &[SpeciesWeights],
+        at: usize,
+        site: GrowthSite,
+        cell_hash: u32,
+    ) -> Option<usize> {
+        let entries = species_weights.iter().filter_map(|weights| {
+            let draw = hash::combine(self.rules[weights.species].seed, cell_hash);
+            (hash::unit(draw << 20) < self.suitability(weights, at, site))
+                .then(|| (weights.species, -(1.0 - hash::unit(draw)).portable_ln() / weights.shares[at]))
         });
         entries.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(species, _)| species)
     }
 
-    /// Each of its species that a brush has planted near `places`, with its share of the trees at each.
-    pub(super) fn planted(&self, terrain: &Terrain, places: SamplePoints) -> Vec<(usize, Vec<f32>)> {
-        let named = terrain.strokes().planted_species(places).into_iter();
+    /// Each of this forest's species that a brush has planted near `points`, with its share of the trees at each point.
+    pub(super) fn planted_species(&self, terrain: &Terrain, points: SamplePoints) -> Vec<(usize, Vec<f32>)> {
+        let named = terrain.strokes().planted_species(points).into_iter();
         named.filter_map(|(name, shares)| Some((self.species_named(name)?, shares))).collect()
     }
 
-    /// At each place: the mean of the species' `colours` there, times the share of cells with a tree, and that share.
+    /// The canopy at each point. `w` is the fraction of cells with a tree, and `xyz` is the mean of the species'
+    /// `colours`, premultiplied by `w`.
     pub(super) fn canopy(
         &self,
         terrain: &Terrain,
-        places: SamplePoints,
-        grounds: &[GrowthSite],
+        points: SamplePoints,
+        sites: &[GrowthSite],
         colours: &[Vec3],
         planted: &[(usize, Vec<f32>)],
     ) -> Vec<Vec4> {
-        if !self.has(false) && planted.is_empty() {
-            return vec![Vec4::ZERO; grounds.len()];
+        if !self.has_species(false) && planted.is_empty() {
+            return vec![Vec4::ZERO; sites.len()];
         }
-        let stands = self.stands(terrain, places);
-        let favours = self.favours(places, false);
+        let stands = self.stands(terrain, points);
+        let species_weights = self.species_weights(points, false);
         let colour = |species: usize| colours.get(species).unwrap_or(&Vec3::ZERO).extend(1.0);
-        let at = |(index, &ground): (usize, &GrowthSite)| {
-            let by_hand: Vec4 = planted.iter().map(|(species, shares)| colour(*species) * shares[index]).sum();
-            let chance = self.chance(stands[index], ground.planted(by_hand.w), false);
+        let at = |(index, &site): (usize, &GrowthSite)| {
+            let hand_planted: Vec4 = planted.iter().map(|(species, shares)| colour(*species) * shares[index]).sum();
+            let chance = self.chance(stands[index], site.with_hand_planted(hand_planted.w), false);
             if chance == 0.0 {
                 return Vec4::ZERO;
             }
             let mut sum = Vec4::ZERO;
-            let mut none_fits = 1.0;
-            for favour in &favours {
-                let fit = self.fit(favour, index, ground);
-                sum += colour(favour.species) * fit * favour.shares[index];
-                none_fits *= 1.0 - fit;
+            let mut none_suits = 1.0;
+            for weights in &species_weights {
+                let suitability = self.suitability(weights, index, site);
+                sum += colour(weights.species) * suitability * weights.shares[index];
+                none_suits *= 1.0 - suitability;
             }
-            let wild = sum * (chance * (1.0 - none_fits) / sum.w.max(1e-9));
-            wild * (1.0 - by_hand.w) + by_hand * chance
+            let wild = sum * (chance * (1.0 - none_suits) / sum.w.max(1e-9));
+            wild * (1.0 - hand_planted.w) + hand_planted * chance
         };
-        grounds.iter().enumerate().map(at).collect()
+        sites.iter().enumerate().map(at).collect()
     }
 }

@@ -1,4 +1,4 @@
-//! What the placing of one forest reads from the settings.
+//! The settings that the placement of one forest reads.
 
 use super::Forest;
 use crate::surface::Surface;
@@ -26,7 +26,7 @@ pub struct TreeLimits {
     pub sand_reach: f32,
     /// The slope in degrees from which the ground is rock.
     pub rock_slope: f32,
-    /// The lowest height that may have snow.
+    /// The lowest height that may have snow, in metres.
     pub lowest_snow: f32,
 }
 

@@ -1,4 +1,4 @@
-//! The forest's settings, and the trees that follow from them.
+//! The forest's settings, and the placement of the trees that follow from them.
 
 pub mod distribution;
 pub mod inputs;
@@ -47,7 +47,7 @@ settings! {
 }
 
 impl Forest {
-    /// The most that it holds.
+    /// An estimate of the forest's greatest density, undergrowth included.
     pub fn trees_per_square_metre(&self) -> f32 {
         (self.density + 0.3 * self.undergrowth).max(0.01) / self.cell_size.powi(2)
     }

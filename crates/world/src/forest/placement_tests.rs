@@ -1,4 +1,4 @@
-//! Where trees stand on land with regions, strokes, roads and caves.
+//! Tests of where trees stand on land with regions, strokes, roads and caves.
 
 use crate::{Landscape, World};
 use glam::DVec2;
@@ -15,10 +15,13 @@ fn a_region_limits_a_layer_and_a_species_and_carries_a_biome() {
     let text = r#"(
         terrain: (
             layers: [(height: 0, offset: 30), (height: 0, offset: 5, mask: (by: Region, region: "west"))],
-            regions: [(name: "west", softness: 10, discs: [(100, 256, 90)]), (name: "east", softness: 10, biome: "archipelago", discs: [(400, 256, 90)])],
+            regions: [(name: "west", softness: 10, discs: [(100, 256, 90)]),
+                (name: "east", softness: 10, biome: "archipelago", discs: [(400, 256, 90)])],
         ),
-        forest: (coverage: 1, species: [(name: "spruce"), (name: "oak", habitat: (region: "west")), (name: "birch", habitat: (share: 0))]),
-        brushwork: (strokes: [(tool: Plant, species: "birch", radius: 60, strength: 1, softness: 0, dabs: [(256, 80)])]),
+        forest: (coverage: 1, species: [(name: "spruce"), (name: "oak", habitat: (region: "west")),
+            (name: "birch", habitat: (share: 0))]),
+        brushwork: (strokes:
+            [(tool: Plant, species: "birch", radius: 60, strength: 1, softness: 0, dabs: [(256, 80)])]),
     )"#;
     let world = World::from_ron(text).unwrap();
     let land = Landscape::new(&world).unwrap();
@@ -43,7 +46,8 @@ fn a_region_limits_a_layer_and_a_species_and_carries_a_biome() {
 fn only_a_chosen_species_is_planted_on_a_beach() {
     let trees = |species: &str| {
         let text = format!(
-            r#"(terrain: (layers: [(height: 0, offset: 2)]), surface: (sand: (reach: 6)), forest: (species: [(name: "palm")]),
+            r#"(terrain: (layers: [(height: 0, offset: 2)]), surface: (sand: (reach: 6)),
+            forest: (species: [(name: "palm")]),
                 brushwork: (strokes: [(tool: Plant, species: "{species}", dabs: [(200, 200)])]))"#
         );
         Landscape::new(&World::from_ron(&text).unwrap()).unwrap().tree_instances(ChunkCoord { x: 0, z: 0 }).len()
@@ -52,7 +56,7 @@ fn only_a_chosen_species_is_planted_on_a_beach() {
 }
 
 /// A slope of cliffs with caves, a tunnel, an arch and an undercut, all within 64 m of the origin.
-fn riddled(seed: u32) -> Landscape {
+fn land_with_caves(seed: u32) -> Landscape {
     let world = World::from_ron(&format!(
         "(version: 2, seed: {seed}, sea: (enabled: false), caves: (enabled: true, amount: 0.9, width: 7, depth: 40),
         surface: (rock: (bed_thickness: 3)),
@@ -66,7 +70,7 @@ fn riddled(seed: u32) -> Landscape {
 
 #[test]
 fn no_tree_stands_over_a_hole_or_under_an_arch() {
-    let mut world = riddled(3).world;
+    let mut world = land_with_caves(3).world;
     world
         .set(
             "forest",

@@ -1,8 +1,8 @@
-//! Shares the ground among the world's own forest and those of its biomes, and keeps them all off roads and pads.
+//! Divides the ground between the world's own forest and those of its biomes, and keeps them all off roads and pads.
 
 use super::{
     distribution::GrowthSite,
-    tree_placer::{Claim, TreePlacer},
+    tree_placer::{GroundShares, TreePlacer},
 };
 use crate::Instance;
 use glam::{Vec3, Vec4};
@@ -14,88 +14,91 @@ use timberline_terrain::{
     regions::RegionMask,
 };
 
+/// Places the trees of all the forests of a world.
 pub struct ForestPlacer {
     pub own: TreePlacer,
-    /// Each covers those before it.
+    /// Each biome's region and forest. A later biome covers the earlier ones.
     pub biomes: Vec<(Arc<RegionMask>, TreePlacer)>,
 }
 
-/// Multiplies each of `shares`, which start as ones, by its like in `factors`.
-fn scale(shares: &mut Option<Vec<f32>>, factors: impl ExactSizeIterator<Item = f32>) {
+/// Multiplies `shares` by `factors`, element by element. Shares of `None` count as all ones.
+fn multiply_shares(shares: &mut Option<Vec<f32>>, factors: impl ExactSizeIterator<Item = f32>) {
     let shares = shares.get_or_insert_with(|| vec![1.0; factors.len()]);
     shares.iter_mut().zip(factors).for_each(|(share, factor)| *share *= factor);
 }
 
 impl ForestPlacer {
-    /// The forests that may grow at `places`, each with its number among the biomes.
-    fn woods_at(&self, places: SamplePoints) -> impl Iterator<Item = (Option<usize>, &TreePlacer)> {
-        let area = places.area();
+    /// The forests that may grow at `points`, each with the index of its biome, or `None` for the world's own.
+    fn forests_at(&self, points: SamplePoints) -> impl Iterator<Item = (Option<usize>, &TreePlacer)> {
+        let area = points.area();
         let near = self.biomes.iter().enumerate().filter(move |(_, (region, _))| region.may_cover(area));
-        [(None, &self.own)].into_iter().chain(near.map(|(number, (_, wood))| (Some(number), wood)))
+        [(None, &self.own)].into_iter().chain(near.map(|(biome_index, (_, forest))| (Some(biome_index), forest)))
     }
 
-    /// What is planted by hand is the world's own forest, in a biome too.
-    fn claim(&self, terrain: &Terrain, biome: Option<usize>, places: SamplePoints) -> Claim {
-        let mut shares = biome.map(|number| self.biomes[number].0.weights(places));
-        let later = &self.biomes[biome.map_or(0, |number| number + 1)..];
-        for (region, _) in later.iter().filter(|(region, _)| places.count() > 0 && region.may_cover(places.area())) {
-            scale(&mut shares, region.weights(places).into_iter().map(|inside| 1.0 - inside));
+    /// The share of the ground at `points` that belongs to one forest. Trees planted by hand belong to the world's own
+    /// forest, even inside a biome.
+    fn ground_shares(&self, terrain: &Terrain, biome: Option<usize>, points: SamplePoints) -> GroundShares {
+        let mut shares = biome.map(|biome_index| self.biomes[biome_index].0.weights(points));
+        let later = &self.biomes[biome.map_or(0, |biome_index| biome_index + 1)..];
+        for (region, _) in later.iter().filter(|(region, _)| points.count() > 0 && region.may_cover(points.area())) {
+            multiply_shares(&mut shares, region.weights(points).into_iter().map(|inside| 1.0 - inside));
         }
-        let mut planted = self.own.cover.planted(terrain, places);
+        let mut planted = self.own.distribution.planted_species(terrain, points);
         for (index, share) in shares.iter_mut().flatten().enumerate() {
-            let by_hand: f32 = planted.iter().map(|(_, shares)| shares[index]).sum();
-            *share = *share * (1.0 - by_hand) + by_hand * f32::from(biome.is_none());
+            let hand_planted: f32 = planted.iter().map(|(_, shares)| shares[index]).sum();
+            *share = *share * (1.0 - hand_planted) + hand_planted * f32::from(biome.is_none());
         }
         if biome.is_some() {
             planted.clear();
         }
-        if let Some(clearing) = terrain.earthworks().clearing(places) {
-            scale(&mut shares, clearing.into_iter().map(|cleared| 1.0 - cleared));
+        if let Some(clearing) = terrain.earthworks().clearing(points) {
+            multiply_shares(&mut shares, clearing.into_iter().map(|cleared| 1.0 - cleared));
         }
-        Claim { shares, planted }
+        GroundShares { shares, planted }
     }
 
     /// The trees whose trunks stand in `area`.
     pub fn trees_in(&self, terrain: &Terrain, area: Area) -> Vec<Instance> {
         let corners = SamplePoints::Grid { xs: &[area.min.x, area.max.x], zs: &[area.min.y, area.max.y] };
         let mut trees = Vec::new();
-        for (biome, wood) in self.woods_at(corners) {
-            let is_planted = biome.is_none() && !wood.cover.planted(terrain, corners).is_empty();
+        for (biome, forest) in self.forests_at(corners) {
+            let is_planted = biome.is_none() && !forest.distribution.planted_species(terrain, corners).is_empty();
             for undergrowth in [false, true] {
-                if wood.cover.has(undergrowth) || (is_planted && !undergrowth) {
-                    wood.plant(terrain, area, undergrowth, |places| self.claim(terrain, biome, places), &mut trees);
+                if forest.distribution.has_species(undergrowth) || (is_planted && !undergrowth) {
+                    forest.place_trees(
+                        terrain,
+                        area,
+                        undergrowth,
+                        |points| self.ground_shares(terrain, biome, points),
+                        &mut trees,
+                    );
                 }
             }
         }
         trees
     }
 
-    /// At each place: the mean of the species' `colours` there, times the share of cells with a tree, and that share.
-    pub fn canopy(
-        &self,
-        terrain: &Terrain,
-        places: SamplePoints,
-        grounds: &[GrowthSite],
-        colours: &[Vec3],
-    ) -> Vec<Vec4> {
-        let mut sums = vec![Vec4::ZERO; grounds.len()];
-        for (biome, wood) in self.woods_at(places) {
-            let Claim { shares, planted } = self.claim(terrain, biome, places);
-            let colours = colours.get(wood.first_species..).unwrap_or_default();
-            // Shares count in the cells of the world's own forest.
-            let cells = (self.own.cell_size / wood.cell_size).powi(2) as f32;
+    /// The canopy of all forests at each point. `w` is the fraction of cells with a tree, and `xyz` is the mean of the
+    /// species' `colours`, premultiplied by `w`.
+    pub fn canopy(&self, terrain: &Terrain, points: SamplePoints, sites: &[GrowthSite], colours: &[Vec3]) -> Vec<Vec4> {
+        let mut sums = vec![Vec4::ZERO; sites.len()];
+        for (biome, forest) in self.forests_at(points) {
+            let GroundShares { shares, planted } = self.ground_shares(terrain, biome, points);
+            let colours = colours.get(forest.first_species..).unwrap_or_default();
+            // Convert the density to cells of the size that the world's own forest has.
+            let cell_ratio = (self.own.cell_size / forest.cell_size).powi(2) as f32;
             for (index, canopy) in
-                wood.cover.canopy(terrain, places, grounds, colours, &planted).into_iter().enumerate()
+                forest.distribution.canopy(terrain, points, sites, colours, &planted).into_iter().enumerate()
             {
-                sums[index] += canopy * (cells * shares.as_ref().map_or(1.0, |shares| shares[index]));
+                sums[index] += canopy * (cell_ratio * shares.as_ref().map_or(1.0, |shares| shares[index]));
             }
         }
         sums.into_iter().map(|sum| sum / sum.w.max(1.0)).collect()
     }
 
-    /// The share of cells that hold a tree, at each sample.
+    /// The fraction of cells that hold a tree, at each sample of `field`.
     pub fn density(&self, terrain: &Terrain, field: &Heightfield) -> Vec<f32> {
-        let grounds: Vec<_> = (0..field.heights.len()).map(|index| GrowthSite::of(field, index)).collect();
-        self.canopy(terrain, field.places(), &grounds, &[]).iter().map(|canopy| canopy.w).collect()
+        let sites: Vec<_> = (0..field.heights.len()).map(|index| GrowthSite::of(field, index)).collect();
+        self.canopy(terrain, field.places(), &sites, &[]).iter().map(|canopy| canopy.w).collect()
     }
 }

@@ -1,4 +1,4 @@
-//! A species: how its trees grow, and where.
+//! A tree species: the shape of its trees, and where they grow.
 
 use timberline_core::{
     Error, Result,
@@ -13,11 +13,11 @@ use timberline_models::{
     tree::{form::Form, skeleton::Skeleton},
 };
 
-/// A forest draws this many different trees of each species, each turned, sized and tinted many ways.
+/// The number of different meshes of each species. Instances vary further in rotation, scale and tint.
 pub const VARIANTS: usize = 4;
 
 settings! {
-    #[serde(from = "Written")]
+    #[serde(from = "PartialSpecies")]
     struct Species {
         /// What the panel and the exports call this species.
         name: String = "tree".into() => NAME;
@@ -25,17 +25,18 @@ settings! {
         seed: u32 = 0 => SEED;
         /// Where it grows.
         habitat: Habitat = Habitat::default();
-        /// How it grows. Left out, it is that of the built-in species of the same name, if there is one.
+        /// The shape of its trees. If it is left out, the built-in species of the same name supplies it.
         tree: Form = Form::default();
-        /// The artist's own model. If it names a file, that stands in place of the tree.
+        /// The artist's own model. If it names a file, that model replaces the generated tree.
         model: ModelFile = ModelFile::default();
     }
 }
 
-/// A species as a file may give it.
+/// A species as it is read from a file, where any field may be missing. If `tree` is missing, the missing fields come
+/// from the built-in species of the same name.
 #[derive(serde::Deserialize)]
 #[serde(rename = "Species", deny_unknown_fields)]
-struct Written {
+struct PartialSpecies {
     name: Option<String>,
     seed: Option<u32>,
     habitat: Option<Habitat>,
@@ -43,8 +44,8 @@ struct Written {
     model: Option<ModelFile>,
 }
 
-impl From<Written> for Species {
-    fn from(Written { name, seed, habitat, tree, model }: Written) -> Self {
+impl From<PartialSpecies> for Species {
+    fn from(PartialSpecies { name, seed, habitat, tree, model }: PartialSpecies) -> Self {
         let built_in = name.as_deref().filter(|_| tree.is_none()).and_then(|name| Self::preset(name).ok());
         let base = built_in.unwrap_or_default();
         Self {
@@ -81,7 +82,7 @@ settings! {
         cool_tint: Colour = Colour([0.8, 0.9, 0.9]);
         /// Multiplies the leaves' colour at the other end.
         warm_tint: Colour = Colour([1.0, 1.0, 0.85]);
-        /// The name of the painted region that it keeps to, and where it prevails. If it is empty, it may grow anywhere.
+        /// The painted region that it keeps to and prevails in, by name. If that is empty, it may grow anywhere.
         region: String = String::new() => NAME;
     }
 }
@@ -104,12 +105,12 @@ impl Species {
         ron_text::parse(text).map_err(Error::Failed)
     }
 
-    /// One of the trees that a forest draws. `timberline tree --seed N` grows variant 0 with the seed set to N.
+    /// Grows the skeleton of one variant. `timberline tree --seed N` grows variant 0 with the seed set to N.
     pub fn variant(&self, variant: usize) -> Skeleton {
         Skeleton::grow(&self.tree, hash::combine(self.seed, variant as u32))
     }
 
-    /// Fails if it has a model that cannot be read.
+    /// The source of the species' meshes in `season`. Fails if it names a model file that cannot be read.
     pub fn source(&self, season: f32) -> Result<ModelSource> {
         if self.model.is_set() {
             ModelSource::of_file(&self.model)
@@ -118,7 +119,7 @@ impl Species {
         }
     }
 
-    /// The ends of its range of tints. A model keeps its own colours.
+    /// The two ends of the species' range of tints. A model from a file keeps its own colours, so both are white.
     pub fn tints(&self) -> [Colour; 2] {
         if self.model.is_set() { [Colour::WHITE; 2] } else { [self.habitat.cool_tint, self.habitat.warm_tint] }
     }

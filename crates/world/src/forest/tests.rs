@@ -1,3 +1,5 @@
+//! Tests of tree placement: cells, limits, species and brushes.
+
 use crate::{Instance, Landscape, World};
 use glam::DVec2;
 use proptest::prelude::*;
@@ -31,7 +33,7 @@ fn no_tree_stands_in_a_river_or_a_lake() {
     assert!(!feet.iter().any(|foot| foot.is_wet()));
 }
 
-/// Level ground, fully wooded.
+/// A world of level, fully wooded ground.
 fn plantation() -> World {
     World::from_ron(
         "(terrain: (layers: [(height: 0, offset: 50)]), forest: (density: 1, coverage: 1, species: [(name: \"oak\")]))",
@@ -50,8 +52,9 @@ proptest! {
         let trees = trees(&world);
         let mut cells = HashSet::new();
         for tree in &trees {
-            let place = tree.foot() / f64::from(cell_size);
-            prop_assert!(cells.insert(place.floor().as_ivec2()) && (place - place.floor() - 0.5).abs().max_element() < 0.45);
+            let in_cells = tree.foot() / f64::from(cell_size);
+            prop_assert!(cells.insert(in_cells.floor().as_ivec2()));
+            prop_assert!((in_cells - in_cells.floor() - 0.5).abs().max_element() < 0.45);
         }
         prop_assert!((trees.len() as f32 * (cell_size / 1024.0).powi(2) - 1.0).abs() < 0.08);
     }
@@ -64,8 +67,10 @@ proptest! {
         world.forest.species[1].habitat.max_height = 100.0;
         let landscape = Landscape::new(&world).unwrap();
         for tree in trees(&world) {
-            let [here, east, south] = [(0.0, 0.0), (2.0, 0.0), (0.0, 2.0)].map(|(dx, dz)| landscape.height_at(tree.x + dx, tree.z + dz));
-            prop_assert!(tree.y == here && here > world.sea.level && here < world.forest.tree_line && (tree.model != 1 || here < 100.0));
+            let [here, east, south] =
+                [(0.0, 0.0), (2.0, 0.0), (0.0, 2.0)].map(|(dx, dz)| landscape.height_at(tree.x + dx, tree.z + dz));
+            prop_assert!(tree.y == here && here > world.sea.level && here < world.forest.tree_line);
+            prop_assert!(tree.model != 1 || here < 100.0);
             prop_assert!(((east - here).hypot(south - here) / 2.0).atan().to_degrees() < 30.01);
         }
     }
@@ -74,7 +79,8 @@ proptest! {
     fn any_forest_in_range_plants_finite_trees(seed: u32) {
         let mut world = plantation();
         scramble(&mut world.forest, &mut Random::new(seed));
-        prop_assert!(trees(&world).iter().all(|tree| tree.scale > 0.0 && tree.scale <= 3.0 && tree.model < world.forest.species.len()));
+        let species = world.forest.species.len();
+        prop_assert!(trees(&world).iter().all(|tree| tree.scale > 0.0 && tree.scale <= 3.0 && tree.model < species));
     }
 }
 

@@ -1,4 +1,5 @@
-//! The tree cells of one forest into placed trees. Each cell holds at most one tree, which depends on the world and the cell alone.
+//! Places the trees of one forest on a jittered grid. Each cell holds at most one tree, which depends only on the world
+//! and the cell.
 
 use super::{
     distribution::{GrowthSite, TreeDistribution},
@@ -14,34 +15,34 @@ use timberline_terrain::{
     regions::RegionMasks,
 };
 
-/// A trunk stands at most this share of a side from its cell's centre, so two trunks never meet.
+/// The largest offset of a trunk from its cell's centre, as a fraction of the cell's side. Two trunks never meet.
 const JITTER: f64 = 0.44;
 
 /// The distance over which a slope is measured, in metres.
 const SLOPE_STEP: f64 = 2.0;
 
-/// The world's own forest or a biome's, prepared for planting.
+/// Places the trees of the world's own forest, or of one biome's.
 pub struct TreePlacer {
-    pub cover: TreeDistribution,
+    pub distribution: TreeDistribution,
     pub cell_size: f64,
     pub seed: u32,
-    /// The number of its first species among those of all forests.
+    /// The index of this forest's first species among the species of all the world's forests.
     pub first_species: usize,
 }
 
-/// What others say about a list of places.
-pub struct Claim {
-    /// The share of each that is left to this forest. None for all of every one.
+/// What biomes, roads and brushes leave to one forest at each of a list of points.
+pub struct GroundShares {
+    /// The share of the ground at each point that belongs to this forest. `None` means all of it, everywhere.
     pub shares: Option<Vec<f32>>,
-    /// As [`TreeDistribution::planted`] gives it.
+    /// The species planted by hand, as [`TreeDistribution::planted_species`] gives them.
     pub planted: Vec<(usize, Vec<f32>)>,
 }
 
-impl Claim {
-    /// The species that a brush has chosen for the cell with hash `bits`, if it has.
-    fn chosen(&self, at: usize, bits: u32) -> Option<usize> {
+impl GroundShares {
+    /// The species that a brush has chosen for the cell at point `at`, if any.
+    fn planted_species(&self, at: usize, cell_hash: u32) -> Option<usize> {
         self.planted.first()?;
-        let mut draw = hash::unit(hash::purpose(bits, "planted"));
+        let mut draw = hash::unit(hash::purpose(cell_hash, "planted"));
         let is_drawn = |(_, shares): &&(usize, Vec<f32>)| {
             draw -= shares[at];
             draw < 0.0
@@ -49,12 +50,13 @@ impl Claim {
         self.planted.iter().find(is_drawn).map(|(species, _)| *species)
     }
 
-    fn allows(&self, at: usize, bits: u32) -> bool {
-        self.shares.as_ref().is_none_or(|shares| hash::unit(hash::purpose(bits, "claim")) < shares[at])
+    /// Whether the cell at point `at` falls to this forest, by a random draw against its share.
+    fn allows(&self, at: usize, cell_hash: u32) -> bool {
+        self.shares.as_ref().is_none_or(|shares| hash::unit(hash::purpose(cell_hash, "claim")) < shares[at])
     }
 }
 
-/// Cells that may yet get a tree, each quantity in an array of its own.
+/// The cells that may still get a tree, as a structure of arrays.
 #[derive(Default)]
 struct Candidates {
     xs: Vec<f64>,
@@ -63,16 +65,16 @@ struct Candidates {
 }
 
 impl Candidates {
-    fn places(&self) -> SamplePoints<'_> {
+    fn points(&self) -> SamplePoints<'_> {
         SamplePoints::Points { xs: &self.xs, zs: &self.zs }
     }
 
-    /// The cell gets a tree if the chance of one there is more than this.
-    fn luck(&self, index: usize) -> f32 {
+    /// A cell's random number. The cell gets a tree if the chance of one there exceeds it.
+    fn threshold(&self, index: usize) -> f32 {
         hash::unit(hash::mix(self.hashes[index]))
     }
 
-    fn only(&self, kept: &[usize]) -> Self {
+    fn subset(&self, kept: &[usize]) -> Self {
         Self { xs: pick(&self.xs, kept), zs: pick(&self.zs, kept), hashes: pick(&self.hashes, kept) }
     }
 }
@@ -84,7 +86,7 @@ fn pick<T: Copy>(values: &[T], kept: &[usize]) -> Vec<T> {
 impl TreePlacer {
     pub fn new(inputs: &ForestInputs, regions: &RegionMasks) -> Self {
         Self {
-            cover: TreeDistribution::new(inputs, regions),
+            distribution: TreeDistribution::new(inputs, regions),
             cell_size: inputs.forest.cell_size.into(),
             seed: inputs.seed,
             first_species: inputs.first_species,
@@ -98,76 +100,83 @@ impl TreePlacer {
         let mut found = Candidates::default();
         for z in first.y..=last.y {
             for x in first.x..=last.x {
-                let bits = hash::mix(hash::cell(seed, x as u32, z as u32));
-                let offset = DVec2::new(hash::signed(bits).into(), hash::signed(bits << 16).into()) * JITTER;
+                let cell_hash = hash::mix(hash::cell(seed, x as u32, z as u32));
+                let offset = DVec2::new(hash::signed(cell_hash).into(), hash::signed(cell_hash << 16).into()) * JITTER;
                 let trunk = (DVec2::new(x.into(), z.into()) + 0.5 + offset) * self.cell_size;
                 if area.holds(trunk) {
                     found.xs.push(trunk.x);
                     found.zs.push(trunk.y);
-                    found.hashes.push(bits);
+                    found.hashes.push(cell_hash);
                 }
             }
         }
         found
     }
 
-    /// Asks the cheap questions first, since each height costs more than all the rest.
-    pub fn plant(
+    /// Appends the trees of one layer in `area` to `trees`. The cheap tests come first, because sampling a height costs
+    /// more than all the rest.
+    pub fn place_trees(
         &self,
         terrain: &Terrain,
         area: Area,
         undergrowth: bool,
-        claim: impl Fn(SamplePoints) -> Claim,
+        ground_shares: impl Fn(SamplePoints) -> GroundShares,
         trees: &mut Vec<Instance>,
     ) {
         let cells = self.candidates(area, undergrowth);
-        let stands = self.cover.stands(terrain, cells.places());
+        let stands = self.distribution.stands(terrain, cells.points());
         let kept: Vec<_> = (0..stands.len())
             .filter(|&index| {
-                cells.luck(index) < self.cover.best_chance(stands[index], undergrowth, terrain.has_inland_water())
+                cells.threshold(index)
+                    < self.distribution.max_chance(stands[index], undergrowth, terrain.has_inland_water())
             })
             .collect();
-        let cells = cells.only(&kept);
+        let cells = cells.subset(&kept);
         let stands = pick(&stands, &kept);
 
-        let land = terrain.samples(cells.places());
-        let claim = claim(cells.places());
-        let chosen = |index: usize| claim.chosen(index, cells.hashes[index]).filter(|_| !undergrowth);
-        let ground = |index: usize, steepness| {
+        let land = terrain.samples(cells.points());
+        let ground_shares = ground_shares(cells.points());
+        let planted_species =
+            |index: usize| ground_shares.planted_species(index, cells.hashes[index]).filter(|_| !undergrowth);
+        let site = |index: usize, steepness| {
             GrowthSite::new(land.heights[index], steepness, land.moisture[index], land.runoff.get(index))
-                .planted(chosen(index).is_some().into())
+                .with_hand_planted(planted_species(index).is_some().into())
         };
-        let lucky = |index: usize, steepness| {
-            cells.luck(index) < self.cover.chance(stands[index], ground(index, steepness), undergrowth)
+        let has_tree = |index: usize, steepness| {
+            cells.threshold(index) < self.distribution.chance(stands[index], site(index, steepness), undergrowth)
         };
-        let kept: Vec<_> = (0..stands.len()).filter(|&index| lucky(index, 0.0)).collect();
-        let level = cells.only(&kept);
+        // A slope needs two more heights, so first drop the cells that would fail even on level ground.
+        let kept: Vec<_> = (0..stands.len()).filter(|&index| has_tree(index, 0.0)).collect();
+        let survivors = cells.subset(&kept);
 
         let moved = |values: &[f64]| values.iter().map(|value| value + SLOPE_STEP).collect::<Vec<_>>();
-        let east = terrain.heights(SamplePoints::Points { xs: &moved(&level.xs), zs: &level.zs });
-        let south = terrain.heights(SamplePoints::Points { xs: &level.xs, zs: &moved(&level.zs) });
-        let favours = self.cover.favours(level.places(), undergrowth);
+        let east = terrain.heights(SamplePoints::Points { xs: &moved(&survivors.xs), zs: &survivors.zs });
+        let south = terrain.heights(SamplePoints::Points { xs: &survivors.xs, zs: &moved(&survivors.zs) });
+        let species_weights = self.distribution.species_weights(survivors.points(), undergrowth);
         for (at, &index) in kept.iter().enumerate() {
-            let rise = (east[at] - land.heights[index]).powi(2) + (south[at] - land.heights[index]).powi(2);
-            let steepness = (rise / (rise + (SLOPE_STEP * SLOPE_STEP) as f32)).sqrt();
-            let ground = ground(index, steepness);
-            let bits = level.hashes[at];
-            if !lucky(index, steepness) || !claim.allows(index, bits) {
+            let rise_squared = (east[at] - land.heights[index]).powi(2) + (south[at] - land.heights[index]).powi(2);
+            let steepness = (rise_squared / (rise_squared + (SLOPE_STEP * SLOPE_STEP) as f32)).sqrt();
+            let site = site(index, steepness);
+            let cell_hash = survivors.hashes[at];
+            if !has_tree(index, steepness) || !ground_shares.allows(index, cell_hash) {
                 continue;
             }
-            let Some(species) = chosen(index).or_else(|| self.cover.winner(&favours, at, ground, bits)) else {
+            let Some(species) = planted_species(index)
+                .or_else(|| self.distribution.choose_species(&species_weights, at, site, cell_hash))
+            else {
                 continue;
             };
-            let habitat = self.cover.habitat(species);
-            let mut random = hash::Random::new(!bits);
+            let habitat = self.distribution.habitat(species);
+            let mut random = hash::Random::new(!cell_hash);
             trees.push(Instance {
                 model: self.first_species + species,
                 variant: random.below(VARIANTS),
-                x: level.xs[at],
-                y: ground.height,
-                z: level.zs[at],
+                x: survivors.xs[at],
+                y: site.height,
+                z: survivors.zs[at],
                 rotation: random.unit() * 360.0,
-                scale: lerp(habitat.min_size, habitat.max_size, random.unit()) * self.cover.vigour(ground.height),
+                scale: lerp(habitat.min_size, habitat.max_size, random.unit())
+                    * self.distribution.size_factor(site.height),
                 tint: random.unit(),
             });
         }

@@ -1,3 +1,3 @@
-//! Files into layers, one file here per kind.
+//! Turns outside files into terrain layers, with one module for each kind of file.
 
 pub mod heightmap;

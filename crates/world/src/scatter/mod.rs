@@ -1,4 +1,4 @@
-//! What stands on the ground besides trees: scattered by rule, or placed one by one.
+//! The rocks, plants and props that stand on the ground, whether scattered by rule or placed one by one.
 
 pub mod placer;
 pub mod settings;

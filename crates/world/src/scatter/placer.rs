@@ -1,9 +1,9 @@
-//! A scatter's cells into placed things. Each cell holds at most one, which depends on the world and the cell alone.
-//! The numbers here were tuned by eye.
+//! Places the instances of a scatter on a jittered grid. Each cell holds at most one instance, which depends only on
+//! the world and the cell. The numbers here were tuned by eye.
 
 use super::{
     settings::{Haunt, Scatter},
-    survey::{ChunkSurvey, Neighbourhood},
+    survey::{ChunkSurvey, SurveyNode},
 };
 use crate::{Instance, forest::species::VARIANTS};
 use glam::{DVec2, Vec2};
@@ -21,29 +21,30 @@ use timberline_terrain::{
     noise::Noise,
 };
 
-/// A thing stands at most this share of a side from its cell's centre.
+/// The largest offset of an instance from its cell's centre, as a fraction of the cell's side.
 const JITTER: f64 = 0.46;
 
-/// Things gather in clumps about this many cells wide.
-const CLUMP: f64 = 6.0;
+/// The approximate width of the clumps that instances gather in, in cells.
+const CLUMP_CELLS: f64 = 6.0;
 
-/// A shore reaches this many metres up the land, and the second into the water.
+/// How far a shore extends from the water's edge, in metres: first up the land, then into the water.
 const SHORE_REACH: [f32; 2] = [13.0, 7.0];
 
-/// What differs from one kind to the next.
-struct Habits {
-    /// The side of a cell in metres, at the usual size.
+/// The placement rules that differ from one kind of specimen to another.
+struct KindRules {
+    /// The side of a cell in metres, for a scatter of size 1.
     cell: f64,
-    /// The most rise per metre that it stays on.
-    steepest: f32,
-    /// It may stand in water up to this many metres deep, at the usual size. If this is negative, it keeps above it.
-    deepest: f32,
-    /// The sizes of the smallest and of the largest.
+    /// The steepest slope that the kind stays on, as rise over run.
+    max_slope: f32,
+    /// The deepest water that the kind stands in, in metres at a scale of 1. A negative value is the height that it
+    /// keeps above the water.
+    max_depth: f32,
+    /// The scales of the smallest and the largest instances.
     sizes: [f32; 2],
 }
 
-fn habits(kind: Specimen) -> Habits {
-    let (cell, steepest, deepest, sizes) = match kind {
+fn rules(kind: Specimen) -> KindRules {
+    let (cell, max_slope, max_depth, sizes) = match kind {
         Specimen::Boulder => (5.5, 1.05, 0.9, [0.45, 2.4]),
         Specimen::Slab => (11.0, 0.6, 0.5, [0.5, 1.7]),
         Specimen::Stones => (3.2, 0.7, 0.4, [0.6, 1.5]),
@@ -53,12 +54,12 @@ fn habits(kind: Specimen) -> Habits {
         Specimen::Stump => (19.0, 0.7, -0.4, [0.75, 1.4]),
         Specimen::Log => (21.0, 0.5, -0.3, [0.75, 1.3]),
     };
-    Habits { cell, steepest, deepest, sizes }
+    KindRules { cell, max_slope, max_depth, sizes }
 }
 
-/// How much each haunt counts.
+/// How strongly a scatter favours each kind of ground, from 0 to 1.
 #[derive(Default)]
-struct Leanings {
+struct HabitatWeights {
     anywhere: f32,
     cliffs: f32,
     shores: f32,
@@ -67,7 +68,7 @@ struct Leanings {
     meadows: f32,
 }
 
-impl Leanings {
+impl HabitatWeights {
     fn of(scatter: &Scatter) -> Self {
         let none = Self::default();
         match (scatter.place, scatter.kind) {
@@ -83,35 +84,37 @@ impl Leanings {
         }
     }
 
-    fn on_land(&self, near: &Neighbourhood) -> f32 {
-        let leanings =
-            [self.anywhere, self.cliffs * near.under_cliff, self.woods * near.woods, self.meadows * near.meadow];
-        leanings.into_iter().fold(0.0, larger)
+    /// The scatter's weight at a node, leaving water aside.
+    fn on_land(&self, node: &SurveyNode) -> f32 {
+        let weights =
+            [self.anywhere, self.cliffs * node.under_cliff, self.woods * node.woods, self.meadows * node.meadow];
+        weights.into_iter().fold(0.0, larger)
     }
 
-    /// `gap` is the distance from the water's edge, in metres; negative in the water.
-    fn by_water(&self, gap: f32, is_stream: bool) -> f32 {
-        let shore = ease(1.3 - 1.3 * gap.abs() / SHORE_REACH[usize::from(gap < 0.0)]);
-        let bed = ease(1.0 - 0.3 * gap) * f32::from(is_stream);
+    /// The scatter's weight beside water. `shore_distance` is measured from the water's edge in metres, and is negative
+    /// in the water.
+    fn by_water(&self, shore_distance: f32, is_stream: bool) -> f32 {
+        let shore = ease(1.3 - 1.3 * shore_distance.abs() / SHORE_REACH[usize::from(shore_distance < 0.0)]);
+        let bed = ease(1.0 - 0.3 * shore_distance) * f32::from(is_stream);
         larger(self.shores * shore, self.streams * bed)
     }
 }
 
-/// A cell that may yet get a thing.
-struct Seat {
-    bits: u32,
-    /// It gets one if the leaning there is more than this.
-    luck: f32,
-    /// From 0 between clumps to 1 in the heart of one.
+/// A cell that may still get an instance.
+struct Candidate {
+    cell_hash: u32,
+    /// A random number. The cell gets an instance if the scatter's weight there exceeds it.
+    threshold: f32,
+    /// The clump noise at the cell, from 0 between clumps to 1 in the middle of one.
     clump: f32,
-    near: Neighbourhood,
+    node: SurveyNode,
 }
 
-/// A scatter, prepared for placing.
+/// One scatter, with what is needed to place its instances.
 pub struct ScatterPlacer<'a> {
     pub scatter: &'a Scatter,
-    /// What [`Instance::species`] is for its things.
-    pub number: usize,
+    /// The value of [`Instance::model`] for this scatter's instances.
+    pub model_index: usize,
     pub world_seed: u32,
     pub sea_level: f32,
 }
@@ -123,92 +126,101 @@ impl ScatterPlacer<'_> {
     }
 
     fn cell_size(&self) -> f64 {
-        habits(self.scatter.kind).cell * f64::from(self.scatter.size).max(0.7)
+        rules(self.scatter.kind).cell * f64::from(self.scatter.size).max(0.7)
     }
 
-    /// The cells of `area` that the survey does not rule out.
-    fn seats(&self, area: Area, survey: &ChunkSurvey, leanings: &Leanings) -> (PointSubset, Vec<Seat>) {
+    /// The cells of `area` that the survey does not rule out, and the position in each.
+    fn candidates(&self, area: Area, survey: &ChunkSurvey, weights: &HabitatWeights) -> (PointSubset, Vec<Candidate>) {
         let (seed, cell) = (self.seed(), self.cell_size());
         let [first, last] = [area.min, area.max].map(|corner| (corner / cell).floor().as_ivec2());
-        let plenty = 2.4 * self.scatter.amount.portable_powf(1.5);
-        let mut places = PointSubset::default();
-        let mut seats = Vec::new();
+        let abundance = 2.4 * self.scatter.amount.portable_powf(1.5);
+        let mut points = PointSubset::default();
+        let mut candidates = Vec::new();
         for (x, z) in (first.y..=last.y).flat_map(|z| (first.x..=last.x).map(move |x| (x, z))) {
-            let bits = hash::mix(hash::cell(seed, x as u32, z as u32));
-            let mut random = Random::new(bits);
+            let cell_hash = hash::mix(hash::cell(seed, x as u32, z as u32));
+            let mut random = Random::new(cell_hash);
             let offset = DVec2::new(random.signed().into(), random.signed().into()) * JITTER;
-            let foot = (DVec2::new(x.into(), z.into()) + 0.5 + offset) * cell;
-            if !area.holds(foot) {
+            let position = (DVec2::new(x.into(), z.into()) + 0.5 + offset) * cell;
+            if !area.holds(position) {
                 continue;
             }
-            let near = *survey.around(foot, Vec2::new(random.signed(), random.signed()));
-            let by_water = larger(leanings.shores, leanings.streams) * f32::from(survey.at(foot).near_water);
-            let luck = random.unit() / plenty;
-            if luck < larger(leanings.on_land(&near), by_water) {
-                places.push(seats.len(), foot);
-                seats.push(Seat { bits, luck, clump: 0.0, near });
+            let node = *survey.around(position, Vec2::new(random.signed(), random.signed()));
+            let by_water = larger(weights.shores, weights.streams) * f32::from(survey.at(position).near_water);
+            let threshold = random.unit() / abundance;
+            if threshold < larger(weights.on_land(&node), by_water) {
+                points.push(candidates.len(), position);
+                candidates.push(Candidate { cell_hash, threshold, clump: 0.0, node });
             }
         }
         // Reeds stand in long beds, and leave the rest of the shore open.
-        let (width, share) = if self.scatter.kind == Specimen::Reeds { (4.0 * CLUMP, 0.35) } else { (CLUMP, 0.5) };
-        let clumps = Noise::perlin(width * cell, seed).values(Simd::best(), places.places());
-        seats.iter_mut().zip(clumps).for_each(|(seat, noise)| seat.clump = ease(share + 1.8 * noise));
-        (places, seats)
+        let (width, share) =
+            if self.scatter.kind == Specimen::Reeds { (4.0 * CLUMP_CELLS, 0.35) } else { (CLUMP_CELLS, 0.5) };
+        let clumps = Noise::perlin(width * cell, seed).values(Simd::best(), points.places());
+        candidates.iter_mut().zip(clumps).for_each(|(candidate, noise)| candidate.clump = ease(share + 1.8 * noise));
+        (points, candidates)
     }
 
-    /// How far roads, pads, the Clear brush and its region let it stand at each place.
-    fn leave(&self, terrain: &Terrain, places: &PointSubset) -> Vec<f32> {
-        let places = places.places();
+    /// A factor from 0 to 1 for each point: how far the scatter's region, roads, pads and the Clear brush allow an
+    /// instance there.
+    fn allowance(&self, terrain: &Terrain, points: &PointSubset) -> Vec<f32> {
+        let points = points.places();
         let region = terrain.regions().named(&self.scatter.region);
-        let mut leave = region.map_or_else(|| vec![1.0; places.count()], |region| region.weights(places));
-        for (leave, cleared) in leave.iter_mut().zip(terrain.earthworks().clearing(places).unwrap_or_default()) {
-            *leave *= 1.0 - cleared;
+        let mut allowance = region.map_or_else(|| vec![1.0; points.count()], |region| region.weights(points));
+        for (allowance, cleared) in allowance.iter_mut().zip(terrain.earthworks().clearing(points).unwrap_or_default())
+        {
+            *allowance *= 1.0 - cleared;
         }
-        for (leave, planted) in leave.iter_mut().zip(terrain.strokes().planting(places).unwrap_or_default()) {
-            *leave *= saturate(1.0 + 1.3 * planted);
+        for (allowance, planted) in allowance.iter_mut().zip(terrain.strokes().planting(points).unwrap_or_default()) {
+            *allowance *= saturate(1.0 + 1.3 * planted);
         }
-        leave
+        allowance
     }
 
-    pub fn sow(&self, terrain: &Terrain, area: Area, survey: &ChunkSurvey, things: &mut Vec<Instance>) {
+    /// Appends the scatter's instances in `area` to `instances`. `survey` must cover that area.
+    pub fn place_instances(&self, terrain: &Terrain, area: Area, survey: &ChunkSurvey, instances: &mut Vec<Instance>) {
         let Scatter { kind, size, .. } = *self.scatter;
-        let habits = habits(kind);
-        let leanings = Leanings::of(self.scatter);
-        let (places, seats) = self.seats(area, survey, &leanings);
-        if seats.is_empty() {
+        let rules = rules(kind);
+        let weights = HabitatWeights::of(self.scatter);
+        let (points, candidates) = self.candidates(area, survey, &weights);
+        if candidates.is_empty() {
             return;
         }
-        let leave = self.leave(terrain, &places);
-        let land = terrain.samples(places.places());
-        for (at, Seat { bits, luck, clump, near }) in seats.into_iter().enumerate() {
-            let mut random = Random::new(!bits);
-            // Most rocks are small, and the large ones lie in the heart of a clump.
-            let rank = if kind.is_rock() { random.unit().powi(2) * lerp(0.5, 1.0, clump) } else { random.unit() };
-            let scale = size * lerp(habits.sizes[0], habits.sizes[1], rank);
+        let allowance = self.allowance(terrain, &points);
+        let land = terrain.samples(points.places());
+        for (index, Candidate { cell_hash, threshold, clump, node }) in candidates.into_iter().enumerate() {
+            let mut random = Random::new(!cell_hash);
+            // Most rocks are small, and the large ones lie in the middle of a clump.
+            let size_fraction =
+                if kind.is_rock() { random.unit().powi(2) * lerp(0.5, 1.0, clump) } else { random.unit() };
+            let scale = size * lerp(rules.sizes[0], rules.sizes[1], size_fraction);
 
-            let runoff = land.runoff.get(at).unwrap_or(&Runoff::DRY);
-            let depth = larger(runoff.depth, self.sea_level - land.heights[at]);
-            let slope = near.gradient.length();
-            let is_far =
+            let runoff = land.runoff.get(index).unwrap_or(&Runoff::DRY);
+            let depth = larger(runoff.depth, self.sea_level - land.heights[index]);
+            let slope = node.gradient.length();
+            let is_far_from_water =
                 depth <= Runoff::HIGH_AND_DRY || (runoff.depth >= depth && runoff.waterside == 0.0 && depth < 0.0);
-            let gap = if is_far { f32::MAX } else { -depth / larger(slope, 0.05) };
-            let leaning = larger(leanings.on_land(&near), leanings.by_water(gap, runoff.half_width.is_finite()));
-            let is_wanted = luck
-                < leaning * leave[at] * lerp(if kind.is_rock() { 0.15 } else { 0.02 }, 1.0, clump) * (1.0 - near.snow);
-            let deepest = habits.deepest * if habits.deepest > 0.0 { scale } else { 1.0 };
-            let is_stranded =
+            let shore_distance = if is_far_from_water { f32::MAX } else { -depth / larger(slope, 0.05) };
+            let weight =
+                larger(weights.on_land(&node), weights.by_water(shore_distance, runoff.half_width.is_finite()));
+            let is_wanted = threshold
+                < weight
+                    * allowance[index]
+                    * lerp(if kind.is_rock() { 0.15 } else { 0.02 }, 1.0, clump)
+                    * (1.0 - node.snow);
+            let max_depth = rules.max_depth * if rules.max_depth > 0.0 { scale } else { 1.0 };
+            let is_misplaced_reed =
                 kind == Specimen::Reeds && self.scatter.place == Haunt::Usual && (depth < -0.25 || runoff.foam > 0.0);
-            if !is_wanted || slope > habits.steepest || depth > deepest || is_stranded {
+            if !is_wanted || slope > rules.max_slope || depth > max_depth || is_misplaced_reed {
                 continue;
             }
-            let uphill = near.gradient.x.portable_atan2(near.gradient.y).to_degrees();
+            let uphill = node.gradient.x.portable_atan2(node.gradient.y).to_degrees();
             let rotation = if kind.faces_uphill() && slope > 0.06 { uphill } else { 360.0 * random.unit() };
-            things.push(Instance {
-                model: self.number,
+            instances.push(Instance {
+                model: self.model_index,
                 variant: random.below(VARIANTS),
-                x: places.xs[at],
-                y: land.heights[at],
-                z: places.zs[at],
+                x: points.xs[index],
+                y: land.heights[index],
+                z: points.zs[index],
                 rotation: rotation.rem_euclid(360.0),
                 scale,
                 tint: random.unit(),

@@ -1,4 +1,4 @@
-//! What an artist sets on a scatter and on a prop.
+//! The settings of a scatter and of a prop.
 
 use crate::forest::species::VARIANTS;
 use glam::DVec2;
@@ -10,12 +10,14 @@ use timberline_models::{Specimen, file::ModelFile};
 
 pub const MAX_SCATTERS: usize = 32;
 pub const MAX_PROPS: usize = 4096;
-/// The props of one world may have this many different models.
+/// The most distinct models that the props of one world may use.
 pub const MAX_PROP_MODELS: usize = 64;
 pub const PROP_SIZES: Limits = range(0.01, 100.0).unit("×").log();
+/// The range of a prop's height above the ground.
 pub const LIFTS: Limits = metres(-500.0, 500.0).log();
 
 choice! {
+    /// The kind of ground where a scatter gathers. `Usual` depends on what is scattered.
     enum Haunt {
         Usual,
         Anywhere,
@@ -31,7 +33,7 @@ settings! {
     struct Scatter {
         /// What the panel and the exports call this scatter.
         name: String = "Boulders".into() => NAME;
-        /// Whether it is there.
+        /// Whether this scatter is shown and exported.
         enabled: bool = true;
         /// What is scattered. Rocks take the colour of the ground's rock.
         kind: Specimen = Specimen::Boulder;
@@ -46,16 +48,17 @@ settings! {
         moss: f32 = 0.25;
         /// The colour of flowers.
         colour: Colour = Colour([0.62, 0.45, 0.82]);
-        /// Gives it other shapes in other places.
+        /// Another seed gives this scatter other shapes in other places.
         seed: u32 = 0 => SEED;
         /// The name of the painted region that it keeps to. If it is empty, it may lie anywhere.
         region: String = String::new() => NAME;
-        /// The artist's own model. If it names a file, that is scattered as the kind would be.
+        /// The artist's own model. If it names a file, that model is scattered by the rules of the kind.
         model: ModelFile = ModelFile::default();
     }
 }
 
 impl Scatter {
+    /// A scatter of `kind` with the default settings, named after it.
     pub fn of(kind: Specimen) -> Self {
         let name = match kind {
             Specimen::Stones | Specimen::Flowers | Specimen::Reeds => format!("{kind:?}"),
@@ -69,7 +72,7 @@ settings! {
     struct Prop {
         /// What the panel calls this prop.
         name: String = "Boulder".into() => NAME;
-        /// Whether it is there.
+        /// Whether this prop is shown and exported.
         enabled: bool = true;
         /// What it is, unless it has a model.
         kind: Specimen = Specimen::Boulder;
@@ -91,25 +94,26 @@ settings! {
 }
 
 impl Prop {
+    /// The x and z of the prop's base.
     pub fn foot(&self) -> DVec2 {
         DVec2::new(self.x, self.z)
     }
 
-    /// Whether the two are drawn with the same meshes.
+    /// Whether the two props are drawn with the same meshes.
     pub fn has_model_of(&self, other: &Self) -> bool {
         if self.model.is_set() { self.model == other.model } else { !other.model.is_set() && self.kind == other.kind }
     }
 }
 
-/// The first prop with each model, and for every prop, the place of its own among those.
+/// Returns the first prop that uses each distinct model, and for every prop, the index of its model in that list.
 pub fn distinct_props(props: &[Prop]) -> (Vec<&Prop>, Vec<usize>) {
     let mut distinct: Vec<&Prop> = Vec::new();
-    let mut numbers = Vec::new();
+    let mut indices = Vec::new();
     for prop in props {
-        numbers.push(distinct.iter().position(|other| other.has_model_of(prop)).unwrap_or(distinct.len()));
-        if numbers.last() == Some(&distinct.len()) {
+        indices.push(distinct.iter().position(|other| other.has_model_of(prop)).unwrap_or(distinct.len()));
+        if indices.last() == Some(&distinct.len()) {
             distinct.push(prop);
         }
     }
-    (distinct, numbers)
+    (distinct, indices)
 }

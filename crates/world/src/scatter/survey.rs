@@ -1,4 +1,4 @@
-//! A first look at a chunk, on a coarse lattice: where its cliffs, water, woods and meadows are.
+//! Samples a chunk on a coarse lattice to find its cliffs, water, woods and meadows, before anything is scattered.
 
 use crate::{forest::placer::ForestPlacer, surface::painter::GroundPainter};
 use glam::{DVec2, Vec2};
@@ -9,70 +9,75 @@ use timberline_terrain::{
     strokes::Material,
 };
 
+/// The distance between the lattice's nodes, in metres.
 const SPACING: f64 = 8.0;
-/// Rock falls this many nodes from a cliff. The lattice reaches as far beyond the chunk.
-const FALL: usize = 6;
-/// A survey reads no land further from its chunk than this, in metres.
-pub const SURVEY_REACH: f64 = SPACING * (FALL + 1) as f64;
-const SIDE: usize = (CHUNK_SIZE / SPACING) as usize + 1 + 2 * FALL;
+/// How many nodes downhill from a cliff its fallen rocks lie. The lattice extends this far beyond the chunk.
+const ROCKFALL_NODES: usize = 6;
+/// The furthest beyond its chunk that a survey reads the land, in metres.
+pub const SURVEY_REACH: f64 = SPACING * (ROCKFALL_NODES + 1) as f64;
+const NODES_PER_SIDE: usize = (CHUNK_SIZE / SPACING) as usize + 1 + 2 * ROCKFALL_NODES;
 
-/// What lies at one node. Each share is from 0 to 1.
+/// The ground at one node of the lattice. The weights of cliff, woods, meadow and snow each run from 0 to 1.
 #[derive(Clone, Copy)]
-pub struct Neighbourhood {
+pub struct SurveyNode {
     /// The rise of the ground per metre, along x and z.
     pub gradient: Vec2,
     pub under_cliff: f32,
     pub woods: f32,
     pub meadow: f32,
     pub snow: f32,
-    /// Whether a shore or a bank may be within a step of the lattice.
+    /// Whether a shore or a river bank may be within one lattice step.
     pub near_water: bool,
 }
 
 pub struct ChunkSurvey {
+    /// The position of the north-west node.
     first: DVec2,
-    nodes: Vec<Neighbourhood>,
+    nodes: Vec<SurveyNode>,
 }
 
 impl ChunkSurvey {
     pub fn new(painter: &GroundPainter, forest_placer: &ForestPlacer, sea_level: f32, chunk: Area) -> Self {
-        let first = chunk.min - SPACING * FALL as f64;
-        let [xs, zs] = [first.x, first.y].map(|edge| axis(edge - SPACING, SPACING, SIDE + 2));
+        let first = chunk.min - SPACING * ROCKFALL_NODES as f64;
+        let [xs, zs] = [first.x, first.y].map(|edge| axis(edge - SPACING, SPACING, NODES_PER_SIDE + 2));
         let field = Heightfield::sample(painter.terrain, &xs, &zs, [SPACING; 2]);
         let materials = painter.weights(&field);
-        let trees = forest_placer.density(painter.terrain, &field);
+        let tree_density = forest_placer.density(painter.terrain, &field);
         let node = |index: usize| {
             let [x, up, z] = field.normal(index);
             let gradient = -Vec2::new(x, z) / up;
             let uphill = gradient.normalize_or_zero();
             let rock_above = |steps: usize| {
-                let place = Vec2::new((index % SIDE) as f32, (index / SIDE) as f32) + uphill * steps as f32;
-                let [column, row] = place.round().to_array().map(|along| (along as usize).min(SIDE - 1));
-                materials[row * SIDE + column][Material::Rock as usize] * (1.0 - (steps - 1) as f32 / FALL as f32)
+                let position =
+                    Vec2::new((index % NODES_PER_SIDE) as f32, (index / NODES_PER_SIDE) as f32) + uphill * steps as f32;
+                let [column, row] = position.round().to_array().map(|along| (along as usize).min(NODES_PER_SIDE - 1));
+                materials[row * NODES_PER_SIDE + column][Material::Rock as usize]
+                    * (1.0 - (steps - 1) as f32 / ROCKFALL_NODES as f32)
             };
-            let own = |material: Material| materials[index][material as usize];
+            let material_weight = |material: Material| materials[index][material as usize];
             let by_sea = (field.heights[index] - sea_level).abs() < 1.5 + 2.0 * SPACING as f32 * gradient.length();
-            Neighbourhood {
+            SurveyNode {
                 gradient,
-                under_cliff: (1..=FALL).map(rock_above).fold(0.0, larger),
-                woods: ease(3.0 * trees[index] - 0.4),
-                meadow: own(Material::Grass) * saturate(1.0 - 4.0 * trees[index]),
-                snow: own(Material::Snow),
+                under_cliff: (1..=ROCKFALL_NODES).map(rock_above).fold(0.0, larger),
+                woods: ease(3.0 * tree_density[index] - 0.4),
+                meadow: material_weight(Material::Grass) * saturate(1.0 - 4.0 * tree_density[index]),
+                snow: material_weight(Material::Snow),
                 near_water: by_sea
                     || field.runoff.get(index).is_some_and(|runoff| runoff.waterside > 0.1 || runoff.is_wet()),
             }
         };
-        Self { first, nodes: (0..SIDE * SIDE).map(node).collect() }
+        Self { first, nodes: (0..NODES_PER_SIDE * NODES_PER_SIDE).map(node).collect() }
     }
 
-    /// The node nearest `point`, which is in the chunk or at most half a step outside.
-    pub fn at(&self, point: DVec2) -> &Neighbourhood {
+    /// The node nearest to `point`, which must be in the chunk or at most half a step outside it.
+    pub fn at(&self, point: DVec2) -> &SurveyNode {
         let node = ((point - self.first) / SPACING).round();
-        &self.nodes[node.y as usize * SIDE + node.x as usize]
+        &self.nodes[node.y as usize * NODES_PER_SIDE + node.x as usize]
     }
 
-    /// One of the four nodes around `point`: the nearer, the likelier. `luck` is from -1 to 1 each way.
-    pub fn around(&self, point: DVec2, luck: Vec2) -> &Neighbourhood {
-        self.at(point + luck.as_dvec2() * SPACING / 2.0)
+    /// One of the four nodes around `point`, where a nearer node is likelier. `jitter` is random, from -1 to 1 on each
+    /// axis.
+    pub fn around(&self, point: DVec2, jitter: Vec2) -> &SurveyNode {
+        self.at(point + jitter.as_dvec2() * SPACING / 2.0)
     }
 }

@@ -1,4 +1,4 @@
-//! What covers the ground: the settings of its materials, and of the sea.
+//! The ground's materials: their settings and the sea's, and the colours and textures that follow from them.
 
 pub mod painter;
 pub mod palette;
@@ -119,7 +119,7 @@ settings! {
 }
 
 impl Sea {
-    /// The height of the water, which is below all land if there is no sea.
+    /// The height of the sea's surface, in metres. If there is no sea, it is below all land.
     pub fn surface(&self) -> f32 {
         if self.enabled { self.level } else { timberline_terrain::NO_SEA }
     }

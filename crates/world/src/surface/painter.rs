@@ -1,4 +1,5 @@
-//! The finished colours and materials of the ground: the world's own, then its biomes, paint and roads.
+//! The final colours and material weights of the ground: the world's own surface, overlaid by its biomes, painted
+//! strokes and roads.
 
 use super::palette::Palette;
 use glam::{Vec3, Vec4};
@@ -10,26 +11,27 @@ use timberline_terrain::{
     strokes::{MATERIALS, Material},
 };
 
-/// Gives the share of cells that hold a tree, at each sample.
-pub type TreeShares<'a> = Box<dyn Fn(&Heightfield) -> Vec<f32> + 'a>;
+/// A function that gives the fraction of cells that hold a tree, at each sample of a heightfield.
+pub type TreeDensityFn<'a> = Box<dyn Fn(&Heightfield) -> Vec<f32> + 'a>;
 
-/// Colours a [`Heightfield`].
+/// Works out the colours and material weights of a [`Heightfield`].
 pub struct GroundPainter<'a> {
     pub terrain: &'a Terrain,
     pub palette: Palette,
-    /// Each covers those before it.
+    /// Each biome's region and palette. A later biome covers the earlier ones.
     pub biomes: &'a [(Arc<RegionMask>, Palette)],
-    pub woods: TreeShares<'a>,
+    pub tree_density: TreeDensityFn<'a>,
 }
 
 impl GroundPainter<'_> {
-    /// Each biome that may cover any of `field`, with its share of each sample.
+    /// The palette of each biome that may overlap `field`, with the biome's weight at each sample.
     fn biomes_on(&self, field: &Heightfield) -> impl Iterator<Item = (&Palette, Vec<f32>)> {
         let near = self.biomes.iter().filter(|(region, _)| region.may_cover(field.places().area()));
         near.map(|(region, palette)| (palette, region.weights(field.places())))
     }
 
-    /// At each sample: the biomes' colour, times their share of it, and that share. None if there is no biome.
+    /// The biomes' sRGB colour at each sample, premultiplied by their coverage, which is in `w`. Returns `None` if no
+    /// biome is near.
     pub fn biome_colours(&self, field: &Heightfield) -> Option<Vec<Vec4>> {
         let mut sums = None;
         for (palette, shares) in self.biomes_on(field) {
@@ -43,42 +45,44 @@ impl GroundPainter<'_> {
 
     /// The sRGB colour of each sample.
     pub fn colours(&self, field: &Heightfield) -> Vec<[f32; 3]> {
-        let woods = if self.palette.litter > 0.0 { (self.woods)(field) } else { Vec::new() };
-        let mut colours = self.palette.colours(field, &woods);
-        let mut lay = |over: &mut dyn Iterator<Item = Vec4>| {
+        let tree_density = if self.palette.litter > 0.0 { (self.tree_density)(field) } else { Vec::new() };
+        let mut colours = self.palette.colours(field, &tree_density);
+        let mut blend = |over: &mut dyn Iterator<Item = Vec4>| {
             for (colour, over) in colours.iter_mut().zip(over) {
                 *colour = (Vec3::from(*colour) * (1.0 - over.w) + over.truncate()).into();
             }
         };
-        lay(&mut self.biome_colours(field).into_iter().flatten());
+        blend(&mut self.biome_colours(field).into_iter().flatten());
         let paint = self.terrain.strokes().paint(field.places()).unwrap_or_default();
-        lay(&mut paint.iter().map(|amounts| self.palette.painted(amounts)));
+        blend(&mut paint.iter().map(|amounts| self.palette.painted(amounts)));
         let spacing = field.spacing;
-        let pavings = self.terrain.earthworks().paving(field.places(), spacing, 0.0).unwrap_or_default();
-        lay(&mut pavings.iter().map(|paving| paving.shown_colour(spacing).extend(1.0) * paving.cover(spacing)));
+        let roads = self.terrain.earthworks().paving(field.places(), spacing, 0.0).unwrap_or_default();
+        blend(&mut roads.iter().map(|paving| paving.shown_colour(spacing).extend(1.0) * paving.cover(spacing)));
         colours
     }
 
-    /// The share of each [`Material`] in each sample. The height bands count as grass, and roads as soil.
+    /// The weight of each [`Material`] at each sample. The height bands count as grass, and roads as soil.
     pub fn weights(&self, field: &Heightfield) -> Vec<[f32; MATERIALS]> {
         let mut weights = self.palette.weights(field);
-        let mut lay = |over: &mut dyn Iterator<Item = [f32; MATERIALS]>| {
+        let mut blend = |over: &mut dyn Iterator<Item = [f32; MATERIALS]>| {
             for (shares, over) in weights.iter_mut().zip(over) {
                 let left = 1.0 - over.iter().sum::<f32>();
                 *shares = std::array::from_fn(|material| shares[material] * left + over[material]);
             }
         };
         for (palette, shares) in self.biomes_on(field) {
-            lay(&mut palette
-                .weights(field)
-                .into_iter()
-                .zip(shares)
-                .map(|(own, share)| own.map(|weight| weight * share)));
+            blend(
+                &mut palette
+                    .weights(field)
+                    .into_iter()
+                    .zip(shares)
+                    .map(|(own, share)| own.map(|weight| weight * share)),
+            );
         }
-        lay(&mut self.terrain.strokes().paint(field.places()).into_iter().flatten());
+        blend(&mut self.terrain.strokes().paint(field.places()).into_iter().flatten());
         let soil = |cover: f32| std::array::from_fn(|material| cover * f32::from(material == Material::Soil as usize));
-        let pavings = self.terrain.earthworks().paving(field.places(), field.spacing, 0.0).unwrap_or_default();
-        lay(&mut pavings.iter().map(|paving| soil(paving.cover(field.spacing))));
+        let roads = self.terrain.earthworks().paving(field.places(), field.spacing, 0.0).unwrap_or_default();
+        blend(&mut roads.iter().map(|paving| soil(paving.cover(field.spacing))));
         weights
     }
 }

@@ -1,5 +1,5 @@
-//! Materials and colours of the natural ground, for exports. `assets/shaders/surface.wgsl` does the same sums for the
-//! viewport, from the same [`Palette`] and the numbers in `tuning.rs`; a test compares the two.
+//! The materials and colours of the natural ground, for exports. `assets/shaders/surface.wgsl` does the same
+//! calculation for the viewport, from the same [`Palette`] and the constants in `tuning.rs`. A test compares the two.
 
 use super::{MAX_BANDS, Sea, Surface, tuning::*};
 use glam::Vec4;
@@ -17,34 +17,40 @@ use timberline_terrain::{
     strokes::{MATERIALS, Material},
 };
 
-/// The surface settings as plain numbers, laid out for the shader. Colours are sRGB, and are mixed as such.
-/// Slopes are sines.
+/// A steepness that no ground reaches, which switches rock off.
+const NO_ROCK_SLOPE: f32 = 9.0;
+/// A height that no ground reaches, in metres, which switches snow off.
+const NO_SNOW_LINE: f32 = 1e6;
+
+/// The surface settings as plain numbers, laid out for the shader. Colours are sRGB, and are mixed in sRGB. A slope is
+/// stored as the sine of its angle.
 #[derive(Clone, Copy, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub struct Palette {
-    /// Colour, and the height where the fade starts.
+    /// Each band's colour, with the height at which it starts to fade in as `w`. The lowest band comes first.
     bands: [Vec4; MAX_BANDS],
-    /// One over each band's softness; 0 for an unused band.
+    /// One over each band's softness, or 0 for an unused band.
     band_gains: [f32; MAX_BANDS],
-    /// Colour and amount.
+    /// The soil's colour, with its amount as `w`.
     soil: Vec4,
+    /// The scree's colour, with its amount as `w`.
     scree: Vec4,
-    /// Colour and reach.
+    /// The sand's colour, with its reach above the sea in metres as `w`.
     sand: Vec4,
-    /// Colour and slope.
+    /// The rock's colour, with the slope at which rock starts as `w`.
     rock: Vec4,
-    /// Colour and strength.
+    /// The colour of the rock's contrasting beds, with their strength as `w`.
     strata: Vec4,
-    /// Colour and line.
+    /// The snow's colour, with the height of the snow line as `w`.
     snow: Vec4,
     raggedness: f32,
     variation: f32,
     snow_slope: f32,
     sea_level: f32,
-    /// Turns of the grain texture per metre of height.
-    per_bed: f32,
+    /// The repeats of the grain texture per metre of height, for the rock's beds.
+    bed_frequency: f32,
     flat_shading: f32,
-    /// The forest's.
+    /// The forest's `litter` setting.
     pub(super) litter: f32,
     padding: f32,
 }
@@ -63,14 +69,17 @@ impl Palette {
             soil: with(soil.colour, soil.amount),
             scree: with(scree.colour, scree.amount),
             sand: with(sand.colour, sand.reach),
-            rock: with(rock.colour, if rock.slope < 90.0 { rock.slope.to_radians().portable_sin() } else { 9.0 }),
+            rock: with(
+                rock.colour,
+                if rock.slope < 90.0 { rock.slope.to_radians().portable_sin() } else { NO_ROCK_SLOPE },
+            ),
             strata: with(rock.strata_colour, rock.strata),
-            snow: with(snow.colour, if snow.enabled { snow.line } else { 1e6 }),
+            snow: with(snow.colour, if snow.enabled { snow.line } else { NO_SNOW_LINE }),
             raggedness: surface.raggedness,
             variation: surface.variation,
             snow_slope: snow.max_slope.to_radians().portable_sin(),
             sea_level: sea.surface(),
-            per_bed: strata::repeats_per_metre(rock.bed_thickness),
+            bed_frequency: strata::repeats_per_metre(rock.bed_thickness),
             flat_shading: f32::from(surface.flat_shading),
             litter: 0.0,
             padding: 0.0,
@@ -81,7 +90,7 @@ impl Palette {
         Self { litter, ..self }
     }
 
-    /// Where the grain texture lies on the ground: broad, then medium.
+    /// The mappings from the ground to the grain texture, at the broad scale and at the medium one.
     pub fn grain_mappings() -> [Mapping; 2] {
         [strata::fold_mapping(), Mapping::plain(431.0).turned(1.3)]
     }
@@ -91,7 +100,8 @@ impl Palette {
         self.painted(&std::array::from_fn(|other| f32::from(other == material))).truncate()
     }
 
-    /// The colour of painted materials, multiplied by their total amount, and that amount.
+    /// The mixed colour of painted materials, premultiplied by their total amount, which is in `w`. Painted grass takes
+    /// the colour of the greenest band.
     pub fn painted(&self, amounts: &[f32; MATERIALS]) -> Vec4 {
         let used = self.bands.iter().zip(self.band_gains).filter(|(_, gain)| *gain > 0.0).map(|(band, _)| *band);
         let greenest =
@@ -101,31 +111,38 @@ impl Palette {
     }
 }
 
-/// Samples coloured together.
-const RUN: usize = 256;
+/// The number of samples that are coloured together.
+const BATCH: usize = 256;
 
-/// What the grain texture says about each sample of a run.
+/// The noise values that the grain texture gives for each sample of a batch.
 #[repr(align(64))]
-struct Grains {
-    ragged: [f32; RUN],
-    patchy: [f32; RUN],
-    broken: [f32; RUN],
-    mottle: [f32; RUN],
-    bed: [f32; RUN],
+struct GrainSamples {
+    /// An offset to the height, in metres, that makes the edges of bands and snow wander.
+    ragged: [f32; BATCH],
+    /// Noise that makes dry patches.
+    patchy: [f32; BATCH],
+    /// Noise that breaks up the edges of materials.
+    broken: [f32; BATCH],
+    /// Noise that lightens and darkens the ground.
+    mottle: [f32; BATCH],
+    /// The weight of the strata colour in rock.
+    bed: [f32; BATCH],
 }
 
-/// How much soil, scree, sand, rock and snow cover what lies under them, in that order.
-type Covers = [[f32; RUN]; 5];
+/// For each material of [`COVER_ORDER`], its opacity over what lies beneath at each sample of a batch.
+type Covers = [[f32; BATCH]; 5];
+/// The materials that lie over the height bands, from the bottom up.
 const COVER_ORDER: [Material; 5] = [Material::Soil, Material::Scree, Material::Sand, Material::Rock, Material::Snow];
 
 impl Palette {
-    /// The sRGB colour of each sample. `woods` is the share of cells with a tree at each, or empty for no litter.
-    pub(super) fn colours(&self, field: &Heightfield, woods: &[f32]) -> Vec<[f32; 3]> {
+    /// The sRGB colour of each sample. `tree_density` is the fraction of cells with a tree at each sample. If it is
+    /// empty, there is no leaf litter.
+    pub(super) fn colours(&self, field: &Heightfield, tree_density: &[f32]) -> Vec<[f32; 3]> {
         let mut colours = Vec::with_capacity(field.heights.len());
         let palette = self;
-        self.each_run(field, |heights, grains, covers| {
-            let mut channels = [[palette.bands[0].x; RUN], [palette.bands[0].y; RUN], [palette.bands[0].z; RUN]];
-            let count = heights.len().min(RUN);
+        self.for_each_batch(field, |heights, grains, covers| {
+            let mut channels = [[palette.bands[0].x; BATCH], [palette.bands[0].y; BATCH], [palette.bands[0].z; BATCH]];
+            let count = heights.len().min(BATCH);
             Simd::best().run(
                 #[inline(always)]
                 || {
@@ -142,7 +159,7 @@ impl Palette {
                         }
                     }
                     let done = colours.len();
-                    for (i, &trees) in woods.iter().skip(done).take(count).enumerate() {
+                    for (i, &trees) in tree_density.iter().skip(done).take(count).enumerate() {
                         let litter = palette.litter
                             * ease(
                                 (trees - LITTER_ONSET) * LITTER_SHARPNESS
@@ -176,10 +193,10 @@ impl Palette {
         colours
     }
 
-    /// The share of each [`Material`] in each sample. The height bands count as grass.
+    /// The weight of each [`Material`] at each sample. The height bands count as grass.
     pub(super) fn weights(&self, field: &Heightfield) -> Vec<[f32; MATERIALS]> {
         let mut weights = Vec::with_capacity(field.heights.len());
-        self.each_run(field, |heights, _, covers| {
+        self.for_each_batch(field, |heights, _, covers| {
             weights.extend((0..heights.len()).map(|i| {
                 let mut shares = [0.0; MATERIALS];
                 let mut left = 1.0;
@@ -194,13 +211,19 @@ impl Palette {
         weights
     }
 
-    fn each_run(&self, field: &Heightfield, mut visit: impl FnMut(&[f32], &Grains, &Covers)) {
+    /// Calls `visit` with the heights, grain and material opacities of each batch of samples in `field`.
+    fn for_each_batch(&self, field: &Heightfield, mut visit: impl FnMut(&[f32], &GrainSamples, &Covers)) {
         let palette = self;
-        let mut grains =
-            Grains { ragged: [0.0; RUN], patchy: [0.0; RUN], broken: [0.0; RUN], mottle: [0.0; RUN], bed: [0.0; RUN] };
-        let mut covers = [[0.0; RUN]; 5];
-        for start in (0..field.heights.len()).step_by(RUN) {
-            let count = (field.heights.len() - start).min(RUN);
+        let mut grains = GrainSamples {
+            ragged: [0.0; BATCH],
+            patchy: [0.0; BATCH],
+            broken: [0.0; BATCH],
+            mottle: [0.0; BATCH],
+            bed: [0.0; BATCH],
+        };
+        let mut covers = [[0.0; BATCH]; 5];
+        for start in (0..field.heights.len()).step_by(BATCH) {
+            let count = (field.heights.len() - start).min(BATCH);
             let [heights, ups, ridges, moisture] = [&field.heights, &field.normals[1], &field.ridges, &field.moisture]
                 .map(|values| &values[start..start + count]);
             if palette.raggedness > 0.0 || palette.variation > 0.0 || palette.strata.w > 0.0 {
@@ -210,7 +233,7 @@ impl Palette {
                 [palette.soil, palette.scree, palette.sand, palette.rock, palette.snow].map(|material| material.w);
             let sea_level = palette.sea_level;
             let snow_slope = palette.snow_slope;
-            let per_reach = 1.0 / reach.max(SAND_LEAST_REACH);
+            let inverse_reach = 1.0 / reach.max(SAND_LEAST_REACH);
             let grains = &grains;
             let covers = &mut covers;
             Simd::best().run(
@@ -225,9 +248,9 @@ impl Palette {
                         covers[1][i] = scree
                             * ease((steep - rock_slope) * SCREE_SHARPNESS + SCREE_ONSET)
                             * ease(SCREE_IN_THE_OPEN - SCREE_IN_GULLIES * ridges[i] + grains.mottle[i]);
-                        covers[2][i] =
-                            ease((sea_level - heights[i]) * per_reach * SAND_SHARPNESS + SAND_ONSET + grains.broken[i])
-                                * saturate(reach * SAND_FADE);
+                        covers[2][i] = ease(
+                            (sea_level - heights[i]) * inverse_reach * SAND_SHARPNESS + SAND_ONSET + grains.broken[i],
+                        ) * saturate(reach * SAND_FADE);
                         covers[3][i] = ease((steep + ROCK_ON_RIDGES * ridges[i] - rock_slope) * ROCK_SHARPNESS + 0.5);
                         let above =
                             heights[i] + SNOW_RAGGEDNESS * grains.ragged[i] - SNOW_IN_GULLIES * ridges[i] - snow_line;
@@ -243,7 +266,8 @@ impl Palette {
         }
     }
 
-    fn read_grain(&self, field: &Heightfield, start: usize, heights: &[f32], grains: &mut Grains) {
+    /// Fills `grains` for the batch that begins at sample `start`.
+    fn read_grain(&self, field: &Heightfield, start: usize, heights: &[f32], grains: &mut GrainSamples) {
         let palette = self;
         let texture = &*GRAIN;
         let mappings = Palette::grain_mappings();
@@ -262,7 +286,7 @@ impl Palette {
             let bed = grain::sample(
                 texture,
                 f64::from(BED_DRIFT * medium.x),
-                f64::from((height + BED_FOLDING * broad.y) * palette.per_bed),
+                f64::from((height + BED_FOLDING * broad.y) * palette.bed_frequency),
             );
             grains.bed[i] = ease(0.5 + BED_SHARPNESS * bed.x) * palette.strata.w;
         }

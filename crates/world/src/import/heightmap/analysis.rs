@@ -1,4 +1,4 @@
-//! Reads heightmap files, and settles what their numbers are and how their tiles lie.
+//! Reads heightmap files, and decides what their numbers mean and how their tiles are arranged.
 
 use super::{arrangement, guess::Guesses, hints::FileHints, raw, sidecar::Sidecar, sources, tiles, values, web_tiles};
 use std::{path::PathBuf, sync::Arc};
@@ -17,63 +17,68 @@ use timberline_terrain::heightmap::{
     settings::{Coding, Image, ImageTile},
 };
 
-/// What was found out about the files of one heightmap.
+/// What reading the files of one heightmap found out.
 pub struct HeightmapAnalysis {
-    /// With its files and their reading, but no size or heights.
+    /// The heightmap's settings, with its files and how to read them, but no size or height range yet.
     pub image: Image,
     pub grid: Arc<ElevationFile>,
+    /// The first of the heightmap's files.
     pub first: Stored,
-    /// What the first file declares. Its georeference is that of the whole.
+    /// The metadata of the first file, except that the georeference is that of the whole mosaic.
     pub declared: Declared,
-    /// The heights of the grid's 0 and 1, in metres, if its numbers are heights or our JSON gives them.
+    /// The heights in metres that the grid's values 0 and 1 stand for. They are known if the files hold heights, or if
+    /// a JSON sidecar gives them.
     pub heights: Option<(f64, f64)>,
+    /// Whether Timberline exported the files, which is so if each has a JSON sidecar.
     pub is_own_export: bool,
-    /// Whether the artist said what its numbers are.
-    pub is_stated: bool,
-    /// Whether its tiles were placed by their names and edges.
+    /// Whether the artist said what the files' numbers mean.
+    pub is_coding_stated: bool,
+    /// Whether the tiles were arranged by their names and edges, for lack of a georeference.
     pub is_arranged: bool,
     pub guesses: Guesses,
 }
 
-/// From a file's numbers to metres, or to shares of the range.
+/// A linear map from a file's numbers to metres, or to fractions of the height range.
 #[derive(Clone, Copy)]
-struct Meaning {
+struct LinearMap {
     scale: f64,
     offset: f64,
 }
 
-impl Meaning {
+impl LinearMap {
     fn of(self, number: f32) -> f64 {
         f64::from(number) * self.scale + self.offset
     }
 
+    /// The map that takes black to `low` and white to `high`.
     fn between((low, high): (f32, f32), storage: Storage) -> Self {
         Self { scale: (f64::from(high) - f64::from(low)) / f64::from(white_of(storage)), offset: low.into() }
     }
 }
 
-/// An import under way.
-struct Inquiry<'a> {
+/// The state of an analysis in progress.
+struct Analyser<'a> {
     hints: &'a FileHints,
     image: Image,
     files: Vec<(Stored, Declared)>,
-    /// One for each file, or none.
+    /// One sidecar for each file, or none at all if any file lacks one.
     sidecars: Vec<Sidecar>,
     is_arranged: bool,
     guesses: Guesses,
 }
 
 impl HeightmapAnalysis {
-    /// Each of `paths` is a heightmap, a zip or a folder of them, or the JSON that we wrote beside one.
+    /// Analyses the files at `paths`. Each path is a heightmap, a zip or a folder of heightmaps, or the JSON sidecar
+    /// that an export wrote beside one.
     pub fn of(paths: &[PathBuf], hints: &FileHints) -> Result<Self> {
-        let mut inquiry = Inquiry::open(paths, hints)?;
-        inquiry.choose_coding()?;
-        inquiry.place_tiles()?;
-        inquiry.finish()
+        let mut analyser = Analyser::open(paths, hints)?;
+        analyser.choose_coding()?;
+        analyser.place_tiles()?;
+        analyser.finish()
     }
 }
 
-impl<'a> Inquiry<'a> {
+impl<'a> Analyser<'a> {
     fn open(paths: &[PathBuf], hints: &'a FileHints) -> Result<Self> {
         let mut guesses = Guesses::default();
         let stored = sources::find(paths, hints.only.as_deref(), &mut guesses)?;
@@ -101,7 +106,7 @@ impl<'a> Inquiry<'a> {
         Ok(Self { hints, image, files, sidecars, is_arranged: false, guesses })
     }
 
-    /// Heights may yet turn out to be levels, once they have been read.
+    /// Decides what the numbers mean. `finish` may still change heights to levels, once it has read them.
     fn choose_coding(&mut self) -> Result<()> {
         let (first, declared) = &self.files[0];
         let is_measured = declared.is_survey || declared.is_scaled() || self.hints.unit.is_some();
@@ -110,7 +115,7 @@ impl<'a> Inquiry<'a> {
             (_, Storage::Colour) => {
                 let mut probe = self.image.clone();
                 probe.reading.values = Coding::Packed;
-                values::guess_colours(&read_file(first, &probe)?.1, &mut self.guesses)
+                values::guess_colour_coding(&read_file(first, &probe)?.1, &mut self.guesses)
             }
             (_, Storage::Unsigned(_)) if !is_measured => Coding::Levels,
             _ => Coding::Heights,
@@ -122,8 +127,11 @@ impl<'a> Inquiry<'a> {
         if matches!(self.image.coding(), Coding::TerrainRgb | Coding::Terrarium) && declared.georeference.grid.is_none()
         {
             let named = self.files.iter().map(|(stored, declared)| web_tiles::georeference(stored, declared.size));
-            if let Some(places) = named.collect::<Option<Vec<_>>>() {
-                self.files.iter_mut().zip(places).for_each(|((_, declared), place)| declared.georeference = place);
+            if let Some(georeferences) = named.collect::<Option<Vec<_>>>() {
+                self.files
+                    .iter_mut()
+                    .zip(georeferences)
+                    .for_each(|((_, declared), found)| declared.georeference = found);
                 self.guesses
                     .add("--width", "Its name is read as the zoom, column and row of a web map, which give its size.");
             }
@@ -131,40 +139,41 @@ impl<'a> Inquiry<'a> {
         Ok(())
     }
 
-    /// The metres in a unit of height. Where a map is in feet, its heights usually are too.
+    /// The number of metres in one unit of height. If a map's coordinates are in feet, its heights usually are too.
     fn unit(&self, declared: &Declared) -> f64 {
         let crs = declared.georeference.crs.as_ref().filter(|crs| crs.projection != Projection::Geographic);
-        let of_map = crs.map(|crs| crs.unit).filter(|unit| (unit / FOOT - 1.0).abs() < 0.01);
-        self.hints.unit.map(|unit| unit.metres()).or(declared.height_unit).or(of_map).unwrap_or(1.0)
+        let map_unit = crs.map(|crs| crs.unit).filter(|unit| (unit / FOOT - 1.0).abs() < 0.01);
+        self.hints.unit.map(|unit| unit.metres()).or(declared.height_unit).or(map_unit).unwrap_or(1.0)
     }
 
-    /// The range that holds those of all our JSON files.
+    /// The height range that covers the ranges of all the sidecars.
     fn exported_range(&self) -> Option<(f32, f32)> {
         let ranges = self.sidecars.iter().map(|sidecar| (sidecar.min_height, sidecar.max_height));
         ranges.reduce(|whole, own| (whole.0.min(own.0), whole.1.max(own.1)))
     }
 
-    /// That of one file's numbers or, without an `index`, of the whole's.
-    fn meaning(&self, index: Option<usize>) -> Meaning {
+    /// The map for the numbers of the file at `index`, or for those of the whole mosaic if that is `None`.
+    fn value_map(&self, index: Option<usize>) -> LinearMap {
         let declared = &self.files[index.unwrap_or(0)].1;
         let own = index.and_then(|index| self.sidecars.get(index)).map(|own| (own.min_height, own.max_height));
         match self.image.coding() {
-            Coding::Levels => Meaning::between(own.or(self.exported_range()).unwrap_or((0.0, 1.0)), declared.storage),
+            Coding::Levels => LinearMap::between(own.or(self.exported_range()).unwrap_or((0.0, 1.0)), declared.storage),
             Coding::Heights => {
-                Meaning { scale: declared.scale * self.unit(declared), offset: declared.offset * self.unit(declared) }
+                LinearMap { scale: declared.scale * self.unit(declared), offset: declared.offset * self.unit(declared) }
             }
-            _ => Meaning { scale: self.hints.unit.map_or(1.0, |unit| unit.metres()), offset: 0.0 },
+            _ => LinearMap { scale: self.hints.unit.map_or(1.0, |unit| unit.metres()), offset: 0.0 },
         }
     }
 
+    /// Positions each file in the mosaic, and scales its numbers to match the others.
     fn place_tiles(&mut self) -> Result<()> {
         if self.files.len() == 1 {
             return Ok(());
         }
-        let whole = self.meaning(None);
+        let whole = self.value_map(None);
         let per_metre = if whole.scale == 0.0 { 0.0 } else { whole.scale.recip() };
         let tile = |(index, (stored, _)): (usize, &(Stored, Declared))| {
-            let own = self.meaning(Some(index));
+            let own = self.value_map(Some(index));
             ImageTile {
                 file: stored.path.to_string_lossy().into(),
                 member: stored.member.clone(),
@@ -184,34 +193,35 @@ impl<'a> Inquiry<'a> {
         check(&mut self.image).map_err(|fault| Error::Failed(format!("the tiles do not make one land: {fault}")))
     }
 
+    /// Reads the samples, and makes the guesses that depend on them.
     fn finish(mut self) -> Result<HeightmapAnalysis> {
         let mut mosaic = Mosaic::gather(&self.image)?;
         let is_own_export = !self.sidecars.is_empty();
         let holds_heights = |image: &Image| !matches!(image.coding(), Coding::Levels | Coding::Packed);
         if holds_heights(&self.image) && self.hints.no_data.is_none() && !is_own_export {
-            self.image.reading.no_data = values::guess_marks(&mosaic, &mut self.guesses);
+            self.image.reading.no_data = values::guess_no_data(&mosaic, &mut self.guesses);
             if !self.image.reading.no_data.is_empty() {
                 drop(mosaic);
                 mosaic = Mosaic::gather(&self.image)?;
             }
         }
-        let is_open = self.hints.values.is_none() && self.hints.unit.is_none() && !is_own_export;
-        let could_be_levels = is_open && self.image.coding() == Coding::Heights;
-        if could_be_levels && values::are_levels(&mosaic.declared, values::span(&mosaic.numbers, |_| true)) {
+        let is_undecided = self.hints.values.is_none() && self.hints.unit.is_none() && !is_own_export;
+        let could_be_levels = is_undecided && self.image.coding() == Coding::Heights;
+        if could_be_levels && values::are_levels(&mosaic.declared, values::min_max(&mosaic.numbers, |_| true)) {
             self.image.reading.values = Coding::Levels;
             let ends = white_of(mosaic.declared.storage);
             let text = format!("Its numbers do not look like metres, so 0 and {ends} stand for the ends of the range.");
             self.guesses.add("--values heights, --unit", text);
         }
-        let meaning = self.meaning(None);
-        let metres = holds_heights(&self.image).then_some(|number| meaning.of(number));
+        let value_map = self.value_map(None);
+        let metres = holds_heights(&self.image).then_some(|number| value_map.of(number));
         self.image.reading.voids = match self.hints.voids {
             Some(voids) => voids,
             None => values::guess_voids(&mosaic, metres, &mut self.guesses),
         };
         let grid = CacheKey::of(&self.image).get(|| ElevationFile::new(mosaic, &self.image))?;
         let heights = match self.exported_range() {
-            _ if metres.is_some() => Some((meaning.of(grid.range.0), meaning.of(grid.range.1))),
+            _ if metres.is_some() => Some((value_map.of(grid.range.0), value_map.of(grid.range.1))),
             exported => exported.map(|(low, high)| (low.into(), high.into())),
         };
         let (first, mut declared) = self.files[0].clone();
@@ -221,7 +231,7 @@ impl<'a> Inquiry<'a> {
             declared.height_unit = Some(self.unit(&declared));
             self.guesses.add("--unit", "Its map is in feet, so its heights are taken to be feet too.");
         }
-        let is_stated = self.hints.values.is_some();
+        let is_coding_stated = self.hints.values.is_some();
         Ok(HeightmapAnalysis {
             image: self.image,
             grid,
@@ -229,7 +239,7 @@ impl<'a> Inquiry<'a> {
             declared,
             heights,
             is_own_export,
-            is_stated,
+            is_coding_stated,
             is_arranged: self.is_arranged,
             guesses: self.guesses,
         })

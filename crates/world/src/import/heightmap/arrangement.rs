@@ -1,4 +1,5 @@
-//! Places tiles that do not say where they lie. Their names suggest some layouts, and their edges choose one.
+//! Arranges tiles that have no georeference. Their names suggest several layouts, and the one whose edges match best is
+//! chosen.
 
 use super::{guess::Guesses, hints::FileHints, raw::mean, sources::numbers_in};
 use std::collections::BTreeMap;
@@ -8,15 +9,15 @@ use timberline_terrain::heightmap::{
     settings::{Image, ImageTile, MAX_TILES},
 };
 
-/// Up to this many tiles are tried in every order.
-const MOST_SHUFFLED: usize = 6;
+/// Up to this many tiles are tried in every possible order.
+const MAX_PERMUTED_TILES: usize = 6;
 
-/// A later layout must have seams this much smaller than an earlier one's.
-const PREFERENCE: f64 = 0.7;
+/// A later layout replaces an earlier one only if its seam error is below this fraction of the earlier one's.
+const LATER_LAYOUT_RATIO: f64 = 0.7;
 
-/// Beside the steps within the tiles: seams smaller than the first are one shared line, and those larger than the
-/// second do not meet.
+/// Tiles share their edge samples if the seam error is below this multiple of the mean step between samples.
 const SHARED_SEAM: f64 = 0.25;
+/// Tiles do not meet if the seam error is above this multiple of the mean step between samples.
 const BROKEN_SEAM: f64 = 4.0;
 
 /// The column and row of each tile.
@@ -24,9 +25,9 @@ type TileLayout = Vec<[usize; 2]>;
 
 struct TileEdges {
     size: [usize; 2],
-    /// For each axis, its first line of samples and its last.
+    /// For each axis, the tile's first and last line of samples.
     lines: [[Vec<f32>; 2]; 2],
-    /// The mean step from those lines to the ones inside them.
+    /// The mean difference between those edge lines and the lines just inside them.
     step: f64,
 }
 
@@ -42,22 +43,22 @@ impl TileEdges {
         let lines = [0, 1].map(|axis| [line(axis, 0), line(axis, declared.size[axis] - 1)]);
         let inward = |axis: usize| {
             [
-                difference(&lines[axis][0], &line(axis, 1)),
-                difference(&lines[axis][1], &line(axis, declared.size[axis] - 2)),
+                mean_difference(&lines[axis][0], &line(axis, 1)),
+                mean_difference(&lines[axis][1], &line(axis, declared.size[axis] - 2)),
             ]
         };
         Ok(Self { size: declared.size, step: mean([0, 1].into_iter().flat_map(inward)), lines })
     }
 }
 
-fn difference(one: &[f32], other: &[f32]) -> f64 {
+fn mean_difference(one: &[f32], other: &[f32]) -> f64 {
     if one.len() != other.len() {
         return f64::INFINITY;
     }
     mean(one.iter().zip(other).map(|(a, b)| f64::from((a - b).abs())))
 }
 
-/// Sets each tile's `first`.
+/// Chooses a layout, and sets each tile's `first` to its position in the mosaic.
 pub fn arrange(tiles: &mut [ImageTile], image: &Image, hints: &FileHints, guesses: &mut Guesses) -> Result<()> {
     let edges = tiles.iter().map(|tile| TileEdges::read(tile, image)).collect::<Result<Vec<_>>>()?;
     let names: Vec<_> = tiles.iter().map(|tile| tile.stored().stem().to_lowercase()).collect();
@@ -65,8 +66,8 @@ pub fn arrange(tiles: &mut [ImageTile], image: &Image, hints: &FileHints, guesse
         Some(columns) => vec![in_rows(0..tiles.len(), columns.max(1) as usize)],
         None => named_layouts(&names).unwrap_or_else(|| ordered_layouts(&names)),
     };
-    let judged = layouts.into_iter().map(|layout| (mean_seam(&layout, &edges), layout));
-    let best = judged.reduce(|best, other| if other.0 < PREFERENCE * best.0 { other } else { best });
+    let scored = layouts.into_iter().map(|layout| (mean_seam(&layout, &edges), layout));
+    let best = scored.reduce(|best, other| if other.0 < LATER_LAYOUT_RATIO * best.0 { other } else { best });
     let Some((seam, layout)) = best.filter(|(seam, _)| seam.is_finite()) else {
         return Err(Error::Failed(
             "the files do not say where they lie, and their sizes do not fit side by side; import them one by one"
@@ -82,17 +83,17 @@ pub fn arrange(tiles: &mut [ImageTile], image: &Image, hints: &FileHints, guesse
     let [columns, rows] = starts.each_ref().map(Vec::len);
     let leading = layout.iter().enumerate().min_by_key(|(_, cell)| (cell[1], cell[0])).map_or(0, |(index, _)| index);
     let sharing = if overlap > 0 { "share their edges" } else { "share no samples" };
-    let trouble = match seam > BROKEN_SEAM * step && overlap <= 1 {
+    let warning = match seam > BROKEN_SEAM * step && overlap <= 1 {
         true => " Their edges do not meet: they may be of different places, or each stretched to its own range.",
         false => "",
     };
     let name = tiles[leading].stored().name();
-    let text = format!("The tiles lie {columns} across and {rows} down, from {name}, and {sharing}.{trouble}");
+    let text = format!("The tiles lie {columns} across and {rows} down, from {name}, and {sharing}.{warning}");
     guesses.add("--tile-columns, --overlap", text);
     Ok(())
 }
 
-/// Where each column or row of tiles starts.
+/// The sample at which each column of tiles starts, or each row if `axis` is 1.
 fn starts(layout: &TileLayout, edges: &[TileEdges], axis: usize, overlap: usize) -> Vec<usize> {
     let count = layout.iter().map(|cell| cell[axis] + 1).max().unwrap_or(0);
     let size = |line: usize| {
@@ -102,20 +103,21 @@ fn starts(layout: &TileLayout, edges: &[TileEdges], axis: usize, overlap: usize)
     (0..count).scan(0, |next, line| Some(std::mem::replace(next, *next + size(line)))).collect()
 }
 
+/// The seam error of a layout: the mean difference between the edges of neighbouring tiles.
 fn mean_seam(layout: &TileLayout, edges: &[TileEdges]) -> f64 {
     let tile_at: BTreeMap<_, _> = layout.iter().copied().zip(edges).collect();
     let seams = tile_at.iter().flat_map(|(&[column, row], tile)| {
         let after = [tile_at.get(&[column + 1, row]), tile_at.get(&[column, row + 1])];
-        (0..2).filter_map(move |axis| Some(difference(&tile.lines[axis][1], &after[axis]?.lines[axis][0])))
+        (0..2).filter_map(move |axis| Some(mean_difference(&tile.lines[axis][1], &after[axis]?.lines[axis][0])))
     });
     mean(seams)
 }
 
 fn in_rows(order: impl Iterator<Item = usize>, columns: usize) -> TileLayout {
-    order.map(|place| [place % columns, place / columns]).collect()
+    order.map(|rank| [rank % columns, rank / columns]).collect()
 }
 
-/// The layout itself, then with its rows or its columns reversed.
+/// The layout itself, and then the layout with its rows, its columns and both reversed.
 fn mirrored(layout: TileLayout) -> [TileLayout; 4] {
     let [right, bottom] = [0, 1].map(|axis| layout.iter().map(|cell| cell[axis]).max().unwrap_or(0));
     [(false, false), (false, true), (true, false), (true, true)].map(|(across, down)| {
@@ -128,19 +130,20 @@ fn transposed(layout: &TileLayout) -> TileLayout {
     layout.iter().map(|&[x, y]| [y, x]).collect()
 }
 
-/// For names in which two numbers vary, such as `land_x0_y1` and `r2c3`.
+/// The possible layouts for names in which exactly two numbers vary, such as `land_x0_y1` and `r2c3`.
 fn named_layouts(names: &[String]) -> Option<Vec<TileLayout>> {
     let numbers: Vec<_> = names.iter().map(|name| numbers_in(name)).collect();
     let count = Some(numbers[0].len()).filter(|&count| numbers.iter().all(|own| own.len() == count))?;
     let varying: Vec<_> = (0..count).filter(|&at| numbers.iter().any(|own| own[at] != numbers[0][at])).collect();
-    let places = <[usize; 2]>::try_from(varying).ok()?;
-    let [first, second] = places.map(|at| counted(&numbers.iter().map(|own| own[at]).collect::<Vec<_>>()));
+    let varying_indices = <[usize; 2]>::try_from(varying).ok()?;
+    let [first, second] =
+        varying_indices.map(|at| grid_indices(&numbers.iter().map(|own| own[at]).collect::<Vec<_>>()));
     let layout: TileLayout = first?.into_iter().zip(second?).map(Into::into).collect();
     if (1..layout.len()).any(|index| layout[..index].contains(&layout[index])) {
         return None;
     }
     let mut words = names[0].split(|letter: char| letter.is_ascii_digit()).filter(|word| !word.is_empty());
-    let label = words.nth(places[0]).unwrap_or_default().rsplit(|letter: char| !letter.is_alphabetic()).next();
+    let label = words.nth(varying_indices[0]).unwrap_or_default().rsplit(|letter: char| !letter.is_alphabetic()).next();
     let mut both = [transposed(&layout), layout];
     if !matches!(label, Some("y" | "r" | "row")) {
         both.reverse();
@@ -148,8 +151,8 @@ fn named_layouts(names: &[String]) -> Option<Vec<TileLayout>> {
     Some(both.into_iter().flat_map(mirrored).collect())
 }
 
-/// Numbers that go up in even steps, perhaps with gaps, counted from 0.
-fn counted(numbers: &[u64]) -> Option<Vec<usize>> {
+/// Converts numbers that rise in even steps, perhaps with gaps, to indices from 0. Returns `None` for other numbers.
+fn grid_indices(numbers: &[u64]) -> Option<Vec<usize>> {
     let least = *numbers.iter().min()?;
     let step = numbers.iter().map(|number| number - least).filter(|&step| step > 0).min()?;
     let count = |number: &u64| {
@@ -159,7 +162,8 @@ fn counted(numbers: &[u64]) -> Option<Vec<usize>> {
     numbers.iter().map(count).collect()
 }
 
-/// Every full rectangle, filled row by row or column by column in the order of the names. A few tiles in any order.
+/// Every full rectangle of tiles, filled row by row or column by column in the order of the names. A small set of tiles
+/// is also tried in every other order.
 fn ordered_layouts(names: &[String]) -> Vec<TileLayout> {
     let count = names.len();
     let key = |index: usize| (numbers_in(&names[index]), &names[index], index);
@@ -171,14 +175,16 @@ fn ordered_layouts(names: &[String]) -> Vec<TileLayout> {
         let layout = in_rows(ranks.iter().copied(), columns);
         layouts.extend([transposed(&layout), layout].into_iter().rev().flat_map(mirrored));
     }
-    for order in if count <= MOST_SHUFFLED { orders(count) } else { Vec::new() } {
+    for order in if count <= MAX_PERMUTED_TILES { permutations(count) } else { Vec::new() } {
         layouts.extend(widths.iter().map(|&columns| in_rows(order.iter().copied(), columns)));
     }
     layouts
 }
 
-/// Every order of the numbers below `count`.
-fn orders(count: usize) -> Vec<Vec<usize>> {
+/// Every permutation of the numbers below `count`.
+fn permutations(count: usize) -> Vec<Vec<usize>> {
     let with = |order: Vec<usize>, new: usize| (0..=new).map(move |at| [&order[..at], &[new], &order[at..]].concat());
-    (0..count).fold(vec![Vec::new()], |orders, new| orders.into_iter().flat_map(|order| with(order, new)).collect())
+    (0..count).fold(vec![Vec::new()], |permutations, new| {
+        permutations.into_iter().flat_map(|order| with(order, new)).collect()
+    })
 }

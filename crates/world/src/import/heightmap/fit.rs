@@ -1,4 +1,4 @@
-//! Suits a world to an imported heightmap: its sea, its zones of height and its view.
+//! Adapts a world to an imported heightmap: its sea, its altitude zones and its start view.
 
 use super::{
     guess::Guesses,
@@ -15,34 +15,35 @@ use timberline_terrain::{
     heightmap::{edge_land::SEA_LEVEL, settings::Surroundings},
 };
 
-/// Heights are taken at about this many places.
-const PROBES: usize = 1 << 16;
+/// The approximate number of points at which the heightmap's heights are sampled.
+const HEIGHT_SAMPLES: usize = 1 << 16;
 
-/// There is a sea if more than the first share of the ground is at or under its level, and less than the second.
+/// A heightmap has a sea if the fraction of its ground at or below sea level lies between these two.
 const SEA_SHARES: [f32; 2] = [0.005, 0.97];
 
-/// Water at exactly the height of level ground would flicker through it, so it stands this much higher.
+/// The sea's height above a plain at 0, in metres. Water at exactly the height of level ground would z-fight with it.
 const SEA_OVER_PLAIN: f32 = 0.5;
 
-/// A survey's sea has no bed. Water this murky, in metres, hides that, and waves this low do not break on it.
+/// The clarity in metres of a sea that has no bed, as in most surveys. Murky water hides that the bed is missing.
 const BEDLESS_CLARITY: f32 = 0.5;
+/// The waves of a sea that has no bed. They are low enough not to break on the shallow ground.
 const BEDLESS_WAVES: f32 = 0.08;
 
 impl Imported {
-    fn heights(&self) -> Vec<f32> {
+    fn sorted_heights(&self) -> Vec<f32> {
         let image = &self.layer.image;
-        let [across, down] = self.grid.size.map(|count| count / PROBES.isqrt() + 1);
+        let [across, down] = self.grid.size.map(|count| count / HEIGHT_SAMPLES.isqrt() + 1);
         let rows = self.grid.samples.chunks(self.grid.size[0]).step_by(down);
         let samples = rows.flat_map(|row| row.iter().step_by(across));
-        let mut heights: Vec<_> = samples.map(|sample| image.low + (image.high - image.low) * sample).collect();
-        heights.sort_by(f32::total_cmp);
-        heights
+        let mut sorted_heights: Vec<_> = samples.map(|sample| image.low + (image.high - image.low) * sample).collect();
+        sorted_heights.sort_by(f32::total_cmp);
+        sorted_heights
     }
 
-    /// The sea that it seems to have.
+    /// Guesses whether the heightmap has a sea, and at which level.
     pub fn sea(&self) -> SeaChoice {
-        let heights = self.heights();
-        let share = heights.partition_point(|&height| height <= SEA_LEVEL) as f32 / heights.len() as f32;
+        let sorted_heights = self.sorted_heights();
+        let share = sorted_heights.partition_point(|&height| height <= SEA_LEVEL) as f32 / sorted_heights.len() as f32;
         let image = &self.layer.image;
         let reaches_edge =
             self.grid.edge().iter().any(|sample| image.low + (image.high - image.low) * sample <= SEA_LEVEL);
@@ -53,7 +54,7 @@ impl Imported {
         }
     }
 
-    /// A world of this alone, in the default world's colours and trees.
+    /// Makes a world of this heightmap alone, with the default preset's colours and trees.
     pub fn world(&self, hints: WorldHints, guesses: &mut Guesses) -> Result<World> {
         let World { surface, forest, .. } = World::preset(World::DEFAULT_PRESET)?;
         let mut world = World { surface, forest, ..World::default() };
@@ -62,18 +63,21 @@ impl Imported {
         Ok(world)
     }
 
-    /// Like [`Imported::fit`], and it finds the opening view too, which takes a moment.
+    /// Like [`Imported::fit`], but also finds the start view, which takes a moment.
     pub fn fit_with_view(&self, world: &mut World, hints: WorldHints, guesses: &mut Guesses) -> Result<()> {
         let image = &self.layer.image;
         let has_moved = self.fit(world, hints, guesses)?;
-        let is_a_place = has_moved || image.surroundings != Surroundings::Layers;
-        world.view =
-            if is_a_place { view::vista(world, image, &self.grid) } else { view::overview(image, self.grid.size) };
+        let is_real_ground = has_moved || image.surroundings != Surroundings::Layers;
+        world.view = if is_real_ground {
+            view::scenic_view(world, image, &self.grid)
+        } else {
+            view::overview(image, self.grid.size)
+        };
         check(world).map_err(Error::Usage)
     }
 
-    /// Adds the layer to `world`, switches off all that would hide or reshape it, and fits the sea and the zones of
-    /// height. Says whether those moved.
+    /// Adds the layer to `world`, switches off everything that would hide or reshape it, and fits the sea and the
+    /// altitude zones. Returns whether the zones moved.
     pub fn fit(&self, world: &mut World, hints: WorldHints, guesses: &mut Guesses) -> Result<bool> {
         let old = world.clone();
         let mut layers = std::mem::take(&mut world.terrain.layers);
@@ -88,24 +92,25 @@ impl Imported {
         world.terrain = Shape { layers, drainage, rivers, landforms, paths, regions, ..Shape::default() };
 
         let image = &self.layer.image;
-        let heights = self.heights();
+        let sorted_heights = self.sorted_heights();
         let sea = hints.sea.unwrap_or_else(|| self.sea());
         world.sea.enabled = sea != SeaChoice::None;
         if let SeaChoice::At(level) = sea {
             world.sea.level = level;
         }
-        let dry = heights.partition_point(|&height| height < world.sea.surface()).min(heights.len() - 1);
-        if image.surroundings != Surroundings::Layers && dry > 0 {
+        let first_dry =
+            sorted_heights.partition_point(|&height| height < world.sea.surface()).min(sorted_heights.len() - 1);
+        if image.surroundings != Surroundings::Layers && first_dry > 0 {
             if hints.sea.is_none() {
                 guesses.add("--sea", "Ground at or under 0 is taken as sea.");
             }
-            if heights[dry / 2] > world.sea.level - 2.0 * SEA_OVER_PLAIN {
+            if sorted_heights[first_dry / 2] > world.sea.level - 2.0 * SEA_OVER_PLAIN {
                 world.sea.clarity = BEDLESS_CLARITY;
                 world.sea.waves = BEDLESS_WAVES;
                 world.sea.shallow_colour = world.sea.deep_colour;
             }
         }
-        let has_moved = zones::fit(world, &old, &Hypsometry(heights[dry..].into()));
+        let has_moved = zones::fit(world, &old, &Hypsometry(sorted_heights[first_dry..].into()));
         if has_moved {
             let snow = &world.surface.snow;
             let snow = if snow.enabled { format!(" and the snow line to {} m", snow.line) } else { String::new() };

@@ -1,10 +1,10 @@
-//! What an import had to decide for itself.
+//! The guesses that an import had to make, which are reported to the artist.
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Guess {
-    /// A sentence for the artist.
+    /// A sentence that tells the artist what was guessed.
     pub text: String,
-    /// The flags that override it.
+    /// The command-line flags that override the guess.
     pub flags: &'static str,
 }
 

@@ -1,4 +1,4 @@
-//! What the artist says about a heightmap. It overrides what the files say, and every guess.
+//! The artist's import options for a heightmap. They override the files' metadata and every guess.
 
 use timberline_core::settings::choice;
 use timberline_elevation::{
@@ -33,11 +33,12 @@ impl HeightUnit {
     }
 }
 
-/// A change to one of these means reading the files again.
+/// The options for reading the files. Changing one means reading the files again.
 #[derive(Clone, Default, PartialEq)]
 pub struct FileHints {
-    /// Of the files in a folder or a zip, those with this in their names.
+    /// In a folder or a zip, only files with this text in their names are read.
     pub only: Option<String>,
+    /// The width of a raw file, in samples.
     pub columns: Option<u32>,
     pub format: Option<RawFormat>,
     pub band: Option<u32>,
@@ -45,18 +46,20 @@ pub struct FileHints {
     pub unit: Option<HeightUnit>,
     pub no_data: Option<String>,
     pub voids: Option<Voids>,
-    /// The tiles lie in the order given, in rows of this many.
+    /// If set, the tiles lie in the order given, in rows of this many.
     pub tile_columns: Option<u32>,
-    /// The columns or rows that a tile shares with the next.
+    /// The number of columns or rows of samples that a tile shares with the next.
     pub overlap: Option<u32>,
 }
 
+/// The options for the land's size, heights and surroundings, which apply without reading the files again.
 #[derive(Clone, Default, PartialEq)]
 pub struct LandHints {
-    /// Of one file, from its first column to its last.
+    /// The width of one file from its first column to its last, in metres.
     pub width: Option<f64>,
-    /// Of one file, from its first row to its last.
+    /// The length of one file from its first row to its last, in metres.
     pub length: Option<f64>,
+    /// The heights of the bottom and the top of the heightmap's range, in metres.
     pub range: Option<(f32, f32)>,
     pub south_first: Option<bool>,
     pub surroundings: Option<Surroundings>,
@@ -66,9 +69,11 @@ pub struct LandHints {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum SeaChoice {
     None,
+    /// A sea whose surface is at this height, in metres.
     At(f32),
 }
 
+/// The options for the world around the heightmap.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct WorldHints {
     pub sea: Option<SeaChoice>,

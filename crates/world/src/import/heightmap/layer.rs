@@ -1,4 +1,4 @@
-//! Gives a heightmap that has been read its size on the ground and its heights.
+//! Turns an analysed heightmap into a layer, by giving it a size on the ground and a height range.
 
 use super::{analysis::HeightmapAnalysis, guess::Guesses, hints::LandHints};
 use glam::{DAffine2, DMat2, DVec2};
@@ -17,36 +17,38 @@ use timberline_terrain::{
     layers::settings::{Blend, Kind, Layer},
 };
 
-/// Samples that are this nearly square count as square.
+/// Samples count as square if their aspect ratio is within this of 1.
 const SQUARE_TOLERANCE: f64 = 0.001;
 
-/// Without a coordinate system, a grid is in degrees if it lies within their range and its cells are smaller than this.
+/// A grid without a coordinate system is taken to be in degrees if its cells are smaller than this, and it lies within
+/// the range of longitudes and latitudes.
 const LARGEST_CELL_IN_DEGREES: f64 = 0.05;
 
-/// If a map's scale changes by more than this share from its middle to its edge, the artist is told.
+/// The artist is told if a map's scale changes by more than this fraction from its middle to its edge.
 const NOTABLE_STRETCH: f64 = 0.05;
 
-/// Outside a map, floats this near to 0 are no metres. Those within the second of 0 to 1 have overshot those ends.
-const SMALL_FLOATS: f64 = 2.0;
+/// In a file without a georeference, floats that all lie within this of 0 are not taken to be metres.
+const SMALL_FLOAT_LIMIT: f64 = 2.0;
+/// Floats that stray from the range 0 to 1 by less than this are fractions that have overshot its ends.
 const OVERSHOOT: f64 = 0.2;
 
 const HIGHEST_ON_EARTH: f64 = 8900.0;
 
-/// An island has at least this share of its edge in the sea.
+/// An island has at least this fraction of its edge in the sea.
 const ISLAND_EDGE: f32 = 0.7;
 
-/// A layer of a heightmap, centred on the origin.
+/// An imported heightmap as a layer, centred on the origin.
 #[derive(Clone)]
 pub struct Imported {
     pub layer: Layer,
     pub grid: Arc<ElevationFile>,
     pub guesses: Guesses,
     pub missing: Missing,
-    /// The width and length of its first file, in metres.
+    /// The width and length of the heightmap's first file, in metres.
     pub file_size: DVec2,
 }
 
-/// What nothing says, and had to be made up.
+/// Which values neither the files nor the artist gave, so that they had to be made up.
 #[derive(Clone, Copy)]
 pub struct Missing {
     pub width: bool,
@@ -54,7 +56,7 @@ pub struct Missing {
 }
 
 impl Imported {
-    /// Its size and its heights, in a sentence.
+    /// Describes the heightmap's size and heights in one line.
     pub fn summary(&self) -> String {
         let image = &self.layer.image;
         let [columns, rows] = self.grid.size;
@@ -72,14 +74,14 @@ impl HeightmapAnalysis {
     pub fn layer(&self, hints: &LandHints) -> Result<Imported> {
         let mut guesses = self.guesses.clone();
         let mut image = self.image.clone();
-        let is_sized = self.lay_out(&mut image, hints, &mut guesses)?;
+        let is_sized = self.set_size_and_orientation(&mut image, hints, &mut guesses)?;
         let range = self.range(hints, &mut guesses);
         (image.low, image.high) = range.unwrap_or((0.0, (image.width / 8.0).min(2000.0) as f32));
         image.soft_edge = (image.width as f32 / 10.0).min(20_000.0);
         image.detail = f32::from(hints.detail);
         image.surroundings = match hints.surroundings {
             Some(surroundings) => surroundings,
-            None if self.is_a_place(hints) => self.fitting_surroundings(&image),
+            None if self.is_real_ground(hints) => self.fitting_surroundings(&image),
             None => Surroundings::Layers,
         };
         let name = self.first.stem().chars().take(100).collect();
@@ -90,23 +92,25 @@ impl HeightmapAnalysis {
         Ok(Imported { layer, grid: self.grid.clone(), guesses, missing, file_size })
     }
 
-    /// How many times as wide and as long as its first file the whole is.
+    /// The width and length of the whole mosaic, as multiples of those of its first file.
     pub fn files_across(&self) -> DVec2 {
         let [whole, own] =
             [self.grid.size, self.declared.size].map(|size| DVec2::from(size.map(|count| (count - 1) as f64)));
         whole / (own * self.image.tiles.first().map_or(DVec2::ONE, |tile| DVec2::from(tile.step).abs()))
     }
 
-    /// Whether it is real ground at its own size, which gets surroundings. The first release laid all that it could
-    /// import on a plain, and such commands give the same land: those with a width, and SRTM tiles on the equator.
-    fn is_a_place(&self, hints: &LandHints) -> bool {
+    /// Whether the heightmap is real ground at its true size, which gets matching surroundings.
+    ///
+    /// An import with a stated width, or of an SRTM tile on the equator, is laid on a plain instead. Version 1 did
+    /// that, and its commands must give the same land.
+    fn is_real_ground(&self, hints: &LandHints) -> bool {
         let grid = self.declared.georeference.grid;
         let is_plain_srtm = timberline_core::files::extension(self.image.file.as_ref()) == "hgt";
-        let was_right = is_plain_srtm && grid.is_some_and(|grid| (grid.translation.y - 0.5).abs() < 3.0);
-        grid.is_some() && hints.width.is_none() && !self.is_own_export && !was_right
+        let is_equatorial_srtm = is_plain_srtm && grid.is_some_and(|grid| (grid.translation.y - 0.5).abs() < 3.0);
+        grid.is_some() && hints.width.is_none() && !self.is_own_export && !is_equatorial_srtm
     }
 
-    /// Sea around an island, and more land around anything else.
+    /// The surroundings that suit the heightmap: sea around an island, and more land around anything else.
     pub fn fitting_surroundings(&self, image: &Image) -> Surroundings {
         let edge = self.grid.edge();
         let shore = edge[(ISLAND_EDGE * edge.len() as f32) as usize];
@@ -117,12 +121,12 @@ impl HeightmapAnalysis {
         }
     }
 
-    /// Sets the size and the orientation. Says whether anything gave the size.
-    fn lay_out(&self, image: &mut Image, hints: &LandHints, guesses: &mut Guesses) -> Result<bool> {
+    /// Sets the size and orientation of `image`. Returns whether the files or the artist gave the size.
+    fn set_size_and_orientation(&self, image: &mut Image, hints: &LandHints, guesses: &mut Guesses) -> Result<bool> {
         let last = DVec2::from(self.grid.size.map(|count| (count - 1) as f64));
         let mut unused = Guesses::default();
-        let told = if hints.width.is_some() { &mut unused } else { &mut *guesses };
-        let ground = self.declared.georeference.grid.map(|grid| self.ground_steps(grid, last, told));
+        let reported = if hints.width.is_some() { &mut unused } else { &mut *guesses };
+        let ground = self.declared.georeference.grid.map(|grid| self.ground_steps(grid, last, reported));
         let to_world = DMat2::from_diagonal(DVec2::new(1.0, -1.0));
         let steps = ground.or(self.declared.orientation).map_or(DMat2::IDENTITY, |steps| to_world * steps);
         let spacing = DVec2::new(steps.x_axis.length(), steps.y_axis.length());
@@ -134,10 +138,10 @@ impl HeightmapAnalysis {
             guesses.add("--south-first", "Its first row is taken as the northernmost. In Unity's files it is not.");
         }
 
-        // The artist gives the size of one file.
+        // The artist's width and length are those of one file, not of the mosaic.
         let files_across = self.files_across();
         let stated = ground.map(|_| if is_square { spacing.y } else { spacing.x } * last.x);
-        // Degrees give long fractions.
+        // A width that comes from degrees has many decimals, so round it to the millimetre.
         let stated = stated.map(|width| if self.is_own_export { width } else { (width * 1000.0).round() / 1000.0 });
         let length = hints.length.map(|length| length * files_across.y);
         let from_length = length.map(|length| length / last.y / image.aspect * last.x);
@@ -170,7 +174,7 @@ impl HeightmapAnalysis {
         Ok(width.is_some())
     }
 
-    /// The metres east and north from one column to the next, and from one row to the next, in the middle.
+    /// The metres east and north from one column to the next, and from one row to the next, at the grid's middle.
     fn ground_steps(&self, grid: DAffine2, last: DVec2, guesses: &mut Guesses) -> DMat2 {
         let middle = grid.transform_point2(last / 2.0);
         let crs = self.declared.georeference.crs.clone().unwrap_or_else(|| {
@@ -191,7 +195,8 @@ impl HeightmapAnalysis {
             guesses.add("--width, --length", text);
         }
         if crs.projection == Projection::Slanted {
-            let text = "Its map slants the land away from its middle meridian, and that is not undone. Reproject it to UTM first.";
+            let text = "Its map slants the land away from its middle meridian, and that is not undone. \
+                        Reproject it to UTM first.";
             guesses.add("--width, --length", text);
         }
         if scale.is_finite() && scale.min_element() > 0.0 {
@@ -201,19 +206,20 @@ impl HeightmapAnalysis {
         }
     }
 
-    /// The heights of the grid's 0 and 1, if anything gives them.
+    /// The heights in metres that the grid's values 0 and 1 stand for, if the files or the artist give them.
     fn range(&self, hints: &LandHints, guesses: &mut Guesses) -> Option<(f32, f32)> {
         let Some((low, high)) = self.heights else { return hints.range };
-        let is_open = self.declared.height_unit.is_none() && !self.declared.is_scaled() && !self.is_stated;
+        let is_unit_unknown =
+            self.declared.height_unit.is_none() && !self.declared.is_scaled() && !self.is_coding_stated;
         let is_picture = self.declared.storage == Storage::Float && self.declared.georeference.grid.is_none();
-        let is_small = is_open && is_picture && low < high && low.abs().max(high) < SMALL_FLOATS;
+        let is_small = is_unit_unknown && is_picture && low < high && low.abs().max(high) < SMALL_FLOAT_LIMIT;
         if let Some((bottom, top)) = hints.range {
             let has_overshot = is_small && low > -OVERSHOOT && high < 1.0 + OVERSHOOT;
             let along = |share: f64| bottom + (top - bottom) * share as f32;
             return Some(if has_overshot { (along(low), along(high)) } else { (bottom, top) });
         }
         let is_stretched_byte =
-            is_open && self.declared.storage == Storage::Unsigned(255.0) && low <= 1.0 && high >= 254.0;
+            is_unit_unknown && self.declared.storage == Storage::Unsigned(255.0) && low <= 1.0 && high >= 254.0;
         if is_small || is_stretched_byte || low.abs().max(high.abs()) > HEIGHT.max {
             guesses.add("--unit", format!("Its numbers, from {low:.2} to {high:.2}, do not look like metres."));
             return None;

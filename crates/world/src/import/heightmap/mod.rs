@@ -1,7 +1,7 @@
-//! Makes a layer, or a whole world, of heightmap files.
+//! Makes a layer, or a whole world, from heightmap files.
 //!
-//! `study` reads the files and settles what their numbers are. `layer` gives them a size and heights, and `fit` suits
-//! a world to the result. Whatever the files leave open is guessed, and each guess is told.
+//! `analysis` reads the files and decides what their numbers mean. `layer` gives them a size and a height range, and
+//! `fit` adapts a world to the result. Whatever the files leave open is guessed, and each guess is reported.
 
 pub mod analysis;
 mod arrangement;

@@ -1,4 +1,4 @@
-//! Guesses the format of a file without a header: the one that gives smooth land.
+//! Guesses the sample format of a headerless file, by finding the format that gives the smoothest land.
 
 use super::guess::Guesses;
 use std::io::{Read, Seek, SeekFrom};
@@ -8,20 +8,21 @@ use timberline_elevation::{
     stored::{SeekableBytes, Stored},
 };
 
-/// Three rows are read at each of this many places.
-const PLACES: usize = 24;
+/// The number of groups of three rows that are read, spread evenly over the file.
+const ROW_GROUPS: usize = 24;
 
-/// Smaller files say too little.
-const LEAST_SIDE: usize = 8;
+/// A file with fewer samples than this along a side is too small to judge.
+const MIN_SIDE: usize = 8;
 
-/// Noise has a roughness over 2, and land less than this.
+/// The greatest roughness that counts as land. Random noise has a roughness above 2.
 const ROUGHEST_LAND: f64 = 0.9;
 
-/// The floats of a heightmap reach the first, and none passes the second.
-const FLOAT_SIZES: [f32; 2] = [1e-4, 1e7];
+/// The range in which the largest magnitude among a heightmap's floats must lie.
+const FLOAT_MAGNITUDES: [f32; 2] = [1e-4, 1e7];
 
-/// The formats that a file may have, each with what its roughness is multiplied by. The usual one is favoured over
-/// its mirror image. Bytes are favoured over both, since pairs of smooth bytes are fairly smooth too.
+/// The formats that a file with this extension may have, each with a penalty that multiplies its roughness.
+/// Little-endian formats are favoured over big-endian ones. Single bytes are favoured over both, because pairs of
+/// smooth bytes also look fairly smooth.
 fn candidates(extension: &str) -> &'static [(RawFormat, f64)] {
     match extension {
         "r8" => &[(RawFormat::U8, 1.0)],
@@ -37,24 +38,25 @@ fn candidates(extension: &str) -> &'static [(RawFormat, f64)] {
     }
 }
 
-/// Gives the usual format if no other gives land, so that a file which fits none is refused in its terms.
+/// Guesses the format of a raw file. If no format gives smooth land, this returns the usual one for the extension, so
+/// that a file which fits none gets an error in terms of that format.
 pub fn guess_format(stored: &Stored, columns: usize, guesses: &mut Guesses) -> Decoded<RawFormat> {
     let usual = RawFormat::Usual.settled(&stored.extension());
     let length = stored.stream()?.1;
-    let size_in = |format: RawFormat| format.size(length, columns).filter(|size| size[0].min(size[1]) >= LEAST_SIDE);
+    let size_in = |format: RawFormat| format.size(length, columns).filter(|size| size[0].min(size[1]) >= MIN_SIDE);
     let fitting: Vec<_> = candidates(&stored.extension())
         .iter()
-        .filter_map(|&(format, handicap)| Some((format, handicap, size_in(format)?)))
+        .filter_map(|&(format, penalty)| Some((format, penalty, size_in(format)?)))
         .collect();
     if let Some(&(_, _, size)) = fitting.first().filter(|_| fitting.iter().all(|fit| check_size(fit.2).is_err())) {
         check_size(size)?;
     }
     let mut file = stored.seekable()?;
     let mut best = None;
-    for &(format, handicap, size) in fitting.iter().filter(|fit| check_size(fit.2).is_ok()) {
+    for &(format, penalty, size) in fitting.iter().filter(|fit| check_size(fit.2).is_ok()) {
         let roughness = RowSamples::read(&mut file, format, size)?.roughness(format);
-        if roughness < ROUGHEST_LAND && best.is_none_or(|(_, _, least)| roughness * handicap < least) {
-            best = Some((format, size, roughness * handicap));
+        if roughness < ROUGHEST_LAND && best.is_none_or(|(_, _, least)| roughness * penalty < least) {
+            best = Some((format, size, roughness * penalty));
         }
     }
     let Some((mut format, size, _)) = best else {
@@ -62,10 +64,10 @@ pub fn guess_format(stored: &Stored, columns: usize, guesses: &mut Guesses) -> D
         guesses.add("--format, --columns", format!("It is read as {}{doubt}.", usual.describe()));
         return Ok(RawFormat::Usual);
     };
-    // Without its sign, land leaps from 0 to 65535 at the shore.
+    // Signed heights that are read as unsigned leap from 0 to 65535 at the shore.
     for (unsigned, signed) in [(RawFormat::U16, RawFormat::I16), (RawFormat::U16Big, RawFormat::I16Big)] {
-        let mut bends = |format| RowSamples::read(&mut file, format, size).map(|rows| rows.bends());
-        if format == unsigned && 2.0 * bends(signed)? < bends(unsigned)? {
+        let mut mean_curvature = |format| RowSamples::read(&mut file, format, size).map(|rows| rows.mean_curvature());
+        if format == unsigned && 2.0 * mean_curvature(signed)? < mean_curvature(unsigned)? {
             format = signed;
         }
     }
@@ -74,7 +76,7 @@ pub fn guess_format(stored: &Stored, columns: usize, guesses: &mut Guesses) -> D
     Ok(if format == usual { RawFormat::Usual } else { format })
 }
 
-/// Groups of three rows.
+/// Groups of three consecutive rows of a file.
 struct RowSamples(Vec<[Vec<f32>; 3]>);
 
 impl RowSamples {
@@ -82,8 +84,8 @@ impl RowSamples {
         let sample_type = format.sample_type();
         let mut bytes = vec![0; sample_type.row_bytes(width)];
         let mut groups = Vec::new();
-        for place in 0..PLACES {
-            file.seek(SeekFrom::Start(((height - 3) * place / (PLACES - 1) * bytes.len()) as u64))?;
+        for group in 0..ROW_GROUPS {
+            file.seek(SeekFrom::Start(((height - 3) * group / (ROW_GROUPS - 1) * bytes.len()) as u64))?;
             let mut rows = [(); 3].map(|()| vec![0.0; width]);
             for row in &mut rows {
                 file.read_exact(&mut bytes)?;
@@ -98,28 +100,29 @@ impl RowSamples {
         self.0.iter().flatten().flatten().map(|&number| f64::from(number))
     }
 
-    /// The mean of how far the ground bends from one sample to the next, across and down.
-    fn bends(&self) -> f64 {
-        let bend = |a: f32, b: f32, c: f32| (f64::from(a) - 2.0 * f64::from(b) + f64::from(c)).abs();
+    /// The mean magnitude of the second difference between samples, across and down.
+    fn mean_curvature(&self) -> f64 {
+        let curvature = |a: f32, b: f32, c: f32| (f64::from(a) - 2.0 * f64::from(b) + f64::from(c)).abs();
         mean(self.0.iter().flat_map(|[above, row, below]| {
-            (1..row.len() - 1)
-                .map(move |at| (bend(row[at - 1], row[at], row[at + 1]) + bend(above[at], row[at], below[at])) / 2.0)
+            (1..row.len() - 1).map(move |at| {
+                (curvature(row[at - 1], row[at], row[at + 1]) + curvature(above[at], row[at], below[at])) / 2.0
+            })
         }))
     }
 
-    /// The bends, beside how far the heights spread.
+    /// The mean curvature relative to the heights' mean deviation. It is infinite for implausible floats.
     fn roughness(&self, format: RawFormat) -> f64 {
         let largest = self.numbers().fold(0.0, |largest, number| number.abs().max(largest)) as f32;
         let is_float = matches!(format, RawFormat::F32 | RawFormat::F32Big);
-        if is_float && largest > 0.0 && !(FLOAT_SIZES[0]..FLOAT_SIZES[1]).contains(&largest) {
+        if is_float && largest > 0.0 && !(FLOAT_MAGNITUDES[0]..FLOAT_MAGNITUDES[1]).contains(&largest) {
             return f64::INFINITY;
         }
         let middle = mean(self.numbers());
-        self.bends() / mean(self.numbers().map(|number| (number - middle).abs())).max(f64::MIN_POSITIVE)
+        self.mean_curvature() / mean(self.numbers().map(|number| (number - middle).abs())).max(f64::MIN_POSITIVE)
     }
 }
 
-/// Voids aside. Of nothing it is 0.
+/// The mean of `numbers`, ignoring NaNs, which mark voids. The mean of no numbers is 0.
 pub fn mean(numbers: impl Iterator<Item = f64>) -> f64 {
     let known = numbers.filter(|number| !number.is_nan());
     let (sum, count) = known.fold((0.0, 0.0), |(sum, count), number| (sum + number, count + 1.0));

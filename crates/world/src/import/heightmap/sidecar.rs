@@ -1,4 +1,4 @@
-//! The JSON that our own exports write beside a heightmap, and beside a set of tiles.
+//! Reads the JSON sidecar that an export writes beside a heightmap, or beside a set of tiles.
 
 use glam::{DAffine2, DVec2};
 use serde::Deserialize;
@@ -18,10 +18,10 @@ pub struct Sidecar {
     spacing: f64,
     pub width: u32,
     first_row: String,
-    /// The north-west corner, east and south.
+    /// The position of the north-west corner, in metres east and south.
     #[serde(default)]
     origin: [f64; 2],
-    /// In the manifest of a set of tiles.
+    /// The files of a set of tiles. Only the set's manifest lists any.
     #[serde(default)]
     tiles: Vec<ManifestEntry>,
 }
@@ -32,23 +32,23 @@ struct ManifestEntry {
 }
 
 impl Sidecar {
-    pub fn of(picture: &Stored) -> Option<Self> {
-        serde_json::from_str(&picture.companion("json")?).ok()
+    pub fn of(heightmap: &Stored) -> Option<Self> {
+        serde_json::from_str(&heightmap.companion("json")?).ok()
     }
 
     /// The heightmaps that the JSON at `path` describes.
-    pub fn pictures(path: &Path) -> Result<Vec<PathBuf>> {
+    pub fn heightmaps(path: &Path) -> Result<Vec<PathBuf>> {
         let unknown = |cause| Error::reading(path, format!("it is not the JSON of a Timberline heightmap: {cause}"));
         let sidecar: Self = serde_json::from_str(&files::read_text(path, MAX_BYTES)?).map_err(unknown)?;
         if !sidecar.tiles.is_empty() {
             return Ok(sidecar.tiles.iter().map(|tile| files::folder(path).join(&tile.file)).collect());
         }
-        let mut pictures = ["exr", "png", "r16", "raw"].into_iter().map(|extension| path.with_extension(extension));
-        let picture = pictures.find(|picture| picture.exists());
-        Ok(vec![picture.ok_or_else(|| Error::reading(path, "no heightmap of the same name lies beside it"))?])
+        let mut heightmaps = ["exr", "png", "r16", "raw"].into_iter().map(|extension| path.with_extension(extension));
+        let heightmap = heightmaps.find(|heightmap| heightmap.exists());
+        Ok(vec![heightmap.ok_or_else(|| Error::reading(path, "no heightmap of the same name lies beside it"))?])
     }
 
-    /// The world that it was exported from serves as the map.
+    /// The heightmap's georeference, with the coordinates of the world that it was exported from as the map.
     pub fn georeference(&self, rows: usize) -> Georeference {
         let north_west = DVec2::new(self.origin[0], -self.origin[1]);
         let south = DVec2::NEG_Y * self.spacing;

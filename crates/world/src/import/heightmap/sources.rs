@@ -1,4 +1,4 @@
-//! From what the artist gives, files, folders and zips, to the files that hold heights.
+//! Finds the files that hold heights among the files, folders and zips that the artist gives.
 
 use super::{guess::Guesses, sidecar::Sidecar};
 use std::path::{Path, PathBuf};
@@ -6,24 +6,27 @@ use timberline_core::{Error, Result, files};
 use timberline_elevation::{EXTENSIONS, stored::Stored};
 use timberline_terrain::heightmap::settings::MAX_TILES;
 
-/// Files that describe a heightmap. People select them along with it.
-const COMPANIONS: &[&str] = &[
+/// The extensions of files that only describe a heightmap. People often select them along with it.
+const COMPANION_EXTENSIONS: &[&str] = &[
     "hdr", "prj", "xml", "ovr", "aux", "rrd", "stx", "blw", "tfw", "tifw", "tiffw", "pgw", "pngw", "jgw", "jpgw",
     "wld", "txt",
 ];
 
-/// Downloads hold masks and previews beside the heights. These kinds are likeliest to be the heights, in this order.
-const LIKELIEST: [&[&str]; 4] = [
+/// Groups of extensions, with those likeliest to hold heights first. Downloads often have masks and previews beside the
+/// heights.
+const EXTENSIONS_BY_LIKELIHOOD: [&[&str]; 4] = [
     &["tif", "tiff", "asc", "bil", "bip", "bsq", "flt", "hgt"],
     &["exr", "r32"],
     &["png", "raw", "r16", "r8", "webp"],
     &["jpg", "jpeg"],
 ];
+/// Words in a file's name that suggest that it holds heights.
 const HEIGHT_WORDS: &[&str] = &["dem", "dsm", "dtm", "elev", "elevation", "height", "heightmap"];
 
-/// Map tiles lie in folders for their zoom and their column.
-const DEEPEST_FOLDER: usize = 2;
+/// How many levels of subfolders are searched. Web map tiles lie in folders for their zoom and their column.
+const MAX_FOLDER_DEPTH: usize = 2;
 
+/// Lists the distinct heightmap files at `paths`. The list is never empty.
 pub fn find(paths: &[PathBuf], only: Option<&str>, guesses: &mut Guesses) -> Result<Vec<Stored>> {
     let mut found = Vec::new();
     let mut left_out = Vec::new();
@@ -31,18 +34,20 @@ pub fn find(paths: &[PathBuf], only: Option<&str>, guesses: &mut Guesses) -> Res
     for path in paths {
         let on_disk = |path: &Path| Stored::new(files::resolved(path), "");
         match files::extension(path).as_str() {
-            _ if path.is_dir() => found.extend(likeliest(path, in_folder(path, DEEPEST_FOLDER)?, only, &mut left_out)?),
-            "zip" => found.extend(likeliest(path, in_zip(path)?, only, &mut left_out)?),
-            "json" => match Sidecar::pictures(path) {
+            _ if path.is_dir() => {
+                found.extend(select_heightmaps(path, in_folder(path, MAX_FOLDER_DEPTH)?, only, &mut left_out)?)
+            }
+            "zip" => found.extend(select_heightmaps(path, in_zip(path)?, only, &mut left_out)?),
+            "json" => match Sidecar::heightmaps(path) {
                 Err(_) if !is_alone => {}
-                pictures => found.extend(pictures?.iter().map(|path| on_disk(path))),
+                heightmaps => found.extend(heightmaps?.iter().map(|path| on_disk(path))),
             },
             "hdr" if is_alone => {
                 let grids =
                     ["bil", "flt", "bip", "bsq", "dat", "img", ""].map(|extension| path.with_extension(extension));
                 found.push(on_disk(grids.iter().find(|grid| grid.is_file()).unwrap_or(path)));
             }
-            extension if !is_alone && COMPANIONS.contains(&extension) => {}
+            extension if !is_alone && COMPANION_EXTENSIONS.contains(&extension) => {}
             _ => found.push(on_disk(path)),
         }
     }
@@ -86,9 +91,10 @@ fn in_folder(folder: &Path, depth: usize) -> Result<Vec<Stored>> {
     Ok(found)
 }
 
-/// Those of the files in `place` that hold the heights, in the order of their names.
-fn likeliest(
-    place: &Path,
+/// Selects the files of a folder or zip that are likeliest to hold heights, in the order of their names. The names of
+/// the other candidates are added to `left_out`.
+fn select_heightmaps(
+    container: &Path,
     mut all: Vec<Stored>,
     only: Option<&str>,
     left_out: &mut Vec<String>,
@@ -101,13 +107,13 @@ fn likeliest(
     let rank = |stored: &Stored| {
         let name = stored.stem().to_lowercase();
         let is_named = name.split(|letter: char| !letter.is_alphabetic()).any(|word| HEIGHT_WORDS.contains(&word));
-        let kind = LIKELIEST.iter().position(|kinds| kinds.contains(&stored.extension().as_str()));
+        let kind = EXTENSIONS_BY_LIKELIHOOD.iter().position(|kinds| kinds.contains(&stored.extension().as_str()));
         (Sidecar::of(stored).is_none(), kind, !is_named)
     };
     let Some(best) = all.iter().take(MAX_TILES).map(rank).min() else {
         let named = only.map(|text| format!(" with \"{text}\" in its name")).unwrap_or_default();
         return Err(Error::reading(
-            place,
+            container,
             format!("it holds no heightmap{named}; one ends in .{}", EXTENSIONS.join(", .")),
         ));
     };
@@ -118,7 +124,7 @@ fn likeliest(
     Ok(kept)
 }
 
-/// Each run of digits.
+/// The value of each run of digits in `name`.
 pub fn numbers_in(name: &str) -> Vec<u64> {
     name.split(|letter: char| !letter.is_ascii_digit()).filter_map(|digits| digits.parse().ok()).collect()
 }

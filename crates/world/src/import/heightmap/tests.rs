@@ -1,3 +1,5 @@
+//! Checks that a damaged heightmap file gives either land or a clear error.
+
 use super::{
     analysis::HeightmapAnalysis,
     hints::{FileHints, LandHints},
@@ -12,8 +14,8 @@ use std::{
 use timberline_core::{files, hash::Random};
 use timberline_testing::seeded;
 
-/// Far longer than any reader takes. It only turns a hang into a failure.
-const PATIENCE: Duration = Duration::from_secs(60);
+/// This is far longer than any reader takes, and only turns a hang into a failure.
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 fn fixtures() -> Vec<PathBuf> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/fixtures/heightmaps");
@@ -26,23 +28,23 @@ fn fixtures() -> Vec<PathBuf> {
 fn damage(bytes: &mut Vec<u8>, random: &mut Random) {
     // Most of what can go wrong is in the headers, at either end.
     let near_end = random.below(bytes.len().min(400));
-    let place = [near_end, bytes.len() - 1 - near_end, random.below(bytes.len())][random.below(3)];
-    let end = bytes.len().min(place + 1 + random.below(4));
+    let offset = [near_end, bytes.len() - 1 - near_end, random.below(bytes.len())][random.below(3)];
+    let end = bytes.len().min(offset + 1 + random.below(4));
     match random.below(6) {
-        0 => bytes.truncate(place.max(1)),
-        1 => bytes[place] ^= 1 << random.below(8),
-        2 => bytes[place..end].fill([0, 0x7F, 0xFF, b'9'][random.below(4)]),
-        3 => bytes[place..end].fill_with(|| random.bits() as u8),
-        4 => bytes.insert(place, b"-9e.\n [<"[random.below(8)]),
-        _ => bytes.extend_from_within(..place),
+        0 => bytes.truncate(offset.max(1)),
+        1 => bytes[offset] ^= 1 << random.below(8),
+        2 => bytes[offset..end].fill([0, 0x7F, 0xFF, b'9'][random.below(4)]),
+        3 => bytes[offset..end].fill_with(|| random.bits() as u8),
+        4 => bytes.insert(offset, b"-9e.\n [<"[random.below(8)]),
+        _ => bytes.extend_from_within(..offset),
     }
 }
 
-/// Imports `name`. Its land must be whole, or its error must say which file is at fault.
+/// Imports the file `name`. Either its samples must all be valid, or the error must name the file.
 fn check_import(folder: &Path, name: &str) {
     let hints = LandHints { width: Some(1000.0), range: Some((0.0, 100.0)), ..LandHints::default() };
     let outcome = HeightmapAnalysis::of(&[folder.join(name)], &FileHints::default());
-    match outcome.and_then(|study| study.layer(&LandHints::default()).or_else(|_| study.layer(&hints))) {
+    match outcome.and_then(|analysis| analysis.layer(&LandHints::default()).or_else(|_| analysis.layer(&hints))) {
         Ok(imported) => assert!(imported.grid.samples.iter().all(|sample| (0.0..=1.0).contains(sample))),
         Err(error) => assert!(error.to_string().contains(name.split('.').next().unwrap()), "{error}"),
     }
@@ -74,7 +76,7 @@ proptest! {
  check_import(folder.path(), &name);
  done.send(())
  });
-            prop_assert_eq!(ended.recv_timeout(PATIENCE), Ok(()), "{}", damaged.display());
+            prop_assert_eq!(ended.recv_timeout(TIMEOUT), Ok(()), "{}", damaged.display());
         }
     }
 }

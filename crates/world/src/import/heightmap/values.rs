@@ -1,4 +1,4 @@
-//! Guesses what a file's numbers are: levels, heights, colours that code heights, and the marks of voids.
+//! Guesses what a file's numbers mean: grey levels, heights, colours that encode heights, or no-data values.
 
 use super::{guess::Guesses, raw::mean};
 use timberline_elevation::{file::Declared, sample_type::Storage};
@@ -8,45 +8,45 @@ use timberline_terrain::heightmap::{
     settings::{Coding, HEIGHT, Voids},
 };
 
-/// At most about this many numbers are looked at where a few will do.
-const LOOKED_AT: usize = 1 << 18;
+/// The approximate number of values that are examined where a sample of the file is enough.
+const MAX_SAMPLES: usize = 1 << 18;
 
-/// In metres: the Earth's deepest and highest ground.
+/// The heights of the Earth's deepest and highest ground, in metres.
 const EARTH_HEIGHTS: [f32; 2] = [-11_100.0, 9000.0];
 
-/// The channels of a grey pixel differ by no more than this, after a change of colour profile.
+/// The most that the channels of a grey pixel may differ, which allows for a change of colour profile.
 const GREY_TOLERANCE: u8 = 3;
 
-/// Files mark voids with these, and do not always say so.
-const USUAL_MARKS: [f32; 11] =
+/// Values that files often use to mark voids, without always declaring them.
+const COMMON_NO_DATA: [f32; 11] =
     [-99_999.0, -32_768.0, -32_767.0, -10_000.0, -9999.0, -9998.0, -999.0, -500.0, 9999.0, 32_767.0, 65_535.0];
-/// One counts as a mark if no height is nearer to it than the first, in metres, and the second, as a share of the
-/// heights' span.
-const MARK_GAP: [f32; 2] = [200.0, 0.25];
-/// The same for 0, with which a map is padded when it is turned.
+/// A common no-data value marks voids only if there is a gap between it and all the heights. The gap must exceed both
+/// the first number, in metres, and the second, as a fraction of the heights' range.
+const NO_DATA_GAP: [f32; 2] = [200.0, 0.25];
+/// Like [`NO_DATA_GAP`], for the value 0, with which a rotated map is padded.
 const ZERO_GAP: [f32; 2] = [50.0, 0.05];
 
-/// If the first share of the ground beside the outer voids is shore, there is sea beyond that. From the second, all those
-/// voids are sea.
+/// Thresholds on the fraction of the ground beside the outer voids that is low shore. From the first, the voids beyond
+/// that shore are sea. From the second, all the outer voids are sea.
 const SHORE_SHARES: [f64; 2] = [0.12, 0.8];
 
-/// The lowest and highest of those that `count`, voids aside.
-pub fn span(numbers: &[f32], counts: impl Fn(f32) -> bool) -> (f32, f32) {
+/// The lowest and highest of the numbers that `is_included` accepts, ignoring voids.
+pub fn min_max(numbers: &[f32], is_included: impl Fn(f32) -> bool) -> (f32, f32) {
     const LANES: usize = 16;
     let mut lanes = [[f32::INFINITY; LANES], [f32::NEG_INFINITY; LANES]];
     for group in numbers.chunks(LANES) {
         for (lane, &number) in group.iter().enumerate() {
-            lanes[0][lane] = if counts(number) && number < lanes[0][lane] { number } else { lanes[0][lane] };
-            lanes[1][lane] = if counts(number) && number > lanes[1][lane] { number } else { lanes[1][lane] };
+            lanes[0][lane] = if is_included(number) && number < lanes[0][lane] { number } else { lanes[0][lane] };
+            lanes[1][lane] = if is_included(number) && number > lanes[1][lane] { number } else { lanes[1][lane] };
         }
     }
     (lanes[0].into_iter().fold(f32::INFINITY, f32::min), lanes[1].into_iter().fold(f32::NEG_INFINITY, f32::max))
 }
 
-/// `colours` holds three bytes in each number.
-pub fn guess_colours(colours: &[f32], guesses: &mut Guesses) -> Coding {
-    let runs: Vec<_> = colours.as_chunks::<3>().0.iter().step_by(colours.len() / LOOKED_AT + 1).collect();
-    let pixels = || runs.iter().copied().flatten().copied().filter(|colour| !colour.is_nan());
+/// Guesses how a colour image encodes heights. Each of `colours` packs a pixel's three bytes into one number.
+pub fn guess_colour_coding(colours: &[f32], guesses: &mut Guesses) -> Coding {
+    let triples: Vec<_> = colours.as_chunks::<3>().0.iter().step_by(colours.len() / MAX_SAMPLES + 1).collect();
+    let pixels = || triples.iter().copied().flatten().copied().filter(|colour| !colour.is_nan());
     let is_grey = |colour: f32| {
         let [_, red, green, blue] = (colour as u32).to_be_bytes();
         red.abs_diff(green).max(green.abs_diff(blue)) <= GREY_TOLERANCE
@@ -54,7 +54,7 @@ pub fn guess_colours(colours: &[f32], guesses: &mut Guesses) -> Coding {
     if pixels().all(is_grey) {
         return Coding::Levels;
     }
-    // Black is a usual mark of voids.
+    // Black often marks voids, so black pixels are ignored.
     let holds_ground = |coding| {
         let is_ground = |&colour: &f32| (EARTH_HEIGHTS[0]..EARTH_HEIGHTS[1]).contains(&decode_colour(colour, coding));
         let mut known = pixels().filter(|&colour| colour > 0.0);
@@ -64,7 +64,7 @@ pub fn guess_colours(colours: &[f32], guesses: &mut Guesses) -> Coding {
         let middle = mean(pixels().map(|colour| decode_colour(colour, coding).into()));
         let spread = mean(pixels().map(|colour| (f64::from(decode_colour(colour, coding)) - middle).abs()));
         let bend = |[a, b, c]: [f32; 3]| f64::from(a - 2.0 * b + c).abs();
-        mean(runs.iter().map(|run| bend(run.map(|colour| decode_colour(colour, coding))))) / spread.max(1e-9)
+        mean(triples.iter().map(|triple| bend(triple.map(|colour| decode_colour(colour, coding))))) / spread.max(1e-9)
     };
     let [packed, grey] = [Coding::Packed, Coding::Levels].map(roughness);
     let (coding, text) = match () {
@@ -85,14 +85,14 @@ pub fn guess_colours(colours: &[f32], guesses: &mut Guesses) -> Coding {
     coding
 }
 
-/// The marks of voids that the file does not declare, as `Reading::no_data` lists them.
-pub fn guess_marks(mosaic: &Mosaic, guesses: &mut Guesses) -> String {
+/// Guesses the no-data values that the file does not declare, in the form that `Reading::no_data` lists them.
+pub fn guess_no_data(mosaic: &Mosaic, guesses: &mut Guesses) -> String {
     let numbers = &mosaic.numbers;
     let mut marks = Vec::new();
-    let (mut low, mut high) = span(numbers, |_| true);
+    let (mut low, mut high) = min_max(numbers, |_| true);
     let limit = HEIGHT.max as f32;
     if (low < -limit || high > limit) && !mosaic.declared.is_scaled() {
-        let within = span(numbers, |number| number.abs() <= limit);
+        let within = min_max(numbers, |number| number.abs() <= limit);
         if within.0 <= within.1 && within.0.abs().max(within.1.abs()) < limit / 2.0 {
             marks.extend((low < -limit).then(|| format!("<-{limit}")));
             marks.extend((high > limit).then(|| format!(">{limit}")));
@@ -101,13 +101,13 @@ pub fn guess_marks(mosaic: &Mosaic, guesses: &mut Guesses) -> String {
     }
     let is_map = mosaic.declared.georeference.grid.is_some();
     loop {
-        let gap_for = |number: f32| match USUAL_MARKS.contains(&number) {
-            true => Some(MARK_GAP),
+        let gap_for = |number: f32| match COMMON_NO_DATA.contains(&number) {
+            true => Some(NO_DATA_GAP),
             false => (number == 0.0 && low == 0.0 && is_map).then_some(ZERO_GAP),
         };
         let without = |mark: f32| {
             let [metres, share] = gap_for(mark)?;
-            let rest = span(numbers, |number| number != mark && (low..=high).contains(&number));
+            let rest = min_max(numbers, |number| number != mark && (low..=high).contains(&number));
             let gap = (rest.0 - mark).max(mark - rest.1);
             (rest.0 < rest.1 && gap > metres.max(share * (rest.1 - rest.0))).then_some((mark, rest))
         };
@@ -122,7 +122,7 @@ pub fn guess_marks(mosaic: &Mosaic, guesses: &mut Guesses) -> String {
     list
 }
 
-/// Whether numbers that could be heights are levels after all, which leaves their range open.
+/// Whether numbers that could be heights are really grey levels, whose height range is then unknown.
 pub fn are_levels(declared: &Declared, (low, high): (f32, f32)) -> bool {
     const ROUNDING: f32 = 1e-4;
     match declared.storage {
@@ -133,14 +133,15 @@ pub fn are_levels(declared: &Declared, (low, high): (f32, f32)) -> bool {
     }
 }
 
-/// `metres` turns the file's numbers into heights, if they are that.
+/// Guesses whether voids are sea or should be filled. `metres` converts the file's numbers to heights, if they are
+/// heights.
 pub fn guess_voids(mosaic: &Mosaic, metres: Option<impl Fn(f32) -> f64>, guesses: &mut Guesses) -> Voids {
     let numbers = &mosaic.numbers;
     let count = numbers.iter().filter(|number| number.is_nan()).count();
     if count == 0 {
         return Voids::Fill;
     }
-    // The first ground that is met from each side.
+    // Scan inward from each side, and collect the first ground that lies behind a void at the edge.
     let [width, height] = mosaic.size;
     let first_ground = |line: &mut dyn Iterator<Item = usize>| {
         let mut line = line.map(|index| numbers[index]);
@@ -155,7 +156,7 @@ pub fn guess_voids(mosaic: &Mosaic, metres: Option<impl Fn(f32) -> f64>, guesses
     (0..width).step_by(width / LINES + 1).for_each(|column| look_along((column..numbers.len()).step_by(width)));
     let low =
         metres.map_or(0.0, |metres| mean(shore.iter().map(|&number| f64::from(metres(number).abs() < SHORE_HEIGHT))));
-    let (voids, fate) = match low {
+    let (voids, treatment) = match low {
         _ if low >= SHORE_SHARES[1] => (Voids::Sea, "Those that reach its edge are taken as sea"),
         _ if low >= SHORE_SHARES[0] => {
             (Voids::Shore, "Those beyond a low shore are taken as sea, and the others are filled")
@@ -164,6 +165,6 @@ pub fn guess_voids(mosaic: &Mosaic, metres: Option<impl Fn(f32) -> f64>, guesses
     };
     let share = 100.0 * count as f64 / numbers.len() as f64;
     let amount = if share < 1.0 { format!("{count} of its samples") } else { format!("{share:.0}% of its samples") };
-    guesses.add("--voids, --no-data", format!("There is no data for {amount}. {fate}."));
+    guesses.add("--voids, --no-data", format!("There is no data for {amount}. {treatment}."));
     voids
 }

@@ -1,4 +1,4 @@
-//! The tiles of web maps, whose names say where they lie: zoom, column and row.
+//! Georeferences the tiles of web maps, whose names give their zoom, column and row.
 
 use super::sources::numbers_in;
 use glam::{DAffine2, DVec2};
@@ -11,10 +11,11 @@ use timberline_elevation::{
     stored::Stored,
 };
 
-const DEEPEST_ZOOM: u64 = 24;
-const LEAST_SIDE: usize = 256;
+const MAX_ZOOM: u64 = 24;
+const MIN_SIDE: usize = 256;
 
-/// For a name such as `12/2134/1450.png` or `terrain-12-2134-1450@2x.webp`.
+/// The georeference of a tile with a name such as `12/2134/1450.png` or `terrain-12-2134-1450@2x.webp`. Returns `None`
+/// if the name or the size is not that of a web tile.
 pub fn georeference(stored: &Stored, [columns, rows]: [usize; 2]) -> Option<Georeference> {
     let path = stored.unpacked_path();
     let stem = stored.stem();
@@ -26,15 +27,15 @@ pub fn georeference(stored: &Stored, [columns, rows]: [usize; 2]) -> Option<Geor
         numbers.reverse();
     }
     let &[zoom, column, row] = numbers.last_chunk()?;
-    if zoom > DEEPEST_ZOOM || column.max(row) >> zoom > 0 || columns != rows || columns < LEAST_SIDE {
+    if zoom > MAX_ZOOM || column.max(row) >> zoom > 0 || columns != rows || columns < MIN_SIDE {
         return None;
     }
-    // Some services add a border of their neighbours' samples.
-    let own = (1_usize << columns.ilog2()) as f64;
-    let border = (columns as f64 - own) / 2.0;
-    let tile = TAU * EARTH_RADIUS / (1_u64 << zoom) as f64;
-    let step = DVec2::new(tile, -tile) / own;
-    let corner = DVec2::new(column as f64, -(row as f64)) * tile + DVec2::new(-0.5, 0.5) * TAU * EARTH_RADIUS;
+    // Some services add a border of samples from the neighbouring tiles.
+    let inner_side = (1_usize << columns.ilog2()) as f64;
+    let border = (columns as f64 - inner_side) / 2.0;
+    let tile_width = TAU * EARTH_RADIUS / (1_u64 << zoom) as f64;
+    let step = DVec2::new(tile_width, -tile_width) / inner_side;
+    let corner = DVec2::new(column as f64, -(row as f64)) * tile_width + DVec2::new(-0.5, 0.5) * TAU * EARTH_RADIUS;
     let grid = DAffine2::from_cols(DVec2::X * step.x, DVec2::Y * step.y, corner + step * (0.5 - border));
     Some(Georeference { grid: Some(grid), crs: Some(Crs::of(Projection::Mercator)) })
 }

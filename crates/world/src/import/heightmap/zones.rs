@@ -1,23 +1,25 @@
-//! Moves a world's zones of height, its colours, tree line and snow line, to suit other land.
+//! Moves a world's altitude zones (its colour bands, tree line and snow line) to suit imported land.
 
 use crate::World;
 use timberline_core::settings::ALTITUDE;
 
-/// Zones suit land of which at least the first share is in the woods' zone, and at most the second under snow.
-const LEAST_WOODED: f32 = 0.3;
-const MOST_SNOWY: f32 = 0.3;
+/// The zones suit the land only if at least this fraction of it is low enough for woods.
+const MIN_WOODED: f32 = 0.3;
+/// The zones suit the land only if at most this fraction of it is above the snow line.
+const MAX_SNOWY: f32 = 0.3;
 
-/// On land that is high enough for them, these shares lie below the tree line and the snow line.
+/// The fraction of the land that lies below a fitted tree line, if the land is tall enough.
 const BELOW_TREE_LINE: f32 = 0.58;
+/// The fraction of the land that lies below a fitted snow line, if the land is tall enough.
 const BELOW_SNOW: f32 = 0.84;
-/// This share lies below the foot of the zones.
-const BELOW_FOOT: f32 = 0.02;
+/// The fraction of the land that lies below the base of the fitted zones.
+const BELOW_BASE: f32 = 0.02;
 
-/// Heights of dry land, lowest first. There is at least one.
+/// Sampled heights of the dry land, lowest first. There is at least one.
 pub struct Hypsometry(pub Vec<f32>);
 
 impl Hypsometry {
-    fn height_over(&self, share: f32) -> f32 {
+    fn quantile(&self, share: f32) -> f32 {
         self.0[((self.0.len() - 1) as f32 * share) as usize]
     }
 
@@ -26,33 +28,34 @@ impl Hypsometry {
     }
 }
 
-/// The foot of the land, the tree line and the snow line. In a world without snow, the last is just above the second.
-fn marks(world: &World) -> [f32; 3] {
-    let foot = if world.sea.enabled { world.sea.level } else { 0.0 };
+/// The heights of the zones' base, the tree line and the snow line. In a world without snow, the last is just above the
+/// tree line.
+fn zone_boundaries(world: &World) -> [f32; 3] {
+    let base = if world.sea.enabled { world.sea.level } else { 0.0 };
     let bands = world.surface.bands.iter().map(|band| band.above);
-    let foot = bands.reduce(f32::min).map_or(foot, |lowest| lowest.max(foot));
-    let tree_line = world.forest.tree_line.max(foot + 1.0);
+    let base = bands.reduce(f32::min).map_or(base, |lowest| lowest.max(base));
+    let tree_line = world.forest.tree_line.max(base + 1.0);
     let snow = &world.surface.snow;
-    [foot, tree_line, if snow.enabled { snow.line } else { tree_line }.max(tree_line + 1.0)]
+    [base, tree_line, if snow.enabled { snow.line } else { tree_line }.max(tree_line + 1.0)]
 }
 
-/// Zones that suit the land stay. Others are lifted to its foot, and stretched if it is taller than they are. Says
-/// whether they moved.
+/// Fits the zones of `world`, which start as those of `old`, to the land. Zones that already suit it stay. Otherwise
+/// they are shifted to its base, and stretched if it is taller than they are. Returns whether they moved.
 pub fn fit(world: &mut World, old: &World, land: &Hypsometry) -> bool {
-    let from = marks(old);
+    let from = zone_boundaries(old);
     let wooded = land.share_below(from[1] - old.forest.tree_line_fade / 2.0);
-    let is_sunken = land.height_over(0.5) < from[0] - (from[1] - from[0]);
-    if wooded >= LEAST_WOODED && 1.0 - land.share_below(from[2]) <= MOST_SNOWY && !is_sunken {
+    let is_sunken = land.quantile(0.5) < from[0] - (from[1] - from[0]);
+    if wooded >= MIN_WOODED && 1.0 - land.share_below(from[2]) <= MAX_SNOWY && !is_sunken {
         return false;
     }
-    let foot = land.height_over(BELOW_FOOT);
-    let tree_line = land.height_over(BELOW_TREE_LINE).max(foot + from[1] - from[0]);
-    let snow = land.height_over(BELOW_SNOW).max(tree_line + from[2] - from[1]);
-    let to = [foot, tree_line, snow];
+    let base = land.quantile(BELOW_BASE);
+    let tree_line = land.quantile(BELOW_TREE_LINE).max(base + from[1] - from[0]);
+    let snow = land.quantile(BELOW_SNOW).max(tree_line + from[2] - from[1]);
+    let to = [base, tree_line, snow];
     let stretch = |zone: usize| (to[zone + 1] - to[zone]) / (from[zone + 1] - from[zone]);
     let shift = |height: &mut f32| {
         let moved = match *height {
-            // A limit at the end of its range is no limit.
+            // A height at the end of the setting's range means no limit, and stays there.
             _ if f64::from(height.abs()) >= ALTITUDE.max => *height,
             low if low < from[0] => low - from[0] + to[0],
             wooded if wooded < from[1] => to[0] + (wooded - from[0]) * stretch(0),

@@ -1,4 +1,4 @@
-//! A tiling texture for each material of the ground, fine enough to be seen from two metres.
+//! A tiling detail texture for each ground material, fine enough to be seen from two metres away.
 
 mod materials;
 mod swatch;
@@ -13,45 +13,49 @@ use timberline_core::{
 };
 use timberline_terrain::strokes::{MATERIALS, Material};
 
-/// In the order of their weights.
+/// The names of the materials, in the order of [`Material`].
 pub const MATERIAL_NAMES: [&str; MATERIALS] = ["sand", "grass", "soil", "scree", "rock", "snow"];
 
-/// The mean roughness of each.
+/// The mean roughness of each material.
 pub const ROUGHNESS: [f32; MATERIALS] = [0.88, 0.93, 0.96, 0.86, 0.8, 0.6];
 
-/// Mip levels smaller than this many texels hold no pattern.
-const SMALLEST_LEVEL: usize = 8;
+/// The side of the smallest mip level, in texels. Smaller levels would hold no pattern.
+const SMALLEST_MIP_SIDE: usize = 8;
 
-/// It has no colour of its own, but multiplies one.
+/// The detail texture of one material. It has no colour of its own, but multiplies the ground's colour.
 pub struct TilingTexture {
     /// The side of one repeat, in metres.
     pub size: f32,
-    /// Mip levels of half the factor of each sRGB channel, and the height.
+    /// Mip levels that hold half the factor for each sRGB channel, with the height in alpha.
     tones: Vec<Bitmap>,
-    /// Mip levels of the normal, green up, and the roughness.
+    /// Mip levels of the normal map, with green pointing up and the roughness in alpha.
     normals: Vec<Bitmap>,
 }
 
-/// What a texture does to the ground at one place.
+/// The effect of a detail texture on the ground at one point.
 #[derive(Clone, Copy)]
 pub struct TextureSample {
-    /// What is added to a factor of 1.
+    /// The factor for each sRGB channel, minus 1.
     pub tone: Vec3,
-    /// The normal's lean toward the right and the bottom of the picture.
+    /// How far the normal leans toward the right and the bottom of the texture.
     pub tilt: Vec2,
 }
 
-/// From 0 to 1: how much ground of this sRGB colour looks like grass. `tile.wgsl` has the same rule.
+/// How much ground of this sRGB colour looks like grass, from 0 to 1. `tile.wgsl` uses the same rule.
 pub fn greenness(colour: Vec3) -> f32 {
     saturate((colour.y - 0.75 * colour.x - 0.25 * colour.z) * 22.0 - 0.2)
 }
 
 impl TilingTexture {
-    /// One for each material.
+    /// Generates the texture of every material, in the order of [`Material`].
     pub fn all() -> Vec<Self> {
-        let painters =
+        let generators =
             [materials::sand, materials::grass, materials::soil, materials::scree, materials::rock, materials::snow];
-        painters.into_par_iter().zip(ROUGHNESS).map(|(paint, roughness)| Self::new(&paint(), roughness)).collect()
+        generators
+            .into_par_iter()
+            .zip(ROUGHNESS)
+            .map(|(generate, roughness)| Self::new(&generate(), roughness))
+            .collect()
     }
 
     pub fn rock() -> Self {
@@ -73,14 +77,14 @@ impl TilingTexture {
                 height(x, y + 1) - height(x, y + SWATCH_SIDE - 1),
             );
             let normal = lean.clamp_length_max(3.0).extend(2.0).normalize();
-            // What stands out is worn smoother.
+            // Lighter texels stand out from the surface, so they are worn smoother.
             texel(normal * 0.5 + 0.5, roughness - 0.2 * (tone(x, y).y - 1.0))
         });
-        let levels = (SWATCH_SIDE / SMALLEST_LEVEL).ilog2() as usize + 1;
+        let levels = (SWATCH_SIDE / SMALLEST_MIP_SIDE).ilog2() as usize + 1;
         Self { size: swatch.size, tones: tones.mips(levels), normals: normals.mips(levels) }
     }
 
-    /// In sRGB around `colour`, with the height in alpha.
+    /// The texture as an sRGB bitmap whose mean is `colour`, with the height in alpha.
     pub fn coloured(&self, colour: Vec3) -> Bitmap {
         Bitmap::from_fn(SWATCH_SIDE, SWATCH_SIDE, |x, y| {
             let tone = Vec4::from(self.tones[0].at(x, y).map(f32::from)) / 255.0;
@@ -88,24 +92,25 @@ impl TilingTexture {
         })
     }
 
-    /// Green up, with the roughness in alpha.
+    /// The normal map, with green pointing up and the roughness in alpha.
     pub fn normals(&self) -> &Bitmap {
         &self.normals[0]
     }
 
-    /// The mean over `footprint` metres at `place`, with the texture `scale` times as large. None if that is plain.
+    /// Samples the texture at `position`, filtered over `footprint` metres, with its repeat `scale` times as large.
+    /// Returns `None` if the footprint is too wide for any pattern to remain.
     #[inline]
-    pub fn sample(&self, place: DVec2, footprint: f32, scale: f32) -> Option<TextureSample> {
+    pub fn sample(&self, position: DVec2, footprint: f32, scale: f32) -> Option<TextureSample> {
         let size = self.size * scale;
         let level = ((1.4 * footprint * SWATCH_SIDE as f32 / size) as u32).max(1).ilog2() as usize;
         let tones = self.tones.get(level)?;
         let side = tones.width;
-        let (x, s) = timberline_core::math::split(place.x * side as f64 / f64::from(size) - 0.5);
-        let (y, t) = timberline_core::math::split(place.y * side as f64 / f64::from(size) - 0.5);
-        let filtered = |picture: &Bitmap| {
+        let (x, s) = timberline_core::math::split(position.x * side as f64 / f64::from(size) - 0.5);
+        let (y, t) = timberline_core::math::split(position.y * side as f64 / f64::from(size) - 0.5);
+        let filtered = |bitmap: &Bitmap| {
             let at = |dx: u32, dy: u32| {
                 let [x, y] = [x.wrapping_add(dx), y.wrapping_add(dy)].map(|index| index as usize & (side - 1));
-                Vec4::from(picture.at(x, y).map(f32::from))
+                Vec4::from(bitmap.at(x, y).map(f32::from))
             };
             at(0, 0).lerp(at(1, 0), s).lerp(at(0, 1).lerp(at(1, 1), s), t) / 127.5 - 1.0
         };
@@ -121,15 +126,13 @@ mod tests {
     #[test]
     fn each_texture_has_detail_keeps_its_colour_and_shows_no_seam() {
         for (texture, name) in TilingTexture::all().iter().zip(MATERIAL_NAMES) {
-            let picture = texture.coloured(Vec3::splat(0.4));
-            assert!(picture.texels.iter().any(|texel| texel[1] > 106), "{name}");
-            let mean =
-                picture.texels.iter().map(|texel| f64::from(texel[1])).sum::<f64>() / picture.texels.len() as f64;
+            let bitmap = texture.coloured(Vec3::splat(0.4));
+            assert!(bitmap.texels.iter().any(|texel| texel[1] > 106), "{name}");
+            let mean = bitmap.texels.iter().map(|texel| f64::from(texel[1])).sum::<f64>() / bitmap.texels.len() as f64;
             assert!((mean - 102.0).abs() < 1.5, "{name}: {mean}");
             let step = |from: usize, to: usize| -> u32 {
-                let both = |line| {
-                    [[picture.at(from, line), picture.at(to, line)], [picture.at(line, from), picture.at(line, to)]]
-                };
+                let both =
+                    |line| [[bitmap.at(from, line), bitmap.at(to, line)], [bitmap.at(line, from), bitmap.at(line, to)]];
                 (0..SWATCH_SIDE).flat_map(both).map(|[a, b]| u32::from(a[1].abs_diff(b[1]))).sum()
             };
             assert!(step(SWATCH_SIDE - 1, 0) < 2 * step(500, 501), "{name}");

@@ -1,4 +1,4 @@
-//! A square of ground that repeats, and the ways to draw on it. Whatever is highest at a texel shows.
+//! A square of ground that tiles, and the operations that draw on it. At each texel, the highest thing drawn shows.
 
 use glam::{IVec2, Vec2, Vec3};
 use std::f32::consts::TAU;
@@ -6,25 +6,27 @@ use timberline_core::{grain::fractal, hash::Random, portable::unit_vec2};
 
 pub const SWATCH_SIDE: usize = 1024;
 
-/// Lengths and heights are in texels.
+/// The heights and tones of a tiling square of ground. Lengths and heights are in texels.
 pub struct Swatch {
-    /// Its side in metres.
+    /// The side of the square, in metres.
     pub size: f32,
     pub heights: Vec<f32>,
-    /// Each multiplies an sRGB colour.
+    /// For each texel, the factor that multiplies the ground's sRGB colour.
     pub tones: Vec<Vec3>,
 }
 
 /// A stone with flat faces.
-pub struct Chip {
+pub struct Stone {
     pub radius: f32,
-    /// Its width as a share of its length.
-    pub narrowness: f32,
-    /// The direction of its length, in radians.
-    pub lie: f32,
+    /// The stone's width as a fraction of its length.
+    pub aspect: f32,
+    /// The direction of the stone's length, in radians.
+    pub angle: f32,
+    /// The height of the stone's top at its centre.
     pub top: f32,
-    /// The slopes of its sides, and at most of its top.
+    /// The mean slope of the stone's sides.
     pub side_slope: f32,
+    /// The greatest slope of the stone's top along each axis.
     pub top_slope: f32,
     pub tone: Vec3,
 }
@@ -38,23 +40,24 @@ fn texels() -> impl Iterator<Item = IVec2> {
     (0..SWATCH_SIDE as i32).flat_map(|y| (0..SWATCH_SIDE as i32).map(move |x| IVec2::new(x, y)))
 }
 
-/// Noise that repeats with the swatch, and has `cells` features across it.
+/// Fractal noise that tiles with the swatch, and has `cells` features across it.
 pub fn noise(seed: u32, texel: Vec2, cells: u32, octaves: u32) -> f32 {
-    let place = texel / SWATCH_SIDE as f32;
-    fractal(seed, place.x, place.y, [cells; 2], octaves, 0.55)
+    let position = texel / SWATCH_SIDE as f32;
+    fractal(seed, position.x, position.y, [cells; 2], octaves, 0.55)
 }
 
-pub fn anywhere(random: &mut Random) -> Vec2 {
+pub fn random_position(random: &mut Random) -> Vec2 {
     Vec2::new(random.unit(), random.unit()) * SWATCH_SIDE as f32
 }
 
 impl Swatch {
-    /// `ground` gives each texel's height and tone.
+    /// Makes a swatch with a side of `size` metres. `ground` gives each texel's height and tone.
     pub fn new(size: f32, ground: impl Fn(Vec2) -> (f32, Vec3)) -> Self {
         let (heights, tones) = texels().map(|texel| ground(texel.as_vec2())).unzip();
         Self { size, heights, tones }
     }
 
+    /// Draws one texel, if `height` is above what is there.
     pub fn put(&mut self, texel: IVec2, height: f32, tone: Vec3) {
         let index = index(texel);
         if height > self.heights[index] {
@@ -63,30 +66,30 @@ impl Swatch {
         }
     }
 
-    /// Drops a stone somewhere.
-    pub fn scatter(&mut self, random: &mut Random, chip: &Chip) {
+    /// Draws `stone` at a random position.
+    pub fn scatter(&mut self, random: &mut Random, stone: &Stone) {
         const FACES: usize = 7;
-        let centre = anywhere(random).as_ivec2();
-        let lie = unit_vec2(chip.lie);
+        let centre = random_position(random).as_ivec2();
+        let angle = unit_vec2(stone.angle);
         let faces: [(Vec2, f32); FACES] = std::array::from_fn(|face| {
             let outward = unit_vec2(TAU * (face as f32 + 0.35 * random.signed()) / FACES as f32);
-            let outward = lie.rotate(outward / Vec2::new(1.0, chip.narrowness)) / random.between(0.65, 1.0);
-            (outward, chip.side_slope * random.between(0.5, 1.5))
+            let outward = angle.rotate(outward / Vec2::new(1.0, stone.aspect)) / random.between(0.65, 1.0);
+            (outward, stone.side_slope * random.between(0.5, 1.5))
         });
-        let lean = Vec2::new(random.signed(), random.signed()) * chip.top_slope;
-        let reach = (1.25 * chip.radius) as i32 + 1;
+        let lean = Vec2::new(random.signed(), random.signed()) * stone.top_slope;
+        let reach = (1.25 * stone.radius) as i32 + 1;
         for offset in (-reach..=reach).flat_map(|y| (-reach..=reach).map(move |x| IVec2::new(x, y))) {
-            let place = offset.as_vec2();
-            let inside = |outward: Vec2| chip.radius - place.dot(outward);
+            let position = offset.as_vec2();
+            let inside = |outward: Vec2| stone.radius - position.dot(outward);
             if faces.iter().all(|&(outward, _)| inside(outward) > 0.0) {
-                let bevel = |&(outward, slope): &(Vec2, f32)| (inside(outward) - 0.4 * chip.radius) * slope;
+                let bevel = |&(outward, slope): &(Vec2, f32)| (inside(outward) - 0.4 * stone.radius) * slope;
                 let below_top = faces.iter().map(bevel).fold(0.0, f32::min);
-                self.put(centre + offset, chip.top + place.dot(lean) + below_top, chip.tone);
+                self.put(centre + offset, stone.top + position.dot(lean) + below_top, stone.tone);
             }
         }
     }
 
-    /// Bends all straight edges, by about `reach`.
+    /// Warps the swatch with noise, by about `reach` texels, so that no edge is straight.
     pub fn warp(&mut self, seed: u32, reach: f32) {
         let moved = |texel: IVec2| {
             let bend = Vec2::from([seed, seed + 1].map(|seed| noise(seed, texel.as_vec2(), 14, 3)));
@@ -101,7 +104,7 @@ impl Swatch {
         (self.heights, self.tones) = texels().map(moved).unzip();
     }
 
-    /// `change` gives a height to add and a tone to multiply by.
+    /// Modifies every texel. `change` gives a height to add and a tone to multiply by.
     pub fn weather(&mut self, change: impl Fn(Vec2) -> (f32, Vec3)) {
         for (index, texel) in texels().enumerate() {
             let (height, tone) = change(texel.as_vec2());
@@ -110,8 +113,9 @@ impl Swatch {
         }
     }
 
-    /// Darkens what lies lower than the ground within `reach` of it, by `strength` for each texel of depth.
-    pub fn shade_hollows(&mut self, reach: i32, strength: f32) {
+    /// Bakes ambient occlusion into the tones. A texel darkens by `strength` for each texel of depth that it lies below
+    /// the mean height within `reach`.
+    pub fn bake_occlusion(&mut self, reach: i32, strength: f32) {
         let blurred = |values: &[f32], step: IVec2| -> Vec<f32> {
             let taps = [-1.0, -0.65, -0.3, 0.0, 0.3, 0.65, 1.0].map(|share| step * (share * reach as f32) as i32);
             texels()

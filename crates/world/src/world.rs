@@ -1,0 +1,127 @@
+//! The world document: every setting from which a landscape follows.
+
+use crate::{
+    block_settings::Blocks,
+    document::WORLD_VERSION,
+    export_settings::ExportSettings,
+    forest::Forest,
+    scatter::settings::{MAX_PROPS, MAX_SCATTERS, Prop, Scatter},
+    scenery::{LastView, Sky, Sun, View, Wind},
+    surface::{Sea, Surface, palette::Palette},
+};
+use timberline_core::{
+    Error, Result,
+    settings::{SEED, assign, at_most, check::check, range, settings},
+};
+use timberline_models::file::ModelFile;
+use timberline_terrain::{
+    Shape,
+    solid::{settings::Caves, solidity::SolidField},
+    strokes::Brushwork,
+};
+
+/// The most views that a world can save, besides its start view.
+pub const MAX_VIEWS: usize = 64;
+
+settings! {
+    /// A world: a small document from which every height, colour and tree follows.
+    ///
+    /// Its fields are listed in `docs/world-format.md`, and are changed by name with [`World::set`].
+    struct World with hidden fields {
+        /// The version of the file format.
+        version: u32 = WORLD_VERSION => range(1.0, WORLD_VERSION as f64);
+        /// Another seed gives another landscape of the same character.
+        seed: u32 = 0 => SEED;
+        /// The shape of the land.
+        terrain: Shape = Shape::default();
+        /// Cave systems under the land.
+        caves: Caves = Caves::default();
+        /// The world as blocks.
+        blocks: Blocks = Blocks::default();
+        /// What covers the ground.
+        surface: Surface = Surface::default();
+        /// The water.
+        sea: Sea = Sea::default();
+        /// The trees.
+        forest: Forest = Forest::default();
+        /// Rocks, small plants and dead wood, placed by rule.
+        scatter: Vec<Scatter> = Vec::new() => at_most(MAX_SCATTERS);
+        /// Objects that were placed one by one. They may use up to 64 different models.
+        props: Vec<Prop> = Vec::new() => at_most(MAX_PROPS);
+        /// The light.
+        sun: Sun = Sun::default();
+        /// The air.
+        sky: Sky = Sky::default();
+        /// The wind in the trees.
+        wind: Wind = Wind::default();
+        /// The start view, where `timberline render` looks.
+        view: View = View::default();
+        /// More saved views. The tour visits them in order.
+        views: Vec<View> = Vec::new() => at_most(MAX_VIEWS);
+        /// Where the editor's camera was when the world was saved. The editor opens there.
+        last_view: LastView = LastView::default();
+        /// The editor's Export tab. `timberline export --saved-settings` uses it.
+        export: ExportSettings = ExportSettings::default();
+        /// What was sculpted, planted and painted by hand.
+        brushwork: Brushwork = Brushwork::default();
+    }
+}
+
+impl World {
+    /// Sets one field, as `--set` does: `world.set("terrain.layers.0.height", "250")`.
+    /// On an error the world stays as it was.
+    pub fn set(&mut self, path: &str, value: &str) -> Result<()> {
+        let mut changed = self.clone();
+        let outcome = assign::assign(&mut changed, path, value)
+            .and_then(|()| check(&mut changed))
+            .and_then(|()| changed.check_references());
+        outcome.map_err(|fault| Error::Usage(format!("cannot set {path}: {fault}")))?;
+        *self = changed;
+        Ok(())
+    }
+
+    /// The seed that every random choice in the world follows from.
+    pub fn seed(&self) -> u32 {
+        self.seed
+    }
+
+    /// Sets the seed. Another seed gives another landscape of the same character.
+    pub fn set_seed(&mut self, seed: u32) {
+        self.seed = seed;
+    }
+
+    /// The names of the forest's species and then of its biomes' species, in the order that
+    /// [`PlacedTree::species`](crate::PlacedTree::species) indexes them.
+    pub fn species_names(&self) -> Vec<&str> {
+        self.all_species().map(|(species, _)| species.name.as_str()).collect()
+    }
+
+    /// The 3D shape of the caves and overhangs, or `None` if the land is a plain heightfield.
+    #[doc(hidden)]
+    pub fn solid(&self) -> Option<SolidField> {
+        SolidField::new(&self.solid_inputs())
+    }
+
+    /// Whether the world has, or may have, any cave or overhang.
+    #[doc(hidden)]
+    pub fn has_caves(&self) -> bool {
+        !self.solid_inputs().is_empty()
+    }
+
+    /// The palette of the world's own surface, without its biomes.
+    #[doc(hidden)]
+    pub fn palette(&self) -> Palette {
+        Palette::new(&self.surface, &self.sea).with_litter(self.forest.litter)
+    }
+
+    /// The model settings of every species, scatter and prop that names a file.
+    #[doc(hidden)]
+    pub fn models_mut(&mut self) -> impl Iterator<Item = &mut ModelFile> {
+        let species_models = self.forest.species.iter_mut().map(|species| &mut species.model);
+        let scatter_models = self.scatter.iter_mut().map(|scatter| &mut scatter.model);
+        species_models
+            .chain(scatter_models)
+            .chain(self.props.iter_mut().map(|prop| &mut prop.model))
+            .filter(|model| model.is_set())
+    }
+}
