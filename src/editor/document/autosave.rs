@@ -1,10 +1,10 @@
-//! Decides when to write and when to remove the autosave. It has a lane of its own, so that no question and no slow
-//! file holds it up.
+//! Decides when to write and when to remove the autosave. Its jobs run apart from those on the world's file, so neither
+//! an open question nor a slow file delays them.
 
 use super::{
     disk::WorldFile,
     history::Document,
-    recovery::{AutosaveFile, Orphan},
+    recovery::{AutosaveFile, OrphanedAutosave},
 };
 use std::{
     path::Path,
@@ -14,17 +14,21 @@ use std::{
 use timberline_core::{Error, Result};
 use timberline_world::World;
 
-/// The rest after each write, and after each failure.
-const PACE: Duration = Duration::from_millis(500);
-const RETRY: Duration = Duration::from_secs(2);
+/// The pause between one autosave and the next.
+const WRITE_INTERVAL: Duration = Duration::from_millis(500);
+/// The pause after an autosave has failed.
+const RETRY_DELAY: Duration = Duration::from_secs(2);
 
 pub type AutosaveJob = Box<dyn FnOnce() -> Result<()> + Send>;
 
+/// What the autosave file holds, or should hold.
 #[derive(Clone)]
 enum Contents {
+    /// There is no autosave file.
     Nothing,
+    /// An unsaved world, and the file that it came from.
     Work(Arc<World>, Option<WorldFile>),
-    /// After a failure.
+    /// The last write failed, so the file could hold anything.
     Unknown,
 }
 
@@ -38,46 +42,50 @@ impl Contents {
     }
 }
 
+/// Keeps this editor's autosave file in step with the document.
 pub struct Autosave {
     file: Arc<AutosaveFile>,
-    holds: Contents,
+    on_disk: Contents,
     wanted: Contents,
-    /// While a job runs: what it writes, and how many of `superseded` it discards.
+    /// The running job, if any: what it writes, and how many entries of `superseded` it deletes.
     writing: Option<(Contents, usize)>,
-    rests_until: Option<Instant>,
-    /// Recovered autosaves. Each goes only once its work is safe elsewhere.
-    superseded: Vec<Orphan>,
+    /// The earliest time at which another write may start. A removal does not wait for it.
+    next_write_at: Option<Instant>,
+    /// Autosaves that were recovered into this editor. Each is deleted only once its work is safe elsewhere.
+    superseded: Vec<OrphanedAutosave>,
 }
 
 impl Autosave {
     pub fn new(folder: &Path) -> Self {
         Self {
             file: Arc::new(AutosaveFile::new(folder)),
-            holds: Contents::Nothing,
+            on_disk: Contents::Nothing,
             wanted: Contents::Nothing,
             writing: None,
-            rests_until: None,
+            next_write_at: None,
             superseded: Vec::new(),
         }
     }
 
-    pub fn supersede(&mut self, orphan: Orphan) {
+    /// Schedules a recovered autosave for deletion by the next job that succeeds.
+    pub fn supersede(&mut self, orphan: OrphanedAutosave) {
         self.superseded.push(orphan);
     }
 
-    /// Ends the rest after a write, though not the one after a failure.
-    pub fn hurry(&mut self) {
-        if !matches!(self.holds, Contents::Unknown) {
-            self.rests_until = None;
+    /// Lets the next write start at once, unless the last one failed.
+    pub fn skip_delay(&mut self) {
+        if !matches!(self.on_disk, Contents::Unknown) {
+            self.next_write_at = None;
         }
     }
 
-    /// Whether the disk is as it should be.
+    /// Whether the disk is up to date, with nothing left to write or delete.
     pub fn is_current(&self) -> bool {
-        self.writing.is_none() && self.holds.same_as(&self.wanted) && self.superseded.is_empty()
+        self.writing.is_none() && self.on_disk.same_as(&self.wanted) && self.superseded.is_empty()
     }
 
-    /// The job that should start now, if any. `unsaved` is the document if it has unsaved work.
+    /// Returns the job that should start now, if any. `unsaved` is the document if it has unsaved work, and `origin` is
+    /// the file that it came from.
     pub fn next_job(
         &mut self,
         unsaved: Option<&Document>,
@@ -86,8 +94,8 @@ impl Autosave {
     ) -> Option<AutosaveJob> {
         self.wanted =
             unsaved.map_or(Contents::Nothing, |document| Contents::Work(document.shared().clone(), origin.cloned()));
-        let resting = unsaved.is_some() && self.rests_until.is_some_and(|until| now < until);
-        if self.writing.is_some() || self.is_current() || resting {
+        let must_wait = unsaved.is_some() && self.next_write_at.is_some_and(|until| now < until);
+        if self.writing.is_some() || self.is_current() || must_wait {
             return None;
         }
         self.writing = Some((self.wanted.clone(), self.superseded.len()));
@@ -107,29 +115,30 @@ impl Autosave {
         }))
     }
 
-    /// What to run if the editor must end now. None if it has no unsaved work.
-    pub fn last_job(&self, document: &Document) -> Option<AutosaveJob> {
+    /// Returns the job that saves the work if the editor must exit after a fault, or None if nothing is unsaved.
+    pub fn emergency_job(&self, document: &Document) -> Option<AutosaveJob> {
         let Contents::Work(world, origin) = self.wanted.clone() else { return None };
         let bookmark = document.bookmark.clone();
         let file = self.file.clone();
-        Some(Box::new(move || file.write_last(&bookmark.put_in(&world), origin.as_ref())))
+        Some(Box::new(move || file.write_final(&bookmark.applied_to(&world), origin.as_ref())))
     }
 
-    /// Returns the error to tell the artist of: the first of a run.
+    /// Records the result of the running job. Returns an error to show to the artist, but only for the first of a
+    /// series of failures.
     pub fn finish(&mut self, result: Result<()>, now: Instant) -> Option<Error> {
         let (written, discarded) = self.writing.take()?;
-        let was_failing = matches!(self.holds, Contents::Unknown);
+        let was_failing = matches!(self.on_disk, Contents::Unknown);
         match result {
             Err(error) if !matches!(written, Contents::Nothing) => {
-                self.holds = Contents::Unknown;
-                self.rests_until = Some(now + RETRY);
+                self.on_disk = Contents::Unknown;
+                self.next_write_at = Some(now + RETRY_DELAY);
                 (!was_failing).then_some(error)
             }
             // An autosave that could not be removed loses nothing, and must not keep the editor from closing.
             _ => {
-                self.holds = written;
+                self.on_disk = written;
                 self.superseded.drain(..discarded);
-                self.rests_until = Some(now + PACE);
+                self.next_write_at = Some(now + WRITE_INTERVAL);
                 None
             }
         }

@@ -1,5 +1,5 @@
-//! Keeps what a save replaces. A world that loads becomes the backup. Anything else is copied to a name of its own, so
-//! it neither replaces a good backup nor is lost.
+//! Keeps the file that a save replaces. A world that loads becomes the backup. Any other file is copied to a new name,
+//! so that it neither replaces a good backup nor is lost.
 
 use std::{
     fs, io,
@@ -11,7 +11,7 @@ use timberline_core::{
 };
 use timberline_world::World;
 
-/// Where the previous save is kept: `valley.ron1`, as Blender keeps `valley.blend1`.
+/// The path at which the previous save is kept: `valley.ron1`, just as Blender keeps `valley.blend1`.
 pub fn backup_of(path: &Path) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push("1");
@@ -44,8 +44,8 @@ pub fn unused_copy_path(path: &Path) -> PathBuf {
     }
 }
 
-/// Copies a file of any size to the new name `copy`.
-pub fn copy_aside(path: &Path, copy: &Path) -> Result<()> {
+/// Copies a file of any size to `copy`, which must not exist yet.
+pub fn copy_to_new_file(path: &Path, copy: &Path) -> Result<()> {
     let mut original = fs::File::open(path).map_err(|cause| Error::reading(path, cause))?;
     let mut staged = Staged::default();
     staged.write(copy, |writer| io::copy(&mut original, writer))?;

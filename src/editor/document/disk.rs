@@ -1,4 +1,5 @@
-//! Reads and writes the world's file. All of it runs in the background, and decides nothing.
+//! Reads, checks and saves the world's file. These functions run on background threads, and leave every decision to the
+//! [state machine](super::persistence).
 
 use super::{
     backup,
@@ -20,24 +21,25 @@ use timberline_world::{
     document::{MAX_BYTES, has_comments},
 };
 
-/// A fingerprint of a file's bytes. Dates cannot tell: they are coarse, and programs set them.
+/// A hash of a file's bytes. Modification times cannot identify contents: they are coarse, and programs can set them.
 pub type Version = u64;
 
+/// The version and the modification time that a file had when it was read.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FileStamp {
     pub version: Version,
     pub modified: SystemTime,
 }
 
-/// A world's file, and the contents that the world in the editor came from.
+/// The file that the open world belongs to.
 #[derive(Clone, Debug, PartialEq)]
 pub struct WorldFile {
     pub path: PathBuf,
-    /// None if they are not known.
+    /// The version that the editor last read or wrote, if that is known.
     pub version: Option<Version>,
 }
 
-/// A world on its way into the editor.
+/// A world that is ready to be edited, with its file if it has one.
 #[derive(Clone)]
 pub struct Opened {
     pub world: Arc<World>,
@@ -49,7 +51,7 @@ impl Opened {
         Self { world: Arc::new(world), file: None }
     }
 
-    /// If the file does not load and its backup does, the error names the backup.
+    /// Loads a world file. If the file does not load and its backup does, the error names the backup.
     pub fn read(path: &Path) -> Result<Self> {
         let snapshot = FileSnapshot::take(path).map_err(|cause| Error::reading(path, cause))?;
         let world = snapshot.load().map_err(|failure| {
@@ -73,19 +75,20 @@ pub struct FileSnapshot {
 }
 
 impl FileSnapshot {
-    /// Fails only if no file can be found at `path`.
+    /// Reads the file. This fails only if no file can be found at `path`; [`Self::load`] reports any other error.
     pub fn take(path: &Path) -> io::Result<Self> {
         let metadata = fs::metadata(path)?;
         let modified = metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH);
         let bytes = files::read(path, MAX_BYTES);
         let version = match &bytes {
             Ok(bytes) => hash::fingerprint(bytes),
+            // Without the bytes, the modification time and the length have to identify the version.
             Err(_) => hash::fingerprint(format!("{modified:?} {}", metadata.len()).as_bytes()),
         };
         Ok(Self { path: path.into(), metadata, bytes, stamp: FileStamp { version, modified } })
     }
 
-    /// The world that the file held.
+    /// Parses the world that the file held.
     pub fn load(&self) -> std::result::Result<World, LoadFailure> {
         let failure = |kind, cause| LoadFailure { kind, cause, intact_backup: backup::intact_backup_of(&self.path) };
         let bytes = self.bytes.as_ref().map_err(|error| {
@@ -101,9 +104,10 @@ impl FileSnapshot {
     }
 }
 
-/// What has become of a [`WorldFile`].
+/// How the file on disk compares with the version in a [`WorldFile`].
 pub enum FileState {
     Unchanged,
+    /// The file now holds this other world.
     Changed(FileStamp, Arc<World>),
     Unloadable(FileStamp, LoadFailure),
     Missing,
@@ -124,9 +128,9 @@ pub fn check(file: &WorldFile) -> FileState {
 #[derive(Clone, Debug)]
 pub struct Destination {
     pub path: PathBuf,
-    /// Whatever is there, unless it is the world's own file.
+    /// Whether any file at `path` may be replaced, except the world's own. The file dialog has already asked.
     pub may_replace_any: bool,
-    /// These contents.
+    /// A version of the file at `path` that the artist has agreed to replace.
     pub may_replace: Option<Version>,
     pub may_drop_comments: bool,
 }
@@ -137,19 +141,21 @@ impl Destination {
     }
 }
 
-/// What a save would lose.
+/// A reason to stop a save and ask the artist, because something at the destination would be lost.
 #[derive(Clone, Debug)]
-pub enum Obstacle {
-    /// The world's own file holds another world than the open one came from.
+pub enum SaveConflict {
+    /// Another program has changed the world's own file since the editor last read or wrote it.
     Changed(FileStamp),
+    /// The destination holds a world, and is not the open world's own file.
     AnotherFile(FileStamp),
+    /// The world's own file has comments, which saving would drop.
     Comments,
     /// The file at the destination does not load.
     Unloadable {
         stamp: FileStamp,
         failure: LoadFailure,
         is_own_file: bool,
-        /// Where the file would be kept. None if it is empty.
+        /// Where the file would be kept if it were replaced. An empty file is not kept.
         copy: Option<PathBuf>,
     },
 }
@@ -160,67 +166,69 @@ pub enum SaveResult {
         /// Where the replaced file was kept, if it did not load.
         copy: Option<PathBuf>,
     },
-    Stopped(Obstacle),
+    /// Nothing was written.
+    Stopped(SaveConflict),
 }
 
-/// `own` is the file that `world` belongs to so far.
-pub fn save(world: &World, to: &Destination, own: Option<&WorldFile>) -> Result<SaveResult> {
-    let text = world.text_for(&to.path)?;
+/// Saves `world` and keeps the file that it replaces, unless there is a conflict. `own_file` is the file that the world
+/// has belonged to until now.
+pub fn save(world: &World, destination: &Destination, own_file: Option<&WorldFile>) -> Result<SaveResult> {
+    let text = world.text_for(&destination.path)?;
     let version = hash::fingerprint(text.as_bytes());
     let mut staged = Staged::sparing(world.sources());
-    // The slow part comes first, so that the look at the old file is as late as can be.
-    staged.write_bytes(&to.path, text.as_bytes())?;
+    // The slow write comes first, so that the old file is checked as shortly as possible before it is replaced.
+    staged.write_bytes(&destination.path, text.as_bytes())?;
     let mut copy = None;
-    if let Some(old) = FileSnapshot::take(&to.path).ok().filter(|old| old.stamp.version != version) {
-        let target = files::followed(&to.path);
-        let own = own.filter(|own| files::followed(&own.path) == target);
+    if let Some(old) = FileSnapshot::take(&destination.path).ok().filter(|old| old.stamp.version != version) {
+        let target = files::followed(&destination.path);
+        let own_file = own_file.filter(|own_file| files::followed(&own_file.path) == target);
         let failure = old.load().err();
         if failure.is_some() && old.metadata.len() > 0 {
             copy = Some(backup::unused_copy_path(&target));
         }
-        if let Some(obstacle) = find_obstacle(&old, failure.as_ref(), copy.as_deref(), to, own) {
-            return Ok(SaveResult::Stopped(obstacle));
+        if let Some(conflict) = find_conflict(&old, failure.as_ref(), copy.as_deref(), destination, own_file) {
+            return Ok(SaveResult::Stopped(conflict));
         }
         if failure.is_none() {
             backup::back_up(&target, &old.bytes?, world)?;
         } else if let Some(copy) = &copy {
-            backup::copy_aside(&target, copy)?;
+            backup::copy_to_new_file(&target, copy)?;
         }
     }
     staged.commit(true)?;
-    let file = WorldFile { path: files::resolved(&to.path), version: Some(version) };
+    let file = WorldFile { path: files::resolved(&destination.path), version: Some(version) };
     Ok(SaveResult::Written { file, copy })
 }
 
-/// What the artist must be asked before `old` is replaced. If `old` does not load, `failure` says why and `copy` is
-/// where it would be kept. `own` is None unless `old` is the open world's file.
-fn find_obstacle(
+/// Returns the conflict that the artist must be asked about before `old` is replaced, if any. If `old` does not load,
+/// `failure` says why and `copy` is where it would be kept. `own_file` is None unless `old` is the open world's file.
+fn find_conflict(
     old: &FileSnapshot,
     failure: Option<&LoadFailure>,
     copy: Option<&Path>,
-    to: &Destination,
-    own: Option<&WorldFile>,
-) -> Option<Obstacle> {
+    destination: &Destination,
+    own_file: Option<&WorldFile>,
+) -> Option<SaveConflict> {
     let stamp = old.stamp;
-    let agreed = to.may_replace == Some(stamp.version) || (own.is_none() && to.may_replace_any);
+    let agreed = destination.may_replace == Some(stamp.version) || (own_file.is_none() && destination.may_replace_any);
     if let Some(failure) = failure {
         // A file that cannot be read cannot be copied either, so it is never replaced.
         let may_replace = agreed && failure.kind != LoadFailureKind::Unreadable;
-        return (!may_replace).then(|| Obstacle::Unloadable {
+        return (!may_replace).then(|| SaveConflict::Unloadable {
             stamp,
             failure: failure.clone(),
-            is_own_file: own.is_some(),
+            is_own_file: own_file.is_some(),
             copy: copy.map(Path::to_owned),
         });
     }
-    match own {
-        Some(own) if own.version == Some(stamp.version) => {
+    match own_file {
+        Some(own_file) if own_file.version == Some(stamp.version) => {
             let commented = old.bytes.as_ref().is_ok_and(|bytes| has_comments(&files::decode_text(bytes)));
-            (commented && !to.may_drop_comments).then_some(Obstacle::Comments)
+            (commented && !destination.may_drop_comments).then_some(SaveConflict::Comments)
         }
         _ if agreed => None,
-        Some(_) => Some(Obstacle::Changed(stamp)),
-        None => Some(Obstacle::AnotherFile(stamp)),
+        Some(_) => Some(SaveConflict::Changed(stamp)),
+        None => Some(SaveConflict::AnotherFile(stamp)),
     }
 }
 
@@ -239,8 +247,8 @@ mod tests {
         let failure = old.load().err().unwrap();
         assert_eq!(failure.describe("a.ron"), "a.ron cannot be read: permission denied.");
 
-        let to = Destination { may_replace_any: true, ..Destination::new(path) };
-        let obstacle = find_obstacle(&old, Some(&failure), None, &to, None);
-        assert!(matches!(obstacle, Some(Obstacle::Unloadable { .. })));
+        let destination = Destination { may_replace_any: true, ..Destination::new(path) };
+        let conflict = find_conflict(&old, Some(&failure), None, &destination, None);
+        assert!(matches!(conflict, Some(SaveConflict::Unloadable { .. })));
     }
 }

@@ -1,4 +1,4 @@
-//! The world that is being edited, with its undo steps.
+//! The world that is being edited, with its undo history.
 
 use super::baseline;
 use bevy::prelude::Resource;
@@ -7,16 +7,17 @@ use timberline_world::{World, scenery::LastView};
 
 const MAX_UNDO_STEPS: usize = 500;
 
-/// Where the artist is. It is saved with the world, but moving about is no edit.
+/// Where the artist is in the world. It is saved with the world, but kept apart so that moving is not an edit.
 #[derive(Clone, Default)]
 pub struct Bookmark {
     pub view: Option<LastView>,
-    /// The first chunk of an export region that follows the camera.
+    /// The first chunk of the export region as (x, z), while that region follows the camera.
     pub chunk: Option<(i32, i32)>,
 }
 
 impl Bookmark {
-    pub fn put_in(&self, world: &World) -> World {
+    /// Returns a copy of `world` that has this bookmark's view and export chunk.
+    pub fn applied_to(&self, world: &World) -> World {
         let mut world = world.clone();
         if let Some(view) = &self.view {
             world.last_view = view.clone();
@@ -35,19 +36,21 @@ struct UndoStep {
     baseline: Arc<World>,
 }
 
+/// The open world and its undo history.
 #[derive(Resource)]
 pub struct Document {
-    /// Features edit this in place.
+    /// The live world. The editor's features change it directly, and [`Document::record`] detects their edits.
     pub world: World,
-    /// What the resets go back to: the world as it was opened. Its lists have their entries where `world` has them.
+    /// The values that the reset buttons go back to: the world as it was opened, with its lists in the order of those
+    /// in `world`.
     pub baseline: Arc<World>,
     pub bookmark: Bookmark,
-    /// As of the last [`Document::record`].
+    /// The world as of the last call to [`Document::record`].
     recorded: Arc<World>,
-    /// As of the end of the last gesture.
-    settled: UndoStep,
-    past: Vec<UndoStep>,
-    future: Vec<UndoStep>,
+    /// The state at the end of the last gesture. The next finished edit pushes it onto the undo stack.
+    committed: UndoStep,
+    undo_stack: Vec<UndoStep>,
+    redo_stack: Vec<UndoStep>,
 }
 
 impl Document {
@@ -56,42 +59,42 @@ impl Document {
             world: World::clone(&world),
             baseline: world.clone(),
             bookmark: Bookmark::default(),
-            settled: UndoStep { world: world.clone(), baseline: world.clone() },
+            committed: UndoStep { world: world.clone(), baseline: world.clone() },
             recorded: world,
-            past: Vec::new(),
-            future: Vec::new(),
+            undo_stack: Vec::new(),
+            redo_stack: Vec::new(),
         }
     }
 
-    /// A copy for other threads. It is the same `Arc` until an edit is recorded.
+    /// An immutable snapshot of the world for other threads. It stays the same `Arc` until an edit is recorded.
     pub fn shared(&self) -> &Arc<World> {
         &self.recorded
     }
 
-    /// The world as a file should have it.
+    /// The world as it should be written to a file, with the bookmark applied.
     pub fn with_bookmark(&self) -> World {
-        self.bookmark.put_in(&self.recorded)
+        self.bookmark.applied_to(&self.recorded)
     }
 
-    /// Takes note of edits. All those of one gesture, such as a drag or a stroke, make one undo step.
+    /// Records any edits to `world`. All the edits of one gesture, such as a drag or a stroke, make one undo step.
     pub fn record(&mut self, in_gesture: bool) {
         if self.world != *self.recorded {
-            baseline::follow(&mut self.baseline, &self.recorded, &self.world);
+            baseline::follow_edit(&mut self.baseline, &self.recorded, &self.world);
             self.recorded = Arc::new(self.world.clone());
         }
-        if in_gesture || Arc::ptr_eq(&self.settled.world, &self.recorded) {
+        if in_gesture || Arc::ptr_eq(&self.committed.world, &self.recorded) {
             return;
         }
-        let now = UndoStep { world: self.recorded.clone(), baseline: self.baseline.clone() };
-        let before = std::mem::replace(&mut self.settled, now);
+        let current = UndoStep { world: self.recorded.clone(), baseline: self.baseline.clone() };
+        let before = std::mem::replace(&mut self.committed, current);
         if before.world != self.recorded {
-            self.past.push(before);
-            self.past.drain(..self.past.len().saturating_sub(MAX_UNDO_STEPS));
-            self.future.clear();
+            self.undo_stack.push(before);
+            self.undo_stack.drain(..self.undo_stack.len().saturating_sub(MAX_UNDO_STEPS));
+            self.redo_stack.clear();
         }
     }
 
-    /// Puts another world in this one's place, as one undo step.
+    /// Replaces the whole world, as one undo step.
     pub fn replace(&mut self, world: &World) {
         self.record(false);
         self.world = world.clone();
@@ -99,25 +102,25 @@ impl Document {
     }
 
     pub fn can_undo(&self) -> bool {
-        !self.past.is_empty()
+        !self.undo_stack.is_empty()
     }
 
     pub fn can_redo(&self) -> bool {
-        !self.future.is_empty()
+        !self.redo_stack.is_empty()
     }
 
     pub fn undo(&mut self) {
         self.record(false);
-        if let Some(earlier) = self.past.pop() {
-            self.future.push(self.settled.clone());
+        if let Some(earlier) = self.undo_stack.pop() {
+            self.redo_stack.push(self.committed.clone());
             self.restore(earlier);
         }
     }
 
     pub fn redo(&mut self) {
         self.record(false);
-        if let Some(later) = self.future.pop() {
-            self.past.push(self.settled.clone());
+        if let Some(later) = self.redo_stack.pop() {
+            self.undo_stack.push(self.committed.clone());
             self.restore(later);
         }
     }
@@ -126,6 +129,6 @@ impl Document {
         self.world = World::clone(&step.world);
         self.recorded = step.world.clone();
         self.baseline = step.baseline.clone();
-        self.settled = step;
+        self.committed = step;
     }
 }

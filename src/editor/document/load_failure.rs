@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 use timberline_core::files;
 
-/// How the world parser begins its error for a file of a later format version.
+/// The start of the world parser's error for a file of a later format version.
 const NEWER_FORMAT_ERROR: &str = "it was saved by a newer Timberline";
 
-/// A parser's error can quote any amount of the file, and a dialog must keep its buttons on the screen.
+/// The length at which a cause is cut off. A parser's error can quote any amount of the file, and the dialog's buttons
+/// must stay on the screen.
 const MAX_CAUSE_CHARS: usize = 400;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,17 +16,18 @@ pub enum LoadFailureKind {
     Damaged,
     /// A later release of Timberline saved the file, and can open it.
     NewerFormat,
-    /// The system would not give us the file's contents, so nothing is known about them.
+    /// The operating system refused to read the file, so nothing is known about its contents.
     Unreadable,
 }
 
 impl LoadFailureKind {
-    /// The kind of a file that was read, and that the world parser rejected with `cause`.
+    /// Classifies a file that could be read, but that the world parser rejected with `cause`.
     pub fn of_parse_error(cause: &str) -> Self {
         if cause.starts_with(NEWER_FORMAT_ERROR) { Self::NewerFormat } else { Self::Damaged }
     }
 }
 
+/// Why a world file did not load, and whether there is a backup to fall back on.
 #[derive(Clone, Debug, PartialEq)]
 pub struct LoadFailure {
     pub kind: LoadFailureKind,
@@ -54,6 +56,7 @@ impl LoadFailure {
         }
     }
 
+    /// Builds the sentence "`name` verdict: cause". `if_damaged` is the verdict for a damaged file.
     fn sentence(&self, name: &str, if_damaged: &str) -> String {
         let verdict = match self.kind {
             LoadFailureKind::Damaged => if_damaged,

@@ -19,7 +19,7 @@ use timberline_world::World;
 
 const MAX_RECENT: usize = 10;
 
-/// A world's, and its backup's.
+/// The file extensions of a world and of its backup.
 pub const EXTENSIONS: &[&str] = &["ron", "ron1"];
 
 pub(super) fn plugin(app: &mut App) {
@@ -31,8 +31,11 @@ pub(super) fn plugin(app: &mut App) {
         sends(Request::Leave(Leave::Preset(World::EDITOR_PRESET))),
     )
     .add_menu_entry(file(20, "Open…").keys(CONTROL, Key::O), open)
-    .add_submenu(file(30, "Open recent").enabled_if(|ecs| !ecs.resource::<Preferences>().recent.is_empty()), recent)
-    .add_menu_entry(file(35, "Recover unsaved work…"), sends(Request::FindOrphans { again: true }))
+    .add_submenu(
+        file(30, "Open recent").enabled_if(|ecs| !ecs.resource::<Preferences>().recent.is_empty()),
+        recent_files_menu,
+    )
+    .add_menu_entry(file(35, "Recover unsaved work…"), sends(Request::FindOrphans { on_request: true }))
     .add_menu_entry(file(40, "Save").keys(CONTROL, Key::S), sends(Request::Save { then: None }))
     .add_menu_entry(file(50, "Save As…").keys(CONTROL_SHIFT, Key::S), save_as)
     .add_menu_entry(undo.enabled_if(|ecs| ecs.resource::<Document>().can_undo()), |mut document: ResMut<Document>| {
@@ -51,6 +54,7 @@ fn save_as(mut dialog: ResMut<FileDialog>, persistence: Res<Persistence>) {
     choose_destination(&mut dialog, &persistence, None);
 }
 
+/// Opens the Save As dialog. `then` is how to leave the world once it is saved.
 pub(super) fn choose_destination(dialog: &mut FileDialog, persistence: &Persistence, then: Option<Leave>) {
     let name = persistence.file().map_or("world.ron".into(), |file| files::name(&file.path));
     dialog.open(FileRequest::to_write("Save the world as", &["ron"], name), |chosen| {
@@ -59,7 +63,7 @@ pub(super) fn choose_destination(dialog: &mut FileDialog, persistence: &Persiste
     });
 }
 
-fn recent(InMut(ui): InMut<Ui>, preferences: Res<Preferences>, mut requests: MessageWriter<Request>) {
+fn recent_files_menu(InMut(ui): InMut<Ui>, preferences: Res<Preferences>, mut requests: MessageWriter<Request>) {
     for path in &preferences.recent {
         if ui.button(files::name(path)).on_hover_text(path.to_string_lossy()).clicked() {
             requests.write(Request::Leave(Leave::Open(path.clone())));
@@ -67,8 +71,9 @@ fn recent(InMut(ui): InMut<Ui>, preferences: Res<Preferences>, mut requests: Mes
     }
 }
 
-pub(super) fn remember(preferences: &mut Preferences, world: &Path) {
-    // A name that is not text could not be written to the preferences.
+/// Puts the path of a world at the top of the "Open recent" menu.
+pub(super) fn add_to_recent(preferences: &mut Preferences, world: &Path) {
+    // A path that is not valid Unicode could not be written to the preferences file.
     if world.to_str().is_some() {
         preferences.recent.retain(|other| other != world);
         preferences.recent.insert(0, world.into());

@@ -1,5 +1,7 @@
-//! The open world: its undo steps, its file and its autosave. These systems only carry events to the
-//! [state machine](persistence), and its jobs and effects back.
+//! The open world, with its undo history, its file and its autosave.
+//!
+//! The [state machine](persistence) makes every decision. The systems here only pass events to it, start the jobs that
+//! it asks for, and carry out its effects.
 
 pub mod autosave;
 mod backup;
@@ -13,7 +15,7 @@ pub mod persistence;
 mod questions;
 mod recovery;
 pub mod requests;
-mod standing;
+mod sync_state;
 #[cfg(test)]
 mod tests;
 mod watcher;
@@ -38,18 +40,18 @@ use crate::streaming::{inputs::OpenWorld, workers::Waker};
 use bevy::prelude::*;
 use std::{sync::Arc, time::Instant};
 
-/// The state machine's jobs that are running.
+/// The state machine's jobs that are running on other threads.
 #[derive(Resource, Default)]
 struct RunningJobs {
     disk: Option<Task<Outcome>>,
     autosave: Option<Task<()>>,
 }
 
-/// Needs the [`Document`] and its [`Persistence`].
+/// The [`Document`] and [`Persistence`] resources must exist before this plugin is added.
 pub(super) fn plugin(app: &mut App) {
     let ecs = app.world_mut();
     if let Some(file) = ecs.resource::<Persistence>().file().cloned() {
-        menu::remember(&mut ecs.resource_mut(), &file.path);
+        menu::add_to_recent(&mut ecs.resource_mut(), &file.path);
     }
     let world = OpenWorld(ecs.resource::<Document>().shared().clone());
     let watcher = Watcher::start(ecs.resource::<Waker>().clone());
@@ -72,6 +74,7 @@ fn record_edits(mut document: ResMut<Document>, state: Res<UiState>) {
     document.record(state.in_gesture);
 }
 
+/// Passes this frame's requests and finished jobs to the state machine, and starts the jobs that it returns.
 fn run_state_machine(
     mut persistence: ResMut<Persistence>,
     mut document: ResMut<Document>,
@@ -95,9 +98,9 @@ fn run_state_machine(
     if let Some(result) = take_finished(&mut running.autosave) {
         persistence.finish_autosave(result, now);
     }
-    // A finished edit must not wait for a later frame: on Wayland, a window that is then hidden gets none.
+    // A finished edit is autosaved in this frame, because on Wayland a window that is then hidden gets no more frames.
     if !state.in_gesture {
-        persistence.hurry_autosave();
+        persistence.skip_autosave_delay();
     }
 
     let jobs = persistence.advance(&document, now);
@@ -107,7 +110,7 @@ fn run_state_machine(
     if let Some(job) = jobs.autosave {
         running.autosave = Some(Task::start(&waker, job));
     }
-    watcher.watch(persistence.file().map(|file| file.path.clone()), persistence.waits_for_time());
+    watcher.watch(persistence.file().map(|file| file.path.clone()), persistence.has_pending_timer());
     if persistence.question().is_some() && !was_asking {
         waker.wake();
     }
@@ -122,13 +125,13 @@ fn apply_effects(
 ) {
     for effect in persistence.take_effects() {
         match effect {
-            Effect::Say(notice) => _ = commands.write_message(notice),
+            Effect::Notify(notice) => _ = commands.write_message(notice),
             Effect::ChooseDestination { then } => menu::choose_destination(&mut dialog, &persistence, then),
-            Effect::Saved(path) => menu::remember(&mut preferences, &path),
+            Effect::Saved(path) => menu::add_to_recent(&mut preferences, &path),
             Effect::Left(left) => _ = commands.write_message(left),
             Effect::Opened(opened) => {
                 if let Some(file) = &opened.file {
-                    menu::remember(&mut preferences, &file.path);
+                    menu::add_to_recent(&mut preferences, &file.path);
                 }
                 commands.write_message(opened);
             }
@@ -138,7 +141,7 @@ fn apply_effects(
     }
 }
 
-/// Tells streaming and the frame what the document now is.
+/// Passes the current document on to streaming, the window title and the file dialog.
 fn publish(
     document: Res<Document>,
     persistence: Res<Persistence>,

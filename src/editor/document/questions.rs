@@ -1,12 +1,12 @@
-//! The words of the state machine's questions.
+//! The dialog that shows the state machine's questions, and the text of each question.
 
 use super::{
     backup::backup_of,
-    disk::{FileState, Obstacle},
+    disk::{FileState, SaveConflict},
     history::Document,
     load_failure::{LoadFailure, LoadFailureKind},
     persistence::Persistence,
-    recovery::Orphan,
+    recovery::OrphanedAutosave,
     requests::Question,
 };
 use crate::editor::frame::dialogs::Dialogs;
@@ -27,7 +27,7 @@ pub(super) fn ask(
     }
 }
 
-/// `name` is the open world's.
+/// The dialog's text for `question`. `name` is the open world's file name.
 pub(super) fn text(question: &Question, name: &str) -> String {
     match question {
         Question::Unsaved { own_file: Some(FileState::Unloadable(_, failure)), .. } => {
@@ -37,20 +37,25 @@ pub(super) fn text(question: &Question, name: &str) -> String {
             format!("{name} is gone from the disk, so the open world is unsaved.")
         }
         Question::Unsaved { .. } => format!("{name} has unsaved changes."),
-        Question::SaveOver { obstacle, destination, edited, .. } => {
+        Question::SaveOver { conflict, destination, edited_at, .. } => {
             let backup = files::name(&backup_of(&destination.path));
-            match obstacle {
-                Obstacle::Changed(stamp) => format!(
-                    "{name} has changed on disk since your work began from it.\n\n{}\n\nIf you replace the file, it is kept as {backup} until the next save.",
-                    both_dates(stamp.modified, *edited)
+            match conflict {
+                SaveConflict::Changed(stamp) => format!(
+                    "{name} has changed on disk since your work began from it.\n\n{}\n\n\
+                     If you replace the file, it is kept as {backup} until the next save.",
+                    compare_dates(stamp.modified, *edited_at)
                 ),
-                Obstacle::AnotherFile(stamp) => {
-                    format!("{} already exists. It was saved on {}.", destination.path.display(), date(stamp.modified))
+                SaveConflict::AnotherFile(stamp) => {
+                    format!(
+                        "{} already exists. It was saved on {}.",
+                        destination.path.display(),
+                        format_date(stamp.modified)
+                    )
                 }
-                Obstacle::Comments => {
+                SaveConflict::Comments => {
                     format!("{name} has comments, which saving drops. They are kept in {backup} until the next save.")
                 }
-                Obstacle::Unloadable { failure, is_own_file, copy, .. } => {
+                SaveConflict::Unloadable { failure, is_own_file, copy, .. } => {
                     let description = if *is_own_file {
                         failure.describe(name)
                     } else {
@@ -60,17 +65,17 @@ pub(super) fn text(question: &Question, name: &str) -> String {
                 }
             }
         }
-        Question::ChangedOnDisk { stamp, edited, .. } => {
+        Question::ChangedOnDisk { stamp, edited_at, .. } => {
             format!(
                 "{name} has changed on disk, and you have unsaved edits.\n\n{}",
-                both_dates(stamp.modified, *edited)
+                compare_dates(stamp.modified, *edited_at)
             )
         }
-        Question::Recover(orphan) => offer(orphan),
+        Question::Recover(orphan) => recovery_text(orphan),
     }
 }
 
-/// What a save does to a file that does not load. `copy` is where that file would be kept.
+/// Explains what a save would do to a file that does not load. `copy` is where that file would be kept.
 fn effect_of_replacing(failure: &LoadFailure, copy: Option<&Path>) -> String {
     if failure.kind == LoadFailureKind::Unreadable {
         return "No copy of it can be kept, so it will not be replaced. Save under another name.".into();
@@ -85,7 +90,7 @@ fn effect_of_replacing(failure: &LoadFailure, copy: Option<&Path>) -> String {
     }
 }
 
-fn offer(orphan: &Orphan) -> String {
+fn recovery_text(orphan: &OrphanedAutosave) -> String {
     let name = orphan.origin.as_ref().map_or("an untitled world".into(), |origin| files::name(&origin.path));
     let mut paragraphs = vec![format!("Timberline closed with unsaved work on {name}.")];
     if let Some(failure) = &orphan.failure {
@@ -95,21 +100,28 @@ fn offer(orphan: &Orphan) -> String {
         paragraphs.push(format!("{} {}", failure.describe(&name), failure.describe_backup()));
     }
     // The date of a file that does not load says nothing about which work is newer.
-    paragraphs.push(match orphan.origin_now {
+    paragraphs.push(match orphan.origin_stamp {
         Some(stamp) if orphan.failure.is_none() && orphan.origin_failure.is_none() => {
-            both_dates(stamp.modified, orphan.modified)
+            compare_dates(stamp.modified, orphan.modified)
         }
-        _ => format!("The unsaved work: {}", date(orphan.modified)),
+        _ => format!("The unsaved work: {}", format_date(orphan.modified)),
     });
     paragraphs.join("\n\n")
 }
 
-fn both_dates(file: SystemTime, work: SystemTime) -> String {
+/// Two lines with the dates of the file and of the unsaved work, of which the newer is marked.
+fn compare_dates(file: SystemTime, work: SystemTime) -> String {
     let newer = |is_newer: bool| if is_newer { "  (newer)" } else { "" };
-    format!("The file: {}{}\nThe unsaved work: {}{}", date(file), newer(file > work), date(work), newer(work > file))
+    format!(
+        "The file: {}{}\nThe unsaved work: {}{}",
+        format_date(file),
+        newer(file > work),
+        format_date(work),
+        newer(work > file)
+    )
 }
 
-fn date(time: SystemTime) -> String {
+fn format_date(time: SystemTime) -> String {
     jiff::ZonedDateTime::try_from(time)
         .map_or("an unknown date".into(), |time| time.strftime("%-d %b %Y, %H:%M:%S").to_string())
 }

@@ -1,4 +1,6 @@
-//! The autosave files. Each running editor locks a file beside its own, so one whose lock is free was left by a crash.
+//! Writes this editor's autosave, and finds the autosaves that crashed editors left behind.
+//!
+//! Each running editor holds a lock on a file beside its autosave, so an autosave whose lock is free is an orphan.
 
 use super::{
     disk::{FileSnapshot, FileStamp, Opened, Version, WorldFile},
@@ -15,51 +17,55 @@ use std::{
 use timberline_core::{Result, files};
 use timberline_world::World;
 
-/// An autosave is a world file whose first line is this, as JSON in a comment. One file cannot be half renamed.
+/// The first line of an autosave, as JSON in a comment. The rest is an ordinary world file. Both are in one file so
+/// that a single rename replaces them together.
 #[derive(Serialize, Deserialize)]
 struct Header {
-    /// The file that the world came from, or nothing.
+    /// The path of the file that the world came from. It is empty for an untitled world.
     origin: String,
+    /// The version of that file that the work is based on.
     version: Option<Version>,
 }
 
-const MAX_HEADER: u64 = 1 << 16;
+const MAX_HEADER_BYTES: u64 = 1 << 16;
 
 /// This editor's autosave.
 pub struct AutosaveFile {
     path: PathBuf,
-    tenure: Mutex<Tenure>,
+    state: Mutex<LockState>,
 }
 
 #[derive(Default)]
-struct Tenure {
+struct LockState {
+    /// The locked file, which marks the autosave as belonging to a running editor.
     lock: Option<File>,
-    /// The editor is ending after a fault. A job that was begun before must not undo the last one.
+    /// Whether the emergency autosave has begun. A job that started earlier must not overwrite or remove it.
     is_final: bool,
 }
 
 impl AutosaveFile {
     pub fn new(folder: &Path) -> Self {
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
-        Self { path: folder.join(format!("{now}-{}.ron", std::process::id())), tenure: Mutex::default() }
+        Self { path: folder.join(format!("{now}-{}.ron", std::process::id())), state: Mutex::default() }
     }
 
-    fn tenure(&self) -> MutexGuard<'_, Tenure> {
-        self.tenure.lock().unwrap_or_else(PoisonError::into_inner)
+    fn state(&self) -> MutexGuard<'_, LockState> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn write(&self, world: &World, origin: Option<&WorldFile>) -> Result<()> {
-        let mut tenure = self.tenure();
-        if tenure.is_final { Ok(()) } else { self.write_under(&mut tenure.lock, world, origin) }
+        let mut state = self.state();
+        if state.is_final { Ok(()) } else { self.lock_and_write(&mut state.lock, world, origin) }
     }
 
-    pub fn write_last(&self, world: &World, origin: Option<&WorldFile>) -> Result<()> {
-        let mut tenure = self.tenure();
-        tenure.is_final = true;
-        self.write_under(&mut tenure.lock, world, origin)
+    /// Writes the emergency autosave, after which `write` and `remove` do nothing.
+    pub fn write_final(&self, world: &World, origin: Option<&WorldFile>) -> Result<()> {
+        let mut state = self.state();
+        state.is_final = true;
+        self.lock_and_write(&mut state.lock, world, origin)
     }
 
-    fn write_under(&self, lock: &mut Option<File>, world: &World, origin: Option<&WorldFile>) -> Result<()> {
+    fn lock_and_write(&self, lock: &mut Option<File>, world: &World, origin: Option<&WorldFile>) -> Result<()> {
         let lock_path = self.path.with_extension("lock");
         if lock.is_none() || !lock_path.exists() {
             fs::create_dir_all(files::folder(&self.path)).map_err(files::blame(&self.path))?;
@@ -76,46 +82,49 @@ impl AutosaveFile {
     }
 
     pub fn remove(&self) {
-        let mut tenure = self.tenure();
-        if tenure.is_final {
+        let mut state = self.state();
+        if state.is_final {
             return;
         }
         _ = fs::remove_file(&self.path);
-        tenure.lock = None;
+        state.lock = None;
         _ = fs::remove_file(self.path.with_extension("lock"));
     }
 }
 
-/// An autosave that a crash left.
+/// An autosave that a crashed editor left behind.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Orphan {
+pub struct OrphanedAutosave {
     pub path: PathBuf,
     pub modified: SystemTime,
+    /// The file that the work came from, or None for an untitled world.
     pub origin: Option<WorldFile>,
-    /// What that file held when this was found.
-    pub origin_now: Option<FileStamp>,
-    /// Why that file did not load then, if it did not.
+    /// The state of the origin when this autosave was found, or None if there was no such file.
+    pub origin_stamp: Option<FileStamp>,
+    /// Why the origin did not load when this autosave was found, if it did not.
     pub origin_failure: Option<Box<LoadFailure>>,
     /// Why the autosave itself does not load, if it does not.
     pub failure: Option<Box<LoadFailure>>,
 }
 
-impl Orphan {
-    /// The newest first.
+impl OrphanedAutosave {
+    /// Returns the orphaned autosaves in `folder`, newest first.
     pub fn find_all(folder: &Path) -> Vec<Self> {
         let unlocked =
             |path: &PathBuf| File::open(path.with_extension("lock")).map_or(true, |lock| lock.try_lock().is_ok());
         let paths = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
         let mut orphans: Vec<_> =
-            paths.filter(|path| files::extension(path) == "ron").filter(unlocked).filter_map(Self::at).collect();
+            paths.filter(|path| files::extension(path) == "ron").filter(unlocked).filter_map(Self::inspect).collect();
         orphans.sort_by(|a, b| (b.modified, &b.path).cmp(&(a.modified, &a.path)));
         orphans
     }
 
-    fn at(path: PathBuf) -> Option<Self> {
+    /// Reads the autosave at `path` and checks its origin. Returns None if the autosave cannot be opened.
+    fn inspect(path: PathBuf) -> Option<Self> {
         let file = File::open(&path).ok()?;
         let modified = file.metadata().ok()?.modified().unwrap_or(SystemTime::UNIX_EPOCH);
-        let line = BufReader::new(file.take(MAX_HEADER)).lines().next().and_then(|line| line.ok()).unwrap_or_default();
+        let line =
+            BufReader::new(file.take(MAX_HEADER_BYTES)).lines().next().and_then(|line| line.ok()).unwrap_or_default();
         let header = serde_json::from_str(line.trim_start_matches('/')).unwrap_or_else(|_| {
             // An autosave of format version 1 has its origin in a file beside it.
             Header { origin: fs::read_to_string(path.with_extension("origin")).unwrap_or_default(), version: None }
@@ -125,15 +134,17 @@ impl Orphan {
         let failure_of = |snapshot: &FileSnapshot| snapshot.load().err().map(Box::new);
         let failure = failure_of(&FileSnapshot::take(&path).ok()?);
         let origin_snapshot = origin.as_ref().and_then(|origin| FileSnapshot::take(&origin.path).ok());
-        let origin_now = origin_snapshot.as_ref().map(|snapshot| snapshot.stamp);
+        let origin_stamp = origin_snapshot.as_ref().map(|snapshot| snapshot.stamp);
         let origin_failure = origin_snapshot.as_ref().and_then(failure_of);
-        Some(Self { path, modified, origin, origin_now, origin_failure, failure })
+        Some(Self { path, modified, origin, origin_stamp, origin_failure, failure })
     }
 
+    /// Loads the autosaved world, which belongs to its origin and not to the autosave file.
     pub fn read(&self) -> Result<Opened> {
         Ok(Opened { file: self.origin.clone(), ..Opened::read(&self.path)? })
     }
 
+    /// Deletes the autosave and the files beside it.
     pub fn discard(&self) {
         for extension in ["ron", "origin", "lock"] {
             _ = fs::remove_file(self.path.with_extension(extension));

@@ -1,9 +1,10 @@
-//! What the artist can ask of the [state machine](super::persistence), what it asks back, and what it reports.
+//! The messages of the [state machine](super::persistence): the requests that it takes, the questions that it asks the
+//! artist, and the effects that it reports.
 
 use super::{
-    disk::{Destination, FileStamp, FileState, Obstacle, Opened, WorldFile},
+    disk::{Destination, FileStamp, FileState, Opened, SaveConflict, WorldFile},
     load_failure::LoadFailureKind,
-    recovery::Orphan,
+    recovery::OrphanedAutosave,
 };
 use crate::editor::frame::notice::Notice;
 use bevy::prelude::Message;
@@ -16,12 +17,13 @@ pub enum Leave {
     Quit,
     Open(PathBuf),
     Preset(&'static str),
-    Recover(Orphan),
+    Recover(OrphanedAutosave),
 }
 
+/// Something for the state machine to do when its turn in the queue comes.
 #[derive(Message, Clone, Debug)]
 pub enum Request {
-    /// To the world's own file, or to one that is chosen first.
+    /// Saves to the world's own file, or asks for a file if it has none. `then` is how to leave afterwards.
     Save {
         then: Option<Leave>,
     },
@@ -30,13 +32,15 @@ pub enum Request {
         then: Option<Leave>,
     },
     Leave(Leave),
-    /// The world's file may have changed.
+    /// Checks the world's file, which may have changed on disk.
     CheckFile,
-    /// `again` also offers those that were put off.
+    /// Searches for orphaned autosaves. A search that the artist asked for (`on_request`) also offers those that were
+    /// postponed, and says so if it finds none.
     FindOrphans {
-        again: bool,
+        on_request: bool,
     },
-    Offer(Orphan),
+    /// Asks the artist whether to recover this autosave.
+    Offer(OrphanedAutosave),
 }
 
 impl Request {
@@ -45,28 +49,22 @@ impl Request {
     }
 }
 
+/// A decision that the state machine needs from the artist. `edited_at` is when the open world last changed.
 pub enum Question {
-    /// Before leaving `world` for `next`.
+    /// Whether to save `world` before leaving it for `next`.
     Unsaved {
         leave: Leave,
         world: Arc<World>,
         next: Option<Opened>,
-        /// What has become of the world's file. None if it has no file, or the file could not be checked.
+        /// The state of the world's file. It is None if there is no file, or if the check failed.
         own_file: Option<FileState>,
     },
-    /// `edited` is when the world in the editor last changed.
-    SaveOver {
-        obstacle: Obstacle,
-        destination: Destination,
-        then: Option<Leave>,
-        edited: SystemTime,
-    },
-    ChangedOnDisk {
-        stamp: FileStamp,
-        world: Arc<World>,
-        edited: SystemTime,
-    },
-    Recover(Orphan),
+    /// Whether to go on with a save in spite of a conflict.
+    SaveOver { conflict: SaveConflict, destination: Destination, then: Option<Leave>, edited_at: SystemTime },
+    /// Whether to give up unsaved edits for `world`, which another program has written to the file.
+    ChangedOnDisk { stamp: FileStamp, world: Arc<World>, edited_at: SystemTime },
+    /// Whether to recover the work in an autosave.
+    Recover(OrphanedAutosave),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -77,20 +75,20 @@ pub enum Answer {
     Discard,
     Reload,
     Recover,
-    /// Changes nothing.
+    /// Closes the question and changes nothing.
     Cancel,
 }
 
 impl Question {
-    /// Each with its button's label.
+    /// The possible answers, each with its button's label.
     pub fn answers(&self) -> &'static [(Answer, &'static str)] {
         use Answer::*;
         match self {
             Self::Unsaved { .. } => &[(Save, "Save"), (Discard, "Discard"), (Cancel, "Cancel")],
-            Self::SaveOver { obstacle: Obstacle::Comments, .. } => {
+            Self::SaveOver { conflict: SaveConflict::Comments, .. } => {
                 &[(Replace, "Save without comments"), (SaveAs, "Save As…"), (Cancel, "Cancel")]
             }
-            Self::SaveOver { obstacle: Obstacle::Unloadable { failure, .. }, .. }
+            Self::SaveOver { conflict: SaveConflict::Unloadable { failure, .. }, .. }
                 if failure.kind == LoadFailureKind::Unreadable =>
             {
                 &[(SaveAs, "Save As…"), (Cancel, "Cancel")]
@@ -103,25 +101,25 @@ impl Question {
     }
 }
 
-/// The artist has left a world, for another or to quit.
+/// Sent when the artist leaves a world, to open another or to quit. It holds the file of the world that was left.
 #[derive(Message, Clone)]
 pub struct WorldLeft(pub Option<WorldFile>);
 
-/// The document holds another world, with no undo steps.
+/// Sent when the document has been replaced by another world, with an empty undo history.
 #[derive(Message, Clone)]
 pub struct WorldOpened {
-    /// The file that it was read from. None for a preset or an autosave.
+    /// The file that the world was read from. It is None for a preset or an autosave.
     pub file: Option<WorldFile>,
 }
 
-/// All is saved or given up, and the editor may end.
+/// Sent when all work is saved or discarded, so that the editor may exit.
 #[derive(Message, Clone)]
 pub struct DocumentClosed;
 
-/// What the rest of the editor must do or know.
+/// Something that the state machine needs the rest of the editor to do or to know.
 pub enum Effect {
-    Say(Notice),
-    /// Let the artist choose a file, and send [`Request::SaveTo`].
+    Notify(Notice),
+    /// Asks for the Save As dialog, which answers with a [`Request::SaveTo`].
     ChooseDestination {
         then: Option<Leave>,
     },

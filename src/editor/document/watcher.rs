@@ -1,4 +1,4 @@
-//! A thread that notices when the world's file changes, and that wakes the sleeping window when a timer runs.
+//! A thread that polls the world's file for changes. It also wakes the idle window while a timer is pending.
 
 use crate::streaming::workers::Waker;
 use bevy::prelude::Resource;
@@ -8,55 +8,56 @@ use std::{
     time::{Duration, SystemTime},
 };
 
-const PACE: Duration = Duration::from_millis(400);
+const POLL_INTERVAL: Duration = Duration::from_millis(400);
 
+/// The state that the editor shares with the polling thread.
 #[derive(Default)]
-struct Watch {
+struct WatchState {
     path: Option<PathBuf>,
     changed: bool,
-    alarm: bool,
+    keep_waking: bool,
 }
 
 #[derive(Resource)]
-pub struct Watcher(Arc<Mutex<Watch>>);
+pub struct Watcher(Arc<Mutex<WatchState>>);
 
-fn lock(watch: &Mutex<Watch>) -> MutexGuard<'_, Watch> {
+fn lock(watch: &Mutex<WatchState>) -> MutexGuard<'_, WatchState> {
     watch.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn date_and_length(path: &Path) -> Option<(SystemTime, u64)> {
-    let about = std::fs::metadata(path).ok()?;
-    Some((about.modified().ok()?, about.len()))
+fn modified_time_and_length(path: &Path) -> Option<(SystemTime, u64)> {
+    let metadata = std::fs::metadata(path).ok()?;
+    Some((metadata.modified().ok()?, metadata.len()))
 }
 
 impl Watcher {
-    /// The thread ends when this is dropped.
+    /// Starts the polling thread, which ends when the returned watcher is dropped.
     pub fn start(waker: Waker) -> Self {
         let watcher = Self(Arc::default());
         let shared = Arc::downgrade(&watcher.0);
         std::thread::spawn(move || {
-            let mut last = None;
+            let mut previous = None;
             while let Some(watch) = shared.upgrade() {
                 let path = lock(&watch).path.clone();
-                let now = path.map(|path| (date_and_length(&path), path));
+                let current = path.map(|path| (modified_time_and_length(&path), path));
                 let mut watch = lock(&watch);
-                watch.changed |= now != last;
-                if watch.changed || watch.alarm {
+                watch.changed |= current != previous;
+                if watch.changed || watch.keep_waking {
                     waker.wake();
                 }
                 drop(watch);
-                last = now;
-                std::thread::sleep(PACE);
+                previous = current;
+                std::thread::sleep(POLL_INTERVAL);
             }
         });
         watcher
     }
 
-    /// While `alarm` is set, the window is woken a few times a second.
-    pub fn watch(&self, path: Option<PathBuf>, alarm: bool) {
+    /// Sets the file to poll. While `keep_waking` is true, every poll wakes the window, even if nothing has changed.
+    pub fn watch(&self, path: Option<PathBuf>, keep_waking: bool) {
         let mut watch = lock(&self.0);
         watch.path = path;
-        watch.alarm = alarm;
+        watch.keep_waking = keep_waking;
     }
 
     /// Whether the file may have changed since the last call.

@@ -1,6 +1,6 @@
-//! The state machine on a real folder, with the test deciding when each job runs and when time passes.
+//! Tests of the state machine on a real folder. Each test decides when jobs run and when time passes.
 
 mod cases;
 mod damaged_files;
-mod desk;
+mod harness;
 mod property;

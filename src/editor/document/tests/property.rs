@@ -1,9 +1,10 @@
-//! Over any order of events, no work vanishes unless the artist chose that. Each piece of work is a seed of its own,
-//! and a witness follows them by looking at the disk and the document alone.
+//! A property test: in any order of events, no work is lost unless the artist chose to lose it. Each edit gets a unique
+//! seed, and an oracle tracks the seeds by looking only at the disk and the document.
 //!
-//! A file that does not load never replaces a backup, is never lost, and is called damaged exactly when it is.
+//! The test also checks that a file that does not load never replaces a backup, is never lost, and is called damaged
+//! exactly when it is.
 
-use super::desk::{Desk, Lane, autosaves, seed_in, write_world};
+use super::harness::{JobSlot, TestEditor, autosaves, seed_in, write_world};
 use crate::editor::document::{
     backup::backup_of,
     disk::Destination,
@@ -27,7 +28,7 @@ const NEWER_FORMAT: &str = "(version: 99,";
 
 /// A way in which another program leaves a file that does not load.
 #[derive(Clone, Copy, Debug)]
-enum Ruin {
+enum Corruption {
     Binary,
     Empty,
     Truncated,
@@ -35,10 +36,10 @@ enum Ruin {
     NewerFormat,
 }
 
-impl Ruin {
+impl Corruption {
     const ALL: &[Self] = &[Self::Binary, Self::Empty, Self::Truncated, Self::Typo, Self::NewerFormat];
 
-    /// The seed makes each ruined file differ from the others.
+    /// The bytes of the corrupt file. `seed` makes each file differ from the others.
     fn contents(self, seed: u32) -> Vec<u8> {
         match self {
             Self::Binary => [b"\xff\0", &seed.to_le_bytes()[..]].concat(),
@@ -50,6 +51,7 @@ impl Ruin {
     }
 }
 
+/// Something that the artist, the editor or another program does. A file is given by its index in [`FILES`].
 #[derive(Clone, Copy, Debug)]
 enum Event {
     Edit,
@@ -60,7 +62,7 @@ enum Event {
     New,
     Quit,
     LookForAutosaves,
-    /// The button with this number, of however many there are.
+    /// Presses the button with this index, modulo the number of buttons in the open question.
     Press(usize),
     DiskStep {
         fails: bool,
@@ -72,7 +74,7 @@ enum Event {
     Settle,
     Kill,
     SavedElsewhere(usize),
-    Ruined(usize, Ruin),
+    Corrupted(usize, Corruption),
     Deleted(usize),
     ChangeNoticed,
 }
@@ -98,7 +100,7 @@ fn event() -> impl Strategy<Value = Event> {
         8 => Just(Event::Settle),
         2 => Just(Event::Kill),
         2 => file().prop_map(Event::SavedElsewhere),
-        3 => (file(), prop::sample::select(Ruin::ALL)).prop_map(|(file, ruin)| Event::Ruined(file, ruin)),
+        3 => (file(), prop::sample::select(Corruption::ALL)).prop_map(|(file, kind)| Event::Corrupted(file, kind)),
         1 => file().prop_map(Event::Deleted),
         2 => Just(Event::ChangeNoticed),
     ];
@@ -107,38 +109,40 @@ fn event() -> impl Strategy<Value = Event> {
 
 type Seeds = BTreeSet<u32>;
 
-struct Witness {
-    desk: Desk,
+/// Drives a test editor, and keeps its own record of which work may be lost.
+struct Oracle {
+    editor: TestEditor,
     folder: TempDir,
     last_seed: u32,
-    /// Work that no one made: it can be had again.
+    /// The seeds of the presets, which may be lost because they can be opened again.
     presets: Seeds,
-    /// What the open document has held. A save may replace these: the artist has seen them and gone on.
+    /// The seeds that the open document has held. A save may replace them, since the artist has moved on from them.
     held: Seeds,
-    /// The same for the document behind each autosave.
+    /// For each autosave, the seeds that its document had held.
     held_by: BTreeMap<PathBuf, Seeds>,
-    /// What was in the world's files when a job last looked. A later change cannot be known.
+    /// The seeds in the world files when a job last ran. The editor cannot know of a later change.
     on_disk: Seeds,
     ever_on_disk: Seeds,
-    /// What the artist has discarded, reloaded over, or agreed to replace.
+    /// The seeds that the artist has discarded, reloaded over, or agreed to replace.
     given_up: Seeds,
-    /// Each autosave that a kill left, with its work and all that was made from that since.
+    /// Each autosave that a crash left, with its seed and the seeds of all edits made since it was recovered.
     orphans: BTreeMap<PathBuf, Seeds>,
-    /// The autosave that the open document was recovered from, and the one that is about to be.
+    /// The autosave that the open document was recovered from.
     recovered: Option<PathBuf>,
+    /// The autosave that the artist has chosen to recover, until it is opened.
     to_recover: Option<PathBuf>,
-    /// Which files were damaged when a job last looked.
+    /// Which files were damaged when a job last ran.
     seen_damaged: [bool; 2],
     /// The contents of every file that did not load and that a save has replaced.
-    replaced_ruins: Vec<Vec<u8>>,
+    replaced_corrupt_files: Vec<Vec<u8>>,
 }
 
-impl Witness {
+impl Oracle {
     fn new() -> Self {
         let folder = tempfile::tempdir().unwrap();
         write_world(&folder.path().join(FILES[0]), 1000);
         Self {
-            desk: Desk::start(folder.path()),
+            editor: TestEditor::start(folder.path()),
             folder,
             last_seed: 1000,
             presets: [World::default().seed, World::preset(PRESET).unwrap().seed].into(),
@@ -151,7 +155,7 @@ impl Witness {
             recovered: None,
             to_recover: None,
             seen_damaged: [false; 2],
-            replaced_ruins: Vec::new(),
+            replaced_corrupt_files: Vec::new(),
         }
     }
 
@@ -164,7 +168,7 @@ impl Witness {
     }
 
     /// The contents of each file that exists and does not load.
-    fn ruins(&self) -> [Option<Vec<u8>>; 2] {
+    fn corrupt_files(&self) -> [Option<Vec<u8>>; 2] {
         [0, 1].map(|file| fs::read(self.path(file)).ok().filter(|_| seed_in(&self.path(file)).is_none()))
     }
 
@@ -177,25 +181,25 @@ impl Witness {
         self.last_seed
     }
 
-    fn happen(&mut self, event: Event) {
-        let before = self.desk.seed();
-        let seen_effects = self.desk.effects.len();
+    fn apply(&mut self, event: Event) {
+        let before = self.editor.seed();
+        let seen_effects = self.editor.effects.len();
         match event {
             Event::Edit => {
                 let seed = self.new_seed();
-                self.desk.edit(seed);
+                self.editor.edit(seed);
             }
-            Event::Undo => self.desk.undo(),
-            Event::Save => self.desk.request(Request::Save { then: None }),
+            Event::Undo => self.editor.undo(),
+            Event::Save => self.editor.request(Request::Save { then: None }),
             Event::SaveAs(file) => self.save_as(file, None),
-            Event::Open(file) => self.desk.request(Request::Leave(Leave::Open(self.path(file)))),
-            Event::New => self.desk.request(Request::Leave(Leave::Preset(PRESET))),
-            Event::Quit => self.desk.request(Request::Leave(Leave::Quit)),
-            Event::LookForAutosaves => self.desk.request(Request::FindOrphans { again: true }),
+            Event::Open(file) => self.editor.request(Request::Leave(Leave::Open(self.path(file)))),
+            Event::New => self.editor.request(Request::Leave(Leave::Preset(PRESET))),
+            Event::Quit => self.editor.request(Request::Leave(Leave::Quit)),
+            Event::LookForAutosaves => self.editor.request(Request::FindOrphans { on_request: true }),
             Event::Press(button) => self.press(button),
             Event::DiskStep { fails } => self.step_disk(fails),
             Event::AutosaveStep { fails } => self.step_autosave(fails),
-            Event::Wait => self.desk.wait(),
+            Event::Wait => self.editor.wait(),
             Event::Settle => return self.settle(),
             Event::Kill => return self.restart(),
             Event::SavedElsewhere(file) => {
@@ -203,49 +207,49 @@ impl Witness {
                 write_world(&self.path(file), seed);
                 self.ever_on_disk.insert(seed);
             }
-            Event::Ruined(file, ruin) => {
-                let contents = ruin.contents(self.new_seed());
+            Event::Corrupted(file, corruption) => {
+                let contents = corruption.contents(self.new_seed());
                 fs::write(self.path(file), contents).unwrap();
             }
             Event::Deleted(file) => _ = fs::remove_file(self.path(file)),
-            Event::ChangeNoticed => self.desk.request(Request::CheckFile),
+            Event::ChangeNoticed => self.editor.request(Request::CheckFile),
         }
         self.follow_document(event, before, seen_effects);
     }
 
     fn save_as(&mut self, file: usize, then: Option<Leave>) {
-        self.desk.request(Request::SaveTo { destination: Destination::new(self.path(file)), then });
+        self.editor.request(Request::SaveTo { destination: Destination::new(self.path(file)), then });
     }
 
     fn press(&mut self, button: usize) {
-        let Some(question) = self.desk.persistence.question() else { return };
+        let Some(question) = self.editor.persistence.question() else { return };
         let answer = question.answers()[button % question.answers().len()].0;
         match (question, answer) {
             (Question::Unsaved { world, .. }, Answer::Discard) => _ = self.given_up.insert(world.seed),
-            (Question::ChangedOnDisk { .. }, Answer::Reload) => _ = self.given_up.insert(self.desk.seed()),
+            (Question::ChangedOnDisk { .. }, Answer::Reload) => _ = self.given_up.insert(self.editor.seed()),
             (Question::SaveOver { .. }, Answer::Replace) => self.given_up.extend(&self.on_disk),
             (Question::Recover(orphan), Answer::Discard) => _ = self.orphans.remove(&orphan.path),
             (Question::Recover(orphan), Answer::Recover) => self.to_recover = Some(orphan.path.clone()),
             _ => {}
         }
-        self.desk.answer(answer);
+        self.editor.answer(answer);
     }
 
     fn step_disk(&mut self, fails: bool) {
-        let runs = matches!(self.desk.disk, Lane::Started(_)) && !fails;
-        let reports = matches!(self.desk.disk, Lane::Done(Ok(_)));
-        let was_asking = self.desk.persistence.question().is_some();
+        let runs = matches!(self.editor.disk, JobSlot::Started(_)) && !fails;
+        let reports = matches!(self.editor.disk, JobSlot::Done(Ok(_)));
+        let was_asking = self.editor.persistence.question().is_some();
         let before = self.files();
-        let ruins_before = self.ruins();
+        let corrupt_before = self.corrupt_files();
         let backups_before = self.backups();
-        self.desk.step_disk(fails);
+        self.editor.step_disk(fails);
         if reports {
             self.check_wording(was_asking);
         }
         if !runs {
             return;
         }
-        self.check_ruins(ruins_before, backups_before);
+        self.check_corrupt_files(corrupt_before, backups_before);
         let after = self.files();
         self.on_disk = after.into_iter().flatten().collect();
         self.ever_on_disk.extend(&self.on_disk);
@@ -257,103 +261,110 @@ impl Witness {
         self.check_orphans();
     }
 
-    /// Call it after a job has run, with what was on the disk before.
-    fn check_ruins(&mut self, ruins: [Option<Vec<u8>>; 2], backups: [Option<Vec<u8>>; 2]) {
-        for (file, ruin) in ruins.into_iter().enumerate() {
-            self.seen_damaged[file] = ruin.as_ref().is_some_and(|ruin| !ruin.starts_with(NEWER_FORMAT.as_bytes()));
-            let Some(ruin) = ruin else { continue };
+    /// Checks that the job that has just run kept every corrupt file and its backup. The arguments are the contents
+    /// from before the job.
+    fn check_corrupt_files(&mut self, corrupt_files: [Option<Vec<u8>>; 2], backups: [Option<Vec<u8>>; 2]) {
+        for (file, corruption) in corrupt_files.into_iter().enumerate() {
+            self.seen_damaged[file] =
+                corruption.as_ref().is_some_and(|corruption| !corruption.starts_with(NEWER_FORMAT.as_bytes()));
+            let Some(corruption) = corruption else { continue };
             assert_eq!(self.backups()[file], backups[file], "a file that does not load changed the backup");
-            if !ruin.is_empty() && self.ruins()[file].is_none() {
-                self.replaced_ruins.push(ruin);
+            if !corruption.is_empty() && self.corrupt_files()[file].is_none() {
+                self.replaced_corrupt_files.push(corruption);
             }
         }
         let entries = fs::read_dir(self.folder.path()).unwrap();
         let in_folder: Vec<_> = entries.filter_map(|entry| fs::read(entry.unwrap().path()).ok()).collect();
-        for ruin in &self.replaced_ruins {
-            assert!(in_folder.contains(ruin), "lost {}", String::from_utf8_lossy(ruin));
+        for corruption in &self.replaced_corrupt_files {
+            assert!(in_folder.contains(corruption), "lost {}", String::from_utf8_lossy(corruption));
         }
     }
 
-    /// Call it after a job has reported. A question about a save is not updated while it is open.
+    /// Checks, after a job has reported, that the open question says "damaged" exactly when its file is. A question
+    /// about a save is not updated while it is open, so it is checked only when it is new.
     fn check_wording(&self, was_asking: bool) {
-        let name = match self.desk.persistence.question() {
-            Some(Question::Unsaved { .. }) => self.desk.persistence.name(),
+        let name = match self.editor.persistence.question() {
+            Some(Question::Unsaved { .. }) => self.editor.persistence.name(),
             Some(Question::SaveOver { destination, .. }) if !was_asking => files::name(&destination.path),
             _ => return,
         };
         let is_damaged = FILES.iter().position(|file| *file == name).is_some_and(|file| self.seen_damaged[file]);
-        let text = self.desk.question();
+        let text = self.editor.question();
         assert_eq!(text.contains("is damaged"), is_damaged, "{text}");
         assert!(!(is_damaged && text.contains("newer")), "{text}");
     }
 
     fn step_autosave(&mut self, fails: bool) {
-        self.desk.step_autosave(fails);
+        self.editor.step_autosave(fails);
         self.check_orphans();
     }
 
+    /// Checks that an orphaned autosave is deleted only when its work is kept elsewhere or was given up.
     fn check_orphans(&mut self) {
-        let autosaved: Seeds = self.desk.autosaved().into_iter().collect();
+        let autosaved: Seeds = self.editor.autosaved().into_iter().collect();
         for (path, work) in self.orphans.extract_if(.., |path, _| !path.exists()) {
             let kept = [&autosaved, &self.ever_on_disk, &self.given_up].iter().any(|safe| !safe.is_disjoint(&work));
             assert!(kept, "{} is gone, with {work:?}", path.display());
         }
     }
 
+    /// Checks that `event` dropped the seed `before` from the document only if that was safe, and updates the records.
+    /// The effects from index `seen_effects` on are those of the event.
     fn follow_document(&mut self, event: Event, before: u32, seen_effects: usize) {
-        let effects = &self.desk.effects[seen_effects..];
+        let effects = &self.editor.effects[seen_effects..];
         let left = effects.iter().any(|effect| matches!(effect, Effect::Left(_)));
         let choice = effects.iter().find_map(|effect| match effect {
             Effect::ChooseDestination { then } => Some(then.clone()),
             _ => None,
         });
-        let let_go = self.given_up.contains(&before) || self.presets.contains(&before);
+        let is_expendable = self.given_up.contains(&before) || self.presets.contains(&before);
         if left {
-            // Where another program has put a world of its own in the file, the one that was saved there is its loss.
+            // If another program overwrote the saved world, that loss is not the editor's fault.
             let reloaded =
-                effects.iter().any(|effect| matches!(effect, Effect::Say(it) if it.text.contains("reloaded")));
+                effects.iter().any(|effect| matches!(effect, Effect::Notify(it) if it.text.contains("reloaded")));
             let saved = if reloaded { &self.ever_on_disk } else { &self.on_disk };
-            assert!(let_go || saved.contains(&before), "left {before} unasked");
-            self.recovered = self.to_recover.take().filter(|_| self.desk.is_unsaved());
+            assert!(is_expendable || saved.contains(&before), "left {before} unasked");
+            self.recovered = self.to_recover.take().filter(|_| self.editor.is_unsaved());
             self.held = self.recovered.as_ref().and_then(|path| self.held_by.get(path)).cloned().unwrap_or_default();
-        } else if self.desk.seed() != before && !matches!(event, Event::Edit | Event::Undo) {
-            assert!(let_go || self.ever_on_disk.contains(&before), "reloaded over {before} unasked");
+        } else if self.editor.seed() != before && !matches!(event, Event::Edit | Event::Undo) {
+            assert!(is_expendable || self.ever_on_disk.contains(&before), "reloaded over {before} unasked");
         }
-        self.held.insert(self.desk.seed());
+        self.held.insert(self.editor.seed());
         if let Some(work) = self.recovered.as_ref().and_then(|path| self.orphans.get_mut(path)) {
-            work.insert(self.desk.seed());
+            work.insert(self.editor.seed());
         }
-        if self.desk.is_closed() {
+        if self.editor.is_closed() {
             self.restart();
         } else if let Some(then) = choice {
             self.save_as(self.last_seed as usize % FILES.len(), then);
         }
     }
 
-    /// Afterwards, a kill would lose nothing.
+    /// Lets the editor finish its work, and checks that a crash would then lose nothing.
     fn settle(&mut self) {
-        self.happen(Event::ChangeNoticed);
+        self.apply(Event::ChangeNoticed);
         for round in 0.. {
             assert!(round < 200, "the state machine never comes to rest");
-            if self.desk.is_at_rest() {
+            if self.editor.is_idle() {
                 break;
             }
             for event in [Event::DiskStep { fails: false }, Event::AutosaveStep { fails: false }, Event::Wait] {
-                self.happen(event);
+                self.apply(event);
             }
         }
-        let seed = self.desk.seed();
-        let kept = self.desk.autosaved().contains(&seed) || self.files().contains(&Some(seed));
+        let seed = self.editor.seed();
+        let kept = self.editor.autosaved().contains(&seed) || self.files().contains(&Some(seed));
         assert!(kept || self.presets.contains(&seed), "{seed} is nowhere but in the editor");
     }
 
+    /// Kills the editor and starts another.
     fn restart(&mut self) {
         for (path, seed) in autosaves(self.folder.path()) {
             self.held_by.entry(path.clone()).or_insert_with(|| self.held.clone());
             self.orphans.entry(path).or_insert_with(|| [seed].into());
         }
-        self.desk = Desk::start(self.folder.path());
-        self.held = [self.desk.seed()].into();
+        self.editor = TestEditor::start(self.folder.path());
+        self.held = [self.editor.seed()].into();
         self.on_disk = self.files().into_iter().flatten().collect();
         self.recovered = None;
         self.to_recover = None;
@@ -365,10 +376,10 @@ proptest! {
 
     #[test]
     fn no_work_vanishes_unless_the_artist_chose_that(events in prop::collection::vec(event(), 0..120)) {
-        let mut witness = Witness::new();
+        let mut oracle = Oracle::new();
         for event in events {
-            witness.happen(event);
+            oracle.apply(event);
         }
-        witness.settle();
+        oracle.settle();
     }
 }

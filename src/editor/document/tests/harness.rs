@@ -1,4 +1,4 @@
-//! An editor without a window or threads.
+//! A test editor that runs the state machine without a window or threads. Tests tell worlds apart by their seeds.
 
 use crate::editor::document::{
     disk::Opened,
@@ -6,7 +6,7 @@ use crate::editor::document::{
     jobs::Outcome,
     persistence::Persistence,
     questions,
-    recovery::Orphan,
+    recovery::OrphanedAutosave,
     requests::{Answer, Effect, Request},
 };
 use std::{
@@ -17,20 +17,21 @@ use std::{
 use timberline_core::{Error, Result, files};
 use timberline_world::World;
 
-/// Longer than any rest of the state machine.
-const A_WHILE: Duration = Duration::from_secs(3);
+/// How far [`TestEditor::wait`] moves the clock. It is longer than any delay in the state machine.
+const TIME_STEP: Duration = Duration::from_secs(3);
 
-/// A job first touches the disk, and reports later. Anything can happen before and between.
+/// A job that the test runs in two steps: it touches the disk, and later it reports its result. Other events can come
+/// before either step.
 #[derive(Default)]
-pub enum Lane<T> {
+pub enum JobSlot<T> {
     #[default]
     Empty,
     Started(Box<dyn FnOnce() -> Result<T> + Send>),
     Done(Result<T>),
 }
 
-impl<T> Lane<T> {
-    /// Takes the job one step on. Returns its result when that is due.
+impl<T> JobSlot<T> {
+    /// Advances the job by one step, and returns its result on the last. With `fail`, it fails instead of running.
     fn step(&mut self, fail: bool) -> Option<Result<T>> {
         match std::mem::take(self) {
             Self::Empty => {}
@@ -42,13 +43,14 @@ impl<T> Lane<T> {
     }
 }
 
-pub struct Desk {
+pub struct TestEditor {
     folder: PathBuf,
     now: Instant,
     pub persistence: Persistence,
     pub document: Document,
-    pub disk: Lane<Outcome>,
-    autosave: Lane<()>,
+    pub disk: JobSlot<Outcome>,
+    autosave: JobSlot<()>,
+    /// Every effect that the state machine has reported so far.
     pub effects: Vec<Effect>,
 }
 
@@ -56,6 +58,7 @@ pub fn write_world(path: &Path, seed: u32) {
     fs::write(path, format!("(seed: {seed})")).unwrap();
 }
 
+/// The seed of the world at `path`, or None if the file does not load.
 pub fn seed_in(path: &Path) -> Option<u32> {
     World::load(path).ok().map(|world| world.seed)
 }
@@ -66,34 +69,36 @@ pub fn autosaves(folder: &Path) -> Vec<(PathBuf, u32)> {
     paths.filter(|path| files::extension(path) == "ron").map(|path| (path.clone(), seed_in(&path).unwrap())).collect()
 }
 
-impl Desk {
-    /// On `a.ron` if that is a world. Dropping the desk is a kill.
+impl TestEditor {
+    /// Starts an editor on `a.ron` in `folder`, or on an untitled world if that does not load. Dropping the editor
+    /// simulates a crash.
     pub fn start(folder: &Path) -> Self {
         let opened = Opened::read(&folder.join("a.ron")).unwrap_or_else(|_| Opened::untitled(World::default()));
         let now = Instant::now();
-        let mut desk = Self {
+        let mut editor = Self {
             folder: folder.into(),
             now,
             persistence: Persistence::new(&opened, Some(folder.join("recovery")), now),
             document: Document::new(opened.world),
-            disk: Lane::Empty,
-            autosave: Lane::Empty,
+            disk: JobSlot::Empty,
+            autosave: JobSlot::Empty,
             effects: Vec::new(),
         };
-        desk.frame();
-        desk
+        editor.frame();
+        editor
     }
 
+    /// Does what the real editor does once per frame.
     fn frame(&mut self) {
         self.document.record(false);
         let jobs = self.persistence.advance(&self.document, self.now);
         if let Some(job) = jobs.disk {
-            assert!(matches!(self.disk, Lane::Empty), "two jobs on the world's file at once");
-            self.disk = Lane::Started(job);
+            assert!(matches!(self.disk, JobSlot::Empty), "two jobs on the world's file at once");
+            self.disk = JobSlot::Started(job);
         }
         if let Some(job) = jobs.autosave {
-            assert!(matches!(self.autosave, Lane::Empty), "two autosaves at once");
-            self.autosave = Lane::Started(job);
+            assert!(matches!(self.autosave, JobSlot::Empty), "two autosaves at once");
+            self.autosave = JobSlot::Started(job);
         }
         self.effects.extend(self.persistence.take_effects());
     }
@@ -119,7 +124,11 @@ impl Desk {
 
     pub fn answer(&mut self, answer: Answer) {
         let offered = self.persistence.question().unwrap().answers();
-        assert!(offered.iter().any(|(its, _)| *its == answer), "{answer:?} is no answer to {:?}", self.question());
+        assert!(
+            offered.iter().any(|(offered_answer, _)| *offered_answer == answer),
+            "{answer:?} is no answer to {:?}",
+            self.question()
+        );
         self.persistence.answer(answer, &mut self.document);
         self.frame();
     }
@@ -139,18 +148,19 @@ impl Desk {
     }
 
     pub fn wait(&mut self) {
-        self.now += A_WHILE;
+        self.now += TIME_STEP;
         self.frame();
     }
 
-    pub fn is_at_rest(&self) -> bool {
-        matches!((&self.disk, &self.autosave), (Lane::Empty, Lane::Empty)) && !self.persistence.waits_for_time()
+    pub fn is_idle(&self) -> bool {
+        matches!((&self.disk, &self.autosave), (JobSlot::Empty, JobSlot::Empty))
+            && !self.persistence.has_pending_timer()
     }
 
-    /// Lets jobs run and time pass until only the artist could change anything.
+    /// Runs jobs and advances the clock until the state machine has nothing left to do by itself.
     pub fn settle(&mut self) {
         for _ in 0..100 {
-            if self.is_at_rest() {
+            if self.is_idle() {
                 return;
             }
             self.step_disk(false);
@@ -160,7 +170,7 @@ impl Desk {
         unreachable!("the state machine never comes to rest");
     }
 
-    /// The dialog's words, or nothing.
+    /// The text of the open question, or an empty string.
     pub fn question(&self) -> String {
         self.persistence.question().map_or_else(String::new, |asked| questions::text(asked, &self.persistence.name()))
     }
@@ -175,7 +185,7 @@ impl Desk {
 
     pub fn errors(&self) -> Vec<&str> {
         let errors = self.effects.iter().filter_map(|effect| match effect {
-            Effect::Say(notice) if notice.is_error => Some(notice.text.as_str()),
+            Effect::Notify(notice) if notice.is_error => Some(notice.text.as_str()),
             _ => None,
         });
         errors.collect()
@@ -183,19 +193,20 @@ impl Desk {
 
     pub fn last_notice(&self) -> &str {
         let last = self.effects.iter().rev().find_map(|effect| match effect {
-            Effect::Say(notice) => Some(notice.text.as_str()),
+            Effect::Notify(notice) => Some(notice.text.as_str()),
             _ => None,
         });
         last.unwrap_or_default()
     }
 
+    /// The seeds of all autosaves in the folder, from any editor, in ascending order.
     pub fn autosaved(&self) -> Vec<u32> {
         let mut seeds: Vec<_> = autosaves(&self.folder).into_iter().map(|(_, seed)| seed).collect();
         seeds.sort();
         seeds
     }
 
-    pub fn orphans(&self) -> Vec<Orphan> {
-        Orphan::find_all(&self.folder.join("recovery"))
+    pub fn orphans(&self) -> Vec<OrphanedAutosave> {
+        OrphanedAutosave::find_all(&self.folder.join("recovery"))
     }
 }
