@@ -1,4 +1,6 @@
-//! Uses the library without the editor: `cargo run --release --no-default-features --example chunk`.
+//! Samples a landscape and exports one chunk, using the library without the editor.
+//!
+//! Run it with `cargo run --release --no-default-features --example chunk`.
 
 use timberline::{ExportOptions, Landscape, Progress, World};
 

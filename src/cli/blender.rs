@@ -1,4 +1,4 @@
-//! `timberline blender`.
+//! `timberline blender`: writes the Blender extension that imports Timberline's exports.
 
 use super::output::say;
 use std::path::PathBuf;
@@ -7,10 +7,10 @@ use timberline_export::blender::stage_extension;
 
 #[derive(clap::Args)]
 pub struct BlenderArguments {
-    /// The extension to write
+    /// Where to write the extension
     #[arg(short, long, value_name = "FILE.zip", default_value = "timberline-blender.zip")]
     output: PathBuf,
-    /// Replace a file that exists
+    /// Replace the file if it exists
     #[arg(long)]
     force: bool,
 }

@@ -1,4 +1,4 @@
-//! `timberline` without a command: the editor.
+//! `timberline` without a subcommand: opens the editor.
 
 use super::source::Source;
 use timberline_core::Result;
@@ -8,7 +8,8 @@ use timberline_core::Result;
 pub struct EditArguments {
     #[command(flatten)]
     source: Source,
-    /// How much detail is drawn [default: as last time; at first, low on a software adapter and medium otherwise]
+    /// How much detail to draw [default: the last one used; on the first run, low on a software adapter and medium
+    /// otherwise]
     #[cfg(feature = "editor")]
     #[arg(long, value_enum)]
     quality: Option<crate::streaming::quality::Quality>,
@@ -31,7 +32,8 @@ pub fn run(EditArguments { source, quality, benchmark }: EditArguments) -> Resul
     })
 }
 
-/// Several files that are dropped on the program's icon are wrong usage, and there is no terminal to say so in.
+/// Shows a message box if the usage error comes from several files being dropped on the program's icon. There is then
+/// no terminal in which the error could be read.
 #[cfg(feature = "editor")]
 pub fn explain_dropped_files(error: &clap::Error) {
     use crate::desktop::{console, message};

@@ -1,4 +1,4 @@
-//! `timberline import`.
+//! `timberline import`: makes a world file from a heightmap.
 
 use super::{import_values, output::say};
 use std::path::PathBuf;
@@ -13,27 +13,28 @@ use timberline_world::import::heightmap::{
 };
 
 const EXAMPLES: &str = "\
-The world is the heightmap alone, centred on the origin, with north to the north. Its sea, colours, tree line, snow line
-and view are fitted to the heights. What the files do not say is guessed, and each guess is told with the flag that
-overrides it.
+The new world holds only the heightmap, centred on the origin and with its north facing north. The sea, colours, tree
+line, snow line and view are fitted to its heights. Anything that the files do not state is guessed, and each guess is
+printed with the flag that overrides it.
 
 Examples:
   timberline import dem.tif --detail --rivers -o valley.ron
   timberline import N46E007.hgt.zip N46E008.hgt.zip -o alps.ron
   timberline import island.png --width 4000 --range -20,600 -o island.ron
   timberline import tiles/ --width 2048 --range 0,900 -o land.ron
-  timberline import valley.json -o valley.ron      one of our own exports";
+  timberline import valley.json -o valley.ron      a heightmap that Timberline exported";
 
+// The headings under which `--help` groups the flags.
 const SIZE: &str = "Size";
-const NUMBERS: &str = "Reading";
+const READING: &str = "Reading";
 const TILES: &str = "Tiles";
 const LOOK: &str = "Look";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct ImportArguments {
-    /// A heightmap, or the tiles of one: GeoTIFF, .asc, .bil, .flt, .hgt, PNG, EXR, JPEG, WebP or RAW. Or a zip or a
-    /// folder of them, or the JSON beside one that we exported
+    /// A heightmap or its tiles: GeoTIFF, .asc, .bil, .flt, .hgt, PNG, EXR, JPEG, WebP or RAW. You can also give a zip
+    /// or a folder of them, or the JSON file beside a heightmap that Timberline exported
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The world file to write
@@ -43,16 +44,17 @@ pub struct ImportArguments {
     #[arg(long)]
     force: bool,
 
-    /// The distance from the first column to the last; with tiles, of the first tile
+    /// The distance from the first column to the last; with tiles, across the first tile only
     #[arg(long, value_name = "METRES", help_heading = SIZE)]
     width: Option<f64>,
-    /// The same from the first row to the last, where samples are not square
+    /// The distance from the first row to the last, if rows and columns are not equally far apart
     #[arg(long, value_name = "METRES", help_heading = SIZE)]
     length: Option<f64>,
-    /// The heights of black and white, or of 0 and 1; for a file of heights, of its lowest and highest sample
+    /// The heights that black and white (or 0 and 1) stand for; for a file of real heights, the heights to give its
+    /// lowest and highest samples
     #[arg(long, value_name = "MIN,MAX", allow_hyphen_values = true, value_parser = height_range, help_heading = SIZE)]
     range: Option<(f32, f32)>,
-    /// The unit of its heights
+    /// The unit of the file's heights
     #[arg(long, value_parser = import_values::height_unit(), help_heading = SIZE)]
     unit: Option<HeightUnit>,
     /// The first row is the southernmost, as in Unity's files
@@ -62,58 +64,60 @@ pub struct ImportArguments {
     #[arg(long, conflicts_with = "south_first", help_heading = SIZE)]
     north_first: bool,
 
-    /// What its numbers are
-    #[arg(long, value_name = "KIND", value_parser = import_values::coding(), help_heading = NUMBERS)]
+    /// How the file's numbers stand for heights
+    #[arg(long, value_name = "KIND", value_parser = import_values::coding(), help_heading = READING)]
     values: Option<Coding>,
     /// The same as --values terrain-rgb
-    #[arg(long, conflicts_with = "values", help_heading = NUMBERS)]
+    #[arg(long, conflicts_with = "values", help_heading = READING)]
     terrain_rgb: bool,
-    /// The samples of a RAW file
-    #[arg(long, value_parser = import_values::raw_format(), help_heading = NUMBERS)]
+    /// How the samples of a RAW file are stored
+    #[arg(long, value_parser = import_values::raw_format(), help_heading = READING)]
     format: Option<RawFormat>,
     /// Samples per row of a RAW file that is not square
-    #[arg(long, value_name = "N", help_heading = NUMBERS)]
+    #[arg(long, value_name = "N", help_heading = READING)]
     columns: Option<u32>,
-    /// The band or channel that holds the heights, from 1
-    #[arg(long, value_name = "N", help_heading = NUMBERS)]
+    /// The band or channel that holds the heights, counted from 1
+    #[arg(long, value_name = "N", help_heading = READING)]
     band: Option<u32>,
-    /// Numbers that mark voids, besides the file's own, such as -9999 or '>30000,0'; or none
-    #[arg(long, value_name = "LIST", allow_hyphen_values = true, help_heading = NUMBERS)]
+    /// Numbers that mark voids (missing samples) besides those that the file declares, such as -9999 or '>30000,0'; or
+    /// none
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true, help_heading = READING)]
     no_data: Option<String>,
     /// How voids are filled
-    #[arg(long, value_name = "HOW", value_parser = import_values::voids(), help_heading = NUMBERS)]
+    #[arg(long, value_name = "HOW", value_parser = import_values::voids(), help_heading = READING)]
     voids: Option<Voids>,
 
-    /// Lay the tiles in the order given, in rows of this many
+    /// Lay out the tiles in the order given, with this many in each row
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..), help_heading = TILES)]
     tile_columns: Option<u32>,
-    /// The columns and rows that a tile shares with the next, if the tiles do not say where they lie
+    /// How many columns and rows each tile shares with the next, for tiles that do not state their positions
     #[arg(long, value_name = "N", help_heading = TILES)]
     overlap: Option<u32>,
-    /// Of the files in a zip or a folder, take those with this in their names
+    /// From a zip or a folder, take only the files whose names contain this text
     #[arg(long, value_name = "TEXT", help_heading = TILES)]
     only: Option<String>,
 
     /// Add relief that is finer than the file's samples
     #[arg(long, help_heading = LOOK)]
     detail: bool,
-    /// Find its rivers and lakes, without reshaping it
+    /// Find rivers and lakes without reshaping the land
     #[arg(long, help_heading = LOOK)]
     rivers: bool,
     /// The height of the sea, or none
-    #[arg(long, value_name = "METRES", allow_hyphen_values = true, value_parser = sea_choice, help_heading = LOOK)]
+    #[arg(long, value_name = "METRES", allow_hyphen_values = true, value_parser = parse_sea, help_heading = LOOK)]
     sea: Option<SeaChoice>,
-    /// What lies outside it [default: similar or level for a map at its own size, and otherwise layers]
+    /// What lies outside the heightmap [default: similar or level for a map at its true size, and otherwise layers]
     #[arg(long, value_name = "KIND", value_parser = import_values::surroundings(), help_heading = LOOK)]
     surroundings: Option<Surroundings>,
 }
 
-fn sea_choice(text: &str) -> std::result::Result<SeaChoice, String> {
+fn parse_sea(text: &str) -> std::result::Result<SeaChoice, String> {
     let level = || text.parse().map(SeaChoice::At).map_err(|_| "expected a height in metres, or none".into());
     if text.eq_ignore_ascii_case("none") { Ok(SeaChoice::None) } else { level() }
 }
 
 impl ImportArguments {
+    /// Sorts the flags into those for reading the files, for sizing the land and for making the world.
     fn hints(&self) -> (FileHints, LandHints, WorldHints) {
         let Self { columns, format, band, unit, voids, tile_columns, overlap, .. } = *self;
         let Self { width, length, range, surroundings, detail, sea, rivers, .. } = *self;
@@ -137,11 +141,12 @@ pub fn run(arguments: ImportArguments) -> Result<()> {
     let (file_hints, land_hints, world_hints) = arguments.hints();
     let imported = HeightmapAnalysis::of(&arguments.files, &file_hints)?.layer(&land_hints)?;
     let mut guesses = imported.guesses.clone();
-    let tell = |guesses: &[Guess]| guesses.iter().for_each(|guess| say(format!("{} ({})", guess.text, guess.flags)));
+    let print_guesses =
+        |guesses: &[Guess]| guesses.iter().for_each(|guess| say(format!("{} ({})", guess.text, guess.flags)));
     let missing = [(imported.missing.width, "--width METRES"), (imported.missing.range, "--range MIN,MAX")];
     let missing: Vec<_> = missing.into_iter().filter_map(|(is_missing, flag)| is_missing.then_some(flag)).collect();
     if !missing.is_empty() {
-        tell(&guesses.0);
+        print_guesses(&guesses.0);
         let what = if imported.missing.width { "large" } else { "high" };
         let otherwise = if imported.missing.range {
             ". If its numbers are metres, --values heights takes the place of --range"
@@ -156,6 +161,6 @@ pub fn run(arguments: ImportArguments) -> Result<()> {
     }
     imported.world(world_hints, &mut guesses)?.save(output)?;
     say(format!("Wrote {}: {}", output.display(), imported.summary()));
-    tell(&guesses.0);
+    print_guesses(&guesses.0);
     Ok(())
 }

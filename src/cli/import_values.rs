@@ -1,11 +1,11 @@
-//! The values that the flags of `timberline import` take, with their help.
+//! Parsers for the flags of `timberline import` that take one of a list of names, with the help for each name.
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use timberline_elevation::raw_format::RawFormat;
 use timberline_terrain::heightmap::settings::{Coding, Surroundings, Voids};
 use timberline_world::import::heightmap::hints::HeightUnit;
 
-/// Parses the name of one of `choices` into the value beside it.
+/// Returns a parser that accepts the name of one of `choices`, and gives the value that is paired with it.
 fn one_of<T: Copy + Send + Sync + 'static>(choices: Vec<(PossibleValue, T)>) -> impl TypedValueParser<Value = T> {
     let names = PossibleValuesParser::new(choices.iter().map(|(name, _)| name.clone()));
     names.try_map(move |typed| {
@@ -43,17 +43,17 @@ pub fn coding() -> impl TypedValueParser<Value = Coding> {
 
 pub fn voids() -> impl TypedValueParser<Value = Voids> {
     one_of(vec![
-        (described("fill", "From the ground around them"), Voids::Fill),
-        (described("shore", "Those beyond a low shore are sea, and the others are filled"), Voids::Shore),
-        (described("sea", "Those that reach the edge are sea, and the others are filled"), Voids::Sea),
+        (described("fill", "Fill all voids from the ground around them"), Voids::Fill),
+        (described("shore", "Voids beyond a low shore become sea, and the others are filled"), Voids::Shore),
+        (described("sea", "Voids that reach the edge become sea, and the others are filled"), Voids::Sea),
     ])
 }
 
 pub fn surroundings() -> impl TypedValueParser<Value = Surroundings> {
     one_of(vec![
-        (described("layers", "It fades into the layers before it, or into a plain at 0"), Surroundings::Layers),
-        (described("similar", "Its own ground goes on, mirrored, bent and lower"), Surroundings::Similar),
-        (described("level", "A plain, or a sea bed, as low as its edge"), Surroundings::Level),
+        (described("layers", "The heightmap fades into earlier layers, or a plain at 0"), Surroundings::Layers),
+        (described("similar", "The heightmap continues, mirrored, warped and lower"), Surroundings::Similar),
+        (described("level", "A plain or a sea bed, as low as the heightmap's edge"), Surroundings::Level),
     ])
 }
 

@@ -1,4 +1,4 @@
-//! The command line, one file per command.
+//! The command line. This file parses the arguments and picks the command; each command has a file of its own.
 
 mod blender;
 mod edit;
@@ -49,7 +49,7 @@ enum Command {
     Render(render::RenderArguments),
     /// Write one tree as a mesh or a picture
     Tree(tree::TreeArguments),
-    /// Make a world of a heightmap
+    /// Make a world from a heightmap
     Import(import::ImportArguments),
     /// Copy a world with its heightmaps and models into one folder
     Pack(pack::PackArguments),
@@ -57,14 +57,15 @@ enum Command {
     Presets(presets::PresetsArguments),
 }
 
+/// Runs the command that the process's arguments name, and returns the exit status.
 pub fn run() -> ExitCode {
     #[cfg(feature = "editor")]
-    if crate::desktop::message::show_if_asked() {
+    if crate::desktop::message::show_if_requested() {
         return ExitCode::SUCCESS;
     }
     #[cfg(feature = "render")]
     crate::gpu::fault::on_own_panic(|_| ());
-    // Windows' shells leave `*.tif` to the program.
+    // Windows' shells do not expand wildcards such as `*.tif`, so `wild` does it.
     let matches = CommandLine::command().try_get_matches_from(wild::args_os()).unwrap_or_else(|mut error| {
         export::point_to_format(&mut error);
         #[cfg(feature = "editor")]

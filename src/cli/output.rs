@@ -1,14 +1,14 @@
-//! What the commands say. Results go to stdout, messages to stderr.
+//! Printing for the commands. Results go to stdout, and messages go to stderr.
 
 use std::io::Write;
 use timberline_core::{Error, Result};
 
-/// A message for the user. Unlike `eprintln!`, it survives a closed pipe.
+/// Prints a message to stderr. Unlike `eprintln!`, this does not panic if the pipe is closed.
 pub fn say(message: impl std::fmt::Display) {
     _ = writeln!(std::io::stderr(), "{message}");
 }
 
-/// A result. A reader that has seen enough, as `head` has, is no failure.
+/// Prints a result to stdout. A reader that closes the pipe early, as `head` does, is not an error.
 pub fn print(text: &str) -> Result<()> {
     match writeln!(std::io::stdout(), "{}", text.trim_end()) {
         Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
@@ -18,6 +18,7 @@ pub fn print(text: &str) -> Result<()> {
     }
 }
 
+/// Prints which files an export wrote, followed by its notes.
 pub fn announce(report: &timberline_export::report::Report) {
     let more = match report.files.len() {
         0 | 1 => String::new(),
@@ -30,6 +31,7 @@ pub fn announce(report: &timberline_export::report::Report) {
     }
 }
 
+/// The error for a command whose Cargo feature is turned off. `what` names the missing part, such as "editor".
 #[cfg(not(feature = "editor"))]
 pub fn not_built(what: &str) -> Error {
     Error::Failed(format!("this build of Timberline has no {what}; build it with the default features"))

@@ -1,17 +1,19 @@
-//! `timberline pack`: a world and all its files into one folder.
+//! `timberline pack`: copies a world and all the files that it reads into one folder.
 
 use super::{output::say, source::Source};
 use std::path::PathBuf;
 use timberline_core::{Result, files::Staged};
 
+const EXAMPLE: &str = "\
+Example:
+  timberline pack valley.ron -o for_client    writes for_client/for_client.ron and its files";
+
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  timberline pack valley.ron -o for_client    writes for_client/for_client.ron and its files"
-)]
+#[command(after_help = EXAMPLE)]
 pub struct PackArguments {
     #[command(flatten)]
     source: Source,
-    /// The folder to fill. It is made if it does not exist, and the world in it gets its name
+    /// The folder to copy into. It is created if it does not exist, and the world file is named after it
     #[arg(short, long, value_name = "FOLDER")]
     output: PathBuf,
     /// Replace files that exist

@@ -1,4 +1,4 @@
-//! `timberline presets`.
+//! `timberline presets`: lists the built-in worlds, or prints one of them or the table of all settings.
 
 use timberline_core::{Result, settings::reference};
 use timberline_world::World;

@@ -1,4 +1,4 @@
-//! The arguments that name a world.
+//! The arguments that choose a world and override its settings, which several commands share.
 
 use std::path::PathBuf;
 use timberline_core::{Error, Result};
@@ -12,7 +12,7 @@ pub struct Source {
     /// A built-in world; `timberline presets` lists them [default: alpine; in the editor, valleys]
     #[arg(long, value_name = "NAME", conflicts_with = "file")]
     pub preset: Option<String>,
-    /// Another seed, from 0 to 4294967295
+    /// Use this seed in place of the world's, from 0 to 4294967295
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     seed: Option<u32>,
     /// Change one field, such as sea.level=12 or terrain.layers.0.height=900. May be repeated
@@ -21,6 +21,7 @@ pub struct Source {
 }
 
 impl Source {
+    /// Applies `--seed` and every `--set` to `world`.
     pub fn overridden(&self, mut world: World) -> Result<World> {
         world.seed = self.seed.unwrap_or(world.seed);
         for assignment in &self.set {
@@ -30,7 +31,7 @@ impl Source {
         Ok(world)
     }
 
-    /// The world as its file or its preset has it, without `--seed` and `--set`.
+    /// Loads the world from its file or its preset, without applying `--seed` and `--set`.
     pub fn original(&self) -> Result<World> {
         match &self.file {
             Some(file) => World::load(file),
@@ -38,11 +39,13 @@ impl Source {
         }
     }
 
+    /// Loads the world, and applies `--seed` and `--set`.
     pub fn world(&self) -> Result<World> {
         self.overridden(self.original()?)
     }
 }
 
+/// Splits the `PATH=VALUE` of a `--set` into the path and the value.
 pub fn split(assignment: &str) -> Result<(&str, &str)> {
     assignment
         .split_once('=')

@@ -1,4 +1,4 @@
-//! A progress bar for long work, and Ctrl-C that leaves no half-written file.
+//! Shows a progress bar during long work, and turns Ctrl-C into a cancellation that leaves no half-written file.
 
 use indicatif::{ProgressBar, ProgressStyle};
 use std::{
@@ -7,27 +7,28 @@ use std::{
 };
 use timberline_core::{Progress, Result};
 
-const STEPS: u64 = 1000;
+const BAR_STEPS: u64 = 1000;
+const REDRAW_INTERVAL: Duration = Duration::from_millis(200);
 
-/// Runs `work`. The bar appears only in a terminal, and only if the work takes a while.
+/// Runs `work` with a progress bar, which appears only in a terminal and only if the work takes a while.
 pub fn watched<T>(work: impl FnOnce(&Progress) -> Result<T>) -> Result<T> {
     let progress = Arc::new(Progress::default());
     let interrupted = progress.clone();
-    // Without the handler, an interrupt is a kill, which also leaves every finished file whole.
+    // If the handler cannot be set, Ctrl-C kills the process, which still leaves every finished file whole.
     _ = ctrlc::set_handler(move || interrupted.cancel());
-    let (finished, ticks) = mpsc::channel::<()>();
+    let (stop_sender, stop_receiver) = mpsc::channel::<()>();
     let progress = &*progress;
     std::thread::scope(|scope| {
         scope.spawn(move || {
             let style = ProgressStyle::with_template("{bar:40} {percent:>3}%  {eta} left")
                 .unwrap_or_else(|_| ProgressStyle::default_bar());
-            let bar = ProgressBar::new(STEPS).with_style(style);
-            while ticks.recv_timeout(Duration::from_millis(200)) == Err(mpsc::RecvTimeoutError::Timeout) {
-                bar.set_position((progress.fraction() * STEPS as f32) as u64);
+            let bar = ProgressBar::new(BAR_STEPS).with_style(style);
+            while stop_receiver.recv_timeout(REDRAW_INTERVAL) == Err(mpsc::RecvTimeoutError::Timeout) {
+                bar.set_position((progress.fraction() * BAR_STEPS as f32) as u64);
             }
             bar.finish_and_clear();
         });
-        let _ends_the_bar = finished;
+        let _stop_bar_on_drop = stop_sender;
         work(progress)
     })
 }

@@ -1,4 +1,4 @@
-//! What Bevy does not ask of Wayland and X11.
+//! Direct queries to Wayland and X11, for what Bevy does not check or report.
 
 use super::restart::restart;
 use std::sync::LazyLock;
@@ -10,10 +10,11 @@ use x11rb::{
 
 const WAYLAND_VARIABLE: &str = "WAYLAND_DISPLAY";
 
-/// Fails if no window can open. Bevy would panic.
+/// Returns an error if there is no display to open a window on, where Bevy would panic. If Wayland is named but only
+/// X11 answers, this restarts the program on X11.
 pub fn check() -> Result<()> {
     let is_set = |variable| std::env::var_os(variable).is_some_and(|value| !value.is_empty());
-    // This one is a connection, and a trial would use it up.
+    // `WAYLAND_SOCKET` names a connection that is already open, and testing it would use it up.
     if is_set("WAYLAND_SOCKET") {
         return Ok(());
     }
@@ -35,10 +36,10 @@ fn no_display(cause: impl std::fmt::Display) -> Error {
     ))
 }
 
-/// Whether an X11 window is minimised or on another desktop. winit knows only the first.
+/// Whether an X11 window is minimised or on another virtual desktop. winit reports only minimised windows.
 pub fn is_off_screen(window: u32) -> bool {
     static X11: LazyLock<Option<RustConnection>> =
         LazyLock::new(|| x11rb::connect(None).ok().map(|(server, _)| server));
-    let about = X11.as_ref().and_then(|server| server.get_window_attributes(window).ok()?.reply().ok());
-    about.is_some_and(|about| about.map_state != MapState::VIEWABLE)
+    let attributes = X11.as_ref().and_then(|server| server.get_window_attributes(window).ok()?.reply().ok());
+    attributes.is_some_and(|attributes| attributes.map_state != MapState::VIEWABLE)
 }

@@ -1,16 +1,16 @@
-//! Where the system wants a user's files.
+//! The operating system's standard folders for a user's files.
 
 use std::{
     path::{Path, PathBuf},
     sync::LazyLock,
 };
 
-/// For the editor's own files.
+/// The folders for the editor's own files, such as preferences, autosaves and logs.
 pub fn own() -> Option<directories::ProjectDirs> {
     directories::ProjectDirs::from("", "", "Timberline")
 }
 
-/// Documents, or the home folder where there is none.
+/// The user's Documents folder, or the home folder if there is none.
 pub fn documents() -> &'static Path {
     static DOCUMENTS: LazyLock<PathBuf> = LazyLock::new(|| {
         let Some(user) = directories::UserDirs::new() else { return ".".into() };

@@ -1,4 +1,4 @@
-//! The log of a run in which something went wrong. A run without faults leaves none.
+//! The log file of a run in which something went wrong. A run without faults writes no log.
 
 use super::folders;
 use std::{
@@ -8,27 +8,29 @@ use std::{
 };
 use timberline_core::files;
 
-/// A fault that repeats in every tile must not fill the disk.
-const MOST_BYTES: usize = 1 << 20;
-const MOST_LOGS: usize = 20;
+/// The size at which a log stops growing, so that a fault that repeats in every tile cannot fill the disk.
+const MAX_BYTES: usize = 1 << 20;
+/// How many log files are kept, including this run's.
+const MAX_LOGS: usize = 20;
 
-/// The file, and all that it holds.
+/// The path and the full text of this run's log, once it has an entry.
 static LOG: Mutex<Option<(PathBuf, String)>> = Mutex::new(None);
 
-/// Adds to this run's log, and returns its place. None if it cannot be written.
+/// Appends `entry` to this run's log. Returns the log's path, or None if it cannot be written.
 pub fn record(entry: &str) -> Option<PathBuf> {
     let mut log = LOG.lock().unwrap_or_else(PoisonError::into_inner);
-    let (path, text) = log.get_or_insert_with(begin);
-    if text.len() < MOST_BYTES {
+    let (path, text) = log.get_or_insert_with(start_log);
+    if text.len() < MAX_BYTES {
         *text += &format!("\n{entry}\n");
         files::write(path, text.as_bytes(), true).ok()?;
     }
     Some(path.clone())
 }
 
-fn begin() -> (PathBuf, String) {
-    let own = folders::own().map_or_else(|| env::temp_dir().join("timberline"), |own| own.data_local_dir().into());
-    let folder = own.join("logs");
+/// Prepares the folder of logs, and returns the path and the heading of a new log.
+fn start_log() -> (PathBuf, String) {
+    let data = folders::own().map_or_else(|| env::temp_dir().join("timberline"), |dirs| dirs.data_local_dir().into());
+    let folder = data.join("logs");
     _ = fs::create_dir_all(&folder);
     remove_oldest(&folder);
     let name = format!("{}-{}.log", jiff::Timestamp::now().strftime("%Y-%m-%d-%H%M%SZ"), std::process::id());
@@ -40,7 +42,7 @@ fn remove_oldest(folder: &Path) {
     let paths = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
     let mut logs: Vec<_> = paths.filter(|path| files::extension(path) == "log").collect();
     logs.sort();
-    for old in logs.iter().rev().skip(MOST_LOGS - 1) {
+    for old in logs.iter().rev().skip(MAX_LOGS - 1) {
         _ = fs::remove_file(old);
     }
 }

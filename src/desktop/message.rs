@@ -1,39 +1,40 @@
-//! A message in a window of the system's, for when ours cannot show it.
+//! Shows an error in a native message box, for when the editor's own window cannot.
 //!
-//! Another process shows it, so it needs nothing of ours to work, and this one can end and give its exit status.
+//! A separate process shows the box. It therefore works whatever state the editor is in, and the editor can exit with
+//! its status without waiting.
 
 use super::console;
 use std::process::{Command, Stdio};
 
 const TITLE: &str = "Timberline";
 
-/// Makes this program show its value, and do nothing else.
+/// The environment variable that makes this program show the variable's value in a message box, and then exit.
 const MESSAGE_VARIABLE: &str = "TIMBERLINE_MESSAGE";
 
-/// No more would fit on a screen.
-const MOST_LETTERS: usize = 1500;
+/// The length at which a message is cut off, so that it fits on a screen.
+const MAX_CHARS: usize = 1500;
 
-/// xmessage breaks no line itself, and zenity only at the screen's edge.
+/// The width in bytes at which lines are wrapped. xmessage does not wrap, and zenity only at the screen's edge.
 const LINE_LENGTH: usize = 90;
 
-/// Shows nothing if stderr is being read.
+/// Shows `text` in a message box, unless stderr has a reader who will see the error there.
 pub fn show(text: &str) {
-    if console::is_read() {
+    if console::stderr_has_reader() {
         return;
     }
-    let text: String = text.chars().filter(|&letter| letter != '\0').take(MOST_LETTERS).collect();
-    for mut command in messengers(&text) {
+    let text: String = text.chars().filter(|&character| character != '\0').take(MAX_CHARS).collect();
+    for mut command in dialog_commands(&text) {
         if command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().is_ok() {
             return;
         }
     }
 }
 
-/// The programs that may be there to show `text`, the best first.
-fn messengers(text: &str) -> Vec<Command> {
+/// The commands that could show `text`, best first. Their programs may not be installed.
+fn dialog_commands(text: &str) -> Vec<Command> {
     if cfg!(any(windows, target_os = "macos")) {
-        let Ok(own) = std::env::current_exe() else { return Vec::new() };
-        let mut command = Command::new(own);
+        let Ok(this_program) = std::env::current_exe() else { return Vec::new() };
+        let mut command = Command::new(this_program);
         command.env(MESSAGE_VARIABLE, text);
         return vec![command];
     }
@@ -65,8 +66,8 @@ fn wrapped(text: &str) -> String {
     lines.join("\n")
 }
 
-/// Shows the message, if that is what this process was started for, and returns whether it was.
-pub fn show_if_asked() -> bool {
+/// Shows the message box if [`show`] started this process for that purpose. Returns whether it did.
+pub fn show_if_requested() -> bool {
     let Ok(text) = std::env::var(MESSAGE_VARIABLE) else { return false };
     console::leave_if_own();
     rfd::MessageDialog::new().set_level(rfd::MessageLevel::Error).set_title(TITLE).set_description(text).show();

@@ -1,5 +1,5 @@
-//! What the editor needs of the system around its window. Started from an icon, it has no terminal to speak in and
-//! no useful working folder.
+//! What the editor needs from the operating system, apart from its window. When it is started from an icon, it has no
+//! terminal for its messages and no useful working folder.
 
 pub mod console;
 #[cfg(all(unix, not(target_os = "macos")))]
