@@ -1,4 +1,4 @@
-//! Solving a catchment, and the heights of drained land, on one thread.
+//! Benchmarks of solving a catchment and of sampling drained terrain, on one thread.
 
 use crate::{
     land::{heights, preset, terrust_heights},
@@ -8,21 +8,24 @@ use glam::IVec2;
 use std::{cmp::Reverse, collections::BinaryHeap};
 use timberline::internal::{Extent, Floodplain, Raster, SamplePoints, axis, terrain, wear};
 
-/// 128 nodes, and a border that does not drain.
+/// The nodes along one side of the grid: 128, plus a border at each end that takes no part in the drainage.
 const SIDE: usize = 130;
+/// The distance between nodes, in metres.
 const SPACING: f64 = 125.0;
+/// How far a hillside may rise from one node to the next, in metres.
 const HILLSIDE_RISE: f32 = 90.0;
 
 fn is_inside(node: usize) -> bool {
     [node % SIDE, node / SIDE].iter().all(|along| (1..SIDE - 1).contains(along))
 }
 
-/// One pass of the plain method: the nodes in the order of the flood, and each one's receiver and its distance.
-fn plain_flood(heights: &[f32], sinks: &[u32], favours: &[[f32; 8]]) -> (Vec<usize>, Vec<(usize, f32)>) {
+/// One pass of a textbook priority flood with a binary heap. Returns the nodes in the order in which they were flooded,
+/// and for each node its receiver (the node that it drains to) with the distance to it in node spacings.
+fn reference_flood(heights: &[f32], sinks: &[u32], direction_weights: &[[f32; 8]]) -> (Vec<usize>, Vec<(usize, f32)>) {
     let row = SIDE as isize;
     let steps = [-1, 1, -row, row, -row - 1, -row + 1, row - 1, row + 1];
-    let length = |way: usize| if way < 4 { 1.0 } else { std::f32::consts::SQRT_2 };
-    // No height is negative, so their bits sort as they do.
+    let length = |direction: usize| if direction < 4 { 1.0 } else { std::f32::consts::SQRT_2 };
+    // No height is negative, so the heights' bit patterns sort in the same order as their values.
     let entry = |node: usize| Reverse((heights[node].to_bits(), node));
     let mut receivers: Vec<_> = (0..heights.len()).map(|node| (node, 0.0)).collect();
     let mut queued: Vec<_> = (0..heights.len()).map(|node| !is_inside(node)).collect();
@@ -35,13 +38,14 @@ fn plain_flood(heights: &[f32], sinks: &[u32], favours: &[[f32; 8]]) -> (Vec<usi
     }
     while let Some(Reverse((_, node))) = heap.pop() {
         let mut steepest = f32::MIN;
-        for (way, step) in steps.into_iter().enumerate() {
+        for (direction, step) in steps.into_iter().enumerate() {
             let neighbour = node.wrapping_add_signed(step);
             if flooded[neighbour] {
-                let slope = (heights[node] - heights[neighbour]) * favours[node][way] / length(way);
+                let slope =
+                    (heights[node] - heights[neighbour]) * direction_weights[node][direction] / length(direction);
                 if slope > steepest {
                     steepest = slope;
-                    receivers[node] = (neighbour, length(way));
+                    receivers[node] = (neighbour, length(direction));
                 }
             } else if !queued[neighbour] {
                 queued[neighbour] = true;
@@ -54,10 +58,11 @@ fn plain_flood(heights: &[f32], sinks: &[u32], favours: &[[f32; 8]]) -> (Vec<usi
     (order, receivers)
 }
 
-/// The same five floods and four gradings as ours, written the obvious way. Returns each node's area.
-fn plain_wear(heights: &[f32], rises: &[f32], sinks: &[u32], favours: &[[f32; 8]]) -> Vec<f32> {
+/// The same five floods and four erosion passes as Timberline's solver, written the obvious way. Returns each node's
+/// drainage area, in nodes.
+fn reference_erosion(heights: &[f32], rises: &[f32], sinks: &[u32], direction_weights: &[[f32; 8]]) -> Vec<f32> {
     let route = |surface: &[f32]| {
-        let (order, receivers) = plain_flood(surface, sinks, favours);
+        let (order, receivers) = reference_flood(surface, sinks, direction_weights);
         let mut areas = vec![1.0_f32; heights.len()];
         for &node in order.iter().rev().filter(|&&node| receivers[node].0 != node) {
             areas[receivers[node].0] += areas[node];
@@ -76,17 +81,17 @@ fn plain_wear(heights: &[f32], rises: &[f32], sinks: &[u32], favours: &[[f32; 8]
             levels[node] = ground.max(levels[receiver]);
             cuts[node] = heights[node] - (ground + 0.7 * (levels[node] - ground));
         }
-        let mut worn = heights.to_vec();
+        let mut eroded = heights.to_vec();
         for &node in order {
-            let around = 0.25 * (cuts[node - 1] + cuts[node + 1] + cuts[node - SIDE] + cuts[node + SIDE]);
-            worn[node] = (heights[node] - cuts[node].max(0.5 * (cuts[node] + around))).max(0.0);
+            let neighbours_cut = 0.25 * (cuts[node - 1] + cuts[node + 1] + cuts[node - SIDE] + cuts[node + SIDE]);
+            eroded[node] = (heights[node] - cuts[node].max(0.5 * (cuts[node] + neighbours_cut))).max(0.0);
         }
-        routed = route(&worn);
+        routed = route(&eroded);
     }
     routed.2
 }
 
-fn catchment() {
+fn benchmark_catchment() {
     let mut world = timberline::World::preset("valleys").unwrap();
     world.set("terrain.drainage.enabled", "false").unwrap();
     world.set("terrain.erosion.strength", "0").unwrap();
@@ -98,27 +103,28 @@ fn catchment() {
     let sinks = [inside.min_by(|&a, &b| land[a].total_cmp(&land[b])).unwrap() as u32];
     let rises = vec![HILLSIDE_RISE; land.len()];
 
-    // Both draw their chance beforehand.
-    let chance =
+    // Both solvers compute their random direction weights before the timing starts.
+    let random_weight =
         |index: usize| 0.25 + ((index as u32).wrapping_mul(0x9e37_79b9).wrapping_pow(3) >> 8) as f32 / 16_777_216.0;
-    let favours: Vec<[f32; 8]> =
-        (0..land.len()).map(|node| std::array::from_fn(|way| chance(8 * node + way))).collect();
+    let direction_weights: Vec<[f32; 8]> =
+        (0..land.len()).map(|node| std::array::from_fn(|direction| random_weight(8 * node + direction))).collect();
     let extent = Extent::square(IVec2::ZERO, SIDE as i32);
     let floodplain = Floodplain::new(Raster { extent, values: (0..land.len()).map(is_inside).collect() }, 0);
     let raster = Raster { extent, values: land.clone() };
 
     let ours = || wear(&floodplain, &raster, &rises, &sinks, 1.0).1;
-    let plain = || plain_wear(&land, &rises, &sinks, &favours);
-    assert_eq!([ours()[0], plain()[sinks[0] as usize]], [128.0 * 128.0; 2]);
-    race("A catchment of 128 x 128 nodes, five passes", "binary heap", 3.0, ours, plain);
+    let reference = || reference_erosion(&land, &rises, &sinks, &direction_weights);
+    assert_eq!([ours()[0], reference()[sinks[0] as usize]], [128.0 * 128.0; 2]);
+    race("A catchment of 128 x 128 nodes, five passes", "binary heap", 3.0, ours, reference);
 }
 
 pub fn run() {
-    catchment();
-    // Sixteen chunks in a row, which hold mountains, valley floors and rivers.
+    benchmark_catchment();
+    // These sixteen chunks in a row hold mountains, valley floors and rivers.
     let valleys = preset("valleys");
     let ours = || (-8..8).map(|chunk| heights(&valleys, f64::from(chunk) * 512.0)).collect::<Vec<_>>();
     let peer = || (-8..8).map(|_| terrust_heights()).collect::<Vec<_>>();
+    // An untimed run fills the cache of solved catchments.
     ours();
     race("Heights of 16 drained chunks (valleys)", "4 octaves", 2.0, ours, peer);
 }

@@ -1,4 +1,5 @@
-//! Importing a float GeoTIFF of 10,000 x 10,000 samples, beside GDAL. Needs GDAL's programs (`gdal-bin`).
+//! Benchmarks of importing a float GeoTIFF of 10,000 x 10,000 samples, compared with GDAL. They need GDAL's programs
+//! (`gdal-bin`).
 
 use crate::{at_most, median, report, time_and_peak};
 use std::{
@@ -10,22 +11,25 @@ use std::{
 use timberline::internal::{SamplePoints, axis, terrain};
 
 const SIDE: usize = 10_000;
+/// The distance between samples, in metres.
 const SPACING: f64 = 3.0;
 const DECODED_MEGABYTES: f64 = (4 * SIDE * SIDE) as f64 / 1e6;
 const NO_DATA: f32 = -9999.0;
 
-/// Voids take up one corner.
-fn write_land(folder: &Path, has_voids: bool) {
+/// Writes `land.flt` and its header into `folder`. With `has_voids`, a triangle in one corner has no data.
+fn write_heightmap(folder: &Path, has_voids: bool) {
     let landscape = crate::land::preset("classic");
     let mut file = BufWriter::new(File::create(folder.join("land.flt")).unwrap());
     let xs = axis(0.0, SPACING, SIDE);
     for (row, z) in xs.iter().enumerate() {
         let mut heights = terrain(&landscape).heights(SamplePoints::Grid { xs: &xs, zs: &[*z] });
-        heights[..if has_voids { (SIDE / 3).saturating_sub(row) } else { 0 }].fill(NO_DATA);
+        let void_columns = if has_voids { (SIDE / 3).saturating_sub(row) } else { 0 };
+        heights[..void_columns].fill(NO_DATA);
         file.write_all(bytemuck::cast_slice(&heights)).unwrap();
     }
     let header = format!(
-        "ncols {SIDE}\nnrows {SIDE}\nxllcorner 0\nyllcorner 0\ncellsize {SPACING}\nnodata_value {NO_DATA}\nbyteorder LSBFIRST\n"
+        "ncols {SIDE}\nnrows {SIDE}\nxllcorner 0\nyllcorner 0\ncellsize {SPACING}\n\
+         nodata_value {NO_DATA}\nbyteorder LSBFIRST\n"
     );
     std::fs::write(folder.join("land.hdr"), header).unwrap();
 }
@@ -44,14 +48,14 @@ pub fn run() {
         ("one LZW strip", false, "-co BLOCKYSIZE=10000 -co COMPRESS=LZW"),
         ("Zstandard, voids", true, "-co TILED=YES -co COMPRESS=ZSTD -co ZSTD_LEVEL=1"),
     ] {
-        write_land(folder.path(), has_voids);
+        write_heightmap(folder.path(), has_voids);
         run("gdal_translate", &format!("-a_srs EPSG:32632 {options} land.flt land.tif"));
-        // The peer reads the file into memory, and scales it from its lowest to its highest. It fills no voids.
+        // GDAL reads the file into memory and rescales it from its lowest to its highest value. It fills no voids.
         let peer = "--config GDAL_NUM_THREADS ALL_CPUS --config GDAL_PAM_ENABLED NO -of MEM -scale land.tif land";
-        let turn = |_| {
+        let run_both = |_| {
             (run(env!("CARGO_BIN_EXE_timberline"), "import land.tif --force -o w.ron"), run("gdal_translate", peer))
         };
-        let (ours, peer): (Vec<_>, Vec<_>) = (0..3).map(turn).unzip();
+        let (ours, peer): (Vec<_>, Vec<_>) = (0..3).map(run_both).unzip();
         let [(seconds, peak), (peer_seconds, peer_peak)] = [ours, peer].map(|runs| {
             let (seconds, peaks) = runs.into_iter().unzip();
             (median(seconds), median(peaks))

@@ -1,4 +1,4 @@
-//! Heights and meshes, on one thread.
+//! Benchmarks of sampling heights and of building meshes, on one thread.
 
 use crate::{at_most, race, time};
 use glam::{DVec2, Vec3};
@@ -8,27 +8,38 @@ use timberline::{
     internal::{Block, Lattice, Patch, SamplePoints, axis, reduce, terrain},
 };
 
+/// The samples along one side of a chunk, one metre apart.
 const SIDE: usize = 513;
 
 pub fn preset(name: &str) -> Landscape {
     Landscape::new(&World::preset(name).unwrap()).unwrap()
 }
 
+/// The heights of the chunk-sized square whose north-west corner is at (0, `z`), in metres.
 pub fn heights(landscape: &Landscape, z: f64) -> Vec<f32> {
     terrain(landscape).heights(SamplePoints::Grid { xs: &axis(0.0, 1.0, SIDE), zs: &axis(z, 1.0, SIDE) })
 }
 
-fn point_by_point(height: impl Fn(f64, f64) -> f64) -> Vec<f32> {
+fn sample_each_point(height: impl Fn(f64, f64) -> f64) -> Vec<f32> {
     (0..SIDE * SIDE).map(|index| height((index % SIDE) as f64, (index / SIDE) as f64) as f32).collect()
 }
 
+/// The peer for heights: a chunk as Terrust computes it, from four Perlin octaves of the `noise` crate.
 pub fn terrust_heights() -> Vec<f32> {
     let perlin = noise::Perlin::new(0);
     let layers = [(7.0, 40.0), (14.0, 20.0), (21.0, 10.0), (28.0, 5.0)];
-    point_by_point(|x, z| layers.iter().map(|(f, h)| 2.0 * h * perlin.get([x * f / 1024.0, z * f / 1024.0])).sum())
+    sample_each_point(|x, z| {
+        layers
+            .iter()
+            .map(|(frequency, amplitude)| {
+                2.0 * amplitude * perlin.get([x * frequency / 1024.0, z * frequency / 1024.0])
+            })
+            .sum()
+    })
 }
 
-/// Terrust's method, plainly: heights by point, normals summed over triangles, and a colour by height.
+/// The peer for meshes, by Terrust's method: heights point by point, normals summed over the triangles, and colours by
+/// height.
 fn terrust_mesh() -> impl Sized {
     let positions: Vec<_> = terrust_heights()
         .into_iter()
@@ -38,8 +49,8 @@ fn terrust_mesh() -> impl Sized {
     let mut triangles = Vec::with_capacity(2 * SIDE * SIDE);
     let mut normals = vec![Vec3::ZERO; positions.len()];
     let side = SIDE as u32;
-    for at in (0..side * (side - 1)).filter(|at| at % side < side - 1) {
-        triangles.extend([[at, at + side, at + 1], [at + 1, at + side, at + side + 1]]);
+    for vertex in (0..side * (side - 1)).filter(|vertex| vertex % side < side - 1) {
+        triangles.extend([[vertex, vertex + side, vertex + 1], [vertex + 1, vertex + side, vertex + side + 1]]);
     }
     for triangle in &triangles {
         let [a, b, c] = triangle.map(|corner| positions[corner as usize]);
@@ -57,7 +68,7 @@ fn terrust_mesh() -> impl Sized {
     (positions.iter().map(colour).collect::<Vec<_>>(), positions, normals, triangles)
 }
 
-/// Positions, normals, colours and triangles, a block at a time as the exports take them.
+/// Builds a chunk's positions, normals, colours and triangles, a block at a time as the exports do.
 fn our_mesh(landscape: &Landscape) {
     let lattice = Lattice::new([0, 0], [1, 1], 512);
     for block in Block::all(lattice, false) {
@@ -66,8 +77,9 @@ fn our_mesh(landscape: &Landscape) {
     }
 }
 
-fn kind(name: &str, octaves: u32, peer: impl NoiseFn<f64, 2>) {
-    // Turned, so that even Perlin takes the general path.
+/// Compares one layer of the noise kind `name` with its counterpart in the `noise` crate.
+fn benchmark_noise_kind(name: &str, octaves: u32, peer: impl NoiseFn<f64, 2>) {
+    // The layer is rotated, so that even Perlin noise cannot take its fast path for axis-aligned grids.
     let world = World::from_ron(&format!(
         "(terrain: (layers: [(kind: {name}, feature_size: 150, octaves: {octaves}, rotation: 20)]))"
     ))
@@ -78,7 +90,7 @@ fn kind(name: &str, octaves: u32, peer: impl NoiseFn<f64, 2>) {
         "noise",
         5.0,
         || heights(&landscape, 0.0),
-        || point_by_point(|x, z| peer.get([x / 150.0, z / 150.0])),
+        || sample_each_point(|x, z| peer.get([x / 150.0, z / 150.0])),
     );
 }
 
@@ -88,16 +100,27 @@ pub fn run() {
     race("Heights of a classic chunk", "noise", 80.0, || heights(&classic, 0.0), terrust_heights);
     race("Mesh of a classic chunk", "Terrust's way", 10.0, || our_mesh(&classic), terrust_mesh);
     race("Heights of an eroded chunk (alpine)", "4 octaves", 2.0, || heights(&alpine, -2560.0), terrust_heights);
-    let plain = World::from_ron(
-        "(terrain: (layers: [(feature_size: 3000, height: 900, octaves: 4)], erosion: (strength: 1, scale: 600, detail: 5)))",
+    let four_octaves = World::from_ron(
+        "(terrain: (layers: [(feature_size: 3000, height: 900, octaves: 4)], \
+         erosion: (strength: 1, scale: 600, detail: 5)))",
     );
-    let plain = Landscape::new(&plain.unwrap()).unwrap();
-    race("Heights of an eroded chunk (four octaves)", "4 octaves", 2.0, || heights(&plain, 0.0), terrust_heights);
-    kind("Perlin", 4, noise::Fbm::<noise::Perlin>::new(0).set_octaves(4));
-    kind("Simplex", 4, noise::Fbm::<noise::Simplex>::new(0).set_octaves(4));
-    kind("Ridged", 4, noise::RidgedMulti::<noise::Perlin>::new(0).set_octaves(4));
-    kind("Billow", 4, noise::Billow::<noise::Perlin>::new(0).set_octaves(4));
-    kind("Cellular", 1, noise::Worley::new(0).set_return_type(noise::core::worley::ReturnType::Distance));
+    let four_octaves = Landscape::new(&four_octaves.unwrap()).unwrap();
+    race(
+        "Heights of an eroded chunk (four octaves)",
+        "4 octaves",
+        2.0,
+        || heights(&four_octaves, 0.0),
+        terrust_heights,
+    );
+    benchmark_noise_kind("Perlin", 4, noise::Fbm::<noise::Perlin>::new(0).set_octaves(4));
+    benchmark_noise_kind("Simplex", 4, noise::Fbm::<noise::Simplex>::new(0).set_octaves(4));
+    benchmark_noise_kind("Ridged", 4, noise::RidgedMulti::<noise::Perlin>::new(0).set_octaves(4));
+    benchmark_noise_kind("Billow", 4, noise::Billow::<noise::Perlin>::new(0).set_octaves(4));
+    benchmark_noise_kind(
+        "Cellular",
+        1,
+        noise::Worley::new(0).set_return_type(noise::core::worley::ReturnType::Distance),
+    );
 
     let peak = heights(&alpine, -2560.0);
     for error in [0.5, 0.02] {

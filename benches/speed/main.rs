@@ -1,5 +1,8 @@
-//! `cargo bench` prints each speed beside its peer's, from the same run, and says which targets are missed.
-//! `cargo bench -- WORD` runs one group: land, drainage, strokes, placed, trees, files, import, view, valleys, cabin, solid, scenes or scale.
+//! The benchmarks. `cargo bench` prints each measurement and says whether it meets its target. Many targets are ratios
+//! to a peer: another implementation of the same work, which is timed in the same run.
+//!
+//! `cargo bench -- GROUP` runs one group: land, drainage, strokes, placed, trees, files, import, view, valleys, cabin,
+//! solid, scenes or scale.
 
 #![allow(clippy::unwrap_used, clippy::disallowed_methods)]
 
@@ -52,16 +55,18 @@ fn main() {
     }
 }
 
+/// Runs `work` once, and returns the time that it took in milliseconds.
 fn once<T>(work: impl FnOnce() -> T) -> f64 {
-    let began = Instant::now();
+    let start = Instant::now();
     black_box(work());
-    began.elapsed().as_secs_f64() * 1000.0
+    start.elapsed().as_secs_f64() * 1000.0
 }
 
-/// The seconds that a program takes, and its peak of memory in megabytes.
+/// Runs a program, and returns its time in seconds and its peak resident memory in megabytes. The memory is read from
+/// `/proc`, and is NaN on systems without that.
 fn time_and_peak(command: &mut Command) -> (f64, f64) {
     let mut peak = f64::NAN;
-    let took = once(|| {
+    let milliseconds = once(|| {
         let mut program = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
         while program.try_wait().unwrap().is_none() {
             let status = std::fs::read_to_string(format!("/proc/{}/status", program.id())).unwrap_or_default();
@@ -73,7 +78,7 @@ fn time_and_peak(command: &mut Command) -> (f64, f64) {
         }
         assert!(program.wait().unwrap().success());
     });
-    (took / 1000.0, peak)
+    (milliseconds / 1000.0, peak)
 }
 
 fn median(mut values: Vec<f64>) -> f64 {
@@ -81,21 +86,23 @@ fn median(mut values: Vec<f64>) -> f64 {
     values[values.len() / 2]
 }
 
-/// The median milliseconds of at least five runs, and of as many as fit in a quarter of a second.
+/// The median time of `work` in milliseconds. It runs at least five times, and for at least a quarter of a second.
 fn time<T>(mut work: impl FnMut() -> T) -> f64 {
-    let began = Instant::now();
+    let start = Instant::now();
     let mut times = Vec::new();
-    while times.len() < 5 || began.elapsed() < Duration::from_millis(250) {
+    while times.len() < 5 || start.elapsed() < Duration::from_millis(250) {
         times.push(once(&mut work));
     }
     median(times)
 }
 
+/// Prints one row of the results.
 fn report(name: &str, measured: String, target: String, met: bool) {
     println!("{name:<52}{measured:<52}{target:<16}{}", if met { "met" } else { "MISSED" });
 }
 
-/// Ours and the peer take turns, so that a busy moment slows both.
+/// Reports whether `ours` is at least `target` times as fast as `peer`. The two take turns, so that other load on the
+/// machine slows both alike.
 fn race<A, B>(name: &str, peer_name: &str, target: f64, mut ours: impl FnMut() -> A, mut peer: impl FnMut() -> B) {
     let (ours, peer): (Vec<_>, Vec<_>) = (0..3).map(|_| (time(&mut ours), time(&mut peer))).unzip();
     let ours = median(ours);
@@ -108,6 +115,7 @@ fn race<A, B>(name: &str, peer_name: &str, target: f64, mut ours: impl FnMut() -
     );
 }
 
+/// Reports whether `measured` stays within the upper limit `target`.
 fn at_most(name: &str, measured: f64, target: f64, unit: &str) {
     report(name, format!("{measured:.2} {unit}"), format!("{target} {unit}"), measured <= target);
 }

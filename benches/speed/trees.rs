@@ -1,4 +1,4 @@
-//! Growing and placing trees, on one thread.
+//! Benchmarks of growing and of placing trees, on one thread.
 
 use crate::{at_most, land::preset, report, time};
 use timberline::internal::{grow, species};
@@ -7,21 +7,21 @@ pub fn run() {
     for name in ["oak", "spruce", "birch"] {
         let species = species(name).unwrap();
         let triangles = grow(&species, 0).triangles.len();
-        let took = time(|| grow(&species, 0));
-        let rate = triangles as f64 / took / 1000.0;
+        let milliseconds = time(|| grow(&species, 0));
+        let millions_per_second = triangles as f64 / milliseconds / 1000.0;
         report(
             &format!("Skeleton and full mesh: {name}"),
-            format!("{triangles} triangles in {took:.2} ms: {rate:.1} M/s"),
+            format!("{triangles} triangles in {milliseconds:.2} ms: {millions_per_second:.1} M/s"),
             "15 M/s".into(),
-            rate >= 15.0,
+            millions_per_second >= 15.0,
         );
     }
     let alpine = preset("alpine");
-    let fullest = (-4..4)
+    let densest_chunk = (-4..4)
         .flat_map(|z| (-4..4).map(move |x| (x, z)))
         .max_by_key(|&(x, z)| alpine.trees_in_chunk(x, z).len())
         .unwrap();
-    for (x, z) in [(0, 0), fullest] {
+    for (x, z) in [(0, 0), densest_chunk] {
         at_most(
             &format!("Placing a chunk's {} trees", alpine.trees_in_chunk(x, z).len()),
             time(|| alpine.trees_in_chunk(x, z)),
