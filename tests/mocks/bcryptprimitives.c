@@ -1,4 +1,5 @@
-// Rust's standard library takes its random numbers from this library, which Wine 8 lacks. For tests only.
+// A stand-in for bcryptprimitives.dll, for running the tests under Wine 8, which lacks it. Rust's standard library
+// takes its random numbers from that DLL.
 
 #include <windows.h>
 #include <ntsecapi.h>

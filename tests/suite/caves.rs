@@ -1,4 +1,4 @@
-//! Caves, arches and undercuts in exports.
+//! Tests of caves, arches and undercuts in exports.
 
 use crate::{
     glb::Glb,
@@ -10,17 +10,20 @@ use timberline::{Landscape, World};
 
 const CAVES: &str = "export --preset caves --no-trees --texture-size 16 --origin world --force";
 
-/// The edges that have no like one running the other way.
+/// Returns the boundary edges of a mesh: those that no edge in the opposite direction cancels.
 pub fn open_edges(faces: &[[Vec3; 3]]) -> Vec<[Vec3; 2]> {
+    // Adding zero turns -0.0 into 0.0, so that equal positions have equal bits.
     let bits = |corner: Vec3| (corner + 0.0).to_array().map(f32::to_bits);
     let mut sums = HashMap::new();
     for [from, to] in faces.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]) {
-        let way = if bits(from) < bits(to) { 1 } else { -1 };
-        sums.entry([bits(from).min(bits(to)), bits(from).max(bits(to))]).or_insert((0, [from, to])).0 += way;
+        let direction = if bits(from) < bits(to) { 1 } else { -1 };
+        sums.entry([bits(from).min(bits(to)), bits(from).max(bits(to))]).or_insert((0, [from, to])).0 += direction;
     }
     sums.into_values().filter(|(sum, _)| *sum != 0).map(|(_, ends)| ends).collect()
 }
 
+/// Asserts that the mesh has no holes: it is open only on the border of a region that is `east` metres wide and one
+/// chunk deep. `what` names the case in a failure.
 fn assert_open_only_on_rim(faces: &[[Vec3; 3]], east: f32, what: &str) {
     for [from, to] in open_edges(faces) {
         let is_on_rim =
@@ -40,11 +43,11 @@ fn the_preset_has_a_mouth_in_its_first_chunk_and_an_arch_in_its_view() {
 
 #[test]
 fn ground_and_caves_of_separate_exports_are_one_surface() {
-    let place = Place::new();
+    let sandbox = Place::new();
     for flags in ["--resolution 128", "--resolution 200 --max-error 0.5"] {
         let faces = |chunk: u32| {
-            place.run(&format!("{CAVES} {flags} --chunk {chunk},0 -o a.glb"));
-            let glb = Glb::read(&place, "a.glb");
+            sandbox.run(&format!("{CAVES} {flags} --chunk {chunk},0 -o a.glb"));
+            let glb = Glb::read(&sandbox, "a.glb");
             assert!(glb.faces("caves").len() > 3000, "{flags}");
             [glb.faces("terrain"), glb.faces("caves")].concat()
         };
@@ -54,68 +57,70 @@ fn ground_and_caves_of_separate_exports_are_one_surface() {
 
 #[test]
 fn an_obj_holds_the_same_surface_with_its_own_material() {
-    let place = Place::new();
-    place.run(&format!("{CAVES} --resolution 128 -o a.obj"));
-    let obj = place.obj("a.obj");
+    let sandbox = Place::new();
+    sandbox.run(&format!("{CAVES} --resolution 128 -o a.obj"));
+    let obj = sandbox.obj("a.obj");
     let corner = |vertex: usize| Vec3::from(obj.positions[vertex].map(|part| part as f32));
     let faces: Vec<_> = obj.faces.iter().map(|face| [0, 1, 2].map(|end| corner(face[end]))).collect();
     assert_open_only_on_rim(&faces, 512.0, "OBJ");
     assert!(
-        place.text("a.obj").contains("o caves_0_0\nusemtl caves") && place.text("a.mtl").contains("a_caves.normal.png")
+        sandbox.text("a.obj").contains("o caves_0_0\nusemtl caves")
+            && sandbox.text("a.mtl").contains("a_caves.normal.png")
     );
 }
 
 #[test]
 fn trees_stand_on_reduced_ground_with_holes_and_a_prop_over_a_mouth_keeps_its_height() {
-    let place = Place::new();
+    let sandbox = Place::new();
     let line = "export --preset caves --resolution 128 --max-error 1 --origin world";
-    place.run(&format!("{line} --no-trees --no-props --texture-size 16 -o a.glb"));
-    place.run(&format!("{line} --set props=[(x:312,z:385)] -o a.csv"));
-    let faces = Glb::read(&place, "a.glb").faces("terrain");
-    let ground_at = |foot: Vec3| {
+    sandbox.run(&format!("{line} --no-trees --no-props --texture-size 16 -o a.glb"));
+    sandbox.run(&format!("{line} --set props=[(x:312,z:385)] -o a.csv"));
+    let faces = Glb::read(&sandbox, "a.glb").faces("terrain");
+    let ground_at = |position: Vec3| {
         faces.iter().find_map(|&[a, b, c]| {
-            let shares = [[b, c], [c, a], [a, b]].map(|[from, to]| (from - foot).cross(to - foot).y);
-            let height = Vec3::from(shares).dot(Vec3::new(a.y, b.y, c.y)) / shares.iter().sum::<f32>();
-            shares.iter().all(|&share| share >= 0.0).then_some(height)
+            let weights = [[b, c], [c, a], [a, b]].map(|[from, to]| (from - position).cross(to - position).y);
+            let height = Vec3::from(weights).dot(Vec3::new(a.y, b.y, c.y)) / weights.iter().sum::<f32>();
+            weights.iter().all(|&weight| weight >= 0.0).then_some(height)
         })
     };
-    let tables = ["a.csv", "a_props.csv"].map(|name| place.text(name));
-    let foot = |row: &str| Vec3::from([2, 3, 4].map(|column| row.split(',').nth(column).unwrap().parse().unwrap()));
-    let feet: Vec<_> = tables.iter().flat_map(|table| table.lines().skip(1)).map(foot).collect();
-    let gaps: Vec<_> = feet.iter().filter_map(|&foot| Some((ground_at(foot)? - foot.y).abs())).collect();
+    let tables = ["a.csv", "a_props.csv"].map(|name| sandbox.text(name));
+    let position = |row: &str| Vec3::from([2, 3, 4].map(|column| row.split(',').nth(column).unwrap().parse().unwrap()));
+    let positions: Vec<_> = tables.iter().flat_map(|table| table.lines().skip(1)).map(position).collect();
+    let gaps: Vec<_> =
+        positions.iter().filter_map(|&position| Some((ground_at(position)? - position.y).abs())).collect();
     assert!(gaps.len() > 200 && gaps.iter().all(|&gap| gap < 0.01), "{gaps:?}");
-    let prop = *feet.iter().find(|foot| foot.x == 312.0 && foot.z == 385.0).unwrap();
+    let prop = *positions.iter().find(|position| position.x == 312.0 && position.z == 385.0).unwrap();
     let uncut = Landscape::new(&World::preset("caves").unwrap()).unwrap().height_at(312.0, 385.0);
     assert!(ground_at(prop).is_none() && (prop.y - uncut).abs() < 1.0, "{prop} {uncut}");
 }
 
 #[test]
 fn every_format_takes_caves_together_with_trees_water_and_tiles() {
-    let place = Place::new();
+    let sandbox = Place::new();
     let meshes = ["obj", "glb", "usdz"]
         .map(|format| format!("a.{format} --max-error 1 --water --texture-size 16 --tree-detail low"));
     let others = ["a.stl --max-error 1", "a.csv --max-error 1", "a.exr --maps", "a.png --water"].map(String::from);
     for flags in meshes.iter().chain(&others) {
-        place.run(&format!("export --preset caves --resolution 64 --chunks 2x1 --tiled --force -o {flags}"));
+        sandbox.run(&format!("export --preset caves --resolution 64 --chunks 2x1 --tiled --force -o {flags}"));
         let tile = flags.split(' ').next().unwrap().replace("a.", "a_x0_y0.");
-        assert!(place.read(&tile).len() > 1000, "{flags}");
+        assert!(sandbox.read(&tile).len() > 1000, "{flags}");
     }
 }
 
 #[test]
 fn a_heightmap_with_its_mask_and_its_cave_mesh_is_whole() {
-    let place = Place::new();
+    let sandbox = Place::new();
     assert!(
-        place.run(&format!("{CAVES} --resolution 128 -o a.r16").replace("--texture-size 16", "")).contains("a_holes")
+        sandbox.run(&format!("{CAVES} --resolution 128 -o a.r16").replace("--texture-size 16", "")).contains("a_holes")
     );
-    let mask = place.picture("a_holes.png");
+    let mask = sandbox.picture("a_holes.png");
     let landscape = Landscape::new(&World::preset("caves").unwrap()).unwrap();
-    let mut faces = Glb::read(&place, "a_caves.glb").faces("caves");
-    let mut taken = 0;
+    let mut faces = Glb::read(&sandbox, "a_caves.glb").faces("caves");
+    let mut masked_quads = 0;
     for (x, z) in (0..128).flat_map(|z| (0..128).map(move |x| (x, z))) {
         let samples = [(x, z), (x + 1, z), (x, z + 1), (x + 1, z + 1)];
         if samples.iter().any(|&(x, z)| mask.at(x, z) == [255]) {
-            taken += 1;
+            masked_quads += 1;
             continue;
         }
         let [a, b, c, d] = samples.map(|(x, z)| {
@@ -123,43 +128,48 @@ fn a_heightmap_with_its_mask_and_its_cave_mesh_is_whole() {
         });
         faces.extend([[a, c, b], [b, c, d]]);
     }
-    assert!(mask.size == [129; 2] && (100..4000).contains(&taken), "{taken}");
+    assert!(mask.size == [129; 2] && (100..4000).contains(&masked_quads), "{masked_quads}");
     assert_open_only_on_rim(&faces, 512.0, "mask");
 
-    // Where there are none, the mesh of an earlier export must not stay.
-    place.run("export --preset caves --set caves.enabled=false --chunk 9,9 --resolution 64 --force -o a.r16");
-    assert!(!place.path("a_caves.glb").exists() && place.picture("a_holes.png").bytes.iter().all(|&level| level == 0));
-    place.run("export --preset flat --resolution 8 -o plain.r16");
-    assert!(!place.path("plain_holes.png").exists());
+    // An export of a region without caves must remove the cave mesh of an earlier export.
+    sandbox.run("export --preset caves --set caves.enabled=false --chunk 9,9 --resolution 64 --force -o a.r16");
+    assert!(
+        !sandbox.path("a_caves.glb").exists() && sandbox.picture("a_holes.png").bytes.iter().all(|&level| level == 0)
+    );
+    sandbox.run("export --preset flat --resolution 8 -o plain.r16");
+    assert!(!sandbox.path("plain_holes.png").exists());
 }
 
 #[test]
 fn each_engines_kit_names_the_mask_and_the_mesh() {
-    let place = Place::new();
+    let sandbox = Place::new();
     for (engine, mesh) in [("unity", "obj"), ("godot", "glb"), ("unreal", "glb")] {
-        place.run(&format!("export --preset caves --resolution 128 --no-trees --for {engine} -o {engine}"));
-        let tile = &place.json(&format!("{engine}_kit/kit.json"))["tiles"][0];
+        sandbox.run(&format!("export --preset caves --resolution 128 --no-trees --for {engine} -o {engine}"));
+        let tile = &sandbox.json(&format!("{engine}_kit/kit.json"))["tiles"][0];
         for (key, file) in [("holes", format!("{engine}_holes.png")), ("caves", format!("{engine}_caves.{mesh}"))] {
-            assert!(tile[key] == format!("../{file}") && place.path(&file).exists(), "{file}");
+            assert!(tile[key] == format!("../{file}") && sandbox.path(&file).exists(), "{file}");
         }
     }
     // The arch stands in the west of the chunk. Unity mirrors an OBJ along X, so there it is turned half around.
     let over_the_sea = |[x, y, z]: &[f64; 3]| *y > 40.0 && (x - 84.0).abs() < 8.0 && (z + 40.0).abs() < 8.0;
-    assert!(place.obj("unity_caves.obj").positions.iter().any(over_the_sea));
+    assert!(sandbox.obj("unity_caves.obj").positions.iter().any(over_the_sea));
 }
 
 #[test]
 fn a_lattice_that_is_too_coarse_for_caves_says_so() {
-    let place = Place::new();
-    assert!(place.run(&format!("{CAVES} --resolution 16 -o a.glb")).contains("too small for steps of 32.0 m"));
-    assert!(Glb::read(&place, "a.glb").nodes("caves").is_empty());
+    let sandbox = Place::new();
+    assert!(sandbox.run(&format!("{CAVES} --resolution 16 -o a.glb")).contains("too small for steps of 32.0 m"));
+    assert!(Glb::read(&sandbox, "a.glb").nodes("caves").is_empty());
 }
 
 #[test]
 fn a_scene_has_the_cave_that_its_camera_is_in() {
-    let place = Place::new();
-    place.run("export --preset caves --scene --detail 0.1 --no-kit --no-trees --origin world --camera 328,6,350 --look-at 300,6,400 -o a.glb");
-    let glb = Glb::read(&place, "a.glb");
+    let sandbox = Place::new();
+    sandbox.run(
+        "export --preset caves --scene --detail 0.1 --no-kit --no-trees --origin world \
+         --camera 328,6,350 --look-at 300,6,400 -o a.glb",
+    );
+    let glb = Glb::read(&sandbox, "a.glb");
     let camera = Vec3::from(glb.nodes("camera")[0].transform().decomposed().0);
     assert_eq!(camera, Vec3::new(328.0, 6.0, 350.0));
     let near: Vec<_> = glb.faces("caves").into_iter().filter(|face| face[0].distance(camera) < 16.0).collect();
@@ -169,23 +179,23 @@ fn a_scene_has_the_cave_that_its_camera_is_in() {
 #[test]
 #[ignore = "needs the readers that scripts/test installs"]
 fn other_readers_find_a_closed_stl_valid_meshes_and_terrain3ds_holes() {
-    let place = Place::new();
+    let sandbox = Place::new();
     for flags in ["--resolution 150", "--resolution 300 --chunks 2x1 --max-error 0.5", "--resolution 128 --chunk 3,-2"]
     {
-        place.run(&format!("export --preset caves {flags} --force -o a.stl"));
-        let solid = place.ask_reader("a.stl", &[]);
+        sandbox.run(&format!("export --preset caves {flags} --force -o a.stl"));
+        let solid = sandbox.ask_reader("a.stl", &[]);
         assert!(solid["solid"] == true && solid["euler"] != 2, "{flags}: {solid}");
     }
     for file in ["a.glb", "a.usdz"] {
-        place.run(&format!("{CAVES} --resolution 128 -o {file}"));
+        sandbox.run(&format!("{CAVES} --resolution 128 -o {file}"));
     }
-    let issues = place.ask_reader("a.glb", &[]);
+    let issues = sandbox.ask_reader("a.glb", &[]);
     assert!(issues["numErrors"] == 0 && issues["numWarnings"] == 0, "{issues}");
-    assert_eq!(place.ask_reader("a.usdz", &[])["faults"], serde_json::json!([]));
+    assert_eq!(sandbox.ask_reader("a.usdz", &[])["faults"], serde_json::json!([]));
 
-    place.run("export --preset caves --resolution 256 --no-trees --for godot -o g");
-    let controls = place.ask_reader("g_control.exr", &[]);
+    sandbox.run("export --preset caves --resolution 256 --no-trees --for godot -o g");
+    let controls = sandbox.ask_reader("g_control.exr", &[]);
     let is_hole = |texel: &serde_json::Value| (number(&texel[0]) as f32).to_bits() & 4 != 0;
-    let of_mask = place.picture("g_holes.png").bytes.into_iter().map(|level| level == 255);
-    assert!(controls["rgb"].as_array().unwrap().iter().map(is_hole).eq(of_mask));
+    let holes_in_mask = sandbox.picture("g_holes.png").bytes.into_iter().map(|level| level == 255);
+    assert!(controls["rgb"].as_array().unwrap().iter().map(is_hole).eq(holes_in_mask));
 }

@@ -1,22 +1,26 @@
+//! Tests of the command line as a whole: its help, its errors, presets, and saved export settings.
+
 use crate::place::Place;
 
 #[test]
 fn presets_and_species_are_listed_and_a_printed_preset_is_the_same_world() {
-    let place = Place::new();
-    assert!(place.run("presets").lines().count() >= 9 && place.run("presets").lines().any(|name| name == "classic"));
-    assert_eq!(place.run("tree --list"), "oak\npine\nspruce\nbirch\nwillow\npalm\ndead\nbush\nclassic\n");
-    place.write("canyon.ron", place.run("presets canyon"));
-    place.run("export canyon.ron --chunk -3,5 --resolution 9 -o a.r16");
-    place.run("export --preset canyon --chunk -3,5 --resolution 9 -o b.R16");
-    place.run("export --preset canyon --chunk -3,5 --resolution 9 --seed 4294967295 -o c.r16");
-    assert!(place.read("a.r16") == place.read("b.R16") && place.read("a.r16") != place.read("c.r16"));
+    let sandbox = Place::new();
+    assert!(
+        sandbox.run("presets").lines().count() >= 9 && sandbox.run("presets").lines().any(|name| name == "classic")
+    );
+    assert_eq!(sandbox.run("tree --list"), "oak\npine\nspruce\nbirch\nwillow\npalm\ndead\nbush\nclassic\n");
+    sandbox.write("canyon.ron", sandbox.run("presets canyon"));
+    sandbox.run("export canyon.ron --chunk -3,5 --resolution 9 -o a.r16");
+    sandbox.run("export --preset canyon --chunk -3,5 --resolution 9 -o b.R16");
+    sandbox.run("export --preset canyon --chunk -3,5 --resolution 9 --seed 4294967295 -o c.r16");
+    assert!(sandbox.read("a.r16") == sandbox.read("b.R16") && sandbox.read("a.r16") != sandbox.read("c.r16"));
 }
 
 #[test]
 fn every_command_has_help_with_examples_and_every_flag_is_in_the_manual() {
-    let (place, manual) = (Place::new(), include_str!("../../docs/command-line.md"));
+    let (sandbox, manual) = (Place::new(), include_str!("../../docs/command-line.md"));
     for command in ["", "export", "render", "tree", "import", "presets"] {
-        let help = place.run(&format!("{command} --help"));
+        let help = sandbox.run(&format!("{command} --help"));
         assert!(help.contains("Examples:"));
         for flag in help.split([' ', '\n', ',']).filter(|word| word.starts_with("--")) {
             assert!(manual.contains(flag), "{command} {flag}");
@@ -26,7 +30,7 @@ fn every_command_has_help_with_examples_and_every_flag_is_in_the_manual() {
 
 #[test]
 fn bad_input_is_named_and_changes_nothing() {
-    let place = Place::new();
+    let sandbox = Place::new();
     for (name, text) in [
         ("empty.ron", ""),
         ("broken.ron", "(seed: "),
@@ -35,9 +39,9 @@ fn bad_input_is_named_and_changes_nothing() {
         ("taken.obj", "mine"),
         ("side.mtl", "mine"),
     ] {
-        place.write(name, text);
+        sandbox.write(name, text);
     }
-    std::fs::create_dir(place.path("folder.obj")).unwrap();
+    std::fs::create_dir(sandbox.path("folder.obj")).unwrap();
     for (line, status, cause) in [
         ("export missing.ron -o a.obj", 1, "missing.ron"),
         ("export empty.ron -o a.obj", 1, "empty"),
@@ -76,38 +80,38 @@ fn bad_input_is_named_and_changes_nothing() {
         ("tree --species missing.ron -o a.obj", 1, "missing.ron"),
         ("presets nothing", 2, "unknown preset"),
     ] {
-        place.refuse(place.command(line), status, cause);
+        sandbox.refuse(sandbox.command(line), status, cause);
     }
 }
 
 #[test]
 #[cfg(all(feature = "editor", target_os = "linux"))]
 fn a_missing_display_or_adapter_or_an_unwritable_folder_is_named() {
-    let place = Place::new();
-    let mut editor = place.command("");
+    let sandbox = Place::new();
+    let mut editor = sandbox.command("");
     editor.env_remove("DISPLAY");
-    place.refuse(editor, 1, "no display");
-    place.refuse(place.command("export -o /proc/a.obj"), 1, "its folder takes no new file");
-    let mut render = place.command("render -o a.png");
+    sandbox.refuse(editor, 1, "no display");
+    sandbox.refuse(sandbox.command("export -o /proc/a.obj"), 1, "its folder takes no new file");
+    let mut render = sandbox.command("render -o a.png");
     render
-        .env("VK_ICD_FILENAMES", place.path("none.json"))
-        .env("VK_DRIVER_FILES", place.path("none.json"))
+        .env("VK_ICD_FILENAMES", sandbox.path("none.json"))
+        .env("VK_DRIVER_FILES", sandbox.path("none.json"))
         .env("WGPU_BACKEND", "vulkan");
-    place.refuse(render, 1, "no graphics adapter");
-    place.refuse(place.command("render --size 0x5 -o a.png"), 2, "1 to 8192");
-    place.refuse(place.command("render --camera 1,nan,3 -o a.png"), 2, "--camera");
+    sandbox.refuse(render, 1, "no graphics adapter");
+    sandbox.refuse(sandbox.command("render --size 0x5 -o a.png"), 2, "1 to 8192");
+    sandbox.refuse(sandbox.command("render --camera 1,nan,3 -o a.png"), 2, "--camera");
 }
 
 #[test]
 #[cfg(feature = "render")]
 #[ignore = "needs a graphics adapter"]
 fn a_tour_is_numbered_frames_and_a_species_file_renders() {
-    let place = Place::new();
-    place.run("render --preset hills --tour 3 --size 96x54 --quality low -o tour.png");
-    assert!(place.read("tour_0001.png") != place.read("tour_0003.png") && place.names().len() == 3);
-    place.run("tree --species birch --set tree.leaves.colour=#ff0000 -o red.ron");
-    place.run("tree --species red.ron --size 64x64 -o red.png");
-    let mut reader = png::Decoder::new(std::io::Cursor::new(place.read("red.png"))).read_info().unwrap();
+    let sandbox = Place::new();
+    sandbox.run("render --preset hills --tour 3 --size 96x54 --quality low -o tour.png");
+    assert!(sandbox.read("tour_0001.png") != sandbox.read("tour_0003.png") && sandbox.names().len() == 3);
+    sandbox.run("tree --species birch --set tree.leaves.colour=#ff0000 -o red.ron");
+    sandbox.run("tree --species red.ron --size 64x64 -o red.png");
+    let mut reader = png::Decoder::new(std::io::Cursor::new(sandbox.read("red.png"))).read_info().unwrap();
     let mut pixels = vec![0; 64 * 64 * 3];
     reader.next_frame(&mut pixels).unwrap();
     assert!(pixels.chunks(3).filter(|pixel| pixel[0] / 3 > pixel[1]).count() > 150);
@@ -115,18 +119,23 @@ fn a_tour_is_numbered_frames_and_a_species_file_renders() {
 
 #[test]
 fn saved_export_settings_apply_on_request_and_give_way_to_flags() {
-    let place = Place::new();
-    std::fs::create_dir(place.path("job")).unwrap();
-    place.write("job/w.ron", "(export: (file: \"hill.r16\", chunk_x: -3, chunks_wide: 2, resolution: 8, water: true))");
-    let same = |saved: &str, written: &str, flags: &str| {
-        place.run(&format!("export job/w.ron --force {saved}"));
+    let sandbox = Place::new();
+    std::fs::create_dir(sandbox.path("job")).unwrap();
+    sandbox
+        .write("job/w.ron", "(export: (file: \"hill.r16\", chunk_x: -3, chunks_wide: 2, resolution: 8, water: true))");
+    let assert_same_export = |saved: &str, written: &str, flags: &str| {
+        sandbox.run(&format!("export job/w.ron --force {saved}"));
         let plain = format!("plain.{}", written.rsplit('.').next().unwrap());
-        place.run(&format!("export job/w.ron --force {flags} -o {plain}"));
-        assert!(place.read(written) == place.read(&plain), "{saved}");
+        sandbox.run(&format!("export job/w.ron --force {flags} -o {plain}"));
+        assert!(sandbox.read(written) == sandbox.read(&plain), "{saved}");
     };
-    same("--saved-settings", "job/hill.r16", "--chunk -3,0 --chunks 2x1 --resolution 8");
-    same("--saved-settings --chunk 0,0 -o b.png", "b.png", "--chunks 2x1 --resolution 8");
-    same("--saved-settings --for godot -o c", "c.exr", "--chunk -3,0 --chunks 2x1 --resolution 8 --for godot");
-    same("-o d.r16", "d.r16", "--chunk 0,0 --chunks 1x1 --resolution 512");
-    place.refuse(place.command("export job/w.ron"), 2, "--output");
+    assert_same_export("--saved-settings", "job/hill.r16", "--chunk -3,0 --chunks 2x1 --resolution 8");
+    assert_same_export("--saved-settings --chunk 0,0 -o b.png", "b.png", "--chunks 2x1 --resolution 8");
+    assert_same_export(
+        "--saved-settings --for godot -o c",
+        "c.exr",
+        "--chunk -3,0 --chunks 2x1 --resolution 8 --for godot",
+    );
+    assert_same_export("-o d.r16", "d.r16", "--chunk 0,0 --chunks 1x1 --resolution 512");
+    sandbox.refuse(sandbox.command("export job/w.ron"), 2, "--output");
 }

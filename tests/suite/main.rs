@@ -1,4 +1,4 @@
-//! Tests of the program as its users run it. They are one binary, since each binary links Bevy.
+//! Tests that run the program as its users do. They share one binary, because linking Bevy into each would be slow.
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::disallowed_methods)]
 

@@ -1,4 +1,4 @@
-//! A screen of Xvfb's, with the editor's window on it.
+//! Runs the editor's real window on a virtual X server (Xvfb), and drives it with xdotool.
 
 use crate::place::{Place, output_of, succeed, wait_for};
 use std::{
@@ -8,56 +8,64 @@ use std::{
     time::Duration,
 };
 
-pub struct Running(pub Child);
+/// The width in pixels of the image that [`TestDisplay::viewport_pixels`] returns.
+pub const VIEWPORT_WIDTH: usize = 90;
+pub const VIEWPORT_ROW_BYTES: usize = 3 * VIEWPORT_WIDTH;
 
-impl Running {
-    /// Waits for it to end.
-    pub fn status(&mut self) -> Option<i32> {
+/// A child process that is killed when this value is dropped.
+pub struct ChildGuard(pub Child);
+
+impl ChildGuard {
+    /// Waits for the process to end, and returns its exit status.
+    pub fn wait_for_exit(&mut self) -> Option<i32> {
         wait_for("the program to end", || self.0.try_wait().unwrap().is_some());
         self.0.wait().unwrap().code()
     }
 }
 
-impl Drop for Running {
+impl Drop for ChildGuard {
     fn drop(&mut self) {
         _ = self.0.kill().and_then(|()| self.0.wait());
     }
 }
 
-pub struct Screen {
+/// An Xvfb server with a window manager.
+pub struct XServer {
+    /// The value for the `DISPLAY` variable.
     pub display: String,
-    /// The window manager, then the server.
-    servers: Vec<Running>,
+    /// The window manager and then Xvfb, which is the order in which they must be killed.
+    processes: Vec<ChildGuard>,
 }
 
-impl Screen {
+impl XServer {
     pub fn new() -> Self {
-        let mut server = Running(
+        let mut xvfb = ChildGuard(
             Command::new("Xvfb")
-                // Or it would reset when the first probe leaves, and refuse a client that connects just then.
+                // Without `-noreset`, Xvfb resets when its first client leaves, and refuses one that connects just
+                // then.
                 .args(["-noreset", "-displayfd", "1", "-screen", "0", "1400x900x24"])
                 .stdout(Stdio::piped())
                 .stderr(Stdio::null())
                 .spawn()
                 .unwrap(),
         );
-        let display = format!(":{}", BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
-        let mut screen = Self { display, servers: vec![server] };
-        screen.servers.insert(0, screen.start(Command::new("openbox")));
+        let display = format!(":{}", BufReader::new(xvfb.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
+        let mut server = Self { display, processes: vec![xvfb] };
+        server.processes.insert(0, server.start(Command::new("openbox")));
         wait_for("the window manager", || {
-            Command::new("wmctrl").arg("-m").env("DISPLAY", &screen.display).output().unwrap().status.success()
+            Command::new("wmctrl").arg("-m").env("DISPLAY", &server.display).output().unwrap().status.success()
         });
-        screen
+        server
     }
 
-    /// As from an icon: nobody reads what it says.
-    pub fn start(&self, mut command: Command) -> Running {
+    /// Starts a program on this server as a desktop icon would, with nobody reading its stderr.
+    pub fn start(&self, mut command: Command) -> ChildGuard {
         command.env("DISPLAY", &self.display).env("WINIT_X11_SCALE_FACTOR", "1").stderr(Stdio::null());
-        Running(command.spawn().unwrap())
+        ChildGuard(command.spawn().unwrap())
     }
 
-    /// Waits for a window with `title` in its title or its class, and returns its number.
-    pub fn find(&self, title: &str) -> String {
+    /// Waits for a window with `title` in its title or its class, and returns its X11 window ID.
+    pub fn find_window(&self, title: &str) -> String {
         let mut window = String::new();
         wait_for("the window", || {
             let mut search = Command::new("xdotool");
@@ -69,65 +77,70 @@ impl Screen {
     }
 }
 
+/// A running editor with an X server of its own.
 pub struct TestDisplay {
+    /// The X11 ID of the window that receives the input.
     pub window: String,
-    pub editor: Running,
-    pub screen: Screen,
+    pub editor: ChildGuard,
+    pub server: XServer,
 }
 
 impl TestDisplay {
-    pub fn open(place: &Place, arguments: &str) -> Self {
-        Self::with(place.command(arguments))
+    pub fn open(sandbox: &Place, arguments: &str) -> Self {
+        Self::with_command(sandbox.command(arguments))
     }
 
-    pub fn with(editor: Command) -> Self {
-        let screen = Screen::new();
-        let editor = screen.start(editor);
-        Self { window: screen.find("Timberline"), editor, screen }
+    pub fn with_command(editor: Command) -> Self {
+        let server = XServer::new();
+        let editor = server.start(editor);
+        Self { window: server.find_window("Timberline"), editor, server }
     }
 
-    /// Runs one xdotool command, and returns at once. `@` is the editor's window.
+    /// Runs one xdotool command, and returns its output without waiting for the editor. `@` stands for the window's ID.
     pub fn send(&self, command: &str) -> String {
         let command = command.replace('@', &self.window);
-        succeed(Command::new("xdotool").args(command.split_whitespace()).env("DISPLAY", &self.screen.display))
+        succeed(Command::new("xdotool").args(command.split_whitespace()).env("DISPLAY", &self.server.display))
     }
 
-    /// Sends each command, and lets the editor catch up after it.
-    pub fn act(&self, commands: &str) -> String {
+    /// Sends xdotool commands that are separated by `;`, and waits after each until the editor is idle.
+    pub fn send_and_settle(&self, commands: &str) -> String {
         let run = |command: &str| {
-            let said = self.send(command);
+            let printed = self.send(command);
             self.settle();
-            said
+            printed
         };
         commands.split(';').map(run).collect()
     }
 
+    /// Clicks at a position in the window, in pixels from its top left corner.
     pub fn click(&self, x: u32, y: u32) {
-        self.act(&format!("mousemove --window @ {x} {y}; click 1"));
+        self.send_and_settle(&format!("mousemove --window @ {x} {y}; click 1"));
     }
 
-    /// Hundredths of a second of processor time that the editor has used.
-    pub fn busy_time(&self) -> u64 {
+    /// The processor time that the editor has used, in hundredths of a second.
+    pub fn cpu_time(&self) -> u64 {
         let stat = std::fs::read_to_string(format!("/proc/{}/stat", self.editor.0.id())).unwrap();
+        // Fields 14 and 15 are the user time and the system time.
         stat.split(' ').skip(13).take(2).map(|ticks| ticks.parse::<u64>().unwrap()).sum()
     }
 
-    /// Returns once the editor draws no more frames.
+    /// Waits until the editor is idle, which means that it uses no processor time for half a second.
     pub fn settle(&self) {
         wait_for("the editor to go idle", || {
-            let before = self.busy_time();
+            let before = self.cpu_time();
             sleep(Duration::from_millis(500));
-            self.busy_time() == before
+            self.cpu_time() == before
         });
     }
 
-    /// The viewport's RGB, 90 by 60.
-    pub fn picture(&self) -> Vec<u8> {
+    /// A screenshot of the viewport, scaled down to 90 by 60 pixels of 8-bit RGB.
+    pub fn viewport_pixels(&self) -> Vec<u8> {
         let crop = ["-window", &self.window, "-crop", "900x600+370+40", "-resize", "90x60!", "-depth", "8", "rgb:-"];
-        output_of(Command::new("import").args(crop).env("DISPLAY", &self.screen.display)).stdout
+        output_of(Command::new("import").args(crop).env("DISPLAY", &self.server.display)).stdout
     }
 }
 
-pub fn difference(a: &[u8], b: &[u8]) -> usize {
+/// The mean absolute difference between the bytes of two images, from 0 to 255.
+pub fn mean_difference(a: &[u8], b: &[u8]) -> usize {
     a.iter().zip(b).map(|(a, b)| usize::from(a.abs_diff(*b))).sum::<usize>() / a.len()
 }
