@@ -264,19 +264,19 @@ impl Oracle {
     /// Checks that the job that has just run kept every corrupt file and its backup. The arguments are the contents
     /// from before the job.
     fn check_corrupt_files(&mut self, corrupt_files: [Option<Vec<u8>>; 2], backups: [Option<Vec<u8>>; 2]) {
-        for (file, corruption) in corrupt_files.into_iter().enumerate() {
+        for (file, contents) in corrupt_files.into_iter().enumerate() {
             self.seen_damaged[file] =
-                corruption.as_ref().is_some_and(|corruption| !corruption.starts_with(NEWER_FORMAT.as_bytes()));
-            let Some(corruption) = corruption else { continue };
+                contents.as_ref().is_some_and(|contents| !contents.starts_with(NEWER_FORMAT.as_bytes()));
+            let Some(contents) = contents else { continue };
             assert_eq!(self.backups()[file], backups[file], "a file that does not load changed the backup");
-            if !corruption.is_empty() && self.corrupt_files()[file].is_none() {
-                self.replaced_corrupt_files.push(corruption);
+            if !contents.is_empty() && self.corrupt_files()[file].is_none() {
+                self.replaced_corrupt_files.push(contents);
             }
         }
         let entries = fs::read_dir(self.folder.path()).unwrap();
         let in_folder: Vec<_> = entries.filter_map(|entry| fs::read(entry.unwrap().path()).ok()).collect();
-        for corruption in &self.replaced_corrupt_files {
-            assert!(in_folder.contains(corruption), "lost {}", String::from_utf8_lossy(corruption));
+        for contents in &self.replaced_corrupt_files {
+            assert!(in_folder.contains(contents), "lost {}", String::from_utf8_lossy(contents));
         }
     }
 
