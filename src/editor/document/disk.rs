@@ -195,7 +195,13 @@ pub fn save(world: &World, destination: &Destination, own_file: Option<&WorldFil
             backup::copy_to_new_file(&target, copy)?;
         }
     }
-    staged.commit(true)?;
+    if let Err(error) = staged.commit(true) {
+        // The old file is still in place, and the next attempt would make another copy of it.
+        if let Some(copy) = &copy {
+            _ = fs::remove_file(copy);
+        }
+        return Err(error);
+    }
     let file = WorldFile { path: files::resolved(&destination.path), version: Some(version) };
     Ok(SaveResult::Written { file, copy })
 }

@@ -36,6 +36,9 @@ pub(super) fn text(question: &Question, name: &str) -> String {
         Question::Unsaved { own_file: Some(FileState::Missing), .. } => {
             format!("{name} is gone from the disk, so the open world is unsaved.")
         }
+        Question::Unsaved { own_file: Some(FileState::Unchanged), has_edits: false, .. } => {
+            format!("{name} is back as it was, so nothing is unsaved.")
+        }
         Question::Unsaved { .. } => format!("{name} has unsaved changes."),
         Question::SaveOver { conflict, destination, edited_at, .. } => {
             let backup = files::name(&backup_of(&destination.path));

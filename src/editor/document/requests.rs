@@ -58,6 +58,8 @@ pub enum Question {
         next: Option<Opened>,
         /// The state of the world's file. It is None if there is no file, or if the check failed.
         own_file: Option<FileState>,
+        /// Whether the world differs from the one that was last opened or saved.
+        has_edits: bool,
     },
     /// Whether to go on with a save in spite of a conflict.
     SaveOver { conflict: SaveConflict, destination: Destination, then: Option<Leave>, edited_at: SystemTime },

@@ -36,7 +36,8 @@ impl Persistence {
             None => {}
         }
         if self.is_unsaved(document) {
-            self.ask(Question::Unsaved { leave, world: document.shared().clone(), next, own_file });
+            let has_edits = self.has_edits(document);
+            self.ask(Question::Unsaved { leave, world: document.shared().clone(), next, own_file, has_edits });
         } else {
             self.leave(leave, next, document);
         }

@@ -6,6 +6,7 @@ use crate::editor::{
         disk::{FileState, SaveConflict, SaveResult, Version},
         history::Document,
         jobs::Outcome,
+        load_failure::LoadFailureKind,
         recovery::OrphanedAutosave,
         requests::{Effect, Leave, Question, Request},
         sync_state::SyncState,
@@ -65,7 +66,8 @@ impl Persistence {
                 // The state of the file is unknown, but the artist must still be able to quit.
                 if to_quit {
                     let world = document.shared().clone();
-                    self.ask(Question::Unsaved { leave: Leave::Quit, world, next: None, own_file: None });
+                    let has_edits = self.has_edits(document);
+                    self.ask(Question::Unsaved { leave: Leave::Quit, world, next: None, own_file: None, has_edits });
                 }
             }
         }
@@ -98,10 +100,14 @@ impl Persistence {
             FileState::Missing => {
                 self.notify(Notice::error(format!("{name} is gone from the disk. Save to write it again.")))
             }
-            FileState::Unloadable(_, failure) => self.notify(Notice::error(format!(
-                "{}\nThe open world is therefore unsaved. Save to write it again.",
-                failure.describe(&name)
-            ))),
+            FileState::Unloadable(_, failure) => {
+                let advice = match failure.kind {
+                    LoadFailureKind::Unreadable => "Save it under another name.",
+                    LoadFailureKind::Damaged | LoadFailureKind::NewerFormat => "Save to write it again.",
+                };
+                let description = failure.describe(&name);
+                self.notify(Notice::error(format!("{description}\nThe open world is therefore unsaved. {advice}")));
+            }
             FileState::Changed(stamp, world) if self.has_edits(document) => {
                 self.ask(Question::ChangedOnDisk { stamp, world, edited_at: self.edited_at });
             }

@@ -205,10 +205,23 @@ fn a_damaged_autosave_is_named_and_stays_until_it_is_discarded() {
 }
 
 #[test]
+fn a_repair_while_the_question_is_open_is_reported() {
+    let (_folder, file, mut editor) = start();
+    let original = fs::read(&file).unwrap();
+    fs::write(&file, "garbage").unwrap();
+    editor.request_and_settle(QUIT);
+    fs::write(&file, original).unwrap();
+    editor.request_and_settle(Request::CheckFile);
+    assert_eq!(editor.question(), "a.ron is back as it was, so nothing is unsaved.");
+}
+
+#[test]
 fn a_file_that_cannot_be_read_is_not_called_damaged() {
     let (_folder, file, mut editor) = start();
     fs::remove_file(&file).unwrap();
     fs::create_dir(&file).unwrap();
+    editor.request_and_settle(Request::CheckFile);
+    assert_says(editor.errors()[0], &["Save it under another name."]);
     editor.request_and_settle(QUIT);
     assert_says(&editor.question(), &["a.ron cannot be read: it is a folder."]);
 }
