@@ -1,89 +1,100 @@
-//! The rock of one catchment as a raster, and its rim: the slopes that lead from its divides up to the unworn land.
-//! Where the rims of two catchments meet, they make a ridge.
+//! The bedrock surface of one catchment, as a raster.
+//!
+//! The surface includes a rim: slopes that continue past the catchment's divides, up to the uneroded land. Where the
+//! rims of two catchments meet, they form a ridge.
 
-use super::{grading::usual_rise, network::MARGIN, raster::Raster, valleys::Valleys};
+use super::{grading::typical_rise, network::MARGIN, raster::Raster, valleys::Valleys};
 use std::f32::consts::SQRT_2;
 use timberline_core::{
     math::{larger, saturate, smaller},
     simd::Simd,
 };
 
-/// Under a valley floor the rock lies this share of a hillside's rise deep, so that the two meet in a clean line.
-const BURIAL: f32 = 0.3;
+/// How deep the rock lies under a valley floor, as a share of the hillside's rise per node. Burying it makes rock and
+/// sediment meet in a clean line.
+const BURIAL_SHARE: f32 = 0.3;
 
-/// Sediment lies at most this many times the relief to the next node under the rock. That counts as at least so
-/// many spacings.
-const STEEPEST_DIVE: f32 = 2.0;
+/// The sediment surface lies under the rock by at most this many times the local relief, which is the largest height
+/// difference to a neighbouring node.
+const STEEPEST_DIP: f32 = 2.0;
+/// The least value of the local relief, in spacings.
 const LEAST_RELIEF: f32 = 0.04;
 
 /// A rim is this many times as steep as the hillsides near it.
 const RIM_STEEPNESS: f32 = 1.5;
 
-/// No cliff is left where two valleys of unlike depth lie side by side, or at the divide.
+/// The rock surface through the valleys' levels. Its slope is limited, so that no cliff is left at a divide or between
+/// two neighbouring valleys of different depth.
 pub fn bedrock(valleys: &Valleys) -> Raster<f32> {
     let uplift = &valleys.network.uplift;
-    // Slopes rise from the water's surface, and not from its bed.
+    // Hillsides rise from the sea's surface, not from its bed.
     let mut rock = uplift.clone();
     rock.values.iter_mut().for_each(|height| *height = larger(*height, valleys.uplift.sea_level));
-    for (drain, &level) in valleys.network.drains.iter().zip(&valleys.levels) {
-        rock.values[drain.node as usize] = level;
+    for (flow_node, &level) in valleys.network.flow_order.iter().zip(&valleys.levels) {
+        rock.values[flow_node.node as usize] = level;
     }
-    let least_outside = usual_rise(valleys.drainage);
+    let least_outside = typical_rise(valleys.drainage);
     let rise =
         |(&rise, &is_member): (&f32, &bool)| RIM_STEEPNESS * if is_member { rise } else { larger(rise, least_outside) };
     let rises: Vec<_> = valleys.rises.iter().zip(&valleys.network.members.values).map(rise).collect();
-    // A cliff of the layers' own is no steeper for this, and stays.
-    sweep(uplift, &rises, &mut rock.values, |own, other, rise, natural| smaller(own, other + larger(rise, natural)));
-    end_at_margin(&mut rock, uplift, valleys.uplift.spacing);
+    // Erosion has not steepened a cliff that the uneroded land already has, so such a cliff is kept.
+    sweep(uplift, &rises, &mut rock.values, |own, other, rise, uneroded_rise| {
+        smaller(own, other + larger(rise, uneroded_rise))
+    });
+    raise_at_edge(&mut rock, uplift, valleys.uplift.spacing);
     rock
 }
 
-/// Sinks the rock under the sea, the lakes and the valley floors.
+/// Lowers the rock under the sea, the lakes and the valley floors, and keeps the sediment surface close below it.
 pub fn bury(rock: &mut Raster<f32>, valleys: &Valleys, sediment: &mut Raster<f32>) {
     rock.merge(&valleys.network.uplift, smaller);
     let unburied = rock.clone();
     let least_relief = LEAST_RELIEF * valleys.uplift.spacing;
-    for place in valleys.places().filter(|&place| !valleys.is_sea(place)) {
-        let node = valleys.node(place);
+    for entry in valleys.entries().filter(|&entry| !valleys.is_sea(entry)) {
+        let node = valleys.node(entry);
         let differences =
             rock.extent.steps().map(|step| unburied.values[node.wrapping_add_signed(step)] - unburied.values[node]);
-        // On gentle land neither may dive steeply under the other, or a moat would lie between them.
+        // On gentle land, neither surface may dip steeply under the other, or a moat would form between them.
         let relief = differences.into_iter().map(f32::abs).fold(least_relief, larger);
-        rock.values[node] = smaller(rock.values[node], valleys.ground[place]);
-        let depth = valleys.drainage.depth * BURIAL * smaller(valleys.rises[node], 2.0 * relief);
+        rock.values[node] = smaller(rock.values[node], valleys.ground[entry]);
+        let depth = valleys.drainage.depth * BURIAL_SHARE * smaller(valleys.rises[node], 2.0 * relief);
         let is_floor = saturate(1.0 - (rock.values[node] - sediment.values[node]) / (depth + 1.0));
-        sediment.values[node] = larger(sediment.values[node], rock.values[node] - STEEPEST_DIVE * relief);
+        sediment.values[node] = larger(sediment.values[node], rock.values[node] - STEEPEST_DIP * relief);
         rock.values[node] -= depth * is_floor;
     }
 }
 
-/// Whatever is still cut at the raster's edge comes up to the unworn land there, as steeply as it must.
-fn end_at_margin(rock: &mut Raster<f32>, uplift: &Raster<f32>, spacing: f32) {
+/// Raises the rock to the uneroded land near the raster's edge, however steeply, so that the catchment ends without a
+/// step.
+fn raise_at_edge(rock: &mut Raster<f32>, uplift: &Raster<f32>, spacing: f32) {
     let extent = rock.extent;
     let inner = extent.grown(4 - MARGIN);
     for (index, node) in extent.nodes().enumerate().filter(|&(_, node)| !inner.holds(node)) {
-        let room = (node - extent.first).min(extent.last() - node).min_element() as f32;
-        rock.values[index] = larger(rock.values[index], uplift.values[index] - 0.12 * room * room * spacing);
+        let to_edge = (node - extent.first).min(extent.last() - node).min_element() as f32;
+        rock.values[index] = larger(rock.values[index], uplift.values[index] - 0.12 * to_edge * to_edge * spacing);
     }
 }
 
-/// The rock that holds up the water: it falls away by `fall` per node from each stream and lake. No neighbour's rim may
-/// cut into it.
+/// The rock that holds up the streams and lakes, which no neighbouring catchment's rim may cut into. The surface falls
+/// away from the water by `fall` metres per node.
 pub fn support(rock: &Raster<f32>, valleys: &Valleys, under_lake: &[bool], fall: f32) -> Raster<f32> {
     let mut support = Raster::filled(rock.extent, f32::MIN);
     let source_area = valleys.rivers.source_area();
-    for place in valleys.watered().filter(|&place| under_lake[place] || valleys.area(place) >= source_area) {
-        support.values[valleys.node(place)] = valleys.levels[place] + 2.0 * fall;
+    for entry in valleys.connected_entries().filter(|&entry| under_lake[entry] || valleys.area(entry) >= source_area) {
+        support.values[valleys.node(entry)] = valleys.levels[entry] + 2.0 * fall;
     }
     sweep(rock, &vec![fall; rock.values.len()], &mut support.values, |own, other, fall, _| larger(own, other - fall));
     support.merge(rock, smaller);
     support
 }
 
-/// Carries values across the raster, once from the north-west and once from the south-east. `relaxed` is given a
-/// node's value, a neighbour's, the node's rise over the distance between them, and how much higher its land is.
+/// Propagates values across the raster in two passes, from the north-west and then from the south-east, as a chamfer
+/// distance transform does.
+///
+/// `relax` returns a node's new value. Its arguments are the node's value, a neighbour's value, the node's rise over
+/// the distance between the two, and the height of the node's land above the neighbour's.
 #[inline(always)]
-fn sweep(land: &Raster<f32>, rises: &[f32], values: &mut [f32], relaxed: impl Fn(f32, f32, f32, f32) -> f32) {
+fn sweep(land: &Raster<f32>, rises: &[f32], values: &mut [f32], relax: impl Fn(f32, f32, f32, f32) -> f32) {
     let Raster { extent, values: land } = land;
     let width = extent.width();
     let inner = 1..values.len() / width - 1;
@@ -91,29 +102,29 @@ fn sweep(land: &Raster<f32>, rises: &[f32], values: &mut [f32], relaxed: impl Fn
     Simd::best().run(
         #[inline(always)]
         || {
-            let mut done = vec![0.0; width];
+            let mut previous = vec![0.0; width];
             for (row, before) in inner.clone().map(|row| (row, row - 1)).chain(inner.rev().map(|row| (row, row + 1))) {
-                done.copy_from_slice(&values[before * width..][..width]);
+                previous.copy_from_slice(&values[before * width..][..width]);
                 let own = &mut values[row * width..][..width];
-                let [own_land, done_land] = [row, before].map(|row| &land[row * width..][..width]);
+                let [own_land, previous_land] = [row, before].map(|row| &land[row * width..][..width]);
                 let rises = &rises[row * width..][..width];
                 for i in columns.clone() {
                     for (other, length) in [(i - 1, SQRT_2), (i, 1.0), (i + 1, SQRT_2)] {
-                        own[i] = relaxed(own[i], done[other], rises[i] * length, own_land[i] - done_land[other]);
+                        own[i] = relax(own[i], previous[other], rises[i] * length, own_land[i] - previous_land[other]);
                     }
                 }
                 for step in columns.clone() {
                     let i = if before < row { step } else { width - 1 - step };
                     let other = if before < row { i - 1 } else { i + 1 };
-                    own[i] = relaxed(own[i], own[other], rises[i], own_land[i] - own_land[other]);
+                    own[i] = relax(own[i], own[other], rises[i], own_land[i] - own_land[other]);
                 }
             }
         },
     );
 }
 
-/// The nodes whose smooth surface passes nearly through those of `raster`, and so keeps its ridges and valleys.
-/// The outermost nodes stay as they are.
+/// Prefilters `raster` so that a B-spline over the result passes almost through the original values. That keeps ridges
+/// and valleys from being blurred. The outermost nodes are unchanged.
 pub fn sharpened(raster: &Raster<f32>) -> Raster<f32> {
     let width = raster.extent.width();
     let mut sharp = raster.clone();

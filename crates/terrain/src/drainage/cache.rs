@@ -1,4 +1,4 @@
-//! Keeps what was solved, within a memory budget. Whatever it forgets is solved again to the same bits.
+//! A least-recently-used cache with a memory budget. An evicted value is solved again to the same bits.
 
 use glam::IVec2;
 use std::{
@@ -6,13 +6,15 @@ use std::{
     sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError},
 };
 
-pub trait Weighed {
-    /// About how much memory it takes.
+/// A value that counts against a cache's budget.
+pub trait MemorySize {
+    /// The approximate memory that the value takes, in bytes.
     fn bytes(&self) -> usize;
 }
 
-/// One value for each sector.
+/// A thread-safe cache with one value for each sector.
 pub struct SectorCache<T> {
+    /// The most memory that the values may take, in bytes.
     budget: usize,
     contents: Mutex<CacheContents<T>>,
 }
@@ -20,18 +22,18 @@ pub struct SectorCache<T> {
 struct CacheContents<T> {
     entries: HashMap<IVec2, CacheEntry<T>>,
     bytes: usize,
-    /// Counts the lookups.
+    /// The number of lookups so far, which serves as a timestamp.
     clock: u64,
 }
 
 struct CacheEntry<T> {
     value: Arc<OnceLock<Arc<T>>>,
     last_used: u64,
-    /// 0 while it is being solved.
+    /// The value's size, or 0 while it is being solved.
     bytes: usize,
 }
 
-impl<T: Weighed> SectorCache<T> {
+impl<T: MemorySize> SectorCache<T> {
     pub fn new(budget: usize) -> Self {
         Self { budget, contents: Mutex::new(CacheContents { entries: HashMap::new(), bytes: 0, clock: 0 }) }
     }
@@ -45,12 +47,15 @@ impl<T: Weighed> SectorCache<T> {
         self.contents().bytes
     }
 
+    /// The sector's value, if it is already solved.
     pub fn peek(&self, sector: IVec2) -> Option<Arc<T>> {
         let mut contents = self.contents();
         contents.entries.contains_key(&sector).then(|| contents.touch(sector).value.get().cloned())?
     }
 
-    /// Waits if another thread is solving it. So `solve` must not wait for a thread pool.
+    /// The sector's value, which `solve` computes if it is not cached.
+    ///
+    /// This blocks while another thread solves the same sector, so `solve` must not wait for a thread pool.
     pub fn get(&self, sector: IVec2, solve: impl FnOnce() -> T) -> Arc<T> {
         let slot = self.contents().touch(sector).value.clone();
         let mut solved_here = false;
@@ -64,7 +69,8 @@ impl<T: Weighed> SectorCache<T> {
         value.clone()
     }
 
-    /// Takes first those that no other thread has begun, so that threads share the work instead of queueing.
+    /// The values of several sectors. Sectors that no other thread has started are solved first, so that threads share
+    /// the work instead of queueing.
     pub fn get_all(&self, sectors: &[IVec2], solve: impl Fn(IVec2) -> T) -> Vec<Arc<T>> {
         let unclaimed = |&sector: &IVec2| {
             let begun = self.contents().entries.contains_key(&sector);
@@ -78,6 +84,7 @@ impl<T: Weighed> SectorCache<T> {
 }
 
 impl<T> CacheContents<T> {
+    /// Marks the sector's entry as just used, and creates it if it is missing.
     fn touch(&mut self, sector: IVec2) -> &CacheEntry<T> {
         self.clock += 1;
         let entry =
@@ -86,7 +93,7 @@ impl<T> CacheContents<T> {
         entry
     }
 
-    /// Counts a new value, and forgets the least recently used until all fit.
+    /// Records the size of a new value, and evicts the least recently used values until the rest fit the budget.
     fn admit(&mut self, sector: IVec2, bytes: usize, budget: usize) {
         if let Some(entry) = self.entries.get_mut(&sector) {
             entry.bytes = bytes;

@@ -1,6 +1,6 @@
-//! Finds where a batch of places lies on the lattice, and groups those that share a square.
+//! Finds the lattice cell of each point in a batch, and groups the points that share a cell.
 
-use super::{divides::SECTOR, sector::Sector};
+use super::{divides::SECTOR_NODES, sector::Sector};
 use crate::{
     area::BATCH,
     noise::{Cells, Mapping},
@@ -9,33 +9,37 @@ use glam::IVec2;
 use std::{ops::Range, sync::Arc};
 use timberline_core::simd::Simd;
 
-/// Places that a kernel takes at once. It computes all, and keeps those that were asked for.
+/// The number of points that a vector kernel takes at once. It computes every lane, and keeps those that were asked
+/// for.
 pub const LANES: usize = 8;
 pub type PerLane = [f32; LANES];
 
-/// A value for each place of a batch, with room for a last group's spare lanes.
-pub type Column = [f32; BATCH + LANES];
+/// A value for each point of a batch, padded for the spare lanes of the last group.
+pub type PerPoint = [f32; BATCH + LANES];
 
-/// A locator holds on to at most this many sectors.
+/// A locator drops its sectors between batches once it holds more than this many.
 const MOST_SECTORS: usize = 24;
 
-/// Places in a row that lie in one square of the lattice, at the same z.
+/// Consecutive points of a batch that have the same z and lie in one lattice cell.
 pub struct Run {
-    pub places: Range<usize>,
+    /// The points' indices in the batch.
+    pub points: Range<usize>,
+    /// The index of the run's sector among those that the locator holds.
     sector: usize,
-    /// From the sector's first node.
-    pub square: IVec2,
-    /// How far south in the square, from 0 to 1.
+    /// The cell's north-west node, counted from the sector's first node.
+    pub cell: IVec2,
+    /// How far south the points are in the cell, from 0 to 1.
     pub down: f32,
 }
 
+/// Splits each batch of points into runs, and holds the sectors that they lie in.
 pub struct Locator<'a> {
     spacing: f32,
     source: &'a dyn Fn(IVec2) -> Arc<Sector>,
     sectors: Vec<(IVec2, Arc<Sector>)>,
     pub runs: Vec<Run>,
-    /// How far east each place is in its square, from 0 to 1.
-    pub across: Column,
+    /// How far east each point is in its cell, from 0 to 1.
+    pub across: PerPoint,
 }
 
 impl<'a> Locator<'a> {
@@ -48,7 +52,7 @@ impl<'a> Locator<'a> {
         &self.sectors[run.sector].1
     }
 
-    /// Solves whatever of the land under the places is not cached.
+    /// Locates a new batch of points. This solves any sector under them that is not cached.
     pub fn locate(&mut self, simd: Simd, xs: &[f64], zs: &[f64]) {
         if self.sectors.len() > MOST_SECTORS {
             self.sectors.clear();
@@ -65,13 +69,14 @@ impl<'a> Locator<'a> {
                 end += 1;
             }
             let node = IVec2::new(column as i32, row as i32);
-            let sector = self.find(node.div_euclid(IVec2::splat(SECTOR)));
-            self.runs.push(Run { places: start..end, sector, square: node.rem_euclid(IVec2::splat(SECTOR)), down });
+            let sector = self.sector_index(node.div_euclid(IVec2::splat(SECTOR_NODES)));
+            self.runs.push(Run { points: start..end, sector, cell: node.rem_euclid(IVec2::splat(SECTOR_NODES)), down });
             start = end;
         }
     }
 
-    fn find(&mut self, sector: IVec2) -> usize {
+    /// The index of `sector` among the held sectors. It is fetched if it is not held yet.
+    fn sector_index(&mut self, sector: IVec2) -> usize {
         self.sectors.iter().position(|(held, _)| *held == sector).unwrap_or_else(|| {
             self.sectors.push((sector, (self.source)(sector)));
             self.sectors.len() - 1
@@ -79,7 +84,8 @@ impl<'a> Locator<'a> {
     }
 }
 
+/// The [`LANES`] values of a batch that start at `first`.
 #[inline(always)]
-pub fn lanes(column: &Column, first: usize) -> PerLane {
+pub fn lanes(column: &PerPoint, first: usize) -> PerLane {
     std::array::from_fn(|lane| column[first..first + LANES][lane])
 }

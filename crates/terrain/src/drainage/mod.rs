@@ -1,10 +1,14 @@
-//! Land that drains: valleys, rivers and lakes, on a world without end.
+//! Drainage: valleys, rivers and lakes on an endless world. `docs/drainage.md` explains the method.
 //!
-//! The layers are sampled on a lattice, which `divides` cuts into catchments. For each, `network` finds where the water
-//! runs and `catchment` shapes the land along it. A `sector` gathers the catchments over one square of the world.
-//! From that, `slopes` gives the ground at any place, and `channels` cuts the rivers in. `docs/drainage.md` says why.
-//! The stages that do this are `flow_network`, `valley_carving`, `sediment_cover` and `river_channels`.
-//! On a heightmap, `found` can trace the rivers instead, and leave the land its shape.
+//! The land is sampled on a square lattice of *nodes*. The distance between nodes is the *spacing*, and many lengths
+//! here are measured in it. A drainage area is a number of nodes.
+//!
+//! `divides` cuts the lattice into catchments. For each one, `network` routes the flow and `catchment` shapes the land
+//! along it. A `sector` merges the catchments over one square of the world. From a sector, `interpolation` gives the
+//! ground at any point, and `channels` cuts the rivers into it.
+//!
+//! The stages that do this are `flow_network`, `valley_carving`, `sediment_cover` and `river_channels`. On a heightmap
+//! that keeps its shape, the rivers are traced on the land as it is, and only their channels are cut.
 
 mod basins;
 mod bedrock;
@@ -18,6 +22,7 @@ pub mod flood;
 pub mod flow_network;
 pub mod found;
 mod grading;
+mod interpolation;
 mod lakes;
 mod locator;
 pub mod network;
@@ -32,11 +37,10 @@ mod sediment;
 pub mod sediment_cover;
 pub mod settings;
 mod shore;
-mod slopes;
 mod strays;
 #[cfg(test)]
 mod tests;
 mod uplift;
+mod valley_cache;
 pub mod valley_carving;
 mod valleys;
-mod watersheds;

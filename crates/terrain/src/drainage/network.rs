@@ -1,10 +1,10 @@
-//! The branching network of one catchment. Water finds its way, wears the land, and finds its way again.
+//! Solves the river network of one catchment, by routing the flow and eroding the land in turn.
 
 use super::{
-    cache::Weighed,
+    cache::MemorySize,
     divides::{Divides, members},
-    flood::{Drain, Floodplain, areas},
-    grading::{Graded, grade, hillside_rises},
+    flood::{Floodplain, FlowNode, areas},
+    grading::{GradedProfile, grade, hillside_rises},
     raster::Raster,
     settings::Drainage,
     strays::{count_connected, new_sinks},
@@ -18,37 +18,42 @@ use timberline_core::{
 /// A catchment shapes the land up to this many nodes beyond its own.
 pub const MARGIN: i32 = 16;
 
+/// The number of times that the flow is routed. The land is eroded between one time and the next.
 const PASSES: usize = 5;
 
-/// A hollow fills by this share between passes. The rest leads the water along its bottom.
-const HOLLOW_FILL: f32 = 0.7;
+/// The share of its depth by which a depression is filled between passes. The rest guides the flow along its bottom.
+const DEPRESSION_FILL: f32 = 0.7;
 
+/// The flow routing of one catchment. The rasters include a margin of [`MARGIN`] nodes.
 pub struct Network {
-    /// The land before it was worn.
+    /// The heights before erosion, in metres.
     pub uplift: Raster<f32>,
+    /// The rock's hardness, from about -1 to 1.
     pub hardness: Raster<f32>,
+    /// Whether each node belongs to the catchment.
     pub members: Raster<bool>,
-    /// The height of the sea, or of the lowest sink.
-    pub base: f32,
-    pub drains: Vec<Drain>,
+    /// The height that the land erodes toward: that of the sea, or of the catchment's lowest node.
+    pub base_level: f32,
+    pub flow_order: Vec<FlowNode>,
+    /// The drainage area of each entry, in nodes.
     pub areas: Vec<f32>,
-    /// Where water stands, with the settings that the network was solved for. Lakes are laid out by these, so that
-    /// none grows or shrinks in a preview.
+    /// The water level of each entry, with the settings that the network was solved for. Lakes are laid out by these
+    /// levels, so that none grows or shrinks in a preview.
     pub levels: Vec<f32>,
-    /// This many of the drains lead to a true sink. The rest are stray land that does not suit a lake: it gets
-    /// valleys but no water, and the neighbours' rims may wear it as they like.
-    pub connected: usize,
+    /// The number of entries, from the first, that lead to a true sink. The rest are stray land that does not suit a
+    /// lake. That land gets valleys but no water, and the neighbours' rims may erode it freely.
+    pub connected_count: usize,
 }
 
 impl Network {
     pub fn solve(divides: &Divides, settings: &Drainage, catchment: IVec2) -> Self {
         let land = &divides.uplift;
-        let rough = divides.rough_members(catchment, MARGIN);
-        let extent = rough.extent;
+        let coarse = divides.coarse_members(catchment, MARGIN);
+        let extent = coarse.extent;
         let mut uplift = land.heights(extent, 1);
         let hardness = land.hardness(extent);
-        let mut swollen = land.with_swells(&uplift, 1);
-        let members = members(&rough, &swollen);
+        let mut routing_surface = land.with_swells(&uplift, 1);
+        let members = members(&coarse, &routing_surface);
 
         let own: Vec<_> = (0..extent.count() as u32).filter(|&node| members.values[node as usize]).collect();
         let height = |node: u32| uplift.values[node as usize];
@@ -57,62 +62,62 @@ impl Network {
             let nearest = own.iter().min_by_key(|&&node| extent.node(node as usize).distance_squared(pit));
             sinks.extend(nearest);
         }
-        let base = own.iter().map(|&node| height(node)).fold(f32::MAX, f32::min).max(land.sea_level);
+        let base_level = own.iter().map(|&node| height(node)).fold(f32::MAX, f32::min).max(land.sea_level);
 
-        let rises = hillside_rises(settings, &uplift.values, &hardness.values, base);
+        let rises = hillside_rises(settings, &uplift.values, &hardness.values, base_level);
         let floodplain = Floodplain::new(members.clone(), land.seed);
-        let (mut drains, mut areas) = wear(&floodplain, &swollen, &rises, &sinks, settings.depth);
-        let strays = &drains[count_connected(&drains, sinks.len())..];
-        let added = new_sinks(strays, &members, &uplift, base, settings);
+        let (mut flow_order, mut areas) = wear(&floodplain, &routing_surface, &rises, &sinks, settings.depth);
+        let strays = &flow_order[count_connected(&flow_order, sinks.len())..];
+        let added = new_sinks(strays, &members, &uplift, base_level, settings);
         for sink in &added {
             uplift.values[sink.node as usize] = sink.height;
-            swollen.values[sink.node as usize] = sink.height;
+            routing_surface.values[sink.node as usize] = sink.height;
             sinks.push(sink.node);
         }
         if !added.is_empty() {
-            (drains, areas) = wear(&floodplain, &swollen, &rises, &sinks, settings.depth);
+            (flow_order, areas) = wear(&floodplain, &routing_surface, &rises, &sinks, settings.depth);
         }
-        let connected = count_connected(&drains, sinks.len());
-        let levels = grade(&drains, &areas, &uplift.values, &rises, settings.depth, land.sea_level).levels;
-        Self { uplift, hardness, members, base, drains, areas, levels, connected }
+        let connected_count = count_connected(&flow_order, sinks.len());
+        let levels = grade(&flow_order, &areas, &uplift.values, &rises, settings.depth, land.sea_level).levels;
+        Self { uplift, hardness, members, base_level, flow_order, areas, levels, connected_count }
     }
 
-    pub fn is_sink(&self, place: usize) -> bool {
-        self.drains[place].receiver as usize == place
+    pub fn is_sink(&self, entry: usize) -> bool {
+        self.flow_order[entry].receiver as usize == entry
     }
 }
 
-/// The drains after the last pass, and their areas.
+/// Routes the flow and erodes the land in turn. Returns the last pass's flow order and its drainage areas.
 pub fn wear(
     land: &Floodplain,
     heights: &Raster<f32>,
     rises: &[f32],
     sinks: &[u32],
     depth: f32,
-) -> (Vec<Drain>, Vec<f32>) {
-    let mut drains = land.drains(&heights.values, sinks);
-    let mut drained = areas(&drains);
+) -> (Vec<FlowNode>, Vec<f32>) {
+    let mut flow_order = land.flow_order(&heights.values, sinks);
+    let mut drainage_areas = areas(&flow_order);
     for _ in 1..PASSES {
-        let graded = grade(&drains, &drained, &heights.values, rises, depth, f32::MIN);
-        drains = land.drains(&worn(heights, &drains, &graded), sinks);
-        drained = areas(&drains);
+        let graded = grade(&flow_order, &drainage_areas, &heights.values, rises, depth, f32::MIN);
+        flow_order = land.flow_order(&eroded(heights, &flow_order, &graded), sinks);
+        drainage_areas = areas(&flow_order);
     }
-    (drains, drained)
+    (flow_order, drainage_areas)
 }
 
-/// The land after a pass. A node that was cut less than its neighbours goes halfway to them, so that valleys widen
-/// and the larger can capture the smaller.
-fn worn(heights: &Raster<f32>, drains: &[Drain], graded: &Graded) -> Vec<f32> {
+/// The heights after one pass of erosion. A node that was cut less than its neighbours' mean is cut halfway to that
+/// mean, so that valleys widen and larger ones can capture smaller ones.
+fn eroded(heights: &Raster<f32>, flow_order: &[FlowNode], graded: &GradedProfile) -> Vec<f32> {
     let mut cuts = vec![0.0; heights.values.len()];
-    for ((drain, &ground), &level) in drains.iter().zip(&graded.ground).zip(&graded.levels) {
-        cuts[drain.node as usize] = heights.values[drain.node as usize] - lerp(ground, level, HOLLOW_FILL);
+    for ((flow_node, &ground), &level) in flow_order.iter().zip(&graded.ground).zip(&graded.levels) {
+        cuts[flow_node.node as usize] = heights.values[flow_node.node as usize] - lerp(ground, level, DEPRESSION_FILL);
     }
     let width = heights.extent.width();
-    let mut worn = heights.values.clone();
-    let count = worn.len() - 2 * width;
+    let mut eroded = heights.values.clone();
+    let count = eroded.len() - 2 * width;
     let [north, west, own, east, south] =
         [0, width - 1, width, width + 1, 2 * width].map(|first| &cuts[first..][..count]);
-    let inner = &mut worn[width..][..count];
+    let inner = &mut eroded[width..][..count];
     Simd::best().run(
         #[inline(always)]
         || {
@@ -122,14 +127,14 @@ fn worn(heights: &Raster<f32>, drains: &[Drain], graded: &Graded) -> Vec<f32> {
             }
         },
     );
-    worn
+    eroded
 }
 
-impl Weighed for Network {
+impl MemorySize for Network {
     fn bytes(&self) -> usize {
         2 * self.uplift.bytes()
             + self.members.bytes()
-            + size_of_val(&self.drains[..])
+            + size_of_val(&self.flow_order[..])
             + 2 * size_of_val(&self.areas[..])
     }
 }

@@ -15,12 +15,13 @@ use crate::{
 };
 use timberline_core::math::{larger, saturate};
 
-/// Wear is measured as a share of the land's height plus this many metres, so that low land never counts as all worn.
+/// Erosion is measured as a share of the land's height plus this many metres, so that low land never counts as fully
+/// eroded.
 const LEAST_RELIEF: f32 = 100.0;
 
 pub struct PreviewLift {
     preview: Preview,
-    /// The height that the valleys were worn down toward. Land that keeps its shape has none.
+    /// The height that the valleys were eroded toward. Land that keeps its shape has none.
     base_level: Option<f32>,
 }
 
@@ -42,11 +43,11 @@ impl Stage for PreviewLift {
         let kept = self.preview.kept.sample(request).heights;
         let current = self.preview.current.sample(request).heights;
         for (index, (kept, current)) in kept.into_iter().zip(current).enumerate() {
-            // Ground that was worn low moves less, so the valley floors stay near the sea.
-            let worn = self.base_level.map_or(0.0, |base| {
-                saturate((kept - samples.heights[index]) / (larger(kept - base, 0.0) + LEAST_RELIEF))
+            // Deeply eroded ground moves less, so the valley floors stay near the sea.
+            let eroded_share = self.base_level.map_or(0.0, |base_level| {
+                saturate((kept - samples.heights[index]) / (larger(kept - base_level, 0.0) + LEAST_RELIEF))
             });
-            let lift = (current - kept) * (1.0 - worn);
+            let lift = (current - kept) * (1.0 - eroded_share);
             samples.heights[index] += lift;
             if let Some(runoff) = samples.runoff.get_mut(index) {
                 runoff.level += lift;

@@ -1,10 +1,10 @@
-//! Values on a rectangle of the lattice's nodes. Positions here count nodes, and `y` stands for z.
+//! Values on a rectangle of the lattice's nodes. Positions here are in nodes, and a vector's `y` is the world's z.
 
 use glam::{IVec2, Vec2};
 use std::ops::{Index, IndexMut};
 
-/// The eight nodes around one, row by row.
-pub const AROUND: [IVec2; 8] = [
+/// The offsets to a node's eight neighbours, row by row.
+pub const NEIGHBOURS: [IVec2; 8] = [
     IVec2::new(-1, -1),
     IVec2::new(0, -1),
     IVec2::new(1, -1),
@@ -27,7 +27,7 @@ impl Extent {
         Self { first, size: IVec2::splat(side) }
     }
 
-    /// From `first` to `last`, both included. It is empty if `last` comes before `first`.
+    /// The rectangle from `first` to `last`, both included. It is empty if `last` comes before `first`.
     pub fn between(first: IVec2, last: IVec2) -> Self {
         Self { first, size: (last - first + 1).max(IVec2::ZERO) }
     }
@@ -56,32 +56,35 @@ impl Extent {
         self.size.x as usize
     }
 
-    /// Row by row.
+    /// Every node, row by row.
     pub fn nodes(self) -> impl Iterator<Item = IVec2> {
         (0..self.size.y).flat_map(move |z| (0..self.size.x).map(move |x| self.first + IVec2::new(x, z)))
     }
 
+    /// The node's index in a raster of this extent.
     #[inline(always)]
     pub fn index(self, node: IVec2) -> usize {
         let inside = node - self.first;
         (inside.y * self.size.x + inside.x) as usize
     }
 
+    /// The node at a raster index.
     #[inline(always)]
     pub fn node(self, index: usize) -> IVec2 {
         self.first + IVec2::new(index as i32 % self.size.x, index as i32 / self.size.x)
     }
 
-    /// What to add to an index to reach each of the nodes [`AROUND`] it.
+    /// What to add to a node's index to reach each of its [`NEIGHBOURS`].
     pub fn steps(self) -> [isize; 8] {
-        AROUND.map(|step| (step.y * self.size.x + step.x) as isize)
+        NEIGHBOURS.map(|step| (step.y * self.size.x + step.x) as isize)
     }
 }
 
+/// One value for each node of a rectangle.
 #[derive(Clone)]
 pub struct Raster<T> {
     pub extent: Extent,
-    /// Row by row.
+    /// The values, row by row.
     pub values: Vec<T>,
 }
 
@@ -94,14 +97,14 @@ impl<T: Copy> Raster<T> {
         self.extent.holds(node).then(|| self[node])
     }
 
-    /// Changes each value that `other` has one for too.
-    pub fn merge<U: Copy>(&mut self, other: &Raster<U>, merged: impl Fn(T, U) -> T) {
+    /// Combines each value with that of `other`, wherever the two rasters overlap.
+    pub fn merge<U: Copy>(&mut self, other: &Raster<U>, combine: impl Fn(T, U) -> T) {
         let shared = self.extent.overlap(other.extent);
         for row in (0..shared.size.y).filter(|_| shared.size.x > 0) {
             let first = shared.first + IVec2::new(0, row);
             let own = &mut self.values[self.extent.index(first)..][..shared.width()];
             for (own, &other) in own.iter_mut().zip(&other.values[other.extent.index(first)..]) {
-                *own = merged(*own, other);
+                *own = combine(*own, other);
             }
         }
     }
@@ -110,8 +113,9 @@ impl<T: Copy> Raster<T> {
         size_of_val(&self.values[..])
     }
 
-    /// Changes each value within `radius` of `centre`, given its distance. `centre` counts from the first node.
-    pub fn stamp(&mut self, centre: Vec2, radius: f32, stamped: impl Fn(T, f32) -> T) {
+    /// Replaces each value within `radius` of `centre` by a function of the value and its distance. `centre` is in
+    /// nodes from the raster's first.
+    pub fn stamp(&mut self, centre: Vec2, radius: f32, update: impl Fn(T, f32) -> T) {
         let first = (centre - radius).ceil().as_ivec2().max(IVec2::ZERO);
         let last = (centre + radius).as_ivec2().min(self.extent.size - 1);
         for z in first.y..=last.y {
@@ -119,7 +123,7 @@ impl<T: Copy> Raster<T> {
             for x in first.x..=last.x {
                 let distance = centre.distance(Vec2::new(x as f32, z as f32));
                 if distance <= radius {
-                    row[x as usize] = stamped(row[x as usize], distance);
+                    row[x as usize] = update(row[x as usize], distance);
                 }
             }
         }
@@ -127,20 +131,21 @@ impl<T: Copy> Raster<T> {
 }
 
 impl Raster<f32> {
-    /// The smooth surface over the values, at a place that counts from the first node and is two nodes inside.
-    pub fn spline(&self, place: Vec2) -> f32 {
-        let square = place.as_ivec2();
-        self.spline_in(self.extent.first + square, place - square.as_vec2())
+    /// The cubic B-spline over the values. `position` is in nodes from the raster's first, and must be two nodes
+    /// inside.
+    pub fn spline(&self, position: Vec2) -> f32 {
+        let cell = position.as_ivec2();
+        self.spline_in_cell(self.extent.first + cell, position - cell.as_vec2())
     }
 
-    /// The same, at a place from 0 to 1 in the square south-east of the node `square`.
+    /// The cubic B-spline in the cell south-east of the node `cell`. `position` runs from 0 to 1 across the cell.
     #[inline(always)]
-    pub fn spline_in(&self, square: IVec2, place: Vec2) -> f32 {
-        let across = spline_weights(place.x);
-        let down = spline_weights(place.y);
+    pub fn spline_in_cell(&self, cell: IVec2, position: Vec2) -> f32 {
+        let across = spline_weights(position.x);
+        let down = spline_weights(position.y);
         let mut sum = 0.0;
         for (row, weight) in down.iter().enumerate() {
-            let first = self.extent.index(square - 1) + row * self.extent.width();
+            let first = self.extent.index(cell - 1) + row * self.extent.width();
             let values = &self.values[first..first + 4];
             sum += weight
                 * (across[0] * values[0] + across[1] * values[1] + across[2] * values[2] + across[3] * values[3]);
@@ -164,7 +169,7 @@ impl<T> IndexMut<IVec2> for Raster<T> {
     }
 }
 
-/// The cubic B-spline's weights of four nodes in a row, at `t` of the way from the second to the third. None is
+/// The cubic B-spline's weights of four nodes in a row, at `t` of the way from the second to the third. No weight is
 /// negative, so the surface never overshoots its nodes.
 #[inline(always)]
 pub fn spline_weights(t: f32) -> [f32; 4] {

@@ -1,10 +1,11 @@
-//! The rivers of one catchment. Each runs from its source to the sea, a lake or a larger river, and never climbs.
+//! Traces the rivers of one catchment. Each runs from its source to the sea, a lake or a larger river, and never
+//! climbs.
 
 use super::{
-    course::{CoursePoint, meander, rounded},
-    lakes::{Lake, ZONE_EDGE},
+    course::{CoursePoint, meander, smooth_course},
+    lakes::{Lake, MASK_EDGE},
     raster::Raster,
-    sediment::{Delta, open_water},
+    sediment::{Delta, open_water_distance},
     settings::Rivers,
     valleys::Valleys,
 };
@@ -12,46 +13,51 @@ use crate::area::Area;
 use glam::{DVec2, Vec2};
 use timberline_core::math::{larger, smaller};
 
-/// A river's half width in metres, per root of the square kilometres that it drains.
-const HALF_WIDTH: f32 = 1.35;
-/// A stream has this half width at its source, and widens by at most this much from each point to the next.
+/// A river's half width in metres, per square root of its drainage area in square kilometres.
+const HALF_WIDTH_FACTOR: f32 = 1.35;
+/// A stream's half width at its source, in metres.
 const SOURCE_HALF_WIDTH: f32 = 0.3;
+/// Limits how fast a stream widens: by this many metres times the square of the number of points since its source.
 const WIDENING: f32 = 0.25;
-/// No river's half width is more than this share of the spacing.
-const WIDEST: f32 = 0.8;
+/// The greatest half width of a river, in spacings.
+const MOST_HALF_WIDTH: f32 = 0.8;
 
-/// How far the outer arms of a delta turn from the middle one: the cosine and the sine.
+/// The cosine and the sine of the angle between a delta's outer arms and its middle one.
 const ARM_TURN: Vec2 = Vec2::new(0.8, 0.6);
-/// The least radius in nodes of a delta with arms, and the share of the river that each takes.
-const ARMED_DELTA: f32 = 1.6;
+/// The least radius, in nodes, of a delta in which the river splits into arms.
+const LEAST_BRANCHING_DELTA: f32 = 1.6;
+/// The share of the river's drainage area that sets the width of each outer arm.
 const ARM_SHARE: f32 = 0.3;
 
-/// A tributary looks for its junction among this many of the last points of both rivers.
+/// A tributary looks for its junction among this many of its last points, and as many to each side on the main river.
 const JUNCTION_SEARCH: usize = 20;
 
-/// Within this much of a lake's zone, a river is no lower than the lake, so that it cannot drain it.
-const LAKE_HOLD: f32 = 0.02;
-/// Within this much, it has no banks of its own.
-const OPEN_LAKE: f32 = 1.7 * ZONE_EDGE;
+/// Where a lake's mask is above this value, a river is held no lower than the lake, so that it cannot drain it.
+const LAKE_LEVEL_MASK: f32 = 0.02;
+/// Where a lake's mask is above this value, a river has no banks of its own.
+const OPEN_LAKE_MASK: f32 = 1.7 * MASK_EDGE;
 
+/// A point on a river's centre line.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct RiverPoint {
-    /// In metres; `y` stands for z.
+    /// The world's x and z, in metres.
     pub position: DVec2,
-    /// The height of the water.
+    /// The height of the water, in metres.
     pub level: f32,
+    /// Half the width of the water, in metres.
     pub half_width: f32,
-    /// 1 where it has banks of its own, and 0 where it passes through a lake or the sea.
+    /// 1 where the river has banks of its own, and 0 where it passes through a lake or the sea.
     pub banks: f32,
 }
 
+/// A river's centre line.
 #[derive(Clone, Debug, PartialEq)]
 pub struct River {
-    /// From the source to the mouth.
+    /// The points from the source to the mouth.
     pub points: Vec<RiverPoint>,
-    /// Holds all of them.
+    /// The bounding rectangle of the points.
     pub area: Area,
-    /// The furthest from one to the next, in metres.
+    /// The greatest distance from one point to the next, in metres.
     pub longest_step: f64,
 }
 
@@ -66,46 +72,47 @@ impl River {
     }
 }
 
-/// How far a river's banks stand above its water.
+/// How far a river's banks stand above its water, in metres.
 #[inline(always)]
 pub fn bank_height(half_width: f32) -> f32 {
     smaller(0.55 + 0.07 * half_width, 1.8)
 }
 
-/// A river's half width where `area` nodes drain through it, so many points after its spring if it has one.
+/// A river's half width in metres, where its drainage area is `area` nodes. `from_spring` is the number of points since
+/// its spring, if it starts at one.
 pub fn half_width_at(from_spring: Option<usize>, area: f32, spacing: f32, rivers: &Rivers) -> f32 {
-    let per_root_area = HALF_WIDTH * rivers.width * spacing / 1000.0;
+    let per_root_area = HALF_WIDTH_FACTOR * rivers.width * spacing / 1000.0;
     let widest = from_spring.map_or(f32::MAX, |points| SOURCE_HALF_WIDTH + WIDENING * (points * points) as f32);
-    smaller(per_root_area * area.sqrt(), smaller(widest, WIDEST * spacing))
+    smaller(per_root_area * area.sqrt(), smaller(widest, MOST_HALF_WIDTH * spacing))
 }
 
-/// What rivers are laid on.
+/// Lays rivers along the shaped valleys of a catchment.
 pub struct RiverTracer<'a> {
     pub valleys: &'a Valleys<'a>,
     pub lakes: &'a [Lake],
     pub under_lake: &'a [bool],
     pub deltas: &'a [Delta],
-    /// The rock, sharpened, and the sediment.
+    /// The sharpened rock surface and the sediment surface.
     pub surfaces: [&'a Raster<f32>; 2],
 }
 
 impl RiverTracer<'_> {
-    /// Each river comes after the one that it joins.
+    /// All the catchment's rivers. A tributary comes after the river that it joins.
     pub fn rivers(&self) -> Vec<River> {
         let valleys = self.valleys;
-        let sources = self.wet_donors();
+        let inflows = self.inflows();
         let mut rivers: Vec<River> = Vec::new();
-        let mut river_at = vec![usize::MAX; sources.len()];
-        for place in valleys.places() {
-            let below = valleys.receiver(place);
-            let is_sink = below == place;
-            let is_tributary = !is_sink && sources[place].is_wet && sources[below].main != Some(place);
-            if !(is_tributary || (is_sink && sources[place].main.is_some())) {
+        let mut river_at = vec![usize::MAX; inflows.len()];
+        for entry in valleys.entries() {
+            let below = valleys.receiver(entry);
+            let is_sink = below == entry;
+            let is_tributary = !is_sink && inflows[entry].is_wet && inflows[below].main != Some(entry);
+            if !(is_tributary || (is_sink && inflows[entry].main.is_some())) {
                 continue;
             }
-            let mut stem: Vec<_> = std::iter::successors(Some(place), |&place| sources[place].main).collect();
-            for &place in &stem {
-                river_at[place] = rivers.len();
+            let mut stem: Vec<_> = std::iter::successors(Some(entry), |&entry| inflows[entry].main).collect();
+            for &entry in &stem {
+                river_at[entry] = rivers.len();
             }
             stem.reverse();
             stem.extend(is_tributary.then_some(below));
@@ -116,41 +123,42 @@ impl RiverTracer<'_> {
         rivers
     }
 
-    /// A stream starts where enough land drains together, and below every lake.
-    fn wet_donors(&self) -> Vec<Inflow> {
+    /// Finds the streams at each entry. One starts where the drainage area is large enough, and below every lake.
+    fn inflows(&self) -> Vec<Inflow> {
         let valleys = self.valleys;
         let source_area = valleys.rivers.source_area();
-        let mut inflows = vec![Inflow { is_wet: false, main: None }; valleys.places().len()];
-        for place in valleys.watered().rev().filter(|_| valleys.rivers.streams > 0.0) {
-            let below = valleys.receiver(place);
+        let mut inflows = vec![Inflow { is_wet: false, main: None }; valleys.entries().len()];
+        for entry in valleys.connected_entries().rev().filter(|_| valleys.rivers.streams > 0.0) {
+            let below = valleys.receiver(entry);
             let is_outlet =
-                self.under_lake[place] && !self.under_lake[below] && valleys.donors[below] == Some(place as u32);
-            inflows[place].is_wet |= valleys.area(place) >= source_area || is_outlet;
-            if inflows[place].is_wet && below != place {
-                let is_largest = inflows[below].main.is_none_or(|main| valleys.area(main) <= valleys.area(place));
+                self.under_lake[entry] && !self.under_lake[below] && valleys.main_donors[below] == Some(entry as u32);
+            inflows[entry].is_wet |= valleys.area(entry) >= source_area || is_outlet;
+            if inflows[entry].is_wet && below != entry {
+                let is_largest = inflows[below].main.is_none_or(|main| valleys.area(main) <= valleys.area(entry));
                 inflows[below] =
-                    Inflow { is_wet: true, main: if is_largest { Some(place) } else { inflows[below].main } };
+                    Inflow { is_wet: true, main: if is_largest { Some(entry) } else { inflows[below].main } };
             }
         }
         inflows
     }
 
-    /// The river along `stem`, and the other arms of its delta.
+    /// The river along `stem`, and the other arms of its delta. `stem` lists entries from the source to the mouth, and
+    /// `joined` is the river that it flows into.
     fn trace(&self, stem: &[usize], joined: Option<&River>) -> Vec<River> {
         const MEANDERS: u32 = 3;
         let valleys = self.valleys;
         let last = stem[stem.len() - 1];
-        let point = |&place: &usize| CoursePoint {
-            position: valleys.positions[place],
-            level: valleys.levels[place],
-            area: valleys.area(place).min(valleys.area(stem[stem.len() - 2])),
-            room: 0.14 + 0.6 * valleys.floor_half_width(place),
+        let point = |&entry: &usize| CoursePoint {
+            position: valleys.positions[entry],
+            level: valleys.levels[entry],
+            area: valleys.area(entry).min(valleys.area(stem[stem.len() - 2])),
+            room: 0.14 + 0.6 * valleys.floor_half_width(entry),
         };
         let mut points: Vec<_> = stem.iter().map(point).collect();
         let mouth = points[points.len() - 1];
         let mut random = valleys.random(last, MEANDERS);
-        let mut wind = |points: &[CoursePoint]| {
-            let mut course = rounded(points);
+        let mut meandering_course = |points: &[CoursePoint]| {
+            let mut course = smooth_course(points);
             meander(&mut course, valleys.rivers.meanders, valleys.uplift.spacing, &mut random);
             course
         };
@@ -164,23 +172,23 @@ impl RiverTracer<'_> {
             })
         };
         if let Some(delta) = delta {
-            let nodes = smaller(delta.radius + 3.0, open_water(valleys, mouth.position, delta.heading));
+            let nodes = smaller(delta.radius + 3.0, open_water_distance(valleys, mouth.position, delta.heading));
             points.extend(seaward(delta.heading, mouth.area, nodes));
         }
-        let nodes = stem.iter().map(|&place| valleys.network.uplift.extent.node(valleys.node(place)));
-        let is_near = |lake: &&Lake| nodes.clone().any(|node| lake.zone.extent.holds(node));
+        let nodes = stem.iter().map(|&entry| valleys.network.uplift.extent.node(valleys.node(entry)));
+        let is_near = |lake: &&Lake| nodes.clone().any(|node| lake.mask.extent.holds(node));
         let lakes: Vec<_> = self.lakes.iter().filter(is_near).collect();
-        let main = self.filled(&wind(&points), &lakes, true, joined);
+        let main = self.river_along(&meandering_course(&points), &lakes, true, joined);
         let mut rivers = vec![main];
-        for delta in delta.iter().filter(|delta| delta.radius >= ARMED_DELTA) {
+        for delta in delta.iter().filter(|delta| delta.radius >= LEAST_BRANCHING_DELTA) {
             let start = self.on_lattice(rivers[0].points[self.nearest(&rivers[0], mouth.position)].position);
             for heading in [ARM_TURN, ARM_TURN * Vec2::new(1.0, -1.0)].map(|turn| delta.heading.rotate(turn)) {
                 let nodes = delta.radius + 3.0;
-                if open_water(valleys, mouth.position, heading) >= nodes.floor() {
+                if open_water_distance(valleys, mouth.position, heading) >= nodes.floor() {
                     let area = ARM_SHARE * mouth.area;
                     let first = CoursePoint { position: start, area, ..mouth };
                     let arm: Vec<_> = [first].into_iter().chain(seaward(heading, area, nodes)).collect();
-                    rivers.push(self.filled(&wind(&arm), &[], false, None));
+                    rivers.push(self.river_along(&meandering_course(&arm), &[], false, None));
                 }
             }
         }
@@ -201,8 +209,8 @@ impl RiverTracer<'_> {
         nearest_point(&river.points, self.in_world(position))
     }
 
-    /// Gives a course its width and its water.
-    fn filled(&self, course: &[CoursePoint], lakes: &[&Lake], from_spring: bool, joined: Option<&River>) -> River {
+    /// Makes a river of a course, by giving each point a width and a water level.
+    fn river_along(&self, course: &[CoursePoint], lakes: &[&Lake], from_spring: bool, joined: Option<&River>) -> River {
         let Valleys { uplift, rivers, .. } = self.valleys;
         let mut level = f32::MAX;
         let mut points = Vec::with_capacity(course.len());
@@ -210,17 +218,18 @@ impl RiverTracer<'_> {
         for (index, point) in course.iter().enumerate() {
             let half_width = half_width_at(from_spring.then_some(index), point.area, uplift.spacing, rivers);
             let [rock, sediment] = self.surfaces.map(|surface| surface.spline(point.position));
-            // It follows the land as it will be, and cuts through whatever rises in its way.
+            // The river follows the final surface down, and cuts through whatever rises in its way.
             level = smaller(level, smaller(point.level, larger(rock, sediment)) - bank_height(half_width));
             let mut standing = uplift.sea_level;
             for lake in lakes {
-                let zone = lake.zone_at(self.valleys.network.uplift.extent.first, point.position);
-                level = if zone > LAKE_HOLD { larger(level, lake.level) } else { level };
-                standing = if zone > OPEN_LAKE { larger(standing, lake.level) } else { standing };
+                let mask = lake.mask_at(self.valleys.network.uplift.extent.first, point.position);
+                level = if mask > LAKE_LEVEL_MASK { larger(level, lake.level) } else { level };
+                standing = if mask > OPEN_LAKE_MASK { larger(standing, lake.level) } else { standing };
             }
             standing_levels.push(standing);
             points.push(RiverPoint { position: self.in_world(point.position), level, half_width, banks: 1.0 });
         }
+        // Going upstream from the mouth, no point may be lower than the one below it.
         let mut below = joined.and_then(|main| join(&mut points, main)).unwrap_or(uplift.sea_level);
         for (index, point) in points.iter_mut().enumerate().rev() {
             below = larger(below, point.level);
@@ -231,10 +240,12 @@ impl RiverTracer<'_> {
     }
 }
 
+/// The streams at one entry of the flow order.
 #[derive(Clone, Copy)]
 struct Inflow {
+    /// Whether a stream runs through the entry.
     is_wet: bool,
-    /// The largest stream that flows in.
+    /// The entry of the largest stream that flows in.
     main: Option<usize>,
 }
 
@@ -243,7 +254,7 @@ fn nearest_point(points: &[RiverPoint], position: DVec2) -> usize {
     (0..points.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
 }
 
-/// Ends a tributary where it first touches `main`, at that river's level, which it returns.
+/// Ends a tributary where it first touches `main`. Returns the level of `main` there, which the tributary's end takes.
 pub fn join(points: &mut Vec<RiverPoint>, main: &River) -> Option<f32> {
     let around = nearest_point(&main.points, points.last()?.position);
     let stretch = &main.points[around.saturating_sub(JUNCTION_SEARCH)..main.points.len().min(around + JUNCTION_SEARCH)];

@@ -1,4 +1,4 @@
-//! What water does at one place of drained land.
+//! The water and the sediment at one point of drained land.
 
 use glam::Vec2;
 use timberline_core::math::saturate;
@@ -6,38 +6,41 @@ use timberline_core::math::saturate;
 /// Water starts to foam at the first gradient, and is all white at the second.
 const FOAM_GRADIENTS: [f32; 2] = [0.02, 0.4];
 
+/// The share of white water, from 0 to 1, on a river that falls `gradient` metres per metre.
 #[inline(always)]
 pub fn foam_at(gradient: f32) -> f32 {
     saturate((gradient - FOAM_GRADIENTS[0]) / (FOAM_GRADIENTS[1] - FOAM_GRADIENTS[0])).sqrt()
 }
 
+/// What rivers, lakes and their sediment leave at one point.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Runoff {
-    /// The depth of the river or lake here. Near one it is the height of its water over the ground, and negative.
+    /// The depth of the river or lake, in metres. Beside the water it is negative: the water's height minus the
+    /// ground's.
     pub depth: f32,
-    /// The height of that water.
+    /// The height of the water's surface, in metres.
     pub level: f32,
-    /// The river's, if this is its water or its bank, and otherwise endless.
+    /// The river's half width in metres, in its water and on its banks. It is infinite everywhere else.
     pub half_width: f32,
-    /// The way that the water runs, at most 1 long. It is 0 in a lake.
+    /// The direction of the current, with a length of at most 1. It is zero in a lake.
     pub current: Vec2,
-    /// From 0 to 1: white water.
+    /// The share of white water, from 0 to 1.
     pub foam: f32,
-    /// From 0 to 1: gravel and scree.
+    /// The cover of gravel and scree, from 0 to 1.
     pub stones: f32,
-    /// How deep the rock is buried, in metres.
+    /// The thickness of the sediment over the rock, in metres.
     pub sediment: f32,
-    /// From 0 on divides to 1 in rivers.
+    /// A measure of the drainage area, from 0 on divides to 1 in rivers.
     pub flow: f32,
-    /// From 1 on a bank or shore to 0 away from it.
+    /// The nearness of water, from 1 on a bank or a shore to 0 away from it.
     pub waterside: f32,
 }
 
 impl Runoff {
-    /// The depth of land that is far from any water, or far above it.
+    /// The `depth` of land that is far from any water, or far above it.
     pub const HIGH_AND_DRY: f32 = -16.0;
 
-    /// The flow of ground of middling moisture.
+    /// The `flow` of ground with average moisture.
     pub const USUAL_FLOW: f32 = 0.25;
 
     pub const DRY: Self = Self {

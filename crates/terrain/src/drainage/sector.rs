@@ -1,10 +1,10 @@
-//! One sector of the drained land, put together from the catchments that reach into it and laid out for sampling.
+//! One sector of the drained land, merged from the catchments that reach into it and laid out for sampling.
 
 use super::{
     bedrock::sharpened,
-    cache::Weighed,
+    cache::MemorySize,
     catchment::{Catchment, LEAST_THICKNESS},
-    divides::{SECTOR, nodes_of},
+    divides::{SECTOR_NODES, nodes_of},
     lakes::Lake,
     raster::{Extent, Raster},
     rivers::{River, RiverPoint},
@@ -16,77 +16,84 @@ use glam::{DVec2, IVec2, Vec2};
 use std::sync::{Arc, LazyLock};
 use timberline_core::math::{larger, limit, smaller};
 
-/// A river shapes its banks for this share of the spacing.
+/// How far from its water a river shapes its banks, in spacings.
 pub const BANK_REACH: f32 = 0.55;
 
-/// What a node holds, by index.
+/// The number of values that each node holds. The constants below are their indices.
 pub const QUANTITIES: usize = 8;
+/// The height of the rock, in metres.
 pub const ROCK: usize = 0;
+/// The height of the sediment surface, in metres.
 pub const SEDIMENT: usize = 1;
-/// The land before it was worn.
+/// The height before erosion, in metres.
 pub const UPLIFT: usize = 2;
 /// The rock's slope along x and along z.
 pub const SLOPE_X: usize = 3;
 pub const SLOPE_Z: usize = 4;
-/// How far the rock stands above that around it, in spacings.
-pub const BULGE: usize = 5;
+/// The height of the rock above the mean of its four neighbours, in spacings.
+pub const CONVEXITY: usize = 5;
+/// The flow channel, from 0 to 1.
 pub const FLOW: usize = 6;
-/// How deep the land was worn, in spacings.
-pub const WEAR: usize = 7;
+/// The depth of the erosion, in spacings and at most 1.
+pub const EROSION_DEPTH: usize = 7;
 
-/// A straight piece of a river. Each pair is a value at its start, and the change to its end.
-pub struct Reach {
-    /// In metres from the sector's corner.
+/// A straight piece of a river. Each pair holds a value at the segment's start, and the change to its end.
+pub struct RiverSegment {
+    /// The start, in metres from the sector's corner.
     pub start: Vec2,
+    /// The vector from the start to the end, in metres.
     pub along: Vec2,
     pub per_length: f32,
     pub level: [f32; 2],
     pub half_width: [f32; 2],
     pub banks: [f32; 2],
-    /// It shapes nothing further than this from its middle.
+    /// The segment shapes no ground further than this from its middle, in metres.
     pub radius: f32,
 }
 
+/// All that sampling needs for one square of the world.
 pub struct Sector {
-    /// Its north-west node.
+    /// The sector's north-west node.
     pub first: IVec2,
+    /// The sector's nodes, with two more on each side for the spline.
     pub nodes: Raster<[f32; QUANTITIES]>,
-    pub reaches: SquareIndex<Reach>,
-    pub lakes: SquareIndex<Arc<Lake>>,
-    /// Each river that may pass through it, whole.
-    pub rivers: Vec<(RiverName, Arc<River>)>,
+    pub segments: CellIndex<RiverSegment>,
+    pub lakes: CellIndex<Arc<Lake>>,
+    /// The whole of each river that may pass through the sector.
+    pub rivers: Vec<(RiverId, Arc<River>)>,
 }
 
-/// Its catchment's row and column, and its number there. Rivers are listed in this order.
-pub type RiverName = (i32, i32, usize);
+/// The row and the column of a river's catchment, and the river's index in it. Rivers are listed in this order.
+pub type RiverId = (i32, i32, usize);
 
-/// Leaves the layers as they are.
-pub static UNWORN: LazyLock<Arc<Sector>> = LazyLock::new(|| {
+/// A stand-in sector without erosion or water, which leaves the land as it is.
+pub static UNERODED_SECTOR: LazyLock<Arc<Sector>> = LazyLock::new(|| {
     let mut node = [0.0; QUANTITIES];
     node[SEDIMENT] = NO_SEDIMENT;
     Arc::new(Sector {
         first: IVec2::ZERO,
         nodes: Raster::filled(nodes_of(IVec2::ZERO).grown(2), node),
-        reaches: SquareIndex::new(std::iter::empty()),
-        lakes: SquareIndex::new(std::iter::empty()),
+        segments: CellIndex::new(std::iter::empty()),
+        lakes: CellIndex::new(std::iter::empty()),
         rivers: Vec::new(),
     })
 });
 
 impl Sector {
+    /// Merges the catchments that reach into `sector`.
     pub fn assemble(sector: IVec2, uplift: &Uplift, catchments: &[Arc<Catchment>]) -> Self {
         let rivers = catchments.iter().flat_map(|catchment| {
-            let name = catchment.name;
-            catchment.rivers.iter().enumerate().map(move |(number, river)| ((name.y, name.x, number), river))
+            let id = catchment.id;
+            catchment.rivers.iter().enumerate().map(move |(position, river)| ((id.y, id.x, position), river))
         });
         let lakes = catchments.iter().flat_map(|catchment| &catchment.lakes);
         Self::new(sector, uplift.spacing, nodes(nodes_of(sector), uplift, catchments), rivers, lakes)
     }
 
-    /// One that only has channels cut into it, and so needs no nodes.
-    pub fn of_water(sector: IVec2, spacing: f32, rivers: &[Arc<River>], lakes: &[Arc<Lake>]) -> Self {
+    /// A sector for cutting channels alone. It indexes the rivers and lakes, and has no nodes.
+    pub fn with_water_only(sector: IVec2, spacing: f32, rivers: &[Arc<River>], lakes: &[Arc<Lake>]) -> Self {
         let nodes = Raster::filled(Extent::square(IVec2::ZERO, 0), [0.0; QUANTITIES]);
-        let rivers = rivers.iter().enumerate().map(|(number, river)| ((0, 0, number), river));
+        let rivers = rivers.iter().enumerate().map(|(position, river)| ((0, 0, position), river));
         Self::new(sector, spacing, nodes, rivers, lakes.iter())
     }
 
@@ -94,26 +101,26 @@ impl Sector {
         sector: IVec2,
         spacing: f32,
         nodes: Raster<[f32; QUANTITIES]>,
-        rivers: impl Iterator<Item = (RiverName, &'a Arc<River>)>,
+        rivers: impl Iterator<Item = (RiverId, &'a Arc<River>)>,
         lakes: impl Iterator<Item = &'a Arc<Lake>>,
     ) -> Self {
         let first = nodes_of(sector).first;
         let corner = first.as_dvec2() * f64::from(spacing);
-        let near = Area::square(corner, f64::from(SECTOR as f32 * spacing)).grown(2.0 * f64::from(spacing));
+        let near = Area::square(corner, f64::from(SECTOR_NODES as f32 * spacing)).grown(2.0 * f64::from(spacing));
         let passing = rivers.filter(|(_, river)| river.area.touches(&near));
-        let rivers: Vec<_> = passing.map(|(name, river)| (name, river.clone())).collect();
+        let rivers: Vec<_> = passing.map(|(id, river)| (id, river.clone())).collect();
         let pairs = rivers.iter().flat_map(|(_, river)| river.points.windows(2));
-        let reaches = pairs.filter_map(|pair| Reach::new(&pair[0], &pair[1], corner, spacing));
-        let lakes = lakes.map(|lake| (lake.clone(), Extent { first: lake.squares().first - first, ..lake.squares() }));
-        Self { first, nodes, reaches: SquareIndex::new(reaches), lakes: SquareIndex::new(lakes), rivers }
+        let segments = pairs.filter_map(|pair| RiverSegment::new(&pair[0], &pair[1], corner, spacing));
+        let lakes = lakes.map(|lake| (lake.clone(), Extent { first: lake.cells().first - first, ..lake.cells() }));
+        Self { first, nodes, segments: CellIndex::new(segments), lakes: CellIndex::new(lakes), rivers }
     }
 }
 
-/// The rock is the lowest of all catchments', and the sediment the thickest.
+/// The values at a sector's nodes. Where catchments overlap, the lowest rock and the thickest sediment win.
 fn nodes(own: Extent, uplift: &Uplift, catchments: &[Arc<Catchment>]) -> Raster<[f32; QUANTITIES]> {
     let extent = own.grown(3);
-    let unworn = uplift.heights(extent, 1);
-    let mut rock = unworn.clone();
+    let uneroded = uplift.heights(extent, 1);
+    let mut rock = uneroded.clone();
     let mut thickness = Raster::filled(extent, LEAST_THICKNESS * uplift.spacing);
     let mut flow = Raster::filled(extent, 0);
     for catchment in catchments {
@@ -125,7 +132,7 @@ fn nodes(own: Extent, uplift: &Uplift, catchments: &[Arc<Catchment>]) -> Raster<
         rock.merge(&catchment.support, larger);
     }
     let sharp_rock = sharpened(&rock);
-    let sharp_unworn = sharpened(&unworn);
+    let sharp_uneroded = sharpened(&uneroded);
     let width = extent.width();
     let per_spacing = 1.0 / uplift.spacing;
     let node = |node: IVec2| {
@@ -134,32 +141,32 @@ fn nodes(own: Extent, uplift: &Uplift, catchments: &[Arc<Catchment>]) -> Raster<
         let mut quantities = [0.0; QUANTITIES];
         quantities[ROCK] = sharp_rock.values[at];
         quantities[SEDIMENT] = here + thickness.values[at];
-        quantities[UPLIFT] = sharp_unworn.values[at];
+        quantities[UPLIFT] = sharp_uneroded.values[at];
         quantities[SLOPE_X] = 0.5 * (east - west) * per_spacing;
         quantities[SLOPE_Z] = 0.5 * (south - north) * per_spacing;
-        quantities[BULGE] = (here - 0.25 * (north + west + east + south)) * per_spacing;
+        quantities[CONVEXITY] = (here - 0.25 * (north + west + east + south)) * per_spacing;
         quantities[FLOW] = f32::from(flow.values[at]) / 255.0;
-        quantities[WEAR] = limit((unworn.values[at] - here) * per_spacing, 0.0, 1.0);
+        quantities[EROSION_DEPTH] = limit((uneroded.values[at] - here) * per_spacing, 0.0, 1.0);
         quantities
     };
     let extent = own.grown(2);
     Raster { extent, values: extent.nodes().map(node).collect() }
 }
 
-impl Reach {
-    /// With the squares that it shapes. None if those lie outside the sector at `corner`.
+impl RiverSegment {
+    /// The segment and the cells that it shapes, or `None` if those lie outside the sector at `corner`.
     fn new(from: &RiverPoint, to: &RiverPoint, corner: DVec2, spacing: f32) -> Option<(Self, Extent)> {
         let start = (from.position - corner).as_vec2();
         let along = (to.position - from.position).as_vec2();
         let margin = BANK_REACH * spacing + larger(from.half_width, to.half_width);
         let low = (start.min(start + along) - margin) / spacing;
         let high = (start.max(start + along) + margin) / spacing;
-        if high.min_element() < 0.0 || low.max_element() > SECTOR as f32 {
+        if high.min_element() < 0.0 || low.max_element() > SECTOR_NODES as f32 {
             return None;
         }
         let length = larger(along.length(), 1e-3);
         let change = |from: f32, to: f32| [from, to - from];
-        let reach = Self {
+        let segment = Self {
             start,
             along,
             per_length: 1.0 / length,
@@ -168,69 +175,69 @@ impl Reach {
             banks: change(from.banks, to.banks),
             radius: margin + 0.5 * length,
         };
-        Some((reach, Extent::between(low.as_ivec2(), high.as_ivec2())))
+        Some((segment, Extent::between(low.as_ivec2(), high.as_ivec2())))
     }
 }
 
-/// Things, and which of them touch each square of a sector's lattice.
-pub struct SquareIndex<T> {
-    things: Vec<T>,
-    /// Where each square's run of `numbers` starts, and where the last one ends.
+/// A spatial index that lists the items which touch each lattice cell of a sector.
+pub struct CellIndex<T> {
+    items: Vec<T>,
+    /// Where each cell's run of `item_indices` starts, and where the last one ends.
     starts: Vec<u32>,
-    numbers: Vec<u32>,
+    item_indices: Vec<u32>,
 }
 
-impl<T> SquareIndex<T> {
-    const SQUARES: Extent = Extent { first: IVec2::ZERO, size: IVec2::splat(SECTOR) };
+impl<T> CellIndex<T> {
+    const CELLS: Extent = Extent { first: IVec2::ZERO, size: IVec2::splat(SECTOR_NODES) };
 
-    fn new(things: impl Iterator<Item = (T, Extent)>) -> Self {
-        let inside = things.map(|(thing, squares)| (thing, squares.overlap(Self::SQUARES)));
-        let (things, extents): (Vec<_>, Vec<_>) = inside.filter(|(_, squares)| squares.count() > 0).unzip();
-        let mut starts = vec![0; Self::SQUARES.count() + 1];
-        for squares in &extents {
-            squares.nodes().for_each(|square| starts[Self::SQUARES.index(square)] += 1);
+    fn new(items: impl Iterator<Item = (T, Extent)>) -> Self {
+        let inside = items.map(|(item, cells)| (item, cells.overlap(Self::CELLS)));
+        let (items, extents): (Vec<_>, Vec<_>) = inside.filter(|(_, cells)| cells.count() > 0).unzip();
+        let mut starts = vec![0; Self::CELLS.count() + 1];
+        for cells in &extents {
+            cells.nodes().for_each(|cell| starts[Self::CELLS.index(cell)] += 1);
         }
         let mut total = 0;
         for start in &mut starts {
             total += *start;
             *start = total;
         }
-        let mut numbers = vec![0; total as usize];
-        for (number, squares) in extents.iter().enumerate().rev() {
-            squares.nodes().for_each(|square| {
-                let start = &mut starts[Self::SQUARES.index(square)];
+        let mut item_indices = vec![0; total as usize];
+        for (position, cells) in extents.iter().enumerate().rev() {
+            cells.nodes().for_each(|cell| {
+                let start = &mut starts[Self::CELLS.index(cell)];
                 *start -= 1;
-                numbers[*start as usize] = number as u32;
+                item_indices[*start as usize] = position as u32;
             });
         }
-        Self { things, starts, numbers }
+        Self { items, starts, item_indices }
     }
 
     #[inline(always)]
-    fn numbers(&self, square: IVec2) -> &[u32] {
-        let index = Self::SQUARES.index(square);
-        &self.numbers[self.starts[index] as usize..self.starts[index + 1] as usize]
+    fn item_indices(&self, cell: IVec2) -> &[u32] {
+        let index = Self::CELLS.index(cell);
+        &self.item_indices[self.starts[index] as usize..self.starts[index + 1] as usize]
     }
 
     #[inline(always)]
-    pub fn any_in(&self, square: IVec2) -> bool {
-        !self.numbers(square).is_empty()
+    pub fn any_in(&self, cell: IVec2) -> bool {
+        !self.item_indices(cell).is_empty()
     }
 
-    /// In the order that they were given.
+    /// The items that touch `cell`, in the order that they were given.
     #[inline(always)]
-    pub fn in_square(&self, square: IVec2) -> impl Iterator<Item = &T> {
-        self.numbers(square).iter().map(|&number| &self.things[number as usize])
+    pub fn in_cell(&self, cell: IVec2) -> impl Iterator<Item = &T> {
+        self.item_indices(cell).iter().map(|&position| &self.items[position as usize])
     }
 
     fn bytes(&self) -> usize {
-        size_of_val(&self.things[..]) + size_of_val(&self.starts[..]) + size_of_val(&self.numbers[..])
+        size_of_val(&self.items[..]) + size_of_val(&self.starts[..]) + size_of_val(&self.item_indices[..])
     }
 }
 
-impl Weighed for Sector {
+impl MemorySize for Sector {
     fn bytes(&self) -> usize {
         let rivers: usize = self.rivers.iter().map(|(_, river)| size_of_val(&river.points[..])).sum();
-        self.nodes.bytes() + self.reaches.bytes() + self.lakes.bytes() + rivers
+        self.nodes.bytes() + self.segments.bytes() + self.lakes.bytes() + rivers
     }
 }

@@ -66,8 +66,8 @@ impl Stage for SedimentCover {
         }
     }
 
-    /// The bounds also leave room for the beds and banks of the valleys' rivers. Those are cut later, but at levels that
-    /// are taken from this ground.
+    /// The bounds also leave room for the beds and banks of the valleys' rivers. Those are cut later, but at levels
+    /// that are taken from this ground.
     fn bounds(&self, _: Area, _: UpstreamBounds) -> HeightBounds {
         (self.limits.0 - 2.0 * DEEPEST_RIVER, self.limits.1 + 2.0 * DEEPEST_RIVER)
     }

@@ -1,4 +1,4 @@
-//! What an artist sets on valleys and their water.
+//! The artist's settings for valleys, rivers and lakes.
 
 use timberline_core::settings::{degrees, metres, range, settings};
 
@@ -29,16 +29,16 @@ settings! {
     struct Rivers {
         /// How many streams there are; 0 is dry land.
         streams: f32 = 0.5;
-        /// How wide they are. They widen downstream.
+        /// How wide the rivers are. They widen downstream.
         width: f32 = 1.0 => range(0.25, 4.0).unit("×").log();
-        /// How far they wind on level ground.
+        /// How far the rivers wind on level ground.
         meanders: f32 = 0.6;
         /// How many lakes there are.
         lakes: f32 = 0.3;
     }
 }
 
-/// Nodes of the lattice from one side valley to the next.
+/// The number of lattice nodes from one side valley to the next.
 const NODES_PER_VALLEY: f32 = 8.0;
 
 impl Drainage {
@@ -53,11 +53,11 @@ impl Drainage {
     }
 }
 
-/// The nodes that feed the smallest stream, when there are as many streams as can be.
+/// The drainage area of the smallest stream, in nodes, with the Streams setting at 1.
 const LEAST_STREAM_AREA: f32 = 24.0;
 
 impl Rivers {
-    /// A stream starts where this many nodes drain through one.
+    /// The drainage area at which a stream starts, in nodes.
     pub(super) fn source_area(&self) -> f32 {
         LEAST_STREAM_AREA / (self.streams * self.streams)
     }

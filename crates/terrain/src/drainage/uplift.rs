@@ -1,4 +1,4 @@
-//! The land before any water ran on it, on the lattice.
+//! Samples the uplift, which is the land before erosion, on the lattice.
 
 use super::raster::{Extent, Raster};
 use crate::{
@@ -8,19 +8,20 @@ use crate::{
 };
 use timberline_core::{hash, simd::Simd};
 
-/// Finer features than this many nodes do not steer the water.
+/// Features that are smaller than this many nodes do not steer the water.
 const FINEST_FEATURE: f64 = 4.0;
 
-/// Level land is given swells of these widths in nodes and heights in spacings, so that rivers wander on it too.
+/// Gentle swells that make rivers wander on level land too: each a wavelength in nodes and a height in spacings.
 const SWELLS: [(f64, f32); 2] = [(17.0, 0.08), (6.0, 0.03)];
 
-/// The widths of regions of hard and soft rock in nodes, and their weights.
-const ROCK_REGIONS: [(f64, f32); 2] = [(26.0, 0.8), (8.0, 0.5)];
+/// The noise octaves of the rock's hardness: each a wavelength in nodes and a weight.
+const HARDNESS_OCTAVES: [(f64, f32); 2] = [(26.0, 0.8), (8.0, 0.5)];
 
+/// The land before erosion, and the lattice that it is sampled on.
 pub struct Uplift {
     /// The land before erosion, without the features that are too fine for the lattice.
     land: Pipeline,
-    /// Between nodes, in metres.
+    /// The distance between nodes, in metres.
     pub spacing: f32,
     pub sea_level: f32,
     pub seed: u32,
@@ -32,7 +33,7 @@ impl Uplift {
         Self { land, spacing, sea_level, seed: hash::purpose(world_seed, "drainage") }
     }
 
-    /// Samples every `stride`th node. `extent` counts those.
+    /// Fills a raster at every `stride`th node. `extent` is in units of `stride` nodes.
     fn sample(&self, extent: Extent, stride: i32, fill: impl Fn(&[f64], &[f64], &mut [f32])) -> Raster<f32> {
         let axis = |first: i32, count: i32| -> Vec<f64> {
             (first..first + count).map(|node| f64::from(node * stride) * f64::from(self.spacing)).collect()
@@ -44,7 +45,7 @@ impl Uplift {
         raster
     }
 
-    /// Two octaves, each a width in nodes and a weight.
+    /// The sum of two octaves of noise, each given as a wavelength in nodes and a weight.
     pub fn noise(&self, extent: Extent, stride: i32, purpose: &str, octaves: [(f64, f32); 2]) -> Raster<f32> {
         let seed = hash::purpose(self.seed, purpose);
         let noises = [0, 1].map(|octave| {
@@ -67,18 +68,19 @@ impl Uplift {
         })
     }
 
-    /// What water finds its way on: `heights` with swells on the land, and the sea's surface in place of its bed.
+    /// The surface that flow is routed on: `heights` with swells on the land, and the sea's surface in place of its
+    /// bed.
     pub fn with_swells(&self, heights: &Raster<f32>, stride: i32) -> Raster<f32> {
-        let mut swollen = self.noise(heights.extent, stride, "swells", SWELLS);
+        let mut surface = self.noise(heights.extent, stride, "swells", SWELLS);
         let lift: f32 = SWELLS.iter().map(|(_, height)| height).sum();
-        swollen.merge(heights, |swell, height| {
+        surface.merge(heights, |swell, height| {
             if height < self.sea_level { self.sea_level } else { height + (swell + lift).max(0.0) * self.spacing }
         });
-        swollen
+        surface
     }
 
-    /// From about -1 for the softest rock to 1 for the hardest.
+    /// The rock's hardness, from about -1 for the softest to 1 for the hardest.
     pub fn hardness(&self, extent: Extent) -> Raster<f32> {
-        self.noise(extent, 1, "hardness", ROCK_REGIONS)
+        self.noise(extent, 1, "hardness", HARDNESS_OCTAVES)
     }
 }

@@ -1,16 +1,16 @@
-//! The stage that wears the land down to the valleys that the flow network has found.
+//! The stage that erodes the land down to the valleys that the flow network has found.
 
 use super::{
-    channels::Channels,
-    divides::SECTOR,
+    channels::ChannelCutter,
+    divides::SECTOR_NODES,
     flow_network::FlowNetwork,
+    interpolation::InterpolatedNodes,
     locator::Locator,
     raster::Extent,
     rivers::River,
-    sector::{Sector, UNWORN},
+    sector::{Sector, UNERODED_SECTOR},
     settings::{Drainage, Rivers},
-    slopes::Slopes,
-    watersheds::Watersheds,
+    valley_cache::ValleyCache,
 };
 use crate::{
     area::Area,
@@ -27,7 +27,7 @@ use std::{collections::BTreeMap, sync::Arc};
 const OVERSHOOT: f32 = 0.3;
 
 /// Says whether an area is worth solving for a draft.
-pub type Needed = Arc<dyn Fn(Area) -> bool + Send + Sync>;
+pub type AreaFilter = Arc<dyn Fn(Area) -> bool + Send + Sync>;
 
 #[derive(PartialEq)]
 pub struct ValleyInputs {
@@ -37,10 +37,10 @@ pub struct ValleyInputs {
 
 #[derive(Clone)]
 pub struct ValleyCarving {
-    pub(super) watersheds: Arc<Watersheds>,
-    channels: Arc<Channels>,
-    /// Only a draft has this.
-    needed: Option<Needed>,
+    pub(super) valley_cache: Arc<ValleyCache>,
+    channels: Arc<ChannelCutter>,
+    /// Which areas a draft solves. It is `None` when this is no draft, and everything is solved.
+    needed: Option<AreaFilter>,
 }
 
 impl Stage for ValleyCarving {
@@ -56,8 +56,8 @@ impl Stage for ValleyCarving {
     fn build(inputs: &ValleyInputs, upstream: &Pipeline, _: Option<&Self>) -> Option<Self> {
         let flow = upstream.stage::<FlowNetwork>()?;
         Some(Self {
-            channels: Arc::new(Channels::new(flow.uplift().spacing, flow.uplift().seed)),
-            watersheds: Arc::new(Watersheds::new(flow, &inputs.drainage, &inputs.rivers)),
+            channels: Arc::new(ChannelCutter::new(flow.uplift().spacing, flow.uplift().seed)),
+            valley_cache: Arc::new(ValleyCache::new(flow, &inputs.drainage, &inputs.rivers)),
             needed: None,
         })
     }
@@ -65,13 +65,13 @@ impl Stage for ValleyCarving {
     fn apply(&self, Request { points, simd, .. }: Request, samples: &mut Samples) {
         let source = |sector| self.sector(sector);
         let mut locator = Locator::new(self.spacing(), &source);
-        let mut slopes = Slopes::EMPTY;
+        let mut nodes = InterpolatedNodes::EMPTY;
         let mut valleys = ValleyChannels::with_capacity(points.count());
         points.in_batches(|range, xs, zs| {
             locator.locate(simd, xs, zs);
-            slopes.interpolate(simd, &locator);
-            slopes.wear(simd, self.spacing(), &mut samples.heights[range]);
-            slopes.append_to(&mut valleys, xs.len());
+            nodes.interpolate(simd, &locator);
+            nodes.erode(simd, self.spacing(), &mut samples.heights[range]);
+            nodes.append_to(&mut valleys, xs.len());
         });
         samples.valleys = Some(valleys);
     }
@@ -83,33 +83,33 @@ impl Stage for ValleyCarving {
 }
 
 impl ValleyCarving {
-    /// The same valleys, but the land stays unworn wherever it is neither solved yet nor `needed`.
-    pub fn draft(&self, needed: Needed) -> Self {
+    /// A draft of these valleys, in which the land stays uneroded wherever it is neither solved yet nor `needed`.
+    pub fn draft(&self, needed: AreaFilter) -> Self {
         Self { needed: Some(needed), ..self.clone() }
     }
 
     /// The distance between the nodes of the drainage lattice, in metres.
     pub(super) fn spacing(&self) -> f32 {
-        self.watersheds.flow.uplift().spacing
+        self.valley_cache.flow.uplift().spacing
     }
 
     fn sector_side(&self) -> f64 {
-        f64::from(SECTOR) * f64::from(self.spacing())
+        f64::from(SECTOR_NODES) * f64::from(self.spacing())
     }
 
     fn sector(&self, sector: IVec2) -> Arc<Sector> {
         let area = Area::square(sector.as_dvec2() * self.sector_side(), self.sector_side());
         if self.needed.as_ref().is_none_or(|needed| needed(area)) {
-            return self.watersheds.sector(sector);
+            return self.valley_cache.sector(sector);
         }
-        self.watersheds.cached_sector(sector).unwrap_or_else(|| UNWORN.clone())
+        self.valley_cache.cached_sector(sector).unwrap_or_else(|| UNERODED_SECTOR.clone())
     }
 
     /// Cuts the beds of the valleys' rivers, and raises the rims of their lakes.
     pub(super) fn cut_channels(&self, Request { points, simd, .. }: Request, samples: &mut Samples) {
         let source = |sector| self.sector(sector);
         let locator = Locator::new(self.spacing(), &source);
-        self.channels.cut_all(simd, locator, points, &mut samples.heights, if_wanted(&mut samples.runoff));
+        self.channels.cut_channels(simd, locator, points, &mut samples.heights, if_wanted(&mut samples.runoff));
     }
 
     /// Calls `visit` with each river that may pass through `area`, in an order that does not depend on the area.

@@ -1,21 +1,21 @@
-//! Rivers and lakes that are found on real ground, which keeps its shape. Only their beds and banks are cut.
+//! Traces rivers and lakes on a heightmap that keeps its shape. Only their beds and banks are cut.
 //!
-//! A heightmap has an edge, so it is solved whole, on a lattice as fine as its own samples.
+//! A heightmap is finite, so it is solved whole, on a lattice as fine as its own samples.
 
-mod outflows;
+mod lake_map;
+mod routing;
 mod streams;
-mod waters;
 
-use self::{outflows::Outflows, streams::StreamTracer, waters::Waters};
+use self::{lake_map::LakeMap, routing::FlowRouting, streams::StreamTracer};
 use super::{
     cache::SectorCache,
-    channels::{Channels, DEEPEST_RIVER},
-    divides::SECTOR,
+    channels::{ChannelCutter, DEEPEST_RIVER},
+    divides::SECTOR_NODES,
     locator::Locator,
     raster::Extent,
     rivers::River,
     runoff::Runoff,
-    sector::{Sector, UNWORN},
+    sector::{Sector, UNERODED_SECTOR},
     settings::Rivers,
 };
 use crate::{
@@ -32,13 +32,15 @@ use crate::{
 use glam::{DVec2, IVec2};
 use std::sync::{Arc, OnceLock};
 
-/// The lattice is no finer than this, in metres, and has no more nodes than this.
+/// The finest spacing of the lattice, in metres.
 const LEAST_SPACING: f64 = 8.0;
+/// The lattice is made coarser until it has about this many nodes at most.
 const MOST_NODES: f64 = 3e6;
 
 /// A river shapes the ground no further than this from its water, in metres.
 const BANK_REACH: f32 = 24.0;
 
+/// The most memory that the cached sectors take, in bytes.
 const SECTOR_BUDGET: usize = 96 << 20;
 
 /// The stage that routes water over the heightmaps. It changes no sample, and solves nothing until it is asked.
@@ -49,7 +51,7 @@ pub struct FoundFlow {
     spacing: f32,
     sea_level: f32,
     seed: u32,
-    outflows: OnceLock<Outflows>,
+    routing: OnceLock<FlowRouting>,
 }
 
 #[derive(PartialEq)]
@@ -81,7 +83,7 @@ impl Stage for FoundFlow {
         let spacing = finest.max(affordable).max(LEAST_SPACING) as f32;
         let [first, last] = [area.min, area.max].map(|corner| (corner / f64::from(spacing)).round().as_ivec2());
         let extent = Extent::between(first, last).grown(2);
-        Some(Self { land: upstream.clone(), extent, spacing, sea_level, seed, outflows: OnceLock::new() })
+        Some(Self { land: upstream.clone(), extent, spacing, sea_level, seed, routing: OnceLock::new() })
     }
 
     fn routes_water() -> bool {
@@ -95,13 +97,14 @@ impl Stage for FoundFlow {
     }
 }
 
-/// The stage that traces rivers and lakes along that flow. It writes the runoff, and a later stage cuts their beds.
+/// The stage that traces rivers and lakes along the heightmaps' flow. It writes the runoff, and a later stage cuts the
+/// beds.
 pub struct FoundRivers {
     flow: Arc<FoundFlow>,
     settings: Rivers,
-    water: OnceLock<(Waters, Vec<Arc<River>>)>,
+    water: OnceLock<(LakeMap, Vec<Arc<River>>)>,
     sectors: SectorCache<Sector>,
-    channels: Channels,
+    channels: ChannelCutter,
 }
 
 impl Stage for FoundRivers {
@@ -114,7 +117,7 @@ impl Stage for FoundRivers {
     fn build(settings: &Rivers, upstream: &Pipeline, _: Option<&Self>) -> Option<Self> {
         let flow = upstream.stage::<FoundFlow>()?;
         Some(Self {
-            channels: Channels::new(flow.spacing, flow.seed).reaching(BANK_REACH),
+            channels: ChannelCutter::new(flow.spacing, flow.seed).with_bank_reach(BANK_REACH),
             flow,
             settings: settings.clone(),
             water: OnceLock::new(),
@@ -126,49 +129,52 @@ impl Stage for FoundRivers {
         if !request.wanted.runoff {
             return;
         }
-        let outflows = self.outflows();
+        let routing = self.routing();
         request.points.in_batches(|range, xs, zs| {
             for (index, (&x, &z)) in range.zip(xs.iter().zip(zs)) {
-                let flow = outflows.flow_at(DVec2::new(x, z));
+                let flow = routing.flow_at(DVec2::new(x, z));
                 samples.runoff[index] = Runoff { level: samples.heights[index], flow, ..Runoff::DRY };
             }
         });
     }
 
-    /// The bounds leave room for the beds and banks. Those are cut later, but at levels that are taken from this ground.
+    /// The bounds leave room for the beds and banks. Those are cut later, but at levels that are taken from this
+    /// ground.
     fn bounds(&self, region: Area, upstream: UpstreamBounds) -> HeightBounds {
-        let margin = 2.0 * (waters::BED_DEPTH + DEEPEST_RIVER);
+        let margin = 2.0 * (lake_map::BED_DEPTH + DEEPEST_RIVER);
         let (low, high) = upstream(region);
         (low - margin, high + margin)
     }
 }
 
 impl FoundRivers {
-    fn outflows(&self) -> &Outflows {
-        let FoundFlow { land, extent, spacing, sea_level, seed, outflows } = &*self.flow;
-        outflows.get_or_init(|| Outflows::solve(&|points| land.heights(points), *extent, *spacing, *sea_level, *seed))
+    fn routing(&self) -> &FlowRouting {
+        let FoundFlow { land, extent, spacing, sea_level, seed, routing } = &*self.flow;
+        routing.get_or_init(|| FlowRouting::solve(&|points| land.heights(points), *extent, *spacing, *sea_level, *seed))
     }
 
-    fn water(&self) -> &(Waters, Vec<Arc<River>>) {
+    /// The lakes and the rivers, which are solved on the first call.
+    fn water(&self) -> &(LakeMap, Vec<Arc<River>>) {
         self.water.get_or_init(|| {
-            let outflows = self.outflows();
-            let waters = Waters::find(outflows, self.settings.lakes);
+            let routing = self.routing();
+            let lake_map = LakeMap::find(routing, self.settings.lakes);
             let land = &|points: SamplePoints| self.flow.land.heights(points);
-            let tracer = StreamTracer { outflows, waters: &waters, settings: &self.settings, land };
+            let tracer = StreamTracer { routing, lake_map: &lake_map, settings: &self.settings, land };
             let rivers = tracer.rivers().into_iter().map(Arc::new).collect();
-            (waters, rivers)
+            (lake_map, rivers)
         })
     }
 
+    /// Cuts the beds of the rivers and lakes, and raises the lakes' rims.
     pub(super) fn cut_channels(&self, Request { points, simd, .. }: Request, samples: &mut Samples) {
         let spacing = self.flow.spacing;
-        let (waters, rivers) = self.water();
-        let watered = self.flow.extent.grown(SECTOR);
-        let source = |sector: IVec2| match watered.holds(sector * SECTOR) {
-            true => self.sectors.get(sector, || Sector::of_water(sector, spacing, rivers, &waters.lakes)),
-            false => UNWORN.clone(),
+        let (lake_map, rivers) = self.water();
+        let near_lattice = self.flow.extent.grown(SECTOR_NODES);
+        let source = |sector: IVec2| match near_lattice.holds(sector * SECTOR_NODES) {
+            true => self.sectors.get(sector, || Sector::with_water_only(sector, spacing, rivers, &lake_map.lakes)),
+            false => UNERODED_SECTOR.clone(),
         };
-        self.channels.cut_all(
+        self.channels.cut_channels(
             simd,
             Locator::new(spacing, &source),
             points,
@@ -177,6 +183,7 @@ impl FoundRivers {
         );
     }
 
+    /// Calls `visit` with each river that may pass through `area`, in an order that does not depend on the area.
     pub fn each_river(&self, area: Area, visit: impl FnMut(&River)) {
         self.water().1.iter().map(Arc::as_ref).filter(|river| river.area.touches(&area)).for_each(visit);
     }

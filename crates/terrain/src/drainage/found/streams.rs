@@ -1,10 +1,10 @@
-//! The lines and levels of the rivers of real ground.
+//! Traces the centre lines and the water levels of the rivers on a heightmap.
 
-use super::{outflows::Outflows, waters::Waters};
+use super::{lake_map::LakeMap, routing::FlowRouting};
 use crate::{
     area::SamplePoints,
     drainage::{
-        course::{CoursePoint, meander, rounded},
+        course::{CoursePoint, meander, smooth_course},
         rivers::{River, RiverPoint, bank_height, half_width_at, join},
         settings::Rivers,
     },
@@ -15,78 +15,83 @@ use timberline_core::{
     math::{larger, limit, saturate, smaller},
 };
 
-/// With as many streams as can be, one starts where this many square metres drain together. On small ground this
-/// share of it is enough. It never takes fewer nodes than the third.
+/// The drainage area at which a stream starts, in square metres, with the Streams setting at 1.
 const SOURCE_AREA: f32 = 375_000.0;
+/// On a small heightmap, this share of its area is enough to start a stream.
 const SOURCE_SHARE: f32 = 0.01;
+/// The fewest nodes that start a stream.
 const SOURCE_NODES: f32 = 12.0;
 
-/// A river looks for the valley's bottom at these distances to its side, in nodes.
-const SIDESTEPS: [f32; 7] = [0.0, -0.25, 0.25, -0.5, 0.5, -0.75, 0.75];
-/// It goes a whole node aside for ground that is lower by this share of the spacing.
-const SIDESTEP_COST: f32 = 0.06;
-/// How far it may wind to each side, in nodes, on level ground. On the second slope across, half as far.
-const ROOM: f32 = 0.8;
+/// The sideways offsets, in nodes, at which a river looks for the bottom of its valley.
+const SIDE_OFFSETS: [f32; 7] = [0.0, -0.25, 0.25, -0.5, 0.5, -0.75, 0.75];
+/// A river moves a whole node sideways for ground that is lower by this many spacings.
+const SIDE_OFFSET_COST: f32 = 0.06;
+/// How far a river may meander to each side on level ground, in nodes.
+const MEANDER_ROOM: f32 = 0.8;
+/// The slope of a valley's sides at which a river has half that room.
 const CONFINING_SLOPE: f32 = 0.02;
 
-/// A valley's sides are measured this far from its river, in metres, and over this many points each way.
+/// How far from a river the slope of its valley's sides is measured, in metres.
 const SIDE_REACH: f32 = 12.0;
-const SMOOTHED_OVER: usize = 6;
-/// Real rivers are this much narrower than those that cut their own valleys. In a gorge they shrink to the second.
+/// The slope of the sides is averaged over this many points upstream and downstream.
+const SMOOTHING_POINTS: usize = 6;
+/// A river's width as a share of that of a river which cut its own valley: on open ground, and in a gorge.
 const WIDTH_SHARES: [f32; 2] = [0.65, 0.22];
 /// A river is narrowed so that it cuts no further than this into the valley's sides, in metres.
 const SIDE_CUT: f32 = 2.0;
-/// A hollow in a river's way is filled up to half its depth: by the first in metres, and more between steep sides.
+/// A depression in a river's path is filled by half its depth, but on level ground by at most this many metres.
 const LEAST_FILL: f32 = 1.0;
+/// The extra fill that is allowed between steep sides, in metres per unit of their slope.
 const FILL_PER_SLOPE: f32 = 25.0;
 
-/// At the edge of the survey a river dwindles over this many points.
-const DWINDLING: f32 = 24.0;
+/// A river that leaves the heightmap narrows to nothing over this many points.
+const TAPER_POINTS: f32 = 24.0;
 
+/// Lays rivers along the flow routing of a heightmap.
 pub struct StreamTracer<'a> {
-    pub outflows: &'a Outflows,
-    pub waters: &'a Waters,
+    pub routing: &'a FlowRouting,
+    pub lake_map: &'a LakeMap,
     pub settings: &'a Rivers,
+    /// Samples the heights of the land without its rivers.
     pub land: &'a dyn Fn(SamplePoints) -> Vec<f32>,
 }
 
 impl StreamTracer<'_> {
-    /// Each river comes after the one that it joins.
+    /// All the heightmap's rivers. A tributary comes after the river that it joins.
     pub fn rivers(&self) -> Vec<River> {
-        let outflows = self.outflows;
-        let count = outflows.drains.len();
-        let source = smaller(SOURCE_AREA / (outflows.spacing * outflows.spacing), SOURCE_SHARE * count as f32);
+        let routing = self.routing;
+        let count = routing.flow_order.len();
+        let source = smaller(SOURCE_AREA / (routing.spacing * routing.spacing), SOURCE_SHARE * count as f32);
         let source = larger(source, SOURCE_NODES) / (self.settings.streams * self.settings.streams);
-        let wet: Vec<_> =
-            (0..count).filter(|&at| outflows.areas[at] >= source && outflows.receiver(at) != at).collect();
-        // For each drain, the largest stream that flows in.
-        let mut mains: Vec<Option<u32>> = vec![None; count];
-        for &place in &wet {
-            let main = &mut mains[outflows.receiver(place)];
-            if main.is_none_or(|main| outflows.areas[main as usize] < outflows.areas[place]) {
-                *main = Some(place as u32);
+        let wet: Vec<_> = (0..count).filter(|&at| routing.areas[at] >= source && routing.receiver(at) != at).collect();
+        // For each entry, the largest stream that flows in.
+        let mut main_inflows: Vec<Option<u32>> = vec![None; count];
+        for &entry in &wet {
+            let main = &mut main_inflows[routing.receiver(entry)];
+            if main.is_none_or(|main| routing.areas[main as usize] < routing.areas[entry]) {
+                *main = Some(entry as u32);
             }
         }
         let mut rivers: Vec<River> = Vec::new();
         let mut river_at = vec![u32::MAX; count];
-        for place in wet {
-            if river_at[place] != u32::MAX {
+        for entry in wet {
+            if river_at[entry] != u32::MAX {
                 continue;
             }
             let mut stem: Vec<_> =
-                std::iter::successors(Some(place), |&place| mains[place].map(|main| main as usize)).collect();
-            for &place in &stem {
-                river_at[place] = rivers.len() as u32;
+                std::iter::successors(Some(entry), |&entry| main_inflows[entry].map(|main| main as usize)).collect();
+            for &entry in &stem {
+                river_at[entry] = rivers.len() as u32;
             }
             stem.reverse();
-            stem.push(outflows.receiver(place));
-            rivers.push(self.filled(&stem, rivers.get(river_at[outflows.receiver(place)] as usize)));
+            stem.push(routing.receiver(entry));
+            rivers.push(self.river_along(&stem, rivers.get(river_at[routing.receiver(entry)] as usize)));
         }
         rivers
     }
 
     fn in_world(&self, position: Vec2) -> DVec2 {
-        (self.outflows.heights.extent.first.as_dvec2() + position.as_dvec2()) * f64::from(self.outflows.spacing)
+        (self.routing.heights.extent.first.as_dvec2() + position.as_dvec2()) * f64::from(self.routing.spacing)
     }
 
     fn ground(&self, positions: impl Iterator<Item = Vec2>) -> Vec<f32> {
@@ -96,29 +101,29 @@ impl StreamTracer<'_> {
 
     /// A smooth line along the bottom of the valley that `stem` runs down.
     fn course(&self, stem: &[usize]) -> Vec<CoursePoint> {
-        let outflows = self.outflows;
+        let routing = self.routing;
         let last = stem.len() - 1;
-        let node = |index: usize| (outflows.node(stem[index.min(last)]) - outflows.heights.extent.first).as_vec2();
+        let node = |index: usize| (routing.node(stem[index.min(last)]) - routing.heights.extent.first).as_vec2();
         let beside = |index: usize, step: f32| {
             let [before, after] = [index.saturating_sub(1), index + 1].map(node);
             let smooth = if index == last { after } else { (before + 2.0 * node(index) + after) / 4.0 };
             smooth + (node(index + 2) - node(index.saturating_sub(2))).normalize_or_zero().perp() * step
         };
-        let ground = self.ground((0..=last).flat_map(|index| SIDESTEPS.map(|step| beside(index, step))));
-        let point = |(index, across): (usize, &[f32; SIDESTEPS.len()])| {
-            let cost = |side: usize| across[side] + SIDESTEP_COST * outflows.spacing * SIDESTEPS[side].powi(2);
-            let side = (0..SIDESTEPS.len()).min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap_or(0);
-            let walls = (across.iter().copied().fold(f32::MIN, larger) - across[side]) / outflows.spacing;
+        let ground = self.ground((0..=last).flat_map(|index| SIDE_OFFSETS.map(|step| beside(index, step))));
+        let point = |(index, across): (usize, &[f32; SIDE_OFFSETS.len()])| {
+            let cost = |side: usize| across[side] + SIDE_OFFSET_COST * routing.spacing * SIDE_OFFSETS[side].powi(2);
+            let side = (0..SIDE_OFFSETS.len()).min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap_or(0);
+            let walls = (across.iter().copied().fold(f32::MIN, larger) - across[side]) / routing.spacing;
             CoursePoint {
-                position: beside(index, SIDESTEPS[side]),
+                position: beside(index, SIDE_OFFSETS[side]),
                 level: across[side],
-                area: outflows.areas[stem[index.min(last - 1)]],
-                room: ROOM / (1.0 + walls / CONFINING_SLOPE),
+                area: routing.areas[stem[index.min(last - 1)]],
+                room: MEANDER_ROOM / (1.0 + walls / CONFINING_SLOPE),
             }
         };
-        let mut course = rounded(&ground.as_chunks().0.iter().enumerate().map(point).collect::<Vec<_>>());
-        let mut random = Random::new(hash::combine(outflows.seed, outflows.drains[stem[0]].node));
-        meander(&mut course, self.settings.meanders, outflows.spacing, &mut random);
+        let mut course = smooth_course(&ground.as_chunks().0.iter().enumerate().map(point).collect::<Vec<_>>());
+        let mut random = Random::new(hash::combine(routing.seed, routing.flow_order[stem[0]].node));
+        meander(&mut course, self.settings.meanders, routing.spacing, &mut random);
         course
     }
 
@@ -126,7 +131,7 @@ impl StreamTracer<'_> {
     fn cross_sections(&self, course: &[CoursePoint]) -> Vec<(f32, f32)> {
         let across = |index: usize| {
             let along = course[(index + 2).min(course.len() - 1)].position - course[index.saturating_sub(2)].position;
-            let aside = along.normalize_or_zero().perp() * SIDE_REACH / self.outflows.spacing;
+            let aside = along.normalize_or_zero().perp() * SIDE_REACH / self.routing.spacing;
             [-1.0, 0.0, 1.0].map(|side| course[index].position + side * aside)
         };
         let section =
@@ -134,34 +139,37 @@ impl StreamTracer<'_> {
         self.ground((0..course.len()).flat_map(across)).as_chunks().0.iter().map(section).collect()
     }
 
-    fn filled(&self, stem: &[usize], joined: Option<&River>) -> River {
-        let outflows = self.outflows;
+    /// The river along `stem`, which lists entries from the source to the mouth. `joined` is the river that it flows
+    /// into.
+    fn river_along(&self, stem: &[usize], joined: Option<&River>) -> River {
+        let routing = self.routing;
         let course = self.course(stem);
         let sections = self.cross_sections(&course);
-        // The height of the highest ground that is still to come.
+        // For each point, the height of the highest ground from there to the mouth.
         let mut dams: Vec<_> = sections.iter().map(|&(ground, _)| ground).collect();
         for index in (1..dams.len()).rev() {
             dams[index - 1] = larger(dams[index - 1], dams[index]);
         }
-        let dwindles = outflows.is_on_edge(stem[stem.len() - 1]);
+        let tapers = routing.is_on_edge(stem[stem.len() - 1]);
         let mut level = f32::MAX;
         let mut points = Vec::with_capacity(course.len());
         for (index, (point, &(ground, _))) in course.iter().zip(&sections).enumerate() {
-            let nearby = &sections[index.saturating_sub(SMOOTHED_OVER)..course.len().min(index + SMOOTHED_OVER + 1)];
-            let sides = nearby.iter().map(|&(_, slope)| slope).sum::<f32>() / nearby.len() as f32;
+            let nearby =
+                &sections[index.saturating_sub(SMOOTHING_POINTS)..course.len().min(index + SMOOTHING_POINTS + 1)];
+            let side_slope = nearby.iter().map(|&(_, slope)| slope).sum::<f32>() / nearby.len() as f32;
             let [widest, narrowest] = WIDTH_SHARES
-                .map(|share| share * half_width_at(Some(index), point.area, outflows.spacing, self.settings));
-            let share = if dwindles { saturate((course.len() - index) as f32 / DWINDLING) } else { 1.0 };
-            let half_width = share * limit(SIDE_CUT / larger(sides, 1e-3), narrowest, widest);
+                .map(|share| share * half_width_at(Some(index), point.area, routing.spacing, self.settings));
+            let share = if tapers { saturate((course.len() - index) as f32 / TAPER_POINTS) } else { 1.0 };
+            let half_width = share * limit(SIDE_CUT / larger(side_slope, 1e-3), narrowest, widest);
 
-            // It fills some of each hollow, and cuts through the rest of what dams it.
-            let fill = smaller((dams[index] - ground) / 2.0, LEAST_FILL + FILL_PER_SLOPE * sides);
-            let lake = self.waters.lake_at(outflows.heights.extent.first + point.position.round().as_ivec2());
+            // The river fills part of each depression, and cuts through the rest of what dams it.
+            let fill = smaller((dams[index] - ground) / 2.0, LEAST_FILL + FILL_PER_SLOPE * side_slope);
+            let lake = self.lake_map.lake_at(routing.heights.extent.first + point.position.round().as_ivec2());
             level = lake.map_or(smaller(level, ground + fill - bank_height(half_width)), |lake| lake.level);
-            let banks = f32::from(ground >= lake.map_or(outflows.sea_level, |lake| lake.level));
+            let banks = f32::from(ground >= lake.map_or(routing.sea_level, |lake| lake.level));
             points.push(RiverPoint { position: self.in_world(point.position), level, half_width, banks });
         }
-        let mut below = joined.and_then(|main| join(&mut points, main)).unwrap_or(outflows.sea_level);
+        let mut below = joined.and_then(|main| join(&mut points, main)).unwrap_or(routing.sea_level);
         for point in points.iter_mut().rev() {
             below = larger(below, point.level);
             point.level = below;

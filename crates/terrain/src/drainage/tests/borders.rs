@@ -1,3 +1,5 @@
+//! Tests of the borders between sectors, and of land whose catchment they disagree about.
+
 use super::*;
 use crate::drainage::{divides::Divides, flow_network::MEMORY_BUDGET, network::Network, raster::Extent};
 use glam::IVec2;
@@ -26,7 +28,7 @@ fn territories_share_out_every_node_along_borders_that_wander() {
                 straight += is_border.windows(10).filter(|stretch| !stretch.contains(&false)).count();
             }
         }
-        // Between square sectors, nine tenths of the border would start such a stretch.
+        // If the territories were squares, nine tenths of the border would start a straight stretch.
         assert!(straight * 30 < border, "{name}: {straight} of {border}");
     }
 }
@@ -37,16 +39,16 @@ fn land_that_sectors_disagree_about_drains_too() {
         let divides = divides(&world);
         let solve = |catchment| Network::solve(&divides, &world.terrain.drainage, catchment);
         let networks: Vec<_> = Extent::square(IVec2::splat(-3), 6).nodes().map(solve).collect();
-        let all: usize = networks.iter().map(|network| network.drains.len()).sum();
-        let connected: usize = networks.iter().map(|network| network.connected).sum();
-        assert!(connected as f32 > 0.995 * all as f32, "{name}: {connected} of {all}");
+        let all: usize = networks.iter().map(|network| network.flow_order.len()).sum();
+        let connected_count: usize = networks.iter().map(|network| network.connected_count).sum();
+        assert!(connected_count as f32 > 0.995 * all as f32, "{name}: {connected_count} of {all}");
     }
 }
 
 #[test]
 fn no_lake_holds_up_a_summit_that_sectors_disagree_about() {
     let land = terrain(&world("valleys", 125));
-    let [ground, water] = on_grid(around_origin(8000.0), 80, |places| land.heights_and_water(places));
+    let [ground, water] = on_grid(around_origin(8000.0), 80, |points| land.heights_and_water(points));
     let highest = ground.iter().zip(&water).filter(|(ground, water)| water > ground).map(|(_, &water)| water);
     assert!(highest.fold(0.0, f32::max) < 1500.0);
 }

@@ -1,3 +1,5 @@
+//! Tests of the shape of drained land, and that solving it is deterministic.
+
 use super::*;
 use crate::{
     drainage::{flow_network::FlowNetwork, settings::Drainage, valley_carving::ValleyCarving},
@@ -6,9 +8,9 @@ use crate::{
 use std::{cmp::Reverse, collections::BinaryHeap};
 use timberline_core::{math::extremes, simd::Simd};
 
-/// How many samples are dry, and how many of those would lie more than 2 m deep if it rained for ever.
+/// The number of dry samples, and how many of them would be more than 2 m under water if every depression filled.
 fn dry_and_in_pits(world: &TestWorld, area: Area, side: usize) -> [usize; 2] {
-    let [ground, water] = on_grid(area, side, |places| terrain(world).heights_and_water(places));
+    let [ground, water] = on_grid(area, side, |points| terrain(world).heights_and_water(points));
     let is_wet = |index: usize| water[index] > ground[index] || ground[index] < world.sea.surface();
     let is_edge = |index: usize| [index % side, index / side].iter().any(|&along| along == 0 || along == side - 1);
     let millimetres = |index: usize| (ground[index] * 1000.0) as i32;
@@ -30,7 +32,7 @@ fn dry_and_in_pits(world: &TestWorld, area: Area, side: usize) -> [usize; 2] {
     [(0..ground.len()).filter(|&index| !is_wet(index)).count(), in_pits]
 }
 
-/// At 8 m samples, in the highest of a few squares.
+/// The share of dry land that lies in pits, sampled every 8 m in the highest of a few squares.
 fn share_in_pits(world: &TestWorld) -> f32 {
     let land = terrain(world);
     let squares = (0..6).map(|step| Area::square(DVec2::splat(f64::from(step) * 4000.0 - 3072.0), 6144.0));
@@ -57,7 +59,7 @@ fn no_border_of_a_sector_or_catchment_leaves_a_step() {
             let xs = axis(first, step, count);
             land.heights(SamplePoints::Points { zs: &xs.iter().map(|x| 0.6 * x + 777.0).collect::<Vec<_>>(), xs: &xs })
         };
-        // A sharp crest has a kink too. Only a step is still there under a lens.
+        // A sharp crest has a kink too. Only a true step remains when the samples are much closer together.
         for (index, three) in along(-20_000.0, STEP, 160_000).windows(3).enumerate() {
             if (three[0] - 2.0 * three[1] + three[2]).abs() > 0.1 {
                 let close = along(index as f64 * STEP - 20_000.0, STEP / 250.0, 500);
@@ -89,17 +91,17 @@ fn the_land_is_the_same_whatever_was_solved_before_and_on_any_thread() {
 fn a_small_memory_budget_holds_and_changes_nothing() {
     const BUDGET: usize = 8 << 20;
     let world = world("coast", 9401);
-    let lavish = terrain(&world);
-    let frugal = lavish.with_stage(FlowNetwork::new(uplift(&world), &world.terrain.drainage, BUDGET));
-    let valleys = frugal.pipeline().stage::<ValleyCarving>().unwrap();
+    let unlimited = terrain(&world);
+    let limited = unlimited.with_stage(FlowNetwork::new(uplift(&world), &world.terrain.drainage, BUDGET));
+    let valleys = limited.pipeline().stage::<ValleyCarving>().unwrap();
     for step in [0.0, 1.0, 2.0, 3.0, 0.0] {
         let square = Area::square(DVec2::new(step * 30_000.0, 0.0), 20_000.0);
-        assert!(heights(&frugal, square, 20) == heights(&lavish, square, 20));
-        assert!((1..=BUDGET).contains(&valleys.watersheds.cached_bytes()));
+        assert!(heights(&limited, square, 20) == heights(&unlimited, square, 20));
+        assert!((1..=BUDGET).contains(&valleys.valley_cache.cached_bytes()));
     }
 }
 
-fn of_one_layer(layer: Layer) -> TestWorld {
+fn world_of_one_layer(layer: Layer) -> TestWorld {
     let mut world = world("valleys", 9402);
     world.terrain.layers = vec![layer];
     world
@@ -107,14 +109,14 @@ fn of_one_layer(layer: Layer) -> TestWorld {
 
 #[test]
 fn a_world_of_sea_alone_keeps_its_bed_and_has_no_river() {
-    let land = terrain(&of_one_layer(Layer { height: 0.0, offset: -300.0, ..Layer::default() }));
+    let land = terrain(&world_of_one_layer(Layer { height: 0.0, offset: -300.0, ..Layer::default() }));
     let (low, high) = extremes(&heights(&land, around_origin(40_000.0), 100));
     assert!(low > -301.0 && high < -299.0 && rivers(&land, around_origin(40_000.0)).is_empty());
 }
 
 #[test]
 fn a_dead_flat_world_stays_a_plain_with_rivers_in_it() {
-    let land = terrain(&of_one_layer(Layer { height: 0.0, offset: 100.0, ..Layer::default() }));
+    let land = terrain(&world_of_one_layer(Layer { height: 0.0, offset: 100.0, ..Layer::default() }));
     let (low, high) = extremes(&heights(&land, around_origin(30_000.0), 300));
     assert!(low > 70.0 && high < 106.0, "{low} to {high}");
     assert!(rivers(&land, around_origin(30_000.0)).len() > 20);
@@ -133,7 +135,7 @@ fn valleys_are_cut_into_a_heightmap() {
     layer.image.file = concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/fixtures/ground-1.png").into();
     layer.image.width = 12_000.0;
     layer.image.high = 2000.0;
-    let mut world = of_one_layer(layer);
+    let mut world = world_of_one_layer(layer);
     let area = around_origin(10_000.0);
     let drained = terrain(&world);
     world.terrain.drainage.enabled = false;
@@ -147,7 +149,7 @@ fn each_control_of_the_valleys_does_what_it_says() {
     let with = |change: &dyn Fn(&mut Drainage)| {
         let mut world = world("valleys", 9404);
         change(&mut world.terrain.drainage);
-        on_grid(area, 200, |places| terrain(&world).samples(places))
+        on_grid(area, 200, |points| terrain(&world).samples(points))
     };
     let height = |change: &dyn Fn(&mut Drainage)| mean(with(change).heights);
     let usual = height(&|_| {});

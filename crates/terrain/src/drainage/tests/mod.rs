@@ -1,4 +1,4 @@
-//! Drained land, on seeds that no preset was tuned on.
+//! Tests of drained land, on seeds that no preset was tuned on.
 
 mod borders;
 mod found;
@@ -26,7 +26,7 @@ fn worlds(count: u32) -> impl Iterator<Item = (String, TestWorld)> {
     PRESETS.into_iter().zip(0..).flat_map(seeds).map(|(preset, seed)| (format!("{preset} {seed}"), world(preset, seed)))
 }
 
-/// In each, a wide piece of land near the origin is cut off from its catchment's sink.
+/// Worlds in which a wide region near the origin is cut off from its catchment's sink.
 fn disputed_worlds() -> impl Iterator<Item = (String, TestWorld)> {
     let seeds = [("gorge", 2), ("lakeland", 9302), ("valleys", 9315)];
     seeds.into_iter().map(|(preset, seed)| (format!("{preset} {seed}"), world(preset, seed)))
@@ -49,14 +49,14 @@ fn around_origin(side: f64) -> Area {
     Area::square(DVec2::splat(-side / 2.0), side)
 }
 
-/// Calls `sample` with `count` by `count` places over a square.
+/// Calls `sample` with a grid of `count` by `count` points over a square.
 fn on_grid<T>(area: Area, count: usize, sample: impl FnOnce(SamplePoints) -> T) -> T {
     let [xs, zs] = [area.min.x, area.min.y].map(|first| axis(first, area.size().x / count as f64, count));
     sample(SamplePoints::Grid { xs: &xs, zs: &zs })
 }
 
 fn heights(terrain: &Terrain, area: Area, count: usize) -> Vec<f32> {
-    on_grid(area, count, |places| terrain.heights(places))
+    on_grid(area, count, |points| terrain.heights(points))
 }
 
 fn rivers(terrain: &Terrain, area: Area) -> Vec<River> {

@@ -1,3 +1,5 @@
+//! Tests of the rivers and lakes in carved valleys.
+
 use super::*;
 use crate::{
     drainage::{rivers::RiverPoint, runoff::Runoff, settings::Rivers},
@@ -8,7 +10,7 @@ use std::{collections::BTreeSet, f64::consts::FRAC_PI_4, sync::Arc};
 const REGION: f64 = 24_000.0;
 
 /// The ground and its runoff at each of `points`.
-fn at(terrain: &Terrain, points: &[RiverPoint]) -> Vec<(f32, Runoff)> {
+fn ground_and_runoff(terrain: &Terrain, points: &[RiverPoint]) -> Vec<(f32, Runoff)> {
     let (xs, zs): (Vec<_>, Vec<_>) = points.iter().map(|point| (point.position.x, point.position.y)).unzip();
     let samples = terrain.samples(SamplePoints::Points { xs: &xs, zs: &zs });
     samples.heights.into_iter().zip(samples.runoff).collect()
@@ -24,7 +26,7 @@ fn every_river_descends_to_a_larger_one_a_lake_or_the_sea() {
             let mouth = river.points[river.points.len() - 1];
             let is_junction = |point: &RiverPoint| point.position == mouth.position && point.level == mouth.level;
             let joins = all.iter().any(|other| other != river && other.points.iter().any(is_junction));
-            let (ground, runoff) = at(&land, &[mouth])[0];
+            let (ground, runoff) = ground_and_runoff(&land, &[mouth])[0];
             let ends_in_water = ground < world.sea.surface() && mouth.level == world.sea.surface() || runoff.is_lake();
             assert!(joins || ends_in_water || !around_origin(REGION).holds(mouth.position), "{name}: {mouth:?}");
         }
@@ -32,7 +34,7 @@ fn every_river_descends_to_a_larger_one_a_lake_or_the_sea() {
 }
 
 fn assert_unburied(name: &str, world: &TestWorld, land: &Terrain, points: &[RiverPoint]) {
-    for (point, (ground, runoff)) in points.iter().zip(at(land, points)) {
+    for (point, (ground, runoff)) in points.iter().zip(ground_and_runoff(land, points)) {
         assert!(runoff.is_wet() || ground < world.sea.surface(), "{name}: buried at {point:?}");
     }
 }
@@ -47,13 +49,13 @@ fn no_river_is_buried() {
     }
 }
 
-/// Wherever water ends along a line, it must have become shallow or run into other water.
-fn assert_held(name: &str, world: &TestWorld, land: &Terrain, from: DVec2, to: DVec2) {
+/// Asserts that wherever water ends along a line, it has become shallow or has run into other water.
+fn assert_no_hanging_water(name: &str, world: &TestWorld, land: &Terrain, from: DVec2, to: DVec2) {
     const STEP: f64 = 0.1;
     const DEEPEST_EDGE: f32 = 0.5;
     let count = (from.distance(to) / STEP) as usize;
-    let places = (0..count).map(|step| from.lerp(to, step as f64 / count as f64));
-    let (xs, zs): (Vec<_>, Vec<_>) = places.map(|place| (place.x, place.y)).unzip();
+    let points = (0..count).map(|step| from.lerp(to, step as f64 / count as f64));
+    let (xs, zs): (Vec<_>, Vec<_>) = points.map(|point| (point.x, point.y)).unzip();
     let [ground, water] = land.heights_and_water(SamplePoints::Points { xs: &xs, zs: &zs });
     let surface = |index: usize| water[index].max(world.sea.surface());
     for index in 1..count {
@@ -69,12 +71,18 @@ fn no_water_hangs_above_its_banks() {
         let land = terrain(&world);
         for line in 0..24 {
             let z = f64::from(line) * 1000.0 - REGION / 2.0;
-            assert_held(&name, &world, &land, DVec2::new(-REGION / 2.0, z), DVec2::new(REGION / 2.0, z));
+            assert_no_hanging_water(&name, &world, &land, DVec2::new(-REGION / 2.0, z), DVec2::new(REGION / 2.0, z));
         }
     }
     // Here a river grazes a lake that it does not flow into.
     let world = world("valleys", 701);
-    assert_held("grazing", &world, &terrain(&world), DVec2::new(-8800.0, -10_400.0), DVec2::new(-8600.0, -10_400.0));
+    assert_no_hanging_water(
+        "grazing",
+        &world,
+        &terrain(&world),
+        DVec2::new(-8800.0, -10_400.0),
+        DVec2::new(-8600.0, -10_400.0),
+    );
 }
 
 #[test]
@@ -92,8 +100,14 @@ fn a_stroke_across_a_river_leaves_its_water_running_between_banks() {
         let patch = Area::square(middle.position - 150.0, 300.0);
         assert!(heights(&land, patch, 30) != heights(&bare, patch, 30));
         assert_unburied("stroked", &world, &land, &river.points);
-        for way in [DVec2::X, DVec2::Y] {
-            assert_held("stroked", &world, &land, middle.position - 200.0 * way, middle.position + 200.0 * way);
+        for direction in [DVec2::X, DVec2::Y] {
+            assert_no_hanging_water(
+                "stroked",
+                &world,
+                &land,
+                middle.position - 200.0 * direction,
+                middle.position + 200.0 * direction,
+            );
         }
     }
 }
@@ -109,7 +123,7 @@ fn rivers_favour_no_direction_of_the_lattice() {
             }
         }
     }
-    // Half of all directions are that near to one of the lattice's eight.
+    // Half of all directions are that near to one of the lattice's eight, so an unbiased share is 0.5.
     let share = mean(along_lattice);
     assert!(share < 0.58, "{share}");
 }
@@ -136,7 +150,7 @@ fn each_control_of_the_water_does_what_it_says() {
     };
     assert!(length(1.0) > 1.05 * length(0.0));
     let lakes = |lakes| {
-        let samples = on_grid(area, 200, |places| with(&|rivers| rivers.lakes = lakes).samples(places));
+        let samples = on_grid(area, 200, |grid| with(&|rivers| rivers.lakes = lakes).samples(grid));
         (0..samples.runoff.len()).filter(|&index| samples.runoff[index].is_lake()).collect::<BTreeSet<_>>()
     };
     let [none, some, many] = [0.0, 0.3, 1.0].map(lakes);
@@ -150,7 +164,7 @@ fn rivers_widen_downstream_and_moisten_their_banks() {
     let longest = rivers(&land, around_origin(REGION)).into_iter().max_by_key(|river| river.points.len()).unwrap();
     assert!(longest.points.windows(2).all(|pair| pair[1].half_width > pair[0].half_width - 1e-3));
     assert!(longest.points[longest.points.len() - 1].half_width > 3.0 * longest.points[12].half_width);
-    let samples = on_grid(around_origin(REGION), 300, |places| land.samples(places));
+    let samples = on_grid(around_origin(REGION), 300, |points| land.samples(points));
     let moisture = |is_wanted: fn(&Runoff) -> bool| {
         mean(samples.runoff.iter().zip(&samples.moisture).filter(|(runoff, _)| is_wanted(runoff)).map(|(_, &wet)| wet))
     };

@@ -12,7 +12,7 @@ use glam::IVec2;
 use std::sync::Arc;
 
 /// The caches of the valleys along one flow network.
-pub struct Watersheds {
+pub struct ValleyCache {
     pub flow: Arc<FlowNetwork>,
     drainage: Drainage,
     rivers: Rivers,
@@ -20,7 +20,7 @@ pub struct Watersheds {
     sectors: SectorCache<Sector>,
 }
 
-impl Watersheds {
+impl ValleyCache {
     pub fn new(flow: Arc<FlowNetwork>, drainage: &Drainage, rivers: &Rivers) -> Self {
         Self {
             // A preview keeps an earlier network, and the valleys must use that network's lattice.
@@ -32,12 +32,13 @@ impl Watersheds {
         }
     }
 
-    fn catchments(&self, names: &[IVec2]) -> Vec<Arc<Catchment>> {
-        self.catchments.get_all(names, |name| {
-            Catchment::shape(name, &self.flow.network(name), self.flow.uplift(), &self.drainage, &self.rivers)
+    fn catchments(&self, ids: &[IVec2]) -> Vec<Arc<Catchment>> {
+        self.catchments.get_all(ids, |id| {
+            Catchment::shape(id, &self.flow.network(id), self.flow.uplift(), &self.drainage, &self.rivers)
         })
     }
 
+    /// The sector, which is solved along with its catchments if it is not cached.
     pub fn sector(&self, sector: IVec2) -> Arc<Sector> {
         self.sectors.peek(sector).unwrap_or_else(|| {
             let catchments = self.catchments(&self.flow.divides.catchments_near(sector, MARGIN + 3));
