@@ -1,11 +1,12 @@
-//! The mesh of all that a height field cannot show, made to fit that field's own.
+//! Meshes the caves and arches that a heightfield cannot show, so that they join the heightfield's own mesh.
 //!
-//! A cell of the field is *open* where a cave or an arch comes near its ground. Marching cubes meshes the open cells,
-//! and the caves under all the others. The cells around the open ones are *replaced* too: they keep the ground's exact
-//! shape, and take in the vertices that their neighbours put on their edges. So the two meshes share every vertex.
+//! A cell of the heightfield is *open* where a cave or an arch comes near its ground. Marching cubes meshes the open
+//! cells, and the caves under all the others. The cells around the open ones are *replaced* too: they keep the ground's
+//! exact shape, and include the vertices that their neighbours put on their edges. So the two meshes share every
+//! vertex.
 
 use super::{
-    column::Clearances,
+    column::SignedDistances,
     cubes::{CASES, CubeEdge},
     solidity::SolidField,
     volume::{Boundary, Levels, SampledVolume},
@@ -15,94 +16,102 @@ use glam::{DVec2, Vec2, Vec3};
 use rustc_hash::FxHashMap;
 use timberline_core::math::{lerp, limit, smaller, smoothstep};
 
-/// The columns around a carving that it reads, so that it agrees with its neighbours.
+/// The number of extra columns that a cave mesh reads on each side, so that it agrees with its neighbours.
 pub const CARVING_RING: usize = 2;
 
-/// However fine the field, the lattice's levels are this many metres apart.
-const LEAST_RISE: f32 = 0.25;
+/// The least vertical step of the lattice, in metres, however fine the heightfield is.
+const LEAST_LEVEL_STEP: f32 = 0.25;
 
-/// The ground turns to bare rock within this share of a step from a cave or an arch, and within this many metres.
+/// The ground turns to bare rock within this many lattice steps of a cave or an arch.
 const RIM_STEPS: f32 = 0.9;
+/// The greatest width of that rim of bare rock, in metres.
 const WIDEST_RIM: f32 = 1.5;
 
-/// No vertex is nearer a point of the lattice than this share of its edge, so no two lie in one place.
+/// A vertex stays at least this share of its edge away from the lattice points, so that no two vertices coincide.
 const LEAST_SHARE: f32 = 0.02;
 
+/// A vertex of a [`CaveMesh`].
 #[derive(Clone, Copy)]
 pub struct CarvedVertex {
-    /// The column and the row of the sample to its north-west, and how far on from that it is, in steps.
+    /// The column and the row of the heightfield sample to the vertex's north-west.
     pub cell: [u32; 2],
+    /// The offset from that sample along x and z, in lattice steps.
     pub offset: Vec2,
     pub y: f32,
     pub normal: Vec3,
-    /// 0 on the ground, and 1 on the wall of a cave or an arch. The ground beside those has a share.
+    /// The share of bare rock: 0 on open ground, 1 on the wall of a cave or an arch, and in between on their rims.
     pub rock: f32,
+    /// Whether the vertex lies on the heightfield's surface.
     pub is_on_ground: bool,
-    /// Tells it from the others of its cell, in any carving of the same lattice. A sample's is 0.
+    /// Tells the vertex from the others of its cell, in any mesh on the same lattice. It packs the level and the
+    /// direction of the vertex's edge, and is 0 for a heightfield sample.
     pub site: u32,
 }
 
 impl CarvedVertex {
-    /// In steps from the first sample.
+    /// The vertex's x and z, in lattice steps from the first sample.
     pub fn place(&self) -> Vec2 {
         Vec2::new(self.cell[0] as f32, self.cell[1] as f32) + self.offset
     }
 
-    /// The same, with its height.
+    /// The vertex's fractional column, its fractional row, and its height in metres, in that order.
     pub fn in_lattice(&self) -> Vec3 {
         self.place().extend(self.y)
     }
 }
 
+/// The caves and arches over one rectangle of a heightfield, and the ground that joins them to it.
 pub struct CaveMesh {
-    /// Samples along x and along z.
+    /// The number of heightfield samples along x and along z.
     pub size: [usize; 2],
-    /// The field's samples, row by row, and then its own.
+    /// The heightfield's samples, row by row, and then the vertices that meshing added.
     pub vertices: Vec<CarvedVertex>,
-    /// The ground of the replaced cells.
+    /// The ground triangles of the replaced cells.
     pub ground: Vec<[u32; 3]>,
-    /// The walls of caves and arches, and their rims.
+    /// The triangles of the walls of caves and arches, and of their rims.
     pub rock: Vec<[u32; 3]>,
     pub volume: SampledVolume,
-    /// With the ring.
+    /// The world positions of the columns along x and along z, padding included.
     axes: [Vec<f64>; 2],
-    /// For each column: whether it is a corner of an open cell.
+    /// For each column of the volume, whether it is a corner of an open cell.
     holes: Vec<bool>,
 }
 
 impl CaveMesh {
-    /// `axes` have [`CARVING_RING`] more positions at each end, `spacing` apart. None if there is only ground.
+    /// Meshes the rectangle of `axes`, or returns `None` if it has only plain ground.
+    ///
+    /// The positions in `axes` are `spacing` metres apart, and include [`CARVING_RING`] extra ones at each end.
     pub fn new(solid: &SolidField, terrain: &Terrain, axes: [Vec<f64>; 2], spacing: f32) -> Option<Self> {
-        let step = spacing.max(LEAST_RISE);
+        let step = spacing.max(LEAST_LEVEL_STEP);
         let volume = SampledVolume::new(solid, terrain, [&axes[0], &axes[1]], Levels::uneven(step), step)?;
         let size = axes.each_ref().map(|axis| axis.len() - 2 * CARVING_RING);
-        let (vertices, ground, rock, numbers) = Default::default();
+        let (vertices, ground, rock, vertex_indices) = Default::default();
         let rim = (RIM_STEPS * step).min(WIDEST_RIM);
-        let mut carver = Carver { volume: &volume, size, spacing, rim, vertices, ground, rock, numbers };
-        carver.numbers.reserve(2 * volume.cave_flips());
+        let mut mesher = Mesher { volume: &volume, size, spacing, rim, vertices, ground, rock, vertex_indices };
+        mesher.vertex_indices.reserve(2 * volume.cave_flips());
 
-        let open: Vec<_> = (0..volume.grounds.len()).map(|cell| carver.is_open(cell)).collect();
+        let open: Vec<_> = (0..volume.grounds.len()).map(|cell| mesher.is_open(cell)).collect();
         let mut holes = vec![false; open.len()];
         for cell in (0..open.len()).filter(|&cell| open[cell]) {
-            carver.corners(cell).into_iter().for_each(|corner| holes[corner] = true);
+            mesher.corners(cell).into_iter().for_each(|corner| holes[corner] = true);
         }
         let columns = |[wide, deep]: [usize; 2]| {
-            (0..deep).flat_map(move |row| (0..wide).map(move |column| ringed([column, row], size)))
+            (0..deep).flat_map(move |row| (0..wide).map(move |column| padded_index([column, row], size)))
         };
-        carver.vertices = columns(size).map(|column| carver.sample(column)).collect();
+        mesher.vertices = columns(size).map(|column| mesher.sample(column)).collect();
         for cell in columns(size.map(|samples| samples - 1)) {
-            carver.march(cell, open[cell]);
-            if !open[cell] && carver.corners(cell).iter().any(|&corner| holes[corner]) {
-                carver.stitch(cell, &open);
+            mesher.march(cell, open[cell]);
+            if !open[cell] && mesher.corners(cell).iter().any(|&corner| holes[corner]) {
+                mesher.stitch(cell, &open);
             }
         }
-        let Carver { vertices, ground, rock, .. } = carver;
+        let Mesher { vertices, ground, rock, .. } = mesher;
         Some(Self { size, vertices, ground, rock, volume, axes, holes })
     }
 
-    /// A sample's column in the volume.
+    /// The index in the volume of a heightfield sample's column.
     pub fn column(&self, sample: [usize; 2]) -> usize {
-        ringed(sample, self.size)
+        padded_index(sample, self.size)
     }
 
     /// Whether the cells around a sample are replaced.
@@ -110,12 +119,13 @@ impl CaveMesh {
         self.holes[self.column(sample)]
     }
 
-    /// Whether the field must leave out the cell to the south-east of a sample.
+    /// Whether the heightfield's mesh must leave out the cell to the south-east of a sample.
     pub fn is_replaced(&self, cell: [usize; 2]) -> bool {
         [0, 1, self.volume.width, self.volume.width + 1].iter().any(|step| self.holes[self.column(cell) + step])
     }
 
-    /// The samples that a reduced field must keep: the corners of replaced cells, and on its border those over caves.
+    /// The samples that a simplified heightfield mesh must keep: the corners of replaced cells, and the border samples
+    /// that lie over caves.
     pub fn anchors(&self) -> Vec<[u32; 2]> {
         let [wide, deep] = self.size;
         let width = self.volume.width;
@@ -126,10 +136,11 @@ impl CaveMesh {
             around.any(|other| self.holes[other] || (is_on_border && self.volume.flips(other).len() > 1))
         };
         let samples = (0..deep).flat_map(|row| (0..wide).map(move |column| [column, row]));
-        samples.filter(is_anchor).map(|sample| sample.map(|part| part as u32)).collect()
+        samples.filter(is_anchor).map(|sample| sample.map(|coordinate| coordinate as u32)).collect()
     }
 
-    /// Takes the replaced cells out of a mesh of the field's samples, which has all the anchors, and adds their ground.
+    /// Removes the replaced cells from a heightfield mesh, and adds their new ground. The mesh must include all the
+    /// [`Self::anchors`].
     pub fn splice(&self, triangles: &mut Vec<[u32; 3]>) {
         triangles.retain(|triangle| {
             let cells = triangle.map(|vertex| self.vertices[vertex as usize].cell);
@@ -143,7 +154,7 @@ impl CaveMesh {
         triangles.extend(&self.ground);
     }
 
-    /// Every carving that has this vertex gives it the same bits.
+    /// The vertex's world x and z. Every mesh that has this vertex gives the same bits.
     pub fn point(&self, vertex: &CarvedVertex) -> DVec2 {
         let along = |axis: usize| {
             let from = &self.axes[axis][vertex.cell[axis] as usize + CARVING_RING..];
@@ -153,30 +164,32 @@ impl CaveMesh {
     }
 }
 
-fn ringed([column, row]: [usize; 2], size: [usize; 2]) -> usize {
+/// The index of a sample's column in a volume that is padded around `size` samples.
+fn padded_index([column, row]: [usize; 2], size: [usize; 2]) -> usize {
     (row + CARVING_RING) * (size[0] + 2 * CARVING_RING) + column + CARVING_RING
 }
 
-/// A cell goes by the number of its north-west column in the volume.
-struct Carver<'a> {
+/// The state of meshing one volume. A cell is identified by the index of its north-west column in the volume.
+struct Mesher<'a> {
     volume: &'a SampledVolume,
     size: [usize; 2],
     spacing: f32,
+    /// The width of the rim of bare rock, in metres.
     rim: f32,
     vertices: Vec<CarvedVertex>,
     ground: Vec<[u32; 3]>,
     rock: Vec<[u32; 3]>,
-    /// By column and site.
-    numbers: FxHashMap<(u32, u32), u32>,
+    /// The index of each added vertex, by its column and its key within the cell.
+    vertex_indices: FxHashMap<(u32, u32), u32>,
 }
 
-/// The ways that an edge of the lattice runs, as the bits of a cube's corner.
+/// The directions of a lattice edge, as the bits of a cube corner's number.
 const EAST: u8 = 1;
 const SOUTH: u8 = 2;
 const UP: u8 = 4;
 
-impl Carver<'_> {
-    /// North-west, north-east, south-west and south-east.
+impl Mesher<'_> {
+    /// The columns at a cell's corners: north-west, north-east, south-west and south-east.
     fn corners(&self, cell: usize) -> [usize; 4] {
         [cell, cell + 1, cell + self.volume.width, cell + self.volume.width + 1]
     }
@@ -185,12 +198,13 @@ impl Carver<'_> {
         self.volume.levels.below(self.volume.grounds[column])
     }
 
-    /// The levels of the lowest and the highest cube that its ground passes through.
+    /// The levels of the lowest and the highest cube that the cell's ground passes through.
     fn ground_levels(&self, cell: usize) -> (i32, i32) {
         let [a, b, c, d] = self.corners(cell).map(|corner| self.ground_level(corner));
         (a.min(b).min(c).min(d), a.max(b).max(c).max(d))
     }
 
+    /// Whether a cave or an arch comes near the cell's ground.
     fn is_open(&self, cell: usize) -> bool {
         let corners = self.corners(cell);
         let is_a_cell = corners[3] < self.volume.grounds.len() && !corners[1].is_multiple_of(self.volume.width);
@@ -202,10 +216,10 @@ impl Carver<'_> {
     }
 
     fn cell_of(&self, column: usize) -> [u32; 2] {
-        [column % self.volume.width, column / self.volume.width].map(|part| (part - CARVING_RING) as u32)
+        [column % self.volume.width, column / self.volume.width].map(|coordinate| (coordinate - CARVING_RING) as u32)
     }
 
-    fn sample_number(&self, column: usize) -> u32 {
+    fn sample_index(&self, column: usize) -> u32 {
         let [column, row] = self.cell_of(column);
         row * self.size[0] as u32 + column
     }
@@ -215,12 +229,13 @@ impl Carver<'_> {
         Vec3::new(fall(1), 2.0 * self.spacing, fall(self.volume.width)).normalize()
     }
 
-    /// The ground's share of rock between two points of the lattice.
+    /// The ground's share of bare rock, at `share` of the way between two lattice points.
     fn rock_between(&self, ends: [(usize, i32); 2], share: f32) -> f32 {
         let [from, to] = ends.map(|(column, level)| self.volume.at(column, level));
         smoothstep(self.rim, 0.0, smaller(lerp(from.cave, to.cave, share), lerp(from.arch, to.arch, share)))
     }
 
+    /// The vertex of the heightfield sample at `column`.
     fn sample(&self, column: usize) -> CarvedVertex {
         let y = self.volume.grounds[column];
         let rock = if self.volume.is_plain(column) {
@@ -233,15 +248,16 @@ impl Carver<'_> {
         CarvedVertex { cell: self.cell_of(column), offset: Vec2::ZERO, y, normal, rock, is_on_ground: true, site: 0 }
     }
 
-    /// The way in which one of the clearances grows at a point of the lattice.
-    fn gradient(&self, (column, level): (usize, i32), of: impl Fn(Clearances) -> f32) -> Vec3 {
-        let here = of(self.volume.at(column, level));
-        if !self.volume.is_measured(here) {
+    /// The gradient of one of the signed distances at a lattice point, by finite differences.
+    fn gradient(&self, (column, level): (usize, i32), component: impl Fn(SignedDistances) -> f32) -> Vec3 {
+        let here = component(self.volume.at(column, level));
+        if !self.volume.is_below_margin(here) {
             return Vec3::ZERO;
         }
         let rate = |across: usize, up: i32, length: f32| {
             let ends = [self.volume.at(column - across, level - up), self.volume.at(column + across, level + up)];
-            let [before, after] = ends.map(|end| Some(of(end)).filter(|&value| self.volume.is_measured(value)));
+            let [before, after] =
+                ends.map(|end| Some(component(end)).filter(|&value| self.volume.is_below_margin(value)));
             let steps = f32::from(before.is_some()) + f32::from(after.is_some());
             (after.unwrap_or(here) - before.unwrap_or(here)) / (steps.max(1.0) * length)
         };
@@ -252,13 +268,13 @@ impl Carver<'_> {
         )
     }
 
-    /// The vertex on the edge that runs `way` from a point of the lattice.
-    fn vertex(&mut self, column: usize, level: i32, way: u8) -> u32 {
-        let site = (level as u32) << 3 | u32::from(way);
-        if let Some(&number) = self.numbers.get(&(column as u32, site)) {
-            return number;
+    /// The index of the vertex on the edge that leaves a lattice point along `edge_axis`. It is created on first use.
+    fn vertex(&mut self, column: usize, level: i32, edge_axis: u8) -> u32 {
+        let site = (level as u32) << 3 | u32::from(edge_axis);
+        if let Some(&vertex_index) = self.vertex_indices.get(&(column as u32, site)) {
+            return vertex_index;
         }
-        let (other, direction) = match way {
+        let (other, direction) = match edge_axis {
             EAST => ((column + 1, level), Vec3::X),
             SOUTH => ((column + self.volume.width, level), Vec3::Z),
             _ => ((column, level + 1), Vec3::Y),
@@ -266,8 +282,8 @@ impl Carver<'_> {
         let ends = [(column, level), other];
         let crossing = self.volume.crossing(ends);
         let is_on_ground = crossing.boundary == Boundary::Ground;
-        if is_on_ground && way == UP {
-            return self.sample_number(column);
+        if is_on_ground && edge_axis == UP {
+            return self.sample_index(column);
         }
         let share = limit(crossing.share, LEAST_SHARE, 1.0 - LEAST_SHARE);
         let [from, to] = ends.map(|end| match crossing.boundary {
@@ -277,9 +293,9 @@ impl Carver<'_> {
         });
         let mut normal = from.lerp(to, share);
         if crossing.boundary == Boundary::Cave {
-            // Where a passage ends abruptly, only the edge's own ends know that it is a wall and no floor.
+            // Where a passage ends abruptly, only the edge's own ends show that the surface is a wall, not a floor.
             let [before, after] = ends.map(|(column, level)| self.volume.at(column, level).cave);
-            let length = if way == UP { self.volume.levels.step } else { self.spacing };
+            let length = if edge_axis == UP { self.volume.levels.step } else { self.spacing };
             normal += direction * ((before - after) / length - normal.dot(direction));
         }
         let offset = direction * share;
@@ -292,12 +308,13 @@ impl Carver<'_> {
             is_on_ground,
             site,
         });
-        let number = self.vertices.len() as u32 - 1;
-        self.numbers.insert((column as u32, site), number);
-        number
+        let vertex_index = self.vertices.len() as u32 - 1;
+        self.vertex_indices.insert((column as u32, site), vertex_index);
+        vertex_index
     }
 
-    /// Meshes each cube of a cell that is partly solid. Those that hold its ground are left out unless it is open.
+    /// Runs marching cubes on each partly solid cube of a cell. Cubes that hold the ground are left out unless the cell
+    /// is open.
     fn march(&mut self, cell: usize, is_open: bool) {
         let corners = self.corners(cell);
         let mut flips = corners.map(|corner| self.volume.flips(corner));
@@ -306,6 +323,7 @@ impl Carver<'_> {
         }
         let (lowest, highest) = self.ground_levels(cell);
         let next_flip = |flips: &[&[i32]; 4]| flips.iter().filter_map(|flips| flips.first().copied()).min();
+        // `below` and `above` have a bit for each solid corner of the cube's bottom and top face.
         let mut below = 0b1111;
         let mut next = next_flip(&flips);
         while let Some(level) = next {
@@ -340,19 +358,19 @@ impl Carver<'_> {
             (north_east, north_west, EAST, cell - width),
         ];
         let mut ring = Vec::new();
-        for (from, to, way, neighbour) in sides {
-            ring.push(self.sample_number(from));
+        for (from, to, edge_axis, neighbour) in sides {
+            ring.push(self.sample_index(from));
             let [start, end] = [from, to].map(|column| self.ground_level(column));
             for passed in (0..(end - start).abs()).filter(|_| open[neighbour]) {
                 let level = if start < end { start + 1 + passed } else { start - passed };
-                ring.push(self.vertex(from.min(to), level, way));
+                ring.push(self.vertex(from.min(to), level, edge_axis));
             }
         }
         if let [north_west, south_west, south_east, north_east] = ring[..] {
             return self.ground.extend([[north_west, south_west, north_east], [north_east, south_west, south_east]]);
         }
-        // The middle of the diagonal lies in both of the field's triangles.
-        let [a, b] = [north_east, south_west].map(|column| self.vertices[self.sample_number(column) as usize]);
+        // The fan's centre is the middle of the diagonal, which lies in both of the heightfield's triangles.
+        let [a, b] = [north_east, south_west].map(|column| self.vertices[self.sample_index(column) as usize]);
         let (offset, y, normal) = (Vec2::splat(0.5), a.y.midpoint(b.y), (a.normal + b.normal).normalize());
         let middle = self.vertices.len() as u32;
         self.vertices.push(CarvedVertex {

@@ -1,76 +1,91 @@
-//! All that is solid along vertical lines.
+//! Signed distances to caves and arches along vertical lines, which are called columns.
 
 use super::{
-    part::Part,
-    rock::{DrillCore, RockNoise},
+    primitive::Primitive,
+    rock::{RockColumn, RockNoise},
 };
 use glam::DVec2;
 use std::ops::Range;
 use timberline_core::{math::smaller, simd::Simd};
 
-/// So many heights of a line are worked on together.
+/// The number of heights in a column that are evaluated together.
 const LANES: usize = 8;
 
-/// About how many metres a point is from the nearest cave and from the nearest arch; negative inside one.
+/// The approximate signed distances from a point to the nearest cave and the nearest arch, in metres. Each is negative
+/// inside its feature.
 #[derive(Clone, Copy)]
-pub struct Clearances {
+pub struct SignedDistances {
     pub cave: f32,
     pub arch: f32,
 }
 
-impl Clearances {
-    /// The one answer that the viewport, the exports and the blocks all go by.
+impl SignedDistances {
+    /// Whether the point at height `y` is solid. The viewport, the exports and the blocks all use this one rule.
     #[inline]
     pub fn is_solid(self, y: f32, ground: f32) -> bool {
         (y < ground && self.cave > 0.0) || self.arch < 0.0
     }
 }
 
-/// The parts near each of a list of places.
+/// The primitives near each column of a list.
 pub struct SolidColumns<'a> {
     rock_noise: &'a RockNoise,
+    /// The distance, in metres, at which signed distances are capped.
     margin: f32,
-    /// By place, and then from the lowest.
-    parts: Vec<Part>,
+    /// The primitives, sorted by column and then from the lowest up.
+    primitives: Vec<Primitive>,
+    /// Where each column's run of `primitives` starts, and where the last one ends.
     starts: Vec<usize>,
 }
 
 impl<'a> SolidColumns<'a> {
-    pub(super) fn new(rock_noise: &'a RockNoise, margin: f32, count: usize, mut found: Vec<(usize, Part)>) -> Self {
+    pub(super) fn new(
+        rock_noise: &'a RockNoise,
+        margin: f32,
+        count: usize,
+        mut found: Vec<(usize, Primitive)>,
+    ) -> Self {
         found.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.span.0.total_cmp(&b.1.span.0)));
         let mut starts = vec![0; count + 1];
         found.iter().for_each(|(index, _)| starts[index + 1] += 1);
         (0..count).for_each(|index| starts[index + 1] += starts[index]);
-        Self { rock_noise, margin, parts: found.into_iter().map(|(_, part)| part).collect(), starts }
+        Self { rock_noise, margin, primitives: found.into_iter().map(|(_, primitive)| primitive).collect(), starts }
     }
 
-    /// The lowest and the highest that any part reaches.
+    /// The lowest and the highest height that any primitive reaches.
     pub fn span(&self) -> (f32, f32) {
-        self.parts.iter().fold((f32::MAX, f32::MIN), |(low, high), part| (low.min(part.span.0), high.max(part.span.1)))
+        self.primitives.iter().fold((f32::MAX, f32::MIN), |(low, high), primitive| {
+            (low.min(primitive.span.0), high.max(primitive.span.1))
+        })
     }
 
-    /// The line through the place of that index, which lies at `point`. None if there is only ground.
-    pub fn line(&self, index: usize, point: DVec2) -> Option<SolidColumn<'_>> {
-        let parts = &self.parts[self.starts[index]..self.starts[index + 1]];
-        (!parts.is_empty()).then(|| SolidColumn { parts, margin: self.margin, core: self.rock_noise.core(point) })
+    /// The column with this index, which lies at `point`. Returns `None` if it has only plain ground.
+    pub fn column(&self, index: usize, point: DVec2) -> Option<SolidColumn<'_>> {
+        let primitives = &self.primitives[self.starts[index]..self.starts[index + 1]];
+        (!primitives.is_empty()).then(|| SolidColumn {
+            primitives,
+            margin: self.margin,
+            rock_column: self.rock_noise.rock_column(point),
+        })
     }
 }
 
+/// One column, with the primitives that are near it.
 pub struct SolidColumn<'a> {
-    /// From the lowest.
-    pub parts: &'a [Part],
+    /// The primitives, from the lowest up.
+    pub primitives: &'a [Primitive],
     margin: f32,
-    core: DrillCore<'a>,
+    rock_column: RockColumn<'a>,
 }
 
 impl SolidColumn<'_> {
-    /// Neither is more than the margin.
-    pub fn at(&self, y: f32) -> Clearances {
+    /// The signed distances at height `y`, capped at the margin.
+    pub fn at(&self, y: f32) -> SignedDistances {
         self.at_each(&[y])[0]
     }
 
-    /// Adds the same for each of some `levels` to `samples`.
-    pub fn sample(&self, levels: Range<i32>, height: impl Fn(i32) -> f32, samples: &mut Vec<Clearances>) {
+    /// Appends the signed distances at each of `levels` to `samples`.
+    pub fn sample(&self, levels: Range<i32>, height: impl Fn(i32) -> f32, samples: &mut Vec<SignedDistances>) {
         Simd::best().run(
             #[inline(always)]
             || {
@@ -82,19 +97,21 @@ impl SolidColumn<'_> {
         );
     }
 
-    /// `ys` rise.
+    /// The signed distances at several heights, which must be in rising order.
     #[inline(always)]
-    fn at_each<const COUNT: usize>(&self, ys: &[f32; COUNT]) -> [Clearances; COUNT] {
-        let grain = self.core.at(ys);
+    fn at_each<const COUNT: usize>(&self, ys: &[f32; COUNT]) -> [SignedDistances; COUNT] {
+        let grain = self.rock_column.at(ys);
         let [mut caves, mut arches] = [[self.margin; COUNT]; 2];
-        for part in self.parts.iter().filter(|part| part.span.0 <= ys[COUNT - 1] && ys[0] <= part.span.1) {
-            let distances = part.distances(ys, &grain);
-            let nearest = if part.adds_rock() { &mut arches } else { &mut caves };
+        for primitive in
+            self.primitives.iter().filter(|primitive| primitive.span.0 <= ys[COUNT - 1] && ys[0] <= primitive.span.1)
+        {
+            let distances = primitive.distances(ys, &grain);
+            let nearest = if primitive.adds_rock() { &mut arches } else { &mut caves };
             for (lane, nearest) in nearest.iter_mut().enumerate() {
-                let is_spanned = (part.span.0 <= ys[lane]) & (ys[lane] <= part.span.1);
+                let is_spanned = (primitive.span.0 <= ys[lane]) & (ys[lane] <= primitive.span.1);
                 *nearest = smaller(*nearest, if is_spanned { distances[lane] } else { self.margin });
             }
         }
-        std::array::from_fn(|lane| Clearances { cave: caves[lane], arch: arches[lane] })
+        std::array::from_fn(|lane| SignedDistances { cave: caves[lane], arch: arches[lane] })
     }
 }

@@ -1,9 +1,10 @@
-//! What the artist places: tunnels, arches and undercuts. Each takes its levels from the finished ground.
+//! The solid features that an artist places: tunnels, arches and undercuts. Each takes its heights from the finished
+//! ground.
 
 use super::{
-    part::{Notch, Part, PartForm, Passage, Vault},
-    smoothed_slope::lie_at,
-    survey::ColumnQuery,
+    column_query::ColumnQuery,
+    primitive::{Notch, Passage, Primitive, PrimitiveShape, Vault},
+    smoothed_slope::smoothed_slopes,
 };
 use crate::{
     Terrain,
@@ -21,15 +22,16 @@ use timberline_core::{
     portable::{Portable, unit_dvec2},
 };
 
-/// In metres: the greatest length, thickness and height of an arch, and the deepest undercut.
+/// The greatest length, thickness and height of an arch, in metres.
 pub const LARGEST_ARCH: [f32; 3] = [1000.0, 150.0, 500.0];
+/// The greatest depth of an undercut, in metres.
 pub const DEEPEST_UNDERCUT: f32 = 40.0;
 
 /// A tunnel's height, as a share of its width.
 const TUNNEL_HEADROOM: f32 = 0.85;
 
-/// An undercut starts on ground that rises by the first per metre, and is whole at the second.
-const CLIFFS: [f32; 2] = [0.5, 0.95];
+/// An undercut starts on ground of the first slope, and has its full depth on the second.
+const CLIFF_SLOPES: [f32; 2] = [0.5, 0.95];
 
 pub enum SolidFeature {
     Tunnel(Tunnel),
@@ -52,7 +54,7 @@ impl SolidFeature {
         forms.chain(tunnels.into_iter().filter_map(Tunnel::new).map(Self::Tunnel))
     }
 
-    /// It neither reads nor changes anything outside this.
+    /// The ground outside which the feature neither reads nor changes anything.
     pub fn area(&self) -> Area {
         match self {
             Self::Tunnel(tunnel) => Area::around(tunnel.line.points.iter().copied()).grown(tunnel.reach(0.0).into()),
@@ -63,7 +65,7 @@ impl SolidFeature {
         }
     }
 
-    /// The width in metres that a lattice must resolve to show it.
+    /// The width, in metres, that a lattice must resolve to show the feature.
     pub fn size(&self) -> f32 {
         match self {
             Self::Tunnel(tunnel) => 2.0 * tunnel.half_width,
@@ -72,27 +74,30 @@ impl SolidFeature {
         }
     }
 
-    /// How far above the ground it may rise.
+    /// How far above the ground the feature may rise, in metres.
     pub fn height(&self) -> f32 {
         if let Self::Arch(arch) = self { arch.outer.y } else { 0.0 }
     }
 
-    pub fn survey(&self, survey: &mut ColumnQuery) {
+    /// Adds the feature's primitives to the queried columns that it is near.
+    pub fn add_primitives(&self, query: &mut ColumnQuery) {
         match self {
-            Self::Tunnel(tunnel) => tunnel.survey(survey),
-            Self::Arch(arch) => arch.survey(survey, self.area()),
-            Self::Undercut(undercut) => undercut.survey(survey),
+            Self::Tunnel(tunnel) => tunnel.add_primitives(query),
+            Self::Arch(arch) => arch.add_primitives(query, self.area()),
+            Self::Undercut(undercut) => undercut.add_primitives(query),
         }
     }
 }
 
+/// A passage along a path that the artist drew.
 pub struct Tunnel {
     line: CentreLine,
-    /// For each point of the line: the share of the way that it lies along it.
+    /// For each point of the line, its distance along the line as a share of the whole length.
     shares: Vec<f32>,
     half_width: f32,
-    /// The most that its far end lies above or below its start.
+    /// The most that the far end lies above or below the start, in metres.
     most_rise: f32,
+    /// How far the middle of the floor sags below the straight line between its ends, in metres.
     dip: f32,
 }
 
@@ -119,7 +124,7 @@ impl Tunnel {
         (0.26 * self.half_width).min(3.5)
     }
 
-    /// The height of its floor, by the share of the way along it.
+    /// The height of the floor, as a function of the share of the way along the tunnel.
     fn floor(&self, terrain: &Terrain) -> impl Fn(f32) -> f32 {
         let ends: PointSubset = [0, self.shares.len() - 1].map(|end| self.line.points[end]).into_iter().collect();
         let ends = terrain.heights(ends.places());
@@ -127,7 +132,7 @@ impl Tunnel {
         move |share| ends[0] + rise * share - self.dip * 4.0 * share * (1.0 - share)
     }
 
-    /// Each point of its middle, the height of its floor there, and its half width.
+    /// Each point of the centre line, with the floor's height and the half width there.
     pub fn course(&self, terrain: &Terrain) -> Vec<(DVec2, f32, f32)> {
         let floor = self.floor(terrain);
         self.line
@@ -142,50 +147,54 @@ impl Tunnel {
         self.half_width + self.roughness() + margin
     }
 
-    fn survey(&self, survey: &mut ColumnQuery) {
-        let reach = self.reach(survey.margin);
-        if self.line.stretches_near(survey.places, reach).is_empty() {
+    fn add_primitives(&self, query: &mut ColumnQuery) {
+        let reach = self.reach(query.margin);
+        if self.line.stretches_near(query.points, reach).is_empty() {
             return;
         }
-        let floor = self.floor(survey.terrain);
-        for (index, foot) in self.line.feet(survey.places, reach).into_iter().enumerate() {
+        let floor = self.floor(query.terrain);
+        for (index, foot) in self.line.feet(query.points, reach).into_iter().enumerate() {
             if foot.distance < reach {
                 let passage = Passage {
-                    aside: foot.distance,
+                    centre_distance: foot.distance,
                     floor: floor(foot.of(&self.shares)),
                     half_width: self.half_width,
                     height: TUNNEL_HEADROOM * 2.0 * self.half_width,
-                    shut: 0.0,
-                    drip: 0.0,
+                    closure: 0.0,
+                    stalactite: 0.0,
                 };
-                survey.add(index, passage.into_part(self.roughness(), survey.grounds[index], survey.margin));
+                query.add(index, passage.into_primitive(self.roughness(), query.grounds[index], query.margin));
             }
         }
     }
 }
 
+/// A free-standing arch of rock. Lengths are in metres.
 pub struct Arch {
     centre: DVec2,
-    /// The way that its length runs.
+    /// The unit direction of the arch's length.
     heading: DVec2,
+    /// Half the arch's length, and its height.
     outer: Vec2,
+    /// Half the opening's length, and its height.
     inner: Vec2,
+    /// The offset of the opening along the arch.
     shift: f32,
     half_thickness: f32,
-    /// How far it winds from side to side, in metres, and at what phase.
+    /// The amplitude and the phase of the arch's winding from side to side.
     winding: (f32, f32),
     roughness: f32,
 }
 
 impl Arch {
-    /// The middle of each leg lies at this share of half its length.
-    const LEGS: f64 = 0.8;
+    /// The middle of each leg lies at this share of the arch's half length.
+    const LEG_POSITION: f64 = 0.8;
 
     fn new(form: &Landform) -> Self {
         let size =
             form.radii().as_vec2().extend(form.height).min(glam::vec3(0.5, 0.5, 1.0) * glam::Vec3::from(LARGEST_ARCH));
         let outer = Vec2::new(size.x, size.z);
-        // One that is thicker than it is high would be a mound.
+        // An arch that is thicker than it is high would be a mound.
         let half_thickness = size.y.min(0.5 * outer.min_element());
         let mut random = Random::new(hash::purpose(form.seed, "arch"));
         Self {
@@ -200,49 +209,55 @@ impl Arch {
         }
     }
 
+    /// The point on the arch's axis at `share`, which runs from -1 at one end to 1 at the other.
     fn along(&self, share: f64) -> DVec2 {
         self.centre + self.heading * share * f64::from(self.outer.x)
     }
 
-    /// How far it may reach beyond its plain outline.
+    /// How far the arch may reach beyond its plain outline, in metres.
     fn spread(&self) -> f32 {
         Vault::FLARE * self.half_thickness + (1.0 + Vault::LEDGES) * self.roughness + self.winding.0
     }
 
-    fn survey(&self, survey: &mut ColumnQuery, area: Area) {
-        let feet: PointSubset = [-Self::LEGS, Self::LEGS].map(|end| self.along(end)).into_iter().collect();
-        let feet = survey.terrain.heights(feet.places());
-        let margin = survey.margin;
+    fn add_primitives(&self, query: &mut ColumnQuery, area: Area) {
+        let feet: PointSubset =
+            [-Self::LEG_POSITION, Self::LEG_POSITION].map(|end| self.along(end)).into_iter().collect();
+        let feet = query.terrain.heights(feet.places());
+        let margin = query.margin;
         let reach = Vec2::new(self.outer.x, self.half_thickness) + self.spread() + margin;
-        let places = survey.places;
-        places.each_within(area.grown(margin.into()), |index, point| {
+        let points = query.points;
+        points.each_within(area.grown(margin.into()), |index, point| {
             let offset = point - self.centre;
-            let mut place = DVec2::new(offset.dot(self.heading), self.heading.perp_dot(offset)).as_vec2();
-            if place.abs().cmpgt(reach).any() {
+            let mut local = DVec2::new(offset.dot(self.heading), self.heading.perp_dot(offset)).as_vec2();
+            if local.abs().cmpgt(reach).any() {
                 return;
             }
-            let share = place.x / self.outer.x;
-            place.y -= self.winding.0 * (2.5 * share + self.winding.1).portable_sin();
+            let share = local.x / self.outer.x;
+            local.y -= self.winding.0 * (2.5 * share + self.winding.1).portable_sin();
             let base = lerp(feet[0], feet[1], 0.5 + 0.5 * share);
-            let ground = survey.grounds[index];
+            let ground = query.grounds[index];
             let Self { outer, inner, shift, half_thickness, roughness, .. } = *self;
-            let vault = Vault { place, base, ground, outer, inner, shift, half_thickness };
+            let vault = Vault { offset: local, base, ground, outer, inner, shift, half_thickness };
             let top = base + outer.y * (1.0 + (self.spread() + margin) / outer.min_element());
-            let span = (ground - Vault::ROOTS - margin, top);
-            survey.add(index, (span.0 < span.1).then_some(Part { span, form: PartForm::Vault(vault), roughness }));
+            let span = (ground - Vault::ROOT_DEPTH - margin, top);
+            query.add(
+                index,
+                (span.0 < span.1).then_some(Primitive { span, shape: PrimitiveShape::Vault(vault), roughness }),
+            );
         });
     }
 }
 
+/// An area in which the soft beds of the cliffs are cut back, so that the hard beds overhang.
 pub struct Undercut {
     outline: FormOutline,
-    /// How far into a cliff it goes.
+    /// How far the cut goes into a cliff, in metres.
     depth: f32,
     roughness: f32,
 }
 
 impl Undercut {
-    /// It fades out over this share of its radius.
+    /// The undercut fades out over this share of its radius.
     const FADE: f32 = 0.6;
 
     fn new(form: &Landform) -> Self {
@@ -254,28 +269,30 @@ impl Undercut {
         self.depth.max(4.0).into()
     }
 
-    fn survey(&self, survey: &mut ColumnQuery) {
+    fn add_primitives(&self, query: &mut ColumnQuery) {
         let inside =
-            PointSubset::within(survey.places, self.outline.area(0.0), |_, point| self.outline.beyond(point) < 0.0);
+            PointSubset::within(query.points, self.outline.area(0.0), |_, point| self.outline.beyond(point) < 0.0);
         let points: Vec<_> = (0..inside.indices.len()).map(|at| inside.point(at)).collect();
-        let lies = lie_at(survey.terrain, &points, self.slope_step());
+        let smoothed_land = smoothed_slopes(query.terrain, &points, self.slope_step());
         let mut outward = PointSubset::default();
-        for (at, lie) in lies.iter().enumerate().filter(|(_, lie)| lie.slope.length() > 0.2 * CLIFFS[0]) {
-            outward.push(at, points[at] - (lie.slope.normalize() * self.depth).as_dvec2());
+        for (at, smoothed) in
+            smoothed_land.iter().enumerate().filter(|(_, smoothed)| smoothed.slope.length() > 0.2 * CLIFF_SLOPES[0])
+        {
+            outward.push(at, points[at] - (smoothed.slope.normalize() * self.depth).as_dvec2());
         }
         if outward.indices.is_empty() {
             return;
         }
-        for (&at, back) in outward.indices.iter().zip(survey.terrain.heights(outward.places())) {
+        for (&at, downhill_ground) in outward.indices.iter().zip(query.terrain.heights(outward.places())) {
             let index = inside.indices[at];
-            let ground = survey.grounds[index];
-            let fall = (ground - back) / self.depth;
-            let share = smoothstep(CLIFFS[0], CLIFFS[1], fall)
+            let ground = query.grounds[index];
+            let fall = (ground - downhill_ground) / self.depth;
+            let share = smoothstep(CLIFF_SLOPES[0], CLIFF_SLOPES[1], fall)
                 * smoothstep(0.0, -Self::FADE * self.outline.radius(), self.outline.beyond(points[at]))
-                * smoothstep(0.15, 0.0, lies[at].taken);
-            let shut = (1.0 - share) * (self.depth + 2.0 * self.roughness);
-            let notch = Notch { back, ground, cosine: 1.0 / (1.0 + fall * fall).sqrt(), shut };
-            survey.add(index, notch.into_part(self.roughness, survey.margin).filter(|_| share > 0.0));
+                * smoothstep(0.15, 0.0, smoothed_land[at].occupied);
+            let closure = (1.0 - share) * (self.depth + 2.0 * self.roughness);
+            let notch = Notch { downhill_ground, ground, cosine: 1.0 / (1.0 + fall * fall).sqrt(), closure };
+            query.add(index, notch.into_primitive(self.roughness, query.margin).filter(|_| share > 0.0));
         }
     }
 }

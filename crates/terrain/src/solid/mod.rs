@@ -1,19 +1,20 @@
-//! Beyond the height field: caves, tunnels, arches and undercut cliffs.
+//! What a heightfield cannot hold: caves, tunnels, arches and undercut cliffs.
 //!
-//! `solidity.rs` says whether a point is solid. `carving.rs` meshes that smoothly, and `timberline_world::blocks` as blocks.
+//! `SolidField` says whether a point is solid, from signed distances to those features. `SampledVolume` samples it on a
+//! lattice. `CaveMesh` meshes the samples with marching cubes, and `timberline_world::blocks` turns them into blocks.
 
 pub mod carving;
 pub mod cave_light;
 mod column;
+mod column_query;
 mod cubes;
 pub mod features;
 pub mod inputs;
-mod part;
+mod primitive;
 pub mod rock;
 pub mod settings;
 mod smoothed_slope;
 pub mod solidity;
-mod survey;
 mod systems;
 #[cfg(test)]
 mod tests;

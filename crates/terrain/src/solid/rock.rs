@@ -1,6 +1,6 @@
-//! The roughness and the beds of the rock, up a plumb line.
+//! The noise that roughens the rock, and the rock's hard and soft beds, along a vertical column.
 
-use super::part::RockGrain;
+use super::primitive::RockSamples;
 use crate::{noise::Mapping, strata};
 use glam::DVec2;
 use timberline_core::{
@@ -9,19 +9,20 @@ use timberline_core::{
     math::{ease, lerp, limit, split},
 };
 
-/// Each size of roughness: its width and its height in metres, and its share.
+/// The octaves of the roughness: each a width and a height in metres, and a weight.
 const OCTAVES: [(f64, f32, f32); 3] = [(12.0, 8.0, 0.62), (4.8, 2.7, 0.46), (2.3, 1.6, 0.2)];
 
-/// The ledges that the beds make, as a share of the roughness.
+/// The depth of the ledges that the beds make, as a share of the roughness.
 const LEDGES: f32 = 0.7;
 
-/// About how many metres it is to a soft bed, per unit of the beds' pattern and metre of their thickness.
+/// Converts the beds' pattern to an approximate distance to a soft bed, in bed thicknesses.
 const BED_DISTANCE: f32 = 0.9;
 
+/// The roughness and the bedding of a world's rock.
 pub struct RockNoise {
     octaves: [(Mapping, u32); OCTAVES.len()],
     folds: Mapping,
-    /// The pattern that colours the beds, smoothed. It is positive in the pale ones, which are the soft ones.
+    /// The pattern that colours the beds, smoothed. It is positive in the pale beds, which are the soft ones.
     beds: Box<[f32; SIDE]>,
     thickness: f32,
 }
@@ -44,43 +45,47 @@ impl RockNoise {
         }
     }
 
-    /// How many metres lower than usual the beds lie at `point`.
+    /// How far folding has lowered the beds at `point`, in metres.
     pub fn fold_at(&self, point: DVec2) -> f32 {
         let (u, v) = self.folds.map(point.x, point.y);
         strata::FOLD_HEIGHT * grain::sample(&GRAIN, u, v).y
     }
 
-    /// The beds' pattern at a height where they are not folded.
+    /// The beds' pattern at height `y`, without folding. It is positive in a soft bed.
     #[inline(always)]
     pub fn bed_at(&self, y: f32) -> f32 {
         let (row, share) = split(f64::from(y * strata::repeats_per_metre(self.thickness)) * SIDE as f64);
         lerp(self.beds[row as usize % SIDE], self.beds[row.wrapping_add(1) as usize % SIDE], share)
     }
 
-    pub fn core(&self, point: DVec2) -> DrillCore<'_> {
+    /// Prepares the noise of the column at `point`, so that many heights can be evaluated cheaply.
+    pub fn rock_column(&self, point: DVec2) -> RockColumn<'_> {
         let octave = |(mapping, seed): (Mapping, u32)| {
             let (u, v) = mapping.map(point.x, point.y);
             let [(x, s), (z, t)] = [u, v].map(split);
             let corners = [(0, 0), (1, 0), (0, 1), (1, 1)]
                 .map(|(east, south)| hash::cell(seed, x.wrapping_add(east), z.wrapping_add(south)));
-            CoreOctave { corners, shares: [ease(s), ease(t)] }
+            ColumnOctave { corners, weights: [ease(s), ease(t)] }
         };
-        DrillCore { rock_noise: self, fold: self.fold_at(point), octaves: self.octaves.map(octave) }
+        RockColumn { rock_noise: self, fold: self.fold_at(point), octaves: self.octaves.map(octave) }
     }
 }
 
-/// Value noise along a vertical line.
-struct CoreOctave {
+/// One octave of 3D value noise, restricted to a vertical line.
+struct ColumnOctave {
+    /// The hashes of the four lattice columns around the line.
     corners: [u32; 4],
-    shares: [f32; 2],
+    /// The interpolation weights along x and along z.
+    weights: [f32; 2],
 }
 
-impl CoreOctave {
+impl ColumnOctave {
+    /// The noise where the line crosses one horizontal plane of the lattice.
     #[inline(always)]
     fn on_plane(&self, plane: u32) -> f32 {
         let salt = plane.wrapping_mul(0x9e37_79b9);
         let value = |corner: usize| hash::signed(hash::mix(self.corners[corner] ^ salt));
-        lerp(lerp(value(0), value(1), self.shares[0]), lerp(value(2), value(3), self.shares[0]), self.shares[1])
+        lerp(lerp(value(0), value(1), self.weights[0]), lerp(value(2), value(3), self.weights[0]), self.weights[1])
     }
 
     #[inline(always)]
@@ -90,16 +95,17 @@ impl CoreOctave {
     }
 }
 
-pub struct DrillCore<'a> {
+/// The rock's noise along one column.
+pub struct RockColumn<'a> {
     rock_noise: &'a RockNoise,
     fold: f32,
-    octaves: [CoreOctave; OCTAVES.len()],
+    octaves: [ColumnOctave; OCTAVES.len()],
 }
 
-impl DrillCore<'_> {
+impl RockColumn<'_> {
     #[inline(always)]
-    pub fn at<const LANES: usize>(&self, ys: &[f32; LANES]) -> RockGrain<LANES> {
-        let mut grain = RockGrain { rough: [0.0; LANES], to_soft_bed: [0.0; LANES] };
+    pub fn at<const LANES: usize>(&self, ys: &[f32; LANES]) -> RockSamples<LANES> {
+        let mut grain = RockSamples { rough: [0.0; LANES], to_soft_bed: [0.0; LANES] };
         for (lane, y) in ys.iter().enumerate() {
             let bed = self.rock_noise.bed_at(y + self.fold);
             grain.rough[lane] = -LEDGES * bed;

@@ -1,4 +1,4 @@
-//! What an artist sets on the cave systems.
+//! The artist's settings for the cave systems.
 
 use timberline_core::settings::{NAME, SEED, degrees, metres, settings};
 
@@ -8,17 +8,17 @@ settings! {
         enabled: bool = false;
         /// How many passages there are.
         amount: f32 = 0.5;
-        /// How wide a usual passage is. Chambers are up to three times as wide.
+        /// How wide a typical passage is. Chambers are up to three times as wide.
         width: f32 = 12.0 => metres(4.0, 60.0).log();
-        /// How far under the ground they go.
+        /// How far under the ground the caves go.
         depth: f32 = 90.0 => metres(15.0, 400.0).log();
         /// A passage opens where it meets a slope this steep, and ends under a gentler one.
         mouth_slope: f32 = 30.0 => degrees(0.0, 80.0);
-        /// How broken their walls are.
+        /// How rough and broken the walls are.
         roughness: f32 = 0.6;
-        /// Gives other caves under the same land.
+        /// Gives different caves under the same land.
         seed: u32 = 0 => SEED;
-        /// The name of the painted region that they keep to. If it is empty, they may be anywhere.
+        /// The name of the painted region that the caves keep to. If it is empty, they may be anywhere.
         region: String = String::new() => NAME;
     }
 }

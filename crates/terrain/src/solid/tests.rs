@@ -1,3 +1,5 @@
+//! Tests of the solid field, and that its meshes are closed and agree with it.
+
 use super::{
     carving::{CARVING_RING, CaveMesh},
     cave_light::CaveLight,
@@ -37,8 +39,8 @@ impl Landscape {
     }
 }
 
-/// A slope of cliffs with caves, a tunnel, an arch and an undercut, all within 64 m of the origin.
-fn riddled(seed: u32) -> Landscape {
+/// Cliffs with caves, a tunnel, an arch and an undercut, all within 64 m of the origin.
+fn cave_landscape(seed: u32) -> Landscape {
     let world = TestWorld::from_ron(&format!(
         "(version: 2, seed: {seed}, sea: (enabled: false), caves: (enabled: true, amount: 0.9, width: 7, depth: 40),
         surface: (rock: (bed_thickness: 3)),
@@ -50,29 +52,29 @@ fn riddled(seed: u32) -> Landscape {
     Landscape::new(&world)
 }
 
-fn carve(landscape: &Landscape, corner: [f64; 2], quads: usize, spacing: f64) -> Option<CaveMesh> {
+fn cave_mesh(landscape: &Landscape, corner: [f64; 2], quads: usize, spacing: f64) -> Option<CaveMesh> {
     let axes = corner.map(|first| axis(first - CARVING_RING as f64 * spacing, spacing, quads + 1 + 2 * CARVING_RING));
     CaveMesh::new(landscape.solid.as_ref()?, &landscape.terrain, axes, spacing as f32)
 }
 
-/// Its ground, reduced within `max_error`, and its rock.
-fn surface(carving: &CaveMesh, max_error: f32) -> Vec<[u32; 3]> {
-    let [wide, deep] = carving.size;
-    let heights: Vec<_> = carving.vertices[..wide * deep].iter().map(|sample| sample.y).collect();
-    let reduced = reduce_keeping(&heights, wide, max_error, &carving.anchors());
+/// The mesh's ground, simplified to within `max_error`, together with its rock.
+fn surface(mesh: &CaveMesh, max_error: f32) -> Vec<[u32; 3]> {
+    let [wide, deep] = mesh.size;
+    let heights: Vec<_> = mesh.vertices[..wide * deep].iter().map(|sample| sample.y).collect();
+    let reduced = reduce_keeping(&heights, wide, max_error, &mesh.anchors());
     let sample = |corner: u32| reduced.corners[corner as usize][1] * wide as u32 + reduced.corners[corner as usize][0];
     let mut triangles = reduced.triangles.iter().map(|triangle| triangle.map(sample)).collect();
-    carving.splice(&mut triangles);
-    [triangles, carving.rock.clone()].concat()
+    mesh.splice(&mut triangles);
+    [triangles, mesh.rock.clone()].concat()
 }
 
-fn position(carving: &CaveMesh, vertex: u32) -> Vec3 {
-    let vertex = &carving.vertices[vertex as usize];
-    let point = carving.point(vertex).as_vec2();
+fn position(mesh: &CaveMesh, vertex: u32) -> Vec3 {
+    let vertex = &mesh.vertices[vertex as usize];
+    let point = mesh.point(vertex).as_vec2();
     Vec3::new(point.x, vertex.y, point.y)
 }
 
-/// The edges without one that runs the other way. No edge may come twice.
+/// The edges that have no twin running the other way. Asserts that no directed edge occurs twice.
 fn open_edges<T: Copy + Eq + std::hash::Hash>(triangles: impl Iterator<Item = [T; 3]>) -> Vec<[T; 2]> {
     let mut counts = HashMap::<_, u32>::new();
     triangles.flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]).for_each(|edge| *counts.entry(edge).or_default() += 1);
@@ -84,35 +86,43 @@ proptest! {
     #![proptest_config(seeded(24))]
 
     #[test]
-    fn neighbours_join_into_one_surface_with_no_hole(seed: u32, spacing in prop::sample::select(vec![0.7, 1.0, 2.0]), max_error in prop::sample::select(vec![0.0, 0.5])) {
-        let landscape = riddled(seed);
+    fn neighbours_join_into_one_surface_with_no_hole(
+        seed: u32,
+        spacing in prop::sample::select(vec![0.7, 1.0, 2.0]),
+        max_error in prop::sample::select(vec![0.0, 0.5])
+    ) {
+        let landscape = cave_landscape(seed);
         let spacing = f64::from((spacing * 16.0_f32).round() / 16.0);
         let side = 32.0 * spacing;
         let mut triangles = Vec::new();
         for corner in [[0.0, 0.0], [side, 0.0], [0.0, side], [side, side]] {
-            let carving = carve(&landscape, corner, 32, spacing).unwrap();
-            let bits = |vertex| position(&carving, vertex).to_array().map(f32::to_bits);
-            triangles.extend(surface(&carving, max_error).into_iter().map(|triangle| triangle.map(bits)));
+            let mesh = cave_mesh(&landscape, corner, 32, spacing).unwrap();
+            let bits = |vertex| position(&mesh, vertex).to_array().map(f32::to_bits);
+            triangles.extend(surface(&mesh, max_error).into_iter().map(|triangle| triangle.map(bits)));
         }
         for ends in open_edges(triangles.into_iter()) {
             let [from, to] = ends.map(|end| end.map(f32::from_bits));
-            let is_on_rim = [0, 2].iter().any(|&axis| from[axis] == to[axis] && [0.0, 2.0 * side].contains(&from[axis].into()));
+            let is_on_rim =
+                [0, 2].iter().any(|&axis| from[axis] == to[axis] && [0.0, 2.0 * side].contains(&from[axis].into()));
             prop_assert!(is_on_rim, "{from:?} {to:?}");
         }
     }
 
     #[test]
     fn walls_close_all_but_the_floor_and_face_outward(seed: u32, max_error in prop::sample::select(vec![0.0, 0.5])) {
-        let carving = carve(&riddled(seed), [8.0, 8.0], 40, 1.0).unwrap();
-        let triangles = surface(&carving, max_error);
-        let place = |vertex: u32| carving.vertices[vertex as usize].in_lattice();
+        let mesh = cave_mesh(&cave_landscape(seed), [8.0, 8.0], 40, 1.0).unwrap();
+        let triangles = surface(&mesh, max_error);
+        let lattice_position = |vertex: u32| mesh.vertices[vertex as usize].in_lattice();
         let located = |corner: WallCorner| match corner {
-            WallCorner::Vertex(vertex) => position(&carving, vertex),
-            WallCorner::Foot(vertex) => position(&carving, vertex).with_y(-500.0),
+            WallCorner::Vertex(vertex) => position(&mesh, vertex),
+            WallCorner::Foot(vertex) => position(&mesh, vertex).with_y(-500.0),
         };
-        let mut faces: Vec<_> = triangles.iter().map(|triangle| triangle.map(WallCorner::Vertex).map(located)).collect();
-        for (line, outward) in BorderLine::around([0; 2], [40; 2]).into_iter().zip([Vec3::NEG_X, Vec3::NEG_Z, Vec3::X, Vec3::Z]) {
-            for face @ [a, b, c] in wall(triangles.iter(), place, line, -500.0).into_iter().map(|face| face.map(located)) {
+        let mut faces: Vec<_> =
+            triangles.iter().map(|triangle| triangle.map(WallCorner::Vertex).map(located)).collect();
+        let outwards = [Vec3::NEG_X, Vec3::NEG_Z, Vec3::X, Vec3::Z];
+        for (line, outward) in BorderLine::around([0; 2], [40; 2]).into_iter().zip(outwards) {
+            let wall_faces = wall(triangles.iter(), lattice_position, line, -500.0);
+            for face @ [a, b, c] in wall_faces.into_iter().map(|face| face.map(located)) {
                 prop_assert!((b - a).cross(c - a).dot(outward) > -0.01, "{face:?}");
                 faces.push(face);
             }
@@ -123,16 +133,17 @@ proptest! {
 
     #[test]
     fn the_mesh_lies_between_solid_and_air(seed: u32) {
-        let landscape = riddled(seed);
-        let carving = carve(&landscape, [0.0, 0.0], 64, 1.0).unwrap();
+        let landscape = cave_landscape(seed);
+        let mesh = cave_mesh(&landscape, [0.0, 0.0], 64, 1.0).unwrap();
         let is_solid = |point: Vec3| landscape.is_solid(point.x.into(), point.y, point.z.into());
         // On a vertical edge of the lattice, one end is solid and the other is not.
-        let upright = carving.vertices.iter().enumerate().filter(|(_, vertex)| vertex.site & 7 == 4);
+        let upright = mesh.vertices.iter().enumerate().filter(|(_, vertex)| vertex.site & 7 == 4);
         let mut checked = 0;
         for (number, vertex) in upright.step_by(23) {
-            let point = position(&carving, number as u32);
-            let level = carving.volume.levels.below(vertex.y);
-            let [below, above] = [level, level + 1].map(|level| is_solid(point.with_y(carving.volume.levels.height(level))));
+            let point = position(&mesh, number as u32);
+            let level = mesh.volume.levels.below(vertex.y);
+            let [below, above] =
+                [level, level + 1].map(|level| is_solid(point.with_y(mesh.volume.levels.height(level))));
             prop_assert_ne!(below, above, "{}", point);
             checked += 1;
         }
@@ -141,7 +152,7 @@ proptest! {
 
     #[test]
     fn any_settings_give_a_finite_mesh(seed: u32) {
-        let mut world = riddled(seed).world;
+        let mut world = cave_landscape(seed).world;
         let mut random = Random::new(seed);
         scramble(&mut world.caves, &mut random);
         for form in &mut world.terrain.landforms {
@@ -152,14 +163,15 @@ proptest! {
         let kind = world.terrain.paths[0].kind;
         scramble(&mut world.terrain.paths[0], &mut random);
         world.terrain.paths[0].kind = kind;
-        let carving = carve(&Landscape::new(&world), [0.0, 0.0], 16, 2.0);
-        prop_assert!(carving.iter().flat_map(|carving| &carving.vertices).all(|vertex| vertex.y.is_finite() && vertex.normal.is_normalized()));
+        let mesh = cave_mesh(&Landscape::new(&world), [0.0, 0.0], 16, 2.0);
+        prop_assert!(mesh.iter().flat_map(|mesh| &mesh.vertices)
+            .all(|vertex| vertex.y.is_finite() && vertex.normal.is_normalized()));
     }
 }
 
 #[test]
-fn a_world_without_them_has_no_solid_and_one_with_them_keeps_its_heights() {
-    let carved = riddled(1);
+fn a_plain_world_has_no_solid_field_and_caves_change_no_height() {
+    let carved = cave_landscape(1);
     let mut plain = carved.world.clone();
     plain.caves.enabled = false;
     plain.terrain.landforms.clear();
@@ -207,30 +219,33 @@ fn caves_keep_to_their_depth_and_open_only_on_slopes() {
     let mut world = on_level_ground("").world;
     world.caves = Caves { enabled: true, amount: 1.0, depth: 60.0, ..Caves::default() };
     let landscape = Landscape::new(&world);
-    let carving = carve(&landscape, [0.0, 0.0], 128, 2.0).unwrap();
+    let mesh = cave_mesh(&landscape, [0.0, 0.0], 128, 2.0).unwrap();
     let ground = landscape.height_at(0.0, 0.0);
-    let depths = || carving.rock.iter().flatten().map(|&vertex| ground - carving.vertices[vertex as usize].y);
+    let depths = || mesh.rock.iter().flatten().map(|&vertex| ground - mesh.vertices[vertex as usize].y);
     assert!(depths().count() > 10_000 && depths().all(|depth| (0.5..61.0).contains(&depth)));
     assert!(
-        (0..10).filter(|&seed| !carve(&riddled(seed), [100.0, 100.0], 64, 2.0).unwrap().ground.is_empty()).count() > 7
+        (0..10)
+            .filter(|&seed| !cave_mesh(&cave_landscape(seed), [100.0, 100.0], 64, 2.0).unwrap().ground.is_empty())
+            .count()
+            > 7
     );
 }
 
 #[test]
 fn each_control_of_the_caves_moves_their_volume_its_own_way() {
-    let hollow = |path: &str, value: &str| {
+    let air_volume = |path: &str, value: &str| {
         let mut world = on_level_ground("").world;
         world.caves = Caves { enabled: true, amount: 0.6, depth: 100.0, ..Caves::default() };
         timberline_core::settings::assign::assign(&mut world.caves, path, value).unwrap();
-        let carving = carve(&Landscape::new(&world), [0.0, 0.0], 256, 4.0).unwrap();
-        let rooms: Vec<_> = (0..carving.volume.grounds.len()).flat_map(|column| carving.volume.rooms(column)).collect();
+        let mesh = cave_mesh(&Landscape::new(&world), [0.0, 0.0], 256, 4.0).unwrap();
+        let rooms: Vec<_> = (0..mesh.volume.grounds.len()).flat_map(|column| mesh.volume.rooms(column)).collect();
         let heights: Vec<_> =
-            rooms.iter().filter(|room| !room.is_open()).map(|room| room.ceiling - room.floor).collect();
+            rooms.iter().filter(|span| !span.is_open()).map(|span| span.ceiling - span.floor).collect();
         (heights.iter().sum::<f32>(), heights.iter().sum::<f32>() / heights.len() as f32)
     };
-    assert!(hollow("amount", "0.9").0 > 2.0 * hollow("amount", "0.3").0);
-    assert!(hollow("depth", "200").0 > 2.0 * hollow("depth", "60").0);
-    assert!(hollow("width", "20").1 > 1.5 * hollow("width", "8").1);
+    assert!(air_volume("amount", "0.9").0 > 2.0 * air_volume("amount", "0.3").0);
+    assert!(air_volume("depth", "200").0 > 2.0 * air_volume("depth", "60").0);
+    assert!(air_volume("width", "20").1 > 1.5 * air_volume("width", "8").1);
 }
 
 #[test]
@@ -241,13 +256,15 @@ fn an_undercut_overhangs_only_in_the_pale_beds() {
     world.terrain.landforms.retain(|form| form.name == "Undercut");
     let centre = world.terrain.landforms[0].centre();
     let rock_noise = super::rock::RockNoise::new(world.surface.rock.bed_thickness, world.seed);
-    let carving = carve(&Landscape::new(&world), (centre - 64.0).into(), 128, 1.0).unwrap();
+    let mesh = cave_mesh(&Landscape::new(&world), (centre - 64.0).into(), 128, 1.0).unwrap();
     let mut beds = Vec::new();
-    for (index, sample) in carving.vertices[..129 * 129].iter().enumerate() {
-        let rooms = carving.volume.rooms(carving.column([index % 129, index / 129])).filter(|room| !room.is_open());
-        beds.extend(rooms.map(|room| {
-            rock_noise.bed_at(room.floor.midpoint(room.ceiling) + rock_noise.fold_at(carving.point(sample)))
-        }));
+    for (index, sample) in mesh.vertices[..129 * 129].iter().enumerate() {
+        let rooms = mesh.volume.rooms(mesh.column([index % 129, index / 129])).filter(|span| !span.is_open());
+        beds.extend(
+            rooms.map(|span| {
+                rock_noise.bed_at(span.floor.midpoint(span.ceiling) + rock_noise.fold_at(mesh.point(sample)))
+            }),
+        );
     }
     assert!(beds.len() > 300 && beds.iter().filter(|&&bed| bed > 0.0).count() * 10 > 9 * beds.len(), "{}", beds.len());
 }

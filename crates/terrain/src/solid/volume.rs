@@ -1,7 +1,8 @@
-//! What is solid on a lattice in space. Only the stretches of each column that are near a cave or an arch are sampled.
+//! The solid field, sampled on a 3D lattice. Only the stretches of each column that are near a cave or an arch are
+//! sampled.
 
 use super::{
-    column::Clearances,
+    column::SignedDistances,
     solidity::{MARGIN_STEPS, SolidField},
 };
 use crate::{Terrain, area::SamplePoints};
@@ -9,7 +10,7 @@ use glam::DVec2;
 use std::ops::Range;
 use timberline_core::math::smaller;
 
-/// Evenly spaced heights.
+/// The evenly spaced heights of a lattice, in metres.
 #[derive(Clone, Copy)]
 pub struct Levels {
     /// The height of level 0.
@@ -18,7 +19,7 @@ pub struct Levels {
 }
 
 impl Levels {
-    /// None lies at a round height, where flat ground is apt to be.
+    /// Levels that are offset from round heights, where flat ground tends to lie.
     pub fn uneven(step: f32) -> Self {
         Self { zero: 0.37 * step, step }
     }
@@ -36,29 +37,34 @@ impl Levels {
     }
 }
 
+/// A run of consecutive levels that were sampled in one column.
 struct Stretch {
     levels: Range<i32>,
-    /// The place of its first sample.
+    /// The index of the stretch's first sample.
     first: usize,
 }
 
-/// Its columns go row by row from the north-west.
+/// Signed distances on a lattice. The columns are stored row by row from the north-west.
 pub struct SampledVolume {
     pub levels: Levels,
+    /// The number of columns in a row.
     pub width: usize,
+    /// The height of the ground at each column.
     pub grounds: Vec<f32>,
-    /// The lowest and the highest that it has sampled.
+    /// The lowest and the highest height that was sampled.
     pub span: (f32, f32),
+    /// The distance, in metres, at which the signed distances are capped.
     margin: f32,
-    samples: Vec<Clearances>,
+    samples: Vec<SignedDistances>,
     stretches: Vec<Stretch>,
     flips: Vec<i32>,
-    /// Where each column's stretches and flips start.
+    /// Where each column's stretches and transitions start.
     starts: Vec<[u32; 2]>,
 }
 
 impl SampledVolume {
-    /// `step` is the lattice's longest. None if there is only ground.
+    /// Samples the grid of `xs` and `zs`, or returns `None` if it has only plain ground. `step` is the lattice's
+    /// longest step, in metres.
     pub fn new(
         solid: &SolidField,
         terrain: &Terrain,
@@ -66,21 +72,23 @@ impl SampledVolume {
         levels: Levels,
         step: f32,
     ) -> Option<Self> {
-        let places = SamplePoints::Grid { xs, zs };
-        solid.may_touch(terrain, places.area(), step).then_some(())?;
-        let grounds = terrain.heights(places);
-        let solid_columns = solid.solid_columns(terrain, places, &grounds, step);
+        let points = SamplePoints::Grid { xs, zs };
+        solid.may_touch(terrain, points.area(), step).then_some(())?;
+        let grounds = terrain.heights(points);
+        let solid_columns = solid.solid_columns(terrain, points, &grounds, step);
         let span = Some(solid_columns.span()).filter(|(low, high)| low < high)?;
         let (samples, stretches, flips) = Default::default();
         let margin = MARGIN_STEPS * step;
         let starts = vec![[0; 2]];
         let mut volume = Self { levels, width: xs.len(), grounds, span, margin, samples, stretches, flips, starts };
-        for column in 0..places.count() {
-            let own = volume.stretches.len();
-            if let Some(line) = solid_columns.line(column, DVec2::new(xs[column % xs.len()], zs[column / xs.len()])) {
-                for part in line.parts {
-                    let [start, end] = [part.span.0, part.span.1].map(|y| levels.below(y) + 1);
-                    let added = match volume.stretches[own..].last_mut() {
+        for column in 0..points.count() {
+            let first_stretch = volume.stretches.len();
+            if let Some(solid_column) =
+                solid_columns.column(column, DVec2::new(xs[column % xs.len()], zs[column / xs.len()]))
+            {
+                for primitive in solid_column.primitives {
+                    let [start, end] = [primitive.span.0, primitive.span.1].map(|y| levels.below(y) + 1);
+                    let added = match volume.stretches[first_stretch..].last_mut() {
                         Some(last) if start <= last.levels.end => {
                             let added = last.levels.end..end;
                             last.levels.end = last.levels.end.max(end);
@@ -91,17 +99,17 @@ impl SampledVolume {
                             start..end
                         }
                     };
-                    line.sample(added, |level| levels.height(level), &mut volume.samples);
+                    solid_column.sample(added, |level| levels.height(level), &mut volume.samples);
                 }
             }
-            volume.find_flips(column, own);
+            volume.find_transitions(column, first_stretch);
             volume.starts.push([volume.stretches.len() as u32, volume.flips.len() as u32]);
         }
         Some(volume)
     }
 
-    /// For the last column, whose stretches start at `own`.
-    fn find_flips(&mut self, column: usize, own: usize) {
+    /// Records where the newest column changes between solid and air. Its stretches start at `first_stretch`.
+    fn find_transitions(&mut self, column: usize, first_stretch: usize) {
         let ground = self.grounds[column];
         let lowest_air = self.levels.below(ground) + 1;
         let mut is_solid = true;
@@ -111,7 +119,9 @@ impl SampledVolume {
             }
         };
         let mut unsampled = i32::MIN;
-        for Stretch { levels, first } in self.stretches[own..].iter().filter(|stretch| !stretch.levels.is_empty()) {
+        for Stretch { levels, first } in
+            self.stretches[first_stretch..].iter().filter(|stretch| !stretch.levels.is_empty())
+        {
             if (unsampled..levels.start).contains(&lowest_air) {
                 set(lowest_air, false);
             }
@@ -128,38 +138,40 @@ impl SampledVolume {
         &self.stretches[self.starts[column][0] as usize..self.starts[column + 1][0] as usize]
     }
 
-    /// The levels after which a column changes between solid and air, from the lowest. It starts solid and ends as air.
+    /// The levels just above which a column changes between solid and air, from the lowest up. A column starts solid
+    /// and ends as air.
     #[inline]
     pub fn flips(&self, column: usize) -> &[i32] {
         &self.flips[self.starts[column][1] as usize..self.starts[column + 1][1] as usize]
     }
 
-    /// How many floors and ceilings it has beside the ground's.
+    /// The number of floors and ceilings in the volume, apart from the ground's own surface.
     pub fn cave_flips(&self) -> usize {
         self.flips.len() - self.grounds.len()
     }
 
-    /// Whether only ground is near a column.
+    /// Whether a column has only plain ground, with no cave or arch near it.
     #[inline]
     pub fn is_plain(&self, column: usize) -> bool {
         self.starts[column][0] == self.starts[column + 1][0]
     }
 
+    /// The signed distances at a lattice point. Both equal the margin where nothing was sampled.
     #[inline]
-    pub fn at(&self, column: usize, level: i32) -> Clearances {
+    pub fn at(&self, column: usize, level: i32) -> SignedDistances {
         match self.stretches(column).iter().find(|stretch| stretch.levels.contains(&level)) {
             Some(stretch) => self.samples[stretch.first + (level - stretch.levels.start) as usize],
-            None => Clearances { cave: self.margin, arch: self.margin },
+            None => SignedDistances { cave: self.margin, arch: self.margin },
         }
     }
 
-    /// Whether a clearance is measured, and is not just the most that is looked for.
+    /// Whether a signed distance is a true one, and not just the cap.
     #[inline]
-    pub fn is_measured(&self, clearance: f32) -> bool {
-        clearance < self.margin
+    pub fn is_below_margin(&self, distance: f32) -> bool {
+        distance < self.margin
     }
 
-    /// Whether a cave or an arch is nearer than `reach` to a column at any of some levels.
+    /// Whether a cave or an arch is nearer than `reach` to a column at any of the `wanted` levels.
     pub fn is_within(&self, reach: f32, column: usize, wanted: Range<i32>) -> bool {
         self.stretches(column).iter().any(|Stretch { levels, first }| {
             (wanted.start.max(levels.start)..wanted.end.min(levels.end)).any(|level| {
@@ -169,14 +181,15 @@ impl SampledVolume {
         })
     }
 
-    /// Where the surface cuts the edge between two points of the lattice, of which one is solid. Each is a column
-    /// and a level.
+    /// Where the surface cuts the edge between two lattice points, of which exactly one is solid. Each point is given
+    /// as a column and a level.
     pub fn crossing(&self, ends: [(usize, i32); 2]) -> Crossing {
         let heights = ends.map(|(_, level)| self.levels.height(level));
         let samples = ends.map(|(column, level)| self.at(column, level));
         let depths = [0, 1].map(|end| self.grounds[ends[end].0] - heights[end]);
         let solid = usize::from(!samples[0].is_solid(heights[0], self.grounds[ends[0].0]));
-        // How far from the solid end a value that is positive there falls to zero.
+        // The share of the edge, from its solid end, at which a value falls to zero. It is -1 if the value is not
+        // positive at that end, and 2 if it never falls to zero.
         let zero = |values: [f32; 2]| match (values[solid], values[1 - solid]) {
             (from, _) if from <= 0.0 => -1.0,
             (_, to) if to > 0.0 => 2.0,
@@ -190,14 +203,14 @@ impl SampledVolume {
         Crossing { share: if solid == 0 { share } else { 1.0 - share }, boundary }
     }
 
-    /// The air of a column, from the lowest.
+    /// A column's spans of air, from the lowest up.
     pub fn rooms(&self, column: usize) -> impl Iterator<Item = AirSpan> {
         let height = move |&level: &i32| {
             self.levels.height(level) + self.levels.step * self.crossing([(column, level), (column, level + 1)]).share
         };
-        let room =
+        let air_span =
             move |ends: &[i32]| AirSpan { floor: height(&ends[0]), ceiling: ends.get(1).map_or(f32::INFINITY, height) };
-        self.flips(column).chunks(2).map(room)
+        self.flips(column).chunks(2).map(air_span)
     }
 }
 
@@ -205,7 +218,7 @@ impl SampledVolume {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct AirSpan {
     pub floor: f32,
-    /// Endless under the sky.
+    /// The height of the ceiling, which is infinite under the open sky.
     pub ceiling: f32,
 }
 
@@ -219,6 +232,7 @@ impl AirSpan {
     }
 }
 
+/// The kind of surface that separates solid from air.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Boundary {
     Ground,
@@ -226,8 +240,9 @@ pub enum Boundary {
     Arch,
 }
 
+/// The point at which the surface cuts a lattice edge.
 pub struct Crossing {
-    /// Of the way from the edge's first end.
+    /// The share of the edge's length from its first end.
     pub share: f32,
     pub boundary: Boundary,
 }

@@ -1,6 +1,6 @@
 //! The cut face of a piece of land: a wall down from its border, with the caves left open.
 //!
-//! It closes a solid for printing, and hides the cracks between tiles of different detail.
+//! The wall closes a solid for printing, and hides the cracks between tiles of different detail.
 
 use glam::{Vec2, Vec3};
 use std::collections::BTreeMap;
@@ -8,21 +8,23 @@ use std::collections::BTreeMap;
 /// One side of a rectangle of the lattice.
 #[derive(Clone, Copy)]
 pub struct BorderLine {
-    /// 0 if it runs along a column, and 1 along a row.
+    /// 0 if the line runs along a column, and 1 if it runs along a row.
     pub axis: usize,
-    /// The number of that column or row.
+    /// The index of that column or row.
     pub at: f32,
 }
 
 impl BorderLine {
-    /// West, north, east and south.
+    /// The four sides of a rectangle: west, north, east and south.
     pub fn around(first: [usize; 2], last: [usize; 2]) -> [Self; 4] {
         [(0, first[0]), (1, first[1]), (0, last[0]), (1, last[1])].map(|(axis, at)| Self { axis, at: at as f32 })
     }
 }
 
+/// A corner of one of a wall's triangles.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum WallCorner {
+    /// A vertex of the surface mesh.
     Vertex(u32),
     /// The bottom of the wall under this vertex.
     Foot(u32),
@@ -35,22 +37,22 @@ impl WallCorner {
     }
 }
 
-/// Triangles that face outward, down to `bottom`, from the edges that `triangles` have on `line`. `place` gives a
-/// vertex's column, row and height.
+/// The outward-facing triangles of a wall, from the edges that `triangles` have on `line` down to the height `bottom`.
+/// `position` gives a vertex's column, row and height.
 pub fn wall<'a>(
     triangles: impl Iterator<Item = &'a [u32; 3]>,
-    place: impl Fn(u32) -> Vec3,
+    position: impl Fn(u32) -> Vec3,
     line: BorderLine,
     bottom: f32,
 ) -> Vec<[WallCorner; 3]> {
     let in_wall = |corner: WallCorner| match corner {
-        WallCorner::Vertex(vertex) => Vec2::new(place(vertex)[1 - line.axis], place(vertex).z),
-        WallCorner::Foot(vertex) => Vec2::new(place(vertex)[1 - line.axis], bottom),
+        WallCorner::Vertex(vertex) => Vec2::new(position(vertex)[1 - line.axis], position(vertex).z),
+        WallCorner::Foot(vertex) => Vec2::new(position(vertex)[1 - line.axis], bottom),
     };
-    // Between two columns, each edge the other way round.
+    // The edges on the line, reversed, and grouped into strips between neighbouring columns.
     let mut strips = BTreeMap::<u32, BTreeMap<WallCorner, WallCorner>>::new();
     for triangle in triangles {
-        let is_on_line = triangle.map(|vertex| place(vertex)[line.axis] == line.at);
+        let is_on_line = triangle.map(|vertex| position(vertex)[line.axis] == line.at);
         for edge in (0..3).filter(|&edge| is_on_line[edge] && is_on_line[(edge + 1) % 3]) {
             let [from, to] = [edge, (edge + 1) % 3].map(|corner| WallCorner::Vertex(triangle[corner]));
             strips.entry(in_wall(from).x.min(in_wall(to).x) as u32).or_default().insert(to, from);
@@ -91,6 +93,7 @@ fn join_along_columns(next: &mut BTreeMap<WallCorner, WallCorner>, in_wall: impl
     }
 }
 
+/// Triangulates a polygon by ear clipping, and appends the triangles to `faces`.
 fn clip_ears(mut ring: Vec<WallCorner>, in_wall: impl Fn(WallCorner) -> Vec2, faces: &mut Vec<[WallCorner; 3]>) {
     let origin = in_wall(ring[0]);
     let mut points: Vec<_> = ring.iter().map(|&corner| (in_wall(corner) - origin).as_dvec2()).collect();
@@ -107,7 +110,7 @@ fn clip_ears(mut ring: Vec<WallCorner>, in_wall: impl Fn(WallCorner) -> Vec2, fa
             let is_inside = |point| [(a, b), (b, c), (c, a)].iter().all(|&(p, q)| left_of(p, q, point) > -LEAST_AREA);
             left_of(a, b, c) > LEAST_AREA && !(0..ring.len()).filter(|point| ![a, b, c].contains(point)).any(is_inside)
         };
-        // Any corner will do to keep the mesh closed.
+        // If there is no true ear, clipping any corner still keeps the mesh closed.
         let ear = (0..ring.len()).find(is_ear).unwrap_or(0);
         faces.push(around(ear).map(|index| ring[index]));
         ring.remove(ear);
