@@ -1,4 +1,4 @@
-//! Reads an image's files, and keeps the result, so that a slider does not read them again at every step.
+//! Reads a heightmap's files and caches the result, so that dragging a slider does not read them again at every step.
 
 use super::{
     finish::ElevationFile,
@@ -9,7 +9,7 @@ use super::{
 use std::sync::{Arc, Mutex, PoisonError};
 use timberline_core::{Result, files};
 
-/// What decides whether files must be read again.
+/// Everything that decides whether a heightmap's files must be read again.
 #[derive(PartialEq)]
 pub struct CacheKey {
     tiles: Vec<ImageTile>,
@@ -18,10 +18,11 @@ pub struct CacheKey {
     columns: u32,
 }
 
-/// It is locked while its files are read, so that other threads wait for them and for no others.
+/// The cached grid of one heightmap. A slot is locked while its files are read, so only the threads that need the same
+/// heightmap wait.
 type CacheSlot = Arc<Mutex<Option<Arc<ElevationFile>>>>;
 
-static RECENT: Mutex<Vec<(CacheKey, CacheSlot)>> = Mutex::new(Vec::new());
+static CACHE: Mutex<Vec<(CacheKey, CacheSlot)>> = Mutex::new(Vec::new());
 
 impl CacheKey {
     pub fn of(image: &Image) -> Self {
@@ -31,36 +32,39 @@ impl CacheKey {
         Self { revisions, tiles, reading, columns: image.columns }
     }
 
-    /// The grid that is kept for this, or else the one that `read` gives. Grids that nobody uses go first.
+    /// The cached grid for this key, or else the one that `read` gives. Adding a key evicts the grids that nobody uses.
     pub fn get(self, read: impl FnOnce() -> Result<ElevationFile>) -> Result<Arc<ElevationFile>> {
-        let mut recent = RECENT.lock().unwrap_or_else(PoisonError::into_inner);
-        let slot = recent.iter().find(|(known, _)| *known == self).map(|(_, slot)| slot.clone());
+        let mut cache = CACHE.lock().unwrap_or_else(PoisonError::into_inner);
+        let slot = cache.iter().find(|(known, _)| *known == self).map(|(_, slot)| slot.clone());
         let slot = slot.unwrap_or_else(|| {
-            recent.retain(|(_, slot)| is_used(slot));
-            recent.push((self, CacheSlot::default()));
-            recent[recent.len() - 1].1.clone()
+            cache.retain(|(_, slot)| is_used(slot));
+            cache.push((self, CacheSlot::default()));
+            cache[cache.len() - 1].1.clone()
         });
-        drop(recent);
-        let mut kept = slot.lock().unwrap_or_else(PoisonError::into_inner);
-        match &*kept {
+        drop(cache);
+        let mut cached = slot.lock().unwrap_or_else(PoisonError::into_inner);
+        match &*cached {
             Some(grid) => Ok(grid.clone()),
-            None => Ok(kept.insert(Arc::new(read()?)).clone()),
+            None => Ok(cached.insert(Arc::new(read()?)).clone()),
         }
     }
 }
 
 fn is_used(slot: &CacheSlot) -> bool {
     let is_shared = |grid: &Arc<ElevationFile>| Arc::strong_count(grid) > 1;
-    Arc::strong_count(slot) > 1 || slot.try_lock().is_ok_and(|kept| kept.as_ref().is_some_and(is_shared))
+    Arc::strong_count(slot) > 1 || slot.try_lock().is_ok_and(|cached| cached.as_ref().is_some_and(is_shared))
 }
 
 impl Image {
+    /// The heightmap's grid, from the cache if its files and the way that they are read are unchanged.
     pub fn read(&self) -> Result<Arc<ElevationFile>> {
         CacheKey::of(self)
-            .get(|| ElevationFile::new(self.as_in_version_one().map_or_else(|| Mosaic::gather(self), Ok)?, self))
+            .get(|| ElevationFile::new(self.read_as_version_one().map_or_else(|| Mosaic::gather(self), Ok)?, self))
     }
 
-    fn as_in_version_one(&self) -> Option<Mosaic> {
+    /// Reads a single TIFF as format version 1 did, if the settings are those of version 1 and that reader accepts the
+    /// file.
+    fn read_as_version_one(&self) -> Option<Mosaic> {
         let stored = self.parts().first()?.stored();
         let is_old = self.coding() == Coding::Usual && self.reading == Reading::default() && self.tiles.is_empty();
         let is_tiff = matches!(stored.extension().as_str(), "tif" | "tiff");

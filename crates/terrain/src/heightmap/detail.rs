@@ -1,5 +1,5 @@
-//! Relief that is finer than a file's samples: gullies down its slopes, and bumps. Both fade out on level ground, so
-//! lakes and the sea stay flat.
+//! Adds relief that is finer than a heightmap's samples: gullies down its slopes, and bumps. Both fade out on level
+//! ground, so lakes and the sea stay flat.
 
 use crate::{
     area::BATCH,
@@ -13,10 +13,11 @@ use timberline_core::{
     simd::Simd,
 };
 
-/// The distance between the largest gullies, in samples. Anything wider the file could have held itself.
+/// The distance between the largest gullies, in samples. The file could have held anything wider itself.
 const GULLY_SPACINGS: f32 = 2.0;
-/// In metres: the finest gullies and bumps.
+/// The size of the finest gullies, in metres.
 const FINEST_GULLY: f32 = 5.0;
+/// The size of the finest bumps, in metres.
 const FINEST_BUMP: f32 = 2.5;
 const MOST_OCTAVES: f32 = 8.0;
 
@@ -26,33 +27,35 @@ const GULLY_STRENGTH: f32 = 0.8;
 
 /// A bump's height per its width, on gentle ground and on a slope of 1.
 const BUMP_STEEPNESS: [f32; 2] = [0.012, 0.05];
-/// Ground that is less steep than this counts as water.
+/// Bumps fade out on ground that is less steep than this, because it may be water.
 const LEVEL_SLOPE: f32 = 0.015;
-/// Level ground shows this slope, by rounding.
+/// The slope that level ground may show because of rounding errors.
 const ROUNDING_SLOPE: f32 = 1e-4;
 
-/// How much of the ridge map comes from the gullies, and how much from the file's own crests and creases.
+/// The weight of the added gullies in the ridge map.
 const GULLY_RIDGES: f32 = 0.55;
-const OWN_RIDGES: f32 = 4.0;
+/// The weight of the heightmap's own convexity in the ridge map.
+const CONVEXITY_RIDGES: f32 = 4.0;
 
-/// The file's own ground at one place.
+/// The shape of the heightmap's own ground at one point.
 #[derive(Clone, Copy, Default)]
-pub struct Lie {
-    /// East and south.
+pub struct LocalShape {
+    /// The rise per metre, eastward and southward.
     pub slope: [f32; 2],
-    /// How far it stands above the ground around it, per the distance to that.
-    pub bulge: f32,
+    /// The height above the surrounding ground, divided by the distance to that ground.
+    pub convexity: f32,
 }
 
+/// The gullies and bumps that are added to one heightmap.
 #[derive(Clone)]
 pub struct FineRelief {
     gullies: Option<GullyCarver>,
-    /// Each with its height in metres on a slope of 1.
+    /// The octaves of the bumps, each with its height in metres on a slope of 1.
     bumps: Vec<(Noise, f32)>,
 }
 
 impl FineRelief {
-    /// `spacing` is the distance between the file's samples.
+    /// Returns `None` if `amount` is 0. `spacing` is the distance between the file's samples, in metres.
     pub fn new(amount: f32, spacing: f32, seed: u32) -> Option<Self> {
         let seed = hash::purpose(seed, "detail");
         let octaves =
@@ -68,20 +71,27 @@ impl FineRelief {
         (amount > 0.0).then(|| Self { gullies: GullyCarver::new(&gullies, seed), bumps })
     }
 
-    /// The most that it moves a height.
+    /// The most that the relief moves a height, in metres.
     pub fn reach(&self) -> f32 {
         let bumps: f32 = self.bumps.iter().map(|(noise, height)| noise.reach() * height).sum();
         bumps + self.gullies.as_ref().map_or(0.0, GullyCarver::gully_reach)
     }
 
-    /// Adds itself to `heights`, and writes the ridge map.
-    pub fn add(&self, simd: Simd, [xs, zs]: [&[f64]; 2], lies: &[Lie], heights: &mut [f32], ridges: &mut [f32]) {
+    /// Adds the relief to `heights`, and writes the ridge map.
+    pub fn add(
+        &self,
+        simd: Simd,
+        [xs, zs]: [&[f64]; 2],
+        local_shapes: &[LocalShape],
+        heights: &mut [f32],
+        ridges: &mut [f32],
+    ) {
         let mut flow = GullyFlow::STILL;
         let mut roughness = [0.0; BATCH];
-        for (i, lie) in lies.iter().enumerate() {
-            let slope = flow.steer(i, lie.slope[0], lie.slope[1], lie.bulge);
-            // Across a crest or a crease the flow turns about, which would squeeze the gullies into fins.
-            flow.mask[i] *= ease(slope / (2.0 * lie.bulge.abs() + 1e-3));
+        for (i, local_shape) in local_shapes.iter().enumerate() {
+            let slope = flow.steer(i, local_shape.slope[0], local_shape.slope[1], local_shape.convexity);
+            // The flow reverses across a crest or a crease, which would squeeze the gullies into fins.
+            flow.mask[i] *= ease(slope / (2.0 * local_shape.convexity.abs() + 1e-3));
             flow.depth[i] = saturate((slope - GULLY_SLOPES[0]) / (GULLY_SLOPES[1] - GULLY_SLOPES[0]));
             let slope = larger(slope - ROUNDING_SLOPE, 0.0);
             let gentle = BUMP_STEEPNESS[0] / BUMP_STEEPNESS[1];
@@ -97,9 +107,13 @@ impl FineRelief {
                 *height += rise * roughness * noise;
             }
         }
-        for (ridge, lie) in ridges.iter_mut().zip(lies) {
-            *ridge =
-                limit(GULLY_RIDGES * *ridge + OWN_RIDGES * lie.bulge / (1.0 + OWN_RIDGES * lie.bulge.abs()), -1.0, 1.0);
+        for (ridge, local_shape) in ridges.iter_mut().zip(local_shapes) {
+            *ridge = limit(
+                GULLY_RIDGES * *ridge
+                    + CONVEXITY_RIDGES * local_shape.convexity / (1.0 + CONVEXITY_RIDGES * local_shape.convexity.abs()),
+                -1.0,
+                1.0,
+            );
         }
     }
 }

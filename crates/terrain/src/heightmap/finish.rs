@@ -1,4 +1,4 @@
-//! From a mosaic's numbers to a grid without voids or steps, from 0 to 1.
+//! Turns a mosaic's raw numbers into a grid from 0 to 1, without voids or 8-bit steps.
 
 use super::{
     mosaic::Mosaic,
@@ -9,21 +9,22 @@ use super::{
 use timberline_core::{Result, math::extremes};
 use timberline_elevation::sample_type::Storage;
 
-/// How deep the sea is where a file has voids for it, in metres.
+/// The depth of the sea where a file has voids in its place, in metres.
 const SEA_DEPTH: f64 = 12.0;
-/// To find a shore in grey levels, they are taken to span this many metres.
+/// The height range, in metres, that grey levels are assumed to span when looking for a shore.
 const LEVELS_SPAN: f64 = 1000.0;
 
+/// A heightmap's samples, repaired and normalised.
 pub struct ElevationFile {
-    /// Columns and rows.
+    /// The number of columns and of rows.
     pub size: [usize; 2],
-    /// From 0 to 1, row by row.
+    /// The samples from 0 to 1, row by row.
     pub samples: Vec<f32>,
     /// The file's numbers that 0 and 1 stand for.
     pub range: (f32, f32),
 }
 
-/// The number that stands for the top of the range, if a file's numbers are levels.
+/// The number that stands for white, the top of the range, if a file's numbers are grey levels.
 pub fn white_of(storage: Storage) -> f32 {
     match storage {
         Storage::Unsigned(white) => white,
@@ -75,7 +76,7 @@ impl ElevationFile {
         self.samples[row * self.size[0] + column]
     }
 
-    /// Evenly spread samples of its four edges, lowest first.
+    /// Evenly spread samples of the four edges, sorted from the lowest.
     pub fn edge(&self) -> Vec<f32> {
         const EACH_SIDE: usize = 128;
         let [east, south] = self.size.map(|count| count - 1);

@@ -1,6 +1,7 @@
-//! A picture of real ground as a layer.
+//! Heightmaps: elevation files and pictures that are used as a layer or a stamp.
 //!
-//! `mosaic` gathers the numbers of its files, `finish` makes a whole grid of them, and `placed` lays that on the world.
+//! [`mosaic::Mosaic`] gathers the raw numbers of the files. They are then repaired and normalised into one grid, which
+//! [`placed::PlacedHeightmap`] lays on the world.
 
 pub mod cache;
 mod detail;

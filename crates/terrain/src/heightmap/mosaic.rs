@@ -1,4 +1,4 @@
-//! Gathers the numbers of an image's files in one grid.
+//! Gathers the raw numbers of a heightmap's files into one grid.
 
 use super::{
     no_data::NoData,
@@ -12,14 +12,18 @@ use timberline_elevation::{
     stored::Stored,
 };
 
-/// A tile may miss the picture's grid by this share of a sample, and still count as on it.
+/// A tile may miss the mosaic's grid by this share of a sample, and still count as aligned with it.
 pub const GRID_TOLERANCE: f64 = 0.02;
 
+/// The raw numbers of one file, or of several tiles.
 pub struct Mosaic {
+    /// The number of columns and of rows.
     pub size: [usize; 2],
-    /// Row by row, with NaN in the voids. They mean what the first file's do.
+    /// The numbers row by row, with NaN in the voids. They are in the first file's units.
     pub numbers: Vec<f32>,
+    /// The first file, which errors name.
     pub first: Stored,
+    /// What the first file declares about its numbers.
     pub declared: Declared,
 }
 
@@ -49,10 +53,10 @@ impl Mosaic {
         Ok(mosaic)
     }
 
-    /// Fills the voids that a tile covers, so where tiles overlap, the finer or earlier one stays.
+    /// Fills the voids that a tile covers. So where tiles overlap, the one that was pasted first wins.
     fn paste(&mut self, tile: &ImageTile, numbers: &[f32], size: [usize; 2]) {
         let [columns, rows] = [0, 1].map(|axis| taps(tile.first[axis], tile.step[axis], size[axis], self.size[axis]));
-        let mixed = |tap: &Tap, at: &dyn Fn(usize) -> f32| match tap.share {
+        let interpolate = |tap: &Tap, at: &dyn Fn(usize) -> f32| match tap.share {
             0.0 => at(tap.from),
             share => lerp(at(tap.from), at(tap.from + 1), share),
         };
@@ -61,7 +65,7 @@ impl Mosaic {
             for column in &columns {
                 let number = match (row.share, column.share) {
                     (0.0, 0.0) => numbers[row.from * size[0] + column.from],
-                    _ => mixed(row, &|row| mixed(column, &|column| numbers[row * size[0] + column])),
+                    _ => interpolate(row, &|row| interpolate(column, &|column| numbers[row * size[0] + column])),
                 };
                 if target[column.to].is_nan() {
                     target[column.to] = (f64::from(number) * tile.scale + tile.offset) as f32;
@@ -72,28 +76,30 @@ impl Mosaic {
 }
 
 impl ImageTile {
-    /// Where its last sample lies, if it has `size` of them.
+    /// The mosaic's column and row at the tile's last sample, if the tile has `size` samples.
     pub fn place_of(&self, size: [usize; 2]) -> DVec2 {
         DVec2::from(self.first) + DVec2::from(self.step) * DVec2::from(size.map(|count| (count - 1) as f64))
     }
 }
 
-/// A column or row of the picture, and the tile's that it is read from: `share` of the way from `from` to the next.
+/// Maps the mosaic's column or row `to` onto a tile: `share` of the way from the tile's `from` to the next.
 struct Tap {
     to: usize,
     from: usize,
     share: f32,
 }
 
-/// A tile of `count` samples reaches half a step past its outermost.
-fn taps(first: f64, step: f64, count: usize, whole: usize) -> Vec<Tap> {
+/// The taps along one axis of a mosaic with `mosaic_count` samples. A tile of `count` samples reaches half a step past
+/// its outermost ones.
+fn taps(first: f64, step: f64, count: usize, mosaic_count: usize) -> Vec<Tap> {
     let last = (count - 1) as f64;
     let tap = |to: usize| {
-        let place = Some((to as f64 - first) / step).filter(|place| (-0.5..=last + 0.5).contains(place))?;
-        let place = if (place - place.round()).abs() < GRID_TOLERANCE { place.round() } else { place }.clamp(0.0, last);
-        Some(Tap { to, from: place as usize, share: place.fract() as f32 })
+        let position = Some((to as f64 - first) / step).filter(|position| (-0.5..=last + 0.5).contains(position))?;
+        let position = if (position - position.round()).abs() < GRID_TOLERANCE { position.round() } else { position }
+            .clamp(0.0, last);
+        Some(Tap { to, from: position as usize, share: position.fract() as f32 })
     };
-    (0..whole).filter_map(tap).collect()
+    (0..mosaic_count).filter_map(tap).collect()
 }
 
 /// One file's numbers, with its colours decoded and its voids marked.
@@ -107,7 +113,7 @@ pub fn read_file(stored: &Stored, image: &Image) -> Result<(Declared, Vec<f32>)>
         return Err(stored.error("heights coded as colours need an 8-bit colour PNG, WebP or TIFF, with all its bands"));
     }
     let mut numbers = timberline_elevation::load(stored, unread)?;
-    // Version 1 read nothing from the files beside a picture.
+    // Format version 1 ignored a picture's sidecar files, and so the no-data value that they declare.
     let mut void = declared.no_data.filter(|_| coding != Coding::Usual || declared.is_survey);
     if is_colour {
         let void = void.take().filter(|_| no_data.declared);
@@ -119,7 +125,7 @@ pub fn read_file(stored: &Stored, image: &Image) -> Result<(Declared, Vec<f32>)>
     Ok((declared, numbers))
 }
 
-/// The height in metres, or the grey level, of three bytes.
+/// The height in metres, or the grey level, that a colour stands for. `colour` holds three bytes as one number.
 pub fn decode_colour(colour: f32, coding: Coding) -> f32 {
     let metres = match coding {
         _ if colour.is_nan() => return colour,

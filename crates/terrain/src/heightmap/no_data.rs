@@ -1,13 +1,16 @@
-//! The numbers that stand for "no height here".
+//! No-data values: the numbers that mark a void, where a file has no height.
 
 /// No float this large is a height. Files mark voids with the largest floats and integers, rounded in many ways.
-const ABSURD: f32 = 2e9;
+const LARGEST_PLAUSIBLE: f32 = 2e9;
 
+/// The numbers that the artist has declared to be voids.
 pub struct NoData {
-    /// Whether the number that the file declares counts.
+    /// Whether the no-data value that the file itself declares counts too.
     pub declared: bool,
     numbers: Vec<f32>,
+    /// Numbers below this are voids.
     below: f32,
+    /// Numbers above this are voids.
     above: f32,
 }
 
@@ -28,9 +31,9 @@ impl NoData {
         Ok(voids)
     }
 
-    /// Makes each void NaN.
+    /// Replaces each void by NaN. `declared` is the file's own no-data value.
     pub fn mark(&self, numbers: &mut [f32], declared: Option<f32>, are_floats: bool) {
-        let limit = if are_floats { ABSURD } else { f32::MAX };
+        let limit = if are_floats { LARGEST_PLAUSIBLE } else { f32::MAX };
         let allowed = self.below.max(-limit)..=self.above.min(limit);
         let declared = declared.filter(|_| self.declared).unwrap_or(f32::NAN);
         for number in numbers.iter_mut() {

@@ -1,4 +1,4 @@
-//! Mends two faults of real heightmaps: holes without data, and the steps of 8-bit levels.
+//! Repairs two faults of real heightmaps: voids without data, and the steps of 8-bit grey levels.
 
 /// Fills each NaN from the samples around it, by way of ever coarser copies (the pull-push method).
 /// At least one sample must be a number.
@@ -31,8 +31,8 @@ pub fn fill_voids(samples: &mut [f32], width: usize) {
     }
 }
 
-/// Turns whole levels into a smooth surface that still rounds to them: blurs, ever more finely, and after each
-/// blur pulls every sample back to within half a level of where it was.
+/// Turns whole grey levels into a smooth surface that still rounds to them. It blurs with a shrinking radius, and after
+/// each blur clamps every sample to within half a level of its original.
 pub fn remove_steps(samples: &mut [f32], width: usize) {
     let levels = samples.to_vec();
     let height = samples.len() / width;

@@ -1,27 +1,29 @@
-//! Many surveys have voids where the sea is. Others have them beyond a border, or in the corners of a turned map.
+//! Decides which voids are sea. Many elevation files have voids where the sea is, but others have them beyond a border,
+//! or in the corners of a rotated map.
 
 use super::repair::fill_voids;
 use std::collections::VecDeque;
 use timberline_core::math::lerp;
 
-/// A shore is no further than this from 0, in metres.
+/// Ground counts as shore if its height is within this many metres of 0.
 pub const SHORE_HEIGHT: f64 = 20.0;
 
-/// The kind of ground beside the voids is judged in this many cells along the picture's longer side.
+/// The number of cells along the heightmap's longer side, in each of which the share of shore is measured.
 const CELLS: usize = 24;
 /// Voids are sea where more than this share of the ground beside them is shore. The rest may be cliffs.
 const SHORE_SHARE: f32 = 0.4;
 
-/// How much of the ground beside the voids is shore, from place to place.
+/// A coarse grid of how much of the ground beside the voids is shore.
 pub struct Shores {
     shares: Vec<f32>,
-    /// The cells across and down, and the samples along one's side.
+    /// The number of cells across and down.
     size: [usize; 2],
+    /// The number of samples along a cell's side.
     side: usize,
 }
 
 impl Shores {
-    /// None without any ground beside a void.
+    /// Returns `None` if no ground lies beside a void.
     pub fn find(numbers: &[f32], width: usize, is_shore: impl Fn(f32) -> bool) -> Option<Self> {
         let height = numbers.len() / width;
         let side = width.max(height).div_ceil(CELLS);
@@ -53,8 +55,8 @@ impl Shores {
 
     pub fn is_sea(&self, column: usize, row: usize) -> bool {
         let between = |at: usize, count: usize| {
-            let place = (at as f32 / self.side as f32 - 0.5).clamp(0.0, (count - 1) as f32);
-            (place as usize, (place as usize + 1).min(count - 1), place.fract())
+            let position = (at as f32 / self.side as f32 - 0.5).clamp(0.0, (count - 1) as f32);
+            (position as usize, (position as usize + 1).min(count - 1), position.fract())
         };
         let (west, east, across) = between(column, self.size[0]);
         let (north, south, down) = between(row, self.size[1]);
@@ -64,7 +66,7 @@ impl Shores {
     }
 }
 
-/// Gives the number `bed` to each void that is joined to the picture's edge, and for which `is_sea` holds.
+/// Flood-fills with `bed` the voids that are connected to the heightmap's edge, and for which `is_sea` holds.
 pub fn flood(numbers: &mut [f32], width: usize, bed: f32, is_sea: impl Fn(usize, usize) -> bool) {
     let count = numbers.len();
     let mut front = VecDeque::new();
@@ -80,7 +82,7 @@ pub fn flood(numbers: &mut [f32], width: usize, bed: f32, is_sea: impl Fn(usize,
     for index in (0..width).chain(count - width..count).chain(sides) {
         enter(index, &mut front);
     }
-    // A step off one side lands on the other, which is edge too.
+    // A step off one side wraps to the other side. That is harmless, because it is on the edge too.
     while let Some(index) = front.pop_front() {
         for next in [index.wrapping_sub(width), index.wrapping_sub(1), index + 1, index + width] {
             enter(next, &mut front);

@@ -1,4 +1,4 @@
-//! What an artist sets on a Heightmap layer, and what an import found out about its files.
+//! The artist's settings for a Heightmap layer, and what an import found out about its files.
 
 use crate::area::Area;
 use glam::{DMat2, DVec2};
@@ -22,7 +22,7 @@ const FACTOR: Limits = range(-1e9, 1e9);
 
 choice! {
     enum Coding {
-        /// What format version 1 took: pictures hold levels, and other files heights.
+        /// As in format version 1: pictures hold grey levels, and other files hold heights.
         Usual,
         /// Black and white, or 0 and 1, stand for the two ends of the range
         Levels,
@@ -39,22 +39,22 @@ choice! {
 
 choice! {
     enum Voids {
-        /// From the ground around them
+        /// Voids are filled from the ground around them
         Fill,
-        /// Those beyond a low shore are sea, and the others are filled
+        /// Voids beyond a low shore are sea, and the others are filled
         Shore,
-        /// Those that reach the edge are sea, and the others are filled
+        /// Voids that reach the edge are sea, and the others are filled
         Sea,
     }
 }
 
 choice! {
     enum Surroundings {
-        /// It fades into the layers before it, or into a plain at 0
+        /// The picture fades into the layers before it, or into a plain at 0
         Layers,
-        /// Its own ground goes on, mirrored, bent and lower
+        /// The picture's own ground continues, mirrored, warped and lower
         Similar,
-        /// A plain, or a sea bed, as low as its edge
+        /// A plain, or a sea bed, as low as the picture's edge
         Level,
     }
 }
@@ -67,13 +67,13 @@ settings! {
         x: f64 = 0.0 => POSITION;
         /// Where the picture's centre lies, north to south.
         z: f64 = 0.0 => POSITION;
-        /// The distance from its first column to its last.
+        /// The distance from the picture's first column to its last.
         width: f64 = 2048.0 => WIDTH;
         /// The height of black. In a file that holds heights, that of its lowest sample.
         low: f32 = 0.0 => HEIGHT;
         /// The height of white. In a file that holds heights, that of its highest sample.
         high: f32 = 500.0 => HEIGHT;
-        /// How far outside the picture it fades into its surroundings.
+        /// How far outside its edge the picture fades into its surroundings.
         soft_edge: f32 = 200.0 => metres(0.0, 20_000.0).log();
         /// Reads a colour picture as Terrain-RGB, whatever `reading.values` says.
         terrain_rgb: bool = false;
@@ -83,11 +83,11 @@ settings! {
         columns: u32 = 0 => range(0.0, MAX_SIDE as f64);
         /// The picture's name within the file, if that is a zip.
         member: String = String::new() => PATH;
-        /// How far apart its rows are, beside its columns.
+        /// The distance between rows, as a multiple of that between columns.
         aspect: f64 = 1.0 => ASPECT;
-        /// Turns it clockwise, seen from above.
+        /// Turns the picture clockwise, seen from above.
         rotation: f64 = 0.0 => degrees(-180.0, 180.0);
-        /// What lies outside it: the layers before it, similar ground, or a level plain.
+        /// What lies outside the picture: the layers before it, similar ground, or a level plain.
         surroundings: Surroundings = Surroundings::Layers;
         /// Adds gullies and bumps that are finer than the file's samples. Flat ground stays flat.
         detail: f32 = 0.0 => range(0.0, 2.0);
@@ -100,16 +100,17 @@ settings! {
 
 settings! {
     struct Reading {
-        /// What the numbers are: grey levels, heights, or heights coded as colours. Usual is levels in a picture.
+        /// What the numbers are: grey levels, heights, or heights coded as colours. Usual reads a picture as grey
+        /// levels.
         values: Coding = Coding::Usual;
-        /// The samples of a RAW file: unsigned, signed or float, and their bits. Big is big-endian.
+        /// The sample type of a RAW file: unsigned, signed or float, and how many bits. Big means big-endian.
         format: RawFormat = RawFormat::Usual;
-        /// The band that holds the heights, from 1. At 0 it is a picture's colour, or else the first.
+        /// The band that holds the heights, counted from 1. 0 takes a picture's colour, or else the first band.
         band: u32 = 0 => range(0.0, MAX_BANDS as f64);
         /// Numbers that mark voids, besides the one that the file declares: "-9999, >30000". Or "none".
         no_data: String = String::new() => NAME;
-        /// Fills voids from the ground around them. Shore makes sea of those beyond low ground, and Sea of all that reach
-        /// the edge.
+        /// What becomes of voids. Fill fills them from the ground around. Shore makes sea of those beyond low ground,
+        /// and Sea of all that reach the edge.
         voids: Voids = Voids::Fill;
     }
 }
@@ -118,15 +119,15 @@ settings! {
     struct ImageTile {
         /// The file, relative to the world file.
         file: String = String::new() => PATH;
-        /// Its name within that file, if that is a zip.
+        /// The tile's name within that file, if that is a zip.
         member: String = String::new() => PATH;
-        /// The column and row of the whole picture at which its first sample lies.
+        /// The column and row of the whole picture at which the tile's first sample lies.
         first: [f64; 2] = [0.0; 2];
-        /// How many of the whole picture's columns and rows lie between two of its own.
+        /// The distance between the tile's samples, in columns and rows of the whole picture.
         step: [f64; 2] = [1.0; 2];
-        /// Multiplies its numbers, so that they mean what the other tiles' do.
+        /// Multiplies the tile's numbers, to bring them into the same units as the other tiles'.
         scale: f64 = 1.0 => FACTOR;
-        /// Is added to them after that.
+        /// Is added to the tile's numbers after they are scaled.
         offset: f64 = 0.0 => FACTOR;
     }
 }
@@ -138,7 +139,7 @@ impl ImageTile {
 }
 
 impl Image {
-    /// Its tiles, or its one file as a tile.
+    /// The heightmap's tiles, or its single file as one tile.
     pub fn parts(&self) -> Vec<ImageTile> {
         match (self.tiles.is_empty(), self.file.is_empty()) {
             (false, _) => self.tiles.clone(),
@@ -149,7 +150,7 @@ impl Image {
         }
     }
 
-    /// Every path in it.
+    /// Every file path in these settings.
     pub fn files_mut(&mut self) -> impl Iterator<Item = &mut String> {
         let tiles = self.tiles.iter_mut().map(|tile| &mut tile.file);
         [&mut self.file].into_iter().chain(tiles).filter(|file| !file.is_empty())
@@ -159,28 +160,29 @@ impl Image {
         if self.terrain_rgb { Coding::TerrainRgb } else { self.reading.values }
     }
 
+    /// The options with which the heightmap's files are opened.
     pub fn opening(&self) -> Opening {
         Opening {
             columns: self.columns as usize,
             raw_format: self.reading.format,
             band: self.reading.band as usize,
-            // Painters leave grey levels under transparent pixels.
+            // Paint programs leave valid grey levels under transparent pixels.
             transparent_voids: !matches!(self.coding(), Coding::Usual | Coding::Levels),
         }
     }
 
-    /// The distance between its columns, and between its rows, if it has `size` of them.
+    /// The distance between columns and between rows, in metres, if the heightmap has `size` of them.
     pub fn spacing(&self, size: [usize; 2]) -> DVec2 {
         let across = self.width / (size[0] - 1) as f64;
         DVec2::new(across, across * self.aspect)
     }
 
-    /// Its width, and the distance from its first row to its last.
+    /// The distances from the first column to the last and from the first row to the last, in metres.
     pub fn extent(&self, size: [usize; 2]) -> DVec2 {
         DVec2::new(self.width, self.spacing(size).y * (size[1] - 1) as f64)
     }
 
-    /// The way of the next column and of the next row, east and south.
+    /// The world directions of the next column and of the next row, as the columns of a matrix.
     pub fn axes(&self) -> DMat2 {
         let southward = if self.south_first { -1.0 } else { 1.0 };
         plane_rotation(self.rotation.to_radians()) * DMat2::from_diagonal(DVec2::new(1.0, southward))
@@ -190,7 +192,7 @@ impl Image {
         DVec2::new(self.x, self.z)
     }
 
-    /// The rectangle of the world that holds it.
+    /// The world's bounding rectangle of the heightmap, if it has `size` columns and rows.
     pub fn footprint(&self, size: [usize; 2]) -> Area {
         let reach = self.axes().abs() * self.extent(size) / 2.0;
         Area { min: self.centre() - reach, max: self.centre() + reach }

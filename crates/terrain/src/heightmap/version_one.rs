@@ -1,4 +1,4 @@
-//! TIFF files as format version 1 read them. Its worlds keep their land, even where that was misread.
+//! Reads TIFF files as format version 1 did, so that its worlds keep their land even where that was misread.
 
 use super::mosaic::Mosaic;
 use tiff::{
@@ -11,7 +11,7 @@ use timberline_elevation::{
     stored::Stored,
 };
 
-/// Fails for every file that version 1 refused.
+/// Reads a single-band TIFF. It fails for every file that version 1 refused.
 pub fn read_tiff(stored: &Stored) -> Decoded<Mosaic> {
     let mut limits = Limits::default();
     limits.decoding_buffer_size = 8 * MAX_SAMPLES;
