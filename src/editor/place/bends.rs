@@ -1,73 +1,88 @@
-//! Gives a road the bends that its grade needs. The way is sought in the background.
+//! Gives a road or a trail the bends that its grade needs. The route is found in the background.
 
 use crate::{
     editor::{
         document::history::Document,
-        frame::{notice::Notice, tasks::Tasks},
+        frame::{
+            notice::Notice,
+            schedule::{AddEditorMessage, EditStep, Editing},
+            tasks::Tasks,
+        },
     },
     streaming::shown::ShownWorld,
 };
-use bevy::prelude::{Message, MessageReader, MessageWriter, Res, ResMut};
+use bevy::prelude::{App, IntoScheduleConfigs, Message, MessageReader, MessageWriter, Res, ResMut};
 use timberline_terrain::paths::{routing::wound, settings::GroundPath};
 use timberline_world::Landscape;
 
+/// Asks for bends in a path.
 #[derive(Message, Clone, Copy)]
 pub struct AddBends {
+    /// The path's index in the world's list.
     pub path: usize,
-    /// The artist wants to be told if it needs none.
-    pub was_asked: bool,
+    /// Whether the artist pressed Add bends, and so should be told if the path needs none.
+    pub was_requested: bool,
 }
 
 #[derive(Message)]
-pub struct BendsFound {
-    wish: AddBends,
-    before: Vec<[f64; 2]>,
-    /// None if it would pass a path's limits.
-    after: Option<GroundPath>,
+struct BendsFound {
+    request: AddBends,
+    original_points: Vec<[f64; 2]>,
+    /// The path with its bends, or `None` if they would take it past a path's limits.
+    rerouted: Option<GroundPath>,
 }
 
-pub(super) fn search(
-    mut wishes: MessageReader<AddBends>,
+pub(super) fn plugin(app: &mut App) {
+    app.add_editor_message::<AddBends>()
+        .add_editor_message::<BendsFound>()
+        .add_systems(Editing, (start_search, apply_bends).in_set(EditStep::Act));
+}
+
+fn start_search(
+    mut requests: MessageReader<AddBends>,
     document: Res<Document>,
     shown: Option<Res<ShownWorld>>,
     mut tasks: ResMut<Tasks>,
 ) {
-    for &wish in wishes.read().filter(|wish| wish.path < document.world.terrain.paths.len()) {
+    for &request in requests.read().filter(|request| request.path < document.world.terrain.paths.len()) {
         let mut world = document.world.clone();
         let shown = shown.as_deref().cloned();
         tasks.start(move || {
-            let path = world.terrain.paths.remove(wish.path);
+            let path = world.terrain.paths.remove(request.path);
             let landscape = Landscape::lenient(&world, shown.as_ref().map(|shown| &shown.landscape));
-            let after = wound(&path, &|places| [landscape.terrain.heights(places), landscape.surface_heights(places)]);
-            Ok(BendsFound { wish, before: path.points, after })
+            let rerouted =
+                wound(&path, &|positions| [landscape.terrain.heights(positions), landscape.surface_heights(positions)]);
+            Ok(BendsFound { request, original_points: path.points, rerouted })
         });
     }
 }
 
-/// A road that was edited meanwhile is left as it is.
-pub(super) fn apply(
+/// Puts the found bends into the path, unless its points were edited during the search.
+fn apply_bends(
     mut found: MessageReader<BendsFound>,
     mut document: ResMut<Document>,
     mut notices: MessageWriter<Notice>,
 ) {
-    for BendsFound { wish, before, after } in found.read() {
-        let Some(path) = document.world.terrain.paths.get_mut(wish.path).filter(|path| path.points == *before) else {
+    for BendsFound { request, original_points, rerouted } in found.read() {
+        let Some(path) =
+            document.world.terrain.paths.get_mut(request.path).filter(|path| path.points == *original_points)
+        else {
             continue;
         };
         let GroundPath { name, grade, .. } = path.clone();
-        match after {
+        match rerouted {
             None => {
                 _ = notices.write(Notice::error(format!(
                     "With bends, {name} would be too long. Raise its grade, or split it."
                 )))
             }
-            Some(after) if after.points != *before => {
-                path.points = after.points.clone();
+            Some(rerouted) if rerouted.points != *original_points => {
+                path.points = rerouted.points.clone();
                 notices.write(Notice::new(format!(
                     "{name} got bends, to keep to its grade of {grade}%. Undo takes them out."
                 )));
             }
-            Some(_) if wish.was_asked => _ = notices.write(Notice::new(format!("{name} needs no more bends."))),
+            Some(_) if request.was_requested => _ = notices.write(Notice::new(format!("{name} needs no more bends."))),
             Some(_) => {}
         }
     }

@@ -1,9 +1,11 @@
-//! The left button in the viewport: it places what is in hand, or else picks a thing and drags its handles.
+//! The left button in the viewport. With a tool it adds a thing; without one it selects a thing or drags its handles.
 
 use super::{
-    adding,
-    handles::{GRIP_REACH, Grip, HandleKind, PlacedHandle, handle_under, handles_of},
-    state::{PlaceTool, Placing, TAB},
+    handle::{DRAG_THRESHOLD, GRAB_RADIUS, HandleDrag, PlacedHandle, handle_under},
+    handle_layout::handles_of,
+    kinds::all_things,
+    placeable::{AfterPlacing, DrawStroke, GroundClick, Placeable},
+    state::{PlaceState, PlaceTool, TAB},
     thing::Thing,
 };
 use crate::{
@@ -22,22 +24,16 @@ use crate::{
 use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::{Key, Pos2, Response, Ui};
 use glam::DVec2;
-use timberline_terrain::{
-    area::SamplePoints, landforms::outline::FormOutline, paths::line::Span, regions::RegionMask, strokes::RADII,
-};
+use timberline_terrain::strokes::RADII;
 use timberline_world::World;
 
-/// In points of the screen: a press that moves less is a click, and a path that is drawn freely gets a point this often.
-const LEAST_DRAG: f32 = 5.0;
-const DRAWN_STEP: f32 = 28.0;
+/// Each press of `]` multiplies the brush's radius by this, and each press of `[` divides it.
+const RADIUS_FACTOR_PER_KEY: f32 = 1.25;
 
-/// The distance between a region's dabs, as a share of their radius, and the most that one move of the pointer lays.
-const DAB_SPACING: f64 = 0.45;
-const MOST_DABS: f64 = 40.0;
+/// A click selects a thing whose centre or line is within this many screen points of the pointer.
+const PICK_RADIUS: f32 = 1.3 * GRAB_RADIUS;
 
-const RADIUS_PER_KEY: f32 = 1.25;
-
-/// What it takes to see the ground through the viewport.
+/// The resources that relate the viewport to the ground while the Place tab is open.
 #[derive(SystemParam)]
 pub struct PlaceView<'w, 's> {
     tab: Res<'w, CurrentTab>,
@@ -46,7 +42,7 @@ pub struct PlaceView<'w, 's> {
 }
 
 impl PlaceView<'_, '_> {
-    /// None in other tabs, in flight, and before there is ground.
+    /// Returns `None` in other tabs, in flight, and before any ground is drawn.
     pub fn lens<'a>(&'a self, viewport: &'a Response, world: &World) -> Option<Lens<'a>> {
         let (&camera, rig) = *self.camera;
         let ground = (self.tab.is(TAB) && !rig.is_flying()).then(|| self.ground.get())??;
@@ -54,197 +50,151 @@ impl PlaceView<'_, '_> {
     }
 }
 
-/// What the held button is doing.
+/// What the left button is doing while it is held.
 #[derive(Default)]
 pub enum Gesture {
     #[default]
-    Nothing,
-    /// With whether it has moved enough to be a drag.
-    Handle(Box<Grip>, bool),
-    /// Where the last point was added.
-    Drawing(Pos2),
-    /// The last dab, and its radius.
-    Painting(DVec2, f64),
+    Idle,
+    Dragging(Box<HeldHandle>),
+    Drawing(Thing, DrawStroke),
 }
 
-struct Hand<'a> {
-    placing: &'a mut Placing,
+/// A handle that the button is holding.
+pub struct HeldHandle {
+    thing: Thing,
+    handle: PlacedHandle,
+    /// Where the button went down, and the world at that moment.
+    from: Pos2,
+    original_world: World,
+    /// Whether the pointer has moved far enough for the press to be a drag.
+    has_moved: bool,
+}
+
+/// What a pointer event reads and changes.
+struct PointerContext<'a> {
+    state: &'a mut PlaceState,
     world: &'a mut World,
     lens: &'a Lens<'a>,
 }
 
-pub(super) fn take_pointer(
+pub(super) fn handle_pointer(
     (InMut(ui), InRef(response)): (InMut<Ui>, InRef<Response>),
     view: PlaceView,
-    (mut placing, mut document): (ResMut<Placing>, ResMut<Document>),
-    state: Res<UiState>,
+    (mut state, mut document): (ResMut<PlaceState>, ResMut<Document>),
+    ui_state: Res<UiState>,
     mut viewport: ResMut<Viewport>,
     mut notices: MessageWriter<Notice>,
-    mut held: Local<Gesture>,
+    mut gesture: Local<Gesture>,
 ) {
-    let Some(lens) = view.lens(response, &document.world) else { return *held = Gesture::Nothing };
-    viewport.hint(HintRank::Tool, placing.hints());
-    if placing.paints_region() && !state.busy {
+    let Some(lens) = view.lens(response, &document.world) else { return *gesture = Gesture::Idle };
+    viewport.hint(HintRank::Tool, state.hints());
+    if state.uses_brush() && !ui_state.busy {
         let [smaller, larger] =
             [Key::OpenBracket, Key::CloseBracket].map(|key| ui.input(|input| input.num_presses(key)) as i32);
-        placing.radius =
-            (placing.radius * RADIUS_PER_KEY.powi(larger - smaller)).clamp(RADII.min as f32, RADII.max as f32);
+        let radius = state.brush_radius * RADIUS_FACTOR_PER_KEY.powi(larger - smaller);
+        state.brush_radius = radius.clamp(RADII.min as f32, RADII.max as f32);
     }
-    let mut hand = Hand { placing: &mut placing, world: &mut document.world, lens: &lens };
+    let mut context = PointerContext { state: &mut state, world: &mut document.world, lens: &lens };
     for step in pointer_steps(ui, response) {
         let next = match step {
-            PointerStep::Press(pointer, shift) => hand.press(pointer, shift),
-            PointerStep::Move(pointer) => hand.drag(&mut held, pointer).map(|()| std::mem::take(&mut *held)),
-            PointerStep::Release => Ok(Gesture::Nothing),
+            PointerStep::Press(pointer, shift_held) => context.press(pointer, shift_held),
+            PointerStep::Move(pointer) => context.drag(&mut gesture, pointer).map(|()| std::mem::take(&mut *gesture)),
+            PointerStep::Release => Ok(Gesture::Idle),
         };
-        *held = next.map_err(|fault| notices.write(Notice::error(fault))).unwrap_or_default();
+        *gesture = next.map_err(|error| notices.write(Notice::error(error))).unwrap_or_default();
     }
 }
 
-impl Hand<'_> {
-    fn grip(&mut self, thing: Thing, handle: PlacedHandle, from: Pos2) -> Gesture {
-        self.placing.selected = Some(thing);
-        Gesture::Handle(Box::new(Grip { thing, handle, from, original: self.world.clone() }), false)
-    }
-
-    fn press(&mut self, pointer: Pos2, shift: bool) -> Result<Gesture, String> {
-        self.placing.selected.take_if(|thing| thing.name(self.world).is_none());
-        let Some(tool) = self.placing.tool.clone() else { return self.take_or_pick(pointer, shift) };
+impl PointerContext<'_> {
+    /// Acts on a press of the left button, and returns the gesture that it begins.
+    fn press(&mut self, pointer: Pos2, shift_held: bool) -> Result<Gesture, String> {
+        self.state.deselect_if_gone(self.world);
+        let Some(tool) = self.state.tool.clone() else { return self.press_without_tool(pointer, shift_held) };
         let point = self.lens.hit(pointer).ok_or("Click on the ground.")?;
-        let place = point.xz();
-        let new_handle = |kind| PlacedHandle { kind, point, on_screen: pointer };
-        let thing = match tool {
-            PlaceTool::Landform(like) => {
-                let camera = &self.lens.camera;
-                let ahead = -camera.right().xz().as_dvec2().perp();
-                let thing = adding::landform(
-                    self.world,
-                    &like,
-                    place,
-                    ahead,
-                    place.distance(camera.ground_position()).max(camera.position.y - point.y),
-                )?;
-                self.placing.tool = None;
-                return Ok(self.grip(thing, new_handle(HandleKind::Spread), pointer));
-            }
-            PlaceTool::Prop(like, _) => {
-                let thing = adding::prop(self.world, &like, place)?;
-                return Ok(self.grip(thing, new_handle(HandleKind::Move), pointer));
-            }
-            PlaceTool::Path(kind) => Some(adding::path(self.world, kind)?),
-            PlaceTool::Region => Some(adding::region(self.world, self.placing.radius)?),
-            PlaceTool::Continuing => self.placing.selected,
-        };
-        self.placing.selected = thing;
-        self.placing.tool = Some(PlaceTool::Continuing);
-        match thing {
-            Some(Thing::Path(index)) => {
-                let path = &mut self.world.terrain.paths[index];
-                // The second click of a double click ends it.
-                let last = path.points.last().and_then(|&last| self.lens.seen_at(last.into()));
-                if last.is_some_and(|last| last.distance(pointer) < LEAST_DRAG) && path.points.len() > 1 {
-                    self.placing.put_down(self.world);
-                    return Ok(Gesture::Nothing);
+        if let PlaceTool::Add(template) = tool {
+            let click = GroundClick { point, brush_radius: self.state.brush_radius, lens: self.lens };
+            let (index, next) = template.entry.place(self.world, &click)?;
+            let thing = Thing { kind: template.kind, index };
+            self.state.selected = Some(thing);
+            let handle = |kind| PlacedHandle { kind, point, on_screen: pointer };
+            match next {
+                AfterPlacing::DragOnce(kind) => {
+                    self.state.tool = None;
+                    return Ok(self.hold(thing, handle(kind), pointer));
                 }
-                adding::point(path, usize::MAX, place, false).map(|()| Gesture::Drawing(pointer))
-            }
-            Some(Thing::Region(index)) => {
-                let radius = f64::from(self.placing.radius) * if shift { -1.0 } else { 1.0 };
-                adding::disc(&mut self.world.terrain.regions[index], place, radius)
-                    .map(|()| Gesture::Painting(place, radius))
-            }
-            _ => {
-                self.placing.tool = None;
-                Ok(Gesture::Nothing)
+                AfterPlacing::DragAndRepeat(kind) => return Ok(self.hold(thing, handle(kind), pointer)),
+                AfterPlacing::Extend => self.state.tool = Some(PlaceTool::Extend),
             }
         }
-    }
-
-    fn take_or_pick(&mut self, pointer: Pos2, shift: bool) -> Result<Gesture, String> {
-        let under = |thing: Thing| Some((thing, handle_under(&handles_of(thing, self.world, self.lens), pointer)?));
-        let Some((thing, mut handle)) = self.placing.selected.and_then(under) else {
-            self.placing.selected = self.pick(pointer);
-            return Ok(Gesture::Nothing);
-        };
-        if let Thing::Path(index) = thing {
-            let path = &mut self.world.terrain.paths[index];
-            match handle.kind {
-                HandleKind::Point(number) if shift && path.points.len() > 2 => {
-                    path.points.remove(number);
-                    return Ok(Gesture::Nothing);
-                }
-                HandleKind::Between(number) => {
-                    adding::point(path, number, handle.point.xz(), false)?;
-                    handle.kind = HandleKind::Point(number);
-                }
-                _ => {}
-            }
+        let signed_radius = f64::from(self.state.brush_radius) * if shift_held { -1.0 } else { 1.0 };
+        let stroke = DrawStroke { pointer, position: point.xz(), signed_radius };
+        if let Some(thing) = self.state.selected
+            && let Some(entry) = thing.get_mut(self.world)
+            && entry.begin_stroke(&stroke, self.lens)?
+        {
+            return Ok(Gesture::Drawing(thing, stroke));
         }
-        Ok(self.grip(thing, handle, pointer))
+        self.state.end_tool(self.world);
+        Ok(Gesture::Idle)
     }
 
-    /// What has its dot or its line under the pointer; or else the smallest that covers the ground there.
-    fn pick(&self, pointer: Pos2) -> Option<Thing> {
-        /// Points of a path's span that are tried.
-        const STEPS: usize = 64;
-        let world = &*self.world;
-        let gap = |place: DVec2| self.lens.seen_at(place).map_or(f32::MAX, |seen| seen.distance(pointer));
-        let gap_to = |thing: Thing| match thing {
-            Thing::Path(index) => {
-                let spans = Span::all(&world.terrain.paths[index]);
-                let steps = STEPS.min(4000 / spans.len().max(1)).max(1);
-                let places =
-                    spans.iter().flat_map(|span| (0..=steps).map(move |step| span.at(step as f64 / steps as f64)));
-                places.map(gap).fold(f32::MAX, f32::min)
-            }
-            _ => thing.pose(world).map_or(f32::MAX, |pose| gap(pose.centre)),
-        };
-        let near = Thing::all(world).map(|thing| (thing, gap_to(thing))).filter(|(_, gap)| *gap < 1.3 * GRIP_REACH);
-        near.min_by(|a, b| a.1.total_cmp(&b.1))
+    /// Takes the selected thing's handle under the pointer, or else selects the thing that is there.
+    fn press_without_tool(&mut self, pointer: Pos2, shift_held: bool) -> Result<Gesture, String> {
+        if let Some(thing) = self.state.selected
+            && let Some(entry) = thing.get_mut(self.world)
+            && let Some(handle) = handle_under(&handles_of(entry, self.lens), pointer)
+        {
+            let held = entry.press_handle(handle, shift_held)?;
+            return Ok(held.map(|handle| self.hold(thing, handle, pointer)).unwrap_or_default());
+        }
+        self.state.selected = self.nearest_on_screen(pointer).or_else(|| self.smallest_under(pointer));
+        Ok(Gesture::Idle)
+    }
+
+    fn hold(&self, thing: Thing, handle: PlacedHandle, from: Pos2) -> Gesture {
+        let original_world = self.world.clone();
+        Gesture::Dragging(Box::new(HeldHandle { thing, handle, from, original_world, has_moved: false }))
+    }
+
+    /// The thing whose centre or line is nearest to the pointer on the screen, if any is near enough.
+    fn nearest_on_screen(&self, pointer: Pos2) -> Option<Thing> {
+        let distance = |position: DVec2| self.lens.seen_at(position).map_or(f32::MAX, |seen| seen.distance(pointer));
+        all_things(self.world)
+            .map(|(thing, entry)| (thing, entry.pick_positions().into_iter().map(distance).fold(f32::MAX, f32::min)))
+            .filter(|(_, distance)| *distance < PICK_RADIUS)
+            .min_by(|a, b| a.1.total_cmp(&b.1))
             .map(|(thing, _)| thing)
-            .or_else(|| self.smallest_at(self.lens.hit(pointer)?.xz()))
     }
 
-    fn smallest_at(&self, place: DVec2) -> Option<Thing> {
-        let world = &*self.world;
-        let covers = |thing: &Thing| match *thing {
-            Thing::Landform(index) => FormOutline::of(&world.terrain.landforms[index]).beyond(place) < 0.0,
-            Thing::Region(index) => {
-                let mask = RegionMask::new(&world.terrain.regions[index]);
-                mask.weights(SamplePoints::Points { xs: &[place.x], zs: &[place.y] })[0] > 0.5
-            }
-            Thing::Prop(_) => thing.pose(world).is_some_and(|pose| pose.centre.distance(place) < 2.0 * pose.radii.x),
-            _ => false,
-        };
-        let size = |thing: &Thing| thing.pose(world).map_or(f64::MAX, |pose| pose.radii.element_product());
-        Thing::all(world).filter(covers).min_by(|a, b| size(a).total_cmp(&size(b)))
+    /// The smallest thing that covers the ground under the pointer.
+    fn smallest_under(&self, pointer: Pos2) -> Option<Thing> {
+        let position = self.lens.hit(pointer)?.xz();
+        let size = |entry: &dyn Placeable| entry.pose().map_or(f64::MAX, |pose| pose.radii.element_product());
+        all_things(self.world)
+            .filter(|(_, entry)| entry.covers(position))
+            .min_by(|a, b| size(a.1).total_cmp(&size(b.1)))
+            .map(|(thing, _)| thing)
     }
 
-    fn drag(&mut self, held: &mut Gesture, pointer: Pos2) -> Result<(), String> {
-        let continued = self.placing.selected.filter(|thing| thing.name(self.world).is_some());
-        match (held, continued) {
-            (Gesture::Handle(grip, has_moved), Some(_)) => {
-                *has_moved |= grip.from.distance(pointer) > LEAST_DRAG;
-                if *has_moved { grip.drag(self.world, self.lens, pointer) } else { Ok(()) }
-            }
-            (Gesture::Drawing(last), Some(Thing::Path(index))) if last.distance(pointer) > DRAWN_STEP => {
-                *last = pointer;
-                let Some(point) = self.lens.hit(pointer) else { return Ok(()) };
-                adding::point(&mut self.world.terrain.paths[index], usize::MAX, point.xz(), false)
-            }
-            (Gesture::Painting(last, radius), Some(Thing::Region(index))) => {
-                let Some(goal) = self.lens.hit(pointer).map(|point| point.xz()) else { return Ok(()) };
-                let step = DAB_SPACING * radius.abs();
-                // The pointer has slipped over a ridge onto far ground.
-                *last = goal
-                    .move_towards(*last, if last.distance(goal) > MOST_DABS * step { step * 1.01 } else { f64::MAX });
-                while last.distance(goal) >= step {
-                    *last = last.move_towards(goal, step);
-                    adding::disc(&mut self.world.terrain.regions[index], *last, *radius)?;
-                }
-                Ok(())
+    /// Carries `gesture` on to the pointer's new position.
+    fn drag(&mut self, gesture: &mut Gesture, pointer: Pos2) -> Result<(), String> {
+        let Some(selected) = self.state.selected.filter(|thing| thing.exists(self.world)) else { return Ok(()) };
+        match gesture {
+            Gesture::Dragging(held) => self.drag_handle(held, pointer),
+            Gesture::Drawing(thing, stroke) if *thing == selected => {
+                thing.get_mut(self.world).map_or(Ok(()), |entry| entry.continue_stroke(stroke, pointer, self.lens))
             }
             _ => Ok(()),
         }
+    }
+
+    fn drag_handle(&mut self, held: &mut HeldHandle, pointer: Pos2) -> Result<(), String> {
+        held.has_moved |= held.from.distance(pointer) > DRAG_THRESHOLD;
+        let HeldHandle { thing, handle, from, ref original_world, has_moved } = *held;
+        let Some(pose) = thing.get(original_world).and_then(|entry| entry.pose()).filter(|_| has_moved) else {
+            return Ok(());
+        };
+        let drag = HandleDrag { handle, from, pointer, original_world, centre: pose.centre, lens: self.lens };
+        thing.drag(self.world, &drag)
     }
 }

@@ -1,23 +1,30 @@
-//! The Place tab: landforms, paths, regions, props and scatters. While it is open, the left button places, picks and
+//! The Place tab: landforms, paths, regions, props and scatters. While it is open, the left button places, selects and
 //! drags them in the viewport.
+//!
+//! Each kind of thing is one file in `kinds/` that implements [`Placeable`](placeable::Placeable). The rest of the tab
+//! never asks which kind it has.
 
-mod adding;
 mod bends;
 mod buttons;
-mod details;
 mod gestures;
-mod handles;
+mod handle;
+mod handle_layout;
+mod kinds;
 mod list;
+mod outline;
 mod overlay;
+mod placeable;
+mod pose;
 mod region_edge;
+mod settings_panel;
 mod stamps;
 mod state;
-pub mod thing;
+mod thing;
 
 use self::{
-    bends::{AddBends, BendsFound},
-    stamps::{StampChosen, StampRead},
-    state::{Placing, TAB},
+    kinds::KINDS,
+    settings_panel::SettingsPanel,
+    state::{PlaceState, PlaceTool, TAB},
 };
 use super::{
     camera::moves::MoveCamera,
@@ -27,12 +34,13 @@ use super::{
         menu::AddToMenu,
         notice::Notice,
         parts::{AddParts, CurrentTab, ViewportSlot},
-        schedule::{AddEditorMessage, EditStep, Editing},
+        schedule::{EditStep, Editing},
         ui_state::UiState,
     },
 };
 use bevy::prelude::*;
 use bevy_egui::egui::{Key, Modifiers, Ui};
+use timberline_world::World;
 
 const GESTURES: &[(&str, &str)] = &[
     ("Left click, left drag", "Place tab: place, pick, drag a handle"),
@@ -42,73 +50,82 @@ const GESTURES: &[(&str, &str)] = &[
 ];
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Placing>()
-        .add_editor_message::<AddBends>()
-        .add_editor_message::<BendsFound>()
-        .add_editor_message::<StampChosen>()
-        .add_editor_message::<StampRead>()
+    app.init_resource::<PlaceState>()
         .add_tab(TAB, show)
         .add_gestures(GESTURES)
-        .add_viewport_part(ViewportSlot::Tool, gestures::take_pointer)
+        .add_viewport_part(ViewportSlot::Tool, gestures::handle_pointer)
         .add_viewport_part(ViewportSlot::Overlay, overlay::draw)
-        .add_systems(
-            Editing,
-            (bends::search, bends::apply, stamps::read, stamps::take_up, adding::take_up_model).in_set(EditStep::Act),
-        )
         .add_systems(Editing, follow_document.in_set(EditStep::Follow));
+    for kind in KINDS {
+        (kind.plugin)(app);
+    }
 }
 
 fn show(
     InMut(ui): InMut<Ui>,
+    mut commands: Commands,
     mut document: ResMut<Document>,
-    mut placing: ResMut<Placing>,
+    mut state: ResMut<PlaceState>,
     mut dialog: ResMut<FileDialog>,
-    state: Res<UiState>,
-    (mut bends, mut moves): (MessageWriter<AddBends>, MessageWriter<MoveCamera>),
-    mut notices: MessageWriter<Notice>,
+    ui_state: Res<UiState>,
+    (mut moves, mut notices): (MessageWriter<MoveCamera>, MessageWriter<Notice>),
 ) {
     let Document { world, baseline, .. } = &mut *document;
-    // Esc ends a tool before it starts a flight.
-    let pressed =
-        |key| !state.busy && !state.keys_captured && ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
-    placing.selected.take_if(|thing| thing.name(world).is_none());
-    if placing.tool.is_some() && (pressed(Key::Escape) || pressed(Key::Enter)) {
-        placing.put_down(world);
+    state.deselect_if_gone(world);
+    if !ui_state.busy && !ui_state.keys_captured {
+        handle_keys(ui, &mut state, world);
     }
-    if let Some(thing) = placing.selected.filter(|_| pressed(Key::Delete)) {
-        placing.remove(thing, world);
-    }
-    placing.wants_framing |= pressed(Key::F);
-    let added = buttons::show(ui, &mut placing, world, &mut dialog);
+    let added = buttons::show(ui, &mut state, world, &mut dialog);
     ui.separator();
-    let duplicated = list::show(ui, &mut placing, world);
-    details::show(ui, &mut placing, world, baseline);
-    if std::mem::take(&mut placing.wants_framing)
-        && let Some(pose) =
-            placing.selected.filter(|thing| thing.name(world).is_some()).and_then(|thing| thing.pose(world))
+    let duplicated = list::show(ui, &mut state, world);
+    show_settings(ui, &mut state, world, baseline);
+    if std::mem::take(&mut state.wants_framing)
+        && let Some(pose) = state.selected.and_then(|thing| thing.get(world)?.pose())
     {
         moves.write(MoveCamera::Frame(pose.centre, pose.radii.max_element()));
     }
     notices.write_batch(added.err().into_iter().chain(duplicated.err()).map(Notice::error));
-    bends.write_batch(placing.wants_bends.take());
+    state.send_messages(&mut commands);
 }
 
-/// Nothing stays selected that is gone, and no tool stays in hand in another tab or another world.
+/// The keys are consumed, so an Esc that ends a tool does not also start flight.
+fn handle_keys(ui: &Ui, state: &mut PlaceState, world: &mut World) {
+    let pressed = |key| ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
+    if state.tool.is_some() && (pressed(Key::Escape) || pressed(Key::Enter)) {
+        state.end_tool(world);
+    }
+    if let Some(thing) = state.selected.filter(|_| pressed(Key::Delete)) {
+        state.remove(thing, world);
+    }
+    state.wants_framing |= pressed(Key::F);
+}
+
+/// Shows the settings of the selected thing.
+fn show_settings(ui: &mut Ui, state: &mut PlaceState, world: &mut World, baseline: &World) {
+    let Some(thing) = state.selected.filter(|thing| thing.exists(world)) else { return };
+    ui.separator();
+    let is_extending = state.is_extending();
+    let mut panel = SettingsPanel { world, index: thing.index, is_extending, outbox: &mut state.outbox };
+    ui.push_id(thing, |ui| thing.kind.show_settings(ui, &mut panel, baseline));
+    if panel.is_extending {
+        state.tool = Some(PlaceTool::Extend);
+    }
+}
+
+/// Deselects a thing that is gone, and ends the tool when another tab or another world is opened.
 fn follow_document(
-    mut placing: ResMut<Placing>,
+    mut commands: Commands,
+    mut state: ResMut<PlaceState>,
     mut document: ResMut<Document>,
     tab: Res<CurrentTab>,
     mut opened: MessageReader<WorldOpened>,
-    mut bends: MessageWriter<AddBends>,
 ) {
     if opened.read().count() > 0 {
-        *placing = Placing::default();
+        *state = PlaceState::default();
     }
-    if placing.selected.is_some_and(|thing| thing.name(&document.world).is_none()) {
-        placing.selected = None;
-    }
-    if !tab.is(TAB) && placing.tool.is_some() {
-        placing.put_down(&mut document.world);
-        bends.write_batch(placing.wants_bends.take());
+    state.deselect_if_gone(&document.world);
+    if !tab.is(TAB) && state.tool.is_some() {
+        state.end_tool(&mut document.world);
+        state.send_messages(&mut commands);
     }
 }

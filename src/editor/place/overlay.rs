@@ -2,72 +2,55 @@
 
 use super::{
     gestures::PlaceView,
-    handles::{HandleKind, PlacedHandle, handle_under, handles_of},
-    region_edge::edge_of,
-    state::Placing,
+    handle::{HandleKind, PlacedHandle, handle_under},
+    handle_layout::handles_of,
+    kinds::all_things,
+    outline::{OutlineCache, OutlineContext, RING_SEGMENTS, SELECTION_COLOUR},
+    state::PlaceState,
     thing::Thing,
 };
 use crate::{
-    editor::{camera::lens::Lens, document::history::Document, frame::tasks::Derived},
+    editor::{camera::lens::Lens, document::history::Document},
     streaming::workers::Waker,
 };
 use bevy::prelude::{InMut, InRef, Local, Res};
 use bevy_egui::egui::{self, Align2, Color32, CursorIcon, FontId, Painter, Pos2, Response, Ui};
 use glam::{DVec2, Vec3Swizzles};
-use timberline_terrain::{landforms::outline::FormOutline, paths::line::Span, regions::Region};
 use timberline_world::World;
 
-const SELECTED: Color32 = Color32::from_rgb(255, 205, 80);
-const LINE: (f32, Color32) = (1.6, SELECTED);
-const RIM: (f32, Color32) = (1.2, Color32::from_black_alpha(210));
+/// The radius of a dot in screen points, and the dark line around every dot and handle.
+const DOT_RADIUS: f32 = 3.5;
+const DOT_BORDER: (f32, Color32) = (1.2, Color32::from_black_alpha(210));
 
-/// More dots would hide the land.
-const MOST_DOTS: usize = 400;
-const RING_POINTS: usize = 96;
-/// About how many points a whole path is drawn with.
-const PATH_POINTS: usize = 1200;
+/// A dot shows its thing's name while the pointer is within this many screen points.
+const DOT_HOVER_RADIUS: f32 = 12.0;
 
-type RegionEdge = Derived<Region, Vec<[DVec2; 2]>>;
+/// More dots than this would hide the land.
+const MAX_DOTS: usize = 400;
 
 pub(super) fn draw(
     (InMut(ui), InRef(response)): (InMut<Ui>, InRef<Response>),
     view: PlaceView,
-    placing: Res<Placing>,
+    state: Res<PlaceState>,
     document: Res<Document>,
     waker: Res<Waker>,
-    mut edge: Local<RegionEdge>,
+    mut cache: Local<OutlineCache>,
 ) {
     let world = &document.world;
     let Some(lens) = view.lens(response, world) else { return };
     let pointer = response.hover_pos();
-    let selected = placing.selected.filter(|thing| thing.name(world).is_some());
-    match selected {
-        Some(Thing::Landform(index)) => {
-            let ring: Vec<_> = FormOutline::of(&world.terrain.landforms[index]).ring(RING_POINTS, 1.0).collect();
-            lens.trace(ring.iter().chain(&ring[..1]).copied(), LINE);
-        }
-        Some(Thing::Path(index)) => {
-            let spans = Span::all(&world.terrain.paths[index]);
-            let steps = (PATH_POINTS / spans.len().max(1)).clamp(1, 24);
-            lens.trace(
-                spans.iter().flat_map(|span| (0..=steps).map(move |step| span.at(step as f64 / steps as f64))),
-                (1.0, SELECTED),
-            );
-        }
-        Some(Thing::Region(index)) => {
-            edge.follow(world.terrain.regions[index].clone(), &waker, |region| Ok(edge_of(&region)));
-            edge.value.iter().flatten().flatten().for_each(|&segment| lens.trace(segment, LINE));
-        }
-        _ => {}
+    let selected = state.selected.and_then(|thing| thing.get(world));
+    if let Some(entry) = selected {
+        entry.draw_outline(&mut OutlineContext { lens: &lens, waker: &waker, cache: &mut cache });
     }
-    if placing.tool.is_some() {
+    if state.tool.is_some() {
         if pointer.is_some() {
             ui.ctx().set_cursor_icon(CursorIcon::Crosshair);
         }
-        return draw_tool(&lens, &placing, world, pointer);
+        return draw_tool(&lens, &state, world, pointer);
     }
-    draw_dots(&lens, world, selected, pointer);
-    let handles = selected.map(|thing| handles_of(thing, world, &lens)).unwrap_or_default();
+    draw_dots(&lens, world, state.selected, pointer);
+    let handles = selected.map(|entry| handles_of(entry, &lens)).unwrap_or_default();
     let hovered = pointer.and_then(|pointer| handle_under(&handles, pointer)).map(|handle| handle.kind);
     if hovered.is_some() {
         ui.ctx().set_cursor_icon(CursorIcon::Grab);
@@ -77,66 +60,56 @@ pub(super) fn draw(
     }
 }
 
-fn draw_tool(lens: &Lens, placing: &Placing, world: &World, pointer: Option<Pos2>) {
-    let points =
-        placing.drawn_path().and_then(|index| world.terrain.paths.get(index)).map_or(&[][..], |path| &path.points);
-    let seen: Vec<_> = points.iter().filter_map(|&point| lens.seen_at(point.into())).collect();
-    seen.iter().for_each(|&point| _ = lens.painter().circle(point, 3.5, SELECTED, RIM));
-    if let (Some(&last), Some(pointer)) = (seen.last(), pointer) {
+/// Draws the points of the thing that is being drawn, and the brush's circle.
+fn draw_tool(lens: &Lens, state: &PlaceState, world: &World, pointer: Option<Pos2>) {
+    let extended = state.extended_thing().and_then(|thing| thing.get(world));
+    let points = extended.map(|entry| entry.drawn_points()).unwrap_or_default();
+    let on_screen: Vec<_> = points.iter().filter_map(|&point| lens.seen_at(point.into())).collect();
+    for &point in &on_screen {
+        lens.painter().circle(point, DOT_RADIUS, SELECTION_COLOUR, DOT_BORDER);
+    }
+    if let (Some(&last), Some(pointer)) = (on_screen.last(), pointer) {
         lens.painter().line_segment([last, pointer], (1.0, Color32::WHITE));
     }
-    if let Some(centre) = pointer.filter(|_| placing.paints_region()).and_then(|pointer| lens.hit(pointer)) {
-        let around = |step: usize| DVec2::from_angle(std::f64::consts::TAU * step as f64 / RING_POINTS as f64);
-        lens.trace(
-            (0..=RING_POINTS).map(|step| centre.xz() + around(step) * f64::from(placing.radius)),
-            (1.3, Color32::WHITE),
-        );
+    if let Some(centre) = pointer.filter(|_| state.uses_brush()).and_then(|pointer| lens.hit(pointer)) {
+        let direction = |step: usize| DVec2::from_angle(std::f64::consts::TAU * step as f64 / RING_SEGMENTS as f64);
+        let circle = (0..=RING_SEGMENTS).map(|step| centre.xz() + direction(step) * f64::from(state.brush_radius));
+        lens.trace(circle, (1.3, Color32::WHITE));
     }
 }
 
-/// The one under the pointer shows its name.
+/// Draws a dot for each thing in view but the selected one. The dot under the pointer shows its thing's name.
 fn draw_dots(lens: &Lens, world: &World, selected: Option<Thing>, pointer: Option<Pos2>) {
     let painter = lens.painter();
-    let seen = |thing: Thing| {
-        let place = match thing {
-            Thing::Path(index) => (*world.terrain.paths[index].points.first()?).into(),
-            // A dot would only hide one that is large enough to click.
-            Thing::Prop(_) => {
-                thing
-                    .pose(world)
-                    .filter(|pose| {
-                        lens.lifted(pose.centre).is_some_and(|foot| pose.radii.x < 12.0 * lens.scale_at(foot))
-                    })?
-                    .centre
-            }
-            _ => thing.pose(world)?.centre,
-        };
-        Some((thing, lens.seen_at(place).filter(|seen| lens.viewport.rect.contains(*seen))?))
-    };
-    for (thing, dot) in Thing::all(world).filter(|&thing| Some(thing) != selected).filter_map(seen).take(MOST_DOTS) {
-        painter.circle(dot, 3.5, Color32::WHITE, RIM);
-        if pointer.is_some_and(|pointer| pointer.distance(dot) < 12.0) {
-            label(&painter, dot, thing.name(world).unwrap_or_default());
+    let dots = all_things(world).filter(|&(thing, _)| Some(thing) != selected).filter_map(|(_, entry)| {
+        let dot = lens.seen_at(entry.marker_position(lens)?)?;
+        lens.viewport.rect.contains(dot).then_some((entry, dot))
+    });
+    for (entry, dot) in dots.take(MAX_DOTS) {
+        painter.circle(dot, DOT_RADIUS, Color32::WHITE, DOT_BORDER);
+        if pointer.is_some_and(|pointer| pointer.distance(dot) < DOT_HOVER_RADIUS) {
+            draw_label(&painter, dot, entry.name());
         }
     }
 }
 
 fn draw_handle(painter: &Painter, handle: &PlacedHandle, is_hovered: bool) {
-    let fill = if is_hovered { Color32::WHITE } else { SELECTED };
+    if let Some(label) = handle.kind.label() {
+        draw_label(painter, handle.on_screen, label);
+    }
+    let fill = if is_hovered { Color32::WHITE } else { SELECTION_COLOUR };
     let radius = match handle.kind {
-        HandleKind::Between(_) => 2.5,
+        HandleKind::InsertPoint(_) => 2.5,
         HandleKind::Point(_) => 4.0,
-        named => {
-            label(painter, handle.on_screen, &format!("{named:?}"));
-            6.5
-        }
+        _ => 6.5,
     };
-    painter.circle(handle.on_screen, radius, fill, RIM);
+    painter.circle(handle.on_screen, radius, fill, DOT_BORDER);
 }
 
-fn label(painter: &Painter, dot: Pos2, text: &str) {
-    let words = painter.layout_no_wrap(text.into(), FontId::proportional(11.5), Color32::WHITE);
-    let place = Align2::LEFT_CENTER.anchor_size(dot + egui::vec2(12.0, 0.0), words.size());
-    painter.rect_filled(place.expand(2.0), 3, Color32::from_black_alpha(170));
-    painter.galley(place.min, words, Color32::WHITE);
+/// Draws `text` on a dark background, to the right of `dot`.
+fn draw_label(painter: &Painter, dot: Pos2, text: &str) {
+    let galley = painter.layout_no_wrap(text.into(), FontId::proportional(11.5), Color32::WHITE);
+    let rect = Align2::LEFT_CENTER.anchor_size(dot + egui::vec2(12.0, 0.0), galley.size());
+    painter.rect_filled(rect.expand(2.0), 3, Color32::from_black_alpha(170));
+    painter.galley(rect.min, galley, Color32::WHITE);
 }

@@ -1,90 +1,136 @@
-//! What the Place tab has in hand, and what it has selected.
+//! The Place tab's active tool and its selection.
 
-use super::{bends::AddBends, thing::Thing};
-use crate::editor::frame::parts::Tab;
-use bevy::prelude::Resource;
+use super::{
+    placeable::{KindInfo, POINT_TOOL_HINTS, Placeable},
+    thing::{Thing, ThingKind},
+};
+use crate::editor::frame::{parts::Tab, tasks::Sequel};
+use bevy::prelude::{Commands, Resource};
 use std::sync::Arc;
 use timberline_models::file::LoadedModel;
-use timberline_terrain::{landforms::settings::Landform, paths::settings::PathKind};
-use timberline_world::{World, scatter::settings::Prop};
+use timberline_world::World;
 
 pub const TAB: Tab = Tab { name: "Place", help: "Mountains, lakes, roads, regions, rocks and your own models" };
 
-/// What a click on the ground adds.
-#[derive(Clone, PartialEq)]
+/// In metres.
+pub const DEFAULT_BRUSH_RADIUS: f32 = 100.0;
+
+const SELECTING_HINTS: &[&str] =
+    &["Click: pick", "Drag a handle: move, size, turn", "Right button + WASD: fly", "Middle drag: orbit"];
+
+/// What a click on the ground does.
+#[derive(Clone)]
 pub enum PlaceTool {
-    Landform(Box<Landform>),
-    /// With its model, so that that is not read again.
-    Prop(Prop, Option<Arc<LoadedModel>>),
-    Path(PathKind),
-    Region,
-    /// More points on the selected path, or more paint on the selected region.
-    Continuing,
+    /// Adds a new thing.
+    Add(Template),
+    /// Adds to the selected thing, such as more points to a path or more paint to a region.
+    Extend,
+}
+
+/// The settings that a tool's new things start from.
+#[derive(Clone)]
+pub struct Template {
+    pub kind: ThingKind,
+    pub entry: Arc<dyn Placeable>,
+    /// The label of the button that chose the tool. A template that comes from a file has none.
+    pub button_label: Option<String>,
+    /// Holding the template's model keeps it in the cache, so that its file is not read again.
+    pub _model: Option<Arc<LoadedModel>>,
+}
+
+impl Template {
+    pub fn new<T: Placeable + Clone + Default>(entry: T) -> Self {
+        Self { kind: ThingKind::of::<T>(), entry: Arc::new(entry), button_label: None, _model: None }
+    }
 }
 
 #[derive(Resource)]
-pub struct Placing {
+pub struct PlaceState {
+    /// Without a tool, a click selects a thing or takes one of its handles.
     pub tool: Option<PlaceTool>,
     pub selected: Option<Thing>,
-    /// Of the brush that paints regions, in metres.
-    pub radius: f32,
-    pub wants_bends: Option<AddBends>,
-    /// The camera should go to the selected thing.
+    /// The radius of the brush that paints regions, in metres.
+    pub brush_radius: f32,
+    /// Messages from the kinds of things, which wait for [`PlaceState::send_messages`].
+    pub outbox: Vec<Sequel>,
+    /// Whether the camera should go to the selected thing.
     pub wants_framing: bool,
 }
 
-impl Default for Placing {
+impl Default for PlaceState {
     fn default() -> Self {
-        Self { tool: None, selected: None, radius: 100.0, wants_bends: None, wants_framing: false }
+        Self {
+            tool: None,
+            selected: None,
+            brush_radius: DEFAULT_BRUSH_RADIUS,
+            outbox: Vec::new(),
+            wants_framing: false,
+        }
     }
 }
 
-impl Placing {
-    pub fn paints_region(&self) -> bool {
-        matches!(
-            (&self.tool, self.selected),
-            (Some(PlaceTool::Region), _) | (Some(PlaceTool::Continuing), Some(Thing::Region(_)))
-        )
+impl PlaceState {
+    pub fn is_extending(&self) -> bool {
+        matches!(self.tool, Some(PlaceTool::Extend))
     }
 
-    /// The number of the path that is being drawn.
-    pub fn drawn_path(&self) -> Option<usize> {
-        match (&self.tool, self.selected) {
-            (Some(PlaceTool::Continuing), Some(Thing::Path(index))) => Some(index),
+    /// The thing that clicks on the ground add to.
+    pub fn extended_thing(&self) -> Option<Thing> {
+        self.selected.filter(|_| self.is_extending())
+    }
+
+    /// The label of the button whose tool is active.
+    pub fn active_label(&self) -> Option<&str> {
+        match &self.tool {
+            Some(PlaceTool::Add(template)) => template.button_label.as_deref(),
             _ => None,
         }
     }
 
-    /// Ends the tool. A path of one point is removed, and a road gets the bends that its grade needs.
-    pub fn put_down(&mut self, world: &mut World) {
-        if let Some((index, path)) = self.drawn_path().and_then(|index| Some((index, world.terrain.paths.get(index)?)))
+    /// The facts about the kind of thing that the tool adds or extends.
+    fn tool_info(&self) -> Option<KindInfo> {
+        let kind = match self.tool.as_ref()? {
+            PlaceTool::Add(template) => template.kind,
+            PlaceTool::Extend => self.selected?.kind,
+        };
+        Some((kind.info)())
+    }
+
+    pub fn uses_brush(&self) -> bool {
+        self.tool_info().is_some_and(|info| info.uses_brush)
+    }
+
+    /// What the pointer and the keys do now, in a few words each.
+    pub fn hints(&self) -> &'static [&'static str] {
+        match self.tool {
+            Some(_) => self.tool_info().map_or(POINT_TOOL_HINTS, |info| info.tool_hints),
+            None => SELECTING_HINTS,
+        }
+    }
+
+    /// Ends the tool. A thing that was being drawn is finished, or removed if there is too little of it.
+    pub fn end_tool(&mut self, world: &mut World) {
+        if let Some(thing) = self.extended_thing()
+            && thing.get(world).is_some_and(|entry| !entry.finish_drawing(thing.index, &mut self.outbox))
         {
-            if path.points.len() < 2 {
-                Thing::Path(index).remove(world);
-                self.selected = None;
-            } else if path.kind.is_paved() {
-                self.wants_bends = Some(AddBends { path: index, was_asked: false });
-            }
+            self.remove(thing, world);
         }
         self.tool = None;
     }
 
+    /// Removes a thing from the world, and clears the selection.
     pub fn remove(&mut self, thing: Thing, world: &mut World) {
         thing.remove(world);
         self.selected = None;
-        self.tool.take_if(|tool| *tool == PlaceTool::Continuing);
+        self.tool.take_if(|tool| matches!(tool, PlaceTool::Extend));
     }
 
-    /// What the pointer does now, in a few words each.
-    pub fn hints(&self) -> &'static [&'static str] {
-        match &self.tool {
-            _ if self.paints_region() => &["Drag on the ground: paint", "Shift: erase", "[ ]: radius", "Enter: done"],
-            Some(PlaceTool::Landform(_)) => &["Click the ground: place it", "Drag: place and size it", "Esc: cancel"],
-            Some(PlaceTool::Prop(..)) => &["Click the ground: place one", "Enter: done"],
-            Some(_) => &["Click the ground: add a point", "Drag: draw freely", "Enter: done"],
-            None => {
-                &["Click: pick", "Drag a handle: move, size, turn", "Right button + WASD: fly", "Middle drag: orbit"]
-            }
-        }
+    /// Clears the selection if the selected thing has left the world, as it can by an undo.
+    pub fn deselect_if_gone(&mut self, world: &World) {
+        self.selected.take_if(|thing| !thing.exists(world));
+    }
+
+    pub fn send_messages(&mut self, commands: &mut Commands) {
+        self.outbox.drain(..).for_each(|message| commands.queue(message));
     }
 }
