@@ -100,7 +100,7 @@ impl Log {
 
 pub(super) fn plugin(app: &mut App) {
     let now = Instant::now();
-    app.world_mut().resource_mut::<UiState>().bare = true;
+    app.world_mut().resource_mut::<UiState>().viewport_only = true;
     app.world_mut().resource_mut::<Preferences>().render_scale = Some(100);
     app.insert_resource(Log {
         leg: 0,

@@ -13,7 +13,7 @@ use super::{
     import::ImportHeightmap,
     models::{ModelRead, ModelUse},
     species::AddSpecies,
-    widgets::plate::plate,
+    widgets::overlay_text::overlay_text,
 };
 use bevy::prelude::*;
 use bevy_egui::egui::{Align2, FontId, Response, Ui};
@@ -42,7 +42,7 @@ pub(super) fn plugin(app: &mut App) {
 fn catch((InMut(ui), InRef(response)): (InMut<Ui>, InRef<Response>), mut dropped: MessageWriter<Dropped>) {
     if ui.input(|input| !input.raw.hovered_files.is_empty()) {
         let text = "Drop a world, a species, a model or a heightmap".into();
-        plate(ui, response.rect, Align2::CENTER_CENTER, FontId::proportional(18.0), text);
+        overlay_text(ui, response.rect, Align2::CENTER_CENTER, FontId::proportional(18.0), text);
     }
     for file in ui.input(|input| input.raw.dropped_files.clone()) {
         dropped.write(Dropped(file.path().into()));

@@ -2,12 +2,12 @@
 
 use super::{
     frame::{
-        menu::{ALONE, AddToMenu, Menu, MenuEntry},
+        menu::{AddToMenu, Menu, MenuEntry, NO_MODIFIERS},
         parts::{AddParts, ViewportSlot},
         preferences::{Preferences, cores},
         viewport::Viewport,
     },
-    widgets::plate::plate,
+    widgets::overlay_text::overlay_text,
 };
 use crate::{
     render::{
@@ -57,7 +57,7 @@ impl Usage {
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Usage>()
         .add_menu_entry(
-            MenuEntry::new(Menu::Window, 20, "Show or hide the figures").keys(ALONE, Key::F3),
+            MenuEntry::new(Menu::Window, 20, "Show or hide the figures").keys(NO_MODIFIERS, Key::F3),
             |mut preferences: ResMut<Preferences>| preferences.show_figures = !preferences.show_figures,
         )
         .add_viewport_part(ViewportSlot::Overlay, show)
@@ -94,5 +94,5 @@ fn show(
         ("Pending tiles", backlog.in_view.to_string()),
     ];
     let text = rows.map(|(name, value)| format!("{name:<14}{value:>11}")).join("\n");
-    plate(ui, response.rect, Align2::LEFT_TOP, FontId::monospace(12.0), text);
+    overlay_text(ui, response.rect, Align2::LEFT_TOP, FontId::monospace(12.0), text);
 }

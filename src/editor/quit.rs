@@ -11,7 +11,7 @@ use super::{
         preferences::{self, PreferencesFile},
         schedule::{AddEditorMessage, EditStep, Editing},
         tasks::Tasks,
-        writing::HeldFiles,
+        writing::PendingWrites,
     },
 };
 use bevy::{prelude::*, window::WindowCloseRequested};
@@ -51,7 +51,7 @@ fn begin(export: Res<RunningExport>, mut quitting: ResMut<Quitting>, mut request
 fn show_dialog(
     InMut(ui): InMut<Ui>,
     mut quitting: ResMut<Quitting>,
-    held: Res<HeldFiles>,
+    held: Res<PendingWrites>,
     mut dialogs: ResMut<Dialogs>,
     mut requests: MessageWriter<Request>,
 ) {
@@ -75,7 +75,7 @@ fn finish(
     mut quitting: ResMut<Quitting>,
     export: Res<RunningExport>,
     tasks: Res<Tasks>,
-    held: Res<HeldFiles>,
+    held: Res<PendingWrites>,
     preferences: Option<Res<PreferencesFile>>,
     mut exits: MessageWriter<AppExit>,
 ) {

@@ -223,7 +223,7 @@ fn keep_stakes(
     stakes.autosave = persistence.last_autosave(&document);
     stakes.preferences = file.map(|file| (file.path.clone(), adapter.quality(&preferences)));
     stakes.export = match &*export {
-        RunningExport::Writing { progress, task, .. } => Some((progress.clone(), task.life.clone())),
+        RunningExport::Writing { progress, task, .. } => Some((progress.clone(), task.alive.clone())),
         _ => None,
     };
 }

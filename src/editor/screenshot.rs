@@ -7,7 +7,7 @@ use super::{
             FileDialog,
             request::{ChosenFile, FileRequest},
         },
-        menu::{ALONE, AddToMenu, Menu, MenuEntry, sends},
+        menu::{AddToMenu, Menu, MenuEntry, NO_MODIFIERS, sends},
         schedule::{AddEditorMessage, EditStep, Editing},
         tasks::Tasks,
     },
@@ -36,7 +36,10 @@ pub(super) fn plugin(app: &mut App) {
     let prepare = prepare.run_if(on_message::<TakeScreenshot>);
     app.add_editor_message::<AskForScreenshot>()
         .add_editor_message::<TakeScreenshot>()
-        .add_menu_entry(MenuEntry::new(Menu::File, 80, "Screenshot…").keys(ALONE, Key::F12), sends(AskForScreenshot))
+        .add_menu_entry(
+            MenuEntry::new(Menu::File, 80, "Screenshot…").keys(NO_MODIFIERS, Key::F12),
+            sends(AskForScreenshot),
+        )
         .add_systems(Editing, choose_file.run_if(on_message::<AskForScreenshot>).in_set(EditStep::Act))
         .add_systems(Drawing, (prepare.after(notice_motion).before(fit_target).before(draw), save.after(draw)));
 }

@@ -137,7 +137,7 @@ fn take_keys(
     viewport.hint(HintRank::Tool, &keys);
     let [smaller, larger] =
         [Key::OpenBracket, Key::CloseBracket].map(|key| ui.input(|input| input.num_presses(key)) as i32);
-    if !state.busy {
+    if !state.keyboard_busy {
         let radius = preferences.brush.radius * RADIUS_PER_KEY.powi(larger - smaller);
         preferences.brush.radius = radius.clamp(RADII.min as f32, RADII.max as f32);
     }

@@ -12,7 +12,7 @@ use self::{moves::MoveCamera, rig::Rig};
 use super::{
     document::{history::Document, persistence::Persistence},
     frame::{
-        menu::{ALONE, AddToMenu, Menu, MenuEntry, sends},
+        menu::{AddToMenu, Menu, MenuEntry, NO_MODIFIERS, sends},
         parts::{AddParts, Slot, ViewportSlot},
         schedule::{AddEditorMessage, EditStep, Editing},
         viewport::Viewport,
@@ -39,7 +39,7 @@ pub(super) fn plugin(app: &mut App) {
     let view = memory::opening_view(ecs.resource(), ecs.resource::<Persistence>().file(), ecs.resource());
     ecs.spawn((Camera::of(&view, 16.0 / 9.0), Rig::default()));
 
-    let entry = |position, name, key| MenuEntry::new(Menu::Camera, position, name).keys(ALONE, key);
+    let entry = |position, name, key| MenuEntry::new(Menu::Camera, position, name).keys(NO_MODIFIERS, key);
     app.add_editor_message::<MoveCamera>()
         .add_gestures(GESTURES)
         .add_menu_entry(entry(10, "Back to the start view", Key::Home), go_to_start)

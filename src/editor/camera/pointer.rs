@@ -5,9 +5,9 @@ use super::rig::Rig;
 use crate::{
     editor::frame::{
         dialogs::Dialogs,
-        scrolling::wheel,
+        scrolling::scroll_notches,
         ui_state::UiState,
-        viewport::{HintRank, TURN, Viewport},
+        viewport::{HintRank, RADIANS_PER_POINT, Viewport},
     },
     render::draw::Subject,
     streaming::{camera::Camera, ground::GroundQuery},
@@ -35,7 +35,7 @@ pub(super) fn switch_flight(
     dialogs: Res<Dialogs>,
     mut state: ResMut<UiState>,
 ) {
-    if !state.busy && ui.input(|input| input.key_pressed(egui::Key::Escape)) {
+    if !state.keyboard_busy && ui.input(|input| input.key_pressed(egui::Key::Escape)) {
         rig.latched = !rig.latched;
     }
     rig.held = (rig.held || response.is_pointer_button_down_on()) && ui.input(|input| input.pointer.secondary_down());
@@ -57,7 +57,7 @@ pub(super) fn navigate(
         return;
     }
     let keys = ui.input(|input| input.modifiers);
-    let notches = wheel(ui, response);
+    let notches = scroll_notches(ui, response);
     let button = if keys.alt { PointerButton::Primary } else { PointerButton::Middle };
     if (notches != 0.0 || response.drag_started_by(button))
         && let Some(pointer) = ui.input(|input| input.pointer.press_origin()).or(response.hover_pos())
@@ -75,9 +75,9 @@ pub(super) fn navigate(
         if keys.shift {
             rig.pan(&mut camera, drag / response.rect.height());
         } else if keys.command {
-            rig.zoom(&mut camera, -drag.y * TURN);
+            rig.zoom(&mut camera, -drag.y * RADIANS_PER_POINT);
         } else {
-            rig.orbit(&mut camera, drag * TURN);
+            rig.orbit(&mut camera, drag * RADIANS_PER_POINT);
         }
     }
 }
@@ -100,11 +100,11 @@ pub(super) fn hint(
         (false, false) => {
             let flight = "Hold right button + WASD: fly (E up, Q down, Shift faster)";
             return viewport
-                .hint(HintRank::Usual, &[flight, "Esc: toggle flight", "Middle drag: orbit", "F1: all keys"]);
+                .hint(HintRank::Default, &[flight, "Esc: toggle flight", "Middle drag: orbit", "F1: all keys"]);
         }
     };
     if rig.latched {
         keys.push("Esc: back to editing");
     }
-    viewport.hint(if rig.latched { HintRank::WayOut } else { HintRank::Mode }, &keys);
+    viewport.hint(if rig.latched { HintRank::Exit } else { HintRank::Mode }, &keys);
 }

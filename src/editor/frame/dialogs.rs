@@ -1,13 +1,15 @@
-//! Modal dialogs, one at a time. A feature asks in every frame until it is answered, and waits its turn meanwhile.
+//! Modal dialogs, of which one is open at a time. A feature asks for its dialog in every frame until it gets an answer,
+//! and so waits its turn while another dialog is open.
 
 use bevy::prelude::Resource;
 use bevy_egui::egui::{self, Ui};
 
 #[derive(Resource, Default)]
 pub struct Dialogs {
-    /// Whose dialog is open.
+    /// The name of the feature whose dialog is open.
     owner: Option<&'static str>,
-    shown: bool,
+    /// Whether a dialog was shown in this frame.
+    was_shown: bool,
 }
 
 impl Dialogs {
@@ -15,12 +17,13 @@ impl Dialogs {
         self.owner.is_some()
     }
 
-    /// Shows `contents` in a dialog, unless another's is open. `owner` tells one feature's from another's.
+    /// Shows `contents` in a dialog, unless another feature's dialog is open. `owner` names the calling feature.
+    /// Returns the answer once `contents` gives one.
     pub fn show<T>(&mut self, ui: &Ui, owner: &'static str, contents: impl FnOnce(&mut Ui) -> Option<T>) -> Option<T> {
         if *self.owner.get_or_insert(owner) != owner {
             return None;
         }
-        self.shown = true;
+        self.was_shown = true;
         let answer = egui::Modal::new(owner.into()).show(ui.ctx(), contents).inner;
         if answer.is_some() {
             ui.ctx().request_repaint();
@@ -28,7 +31,8 @@ impl Dialogs {
         answer
     }
 
-    /// A question with a button for each answer. The last answer must be the one that changes nothing; Esc gives it.
+    /// Shows a question with a button for each answer. Esc gives the last answer, which must be the one that changes
+    /// nothing.
     pub fn ask<A: Copy>(&mut self, ui: &Ui, owner: &'static str, text: &str, answers: &[(A, &str)]) -> Option<A> {
         self.show(ui, owner, |ui| {
             ui.set_max_width(440.0);
@@ -49,14 +53,14 @@ impl Dialogs {
         })
     }
 
-    /// Says whether a dialog was shown.
+    /// Closes the dialog if its owner did not ask for it in this frame. Returns whether a dialog was shown.
     pub(super) fn end_frame(&mut self, context: &egui::Context) -> bool {
-        let shown = std::mem::take(&mut self.shown);
-        if !shown && self.owner.take().is_some() {
-            // Another may be waiting.
+        let was_shown = std::mem::take(&mut self.was_shown);
+        if !was_shown && self.owner.take().is_some() {
+            // Another feature's dialog may be waiting.
             context.request_repaint();
         }
-        shown
+        was_shown
     }
 }
 

@@ -1,4 +1,5 @@
-//! Falls back to the system's fonts for letters that the built-in ones lack. Nothing is read until one is shown.
+//! Falls back to the system's fonts for characters that the built-in fonts lack. No font is read until such a character
+//! is shown.
 
 use super::tasks::{Task, take_finished};
 use crate::streaming::workers::Waker;
@@ -9,10 +10,12 @@ use bevy_egui::egui::{
 use skrifa::MetadataProvider;
 use std::collections::{BTreeSet, HashSet};
 
+/// An egui plugin that watches the drawn text for missing glyphs, and finds fonts for them in the background.
 pub struct SystemFonts {
     waker: Waker,
-    /// Each letter is looked for once.
+    /// The characters that have been checked, so that each is looked for only once.
     seen: HashSet<char>,
+    /// The characters without a glyph, which wait for the next search.
     missing: BTreeSet<char>,
     search: Option<Task<Vec<FontInsert>>>,
 }
@@ -30,11 +33,11 @@ impl SystemFonts {
                 }
             }
             Shape::Text(text) => {
-                for letter in text.galley.text().chars().filter(|letter| !letter.is_ascii()) {
-                    if self.seen.insert(letter)
-                        && !context.fonts_mut(|fonts| fonts.has_glyph(&Default::default(), letter))
+                for character in text.galley.text().chars().filter(|character| !character.is_ascii()) {
+                    if self.seen.insert(character)
+                        && !context.fonts_mut(|fonts| fonts.has_glyph(&Default::default(), character))
                     {
-                        self.missing.insert(letter);
+                        self.missing.insert(character);
                     }
                 }
             }
@@ -53,8 +56,9 @@ impl egui::Plugin for SystemFonts {
             for font in found.unwrap_or_default() {
                 context.add_font(font);
             }
-            // The fonts count from the next frame. They may have the letters that were met during the search too.
-            self.seen.retain(|letter| !self.missing.contains(letter));
+            // Added fonts take effect in the next frame. They may also cover the characters that turned up during the
+            // search, so those are checked again.
+            self.seen.retain(|character| !self.missing.contains(character));
             self.missing.clear();
             self.waker.wake();
             return;
@@ -63,14 +67,14 @@ impl egui::Plugin for SystemFonts {
             self.note_missing(context, &clipped.shape);
         }
         if self.search.is_none() && !self.missing.is_empty() {
-            let letters = std::mem::take(&mut self.missing);
-            self.search = Some(Task::start(&self.waker, || Ok(fonts_for(letters))));
+            let characters = std::mem::take(&mut self.missing);
+            self.search = Some(Task::start(&self.waker, || Ok(fonts_for(characters))));
         }
     }
 }
 
-/// The plainest of the system's fonts that between them have `letters`.
-fn fonts_for(mut letters: BTreeSet<char>) -> Vec<FontInsert> {
+/// Finds system fonts that together cover `characters`. Upright, regular, proportional sans-serif faces are preferred.
+fn fonts_for(mut characters: BTreeSet<char>) -> Vec<FontInsert> {
     let mut database = fontdb::Database::new();
     database.load_system_fonts();
     let mut faces: Vec<_> = database.faces().collect();
@@ -82,16 +86,16 @@ fn fonts_for(mut letters: BTreeSet<char>) -> Vec<FontInsert> {
     });
     let mut found = Vec::new();
     for face in faces {
-        if letters.is_empty() {
+        if characters.is_empty() {
             break;
         }
         database.with_face_data(face.id, |bytes, index| {
             let Ok(font) = skrifa::FontRef::from_index(bytes, index) else { return };
             let map = font.charmap();
             let outlines = font.outline_glyphs();
-            let before = letters.len();
-            letters.retain(|&letter| map.map(letter).and_then(|glyph| outlines.get(glyph)).is_none());
-            if letters.len() < before {
+            let before = characters.len();
+            characters.retain(|&character| map.map(character).and_then(|glyph| outlines.get(glyph)).is_none());
+            if characters.len() < before {
                 let last = |family| InsertFontFamily { family, priority: FontPriority::Lowest };
                 let families = [FontFamily::Proportional, FontFamily::Monospace].map(last).into();
                 let data = FontData { index, ..FontData::from_owned(bytes.into()) };

@@ -1,8 +1,8 @@
 //! Corrects the keyboard's events on their way from the window to egui.
 
 use super::{
-    held_keys::{HeldKeys, Verdict},
-    parts::{Ecs, report},
+    held_keys::{HeldKeys, KeyAction},
+    parts::{Ecs, log_failure},
     ui_state::UiState,
 };
 use bevy::{
@@ -24,14 +24,15 @@ pub fn plugin(app: &mut App) {
         .run_write_keyboard_input_messages_system = false;
     let before_egui_reads =
         pass_keys_with_their_modifiers.after(EguiInputSet::InitReading).before(EguiInputSet::ReadBevyMessages);
-    let after_egui_reads = (drop_unchanged_modifiers, drop_spent_keys)
+    let after_egui_reads = (drop_unchanged_modifiers, drop_suppressed_keys)
         .after(EguiPreUpdateSet::ProcessInput)
         .before(EguiPreUpdateSet::BeginPass);
     app.add_systems(PreUpdate, (before_egui_reads, after_egui_reads));
 }
 
-/// Goes by the window's own events: only those keep the order of keys and buttons within a slow frame.
-fn drop_spent_keys(
+/// Keeps keys that were held in flight away from egui; see [`HeldKeys`]. This reads the window's raw events, since only
+/// those keep the order of keys and buttons within one slow frame.
+fn drop_suppressed_keys(
     mut events: MessageReader<WindowEvent>,
     mut input: Single<&mut EguiInput>,
     state: Res<UiState>,
@@ -40,10 +41,10 @@ fn drop_spent_keys(
 ) {
     // Flight ends in the frame after the right button's release, or at Esc.
     let mut flying = state.keys_captured || *right_button;
-    let mut verdicts = Vec::new();
+    let mut actions = Vec::new();
     for event in events.read() {
         if flying {
-            keys.spend();
+            keys.suppress_held();
         }
         match event {
             WindowEvent::MouseButtonInput(click) if click.button == MouseButton::Right => {
@@ -51,7 +52,7 @@ fn drop_spent_keys(
                 flying = *right_button;
             }
             WindowEvent::KeyboardInput(key) if key.state.is_pressed() => {
-                verdicts.push((bevy_to_egui_physical_key(&key.key_code), keys.press(key.key_code)));
+                actions.push((bevy_to_egui_physical_key(&key.key_code), keys.press(key.key_code)));
             }
             WindowEvent::KeyboardInput(key) => keys.release(key.key_code),
             WindowEvent::KeyboardFocusLost(_) => {
@@ -62,38 +63,40 @@ fn drop_spent_keys(
         }
     }
     if flying {
-        keys.spend();
+        keys.suppress_held();
     }
 
     for mut event in std::mem::take(&mut input.events) {
         if let egui::Event::Key { pressed: true, physical_key, modifiers, .. } = &mut event
-            && let Some(index) = verdicts.iter().position(|(key, _)| key == physical_key)
+            && let Some(index) = actions.iter().position(|(key, _)| key == physical_key)
         {
-            match verdicts.remove(index).1 {
-                Verdict::Drop => continue,
-                Verdict::WithoutCommand => *modifiers = egui::Modifiers { shift: modifiers.shift, ..default() },
-                Verdict::Pass => {}
+            match actions.remove(index).1 {
+                KeyAction::Drop => continue,
+                KeyAction::WithoutCommand => *modifiers = egui::Modifiers { shift: modifiers.shift, ..default() },
+                KeyAction::Pass => {}
             }
         }
         input.events.push(event);
     }
 }
 
-/// Shift, Ctrl, Alt and Super.
+/// Whether Shift, Ctrl, Alt and Super are down, in that order.
 type HeldModifiers = [bool; 4];
 
+/// Passes each key to egui with the modifiers that were down when it was pressed.
+///
 /// `bevy_egui` 0.42 gives every key the modifiers of the frame's end. Within one slow frame, a quick Ctrl-Z would be a
 /// plain Z, or the letters after a Ctrl-A would be shortcuts. So its system is run here, for one key at a time.
 fn pass_keys_with_their_modifiers(
     ecs: &mut Ecs,
     mut unread: Local<MessageCursor<KeyboardInput>>,
     mut unread_focus_losses: Local<MessageCursor<KeyboardFocusLost>>,
-    mut passed: Local<Messages<KeyboardInput>>,
+    mut private_queue: Local<Messages<KeyboardInput>>,
     mut held: Local<HeldModifiers>,
 ) {
     let keys: Vec<_> = unread.read(ecs.resource()).cloned().collect();
-    // For the while, that system reads our queue in place of the window's.
-    let mut swap_queues = |ecs: &mut Ecs| std::mem::swap(&mut *passed, &mut *ecs.resource_mut());
+    // Until the queues are swapped back, `bevy_egui`'s system reads the private queue in place of the window's.
+    let mut swap_queues = |ecs: &mut Ecs| std::mem::swap(&mut *private_queue, &mut *ecs.resource_mut());
     swap_queues(ecs);
     let mut at_first_press = None;
     for key in keys {
@@ -104,7 +107,7 @@ fn pass_keys_with_their_modifiers(
         }
         set_modifiers(ecs, *held);
         ecs.write_message(key);
-        report(ecs.run_system_cached(write_keyboard_input_messages_system));
+        log_failure(ecs.run_system_cached(write_keyboard_input_messages_system));
     }
     ecs.resource_mut::<Messages<KeyboardInput>>().update();
     swap_queues(ecs);
@@ -122,7 +125,8 @@ fn set_modifiers(ecs: &mut Ecs, [shift, ctrl, alt, win]: HeldModifiers) {
     state.win = win;
 }
 
-/// `bevy_egui` 0.42 reports the modifiers as changed in every frame, and egui answers any event by asking for another frame.
+/// Drops the events that would keep the window awake: `bevy_egui` 0.42 reports the modifiers as changed in every frame,
+/// and egui answers any event by asking for another frame.
 fn drop_unchanged_modifiers(mut input: Single<&mut EguiInput>, mut last: Local<egui::Modifiers>) {
     for event in std::mem::take(&mut input.events) {
         match event {

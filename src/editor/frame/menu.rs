@@ -1,15 +1,16 @@
-//! The menu bar, the keys that do what its entries do, and the list of all keys.
+//! The menu bar, the keyboard shortcuts of its entries, and the window that lists all shortcuts.
 
 use super::{
     dialogs::Dialogs,
-    key_names::{named, shortcut},
-    parts::{AddParts, Ecs, Slot, UiInput, report},
+    key_names::{shortcut, with_key_names},
+    parts::{AddParts, Ecs, Slot, UiInput, log_failure},
     ui_state::UiState,
 };
 use bevy::{ecs::system::SystemId, prelude::*};
 use bevy_egui::egui::{self, Key, KeyboardShortcut, Modifiers, Ui};
 
-pub const ALONE: Modifiers = Modifiers::NONE;
+pub const NO_MODIFIERS: Modifiers = Modifiers::NONE;
+/// Ctrl, or Cmd on macOS.
 pub const CONTROL: Modifiers = Modifiers::COMMAND;
 pub const CONTROL_SHIFT: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
 
@@ -25,10 +26,10 @@ pub enum Menu {
 #[derive(Clone)]
 pub struct MenuEntry {
     menu: Menu,
-    /// Entries are sorted by it. Leave gaps.
+    /// A menu sorts its entries by this number. Leave gaps for later entries.
     position: u32,
     name: &'static str,
-    /// The menu shows the first.
+    /// The entry's shortcuts. The menu shows only the first.
     keys: Vec<KeyboardShortcut>,
     enabled: fn(&Ecs) -> bool,
 }
@@ -38,6 +39,7 @@ impl MenuEntry {
         Self { menu, position, name, keys: Vec::new(), enabled: |_| true }
     }
 
+    /// Adds a shortcut.
     pub fn keys(mut self, modifiers: Modifiers, key: Key) -> Self {
         self.keys.push(KeyboardShortcut::new(modifiers, key));
         self
@@ -57,17 +59,19 @@ enum MenuAction {
 #[derive(Resource, Clone, Default)]
 struct Menus(Vec<(MenuEntry, MenuAction)>);
 
-/// What the pointer and the keys do outside the menus, for the list of shortcuts.
+/// The controls that are not menu entries, such as drags in the viewport, for the list of shortcuts.
 #[derive(Resource, Default)]
 struct Gestures {
+    /// Each gesture's keys, and what they do.
     all: Vec<(&'static str, &'static str)>,
-    listed: bool,
+    is_list_open: bool,
 }
 
+/// Lets a feature's plugin add to the menus and to the list of shortcuts.
 pub trait AddToMenu {
     fn add_menu_entry<M>(&mut self, entry: MenuEntry, run: impl IntoSystem<(), (), M> + 'static) -> &mut Self;
     fn add_submenu<M>(&mut self, entry: MenuEntry, show: impl IntoSystem<UiInput, (), M> + 'static) -> &mut Self;
-    /// Each is the keys, as [`named`] takes them, and what they do.
+    /// Adds lines to the list of shortcuts. Each is the keys, as [`with_key_names`] takes them, and what they do.
     fn add_gestures(&mut self, gestures: &[(&'static str, &'static str)]) -> &mut Self;
 }
 
@@ -95,20 +99,24 @@ fn insert(app: &mut App, entry: MenuEntry, action: MenuAction) -> &mut App {
     app
 }
 
-/// A system for an entry that only sends a message.
+/// Makes the system for a menu entry that only sends `message`.
 pub fn sends<M: Message + Clone>(message: M) -> impl FnMut(MessageWriter<M>) {
     move |mut writer| _ = writer.write(message.clone())
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Menus>().init_resource::<Gestures>().add_part(Slot::Floating, list_shortcuts).add_menu_entry(
-        MenuEntry::new(Menu::Help, 10, "Shortcuts").keys(ALONE, Key::F1),
-        |mut gestures: ResMut<Gestures>| gestures.listed = !gestures.listed,
-    );
+    app.init_resource::<Menus>()
+        .init_resource::<Gestures>()
+        .add_part(Slot::Floating, show_shortcut_list)
+        .add_menu_entry(
+            MenuEntry::new(Menu::Help, 10, "Shortcuts").keys(NO_MODIFIERS, Key::F1),
+            |mut gestures: ResMut<Gestures>| gestures.is_list_open = !gestures.is_list_open,
+        );
 }
 
-pub(super) fn take_shortcuts(context: &egui::Context, ecs: &mut Ecs) {
-    let &UiState { busy, keys_captured, .. } = ecs.resource();
+/// Runs the menu entries whose shortcuts were pressed in this frame.
+pub(super) fn run_shortcuts(context: &egui::Context, ecs: &mut Ecs) {
+    let &UiState { keyboard_busy, keys_captured, .. } = ecs.resource();
     if keys_captured && let Some(focused) = context.memory(|memory| memory.focused()) {
         // Space and the arrows belong to the viewport now, not to the last button or slider.
         context.memory_mut(|memory| memory.surrender_focus(focused));
@@ -116,28 +124,37 @@ pub(super) fn take_shortcuts(context: &egui::Context, ecs: &mut Ecs) {
     if ecs.resource::<Dialogs>().is_open() {
         return;
     }
-    // Esc closes the list of keys before it starts a flight.
+    // While the list of shortcuts is open, Esc closes it and does not start flight.
     let mut gestures = ecs.resource_mut::<Gestures>();
-    if gestures.listed && !busy && !keys_captured && context.input_mut(|input| input.consume_key(ALONE, Key::Escape)) {
-        gestures.listed = false;
+    if gestures.is_list_open
+        && !keyboard_busy
+        && !keys_captured
+        && context.input_mut(|input| input.consume_key(NO_MODIFIERS, Key::Escape))
+    {
+        gestures.is_list_open = false;
     }
     let mut shortcuts = Vec::new();
     for (entry, action) in &ecs.resource::<Menus>().0 {
         let MenuAction::Run(system) = *action else { continue };
         for &keys in &entry.keys {
-            let plain = keys.modifiers == ALONE;
-            // A text field has its own letters and its own undo.
-            let allowed = if busy { !plain && entry.menu == Menu::File } else { plain || !keys_captured };
+            let has_no_modifiers = keys.modifiers == NO_MODIFIERS;
+            // A text field needs the letters and has its own undo, so only the File menu's shortcuts work there. In
+            // flight, Ctrl moves the camera.
+            let allowed = if keyboard_busy {
+                !has_no_modifiers && entry.menu == Menu::File
+            } else {
+                has_no_modifiers || !keys_captured
+            };
             if allowed {
                 shortcuts.push((keys, system));
             }
         }
     }
-    // Those with Shift come first, since Ctrl-Z would match Ctrl-Shift-Z as well.
+    // Shortcuts with Shift are tried first, since Ctrl-Z would also match a press of Ctrl-Shift-Z.
     shortcuts.sort_by_key(|(keys, _)| !keys.modifiers.shift);
     for (keys, system) in shortcuts {
         if context.input_mut(|input| input.consume_shortcut(&keys)) {
-            report(ecs.run_system(system));
+            log_failure(ecs.run_system(system));
         }
     }
 }
@@ -161,20 +178,22 @@ fn show_entry(ui: &mut Ui, entry: &MenuEntry, action: MenuAction, ecs: &mut Ecs)
         MenuAction::Run(system) => {
             let keys = entry.keys.first().map(|keys| shortcut(ui.ctx(), keys)).unwrap_or_default();
             if ui.add_enabled(enabled, egui::Button::new(entry.name).shortcut_text(keys)).clicked() {
-                report(ecs.run_system(system));
+                log_failure(ecs.run_system(system));
             }
         }
         MenuAction::Submenu(part) => {
-            ui.add_enabled_ui(enabled, |ui| ui.menu_button(entry.name, |ui| report(ecs.run_system_with(part, ui))));
+            ui.add_enabled_ui(enabled, |ui| {
+                ui.menu_button(entry.name, |ui| log_failure(ecs.run_system_with(part, ui)))
+            });
         }
     }
 }
 
-fn list_shortcuts(InMut(ui): InMut<Ui>, mut gestures: ResMut<Gestures>, menus: Res<Menus>) {
-    let Gestures { all, listed } = &mut *gestures;
-    let window = egui::Window::new("Shortcuts").open(listed).collapsible(false).vscroll(true);
+fn show_shortcut_list(InMut(ui): InMut<Ui>, mut gestures: ResMut<Gestures>, menus: Res<Menus>) {
+    let Gestures { all, is_list_open } = &mut *gestures;
+    let window = egui::Window::new("Shortcuts").open(is_list_open).collapsible(false).vscroll(true);
     window.default_size([430.0, 610.0]).default_pos([420.0, 40.0]).show(ui.ctx(), |ui| {
-        let mut rows: Vec<_> = all.iter().map(|&(keys, effect)| (named(ui.ctx(), keys), effect)).collect();
+        let mut rows: Vec<_> = all.iter().map(|&(keys, effect)| (with_key_names(ui.ctx(), keys), effect)).collect();
         for (entry, _) in &menus.0 {
             if let Some(keys) = entry.keys.first() {
                 rows.push((shortcut(ui.ctx(), keys), entry.name.trim_end_matches('…')));

@@ -1,5 +1,6 @@
-//! The window's frame: the menu, the tabs, the viewport's place, dialogs and background tasks. It knows no feature;
-//! each feature's plugin adds its own [parts](parts::AddParts) and [menu entries](menu::AddToMenu).
+//! The frame around the editor's features: the menu bar, the tabs, the viewport's area, dialogs and background tasks.
+//! The frame knows no feature. Each feature's plugin adds its own [parts of the UI](parts::AddParts) and [menu
+//! entries](menu::AddToMenu).
 
 pub mod dialogs;
 pub mod file_dialog;
@@ -24,7 +25,7 @@ pub mod writing;
 
 use bevy::prelude::*;
 
-/// All of the frame that needs no window.
+/// Adds the parts of the frame that work without a window, as they must in tests.
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<ui_state::UiState>()
         .init_resource::<parts::Parts>()

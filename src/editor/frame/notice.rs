@@ -1,11 +1,11 @@
-//! The last thing that the editor had to say, at the foot of the panel.
+//! The editor's latest message to the artist, shown at the bottom of the panel.
 
 use super::schedule::{AddEditorMessage, EditStep, Editing};
 use crate::editor::widgets::WARNING;
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Color32, RichText, Ui};
 
-const GOOD_NEWS: Color32 = Color32::from_rgb(165, 220, 170);
+const SUCCESS_COLOUR: Color32 = Color32::from_rgb(165, 220, 170);
 
 #[derive(Message, Clone, Debug)]
 pub struct Notice {
@@ -20,14 +20,15 @@ impl Notice {
 
     pub fn error(cause: impl ToString) -> Self {
         let mut text = cause.to_string();
-        // Our errors start in lower case. One that starts with a file's name must stay as it is.
+        // The core's errors start in lower case. Only known first words are capitalised, since a message may also start
+        // with a file's name.
         if ["cannot ", "the ", "a ", "no "].iter().any(|word| text.starts_with(word)) {
             text[..1].make_ascii_uppercase();
         }
         Self { text, is_error: true }
     }
 
-    /// Takes the shown notice away.
+    /// An empty notice, which removes the one that is shown.
     pub fn clear() -> Self {
         Self::new("")
     }
@@ -43,7 +44,7 @@ pub(super) fn plugin(app: &mut App) {
 }
 
 fn keep_last(mut notices: MessageReader<Notice>, mut shown: ResMut<ShownNotice>) {
-    // Of several in one frame, an error matters most.
+    // If several notices arrive in one frame, an error wins.
     if let Some(notice) = notices.read().max_by_key(|notice| notice.is_error) {
         shown.0 = (!notice.text.is_empty()).then(|| notice.clone());
     }
@@ -51,13 +52,14 @@ fn keep_last(mut notices: MessageReader<Notice>, mut shown: ResMut<ShownNotice>)
 
 pub(super) fn show(ui: &mut Ui, shown: &mut ShownNotice) {
     let Some(notice) = &shown.0 else { return };
-    let text = RichText::new(&notice.text).color(if notice.is_error { WARNING } else { GOOD_NEWS });
+    let text = RichText::new(&notice.text).color(if notice.is_error { WARNING } else { SUCCESS_COLOUR });
     ui.horizontal_top(|ui| {
         if ui.small_button("×").on_hover_text("Dismiss").clicked() {
             shown.0 = None;
         }
-        let most = ui.ctx().content_rect().height() / 4.0;
-        let area = egui::ScrollArea::vertical().id_salt("notice").max_height(most).min_scrolled_height(most);
+        let max_height = ui.ctx().content_rect().height() / 4.0;
+        let area =
+            egui::ScrollArea::vertical().id_salt("notice").max_height(max_height).min_scrolled_height(max_height);
         area.show(ui, |ui| ui.add(egui::Label::new(text).wrap().selectable(true)));
     });
 }

@@ -1,4 +1,4 @@
-//! Where features put their part of the window. A part is an ordinary system that is handed a `Ui`.
+//! The slots in which features put their parts of the UI. A part is an ordinary Bevy system that is handed a `Ui`.
 
 use bevy::{
     ecs::system::{RegisteredSystemError, SystemId},
@@ -8,17 +8,18 @@ use bevy_egui::egui::{Response, Ui};
 use ron::value::RawValue;
 use serde::{Deserialize, Serialize};
 
-/// Bevy's world of entities and resources, as opposed to the artist's.
+/// Bevy's `World` of entities and resources, under a name that cannot be confused with the artist's `World`.
 pub type Ecs = bevy::ecs::world::World;
 
+/// The input of a part in the panel.
 pub type UiInput = InMut<'static, Ui>;
 
-/// With the viewport's own response to the pointer.
+/// The input of a part in the viewport: the `Ui`, and the viewport's response to the pointer.
 pub type ViewportInput = (InMut<'static, Ui>, InRef<'static, Response>);
 
 #[derive(Clone, Copy)]
 pub struct Tab {
-    /// One word.
+    /// The label on the tab's button. It must be one word, because the preferences store it without quotes.
     pub name: &'static str,
     pub help: &'static str,
 }
@@ -37,7 +38,7 @@ impl CurrentTab {
     }
 }
 
-/// In the preferences it is a bare word, as in `tab: Land`.
+/// The preferences store the current tab as a bare word, as in `tab: Land`.
 impl Serialize for CurrentTab {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match RawValue::from_ron(&self.0) {
@@ -53,9 +54,10 @@ impl<'de> Deserialize<'de> for CurrentTab {
     }
 }
 
+/// Where a part goes, outside the tabs and the viewport.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Slot {
-    /// At the foot of the panel, whichever tab is open, below the notice.
+    /// At the bottom of the panel, below the notice, whichever tab is open.
     Status,
     /// The last line of the panel.
     Footer,
@@ -63,15 +65,16 @@ pub enum Slot {
     Floating,
 }
 
+/// When a part of the viewport runs.
 #[derive(Clone, Copy, PartialEq)]
 pub enum ViewportSlot {
-    /// Takes the pointer.
+    /// Runs first, and handles the pointer and the keys.
     Tool,
-    /// Is drawn over the scene.
+    /// Runs after the tools, and draws over the scene.
     Overlay,
 }
 
-/// Each kind in the order that the plugins added them.
+/// The registered parts. Each list is in the order in which the plugins added to it.
 #[derive(Resource, Clone, Default)]
 pub struct Parts {
     pub tabs: Vec<(Tab, SystemId<UiInput>)>,
@@ -81,25 +84,26 @@ pub struct Parts {
 
 impl Parts {
     pub(super) fn show(&self, slot: Slot, ui: &mut Ui, ecs: &mut Ecs) {
-        for &(_, part) in self.panel.iter().filter(|(its, _)| *its == slot) {
-            report(ecs.run_system_with(part, ui));
+        for &(_, part) in self.panel.iter().filter(|(part_slot, _)| *part_slot == slot) {
+            log_failure(ecs.run_system_with(part, ui));
         }
     }
 
     pub(super) fn show_in_viewport(&self, slot: ViewportSlot, ui: &mut Ui, response: &Response, ecs: &mut Ecs) {
-        for &(_, part) in self.viewport.iter().filter(|(its, _)| *its == slot) {
-            report(ecs.run_system_with(part, (ui, response)));
+        for &(_, part) in self.viewport.iter().filter(|(part_slot, _)| *part_slot == slot) {
+            log_failure(ecs.run_system_with(part, (ui, response)));
         }
     }
 }
 
-/// A part can fail only by asking for a resource that no plugin added.
-pub(super) fn report<I: SystemInput>(outcome: Result<(), RegisteredSystemError<I>>) {
+/// Logs that a part did not run. That happens only if it asks for a resource that no plugin has added.
+pub(super) fn log_failure<I: SystemInput>(outcome: Result<(), RegisteredSystemError<I>>) {
     if let Err(error) = outcome {
         error!("a part of the editor did not run: {error}");
     }
 }
 
+/// Lets a feature's plugin register the systems that show its UI.
 pub trait AddParts {
     fn add_tab<M>(&mut self, tab: Tab, show: impl IntoSystem<UiInput, (), M> + 'static) -> &mut Self;
     fn add_part<M>(&mut self, slot: Slot, show: impl IntoSystem<UiInput, (), M> + 'static) -> &mut Self;

@@ -1,4 +1,4 @@
-//! What the editor remembers between runs. None of it belongs to a world.
+//! The settings that the editor remembers between runs. None of them belongs to a world.
 
 use super::{
     notice::Notice,
@@ -22,13 +22,14 @@ use timberline_core::{
 use timberline_terrain::strokes::Stroke;
 use timberline_world::scenery::LastView;
 
+/// The largest tile cache that can be chosen, in MiB.
 pub const MAX_CACHE: u32 = 4096;
 
 /// Where the camera was when a world's file was closed.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct RememberedView {
     pub file: PathBuf,
-    /// Of the file's contents. The view means nothing once another program has changed them.
+    /// The version of the file's contents. The view is not used once another program has changed the file.
     pub version: u64,
     pub view: LastView,
 }
@@ -36,31 +37,37 @@ pub struct RememberedView {
 #[derive(Resource, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Preferences {
-    /// None until the artist chooses: then the adapter decides.
+    /// The viewport's quality. While this is `None`, the graphics adapter decides.
     pub quality: Option<Quality>,
+    /// Whether trees and waves move. While this is `None`, the graphics adapter decides.
     pub animate: Option<bool>,
-    /// The size of the picture while the view moves, in percent. None to hold 60 frames a second.
+    /// The render scale while the view moves, in percent. `None` adapts it to hold 60 frames a second.
     pub render_scale: Option<u32>,
-    /// In chunks.
+    /// The view distance, in chunks.
     pub distance: u32,
+    /// The number of worker threads that build the view.
     pub threads: u32,
-    /// In MiB.
+    /// The memory for tiles that the camera has left, in MiB.
     pub cache: u32,
+    /// The UI's zoom factor.
     pub scale: f32,
     pub native_dialogs: bool,
+    /// The window's width and height, in logical pixels.
     pub window: (u32, u32),
     pub panel_width: f32,
     pub tab: CurrentTab,
     pub show_keys: bool,
+    /// Whether the statistics overlay is shown.
     pub show_figures: bool,
     pub show_map: bool,
     /// The settings of the next stroke.
     pub brush: Stroke,
-    /// The latest first.
+    /// The recently opened worlds, the latest first.
     pub recent: Vec<PathBuf>,
     pub views: Vec<RememberedView>,
 }
 
+/// The number of threads that this computer can run at once.
 pub fn cores() -> u32 {
     static CORES: std::sync::LazyLock<u32> =
         std::sync::LazyLock::new(|| std::thread::available_parallelism().map_or(2, |cores| cores.get() as u32));
@@ -92,25 +99,26 @@ impl Default for Preferences {
 }
 
 impl Preferences {
-    /// A missing or broken file gives the defaults: it holds nothing that an artist made.
+    /// Reads the preferences, and brings each value into its range. A missing or broken file gives the defaults, since
+    /// it holds none of the artist's work.
     pub fn load(path: &Path) -> Self {
-        let mut read: Self =
+        let mut loaded: Self =
             files::read_text(path, 1 << 20).ok().and_then(|text| ron_text::parse(&text).ok()).unwrap_or_default();
-        read.brush.dabs.clear();
-        if check(&mut read.brush).is_err() {
-            read.brush = Stroke::default();
+        loaded.brush.dabs.clear();
+        if check(&mut loaded.brush).is_err() {
+            loaded.brush = Stroke::default();
         }
-        read.views.retain(|remembered| check(&mut remembered.view.clone()).is_ok());
-        let within = |value: f32, low: f32, high: f32| if value.is_nan() { low } else { value.clamp(low, high) };
+        loaded.views.retain(|remembered| check(&mut remembered.view.clone()).is_ok());
+        let clamp = |value: f32, low: f32, high: f32| if value.is_nan() { low } else { value.clamp(low, high) };
         Self {
-            distance: read.distance.clamp(1, MAX_DISTANCE),
-            threads: read.threads.clamp(1, cores()),
-            render_scale: read.render_scale.map(|percent| percent.clamp(25, 100)),
-            cache: read.cache.min(MAX_CACHE),
-            scale: within(read.scale, 0.75, 2.0),
-            window: (read.window.0.clamp(640, 8192), read.window.1.clamp(400, 8192)),
-            panel_width: within(read.panel_width, 200.0, 800.0),
-            ..read
+            distance: loaded.distance.clamp(1, MAX_DISTANCE),
+            threads: loaded.threads.clamp(1, cores()),
+            render_scale: loaded.render_scale.map(|percent| percent.clamp(25, 100)),
+            cache: loaded.cache.min(MAX_CACHE),
+            scale: clamp(loaded.scale, 0.75, 2.0),
+            window: (loaded.window.0.clamp(640, 8192), loaded.window.1.clamp(400, 8192)),
+            panel_width: clamp(loaded.panel_width, 200.0, 800.0),
+            ..loaded
         }
     }
 
@@ -120,11 +128,11 @@ impl Preferences {
     }
 }
 
-/// Without this resource, nothing is remembered.
+/// The file that stores the preferences. Without this resource, nothing is remembered.
 #[derive(Resource)]
 pub struct PreferencesFile {
     pub path: PathBuf,
-    /// What it holds, or is being given.
+    /// The preferences that the file holds, or that are being written to it.
     stored: Preferences,
     writing: Option<Task<()>>,
 }
@@ -139,13 +147,14 @@ impl PreferencesFile {
     }
 }
 
-/// Needs the [`Preferences`].
+/// The [`Preferences`] resource must exist before this plugin is added.
 pub(super) fn plugin(app: &mut App) {
     let tab = app.world().resource::<Preferences>().tab.clone();
     app.insert_resource(tab)
         .add_systems(Editing, store.run_if(resource_exists::<PreferencesFile>).in_set(EditStep::Finish));
 }
 
+/// Writes changed preferences in the background, once no drag or typing is under way.
 pub fn store(
     mut preferences: ResMut<Preferences>,
     mut file: ResMut<PreferencesFile>,

@@ -1,9 +1,9 @@
-//! When the editor's systems run, and how its messages keep it awake.
+//! The schedule in which the editor's systems run, and messages that keep the window awake until they are handled.
 
 use crate::streaming::{serial_schedule, workers::Waker};
 use bevy::{app::MainScheduleOrder, ecs::schedule::ScheduleLabel, prelude::*};
 
-/// Runs after the panel is shown, and before streaming.
+/// The editor's schedule. It runs after the UI has been shown, and before streaming.
 #[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Editing;
 
@@ -16,9 +16,9 @@ pub enum EditStep {
     Act,
     /// Edits are recorded, and the document is opened, saved and autosaved.
     Record,
-    /// Features follow the document.
+    /// Features bring their own state up to date with the document.
     Follow,
-    /// Notices and preferences are kept, and the editor may quit.
+    /// The latest notice is chosen, the preferences are stored, and the editor may quit.
     Finish,
 }
 
@@ -29,8 +29,8 @@ pub(super) fn plugin(app: &mut App) {
 }
 
 pub trait AddEditorMessage {
-    /// As `add_message`. One more frame follows each such message, so that every reader sees it and the panel shows
-    /// its effect before the window sleeps.
+    /// Registers a message as `add_message` does, and runs one more frame after each one is sent. So every reader sees
+    /// the message, and the panel shows its effect, before the window sleeps.
     fn add_editor_message<M: Message>(&mut self) -> &mut Self;
 }
 

@@ -1,4 +1,4 @@
-//! The wheel, two fingers on a touchpad, and a pinch, all as notches of a wheel.
+//! Measures the mouse wheel, touchpad scrolling and pinches in one unit: notches of a wheel.
 
 use bevy::prelude::*;
 use bevy_egui::{
@@ -9,19 +9,23 @@ use bevy_egui::{
 /// A smooth scroll of this many points counts as one notch.
 pub const POINTS_PER_NOTCH: f32 = 40.0;
 
-/// A pinch that enlarges by this much does too.
+/// A pinch that enlarges by this factor counts as one notch.
 const PINCH_PER_NOTCH: f32 = 1.12;
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(PreUpdate, correct.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass));
+    app.add_systems(
+        PreUpdate,
+        correct_scroll_units.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass),
+    );
 }
 
-fn correct(context: Single<(&mut EguiInput, &mut EguiContext)>) {
+fn correct_scroll_units(context: Single<(&mut EguiInput, &mut EguiContext)>) {
     let (mut input, mut context) = context.into_inner();
     pixels_to_points(&mut input.events, context.get_mut().pixels_per_point());
 }
 
-/// `bevy_egui` 0.42 passes a touchpad's pixels on as points, which doubles every scroll on a dense screen.
+/// Converts smooth scrolling to points. `bevy_egui` 0.42 passes a touchpad's pixels on as if they were points, which
+/// doubles every scroll on a high-density screen.
 fn pixels_to_points(events: &mut [egui::Event], pixels_per_point: f32) {
     for event in events {
         if let egui::Event::MouseWheel { unit: MouseWheelUnit::Point, delta, .. } = event {
@@ -30,8 +34,9 @@ fn pixels_to_points(events: &mut [egui::Event], pixels_per_point: f32) {
     }
 }
 
-/// Notches over `response` in this frame: away from the user, or with the fingers parting.
-pub fn wheel(ui: &Ui, response: &Response) -> f32 {
+/// The notches that were scrolled over `response` in this frame. Scrolling away from the user is positive, and so is
+/// spreading two fingers.
+pub fn scroll_notches(ui: &Ui, response: &Response) -> f32 {
     if response.hovered() { ui.input(|input| input.events.iter().map(notches).sum()) } else { 0.0 }
 }
 

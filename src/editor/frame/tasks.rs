@@ -1,5 +1,5 @@
-//! Work on another thread that wakes the window when it is done. Whatever reads or writes a file, or samples land,
-//! goes through here.
+//! Background tasks, each on a thread of its own, which wake the window when they end. All of the editor's work that
+//! reads or writes a file, or samples the terrain, goes through here.
 
 use super::{
     notice::Notice,
@@ -14,22 +14,22 @@ use std::{
 };
 use timberline_core::{Error, Result};
 
-/// It always ends with a result: a panic in it becomes an error.
+/// One background task. It always ends with a result, because a panic in it becomes an error.
 pub struct Task<T> {
     result: Arc<Mutex<Option<Result<T>>>>,
-    /// Its thread holds this for as long as it works.
-    pub life: Weak<()>,
+    /// The task's thread holds the only strong reference, so this has a count of zero once the work has ended.
+    pub alive: Weak<()>,
 }
 
 impl<T: Send + 'static> Task<T> {
     pub fn start(waker: &Waker, work: impl FnOnce() -> Result<T> + Send + 'static) -> Self {
-        let life = Arc::new(());
-        let task = Self { result: Arc::default(), life: Arc::downgrade(&life) };
-        let slot = Self { result: task.result.clone(), life: Weak::new() };
+        let alive = Arc::new(());
+        let task = Self { result: Arc::default(), alive: Arc::downgrade(&alive) };
+        let slot = Self { result: task.result.clone(), alive: Weak::new() };
         let waker = waker.clone();
         let thread = std::thread::Builder::new().spawn(move || {
             let result = catch_unwind(AssertUnwindSafe(work));
-            drop(life);
+            drop(alive);
             slot.finish(result.unwrap_or_else(|panic| Err(Error::from_panic(&*panic))));
             waker.wake();
         });
@@ -43,12 +43,13 @@ impl<T: Send + 'static> Task<T> {
         *self.result.lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
     }
 
+    /// Takes the result, if the task has ended.
     pub fn take(&self) -> Option<Result<T>> {
         self.result.lock().unwrap_or_else(PoisonError::into_inner).take()
     }
 }
 
-/// The result of the task in `slot` if it has ended, which empties the slot.
+/// If the task in `slot` has ended, empties the slot and returns the result.
 pub fn take_finished<T: Send + 'static>(slot: &mut Option<Task<T>>) -> Option<Result<T>> {
     let result = slot.as_ref()?.take()?;
     *slot = None;
@@ -56,32 +57,35 @@ pub fn take_finished<T: Send + 'static>(slot: &mut Option<Task<T>>) -> Option<Re
 }
 
 /// What a finished task does on the main thread.
-pub type Sequel = Box<dyn FnOnce(&mut Ecs) + Send + Sync>;
+pub type MainThreadCallback = Box<dyn FnOnce(&mut Ecs) + Send + Sync>;
 
-pub fn sending(message: impl Message) -> Sequel {
+/// A callback that sends `message`.
+pub fn message_callback(message: impl Message) -> MainThreadCallback {
     Box::new(move |ecs| _ = ecs.write_message(message))
 }
 
-struct Running {
-    task: Task<Sequel>,
+struct RunningTask {
+    task: Task<MainThreadCallback>,
+    /// Whether the task writes files.
     writes: bool,
 }
 
-/// Tasks that end in a message, or in a notice of their error.
+/// Runs tasks that each end in a message, or else in a notice of their error.
 #[derive(Resource)]
 pub struct Tasks {
     waker: Waker,
-    running: Vec<Running>,
+    running: Vec<RunningTask>,
 }
 
 impl Tasks {
     pub fn start<M: Message>(&mut self, work: impl FnOnce() -> Result<M> + Send + 'static) {
-        self.running.push(Running { task: Task::start(&self.waker, || work().map(sending)), writes: false });
+        self.running
+            .push(RunningTask { task: Task::start(&self.waker, || work().map(message_callback)), writes: false });
     }
 
-    /// The editor does not quit before such a task ends.
-    pub(super) fn start_writing(&mut self, work: impl FnOnce() -> Result<Sequel> + Send + 'static) {
-        self.running.push(Running { task: Task::start(&self.waker, work), writes: true });
+    /// Starts a task that writes files. The editor does not quit before such a task has ended.
+    pub(super) fn start_writing(&mut self, work: impl FnOnce() -> Result<MainThreadCallback> + Send + 'static) {
+        self.running.push(RunningTask { task: Task::start(&self.waker, work), writes: true });
     }
 
     pub fn is_writing(&self) -> bool {
@@ -99,15 +103,15 @@ fn collect(mut commands: Commands, mut tasks: ResMut<Tasks>) {
         match running.task.take() {
             None => tasks.running.push(running),
             Some(result) => {
-                commands.queue(result.unwrap_or_else(|error| sending(Notice::error(error))));
+                commands.queue(result.unwrap_or_else(|error| message_callback(Notice::error(error))));
                 tasks.waker.wake();
             }
         }
     }
 }
 
-/// A value that is worked out in the background from a key. The last one stands until the next is ready, and one
-/// is worked on at a time.
+/// A value that is computed in the background from a key. One computation runs at a time, and the previous value stays
+/// until the next is ready.
 pub struct Derived<K, T> {
     key: Option<K>,
     task: Option<Task<T>>,
@@ -121,10 +125,11 @@ impl<K, T> Default for Derived<K, T> {
 }
 
 impl<K: PartialEq + Clone + Send + 'static, T: Send + 'static> Derived<K, T> {
+    /// Collects a finished value, and starts `work` if `key` has changed. Call this in each frame that needs the value.
     pub fn follow(&mut self, key: K, waker: &Waker, work: impl FnOnce(K) -> Result<T> + Send + 'static) {
         if let Some(value) = take_finished(&mut self.task) {
             self.value = Some(value);
-            // The panel of this frame may have been drawn without it.
+            // This frame's panel may already have been drawn with the old value.
             waker.wake();
         }
         if self.task.is_none() && self.key.as_ref() != Some(&key) {
@@ -133,6 +138,7 @@ impl<K: PartialEq + Clone + Send + 'static, T: Send + 'static> Derived<K, T> {
         }
     }
 
+    /// Whether no computation is running, so that `value` belongs to the latest key.
     pub fn is_current(&self) -> bool {
         self.task.is_none()
     }

@@ -4,12 +4,12 @@ use bevy::prelude::Resource;
 
 #[derive(Resource, Default)]
 pub struct UiState {
-    /// A field has the keyboard, or a menu or a dialog is open.
-    pub busy: bool,
-    /// A drag, or typing in a field, is under way. All that it changes is one undo step.
+    /// Whether a text field has the keyboard, or a menu or a dialog is open.
+    pub keyboard_busy: bool,
+    /// Whether a drag, or typing in a field, is under way. All that one gesture changes is one undo step.
     pub in_gesture: bool,
-    /// The keys steer something in the viewport, and Ctrl is one of them.
+    /// Whether the keys, Ctrl among them, are steering the camera in flight.
     pub keys_captured: bool,
-    /// Only the viewport is shown.
-    pub bare: bool,
+    /// Whether the menu, the panel and the overlays are hidden, as they are in a benchmark.
+    pub viewport_only: bool,
 }

@@ -1,4 +1,4 @@
-//! A window that nobody can see draws nothing.
+//! Tracks whether the window can be seen, so that a hidden one draws nothing.
 
 use bevy::{
     ecs::system::NonSendMarker,
@@ -8,39 +8,41 @@ use bevy::{
 };
 
 #[derive(Resource, Default)]
-pub struct Exposure {
-    /// Wholly covered by other windows. Only X11 and macOS tell.
+pub struct WindowVisibility {
+    /// Whether other windows cover this one entirely. Only X11 and macOS report that.
     occluded: bool,
-    /// Or on another desktop. Wayland does not tell. It gives a hidden window no frames instead.
+    /// Whether the window is minimised, or on another desktop. Wayland does not report that, but gives a hidden window
+    /// no frames.
     minimised: bool,
 }
 
-pub fn is_visible(exposure: Res<Exposure>) -> bool {
-    !exposure.occluded && !exposure.minimised
+pub fn is_visible(visibility: Res<WindowVisibility>) -> bool {
+    !visibility.occluded && !visibility.minimised
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Exposure>().add_systems(
+    app.init_resource::<WindowVisibility>().add_systems(
         Update,
-        (look, is_visible.pipe(switch_camera), come_forward.run_if(on_message::<WindowCloseRequested>)).chain(),
+        (update_visibility, is_visible.pipe(switch_camera), restore_window.run_if(on_message::<WindowCloseRequested>))
+            .chain(),
     );
 }
 
-fn look(
+fn update_visibility(
     _main_thread: NonSendMarker,
-    mut exposure: ResMut<Exposure>,
+    mut visibility: ResMut<WindowVisibility>,
     mut occlusions: MessageReader<WindowOccluded>,
     window: Single<(Entity, &Window), With<PrimaryWindow>>,
 ) {
     let (entity, window) = *window;
-    exposure.occluded = occlusions.read().last().map_or(exposure.occluded, |news| news.occluded);
-    // Asking X11 takes a while, and there a window with the focus is never away.
-    let may_be_away = !window.focused || cfg!(windows);
-    exposure.minimised = may_be_away
-        && WINIT_WINDOWS.with_borrow(|windows| windows.get_window(entity).is_some_and(|window| is_away(window)));
+    visibility.occluded = occlusions.read().last().map_or(visibility.occluded, |event| event.occluded);
+    // A query to X11 is slow, and there a window with the focus is never minimised.
+    let may_be_minimised = !window.focused || cfg!(windows);
+    visibility.minimised = may_be_minimised
+        && WINIT_WINDOWS.with_borrow(|windows| windows.get_window(entity).is_some_and(|window| is_minimised(window)));
 }
 
-fn is_away(window: &winit::window::Window) -> bool {
+fn is_minimised(window: &winit::window::Window) -> bool {
     #[cfg(all(unix, not(target_os = "macos")))]
     {
         use winit::raw_window_handle::{HasWindowHandle, RawWindowHandle};
@@ -51,16 +53,16 @@ fn is_away(window: &winit::window::Window) -> bool {
     window.is_minimized() == Some(true)
 }
 
-/// Without a camera, Bevy draws nothing into the window.
+/// Turns the window's camera off while it is hidden, which stops Bevy from drawing into it.
 fn switch_camera(In(visible): In<bool>, mut camera: Single<&mut Camera>) {
     if camera.is_active != visible {
         camera.is_active = visible;
     }
 }
 
-/// Closed from the taskbar, the window may have a question about unsaved work.
-fn come_forward(exposure: Res<Exposure>, mut window: Single<&mut Window, With<PrimaryWindow>>) {
-    if exposure.minimised {
+/// Restores a minimised window that is closed from the taskbar, since it may have a question about unsaved work.
+fn restore_window(visibility: Res<WindowVisibility>, mut window: Single<&mut Window, With<PrimaryWindow>>) {
+    if visibility.minimised {
         window.set_minimized(false);
         window.focused = true;
     }

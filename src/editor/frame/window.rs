@@ -1,4 +1,4 @@
-//! The real window: its title, its size, and sleeping while nothing changes.
+//! The operating system's window: its title, size and icon, and its sleep while nothing changes.
 
 use super::{
     file_dialog::FileDialog,
@@ -43,17 +43,18 @@ pub fn plugin(app: &mut App) {
     .configure_sets(PostUpdate, EguiPostUpdateSet::PostProcessOutput.before(AssetEventSystems))
     .add_systems(Startup, spawn_screen_camera)
     .add_systems(PreUpdate, set_egui_clock.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass))
-    .add_systems(Update, (fit_screen, set_icon, adopt_dialogs).run_if(run_once))
+    .add_systems(Update, (fit_screen, set_icon, set_dialog_parent).run_if(run_once))
     .add_systems(EguiPrimaryContextPass, show_layout)
     .add_systems(Editing, (show_title, remember_size.run_if(is_visible)).in_set(EditStep::Follow));
 }
 
-/// It draws egui into the window. The scene is one of egui's textures.
+/// Spawns the camera that draws egui into the window. The scene is one of egui's textures.
 fn spawn_screen_camera(mut commands: Commands) {
     commands.spawn((Camera2d, Msaa::Off, Tonemapping::None));
 }
 
-/// Bevy's clock stands at the end of the last frame. An event that wakes the window would be dated before its sleep.
+/// Gives egui the present time. Bevy's clock stands at the end of the last frame, so an event that wakes the window
+/// would be dated before the sleep.
 fn set_egui_clock(mut input: Single<&mut EguiInput>, time: Res<Time<Real>>) {
     input.time = Some(time.startup().elapsed().as_secs_f64());
 }
@@ -65,6 +66,7 @@ fn show_layout(ecs: &mut Ecs, contexts: &mut QueryState<&mut EguiContext, With<P
     layout::show(&mut egui::Ui::new(context, "editor".into(), whole), ecs);
 }
 
+/// The settings that the window opens with. A benchmark runs without vsync and without display scaling.
 pub fn describe(preferences: &Preferences, benchmark: bool) -> WindowPlugin {
     let resolution = WindowResolution::from(preferences.window);
     let window = Window {
@@ -79,16 +81,16 @@ pub fn describe(preferences: &Preferences, benchmark: bool) -> WindowPlugin {
     WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() }
 }
 
-/// The remembered size may be of a larger screen, or of a smaller scale.
+/// Shrinks the window to fit the screen. Its remembered size may come from a larger screen, or a smaller display scale.
 fn fit_screen(mut window: Single<&mut Window, With<PrimaryWindow>>, monitors: Query<&Monitor>) {
-    let room = monitors.iter().map(Monitor::physical_size).reduce(UVec2::max).unwrap_or(UVec2::MAX);
-    if window.physical_size().cmpgt(room).any() {
-        let size = window.physical_size().min(room);
+    let screen_size = monitors.iter().map(Monitor::physical_size).reduce(UVec2::max).unwrap_or(UVec2::MAX);
+    if window.physical_size().cmpgt(screen_size).any() {
+        let size = window.physical_size().min(screen_size);
         window.resolution.set_physical_resolution(size.x, size.y);
     }
 }
 
-/// Wayland and macOS take the icon from elsewhere.
+/// Sets the window's icon on X11 and Windows. Wayland and macOS take it from the installed application.
 fn set_icon(_main_thread: NonSendMarker, window: Single<Entity, With<PrimaryWindow>>) {
     let icon =
         pictures::decode(include_bytes!("../../../assets/timberline.png"), "the icon").ok().and_then(|picture| {
@@ -103,15 +105,15 @@ fn set_icon(_main_thread: NonSendMarker, window: Single<Entity, With<PrimaryWind
     });
 }
 
-/// The system's file dialogs stay in front of the window that they belong to.
-fn adopt_dialogs(
+/// Makes the window the parent of the system's file dialogs, so that they stay in front of it.
+fn set_dialog_parent(
     _main_thread: NonSendMarker,
     window: Single<Entity, With<PrimaryWindow>>,
     mut dialog: ResMut<FileDialog>,
 ) {
     WINIT_WINDOWS.with_borrow(|windows| {
         if let Some(window) = windows.get_window(*window) {
-            dialog.of_system = rfd::FileDialog::new().set_parent(&**window);
+            dialog.system_dialog = rfd::FileDialog::new().set_parent(&**window);
         }
     });
 }

@@ -5,7 +5,7 @@ use super::{
     file_dialog::request::ChosenFile,
     notice::Notice,
     parts::{AddParts, Slot},
-    tasks::{Sequel, Tasks, sending},
+    tasks::{MainThreadCallback, Tasks, message_callback},
 };
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
@@ -18,62 +18,66 @@ use timberline_core::{
     files::{self, Sources, Staged},
 };
 
-/// Files that are written, and wait to take their names.
-struct Held {
+/// Files that have been written under temporary names, and wait to be moved into place.
+struct PendingWrite {
     staged: Staged,
+    /// The existing files that they would replace, which the artist has not yet agreed to.
     replaced: Vec<PathBuf>,
     success: Notice,
 }
 
-impl Held {
-    fn commit(self) -> Result<Sequel> {
+impl PendingWrite {
+    fn commit(self) -> Result<MainThreadCallback> {
         self.staged.commit(true)?;
-        Ok(sending(self.success))
+        Ok(message_callback(self.success))
     }
 }
 
+/// The writes that wait for the artist to answer whether they may replace files.
 #[derive(Resource, Default)]
-pub struct HeldFiles(VecDeque<Held>);
+pub struct PendingWrites(VecDeque<PendingWrite>);
 
-impl HeldFiles {
+impl PendingWrites {
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<HeldFiles>().add_part(Slot::Floating, ask_to_replace);
+    app.init_resource::<PendingWrites>().add_part(Slot::Floating, ask_to_replace);
 }
 
 impl Tasks {
-    /// `write` stages the chosen file and any companions. None of `spared` is ever replaced.
+    /// Runs `write` in the background to stage the chosen file and any companions, and then moves them into place. No
+    /// file in `protected` is ever replaced.
     pub fn write_files(
         &mut self,
         chosen: ChosenFile,
-        spared: Sources,
+        protected: Sources,
         write: impl FnOnce(&Path, &mut Staged) -> Result<()> + Send + 'static,
     ) {
         self.start_writing(move || {
-            let mut staged = Staged::sparing(spared);
+            let mut staged = Staged::sparing(protected);
             write(&chosen.path, &mut staged)?;
             let mut replaced = staged.replaced();
             replaced.retain(|path| !(chosen.may_replace && *path == files::followed(&chosen.path)));
-            let held = Held { staged, replaced, success: Notice::new(format!("Saved {}", chosen.path.display())) };
-            if held.replaced.is_empty() {
-                return held.commit();
+            let pending =
+                PendingWrite { staged, replaced, success: Notice::new(format!("Saved {}", chosen.path.display())) };
+            if pending.replaced.is_empty() {
+                return pending.commit();
             }
-            Ok(Box::new(|ecs| ecs.resource_mut::<HeldFiles>().0.push_back(held)))
+            Ok(Box::new(|ecs| ecs.resource_mut::<PendingWrites>().0.push_back(pending)))
         });
     }
 }
 
 fn ask_to_replace(
     InMut(ui): InMut<Ui>,
-    mut held: ResMut<HeldFiles>,
+    mut pending: ResMut<PendingWrites>,
     mut dialogs: ResMut<Dialogs>,
     mut tasks: ResMut<Tasks>,
 ) {
-    let Some(first) = held.0.front() else { return };
+    let Some(first) = pending.0.front() else { return };
     let text = match &first.replaced[..] {
         [only] => format!("{} already exists.", only.display()),
         several => {
@@ -82,12 +86,12 @@ fn ask_to_replace(
         }
     };
     let Some(answer) = dialogs.ask(ui, "replace files", &text, REPLACE_OR_CANCEL) else { return };
-    let Some(first) = held.0.pop_front() else { return };
+    let Some(first) = pending.0.pop_front() else { return };
     tasks.start_writing(move || match answer {
         Consent::Proceed => first.commit(),
         Consent::Cancel => {
             drop(first);
-            Ok(sending(Notice::new("Nothing was written.")))
+            Ok(message_callback(Notice::new("Nothing was written.")))
         }
     });
 }

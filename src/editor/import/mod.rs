@@ -62,7 +62,8 @@ pub(super) fn plugin(app: &mut App) {
 }
 
 pub fn choose_files(dialog: &mut FileDialog, replaces: Option<usize>) {
-    let request = FileRequest::to_read("Import a heightmap", &[EXTENSIONS, ARCHIVES, &["json"]].concat()).of_several();
+    let request =
+        FileRequest::to_read("Import a heightmap", &[EXTENSIONS, ARCHIVES, &["json"]].concat()).allow_several();
     dialog.open(request, move |chosen| ImportHeightmap { paths: chosen.paths(), replaces });
 }
 

@@ -7,11 +7,11 @@ use super::{
     document::history::Document,
     export::region::{OUTLINE, current_settings, fix_at},
     frame::{
-        menu::{ALONE, AddToMenu, Menu, MenuEntry},
+        menu::{AddToMenu, Menu, MenuEntry, NO_MODIFIERS},
         notice::Notice,
         parts::{AddParts, ViewportSlot},
         preferences::Preferences,
-        scrolling::wheel,
+        scrolling::scroll_notches,
         tasks::Derived,
         viewport::WHOLE_TEXTURE,
     },
@@ -60,7 +60,7 @@ struct MapActions<'w> {
 
 pub(super) fn plugin(app: &mut App) {
     app.add_viewport_part(ViewportSlot::Overlay, show).add_menu_entry(
-        MenuEntry::new(Menu::Window, 10, "Show or hide the map").keys(ALONE, Key::M),
+        MenuEntry::new(Menu::Window, 10, "Show or hide the map").keys(NO_MODIFIERS, Key::M),
         |mut preferences: ResMut<Preferences>| preferences.show_map = !preferences.show_map,
     );
 }
@@ -81,7 +81,7 @@ fn show(
     let rect = egui::Align2::RIGHT_TOP.align_size_within_rect(egui::Vec2::splat(side), viewport.rect.shrink(8.0));
     let response = ui.interact(rect, "map".into(), egui::Sense::click_and_drag());
     response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, "World map"));
-    image.notches += wheel(ui, &response);
+    image.notches += scroll_notches(ui, &response);
     let steps = image.notches.round();
     image.notches -= steps;
     image.zoom = (image.zoom - steps as i32).clamp(-2, 4);

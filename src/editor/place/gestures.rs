@@ -88,7 +88,7 @@ pub(super) fn handle_pointer(
 ) {
     let Some(lens) = view.lens(response, &document.world) else { return *gesture = Gesture::Idle };
     viewport.hint(HintRank::Tool, state.hints());
-    if state.uses_brush() && !ui_state.busy {
+    if state.uses_brush() && !ui_state.keyboard_busy {
         let [smaller, larger] =
             [Key::OpenBracket, Key::CloseBracket].map(|key| ui.input(|input| input.num_presses(key)) as i32);
         let radius = state.brush_radius * RADIUS_FACTOR_PER_KEY.powi(larger - smaller);

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::editor::{
     camera::lens::Lens,
-    frame::{file_dialog::FileDialog, tasks::Sequel},
+    frame::{file_dialog::FileDialog, tasks::MainThreadCallback},
 };
 use bevy::prelude::App;
 use bevy_egui::egui::{self, Pos2, Ui};
@@ -93,7 +93,7 @@ pub trait Placeable: Send + Sync + 'static {
     }
 
     /// Called when the artist stops extending the thing at `index`. Returns `false` if there is too little to keep.
-    fn finish_drawing(&self, _index: usize, _outbox: &mut Vec<Sequel>) -> bool {
+    fn finish_drawing(&self, _index: usize, _outbox: &mut Vec<MainThreadCallback>) -> bool {
         true
     }
 

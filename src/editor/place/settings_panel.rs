@@ -1,7 +1,7 @@
 //! What a kind of thing is handed to show the settings of the selected one, and the rows that all kinds use.
 
 use crate::editor::{
-    frame::tasks::Sequel,
+    frame::tasks::MainThreadCallback,
     widgets::{fields, rows},
 };
 use bevy_egui::egui::{self, Ui};
@@ -15,7 +15,7 @@ pub struct SettingsPanel<'a> {
     /// Whether clicks on the ground add to the selected thing.
     pub is_extending: bool,
     /// Messages to send once the panel has been shown.
-    pub outbox: &'a mut Vec<Sequel>,
+    pub outbox: &'a mut Vec<MainThreadCallback>,
 }
 
 impl SettingsPanel<'_> {

@@ -4,7 +4,7 @@ use super::{
     placeable::{KindInfo, POINT_TOOL_HINTS, Placeable},
     thing::{Thing, ThingKind},
 };
-use crate::editor::frame::{parts::Tab, tasks::Sequel};
+use crate::editor::frame::{parts::Tab, tasks::MainThreadCallback};
 use bevy::prelude::{Commands, Resource};
 use std::sync::Arc;
 use timberline_models::file::LoadedModel;
@@ -52,7 +52,7 @@ pub struct PlaceState {
     /// The radius of the brush that paints regions, in metres.
     pub brush_radius: f32,
     /// Messages from the kinds of things, which wait for [`PlaceState::send_messages`].
-    pub outbox: Vec<Sequel>,
+    pub outbox: Vec<MainThreadCallback>,
     /// Whether the camera should go to the selected thing.
     pub wants_framing: bool,
 }

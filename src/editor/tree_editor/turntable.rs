@@ -3,8 +3,8 @@
 use crate::{
     editor::{
         frame::{
-            scrolling::wheel,
-            viewport::{HintRank, TURN, Viewport},
+            scrolling::scroll_notches,
+            viewport::{HintRank, RADIANS_PER_POINT, Viewport},
         },
         widgets::rows,
     },
@@ -40,10 +40,10 @@ pub(super) fn turn(
     }
     viewport.hint(HintRank::Tool, &["Drag: turn", "Wheel: zoom", "The person is 1.8 m tall"]);
     let Turntable { studio, spinning } = &mut *turntable;
-    let drag = response.drag_delta() * TURN;
+    let drag = response.drag_delta() * RADIANS_PER_POINT;
     studio.turn += drag.x * 1.5;
     studio.tilt = (studio.tilt + drag.y).clamp(-0.4, 1.5);
-    studio.zoom = (studio.zoom * ZOOM_PER_NOTCH.powf(wheel(ui, response))).clamp(0.25, 8.0);
+    studio.zoom = (studio.zoom * ZOOM_PER_NOTCH.powf(scroll_notches(ui, response))).clamp(0.25, 8.0);
     if *spinning {
         studio.turn += SPIN * ui.input(|input| input.unstable_dt).min(0.3);
         ui.ctx().request_repaint();

@@ -1,4 +1,4 @@
-//! A row of the panel for each declared setting: its name, its control, its unit, its help and its reset.
+//! Turns declared settings into rows of the panel, each with a name, a control, a unit, a tooltip and a reset button.
 
 use super::{
     number::number,
@@ -9,24 +9,25 @@ use timberline_core::settings::{SettingField, Settings, Value};
 use timberline_terrain::regions::Region;
 use timberline_world::block_settings::{BLOCK_SIZES, Blocks};
 
-/// A row for each setting that `shown` accepts by name, and a section for each group. `defaults` is what the
-/// resets go back to. Lists are left to the caller.
-pub fn some<T: Settings + Clone>(ui: &mut Ui, settings: &mut T, defaults: &T, shown: impl Fn(&str) -> bool) {
-    rows(ui, settings, &mut defaults.clone(), &shown);
+/// Shows a row for each setting whose name `is_shown` accepts, and a section for each group. The reset buttons go back
+/// to `defaults`. Lists are left to the caller.
+pub fn some<T: Settings + Clone>(ui: &mut Ui, settings: &mut T, defaults: &T, is_shown: impl Fn(&str) -> bool) {
+    show_rows(ui, settings, &mut defaults.clone(), &is_shown);
 }
 
+/// Shows a row for every setting. The reset buttons go back to `defaults`.
 pub fn all<T: Settings + Clone>(ui: &mut Ui, settings: &mut T, defaults: &T) {
     some(ui, settings, defaults, |_| true);
 }
 
-/// What the resets of a list's entry go back to.
+/// The values that the reset buttons of a list's entry go back to. An entry that has no baseline gets the defaults.
 pub fn baseline_of<T: Clone + Default>(baselines: &[T], index: usize) -> T {
     baselines.get(index).cloned().unwrap_or_default()
 }
 
-fn rows(ui: &mut Ui, settings: &mut dyn Settings, defaults: &mut dyn Settings, shown: &dyn Fn(&str) -> bool) {
+fn show_rows(ui: &mut Ui, settings: &mut dyn Settings, defaults: &mut dyn Settings, is_shown: &dyn Fn(&str) -> bool) {
     for (SettingField { name, help, limits, value }, default) in
-        settings.fields().into_iter().zip(defaults.fields()).filter(|(field, _)| shown(field.name))
+        settings.fields().into_iter().zip(defaults.fields()).filter(|(field, _)| is_shown(field.name))
     {
         let name = &title(name);
         match (value, default.value) {
@@ -38,6 +39,7 @@ fn rows(ui: &mut Ui, settings: &mut dyn Settings, defaults: &mut dyn Settings, s
             (Value::Colour(colour), Value::Colour(default)) => row(ui, name, help, |ui, label| {
                 let mut bytes = colour.0.map(timberline_core::colour::byte);
                 if ui.color_edit_button_srgb(&mut bytes).labelled_by(label.id).on_hover_text(help).changed() {
+                    // Three decimals keep the world's file short, and still tell all 256 levels apart.
                     colour.0 = bytes.map(|byte| (f32::from(byte) / 0.255).round() / 1000.0);
                 }
                 reset(ui, colour, *default);
@@ -56,16 +58,16 @@ fn rows(ui: &mut Ui, settings: &mut dyn Settings, defaults: &mut dyn Settings, s
                 choice.choose(chosen);
             }),
             (Value::Group(group), Value::Group(defaults)) => {
-                section(ui, name, false, |ui| rows(ui, group, defaults, &|_| true))
+                section(ui, name, false, |ui| show_rows(ui, group, defaults, &|_| true))
             }
             _ => {}
         }
     }
 }
 
-/// Chooses the painted region that something keeps to.
+/// Shows a drop-down list for the painted region that something is limited to.
 pub fn region(ui: &mut Ui, chosen: &mut String, regions: &[Region]) {
-    let help = "The painted region that it keeps to. Paint one in the Place tab";
+    let help = "Limits this to a painted region. Paint one in the Place tab";
     name_choice(ui, "Region", help, chosen, "Everywhere", regions.iter().map(|region| region.name.as_str()));
 }
 

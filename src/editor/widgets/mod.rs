@@ -1,8 +1,8 @@
-//! The panel's controls. They know no feature.
+//! The controls that the panel is built from. They depend on no feature.
 
 pub mod fields;
 pub mod number;
-pub mod plate;
+pub mod overlay_text;
 pub mod rows;
 
 use bevy_egui::egui::Color32;

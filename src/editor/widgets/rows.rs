@@ -5,17 +5,18 @@ use timberline_core::settings::NAME;
 
 pub(super) const RESET_WIDTH: f32 = 20.0;
 
-/// A setting's name as the panel writes it.
+/// The label for a setting's field name: "Bank slope" for `bank_slope`.
 pub(super) fn title(name: &str) -> String {
     name[..1].to_uppercase() + &name[1..].replace('_', " ")
 }
 
-/// The width of each of `count` things side by side.
+/// The width of each of `count` equal columns that fill the available space.
 pub fn column_width(ui: &Ui, count: usize) -> f32 {
     let gap = ui.spacing().item_spacing.x;
     ((ui.available_width() + gap) / count as f32 - gap).floor()
 }
 
+/// Shows a collapsible section, which starts unfolded if `open` is true.
 pub fn section(ui: &mut Ui, name: &str, open: bool, contents: impl FnOnce(&mut Ui)) {
     egui::CollapsingHeader::new(egui::RichText::new(name).strong()).default_open(open).show_unindented(ui, |ui| {
         ui.push_id(name, contents);
@@ -23,7 +24,8 @@ pub fn section(ui: &mut Ui, name: &str, open: bool, contents: impl FnOnce(&mut U
     });
 }
 
-/// A labelled row. `contents` gets the label, to name its control by.
+/// Shows a row with a label and its tooltip. `contents` is handed the label, to name its control for screen readers and
+/// tests.
 pub fn row<T>(ui: &mut Ui, name: &str, help: &str, contents: impl FnOnce(&mut Ui, &Response) -> T) -> T {
     let row = ui.horizontal(|ui| {
         let size = egui::vec2((0.3 * ui.available_width()).clamp(82.0, 130.0).floor(), 18.0);
@@ -37,6 +39,7 @@ pub fn row<T>(ui: &mut Ui, name: &str, help: &str, contents: impl FnOnce(&mut Ui
     row.inner
 }
 
+/// Shows the button that sets `value` back to `default`.
 pub(super) fn reset<T: PartialEq>(ui: &mut Ui, value: &mut T, default: T) {
     let button = egui::Button::new("⟲").frame(false).min_size(egui::vec2(RESET_WIDTH - 5.0, 0.0));
     if ui.add_enabled(*value != default, button).on_hover_text("Reset to the value that it started with").clicked() {
@@ -44,16 +47,17 @@ pub(super) fn reset<T: PartialEq>(ui: &mut Ui, value: &mut T, default: T) {
     }
 }
 
+/// Shows a row with a checkbox. Returns whether that was toggled.
 pub fn switch(ui: &mut Ui, name: &str, help: &str, on: &mut bool) -> bool {
     row(ui, name, help, |ui, _| {
         let response = ui.add(egui::Checkbox::without_text(on));
-        // Its own empty text would hide its row's label from a screen reader.
+        // The checkbox's own text is empty, and would hide the row's label from a screen reader.
         response.widget_info(|| egui::WidgetInfo::selected(egui::WidgetType::Checkbox, ui.is_enabled(), *on, name));
         response.on_hover_text(help).changed()
     })
 }
 
-/// One button for each option. Says whether another was chosen.
+/// Shows a button for each option. Returns whether the choice changed.
 pub fn options<T: PartialEq + Copy>(
     ui: &mut Ui,
     value: &mut T,
@@ -70,12 +74,13 @@ pub fn options<T: PartialEq + Copy>(
     *value != before
 }
 
-/// A framed block for each entry of a list, with a button to remove it, and one to add what `new` makes.
+/// Shows a framed block with a Remove button for each entry of a list, and a button that adds the entry that `new`
+/// makes.
 pub fn list<T>(
     ui: &mut Ui,
     noun: &str,
     entries: &mut Vec<T>,
-    most: usize,
+    max_count: usize,
     new: impl FnOnce(&[T]) -> T,
     mut show: impl FnMut(&mut Ui, usize, &mut T),
 ) {
@@ -101,15 +106,15 @@ pub fn list<T>(
         entries.remove(index);
     }
     if ui
-        .add_enabled(entries.len() < most, egui::Button::new(format!("Add {noun}")))
-        .on_disabled_hover_text(format!("The limit is {most}"))
+        .add_enabled(entries.len() < max_count, egui::Button::new(format!("Add {noun}")))
+        .on_disabled_hover_text(format!("The limit is {max_count}"))
         .clicked()
     {
         entries.push(new(entries));
     }
 }
 
-/// Chooses one of `names`, or the empty name, which is shown as `none`. Says whether another was chosen.
+/// Shows a drop-down list of `names` and the empty name, which is labelled `none`. Returns whether the choice changed.
 pub fn name_choice<'a>(
     ui: &mut Ui,
     label: &str,
@@ -132,12 +137,13 @@ pub fn name_choice<'a>(
     })
 }
 
-/// A name that others refer to. Returns the typed one whenever that is new, not empty and not `taken`.
-pub fn unique_name(ui: &mut Ui, name: &str, taken: impl Fn(&str) -> bool) -> Option<String> {
-    row(ui, "Name", "It must differ from the others' names", |ui, label| {
+/// Shows a text field for a name that other settings refer to. Returns the typed name whenever that is new, not empty
+/// and not taken.
+pub fn unique_name(ui: &mut Ui, name: &str, is_taken: impl Fn(&str) -> bool) -> Option<String> {
+    row(ui, "Name", "The name must be unique, because other settings refer to it", |ui, label| {
         let key = label.id.with("typed");
         let mut typed = ui.data(|data| data.get_temp(key)).unwrap_or_else(|| name.to_owned());
-        let is_usable = |typed: &str| typed == name || (!typed.is_empty() && !taken(typed));
+        let is_usable = |typed: &str| typed == name || (!typed.is_empty() && !is_taken(typed));
         let colour = (!is_usable(&typed)).then_some(super::WARNING);
         let field = egui::TextEdit::singleline(&mut typed).char_limit(NAME.max as usize).text_color_opt(colour);
         let response = ui.add(field.desired_width(f32::INFINITY)).labelled_by(label.id);

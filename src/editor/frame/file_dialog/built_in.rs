@@ -1,10 +1,10 @@
-//! Our own file dialog. It looks at the disk only in the background.
+//! The built-in file dialog, for systems that have none. It reads the disk only in the background.
 
 use super::request::FileRequest;
 use crate::{
     editor::{
         frame::{
-            key_names::named,
+            key_names::with_key_names,
             tasks::{Task, take_finished},
         },
         widgets::WARNING,
@@ -16,52 +16,54 @@ use std::path::{Path, PathBuf};
 use timberline_core::{Error, Result, files};
 
 pub enum DialogAnswer {
-    /// With the others that were chosen.
+    /// The chosen file, and any further files that were selected with it.
     File(PathBuf, Vec<PathBuf>),
     Cancelled,
 }
 
-struct Listed {
+struct FolderEntry {
     is_folder: bool,
     name: String,
 }
 
-/// What a path turned out to be.
-enum Found {
-    Folder(PathBuf, Result<Vec<Listed>>),
+/// What a path turned out to be: a folder with its entries, or the name of a file.
+enum Lookup {
+    Folder(PathBuf, Result<Vec<FolderEntry>>),
     File(PathBuf),
 }
 
+/// The state of the built-in dialog while it is open.
 pub struct Browser {
     folder: PathBuf,
     name: String,
-    /// The names that are selected besides that one.
-    others: Vec<String>,
-    listing: Result<Vec<Listed>>,
-    looking: Option<Task<Found>>,
-    /// The name is what is being looked at, so it goes if it is a folder's.
-    name_accepted: bool,
-    /// The name takes the keyboard in the next frame.
-    select_name: bool,
+    /// The files that are selected besides `name`.
+    other_names: Vec<String>,
+    listing: Result<Vec<FolderEntry>>,
+    lookup: Option<Task<Lookup>>,
+    /// Whether `lookup` is for the typed name, which is cleared if it turns out to be a folder's.
+    is_looking_up_name: bool,
+    /// Whether the name field takes the keyboard focus in the next frame.
+    should_focus_name: bool,
 }
 
-fn list(folder: &Path, extensions: &[&str]) -> Found {
+/// Lists the subfolders, and then the files with one of `extensions`. Hidden entries are left out.
+fn list_folder(folder: &Path, extensions: &[&str]) -> Lookup {
     let folder = files::followed(folder);
     let listing = std::fs::read_dir(&folder).map_err(|cause| Error::reading(&folder, cause)).map(|entries| {
         let paths = entries.flatten().map(|entry| entry.path());
         let mut listing: Vec<_> = paths
             .filter(|path| path.is_dir() || extensions.contains(&files::extension(path).as_str()))
-            .map(|path| Listed { is_folder: path.is_dir(), name: files::name(&path) })
+            .map(|path| FolderEntry { is_folder: path.is_dir(), name: files::name(&path) })
             .filter(|entry| !entry.name.starts_with('.'))
             .collect();
         listing.sort_by_cached_key(|entry| (!entry.is_folder, entry.name.to_lowercase()));
         listing
     });
-    Found::Folder(folder, listing)
+    Lookup::Folder(folder, listing)
 }
 
-/// The files from one name to another, without the first.
-fn between(listing: &[Listed], first: &str, last: &str) -> Vec<String> {
+/// The files that a Shift-click selects: all from `first` to `last`, except `first` itself.
+fn files_between(listing: &[FolderEntry], first: &str, last: &str) -> Vec<String> {
     let [from, to] = [first, last].map(|name| listing.iter().position(|entry| entry.name == name));
     let Some((from, to)) = from.zip(to) else { return Vec::new() };
     let files = listing[from.min(to)..=from.max(to)].iter().filter(|entry| !entry.is_folder && entry.name != first);
@@ -73,11 +75,11 @@ impl Browser {
         let mut browser = Self {
             folder: folder.into(),
             name: request.name.clone().unwrap_or_default(),
-            others: Vec::new(),
+            other_names: Vec::new(),
             listing: Ok(Vec::new()),
-            looking: None,
-            name_accepted: false,
-            select_name: true,
+            lookup: None,
+            is_looking_up_name: false,
+            should_focus_name: true,
         };
         browser.enter(folder.into(), request, waker);
         browser
@@ -85,30 +87,34 @@ impl Browser {
 
     fn enter(&mut self, folder: PathBuf, request: &FileRequest, waker: &Waker) {
         let extensions = request.extensions.clone();
-        self.looking = Some(Task::start(waker, move || Ok(list(&folder, &extensions))));
-        self.name_accepted = false;
+        self.lookup = Some(Task::start(waker, move || Ok(list_folder(&folder, &extensions))));
+        self.is_looking_up_name = false;
     }
 
+    /// Looks up the name in the field. A folder is entered, and anything else becomes the answer.
     fn accept_name(&mut self, request: &FileRequest, waker: &Waker) {
         let path = self.folder.join(files::typed_path(&self.name));
         let extensions = request.extensions.clone();
-        let look = move || Ok(if path.is_dir() { list(&path, &extensions) } else { Found::File(path) });
-        self.looking = Some(Task::start(waker, look));
-        self.name_accepted = true;
+        let look_up = move || Ok(if path.is_dir() { list_folder(&path, &extensions) } else { Lookup::File(path) });
+        self.lookup = Some(Task::start(waker, look_up));
+        self.is_looking_up_name = true;
     }
 
     pub fn show(&mut self, ui: &mut Ui, request: &FileRequest, waker: &Waker) -> Option<DialogAnswer> {
-        match take_finished(&mut self.looking) {
-            Some(Ok(Found::File(path))) => {
-                return Some(DialogAnswer::File(path, self.others.iter().map(|name| self.folder.join(name)).collect()));
+        match take_finished(&mut self.lookup) {
+            Some(Ok(Lookup::File(path))) => {
+                return Some(DialogAnswer::File(
+                    path,
+                    self.other_names.iter().map(|name| self.folder.join(name)).collect(),
+                ));
             }
-            Some(Ok(Found::Folder(folder, listing))) => {
+            Some(Ok(Lookup::Folder(folder, listing))) => {
                 self.folder = folder;
                 self.listing = listing;
-                self.others.clear();
-                if self.name_accepted {
+                self.other_names.clear();
+                if self.is_looking_up_name {
                     self.name.clear();
-                    self.select_name = true;
+                    self.should_focus_name = true;
                 }
             }
             Some(Err(error)) => self.listing = Err(error),
@@ -117,23 +123,23 @@ impl Browser {
         ui.set_width((ui.ctx().content_rect().width() - 60.0).min(480.0));
         ui.strong(request.title);
         ui.horizontal(|ui| {
-            for (name, place) in [("Up", self.folder.parent().map(Path::to_owned)), ("Home", std::env::home_dir())] {
-                if ui.add_enabled(place.is_some(), egui::Button::new(name)).clicked()
-                    && let Some(place) = place
+            for (name, target) in [("Up", self.folder.parent().map(Path::to_owned)), ("Home", std::env::home_dir())] {
+                if ui.add_enabled(target.is_some(), egui::Button::new(name)).clicked()
+                    && let Some(target) = target
                 {
-                    self.enter(place, request, waker);
+                    self.enter(target, request, waker);
                 }
             }
             ui.add(egui::Label::new(self.folder.to_string_lossy()).truncate());
         });
         ui.separator();
         self.show_listing(ui, request, waker);
-        if request.several {
-            let count = self.others.len() + 1;
+        if request.allows_several {
+            let count = self.other_names.len() + 1;
             ui.weak(if count > 1 {
                 format!("{count} files are selected.")
             } else {
-                named(ui.ctx(), "{command}-click or Shift-click to select tiles.")
+                with_key_names(ui.ctx(), "{command}-click or Shift-click to select tiles.")
             });
         }
         ui.separator();
@@ -153,21 +159,21 @@ impl Browser {
         let mut entered = None;
         let mut accepted = false;
         let modifiers = ui.input(|input| input.modifiers);
-        let may_add = request.several && !self.name.is_empty();
+        let may_multiselect = request.allows_several && !self.name.is_empty();
         area.show_rows(ui, ui.spacing().interact_size.y, listing.len(), |ui, rows| {
-            for Listed { is_folder, name } in &listing[rows] {
+            for FolderEntry { is_folder, name } in &listing[rows] {
                 let label = if *is_folder { format!("🗀 {name}") } else { name.clone() };
-                let row = ui.selectable_label(*name == self.name || self.others.contains(name), label);
+                let row = ui.selectable_label(*name == self.name || self.other_names.contains(name), label);
                 if row.clicked() && *is_folder {
                     entered = Some(self.folder.join(name));
-                } else if row.clicked() && may_add && modifiers.shift {
-                    self.others = between(listing, &self.name, name);
-                } else if row.clicked() && may_add && modifiers.command {
-                    let was_selected = self.others.extract_if(.., |other| other == name).count() > 0;
-                    self.others.extend((!was_selected && *name != self.name).then(|| name.clone()));
+                } else if row.clicked() && may_multiselect && modifiers.shift {
+                    self.other_names = files_between(listing, &self.name, name);
+                } else if row.clicked() && may_multiselect && modifiers.command {
+                    let was_selected = self.other_names.extract_if(.., |other| other == name).count() > 0;
+                    self.other_names.extend((!was_selected && *name != self.name).then(|| name.clone()));
                 } else if row.clicked() {
                     self.name = name.clone();
-                    self.others.clear();
+                    self.other_names.clear();
                     accepted = row.double_clicked();
                 }
             }
@@ -183,14 +189,14 @@ impl Browser {
         let label = ui.label("File name");
         let mut field = egui::TextEdit::singleline(&mut self.name).desired_width(ui.available_width() - 110.0).show(ui);
         let response = field.response.response.labelled_by(label.id);
-        if std::mem::take(&mut self.select_name) {
-            // Typing replaces the suggestion.
+        if std::mem::take(&mut self.should_focus_name) {
+            // Select the suggested name, so that typing replaces it.
             field.state.cursor.set_char_range(Some(egui::text::CCursorRange::select_all(&field.galley)));
             field.state.store(ui.ctx(), response.id);
             response.request_focus();
         }
         if response.changed() {
-            self.others.clear();
+            self.other_names.clear();
         }
         let entered = response.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
         let clicked = ui.button(if request.name.is_some() { "Save" } else { "Open" }).clicked();

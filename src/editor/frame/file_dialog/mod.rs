@@ -1,4 +1,4 @@
-//! Choosing a file: in the system's dialog, or in our own where there is none.
+//! Lets the artist choose a file: in the system's dialog, or in the built-in one where the system has none.
 
 mod built_in;
 pub mod request;
@@ -11,7 +11,7 @@ use super::{
     dialogs::Dialogs,
     parts::{AddParts, Slot},
     preferences::Preferences,
-    tasks::{Sequel, Task, sending},
+    tasks::{MainThreadCallback, Task, message_callback},
 };
 use crate::streaming::workers::Waker;
 use bevy::prelude::*;
@@ -22,40 +22,41 @@ use std::{
 };
 use timberline_core::files;
 
-/// Nobody cancels a dialog this soon, so an earlier "no" means that none was shown.
-const TOO_SOON: Duration = Duration::from_millis(600);
+/// Nobody cancels a dialog sooner than this, so an earlier empty answer means that the system showed no dialog.
+const MIN_TIME_TO_CANCEL: Duration = Duration::from_millis(600);
 
 const OWNER: &str = "file";
 
 #[derive(Resource, Default)]
 pub struct FileDialog {
-    /// Where dialogs start.
+    /// The folder in which a dialog starts, unless its request names another.
     pub usual_folder: PathBuf,
-    /// What each of the system's dialogs is made from.
-    pub(super) of_system: rfd::FileDialog,
+    /// The template for the system's dialogs, which knows their parent window.
+    pub(super) system_dialog: rfd::FileDialog,
     open: Option<OpenDialog>,
 }
 
 struct OpenDialog {
     request: FileRequest,
-    reply: Box<dyn FnOnce(ChosenFile) -> Sequel + Send + Sync>,
+    reply: Box<dyn FnOnce(ChosenFile) -> MainThreadCallback + Send + Sync>,
+    /// `None` until the dialog is first shown.
     kind: Option<DialogKind>,
 }
 
 enum DialogKind {
-    /// It gives the answer, and how long that took.
+    /// The task returns the chosen paths, and how long the system's dialog was open.
     System(Task<(Vec<PathBuf>, Duration)>),
     BuiltIn(Browser),
 }
 
 impl FileDialog {
-    /// If a file is chosen, `reply` makes the message that says so.
+    /// Opens the dialog. If the artist chooses a file, `reply` turns that into a message, which is then sent.
     pub fn open<M: Message>(
         &mut self,
         request: FileRequest,
         reply: impl FnOnce(ChosenFile) -> M + Send + Sync + 'static,
     ) {
-        self.open = Some(OpenDialog { request, reply: Box::new(|chosen| sending(reply(chosen))), kind: None });
+        self.open = Some(OpenDialog { request, reply: Box::new(|chosen| message_callback(reply(chosen))), kind: None });
     }
 }
 
@@ -77,18 +78,18 @@ fn show(
     let built_in = || DialogKind::BuiltIn(Browser::new(request, folder, &waker));
     let kind = open.kind.get_or_insert_with(|| {
         if preferences.native_dialogs {
-            ask_the_system(dialog.of_system.clone(), request.clone(), folder.into(), &waker)
+            open_system_dialog(dialog.system_dialog.clone(), request.clone(), folder.into(), &waker)
         } else {
             built_in()
         }
     });
-    let asked = matches!(kind, DialogKind::System(_));
+    let is_system_dialog = matches!(kind, DialogKind::System(_));
     let mut choice = None;
     match kind {
         DialogKind::BuiltIn(browser) => choice = dialogs.show(ui, OWNER, |ui| browser.show(ui, request, &waker)),
         DialogKind::System(task) => match task.take() {
             Some(Ok((mut paths, _))) if !paths.is_empty() => choice = Some(DialogAnswer::File(paths.remove(0), paths)),
-            Some(Ok((_, took))) if took >= TOO_SOON => choice = Some(DialogAnswer::Cancelled),
+            Some(Ok((_, elapsed))) if elapsed >= MIN_TIME_TO_CANCEL => choice = Some(DialogAnswer::Cancelled),
             Some(_) => *kind = built_in(),
             None => {
                 let text = format!("{}: choose the file in the system's dialog.", request.title);
@@ -99,13 +100,15 @@ fn show(
         },
     }
     match choice {
-        Some(DialogAnswer::File(path, others)) => commands.queue((open.reply)(request.answer(path, others, asked))),
+        Some(DialogAnswer::File(path, others)) => {
+            commands.queue((open.reply)(request.answer(path, others, is_system_dialog)))
+        }
         Some(DialogAnswer::Cancelled) => {}
         None => dialog.open = Some(open),
     }
 }
 
-fn ask_the_system(dialog: rfd::FileDialog, request: FileRequest, folder: PathBuf, waker: &Waker) -> DialogKind {
+fn open_system_dialog(dialog: rfd::FileDialog, request: FileRequest, folder: PathBuf, waker: &Waker) -> DialogKind {
     DialogKind::System(Task::start(waker, move || {
         let opened = Instant::now();
         let either_case: Vec<_> =
@@ -116,7 +119,7 @@ fn ask_the_system(dialog: rfd::FileDialog, request: FileRequest, folder: PathBuf
         }
         let paths = match request.name {
             Some(name) => dialog.set_file_name(name).save_file().into_iter().collect(),
-            None if request.several => dialog.pick_files().unwrap_or_default(),
+            None if request.allows_several => dialog.pick_files().unwrap_or_default(),
             None => dialog.pick_file().into_iter().collect(),
         };
         Ok((paths, opened.elapsed()))

@@ -3,7 +3,7 @@
 use super::landform::goes_before_erosion;
 use crate::editor::{
     camera::lens::Lens,
-    frame::tasks::{Sequel, sending},
+    frame::tasks::{MainThreadCallback, message_callback},
     place::{
         bends::{self, AddBends},
         handle::{DRAG_THRESHOLD, HandleDrag, HandleKind, PlacedHandle},
@@ -118,10 +118,10 @@ impl Placeable for GroundPath {
     }
 
     /// One point makes no path. A road or a trail gets the bends that its grade needs.
-    fn finish_drawing(&self, index: usize, outbox: &mut Vec<Sequel>) -> bool {
+    fn finish_drawing(&self, index: usize, outbox: &mut Vec<MainThreadCallback>) -> bool {
         let is_line = self.points.len() >= 2;
         if is_line && self.kind.is_paved() {
-            outbox.push(sending(AddBends { path: index, was_requested: false }));
+            outbox.push(message_callback(AddBends { path: index, was_requested: false }));
         }
         is_line
     }
@@ -215,7 +215,7 @@ impl Placeable for GroundPath {
             let help =
                 "Makes the path wind where it climbs more steeply than its grade, so that less is cut and filled";
             if is_paved && ui.button("Add bends").on_hover_text(help).clicked() {
-                panel.outbox.push(sending(AddBends { path: index, was_requested: true }));
+                panel.outbox.push(message_callback(AddBends { path: index, was_requested: true }));
             }
             ui.weak(if length < 1000.0 { format!("{length:.0} m") } else { format!("{:.2} km", length / 1000.0) });
         });
