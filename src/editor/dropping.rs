@@ -1,4 +1,4 @@
-//! A world, a species, a model or a heightmap that is dropped on the window.
+//! Opens a world, a species, a model or a heightmap that is dropped on the window.
 
 use super::{
     document::{
@@ -22,24 +22,25 @@ use timberline_core::files;
 use timberline_models::file::MODEL_EXTENSIONS;
 use timberline_world::{document::load_species, forest::species::Species};
 
+/// A file was dropped on the window.
 #[derive(Message)]
 pub struct Dropped(pub PathBuf);
 
 /// What a `.ron` file turned out to be.
 #[derive(Message)]
-enum Identified {
+enum RonFile {
     Species(Box<Species>),
     World(PathBuf),
 }
 
 pub(super) fn plugin(app: &mut App) {
     app.add_editor_message::<Dropped>()
-        .add_editor_message::<Identified>()
-        .add_viewport_part(ViewportSlot::Overlay, catch)
-        .add_systems(Editing, (identify, hand_over).in_set(EditStep::Act));
+        .add_editor_message::<RonFile>()
+        .add_viewport_part(ViewportSlot::Overlay, receive_drops)
+        .add_systems(Editing, (identify, open_ron_files).in_set(EditStep::Act));
 }
 
-fn catch((InMut(ui), InRef(response)): (InMut<Ui>, InRef<Response>), mut dropped: MessageWriter<Dropped>) {
+fn receive_drops((InMut(ui), InRef(response)): (InMut<Ui>, InRef<Response>), mut dropped: MessageWriter<Dropped>) {
     if ui.input(|input| !input.raw.hovered_files.is_empty()) {
         let text = "Drop a world, a species, a model or a heightmap".into();
         overlay_text(ui, response.rect, Align2::CENTER_CENTER, FontId::proportional(18.0), text);
@@ -49,6 +50,7 @@ fn catch((InMut(ui), InRef(response)): (InMut<Ui>, InRef<Response>), mut dropped
     }
 }
 
+/// Routes each dropped file by its extension. A file that is neither a model nor RON is taken for a heightmap.
 fn identify(
     mut dropped: MessageReader<Dropped>,
     mut heightmaps: MessageWriter<ImportHeightmap>,
@@ -65,22 +67,22 @@ fn identify(
             continue;
         }
         tasks.start(move || match load_species(&path) {
-            // A world with nothing but a version reads as a species too.
-            Ok(species) if species != Species::default() => Ok(Identified::Species(Box::new(species))),
-            _ => Ok(Identified::World(path)),
+            // A world file that holds nothing but a version also parses as the default species.
+            Ok(species) if species != Species::default() => Ok(RonFile::Species(Box::new(species))),
+            _ => Ok(RonFile::World(path)),
         });
     }
 }
 
-fn hand_over(
-    mut identified: MessageReader<Identified>,
+fn open_ron_files(
+    mut identified: MessageReader<RonFile>,
     mut added: MessageWriter<AddSpecies>,
     mut requests: MessageWriter<Request>,
 ) {
     for file in identified.read() {
         match file {
-            Identified::Species(species) => _ = added.write(AddSpecies(Species::clone(species))),
-            Identified::World(path) => _ = requests.write(Request::Leave(Leave::Open(path.clone()))),
+            RonFile::Species(species) => _ = added.write(AddSpecies(Species::clone(species))),
+            RonFile::World(path) => _ = requests.write(Request::Leave(Leave::Open(path.clone()))),
         }
     }
 }

@@ -13,6 +13,9 @@ use bevy_egui::egui::Ui;
 
 const TAB: Tab = Tab { name: "Forest", help: "Where trees grow" };
 
+/// The tab warns once the renderer's budget has cut the trees' draw distance to less than this share.
+const WARN_BELOW_RANGE_SHARE: f32 = 0.9;
+
 pub(super) fn plugin(app: &mut App) {
     app.add_tab(TAB, show);
 }
@@ -27,11 +30,12 @@ fn show(
     let Document { world, baseline, .. } = &mut *document;
     season_buttons(ui, &mut world.forest.season);
     rows::section(ui, "Woods", true, |ui| fields::all(ui, &mut world.forest, &baseline.forest));
-    let kept = stats.ranges_kept;
-    if stats.draw_calls > 0 && kept[0].min(kept[1]) < 0.9 {
-        let [meshes, single] = kept.map(|share| (share * 100.0).round());
+    let range_shares = stats.ranges_kept;
+    if stats.draw_calls > 0 && range_shares[0].min(range_shares[1]) < WARN_BELOW_RANGE_SHARE {
+        let [meshes, impostors] = range_shares.map(|share| (share * 100.0).round());
         let text = format!(
-            "A dense forest: the viewport draws full trees to {meshes}% of the usual distance, and single trees to {single}%. Exports hold every tree."
+            "A dense forest: the viewport draws full trees to {meshes}% of the usual distance, and single trees to \
+             {impostors}%. Exports hold every tree."
         );
         ui.colored_label(WARNING, text);
     }

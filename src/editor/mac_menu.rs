@@ -1,5 +1,5 @@
-//! The application's menu on macOS. The Quit of the one that winit makes, and with it Cmd-Q, ends the program without
-//! asking about unsaved work.
+//! The application menu on macOS. It replaces winit's, whose Quit and Cmd-Q end the program without asking about
+//! unsaved work.
 
 use super::{
     frame::{notice::Notice, parts::Ecs},
@@ -19,10 +19,10 @@ const QUIT_ID: &str = "quit";
 struct QuitChosen(Arc<AtomicBool>);
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<QuitChosen>().add_systems(Startup, replace_menu).add_systems(Update, pass_on);
+    app.init_resource::<QuitChosen>().add_systems(Startup, replace_menu).add_systems(Update, forward_quit);
 }
 
-/// A system that takes the whole of the ECS runs on the main thread, as this must.
+/// Installs the menu. That must happen on the main thread, where Bevy runs every system that takes the whole ECS.
 fn replace_menu(ecs: &mut Ecs) {
     let (chosen, waker) = (ecs.resource::<QuitChosen>().clone(), ecs.resource::<Waker>().clone());
     MenuEvent::set_event_handler(Some(Arc::new(move |event: MenuEvent| {
@@ -32,7 +32,7 @@ fn replace_menu(ecs: &mut Ecs) {
     match menu() {
         Ok(menu) => {
             menu.init_for_nsapp();
-            // It is taken down when it is dropped.
+            // Dropping the menu would remove it, so it is kept as a resource.
             ecs.insert_non_send(menu);
         }
         Err(cause) => _ = ecs.write_message(Notice::error(format!("the menu could not be made: {cause}"))),
@@ -55,7 +55,7 @@ fn menu() -> muda::Result<Menu> {
     Menu::with_items(&[&application])
 }
 
-fn pass_on(chosen: Res<QuitChosen>, mut quits: MessageWriter<Quit>) {
+fn forward_quit(chosen: Res<QuitChosen>, mut quits: MessageWriter<Quit>) {
     if chosen.0.swap(false, Relaxed) {
         quits.write(Quit);
     }

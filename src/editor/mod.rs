@@ -1,5 +1,5 @@
-//! The editor: a Bevy app with one plugin for each feature. Each owns its resources, its systems and its part of the
-//! panel, and they talk by messages. `frame/` and `widgets/` know none of them.
+//! The editor: a Bevy app with one plugin for each feature. Each feature owns its resources, its systems and its part
+//! of the panel, and features talk to each other by messages. `frame/` and `widgets/` depend on no feature.
 
 mod benchmark;
 mod brush;
@@ -7,7 +7,6 @@ mod camera;
 mod document;
 mod dropping;
 mod export;
-mod figures;
 mod forest;
 mod frame;
 mod import;
@@ -27,6 +26,7 @@ mod screenshot;
 mod sky;
 mod sources;
 mod species;
+mod statistics;
 mod surface;
 #[cfg(test)]
 mod tests;
@@ -42,7 +42,7 @@ use self::{
         preferences::{Preferences, PreferencesFile},
         window,
     },
-    rescue::{Breakdown, Rescue},
+    rescue::{FatalError, Rescue},
     scene::Adapter,
 };
 use crate::{
@@ -64,7 +64,7 @@ use timberline_world::World;
 pub struct Launch {
     /// The world as its file or preset has it.
     pub opened: Opened,
-    /// The same with the overrides.
+    /// The opened world with the command line's overrides applied.
     pub world: World,
     pub quality: Option<Quality>,
     pub benchmark: bool,
@@ -86,13 +86,14 @@ impl Folders {
     }
 }
 
-/// `launch` reads what the command line names. Its errors are shown as the editor's own.
+/// Opens the editor, and returns when it has closed. `launch` reads the world that the command line names, and its
+/// errors are shown in a message box as the editor's own are.
 pub fn run(launch: impl FnOnce() -> Result<Launch>) -> Result<()> {
     desktop::console::leave_if_own();
-    let rescue = Rescue::stand_by();
+    let rescue = Rescue::install();
     let outcome = catch_unwind(AssertUnwindSafe(|| Ok(build(launch()?, &rescue)?.run())));
     rescue::wait_for_rescue();
-    match outcome.unwrap_or_else(|_| rescue.end(&Breakdown::Panic)).inspect_err(rescue::report_at_start)? {
+    match outcome.unwrap_or_else(|_| rescue.end(&FatalError::Panic)).inspect_err(rescue::report_at_start)? {
         AppExit::Success => Ok(()),
         AppExit::Error(_) => rescue.stop(),
     }
@@ -101,12 +102,12 @@ pub fn run(launch: impl FnOnce() -> Result<Launch>) -> Result<()> {
 fn build(launch: Launch, rescue: &Rescue) -> Result<App> {
     #[cfg(all(unix, not(target_os = "macos")))]
     desktop::display::check()?;
-    let started = adapters::start(&rescue::adapters_that_failed(), scene::WISHED_FEATURES)?;
+    let started = adapters::start(&rescue::adapters_that_failed(), scene::OPTIONAL_FEATURES)?;
     rescue.note_adapter(&started);
     let benchmark = launch.benchmark;
     let mut app = App::new();
     // A benchmark must not depend on the user's settings, nor change them.
-    load(&mut app, launch, Folders::of_user().filter(|_| !benchmark));
+    insert_resources(&mut app, launch, Folders::of_user().filter(|_| !benchmark));
     app.insert_resource(Adapter::of(&started)).insert_resource(rescue.clone());
 
     let engine = DefaultPlugins
@@ -117,9 +118,9 @@ fn build(launch: Launch, rescue: &Rescue) -> Result<App> {
             ..default()
         })
         .set(scene::render_plugin(started))
-        // The scene is drawn from the main world, and a frame of delay would show in every drag.
+        // The scene is drawn from Bevy's main world, and pipelining's frame of delay would show in every drag.
         .disable::<PipelinedRenderingPlugin>();
-    app.add_plugins((engine, features));
+    app.add_plugins((engine, add_features));
     app.add_plugins((window::plugin, scene::plugin, render_scale::plugin, camera::flight::plugin, rescue::plugin));
     #[cfg(target_os = "macos")]
     app.add_plugins(mac_menu::plugin);
@@ -130,7 +131,7 @@ fn build(launch: Launch, rescue: &Rescue) -> Result<App> {
 }
 
 /// Adds the resources that the plugins start from. Without `folders`, nothing is remembered or autosaved.
-fn load(app: &mut App, launch: Launch, folders: Option<Folders>) {
+fn insert_resources(app: &mut App, launch: Launch, folders: Option<Folders>) {
     let mut preferences = Preferences::default();
     if let Some(folders) = &folders {
         preferences = Preferences::load(&folders.preferences);
@@ -143,8 +144,8 @@ fn load(app: &mut App, launch: Launch, folders: Option<Folders>) {
     app.insert_resource(preferences).insert_resource(document).insert_resource(persistence);
 }
 
-/// All that needs no window.
-fn features(app: &mut App) {
+/// Adds every plugin that needs no window. The editor's tests run exactly these.
+fn add_features(app: &mut App) {
     app.add_plugins((streaming::plugin, render::draw::plugin, frame::plugin));
     app.add_plugins((document::plugin, camera::plugin, models::plugin, species::plugin, import::plugin));
     // Each of these adds a tab, in this order.
@@ -160,5 +161,12 @@ fn features(app: &mut App) {
         view::plugin,
         export::plugin,
     ));
-    app.add_plugins((figures::plugin, map::plugin, screenshot::plugin, dropping::plugin, pack::plugin, quit::plugin));
+    app.add_plugins((
+        statistics::plugin,
+        map::plugin,
+        screenshot::plugin,
+        dropping::plugin,
+        pack::plugin,
+        quit::plugin,
+    ));
 }

@@ -1,4 +1,4 @@
-//! The artist's own models: choosing and reading one, its settings, and finding one that has gone.
+//! The artist's own models: choosing and reading a file, showing its settings, and finding one that is missing.
 
 use super::{
     document::history::Document,
@@ -21,39 +21,44 @@ use std::{
 use timberline_core::{Result, files};
 use timberline_models::file::{LoadedModel, MODEL_EXTENSIONS, ModelFile};
 
-/// A model that is larger than this many units was made in centimetres, or else in millimetres.
-const LARGEST_IN_METRES: f32 = 120.0;
+/// A model that measures more than this many units is taken to be in centimetres, or in millimetres if it would still
+/// be larger than this many metres.
+const MAX_SIZE_IN_METRES: f32 = 120.0;
 
+/// What a model is being read for.
 #[derive(Clone, PartialEq)]
 pub enum ModelUse {
     Prop,
     Species,
     Scatter,
-    /// In place of the file with this path.
+    /// The model replaces the missing file with this path, wherever the world uses that.
     Replacing(String),
 }
 
 #[derive(Message)]
 struct ModelChosen(PathBuf, ModelUse);
 
+/// A model's file has been read. The feature that `purpose` names acts on this message.
 #[derive(Message, Clone)]
 pub struct ModelRead {
     pub purpose: ModelUse,
     pub settings: ModelFile,
-    /// While this is held, the file is not read again.
+    /// Holding the model keeps it in the cache, so that its file is not read again.
     pub model: Arc<LoadedModel>,
 }
 
 impl ModelRead {
+    /// Reads the model at `path`, and guesses its unit from its size.
     pub fn of(path: &Path, purpose: ModelUse) -> Result<Self> {
         let path = files::resolved(path);
         let model = LoadedModel::read(&path)?;
-        let plain = ModelFile { file: path.to_string_lossy().into_owned(), ..ModelFile::default() };
-        let [min, max] = model.extent(&plain);
-        let scale = [1.0, 0.01].into_iter().find(|scale| (max - min).max_element() * scale <= LARGEST_IN_METRES);
-        Ok(Self { purpose, settings: ModelFile { scale: scale.unwrap_or(0.001), ..plain }, model })
+        let unscaled = ModelFile { file: path.to_string_lossy().into_owned(), ..ModelFile::default() };
+        let [min, max] = model.extent(&unscaled);
+        let scale = [1.0, 0.01].into_iter().find(|scale| (max - min).max_element() * scale <= MAX_SIZE_IN_METRES);
+        Ok(Self { purpose, settings: ModelFile { scale: scale.unwrap_or(0.001), ..unscaled }, model })
     }
 
+    /// A name for what is made from the model: the file's stem, cut short enough to leave room for a number.
     pub fn name(&self) -> String {
         Path::new(&self.settings.file).file_stem().unwrap_or_default().to_string_lossy().chars().take(90).collect()
     }
@@ -63,14 +68,15 @@ pub(super) fn plugin(app: &mut App) {
     app.add_editor_message::<ModelChosen>()
         .add_editor_message::<ModelRead>()
         .add_part(Slot::Status, show_missing)
-        .add_systems(Editing, (read, announce).in_set(EditStep::Act));
+        .add_systems(Editing, (start_reading, report_or_replace).in_set(EditStep::Act));
 }
 
+/// Opens the file dialog for a model. A [`ModelRead`] follows once the chosen file has been read.
 pub fn choose_model(dialog: &mut FileDialog, purpose: ModelUse) {
     dialog.open(FileRequest::to_read("Choose a model", MODEL_EXTENSIONS), |chosen| ModelChosen(chosen.path, purpose));
 }
 
-fn read(mut chosen: MessageReader<ModelChosen>, mut tasks: ResMut<Tasks>, mut notices: MessageWriter<Notice>) {
+fn start_reading(mut chosen: MessageReader<ModelChosen>, mut tasks: ResMut<Tasks>, mut notices: MessageWriter<Notice>) {
     for ModelChosen(path, purpose) in chosen.read() {
         let (path, purpose) = (path.clone(), purpose.clone());
         notices.write(Notice::new(format!("Reading {}…", files::name(&path))));
@@ -78,7 +84,8 @@ fn read(mut chosen: MessageReader<ModelChosen>, mut tasks: ResMut<Tasks>, mut no
     }
 }
 
-fn announce(
+/// Tells the artist a new model's size, or points the world at the file that replaces a missing one.
+fn report_or_replace(
     mut read: MessageReader<ModelRead>,
     mut document: ResMut<Document>,
     mut regenerate: MessageWriter<Regenerate>,
@@ -117,10 +124,10 @@ pub fn show_settings(ui: &mut Ui, model: &mut ModelFile, original: &ModelFile) {
 
 /// Says which model could not be read, and offers to find it.
 fn show_missing(InMut(ui): InMut<Ui>, shown: Option<Res<ShownWorld>>, mut dialog: ResMut<FileDialog>) {
-    let Some((file, fault)) = shown.as_ref().and_then(|shown| shown.landscape.model_registry.faults.first()) else {
+    let Some((file, error)) = shown.as_ref().and_then(|shown| shown.landscape.model_registry.faults.first()) else {
         return;
     };
-    ui.colored_label(WARNING, format!("A model is left out: {fault}"));
+    ui.colored_label(WARNING, format!("A model is left out: {error}"));
     if ui.button("Find the model…").clicked() {
         choose_model(&mut dialog, ModelUse::Replacing(file.clone()));
     }

@@ -1,4 +1,4 @@
-//! File > Pack: a copy of the world with all its files, in one folder.
+//! File > Pack, which copies the world and all the files that it reads into one folder.
 
 use super::{
     document::{history::Document, persistence::Persistence},
@@ -34,12 +34,12 @@ fn choose_folder(mut dialog: ResMut<FileDialog>, persistence: Res<Persistence>) 
 }
 
 fn pack(
-    mut wanted: MessageReader<PackInto>,
+    mut requests: MessageReader<PackInto>,
     document: Res<Document>,
     persistence: Res<Persistence>,
     mut tasks: ResMut<Tasks>,
 ) {
-    for PackInto(folder) in wanted.read() {
+    for PackInto(folder) in requests.read() {
         let world = document.with_bookmark();
         tasks.write_files(folder.clone(), open_world_sources(&document, &persistence), move |folder, staged| {
             world.stage_pack(folder, staged).map(drop)

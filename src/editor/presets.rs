@@ -1,4 +1,4 @@
-//! The World tab: presets, the seed, blocks, and building again.
+//! The World tab: presets, the seed, blocks, and the Regenerate button.
 
 use super::{
     camera::moves::MoveCamera,
@@ -24,7 +24,7 @@ macro_rules! thumbnails {
     ($($name:literal),*) => { [$(($name, include_bytes!(concat!("../../assets/thumbnails/", $name, ".png")))),*] };
 }
 
-/// `scripts/gallery` renders these.
+/// Each preset's name and its picture as a PNG. `scripts/gallery` renders the pictures.
 pub const THUMBNAILS: [(&str, &[u8]); 17] = thumbnails!(
     "valleys",
     "flat",
@@ -52,7 +52,7 @@ pub(super) fn plugin(app: &mut App) {
     );
 }
 
-/// Another landscape, and a good view of it.
+/// Gives the world a random seed, and sends the camera to a good view of the new landscape.
 fn roll_seed(document: &mut Document, moves: &mut MessageWriter<MoveCamera>) {
     moves.write(MoveCamera::FindView);
     let nanoseconds = std::time::UNIX_EPOCH.elapsed().unwrap_or_default().subsec_nanos();
@@ -77,7 +77,7 @@ fn show(
         {
             roll_seed(&mut document, &mut moves);
         }
-        let help = "Builds everything again, and reads heightmaps afresh. Edits apply without it";
+        let help = "Builds everything again, and reads heightmap files afresh. You do not need this after an edit";
         if ui.button("Regenerate").on_hover_text(help).clicked() {
             regenerate.write(Regenerate);
         }
@@ -85,7 +85,7 @@ fn show(
     show_blocks(ui, &mut document.world.blocks);
     if thumbnails.is_empty() {
         for (name, png) in THUMBNAILS {
-            let image = decode(png).unwrap_or_else(egui::ColorImage::example);
+            let image = decode_png(png).unwrap_or_else(egui::ColorImage::example);
             thumbnails.push((name, ui.ctx().load_texture(name, image, egui::TextureOptions::LINEAR)));
         }
     }
@@ -95,7 +95,7 @@ fn show(
         for row in thumbnails.chunks(columns) {
             ui.horizontal(|ui| {
                 for (name, texture) in row {
-                    if thumbnail(ui, texture, name, width).clicked() {
+                    if show_thumbnail(ui, texture, name, width).clicked() {
                         requests.write(Request::Leave(Leave::Preset(name)));
                     }
                 }
@@ -108,7 +108,7 @@ fn show_blocks(ui: &mut Ui, blocks: &mut Blocks) {
     rows::switch(
         ui,
         "Blocks",
-        "Shows the world as blocks, and exports its meshes so. It can be turned off again.",
+        "Shows the world as blocks, and exports its meshes as blocks too. You can turn this off again.",
         &mut blocks.enabled,
     );
     if blocks.enabled {
@@ -117,14 +117,14 @@ fn show_blocks(ui: &mut Ui, blocks: &mut Blocks) {
     }
 }
 
-fn decode(png: &[u8]) -> Option<egui::ColorImage> {
+fn decode_png(png: &[u8]) -> Option<egui::ColorImage> {
     let mut reader = png::Decoder::new(std::io::Cursor::new(png)).read_info().ok()?;
     let mut bytes = vec![0; reader.output_buffer_size()?];
     let frame = reader.next_frame(&mut bytes).ok().filter(|frame| frame.color_type == png::ColorType::Rgb)?;
     Some(egui::ColorImage::from_rgb([frame.width as usize, frame.height as usize], &bytes))
 }
 
-fn thumbnail(ui: &mut Ui, texture: &egui::TextureHandle, name: &str, width: f32) -> egui::Response {
+fn show_thumbnail(ui: &mut Ui, texture: &egui::TextureHandle, name: &str, width: f32) -> egui::Response {
     let response = ui.add(
         egui::Image::new(texture)
             .fit_to_exact_size(egui::vec2(width, width * 9.0 / 16.0))

@@ -1,5 +1,5 @@
-//! Quitting: it asks about a running export, lets the document ask about unsaved work, and waits for files that are
-//! being written.
+//! Quits the editor. This asks about a running export, lets the document ask about unsaved work, and then waits for any
+//! files that are being written.
 
 use super::{
     document::requests::{DocumentClosed, Leave, Request},
@@ -25,7 +25,7 @@ enum Quitting {
     #[default]
     No,
     AskingAboutExport,
-    /// The document is closed.
+    /// The document is closed, and the editor waits for the last writes to end.
     Finishing,
 }
 
@@ -36,11 +36,11 @@ pub(super) fn plugin(app: &mut App) {
         .add_message::<WindowCloseRequested>()
         .add_menu_entry(MenuEntry::new(Menu::File, 90, "Quit").keys(CONTROL, Key::Q), sends(Quit))
         .add_part(Slot::Floating, show_dialog)
-        .add_systems(Editing, begin.run_if(asked).in_set(EditStep::Act))
-        .add_systems(Editing, finish.in_set(EditStep::Finish).after(preferences::store));
+        .add_systems(Editing, begin_quitting.run_if(asked).in_set(EditStep::Act))
+        .add_systems(Editing, exit_when_idle.in_set(EditStep::Finish).after(preferences::store));
 }
 
-fn begin(export: Res<RunningExport>, mut quitting: ResMut<Quitting>, mut requests: MessageWriter<Request>) {
+fn begin_quitting(export: Res<RunningExport>, mut quitting: ResMut<Quitting>, mut requests: MessageWriter<Request>) {
     if *quitting == Quitting::No && export.is_running() {
         *quitting = Quitting::AskingAboutExport;
     } else if *quitting == Quitting::No {
@@ -51,7 +51,7 @@ fn begin(export: Res<RunningExport>, mut quitting: ResMut<Quitting>, mut request
 fn show_dialog(
     InMut(ui): InMut<Ui>,
     mut quitting: ResMut<Quitting>,
-    held: Res<PendingWrites>,
+    pending_writes: Res<PendingWrites>,
     mut dialogs: ResMut<Dialogs>,
     mut requests: MessageWriter<Request>,
 ) {
@@ -64,18 +64,18 @@ fn show_dialog(
                 requests.write(Request::Leave(Leave::Quit));
             }
         }
-        // An edit could no longer be saved, so none is taken.
-        Quitting::Finishing if held.is_empty() => _ = dialogs.ask::<()>(ui, "quit", "Closing…", &[]),
+        // An edit could no longer be saved, so a dialog without buttons blocks the panel.
+        Quitting::Finishing if pending_writes.is_empty() => _ = dialogs.ask::<()>(ui, "quit", "Closing…", &[]),
         _ => {}
     }
 }
 
-fn finish(
+fn exit_when_idle(
     mut closed: MessageReader<DocumentClosed>,
     mut quitting: ResMut<Quitting>,
     export: Res<RunningExport>,
     tasks: Res<Tasks>,
-    held: Res<PendingWrites>,
+    pending_writes: Res<PendingWrites>,
     preferences: Option<Res<PreferencesFile>>,
     mut exits: MessageWriter<AppExit>,
 ) {
@@ -86,7 +86,7 @@ fn finish(
     // A cancelled export still has files to remove.
     let writing = export.is_running()
         || tasks.is_writing()
-        || !held.is_empty()
+        || !pending_writes.is_empty()
         || preferences.is_some_and(|file| file.is_writing());
     if *quitting == Quitting::Finishing && !writing {
         exits.write(AppExit::Success);

@@ -1,7 +1,7 @@
-//! Ending after a fault: a lost graphics device, exhausted video memory, or a panic. The work is saved, and the
-//! artist is told what happened. An adapter that fails before its first picture gives way to the next instead.
+//! The crash handler, for a lost graphics device, exhausted video memory or a panic. It autosaves the work, and tells
+//! the artist what happened. If an adapter fails before its first picture, the editor restarts on the next instead.
 //!
-//! By then the app may be in no state to run, so each frame leaves here what a rescue would need.
+//! After such a fault the app may be unable to run, so each frame copies here what a rescue would need.
 
 use super::{
     document::{autosave::AutosaveJob, history::Document, persistence::Persistence},
@@ -37,44 +37,49 @@ use std::{
 };
 use timberline_core::{Error, Progress, error::PANIC_LOG};
 
-/// The titles of the adapters that failed in the processes before this one, a line each.
-const FAILED_VARIABLE: &str = "TIMBERLINE_FAILED_ADAPTERS";
+/// The environment variable that lists the adapters that failed in earlier processes, one title on each line.
+const FAILED_ADAPTERS_VARIABLE: &str = "TIMBERLINE_FAILED_ADAPTERS";
 
 /// How long a cancelled export gets to remove its unfinished files.
-const EXPORT_PATIENCE: Duration = Duration::from_secs(10);
+const EXPORT_STOP_TIMEOUT: Duration = Duration::from_secs(10);
 
-/// A device has failed, and a thread is on its way to end the process.
+/// Set when the device has failed, and a thread has been started to end the process.
 static RESCUE_IS_COMING: AtomicBool = AtomicBool::new(false);
 
 /// Why the editor cannot go on.
-pub enum Breakdown {
+pub enum FatalError {
     Device(DeviceFault),
-    /// It is in the log already.
+    /// A panic, whose message is in the log already.
     Panic,
 }
 
+/// What a rescue needs, as of the last frame.
 #[derive(Default)]
 struct RecoveryState {
     /// The title of the adapter in use.
     adapter: String,
-    /// While the next adapter may still take over: the value that tells a new process so.
-    to_pass_over: Option<String>,
+    /// The value of [`FAILED_ADAPTERS_VARIABLE`] for a restart on the next adapter. This is `None` if there is no next
+    /// adapter, or once a picture has been shown.
+    failed_adapters_for_restart: Option<String>,
     autosave: Option<AutosaveJob>,
+    /// A running export's progress, and a reference that is alive for as long as its thread works.
     export: Option<(Arc<Progress>, Weak<()>)>,
     /// The preferences' file, and the quality in use.
     preferences: Option<(PathBuf, Quality)>,
 }
 
+/// The crash handler's state, which is shared with the threads that may end the process.
 #[derive(Resource, Clone, Default)]
 pub struct Rescue(Arc<Mutex<RecoveryState>>);
 
+/// The titles of the adapters that failed in the processes that this one was restarted from.
 pub fn adapters_that_failed() -> Vec<String> {
-    std::env::var(FAILED_VARIABLE).unwrap_or_default().lines().map(String::from).collect()
+    std::env::var(FAILED_ADAPTERS_VARIABLE).unwrap_or_default().lines().map(String::from).collect()
 }
 
 impl Rescue {
-    /// From now on, a panic on any thread leaves a log.
-    pub fn stand_by() -> Self {
+    /// Installs the panic hooks. From now on, a panic on any thread leaves a log.
+    pub fn install() -> Self {
         on_own_panic(|panic| {
             let thread = thread::current();
             let name = thread.name().unwrap_or("a worker");
@@ -93,35 +98,36 @@ impl Rescue {
         Self::default()
     }
 
-    fn stakes(&self) -> MutexGuard<'_, RecoveryState> {
+    fn state(&self) -> MutexGuard<'_, RecoveryState> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn note_adapter(&self, started: &Started) {
-        let mut stakes = self.stakes();
-        stakes.adapter = title(&started.adapter);
+        let mut state = self.state();
+        state.adapter = title(&started.adapter);
         let with_this_one = [&started.failed[..], &[title(&started.adapter)]].concat();
-        stakes.to_pass_over = started.has_next.then(|| with_this_one.join("\n"));
+        state.failed_adapters_for_restart = started.has_next.then(|| with_this_one.join("\n"));
     }
 
-    /// The lock is kept to the end, which stops the frames and any second rescue.
-    pub fn end(&self, breakdown: &Breakdown) -> ! {
-        let mut stakes = self.stakes();
-        let work = stakes.keep_work();
-        let cause = match breakdown {
-            Breakdown::Device(fault) => fault.to_string(),
-            Breakdown::Panic => "it met a fault in its own program".into(),
+    /// Autosaves, and then restarts on the next adapter, or tells the artist and exits. The lock is held to the end,
+    /// which stops the frames and any second rescue.
+    pub fn end(&self, error: &FatalError) -> ! {
+        let mut state = self.state();
+        let work_report = state.autosave_work();
+        let cause = match error {
+            FatalError::Device(fault) => fault.to_string(),
+            FatalError::Panic => "it met a fault in its own program".into(),
         };
-        let log = log::record(&format!("The editor stopped: {cause}\nAdapter: {}", stakes.adapter));
-        let is_memory = matches!(breakdown, Breakdown::Device(DeviceFault::OutOfMemory));
-        let lowered = if is_memory { stakes.ask_for_less() } else { None };
+        let log = log::record(&format!("The editor stopped: {cause}\nAdapter: {}", state.adapter));
+        let is_memory = matches!(error, FatalError::Device(DeviceFault::OutOfMemory));
+        let lowered = if is_memory { state.lower_memory_settings() } else { None };
         if lowered.is_none()
-            && let Some(failed) = &stakes.to_pass_over
+            && let Some(failed) = &state.failed_adapters_for_restart
         {
-            log::record(&restart(FAILED_VARIABLE, failed).to_string());
+            log::record(&restart(FAILED_ADAPTERS_VARIABLE, failed).to_string());
         }
 
-        let mut lines = stakes.close(&cause, work);
+        let mut lines = state.close(&cause, work_report);
         lines.extend(lowered);
         lines.extend(log.map(|log| format!("The details are in {}", log.display())));
         _ = writeln!(std::io::stderr(), "error: {}", lines.join("\n"));
@@ -129,16 +135,17 @@ impl Rescue {
         std::process::exit(1)
     }
 
-    /// After Ctrl-C in the editor's terminal, or the system's signal. That is no fault, so it leaves no log.
+    /// Autosaves and exits, after Ctrl-C in the terminal or a signal from the system. That is not a fault, so it leaves
+    /// no log.
     pub fn stop(&self) -> ! {
-        let mut stakes = self.stakes();
-        let work = stakes.keep_work();
-        _ = writeln!(std::io::stderr(), "error: {}", stakes.close("it was told to stop", work).join("\n"));
+        let mut state = self.state();
+        let work_report = state.autosave_work();
+        _ = writeln!(std::io::stderr(), "error: {}", state.close("it was told to stop", work_report).join("\n"));
         std::process::exit(1)
     }
 }
 
-/// Returns unless a rescue is under way, which will end the process.
+/// Blocks for ever if a rescue is under way, since that will end the process. Otherwise returns at once.
 pub fn wait_for_rescue() {
     while RESCUE_IS_COMING.load(SeqCst) {
         thread::park();
@@ -146,8 +153,8 @@ pub fn wait_for_rescue() {
 }
 
 impl RecoveryState {
-    /// Autosaves, and returns what to say of it.
-    fn keep_work(&mut self) -> String {
+    /// Autosaves, and returns a sentence that tells the artist how that went.
+    fn autosave_work(&mut self) -> String {
         match self.autosave.take().map(|save| save()) {
             None => "There was no unsaved work.".into(),
             Some(Ok(())) => "Your work is kept. Start Timberline again, and it will offer to recover it.".into(),
@@ -156,30 +163,31 @@ impl RecoveryState {
     }
 
     /// Stops any export, and returns the first lines of the message.
-    fn close(&self, cause: &str, work: String) -> Vec<String> {
-        [format!("Timberline had to close: {cause}."), work].into_iter().chain(self.stop_export()).collect()
+    fn close(&self, cause: &str, work_report: String) -> Vec<String> {
+        [format!("Timberline had to close: {cause}."), work_report].into_iter().chain(self.stop_export()).collect()
     }
 
     fn stop_export(&self) -> Option<String> {
-        let (progress, life) = self.export.as_ref().filter(|(_, life)| life.strong_count() > 0)?;
+        let (progress, alive) = self.export.as_ref().filter(|(_, alive)| alive.strong_count() > 0)?;
         progress.cancel();
         let began = Instant::now();
-        while life.strong_count() > 0 && began.elapsed() < EXPORT_PATIENCE {
+        while alive.strong_count() > 0 && began.elapsed() < EXPORT_STOP_TIMEOUT {
             thread::sleep(Duration::from_millis(20));
         }
         Some("The export that was running was stopped.".into())
     }
 
-    /// With the same settings, memory might run out again before the artist could reach them.
-    fn ask_for_less(&self) -> Option<String> {
+    /// Lowers the stored quality, distance and cache size, and returns a sentence that says so. With the same settings,
+    /// video memory might run out again before the artist could change them.
+    fn lower_memory_settings(&self) -> Option<String> {
         let (path, quality) = self.preferences.as_ref()?;
         let before = Preferences { quality: Some(*quality), ..Preferences::load(path) };
-        let usual = Preferences::default();
+        let default = Preferences::default();
         let lower = if *quality == Quality::High { Quality::Medium } else { Quality::Low };
         let after = Preferences {
             quality: Some(lower),
-            distance: before.distance.min(usual.distance),
-            cache: before.cache.min(usual.cache),
+            distance: before.distance.min(default.distance),
+            cache: before.cache.min(default.cache),
             ..before.clone()
         };
         (after != before && after.save(path).is_ok()).then(|| {
@@ -192,45 +200,45 @@ impl RecoveryState {
     }
 }
 
-/// An error that keeps the editor from opening.
+/// Shows an error that keeps the editor from opening, in a message box.
 pub fn report_at_start(error: &Error) {
     message::show(&format!("Timberline could not start.\n\n{}", Notice::error(error).text));
 }
 
-/// Needs the [`Rescue`].
+/// The [`Rescue`] resource must exist before this plugin is added.
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(Startup, watch_device.after(share_device).before(make_renderer))
-        .add_systems(Editing, (keep_stakes, note_first_picture).in_set(EditStep::Finish));
+        .add_systems(Editing, (update_recovery_state, note_first_picture).in_set(EditStep::Finish));
 }
 
 fn watch_device(gpu: Res<Gpu>, rescue: Res<Rescue>) {
     let rescue = rescue.clone();
     gpu.faults.listen(move |fault| {
-        let (rescue, breakdown) = (rescue.clone(), Breakdown::Device(fault.clone()));
-        let rescuer = thread::Builder::new().spawn(move || rescue.end(&breakdown));
+        let (rescue, error) = (rescue.clone(), FatalError::Device(fault.clone()));
+        let rescuer = thread::Builder::new().spawn(move || rescue.end(&error));
         RESCUE_IS_COMING.store(rescuer.is_ok(), SeqCst);
     });
 }
 
-fn keep_stakes(
+fn update_recovery_state(
     rescue: Res<Rescue>,
     (document, persistence): (Res<Document>, Res<Persistence>),
     (preferences, file): (Res<Preferences>, Option<Res<PreferencesFile>>),
     adapter: Res<Adapter>,
     export: Res<RunningExport>,
 ) {
-    let mut stakes = rescue.stakes();
-    stakes.autosave = persistence.last_autosave(&document);
-    stakes.preferences = file.map(|file| (file.path.clone(), adapter.quality(&preferences)));
-    stakes.export = match &*export {
+    let mut state = rescue.state();
+    state.autosave = persistence.last_autosave(&document);
+    state.preferences = file.map(|file| (file.path.clone(), adapter.quality(&preferences)));
+    state.export = match &*export {
         RunningExport::Writing { progress, task, .. } => Some((progress.clone(), task.alive.clone())),
         _ => None,
     };
 }
 
-/// The picture was drawn in the frame before, and has been shown.
+/// Rules out a restart on another adapter once this one has drawn a picture, which it did in the previous frame.
 fn note_first_picture(rescue: Res<Rescue>, drawn: Res<Drawn>, gpu: Res<Gpu>) {
     if !drawn.is_blank() && gpu.faults.check().is_ok() {
-        rescue.stakes().to_pass_over = None;
+        rescue.state().failed_adapters_for_restart = None;
     }
 }

@@ -1,5 +1,5 @@
-//! Joins streaming and the renderer to the window: it shares the window's graphics device with them, tells them the
-//! artist's settings, and lends their picture to the viewport.
+//! Connects streaming and the renderer to the window. This shares Bevy's graphics device with them, passes them the
+//! artist's preferences, and hands the rendered texture to egui for the viewport.
 
 use super::{
     document::history::Document,
@@ -44,31 +44,33 @@ use bevy::{
 use bevy_egui::{EguiTextureHandle, EguiUserTextures};
 use std::sync::Arc;
 
-/// The name under which egui knows the scene's texture.
+/// The image handle by which egui knows the scene's texture.
 const SCENE: Handle<Image> = uuid_handle!("6f1c1d52-54b7-4a0e-9d0b-7c3f5e2a8b41");
 
 /// The clock of wind and waves starts again after this many seconds, before single precision would make it stutter.
 const CLOCK_PERIOD: f32 = 10_000.0;
 
-/// Wind and waves stand still for now, so that the picture need not be drawn again.
+/// Whether wind and waves are paused, so that the scene need not be drawn again.
 #[derive(Resource, Default)]
 pub struct WindPaused(pub bool);
 
-/// The graphics adapter, which decides what the artist has not.
+/// The graphics adapter in use. It decides the preferences that the artist has not set.
 #[derive(Resource, Default)]
 pub struct Adapter {
     pub name: String,
-    /// It draws with the processor.
+    /// Whether the adapter renders on the CPU.
     pub software: bool,
-    /// Those that would have been chosen first, had they worked.
+    /// The titles of the adapters that would have been preferred, had they worked.
     failed: Vec<String>,
 }
 
-/// The first is for Bevy, the second for the render scale. The editor runs without either.
-pub const WISHED_FEATURES: wgpu::Features =
+/// The device features to request where the adapter has them. Bevy uses the format features, and the render scale uses
+/// the timestamps.
+pub const OPTIONAL_FEATURES: wgpu::Features =
     wgpu::Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES.union(wgpu::Features::TIMESTAMP_QUERY);
 
-/// Bevy would choose an adapter itself, and panic if it failed.
+/// Makes Bevy's render plugin use a device that is already started. Bevy would otherwise choose an adapter itself, and
+/// panic if that failed.
 pub fn render_plugin(Started { instance, adapter, device, queue, .. }: Started) -> RenderPlugin {
     let render_creation = RenderCreation::manual(
         device.into(),
@@ -90,7 +92,7 @@ impl Adapter {
         preferences.quality.unwrap_or(if self.software { Quality::Low } else { Quality::Medium })
     }
 
-    /// A software adapter needs its time for the panel.
+    /// Whether trees and waves move. On a software adapter they do not by default, which keeps the panel responsive.
     pub fn animates(&self, preferences: &Preferences) -> bool {
         preferences.animate.unwrap_or(!self.software)
     }
@@ -100,7 +102,7 @@ pub(super) fn plugin(app: &mut App) {
     app.world_mut().resource_mut::<MainScheduleOrder>().insert_after(Streaming, Drawing);
     app.init_resource::<WindPaused>()
         .configure_sets(Drawing, DrawStep.run_if(is_visible))
-        .add_systems(Startup, (share_device, make_renderer, name_failed_adapters).chain())
+        .add_systems(Startup, (share_device, make_renderer, report_failed_adapters).chain())
         .add_systems(Editing, (follow_preferences, animate.run_if(is_visible), report_failure).in_set(EditStep::Follow))
         .add_systems(Drawing, show_picture.after(draw));
     if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
@@ -127,7 +129,7 @@ fn follow_preferences(preferences: Res<Preferences>, adapter: Res<Adapter>, mut 
     });
 }
 
-fn name_failed_adapters(adapter: Res<Adapter>, mut notices: MessageWriter<Notice>) {
+fn report_failed_adapters(adapter: Res<Adapter>, mut notices: MessageWriter<Notice>) {
     if !adapter.failed.is_empty() {
         let failed = adapter.failed.join(" and ");
         let text = format!("{failed} would not start, so {} draws instead.", adapter.name);
@@ -139,6 +141,7 @@ fn name_failed_adapters(adapter: Res<Adapter>, mut notices: MessageWriter<Notice
     }
 }
 
+/// Advances the clock of wind and waves, and keeps the window awake, if anything in the world moves.
 fn animate(
     document: Res<Document>,
     preferences: Res<Preferences>,
@@ -149,9 +152,9 @@ fn animate(
     waker: Res<Waker>,
 ) {
     let world = &document.world;
-    let moves =
+    let has_motion =
         world.wind.strength > 0.0 || (world.sea.enabled && world.sea.waves > 0.0) || world.terrain.has_inland_water();
-    if moves && adapter.animates(&preferences) {
+    if has_motion && adapter.animates(&preferences) {
         let step = if paused.0 { 0.0 } else { time.delta_secs().min(0.5) };
         extras.time = (extras.time + step) % CLOCK_PERIOD;
         waker.wake();
@@ -172,11 +175,12 @@ fn show_picture(
 ) {
     if drawn.is_changed() && !drawn.is_blank() {
         viewport.texture.get_or_insert_with(|| textures.add_image(EguiTextureHandle::Weak(SCENE.id())));
-        // One more frame shows the new figures, and tells how long this one took.
+        // One more frame shows the new statistics, and measures how long this one took.
         waker.wake();
     }
 }
 
+/// Registers the render target as the image behind [`SCENE`] in Bevy's render world, whenever the target is new.
 fn lend_texture(
     target: Extract<Option<Res<RenderTarget>>>,
     mut images: ResMut<RenderAssets<GpuImage>>,

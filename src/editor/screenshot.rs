@@ -1,4 +1,4 @@
-//! Saves the viewport, without the brush's and the region's marks.
+//! Saves the viewport as a PNG, without the brush's circle and the export's outlines.
 
 use super::{
     document::{history::Document, persistence::Persistence},
@@ -48,7 +48,7 @@ fn choose_file(mut dialog: ResMut<FileDialog>) {
     dialog.open(FileRequest::to_write("Save a screenshot as", &["png"], "screenshot.png"), TakeScreenshot);
 }
 
-/// Full size, and no marks. Their features put them back in the next frame.
+/// Makes this frame full size, and hides its marks. The features that own the marks put them back in the next frame.
 fn prepare(mut extras: ResMut<Extras>, scale: Option<ResMut<RenderScale>>) {
     if let Some(mut scale) = scale {
         scale.rest();
@@ -59,14 +59,14 @@ fn prepare(mut extras: ResMut<Extras>, scale: Option<ResMut<RenderScale>>) {
 }
 
 fn save(
-    mut wanted: MessageReader<TakeScreenshot>,
+    mut requests: MessageReader<TakeScreenshot>,
     gpu: Res<Gpu>,
     target: Res<RenderTarget>,
     document: Res<Document>,
     persistence: Res<Persistence>,
     mut tasks: ResMut<Tasks>,
 ) {
-    for TakeScreenshot(file) in wanted.read() {
+    for TakeScreenshot(file) in requests.read() {
         let pixels = gpu.read_back(&target.texture);
         tasks.write_files(file.clone(), open_world_sources(&document, &persistence), |path, staged| {
             staged.write_bytes(path, &pixels()?.png(RGB).map_err(files::blame(path))?)

@@ -1,4 +1,4 @@
-//! The Sky tab: sun, air and wind.
+//! The Sky tab: moods, the sun, the air and the wind.
 
 use super::{
     document::history::Document,

@@ -20,7 +20,7 @@ use timberline_world::{
     references::unique_name,
 };
 
-/// Its place in the world's list.
+/// The selected species' index in the world's list.
 #[derive(Resource, Default)]
 pub struct SelectedSpecies(pub usize);
 
@@ -37,7 +37,7 @@ pub(super) fn plugin(app: &mut App) {
         .add_editor_message::<LoadSpecies>()
         .add_systems(
             Editing,
-            ((load, adopt_model, add).chain().in_set(EditStep::Act), keep_selection.in_set(EditStep::Follow)),
+            ((load, add_model_species, add).chain().in_set(EditStep::Act), clamp_selection.in_set(EditStep::Follow)),
         );
 }
 
@@ -48,7 +48,7 @@ fn load(mut files: MessageReader<LoadSpecies>, mut tasks: ResMut<Tasks>) {
     }
 }
 
-fn adopt_model(mut read: MessageReader<ModelRead>, mut added: MessageWriter<AddSpecies>) {
+fn add_model_species(mut read: MessageReader<ModelRead>, mut added: MessageWriter<AddSpecies>) {
     for read in read.read().filter(|read| read.purpose == ModelUse::Species) {
         added.write(AddSpecies(Species { name: read.name(), model: read.settings.clone(), ..Species::default() }));
     }
@@ -67,11 +67,11 @@ fn add(
             continue;
         }
         selected.0 = all.len();
-        all.push(made_unique(species.clone(), all));
+        all.push(with_unique_name_and_seed(species.clone(), all));
     }
 }
 
-fn made_unique(mut species: Species, others: &[Species]) -> Species {
+fn with_unique_name_and_seed(mut species: Species, others: &[Species]) -> Species {
     species.name = unique_name(&species.name, others.iter().map(|other| other.name.as_str()));
     while others.iter().any(|other| other.seed == species.seed) {
         species.seed = species.seed.wrapping_add(1);
@@ -79,7 +79,7 @@ fn made_unique(mut species: Species, others: &[Species]) -> Species {
     species
 }
 
-fn keep_selection(document: Res<Document>, mut selected: ResMut<SelectedSpecies>) {
+fn clamp_selection(document: Res<Document>, mut selected: ResMut<SelectedSpecies>) {
     selected.0 = selected.0.min(document.world.forest.species.len().saturating_sub(1));
 }
 
@@ -87,6 +87,7 @@ pub fn season_buttons(ui: &mut Ui, season: &mut f32) {
     rows::options(ui, season, [(0.0, "Spring"), (1.0, "Summer"), (2.0, "Autumn"), (3.0, "Winter")]);
 }
 
+/// The widget that selects, adds and removes species.
 #[derive(SystemParam)]
 pub struct SpeciesList<'w> {
     selected: ResMut<'w, SelectedSpecies>,
@@ -95,12 +96,13 @@ pub struct SpeciesList<'w> {
 }
 
 impl SpeciesList<'_> {
-    /// The species to choose from, and the buttons that change the list. Returns the selected one's place.
+    /// Shows a button for each species, and the buttons that change the list. Returns the selected index, which may be
+    /// out of range just after a removal.
     pub fn show(&mut self, ui: &mut Ui, species: &mut Vec<Species>) -> usize {
         let names = species.iter().map(|species| species.name.chars().take(24).collect::<String>());
         rows::options(ui, &mut self.selected.0, names.enumerate());
         ui.horizontal_wrapped(|ui| {
-            ui.menu_button("Add species", |ui| self.show_sources(ui));
+            ui.menu_button("Add species", |ui| self.show_add_menu(ui));
             let selected = self.selected.0;
             let Some(chosen) = species.get(selected) else { return };
             if ui.button("Duplicate").clicked() {
@@ -118,7 +120,7 @@ impl SpeciesList<'_> {
         self.selected.0
     }
 
-    fn show_sources(&mut self, ui: &mut Ui) {
+    fn show_add_menu(&mut self, ui: &mut Ui) {
         for name in Species::preset_names() {
             if ui.button(name).clicked()
                 && let Ok(species) = Species::preset(name)
@@ -135,6 +137,7 @@ impl SpeciesList<'_> {
         }
     }
 
+    /// Opens the file dialog for a species to add.
     pub fn choose_file(&mut self) {
         self.dialog.open(FileRequest::to_read("Load a species", &["ron"]), |chosen| LoadSpecies(chosen.path));
     }

@@ -1,4 +1,4 @@
-//! The Surface tab: ground colours and the sea. Nothing on it rebuilds the land.
+//! The Surface tab: the ground's colours and the sea.
 
 use super::{
     document::history::Document,
@@ -31,6 +31,7 @@ fn show(InMut(ui): InMut<Ui>, mut document: ResMut<Document>) {
     });
 }
 
+/// A new colour band like the last one, 100 m higher.
 fn next_band(bands: &[Band]) -> Band {
     let Some(last) = bands.last() else { return Band::default() };
     Band { above: (last.above + 100.0).min(ALTITUDE.max as f32), ..last.clone() }

@@ -29,8 +29,10 @@ use timberline_world::forest::{MAX_SPECIES, species::Species};
 
 const TAB: Tab = Tab { name: "Brush", help: "Sculpt, plant and paint by hand" };
 
-const RADIUS_PER_KEY: f32 = 1.25;
+/// Each press of `]` multiplies the brush's radius by this, and each press of `[` divides it.
+const RADIUS_FACTOR_PER_KEY: f32 = 1.25;
 
+/// Each row of tools: its label, its tools and its tooltip.
 const TOOL_GROUPS: [(&str, &[Tool], &str); 3] = [
     (
         "Ground",
@@ -48,18 +50,27 @@ const TOOL_GROUPS: [(&str, &[Tool], &str); 3] = [
 pub(super) fn plugin(app: &mut App) {
     app.add_tab(TAB, show)
         .add_gestures(&[("Left drag", "Brush tab: paint. Shift inverts"), ("[ and ]", "Brush tab: smaller, larger")])
-        .add_viewport_part(ViewportSlot::Tool, take_keys)
+        .add_viewport_part(ViewportSlot::Tool, handle_keys)
         .add_viewport_part(ViewportSlot::Tool, paint);
 }
 
-/// A built-in species that the world lacks joins it, and grows only where it is planted.
-fn choose_species(ui: &mut Ui, chosen: &mut String, own: &[Species], added: &mut MessageWriter<AddSpecies>) {
-    let is_own = |name: &str| own.iter().any(|species| species.name == name);
-    let others = Species::preset_names().into_iter().filter(|name| !is_own(name) && own.len() < MAX_SPECIES);
-    let names = own.iter().map(|species| species.name.as_str()).chain(others);
-    let mut shown = if is_own(chosen) { chosen.clone() } else { String::new() };
-    if rows::name_choice(ui, "Species", "What is planted, whatever its habitat", &mut shown, "Any that fits", names) {
-        if let (false, Ok(mut species)) = (is_own(&shown), Species::preset(&shown)) {
+/// Shows the list of species to plant. Choosing a built-in species that the world lacks adds it to the world, where it
+/// grows only where it is planted.
+fn choose_species(ui: &mut Ui, chosen: &mut String, world_species: &[Species], added: &mut MessageWriter<AddSpecies>) {
+    let is_in_world = |name: &str| world_species.iter().any(|species| species.name == name);
+    let others =
+        Species::preset_names().into_iter().filter(|name| !is_in_world(name) && world_species.len() < MAX_SPECIES);
+    let names = world_species.iter().map(|species| species.name.as_str()).chain(others);
+    let mut shown = if is_in_world(chosen) { chosen.clone() } else { String::new() };
+    if rows::name_choice(
+        ui,
+        "Species",
+        "The species to plant. It grows there even outside its usual habitat",
+        &mut shown,
+        "Any that fits",
+        names,
+    ) {
+        if let (false, Ok(mut species)) = (is_in_world(&shown), Species::preset(&shown)) {
             species.habitat.share = 0.0;
             added.write(AddSpecies(species));
         }
@@ -67,9 +78,9 @@ fn choose_species(ui: &mut Ui, chosen: &mut String, own: &[Species], added: &mut
     }
 }
 
-/// A stroke with the brush's settings, less those that `tool` does not use in this world.
-fn stroke_of(brush: &Stroke, tool: Tool, own: &[Species]) -> Stroke {
-    let plants = tool == Tool::Plant && own.iter().any(|species| species.name == brush.species);
+/// A new stroke with the brush's settings, without those that do not apply to `tool` in this world.
+fn stroke_of(brush: &Stroke, tool: Tool, world_species: &[Species]) -> Stroke {
+    let plants = tool == Tool::Plant && world_species.iter().any(|species| species.name == brush.species);
     Stroke {
         tool,
         before_erosion: brush.before_erosion && Tool::SCULPTING.contains(&tool),
@@ -103,7 +114,7 @@ fn show(
     ui.weak(format!("Drag on the ground. Hold Shift to {inverted}; [ and ] change the radius."));
     if document.world.terrain.drainage.enabled && sculpts {
         ui.weak(if brush.before_erosion {
-            "Rivers find their way again when you let go."
+            "Rivers are rerouted when you finish a stroke."
         } else {
             "Rivers keep their course and their level."
         });
@@ -123,7 +134,7 @@ fn show(
     });
 }
 
-fn take_keys(
+fn handle_keys(
     (InMut(ui), _): (InMut<Ui>, InRef<Response>),
     tab: Res<CurrentTab>,
     state: Res<UiState>,
@@ -138,14 +149,14 @@ fn take_keys(
     let [smaller, larger] =
         [Key::OpenBracket, Key::CloseBracket].map(|key| ui.input(|input| input.num_presses(key)) as i32);
     if !state.keyboard_busy {
-        let radius = preferences.brush.radius * RADIUS_PER_KEY.powi(larger - smaller);
+        let radius = preferences.brush.radius * RADIUS_FACTOR_PER_KEY.powi(larger - smaller);
         preferences.brush.radius = radius.clamp(RADII.min as f32, RADII.max as f32);
     }
 }
 
-/// What it takes to find the ground under the pointer.
+/// The resources that are needed to find the ground under the pointer.
 #[derive(SystemParam)]
-struct Aim<'w, 's> {
+struct BrushView<'w, 's> {
     tab: Res<'w, CurrentTab>,
     camera: Single<'w, 's, (&'static Camera, &'static Rig)>,
     ground: GroundQuery<'w, 's>,
@@ -153,38 +164,38 @@ struct Aim<'w, 's> {
 
 fn paint(
     (InMut(ui), InRef(response)): (InMut<Ui>, InRef<Response>),
-    aim: Aim,
+    view: BrushView,
     preferences: Res<Preferences>,
     mut document: ResMut<Document>,
     mut extras: ResMut<Extras>,
     mut notices: MessageWriter<Notice>,
-    (mut painting, mut held): (Local<Painting>, Local<Option<Stroke>>),
+    (mut painting, mut held_stroke): (Local<Painting>, Local<Option<Stroke>>),
 ) {
     let now = ui.input(|input| input.time);
-    let (camera, rig) = *aim.camera;
-    let ground = if aim.tab.is(TAB) && !rig.is_flying() { aim.ground.get() } else { None };
-    let under = |pointer| ground.as_ref()?.hit(camera.position, ray_at(pointer, response, camera));
+    let (camera, rig) = *view.camera;
+    let ground = if view.tab.is(TAB) && !rig.is_flying() { view.ground.get() } else { None };
+    let ground_under = |pointer| ground.as_ref()?.hit(camera.position, ray_at(pointer, response, camera));
     let pointer = response.interact_pointer_pos().or(response.hover_pos());
     let brush = &preferences.brush;
-    extras.brush = pointer.and_then(under).map(|cursor| (cursor.xz(), brush.radius, brush.softness));
+    extras.brush = pointer.and_then(ground_under).map(|cursor| (cursor.xz(), brush.radius, brush.softness));
 
-    // A brush that is held still goes on dabbing.
+    // One more move is added to each frame's events, so that a brush that is held still goes on dabbing.
     for step in pointer_steps(ui, response).into_iter().chain(pointer.map(PointerStep::Move)) {
         let pointer = match step {
             PointerStep::Press(pointer, shift) => {
                 let tool = if shift { inverse(brush.tool) } else { brush.tool };
-                *held = Some(stroke_of(brush, tool, &document.world.forest.species));
+                *held_stroke = Some(stroke_of(brush, tool, &document.world.forest.species));
                 pointer
             }
             PointerStep::Move(pointer) => pointer,
             PointerStep::Release => {
-                (*painting, *held) = (Painting::Lifted, None);
+                (*painting, *held_stroke) = (Painting::Lifted, None);
                 continue;
             }
         };
-        if let Some((stroke, point)) = held.as_ref().and_then(|stroke| Some((stroke, under(pointer)?))) {
-            if let Err(fault) = painting.press(&mut document.world.brushwork, stroke, point, now) {
-                notices.write(Notice::error(fault));
+        if let Some((stroke, point)) = held_stroke.as_ref().and_then(|stroke| Some((stroke, ground_under(pointer)?))) {
+            if let Err(error) = painting.press(&mut document.world.brushwork, stroke, point, now) {
+                notices.write(Notice::error(error));
             }
             ui.ctx().request_repaint();
         }

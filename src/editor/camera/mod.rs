@@ -1,4 +1,4 @@
-//! The camera's entity, and all the ways to move it.
+//! The editor's camera entity, and all the ways to move it.
 
 pub mod flight;
 pub mod lens;
@@ -45,15 +45,15 @@ pub(super) fn plugin(app: &mut App) {
         .add_menu_entry(entry(10, "Back to the start view", Key::Home), go_to_start)
         .add_menu_entry(entry(20, "Walk or fly", Key::G), walk_or_fly)
         .add_menu_entry(entry(30, "Start or stop the tour", Key::T), sends(MoveCamera::ToggleTour))
-        .add_viewport_part(ViewportSlot::Tool, pointer::switch_flight)
+        .add_viewport_part(ViewportSlot::Tool, pointer::toggle_flight)
         .add_viewport_part(ViewportSlot::Tool, pointer::navigate)
-        .add_viewport_part(ViewportSlot::Tool, pointer::hint)
+        .add_viewport_part(ViewportSlot::Tool, pointer::offer_hints)
         .add_part(Slot::Footer, show_position)
         .add_systems(
             Editing,
-            (fit_viewport, moves::carry_out, memory::follow_document).chain().in_set(EditStep::Follow),
+            (fit_viewport, moves::apply_moves, memory::follow_document).chain().in_set(EditStep::Follow),
         )
-        .add_systems(Streaming, keep_clear.after(StreamStep::Collect).before(StreamStep::Select));
+        .add_systems(Streaming, keep_out_of_ground.after(StreamStep::Collect).before(StreamStep::Select));
 }
 
 fn go_to_start(document: Res<Document>, mut moves: MessageWriter<MoveCamera>) {
@@ -63,7 +63,7 @@ fn go_to_start(document: Res<Document>, mut moves: MessageWriter<MoveCamera>) {
 fn walk_or_fly(camera: Single<(&mut Camera, &mut Rig)>) {
     let (mut camera, mut rig) = camera.into_inner();
     rig.walking = !rig.walking;
-    // A look down from the air would show only the grass at the walker's feet.
+    // A camera that still looked down from the air would show only the grass at the walker's feet.
     if rig.walking {
         camera.pitch = camera.pitch.max(0.0);
     }
@@ -74,24 +74,27 @@ fn fit_viewport(viewport: Res<Viewport>, mut camera: Single<&mut Camera>) {
     camera.aspect = width / height;
 }
 
-fn keep_clear(
+/// Keeps the camera above the drawn ground, or inside the cave that it has entered.
+fn keep_out_of_ground(
     camera: Single<(&mut Camera, &mut Rig)>,
     ground: GroundQuery,
     shown: Option<Res<ShownWorld>>,
     document: Res<Document>,
 ) {
     let (mut camera, mut rig) = camera.into_inner();
-    // Until the present land is shown, the camera may rightly be under the old one.
-    let is_present = shown.is_some_and(|shown| shown.landscape.world.seed == document.world.seed);
-    let room =
-        ground.get().filter(|_| is_present).and_then(|ground| rig.find_room(&mut camera, &ground, &document.world));
-    rig.keep_clear(&mut camera, room, &document.world);
+    // After a change of seed, the old terrain is drawn for a moment. The camera may rightly be under that.
+    let is_current_seed = shown.is_some_and(|shown| shown.landscape.world.seed == document.world.seed);
+    let span = ground
+        .get()
+        .filter(|_| is_current_seed)
+        .and_then(|ground| rig.find_air_span(&mut camera, &ground, &document.world));
+    rig.constrain(&mut camera, span, &document.world);
 }
 
 fn show_position(InMut(ui): InMut<Ui>, camera: Single<&Camera>) {
     let eye = camera.position;
     let chunk = ChunkCoord::holding(camera.ground_position());
-    let place = format!("Chunk {}, {}     x {:.0}  y {:.0}  z {:.0}", chunk.x, chunk.z, eye.x, eye.y, eye.z);
-    ui.add(egui::Label::new(place).truncate())
+    let text = format!("Chunk {}, {}     x {:.0}  y {:.0}  z {:.0}", chunk.x, chunk.z, eye.x, eye.y, eye.z);
+    ui.add(egui::Label::new(text).truncate())
         .on_hover_text("The chunk under the camera, and the camera's position in metres");
 }

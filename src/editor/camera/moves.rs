@@ -1,4 +1,5 @@
-//! What other features can ask of the camera. A move that needs the land's height finds it in the background.
+//! The camera moves that other features can request. A move that needs the terrain's height finds that in the
+//! background.
 
 use super::rig::Rig;
 use crate::{
@@ -10,34 +11,37 @@ use glam::{DVec2, DVec3};
 use timberline_terrain::area::SamplePoints;
 use timberline_world::{Landscape, World, cave_search::find_cave, scenery::View, tour::Tour, viewpoint::find_view};
 
-/// A thing is framed from this many radii away, at least from the second in metres, and with this rise per metre.
-const FRAMING_DISTANCE: f64 = 2.0;
-const NEAREST_FRAMING: f64 = 25.0;
+/// A framed thing is seen from this many of its radii away, measured horizontally.
+const FRAMING_RADII: f64 = 2.0;
+/// The least horizontal distance to a framed thing, in metres.
+const MIN_FRAMING_DISTANCE: f64 = 25.0;
+/// The camera's height above a framed thing, per metre of horizontal distance.
 const FRAMING_RISE: f64 = 0.6;
 
 #[derive(Message, Clone)]
 pub enum MoveCamera {
     To(View),
-    /// Over this place, as high above the ground as before.
+    /// Moves over this position, as high above the ground as before.
     Over(DVec2),
-    /// Until the ground within this radius of this place fills the picture.
+    /// Moves so that the circle with this centre and radius, in metres, fills the picture.
     Frame(DVec2, f64),
-    /// To the best view near it.
+    /// Moves to the best view near the camera.
     FindView,
-    /// Before the mouth of a cave near it.
+    /// Moves in front of the mouth of a nearby cave.
     FindCave,
     ToggleTour,
-    /// These end the moves above.
+    /// Jumps to this position without turning. The background task of `Over` ends with this.
     ToPosition(DVec3),
+    /// Starts this tour. The background task of `ToggleTour` ends with this.
     OnTour(Tour),
 }
 
-/// The height of the ground or the water.
-fn surface(landscape: &Landscape, place: DVec2) -> f64 {
-    landscape.surface_heights(SamplePoints::Points { xs: &[place.x], zs: &[place.y] })[0].into()
+/// The height of the ground at `position`, or of the water over it.
+fn surface_height(landscape: &Landscape, position: DVec2) -> f64 {
+    landscape.surface_heights(SamplePoints::Points { xs: &[position.x], zs: &[position.y] })[0].into()
 }
 
-pub(super) fn carry_out(
+pub(super) fn apply_moves(
     mut moves: MessageReader<MoveCamera>,
     camera: Single<(&mut Camera, &mut Rig)>,
     document: Res<Document>,
@@ -45,49 +49,51 @@ pub(super) fn carry_out(
     mut tasks: ResMut<Tasks>,
 ) {
     let (mut camera, mut rig) = camera.into_inner();
-    for wish in moves.read().cloned() {
+    for request in moves.read().cloned() {
         let height = camera.position.y;
         let here = camera.ground_position();
         let world = document.shared().clone();
         let shown = shown.as_deref().cloned();
-        // What is shown has much of the work done already.
-        let prepare = move |world: &World| Landscape::lenient(world, shown.as_ref().map(|shown| &shown.landscape));
-        match wish {
+        // The shown landscape has already done much of the work, which the new one reuses.
+        let landscape_of = move |world: &World| Landscape::lenient(world, shown.as_ref().map(|shown| &shown.landscape));
+        match request {
             MoveCamera::To(view) => {
                 *camera = Camera::of(&view, camera.aspect);
-                rig.release();
+                rig.reset_mode();
             }
-            MoveCamera::Over(place) => tasks.start(move || {
-                let landscape = prepare(&world);
-                let height = height - surface(&landscape, here) + surface(&landscape, place);
-                Ok(MoveCamera::ToPosition(DVec3::new(place.x, height, place.y)))
+            MoveCamera::Over(position) => tasks.start(move || {
+                let landscape = landscape_of(&world);
+                let height = height - surface_height(&landscape, here) + surface_height(&landscape, position);
+                Ok(MoveCamera::ToPosition(DVec3::new(position.x, height, position.y)))
             }),
-            MoveCamera::Frame(place, radius) => {
+            MoveCamera::Frame(position, radius) => {
                 let back = -camera.forward().with_y(0.0).normalize_or(glam::Vec3::NEG_Z).as_dvec3();
                 tasks.start(move || {
-                    let landscape = prepare(&world);
-                    let middle = DVec3::new(place.x, surface(&landscape, place), place.y);
+                    let landscape = landscape_of(&world);
+                    let target = DVec3::new(position.x, surface_height(&landscape, position), position.y);
                     let mut eye =
-                        middle + (back + DVec3::Y * FRAMING_RISE) * (FRAMING_DISTANCE * radius).max(NEAREST_FRAMING);
-                    eye.y = eye.y.max(surface(&landscape, DVec2::new(eye.x, eye.z)) + FRAMING_RISE * NEAREST_FRAMING);
-                    Ok(MoveCamera::To(View::new(eye, middle)))
+                        target + (back + DVec3::Y * FRAMING_RISE) * (FRAMING_RADII * radius).max(MIN_FRAMING_DISTANCE);
+                    eye.y = eye.y.max(
+                        surface_height(&landscape, DVec2::new(eye.x, eye.z)) + FRAMING_RISE * MIN_FRAMING_DISTANCE,
+                    );
+                    Ok(MoveCamera::To(View::new(eye, target)))
                 });
             }
             MoveCamera::FindView => {
-                // The edit that asked for this may not be recorded yet.
+                // The edit that requested this move may not be in the shared world yet.
                 let world = document.world.clone();
-                tasks.start(move || Ok(MoveCamera::To(find_view(&prepare(&world), here))));
+                tasks.start(move || Ok(MoveCamera::To(find_view(&landscape_of(&world), here))));
             }
-            MoveCamera::FindCave => tasks.start(move || find_cave(&prepare(&world), here).map(MoveCamera::To)),
+            MoveCamera::FindCave => tasks.start(move || find_cave(&landscape_of(&world), here).map(MoveCamera::To)),
             MoveCamera::ToggleTour if rig.tour.is_some() => rig.tour = None,
-            MoveCamera::ToggleTour => tasks.start(move || Ok(MoveCamera::OnTour(Tour::new(&prepare(&world))))),
+            MoveCamera::ToggleTour => tasks.start(move || Ok(MoveCamera::OnTour(Tour::new(&landscape_of(&world))))),
             MoveCamera::ToPosition(position) => {
                 camera.position = position;
                 rig.tour = None;
-                rig.last = None;
+                rig.previous = None;
             }
             MoveCamera::OnTour(tour) => {
-                rig.release();
+                rig.reset_mode();
                 rig.tour = Some((tour, 0.0));
             }
         }

@@ -1,5 +1,5 @@
-//! The pointer in the viewport. As in Blender, the middle button orbits, with Shift pans, and with Ctrl zooms; Alt
-//! and the left button stand in for it. The right button flies.
+//! Moves the camera with the pointer. As in Blender, the middle button orbits, pans with Shift, and zooms with Ctrl.
+//! Alt and the left button stand in for the middle button. The right button flies.
 
 use super::rig::Rig;
 use crate::{
@@ -18,17 +18,18 @@ use glam::{Vec2, Vec3};
 
 const ZOOM_PER_NOTCH: f32 = 0.15;
 
-/// Where the camera turns around when the pointer is on the sky, in metres ahead, or further if it is higher than that.
-const SKY_PIVOT: f64 = 1500.0;
+/// With the pointer on the sky, the camera orbits a point this many metres ahead, or as far ahead as the camera is high
+/// if that is more.
+const SKY_PIVOT_DISTANCE: f64 = 1500.0;
 
-/// The direction under a point of the screen.
+/// The direction of the ray from the camera through a point of the screen.
 pub fn ray_at(pointer: egui::Pos2, viewport: &Response, camera: &Camera) -> Vec3 {
     let offset = (pointer - viewport.rect.center()) / viewport.rect.size() * 2.0;
     camera.ray(Vec2::new(offset.x, -offset.y))
 }
 
-/// Starts and ends flight.
-pub(super) fn switch_flight(
+/// Starts and ends flight, by Esc or by the right button.
+pub(super) fn toggle_flight(
     (InMut(ui), InRef(response)): (InMut<Ui>, InRef<Response>),
     mut rig: Single<&mut Rig>,
     subject: Res<Subject>,
@@ -36,16 +37,18 @@ pub(super) fn switch_flight(
     mut state: ResMut<UiState>,
 ) {
     if !state.keyboard_busy && ui.input(|input| input.key_pressed(egui::Key::Escape)) {
-        rig.latched = !rig.latched;
+        rig.flight_toggled = !rig.flight_toggled;
     }
-    rig.held = (rig.held || response.is_pointer_button_down_on()) && ui.input(|input| input.pointer.secondary_down());
+    rig.right_button_held = (rig.right_button_held || response.is_pointer_button_down_on())
+        && ui.input(|input| input.pointer.secondary_down());
     if dialogs.is_open() || *subject != Subject::Landscape {
-        rig.latched = false;
-        rig.held = false;
+        rig.flight_toggled = false;
+        rig.right_button_held = false;
     }
     state.keys_captured = rig.is_flying();
 }
 
+/// Orbits, pans and zooms about the point that was under the pointer when the gesture began.
 pub(super) fn navigate(
     (InMut(ui), InRef(response)): (InMut<Ui>, InRef<Response>),
     camera: Single<(&mut Camera, &mut Rig)>,
@@ -64,8 +67,8 @@ pub(super) fn navigate(
     {
         let ray = ray_at(pointer, response, &camera);
         let hit = ground.get().and_then(|ground| ground.hit(camera.position, ray));
-        rig.pivot = hit.unwrap_or(camera.position + ray.as_dvec3() * SKY_PIVOT.max(camera.position.y));
-        rig.release();
+        rig.pivot = hit.unwrap_or(camera.position + ray.as_dvec3() * SKY_PIVOT_DISTANCE.max(camera.position.y));
+        rig.reset_mode();
     }
     if notches != 0.0 {
         rig.zoom(&mut camera, ZOOM_PER_NOTCH * notches);
@@ -82,7 +85,7 @@ pub(super) fn navigate(
     }
 }
 
-pub(super) fn hint(
+pub(super) fn offer_hints(
     _: (InMut<Ui>, InRef<Response>),
     rig: Single<&Rig>,
     subject: Res<Subject>,
@@ -103,8 +106,8 @@ pub(super) fn hint(
                 .hint(HintRank::Default, &[flight, "Esc: toggle flight", "Middle drag: orbit", "F1: all keys"]);
         }
     };
-    if rig.latched {
+    if rig.flight_toggled {
         keys.push("Esc: back to editing");
     }
-    viewport.hint(if rig.latched { HintRank::Exit } else { HintRank::Mode }, &keys);
+    viewport.hint(if rig.flight_toggled { HintRank::Exit } else { HintRank::Mode }, &keys);
 }

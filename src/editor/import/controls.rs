@@ -1,4 +1,4 @@
-//! A control for each hint of an import. Each shows what was found, until the artist sets it.
+//! The controls of the import dialog. Each shows the detected value until the artist overrides it, which sets a hint.
 
 use crate::editor::widgets::{number::number, rows};
 use bevy_egui::egui::{self, Ui};
@@ -13,30 +13,31 @@ use timberline_world::import::heightmap::{
 
 const AUTOMATIC: &str = "Automatic";
 
-fn number_or<T: egui::emath::Numeric>(
+/// Shows a slider for a hint. The hint is `None` while the slider is at the `detected` value.
+fn number_hint<T: egui::emath::Numeric>(
     ui: &mut Ui,
     name: &str,
     help: &str,
     hint: &mut Option<T>,
-    found: T,
+    detected: T,
     limits: Limits,
 ) {
-    let mut value = hint.unwrap_or(found);
-    number(ui, name, help, &mut value, found, limits);
-    *hint = Some(value).filter(|value| *value != found);
+    let mut value = hint.unwrap_or(detected);
+    number(ui, name, help, &mut value, detected, limits);
+    *hint = Some(value).filter(|value| *value != detected);
 }
 
-/// `options` are offered, and `found` is what holds without a choice.
-fn choice_or<T: Copy + PartialEq>(
+/// Shows a drop-down list of `options` for a hint. Its Automatic entry clears the hint, and names the `detected` value.
+fn choice_hint<T: Copy + PartialEq>(
     ui: &mut Ui,
     (name, help): (&str, &str),
     hint: &mut Option<T>,
-    found: Option<T>,
+    detected: Option<T>,
     options: &[(T, &str)],
 ) {
     let label_of =
         |value: Option<T>| options.iter().find(|(option, _)| Some(*option) == value).map(|(_, label)| *label);
-    let automatic = label_of(found).map_or(AUTOMATIC.into(), |found| format!("{AUTOMATIC}: {found}"));
+    let automatic = label_of(detected).map_or(AUTOMATIC.into(), |detected| format!("{AUTOMATIC}: {detected}"));
     rows::row(ui, name, help, |ui, label| {
         let list =
             egui::ComboBox::from_id_salt(name).selected_text(label_of(*hint).unwrap_or(&automatic)).height(400.0);
@@ -50,8 +51,8 @@ fn choice_or<T: Copy + PartialEq>(
     });
 }
 
-/// Every value of a choice, with what `label` calls it.
-fn all<T: Choice + Copy>(mut value: T, label: impl Fn(T) -> &'static str) -> Vec<(T, &'static str)> {
+/// Every variant of `value`'s type, each with the text that `label` gives it.
+fn all_choices<T: Choice + Copy>(mut value: T, label: impl Fn(T) -> &'static str) -> Vec<(T, &'static str)> {
     let count = value.names().len();
     let option = |index| {
         value.choose(index);
@@ -60,16 +61,18 @@ fn all<T: Choice + Copy>(mut value: T, label: impl Fn(T) -> &'static str) -> Vec
     (0..count).map(option).collect()
 }
 
-fn named<T: Choice>(value: T) -> &'static str {
+fn variant_name<T: Choice>(value: T) -> &'static str {
     value.names()[value.chosen()]
 }
 
-/// Takes the text when the artist leaves the box, since each change means reading the files again.
-fn text_or(ui: &mut Ui, name: &str, help: &str, hint: &mut Option<String>, found: &str) {
+/// Shows a text field for a hint. The text applies only when the field loses the focus, since each change reads the
+/// files again.
+fn text_hint(ui: &mut Ui, name: &str, help: &str, hint: &mut Option<String>, detected: &str) {
     rows::row(ui, name, help, |ui, label| {
         let key = ui.id().with("typed");
         let mut text = ui.data(|data| data.get_temp(key)).or(hint.clone()).unwrap_or_default();
-        let field = egui::TextEdit::singleline(&mut text).hint_text(found).char_limit(100).desired_width(f32::INFINITY);
+        let field =
+            egui::TextEdit::singleline(&mut text).hint_text(detected).char_limit(100).desired_width(f32::INFINITY);
         let response = ui.add(field).labelled_by(label.id).on_hover_text(help);
         if response.lost_focus() {
             *hint = Some(text).filter(|text| !text.trim().is_empty());
@@ -80,17 +83,18 @@ fn text_or(ui: &mut Ui, name: &str, help: &str, hint: &mut Option<String>, found
     });
 }
 
-/// `with` gives the import under other hints.
-pub fn size(ui: &mut Ui, hints: &mut LandHints, with: impl Fn(LandHints) -> Option<Imported>) {
-    let found = with(LandHints::default());
-    let has_tiles = found.as_ref().is_some_and(|found| !found.layer.image.tiles.is_empty());
+/// Shows the heightmap's width, length, height range and row order. `import_with` gives the import under other hints,
+/// from which the detected values come.
+pub fn show_size(ui: &mut Ui, hints: &mut LandHints, import_with: impl Fn(LandHints) -> Option<Imported>) {
+    let detected = import_with(LandHints::default());
+    let has_tiles = detected.as_ref().is_some_and(|detected| !detected.layer.image.tiles.is_empty());
     let [width, length] = if has_tiles { ["Tile width", "Tile length"] } else { ["Width", "Length"] };
-    let stated = found.as_ref().map_or(WIDTH.max, |found| found.file_size.x);
-    number_or(ui, width, "From the first column to the last", &mut hints.width, stated, WIDTH);
-    let Some(found) = with(LandHints { width: hints.width, ..LandHints::default() }) else { return };
-    number_or(ui, length, "From the first row to the last", &mut hints.length, found.file_size.y, WIDTH);
+    let stated = detected.as_ref().map_or(WIDTH.max, |detected| detected.file_size.x);
+    number_hint(ui, width, "From the first column to the last", &mut hints.width, stated, WIDTH);
+    let Some(detected) = import_with(LandHints { width: hints.width, ..LandHints::default() }) else { return };
+    number_hint(ui, length, "From the first row to the last", &mut hints.length, detected.file_size.y, WIDTH);
 
-    let image = &found.layer.image;
+    let image = &detected.layer.image;
     let (mut low, mut high) = hints.range.unwrap_or((image.low, image.high));
     number(ui, "Low", "The height of black, of 0, or of the lowest sample", &mut low, image.low, HEIGHT);
     number(ui, "High", "The height of white, of 1, or of the highest sample", &mut high, image.high, HEIGHT);
@@ -102,74 +106,107 @@ pub fn size(ui: &mut Ui, hints: &mut LandHints, with: impl Fn(LandHints) -> Opti
     }
 }
 
-pub fn surroundings(ui: &mut Ui, hints: &mut LandHints, imported: &Imported) {
-    let about = ("Surroundings", "What lies outside it: the layers before it, similar ground, or a level plain");
-    let found = Some(imported.layer.image.surroundings);
-    choice_or(ui, about, &mut hints.surroundings, found, &all(Surroundings::Layers, named));
+pub fn show_surroundings(ui: &mut Ui, hints: &mut LandHints, imported: &Imported) {
+    let labels =
+        ("Surroundings", "What lies around the heightmap: the earlier layers, similar ground, or a level plain");
+    let detected = Some(imported.layer.image.surroundings);
+    choice_hint(ui, labels, &mut hints.surroundings, detected, &all_choices(Surroundings::Layers, variant_name));
     rows::switch(ui, "Detail", "Adds gullies and bumps that are finer than the file's samples", &mut hints.detail);
 }
 
-pub fn water(ui: &mut Ui, hints: &mut WorldHints, found: SeaChoice) {
-    rows::switch(ui, "Rivers", "Finds its rivers and lakes, without reshaping it", &mut hints.rivers);
+/// Shows the choices for rivers and the sea, which apply when the world is fitted to the heightmap.
+pub fn show_water(ui: &mut Ui, hints: &mut WorldHints, detected: SeaChoice) {
+    rows::switch(
+        ui,
+        "Rivers",
+        "Adds rivers and lakes where water would flow, without reshaping the land",
+        &mut hints.rivers,
+    );
     let level_of = |sea| if let SeaChoice::At(level) = sea { Some(level) } else { None };
-    let mut level = level_of(hints.sea.unwrap_or(found));
+    let mut level = level_of(hints.sea.unwrap_or(detected));
     let mut has_sea = level.is_some();
-    let usual = level_of(found).unwrap_or(0.0);
+    let default_level = level_of(detected).unwrap_or(0.0);
     rows::switch(ui, "Sea", "Whether there is a sea", &mut has_sea);
-    level = has_sea.then(|| level.unwrap_or(usual));
+    level = has_sea.then(|| level.unwrap_or(default_level));
     if let Some(level) = &mut level {
-        number(ui, "Sea level", "The height of its surface", level, usual, ALTITUDE.log());
+        number(ui, "Sea level", "The height of the sea's surface", level, default_level, ALTITUDE.log());
     }
-    hints.sea = Some(level.map_or(SeaChoice::None, SeaChoice::At)).filter(|sea| *sea != found);
+    hints.sea = Some(level.map_or(SeaChoice::None, SeaChoice::At)).filter(|sea| *sea != detected);
 }
 
-/// Without a study the files could not be read, and every control is there, since any may be the way out.
-pub fn reading(ui: &mut Ui, hints: &mut FileHints, study: Option<&HeightmapAnalysis>) {
-    let found = study.map(|study| &study.image.reading);
+/// Shows the controls for how the files are decoded. `analysis` is `None` if they could not be read, and then every
+/// control that might be the remedy is shown.
+pub fn show_reading(ui: &mut Ui, hints: &mut FileHints, analysis: Option<&HeightmapAnalysis>) {
+    let detected = analysis.map(|analysis| &analysis.image.reading);
     let mut codings = vec![(Coding::Levels, "Grey levels"), (Coding::Heights, "Heights")];
-    if study.is_none_or(|study| study.declared.storage == Storage::Colour) {
+    if analysis.is_none_or(|analysis| analysis.declared.storage == Storage::Colour) {
         codings.extend([
             (Coding::TerrainRgb, "Terrain-RGB"),
             (Coding::Terrarium, "Terrarium"),
             (Coding::Packed, "24-bit colour"),
         ]);
     }
-    choice_or(ui, ("Values", "What its numbers are"), &mut hints.values, found.map(|found| found.values), &codings);
-    choice_or(ui, ("Unit", "The unit of its heights"), &mut hints.unit, None, &all(HeightUnit::Metres, named));
-    if study.is_none_or(|study| study.first.is_raw()) {
-        let found = study.map(|study| study.image.reading.format.settled(&study.first.extension()));
-        let formats = all(RawFormat::Usual, RawFormat::describe);
-        choice_or(ui, ("Format", "The samples of a RAW file"), &mut hints.format, found, &formats[1..]);
-        let help = "Samples per row of a RAW file; 0 if it is square";
-        number_or(ui, "Columns", help, &mut hints.columns, 0, range(0.0, MAX_SIDE as f64).log());
-    }
-    let bands = study.map_or(hints.band.unwrap_or(1), |study| study.declared.bands as u32);
-    if bands > 1 {
-        let help = "The band that holds the heights. At 0 it is a picture's colour, or else the first";
-        number_or(ui, "Band", help, &mut hints.band, 0, range(0.0, bands.into()));
-    }
-    let help = "Numbers that mark voids, besides the file's own, such as -9999 or >30000. Or none";
-    text_or(ui, "No data", help, &mut hints.no_data, found.map_or("", |found| &found.no_data));
-    let about = (
-        "Voids",
-        "Fill takes the ground around them. Shore makes sea of those beyond low ground, and Sea of all that reach the edge",
+    choice_hint(
+        ui,
+        ("Values", "How the file's numbers stand for heights"),
+        &mut hints.values,
+        detected.map(|detected| detected.values),
+        &codings,
     );
-    choice_or(ui, about, &mut hints.voids, found.map(|found| found.voids), &all(Voids::Fill, named));
-    if study.is_some_and(|study| !study.image.tiles.is_empty()) || hints.tile_columns.is_some() {
-        let help = "Lays the tiles in the order given, in rows of this many. At 0 their places are found";
-        number_or(ui, "Tile columns", help, &mut hints.tile_columns, 0, range(0.0, MAX_TILES as f64).log());
+    choice_hint(
+        ui,
+        ("Unit", "The unit of the file's heights"),
+        &mut hints.unit,
+        None,
+        &all_choices(HeightUnit::Metres, variant_name),
+    );
+    if analysis.is_none_or(|analysis| analysis.first.is_raw()) {
+        let detected = analysis.map(|analysis| analysis.image.reading.format.settled(&analysis.first.extension()));
+        let formats = all_choices(RawFormat::Usual, RawFormat::describe);
+        choice_hint(
+            ui,
+            ("Format", "The number format of a RAW file's samples"),
+            &mut hints.format,
+            detected,
+            &formats[1..],
+        );
+        let help = "Samples per row of a RAW file; 0 if it is square";
+        number_hint(ui, "Columns", help, &mut hints.columns, 0, range(0.0, MAX_SIDE as f64).log());
     }
-    if study.is_some_and(|study| study.is_arranged) {
-        let about = ("Overlap", "The columns and rows that a tile shares with the next");
-        choice_or(ui, about, &mut hints.overlap, None, &[(0, "0"), (1, "1"), (2, "2"), (4, "4"), (8, "8")]);
+    let bands = analysis.map_or(hints.band.unwrap_or(1), |analysis| analysis.declared.bands as u32);
+    if bands > 1 {
+        let help = "The band that holds the heights. 0 uses a picture's colour, or else the first band";
+        number_hint(ui, "Band", help, &mut hints.band, 0, range(0.0, bands.into()));
     }
-    if study.is_none_or(|study| study.guesses.0.iter().any(|guess| guess.flags.starts_with("--only")))
+    let help = "More values that mark missing data, such as -9999 or >30000. Type none to ignore the file's own";
+    text_hint(ui, "No data", help, &mut hints.no_data, detected.map_or("", |detected| &detected.no_data));
+    let labels = (
+        "Voids",
+        "What gaps in the data become. Fill continues the ground around them. Shore turns gaps beyond low ground into \
+         sea. Sea turns every gap that reaches the edge into sea",
+    );
+    choice_hint(
+        ui,
+        labels,
+        &mut hints.voids,
+        detected.map(|detected| detected.voids),
+        &all_choices(Voids::Fill, variant_name),
+    );
+    if analysis.is_some_and(|analysis| !analysis.image.tiles.is_empty()) || hints.tile_columns.is_some() {
+        let help = "Lays the tiles in the order given, in rows of this many. 0 finds their places automatically";
+        number_hint(ui, "Tile columns", help, &mut hints.tile_columns, 0, range(0.0, MAX_TILES as f64).log());
+    }
+    if analysis.is_some_and(|analysis| analysis.is_arranged) {
+        let labels = ("Overlap", "The columns and rows that a tile shares with the next");
+        choice_hint(ui, labels, &mut hints.overlap, None, &[(0, "0"), (1, "1"), (2, "2"), (4, "4"), (8, "8")]);
+    }
+    if analysis.is_none_or(|analysis| analysis.guesses.0.iter().any(|guess| guess.flags.starts_with("--only")))
         || hints.only.is_some()
     {
-        text_or(
+        text_hint(
             ui,
             "Only",
-            "Of the files in a zip or a folder, takes those with this in their names",
+            "Imports only those files of a zip or a folder whose names contain this text",
             &mut hints.only,
             "",
         );

@@ -1,4 +1,5 @@
-//! The dialog that imports a heightmap. It shows the land, its size and every guess before it adds the layer.
+//! The dialog that imports a heightmap. Before it adds the layer, it shows the land, its size, and all that was guessed
+//! about the files.
 
 mod controls;
 mod pending;
@@ -28,15 +29,15 @@ use timberline_world::{
     import::heightmap::{layer::Imported, view::overview},
 };
 
-/// Opens the dialog on these files. If it is open already, they are more tiles.
+/// Opens the import dialog on these files. If the dialog is open already, they are added as further tiles.
 #[derive(Message)]
 pub struct ImportHeightmap {
     pub paths: Vec<PathBuf>,
-    /// The layer that gets them in place of its own.
+    /// The index of the layer whose heightmap the files replace, or `None` to add a layer.
     pub replaces: Option<usize>,
 }
 
-/// The layer with this number was added.
+/// A heightmap layer was added at this index.
 #[derive(Message)]
 pub struct LayerImported(pub usize);
 
@@ -44,6 +45,7 @@ pub struct LayerImported(pub usize);
 struct ImportAccepted {
     imported: Imported,
     replaces: Option<usize>,
+    /// The world as it was fitted to the heightmap, if the artist asked for that.
     fitted: Option<Box<World>>,
 }
 
@@ -58,17 +60,22 @@ pub(super) fn plugin(app: &mut App) {
         .add_editor_message::<LayerImported>()
         .add_part(Slot::Floating, show)
         .add_menu_entry(entry, |mut dialog: ResMut<FileDialog>| choose_files(&mut dialog, None))
-        .add_systems(Editing, (begin, add_layer).in_set(EditStep::Act));
+        .add_systems(Editing, (open_dialog, add_layer).in_set(EditStep::Act));
 }
 
+/// Opens the file dialog for a heightmap or its tiles. `replaces` is as in [`ImportHeightmap`].
 pub fn choose_files(dialog: &mut FileDialog, replaces: Option<usize>) {
     let request =
         FileRequest::to_read("Import a heightmap", &[EXTENSIONS, ARCHIVES, &["json"]].concat()).allow_several();
     dialog.open(request, move |chosen| ImportHeightmap { paths: chosen.paths(), replaces });
 }
 
-fn begin(mut wanted: MessageReader<ImportHeightmap>, mut dialog: ResMut<ImportDialog>, document: Res<Document>) {
-    for ImportHeightmap { paths, replaces } in wanted.read() {
+fn open_dialog(
+    mut requests: MessageReader<ImportHeightmap>,
+    mut dialog: ResMut<ImportDialog>,
+    document: Res<Document>,
+) {
+    for ImportHeightmap { paths, replaces } in requests.read() {
         let replaced =
             replaces.and_then(|index| Some((index, document.world.terrain.layers.get(index)?.image.clone())));
         dialog.0.get_or_insert_with(|| PendingImport::new(replaced)).add(paths);

@@ -22,38 +22,41 @@ use timberline_world::{
     },
 };
 
+/// The dialog's greatest width, and the greatest height of its scrolling contents, in points.
 const DIALOG_WIDTH: f32 = 640.0;
 const CONTENTS_HEIGHT: f32 = 520.0;
-/// What the title, the buttons and the margins take of the window's height.
+/// The points of the window's height that the title, the buttons and the margins take.
 const FIXED_HEIGHT: f32 = 130.0;
 
 pub enum ImportAnswer {
-    /// With the world that was fitted to it, if one was.
+    /// Add this heightmap. The second value is the world that was fitted to it, if the artist asked for that.
     Add(Box<Imported>, Option<Box<World>>),
     Cancel,
 }
 
 pub struct PendingImport {
     paths: Vec<PathBuf>,
-    /// The number of the layer that it is for, and the image that that has now.
+    /// The index and the present image of the layer whose heightmap is being replaced, if any is.
     pub replaced: Option<(usize, Image)>,
     file_hints: FileHints,
     land_hints: LandHints,
     world_hints: WorldHints,
     fits_world: bool,
-    study: Derived<(Vec<PathBuf>, FileHints), HeightmapAnalysis>,
+    analysis: Derived<(Vec<PathBuf>, FileHints), HeightmapAnalysis>,
     preview: Preview,
+    /// The task that fits the world and finds a view, once the artist has accepted.
     adding: Option<Task<ImportAnswer>>,
     failure: Option<timberline_core::Error>,
 }
 
-/// What the files do not say stays as in the image that they replace.
-fn layer_of(study: &HeightmapAnalysis, mut hints: LandHints, replaced: Option<&Image>) -> Result<Imported> {
-    let imported = study.layer(&hints)?;
+/// Makes the layer for the analysed files. A width or a height range that they do not state is taken from the image
+/// that they replace.
+fn layer_of(analysis: &HeightmapAnalysis, mut hints: LandHints, replaced: Option<&Image>) -> Result<Imported> {
+    let imported = analysis.layer(&hints)?;
     let Some(old) = replaced else { return Ok(imported) };
-    hints.width = hints.width.or(imported.missing.width.then_some(old.width / study.files_across().x));
+    hints.width = hints.width.or(imported.missing.width.then_some(old.width / analysis.files_across().x));
     hints.range = hints.range.or(imported.missing.range.then_some((old.low, old.high)));
-    study.layer(&hints)
+    analysis.layer(&hints)
 }
 
 impl PendingImport {
@@ -67,28 +70,29 @@ impl PendingImport {
             world_hints: WorldHints::default(),
             fits_world: replaced.is_none(),
             replaced,
-            study: Derived::default(),
+            analysis: Derived::default(),
             preview: Preview::default(),
             adding: None,
             failure: None,
         }
     }
 
-    /// They take the place of files that could not be read.
+    /// Adds files to the import. If the earlier files could not be read, the new ones replace them.
     pub fn add(&mut self, paths: &[PathBuf]) {
-        if let Some(Err(_)) = self.study.value.take_if(|study| study.is_err()) {
+        if let Some(Err(_)) = self.analysis.value.take_if(|analysis| analysis.is_err()) {
             self.paths.clear();
-            self.study = Derived::default();
+            self.analysis = Derived::default();
         }
         self.paths.extend_from_slice(paths);
     }
 
-    fn imported(&self, study: &HeightmapAnalysis) -> Result<Imported> {
+    /// The import as the dialog's controls now describe it.
+    fn imported(&self, analysis: &HeightmapAnalysis) -> Result<Imported> {
         let hints = &self.land_hints;
-        let mut imported = layer_of(study, hints.clone(), self.replaced.as_ref().map(|(_, image)| image))?;
+        let mut imported = layer_of(analysis, hints.clone(), self.replaced.as_ref().map(|(_, image)| image))?;
         let image = &mut imported.layer.image;
-        let usual = if self.fits_world { study.fitting_surroundings(image) } else { Surroundings::Layers };
-        image.surroundings = hints.surroundings.unwrap_or(usual);
+        let default = if self.fits_world { analysis.fitting_surroundings(image) } else { Surroundings::Layers };
+        image.surroundings = hints.surroundings.unwrap_or(default);
         Ok(imported)
     }
 
@@ -98,12 +102,13 @@ impl PendingImport {
             Some(Err(failure)) => self.failure = Some(failure),
             None => {}
         }
-        // While a slider is held, the files are not read at its every step.
+        // The files are not read again until a held slider is released.
         if !ui.input(|input| input.pointer.any_down()) {
             let key = (self.paths.clone(), self.file_hints.clone());
-            self.study.follow(key, waker, |(paths, hints)| HeightmapAnalysis::of(&paths, &hints));
+            self.analysis.follow(key, waker, |(paths, hints)| HeightmapAnalysis::of(&paths, &hints));
         }
-        let imported = self.study.value.as_ref().map(|study| self.imported(study.as_ref().map_err(Clone::clone)?));
+        let imported =
+            self.analysis.value.as_ref().map(|analysis| self.imported(analysis.as_ref().map_err(Clone::clone)?));
         if let Some(Ok(imported)) = &imported {
             self.preview.follow(ui, imported, self.world_hints.sea, world, waker);
         }
@@ -114,7 +119,7 @@ impl PendingImport {
         let name = self.paths.first().map(|path| files::name(path)).unwrap_or_default();
         ui.add(egui::Label::new(egui::RichText::new(format!("Import {name}{more}")).strong()).truncate());
         ui.separator();
-        // Its size is fixed, so that no control moves from under the pointer when a guess comes or goes.
+        // The contents have a fixed height, so that no control moves from under the pointer when a guess comes or goes.
         let height = (window.height() - FIXED_HEIGHT).clamp(0.0, CONTENTS_HEIGHT);
         egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height).auto_shrink(false).show(ui, |ui| {
             ui.add_enabled_ui(self.adding.is_none(), |ui| self.show_contents(ui, imported.as_ref()));
@@ -139,35 +144,36 @@ impl PendingImport {
             for (_, what) in missing.into_iter().filter(|(is_missing, _)| *is_missing) {
                 ui.colored_label(WARNING, format!("The file does not give {what}, so that is made up. Set it above."));
             }
-            let of_world = self.preview.guesses.0.iter().filter(|_| self.fits_world);
-            for guess in imported.guesses.0.iter().chain(of_world) {
+            let world_guesses = self.preview.guesses.0.iter().filter(|_| self.fits_world);
+            for guess in imported.guesses.0.iter().chain(world_guesses) {
                 ui.label(format!("• {}", guess.text));
             }
         }
-        let study = self.study.value.as_ref().and_then(|study| study.as_ref().ok());
+        let analysis = self.analysis.value.as_ref().and_then(|analysis| analysis.as_ref().ok());
         let has_failed = matches!(imported, Some(Err(_)));
         ui.push_id(has_failed, |ui| {
             rows::section(ui, "Read it another way", has_failed, |ui| {
-                controls::reading(ui, &mut self.file_hints, study)
+                controls::show_reading(ui, &mut self.file_hints, analysis)
             });
         });
     }
 
     fn show_controls(&mut self, ui: &mut Ui, imported: Option<&Imported>) {
-        if let Some(Ok(study)) = &self.study.value {
+        if let Some(Ok(analysis)) = &self.analysis.value {
             let replaced = self.replaced.as_ref().map(|(_, image)| image);
-            controls::size(ui, &mut self.land_hints, |hints| layer_of(study, hints, replaced).ok());
+            controls::show_size(ui, &mut self.land_hints, |hints| layer_of(analysis, hints, replaced).ok());
         }
         let Some(imported) = imported else { return };
-        controls::surroundings(ui, &mut self.land_hints, imported);
+        controls::show_surroundings(ui, &mut self.land_hints, imported);
         if self.replaced.is_some() {
             return;
         }
-        let help = "Switches off the other layers, and erosion and all else that would reshape it. Moves the sea, colours, \
-                    tree line and snow line to suit its heights. Without this, it is laid on the land as it is";
+        let help = "Switches off the other layers, erosion and all else that would reshape the heightmap. Moves the \
+                    sea, colours, tree line and snow line to suit its heights. Without this, the heightmap is laid \
+                    on the present land";
         rows::switch(ui, "Fit the world", help, &mut self.fits_world);
         if let Some(found) = self.preview.found_sea.filter(|_| self.fits_world) {
-            controls::water(ui, &mut self.world_hints, found);
+            controls::show_water(ui, &mut self.world_hints, found);
         }
     }
 
@@ -178,7 +184,7 @@ impl PendingImport {
         world: &Arc<World>,
         waker: &Waker,
     ) -> Option<ImportAnswer> {
-        let is_idle = self.study.is_current() && self.adding.is_none();
+        let is_idle = self.analysis.is_current() && self.adding.is_none();
         let button = egui::Button::new(if self.replaced.is_some() { "Replace" } else { "Import" });
         let accepted = ui.add_enabled(is_idle && imported.is_some(), button).clicked();
         let is_typing = ui.ctx().egui_wants_keyboard_input() || egui::Popup::is_any_open(ui.ctx());

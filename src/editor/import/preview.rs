@@ -18,11 +18,12 @@ use timberline_world::{
     },
 };
 
-const SIDE: f32 = 256.0;
+/// The side of the square preview, in points.
+const PREVIEW_SIZE: f32 = 256.0;
 
-/// Low land is shaded as if it were this tall beside its width.
-const SHOWN_RELIEF: f32 = 0.15;
-const MOST_EXAGGERATION: f32 = 40.0;
+/// Flat land is shaded as if its height range were this share of its width.
+const SHADED_RELIEF: f32 = 0.15;
+const MAX_EXAGGERATION: f32 = 40.0;
 
 struct DrawnPreview {
     bitmap: Bitmap,
@@ -36,12 +37,14 @@ struct DrawnPreview {
 pub struct Preview {
     drawn: Derived<(Image, Option<SeaChoice>), DrawnPreview>,
     texture: Option<(egui::TextureHandle, DVec2)>,
-    /// Those that fitting a world to it takes.
+    /// The guesses that fitting a world to the heightmap makes.
     pub guesses: Guesses,
+    /// The sea that was detected in the heightmap, once the preview has been drawn.
     pub found_sea: Option<SeaChoice>,
 }
 
 impl Preview {
+    /// Draws the preview again in the background if the heightmap or the choice of sea has changed.
     pub fn follow(&mut self, ui: &Ui, imported: &Imported, sea: Option<SeaChoice>, world: &Arc<World>, waker: &Waker) {
         let (imported, world) = (imported.clone(), world.clone());
         self.drawn.follow((imported.layer.image.clone(), sea), waker, move |_| draw(imported, sea, &world));
@@ -54,14 +57,19 @@ impl Preview {
         }
     }
 
-    /// Unless it `is_current`, it shows an empty frame.
+    /// Shows the preview, or an empty frame if `is_current` is false.
     pub fn show(&self, ui: &mut Ui, is_current: bool) {
-        let (frame, response) = ui.allocate_exact_size(egui::Vec2::splat(SIDE), egui::Sense::hover());
+        let (frame, response) = ui.allocate_exact_size(egui::Vec2::splat(PREVIEW_SIZE), egui::Sense::hover());
         ui.painter().rect_filled(frame, 2, Color32::from_gray(24));
         let Some((texture, filled)) = self.texture.as_ref().filter(|_| is_current) else { return };
         let filled = egui::vec2(filled.x as f32, filled.y as f32);
-        let part = Rect::from_center_size(egui::pos2(0.5, 0.5), filled);
-        ui.painter().image(texture.id(), Rect::from_center_size(frame.center(), filled * SIDE), part, Color32::WHITE);
+        let uv = Rect::from_center_size(egui::pos2(0.5, 0.5), filled);
+        ui.painter().image(
+            texture.id(),
+            Rect::from_center_size(frame.center(), filled * PREVIEW_SIZE),
+            uv,
+            Color32::WHITE,
+        );
         response.on_hover_text("From above, with north at the top");
     }
 }
@@ -74,11 +82,11 @@ fn draw(mut imported: Imported, sea: Option<SeaChoice>, world: &World) -> Result
     imported.fit(&mut world, WorldHints { sea, rivers: false }, &mut guesses)?;
     let footprint = imported.layer.image.footprint(imported.grid.size);
     let side = footprint.size().max_element();
-    // Woods and mottling would hide its shape.
+    // Forest and colour variation would hide the heightmap's shape.
     world.forest.enabled = false;
     world.surface.variation = 0.0;
     let relief = (imported.layer.image.high - imported.layer.image.low).abs();
-    let exaggeration = (SHOWN_RELIEF * side as f32 / relief.max(1.0)).clamp(1.0, MOST_EXAGGERATION);
+    let exaggeration = (SHADED_RELIEF * side as f32 / relief.max(1.0)).clamp(1.0, MAX_EXAGGERATION);
     let area = Area::square(footprint.centre() - side / 2.0, side);
     let bitmap = picture::draw(&Landscape::new(&world)?, area, exaggeration);
     Ok(DrawnPreview { bitmap, filled: footprint.size() / side, guesses, found_sea: imported.sea() })

@@ -1,4 +1,4 @@
-//! A heightmap layer or a stamp whose files have gone, and finding them again.
+//! Reports a heightmap layer or a stamp whose file is missing, and lets the artist find the file again.
 
 use crate::{
     editor::{
@@ -15,10 +15,11 @@ use timberline_core::files;
 use timberline_elevation::{ARCHIVES, EXTENSIONS};
 use timberline_terrain::shape::ImageUse;
 
-/// Where the file of a layer or a stamp is now, or one of its tiles.
+/// The artist has found the file of a layer or a stamp, or one of its tiles, at this path.
 #[derive(Message)]
 pub struct HeightmapFound(ImageUse, PathBuf);
 
+/// Points the image at the found file. Tiles keep their names, and move to the found file's folder.
 pub fn change_file(
     mut found: MessageReader<HeightmapFound>,
     mut document: ResMut<Document>,
@@ -40,11 +41,11 @@ pub fn change_file(
 
 /// Says which heightmap could not be read, and offers to find it.
 pub fn show_missing(InMut(ui): InMut<Ui>, shown: Option<Res<ShownWorld>>, mut dialog: ResMut<FileDialog>) {
-    let Some(&(user, ref fault)) = shown.as_ref().and_then(|shown| shown.landscape.terrain.faults().next()) else {
+    let Some(&(user, ref error)) = shown.as_ref().and_then(|shown| shown.landscape.terrain.faults().next()) else {
         return;
     };
     let what = if matches!(user, ImageUse::Layer(_)) { "heightmap layer" } else { "stamp" };
-    ui.colored_label(WARNING, format!("A {what} is left out: {fault}"));
+    ui.colored_label(WARNING, format!("A {what} is left out: {error}"));
     if ui.button("Find the file…").clicked() {
         let request = FileRequest::to_read("Find the heightmap", &[EXTENSIONS, ARCHIVES].concat());
         dialog.open(request, move |chosen| HeightmapFound(user, chosen.path));

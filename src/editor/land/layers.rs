@@ -15,18 +15,18 @@ use timberline_terrain::{
 
 pub fn show(ui: &mut Ui, shape: &mut Shape, baselines: &[Layer], selected: &mut usize, dialog: &mut FileDialog) {
     let Shape { layers, regions, .. } = shape;
-    stack(ui, layers, selected);
-    buttons(ui, layers, selected, dialog);
+    show_stack(ui, layers, selected);
+    show_buttons(ui, layers, selected, dialog);
     let Some(layer) = layers.get_mut(*selected) else { return };
     let wants_file =
-        ui.push_id(*selected, |ui| details(ui, layer, &fields::baseline_of(baselines, *selected), regions)).inner;
+        ui.push_id(*selected, |ui| show_settings(ui, layer, &fields::baseline_of(baselines, *selected), regions)).inner;
     if wants_file {
         choose_files(dialog, Some(*selected));
     }
 }
 
-/// One row for each layer, with a handle to drag it by.
-fn stack(ui: &mut Ui, layers: &mut Vec<Layer>, selected: &mut usize) {
+/// Shows a row for each layer, with a handle to drag it by.
+fn show_stack(ui: &mut Ui, layers: &mut Vec<Layer>, selected: &mut usize) {
     let mut moved = None;
     for (index, layer) in layers.iter_mut().enumerate() {
         let row = ui.horizontal(|ui| {
@@ -60,16 +60,16 @@ fn stack(ui: &mut Ui, layers: &mut Vec<Layer>, selected: &mut usize) {
     *selected = (*selected).min(layers.len().saturating_sub(1));
 }
 
-fn buttons(ui: &mut Ui, layers: &mut Vec<Layer>, selected: &mut usize, dialog: &mut FileDialog) {
+fn show_buttons(ui: &mut Ui, layers: &mut Vec<Layer>, selected: &mut usize, dialog: &mut FileDialog) {
     ui.horizontal_wrapped(|ui| {
-        let room = layers.len() < MAX_LAYERS;
-        let any = !layers.is_empty();
+        let has_room = layers.len() < MAX_LAYERS;
+        let has_layers = !layers.is_empty();
         let seed = (0..).find(|seed| layers.iter().all(|layer| layer.seed != *seed)).unwrap_or_default();
-        if ui.add_enabled(room, egui::Button::new("Add layer")).clicked() {
+        if ui.add_enabled(has_room, egui::Button::new("Add layer")).clicked() {
             layers.push(Layer { name: format!("Layer {}", layers.len() + 1), seed, octaves: 3, ..Layer::default() });
             *selected = layers.len() - 1;
         }
-        if ui.add_enabled(room && any, egui::Button::new("Duplicate")).clicked() {
+        if ui.add_enabled(has_room && has_layers, egui::Button::new("Duplicate")).clicked() {
             let copy = Layer {
                 name: format!("{} copy", layers[*selected].name).chars().take(100).collect(),
                 ..layers[*selected].clone()
@@ -77,11 +77,11 @@ fn buttons(ui: &mut Ui, layers: &mut Vec<Layer>, selected: &mut usize, dialog: &
             *selected += 1;
             layers.insert(*selected, copy);
         }
-        if ui.add_enabled(any, egui::Button::new("Remove")).clicked() {
+        if ui.add_enabled(has_layers, egui::Button::new("Remove")).clicked() {
             layers.remove(*selected);
         }
         if ui
-            .add_enabled(room, egui::Button::new("Heightmap…"))
+            .add_enabled(has_room, egui::Button::new("Heightmap…"))
             .on_hover_text("Adds a layer from a heightmap or its tiles. You can also drop them on the window")
             .clicked()
         {
@@ -90,23 +90,23 @@ fn buttons(ui: &mut Ui, layers: &mut Vec<Layer>, selected: &mut usize, dialog: &
     });
 }
 
-/// Shows only the settings that this kind of layer uses. Says whether the artist wants another image.
-fn details(ui: &mut Ui, layer: &mut Layer, original: &Layer, regions: &[Region]) -> bool {
+/// Shows the settings that this kind of layer uses. Returns whether the artist asked to choose another file.
+fn show_settings(ui: &mut Ui, layer: &mut Layer, baseline: &Layer, regions: &[Region]) -> bool {
     let from_image = layer.kind == Kind::Heightmap;
-    let single = layer.octaves == 1;
+    let has_one_octave = layer.octaves == 1;
     let mut wants_file = false;
-    fields::some(ui, layer, original, |name| match name {
+    fields::some(ui, layer, baseline, |name| match name {
         "name" | "kind" | "blend" | "offset" => true,
         "enabled" | "solo" | "mask" | "image" => false,
-        "roughness" => !from_image && !single,
+        "roughness" => !from_image && !has_one_octave,
         _ => !from_image,
     });
     if from_image {
-        wants_file = image_details(ui, &mut layer.image, &original.image);
+        wants_file = show_image_settings(ui, &mut layer.image, &baseline.image);
     }
     let by = layer.mask.by;
     rows::section(ui, "Mask", by != MaskKind::Everywhere, |ui| {
-        fields::some(ui, &mut layer.mask, &original.mask, |name| match name {
+        fields::some(ui, &mut layer.mask, &baseline.mask, |name| match name {
             "by" => true,
             "invert" => by != MaskKind::Everywhere,
             "above" | "fade" => by == MaskKind::Height,
@@ -120,8 +120,8 @@ fn details(ui: &mut Ui, layer: &mut Layer, original: &Layer, regions: &[Region])
     wants_file
 }
 
-/// Says whether the artist wants another image.
-fn image_details(ui: &mut Ui, image: &mut Image, original: &Image) -> bool {
+/// Shows a heightmap layer's settings. Returns whether the artist asked to choose another file.
+fn show_image_settings(ui: &mut Ui, image: &mut Image, baseline: &Image) -> bool {
     let first = image.parts().first().map(|tile| tile.stored());
     let name = match (&first, image.tiles.len()) {
         (None, _) => "Choose…".into(),
@@ -130,14 +130,14 @@ fn image_details(ui: &mut Ui, image: &mut Image, original: &Image) -> bool {
     };
     let path = first.as_ref().map(|first| first.unpacked_path().to_string_lossy().into_owned()).unwrap_or_default();
     let wants_file = rows::row(ui, "File", &path, |ui, _| ui.add(egui::Button::new(name).truncate()).clicked());
-    fields::some(ui, image, original, |name| {
+    fields::some(ui, image, baseline, |name| {
         !matches!(name, "file" | "member" | "terrain_rgb" | "columns" | "reading")
     });
     let is_raw = first.is_some_and(|first| first.is_raw());
     rows::section(ui, "Reading", false, |ui| {
         let is_coded = image.terrain_rgb;
-        fields::some(ui, image, original, |name| (name == "terrain_rgb" && is_coded) || (name == "columns" && is_raw));
-        fields::some(ui, &mut image.reading, &original.reading, |name| match name {
+        fields::some(ui, image, baseline, |name| (name == "terrain_rgb" && is_coded) || (name == "columns" && is_raw));
+        fields::some(ui, &mut image.reading, &baseline.reading, |name| match name {
             "values" => !is_coded,
             "format" => is_raw,
             _ => true,

@@ -1,4 +1,4 @@
-//! The Land tab: the stack of layers, and all that shapes their sum.
+//! The Land tab: the stack of layers, and the drainage, erosion, caves and other stages that shape their sum.
 
 mod heightmaps;
 mod layers;
@@ -65,13 +65,13 @@ fn show(
             _ => has_valleys,
         });
         if is_drained {
-            ui.weak("Rivers find their way again when you let go of a slider.");
+            ui.weak("Rivers are rerouted when you let go of a slider.");
         }
     });
     if is_drained {
         rows::section(ui, "Rivers and lakes", true, |ui| fields::all(ui, &mut shape.rivers, &baseline.rivers));
     }
-    // Drained land has valley floors of its own.
+    // Drainage makes its own valley floors, so erosion's valley settings are then hidden.
     rows::section(ui, "Erosion", true, |ui| {
         fields::some(ui, &mut shape.erosion, &baseline.erosion, |name| !(has_valleys && name.starts_with("valley_")))
     });
@@ -82,7 +82,7 @@ fn show(
             fields::region(ui, &mut world.caves.region, &shape.regions);
             if ui
                 .button("Find a cave")
-                .on_hover_text("Takes the camera to a mouth nearby. Press again for another")
+                .on_hover_text("Takes the camera to a nearby cave mouth. Press again for another")
                 .clicked()
             {
                 moves.write(MoveCamera::FindCave);
@@ -100,6 +100,7 @@ fn show(
     });
 }
 
+/// A new point for the height curve, 200 m above the last.
 fn next_point(points: &[CurvePoint]) -> CurvePoint {
     let higher = |height: f32| (height + 200.0).min(ALTITUDE.max as f32);
     points.last().map_or_else(CurvePoint::default, |last| CurvePoint { from: higher(last.from), to: higher(last.to) })

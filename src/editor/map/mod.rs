@@ -29,24 +29,25 @@ use timberline_export::saved::SavedExport;
 use timberline_terrain::area::{Area, ChunkCoord};
 use timberline_world::{Landscape, World};
 
-/// In metres, before zooming.
-const USUAL_WIDTH: f64 = 8192.0;
+/// The width of the ground that the map shows at zoom 0, in metres.
+const DEFAULT_WIDTH: f64 = 8192.0;
 
-/// The map moves in steps of this share of its width.
-const STEP: f64 = 1.0 / 8.0;
+/// The map follows the camera in steps of this share of its width, so that it is seldom drawn again.
+const SCROLL_STEP: f64 = 1.0 / 8.0;
 
 #[derive(Default)]
 struct MapImage {
-    /// What a touchpad has scrolled toward the next step of the zoom.
+    /// The part of a notch that a touchpad has scrolled toward the next zoom level.
     notches: f32,
-    /// The width doubles with each.
+    /// The zoom level. Each level doubles the width of the ground that is shown.
     zoom: i32,
     bitmap: Derived<(Arc<World>, Area), (Area, Bitmap)>,
+    /// The latest finished picture, and the area that it shows.
     texture: Option<(Area, egui::TextureHandle)>,
 }
 
-/// The ground that the map shows, and where on the screen.
-struct Sheet {
+/// The area of ground that the map shows, and its rectangle on the screen.
+struct MapView {
     area: Area,
     rect: Rect,
 }
@@ -85,13 +86,13 @@ fn show(
     let steps = image.notches.round();
     image.notches -= steps;
     image.zoom = (image.zoom - steps as i32).clamp(-2, 4);
-    let width = USUAL_WIDTH * 2_f64.powi(image.zoom);
-    let centre = (camera.ground_position() / (width * STEP)).round() * (width * STEP);
-    let sheet = Sheet { area: Area::square(centre - width / 2.0, width), rect };
+    let width = DEFAULT_WIDTH * 2_f64.powi(image.zoom);
+    let centre = (camera.ground_position() / (width * SCROLL_STEP)).round() * (width * SCROLL_STEP);
+    let view = MapView { area: Area::square(centre - width / 2.0, width), rect };
 
-    image.update(ui, actions.document.shared(), sheet.area, &waker);
-    sheet.paint(ui, &image, current_settings(&actions.document).area(), &camera);
-    actions.take_pointer(ui, &response, &sheet);
+    image.update(ui, actions.document.shared(), view.area, &waker);
+    view.paint(ui, &image, current_settings(&actions.document).area(), &camera);
+    actions.handle_pointer(ui, &response, &view);
 }
 
 impl MapImage {
@@ -107,7 +108,7 @@ impl MapImage {
     }
 }
 
-impl Sheet {
+impl MapView {
     fn on_screen(&self, point: DVec2) -> Pos2 {
         let share = ((point - self.area.min) / self.area.size()).as_vec2();
         self.rect.lerp_inside(egui::vec2(share.x, share.y))
@@ -119,6 +120,7 @@ impl Sheet {
         point.clamp(DVec2::splat(-WORLD_REACH), DVec2::splat(WORLD_REACH))
     }
 
+    /// Draws the map with the export `region`, an arrow for the camera, and the legend.
     fn paint(&self, ui: &Ui, image: &MapImage, region: Area, camera: &Camera) {
         let painter = ui.painter().with_clip_rect(self.rect);
         let rect = self.rect;
@@ -137,21 +139,27 @@ impl Sheet {
 
         painter.rect_filled(rect.with_min_y(rect.bottom() - 17.0), 0, Color32::from_black_alpha(205));
         let legend = format!("{:.0} km  ·  click: jump  ·  drag: export region", self.area.size().x / 1000.0);
-        let foot = rect.center_bottom() - egui::vec2(0.0, 2.0);
-        painter.text(foot, egui::Align2::CENTER_BOTTOM, legend, egui::FontId::proportional(11.0), Color32::WHITE);
+        let legend_anchor = rect.center_bottom() - egui::vec2(0.0, 2.0);
+        painter.text(
+            legend_anchor,
+            egui::Align2::CENTER_BOTTOM,
+            legend,
+            egui::FontId::proportional(11.0),
+            Color32::WHITE,
+        );
         painter.rect_stroke(rect, 0, (1.0, Color32::WHITE), egui::StrokeKind::Inside);
     }
 }
 
 impl MapActions<'_> {
-    fn take_pointer(&mut self, ui: &Ui, response: &Response, sheet: &Sheet) {
+    fn handle_pointer(&mut self, ui: &Ui, response: &Response, view: &MapView) {
         let Some(pointer) = response.interact_pointer_pos() else { return };
         if response.clicked() {
-            self.moves.write(MoveCamera::Over(sheet.in_world(pointer)));
+            self.moves.write(MoveCamera::Over(view.in_world(pointer)));
         } else if response.dragged_by(egui::PointerButton::Primary)
             && let Some(start) = ui.input(|input| input.pointer.press_origin())
         {
-            let [from, to] = [start, pointer].map(|corner| ChunkCoord::holding(sheet.in_world(corner)));
+            let [from, to] = [start, pointer].map(|corner| ChunkCoord::holding(view.in_world(corner)));
             fix_at(&mut self.document, (from.x.min(to.x), from.z.min(to.z)));
             let settings = &mut self.document.world.export;
             settings.chunks_wide = from.x.abs_diff(to.x) + 1;

@@ -43,7 +43,7 @@ pub struct PlaceView<'w, 's> {
 
 impl PlaceView<'_, '_> {
     /// Returns `None` in other tabs, in flight, and before any ground is drawn.
-    pub fn lens<'a>(&'a self, viewport: &'a Response, world: &World) -> Option<Lens<'a>> {
+    pub fn projection<'a>(&'a self, viewport: &'a Response, world: &World) -> Option<Lens<'a>> {
         let (&camera, rig) = *self.camera;
         let ground = (self.tab.is(TAB) && !rig.is_flying()).then(|| self.ground.get())??;
         Some(Lens { camera, viewport, ground, sea_level: world.sea.surface() })
@@ -74,7 +74,7 @@ pub struct HeldHandle {
 struct PointerContext<'a> {
     state: &'a mut PlaceState,
     world: &'a mut World,
-    lens: &'a Lens<'a>,
+    projection: &'a Lens<'a>,
 }
 
 pub(super) fn handle_pointer(
@@ -86,7 +86,7 @@ pub(super) fn handle_pointer(
     mut notices: MessageWriter<Notice>,
     mut gesture: Local<Gesture>,
 ) {
-    let Some(lens) = view.lens(response, &document.world) else { return *gesture = Gesture::Idle };
+    let Some(projection) = view.projection(response, &document.world) else { return *gesture = Gesture::Idle };
     viewport.hint(HintRank::Tool, state.hints());
     if state.uses_brush() && !ui_state.keyboard_busy {
         let [smaller, larger] =
@@ -94,7 +94,7 @@ pub(super) fn handle_pointer(
         let radius = state.brush_radius * RADIUS_FACTOR_PER_KEY.powi(larger - smaller);
         state.brush_radius = radius.clamp(RADII.min as f32, RADII.max as f32);
     }
-    let mut context = PointerContext { state: &mut state, world: &mut document.world, lens: &lens };
+    let mut context = PointerContext { state: &mut state, world: &mut document.world, projection: &projection };
     for step in pointer_steps(ui, response) {
         let next = match step {
             PointerStep::Press(pointer, shift_held) => context.press(pointer, shift_held),
@@ -110,9 +110,9 @@ impl PointerContext<'_> {
     fn press(&mut self, pointer: Pos2, shift_held: bool) -> Result<Gesture, String> {
         self.state.deselect_if_gone(self.world);
         let Some(tool) = self.state.tool.clone() else { return self.press_without_tool(pointer, shift_held) };
-        let point = self.lens.hit(pointer).ok_or("Click on the ground.")?;
+        let point = self.projection.hit(pointer).ok_or("Click on the ground.")?;
         if let PlaceTool::Add(template) = tool {
-            let click = GroundClick { point, brush_radius: self.state.brush_radius, lens: self.lens };
+            let click = GroundClick { point, brush_radius: self.state.brush_radius, projection: self.projection };
             let (index, next) = template.entry.place(self.world, &click)?;
             let thing = Thing { kind: template.kind, index };
             self.state.selected = Some(thing);
@@ -130,7 +130,7 @@ impl PointerContext<'_> {
         let stroke = DrawStroke { pointer, position: point.xz(), signed_radius };
         if let Some(thing) = self.state.selected
             && let Some(entry) = thing.get_mut(self.world)
-            && entry.begin_stroke(&stroke, self.lens)?
+            && entry.begin_stroke(&stroke, self.projection)?
         {
             return Ok(Gesture::Drawing(thing, stroke));
         }
@@ -142,7 +142,7 @@ impl PointerContext<'_> {
     fn press_without_tool(&mut self, pointer: Pos2, shift_held: bool) -> Result<Gesture, String> {
         if let Some(thing) = self.state.selected
             && let Some(entry) = thing.get_mut(self.world)
-            && let Some(handle) = handle_under(&handles_of(entry, self.lens), pointer)
+            && let Some(handle) = handle_under(&handles_of(entry, self.projection), pointer)
         {
             let held = entry.press_handle(handle, shift_held)?;
             return Ok(held.map(|handle| self.hold(thing, handle, pointer)).unwrap_or_default());
@@ -158,7 +158,9 @@ impl PointerContext<'_> {
 
     /// The thing whose centre or line is nearest to the pointer on the screen, if any is near enough.
     fn nearest_on_screen(&self, pointer: Pos2) -> Option<Thing> {
-        let distance = |position: DVec2| self.lens.seen_at(position).map_or(f32::MAX, |seen| seen.distance(pointer));
+        let distance = |position: DVec2| {
+            self.projection.surface_on_screen(position).map_or(f32::MAX, |seen| seen.distance(pointer))
+        };
         all_things(self.world)
             .map(|(thing, entry)| (thing, entry.pick_positions().into_iter().map(distance).fold(f32::MAX, f32::min)))
             .filter(|(_, distance)| *distance < PICK_RADIUS)
@@ -168,7 +170,7 @@ impl PointerContext<'_> {
 
     /// The smallest thing that covers the ground under the pointer.
     fn smallest_under(&self, pointer: Pos2) -> Option<Thing> {
-        let position = self.lens.hit(pointer)?.xz();
+        let position = self.projection.hit(pointer)?.xz();
         let size = |entry: &dyn Placeable| entry.pose().map_or(f64::MAX, |pose| pose.radii.element_product());
         all_things(self.world)
             .filter(|(_, entry)| entry.covers(position))
@@ -181,9 +183,9 @@ impl PointerContext<'_> {
         let Some(selected) = self.state.selected.filter(|thing| thing.exists(self.world)) else { return Ok(()) };
         match gesture {
             Gesture::Dragging(held) => self.drag_handle(held, pointer),
-            Gesture::Drawing(thing, stroke) if *thing == selected => {
-                thing.get_mut(self.world).map_or(Ok(()), |entry| entry.continue_stroke(stroke, pointer, self.lens))
-            }
+            Gesture::Drawing(thing, stroke) if *thing == selected => thing
+                .get_mut(self.world)
+                .map_or(Ok(()), |entry| entry.continue_stroke(stroke, pointer, self.projection)),
             _ => Ok(()),
         }
     }
@@ -194,7 +196,8 @@ impl PointerContext<'_> {
         let Some(pose) = thing.get(original_world).and_then(|entry| entry.pose()).filter(|_| has_moved) else {
             return Ok(());
         };
-        let drag = HandleDrag { handle, from, pointer, original_world, centre: pose.centre, lens: self.lens };
+        let drag =
+            HandleDrag { handle, from, pointer, original_world, centre: pose.centre, projection: self.projection };
         thing.drag(self.world, &drag)
     }
 }

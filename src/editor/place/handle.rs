@@ -49,9 +49,9 @@ pub struct PlacedHandle {
 
 impl PlacedHandle {
     /// A handle on the surface at `position`. Returns `None` if that is behind the camera or has no ground yet.
-    pub fn at(kind: HandleKind, position: DVec2, lens: &Lens) -> Option<Self> {
-        let point = lens.lifted(position)?;
-        Some(Self { kind, point, on_screen: lens.on_screen(point)? })
+    pub fn at(kind: HandleKind, position: DVec2, projection: &Lens) -> Option<Self> {
+        let point = projection.surface_point(position)?;
+        Some(Self { kind, point, on_screen: projection.on_screen(point)? })
     }
 }
 
@@ -74,19 +74,19 @@ pub struct HandleDrag<'a> {
     /// The world, and the centre of the dragged thing, when the button went down.
     pub original_world: &'a World,
     pub centre: DVec2,
-    pub lens: &'a Lens<'a>,
+    pub projection: &'a Lens<'a>,
 }
 
 impl HandleDrag<'_> {
     /// How far the handle has moved in the horizontal plane through it, in metres.
     pub fn level_shift(&self) -> DVec2 {
-        self.lens.shift(self.handle.point, self.from, self.pointer)
+        self.projection.level_drag(self.handle.point, self.from, self.pointer)
     }
 
     /// How far the handle has moved if it stays on the ground under the pointer, up hill and down, in metres. This
     /// suits only a thing that does not raise the ground under itself.
     pub fn ground_shift(&self) -> DVec2 {
-        let hit = self.lens.hit(self.handle.on_screen + (self.pointer - self.from));
+        let hit = self.projection.hit(self.handle.on_screen + (self.pointer - self.from));
         hit.map_or_else(|| self.level_shift(), |hit| hit.xz() - self.handle.point.xz())
     }
 
@@ -102,7 +102,7 @@ impl HandleDrag<'_> {
 
     /// How far the pointer has moved up the screen, in metres at the handle's distance.
     pub fn rise(&self) -> f64 {
-        f64::from(self.from.y - self.pointer.y) * self.lens.scale_at(self.handle.point)
+        f64::from(self.from.y - self.pointer.y) * self.projection.metres_per_point(self.handle.point)
     }
 
     /// The vector from the centre to where the handle was taken.

@@ -14,7 +14,7 @@ pub const OUTLINE_STROKE: (f32, Color32) = (1.6, SELECTION_COLOUR);
 pub const RING_SEGMENTS: usize = 96;
 
 pub struct OutlineContext<'a> {
-    pub lens: &'a Lens<'a>,
+    pub projection: &'a Lens<'a>,
     pub waker: &'a Waker,
     pub cache: &'a mut OutlineCache,
 }

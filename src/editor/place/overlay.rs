@@ -37,53 +37,53 @@ pub(super) fn draw(
     mut cache: Local<OutlineCache>,
 ) {
     let world = &document.world;
-    let Some(lens) = view.lens(response, world) else { return };
+    let Some(projection) = view.projection(response, world) else { return };
     let pointer = response.hover_pos();
     let selected = state.selected.and_then(|thing| thing.get(world));
     if let Some(entry) = selected {
-        entry.draw_outline(&mut OutlineContext { lens: &lens, waker: &waker, cache: &mut cache });
+        entry.draw_outline(&mut OutlineContext { projection: &projection, waker: &waker, cache: &mut cache });
     }
     if state.tool.is_some() {
         if pointer.is_some() {
             ui.ctx().set_cursor_icon(CursorIcon::Crosshair);
         }
-        return draw_tool(&lens, &state, world, pointer);
+        return draw_tool(&projection, &state, world, pointer);
     }
-    draw_dots(&lens, world, state.selected, pointer);
-    let handles = selected.map(|entry| handles_of(entry, &lens)).unwrap_or_default();
+    draw_dots(&projection, world, state.selected, pointer);
+    let handles = selected.map(|entry| handles_of(entry, &projection)).unwrap_or_default();
     let hovered = pointer.and_then(|pointer| handle_under(&handles, pointer)).map(|handle| handle.kind);
     if hovered.is_some() {
         ui.ctx().set_cursor_icon(CursorIcon::Grab);
     }
     for handle in handles.iter().rev() {
-        draw_handle(&lens.painter(), handle, hovered == Some(handle.kind));
+        draw_handle(&projection.painter(), handle, hovered == Some(handle.kind));
     }
 }
 
 /// Draws the points of the thing that is being drawn, and the brush's circle.
-fn draw_tool(lens: &Lens, state: &PlaceState, world: &World, pointer: Option<Pos2>) {
+fn draw_tool(projection: &Lens, state: &PlaceState, world: &World, pointer: Option<Pos2>) {
     let extended = state.extended_thing().and_then(|thing| thing.get(world));
     let points = extended.map(|entry| entry.drawn_points()).unwrap_or_default();
-    let on_screen: Vec<_> = points.iter().filter_map(|&point| lens.seen_at(point.into())).collect();
+    let on_screen: Vec<_> = points.iter().filter_map(|&point| projection.surface_on_screen(point.into())).collect();
     for &point in &on_screen {
-        lens.painter().circle(point, DOT_RADIUS, SELECTION_COLOUR, DOT_BORDER);
+        projection.painter().circle(point, DOT_RADIUS, SELECTION_COLOUR, DOT_BORDER);
     }
     if let (Some(&last), Some(pointer)) = (on_screen.last(), pointer) {
-        lens.painter().line_segment([last, pointer], (1.0, Color32::WHITE));
+        projection.painter().line_segment([last, pointer], (1.0, Color32::WHITE));
     }
-    if let Some(centre) = pointer.filter(|_| state.uses_brush()).and_then(|pointer| lens.hit(pointer)) {
+    if let Some(centre) = pointer.filter(|_| state.uses_brush()).and_then(|pointer| projection.hit(pointer)) {
         let direction = |step: usize| DVec2::from_angle(std::f64::consts::TAU * step as f64 / RING_SEGMENTS as f64);
         let circle = (0..=RING_SEGMENTS).map(|step| centre.xz() + direction(step) * f64::from(state.brush_radius));
-        lens.trace(circle, (1.3, Color32::WHITE));
+        projection.trace(circle, (1.3, Color32::WHITE));
     }
 }
 
 /// Draws a dot for each thing in view but the selected one. The dot under the pointer shows its thing's name.
-fn draw_dots(lens: &Lens, world: &World, selected: Option<Thing>, pointer: Option<Pos2>) {
-    let painter = lens.painter();
+fn draw_dots(projection: &Lens, world: &World, selected: Option<Thing>, pointer: Option<Pos2>) {
+    let painter = projection.painter();
     let dots = all_things(world).filter(|&(thing, _)| Some(thing) != selected).filter_map(|(_, entry)| {
-        let dot = lens.seen_at(entry.marker_position(lens)?)?;
-        lens.viewport.rect.contains(dot).then_some((entry, dot))
+        let dot = projection.surface_on_screen(entry.marker_position(projection)?)?;
+        projection.viewport.rect.contains(dot).then_some((entry, dot))
     });
     for (entry, dot) in dots.take(MAX_DOTS) {
         painter.circle(dot, DOT_RADIUS, Color32::WHITE, DOT_BORDER);

@@ -203,7 +203,7 @@ pub struct GroundClick<'a> {
     pub point: DVec3,
     /// In metres.
     pub brush_radius: f32,
-    pub lens: &'a Lens<'a>,
+    pub projection: &'a Lens<'a>,
 }
 
 /// How the press that has added a thing goes on.

@@ -1,8 +1,9 @@
-//! The size of the viewport's picture: as small as 60 frames a second need while the view moves, and full at rest.
+//! Dynamic resolution. While the view moves, the scene is drawn as small as 60 frames a second need. At rest it is
+//! drawn at full size.
 
 mod governor;
 
-use self::governor::{BUDGET, Governor};
+use self::governor::{FRAME_BUDGET, Governor};
 use super::{
     frame::{preferences::Preferences, viewport::Viewport},
     scene::WindPaused,
@@ -19,50 +20,52 @@ use crate::{
 use bevy::{prelude::*, window::WindowEvent};
 use std::time::{Duration, Instant};
 
-/// The view rests once it has not changed for this long, and for two frames.
-const REST: Duration = Duration::from_millis(250);
+/// The view is at rest once it has not changed for this long, and for at least two frames.
+const REST_DELAY: Duration = Duration::from_millis(250);
 
-/// The automatic size has at least this many rows. With fewer, the artist could not judge what a slider does.
-const FEWEST_ROWS: f32 = 360.0;
+/// The automatic scale leaves at least this many rows of pixels. With fewer, the artist could not judge what a slider
+/// does.
+const MIN_AUTOMATIC_ROWS: f32 = 360.0;
 
-/// On a card without a clock, the share of a frame's time that is put down to the scene. A frame that keeps up with
-/// a screen of 60 Hz is then within the budget.
+/// On a GPU without timestamp queries, the scene is assumed to take this share of a frame's time. A frame that keeps up
+/// with a 60 Hz screen is then within the budget.
 const SCENE_SHARE: f32 = 0.7;
 
-/// What the artist may be changing, besides the world.
+/// Everything but the world whose change counts as motion of the view.
 #[derive(PartialEq)]
-struct Outlook {
+struct ViewState {
     camera: Camera,
     size: [u32; 2],
     subject: Subject,
-    /// Without the wind's clock.
+    /// The renderer's extras with their time set to 0, since wind is not motion of the view.
     extras: Extras,
 }
 
 #[derive(Resource, Default)]
 pub struct RenderScale {
     governor: Governor,
-    outlook: Option<Outlook>,
-    /// When it last changed, unless it has rested since; and how many frames ago.
-    changed: Option<(Instant, u32)>,
-    /// It has changed twice without a rest. One change, such as an undo, is drawn at full size.
+    view_state: Option<ViewState>,
+    /// When the view last changed, and how many frames ago. This is `None` at rest.
+    last_change: Option<(Instant, u32)>,
+    /// Whether the view has changed twice without a rest between. A single change, such as an undo, is drawn at full
+    /// size.
     is_moving: bool,
-    /// The last frame at full size was too slow.
-    is_strained: bool,
-    /// The target that is not in use: the full one in motion, and the small one at rest.
+    /// Whether the last frame at full size was over the budget.
+    is_slow_at_full_size: bool,
+    /// The render target that is not in use: the full-size one in motion, and the small one at rest.
     spare: Option<RenderTarget>,
 }
 
 impl RenderScale {
-    /// Makes this frame's picture full size.
+    /// Puts the view at rest, so that this frame is drawn at full size.
     pub fn rest(&mut self) {
-        self.changed = None;
+        self.last_change = None;
         self.is_moving = false;
     }
 }
 
 pub(super) fn plugin(app: &mut App) {
-    let choose = (learn, notice_motion, fit_target, pause_wind).chain();
+    let choose = (measure_frame, notice_motion, fit_target, pause_wind).chain();
     app.init_resource::<RenderScale>().add_systems(Drawing, choose.in_set(DrawStep).before(draw));
 }
 
@@ -70,7 +73,8 @@ fn full_size(viewport: &Viewport) -> [u32; 2] {
     viewport.pixels.map(|side| side.clamp(1, MAX_SIDE))
 }
 
-fn learn(
+/// Tells the governor what the last drawn frame cost.
+fn measure_frame(
     mut scale: ResMut<RenderScale>,
     mut renderer: ResMut<Renderer>,
     (gpu, target, drawn): (Res<Gpu>, Res<RenderTarget>, Res<Drawn>),
@@ -83,12 +87,13 @@ fn learn(
     };
     let Some(([_, rows], seconds)) = measured else { return };
     let share = rows as f32 / full_size(&viewport)[1] as f32;
-    scale.governor.learn(share, seconds);
+    scale.governor.record_frame(share, seconds);
     if share >= 1.0 {
-        scale.is_strained = seconds > BUDGET;
+        scale.is_slow_at_full_size = seconds > FRAME_BUDGET;
     }
 }
 
+/// Decides whether the view is moving or at rest.
 pub(super) fn notice_motion(
     mut scale: ResMut<RenderScale>,
     (world, camera): (Res<OpenWorld>, Single<&Camera>),
@@ -96,20 +101,21 @@ pub(super) fn notice_motion(
     viewport: Res<Viewport>,
 ) {
     let extras = Extras { time: 0.0, ..extras.clone() };
-    let now = Outlook { camera: **camera, size: viewport.pixels, subject: *subject, extras };
-    let has_rested = scale.changed.is_none_or(|(when, frames)| when.elapsed() > REST && frames > 0);
+    let now = ViewState { camera: **camera, size: viewport.pixels, subject: *subject, extras };
+    let has_rested = scale.last_change.is_none_or(|(when, frames)| when.elapsed() > REST_DELAY && frames > 0);
     if has_rested {
         scale.rest();
     }
-    if world.is_changed() || scale.outlook.as_ref() != Some(&now) {
+    if world.is_changed() || scale.view_state.as_ref() != Some(&now) {
         scale.is_moving = !has_rested;
-        scale.changed = Some((Instant::now(), 0));
-        scale.outlook = Some(now);
-    } else if let Some((_, frames)) = &mut scale.changed {
+        scale.last_change = Some((Instant::now(), 0));
+        scale.view_state = Some(now);
+    } else if let Some((_, frames)) = &mut scale.last_change {
         *frames += 1;
     }
 }
 
+/// Gives the render target the size that this frame is drawn at.
 pub(super) fn fit_target(
     mut scale: ResMut<RenderScale>,
     mut target: ResMut<RenderTarget>,
@@ -118,12 +124,12 @@ pub(super) fn fit_target(
     waker: Res<Waker>,
 ) {
     let full = full_size(&viewport);
-    let automatic = scale.governor.scale().max(FEWEST_ROWS / full[1] as f32);
+    let automatic = scale.governor.scale().max(MIN_AUTOMATIC_ROWS / full[1] as f32);
     let in_motion = preferences.render_scale.map_or(automatic, |percent| percent as f32 / 100.0);
     let share = if scale.is_moving { in_motion.min(1.0) } else { 1.0 };
     let size = full.map(|side| (side as f32 * share).ceil() as u32);
     if size != full {
-        // Something must notice when the view has come to rest.
+        // Another frame must run, to notice when the view has come to rest.
         waker.wake();
     }
     if target.size() == size {
@@ -136,7 +142,8 @@ pub(super) fn fit_target(
     }
 }
 
-/// On a card that cannot keep up at full size, moving trees would slow the panel down. They wait while it is in use.
+/// Pauses the wind while the artist uses the panel, on a GPU so slow at full size that animating the trees would make
+/// the panel lag.
 fn pause_wind(
     scale: Res<RenderScale>,
     mut events: MessageReader<WindowEvent>,
@@ -146,8 +153,8 @@ fn pause_wind(
     if events.read().count() > 0 {
         *last_event = Some(Instant::now());
     }
-    let is_in_use = last_event.is_some_and(|when| when.elapsed() < 2 * REST);
-    paused.0 = scale.is_strained && !scale.is_moving && is_in_use;
+    let is_in_use = last_event.is_some_and(|when| when.elapsed() < 2 * REST_DELAY);
+    paused.0 = scale.is_slow_at_full_size && !scale.is_moving && is_in_use;
 }
 
 #[cfg(test)]
@@ -167,7 +174,7 @@ mod tests {
         viewport.pixels = FULL;
         let mut scale = RenderScale::default();
         for _ in 0..2 {
-            scale.governor.learn(1.0, 0.05);
+            scale.governor.record_frame(1.0, 0.05);
         }
         let mut app = App::new();
         app.add_schedule(serial_schedule(Drawing)).add_systems(Drawing, (notice_motion, fit_target).chain());
@@ -181,7 +188,7 @@ mod tests {
         let mut frame = |turn: f32| {
             let ecs = app.world_mut();
             ecs.get_mut::<Camera>(camera).unwrap().heading += turn;
-            // The wind is no motion of the view.
+            // The wind's clock advances, which must not count as motion of the view.
             ecs.resource_mut::<Extras>().time += 0.1;
             ecs.run_schedule(Drawing);
             ecs.resource::<RenderTarget>().size()
@@ -189,7 +196,7 @@ mod tests {
         for _ in 0..2 {
             assert_eq!([0.1, 0.1, 0.1].map(&mut frame), [FULL, [1920, 1080], [1920, 1080]]);
             frame(0.0);
-            std::thread::sleep(2 * REST);
+            std::thread::sleep(2 * REST_DELAY);
             assert_eq!(frame(0.0), FULL);
         }
     }

@@ -2,15 +2,14 @@
 
 use crate::{
     editor::{
-        Folders, Launch, Opened,
+        Folders, Launch, Opened, add_features,
         document::{
             history::Document,
             persistence::Persistence,
             requests::{Leave, Request},
         },
-        features,
         frame::{layout, notice::ShownNotice, preferences::Preferences, window::WindowTitle},
-        load,
+        insert_resources,
         scene::Adapter,
     },
     gpu::Gpu,
@@ -45,8 +44,8 @@ impl Driver {
         let folders =
             home.map(|home| Folders { preferences: home.join("preferences.ron"), recovery: home.join("recovery") });
         let mut app = App::new();
-        load(&mut app, launch, folders);
-        app.init_resource::<Adapter>().add_plugins(features);
+        insert_resources(&mut app, launch, folders);
+        app.init_resource::<Adapter>().add_plugins(add_features);
         app.world_mut().resource_mut::<Preferences>().native_dialogs = false;
         let frame = |ui: &mut egui::Ui, app: &mut App| {
             layout::show(ui, app.world_mut());

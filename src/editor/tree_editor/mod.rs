@@ -32,10 +32,11 @@ pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Turntable>()
         .add_editor_message::<WriteTree>()
         .add_tab(TAB, show)
-        .add_viewport_part(ViewportSlot::Tool, turntable::turn)
+        .add_viewport_part(ViewportSlot::Tool, turntable::handle_pointer)
         .add_systems(Editing, (files::write.in_set(EditStep::Act), choose_subject.in_set(EditStep::Finish)));
 }
 
+/// Makes the viewport show the selected species while this tab is open, and the landscape otherwise.
 fn choose_subject(
     tab: Res<CurrentTab>,
     turntable: Res<Turntable>,
@@ -78,12 +79,14 @@ fn show(
         world.rename_species(selected, name);
     }
     let species = &mut world.forest.species[selected];
-    ui.push_id(selected, |ui| show_form(ui, species, &fields::baseline_of(&baseline.forest.species, selected)));
+    ui.push_id(selected, |ui| {
+        show_species_settings(ui, species, &fields::baseline_of(&baseline.forest.species, selected))
+    });
     let detail = turntable.studio.detail.unwrap_or(Detail::Low);
     rows::section(ui, "Files", true, |ui| files::show(ui, &mut list, species, detail, &mut all_levels));
 }
 
-fn show_form(ui: &mut Ui, species: &mut Species, baseline: &Species) {
+fn show_species_settings(ui: &mut Ui, species: &mut Species, baseline: &Species) {
     fields::some(ui, species, baseline, |name| name == "seed");
     if species.model.is_set() {
         return rows::section(ui, "Its file", true, |ui| {
@@ -92,14 +95,15 @@ fn show_form(ui: &mut Ui, species: &mut Species, baseline: &Species) {
     }
     fields::some(ui, &mut species.tree, &baseline.tree, |name| name == "scale" || name == "trunk");
     rows::section(ui, "Side branches", false, |ui| {
-        rows::list(ui, "level", &mut species.tree.levels, MAX_LEVELS, finer_level, |ui, index, level| {
+        rows::list(ui, "level", &mut species.tree.levels, MAX_LEVELS, next_branch_level, |ui, index, level| {
             fields::all(ui, level, &fields::baseline_of(&baseline.tree.levels, index));
         });
     });
     fields::some(ui, &mut species.tree, &baseline.tree, |name| name != "scale" && name != "trunk");
 }
 
-fn finer_level(levels: &[Level]) -> Level {
+/// A new level of side branches, shorter than the last.
+fn next_branch_level(levels: &[Level]) -> Level {
     let Some(last) = levels.last() else { return Level::default() };
     Level { count: 4, length: (last.length * 0.4).max(0.1), segments: 2, ..Level::default() }
 }

@@ -19,9 +19,9 @@ use bevy_egui::egui::{Response, Ui};
 use timberline_export::estimate::grouped;
 use timberline_models::tree::mesh::Detail;
 
-/// Radians a second.
-const SPIN: f32 = 0.5;
-const ZOOM_PER_NOTCH: f32 = 1.15;
+/// The turntable's speed when it spins by itself, in radians a second.
+const SPIN_SPEED: f32 = 0.5;
+const ZOOM_FACTOR_PER_NOTCH: f32 = 1.15;
 
 #[derive(Resource, Default)]
 pub struct Turntable {
@@ -29,7 +29,7 @@ pub struct Turntable {
     spinning: bool,
 }
 
-pub(super) fn turn(
+pub(super) fn handle_pointer(
     (InMut(ui), InRef(response)): (InMut<Ui>, InRef<Response>),
     mut turntable: ResMut<Turntable>,
     subject: Res<Subject>,
@@ -43,15 +43,15 @@ pub(super) fn turn(
     let drag = response.drag_delta() * RADIANS_PER_POINT;
     studio.turn += drag.x * 1.5;
     studio.tilt = (studio.tilt + drag.y).clamp(-0.4, 1.5);
-    studio.zoom = (studio.zoom * ZOOM_PER_NOTCH.powf(scroll_notches(ui, response))).clamp(0.25, 8.0);
+    studio.zoom = (studio.zoom * ZOOM_FACTOR_PER_NOTCH.powf(scroll_notches(ui, response))).clamp(0.25, 8.0);
     if *spinning {
-        studio.turn += SPIN * ui.input(|input| input.unstable_dt).min(0.3);
+        studio.turn += SPIN_SPEED * ui.input(|input| input.unstable_dt).min(0.3);
         ui.ctx().request_repaint();
     }
 }
 
 impl Turntable {
-    /// `model` is the tree that is shown, once it is grown.
+    /// Shows the turntable's controls. `model` is the species' meshes, once they have been built.
     pub(super) fn show_controls(&mut self, ui: &mut Ui, model: Option<&SpeciesModel>) {
         let studio = &mut self.studio;
         let looks = [(Look::Shaded, "Shaded"), (Look::Skeleton, "Skeleton"), (Look::Wireframe, "Wireframe")];
@@ -67,6 +67,7 @@ impl Turntable {
             ui.checkbox(&mut self.spinning, "Spin");
         });
         if let Some(model) = model {
+            // An impostor is one quad.
             let triangles = studio.detail.map_or(2, |detail| model.variants[0].meshes[detail as usize].triangles);
             ui.label(format!("{} triangles, {:.1} m tall", grouped(triangles.into()), model.variants[0].height));
         }

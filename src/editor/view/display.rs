@@ -1,4 +1,4 @@
-//! What the viewport draws, and what it may spend.
+//! The View tab's preferences: what the viewport draws, and how many threads and how much memory it may use.
 
 use crate::{
     editor::{
@@ -16,7 +16,8 @@ use timberline_core::settings::range;
 
 pub fn animation_switch(ui: &mut Ui, preferences: &mut Preferences, adapter: &Adapter) {
     let mut animate = adapter.animates(preferences);
-    if rows::switch(ui, "Animate", "Moves trees and waves. Without it, an idle editor draws nothing.", &mut animate) {
+    if rows::switch(ui, "Animate", "Moves trees and waves. Turn it off, and an idle editor saves power.", &mut animate)
+    {
         preferences.animate = Some(animate);
     }
 }
@@ -69,17 +70,17 @@ pub fn show(ui: &mut Ui, preferences: &mut Preferences, adapter: &Adapter, wiref
 }
 
 pub fn show_computer(ui: &mut Ui, preferences: &mut Preferences, adapter: &Adapter) {
-    let usual = Preferences::default();
+    let default = Preferences::default();
     number(
         ui,
         "Threads",
         "How many threads build the view.",
         &mut preferences.threads,
-        usual.threads,
+        default.threads,
         range(1.0, cores().into()),
     );
     let help = "Memory for ground that the camera has left, in case it comes back.";
-    number(ui, "Cache", help, &mut preferences.cache, usual.cache, range(0.0, MAX_CACHE.into()).unit("MB").log());
+    number(ui, "Cache", help, &mut preferences.cache, default.cache, range(0.0, MAX_CACHE.into()).unit("MB").log());
     let mut percent = (preferences.scale * 100.0).round() as u32;
     let sizes = [75, 100, 125, 150, 200].map(|percent| (percent, format!("{percent}%")));
     if rows::row(ui, "Panel scale", "The size of text and controls.", |ui, _| rows::options(ui, &mut percent, sizes)) {

@@ -1,4 +1,4 @@
-//! The View tab: the camera, saved views, and what the viewport may spend.
+//! The View tab: the camera, saved views, and the viewport's preferences.
 
 pub mod display;
 mod saved_views;
@@ -6,7 +6,7 @@ mod saved_views;
 use super::{
     camera::{
         moves::MoveCamera,
-        rig::{Rig, SPEEDS, USUAL_SPEED, view_of},
+        rig::{DEFAULT_SPEED, Rig, SPEEDS, view_of},
     },
     document::history::Document,
     frame::{
@@ -36,6 +36,7 @@ struct CameraControls<'w, 's> {
     rig: Single<'w, 's, &'static mut Rig>,
     moves: MessageWriter<'w, MoveCamera>,
     screenshots: MessageWriter<'w, AskForScreenshot>,
+    /// The x and z that are typed in the "Go to" row, in metres.
     destination: Local<'s, [f64; 2]>,
 }
 
@@ -62,19 +63,19 @@ impl CameraControls<'_, '_> {
     fn show(&mut self, ui: &mut Ui) {
         let speeds = range((*SPEEDS.start()).into(), (*SPEEDS.end()).into()).unit("m/s").log();
         let help = "How fast the camera flies. The wheel changes it in flight.";
-        number(ui, "Speed", help, &mut self.rig.speed, USUAL_SPEED, speeds);
+        number(ui, "Speed", help, &mut self.rig.speed, DEFAULT_SPEED, speeds);
         rows::switch(ui, "Walk", "Keeps the camera at eye height above the ground (G).", &mut self.rig.walking);
         rows::row(ui, "Go to x, z", "A position in metres. Chunk X, Z starts at 512 X, 512 Z.", |ui, _| {
             let width = (ui.available_width() - 44.0) / 2.0;
-            for along in self.destination.iter_mut() {
-                number_box(ui, "A position", along, POSITION, false, width);
+            for coordinate in self.destination.iter_mut() {
+                number_box(ui, "A position", coordinate, POSITION, false, width);
             }
             if ui.button("Go").clicked() {
                 self.moves.write(MoveCamera::Over((*self.destination).into()));
             }
         });
         ui.horizontal_wrapped(|ui| {
-            if ui.button("Find a view").on_hover_text("Looks near the camera for an open vista").clicked() {
+            if ui.button("Find a view").on_hover_text("Looks near the camera for a wide, open view").clicked() {
                 self.moves.write(MoveCamera::FindView);
             }
             let tour = ui.button(if self.rig.tour.is_some() { "Stop tour" } else { "Start tour" });

@@ -1,11 +1,11 @@
-//! The world's start view and its further views.
+//! The list of the world's start view and its other saved views.
 
 use bevy_egui::egui::{self, Ui};
 use timberline_core::settings::NAME;
 use timberline_world::{MAX_VIEWS, World, scenery::View};
 
-/// `here` is the camera's view. Returns a view to visit.
-pub fn show(ui: &mut Ui, world: &mut World, here: View) -> Option<View> {
+/// Shows the list. `current` is the camera's view. Returns the view whose Visit button was pressed.
+pub fn show(ui: &mut Ui, world: &mut World, current: View) -> Option<View> {
     let mut visited = None;
     let mut removed = None;
     for (index, view) in std::iter::once(&mut world.view).chain(&mut world.views).enumerate() {
@@ -18,8 +18,8 @@ pub fn show(ui: &mut Ui, world: &mut World, here: View) -> Option<View> {
             let help =
                 if index == 0 { "Makes the camera's view the start view" } else { "Moves this view to the camera" };
             if ui.button("Set").on_hover_text(help).clicked() {
-                view.camera = here.camera;
-                view.look_at = here.look_at;
+                view.camera = current.camera;
+                view.look_at = current.look_at;
             }
             if index > 0 && ui.button("Remove").clicked() {
                 removed = Some(index - 1);
@@ -30,7 +30,7 @@ pub fn show(ui: &mut Ui, world: &mut World, here: View) -> Option<View> {
         world.views.remove(index);
     }
     if ui.add_enabled(world.views.len() < MAX_VIEWS, egui::Button::new("Save this view")).clicked() {
-        world.views.push(View { name: format!("View {}", world.views.len() + 2), ..here });
+        world.views.push(View { name: format!("View {}", world.views.len() + 2), ..current });
     }
     visited
 }

@@ -94,7 +94,7 @@ impl Placeable for Landform {
 
     /// The new landform lies with its length across the view, and its size suits its distance from the camera.
     fn place(&self, world: &mut World, click: &GroundClick) -> Result<(usize, AfterPlacing), String> {
-        let camera = &click.lens.camera;
+        let camera = &click.projection.camera;
         let ahead = -camera.right().xz().as_dvec2().perp();
         let distance = click.point.xz().distance(camera.ground_position()).max(camera.position.y - click.point.y);
         let [x, z] = round_position(click.point.xz());
@@ -115,7 +115,7 @@ impl Placeable for Landform {
 
     fn draw_outline(&self, context: &mut OutlineContext) {
         let ring: Vec<_> = FormOutline::of(self).ring(RING_SEGMENTS, 1.0).collect();
-        context.lens.trace(ring.iter().chain(&ring[..1]).copied(), OUTLINE_STROKE);
+        context.projection.trace(ring.iter().chain(&ring[..1]).copied(), OUTLINE_STROKE);
     }
 
     fn transform(&mut self, original: &Self, motion: Motion) {

@@ -96,21 +96,21 @@ impl Placeable for GroundPath {
         Ok((path.add_to(world)?, AfterPlacing::Extend))
     }
 
-    fn begin_stroke(&mut self, stroke: &DrawStroke, lens: &Lens) -> Result<bool, String> {
+    fn begin_stroke(&mut self, stroke: &DrawStroke, projection: &Lens) -> Result<bool, String> {
         // The second click of a double click ends the path.
-        let last = self.points.last().and_then(|&last| lens.seen_at(last.into()));
+        let last = self.points.last().and_then(|&last| projection.surface_on_screen(last.into()));
         if last.is_some_and(|last| last.distance(stroke.pointer) < DRAG_THRESHOLD) && self.points.len() > 1 {
             return Ok(false);
         }
         push_point(self, stroke.position).map(|()| true)
     }
 
-    fn continue_stroke(&mut self, stroke: &mut DrawStroke, pointer: Pos2, lens: &Lens) -> Result<(), String> {
+    fn continue_stroke(&mut self, stroke: &mut DrawStroke, pointer: Pos2, projection: &Lens) -> Result<(), String> {
         if stroke.pointer.distance(pointer) <= FREEHAND_SPACING {
             return Ok(());
         }
         stroke.pointer = pointer;
-        lens.hit(pointer).map_or(Ok(()), |point| push_point(self, point.xz()))
+        projection.hit(pointer).map_or(Ok(()), |point| push_point(self, point.xz()))
     }
 
     fn drawn_points(&self) -> &[[f64; 2]] {
@@ -139,7 +139,7 @@ impl Placeable for GroundPath {
     }
 
     fn draw_outline(&self, context: &mut OutlineContext) {
-        context.lens.trace(sample_curve(self, OUTLINE_STEPS), (1.0, SELECTION_COLOUR));
+        context.projection.trace(sample_curve(self, OUTLINE_STEPS), (1.0, SELECTION_COLOUR));
     }
 
     fn transform(&mut self, original: &Self, motion: Motion) {
@@ -152,15 +152,15 @@ impl Placeable for GroundPath {
     }
 
     /// Gives a handle to each control point that has room for one, and to the middle of each long span.
-    fn extra_handles(&self, lens: &Lens) -> Vec<PlacedHandle> {
+    fn extra_handles(&self, projection: &Lens) -> Vec<PlacedHandle> {
         let spans = Span::all(self);
         let mut handles = Vec::new();
         let mut previous: Option<Pos2> = None;
         for (index, &point) in self.points.iter().enumerate() {
-            let Some(handle) = PlacedHandle::at(HandleKind::Point(index), point.into(), lens) else { continue };
+            let Some(handle) = PlacedHandle::at(HandleKind::Point(index), point.into(), projection) else { continue };
             let gap = previous.map_or(MIN_HANDLE_SPACING, |previous| previous.distance(handle.on_screen));
             if gap > 4.0 * MIN_HANDLE_SPACING && spans.len() + 1 == self.points.len() {
-                handles.extend(PlacedHandle::at(HandleKind::InsertPoint(index), spans[index - 1].at(0.5), lens));
+                handles.extend(PlacedHandle::at(HandleKind::InsertPoint(index), spans[index - 1].at(0.5), projection));
             }
             if gap >= MIN_HANDLE_SPACING || index + 1 == self.points.len() {
                 previous = Some(handle.on_screen);

@@ -102,8 +102,8 @@ impl Placeable for Prop {
         self.foot().distance(position) < 2.0 * radius_of(self)
     }
 
-    fn marker_position(&self, lens: &Lens) -> Option<DVec2> {
-        let metres_per_point = lens.scale_at(lens.lifted(self.foot())?);
+    fn marker_position(&self, projection: &Lens) -> Option<DVec2> {
+        let metres_per_point = projection.metres_per_point(projection.surface_point(self.foot())?);
         (radius_of(self) < MAX_MARKED_RADIUS * metres_per_point).then(|| self.foot())
     }
 

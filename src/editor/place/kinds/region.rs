@@ -86,8 +86,8 @@ impl Placeable for Region {
         push_disc(self, stroke).map(|()| true)
     }
 
-    fn continue_stroke(&mut self, stroke: &mut DrawStroke, pointer: Pos2, lens: &Lens) -> Result<(), String> {
-        let Some(target) = lens.hit(pointer).map(|point| point.xz()) else { return Ok(()) };
+    fn continue_stroke(&mut self, stroke: &mut DrawStroke, pointer: Pos2, projection: &Lens) -> Result<(), String> {
+        let Some(target) = projection.hit(pointer).map(|point| point.xz()) else { return Ok(()) };
         let spacing = DISC_SPACING * stroke.signed_radius.abs();
         if stroke.position.distance(target) > MAX_DISCS_PER_MOVE * spacing {
             // The pointer has slipped over a ridge onto distant ground. Skip the gap, and lay one disc there.
@@ -114,7 +114,7 @@ impl Placeable for Region {
         context.cache.with(|edge: &mut RegionEdge| {
             edge.follow(self.clone(), context.waker, |region| Ok(edge_of(&region)));
             for &segment in edge.value.iter().flatten().flatten() {
-                context.lens.trace(segment, OUTLINE_STROKE);
+                context.projection.trace(segment, OUTLINE_STROKE);
             }
         });
     }

@@ -122,7 +122,7 @@ fn show_buttons(ui: &mut Ui, palette: &mut Palette) {
     palette.pressed = added.map(PressedButton::Added);
 }
 
-/// Makes sure that each of `specimens` is scattered where it usually lies. Returns the index of the first one's scatter.
+/// Adds the usual scatter of each of `specimens`, unless the world has it. Returns the first one's index.
 fn add_missing(world: &mut World, specimens: &[Specimen]) -> Result<usize, String> {
     let mut indices = Vec::new();
     for &kind in specimens {

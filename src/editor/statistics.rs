@@ -1,4 +1,4 @@
-//! Figures over the viewport: the frame's time and contents, and how much of the machine the editor is using.
+//! The statistics over the viewport: the frame's time and contents, and the editor's CPU and memory use.
 
 use super::{
     frame::{
@@ -23,30 +23,31 @@ use std::time::{Duration, Instant};
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate};
 use timberline_export::estimate::{grouped, size};
 
-const READ_EVERY: Duration = Duration::from_millis(500);
+const REFRESH_INTERVAL: Duration = Duration::from_millis(500);
 
+/// What the editor's process is using, as last measured.
 #[derive(Resource, Default)]
 pub struct Usage {
     system: sysinfo::System,
-    read: Option<Instant>,
-    /// In percent of all cores.
+    last_refresh: Option<Instant>,
+    /// CPU use, in percent of all cores.
     cpu: f32,
-    /// Resident bytes.
+    /// Resident memory, in bytes.
     pub memory: u64,
-    /// Seconds that the last frame took which drew the scene.
+    /// The duration of the last frame that drew the scene, in seconds.
     frame_time: f32,
 }
 
 impl Usage {
-    /// Reads the figures again if they are old.
+    /// Measures CPU and memory use again, unless that was done recently.
     pub fn refresh(&mut self) {
-        if self.read.is_none_or(|read| read.elapsed() > READ_EVERY)
-            && let Ok(own) = sysinfo::get_current_pid()
+        if self.last_refresh.is_none_or(|last_refresh| last_refresh.elapsed() > REFRESH_INTERVAL)
+            && let Ok(pid) = sysinfo::get_current_pid()
         {
-            self.read = Some(Instant::now());
+            self.last_refresh = Some(Instant::now());
             let wanted = ProcessRefreshKind::nothing().with_cpu().with_memory();
-            self.system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, wanted);
-            if let Some(process) = self.system.process(own) {
+            self.system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, wanted);
+            if let Some(process) = self.system.process(pid) {
                 self.cpu = process.cpu_usage() / cores() as f32;
                 self.memory = process.memory();
             }
@@ -61,11 +62,11 @@ pub(super) fn plugin(app: &mut App) {
             |mut preferences: ResMut<Preferences>| preferences.show_figures = !preferences.show_figures,
         )
         .add_viewport_part(ViewportSlot::Overlay, show)
-        .add_systems(Drawing, time_frame.run_if(resource_changed::<Drawn>).before(draw));
+        .add_systems(Drawing, record_frame_time.run_if(resource_changed::<Drawn>).before(draw));
 }
 
-/// Runs in the frame after one that drew.
-fn time_frame(time: Res<Time<Real>>, mut usage: ResMut<Usage>) {
+/// Runs in the frame after one that drew the scene, when that frame's duration is known.
+fn record_frame_time(time: Res<Time<Real>>, mut usage: ResMut<Usage>) {
     usage.frame_time = time.delta_secs();
 }
 
