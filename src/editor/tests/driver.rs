@@ -1,4 +1,4 @@
-//! Clicks, types and waits.
+//! Drives the editor in a test: it clicks, types and waits, as an artist would.
 
 use crate::{
     editor::{
@@ -27,17 +27,19 @@ use std::{
 };
 use timberline_world::World;
 
-/// So tall that no control is scrolled out of reach.
-pub const TALL: [f32; 2] = [1280.0, 1800.0];
+/// The size of a window so tall that no control is scrolled out of reach.
+pub const TALL_WINDOW: [f32; 2] = [1280.0, 1800.0];
 
+/// An editor without a window, inside egui's test harness.
 pub struct Driver(pub Harness<'static, App>);
 
 impl Driver {
+    /// Opens the `alpine` preset, with no graphics device and no stored preferences.
     pub fn on_alpine() -> Self {
-        Self::open(TALL, None, None)
+        Self::open(TALL_WINDOW, None, None)
     }
 
-    /// `home` is where the editor keeps its own files.
+    /// Opens `file`, or else the `alpine` preset. `home` is the folder for the editor's preferences and autosaves.
     pub fn open(size: [f32; 2], file: Option<&Path>, home: Option<&Path>) -> Self {
         let opened = file.map_or_else(|| World::preset("alpine").map(Opened::untitled), Opened::read).unwrap();
         let launch = Launch { world: World::clone(&opened.world), opened, quality: None, benchmark: false };
@@ -56,7 +58,7 @@ impl Driver {
         Self(harness)
     }
 
-    /// With land to point at, on this preset.
+    /// Opens a preset with a graphics device, and waits until there is ground to point at.
     pub fn with_ground(preset: &'static str) -> Self {
         let mut editor = Self::open([1280.0, 1000.0], None, None);
         editor.send(Request::Leave(Leave::Preset(preset)));
@@ -68,7 +70,7 @@ impl Driver {
         editor
     }
 
-    /// Waits until the view shows the world as it is.
+    /// Waits until streaming has built the present world.
     pub fn settle(&mut self) {
         self.0.run_steps(3);
         let is_shown = |editor: &Self| {
@@ -82,6 +84,7 @@ impl Driver {
         self.wait(|editor| is_shown(editor) && editor.get::<Backlog>().is_empty());
     }
 
+    /// Clicks a point of the window, and waits for the ground to be rebuilt.
     pub fn click_at(&mut self, point: egui::Pos2) {
         self.drag(point, egui::Vec2::ZERO);
         self.settle();
@@ -91,6 +94,7 @@ impl Driver {
         self.0.state().world().resource()
     }
 
+    /// The component of the one entity that has it.
     pub fn component<C: Component<Mutability = Mutable>>(&mut self) -> Mut<'_, C> {
         let ecs = self.0.state_mut().world_mut();
         ecs.query::<&mut C>().single_mut(ecs).unwrap()
@@ -127,15 +131,16 @@ impl Driver {
         self.get::<ShownNotice>().0.as_ref().map_or("", |notice| &notice.text)
     }
 
+    /// Whether any widget's label contains `label`.
     pub fn shows(&self, label: &str) -> bool {
         self.0.query_all_by_label_contains(label).next().is_some()
     }
 
-    /// Runs frames until `done`.
+    /// Runs frames until `done` returns true. Fails the test after a minute.
     pub fn wait(&mut self, done: impl Fn(&Self) -> bool) {
-        let began = Instant::now();
+        let start = Instant::now();
         while !done(self) {
-            assert!(began.elapsed() < Duration::from_secs(60), "gave up; the notice is {:?}", self.notice());
+            assert!(start.elapsed() < Duration::from_secs(60), "gave up; the notice is {:?}", self.notice());
             std::thread::sleep(Duration::from_millis(10));
             self.0.step();
         }
@@ -148,7 +153,8 @@ impl Driver {
         self.wait(|editor| editor.notice().contains(words));
     }
 
-    /// Each as soon as it is shown. Of several with one label, the last is in the dialog.
+    /// Clicks each label in turn, as soon as it is shown. Of several widgets with one label the last is clicked, since
+    /// that is the one in a dialog.
     pub fn click(&mut self, labels: &[&str]) {
         for label in labels {
             self.wait(|editor| editor.0.query_all_by_label(label).next().is_some());
@@ -157,6 +163,7 @@ impl Driver {
         }
     }
 
+    /// Clicks the checkbox with this label.
     pub fn toggle(&mut self, label: &str) {
         self.wait(|editor| editor.0.query_all_by_role_and_label(Role::CheckBox, label).next().is_some());
         self.0.get_all_by_role_and_label(Role::CheckBox, label).next_back().unwrap().click();
@@ -168,12 +175,13 @@ impl Driver {
         self.0.run_steps(2);
     }
 
+    /// Replaces the field's text, and presses Enter.
     pub fn type_into(&mut self, role: Role, label: &str, text: &str) {
         self.begin_typing(role, label, text);
         self.press(Modifiers::NONE, Key::Enter);
     }
 
-    /// Replaces the field's text, and leaves the keyboard in it.
+    /// Replaces the field's text, and leaves the keyboard focus in the field.
     pub fn begin_typing(&mut self, role: Role, label: &str, text: &str) {
         self.wait(|editor| editor.0.query_all_by_role_and_label(role, label).next().is_some());
         self.0.get_all_by_role_and_label(role, label).next().unwrap().focus();
@@ -183,6 +191,7 @@ impl Driver {
         self.0.run_steps(2);
     }
 
+    /// Answers the built-in file dialog.
     pub fn choose_file(&mut self, path: &Path) {
         self.type_into(Role::TextInput, "File name", path.to_str().unwrap());
     }
@@ -197,7 +206,7 @@ impl Driver {
         self.0.run_steps(3);
     }
 
-    /// Presses the ⟲ in the row of this slider.
+    /// Presses the reset button in the row of this slider.
     pub fn reset(&mut self, slider: &str) {
         let row = self.0.get_all_by_role_and_label(Role::Slider, slider).next().unwrap().rect().y_range();
         self.0.get_all_by_label("⟲").find(|reset| row.contains(reset.rect().center().y)).unwrap().click();

@@ -1,6 +1,6 @@
-//! The tabs, the keys and undo.
+//! Tests of the tabs, the keys, the brush and undo.
 
-use super::driver::{Driver, TALL};
+use super::driver::{Driver, TALL_WINDOW};
 use crate::{
     editor::{
         camera::rig::Rig,
@@ -19,7 +19,7 @@ use timberline_world::{World, viewpoint::find_view};
 
 #[test]
 fn looking_at_every_tab_changes_nothing_even_in_a_small_window() {
-    for size in [TALL, [1280.0, 720.0], [640.0, 360.0]] {
+    for size in [TALL_WINDOW, [1280.0, 720.0], [640.0, 360.0]] {
         let mut editor = Driver::open(size, None, None);
         for (tab, _) in editor.get::<Parts>().tabs.clone() {
             editor.click(&[tab.name]);
@@ -63,7 +63,7 @@ fn renaming_a_layer_or_a_species_keeps_its_resets() {
     let mut editor = Driver::on_alpine();
     editor.click(&["Land"]);
     editor.type_into(Role::SpinButton, "Height", "5");
-    // The name of another layer.
+    // Another layer has this name, so the reset must not find its baseline by name.
     editor.type_into(Role::TextInput, "Name", "Peaks");
     editor.reset("Height");
     let layer = &editor.world().terrain.layers[0];
@@ -95,7 +95,7 @@ fn typed_values_are_taken_or_refused_with_their_range() {
 }
 
 #[test]
-fn a_number_counts_without_enter_and_is_one_undo_step() {
+fn a_typed_number_applies_without_enter_and_is_one_undo_step() {
     let roughness = |editor: &Driver| [0, 1].map(|layer| editor.world().terrain.layers[layer].roughness);
     let mut editor = Driver::on_alpine();
     let [first, second] = roughness(&editor);
@@ -225,7 +225,7 @@ fn a_stroke_ends_where_the_button_came_up_though_the_pointer_moves_on_in_that_fr
 
 #[test]
 #[ignore = "needs fonts with Japanese and Vietnamese letters"]
-fn letters_that_the_built_in_fonts_lack_come_from_the_systems() {
+fn characters_that_the_built_in_fonts_lack_come_from_system_fonts() {
     let has = |editor: &Driver, letter| editor.0.ctx.fonts_mut(|fonts| fonts.has_glyph(&Default::default(), letter));
     let mut editor = Driver::on_alpine();
     editor.click(&["Land"]);
@@ -235,7 +235,7 @@ fn letters_that_the_built_in_fonts_lack_come_from_the_systems() {
 }
 
 #[test]
-fn on_a_mac_the_keys_have_their_names_there() {
+fn the_shortcut_list_names_keys_as_the_operating_system_does() {
     for (system, shown) in [
         (egui::os::OperatingSystem::Mac, ["Cmd+S", "Cmd+Q", "Option and left drag", "Cmd and middle drag"]),
         (egui::os::OperatingSystem::Windows, ["Ctrl+S", "Ctrl+Q", "Alt and left drag", "Ctrl and middle drag"]),

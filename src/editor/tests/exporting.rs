@@ -1,6 +1,6 @@
-//! The Export tab.
+//! Tests of the Export tab.
 
-use super::driver::{Driver, TALL};
+use super::driver::{Driver, TALL_WINDOW};
 use crate::editor::document::requests::{Leave, Request};
 use bevy_egui::egui::accesskit::Role;
 use std::fs;
@@ -55,7 +55,7 @@ fn no_export_replaces_a_models_materials_until_the_model_has_left_the_world() {
     fs::write(path("a.mtl"), MATERIALS).unwrap();
     let world = r#"(props: [(model: (file: "hut.obj"))], export: (file: "a.obj", resolution: 4))"#;
     fs::write(path("w.ron"), world).unwrap();
-    let mut editor = Driver::open(TALL, Some(&path("w.ron")), None);
+    let mut editor = Driver::open(TALL_WINDOW, Some(&path("w.ron")), None);
     editor.click(&["Export", "Export OBJ"]);
     editor.wait_for_notice("a.mtl: this world is made from it");
     assert_eq!(fs::read_to_string(path("a.mtl")).unwrap(), MATERIALS);
@@ -74,7 +74,7 @@ fn a_saved_name_outside_the_worlds_folder_is_asked_about_once_for_each_opened_wo
     for (name, seed) in [("job/first.ron", 1), ("job/second.ron", 2)] {
         fs::write(path(name), format!(r#"(seed: {seed}, export: (file: "../a.r16", resolution: 4))"#)).unwrap();
     }
-    let mut editor = Driver::open(TALL, Some(&path("job/first.ron")), None);
+    let mut editor = Driver::open(TALL_WINDOW, Some(&path("job/first.ron")), None);
     editor.click(&["Export", "Export R16"]);
     editor.wait(|editor| editor.shows("leads outside the world's folder"));
     editor.click(&["Cancel"]);
@@ -95,7 +95,7 @@ fn a_saved_name_outside_the_worlds_folder_is_asked_about_once_for_each_opened_wo
     editor.wait_for_notice("chosen.r16");
 }
 
-/// A script stands in for Blender. It notes its arguments, and stays open until its folder is gone.
+/// A script stands in for Blender. It logs its arguments, and keeps running until the test's folder is deleted.
 #[test]
 #[cfg(unix)]
 fn this_view_is_exported_from_the_camera_and_opened_in_one_blender() {

@@ -1,6 +1,6 @@
-//! Saving, opening, and what is remembered.
+//! Tests of saving, opening, and what the editor remembers between runs.
 
-use super::driver::{Driver, TALL};
+use super::driver::{Driver, TALL_WINDOW};
 use crate::{
     editor::{
         document::requests::{Leave, Request},
@@ -79,7 +79,7 @@ fn a_file_that_changes_on_disk_reloads_or_asks() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("w.ron");
     fs::write(&file, "(seed: 1)").unwrap();
-    let mut editor = Driver::open(TALL, Some(&file), None);
+    let mut editor = Driver::open(TALL_WINDOW, Some(&file), None);
     fs::write(&file, "(seed: 22)").unwrap();
     editor.wait(|editor| editor.world().seed == 22 && !editor.is_unsaved());
     editor.click(&["Next"]);
@@ -89,12 +89,12 @@ fn a_file_that_changes_on_disk_reloads_or_asks() {
 }
 
 #[test]
-fn quitting_with_a_damaged_file_says_so_and_saving_spares_the_backup() {
+fn quitting_with_a_damaged_file_says_so_and_saving_keeps_the_backup() {
     let folder = tempfile::tempdir().unwrap();
     let [file, backup, copy] = ["w.ron", "w.ron1", "w.replaced-1.ron"].map(|name| folder.path().join(name));
     fs::write(&file, "(seed: 2)").unwrap();
     fs::write(&backup, "(seed: 1)").unwrap();
-    let mut editor = Driver::open(TALL, Some(&file), None);
+    let mut editor = Driver::open(TALL_WINDOW, Some(&file), None);
     fs::write(&file, "garbage").unwrap();
     editor.wait_for_notice("w.ron is damaged");
     editor.press(Modifiers::COMMAND, Key::Q);
@@ -108,7 +108,7 @@ fn quitting_with_a_damaged_file_says_so_and_saving_spares_the_backup() {
 #[test]
 fn work_and_settings_outlive_a_crash() {
     let home = tempfile::tempdir().unwrap();
-    let start = || Driver::open(TALL, None, Some(home.path()));
+    let start = || Driver::open(TALL_WINDOW, None, Some(home.path()));
     let autosaves = || {
         let files = fs::read_dir(home.path().join("recovery")).into_iter().flatten().flatten();
         files.filter(|file| timberline_core::files::extension(&file.path()) == "ron").count()
@@ -136,7 +136,7 @@ fn a_reopened_world_has_its_camera_and_export_settings_and_the_brush_its_size() 
     let saved_at = DVec3::new(1000.0, 900.0, -2000.0);
     let left_at = DVec3::new(5.0, 800.0, 6.0);
     fs::write(&file, "()").unwrap();
-    let mut editor = Driver::open(TALL, Some(&file), Some(home.path()));
+    let mut editor = Driver::open(TALL_WINDOW, Some(&file), Some(home.path()));
     editor.click(&["Brush"]);
     editor.type_into(Role::SpinButton, "Radius", "77");
     editor.component::<Camera>().position = saved_at;
@@ -147,9 +147,9 @@ fn a_reopened_world_has_its_camera_and_export_settings_and_the_brush_its_size() 
     editor.press(Modifiers::COMMAND, Key::Q);
     editor.wait_for_exit();
 
-    let mut here = Driver::open(TALL, Some(&file), Some(home.path()));
+    let mut here = Driver::open(TALL_WINDOW, Some(&file), Some(home.path()));
     assert_eq!((here.component::<Camera>().position, here.get::<Preferences>().brush.radius), (left_at, 77.0));
-    let mut elsewhere = Driver::open(TALL, None, None);
+    let mut elsewhere = Driver::open(TALL_WINDOW, None, None);
     elsewhere.send(Request::Leave(Leave::Open(file)));
     elsewhere.wait(|editor| editor.title() == "w.ron - Timberline");
     assert_eq!(elsewhere.component::<Camera>().position, saved_at);

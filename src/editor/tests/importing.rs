@@ -1,4 +1,4 @@
-//! The import dialog.
+//! Tests of the dialog that imports a heightmap.
 
 use super::driver::Driver;
 use crate::editor::dropping::Dropped;
@@ -11,7 +11,7 @@ fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/heightmaps/faults").join(name)
 }
 
-/// Once the dialog shows `words`.
+/// Waits until the dialog shows `words`, presses `button`, and waits for the dialog to close.
 fn accept(editor: &mut Driver, words: &str, button: &str) {
     editor.wait(|editor| editor.shows(words) && editor.shows("Drop more files"));
     editor.click(&[button]);
@@ -19,7 +19,7 @@ fn accept(editor: &mut Driver, words: &str, button: &str) {
 }
 
 #[test]
-fn a_dropped_heightmap_is_shown_first_and_then_becomes_a_place_in_one_undo_step() {
+fn a_dropped_heightmap_is_previewed_and_then_imported_in_one_undo_step() {
     let mut editor = Driver::on_alpine();
     editor.edit(|world| {
         [("terrain.landforms", "[()]"), ("terrain.regions", "[()]")]
@@ -66,7 +66,7 @@ fn tiles_that_are_dropped_together_make_one_layer_whose_size_the_artist_sets() {
 }
 
 #[test]
-fn a_refusal_leaves_the_way_out_in_reach_and_a_layer_can_get_another_file() {
+fn an_unreadable_file_can_be_fixed_in_the_dialog_and_a_layer_can_get_another_file() {
     let mut editor = Driver::on_alpine();
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("half.raw");

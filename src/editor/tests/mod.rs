@@ -1,4 +1,4 @@
-//! The editor's plugins in an `App` without a window, driven through the panel's labels.
+//! Tests that run the editor's plugins in an `App` without a window, and find each control by its label.
 
 mod driver;
 mod editing;

@@ -1,4 +1,4 @@
-//! The Place tab, with land under the pointer.
+//! Tests of the Place tab, and of other tools that need drawn ground under the pointer.
 
 use super::driver::Driver;
 use crate::editor::dropping::Dropped;
