@@ -8,6 +8,43 @@ use timberline_terrain::landforms::settings::LandformKind;
 use timberline_world::World;
 
 #[test]
+fn every_kind_of_thing_is_listed_duplicated_beside_itself_and_removed() {
+    let counts = |world: &World| {
+        let terrain = &world.terrain;
+        [terrain.landforms.len(), terrain.paths.len(), terrain.regions.len(), world.scatter.len(), world.props.len()]
+    };
+    let lists = [
+        ("terrain.landforms", r#"[(name: "Alpha")]"#, "Alpha"),
+        ("terrain.paths", r#"[(name: "Bravo", points: [(0, 0), (100, 0)])]"#, "Bravo"),
+        ("terrain.regions", r#"[(name: "Charlie", discs: [(0, 0, 40)])]"#, "Charlie"),
+        ("scatter", r#"[(name: "Delta")]"#, "Delta"),
+        ("props", r#"[(name: "Echo")]"#, "Echo"),
+    ];
+    let mut editor = Driver::on_alpine();
+    editor.click(&["Place"]);
+    for (index, (path, value, name)) in lists.into_iter().enumerate() {
+        editor.edit(|world| lists.iter().for_each(|(path, ..)| world.set(path, "[]").unwrap()));
+        editor.edit(|world| world.set(path, value).unwrap());
+        let before = editor.world().clone();
+        editor.0.get_by_label_contains(name).click();
+        editor.click(&["Duplicate"]);
+        let world = editor.world();
+        assert_eq!(counts(world), std::array::from_fn(|list| if list == index { 2 } else { 0 }), "{name}");
+        assert!(editor.shows(&format!("{name} 2")));
+        let copy_differs = match index {
+            0 => world.terrain.landforms[1].x > 0.0,
+            1 => world.terrain.paths[1].points == [[75.0, 0.0], [175.0, 0.0]],
+            2 => world.terrain.regions[1].discs == [[60.0, 0.0, 40.0]],
+            3 => world.scatter[1].seed != world.scatter[0].seed,
+            _ => world.props[1].x == 3.0,
+        };
+        assert!(copy_differs, "{name}");
+        editor.click(&["Remove"]);
+        assert!(*editor.world() == before, "{name}");
+    }
+}
+
+#[test]
 #[ignore = "needs a graphics adapter"]
 fn a_landform_is_placed_picked_dragged_and_removed_in_one_undo_step_each() {
     let mut editor = Driver::with_ground("flat");
