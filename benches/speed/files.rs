@@ -32,8 +32,8 @@ fn counts(path: &Path) -> [usize; 4] {
 pub fn run() {
     let landscape = preset("classic");
     let lattice = Lattice::new([0, 0], [1, 1], 512);
-    let patch = |block, coloured| Patch::new(&landscape, &lattice, block, None, coloured);
-    let mut patches: Vec<_> = Block::all(lattice, false).map(|block| patch(block, true)).collect();
+    let patch = |rect, coloured| Patch::new(&landscape, &lattice, rect, None, coloured);
+    let mut patches: Vec<_> = Block::all(lattice, false).map(|rect| patch(rect, true)).collect();
     let mut welder = Welder::default();
     for patch in &mut patches {
         welder.weld(patch);

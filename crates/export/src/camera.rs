@@ -22,9 +22,9 @@ pub const ASPECT: f32 = 16.0 / 9.0;
 pub const CLIP: [f32; 2] = [0.3, 2.0 * HORIZON as f32];
 
 /// What lies more than the first angle from the picture's middle starts to count as further away. From the second on, it
-/// counts as [`UNSEEN`] times as far.
+/// counts as [`OFF_SCREEN_FACTOR`] times as far.
 const VIEW_CONE: [f32; 2] = [48.0, 70.0];
-const UNSEEN: f64 = 2.6;
+const OFF_SCREEN_FACTOR: f64 = 2.6;
 
 #[derive(Clone, Copy)]
 pub struct ExportCamera {
@@ -42,25 +42,25 @@ impl ExportCamera {
     }
 
     /// How many times as far a ball counts as it is.
-    fn discount(&self, centre: DVec3, radius: f64) -> f64 {
+    fn off_screen_factor(&self, centre: DVec3, radius: f64) -> f64 {
         let offset = (centre - self.position).as_vec3();
         if offset.length() <= radius as f32 {
             return 1.0;
         }
         let aside = offset.angle_between(self.forward) - (radius as f32 / offset.length()).portable_asin();
-        1.0 + (UNSEEN - 1.0) * f64::from(smoothstep(VIEW_CONE[0], VIEW_CONE[1], aside.to_degrees()))
+        1.0 + (OFF_SCREEN_FACTOR - 1.0) * f64::from(smoothstep(VIEW_CONE[0], VIEW_CONE[1], aside.to_degrees()))
     }
 
     /// The distance to a ball, in metres; more if it is out of view.
-    pub fn remoteness(&self, centre: DVec3, radius: f64) -> f64 {
-        centre.distance(self.position) * self.discount(centre, radius)
+    pub fn lod_distance(&self, centre: DVec3, radius: f64) -> f64 {
+        centre.distance(self.position) * self.off_screen_factor(centre, radius)
     }
 
     /// The same for the nearest part of the box over `area`, between two heights.
-    pub fn remoteness_of_box(&self, area: Area, (low, high): (f32, f32)) -> f64 {
+    pub fn lod_distance_to_box(&self, area: Area, (low, high): (f32, f32)) -> f64 {
         let min = DVec3::new(area.min.x, low.into(), area.min.y);
         let max = DVec3::new(area.max.x, high.into(), area.max.y);
         let nearest = self.position.min(max).max(min);
-        nearest.distance(self.position) * self.discount(min.midpoint(max), 0.5 * min.distance(max))
+        nearest.distance(self.position) * self.off_screen_factor(min.midpoint(max), 0.5 * min.distance(max))
     }
 }

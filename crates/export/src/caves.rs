@@ -1,15 +1,15 @@
 //! The walls of caves and arches as meshes of their own, and the holes that they leave in a heightmap.
 
 use crate::{
-    ground::{Block, carve},
-    ground_look::under_water,
+    ground::{Block, mesh_caves},
+    ground_shader::under_water,
     heightmap::png_stream,
     mesh_file::write_scene,
-    models::TreeSet,
-    pipeline::in_order,
+    models::ModelSet,
+    parallel::map_in_order,
     plan::{OutputFile, Plan},
     scene::Scene,
-    static_meshes::{BakedMaterial, EncodedImage, FixedMesh, StaticMeshes},
+    static_meshes::{BakedMaterial, EncodedImage, StaticMesh, StaticMeshes},
     target::Target,
 };
 use glam::{DVec3, Vec2, Vec3};
@@ -30,9 +30,9 @@ use timberline_terrain::{
     area::SamplePoints,
     solid::{carving::CaveMesh, rock::RockNoise},
 };
-use timberline_world::export_settings::Format;
 use timberline_world::{
     blocks::faces::Facing,
+    export_settings::Format,
     surface::{tiling::TilingTexture, tuning::BED_SHARPNESS},
 };
 
@@ -107,24 +107,24 @@ impl<'a> CaveMesher<'a> {
 
     /// Adds `triangles` of a carving, each with the texture laid on from the side that it faces most. With a
     /// `max_error` they are reduced, but for their edges.
-    pub fn add(&self, mesh: &mut FixedMesh, carving: &CaveMesh, triangles: &[[u32; 3]], max_error: Option<f32>) {
+    pub fn add(&self, mesh: &mut StaticMesh, cave_mesh: &CaveMesh, triangles: &[[u32; 3]], max_error: Option<f32>) {
         let point = |vertex: u32| {
-            let vertex = &carving.vertices[vertex as usize];
-            let ground = carving.point(vertex);
+            let vertex = &cave_mesh.vertices[vertex as usize];
+            let ground = cave_mesh.point(vertex);
             DVec3::new(ground.x, vertex.y.into(), ground.y)
         };
         let anchor = (point(0) / REPEAT).round() * REPEAT;
         let local: Vec<_> =
-            (0..carving.vertices.len() as u32).map(|vertex| (point(vertex) - anchor).as_vec3()).collect();
+            (0..cave_mesh.vertices.len() as u32).map(|vertex| (point(vertex) - anchor).as_vec3()).collect();
         let mut numbers = FxHashMap::default();
         for triangle in max_error.map_or_else(|| triangles.to_vec(), |error| reduced(triangles, &local, error)) {
-            let normal: Vec3 = triangle.iter().map(|&vertex| carving.vertices[vertex as usize].normal).sum();
+            let normal: Vec3 = triangle.iter().map(|&vertex| cave_mesh.vertices[vertex as usize].normal).sum();
             let faces = |facing: &Facing| (1e6 * normal.dot(facing.normal().as_vec3())) as i32;
             let facing = Facing::ALL.into_iter().max_by_key(faces).unwrap_or(Facing::Up);
             let [right, up] = facing.axes().map(|axis| axis.as_vec3());
             let number = |vertex: u32| {
                 *numbers.entry((vertex, facing)).or_insert_with(|| {
-                    let (place, normal) = (local[vertex as usize], carving.vertices[vertex as usize].normal);
+                    let (place, normal) = (local[vertex as usize], cave_mesh.vertices[vertex as usize].normal);
                     mesh.positions.push((point(vertex) - self.plan.origin_point()).as_vec3());
                     mesh.uvs.push(Vec2::new(place.dot(right), -place.dot(up)) / REPEAT as f32);
                     mesh.tints.extend(self.is_tinted.then(|| self.tint(point(vertex), normal)));
@@ -171,13 +171,13 @@ impl Plan {
     /// If a region's samples lie too far apart for some of its caves.
     pub fn cave_warning(&self) -> Option<String> {
         let solid = self.landscape.solid.as_ref().filter(|_| self.format != Format::Csv && !self.options.scene)?;
-        let (step, way_out) = match self.is_blocks() {
+        let (step, remedy) = match self.is_blocks() {
             true => (self.landscape.world.blocks.size, "smaller blocks"),
             false => (self.lattice.spacing()[0] as f32, "a higher resolution"),
         };
         (step > solid.longest_step()).then(|| {
             format!(
-                "caves and overhangs that are too small for steps of {step:.1} m are left out; for all, use {way_out}"
+                "caves and overhangs that are too small for steps of {step:.1} m are left out; for all, use {remedy}"
             )
         })
     }
@@ -185,38 +185,38 @@ impl Plan {
 
 impl OutputFile<'_> {
     /// Gives `sink` the caves, about a chunk at a time. Beside a heightmap they have the ground around their mouths too.
-    pub(super) fn stream_caves(&self, mut sink: impl FnMut(&FixedMesh) -> io::Result<()> + Send) -> io::Result<()> {
+    pub(super) fn stream_caves(&self, mut sink: impl FnMut(&StaticMesh) -> io::Result<()> + Send) -> io::Result<()> {
         let plan = self.plan;
         let mesher = CaveMesher::new(plan);
-        let build = |(number, block): (usize, Block)| {
+        let build = |(number, rect): (usize, Block)| {
             let [x, z] = self.lattice.first;
             let name = if number == 0 { format!("caves_{x}_{z}") } else { format!("caves_{x}_{z}_{number}") };
-            let mut mesh = FixedMesh { name, ..FixedMesh::default() };
-            if let Some(carving) = block.carving(&plan.landscape, &self.lattice) {
-                let rims = if plan.format.is_heightmap() { &carving.ground[..] } else { &[] };
-                mesher.add(&mut mesh, &carving, &[&carving.rock, rims].concat(), plan.options.max_error);
+            let mut mesh = StaticMesh { name, ..StaticMesh::default() };
+            if let Some(cave_mesh) = rect.cave_mesh(&plan.landscape, &self.lattice) {
+                let rims = if plan.format.is_heightmap() { &cave_mesh.ground[..] } else { &[] };
+                mesher.add(&mut mesh, &cave_mesh, &[&cave_mesh.rock, rims].concat(), plan.options.max_error);
             }
             if plan.format.is_heightmap() && plan.options.target == Some(Target::Unity) {
-                mesh.turn_around();
+                mesh.rotate_half_turn();
             }
-            (mesh, block.quads())
+            (mesh, rect.quads())
         };
-        in_order(Block::squares(self.lattice).enumerate(), build, |(mesh, quads)| {
+        map_in_order(Block::squares(self.lattice).enumerate(), build, |(mesh, quads)| {
             self.progress.advance(quads)?;
             if mesh.triangles.is_empty() { Ok(()) } else { sink(&mesh) }
         })
     }
 
-    fn carve_band(&self, rows: Range<u64>) -> Option<CaveMesh> {
-        carve(&self.plan.landscape, &self.lattice, 0..self.lattice.samples()[0], rows)
+    fn mesh_caves_in_rows(&self, rows: Range<u64>) -> Option<CaveMesh> {
+        mesh_caves(&self.plan.landscape, &self.lattice, 0..self.lattice.samples()[0], rows)
     }
 
     /// For each sample of some rows: whether an engine must take away the quads around it.
     pub(super) fn holes(&self, rows: Range<u64>) -> Vec<bool> {
         let [wide, deep] = [self.lattice.samples()[0], rows.end - rows.start].map(|count| count as usize);
-        let carving = self.carve_band(rows);
+        let cave_mesh = self.mesh_caves_in_rows(rows);
         let is_hole =
-            |index: usize| carving.as_ref().is_some_and(|carving| carving.is_hole([index % wide, index / wide]));
+            |index: usize| cave_mesh.as_ref().is_some_and(|cave_mesh| cave_mesh.is_hole([index % wide, index / wide]));
         (0..wide * deep).map(is_hole).collect()
     }
 
@@ -227,7 +227,7 @@ impl OutputFile<'_> {
                 png_stream(file, self.lattice.samples(), png::ColorType::Grayscale, png::BitDepth::Eight)?;
             let mut stream = picture.stream_writer_with_size(1 << 16)?;
             let levels = |rows| self.holes(rows).into_iter().map(|is_hole| u8::MAX * u8::from(is_hole)).collect();
-            in_order(self.lattice.bands(BAND), levels, |levels: Vec<u8>| {
+            map_in_order(self.lattice.bands(BAND), levels, |levels: Vec<u8>| {
                 self.progress.advance(levels.len() as u64)?;
                 stream.write_all(&levels)
             })?;
@@ -237,19 +237,19 @@ impl OutputFile<'_> {
 
         let format = self.plan.mesh_format();
         let path = self.beside("caves", format.extension());
-        let is_carved = |block: Block| {
-            let carving = block.carving(&self.plan.landscape, &self.lattice);
-            carving.is_some_and(|carving| !carving.rock.is_empty() || !carving.ground.is_empty())
+        let is_carved = |rect: Block| {
+            let cave_mesh = rect.cave_mesh(&self.plan.landscape, &self.lattice);
+            cave_mesh.is_some_and(|cave_mesh| !cave_mesh.rock.is_empty() || !cave_mesh.ground.is_empty())
         };
-        let mut blocks = Block::all(self.lattice, false).take_while(|_| self.progress.advance(0).is_ok());
-        if !blocks.any(is_carved) {
+        let mut rects = Block::all(self.lattice, false).take_while(|_| self.progress.advance(0).is_ok());
+        if !rects.any(is_carved) {
             staged.drop_old(&path);
             return Ok(());
         }
         let material = CaveMesher::new(self.plan).material().map_err(files::blame(&path))?;
         let static_meshes = StaticMeshes { materials: vec![material], ..StaticMeshes::default() };
         write_scene(
-            &Scene { solids: Some(self), ..Scene::of(&static_meshes, &TreeSet::default(), &path) },
+            &Scene { caves_or_blocks: Some(self), ..Scene::of(&static_meshes, &ModelSet::default(), &path) },
             format,
             staged,
         )
@@ -266,7 +266,7 @@ impl OutputFile<'_> {
             let step = self.lattice.spacing()[0] as f32;
             solid.solid_columns(&landscape.terrain, places, &landscape.terrain.heights(places), step).span()
         };
-        in_order(self.lattice.bands(BAND), measure, |(low, high)| {
+        map_in_order(self.lattice.bands(BAND), measure, |(low, high)| {
             range = (range.0.min(low), range.1.max(high));
             Ok(self.progress.advance(0)?)
         })?;

@@ -13,43 +13,43 @@ use timberline_terrain::{
 };
 
 /// The trees; and beside them, if the world has any, all else that stands on the ground.
-pub fn write(piece: &OutputFile, staged: &mut Staged) -> Result<()> {
-    let model_registry = &piece.plan.landscape.model_registry;
-    let names: Vec<_> = model_registry.all.iter().map(|resident| cell(&resident.name)).collect();
-    let mut props = piece.plan.has_props().then(|| staged.create(&piece.beside("props", "csv"))).transpose()?;
-    staged.write(&piece.path, |file| {
+pub fn write(output: &OutputFile, staged: &mut Staged) -> Result<()> {
+    let model_registry = &output.plan.landscape.model_registry;
+    let names: Vec<_> = model_registry.all.iter().map(|registered| cell(&registered.name)).collect();
+    let mut props = output.plan.has_props().then(|| staged.create(&output.beside("props", "csv"))).transpose()?;
+    staged.write(&output.path, |file| {
         writeln!(file, "species,variant,x,y,z,rotation,scale")?;
         props.iter_mut().try_for_each(|props| writeln!(props, "name,variant,x,y,z,rotation,scale"))?;
-        piece.stream_trees(|trees| {
-            trees.iter().try_for_each(|tree| {
+        output.stream_instances(|instances| {
+            instances.iter().try_for_each(|instance| {
                 writeln!(
-                    props.as_mut().filter(|_| tree.model >= model_registry.first_scatter).unwrap_or(file),
+                    props.as_mut().filter(|_| instance.model >= model_registry.first_scatter).unwrap_or(file),
                     "{},{},{:.3},{:.3},{:.3},{:.2},{:.3}",
-                    names[tree.model],
-                    tree.variant,
-                    tree.x,
-                    tree.y,
-                    tree.z,
-                    tree.rotation,
-                    tree.scale
+                    names[instance.model],
+                    instance.variant,
+                    instance.x,
+                    instance.y,
+                    instance.z,
+                    instance.rotation,
+                    instance.scale
                 )
             })
         })
     })?;
-    props.iter_mut().try_for_each(Write::flush).map_err(files::blame(&piece.path))
+    props.iter_mut().try_for_each(Write::flush).map_err(files::blame(&output.path))
 }
 
 /// The middle of each path, as far as it lies in the region. A world without paths gets no table.
-pub fn write_paths(piece: &OutputFile, staged: &mut Staged) -> Result<()> {
-    if piece.plan.landscape.world.terrain.paths.is_empty() {
+pub fn write_paths(output: &OutputFile, staged: &mut Staged) -> Result<()> {
+    if output.plan.landscape.world.terrain.paths.is_empty() {
         return Ok(());
     }
-    staged.write(&piece.beside("paths", "csv"), |file| write_courses(piece, file))
+    staged.write(&output.beside("paths", "csv"), |file| write_courses(output, file))
 }
 
-fn write_courses(piece: &OutputFile, file: &mut impl Write) -> io::Result<()> {
-    let landscape = &piece.plan.landscape;
-    let area = piece.lattice.area();
+fn write_courses(output: &OutputFile, file: &mut impl Write) -> io::Result<()> {
+    let landscape = &output.plan.landscape;
+    let area = output.lattice.area();
     writeln!(file, "path,x,y,z,width")?;
     for path in landscape.world.terrain.paths.iter().filter(|path| path.enabled) {
         if !Span::all(path).iter().any(|span| span.area().touches(&area)) {
@@ -63,7 +63,7 @@ fn write_courses(piece: &OutputFile, file: &mut impl Write) -> io::Result<()> {
             let [(from, from_level, from_half), (to, to_level, to_half)] = [pair[0], pair[1]];
             let span = area.clip(from, to);
             for along in span.into_iter().flatten().skip(is_unbroken.into()) {
-                let place = from.lerp(to, along) - piece.plan.origin;
+                let place = from.lerp(to, along) - output.plan.origin;
                 let level = lerp(from_level, to_level, along as f32);
                 let width = 2.0 * lerp(from_half, to_half, along as f32);
                 writeln!(file, "{name},{:.3},{level:.3},{:.3},{width:.3}", place.x, place.y)?;

@@ -1,24 +1,22 @@
 //! How large an export will be, from a few samples, and whether it can fit.
 
 use crate::{
-    blocks::{census::BlockCensus, schem},
+    blocks::{counts::BlockCounts, schem},
     gltf::GLB_LIMIT,
     ground::{Block, Patch},
     lattice::Lattice,
-    models::Model,
-    models::ModelStyle,
-    obj::tree_bytes,
+    models::{Model, ModelStyle},
+    obj::instance_bytes,
     plan::Plan,
     usd::USDZ_LIMIT,
-    view::ViewCensus,
+    view::ViewCounts,
 };
 use rayon::prelude::*;
 use std::fmt;
 use timberline_core::{Error, Result, files, portable::Portable};
 use timberline_models::tree::mesh::Detail;
 use timberline_terrain::area::{CHUNK_SIZE, ChunkCoord};
-use timberline_world::export_settings::Format;
-use timberline_world::forest::species::VARIANTS;
+use timberline_world::{export_settings::Format, forest::species::VARIANTS};
 
 /// OBJ's trees drop in detail until a chunk of them is under this many bytes. With the ground, that is 150 MB.
 const OBJ_TREE_BUDGET: f64 = 85e6;
@@ -38,7 +36,7 @@ pub struct Estimate {
     /// Zero for a view, and for blocks.
     pub samples: [u64; 2],
     /// For a region of blocks.
-    pub blocks: Option<BlockCensus>,
+    pub blocks: Option<BlockCounts>,
     /// Of the ground alone; 0 if the format has no mesh.
     pub triangles: u64,
     pub trees: u64,
@@ -67,7 +65,7 @@ impl fmt::Display for Estimate {
         if self.samples != [0; 2] {
             write!(out, "{} x {} samples, ", grouped(self.samples[0]), grouped(self.samples[1]))?;
         }
-        if let Some(BlockCensus { size: [wide, _, deep], .. }) = self.blocks {
+        if let Some(BlockCounts { size: [wide, _, deep], .. }) = self.blocks {
             write!(out, "{} x {} blocks, ", grouped(wide), grouped(deep))?;
         }
         if self.triangles > 0 {
@@ -110,7 +108,7 @@ impl Plan {
         let lattice = Lattice::new([chunk.x, chunk.z], [1, 1], self.options.resolution);
         Block::all(lattice, true)
             .next()
-            .map(|block| Patch::new(&self.landscape, &lattice, block, self.options.max_error, false))
+            .map(|rect| Patch::new(&self.landscape, &lattice, rect, self.options.max_error, false))
     }
 
     /// The mean number of triangles in the caves of a chunk, from a coarse lattice.
@@ -120,8 +118,8 @@ impl Plan {
         let count = |chunk: ChunkCoord| {
             let lattice = Lattice::new([chunk.x, chunk.z], [1, 1], resolution);
             Block::squares(lattice)
-                .filter_map(|block| block.carving(&self.landscape, &lattice))
-                .map(|carving| carving.rock.len())
+                .filter_map(|rect| rect.cave_mesh(&self.landscape, &lattice))
+                .map(|cave_mesh| cave_mesh.rock.len())
                 .sum::<usize>()
         };
         let chunks = self.sample_chunks(3);
@@ -140,7 +138,7 @@ impl Plan {
     fn census(&self) -> Vec<f64> {
         let chunks = self.sample_chunks(4);
         let mut counts = vec![0.0; self.landscape.model_registry.all.len() * VARIANTS];
-        for tree in chunks.iter().flat_map(|&chunk| self.placed_by_rule(chunk)) {
+        for tree in chunks.iter().flat_map(|&chunk| self.trees_and_scatter_in(chunk)) {
             counts[tree.variant_index()] += 1.0 / chunks.len() as f64;
         }
         for prop in self.props_in(self.options.area()) {
@@ -154,7 +152,7 @@ impl Plan {
     }
 
     fn estimate_view(&self) -> Estimate {
-        let ViewCensus { tiles, triangles, trees, props } = self.view_census();
+        let ViewCounts { tiles, triangles, trees, props } = self.view_census();
         const TILE_TEXTURES: f64 = 40e3;
         const SKY_AND_MODELS: f64 = 9e6;
         let (per_triangle, per_tree) = match self.format {
@@ -194,11 +192,9 @@ impl Plan {
         if format.is_mesh() && options.max_error.is_some() && !self.is_blocks() {
             let patches: Vec<_> =
                 self.sample_chunks(2).into_par_iter().filter_map(|chunk| self.sample_patch(chunk)).collect();
-            triangles *= patches
-                .iter()
-                .map(|patch| patch.triangles.len() as f64 / 2.0 / patch.block.quads() as f64)
-                .sum::<f64>()
-                / patches.len() as f64;
+            triangles *=
+                patches.iter().map(|patch| patch.triangles.len() as f64 / 2.0 / patch.rect.quads() as f64).sum::<f64>()
+                    / patches.len() as f64;
         }
 
         let blocks = self.is_blocks().then(|| self.block_census());
@@ -215,7 +211,7 @@ impl Plan {
         };
         // Each model's shared normals are written once for each of up to 16 turns.
         let obj_chunk = |models: &[Model]| {
-            weigh(models, &tree_bytes)
+            weigh(models, &instance_bytes)
                 + models
                     .iter()
                     .zip(&census)
@@ -332,11 +328,11 @@ impl Plan {
             }
             _ => None,
         };
-        if let Some((cause, way_out)) = too_large {
+        if let Some((cause, remedy)) = too_large {
             return Err(Error::Failed(if self.is_blocks() {
-                self.with_way_out(&cause)
+                self.with_block_remedy(&cause)
             } else {
-                format!("{cause}; use {way_out}, {less}")
+                format!("{cause}; use {remedy}, {less}")
             }));
         }
         // These formats are put together from parts, which are on the disk for a while too.

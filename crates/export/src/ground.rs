@@ -1,6 +1,6 @@
 //! The ground as one welded mesh, made and handed over a block at a time.
 
-use crate::{lattice::Lattice, pipeline::in_order, plan::OutputFile};
+use crate::{lattice::Lattice, parallel::map_in_order, plan::OutputFile};
 use glam::{DVec2, Vec3};
 use rayon::prelude::*;
 use std::{collections::HashMap, io, ops::Range};
@@ -13,7 +13,7 @@ use timberline_terrain::{
 use timberline_world::Landscape;
 
 /// The most quads along a block's side.
-const BLOCK: u64 = 512;
+const MAX_RECT_SIDE: u64 = 512;
 
 /// A rectangle of quads.
 #[derive(Clone)]
@@ -28,14 +28,18 @@ impl Block {
         let count = |axis: usize| {
             let quads = lattice.quads[axis];
             let chunks = u64::from(lattice.chunks[axis]);
-            if reduced { chunks * (quads / chunks).div_ceil(BLOCK) } else { quads.div_ceil([BLOCK, 64][axis]) }
+            if reduced {
+                chunks * (quads / chunks).div_ceil(MAX_RECT_SIDE)
+            } else {
+                quads.div_ceil([MAX_RECT_SIDE, 64][axis])
+            }
         };
         Self::cut(lattice, [0, 1].map(count))
     }
 
     /// The same in blocks that are about square.
     pub fn squares(lattice: Lattice) -> impl Iterator<Item = Self> + Send {
-        Self::cut(lattice, lattice.quads.map(|quads| quads.div_ceil(BLOCK)))
+        Self::cut(lattice, lattice.quads.map(|quads| quads.div_ceil(MAX_RECT_SIDE)))
     }
 
     /// Evenly, into so many along x and along z.
@@ -48,8 +52,8 @@ impl Block {
     }
 
     /// None if no cave or arch touches it.
-    pub fn carving(&self, landscape: &Landscape, lattice: &Lattice) -> Option<CaveMesh> {
-        carve(landscape, lattice, self.columns.start..self.columns.end + 1, self.rows.start..self.rows.end + 1)
+    pub fn cave_mesh(&self, landscape: &Landscape, lattice: &Lattice) -> Option<CaveMesh> {
+        mesh_caves(landscape, lattice, self.columns.start..self.columns.end + 1, self.rows.start..self.rows.end + 1)
     }
 
     pub fn quads(&self) -> u64 {
@@ -58,7 +62,7 @@ impl Block {
 }
 
 /// The caves and arches between some samples. None if there are none.
-pub fn carve(landscape: &Landscape, lattice: &Lattice, columns: Range<u64>, rows: Range<u64>) -> Option<CaveMesh> {
+pub fn mesh_caves(landscape: &Landscape, lattice: &Lattice, columns: Range<u64>, rows: Range<u64>) -> Option<CaveMesh> {
     let solid = landscape.solid.as_ref()?;
     let ring = CARVING_RING as i64;
     let ringed =
@@ -68,9 +72,9 @@ pub fn carve(landscape: &Landscape, lattice: &Lattice, columns: Range<u64>, rows
 
 /// The ground of one block. Its vertices are numbered as the samples of its field are, and then as its carving's.
 pub struct Patch {
-    pub block: Block,
+    pub rect: Block,
     pub field: Heightfield,
-    pub carving: Option<CaveMesh>,
+    pub cave_mesh: Option<CaveMesh>,
     /// In sRGB, if they were asked for.
     pub colours: Vec<[f32; 3]>,
     /// They face up.
@@ -84,20 +88,20 @@ pub struct Patch {
 }
 
 impl Patch {
-    pub fn new(landscape: &Landscape, lattice: &Lattice, block: Block, max_error: Option<f32>, coloured: bool) -> Self {
+    pub fn new(landscape: &Landscape, lattice: &Lattice, rect: Block, max_error: Option<f32>, coloured: bool) -> Self {
         let field = lattice.field(
             &landscape.terrain,
-            block.columns.start..block.columns.end + 1,
-            block.rows.start..block.rows.end + 1,
+            rect.columns.start..rect.columns.end + 1,
+            rect.rows.start..rect.rows.end + 1,
         );
         let width = field.xs.len() as u32;
         let depth = field.zs.len() as u32;
-        let carving = block.carving(landscape, lattice);
+        let cave_mesh = rect.cave_mesh(landscape, lattice);
         let (mut vertices, mut triangles): (Vec<u32>, Vec<[u32; 3]>) = match max_error {
             Some(max_error) => {
                 // Text formats round heights to a tenth of a millimetre; the bound must hold for what is written.
                 let max_error = (max_error - 3e-4).max(max_error / 2.0);
-                let anchors = carving.as_ref().map(CaveMesh::anchors).unwrap_or_default();
+                let anchors = cave_mesh.as_ref().map(CaveMesh::anchors).unwrap_or_default();
                 let reduced = reduce_keeping(&field.heights, width as usize, max_error, &anchors);
                 let vertices: Vec<_> = reduced.corners.iter().map(|[column, row]| row * width + column).collect();
                 let triangles =
@@ -108,7 +112,7 @@ impl Patch {
                 let first_row: Vec<_> = (0..width - 1)
                     .flat_map(|at| [at, at + width, at + 1, at + 1, at + width, at + width + 1])
                     .collect();
-                let mut corners = Vec::with_capacity(6 * block.quads() as usize);
+                let mut corners = Vec::with_capacity(6 * rect.quads() as usize);
                 Simd::best().run(
                     #[inline(always)]
                     || {
@@ -120,20 +124,20 @@ impl Patch {
                 ((0..width * depth).collect(), bytemuck::cast_vec(corners))
             }
         };
-        if let Some(carving) = &carving {
-            carving.splice(&mut triangles);
-            let mut is_used = vec![false; carving.vertices.len()];
+        if let Some(cave_mesh) = &cave_mesh {
+            cave_mesh.splice(&mut triangles);
+            let mut is_used = vec![false; cave_mesh.vertices.len()];
             triangles.as_flattened().iter().for_each(|&vertex| is_used[vertex as usize] = true);
             vertices = (0..is_used.len() as u32).filter(|&vertex| is_used[vertex as usize]).collect();
         }
         let colours = if coloured { landscape.painter().colours(&field) } else { Vec::new() };
-        Self { block, field, carving, colours, triangles, vertices, numbers: Vec::new(), triangles_before: 0 }
+        Self { rect, field, cave_mesh, colours, triangles, vertices, numbers: Vec::new(), triangles_before: 0 }
     }
 
     /// None for a sample.
     #[inline(always)]
     pub fn carved(&self, vertex: u32) -> Option<&CarvedVertex> {
-        self.carving.as_ref().map(|carving| &carving.vertices[vertex as usize]).filter(|vertex| vertex.site != 0)
+        self.cave_mesh.as_ref().map(|cave_mesh| &cave_mesh.vertices[vertex as usize]).filter(|vertex| vertex.site != 0)
     }
 
     /// The column and the row in this patch of a vertex, or of the sample to its north-west.
@@ -146,7 +150,8 @@ impl Patch {
 
     pub fn point(&self, vertex: u32) -> DVec2 {
         let (column, row) = self.place(vertex);
-        let of_carving = self.carving.as_ref().zip(self.carved(vertex)).map(|(carving, carved)| carving.point(carved));
+        let of_carving =
+            self.cave_mesh.as_ref().zip(self.carved(vertex)).map(|(cave_mesh, carved)| cave_mesh.point(carved));
         of_carving.unwrap_or(DVec2::new(self.field.xs[column], self.field.zs[row]))
     }
 
@@ -168,7 +173,7 @@ impl Patch {
     /// As [`Patch::place`], in the whole lattice.
     pub fn sample(&self, vertex: u32) -> [u64; 2] {
         let (column, row) = self.place(vertex);
-        [self.block.columns.start + column as u64, self.block.rows.start + row as u64]
+        [self.rect.columns.start + column as u64, self.rect.rows.start + row as u64]
     }
 
     /// Of every vertex, in metres from `origin`.
@@ -180,9 +185,9 @@ impl Patch {
         for (heights, z) in self.field.heights.chunks(xs.len()).zip(&self.field.zs) {
             positions.extend(xs.iter().zip(heights).map(|(&x, &y)| Vec3::new(x, y, (z - origin.y) as f32)));
         }
-        if let Some(carving) = &self.carving {
-            positions.extend(carving.vertices[positions.len()..].iter().map(|vertex| {
-                let ground = (carving.point(vertex) - origin).as_vec2();
+        if let Some(cave_mesh) = &self.cave_mesh {
+            positions.extend(cave_mesh.vertices[positions.len()..].iter().map(|vertex| {
+                let ground = (cave_mesh.point(vertex) - origin).as_vec2();
                 Vec3::new(ground.x, vertex.y, ground.y)
             }));
         }
@@ -208,13 +213,13 @@ pub struct Welder {
 
 impl Welder {
     pub fn weld(&mut self, patch: &mut Patch) {
-        if patch.block.columns.start == 0 {
-            self.borders.retain(|[_, row, _], _| *row >= patch.block.rows.start);
+        if patch.rect.columns.start == 0 {
+            self.borders.retain(|[_, row, _], _| *row >= patch.rect.rows.start);
         }
         let mut vertices = std::mem::take(&mut patch.vertices);
         let mut numbers =
-            vec![0; patch.carving.as_ref().map_or(patch.field.heights.len(), |carving| carving.vertices.len())];
-        let Block { columns, rows } = &patch.block;
+            vec![0; patch.cave_mesh.as_ref().map_or(patch.field.heights.len(), |cave_mesh| cave_mesh.vertices.len())];
+        let Block { columns, rows } = &patch.rect;
         vertices.retain(|&vertex| {
             let [column, row] = patch.sample(vertex);
             let site = patch.carved(vertex).map_or(0, |carved| carved.site.into());
@@ -246,9 +251,9 @@ impl OutputFile<'_> {
         let mut flush = |waiting: &mut Vec<Patch>| {
             waiting.par_drain(..).map(|patch| encode(&patch)).collect::<Vec<_>>().into_iter().try_for_each(&mut sink)
         };
-        let build = |block| Patch::new(&plan.landscape, &self.lattice, block, plan.options.max_error, coloured);
-        in_order(Block::all(self.lattice, plan.options.max_error.is_some()), build, |mut patch| {
-            self.progress.advance(patch.block.quads())?;
+        let build = |rect| Patch::new(&plan.landscape, &self.lattice, rect, plan.options.max_error, coloured);
+        map_in_order(Block::all(self.lattice, plan.options.max_error.is_some()), build, |mut patch| {
+            self.progress.advance(patch.rect.quads())?;
             welder.weld(&mut patch);
             waiting.push(patch);
             if waiting.len() < 2 * rayon::current_num_threads() { Ok(()) } else { flush(&mut waiting) }

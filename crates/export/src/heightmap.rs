@@ -1,6 +1,6 @@
 //! Heights as a picture: 16-bit PNG, headerless 16-bit, or EXR in metres.
 
-use crate::{pipeline::in_order, plan::OutputFile, target::Target};
+use crate::{parallel::map_in_order, plan::OutputFile, target::Target};
 use serde_json::{Value, json};
 use std::{
     io::{self, Write},
@@ -75,7 +75,7 @@ impl OutputFile<'_> {
     }
 
     /// The lowest and highest sample. Sampling twice costs less than keeping them all.
-    pub(super) fn true_range(&self) -> io::Result<(f32, f32)> {
+    pub(super) fn measure_range(&self) -> io::Result<(f32, f32)> {
         let xs = self.columns();
         let mut range = (f32::MAX, f32::MIN);
         let measure = |rows| {
@@ -90,7 +90,7 @@ impl OutputFile<'_> {
                 xs.len() as u64 * (rows.end - rows.start),
             )
         };
-        in_order(self.lattice.bands(BAND), measure, |((low, high), count)| {
+        map_in_order(self.lattice.bands(BAND), measure, |((low, high), count)| {
             range = (range.0.min(low), range.1.max(high));
             Ok(self.progress.advance(count)?)
         })?;
@@ -117,22 +117,22 @@ impl OutputFile<'_> {
 }
 
 /// Returns how many samples were outside `range`.
-pub fn write(piece: &OutputFile, range: (f32, f32), staged: &mut Staged) -> Result<u64> {
-    staged.write(&piece.path, |file| match piece.plan.format {
+pub fn write(output: &OutputFile, range: (f32, f32), staged: &mut Staged) -> Result<u64> {
+    staged.write(&output.path, |file| match output.plan.format {
         Format::Exr => {
-            let xs = piece.columns();
-            write_exr(piece, range, |rows| piece.heights(&xs, &rows), file)
+            let xs = output.columns();
+            write_exr(output, range, |rows| output.heights(&xs, &rows), file)
         }
         Format::Png => {
             let mut picture =
-                png_stream(file, piece.lattice.samples(), png::ColorType::Grayscale, png::BitDepth::Sixteen)?;
+                png_stream(file, output.lattice.samples(), png::ColorType::Grayscale, png::BitDepth::Sixteen)?;
             let mut rows = picture.stream_writer_with_size(1 << 16)?;
-            let clamped = write_levels(piece, range, u16::to_be, &mut rows)?;
+            let clamped = write_levels(output, range, u16::to_be, &mut rows)?;
             rows.finish()?;
             picture.finish()?;
             Ok(clamped)
         }
-        _ => write_levels(piece, range, u16::to_le, file),
+        _ => write_levels(output, range, u16::to_le, file),
     })
 }
 
@@ -147,19 +147,19 @@ fn clamp(heights: &mut [f32], (low, high): (f32, f32)) -> u64 {
 }
 
 fn write_levels(
-    piece: &OutputFile,
+    output: &OutputFile,
     range: (f32, f32),
     byte_order: impl Fn(u16) -> u16 + Sync,
     file: &mut (impl Write + Send),
 ) -> io::Result<u64> {
-    let xs = piece.columns();
+    let xs = output.columns();
     let mut clamped = 0;
     let scale = 65_535.0 / (range.1 - range.0);
     let encode = |rows: Range<u64>| {
         let mut levels = vec![0_u16; xs.len() * (rows.end - rows.start) as usize];
         let mut outside = 0;
         for (strip, columns) in xs.chunks(STRIP).enumerate() {
-            let mut heights = piece.heights(columns, &rows);
+            let mut heights = output.heights(columns, &rows);
             Simd::best().run(
                 #[inline(always)]
                 || {
@@ -173,12 +173,12 @@ fn write_levels(
                 },
             );
         }
-        piece.orient(&mut levels, xs.len());
+        output.orient(&mut levels, xs.len());
         (levels, outside)
     };
-    in_order(piece.bands_in_order(BAND), encode, |(levels, outside)| {
+    map_in_order(output.bands_in_order(BAND), encode, |(levels, outside)| {
         clamped += outside;
-        piece.progress.advance(levels.len() as u64)?;
+        output.progress.advance(levels.len() as u64)?;
         file.write_all(bytemuck::cast_slice(&levels))
     })?;
     Ok(clamped)
@@ -186,7 +186,7 @@ fn write_levels(
 
 /// `heights` gives some rows. It has three equal channels, since Godot does not read a grey EXR.
 pub fn write_exr(
-    piece: &OutputFile,
+    output: &OutputFile,
     range: (f32, f32),
     heights: impl Fn(Range<u64>) -> Vec<f32> + Sync,
     file: &mut Writer,
@@ -196,8 +196,8 @@ pub fn write_exr(
         meta::{BlockDescription, attribute::*, header::Header},
         prelude::Vec2,
     };
-    let [wide, deep] = piece.lattice.samples();
-    let xs = piece.columns();
+    let [wide, deep] = output.lattice.samples();
+    let xs = output.columns();
     let mut clamped = 0;
     let channels = ["B", "G", "R"].map(|name| ChannelDescription::named(name, SampleType::F32));
     let mut header = Header::new("height".into(), (wide as usize, deep as usize), channels.into_iter().collect());
@@ -222,9 +222,9 @@ pub fn write_exr(
             };
             (block, UncompressedBlock { index, data }.compress_to_chunk(&meta.headers), outside, heights.len())
         };
-        streamed = in_order(0..deep.div_ceil(EXR_ROWS), encode, |(block, chunk, outside, count)| {
+        streamed = map_in_order(0..deep.div_ceil(EXR_ROWS), encode, |(block, chunk, outside, count)| {
             clamped += outside;
-            piece.progress.advance(count as u64)?;
+            output.progress.advance(count as u64)?;
             chunk.and_then(|chunk| chunks.write_chunk(block as usize, chunk)).map_err(io::Error::other)
         });
         Ok(())

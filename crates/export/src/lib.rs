@@ -5,14 +5,15 @@ mod bake;
 pub mod blender;
 mod blocks;
 mod camera;
-mod cards;
 mod caves;
 mod csv;
 pub mod estimate;
 mod gltf;
 pub mod ground;
-mod ground_look;
+mod ground_shader;
 mod heightmap;
+mod impostors;
+mod instances;
 mod instructions;
 mod kit;
 pub mod lattice;
@@ -24,19 +25,19 @@ mod mtl;
 pub mod obj;
 pub mod options;
 mod panorama;
+mod parallel;
 mod pictures;
-mod pipeline;
 pub mod plan;
 pub mod report;
 pub mod saved;
 mod scene;
+mod spool;
 mod static_meshes;
 mod stl;
 pub mod target;
 mod terrain3d;
 mod text;
 mod tiles;
-mod trees;
 mod usd;
 mod view;
 mod water;
@@ -47,9 +48,9 @@ use self::{
     blocks::mesh::BlockMesher,
     caves::CaveMesher,
     estimate::Estimate,
-    kit::Kit,
+    kit::library::Kit,
     lattice::Lattice,
-    models::{ModelStyle, TreeSet},
+    models::{ModelSet, ModelStyle},
     options::ExportOptions,
     plan::{OutputFile, Plan},
     report::Report,
@@ -58,8 +59,7 @@ use self::{
 };
 use std::path::Path;
 use timberline_core::{Error, Progress, Result, files};
-use timberline_world::World;
-use timberline_world::export_settings::Format;
+use timberline_world::{World, export_settings::Format};
 
 /// Writes a region or a view of `world` to `path`, in the format that its extension names.
 ///
@@ -123,11 +123,11 @@ impl Plan {
             self.lattice
         };
         progress.start(self.work() + whole.count() * u64::from(is_measured && options.range.is_none()));
-        let piece = OutputFile { plan: self, lattice: whole, path: self.path.clone(), progress };
-        let with_caves = |range| if self.format == Format::Stl { piece.range_with_caves(range) } else { Ok(range) };
+        let output = OutputFile { plan: self, lattice: whole, path: self.path.clone(), progress };
+        let with_caves = |range| if self.format == Format::Stl { output.range_with_caves(range) } else { Ok(range) };
         match options.range.filter(|_| !self.is_blocks()) {
             Some(range) => Ok(range),
-            None if is_measured => piece.true_range().and_then(with_caves).map_err(files::blame(&self.path)),
+            None if is_measured => output.measure_range().and_then(with_caves).map_err(files::blame(&self.path)),
             None if !self.format.needs_range() => Ok((f32::MIN, f32::MAX)),
             None => {
                 let (low, high) = self.landscape.terrain.bounds(options.area());
@@ -137,10 +137,10 @@ impl Plan {
     }
 
     fn write_region(&self, estimate: &Estimate, progress: &Progress) -> Result<Report> {
-        let trees = if self.format.holds_scene() {
-            self.tree_set(&[estimate.detail], ModelStyle::for_format(self.format)).map_err(files::blame(&self.path))?
+        let model_set = if self.format.holds_scene() {
+            self.model_set(&[estimate.detail], ModelStyle::for_format(self.format)).map_err(files::blame(&self.path))?
         } else {
-            TreeSet::default()
+            ModelSet::default()
         };
         let range = self.range(progress)?;
         let materials = match self.format.holds_scene() {
@@ -150,7 +150,7 @@ impl Plan {
         };
         let static_meshes =
             StaticMeshes { materials: materials.map_err(files::blame(&self.path))?, ..StaticMeshes::default() };
-        let shared = Shared { static_meshes, trees, kit: Kit::of(self), range };
+        let shared = Shared { static_meshes, model_set, kit: Kit::of(self), range };
         let (mut report, clamped) = if self.options.tiled {
             self.write_tiles(&shared, progress)?
         } else {

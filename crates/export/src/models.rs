@@ -15,8 +15,8 @@ use timberline_models::{
         mesh::{Billboards, Detail, TreeMesh, Vertex},
     },
 };
-use timberline_world::export_settings::Format;
 use timberline_world::{
+    export_settings::Format,
     forest::species::VARIANTS,
     model_registry::{ModelCategory, RegisteredModel},
 };
@@ -42,36 +42,36 @@ pub struct ModelStyle {
 
 impl ModelStyle {
     /// A small plant's cards have normals of their own. They need backs only in Unity, which draws none by itself.
-    fn backs(self, resident: &RegisteredModel) -> bool {
-        let is_plant = matches!(resident.source, ModelSource::Generated { finish, .. } if finish.specimen.is_plant());
-        self.backed_leaves && (resident.source.is_tree() || (is_plant && self.for_unity))
+    fn backs(self, registered: &RegisteredModel) -> bool {
+        let is_plant = matches!(registered.source, ModelSource::Generated { finish, .. } if finish.specimen.is_plant());
+        self.backed_leaves && (registered.source.is_tree() || (is_plant && self.for_unity))
     }
 
     /// The sRGB tint that a resident's leaves have in its texture.
-    pub fn texture_tint(self, resident: &RegisteredModel) -> Vec3 {
-        let [cool, warm] = resident.tints.map(Colour::srgb);
+    pub fn texture_tint(self, registered: &RegisteredModel) -> Vec3 {
+        let [cool, warm] = registered.tints.map(Colour::srgb);
         if self.brightest_tint { cool.max(warm) } else { cool.midpoint(warm) }
     }
 
     /// The linear factors that turn that into the ends of its range of tints.
-    pub fn tint_range(self, resident: &RegisteredModel) -> [Vec3; 2] {
-        let in_texture = self.texture_tint(resident).map(to_linear).max(Vec3::splat(1e-6));
-        resident.tints.map(|tint| tint.linear() / in_texture)
+    pub fn tint_range(self, registered: &RegisteredModel) -> [Vec3; 2] {
+        let in_texture = self.texture_tint(registered).map(to_linear).max(Vec3::splat(1e-6));
+        registered.tints.map(|tint| tint.linear() / in_texture)
     }
 }
 
 /// The meshes and textures of all that stands on the ground.
 #[derive(Default)]
-pub struct TreeSet {
+pub struct ModelSet {
     /// For each resident, one for each part of its meshes.
-    pub skins: Vec<Vec<Skin>>,
+    pub materials: Vec<Vec<ModelMaterial>>,
     pub models: Vec<Model>,
     pub style: ModelStyle,
 }
 
 /// One texture of a resident, as PNG files.
 #[derive(Clone)]
-pub struct Skin {
+pub struct ModelMaterial {
     /// Safe in any format, and unlike any other's. It starts with the word of its role.
     pub name: String,
     pub colour: Vec<u8>,
@@ -86,25 +86,30 @@ pub struct Skin {
     pub is_one_sided: bool,
 }
 
-impl Skin {
+impl ModelMaterial {
     /// One for each part of its meshes. `name` is as [`safe_names`] gives it.
-    pub fn all_of(resident: &RegisteredModel, name: &str, style: ModelStyle) -> io::Result<Vec<Self>> {
-        let skin = |(part, atlas)| {
-            Self::new(resident, atlas, style, if part == 0 { name.into() } else { format!("{name}-part{}", part + 1) })
+    pub fn all_of(registered: &RegisteredModel, name: &str, style: ModelStyle) -> io::Result<Vec<Self>> {
+        let material = |(part, atlas)| {
+            Self::new(
+                registered,
+                atlas,
+                style,
+                if part == 0 { name.into() } else { format!("{name}-part{}", part + 1) },
+            )
         };
-        resident.source.textures().into_iter().enumerate().map(skin).collect()
+        registered.source.textures().into_iter().enumerate().map(material).collect()
     }
 
     fn new(
-        resident: &RegisteredModel,
+        registered: &RegisteredModel,
         Atlas { mut colour, normal }: Atlas,
         style: ModelStyle,
         name: String,
     ) -> io::Result<Self> {
         let mean = |picture: &Bitmap| Vec3::from(picture.mean_colour().unwrap_or_default().map(f32::from)) / 255.0;
         let mut plain = [mean(&colour); 2];
-        if let ModelSource::Tree { form, .. } = &resident.source {
-            let tint = style.texture_tint(resident) * if style.brightened { BRIGHTENING } else { 1.0 };
+        if let ModelSource::Tree { form, .. } = &registered.source {
+            let tint = style.texture_tint(registered) * if style.brightened { BRIGHTENING } else { 1.0 };
             let bark = (BARK_WIDTH * colour.width as f32) as usize;
             for texel in colour.texels.chunks_mut(colour.width).flat_map(|row| &mut row[bark..]) {
                 for channel in 0..3 {
@@ -125,7 +130,7 @@ impl Skin {
             mask: colour.png(&[3, 3])?,
             plain,
             is_solid,
-            is_one_sided: style.backs(resident),
+            is_one_sided: style.backs(registered),
         })
     }
 }
@@ -135,9 +140,9 @@ impl Skin {
 pub struct Model {
     /// Starts with the word of its role.
     pub name: String,
-    pub role: ModelCategory,
+    pub category: ModelCategory,
     /// Its place among the skins.
-    pub resident: usize,
+    pub registry_index: usize,
     /// Whether it has the bark of our own trees, on which v runs along the branch.
     pub has_bark: bool,
     /// As [`ModelStyle::tint_range`] gives it.
@@ -149,22 +154,29 @@ pub struct Model {
 impl Model {
     /// At each of `details`. `number` is the resident's place among the skins.
     pub fn levels(
-        resident: &RegisteredModel,
+        registered: &RegisteredModel,
         number: usize,
         variant: usize,
         details: &[Detail],
         style: ModelStyle,
         name: &str,
     ) -> Vec<Self> {
-        let is_used = variant == 0 || resident.source.varies();
-        let source = if is_used { &resident.source } else { &ModelSource::Missing };
+        let is_used = variant == 0 || registered.source.varies();
+        let source = if is_used { &registered.source } else { &ModelSource::Missing };
         let has_bark = source.is_tree();
         let model = |(mut mesh, &detail): (TreeMesh, &Detail)| {
-            if style.backs(resident) {
+            if style.backs(registered) {
                 back_leaves(&mut mesh);
             }
             let name = if details.len() > 1 { format!("{name}_LOD{}", detail as usize) } else { name.into() };
-            Self { name, role: resident.role, resident: number, has_bark, tints: style.tint_range(resident), mesh }
+            Self {
+                name,
+                category: registered.role,
+                registry_index: number,
+                has_bark,
+                tints: style.tint_range(registered),
+                mesh,
+            }
         };
         source.meshes(variant, details, Billboards::Crossed).into_iter().zip(details).map(model).collect()
     }
@@ -205,11 +217,9 @@ pub fn safe_name(name: &str) -> String {
 }
 
 /// A safe name for each, after the word of its role. Two that would be alike, even by case alone, get their numbers too.
-pub fn safe_names(model_registry: &[RegisteredModel]) -> Vec<String> {
-    let plain: Vec<_> = model_registry
-        .iter()
-        .map(|resident| format!("{}_{}", resident.role.word(), safe_name(&resident.name)))
-        .collect();
+pub fn safe_names(models: &[RegisteredModel]) -> Vec<String> {
+    let plain: Vec<_> =
+        models.iter().map(|registered| format!("{}_{}", registered.role.word(), safe_name(&registered.name))).collect();
     let shared = |name: &str| plain.iter().filter(|other| other.to_lowercase() == name.to_lowercase()).count() > 1;
     plain
         .iter()
@@ -227,18 +237,18 @@ impl ModelStyle {
 
 impl Plan {
     /// Every resident with its safe name. Those that are left out have no source.
-    pub(super) fn exported_residents(&self) -> Vec<(RegisteredModel, String)> {
+    pub(super) fn exported_models(&self) -> Vec<(RegisteredModel, String)> {
         let model_registry = &self.landscape.model_registry;
-        let exported = |(number, resident): (usize, &RegisteredModel)| {
+        let exported = |(number, registered): (usize, &RegisteredModel)| {
             let is_wanted = match number {
                 _ if number < model_registry.first_scatter => self.has_trees(),
                 _ if number < model_registry.first_prop => self.has_scatter(),
                 _ => self.has_props(),
             };
             if is_wanted {
-                resident.clone()
+                registered.clone()
             } else {
-                RegisteredModel { source: ModelSource::Missing, ..resident.clone() }
+                RegisteredModel { source: ModelSource::Missing, ..registered.clone() }
             }
         };
         model_registry.all.iter().enumerate().map(exported).zip(safe_names(&model_registry.all)).collect()
@@ -246,21 +256,21 @@ impl Plan {
 
     /// Every variant of every resident, at each of `details`.
     pub(super) fn models(&self, details: &[Detail], style: ModelStyle) -> Vec<Model> {
-        let model_registry = self.exported_residents();
+        let exported = self.exported_models();
         let levels = |number: usize| {
-            let (resident, name) = &model_registry[number / VARIANTS];
+            let (registered, name) = &exported[number / VARIANTS];
             let variant = number % VARIANTS;
             // What the artist placed by hand is few, and may be seen from close by.
             let is_by_hand = number / VARIANTS >= self.landscape.model_registry.first_prop;
             let details = if is_by_hand && details.len() == 1 { &[Detail::High] } else { details };
-            Model::levels(resident, number / VARIANTS, variant, details, style, &format!("{name}_{variant}"))
+            Model::levels(registered, number / VARIANTS, variant, details, style, &format!("{name}_{variant}"))
         };
-        (0..model_registry.len() * VARIANTS).into_par_iter().flat_map_iter(levels).collect()
+        (0..exported.len() * VARIANTS).into_par_iter().flat_map_iter(levels).collect()
     }
 
-    pub(super) fn tree_set(&self, details: &[Detail], style: ModelStyle) -> io::Result<TreeSet> {
-        let model_registry = self.exported_residents();
-        let skins = model_registry.par_iter().map(|(resident, name)| Skin::all_of(resident, name, style));
-        Ok(TreeSet { skins: skins.collect::<io::Result<_>>()?, models: self.models(details, style), style })
+    pub(super) fn model_set(&self, details: &[Detail], style: ModelStyle) -> io::Result<ModelSet> {
+        let exported = self.exported_models();
+        let materials = exported.par_iter().map(|(registered, name)| ModelMaterial::all_of(registered, name, style));
+        Ok(ModelSet { materials: materials.collect::<io::Result<_>>()?, models: self.models(details, style), style })
     }
 }

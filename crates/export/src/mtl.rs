@@ -1,7 +1,7 @@
 //! The materials of an OBJ, and their textures.
 
 use crate::{
-    scene::{Scene, companion},
+    scene::{Scene, companion_name},
     static_meshes::BakedMaterial,
     water::{WATER_OPACITY, Water},
 };
@@ -37,7 +37,7 @@ impl<'a> MaterialLibrary<'a> {
             (".roughness", baked.roughness.as_ref()),
         ];
         for (part, image) in parts.into_iter().filter_map(|(part, image)| Some((part, image?))) {
-            let file = companion(self.scene.path, &format!("_{stem}{part}.{}", image.extension));
+            let file = companion_name(self.scene.path, &format!("_{stem}{part}.{}", image.extension));
             staged.write_bytes(&self.scene.path.with_file_name(&file), &image.bytes)?;
             entry += &map_lines(part, &file);
         }
@@ -50,12 +50,14 @@ impl<'a> MaterialLibrary<'a> {
         self.entries.push(format!("newmtl water\nKd {red} {green} {blue}\n{GLOSSY}d {WATER_OPACITY}\n"));
     }
 
-    pub fn add_skins(&mut self, model_registry: BTreeSet<usize>, staged: &mut Staged) -> Result<()> {
-        for skin in model_registry.into_iter().flat_map(|resident| &self.scene.trees.skins[resident]) {
-            let mut entry = format!("newmtl {}\n{MATTE}", skin.name);
-            let parts = [("", &skin.colour), (".alpha", &skin.mask), (".normal", &skin.normal)];
-            for (part, bytes) in parts.into_iter().filter(|(part, _)| *part != ".alpha" || !skin.is_solid) {
-                let file = skin_file(self.scene.family, &skin.name, part);
+    pub fn add_model_materials(&mut self, used_models: BTreeSet<usize>, staged: &mut Staged) -> Result<()> {
+        for material in
+            used_models.into_iter().flat_map(|registry_index| &self.scene.model_set.materials[registry_index])
+        {
+            let mut entry = format!("newmtl {}\n{MATTE}", material.name);
+            let parts = [("", &material.colour), (".alpha", &material.mask), (".normal", &material.normal)];
+            for (part, bytes) in parts.into_iter().filter(|(part, _)| *part != ".alpha" || !material.is_solid) {
+                let file = model_texture_name(self.scene.texture_base_path, &material.name, part);
                 staged.write_once(&self.scene.path.with_file_name(&file), bytes)?;
                 entry += &map_lines(part, &file);
             }
@@ -69,8 +71,8 @@ impl<'a> MaterialLibrary<'a> {
     }
 }
 
-pub fn skin_file(family: &std::path::Path, skin: &str, part: &str) -> String {
-    companion(family, &format!("_{skin}{part}.png"))
+pub fn model_texture_name(texture_base_path: &std::path::Path, material: &str, part: &str) -> String {
+    companion_name(texture_base_path, &format!("_{material}{part}.png"))
 }
 
 fn map_lines(part: &str, file: &str) -> String {

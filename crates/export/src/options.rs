@@ -8,8 +8,7 @@ use timberline_core::{
 };
 use timberline_models::tree::mesh::Detail;
 use timberline_terrain::area::{Area, CHUNK_REACH, ChunkCoord};
-use timberline_world::export_settings::Format;
-use timberline_world::export_settings::{MAX_RESOLUTION, MAX_TEXTURE, SCENE_DETAIL};
+use timberline_world::export_settings::{Format, MAX_RESOLUTION, MAX_TEXTURE, SCENE_DETAIL};
 
 /// Where x = 0, z = 0 lies in an exported file. Heights are never shifted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]

@@ -1,6 +1,6 @@
 //! Several PNGs of the same ground, written together a band of rows at a time, north at the top.
 
-use crate::{heightmap::png_stream, lattice::Lattice, pipeline::in_order, plan::OutputFile};
+use crate::{heightmap::png_stream, lattice::Lattice, parallel::map_in_order, plan::OutputFile};
 use png::{BitDepth, ColorType};
 use std::{
     io::{self, Write},
@@ -40,7 +40,7 @@ impl OutputFile<'_> {
         let mut streams = streams.collect::<std::result::Result<Vec<_>, _>>()?;
         let band =
             |rows: Range<u64>| ((rows.end - rows.start) * lattice.samples()[0], paint(&self.band(lattice, rows)));
-        in_order(lattice.bands(BAND), band, |(samples, bands)| {
+        map_in_order(lattice.bands(BAND), band, |(samples, bands)| {
             self.progress.advance(samples)?;
             streams.iter_mut().zip(bands).try_for_each(|(stream, bytes)| stream.write_all(&bytes))
         })?;

@@ -12,8 +12,7 @@ use timberline_core::{
     Error, Progress, Result,
     files::{self, Boundary, Sources, Staged},
 };
-use timberline_world::export_settings::Format;
-use timberline_world::{Landscape, World, block_settings::BLOCK_SIZES, scenery::View};
+use timberline_world::{Landscape, World, block_settings::BLOCK_SIZES, export_settings::Format, scenery::View};
 
 const MAX_TILES: u64 = 1 << 20;
 
@@ -48,9 +47,8 @@ impl OutputFile<'_> {
     /// the tile's.
     pub(super) fn beside(&self, name: &str, extension: &str) -> PathBuf {
         let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
-        let (family, tile) =
-            stem.split_at(self.plan.path.file_stem().map_or(0, |family| family.to_string_lossy().len()));
-        self.path.with_file_name(format!("{family}_{name}{tile}.{extension}"))
+        let (base, tile) = stem.split_at(self.plan.path.file_stem().map_or(0, |base| base.to_string_lossy().len()));
+        self.path.with_file_name(format!("{base}_{name}{tile}.{extension}"))
     }
 }
 
@@ -157,7 +155,7 @@ impl Plan {
     }
 
     /// For a file of blocks that is too large for its format.
-    pub(super) fn with_way_out(&self, fault: &str) -> String {
+    pub(super) fn with_block_remedy(&self, fault: &str) -> String {
         let size = self.landscape.world.blocks.size;
         let larger = BLOCK_SIZES.into_iter().find(|&larger| larger > size);
         let larger = larger.map(|larger| format!("larger blocks (--set blocks.size={larger})"));
@@ -169,13 +167,13 @@ impl Plan {
     /// As models. Trees of blocks are part of the land.
     pub(super) fn has_trees(&self) -> bool {
         let has_forest = self.landscape.world.forest.enabled && self.landscape.model_registry.first_scatter > 0;
-        !self.options.no_trees && has_forest && self.holds_things() && !self.is_blocks()
+        !self.options.no_trees && has_forest && self.holds_instances() && !self.is_blocks()
     }
 
     /// Whether it has, or may have, anything that is scattered or placed.
     pub(super) fn has_props(&self) -> bool {
         let model_registry = &self.landscape.model_registry;
-        !self.options.no_props && model_registry.all.len() > model_registry.first_scatter && self.holds_things()
+        !self.options.no_props && model_registry.all.len() > model_registry.first_scatter && self.holds_instances()
     }
 
     /// Blocks leave out what is scattered, and keep what was placed.
@@ -183,7 +181,7 @@ impl Plan {
         self.has_props() && !self.is_blocks()
     }
 
-    fn holds_things(&self) -> bool {
+    fn holds_instances(&self) -> bool {
         self.format.holds_scene() || self.format == Format::Csv || self.has_kit()
     }
 
@@ -234,7 +232,7 @@ impl Plan {
     }
 
     /// The share of the progress bar that a chunk's trees take, counted as samples of ground are.
-    pub(super) fn work_per_chunk_of_trees(&self) -> u64 {
+    pub(super) fn work_per_chunk_of_instances(&self) -> u64 {
         if self.format == Format::Obj { 500_000 } else { 30_000 }
     }
 

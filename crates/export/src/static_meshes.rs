@@ -35,7 +35,7 @@ pub struct BakedMaterial {
 
 /// A mesh that stands where its vertices say.
 #[derive(Default)]
-pub struct FixedMesh {
+pub struct StaticMesh {
     pub name: String,
     /// Its place among the materials.
     pub material: usize,
@@ -53,9 +53,9 @@ pub struct FixedMesh {
     pub meets_ground: bool,
 }
 
-impl FixedMesh {
+impl StaticMesh {
     /// Turns it half around the origin.
-    pub fn turn_around(&mut self) {
+    pub fn rotate_half_turn(&mut self) {
         for vector in self.positions.iter_mut().chain(&mut self.normals).chain(&mut self.tangents) {
             *vector *= Vec3::new(-1.0, 1.0, -1.0);
         }
@@ -76,19 +76,19 @@ impl FixedMesh {
 /// One thing on the ground, and the number of its mesh.
 #[derive(Clone, Copy)]
 pub struct Placement {
-    pub tree: Instance,
+    pub instance: Instance,
     pub model: usize,
 }
 
 impl Placement {
     pub fn at_origin(model: usize) -> Self {
-        let tree = Instance { model: 0, variant: 0, x: 0.0, y: 0.0, z: 0.0, rotation: 0.0, scale: 1.0, tint: 0.5 };
-        Self { tree, model }
+        let instance = Instance { model: 0, variant: 0, x: 0.0, y: 0.0, z: 0.0, rotation: 0.0, scale: 1.0, tint: 0.5 };
+        Self { instance, model }
     }
 }
 
 /// The camera and the sun.
-pub struct Staging {
+pub struct CameraAndSun {
     pub camera: Vec3,
     /// Both turn -Z into the way that they point.
     pub camera_rotation: Quat,
@@ -99,7 +99,7 @@ pub struct Staging {
     pub sun_strength: f32,
 }
 
-impl Staging {
+impl CameraAndSun {
     pub fn new(camera: Vec3, camera_rotation: Quat, world: &timberline_world::World) -> Self {
         let light = Daylight::of(world).sun;
         let brightest = light.max_element();
@@ -115,11 +115,11 @@ impl Staging {
 
 #[derive(Default)]
 pub struct StaticMeshes {
-    pub meshes: Vec<FixedMesh>,
+    pub meshes: Vec<StaticMesh>,
     pub materials: Vec<BakedMaterial>,
     pub water: Option<Water>,
-    pub things: Vec<Placement>,
-    pub staging: Option<Staging>,
+    pub placements: Vec<Placement>,
+    pub camera_and_sun: Option<CameraAndSun>,
 }
 
 /// The way that u grows on ground with this normal: east.

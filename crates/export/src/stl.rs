@@ -22,16 +22,16 @@ pub struct PrintBed {
     /// The thickness of the base.
     pub base: f32,
     /// The middle of the floor.
-    pub hub: Vec3,
+    pub floor_centre: Vec3,
 }
 
 impl PrintBed {
-    pub fn new(piece: &OutputFile) -> Self {
-        let options = &piece.plan.options;
+    pub fn new(output: &OutputFile) -> Self {
+        let options = &output.plan.options;
         let size = options.print_size.unwrap_or(DEFAULT_SIZE);
         let scale = f64::from(size) / options.area().size().max_element();
-        let bed = Self { origin: piece.plan.origin, scale, base: BASE * size, hub: Vec3::ZERO };
-        Self { hub: bed.under(piece.lattice.area().centre()), ..bed }
+        let bed = Self { origin: output.plan.origin, scale, base: BASE * size, floor_centre: Vec3::ZERO };
+        Self { floor_centre: bed.under(output.lattice.area().centre()), ..bed }
     }
 
     pub fn under(&self, point: DVec2) -> Vec3 {
@@ -43,11 +43,11 @@ type FacetSink<'a> = &'a mut (dyn FnMut(&[Facet]) -> io::Result<()> + Send);
 
 /// `stream` gives all the facets to the sink that it is handed.
 pub fn write_facets(
-    piece: &OutputFile,
+    output: &OutputFile,
     staged: &mut Staged,
     stream: impl FnOnce(FacetSink) -> io::Result<()>,
 ) -> Result<()> {
-    staged.write(&piece.path, |file| {
+    staged.write(&output.path, |file| {
         let mut count = 0;
         write!(file, "{:84}", "Timberline terrain, millimetres, Z up")?;
         stream(&mut |facets| {
@@ -65,10 +65,10 @@ pub fn write_facets(
 }
 
 /// Returns how many samples were outside `range`.
-pub fn write(piece: &OutputFile, range: (f32, f32), staged: &mut Staged) -> Result<u64> {
-    let options = &piece.plan.options;
-    let bed = PrintBed::new(piece);
-    let flood = if options.water { piece.plan.landscape.world.sea.surface() } else { f32::MIN };
+pub fn write(output: &OutputFile, range: (f32, f32), staged: &mut Staged) -> Result<u64> {
+    let options = &output.plan.options;
+    let bed = PrintBed::new(output);
+    let flood = if options.water { output.plan.landscape.world.sea.surface() } else { f32::MIN };
     let encode = |patch: &Patch| {
         let corner = |vertex: u32| {
             let inland = patch.field.runoff.get(vertex as usize).filter(|runoff| options.water && runoff.is_wet());
@@ -76,13 +76,13 @@ pub fn write(piece: &OutputFile, range: (f32, f32), staged: &mut Staged) -> Resu
             let height = surface.clamp(range.0, range.1).max(flood);
             bed.under(patch.point(vertex)).with_z((height - range.0) * bed.scale as f32 + bed.base)
         };
-        let rock = patch.carving.as_ref().map_or(&[][..], |carving| &carving.rock);
+        let rock = patch.cave_mesh.as_ref().map_or(&[][..], |cave_mesh| &cave_mesh.rock);
         let surface = || patch.triangles.iter().chain(rock);
         let mut facets: Vec<_> = surface().map(|triangle| triangle.map(corner)).collect();
 
         // Each side on the region's rim gets a wall, and each foot of that a slice of the floor.
-        let (columns, rows) = (&patch.block.columns, &patch.block.rows);
-        let [wide, deep] = piece.lattice.quads;
+        let (columns, rows) = (&patch.rect.columns, &patch.rect.rows);
+        let [wide, deep] = output.lattice.quads;
         let is_on_rim = [columns.start == 0, rows.start == 0, columns.end == wide, rows.end == deep];
         let lines = BorderLine::around([0; 2], [patch.field.xs.len() - 1, patch.field.zs.len() - 1]);
         let bottom = surface().flatten().fold(f32::MAX, |low, &vertex| low.min(patch.height(vertex))) - 1.0;
@@ -92,15 +92,15 @@ pub fn write(piece: &OutputFile, range: (f32, f32), staged: &mut Staged) -> Resu
                 let ends = [0, 1, 2].map(|end| corner(face[end].vertex()) * Vec3::ONE.with_z((!is_foot[end]).into()));
                 facets.push(ends);
                 let feet = (0..3).find(|&end| is_foot[end] && is_foot[(end + 1) % 3]);
-                facets.extend(feet.map(|end| [ends[(end + 1) % 3], ends[end], bed.hub]));
+                facets.extend(feet.map(|end| [ends[(end + 1) % 3], ends[end], bed.floor_centre]));
             }
         }
         let is_outside = |vertex: &&u32| !(range.0..=range.1).contains(&patch.height(**vertex));
         (facets, patch.vertices.iter().filter(is_outside).count() as u64)
     };
     let mut clamped = 0;
-    write_facets(piece, staged, |sink| {
-        let sunk = piece.stream_ground(false, encode, |(facets, outside)| {
+    write_facets(output, staged, |sink| {
+        let sunk = output.stream_ground(false, encode, |(facets, outside)| {
             clamped += outside;
             sink(&facets)
         });

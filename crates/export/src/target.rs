@@ -73,7 +73,7 @@ const UNREAL_SQUARES: [u64; 7] = [126, 252, 504, 1008, 2016, 4032, 8128];
 const UNREAL_COMPONENTS: [u64; 6] = [63, 126, 127, 254, 255, 510];
 const UNREAL_SMALL_COMPONENTS: [u64; 3] = [7, 15, 31];
 /// Along one axis: in any version, and in Unreal 5 with its usual settings.
-const MOST_COMPONENTS: [u64; 2] = [32, 256];
+const MAX_COMPONENTS: [u64; 2] = [32, 256];
 
 /// Whole components along each axis, with square quads.
 fn fit_unreal(wanted: Lattice) -> Result<Lattice> {
@@ -96,10 +96,10 @@ fn fit_unreal(wanted: Lattice) -> Result<Lattice> {
             .filter(|size| *size <= 2 * per_square.max(UNREAL_SMALL_COMPONENTS[0]))
             .min_by_key(|size| size.abs_diff(per_square))
     };
-    let side = MOST_COMPONENTS.into_iter().find_map(within).ok_or_else(|| {
+    let side = MAX_COMPONENTS.into_iter().find_map(within).ok_or_else(|| {
         Error::Usage(format!(
             "Unreal takes at most {} components a side, and this needs more: choose a smaller region or a lower resolution, or add --tiled",
-            MOST_COMPONENTS[1]
+            MAX_COMPONENTS[1]
         ))
     })?;
     Ok(Lattice { quads: squares.map(|count| count * side), ..wanted })

@@ -7,24 +7,24 @@ use timberline_terrain::strokes::MATERIALS;
 /// In samples.
 const REGION_SIZES: [i64; 4] = [256, 512, 1024, 2048];
 const REGIONS_EACH_WAY: i64 = 16;
-const MOST_SAMPLES: u64 = 2 * REGIONS_EACH_WAY as u64 * 2048;
+const MAX_SAMPLES: u64 = 2 * REGIONS_EACH_WAY as u64 * 2048;
 
 /// In metres. A smaller one is raised to this without a word.
-const LEAST_SPACING: f64 = 0.25;
+const MIN_SPACING: f64 = 0.25;
 
 /// Regions share no border, so the last row and column are left to the neighbours.
 pub fn fit(wanted: Lattice) -> Result<Lattice> {
     let per_chunk = (wanted.quads[0] / u64::from(wanted.chunks[0])).next_multiple_of(REGION_SIZES[0] as u64);
     let lattice = Lattice { quads: wanted.chunks.map(|count| u64::from(count) * per_chunk), closed: false, ..wanted };
-    if lattice.spacing()[0] < LEAST_SPACING {
+    if lattice.spacing()[0] < MIN_SPACING {
         return Err(Error::Usage(format!(
-            "Terrain3D's vertex spacing is at least {LEAST_SPACING} m, and this has {:.3}: lower the resolution to 2048 or less",
+            "Terrain3D's vertex spacing is at least {MIN_SPACING} m, and this has {:.3}: lower the resolution to 2048 or less",
             lattice.spacing()[0]
         )));
     }
-    if lattice.quads.iter().any(|&side| side > MOST_SAMPLES) {
+    if lattice.quads.iter().any(|&side| side > MAX_SAMPLES) {
         return Err(Error::Usage(format!(
-            "Terrain3D holds at most {MOST_SAMPLES} samples a side: choose a smaller region or a lower resolution"
+            "Terrain3D holds at most {MAX_SAMPLES} samples a side: choose a smaller region or a lower resolution"
         )));
     }
     Ok(lattice)

@@ -19,16 +19,16 @@ static FOURS: [[u8; 4]; 10_000] = {
 const SLACK: usize = 64;
 
 #[derive(Default)]
-pub struct Text {
+pub struct TextBuffer {
     bytes: Vec<u8>,
     length: usize,
 }
 
 /// Up to 31 bytes that are written many times, and their number.
 #[derive(Clone, Copy)]
-pub struct Word([u8; 32]);
+pub struct CachedText([u8; 32]);
 
-impl Text {
+impl TextBuffer {
     pub fn with_capacity(bytes: usize) -> Self {
         Self { bytes: vec![0; bytes + SLACK], length: 0 }
     }
@@ -61,7 +61,7 @@ impl Text {
     }
 
     #[inline(always)]
-    pub fn word(&mut self, word: &Word) -> &mut Self {
+    pub fn put_cached(&mut self, word: &CachedText) -> &mut Self {
         self.room()[..32].copy_from_slice(&word.0);
         self.length += usize::from(word.0[31]);
         self
@@ -69,18 +69,18 @@ impl Text {
 
     /// What `write` writes, as a word. It is not kept in this text.
     #[inline(always)]
-    pub fn make_word(&mut self, write: impl FnOnce(&mut Self) -> &mut Self) -> Word {
+    pub fn cache(&mut self, write: impl FnOnce(&mut Self) -> &mut Self) -> CachedText {
         let start = self.length;
         let length = write(self).length - start;
         self.length = start;
         let mut word = [0; 32];
         word.copy_from_slice(&self.room()[..32]);
         word[31] = length.min(31) as u8;
-        Word(word)
+        CachedText(word)
     }
 
     #[inline(always)]
-    pub fn whole(&mut self, number: u64) -> &mut Self {
+    pub fn integer(&mut self, number: u64) -> &mut Self {
         if number >= 100_000_000 {
             return self.large(number);
         }
@@ -105,7 +105,7 @@ impl Text {
         let scaled = (value.abs() * unit as f64 + 4_503_599_627_370_496.0).to_bits() & ((1 << 52) - 1);
         self.room()[0] = b'-';
         self.length += usize::from(value < 0.0 && scaled > 0);
-        let room = self.whole(scaled / unit).room();
+        let room = self.integer(scaled / unit).room();
         room[0] = b'.';
         room[1..5].copy_from_slice(&FOURS[(scaled % unit * (10_000 / unit)) as usize]);
         self.length += 1 + PLACES as usize;
@@ -114,7 +114,7 @@ impl Text {
 
     /// Each of `values` after `gap`.
     #[inline(always)]
-    pub fn each<const PLACES: u32>(&mut self, gap: &str, values: [f32; 3]) -> &mut Self {
+    pub fn triple<const PLACES: u32>(&mut self, gap: &str, values: [f32; 3]) -> &mut Self {
         self.put(gap)
             .fixed::<PLACES>(values[0].into())
             .put(gap)
@@ -124,7 +124,7 @@ impl Text {
     }
 
     /// `value` with up to `places` decimals and no trailing zeros. Slow: for what is made into a word.
-    pub fn exact(&mut self, value: f64, places: usize) -> &mut Self {
+    pub fn trimmed(&mut self, value: f64, places: usize) -> &mut Self {
         let digits = format!("{value:.places$}");
         let trimmed = digits.trim_end_matches('0').trim_end_matches('.');
         self.put(if trimmed == "-0" { "0" } else { trimmed })
@@ -146,8 +146,8 @@ mod tests {
         for _ in 0..20_000 {
             let value = f64::from(random.signed()) * 10_f64.powi(random.below(14) as i32 - 5);
             let whole = u64::from(random.bits()) << 8 >> random.below(41);
-            let mut text = Text::default();
-            text.fixed::<3>(value).put(" ").whole(whole);
+            let mut text = TextBuffer::default();
+            text.fixed::<3>(value).put(" ").integer(whole);
             let (fixed, written) = std::str::from_utf8(text.as_bytes()).unwrap().split_once(' ').unwrap();
             assert!(
                 (fixed.parse::<f64>().unwrap() - value).abs() <= 0.000_501 && fixed != "-0.000",

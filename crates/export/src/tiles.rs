@@ -12,7 +12,7 @@ use crate::{
 };
 use rayon::prelude::*;
 use serde_json::json;
-use std::{collections::HashSet, fs};
+use std::{collections::HashSet, env, fs};
 use timberline_core::{Error, Progress, Result, files, hash};
 use timberline_models::file::LoadedModel;
 use timberline_terrain::{landforms::settings::LandformKind, layers::settings::Kind};

@@ -1,7 +1,7 @@
 //! The water of a region as meshes: the sea, the lakes and the rivers.
 
 use crate::{
-    pipeline::in_order,
+    parallel::map_in_order,
     plan::{OutputFile, Plan},
 };
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
@@ -38,7 +38,7 @@ pub struct Water {
 
 impl Water {
     /// Turns it half around the origin.
-    pub fn turn_around(&mut self) {
+    pub fn rotate_half_turn(&mut self) {
         let inland = self.inland.iter_mut().flat_map(|sheet| &mut sheet.positions);
         for position in self.sea.iter_mut().flatten().chain(inland) {
             *position *= Vec3::new(-1.0, 1.0, -1.0);
@@ -177,7 +177,7 @@ impl OutputFile<'_> {
             lake_patches(&xs, zs, |column, row| runoff.get(row * xs.len() + column).unwrap_or(&Runoff::DRY))
         };
         let mut patches = Vec::new();
-        in_order((0..zs.len() - 1).step_by(LAKE_ROWS), band, |found| {
+        map_in_order((0..zs.len() - 1).step_by(LAKE_ROWS), band, |found| {
             patches.extend(found);
             Ok(self.progress.advance(0)?)
         })?;

@@ -2,9 +2,9 @@
 
 use crate::{
     blocks, csv, heightmap,
-    kit::Kit,
+    kit::library::Kit,
     mesh_file::write_scene,
-    models::TreeSet,
+    models::ModelSet,
     plan::{OutputFile, Plan},
     report::Report,
     scene::Scene,
@@ -23,7 +23,7 @@ use timberline_world::export_settings::Format;
 pub struct Shared<'a> {
     /// The materials of the caves or the blocks.
     pub static_meshes: StaticMeshes,
-    pub trees: TreeSet,
+    pub model_set: ModelSet,
     pub kit: Option<Kit<'a>>,
     /// The lowest and the highest height that the files can hold.
     pub range: (f32, f32),
@@ -48,7 +48,7 @@ impl Plan {
             for_engine && self.target() == Some(Target::Godot),
         ];
         let per_file =
-            u64::from(self.lattice.chunks[0]) * u64::from(self.lattice.chunks[1]) * self.work_per_chunk_of_trees();
+            u64::from(self.lattice.chunks[0]) * u64::from(self.lattice.chunks[1]) * self.work_per_chunk_of_instances();
         let meshes = u64::from(self.format.holds_scene()) * (1 + u64::from(self.has_kit()));
         self.lattice.count() * passes.map(u64::from).iter().sum::<u64>()
             + self.texture_lattice(self.lattice).count() * meshes
@@ -83,11 +83,11 @@ impl OutputFile<'_> {
             format => {
                 let scene = Scene {
                     ground: Some(self),
-                    solids: Some(self),
+                    caves_or_blocks: Some(self),
                     static_meshes: &shared.static_meshes,
-                    trees: &shared.trees,
+                    model_set: &shared.model_set,
                     path: &self.path,
-                    family: &plan.path,
+                    texture_base_path: &plan.path,
                     kit: plan.has_kit().then(|| files::name(&plan.kit_folder())),
                 };
                 write_scene(&scene, format, staged).map(|()| 0)

@@ -3,7 +3,7 @@
 use super::textures::BlockMaterials;
 use crate::{
     plan::{OutputFile, Plan},
-    static_meshes::{BakedMaterial, FixedMesh},
+    static_meshes::{BakedMaterial, StaticMesh},
     water::{Water, WaterMesh},
 };
 use glam::{IVec3, Vec2, Vec3, Vec3Swizzles};
@@ -20,7 +20,7 @@ use timberline_world::blocks::{
 const MESH_SIDE: i32 = 512;
 
 /// By the number of their material.
-pub type BlockMeshes = BTreeMap<usize, FixedMesh>;
+pub type BlockMeshes = BTreeMap<usize, StaticMesh>;
 
 pub struct BlockMesher<'a> {
     plan: &'a Plan,
@@ -55,10 +55,10 @@ impl<'a> BlockMesher<'a> {
                 facing if facing.is_side() && has_fringes => self.materials.of_sides(kind),
                 _ => kind.into(),
             };
-            let named = || FixedMesh {
+            let named = || StaticMesh {
                 name: format!("{prefix}_{}", self.materials.names[material]),
                 material,
-                ..FixedMesh::default()
+                ..StaticMesh::default()
             };
             let mesh = meshes.entry(material).or_insert_with(named);
             let first = mesh.positions.len() as u32;
@@ -88,7 +88,7 @@ fn two_triangles(first: u32) -> [[u32; 3]; 2] {
 }
 
 impl OutputFile<'_> {
-    pub fn stream_block_meshes(&self, mut sink: impl FnMut(&FixedMesh) -> io::Result<()> + Send) -> io::Result<()> {
+    pub fn stream_block_meshes(&self, mut sink: impl FnMut(&StaticMesh) -> io::Result<()> + Send) -> io::Result<()> {
         let mesher = BlockMesher::new(self.plan);
         let build = |number: usize, grid: BlockGrid| {
             let corner = grid.lattice.corner(grid.first);

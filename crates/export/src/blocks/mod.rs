@@ -1,6 +1,6 @@
 //! The world of blocks in files: as meshes, for Minecraft and for MagicaVoxel.
 
-pub mod census;
+pub mod counts;
 pub mod mesh;
 mod minecraft;
 pub mod region;

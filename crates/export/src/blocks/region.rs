@@ -1,17 +1,19 @@
 //! The blocks of one exported file, laid a square at a time.
 
 use crate::{
-    pipeline::in_order,
+    parallel::map_in_order,
     plan::{OutputFile, Plan},
 };
 use glam::{DVec2, IVec2};
 use std::{io, ops::Range};
 use timberline_terrain::area::Area;
-use timberline_world::blocks::{
-    grid::{BlockGrid, BlockRun},
-    voxelizer::{VoxelRequest, Voxelizer},
+use timberline_world::{
+    blocks::{
+        grid::{BlockGrid, BlockRun},
+        voxelizer::{VoxelRequest, Voxelizer},
+    },
+    export_settings::Format,
 };
-use timberline_world::export_settings::Format;
 
 /// The columns along a side of the squares that a [`BlockRegion`] is kept in: as many as a MagicaVoxel model has.
 pub const SQUARE: i32 = 256;
@@ -60,7 +62,7 @@ impl OutputFile<'_> {
             let grid = self.plan.lay(voxelizer, VoxelRequest { with_trees: order.with_trees && with_trees, ..order });
             (grid.counts.element_product() as u64, work(number, grid))
         };
-        in_order(squares.enumerate(), lay, |(columns, made)| {
+        map_in_order(squares.enumerate(), lay, |(columns, made)| {
             self.progress.advance(columns)?;
             sink(made)
         })
@@ -77,16 +79,16 @@ pub struct BlockRegion {
 }
 
 impl BlockRegion {
-    pub fn lay(piece: &OutputFile, voxelizer: &Voxelizer) -> io::Result<Self> {
+    pub fn lay(output: &OutputFile, voxelizer: &Voxelizer) -> io::Result<Self> {
         let mut squares = Vec::new();
         let (mut low, mut high) = (i32::MAX, i32::MIN);
         let measured = |_, grid: BlockGrid| (grid.levels(), grid);
-        piece.stream_blocks(voxelizer, (SQUARE, true), measured, |(levels, grid)| {
+        output.stream_blocks(voxelizer, (SQUARE, true), measured, |(levels, grid)| {
             (low, high) = (low.min(levels.start - 1), high.max(levels.end));
             squares.push(grid);
             Ok(())
         })?;
-        Ok(Self { squares, counts: piece.plan.block_counts(), levels: low..high })
+        Ok(Self { squares, counts: output.plan.block_counts(), levels: low..high })
     }
 
     /// Along x, up, and along z.

@@ -23,13 +23,13 @@ const SEA_LEVEL: i32 = 63;
 
 /// The heights of a usual world of Minecraft, and of the tallest that a data pack can make.
 pub const USUAL_HEIGHT: u64 = 384;
-const TALLEST: u64 = 4064;
+const MAX_HEIGHT: u64 = 4064;
 
 /// The format counts to 65,535. All columns are in memory while it is written, so this is less.
-const LONGEST_SIDE: u64 = 4096;
+const MAX_SIDE: u64 = 4096;
 
 /// One array holds a byte for each block.
-const MOST_BLOCKS: u64 = i32::MAX as u64;
+const MAX_BLOCKS: u64 = i32::MAX as u64;
 
 /// NBT's types.
 const END: u8 = 0;
@@ -42,11 +42,11 @@ const INT_ARRAY: u8 = 11;
 
 /// What is wrong with a schematic of this many blocks along x, up and along z, and whether less ground would mend it.
 pub fn fault([wide, high, deep]: [u64; 3]) -> Option<String> {
-    Some(if wide.max(deep) > LONGEST_SIDE {
-        format!("{wide} x {deep} blocks are more than the {LONGEST_SIDE} a side that a .schem may have here")
-    } else if high > TALLEST {
-        format!("the land is {high} blocks high, and no world of Minecraft is more than {TALLEST}")
-    } else if wide * high * deep > MOST_BLOCKS {
+    Some(if wide.max(deep) > MAX_SIDE {
+        format!("{wide} x {deep} blocks are more than the {MAX_SIDE} a side that a .schem may have here")
+    } else if high > MAX_HEIGHT {
+        format!("the land is {high} blocks high, and no world of Minecraft is more than {MAX_HEIGHT}")
+    } else if wide * high * deep > MAX_BLOCKS {
         format!("{wide} x {high} x {deep} blocks are more than the 2 billion that a .schem can count")
     } else {
         return None;
@@ -81,11 +81,11 @@ impl Nbt {
     }
 }
 
-pub fn write(piece: &OutputFile, staged: &mut Staged) -> Result<()> {
-    let plan = piece.plan;
+pub fn write(output: &OutputFile, staged: &mut Staged) -> Result<()> {
+    let plan = output.plan;
     let voxelizer = Voxelizer::of_world(&plan.landscape.world);
-    let region = BlockRegion::lay(piece, &voxelizer).map_err(files::blame(&piece.path))?;
-    fault(region.size()).map_or(Ok(()), |fault| Err(Error::Failed(plan.with_way_out(&fault))))?;
+    let region = BlockRegion::lay(output, &voxelizer).map_err(files::blame(&output.path))?;
+    fault(region.size()).map_or(Ok(()), |fault| Err(Error::Failed(plan.with_block_remedy(&fault))))?;
 
     // There are fewer than 128 states, so each number is one byte as a varint.
     let species: Vec<_> = plan.landscape.world.all_species().map(|(species, _)| species).collect();
@@ -96,19 +96,19 @@ pub fn write(piece: &OutputFile, staged: &mut Staged) -> Result<()> {
         number as u8
     };
     let numbers: Vec<_> = voxelizer.kinds.all.iter().map(|kind| number_of(block_state(kind, &species))).collect();
-    staged.write(&piece.path, |file| {
+    staged.write(&output.path, |file| {
         let mut stream = GzEncoder::new(file, Compression::new(2));
-        stream.write_all(&header(piece, &voxelizer, &region, &states))?;
-        write_layers(piece, &voxelizer, &region, &numbers, &mut stream)?;
+        stream.write_all(&header(output, &voxelizer, &region, &states))?;
+        write_layers(output, &voxelizer, &region, &numbers, &mut stream)?;
         stream.write_all(&[END])?;
         stream.finish().map(drop)
     })
 }
 
 /// All up to the first block.
-fn header(piece: &OutputFile, voxelizer: &Voxelizer, region: &BlockRegion, states: &[String]) -> Vec<u8> {
+fn header(output: &OutputFile, voxelizer: &Voxelizer, region: &BlockRegion, states: &[String]) -> Vec<u8> {
     let size = region.size();
-    let corner = voxelizer.lattice.column_at(piece.lattice.area().min - piece.plan.origin);
+    let corner = voxelizer.lattice.column_at(output.lattice.area().min - output.plan.origin);
     let middle = region.counts / 2;
     let is_trodden = |run: &&BlockRun| run.kind == WATER || voxelizer.kinds[run.kind].stuff.is_ground();
     let surface = region.runs(middle).iter().rfind(is_trodden).map_or(0, |run| run.top);
@@ -138,7 +138,7 @@ fn header(piece: &OutputFile, voxelizer: &Voxelizer, region: &BlockRegion, state
 
 /// From the lowest, each row by row from the north-west.
 fn write_layers(
-    piece: &OutputFile,
+    output: &OutputFile,
     voxelizer: &Voxelizer,
     region: &BlockRegion,
     numbers: &[u8],
@@ -160,7 +160,7 @@ fn write_layers(
         }
         let numbers = if voxelizer.is_pale(voxelizer.lattice, level) { &in_pale_beds } else { numbers };
         stream.write_all(&layer.iter().map(|&kind| numbers[usize::from(kind)]).collect::<Vec<_>>())?;
-        piece.progress.advance(count as u64 / region.levels.len() as u64)?;
+        output.progress.advance(count as u64 / region.levels.len() as u64)?;
     }
     Ok(())
 }

@@ -15,10 +15,10 @@ use timberline_world::blocks::{
 };
 
 /// `lowest` is the height of the lowest ground or cave.
-pub fn write(piece: &OutputFile, lowest: f32, staged: &mut Staged) -> Result<()> {
-    let voxelizer = Voxelizer::of_world(&piece.plan.landscape.world);
-    let bed = PrintBed::new(piece);
-    let whole = piece.lattice.area();
+pub fn write(output: &OutputFile, lowest: f32, staged: &mut Staged) -> Result<()> {
+    let voxelizer = Voxelizer::of_world(&output.plan.landscape.world);
+    let bed = PrintBed::new(output);
+    let whole = output.lattice.area();
     // A river may take one more block from the ground.
     let bottom = voxelizer.lattice.level_over(lowest - bed.base / bed.scale as f32) - 2;
     let encode = |_, mut grid: BlockGrid| {
@@ -48,11 +48,13 @@ pub fn write(piece: &OutputFile, lowest: f32, staged: &mut Staged) -> Result<()>
                 let middle = place(square.min.as_vec3() + 0.5 + 0.5 * square.facing.normal().as_vec3());
                 facets.extend((0..ring.len()).map(|at| [ring[at], ring[(at + 1) % ring.len()], middle]));
             }
-            facets.extend((square.min.y == bottom).then(|| [ring[1], ring[0], bed.hub]));
+            facets.extend((square.min.y == bottom).then(|| [ring[1], ring[0], bed.floor_centre]));
         }
         facets
     };
-    write_facets(piece, staged, |sink| piece.stream_blocks(&voxelizer, (SQUARE, false), encode, |facets| sink(&facets)))
+    write_facets(output, staged, |sink| {
+        output.stream_blocks(&voxelizer, (SQUARE, false), encode, |facets| sink(&facets))
+    })
 }
 
 fn single_blocks(face: &BlockFace) -> impl Iterator<Item = BlockFace> {

@@ -24,7 +24,7 @@ const VERSION: i32 = 150;
 const WORLD: [u64; 3] = [2000, 1000, 2000];
 
 /// A chunk's length is a signed 32-bit number, and a voxel takes four bytes.
-const MOST_VOXELS: u64 = i32::MAX as u64 / 4 - 100_000;
+const MAX_VOXELS: u64 = i32::MAX as u64 / 4 - 100_000;
 
 /// Colours count from 1.
 const COLOURS: usize = 255;
@@ -35,7 +35,7 @@ pub fn fault([wide, high, deep]: [u64; 3], voxels: u64) -> Option<String> {
         format!("{wide} x {deep} blocks are more than the {} a side that MagicaVoxel shows", WORLD[0])
     } else if high > WORLD[1] {
         format!("the land is {high} blocks high, and MagicaVoxel shows {}", WORLD[1])
-    } else if voxels > MOST_VOXELS {
+    } else if voxels > MAX_VOXELS {
         format!("{} million voxels are more than the 2 GB that a .vox can hold", voxels / 1_000_000)
     } else {
         return None;
@@ -94,17 +94,17 @@ fn palette(voxelizer: &Voxelizer) -> (Vec<u8>, Vec<[u8; 4]>) {
     ([0].into_iter().chain(numbers).collect(), colours.collect())
 }
 
-pub fn write(piece: &OutputFile, staged: &mut Staged) -> Result<()> {
-    let voxelizer = Voxelizer::of_world(&piece.plan.landscape.world);
-    let region = BlockRegion::lay(piece, &voxelizer).map_err(files::blame(&piece.path))?;
+pub fn write(output: &OutputFile, staged: &mut Staged) -> Result<()> {
+    let voxelizer = Voxelizer::of_world(&output.plan.landscape.world);
+    let region = BlockRegion::lay(output, &voxelizer).map_err(files::blame(&output.path))?;
     let mut voxels = 0;
     for grid in &region.squares {
         each_run(grid, &region.levels, |_, levels, _| voxels += levels.len() as u64);
     }
-    fault(region.size(), voxels).map_or(Ok(()), |fault| Err(Error::Failed(piece.plan.with_way_out(&fault))))?;
+    fault(region.size(), voxels).map_or(Ok(()), |fault| Err(Error::Failed(output.plan.with_block_remedy(&fault))))?;
 
     let (numbers, colours) = palette(&voxelizer);
-    staged.write(&piece.path, |file| {
+    staged.write(&output.path, |file| {
         file.write_all(&[&b"VOX "[..], &VERSION.to_le_bytes(), b"MAIN", &[0; 8]].concat())?;
         let start = file.stream_position()?;
         let mut centres = Vec::new();
@@ -120,7 +120,7 @@ pub fn write(piece: &OutputFile, staged: &mut Staged) -> Result<()> {
                     centres.push(corner.extend(bottom - region.levels.start) + size / 2);
                 }
             }
-            piece.progress.advance(grid.counts.element_product() as u64)?;
+            output.progress.advance(grid.counts.element_product() as u64)?;
         }
         write_scene(&centres, file)?;
         VoxChunk(colours.into_flattened()).write(b"RGBA", file)?;

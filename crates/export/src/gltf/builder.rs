@@ -1,6 +1,6 @@
 //! A glTF document while it is put together: its arrays, its buffer, and the ways to add to them.
 
-use crate::{pipeline::Spool, scene::Scene, static_meshes::EncodedImage};
+use crate::{scene::Scene, spool::Spool, static_meshes::EncodedImage};
 use glam::Vec3;
 use serde_json::{Value, json};
 use std::{

@@ -4,9 +4,9 @@ use super::builder::{CLAMPED, FLOAT, GltfBuilder, REPEATING, VERTICES};
 use crate::{
     camera::{ASPECT, CLIP},
     ground::Patch,
-    pipeline::Spool,
     plan::OutputFile,
-    static_meshes::{BakedMaterial, Staging, ground_tangent},
+    spool::Spool,
+    static_meshes::{BakedMaterial, CameraAndSun, ground_tangent},
     water::{WATER_OPACITY, Water},
 };
 use serde_json::json;
@@ -36,8 +36,8 @@ impl GltfBuilder<'_> {
         Ok(self.push_matte(material))
     }
 
-    pub(super) fn add_ground(&mut self, piece: &OutputFile) -> io::Result<()> {
-        let material = self.baked_material(&piece.bake()?)?;
+    pub(super) fn add_ground(&mut self, output: &OutputFile) -> io::Result<()> {
+        let material = self.baked_material(&output.bake()?)?;
 
         // A mesh without normals is drawn flat.
         let smooth = !self.scene.flat_shading();
@@ -46,10 +46,10 @@ impl GltfBuilder<'_> {
         let mut extent = bounds([].into_iter());
         let encode = |patch: &Patch| {
             let mut vertices: Vec<f32> = Vec::with_capacity(patch.vertices.len() * 12);
-            let positions = patch.positions(piece.plan.origin);
+            let positions = patch.positions(output.plan.origin);
             for &vertex in &patch.vertices {
                 vertices.extend(positions[vertex as usize].to_array());
-                vertices.extend(patch.uv(vertex, &piece.lattice));
+                vertices.extend(patch.uv(vertex, &output.lattice));
                 if smooth {
                     let normal = patch.normal(vertex);
                     vertices.extend(normal);
@@ -62,7 +62,7 @@ impl GltfBuilder<'_> {
                 corners.map(|&vertex| (patch.numbers[vertex as usize] as u32).to_le_bytes()).collect();
             (vertices, indices, bounds(patch.vertices.iter().map(|&vertex| positions[vertex as usize])))
         };
-        let total = piece.stream_ground(false, encode, |(vertices, patch_indices, [min, max])| {
+        let total = output.stream_ground(false, encode, |(vertices, patch_indices, [min, max])| {
             extent = [extent[0].min(min), extent[1].max(max)];
             self.buffer.add(vertices.as_flattened()).and_then(|()| indices.add(patch_indices.as_flattened()))
         })?;
@@ -78,14 +78,14 @@ impl GltfBuilder<'_> {
         }
         self.set_bounds(position, extent);
         let start = self.buffer.length;
-        let name = format!("terrain_{}_{}", piece.lattice.first[0], piece.lattice.first[1]);
-        indices.pour(0, &mut self.buffer)?;
+        let name = format!("terrain_{}_{}", output.lattice.first[0], output.lattice.first[1]);
+        indices.copy_to(0, &mut self.buffer)?;
         let primitive = self.primitive(start, &attributes, material)?;
         self.add_root(&name, primitive);
         Ok(())
     }
 
-    pub(super) fn add_fixed_meshes(&mut self) -> io::Result<()> {
+    pub(super) fn add_static_meshes(&mut self) -> io::Result<()> {
         let static_meshes = self.scene.static_meshes;
         let mut materials = vec![None; static_meshes.materials.len()];
         let added = self.scene.stream_meshes(|mesh| {
@@ -131,18 +131,18 @@ impl GltfBuilder<'_> {
         Ok(())
     }
 
-    pub(super) fn add_camera_and_sun(&mut self, staging: &Staging) {
+    pub(super) fn add_camera_and_sun(&mut self, camera_and_sun: &CameraAndSun) {
         let lens =
             json!({ "yfov": FIELD_OF_VIEW.to_radians(), "aspectRatio": ASPECT, "znear": CLIP[0], "zfar": CLIP[1] });
         let camera = self.push("cameras", json!({ "name": "camera", "type": "perspective", "perspective": lens }));
-        let place = staging.camera.to_array();
-        self.roots.push(json!({ "name": "camera", "camera": camera, "translation": place, "rotation": staging.camera_rotation.to_array() }));
-        let lux = staging.sun_strength * LUMENS_PER_WATT;
+        let place = camera_and_sun.camera.to_array();
+        self.roots.push(json!({ "name": "camera", "camera": camera, "translation": place, "rotation": camera_and_sun.camera_rotation.to_array() }));
+        let lux = camera_and_sun.sun_strength * LUMENS_PER_WATT;
         self.lights.push(
-            json!({ "name": "sun", "type": "directional", "color": staging.sun_colour.to_array(), "intensity": lux }),
+            json!({ "name": "sun", "type": "directional", "color": camera_and_sun.sun_colour.to_array(), "intensity": lux }),
         );
         let light = json!({ "KHR_lights_punctual": { "light": 0 } });
-        self.roots.push(json!({ "name": "sun", "translation": place, "rotation": staging.sun_rotation.to_array(), "extensions": light }));
+        self.roots.push(json!({ "name": "sun", "translation": place, "rotation": camera_and_sun.sun_rotation.to_array(), "extensions": light }));
         self.push("extensionsUsed", "KHR_lights_punctual".into());
     }
 }

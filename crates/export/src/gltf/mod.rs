@@ -2,12 +2,12 @@
 
 mod builder;
 mod land;
-mod things;
+mod models;
 
 use self::builder::GltfBuilder;
 use crate::{
-    pipeline::Spool,
-    scene::{Scene, companion},
+    scene::{Scene, companion_name},
+    spool::Spool,
 };
 use serde_json::{Value, json};
 use std::io::{self, Write};
@@ -21,26 +21,26 @@ pub const GLB_LIMIT: u64 = u32::MAX as u64;
 
 fn build<'a>(scene: &'a Scene<'a>, instancing: bool) -> io::Result<GltfBuilder<'a>> {
     let mut document = GltfBuilder::new(scene)?;
-    if let Some(piece) = scene.height_field() {
-        document.add_ground(piece)?;
+    if let Some(output) = scene.smooth_ground() {
+        document.add_ground(output)?;
     }
-    document.add_fixed_meshes()?;
+    document.add_static_meshes()?;
     if let Some(water) = scene.water()? {
         document.add_water(&water)?;
     }
-    if let Some(staging) = &scene.static_meshes.staging {
-        document.add_camera_and_sun(staging);
+    if let Some(camera_and_sun) = &scene.static_meshes.camera_and_sun {
+        document.add_camera_and_sun(camera_and_sun);
     }
-    document.add_things(instancing)?;
+    document.add_models(instancing)?;
     Ok(document)
 }
 
 pub fn write(scene: &Scene, binary: bool, staged: &mut Staged) -> Result<()> {
-    let instancing = scene.ground.is_some_and(|piece| piece.plan.options.instancing);
+    let instancing = scene.ground.is_some_and(|output| output.plan.options.instancing);
     let GltfBuilder { mut arrays, buffer, groups, roots, lights, .. } =
         build(scene, instancing).map_err(files::blame(scene.path))?;
     let groups: Vec<_> = ModelCategory::ALL.into_iter().zip(groups).filter(|(_, (_, count))| *count > 0).collect();
-    let bin = companion(scene.path, ".bin");
+    let bin = companion_name(scene.path, ".bin");
     arrays.insert(
         "buffers",
         vec![if binary {
@@ -82,9 +82,9 @@ pub fn write(scene: &Scene, binary: bool, staged: &mut Staged) -> Result<()> {
     );
     head.add(opening.as_bytes()).map_err(text)?;
     let mut first = roots.len() + groups.len();
-    for (index, (role, (_, count))) in groups.iter().enumerate() {
+    for (index, (category, (_, count))) in groups.iter().enumerate() {
         let comma = if roots.len() + index > 0 { "," } else { "" };
-        head.add(format!(r#"{comma}{{"name":"{}s","children":["#, role.word()).as_bytes()).map_err(text)?;
+        head.add(format!(r#"{comma}{{"name":"{}s","children":["#, category.word()).as_bytes()).map_err(text)?;
         for child in first..first + count {
             head.add(format!("{child}{}", if child + 1 < first + count { "," } else { "]}" }).as_bytes())
                 .map_err(text)?;
@@ -99,19 +99,19 @@ pub fn write(scene: &Scene, binary: bool, staged: &mut Staged) -> Result<()> {
     }
     let words = |words: &[u64]| words.iter().flat_map(|&word| (word as u32).to_le_bytes()).collect::<Vec<_>>();
     let write_json = |file: &mut files::Writer| {
-        head.pour(0, file)?;
-        groups.into_iter().try_for_each(|(_, (nodes, _))| nodes.pour(0, file))?;
+        head.copy_to(0, file)?;
+        groups.into_iter().try_for_each(|(_, (nodes, _))| nodes.copy_to(0, file))?;
         file.write_all(&b"]}   "[..(2 + json_length - unpadded) as usize])
     };
     if !binary {
-        staged.write(&scene.path.with_file_name(bin), |file| buffer.pour(0, file))?;
+        staged.write(&scene.path.with_file_name(bin), |file| buffer.copy_to(0, file))?;
         return staged.write(scene.path, write_json);
     }
     staged.write(scene.path, |file| {
         file.write_all(&[b"glTF", &words(&[2, total, json_length])[..], b"JSON"].concat())?;
         write_json(file)?;
         file.write_all(&[&words(&[buffer.length])[..], b"BIN\0"].concat())?;
-        buffer.pour(0, file)
+        buffer.copy_to(0, file)
     })
 }
 

@@ -3,12 +3,12 @@
 use super::library::{Kit, PLACEMENT_COLUMNS, outside};
 use crate::{
     camera::{ASPECT, CLIP, ExportCamera, HORIZON},
-    ground_look::{FINE_ROCK, GroundLook, GroundTexel, ROCK_STRENGTH},
+    ground_shader::{FINE_ROCK, GroundShader, GroundTexel, ROCK_STRENGTH},
     mesh_file::write_scene,
     panorama::panorama,
     plan::OutputFile,
     scene::Scene,
-    static_meshes::{EncodedImage, FixedMesh, Placement, StaticMeshes},
+    static_meshes::{EncodedImage, Placement, StaticMesh, StaticMeshes},
 };
 use glam::{DVec2, Vec3, Vec3Swizzles};
 use png::ColorType;
@@ -21,11 +21,11 @@ use timberline_core::{
 };
 use timberline_models::tree::{atlas::BARK_WIDTH, mesh::Detail};
 use timberline_terrain::heightfield::Heightfield;
-use timberline_world::Instance;
-use timberline_world::export_settings::Format;
 use timberline_world::{
+    Instance,
     clouds::Clouds,
     daylight::Daylight,
+    export_settings::Format,
     eye::FIELD_OF_VIEW,
     forest::species::VARIANTS,
     skylight::{MIST_CLEARING, MIST_SOFTNESS, SkyModel},
@@ -33,7 +33,7 @@ use timberline_world::{
 
 /// What the blended ground material reads: the broad colour, the broad normal in Blender's axes, and the weights.
 const BLEND_NAMES: [&str; 4] = ["colour", "normal", "splat0", "splat1"];
-pub type BlendPictures = [EncodedImage; 4];
+pub type BlendTextures = [EncodedImage; 4];
 
 /// In texels: the panorama of the haze's colour, and the picture of the clouds' shadows.
 const HAZE_WIDTH: usize = 512;
@@ -56,8 +56,8 @@ impl Kit<'_> {
     pub fn write_view_for_blender(
         &self,
         camera: &ExportCamera,
-        pages: Vec<BlendPictures>,
-        things: &[Instance],
+        pages: Vec<BlendTextures>,
+        instances: &[Instance],
         staged: &mut Staged,
     ) -> Result<()> {
         let mut manifest = self.begin(staged)?;
@@ -70,7 +70,7 @@ impl Kit<'_> {
                 manifest["pages"][&material][kind] = file.into();
             }
         }
-        let rows = self.placement_rows(things);
+        let rows = self.placement_rows(instances);
         staged.write_bytes(&self.path("placements.csv"), &[PLACEMENT_COLUMNS.as_bytes(), rows.as_bytes()].concat())?;
         self.finish_for_blender(camera, manifest, staged)
     }
@@ -91,22 +91,22 @@ impl Kit<'_> {
         }
     }
 
-    pub fn write_region_for_blender(&self, piece: &OutputFile, staged: &mut Staged) -> Result<()> {
+    pub fn write_region_for_blender(&self, output: &OutputFile, staged: &mut Staged) -> Result<()> {
         let mut manifest = self.begin(staged)?;
         if !self.plan.is_blocks() {
-            self.write_blend(piece, &mut manifest, staged)?;
+            self.write_blend(output, &mut manifest, staged)?;
         }
-        self.write_placements(piece, &self.path("placements.csv"), staged)?;
+        self.write_placements(output, &self.path("placements.csv"), staged)?;
         let camera = ExportCamera::new(&self.plan.landscape, &self.plan.view);
         self.plan.write_sky(&camera, staged)?;
         self.finish_for_blender(&camera, manifest, staged)
     }
 
-    fn write_blend(&self, piece: &OutputFile, manifest: &mut Value, staged: &mut Staged) -> Result<()> {
-        let look = GroundLook { plan: self.plan, textures: &self.textures };
+    fn write_blend(&self, output: &OutputFile, manifest: &mut Value, staged: &mut Staged) -> Result<()> {
+        let shader = GroundShader { plan: self.plan, textures: &self.textures };
         let paint = |field: &Heightfield| {
-            let mut ground = look.broad(field);
-            look.flood(field, &mut ground, |_, _| true);
+            let mut ground = shader.broad(field);
+            shader.flood(field, &mut ground, |_, _| true);
             blend_texels(&ground).map(Vec::into_flattened).into()
         };
         let outputs = BLEND_NAMES.map(|kind| {
@@ -115,7 +115,7 @@ impl Kit<'_> {
             manifest["pages"]["terrain"][kind] = file.into();
             (path, ColorType::Rgba)
         });
-        piece.write_pictures(&self.plan.texture_lattice(piece.lattice), &outputs, paint, staged)
+        output.write_pictures(&self.plan.texture_lattice(output.lattice), &outputs, paint, staged)
     }
 
     fn finish_for_blender(&self, camera: &ExportCamera, mut manifest: Value, staged: &mut Staged) -> Result<()> {
@@ -180,12 +180,12 @@ impl Kit<'_> {
     /// One GLB with every model at its three levels of detail, and as cards for a fourth.
     fn write_model_library(&self, staged: &mut Staged) -> Result<Value> {
         let path = self.path("models.glb");
-        let trees = self.plan.tree_set(&Detail::ALL, self.style).map_err(files::blame(&path))?;
-        let silhouettes = self.plan.silhouettes(self.style);
-        let model_registry = self.plan.exported_residents();
+        let model_set = self.plan.model_set(&Detail::ALL, self.style).map_err(files::blame(&path))?;
+        let impostors = self.plan.impostors(self.style);
+        let exported = self.plan.exported_models();
         let mut static_meshes = StaticMeshes::default();
         let mut entries = Vec::new();
-        for (number, levels) in trees
+        for (number, levels) in model_set
             .models
             .chunks(Detail::ALL.len())
             .enumerate()
@@ -194,33 +194,33 @@ impl Kit<'_> {
             let finest = &levels[0];
             let name = finest.name.trim_end_matches("_LOD0");
             static_meshes
-                .things
+                .placements
                 .extend((0..levels.len()).map(|level| Placement::at_origin(number * levels.len() + level)));
-            if let Some(silhouette) = silhouettes.get(finest.resident) {
+            if let Some(impostor) = impostors.get(finest.registry_index) {
                 if number % VARIANTS == 0 {
                     static_meshes
                         .materials
-                        .push(silhouette.material(&model_registry[finest.resident].1).map_err(files::blame(&path))?);
+                        .push(impostor.material(&exported[finest.registry_index].1).map_err(files::blame(&path))?);
                 }
-                let mut cards = FixedMesh {
+                let mut cards = StaticMesh {
                     name: format!("{name}_LOD3"),
                     material: static_meshes.materials.len() - 1,
-                    ..FixedMesh::default()
+                    ..StaticMesh::default()
                 };
-                silhouette.add_cards(
+                impostor.add_cards(
                     &mut cards,
-                    &Instance { variant: number % VARIANTS, ..Placement::at_origin(0).tree },
+                    &Instance { variant: number % VARIANTS, ..Placement::at_origin(0).instance },
                     Vec3::Z,
                 );
-                static_meshes.meshes.push(FixedMesh { tints: Vec::new(), ..cards });
+                static_meshes.meshes.push(StaticMesh { tints: Vec::new(), ..cards });
             }
             let bark = if finest.has_bark { BARK_WIDTH } else { 0.0 };
-            entries.push(json!({ "name": name, "role": finest.role.word(), "radius": finest.mesh.bounding_sphere().1, "bark_width": bark }));
+            entries.push(json!({ "name": name, "role": finest.category.word(), "radius": finest.mesh.bounding_sphere().1, "bark_width": bark }));
         }
         if entries.is_empty() {
             return Ok(json!({ "file": "", "all": entries }));
         }
-        write_scene(&Scene::of(&static_meshes, &trees, &path), Format::Glb, staged)?;
+        write_scene(&Scene::of(&static_meshes, &model_set, &path), Format::Glb, staged)?;
         Ok(json!({ "file": files::name(&path), "all": entries }))
     }
 }

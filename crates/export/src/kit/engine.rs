@@ -4,8 +4,8 @@ use super::library::{Kit, outside};
 use crate::{
     instructions::unreal_zero,
     mesh_file::write_scene,
-    models::{Model, TreeSet},
-    mtl::skin_file,
+    models::{Model, ModelSet},
+    mtl::model_texture_name,
     plan::OutputFile,
     scene::Scene,
     static_meshes::{Placement, StaticMeshes},
@@ -20,8 +20,7 @@ use timberline_core::{
     portable::unit_vec2,
 };
 use timberline_models::tree::mesh::{Detail, TreeMesh, Vertex};
-use timberline_world::export_settings::Format;
-use timberline_world::model_registry::ModelCategory;
+use timberline_world::{export_settings::Format, model_registry::ModelCategory};
 
 /// A trunk is measured on the lowest share of a model, and a tree's collider is this share of its height.
 const FOOT: f32 = 0.04;
@@ -50,12 +49,12 @@ impl Collider {
             model.mesh.vertices.iter().filter(is_foot).map(|vertex| vertex.position.with_y(0.0).length()).collect();
         radii.sort_by(f32::total_cmp);
         // Roots flare and branches hang low, so a tree's is one of the smaller radii.
-        let (rank, share) = if model.role == ModelCategory::Tree {
+        let (rank, share) = if model.category == ModelCategory::Tree {
             (radii.len() / 4, TRUNK_HEIGHT)
         } else {
             (radii.len() * 3 / 4, 1.0)
         };
-        let radius = *radii.get(rank).filter(|_| model.role != ModelCategory::Plant)?;
+        let radius = *radii.get(rank).filter(|_| model.category != ModelCategory::Plant)?;
         Some(Self { radius: radius.max(0.03), height: height * share })
     }
 
@@ -88,26 +87,26 @@ impl Collider {
 
 impl Kit<'_> {
     /// Stages what goes beside one heightmap: its weights, its placements and its water.
-    pub fn write_beside(&self, piece: &OutputFile, staged: &mut Staged) -> Result<()> {
-        self.write_weights(piece, staged)?;
-        self.write_placements(piece, &piece.beside("placements", "csv"), staged)?;
+    pub fn write_beside(&self, output: &OutputFile, staged: &mut Staged) -> Result<()> {
+        self.write_weights(output, staged)?;
+        self.write_placements(output, &output.beside("placements", "csv"), staged)?;
         if self.target == Target::Godot {
-            staged.write_bytes(&piece.beside("placements", "csv.import"), KEEP_AS_IT_IS.as_bytes())?;
+            staged.write_bytes(&output.beside("placements", "csv.import"), KEEP_AS_IT_IS.as_bytes())?;
         }
-        let path = piece.beside("water", self.plan.mesh_format().extension());
-        let Some(mut water) = piece.water().map_err(files::blame(&piece.path))? else {
+        let path = output.beside("water", self.plan.mesh_format().extension());
+        let Some(mut water) = output.water().map_err(files::blame(&output.path))? else {
             staged.drop_old(&path);
             return Ok(());
         };
         if self.target == Target::Unity {
-            water.turn_around();
+            water.rotate_half_turn();
         }
         let static_meshes = StaticMeshes { water: Some(water), ..StaticMeshes::default() };
-        write_scene(&Scene::of(&static_meshes, &TreeSet::default(), &path), self.plan.mesh_format(), staged)
+        write_scene(&Scene::of(&static_meshes, &ModelSet::default(), &path), self.plan.mesh_format(), staged)
     }
 
-    /// Stages the folder, which all `pieces` share.
-    pub fn write_for_engine(&self, pieces: &[OutputFile], range: (f32, f32), staged: &mut Staged) -> Result<()> {
+    /// Stages the folder, which all `tiles` share.
+    pub fn write_for_engine(&self, tiles: &[OutputFile], range: (f32, f32), staged: &mut Staged) -> Result<()> {
         let lattice = self.plan.lattice;
         let mut manifest = self.begin(staged)?;
         manifest["min_height"] = range.0.into();
@@ -116,7 +115,7 @@ impl Kit<'_> {
         manifest["spacing"] = lattice.spacing()[0].into();
         manifest["tile_size"] = json!(lattice.area().size().to_array());
         manifest["region_size"] = self.plan.region_grid.map_or(0, |grid| grid.region_size).into();
-        manifest["tiles"] = pieces.iter().map(|piece| self.describe(piece, range)).collect();
+        manifest["tiles"] = tiles.iter().map(|output| self.describe(output, range)).collect();
         self.write_models(&mut manifest, staged)?;
         let (name, script) = self.script();
         staged.write_bytes(&self.path(name), script.as_bytes())?;
@@ -136,18 +135,18 @@ impl Kit<'_> {
         }
     }
 
-    fn describe(&self, piece: &OutputFile, range: (f32, f32)) -> Value {
-        let area = piece.lattice.area();
+    fn describe(&self, output: &OutputFile, range: (f32, f32)) -> Value {
+        let area = output.lattice.area();
         let [west, north] = (area.min - self.plan.origin).to_array();
         let corner = match self.target {
             Target::Unreal => DVec3::new(west, unreal_zero(range), north),
             Target::Unity => DVec3::new(west, range.0.into(), north + area.size().y),
             _ => DVec3::new(west, 0.0, north),
         };
-        let beside = |name: &str, extension: &str| outside(&piece.beside(name, extension));
+        let beside = |name: &str, extension: &str| outside(&output.beside(name, extension));
         let if_written = |is_written: bool, name: String| if is_written { name } else { String::new() };
         json!({
-            "heights": outside(&piece.path),
+            "heights": outside(&output.path),
             "splats": [beside("splat0", "png"), beside("splat1", "png")],
             "control": if_written(self.target == Target::Godot, beside("control", "exr")),
             "tint": if_written(self.target == Target::Godot, beside("tint", "png")),
@@ -162,9 +161,9 @@ impl Kit<'_> {
     /// A file for each variant, with its levels of detail and its collider.
     fn write_models(&self, manifest: &mut Value, staged: &mut Staged) -> Result<()> {
         let format = self.plan.mesh_format();
-        let family = self.path("skin");
-        let mut trees = self.plan.tree_set(&Detail::ALL, self.style).map_err(files::blame(&self.plan.path))?;
-        let all = std::mem::take(&mut trees.models);
+        let texture_base_path = self.path("skin");
+        let mut model_set = self.plan.model_set(&Detail::ALL, self.style).map_err(files::blame(&self.plan.path))?;
+        let all = std::mem::take(&mut model_set.models);
         let mut entries = Vec::new();
         for levels in all.chunks(Detail::ALL.len()).filter(|levels| !levels[0].mesh.triangles.is_empty()) {
             let finest = &levels[0];
@@ -176,34 +175,39 @@ impl Kit<'_> {
                 Target::Godot => Some(format!("{name}_trunk-convcolonly")),
                 _ => None,
             };
-            trees.models = levels.to_vec();
-            trees.models.extend(collider.zip(collider_name).map(|(collider, name)| Model {
+            model_set.models = levels.to_vec();
+            model_set.models.extend(collider.zip(collider_name).map(|(collider, name)| Model {
                 name,
                 mesh: collider.mesh(),
                 ..finest.clone()
             }));
-            let mut things: Vec<_> = (0..trees.models.len()).map(Placement::at_origin).collect();
-            for thing in things.iter_mut().filter(|_| self.target == Target::Unity) {
-                thing.tree.rotation = UNITY_TURN;
+            let mut placements: Vec<_> = (0..model_set.models.len()).map(Placement::at_origin).collect();
+            for placement in placements.iter_mut().filter(|_| self.target == Target::Unity) {
+                placement.instance.rotation = UNITY_TURN;
             }
             let file = format!("{name}.{}", format.extension());
-            let (path, static_meshes) = (self.path(&file), StaticMeshes { things, ..StaticMeshes::default() });
-            write_scene(&Scene { family: &family, ..Scene::of(&static_meshes, &trees, &path) }, format, staged)?;
+            let (path, static_meshes) = (self.path(&file), StaticMeshes { placements, ..StaticMeshes::default() });
+            write_scene(
+                &Scene { texture_base_path: &texture_base_path, ..Scene::of(&static_meshes, &model_set, &path) },
+                format,
+                staged,
+            )?;
             let Collider { radius, height } = collider.unwrap_or_default();
             entries.push(json!({
                 "name": name,
                 "file": file,
-                "role": finest.role.word(),
+                "role": finest.category.word(),
                 "height": finest.mesh.height(),
                 "collider_radius": radius,
                 "collider_height": height,
             }));
         }
-        let skins = trees.skins.iter().flatten().filter(|_| format == Format::Obj).map(|skin| {
-            let [colour, normal] = ["", ".normal"].map(|part| skin_file(&family, &skin.name, part));
-            json!({ "name": skin.name, "colour": colour, "normal": normal, "cut_out": !skin.is_solid })
+        let materials = model_set.materials.iter().flatten().filter(|_| format == Format::Obj).map(|material| {
+            let [colour, normal] =
+                ["", ".normal"].map(|part| model_texture_name(&texture_base_path, &material.name, part));
+            json!({ "name": material.name, "colour": colour, "normal": normal, "cut_out": !material.is_solid })
         });
-        manifest["skins"] = skins.collect();
+        manifest["skins"] = materials.collect();
         manifest["models"] = entries.into();
         Ok(())
     }

@@ -4,7 +4,7 @@ use crate::{
     models::{ModelStyle, safe_name},
     plan::{OutputFile, Plan},
     target::Target,
-    text::{Text, pretty},
+    text::{TextBuffer, pretty},
 };
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
@@ -36,7 +36,7 @@ pub struct Kit<'a> {
     pub textures: Vec<TilingTexture>,
     pub(super) style: ModelStyle,
     /// For each resident: its safe name, and its range of tints.
-    model_registry: Vec<(String, [Vec3; 2])>,
+    names_and_tints: Vec<(String, [Vec3; 2])>,
 }
 
 /// How `kit.json` names a file that lies beside its folder.
@@ -72,9 +72,9 @@ impl<'a> Kit<'a> {
             shaded: true,
             for_unity: target == Target::Unity,
         };
-        let model_registry =
-            plan.exported_residents().into_iter().map(|(resident, name)| (name, style.tint_range(&resident)));
-        Some(Self { plan, target, textures: TilingTexture::all(), style, model_registry: model_registry.collect() })
+        let names_and_tints =
+            plan.exported_models().into_iter().map(|(registered, name)| (name, style.tint_range(&registered)));
+        Some(Self { plan, target, textures: TilingTexture::all(), style, names_and_tints: names_and_tints.collect() })
     }
 
     pub(super) fn path(&self, name: &str) -> PathBuf {
@@ -87,26 +87,29 @@ impl<'a> Kit<'a> {
         safe_name(&stem).replace(|letter: char| !letter.is_ascii(), "_")
     }
 
-    /// Rows under [`PLACEMENT_COLUMNS`]. `things` are measured from the export's origin.
-    pub(super) fn placement_rows(&self, things: &[Instance]) -> Text {
-        let mut text = Text::with_capacity(things.len() * 80);
-        for thing in things {
-            let (name, [cool, warm]) = &self.model_registry[thing.model];
-            text.put(name).put("_").whole(thing.variant as u64);
-            for part in self.target.position(DVec3::new(thing.x, thing.y.into(), thing.z)).to_array() {
+    /// Rows under [`PLACEMENT_COLUMNS`]. `instances` are measured from the export's origin.
+    pub(super) fn placement_rows(&self, instances: &[Instance]) -> TextBuffer {
+        let mut text = TextBuffer::with_capacity(instances.len() * 80);
+        for instance in instances {
+            let (name, [cool, warm]) = &self.names_and_tints[instance.model];
+            text.put(name).put("_").integer(instance.variant as u64);
+            for part in self.target.position(DVec3::new(instance.x, instance.y.into(), instance.z)).to_array() {
                 text.put(",").fixed::<3>(part);
             }
-            text.put(",").fixed::<1>(self.target.yaw(thing.rotation).into()).put(",").fixed::<3>(thing.scale.into());
-            text.each::<2>(",", cool.lerp(*warm, thing.tint).into()).put("\n");
+            text.put(",")
+                .fixed::<1>(self.target.yaw(instance.rotation).into())
+                .put(",")
+                .fixed::<3>(instance.scale.into());
+            text.triple::<2>(",", cool.lerp(*warm, instance.tint).into()).put("\n");
         }
         text
     }
 
-    /// The table of all that stands on `piece`.
-    pub(super) fn write_placements(&self, piece: &OutputFile, path: &Path, staged: &mut Staged) -> Result<()> {
+    /// The table of all that stands on `output`.
+    pub(super) fn write_placements(&self, output: &OutputFile, path: &Path, staged: &mut Staged) -> Result<()> {
         staged.write(path, |file| {
             file.write_all(PLACEMENT_COLUMNS.as_bytes())?;
-            piece.stream_trees(|things| file.write_all(self.placement_rows(&things).as_bytes()))
+            output.stream_instances(|instances| file.write_all(self.placement_rows(&instances).as_bytes()))
         })
     }
 

@@ -2,8 +2,5 @@
 
 pub mod blender;
 mod engine;
-mod library;
+pub mod library;
 mod weights;
-
-// The parts add their own methods to it.
-pub use self::library::Kit;

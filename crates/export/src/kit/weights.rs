@@ -31,26 +31,26 @@ fn splat_bytes(weights: &[f32; MATERIALS]) -> [u8; 8] {
 }
 
 impl Kit<'_> {
-    pub(super) fn write_weights(&self, piece: &OutputFile, staged: &mut Staged) -> Result<()> {
+    pub(super) fn write_weights(&self, output: &OutputFile, staged: &mut Staged) -> Result<()> {
         let painter = || self.plan.landscape.painter();
-        let mut outputs: Vec<_> = ["splat0", "splat1"].map(|name| (piece.beside(name, "png"), ColorType::Rgba)).into();
+        let mut outputs: Vec<_> = ["splat0", "splat1"].map(|name| (output.beside(name, "png"), ColorType::Rgba)).into();
         // Unreal's dialog takes a grey picture for each layer, and `--maps` writes the same.
         let has_greys = self.target == Target::Unreal && !self.plan.options.maps;
         if has_greys {
-            outputs.extend(MATERIAL_NAMES.map(|name| (piece.beside(name, "png"), ColorType::Grayscale)));
+            outputs.extend(MATERIAL_NAMES.map(|name| (output.beside(name, "png"), ColorType::Grayscale)));
         }
         if self.target == Target::Godot {
-            outputs.push((piece.beside("tint", "png"), ColorType::Rgba));
+            outputs.push((output.beside("tint", "png"), ColorType::Rgba));
             let controls = |rows: Range<u64>| {
-                let weights = painter().weights(&piece.band(&piece.lattice, rows.clone()));
+                let weights = painter().weights(&output.band(&output.lattice, rows.clone()));
                 weights
                     .iter()
-                    .zip(piece.holes(rows))
+                    .zip(output.holes(rows))
                     .map(|(weights, is_hole)| terrain3d::control(weights, is_hole))
                     .collect()
             };
-            staged.write(&piece.beside("control", "exr"), |file| {
-                write_exr(piece, (f32::MIN, f32::MAX), controls, file)
+            staged.write(&output.beside("control", "exr"), |file| {
+                write_exr(output, (f32::MIN, f32::MAX), controls, file)
             })?;
         }
         let paint = |field: &Heightfield| {
@@ -65,13 +65,13 @@ impl Kit<'_> {
             bands
         };
         // Unity's splatmaps are a power of two, and their outermost texels lie on the terrain's edges.
-        let side = piece.lattice.quads[0].next_power_of_two();
+        let side = output.lattice.quads[0].next_power_of_two();
         let lattice = if self.target == Target::Unity {
-            Lattice { quads: [side - 1; 2], ..piece.lattice }
+            Lattice { quads: [side - 1; 2], ..output.lattice }
         } else {
-            piece.lattice
+            output.lattice
         };
-        piece.write_pictures(&lattice, &outputs, paint, staged)
+        output.write_pictures(&lattice, &outputs, paint, staged)
     }
 
     /// What multiplies the blended textures to give the ground's own colour, as far as darkening can.

@@ -5,8 +5,7 @@ mod tests;
 
 use crate::{
     mesh_file::write_scene,
-    models::ModelStyle,
-    models::{Model, Skin, TreeSet, safe_name},
+    models::{Model, ModelMaterial, ModelSet, ModelStyle, safe_name},
     scene::Scene,
     static_meshes::{Placement, StaticMeshes},
 };
@@ -16,8 +15,7 @@ use timberline_core::{
     files::{self, Staged},
 };
 use timberline_models::tree::mesh::Detail;
-use timberline_world::export_settings::Format;
-use timberline_world::{forest::species::Species, model_registry::RegisteredModel};
+use timberline_world::{export_settings::Format, forest::species::Species, model_registry::RegisteredModel};
 
 pub const TREE_FORMATS: &[Format] = &[Format::Obj, Format::Glb, Format::Gltf, Format::Usdz];
 
@@ -25,11 +23,11 @@ pub const TREE_FORMATS: &[Format] = &[Format::Obj, Format::Glb, Format::Gltf, Fo
 pub fn stage_tree(species: &Species, season: f32, details: &[Detail], path: &Path, staged: &mut Staged) -> Result<()> {
     let format = Format::of(path, TREE_FORMATS)?;
     let style = ModelStyle::for_format(format);
-    let resident = RegisteredModel::of_species(species, species.source(season)?);
+    let registered = RegisteredModel::of_species(species, species.source(season)?);
     let name = format!("tree_{}", safe_name(&species.name));
-    let skins = vec![Skin::all_of(&resident, &name, style).map_err(files::blame(path))?];
-    let trees = TreeSet { models: Model::levels(&resident, 0, 0, details, style, &name), skins, style };
+    let materials = vec![ModelMaterial::all_of(&registered, &name, style).map_err(files::blame(path))?];
+    let model_set = ModelSet { models: Model::levels(&registered, 0, 0, details, style, &name), materials, style };
     let static_meshes =
-        StaticMeshes { things: (0..details.len()).map(Placement::at_origin).collect(), ..StaticMeshes::default() };
-    write_scene(&Scene::of(&static_meshes, &trees, path), format, staged)
+        StaticMeshes { placements: (0..details.len()).map(Placement::at_origin).collect(), ..StaticMeshes::default() };
+    write_scene(&Scene::of(&static_meshes, &model_set, path), format, staged)
 }

@@ -1,19 +1,22 @@
 //! USDZ: a text layer and its textures in a zip that is stored, not compressed, with each file aligned to 64 bytes.
 
+mod models;
 mod prims;
-mod things;
 
-use self::prims::{
-    MeshHeader, TextureFiles, mesh_arrays, prim_name, write_material, write_mesh, write_small_mesh,
-    write_textured_material,
+use self::{
+    models::write_models,
+    prims::{
+        MeshHeader, TextureFiles, mesh_arrays, prim_name, write_material, write_mesh, write_small_mesh,
+        write_textured_material,
+    },
 };
 use crate::{
     camera::{ASPECT, CLIP},
     ground::Patch,
-    pipeline::Spool,
     plan::OutputFile,
     scene::Scene,
-    static_meshes::{BakedMaterial, EncodedImage, Staging},
+    spool::Spool,
+    static_meshes::{BakedMaterial, CameraAndSun, EncodedImage},
     water::{WATER_OPACITY, Water},
 };
 use glam::{Quat, Vec3};
@@ -41,13 +44,13 @@ pub fn write(scene: &Scene, staged: &mut Staged) -> Result<()> {
         let mut layer = io::BufWriter::new(&mut archive);
         writeln!(layer, "#usda 1.0\n(\ndefaultPrim = \"Timberline\"\nmetersPerUnit = 1\nupAxis = \"Y\"\n)")?;
         writeln!(layer, "def Xform \"Timberline\" (kind = \"component\") {{")?;
-        let baked_ground = scene.height_field().map(OutputFile::bake).transpose()?;
+        let baked_ground = scene.smooth_ground().map(OutputFile::bake).transpose()?;
         let mut textures = Vec::new();
-        if let Some((piece, baked)) = scene.ground.zip(baked_ground.as_ref()) {
-            write_ground(scene, piece, &mut layer)?;
+        if let Some((output, baked)) = scene.ground.zip(baked_ground.as_ref()) {
+            write_ground(scene, output, &mut layer)?;
             textures.extend(write_baked(baked, "Ground", &mut layer)?);
         }
-        for number in write_fixed_meshes(scene, &mut layer)? {
+        for number in write_static_meshes(scene, &mut layer)? {
             textures.extend(write_baked(
                 &scene.static_meshes.materials[number],
                 &format!("Baked_{number}"),
@@ -55,8 +58,12 @@ pub fn write(scene: &Scene, staged: &mut Staged) -> Result<()> {
             )?);
         }
         scene.water()?.map_or(Ok(()), |water| write_water(&water, &mut layer))?;
-        scene.static_meshes.staging.iter().try_for_each(|staging| write_camera_and_sun(staging, &mut layer))?;
-        textures.extend(things::write_things(scene, &mut layer)?);
+        scene
+            .static_meshes
+            .camera_and_sun
+            .iter()
+            .try_for_each(|camera_and_sun| write_camera_and_sun(camera_and_sun, &mut layer))?;
+        textures.extend(write_models(scene, &mut layer)?);
         writeln!(layer, "}}")?;
         layer.into_inner()?;
         for (name, bytes) in textures {
@@ -92,29 +99,31 @@ fn write_baked<'a>(
     Ok(textures)
 }
 
-fn write_ground<W: Write>(scene: &Scene, piece: &OutputFile, layer: &mut W) -> io::Result<()> {
+fn write_ground<W: Write>(scene: &Scene, output: &OutputFile, layer: &mut W) -> io::Result<()> {
     let mut spools = (0..5).map(|_| Spool::beside(scene.path).map(Some)).collect::<io::Result<Vec<_>>>()?;
     let mut extent = bounds([].into_iter());
     let encode = |patch: &Patch| {
-        let positions = patch.positions(piece.plan.origin);
+        let positions = patch.positions(output.plan.origin);
         let vertices = patch
             .vertices
             .iter()
-            .map(|&vertex| (positions[vertex as usize], patch.normal(vertex), patch.uv(vertex, &piece.lattice)));
+            .map(|&vertex| (positions[vertex as usize], patch.normal(vertex), patch.uv(vertex, &output.lattice)));
         let triangles = patch.triangles.iter().map(|triangle| triangle.map(|vertex| patch.numbers[vertex as usize]));
         (bounds(vertices.clone().map(|vertex| vertex.0)), mesh_arrays(triangles, vertices))
     };
-    piece.stream_ground(false, encode, |([min, max], arrays)| {
+    output.stream_ground(false, encode, |([min, max], arrays)| {
         extent = [extent[0].min(min), extent[1].max(max)];
         spools.iter_mut().flatten().zip(arrays).try_for_each(|(spool, text)| spool.add(text.as_bytes()))
     })?;
     let header =
         MeshHeader { name: "terrain", material: "Ground", is_smooth: !scene.flat_shading(), is_one_sided: false };
-    write_mesh(layer, &header, extent, |index, layer| spools[index].take().map_or(Ok(()), |spool| spool.pour(1, layer)))
+    write_mesh(layer, &header, extent, |index, layer| {
+        spools[index].take().map_or(Ok(()), |spool| spool.copy_to(1, layer))
+    })
 }
 
 /// Returns the materials that they use.
-fn write_fixed_meshes(scene: &Scene, layer: &mut (impl Write + Send)) -> io::Result<BTreeSet<usize>> {
+fn write_static_meshes(scene: &Scene, layer: &mut (impl Write + Send)) -> io::Result<BTreeSet<usize>> {
     let mut numbers = 0..;
     scene.stream_meshes(|mesh| {
         let number = numbers.next().unwrap_or_default();
@@ -157,22 +166,22 @@ fn write_water(water: &Water, layer: &mut impl Write) -> io::Result<()> {
     )
 }
 
-fn write_camera_and_sun(staging: &Staging, layer: &mut impl Write) -> io::Result<()> {
+fn write_camera_and_sun(camera_and_sun: &CameraAndSun, layer: &mut impl Write) -> io::Result<()> {
     let posed = |rotation: Quat| {
         let [x, y, z, w] = rotation.to_array();
-        let place = <(f32, f32, f32)>::from(staging.camera);
+        let place = <(f32, f32, f32)>::from(camera_and_sun.camera);
         let order = r#"uniform token[] xformOpOrder = ["xformOp:translate", "xformOp:orient"]"#;
         format!("double3 xformOp:translate = {place:?}\nquatf xformOp:orient = ({w}, {x}, {y}, {z})\n{order}")
     };
     let focal_length = FILM_HEIGHT / 2.0 / (FIELD_OF_VIEW / 2.0).to_radians().portable_tan();
-    writeln!(layer, "def Camera \"camera\" {{\n{}", posed(staging.camera_rotation))?;
+    writeln!(layer, "def Camera \"camera\" {{\n{}", posed(camera_and_sun.camera_rotation))?;
     writeln!(layer, "float horizontalAperture = {}\nfloat verticalAperture = {FILM_HEIGHT}", FILM_HEIGHT * ASPECT)?;
     writeln!(layer, "float focalLength = {focal_length}\nfloat2 clippingRange = ({}, {})\n}}", CLIP[0], CLIP[1])?;
-    writeln!(layer, "def DistantLight \"sun\" {{\n{}", posed(staging.sun_rotation))?;
-    writeln!(layer, "color3f inputs:color = {:?}", <(f32, f32, f32)>::from(staging.sun_colour))?;
+    writeln!(layer, "def DistantLight \"sun\" {{\n{}", posed(camera_and_sun.sun_rotation))?;
+    writeln!(layer, "color3f inputs:color = {:?}", <(f32, f32, f32)>::from(camera_and_sun.sun_colour))?;
     writeln!(
         layer,
         "float inputs:intensity = {}\nbool inputs:normalize = 1\n}}",
-        staging.sun_strength / BLENDER_SUN_GAIN
+        camera_and_sun.sun_strength / BLENDER_SUN_GAIN
     )
 }

@@ -1,6 +1,6 @@
 //! Meshes and materials as USD text.
 
-use crate::text::Text;
+use crate::text::TextBuffer;
 use glam::Vec3;
 use std::io::{self, Write};
 use timberline_core::math::bounds;
@@ -28,21 +28,24 @@ pub struct TextureFiles {
     pub repeats: bool,
 }
 
-pub fn triple([x, y, z]: [f32; 3], text: &mut Text) {
+pub fn triple([x, y, z]: [f32; 3], text: &mut TextBuffer) {
     text.put(",(").fixed::<4>(x.into()).put(",").fixed::<4>(y.into()).put(",").fixed::<4>(z.into()).put(")");
 }
 
 /// A mesh's arrays as text, each entry after a comma: face sizes, indices, points, normals and UVs.
-pub fn mesh_arrays(triangles: impl Iterator<Item = [u64; 3]>, vertices: impl Iterator<Item = UsdVertex>) -> [Text; 5] {
-    let [mut counts, mut indices, mut points, mut normals, mut uvs] = [(); 5].map(|()| Text::default());
+pub fn mesh_arrays(
+    triangles: impl Iterator<Item = [u64; 3]>,
+    vertices: impl Iterator<Item = UsdVertex>,
+) -> [TextBuffer; 5] {
+    let [mut counts, mut indices, mut points, mut normals, mut uvs] = [(); 5].map(|()| TextBuffer::default());
     for [a, b, c] in triangles {
         counts.put(",3");
-        indices.put(",").whole(a).put(",").whole(b).put(",").whole(c);
+        indices.put(",").integer(a).put(",").integer(b).put(",").integer(c);
     }
     for (position, normal, [u, v]) in vertices {
         triple(position.into(), &mut points);
         triple(normal, &mut normals);
-        uvs.put(",(").exact(u.into(), 6).put(",").exact(1.0 - f64::from(v), 6).put(")");
+        uvs.put(",(").trimmed(u.into(), 6).put(",").trimmed(1.0 - f64::from(v), 6).put(")");
     }
     [counts, indices, points, normals, uvs]
 }

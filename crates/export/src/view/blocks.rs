@@ -3,7 +3,7 @@
 use super::layout::ViewTile;
 use crate::{
     blocks::mesh::{BlockMesher, BlockMeshes},
-    pipeline::in_order,
+    parallel::map_in_order,
     plan::Plan,
     static_meshes::StaticMeshes,
     water::WaterMesh,
@@ -44,11 +44,11 @@ impl Plan {
         (grid, faces)
     }
 
-    pub(super) fn block_backdrop(&self, tiles: &[ViewTile], progress: &Progress) -> io::Result<StaticMeshes> {
+    pub(super) fn block_meshes(&self, tiles: &[ViewTile], progress: &Progress) -> io::Result<StaticMeshes> {
         let mesher = BlockMesher::new(self);
         let mut meshes = BlockMeshes::new();
         let mut sheet = WaterMesh::named("water");
-        in_order(
+        map_in_order(
             tiles.iter(),
             |tile| self.view_blocks(&mesher.voxelizer, tile, tiles),
             |(grid, faces)| {

@@ -1,7 +1,7 @@
 //! Where single trees end, the ground takes their colour.
 
 use super::mesh::TILE_SAMPLES;
-use crate::{camera::ExportCamera, cards::Silhouettes, ground_look::GroundTexel, plan::Plan};
+use crate::{camera::ExportCamera, ground_shader::GroundTexel, impostors::ImpostorSheet, plan::Plan};
 use glam::Vec3;
 use timberline_core::{hash, math::ease, portable::Portable};
 use timberline_terrain::{area::SamplePoints, heightfield::Heightfield};
@@ -26,27 +26,21 @@ pub struct FarCanopy<'a> {
 }
 
 impl<'a> FarCanopy<'a> {
-    pub fn new(plan: &'a Plan, camera: &'a ExportCamera, silhouettes: &[Silhouettes], range: f64) -> Self {
-        let model_registry = &plan.landscape.model_registry.all;
-        let total: f32 = model_registry.iter().map(|resident| resident.weight).sum();
-        let shade = model_registry
+    pub fn new(plan: &'a Plan, camera: &'a ExportCamera, impostors: &[ImpostorSheet], range: f64) -> Self {
+        let models = &plan.landscape.model_registry.all;
+        let total: f32 = models.iter().map(|registered| registered.weight).sum();
+        let shade = models
             .iter()
-            .zip(silhouettes)
-            .map(|(resident, far)| far.shade_area * resident.spread * resident.weight);
+            .zip(impostors)
+            .map(|(registered, far)| far.shade_area * registered.spread * registered.weight);
         let crowding = shade.sum::<f32>() / total.max(1e-6) / plan.landscape.world.forest.cell_size.powi(2);
-        Self {
-            plan,
-            camera,
-            range: range as f32,
-            colours: silhouettes.iter().map(|far| far.colour).collect(),
-            crowding,
-        }
+        Self { plan, camera, range: range as f32, colours: impostors.iter().map(|far| far.colour).collect(), crowding }
     }
 
     /// From 0 among single trees to 1 beyond them.
     fn distant(&self, texel: &GroundTexel) -> f32 {
         let position = texel.position + self.plan.origin_point();
-        ease(self.camera.remoteness(position, 0.0) as f32 / self.range * 2.2 - 1.1)
+        ease(self.camera.lod_distance(position, 0.0) as f32 / self.range * 2.2 - 1.1)
     }
 
     /// `texels` are a whole tile's.

@@ -3,7 +3,7 @@
 //! A wall has vertices of its own. A program that works out normals would otherwise bend those of the ground toward it.
 
 use super::layout::{TILE_QUADS, ViewTile};
-use crate::static_meshes::FixedMesh;
+use crate::static_meshes::StaticMesh;
 use glam::{DVec2, Vec2, Vec3};
 use std::collections::HashMap;
 use timberline_terrain::{
@@ -17,7 +17,7 @@ use timberline_terrain::{
 use timberline_world::Landscape;
 
 /// Caves are meshed on every so many of a tile's samples, and on no finer a lattice than this many metres.
-const LEAST_STRIDE: usize = 4;
+const MIN_STRIDE: usize = 4;
 const FINEST: f64 = 0.5;
 
 /// Further off than this many metres, a tile has caves only if one of them opens on it.
@@ -26,35 +26,35 @@ const BURIED_RANGE: f64 = 400.0;
 /// A wall reaches this share of its tile's side below all else.
 const SKIRT: f32 = 0.02;
 
-pub struct ViewCarving {
-    pub carving: CaveMesh,
+pub struct TileCaves {
+    pub cave_mesh: CaveMesh,
     /// The tile's samples to each of its own.
     stride: usize,
 }
 
 fn stride_and_step(tile: &ViewTile) -> (usize, f64) {
     let spacing = tile.side() / TILE_QUADS as f64;
-    let stride = ((FINEST / spacing) as usize).max(LEAST_STRIDE);
+    let stride = ((FINEST / spacing) as usize).max(MIN_STRIDE);
     (stride, spacing * stride as f64)
 }
 
-impl ViewCarving {
+impl TileCaves {
     pub fn of(landscape: &Landscape, tile: &ViewTile) -> Option<Self> {
         let (stride, step) = stride_and_step(tile);
         let first = tile.area.min - CARVING_RING as f64 * step;
         let axes = [first.x, first.y].map(|first| axis(first, step, TILE_QUADS / stride + 1 + 2 * CARVING_RING));
-        let carving = CaveMesh::new(landscape.solid.as_ref()?, &landscape.terrain, axes, step as f32)?;
-        (tile.remoteness < BURIED_RANGE || !carving.ground.is_empty()).then_some(Self { carving, stride })
+        let cave_mesh = CaveMesh::new(landscape.solid.as_ref()?, &landscape.terrain, axes, step as f32)?;
+        (tile.lod_distance < BURIED_RANGE || !cave_mesh.ground.is_empty()).then_some(Self { cave_mesh, stride })
     }
 
     /// The tile's ground on its own lattice, with corners among the tile's samples.
     pub fn reduce(&self, max_error: f32) -> Reduced {
-        let side = self.carving.size[0];
-        let heights: Vec<_> = self.carving.vertices[..side * side].iter().map(|sample| sample.y).collect();
+        let side = self.cave_mesh.size[0];
+        let heights: Vec<_> = self.cave_mesh.vertices[..side * side].iter().map(|sample| sample.y).collect();
         let is_on_border = |corner: &Corner| corner.iter().any(|&part| part == 0 || part as usize == side - 1);
         let mut kept: Vec<_> = (0..side * side).map(|at| [at % side, at / side].map(|part| part as u32)).collect();
         kept.retain(is_on_border);
-        kept.extend(self.carving.anchors().into_iter().filter(|corner| !is_on_border(corner)));
+        kept.extend(self.cave_mesh.anchors().into_iter().filter(|corner| !is_on_border(corner)));
         kept.retain(|corner| !corner.iter().all(|&part| part == 0 || part as usize == side - 1));
         let mut reduced = reduce_within(&heights, side, max_error, &kept);
         reduced.corners.iter_mut().for_each(|corner| *corner = corner.map(|part| part * self.stride as u32));
@@ -62,28 +62,29 @@ impl ViewCarving {
     }
 
     /// Its ground, with holes and walls. `normals` are those at the tile's samples, and its UVs count those samples.
-    pub fn ground(&self, reduced: &Reduced, normals: &[Vec3], origin: DVec2, tile: &ViewTile) -> FixedMesh {
-        let Self { carving, stride } = self;
+    pub fn ground(&self, reduced: &Reduced, normals: &[Vec3], origin: DVec2, tile: &ViewTile) -> StaticMesh {
+        let Self { cave_mesh, stride } = self;
         let sample = |corner: u32| {
             let [column, row] = reduced.corners[corner as usize].map(|part| part / *stride as u32);
-            row * carving.size[0] as u32 + column
+            row * cave_mesh.size[0] as u32 + column
         };
         let mut triangles: Vec<_> = reduced.triangles.iter().map(|triangle| triangle.map(sample)).collect();
-        carving.splice(&mut triangles);
-        let lowest = carving.vertices.iter().fold(carving.volume.span.0, |low, vertex| low.min(vertex.y));
+        cave_mesh.splice(&mut triangles);
+        let lowest = cave_mesh.vertices.iter().fold(cave_mesh.volume.span.0, |low, vertex| low.min(vertex.y));
         let bottom = lowest - SKIRT * tile.side() as f32;
-        let place = |vertex: u32| carving.vertices[vertex as usize].in_lattice();
-        let lines = BorderLine::around([0; 2], carving.size.map(|samples| samples - 1));
-        let walls = lines.into_iter().flat_map(|line| wall(triangles.iter().chain(&carving.rock), place, line, bottom));
+        let place = |vertex: u32| cave_mesh.vertices[vertex as usize].in_lattice();
+        let lines = BorderLine::around([0; 2], cave_mesh.size.map(|samples| samples - 1));
+        let walls =
+            lines.into_iter().flat_map(|line| wall(triangles.iter().chain(&cave_mesh.rock), place, line, bottom));
 
-        let mut mesh = FixedMesh::default();
+        let mut mesh = StaticMesh::default();
         let mut numbers = HashMap::new();
         let ground = triangles.iter().map(|triangle| (triangle.map(WallCorner::Vertex), false));
         for (face, is_wall) in ground.chain(walls.map(|face| (face, true))) {
             let number = |corner: WallCorner| {
                 *numbers.entry((corner, is_wall)).or_insert_with(|| {
-                    let vertex = &carving.vertices[corner.vertex() as usize];
-                    let ground = (carving.point(vertex) - origin).as_vec2();
+                    let vertex = &cave_mesh.vertices[corner.vertex() as usize];
+                    let ground = (cave_mesh.point(vertex) - origin).as_vec2();
                     let uv = vertex.place() * *stride as f32;
                     let y = if corner == WallCorner::Foot(corner.vertex()) { bottom } else { vertex.y };
                     mesh.positions.push(Vec3::new(ground.x, y, ground.y));
@@ -100,7 +101,7 @@ impl ViewCarving {
 }
 
 /// Gives a plain tile its walls, if a neighbour may be carved. Its UVs count its samples.
-pub fn add_skirt(mesh: &mut FixedMesh, landscape: &Landscape, tile: &ViewTile) {
+pub fn add_skirt(mesh: &mut StaticMesh, landscape: &Landscape, tile: &ViewTile) {
     /// A neighbour's lattice is seldom more than this many times as fine.
     const FINER: f64 = 4.0;
     let step = (stride_and_step(tile).1 / FINER) as f32;

@@ -29,7 +29,7 @@ const STEEPEST_STEP: f64 = 16.0;
 #[derive(Clone, Copy)]
 pub struct ViewTile {
     pub area: Area,
-    pub remoteness: f64,
+    pub lod_distance: f64,
     pub max_error: f32,
 }
 
@@ -77,9 +77,9 @@ pub fn lay_out(landscape: &Landscape, camera: &ExportCamera, detail: f32, smalle
         let (low, high) = extremes(&landscape.terrain.heights(SamplePoints::Grid { xs: &xs, zs: &zs }));
         // The camera may be in a cave.
         let low = if landscape.solid.is_some() { low.min(camera.position.y as f32) } else { low };
-        let remoteness = camera.remoteness_of_box(area, (low, high));
-        let max_error = MESH_ERROR / fineness * remoteness.max(split * area.size().x);
-        ViewTile { area, remoteness, max_error: max_error as f32 }
+        let lod_distance = camera.lod_distance_to_box(area, (low, high));
+        let max_error = MESH_ERROR / fineness * lod_distance.max(split * area.size().x);
+        ViewTile { area, lod_distance, max_error: max_error as f32 }
     };
     let quarters = |tile: &ViewTile| {
         let half = tile.side() / 2.0;
@@ -94,12 +94,13 @@ pub fn lay_out(landscape: &Landscape, camera: &ExportCamera, detail: f32, smalle
         let is_too_coarse = |tile: &ViewTile| {
             let dwarfs =
                 |other: &ViewTile| tile.side() > STEEPEST_STEP * other.side() && tile.shared_with(other).is_some();
-            tile.side() > SIDES[0].max(smallest) && (tile.remoteness < split * tile.side() || tiles.iter().any(dwarfs))
+            tile.side() > SIDES[0].max(smallest)
+                && (tile.lod_distance < split * tile.side() || tiles.iter().any(dwarfs))
         };
         let (coarse, fine): (Vec<_>, Vec<_>) = tiles.iter().copied().partition(is_too_coarse);
         waiting = coarse.iter().flat_map(quarters).collect();
         tiles = fine;
     }
-    tiles.sort_by(|a, b| a.side().total_cmp(&b.side()).then(a.remoteness.total_cmp(&b.remoteness)));
+    tiles.sort_by(|a, b| a.side().total_cmp(&b.side()).then(a.lod_distance.total_cmp(&b.lod_distance)));
     tiles
 }

@@ -1,7 +1,7 @@
 //! One tile's reduced mesh, and the normals that it has between its vertices.
 
 use super::{
-    caves::ViewCarving,
+    caves::TileCaves,
     layout::{TILE_QUADS, ViewTile},
 };
 use glam::{DVec2, Vec3};
@@ -18,7 +18,7 @@ pub struct ViewMesh {
     pub field: Heightfield,
     /// Whole: the holes of its carving are not cut out of it.
     pub reduced: Reduced,
-    pub carved: Option<ViewCarving>,
+    pub tile_caves: Option<TileCaves>,
 }
 
 impl ViewMesh {
@@ -26,12 +26,12 @@ impl ViewMesh {
         let spacing = tile.side() / TILE_QUADS as f64;
         let [xs, zs] = [0, 1].map(|along| axis(tile.area.min[along] - spacing, spacing, TILE_SAMPLES + 2));
         let field = Heightfield::sample(&landscape.terrain, &xs, &zs, [spacing; 2]);
-        let carved = ViewCarving::of(landscape, tile);
-        let reduced = match &carved {
-            Some(carved) => carved.reduce(tile.max_error),
+        let tile_caves = TileCaves::of(landscape, tile);
+        let reduced = match &tile_caves {
+            Some(tile_caves) => tile_caves.reduce(tile.max_error),
             None => reduce_within(&field.heights, TILE_SAMPLES, tile.max_error, &tile.border(&field.heights, all)),
         };
-        Self { field, reduced, carved }
+        Self { field, reduced, tile_caves }
     }
 
     pub fn positions(&self, origin: DVec2) -> Vec<Vec3> {

@@ -14,19 +14,19 @@ use self::{
     forest::ViewForest,
     layout::{ViewTile, lay_out},
     mesh::ViewMesh,
-    pages::{PAGE_TILES, PageMaker, has_surface},
+    pages::{PAGE_TILES, PageBuilder, has_surface},
 };
 use crate::{
     camera::{ExportCamera, HORIZON},
     caves::CaveMesher,
-    ground_look::GroundLook,
-    kit::{Kit, blender::BlendPictures},
+    ground_shader::GroundShader,
+    kit::{blender::BlendTextures, library::Kit},
     mesh_file::write_scene,
-    models::{ModelStyle, TreeSet},
+    models::{ModelSet, ModelStyle},
     plan::Plan,
     report::Report,
     scene::Scene,
-    static_meshes::{FixedMesh, Staging, StaticMeshes},
+    static_meshes::{CameraAndSun, StaticMesh, StaticMeshes},
     water::{LakePatch, Water},
 };
 use glam::{DVec3, Vec3Swizzles};
@@ -35,14 +35,15 @@ use std::io;
 use timberline_core::{Progress, Result, files};
 use timberline_models::tree::mesh::Detail;
 use timberline_terrain::area::Area;
-use timberline_world::export_settings::Format;
-use timberline_world::{Instance, blocks::voxelizer::Voxelizer, surface::tiling::TilingTexture};
+use timberline_world::{
+    Instance, blocks::voxelizer::Voxelizer, export_settings::Format, surface::tiling::TilingTexture,
+};
 
 /// No river further off than this is wide enough for a surface of its own, in metres.
 const RIVER_RANGE: f64 = 12_000.0;
 
 /// About how much a view holds.
-pub struct ViewCensus {
+pub struct ViewCounts {
     pub tiles: f64,
     pub triangles: f64,
     pub trees: f64,
@@ -52,10 +53,10 @@ pub struct ViewCensus {
 /// A view, ready to be written.
 struct ViewExport {
     static_meshes: StaticMeshes,
-    trees: TreeSet,
+    model_set: ModelSet,
     /// For a kit: the pictures of each page, and every thing.
-    blends: Vec<BlendPictures>,
-    things: Vec<Instance>,
+    blends: Vec<BlendTextures>,
+    instances: Vec<Instance>,
 }
 
 impl Plan {
@@ -85,7 +86,7 @@ impl Plan {
     }
 
     /// From a few tiles and chunks.
-    pub(super) fn view_census(&self) -> ViewCensus {
+    pub(super) fn view_census(&self) -> ViewCounts {
         const SAMPLES: usize = 24;
         let camera = ExportCamera::new(&self.landscape, &self.view);
         let tiles = self.view_tiles(&camera);
@@ -101,20 +102,21 @@ impl Plan {
         let forest = ViewForest { plan: self, camera: &camera, detail: self.view_detail() };
         let chunks = forest.chunks();
         let stride = chunks.len().div_ceil(SAMPLES).max(1);
-        let things: Vec<_> = chunks
+        let instances: Vec<_> = chunks
             .into_par_iter()
             .skip(stride / 2)
             .step_by(stride)
-            .flat_map_iter(|chunk| forest.things_in(chunk))
+            .flat_map_iter(|chunk| forest.instances_in(chunk))
             .collect();
-        let trees = things.iter().filter(|thing| thing.model < self.landscape.model_registry.first_scatter).count();
+        let trees =
+            instances.iter().filter(|instance| instance.model < self.landscape.model_registry.first_scatter).count();
         // About this share is large enough to be kept.
-        let scale = (0.65 * stride as f64).min(forest.most_things() as f64 / things.len().max(1) as f64);
-        ViewCensus {
+        let scale = (0.65 * stride as f64).min(forest.max_instances() as f64 / instances.len().max(1) as f64);
+        ViewCounts {
             tiles: tiles.len() as f64,
             triangles: triangles as f64,
             trees: trees as f64 * scale,
-            props: (things.len() - trees) as f64 * scale + forest.props().len() as f64,
+            props: (instances.len() - trees) as f64 * scale + forest.props().len() as f64,
         }
     }
 
@@ -127,66 +129,66 @@ impl Plan {
     }
 
     /// The smooth land, its caves and its water, and all that stands on it.
-    fn add_pages(&self, maker: &PageMaker, vista: &mut ViewExport) -> io::Result<()> {
-        let static_meshes = &mut vista.static_meshes;
+    fn add_pages(&self, builder: &PageBuilder, view: &mut ViewExport) -> io::Result<()> {
+        let static_meshes = &mut view.static_meshes;
         let mut lakes = Vec::new();
-        let mut caves = FixedMesh { name: "caves".into(), ..FixedMesh::default() };
-        for (number, tiles) in maker.tiles.chunks(PAGE_TILES).enumerate() {
-            let page = maker.page(number, tiles)?;
+        let mut caves = StaticMesh { name: "caves".into(), ..StaticMesh::default() };
+        for (number, tiles) in builder.tiles.chunks(PAGE_TILES).enumerate() {
+            let page = builder.page(number, tiles)?;
             static_meshes.meshes.push(page.mesh);
             static_meshes.materials.push(page.baked);
-            vista.blends.extend(page.blend);
-            vista.things.extend(page.things);
+            view.blends.extend(page.blend);
+            view.instances.extend(page.instances);
             lakes.extend(page.lakes);
             caves.append(page.caves);
         }
         if !caves.triangles.is_empty() {
-            static_meshes.meshes.push(FixedMesh { material: static_meshes.materials.len(), ..caves });
-            static_meshes.materials.push(maker.caves.material()?);
+            static_meshes.meshes.push(StaticMesh { material: static_meshes.materials.len(), ..caves });
+            static_meshes.materials.push(builder.caves.material()?);
         }
-        static_meshes.water = self.has_water().then(|| self.view_water(maker.camera, &lakes)).flatten();
+        static_meshes.water = self.has_water().then(|| self.view_water(builder.camera, &lakes)).flatten();
         Ok(())
     }
 
-    fn vista(&self, camera: &ExportCamera, textures: &[TilingTexture], progress: &Progress) -> io::Result<ViewExport> {
+    fn view(&self, camera: &ExportCamera, textures: &[TilingTexture], progress: &Progress) -> io::Result<ViewExport> {
         let tiles = self.view_tiles(camera);
         // Writing counts as a quarter of the tiles.
         progress.start(tiles.len() as u64 * 5 / 4);
         let has_vertex_colours = matches!(self.format, Format::Glb | Format::Gltf);
         let style =
             ModelStyle { brightest_tint: has_vertex_colours, brightened: true, ..ModelStyle::for_format(self.format) };
-        let silhouettes = self.silhouettes(style);
+        let impostors = self.impostors(style);
         let forest = ViewForest { plan: self, camera, detail: self.view_detail() };
-        let (mut things, range) = forest.choose(&silhouettes);
-        things.extend(forest.props());
-        things.sort_by(|a, b| a.z.total_cmp(&b.z));
+        let (mut instances, range) = forest.choose(&impostors);
+        instances.extend(forest.props());
+        instances.sort_by(|a, b| a.z.total_cmp(&b.z));
 
-        let trees = self.tree_set(&Detail::ALL, style)?;
-        let mut vista =
-            ViewExport { static_meshes: StaticMeshes::default(), trees, blends: Vec::new(), things: Vec::new() };
+        let model_set = self.model_set(&Detail::ALL, style)?;
+        let mut view =
+            ViewExport { static_meshes: StaticMeshes::default(), model_set, blends: Vec::new(), instances: Vec::new() };
         if self.is_blocks() {
-            vista.static_meshes = self.block_backdrop(&tiles, progress)?;
+            view.static_meshes = self.block_meshes(&tiles, progress)?;
             let standing = |prop: Instance| {
                 let y = prop.y + self.landscape.height_at(prop.x, prop.z);
                 Instance { x: prop.x - self.origin.x, y, z: prop.z - self.origin.y, ..prop }
             };
-            vista.things = things.into_iter().map(standing).collect();
+            view.instances = instances.into_iter().map(standing).collect();
         } else {
-            let maker = PageMaker {
-                look: GroundLook { plan: self, textures },
-                canopy: FarCanopy::new(self, camera, &silhouettes, range),
+            let builder = PageBuilder {
+                shader: GroundShader { plan: self, textures },
+                canopy: FarCanopy::new(self, camera, &impostors, range),
                 caves: CaveMesher::new(self),
                 camera,
                 tiles: &tiles,
-                things: &things,
+                instances: &instances,
                 progress,
             };
-            self.add_pages(&maker, &mut vista)?;
+            self.add_pages(&builder, &mut view)?;
         }
-        forest.stand(&vista.things, &vista.trees, &silhouettes, &mut vista.static_meshes)?;
+        forest.stand(&view.instances, &view.model_set, &impostors, &mut view.static_meshes)?;
         let position = (camera.position - self.origin_point()).as_vec3();
-        vista.static_meshes.staging = Some(Staging::new(position, camera.rotation, &self.landscape.world));
-        Ok(vista)
+        view.static_meshes.camera_and_sun = Some(CameraAndSun::new(position, camera.rotation, &self.landscape.world));
+        Ok(view)
     }
 
     pub(super) fn write_view(&self, progress: &Progress) -> Result<Report> {
@@ -194,19 +196,19 @@ impl Plan {
         let kit = Kit::of(self);
         let own_textures = if kit.is_none() { TilingTexture::all() } else { Vec::new() };
         let textures = kit.as_ref().map_or(&own_textures, |kit| &kit.textures);
-        let vista = self.vista(&camera, textures, progress).map_err(files::blame(&self.path))?;
+        let view = self.view(&camera, textures, progress).map_err(files::blame(&self.path))?;
 
         let mut staged = self.staged();
         let folder = kit.as_ref().map(|_| files::name(&self.kit_folder()));
         write_scene(
-            &Scene { kit: folder, ..Scene::of(&vista.static_meshes, &vista.trees, &self.path) },
+            &Scene { kit: folder, ..Scene::of(&view.static_meshes, &view.model_set, &self.path) },
             self.format,
             &mut staged,
         )?;
         progress.advance(0)?;
         self.write_sky(&camera, &mut staged)?;
         if let Some(kit) = &kit {
-            kit.write_view_for_blender(&camera, vista.blends, &vista.things, &mut staged)?;
+            kit.write_view_for_blender(&camera, view.blends, &view.instances, &mut staged)?;
         }
         progress.advance(u64::from(u32::MAX))?;
         let files = staged.commit(self.options.force)?;

@@ -10,10 +10,10 @@ use crate::{
     bake::roughness_of,
     camera::ExportCamera,
     caves::CaveMesher,
-    ground_look::{GroundLook, GroundTexel},
-    kit::blender::{BlendPictures, blend_texels},
-    static_meshes::{BakedMaterial, EncodedImage, FixedMesh, normal_texel},
-    trees::seat,
+    ground_shader::{GroundShader, GroundTexel},
+    instances::snap_to_triangles,
+    kit::blender::{BlendTextures, blend_texels},
+    static_meshes::{BakedMaterial, EncodedImage, StaticMesh, normal_texel},
     water::{LakePatch, lake_patches},
 };
 use glam::{DVec2, DVec3, Vec2};
@@ -38,59 +38,59 @@ const JPEG_QUALITY: u8 = 90;
 const LAKE_STRIDE: usize = 2;
 
 /// A river gets a surface where its half width is this share of its remoteness. Further off it is only painted.
-const LEAST_RIVER: f64 = 0.0015;
+const MIN_RIVER_WIDTH: f64 = 0.0015;
 
 pub fn has_surface(camera: &ExportCamera, place: DVec3, half_width: f32) -> bool {
-    f64::from(half_width) > LEAST_RIVER * camera.remoteness(place, 0.0)
+    f64::from(half_width) > MIN_RIVER_WIDTH * camera.lod_distance(place, 0.0)
 }
 
 pub struct GroundPage {
-    pub mesh: FixedMesh,
+    pub mesh: StaticMesh,
     pub baked: BakedMaterial,
     /// For a kit.
-    pub blend: Option<BlendPictures>,
+    pub blend: Option<BlendTextures>,
     pub lakes: Vec<LakePatch>,
-    pub caves: FixedMesh,
+    pub caves: StaticMesh,
     /// Standing on the mesh, and measured from the export's origin.
-    pub things: Vec<Instance>,
+    pub instances: Vec<Instance>,
 }
 
 /// A tile's share of a page. Its UVs are in samples.
 struct PageCell {
-    mesh: FixedMesh,
+    mesh: StaticMesh,
     /// Baked colour, normal and roughness; then for a kit, those of [`blend_texels`].
     pictures: Vec<Vec<[u8; 4]>>,
     lakes: Vec<LakePatch>,
-    caves: FixedMesh,
-    things: Vec<Instance>,
+    caves: StaticMesh,
+    instances: Vec<Instance>,
 }
 
-pub struct PageMaker<'a> {
-    pub look: GroundLook<'a>,
+pub struct PageBuilder<'a> {
+    pub shader: GroundShader<'a>,
     pub canopy: FarCanopy<'a>,
     pub caves: CaveMesher<'a>,
     pub camera: &'a ExportCamera,
     pub tiles: &'a [ViewTile],
     /// Sorted from north to south. The height of a prop is that above the ground.
-    pub things: &'a [Instance],
+    pub instances: &'a [Instance],
     pub progress: &'a Progress,
 }
 
-impl PageMaker<'_> {
+impl PageBuilder<'_> {
     fn cell(&self, tile: &ViewTile) -> io::Result<PageCell> {
-        let plan = self.look.plan;
+        let plan = self.shader.plan;
         let mesh = ViewMesh::new(&plan.landscape, tile, self.tiles);
         self.progress.advance(1)?;
         let field = &mesh.field;
         let origin = plan.origin_point();
-        let mut broad = self.look.broad(field);
+        let mut broad = self.shader.broad(field);
         self.canopy.lay_over(field, &mut broad);
-        self.look.flood(field, &mut broad, |texel, half_width| {
+        self.shader.flood(field, &mut broad, |texel, half_width| {
             has_surface(self.camera, texel.position + origin, half_width)
         });
 
         let normals = mesh.normals();
-        let detailed: Vec<GroundTexel> = broad.iter().map(|texel| self.look.detailed(texel, field.spacing)).collect();
+        let detailed: Vec<GroundTexel> = broad.iter().map(|texel| self.shader.detailed(texel, field.spacing)).collect();
         let bases = mesh.interpolated(&normals);
         let turned = detailed.iter().zip(&bases).map(|(ground, &base)| normal_texel(ground.normal, base));
         let mut pictures = vec![
@@ -104,15 +104,15 @@ impl PageMaker<'_> {
 
         let [xs, zs] = [&field.xs, &field.zs].map(|line| line.iter().copied().step_by(LAKE_STRIDE).collect::<Vec<_>>());
         let runoff = |column: usize, row: usize| &field.runoff[(row * TILE_SAMPLES + column) * LAKE_STRIDE];
-        let mut caves = FixedMesh::default();
-        let mut ground = if let Some(carved) = &mesh.carved {
-            self.caves.add(&mut caves, &carved.carving, &carved.carving.rock, Some(tile.max_error));
-            carved.ground(&mesh.reduced, &bases, plan.origin, tile)
+        let mut caves = StaticMesh::default();
+        let mut ground = if let Some(tile_caves) = &mesh.tile_caves {
+            self.caves.add(&mut caves, &tile_caves.cave_mesh, &tile_caves.cave_mesh.rock, Some(tile.max_error));
+            tile_caves.ground(&mesh.reduced, &bases, plan.origin, tile)
         } else {
             let uvs = mesh.reduced.corners.iter().map(|&corner| glam::UVec2::from(corner).as_vec2()).collect();
             let triangles = mesh.reduced.triangles.clone();
             let mut plain =
-                FixedMesh { positions: mesh.positions(plan.origin), normals, uvs, triangles, ..FixedMesh::default() };
+                StaticMesh { positions: mesh.positions(plan.origin), normals, uvs, triangles, ..StaticMesh::default() };
             add_skirt(&mut plain, &plan.landscape, tile);
             plain
         };
@@ -121,7 +121,7 @@ impl PageMaker<'_> {
         }
         Ok(PageCell {
             lakes: if field.runoff.is_empty() { Vec::new() } else { lake_patches(&xs, &zs, runoff) },
-            things: self.seated(tile, &mesh),
+            instances: self.seated(tile, &mesh),
             pictures,
             mesh: ground,
             caves,
@@ -129,19 +129,20 @@ impl PageMaker<'_> {
     }
 
     fn seated(&self, tile: &ViewTile, mesh: &ViewMesh) -> Vec<Instance> {
-        let plan = self.look.plan;
-        let on_tile: Vec<_> = self.things.iter().copied().filter(|thing| tile.area.holds(thing.foot())).collect();
+        let plan = self.shader.plan;
+        let on_tile: Vec<_> =
+            self.instances.iter().copied().filter(|instance| tile.area.holds(instance.foot())).collect();
         let corner = |vertex: u32| {
             let [column, row] = mesh.reduced.corners[vertex as usize].map(|part| part as usize);
             let field = &mesh.field;
             (DVec2::new(field.xs[column], field.zs[row]), field.heights[row * field.xs.len() + column])
         };
         let mut seated = on_tile.clone();
-        seat(&mut seated, &mesh.reduced.triangles, corner);
-        for (thing, before) in seated.iter_mut().zip(on_tile) {
-            thing.x -= plan.origin.x;
-            thing.y += if thing.model >= plan.landscape.model_registry.first_prop { before.y } else { 0.0 };
-            thing.z -= plan.origin.y;
+        snap_to_triangles(&mut seated, &mesh.reduced.triangles, corner);
+        for (instance, before) in seated.iter_mut().zip(on_tile) {
+            instance.x -= plan.origin.x;
+            instance.y += if instance.model >= plan.landscape.model_registry.first_prop { before.y } else { 0.0 };
+            instance.z -= plan.origin.y;
         }
         seated
     }
@@ -167,20 +168,20 @@ impl PageMaker<'_> {
             }
         };
         let mut images = (0..cells[0].pictures.len()).into_par_iter().map(encode).collect::<io::Result<Vec<_>>>()?;
-        let blend = BlendPictures::try_from(images.split_off(3)).ok();
+        let blend = BlendTextures::try_from(images.split_off(3)).ok();
         let roughness = images.pop();
-        let normal = images.pop().filter(|_| !self.look.plan.landscape.world.surface.flat_shading);
+        let normal = images.pop().filter(|_| !self.shader.plan.landscape.world.surface.flat_shading);
 
         let name = format!("terrain_{number}");
         let mut page = GroundPage {
-            mesh: FixedMesh { name: name.clone(), material: number, ..FixedMesh::default() },
+            mesh: StaticMesh { name: name.clone(), material: number, ..StaticMesh::default() },
             baked: BakedMaterial { name, colour: images.remove(0), normal, roughness, mask: None, repeats: false },
             blend,
             lakes: Vec::new(),
-            caves: FixedMesh::default(),
-            things: Vec::new(),
+            caves: StaticMesh::default(),
+            instances: Vec::new(),
         };
-        for (index, PageCell { mut mesh, lakes, caves, things, .. }) in cells.into_iter().enumerate() {
+        for (index, PageCell { mut mesh, lakes, caves, instances, .. }) in cells.into_iter().enumerate() {
             let corner = Vec2::new((index % CELLS_ACROSS) as f32, (index / CELLS_ACROSS) as f32) * CELL as f32
                 + RIM as f32
                 + 0.5;
@@ -188,7 +189,7 @@ impl PageMaker<'_> {
             page.mesh.append(mesh);
             page.caves.append(caves);
             page.lakes.extend(lakes);
-            page.things.extend(things);
+            page.instances.extend(instances);
         }
         Ok(page)
     }

@@ -33,7 +33,7 @@ const PATCH_SPACING: f32 = 0.7;
 const BEND_SIZE: f64 = 431.0;
 
 /// Less of a material than this adds no detail.
-const LEAST_WEIGHT: f32 = 0.02;
+const MIN_WEIGHT: f32 = 0.02;
 
 /// In linear light: white water, and the sky that a river without a surface of its own would mirror.
 const FOAM: Vec3 = Vec3::splat(0.6);
@@ -64,12 +64,12 @@ impl GroundTexel {
     }
 }
 
-pub struct GroundLook<'a> {
+pub struct GroundShader<'a> {
     pub plan: &'a Plan,
     pub textures: &'a [TilingTexture],
 }
 
-impl GroundLook<'_> {
+impl GroundShader<'_> {
     /// All that is too broad for the tiling textures. Water is added later.
     pub fn broad(&self, field: &Heightfield) -> Vec<GroundTexel> {
         let painter = self.plan.landscape.painter();
@@ -97,7 +97,7 @@ impl GroundLook<'_> {
                 texel.add(mottle + grass * fine.y * Vec3::new(0.2, 0.05, 0.0), bumps);
             }
             let craggy = rock + 0.25 * (weights[Material::Scree as usize] + weights[Material::Snow as usize]);
-            if craggy > LEAST_WEIGHT {
+            if craggy > MIN_WEIGHT {
                 let (tone, tilt) = self.rock(&texel, field.spacing, BROAD_ROCK);
                 texel.add(tone * rock, tilt * craggy);
             }
@@ -132,7 +132,7 @@ impl GroundLook<'_> {
     pub fn detailed(&self, texel: &GroundTexel, spacing: f32) -> GroundTexel {
         let mut tone = Vec3::ZERO;
         let mut tilt = Vec3::ZERO;
-        for (material, &weight) in texel.weights.iter().enumerate().filter(|(_, weight)| **weight > LEAST_WEIGHT) {
+        for (material, &weight) in texel.weights.iter().enumerate().filter(|(_, weight)| **weight > MIN_WEIGHT) {
             let flat = |sample: TextureSample| (sample.tone, Vec3::new(sample.tilt.x, 0.0, sample.tilt.y));
             let (own_tone, own_tilt) = if material == Material::Rock as usize {
                 self.rock(texel, spacing, FINE_ROCK)

@@ -6,8 +6,10 @@ use glam::DVec2;
 use rayon::prelude::*;
 use timberline_core::math::extremes;
 use timberline_terrain::area::{Area, SamplePoints, axis};
-use timberline_world::blocks::{faces::FaceFinder, voxelizer::Voxelizer};
-use timberline_world::export_settings::Format;
+use timberline_world::{
+    blocks::{faces::FaceFinder, voxelizer::Voxelizer},
+    export_settings::Format,
+};
 
 /// Squares of this many columns a side are laid, this many along each side of the region.
 const SAMPLE_SIDE: f64 = 32.0;
@@ -18,7 +20,7 @@ const PROBES: usize = 49;
 
 /// Of one file.
 #[derive(Clone, Copy)]
-pub struct BlockCensus {
+pub struct BlockCounts {
     /// Along x, up and along z. The height is at least this.
     pub size: [u64; 3],
     /// The blocks that are not air.
@@ -27,7 +29,7 @@ pub struct BlockCensus {
 }
 
 impl Plan {
-    pub fn block_census(&self) -> BlockCensus {
+    pub fn block_census(&self) -> BlockCounts {
         let voxelizer = Voxelizer::of_world(&self.landscape.world);
         let block = f64::from(voxelizer.lattice.size);
         let counts = self.block_counts();
@@ -49,7 +51,7 @@ impl Plan {
         };
         let samples = if self.format.is_mesh() { SAMPLES * SAMPLES } else { 0 };
         let faces: f64 = (0..samples).into_par_iter().map(faces_per_column).collect::<Vec<_>>().iter().sum();
-        BlockCensus {
+        BlockCounts {
             size: [counts.x as u64, (f64::from(high - low) / block) as u64 + 1, counts.y as u64],
             filled: (columns * (mean / block + 1.0)) as u64,
             triangles: (2.0 * columns * faces / samples.max(1) as f64) as u64,
@@ -57,17 +59,17 @@ impl Plan {
     }
 
     /// What keeps it from being written, with the way out.
-    pub fn block_fault(&self, census: BlockCensus) -> Option<String> {
+    pub fn block_fault(&self, census: BlockCounts) -> Option<String> {
         let fault = match self.format {
             Format::Schem => schem::fault(census.size),
             Format::Vox => vox::fault(census.size, census.filled),
             _ => None,
         };
-        Some(self.with_way_out(&fault?))
+        Some(self.with_block_remedy(&fault?))
     }
 
     /// If it is higher than a usual world of Minecraft.
-    pub fn minecraft_warning(&self, census: BlockCensus) -> Option<String> {
+    pub fn minecraft_warning(&self, census: BlockCounts) -> Option<String> {
         (self.format == Format::Schem && census.size[1] > schem::USUAL_HEIGHT).then(|| {
             format!(
                 "the land is at least {} blocks high, and Minecraft cuts it to {} unless a data pack makes its world taller; use larger blocks",

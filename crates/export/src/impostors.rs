@@ -3,7 +3,7 @@
 use crate::{
     models::ModelStyle,
     plan::Plan,
-    static_meshes::{BakedMaterial, EncodedImage, FixedMesh},
+    static_meshes::{BakedMaterial, EncodedImage, StaticMesh},
 };
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
@@ -16,8 +16,7 @@ use timberline_models::tree::{
     impostor::{CELL, ELEVATIONS, HEADINGS, Impostor},
     mesh::{Billboards, Detail},
 };
-use timberline_world::Instance;
-use timberline_world::{forest::species::VARIANTS, model_registry::RegisteredModel};
+use timberline_world::{Instance, forest::species::VARIANTS, model_registry::RegisteredModel};
 
 /// The sheet has a row for each variant, and a column for each elevation. One more makes it square.
 const COLUMNS: usize = 4;
@@ -40,7 +39,7 @@ pub struct CardShape {
 }
 
 /// How one resident looks from afar.
-pub struct Silhouettes {
+pub struct ImpostorSheet {
     pub shapes: [CardShape; VARIANTS],
     sheet: Bitmap,
     tints: [Vec3; 2],
@@ -50,24 +49,24 @@ pub struct Silhouettes {
     pub shade_area: f32,
 }
 
-impl Silhouettes {
-    pub fn new(resident: &RegisteredModel, style: ModelStyle) -> Self {
+impl ImpostorSheet {
+    pub fn new(registered: &RegisteredModel, style: ModelStyle) -> Self {
         let levels = |picture: &Bitmap| MIP_LEVELS.min(picture.width.max(picture.height).ilog2() as usize + 1);
-        let mips: Vec<_> = resident
+        let mips: Vec<_> = registered
             .source
             .textures()
             .into_iter()
             .map(|atlas| atlas.colour.clone().cut_out_mips(levels(&atlas.colour)))
             .collect();
         let mips: Vec<_> = mips.iter().map(Vec::as_slice).collect();
-        let tint = style.texture_tint(resident);
+        let tint = style.texture_tint(registered);
         let mut sheet = Bitmap::filled(COLUMNS * CELL, VARIANTS * CELL, [0; 4]);
         let mut first = None;
         let shapes = std::array::from_fn(|variant| {
-            if let Some((shape, _, _)) = first.filter(|_| !resident.source.varies()) {
+            if let Some((shape, _, _)) = first.filter(|_| !registered.source.varies()) {
                 return shape;
             }
-            let mesh = resident.source.meshes(variant, &[Detail::Medium], Billboards::Turning).remove(0);
+            let mesh = registered.source.meshes(variant, &[Detail::Medium], Billboards::Turning).remove(0);
             let (middle, radius) = mesh.bounding_sphere();
             let shape = CardShape { middle, radius, crown_radius: mesh.crown_radius().min(radius) };
             let impostor = Impostor::new(&mesh, &mips, (middle, radius));
@@ -80,8 +79,8 @@ impl Silhouettes {
         Self {
             shapes,
             sheet,
-            tints: style.tint_range(resident),
-            colour: Vec3::from(colour.map(f32::from)) / 255.0 * ModelStyle::default().texture_tint(resident),
+            tints: style.tint_range(registered),
+            colour: Vec3::from(colour.map(f32::from)) / 255.0 * ModelStyle::default().texture_tint(registered),
             shade_area: coverage * (2.0 * shapes[0].radius).powi(2),
         }
     }
@@ -93,29 +92,30 @@ impl Silhouettes {
     }
 
     /// One card faces the camera, which lies `toward` from the tree. The other is seen edge on from there.
-    pub fn add_cards(&self, mesh: &mut FixedMesh, tree: &Instance, toward: Vec3) {
-        let CardShape { middle, radius, crown_radius } = self.shapes[tree.variant];
-        let centre = Vec3::new(tree.x as f32, tree.y + middle * tree.scale, tree.z as f32);
+    pub fn add_cards(&self, mesh: &mut StaticMesh, instance: &Instance, toward: Vec3) {
+        let CardShape { middle, radius, crown_radius } = self.shapes[instance.variant];
+        let centre = Vec3::new(instance.x as f32, instance.y + middle * instance.scale, instance.z as f32);
         let level = toward.with_y(0.0).normalize_or(Vec3::Z);
         let right = Vec3::Y.cross(level);
         let seen_from = toward.y.clamp(-1.0, 1.0).portable_asin().to_degrees();
         let off = |view: &usize| (ELEVATIONS[*view] - seen_from).abs();
         let nearest = (0..ELEVATIONS.len()).min_by(|a, b| off(a).total_cmp(&off(b))).unwrap_or(0);
         // Half of the pictures are mirrored, so that fewer trees look alike.
-        let mirror = if tree.rotation < 180.0 { 1.0 } else { -1.0 };
+        let mirror = if instance.rotation < 180.0 { 1.0 } else { -1.0 };
         for (view, facing, right) in [(nearest, level, right), (0, right, -level)] {
             let (rise, run) = ELEVATIONS[view].to_radians().portable_sin_cos();
             let up = Vec3::Y * run - facing * rise;
             let first = mesh.positions.len() as u32;
             for corner in [Vec2::new(-1.0, -1.0), Vec2::new(1.0, -1.0), Vec2::ONE, Vec2::new(-1.0, 1.0)] {
-                mesh.positions.push(centre + (right * corner.x * crown_radius + up * corner.y * radius) * tree.scale);
+                mesh.positions
+                    .push(centre + (right * corner.x * crown_radius + up * corner.y * radius) * instance.scale);
                 mesh.normals.push((facing + Vec3::Y * UPWARD).normalize());
                 let in_cell = Vec2::new(mirror * corner.x * crown_radius / radius, -corner.y) * 0.5 + 0.5;
                 mesh.uvs.push(
-                    (Vec2::new(view as f32, tree.variant as f32) + in_cell)
+                    (Vec2::new(view as f32, instance.variant as f32) + in_cell)
                         / Vec2::new(COLUMNS as f32, VARIANTS as f32),
                 );
-                mesh.tints.push(self.tints[0].lerp(self.tints[1], tree.tint));
+                mesh.tints.push(self.tints[0].lerp(self.tints[1], instance.tint));
             }
             mesh.triangles.extend([[first, first + 1, first + 2], [first, first + 2, first + 3]]);
         }
@@ -124,9 +124,9 @@ impl Silhouettes {
 
 impl Plan {
     /// Of every resident but the props, which are meshes at any distance.
-    pub(super) fn silhouettes(&self, style: ModelStyle) -> Vec<Silhouettes> {
-        let model_registry = &self.exported_residents()[..self.landscape.model_registry.first_prop];
-        model_registry.par_iter().map(|(resident, _)| Silhouettes::new(resident, style)).collect()
+    pub(super) fn impostors(&self, style: ModelStyle) -> Vec<ImpostorSheet> {
+        let exported = &self.exported_models()[..self.landscape.model_registry.first_prop];
+        exported.par_iter().map(|(registered, _)| ImpostorSheet::new(registered, style)).collect()
     }
 }
 

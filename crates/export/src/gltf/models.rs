@@ -1,0 +1,143 @@
+//! Trees, rocks and props. Each model's vertices are stored once.
+
+use super::builder::{GltfBuilder, REPEATING};
+use crate::static_meshes::{EncodedImage, Placement};
+use glam::Vec3;
+use serde_json::{Value, json};
+use std::io;
+use timberline_core::portable::rotation_y;
+use timberline_models::tree::mesh::Vertex;
+use timberline_world::Instance;
+
+/// Trees are held back for instancing until there are this many.
+const INSTANCES_AT_ONCE: usize = 200_000;
+
+/// A node has no colour. So in a view each model has this many meshes, which differ only in their vertex colours.
+const TINT_STEPS: f32 = 3.0;
+
+fn transform(instance: &Instance) -> ([f32; 3], [f32; 4], [f32; 3]) {
+    (
+        [instance.x as f32, instance.y, instance.z as f32],
+        rotation_y(instance.rotation.to_radians()).to_array(),
+        [instance.scale; 3],
+    )
+}
+
+impl GltfBuilder<'_> {
+    pub(super) fn add_models(&mut self, instancing: bool) -> io::Result<()> {
+        let mut held = Vec::new();
+        self.scene.stream_placements(|placements| {
+            if !instancing {
+                return placements.iter().try_for_each(|placement| self.add_instance_node(placement));
+            }
+            held.extend(placements);
+            if held.len() < INSTANCES_AT_ONCE { Ok(()) } else { self.add_instanced_nodes(&mut held) }
+        })?;
+        self.add_instanced_nodes(&mut held)
+    }
+
+    fn model_material(&mut self, registry_index: usize, part: usize) -> io::Result<usize> {
+        if let Some(&material) = self.materials.get(&(registry_index, part)) {
+            return Ok(material);
+        }
+        let source = &self.scene.model_set.materials[registry_index][part];
+        let name = &source.name;
+        let [colour, normal] = [&source.colour, &source.normal].map(|bytes| EncodedImage::png(bytes.clone()));
+        let surface = json!({ "baseColorTexture": self.texture(name, &colour, REPEATING)?, "metallicFactor": 0, "roughnessFactor": 1 });
+        let normal = self.texture(&format!("{name}_normal"), &normal, REPEATING)?;
+        let alpha = if source.is_solid { "OPAQUE" } else { "MASK" };
+        let material = self.push_matte(json!({ "name": name, "alphaMode": alpha, "doubleSided": !source.is_one_sided, "pbrMetallicRoughness": surface, "normalTexture": normal }));
+        self.materials.insert((registry_index, part), material);
+        Ok(material)
+    }
+
+    fn model_primitives(&mut self, number: usize) -> io::Result<Vec<Value>> {
+        if let Some(primitives) = self.primitives.get(&number) {
+            return Ok(primitives.clone());
+        }
+        let model = &self.scene.model_set.models[number];
+        let parts = model.mesh.parts().map(|(part, run)| Ok((self.model_material(model.registry_index, part)?, run)));
+        let parts = parts.collect::<io::Result<Vec<_>>>()?;
+        let vertices = || model.mesh.vertices.iter();
+        let attributes = json!({
+            "POSITION": self.positions(vertices().map(|vertex| vertex.position))?,
+            "NORMAL": self.attribute(vertices().map(|vertex| vertex.normal.to_array()))?,
+            // On bark v runs along the branch, which mirrors the tangent frame.
+            "TANGENT": self.attribute(vertices().map(|vertex| vertex.tangent.extend(if vertex.leaf == 0.0 && model.has_bark { -1.0 } else { 1.0 }).to_array()))?,
+            "TEXCOORD_0": self.attribute(vertices().map(|vertex| vertex.uv.to_array()))?,
+        });
+        let primitive = |(material, run)| self.small_primitive(&model.mesh.triangles[run], &attributes, material);
+        let primitives = parts.into_iter().map(primitive).collect::<io::Result<Vec<_>>>()?;
+        self.primitives.insert(number, primitives.clone());
+        Ok(primitives)
+    }
+
+    fn model_mesh(&mut self, placement: &Placement) -> io::Result<usize> {
+        let model_set = self.scene.model_set;
+        let model = &model_set.models[placement.model];
+        let has_steps = self.scene.static_meshes.camera_and_sun.is_some() && model.is_tinted();
+        let step = has_steps.then(|| (placement.instance.tint * TINT_STEPS).min(TINT_STEPS - 1.0) as u8);
+        if let Some(&mesh) = self.meshes.get(&(placement.model, step)) {
+            return Ok(mesh);
+        }
+        let mut primitives = self.model_primitives(placement.model)?;
+        if has_steps || model_set.style.shaded {
+            let tint = step.map_or(Vec3::ONE, |step| model.tint((f32::from(step) + 0.5) / TINT_STEPS));
+            let colour = |vertex: &Vertex| {
+                let shade = if model_set.style.shaded { vertex.shade } else { 1.0 };
+                shade * if vertex.leaf > 0.0 { tint } else { Vec3::ONE }
+            };
+            let colours = self.colours(model.mesh.vertices.iter().map(colour))?;
+            for primitive in &mut primitives {
+                primitive["attributes"]["COLOR_0"] = colours.into();
+            }
+        }
+        let mesh = self.mesh(&model.name, &primitives);
+        self.meshes.insert((placement.model, step), mesh);
+        Ok(mesh)
+    }
+
+    fn add_node(&mut self, placement: &Placement, fields: &str) -> io::Result<()> {
+        let mesh = self.model_mesh(placement)?;
+        let model = &self.scene.model_set.models[placement.model];
+        let (nodes, count) = &mut self.groups[model.category as usize];
+        *count += 1;
+        let name =
+            json!(if self.scene.is_model_library() { model.name.clone() } else { format!("{}_{count}", model.name) });
+        nodes.add(format!(r#",{{"name":{name},"mesh":{mesh},{fields}}}"#).as_bytes())
+    }
+
+    fn add_instance_node(&mut self, placement: &Placement) -> io::Result<()> {
+        let (translation, rotation, scale) = transform(&placement.instance);
+        let mut fields = format!(r#""translation":{translation:?},"rotation":{rotation:?},"scale":{scale:?}"#);
+        let model = &self.scene.model_set.models[placement.model];
+        if self.scene.ground.is_some() && model.is_tinted() {
+            let [red, green, blue] = model.tint(placement.instance.tint).to_array();
+            fields += &format!(r#","extras":{{"tint":[{red:.3},{green:.3},{blue:.3}]}}"#);
+        }
+        self.add_node(placement, &fields)
+    }
+
+    /// One node for each model among `placements`.
+    fn add_instanced_nodes(&mut self, placements: &mut Vec<Placement>) -> io::Result<()> {
+        placements.sort_by_key(|placement| placement.model);
+        for alike in std::mem::take(placements).chunk_by(|a, b| a.model == b.model) {
+            let instances = || alike.iter().map(|placement| &placement.instance);
+            let mut attributes = json!({
+                "TRANSLATION": self.floats(instances().map(|instance| transform(instance).0), json!({}))?,
+                "ROTATION": self.floats(instances().map(|instance| transform(instance).1), json!({}))?,
+                "SCALE": self.floats(instances().map(|instance| transform(instance).2), json!({}))?,
+            });
+            let model = &self.scene.model_set.models[alike[0].model];
+            if model.is_tinted() {
+                attributes["_COLOR_0"] =
+                    self.floats(instances().map(|instance| model.tint(instance.tint).to_array()), json!({}))?.into();
+            }
+            self.add_node(
+                &alike[0],
+                &format!(r#""extensions":{{"EXT_mesh_gpu_instancing":{{"attributes":{attributes}}}}}"#),
+            )?;
+        }
+        Ok(())
+    }
+}

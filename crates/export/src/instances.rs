@@ -1,0 +1,112 @@
+//! Trees, rocks and props, with their feet on the exported ground.
+
+use crate::{
+    ground::{Block, Patch},
+    lattice::Lattice,
+    parallel::map_in_order,
+    plan::{OutputFile, Plan},
+};
+use glam::DVec2;
+use std::io;
+use timberline_terrain::{
+    Terrain,
+    area::{Area, ChunkCoord, SamplePoints},
+    heightfield::height_in_quad,
+};
+use timberline_world::Instance;
+
+impl Plan {
+    /// All that the export has of a chunk but its props.
+    pub(super) fn trees_and_scatter_in(&self, chunk: ChunkCoord) -> Vec<Instance> {
+        let mut instances = if self.has_trees() { self.landscape.tree_instances(chunk) } else { Vec::new() };
+        instances.extend(self.landscape.scattered_in(chunk, |_| self.has_scatter()));
+        instances
+    }
+
+    /// The height of each is that above the ground.
+    pub(super) fn props_in(&self, area: Area) -> impl Iterator<Item = &Instance> {
+        self.landscape.model_registry.props.iter().filter(move |prop| self.has_props() && area.holds(prop.foot()))
+    }
+}
+
+impl OutputFile<'_> {
+    /// Gives `sink` each chunk's trees, rocks and props, standing on the exported mesh and measured from the export's origin.
+    pub(super) fn stream_instances(
+        &self,
+        mut sink: impl FnMut(Vec<Instance>) -> io::Result<()> + Send,
+    ) -> io::Result<()> {
+        if !self.plan.has_trees() && !self.plan.has_props() {
+            return Ok(());
+        }
+        map_in_order(
+            ChunkCoord::covering(self.lattice.area()),
+            |chunk| self.instances_on_ground(chunk),
+            |instances| {
+                self.progress.advance(self.plan.work_per_chunk_of_instances())?;
+                sink(instances)
+            },
+        )
+    }
+
+    fn instances_on_ground(&self, chunk: ChunkCoord) -> Vec<Instance> {
+        let plan = self.plan;
+        let by_rule = plan.trees_and_scatter_in(chunk).into_iter().map(|instance| (instance, 0.0));
+        let mut lifted: Vec<_> = by_rule.chain(plan.props_in(chunk.area()).map(|prop| (*prop, prop.y))).collect();
+        if plan.options.max_error.is_some() {
+            lifted.sort_by(|a, b| a.0.z.total_cmp(&b.0.z));
+        }
+        let (mut instances, lifts): (Vec<_>, Vec<f32>) = lifted.into_iter().unzip();
+        let of_chunk = Lattice::new([chunk.x, chunk.z], [1, 1], plan.options.resolution);
+        let lattice = if plan.format.is_heightmap() { self.lattice } else { of_chunk };
+        // A reduced mesh has no triangle for a prop that stands over a cave's mouth, so that keeps this height.
+        snap_to_lattice(&mut instances, &plan.landscape.terrain, &lattice);
+        if plan.options.max_error.is_some() && !instances.is_empty() {
+            for rect in Block::all(lattice, true) {
+                let patch = Patch::new(&plan.landscape, &lattice, rect, plan.options.max_error, false);
+                snap_to_triangles(&mut instances, &patch.triangles, |vertex| {
+                    (patch.point(vertex), patch.height(vertex))
+                });
+            }
+        }
+        let moved = |(instance, lift): (Instance, f32)| Instance {
+            x: instance.x - plan.origin.x,
+            y: instance.y + lift,
+            z: instance.z - plan.origin.y,
+            ..instance
+        };
+        instances.into_iter().zip(lifts).map(moved).collect()
+    }
+}
+
+/// Stands `instances` on the mesh of all the samples of `lattice`.
+fn snap_to_lattice(instances: &mut [Instance], terrain: &Terrain, lattice: &Lattice) {
+    let place = |instance: &Instance| (instance.foot() - lattice.area().min) / lattice.spacing()[0];
+    let corners = |axis: usize, steps: [i64; 4]| -> Vec<f64> {
+        instances
+            .iter()
+            .flat_map(|instance| steps.map(|step| lattice.position(axis, place(instance)[axis] as i64 + step)))
+            .collect()
+    };
+    let heights =
+        terrain.heights(SamplePoints::Points { xs: &corners(0, [0, 1, 0, 1]), zs: &corners(1, [0, 0, 1, 1]) });
+    for (instance, &quad) in instances.iter_mut().zip(heights.as_chunks().0) {
+        instance.y = height_in_quad(quad, place(instance).x.fract() as f32, place(instance).y.fract() as f32);
+    }
+}
+
+/// Stands `instances`, which are sorted from north to south, on `triangles`. `corner` gives a vertex's place and height.
+pub fn snap_to_triangles(instances: &mut [Instance], triangles: &[[u32; 3]], corner: impl Fn(u32) -> (DVec2, f32)) {
+    for triangle in triangles {
+        let [(a, at_a), (b, at_b), (c, at_c)] = triangle.map(&corner);
+        let first = instances.partition_point(|instance| instance.z < a.y.min(b.y).min(c.y));
+        let south = a.y.max(b.y).max(c.y);
+        let area = (b - a).perp_dot(c - a);
+        for instance in instances[first..].iter_mut().take_while(|instance| instance.z <= south) {
+            let s = (instance.foot() - a).perp_dot(c - a) / area;
+            let t = (b - a).perp_dot(instance.foot() - a) / area;
+            if [s, t, 1.0 - s - t].iter().all(|&share| share > -1e-9) {
+                instance.y = at_a + (at_b - at_a) * s as f32 + (at_c - at_a) * t as f32;
+            }
+        }
+    }
+}
