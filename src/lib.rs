@@ -64,9 +64,9 @@ pub mod internal {
         },
     };
     pub use timberline_export::{
+        formats::obj::ground::ground_text,
         ground::{Block, Patch, Welder},
         lattice::Lattice,
-        obj::ground_text,
     };
     pub use timberline_models::tree::mesh::{Billboards, TreeMesh};
     pub use timberline_terrain::{

@@ -11,20 +11,13 @@ use timberline_core::{
     Error, Result,
     files::{self, Boundary},
 };
-use timberline_export::{options::ExportOptions, plan::Plan, saved::SavedExport};
+use timberline_export::{formats, job::ExportJob, options::ExportOptions, saved::SavedExport};
 use timberline_world::{
     World,
     export_settings::{Coverage, ExportSettings, Format},
 };
 
 const EXAMPLES: &str = "\
-Formats:
-  .glb .gltf .obj .usdz    ground with its colours, trees, rocks and props
-  .stl                     a solid to print
-  .png .r16 .raw .exr      a heightmap, with a JSON beside it
-  .csv                     one row per tree
-  .schem .vox              blocks, for Minecraft's WorldEdit and for MagicaVoxel
-
 Examples:
   timberline export valley.ron --scene -o valley.glb
   timberline export --scene --camera 0,900,2000 --look-at 0,200,0 --detail 0.5 -o far.usdz
@@ -35,7 +28,7 @@ Examples:
   timberline export valley.ron --chunks 32x32 --tiled --shard 3/8 --resume -o tiles/valley.png";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = help_text())]
 pub struct ExportArguments {
     #[command(flatten)]
     source: Source,
@@ -55,6 +48,13 @@ pub struct ExportArguments {
     threads: Option<u16>,
 }
 
+/// The end of `--help`: each format with what it holds, and the examples.
+fn help_text() -> String {
+    let line = |(extensions, description)| format!("  {extensions:<24} {description}\n");
+    let lines: String = formats::summaries(&Format::ALL).into_iter().map(line).collect();
+    format!("Formats:\n{lines}\n{EXAMPLES}")
+}
+
 /// `matches` tells which flags were typed.
 pub fn run(arguments: ExportArguments, matches: &ArgMatches) -> Result<()> {
     if let Some(threads) = arguments.threads {
@@ -64,14 +64,14 @@ pub fn run(arguments: ExportArguments, matches: &ArgMatches) -> Result<()> {
     let original = arguments.source.original()?;
     let settings_in_file = original.export.clone();
     let world = arguments.source.overridden(original)?;
-    let plan = match &arguments.output {
-        Some(path) if !arguments.saved_settings => Plan::new(&world, path, &arguments.options)?,
-        _ => plan_from_saved(&world, &arguments, matches)?,
+    let job = match &arguments.output {
+        Some(path) if !arguments.saved_settings => ExportJob::new(&world, path, &arguments.options)?,
+        _ => job_from_saved(&world, &arguments, matches)?,
     };
-    let plan = plan.sparing_world_file(arguments.source.file.clone());
-    let plan = plan.within(boundary(&arguments, &settings_in_file, &world.export));
-    let path = plan.path.clone();
-    carry_out(plan, arguments.dry_run).map_err(|error| match error {
+    let job = job.protecting_world_file(arguments.source.file.clone());
+    let job = job.within(boundary(&arguments, &settings_in_file, &world.export));
+    let path = job.path().to_owned();
+    run_or_estimate(job, arguments.dry_run).map_err(|error| match error {
         Error::Outside(_) => {
             Error::Usage(format!("{error} and the working folder; to write there, add -o \"{}\"", path.display()))
         }
@@ -96,27 +96,27 @@ fn is_view(arguments: &ExportArguments, saved: &ExportSettings) -> bool {
     arguments.options.scene || saved.coverage == Coverage::View
 }
 
-fn carry_out(plan: Plan, dry_run: bool) -> Result<()> {
+fn run_or_estimate(job: ExportJob, dry_run: bool) -> Result<()> {
     if dry_run {
-        plan.check_destination()?;
-        let estimate = plan.estimate();
-        output::print(&format!("{}: {estimate}", plan.path.display()))?;
-        plan.check_fit(&estimate)?;
-        return plan.blender_warning(&estimate).map_or(Ok(()), warn);
+        job.check_destination()?;
+        let estimate = job.estimate();
+        output::print(&format!("{}: {estimate}", job.path().display()))?;
+        job.check_fit(&estimate)?;
+        return job.blender_warning(&estimate).map_or(Ok(()), warn);
     }
-    output::announce(&watched(|progress| plan.run_heeding(progress, warn))?);
+    output::announce(&watched(|progress| job.run(progress, warn))?);
     Ok(())
 }
 
 /// Adds a tip if `--for` was given a program that needs no kit, only its format.
 pub fn point_to_format(error: &mut clap::Error) {
     let said = |kind| error.get(kind).map(|value| value.to_string().to_lowercase()).unwrap_or_default();
-    let format = match said(ContextKind::InvalidValue).as_str() {
-        _ if !said(ContextKind::InvalidArg).starts_with("--for ") => return,
-        "minecraft" | "worldedit" => Format::Schem,
-        "magicavoxel" => Format::Vox,
-        _ => return,
-    };
+    if !said(ContextKind::InvalidArg).starts_with("--for ") {
+        return;
+    }
+    let program = said(ContextKind::InvalidValue);
+    let read_by_program = formats::matching(|capabilities| capabilities.programs.contains(&program.as_str()));
+    let Some(format) = read_by_program.first() else { return };
     let tip = format!("leave --for out, and write its format: -o land.{}", format.extension());
     error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
 }
@@ -126,7 +126,7 @@ fn warn(warning: String) -> Result<()> {
     Ok(())
 }
 
-fn plan_from_saved(world: &World, arguments: &ExportArguments, matches: &ArgMatches) -> Result<Plan> {
+fn job_from_saved(world: &World, arguments: &ExportArguments, matches: &ArgMatches) -> Result<ExportJob> {
     let saved = &world.export;
     let flags = &arguments.options;
     let world_file = arguments.source.file.as_deref();
@@ -138,7 +138,7 @@ fn plan_from_saved(world: &World, arguments: &ExportArguments, matches: &ArgMatc
     // Another program may want another format than the saved name has.
     let unsuited = |formats: &&[Format]| named.is_none_or(|format| !formats.contains(&format));
     let wanted = flags.target.map(|target| target.formats()).filter(unsuited).map(|formats| formats[0]);
-    let format = wanted.or(named).unwrap_or(if is_view { Format::Glb } else { saved.format });
+    let format = wanted.or(named).unwrap_or(if is_view { Format::VIEW_DEFAULT } else { saved.format });
     if path.extension().is_none() || (arguments.output.is_none() && wanted.is_some()) {
         path.set_extension(format.extension());
     }
@@ -146,5 +146,5 @@ fn plan_from_saved(world: &World, arguments: &ExportArguments, matches: &ArgMatc
     let mut options = if is_view { saved.scene_options() } else { saved.region_options(format, world) };
     options.water &= !flags.no_water;
     options.override_with(flags, |id| matches.value_source(id) == Some(ValueSource::CommandLine));
-    Plan::new(world, &path, &options)
+    ExportJob::new(world, &path, &options)
 }

@@ -3,11 +3,7 @@
 use super::source::split;
 use std::path::{Path, PathBuf};
 use timberline_core::{Error, Result, files};
-use timberline_export::{
-    lone_tree::{TREE_FORMATS, stage_tree},
-    options::size,
-    report::Report,
-};
+use timberline_export::{capabilities::Capabilities, formats, lone_tree::stage_tree, options::size, report::Report};
 use timberline_models::tree::mesh::Detail;
 use timberline_world::export_settings::Format;
 use timberline_world::{
@@ -91,7 +87,7 @@ pub fn run(arguments: TreeArguments) -> Result<()> {
     let details = if arguments.lods { &Detail::ALL[..] } else { &[arguments.detail] };
     if is_species_file {
         files::write(output, species_text(species, output).as_bytes(), true)?;
-    } else if Format::of(output, &[TREE_FORMATS, &[Format::Png]].concat())? == Format::Png {
+    } else if is_picture(output)? {
         picture(&world, &arguments, output)?;
     } else {
         let mut staged = files::Staged::sparing(sources);
@@ -103,6 +99,13 @@ pub fn run(arguments: TreeArguments) -> Result<()> {
     }
     super::output::say(format!("Wrote {}", output.display()));
     Ok(())
+}
+
+/// Whether `output` names a rendered picture. It is an error if it names neither that nor a format that holds a model.
+fn is_picture(output: &Path) -> Result<bool> {
+    let mut allowed = formats::matching(Capabilities::holds_scene);
+    allowed.push(Format::Png);
+    Ok(!formats::capabilities(Format::of(output, &allowed)?).holds_scene())
 }
 
 #[cfg(feature = "render")]

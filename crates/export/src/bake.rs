@@ -1,8 +1,8 @@
 //! The colour, normal and roughness textures that a region's mesh carries.
 
 use crate::{
-    lattice::Lattice,
-    plan::{OutputFile, Plan},
+    output_file::OutputFile,
+    pictures::{colour_bytes, stream_pictures},
     static_meshes::{BakedMaterial, EncodedImage, normal_texel},
 };
 use glam::Vec3;
@@ -10,75 +10,63 @@ use png::ColorType;
 use std::io;
 use timberline_core::colour::byte;
 use timberline_terrain::{heightfield::Heightfield, strokes::MATERIALS};
-use timberline_world::{export_settings::MAX_TEXTURE, surface::tiling::ROUGHNESS};
+use timberline_world::surface::tiling::ROUGHNESS;
 
 pub fn roughness_of(weights: &[f32; MATERIALS]) -> f32 {
     1.0 - weights.iter().zip(ROUGHNESS).map(|(weight, roughness)| weight * (1.0 - roughness)).sum::<f32>()
 }
 
-impl Plan {
-    /// The texels of the baked textures over `lattice`.
-    pub(super) fn texture_lattice(&self, lattice: Lattice) -> Lattice {
-        let longest = lattice.chunks[0].max(lattice.chunks[1]);
-        let usual = (2 * self.options.resolution).max(256 / longest);
-        let per_chunk = self.options.texture_size.unwrap_or(usual).min(MAX_TEXTURE / longest);
-        Lattice { closed: false, centred: true, ..Lattice::new(lattice.first, lattice.chunks, per_chunk) }
-    }
+/// Flat faces get no normal map.
+pub fn bake_ground(output: &OutputFile) -> io::Result<BakedMaterial> {
+    let lattice = output.plan.texture_lattice(output.lattice);
+    let is_smooth = !output.plan.landscape.world.surface.flat_shading;
+    let paint = |field: &Heightfield| {
+        let painter = output.plan.landscape.painter();
+        let colours = colour_bytes(output, field);
+        let roughness = painter.weights(field).iter().map(|weights| byte(roughness_of(weights))).collect();
+        let normals = is_smooth
+            .then(|| normal_texels(output, field).into_iter().flat_map(|texel| texel.to_array().map(byte)).collect());
+        [colours, roughness].into_iter().chain(normals).collect()
+    };
+    let mut files = [Vec::new(), Vec::new(), Vec::new()];
+    let outputs = files.iter_mut().zip([ColorType::Rgb, ColorType::Grayscale, ColorType::Rgb]);
+    stream_pictures(output, &lattice, outputs.take(2 + usize::from(is_smooth)), paint)?;
+    let [colour, roughness, normal] = files.map(EncodedImage::png);
+    Ok(BakedMaterial {
+        name: "terrain".into(),
+        colour,
+        normal: is_smooth.then_some(normal),
+        roughness: Some(roughness),
+        mask: None,
+        repeats: false,
+    })
 }
 
-impl OutputFile<'_> {
-    /// Flat faces get no normal map.
-    pub(super) fn bake(&self) -> io::Result<BakedMaterial> {
-        let lattice = self.plan.texture_lattice(self.lattice);
-        let is_smooth = !self.plan.landscape.world.surface.flat_shading;
-        let paint = |field: &Heightfield| {
-            let painter = self.plan.landscape.painter();
-            let colours = self.colour_bytes(field);
-            let roughness = painter.weights(field).iter().map(|weights| byte(roughness_of(weights))).collect();
-            let normals = is_smooth
-                .then(|| self.normal_texels(field).into_iter().flat_map(|texel| texel.to_array().map(byte)).collect());
-            [colours, roughness].into_iter().chain(normals).collect()
-        };
-        let mut files = [Vec::new(), Vec::new(), Vec::new()];
-        let outputs = files.iter_mut().zip([ColorType::Rgb, ColorType::Grayscale, ColorType::Rgb]);
-        self.stream_pictures(&lattice, outputs.take(2 + usize::from(is_smooth)), paint)?;
-        let [colour, roughness, normal] = files.map(EncodedImage::png);
-        Ok(BakedMaterial {
-            name: "terrain".into(),
-            colour,
-            normal: is_smooth.then_some(normal),
-            roughness: Some(roughness),
-            mask: None,
-            repeats: false,
-        })
+/// What turns the mesh's normals into those of a band of texels.
+fn normal_texels(output: &OutputFile, texels: &Heightfield) -> Vec<Vec3> {
+    let spacing = output.lattice.spacing()[0];
+    // Texels that are no finer than the mesh have nothing to add to it.
+    if spacing <= f64::from(texels.spacing) {
+        return vec![normal_texel(Vec3::Y, Vec3::Y); texels.heights.len()];
     }
-
-    /// What turns the mesh's normals into those of a band of texels.
-    fn normal_texels(&self, texels: &Heightfield) -> Vec<Vec3> {
-        let spacing = self.lattice.spacing()[0];
-        // Texels that are no finer than the mesh have nothing to add to it.
-        if spacing <= f64::from(texels.spacing) {
-            return vec![normal_texel(Vec3::Y, Vec3::Y); texels.heights.len()];
+    let corner = output.lattice.area().min;
+    let quad_of = |position: f64, axis: usize| {
+        let place = (position - corner[axis]) / spacing;
+        (place as usize, place.fract() as f32)
+    };
+    let columns: Vec<_> = texels.xs.iter().map(|&x| quad_of(x, 0)).collect();
+    let rows: Vec<_> = texels.zs.iter().map(|&z| quad_of(z, 1)).collect();
+    let first_row = rows[0].0;
+    let mesh = output.band(&output.lattice, first_row as u64..rows[rows.len() - 1].0 as u64 + 2);
+    let mut normals = Vec::with_capacity(texels.heights.len());
+    for &(row, t) in &rows {
+        for &(column, s) in &columns {
+            let at = |east: usize, south: usize| {
+                Vec3::from(mesh.normal((row - first_row + south) * mesh.xs.len() + column + east))
+            };
+            let base = at(0, 0).lerp(at(1, 0), s).lerp(at(0, 1).lerp(at(1, 1), s), t).normalize();
+            normals.push(normal_texel(texels.normal(normals.len()).into(), base));
         }
-        let corner = self.lattice.area().min;
-        let quad_of = |position: f64, axis: usize| {
-            let place = (position - corner[axis]) / spacing;
-            (place as usize, place.fract() as f32)
-        };
-        let columns: Vec<_> = texels.xs.iter().map(|&x| quad_of(x, 0)).collect();
-        let rows: Vec<_> = texels.zs.iter().map(|&z| quad_of(z, 1)).collect();
-        let first_row = rows[0].0;
-        let mesh = self.band(&self.lattice, first_row as u64..rows[rows.len() - 1].0 as u64 + 2);
-        let mut normals = Vec::with_capacity(texels.heights.len());
-        for &(row, t) in &rows {
-            for &(column, s) in &columns {
-                let at = |east: usize, south: usize| {
-                    Vec3::from(mesh.normal((row - first_row + south) * mesh.xs.len() + column + east))
-                };
-                let base = at(0, 0).lerp(at(1, 0), s).lerp(at(0, 1).lerp(at(1, 1), s), t).normalize();
-                normals.push(normal_texel(texels.normal(normals.len()).into(), base));
-            }
-        }
-        normals
     }
+    normals
 }

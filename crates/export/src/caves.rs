@@ -1,29 +1,21 @@
 //! The walls of caves and arches as meshes of their own, and the holes that they leave in a heightmap.
 
 use crate::{
-    ground::{Block, mesh_caves},
+    ground::Block,
     ground_shader::under_water,
-    heightmap::png_stream,
-    mesh_file::write_scene,
-    models::ModelSet,
+    output_file::OutputFile,
     parallel::map_in_order,
-    plan::{OutputFile, Plan},
-    scene::Scene,
-    static_meshes::{BakedMaterial, EncodedImage, StaticMesh, StaticMeshes},
+    plan::Plan,
+    static_meshes::{BakedMaterial, EncodedImage, StaticMesh},
     target::Target,
 };
 use glam::{DVec3, Vec2, Vec3};
 use optimesh::simplifier::{SIMPLIFY_ERROR_ABSOLUTE, SIMPLIFY_LOCK_BORDER, SimplifyTarget, VertexData, simplify};
 use rustc_hash::FxHashMap;
-use std::{
-    io::{self, Write},
-    ops::Range,
-};
+use std::{io, ops::Range};
 use timberline_core::{
-    Result,
     bitmap::RGB,
     colour::to_linear,
-    files::{self, Staged},
     math::{ease, smoothstep},
 };
 use timberline_terrain::{
@@ -32,7 +24,6 @@ use timberline_terrain::{
 };
 use timberline_world::{
     blocks::faces::Facing,
-    export_settings::Format,
     surface::{tiling::TilingTexture, tuning::BED_SHARPNESS},
 };
 
@@ -64,7 +55,7 @@ impl<'a> CaveMesher<'a> {
             plan,
             rock_noise: RockNoise::new(rock.bed_thickness, world.seed),
             colours: [rock.colour.srgb(), pale, scree.colour.srgb()],
-            is_tinted: matches!(plan.mesh_format(), Format::Glb | Format::Gltf),
+            is_tinted: plan.mesh_capabilities.has_vertex_tints(),
         }
     }
 
@@ -153,123 +144,56 @@ fn reduced(triangles: &[[u32; 3]], positions: &[Vec3], max_error: f32) -> Vec<[u
     corners[..count].as_chunks().0.to_vec()
 }
 
-impl Plan {
-    /// Whether the world has any cave or overhang, and the format a place for it.
-    pub(super) fn has_caves(&self) -> bool {
-        self.landscape.solid.is_some() && !self.is_blocks() && self.format != Format::Csv
-    }
-
-    /// The format of the meshes: its own, or that of those beside a heightmap. Unity reads no glTF by itself.
-    pub(super) fn mesh_format(&self) -> Format {
-        match self.options.target {
-            _ if self.format.is_mesh() => self.format,
-            Some(Target::Unity) => Format::Obj,
-            _ => Format::Glb,
-        }
-    }
-
-    /// If a region's samples lie too far apart for some of its caves.
-    pub fn cave_warning(&self) -> Option<String> {
-        let solid = self.landscape.solid.as_ref().filter(|_| self.format != Format::Csv && !self.options.scene)?;
-        let (step, remedy) = match self.is_blocks() {
-            true => (self.landscape.world.blocks.size, "smaller blocks"),
-            false => (self.lattice.spacing()[0] as f32, "a higher resolution"),
-        };
-        (step > solid.longest_step()).then(|| {
-            format!(
-                "caves and overhangs that are too small for steps of {step:.1} m are left out; for all, use {remedy}"
-            )
-        })
-    }
+/// If a region's samples lie too far apart for some of its caves.
+pub fn cave_warning(plan: &Plan) -> Option<String> {
+    let solid =
+        plan.landscape.solid.as_ref().filter(|_| plan.capabilities.holds_caves_and_water() && !plan.options.scene)?;
+    let (step, remedy) = match plan.is_blocks() {
+        true => (plan.landscape.world.blocks.size, "smaller blocks"),
+        false => (plan.lattice.spacing()[0] as f32, "a higher resolution"),
+    };
+    (step > solid.longest_step()).then(|| {
+        format!("caves and overhangs that are too small for steps of {step:.1} m are left out; for all, use {remedy}")
+    })
 }
 
-impl OutputFile<'_> {
-    /// Gives `sink` the caves, about a chunk at a time. Beside a heightmap they have the ground around their mouths too.
-    pub(super) fn stream_caves(&self, mut sink: impl FnMut(&StaticMesh) -> io::Result<()> + Send) -> io::Result<()> {
-        let plan = self.plan;
-        let mesher = CaveMesher::new(plan);
-        let build = |(number, rect): (usize, Block)| {
-            let [x, z] = self.lattice.first;
-            let name = if number == 0 { format!("caves_{x}_{z}") } else { format!("caves_{x}_{z}_{number}") };
-            let mut mesh = StaticMesh { name, ..StaticMesh::default() };
-            if let Some(cave_mesh) = rect.cave_mesh(&plan.landscape, &self.lattice) {
-                let rims = if plan.format.is_heightmap() { &cave_mesh.ground[..] } else { &[] };
-                mesher.add(&mut mesh, &cave_mesh, &[&cave_mesh.rock, rims].concat(), plan.options.max_error);
-            }
-            if plan.format.is_heightmap() && plan.options.target == Some(Target::Unity) {
-                mesh.rotate_half_turn();
-            }
-            (mesh, rect.quads())
-        };
-        map_in_order(Block::squares(self.lattice).enumerate(), build, |(mesh, quads)| {
-            self.progress.advance(quads)?;
-            if mesh.triangles.is_empty() { Ok(()) } else { sink(&mesh) }
-        })
-    }
-
-    fn mesh_caves_in_rows(&self, rows: Range<u64>) -> Option<CaveMesh> {
-        mesh_caves(&self.plan.landscape, &self.lattice, 0..self.lattice.samples()[0], rows)
-    }
-
-    /// For each sample of some rows: whether an engine must take away the quads around it.
-    pub(super) fn holes(&self, rows: Range<u64>) -> Vec<bool> {
-        let [wide, deep] = [self.lattice.samples()[0], rows.end - rows.start].map(|count| count as usize);
-        let cave_mesh = self.mesh_caves_in_rows(rows);
-        let is_hole =
-            |index: usize| cave_mesh.as_ref().is_some_and(|cave_mesh| cave_mesh.is_hole([index % wide, index / wide]));
-        (0..wide * deep).map(is_hole).collect()
-    }
-
-    /// Stages the mask, north at the top, and the mesh if there is anything to put in it.
-    pub(super) fn write_holes(&self, staged: &mut Staged) -> Result<()> {
-        staged.write(&self.beside("holes", "png"), |file| {
-            let mut picture =
-                png_stream(file, self.lattice.samples(), png::ColorType::Grayscale, png::BitDepth::Eight)?;
-            let mut stream = picture.stream_writer_with_size(1 << 16)?;
-            let levels = |rows| self.holes(rows).into_iter().map(|is_hole| u8::MAX * u8::from(is_hole)).collect();
-            map_in_order(self.lattice.bands(BAND), levels, |levels: Vec<u8>| {
-                self.progress.advance(levels.len() as u64)?;
-                stream.write_all(&levels)
-            })?;
-            stream.finish()?;
-            Ok(picture.finish()?)
-        })?;
-
-        let format = self.plan.mesh_format();
-        let path = self.beside("caves", format.extension());
-        let is_carved = |rect: Block| {
-            let cave_mesh = rect.cave_mesh(&self.plan.landscape, &self.lattice);
-            cave_mesh.is_some_and(|cave_mesh| !cave_mesh.rock.is_empty() || !cave_mesh.ground.is_empty())
-        };
-        let mut rects = Block::all(self.lattice, false).take_while(|_| self.progress.advance(0).is_ok());
-        if !rects.any(is_carved) {
-            staged.drop_old(&path);
-            return Ok(());
+/// Gives `sink` the caves, about a chunk at a time. Beside a heightmap they have the ground around their mouths too.
+pub fn stream_caves(output: &OutputFile, mut sink: impl FnMut(&StaticMesh) -> io::Result<()> + Send) -> io::Result<()> {
+    let plan = output.plan;
+    let mesher = CaveMesher::new(plan);
+    let build = |(number, rect): (usize, Block)| {
+        let [x, z] = output.lattice.first;
+        let name = if number == 0 { format!("caves_{x}_{z}") } else { format!("caves_{x}_{z}_{number}") };
+        let mut mesh = StaticMesh { name, ..StaticMesh::default() };
+        if let Some(cave_mesh) = rect.cave_mesh(&plan.landscape, &output.lattice) {
+            let rims = if plan.capabilities.heightmap { &cave_mesh.ground[..] } else { &[] };
+            mesher.add(&mut mesh, &cave_mesh, &[&cave_mesh.rock, rims].concat(), plan.options.max_error);
         }
-        let material = CaveMesher::new(self.plan).material().map_err(files::blame(&path))?;
-        let static_meshes = StaticMeshes { materials: vec![material], ..StaticMeshes::default() };
-        write_scene(
-            &Scene { caves_or_blocks: Some(self), ..Scene::of(&static_meshes, &ModelSet::default(), &path) },
-            format,
-            staged,
-        )
-    }
+        if plan.capabilities.heightmap && plan.options.target == Some(Target::Unity) {
+            mesh.rotate_half_turn();
+        }
+        (mesh, rect.quads())
+    };
+    map_in_order(Block::squares(output.lattice).enumerate(), build, |(mesh, quads)| {
+        output.progress.advance(quads)?;
+        if mesh.triangles.is_empty() { Ok(()) } else { sink(&mesh) }
+    })
+}
 
-    /// `range`, widened to hold its caves and arches.
-    pub(super) fn range_with_caves(&self, mut range: (f32, f32)) -> io::Result<(f32, f32)> {
-        let landscape = &self.plan.landscape;
-        let Some(solid) = &landscape.solid else { return Ok(range) };
-        let xs = self.columns();
-        let measure = |rows: Range<u64>| {
-            let places =
-                SamplePoints::Grid { xs: &xs, zs: &self.lattice.positions(1, rows.start as i64..rows.end as i64) };
-            let step = self.lattice.spacing()[0] as f32;
-            solid.solid_columns(&landscape.terrain, places, &landscape.terrain.heights(places), step).span()
-        };
-        map_in_order(self.lattice.bands(BAND), measure, |(low, high)| {
-            range = (range.0.min(low), range.1.max(high));
-            Ok(self.progress.advance(0)?)
-        })?;
-        Ok(range)
-    }
+/// `range`, widened to hold its caves and arches.
+pub fn range_with_caves(output: &OutputFile, mut range: (f32, f32)) -> io::Result<(f32, f32)> {
+    let landscape = &output.plan.landscape;
+    let Some(solid) = &landscape.solid else { return Ok(range) };
+    let xs = output.columns();
+    let measure = |rows: Range<u64>| {
+        let places =
+            SamplePoints::Grid { xs: &xs, zs: &output.lattice.positions(1, rows.start as i64..rows.end as i64) };
+        let step = output.lattice.spacing()[0] as f32;
+        solid.solid_columns(&landscape.terrain, places, &landscape.terrain.heights(places), step).span()
+    };
+    map_in_order(output.lattice.bands(BAND), measure, |(low, high)| {
+        range = (range.0.min(low), range.1.max(high));
+        Ok(output.progress.advance(0)?)
+    })?;
+    Ok(range)
 }

@@ -1,6 +1,6 @@
 //! The ground as one welded mesh, made and handed over a block at a time.
 
-use crate::{lattice::Lattice, parallel::map_in_order, plan::OutputFile};
+use crate::{lattice::Lattice, output_file::OutputFile, parallel::map_in_order};
 use glam::{DVec2, Vec3};
 use rayon::prelude::*;
 use std::{collections::HashMap, io, ops::Range};
@@ -237,28 +237,26 @@ impl Welder {
     }
 }
 
-impl OutputFile<'_> {
-    /// Gives `sink` each patch as `encode` made it, in order, and returns the mesh's totals.
-    pub(super) fn stream_ground<T: Send>(
-        &self,
-        coloured: bool,
-        encode: impl Fn(&Patch) -> T + Sync,
-        mut sink: impl FnMut(T) -> io::Result<()> + Send,
-    ) -> io::Result<Welder> {
-        let plan = self.plan;
-        let mut welder = Welder::default();
-        let mut waiting = Vec::new();
-        let mut flush = |waiting: &mut Vec<Patch>| {
-            waiting.par_drain(..).map(|patch| encode(&patch)).collect::<Vec<_>>().into_iter().try_for_each(&mut sink)
-        };
-        let build = |rect| Patch::new(&plan.landscape, &self.lattice, rect, plan.options.max_error, coloured);
-        map_in_order(Block::all(self.lattice, plan.options.max_error.is_some()), build, |mut patch| {
-            self.progress.advance(patch.rect.quads())?;
-            welder.weld(&mut patch);
-            waiting.push(patch);
-            if waiting.len() < 2 * rayon::current_num_threads() { Ok(()) } else { flush(&mut waiting) }
-        })?;
-        flush(&mut waiting)?;
-        Ok(welder)
-    }
+/// Gives `sink` each patch as `encode` made it, in order, and returns the mesh's totals.
+pub fn stream_ground<T: Send>(
+    output: &OutputFile,
+    coloured: bool,
+    encode: impl Fn(&Patch) -> T + Sync,
+    mut sink: impl FnMut(T) -> io::Result<()> + Send,
+) -> io::Result<Welder> {
+    let plan = output.plan;
+    let mut welder = Welder::default();
+    let mut waiting = Vec::new();
+    let mut flush = |waiting: &mut Vec<Patch>| {
+        waiting.par_drain(..).map(|patch| encode(&patch)).collect::<Vec<_>>().into_iter().try_for_each(&mut sink)
+    };
+    let build = |rect| Patch::new(&plan.landscape, &output.lattice, rect, plan.options.max_error, coloured);
+    map_in_order(Block::all(output.lattice, plan.options.max_error.is_some()), build, |mut patch| {
+        output.progress.advance(patch.rect.quads())?;
+        welder.weld(&mut patch);
+        waiting.push(patch);
+        if waiting.len() < 2 * rayon::current_num_threads() { Ok(()) } else { flush(&mut waiting) }
+    })?;
+    flush(&mut waiting)?;
+    Ok(welder)
 }

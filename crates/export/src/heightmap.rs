@@ -1,19 +1,16 @@
 //! Heights as a picture: 16-bit PNG, headerless 16-bit, or EXR in metres.
 
-use crate::{parallel::map_in_order, plan::OutputFile, target::Target};
+use crate::{output_file::OutputFile, parallel::map_in_order, target::Target};
 use serde_json::{Value, json};
 use std::{
     io::{self, Write},
     ops::Range,
 };
 use timberline_core::{
-    Result,
-    files::{Staged, Writer},
+    files::Writer,
     math::{extremes, limit},
     simd::Simd,
 };
-use timberline_terrain::area::SamplePoints;
-use timberline_world::export_settings::Format;
 
 /// Samples worked on at once by each thread.
 const BAND: u64 = 1 << 22;
@@ -23,6 +20,9 @@ const STRIP: usize = 512;
 
 /// The rows in one of EXR's zip blocks.
 const EXR_ROWS: u64 = 16;
+
+/// About how many bytes each sample of a compressed EXR of heights takes.
+pub const EXR_BYTES_PER_SAMPLE: f64 = 3.5;
 
 /// A PNG that takes its rows as they come.
 pub fn png_stream<W: Write>(
@@ -39,100 +39,64 @@ pub fn png_stream<W: Write>(
     Ok(encoder.write_header()?)
 }
 
-impl OutputFile<'_> {
-    fn south_first(&self) -> bool {
-        self.plan.options.target == Some(Target::Unity)
-    }
+fn south_first(output: &OutputFile) -> bool {
+    output.plan.options.target == Some(Target::Unity)
+}
 
-    /// The bands of rows in the order of the file.
-    fn bands_in_order(&self, samples: u64) -> Box<dyn Iterator<Item = Range<u64>> + Send> {
-        if self.south_first() {
-            Box::new(self.lattice.bands(samples).rev())
-        } else {
-            Box::new(self.lattice.bands(samples))
-        }
-    }
-
-    /// Puts the rows of a band in the order of the file.
-    fn orient<T>(&self, band: &mut [T], row: usize) {
-        if self.south_first() {
-            band.reverse();
-            for line in band.chunks_mut(row) {
-                line.reverse();
-            }
-        }
-    }
-
-    fn heights(&self, xs: &[f64], rows: &Range<u64>) -> Vec<f32> {
-        self.plan
-            .landscape
-            .terrain
-            .heights(SamplePoints::Grid { xs, zs: &self.lattice.positions(1, rows.start as i64..rows.end as i64) })
-    }
-
-    pub(super) fn columns(&self) -> Vec<f64> {
-        self.lattice.positions(0, 0..self.lattice.samples()[0] as i64)
-    }
-
-    /// The lowest and highest sample. Sampling twice costs less than keeping them all.
-    pub(super) fn measure_range(&self) -> io::Result<(f32, f32)> {
-        let xs = self.columns();
-        let mut range = (f32::MAX, f32::MIN);
-        let measure = |rows| {
-            let strips = xs.chunks(STRIP).map(|xs| self.heights(xs, &rows)).map(|heights| {
-                Simd::best().run(
-                    #[inline(always)]
-                    || extremes(&heights),
-                )
-            });
-            (
-                extremes(&strips.flat_map(<[f32; 2]>::from).collect::<Vec<_>>()),
-                xs.len() as u64 * (rows.end - rows.start),
-            )
-        };
-        map_in_order(self.lattice.bands(BAND), measure, |((low, high), count)| {
-            range = (range.0.min(low), range.1.max(high));
-            Ok(self.progress.advance(count)?)
-        })?;
-        // Level ground still needs a range to divide by.
-        Ok(if range.0 < range.1 { range } else { (range.0, range.0 + 1.0) })
-    }
-
-    /// What the JSON beside a heightmap says. It is the same for every format, so files of one name can share it.
-    pub(super) fn description(&self, (low, high): (f32, f32)) -> Value {
-        let [wide, deep] = self.lattice.samples();
-        let corner = self.lattice.area().min;
-        json!({
-            "min_height": low,
-            "max_height": high,
-            "spacing": self.lattice.spacing()[0],
-            "origin": [corner.x, corner.y],
-            "width": wide,
-            "height": deep,
-            // Unreal reads this file for a headerless heightmap, and refuses one without it.
-            "bpp": 16,
-            "first_row": if self.south_first() { "south" } else { "north" },
-        })
+/// The bands of rows in the order of the file.
+fn bands_in_order(output: &OutputFile, samples: u64) -> Box<dyn Iterator<Item = Range<u64>> + Send> {
+    if south_first(output) {
+        Box::new(output.lattice.bands(samples).rev())
+    } else {
+        Box::new(output.lattice.bands(samples))
     }
 }
 
-/// Returns how many samples were outside `range`.
-pub fn write(output: &OutputFile, range: (f32, f32), staged: &mut Staged) -> Result<u64> {
-    staged.write(&output.path, |file| match output.plan.format {
-        Format::Exr => {
-            let xs = output.columns();
-            write_exr(output, range, |rows| output.heights(&xs, &rows), file)
+/// Puts the rows of a band in the order of the file.
+fn orient_band<T>(output: &OutputFile, band: &mut [T], row: usize) {
+    if south_first(output) {
+        band.reverse();
+        for line in band.chunks_mut(row) {
+            line.reverse();
         }
-        Format::Png => {
-            let mut picture =
-                png_stream(file, output.lattice.samples(), png::ColorType::Grayscale, png::BitDepth::Sixteen)?;
-            let mut rows = picture.stream_writer_with_size(1 << 16)?;
-            let clamped = write_levels(output, range, u16::to_be, &mut rows)?;
-            rows.finish()?;
-            picture.finish()?;
-            Ok(clamped)
-        }
-        _ => write_levels(output, range, u16::to_le, file),
+    }
+}
+
+/// The lowest and highest sample. Sampling twice costs less than keeping them all.
+pub fn measure_range(output: &OutputFile) -> io::Result<(f32, f32)> {
+    let xs = output.columns();
+    let mut range = (f32::MAX, f32::MIN);
+    let measure = |rows| {
+        let strips = xs.chunks(STRIP).map(|xs| output.heights(xs, &rows)).map(|heights| {
+            Simd::best().run(
+                #[inline(always)]
+                || extremes(&heights),
+            )
+        });
+        (extremes(&strips.flat_map(<[f32; 2]>::from).collect::<Vec<_>>()), xs.len() as u64 * (rows.end - rows.start))
+    };
+    map_in_order(output.lattice.bands(BAND), measure, |((low, high), count)| {
+        range = (range.0.min(low), range.1.max(high));
+        Ok(output.progress.advance(count)?)
+    })?;
+    // Level ground still needs a range to divide by.
+    Ok(if range.0 < range.1 { range } else { (range.0, range.0 + 1.0) })
+}
+
+/// What the JSON beside a heightmap says. It is the same for every format, so files of one name can share it.
+pub fn heightmap_metadata(output: &OutputFile, (low, high): (f32, f32)) -> Value {
+    let [wide, deep] = output.lattice.samples();
+    let corner = output.lattice.area().min;
+    json!({
+        "min_height": low,
+        "max_height": high,
+        "spacing": output.lattice.spacing()[0],
+        "origin": [corner.x, corner.y],
+        "width": wide,
+        "height": deep,
+        // Unreal reads this file for a headerless heightmap, and refuses one without it.
+        "bpp": 16,
+        "first_row": if south_first(output) { "south" } else { "north" },
     })
 }
 
@@ -146,7 +110,7 @@ fn clamp(heights: &mut [f32], (low, high): (f32, f32)) -> u64 {
     outside.into()
 }
 
-fn write_levels(
+pub fn write_levels(
     output: &OutputFile,
     range: (f32, f32),
     byte_order: impl Fn(u16) -> u16 + Sync,
@@ -173,10 +137,10 @@ fn write_levels(
                 },
             );
         }
-        output.orient(&mut levels, xs.len());
+        orient_band(output, &mut levels, xs.len());
         (levels, outside)
     };
-    map_in_order(output.bands_in_order(BAND), encode, |(levels, outside)| {
+    map_in_order(bands_in_order(output, BAND), encode, |(levels, outside)| {
         clamped += outside;
         output.progress.advance(levels.len() as u64)?;
         file.write_all(bytemuck::cast_slice(&levels))

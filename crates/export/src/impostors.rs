@@ -1,7 +1,7 @@
 //! Far trees as two crossed cards each, with a picture of the tree on them.
 
 use crate::{
-    models::ModelStyle,
+    models::{ModelStyle, exported_models},
     plan::Plan,
     static_meshes::{BakedMaterial, EncodedImage, StaticMesh},
 };
@@ -122,12 +122,10 @@ impl ImpostorSheet {
     }
 }
 
-impl Plan {
-    /// Of every resident but the props, which are meshes at any distance.
-    pub(super) fn impostors(&self, style: ModelStyle) -> Vec<ImpostorSheet> {
-        let exported = &self.exported_models()[..self.landscape.model_registry.first_prop];
-        exported.par_iter().map(|(registered, _)| ImpostorSheet::new(registered, style)).collect()
-    }
+/// Of every resident but the props, which are meshes at any distance.
+pub fn build_impostors(plan: &Plan, style: ModelStyle) -> Vec<ImpostorSheet> {
+    let exported = &exported_models(plan)[..plan.landscape.model_registry.first_prop];
+    exported.par_iter().map(|(registered, _)| ImpostorSheet::new(registered, style)).collect()
 }
 
 /// The first heading of each elevation, with its shade and the leaves' `tint`.

@@ -3,8 +3,9 @@
 use crate::{
     ground::{Block, Patch},
     lattice::Lattice,
+    output_file::OutputFile,
     parallel::map_in_order,
-    plan::{OutputFile, Plan},
+    plan::Plan,
 };
 use glam::DVec2;
 use std::io;
@@ -15,67 +16,61 @@ use timberline_terrain::{
 };
 use timberline_world::Instance;
 
-impl Plan {
-    /// All that the export has of a chunk but its props.
-    pub(super) fn trees_and_scatter_in(&self, chunk: ChunkCoord) -> Vec<Instance> {
-        let mut instances = if self.has_trees() { self.landscape.tree_instances(chunk) } else { Vec::new() };
-        instances.extend(self.landscape.scattered_in(chunk, |_| self.has_scatter()));
-        instances
-    }
-
-    /// The height of each is that above the ground.
-    pub(super) fn props_in(&self, area: Area) -> impl Iterator<Item = &Instance> {
-        self.landscape.model_registry.props.iter().filter(move |prop| self.has_props() && area.holds(prop.foot()))
-    }
+/// All that the export has of a chunk but its props.
+pub fn trees_and_scatter_in(plan: &Plan, chunk: ChunkCoord) -> Vec<Instance> {
+    let mut instances = if plan.has_trees() { plan.landscape.tree_instances(chunk) } else { Vec::new() };
+    instances.extend(plan.landscape.scattered_in(chunk, |_| plan.has_scatter()));
+    instances
 }
 
-impl OutputFile<'_> {
-    /// Gives `sink` each chunk's trees, rocks and props, standing on the exported mesh and measured from the export's origin.
-    pub(super) fn stream_instances(
-        &self,
-        mut sink: impl FnMut(Vec<Instance>) -> io::Result<()> + Send,
-    ) -> io::Result<()> {
-        if !self.plan.has_trees() && !self.plan.has_props() {
-            return Ok(());
-        }
-        map_in_order(
-            ChunkCoord::covering(self.lattice.area()),
-            |chunk| self.instances_on_ground(chunk),
-            |instances| {
-                self.progress.advance(self.plan.work_per_chunk_of_instances())?;
-                sink(instances)
-            },
-        )
-    }
+/// The height of each is that above the ground.
+pub fn props_in(plan: &Plan, area: Area) -> impl Iterator<Item = &Instance> {
+    plan.landscape.model_registry.props.iter().filter(move |prop| plan.has_props() && area.holds(prop.foot()))
+}
 
-    fn instances_on_ground(&self, chunk: ChunkCoord) -> Vec<Instance> {
-        let plan = self.plan;
-        let by_rule = plan.trees_and_scatter_in(chunk).into_iter().map(|instance| (instance, 0.0));
-        let mut lifted: Vec<_> = by_rule.chain(plan.props_in(chunk.area()).map(|prop| (*prop, prop.y))).collect();
-        if plan.options.max_error.is_some() {
-            lifted.sort_by(|a, b| a.0.z.total_cmp(&b.0.z));
-        }
-        let (mut instances, lifts): (Vec<_>, Vec<f32>) = lifted.into_iter().unzip();
-        let of_chunk = Lattice::new([chunk.x, chunk.z], [1, 1], plan.options.resolution);
-        let lattice = if plan.format.is_heightmap() { self.lattice } else { of_chunk };
-        // A reduced mesh has no triangle for a prop that stands over a cave's mouth, so that keeps this height.
-        snap_to_lattice(&mut instances, &plan.landscape.terrain, &lattice);
-        if plan.options.max_error.is_some() && !instances.is_empty() {
-            for rect in Block::all(lattice, true) {
-                let patch = Patch::new(&plan.landscape, &lattice, rect, plan.options.max_error, false);
-                snap_to_triangles(&mut instances, &patch.triangles, |vertex| {
-                    (patch.point(vertex), patch.height(vertex))
-                });
-            }
-        }
-        let moved = |(instance, lift): (Instance, f32)| Instance {
-            x: instance.x - plan.origin.x,
-            y: instance.y + lift,
-            z: instance.z - plan.origin.y,
-            ..instance
-        };
-        instances.into_iter().zip(lifts).map(moved).collect()
+/// Gives `sink` each chunk's trees, rocks and props, standing on the exported mesh and measured from the export's origin.
+pub fn stream_instances(
+    output: &OutputFile,
+    mut sink: impl FnMut(Vec<Instance>) -> io::Result<()> + Send,
+) -> io::Result<()> {
+    if !output.plan.has_trees() && !output.plan.has_props() {
+        return Ok(());
     }
+    map_in_order(
+        ChunkCoord::covering(output.lattice.area()),
+        |chunk| instances_on_ground(output, chunk),
+        |instances| {
+            output.progress.advance(output.plan.work_per_chunk_of_instances())?;
+            sink(instances)
+        },
+    )
+}
+
+fn instances_on_ground(output: &OutputFile, chunk: ChunkCoord) -> Vec<Instance> {
+    let plan = output.plan;
+    let by_rule = trees_and_scatter_in(plan, chunk).into_iter().map(|instance| (instance, 0.0));
+    let mut lifted: Vec<_> = by_rule.chain(props_in(plan, chunk.area()).map(|prop| (*prop, prop.y))).collect();
+    if plan.options.max_error.is_some() {
+        lifted.sort_by(|a, b| a.0.z.total_cmp(&b.0.z));
+    }
+    let (mut instances, lifts): (Vec<_>, Vec<f32>) = lifted.into_iter().unzip();
+    let of_chunk = Lattice::new([chunk.x, chunk.z], [1, 1], plan.options.resolution);
+    let lattice = if plan.capabilities.heightmap { output.lattice } else { of_chunk };
+    // A reduced mesh has no triangle for a prop that stands over a cave's mouth, so that keeps this height.
+    snap_to_lattice(&mut instances, &plan.landscape.terrain, &lattice);
+    if plan.options.max_error.is_some() && !instances.is_empty() {
+        for rect in Block::all(lattice, true) {
+            let patch = Patch::new(&plan.landscape, &lattice, rect, plan.options.max_error, false);
+            snap_to_triangles(&mut instances, &patch.triangles, |vertex| (patch.point(vertex), patch.height(vertex)));
+        }
+    }
+    let moved = |(instance, lift): (Instance, f32)| Instance {
+        x: instance.x - plan.origin.x,
+        y: instance.y + lift,
+        z: instance.z - plan.origin.y,
+        ..instance
+    };
+    instances.into_iter().zip(lifts).map(moved).collect()
 }
 
 /// Stands `instances` on the mesh of all the samples of `lattice`.

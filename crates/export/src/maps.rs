@@ -1,6 +1,10 @@
 //! The maps that `--maps` adds.
 
-use crate::{plan::OutputFile, target::Target};
+use crate::{
+    output_file::OutputFile,
+    pictures::{colour_bytes, write_pictures},
+    target::Target,
+};
 use png::ColorType;
 use timberline_core::{Result, colour::byte, files::Staged, portable::Portable};
 use timberline_terrain::{drainage::runoff::Runoff, heightfield::Heightfield, strokes::MATERIALS};
@@ -24,33 +28,31 @@ fn flow(field: &Heightfield, index: usize) -> f32 {
     valley + gully * (1.0 - valley)
 }
 
-impl OutputFile<'_> {
-    /// One band of each of [`MAPS`].
-    fn map_bands(&self, field: &Heightfield) -> Vec<Vec<u8>> {
-        let landscape = &self.plan.landscape;
-        // Green is the top of the picture, as OpenGL has it; Unreal wants the opposite.
-        let green = if self.plan.options.target == Some(Target::Unreal) { 1.0 } else { -1.0 };
-        let normals = (0..field.heights.len())
-            .map(|index| field.normal(index))
-            .flat_map(|[x, y, z]| [x, green * z, y].map(|part| byte(part * 0.5 + 0.5)));
-        let weights = landscape.painter().weights(field);
-        let mut maps = vec![self.colour_bytes(field), normals.collect()];
-        maps.push(
-            field.normals[1].iter().map(|up| byte(up.min(1.0).portable_acos() / std::f32::consts::FRAC_PI_2)).collect(),
-        );
-        maps.push(field.moisture.iter().copied().map(byte).collect());
-        maps.extend((0..MATERIALS).map(|material| weights.iter().map(|shares| byte(shares[material])).collect()));
-        maps.push(landscape.forest_placer.density(&landscape.terrain, field).into_iter().map(byte).collect());
-        maps.push((0..field.heights.len()).map(|index| byte(flow(field, index))).collect());
-        let sediment = |index| field.runoff.get(index).map_or(0.0, |runoff: &Runoff| runoff.sediment / WHITE_SEDIMENT);
-        maps.push((0..field.heights.len()).map(|index| byte(sediment(index))).collect());
-        maps
-    }
+/// One band of each of [`MAPS`].
+fn map_bands(output: &OutputFile, field: &Heightfield) -> Vec<Vec<u8>> {
+    let landscape = &output.plan.landscape;
+    // Green is the top of the picture, as OpenGL has it; Unreal wants the opposite.
+    let green = if output.plan.options.target == Some(Target::Unreal) { 1.0 } else { -1.0 };
+    let normals = (0..field.heights.len())
+        .map(|index| field.normal(index))
+        .flat_map(|[x, y, z]| [x, green * z, y].map(|part| byte(part * 0.5 + 0.5)));
+    let weights = landscape.painter().weights(field);
+    let mut maps = vec![colour_bytes(output, field), normals.collect()];
+    maps.push(
+        field.normals[1].iter().map(|up| byte(up.min(1.0).portable_acos() / std::f32::consts::FRAC_PI_2)).collect(),
+    );
+    maps.push(field.moisture.iter().copied().map(byte).collect());
+    maps.extend((0..MATERIALS).map(|material| weights.iter().map(|shares| byte(shares[material])).collect()));
+    maps.push(landscape.forest_placer.density(&landscape.terrain, field).into_iter().map(byte).collect());
+    maps.push((0..field.heights.len()).map(|index| byte(flow(field, index))).collect());
+    let sediment = |index| field.runoff.get(index).map_or(0.0, |runoff: &Runoff| runoff.sediment / WHITE_SEDIMENT);
+    maps.push((0..field.heights.len()).map(|index| byte(sediment(index))).collect());
+    maps
+}
 
-    pub(super) fn write_maps(&self, staged: &mut Staged) -> Result<()> {
-        let kind = |index: usize| if index < 2 { ColorType::Rgb } else { ColorType::Grayscale };
-        let outputs: Vec<_> =
-            MAPS.iter().enumerate().map(|(index, map)| (self.beside(map, "png"), kind(index))).collect();
-        self.write_pictures(&self.lattice, &outputs, |field| self.map_bands(field), staged)
-    }
+pub fn write_maps(output: &OutputFile, staged: &mut Staged) -> Result<()> {
+    let kind = |index: usize| if index < 2 { ColorType::Rgb } else { ColorType::Grayscale };
+    let outputs: Vec<_> =
+        MAPS.iter().enumerate().map(|(index, map)| (output.beside(map, "png"), kind(index))).collect();
+    write_pictures(output, &output.lattice, &outputs, |field| map_bands(output, field), staged)
 }

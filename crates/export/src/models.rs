@@ -1,6 +1,6 @@
 //! The meshes and textures of all that stands on the exported ground.
 
-use crate::plan::Plan;
+use crate::{capabilities::Capabilities, plan::Plan};
 use glam::Vec3;
 use rayon::prelude::*;
 use std::io;
@@ -16,7 +16,6 @@ use timberline_models::{
     },
 };
 use timberline_world::{
-    export_settings::Format,
     forest::species::VARIANTS,
     model_registry::{ModelCategory, RegisteredModel},
 };
@@ -230,47 +229,45 @@ pub fn safe_names(models: &[RegisteredModel]) -> Vec<String> {
 
 impl ModelStyle {
     /// OBJ repeats every tree, so its leaves get no backs.
-    pub(super) fn for_format(format: Format) -> Self {
-        Self { backed_leaves: format != Format::Obj, ..Self::default() }
+    pub(super) fn for_format(capabilities: &Capabilities) -> Self {
+        Self { backed_leaves: !capabilities.copies_meshes(), ..Self::default() }
     }
 }
 
-impl Plan {
-    /// Every resident with its safe name. Those that are left out have no source.
-    pub(super) fn exported_models(&self) -> Vec<(RegisteredModel, String)> {
-        let model_registry = &self.landscape.model_registry;
-        let exported = |(number, registered): (usize, &RegisteredModel)| {
-            let is_wanted = match number {
-                _ if number < model_registry.first_scatter => self.has_trees(),
-                _ if number < model_registry.first_prop => self.has_scatter(),
-                _ => self.has_props(),
-            };
-            if is_wanted {
-                registered.clone()
-            } else {
-                RegisteredModel { source: ModelSource::Missing, ..registered.clone() }
-            }
+/// Every resident with its safe name. Those that are left out have no source.
+pub fn exported_models(plan: &Plan) -> Vec<(RegisteredModel, String)> {
+    let model_registry = &plan.landscape.model_registry;
+    let exported = |(number, registered): (usize, &RegisteredModel)| {
+        let is_wanted = match number {
+            _ if number < model_registry.first_scatter => plan.has_trees(),
+            _ if number < model_registry.first_prop => plan.has_scatter(),
+            _ => plan.has_props(),
         };
-        model_registry.all.iter().enumerate().map(exported).zip(safe_names(&model_registry.all)).collect()
-    }
+        if is_wanted {
+            registered.clone()
+        } else {
+            RegisteredModel { source: ModelSource::Missing, ..registered.clone() }
+        }
+    };
+    model_registry.all.iter().enumerate().map(exported).zip(safe_names(&model_registry.all)).collect()
+}
 
-    /// Every variant of every resident, at each of `details`.
-    pub(super) fn models(&self, details: &[Detail], style: ModelStyle) -> Vec<Model> {
-        let exported = self.exported_models();
-        let levels = |number: usize| {
-            let (registered, name) = &exported[number / VARIANTS];
-            let variant = number % VARIANTS;
-            // What the artist placed by hand is few, and may be seen from close by.
-            let is_by_hand = number / VARIANTS >= self.landscape.model_registry.first_prop;
-            let details = if is_by_hand && details.len() == 1 { &[Detail::High] } else { details };
-            Model::levels(registered, number / VARIANTS, variant, details, style, &format!("{name}_{variant}"))
-        };
-        (0..exported.len() * VARIANTS).into_par_iter().flat_map_iter(levels).collect()
-    }
+/// Every variant of every resident, at each of `details`.
+pub fn build_models(plan: &Plan, details: &[Detail], style: ModelStyle) -> Vec<Model> {
+    let exported = exported_models(plan);
+    let levels = |number: usize| {
+        let (registered, name) = &exported[number / VARIANTS];
+        let variant = number % VARIANTS;
+        // What the artist placed by hand is few, and may be seen from close by.
+        let is_by_hand = number / VARIANTS >= plan.landscape.model_registry.first_prop;
+        let details = if is_by_hand && details.len() == 1 { &[Detail::High] } else { details };
+        Model::levels(registered, number / VARIANTS, variant, details, style, &format!("{name}_{variant}"))
+    };
+    (0..exported.len() * VARIANTS).into_par_iter().flat_map_iter(levels).collect()
+}
 
-    pub(super) fn model_set(&self, details: &[Detail], style: ModelStyle) -> io::Result<ModelSet> {
-        let exported = self.exported_models();
-        let materials = exported.par_iter().map(|(registered, name)| ModelMaterial::all_of(registered, name, style));
-        Ok(ModelSet { materials: materials.collect::<io::Result<_>>()?, models: self.models(details, style), style })
-    }
+pub fn build_model_set(plan: &Plan, details: &[Detail], style: ModelStyle) -> io::Result<ModelSet> {
+    let exported = exported_models(plan);
+    let materials = exported.par_iter().map(|(registered, name)| ModelMaterial::all_of(registered, name, style));
+    Ok(ModelSet { materials: materials.collect::<io::Result<_>>()?, models: build_models(plan, details, style), style })
 }

@@ -18,11 +18,9 @@ const SHORTEST_RUN: usize = 4;
 /// In texels.
 const SKY_WIDTH: usize = 4096;
 
-impl Plan {
-    pub(super) fn write_sky(&self, camera: &ExportCamera, staged: &mut Staged) -> Result<()> {
-        let sky = SkyModel::new(&self.landscape.world, camera.position, HORIZON as f32);
-        staged.write_bytes(&self.sky_path(), &panorama(SKY_WIDTH, |ray| sky.whole(ray)))
-    }
+pub fn write_sky(plan: &Plan, camera: &ExportCamera, staged: &mut Staged) -> Result<()> {
+    let sky = SkyModel::new(&plan.landscape.world, camera.position, HORIZON as f32);
+    staged.write_bytes(&plan.sky_path(), &panorama(SKY_WIDTH, |ray| sky.whole(ray)))
 }
 
 /// `light` gives the linear colour along a ray. The picture is half as high as it is `wide`, from 8 to 32,767.

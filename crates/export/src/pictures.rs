@@ -1,6 +1,6 @@
 //! Several PNGs of the same ground, written together a band of rows at a time, north at the top.
 
-use crate::{heightmap::png_stream, lattice::Lattice, parallel::map_in_order, plan::OutputFile};
+use crate::{heightmap::png_stream, lattice::Lattice, output_file::OutputFile, parallel::map_in_order};
 use png::{BitDepth, ColorType};
 use std::{
     io::{self, Write},
@@ -17,48 +17,41 @@ use timberline_terrain::heightfield::Heightfield;
 /// Samples worked on at once by each thread.
 const BAND: u64 = 1 << 17;
 
-impl OutputFile<'_> {
-    pub(super) fn band(&self, lattice: &Lattice, rows: Range<u64>) -> Heightfield {
-        lattice.field(&self.plan.landscape.terrain, 0..lattice.samples()[0], rows)
-    }
+/// The ground's colours, as RGB.
+pub fn colour_bytes(output: &OutputFile, field: &Heightfield) -> Vec<u8> {
+    output.plan.landscape.painter().colours(field).into_flattened().into_iter().map(byte).collect()
+}
 
-    /// The ground's colours, as RGB.
-    pub(super) fn colour_bytes(&self, field: &Heightfield) -> Vec<u8> {
-        self.plan.landscape.painter().colours(field).into_flattened().into_iter().map(byte).collect()
-    }
+/// `paint` gives the bytes of each picture for a band.
+pub fn stream_pictures<W: Write + Send>(
+    output: &OutputFile,
+    lattice: &Lattice,
+    outputs: impl Iterator<Item = (W, ColorType)>,
+    paint: impl Fn(&Heightfield) -> Vec<Vec<u8>> + Sync,
+) -> io::Result<()> {
+    let pictures = outputs.map(|(file, kind)| png_stream(file, lattice.samples(), kind, BitDepth::Eight));
+    let mut pictures = pictures.collect::<io::Result<Vec<_>>>()?;
+    let streams = pictures.iter_mut().map(|picture| picture.stream_writer_with_size(1 << 16));
+    let mut streams = streams.collect::<std::result::Result<Vec<_>, _>>()?;
+    let band = |rows: Range<u64>| ((rows.end - rows.start) * lattice.samples()[0], paint(&output.band(lattice, rows)));
+    map_in_order(lattice.bands(BAND), band, |(samples, bands)| {
+        output.progress.advance(samples)?;
+        streams.iter_mut().zip(bands).try_for_each(|(stream, bytes)| stream.write_all(&bytes))
+    })?;
+    streams.into_iter().try_for_each(png::StreamWriter::finish)?;
+    Ok(pictures.into_iter().try_for_each(png::Writer::finish)?)
+}
 
-    /// `paint` gives the bytes of each picture for a band.
-    pub(super) fn stream_pictures<W: Write + Send>(
-        &self,
-        lattice: &Lattice,
-        outputs: impl Iterator<Item = (W, ColorType)>,
-        paint: impl Fn(&Heightfield) -> Vec<Vec<u8>> + Sync,
-    ) -> io::Result<()> {
-        let pictures = outputs.map(|(file, kind)| png_stream(file, lattice.samples(), kind, BitDepth::Eight));
-        let mut pictures = pictures.collect::<io::Result<Vec<_>>>()?;
-        let streams = pictures.iter_mut().map(|picture| picture.stream_writer_with_size(1 << 16));
-        let mut streams = streams.collect::<std::result::Result<Vec<_>, _>>()?;
-        let band =
-            |rows: Range<u64>| ((rows.end - rows.start) * lattice.samples()[0], paint(&self.band(lattice, rows)));
-        map_in_order(lattice.bands(BAND), band, |(samples, bands)| {
-            self.progress.advance(samples)?;
-            streams.iter_mut().zip(bands).try_for_each(|(stream, bytes)| stream.write_all(&bytes))
-        })?;
-        streams.into_iter().try_for_each(png::StreamWriter::finish)?;
-        Ok(pictures.into_iter().try_for_each(png::Writer::finish)?)
-    }
-
-    /// The same into files.
-    pub(super) fn write_pictures(
-        &self,
-        lattice: &Lattice,
-        outputs: &[(PathBuf, ColorType)],
-        paint: impl Fn(&Heightfield) -> Vec<Vec<u8>> + Sync,
-        staged: &mut Staged,
-    ) -> Result<()> {
-        let mut writers = outputs.iter().map(|(path, _)| staged.create(path)).collect::<Result<Vec<_>>>()?;
-        let kinds = outputs.iter().map(|(_, kind)| *kind);
-        self.stream_pictures(lattice, writers.iter_mut().zip(kinds), paint).map_err(files::blame(&self.path))?;
-        writers.iter_mut().try_for_each(Write::flush).map_err(files::blame(&self.path))
-    }
+/// The same into files.
+pub fn write_pictures(
+    output: &OutputFile,
+    lattice: &Lattice,
+    outputs: &[(PathBuf, ColorType)],
+    paint: impl Fn(&Heightfield) -> Vec<Vec<u8>> + Sync,
+    staged: &mut Staged,
+) -> Result<()> {
+    let mut writers = outputs.iter().map(|(path, _)| staged.create(path)).collect::<Result<Vec<_>>>()?;
+    let kinds = outputs.iter().map(|(_, kind)| *kind);
+    stream_pictures(output, lattice, writers.iter_mut().zip(kinds), paint).map_err(files::blame(&output.path))?;
+    writers.iter_mut().try_for_each(Write::flush).map_err(files::blame(&output.path))
 }

@@ -1,57 +1,39 @@
-//! From the export settings that a world keeps to the options of an export.
+//! Turns the export settings that a world keeps into the options of an export.
 
 use crate::{
+    formats,
     options::{ExportOptions, Origin},
     target::Target,
 };
-use std::path::{Path, PathBuf};
-use timberline_core::files;
 use timberline_models::tree::mesh::Detail;
-use timberline_terrain::area::Area;
-use timberline_world::export_settings::{Coverage, ExportSettings, Format, Program, TreeDetail, ZeroPoint};
+use timberline_world::{
+    World,
+    export_settings::{ExportSettings, Format, Program, TreeDetail, ZeroPoint},
+};
 
-/// Reads the export settings that a world keeps as the options and the path of an export.
+/// The questions about [`ExportSettings`] whose answers depend on what formats hold and what programs read. The world
+/// crate, which owns the settings, knows neither.
 pub trait SavedExport {
+    /// The program that the region is exported for, if there is one.
     fn target(&self) -> Option<Target>;
 
-    /// The format that the file's name says, or else the chosen one.
-    fn named_format(&self) -> Format;
-
-    /// Also gives up a program that does not read `format`.
+    /// Chooses the region's format, and deselects a program that does not read it.
     fn set_format(&mut self, format: Format);
 
-    fn area(&self) -> Area;
-
-    /// The file to write. A relative name starts at `folder`.
-    fn path(&self, folder: &Path) -> PathBuf;
-
-    /// The same for the view.
-    fn scene_path(&self, folder: &Path) -> PathBuf;
-
-    /// Whether the panel shows the view, and not the region.
-    fn shows_view(&self) -> bool;
-
-    /// A change that is made to the view's settings also keeps the panel on the view.
-    fn edit_view(&mut self, edit: impl FnOnce(&mut Self));
-
-    fn scene_format(&self) -> Format;
-
-    /// Whether Blender's extension can import what the panel would export.
+    /// Whether Blender's extension can import what the Export tab would write.
     fn is_for_extension(&self) -> bool;
 
-    /// For a region of `world`, which may be of blocks.
-    fn region_options(&self, format: Format, world: &timberline_world::World) -> ExportOptions;
-
-    fn scene_options(&self) -> ExportOptions;
-
-    /// Whether a file of `format` can have a kit.
+    /// Whether a region in `format` can have a kit.
     fn takes_kit(&self, format: Format) -> bool;
 
-    /// Whether it holds trees, rocks and props, or has a kit that does.
-    fn takes_things(&self, format: Format) -> bool;
+    /// Whether a region in `format` holds trees, rocks and props, or has a kit that does.
+    fn takes_instances(&self, format: Format) -> bool;
 
-    /// The options for a file of `format`. Settings that it has no use for are left out.
-    fn options(&self, format: Format) -> ExportOptions;
+    /// The options for the view.
+    fn scene_options(&self) -> ExportOptions;
+
+    /// The options for a region of `world` in `format`. Settings that do not apply to that export are left out.
+    fn region_options(&self, format: Format, world: &World) -> ExportOptions;
 }
 
 impl SavedExport for ExportSettings {
@@ -65,10 +47,6 @@ impl SavedExport for ExportSettings {
         }
     }
 
-    fn named_format(&self) -> Format {
-        Format::of(&files::typed_path(&self.file), &Format::ALL).unwrap_or(self.format)
-    }
-
     fn set_format(&mut self, format: Format) {
         self.format = format;
         if self.target().is_some_and(|target| !target.formats().contains(&format)) {
@@ -76,44 +54,20 @@ impl SavedExport for ExportSettings {
         }
     }
 
-    fn area(&self) -> Area {
-        self.options(self.format).area()
-    }
-
-    fn path(&self, folder: &Path) -> PathBuf {
-        located(&self.file, self.format, folder)
-    }
-
-    fn scene_path(&self, folder: &Path) -> PathBuf {
-        located(&self.scene_file, Format::Glb, folder)
-    }
-
-    fn shows_view(&self) -> bool {
-        self.coverage == Coverage::View || *self == Self::default()
-    }
-
-    fn edit_view(&mut self, edit: impl FnOnce(&mut Self)) {
-        let before = self.clone();
-        edit(self);
-        if *self != before {
-            self.coverage = Coverage::View;
-        }
-    }
-
-    fn scene_format(&self) -> Format {
-        Format::of(&files::typed_path(&self.scene_file), &Format::ALL).unwrap_or(Format::Glb)
-    }
-
     fn is_for_extension(&self) -> bool {
         if self.shows_view() {
-            return self.scene_format() == Format::Glb;
+            return Target::Blender.has_kit(self.scene_format(), false);
         }
         self.program == Program::Blender && self.kit && self.takes_kit(self.named_format())
     }
 
-    fn region_options(&self, format: Format, world: &timberline_world::World) -> ExportOptions {
-        let options = self.options(format);
-        if format.is_blocks_for(world) { options.suited_to_blocks() } else { options }
+    fn takes_kit(&self, format: Format) -> bool {
+        self.target().is_some_and(|target| target.has_kit(format, self.tiled))
+    }
+
+    fn takes_instances(&self, format: Format) -> bool {
+        let capabilities = formats::capabilities(format);
+        capabilities.holds_scene() || capabilities.voxels || (self.kit && self.takes_kit(format))
     }
 
     fn scene_options(&self) -> ExportOptions {
@@ -126,15 +80,7 @@ impl SavedExport for ExportSettings {
         }
     }
 
-    fn takes_kit(&self, format: Format) -> bool {
-        self.target().is_some_and(|target| target.has_kit(format, self.tiled))
-    }
-
-    fn takes_things(&self, format: Format) -> bool {
-        format.holds_scene() || format.is_voxels() || (self.kit && self.takes_kit(format))
-    }
-
-    fn options(&self, format: Format) -> ExportOptions {
+    fn region_options(&self, format: Format, world: &World) -> ExportOptions {
         let options = ExportOptions {
             chunk: (self.chunk_x, self.chunk_z),
             chunks: (self.chunks_wide, self.chunks_deep),
@@ -144,8 +90,8 @@ impl SavedExport for ExportSettings {
                 ZeroPoint::Corner => Origin::Corner,
                 ZeroPoint::World => Origin::World,
             },
-            no_trees: !self.with_trees && self.takes_things(format),
-            no_props: !self.with_props && self.takes_things(format),
+            no_trees: !self.with_trees && self.takes_instances(format),
+            no_props: !self.with_props && self.takes_instances(format),
             target: self.target().filter(|target| target.formats().contains(&format)),
             max_error: self.reduce.then_some(self.max_error),
             tree_detail: match self.tree_detail {
@@ -166,18 +112,7 @@ impl SavedExport for ExportSettings {
             no_kit: !self.kit,
             ..ExportOptions::default()
         };
-        options.suited_to(format)
+        let options = options.suited_to(format);
+        if formats::capabilities(format).is_blocks_for(world) { options.suited_to_blocks() } else { options }
     }
-}
-
-/// The file that the artist typed as `name`.
-fn located(name: &str, format: Format, folder: &Path) -> PathBuf {
-    let mut path = files::typed_path(name);
-    if path.as_os_str().is_empty() {
-        return path;
-    }
-    if path.extension().is_none() && !name.trim_end().ends_with(std::path::is_separator) {
-        path.set_extension(format.extension());
-    }
-    folder.join(path)
 }

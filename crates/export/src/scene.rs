@@ -1,10 +1,13 @@
 //! What the OBJ, glTF and USD writers are given: a region, a view, or models alone.
 
 use crate::{
+    blocks::mesh::{block_water, stream_block_meshes},
+    caves::stream_caves,
+    instances::stream_instances,
     models::ModelSet,
-    plan::OutputFile,
+    output_file::OutputFile,
     static_meshes::{Placement, StaticMesh, StaticMeshes},
-    water::Water,
+    water::{Water, region_water},
 };
 use std::{collections::BTreeSet, io, path::Path};
 use timberline_core::hash;
@@ -46,8 +49,8 @@ impl<'a> Scene<'a> {
         };
         self.static_meshes.meshes.iter().try_for_each(&mut sink)?;
         match self.caves_or_blocks {
-            Some(output) if output.plan.is_blocks() => output.stream_block_meshes(sink)?,
-            Some(output) if output.plan.has_caves() => output.stream_caves(sink)?,
+            Some(output) if output.plan.is_blocks() => stream_block_meshes(output, sink)?,
+            Some(output) if output.plan.has_caves() => stream_caves(output, sink)?,
             _ => {}
         }
         Ok(used)
@@ -55,7 +58,7 @@ impl<'a> Scene<'a> {
 
     pub fn stream_placements(&self, mut sink: impl FnMut(Vec<Placement>) -> io::Result<()> + Send) -> io::Result<()> {
         let Some(output) = self.ground else { return sink(self.static_meshes.placements.clone()) };
-        output.stream_instances(|instances| {
+        stream_instances(output, |instances| {
             sink(
                 instances.into_iter().map(|instance| Placement { model: instance.variant_index(), instance }).collect(),
             )
@@ -73,8 +76,8 @@ impl<'a> Scene<'a> {
 
     pub fn water(&self) -> io::Result<Option<Water>> {
         match self.ground {
-            Some(output) if output.plan.is_blocks() => output.block_water(),
-            Some(output) => output.water(),
+            Some(output) if output.plan.is_blocks() => block_water(output),
+            Some(output) => region_water(output),
             None => Ok(self.static_meshes.water.clone()),
         }
     }
@@ -93,4 +96,8 @@ pub fn companion_name(path: &Path, ending: &str) -> String {
     } else {
         format!("{safe}_{:04x}{ending}", hash::fingerprint(stem.as_bytes()) as u16)
     }
+}
+
+pub fn model_texture_name(texture_base_path: &Path, material: &str, part: &str) -> String {
+    companion_name(texture_base_path, &format!("_{material}{part}.png"))
 }

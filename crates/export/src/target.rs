@@ -5,6 +5,9 @@ use glam::DVec3;
 use timberline_core::{Error, Result};
 use timberline_world::export_settings::Format;
 
+/// The format that Blender's extension reads. It takes one file, and no tiles.
+pub const BLENDER_KIT_FORMAT: Format = Format::Glb;
+
 pub const CENTIMETRES: f64 = 100.0;
 
 /// A program to export for.
@@ -33,10 +36,13 @@ impl Target {
         }
     }
 
-    /// Blender's extension reads one GLB.
+    /// Whether an export to `format` gets a kit for this program.
     #[doc(hidden)]
     pub fn has_kit(self, format: Format, tiled: bool) -> bool {
-        self.formats().contains(&format) && (self != Self::Blender || (format == Format::Glb && !tiled))
+        match self {
+            Self::Blender => format == BLENDER_KIT_FORMAT && !tiled,
+            _ => self.formats().contains(&format),
+        }
     }
 
     /// The valid lattice nearest to `wanted`, which is a whole file's or, if `tiled`, one tile's.
@@ -65,6 +71,11 @@ impl Target {
     pub(super) fn yaw(self, rotation: f32) -> f32 {
         if matches!(self, Self::Unreal | Self::Unity) { (360.0 - rotation) % 360.0 } else { rotation }
     }
+}
+
+/// The format of the meshes that go beside a heightmap for `target`. Unity reads no glTF by itself.
+pub fn companion_mesh_format(target: Option<Target>) -> Format {
+    if target == Some(Target::Unity) { Format::Obj } else { Format::Glb }
 }
 
 /// The sizes that Epic recommends, in quads.

@@ -136,6 +136,17 @@ pub fn pretty(value: &serde_json::Value) -> Vec<u8> {
     format!("{value:#}\n").into_bytes()
 }
 
+/// `text` as one cell. An apostrophe keeps a spreadsheet from running what looks like a formula.
+pub fn csv_cell(text: &str) -> String {
+    let guard =
+        if text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']) { "'" } else { "" };
+    if text.contains([',', ';', '"', '\t', '\n', '\r']) {
+        format!("\"{guard}{}\"", text.replace('"', "\"\""))
+    } else {
+        format!("{guard}{text}")
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

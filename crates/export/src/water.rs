@@ -1,9 +1,6 @@
 //! The water of a region as meshes: the sea, the lakes and the rivers.
 
-use crate::{
-    parallel::map_in_order,
-    plan::{OutputFile, Plan},
-};
+use crate::{output_file::OutputFile, parallel::map_in_order, plan::Plan};
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 use std::io;
 use timberline_core::colour::Colour;
@@ -119,70 +116,66 @@ pub fn lake_patches<'a>(xs: &[f64], zs: &[f64], runoff: impl Fn(usize, usize) ->
     patches
 }
 
-impl Plan {
-    /// The sea over `area`, and these lakes and rivers. None if that is nothing.
-    pub(super) fn water_of(&self, area: Area, lakes: &[LakePatch], rivers: WaterMesh) -> Option<Water> {
-        let sea = &self.landscape.world.sea;
-        let min = (area.min - self.origin).as_vec2();
-        let max = (area.max - self.origin).as_vec2();
-        let corners =
-            [(min.x, min.y), (min.x, max.y), (max.x, max.y), (max.x, min.y)].map(|(x, z)| Vec3::new(x, sea.level, z));
-        let mut sheet = WaterMesh::named("water_lakes");
-        for patch in lakes {
-            sheet.add(patch, self.origin);
-        }
-        let mut inland = vec![sheet.welded(), rivers];
-        inland.retain(|sheet| !sheet.triangles.is_empty());
-        let water = Water { colour: sea.deep_colour, sea: sea.enabled.then_some(corners), inland };
-        (water.sea.is_some() || !water.inland.is_empty()).then_some(water)
+/// The sea over `area`, and these lakes and rivers. None if that is nothing.
+pub fn assemble_water(plan: &Plan, area: Area, lakes: &[LakePatch], rivers: WaterMesh) -> Option<Water> {
+    let sea = &plan.landscape.world.sea;
+    let min = (area.min - plan.origin).as_vec2();
+    let max = (area.max - plan.origin).as_vec2();
+    let corners =
+        [(min.x, min.y), (min.x, max.y), (max.x, max.y), (max.x, min.y)].map(|(x, z)| Vec3::new(x, sea.level, z));
+    let mut sheet = WaterMesh::named("water_lakes");
+    for patch in lakes {
+        sheet.add(patch, plan.origin);
     }
-
-    /// A ribbon along each river in `area` where it is `wanted`, but for where it passes through a lake or the sea.
-    pub(super) fn rivers(&self, area: Area, wanted: impl Fn(&RiverPoint) -> bool) -> WaterMesh {
-        let mut sheet = WaterMesh::named("water_rivers");
-        self.landscape.terrain.each_river(area.grown(WIDEST_RIBBON), |river| {
-            for (index, pair) in river.points.windows(2).enumerate() {
-                if pair[0].banks + pair[1].banks > 0.0 && wanted(&pair[0]) {
-                    let [left, right] = edges(river, index);
-                    let [next_left, next_right] = edges(river, index + 1);
-                    for triangle in [[left, right, next_right], [left, next_right, next_left]] {
-                        sheet.add(&clipped(&triangle, area), self.origin);
-                    }
-                }
-            }
-        });
-        sheet.welded()
-    }
+    let mut inland = vec![sheet.welded(), rivers];
+    inland.retain(|sheet| !sheet.triangles.is_empty());
+    let water = Water { colour: sea.deep_colour, sea: sea.enabled.then_some(corners), inland };
+    (water.sea.is_some() || !water.inland.is_empty()).then_some(water)
 }
 
-impl OutputFile<'_> {
-    /// None if it was not asked for, or if there is none.
-    pub(super) fn water(&self) -> io::Result<Option<Water>> {
-        if !self.plan.has_water() {
-            return Ok(None);
+/// A ribbon along each river in `area` where it is `wanted`, but for where it passes through a lake or the sea.
+pub fn river_mesh(plan: &Plan, area: Area, wanted: impl Fn(&RiverPoint) -> bool) -> WaterMesh {
+    let mut sheet = WaterMesh::named("water_rivers");
+    plan.landscape.terrain.each_river(area.grown(WIDEST_RIBBON), |river| {
+        for (index, pair) in river.points.windows(2).enumerate() {
+            if pair[0].banks + pair[1].banks > 0.0 && wanted(&pair[0]) {
+                let [left, right] = edges(river, index);
+                let [next_left, next_right] = edges(river, index + 1);
+                for triangle in [[left, right, next_right], [left, next_right, next_left]] {
+                    sheet.add(&clipped(&triangle, area), plan.origin);
+                }
+            }
         }
-        let area = self.lattice.area();
-        let lakes = if self.plan.landscape.terrain.has_inland_water() { self.lakes()? } else { Vec::new() };
-        Ok(self.plan.water_of(area, &lakes, self.plan.rivers(area, |_| true)))
-    }
+    });
+    sheet.welded()
+}
 
-    fn lakes(&self) -> io::Result<Vec<LakePatch>> {
-        let area = self.lattice.area();
-        let quads = (area.size() / DVec2::from(self.lattice.spacing()).max(DVec2::splat(LAKE_STEP))).round();
-        let [xs, zs] =
-            [0, 1].map(|along| axis(area.min[along], area.size()[along] / quads[along], quads[along] as usize + 1));
-        let band = |first: usize| {
-            let zs = &zs[first..zs.len().min(first + LAKE_ROWS + 1)];
-            let runoff = self.plan.landscape.terrain.samples(SamplePoints::Grid { xs: &xs, zs }).runoff;
-            lake_patches(&xs, zs, |column, row| runoff.get(row * xs.len() + column).unwrap_or(&Runoff::DRY))
-        };
-        let mut patches = Vec::new();
-        map_in_order((0..zs.len() - 1).step_by(LAKE_ROWS), band, |found| {
-            patches.extend(found);
-            Ok(self.progress.advance(0)?)
-        })?;
-        Ok(patches)
+/// None if it was not asked for, or if there is none.
+pub fn region_water(output: &OutputFile) -> io::Result<Option<Water>> {
+    if !output.plan.has_water() {
+        return Ok(None);
     }
+    let area = output.lattice.area();
+    let lakes = if output.plan.landscape.terrain.has_inland_water() { region_lakes(output)? } else { Vec::new() };
+    Ok(assemble_water(output.plan, area, &lakes, river_mesh(output.plan, area, |_| true)))
+}
+
+fn region_lakes(output: &OutputFile) -> io::Result<Vec<LakePatch>> {
+    let area = output.lattice.area();
+    let quads = (area.size() / DVec2::from(output.lattice.spacing()).max(DVec2::splat(LAKE_STEP))).round();
+    let [xs, zs] =
+        [0, 1].map(|along| axis(area.min[along], area.size()[along] / quads[along], quads[along] as usize + 1));
+    let band = |first: usize| {
+        let zs = &zs[first..zs.len().min(first + LAKE_ROWS + 1)];
+        let runoff = output.plan.landscape.terrain.samples(SamplePoints::Grid { xs: &xs, zs }).runoff;
+        lake_patches(&xs, zs, |column, row| runoff.get(row * xs.len() + column).unwrap_or(&Runoff::DRY))
+    };
+    let mut patches = Vec::new();
+    map_in_order((0..zs.len() - 1).step_by(LAKE_ROWS), band, |found| {
+        patches.extend(found);
+        Ok(output.progress.advance(0)?)
+    })?;
+    Ok(patches)
 }
 
 /// A ribbon lies 3 to 16 cm under its water, and the narrower the deeper. So it never shares a plane with the lake or

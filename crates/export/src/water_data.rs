@@ -1,6 +1,6 @@
 //! What `--water` writes beside a heightmap: the water's level as a picture, and the rivers as a table.
 
-use crate::{heightmap::write_exr, plan::OutputFile};
+use crate::{heightmap::write_exr, output_file::OutputFile};
 use std::{
     io::{self, Write},
     ops::Range,
@@ -8,50 +8,41 @@ use std::{
 use timberline_core::{Result, files::Staged, math::lerp};
 use timberline_terrain::{area::SamplePoints, drainage::rivers::RiverPoint};
 
-impl OutputFile<'_> {
-    pub(super) fn write_water_data(&self, staged: &mut Staged) -> Result<()> {
-        let xs = self.columns();
-        let levels = |rows: Range<u64>| {
-            let zs = self.lattice.positions(1, rows.start as i64..rows.end as i64);
-            self.plan.landscape.surface_heights(SamplePoints::Grid { xs: &xs, zs: &zs })
-        };
-        staged.write(&self.beside("water", "exr"), |file| write_exr(self, (f32::MIN, f32::MAX), levels, file))?;
-        staged.write(&self.beside("rivers", "csv"), |file| self.write_rivers(file))
-    }
+pub fn write_water_data(output: &OutputFile, staged: &mut Staged) -> Result<()> {
+    let xs = output.columns();
+    let levels = |rows: Range<u64>| {
+        let zs = output.lattice.positions(1, rows.start as i64..rows.end as i64);
+        output.plan.landscape.surface_heights(SamplePoints::Grid { xs: &xs, zs: &zs })
+    };
+    staged.write(&output.beside("water", "exr"), |file| write_exr(output, (f32::MIN, f32::MAX), levels, file))?;
+    staged.write(&output.beside("rivers", "csv"), |file| write_rivers(output, file))
+}
 
-    /// A river that leaves the region and comes back gets a new number, so that each number is one unbroken line.
-    fn write_rivers(&self, file: &mut impl Write) -> io::Result<()> {
-        let area = self.lattice.area();
-        let mut lines: Vec<Vec<RiverPoint>> = Vec::new();
-        self.plan.landscape.terrain.each_river(area, |river| {
-            let mut is_unbroken = false;
-            for pair in river.points.windows(2) {
-                let span = area.clip(pair[0].position, pair[1].position);
-                if let Some([start, end]) = span {
-                    if !is_unbroken {
-                        lines.push(vec![between(pair[0], pair[1], start)]);
-                    }
-                    lines.last_mut().into_iter().for_each(|line| line.push(between(pair[0], pair[1], end)));
+/// A river that leaves the region and comes back gets a new number, so that each number is one unbroken line.
+fn write_rivers(output: &OutputFile, file: &mut impl Write) -> io::Result<()> {
+    let area = output.lattice.area();
+    let mut lines: Vec<Vec<RiverPoint>> = Vec::new();
+    output.plan.landscape.terrain.each_river(area, |river| {
+        let mut is_unbroken = false;
+        for pair in river.points.windows(2) {
+            let span = area.clip(pair[0].position, pair[1].position);
+            if let Some([start, end]) = span {
+                if !is_unbroken {
+                    lines.push(vec![between(pair[0], pair[1], start)]);
                 }
-                is_unbroken = span.is_some_and(|[_, end]| end == 1.0);
+                lines.last_mut().into_iter().for_each(|line| line.push(between(pair[0], pair[1], end)));
             }
-        });
-        writeln!(file, "river,x,y,z,width")?;
-        for (number, line) in lines.iter().enumerate() {
-            for point in line {
-                let place = point.position - self.plan.origin;
-                writeln!(
-                    file,
-                    "{number},{:.3},{:.3},{:.3},{:.3}",
-                    place.x,
-                    point.level,
-                    place.y,
-                    2.0 * point.half_width
-                )?;
-            }
+            is_unbroken = span.is_some_and(|[_, end]| end == 1.0);
         }
-        Ok(())
+    });
+    writeln!(file, "river,x,y,z,width")?;
+    for (number, line) in lines.iter().enumerate() {
+        for point in line {
+            let place = point.position - output.plan.origin;
+            writeln!(file, "{number},{:.3},{:.3},{:.3},{:.3}", place.x, point.level, place.y, 2.0 * point.half_width)?;
+        }
     }
+    Ok(())
 }
 
 fn between(from: RiverPoint, to: RiverPoint, t: f64) -> RiverPoint {

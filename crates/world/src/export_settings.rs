@@ -1,10 +1,9 @@
 //! The export that the artist has set up, as the world keeps it.
 
-use crate::World;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use timberline_core::settings::{Limits, at_most, choice, metres, range, settings};
 use timberline_core::{Error, Result, files};
-use timberline_terrain::area::CHUNK_REACH;
+use timberline_terrain::area::{Area, CHUNK_REACH, ChunkCoord};
 
 /// Quads per chunk side. At this many, samples are 8 mm apart.
 pub const MAX_RESOLUTION: u32 = 65_536;
@@ -20,22 +19,42 @@ pub const SCENE_DETAIL: Limits = range(0.1, 4.0).log();
 
 const REACH: f64 = CHUNK_REACH as f64;
 
-choice! {
-    /// The kinds of file that a region can become.
-    enum Format {
-        Obj,
-        Glb,
-        Gltf,
-        Usdz,
-        Stl,
-        Png,
-        R16,
-        Raw,
-        Exr,
-        Csv,
-        Schem,
-        Vox,
-    }
+/// Declares [`Format`] from one list of variants and their file extensions.
+macro_rules! formats {
+    ($($variant:ident = $extension:literal,)*) => {
+        choice! {
+            /// The file formats that can be exported. The export crate has a `Writer` for each, which says what it holds.
+            enum Format {
+                $($variant,)*
+            }
+        }
+
+        impl Format {
+            pub const ALL: [Self; [$($extension),*].len()] = [$(Self::$variant),*];
+
+            /// The file extension, in lower case and without a dot.
+            pub fn extension(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $extension,)*
+                }
+            }
+        }
+    };
+}
+
+formats! {
+    Obj = "obj",
+    Glb = "glb",
+    Gltf = "gltf",
+    Usdz = "usdz",
+    Stl = "stl",
+    Png = "png",
+    R16 = "r16",
+    Raw = "raw",
+    Exr = "exr",
+    Csv = "csv",
+    Schem = "schem",
+    Vox = "vox",
 }
 
 choice! {
@@ -148,64 +167,79 @@ settings! {
 }
 
 impl Format {
-    pub const ALL: [Self; 12] = [
-        Self::Obj,
-        Self::Glb,
-        Self::Gltf,
-        Self::Usdz,
-        Self::Stl,
-        Self::Png,
-        Self::R16,
-        Self::Raw,
-        Self::Exr,
-        Self::Csv,
-        Self::Schem,
-        Self::Vox,
-    ];
+    /// The format of a view whose file name has no extension.
+    pub const VIEW_DEFAULT: Self = Self::Glb;
 
-    pub fn extension(self) -> &'static str {
-        ["obj", "glb", "gltf", "usdz", "stl", "png", "r16", "raw", "exr", "csv", "schem", "vox"][self as usize]
-    }
-
-    /// The one of `allowed` that `path` ends in.
+    /// The format among `allowed` that the extension of `path` names.
     pub fn of(path: &Path, allowed: &[Self]) -> Result<Self> {
         let extension = files::extension(path);
         allowed.iter().copied().find(|format| format.extension() == extension).ok_or_else(|| {
             let valid: Vec<_> = allowed.iter().map(|format| format.extension()).collect();
-            let fault = if extension.is_empty() {
+            let problem = if extension.is_empty() {
                 "has no extension".into()
             } else {
                 format!("has the unknown extension .{extension}")
             };
-            Error::Usage(format!("{} {fault}; use .{}", path.display(), valid.join(", .")))
+            Error::Usage(format!("{} {problem}; use .{}", path.display(), valid.join(", .")))
         })
     }
+}
 
-    /// Ground with a texture, trees and water.
-    pub fn holds_scene(self) -> bool {
-        matches!(self, Self::Obj | Self::Glb | Self::Gltf | Self::Usdz)
+impl ExportSettings {
+    /// The region's format: the one that its file name ends in, or else the chosen one.
+    pub fn named_format(&self) -> Format {
+        Format::of(&files::typed_path(&self.file), &Format::ALL).unwrap_or(self.format)
     }
 
-    pub fn is_mesh(self) -> bool {
-        self.holds_scene() || self == Self::Stl
+    /// The view's format: the one that its file name ends in, or else the default.
+    pub fn scene_format(&self) -> Format {
+        Format::of(&files::typed_path(&self.scene_file), &Format::ALL).unwrap_or(Format::VIEW_DEFAULT)
     }
 
-    /// Whether it is of blocks, whatever the world is.
-    pub fn is_voxels(self) -> bool {
-        matches!(self, Self::Schem | Self::Vox)
+    /// The file that the region is written to. A relative name starts at `folder`.
+    pub fn path(&self, folder: &Path) -> PathBuf {
+        resolve_name(&self.file, self.format, folder)
     }
 
-    /// Whether it is of blocks for `world`. A heightmap and a table never are.
-    pub fn is_blocks_for(self, world: &World) -> bool {
-        self.is_voxels() || (self.is_mesh() && world.blocks.enabled)
+    /// The file that the view is written to. A relative name starts at `folder`.
+    pub fn scene_path(&self, folder: &Path) -> PathBuf {
+        resolve_name(&self.scene_file, Format::VIEW_DEFAULT, folder)
     }
 
-    pub fn is_heightmap(self) -> bool {
-        matches!(self, Self::Png | Self::R16 | Self::Raw | Self::Exr)
+    /// The ground that the region covers.
+    pub fn area(&self) -> Area {
+        region_area((self.chunk_x, self.chunk_z), (self.chunks_wide, self.chunks_deep))
     }
 
-    /// Whether the lowest and highest height must be known before writing starts.
-    pub fn needs_range(self) -> bool {
-        self.is_heightmap() || self == Self::Stl
+    /// Whether the Export tab shows the view, and not the region.
+    pub fn shows_view(&self) -> bool {
+        self.coverage == Coverage::View || *self == Self::default()
     }
+
+    /// Applies `edit` to the view's settings. If that changes anything, the Export tab stays on the view.
+    pub fn edit_view(&mut self, edit: impl FnOnce(&mut Self)) {
+        let before = self.clone();
+        edit(self);
+        if *self != before {
+            self.coverage = Coverage::View;
+        }
+    }
+}
+
+/// The ground under `wide` by `deep` chunks, of which `x`, `z` is the north-west one.
+pub fn region_area((x, z): (i32, i32), (wide, deep): (u32, u32)) -> Area {
+    let corner = ChunkCoord { x, z }.area();
+    Area { min: corner.min, max: corner.min + corner.size() * glam::DVec2::new(wide.into(), deep.into()) }
+}
+
+/// The path of the file that the artist typed as `name`. A name without an extension gets that of `format`.
+fn resolve_name(name: &str, format: Format, folder: &Path) -> PathBuf {
+    let mut path = files::typed_path(name);
+    if path.as_os_str().is_empty() {
+        return path;
+    }
+    if path.extension().is_none() && !name.trim_end().ends_with(std::path::is_separator) {
+        path.set_extension(format.extension());
+    }
+    folder.join(path)
 }

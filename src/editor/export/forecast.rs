@@ -19,7 +19,7 @@ use bevy_egui::egui::Ui;
 use glam::DVec3;
 use std::sync::Arc;
 use timberline_core::Result;
-use timberline_export::{estimate::Estimate, plan::Plan};
+use timberline_export::{estimate::Estimate, job::ExportJob};
 use timberline_terrain::area::ChunkCoord;
 
 const WIRE_COLOUR: [u8; 3] = [20, 20, 25];
@@ -58,12 +58,12 @@ pub(super) fn update(
 }
 
 fn expect(ExportOrder { world, path, options, .. }: &ExportOrder, gpu: Option<&Gpu>) -> Result<Expected> {
-    let plan = Plan::new(world, path, options)?;
-    let estimate = plan.estimate();
+    let job = ExportJob::new(world, path, options)?;
+    let estimate = job.estimate();
     let chunk = ChunkCoord::holding(options.area().centre() - 1.0);
     let mut wireframe = None;
     if let (Some(gpu), Some(_)) = (gpu, options.max_error)
-        && let Some(patch) = plan.sample_patch(chunk)
+        && let Some(patch) = job.preview_patch(chunk)
     {
         let corner = chunk.area().min;
         let positions = patch.positions(corner);
@@ -71,8 +71,8 @@ fn expect(ExportOrder { world, path, options, .. }: &ExportOrder, gpu: Option<&G
         wireframe =
             Some((Arc::new(Marks::wireframe(gpu, triangles, WIRE_COLOUR)), DVec3::new(corner.x, 0.0, corner.y)));
     }
-    let refusal = plan.check_fit(&estimate).err().map(|error| error.to_string());
-    let warning = refusal.or_else(|| plan.blender_warning(&estimate)).or_else(|| plan.warnings(&estimate).pop());
+    let refusal = job.check_fit(&estimate).err().map(|error| error.to_string());
+    let warning = refusal.or_else(|| job.blender_warning(&estimate)).or_else(|| job.warnings(&estimate).pop());
     Ok(Expected { warning, estimate, wireframe })
 }
 

@@ -24,7 +24,7 @@ use bevy::prelude::*;
 use bevy_egui::egui::{self, Ui};
 use std::path::{Path, PathBuf};
 use timberline_core::files::{self, Boundary};
-use timberline_export::saved::SavedExport;
+use timberline_export::{formats, saved::SavedExport};
 use timberline_world::export_settings::{ExportSettings, Format, MAX_PATH};
 
 #[derive(Message)]
@@ -95,10 +95,10 @@ fn file_request(settings: &ExportSettings, folder: &Path) -> FileRequest {
     let is_view = settings.shows_view();
     let path = destination(settings, folder);
     let chosen = if is_view { settings.scene_format() } else { settings.named_format() };
-    let mut formats: Vec<_> = Format::ALL.into_iter().filter(|format| !is_view || format.holds_scene()).collect();
+    let mut offered = formats::matching(|capabilities| !is_view || capabilities.holds_scene());
     // The first is added to a name without one.
-    formats.sort_by_key(|&format| format != chosen);
-    let extensions: Vec<_> = formats.into_iter().map(Format::extension).collect();
+    offered.sort_by_key(|&format| format != chosen);
+    let extensions: Vec<_> = offered.into_iter().map(Format::extension).collect();
     FileRequest {
         folder: Some(files::folder(&path).into()),
         ..FileRequest::to_write("Export to", &extensions, files::name(&path))

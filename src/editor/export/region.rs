@@ -12,7 +12,7 @@ use crate::{
 use bevy::prelude::{InMut, InRef, Res, ResMut, Single};
 use bevy_egui::egui::{Color32, Response, Ui};
 use glam::{Vec2, Vec3Swizzles};
-use timberline_export::saved::SavedExport;
+
 use timberline_terrain::area::{CHUNK_REACH, ChunkCoord};
 use timberline_world::export_settings::{Coverage, ExportSettings, Follow};
 

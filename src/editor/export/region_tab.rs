@@ -13,7 +13,7 @@ use crate::{
 use bevy_egui::egui::Ui;
 use glam::DVec3;
 use timberline_core::settings::{metres, range};
-use timberline_export::saved::SavedExport;
+use timberline_export::{capabilities::Capabilities, formats, saved::SavedExport};
 use timberline_terrain::area::{Area, CHUNK_REACH, CHUNK_SIZE};
 use timberline_world::{
     Landscape,
@@ -25,14 +25,14 @@ use timberline_world::{
 const LEVELS: [(u32, &str); 5] = [(32, "Draft"), (128, "Low"), (256, "Medium"), (512, "High"), (1024, "Finest")];
 
 pub(super) fn show(ui: &mut Ui, document: &mut Document, shown: Option<&ShownWorld>, tasks: &mut Tasks) {
-    formats(ui, &mut document.world.export);
+    program_and_format(ui, &mut document.world.export);
     rows::section(ui, "Region", true, |ui| {
         if let (Some(area), Some(shown)) = (region(ui, document), shown.cloned()) {
             tasks.start(move || Ok(MoveCamera::To(view_from_above(&shown.landscape, area))));
         }
     });
     let Document { world, baseline, .. } = &mut *document;
-    let is_blocks = world.export.named_format().is_blocks_for(world);
+    let is_blocks = formats::capabilities(world.export.named_format()).is_blocks_for(world);
     rows::section(ui, "Contents", true, |ui| contents(ui, &mut world.export, &baseline.export, is_blocks));
     rows::section(ui, "More", false, |ui| {
         first_chunk(ui, document);
@@ -40,7 +40,7 @@ pub(super) fn show(ui: &mut Ui, document: &mut Document, shown: Option<&ShownWor
     });
 }
 
-fn formats(ui: &mut Ui, settings: &mut ExportSettings) {
+fn program_and_format(ui: &mut Ui, settings: &mut ExportSettings) {
     ui.strong("Export for");
     let programs = [Program::Blender, Program::Unreal, Program::Unity, Program::Godot, Program::Other];
     if rows::options(ui, &mut settings.program, programs.map(|program| (program, format!("{program:?}"))))
@@ -49,19 +49,17 @@ fn formats(ui: &mut Ui, settings: &mut ExportSettings) {
         choose_format(settings, target.formats()[0]);
         settings.water = true;
     }
-    let [is_mesh, is_data, is_voxels]: [fn(Format) -> bool; 3] =
-        [Format::is_mesh, |format| !format.is_mesh() && !format.is_voxels(), Format::is_voxels];
-    let kinds = [
-        ("Mesh", "Ground and trees; STL is a solid to print.", is_mesh),
-        ("Data", "Heightmaps, and CSV for a table of the trees.", is_data),
-        ("Blocks", "A schematic for Minecraft's WorldEdit, or a scene for MagicaVoxel.", is_voxels),
+    let groups = [
+        ("Mesh", formats::matching(Capabilities::is_mesh)),
+        ("Data", formats::matching(|capabilities| !capabilities.is_mesh() && !capabilities.voxels)),
+        ("Blocks", formats::matching(|capabilities| capabilities.voxels)),
     ];
-    for (name, help, is_of_kind) in kinds {
+    for (name, group) in groups {
+        let line = |(extensions, description)| format!("{extensions}: {description}");
+        let help: Vec<_> = formats::summaries(&group).into_iter().map(line).collect();
         let mut chosen = settings.named_format();
-        let formats = Format::ALL.into_iter().filter(|&format| is_of_kind(format));
-        if rows::row(ui, name, help, |ui, _| {
-            rows::options(ui, &mut chosen, formats.map(|format| (format, format.extension())))
-        }) {
+        let buttons = group.into_iter().map(|format| (format, format.extension()));
+        if rows::row(ui, name, &help.join("\n"), |ui, _| rows::options(ui, &mut chosen, buttons)) {
             choose_format(settings, chosen);
         }
     }
@@ -97,7 +95,7 @@ fn region(ui: &mut Ui, document: &mut Document) -> Option<Area> {
         settings.chunks_deep = (deep / CHUNK_SIZE).ceil() as u32;
     }
     ui.weak(format!("{} x {} whole chunks of 512 m.", settings.chunks_wide, settings.chunks_deep));
-    if settings.named_format().is_blocks_for(&document.world) {
+    if formats::capabilities(settings.named_format()).is_blocks_for(&document.world) {
         fields::block_size(ui, &mut document.world.blocks);
         return show.then(|| current.area());
     }
@@ -126,14 +124,15 @@ fn view_from_above(landscape: &Landscape, area: Area) -> View {
 
 fn contents(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSettings, is_blocks: bool) {
     let format = settings.named_format();
-    let reducible = (format.is_mesh() || format == Format::Csv) && !is_blocks;
+    let capabilities = formats::capabilities(format);
+    let reducible = capabilities.takes_max_error() && !is_blocks;
     let reduced = reducible && settings.reduce;
-    let (has_things, has_kit) = (settings.takes_things(format), settings.takes_kit(format));
+    let (has_instances, has_kit) = (settings.takes_instances(format), settings.takes_kit(format));
     fields::some(ui, settings, baseline, |name| match name {
-        "with_trees" => has_things,
-        "with_props" => has_things && !format.is_voxels(),
+        "with_trees" => has_instances,
+        "with_props" => has_instances && !capabilities.voxels,
         "kit" => has_kit,
-        "water" => format != Format::Csv && (!is_blocks || format == Format::Stl),
+        "water" => capabilities.holds_caves_and_water() && (!is_blocks || capabilities.solid),
         "reduce" => reducible,
         "max_error" => reduced,
         _ => false,
@@ -141,23 +140,24 @@ fn contents(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSetting
     if reduced {
         ui.weak("The dark lines in the viewport are the reduced mesh of the region's middle chunk.");
     }
-    fields::some(ui, settings, baseline, |name| name == "maps" || (name == "print_size" && format == Format::Stl));
+    fields::some(ui, settings, baseline, |name| name == "maps" || (name == "print_size" && capabilities.solid));
 }
 
 fn more(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSettings, is_blocks: bool) {
     let format = settings.named_format();
     let ExportSettings { with_trees, with_props, set_texture, set_range, tiled, maps, .. } = *settings;
-    let has_frame = (!format.is_heightmap() || settings.takes_things(format)) && format != Format::Vox;
+    let capabilities = formats::capabilities(format);
+    let has_origin = (!capabilities.heightmap || settings.takes_instances(format)) && !capabilities.always_centred;
     fields::some(ui, settings, baseline, |name| match name {
         "resolution" => !is_blocks || maps,
         "tree_detail" | "set_texture" | "texture_size" | "set_range" | "low" | "high" if is_blocks => false,
-        "origin" => has_frame,
-        "tree_detail" => format.holds_scene() && (with_trees || with_props),
-        "instancing" => matches!(format, Format::Glb | Format::Gltf) && (with_trees || with_props),
-        "set_texture" => format.holds_scene(),
-        "texture_size" => format.holds_scene() && set_texture,
-        "set_range" => format.needs_range(),
-        "low" | "high" => format.needs_range() && set_range,
+        "origin" => has_origin,
+        "tree_detail" => capabilities.holds_scene() && (with_trees || with_props),
+        "instancing" => capabilities.has_gpu_instancing() && (with_trees || with_props),
+        "set_texture" => capabilities.holds_scene(),
+        "texture_size" => capabilities.holds_scene() && set_texture,
+        "set_range" => capabilities.needs_range(),
+        "low" | "high" => capabilities.needs_range() && set_range,
         "tiled" => true,
         "resume" => tiled,
         _ => false,

@@ -20,7 +20,7 @@ use timberline_core::{
     Error, Progress, Result,
     files::{self, Boundary},
 };
-use timberline_export::{blender::open_in_blender, plan::Plan, report::Report};
+use timberline_export::{blender::open_in_blender, job::ExportJob, report::Report};
 
 const EXPORT_ANYWAY: &[(Consent, &str)] = &[(Consent::Proceed, "Export anyway"), (Consent::Cancel, "Cancel")];
 const EXPORT_THERE: &[(Consent, &str)] = &[(Consent::Proceed, "Export there"), (Consent::Cancel, "Cancel")];
@@ -46,8 +46,8 @@ impl Attempt {
     fn run(&self, progress: &Progress) -> Result<Ending> {
         let ExportOrder { world, world_file, path, options } = &self.order;
         let mut warning = None;
-        let plan = Plan::new(world, path, options)?.sparing_world_file(world_file.clone());
-        let outcome = plan.within(self.boundary.clone()).run_heeding(progress, |text| {
+        let job = ExportJob::new(world, path, options)?.protecting_world_file(world_file.clone());
+        let outcome = job.within(self.boundary.clone()).run(progress, |text| {
             warning = (!self.at_any_size).then_some(text);
             if self.at_any_size { Ok(()) } else { Err(Error::Cancelled) }
         });

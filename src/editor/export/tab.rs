@@ -11,10 +11,8 @@ use crate::{
 };
 use bevy::prelude::{InMut, Res, ResMut};
 use bevy_egui::egui::Ui;
-use timberline_export::saved::SavedExport;
-use timberline_world::export_settings::{Coverage, ExportSettings, Format};
-
-const VIEW_FORMATS: [Format; 3] = [Format::Glb, Format::Usdz, Format::Obj];
+use timberline_export::{formats, saved::SavedExport};
+use timberline_world::export_settings::{Coverage, ExportSettings};
 
 pub(super) fn show(
     InMut(ui): InMut<Ui>,
@@ -45,7 +43,7 @@ fn view(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSettings) {
     let mut format = settings.scene_format();
     let help = "GLB is best for Blender. OBJ has no camera and no sun.";
     if rows::row(ui, "Format", help, |ui, _| {
-        rows::options(ui, &mut format, VIEW_FORMATS.map(|format| (format, format.extension())))
+        rows::options(ui, &mut format, formats::for_views().into_iter().map(|format| (format, format.extension())))
     }) {
         region_tab::set_extension(&mut settings.scene_file, format);
     }

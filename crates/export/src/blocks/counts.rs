@@ -1,15 +1,12 @@
 //! How many blocks and faces a region has, from a few samples, and whether its format can hold them.
 
-use super::{schem, vox};
+use super::region::{column_counts, voxel_request, voxelize};
 use crate::plan::Plan;
 use glam::DVec2;
 use rayon::prelude::*;
 use timberline_core::math::extremes;
 use timberline_terrain::area::{Area, SamplePoints, axis};
-use timberline_world::{
-    blocks::{faces::FaceFinder, voxelizer::Voxelizer},
-    export_settings::Format,
-};
+use timberline_world::blocks::{faces::FaceFinder, voxelizer::Voxelizer};
 
 /// Squares of this many columns a side are laid, this many along each side of the region.
 const SAMPLE_SIDE: f64 = 32.0;
@@ -28,54 +25,31 @@ pub struct BlockCounts {
     pub triangles: u64,
 }
 
-impl Plan {
-    pub fn block_census(&self) -> BlockCounts {
-        let voxelizer = Voxelizer::of_world(&self.landscape.world);
-        let block = f64::from(voxelizer.lattice.size);
-        let counts = self.block_counts();
-        let columns = f64::from(counts.x) * f64::from(counts.y);
-        let area = self.lattice.area();
-        let [xs, zs] = [0, 1].map(|along| axis(area.min[along], area.size()[along] / (PROBES - 1) as f64, PROBES));
-        let heights = self.landscape.terrain.heights(SamplePoints::Grid { xs: &xs, zs: &zs });
-        let (low, high) = extremes(&heights);
-        let mean = heights.iter().map(|&height| f64::from(height - low)).sum::<f64>() / heights.len() as f64;
+pub fn count_blocks(plan: &Plan) -> BlockCounts {
+    let voxelizer = Voxelizer::of_world(&plan.landscape.world);
+    let block = f64::from(voxelizer.lattice.size);
+    let counts = column_counts(plan);
+    let columns = f64::from(counts.x) * f64::from(counts.y);
+    let area = plan.lattice.area();
+    let [xs, zs] = [0, 1].map(|along| axis(area.min[along], area.size()[along] / (PROBES - 1) as f64, PROBES));
+    let heights = plan.landscape.terrain.heights(SamplePoints::Grid { xs: &xs, zs: &zs });
+    let (low, high) = extremes(&heights);
+    let mean = heights.iter().map(|&height| f64::from(height - low)).sum::<f64>() / heights.len() as f64;
 
-        let whole = self.options.area();
-        let faces_per_column = |sample: usize| {
-            let place = (DVec2::new((sample % SAMPLES) as f64, (sample / SAMPLES) as f64) + 0.4) / SAMPLES as f64;
-            let corner = ((whole.min + place * whole.size()) / block).floor() * block;
-            let grid = self.lay(&voxelizer, self.block_order(Area::square(corner, SAMPLE_SIDE * block)));
-            let faces = FaceFinder::whole(&voxelizer, &grid).all_faces();
-            let singles = || faces.iter().map(|face| (face.max - face.min).element_product() as usize).sum();
-            (if self.format == Format::Stl { singles() } else { faces.len() }) as f64 / SAMPLE_SIDE.powi(2)
-        };
-        let samples = if self.format.is_mesh() { SAMPLES * SAMPLES } else { 0 };
-        let faces: f64 = (0..samples).into_par_iter().map(faces_per_column).collect::<Vec<_>>().iter().sum();
-        BlockCounts {
-            size: [counts.x as u64, (f64::from(high - low) / block) as u64 + 1, counts.y as u64],
-            filled: (columns * (mean / block + 1.0)) as u64,
-            triangles: (2.0 * columns * faces / samples.max(1) as f64) as u64,
-        }
-    }
-
-    /// What keeps it from being written, with the way out.
-    pub fn block_fault(&self, census: BlockCounts) -> Option<String> {
-        let fault = match self.format {
-            Format::Schem => schem::fault(census.size),
-            Format::Vox => vox::fault(census.size, census.filled),
-            _ => None,
-        };
-        Some(self.with_block_remedy(&fault?))
-    }
-
-    /// If it is higher than a usual world of Minecraft.
-    pub fn minecraft_warning(&self, census: BlockCounts) -> Option<String> {
-        (self.format == Format::Schem && census.size[1] > schem::USUAL_HEIGHT).then(|| {
-            format!(
-                "the land is at least {} blocks high, and Minecraft cuts it to {} unless a data pack makes its world taller; use larger blocks",
-                census.size[1],
-                schem::USUAL_HEIGHT
-            )
-        })
+    let whole = plan.options.area();
+    let faces_per_column = |sample: usize| {
+        let place = (DVec2::new((sample % SAMPLES) as f64, (sample / SAMPLES) as f64) + 0.4) / SAMPLES as f64;
+        let corner = ((whole.min + place * whole.size()) / block).floor() * block;
+        let grid = voxelize(plan, &voxelizer, voxel_request(plan, Area::square(corner, SAMPLE_SIDE * block)));
+        let faces = FaceFinder::whole(&voxelizer, &grid).all_faces();
+        let singles = || faces.iter().map(|face| (face.max - face.min).element_product() as usize).sum();
+        (if plan.capabilities.solid { singles() } else { faces.len() }) as f64 / SAMPLE_SIDE.powi(2)
+    };
+    let samples = if plan.capabilities.is_mesh() { SAMPLES * SAMPLES } else { 0 };
+    let faces: f64 = (0..samples).into_par_iter().map(faces_per_column).collect::<Vec<_>>().iter().sum();
+    BlockCounts {
+        size: [counts.x as u64, (f64::from(high - low) / block) as u64 + 1, counts.y as u64],
+        filled: (columns * (mean / block + 1.0)) as u64,
+        triangles: (2.0 * columns * faces / samples.max(1) as f64) as u64,
     }
 }

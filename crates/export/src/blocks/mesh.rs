@@ -1,8 +1,9 @@
 //! Blocks as meshes, one for each material.
 
-use super::textures::BlockMaterials;
+use super::{region::stream_blocks, textures::BlockMaterials};
 use crate::{
-    plan::{OutputFile, Plan},
+    output_file::OutputFile,
+    plan::Plan,
     static_meshes::{BakedMaterial, StaticMesh},
     water::{Water, WaterMesh},
 };
@@ -87,35 +88,34 @@ fn two_triangles(first: u32) -> [[u32; 3]; 2] {
     [[first, first + 1, first + 2], [first + 2, first + 1, first + 3]]
 }
 
-impl OutputFile<'_> {
-    pub fn stream_block_meshes(&self, mut sink: impl FnMut(&StaticMesh) -> io::Result<()> + Send) -> io::Result<()> {
-        let mesher = BlockMesher::new(self.plan);
-        let build = |number: usize, grid: BlockGrid| {
-            let corner = grid.lattice.corner(grid.first);
-            let chunk @ ChunkCoord { x, z } = ChunkCoord::holding(corner);
-            let prefix =
-                if chunk.area().min == corner { format!("blocks_{x}_{z}") } else { format!("blocks_{x}_{z}_{number}") };
-            let mut meshes = BlockMeshes::new();
-            mesher.add(&mut meshes, &prefix, &grid, &FaceFinder::whole(&mesher.voxelizer, &grid).all_faces());
-            meshes
-        };
-        self.stream_blocks(&mesher.voxelizer, (MESH_SIDE, true), build, |meshes| {
-            meshes.values().try_for_each(&mut sink)
-        })
-    }
+pub fn stream_block_meshes(
+    output: &OutputFile,
+    mut sink: impl FnMut(&StaticMesh) -> io::Result<()> + Send,
+) -> io::Result<()> {
+    let mesher = BlockMesher::new(output.plan);
+    let build = |number: usize, grid: BlockGrid| {
+        let corner = grid.lattice.corner(grid.first);
+        let chunk @ ChunkCoord { x, z } = ChunkCoord::holding(corner);
+        let prefix =
+            if chunk.area().min == corner { format!("blocks_{x}_{z}") } else { format!("blocks_{x}_{z}_{number}") };
+        let mut meshes = BlockMeshes::new();
+        mesher.add(&mut meshes, &prefix, &grid, &FaceFinder::whole(&mesher.voxelizer, &grid).all_faces());
+        meshes
+    };
+    stream_blocks(output, &mesher.voxelizer, (MESH_SIDE, true), build, |meshes| meshes.values().try_for_each(&mut sink))
+}
 
-    /// None if there is none, or if it is not wanted.
-    pub fn block_water(&self) -> io::Result<Option<Water>> {
-        if !self.plan.has_water() || !self.plan.world_has_water() {
-            return Ok(None);
-        }
-        let mesher = BlockMesher::new(self.plan);
-        let mut sheet = WaterMesh::named("water");
-        let find = |_, grid: BlockGrid| (FaceFinder::whole(&mesher.voxelizer, &grid).all_faces(), grid);
-        self.stream_blocks(&mesher.voxelizer, (MESH_SIDE, false), find, |(faces, grid)| {
-            mesher.add_water(&mut sheet, &grid, &faces);
-            Ok(())
-        })?;
-        Ok(mesher.water(sheet))
+/// None if there is none, or if it is not wanted.
+pub fn block_water(output: &OutputFile) -> io::Result<Option<Water>> {
+    if !output.plan.has_water() || !output.plan.world_has_water() {
+        return Ok(None);
     }
+    let mesher = BlockMesher::new(output.plan);
+    let mut sheet = WaterMesh::named("water");
+    let find = |_, grid: BlockGrid| (FaceFinder::whole(&mesher.voxelizer, &grid).all_faces(), grid);
+    stream_blocks(output, &mesher.voxelizer, (MESH_SIDE, false), find, |(faces, grid)| {
+        mesher.add_water(&mut sheet, &grid, &faces);
+        Ok(())
+    })?;
+    Ok(mesher.water(sheet))
 }

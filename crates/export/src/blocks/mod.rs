@@ -1,10 +1,6 @@
-//! The world of blocks in files: as meshes, for Minecraft and for MagicaVoxel.
+//! The world of blocks as the exports need it: voxelised a square at a time, counted, meshed and textured.
 
 pub mod counts;
 pub mod mesh;
-mod minecraft;
 pub mod region;
-pub mod schem;
-pub mod solid;
 mod textures;
-pub mod vox;

@@ -3,12 +3,16 @@
 use super::library::{Kit, PLACEMENT_COLUMNS, outside};
 use crate::{
     camera::{ASPECT, CLIP, ExportCamera, HORIZON},
+    formats,
     ground_shader::{FINE_ROCK, GroundShader, GroundTexel, ROCK_STRENGTH},
-    mesh_file::write_scene,
-    panorama::panorama,
-    plan::OutputFile,
+    impostors::build_impostors,
+    models::{build_model_set, exported_models},
+    output_file::OutputFile,
+    panorama::{panorama, write_sky},
+    pictures::write_pictures,
     scene::Scene,
     static_meshes::{EncodedImage, Placement, StaticMesh, StaticMeshes},
+    target::BLENDER_KIT_FORMAT,
 };
 use glam::{DVec2, Vec3, Vec3Swizzles};
 use png::ColorType;
@@ -25,7 +29,6 @@ use timberline_world::{
     Instance,
     clouds::Clouds,
     daylight::Daylight,
-    export_settings::Format,
     eye::FIELD_OF_VIEW,
     forest::species::VARIANTS,
     skylight::{MIST_CLEARING, MIST_SOFTNESS, SkyModel},
@@ -98,7 +101,7 @@ impl Kit<'_> {
         }
         self.write_placements(output, &self.path("placements.csv"), staged)?;
         let camera = ExportCamera::new(&self.plan.landscape, &self.plan.view);
-        self.plan.write_sky(&camera, staged)?;
+        write_sky(self.plan, &camera, staged)?;
         self.finish_for_blender(&camera, manifest, staged)
     }
 
@@ -115,7 +118,7 @@ impl Kit<'_> {
             manifest["pages"]["terrain"][kind] = file.into();
             (path, ColorType::Rgba)
         });
-        output.write_pictures(&self.plan.texture_lattice(output.lattice), &outputs, paint, staged)
+        write_pictures(output, &self.plan.texture_lattice(output.lattice), &outputs, paint, staged)
     }
 
     fn finish_for_blender(&self, camera: &ExportCamera, mut manifest: Value, staged: &mut Staged) -> Result<()> {
@@ -180,9 +183,9 @@ impl Kit<'_> {
     /// One GLB with every model at its three levels of detail, and as cards for a fourth.
     fn write_model_library(&self, staged: &mut Staged) -> Result<Value> {
         let path = self.path("models.glb");
-        let model_set = self.plan.model_set(&Detail::ALL, self.style).map_err(files::blame(&path))?;
-        let impostors = self.plan.impostors(self.style);
-        let exported = self.plan.exported_models();
+        let model_set = build_model_set(self.plan, &Detail::ALL, self.style).map_err(files::blame(&path))?;
+        let impostors = build_impostors(self.plan, self.style);
+        let exported = exported_models(self.plan);
         let mut static_meshes = StaticMeshes::default();
         let mut entries = Vec::new();
         for (number, levels) in model_set
@@ -220,7 +223,7 @@ impl Kit<'_> {
         if entries.is_empty() {
             return Ok(json!({ "file": "", "all": entries }));
         }
-        write_scene(&Scene::of(&static_meshes, &model_set, &path), Format::Glb, staged)?;
+        formats::writer(BLENDER_KIT_FORMAT).write_scene(&Scene::of(&static_meshes, &model_set, &path), staged)?;
         Ok(json!({ "file": files::name(&path), "all": entries }))
     }
 }

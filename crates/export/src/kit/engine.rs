@@ -2,14 +2,14 @@
 
 use super::library::{Kit, outside};
 use crate::{
+    formats,
     instructions::unreal_zero,
-    mesh_file::write_scene,
-    models::{Model, ModelSet},
-    mtl::model_texture_name,
-    plan::OutputFile,
-    scene::Scene,
+    models::{Model, ModelSet, build_model_set},
+    output_file::OutputFile,
+    scene::{Scene, model_texture_name},
     static_meshes::{Placement, StaticMeshes},
     target::Target,
+    water::region_water,
 };
 use glam::{DVec3, Vec2, Vec3};
 use serde_json::{Value, json};
@@ -20,7 +20,7 @@ use timberline_core::{
     portable::unit_vec2,
 };
 use timberline_models::tree::mesh::{Detail, TreeMesh, Vertex};
-use timberline_world::{export_settings::Format, model_registry::ModelCategory};
+use timberline_world::model_registry::ModelCategory;
 
 /// A trunk is measured on the lowest share of a model, and a tree's collider is this share of its height.
 const FOOT: f32 = 0.04;
@@ -93,8 +93,8 @@ impl Kit<'_> {
         if self.target == Target::Godot {
             staged.write_bytes(&output.beside("placements", "csv.import"), KEEP_AS_IT_IS.as_bytes())?;
         }
-        let path = output.beside("water", self.plan.mesh_format().extension());
-        let Some(mut water) = output.water().map_err(files::blame(&output.path))? else {
+        let path = output.beside("water", self.plan.mesh_format.extension());
+        let Some(mut water) = region_water(output).map_err(files::blame(&output.path))? else {
             staged.drop_old(&path);
             return Ok(());
         };
@@ -102,7 +102,8 @@ impl Kit<'_> {
             water.rotate_half_turn();
         }
         let static_meshes = StaticMeshes { water: Some(water), ..StaticMeshes::default() };
-        write_scene(&Scene::of(&static_meshes, &ModelSet::default(), &path), self.plan.mesh_format(), staged)
+        formats::writer(self.plan.mesh_format)
+            .write_scene(&Scene::of(&static_meshes, &ModelSet::default(), &path), staged)
     }
 
     /// Stages the folder, which all `tiles` share.
@@ -151,18 +152,19 @@ impl Kit<'_> {
             "control": if_written(self.target == Target::Godot, beside("control", "exr")),
             "tint": if_written(self.target == Target::Godot, beside("tint", "png")),
             "placements": beside("placements", "csv"),
-            "water": if_written(self.plan.has_water(), beside("water", self.plan.mesh_format().extension())),
+            "water": if_written(self.plan.has_water(), beside("water", self.plan.mesh_format.extension())),
             "holes": if_written(self.plan.has_caves(), beside("holes", "png")),
-            "caves": if_written(self.plan.has_caves(), beside("caves", self.plan.mesh_format().extension())),
+            "caves": if_written(self.plan.has_caves(), beside("caves", self.plan.mesh_format.extension())),
             "position": self.target.position(corner).to_array(),
         })
     }
 
     /// A file for each variant, with its levels of detail and its collider.
     fn write_models(&self, manifest: &mut Value, staged: &mut Staged) -> Result<()> {
-        let format = self.plan.mesh_format();
+        let format = self.plan.mesh_format;
         let texture_base_path = self.path("skin");
-        let mut model_set = self.plan.model_set(&Detail::ALL, self.style).map_err(files::blame(&self.plan.path))?;
+        let mut model_set =
+            build_model_set(self.plan, &Detail::ALL, self.style).map_err(files::blame(&self.plan.path))?;
         let all = std::mem::take(&mut model_set.models);
         let mut entries = Vec::new();
         for levels in all.chunks(Detail::ALL.len()).filter(|levels| !levels[0].mesh.triangles.is_empty()) {
@@ -187,9 +189,8 @@ impl Kit<'_> {
             }
             let file = format!("{name}.{}", format.extension());
             let (path, static_meshes) = (self.path(&file), StaticMeshes { placements, ..StaticMeshes::default() });
-            write_scene(
+            formats::writer(self.plan.mesh_format).write_scene(
                 &Scene { texture_base_path: &texture_base_path, ..Scene::of(&static_meshes, &model_set, &path) },
-                format,
                 staged,
             )?;
             let Collider { radius, height } = collider.unwrap_or_default();
@@ -202,11 +203,14 @@ impl Kit<'_> {
                 "collider_height": height,
             }));
         }
-        let materials = model_set.materials.iter().flatten().filter(|_| format == Format::Obj).map(|material| {
-            let [colour, normal] =
-                ["", ".normal"].map(|part| model_texture_name(&texture_base_path, &material.name, part));
-            json!({ "name": material.name, "colour": colour, "normal": normal, "cut_out": !material.is_solid })
-        });
+        let materials =
+            model_set.materials.iter().flatten().filter(|_| !self.plan.mesh_capabilities.embeds_textures()).map(
+                |material| {
+                    let [colour, normal] =
+                        ["", ".normal"].map(|part| model_texture_name(&texture_base_path, &material.name, part));
+                    json!({ "name": material.name, "colour": colour, "normal": normal, "cut_out": !material.is_solid })
+                },
+            );
         manifest["skins"] = materials.collect();
         manifest["models"] = entries.into();
         Ok(())

@@ -1,8 +1,10 @@
 //! What every kit has: the materials' textures, the table of placements, and the start of `kit.json`.
 
 use crate::{
-    models::{ModelStyle, safe_name},
-    plan::{OutputFile, Plan},
+    instances::stream_instances,
+    models::{ModelStyle, exported_models, safe_name},
+    output_file::OutputFile,
+    plan::Plan,
     target::Target,
     text::{TextBuffer, pretty},
 };
@@ -49,14 +51,12 @@ fn program_name(target: Target) -> String {
     format!("{target:?}").to_lowercase()
 }
 
-impl Plan {
-    /// Whether its folder holds the kit of another program.
-    pub(crate) fn would_replace_another_kit(&self) -> bool {
-        const LARGEST_MANIFEST: u64 = 16 << 20;
-        let Some(target) = self.target().filter(|_| self.has_kit()) else { return false };
-        let bytes = files::read(&self.kit_folder().join("kit.json"), LARGEST_MANIFEST).unwrap_or_default();
-        serde_json::from_slice::<Value>(&bytes).is_ok_and(|manifest| manifest["program"] != program_name(target))
-    }
+/// Whether its folder holds the kit of another program.
+pub fn would_replace_another_kit(plan: &Plan) -> bool {
+    const LARGEST_MANIFEST: u64 = 16 << 20;
+    let Some(target) = plan.target().filter(|_| plan.has_kit()) else { return false };
+    let bytes = files::read(&plan.kit_folder().join("kit.json"), LARGEST_MANIFEST).unwrap_or_default();
+    serde_json::from_slice::<Value>(&bytes).is_ok_and(|manifest| manifest["program"] != program_name(target))
 }
 
 impl<'a> Kit<'a> {
@@ -73,7 +73,7 @@ impl<'a> Kit<'a> {
             for_unity: target == Target::Unity,
         };
         let names_and_tints =
-            plan.exported_models().into_iter().map(|(registered, name)| (name, style.tint_range(&registered)));
+            exported_models(plan).into_iter().map(|(registered, name)| (name, style.tint_range(&registered)));
         Some(Self { plan, target, textures: TilingTexture::all(), style, names_and_tints: names_and_tints.collect() })
     }
 
@@ -83,7 +83,7 @@ impl<'a> Kit<'a> {
 
     /// Letters, digits and underscores, all ASCII.
     pub(super) fn name(&self) -> String {
-        let stem = self.plan.path.file_stem().unwrap_or_default().to_string_lossy();
+        let stem = self.plan.stem();
         safe_name(&stem).replace(|letter: char| !letter.is_ascii(), "_")
     }
 
@@ -109,7 +109,7 @@ impl<'a> Kit<'a> {
     pub(super) fn write_placements(&self, output: &OutputFile, path: &Path, staged: &mut Staged) -> Result<()> {
         staged.write(path, |file| {
             file.write_all(PLACEMENT_COLUMNS.as_bytes())?;
-            output.stream_instances(|instances| file.write_all(self.placement_rows(&instances).as_bytes()))
+            stream_instances(output, |instances| file.write_all(self.placement_rows(&instances).as_bytes()))
         })
     }
 

@@ -1,7 +1,10 @@
 //! The materials' weights, as each engine wants them.
 
 use super::library::Kit;
-use crate::{heightmap::write_exr, lattice::Lattice, plan::OutputFile, target::Target, terrain3d};
+use crate::{
+    heightmap::write_exr, holes::hole_mask, lattice::Lattice, output_file::OutputFile, pictures::write_pictures,
+    target::Target, terrain3d,
+};
 use glam::Vec3;
 use png::ColorType;
 use std::ops::Range;
@@ -45,7 +48,7 @@ impl Kit<'_> {
                 let weights = painter().weights(&output.band(&output.lattice, rows.clone()));
                 weights
                     .iter()
-                    .zip(output.holes(rows))
+                    .zip(hole_mask(output, rows))
                     .map(|(weights, is_hole)| terrain3d::control(weights, is_hole))
                     .collect()
             };
@@ -71,7 +74,7 @@ impl Kit<'_> {
         } else {
             output.lattice
         };
-        output.write_pictures(&lattice, &outputs, paint, staged)
+        write_pictures(output, &lattice, &outputs, paint, staged)
     }
 
     /// What multiplies the blended textures to give the ground's own colour, as far as darkening can.

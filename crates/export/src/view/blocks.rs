@@ -2,7 +2,10 @@
 
 use super::layout::ViewTile;
 use crate::{
-    blocks::mesh::{BlockMesher, BlockMeshes},
+    blocks::{
+        mesh::{BlockMesher, BlockMeshes},
+        region::{voxel_request, voxelize},
+    },
     parallel::map_in_order,
     plan::Plan,
     static_meshes::StaticMeshes,
@@ -22,47 +25,40 @@ pub const TILE_BLOCKS: f64 = 64.0;
 /// The walls that hide the cracks between tiles reach this many blocks below all else.
 const SKIRT: i32 = 3;
 
-impl Plan {
-    pub(super) fn view_blocks(
-        &self,
-        voxelizer: &Voxelizer,
-        tile: &ViewTile,
-        all: &[ViewTile],
-    ) -> (BlockGrid, Vec<BlockFace>) {
-        let size = (tile.side() / TILE_BLOCKS) as f32;
-        let grid = self.lay(voxelizer, VoxelRequest { size, ..self.block_order(tile.area) });
-        let finder = FaceFinder::whole(voxelizer, &grid);
-        let mut faces = finder.all_faces();
-        let bottom = grid.levels().start - SKIRT;
-        for facing in Facing::SIDES {
-            let normal = facing.normal().as_dvec3();
-            let beyond = tile.area.centre() + glam::DVec2::new(normal.x, normal.z) * tile.side();
-            if !all.iter().any(|other| other.area.centre() == beyond) {
-                finder.add_wall(facing, bottom, &mut faces);
-            }
+pub fn voxelize_tile(
+    plan: &Plan,
+    voxelizer: &Voxelizer,
+    tile: &ViewTile,
+    all: &[ViewTile],
+) -> (BlockGrid, Vec<BlockFace>) {
+    let size = (tile.side() / TILE_BLOCKS) as f32;
+    let grid = voxelize(plan, voxelizer, VoxelRequest { size, ..voxel_request(plan, tile.area) });
+    let finder = FaceFinder::whole(voxelizer, &grid);
+    let mut faces = finder.all_faces();
+    let bottom = grid.levels().start - SKIRT;
+    for facing in Facing::SIDES {
+        let normal = facing.normal().as_dvec3();
+        let beyond = tile.area.centre() + glam::DVec2::new(normal.x, normal.z) * tile.side();
+        if !all.iter().any(|other| other.area.centre() == beyond) {
+            finder.add_wall(facing, bottom, &mut faces);
         }
-        (grid, faces)
     }
+    (grid, faces)
+}
 
-    pub(super) fn block_meshes(&self, tiles: &[ViewTile], progress: &Progress) -> io::Result<StaticMeshes> {
-        let mesher = BlockMesher::new(self);
-        let mut meshes = BlockMeshes::new();
-        let mut sheet = WaterMesh::named("water");
-        map_in_order(
-            tiles.iter(),
-            |tile| self.view_blocks(&mesher.voxelizer, tile, tiles),
-            |(grid, faces)| {
-                mesher.add(&mut meshes, "blocks", &grid, &faces);
-                mesher.add_water(&mut sheet, &grid, &faces);
-                Ok(progress.advance(1)?)
-            },
-        )?;
-        let meshes = meshes.into_values().collect();
-        Ok(StaticMeshes {
-            meshes,
-            materials: mesher.materials()?,
-            water: mesher.water(sheet),
-            ..StaticMeshes::default()
-        })
-    }
+pub fn mesh_view_blocks(plan: &Plan, tiles: &[ViewTile], progress: &Progress) -> io::Result<StaticMeshes> {
+    let mesher = BlockMesher::new(plan);
+    let mut meshes = BlockMeshes::new();
+    let mut sheet = WaterMesh::named("water");
+    map_in_order(
+        tiles.iter(),
+        |tile| voxelize_tile(plan, &mesher.voxelizer, tile, tiles),
+        |(grid, faces)| {
+            mesher.add(&mut meshes, "blocks", &grid, &faces);
+            mesher.add_water(&mut sheet, &grid, &faces);
+            Ok(progress.advance(1)?)
+        },
+    )?;
+    let meshes = meshes.into_values().collect();
+    Ok(StaticMeshes { meshes, materials: mesher.materials()?, water: mesher.water(sheet), ..StaticMeshes::default() })
 }

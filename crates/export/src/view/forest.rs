@@ -3,7 +3,8 @@
 use crate::{
     camera::{ExportCamera, HORIZON},
     impostors::ImpostorSheet,
-    models::ModelSet,
+    instances::props_in,
+    models::{ModelSet, exported_models},
     plan::Plan,
     static_meshes::{Placement, StaticMesh, StaticMeshes},
 };
@@ -13,7 +14,7 @@ use std::io;
 use timberline_core::math::lerp;
 use timberline_models::tree::mesh::Detail;
 use timberline_terrain::area::{Area, ChunkCoord};
-use timberline_world::{Instance, export_settings::Format};
+use timberline_world::Instance;
 
 /// At a detail of 1: how far single trees and the forest floor go at most, in metres.
 const TREE_RANGE: f64 = 4600.0;
@@ -108,7 +109,7 @@ impl ViewForest<'_> {
     pub fn props(&self) -> Vec<Instance> {
         let eye = self.camera.position.xz();
         let around = Area::around([eye]).grown(HORIZON);
-        self.plan.props_in(around).filter(|prop| prop.foot().distance(eye) < HORIZON).copied().collect()
+        props_in(self.plan, around).filter(|prop| prop.foot().distance(eye) < HORIZON).copied().collect()
     }
 
     /// Adds the largest of `instances` as objects, and the rest as a mesh of cards for each resident. `model_set` has every
@@ -131,7 +132,7 @@ impl ViewForest<'_> {
         sized.sort_by(|a, b| b.0.total_cmp(&a.0));
 
         let most_triangles =
-            if self.plan.format == Format::Obj { MAX_COPIED_TRIANGLES * self.detail } else { f32::MAX };
+            if self.plan.capabilities.copies_meshes() { MAX_COPIED_TRIANGLES * self.detail } else { f32::MAX };
         let mut triangles = 0.0;
         let mut far: Vec<_> = impostors.iter().map(|_| StaticMesh::default()).collect();
         for (size, instance) in sized {
@@ -152,7 +153,7 @@ impl ViewForest<'_> {
             triangles += model_set.models[model].mesh.triangles.len() as f32;
             static_meshes.placements.push(Placement { instance: *instance, model });
         }
-        let exported = self.plan.exported_models();
+        let exported = exported_models(self.plan);
         for (registry_index, mesh) in far.into_iter().enumerate().filter(|(_, mesh)| !mesh.triangles.is_empty()) {
             let material = impostors[registry_index].material(&exported[registry_index].1)?;
             static_meshes.meshes.push(StaticMesh {

@@ -1,71 +1,51 @@
 //! Binary STL: the ground as a closed solid on a base, Z up, in millimetres.
 
-use crate::{ground::Patch, plan::OutputFile};
-use glam::{DVec2, Vec3};
-use std::io::{self, Seek, SeekFrom, Write};
+mod blocks;
+mod facets;
+
+use self::{
+    blocks::write_block_solid,
+    facets::{PrintBed, write_facets},
+};
+use crate::{
+    capabilities::Capabilities,
+    estimate::Estimate,
+    ground::{Patch, stream_ground},
+    output_file::OutputFile,
+    writer::{ExceededLimit, RegionAssets, RegionContents, Writer},
+};
+use glam::Vec3;
 use timberline_core::{Result, files::Staged};
 use timberline_terrain::solid::walls::{BorderLine, WallCorner, wall};
 
-const DEFAULT_SIZE: f32 = 100.0;
+/// Writes `.stl` files.
+pub struct StlWriter;
 
-/// The base under the lowest ground, as a share of the model's size.
-const BASE: f32 = 0.03;
-
-/// Anticlockwise from outside.
-pub type Facet = [Vec3; 3];
-
-/// Where a piece of the world lies on the printer.
-pub struct PrintBed {
-    origin: DVec2,
-    /// Millimetres per metre.
-    pub scale: f64,
-    /// The thickness of the base.
-    pub base: f32,
-    /// The middle of the floor.
-    pub floor_centre: Vec3,
-}
-
-impl PrintBed {
-    pub fn new(output: &OutputFile) -> Self {
-        let options = &output.plan.options;
-        let size = options.print_size.unwrap_or(DEFAULT_SIZE);
-        let scale = f64::from(size) / options.area().size().max_element();
-        let bed = Self { origin: output.plan.origin, scale, base: BASE * size, floor_centre: Vec3::ZERO };
-        Self { floor_centre: bed.under(output.lattice.area().centre()), ..bed }
+impl Writer for StlWriter {
+    fn capabilities(&self) -> &'static Capabilities {
+        &Capabilities { description: "a solid to print", solid: true, ..Capabilities::NONE }
     }
 
-    pub fn under(&self, point: DVec2) -> Vec3 {
-        Vec3::new(((point.x - self.origin.x) * self.scale) as f32, ((self.origin.y - point.y) * self.scale) as f32, 0.0)
+    fn estimate_bytes(&self, contents: &RegionContents) -> f64 {
+        const PER_FACET: f64 = 50.0;
+        contents.triangles * PER_FACET + contents.cave_triangles * PER_FACET
     }
-}
 
-type FacetSink<'a> = &'a mut (dyn FnMut(&[Facet]) -> io::Result<()> + Send);
+    fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut Staged) -> Result<u64> {
+        if output.plan.is_blocks() {
+            write_block_solid(output, assets.range.0, staged).map(|()| 0)
+        } else {
+            write_smooth(output, assets.range, staged)
+        }
+    }
 
-/// `stream` gives all the facets to the sink that it is handed.
-pub fn write_facets(
-    output: &OutputFile,
-    staged: &mut Staged,
-    stream: impl FnOnce(FacetSink) -> io::Result<()>,
-) -> Result<()> {
-    staged.write(&output.path, |file| {
-        let mut count = 0;
-        write!(file, "{:84}", "Timberline terrain, millimetres, Z up")?;
-        stream(&mut |facets| {
-            count += facets.len();
-            facets.iter().try_for_each(|&[a, b, c]| {
-                let numbers = [(b - a).cross(c - a).normalize_or_zero(), a, b, c]
-                    .map(|vector| vector.to_array().map(f32::to_le_bytes));
-                file.write_all(numbers.as_flattened().as_flattened()).and_then(|()| file.write_all(&[0, 0]))
-            })
-        })?;
-        let count = u32::try_from(count)
-            .map_err(|_| io::Error::other("it has more triangles than an STL can count; use --tiled"))?;
-        file.seek(SeekFrom::Start(80)).and_then(|_| file.write_all(&count.to_le_bytes()))
-    })
+    fn exceeded_limit(&self, estimate: &Estimate) -> Option<ExceededLimit> {
+        ExceededLimit::of_triangle_count(estimate)
+    }
 }
 
 /// Returns how many samples were outside `range`.
-pub fn write(output: &OutputFile, range: (f32, f32), staged: &mut Staged) -> Result<u64> {
+fn write_smooth(output: &OutputFile, range: (f32, f32), staged: &mut Staged) -> Result<u64> {
     let options = &output.plan.options;
     let bed = PrintBed::new(output);
     let flood = if options.water { output.plan.landscape.world.sea.surface() } else { f32::MIN };
@@ -100,7 +80,7 @@ pub fn write(output: &OutputFile, range: (f32, f32), staged: &mut Staged) -> Res
     };
     let mut clamped = 0;
     write_facets(output, staged, |sink| {
-        let sunk = output.stream_ground(false, encode, |(facets, outside)| {
+        let sunk = stream_ground(output, false, encode, |(facets, outside)| {
             clamped += outside;
             sink(&facets)
         });

@@ -1,9 +1,9 @@
 //! Blocks as a closed STL. Its faces are not merged, since a slicer wants every edge to meet a whole one.
 
-use super::region::SQUARE;
+use super::facets::{PrintBed, write_facets};
 use crate::{
-    plan::OutputFile,
-    stl::{PrintBed, write_facets},
+    blocks::region::{SQUARE, stream_blocks},
+    output_file::OutputFile,
 };
 use glam::{IVec3, Vec3, Vec3Swizzles};
 use timberline_core::{Result, files::Staged};
@@ -15,7 +15,7 @@ use timberline_world::blocks::{
 };
 
 /// `lowest` is the height of the lowest ground or cave.
-pub fn write(output: &OutputFile, lowest: f32, staged: &mut Staged) -> Result<()> {
+pub fn write_block_solid(output: &OutputFile, lowest: f32, staged: &mut Staged) -> Result<()> {
     let voxelizer = Voxelizer::of_world(&output.plan.landscape.world);
     let bed = PrintBed::new(output);
     let whole = output.lattice.area();
@@ -53,7 +53,7 @@ pub fn write(output: &OutputFile, lowest: f32, staged: &mut Staged) -> Result<()
         facets
     };
     write_facets(output, staged, |sink| {
-        output.stream_blocks(&voxelizer, (SQUARE, false), encode, |facets| sink(&facets))
+        stream_blocks(output, &voxelizer, (SQUARE, false), encode, |facets| sink(&facets))
     })
 }
 

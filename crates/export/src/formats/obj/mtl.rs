@@ -1,7 +1,7 @@
 //! The materials of an OBJ, and their textures.
 
 use crate::{
-    scene::{Scene, companion_name},
+    scene::{Scene, companion_name, model_texture_name},
     static_meshes::BakedMaterial,
     water::{WATER_OPACITY, Water},
 };
@@ -69,10 +69,6 @@ impl<'a> MaterialLibrary<'a> {
     pub fn text(&self) -> String {
         self.entries.join("\n")
     }
-}
-
-pub fn model_texture_name(texture_base_path: &std::path::Path, material: &str, part: &str) -> String {
-    companion_name(texture_base_path, &format!("_{material}{part}.png"))
 }
 
 fn map_lines(part: &str, file: &str) -> String {

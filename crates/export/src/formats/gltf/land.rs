@@ -2,9 +2,10 @@
 
 use super::builder::{CLAMPED, FLOAT, GltfBuilder, REPEATING, VERTICES};
 use crate::{
+    bake::bake_ground,
     camera::{ASPECT, CLIP},
-    ground::Patch,
-    plan::OutputFile,
+    ground::{Patch, stream_ground},
+    output_file::OutputFile,
     spool::Spool,
     static_meshes::{BakedMaterial, CameraAndSun, ground_tangent},
     water::{WATER_OPACITY, Water},
@@ -37,7 +38,7 @@ impl GltfBuilder<'_> {
     }
 
     pub(super) fn add_ground(&mut self, output: &OutputFile) -> io::Result<()> {
-        let material = self.baked_material(&output.bake()?)?;
+        let material = self.baked_material(&bake_ground(output)?)?;
 
         // A mesh without normals is drawn flat.
         let smooth = !self.scene.flat_shading();
@@ -62,7 +63,7 @@ impl GltfBuilder<'_> {
                 corners.map(|&vertex| (patch.numbers[vertex as usize] as u32).to_le_bytes()).collect();
             (vertices, indices, bounds(patch.vertices.iter().map(|&vertex| positions[vertex as usize])))
         };
-        let total = output.stream_ground(false, encode, |(vertices, patch_indices, [min, max])| {
+        let total = stream_ground(output, false, encode, |(vertices, patch_indices, [min, max])| {
             extent = [extent[0].min(min), extent[1].max(max)];
             self.buffer.add(vertices.as_flattened()).and_then(|()| indices.add(patch_indices.as_flattened()))
         })?;

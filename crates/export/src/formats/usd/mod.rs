@@ -11,13 +11,17 @@ use self::{
     },
 };
 use crate::{
+    bake::bake_ground,
     camera::{ASPECT, CLIP},
-    ground::Patch,
-    plan::OutputFile,
+    capabilities::{Capabilities, InstanceStorage, SceneCapabilities},
+    estimate::Estimate,
+    ground::{Patch, stream_ground},
+    output_file::OutputFile,
     scene::Scene,
     spool::Spool,
     static_meshes::{BakedMaterial, CameraAndSun, EncodedImage},
     water::{WATER_OPACITY, Water},
+    writer::{ExceededLimit, RegionAssets, RegionContents, Writer},
 };
 use glam::{Quat, Vec3};
 use std::{
@@ -27,16 +31,61 @@ use std::{
 use timberline_core::{Result, files::Staged, math::bounds, portable::Portable};
 use timberline_world::eye::FIELD_OF_VIEW;
 
-/// OpenUSD does not read the 64-bit form of zip.
-pub const USDZ_LIMIT: u64 = u32::MAX as u64;
-
 /// The height of the camera's film, in tenths of a scene unit as USD counts it: 24 mm.
 const FILM_HEIGHT: f32 = 0.24;
 
 /// Blender multiplies a distant light's intensity by this.
 const BLENDER_SUN_GAIN: f32 = 4.0;
 
-pub fn write(scene: &Scene, staged: &mut Staged) -> Result<()> {
+const CAPABILITIES: Capabilities = Capabilities {
+    spooled: true,
+    ..Capabilities::of_scene(SceneCapabilities {
+        instances: InstanceStorage::PointInstancer,
+        embedded_textures: true,
+        vertex_tints: false,
+        gpu_instancing: false,
+        blender_importer: "Universal Scene Description",
+        view_detail: 0.7,
+        view_bytes_per_triangle: 65.0,
+        view_bytes_per_instance: 800.0,
+    })
+};
+
+/// Writes `.usdz` files.
+pub struct UsdzWriter;
+
+impl Writer for UsdzWriter {
+    fn capabilities(&self) -> &'static Capabilities {
+        &CAPABILITIES
+    }
+
+    fn estimate_bytes(&self, contents: &RegionContents) -> f64 {
+        const PER_MODEL_VERTEX: f64 = 95.0;
+        const PER_INSTANCE: f64 = 95.0;
+        let per_triangle = 43.0 + 3.0 * contents.index_digits();
+        // A block's face has four vertices of its own, and a cave's triangles share fewer than the ground's.
+        let extra = if contents.blocks.is_some() { contents.triangles * 35.0 } else { contents.cave_triangles * 125.0 };
+        contents.triangles * per_triangle
+            + contents.shared_model_bytes(PER_MODEL_VERTEX)
+            + contents.instances * PER_INSTANCE
+            + extra
+    }
+
+    fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut Staged) -> Result<u64> {
+        self.write_scene(&assets.scene(output), staged).map(|()| 0)
+    }
+
+    fn write_scene(&self, scene: &Scene, staged: &mut Staged) -> Result<()> {
+        write_usdz(scene, staged)
+    }
+
+    fn exceeded_limit(&self, estimate: &Estimate) -> Option<ExceededLimit> {
+        // OpenUSD does not read the 64-bit form of zip.
+        ExceededLimit::of_file_size(estimate, "USDZ", &["--max-error"])
+    }
+}
+
+fn write_usdz(scene: &Scene, staged: &mut Staged) -> Result<()> {
     staged.write(scene.path, |file| {
         let mut archive = zip::ZipWriter::new(file);
         let stored = crate::archive::stored().with_alignment(64);
@@ -44,7 +93,7 @@ pub fn write(scene: &Scene, staged: &mut Staged) -> Result<()> {
         let mut layer = io::BufWriter::new(&mut archive);
         writeln!(layer, "#usda 1.0\n(\ndefaultPrim = \"Timberline\"\nmetersPerUnit = 1\nupAxis = \"Y\"\n)")?;
         writeln!(layer, "def Xform \"Timberline\" (kind = \"component\") {{")?;
-        let baked_ground = scene.smooth_ground().map(OutputFile::bake).transpose()?;
+        let baked_ground = scene.smooth_ground().map(bake_ground).transpose()?;
         let mut textures = Vec::new();
         if let Some((output, baked)) = scene.ground.zip(baked_ground.as_ref()) {
             write_ground(scene, output, &mut layer)?;
@@ -111,7 +160,7 @@ fn write_ground<W: Write>(scene: &Scene, output: &OutputFile, layer: &mut W) -> 
         let triangles = patch.triangles.iter().map(|triangle| triangle.map(|vertex| patch.numbers[vertex as usize]));
         (bounds(vertices.clone().map(|vertex| vertex.0)), mesh_arrays(triangles, vertices))
     };
-    output.stream_ground(false, encode, |([min, max], arrays)| {
+    stream_ground(output, false, encode, |([min, max], arrays)| {
         extent = [extent[0].min(min), extent[1].max(max)];
         spools.iter_mut().flatten().zip(arrays).try_for_each(|(spool, text)| spool.add(text.as_bytes()))
     })?;

@@ -1,10 +1,16 @@
 //! Sponge's schematic format, version 2, which every WorldEdit since Minecraft 1.14 reads: NBT in a gzip stream.
 
-use super::{
-    minecraft::{DATA_VERSION, block_state},
-    region::BlockRegion,
+mod minecraft;
+
+use self::minecraft::{DATA_VERSION, block_state};
+use crate::{
+    blocks::region::BlockRegion,
+    capabilities::Capabilities,
+    estimate::Estimate,
+    output_file::OutputFile,
+    plan::Plan,
+    writer::{ExceededLimit, RegionAssets, RegionContents, Writer},
 };
-use crate::plan::OutputFile;
 use flate2::{Compression, write::GzEncoder};
 use glam::IVec2;
 use std::io::{self, Write};
@@ -22,7 +28,7 @@ use timberline_world::blocks::{
 const SEA_LEVEL: i32 = 63;
 
 /// The heights of a usual world of Minecraft, and of the tallest that a data pack can make.
-pub const USUAL_HEIGHT: u64 = 384;
+const USUAL_HEIGHT: u64 = 384;
 const MAX_HEIGHT: u64 = 4064;
 
 /// The format counts to 65,535. All columns are in memory while it is written, so this is less.
@@ -40,8 +46,58 @@ const LIST: u8 = 9;
 const COMPOUND: u8 = 10;
 const INT_ARRAY: u8 = 11;
 
+/// Writes `.schem` files.
+pub struct SchematicWriter;
+
+impl Writer for SchematicWriter {
+    fn capabilities(&self) -> &'static Capabilities {
+        &Capabilities {
+            description: "blocks, for Minecraft's WorldEdit",
+            voxels: true,
+            programs: &["minecraft", "worldedit"],
+            ..Capabilities::NONE
+        }
+    }
+
+    fn estimate_bytes(&self, contents: &RegionContents) -> f64 {
+        // Fitted to the presets' hills: gzip takes this much for a column's surface, and for each block of a long run.
+        const PER_COLUMN: f64 = 1.4;
+        const PER_BLOCK: f64 = 0.007;
+        let [wide, high, deep] = contents.blocks.map_or([0; 3], |blocks| blocks.size);
+        (wide * deep) as f64 * (PER_COLUMN + PER_BLOCK * high as f64) * contents.files
+    }
+
+    fn write(&self, output: &OutputFile, _: &RegionAssets, staged: &mut Staged) -> Result<u64> {
+        write_schematic(output, staged).map(|()| 0)
+    }
+
+    fn exceeded_limit(&self, estimate: &Estimate) -> Option<ExceededLimit> {
+        let cause = size_problem(estimate.blocks?.size)?;
+        Some(ExceededLimit { cause, remedies: &[] })
+    }
+
+    fn warning(&self, estimate: &Estimate) -> Option<String> {
+        let [_, high, _] = estimate.blocks?.size;
+        (high > USUAL_HEIGHT).then(|| {
+            format!(
+                "the land is at least {high} blocks high, and Minecraft cuts it to {USUAL_HEIGHT} unless a data pack \
+                 makes its world taller; use larger blocks"
+            )
+        })
+    }
+
+    fn instructions(&self, plan: &Plan) -> Option<String> {
+        Some(if plan.options.tiled {
+            "WorldEdit: put the files in its schematics folder. For each, use //schem load, and then //paste -o.".into()
+        } else {
+            let stem = plan.stem();
+            format!("WorldEdit: put the file in its schematics folder, and use //schem load {stem}, and then //paste.")
+        })
+    }
+}
+
 /// What is wrong with a schematic of this many blocks along x, up and along z, and whether less ground would mend it.
-pub fn fault([wide, high, deep]: [u64; 3]) -> Option<String> {
+fn size_problem([wide, high, deep]: [u64; 3]) -> Option<String> {
     Some(if wide.max(deep) > MAX_SIDE {
         format!("{wide} x {deep} blocks are more than the {MAX_SIDE} a side that a .schem may have here")
     } else if high > MAX_HEIGHT {
@@ -51,13 +107,6 @@ pub fn fault([wide, high, deep]: [u64; 3]) -> Option<String> {
     } else {
         return None;
     })
-}
-
-/// Fitted to the presets' hills: gzip takes this much for a column's surface, and for each block's share of a long run.
-pub fn likely_bytes([wide, high, deep]: [u64; 3]) -> f64 {
-    const PER_COLUMN: f64 = 1.4;
-    const PER_BLOCK: f64 = 0.007;
-    (wide * deep) as f64 * (PER_COLUMN + PER_BLOCK * high as f64)
 }
 
 #[derive(Default)]
@@ -81,11 +130,11 @@ impl Nbt {
     }
 }
 
-pub fn write(output: &OutputFile, staged: &mut Staged) -> Result<()> {
+fn write_schematic(output: &OutputFile, staged: &mut Staged) -> Result<()> {
     let plan = output.plan;
     let voxelizer = Voxelizer::of_world(&plan.landscape.world);
     let region = BlockRegion::lay(output, &voxelizer).map_err(files::blame(&output.path))?;
-    fault(region.size()).map_or(Ok(()), |fault| Err(Error::Failed(plan.with_block_remedy(&fault))))?;
+    size_problem(region.size()).map_or(Ok(()), |fault| Err(Error::Failed(plan.with_block_remedy(&fault))))?;
 
     // There are fewer than 128 states, so each number is one byte as a varint.
     let species: Vec<_> = plan.landscape.world.all_species().map(|(species, _)| species).collect();

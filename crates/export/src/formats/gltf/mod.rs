@@ -6,8 +6,12 @@ mod models;
 
 use self::builder::GltfBuilder;
 use crate::{
+    capabilities::{Capabilities, InstanceStorage, SceneCapabilities},
+    estimate::Estimate,
+    output_file::OutputFile,
     scene::{Scene, companion_name},
     spool::Spool,
+    writer::{ExceededLimit, RegionAssets, RegionContents, Writer},
 };
 use serde_json::{Value, json};
 use std::io::{self, Write};
@@ -17,7 +21,61 @@ use timberline_core::{
 };
 use timberline_world::model_registry::ModelCategory;
 
-pub const GLB_LIMIT: u64 = u32::MAX as u64;
+const GLB_LIMIT: u64 = u32::MAX as u64;
+
+const CAPABILITIES: Capabilities = Capabilities {
+    spooled: true,
+    ..Capabilities::of_scene(SceneCapabilities {
+        instances: InstanceStorage::Nodes,
+        embedded_textures: true,
+        vertex_tints: true,
+        gpu_instancing: true,
+        blender_importer: "glTF 2.0",
+        view_detail: 1.0,
+        view_bytes_per_triangle: 38.0,
+        view_bytes_per_instance: 250.0,
+    })
+};
+
+/// Writes `.glb` and `.gltf` files.
+pub struct GltfWriter {
+    /// Whether the JSON and the buffer go into one GLB.
+    pub binary: bool,
+}
+
+impl Writer for GltfWriter {
+    fn capabilities(&self) -> &'static Capabilities {
+        &CAPABILITIES
+    }
+
+    fn estimate_bytes(&self, contents: &RegionContents) -> f64 {
+        const PER_TRIANGLE: f64 = 36.0;
+        const PER_MODEL_VERTEX: f64 = 62.0;
+        let per_instance = if contents.options.instancing { 52.0 } else { 222.0 };
+        // A block's face has four vertices of its own, and a cave's vertices have more attributes than the ground's.
+        let extra = if contents.blocks.is_some() { contents.triangles * 16.0 } else { contents.cave_triangles * 50.0 };
+        contents.triangles * PER_TRIANGLE
+            + contents.shared_model_bytes(PER_MODEL_VERTEX)
+            + contents.instances * per_instance
+            + extra
+    }
+
+    fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut Staged) -> Result<u64> {
+        self.write_scene(&assets.scene(output), staged).map(|()| 0)
+    }
+
+    fn write_scene(&self, scene: &Scene, staged: &mut Staged) -> Result<()> {
+        write_gltf(scene, self.binary, staged)
+    }
+
+    fn exceeded_limit(&self, estimate: &Estimate) -> Option<ExceededLimit> {
+        if self.binary {
+            ExceededLimit::of_file_size(estimate, "GLB", &[".gltf", "--max-error"])
+        } else {
+            ExceededLimit::of_triangle_count(estimate)
+        }
+    }
+}
 
 fn build<'a>(scene: &'a Scene<'a>, instancing: bool) -> io::Result<GltfBuilder<'a>> {
     let mut document = GltfBuilder::new(scene)?;
@@ -35,7 +93,7 @@ fn build<'a>(scene: &'a Scene<'a>, instancing: bool) -> io::Result<GltfBuilder<'
     Ok(document)
 }
 
-pub fn write(scene: &Scene, binary: bool, staged: &mut Staged) -> Result<()> {
+fn write_gltf(scene: &Scene, binary: bool, staged: &mut Staged) -> Result<()> {
     let instancing = scene.ground.is_some_and(|output| output.plan.options.instancing);
     let GltfBuilder { mut arrays, buffer, groups, roots, lights, .. } =
         build(scene, instancing).map_err(files::blame(scene.path))?;

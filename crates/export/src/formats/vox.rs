@@ -1,7 +1,12 @@
 //! MagicaVoxel's format: models of at most 256 voxels a side, and a scene that puts them together. Z is up.
 
-use super::region::{BlockRegion, SQUARE};
-use crate::plan::OutputFile;
+use crate::{
+    blocks::region::{BlockRegion, SQUARE},
+    capabilities::Capabilities,
+    estimate::Estimate,
+    output_file::OutputFile,
+    writer::{ExceededLimit, RegionAssets, RegionContents, Writer},
+};
 use glam::IVec3;
 use std::{
     io::{self, Seek, SeekFrom, Write},
@@ -29,8 +34,38 @@ const MAX_VOXELS: u64 = i32::MAX as u64 / 4 - 100_000;
 /// Colours count from 1.
 const COLOURS: usize = 255;
 
+/// Writes `.vox` files.
+pub struct VoxWriter;
+
+impl Writer for VoxWriter {
+    fn capabilities(&self) -> &'static Capabilities {
+        &Capabilities {
+            description: "blocks, for MagicaVoxel",
+            voxels: true,
+            always_centred: true,
+            programs: &["magicavoxel"],
+            ..Capabilities::NONE
+        }
+    }
+
+    fn estimate_bytes(&self, contents: &RegionContents) -> f64 {
+        const PER_VOXEL: f64 = 4.5;
+        contents.blocks.map_or(0, |blocks| blocks.filled) as f64 * PER_VOXEL * contents.files
+    }
+
+    fn write(&self, output: &OutputFile, _: &RegionAssets, staged: &mut Staged) -> Result<u64> {
+        write_vox(output, staged).map(|()| 0)
+    }
+
+    fn exceeded_limit(&self, estimate: &Estimate) -> Option<ExceededLimit> {
+        let blocks = estimate.blocks?;
+        let cause = size_problem(blocks.size, blocks.filled)?;
+        Some(ExceededLimit { cause, remedies: &[] })
+    }
+}
+
 /// What is wrong with a scene of this many blocks along x, up and along z, of which `voxels` are not air.
-pub fn fault([wide, high, deep]: [u64; 3], voxels: u64) -> Option<String> {
+fn size_problem([wide, high, deep]: [u64; 3], voxels: u64) -> Option<String> {
     Some(if wide > WORLD[0] || deep > WORLD[2] {
         format!("{wide} x {deep} blocks are more than the {} a side that MagicaVoxel shows", WORLD[0])
     } else if high > WORLD[1] {
@@ -94,14 +129,15 @@ fn palette(voxelizer: &Voxelizer) -> (Vec<u8>, Vec<[u8; 4]>) {
     ([0].into_iter().chain(numbers).collect(), colours.collect())
 }
 
-pub fn write(output: &OutputFile, staged: &mut Staged) -> Result<()> {
+fn write_vox(output: &OutputFile, staged: &mut Staged) -> Result<()> {
     let voxelizer = Voxelizer::of_world(&output.plan.landscape.world);
     let region = BlockRegion::lay(output, &voxelizer).map_err(files::blame(&output.path))?;
     let mut voxels = 0;
     for grid in &region.squares {
         each_run(grid, &region.levels, |_, levels, _| voxels += levels.len() as u64);
     }
-    fault(region.size(), voxels).map_or(Ok(()), |fault| Err(Error::Failed(output.plan.with_block_remedy(&fault))))?;
+    size_problem(region.size(), voxels)
+        .map_or(Ok(()), |fault| Err(Error::Failed(output.plan.with_block_remedy(&fault))))?;
 
     let (numbers, colours) = palette(&voxelizer);
     staged.write(&output.path, |file| {
@@ -122,7 +158,7 @@ pub fn write(output: &OutputFile, staged: &mut Staged) -> Result<()> {
             }
             output.progress.advance(grid.counts.element_product() as u64)?;
         }
-        write_scene(&centres, file)?;
+        write_scene_graph(&centres, file)?;
         VoxChunk(colours.into_flattened()).write(b"RGBA", file)?;
         let glass = [["_type", "_glass"], ["_weight", "0.5"], ["_alpha", "0.5"], ["_rough", "0.05"], ["_ior", "0.33"]];
         VoxChunk::default().numbers(&[numbers[usize::from(WATER)].into()]).dictionary(&glass).write(b"MATL", file)?;
@@ -157,7 +193,7 @@ fn write_model(
 }
 
 /// A transform over a group, and in that a transform over a shape for each model.
-fn write_scene(centres: &[IVec3], file: &mut impl Write) -> io::Result<()> {
+fn write_scene_graph(centres: &[IVec3], file: &mut impl Write) -> io::Result<()> {
     let transforms: Vec<_> = (0..centres.len() as i32).map(|model| 2 + 2 * model).collect();
     VoxChunk::transform(0, -1, &[]).write(b"nTRN", file)?;
     let group =

@@ -1,0 +1,59 @@
+//! Tables of trees, props and paths, in the frame of the mesh that the same options give.
+
+use crate::{
+    capabilities::Capabilities,
+    instances::stream_instances,
+    output_file::OutputFile,
+    text::csv_cell,
+    writer::{RegionAssets, RegionContents, Writer},
+};
+use std::io::Write;
+use timberline_core::{
+    Result,
+    files::{self, Staged},
+};
+
+/// Writes `.csv` files.
+pub struct CsvWriter;
+
+impl Writer for CsvWriter {
+    fn capabilities(&self) -> &'static Capabilities {
+        &Capabilities { description: "one row per tree", instance_table: true, ..Capabilities::NONE }
+    }
+
+    fn estimate_bytes(&self, contents: &RegionContents) -> f64 {
+        const PER_ROW: f64 = 48.0;
+        contents.instances * PER_ROW
+    }
+
+    fn write(&self, output: &OutputFile, _: &RegionAssets, staged: &mut Staged) -> Result<u64> {
+        write_tables(output, staged).map(|()| 0)
+    }
+}
+
+/// The trees; and beside them, if the world has any, all else that stands on the ground.
+fn write_tables(output: &OutputFile, staged: &mut Staged) -> Result<()> {
+    let model_registry = &output.plan.landscape.model_registry;
+    let names: Vec<_> = model_registry.all.iter().map(|registered| csv_cell(&registered.name)).collect();
+    let mut props = output.plan.has_props().then(|| staged.create(&output.beside("props", "csv"))).transpose()?;
+    staged.write(&output.path, |file| {
+        writeln!(file, "species,variant,x,y,z,rotation,scale")?;
+        props.iter_mut().try_for_each(|props| writeln!(props, "name,variant,x,y,z,rotation,scale"))?;
+        stream_instances(output, |instances| {
+            instances.iter().try_for_each(|instance| {
+                writeln!(
+                    props.as_mut().filter(|_| instance.model >= model_registry.first_scatter).unwrap_or(file),
+                    "{},{},{:.3},{:.3},{:.3},{:.2},{:.3}",
+                    names[instance.model],
+                    instance.variant,
+                    instance.x,
+                    instance.y,
+                    instance.z,
+                    instance.rotation,
+                    instance.scale
+                )
+            })
+        })
+    })?;
+    props.iter_mut().try_for_each(Write::flush).map_err(files::blame(&output.path))
+}

@@ -1,0 +1,139 @@
+//! Trees, rocks and props as OBJ text. The format has no instancing, so each gets its own copy of its model's mesh.
+
+use super::counts::ElementCounts;
+use crate::{
+    models::{Model, ModelSet},
+    parallel::map_in_order,
+    scene::Scene,
+    static_meshes::Placement,
+    text::TextBuffer,
+};
+use glam::Vec3;
+use std::{
+    collections::{BTreeSet, HashMap},
+    io::{self, Write},
+};
+use timberline_core::{
+    files,
+    portable::{Portable, rotation_y_matrix},
+};
+
+/// OBJ has no instances, so each tree's positions are written out. Trees of one model share their UVs, and share
+/// their normals if they are turned alike to within one of this many steps.
+const TURNS: f32 = 16.0;
+
+/// One tree, and where its data lies in the file.
+struct Entry {
+    placement: Placement,
+    name: String,
+    before: ElementCounts,
+    /// Whether it is the first to need its UVs, and its normals.
+    first: (bool, bool),
+}
+
+/// Returns the residents that were written.
+pub fn write_instances(
+    scene: &Scene,
+    file: &mut files::Writer,
+    mut counts: ElementCounts,
+) -> io::Result<BTreeSet<usize>> {
+    let mut uvs = HashMap::new();
+    let mut normals = HashMap::new();
+    let mut used_models = BTreeSet::new();
+    let mut number = 0;
+    scene.stream_placements(|placements| {
+        let entries = placements.into_iter().map(|placement| {
+            let model = &scene.model_set.models[placement.model];
+            let turn = (placement.instance.rotation / 360.0 * TURNS).round() as u32 % TURNS as u32;
+            let size = model.mesh.vertices.len() as u64;
+            let before = ElementCounts {
+                uvs: *uvs.entry(placement.model).or_insert(counts.uvs),
+                normals: *normals.entry((placement.model, turn)).or_insert(counts.normals),
+                ..counts
+            };
+            let first = (before.uvs == counts.uvs, before.normals == counts.normals);
+            counts = ElementCounts {
+                positions: counts.positions + size,
+                uvs: counts.uvs + size * u64::from(first.0),
+                normals: counts.normals + size * u64::from(first.1),
+            };
+            used_models.insert(model.registry_index);
+            number += 1;
+            Entry {
+                placement,
+                name: if scene.is_model_library() { model.name.clone() } else { format!("{}_{number}", model.name) },
+                before,
+                first,
+            }
+        });
+        let encode = |entry: Entry| instance_text(&entry, scene.model_set);
+        map_in_order(entries, encode, |text| {
+            scene.ground.map_or(Ok(()), |output| output.progress.advance(0))?;
+            file.write_all(text.as_bytes())
+        })
+    })?;
+    Ok(used_models)
+}
+
+fn instance_text(Entry { placement, name, before, first }: &Entry, model_set: &ModelSet) -> TextBuffer {
+    let instance = &placement.instance;
+    let model = &model_set.models[placement.model];
+    let materials = &model_set.materials[model.registry_index];
+    let tints = [Vec3::ONE, model.tint(instance.tint).map(|channel| channel.portable_powf(1.0 / 2.2))];
+    let mesh = &model.mesh;
+    let turn = rotation_y_matrix(instance.rotation.to_radians());
+    let mut text = TextBuffer::with_capacity(instance_bytes(model) as usize);
+    text.put(if model_set.style.for_unity { "g " } else { "o " })
+        .put(name)
+        .put("\nusemtl ")
+        .put(&materials[0].name)
+        .put("\ns 1\n");
+    let mut parts = vec![0; mesh.vertices.len()];
+    for (part, run) in mesh.parts().skip(1) {
+        mesh.triangles[run].as_flattened().iter().for_each(|&corner| parts[corner as usize] = part);
+    }
+    for (vertex, part) in mesh.vertices.iter().zip(parts) {
+        let position = (turn * vertex.position * instance.scale).as_dvec3()
+            + glam::DVec3::new(instance.x, instance.y.into(), instance.z);
+        text.put("v ").fixed::<3>(position.x).put(" ").fixed::<3>(position.y).put(" ").fixed::<3>(position.z);
+        let kind = usize::from(vertex.leaf > 0.0);
+        let colour = materials[part].plain[kind] * tints[kind] * vertex.shade.sqrt();
+        text.triple::<2>(" ", colour.min(Vec3::ONE).into()).put("\n");
+    }
+    for vertex in mesh.vertices.iter().filter(|_| first.0) {
+        text.put("vt ").fixed::<4>(vertex.uv.x.into()).put(" ").fixed::<4>(1.0 - f64::from(vertex.uv.y)).put("\n");
+    }
+    for vertex in mesh.vertices.iter().filter(|_| first.1) {
+        text.put("vn").triple::<3>(" ", (turn * vertex.normal).into()).put("\n");
+    }
+    for (part, run) in mesh.parts() {
+        if part > 0 {
+            text.put("usemtl ").put(&materials[part].name).put("\n");
+        }
+        put_faces(&mut text, &mesh.triangles[run], before);
+    }
+    text
+}
+
+fn put_faces(text: &mut TextBuffer, triangles: &[[u32; 3]], before: &ElementCounts) {
+    let mut triangles = triangles.iter().peekable();
+    while let Some(&[a, b, c]) = triangles.next() {
+        // Two triangles that were a quad are one again: a third less text, and easier to edit.
+        let fourth = triangles.next_if(|next| next[..2] == [a, c]).map(|next| next[2]);
+        text.put("f");
+        for corner in [a, b, c].into_iter().chain(fourth).map(|corner| u64::from(corner) + 1) {
+            text.put(" ")
+                .integer(before.positions + corner)
+                .put("/")
+                .integer(before.uvs + corner)
+                .put("/")
+                .integer(before.normals + corner);
+        }
+        text.put("\n");
+    }
+}
+
+/// About how many bytes each tree of a model takes.
+pub fn instance_bytes(model: &Model) -> u64 {
+    model.mesh.vertices.len() as u64 * 41 + model.mesh.triangles.len() as u64 * 48
+}

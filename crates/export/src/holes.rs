@@ -1,0 +1,67 @@
+//! Caves beside a heightmap: a mask of the holes that they leave in it, and a mesh file of their walls.
+
+use crate::{
+    caves::CaveMesher,
+    formats,
+    ground::{Block, mesh_caves},
+    heightmap::png_stream,
+    models::ModelSet,
+    output_file::OutputFile,
+    parallel::map_in_order,
+    scene::Scene,
+    static_meshes::StaticMeshes,
+};
+use std::{io::Write, ops::Range};
+use timberline_core::{
+    Result,
+    files::{self, Staged},
+};
+use timberline_terrain::solid::carving::CaveMesh;
+
+/// The samples that each thread works on at once.
+const BAND: u64 = 1 << 17;
+
+fn mesh_caves_in_rows(output: &OutputFile, rows: Range<u64>) -> Option<CaveMesh> {
+    mesh_caves(&output.plan.landscape, &output.lattice, 0..output.lattice.samples()[0], rows)
+}
+
+/// For each sample of some rows: whether an engine must take away the quads around it.
+pub fn hole_mask(output: &OutputFile, rows: Range<u64>) -> Vec<bool> {
+    let [wide, deep] = [output.lattice.samples()[0], rows.end - rows.start].map(|count| count as usize);
+    let cave_mesh = mesh_caves_in_rows(output, rows);
+    let is_hole =
+        |index: usize| cave_mesh.as_ref().is_some_and(|cave_mesh| cave_mesh.is_hole([index % wide, index / wide]));
+    (0..wide * deep).map(is_hole).collect()
+}
+
+/// Stages the mask, north at the top, and the mesh if there is anything to put in it.
+pub fn write_holes(output: &OutputFile, staged: &mut Staged) -> Result<()> {
+    staged.write(&output.beside("holes", "png"), |file| {
+        let mut picture = png_stream(file, output.lattice.samples(), png::ColorType::Grayscale, png::BitDepth::Eight)?;
+        let mut stream = picture.stream_writer_with_size(1 << 16)?;
+        let levels = |rows| hole_mask(output, rows).into_iter().map(|is_hole| u8::MAX * u8::from(is_hole)).collect();
+        map_in_order(output.lattice.bands(BAND), levels, |levels: Vec<u8>| {
+            output.progress.advance(levels.len() as u64)?;
+            stream.write_all(&levels)
+        })?;
+        stream.finish()?;
+        Ok(picture.finish()?)
+    })?;
+
+    let format = output.plan.mesh_format;
+    let path = output.beside("caves", format.extension());
+    let is_carved = |rect: Block| {
+        let cave_mesh = rect.cave_mesh(&output.plan.landscape, &output.lattice);
+        cave_mesh.is_some_and(|cave_mesh| !cave_mesh.rock.is_empty() || !cave_mesh.ground.is_empty())
+    };
+    let mut rects = Block::all(output.lattice, false).take_while(|_| output.progress.advance(0).is_ok());
+    if !rects.any(is_carved) {
+        staged.drop_old(&path);
+        return Ok(());
+    }
+    let material = CaveMesher::new(output.plan).material().map_err(files::blame(&path))?;
+    let static_meshes = StaticMeshes { materials: vec![material], ..StaticMeshes::default() };
+    let no_models = ModelSet::default();
+    let scene = Scene { caves_or_blocks: Some(output), ..Scene::of(&static_meshes, &no_models, &path) };
+    formats::writer(format).write_scene(&scene, staged)
+}

@@ -1,0 +1,148 @@
+//! Which options apply to which kind of export, and the errors for those that make no sense.
+
+use crate::{
+    formats,
+    options::{ExportOptions, Origin, is_in_world, is_range},
+    target::Target,
+};
+use timberline_core::{Error, Result, settings::WORLD_REACH};
+use timberline_terrain::area::CHUNK_REACH;
+use timberline_world::export_settings::{Format, MAX_RESOLUTION, MAX_TEXTURE, SCENE_DETAIL};
+
+impl ExportOptions {
+    /// Without the choices that mean nothing for `format`. A table of trees takes a mesh's, to match that mesh.
+    pub(crate) fn suited_to(self, format: Format) -> Self {
+        let capabilities = formats::capabilities(format);
+        let scene = capabilities.holds_scene() || capabilities.instance_table;
+        Self {
+            max_error: self.max_error.filter(|_| capabilities.takes_max_error()),
+            tree_detail: self.tree_detail.filter(|_| scene),
+            instancing: self.instancing && (capabilities.has_gpu_instancing() || capabilities.instance_table),
+            texture_size: self.texture_size.filter(|_| scene),
+            range: self.range.filter(|_| capabilities.needs_range()),
+            print_size: self.print_size.filter(|_| capabilities.solid),
+            ..self
+        }
+    }
+
+    /// A flag that is set and means nothing for `format`.
+    fn stray_flag(&self, format: Format) -> Option<&'static str> {
+        let suited = self.clone().suited_to(format);
+        let flags = [
+            ("--max-error", self.max_error != suited.max_error),
+            ("--tree-detail", self.tree_detail != suited.tree_detail),
+            ("--instancing", self.instancing != suited.instancing),
+            ("--texture-size", self.texture_size != suited.texture_size),
+            ("--range", self.range != suited.range),
+            ("--print-size", self.print_size != suited.print_size),
+        ];
+        flags.into_iter().find_map(|(flag, stray)| stray.then_some(flag))
+    }
+
+    /// Without the choices that mean nothing for blocks. Their water is left out only on request.
+    pub(crate) fn suited_to_blocks(self) -> Self {
+        let resolution = if self.maps { self.resolution } else { Self::default().resolution };
+        Self { resolution, max_error: None, texture_size: None, range: None, no_water: false, ..self }
+    }
+
+    /// A flag that is set and means nothing for blocks.
+    pub(crate) fn flag_of_smooth_ground(&self) -> Option<&'static str> {
+        let suited = self.clone().suited_to_blocks();
+        let flags = [
+            ("--resolution", self.resolution != suited.resolution),
+            ("--max-error", self.max_error.is_some()),
+            ("--texture-size", self.texture_size.is_some()),
+            ("--range", self.range.is_some()),
+        ];
+        flags.into_iter().find_map(|(flag, is_set)| is_set.then_some(flag))
+    }
+
+    /// A flag that is set and describes a region.
+    fn region_flag(&self) -> Option<&'static str> {
+        let usual = Self::default();
+        let flags = [
+            ("--chunk", self.chunk != usual.chunk),
+            ("--chunks", self.chunks != usual.chunks),
+            ("--resolution", self.resolution != usual.resolution),
+            ("--origin corner", self.origin == Origin::Corner),
+            ("--max-error", self.max_error.is_some()),
+            ("--tree-detail", self.tree_detail.is_some()),
+            ("--instancing", self.instancing),
+            ("--texture-size", self.texture_size.is_some()),
+            ("--maps", self.maps),
+            ("--tiled", self.tiled),
+        ];
+        flags.into_iter().find_map(|(flag, is_set)| is_set.then_some(flag))
+    }
+
+    /// What is wrong with the choices that have to do with a scene.
+    fn scene_fault(&self, format: Format) -> Option<String> {
+        let mut points = self.camera.iter().chain(&self.look_at).peekable();
+        let has_blender_kit =
+            self.target == Some(Target::Blender) && Target::Blender.has_kit(format, false) && !self.no_kit;
+        let has_camera = self.scene || has_blender_kit;
+        Some(if points.peek().is_some() && !has_camera {
+            "--camera and --look-at need --scene, or a GLB with --for blender".into()
+        } else if !points.all(is_in_world) {
+            format!("--camera and --look-at must be within {WORLD_REACH} m of the origin")
+        } else if self.detail.is_some() && !self.scene {
+            "--detail is a scene's: add --scene, or for a region use --resolution".into()
+        } else if self
+            .detail
+            .is_some_and(|detail| !(SCENE_DETAIL.min as f32..=SCENE_DETAIL.max as f32).contains(&detail))
+        {
+            format!("--detail must be from {}", SCENE_DETAIL.describe())
+        } else if self.scene && self.target.is_some_and(|target| target != Target::Blender) {
+            "an engine's kit is of a region: leave --scene out, or leave --for out to get the view as a GLB".into()
+        } else if self.scene && !formats::capabilities(format).holds_scene() {
+            format!("a scene is a mesh, which a .{} cannot hold; use {}", format.extension(), view_extensions())
+        } else {
+            let flag = self.region_flag().filter(|_| self.scene)?;
+            format!("{flag} is for a region, and does not go with --scene; use --detail and --camera")
+        })
+    }
+
+    pub(crate) fn check(&self, format: Format) -> Result<()> {
+        let (x, z) = self.chunk;
+        let (wide, deep) = self.chunks;
+        let outside =
+            |first: i32, count: u32| first < -CHUNK_REACH || i64::from(first) + i64::from(count) > CHUNK_REACH.into();
+        let fault = if !(1..=MAX_RESOLUTION).contains(&self.resolution) {
+            format!("the resolution is {}; it must be from 1 to {MAX_RESOLUTION}", self.resolution)
+        } else if wide == 0 || deep == 0 {
+            "the region must be at least 1x1 chunks".into()
+        } else if outside(x, wide) || outside(z, deep) {
+            format!(
+                "{wide}x{deep} chunks from chunk {x},{z} reach outside the world, whose chunks run from {} to {} each way",
+                -CHUNK_REACH,
+                CHUNK_REACH - 1
+            )
+        } else if self.max_error.is_some_and(|error| !(0.0..=10_000.0).contains(&error)) {
+            "--max-error must be from 0 to 10000 metres".into()
+        } else if self.texture_size.is_some_and(|size| !(1..=MAX_TEXTURE).contains(&size)) {
+            format!("--texture-size must be from 1 to {MAX_TEXTURE}")
+        } else if self.print_size.is_some_and(|size| !(1.0..=100_000.0).contains(&size)) {
+            "--print-size must be from 1 to 100000 millimetres".into()
+        } else if self.range.is_some_and(|range| !is_range(range)) {
+            "--range must be two heights, the lower first".into()
+        } else if !self.tiled && (self.resume || self.shard.is_some()) {
+            "--resume and --shard work on tiles: add --tiled".into()
+        } else if let Some((index, count)) = self.shard.filter(|(index, count)| !(1..=*count).contains(index)) {
+            format!("there is no shard {index}/{count}: shards count from 1 up to their number")
+        } else if let Some(fault) = self.scene_fault(format) {
+            fault
+        } else if let Some(flag) = self.stray_flag(format) {
+            format!("{flag} does not apply to .{} files", format.extension())
+        } else {
+            return Ok(());
+        };
+        Err(Error::Usage(fault))
+    }
+}
+
+/// The extensions that a view can have, as in ".glb, .usdz or .obj".
+fn view_extensions() -> String {
+    let mut extensions: Vec<_> = formats::for_views().iter().map(|format| format!(".{}", format.extension())).collect();
+    let last = extensions.pop().unwrap_or_default();
+    format!("{} or {last}", extensions.join(", "))
+}
