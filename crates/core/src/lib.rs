@@ -24,6 +24,7 @@ pub mod progress;
 pub mod settings;
 pub mod shader_constants;
 pub mod simd;
+pub mod structural_hash;
 
 pub use self::{
     error::{Error, Result},
