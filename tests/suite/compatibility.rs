@@ -126,15 +126,68 @@ fn tiles_are_not_resumed_after_their_caves_or_blocks_have_changed() {
     }
 }
 
+/// Copies a file that version 0.1.0 wrote during a tiled export into `place`.
+fn copy_released(place: &Place, name: &str) {
+    place.write(name, std::fs::read(fixture("released-tiles").join(name)).unwrap());
+}
+
+/// The command that resumes a tiled export of the fixture `world`.
+fn resume_command(world: &str, flags: &str) -> String {
+    format!("export {} --tiled --resume {flags}", fixture(world).to_str().unwrap().replace(' ', "·"))
+}
+
+#[test]
+fn a_released_run_keeps_its_finished_tiles_and_its_fingerprint() {
+    let place = Place::new();
+    for name in ["first.manifest.json", "first_x0_y0.png", "first_x0_y0.json"] {
+        copy_released(&place, name);
+    }
+    let line = resume_command("version-1.ron", "--chunks 2x1 --resolution 8 -o first.png");
+    let fingerprint = |name: &str| place.json(name)["fingerprint"].clone();
+    let released = fingerprint("first.manifest.json");
+    assert!(place.run(&line).contains("1 tiles written, 1 already finished"));
+    assert!(fingerprint("first.manifest.json") == released && fingerprint("first_x1_y0.json") == released);
+
+    place.run(&line.replace("--resume", "--force"));
+    assert_ne!(fingerprint("first.manifest.json"), released);
+}
+
+#[test]
+fn a_released_run_is_resumed_only_with_its_own_world_and_options() {
+    for (name, flags) in [
+        ("placed", "--resolution 8 --for unreal --no-kit --no-props -o placed.r16"),
+        ("solid", "--set blocks.size=16 --print-size 80 -o solid.stl"),
+        ("drained", "--resolution 8 --max-error 0.5 --tree-detail low -o drained.csv"),
+        ("heightmap", "--resolution 8 --range -10,900 --origin world -o heightmap.exr"),
+    ] {
+        let place = Place::new();
+        copy_released(&place, &format!("{name}.manifest.json"));
+        let line = resume_command(&format!("version-2-{name}.ron"), flags);
+        for change in ["--set forest.density=0.123", "--no-trees"] {
+            place.refuse(place.command(&format!("{line} {change}")), 1, "another world or other settings");
+        }
+        assert!(place.run(&format!("{line} --set sun.time=7")).contains("1 tiles written"), "{name}");
+    }
+}
+
 #[test]
 fn tiles_of_a_version_1_export_can_be_resumed() {
     let place = Place::new();
-    for name in ["version-1.ron", "ground-1.png"] {
-        place.write(name, std::fs::read(fixture(name)).unwrap());
-    }
-    place.run("export version-1.ron --resolution 8 --tiled -o t.png");
-    // As the release of version 1 wrote it.
-    assert_eq!(place.json("t.manifest.json")["fingerprint"], "571e20634d4d37fe");
+    copy_released(&place, "one.manifest.json");
+    // The release of version 1 wrote this same fingerprint, but had no "bpp" in its manifests.
+    let mut manifest = place.json("one.manifest.json");
+    assert_eq!(manifest["fingerprint"], "571e20634d4d37fe");
+    manifest.as_object_mut().unwrap().remove("bpp").unwrap();
+    place.write("one.manifest.json", manifest.to_string());
+    assert!(place.run(&resume_command("version-1.ron", "--resolution 8 -o one.png")).contains("1 tiles written"));
+}
+
+/// The fingerprint must be the same on every platform, and must survive new settings that are at their defaults.
+#[test]
+fn the_fingerprint_of_a_tiled_export_stays_what_it_was() {
+    let place = Place::new();
+    place.run(&resume_command("version-1.ron", "--resolution 8 -o t.png"));
+    assert_eq!(place.json("t.manifest.json")["fingerprint"], "677c74cdf2b9c650");
 }
 
 #[test]

@@ -71,3 +71,11 @@ fn resume_skips_finished_tiles_of_the_same_settings_only() {
     place.run(&format!("{line} --seed 1 --force --shard 1/4"));
     assert!(place.run(&format!("{line} --seed 1 --resume")).contains("3 tiles written, 1 already finished"));
 }
+
+#[test]
+fn tiles_of_blocks_are_not_resumed_without_the_water_that_they_began_with() {
+    let place = Place::new();
+    let line = "export --preset blocks --set blocks.size=16 --tiled --resume -o t.vox";
+    place.run(line);
+    place.refuse(place.command(&format!("{line} --no-water")), 1, "another world or other settings");
+}

@@ -12,6 +12,7 @@ pub mod capabilities;
 mod caves;
 pub mod estimate;
 mod estimator;
+mod fingerprint;
 pub mod formats;
 pub mod ground;
 mod ground_shader;

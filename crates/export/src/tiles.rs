@@ -2,9 +2,9 @@
 //! may write any of them, in any order, and get the same bytes.
 
 use crate::{
+    fingerprint::{released_fingerprint, run_fingerprint},
     heightmap::heightmap_metadata,
     lattice::Lattice,
-    options::ExportOptions,
     output_file::OutputFile,
     plan::Plan,
     region_writer::{RegionWriter, work_per_file},
@@ -13,11 +13,14 @@ use crate::{
     text::pretty,
 };
 use rayon::prelude::*;
-use serde_json::json;
-use std::{collections::HashSet, env, fs};
-use timberline_core::{Error, Progress, Result, files, hash};
-use timberline_models::file::LoadedModel;
-use timberline_terrain::{landforms::settings::LandformKind, layers::settings::Kind};
+use serde_json::{Value, json};
+use std::{
+    collections::HashSet,
+    fs,
+    path::{Path, PathBuf},
+};
+use timberline_core::{Error, Progress, Result, files};
+use timberline_world::resuming::LandscapeIdentity;
 
 /// What a tile's JSON holds while its other files are being replaced.
 const UNFINISHED: &[u8] = b"{}\n";
@@ -44,39 +47,6 @@ fn tile_file<'a>(plan: &'a Plan, number: u64, progress: &'a Progress) -> OutputF
     }
 }
 
-/// Differs if anything that shapes the tiles does.
-fn run_fingerprint(plan: &Plan) -> String {
-    let options = ExportOptions { force: false, resume: false, shard: None, ..plan.options.clone() };
-    let mut world = plan.landscape.world.clone();
-    // A file counts by what it holds: each machine may keep it somewhere else.
-    let of_layers =
-        world.terrain.layers.iter_mut().map(|layer| (layer.kind == Kind::Heightmap && layer.enabled, &mut layer.image));
-    let of_stamps = world
-        .terrain
-        .landforms
-        .iter_mut()
-        .map(|form| (form.kind == LandformKind::Stamp && form.enabled, &mut form.image));
-    for (used, image) in of_layers.chain(of_stamps) {
-        let held =
-            image.read().ok().filter(|_| used).map(|raster| hash::fingerprint(bytemuck::cast_slice(&raster.samples)));
-        image.file = format!("{held:?}");
-        image.tiles.clear();
-    }
-    for model in world.models_mut() {
-        model.file = format!("{:?}", LoadedModel::read(model.file.as_ref()).ok().map(|model| model.fingerprint));
-    }
-    // Tiles that were begun before the newer options existed can be resumed, unless those came out otherwise.
-    let mut options = format!("{options:?}").replace(" no_props: false,", "");
-    if plan.options.target.is_none()
-        && !plan.capabilities.solid
-        && let Some(newer) = options.find(", scene: ")
-    {
-        options.replace_range(newer.., " }");
-    }
-    let all = format!("{} {:?} {options} {}", env!("CARGO_PKG_VERSION"), plan.format, world.landscape_text());
-    format!("{:016x}", hash::fingerprint(all.as_bytes()))
-}
-
 /// Each tile is renamed on its own, so a file that another program holds must be found before the first is.
 fn wait_for_held_files(plan: &Plan, tiles: &[&OutputFile]) -> Result<()> {
     let stems: HashSet<_> = tiles.iter().map(|tile| files::name(&tile.path.with_extension(""))).collect();
@@ -87,33 +57,85 @@ fn wait_for_held_files(plan: &Plan, tiles: &[&OutputFile]) -> Result<()> {
         .try_for_each(|path| files::wait_until_free(&path))
 }
 
+/// The JSON files of one tiled export: its manifest, and the marker that each finished tile has beside it.
+struct Manifest<'a> {
+    plan: &'a Plan,
+    tiles: &'a [OutputFile<'a>],
+    range: (f32, f32),
+    fingerprint: String,
+}
+
+impl Manifest<'_> {
+    fn contents(&self) -> Value {
+        let plan = self.plan;
+        let mut manifest = match self.tiles.first() {
+            Some(first) if plan.capabilities.heightmap => heightmap_metadata(first, self.range),
+            _ => json!({ "origin": plan.origin.to_array() }),
+        };
+        let entry = |tile: &OutputFile| json!({ "file": files::name(&tile.path), "chunk": tile.lattice.first });
+        manifest["fingerprint"] = json!(self.fingerprint);
+        manifest["columns"] = plan.options.chunks.0.into();
+        manifest["rows"] = plan.options.chunks.1.into();
+        manifest["tiles"] = self.tiles.iter().map(entry).collect();
+        manifest
+    }
+
+    fn marker(&self, tile: &OutputFile) -> Value {
+        let mut marker =
+            if self.plan.capabilities.heightmap { heightmap_metadata(tile, self.range) } else { json!({}) };
+        marker["chunk"] = json!(tile.lattice.first);
+        marker["fingerprint"] = json!(self.fingerprint);
+        marker
+    }
+
+    /// A tile is finished once its marker, which is renamed into place last, is there.
+    fn is_finished(&self, tile: &OutputFile) -> bool {
+        tile.path.exists() && read_json(&marker_path(tile)).is_some_and(|old| is_same_run(&old, &self.marker(tile)))
+    }
+}
+
+fn marker_path(tile: &OutputFile) -> PathBuf {
+    tile.path.with_extension("json")
+}
+
+/// The JSON in a file, or None if there is no such file. A file that is not JSON gives null.
+fn read_json(path: &Path) -> Option<Value> {
+    fs::read(path).ok().map(|bytes| serde_json::from_slice(&bytes).unwrap_or_default())
+}
+
+/// Whether a manifest or a marker on the disk describes the same tiles as the one that this run would write. It may lack
+/// keys that were added after the version that wrote it.
+fn is_same_run(old: &Value, new: &Value) -> bool {
+    old["fingerprint"] == new["fingerprint"]
+        && old.as_object().is_some_and(|old| old.iter().all(|(key, value)| new[key] == *value))
+}
+
+/// The fingerprint for this run's files. A run that version 0.1.0 began keeps the one that it was given then, so that
+/// its finished tiles still count, unless `--force` starts it afresh.
+fn choose_fingerprint(plan: &Plan, old_manifest: Option<&Value>) -> String {
+    let landscape = LandscapeIdentity::of(&plan.landscape.world);
+    let current = run_fingerprint(plan, &landscape);
+    let starts_afresh = plan.options.force && !plan.options.resume;
+    match old_manifest.map(|manifest| &manifest["fingerprint"]) {
+        Some(old) if *old != current && !starts_afresh => {
+            released_fingerprint(plan, &landscape).filter(|released| old == released).unwrap_or(current)
+        }
+        _ => current,
+    }
+}
+
+/// Writes the manifest, the kit and this shard's tiles. Returns the report, and how many samples were clamped.
 pub fn write_tiles(plan: &Plan, writer: &RegionWriter, progress: &Progress) -> Result<(Report, u64)> {
     let options = &plan.options;
-    let fingerprint = run_fingerprint(plan);
-    let describe = |tile: &OutputFile| {
-        let mut about =
-            if plan.capabilities.heightmap { heightmap_metadata(tile, writer.assets.range) } else { json!({}) };
-        about["chunk"] = json!(tile.lattice.first);
-        about["fingerprint"] = json!(fingerprint);
-        pretty(&about)
-    };
-    let entry = |number| {
-        let tile = tile_file(plan, number, progress);
-        json!({ "file": files::name(&tile.path), "chunk": tile.lattice.first })
-    };
-    let mut manifest = if plan.capabilities.heightmap {
-        heightmap_metadata(&tile_file(plan, 0, progress), writer.assets.range)
-    } else {
-        json!({ "origin": plan.origin.to_array() })
-    };
-    manifest["fingerprint"] = json!(fingerprint);
-    manifest["columns"] = options.chunks.0.into();
-    manifest["rows"] = options.chunks.1.into();
-    manifest["tiles"] = (0..plan.tile_count()).map(entry).collect();
-    let manifest = pretty(&manifest);
+    let tiles: Vec<_> = (0..plan.tile_count()).map(|number| tile_file(plan, number, progress)).collect();
     let manifest_path = plan.renamed(".manifest.json");
-    let begun = fs::read(&manifest_path).ok().map(|old| old == manifest);
-    if begun == Some(false) && !options.force {
+    let old_manifest = read_json(&manifest_path);
+    let fingerprint = choose_fingerprint(plan, old_manifest.as_ref());
+    let manifest = Manifest { plan, tiles: &tiles, range: writer.assets.range, fingerprint };
+    let contents = manifest.contents();
+    let has_manifest = old_manifest.is_some();
+    let is_continued = old_manifest.is_some_and(|old| is_same_run(&old, &contents));
+    if has_manifest && !is_continued && !options.force {
         let path = manifest_path.display();
         return Err(if options.resume {
             Error::Failed(format!("{path} is of another world or other settings; pass --force to replace its tiles"))
@@ -122,19 +144,10 @@ pub fn write_tiles(plan: &Plan, writer: &RegionWriter, progress: &Progress) -> R
         });
     }
 
-    // A tile is finished once its JSON, which is renamed last, is there.
-    let (index, count) = options.shard.unwrap_or((1, 1));
-    let ours: Vec<_> = (u64::from(index) - 1..plan.tile_count())
-        .step_by(count as usize)
-        .map(|number| tile_file(plan, number, progress))
-        .collect();
-    let finished = |tile: &OutputFile| {
-        options.resume
-            && tile.path.exists()
-            && fs::read(tile.path.with_extension("json")).is_ok_and(|about| about == describe(tile))
-    };
-    let waiting = ours.iter().filter(|tile| !finished(tile)).collect::<Vec<_>>();
-    let replace = options.force || (options.resume && begun.is_some());
+    let (shard, shards) = options.shard.unwrap_or((1, 1));
+    let of_shard = tiles.iter().skip(shard as usize - 1).step_by(shards as usize);
+    let (finished, waiting): (Vec<_>, Vec<_>) = of_shard.partition(|tile| options.resume && manifest.is_finished(tile));
+    let replace = options.force || (options.resume && has_manifest);
     for tile in &waiting {
         plan.sources.check(&tile.path)?;
         files::check_output(&tile.path, replace)?;
@@ -146,38 +159,44 @@ pub fn write_tiles(plan: &Plan, writer: &RegionWriter, progress: &Progress) -> R
     progress.start(work_per_file(plan) * waiting.len() as u64);
     let mut staged = plan.staged();
     let mut files = Vec::new();
-    if begun == Some(true) {
+    if is_continued {
         files.push(files::followed(&manifest_path));
     } else {
-        staged.write_bytes(&manifest_path, &manifest)?;
+        staged.write_bytes(&manifest_path, &pretty(&contents))?;
     }
     if let Some(kit) = writer.kit {
-        let all: Vec<_> = (0..plan.tile_count()).map(|number| tile_file(plan, number, progress)).collect();
-        kit.write_for_engine(&all, writer.assets.range, &mut staged)?;
+        kit.write_for_engine(&tiles, writer.assets.range, &mut staged)?;
     }
     files.extend(staged.commit(replace)?);
-    let write = |tile: &&OutputFile| {
-        let mut staged = plan.staged();
-        let marker = tile.path.with_extension("json");
-        if replace && marker.exists() {
-            // If the process is killed between the renamings, the old JSON must not vouch for a mixed tile.
-            staged.write_bytes(&marker, UNFINISHED)?;
-        }
-        let clamped = writer.stage(tile, &mut staged)?;
-        staged.write_bytes(&marker, &describe(tile))?;
-        progress.advance(0)?;
-        Ok((staged.commit(replace)?, clamped))
-    };
-    let mut report = Report { path: manifest_path, files, notes: Vec::new() };
     let mut clamped = 0;
     for group in waiting.chunks(2 * rayon::current_num_threads()) {
-        for (files, outside) in group.par_iter().map(write).collect::<Result<Vec<_>>>()? {
-            report.files.extend(files);
-            clamped += outside;
+        let written = group.par_iter().map(|tile| write_tile(tile, writer, &manifest, replace));
+        for (tile_files, tile_clamped) in written.collect::<Result<Vec<_>>>()? {
+            files.extend(tile_files);
+            clamped += tile_clamped;
         }
     }
-    report.files.sort();
-    report.files.dedup();
-    report.notes.push(format!("{} tiles written, {} already finished.", waiting.len(), ours.len() - waiting.len()));
-    Ok((report, clamped))
+    files.sort();
+    files.dedup();
+    let summary = format!("{} tiles written, {} already finished.", waiting.len(), finished.len());
+    Ok((Report { path: manifest_path, files, notes: vec![summary] }, clamped))
+}
+
+/// Writes one tile and its marker. Returns their files, and how many samples were clamped.
+fn write_tile(
+    tile: &OutputFile,
+    writer: &RegionWriter,
+    manifest: &Manifest,
+    replace: bool,
+) -> Result<(Vec<PathBuf>, u64)> {
+    let mut staged = tile.plan.staged();
+    let marker = marker_path(tile);
+    if replace && marker.exists() {
+        // If the process is killed between two renames, the old marker must not pass a half-replaced tile as finished.
+        staged.write_bytes(&marker, UNFINISHED)?;
+    }
+    let clamped = writer.stage(tile, &mut staged)?;
+    staged.write_bytes(&marker, &pretty(&manifest.marker(tile)))?;
+    tile.progress.advance(0)?;
+    Ok((staged.commit(replace)?, clamped))
 }

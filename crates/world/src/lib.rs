@@ -28,7 +28,7 @@ pub mod moods;
 mod pack;
 mod presets;
 pub mod references;
-mod resuming;
+pub mod resuming;
 pub mod scatter;
 pub mod scenery;
 pub mod skylight;

@@ -1,60 +1,84 @@
-//! The text by which a tiled export knows the world that it was begun with.
+//! Identifies a world's landscape, so that a tiled export can tell whether it is resumed with the same one.
 
-use crate::{World, document::WORLD_VERSION};
+mod released;
+mod released_fields;
 
-/// Lines of fields that version 1 did not have, as they stand in a world that does not use them.
-const NEWER_LINES: [&str; 14] = [
-    "landforms: [],",
-    "paths: [],",
-    "regions: [],",
-    "region: \"\",",
-    "litter: 0.0,",
-    "scatter: [],",
-    "props: [],",
-    "exposure: 0.0,",
-    "warmth: 0.0,",
-    "lamp: 0.5,",
-    "cloud_shadows: 0.0,",
-    "cloud_seed: 0,",
-    "mist: 0.0,",
-    "mist_height: 150.0,",
-];
+use crate::World;
+use timberline_core::{hash, structural_hash::hash_settings};
+use timberline_models::file::LoadedModel;
+use timberline_terrain::{landforms::settings::LandformKind, layers::settings::Kind};
 
-/// The same for a species' model.
-const NO_MODEL: &str = "
-                model: (
-                    file: \"\",
-                    scale: 1.0,
-                    z_up: false,
-                ),";
+/// The settings of a world that shape the tiles of an export. A file counts by its contents and not by its path, since
+/// each machine may keep it somewhere else.
+pub struct LandscapeIdentity(World);
 
-impl World {
-    /// A text that differs if the land, its colours or anything on it does. For a world that version 1 could hold it is
-    /// that version's text, so that tiles exported by any release can be resumed.
-    #[doc(hidden)]
-    pub fn landscape_text(&self) -> String {
-        let Self { seed, terrain, caves, blocks, surface, sea, forest, scatter, props, brushwork, .. } = self.clone();
-        let mut text =
-            Self { seed, terrain, caves, blocks, surface, sea, forest, scatter, props, brushwork, ..Self::default() }
-                .to_ron();
-        let mut leave_out = |from: &str, up_to: &str| {
-            if let (Some(start), Some(end)) = (text.find(from), text.find(up_to)) {
-                text.replace_range(start..end, "");
-            }
-        };
-        leave_out("\n    last_view: (", "\n    brushwork: (");
-        if !self.caves.enabled && self.blocks == Default::default() {
-            leave_out("\n    caves: (", "\n    surface: (");
+impl LandscapeIdentity {
+    /// Reads the heightmaps and the models that `world` uses.
+    pub fn of(world: &World) -> Self {
+        // A new setting counts unless it is listed here.
+        let World { version, sun, sky, wind, view, views, last_view, export, .. } = World::default();
+        let mut world = World { version, sun, sky, wind, view, views, last_view, export, ..world.clone() };
+        replace_paths_by_hashes(&mut world);
+        Self(world)
+    }
+
+    /// A hash that differs if the land, its colours or anything on it does. It is the same on every platform, and stays
+    /// the same when a later version adds a setting that is at its default.
+    pub fn hash(&self) -> u64 {
+        let mut world = self.0.clone();
+        if !world.caves.enabled {
+            world.caves = World::default().caves;
         }
-        if !self.terrain.drainage.enabled {
-            leave_out("\n        drainage: (", "\n        erosion: (");
+        if !world.terrain.drainage.enabled {
+            world.terrain.drainage = World::default().terrain.drainage;
         }
-        let usual = Self::default().to_ron();
-        let newer_image_fields = usual.find("\n                    member: ").zip(usual.find("tiles: [],"));
-        if let Some((start, last)) = newer_image_fields {
-            text = text.replace(&format!("{}tiles: [],", &usual[start..last]), "");
+        hash_settings(world)
+    }
+
+    /// The text that stood for this landscape in the fingerprints of version 0.1.0. There is none if the world uses a
+    /// setting that that version did not have.
+    pub fn released_text(&self) -> Option<String> {
+        released::landscape_text(&self.0)
+    }
+}
+
+/// Puts a hash of each file's contents in place of its path. The spelling is part of the fingerprints, and must stay.
+fn replace_paths_by_hashes(world: &mut World) {
+    let layers = world.terrain.layers.iter_mut();
+    let of_layers = layers.map(|layer| (layer.kind == Kind::Heightmap && layer.enabled, &mut layer.image));
+    let landforms = world.terrain.landforms.iter_mut();
+    let of_stamps = landforms.map(|form| (form.kind == LandformKind::Stamp && form.enabled, &mut form.image));
+    let spell = |hash: Option<u64>| hash.map_or("None".into(), |hash| format!("Some({hash})"));
+    for (is_used, image) in of_layers.chain(of_stamps) {
+        let raster = is_used.then(|| image.read().ok()).flatten();
+        image.file = spell(raster.map(|raster| hash::fingerprint(bytemuck::cast_slice(&raster.samples))));
+        image.tiles.clear();
+    }
+    for model in world.models_mut() {
+        model.file = spell(LoadedModel::read(model.file.as_ref()).ok().map(|model| model.fingerprint));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn hash_after(changes: &[(&str, &str)]) -> u64 {
+        let mut world = World::preset("classic").unwrap();
+        changes.iter().for_each(|(path, value)| world.set(path, value).unwrap());
+        LandscapeIdentity::of(&world).hash()
+    }
+
+    #[test]
+    fn only_the_settings_that_shape_the_tiles_count() {
+        let unchanged = hash_after(&[]);
+        for change in [("sun.time", "7"), ("sky.clouds", "0.123"), ("export.maps", "true"), ("caves.depth", "55")] {
+            assert_eq!(hash_after(&[change]), unchanged, "{change:?}");
         }
-        let text = text.replace(NO_MODEL, "").replacen(&format!("version: {WORLD_VERSION}"), "version: 1", 1);
-        text.split_inclusive('\n').filter(|line| !NEWER_LINES.contains(&line.trim())).collect()
+        for change in [("seed", "77"), ("sea.level", "3"), ("forest.species.0.seed", "77"), ("blocks.size", "2")] {
+            assert_ne!(hash_after(&[change]), unchanged, "{change:?}");
+        }
+        let caves = ("caves.enabled", "true");
+        assert_ne!(hash_after(&[caves, ("caves.depth", "55")]), hash_after(&[caves]));
     }
 }
