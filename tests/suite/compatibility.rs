@@ -113,7 +113,7 @@ fn version_2_gives_the_caves_and_blocks_that_it_always_gave() {
     assert_eq!(record["vertex_count"], positions.len());
     assert!(positions.iter().step_by(500).zip(recorded(&record, "vertices")).all(|(ours, then)| close(ours, &then)));
     place.run("export w.ron -o a.vox");
-    assert_eq!(record["vox_sum"], place.read("a.vox").into_iter().map(u64::from).sum::<u64>());
+    assert_eq!(record["vox_hash"], format!("{:016x}", timberline_core::hash::fingerprint(&place.read("a.vox"))));
 }
 
 #[test]
