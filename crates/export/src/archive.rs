@@ -1,8 +1,8 @@
-//! How files lie in the zips that we write.
+//! The options for the entries of the zip files that exports write.
 
 use zip::{CompressionMethod, System, write::SimpleFileOptions};
 
-/// Not compressed, and with no trace of when or on which system it was written.
+/// Options for an uncompressed entry that records neither the time nor the system, so that a zip is reproducible.
 pub fn stored() -> SimpleFileOptions {
     SimpleFileOptions::DEFAULT.compression_method(CompressionMethod::Stored).system(System::Unix)
 }

@@ -1,4 +1,4 @@
-//! The colour, normal and roughness textures that a region's mesh carries.
+//! Bakes the colour, normal and roughness textures of a region's ground mesh.
 
 use crate::{
     output_file::OutputFile,
@@ -12,11 +12,12 @@ use timberline_core::colour::byte;
 use timberline_terrain::{heightfield::Heightfield, strokes::MATERIALS};
 use timberline_world::surface::tiling::ROUGHNESS;
 
+/// The roughness, from 0 to 1, of ground that is covered by the materials in these weights.
 pub fn roughness_of(weights: &[f32; MATERIALS]) -> f32 {
     1.0 - weights.iter().zip(ROUGHNESS).map(|(weight, roughness)| weight * (1.0 - roughness)).sum::<f32>()
 }
 
-/// Flat faces get no normal map.
+/// Bakes the ground's material as PNG files. Flat-shaded ground gets no normal map.
 pub fn bake_ground(output: &OutputFile) -> io::Result<BakedMaterial> {
     let lattice = output.plan.texture_lattice(output.lattice);
     let is_smooth = !output.plan.landscape.world.surface.flat_shading;
@@ -42,7 +43,7 @@ pub fn bake_ground(output: &OutputFile) -> io::Result<BakedMaterial> {
     })
 }
 
-/// What turns the mesh's normals into those of a band of texels.
+/// The normal map for a band of texels: it turns the mesh's interpolated normals into the land's true ones.
 fn normal_texels(output: &OutputFile, texels: &Heightfield) -> Vec<Vec3> {
     let spacing = output.lattice.spacing()[0];
     // Texels that are no finer than the mesh have nothing to add to it.
@@ -51,8 +52,8 @@ fn normal_texels(output: &OutputFile, texels: &Heightfield) -> Vec<Vec3> {
     }
     let corner = output.lattice.area().min;
     let quad_of = |position: f64, axis: usize| {
-        let place = (position - corner[axis]) / spacing;
-        (place as usize, place.fract() as f32)
+        let position = (position - corner[axis]) / spacing;
+        (position as usize, position.fract() as f32)
     };
     let columns: Vec<_> = texels.xs.iter().map(|&x| quad_of(x, 0)).collect();
     let rows: Vec<_> = texels.zs.iter().map(|&z| quad_of(z, 1)).collect();

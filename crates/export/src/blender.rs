@@ -1,4 +1,4 @@
-//! Blender's extension, and starting Blender on an export.
+//! Packs Timberline's Blender extension, finds an installed Blender, and starts it on an export.
 
 use crate::archive::stored;
 use std::{
@@ -16,6 +16,7 @@ macro_rules! extension_files {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../assets/blender/timberline/", $name)))),*] };
 }
 
+/// The name and the text of each file of the extension.
 const EXTENSION: [(&str, &str); 10] = extension_files![
     "blender_manifest.toml",
     "__init__.py",
@@ -29,9 +30,10 @@ const EXTENSION: [(&str, &str); 10] = extension_files![
     "nodes.py"
 ];
 
-const OPENER: &str = include_str!("../../../assets/blender/open_export.py");
+/// The script that loads the extension and imports an export when Blender starts.
+const STARTUP_SCRIPT: &str = include_str!("../../../assets/blender/open_export.py");
 
-/// Names the program, where it is not in a usual place.
+/// The environment variable that gives the path of Blender's executable, if that is not in a usual place.
 const BLENDER_VARIABLE: &str = "TIMBERLINE_BLENDER";
 
 #[cfg(windows)]
@@ -52,7 +54,8 @@ pub fn stage_extension(path: &Path, staged: &mut Staged) -> Result<()> {
     })
 }
 
-/// The program, if it is installed. Among several in one of the usual folders, the last by name is the newest.
+/// The path of Blender's executable, if it is installed. Among several versions in one folder, the last by name is
+/// taken to be the newest.
 pub fn find_blender() -> Option<PathBuf> {
     if let Some(named) = env::var_os(BLENDER_VARIABLE) {
         return Some(PathBuf::from(named)).filter(|path| path.is_file());
@@ -85,7 +88,7 @@ pub fn open_in_blender(blender: &Path, export: &Path, folder: &Path) -> Result<C
     std::fs::create_dir_all(&package).map_err(files::blame(&package))?;
     let opener = folder.join("open_export.py");
     let mut staged = Staged::default();
-    staged.write_bytes(&opener, OPENER.as_bytes())?;
+    staged.write_bytes(&opener, STARTUP_SCRIPT.as_bytes())?;
     EXTENSION.iter().try_for_each(|(name, text)| staged.write_bytes(&package.join(name), text.as_bytes()))?;
     staged.commit(true)?;
     let mut command = Command::new(blender);

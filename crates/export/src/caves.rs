@@ -1,4 +1,4 @@
-//! The walls of caves and arches as meshes of their own, and the holes that they leave in a heightmap.
+//! The walls of caves and arches, as textured meshes that are separate from the ground.
 
 use crate::{
     ground::Block,
@@ -30,17 +30,17 @@ use timberline_world::{
 /// The rock's texture repeats after this many metres.
 const REPEAT: f64 = 12.0;
 
-/// Samples worked on at once by each thread.
+/// The samples that each thread works on at once.
 const BAND: u64 = 1 << 17;
 
-/// A floor is all loose stones where its normal rises this much, and all rock below the first.
+/// A surface is all rock where its normal's y is below the first value, and all loose stones above the second.
 const FLOORS: [f32; 2] = [0.82, 0.93];
 
-/// Makes meshes of carvings.
+/// Gives the geometry of caves its UVs, tangents and vertex colours, and makes its material.
 pub struct CaveMesher<'a> {
     plan: &'a Plan,
     rock_noise: RockNoise,
-    /// In sRGB: the rock, its paler beds, and a floor.
+    /// The sRGB colours of the rock, of its paler strata, and of a cave's floor.
     colours: [Vec3; 3],
     /// Whether the format multiplies a texture by vertex colours.
     is_tinted: bool,
@@ -59,7 +59,7 @@ impl<'a> CaveMesher<'a> {
         }
     }
 
-    /// The mean colour of its texture, in sRGB. Tints can only darken that.
+    /// The mean sRGB colour of the caves' texture. Vertex colours can only darken it, so with them it is the brightest.
     fn texture_colour(&self) -> Vec3 {
         let [rock, pale, floor] = self.colours;
         if self.is_tinted { rock.max(pale).max(floor).max(Vec3::splat(0.05)) } else { rock.midpoint(pale) }
@@ -81,13 +81,14 @@ impl<'a> CaveMesher<'a> {
         })
     }
 
+    /// The linear vertex colour that turns the texture's mean colour into that of the rock at `point`.
     fn tint(&self, point: DVec3, normal: Vec3) -> Vec3 {
         let [rock, pale, floor] = self.colours;
         let bed = self.rock_noise.bed_at(point.y as f32 + self.rock_noise.fold_at(glam::DVec2::new(point.x, point.z)));
         let colour =
             rock.lerp(pale, ease(0.5 + BED_SHARPNESS * bed)).lerp(floor, smoothstep(FLOORS[0], FLOORS[1], normal.y));
         let mut colour = colour.map(to_linear);
-        // In a scene and in Blender's kit, the colour of the water is on its bed.
+        // In a view and in Blender's kit, the water's colour is baked into the ground under it.
         let (options, sea) = (&self.plan.options, &self.plan.landscape.world.sea);
         let depth = sea.surface() - point.y as f32;
         if depth > 0.0 && self.plan.has_water() && (options.scene || options.target == Some(Target::Blender)) {
@@ -96,8 +97,8 @@ impl<'a> CaveMesher<'a> {
         (colour / self.texture_colour().map(to_linear)).min(Vec3::ONE)
     }
 
-    /// Adds `triangles` of a carving, each with the texture laid on from the side that it faces most. With a
-    /// `max_error` they are reduced, but for their edges.
+    /// Adds `triangles` of `cave_mesh` to `mesh`. Each gets its UVs by projection along the axis that it faces most.
+    /// With a `max_error`, in metres, the triangles are simplified first.
     pub fn add(&self, mesh: &mut StaticMesh, cave_mesh: &CaveMesh, triangles: &[[u32; 3]], max_error: Option<f32>) {
         let point = |vertex: u32| {
             let vertex = &cave_mesh.vertices[vertex as usize];
@@ -115,9 +116,9 @@ impl<'a> CaveMesher<'a> {
             let [right, up] = facing.axes().map(|axis| axis.as_vec3());
             let number = |vertex: u32| {
                 *numbers.entry((vertex, facing)).or_insert_with(|| {
-                    let (place, normal) = (local[vertex as usize], cave_mesh.vertices[vertex as usize].normal);
+                    let (position, normal) = (local[vertex as usize], cave_mesh.vertices[vertex as usize].normal);
                     mesh.positions.push((point(vertex) - self.plan.origin_point()).as_vec3());
-                    mesh.uvs.push(Vec2::new(place.dot(right), -place.dot(up)) / REPEAT as f32);
+                    mesh.uvs.push(Vec2::new(position.dot(right), -position.dot(up)) / REPEAT as f32);
                     mesh.tints.extend(self.is_tinted.then(|| self.tint(point(vertex), normal)));
                     if self.is_smooth() {
                         mesh.normals.push(normal);
@@ -134,6 +135,7 @@ impl<'a> CaveMesher<'a> {
     }
 }
 
+/// Simplifies `triangles` to within `max_error` metres. Their open edges stay as they are, to meet the ground.
 fn reduced(triangles: &[[u32; 3]], positions: &[Vec3], max_error: f32) -> Vec<[u32; 3]> {
     let mut corners = vec![0; 3 * triangles.len()];
     let vertices =
@@ -144,7 +146,7 @@ fn reduced(triangles: &[[u32; 3]], positions: &[Vec3], max_error: f32) -> Vec<[u
     corners[..count].as_chunks().0.to_vec()
 }
 
-/// If a region's samples lie too far apart for some of its caves.
+/// A warning if a region's samples or blocks are too coarse to show all of its caves.
 pub fn cave_warning(plan: &Plan) -> Option<String> {
     let solid =
         plan.landscape.solid.as_ref().filter(|_| plan.capabilities.holds_caves_and_water() && !plan.options.scene)?;
@@ -157,7 +159,8 @@ pub fn cave_warning(plan: &Plan) -> Option<String> {
     })
 }
 
-/// Gives `sink` the caves, about a chunk at a time. Beside a heightmap they have the ground around their mouths too.
+/// Gives `sink` the meshes of a file's caves, about a chunk at a time. Beside a heightmap, they include the ground
+/// around their mouths, which the hole mask removes.
 pub fn stream_caves(output: &OutputFile, mut sink: impl FnMut(&StaticMesh) -> io::Result<()> + Send) -> io::Result<()> {
     let plan = output.plan;
     let mesher = CaveMesher::new(plan);
@@ -180,16 +183,16 @@ pub fn stream_caves(output: &OutputFile, mut sink: impl FnMut(&StaticMesh) -> io
     })
 }
 
-/// `range`, widened to hold its caves and arches.
+/// Widens a range of heights to hold the file's caves and arches.
 pub fn range_with_caves(output: &OutputFile, mut range: (f32, f32)) -> io::Result<(f32, f32)> {
     let landscape = &output.plan.landscape;
     let Some(solid) = &landscape.solid else { return Ok(range) };
     let xs = output.columns();
     let measure = |rows: Range<u64>| {
-        let places =
+        let points =
             SamplePoints::Grid { xs: &xs, zs: &output.lattice.positions(1, rows.start as i64..rows.end as i64) };
         let step = output.lattice.spacing()[0] as f32;
-        solid.solid_columns(&landscape.terrain, places, &landscape.terrain.heights(places), step).span()
+        solid.solid_columns(&landscape.terrain, points, &landscape.terrain.heights(points), step).span()
     };
     map_in_order(output.lattice.bands(BAND), measure, |(low, high)| {
         range = (range.0.min(low), range.1.max(high));

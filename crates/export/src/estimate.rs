@@ -1,31 +1,35 @@
-//! How large an export will be, from a few samples, and whether it can fit.
+//! The estimated contents and size of an export, and how they are shown to the artist.
 
 use crate::blocks::counts::BlockCounts;
 use std::fmt;
 use timberline_core::portable::Portable;
 use timberline_models::tree::mesh::Detail;
 
+/// About what an export will contain. The counts are totals over all files, unless they say otherwise.
 pub struct Estimate {
     pub files: u64,
-    /// Zero for a view, and for blocks.
+    /// The samples of one file along x and z. Both are zero for a view and for blocks.
     pub samples: [u64; 2],
-    /// For a region of blocks.
+    /// The blocks of one file, if the export is a region of blocks.
     pub blocks: Option<BlockCounts>,
-    /// Of the ground alone; 0 if the format has no mesh.
+    /// The triangles of the ground and its caves. Zero if the format has no mesh.
     pub triangles: u64,
     pub trees: u64,
-    /// Rocks, small plants and props.
+    /// The number of rocks, small plants and props.
     pub props: u64,
+    /// The triangles of all trees, rocks and props, with a model counted once for each of its instances.
     pub tree_triangles: u64,
     pub bytes: u64,
+    /// The level of detail that the models will have.
     pub detail: Detail,
 }
 
-/// A count with its thousands set apart.
+/// A count with commas between its thousands, such as "12,345".
 pub fn grouped(count: u64) -> String {
     if count < 1000 { count.to_string() } else { format!("{},{:03}", grouped(count / 1000), count % 1000) }
 }
 
+/// A number of bytes in decimal units, such as "1.5 MB".
 pub fn size(bytes: u64) -> String {
     let power = (bytes.max(1000).ilog10() / 3).min(6);
     format!("{:.1} {}B", bytes as f64 / 1000_f64.portable_powi(power as i32), char::from(b"kMGTPE"[power as usize - 1]))

@@ -145,7 +145,7 @@ fn sample_chunks(plan: &Plan, per_side: u32) -> Vec<ChunkCoord> {
     spread(z, deep).flat_map(|z| spread(x, wide).map(move |x| ChunkCoord { x, z })).collect()
 }
 
-/// The first block of a chunk, reduced as the export will reduce it.
+/// The first patch of the ground in `chunk`, reduced as the export will reduce it.
 pub fn sample_patch(plan: &Plan, chunk: ChunkCoord) -> Option<Patch> {
     let lattice = Lattice::new([chunk.x, chunk.z], [1, 1], plan.options.resolution);
     Block::all(lattice, true)
@@ -153,7 +153,7 @@ pub fn sample_patch(plan: &Plan, chunk: ChunkCoord) -> Option<Patch> {
         .map(|rect| Patch::new(&plan.landscape, &lattice, rect, plan.options.max_error, false))
 }
 
-/// The mean number of triangles in the caves of a chunk, from a coarse lattice.
+/// The mean number of cave triangles in a chunk. They are counted on a coarse lattice, and scaled to the export's.
 fn cave_triangles_per_chunk(plan: &Plan) -> f64 {
     const COARSE: u32 = 128;
     let resolution = plan.options.resolution.min(COARSE);
@@ -166,14 +166,17 @@ fn cave_triangles_per_chunk(plan: &Plan) -> f64 {
     };
     let chunks = sample_chunks(plan, 3);
     let mean = chunks.par_iter().copied().map(count).sum::<usize>() as f64 / chunks.len() as f64;
-    // Reduced walls keep about a triangle for each square of this many errors a side.
-    const ERRORS: f64 = 10.0;
-    let reduced =
-        plan.options.max_error.filter(|_| !plan.capabilities.solid).map_or(0.0, |error| ERRORS * f64::from(error));
+    // Simplified walls have about as many triangles as on a lattice whose spacing is this many times the allowed error.
+    const SPACING_PER_ERROR: f64 = 10.0;
+    let reduced = plan
+        .options
+        .max_error
+        .filter(|_| !plan.capabilities.solid)
+        .map_or(0.0, |error| SPACING_PER_ERROR * f64::from(error));
     mean * (CHUNK_SIZE / f64::from(resolution) / plan.lattice.spacing()[0].max(reduced)).powi(2)
 }
 
-/// The mean number of each model's trees in a chunk.
+/// The mean number of instances in a chunk, for each variant of each registered model.
 fn instances_per_chunk(plan: &Plan) -> Vec<f64> {
     let chunks = sample_chunks(plan, 4);
     let mut counts = vec![0.0; plan.landscape.model_registry.all.len() * VARIANTS];

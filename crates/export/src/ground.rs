@@ -1,4 +1,4 @@
-//! The ground as one welded mesh, made and handed over a block at a time.
+//! The ground as one welded mesh, which is built and streamed a patch at a time.
 
 use crate::{lattice::Lattice, output_file::OutputFile, parallel::map_in_order};
 use glam::{DVec2, Vec3};
@@ -12,10 +12,10 @@ use timberline_terrain::{
 };
 use timberline_world::Landscape;
 
-/// The most quads along a block's side.
+/// The most quads along a side of one rectangle of the lattice.
 const MAX_RECT_SIDE: u64 = 512;
 
-/// A rectangle of quads.
+/// A rectangle of a lattice's quads.
 #[derive(Clone)]
 pub struct Block {
     pub columns: Range<u64>,
@@ -23,7 +23,8 @@ pub struct Block {
 }
 
 impl Block {
-    /// All blocks, row by row. To be reduced, they are cut alike in every chunk, so that separate exports meet.
+    /// The rectangles that cover `lattice`, row by row. For a reduced mesh, every chunk is cut in the same way, so that
+    /// separate exports meet without cracks.
     pub fn all(lattice: Lattice, reduced: bool) -> impl Iterator<Item = Self> + Send {
         let count = |axis: usize| {
             let quads = lattice.quads[axis];
@@ -37,12 +38,12 @@ impl Block {
         Self::cut(lattice, [0, 1].map(count))
     }
 
-    /// The same in blocks that are about square.
+    /// Rectangles that cover `lattice` and are about square, row by row.
     pub fn squares(lattice: Lattice) -> impl Iterator<Item = Self> + Send {
         Self::cut(lattice, lattice.quads.map(|quads| quads.div_ceil(MAX_RECT_SIDE)))
     }
 
-    /// Evenly, into so many along x and along z.
+    /// Cuts `lattice` evenly into `counts` rectangles along x and z.
     fn cut(lattice: Lattice, counts: [u64; 2]) -> impl Iterator<Item = Self> + Send {
         let spans = move |axis: usize| {
             let (quads, count) = (lattice.quads[axis], counts[axis]);
@@ -51,7 +52,7 @@ impl Block {
         spans(1).flat_map(move |rows| spans(0).map(move |columns| Self { columns, rows: rows.clone() }))
     }
 
-    /// None if no cave or arch touches it.
+    /// The geometry of the caves and arches in this rectangle, or None if none touches it.
     pub fn cave_mesh(&self, landscape: &Landscape, lattice: &Lattice) -> Option<CaveMesh> {
         mesh_caves(landscape, lattice, self.columns.start..self.columns.end + 1, self.rows.start..self.rows.end + 1)
     }
@@ -61,7 +62,7 @@ impl Block {
     }
 }
 
-/// The caves and arches between some samples. None if there are none.
+/// The geometry of the caves and arches within some columns and rows of samples, or None if there are none.
 pub fn mesh_caves(landscape: &Landscape, lattice: &Lattice, columns: Range<u64>, rows: Range<u64>) -> Option<CaveMesh> {
     let solid = landscape.solid.as_ref()?;
     let ring = CARVING_RING as i64;
@@ -70,19 +71,20 @@ pub fn mesh_caves(landscape: &Landscape, lattice: &Lattice, columns: Range<u64>,
     CaveMesh::new(solid, &landscape.terrain, [ringed(0, columns), ringed(1, rows)], lattice.spacing()[0] as f32)
 }
 
-/// The ground of one block. Its vertices are numbered as the samples of its field are, and then as its carving's.
+/// The ground mesh of one rectangle. Its vertex indices count the samples of `field` first, and then the vertices that
+/// `cave_mesh` adds.
 pub struct Patch {
     pub rect: Block,
     pub field: Heightfield,
     pub cave_mesh: Option<CaveMesh>,
-    /// In sRGB, if they were asked for.
+    /// The sRGB colour of each sample. Empty unless the patch was built with colours.
     pub colours: Vec<[f32; 3]>,
-    /// They face up.
+    /// The triangles, wound so that they face up.
     pub triangles: Vec<[u32; 3]>,
-    /// The vertices in use. After welding, only those that no earlier patch had.
+    /// The indices of the vertices in use. After welding, this has only those that no earlier patch had.
     pub vertices: Vec<u32>,
-    /// After welding, each vertex's number in the whole mesh.
-    pub numbers: Vec<u64>,
+    /// Each vertex's index in the whole mesh. Empty before welding.
+    pub global_indices: Vec<u64>,
     /// How many triangles the earlier patches had.
     pub triangles_before: u64,
 }
@@ -131,52 +133,59 @@ impl Patch {
             vertices = (0..is_used.len() as u32).filter(|&vertex| is_used[vertex as usize]).collect();
         }
         let colours = if coloured { landscape.painter().colours(&field) } else { Vec::new() };
-        Self { rect, field, cave_mesh, colours, triangles, vertices, numbers: Vec::new(), triangles_before: 0 }
+        Self { rect, field, cave_mesh, colours, triangles, vertices, global_indices: Vec::new(), triangles_before: 0 }
     }
 
-    /// None for a sample.
+    /// The cave mesh's data for a vertex that it added, or None if the vertex is a sample of the heightfield.
     #[inline(always)]
-    pub fn carved(&self, vertex: u32) -> Option<&CarvedVertex> {
+    pub fn cave_vertex(&self, vertex: u32) -> Option<&CarvedVertex> {
         self.cave_mesh.as_ref().map(|cave_mesh| &cave_mesh.vertices[vertex as usize]).filter(|vertex| vertex.site != 0)
     }
 
-    /// The column and the row in this patch of a vertex, or of the sample to its north-west.
+    /// The column and row in this patch of a vertex. One that lies between samples gets those of the sample to its
+    /// north-west.
     #[inline(always)]
-    pub fn place(&self, vertex: u32) -> (usize, usize) {
+    pub fn cell(&self, vertex: u32) -> (usize, usize) {
         let width = self.field.xs.len() as u32;
-        let [column, row] = self.carved(vertex).map_or([vertex % width, vertex / width], |carved| carved.cell);
+        let [column, row] =
+            self.cave_vertex(vertex).map_or([vertex % width, vertex / width], |cave_vertex| cave_vertex.cell);
         (column as usize, row as usize)
     }
 
+    /// The world's x and z of a vertex, in metres.
     pub fn point(&self, vertex: u32) -> DVec2 {
-        let (column, row) = self.place(vertex);
-        let of_carving =
-            self.cave_mesh.as_ref().zip(self.carved(vertex)).map(|(cave_mesh, carved)| cave_mesh.point(carved));
-        of_carving.unwrap_or(DVec2::new(self.field.xs[column], self.field.zs[row]))
+        let (column, row) = self.cell(vertex);
+        let of_cave = self
+            .cave_mesh
+            .as_ref()
+            .zip(self.cave_vertex(vertex))
+            .map(|(cave_mesh, cave_vertex)| cave_mesh.point(cave_vertex));
+        of_cave.unwrap_or(DVec2::new(self.field.xs[column], self.field.zs[row]))
     }
 
     pub fn height(&self, vertex: u32) -> f32 {
-        self.carved(vertex).map_or_else(|| self.field.heights[vertex as usize], |carved| carved.y)
+        self.cave_vertex(vertex).map_or_else(|| self.field.heights[vertex as usize], |cave_vertex| cave_vertex.y)
     }
 
-    /// Its column, its row and its height.
+    /// A vertex's fractional column and row in this patch, and its height in metres.
     pub fn in_lattice(&self, vertex: u32) -> Vec3 {
-        let (column, row) = self.place(vertex);
-        self.carved(vertex)
+        let (column, row) = self.cell(vertex);
+        self.cave_vertex(vertex)
             .map_or_else(|| Vec3::new(column as f32, row as f32, self.height(vertex)), CarvedVertex::in_lattice)
     }
 
     pub fn normal(&self, vertex: u32) -> [f32; 3] {
-        self.carved(vertex).map_or_else(|| self.field.normal(vertex as usize), |carved| carved.normal.into())
+        self.cave_vertex(vertex)
+            .map_or_else(|| self.field.normal(vertex as usize), |cave_vertex| cave_vertex.normal.into())
     }
 
-    /// As [`Patch::place`], in the whole lattice.
+    /// The column and row of a vertex as [`Patch::cell`] gives them, but counted in the whole lattice.
     pub fn sample(&self, vertex: u32) -> [u64; 2] {
-        let (column, row) = self.place(vertex);
+        let (column, row) = self.cell(vertex);
         [self.rect.columns.start + column as u64, self.rect.rows.start + row as u64]
     }
 
-    /// Of every vertex, in metres from `origin`.
+    /// The position of every vertex, in metres from `origin`.
     pub fn positions(&self, origin: DVec2) -> Vec<Vec3> {
         let (xs, mut positions): (Vec<_>, _) = (
             self.field.xs.iter().map(|x| (x - origin.x) as f32).collect(),
@@ -194,20 +203,23 @@ impl Patch {
         positions
     }
 
-    /// From 0, 0 in the lattice's north-west corner to 1, 1.
+    /// A vertex's UV, from 0, 0 in the lattice's north-west corner to 1, 1 in its south-east one.
     pub fn uv(&self, vertex: u32, lattice: &Lattice) -> [f32; 2] {
         let sample = self.sample(vertex);
-        let offset = self.carved(vertex).map_or(DVec2::ZERO, |carved| carved.offset.as_dvec2());
+        let offset = self.cave_vertex(vertex).map_or(DVec2::ZERO, |cave_vertex| cave_vertex.offset.as_dvec2());
         [0, 1].map(|axis| ((sample[axis] as f64 + offset[axis]) / lattice.quads[axis] as f64) as f32)
     }
 }
 
-/// Numbers the vertices of patches that come row by row, giving a shared one a single number.
+/// Gives the vertices of patches their indices in the whole mesh, with one index for a vertex that patches share. The
+/// patches must come row by row.
 #[derive(Default)]
 pub struct Welder {
+    /// The numbers of vertices and triangles so far.
     pub vertices: u64,
     pub triangles: u64,
-    /// By column, row and site.
+    /// The index of each vertex on a border that a later patch may share, by its column, its row and its site in that
+    /// cell.
     borders: HashMap<[u64; 3], u64>,
 }
 
@@ -217,27 +229,28 @@ impl Welder {
             self.borders.retain(|[_, row, _], _| *row >= patch.rect.rows.start);
         }
         let mut vertices = std::mem::take(&mut patch.vertices);
-        let mut numbers =
+        let mut global_indices =
             vec![0; patch.cave_mesh.as_ref().map_or(patch.field.heights.len(), |cave_mesh| cave_mesh.vertices.len())];
         let Block { columns, rows } = &patch.rect;
         vertices.retain(|&vertex| {
             let [column, row] = patch.sample(vertex);
-            let site = patch.carved(vertex).map_or(0, |carved| carved.site.into());
+            let site = patch.cave_vertex(vertex).map_or(0, |cave_vertex| cave_vertex.site.into());
             let next = self.vertices;
             let on_border = column == columns.start || column == columns.end || row == rows.start || row == rows.end;
             let number = if on_border { *self.borders.entry([column, row, site]).or_insert(next) } else { next };
-            numbers[vertex as usize] = number;
+            global_indices[vertex as usize] = number;
             self.vertices += u64::from(number == next);
             number == next
         });
         patch.vertices = vertices;
-        patch.numbers = numbers;
+        patch.global_indices = global_indices;
         patch.triangles_before = self.triangles;
         self.triangles += patch.triangles.len() as u64;
     }
 }
 
-/// Gives `sink` each patch as `encode` made it, in order, and returns the mesh's totals.
+/// Builds and welds a file's patches, runs `encode` on each in parallel, and gives `sink` the results in order. The
+/// returned welder has the mesh's totals.
 pub fn stream_ground<T: Send>(
     output: &OutputFile,
     coloured: bool,

@@ -1,5 +1,5 @@
-//! The ground as another renderer should see it: with the far forest and the water's depth in its colour, and the detail
-//! that the viewport's shader adds.
+//! Shades the ground on the CPU, for baked textures. It adds the detail that the viewport's shader adds, and the colour
+//! of any water above the ground.
 
 use crate::plan::Plan;
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
@@ -20,44 +20,49 @@ use timberline_world::surface::{
     tiling::{TextureSample, TilingTexture, greenness},
 };
 
-/// Rock is laid on at these multiples of its texture's size. The first two are for whoever blends the textures.
+/// The rock texture is applied at these multiples of its size. The fine scales belong to the tiling textures, which
+/// Blender's extension blends itself. The broad ones are always baked.
 pub const FINE_ROCK: [f32; 2] = [1.0, 8.0];
 const BROAD_ROCK: [f32; 2] = [60.0, 310.0];
-/// How much each of those shows.
+/// The strength of the rock texture at each of its scales.
 pub const ROCK_STRENGTH: f32 = 0.8;
 
-/// The patches in grass and soil repeat after this many metres, and show on samples up to this far apart.
+/// The mottling of grass and soil repeats after `PATCH_SIZE` metres, and fades out as the samples' spacing passes
+/// `PATCH_SPACING` metres.
 const PATCH_SIZE: f64 = 23.0;
 const PATCH_SPACING: f32 = 0.7;
-/// A broader pattern of this size bends them, so that their repeats do not line up.
+/// The size in metres of the noise that warps the mottling, so that its repeats do not line up.
 const BEND_SIZE: f64 = 431.0;
 
-/// Less of a material than this adds no detail.
+/// A material with a smaller weight than this adds no detail.
 const MIN_WEIGHT: f32 = 0.02;
 
-/// In linear light: white water, and the sky that a river without a surface of its own would mirror.
+/// The linear colours of foam, and of the sky's reflection in a river that has no mesh of its own.
 const FOAM: Vec3 = Vec3::splat(0.6);
 const MIRRORED_SKY: Vec3 = Vec3::new(0.07, 0.1, 0.13);
 
-/// One sample of the ground.
+/// The shaded ground at one texel.
 #[derive(Clone, Copy)]
 pub struct GroundTexel {
-    /// From the export's origin.
+    /// The position in metres from the export's origin.
     pub position: DVec3,
-    /// In sRGB.
+    /// The colour in sRGB.
     pub colour: Vec3,
     pub normal: Vec3,
-    /// How much each tiling texture shows. Under far trees and deep water they sum to less than 1.
+    /// The weight of each material's tiling texture. Under distant forest and deep water, the weights sum to less than
+    /// 1.
     pub weights: [f32; MATERIALS],
 }
 
 impl GroundTexel {
-    /// Lays an sRGB colour over the share `cover` of it.
+    /// Blends an sRGB colour over the texel with the opacity `cover`, which also hides that share of the tiling
+    /// textures.
     pub fn cover(&mut self, colour: Vec3, cover: f32) {
         self.colour = self.colour.lerp(colour, cover);
         self.weights = self.weights.map(|weight| weight * (1.0 - cover));
     }
 
+    /// Adds detail: `tone` is a relative change of the colour, and `tilt` is added to the normal.
     fn add(&mut self, tone: Vec3, tilt: Vec3) {
         self.colour *= 1.0 + tone;
         self.normal = (self.normal + tilt).normalize_or(Vec3::Y);
@@ -66,15 +71,16 @@ impl GroundTexel {
 
 pub struct GroundShader<'a> {
     pub plan: &'a Plan,
+    /// The tiling texture of each material.
     pub textures: &'a [TilingTexture],
 }
 
 impl GroundShader<'_> {
-    /// All that is too broad for the tiling textures. Water is added later.
+    /// Shades each sample of `field` with the features that are too large for the tiling textures, and without water.
     pub fn broad(&self, field: &Heightfield) -> Vec<GroundTexel> {
         let painter = self.plan.landscape.painter();
         let surface = &self.plan.landscape.world.surface;
-        // Colour bands that are not green are no grass, whatever their weight is called.
+        // Where the grass material is not green, as in a desert, it takes the texture of sand or soil.
         let barren = if surface.scree.amount < 0.25 { Material::Sand } else { Material::Soil } as usize;
         let patches = Mapping::plain(PATCH_SIZE).turned(2.1);
         let bends = Mapping::plain(BEND_SIZE).turned(1.3);
@@ -106,7 +112,8 @@ impl GroundShader<'_> {
         painter.colours(field).into_iter().zip(painter.weights(field)).enumerate().map(texel).collect()
     }
 
-    /// Its tone and tilt. It is laid on from the sides that the ground faces, so that a cliff does not stretch it.
+    /// The rock's change of colour and of normal. It uses triplanar mapping, so that a cliff does not stretch the
+    /// texture.
     fn rock(&self, texel: &GroundTexel, spacing: f32, scales: [f32; 2]) -> (Vec3, Vec3) {
         let texture = &self.textures[Material::Rock as usize];
         let facing = texel.normal * texel.normal * texel.normal * texel.normal;
@@ -117,9 +124,11 @@ impl GroundShader<'_> {
         for (share, right, down) in
             [(shares.x, Vec3::Z, Vec3::NEG_Y), (shares.y, Vec3::X, Vec3::Z), (shares.z, Vec3::X, Vec3::NEG_Y)]
         {
-            let place = DVec2::new(texel.position.dot(right.as_dvec3()), texel.position.dot(down.as_dvec3()));
-            let samples =
-                scales.into_iter().filter(|_| share > 0.05).filter_map(|scale| texture.sample(place, footprint, scale));
+            let position = DVec2::new(texel.position.dot(right.as_dvec3()), texel.position.dot(down.as_dvec3()));
+            let samples = scales
+                .into_iter()
+                .filter(|_| share > 0.05)
+                .filter_map(|scale| texture.sample(position, footprint, scale));
             for sample in samples {
                 tone += sample.tone * share * ROCK_STRENGTH;
                 tilt += (right * sample.tilt.x + down * sample.tilt.y) * share * ROCK_STRENGTH;
@@ -128,7 +137,7 @@ impl GroundShader<'_> {
         (tone, tilt)
     }
 
-    /// `texel` with the tiling textures, as a sample that is `spacing` wide shows them.
+    /// Adds the tiling textures to `texel`, filtered for samples that are `spacing` metres apart.
     pub fn detailed(&self, texel: &GroundTexel, spacing: f32) -> GroundTexel {
         let mut tone = Vec3::ZERO;
         let mut tilt = Vec3::ZERO;
@@ -147,9 +156,9 @@ impl GroundShader<'_> {
         detailed
     }
 
-    /// Gives ground under water the colour that `water.wgsl` shows from above it. `has_surface` says whether a river of
-    /// some half width gets a mesh.
-    pub fn flood(
+    /// Gives ground under water the colour that the viewport's water shader shows from above. `has_surface` says
+    /// whether a river of some half width, in metres, gets a mesh. One that does not is painted onto the ground.
+    pub fn add_water_colour(
         &self,
         field: &Heightfield,
         texels: &mut [GroundTexel],
@@ -174,9 +183,9 @@ impl GroundShader<'_> {
     }
 }
 
-/// What a bed looks like through `depth` metres of water, in linear light, and how much of it that hides.
+/// The linear colour of `bed` as seen through `depth` metres of water, and the share of it that the water hides.
 pub fn under_water(sea: &Sea, bed: Vec3, depth: f32) -> (Vec3, f32) {
-    /// How many times its depth a ray travels through water, at the usual slant.
+    /// The length of a ray's path through water over the water's depth, at a typical viewing angle.
     const SLANT: f32 = 1.5;
     let (deep, shallow) = (sea.deep_colour.linear(), sea.shallow_colour.linear());
     let path = SLANT * depth / sea.clarity;

@@ -1,4 +1,5 @@
-//! Heights as a picture: 16-bit PNG, headerless 16-bit, or EXR in metres.
+//! What the heightmap formats share: measuring the range of heights, the JSON of metadata, and streaming the samples as
+//! 16-bit levels or as an EXR.
 
 use crate::{output_file::OutputFile, parallel::map_in_order, target::Target};
 use serde_json::{Value, json};
@@ -12,10 +13,10 @@ use timberline_core::{
     simd::Simd,
 };
 
-/// Samples worked on at once by each thread.
+/// The samples that each thread works on at once.
 const BAND: u64 = 1 << 22;
 
-/// Columns sampled at once: few enough that the kernel's arrays stay in the first-level cache.
+/// The columns that are sampled at once: few enough that the terrain's arrays stay in the first-level cache.
 const STRIP: usize = 512;
 
 /// The rows in one of EXR's zip blocks.
@@ -24,7 +25,7 @@ const EXR_ROWS: u64 = 16;
 /// About how many bytes each sample of a compressed EXR of heights takes.
 pub const EXR_BYTES_PER_SAMPLE: f64 = 3.5;
 
-/// A PNG that takes its rows as they come.
+/// Starts a PNG whose rows can be streamed.
 pub fn png_stream<W: Write>(
     file: W,
     [wide, deep]: [u64; 2],
@@ -39,6 +40,7 @@ pub fn png_stream<W: Write>(
     Ok(encoder.write_header()?)
 }
 
+/// Whether the file's first row is the southernmost, as Unity wants it.
 fn south_first(output: &OutputFile) -> bool {
     output.plan.options.target == Some(Target::Unity)
 }
@@ -62,7 +64,7 @@ fn orient_band<T>(output: &OutputFile, band: &mut [T], row: usize) {
     }
 }
 
-/// The lowest and highest sample. Sampling twice costs less than keeping them all.
+/// The lowest and the highest of a file's samples, in metres. Sampling the land twice costs less than keeping it all.
 pub fn measure_range(output: &OutputFile) -> io::Result<(f32, f32)> {
     let xs = output.columns();
     let mut range = (f32::MAX, f32::MIN);
@@ -83,7 +85,7 @@ pub fn measure_range(output: &OutputFile) -> io::Result<(f32, f32)> {
     Ok(if range.0 < range.1 { range } else { (range.0, range.0 + 1.0) })
 }
 
-/// What the JSON beside a heightmap says. It is the same for every format, so files of one name can share it.
+/// The contents of the JSON beside a heightmap. They are the same for every format, so files of one name can share it.
 pub fn heightmap_metadata(output: &OutputFile, (low, high): (f32, f32)) -> Value {
     let [wide, deep] = output.lattice.samples();
     let corner = output.lattice.area().min;
@@ -110,6 +112,7 @@ fn clamp(heights: &mut [f32], (low, high): (f32, f32)) -> u64 {
     outside.into()
 }
 
+/// Streams the heights as 16-bit levels, with 0 and 65535 at the ends of `range`. Returns how many were clamped.
 pub fn write_levels(
     output: &OutputFile,
     range: (f32, f32),
@@ -130,7 +133,7 @@ pub fn write_levels(
                     outside += clamp(&mut heights, range);
                     for (levels, heights) in levels.chunks_mut(xs.len()).zip(heights.chunks(columns.len())) {
                         for (level, height) in levels[strip * STRIP..].iter_mut().zip(heights) {
-                            // Adding 2^23 rounds into the low bits.
+                            // Adding 2^23 leaves the rounded number in the low bits of the float.
                             *level = byte_order(((height - range.0) * scale + 8_388_608.0).to_bits() as u16);
                         }
                     }
@@ -148,7 +151,8 @@ pub fn write_levels(
     Ok(clamped)
 }
 
-/// `heights` gives some rows. It has three equal channels, since Godot does not read a grey EXR.
+/// Streams an EXR of the values that `heights` gives for each range of rows, and returns how many were clamped to
+/// `range`. The picture has three equal channels, since Godot does not read a grey EXR.
 pub fn write_exr(
     output: &OutputFile,
     range: (f32, f32),

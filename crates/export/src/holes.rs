@@ -25,7 +25,7 @@ fn mesh_caves_in_rows(output: &OutputFile, rows: Range<u64>) -> Option<CaveMesh>
     mesh_caves(&output.plan.landscape, &output.lattice, 0..output.lattice.samples()[0], rows)
 }
 
-/// For each sample of some rows: whether an engine must take away the quads around it.
+/// For each sample in `rows`, whether an engine must remove the quads around it.
 pub fn hole_mask(output: &OutputFile, rows: Range<u64>) -> Vec<bool> {
     let [wide, deep] = [output.lattice.samples()[0], rows.end - rows.start].map(|count| count as usize);
     let cave_mesh = mesh_caves_in_rows(output, rows);
@@ -34,9 +34,9 @@ pub fn hole_mask(output: &OutputFile, rows: Range<u64>) -> Vec<bool> {
     (0..wide * deep).map(is_hole).collect()
 }
 
-/// Stages the mask, north at the top, and the mesh if there is anything to put in it.
+/// Stages the hole mask, with north at the top, and the file of cave meshes if any cave lies in the region.
 pub fn write_holes(output: &OutputFile, staged: &mut Staged) -> Result<()> {
-    staged.write(&output.beside("holes", "png"), |file| {
+    staged.write(&output.companion_path("holes", "png"), |file| {
         let mut picture = png_stream(file, output.lattice.samples(), png::ColorType::Grayscale, png::BitDepth::Eight)?;
         let mut stream = picture.stream_writer_with_size(1 << 16)?;
         let levels = |rows| hole_mask(output, rows).into_iter().map(|is_hole| u8::MAX * u8::from(is_hole)).collect();
@@ -49,7 +49,7 @@ pub fn write_holes(output: &OutputFile, staged: &mut Staged) -> Result<()> {
     })?;
 
     let format = output.plan.mesh_format;
-    let path = output.beside("caves", format.extension());
+    let path = output.companion_path("caves", format.extension());
     let is_carved = |rect: Block| {
         let cave_mesh = rect.cave_mesh(&output.plan.landscape, &output.lattice);
         cave_mesh.is_some_and(|cave_mesh| !cave_mesh.rock.is_empty() || !cave_mesh.ground.is_empty())

@@ -1,4 +1,4 @@
-//! Far trees as two crossed cards each, with a picture of the tree on them.
+//! Impostors for distant trees: two crossed cards each, with a picture of the tree on them.
 
 use crate::{
     models::{ModelStyle, exported_models},
@@ -18,34 +18,36 @@ use timberline_models::tree::{
 };
 use timberline_world::{Instance, forest::species::VARIANTS, model_registry::RegisteredModel};
 
-/// The sheet has a row for each variant, and a column for each elevation. One more makes it square.
+/// A sheet has a row for each variant, and a column for each elevation of the camera. One spare column makes it square.
 const COLUMNS: usize = 4;
 
-/// The mip levels that a model's pictures are drawn from.
+/// The number of mip levels of a model's textures that its impostor is rendered from.
 const MIP_LEVELS: usize = 7;
 
-/// How much of a crown's own shade its picture keeps, as a power. The program that lights it adds the rest.
-const KEPT_SHADE: f32 = 0.3;
+/// The exponent on a crown's ambient occlusion in its picture. The program that lights the scene adds the rest.
+const OCCLUSION_EXPONENT: f32 = 0.3;
 
-/// A card's normal leans up by this much, as a crown's does on the whole.
-const UPWARD: f32 = 0.8;
+/// The upward part that is added to a card's normal, since a crown faces partly up on average.
+const NORMAL_LIFT: f32 = 0.8;
 
+/// The size of one variant's cards, in metres at a scale of 1.
 #[derive(Clone, Copy)]
 pub struct CardShape {
-    /// The height of its bounding sphere's centre, and that sphere's radius.
+    /// The height of the centre of the model's bounding sphere.
     pub middle: f32,
     pub radius: f32,
     crown_radius: f32,
 }
 
-/// How one resident looks from afar.
+/// The impostor pictures of all variants of one model, in one texture.
 pub struct ImpostorSheet {
     pub shapes: [CardShape; VARIANTS],
     sheet: Bitmap,
+    /// The linear factors at the two ends of the model's range of tints.
     tints: [Vec3; 2],
     /// The mean sRGB colour, at the middle tint.
     pub colour: Vec3,
-    /// The area of the outline, in square metres.
+    /// The area of the model's silhouette, in square metres.
     pub shade_area: f32,
 }
 
@@ -91,7 +93,8 @@ impl ImpostorSheet {
         Ok(BakedMaterial { name: format!("{name}_far"), colour, normal: None, roughness: None, mask, repeats: false })
     }
 
-    /// One card faces the camera, which lies `toward` from the tree. The other is seen edge on from there.
+    /// Adds the two cards of `instance` to `mesh`. One faces the camera, which lies in the direction `toward`. The
+    /// other is seen edge on from there.
     pub fn add_cards(&self, mesh: &mut StaticMesh, instance: &Instance, toward: Vec3) {
         let CardShape { middle, radius, crown_radius } = self.shapes[instance.variant];
         let centre = Vec3::new(instance.x as f32, instance.y + middle * instance.scale, instance.z as f32);
@@ -109,7 +112,7 @@ impl ImpostorSheet {
             for corner in [Vec2::new(-1.0, -1.0), Vec2::new(1.0, -1.0), Vec2::ONE, Vec2::new(-1.0, 1.0)] {
                 mesh.positions
                     .push(centre + (right * corner.x * crown_radius + up * corner.y * radius) * instance.scale);
-                mesh.normals.push((facing + Vec3::Y * UPWARD).normalize());
+                mesh.normals.push((facing + Vec3::Y * NORMAL_LIFT).normalize());
                 let in_cell = Vec2::new(mirror * corner.x * crown_radius / radius, -corner.y) * 0.5 + 0.5;
                 mesh.uvs.push(
                     (Vec2::new(view as f32, instance.variant as f32) + in_cell)
@@ -122,20 +125,20 @@ impl ImpostorSheet {
     }
 }
 
-/// Of every resident but the props, which are meshes at any distance.
+/// A sheet for each registered model except the props, which are meshes at any distance.
 pub fn build_impostors(plan: &Plan, style: ModelStyle) -> Vec<ImpostorSheet> {
     let exported = &exported_models(plan)[..plan.landscape.model_registry.first_prop];
     exported.par_iter().map(|(registered, _)| ImpostorSheet::new(registered, style)).collect()
 }
 
-/// The first heading of each elevation, with its shade and the leaves' `tint`.
+/// A row of a sheet: the view from the first heading at each elevation, with its shade and the leaves' `tint` baked in.
 fn lit_views(impostor: &Impostor, tint: Vec3) -> Bitmap {
     Bitmap::from_fn(ELEVATIONS.len() * CELL, CELL, |x, y| {
         let from = x / CELL * HEADINGS * CELL + x % CELL;
         let [red, green, blue, alpha] = impostor.colour.at(from, y);
         let [_, _, shade, leaf] = impostor.light.at(from, y);
         let tint = if leaf > 0 { tint } else { Vec3::ONE };
-        let factor = tint * (f32::from(shade) / 255.0).portable_powf(KEPT_SHADE / 2.2);
+        let factor = tint * (f32::from(shade) / 255.0).portable_powf(OCCLUSION_EXPONENT / 2.2);
         let [red, green, blue] =
             (Vec3::from([red, green, blue].map(f32::from)) * factor).to_array().map(|part| part as u8);
         [red, green, blue, alpha]

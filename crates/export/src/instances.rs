@@ -1,4 +1,4 @@
-//! Trees, rocks and props, with their feet on the exported ground.
+//! Finds the trees, rocks and props of a region, and stands them on the exported ground.
 
 use crate::{
     ground::{Block, Patch},
@@ -16,19 +16,20 @@ use timberline_terrain::{
 };
 use timberline_world::Instance;
 
-/// All that the export has of a chunk but its props.
+/// The trees and the scattered rocks and plants that the export has in `chunk`.
 pub fn trees_and_scatter_in(plan: &Plan, chunk: ChunkCoord) -> Vec<Instance> {
     let mut instances = if plan.has_trees() { plan.landscape.tree_instances(chunk) } else { Vec::new() };
     instances.extend(plan.landscape.scattered_in(chunk, |_| plan.has_scatter()));
     instances
 }
 
-/// The height of each is that above the ground.
+/// The props that the export has in `area`. The y of each is its height above the ground.
 pub fn props_in(plan: &Plan, area: Area) -> impl Iterator<Item = &Instance> {
     plan.landscape.model_registry.props.iter().filter(move |prop| plan.has_props() && area.holds(prop.foot()))
 }
 
-/// Gives `sink` each chunk's trees, rocks and props, standing on the exported mesh and measured from the export's origin.
+/// Gives `sink` the trees, rocks and props of each chunk. They stand on the exported mesh, and their positions are
+/// measured from the export's origin.
 pub fn stream_instances(
     output: &OutputFile,
     mut sink: impl FnMut(Vec<Instance>) -> io::Result<()> + Send,
@@ -48,15 +49,15 @@ pub fn stream_instances(
 
 fn instances_on_ground(output: &OutputFile, chunk: ChunkCoord) -> Vec<Instance> {
     let plan = output.plan;
-    let by_rule = trees_and_scatter_in(plan, chunk).into_iter().map(|instance| (instance, 0.0));
-    let mut lifted: Vec<_> = by_rule.chain(props_in(plan, chunk.area()).map(|prop| (*prop, prop.y))).collect();
+    let generated = trees_and_scatter_in(plan, chunk).into_iter().map(|instance| (instance, 0.0));
+    let mut with_offsets: Vec<_> = generated.chain(props_in(plan, chunk.area()).map(|prop| (*prop, prop.y))).collect();
     if plan.options.max_error.is_some() {
-        lifted.sort_by(|a, b| a.0.z.total_cmp(&b.0.z));
+        with_offsets.sort_by(|a, b| a.0.z.total_cmp(&b.0.z));
     }
-    let (mut instances, lifts): (Vec<_>, Vec<f32>) = lifted.into_iter().unzip();
+    let (mut instances, offsets): (Vec<_>, Vec<f32>) = with_offsets.into_iter().unzip();
     let of_chunk = Lattice::new([chunk.x, chunk.z], [1, 1], plan.options.resolution);
     let lattice = if plan.capabilities.heightmap { output.lattice } else { of_chunk };
-    // A reduced mesh has no triangle for a prop that stands over a cave's mouth, so that keeps this height.
+    // This comes first even for a reduced mesh, which has no triangle under a prop that stands over a cave's mouth.
     snap_to_lattice(&mut instances, &plan.landscape.terrain, &lattice);
     if plan.options.max_error.is_some() && !instances.is_empty() {
         for rect in Block::all(lattice, true) {
@@ -64,32 +65,33 @@ fn instances_on_ground(output: &OutputFile, chunk: ChunkCoord) -> Vec<Instance> 
             snap_to_triangles(&mut instances, &patch.triangles, |vertex| (patch.point(vertex), patch.height(vertex)));
         }
     }
-    let moved = |(instance, lift): (Instance, f32)| Instance {
+    let moved = |(instance, offset): (Instance, f32)| Instance {
         x: instance.x - plan.origin.x,
-        y: instance.y + lift,
+        y: instance.y + offset,
         z: instance.z - plan.origin.y,
         ..instance
     };
-    instances.into_iter().zip(lifts).map(moved).collect()
+    instances.into_iter().zip(offsets).map(moved).collect()
 }
 
-/// Stands `instances` on the mesh of all the samples of `lattice`.
+/// Sets the heights of `instances` to those of the full, unreduced mesh of `lattice`.
 fn snap_to_lattice(instances: &mut [Instance], terrain: &Terrain, lattice: &Lattice) {
-    let place = |instance: &Instance| (instance.foot() - lattice.area().min) / lattice.spacing()[0];
+    let in_quads = |instance: &Instance| (instance.foot() - lattice.area().min) / lattice.spacing()[0];
     let corners = |axis: usize, steps: [i64; 4]| -> Vec<f64> {
         instances
             .iter()
-            .flat_map(|instance| steps.map(|step| lattice.position(axis, place(instance)[axis] as i64 + step)))
+            .flat_map(|instance| steps.map(|step| lattice.position(axis, in_quads(instance)[axis] as i64 + step)))
             .collect()
     };
     let heights =
         terrain.heights(SamplePoints::Points { xs: &corners(0, [0, 1, 0, 1]), zs: &corners(1, [0, 0, 1, 1]) });
     for (instance, &quad) in instances.iter_mut().zip(heights.as_chunks().0) {
-        instance.y = height_in_quad(quad, place(instance).x.fract() as f32, place(instance).y.fract() as f32);
+        instance.y = height_in_quad(quad, in_quads(instance).x.fract() as f32, in_quads(instance).y.fract() as f32);
     }
 }
 
-/// Stands `instances`, which are sorted from north to south, on `triangles`. `corner` gives a vertex's place and height.
+/// Sets the heights of `instances`, which must be sorted from north to south, to those of `triangles`. `corner` gives a
+/// vertex's x and z, and its height.
 pub fn snap_to_triangles(instances: &mut [Instance], triangles: &[[u32; 3]], corner: impl Fn(u32) -> (DVec2, f32)) {
     for triangle in triangles {
         let [(a, at_a), (b, at_b), (c, at_c)] = triangle.map(&corner);

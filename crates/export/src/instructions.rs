@@ -1,4 +1,4 @@
-//! What to do with an export in the program that it is for. `docs/engines.md` gives the sources.
+//! The notes that tell the artist how to import an export into its program. `docs/engines.md` gives the sources.
 
 use crate::{
     formats,
@@ -7,12 +7,12 @@ use crate::{
 };
 use timberline_core::files;
 
-/// The height that Unreal's level 32768 stands for, where its landscape's origin is.
+/// The height in metres that level 32768 of a heightmap stands for. Unreal puts a landscape's origin there.
 pub fn unreal_zero((low, high): (f32, f32)) -> f64 {
     f64::from(low) + f64::from(high - low) * 32_768.0 / 65_535.0
 }
 
-/// For files whose heights run over `range`.
+/// The notes for a finished export. `range` is the lowest and the highest height that its files can hold.
 pub fn import_instructions(plan: &Plan, range: (f32, f32)) -> Vec<String> {
     plan.target().map_or_else(|| format_instructions(plan), |target| target_instructions(plan, target, range))
 }
@@ -44,15 +44,15 @@ fn target_instructions(plan: &Plan, target: Target, range: (f32, f32)) -> Vec<St
         Target::Unity => "Copy all the files into the project's Assets, and choose the kit under Tools > Timberline. Or, for the land alone:".into(),
         Target::Godot => format!("Copy all the files into the project, open {kit}/import_godot.gd, and use File > Run. Or, for the land alone:"),
     };
-    let misfit = plan.region_grid.filter(|grid| !grid.fits).map(|_| {
+    let misfit_warning = plan.region_grid.filter(|grid| !grid.fits).map(|_| {
         "warning: this does not fit Terrain3D's 32 x 32 regions; use --origin centre, a smaller region or a resolution of 512, 1024 or 2048".into()
     });
     let by_script = plan.has_kit().then_some(by_script);
     let holes = (plan.capabilities.heightmap && plan.has_caves()).then(|| hole_instructions(plan));
-    [by_script, Some(by_hand), holes, misfit, unreal_name_warning(plan)].into_iter().flatten().collect()
+    [by_script, Some(by_hand), holes, misfit_warning, unreal_name_warning(plan)].into_iter().flatten().collect()
 }
 
-/// Unreal takes any u, v, x or y before a digit for the number of a tile.
+/// A warning if the tiles' name would mislead Unreal, which takes any u, v, x or y before a digit for a tile's number.
 fn unreal_name_warning(plan: &Plan) -> Option<String> {
     let stem = plan.path.file_stem()?.to_string_lossy();
     let pair = stem.as_bytes().windows(2).find(|pair| b"uvxy".contains(&pair[0]) && pair[1].is_ascii_digit())?;

@@ -138,7 +138,7 @@ impl ExportJob {
     /// The ways in which the files will not be as the artist may expect.
     pub fn warnings(&self, estimate: &Estimate) -> Vec<String> {
         let plan = &self.plan;
-        let ignored_flag = plan.options.flag_of_smooth_ground().filter(|_| plan.is_blocks());
+        let ignored_flag = plan.options.smooth_ground_flag().filter(|_| plan.is_blocks());
         let ignored_flag =
             ignored_flag.map(|flag| format!("{flag} does not apply to blocks; their size is the setting blocks.size"));
         let of_format = formats::writer(plan.format).warning(estimate);

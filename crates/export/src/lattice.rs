@@ -1,4 +1,4 @@
-//! The samples of one exported file.
+//! The regular grid of samples that an exported file covers.
 
 use glam::DVec2;
 use std::ops::Range;
@@ -8,16 +8,18 @@ use timberline_terrain::{
     heightfield::Heightfield,
 };
 
-/// Each pair is along x, then along z.
+/// A grid of samples over whole chunks. Each pair of values is along x, and then along z.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lattice {
     /// The north-west chunk.
     pub first: [i32; 2],
+    /// The size in chunks.
     pub chunks: [u32; 2],
+    /// The size in quads.
     pub quads: [u64; 2],
     /// Whether the east and south borders have samples.
     pub closed: bool,
-    /// Samples lie in the middle of the quads instead, as texels do.
+    /// Whether the samples lie in the middles of the quads, as texels do, and not on their corners.
     pub centred: bool,
 }
 
@@ -40,6 +42,7 @@ impl Lattice {
         self.samples()[0] * self.samples()[1]
     }
 
+    /// The distance between samples, in metres.
     pub fn spacing(&self) -> [f64; 2] {
         [0, 1].map(|axis| f64::from(self.chunks[axis]) * CHUNK_SIZE / self.quads[axis] as f64)
     }
@@ -49,7 +52,8 @@ impl Lattice {
         Area { min, max: min + DVec2::from(self.chunks.map(f64::from)) * CHUNK_SIZE }
     }
 
-    /// One division of exact whole numbers, so every lattice that shares a sample gives it the same bits.
+    /// The world coordinate of the sample `index` along `axis`, in metres. It is one division of exact whole numbers,
+    /// so every lattice that shares a sample gives it the same bits.
     pub fn position(&self, axis: usize, index: i64) -> f64 {
         let quads = self.quads[axis] as i64;
         let halves = 2 * i64::from(self.first[axis]) * quads
@@ -61,13 +65,13 @@ impl Lattice {
         indices.map(|index| self.position(axis, index)).collect()
     }
 
-    /// The land at some of the samples.
+    /// Samples the land at `columns` and `rows`. One more sample all around gives the normals at the edges.
     pub fn field(&self, terrain: &Terrain, columns: Range<u64>, rows: Range<u64>) -> Heightfield {
         let ringed = |axis, range: Range<u64>| self.positions(axis, range.start as i64 - 1..range.end as i64 + 1);
         Heightfield::sample(terrain, &ringed(0, columns), &ringed(1, rows), self.spacing())
     }
 
-    /// The rows in bands of about `samples`, from the north.
+    /// Splits the rows, from the north, into bands of about `samples` samples each.
     pub fn bands(&self, samples: u64) -> impl DoubleEndedIterator<Item = Range<u64>> + Send + use<> {
         let [wide, deep] = self.samples();
         let rows = (samples / wide).clamp(1, (deep / 64).max(64));

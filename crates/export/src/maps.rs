@@ -1,4 +1,4 @@
-//! The maps that `--maps` adds.
+//! The pictures of colour, normals, slope, material weights and more that `--maps` adds to an export.
 
 use crate::{
     output_file::OutputFile,
@@ -9,7 +9,8 @@ use png::ColorType;
 use timberline_core::{Result, colour::byte, files::Staged, portable::Portable};
 use timberline_terrain::{drainage::runoff::Runoff, heightfield::Heightfield, strokes::MATERIALS};
 
-/// The first two are in colour, the rest grey. The six materials are in the order of their weights.
+/// The maps' names. The first two are in colour, and the rest are grey. The six materials are in the order of their
+/// weights.
 pub const MAPS: [&str; 13] = [
     "colour", "normal", "slope", "moisture", "sand", "grass", "soil", "scree", "rock", "snow", "forest", "flow",
     "sediment",
@@ -18,20 +19,21 @@ pub const MAPS: [&str; 13] = [
 /// Sediment this many metres deep is white in its map.
 const WHITE_SEDIMENT: f32 = 20.0;
 
-/// The most flow that a gully alone has.
+/// The value in the flow map at the bottom of a gully that has no stream.
 const GULLY_FLOW: f32 = 0.4;
 
-/// From 0 on divides to 1 in rivers and lakes. Land that is not drained has only its gullies.
+/// The flow map's value at a sample, from 0 on watersheds to 1 in rivers and lakes. Land without drainage has only its
+/// gullies.
 fn flow(field: &Heightfield, index: usize) -> f32 {
     let gully = GULLY_FLOW * (-field.ridges[index]).max(0.0);
     let valley = field.runoff.get(index).map_or(0.0, |runoff| if runoff.is_wet() { 1.0 } else { runoff.flow });
     valley + gully * (1.0 - valley)
 }
 
-/// One band of each of [`MAPS`].
+/// The bytes of each of [`MAPS`] for one band of rows.
 fn map_bands(output: &OutputFile, field: &Heightfield) -> Vec<Vec<u8>> {
     let landscape = &output.plan.landscape;
-    // Green is the top of the picture, as OpenGL has it; Unreal wants the opposite.
+    // Green points to the top of the picture, as in OpenGL. Unreal wants the opposite.
     let green = if output.plan.options.target == Some(Target::Unreal) { 1.0 } else { -1.0 };
     let normals = (0..field.heights.len())
         .map(|index| field.normal(index))
@@ -53,6 +55,6 @@ fn map_bands(output: &OutputFile, field: &Heightfield) -> Vec<Vec<u8>> {
 pub fn write_maps(output: &OutputFile, staged: &mut Staged) -> Result<()> {
     let kind = |index: usize| if index < 2 { ColorType::Rgb } else { ColorType::Grayscale };
     let outputs: Vec<_> =
-        MAPS.iter().enumerate().map(|(index, map)| (output.beside(map, "png"), kind(index))).collect();
+        MAPS.iter().enumerate().map(|(index, map)| (output.companion_path(map, "png"), kind(index))).collect();
     write_pictures(output, &output.lattice, &outputs, |field| map_bands(output, field), staged)
 }

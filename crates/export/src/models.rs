@@ -1,4 +1,4 @@
-//! The meshes and textures of all that stands on the exported ground.
+//! The meshes and materials of the trees, rocks, plants and props in an export.
 
 use crate::{capabilities::Capabilities, plan::Plan};
 use glam::Vec3;
@@ -20,73 +20,76 @@ use timberline_world::{
     model_registry::{ModelCategory, RegisteredModel},
 };
 
-/// Of an sRGB colour.
+/// The factor on the sRGB colour of leaves that are [brightened](ModelStyle::brightened).
 const BRIGHTENING: f32 = 1.25;
 
-/// How the models suit the file that they go into.
+/// How the models are adapted to the format and the program that they are exported for.
 #[derive(Clone, Copy, Default)]
 pub struct ModelStyle {
-    /// Each leaf card gets a back of its own. Programs turn the normal over on the back of a single one, which lights a
-    /// crown from inside.
-    pub backed_leaves: bool,
-    /// The leaves' texture has the brightest of their tints, for each tree to darken. Otherwise it has the middle one.
+    /// Whether each leaf card gets a separate back face. Programs flip the normal on the back of a two-sided card,
+    /// which lights a crown from inside.
+    pub leaf_backs: bool,
+    /// Whether the leaves' texture has the brightest of their tints, for each tree to darken. Otherwise it has the
+    /// middle one.
     pub brightest_tint: bool,
-    /// Leaves are paler, to make up for the shadows that other programs have each card cast on the next.
+    /// Whether leaves are made paler, to make up for the shadows that the cards cast on each other in other programs.
     pub brightened: bool,
-    /// Vertex colours darken the inside of a crown, for programs that trace no light.
+    /// Whether vertex colours darken the inside of a crown, for programs that do not trace light.
     pub shaded: bool,
-    /// OBJ names each model as a group, since Unity reads no objects.
+    /// Whether the models are for Unity, which reads an OBJ's groups but not its objects, and culls all back faces.
     pub for_unity: bool,
 }
 
 impl ModelStyle {
-    /// A small plant's cards have normals of their own. They need backs only in Unity, which draws none by itself.
-    fn backs(self, registered: &RegisteredModel) -> bool {
+    /// Whether a model's leaf cards get back faces. A small plant's cards light well without them, and so get them only
+    /// for Unity.
+    fn has_leaf_backs(self, registered: &RegisteredModel) -> bool {
         let is_plant = matches!(registered.source, ModelSource::Generated { finish, .. } if finish.specimen.is_plant());
-        self.backed_leaves && (registered.source.is_tree() || (is_plant && self.for_unity))
+        self.leaf_backs && (registered.source.is_tree() || (is_plant && self.for_unity))
     }
 
-    /// The sRGB tint that a resident's leaves have in its texture.
+    /// The sRGB tint that is baked into the texture of a model's leaves.
     pub fn texture_tint(self, registered: &RegisteredModel) -> Vec3 {
         let [cool, warm] = registered.tints.map(Colour::srgb);
         if self.brightest_tint { cool.max(warm) } else { cool.midpoint(warm) }
     }
 
-    /// The linear factors that turn that into the ends of its range of tints.
+    /// The linear factors that turn the texture's tint into the two ends of the model's range of tints.
     pub fn tint_range(self, registered: &RegisteredModel) -> [Vec3; 2] {
         let in_texture = self.texture_tint(registered).map(to_linear).max(Vec3::splat(1e-6));
         registered.tints.map(|tint| tint.linear() / in_texture)
     }
 }
 
-/// The meshes and textures of all that stands on the ground.
+/// The models of an export, with their materials.
 #[derive(Default)]
 pub struct ModelSet {
-    /// For each resident, one for each part of its meshes.
+    /// For each registered model, the material of each part of its meshes.
     pub materials: Vec<Vec<ModelMaterial>>,
+    /// The meshes, ordered by registered model, then by variant, and then by level of detail.
     pub models: Vec<Model>,
     pub style: ModelStyle,
 }
 
-/// One texture of a resident, as PNG files.
+/// The material of one part of a registered model. Its textures are PNG files.
 #[derive(Clone)]
 pub struct ModelMaterial {
-    /// Safe in any format, and unlike any other's. It starts with the word of its role.
+    /// A name that is unique and safe in any format. It starts with the model's category, such as `tree_`.
     pub name: String,
     pub colour: Vec<u8>,
     pub normal: Vec<u8>,
-    /// The outline of the leaves, both as grey and as alpha: readers of OBJ differ in which they use.
+    /// The leaves' cut-out mask, both as grey and as alpha, since readers of OBJ differ in which they use.
     pub mask: Vec<u8>,
-    /// The sRGB colours of bark and of leaves.
-    pub plain: [Vec3; 2],
-    /// Whether it has no holes, as rock has none.
-    pub is_solid: bool,
-    /// Whether every face that can be seen is a front.
+    /// The mean sRGB colours of the bark and of the leaves, for OBJ's vertex colours.
+    pub mean_colours: [Vec3; 2],
+    /// Whether the texture is opaque everywhere, as a rock's is.
+    pub is_opaque: bool,
+    /// Whether back faces can be culled.
     pub is_one_sided: bool,
 }
 
 impl ModelMaterial {
-    /// One for each part of its meshes. `name` is as [`safe_names`] gives it.
+    /// The material of each part of a model's meshes. `name` is the model's name from [`safe_names`].
     pub fn all_of(registered: &RegisteredModel, name: &str, style: ModelStyle) -> io::Result<Vec<Self>> {
         let material = |(part, atlas)| {
             Self::new(
@@ -106,7 +109,7 @@ impl ModelMaterial {
         name: String,
     ) -> io::Result<Self> {
         let mean = |picture: &Bitmap| Vec3::from(picture.mean_colour().unwrap_or_default().map(f32::from)) / 255.0;
-        let mut plain = [mean(&colour); 2];
+        let mut mean_colours = [mean(&colour); 2];
         if let ModelSource::Tree { form, .. } = &registered.source {
             let tint = style.texture_tint(registered) * if style.brightened { BRIGHTENING } else { 1.0 };
             let bark = (BARK_WIDTH * colour.width as f32) as usize;
@@ -116,42 +119,42 @@ impl ModelMaterial {
                 }
             }
             let leaves = Bitmap::from_fn(colour.width - bark, colour.height, |x, y| colour.at(bark + x, y));
-            plain = [form.bark.colour.srgb(), mean(&leaves)];
+            mean_colours = [form.bark.colour.srgb(), mean(&leaves)];
         }
         for texel in colour.texels.iter_mut() {
             texel[3] = if texel[3] >= 128 { 255 } else { 0 };
         }
-        let is_solid = colour.coverage() == 1.0;
+        let is_opaque = colour.coverage() == 1.0;
         Ok(Self {
             name,
             colour: colour.png(RGBA)?,
             normal: normal.png(RGB)?,
             mask: colour.png(&[3, 3])?,
-            plain,
-            is_solid,
-            is_one_sided: style.backs(registered),
+            mean_colours,
+            is_opaque,
+            is_one_sided: style.has_leaf_backs(registered),
         })
     }
 }
 
-/// One variant of a resident.
+/// One variant of a registered model, at one level of detail.
 #[derive(Clone)]
 pub struct Model {
-    /// Starts with the word of its role.
+    /// A safe name that starts with the model's category, such as `tree_`.
     pub name: String,
     pub category: ModelCategory,
-    /// Its place among the skins.
+    /// The model's index in the registry, and so in [`ModelSet::materials`].
     pub registry_index: usize,
-    /// Whether it has the bark of our own trees, on which v runs along the branch.
+    /// Whether the mesh has the bark of a generated tree, on which v runs along the branch.
     pub has_bark: bool,
-    /// As [`ModelStyle::tint_range`] gives it.
+    /// The range of the leaves' tints, from [`ModelStyle::tint_range`].
     pub tints: [Vec3; 2],
-    /// Empty if the export has none of it.
+    /// The mesh, which is empty if the export leaves the model out.
     pub mesh: TreeMesh,
 }
 
 impl Model {
-    /// At each of `details`. `number` is the resident's place among the skins.
+    /// Builds one variant at each of `details`. `number` is the model's index in the registry.
     pub fn levels(
         registered: &RegisteredModel,
         number: usize,
@@ -164,8 +167,8 @@ impl Model {
         let source = if is_used { &registered.source } else { &ModelSource::Missing };
         let has_bark = source.is_tree();
         let model = |(mut mesh, &detail): (TreeMesh, &Detail)| {
-            if style.backs(registered) {
-                back_leaves(&mut mesh);
+            if style.has_leaf_backs(registered) {
+                add_leaf_backs(&mut mesh);
             }
             let name = if details.len() > 1 { format!("{name}_LOD{}", detail as usize) } else { name.into() };
             Self {
@@ -180,7 +183,8 @@ impl Model {
         source.meshes(variant, details, Billboards::Crossed).into_iter().zip(details).map(model).collect()
     }
 
-    /// What multiplies the linear colour of the leaves of a tree with this [tint](timberline_world::Instance::tint).
+    /// The factor on the linear colour of the leaves, for an instance with this
+    /// [tint](timberline_world::Instance::tint).
     pub fn tint(&self, tint: f32) -> Vec3 {
         self.tints[0].lerp(self.tints[1], tint)
     }
@@ -191,8 +195,8 @@ impl Model {
 }
 
 /// Adds a copy of each leaf card that faces the other way, with the same normals.
-fn back_leaves(mesh: &mut TreeMesh) {
-    /// In metres. A ray tracer would draw two faces in one plane black.
+fn add_leaf_backs(mesh: &mut TreeMesh) {
+    /// The distance between a card and its copy, in metres. A ray tracer would draw two faces in one plane black.
     const GAP: f32 = 0.002;
     let mut copies: Vec<Option<u32>> = vec![None; mesh.vertices.len()];
     for index in mesh.bark_triangles..mesh.triangles.len() {
@@ -210,12 +214,14 @@ fn back_leaves(mesh: &mut TreeMesh) {
     }
 }
 
-/// `name` with only letters, digits and underscores, so that no format reads any of it as syntax.
+/// Shortens `name` and keeps only its letters and digits, with underscores for the rest, so that no format reads any of
+/// it as syntax.
 pub fn safe_name(name: &str) -> String {
     name.chars().take(40).map(|letter| if letter.is_alphanumeric() { letter } else { '_' }).collect()
 }
 
-/// A safe name for each, after the word of its role. Two that would be alike, even by case alone, get their numbers too.
+/// A safe name for each model, which starts with its category. Names that would be equal, or differ only in case, also
+/// get the model's number.
 pub fn safe_names(models: &[RegisteredModel]) -> Vec<String> {
     let plain: Vec<_> =
         models.iter().map(|registered| format!("{}_{}", registered.role.word(), safe_name(&registered.name))).collect();
@@ -228,13 +234,14 @@ pub fn safe_names(models: &[RegisteredModel]) -> Vec<String> {
 }
 
 impl ModelStyle {
-    /// OBJ repeats every tree, so its leaves get no backs.
+    /// The usual style for a format. One that copies the mesh for each instance gets no back faces on its leaves, to
+    /// save room.
     pub(super) fn for_format(capabilities: &Capabilities) -> Self {
-        Self { backed_leaves: !capabilities.copies_meshes(), ..Self::default() }
+        Self { leaf_backs: !capabilities.copies_meshes(), ..Self::default() }
     }
 }
 
-/// Every resident with its safe name. Those that are left out have no source.
+/// Every registered model with its safe name. A model that the export leaves out keeps its index, but has no source.
 pub fn exported_models(plan: &Plan) -> Vec<(RegisteredModel, String)> {
     let model_registry = &plan.landscape.model_registry;
     let exported = |(number, registered): (usize, &RegisteredModel)| {
@@ -252,15 +259,15 @@ pub fn exported_models(plan: &Plan) -> Vec<(RegisteredModel, String)> {
     model_registry.all.iter().enumerate().map(exported).zip(safe_names(&model_registry.all)).collect()
 }
 
-/// Every variant of every resident, at each of `details`.
+/// Builds every variant of every registered model, at each of `details`.
 pub fn build_models(plan: &Plan, details: &[Detail], style: ModelStyle) -> Vec<Model> {
     let exported = exported_models(plan);
     let levels = |number: usize| {
         let (registered, name) = &exported[number / VARIANTS];
         let variant = number % VARIANTS;
-        // What the artist placed by hand is few, and may be seen from close by.
-        let is_by_hand = number / VARIANTS >= plan.landscape.model_registry.first_prop;
-        let details = if is_by_hand && details.len() == 1 { &[Detail::High] } else { details };
+        // Props that were placed by hand are few and may be seen from close by, so a single level is always the finest.
+        let is_prop = number / VARIANTS >= plan.landscape.model_registry.first_prop;
+        let details = if is_prop && details.len() == 1 { &[Detail::High] } else { details };
         Model::levels(registered, number / VARIANTS, variant, details, style, &format!("{name}_{variant}"))
     };
     (0..exported.len() * VARIANTS).into_par_iter().flat_map_iter(levels).collect()

@@ -10,8 +10,8 @@ use timberline_terrain::area::CHUNK_REACH;
 use timberline_world::export_settings::{Format, MAX_RESOLUTION, MAX_TEXTURE, SCENE_DETAIL};
 
 impl ExportOptions {
-    /// Without the choices that mean nothing for `format`. A table of trees takes a mesh's, to match that mesh.
-    pub(crate) fn suited_to(self, format: Format) -> Self {
+    /// These options without those that do not apply to `format`.
+    pub(crate) fn applicable_to(self, format: Format) -> Self {
         let capabilities = formats::capabilities(format);
         let scene = capabilities.holds_scene() || capabilities.instance_table;
         Self {
@@ -25,9 +25,9 @@ impl ExportOptions {
         }
     }
 
-    /// A flag that is set and means nothing for `format`.
-    fn stray_flag(&self, format: Format) -> Option<&'static str> {
-        let suited = self.clone().suited_to(format);
+    /// The first flag that is set but does not apply to `format`.
+    fn inapplicable_flag(&self, format: Format) -> Option<&'static str> {
+        let suited = self.clone().applicable_to(format);
         let flags = [
             ("--max-error", self.max_error != suited.max_error),
             ("--tree-detail", self.tree_detail != suited.tree_detail),
@@ -36,18 +36,19 @@ impl ExportOptions {
             ("--range", self.range != suited.range),
             ("--print-size", self.print_size != suited.print_size),
         ];
-        flags.into_iter().find_map(|(flag, stray)| stray.then_some(flag))
+        flags.into_iter().find_map(|(flag, is_inapplicable)| is_inapplicable.then_some(flag))
     }
 
-    /// Without the choices that mean nothing for blocks. Their water is left out only on request.
-    pub(crate) fn suited_to_blocks(self) -> Self {
+    /// These options without those that do not apply to blocks. Blocks keep their water, since the Export tab has no
+    /// switch for it.
+    pub(crate) fn applicable_to_blocks(self) -> Self {
         let resolution = if self.maps { self.resolution } else { Self::default().resolution };
         Self { resolution, max_error: None, texture_size: None, range: None, no_water: false, ..self }
     }
 
-    /// A flag that is set and means nothing for blocks.
-    pub(crate) fn flag_of_smooth_ground(&self) -> Option<&'static str> {
-        let suited = self.clone().suited_to_blocks();
+    /// The first flag that is set but applies only to smooth ground, and not to blocks.
+    pub(crate) fn smooth_ground_flag(&self) -> Option<&'static str> {
+        let suited = self.clone().applicable_to_blocks();
         let flags = [
             ("--resolution", self.resolution != suited.resolution),
             ("--max-error", self.max_error.is_some()),
@@ -57,7 +58,7 @@ impl ExportOptions {
         flags.into_iter().find_map(|(flag, is_set)| is_set.then_some(flag))
     }
 
-    /// A flag that is set and describes a region.
+    /// The first flag that is set but applies only to a region, and not to a view.
     fn region_flag(&self) -> Option<&'static str> {
         let usual = Self::default();
         let flags = [
@@ -75,8 +76,8 @@ impl ExportOptions {
         flags.into_iter().find_map(|(flag, is_set)| is_set.then_some(flag))
     }
 
-    /// What is wrong with the choices that have to do with a scene.
-    fn scene_fault(&self, format: Format) -> Option<String> {
+    /// What is wrong with the options for the view and the camera, if anything is.
+    fn scene_problem(&self, format: Format) -> Option<String> {
         let mut points = self.camera.iter().chain(&self.look_at).peekable();
         let has_blender_kit =
             self.target == Some(Target::Blender) && Target::Blender.has_kit(format, false) && !self.no_kit;
@@ -102,12 +103,13 @@ impl ExportOptions {
         })
     }
 
+    /// Fails with a usage error if an option is out of range, conflicts with another, or does not apply to `format`.
     pub(crate) fn check(&self, format: Format) -> Result<()> {
         let (x, z) = self.chunk;
         let (wide, deep) = self.chunks;
         let outside =
             |first: i32, count: u32| first < -CHUNK_REACH || i64::from(first) + i64::from(count) > CHUNK_REACH.into();
-        let fault = if !(1..=MAX_RESOLUTION).contains(&self.resolution) {
+        let problem = if !(1..=MAX_RESOLUTION).contains(&self.resolution) {
             format!("the resolution is {}; it must be from 1 to {MAX_RESOLUTION}", self.resolution)
         } else if wide == 0 || deep == 0 {
             "the region must be at least 1x1 chunks".into()
@@ -129,14 +131,14 @@ impl ExportOptions {
             "--resume and --shard work on tiles: add --tiled".into()
         } else if let Some((index, count)) = self.shard.filter(|(index, count)| !(1..=*count).contains(index)) {
             format!("there is no shard {index}/{count}: shards count from 1 up to their number")
-        } else if let Some(fault) = self.scene_fault(format) {
-            fault
-        } else if let Some(flag) = self.stray_flag(format) {
+        } else if let Some(problem) = self.scene_problem(format) {
+            problem
+        } else if let Some(flag) = self.inapplicable_flag(format) {
             format!("{flag} does not apply to .{} files", format.extension())
         } else {
             return Ok(());
         };
-        Err(Error::Usage(fault))
+        Err(Error::Usage(problem))
     }
 }
 

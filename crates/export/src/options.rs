@@ -1,4 +1,4 @@
-//! What to export, and the check that it makes sense.
+//! The options of an export, and the parsers of their command-line values.
 
 use crate::target::Target;
 use timberline_core::settings::{WORLD_REACH, assign::numbers};
@@ -19,7 +19,7 @@ pub enum Origin {
     World,
 }
 
-/// What [`export()`](crate()) writes. Each field is the command line's flag of that name.
+/// What [`export()`](crate::export()) writes. Each field is the command line's flag of that name.
 #[derive(Clone, Debug, PartialEq, clap::Args)]
 #[non_exhaustive]
 pub struct ExportOptions {
@@ -89,7 +89,7 @@ pub struct ExportOptions {
     /// With --scene or --for blender, where the camera is [default: the saved view]
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
     pub camera: Option<[f64; 3]>,
-    /// The point that it looks at [default: the saved view's]
+    /// The point that the camera looks at [default: the saved view's]
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
     pub look_at: Option<[f64; 3]>,
     /// Leave out the water that --scene, --for and blocks would add
@@ -141,6 +141,7 @@ fn chunk(text: &str) -> std::result::Result<(i32, i32), String> {
     pair(text, &[','], "-3,5")
 }
 
+/// Parses a size such as `4x2`.
 pub fn size(text: &str) -> std::result::Result<(u32, u32), String> {
     pair(text, &['x', 'X', '×'], "4x2")
 }
@@ -149,6 +150,7 @@ fn shard(text: &str) -> std::result::Result<(u32, u32), String> {
     pair(text, &['/'], "1/8")
 }
 
+/// Parses two heights such as `-50,1200`, the lower first.
 pub fn height_range(text: &str) -> std::result::Result<(f32, f32), String> {
     match numbers(text).as_deref() {
         Some(&[low, high]) if is_range((low as f32, high as f32)) => Ok((low as f32, high as f32)),
@@ -160,6 +162,7 @@ fn scene_detail(text: &str) -> std::result::Result<f32, String> {
     text.parse().map_err(|_| format!("expected a number from {}", SCENE_DETAIL.describe()))
 }
 
+/// Parses a point of the world such as `0,300,-500`.
 pub fn point(text: &str) -> std::result::Result<[f64; 3], String> {
     let point = numbers(text).and_then(|numbers| <[f64; 3]>::try_from(numbers).ok()).filter(is_in_world);
     point.ok_or_else(|| format!("expected three numbers within {WORLD_REACH} m of the origin, such as 0,300,-500"))
@@ -179,7 +182,7 @@ impl ExportOptions {
     pub fn override_with(&mut self, other: &Self, is_given: impl Fn(&str) -> bool) {
         macro_rules! take_given {
         ($($field:ident),*) => {
-            // Fails to compile if an option is missing from the list.
+            // This pattern fails to compile if an option is missing from the list.
             let Self { $($field),* } = other.clone();
             $(if is_given(stringify!($field)) {
                 self.$field = $field;

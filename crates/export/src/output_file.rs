@@ -16,7 +16,7 @@ pub struct OutputFile<'a> {
 impl OutputFile<'_> {
     /// The path of a companion file, such as `valley_water_x0_y1.exr` for the tile `valley_x0_y1.png`. Unreal finds
     /// tiles by the end of their names, so `name` goes before the tile's numbers.
-    pub fn beside(&self, name: &str, extension: &str) -> PathBuf {
+    pub fn companion_path(&self, name: &str, extension: &str) -> PathBuf {
         let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
         let (base, tile) = stem.split_at(self.plan.stem().len());
         self.path.with_file_name(format!("{base}_{name}{tile}.{extension}"))

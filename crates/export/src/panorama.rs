@@ -1,4 +1,5 @@
-//! The sky all around, as a Radiance HDR picture. Its middle looks east, and its top straight up.
+//! The sky as an equirectangular panorama in the Radiance HDR format. The middle of the picture looks east, and its top
+//! straight up.
 
 use crate::{
     camera::{ExportCamera, HORIZON},
@@ -10,12 +11,13 @@ use std::f32::consts::{PI, TAU};
 use timberline_core::{Result, files::Staged, portable::Portable};
 use timberline_world::skylight::SkyModel;
 
-/// The format's limits on one run of equal bytes and on one of unequal ones. A run is worth it from the fourth byte.
+/// The run-length encoding's limits on a run of equal bytes and on a run of literal ones, and the shortest run that
+/// saves room.
 const LONGEST_RUN: usize = 127;
 const LONGEST_LITERAL: usize = 128;
 const SHORTEST_RUN: usize = 4;
 
-/// In texels.
+/// The width of a view's sky, in texels.
 const SKY_WIDTH: usize = 4096;
 
 pub fn write_sky(plan: &Plan, camera: &ExportCamera, staged: &mut Staged) -> Result<()> {
@@ -23,7 +25,8 @@ pub fn write_sky(plan: &Plan, camera: &ExportCamera, staged: &mut Staged) -> Res
     staged.write_bytes(&plan.sky_path(), &panorama(SKY_WIDTH, |ray| sky.whole(ray)))
 }
 
-/// `light` gives the linear colour along a ray. The picture is half as high as it is `wide`, from 8 to 32,767.
+/// Encodes a panorama of the linear colour that `light` gives for each direction. `wide` is from 8 to 32,767 texels,
+/// and the picture is half as high.
 pub fn panorama(wide: usize, light: impl Fn(Vec3) -> Vec3 + Sync) -> Vec<u8> {
     let high = wide / 2;
     let turns: Vec<_> =
@@ -36,7 +39,7 @@ pub fn panorama(wide: usize, light: impl Fn(Vec3) -> Vec3 + Sync) -> Vec<u8> {
             .collect();
         let mut bytes = vec![2, 2, (wide >> 8) as u8, wide as u8];
         for channel in 0..4 {
-            pack(&texels.iter().map(|texel| texel[channel]).collect::<Vec<_>>(), &mut bytes);
+            run_length_encode(&texels.iter().map(|texel| texel[channel]).collect::<Vec<_>>(), &mut bytes);
         }
         bytes
     };
@@ -44,19 +47,21 @@ pub fn panorama(wide: usize, light: impl Fn(Vec3) -> Vec3 + Sync) -> Vec<u8> {
     [vec![header], (0..high).into_par_iter().map(row).collect()].concat().concat()
 }
 
-/// Three mantissas and their exponent.
+/// Encodes a colour as RGBE: three mantissas and the exponent that they share.
 fn shared_exponent(colour: Vec3) -> [u8; 4] {
     let brightest = colour.max_element();
     if brightest < 1e-9 {
         return [0; 4];
     }
-    // One more than the exponent of the brightest, which puts its mantissa between 128 and 255.
+    // This is one more than the exponent of the brightest channel, which puts that channel's mantissa between 128 and
+    // 255.
     let exponent = (brightest.to_bits() >> 23) as i32 - 126;
     let scaled = colour * f32::from_bits(((127 + 8 - exponent) as u32) << 23);
     [scaled.x as u8, scaled.y as u8, scaled.z as u8, (exponent + 128) as u8]
 }
 
-fn pack(values: &[u8], bytes: &mut Vec<u8>) {
+/// Appends one channel of a row to `bytes`, run-length encoded.
+fn run_length_encode(values: &[u8], bytes: &mut Vec<u8>) {
     let mut literal = 0..0;
     let flush = |literal: std::ops::Range<usize>, bytes: &mut Vec<u8>| {
         for part in values[literal].chunks(LONGEST_LITERAL) {

@@ -1,9 +1,10 @@
-//! Works on all cores and writes in order, holding only a few results at a time.
+//! Parallel work whose results are consumed in order, with only a few of them in memory at a time.
 
 use rayon::prelude::*;
 use std::io;
 
-/// Gives `sink` the result of `work` on each item, in order. One group is sunk while the next is worked on.
+/// Runs `work` on each item in parallel, and gives `sink` the results in order. `sink` takes one batch while the next
+/// is being worked on.
 pub fn map_in_order<I: Send, T: Send>(
     mut items: impl Iterator<Item = I>,
     work: impl Fn(I) -> T + Sync,

@@ -8,12 +8,12 @@ use timberline_terrain::{
     solid::features::Tunnel,
 };
 
-/// The middle of each path, as far as it lies in the region. A world without paths gets no table.
+/// Stages the centre line of each path, clipped to the file's area. A world without paths gets no table.
 pub fn write_paths(output: &OutputFile, staged: &mut Staged) -> Result<()> {
     if output.plan.landscape.world.terrain.paths.is_empty() {
         return Ok(());
     }
-    staged.write(&output.beside("paths", "csv"), |file| write_courses(output, file))
+    staged.write(&output.companion_path("paths", "csv"), |file| write_courses(output, file))
 }
 
 fn write_courses(output: &OutputFile, file: &mut impl Write) -> io::Result<()> {
@@ -32,10 +32,10 @@ fn write_courses(output: &OutputFile, file: &mut impl Write) -> io::Result<()> {
             let [(from, from_level, from_half), (to, to_level, to_half)] = [pair[0], pair[1]];
             let span = area.clip(from, to);
             for along in span.into_iter().flatten().skip(is_unbroken.into()) {
-                let place = from.lerp(to, along) - output.plan.origin;
+                let position = from.lerp(to, along) - output.plan.origin;
                 let level = lerp(from_level, to_level, along as f32);
                 let width = 2.0 * lerp(from_half, to_half, along as f32);
-                writeln!(file, "{name},{:.3},{level:.3},{:.3},{width:.3}", place.x, place.y)?;
+                writeln!(file, "{name},{:.3},{level:.3},{:.3},{width:.3}", position.x, position.y)?;
             }
             is_unbroken = span.is_some_and(|[_, end]| end == 1.0);
         }

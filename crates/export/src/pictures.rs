@@ -1,4 +1,4 @@
-//! Several PNGs of the same ground, written together a band of rows at a time, north at the top.
+//! Writes several PNGs of the same ground together, a band of rows at a time, with north at the top.
 
 use crate::{heightmap::png_stream, lattice::Lattice, output_file::OutputFile, parallel::map_in_order};
 use png::{BitDepth, ColorType};
@@ -14,15 +14,16 @@ use timberline_core::{
 };
 use timberline_terrain::heightfield::Heightfield;
 
-/// Samples worked on at once by each thread.
+/// The samples that each thread works on at once.
 const BAND: u64 = 1 << 17;
 
-/// The ground's colours, as RGB.
+/// The sRGB colour of each sample of `field`, as three bytes.
 pub fn colour_bytes(output: &OutputFile, field: &Heightfield) -> Vec<u8> {
     output.plan.landscape.painter().colours(field).into_flattened().into_iter().map(byte).collect()
 }
 
-/// `paint` gives the bytes of each picture for a band.
+/// Streams an 8-bit PNG of `lattice` into each of `outputs`. `paint` gives the bytes of each picture for a band of
+/// rows.
 pub fn stream_pictures<W: Write + Send>(
     output: &OutputFile,
     lattice: &Lattice,
@@ -42,7 +43,7 @@ pub fn stream_pictures<W: Write + Send>(
     Ok(pictures.into_iter().try_for_each(png::Writer::finish)?)
 }
 
-/// The same into files.
+/// Stages a PNG file for each of `outputs`, as [`stream_pictures`] writes them.
 pub fn write_pictures(
     output: &OutputFile,
     lattice: &Lattice,

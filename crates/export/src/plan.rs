@@ -1,4 +1,4 @@
-//! An export whose options have been checked, and the part of it that goes into one file.
+//! The checked description of an export, which every part of this crate reads.
 
 use crate::{
     capabilities::Capabilities, lattice::Lattice, options::ExportOptions, target::Target, terrain3d::RegionGrid,
@@ -41,7 +41,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// The texels of the baked textures over `lattice`.
+    /// The lattice of the texels of the ground textures that are baked over `lattice`.
     pub fn texture_lattice(&self, lattice: Lattice) -> Lattice {
         let longest = lattice.chunks[0].max(lattice.chunks[1]);
         let usual = (2 * self.options.resolution).max(256 / longest);
@@ -73,38 +73,41 @@ impl Plan {
         self.capabilities.is_blocks_for(&self.landscape.world)
     }
 
-    /// For a file of blocks that is too large for its format.
-    pub fn with_block_remedy(&self, fault: &str) -> String {
+    /// Completes the message for a file of blocks that is too large for its format, with what the artist can do about
+    /// it.
+    pub fn with_block_remedy(&self, problem: &str) -> String {
         let size = self.landscape.world.blocks.size;
         let larger = BLOCK_SIZES.into_iter().find(|&larger| larger > size);
         let larger = larger.map(|larger| format!("larger blocks (--set blocks.size={larger})"));
         let is_one_chunk = self.lattice.chunks == [1, 1];
         let less = if is_one_chunk { "lower land" } else { "--tiled or a smaller region" };
-        format!("{fault}; use {}", larger.into_iter().chain([less.into()]).collect::<Vec<_>>().join(", or "))
+        format!("{problem}; use {}", larger.into_iter().chain([less.into()]).collect::<Vec<_>>().join(", or "))
     }
 
-    /// As models. Trees of blocks are part of the land.
+    /// Whether the export has trees as models. Trees that are made of blocks count as part of the land.
     pub fn has_trees(&self) -> bool {
         let has_forest = self.landscape.world.forest.enabled && self.landscape.model_registry.first_scatter > 0;
         !self.options.no_trees && has_forest && self.holds_instances() && !self.is_blocks()
     }
 
-    /// Whether it has, or may have, anything that is scattered or placed.
+    /// Whether the export has, or may have, any scattered rocks and plants or any placed props.
     pub fn has_props(&self) -> bool {
         let model_registry = &self.landscape.model_registry;
         !self.options.no_props && model_registry.all.len() > model_registry.first_scatter && self.holds_instances()
     }
 
-    /// Blocks leave out what is scattered, and keep what was placed.
+    /// Whether the export has scattered rocks and plants. An export of blocks leaves those out, and keeps only the
+    /// props.
     pub fn has_scatter(&self) -> bool {
         self.has_props() && !self.is_blocks()
     }
 
+    /// Whether the format or the kit has a place for trees, rocks and props.
     fn holds_instances(&self) -> bool {
         self.capabilities.holds_scene() || self.capabilities.instance_table || self.has_kit()
     }
 
-    /// A scene is for Blender unless it says otherwise.
+    /// The program that the export is for. A view is for Blender unless the options say otherwise.
     pub fn target(&self) -> Option<Target> {
         self.options.target.or(self.options.scene.then_some(Target::Blender))
     }
@@ -113,43 +116,46 @@ impl Plan {
         !self.options.no_kit && self.target().is_some_and(|target| target.has_kit(self.format, self.options.tiled))
     }
 
-    /// The path of a file that goes with the whole export.
-    pub fn renamed(&self, ending: &str) -> PathBuf {
+    /// The path of a file that belongs to the whole export: the main file's, with `ending` in place of its extension.
+    pub fn path_with_ending(&self, ending: &str) -> PathBuf {
         let mut name = self.path.file_stem().unwrap_or_default().to_owned();
         name.push(ending);
         self.path.with_file_name(name)
     }
 
-    /// A mesh and heightmaps of several formats may share a name, so each has a folder of its own.
+    /// The folder of the kit. A mesh and heightmaps of several formats may share a name, so each gets a different
+    /// folder.
     pub fn kit_folder(&self) -> PathBuf {
         match self.target() {
-            Some(Target::Blender) => self.renamed("_blender"),
+            Some(Target::Blender) => self.path_with_ending("_blender"),
             Some(engine) if engine.formats()[0] != self.format => {
-                self.renamed(&format!("_{}_kit", self.format.extension()))
+                self.path_with_ending(&format!("_{}_kit", self.format.extension()))
             }
-            _ => self.renamed("_kit"),
+            _ => self.path_with_ending("_kit"),
         }
     }
 
     pub fn sky_path(&self) -> PathBuf {
-        self.renamed("_sky.hdr")
+        self.path_with_ending("_sky.hdr")
     }
 
     pub fn world_has_water(&self) -> bool {
         self.landscape.world.sea.enabled || self.landscape.terrain.has_inland_water()
     }
 
+    /// Whether water is exported: on request, or by default for Blender, for kits and for blocks that are not printed.
     pub fn has_water(&self) -> bool {
         let is_usual =
             self.target() == Some(Target::Blender) || self.has_kit() || (self.is_blocks() && !self.capabilities.solid);
         self.options.water || (is_usual && !self.options.no_water && self.world_has_water())
     }
 
+    /// Whether the water's level and a table of the rivers are written beside a heightmap.
     pub fn has_water_data(&self) -> bool {
         self.has_water() && self.capabilities.heightmap
     }
 
-    /// The share of the progress bar that a chunk's trees take, counted as samples of ground are.
+    /// How far one chunk's instances advance the progress bar, in units of one sample of ground.
     pub fn work_per_chunk_of_instances(&self) -> u64 {
         if self.capabilities.copies_meshes() { 500_000 } else { 30_000 }
     }

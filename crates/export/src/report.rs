@@ -1,4 +1,4 @@
-//! What an export tells its caller.
+//! What a finished export reports to its caller.
 
 use std::path::PathBuf;
 

@@ -112,7 +112,7 @@ impl SavedExport for ExportSettings {
             no_kit: !self.kit,
             ..ExportOptions::default()
         };
-        let options = options.suited_to(format);
-        if formats::capabilities(format).is_blocks_for(world) { options.suited_to_blocks() } else { options }
+        let options = options.applicable_to(format);
+        if formats::capabilities(format).is_blocks_for(world) { options.applicable_to_blocks() } else { options }
     }
 }

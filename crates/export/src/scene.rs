@@ -1,4 +1,4 @@
-//! What the OBJ, glTF and USD writers are given: a region, a view, or models alone.
+//! The input of the formats that hold a scene: a region, a view, or a set of models alone.
 
 use crate::{
     blocks::mesh::{block_water, stream_block_meshes},
@@ -12,32 +12,34 @@ use crate::{
 use std::{collections::BTreeSet, io, path::Path};
 use timberline_core::hash;
 
+/// All that goes into one mesh file. A region is generated while it is written; everything else is already in memory.
 pub struct Scene<'a> {
-    /// A region, which is made as it is written.
+    /// The region that provides the ground, the water and the instances, if the scene is of one.
     pub ground: Option<&'a OutputFile<'a>>,
-    /// A region whose caves or blocks are made as they are written, with the backdrop's materials.
+    /// The region that provides meshes of caves or blocks. Those use the materials of `static_meshes`.
     pub caves_or_blocks: Option<&'a OutputFile<'a>>,
     pub static_meshes: &'a StaticMeshes,
     pub model_set: &'a ModelSet,
     pub path: &'a Path,
-    /// The trees' textures are named after this file, so that tiles share them.
+    /// The models' texture files are named after this path, so that tiles share them.
     pub texture_base_path: &'a Path,
-    /// The name of the folder beside it that Blender's extension reads.
+    /// The name of the kit's folder beside the file, for Blender's extension.
     pub kit: Option<String>,
 }
 
 impl<'a> Scene<'a> {
-    /// Without a region.
+    /// A scene without a region.
     pub fn of(static_meshes: &'a StaticMeshes, model_set: &'a ModelSet, path: &'a Path) -> Self {
         Self { ground: None, caves_or_blocks: None, static_meshes, model_set, path, texture_base_path: path, kit: None }
     }
 
-    /// The region, unless it is of blocks.
+    /// The scene's region, unless that is made of blocks.
     pub fn smooth_ground(&self) -> Option<&'a OutputFile<'a>> {
         self.ground.filter(|output| !output.plan.is_blocks())
     }
 
-    /// Gives `sink` all meshes but the height field, the water and the models. Returns the materials that they use.
+    /// Gives `sink` every mesh except a region's smooth ground, the water and the models. Returns the indices of the
+    /// materials that those meshes use.
     pub fn stream_meshes(
         &self,
         mut sink: impl FnMut(&StaticMesh) -> io::Result<()> + Send,
@@ -56,6 +58,7 @@ impl<'a> Scene<'a> {
         Ok(used)
     }
 
+    /// Gives `sink` the trees, rocks and props in batches.
     pub fn stream_placements(&self, mut sink: impl FnMut(Vec<Placement>) -> io::Result<()> + Send) -> io::Result<()> {
         let Some(output) = self.ground else { return sink(self.static_meshes.placements.clone()) };
         stream_instances(output, |instances| {
@@ -65,7 +68,7 @@ impl<'a> Scene<'a> {
         })
     }
 
-    /// Whether each model stands once, under its own name.
+    /// Whether the scene holds only models, each placed once under its own name.
     pub fn is_model_library(&self) -> bool {
         self.ground.is_none() && self.static_meshes.camera_and_sun.is_none()
     }
@@ -83,8 +86,8 @@ impl<'a> Scene<'a> {
     }
 }
 
-/// The name of a file that goes with `path` and is referred to from it. Many readers end a name at a space or a
-/// `#`, so those are replaced, and a few letters keep it apart from the companions of a similar name.
+/// The name of a companion file that the file at `path` refers to. Many readers end a name at a space or a `#`, so such
+/// characters are replaced. A short hash then keeps the name apart from the companions of a similar one.
 pub fn companion_name(path: &Path, ending: &str) -> String {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let keep = |(index, letter): (usize, char)| {
@@ -98,6 +101,7 @@ pub fn companion_name(path: &Path, ending: &str) -> String {
     }
 }
 
+/// The name of a model's texture file. `part` says what it holds, such as `.normal`, and is empty for the colour.
 pub fn model_texture_name(texture_base_path: &Path, material: &str, part: &str) -> String {
     companion_name(texture_base_path, &format!("_{material}{part}.png"))
 }

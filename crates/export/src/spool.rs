@@ -6,16 +6,17 @@ use std::{
     path::Path,
 };
 
-/// A part of a file that is written before its place in the file is known. It has no name, so nothing is left of
-/// it after a kill.
+/// A temporary file that is appended to and then copied into the final one. It has no name, so nothing is left of it if
+/// the process is killed.
 pub struct Spool {
     file: BufWriter<File>,
+    /// The number of bytes written so far.
     pub length: u64,
 }
 
 impl Spool {
-    /// On the same disk as `output`: the system's temporary folder may be memory.
-    pub fn beside(output: &Path) -> io::Result<Self> {
+    /// Makes a spool in the folder of `output`, since the system's temporary folder may be held in memory.
+    pub fn companion_path(output: &Path) -> io::Result<Self> {
         Ok(Self { file: BufWriter::new(tempfile::tempfile_in(timberline_core::files::folder(output))?), length: 0 })
     }
 
@@ -24,7 +25,7 @@ impl Spool {
         self.file.write_all(bytes)
     }
 
-    /// Copies all but the first `skipped` bytes.
+    /// Copies the contents into `into`, without the first `skipped` bytes.
     pub fn copy_to(self, skipped: u64, into: &mut impl Write) -> io::Result<()> {
         let mut file = self.file.into_inner()?;
         file.seek(io::SeekFrom::Start(skipped))?;

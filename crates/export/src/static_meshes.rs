@@ -1,10 +1,10 @@
-//! What a mesh file holds that is made whole in memory first.
+//! The parts of a scene that are built whole in memory before they are written.
 
 use crate::water::Water;
 use glam::{Quat, Vec2, Vec3};
 use timberline_world::{Instance, daylight::Daylight};
 
-/// A picture as a file holds it.
+/// The bytes of a PNG or JPEG file.
 pub struct EncodedImage {
     pub bytes: Vec<u8>,
     pub extension: &'static str,
@@ -24,44 +24,46 @@ impl EncodedImage {
 pub struct BakedMaterial {
     pub name: String,
     pub colour: EncodedImage,
-    /// In the frame of its mesh's tangents, green up.
+    /// A tangent-space normal map, with green up.
     pub normal: Option<EncodedImage>,
-    /// Grey.
+    /// A greyscale roughness map.
     pub roughness: Option<EncodedImage>,
-    /// If the colour's alpha cuts shapes out: that alpha, as OBJ wants it.
+    /// The colour's alpha as a picture of its own, as OBJ wants it. It is present if that alpha cuts shapes out.
     pub mask: Option<EncodedImage>,
+    /// Whether the textures tile. Otherwise they are clamped at their edges.
     pub repeats: bool,
 }
 
-/// A mesh that stands where its vertices say.
+/// A mesh that is not instanced: its vertices are in the export's frame.
 #[derive(Default)]
 pub struct StaticMesh {
     pub name: String,
-    /// Its place among the materials.
+    /// The index of the mesh's material in [`StaticMeshes::materials`].
     pub material: usize,
     pub positions: Vec<Vec3>,
-    /// Empty for flat faces.
+    /// The vertex normals. Empty if the mesh is flat-shaded.
     pub normals: Vec<Vec3>,
-    /// Empty for those that [`ground_tangent`] gives.
+    /// The vertex tangents. If this is empty, [`ground_tangent`] gives them.
     pub tangents: Vec<Vec3>,
-    /// From the top left of the picture.
+    /// The UVs, measured from the top left of the texture.
     pub uvs: Vec<Vec2>,
-    /// Linear factors of its colour, or empty.
+    /// The linear vertex colours that multiply the texture. May be empty.
     pub tints: Vec<Vec3>,
     pub triangles: Vec<[u32; 3]>,
-    /// Whether it shares vertices with a region's ground, so that text must give them as many digits.
+    /// Whether the mesh shares vertices with a region's ground. A text format must then write both with the same
+    /// precision.
     pub meets_ground: bool,
 }
 
 impl StaticMesh {
-    /// Turns it half around the origin.
+    /// Rotates the mesh by 180 degrees around the vertical axis through the origin.
     pub fn rotate_half_turn(&mut self) {
         for vector in self.positions.iter_mut().chain(&mut self.normals).chain(&mut self.tangents) {
             *vector *= Vec3::new(-1.0, 1.0, -1.0);
         }
     }
 
-    /// Adds another of the same kind.
+    /// Appends a mesh that has the same material and the same vertex attributes.
     pub fn append(&mut self, other: Self) {
         let first = self.positions.len() as u32;
         self.triangles.extend(other.triangles.iter().map(|triangle| triangle.map(|vertex| first + vertex)));
@@ -73,7 +75,7 @@ impl StaticMesh {
     }
 }
 
-/// One thing on the ground, and the number of its mesh.
+/// A tree, a rock or a prop, and the index of its mesh in the scene's model set.
 #[derive(Clone, Copy)]
 pub struct Placement {
     pub instance: Instance,
@@ -87,15 +89,15 @@ impl Placement {
     }
 }
 
-/// The camera and the sun.
+/// The camera and the sun of a view.
 pub struct CameraAndSun {
     pub camera: Vec3,
-    /// Both turn -Z into the way that they point.
+    /// The rotations of the camera and of the sun turn -Z into the direction in which each points.
     pub camera_rotation: Quat,
     pub sun_rotation: Quat,
-    /// Its brightest channel is 1.
+    /// The sunlight's linear colour, scaled so that its brightest channel is 1.
     pub sun_colour: Vec3,
-    /// The light on a surface that faces the sun, in the units of the sky's panorama times steradians.
+    /// The irradiance of a surface that faces the sun, in the units of the sky's panorama times steradians.
     pub sun_strength: f32,
 }
 
@@ -113,6 +115,7 @@ impl CameraAndSun {
     }
 }
 
+/// The meshes, materials, water and placements of a scene that are in memory.
 #[derive(Default)]
 pub struct StaticMeshes {
     pub meshes: Vec<StaticMesh>,
@@ -122,12 +125,12 @@ pub struct StaticMeshes {
     pub camera_and_sun: Option<CameraAndSun>,
 }
 
-/// The way that u grows on ground with this normal: east.
+/// The tangent of ground with this normal. It points east, which is the direction in which u grows.
 pub fn ground_tangent(normal: Vec3) -> Vec3 {
     Vec3::new(normal.y, -normal.x, 0.0).normalize_or(Vec3::X)
 }
 
-/// What a normal map holds to turn `base` into `wanted`, with each part from 0 to 1.
+/// The texel of a normal map that turns the normal `base` into `wanted`. Each channel is from 0 to 1.
 pub fn normal_texel(wanted: Vec3, base: Vec3) -> Vec3 {
     let tangent = ground_tangent(base);
     let local = Vec3::new(wanted.dot(tangent), wanted.dot(base.cross(tangent)), wanted.dot(base).max(0.05));

@@ -1,4 +1,4 @@
-//! What each program wants of a file. `docs/engines.md` gives the sources.
+//! The formats, sizes and axes that each program wants. `docs/engines.md` gives the sources.
 
 use crate::{lattice::Lattice, terrain3d};
 use glam::DVec3;
@@ -8,6 +8,7 @@ use timberline_world::export_settings::Format;
 /// The format that Blender's extension reads. It takes one file, and no tiles.
 pub const BLENDER_KIT_FORMAT: Format = Format::Glb;
 
+/// Centimetres per metre. Unreal's unit is the centimetre.
 pub const CENTIMETRES: f64 = 100.0;
 
 /// A program to export for.
@@ -25,7 +26,7 @@ pub enum Target {
 }
 
 impl Target {
-    /// The formats that it reads, the best first.
+    /// The formats that the program reads, the best first.
     #[doc(hidden)]
     pub fn formats(self) -> &'static [Format] {
         match self {
@@ -45,7 +46,8 @@ impl Target {
         }
     }
 
-    /// The valid lattice nearest to `wanted`, which is a whole file's or, if `tiled`, one tile's.
+    /// The lattice nearest to `wanted` that the program accepts. `wanted` is that of the single file or, if `tiled`, of
+    /// one tile.
     pub(super) fn fit(self, wanted: Lattice, tiled: bool) -> Result<Lattice> {
         match self {
             Self::Blender => Ok(wanted),
@@ -57,7 +59,7 @@ impl Target {
         }
     }
 
-    /// A point of the export's frame in this program's axes and units.
+    /// Converts a point of the export's frame to this program's axes and units.
     pub(super) fn position(self, DVec3 { x, y, z }: DVec3) -> DVec3 {
         match self {
             Self::Blender => DVec3::new(x, -z, y),
@@ -67,7 +69,7 @@ impl Target {
         }
     }
 
-    /// The same for degrees anticlockwise from above.
+    /// Converts a rotation in degrees, anticlockwise from above, to this program's yaw.
     pub(super) fn yaw(self, rotation: f32) -> f32 {
         if matches!(self, Self::Unreal | Self::Unity) { (360.0 - rotation) % 360.0 } else { rotation }
     }
@@ -78,15 +80,16 @@ pub fn companion_mesh_format(target: Option<Target>) -> Format {
     if target == Some(Target::Unity) { Format::Obj } else { Format::Glb }
 }
 
-/// The sizes that Epic recommends, in quads.
+/// The sides of the square landscapes that Epic recommends, in quads.
 const UNREAL_SQUARES: [u64; 7] = [126, 252, 504, 1008, 2016, 4032, 8128];
-/// The quads along a component's side: one or two sections. Smaller ones would cost many draw calls.
+/// The quads along the side of a landscape component of one or two sections. The small sizes cost many draw calls, and
+/// are used only at very low resolutions.
 const UNREAL_COMPONENTS: [u64; 6] = [63, 126, 127, 254, 255, 510];
 const UNREAL_SMALL_COMPONENTS: [u64; 3] = [7, 15, 31];
-/// Along one axis: in any version, and in Unreal 5 with its usual settings.
+/// The most components along one axis: in any version of Unreal, and in Unreal 5 with its usual settings.
 const MAX_COMPONENTS: [u64; 2] = [32, 256];
 
-/// Whole components along each axis, with square quads.
+/// The lattice nearest to `wanted` that has square quads and a whole number of components along each axis.
 fn fit_unreal(wanted: Lattice) -> Result<Lattice> {
     let longest = wanted.quads[0].max(wanted.quads[1]);
     let square = UNREAL_SQUARES.into_iter().find(|side| side.abs_diff(longest.max(UNREAL_SQUARES[0])) <= side / 8);
@@ -116,7 +119,7 @@ fn fit_unreal(wanted: Lattice) -> Result<Lattice> {
     Ok(Lattice { quads: squares.map(|count| count * side), ..wanted })
 }
 
-/// A power of two.
+/// The quads along a side for Unity: the power of two that is nearest to `wanted`.
 fn fit_unity(wanted: Lattice) -> Result<u64> {
     const SIDES: [u64; 8] = [32, 64, 128, 256, 512, 1024, 2048, 4096];
     const LARGEST: u64 = SIDES[SIDES.len() - 1];

@@ -4,15 +4,16 @@ use crate::lattice::Lattice;
 use timberline_core::{Error, Result};
 use timberline_terrain::strokes::MATERIALS;
 
-/// In samples.
+/// The sides that a region can have, in samples.
 const REGION_SIZES: [i64; 4] = [256, 512, 1024, 2048];
 const REGIONS_EACH_WAY: i64 = 16;
 const MAX_SAMPLES: u64 = 2 * REGIONS_EACH_WAY as u64 * 2048;
 
-/// In metres. A smaller one is raised to this without a word.
+/// The smallest vertex spacing, in metres. Terrain3D silently raises a smaller one to this.
 const MIN_SPACING: f64 = 0.25;
 
-/// Regions share no border, so the last row and column are left to the neighbours.
+/// The lattice nearest to `wanted` that Terrain3D accepts. Its regions share no border, so the last row and column are
+/// left to the neighbours.
 pub fn fit(wanted: Lattice) -> Result<Lattice> {
     let per_chunk = (wanted.quads[0] / u64::from(wanted.chunks[0])).next_multiple_of(REGION_SIZES[0] as u64);
     let lattice = Lattice { quads: wanted.chunks.map(|count| u64::from(count) * per_chunk), closed: false, ..wanted };
@@ -30,18 +31,20 @@ pub fn fit(wanted: Lattice) -> Result<Lattice> {
     Ok(lattice)
 }
 
-/// Where an export lies among the regions.
+/// Where an export lies among Terrain3D's regions.
 #[derive(Clone, Copy)]
 pub struct RegionGrid {
+    /// The side of a region, in samples.
     pub region_size: i64,
     /// The north-west sample, in samples from the origin.
     pub corner: [i64; 2],
-    /// Whether it starts on a region's corner and ends inside the grid.
+    /// Whether the export starts on a region's corner and ends inside the grid.
     pub fits: bool,
 }
 
 impl RegionGrid {
-    /// For `samples` in all, in files of `tile` a side if they are tiled. Without a `corner`, they lie around the origin.
+    /// Chooses the smallest region size that fits an export of `samples` along x and z. `tile` is the samples along a
+    /// side of one file, if the export is tiled. Without a `corner`, the export is centred on the origin.
     pub fn new(samples: [i64; 2], tile: Option<i64>, corner: Option<[i64; 2]>) -> Self {
         let with = |region_size: i64| {
             let corner =
@@ -55,8 +58,10 @@ impl RegionGrid {
     }
 }
 
-/// The two heaviest materials, the second's share and any hole, as the bits of a float.
+/// A texel of the control map: the two heaviest materials, the second's share, and whether there is a hole. They are
+/// packed into the bits of a float.
 pub fn control(weights: &[f32; MATERIALS], is_hole: bool) -> f32 {
+    /// The lowest bit of each field.
     const BASE: u32 = 27;
     const OVERLAY: u32 = 22;
     const BLEND: u32 = 14;

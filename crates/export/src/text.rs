@@ -1,6 +1,8 @@
-//! Numbers as decimal text, several times faster than the standard formatter: four digits come from a table at once.
+//! Builds text for the text formats. Numbers are written several times faster than by the standard formatter, since
+//! four digits come from a table at once.
 
-static FOURS: [[u8; 4]; 10_000] = {
+/// The four ASCII digits of each number below 10,000, with leading zeros.
+static FOUR_DIGITS: [[u8; 4]; 10_000] = {
     let mut table = [[0; 4]; 10_000];
     let mut number = 0;
     while number < 10_000 {
@@ -15,16 +17,17 @@ static FOURS: [[u8; 4]; 10_000] = {
     table
 };
 
-/// Room that is kept free beyond the text, so that short pieces can be copied with a fixed length.
+/// The bytes that are kept free after the text, so that a short string can be copied with a fixed length.
 const SLACK: usize = 64;
 
+/// A growing string whose methods append to it and can be chained.
 #[derive(Default)]
 pub struct TextBuffer {
     bytes: Vec<u8>,
     length: usize,
 }
 
-/// Up to 31 bytes that are written many times, and their number.
+/// Up to 31 bytes of text that is appended many times. The last byte holds its length.
 #[derive(Clone, Copy)]
 pub struct CachedText([u8; 32]);
 
@@ -67,7 +70,7 @@ impl TextBuffer {
         self
     }
 
-    /// What `write` writes, as a word. It is not kept in this text.
+    /// Captures the text that `write` appends, for [`TextBuffer::put_cached`]. The buffer itself is left as it was.
     #[inline(always)]
     pub fn cache(&mut self, write: impl FnOnce(&mut Self) -> &mut Self) -> CachedText {
         let start = self.length;
@@ -84,8 +87,8 @@ impl TextBuffer {
         if number >= 100_000_000 {
             return self.large(number);
         }
-        let digits = u64::from(u32::from_le_bytes(FOURS[number as usize / 10_000]))
-            | u64::from(u32::from_le_bytes(FOURS[number as usize % 10_000])) << 32;
+        let digits = u64::from(u32::from_le_bytes(FOUR_DIGITS[number as usize / 10_000]))
+            | u64::from(u32::from_le_bytes(FOUR_DIGITS[number as usize % 10_000])) << 32;
         let zeros = ((digits ^ u64::from_le_bytes(*b"0000000\0")).trailing_zeros() / 8) as usize;
         self.room()[..8].copy_from_slice(&(digits >> (8 * zeros)).to_le_bytes());
         self.length += 8 - zeros;
@@ -97,22 +100,22 @@ impl TextBuffer {
         self.put(&number.to_string())
     }
 
-    /// `value` with `PLACES` decimals, from one to four.
+    /// Appends `value` with exactly `PLACES` decimals, from one to four.
     #[inline(always)]
     pub fn fixed<const PLACES: u32>(&mut self, value: f64) -> &mut Self {
         let unit = 10_u64.pow(PLACES);
-        // Adding 2^52 rounds into the low bits.
+        // Adding 2^52 leaves the rounded number in the low bits of the float.
         let scaled = (value.abs() * unit as f64 + 4_503_599_627_370_496.0).to_bits() & ((1 << 52) - 1);
         self.room()[0] = b'-';
         self.length += usize::from(value < 0.0 && scaled > 0);
         let room = self.integer(scaled / unit).room();
         room[0] = b'.';
-        room[1..5].copy_from_slice(&FOURS[(scaled % unit * (10_000 / unit)) as usize]);
+        room[1..5].copy_from_slice(&FOUR_DIGITS[(scaled % unit * (10_000 / unit)) as usize]);
         self.length += 1 + PLACES as usize;
         self
     }
 
-    /// Each of `values` after `gap`.
+    /// Appends each of `values` after `gap`, with `PLACES` decimals.
     #[inline(always)]
     pub fn triple<const PLACES: u32>(&mut self, gap: &str, values: [f32; 3]) -> &mut Self {
         self.put(gap)
@@ -123,7 +126,7 @@ impl TextBuffer {
             .fixed::<PLACES>(values[2].into())
     }
 
-    /// `value` with up to `places` decimals and no trailing zeros. Slow: for what is made into a word.
+    /// Appends `value` with up to `places` decimals and no trailing zeros. This is slow, so cache what is used often.
     pub fn trimmed(&mut self, value: f64, places: usize) -> &mut Self {
         let digits = format!("{value:.places$}");
         let trimmed = digits.trim_end_matches('0').trim_end_matches('.');
@@ -131,12 +134,12 @@ impl TextBuffer {
     }
 }
 
-/// JSON as a file holds it.
+/// Indented JSON with a final newline.
 pub fn pretty(value: &serde_json::Value) -> Vec<u8> {
     format!("{value:#}\n").into_bytes()
 }
 
-/// `text` as one cell. An apostrophe keeps a spreadsheet from running what looks like a formula.
+/// Quotes `text` as one cell of a CSV file. A leading apostrophe keeps a spreadsheet from running it as a formula.
 pub fn csv_cell(text: &str) -> String {
     let guard =
         if text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']) { "'" } else { "" };

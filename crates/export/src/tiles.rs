@@ -1,5 +1,5 @@
-//! One file per chunk, with a manifest. A tile depends on nothing but the world and the options, so any machine
-//! may write any of them, in any order, and get the same bytes.
+//! Tiled exports: one file per chunk, with a manifest. A tile depends on nothing but the world and the options, so any
+//! machine may write any of them, in any order, and get the same bytes.
 
 use crate::{
     fingerprint::{released_fingerprint, run_fingerprint},
@@ -22,10 +22,10 @@ use std::{
 use timberline_core::{Error, Progress, Result, files};
 use timberline_world::resuming::LandscapeIdentity;
 
-/// What a tile's JSON holds while its other files are being replaced.
+/// What a tile's marker holds while its other files are being replaced.
 const UNFINISHED: &[u8] = b"{}\n";
 
-/// Tiles are numbered row by row from the north-west.
+/// The tile with this number. Tiles are numbered row by row from the north-west.
 fn tile_file<'a>(plan: &'a Plan, number: u64, progress: &'a Progress) -> OutputFile<'a> {
     let (wide, deep) = plan.options.chunks;
     let column = (number % u64::from(wide)) as u32;
@@ -42,12 +42,13 @@ fn tile_file<'a>(plan: &'a Plan, number: u64, progress: &'a Progress) -> OutputF
     OutputFile {
         plan,
         lattice: Lattice { first, ..plan.lattice },
-        path: plan.renamed(&format!("{suffix}.{}", plan.format.extension())),
+        path: plan.path_with_ending(&format!("{suffix}.{}", plan.format.extension())),
         progress,
     }
 }
 
-/// Each tile is renamed on its own, so a file that another program holds must be found before the first is.
+/// Waits until no other program holds a file of `tiles` open. Each tile is committed on its own, so a held file must be
+/// found before the first tile is replaced.
 fn wait_for_held_files(plan: &Plan, tiles: &[&OutputFile]) -> Result<()> {
     let stems: HashSet<_> = tiles.iter().map(|tile| files::name(&tile.path.with_extension(""))).collect();
     let is_ours = |name: &str| name.match_indices(['.', '_']).any(|(end, _)| stems.contains(&name[..end]));
@@ -103,8 +104,8 @@ fn read_json(path: &Path) -> Option<Value> {
     fs::read(path).ok().map(|bytes| serde_json::from_slice(&bytes).unwrap_or_default())
 }
 
-/// Whether a manifest or a marker on the disk describes the same tiles as the one that this run would write. It may lack
-/// keys that were added after the version that wrote it.
+/// Whether a manifest or a marker on the disk describes the same tiles as the one that this run would write. It may
+/// lack keys that were added after the version that wrote it.
 fn is_same_run(old: &Value, new: &Value) -> bool {
     old["fingerprint"] == new["fingerprint"]
         && old.as_object().is_some_and(|old| old.iter().all(|(key, value)| new[key] == *value))
@@ -128,7 +129,7 @@ fn choose_fingerprint(plan: &Plan, old_manifest: Option<&Value>) -> String {
 pub fn write_tiles(plan: &Plan, writer: &RegionWriter, progress: &Progress) -> Result<(Report, u64)> {
     let options = &plan.options;
     let tiles: Vec<_> = (0..plan.tile_count()).map(|number| tile_file(plan, number, progress)).collect();
-    let manifest_path = plan.renamed(".manifest.json");
+    let manifest_path = plan.path_with_ending(".manifest.json");
     let old_manifest = read_json(&manifest_path);
     let fingerprint = choose_fingerprint(plan, old_manifest.as_ref());
     let manifest = Manifest { plan, tiles: &tiles, range: writer.assets.range, fingerprint };

@@ -1,4 +1,4 @@
-//! The water of a region as meshes: the sea, the lakes and the rivers.
+//! The sea, the lakes and the rivers as meshes.
 
 use crate::{output_file::OutputFile, parallel::map_in_order, plan::Plan};
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
@@ -16,27 +16,28 @@ pub const WATER_OPACITY: f32 = 0.8;
 
 /// A lake's mesh is found on samples at least this many metres apart. Its edge lies under the shore.
 const LAKE_STEP: f64 = 4.0;
-/// Rows of those samples that one thread takes at a time.
+/// The rows of a lake's samples that one thread takes at a time.
 const LAKE_ROWS: usize = 32;
 
 /// A river's mesh is this many times as wide as its water, so that its edges lie under the banks in every bay.
 const RIVER_OVERLAP: f32 = 1.75;
-/// No ribbon reaches further from its river's line, in metres.
+/// The furthest that a river's ribbon reaches from its centre line, in metres.
 const WIDEST_RIBBON: f64 = 1000.0;
 
-/// Clear sheets of water. A mesh without triangles is left out.
+/// The transparent surfaces of a scene's water.
 #[derive(Clone)]
 pub struct Water {
     pub colour: Colour,
-    /// Its corners, in the order that faces up.
+    /// The corners of the sea's rectangle, wound so that it faces up.
     pub sea: Option<[Vec3; 4]>,
+    /// The meshes of the lakes and rivers. None of them is empty.
     pub inland: Vec<WaterMesh>,
 }
 
 impl Water {
-    /// Turns it half around the origin.
+    /// Rotates the water by 180 degrees around the vertical axis through the origin.
     pub fn rotate_half_turn(&mut self) {
-        let inland = self.inland.iter_mut().flat_map(|sheet| &mut sheet.positions);
+        let inland = self.inland.iter_mut().flat_map(|mesh| &mut mesh.positions);
         for position in self.sea.iter_mut().flatten().chain(inland) {
             *position *= Vec3::new(-1.0, 1.0, -1.0);
         }
@@ -45,7 +46,7 @@ impl Water {
     /// Each mesh's name, positions and triangles.
     pub fn meshes(&self) -> impl Iterator<Item = (&str, &[Vec3], &[[u32; 3]])> {
         let sea = self.sea.iter().map(|corners| ("water", &corners[..], &[[0, 1, 2], [0, 2, 3]][..]));
-        sea.chain(self.inland.iter().map(|sheet| (sheet.name, &sheet.positions[..], &sheet.triangles[..])))
+        sea.chain(self.inland.iter().map(|mesh| (mesh.name, &mesh.positions[..], &mesh.triangles[..])))
     }
 }
 
@@ -61,7 +62,7 @@ impl WaterMesh {
         Self { name, positions: Vec::new(), triangles: Vec::new() }
     }
 
-    /// Adds a convex polygon, less `origin`, and turns it to face up.
+    /// Adds a convex polygon, measured from `origin` and wound so that it faces up.
     fn add(&mut self, corners: &[DVec3], origin: DVec2) {
         let first = self.positions.len() as u32;
         self.positions.extend(corners.iter().map(|corner| (corner - DVec3::new(origin.x, 0.0, origin.y)).as_vec3()));
@@ -75,7 +76,7 @@ impl WaterMesh {
         }
     }
 
-    /// Gives corners that lie in one place one number.
+    /// Merges the vertices that have the same position.
     fn welded(self) -> Self {
         let mut welded = Self::named(self.name);
         let mut numbers = std::collections::HashMap::new();
@@ -96,7 +97,8 @@ impl WaterMesh {
 /// A level rectangle of a lake.
 pub type LakePatch = [DVec3; 4];
 
-/// One for each run of quads in a row that touch a lake. `runoff` is asked for a column and a row.
+/// A rectangle for each run of quads in a row that touch a lake of one level. `runoff` is called with a column and a
+/// row.
 pub fn lake_patches<'a>(xs: &[f64], zs: &[f64], runoff: impl Fn(usize, usize) -> &'a Runoff) -> Vec<LakePatch> {
     let mut patches = Vec::new();
     for (row, edges) in zs.windows(2).enumerate() {
@@ -116,41 +118,42 @@ pub fn lake_patches<'a>(xs: &[f64], zs: &[f64], runoff: impl Fn(usize, usize) ->
     patches
 }
 
-/// The sea over `area`, and these lakes and rivers. None if that is nothing.
+/// The water made of the sea over `area` and of `lakes` and `rivers`, or None if there is none of these.
 pub fn assemble_water(plan: &Plan, area: Area, lakes: &[LakePatch], rivers: WaterMesh) -> Option<Water> {
     let sea = &plan.landscape.world.sea;
     let min = (area.min - plan.origin).as_vec2();
     let max = (area.max - plan.origin).as_vec2();
     let corners =
         [(min.x, min.y), (min.x, max.y), (max.x, max.y), (max.x, min.y)].map(|(x, z)| Vec3::new(x, sea.level, z));
-    let mut sheet = WaterMesh::named("water_lakes");
+    let mut mesh = WaterMesh::named("water_lakes");
     for patch in lakes {
-        sheet.add(patch, plan.origin);
+        mesh.add(patch, plan.origin);
     }
-    let mut inland = vec![sheet.welded(), rivers];
-    inland.retain(|sheet| !sheet.triangles.is_empty());
+    let mut inland = vec![mesh.welded(), rivers];
+    inland.retain(|mesh| !mesh.triangles.is_empty());
     let water = Water { colour: sea.deep_colour, sea: sea.enabled.then_some(corners), inland };
     (water.sea.is_some() || !water.inland.is_empty()).then_some(water)
 }
 
-/// A ribbon along each river in `area` where it is `wanted`, but for where it passes through a lake or the sea.
+/// A ribbon along each river in `area`, at the points that are `wanted`, except where it passes through a lake or the
+/// sea.
 pub fn river_mesh(plan: &Plan, area: Area, wanted: impl Fn(&RiverPoint) -> bool) -> WaterMesh {
-    let mut sheet = WaterMesh::named("water_rivers");
+    let mut mesh = WaterMesh::named("water_rivers");
     plan.landscape.terrain.each_river(area.grown(WIDEST_RIBBON), |river| {
         for (index, pair) in river.points.windows(2).enumerate() {
             if pair[0].banks + pair[1].banks > 0.0 && wanted(&pair[0]) {
                 let [left, right] = edges(river, index);
                 let [next_left, next_right] = edges(river, index + 1);
                 for triangle in [[left, right, next_right], [left, next_right, next_left]] {
-                    sheet.add(&clipped(&triangle, area), plan.origin);
+                    mesh.add(&clipped(&triangle, area), plan.origin);
                 }
             }
         }
     });
-    sheet.welded()
+    mesh.welded()
 }
 
-/// None if it was not asked for, or if there is none.
+/// The water of one file, or None if there is none or the export leaves it out.
 pub fn region_water(output: &OutputFile) -> io::Result<Option<Water>> {
     if !output.plan.has_water() {
         return Ok(None);
@@ -178,9 +181,9 @@ fn region_lakes(output: &OutputFile) -> io::Result<Vec<LakePatch>> {
     Ok(patches)
 }
 
-/// A ribbon lies 3 to 16 cm under its water, and the narrower the deeper. So it never shares a plane with the lake or
-/// the larger river that it joins, which a ray tracer would draw black.
-fn sinking(half_width: f32) -> f32 {
+/// How far a river's ribbon lies under its water level, in metres: 3 to 16 cm, and deeper for a narrower river. So it
+/// never shares a plane with the lake or the larger river that it joins, which a ray tracer would draw black.
+fn ribbon_depth(half_width: f32) -> f32 {
     0.03 + 0.3 / (2.0 + half_width)
 }
 
@@ -190,11 +193,11 @@ fn edges(river: &River, index: usize) -> [DVec3; 2] {
     let before = river.points[index.saturating_sub(1)].position;
     let after = river.points[(index + 1).min(river.points.len() - 1)].position;
     let across = (after - before).normalize_or(DVec2::X).perp() * f64::from(RIVER_OVERLAP * half_width);
-    let height = level - sinking(half_width);
+    let height = level - ribbon_depth(half_width);
     [position + across, position - across].map(|edge| DVec3::new(edge.x, height.into(), edge.y))
 }
 
-/// The part of a convex polygon that lies over `area`.
+/// The part of a convex polygon that lies over `area`, by the Sutherland-Hodgman algorithm.
 fn clipped(polygon: &[DVec3], area: Area) -> Vec<DVec3> {
     let mut polygon = polygon.to_vec();
     for (along, edge, inward) in

@@ -14,11 +14,13 @@ pub fn write_water_data(output: &OutputFile, staged: &mut Staged) -> Result<()> 
         let zs = output.lattice.positions(1, rows.start as i64..rows.end as i64);
         output.plan.landscape.surface_heights(SamplePoints::Grid { xs: &xs, zs: &zs })
     };
-    staged.write(&output.beside("water", "exr"), |file| write_exr(output, (f32::MIN, f32::MAX), levels, file))?;
-    staged.write(&output.beside("rivers", "csv"), |file| write_rivers(output, file))
+    staged
+        .write(&output.companion_path("water", "exr"), |file| write_exr(output, (f32::MIN, f32::MAX), levels, file))?;
+    staged.write(&output.companion_path("rivers", "csv"), |file| write_rivers(output, file))
 }
 
-/// A river that leaves the region and comes back gets a new number, so that each number is one unbroken line.
+/// Writes the table of the rivers' centre lines. A river that leaves the file's area and comes back gets a new number,
+/// so that each number is one unbroken line.
 fn write_rivers(output: &OutputFile, file: &mut impl Write) -> io::Result<()> {
     let area = output.lattice.area();
     let mut lines: Vec<Vec<RiverPoint>> = Vec::new();
@@ -38,13 +40,21 @@ fn write_rivers(output: &OutputFile, file: &mut impl Write) -> io::Result<()> {
     writeln!(file, "river,x,y,z,width")?;
     for (number, line) in lines.iter().enumerate() {
         for point in line {
-            let place = point.position - output.plan.origin;
-            writeln!(file, "{number},{:.3},{:.3},{:.3},{:.3}", place.x, point.level, place.y, 2.0 * point.half_width)?;
+            let position = point.position - output.plan.origin;
+            writeln!(
+                file,
+                "{number},{:.3},{:.3},{:.3},{:.3}",
+                position.x,
+                point.level,
+                position.y,
+                2.0 * point.half_width
+            )?;
         }
     }
     Ok(())
 }
 
+/// The point at the share `t` of the way from `from` downstream to `to`.
 fn between(from: RiverPoint, to: RiverPoint, t: f64) -> RiverPoint {
     RiverPoint {
         position: from.position.lerp(to.position, t),

@@ -1,20 +1,20 @@
-//! The export that the artist has set up, as the world keeps it.
+//! The settings of the Export tab, which are saved with the world, and the list of file formats.
 
 use std::path::{Path, PathBuf};
 use timberline_core::settings::{Limits, at_most, choice, metres, range, settings};
 use timberline_core::{Error, Result, files};
 use timberline_terrain::area::{Area, CHUNK_REACH, ChunkCoord};
 
-/// Quads per chunk side. At this many, samples are 8 mm apart.
+/// The most quads per chunk side. At this resolution, samples are 8 mm apart.
 pub const MAX_RESOLUTION: u32 = 65_536;
 
-/// The longest side of a baked texture: what every graphics card takes.
+/// The longest side of a baked texture, in texels. Every graphics card accepts this size.
 pub const MAX_TEXTURE: u32 = 8192;
 
-/// In characters.
+/// The longest file name that can be saved, in characters.
 pub const MAX_PATH: usize = 4096;
 
-/// A scene's detail.
+/// The range of a view's detail.
 pub const SCENE_DETAIL: Limits = range(0.1, 4.0).log();
 
 const REACH: f64 = CHUNK_REACH as f64;
@@ -58,6 +58,7 @@ formats! {
 }
 
 choice! {
+    /// Whether the view or a region is exported.
     enum Coverage {
         Auto,
         View,
@@ -66,6 +67,7 @@ choice! {
 }
 
 choice! {
+    /// The program that a region is exported for.
     enum Program {
         Blender,
         Unreal,
@@ -76,7 +78,7 @@ choice! {
 }
 
 choice! {
-    /// What the region keeps to.
+    /// What the region follows as the camera moves: the point looked at, the camera's position, or nothing.
     enum Follow {
         View,
         Camera,
@@ -85,6 +87,7 @@ choice! {
 }
 
 choice! {
+    /// Where x = 0, z = 0 lies in the exported files.
     enum ZeroPoint {
         Centre,
         Corner,
@@ -93,6 +96,7 @@ choice! {
 }
 
 choice! {
+    /// The level of detail of a region's trees, rocks and plants.
     enum TreeDetail {
         Auto,
         High,
@@ -103,7 +107,8 @@ choice! {
 
 settings! {
     struct ExportSettings {
-        /// What is exported. Auto is the region; but the editor shows the view while no other choice here has been made.
+        /// Whether the view or the region is exported. Auto is the region, but the editor shows the view until an
+        /// export setting is changed.
         coverage: Coverage = Coverage::Auto;
         /// The file that the view is written to, relative to the world file.
         scene_file: String = "scene.glb".into() => at_most(MAX_PATH);
@@ -113,9 +118,9 @@ settings! {
         file: String = "terrain.obj".into() => at_most(MAX_PATH);
         /// The format, if the file's name has no extension.
         format: Format = Format::Obj;
-        /// The program whose sizes and orientation the file gets.
+        /// The program that the file is for. It decides the file's size and orientation.
         program: Program = Program::Other;
-        /// What the region follows in the editor. Saving writes down where it then is.
+        /// What the region follows in the editor. Saving the world records where the region is at that moment.
         follow: Follow = Follow::View;
         /// The region's north-west chunk, west to east.
         chunk_x: i32 = 0 => range(-REACH, REACH - 1.0);
@@ -131,13 +136,14 @@ settings! {
         with_trees: bool = true;
         /// Whether the rocks, the forest floor and the placed props are exported.
         with_props: bool = true;
-        /// Adds the sea, lakes and rivers to a mesh. Beside a heightmap, writes the water's level and a table of the rivers.
+        /// Adds the sea, lakes and rivers to a mesh. Beside a heightmap, writes the water's level and a table of the
+        /// rivers.
         water: bool = false;
         /// Adds what the program needs: material textures and their weights, models, placements and an import script.
         kit: bool = true;
         /// Uses fewer triangles where the ground is even.
         reduce: bool = false;
-        /// No sample is further than this from the reduced mesh.
+        /// The furthest that the reduced mesh may be from the full one.
         max_error: f32 = 0.25 => metres(0.005, 50.0).log();
         /// Also writes colour, normal, slope, moisture, material and forest images.
         maps: bool = false;
@@ -145,13 +151,13 @@ settings! {
         print_size: f32 = 100.0 => range(10.0, 2000.0).unit("mm").log();
         /// Where x = 0, z = 0 lies. With World, separate exports line up.
         origin: ZeroPoint = ZeroPoint::Centre;
-        /// Auto is high; in OBJ, the highest that keeps a chunk under 150 MB.
+        /// The trees' level of detail. Auto is high; in OBJ, it is the highest that keeps a chunk under 150 MB.
         tree_detail: TreeDetail = TreeDetail::Auto;
         /// Places trees with EXT_mesh_gpu_instancing. Smaller, but not every program reads it.
         instancing: bool = false;
         /// Sets the size of the ground's texture. Otherwise it has twice the resolution.
         set_texture: bool = false;
-        /// Texels per chunk side.
+        /// The size of the ground's texture, in texels per chunk side.
         texture_size: u32 = 2048 => range(1.0, MAX_TEXTURE as f64).log();
         /// Sets the heights that black and white stand for. Otherwise they are the region's own.
         set_range: bool = false;
@@ -159,7 +165,7 @@ settings! {
         low: f32 = 0.0 => metres(-30_000.0, 30_000.0).log();
         /// The height of white.
         high: f32 = 2000.0 => metres(-30_000.0, 30_000.0).log();
-        /// One file per chunk, and a manifest.
+        /// Writes one file per chunk, and a manifest that lists them.
         tiled: bool = false;
         /// Skips the tiles that are finished.
         resume: bool = false;

@@ -1,4 +1,4 @@
-//! How many blocks and faces a region has, from a few samples, and whether its format can hold them.
+//! Estimates how many blocks and faces a region has, from a few samples.
 
 use super::region::{column_counts, voxel_request, voxelize};
 use crate::plan::Plan;
@@ -8,19 +8,19 @@ use timberline_core::math::extremes;
 use timberline_terrain::area::{Area, SamplePoints, axis};
 use timberline_world::blocks::{faces::FaceFinder, voxelizer::Voxelizer};
 
-/// Squares of this many columns a side are laid, this many along each side of the region.
+/// Faces are counted on `SAMPLES` by `SAMPLES` squares of the region, each `SAMPLE_SIDE` columns wide.
 const SAMPLE_SIDE: f64 = 32.0;
 const SAMPLES: usize = 4;
 
-/// The ground's height is probed this many times along each side.
+/// The ground's height is sampled at this many points along each side of a file.
 const PROBES: usize = 49;
 
-/// Of one file.
+/// The estimated blocks of one file.
 #[derive(Clone, Copy)]
 pub struct BlockCounts {
-    /// Along x, up and along z. The height is at least this.
+    /// The number of blocks along x, y and z. The true height is at least this one.
     pub size: [u64; 3],
-    /// The blocks that are not air.
+    /// The number of blocks that are not air.
     pub filled: u64,
     pub triangles: u64,
 }
@@ -38,8 +38,8 @@ pub fn count_blocks(plan: &Plan) -> BlockCounts {
 
     let whole = plan.options.area();
     let faces_per_column = |sample: usize| {
-        let place = (DVec2::new((sample % SAMPLES) as f64, (sample / SAMPLES) as f64) + 0.4) / SAMPLES as f64;
-        let corner = ((whole.min + place * whole.size()) / block).floor() * block;
+        let fraction = (DVec2::new((sample % SAMPLES) as f64, (sample / SAMPLES) as f64) + 0.4) / SAMPLES as f64;
+        let corner = ((whole.min + fraction * whole.size()) / block).floor() * block;
         let grid = voxelize(plan, &voxelizer, voxel_request(plan, Area::square(corner, SAMPLE_SIDE * block)));
         let faces = FaceFinder::whole(&voxelizer, &grid).all_faces();
         let singles = || faces.iter().map(|face| (face.max - face.min).element_product() as usize).sum();

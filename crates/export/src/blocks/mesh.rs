@@ -1,4 +1,4 @@
-//! Blocks as meshes, one for each material.
+//! Turns the faces of blocks into meshes, one for each material.
 
 use super::{region::stream_blocks, textures::BlockMaterials};
 use crate::{
@@ -17,10 +17,10 @@ use timberline_world::blocks::{
     voxelizer::Voxelizer,
 };
 
-/// The most columns along a side of one mesh.
+/// The most columns of blocks along a side of one mesh.
 const MESH_SIDE: i32 = 512;
 
-/// By the number of their material.
+/// Meshes by the index of their material.
 pub type BlockMeshes = BTreeMap<usize, StaticMesh>;
 
 pub struct BlockMesher<'a> {
@@ -45,9 +45,11 @@ impl<'a> BlockMesher<'a> {
         Vec3::new(ground.x, grid.lattice.height(corner.y), ground.y)
     }
 
-    /// Adds all but the water. A new mesh's name starts with `prefix`.
+    /// Adds each of `faces`, except those of water, to the mesh of its material. A new mesh's name starts with
+    /// `prefix`.
     pub fn add(&self, meshes: &mut BlockMeshes, prefix: &str, grid: &BlockGrid, faces: &[BlockFace]) {
-        // In larger blocks than the artist's, earth on every step would turn the green hills brown.
+        // A view's distant blocks are larger than the artist's. Soil on the side of every step there would turn green
+        // hills brown, so those get no grass fringe.
         let has_fringes = grid.lattice.size == self.voxelizer.lattice.size;
         for face in faces.iter().filter(|face| face.look.kind != WATER) {
             let kind = face.look.kind;
@@ -70,24 +72,26 @@ impl<'a> BlockMesher<'a> {
         }
     }
 
-    pub fn add_water(&self, sheet: &mut WaterMesh, grid: &BlockGrid, faces: &[BlockFace]) {
+    pub fn add_water(&self, mesh: &mut WaterMesh, grid: &BlockGrid, faces: &[BlockFace]) {
         for face in faces.iter().filter(|face| face.look.kind == WATER) {
-            sheet.triangles.extend(two_triangles(sheet.positions.len() as u32));
-            sheet.positions.extend(face.corners().map(|corner| self.position(grid, corner)));
+            mesh.triangles.extend(two_triangles(mesh.positions.len() as u32));
+            mesh.positions.extend(face.corners().map(|corner| self.position(grid, corner)));
         }
     }
 
-    /// None if `sheet` is empty.
-    pub fn water(&self, sheet: WaterMesh) -> Option<Water> {
+    /// The water of the blocks, or None if `mesh` is empty.
+    pub fn water(&self, mesh: WaterMesh) -> Option<Water> {
         let colour = self.plan.landscape.world.sea.deep_colour;
-        (!sheet.triangles.is_empty()).then(|| Water { colour, sea: None, inland: vec![sheet] })
+        (!mesh.triangles.is_empty()).then(|| Water { colour, sea: None, inland: vec![mesh] })
     }
 }
 
+/// The triangles of a face whose four vertices start at the index `first`.
 fn two_triangles(first: u32) -> [[u32; 3]; 2] {
     [[first, first + 1, first + 2], [first + 2, first + 1, first + 3]]
 }
 
+/// Gives `sink` the meshes of a file's blocks, one square of columns at a time.
 pub fn stream_block_meshes(
     output: &OutputFile,
     mut sink: impl FnMut(&StaticMesh) -> io::Result<()> + Send,
@@ -105,17 +109,17 @@ pub fn stream_block_meshes(
     stream_blocks(output, &mesher.voxelizer, (MESH_SIDE, true), build, |meshes| meshes.values().try_for_each(&mut sink))
 }
 
-/// None if there is none, or if it is not wanted.
+/// The water of a file of blocks, or None if there is no water or the export leaves it out.
 pub fn block_water(output: &OutputFile) -> io::Result<Option<Water>> {
     if !output.plan.has_water() || !output.plan.world_has_water() {
         return Ok(None);
     }
     let mesher = BlockMesher::new(output.plan);
-    let mut sheet = WaterMesh::named("water");
+    let mut mesh = WaterMesh::named("water");
     let find = |_, grid: BlockGrid| (FaceFinder::whole(&mesher.voxelizer, &grid).all_faces(), grid);
     stream_blocks(output, &mesher.voxelizer, (MESH_SIDE, false), find, |(faces, grid)| {
-        mesher.add_water(&mut sheet, &grid, &faces);
+        mesher.add_water(&mut mesh, &grid, &faces);
         Ok(())
     })?;
-    Ok(mesher.water(sheet))
+    Ok(mesher.water(mesh))
 }

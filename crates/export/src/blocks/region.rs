@@ -1,4 +1,4 @@
-//! The blocks of one exported file, laid a square at a time.
+//! Voxelises the land of one exported file, a square of columns at a time.
 
 use crate::{output_file::OutputFile, parallel::map_in_order, plan::Plan};
 use glam::{DVec2, IVec2};
@@ -12,7 +12,7 @@ use timberline_world::blocks::{
 /// The columns along a side of the squares that a [`BlockRegion`] is kept in: as many as a MagicaVoxel model has.
 pub const SQUARE: i32 = 256;
 
-/// Of the artist's size, with all that this export is to have.
+/// The request for the blocks of `area`, at the world's block size and with the trees and water that the export has.
 pub fn voxel_request(plan: &Plan, area: Area) -> VoxelRequest {
     VoxelRequest {
         area,
@@ -23,16 +23,17 @@ pub fn voxel_request(plan: &Plan, area: Area) -> VoxelRequest {
     }
 }
 
-pub fn voxelize(plan: &Plan, voxelizer: &Voxelizer, order: VoxelRequest) -> BlockGrid {
-    voxelizer.lay(&plan.landscape, &plan.landscape.terrain, order)
+pub fn voxelize(plan: &Plan, voxelizer: &Voxelizer, request: VoxelRequest) -> BlockGrid {
+    voxelizer.lay(&plan.landscape, &plan.landscape.terrain, request)
 }
 
-/// The columns of one file, along x and z.
+/// The number of columns of blocks in one file, along x and z.
 pub fn column_counts(plan: &Plan) -> IVec2 {
     (plan.lattice.area().size() / f64::from(plan.landscape.world.blocks.size)).as_ivec2()
 }
 
-/// Gives `sink` what `work` makes of each square of at most `side` columns, row by row from the north-west.
+/// Voxelises the file in squares of at most `side` columns, row by row from the north-west. `work` gets each square's
+/// index and blocks on a worker thread, and `sink` gets the results in order.
 pub fn stream_blocks<T: Send>(
     output: &OutputFile,
     voxelizer: &Voxelizer,
@@ -48,29 +49,30 @@ pub fn stream_blocks<T: Send>(
         Area { min, max: (min + length).min(whole.max) }
     };
     let squares = (0..counts.y).flat_map(move |z| (0..counts.x).map(move |x| square(x, z)));
-    let lay = |(number, area)| {
-        let order = voxel_request(output.plan, area);
+    let build = |(number, area)| {
+        let request = voxel_request(output.plan, area);
         let grid =
-            voxelize(output.plan, voxelizer, VoxelRequest { with_trees: order.with_trees && with_trees, ..order });
+            voxelize(output.plan, voxelizer, VoxelRequest { with_trees: request.with_trees && with_trees, ..request });
         (grid.counts.element_product() as u64, work(number, grid))
     };
-    map_in_order(squares.enumerate(), lay, |(columns, made)| {
+    map_in_order(squares.enumerate(), build, |(columns, result)| {
         output.progress.advance(columns)?;
-        sink(made)
+        sink(result)
     })
 }
 
 /// All the blocks of a file, for the formats that must know their height before they are written.
 pub struct BlockRegion {
-    /// Row by row from the north-west.
+    /// The squares of [`SQUARE`] columns a side, row by row from the north-west.
     pub squares: Vec<BlockGrid>,
+    /// The number of columns along x and z.
     pub counts: IVec2,
-    /// They start with a whole layer of stone.
+    /// The vertical range of the blocks. The lowest level is a whole layer of stone.
     pub levels: Range<i32>,
 }
 
 impl BlockRegion {
-    pub fn lay(output: &OutputFile, voxelizer: &Voxelizer) -> io::Result<Self> {
+    pub fn new(output: &OutputFile, voxelizer: &Voxelizer) -> io::Result<Self> {
         let mut squares = Vec::new();
         let (mut low, mut high) = (i32::MAX, i32::MIN);
         let measured = |_, grid: BlockGrid| (grid.levels(), grid);
@@ -82,11 +84,12 @@ impl BlockRegion {
         Ok(Self { squares, counts: column_counts(output.plan), levels: low..high })
     }
 
-    /// Along x, up, and along z.
+    /// The number of blocks along x, y and z.
     pub fn size(&self) -> [u64; 3] {
         [self.counts.x as u64, self.levels.len() as u64, self.counts.y as u64]
     }
 
+    /// The runs of equal blocks in a column, from the bottom up. `column` counts from the file's north-west corner.
     pub fn runs(&self, column: IVec2) -> &[BlockRun] {
         let across = (self.counts.x + SQUARE - 1) / SQUARE;
         self.squares[(column.y / SQUARE * across + column.x / SQUARE) as usize].runs(column % SQUARE)

@@ -1,4 +1,4 @@
-//! A material for each kind of block: sixteen by sixteen pixels that repeat once a block.
+//! Makes a material for each kind of block, with a texture of 16 by 16 pixels that repeats once a block.
 
 use crate::{
     models::safe_name,
@@ -16,20 +16,22 @@ const PIXELS: usize = 16;
 /// Each pixel is this many texels wide, so that it stays sharp in a program that filters.
 const TEXELS: usize = 8;
 
-/// How much single pixels, and clumps of four by four, lighten and darken.
+/// The share by which single pixels, and clumps of four by four, vary in brightness.
 const SPECKLE: f32 = 0.085;
 const CLUMPS: f32 = 0.04;
 
-/// The darkest pixels of leaves and of pale bark are gaps and flecks, and keep this share of their colour.
+/// In leaves and pale bark, a pixel whose noise is under `GAPS_BELOW` is a gap or a fleck. It keeps the share
+/// `GAP_SHADE` of its colour.
 const GAPS_BELOW: f32 = -0.72;
 const GAP_SHADE: f32 = 0.55;
 
-/// The grass on a block's side hangs down this many pixels, and up to the second more.
+/// The grass on a block's side hangs down by the first number of pixels, plus at random up to the second.
 const FRINGE: [usize; 2] = [2, 3];
 
-/// The number of a kind's material is its own. Those of the fringed sides come after them all.
+/// The names and indices of the blocks' materials. A kind's material has the kind's own index, and the materials of
+/// sides with a grass fringe come after all of those.
 pub struct BlockMaterials {
-    /// For each kind with a fringe: the number of its sides' material.
+    /// The index of the side material of each kind that has a fringe.
     fringes: HashMap<KindId, usize>,
     pub names: Vec<String>,
 }
@@ -44,7 +46,7 @@ impl BlockMaterials {
                 BlockMaterial::Leaves(number) => format!("{}_leaves", safe_name(species[number])),
                 other => format!("{other:?}").to_lowercase(),
             };
-            // Some disks do not tell capitals from small letters.
+            // The names become file names, and some file systems ignore case.
             let is_taken = names.iter().any(|other| other.to_lowercase() == name.to_lowercase());
             names.push(if is_taken { format!("{name}_{}", names.len()) } else { name });
         }
@@ -56,7 +58,7 @@ impl BlockMaterials {
         Self { fringes, names }
     }
 
-    /// The number of the material on the sides of a kind.
+    /// The index of the material on the sides of a kind of block.
     pub fn of_sides(&self, id: KindId) -> usize {
         self.fringes.get(&id).copied().unwrap_or(id.into())
     }
@@ -75,6 +77,7 @@ impl BlockMaterials {
     }
 }
 
+/// Draws a block's texture. `kind_at` gives the kind of block that each pixel shows.
 fn picture<'a>(kind_at: impl Fn(usize, usize) -> &'a BlockKind) -> Bitmap {
     Bitmap::from_fn(PIXELS * TEXELS, PIXELS * TEXELS, |x, y| {
         let [x, y] = [x / TEXELS, y / TEXELS];

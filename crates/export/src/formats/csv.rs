@@ -1,4 +1,4 @@
-//! Tables of trees, props and paths, in the frame of the mesh that the same options give.
+//! Tables of trees and props, in the frame of the mesh that the same options give.
 
 use crate::{
     capabilities::Capabilities,
@@ -31,11 +31,12 @@ impl Writer for CsvWriter {
     }
 }
 
-/// The trees; and beside them, if the world has any, all else that stands on the ground.
+/// Stages the table of trees, and beside it a table of the rocks, plants and props if the export has any.
 fn write_tables(output: &OutputFile, staged: &mut Staged) -> Result<()> {
     let model_registry = &output.plan.landscape.model_registry;
     let names: Vec<_> = model_registry.all.iter().map(|registered| csv_cell(&registered.name)).collect();
-    let mut props = output.plan.has_props().then(|| staged.create(&output.beside("props", "csv"))).transpose()?;
+    let mut props =
+        output.plan.has_props().then(|| staged.create(&output.companion_path("props", "csv"))).transpose()?;
     staged.write(&output.path, |file| {
         writeln!(file, "species,variant,x,y,z,rotation,scale")?;
         props.iter_mut().try_for_each(|props| writeln!(props, "name,variant,x,y,z,rotation,scale"))?;

@@ -25,13 +25,14 @@ use timberline_world::blocks::{
 
 const VERSION: i32 = 150;
 
-/// MagicaVoxel's world, along x, up and along z. It leaves out what lies beyond.
+/// The size of MagicaVoxel's world in voxels, along our x, y and z. It leaves out what lies beyond.
 const WORLD: [u64; 3] = [2000, 1000, 2000];
 
-/// A chunk's length is a signed 32-bit number, and a voxel takes four bytes.
+/// The most voxels in a file. The length of a chunk of the format is a signed 32-bit number, and a voxel takes four
+/// bytes.
 const MAX_VOXELS: u64 = i32::MAX as u64 / 4 - 100_000;
 
-/// Colours count from 1.
+/// The number of colours in the palette. Their indices count from 1.
 const COLOURS: usize = 255;
 
 /// Writes `.vox` files.
@@ -64,7 +65,7 @@ impl Writer for VoxWriter {
     }
 }
 
-/// What is wrong with a scene of this many blocks along x, up and along z, of which `voxels` are not air.
+/// Why a scene of this many blocks along x, y and z, of which `voxels` are not air, is too large, if it is.
 fn size_problem([wide, high, deep]: [u64; 3], voxels: u64) -> Option<String> {
     Some(if wide > WORLD[0] || deep > WORLD[2] {
         format!("{wide} x {deep} blocks are more than the {} a side that MagicaVoxel shows", WORLD[0])
@@ -77,7 +78,7 @@ fn size_problem([wide, high, deep]: [u64; 3], voxels: u64) -> Option<String> {
     })
 }
 
-/// The content of a chunk.
+/// The contents of one chunk of the file format.
 #[derive(Default)]
 struct VoxChunk(Vec<u8>);
 
@@ -96,7 +97,7 @@ impl VoxChunk {
         self
     }
 
-    /// A transform node over the node `id + 1`.
+    /// A transform node whose child is the node `id + 1`.
     fn transform(id: i32, layer: i32, frame: &[[&str; 2]]) -> Self {
         Self::default().numbers(&[id]).dictionary(&[]).numbers(&[id + 1, -1, layer, 1]).dictionary(frame)
     }
@@ -107,7 +108,7 @@ impl VoxChunk {
     }
 }
 
-/// Calls `visit` with each run of a square that is not air, within `levels`.
+/// Calls `visit` with the column, the levels and the kind of each run of blocks that is not air, clipped to `levels`.
 fn each_run(grid: &BlockGrid, levels: &Range<i32>, mut visit: impl FnMut(glam::IVec2, Range<i32>, KindId)) {
     for column in grid.columns() {
         for (own, run) in grid.spans(column).filter(|(_, run)| run.kind != AIR) {
@@ -116,28 +117,28 @@ fn each_run(grid: &BlockGrid, levels: &Range<i32>, mut visit: impl FnMut(glam::I
     }
 }
 
-/// Each kind's number among the colours, and those. Past the last, a kind gets the most like one.
+/// The palette index of each kind of block, and the palette. Kinds that do not fit in it get the nearest colour.
 fn palette(voxelizer: &Voxelizer) -> (Vec<u8>, Vec<[u8; 4]>) {
     let kinds = &voxelizer.kinds.all[1..];
     let kept = &kinds[..kinds.len().min(COLOURS)];
-    let most_like = |index: usize| {
+    let nearest_colour = |index: usize| {
         (0..kept.len()).min_by_key(|&other| kept[other].colour.distance_squared(kinds[index].colour).to_bits())
     };
-    let numbers =
-        (0..kinds.len()).map(|index| 1 + if index < COLOURS { index } else { most_like(index).unwrap_or(0) } as u8);
+    let numbers = (0..kinds.len())
+        .map(|index| 1 + if index < COLOURS { index } else { nearest_colour(index).unwrap_or(0) } as u8);
     let colours = (0..=COLOURS).map(|index| kept.get(index).map_or([0, 0, 0, u8::MAX], |kind| texel(kind.colour, 1.0)));
     ([0].into_iter().chain(numbers).collect(), colours.collect())
 }
 
 fn write_vox(output: &OutputFile, staged: &mut Staged) -> Result<()> {
     let voxelizer = Voxelizer::of_world(&output.plan.landscape.world);
-    let region = BlockRegion::lay(output, &voxelizer).map_err(files::blame(&output.path))?;
+    let region = BlockRegion::new(output, &voxelizer).map_err(files::blame(&output.path))?;
     let mut voxels = 0;
     for grid in &region.squares {
         each_run(grid, &region.levels, |_, levels, _| voxels += levels.len() as u64);
     }
     size_problem(region.size(), voxels)
-        .map_or(Ok(()), |fault| Err(Error::Failed(output.plan.with_block_remedy(&fault))))?;
+        .map_or(Ok(()), |problem| Err(Error::Failed(output.plan.with_block_remedy(&problem))))?;
 
     let (numbers, colours) = palette(&voxelizer);
     staged.write(&output.path, |file| {
@@ -149,7 +150,7 @@ fn write_vox(output: &OutputFile, staged: &mut Staged) -> Result<()> {
                 let levels = bottom..region.levels.end.min(bottom + SQUARE);
                 let size = IVec3::new(grid.counts.x, grid.counts.y, levels.len() as i32);
                 if write_model(&voxelizer, grid, &levels, &numbers, file)? {
-                    // Its y runs north, and the middle of the region lies on the scene's origin.
+                    // MagicaVoxel's y runs north, and the middle of the region lies on the scene's origin.
                     let from_corner = grid.first - region.squares[0].first;
                     let south = region.counts.y - from_corner.y - grid.counts.y;
                     let corner = glam::IVec2::new(from_corner.x, south) - region.counts / 2;
@@ -168,7 +169,7 @@ fn write_vox(output: &OutputFile, staged: &mut Staged) -> Result<()> {
     })
 }
 
-/// Returns whether it has any voxels. If not, nothing is written.
+/// Writes the model of the blocks of `grid` within `levels`, unless it would be empty. Returns whether it was written.
 fn write_model(
     voxelizer: &Voxelizer,
     grid: &BlockGrid,
@@ -192,7 +193,7 @@ fn write_model(
     Ok(count > 0)
 }
 
-/// A transform over a group, and in that a transform over a shape for each model.
+/// Writes the scene graph: a root transform with one group, which has a transform and a shape for each model.
 fn write_scene_graph(centres: &[IVec3], file: &mut impl Write) -> io::Result<()> {
     let transforms: Vec<_> = (0..centres.len() as i32).map(|model| 2 + 2 * model).collect();
     VoxChunk::transform(0, -1, &[]).write(b"nTRN", file)?;

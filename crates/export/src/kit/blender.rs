@@ -1,6 +1,6 @@
 //! The kit that Blender's extension reads. Its positions and directions are in Blender's axes.
 
-use super::library::{Kit, PLACEMENT_COLUMNS, outside};
+use super::library::{Kit, PLACEMENT_COLUMNS, path_from_kit};
 use crate::{
     camera::{ASPECT, CLIP, ExportCamera, HORIZON},
     formats,
@@ -34,14 +34,15 @@ use timberline_world::{
     skylight::{MIST_CLEARING, MIST_SOFTNESS, SkyModel},
 };
 
-/// What the blended ground material reads: the broad colour, the broad normal in Blender's axes, and the weights.
+/// The textures that the extension's ground material reads: the colour and the normal without tiling detail, and two
+/// splat maps of material weights. The normal is in Blender's axes.
 const BLEND_NAMES: [&str; 4] = ["colour", "normal", "splat0", "splat1"];
 pub type BlendTextures = [EncodedImage; 4];
 
-/// In texels: the panorama of the haze's colour, and the picture of the clouds' shadows.
+/// The widths in texels of the panorama of the haze's colour, and of the picture of the clouds' shadows.
 const HAZE_WIDTH: usize = 512;
 const SHADOW_SIDE: usize = 1024;
-/// That picture is this many metres wide.
+/// The width of the ground that the picture of the clouds' shadows covers, in metres.
 const SHADOW_WIDTH: f64 = 32_000.0;
 
 /// The texels of each of [`BLEND_NAMES`].
@@ -56,6 +57,7 @@ pub fn blend_texels(ground: &[GroundTexel]) -> [Vec<[u8; 4]>; 4] {
 }
 
 impl Kit<'_> {
+    /// Stages the kit of a view. `pages` has the textures of each page of its ground.
     pub fn write_view_for_blender(
         &self,
         camera: &ExportCamera,
@@ -64,7 +66,7 @@ impl Kit<'_> {
         staged: &mut Staged,
     ) -> Result<()> {
         let mut manifest = self.begin(staged)?;
-        self.drop_spare_pages(pages.len(), staged);
+        self.remove_stale_pages(pages.len(), staged);
         for (number, pictures) in pages.into_iter().enumerate() {
             let material = format!("terrain_{number}");
             for (kind, image) in BLEND_NAMES.into_iter().zip(pictures) {
@@ -78,8 +80,8 @@ impl Kit<'_> {
         self.finish_for_blender(camera, manifest, staged)
     }
 
-    /// Marks as outdated the pictures that an earlier view had after its first `pages`.
-    fn drop_spare_pages(&self, pages: usize, staged: &mut Staged) {
+    /// Has the commit remove the textures of any pages that an earlier export had beyond the first `pages`.
+    fn remove_stale_pages(&self, pages: usize, staged: &mut Staged) {
         for number in pages.. {
             let names = BLEND_NAMES
                 .iter()
@@ -105,11 +107,12 @@ impl Kit<'_> {
         self.finish_for_blender(&camera, manifest, staged)
     }
 
+    /// Stages the textures of [`BLEND_NAMES`] for a region, and lists them in `manifest`.
     fn write_blend(&self, output: &OutputFile, manifest: &mut Value, staged: &mut Staged) -> Result<()> {
         let shader = GroundShader { plan: self.plan, textures: &self.textures };
         let paint = |field: &Heightfield| {
             let mut ground = shader.broad(field);
-            shader.flood(field, &mut ground, |_, _| true);
+            shader.add_water_colour(field, &mut ground, |_, _| true);
             blend_texels(&ground).map(Vec::into_flattened).into()
         };
         let outputs = BLEND_NAMES.map(|kind| {
@@ -121,11 +124,12 @@ impl Kit<'_> {
         write_pictures(output, &self.plan.texture_lattice(output.lattice), &outputs, paint, staged)
     }
 
+    /// Stages what the kits of views and regions share: the camera, the light, the haze, the models and `kit.json`.
     fn finish_for_blender(&self, camera: &ExportCamera, mut manifest: Value, staged: &mut Staged) -> Result<()> {
         let world = &self.plan.landscape.world;
         let origin = self.plan.origin_point();
         let direction = |vector: Vec3| self.target.position(vector.as_dvec3()).to_array();
-        manifest["ground"] = outside(&self.plan.path).into();
+        manifest["ground"] = path_from_kit(&self.plan.path).into();
         manifest["placements"] = "placements.csv".into();
         manifest["flat_shading"] = world.surface.flat_shading.into();
         manifest["rock"] = json!({ "scales": FINE_ROCK, "strength": ROCK_STRENGTH });
@@ -146,7 +150,7 @@ impl Kit<'_> {
             "horizon": light.horizon.to_array(),
             "afterglow": light.afterglow.to_array(),
             "dusk": light.dusk,
-            "sky": outside(&self.plan.sky_path()),
+            "sky": path_from_kit(&self.plan.sky_path()),
         });
         let sky = SkyModel::new(world, camera.position, HORIZON as f32);
         staged.write_bytes(&self.path("haze.hdr"), &panorama(HAZE_WIDTH, |ray| sky.clear(ray)))?;
@@ -167,7 +171,7 @@ impl Kit<'_> {
         self.finish(&manifest, staged)
     }
 
-    /// How much of the sun reaches the ground around the camera.
+    /// Stages a picture of how much sunlight passes the clouds around the camera, and returns its entry for `kit.json`.
     fn write_cloud_shadows(&self, camera: &ExportCamera, staged: &mut Staged) -> Result<Value> {
         let world = &self.plan.landscape.world;
         let (clouds, sun) = (Clouds::of(world), world.sun.direction());
@@ -180,7 +184,8 @@ impl Kit<'_> {
         Ok(json!({ "file": files::name(&path), "width": SHADOW_WIDTH }))
     }
 
-    /// One GLB with every model at its three levels of detail, and as cards for a fourth.
+    /// Stages one GLB with every model at its three levels of detail, and with an impostor as a fourth. Returns its
+    /// entry for `kit.json`.
     fn write_model_library(&self, staged: &mut Staged) -> Result<Value> {
         let path = self.path("models.glb");
         let model_set = build_model_set(self.plan, &Detail::ALL, self.style).map_err(files::blame(&path))?;

@@ -1,6 +1,6 @@
 //! The kit for Unreal, Unity or Godot.
 
-use super::library::{Kit, outside};
+use super::library::{Kit, path_from_kit};
 use crate::{
     formats,
     instructions::unreal_zero,
@@ -22,18 +22,19 @@ use timberline_core::{
 use timberline_models::tree::mesh::{Detail, TreeMesh, Vertex};
 use timberline_world::model_registry::ModelCategory;
 
-/// A trunk is measured on the lowest share of a model, and a tree's collider is this share of its height.
+/// A collider's radius is measured on the lowest share `FOOT` of a model's height. A tree's collider has the share
+/// `TRUNK_HEIGHT` of that height.
 const FOOT: f32 = 0.04;
 const TRUNK_HEIGHT: f32 = 0.6;
 const COLLIDER_SIDES: u32 = 8;
 
-/// Unity mirrors an OBJ along X, where we need it mirrored along Z. Half a turn makes up for that.
+/// Unity mirrors an OBJ along X, where our frame needs it mirrored along Z. A turn by these degrees makes up for that.
 const UNITY_TURN: f32 = 180.0;
 
-/// Without this beside it, Godot imports a CSV as translations.
-const KEEP_AS_IT_IS: &str = "[remap]\n\nimporter=\"keep\"\n";
+/// The contents of a `.import` file that stops Godot from importing a CSV as translations.
+const GODOT_KEEP_IMPORT: &str = "[remap]\n\nimporter=\"keep\"\n";
 
-/// An upright cylinder around a trunk, or around the foot of anything else.
+/// An upright cylinder around a trunk, or around the base of a rock or a prop. Its sizes are in metres.
 #[derive(Clone, Copy, Default)]
 struct Collider {
     radius: f32,
@@ -41,14 +42,14 @@ struct Collider {
 }
 
 impl Collider {
-    /// A plant has none.
+    /// Fits a collider to `model`. A small plant gets none.
     fn of(model: &Model) -> Option<Self> {
         let height = model.mesh.height();
         let is_foot = |vertex: &&Vertex| vertex.leaf == 0.0 && vertex.position.y < FOOT * height;
         let mut radii: Vec<_> =
             model.mesh.vertices.iter().filter(is_foot).map(|vertex| vertex.position.with_y(0.0).length()).collect();
         radii.sort_by(f32::total_cmp);
-        // Roots flare and branches hang low, so a tree's is one of the smaller radii.
+        // Roots flare and branches hang low, so a tree takes the lower quartile of the radii, and all else the upper.
         let (rank, share) = if model.category == ModelCategory::Tree {
             (radii.len() / 4, TRUNK_HEIGHT)
         } else {
@@ -86,14 +87,14 @@ impl Collider {
 }
 
 impl Kit<'_> {
-    /// Stages what goes beside one heightmap: its weights, its placements and its water.
+    /// Stages the companion files of one heightmap: its material weights, its table of placements and its water.
     pub fn write_beside(&self, output: &OutputFile, staged: &mut Staged) -> Result<()> {
         self.write_weights(output, staged)?;
-        self.write_placements(output, &output.beside("placements", "csv"), staged)?;
+        self.write_placements(output, &output.companion_path("placements", "csv"), staged)?;
         if self.target == Target::Godot {
-            staged.write_bytes(&output.beside("placements", "csv.import"), KEEP_AS_IT_IS.as_bytes())?;
+            staged.write_bytes(&output.companion_path("placements", "csv.import"), GODOT_KEEP_IMPORT.as_bytes())?;
         }
-        let path = output.beside("water", self.plan.mesh_format.extension());
+        let path = output.companion_path("water", self.plan.mesh_format.extension());
         let Some(mut water) = region_water(output).map_err(files::blame(&output.path))? else {
             staged.drop_old(&path);
             return Ok(());
@@ -106,7 +107,7 @@ impl Kit<'_> {
             .write_scene(&Scene::of(&static_meshes, &ModelSet::default(), &path), staged)
     }
 
-    /// Stages the folder, which all `tiles` share.
+    /// Stages the kit's folder, which all `tiles` share. An export that is not tiled counts as one tile.
     pub fn write_for_engine(&self, tiles: &[OutputFile], range: (f32, f32), staged: &mut Staged) -> Result<()> {
         let lattice = self.plan.lattice;
         let mut manifest = self.begin(staged)?;
@@ -123,6 +124,7 @@ impl Kit<'_> {
         self.finish(&manifest, staged)
     }
 
+    /// The file name and the text of the engine's import script.
     fn script(&self) -> (&'static str, String) {
         match self.target {
             Target::Unreal => ("import_unreal.py", include_str!("../../../../assets/kits/import_unreal.py").into()),
@@ -136,6 +138,7 @@ impl Kit<'_> {
         }
     }
 
+    /// One tile's entry in `kit.json`.
     fn describe(&self, output: &OutputFile, range: (f32, f32)) -> Value {
         let area = output.lattice.area();
         let [west, north] = (area.min - self.plan.origin).to_array();
@@ -144,22 +147,23 @@ impl Kit<'_> {
             Target::Unity => DVec3::new(west, range.0.into(), north + area.size().y),
             _ => DVec3::new(west, 0.0, north),
         };
-        let beside = |name: &str, extension: &str| outside(&output.beside(name, extension));
+        let companion_path = |name: &str, extension: &str| path_from_kit(&output.companion_path(name, extension));
         let if_written = |is_written: bool, name: String| if is_written { name } else { String::new() };
         json!({
-            "heights": outside(&output.path),
-            "splats": [beside("splat0", "png"), beside("splat1", "png")],
-            "control": if_written(self.target == Target::Godot, beside("control", "exr")),
-            "tint": if_written(self.target == Target::Godot, beside("tint", "png")),
-            "placements": beside("placements", "csv"),
-            "water": if_written(self.plan.has_water(), beside("water", self.plan.mesh_format.extension())),
-            "holes": if_written(self.plan.has_caves(), beside("holes", "png")),
-            "caves": if_written(self.plan.has_caves(), beside("caves", self.plan.mesh_format.extension())),
+            "heights": path_from_kit(&output.path),
+            "splats": [companion_path("splat0", "png"), companion_path("splat1", "png")],
+            "control": if_written(self.target == Target::Godot, companion_path("control", "exr")),
+            "tint": if_written(self.target == Target::Godot, companion_path("tint", "png")),
+            "placements": companion_path("placements", "csv"),
+            "water": if_written(self.plan.has_water(), companion_path("water", self.plan.mesh_format.extension())),
+            "holes": if_written(self.plan.has_caves(), companion_path("holes", "png")),
+            "caves": if_written(self.plan.has_caves(), companion_path("caves", self.plan.mesh_format.extension())),
             "position": self.target.position(corner).to_array(),
         })
     }
 
-    /// A file for each variant, with its levels of detail and its collider.
+    /// Stages a file for each variant of each model, with its levels of detail and its collider, and lists them in
+    /// `manifest`.
     fn write_models(&self, manifest: &mut Value, staged: &mut Staged) -> Result<()> {
         let format = self.plan.mesh_format;
         let texture_base_path = self.path("skin");
@@ -208,7 +212,7 @@ impl Kit<'_> {
                 |material| {
                     let [colour, normal] =
                         ["", ".normal"].map(|part| model_texture_name(&texture_base_path, &material.name, part));
-                    json!({ "name": material.name, "colour": colour, "normal": normal, "cut_out": !material.is_solid })
+                    json!({ "name": material.name, "colour": colour, "normal": normal, "cut_out": !material.is_opaque })
                 },
             );
         manifest["skins"] = materials.collect();

@@ -27,31 +27,34 @@ use timberline_world::{
     surface::tiling::{MATERIAL_NAMES, ROUGHNESS, TilingTexture, greenness},
 };
 
-/// Raised when a script that reads an older kit would misread a newer one.
+/// The version of `kit.json`. Raise it when a script that reads an older kit would misread a newer one.
 const KIT_FORMAT: u32 = 1;
 
+/// The header row of a kit's table of placements.
 pub const PLACEMENT_COLUMNS: &str = "model,x,y,z,yaw,scale,red,green,blue\n";
 
+/// Writes the kit of one export.
 pub struct Kit<'a> {
     pub(super) plan: &'a Plan,
     pub target: Target,
+    /// The tiling texture of each ground material.
     pub textures: Vec<TilingTexture>,
     pub(super) style: ModelStyle,
-    /// For each resident: its safe name, and its range of tints.
+    /// The safe name and the range of tints of each registered model.
     names_and_tints: Vec<(String, [Vec3; 2])>,
 }
 
-/// How `kit.json` names a file that lies beside its folder.
-pub fn outside(path: &Path) -> String {
+/// The path by which `kit.json` refers to a file that lies beside the kit's folder.
+pub fn path_from_kit(path: &Path) -> String {
     format!("../{}", files::name(path))
 }
 
-/// How `kit.json` names a program.
+/// The name of a program in `kit.json`.
 fn program_name(target: Target) -> String {
     format!("{target:?}").to_lowercase()
 }
 
-/// Whether its folder holds the kit of another program.
+/// Whether the folder for the export's kit already holds the kit of another program.
 pub fn would_replace_another_kit(plan: &Plan) -> bool {
     const LARGEST_MANIFEST: u64 = 16 << 20;
     let Some(target) = plan.target().filter(|_| plan.has_kit()) else { return false };
@@ -60,13 +63,13 @@ pub fn would_replace_another_kit(plan: &Plan) -> bool {
 }
 
 impl<'a> Kit<'a> {
-    /// None if the export has no kit.
+    /// The kit of `plan`, or None if the export has none.
     pub fn of(plan: &'a Plan) -> Option<Self> {
         let target = plan.target().filter(|_| plan.has_kit())?;
         let for_engine = target != Target::Blender;
-        // Only two of the scripts can colour each tree.
+        // Only Blender's extension and Godot's script can tint each tree.
         let style = ModelStyle {
-            backed_leaves: for_engine,
+            leaf_backs: for_engine,
             brightest_tint: matches!(target, Target::Blender | Target::Godot),
             brightened: false,
             shaded: true,
@@ -77,17 +80,19 @@ impl<'a> Kit<'a> {
         Some(Self { plan, target, textures: TilingTexture::all(), style, names_and_tints: names_and_tints.collect() })
     }
 
+    /// The path of the file `name` in the kit's folder.
     pub(super) fn path(&self, name: &str) -> PathBuf {
         self.plan.kit_folder().join(name)
     }
 
-    /// Letters, digits and underscores, all ASCII.
+    /// The kit's name for use in scripts: ASCII letters, digits and underscores only.
     pub(super) fn name(&self) -> String {
         let stem = self.plan.stem();
         safe_name(&stem).replace(|letter: char| !letter.is_ascii(), "_")
     }
 
-    /// Rows under [`PLACEMENT_COLUMNS`]. `instances` are measured from the export's origin.
+    /// The table's rows for `instances`, whose positions are measured from the export's origin. The columns are
+    /// [`PLACEMENT_COLUMNS`].
     pub(super) fn placement_rows(&self, instances: &[Instance]) -> TextBuffer {
         let mut text = TextBuffer::with_capacity(instances.len() * 80);
         for instance in instances {
@@ -105,7 +110,7 @@ impl<'a> Kit<'a> {
         text
     }
 
-    /// The table of all that stands on `output`.
+    /// Stages the table of the trees, rocks and props that stand on `output`.
     pub(super) fn write_placements(&self, output: &OutputFile, path: &Path, staged: &mut Staged) -> Result<()> {
         staged.write(path, |file| {
             file.write_all(PLACEMENT_COLUMNS.as_bytes())?;
@@ -113,10 +118,11 @@ impl<'a> Kit<'a> {
         })
     }
 
-    /// Its colour, normal and roughness as PNGs, and its mean linear colour.
+    /// A ground material's colour, normal and roughness textures as PNG files, and its mean linear colour.
     fn material_files(&self, material: usize) -> io::Result<([Vec<u8>; 3], Vec3)> {
         let colour = self.plan.landscape.world.palette().colour_of(material);
-        // An engine has only this texture for all the colour bands, and in a desert those are no grass.
+        // An engine uses this one texture for all of the grass material's colour bands. In a desert those are not
+        // green, and take the texture of sand.
         let is_barren =
             material == Material::Grass as usize && greenness(colour) < 0.5 && self.target != Target::Blender;
         let texture = &self.textures[if is_barren { Material::Sand as usize } else { material }];
@@ -133,14 +139,16 @@ impl<'a> Kit<'a> {
         for texel in normals.texels.iter_mut().filter(|_| self.target == Target::Unreal) {
             texel[1] = 255 - texel[1];
         }
-        // Terrain3D wants the height and the roughness in the alphas. Blender's EEVEE takes few pictures in one material.
+        // Terrain3D wants the height and the roughness in the alpha channels. Blender gets the roughness there too,
+        // since EEVEE allows few textures in one material.
         let of_colour = if self.target == Target::Godot { RGBA } else { RGB };
         let of_normal = if matches!(self.target, Target::Godot | Target::Blender) { RGBA } else { RGB };
         let files = [picture.png(of_colour)?, normals.png(of_normal)?, normals.png(&[3])?];
         Ok((files, (sum / picture.texels.len() as f64).as_vec3()))
     }
 
-    /// Makes the folder, writes the materials' textures, and returns what `kit.json` says of any kit.
+    /// Makes the kit's folder, stages the ground materials' textures, and returns the part of `kit.json` that every kit
+    /// has.
     pub(super) fn begin(&self, staged: &mut Staged) -> Result<Value> {
         staged.folder(&self.plan.kit_folder())?;
         let made = (0..MATERIAL_NAMES.len()).into_par_iter().map(|material| self.material_files(material));
@@ -166,7 +174,7 @@ impl<'a> Kit<'a> {
         }))
     }
 
-    /// It is renamed after all else, so whoever watches it finds the rest in place.
+    /// Stages `kit.json`. It must come last, so that a program that watches it finds the other files in place.
     pub(super) fn finish(&self, manifest: &Value, staged: &mut Staged) -> Result<()> {
         staged.write_bytes(&self.path("kit.json"), &pretty(manifest))
     }

@@ -1,4 +1,5 @@
-//! All that a program needs beside the mesh or the heightmap: a folder with `kit.json`, textures, models and a script.
+//! Kits: what a program needs besides the mesh or the heightmap. A kit is a folder with `kit.json`, textures, models
+//! and an import script.
 
 pub mod blender;
 mod engine;

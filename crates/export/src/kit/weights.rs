@@ -1,4 +1,4 @@
-//! The materials' weights, as each engine wants them.
+//! The ground materials' weights as splat maps and control maps, in the form that each engine wants.
 
 use super::library::Kit;
 use crate::{
@@ -16,10 +16,10 @@ use timberline_core::{
 use timberline_terrain::{heightfield::Heightfield, strokes::MATERIALS};
 use timberline_world::surface::tiling::MATERIAL_NAMES;
 
-/// Terrain3D's colour map leaves the roughness alone at this alpha.
+/// The alpha at which Terrain3D's colour map leaves the roughness unchanged.
 const NEUTRAL_ROUGHNESS: u8 = 128;
 
-/// Two RGBA texels whose eight bytes sum to 255.
+/// Quantises the weights into two RGBA texels, whose eight bytes sum to exactly 255.
 fn splat_bytes(weights: &[f32; MATERIALS]) -> [u8; 8] {
     let mut bytes = [0; 8];
     let mut sum = 0.0;
@@ -36,14 +36,15 @@ fn splat_bytes(weights: &[f32; MATERIALS]) -> [u8; 8] {
 impl Kit<'_> {
     pub(super) fn write_weights(&self, output: &OutputFile, staged: &mut Staged) -> Result<()> {
         let painter = || self.plan.landscape.painter();
-        let mut outputs: Vec<_> = ["splat0", "splat1"].map(|name| (output.beside(name, "png"), ColorType::Rgba)).into();
-        // Unreal's dialog takes a grey picture for each layer, and `--maps` writes the same.
+        let mut outputs: Vec<_> =
+            ["splat0", "splat1"].map(|name| (output.companion_path(name, "png"), ColorType::Rgba)).into();
+        // Unreal's import dialog takes a grey picture for each layer. With `--maps`, those are written anyway.
         let has_greys = self.target == Target::Unreal && !self.plan.options.maps;
         if has_greys {
-            outputs.extend(MATERIAL_NAMES.map(|name| (output.beside(name, "png"), ColorType::Grayscale)));
+            outputs.extend(MATERIAL_NAMES.map(|name| (output.companion_path(name, "png"), ColorType::Grayscale)));
         }
         if self.target == Target::Godot {
-            outputs.push((output.beside("tint", "png"), ColorType::Rgba));
+            outputs.push((output.companion_path("tint", "png"), ColorType::Rgba));
             let controls = |rows: Range<u64>| {
                 let weights = painter().weights(&output.band(&output.lattice, rows.clone()));
                 weights
@@ -52,7 +53,7 @@ impl Kit<'_> {
                     .map(|(weights, is_hole)| terrain3d::control(weights, is_hole))
                     .collect()
             };
-            staged.write(&output.beside("control", "exr"), |file| {
+            staged.write(&output.companion_path("control", "exr"), |file| {
                 write_exr(output, (f32::MIN, f32::MAX), controls, file)
             })?;
         }
@@ -77,7 +78,8 @@ impl Kit<'_> {
         write_pictures(output, &lattice, &outputs, paint, staged)
     }
 
-    /// What multiplies the blended textures to give the ground's own colour, as far as darkening can.
+    /// The RGBA bytes of Terrain3D's colour map, which multiplies the blended textures to give the ground's own colour.
+    /// It can only darken them.
     fn tints(&self, field: &Heightfield, weights: &[[f32; MATERIALS]]) -> Vec<u8> {
         let palette = self.plan.landscape.world.palette();
         let plain: [Vec3; MATERIALS] = std::array::from_fn(|material| palette.colour_of(material).map(to_linear));

@@ -1,4 +1,4 @@
-//! One tree by itself into a mesh file.
+//! Exports a single tree as a mesh file.
 
 #[cfg(test)]
 mod tests;
@@ -18,7 +18,8 @@ use timberline_core::{
 use timberline_models::tree::mesh::Detail;
 use timberline_world::{export_settings::Format, forest::species::Species, model_registry::RegisteredModel};
 
-/// Writes one tree at each of `details`. Several are named `_LOD0` and so on, and stand in one place.
+/// Stages one tree of `species` at each of `details`. Several levels are named `_LOD0` and so on, and stand in one
+/// place.
 pub fn stage_tree(species: &Species, season: f32, details: &[Detail], path: &Path, staged: &mut Staged) -> Result<()> {
     let writer = formats::writer(Format::of(path, &formats::matching(Capabilities::holds_scene))?);
     let style = ModelStyle::for_format(writer.capabilities());

@@ -1,4 +1,4 @@
-//! Trees that were exported on their own, read back as an artist's models.
+//! Tests that export a single tree, and read it back as an artist's model.
 
 use super::stage_tree;
 use proptest::prelude::*;
@@ -50,14 +50,14 @@ proptest! {
             let whole = fs::read(folder.path().join(name)).unwrap();
             for case in 0..25 {
                 let mut bytes = whole.clone();
-                // The start of a file says how to read the rest.
+                // Damage the start of the file, which says how to read the rest.
                 bytes[random.below(whole.len().min(1800))] = b"0123456789-e\xff"[random.below(13)];
                 bytes.truncate(if case % 5 == 0 { 1 + random.below(whole.len()) } else { usize::MAX });
                 let path = folder.path().join(format!("{case}{name}"));
                 fs::write(&path, bytes).unwrap();
                 match LoadedModel::read(&path) {
                     Ok(model) => prop_assert!(model.mesh(&ModelFile::default(), Detail::Low).vertices.iter().all(|vertex| vertex.position.is_finite())),
-                    Err(fault) => prop_assert!(fault.to_string().contains(name)),
+                    Err(problem) => prop_assert!(problem.to_string().contains(name)),
                 }
             }
         }

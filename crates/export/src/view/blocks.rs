@@ -1,4 +1,4 @@
-//! A view of a world of blocks. As in the viewport, they are larger further off.
+//! A view of a world of blocks. As in the viewport, the blocks are larger further from the camera.
 
 use super::layout::ViewTile;
 use crate::{
@@ -22,9 +22,10 @@ use timberline_world::blocks::{
 /// The blocks along a tile's side.
 pub const TILE_BLOCKS: f64 = 64.0;
 
-/// The walls that hide the cracks between tiles reach this many blocks below all else.
+/// The skirts that hide the cracks between tiles reach this many blocks below a tile's lowest block.
 const SKIRT: i32 = 3;
 
+/// The blocks of `tile` and their faces. A side gets a skirt unless `all` has a neighbour of the same size there.
 pub fn voxelize_tile(
     plan: &Plan,
     voxelizer: &Voxelizer,
@@ -49,16 +50,16 @@ pub fn voxelize_tile(
 pub fn mesh_view_blocks(plan: &Plan, tiles: &[ViewTile], progress: &Progress) -> io::Result<StaticMeshes> {
     let mesher = BlockMesher::new(plan);
     let mut meshes = BlockMeshes::new();
-    let mut sheet = WaterMesh::named("water");
+    let mut mesh = WaterMesh::named("water");
     map_in_order(
         tiles.iter(),
         |tile| voxelize_tile(plan, &mesher.voxelizer, tile, tiles),
         |(grid, faces)| {
             mesher.add(&mut meshes, "blocks", &grid, &faces);
-            mesher.add_water(&mut sheet, &grid, &faces);
+            mesher.add_water(&mut mesh, &grid, &faces);
             Ok(progress.advance(1)?)
         },
     )?;
     let meshes = meshes.into_values().collect();
-    Ok(StaticMeshes { meshes, materials: mesher.materials()?, water: mesher.water(sheet), ..StaticMeshes::default() })
+    Ok(StaticMeshes { meshes, materials: mesher.materials()?, water: mesher.water(mesh), ..StaticMeshes::default() })
 }

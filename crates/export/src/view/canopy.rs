@@ -1,4 +1,4 @@
-//! Where single trees end, the ground takes their colour.
+//! Paints the forest's canopy onto the ground of a view, beyond the distance at which single trees end.
 
 use super::mesh::TILE_SAMPLES;
 use crate::{camera::ExportCamera, ground_shader::GroundTexel, impostors::ImpostorSheet, plan::Plan};
@@ -7,22 +7,23 @@ use timberline_core::{hash, math::ease, portable::Portable};
 use timberline_terrain::{area::SamplePoints, heightfield::Heightfield};
 use timberline_world::forest::distribution::GrowthSite;
 
-/// The forest is looked up at every so many samples.
+/// The forest is evaluated at every so many samples, and interpolated between them.
 const STRIDE: usize = 4;
 
-/// Crowns shade each other, so a wood is darker than its leaves. Its brightness varies by the second from crown to crown.
+/// Crowns shade each other, so a wood has only `BRIGHTNESS` times the colour of its leaves. That factor varies by
+/// `MOTTLING` from crown to crown.
 const BRIGHTNESS: f32 = 0.76;
 const MOTTLING: f32 = 0.26;
 
 pub struct FarCanopy<'a> {
     plan: &'a Plan,
     camera: &'a ExportCamera,
-    /// The remoteness at which the last trees end.
+    /// The LOD distance at which the last trees end, in metres.
     range: f32,
     /// Each species' sRGB colour from afar.
     colours: Vec<Vec3>,
-    /// How many crowns deep a full wood lies on the ground.
-    crowding: f32,
+    /// The crowns' area per area of ground in a full wood.
+    crown_cover: f32,
 }
 
 impl<'a> FarCanopy<'a> {
@@ -33,18 +34,24 @@ impl<'a> FarCanopy<'a> {
             .iter()
             .zip(impostors)
             .map(|(registered, far)| far.shade_area * registered.spread * registered.weight);
-        let crowding = shade.sum::<f32>() / total.max(1e-6) / plan.landscape.world.forest.cell_size.powi(2);
-        Self { plan, camera, range: range as f32, colours: impostors.iter().map(|far| far.colour).collect(), crowding }
+        let crown_cover = shade.sum::<f32>() / total.max(1e-6) / plan.landscape.world.forest.cell_size.powi(2);
+        Self {
+            plan,
+            camera,
+            range: range as f32,
+            colours: impostors.iter().map(|far| far.colour).collect(),
+            crown_cover,
+        }
     }
 
-    /// From 0 among single trees to 1 beyond them.
+    /// The canopy's opacity at a texel, from 0 among single trees to 1 beyond them.
     fn distant(&self, texel: &GroundTexel) -> f32 {
         let position = texel.position + self.plan.origin_point();
         ease(self.camera.lod_distance(position, 0.0) as f32 / self.range * 2.2 - 1.1)
     }
 
-    /// `texels` are a whole tile's.
-    pub fn lay_over(&self, field: &Heightfield, texels: &mut [GroundTexel]) {
+    /// Blends the canopy over `texels`, which are the samples of one whole tile.
+    pub fn paint_over(&self, field: &Heightfield, texels: &mut [GroundTexel]) {
         let side = TILE_SAMPLES.div_ceil(STRIDE);
         let coarse = || (0..side * side).map(|index| (index / side * TILE_SAMPLES + index % side) * STRIDE);
         let distant: Vec<_> = coarse().map(|index| self.distant(&texels[index])).collect();
@@ -69,11 +76,12 @@ impl<'a> FarCanopy<'a> {
             };
             let trees = canopy[at(0, 0)].lerp(canopy[at(1, 0)], s).lerp(canopy[at(0, 1)].lerp(canopy[at(1, 1)], s), t);
             if trees.w > 0.004 {
-                let [x, z] = [field.xs[column], field.zs[row]].map(|place| (place / crown_width).floor() as i32 as u32);
-                let luck = hash::mix(hash::cell(0, x, z));
-                let crowns = 1.0 - (-1.3 * trees.w * self.crowding).portable_exp();
-                let gaps = 0.5 * hash::signed(luck) * (1.0 - crowns) * (8.0 * crowns).min(1.0);
-                let colour = trees.truncate() / trees.w * (BRIGHTNESS + MOTTLING * hash::signed(luck << 12));
+                let [x, z] =
+                    [field.xs[column], field.zs[row]].map(|position| (position / crown_width).floor() as i32 as u32);
+                let noise = hash::mix(hash::cell(0, x, z));
+                let crowns = 1.0 - (-1.3 * trees.w * self.crown_cover).portable_exp();
+                let gaps = 0.5 * hash::signed(noise) * (1.0 - crowns) * (8.0 * crowns).min(1.0);
+                let colour = trees.truncate() / trees.w * (BRIGHTNESS + MOTTLING * hash::signed(noise << 12));
                 texel.cover(colour, distant[at(0, 0)] * ease(1.9 * crowns + gaps - 0.1));
             }
         }

@@ -1,6 +1,6 @@
-//! A view's tiles that caves or arches touch. As in the viewport, a wall under each border hides any crack.
-//!
-//! A wall has vertices of its own. A program that works out normals would otherwise bend those of the ground toward it.
+//! The ground of those tiles of a view that caves or arches touch. As in the viewport, a skirt under each border hides
+//! any crack. A skirt has vertices of its own, since a program that computes normals would otherwise bend the ground's
+//! toward it.
 
 use super::layout::{TILE_QUADS, ViewTile};
 use crate::static_meshes::StaticMesh;
@@ -16,22 +16,24 @@ use timberline_terrain::{
 };
 use timberline_world::Landscape;
 
-/// Caves are meshed on every so many of a tile's samples, and on no finer a lattice than this many metres.
+/// Caves are meshed on every fourth of a tile's samples or fewer, and with a spacing of at least `FINEST` metres.
 const MIN_STRIDE: usize = 4;
 const FINEST: f64 = 0.5;
 
-/// Further off than this many metres, a tile has caves only if one of them opens on it.
+/// Beyond this LOD distance, in metres, a tile has caves only if one of them opens on it.
 const BURIED_RANGE: f64 = 400.0;
 
-/// A wall reaches this share of its tile's side below all else.
+/// A skirt reaches below the tile's lowest point by this share of the tile's side.
 const SKIRT: f32 = 0.02;
 
+/// The caves and arches of one tile, on a lattice that is coarser than the tile's.
 pub struct TileCaves {
     pub cave_mesh: CaveMesh,
-    /// The tile's samples to each of its own.
+    /// The number of the tile's samples from one of the cave mesh's to the next.
     stride: usize,
 }
 
+/// The spacing of a tile's cave lattice, in samples of the tile and in metres.
 fn stride_and_step(tile: &ViewTile) -> (usize, f64) {
     let spacing = tile.side() / TILE_QUADS as f64;
     let stride = ((FINEST / spacing) as usize).max(MIN_STRIDE);
@@ -47,7 +49,7 @@ impl TileCaves {
         (tile.lod_distance < BURIED_RANGE || !cave_mesh.ground.is_empty()).then_some(Self { cave_mesh, stride })
     }
 
-    /// The tile's ground on its own lattice, with corners among the tile's samples.
+    /// Reduces the tile's ground on the cave mesh's lattice. The corners of the result count the tile's samples.
     pub fn reduce(&self, max_error: f32) -> Reduced {
         let side = self.cave_mesh.size[0];
         let heights: Vec<_> = self.cave_mesh.vertices[..side * side].iter().map(|sample| sample.y).collect();
@@ -61,7 +63,8 @@ impl TileCaves {
         reduced
     }
 
-    /// Its ground, with holes and walls. `normals` are those at the tile's samples, and its UVs count those samples.
+    /// The tile's ground, with holes for the caves' mouths and with skirts. `normals` are those at the tile's samples,
+    /// and the mesh's UVs count those samples.
     pub fn ground(&self, reduced: &Reduced, normals: &[Vec3], origin: DVec2, tile: &ViewTile) -> StaticMesh {
         let Self { cave_mesh, stride } = self;
         let sample = |corner: u32| {
@@ -72,10 +75,10 @@ impl TileCaves {
         cave_mesh.splice(&mut triangles);
         let lowest = cave_mesh.vertices.iter().fold(cave_mesh.volume.span.0, |low, vertex| low.min(vertex.y));
         let bottom = lowest - SKIRT * tile.side() as f32;
-        let place = |vertex: u32| cave_mesh.vertices[vertex as usize].in_lattice();
+        let in_lattice = |vertex: u32| cave_mesh.vertices[vertex as usize].in_lattice();
         let lines = BorderLine::around([0; 2], cave_mesh.size.map(|samples| samples - 1));
         let walls =
-            lines.into_iter().flat_map(|line| wall(triangles.iter().chain(&cave_mesh.rock), place, line, bottom));
+            lines.into_iter().flat_map(|line| wall(triangles.iter().chain(&cave_mesh.rock), in_lattice, line, bottom));
 
         let mut mesh = StaticMesh::default();
         let mut numbers = HashMap::new();
@@ -100,7 +103,7 @@ impl TileCaves {
     }
 }
 
-/// Gives a plain tile its walls, if a neighbour may be carved. Its UVs count its samples.
+/// Adds skirts to a tile without caves, if a neighbour may have some. The UVs of `mesh` must count the tile's samples.
 pub fn add_skirt(mesh: &mut StaticMesh, landscape: &Landscape, tile: &ViewTile) {
     /// A neighbour's lattice is seldom more than this many times as fine.
     const FINER: f64 = 4.0;
@@ -115,9 +118,10 @@ pub fn add_skirt(mesh: &mut StaticMesh, landscape: &Landscape, tile: &ViewTile) 
     let caves = &landscape.world.caves;
     let lowest = mesh.positions.iter().fold(f32::MAX, |low, position| low.min(position.y));
     let bottom = lowest - SKIRT * tile.side() as f32 - if caves.enabled { caves.depth } else { 0.0 };
-    let place = |vertex: u32| Vec2::extend(mesh.uvs[vertex as usize], mesh.positions[vertex as usize].y);
+    let in_lattice = |vertex: u32| Vec2::extend(mesh.uvs[vertex as usize], mesh.positions[vertex as usize].y);
     let lines = BorderLine::around([0; 2], [TILE_QUADS; 2]);
-    let walls: Vec<_> = lines.into_iter().flat_map(|line| wall(mesh.triangles.iter(), place, line, bottom)).collect();
+    let walls: Vec<_> =
+        lines.into_iter().flat_map(|line| wall(mesh.triangles.iter(), in_lattice, line, bottom)).collect();
     let mut numbers = HashMap::new();
     for face in walls {
         let number = |corner: WallCorner| {

@@ -1,4 +1,4 @@
-//! Chooses what a view shows of all that stands on the ground, and in how much detail.
+//! Chooses which trees, rocks and props a view has, and the level of detail of each.
 
 use crate::{
     camera::{ExportCamera, HORIZON},
@@ -16,19 +16,20 @@ use timberline_models::tree::mesh::Detail;
 use timberline_terrain::area::{Area, ChunkCoord};
 use timberline_world::Instance;
 
-/// At a detail of 1: how far single trees and the forest floor go at most, in metres.
+/// The furthest that single trees and small plants go at a detail of 1, in metres.
 const TREE_RANGE: f64 = 4600.0;
 const FLOOR_RANGE: f64 = 150.0;
-/// At a detail of 1: how many things there are at most, and how many of those are objects of their own.
+/// The most instances at a detail of 1, and the most of those that are objects of their own and not impostors.
 const MAX_INSTANCES: f32 = 150_000.0;
 const MAX_OBJECTS: f32 = 2400.0;
-/// OBJ repeats each object's mesh. At a detail of 1, those have this many triangles at most.
+/// The most triangles in those objects at a detail of 1, for a format that copies the mesh of each.
 const MAX_COPIED_TRIANGLES: f32 = 1_500_000.0;
 
-/// From what radius over distance a thing gets each [`Detail`]. Below the last it is two cards.
+/// The smallest ratio of radius to distance at which an instance gets each [`Detail`]. Below the last, it is an
+/// impostor.
 const MESH_SIZES: [f32; 3] = [0.11, 0.045, 0.012];
 
-/// A tree with a smaller radius than this, in metres, ends sooner.
+/// A tree with a smaller radius than this, in metres, ends nearer to the camera.
 const FULL_RANGE_RADIUS: f32 = 7.0;
 
 fn foot(instance: &Instance) -> DVec3 {
@@ -38,6 +39,7 @@ fn foot(instance: &Instance) -> DVec3 {
 pub struct ViewForest<'a> {
     pub plan: &'a Plan,
     pub camera: &'a ExportCamera,
+    /// The view's detail, where 1 is the usual.
     pub detail: f32,
 }
 
@@ -46,20 +48,22 @@ impl ViewForest<'_> {
         (MAX_INSTANCES * self.detail) as usize
     }
 
-    /// Woods seldom cover more than this allows for, so a dense forest is not planted further than it can be kept.
-    fn longest_range(&self) -> f64 {
+    /// The LOD distance, in metres, beyond which no trees are generated. It is shorter for a dense forest, most of
+    /// whose distant trees would be dropped anyway.
+    fn max_range(&self) -> f64 {
+        /// Woods seldom cover all the ground, so the range would hold this many times the allowed trees if they did.
         const SPARE: f64 = 9.0;
-        let most_trees = SPARE * self.max_instances() as f64;
+        let max_trees = SPARE * self.max_instances() as f64;
         let affordable =
-            most_trees / f64::from(self.plan.landscape.world.forest.trees_per_square_metre()) / std::f64::consts::PI;
+            max_trees / f64::from(self.plan.landscape.world.forest.trees_per_square_metre()) / std::f64::consts::PI;
         affordable.sqrt().min(TREE_RANGE * f64::from(self.detail).sqrt())
     }
 
-    /// Those that may hold any, each with its remoteness.
+    /// The chunks that may hold an instance of the view, each with its LOD distance.
     pub fn chunks(&self) -> Vec<(ChunkCoord, f64)> {
-        /// The ground of a chunk is taken to be within this many metres of its middle's height.
+        /// The ground of a chunk is assumed to be within this many metres of the height at its middle.
         const RELIEF: f32 = 250.0;
-        let range = self.longest_range();
+        let range = self.max_range();
         let measured = |chunk: ChunkCoord| {
             let centre = chunk.area().centre();
             let height = self.plan.landscape.height_at(centre.x, centre.y);
@@ -70,7 +74,7 @@ impl ViewForest<'_> {
         chunks.into_par_iter().map(measured).filter(|(_, lod_distance)| *lod_distance < range).collect()
     }
 
-    /// All of a chunk that is in range of what it is, with no regard to its size.
+    /// The trees and scattered instances of a chunk that are within the range for their kind, whatever their size.
     pub fn instances_in(&self, (chunk, lod_distance): (ChunkCoord, f64)) -> Vec<Instance> {
         let landscape = &self.plan.landscape;
         let floor_range = FLOOR_RANGE * f64::from(self.detail).sqrt();
@@ -78,7 +82,7 @@ impl ViewForest<'_> {
         instances.extend(landscape.scattered_in(chunk, |scatter| {
             self.plan.has_scatter() && (!scatter.kind.is_small() || lod_distance < floor_range)
         }));
-        let range = self.longest_range();
+        let range = self.max_range();
         instances.retain(|instance| {
             let scatter = instance
                 .model
@@ -90,9 +94,9 @@ impl ViewForest<'_> {
         instances
     }
 
-    /// The things that the view has, props aside, and the remoteness at which the last trees end.
+    /// The view's instances except the props, and the LOD distance at which the last trees end.
     pub fn choose(&self, impostors: &[ImpostorSheet]) -> (Vec<Instance>, f64) {
-        // Trees thin out toward their end, as in the viewport.
+        // Trees thin out toward the end of their range, as in the viewport. The tint serves as a random number.
         let rank = |instance: &Instance| {
             let radius = impostors[instance.model].shapes[instance.variant].radius * instance.scale;
             let reach = (radius / FULL_RANGE_RADIUS).clamp(0.45, 1.0) * lerp(0.7, 1.0, (instance.tint * 37.0).fract());
@@ -101,20 +105,20 @@ impl ViewForest<'_> {
         let instances = self.chunks().into_par_iter().flat_map_iter(|chunk| self.instances_in(chunk));
         let mut ranked: Vec<_> = instances.map(|instance| (rank(&instance), instance)).collect();
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let range = ranked.get(self.max_instances()).map_or(f64::MAX, |(rank, _)| *rank).min(self.longest_range());
+        let range = ranked.get(self.max_instances()).map_or(f64::MAX, |(rank, _)| *rank).min(self.max_range());
         (ranked.into_iter().take_while(|(rank, _)| *rank < range).map(|(_, instance)| instance).collect(), range)
     }
 
-    /// The artist's own, each at its height above the ground.
+    /// The props within the horizon. The y of each is its height above the ground.
     pub fn props(&self) -> Vec<Instance> {
         let eye = self.camera.position.xz();
         let around = Area::around([eye]).grown(HORIZON);
         props_in(self.plan, around).filter(|prop| prop.foot().distance(eye) < HORIZON).copied().collect()
     }
 
-    /// Adds the largest of `instances` as objects, and the rest as a mesh of cards for each resident. `model_set` has every
-    /// detail of every model, and `instances` are measured from the export's origin.
-    pub fn stand(
+    /// Adds those of `instances` that look largest as objects, and the rest as one mesh of impostors for each model.
+    /// `model_set` must have every level of detail, and `instances` are measured from the export's origin.
+    pub fn add_instances(
         &self,
         instances: &[Instance],
         model_set: &ModelSet,
@@ -131,17 +135,17 @@ impl ViewForest<'_> {
         let mut sized: Vec<_> = instances.iter().map(|instance| (apparent_size(instance), instance)).collect();
         sized.sort_by(|a, b| b.0.total_cmp(&a.0));
 
-        let most_triangles =
+        let max_triangles =
             if self.plan.capabilities.copies_meshes() { MAX_COPIED_TRIANGLES * self.detail } else { f32::MAX };
         let mut triangles = 0.0;
         let mut far: Vec<_> = impostors.iter().map(|_| StaticMesh::default()).collect();
         for (size, instance) in sized {
             let has_room =
-                (static_meshes.placements.len() as f32) < MAX_OBJECTS * self.detail && triangles < most_triangles;
+                (static_meshes.placements.len() as f32) < MAX_OBJECTS * self.detail && triangles < max_triangles;
             let level = MESH_SIZES.iter().position(|least| size * self.detail.sqrt() >= *least);
             let level = match level {
                 _ if instance.model >= first_prop => Detail::High as usize,
-                Some(_) if has_room && triangles > most_triangles / 3.0 => Detail::Low as usize,
+                Some(_) if has_room && triangles > max_triangles / 3.0 => Detail::Low as usize,
                 Some(level) if has_room => level,
                 _ => {
                     let toward = (self.camera.position - origin - foot(instance)).as_vec3().normalize_or(Vec3::Z);

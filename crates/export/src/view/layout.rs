@@ -10,26 +10,29 @@ use timberline_terrain::{
 };
 use timberline_world::Landscape;
 
-/// Quads along a tile's side. Each sample is a texel, and may be a vertex.
+/// The quads along a tile's side. Each sample is a texel, and may be a vertex.
 pub const TILE_QUADS: usize = 256;
 
-/// The sides of the smallest and the largest tiles, in metres. As powers of two, they put every sample that two tiles
-/// share in exactly one place.
+/// The sides of the smallest and the largest tiles, in metres. They are powers of two, so two tiles give a shared
+/// sample exactly the same position.
 const SIDES: [f64; 2] = [4.0, 32_768.0];
 
-/// At a detail of 1, a tile gives way to four within this many of its own sides.
+/// At a detail of 1, a tile is split into four if it is nearer than this many times its side.
 const SPLIT: f64 = 2.0;
 
-/// At a detail of 1, the mesh strays from the land by at most this share of its distance: a pixel of 800.
+/// At a detail of 1, the mesh's error is at most this share of its distance. That is about a pixel in a picture 800
+/// high.
 const MESH_ERROR: f64 = 0.0011;
 
 /// No tile has a neighbour that is more than this many times smaller.
-const STEEPEST_STEP: f64 = 16.0;
+const MAX_SIZE_RATIO: f64 = 16.0;
 
+/// One square of the quadtree that covers a view.
 #[derive(Clone, Copy)]
 pub struct ViewTile {
     pub area: Area,
     pub lod_distance: f64,
+    /// How far the tile's mesh may be from the land, in metres.
     pub max_error: f32,
 }
 
@@ -38,14 +41,14 @@ impl ViewTile {
         self.area.size().x
     }
 
-    /// The part of its border that it shares with `other`, if that is more than a corner.
+    /// The part of this tile's border that it shares with `other`, if that is more than a corner.
     fn shared_with(&self, other: &Self) -> Option<Area> {
         let shared = Area { min: self.area.min.max(other.area.min), max: self.area.max.min(other.area.max) };
         (shared.size().min_element() == 0.0 && shared.size().max_element() > 0.0).then_some(shared)
     }
 
-    /// Its vertices on the borders, corners aside. On each stretch that it shares, both tiles choose among the coarser
-    /// one's samples by the smaller error, so they choose the same.
+    /// The vertices that the tile must have on its borders, without its corners. On each shared stretch, both tiles
+    /// choose among the coarser one's samples and use the smaller error, so they choose the same vertices.
     pub fn border(&self, heights: &[f32], all: &[Self]) -> Vec<Corner> {
         let sample = |point: DVec2| ((point - self.area.min) / self.side() * TILE_QUADS as f64).as_uvec2().to_array();
         let mut kept = Vec::new();
@@ -64,10 +67,12 @@ impl ViewTile {
     }
 }
 
-/// The tiles out to the horizon, the nearest first. None is narrower than `smallest`, a power of two.
-pub fn lay_out(landscape: &Landscape, camera: &ExportCamera, detail: f32, smallest: f64) -> Vec<ViewTile> {
+/// The tiles out to the horizon, ordered by size and then by distance. None is narrower than `smallest` metres, which
+/// must be a power of two or zero.
+pub fn layout_tiles(landscape: &Landscape, camera: &ExportCamera, detail: f32, smallest: f64) -> Vec<ViewTile> {
     let fineness = f64::from(detail).sqrt();
-    // The tiles around the camera are there at any detail, so the rest must change faster than it.
+    // The tiles around the camera exist at any detail, so the number of the others must change faster than the detail
+    // does.
     let split = SPLIT * f64::from(detail).portable_powf(0.7);
     let eye = camera.position.xz();
     let measured = |area: Area| {
@@ -92,10 +97,10 @@ pub fn lay_out(landscape: &Landscape, camera: &ExportCamera, detail: f32, smalle
     while !waiting.is_empty() {
         tiles.par_extend(waiting.par_drain(..).filter(|area| area.distance(eye) < HORIZON).map(measured));
         let is_too_coarse = |tile: &ViewTile| {
-            let dwarfs =
-                |other: &ViewTile| tile.side() > STEEPEST_STEP * other.side() && tile.shared_with(other).is_some();
+            let is_much_larger_than =
+                |other: &ViewTile| tile.side() > MAX_SIZE_RATIO * other.side() && tile.shared_with(other).is_some();
             tile.side() > SIDES[0].max(smallest)
-                && (tile.lod_distance < split * tile.side() || tiles.iter().any(dwarfs))
+                && (tile.lod_distance < split * tile.side() || tiles.iter().any(is_much_larger_than))
         };
         let (coarse, fine): (Vec<_>, Vec<_>) = tiles.iter().copied().partition(is_too_coarse);
         waiting = coarse.iter().flat_map(quarters).collect();

@@ -1,4 +1,4 @@
-//! One tile's reduced mesh, and the normals that it has between its vertices.
+//! The reduced mesh of one tile of a view, and its interpolated normals.
 
 use super::{
     caves::TileCaves,
@@ -16,7 +16,7 @@ pub const TILE_SAMPLES: usize = TILE_QUADS + 1;
 
 pub struct ViewMesh {
     pub field: Heightfield,
-    /// Whole: the holes of its carving are not cut out of it.
+    /// The reduced ground, without any holes for the mouths of caves.
     pub reduced: Reduced,
     pub tile_caves: Option<TileCaves>,
 }
@@ -43,7 +43,8 @@ impl ViewMesh {
         self.reduced.corners.iter().map(position).collect()
     }
 
-    /// The mean of the faces around each vertex. The land's own normals would be too rough for triangles this large.
+    /// Each vertex's normal, as the area-weighted mean of its faces'. The land's own would be too noisy for triangles
+    /// this large.
     pub fn normals(&self) -> Vec<Vec3> {
         let positions = self.positions(DVec2::new(self.field.xs[0], self.field.zs[0]));
         let mut sums = vec![Vec3::ZERO; positions.len()];
@@ -56,7 +57,7 @@ impl ViewMesh {
         sums.into_iter().map(|sum| sum.normalize_or(Vec3::Y)).collect()
     }
 
-    /// What `normals`, which are its vertices', come to at every sample.
+    /// Interpolates the vertices' `normals` at every sample of the tile.
     pub fn interpolated(&self, normals: &[Vec3]) -> Vec<Vec3> {
         let mut between = vec![Vec3::Y; self.field.heights.len()];
         for triangle in &self.reduced.triangles {

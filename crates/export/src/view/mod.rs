@@ -1,4 +1,4 @@
-//! A view as a scene: all the land to the horizon, fine near the camera and coarser with distance.
+//! Exports a view as a scene: all the land to the horizon, fine near the camera and coarser with distance.
 
 mod blocks;
 mod canopy;
@@ -12,7 +12,7 @@ use self::{
     blocks::{TILE_BLOCKS, mesh_view_blocks, voxelize_tile},
     canopy::FarCanopy,
     forest::ViewForest,
-    layout::{ViewTile, lay_out},
+    layout::{ViewTile, layout_tiles},
     mesh::ViewMesh,
     pages::{PAGE_TILES, PageBuilder, has_surface},
 };
@@ -40,10 +40,10 @@ use timberline_models::tree::mesh::Detail;
 use timberline_terrain::area::Area;
 use timberline_world::{Instance, blocks::voxelizer::Voxelizer, surface::tiling::TilingTexture};
 
-/// No river further off than this is wide enough for a surface of its own, in metres.
+/// The distance in metres beyond which no river is wide enough to get a mesh.
 const RIVER_RANGE: f64 = 12_000.0;
 
-/// About how much a view holds.
+/// The estimated contents of a view.
 pub struct ViewCounts {
     pub tiles: f64,
     pub triangles: f64,
@@ -55,33 +55,34 @@ pub struct ViewCounts {
 struct ViewExport {
     static_meshes: StaticMeshes,
     model_set: ModelSet,
-    /// For a kit: the pictures of each page, and every thing.
+    /// The textures of each page for Blender's kit. Empty if there is no kit.
     blends: Vec<BlendTextures>,
+    /// Every tree, rock and prop, standing on the mesh and measured from the export's origin.
     instances: Vec<Instance>,
 }
 
-/// Text takes more room, so those formats get less.
+/// The detail that the artist chose, scaled for the format.
 fn view_detail(plan: &Plan) -> f32 {
     let share = plan.capabilities.scene.as_ref().map_or(1.0, |scene| scene.view_detail);
     plan.options.detail.unwrap_or(1.0) * share
 }
 
 fn view_tiles(plan: &Plan, camera: &ExportCamera) -> Vec<ViewTile> {
-    /// A tile of blocks has several times the triangles of a smooth one.
+    /// The factor on the detail of blocks, since a tile of them has several times the triangles of a smooth one.
     const BLOCK_DETAIL: f32 = 0.7;
     let world = &plan.landscape.world;
     match plan.is_blocks() {
-        true => lay_out(
+        true => layout_tiles(
             &plan.landscape,
             camera,
             BLOCK_DETAIL * view_detail(plan),
             TILE_BLOCKS * f64::from(world.blocks.size),
         ),
-        false => lay_out(&plan.landscape, camera, view_detail(plan), 0.0),
+        false => layout_tiles(&plan.landscape, camera, view_detail(plan), 0.0),
     }
 }
 
-/// From a few tiles and chunks.
+/// Estimates the contents of a view from a few of its tiles and chunks.
 pub fn count_view(plan: &Plan) -> ViewCounts {
     const SAMPLES: usize = 24;
     let camera = ExportCamera::new(&plan.landscape, &plan.view);
@@ -106,7 +107,7 @@ pub fn count_view(plan: &Plan) -> ViewCounts {
         .collect();
     let trees =
         instances.iter().filter(|instance| instance.model < plan.landscape.model_registry.first_scatter).count();
-    // About this share is large enough to be kept.
+    // About 65% of the instances in range are large enough to be kept.
     let scale = (0.65 * stride as f64).min(forest.max_instances() as f64 / instances.len().max(1) as f64);
     ViewCounts {
         tiles: tiles.len() as f64,
@@ -124,7 +125,7 @@ fn view_water(plan: &Plan, camera: &ExportCamera, lakes: &[LakePatch]) -> Option
     assemble_water(plan, eye.grown(HORIZON), lakes, rivers)
 }
 
-/// The smooth land, its caves and its water, and all that stands on it.
+/// Adds the smooth ground, its caves and its water to `view`, and stands the instances on that ground.
 fn add_pages(plan: &Plan, builder: &PageBuilder, view: &mut ViewExport) -> io::Result<()> {
     let static_meshes = &mut view.static_meshes;
     let mut lakes = Vec::new();
@@ -153,7 +154,7 @@ fn build_view(
     progress: &Progress,
 ) -> io::Result<ViewExport> {
     let tiles = view_tiles(plan, camera);
-    // Writing counts as a quarter of the tiles.
+    // Each tile is one unit of progress, and writing the files counts as a quarter as much again.
     progress.start(tiles.len() as u64 * 5 / 4);
     let has_vertex_colours = plan.capabilities.has_vertex_tints();
     let style = ModelStyle {
@@ -189,7 +190,7 @@ fn build_view(
         };
         add_pages(plan, &builder, &mut view)?;
     }
-    forest.stand(&view.instances, &view.model_set, &impostors, &mut view.static_meshes)?;
+    forest.add_instances(&view.instances, &view.model_set, &impostors, &mut view.static_meshes)?;
     let position = (camera.position - plan.origin_point()).as_vec3();
     view.static_meshes.camera_and_sun = Some(CameraAndSun::new(position, camera.rotation, &plan.landscape.world));
     Ok(view)

@@ -1,4 +1,4 @@
-//! A view's ground, a page of tiles at a time. Each page is one mesh with one set of textures.
+//! Builds a view's ground a page at a time. A page is one mesh of up to 64 tiles, whose textures share an atlas.
 
 use super::{
     canopy::FarCanopy,
@@ -26,7 +26,8 @@ use timberline_core::{
 };
 use timberline_world::Instance;
 
-/// A tile's cell in a page, in texels. Its rim repeats the tile's border, and it is a whole number of JPEG's blocks.
+/// The side of a tile's cell in the atlas, in texels, which is a whole number of JPEG's blocks. A margin of `RIM`
+/// texels repeats the tile's border.
 const CELL: usize = 264;
 const RIM: usize = 3;
 const CELLS_ACROSS: usize = 8;
@@ -37,28 +38,30 @@ const JPEG_QUALITY: u8 = 90;
 /// Lakes are found on every so many samples.
 const LAKE_STRIDE: usize = 2;
 
-/// A river gets a surface where its half width is this share of its remoteness. Further off it is only painted.
+/// A river gets a mesh where its half width is more than this share of its LOD distance. Further off, it is only
+/// painted.
 const MIN_RIVER_WIDTH: f64 = 0.0015;
 
-pub fn has_surface(camera: &ExportCamera, place: DVec3, half_width: f32) -> bool {
-    f64::from(half_width) > MIN_RIVER_WIDTH * camera.lod_distance(place, 0.0)
+/// Whether a river with this half width, in metres, gets a mesh at `position`.
+pub fn has_surface(camera: &ExportCamera, position: DVec3, half_width: f32) -> bool {
+    f64::from(half_width) > MIN_RIVER_WIDTH * camera.lod_distance(position, 0.0)
 }
 
 pub struct GroundPage {
     pub mesh: StaticMesh,
     pub baked: BakedMaterial,
-    /// For a kit.
+    /// The textures for Blender's kit, if the export has one.
     pub blend: Option<BlendTextures>,
     pub lakes: Vec<LakePatch>,
     pub caves: StaticMesh,
-    /// Standing on the mesh, and measured from the export's origin.
+    /// The instances on this page, standing on its mesh and measured from the export's origin.
     pub instances: Vec<Instance>,
 }
 
-/// A tile's share of a page. Its UVs are in samples.
+/// One tile's part of a page. The UVs of its mesh count the tile's samples.
 struct PageCell {
     mesh: StaticMesh,
-    /// Baked colour, normal and roughness; then for a kit, those of [`blend_texels`].
+    /// The texels of the baked colour, normal and roughness, followed by those of [`blend_texels`] if there is a kit.
     pictures: Vec<Vec<[u8; 4]>>,
     lakes: Vec<LakePatch>,
     caves: StaticMesh,
@@ -71,7 +74,7 @@ pub struct PageBuilder<'a> {
     pub caves: CaveMesher<'a>,
     pub camera: &'a ExportCamera,
     pub tiles: &'a [ViewTile],
-    /// Sorted from north to south. The height of a prop is that above the ground.
+    /// The view's instances, sorted from north to south. The y of a prop is its height above the ground.
     pub instances: &'a [Instance],
     pub progress: &'a Progress,
 }
@@ -84,8 +87,8 @@ impl PageBuilder<'_> {
         let field = &mesh.field;
         let origin = plan.origin_point();
         let mut broad = self.shader.broad(field);
-        self.canopy.lay_over(field, &mut broad);
-        self.shader.flood(field, &mut broad, |texel, half_width| {
+        self.canopy.paint_over(field, &mut broad);
+        self.shader.add_water_colour(field, &mut broad, |texel, half_width| {
             has_surface(self.camera, texel.position + origin, half_width)
         });
 
@@ -121,14 +124,15 @@ impl PageBuilder<'_> {
         }
         Ok(PageCell {
             lakes: if field.runoff.is_empty() { Vec::new() } else { lake_patches(&xs, &zs, runoff) },
-            instances: self.seated(tile, &mesh),
+            instances: self.instances_on(tile, &mesh),
             pictures,
             mesh: ground,
             caves,
         })
     }
 
-    fn seated(&self, tile: &ViewTile, mesh: &ViewMesh) -> Vec<Instance> {
+    /// The instances on `tile`, standing on its mesh and measured from the export's origin.
+    fn instances_on(&self, tile: &ViewTile, mesh: &ViewMesh) -> Vec<Instance> {
         let plan = self.shader.plan;
         let on_tile: Vec<_> =
             self.instances.iter().copied().filter(|instance| tile.area.holds(instance.foot())).collect();
@@ -147,7 +151,7 @@ impl PageBuilder<'_> {
         seated
     }
 
-    /// Of at most [`PAGE_TILES`].
+    /// Builds the page with this number from at most [`PAGE_TILES`] tiles.
     pub fn page(&self, number: usize, tiles: &[ViewTile]) -> io::Result<GroundPage> {
         let cells = tiles.par_iter().map(|tile| self.cell(tile)).collect::<io::Result<Vec<_>>>()?;
         let width = CELL * CELLS_ACROSS;

@@ -1,4 +1,4 @@
-//! A glTF document while it is put together: its arrays, its buffer, and the ways to add to them.
+//! A glTF document under construction: its JSON arrays, its binary buffer, and the methods that add to them.
 
 use crate::{scene::Scene, spool::Spool, static_meshes::EncodedImage};
 use glam::Vec3;
@@ -10,32 +10,35 @@ use std::{
 use timberline_core::math::bounds;
 use timberline_world::model_registry::ModelCategory;
 
+/// glTF's codes for component types and for the targets of buffer views, which are OpenGL's.
 pub const FLOAT: u32 = 5126;
 const UNSIGNED_BYTE: u32 = 5121;
 const UNSIGNED_INT: u32 = 5125;
 pub const VERTICES: u32 = 34_962;
 const INDICES: u32 = 34_963;
 
-const SHINE: f32 = 0.15;
+/// The specular factor of land and leaves, where glTF's default is 1.
+const SPECULAR_FACTOR: f32 = 0.15;
 
-/// The samplers' numbers.
+/// The indices of the document's two samplers.
 pub const CLAMPED: usize = 0;
 pub const REPEATING: usize = 1;
 
 pub struct GltfBuilder<'a> {
     pub scene: &'a Scene<'a>,
-    /// The top-level arrays, but for the nodes.
+    /// The top-level arrays by name, except the nodes.
     pub arrays: BTreeMap<&'static str, Vec<Value>>,
     pub buffer: Spool,
-    /// For each [`ModelCategory`]: the JSON of each of its nodes, after a comma, and their number.
+    /// For each [`ModelCategory`], the JSON of its instances' nodes, each after a comma, and the number of those nodes.
     pub groups: Vec<(Spool, usize)>,
+    /// The nodes at the root of the scene, except the categories' groups.
     pub roots: Vec<Value>,
     pub lights: Vec<Value>,
-    /// By model.
+    /// The primitives that have been added, by the index of their model.
     pub primitives: HashMap<usize, Vec<Value>>,
-    /// By model and step of tint.
+    /// The index of each mesh that has been added, by its model and its step of tint.
     pub meshes: HashMap<(usize, Option<u8>), usize>,
-    /// By resident and part.
+    /// The index of each material that has been added, by its registered model and its part.
     pub materials: HashMap<(usize, usize), usize>,
 }
 
@@ -44,10 +47,10 @@ impl<'a> GltfBuilder<'a> {
         Ok(Self {
             scene,
             arrays: BTreeMap::new(),
-            buffer: Spool::beside(scene.path)?,
+            buffer: Spool::companion_path(scene.path)?,
             groups: ModelCategory::ALL
                 .iter()
-                .map(|_| Ok((Spool::beside(scene.path)?, 0)))
+                .map(|_| Ok((Spool::companion_path(scene.path)?, 0)))
                 .collect::<io::Result<_>>()?,
             roots: Vec::new(),
             lights: Vec::new(),
@@ -57,13 +60,15 @@ impl<'a> GltfBuilder<'a> {
         })
     }
 
+    /// Appends `entry` to the top-level array of that name, and returns its index.
     pub fn push(&mut self, array: &'static str, entry: Value) -> usize {
         let entries = self.arrays.entry(array).or_default();
         entries.push(entry);
         entries.len() - 1
     }
 
-    /// A view of all that the buffer has gained since it was `start` long.
+    /// Adds a buffer view of the bytes from `start` to the end, and pads the buffer to a multiple of four bytes. `view`
+    /// holds any further properties. Returns the view's index.
     pub fn view_since(&mut self, start: u64, mut view: Value) -> io::Result<usize> {
         view["buffer"] = 0.into();
         view["byteOffset"] = start.into();
@@ -78,6 +83,7 @@ impl<'a> GltfBuilder<'a> {
         self.view_since(start, view)
     }
 
+    /// Adds vectors of `N` floats to the buffer, and returns the index of their accessor.
     pub fn floats<const N: usize>(&mut self, values: impl Iterator<Item = [f32; N]>, view: Value) -> io::Result<usize> {
         let bytes: Vec<u8> = values.flatten().flat_map(f32::to_le_bytes).collect();
         let view = self.view(&bytes, view)?;
@@ -100,7 +106,7 @@ impl<'a> GltfBuilder<'a> {
         Ok(accessor)
     }
 
-    /// A primitive of the indices that the buffer has gained since it was `start` long.
+    /// A primitive whose 32-bit indices are the buffer's bytes from `start` to the end.
     pub fn primitive(&mut self, start: u64, attributes: &Value, material: usize) -> io::Result<Value> {
         let count = (self.buffer.length - start) / 4;
         let view = self.view_since(start, json!({ "target": INDICES }))?;
@@ -111,6 +117,7 @@ impl<'a> GltfBuilder<'a> {
         Ok(json!({ "attributes": attributes, "indices": indices, "material": material }))
     }
 
+    /// A primitive for triangles that are all in memory.
     pub fn small_primitive(
         &mut self,
         triangles: &[[u32; 3]],
@@ -126,7 +133,7 @@ impl<'a> GltfBuilder<'a> {
         self.push("meshes", json!({ "name": name, "primitives": primitives }))
     }
 
-    /// Linear, from 0 to 1.
+    /// Adds linear vertex colours, from 0 to 1, and returns the index of their accessor.
     pub fn colours(&mut self, colours: impl Iterator<Item = Vec3>) -> io::Result<usize> {
         let bytes: Vec<u8> = colours.flat_map(|colour| timberline_core::colour::texel(colour, 1.0)).collect();
         let view = self.view(&bytes, json!({ "target": VERTICES, "byteStride": 4 }))?;
@@ -134,10 +141,11 @@ impl<'a> GltfBuilder<'a> {
         Ok(self.push("accessors", json!({ "bufferView": view, "componentType": UNSIGNED_BYTE, "normalized": true, "count": count, "type": "VEC3" })))
     }
 
-    /// Adds a material with little shine. With the usual amount, land and leaves go grey where they are seen at a slant.
+    /// Adds a material with a weak specular reflection. With the default one, land and leaves look grey at grazing
+    /// angles.
     pub fn push_matte(&mut self, mut material: Value) -> usize {
         const EXTENSION: &str = "KHR_materials_specular";
-        material["extensions"] = json!({ EXTENSION: { "specularFactor": SHINE } });
+        material["extensions"] = json!({ EXTENSION: { "specularFactor": SPECULAR_FACTOR } });
         let used = self.arrays.entry("extensionsUsed").or_default();
         if !used.contains(&EXTENSION.into()) {
             used.push(EXTENSION.into());
@@ -145,12 +153,13 @@ impl<'a> GltfBuilder<'a> {
         self.push("materials", material)
     }
 
+    /// Adds a mesh of one primitive, and a root node that shows it.
     pub fn add_root(&mut self, name: &str, primitive: Value) {
         let mesh = self.mesh(name, &[primitive]);
         self.roots.push(json!({ "name": name, "mesh": mesh }));
     }
 
-    /// A reference to a new texture.
+    /// Embeds `image` as a new texture, and returns the JSON by which a material refers to it.
     pub fn texture(&mut self, name: &str, image: &EncodedImage, sampler: usize) -> io::Result<Value> {
         let view = self.view(&image.bytes, json!({}))?;
         let kind = if image.extension == "png" { "image/png" } else { "image/jpeg" };

@@ -1,4 +1,4 @@
-//! The ground, the water, the camera and the sun.
+//! Adds the ground, the static meshes, the water, the camera and the sun to a glTF document.
 
 use super::builder::{CLAMPED, FLOAT, GltfBuilder, REPEATING, VERTICES};
 use crate::{
@@ -15,7 +15,7 @@ use std::io;
 use timberline_core::math::bounds;
 use timberline_world::eye::FIELD_OF_VIEW;
 
-/// glTF counts a sun in lux. Blender divides by this to get its own strength back.
+/// glTF gives a sun's strength in lux. Blender divides by this to get its own watts per square metre.
 const LUMENS_PER_WATT: f32 = 683.0;
 
 impl GltfBuilder<'_> {
@@ -37,13 +37,14 @@ impl GltfBuilder<'_> {
         Ok(self.push_matte(material))
     }
 
+    /// Adds a region's smooth ground as one mesh with interleaved vertices.
     pub(super) fn add_ground(&mut self, output: &OutputFile) -> io::Result<()> {
         let material = self.baked_material(&bake_ground(output)?)?;
 
         // A mesh without normals is drawn flat.
         let smooth = !self.scene.flat_shading();
         let start = self.buffer.length;
-        let mut indices = Spool::beside(self.scene.path)?;
+        let mut indices = Spool::companion_path(self.scene.path)?;
         let mut extent = bounds([].into_iter());
         let encode = |patch: &Patch| {
             let mut vertices: Vec<f32> = Vec::with_capacity(patch.vertices.len() * 12);
@@ -60,7 +61,7 @@ impl GltfBuilder<'_> {
             let vertices: Vec<_> = vertices.into_iter().map(f32::to_le_bytes).collect();
             let corners = patch.triangles.as_flattened().iter();
             let indices: Vec<_> =
-                corners.map(|&vertex| (patch.numbers[vertex as usize] as u32).to_le_bytes()).collect();
+                corners.map(|&vertex| (patch.global_indices[vertex as usize] as u32).to_le_bytes()).collect();
             (vertices, indices, bounds(patch.vertices.iter().map(|&vertex| positions[vertex as usize])))
         };
         let total = stream_ground(output, false, encode, |(vertices, patch_indices, [min, max])| {
@@ -136,14 +137,14 @@ impl GltfBuilder<'_> {
         let lens =
             json!({ "yfov": FIELD_OF_VIEW.to_radians(), "aspectRatio": ASPECT, "znear": CLIP[0], "zfar": CLIP[1] });
         let camera = self.push("cameras", json!({ "name": "camera", "type": "perspective", "perspective": lens }));
-        let place = camera_and_sun.camera.to_array();
-        self.roots.push(json!({ "name": "camera", "camera": camera, "translation": place, "rotation": camera_and_sun.camera_rotation.to_array() }));
+        let position = camera_and_sun.camera.to_array();
+        self.roots.push(json!({ "name": "camera", "camera": camera, "translation": position, "rotation": camera_and_sun.camera_rotation.to_array() }));
         let lux = camera_and_sun.sun_strength * LUMENS_PER_WATT;
         self.lights.push(
             json!({ "name": "sun", "type": "directional", "color": camera_and_sun.sun_colour.to_array(), "intensity": lux }),
         );
         let light = json!({ "KHR_lights_punctual": { "light": 0 } });
-        self.roots.push(json!({ "name": "sun", "translation": place, "rotation": camera_and_sun.sun_rotation.to_array(), "extensions": light }));
+        self.roots.push(json!({ "name": "sun", "translation": position, "rotation": camera_and_sun.sun_rotation.to_array(), "extensions": light }));
         self.push("extensionsUsed", "KHR_lights_punctual".into());
     }
 }

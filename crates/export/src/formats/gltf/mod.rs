@@ -23,6 +23,11 @@ use timberline_world::model_registry::ModelCategory;
 
 const GLB_LIMIT: u64 = u32::MAX as u64;
 
+/// glTF's codes for a sampler's wrapping and filters, which are OpenGL's.
+const CLAMP_TO_EDGE: u32 = 33_071;
+const LINEAR: u32 = 9729;
+const TRILINEAR: u32 = 9987;
+
 const CAPABILITIES: Capabilities = Capabilities {
     spooled: true,
     ..Capabilities::of_scene(SceneCapabilities {
@@ -115,15 +120,15 @@ fn write_gltf(scene: &Scene, binary: bool, staged: &mut Staged) -> Result<()> {
     arrays.insert(
         "samplers",
         vec![
-            json!({ "wrapS": 33_071, "wrapT": 33_071, "magFilter": 9729, "minFilter": 9987 }),
-            json!({ "magFilter": 9729, "minFilter": 9987 }),
+            json!({ "wrapS": CLAMP_TO_EDGE, "wrapT": CLAMP_TO_EDGE, "magFilter": LINEAR, "minFilter": TRILINEAR }),
+            json!({ "magFilter": LINEAR, "minFilter": TRILINEAR }),
         ],
     );
     arrays.insert("scenes", vec![json!({ "nodes": (0..roots.len() + groups.len()).collect::<Vec<_>>() })]);
 
-    // The trees' nodes can be many, so the JSON is put together around them.
-    let text = |error| files::blame(scene.path)(error);
-    let mut head = Spool::beside(scene.path).map_err(text)?;
+    // The instances' nodes may not fit in memory, so they stay in their spools, and the JSON is assembled around them.
+    let blame = |error| files::blame(scene.path)(error);
+    let mut head = Spool::companion_path(scene.path).map_err(blame)?;
     let nodes: Vec<_> = roots.iter().map(Value::to_string).collect();
     let mut rest = json!(arrays);
     if !lights.is_empty() {
@@ -138,19 +143,20 @@ fn write_gltf(scene: &Scene, binary: bool, staged: &mut Staged) -> Result<()> {
         &rest[1..rest.len() - 1],
         nodes.join(",")
     );
-    head.add(opening.as_bytes()).map_err(text)?;
+    head.add(opening.as_bytes()).map_err(blame)?;
     let mut first = roots.len() + groups.len();
     for (index, (category, (_, count))) in groups.iter().enumerate() {
         let comma = if roots.len() + index > 0 { "," } else { "" };
-        head.add(format!(r#"{comma}{{"name":"{}s","children":["#, category.word()).as_bytes()).map_err(text)?;
+        head.add(format!(r#"{comma}{{"name":"{}s","children":["#, category.word()).as_bytes()).map_err(blame)?;
         for child in first..first + count {
             head.add(format!("{child}{}", if child + 1 < first + count { "," } else { "]}" }).as_bytes())
-                .map_err(text)?;
+                .map_err(blame)?;
         }
         first += count;
     }
     let unpadded = head.length + groups.iter().map(|(_, (nodes, _))| nodes.length).sum::<u64>() + 2;
     let json_length = unpadded.next_multiple_of(4);
+    // A GLB has a header of 12 bytes, and 8 more before each of its two chunks.
     let total = 28 + json_length + buffer.length;
     if binary && total > GLB_LIMIT {
         return Err(Error::writing(scene.path, "it passes the 4 GB that a GLB can hold; use .gltf or --tiled"));
@@ -173,7 +179,7 @@ fn write_gltf(scene: &Scene, binary: bool, staged: &mut Staged) -> Result<()> {
     })
 }
 
-/// A file name as a relative URI.
+/// Percent-encodes a file name, to make it a relative URI.
 fn uri(name: &str) -> String {
     let plain = |byte: u8| byte.is_ascii_alphanumeric() || b"-._~".contains(&byte);
     name.bytes().map(|byte| if plain(byte) { char::from(byte).to_string() } else { format!("%{byte:02X}") }).collect()

@@ -1,4 +1,4 @@
-//! Trees, rocks and props. Each model's vertices are stored once.
+//! Adds trees, rocks and props to a glTF document. Each model's vertices are stored once.
 
 use super::builder::{GltfBuilder, REPEATING};
 use crate::static_meshes::{EncodedImage, Placement};
@@ -9,12 +9,14 @@ use timberline_core::portable::rotation_y;
 use timberline_models::tree::mesh::Vertex;
 use timberline_world::Instance;
 
-/// Trees are held back for instancing until there are this many.
+/// With GPU instancing, instances are collected until there are this many, and are then written as one batch.
 const INSTANCES_AT_ONCE: usize = 200_000;
 
-/// A node has no colour. So in a view each model has this many meshes, which differ only in their vertex colours.
+/// A node cannot have a colour. So in a view each model has this many meshes, which differ only in their vertex
+/// colours.
 const TINT_STEPS: f32 = 3.0;
 
+/// The translation, the rotation as a quaternion, and the scale of an instance.
 fn transform(instance: &Instance) -> ([f32; 3], [f32; 4], [f32; 3]) {
     (
         [instance.x as f32, instance.y, instance.z as f32],
@@ -45,7 +47,7 @@ impl GltfBuilder<'_> {
         let [colour, normal] = [&source.colour, &source.normal].map(|bytes| EncodedImage::png(bytes.clone()));
         let surface = json!({ "baseColorTexture": self.texture(name, &colour, REPEATING)?, "metallicFactor": 0, "roughnessFactor": 1 });
         let normal = self.texture(&format!("{name}_normal"), &normal, REPEATING)?;
-        let alpha = if source.is_solid { "OPAQUE" } else { "MASK" };
+        let alpha = if source.is_opaque { "OPAQUE" } else { "MASK" };
         let material = self.push_matte(json!({ "name": name, "alphaMode": alpha, "doubleSided": !source.is_one_sided, "pbrMetallicRoughness": surface, "normalTexture": normal }));
         self.materials.insert((registry_index, part), material);
         Ok(material)
@@ -72,6 +74,7 @@ impl GltfBuilder<'_> {
         Ok(primitives)
     }
 
+    /// The index of the mesh for `placement`. The mesh is added when it is first needed.
     fn model_mesh(&mut self, placement: &Placement) -> io::Result<usize> {
         let model_set = self.scene.model_set;
         let model = &model_set.models[placement.model];
@@ -97,6 +100,7 @@ impl GltfBuilder<'_> {
         Ok(mesh)
     }
 
+    /// Adds a node for `placement` to its category's group. `fields` is the JSON of all but its name and its mesh.
     fn add_node(&mut self, placement: &Placement, fields: &str) -> io::Result<()> {
         let mesh = self.model_mesh(placement)?;
         let model = &self.scene.model_set.models[placement.model];
@@ -118,7 +122,7 @@ impl GltfBuilder<'_> {
         self.add_node(placement, &fields)
     }
 
-    /// One node for each model among `placements`.
+    /// Empties `placements` into one node for each model among them, using `EXT_mesh_gpu_instancing`.
     fn add_instanced_nodes(&mut self, placements: &mut Vec<Placement>) -> io::Result<()> {
         placements.sort_by_key(|placement| placement.model);
         for alike in std::mem::take(placements).chunk_by(|a, b| a.model == b.model) {

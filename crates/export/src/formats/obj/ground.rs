@@ -3,7 +3,7 @@
 use crate::{ground::Patch, lattice::Lattice, text::TextBuffer};
 use glam::{DVec2, Vec3};
 
-/// The lines of one welded patch.
+/// The vertex and face lines of one welded patch. With `flat`, each face has a normal of its own.
 pub fn ground_text(patch: &Patch, lattice: &Lattice, origin: DVec2, flat: bool) -> TextBuffer {
     let field = &patch.field;
     let mut text = TextBuffer::with_capacity(patch.vertices.len() * 96 + patch.triangles.len() * 68);
@@ -21,12 +21,12 @@ pub fn ground_text(patch: &Patch, lattice: &Lattice, origin: DVec2, flat: bool) 
         6,
     );
     for &vertex in &patch.vertices {
-        let (column, row) = patch.place(vertex);
+        let (column, row) = patch.cell(vertex);
         let index = row * xs.len() + column;
-        if let Some(carved) = patch.carved(vertex) {
+        if let Some(cave_vertex) = patch.cave_vertex(vertex) {
             let ground = (patch.point(vertex) - origin).as_vec2();
             let [u, v] = patch.uv(vertex, lattice).map(f64::from);
-            text.put("v").triple::<4>(" ", [ground.x, carved.y, ground.y]).triple::<3>(" ", patch.colours[index]);
+            text.put("v").triple::<4>(" ", [ground.x, cave_vertex.y, ground.y]).triple::<3>(" ", patch.colours[index]);
             text.put("\nvt ").trimmed(u, 6).put(" ").trimmed(1.0 - v, 6).put("\n");
         } else {
             text.put("v").put_cached(&xs[column]).put(" ").fixed::<4>(field.heights[index].into()).put_cached(&zs[row]);
@@ -40,7 +40,8 @@ pub fn ground_text(patch: &Patch, lattice: &Lattice, origin: DVec2, flat: bool) 
             text.put("vn").triple::<4>(" ", patch.normal(vertex)).put("\n");
         }
     }
-    let numbers: Vec<_> = patch.numbers.iter().map(|number| text.cache(|text| text.integer(number + 1))).collect();
+    let global_indices: Vec<_> =
+        patch.global_indices.iter().map(|number| text.cache(|text| text.integer(number + 1))).collect();
     let positions = if flat { patch.positions(DVec2::new(field.xs[0], field.zs[0])) } else { Vec::new() };
     for (index, triangle) in patch.triangles.iter().enumerate() {
         let face = flat.then(|| {
@@ -49,7 +50,7 @@ pub fn ground_text(patch: &Patch, lattice: &Lattice, origin: DVec2, flat: bool) 
             text.cache(|text| text.integer(patch.triangles_before + index as u64 + 1))
         });
         text.put("f");
-        for number in triangle.map(|vertex| &numbers[vertex as usize]) {
+        for number in triangle.map(|vertex| &global_indices[vertex as usize]) {
             text.put(" ")
                 .put_cached(number)
                 .put("/")

@@ -18,20 +18,21 @@ use timberline_core::{
     portable::{Portable, rotation_y_matrix},
 };
 
-/// OBJ has no instances, so each tree's positions are written out. Trees of one model share their UVs, and share
-/// their normals if they are turned alike to within one of this many steps.
-const TURNS: f32 = 16.0;
+/// Each instance has its own positions. Instances of one model share their UVs, and share their normals if their
+/// rotations round to the same one of this many steps.
+const ROTATION_STEPS: f32 = 16.0;
 
-/// One tree, and where its data lies in the file.
+/// One instance, and where its data lies in the file.
 struct Entry {
     placement: Placement,
     name: String,
+    /// The number of positions, UVs and normals that come before the ones that this instance uses.
     before: ElementCounts,
-    /// Whether it is the first to need its UVs, and its normals.
+    /// Whether this instance is the first to need its UVs, and whether it is the first to need its normals.
     first: (bool, bool),
 }
 
-/// Returns the residents that were written.
+/// Writes the scene's instances, and returns the registry indices of the models that they use.
 pub fn write_instances(
     scene: &Scene,
     file: &mut files::Writer,
@@ -44,7 +45,7 @@ pub fn write_instances(
     scene.stream_placements(|placements| {
         let entries = placements.into_iter().map(|placement| {
             let model = &scene.model_set.models[placement.model];
-            let turn = (placement.instance.rotation / 360.0 * TURNS).round() as u32 % TURNS as u32;
+            let turn = (placement.instance.rotation / 360.0 * ROTATION_STEPS).round() as u32 % ROTATION_STEPS as u32;
             let size = model.mesh.vertices.len() as u64;
             let before = ElementCounts {
                 uvs: *uvs.entry(placement.model).or_insert(counts.uvs),
@@ -97,7 +98,7 @@ fn instance_text(Entry { placement, name, before, first }: &Entry, model_set: &M
             + glam::DVec3::new(instance.x, instance.y.into(), instance.z);
         text.put("v ").fixed::<3>(position.x).put(" ").fixed::<3>(position.y).put(" ").fixed::<3>(position.z);
         let kind = usize::from(vertex.leaf > 0.0);
-        let colour = materials[part].plain[kind] * tints[kind] * vertex.shade.sqrt();
+        let colour = materials[part].mean_colours[kind] * tints[kind] * vertex.shade.sqrt();
         text.triple::<2>(" ", colour.min(Vec3::ONE).into()).put("\n");
     }
     for vertex in mesh.vertices.iter().filter(|_| first.0) {
@@ -118,7 +119,7 @@ fn instance_text(Entry { placement, name, before, first }: &Entry, model_set: &M
 fn put_faces(text: &mut TextBuffer, triangles: &[[u32; 3]], before: &ElementCounts) {
     let mut triangles = triangles.iter().peekable();
     while let Some(&[a, b, c]) = triangles.next() {
-        // Two triangles that were a quad are one again: a third less text, and easier to edit.
+        // Two triangles that form a quad are written as one face, which takes a third less text and is easier to edit.
         let fourth = triangles.next_if(|next| next[..2] == [a, c]).map(|next| next[2]);
         text.put("f");
         for corner in [a, b, c].into_iter().chain(fourth).map(|corner| u64::from(corner) + 1) {
@@ -133,7 +134,7 @@ fn put_faces(text: &mut TextBuffer, triangles: &[[u32; 3]], before: &ElementCoun
     }
 }
 
-/// About how many bytes each tree of a model takes.
+/// About how many bytes each instance of `model` takes.
 pub fn instance_bytes(model: &Model) -> u64 {
     model.mesh.vertices.len() as u64 * 41 + model.mesh.triangles.len() as u64 * 48
 }

@@ -127,7 +127,7 @@ fn write_obj(scene: &Scene, staged: &mut Staged) -> Result<()> {
     staged.write_bytes(&files::folder(scene.path).join(library_name), library.text().as_bytes())
 }
 
-/// OBJ has no camera and no light, so they stand in comments.
+/// Writes the camera and the sun as comments, since OBJ has neither.
 fn describe_camera_and_sun(camera_and_sun: &CameraAndSun, file: &mut files::Writer) -> io::Result<()> {
     let CameraAndSun { camera, sun_colour, sun_strength, .. } = camera_and_sun;
     let [looking, shining] =
@@ -136,8 +136,9 @@ fn describe_camera_and_sun(camera_and_sun: &CameraAndSun, file: &mut files::Writ
     writeln!(file, "# sun shining along {shining:.5}, colour {sun_colour:.3}, strength {sun_strength:.3}")
 }
 
-/// Numbers the values that differ in their first `places` decimals, and has `write` put each of those once.
-fn shared<const N: usize>(
+/// Returns an index for each of `values`. Values that agree to `places` decimals share one. `write` is called for each
+/// new value, and `count` is raised by their number.
+fn deduplicate<const N: usize>(
     values: impl Iterator<Item = [f32; N]>,
     places: i32,
     count: &mut u64,
@@ -172,7 +173,7 @@ fn static_mesh_text(mesh: &StaticMesh, material: &str, counts: &mut ElementCount
             text.triple::<2>(" ", colour.into()).put("\n")
         };
     }
-    let uvs = shared(mesh.uvs.iter().map(|uv| uv.to_array()), 5, &mut counts.uvs, |[u, v]| {
+    let uvs = deduplicate(mesh.uvs.iter().map(|uv| uv.to_array()), 5, &mut counts.uvs, |[u, v]| {
         text.put("vt ").trimmed(u.into(), 5).put(" ").trimmed(1.0 - f64::from(v), 5).put("\n");
     });
     let face = |triangle: &[u32; 3]| {
@@ -180,7 +181,7 @@ fn static_mesh_text(mesh: &StaticMesh, material: &str, counts: &mut ElementCount
         (b - a).cross(c - a).normalize_or(Vec3::Y)
     };
     let normals = if is_flat { mesh.triangles.iter().map(face).collect() } else { mesh.normals.clone() };
-    let normals = shared(normals.iter().map(|normal| normal.to_array()), 2, &mut counts.normals, |normal| {
+    let normals = deduplicate(normals.iter().map(|normal| normal.to_array()), 2, &mut counts.normals, |normal| {
         text.put("vn").triple::<3>(" ", normal).put("\n");
     });
     for (index, triangle) in mesh.triangles.iter().enumerate() {

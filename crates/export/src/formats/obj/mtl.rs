@@ -1,4 +1,4 @@
-//! The materials of an OBJ, and their textures.
+//! The MTL file of an OBJ, and the textures that it names.
 
 use crate::{
     scene::{Scene, companion_name, model_texture_name},
@@ -8,15 +8,18 @@ use crate::{
 use std::collections::BTreeSet;
 use timberline_core::{Result, files::Staged};
 
-/// Godot takes "metallic" from both Ns and Ks, and the later line wins: it is the largest of Ks, or 1 - Ns / 1000.
+/// The lines of a matte and of a glossy material. Godot derives "metallic" from both Ks (its largest part) and Ns (1 -
+/// Ns / 1000), and the later line wins. So each ends with the one that gives nearly zero.
 const MATTE: &str = "Kd 1 1 1\nNs 10\nKs 0 0 0\nillum 2\n";
 const GLOSSY: &str = "Ks 0.5 0.5 0.5\nNs 990\nillum 2\n";
 
-/// Blender needs the strength. Godot reads only the lower-case keyword, and takes all that follows it for the name.
+/// The lines that name a normal map. Blender needs the strength option. Godot reads only the lower-case keyword, and
+/// takes all that follows it for the file's name.
 fn normal_lines(file: &str) -> String {
     format!("map_Bump -bm 1 {file}\nmap_bump {file}\n")
 }
 
+/// Collects the entries of an MTL file, and stages their textures.
 pub struct MaterialLibrary<'a> {
     scene: &'a Scene<'a>,
     entries: Vec<String>,
@@ -27,7 +30,7 @@ impl<'a> MaterialLibrary<'a> {
         Self { scene, entries: Vec::new() }
     }
 
-    /// Its files' names end in `stem`.
+    /// Adds a baked material. The names of its textures are the OBJ's, followed by `stem`.
     pub fn add_baked(&mut self, baked: &BakedMaterial, stem: &str, staged: &mut Staged) -> Result<()> {
         let mut entry = format!("newmtl {}\n{MATTE}", baked.name);
         let parts = [
@@ -50,13 +53,14 @@ impl<'a> MaterialLibrary<'a> {
         self.entries.push(format!("newmtl water\nKd {red} {green} {blue}\n{GLOSSY}d {WATER_OPACITY}\n"));
     }
 
+    /// Adds the materials of the registered models with these indices.
     pub fn add_model_materials(&mut self, used_models: BTreeSet<usize>, staged: &mut Staged) -> Result<()> {
         for material in
             used_models.into_iter().flat_map(|registry_index| &self.scene.model_set.materials[registry_index])
         {
             let mut entry = format!("newmtl {}\n{MATTE}", material.name);
             let parts = [("", &material.colour), (".alpha", &material.mask), (".normal", &material.normal)];
-            for (part, bytes) in parts.into_iter().filter(|(part, _)| *part != ".alpha" || !material.is_solid) {
+            for (part, bytes) in parts.into_iter().filter(|(part, _)| *part != ".alpha" || !material.is_opaque) {
                 let file = model_texture_name(self.scene.texture_base_path, &material.name, part);
                 staged.write_once(&self.scene.path.with_file_name(&file), bytes)?;
                 entry += &map_lines(part, &file);
@@ -71,11 +75,13 @@ impl<'a> MaterialLibrary<'a> {
     }
 }
 
+/// The lines that name a texture. `part` is the ending of its name that says what it holds.
 fn map_lines(part: &str, file: &str) -> String {
     match part {
         ".alpha" => format!("map_d {file}\n"),
         ".normal" => normal_lines(file),
-        // Blender and Godot read this as roughness. Strict readers refuse the whole file over the newer `map_Pr` and `Pr`.
+        // Blender and Godot read this as roughness. Strict readers refuse the whole file over the newer `map_Pr` and
+        // `Pr`.
         ".roughness" => format!("map_Ns {file}\n"),
         _ => format!("map_Kd {file}\n"),
     }

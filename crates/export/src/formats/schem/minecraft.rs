@@ -1,4 +1,4 @@
-//! Minecraft's block for each of ours. All of them are in Java Edition 1.18 and later.
+//! Chooses a Minecraft block for each kind of block. All that are used are in Java Edition 1.18 and later.
 
 use glam::Vec3;
 use timberline_models::tree::form::{BarkPattern, CrownShape, LeafShape};
@@ -7,10 +7,10 @@ use timberline_world::{
     forest::species::Species,
 };
 
-/// That of Java Edition 1.18.2. Later versions bring a schematic up to date as they read it.
+/// The data version of Java Edition 1.18.2. Later versions upgrade a schematic as they read it.
 pub const DATA_VERSION: i32 = 2975;
 
-/// Blocks to choose from by colour, each with about its mean in sRGB.
+/// Minecraft blocks to choose from by colour, each with its approximate mean in sRGB.
 type Choices = &'static [(&'static str, [u8; 3])];
 
 const STONES: Choices = &[
@@ -37,7 +37,7 @@ const DRY_GROUND: Choices = &[
     ("snow_block", [249, 254, 254]),
 ];
 
-/// A word in a species' name, and the wood for it.
+/// Words that may be in a species' name, each with the Minecraft wood that it suggests.
 const WOODS: [(&str, &str); 14] = [
     ("birch", "birch"),
     ("aspen", "birch"),
@@ -60,7 +60,7 @@ fn nearest(choices: Choices, colour: Vec3) -> &'static str {
     choices.iter().min_by_key(distance).map_or("stone", |(name, _)| name)
 }
 
-/// By its name, or else by its looks.
+/// The Minecraft wood for a species, chosen by its name, or else by its leaves, bark and crown.
 fn wood(species: &Species) -> &'static str {
     let name = species.name.to_lowercase();
     let words: Vec<_> = name.split(|letter: char| !letter.is_alphabetic()).collect();
@@ -75,11 +75,11 @@ fn wood(species: &Species) -> &'static str {
     WOODS.iter().find(|(word, _)| words.contains(word)).map_or(by_looks, |(_, wood)| wood)
 }
 
-/// Its block state. `species` are all the world's.
+/// The Minecraft block state for `kind`. `species` lists all of the world's species.
 pub fn block_state(kind: &BlockKind, species: &[&Species]) -> String {
     let name = match kind.stuff {
         BlockMaterial::Wood(number) => return format!("minecraft:{}_log[axis=y]", wood(species[number])),
-        // Without this they would decay wherever no log is within six blocks.
+        // Leaves that are not persistent decay wherever no log is within six blocks.
         BlockMaterial::Leaves(number) => return format!("minecraft:{}_leaves[persistent=true]", wood(species[number])),
         BlockMaterial::Air => "air",
         BlockMaterial::Water => "water",

@@ -24,20 +24,20 @@ use timberline_world::blocks::{
     voxelizer::Voxelizer,
 };
 
-/// The level over Minecraft's sea.
+/// Minecraft's y of the first level of blocks above its sea.
 const SEA_LEVEL: i32 = 63;
 
-/// The heights of a usual world of Minecraft, and of the tallest that a data pack can make.
+/// The heights, in blocks, of a usual Minecraft world and of the tallest that a data pack can make.
 const USUAL_HEIGHT: u64 = 384;
 const MAX_HEIGHT: u64 = 4064;
 
-/// The format counts to 65,535. All columns are in memory while it is written, so this is less.
+/// The most blocks along x or z. The format allows 65,535, but all columns are in memory while a file is written.
 const MAX_SIDE: u64 = 4096;
 
-/// One array holds a byte for each block.
+/// The most blocks in a file. One array, whose length is a signed 32-bit number, holds a byte for each.
 const MAX_BLOCKS: u64 = i32::MAX as u64;
 
-/// NBT's types.
+/// The codes of NBT's tag types.
 const END: u8 = 0;
 const SHORT: u8 = 2;
 const INT: u8 = 3;
@@ -96,7 +96,7 @@ impl Writer for SchematicWriter {
     }
 }
 
-/// What is wrong with a schematic of this many blocks along x, up and along z, and whether less ground would mend it.
+/// Why a schematic of this many blocks along x, y and z is too large, if it is.
 fn size_problem([wide, high, deep]: [u64; 3]) -> Option<String> {
     Some(if wide.max(deep) > MAX_SIDE {
         format!("{wide} x {deep} blocks are more than the {MAX_SIDE} a side that a .schem may have here")
@@ -109,6 +109,7 @@ fn size_problem([wide, high, deep]: [u64; 3]) -> Option<String> {
     })
 }
 
+/// Bytes in Minecraft's Named Binary Tag format.
 #[derive(Default)]
 struct Nbt(Vec<u8>);
 
@@ -133,10 +134,10 @@ impl Nbt {
 fn write_schematic(output: &OutputFile, staged: &mut Staged) -> Result<()> {
     let plan = output.plan;
     let voxelizer = Voxelizer::of_world(&plan.landscape.world);
-    let region = BlockRegion::lay(output, &voxelizer).map_err(files::blame(&output.path))?;
-    size_problem(region.size()).map_or(Ok(()), |fault| Err(Error::Failed(plan.with_block_remedy(&fault))))?;
+    let region = BlockRegion::new(output, &voxelizer).map_err(files::blame(&output.path))?;
+    size_problem(region.size()).map_or(Ok(()), |problem| Err(Error::Failed(plan.with_block_remedy(&problem))))?;
 
-    // There are fewer than 128 states, so each number is one byte as a varint.
+    // There are fewer than 128 block states, so the varint of each one's index is a single byte.
     let species: Vec<_> = plan.landscape.world.all_species().map(|(species, _)| species).collect();
     let mut states: Vec<String> = Vec::new();
     let mut number_of = |state: String| {
@@ -154,13 +155,13 @@ fn write_schematic(output: &OutputFile, staged: &mut Staged) -> Result<()> {
     })
 }
 
-/// All up to the first block.
+/// The schematic's bytes up to its first block.
 fn header(output: &OutputFile, voxelizer: &Voxelizer, region: &BlockRegion, states: &[String]) -> Vec<u8> {
     let size = region.size();
     let corner = voxelizer.lattice.column_at(output.lattice.area().min - output.plan.origin);
     let middle = region.counts / 2;
-    let is_trodden = |run: &&BlockRun| run.kind == WATER || voxelizer.kinds[run.kind].stuff.is_ground();
-    let surface = region.runs(middle).iter().rfind(is_trodden).map_or(0, |run| run.top);
+    let is_surface = |run: &&BlockRun| run.kind == WATER || voxelizer.kinds[run.kind].stuff.is_ground();
+    let surface = region.runs(middle).iter().rfind(is_surface).map_or(0, |run| run.top);
 
     let mut nbt = Nbt::default();
     nbt.tag(COMPOUND, "Schematic", &[]);
@@ -175,7 +176,7 @@ fn header(output: &OutputFile, voxelizer: &Voxelizer, region: &BlockRegion, stat
     for (name, length) in ["Width", "Height", "Length"].into_iter().zip(size) {
         nbt.tag(SHORT, name, &(length as u16).to_be_bytes());
     }
-    // `//paste -o` puts it here.
+    // `//paste -o` puts the schematic's corner at this offset. The array starts with its length.
     let offset = [3, corner.x, region.levels.start + SEA_LEVEL, corner.y];
     nbt.tag(INT_ARRAY, "Offset", offset.map(i32::to_be_bytes).as_flattened());
     nbt.int("PaletteMax", states.len() as i32);
@@ -185,7 +186,8 @@ fn header(output: &OutputFile, voxelizer: &Voxelizer, region: &BlockRegion, stat
     nbt.0
 }
 
-/// From the lowest, each row by row from the north-west.
+/// Writes the blocks level by level from the lowest, each level row by row from the north-west. `numbers` gives the
+/// palette index of each kind of block.
 fn write_layers(
     output: &OutputFile,
     voxelizer: &Voxelizer,
@@ -194,11 +196,11 @@ fn write_layers(
     stream: &mut impl Write,
 ) -> io::Result<()> {
     let kinds = 0..numbers.len() as KindId;
-    let in_pale_beds: Vec<_> =
+    let in_pale_strata: Vec<_> =
         kinds.map(|kind| numbers[usize::from(voxelizer.kinds.strata_of(kind).unwrap_or(kind))]).collect();
     let wide = region.counts.x as usize;
     let count = wide * region.counts.y as usize;
-    // Each column's kind at this level, and where that ends.
+    // Each column's kind of block at the current level, and the level at which that run ends.
     let mut layer: Vec<KindId> = vec![0; count];
     let mut tops = vec![i32::MIN; count];
     for level in region.levels.clone() {
@@ -207,7 +209,7 @@ fn write_layers(
             let run = runs[runs.partition_point(|run| run.top <= level)];
             (layer[index], *top) = (run.kind, run.top);
         }
-        let numbers = if voxelizer.is_pale(voxelizer.lattice, level) { &in_pale_beds } else { numbers };
+        let numbers = if voxelizer.is_pale(voxelizer.lattice, level) { &in_pale_strata } else { numbers };
         stream.write_all(&layer.iter().map(|&kind| numbers[usize::from(kind)]).collect::<Vec<_>>())?;
         output.progress.advance(count as u64 / region.levels.len() as u64)?;
     }

@@ -1,4 +1,4 @@
-//! Blocks as a closed STL. Its faces are not merged, since a slicer wants every edge to meet a whole one.
+//! Blocks as a closed solid. Their faces are not merged, since a slicer wants every edge to meet exactly one other.
 
 use super::facets::{PrintBed, write_facets};
 use crate::{
@@ -14,12 +14,12 @@ use timberline_world::blocks::{
     voxelizer::Voxelizer,
 };
 
-/// `lowest` is the height of the lowest ground or cave.
+/// Stages the solid. `lowest` is the height of the lowest ground or cave, in metres.
 pub fn write_block_solid(output: &OutputFile, lowest: f32, staged: &mut Staged) -> Result<()> {
     let voxelizer = Voxelizer::of_world(&output.plan.landscape.world);
     let bed = PrintBed::new(output);
     let whole = output.lattice.area();
-    // A river may take one more block from the ground.
+    // The floor lies two levels lower, since a river may take one more block from the ground.
     let bottom = voxelizer.lattice.level_over(lowest - bed.base / bed.scale as f32) - 2;
     let encode = |_, mut grid: BlockGrid| {
         grid.replace(WATER, voxelizer.kinds.cover(0, Vec3::ONE));
@@ -30,7 +30,7 @@ pub fn write_block_solid(output: &OutputFile, lowest: f32, staged: &mut Staged) 
         for (facing, _) in Facing::SIDES.into_iter().zip(is_on_rim).filter(|(_, is_on_rim)| *is_on_rim) {
             finder.add_wall(facing, bottom, &mut faces);
         }
-        let place = |corner: Vec3| {
+        let position = |corner: Vec3| {
             let size = f64::from(grid.lattice.size);
             let ground = grid.lattice.corner(grid.first) + corner.xz().as_dvec2() * size;
             bed.under(ground).with_z((f64::from(corner.y - bottom as f32) * size * bed.scale) as f32)
@@ -41,11 +41,11 @@ pub fn write_block_solid(output: &OutputFile, lowest: f32, staged: &mut Staged) 
         };
         let mut facets = Vec::new();
         for square in faces.iter().flat_map(single_blocks) {
-            let ring: Vec<_> = outline(&square, is_solid).into_iter().map(place).collect();
+            let ring: Vec<_> = outline(&square, is_solid).into_iter().map(position).collect();
             if let [left, right, top_right, top_left] = ring[..] {
                 facets.extend([[left, right, top_left], [top_left, right, top_right]]);
             } else {
-                let middle = place(square.min.as_vec3() + 0.5 + 0.5 * square.facing.normal().as_vec3());
+                let middle = position(square.min.as_vec3() + 0.5 + 0.5 * square.facing.normal().as_vec3());
                 facets.extend((0..ring.len()).map(|at| [ring[at], ring[(at + 1) % ring.len()], middle]));
             }
             facets.extend((square.min.y == bottom).then(|| [ring[1], ring[0], bed.floor_centre]));
@@ -57,6 +57,7 @@ pub fn write_block_solid(output: &OutputFile, lowest: f32, staged: &mut Staged) 
     })
 }
 
+/// Splits a merged face into the faces of single blocks.
 fn single_blocks(face: &BlockFace) -> impl Iterator<Item = BlockFace> {
     let BlockFace { min, max, .. } = *face;
     let columns = (min.z..max.z).flat_map(move |z| (min.x..max.x).map(move |x| (x, z)));
@@ -64,10 +65,10 @@ fn single_blocks(face: &BlockFace) -> impl Iterator<Item = BlockFace> {
     blocks.map(|min| BlockFace { min, max: min + 1, ..*face })
 }
 
-/// The corners of one block's face, anticlockwise from its bottom left. Where the block touches another by an edge
-/// alone, that edge is dented in its middle, or it would have four faces.
+/// The corners of one block's face, anticlockwise from its bottom left. Where the block touches another along an edge
+/// only, that edge is dented in its middle. Otherwise four faces would share it, and the solid would not be manifold.
 fn outline(square: &BlockFace, is_solid: impl Fn(IVec3) -> bool) -> Vec<Vec3> {
-    /// As a share of the block's side.
+    /// The depth of the dent, as a share of the block's side.
     const DENT: f32 = 0.02;
     let [left, right, top_left, top_right] = square.corners();
     let [rightward, upward] = square.facing.axes();

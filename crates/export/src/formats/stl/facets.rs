@@ -5,22 +5,23 @@ use glam::{DVec2, Vec3};
 use std::io::{self, Seek, SeekFrom, Write};
 use timberline_core::{Result, files::Staged};
 
+/// The longer side of the solid, in millimetres, if the options give none.
 const DEFAULT_SIZE: f32 = 100.0;
 
-/// The base under the lowest ground, as a share of the model's size.
+/// The thickness of the base under the lowest ground, as a share of the solid's longer side.
 const BASE: f32 = 0.03;
 
-/// Anticlockwise from outside.
+/// A triangle whose corners run anticlockwise as seen from outside.
 pub type Facet = [Vec3; 3];
 
-/// Where a piece of the world lies on the printer.
+/// Maps the world onto the printer's bed: millimetres, with X east, Y north and Z up.
 pub struct PrintBed {
     origin: DVec2,
     /// Millimetres per metre.
     pub scale: f64,
-    /// The thickness of the base.
+    /// The thickness of the base, in millimetres.
     pub base: f32,
-    /// The middle of the floor.
+    /// The middle of the solid's underside, which is a fan of triangles around this point.
     pub floor_centre: Vec3,
 }
 
@@ -33,6 +34,7 @@ impl PrintBed {
         Self { floor_centre: bed.under(output.lattice.area().centre()), ..bed }
     }
 
+    /// The point of the bed that lies under the world's x and z.
     pub fn under(&self, point: DVec2) -> Vec3 {
         Vec3::new(((point.x - self.origin.x) * self.scale) as f32, ((self.origin.y - point.y) * self.scale) as f32, 0.0)
     }
@@ -40,7 +42,7 @@ impl PrintBed {
 
 type FacetSink<'a> = &'a mut (dyn FnMut(&[Facet]) -> io::Result<()> + Send);
 
-/// `stream` gives all the facets to the sink that it is handed.
+/// Stages a binary STL of the facets that `stream` passes to its argument.
 pub fn write_facets(
     output: &OutputFile,
     staged: &mut Staged,
@@ -48,6 +50,7 @@ pub fn write_facets(
 ) -> Result<()> {
     staged.write(&output.path, |file| {
         let mut count = 0;
+        // The header has 80 bytes of text, and then 4 for the number of facets, which is filled in at the end.
         write!(file, "{:84}", "Timberline terrain, millimetres, Z up")?;
         stream(&mut |facets| {
             count += facets.len();

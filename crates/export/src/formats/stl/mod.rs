@@ -44,7 +44,7 @@ impl Writer for StlWriter {
     }
 }
 
-/// Returns how many samples were outside `range`.
+/// Stages the solid of smooth ground, and returns how many samples were clamped to `range`.
 fn write_smooth(output: &OutputFile, range: (f32, f32), staged: &mut Staged) -> Result<u64> {
     let options = &output.plan.options;
     let bed = PrintBed::new(output);
@@ -60,7 +60,8 @@ fn write_smooth(output: &OutputFile, range: (f32, f32), staged: &mut Staged) -> 
         let surface = || patch.triangles.iter().chain(rock);
         let mut facets: Vec<_> = surface().map(|triangle| triangle.map(corner)).collect();
 
-        // Each side on the region's rim gets a wall, and each foot of that a slice of the floor.
+        // Each side that lies on the file's border gets a wall, and each bottom edge of that wall gets a triangle of
+        // the floor.
         let (columns, rows) = (&patch.rect.columns, &patch.rect.rows);
         let [wide, deep] = output.lattice.quads;
         let is_on_rim = [columns.start == 0, rows.start == 0, columns.end == wide, rows.end == deep];

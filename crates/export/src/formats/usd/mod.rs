@@ -31,7 +31,7 @@ use std::{
 use timberline_core::{Result, files::Staged, math::bounds, portable::Portable};
 use timberline_world::eye::FIELD_OF_VIEW;
 
-/// The height of the camera's film, in tenths of a scene unit as USD counts it: 24 mm.
+/// The height of the camera's film, 24 mm. USD measures it in tenths of a scene unit.
 const FILM_HEIGHT: f32 = 0.24;
 
 /// Blender multiplies a distant light's intensity by this.
@@ -123,13 +123,13 @@ fn write_usdz(scene: &Scene, staged: &mut Staged) -> Result<()> {
     })
 }
 
-/// Returns the name and the bytes of each of its textures.
+/// Writes a baked material as the prim `name`, and returns the file name and the bytes of each of its textures.
 fn write_baked<'a>(
     baked: &'a BakedMaterial,
     name: &str,
     layer: &mut impl Write,
 ) -> io::Result<Vec<(String, &'a [u8])>> {
-    // Two meshes' names may differ only in letters that USD has no room for.
+    // Two materials' names may differ only in characters that USD does not allow.
     let stem = if baked.name.is_ascii() { &baked.name } else { name };
     let mut textures = Vec::new();
     let mut file = |kind: &str, image: &'a EncodedImage| {
@@ -149,7 +149,7 @@ fn write_baked<'a>(
 }
 
 fn write_ground<W: Write>(scene: &Scene, output: &OutputFile, layer: &mut W) -> io::Result<()> {
-    let mut spools = (0..5).map(|_| Spool::beside(scene.path).map(Some)).collect::<io::Result<Vec<_>>>()?;
+    let mut spools = (0..5).map(|_| Spool::companion_path(scene.path).map(Some)).collect::<io::Result<Vec<_>>>()?;
     let mut extent = bounds([].into_iter());
     let encode = |patch: &Patch| {
         let positions = patch.positions(output.plan.origin);
@@ -157,7 +157,8 @@ fn write_ground<W: Write>(scene: &Scene, output: &OutputFile, layer: &mut W) -> 
             .vertices
             .iter()
             .map(|&vertex| (positions[vertex as usize], patch.normal(vertex), patch.uv(vertex, &output.lattice)));
-        let triangles = patch.triangles.iter().map(|triangle| triangle.map(|vertex| patch.numbers[vertex as usize]));
+        let triangles =
+            patch.triangles.iter().map(|triangle| triangle.map(|vertex| patch.global_indices[vertex as usize]));
         (bounds(vertices.clone().map(|vertex| vertex.0)), mesh_arrays(triangles, vertices))
     };
     stream_ground(output, false, encode, |([min, max], arrays)| {
@@ -171,11 +172,11 @@ fn write_ground<W: Write>(scene: &Scene, output: &OutputFile, layer: &mut W) -> 
     })
 }
 
-/// Returns the materials that they use.
+/// Writes the scene's static meshes, and returns the indices of the materials that they use.
 fn write_static_meshes(scene: &Scene, layer: &mut (impl Write + Send)) -> io::Result<BTreeSet<usize>> {
-    let mut numbers = 0..;
+    let mut global_indices = 0..;
     scene.stream_meshes(|mesh| {
-        let number = numbers.next().unwrap_or_default();
+        let number = global_indices.next().unwrap_or_default();
         let normal = |index: usize| mesh.normals.get(index).unwrap_or(&Vec3::Y).to_array();
         let vertices: Vec<_> = (0..mesh.positions.len())
             .map(|index| (mesh.positions[index], normal(index), mesh.uvs[index].into()))
@@ -218,9 +219,9 @@ fn write_water(water: &Water, layer: &mut impl Write) -> io::Result<()> {
 fn write_camera_and_sun(camera_and_sun: &CameraAndSun, layer: &mut impl Write) -> io::Result<()> {
     let posed = |rotation: Quat| {
         let [x, y, z, w] = rotation.to_array();
-        let place = <(f32, f32, f32)>::from(camera_and_sun.camera);
+        let position = <(f32, f32, f32)>::from(camera_and_sun.camera);
         let order = r#"uniform token[] xformOpOrder = ["xformOp:translate", "xformOp:orient"]"#;
-        format!("double3 xformOp:translate = {place:?}\nquatf xformOp:orient = ({w}, {x}, {y}, {z})\n{order}")
+        format!("double3 xformOp:translate = {position:?}\nquatf xformOp:orient = ({w}, {x}, {y}, {z})\n{order}")
     };
     let focal_length = FILM_HEIGHT / 2.0 / (FIELD_OF_VIEW / 2.0).to_radians().portable_tan();
     writeln!(layer, "def Camera \"camera\" {{\n{}", posed(camera_and_sun.camera_rotation))?;

@@ -1,4 +1,4 @@
-//! Trees, rocks and props: point instancers, or for a model alone, its plain mesh.
+//! Trees, rocks and props as USD point instancers, or as plain meshes in a file that holds only models.
 
 use super::prims::{MeshHeader, TextureFiles, prim_name, triple, write_small_mesh, write_textured_material};
 use crate::{
@@ -14,20 +14,22 @@ use std::{
 use timberline_core::portable::rotation_y;
 use timberline_world::model_registry::ModelCategory;
 
+/// The declarations of a point instancer's arrays.
 const INSTANCE_ARRAYS: [&str; 5] =
     ["int[] protoIndices", "point3f[] positions", "quath[] orientations", "float3[] scales", "color3f[] primvars:tint"];
 
-/// The number keeps apart two that differ only in letters that USD has no room for.
+/// The name of a model's prim. It ends in the model's index, since two names may differ only in characters that USD
+/// does not allow.
 fn prototype_name(model_set: &ModelSet, number: usize) -> String {
     format!("{}_{number}", prim_name(&model_set.models[number].name))
 }
 
-/// What a skin's material and files are numbered by.
+/// The suffix that identifies a model's material in the names of its prim and its files.
 fn material_id(registry_index: usize, part: usize) -> String {
     if part == 0 { registry_index.to_string() } else { format!("{registry_index}_{part}") }
 }
 
-/// A mesh; or if it has several textures, a group with a mesh for each.
+/// Writes a model as a mesh or, if it has several materials, as a group with a mesh for each.
 fn write_prototype(layer: &mut impl Write, model_set: &ModelSet, number: usize) -> io::Result<()> {
     let model = &model_set.models[number];
     let name = prototype_name(model_set, number);
@@ -58,12 +60,13 @@ fn write_prototype(layer: &mut impl Write, model_set: &ModelSet, number: usize) 
     if is_group { writeln!(layer, "}}") } else { Ok(()) }
 }
 
-/// One instancer for each [`ModelCategory`]. Returns the models that it uses.
+/// Writes a point instancer for each [`ModelCategory`] in the scene, and returns the indices of the models that they
+/// use.
 fn write_instancers(scene: &Scene, layer: &mut impl Write) -> io::Result<Vec<usize>> {
     let models = &scene.model_set.models;
     let mut prototypes = ModelCategory::ALL.map(|_| Vec::new());
     let mut indices = vec![None; models.len()];
-    let spools = |_| INSTANCE_ARRAYS.iter().map(|_| Spool::beside(scene.path)).collect::<io::Result<Vec<_>>>();
+    let spools = |_| INSTANCE_ARRAYS.iter().map(|_| Spool::companion_path(scene.path)).collect::<io::Result<Vec<_>>>();
     let mut spools = ModelCategory::ALL.iter().map(spools).collect::<io::Result<Vec<_>>>()?;
     scene.stream_placements(|placements| {
         let mut arrays = ModelCategory::ALL.map(|_| INSTANCE_ARRAYS.map(|_| TextBuffer::default()));
@@ -108,7 +111,7 @@ fn write_instancers(scene: &Scene, layer: &mut impl Write) -> io::Result<Vec<usi
     Ok(prototypes.concat())
 }
 
-/// Returns the name and the bytes of each texture that they need.
+/// Writes the scene's models, their instances and their materials. Returns the file name and the bytes of each texture.
 pub fn write_models<'a>(scene: &Scene<'a>, layer: &mut impl Write) -> io::Result<Vec<(String, &'a [u8])>> {
     let model_set = scene.model_set;
     let used = if scene.is_model_library() {
@@ -121,7 +124,7 @@ pub fn write_models<'a>(scene: &Scene<'a>, layer: &mut impl Write) -> io::Result
     let used_models: BTreeSet<_> = used.into_iter().map(|number| model_set.models[number].registry_index).collect();
     let mut textures = Vec::new();
     for registry_index in used_models {
-        for (part, ModelMaterial { colour, normal, is_solid, .. }) in
+        for (part, ModelMaterial { colour, normal, is_opaque, .. }) in
             model_set.materials[registry_index].iter().enumerate()
         {
             let number = material_id(registry_index, part);
@@ -131,7 +134,7 @@ pub fn write_models<'a>(scene: &Scene<'a>, layer: &mut impl Write) -> io::Result
                 colour: colour_file,
                 normal: Some(normal_file),
                 roughness: None,
-                cuts_out: !is_solid,
+                cuts_out: !is_opaque,
                 repeats: true,
             };
             write_textured_material(layer, &format!("Species_{number}"), files)?;

@@ -5,7 +5,8 @@ use glam::Vec3;
 use std::io::{self, Write};
 use timberline_core::math::bounds;
 
-const BOUND: &str = r#"(prepend apiSchemas = ["MaterialBindingAPI"])"#;
+/// The metadata that lets a prim have a material.
+const MATERIAL_BINDING: &str = r#"(prepend apiSchemas = ["MaterialBindingAPI"])"#;
 
 /// A position, a normal and a UV.
 pub type UsdVertex = (Vec3, [f32; 3], [f32; 2]);
@@ -18,7 +19,7 @@ pub struct MeshHeader<'a> {
     pub is_one_sided: bool,
 }
 
-/// The file of each texture of a material.
+/// The file names of a material's textures, and how they are applied.
 pub struct TextureFiles {
     pub colour: String,
     pub normal: Option<String>,
@@ -28,6 +29,7 @@ pub struct TextureFiles {
     pub repeats: bool,
 }
 
+/// Appends a comma and a vector of three numbers.
 pub fn triple([x, y, z]: [f32; 3], text: &mut TextBuffer) {
     text.put(",(").fixed::<4>(x.into()).put(",").fixed::<4>(y.into()).put(",").fixed::<4>(z.into()).put(")");
 }
@@ -50,14 +52,15 @@ pub fn mesh_arrays(
     [counts, indices, points, normals, uvs]
 }
 
-/// `array` writes the nth of [`mesh_arrays`] without its first comma.
+/// Writes a mesh with the bounds `min` and `max`. `array` is called to write each of the [`mesh_arrays`], by its index
+/// and without its first comma.
 pub fn write_mesh<W: Write>(
     layer: &mut W,
     &MeshHeader { name, material, is_smooth, is_one_sided }: &MeshHeader,
     [min, max]: [Vec3; 2],
     mut array: impl FnMut(usize, &mut W) -> io::Result<()>,
 ) -> io::Result<()> {
-    writeln!(layer, "def Mesh \"{name}\" {BOUND} {{\nuniform token subdivisionScheme = \"none\"")?;
+    writeln!(layer, "def Mesh \"{name}\" {MATERIAL_BINDING} {{\nuniform token subdivisionScheme = \"none\"")?;
     writeln!(layer, "uniform bool doubleSided = {}", u8::from(!is_one_sided))?;
     writeln!(
         layer,
@@ -80,6 +83,7 @@ pub fn write_mesh<W: Write>(
     writeln!(layer, "}}")
 }
 
+/// Writes a mesh that is all in memory.
 pub fn write_small_mesh(
     layer: &mut impl Write,
     header: &MeshHeader,
@@ -91,7 +95,8 @@ pub fn write_small_mesh(
     write_mesh(layer, header, extent, |index, layer| layer.write_all(&arrays[index].as_bytes()[1..]))
 }
 
-/// A preview surface with `inputs`, and a texture shader for each name, file and further inputs.
+/// Writes a material with a preview surface. In `inputs`, `~` stands for the material's path. Each of `textures` is a
+/// shader's name, its file and its further inputs.
 pub fn write_material(
     layer: &mut impl Write,
     name: &str,
@@ -142,12 +147,12 @@ pub fn write_textured_material(layer: &mut impl Write, name: &str, files: Textur
     } else {
         inputs.push("float inputs:roughness = 1");
     }
-    // With the usual shine, land and leaves go grey where they are seen at a slant.
+    // A low index of refraction weakens the reflection. With the default, land and leaves look grey at grazing angles.
     inputs.push("float inputs:ior = 1.15");
     write_material(layer, name, &inputs.join("\n"), &textures)
 }
 
-/// USD's names are ASCII.
+/// Replaces the characters that a prim's name may not have: all but ASCII letters and digits.
 pub fn prim_name(name: &str) -> String {
     name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_")
 }
