@@ -1,4 +1,4 @@
-//! Writing files: OBJ beside `meshx`, and very large heightmaps.
+//! Benchmarks of writing files: an OBJ compared with the `meshx` crate, and very large heightmaps.
 
 use crate::{at_most, land::preset, race, report, time_and_peak};
 use glam::DVec2;
@@ -11,7 +11,7 @@ use std::{
 };
 use timberline::internal::{Block, Lattice, Patch, Welder, ground_text};
 
-/// The same positions, UVs, normals and faces as we write, one of each for a vertex. It has no place for colours.
+/// A `meshx` mesh with the positions, UVs, normals and faces that we write. It cannot hold our vertex colours.
 fn peer_mesh(whole: &Patch, lattice: &Lattice) -> PolyMesh<f32> {
     let positions = whole.positions(DVec2::ZERO).into_iter().map(<[f32; 3]>::from).collect();
     let faces: Vec<_> = whole.triangles.iter().flat_map(|&[a, b, c]| [3, a as usize, b as usize, c as usize]).collect();
@@ -57,7 +57,7 @@ pub fn run() {
     assert_eq!(counts(&our_path), counts(&peer_path), "the peer was given other work");
 }
 
-/// Seconds and peak megabytes of one export by the real program. Memory is known on Linux only.
+/// The seconds and the peak megabytes of memory of one export by the real program. Memory is measured on Linux only.
 fn export(flags: &str) -> (f64, f64) {
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     time_and_peak(

@@ -1,4 +1,4 @@
-//! Each preset's saved view as a scene, and how long Blender takes over it.
+//! Benchmarks of exporting each preset's saved view, and of importing it into Blender.
 
 use crate::{at_most, report, time_and_peak};
 use std::{
@@ -7,10 +7,10 @@ use std::{
 };
 use timberline::World;
 
-const MOST_SECONDS: f64 = 30.0;
-const MOST_MEGABYTES: f64 = 300.0;
+const MAX_SECONDS: f64 = 30.0;
+const MAX_MEGABYTES: f64 = 300.0;
 
-/// These are written in every format, and Blender imports each: mountains, rolling woods and bare rock.
+/// The presets that are written in every format and imported into Blender: mountains, rolling woods and bare rock.
 const IN_BLENDER: [&str; 3] = ["valleys", "lakeland", "canyon"];
 
 fn megabytes(path: &Path) -> f64 {
@@ -37,7 +37,7 @@ fn import(python: &Path, folder: &Path, name: &str, arguments: &[&str]) {
     let output = command.current_dir(folder).env("BLENDER_USER_RESOURCES", folder).output().unwrap();
     let said = String::from_utf8_lossy(&output.stdout);
     let seconds = said.split("imported in ").nth(1).and_then(|rest| rest.split(' ').next()?.parse().ok());
-    at_most(&format!("  {name}"), seconds.unwrap_or(f64::NAN), MOST_SECONDS, "s");
+    at_most(&format!("  {name}"), seconds.unwrap_or(f64::NAN), MAX_SECONDS, "s");
 }
 
 pub fn run() {
@@ -54,11 +54,11 @@ pub fn run() {
                 timberline(folder, &format!("export --preset {preset} --scene --threads 2 -o {file}"));
             let size = megabytes(folder);
             let measured = format!("{seconds:.1} s, {size:.0} MB of files, {peak:.0} MB of memory");
-            let met = seconds < MOST_SECONDS && size < MOST_MEGABYTES;
+            let met = seconds < MAX_SECONDS && size < MAX_MEGABYTES;
             report(
                 &format!("Scene of {preset}, {format}"),
                 measured,
-                format!("{MOST_SECONDS} s, {MOST_MEGABYTES} MB"),
+                format!("{MAX_SECONDS} s, {MAX_MEGABYTES} MB"),
                 met,
             );
             let Some(python) = python.as_ref().filter(|_| IN_BLENDER.contains(&preset)) else { continue };

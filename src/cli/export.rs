@@ -1,4 +1,4 @@
-//! `timberline export`.
+//! The `timberline export` command, which writes a region or a view of a world to files.
 
 use super::{output, source::Source, watch::watched};
 use clap::{
@@ -55,7 +55,7 @@ fn help_text() -> String {
     format!("Formats:\n{lines}\n{EXAMPLES}")
 }
 
-/// `matches` tells which flags were typed.
+/// Runs the command. `matches` tells which flags were typed, since only those override saved settings.
 pub fn run(arguments: ExportArguments, matches: &ArgMatches) -> Result<()> {
     if let Some(threads) = arguments.threads {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).use_current_thread();
@@ -79,8 +79,8 @@ pub fn run(arguments: ExportArguments, matches: &ArgMatches) -> Result<()> {
     })
 }
 
-/// A name that was typed, with `-o` or `--set`, may lead anywhere. One from the world's file may be someone else's, so
-/// it must stay in the world's folder or the working folder.
+/// The folders that the export may write in. A name that was typed, with `-o` or `--set`, may lead anywhere. One from
+/// the world's file may have been written by someone else, so it must stay in the world's folder or the working folder.
 fn boundary(arguments: &ExportArguments, in_file: &ExportSettings, in_use: &ExportSettings) -> Boundary {
     let is_name_set =
         if is_view(arguments, in_use) { in_use.scene_file != in_file.scene_file } else { in_use.file != in_file.file };
@@ -108,7 +108,7 @@ fn run_or_estimate(job: ExportJob, dry_run: bool) -> Result<()> {
     Ok(())
 }
 
-/// Adds a tip if `--for` was given a program that needs no kit, only its format.
+/// Adds a tip to `error` if `--for` named a program that needs no kit, but only a file in its format.
 pub fn point_to_format(error: &mut clap::Error) {
     let said = |kind| error.get(kind).map(|value| value.to_string().to_lowercase()).unwrap_or_default();
     if !said(ContextKind::InvalidArg).starts_with("--for ") {
@@ -126,6 +126,7 @@ fn warn(warning: String) -> Result<()> {
     Ok(())
 }
 
+/// The export that the world's saved settings describe, with the typed flags applied on top.
 fn job_from_saved(world: &World, arguments: &ExportArguments, matches: &ArgMatches) -> Result<ExportJob> {
     let saved = &world.export;
     let flags = &arguments.options;
@@ -135,7 +136,7 @@ fn job_from_saved(world: &World, arguments: &ExportArguments, matches: &ArgMatch
     let saved_path = if is_view { saved.scene_path(folder) } else { saved.path(folder) };
     let mut path = arguments.output.clone().unwrap_or(saved_path);
     let named = Format::of(&path, &Format::ALL).ok();
-    // Another program may want another format than the saved name has.
+    // A program that is named with `--for` may want another format than the saved name has.
     let unsuited = |formats: &&[Format]| named.is_none_or(|format| !formats.contains(&format));
     let wanted = flags.target.map(|target| target.formats()).filter(unsuited).map(|formats| formats[0]);
     let format = wanted.or(named).unwrap_or(if is_view { Format::VIEW_DEFAULT } else { saved.format });

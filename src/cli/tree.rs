@@ -1,4 +1,4 @@
-//! `timberline tree`.
+//! The `timberline tree` command, which writes one tree as a mesh, a picture or a species file.
 
 use super::source::split;
 use std::path::{Path, PathBuf};
@@ -78,7 +78,7 @@ pub fn run(arguments: TreeArguments) -> Result<()> {
             .set(&format!("forest.species.0.{path}"), value)
             .map_err(|error| Error::Usage(error.to_string().replace("forest.species.0.", "")))?;
     }
-    // Writing a species over its own file is how that file is edited.
+    // A species file may replace the one that it was read from, since that is how such a file is edited.
     let is_species_file = files::extension(output) == "ron";
     let sources = world.sources().with_files(file.filter(|_| !is_species_file).map(PathBuf::from));
     sources.check(output)?;

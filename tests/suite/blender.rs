@@ -1,4 +1,5 @@
-//! Exports in Blender itself, with and without the extension. Each of Blender's checks is in `tests/readers/in_blender.py`.
+//! Tests that open exports in a real Blender, with and without the extension. The checks that run inside Blender are in
+//! `tests/readers/in_blender.py`.
 
 #[cfg(feature = "render")]
 use crate::place::Pixels;
@@ -15,6 +16,7 @@ fn in_blender(place: &Place, script: &str, arguments: &str) -> String {
     succeed(&mut command)
 }
 
+/// Runs the check of this name inside Blender.
 fn check(name: &str) {
     let place = Place::new();
     place.run("blender -o timberline.zip");

@@ -1,4 +1,4 @@
-//! The world of blocks in exports.
+//! Tests of exports that are made of blocks: `.vox`, `.schem`, meshes and solids.
 
 use crate::{
     caves::open_edges,
@@ -11,7 +11,7 @@ use serde_json::json;
 use std::collections::HashMap;
 use timberline::{Landscape, World};
 
-/// Each voxel's colour, by its place in the scene, as the `dot_vox` crate reads them.
+/// Each voxel's colour by its position in the scene, as the `dot_vox` crate reads them.
 fn voxels(place: &Place, name: &str) -> HashMap<IVec3, [u8; 3]> {
     let file = dot_vox::load_bytes(&place.read(name)).unwrap();
     let SceneNode::Transform { child, .. } = file.scenes[0] else { panic!("no root") };
@@ -27,8 +27,8 @@ fn voxels(place: &Place, name: &str) -> HashMap<IVec3, [u8; 3]> {
         for voxel in &model.voxels {
             let within = IVec3::new(voxel.x.into(), voxel.y.into(), voxel.z.into());
             let colour = file.palette[usize::from(voxel.i)];
-            let place = IVec3::new(centre.x, centre.y, centre.z) - size / 2 + within;
-            assert!(within.cmplt(size).all() && voxels.insert(place, [colour.r, colour.g, colour.b]).is_none());
+            let position = IVec3::new(centre.x, centre.y, centre.z) - size / 2 + within;
+            assert!(within.cmplt(size).all() && voxels.insert(position, [colour.r, colour.g, colour.b]).is_none());
         }
     }
     voxels
@@ -37,7 +37,7 @@ fn voxels(place: &Place, name: &str) -> HashMap<IVec3, [u8; 3]> {
 #[test]
 fn a_vox_of_several_models_holds_the_land_north_up() {
     let place = Place::new();
-    // It is 384 blocks wide and 128 deep.
+    // The region is 384 blocks wide and 128 deep.
     place.run("export --preset blocks --set blocks.size=4 --chunks 3x1 --no-trees --no-water -o a.vox");
     let voxels = voxels(&place, "a.vox");
     let landscape = Landscape::new(&World::preset("blocks").unwrap()).unwrap();
@@ -45,7 +45,7 @@ fn a_vox_of_several_models_holds_the_land_north_up() {
     let ground = |x: i32, z: i32| landscape.height_at(4.0 * f64::from(x) + 2.0, 4.0 * f64::from(z) + 2.0) / 4.0;
     let offsets: Vec<_> = (0..384).flat_map(|x| [0, 50, 127].map(|z| top(x, z) as f32 - ground(x, z))).collect();
     let usual = offsets.iter().sum::<f32>() / offsets.len() as f32;
-    // The few others are caves' mouths.
+    // The few columns that do not match the ground's height are the mouths of caves.
     assert!(offsets.iter().filter(|offset| (*offset - usual).abs() < 0.8).count() > 1100);
     assert!(voxels.values().any(|&[red, green, blue]| green > red + 20 && green > blue + 40), "grass");
     assert!(voxels.values().any(|&colour| colour == [128; 3]), "stone");
@@ -90,7 +90,7 @@ fn a_schematic_has_the_blocks_of_the_vox_with_fitting_wood_and_lasting_leaves() 
     }
     let leaves: Vec<_> = states.keys().filter(|state| state.contains("leaves")).collect();
     assert!(leaves.len() == 3 && leaves.iter().all(|state| state.ends_with("[persistent=true]")));
-    // Pasted where it was made, its sea is level with Minecraft's.
+    // When the schematic is pasted at its own offset, its sea is level with Minecraft's.
     let sea = states["minecraft:water"].as_array().unwrap().iter().map(|at| number(&at[1]) as i32).max().unwrap();
     assert_eq!(sea - lowest + number(&schematic["offset"][1]) as i32, 62);
 }
@@ -143,7 +143,7 @@ fn what_passes_a_formats_limits_is_refused_with_the_way_out() {
     );
 }
 
-/// The square metres of each facing.
+/// The total area of the faces that point along each axis, in square metres.
 fn areas(faces: &[[Vec3; 3]]) -> HashMap<IVec3, f64> {
     let mut areas = HashMap::new();
     for normal in faces.iter().map(|[a, b, c]| (b - a).cross(c - a)) {

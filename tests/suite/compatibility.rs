@@ -54,7 +54,7 @@ fn version_1_gives_the_land_and_trees_that_it_always_gave() {
     }
 }
 
-/// It is the world of version 1, with a last view and export settings.
+/// The fixture is the world of version 1, with a last view and export settings added.
 #[test]
 fn version_2_gives_the_same_and_keeps_every_line() {
     let text = std::fs::read_to_string(fixture("version-2.ron")).unwrap();
@@ -80,14 +80,14 @@ fn version_2_gives_the_valleys_and_rivers_that_it_always_gave() {
     assert!(points.iter().step_by(50).zip(recorded(&record, "rivers")).all(|(ours, then)| close(&ours[1..], &then)));
 }
 
-/// Two tiles, turned and stretched, with detail, rivers and surroundings.
+/// The fixture has a heightmap of two tiles, turned and stretched, with detail, rivers and surroundings.
 #[test]
 fn version_2_gives_the_real_ground_that_it_always_gave() {
     let world = World::load(fixture("version-2-heightmap.ron")).unwrap();
     assert_recorded_landscape(&world, &record("version-2-heightmap.json"));
 }
 
-/// Every kind of landform and path, regions, a biome, scatters and a prop.
+/// The fixture has every kind of landform and path, regions, a biome, scatters and a prop.
 #[test]
 fn version_2_gives_the_placed_things_that_it_always_gave() {
     let (path, record) = (fixture("version-2-placed.ron"), record("version-2-placed.json"));
@@ -102,7 +102,7 @@ fn version_2_gives_the_placed_things_that_it_always_gave() {
     }
 }
 
-/// Cave systems, a tunnel, an arch and an undercut, as blocks.
+/// The fixture has cave systems, a tunnel, an arch and an undercut, and is made of blocks.
 #[test]
 fn version_2_gives_the_caves_and_blocks_that_it_always_gave() {
     let (path, record) = (fixture("version-2-solid.ron"), record("version-2-solid.json"));

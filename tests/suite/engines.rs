@@ -1,5 +1,5 @@
-//! What Unreal, Unity, Godot and slicers really do with a file, and the kits for them. `docs/engines.md` gives the
-//! source of each rule.
+//! Tests that files and kits follow the rules of Unreal, Unity, Godot and slicers. `docs/engines.md` gives the source
+//! of each rule.
 
 use crate::{
     glb::Glb,
@@ -10,7 +10,7 @@ use timberline::{Landscape, World};
 
 const MATERIALS: [&str; 6] = ["sand", "grass", "soil", "scree", "rock", "snow"];
 
-/// It has a shore, a slope and trees.
+/// A region that has a shore, a slope and trees.
 const REGION: &str = "--preset classic --chunk 1,-1 --resolution 64";
 
 fn size(place: &Place, name: &str) -> [u64; 2] {
@@ -34,7 +34,7 @@ fn unitys_tiles_are_a_power_of_two_that_meet_and_sort_as_text() {
     place.run("export --preset classic --chunks 2x11 --resolution 32 --tiled --for unity --no-kit -o t");
     let mut names: Vec<_> = place.names().into_iter().filter(|name| name.ends_with(".raw")).collect();
     names.sort();
-    // The toolbox puts the nth file at x = n / rows and z = n % rows, from the south.
+    // Unity's Terrain Toolbox puts the nth file at x = n / rows and z = n % rows, counted from the south.
     for (index, name) in names.iter().enumerate() {
         assert_eq!(
             place.json(&name.replace(".raw", ".json"))["chunk"],

@@ -1,4 +1,4 @@
-//! Each format through a reader that is not ours.
+//! Checks each export format with an independent reader.
 
 use crate::place::{Place, number, succeed};
 use serde_json::Value;

@@ -1,11 +1,11 @@
-//! A GLB as the `gltf` crate reads it.
+//! A helper that reads an exported GLB with the `gltf` crate.
 
 use crate::place::Place;
 use glam::Vec3;
 
 pub struct Glb(pub gltf::Gltf);
 
-/// The first primitive of a mesh.
+/// The vertices and triangles of the first primitive of a mesh.
 pub struct Triangles {
     pub positions: Vec<Vec3>,
     pub normals: Vec<Vec3>,
@@ -18,6 +18,7 @@ impl Glb {
         Self(gltf::Gltf::from_slice(&place.read(name)).unwrap())
     }
 
+    /// The nodes whose names begin with `start`.
     pub fn nodes(&self, start: &str) -> Vec<gltf::Node<'_>> {
         self.0.nodes().filter(|node| node.name().unwrap().starts_with(start)).collect()
     }
@@ -39,7 +40,7 @@ impl Glb {
         }
     }
 
-    /// Of all meshes whose names start so.
+    /// The corners of every triangle in the nodes whose names begin with `start`.
     pub fn faces(&self, start: &str) -> Vec<[Vec3; 3]> {
         let meshes = self.nodes(start).into_iter().map(|node| self.triangles(&node));
         meshes

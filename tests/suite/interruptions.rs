@@ -1,4 +1,4 @@
-//! Ctrl-C, kills and a full disk.
+//! Tests that Ctrl-C, a killed process and a full disk leave no half-written file.
 #![cfg(unix)]
 
 use crate::place::{Place, succeed, wait_for};
@@ -27,7 +27,7 @@ fn an_interrupted_export_leaves_the_old_file_whole() {
 
 #[test]
 fn an_export_stops_in_the_middle_of_smoothing() {
-    // No two have the same radius, so they share no work, and would take many minutes.
+    // No two strokes have the same radius, so they share no work, and together would take many minutes.
     let stroke = |index| format!("(tool: Smooth, radius: {}, dabs: [(256, 256)]),", 200.0 + f64::from(index) / 1000.0);
     let world = World::from_ron(&format!("(brushwork: (strokes: [{}]))", (0..30_000).map(stroke).collect::<String>()));
     let (place, progress) = (Place::new(), Progress::default());

@@ -1,3 +1,5 @@
+//! Tests of the OBJ files that `export` and `tree` write.
+
 use crate::place::Place;
 use std::collections::BTreeSet;
 use timberline::{Landscape, World};
@@ -9,9 +11,9 @@ fn the_default_chunk_is_whole_named_textured_and_under_150_mb() {
     assert!(forecast.contains("524,288 ground triangles") && place.names().is_empty());
     place.run("export -o land.obj");
     let (text, obj) = (place.text("land.obj"), place.obj("land.obj"));
-    let foreseen: f64 = forecast.split(' ').nth_back(1).unwrap().parse().unwrap();
+    let estimated_megabytes: f64 = forecast.split(' ').nth_back(1).unwrap().parse().unwrap();
     assert!(
-        text.len() < 150_000_000 && (foreseen * 1e6 / text.len() as f64 - 1.0).abs() < 0.15,
+        text.len() < 150_000_000 && (estimated_megabytes * 1e6 / text.len() as f64 - 1.0).abs() < 0.15,
         "{} bytes; {forecast}",
         text.len()
     );
@@ -50,18 +52,10 @@ fn any_resolution_gives_one_welded_mesh_that_faces_up_at_the_true_heights() {
             (obj.positions.len(), obj.faces.len()),
             ((2 * resolution + 1) * (resolution + 1), 4 * resolution * resolution)
         );
-        assert!(
-            obj.positions.iter().step_by(11).all(|&[x, y, z]| (y - f64::from(
-                landscape.height_at(x - 512.0, z + 1953.0 * 512.0)
-            ))
-            .abs()
-                < 1e-3)
-        );
-        assert!(obj.faces.iter().map(|face| [0, 1, 2].map(|corner| obj.positions[face[corner]])).all(|[a, b, c]| (b
-            [2]
-            - a[2])
-            * (c[0] - a[0])
-            > (b[0] - a[0]) * (c[2] - a[2])));
+        let true_height = |x: f64, z: f64| f64::from(landscape.height_at(x - 512.0, z + 1953.0 * 512.0));
+        assert!(obj.positions.iter().step_by(11).all(|&[x, y, z]| (y - true_height(x, z)).abs() < 1e-3));
+        let faces_up = |[a, b, c]: [[f64; 3]; 3]| (b[2] - a[2]) * (c[0] - a[0]) > (b[0] - a[0]) * (c[2] - a[2]);
+        assert!(obj.faces.iter().map(|face| [0, 1, 2].map(|corner| obj.positions[face[corner]])).all(faces_up));
         assert_eq!(
             place.text("a.obj").matches("\nvn ").count(),
             if flat { obj.faces.len() } else { obj.positions.len() }
@@ -80,7 +74,7 @@ fn separately_exported_neighbours_share_their_border_exactly() {
             let text = place.text("a.obj");
             let lines: Vec<_> = text.lines().collect();
             assert!(!place.obj("a.obj").faces.is_empty());
-            // Position and colour, then the normal.
+            // A vertex has three lines: its position and colour, its UV, and its normal. Only the UV may differ.
             lines
                 .windows(3)
                 .filter(|lines| lines[0].starts_with("v 0 "))

@@ -1,4 +1,4 @@
-//! `export --scene`.
+//! Tests of `export --scene`, which writes a view out to the horizon.
 
 use crate::{
     glb::Glb,
@@ -11,6 +11,7 @@ use timberline::{Landscape, World};
 const HORIZON: f32 = 32_768.0;
 const QUICK: &str = "export --scene --detail 0.2 --force";
 
+/// The height of the triangle that lies above or below `foot`.
 fn height_under(faces: &[[Vec3; 3]], foot: Vec3) -> f32 {
     let on_face = |face: &[Vec3; 3]| {
         let [a, b, c] = face.map(|corner| (corner - foot).as_dvec3().xz());
@@ -21,7 +22,7 @@ fn height_under(faces: &[[Vec3; 3]], foot: Vec3) -> f32 {
     faces.iter().find_map(on_face).unwrap()
 }
 
-/// Under a cliff, on a lake, high up, straight down, and far from the origin.
+/// The cameras are under a cliff, on a lake, high up and looking straight down, and far from the origin.
 #[test]
 fn the_ground_is_the_land_out_to_the_horizon_without_a_crack() {
     let place = Place::new();
@@ -53,7 +54,7 @@ fn the_ground_is_the_land_out_to_the_horizon_without_a_crack() {
         for face in faces.iter().step_by(faces.len() / 300) {
             assert!((face[0].y - land(face[0])).abs() < 0.01, "{preset}");
         }
-        // The mesh is held to its samples, and the land may do a little more between them.
+        // The mesh's error is bounded only at its samples, so a few points between them may be further off.
         let middles = faces.iter().step_by(faces.len() / 300).map(|face| face.iter().sum::<Vec3>() / 3.0);
         let strays = middles.filter(|&middle| (middle.y - land(middle)).abs() > 0.01 * middle.distance(eye));
         assert!(strays.count() < 10, "{preset}");
@@ -78,8 +79,9 @@ fn it_holds_the_camera_the_sun_the_water_and_a_forest_of_few_objects() {
     let (_, shining) = pose("sun");
     assert!(shining.y < -0.3 && shining.is_normalized() && !glb.faces("water_lakes").is_empty());
 
-    let things: Vec<_> = ["tree_", "rock_", "plant_", "prop_"].into_iter().flat_map(|role| glb.nodes(role)).collect();
-    let (far, near): (Vec<_>, Vec<_>) = things.iter().partition(|node| node.name().unwrap().ends_with("_far"));
+    let instances: Vec<_> =
+        ["tree_", "rock_", "plant_", "prop_"].into_iter().flat_map(|category| glb.nodes(category)).collect();
+    let (far, near): (Vec<_>, Vec<_>) = instances.iter().partition(|node| node.name().unwrap().ends_with("_far"));
     let cards: usize = far.iter().map(|node| glb.triangles(node).corners.len() / 4).sum();
     assert!(near.len() <= 480 && far.len() < 20 && cards > 2000, "{} {cards}", near.len());
     assert_eq!(near.len() + cards, place.rows("a_blender/placements.csv").len());

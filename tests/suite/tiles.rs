@@ -1,3 +1,5 @@
+//! Tests of `export --tiled`: shards, shared borders and resuming.
+
 use crate::place::Place;
 
 #[test]

@@ -1,13 +1,13 @@
-//! Rivers and lakes in exports.
+//! Tests of the rivers and lakes in exports.
 
 use crate::place::{Place, number};
 use timberline::{Landscape, World};
 
-/// It holds a lake above the sea, and rivers.
+/// A region that has rivers and a lake above the sea, and the length of its side in metres.
 const REGION: &str = "export --preset valleys --chunk -4,-4 --chunks 8x8";
 const SIDE: f64 = 4096.0;
 
-/// The river's number, x, y, z and the width, of each row.
+/// The rows of a table of rivers. Each has the river's number, x, y, z and the width.
 pub fn rivers(place: &Place, name: &str) -> Vec<[f64; 5]> {
     let text = place.text(name);
     assert_eq!(text.lines().next(), Some("river,x,y,z,width"));
@@ -71,7 +71,7 @@ fn a_mesh_has_water_over_every_river() {
     assert!(text.contains("\no water_lakes\n") && text.contains("\no water_rivers\n"));
     let mut obj = place.obj("a.obj");
     assert!(obj.positions.iter().all(|[x, _, z]| x.min(*z) >= 0.0 && x.max(*z) <= 1536.0));
-    // The ground's triangles, and the sea's quad.
+    // Drop the ground's triangles and the sea's quad, to leave the lakes and rivers.
     obj.faces.drain(..2 * 192 * 192 + 1);
     let heights_of = |name: &str| -> Vec<&str> {
         let lines = text.split(name).nth(1).unwrap().lines().skip(2);

@@ -1,4 +1,4 @@
-//! The installed Blender, and the button that saves its extension.
+//! Finds the installed Blender, and shows the button that saves Timberline's extension for it.
 
 use crate::editor::{
     document::{history::Document, persistence::Persistence},
@@ -19,10 +19,11 @@ use std::{
 };
 use timberline_export::blender::{find_blender, stage_extension};
 
+/// An installation of Blender that exports can be opened in.
 #[derive(Clone)]
 pub struct BlenderFound {
     pub program: PathBuf,
-    /// Where a copy of the extension may be kept.
+    /// The folder that holds the copy of the extension which Blender is started with.
     pub folder: PathBuf,
 }
 
@@ -32,18 +33,18 @@ pub struct ExtensionFileChosen(ChosenFile);
 #[derive(Resource, Default)]
 pub struct Blender {
     pub installed: Option<BlenderFound>,
-    /// The one that was started last, and the export that it shows.
+    /// The path of the export that Blender was last started on, and that process.
     pub opened: Option<(PathBuf, Child)>,
 }
 
 impl Blender {
-    /// Whether it is still open on `export`, and so will update by itself.
+    /// Whether the Blender that was started last is still open on `export`, and so will reload it by itself.
     pub fn follows(&mut self, export: &Path) -> bool {
         self.opened.as_mut().is_some_and(|(shown, child)| shown == export && matches!(child.try_wait(), Ok(None)))
     }
 }
 
-pub(super) fn look_for_it(mut tasks: ResMut<Tasks>) {
+pub(super) fn start_search(mut tasks: ResMut<Tasks>) {
     tasks.start(|| {
         let folders = crate::desktop::folders::own();
         let found = find_blender().zip(folders);
@@ -53,10 +54,11 @@ pub(super) fn look_for_it(mut tasks: ResMut<Tasks>) {
     });
 }
 
+/// The result of the background search for Blender.
 #[derive(Message)]
 pub struct BlenderSought(pub Option<BlenderFound>);
 
-pub(super) fn take_found(mut sought: MessageReader<BlenderSought>, mut blender: ResMut<Blender>) {
+pub(super) fn record_search_result(mut sought: MessageReader<BlenderSought>, mut blender: ResMut<Blender>) {
     for BlenderSought(found) in sought.read().filter(|sought| sought.0.is_some()) {
         blender.installed = found.clone();
     }

@@ -10,7 +10,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
-/// The paths are kept without their extensions, since choosing another format changes only the extension.
+/// The confirmed paths. They are kept without their extensions, since choosing another format changes only the
+/// extension.
 #[derive(Resource, Default)]
 pub struct ConfirmedDestinations(HashSet<PathBuf>);
 

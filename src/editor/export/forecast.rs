@@ -1,8 +1,8 @@
-//! What the export would be like, worked out in the background, and the preview of its reduced mesh.
+//! The estimate of the export's size, which is computed in the background, and the preview of its reduced mesh.
 
 use super::{
-    order::{ExportOrder, in_panel_words},
     region::TAB,
+    request::{ExportRequest, with_panel_labels},
 };
 use crate::{
     editor::{
@@ -24,16 +24,17 @@ use timberline_terrain::area::ChunkCoord;
 
 const WIRE_COLOUR: [u8; 3] = [20, 20, 25];
 
-struct Expected {
+struct ForecastResult {
     estimate: Estimate,
-    /// Why it would be refused, why Blender could not open it, or what it would lack.
+    /// Why the export would be refused, why Blender could not open it, or what it would lack.
     warning: Option<String>,
     /// The reduced mesh of the region's middle chunk, and its origin.
     wireframe: Option<(Arc<Marks>, DVec3)>,
 }
 
+/// The estimate for the current export settings. It is recomputed when those or the world change.
 #[derive(Resource, Default)]
-pub struct Forecast(Derived<ExportOrder, Expected>);
+pub struct Forecast(Derived<ExportRequest, ForecastResult>);
 
 pub(super) fn update(
     mut forecast: ResMut<Forecast>,
@@ -49,15 +50,15 @@ pub(super) fn update(
         return;
     }
     let gpu = gpu.as_deref().cloned();
-    forecast
-        .0
-        .follow(ExportOrder::new(&document, &persistence, &camera), &waker, move |order| expect(&order, gpu.as_ref()));
-    if let Some(Ok(expected)) = &forecast.0.value {
-        extras.lines = expected.wireframe.clone();
+    forecast.0.follow(ExportRequest::new(&document, &persistence, &camera), &waker, move |request| {
+        compute(&request, gpu.as_ref())
+    });
+    if let Some(Ok(result)) = &forecast.0.value {
+        extras.lines = result.wireframe.clone();
     }
 }
 
-fn expect(ExportOrder { world, path, options, .. }: &ExportOrder, gpu: Option<&Gpu>) -> Result<Expected> {
+fn compute(ExportRequest { world, path, options, .. }: &ExportRequest, gpu: Option<&Gpu>) -> Result<ForecastResult> {
     let job = ExportJob::new(world, path, options)?;
     let estimate = job.estimate();
     let chunk = ChunkCoord::holding(options.area().centre() - 1.0);
@@ -73,19 +74,19 @@ fn expect(ExportOrder { world, path, options, .. }: &ExportOrder, gpu: Option<&G
     }
     let refusal = job.check_fit(&estimate).err().map(|error| error.to_string());
     let warning = refusal.or_else(|| job.blender_warning(&estimate)).or_else(|| job.warnings(&estimate).pop());
-    Ok(Expected { warning, estimate, wireframe })
+    Ok(ForecastResult { warning, estimate, wireframe })
 }
 
 impl Forecast {
     pub(super) fn show(&self, ui: &mut Ui) {
         ui.add_enabled_ui(self.0.is_current(), |ui| match &self.0.value {
-            Some(Ok(expected)) => {
-                ui.label(expected.estimate.to_string());
-                if let Some(warning) = &expected.warning {
-                    ui.colored_label(WARNING, in_panel_words(warning));
+            Some(Ok(result)) => {
+                ui.label(result.estimate.to_string());
+                if let Some(warning) = &result.warning {
+                    ui.colored_label(WARNING, with_panel_labels(warning));
                 }
             }
-            Some(Err(error)) => _ = ui.colored_label(WARNING, in_panel_words(error)),
+            Some(Err(error)) => _ = ui.colored_label(WARNING, with_panel_labels(error)),
             None => _ = ui.label("Measuring…"),
         });
     }

@@ -1,11 +1,11 @@
-//! The file's name, the forecast and the Export button, at the foot of the panel.
+//! The file name, the size estimate and the Export button, at the foot of the panel.
 
 use super::{
     blender::Blender,
     confirmed::ConfirmedDestinations,
     forecast::Forecast,
-    order::ExportOrder,
     region::TAB,
+    request::ExportRequest,
     running::{Attempt, RunningExport},
 };
 use crate::{
@@ -27,8 +27,10 @@ use timberline_core::files::{self, Boundary};
 use timberline_export::{formats, saved::SavedExport};
 use timberline_world::export_settings::{ExportSettings, Format, MAX_PATH};
 
+/// Asks for the export to start.
 #[derive(Message)]
 pub struct StartExport {
+    /// Whether to open the result in Blender.
     then_open: bool,
 }
 
@@ -61,8 +63,8 @@ pub(super) fn show(
             confirmed.add(&destination(settings, persistence.folder()));
         }
         if ui.button("…").on_hover_text("Choose the folder").clicked() {
-            let request = file_request(settings, persistence.folder());
-            dialog.open(request, |chosen| ExportFileChosen(chosen.path));
+            let dialog_request = file_request(settings, persistence.folder());
+            dialog.open(dialog_request, |chosen| ExportFileChosen(chosen.path));
         }
     });
     forecast.show(ui);
@@ -96,7 +98,7 @@ fn file_request(settings: &ExportSettings, folder: &Path) -> FileRequest {
     let path = destination(settings, folder);
     let chosen = if is_view { settings.scene_format() } else { settings.named_format() };
     let mut offered = formats::matching(|capabilities| !is_view || capabilities.holds_scene());
-    // The first is added to a name without one.
+    // The dialog adds the first extension to a name that has none.
     offered.sort_by_key(|&format| format != chosen);
     let extensions: Vec<_> = offered.into_iter().map(Format::extension).collect();
     FileRequest {
@@ -105,7 +107,7 @@ fn file_request(settings: &ExportSettings, folder: &Path) -> FileRequest {
     }
 }
 
-/// A region's format follows the extension that the artist typed.
+/// Sets the file name of the view or the region. A region's format follows the extension that the artist typed.
 fn set_file(settings: &mut ExportSettings, file: String) {
     if settings.shows_view() {
         settings.edit_view(|settings| settings.scene_file = file);
@@ -122,7 +124,8 @@ pub(super) fn take_chosen_file(
     persistence: Res<Persistence>,
 ) {
     for ExportFileChosen(path) in chosen.read() {
-        // Within the world's folder it stays relative, so that the folder can be moved, even to another system.
+        // A path within the world's folder is saved as relative, so that the folder can be moved, even to another
+        // system.
         let is_beside_world = persistence.file().is_some() && path.starts_with(persistence.folder());
         let name =
             if is_beside_world { files::relative_to(path, persistence.folder()) } else { path.display().to_string() };
@@ -141,16 +144,16 @@ pub(super) fn start(
     waker: Res<Waker>,
 ) {
     let Some(start) = starts.read().last().filter(|_| !running.is_running()) else { return };
-    let mut order = ExportOrder::new(&document, &persistence, &camera);
-    // The file that an open Blender follows is there to be replaced.
-    let is_followed = blender.follows(&order.path);
-    order.options.force = is_followed;
+    let mut request = ExportRequest::new(&document, &persistence, &camera);
+    // An open Blender reloads the file that it follows, so that file is replaced without a question.
+    let is_followed = blender.follows(&request.path);
+    request.options.force = is_followed;
     let blender = blender.installed.clone().filter(|_| start.then_open && !is_followed);
-    let boundary = if confirmed.contains(&order.path) {
+    let boundary = if confirmed.contains(&request.path) {
         Boundary::Anywhere
     } else {
         Boundary::Within(vec![persistence.folder().into()])
     };
     notices.write(Notice::clear());
-    *running = RunningExport::start(Attempt { order, boundary, blender, at_any_size: false }, &waker);
+    *running = RunningExport::start(Attempt { request, boundary, blender, ignore_size_warning: false }, &waker);
 }

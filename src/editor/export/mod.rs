@@ -1,12 +1,12 @@
-//! The Export tab. Its settings are the world's own; the work is done by [`timberline_export()`], in the background.
+//! The Export tab. Its settings are saved with the world, and [`timberline_export`] does the work in the background.
 
 pub mod blender;
 mod confirmed;
 mod forecast;
 mod launcher;
-mod order;
 pub mod region;
 mod region_tab;
+mod request;
 pub mod running;
 mod tab;
 
@@ -27,7 +27,7 @@ use bevy::prelude::*;
 use bevy_egui::egui::Key;
 
 pub(super) fn plugin(app: &mut App) {
-    // The export is of the region as it was shown, so it starts before the region follows the camera.
+    // An export must cover the region as it was last drawn, so it starts before the region follows the camera.
     let follow = (
         confirmed::forget_for_another_world,
         launcher::start,
@@ -39,7 +39,7 @@ pub(super) fn plugin(app: &mut App) {
         .init_resource::<RunningExport>()
         .init_resource::<Blender>()
         .init_resource::<ConfirmedDestinations>()
-        .add_systems(Startup, blender::look_for_it)
+        .add_systems(Startup, blender::start_search)
         .add_editor_message::<BlenderSought>()
         .add_editor_message::<ExtensionFileChosen>()
         .add_editor_message::<StartExport>()
@@ -48,14 +48,14 @@ pub(super) fn plugin(app: &mut App) {
         .add_part(Slot::Status, running::show_progress)
         .add_part(Slot::Status, launcher::show)
         .add_part(Slot::Floating, running::ask)
-        .add_viewport_part(ViewportSlot::Overlay, region::trace)
+        .add_viewport_part(ViewportSlot::Overlay, region::draw_outline)
         .add_menu_entry(
             MenuEntry::new(Menu::File, 70, "Export…").keys(CONTROL, Key::E),
             |mut tab: ResMut<CurrentTab>| tab.open(TAB),
         )
         .add_systems(
             Editing,
-            (launcher::take_chosen_file, running::finish, blender::take_found, blender::save_extension)
+            (launcher::take_chosen_file, running::finish, blender::record_search_result, blender::save_extension)
                 .in_set(EditStep::Act),
         )
         .add_systems(Editing, follow.chain().in_set(EditStep::Follow));

@@ -20,12 +20,13 @@ pub const TAB: Tab = Tab { name: "Export", help: "Write this view or a region to
 
 pub const OUTLINE: Color32 = Color32::from_rgb(255, 175, 50);
 
-/// "Where I look" is this point of the picture: low, since the middle is often the horizon.
+/// The point of the viewport that "Where I look" follows, with each axis from -1 to 1. It is low, since the middle
+/// often shows the horizon.
 const LOOKED_AT: Vec2 = Vec2::new(0.0, -0.62);
 
 const STEPS_PER_SIDE: usize = 24;
 
-/// The world's export settings, with the region where it has followed the camera to.
+/// The world's export settings, with the region at the chunk that it has followed the camera to.
 pub fn current_settings(document: &Document) -> ExportSettings {
     let saved = &document.world.export;
     let (chunk_x, chunk_z) = document.bookmark.chunk.unwrap_or((saved.chunk_x, saved.chunk_z));
@@ -36,7 +37,7 @@ fn is_shown(tab: &CurrentTab, document: &Document) -> bool {
     tab.is(TAB) && !document.world.export.shows_view()
 }
 
-/// Makes the region stay at `chunk`.
+/// Stops the region from following the camera, and puts its north-west corner at the chunk `x`, `z`.
 pub fn fix_at(document: &mut Document, (x, z): (i32, i32)) {
     let settings = &mut document.world.export;
     settings.coverage = Coverage::Region;
@@ -46,7 +47,8 @@ pub fn fix_at(document: &mut Document, (x, z): (i32, i32)) {
     document.bookmark.chunk = None;
 }
 
-/// Following is no edit, so it goes into the bookmark and not into the world.
+/// Moves the region with the camera. That is not an edit of the world, so the position goes into the document's
+/// bookmark.
 pub(super) fn follow_camera(
     mut document: ResMut<Document>,
     tab: Res<CurrentTab>,
@@ -72,12 +74,13 @@ pub(super) fn follow_camera(
     document.bookmark.chunk = Some((first(middle.x, settings.chunks_wide), first(middle.z, settings.chunks_deep)));
 }
 
+/// Tells the renderer to outline the region on the ground.
 pub(super) fn mark_ground(document: Res<Document>, tab: Res<CurrentTab>, mut extras: ResMut<Extras>) {
     extras.region = is_shown(&tab, &document).then(|| current_settings(&document).area());
 }
 
-/// The ground's own outline hides behind trees and hills; this thin one shows through them.
-pub(super) fn trace(
+/// Draws a thin outline of the region over the viewport. The outline on the ground can be hidden by trees and hills.
+pub(super) fn draw_outline(
     (_, InRef(response)): (InMut<Ui>, InRef<Response>),
     document: Res<Document>,
     tab: Res<CurrentTab>,

@@ -1,4 +1,4 @@
-//! A region's settings. It shows only those that the chosen format has a use for.
+//! The Export tab's settings for a region. Only those that apply to the chosen format are shown.
 
 use super::region::{current_settings, fix_at};
 use crate::{
@@ -21,7 +21,7 @@ use timberline_world::{
     scenery::View,
 };
 
-/// Each level of detail's quads per chunk side.
+/// The choices of ground detail: the quads per chunk side, and the label.
 const LEVELS: [(u32, &str); 5] = [(32, "Draft"), (128, "Low"), (256, "Medium"), (512, "High"), (1024, "Finest")];
 
 pub(super) fn show(ui: &mut Ui, document: &mut Document, shown: Option<&ShownWorld>, tasks: &mut Tasks) {
@@ -70,6 +70,7 @@ fn choose_format(settings: &mut ExportSettings, format: Format) {
     set_extension(&mut settings.file, format);
 }
 
+/// Gives the typed name `file` the extension of `format`. An empty name stays empty.
 pub(super) fn set_extension(file: &mut String, format: Format) {
     let name = file.trim().trim_matches('"');
     if !name.is_empty() {
@@ -77,7 +78,7 @@ pub(super) fn set_extension(file: &mut String, format: Format) {
     }
 }
 
-/// Returns the region if the artist wants to see it from above.
+/// Shows the region's position, size and detail. Returns its area if the artist asked to see it from above.
 fn region(ui: &mut Ui, document: &mut Document) -> Option<Area> {
     let current = current_settings(document);
     let modes = [(Follow::View, "Where I look"), (Follow::Camera, "Under the camera"), (Follow::Nothing, "Fixed")];

@@ -1,4 +1,4 @@
-//! All that an export is made from, at one moment.
+//! A snapshot of everything that an export depends on, for work in the background.
 
 use super::region::current_settings;
 use crate::{
@@ -13,15 +13,15 @@ use timberline_export::{options::ExportOptions, saved::SavedExport};
 use timberline_world::World;
 
 #[derive(Clone, PartialEq)]
-pub struct ExportOrder {
+pub struct ExportRequest {
     pub world: Arc<World>,
-    /// None for an untitled world.
+    /// The file that the world was opened from or saved to. An untitled world has none.
     pub world_file: Option<PathBuf>,
     pub path: PathBuf,
     pub options: ExportOptions,
 }
 
-impl ExportOrder {
+impl ExportRequest {
     pub fn new(document: &Document, persistence: &Persistence, camera: &Camera) -> Self {
         let settings = current_settings(document);
         let folder = persistence.folder();
@@ -40,8 +40,8 @@ impl ExportOrder {
     }
 }
 
-/// An export's error or warning, with the panel's controls in place of the command line's flags.
-pub fn in_panel_words(error: &impl ToString) -> String {
+/// Rewords an export's error or warning, to name the panel's controls in place of the command line's flags.
+pub fn with_panel_labels(error: &impl ToString) -> String {
     const CONTROLS: [(&str, &str); 9] = [
         ("that `timberline blender` writes", "that this tab saves"),
         ("--set blocks.size=", "a block size of "),

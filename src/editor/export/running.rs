@@ -1,9 +1,9 @@
-//! The export that is running, or waiting for leave to go on.
+//! The export that is running in the background, or waiting for the artist to answer a question.
 
 use super::{
     blender::{Blender, BlenderFound},
     confirmed::ConfirmedDestinations,
-    order::{ExportOrder, in_panel_words},
+    request::{ExportRequest, with_panel_labels},
 };
 use crate::{
     editor::frame::{
@@ -25,38 +25,40 @@ use timberline_export::{blender::open_in_blender, job::ExportJob, report::Report
 const EXPORT_ANYWAY: &[(Consent, &str)] = &[(Consent::Proceed, "Export anyway"), (Consent::Cancel, "Cancel")];
 const EXPORT_THERE: &[(Consent, &str)] = &[(Consent::Proceed, "Export there"), (Consent::Cancel, "Cancel")];
 
-/// An export, and what the artist has said about it.
+/// An export, with the artist's answers to any questions about it so far.
 #[derive(Clone)]
 pub struct Attempt {
-    pub order: ExportOrder,
-    /// Where it may write without a question.
+    pub request: ExportRequest,
+    /// The folders that the export may write in without asking.
     pub boundary: Boundary,
-    /// To be started on the file.
+    /// The Blender to open the finished file in, if the artist asked for that.
     pub blender: Option<BlenderFound>,
-    /// Whether the artist wants it even if it is too large for Blender.
-    pub at_any_size: bool,
+    /// Whether the artist wants the export even if it is too large for Blender.
+    pub ignore_size_warning: bool,
 }
 
-pub enum Ending {
+pub enum Outcome {
+    /// The files were written. The second value is the result of starting Blender, if that was asked for.
     Written(Report, Option<Result<Child>>),
+    /// Nothing was written, because of this warning that Blender could not open it.
     TooLarge(String),
 }
 
 impl Attempt {
-    fn run(&self, progress: &Progress) -> Result<Ending> {
-        let ExportOrder { world, world_file, path, options } = &self.order;
+    fn run(&self, progress: &Progress) -> Result<Outcome> {
+        let ExportRequest { world, world_file, path, options } = &self.request;
         let mut warning = None;
         let job = ExportJob::new(world, path, options)?.protecting_world_file(world_file.clone());
         let outcome = job.within(self.boundary.clone()).run(progress, |text| {
-            warning = (!self.at_any_size).then_some(text);
-            if self.at_any_size { Ok(()) } else { Err(Error::Cancelled) }
+            warning = (!self.ignore_size_warning).then_some(text);
+            if self.ignore_size_warning { Ok(()) } else { Err(Error::Cancelled) }
         });
         if let Some(warning) = warning {
-            return Ok(Ending::TooLarge(warning));
+            return Ok(Outcome::TooLarge(warning));
         }
         let report = outcome?;
         let started = self.blender.as_ref().map(|found| open_in_blender(&found.program, &report.path, &found.folder));
-        Ok(Ending::Written(Report::new(files::resolved(&report.path), report.files, report.notes), started))
+        Ok(Outcome::Written(Report::new(files::resolved(&report.path), report.files, report.notes), started))
     }
 }
 
@@ -66,13 +68,13 @@ pub enum RunningExport {
     None,
     Writing {
         attempt: Attempt,
-        task: Task<Ending>,
+        task: Task<Outcome>,
         progress: Arc<Progress>,
     },
     Asking {
         question: String,
         answers: &'static [(Consent, &'static str)],
-        /// What follows a yes.
+        /// The attempt to start if the artist agrees.
         next: Attempt,
     },
 }
@@ -105,23 +107,23 @@ pub(super) fn finish(
     let Some(outcome) = task.take() else { return };
     let mut next = attempt.clone();
     let notice = match outcome {
-        Ok(Ending::Written(report, started)) => {
+        Ok(Outcome::Written(report, started)) => {
             let exported = format!("Exported to {}", report.path.display());
             match started {
                 Some(Ok(child)) => {
-                    blender.opened = Some((next.order.path, child));
+                    blender.opened = Some((next.request.path, child));
                     Notice::new(format!("{exported}\nBlender is starting."))
                 }
                 Some(Err(error)) => Notice::error(format!("{exported}, but {error}")),
-                None if blender.follows(&next.order.path) => {
+                None if blender.follows(&next.request.path) => {
                     Notice::new(format!("{exported}\nThe open Blender will update."))
                 }
-                None => Notice::new(format!("{exported}\n{}", in_panel_words(&report.notes.join("\n"))).trim_end()),
+                None => Notice::new(format!("{exported}\n{}", with_panel_labels(&report.notes.join("\n"))).trim_end()),
             }
         }
-        Ok(Ending::TooLarge(warning)) => {
-            next.at_any_size = true;
-            *export = RunningExport::Asking { question: in_panel_words(&warning), answers: EXPORT_ANYWAY, next };
+        Ok(Outcome::TooLarge(warning)) => {
+            next.ignore_size_warning = true;
+            *export = RunningExport::Asking { question: with_panel_labels(&warning), answers: EXPORT_ANYWAY, next };
             return waker.wake();
         }
         Err(Error::Outside(target)) => {
@@ -134,13 +136,13 @@ pub(super) fn finish(
             return waker.wake();
         }
         Err(Error::Exists(existing)) => {
-            next.order.options.force = true;
+            next.request.options.force = true;
             let question = format!("{} already exists. Replace it, and the files that go with it?", existing.display());
             *export = RunningExport::Asking { question, answers: REPLACE_OR_CANCEL, next };
             return waker.wake();
         }
         Err(Error::Cancelled) => Notice::new("Export cancelled. No unfinished file was kept."),
-        Err(error) => Notice::error(in_panel_words(&error)),
+        Err(error) => Notice::error(with_panel_labels(&error)),
     };
     notices.write(notice);
     *export = RunningExport::None;
@@ -157,7 +159,7 @@ pub(super) fn ask(
     match dialogs.ask(ui, "export", question, answers) {
         Some(Consent::Proceed) => {
             if matches!(next.boundary, Boundary::Anywhere) {
-                confirmed.add(&next.order.path);
+                confirmed.add(&next.request.path);
             }
             *export = RunningExport::start(next.clone(), &waker);
         }
