@@ -20,7 +20,8 @@ Examples:
   timberline tree --species birch --set tree.trunk.height=24 -o tall-birch.ron
   timberline tree --species tall-birch.ron --season 2 -o birch.png";
 
-const LODS_NOTE: &str = "The three levels stand in one place, and Unreal, Unity and Godot show them all at once. `export --for` writes a script that sets them up.";
+const LODS_NOTE: &str = "The three levels stand in one place, and Unreal, Unity and Godot show them all at \
+    once. `export --for` writes a script that sets them up.";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]

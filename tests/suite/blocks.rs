@@ -62,8 +62,9 @@ fn a_schematic_has_the_blocks_of_the_vox_with_fitting_wood_and_lasting_leaves() 
     assert_eq!(
         schematic["types"],
         json!({
-            "Version": "Int", "DataVersion": "Int", "Metadata": "Compound", "Width": "Short", "Height": "Short", "Length": "Short",
-            "Offset": "IntArray", "PaletteMax": "Int", "Palette": "Compound", "BlockEntities": "List[Compound]", "BlockData": "ByteArray",
+            "Version": "Int", "DataVersion": "Int", "Metadata": "Compound",
+            "Width": "Short", "Height": "Short", "Length": "Short", "Offset": "IntArray",
+            "PaletteMax": "Int", "Palette": "Compound", "BlockEntities": "List[Compound]", "BlockData": "ByteArray",
         })
     );
     assert!(schematic["root"] == "Schematic" && schematic["version"] == 2 && schematic["is_palette_counted"] == true);

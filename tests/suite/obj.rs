@@ -46,7 +46,10 @@ fn the_default_chunk_is_whole_named_textured_and_under_150_mb() {
 fn any_resolution_gives_one_welded_mesh_that_faces_up_at_the_true_heights() {
     let (place, landscape) = (Place::new(), Landscape::new(&World::preset("classic").unwrap()).unwrap());
     for (resolution, flat) in [(1, false), (7, true), (300, false)] {
-        place.run(&format!("export --preset classic --set surface.flat_shading={flat} --chunk -1,1953 --chunks 2x1 --resolution {resolution} --origin corner --no-trees --force -o a.obj"));
+        place.run(&format!(
+            "export --preset classic --set surface.flat_shading={flat} --chunk -1,1953 --chunks \
+            2x1 --resolution {resolution} --origin corner --no-trees --force -o a.obj"
+        ));
         let obj = place.obj("a.obj");
         assert_eq!(
             (obj.positions.len(), obj.faces.len()),

@@ -33,7 +33,10 @@ fn the_ground_is_the_land_out_to_the_horizon_without_a_crack() {
         ("alpine", 34, [900_000.3, 0.0, -640_000.0], "0,0,0"),
     ] {
         let [x, y, z] = camera;
-        place.run(&format!("{QUICK} --preset {preset} --seed {seed} --camera {x},{y},{z} --look-at {look_at} --no-trees --no-kit -o a.glb"));
+        place.run(&format!(
+            "{QUICK} --preset {preset} --seed {seed} --camera {x},{y},{z} --look-at {look_at} \
+            --no-trees --no-kit -o a.glb"
+        ));
         let faces = Glb::read(&place, "a.glb").faces("terrain");
         let mut edges = HashMap::new();
         for [a, b, c] in &faces {

@@ -104,7 +104,8 @@ fn every_mesh_format_stays_valid_with_rivers_and_lakes() {
 #[test]
 fn shards_of_drained_land_are_the_single_run_900_km_out() {
     let [single, sharded] = [Place::new(), Place::new()];
-    let line = "export --preset coast --chunk 1759,-1761 --chunks 3x2 --resolution 32 --tiled --water --range -500,1500 -o t.png";
+    let line = "export --preset coast --chunk 1759,-1761 --chunks 3x2 --resolution 32 --tiled --water --range \
+        -500,1500 -o t.png";
     single.run(&format!("{line} --threads 3"));
     for shard in 1..=3 {
         sharded.run(&format!("{line} --threads 1 --shard {shard}/3"));

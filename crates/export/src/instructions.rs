@@ -7,6 +7,9 @@ use crate::{
 };
 use timberline_core::files;
 
+/// The metres from level 0 to level 65535 in Unreal, at a Z scale of 100.
+const UNREAL_HEIGHT_SPAN: f32 = 512.0;
+
 /// The height in metres that level 32768 of a heightmap stands for. Unreal puts a landscape's origin there.
 pub fn unreal_zero((low, high): (f32, f32)) -> f64 {
     f64::from(low) + f64::from(high - low) * 32_768.0 / 65_535.0
@@ -37,19 +40,35 @@ fn target_instructions(plan: &Plan, target: Target, range: (f32, f32)) -> Vec<St
         Target::Unity => unity_instructions(plan, range),
         Target::Godot => godot_instructions(plan, range),
     };
-    let kit = files::name(&plan.kit_folder());
-    let by_script = match target {
-        Target::Blender => "Import it with the extension that `timberline blender` writes, for the blended ground, the sky and the haze. Without that:".into(),
-        Target::Unreal => format!("For the materials, trees and water, use Tools > Execute Python Script on {kit}/import_unreal.py. Then, for the land:"),
-        Target::Unity => "Copy all the files into the project's Assets, and choose the kit under Tools > Timberline. Or, for the land alone:".into(),
-        Target::Godot => format!("Copy all the files into the project, open {kit}/import_godot.gd, and use File > Run. Or, for the land alone:"),
-    };
     let misfit_warning = plan.region_grid.filter(|grid| !grid.fits).map(|_| {
-        "warning: this does not fit Terrain3D's 32 x 32 regions; use --origin centre, a smaller region or a resolution of 512, 1024 or 2048".into()
+        "warning: this does not fit Terrain3D's 32 x 32 regions; use --origin centre, a smaller region or a \
+         resolution of 512, 1024 or 2048"
+            .into()
     });
-    let by_script = plan.has_kit().then_some(by_script);
+    let with_kit = plan.has_kit().then(|| kit_instructions(plan, target));
     let holes = (plan.capabilities.heightmap && plan.has_caves()).then(|| hole_instructions(plan));
-    [by_script, Some(by_hand), holes, misfit_warning, unreal_name_warning(plan)].into_iter().flatten().collect()
+    [with_kit, Some(by_hand), holes, misfit_warning, unreal_name_warning(plan)].into_iter().flatten().collect()
+}
+
+/// How to import the export with its kit. The text leads on to the instructions for importing it by hand.
+fn kit_instructions(plan: &Plan, target: Target) -> String {
+    let kit = files::name(&plan.kit_folder());
+    match target {
+        Target::Blender => "Import it with the extension that `timberline blender` writes, for the blended ground, \
+                            the sky and the haze. Without that:"
+            .into(),
+        Target::Unreal => format!(
+            "For the materials, trees and water, use Tools > Execute Python Script on {kit}/import_unreal.py. Then, \
+             for the land:"
+        ),
+        Target::Unity => "Copy all the files into the project's Assets, and choose the kit under Tools > Timberline. \
+                          Or, for the land alone:"
+            .into(),
+        Target::Godot => format!(
+            "Copy all the files into the project, open {kit}/import_godot.gd, and use File > Run. Or, for the land \
+             alone:"
+        ),
+    }
 }
 
 /// A warning if the tiles' name would mislead Unreal, which takes any u, v, x or y before a digit for a tile's number.
@@ -79,9 +98,10 @@ fn unreal_instructions(plan: &Plan, range: (f32, f32)) -> String {
     let tiles = if plan.options.tiled { <[u32; 2]>::from(plan.options.chunks) } else { [1, 1] };
     let [wide, deep] = [0, 1].map(|axis| plan.lattice.samples()[axis] * u64::from(tiles[axis]));
     format!(
-        "Unreal: Landscape mode > Import from File. Resolution {wide} x {deep}; Scale X {0:.4}, Y {0:.4}, Z {1:.4}; Location Z {2:.1}.",
+        "Unreal: Landscape mode > Import from File. Resolution {wide} x {deep}; Scale X {0:.4}, Y {0:.4}, \
+         Z {1:.4}; Location Z {2:.1}.",
         plan.lattice.spacing()[0] * CENTIMETRES,
-        (range.1 - range.0) * 100.0 / 512.0,
+        (range.1 - range.0) * 100.0 / UNREAL_HEIGHT_SPAN,
         unreal_zero(range) * CENTIMETRES
     )
 }
@@ -93,34 +113,37 @@ fn unity_instructions(plan: &Plan, (low, high): (f32, f32)) -> String {
         let (wide, deep) = plan.options.chunks;
         let size = plan.options.area().size();
         return format!(
-            "Unity: Terrain Toolbox > Create New Terrain > Import Heightmap, Batch. Tiles X {wide}, Z {deep}; Tile Height Resolution {}; \
-             Total Terrain Width {}, Length {}, Height {span:.3}; Start Position Y {low:.3}; Flip Axis None.",
+            "Unity: Terrain Toolbox > Create New Terrain > Import Heightmap, Batch. Tiles X {wide}, Z {deep}; \
+             Tile Height Resolution {}; Total Terrain Width {}, Length {}, Height {span:.3}; \
+             Start Position Y {low:.3}; Flip Axis None.",
             side + 1,
             size.x,
             size.y
         );
     }
     format!(
-        "Unity: Terrain Settings > Import Raw. Depth 16 bit; Resolution {side}; Byte Order Windows; Flip Vertically off; \
-         Terrain Size X {0}, Y {span:.3}, Z {0}. Then set the terrain's Position Y to {low:.3}.",
+        "Unity: Terrain Settings > Import Raw. Depth 16 bit; Resolution {side}; Byte Order Windows; \
+         Flip Vertically off; Terrain Size X {0}, Y {span:.3}, Z {0}. \
+         Then set the terrain's Position Y to {low:.3}.",
         plan.lattice.area().size().x
     )
 }
 
 fn godot_instructions(plan: &Plan, (low, high): (f32, f32)) -> String {
     let [wide, deep] = plan.lattice.samples();
-    let raw = if plan.capabilities.headerless {
+    let raw_settings = if plan.capabilities.headerless {
         format!("; R16 Range {low:.3}, {high:.3}; R16 Size {wide}, {deep}")
     } else {
         String::new()
     };
-    let corner = plan.lattice.area().min - plan.origin;
+    // Adding zero turns -0 into 0.
+    let corner = plan.lattice.area().min - plan.origin + 0.0;
     format!(
-        "Godot: Terrain3D's importer. Height File Name this file; Import Scale 1; Height Offset 0; Vertex Spacing {}{raw}; \
-         Region Size {}; Import Position {}, {}.",
+        "Godot: Terrain3D's importer. Height File Name this file; Import Scale 1; Height Offset 0; \
+         Vertex Spacing {}{raw_settings}; Region Size {}; Import Position {}, {}.",
         plan.lattice.spacing()[0],
         plan.region_grid.map_or(0, |grid| grid.region_size),
-        corner.x + 0.0,
-        corner.y + 0.0
+        corner.x,
+        corner.y
     )
 }

@@ -115,7 +115,8 @@ impl ExportOptions {
             "the region must be at least 1x1 chunks".into()
         } else if outside(x, wide) || outside(z, deep) {
             format!(
-                "{wide}x{deep} chunks from chunk {x},{z} reach outside the world, whose chunks run from {} to {} each way",
+                "{wide}x{deep} chunks from chunk {x},{z} reach outside the world, whose chunks run from {} to \
+                 {} each way",
                 -CHUNK_REACH,
                 CHUNK_REACH - 1
             )

@@ -112,7 +112,8 @@ fn fit_unreal(wanted: Lattice) -> Result<Lattice> {
     };
     let side = MAX_COMPONENTS.into_iter().find_map(within).ok_or_else(|| {
         Error::Usage(format!(
-            "Unreal takes at most {} components a side, and this needs more: choose a smaller region or a lower resolution, or add --tiled",
+            "Unreal takes at most {} components a side, and this needs more: choose a smaller region or a lower \
+             resolution, or add --tiled",
             MAX_COMPONENTS[1]
         ))
     })?;

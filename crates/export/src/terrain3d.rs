@@ -19,7 +19,8 @@ pub fn fit(wanted: Lattice) -> Result<Lattice> {
     let lattice = Lattice { quads: wanted.chunks.map(|count| u64::from(count) * per_chunk), closed: false, ..wanted };
     if lattice.spacing()[0] < MIN_SPACING {
         return Err(Error::Usage(format!(
-            "Terrain3D's vertex spacing is at least {MIN_SPACING} m, and this has {:.3}: lower the resolution to 2048 or less",
+            "Terrain3D's vertex spacing is at least {MIN_SPACING} m, and this has {:.3}: lower the resolution \
+             to 2048 or less",
             lattice.spacing()[0]
         )));
     }

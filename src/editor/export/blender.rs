@@ -65,14 +65,20 @@ pub(super) fn record_search_result(mut sought: MessageReader<BlenderSought>, mut
 }
 
 pub(super) fn offer_extension(ui: &mut Ui, dialog: &mut FileDialog, blender: &Blender) {
-    ui.weak("With Timberline's extension, Blender gets the blended ground, every tree, the sky and the haze, and follows each new export.");
+    ui.weak(
+        "With Timberline's extension, Blender gets the blended ground, every tree, the sky and the haze, \
+        and follows each new export.",
+    );
     if ui.button("Save the extension…").on_hover_text("Drop the zip on Blender 4.2 or later to install it").clicked()
     {
         let request = FileRequest::to_write("Save the Blender extension", &["zip"], "timberline-blender.zip");
         dialog.open(request, ExtensionFileChosen);
     }
     if blender.installed.is_none() {
-        ui.weak("Blender was not found. To open exports in it from here, set the environment variable TIMBERLINE_BLENDER to its program.");
+        ui.weak(
+            "Blender was not found. To open exports in it from here, set the environment variable \
+            TIMBERLINE_BLENDER to its program.",
+        );
     }
 }
 

@@ -223,7 +223,12 @@ impl Kit<'_> {
                 static_meshes.meshes.push(StaticMesh { tints: Vec::new(), ..cards });
             }
             let bark = if finest.has_bark { BARK_WIDTH } else { 0.0 };
-            entries.push(json!({ "name": name, "role": finest.category.word(), "radius": finest.mesh.bounding_sphere().1, "bark_width": bark }));
+            entries.push(json!({
+                "name": name,
+                "role": finest.category.word(),
+                "radius": finest.mesh.bounding_sphere().1,
+                "bark_width": bark,
+            }));
         }
         if entries.is_empty() {
             return Ok(json!({ "file": "", "all": entries }));

@@ -156,7 +156,12 @@ impl<'a> Kit<'a> {
         let mut materials = Vec::new();
         for (material, (pictures, mean)) in made.into_iter().enumerate() {
             let name = MATERIAL_NAMES[material];
-            let mut entry = json!({ "name": name, "size": self.textures[material].size, "mean": mean.to_array(), "mean_roughness": ROUGHNESS[material] });
+            let mut entry = json!({
+                "name": name,
+                "size": self.textures[material].size,
+                "mean": mean.to_array(),
+                "mean_roughness": ROUGHNESS[material],
+            });
             for (kind, bytes) in ["colour", "normal", "roughness"].into_iter().zip(pictures) {
                 let file = format!("{name}_{kind}.png");
                 staged.write_bytes(&self.path(&file), &bytes)?;

@@ -56,7 +56,10 @@ proptest! {
                 let path = folder.path().join(format!("{case}{name}"));
                 fs::write(&path, bytes).unwrap();
                 match LoadedModel::read(&path) {
-                    Ok(model) => prop_assert!(model.mesh(&ModelFile::default(), Detail::Low).vertices.iter().all(|vertex| vertex.position.is_finite())),
+                    Ok(model) => {
+                        let mesh = model.mesh(&ModelFile::default(), Detail::Low);
+                        prop_assert!(mesh.vertices.iter().all(|vertex| vertex.position.is_finite()));
+                    }
                     Err(problem) => prop_assert!(problem.to_string().contains(name)),
                 }
             }

@@ -107,8 +107,9 @@ pub fn count_view(plan: &Plan) -> ViewCounts {
         .collect();
     let trees =
         instances.iter().filter(|instance| instance.model < plan.landscape.model_registry.first_scatter).count();
-    // About 65% of the instances in range are large enough to be kept.
-    let scale = (0.65 * stride as f64).min(forest.max_instances() as f64 / instances.len().max(1) as f64);
+    /// About this share of the instances in range are large enough to be kept.
+    const KEPT_SHARE: f64 = 0.65;
+    let scale = (KEPT_SHARE * stride as f64).min(forest.max_instances() as f64 / instances.len().max(1) as f64);
     ViewCounts {
         tiles: tiles.len() as f64,
         triangles: triangles as f64,

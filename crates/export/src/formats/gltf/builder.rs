@@ -87,7 +87,15 @@ impl<'a> GltfBuilder<'a> {
     pub fn floats<const N: usize>(&mut self, values: impl Iterator<Item = [f32; N]>, view: Value) -> io::Result<usize> {
         let bytes: Vec<u8> = values.flatten().flat_map(f32::to_le_bytes).collect();
         let view = self.view(&bytes, view)?;
-        Ok(self.push("accessors", json!({ "bufferView": view, "componentType": FLOAT, "count": bytes.len() / 4 / N, "type": format!("VEC{N}") })))
+        Ok(self.push(
+            "accessors",
+            json!({
+                "bufferView": view,
+                "componentType": FLOAT,
+                "count": bytes.len() / 4 / N,
+                "type": format!("VEC{N}"),
+            }),
+        ))
     }
 
     pub fn attribute<const N: usize>(&mut self, values: impl Iterator<Item = [f32; N]>) -> io::Result<usize> {
@@ -138,7 +146,16 @@ impl<'a> GltfBuilder<'a> {
         let bytes: Vec<u8> = colours.flat_map(|colour| timberline_core::colour::texel(colour, 1.0)).collect();
         let view = self.view(&bytes, json!({ "target": VERTICES, "byteStride": 4 }))?;
         let count = bytes.len() / 4;
-        Ok(self.push("accessors", json!({ "bufferView": view, "componentType": UNSIGNED_BYTE, "normalized": true, "count": count, "type": "VEC3" })))
+        Ok(self.push(
+            "accessors",
+            json!({
+                "bufferView": view,
+                "componentType": UNSIGNED_BYTE,
+                "normalized": true,
+                "count": count,
+                "type": "VEC3",
+            }),
+        ))
     }
 
     /// Adds a material with a weak specular reflection. With the default one, land and leaves look grey at grazing

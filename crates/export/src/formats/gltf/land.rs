@@ -22,7 +22,11 @@ impl GltfBuilder<'_> {
     fn baked_material(&mut self, baked: &BakedMaterial) -> io::Result<usize> {
         let name = &baked.name;
         let sampler = if baked.repeats { REPEATING } else { CLAMPED };
-        let mut surface = json!({ "baseColorTexture": self.texture(name, &baked.colour, sampler)?, "metallicFactor": 0, "roughnessFactor": 1 });
+        let mut surface = json!({
+            "baseColorTexture": self.texture(name, &baked.colour, sampler)?,
+            "metallicFactor": 0,
+            "roughnessFactor": 1,
+        });
         if let Some(roughness) = &baked.roughness {
             surface["metallicRoughnessTexture"] = self.texture(&format!("{name}_roughness"), roughness, sampler)?;
         }
@@ -70,7 +74,16 @@ impl GltfBuilder<'_> {
         })?;
         let view = self.view_since(start, json!({ "target": VERTICES, "byteStride": if smooth { 48 } else { 20 } }))?;
         let mut accessor = |offset: u32, kind: &str| {
-            self.push("accessors", json!({ "bufferView": view, "byteOffset": offset, "componentType": FLOAT, "count": total.vertices, "type": kind }))
+            self.push(
+                "accessors",
+                json!({
+                    "bufferView": view,
+                    "byteOffset": offset,
+                    "componentType": FLOAT,
+                    "count": total.vertices,
+                    "type": kind,
+                }),
+            )
         };
         let position = accessor(0, "VEC3");
         let mut attributes = json!({ "POSITION": position, "TEXCOORD_0": accessor(12, "VEC2") });
@@ -120,7 +133,11 @@ impl GltfBuilder<'_> {
     }
 
     pub(super) fn add_water(&mut self, water: &Water) -> io::Result<()> {
-        let surface = json!({ "baseColorFactor": water.colour.linear().extend(WATER_OPACITY).to_array(), "metallicFactor": 0, "roughnessFactor": 0.1 });
+        let surface = json!({
+            "baseColorFactor": water.colour.linear().extend(WATER_OPACITY).to_array(),
+            "metallicFactor": 0,
+            "roughnessFactor": 0.1,
+        });
         let material = self.push(
             "materials",
             json!({ "name": "water", "alphaMode": "BLEND", "doubleSided": true, "pbrMetallicRoughness": surface }),
@@ -138,13 +155,26 @@ impl GltfBuilder<'_> {
             json!({ "yfov": FIELD_OF_VIEW.to_radians(), "aspectRatio": ASPECT, "znear": CLIP[0], "zfar": CLIP[1] });
         let camera = self.push("cameras", json!({ "name": "camera", "type": "perspective", "perspective": lens }));
         let position = camera_and_sun.camera.to_array();
-        self.roots.push(json!({ "name": "camera", "camera": camera, "translation": position, "rotation": camera_and_sun.camera_rotation.to_array() }));
+        self.roots.push(json!({
+            "name": "camera",
+            "camera": camera,
+            "translation": position,
+            "rotation": camera_and_sun.camera_rotation.to_array(),
+        }));
         let lux = camera_and_sun.sun_strength * LUMENS_PER_WATT;
-        self.lights.push(
-            json!({ "name": "sun", "type": "directional", "color": camera_and_sun.sun_colour.to_array(), "intensity": lux }),
-        );
+        self.lights.push(json!({
+            "name": "sun",
+            "type": "directional",
+            "color": camera_and_sun.sun_colour.to_array(),
+            "intensity": lux,
+        }));
         let light = json!({ "KHR_lights_punctual": { "light": 0 } });
-        self.roots.push(json!({ "name": "sun", "translation": position, "rotation": camera_and_sun.sun_rotation.to_array(), "extensions": light }));
+        self.roots.push(json!({
+            "name": "sun",
+            "translation": position,
+            "rotation": camera_and_sun.sun_rotation.to_array(),
+            "extensions": light,
+        }));
         self.push("extensionsUsed", "KHR_lights_punctual".into());
     }
 }

@@ -45,10 +45,20 @@ impl GltfBuilder<'_> {
         let source = &self.scene.model_set.materials[registry_index][part];
         let name = &source.name;
         let [colour, normal] = [&source.colour, &source.normal].map(|bytes| EncodedImage::png(bytes.clone()));
-        let surface = json!({ "baseColorTexture": self.texture(name, &colour, REPEATING)?, "metallicFactor": 0, "roughnessFactor": 1 });
+        let surface = json!({
+            "baseColorTexture": self.texture(name, &colour, REPEATING)?,
+            "metallicFactor": 0,
+            "roughnessFactor": 1,
+        });
         let normal = self.texture(&format!("{name}_normal"), &normal, REPEATING)?;
         let alpha = if source.is_opaque { "OPAQUE" } else { "MASK" };
-        let material = self.push_matte(json!({ "name": name, "alphaMode": alpha, "doubleSided": !source.is_one_sided, "pbrMetallicRoughness": surface, "normalTexture": normal }));
+        let material = self.push_matte(json!({
+            "name": name,
+            "alphaMode": alpha,
+            "doubleSided": !source.is_one_sided,
+            "pbrMetallicRoughness": surface,
+            "normalTexture": normal,
+        }));
         self.materials.insert((registry_index, part), material);
         Ok(material)
     }
@@ -61,11 +71,12 @@ impl GltfBuilder<'_> {
         let parts = model.mesh.parts().map(|(part, run)| Ok((self.model_material(model.registry_index, part)?, run)));
         let parts = parts.collect::<io::Result<Vec<_>>>()?;
         let vertices = || model.mesh.vertices.iter();
+        // On bark, v runs along the branch, which mirrors the tangent frame.
+        let handedness = |vertex: &Vertex| if vertex.leaf == 0.0 && model.has_bark { -1.0 } else { 1.0 };
         let attributes = json!({
             "POSITION": self.positions(vertices().map(|vertex| vertex.position))?,
             "NORMAL": self.attribute(vertices().map(|vertex| vertex.normal.to_array()))?,
-            // On bark v runs along the branch, which mirrors the tangent frame.
-            "TANGENT": self.attribute(vertices().map(|vertex| vertex.tangent.extend(if vertex.leaf == 0.0 && model.has_bark { -1.0 } else { 1.0 }).to_array()))?,
+            "TANGENT": self.attribute(vertices().map(|vertex| vertex.tangent.extend(handedness(vertex)).to_array()))?,
             "TEXCOORD_0": self.attribute(vertices().map(|vertex| vertex.uv.to_array()))?,
         });
         let primitive = |(material, run)| self.small_primitive(&model.mesh.triangles[run], &attributes, material);

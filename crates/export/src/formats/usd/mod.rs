@@ -210,7 +210,8 @@ fn write_water(water: &Water, layer: &mut impl Write) -> io::Result<()> {
         layer,
         "Sea",
         &format!(
-            "color3f inputs:diffuseColor = {colour:?}\nfloat inputs:roughness = 0.1\nfloat inputs:opacity = {WATER_OPACITY}"
+            "color3f inputs:diffuseColor = {colour:?}\nfloat inputs:roughness = 0.1\n\
+             float inputs:opacity = {WATER_OPACITY}"
         ),
         &[],
     )

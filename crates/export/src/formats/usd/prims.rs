@@ -112,16 +112,19 @@ pub fn write_material(
     )?;
     writeln!(
         layer,
-        "def Shader \"Uv\" {{\nuniform token info:id = \"UsdPrimvarReader_float2\"\nstring inputs:varname = \"st\"\nfloat2 outputs:result\n}}"
+        "def Shader \"Uv\" {{\nuniform token info:id = \"UsdPrimvarReader_float2\"\nstring inputs:varname = \"st\"\n\
+         float2 outputs:result\n}}"
     )?;
     for (shader, file, more) in textures {
         writeln!(
             layer,
-            "def Shader \"{shader}\" {{\nuniform token info:id = \"UsdUVTexture\"\nasset inputs:file = @textures/{file}@\n{more}"
+            "def Shader \"{shader}\" {{\nuniform token info:id = \"UsdUVTexture\"\n\
+             asset inputs:file = @textures/{file}@\n{more}"
         )?;
         writeln!(
             layer,
-            "float2 inputs:st.connect = <{own}/Uv.outputs:result>\nfloat3 outputs:rgb\nfloat outputs:r\nfloat outputs:a\n}}"
+            "float2 inputs:st.connect = <{own}/Uv.outputs:result>\nfloat3 outputs:rgb\nfloat outputs:r\n\
+             float outputs:a\n}}"
         )?;
     }
     writeln!(layer, "}}")
