@@ -2,7 +2,7 @@
 
 use crate::{
     at_most, median, once, report, time_and_peak,
-    view::{meshes, settle, show, take_up_edit},
+    view::{meshes, settle, show, wait_for_coarse_view},
 };
 use std::process::Command;
 use timberline::{
@@ -36,8 +36,8 @@ fn tiles_with_caves(gpu: &Gpu, quality: Quality) {
     let worlds =
         [&carved, &streamed(gpu, &plain, quality)].map(|view| view.app.world().resource::<ShownWorld>().clone());
     let mut times = Vec::new();
-    for mesh in meshes(&mut carved).iter().filter(|mesh| mesh.relief.hollows.is_some()) {
-        let build = |shown: &ShownWorld| once(|| TileMesh::build(shown, mesh.relief.id, mesh.relief.steps));
+    for mesh in meshes(&mut carved).iter().filter(|mesh| mesh.geometry.caves.is_some()) {
+        let build = |shown: &ShownWorld| once(|| TileMesh::build(shown, mesh.geometry.id, mesh.geometry.steps));
         let (with, without) = (0..5).map(|_| (build(&worlds[0]), build(&worlds[1]))).unzip();
         times.push([median(with), median(without)]);
         flush(gpu);
@@ -69,7 +69,7 @@ fn blocks_beside_smooth(gpu: &Gpu, quality: Quality, with_caves: bool) {
             world.set("terrain.layers.1.height", &(171 + step).to_string()).unwrap();
             show(streaming, world);
             flush(gpu);
-            let coarse = once(|| take_up_edit(streaming));
+            let coarse = once(|| wait_for_coarse_view(streaming));
             times[0].push(coarse);
             times[1].push(coarse + once(|| settle(streaming)));
         }

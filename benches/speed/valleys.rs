@@ -2,7 +2,7 @@
 
 use crate::{
     median, once, report,
-    view::{settle, show, take_up_edit},
+    view::{settle, show, wait_for_coarse_view},
 };
 use timberline::{
     World,
@@ -35,7 +35,7 @@ impl Edited {
         show(&mut self.streaming, &self.world);
         self.gpu.queue.submit([]);
         self.gpu.finish().unwrap();
-        let coarse = once(|| take_up_edit(&mut self.streaming));
+        let coarse = once(|| wait_for_coarse_view(&mut self.streaming));
         [coarse, coarse + once(|| settle(&mut self.streaming))]
     }
 }

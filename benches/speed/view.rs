@@ -16,7 +16,7 @@ pub fn settle(streaming: &mut Headless) {
 }
 
 /// Runs frames until one shows the last edit.
-pub fn take_up_edit(streaming: &mut Headless) {
+pub fn wait_for_coarse_view(streaming: &mut Headless) {
     let shown = |streaming: &Headless| streaming.app.world().resource::<ShownWorld>().0.clone();
     let before = shown(streaming);
     streaming.app.update();
@@ -43,7 +43,7 @@ fn edits(gpu: &Gpu, quality: Quality) {
         // A frame would have sent the last uploads on.
         gpu.queue.submit([]);
         gpu.finish().unwrap();
-        let coarse = once(|| take_up_edit(streaming));
+        let coarse = once(|| wait_for_coarse_view(streaming));
         (coarse, coarse + once(|| settle(streaming)))
     };
     let (coarse, full) =
@@ -55,7 +55,7 @@ fn edits(gpu: &Gpu, quality: Quality) {
     for (path, value) in [("sun.time", 9.0), ("sea.level", -3.0), ("surface.rock.strata", 0.9)] {
         edit(&mut streaming, path, value);
     }
-    let is_new = |mesh: &&TileMesh| !before.iter().any(|old| Arc::ptr_eq(&old.relief, &mesh.relief));
+    let is_new = |mesh: &&TileMesh| !before.iter().any(|old| Arc::ptr_eq(&old.geometry, &mesh.geometry));
     let rebuilt = meshes(&mut streaming).iter().filter(is_new).count();
     at_most(&format!("Sun, sea level and colour, {quality:?}"), rebuilt as f64, 0.0, "tiles");
 

@@ -3,8 +3,8 @@
 use super::{
     ground::{GroundPass, placement},
     list::{Draw, DrawList},
-    picture::Picture,
     pipelines::{BlockFeatures, PipelineKey},
+    scene::Scene,
 };
 use crate::streaming::{
     camera::{Camera, Frustum},
@@ -16,44 +16,45 @@ use timberline_world::blocks::faces::Facing;
 
 /// `quads` has two triangles for each four corners.
 pub struct BlocksInView<'a> {
-    pub picture: &'a Picture<'a>,
+    pub scene: &'a Scene<'a>,
     pub quads: &'a wgpu::Buffer,
     pub eye: DVec2,
 }
 
 impl<'a> BlocksInView<'a> {
     fn parts(&self, frustum: Frustum) -> impl Iterator<Item = (&'a TilePart<'a>, &'a TileBlocks)> {
-        let seen = self.picture.parts.iter().filter(move |part| frustum.sees(part.area, part.mesh.relief.range));
-        seen.filter_map(|part| Some((part, part.mesh.relief.blocks.as_ref()?)))
+        let seen = self.scene.parts.iter().filter(move |part| frustum.sees(part.area, part.mesh.geometry.range));
+        seen.filter_map(|part| Some((part, part.mesh.geometry.blocks.as_ref()?)))
     }
 
     fn add(
         &self,
         list: &mut DrawList<'a>,
-        style: PipelineKey,
+        pipeline: PipelineKey,
         (part, blocks): (&TilePart<'a>, &'a TileBlocks),
         facing: Facing,
     ) {
         let faces = blocks.faces[facing as usize].range(part.quarter);
-        let [tile, morph, _] = placement(self.picture, part, self.eye, self.eye, 0);
-        let own_size = self.picture.shown.landscape.world.blocks.size;
+        let [tile, morph, _] = placement(self.scene, part, self.eye, self.eye, 0);
+        let own_size = self.scene.shown.landscape.world.blocks.size;
         let lattice = Vec4::new(blocks.lattice.size, blocks.lattice.zero, own_size, 0.0);
         let (vertices, indices) = (Some(&blocks.vertices), Some(self.quads));
         let groups = [Some(&part.mesh.bindings), None];
-        let draw = Draw { style, groups, vertices, indices, range: 6 * faces.start..6 * faces.end };
+        let draw = Draw { pipeline, groups, vertices, indices, range: 6 * faces.start..6 * faces.end };
         list.add(draw, &[[tile, morph, lattice]]);
     }
 
     /// Of each part, only the faces that may look toward the camera.
     pub fn list(&self, list: &mut DrawList<'a>, camera: &Camera, pass: GroundPass) {
         for (part, blocks) in self.parts(camera.frustum()) {
-            let style = PipelineKey::Blocks(BlockFeatures { wet: blocks.is_wet, marked: pass == GroundPass::Marked });
+            let pipeline =
+                PipelineKey::Blocks(BlockFeatures { wet: blocks.is_wet, marked: pass == GroundPass::Marked });
             let min = DVec3::new(part.area.min.x, blocks.range.0.into(), part.area.min.y);
             let max = DVec3::new(part.area.max.x, blocks.range.1.into(), part.area.max.y);
             for facing in Facing::ALL {
                 let normal = facing.normal().as_dvec3();
                 if (camera.position - DVec3::select(normal.cmpgt(DVec3::ZERO), min, max)).dot(normal) > 0.0 {
-                    self.add(list, style, (part, blocks), facing);
+                    self.add(list, pipeline, (part, blocks), facing);
                 }
             }
         }

@@ -1,12 +1,12 @@
 //! The system that draws a frame, whenever anything that it shows has changed.
 
 use super::{
-    picture::PictureQuery,
     renderer::{Extras, Renderer, Stats},
+    scene::SceneQuery,
     studio::Studio,
     target::RenderTarget,
 };
-use crate::streaming::{camera::Camera, inputs::OpenWorld, quadtree::Focus, serial_schedule};
+use crate::streaming::{camera::Camera, inputs::OpenWorld, quadtree::LodFocus, serial_schedule};
 use bevy::{ecs::schedule::ScheduleLabel, prelude::*};
 use std::sync::Arc;
 
@@ -43,7 +43,7 @@ struct Inputs {
     revision: u64,
     world: Arc<timberline_world::World>,
     camera: Camera,
-    focus: Option<Focus>,
+    focus: Option<LodFocus>,
     size: [u32; 2],
     extras: Extras,
     subject: Subject,
@@ -62,8 +62,8 @@ pub fn plugin(app: &mut App) {
 pub fn draw(
     (mut renderer, mut target): (ResMut<Renderer>, ResMut<RenderTarget>),
     (mut drawn, mut stats): (ResMut<Drawn>, ResMut<Stats>),
-    entities: PictureQuery,
-    camera: Single<(&Camera, Option<&Focus>)>,
+    entities: SceneQuery,
+    camera: Single<(&Camera, Option<&LodFocus>)>,
     world: Res<OpenWorld>,
     extras: Res<Extras>,
     subject: Res<Subject>,
@@ -83,8 +83,8 @@ pub fn draw(
     }
     *stats = match &*subject {
         Subject::Landscape => {
-            let Some(picture) = entities.get() else { return };
-            renderer.draw(&mut target, &picture, &world.0, camera, &extras)
+            let Some(scene) = entities.get() else { return };
+            renderer.draw(&mut target, &scene, &world.0, camera, &extras)
         }
         Subject::Tree(studio) => {
             let Some(shown) = &entities.shown else { return };

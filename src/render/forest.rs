@@ -3,18 +3,18 @@
 use super::{
     ground::placement,
     list::{Draw, DrawList},
-    picture::Picture,
-    pipelines::{Instance, PipelineKey},
+    pipelines::{InstanceData, PipelineKey},
+    scene::Scene,
     tuning::WADING_DEPTH,
 };
 use crate::{
     gpu::Gpu,
     streaming::{
         camera::Frustum,
-        chunk_trees::{ChunkTrees, SortedInstances, TreeInstance},
+        chunk_trees::{ChunkTrees, PackedInstance, SortedInstances},
         ground::TilePart,
-        quadtree::FINEST,
-        tree_models::TreeModels,
+        quadtree::FINEST_TILE_SIDE,
+        tree_models::ModelSet,
     },
 };
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles, Vec4};
@@ -23,10 +23,10 @@ use timberline_terrain::area::{Area, ChunkCoord};
 use timberline_world::forest::species::VARIANTS;
 
 /// Small things change to their medium and their low mesh at these shares of their range.
-const FLOOR_DETAILS: [f32; 2] = [0.15, 0.4];
+const SMALL_LOD_ENDS: [f32; 2] = [0.15, 0.4];
 
 /// A prop changes to them at these multiples of its radius, and is not drawn beyond the last.
-const PROP_DETAILS: [f32; 3] = [25.0, 70.0, 1500.0];
+const PROP_LOD_ENDS: [f32; 3] = [25.0, 70.0, 1500.0];
 
 /// Which of a chunk's lists is drawn.
 type Chooser = fn(&ChunkTrees) -> Option<&SortedInstances>;
@@ -44,14 +44,14 @@ pub fn card_indices(gpu: &Gpu, cards: usize) -> wgpu::Buffer {
 
 /// Instances sorted by the mesh that draws them.
 pub struct Batches<'a> {
-    tree_models: &'a TreeModels,
+    model_set: &'a ModelSet,
     /// By detail, then by model.
-    instances: [Vec<Vec<Instance>>; 3],
+    instances: [Vec<Vec<InstanceData>>; 3],
 }
 
 impl<'a> Batches<'a> {
-    pub fn new(tree_models: &'a TreeModels) -> Self {
-        Self { tree_models, instances: [(); 3].map(|()| vec![Vec::new(); tree_models.models.len() * VARIANTS]) }
+    pub fn new(model_set: &'a ModelSet) -> Self {
+        Self { model_set, instances: [(); 3].map(|()| vec![Vec::new(); model_set.models.len() * VARIANTS]) }
     }
 
     /// `foot` is relative to the camera, with the scale. `window` is as in `tree.wgsl`.
@@ -60,16 +60,16 @@ impl<'a> Batches<'a> {
         self.instances[detail][model].push([foot, Vec4::new(sin, cos, tint, model as f32), window]);
     }
 
-    pub fn list(self, list: &mut DrawList<'a>, style: PipelineKey) {
+    pub fn list(self, list: &mut DrawList<'a>, pipeline: PipelineKey) {
         for (detail, models) in self.instances.iter().enumerate() {
             for (number, instances) in models.iter().enumerate() {
-                let model = &self.tree_models.models[number / VARIANTS];
+                let model = &self.model_set.models[number / VARIANTS];
                 let mesh = &model.variants[number % VARIANTS].meshes[detail];
                 let vertices = Some(&mesh.vertices);
                 let indices = Some(&mesh.indices);
                 for (part, range) in mesh.parts.iter().cloned() {
                     list.add(
-                        Draw { style, groups: [None, Some(model.bindings(part))], vertices, indices, range },
+                        Draw { pipeline, groups: [None, Some(model.bindings(part))], vertices, indices, range },
                         instances,
                     );
                 }
@@ -80,7 +80,7 @@ impl<'a> Batches<'a> {
 
 /// The trees of a picture as one view sees them.
 pub struct TreesInView<'a> {
-    pub picture: &'a Picture<'a>,
+    pub scene: &'a Scene<'a>,
     pub eye: DVec3,
     pub frustum: Frustum,
     pub sea_level: f32,
@@ -95,24 +95,23 @@ impl<'a> TreesInView<'a> {
         choose: Chooser,
         mut visit: impl FnMut(&'a TilePart<'a>, ChunkCoord, &'a ChunkTrees, std::ops::Range<usize>),
     ) {
-        if self.picture.shown.voxelizer.is_some() {
+        if self.scene.shown.voxelizer.is_some() {
             return;
         }
-        let models =
-            self.picture.shown.models.models.iter().take(self.picture.shown.landscape.model_registry.first_prop);
+        let models = self.scene.shown.models.models.iter().take(self.scene.shown.landscape.model_registry.first_prop);
         let variants = models.flat_map(|model| &model.variants);
         let largest = variants.map(|variant| variant.sphere.1 * 1.5).fold(0.0, f32::max);
         let disc = Area::around([centre]).grown(reach);
-        for part in self.picture.parts.iter().filter(|part| part.area.distance(centre) < reach) {
-            let (low, high) = part.mesh.relief.range;
+        for part in self.scene.parts.iter().filter(|part| part.area.distance(centre) < reach) {
+            let (low, high) = part.mesh.geometry.range;
             for chunk in
                 ChunkCoord::covering(Area { min: part.area.min.max(disc.min), max: part.area.max.min(disc.max) })
             {
                 let area = if part.area.size().x < chunk.area().size().x { part.area } else { chunk.area() };
-                let Some(&all) = self.picture.trees.get(&chunk) else { continue };
+                let Some(&all) = self.scene.trees.get(&chunk) else { continue };
                 let Some(trees) = choose(all) else { continue };
                 // Quarters in view that follow each other in the chunk's list make one run.
-                let side = (area.size().x / 2.0).max(FINEST);
+                let side = (area.size().x / 2.0).max(FINEST_TILE_SIDE);
                 let quarters = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE]
                     .map(|step| Area::square(area.min + step * side, side));
                 let seen = |quarter: &Area| {
@@ -128,12 +127,12 @@ impl<'a> TreesInView<'a> {
     }
 
     /// Calls `visit` with each tree in view within `reach` of `centre`, its foot from the camera, and its radius.
-    fn each_tree(&self, centre: DVec2, reach: f64, choose: Chooser, mut visit: impl FnMut(&TreeInstance, Vec3, f32)) {
+    fn each_tree(&self, centre: DVec2, reach: f64, choose: Chooser, mut visit: impl FnMut(&PackedInstance, Vec3, f32)) {
         self.each_run(centre, reach, choose, |part, chunk, trees, run| {
             for tree in choose(trees).into_iter().flat_map(|trees| &trees.all[run.clone()]) {
                 let ground = chunk.area().min + tree.offset();
                 let Some(variant) = self
-                    .picture
+                    .scene
                     .shown
                     .models
                     .variant(tree.model())
@@ -141,7 +140,7 @@ impl<'a> TreesInView<'a> {
                 else {
                     continue;
                 };
-                let height = self.picture.ground.height_on(part.mesh, ground, self.eye.xz());
+                let height = self.scene.ground.height_on(part.mesh, ground, self.eye.xz());
                 let foot = (DVec3::new(ground.x, height.into(), ground.y) - self.eye).as_vec3();
                 let radius = variant.sphere.1 * tree.scale;
                 if height > self.sea_level - WADING_DEPTH - 0.02 * foot.length()
@@ -160,7 +159,7 @@ impl<'a> TreesInView<'a> {
             near.push((*tree, foot, radius))
         });
         near.sort_unstable_by_key(|(_, foot, _)| foot.length_squared() as u32);
-        let mut batches = Batches::new(&self.picture.shown.models);
+        let mut batches = Batches::new(&self.scene.shown.models);
         for (tree, foot, radius) in near {
             let distance = foot.length() / (radius / 11.0).clamp(0.3, MAX_REACH);
             let mut drawn = 0.0;
@@ -176,21 +175,21 @@ impl<'a> TreesInView<'a> {
     }
 
     /// Small things shrink into the ground toward the end of their `range`.
-    pub fn list_floor(&self, list: &mut DrawList<'a>, range: f32) {
-        let mut batches = Batches::new(&self.picture.shown.models);
+    pub fn list_small(&self, list: &mut DrawList<'a>, range: f32) {
+        let mut batches = Batches::new(&self.scene.shown.models);
         self.each_tree(self.eye.xz(), range.into(), FLOOR, |tree, foot, radius| {
             let end = range * (0.45 + 0.3 * radius).min(1.0) * lerp(0.7, 1.0, f32::from(tree.tint) / 255.0);
             let outward = foot.length() / end;
             if outward < 1.0 {
-                let shrunk = TreeInstance { scale: tree.scale * saturate(6.0 - 6.0 * outward), ..*tree };
-                add(&mut batches, &shrunk, FLOOR_DETAILS.partition_point(|&end| end < outward), foot, Vec4::Y);
+                let shrunk = PackedInstance { scale: tree.scale * saturate(6.0 - 6.0 * outward), ..*tree };
+                add(&mut batches, &shrunk, SMALL_LOD_ENDS.partition_point(|&end| end < outward), foot, Vec4::Y);
             }
         });
         batches.list(list, PipelineKey::Tree);
     }
 
-    pub fn list_props(&self, list: &mut DrawList<'a>, style: PipelineKey) {
-        let Picture { shown, ground, .. } = self.picture;
+    pub fn list_props(&self, list: &mut DrawList<'a>, pipeline: PipelineKey) {
+        let Scene { shown, ground, .. } = self.scene;
         let mut batches = Batches::new(&shown.models);
         for prop in &shown.landscape.model_registry.props {
             let Some((middle, radius)) = shown.models.variant(prop.variant_index()).map(|variant| variant.sphere)
@@ -199,11 +198,11 @@ impl<'a> TreesInView<'a> {
             };
             let radius = radius * prop.scale;
             let is_near =
-                prop.foot().distance(self.eye.xz()) < ground.focus.range.min((PROP_DETAILS[2] * radius).into());
+                prop.foot().distance(self.eye.xz()) < ground.focus.range.min((PROP_LOD_ENDS[2] * radius).into());
             let Some(height) = is_near.then(|| ground.height_at(prop.foot())).flatten() else { continue };
             let foot = (DVec3::new(prop.x, (height + prop.y).into(), prop.z) - self.eye).as_vec3();
             if self.frustum.sees_sphere(foot + Vec3::Y * middle * prop.scale, radius * 1.1) {
-                let detail = PROP_DETAILS[..2].partition_point(|&end| end * radius < foot.length());
+                let detail = PROP_LOD_ENDS[..2].partition_point(|&end| end * radius < foot.length());
                 batches.add(
                     prop.variant_index(),
                     detail,
@@ -214,12 +213,12 @@ impl<'a> TreesInView<'a> {
                 );
             }
         }
-        batches.list(list, style);
+        batches.list(list, pipeline);
     }
 
     /// The meshes that cast the sharp shadows around `centre`.
     pub fn list_casters(&self, list: &mut DrawList<'a>, centre: DVec2, reach: f64) {
-        let mut batches = Batches::new(&self.picture.shown.models);
+        let mut batches = Batches::new(&self.scene.shown.models);
         self.each_tree(centre, reach, TREES, |tree, foot, _| {
             add(&mut batches, tree, if foot.length() < 30.0 { 0 } else { 1 }, foot, Vec4::Y)
         });
@@ -231,23 +230,23 @@ impl<'a> TreesInView<'a> {
     pub fn list_impostors(
         &self,
         list: &mut DrawList<'a>,
-        style: PipelineKey,
+        pipeline: PipelineKey,
         cards: &'a wgpu::Buffer,
         centre: DVec2,
         reach: f64,
     ) {
-        let Some(sheets) = &self.picture.shown.models.impostors else { return };
+        let Some(sheets) = &self.scene.shown.models.impostors else { return };
         self.each_run(centre, reach, TREES, |part, chunk, trees, run| {
             list.trees += run.len();
             let groups = [Some(&part.mesh.bindings), Some(sheets)];
             let range = run.start as u32 * 6..run.end as u32 * 6;
-            let draw = Draw { style, groups, vertices: Some(&trees.corners), indices: Some(cards), range };
-            list.add(draw, &[placement(self.picture, part, self.eye.xz(), chunk.area().min, 0)]);
+            let draw = Draw { pipeline, groups, vertices: Some(&trees.corners), indices: Some(cards), range };
+            list.add(draw, &[placement(self.scene, part, self.eye.xz(), chunk.area().min, 0)]);
         });
     }
 }
 
-fn add(batches: &mut Batches, tree: &TreeInstance, detail: usize, foot: Vec3, window: Vec4) {
+fn add(batches: &mut Batches, tree: &PackedInstance, detail: usize, foot: Vec3, window: Vec4) {
     let turn = f32::from(tree.rotation) / 256.0 * std::f32::consts::TAU;
     batches.add(tree.model(), detail, foot.extend(tree.scale), turn, f32::from(tree.tint) / 255.0, window);
 }

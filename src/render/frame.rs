@@ -1,6 +1,6 @@
 //! The numbers that all shaders share for one frame, laid out as in `frame.wgsl`.
 
-use crate::streaming::{camera::Camera, tree_models::TreeModels};
+use crate::streaming::{camera::Camera, tree_models::ModelSet};
 use bytemuck::Zeroable;
 use glam::{DVec2, Mat4, Vec3, Vec4};
 use timberline_terrain::noise;
@@ -66,7 +66,7 @@ fn mapping(frame: noise::Mapping, eye: DVec2) -> [Vec4; 2] {
 
 impl FrameUniform {
     /// All that follows from the world and the camera alone. `time` is in seconds.
-    pub fn new(world: &World, tree_models: &TreeModels, camera: &Camera, time: f32) -> Self {
+    pub fn new(world: &World, model_set: &ModelSet, camera: &Camera, time: f32) -> Self {
         let sun = world.sun.direction();
         let light = Daylight::of(world);
         let [broad, medium] = Palette::grain_mappings();
@@ -102,13 +102,13 @@ impl FrameUniform {
             palette: world.palette(),
             ..Self::zeroed()
         };
-        for (slot, variant) in frame.models.iter_mut().zip(tree_models.models.iter().flat_map(|model| &model.variants))
-        {
+        for (slot, variant) in frame.models.iter_mut().zip(model_set.models.iter().flat_map(|model| &model.variants)) {
             *slot = Vec4::new(variant.sphere.0, variant.sphere.1, variant.height, variant.crown_radius);
         }
-        for (slot, resident) in frame.tints.iter_mut().zip(&tree_models.model_registry) {
-            let [cool, warm] = resident.tints.map(|tint| tint.linear());
-            *slot = [cool.extend(resident.sways().into()), warm.extend((resident.role == ModelCategory::Tree).into())];
+        for (slot, registered) in frame.tints.iter_mut().zip(&model_set.model_registry) {
+            let [cool, warm] = registered.tints.map(|tint| tint.linear());
+            *slot =
+                [cool.extend(registered.sways().into()), warm.extend((registered.role == ModelCategory::Tree).into())];
         }
         frame
     }

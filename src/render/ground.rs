@@ -2,8 +2,8 @@
 
 use super::{
     list::{Draw, DrawList},
-    picture::Picture,
-    pipelines::{GroundFeatures, Instance, PipelineKey},
+    pipelines::{GroundFeatures, InstanceData, PipelineKey},
+    scene::Scene,
     tuning::{DETAIL_AT_CAMERA, DETAIL_FADE, PLOT, THINNING, TUFTS},
 };
 use crate::{
@@ -11,9 +11,9 @@ use crate::{
     streaming::{
         camera::{Camera, Frustum},
         ground::TilePart,
-        tile_caves::Quarters,
+        tile_caves::QuarterRanges,
         tile_mesh::STRIDES,
-        tile_water::BLOCK,
+        tile_water::PATCH_QUADS,
     },
 };
 use glam::{DVec2, Vec4};
@@ -63,7 +63,7 @@ impl Grid {
         });
         let blocks = STRIDES.map(|stride| {
             let first = indices.len() as u32;
-            add_quads(&mut indices, 0, (BLOCK / stride) as u32, [stride as u32, stride as u32 * side], 0);
+            add_quads(&mut indices, 0, (PATCH_QUADS / stride) as u32, [stride as u32, stride as u32 * side], 0);
             first..indices.len() as u32
         });
         let block_skirts = STRIDES.map(|stride| {
@@ -72,7 +72,7 @@ impl Grid {
                 add_skirt(
                     &mut indices,
                     0,
-                    (BLOCK / stride) as u32,
+                    (PATCH_QUADS / stride) as u32,
                     [stride as u32, stride as u32 * side],
                     side * side,
                     which,
@@ -130,23 +130,23 @@ fn add_skirt(indices: &mut Vec<u32>, corner: u32, size: u32, [east, south]: [u32
 
 /// Which of the [`STRIDES`] draws a part within the quality's error. Even ground seen from low down would
 /// otherwise be thousands of slivers, and those cost far more than their pixels.
-fn stride_for(picture: &Picture, part: &TilePart, distance: f64, sea_level: f32) -> usize {
-    let relief = &part.mesh.relief;
+fn stride_for(scene: &Scene, part: &TilePart, distance: f64, sea_level: f32) -> usize {
+    let geometry = &part.mesh.geometry;
     // From above, a small error in height moves a flat shore a long way.
-    let shore = if relief.range.0 < sea_level + 1.0 && relief.range.1 > sea_level - 20.0 {
-        1.0 + 12.0 * picture.ground.focus.clearance / distance
+    let shore = if geometry.range.0 < sea_level + 1.0 && geometry.range.1 > sea_level - 20.0 {
+        1.0 + 12.0 * scene.ground.focus.clearance / distance
     } else {
         1.0
     };
     // Haze hides the errors of the furthest land.
-    let allowed = picture.shown.quality.budget().mesh_error * (distance * (1.0 + distance / 4000.0) / shore) as f32;
-    relief.errors.iter().rposition(|errors| errors[part.quarter.unwrap_or(4)] <= allowed).unwrap_or(0)
+    let allowed = scene.shown.quality.budget().mesh_error * (distance * (1.0 + distance / 4000.0) / shore) as f32;
+    geometry.errors.iter().rposition(|errors| errors[part.quarter.unwrap_or(4)] <= allowed).unwrap_or(0)
 }
 
 /// Where a part's tile is, as `tile.wgsl` wants it, with the corner of what is drawn on it.
-pub fn placement(picture: &Picture, part: &TilePart, eye: DVec2, plot: DVec2, seed: u32) -> Instance {
+pub fn placement(scene: &Scene, part: &TilePart, eye: DVec2, plot: DVec2, seed: u32) -> InstanceData {
     let id = part.id();
-    let (start, end) = picture.ground.focus.morph_range(part.id());
+    let (start, end) = scene.ground.focus.morph_range(part.id());
     let corner = (id.area().min - eye).as_vec2();
     let plot = (plot - eye).as_vec2();
     [
@@ -169,7 +169,7 @@ pub enum GroundPass {
 pub fn list_ground<'a>(
     list: &mut DrawList<'a>,
     grids: &'a [Grid],
-    picture: &'a Picture<'a>,
+    scene: &'a Scene<'a>,
     camera: &Camera,
     world: &World,
     pass: GroundPass,
@@ -178,41 +178,41 @@ pub fn list_ground<'a>(
     let frustum = camera.frustum();
     let sea_level = world.sea.surface();
     let mut carved = Vec::new();
-    for part in picture.parts.iter().filter(|part| frustum.sees(part.area, part.mesh.relief.range)) {
-        let relief = &part.mesh.relief;
-        let Some(grid) = grids.iter().find(|grid| grid.quads == relief.quads) else { continue };
-        let distance = part.area.distance(eye).max(picture.ground.focus.clearance).max(1.0);
+    for part in scene.parts.iter().filter(|part| frustum.sees(part.area, part.mesh.geometry.range)) {
+        let geometry = &part.mesh.geometry;
+        let Some(grid) = grids.iter().find(|grid| grid.quads == geometry.quads) else { continue };
+        let distance = part.area.distance(eye).max(scene.ground.focus.clearance).max(1.0);
         let nearest = usize::from(eye.x > part.area.centre().x) + 2 * usize::from(eye.y > part.area.centre().y);
-        let stride = stride_for(picture, part, distance, sea_level);
+        let stride = stride_for(scene, part, distance, sea_level);
         let features = GroundFeatures {
-            wet: pass != GroundPass::Mirror && relief.water.is_none() && relief.range.0 < sea_level + 0.5,
-            drained: relief.water.is_some(),
+            wet: pass != GroundPass::Mirror && geometry.water.is_none() && geometry.range.0 < sea_level + 0.5,
+            drained: geometry.water.is_some(),
             near: pass != GroundPass::Mirror && distance < f64::from(DETAIL_AT_CAMERA / DETAIL_FADE),
             marked: pass == GroundPass::Marked || part.mesh.painted || world.surface.flat_shading,
             many_bands: world.surface.bands.len() > 4,
-            paved: relief.road_map.is_some(),
+            paved: geometry.road_map.is_some(),
             littered: world.forest.litter > 0.0,
         };
         let draw = |features, range: &Range<u32>| Draw {
-            style: PipelineKey::Ground(features),
+            pipeline: PipelineKey::Ground(features),
             groups: [Some(&part.mesh.bindings), Some(&part.parent.bindings)],
             vertices: Some(&grid.vertices),
             indices: Some(&grid.indices),
             range: range.clone(),
         };
-        let whole = placement(picture, part, eye, eye, 0);
-        if let Some(hollows) = &relief.hollows {
+        let whole = placement(scene, part, eye, eye, 0);
+        if let Some(caves) = &geometry.caves {
             // Wet blocks would cover its holes.
-            let has_water = relief.water.is_some() && pass != GroundPass::Mirror;
+            let has_water = geometry.water.is_some() && pass != GroundPass::Mirror;
             let features = GroundFeatures { wet: features.wet || has_water, ..features };
-            let own = |quarters: Quarters| Draw {
-                indices: Some(&hollows.indices),
+            let own = |quarters: QuarterRanges| Draw {
+                indices: Some(&caves.indices),
                 ..draw(features, &quarters.range(part.quarter))
             };
-            list.add(own(hollows.plain), &[whole]);
-            carved.extend([hollows.rims, hollows.rock].map(|quarters| {
+            list.add(own(caves.plain), &[whole]);
+            carved.extend([caves.rims, caves.rock].map(|quarters| {
                 (
-                    Draw { style: PipelineKey::Hollows(features), vertices: Some(&hollows.vertices), ..own(quarters) },
+                    Draw { pipeline: PipelineKey::Caves(features), vertices: Some(&caves.vertices), ..own(quarters) },
                     whole,
                 )
             }));
@@ -236,21 +236,22 @@ pub fn list_ground<'a>(
 pub fn list_rock_casters<'a>(
     list: &mut DrawList<'a>,
     grids: &'a [Grid],
-    picture: &'a Picture<'a>,
+    scene: &'a Scene<'a>,
     frustum: Frustum,
     eye: DVec2,
     reach: f64,
 ) {
-    let is_seen = |part: &&TilePart| part.area.distance(eye) < reach && frustum.sees(part.area, part.mesh.relief.range);
-    for part in picture.parts.iter().filter(|_| picture.shown.landscape.solid.is_some()).filter(is_seen) {
-        let relief = &part.mesh.relief;
-        let Some(grid) = grids.iter().find(|grid| grid.quads == relief.quads) else { continue };
-        let mut add = |style, vertices, indices, range| {
+    let is_seen =
+        |part: &&TilePart| part.area.distance(eye) < reach && frustum.sees(part.area, part.mesh.geometry.range);
+    for part in scene.parts.iter().filter(|_| scene.shown.landscape.solid.is_some()).filter(is_seen) {
+        let geometry = &part.mesh.geometry;
+        let Some(grid) = grids.iter().find(|grid| grid.quads == geometry.quads) else { continue };
+        let mut add = |pipeline, vertices, indices, range| {
             let groups = [Some(&part.mesh.bindings), None];
-            let draw = Draw { style, groups, vertices: Some(vertices), indices: Some(indices), range };
-            list.add(draw, &[placement(picture, part, eye, eye, 0)]);
+            let draw = Draw { pipeline, groups, vertices: Some(vertices), indices: Some(indices), range };
+            list.add(draw, &[placement(scene, part, eye, eye, 0)]);
         };
-        let Some(hollows) = &relief.hollows else {
+        let Some(caves) = &geometry.caves else {
             add(
                 PipelineKey::GroundShadow,
                 &grid.vertices,
@@ -259,9 +260,9 @@ pub fn list_rock_casters<'a>(
             );
             continue;
         };
-        add(PipelineKey::GroundShadow, &grid.vertices, &hollows.indices, hollows.plain.range(part.quarter));
-        for quarters in [hollows.rims, hollows.rock] {
-            add(PipelineKey::HollowShadow, &hollows.vertices, &hollows.indices, quarters.range(part.quarter));
+        add(PipelineKey::GroundShadow, &grid.vertices, &caves.indices, caves.plain.range(part.quarter));
+        for quarters in [caves.rims, caves.rock] {
+            add(PipelineKey::CaveShadow, &caves.vertices, &caves.indices, quarters.range(part.quarter));
         }
     }
 }
@@ -269,20 +270,20 @@ pub fn list_rock_casters<'a>(
 /// Nearly every drained tile has some water, so only its wet blocks pay for that. They hide the dry ground. Each piece
 /// is a range of the grid's indices, and the corners of the blocks to draw it at.
 fn wet_pieces<'a>(grid: &'a Grid, stride: usize, part: &TilePart, eye: DVec2) -> Vec<(&'a Range<u32>, Vec<[u8; 2]>)> {
-    let mut pieces = vec![(&grid.blocks[stride], part.wet_blocks().map(|(block, _)| block.corner).collect())];
+    let mut pieces = vec![(&grid.blocks[stride], part.wet_patches().map(|(block, _)| block.corner).collect())];
     // A crack between tiles shows the skirt that faces the camera, which must be wet too.
     let half = part.area.size().x / 2.0;
     for (skirt, outward) in grid.block_skirts[stride].iter().zip(SIDES) {
         let beyond_edge = |point: DVec2| (point - part.area.centre()).dot(outward) - half;
         if beyond_edge(eye) > 0.0 {
-            let on_edge = part.wet_blocks().filter(|&(_, centre)| beyond_edge(centre) > -part.block_side());
+            let on_edge = part.wet_patches().filter(|&(_, centre)| beyond_edge(centre) > -part.patch_side());
             pieces.push((skirt, on_edge.map(|(block, _)| block.corner).collect()));
         }
     }
     pieces
 }
 
-pub fn list_grass<'a>(list: &mut DrawList<'a>, picture: &'a Picture<'a>, camera: &Camera, range: f64) {
+pub fn list_grass<'a>(list: &mut DrawList<'a>, scene: &'a Scene<'a>, camera: &Camera, range: f64) {
     let eye = camera.ground_position();
     let frustum = camera.frustum();
     let side = f64::from(PLOT);
@@ -290,15 +291,15 @@ pub fn list_grass<'a>(list: &mut DrawList<'a>, picture: &'a Picture<'a>, camera:
     for offset in (-reach..=reach).flat_map(|z| (-reach..=reach).map(move |x| DVec2::new(x.into(), z.into()))) {
         let cell = (eye / side).floor() + offset;
         let plot = Area::square(cell * side, side);
-        let distance = plot.distance(eye).max(0.7 * picture.ground.focus.clearance);
+        let distance = plot.distance(eye).max(0.7 * scene.ground.focus.clearance);
         if distance < range
-            && let Some(part) = picture.parts.iter().find(|part| part.area.holds(plot.centre()))
-            && frustum.sees(plot.grown(0.5), (part.mesh.relief.range.0, part.mesh.relief.range.1 + 1.0))
+            && let Some(part) = scene.parts.iter().find(|part| part.area.holds(plot.centre()))
+            && frustum.sees(plot.grown(0.5), (part.mesh.geometry.range.0, part.mesh.geometry.range.1 + 1.0))
         {
             let tufts = (TUFTS * (THINNING / (distance as f32).max(THINNING)).powi(2)) as u32;
             let seed = hash::cell(0, cell.x as i32 as u32, cell.y as i32 as u32) >> 16;
             let draw = Draw { groups: [Some(&part.mesh.bindings), None], ..Draw::bare(PipelineKey::Grass, tufts * 15) };
-            list.add(draw, &[placement(picture, part, eye, plot.min, seed)]);
+            list.add(draw, &[placement(scene, part, eye, plot.min, seed)]);
         }
     }
 }

@@ -1,11 +1,11 @@
 //! A list of draws: what to draw is decided first, and told to the graphics card in one place.
 
-use super::pipelines::{Instance, PipelineKey, Pipelines};
+use super::pipelines::{InstanceData, PipelineKey, Pipelines};
 use crate::gpu::Gpu;
 use std::ops::Range;
 
 pub struct Draw<'a> {
-    pub style: PipelineKey,
+    pub pipeline: PipelineKey,
     /// The shaders' groups 1 and 2.
     pub groups: [Option<&'a wgpu::BindGroup>; 2],
     pub vertices: Option<&'a wgpu::Buffer>,
@@ -16,20 +16,20 @@ pub struct Draw<'a> {
 
 impl Draw<'_> {
     /// A draw that needs no buffers.
-    pub fn bare(style: PipelineKey, vertices: u32) -> Self {
-        Self { style, groups: [None; 2], vertices: None, indices: None, range: 0..vertices }
+    pub fn bare(pipeline: PipelineKey, vertices: u32) -> Self {
+        Self { pipeline, groups: [None; 2], vertices: None, indices: None, range: 0..vertices }
     }
 }
 
 #[derive(Default)]
 pub struct DrawList<'a> {
     draws: Vec<(Draw<'a>, Range<u32>)>,
-    instances: Vec<Instance>,
+    instances: Vec<InstanceData>,
     pub trees: usize,
 }
 
 impl<'a> DrawList<'a> {
-    pub fn add(&mut self, draw: Draw<'a>, instances: &[Instance]) {
+    pub fn add(&mut self, draw: Draw<'a>, instances: &[InstanceData]) {
         if !instances.is_empty() && !draw.range.is_empty() {
             let first = self.instances.len() as u32;
             self.instances.extend(instances);
@@ -38,8 +38,8 @@ impl<'a> DrawList<'a> {
     }
 
     /// The sky between two heights of the picture, from -1 at its foot to 1, or the open sea there.
-    pub fn add_backdrop(&mut self, style: PipelineKey, bottom: f32, top: f32) {
-        self.add(Draw::bare(style, 6), &[[glam::Vec4::new(bottom, top, 0.0, 0.0); 3]]);
+    pub fn add_background(&mut self, pipeline: PipelineKey, bottom: f32, top: f32) {
+        self.add(Draw::bare(pipeline, 6), &[[glam::Vec4::new(bottom, top, 0.0, 0.0); 3]]);
     }
 
     pub fn calls(&self) -> usize {
@@ -49,7 +49,7 @@ impl<'a> DrawList<'a> {
     pub fn triangles(&self) -> usize {
         self.draws
             .iter()
-            .filter(|(draw, _)| draw.style != PipelineKey::Lines)
+            .filter(|(draw, _)| draw.pipeline != PipelineKey::Lines)
             .map(|(draw, instances)| draw.range.len() / 3 * instances.len())
             .sum()
     }
@@ -58,8 +58,8 @@ impl<'a> DrawList<'a> {
         pass.set_vertex_buffer(0, gpu.buffer(&self.instances, wgpu::BufferUsages::VERTEX).slice(..));
         let mut last: Option<&Draw> = None;
         for (draw, instances) in &self.draws {
-            if last.is_none_or(|last| last.style != draw.style) {
-                pass.set_pipeline(pipelines.get(gpu, draw.style, samples));
+            if last.is_none_or(|last| last.pipeline != draw.pipeline) {
+                pass.set_pipeline(pipelines.get(gpu, draw.pipeline, samples));
             }
             for (group, number) in draw.groups.iter().zip(1..).filter(|(group, _)| group.is_some()) {
                 pass.set_bind_group(number, *group, &[]);

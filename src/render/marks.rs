@@ -2,7 +2,7 @@
 
 use super::{
     list::{Draw, DrawList},
-    pipelines::{Mark, PipelineKey},
+    pipelines::{OverlayVertex, PipelineKey},
 };
 use crate::gpu::Gpu;
 use glam::{Vec3, Vec4};
@@ -16,7 +16,8 @@ pub struct Marks {
 impl Marks {
     /// Two points to a line, or three to a triangle, in one sRGB colour.
     pub fn new(gpu: &Gpu, points: impl Iterator<Item = Vec3>, [red, green, blue]: [u8; 3]) -> Self {
-        let marks: Vec<_> = points.map(|position| Mark { position, colour: [red, green, blue, 255] }).collect();
+        let marks: Vec<_> =
+            points.map(|position| OverlayVertex { position, colour: [red, green, blue, 255] }).collect();
         Self { buffer: gpu.buffer(&marks, wgpu::BufferUsages::VERTEX), count: marks.len() as u32 }
     }
 
@@ -26,8 +27,8 @@ impl Marks {
     }
 
     /// `origin` is relative to the camera. They are drawn nearer by the share `lift` of their distance.
-    pub fn list<'a>(&'a self, list: &mut DrawList<'a>, style: PipelineKey, origin: Vec3, turn: f32, lift: f32) {
-        let draw = Draw { vertices: Some(&self.buffer), ..Draw::bare(style, self.count) };
+    pub fn list<'a>(&'a self, list: &mut DrawList<'a>, pipeline: PipelineKey, origin: Vec3, turn: f32, lift: f32) {
+        let draw = Draw { vertices: Some(&self.buffer), ..Draw::bare(pipeline, self.count) };
         list.add(draw, &[[origin.extend(lift), Vec4::new(turn.sin(), turn.cos(), 0.0, 0.0), Vec4::ZERO]]);
     }
 }

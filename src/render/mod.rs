@@ -10,16 +10,16 @@ mod list;
 pub mod marks;
 pub mod offscreen;
 mod patterns;
-mod picture;
 mod pipelines;
 pub mod renderer;
+mod scene;
 #[cfg(test)]
 mod shader_tests;
 mod shadows;
-mod stopwatch;
 pub mod studio;
 pub mod target;
 #[cfg(test)]
 mod tests;
+mod timer;
 mod tuning;
 mod water;

@@ -8,9 +8,7 @@ use super::{
 };
 use crate::{
     gpu::Gpu,
-    streaming::{
-        camera::Camera, headless::Headless, inputs::StreamSettings, quality::Quality, tree_models::TreeModels,
-    },
+    streaming::{camera::Camera, headless::Headless, inputs::StreamSettings, quality::Quality, tree_models::ModelSet},
 };
 use std::sync::Arc;
 use timberline_core::{Error, Progress, Result, bitmap::Bitmap};
@@ -75,7 +73,7 @@ pub fn tree_picture(size: [u32; 2], world: &World, studio: &Studio) -> Result<Bi
     let gpu = Gpu::headless()?;
     gpu.faults.guard(|| {
         let mut target = RenderTarget::new(&gpu, size);
-        let models = TreeModels::default().regrown(&gpu, &timberline_world::Landscape::new(world)?.model_registry);
+        let models = ModelSet::default().updated(&gpu, &timberline_world::Landscape::new(world)?.model_registry);
         Renderer::new(&gpu).draw_studio(&mut target, world, &models, studio, 0.0);
         gpu.read_back(&target.texture)()
     })

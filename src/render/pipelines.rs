@@ -4,7 +4,7 @@ use super::tuning;
 use crate::{
     gpu::{COLOUR_FORMAT, Gpu},
     streaming::{
-        chunk_trees::TreeInstance, tile_blocks::BlockVertex, tile_caves::CaveVertex, tile_lines::StreamVertex,
+        chunk_trees::PackedInstance, tile_blocks::BlockVertex, tile_caves::CaveVertex, tile_lines::LineVertex,
     },
 };
 use timberline_models::tree::mesh::Vertex;
@@ -24,16 +24,16 @@ const SOURCE: &str = shaders!(
 /// A vertex of a plain coloured line or shape.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
-pub struct Mark {
+pub struct OverlayVertex {
     pub position: glam::Vec3,
     pub colour: [u8; 4],
 }
 
 /// What each draw, or each tree of a draw, is told: the shaders' locations 4, 5 and 6.
-pub type Instance = [glam::Vec4; 3];
+pub type InstanceData = [glam::Vec4; 3];
 
 const INSTANCES: VertexBufferLayout = VertexBufferLayout {
-    array_stride: size_of::<Instance>() as u64,
+    array_stride: size_of::<InstanceData>() as u64,
     step_mode: VertexStepMode::Instance,
     attributes: &vertex_attr_array![4 => Float32x4, 5 => Float32x4, 6 => Float32x4],
 };
@@ -45,14 +45,15 @@ const GRID: VertexBufferLayout = vertices(4, &vertex_attr_array![0 => Uint8x4]);
 const TREES: VertexBufferLayout =
     vertices(size_of::<Vertex>(), &vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x3, 3 => Float32x4]);
 const TREE_INSTANCES: VertexBufferLayout =
-    vertices(size_of::<TreeInstance>(), &vertex_attr_array![0 => Uint16x2, 1 => Uint8x4, 2 => Float32]);
+    vertices(size_of::<PackedInstance>(), &vertex_attr_array![0 => Uint16x2, 1 => Uint8x4, 2 => Float32]);
 const STREAMS: VertexBufferLayout =
-    vertices(size_of::<StreamVertex>(), &vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Unorm8x4]);
+    vertices(size_of::<LineVertex>(), &vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Unorm8x4]);
 const HOLLOWS: VertexBufferLayout =
     vertices(size_of::<CaveVertex>(), &vertex_attr_array![0 => Float32x4, 1 => Snorm8x4, 2 => Unorm8x4]);
 const BLOCKS: VertexBufferLayout =
     vertices(size_of::<BlockVertex>(), &vertex_attr_array![0 => Uint8x4, 1 => Float32x2, 2 => Unorm8x4]);
-const MARKS: VertexBufferLayout = vertices(size_of::<Mark>(), &vertex_attr_array![0 => Float32x3, 1 => Unorm8x4]);
+const MARKS: VertexBufferLayout =
+    vertices(size_of::<OverlayVertex>(), &vertex_attr_array![0 => Float32x3, 1 => Unorm8x4]);
 
 /// The optional parts of the ground's shader.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -78,9 +79,9 @@ pub struct BlockFeatures {
 pub enum PipelineKey {
     Ground(GroundFeatures),
     /// Caves, arches and the ground around them.
-    Hollows(GroundFeatures),
+    Caves(GroundFeatures),
     GroundShadow,
-    HollowShadow,
+    CaveShadow,
     Blocks(BlockFeatures),
     BlockShadow,
     Streams,
@@ -102,9 +103,9 @@ impl PipelineKey {
     pub(super) fn entry_points(self) -> (&'static str, &'static str) {
         match self {
             Self::Ground(_) => ("ground_vertex", "ground_fragment"),
-            Self::Hollows(_) => ("hollow_vertex", "ground_fragment"),
+            Self::Caves(_) => ("hollow_vertex", "ground_fragment"),
             Self::GroundShadow => ("ground_caster", "rock_shadow"),
-            Self::HollowShadow => ("hollow_caster", "rock_shadow"),
+            Self::CaveShadow => ("hollow_caster", "rock_shadow"),
             Self::Blocks(_) => ("block_vertex", "block_fragment"),
             Self::BlockShadow => ("block_caster", "rock_shadow"),
             Self::Streams => ("stream_vertex", "stream_fragment"),
@@ -133,12 +134,12 @@ impl PipelineKey {
             littered: true,
         };
         let parts = match self {
-            Self::Ground(parts) | Self::Hollows(parts) => parts,
+            Self::Ground(parts) | Self::Caves(parts) => parts,
             Self::Blocks(BlockFeatures { wet, marked }) => GroundFeatures { wet, marked, ..all },
             _ => all,
         };
         [
-            ("CARVED", matches!(self, Self::Hollows(_)).into()),
+            ("CARVED", matches!(self, Self::Caves(_)).into()),
             ("WET", parts.wet.into()),
             ("DRAINED", parts.drained.into()),
             ("NEAR", parts.near.into()),
@@ -175,10 +176,10 @@ impl Pipelines {
         Self { module, frame_layout: frame_layout.clone(), compiled: Default::default() }
     }
 
-    pub fn get(&mut self, gpu: &Gpu, style: PipelineKey, samples: u32) -> &wgpu::RenderPipeline {
+    pub fn get(&mut self, gpu: &Gpu, pipeline: PipelineKey, samples: u32) -> &wgpu::RenderPipeline {
         self.compiled
-            .entry((style, samples))
-            .or_insert_with(|| compile(gpu, &self.module, &self.frame_layout, style, samples))
+            .entry((pipeline, samples))
+            .or_insert_with(|| compile(gpu, &self.module, &self.frame_layout, pipeline, samples))
     }
 }
 
@@ -186,17 +187,17 @@ fn compile(
     gpu: &Gpu,
     module: &wgpu::ShaderModule,
     frame: &wgpu::BindGroupLayout,
-    style: PipelineKey,
+    pipeline: PipelineKey,
     samples: u32,
 ) -> wgpu::RenderPipeline {
     let tile = Some(&gpu.tile_layout);
     let pair = Some(&gpu.pair_layout);
-    let (vertex, fragment) = style.entry_points();
-    let (buffers, groups): (&[_], _) = match style {
+    let (vertex, fragment) = pipeline.entry_points();
+    let (buffers, groups): (&[_], _) = match pipeline {
         PipelineKey::Ground(_) => (&[INSTANCES, GRID], [tile, tile]),
-        PipelineKey::Hollows(_) => (&[INSTANCES, HOLLOWS], [tile, tile]),
+        PipelineKey::Caves(_) => (&[INSTANCES, HOLLOWS], [tile, tile]),
         PipelineKey::GroundShadow => (&[INSTANCES, GRID], [tile, None]),
-        PipelineKey::HollowShadow => (&[INSTANCES, HOLLOWS], [tile, None]),
+        PipelineKey::CaveShadow => (&[INSTANCES, HOLLOWS], [tile, None]),
         PipelineKey::Blocks(_) | PipelineKey::BlockShadow => (&[INSTANCES, BLOCKS], [tile, None]),
         PipelineKey::Streams => (&[INSTANCES, STREAMS], [tile, None]),
         PipelineKey::Grass => (&[INSTANCES], [tile, None]),
@@ -207,24 +208,24 @@ fn compile(
         PipelineKey::Lines | PipelineKey::Shapes | PipelineKey::Floor => (&[INSTANCES, MARKS], [None, None]),
     };
     let shadow = matches!(
-        style,
+        pipeline,
         PipelineKey::TreeShadow
             | PipelineKey::ImpostorShadow
             | PipelineKey::GroundShadow
-            | PipelineKey::HollowShadow
+            | PipelineKey::CaveShadow
             | PipelineKey::BlockShadow
     );
-    let cut_out = matches!(style, PipelineKey::Tree | PipelineKey::Impostor | PipelineKey::LoneImpostor);
-    let constants = style.constants(samples);
+    let cut_out = matches!(pipeline, PipelineKey::Tree | PipelineKey::Impostor | PipelineKey::LoneImpostor);
+    let constants = pipeline.constants(samples);
     let compilation_options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
     let layout = wgpu::PipelineLayoutDescriptor {
         label: None,
         bind_group_layouts: &[Some(frame), groups[0], groups[1]],
         immediate_size: 0,
     };
-    let blend = (style == PipelineKey::Streams).then_some(wgpu::BlendState::ALPHA_BLENDING);
+    let blend = (pipeline == PipelineKey::Streams).then_some(wgpu::BlendState::ALPHA_BLENDING);
     // Dry ground is drawn after its wet blocks, and must not cover them.
-    let is_drained = matches!(style, PipelineKey::Ground(parts) if parts.drained);
+    let is_drained = matches!(pipeline, PipelineKey::Ground(parts) if parts.drained);
     let compare = if is_drained { wgpu::CompareFunction::Greater } else { wgpu::CompareFunction::GreaterEqual };
     let targets = [Some(wgpu::ColorTargetState { format: COLOUR_FORMAT, blend, write_mask: wgpu::ColorWrites::COLOR })];
     gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
@@ -243,22 +244,25 @@ fn compile(
             targets: if shadow { &[] } else { &targets },
         }),
         primitive: wgpu::PrimitiveState {
-            topology: if style == PipelineKey::Lines {
+            topology: if pipeline == PipelineKey::Lines {
                 wgpu::PrimitiveTopology::LineList
             } else {
                 wgpu::PrimitiveTopology::TriangleList
             },
-            cull_mode: match style {
-                PipelineKey::Ground(_) | PipelineKey::Hollows(_) | PipelineKey::Blocks(_) => Some(wgpu::Face::Back),
+            cull_mode: match pipeline {
+                PipelineKey::Ground(_) | PipelineKey::Caves(_) | PipelineKey::Blocks(_) => Some(wgpu::Face::Back),
                 // Only rock that is turned from the sun casts a shadow, so none shades itself.
-                PipelineKey::GroundShadow | PipelineKey::HollowShadow => Some(wgpu::Face::Front),
+                PipelineKey::GroundShadow | PipelineKey::CaveShadow => Some(wgpu::Face::Front),
                 _ => None,
             },
             ..Default::default()
         },
         depth_stencil: Some(wgpu::DepthStencilState {
             format: DEPTH_FORMAT,
-            depth_write_enabled: Some(!matches!(style, PipelineKey::Sky | PipelineKey::OpenSea | PipelineKey::Streams)),
+            depth_write_enabled: Some(!matches!(
+                pipeline,
+                PipelineKey::Sky | PipelineKey::OpenSea | PipelineKey::Streams
+            )),
             depth_compare: Some(compare),
             stencil: Default::default(),
             bias: Default::default(),

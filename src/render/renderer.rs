@@ -1,4 +1,4 @@
-//! Turns a [`Picture`] into lists of draws, and sends those to the graphics card.
+//! Turns a [`Scene`] into lists of draws, and sends those to the graphics card.
 
 use super::{
     blocks::BlocksInView,
@@ -8,11 +8,11 @@ use super::{
     list::DrawList,
     marks::Marks,
     patterns,
-    picture::Picture,
     pipelines::{DEPTH_FORMAT, PipelineKey, Pipelines},
-    shadows::Disc,
-    stopwatch::Stopwatch,
+    scene::Scene,
+    shadows::ShadowCascade,
     target::{self, RenderTarget},
+    timer::GpuTimer,
     water,
 };
 use crate::{
@@ -70,10 +70,10 @@ pub struct Renderer {
     /// Stands in for the shadow maps while they are drawn.
     no_shadows: wgpu::TextureView,
     /// What the coarse shadow map holds. It is drawn again only when that changes.
-    pub(super) far_shadows: Option<(Disc, u64)>,
+    pub(super) far_shadows: Option<(ShadowCascade, u64)>,
     /// The land as the calmest water in view mirrors it.
     mirror: Option<RenderTarget>,
-    pub stopwatch: Option<Stopwatch>,
+    pub stopwatch: Option<GpuTimer>,
 }
 
 /// What is drawn for one frame, in order.
@@ -81,7 +81,7 @@ pub(super) struct Passes<'a> {
     /// For each shadow map that is to be drawn again.
     pub casters: [Option<DrawList<'a>>; 2],
     pub mirror: Option<(FrameUniform, DrawList<'a>)>,
-    pub scene: DrawList<'a>,
+    pub main: DrawList<'a>,
 }
 
 fn shadow_maps(gpu: &Gpu, side: usize) -> wgpu::Texture {
@@ -140,7 +140,7 @@ impl Renderer {
             no_shadows: gpu::as_array(&shadow_maps(gpu, 1)),
             far_shadows: None,
             mirror: None,
-            stopwatch: Stopwatch::new(gpu),
+            stopwatch: GpuTimer::new(gpu),
         }
     }
 
@@ -148,30 +148,30 @@ impl Renderer {
     pub fn draw(
         &mut self,
         target: &mut RenderTarget,
-        picture: &Picture,
+        scene: &Scene,
         world: &World,
         camera: &Camera,
         extras: &Extras,
     ) -> Stats {
-        let budget = picture.shown.quality.budget();
+        let budget = scene.shown.quality.budget();
         let eye = camera.position;
-        let forest = &picture.shown.landscape.world.forest;
+        let forest = &scene.shown.landscape.world.forest;
         let from_eye = |point: DVec2| (point - eye.xz()).as_vec2();
-        let mesh_ranges = budget.mesh_ranges_for(forest, picture.shown.models.triangles());
-        let mut frame = FrameUniform::new(world, &picture.shown.models, camera, extras.time);
-        frame.range = picture.ground.focus.range as f32;
-        frame.clearance = picture.ground.focus.clearance as f32;
+        let mesh_ranges = budget.mesh_ranges_for(forest, scene.shown.models.triangles());
+        let mut frame = FrameUniform::new(world, &scene.shown.models, camera, extras.time);
+        frame.range = scene.ground.focus.range as f32;
+        frame.clearance = scene.ground.focus.clearance as f32;
         frame.grass_range = budget.grass_range;
         frame.tree_range = budget.tree_range(forest);
         frame.mesh_range = mesh_ranges[2];
-        frame.crowding = picture.shown.models.crowding(forest);
+        frame.crowding = scene.shown.models.crowding(forest);
         frame.wireframe = extras.wireframe.into();
         frame.unlit = extras.unlit.into();
-        frame.sunlight_maps = picture
+        frame.sunlight_maps = scene
             .sunlight
             .maps
             .each_ref()
-            .map(|map| (from_eye(map.area.min), 1.0 / map.area.size().x as f32, picture.sunlight.base).into());
+            .map(|map| (from_eye(map.area.min), 1.0 / map.area.size().x as f32, scene.sunlight.base).into());
         frame.region = extras.region.map_or(frame.region, |area| (from_eye(area.min), from_eye(area.max)).into());
         frame.brush =
             extras.brush.map_or(Vec4::ZERO, |(centre, radius, softness)| (from_eye(centre), radius, softness).into());
@@ -179,24 +179,28 @@ impl Renderer {
         let grids = self.grids.clone();
         let cards = self.cards.clone();
         let make_quads = || forest::card_indices(&self.gpu, MAX_FACES);
-        let quads = picture.shown.voxelizer.as_ref().map(|_| self.quads.get_or_insert_with(make_quads).clone());
-        let blocks = quads.as_ref().map(|quads| BlocksInView { picture, quads, eye: eye.xz() });
+        let quads = scene.shown.voxelizer.as_ref().map(|_| self.quads.get_or_insert_with(make_quads).clone());
+        let blocks = quads.as_ref().map(|quads| BlocksInView { scene, quads, eye: eye.xz() });
         // A low sun casts shadows from beyond a map's own ground.
         let list_rock = |list: &mut _, frustum, reach: f32| match &blocks {
             Some(blocks) => blocks.list_casters(list, frustum, world.sun.direction(), (2.0 * reach + 100.0).into()),
-            None => ground::list_rock_casters(list, &grids, picture, frustum, eye.xz(), (2.0 * reach + 100.0).into()),
+            None => ground::list_rock_casters(list, &grids, scene, frustum, eye.xz(), (2.0 * reach + 100.0).into()),
         };
         let sea_level = world.sea.surface();
-        let trees = |frustum| TreesInView { picture, eye, frustum, sea_level };
+        let trees = |frustum| TreesInView { scene, eye, frustum, sea_level };
         let mut list = DrawList::default();
         let mut casters = [None, None];
         if !extras.unlit {
             let disc = |reach: f32, step: f64| {
                 let ahead = eye.xz() + (camera.forward().xz() * reach * 0.6).as_dvec2();
                 let centre = (ahead / step).round() * step;
-                let height =
-                    (f64::from(picture.ground.height_at(centre).unwrap_or(eye.y as f32)) / step).round() * step;
-                Disc::new(DVec3::new(centre.x, height, centre.y), reach, world.sun.direction(), budget.shadow_side)
+                let height = (f64::from(scene.ground.height_at(centre).unwrap_or(eye.y as f32)) / step).round() * step;
+                ShadowCascade::new(
+                    DVec3::new(centre.x, height, centre.y),
+                    reach,
+                    world.sun.direction(),
+                    budget.shadow_side,
+                )
             };
             let [sharp, coarse] = budget.shadow_reach;
             let sharp = if blocks.is_some() {
@@ -204,7 +208,7 @@ impl Renderer {
             } else {
                 sharp * mesh_ranges[2] / budget.mesh_ranges[2]
             };
-            if picture.ground.focus.clearance < 2.0 * f64::from(sharp) {
+            if scene.ground.focus.clearance < 2.0 * f64::from(sharp) {
                 let near = disc(sharp, 0.25);
                 let seen = trees(near.enter(&mut frame, 0, eye));
                 let casters = casters[0].insert(DrawList::default());
@@ -213,7 +217,7 @@ impl Renderer {
             }
             let far = disc(coarse, f64::from(coarse) / 6.0);
             let seen = trees(far.enter(&mut frame, 1, eye));
-            let contents = Some((far, picture.revision.anywhere));
+            let contents = Some((far, scene.revision.anywhere));
             if self.far_shadows != contents {
                 self.far_shadows = contents;
                 let casters = casters[1].insert(DrawList::default());
@@ -229,9 +233,9 @@ impl Renderer {
             }
             trees(camera.frustum()).list_meshes(&mut list, mesh_ranges);
             trees(camera.frustum()).list_props(&mut list, PipelineKey::Tree);
-            trees(camera.frustum()).list_floor(&mut list, budget.floor_range);
+            trees(camera.frustum()).list_small(&mut list, budget.small_range);
             if blocks.is_none() {
-                ground::list_grass(&mut list, picture, camera, budget.grass_range.into());
+                ground::list_grass(&mut list, scene, camera, budget.grass_range.into());
             }
             trees(camera.frustum()).list_impostors(
                 &mut list,
@@ -246,10 +250,10 @@ impl Renderer {
         let pass = if marked { GroundPass::Marked } else { GroundPass::Plain };
         match &blocks {
             Some(blocks) => blocks.list(&mut list, camera, pass),
-            None => ground::list_ground(&mut list, &grids, picture, camera, world, pass),
+            None => ground::list_ground(&mut list, &grids, scene, camera, world, pass),
         }
         if !extras.unlit {
-            water::list_streams(&mut list, &cards, picture, camera);
+            water::list_streams(&mut list, &cards, scene, camera);
         }
         if let Some((lines, origin)) = &extras.lines {
             lines.list(&mut list, PipelineKey::Lines, (*origin - eye).as_vec3(), 0.0, 0.05);
@@ -260,11 +264,11 @@ impl Renderer {
         } else {
             -1.0
         };
-        list.add_backdrop(PipelineKey::Sky, horizon, 1.0);
-        list.add_backdrop(PipelineKey::OpenSea, -1.0, horizon);
+        list.add_background(PipelineKey::Sky, horizon, 1.0);
+        list.add_background(PipelineKey::OpenSea, -1.0, horizon);
 
         let has_mirror = budget.mirror > 0.0 && !extras.unlit && blocks.is_none();
-        let level = if has_mirror { water::mirror_level(picture, camera) } else { None };
+        let level = if has_mirror { water::mirror_level(scene, camera) } else { None };
         let pixel = 2.0 * camera.spread().y / target.size()[1] as f32;
         frame.mirror = Vec4::new(level.map_or(0.0, |level| level - eye.y as f32), level.is_some().into(), pixel, 0.0);
         let mirror = level.map(|level| {
@@ -273,12 +277,12 @@ impl Renderer {
             let seen = TreesInView { eye: mirrored.position, ..trees(mirrored.frustum()) };
             seen.list_props(&mut list, PipelineKey::Tree);
             seen.list_impostors(&mut list, PipelineKey::Impostor, &cards, eye.xz(), frame.tree_range.into());
-            ground::list_ground(&mut list, &grids, picture, &mirrored, world, GroundPass::Mirror);
-            list.add_backdrop(PipelineKey::Sky, -1.0, 1.0);
+            ground::list_ground(&mut list, &grids, scene, &mirrored, world, GroundPass::Mirror);
+            list.add_background(PipelineKey::Sky, -1.0, 1.0);
             (frame.seen_in_mirror(&mirrored, level), list)
         });
-        let passes = Passes { casters, mirror, scene: list };
-        let stats = self.submit(target, &frame, &budget, Some(&picture.sunlight.texture), &passes);
+        let passes = Passes { casters, mirror, main: list };
+        let stats = self.submit(target, &frame, &budget, Some(&scene.sunlight.texture), &passes);
         Stats {
             ranges_kept: [mesh_ranges[2] / budget.mesh_ranges[2], frame.tree_range / budget.impostor_range],
             ..stats
@@ -294,7 +298,7 @@ impl Renderer {
         sunlight: Option<&wgpu::TextureView>,
         passes: &Passes,
     ) -> Stats {
-        let Passes { casters, mirror, scene: list } = passes;
+        let Passes { casters, mirror, main: list } = passes;
         let gpu = &self.gpu;
         if self.shadow_maps.width() as usize != budget.shadow_side {
             self.shadow_maps = shadow_maps(gpu, budget.shadow_side);

@@ -16,17 +16,17 @@ fn parse(text: &str) -> (Module, ModuleInfo) {
     (module, info)
 }
 
-fn styles() -> Vec<PipelineKey> {
+fn pipeline_keys() -> Vec<PipelineKey> {
     use PipelineKey::*;
     let ground = |bits: u32| {
         let [wet, drained, near, marked, many_bands, paved, littered] = std::array::from_fn(|bit| bits >> bit & 1 == 1);
         let features = GroundFeatures { wet, drained, near, marked, many_bands, paved, littered };
-        [Ground(features), Hollows(features)]
+        [Ground(features), Caves(features)]
     };
     let blocks = (0..4).map(|bits| Blocks(BlockFeatures { wet: bits & 1 == 1, marked: bits & 2 == 2 }));
     let others =
         [Streams, Grass, Tree, TreeShadow, Impostor, ImpostorShadow, LoneImpostor, OpenSea, Sky, Lines, Shapes, Floor];
-    (0..1 << 7).flat_map(ground).chain(blocks).chain(others).chain([GroundShadow, HollowShadow, BlockShadow]).collect()
+    (0..1 << 7).flat_map(ground).chain(blocks).chain(others).chain([GroundShadow, CaveShadow, BlockShadow]).collect()
 }
 
 /// Shader model 5.1 is the oldest that wgpu asks for, and MSL 2.1 that of macOS 10.14.
@@ -51,13 +51,14 @@ fn translate(module: &Module, info: &ModuleInfo, stage: ShaderStage, name: &str)
 #[test]
 fn every_variant_translates_to_hlsl_msl_and_spir_v() {
     let (module, info) = parse(&source());
-    let used: BTreeSet<_> = styles().into_iter().flat_map(|style| <[_; 2]>::from(style.entry_points())).collect();
+    let used: BTreeSet<_> =
+        pipeline_keys().into_iter().flat_map(|pipeline| <[_; 2]>::from(pipeline.entry_points())).collect();
     assert_eq!(used, module.entry_points.iter().map(|entry| entry.name.as_str()).collect(), "a style is not listed");
 
     for samples in BTreeSet::from(Quality::ALL.map(|quality| quality.budget().samples)) {
-        styles().into_par_iter().for_each(|style| {
-            let constants = style.constants(samples).into_iter().map(|(name, value)| (name.into(), value)).collect();
-            let (vertex, fragment) = style.entry_points();
+        pipeline_keys().into_par_iter().for_each(|pipeline| {
+            let constants = pipeline.constants(samples).into_iter().map(|(name, value)| (name.into(), value)).collect();
+            let (vertex, fragment) = pipeline.entry_points();
             for (stage, name) in [(ShaderStage::Vertex, vertex), (ShaderStage::Fragment, fragment)] {
                 let (module, info) = process_overrides(&module, &info, Some((stage, name)), &constants).unwrap();
                 translate(&module, &info, stage, name);

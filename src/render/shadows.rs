@@ -6,14 +6,14 @@ use glam::{DVec3, Mat4, Vec3, Vec4};
 
 /// A disc of ground that one map covers.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Disc {
+pub struct ShadowCascade {
     pub centre: DVec3,
     pub reach: f32,
     sun: Vec3,
     side: usize,
 }
 
-impl Disc {
+impl ShadowCascade {
     /// `side` is the map's in texels.
     pub fn new(centre: DVec3, reach: f32, sun: Vec3, side: usize) -> Self {
         Self { centre, reach, sun, side }

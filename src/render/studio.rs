@@ -7,12 +7,12 @@ use super::{
     marks::Marks,
     pipelines::PipelineKey,
     renderer::{Passes, Renderer, Stats},
-    shadows::Disc,
+    shadows::ShadowCascade,
     target::RenderTarget,
 };
 use crate::{
     gpu::Gpu,
-    streaming::{camera::Camera, chunk_trees::TreeInstance, quality::Quality, tree_models::TreeModels},
+    streaming::{camera::Camera, chunk_trees::PackedInstance, quality::Quality, tree_models::ModelSet},
 };
 use glam::{DVec3, Vec3, Vec4};
 use timberline_core::hash;
@@ -93,17 +93,17 @@ fn lines(gpu: &Gpu, source: &ModelSource, variant: usize, studio: &Studio) -> Ma
 }
 
 impl Renderer {
-    /// `tree_models` holds the trees of `world`.
+    /// `model_set` holds the trees of `world`.
     pub fn draw_studio(
         &mut self,
         target: &mut RenderTarget,
         world: &World,
-        tree_models: &TreeModels,
+        model_set: &ModelSet,
         studio: &Studio,
         time: f32,
     ) -> Stats {
         let gpu = self.gpu.clone();
-        let shown = tree_models.models.get(studio.species).zip(world.forest.species.get(studio.species));
+        let shown = model_set.models.get(studio.species).zip(world.forest.species.get(studio.species));
         let (middle, radius) = shown.map_or((5.0, 5.0), |(model, _)| model.variants[0].sphere);
         let radius = radius.max(1.2);
         let count = if studio.all_variants { VARIANTS } else { 1 };
@@ -122,9 +122,9 @@ impl Renderer {
         lit.sun.time = 15.0;
         lit.sea.enabled = false;
         lit.sky.clouds = 0.0;
-        let mut frame = FrameUniform::new(&lit, tree_models, &camera, time);
+        let mut frame = FrameUniform::new(&lit, model_set, &camera, time);
         let budget = Quality::Medium.budget();
-        Disc::new(DVec3::ZERO, 3.5 * extent, frame.sun.truncate(), budget.shadow_side).enter(
+        ShadowCascade::new(DVec3::ZERO, 3.5 * extent, frame.sun.truncate(), budget.shadow_side).enter(
             &mut frame,
             0,
             camera.position,
@@ -143,14 +143,14 @@ impl Renderer {
             })
             .collect();
         let cards: Vec<_> =
-            (0..feet.len()).flat_map(|variant| TreeInstance::lone(model(variant), studio.turn).corners()).collect();
+            (0..feet.len()).flat_map(|variant| PackedInstance::lone(model(variant), studio.turn).corners()).collect();
         let cards = gpu.buffer(&cards, wgpu::BufferUsages::VERTEX);
 
         let mut list = DrawList::default();
         let mut casters = DrawList::default();
         let indices = self.cards.clone();
-        let mut meshes = Batches::new(tree_models);
-        let mut shadows = Batches::new(tree_models);
+        let mut meshes = Batches::new(model_set);
+        let mut shadows = Batches::new(model_set);
         for (variant, &foot) in feet.iter().enumerate().filter(|_| shown.is_some()) {
             let place = |batches: &mut Batches, detail: Detail| {
                 batches.add(
@@ -168,11 +168,11 @@ impl Renderer {
                     place(&mut shadows, detail);
                 }
                 (Look::Shaded, None) => {
-                    let groups = [None, tree_models.impostors.as_ref()];
+                    let groups = [None, model_set.impostors.as_ref()];
                     let range = variant as u32 * 6..variant as u32 * 6 + 6;
                     list.add(
                         Draw {
-                            style: PipelineKey::LoneImpostor,
+                            pipeline: PipelineKey::LoneImpostor,
                             groups,
                             vertices: Some(&cards),
                             indices: Some(&indices),
@@ -189,14 +189,8 @@ impl Renderer {
         shadows.list(&mut casters, PipelineKey::TreeShadow);
         person.list(&mut list, PipelineKey::Shapes, feet[0] + Vec3::X * (-0.85 * crown - 0.7), 0.0, 0.0);
         floor.list(&mut list, PipelineKey::Floor, -eye, 0.0, 0.0);
-        list.add_backdrop(PipelineKey::Sky, -1.0, 1.0);
+        list.add_background(PipelineKey::Sky, -1.0, 1.0);
         self.far_shadows = None;
-        self.submit(
-            target,
-            &frame,
-            &budget,
-            None,
-            &Passes { casters: [Some(casters), None], mirror: None, scene: list },
-        )
+        self.submit(target, &frame, &budget, None, &Passes { casters: [Some(casters), None], mirror: None, main: list })
     }
 }

@@ -3,8 +3,8 @@
 use super::{
     ground::placement,
     list::{Draw, DrawList},
-    picture::Picture,
     pipelines::PipelineKey,
+    scene::Scene,
 };
 use crate::streaming::{camera::Camera, tile_lines::TileLines};
 use glam::DVec3;
@@ -13,31 +13,31 @@ use std::collections::BTreeMap;
 /// Water that fills less of the view than this, in steradians, is not worth a second picture.
 const LEAST_MIRROR: f32 = 0.0005;
 
-pub fn list_streams<'a>(list: &mut DrawList<'a>, cards: &'a wgpu::Buffer, picture: &'a Picture<'a>, camera: &Camera) {
+pub fn list_streams<'a>(list: &mut DrawList<'a>, cards: &'a wgpu::Buffer, scene: &'a Scene<'a>, camera: &Camera) {
     let eye = camera.ground_position();
     let frustum = camera.frustum();
-    for part in picture.parts.iter().filter(|part| frustum.sees(part.area, part.mesh.relief.range)) {
-        let Some(TileLines { vertices, ranges }) = &part.mesh.relief.lines else { continue };
+    for part in scene.parts.iter().filter(|part| frustum.sees(part.area, part.mesh.geometry.range)) {
+        let Some(TileLines { vertices, ranges }) = &part.mesh.geometry.lines else { continue };
         let pieces = &ranges[part.quarter.unwrap_or(4)];
         let draw = Draw {
-            style: PipelineKey::Streams,
+            pipeline: PipelineKey::Streams,
             groups: [Some(&part.mesh.bindings), None],
             vertices: Some(vertices),
             indices: Some(cards),
             range: pieces.start * 6..pieces.end * 6,
         };
-        list.add(draw, &[placement(picture, part, eye, eye, 0)]);
+        list.add(draw, &[placement(scene, part, eye, eye, 0)]);
     }
 }
 
 /// The height of the calm water that fills most of the view.
-pub fn mirror_level(picture: &Picture, camera: &Camera) -> Option<f32> {
+pub fn mirror_level(scene: &Scene, camera: &Camera) -> Option<f32> {
     let frustum = camera.frustum();
     // By whole metres: the solid angle, and that times the level.
     let mut sums = BTreeMap::<i32, (f32, f32)>::new();
-    for part in picture.parts.iter().filter(|part| frustum.sees(part.area, part.mesh.relief.range)) {
-        let side = part.block_side() as f32;
-        for (block, centre) in part.wet_blocks() {
+    for part in scene.parts.iter().filter(|part| frustum.sees(part.area, part.mesh.geometry.range)) {
+        let side = part.patch_side() as f32;
+        for (block, centre) in part.wet_patches() {
             let offset = (DVec3::new(centre.x, block.level.into(), centre.y) - camera.position).as_vec3();
             if offset.y < 0.0 && frustum.sees_sphere(offset, 0.7 * side) {
                 let angle = block.calm * side * side * -offset.y / offset.length().max(side).powi(3);

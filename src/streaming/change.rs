@@ -1,6 +1,6 @@
 //! Which tiles, trees and shadow maps an edit makes stale.
 
-use super::{sunlight::Lighting, tile_mesh::SKETCH};
+use super::{sunlight::Lighting, tile_mesh::SKETCH_STEPS};
 use timberline_terrain::{area::Area, buckets::AreaIndex, pipeline::changed_area::ChangedArea};
 use timberline_world::{World, change::WorldChange};
 
@@ -33,7 +33,7 @@ impl LandChange {
 
     /// Whether a tile over `area` has changed. Its normals, and the edges of its roads, read one step beyond it.
     pub fn touches(&self, area: Area) -> bool {
-        self.is_near(area, area.size().x / SKETCH as f64)
+        self.is_near(area, area.size().x / SKETCH_STEPS as f64)
     }
 }
 

@@ -1,7 +1,7 @@
 //! One chunk's trees, rocks and small plants, ready to draw. They carry no height: each takes that of the ground drawn
 //! under it, so an edit can never leave one floating.
 
-use super::{quadtree::FINEST, shown::PreparedWorld};
+use super::{quadtree::FINEST_TILE_SIDE, shown::PreparedWorld};
 use bevy::prelude::Component;
 use glam::DVec2;
 use std::ops::Range;
@@ -9,7 +9,7 @@ use timberline_core::colour::byte;
 use timberline_terrain::area::{Area, CHUNK_SIZE, ChunkCoord};
 use timberline_world::Instance;
 
-const BLOCKS: usize = (CHUNK_SIZE / FINEST) as usize;
+const BLOCKS: usize = (CHUNK_SIZE / FINEST_TILE_SIDE) as usize;
 
 /// The most impostors in a chunk. Two layers of the smallest tree cells have half as many.
 pub const MAX_IMPOSTORS: usize = 120_000;
@@ -20,7 +20,7 @@ const CORNER_BITS: u32 = 2;
 /// A tree, or one corner of its impostor.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
-pub struct TreeInstance {
+pub struct PackedInstance {
     /// Across the chunk, in 65,536ths.
     pub place: [u16; 2],
     /// In 256ths of a turn.
@@ -31,7 +31,7 @@ pub struct TreeInstance {
     pub scale: f32,
 }
 
-impl TreeInstance {
+impl PackedInstance {
     /// A tree on its own, turned by `turn` radians.
     pub fn lone(model: usize, turn: f32) -> Self {
         let rotation = (turn / std::f32::consts::TAU * 256.0) as i32 as u8;
@@ -71,20 +71,20 @@ impl TreeInstance {
 
 /// The number in Z-order of the block at `offset` metres from the chunk's corner.
 fn block(offset: DVec2) -> usize {
-    let x = (offset.x / FINEST) as usize;
-    let z = (offset.y / FINEST) as usize;
+    let x = (offset.x / FINEST_TILE_SIDE) as usize;
+    let z = (offset.y / FINEST_TILE_SIDE) as usize;
     (0..BLOCKS.ilog2()).map(|bit| ((x >> bit & 1) | (z >> bit & 1) << 1) << (2 * bit)).sum()
 }
 
 /// In Z-order of their blocks, so that those on any tile are one run.
 pub struct SortedInstances {
-    pub all: Vec<TreeInstance>,
+    pub all: Vec<PackedInstance>,
     starts: Vec<usize>,
 }
 
 impl SortedInstances {
     fn new(things: &[Instance], chunk: ChunkCoord) -> Self {
-        let mut all: Vec<_> = things.iter().map(|thing| TreeInstance::of(thing, chunk)).collect();
+        let mut all: Vec<_> = things.iter().map(|thing| PackedInstance::of(thing, chunk)).collect();
         all.sort_by_cached_key(|tree| block(tree.offset()));
         let starts =
             (0..=BLOCKS * BLOCKS).map(|number| all.partition_point(|tree| block(tree.offset()) < number)).collect();
@@ -94,7 +94,7 @@ impl SortedInstances {
     /// Those of `chunk` that stand on `tile`, a square of the quadtree within it.
     pub fn on(&self, chunk: ChunkCoord, tile: Area) -> Range<usize> {
         let first = block(tile.min - chunk.area().min);
-        self.starts[first]..self.starts[first + ((tile.size().x / FINEST) as usize).pow(2)]
+        self.starts[first]..self.starts[first + ((tile.size().x / FINEST_TILE_SIDE) as usize).pow(2)]
     }
 }
 
@@ -109,18 +109,18 @@ pub struct ChunkTrees {
 }
 
 impl ChunkTrees {
-    pub fn scatter(PreparedWorld { gpu, landscape, .. }: &PreparedWorld, chunk: ChunkCoord, with_floor: bool) -> Self {
+    pub fn scatter(PreparedWorld { gpu, landscape, .. }: &PreparedWorld, chunk: ChunkCoord, with_small: bool) -> Self {
         let is_small = |thing: &Instance| {
             landscape.world.scatter[thing.model - landscape.model_registry.first_scatter].kind.is_small()
         };
-        let scattered = landscape.scattered_in(chunk, |scatter| with_floor || !scatter.kind.is_small());
+        let scattered = landscape.scattered_in(chunk, |scatter| with_small || !scatter.kind.is_small());
         let (small, large): (Vec<_>, Vec<_>) = scattered.into_iter().partition(is_small);
         let mut trees = landscape.tree_instances(chunk);
         trees.extend(large);
         trees.truncate(MAX_IMPOSTORS);
         let trees = SortedInstances::new(&trees, chunk);
         let corners: Vec<_> = trees.all.iter().flat_map(|tree| tree.corners()).collect();
-        let floor = with_floor.then(|| SortedInstances::new(&small, chunk));
+        let floor = with_small.then(|| SortedInstances::new(&small, chunk));
         Self { corners: gpu.buffer(&corners, wgpu::BufferUsages::VERTEX), trees, floor }
     }
 }

@@ -1,11 +1,11 @@
-//! Keeps the camera's [`Focus`], by which tiles are chosen.
+//! Keeps the camera's [`LodFocus`], by which tiles are chosen.
 
 use super::{
     camera::Camera,
     inputs::StreamSettings,
-    quadtree::Focus,
+    quadtree::LodFocus,
     shown::NewestWorld,
-    workers::{Building, Stage, Urgency, Workers},
+    workers::{Building, JobKind, Priority, Workers},
 };
 use bevy::prelude::{Commands, Component, DetectChanges, Entity, Local, Res, Single, Without};
 use glam::{DVec2, DVec3, Vec3Swizzles};
@@ -24,7 +24,7 @@ pub(super) fn follow_camera(
     settings: Res<StreamSettings>,
 ) {
     let (entity, camera, clearance) = *camera;
-    commands.entity(entity).insert(Focus {
+    commands.entity(entity).insert(LodFocus {
         centre: camera.ground_position(),
         clearance: clearance.0,
         split: settings.quality.budget().split,
@@ -47,7 +47,8 @@ pub(super) fn measure_clearance(
     }
     *measured = Some(eye);
     let newest = newest.clone();
-    let job = workers.start(Urgency::new(Stage::Errand, 0), move || clearance(&newest.prepared().landscape, eye));
+    let job =
+        workers.start(Priority::new(JobKind::Prerequisite, 0), move || clearance(&newest.prepared().landscape, eye));
     commands.entity(entity).insert(job);
 }
 

@@ -1,9 +1,9 @@
 //! The ground as it is drawn: the finest built tiles, pieced together without hole or overlap.
 
 use super::{
-    quadtree::{Focus, TileId},
-    tile_mesh::{FINE, TileMesh},
-    tile_water::{BLOCK, WetBlock},
+    quadtree::{LodFocus, TileId},
+    tile_mesh::{FINE_STEPS, TileMesh},
+    tile_water::{PATCH_QUADS, WetPatch},
 };
 use bevy::{ecs::system::SystemParam, platform::collections::HashMap, prelude::Query};
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
@@ -22,28 +22,29 @@ pub struct TilePart<'a> {
 
 impl TilePart<'_> {
     pub fn id(&self) -> TileId {
-        self.mesh.relief.id
+        self.mesh.geometry.id
     }
 
     /// The side of its blocks, in metres.
-    pub fn block_side(&self) -> f64 {
-        self.id().side() * BLOCK as f64 / self.mesh.relief.quads as f64
+    pub fn patch_side(&self) -> f64 {
+        self.id().side() * PATCH_QUADS as f64 / self.mesh.geometry.quads as f64
     }
 
     /// Its blocks with water on them, each with its centre.
-    pub fn wet_blocks(&self) -> impl Iterator<Item = (&WetBlock, DVec2)> {
-        let side = self.block_side();
+    pub fn wet_patches(&self) -> impl Iterator<Item = (&WetPatch, DVec2)> {
+        let side = self.patch_side();
         let corner = self.id().area().min;
-        let blocks = self.mesh.relief.water.iter().flat_map(|water| &water.blocks);
-        let centre =
-            move |block: &WetBlock| corner + (DVec2::from(block.corner.map(f64::from)) / BLOCK as f64 + 0.5) * side;
+        let blocks = self.mesh.geometry.water.iter().flat_map(|water| &water.blocks);
+        let centre = move |block: &WetPatch| {
+            corner + (DVec2::from(block.corner.map(f64::from)) / PATCH_QUADS as f64 + 0.5) * side
+        };
         blocks.map(move |block| (block, centre(block))).filter(|(_, centre)| self.area.holds(*centre))
     }
 }
 
 #[derive(SystemParam)]
 pub struct GroundQuery<'w, 's> {
-    focus: Query<'w, 's, &'static Focus>,
+    focus: Query<'w, 's, &'static LodFocus>,
     tiles: Query<'w, 's, (&'static TileId, &'static TileMesh)>,
 }
 
@@ -57,7 +58,7 @@ impl GroundQuery<'_, '_> {
 }
 
 pub struct DrawnGround<'a> {
-    pub focus: Focus,
+    pub focus: LodFocus,
     tiles: HashMap<TileId, &'a TileMesh>,
 }
 
@@ -79,7 +80,7 @@ impl<'a> DrawnGround<'a> {
 
     /// Covers a tile's ground with the finest that is built. A missing tile leaves no hole: its parent stands in.
     fn cover(&self, mesh: &'a TileMesh, parent: &'a TileMesh, parts: &mut Vec<TilePart<'a>>) {
-        let id = mesh.relief.id;
+        let id = mesh.geometry.id;
         let children = id.children().map(|children| children.map(|child| (child, self.finer(child))));
         let Some(children) = children.filter(|children| children.iter().any(|(_, finer)| finer.is_some())) else {
             parts.push(TilePart { mesh, parent, quarter: None, area: id.area() });
@@ -98,7 +99,7 @@ impl<'a> DrawnGround<'a> {
     pub fn mesh_at(&self, point: DVec2) -> Option<&'a TileMesh> {
         let mut mesh = *self.tiles.get(&TileId::root_at(point))?;
         let below = |id: TileId| id.children()?.into_iter().find(|child| child.area().holds(point));
-        while let Some(finer) = below(mesh.relief.id).and_then(|child| self.finer(child)) {
+        while let Some(finer) = below(mesh.geometry.id).and_then(|child| self.finer(child)) {
             mesh = finer;
         }
         Some(mesh)
@@ -106,9 +107,9 @@ impl<'a> DrawnGround<'a> {
 
     /// The height of a tile as it is drawn from `eye`.
     pub fn height_on(&self, mesh: &TileMesh, point: DVec2, eye: DVec2) -> f32 {
-        let (start, end) = self.focus.morph_range(mesh.relief.id);
+        let (start, end) = self.focus.morph_range(mesh.geometry.id);
         let distance = point.distance(eye).max(self.focus.clearance) as f32;
-        mesh.relief.height_at(point, saturate((distance - start) / (end - start)))
+        mesh.geometry.height_at(point, saturate((distance - start) / (end - start)))
     }
 
     pub fn height_at(&self, point: DVec2) -> Option<f32> {
@@ -117,31 +118,31 @@ impl<'a> DrawnGround<'a> {
 
     /// The height of the ground, or of a river or lake that is more than `depth` deep over it, less that depth.
     pub fn surface_at(&self, point: DVec2, depth: f32) -> Option<f32> {
-        let water = self.mesh_at(point)?.relief.water_at(point);
+        let water = self.mesh_at(point)?.geometry.water_at(point);
         Some(self.height_at(point)?.max(water.map_or(f32::MIN, |level| level - depth)))
     }
 
     /// The room that `point` is in, or else the next above it. In water, its floor is where a camera wades.
     pub fn room_at(&self, point: DVec3) -> Option<AirSpan> {
-        let relief = &self.mesh_at(point.xz())?.relief;
-        let Some(rooms) = relief.rooms() else { return self.surface_at(point.xz(), WADING).map(AirSpan::open) };
+        let geometry = &self.mesh_at(point.xz())?.geometry;
+        let Some(rooms) = geometry.rooms() else { return self.surface_at(point.xz(), WADING).map(AirSpan::open) };
         let room = rooms.at(point);
-        let water = relief.water_at(point.xz()).filter(|_| room.is_open() && relief.blocks.is_none());
+        let water = geometry.water_at(point.xz()).filter(|_| room.is_open() && geometry.blocks.is_none());
         Some(AirSpan { floor: water.map_or(room.floor, |level| room.floor.max(level - WADING)), ..room })
     }
 
     /// Whether the tile at `point` has all the detail that it can get, and so all its caves.
     pub fn is_finest_at(&self, point: DVec2) -> bool {
-        self.mesh_at(point).is_some_and(|mesh| mesh.relief.id.level == 0 && mesh.relief.steps == FINE)
+        self.mesh_at(point).is_some_and(|mesh| mesh.geometry.id.level == 0 && mesh.geometry.steps == FINE_STEPS)
     }
 
     /// How far `point` is above the floor or the water under it; negative in rock.
     fn drop_from(&self, point: DVec3) -> Option<f64> {
-        let relief = &self.mesh_at(point.xz())?.relief;
-        let Some(room) = relief.rooms().map(|rooms| rooms.at(point)) else {
+        let geometry = &self.mesh_at(point.xz())?.geometry;
+        let Some(room) = geometry.rooms().map(|rooms| rooms.at(point)) else {
             return Some(point.y - f64::from(self.surface_at(point.xz(), 0.0)?));
         };
-        let water = relief.water_at(point.xz()).filter(|_| room.is_open());
+        let water = geometry.water_at(point.xz()).filter(|_| room.is_open());
         Some(point.y - f64::from(room.floor.max(water.unwrap_or(f32::MIN))))
     }
 

@@ -6,7 +6,7 @@ use glam::DVec2;
 use timberline_terrain::area::Area;
 
 /// The side of the finest tiles in metres.
-pub const FINEST: f64 = 64.0;
+pub const FINEST_TILE_SIDE: f64 = 64.0;
 const ROOT_LEVEL: u8 = 9;
 
 /// The entity of a ground tile: a square of the quadtree.
@@ -21,7 +21,7 @@ pub struct TileId {
 impl TileId {
     /// The widest tile that holds `point`.
     pub fn root_at(point: DVec2) -> Self {
-        let cell = (point / (FINEST * f64::from(1 << ROOT_LEVEL))).floor().as_ivec2();
+        let cell = (point / (FINEST_TILE_SIDE * f64::from(1 << ROOT_LEVEL))).floor().as_ivec2();
         Self { level: ROOT_LEVEL, x: cell.x, z: cell.y }
     }
 
@@ -30,7 +30,7 @@ impl TileId {
     }
 
     pub fn side(self) -> f64 {
-        FINEST * f64::from(1 << self.level)
+        FINEST_TILE_SIDE * f64::from(1 << self.level)
     }
 
     pub fn area(self) -> Area {
@@ -46,7 +46,7 @@ impl TileId {
 
 /// The viewer, as far as the choice of tiles goes.
 #[derive(Component, Clone, Copy, PartialEq)]
-pub struct Focus {
+pub struct LodFocus {
     pub centre: DVec2,
     /// The distance to the nearest ground. No tile counts as nearer.
     pub clearance: f64,
@@ -55,7 +55,7 @@ pub struct Focus {
     pub range: f64,
 }
 
-impl Focus {
+impl LodFocus {
     pub fn roots(&self) -> impl Iterator<Item = TileId> {
         let [first, last] = [-self.range, self.range].map(|reach| TileId::root_at(self.centre + reach));
         let all =

@@ -18,7 +18,7 @@ pub struct Budget {
     /// A tile is drawn with fewer of them if that moves no vertex by more than this share of its distance.
     pub mesh_error: f32,
     /// Texels along the side of each map of mountain shadows.
-    pub light_side: usize,
+    pub sunlight_side: usize,
     pub shadow_side: usize,
     /// How far the sharp and the coarse tree shadows reach, in metres.
     pub shadow_reach: [f32; 2],
@@ -34,7 +34,7 @@ pub struct Budget {
     /// How far blades of grass are drawn, in metres.
     pub grass_range: f32,
     /// The same for ferns, flowers, stones and dead wood.
-    pub floor_range: f32,
+    pub small_range: f32,
     /// The size of the picture that the water of drained land mirrors, as a share of the view's; 0 is none.
     pub mirror: f32,
 }
@@ -48,7 +48,7 @@ impl Quality {
             split: [1.25, 2.0, 3.0][level],
             quads: [32, 64, 64][level],
             mesh_error: [0.0034, 0.0006, 0.0003][level],
-            light_side: [256, 384, 512][level],
+            sunlight_side: [256, 384, 512][level],
             shadow_side: [1024, 2048, 3072][level],
             shadow_reach: [[0.0, 220.0], [40.0, 420.0], [55.0, 700.0]][level],
             samples: [1, 4, 4][level],
@@ -57,7 +57,7 @@ impl Quality {
             impostors: [90e3, 450e3, 1400e3][level],
             tree_triangles: [150e3, 1.5e6, 4e6][level],
             grass_range: [0.0, 24.0, 40.0][level],
-            floor_range: [50.0, 110.0, 170.0][level],
+            small_range: [50.0, 110.0, 170.0][level],
             mirror: [0.0, 0.5, 1.0][level],
         }
     }

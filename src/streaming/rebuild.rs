@@ -12,10 +12,10 @@ use super::{
     shown::{NewestWorld, ShownWorld},
     sun::SunEntity,
     sunlight::{self, Sunlight, SunlightPlan},
-    tile_mesh::{COARSE, FINE, SKETCH, TileMesh},
+    tile_mesh::{COARSE_STEPS, FINE_STEPS, SKETCH_STEPS, TileMesh},
     tiles::Rebuilding,
     tree_cells::TreeChunk,
-    workers::{Building, Stage, Urgency, Workers},
+    workers::{Building, JobKind, Priority, Workers},
 };
 use crate::gpu::Gpu;
 use bevy::{ecs::system::SystemParam, prelude::*};
@@ -80,17 +80,17 @@ pub(super) struct RebuildInputs<'w, 's> {
 
 pub(super) fn start(
     mut rebuild: ResMut<Rebuild>,
-    mut wishes: RebuildInputs,
+    mut inputs: RebuildInputs,
     mut built: Built,
     gpu: Res<Gpu>,
     workers: Res<Workers>,
 ) {
-    let world = &wishes.world.0;
-    let quality = wishes.settings.quality;
-    rebuild.regenerate |= wishes.regenerate.read().count() > 0;
-    let last = wishes.newest.as_deref().filter(|last| last.quality == quality && !rebuild.regenerate);
-    let preview = wishes.dragging.0;
-    let preview_ends = !preview && wishes.shown.as_ref().is_some_and(|shown| shown.landscape.terrain.is_preview());
+    let world = &inputs.world.0;
+    let quality = inputs.settings.quality;
+    rebuild.regenerate |= inputs.regenerate.read().count() > 0;
+    let last = inputs.newest.as_deref().filter(|last| last.quality == quality && !rebuild.regenerate);
+    let preview = inputs.dragging.0;
+    let preview_ends = !preview && inputs.shown.as_ref().is_some_and(|shown| shown.landscape.terrain.is_preview());
     let is_current =
         last.is_some_and(|last| Arc::ptr_eq(&last.world, world)) && !(preview_ends && rebuild.job.is_none());
     if rebuild.is_running() || is_current {
@@ -102,19 +102,19 @@ pub(super) fn start(
     if preview_ends {
         change.land = LandChange::Everywhere;
     }
-    let previous = last.and(wishes.shown.as_ref()).map(|shown| shown.0.clone());
+    let previous = last.and(inputs.shown.as_ref()).map(|shown| shown.0.clone());
     let newest = NewestWorld::new(gpu.clone(), world.clone(), quality, previous, preview);
     built.commands.insert_resource(newest.clone());
 
-    let (tiles, steps) = built.outdate_tiles(&change, wishes.settings.threads);
+    let (tiles, steps) = built.outdate_tiles(&change, inputs.settings.threads);
     built.outdate_the_rest(&change);
     let plan =
-        SunlightPlan::new(world, built.camera.1.ground_position(), wishes.settings.range(), sunlight::COARSE_SIDE);
+        SunlightPlan::new(world, built.camera.1.ground_position(), inputs.settings.range(), sunlight::COARSE_SIDE);
     let old_light = built.outdate_sunlight(&change);
     let camera = *built.camera.1;
-    let job = workers.start_parallel(Urgency::new(Stage::Rebuild, 0), move || {
+    let job = workers.start_parallel(Priority::new(JobKind::Rebuild, 0), move || {
         let prepared = newest.prepared();
-        let terrain = &if steps == FINE {
+        let terrain = &if steps == FINE_STEPS {
             prepared.landscape.terrain.clone()
         } else {
             draft(&prepared.landscape, camera, plan.range)
@@ -156,16 +156,16 @@ impl Built<'_, '_> {
                 }
             } else if change.forest || (change.paint && mesh.is_none_or(|mesh| mesh.painted)) {
                 tile.remove::<Building<TileMesh>>().insert(Stale);
-            } else if change.paint && mesh.is_some_and(|mesh| mesh.relief.steps < FINE) {
+            } else if change.paint && mesh.is_some_and(|mesh| mesh.geometry.steps < FINE_STEPS) {
                 // Paint that is too small for a coarse mesh may show on the fine one, which is being built.
                 tile.remove::<Building<TileMesh>>();
             }
         }
         // As fine as the cores can do within a frame.
         let steps = match change.land {
-            LandChange::Within(_) if change.by_brush && in_view.len() <= FEW_TILES => FINE,
-            _ if in_view.len() * (COARSE + 3).pow(2) <= SAMPLES_PER_FRAME * threads => COARSE,
-            _ => SKETCH,
+            LandChange::Within(_) if change.by_brush && in_view.len() <= FEW_TILES => FINE_STEPS,
+            _ if in_view.len() * (COARSE_STEPS + 3).pow(2) <= SAMPLES_PER_FRAME * threads => COARSE_STEPS,
+            _ => SKETCH_STEPS,
         };
         for &(entity, _) in &in_view {
             self.commands.entity(entity).remove::<Building<TileMesh>>().insert(Rebuilding { steps });

@@ -1,6 +1,6 @@
 //! A world made ready for building and drawing.
 
-use super::{quality::Quality, tree_models::TreeModels};
+use super::{quality::Quality, tree_models::ModelSet};
 use crate::gpu::Gpu;
 use bevy::prelude::{Deref, Resource};
 use glam::Vec3;
@@ -10,7 +10,7 @@ use timberline_world::{Landscape, World, blocks::voxelizer::Voxelizer};
 pub struct PreparedWorld {
     pub gpu: Gpu,
     pub landscape: Landscape,
-    pub models: TreeModels,
+    pub models: ModelSet,
     /// Each species' sRGB colour from afar.
     pub canopy_colours: Vec<Vec3>,
     pub quality: Quality,
@@ -22,8 +22,8 @@ impl PreparedWorld {
     /// Keeps all of `previous` that still holds.
     fn new(gpu: Gpu, world: &World, quality: Quality, previous: Option<&Self>, preview: bool) -> Self {
         let landscape = Landscape::after(world, previous.map(|old| &old.landscape), preview);
-        let none = TreeModels::default();
-        let models = previous.map_or(&none, |old| &old.models).regrown(&gpu, &landscape.model_registry);
+        let none = ModelSet::default();
+        let models = previous.map_or(&none, |old| &old.models).updated(&gpu, &landscape.model_registry);
         let voxelizer = world.blocks.enabled.then(|| Voxelizer::of_world(world));
         Self { canopy_colours: models.colours(), gpu, landscape, models, quality, voxelizer }
     }

@@ -6,7 +6,7 @@ use super::{
     inputs::StreamSettings,
     shown::NewestWorld,
     sunlight::{Sunlight, SunlightPlan},
-    workers::{Building, Stage, Urgency, Workers},
+    workers::{Building, JobKind, Priority, Workers},
 };
 use bevy::prelude::*;
 
@@ -25,14 +25,14 @@ pub(super) fn build_sunlight(
     workers: Res<Workers>,
 ) {
     let (entity, sunlight, stale) = *sun;
-    let side = newest.quality.budget().light_side;
+    let side = newest.quality.budget().sunlight_side;
     let plan = SunlightPlan::new(&newest.world, camera.ground_position(), settings.range(), side);
     let current = sunlight.filter(|_| !stale).cloned();
     if current.as_ref().is_some_and(|sunlight| sunlight.covers(&plan)) {
         return;
     }
     let newest = newest.clone();
-    let job = workers.start_parallel(Urgency::new(Stage::Sunlight, 0), move || {
+    let job = workers.start_parallel(Priority::new(JobKind::Sunlight, 0), move || {
         let prepared = newest.prepared();
         Sunlight::build(&prepared.gpu, &prepared.landscape.terrain, &plan, current.as_ref())
     });

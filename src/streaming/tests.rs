@@ -11,7 +11,7 @@ use super::{
     shown::ShownWorld,
     tiles::Cached,
     tree_cells::TreeChunk,
-    workers::{Stage, Urgency},
+    workers::{JobKind, Priority},
     *,
 };
 use bevy::ecs::{query::QueryFilter, system::SystemState};
@@ -68,8 +68,8 @@ impl Viewer {
 
     /// The tiles whose land was sampled since there were only `before`.
     fn sampled_since(&mut self, before: &[TileMesh]) -> Vec<TileId> {
-        let is_new = |mesh: &TileMesh| !before.iter().any(|old| Arc::ptr_eq(&old.relief, &mesh.relief));
-        self.all::<TileMesh, ()>().into_iter().filter(is_new).map(|mesh| mesh.relief.id).collect()
+        let is_new = |mesh: &TileMesh| !before.iter().any(|old| Arc::ptr_eq(&old.geometry, &mesh.geometry));
+        self.all::<TileMesh, ()>().into_iter().filter(is_new).map(|mesh| mesh.geometry.id).collect()
     }
 }
 
@@ -78,7 +78,7 @@ fn assert_covers_once(ground: &DrawnGround) {
     for step in (1..400).map(f64::from) {
         let point = ground.focus.centre + DVec2::from_angle(step * 2.4) * ground.focus.range * (step / 400.0).powi(3);
         let over: Vec<_> = parts.iter().filter(|part| part.area.holds(point)).map(|part| part.id()).collect();
-        assert_eq!(over, [ground.mesh_at(point).unwrap().relief.id]);
+        assert_eq!(over, [ground.mesh_at(point).unwrap().geometry.id]);
     }
 }
 
@@ -142,8 +142,10 @@ fn every_frame_of_a_drag_is_whole_and_of_one_land() {
         let shown = viewer.streaming.app.world().resource::<ShownWorld>().clone();
         viewer.ground(assert_covers_once);
         for mesh in viewer.all::<TileMesh, ()>() {
-            let corner = mesh.relief.id.area().min;
-            assert!((mesh.relief.height_at(corner, 0.0) - shown.landscape.height_at(corner.x, corner.y)).abs() < 0.01);
+            let corner = mesh.geometry.id.area().min;
+            assert!(
+                (mesh.geometry.height_at(corner, 0.0) - shown.landscape.height_at(corner.x, corner.y)).abs() < 0.01
+            );
         }
         if lift % 3 == 0 {
             viewer.streaming.wait();
@@ -194,8 +196,8 @@ fn moving_a_landform_rebuilds_only_the_tiles_under_it_and_a_prop_or_a_mood_none(
         assert!(map.heights == moved.terrain.heights(SamplePoints::Grid { xs: &xs, zs: &zs }));
     }
     for mesh in viewer.all::<TileMesh, ()>() {
-        let middle = mesh.relief.id.area().centre();
-        assert!((mesh.relief.height_at(middle, 0.0) - moved.height_at(middle.x, middle.y)).abs() < 0.01);
+        let middle = mesh.geometry.id.area().centre();
+        assert!((mesh.geometry.height_at(middle, 0.0) - moved.height_at(middle.x, middle.y)).abs() < 0.01);
     }
 }
 
@@ -217,8 +219,8 @@ fn drained_land_is_a_preview_during_a_drag_and_is_solved_again_after_it() {
     assert!(!is_preview(&viewer));
     let solved = timberline_world::Landscape::new(&viewer.world).unwrap();
     for mesh in viewer.all::<TileMesh, ()>() {
-        let corner = mesh.relief.id.area().min;
-        assert!((mesh.relief.height_at(corner, 0.0) - solved.height_at(corner.x, corner.y)).abs() < 0.01);
+        let corner = mesh.geometry.id.area().min;
+        assert!((mesh.geometry.height_at(corner, 0.0) - solved.height_at(corner.x, corner.y)).abs() < 0.01);
     }
 }
 
@@ -233,12 +235,12 @@ fn workers_take_the_most_urgent_job_skip_cancelled_ones_and_outlive_a_panic() {
     let workers = app.world().resource::<Workers>();
     let start = |order: u32| {
         let done = done.clone();
-        workers.start(Urgency::new(Stage::Detail, order), move || done.lock().unwrap().push(order))
+        workers.start(Priority::new(JobKind::Detail, order), move || done.lock().unwrap().push(order))
     };
     let [_late, _early, cancelled, hurried] = [3, 1, 2, 9].map(start);
-    let broken = workers.start_parallel::<()>(Urgency::new(Stage::Rebuild, 0), || panic!("on purpose"));
+    let broken = workers.start_parallel::<()>(Priority::new(JobKind::Rebuild, 0), || panic!("on purpose"));
     drop(cancelled);
-    hurried.set_urgency(Urgency::new(Stage::Draft, 0));
+    hurried.set_priority(Priority::new(JobKind::Draft, 0));
 
     // One frame is enough: the workers go on by themselves.
     app.update();
@@ -255,7 +257,7 @@ fn workers_take_the_most_urgent_job_skip_cancelled_ones_and_outlive_a_panic() {
 fn an_arch_is_meshed_on_its_own_tiles_alone_and_blocks_replace_the_trees() {
     let mut viewer = Viewer::new(0);
     let before = viewer.all::<TileMesh, ()>();
-    assert!(before.iter().all(|mesh| mesh.relief.hollows.is_none() && mesh.relief.blocks.is_none()));
+    assert!(before.iter().all(|mesh| mesh.geometry.caves.is_none() && mesh.geometry.blocks.is_none()));
     let place = viewer.camera.ground_position() + viewer.camera.forward().xz().as_dvec2() * 150.0;
     let arch = format!("[(kind: Arch, x: {}, z: {}, width: 16, stretch: 5, height: 50)]", place.x, place.y);
     viewer.world.set("terrain.landforms", &arch).unwrap();
@@ -263,13 +265,14 @@ fn an_arch_is_meshed_on_its_own_tiles_alone_and_blocks_replace_the_trees() {
     let is_near = |id: TileId, reach: f64| id.area().distance(place) < reach + id.side() / 8.0;
     assert!(viewer.sampled_since(&before).into_iter().all(|id| is_near(id, 250.0)));
     let carved: Vec<_> =
-        viewer.all::<TileMesh, ()>().into_iter().filter(|mesh| mesh.relief.hollows.is_some()).collect();
-    assert!(!carved.is_empty() && carved.iter().all(|mesh| is_near(mesh.relief.id, 60.0)));
+        viewer.all::<TileMesh, ()>().into_iter().filter(|mesh| mesh.geometry.caves.is_some()).collect();
+    assert!(!carved.is_empty() && carved.iter().all(|mesh| is_near(mesh.geometry.id, 60.0)));
 
     viewer.world.blocks.enabled = true;
     viewer.settle();
     viewer.ground(assert_covers_once);
-    let sizes = viewer.all::<TileMesh, ()>().into_iter().map(|mesh| mesh.relief.blocks.as_ref().unwrap().lattice.size);
+    let sizes =
+        viewer.all::<TileMesh, ()>().into_iter().map(|mesh| mesh.geometry.blocks.as_ref().unwrap().lattice.size);
     let (smallest, largest) = timberline_core::math::extremes(&sizes.collect::<Vec<_>>());
     assert!(smallest <= 2.0 && largest >= 256.0 && viewer.all::<TreeChunk, With<Wanted>>().is_empty());
 }

@@ -1,6 +1,6 @@
 //! A tile as blocks. The further off it is, the larger they are.
 
-use super::{quadtree::TileId, shown::PreparedWorld, tile_caves::Quarters, tile_collision::TileCollision};
+use super::{quadtree::TileId, shown::PreparedWorld, tile_caves::QuarterRanges, tile_collision::TileCollision};
 use glam::IVec2;
 use timberline_core::colour::byte;
 use timberline_terrain::Terrain;
@@ -55,7 +55,7 @@ pub struct TileBlocks {
     /// Four for each face.
     pub vertices: wgpu::Buffer,
     /// The faces of each [`Facing`].
-    pub faces: [Quarters; 6],
+    pub faces: [QuarterRanges; 6],
     pub lattice: BlockLattice,
     /// For each column, with a ring around them: the level over its ground, for shading its corners, and its shoal.
     pub tops: wgpu::TextureView,
@@ -104,7 +104,7 @@ impl TileBlocks {
                 }
                 *end = found.len().min(MAX_FACES) as u32;
             }
-            Quarters(starts)
+            QuarterRanges(starts)
         });
         let corners = |(face, mark): (&BlockFace, u8)| {
             let kind = &voxelizer.kinds[face.look.kind];

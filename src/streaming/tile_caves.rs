@@ -37,9 +37,9 @@ pub struct CaveVertex {
 
 /// Where each quarter's indices start, and where the last end.
 #[derive(Clone, Copy)]
-pub struct Quarters(pub [u32; 5]);
+pub struct QuarterRanges(pub [u32; 5]);
 
-impl Quarters {
+impl QuarterRanges {
     /// Of one quarter, or of all.
     pub fn range(&self, quarter: Option<usize>) -> Range<u32> {
         quarter.map_or(self.0[0]..self.0[4], |quarter| self.0[quarter]..self.0[quarter + 1])
@@ -50,10 +50,10 @@ pub struct TileCaves {
     pub vertices: wgpu::Buffer,
     pub indices: wgpu::Buffer,
     /// The cells that are left of the height field. They count the vertices of the grid that all tiles share.
-    pub plain: Quarters,
+    pub plain: QuarterRanges,
     /// The ground around the holes, and the walls that hide cracks.
-    pub rims: Quarters,
-    pub rock: Quarters,
+    pub rims: QuarterRanges,
+    pub rock: QuarterRanges,
     /// The lowest and the highest that it reaches.
     pub range: (f32, f32),
     /// For each vertex of the height field: whether its ground is gone, or is bare rock.
@@ -131,7 +131,7 @@ impl TileCaves {
                 indices.extend(triangles.as_flattened());
                 *end = indices.len() as u32;
             }
-            Quarters(starts)
+            QuarterRanges(starts)
         });
         let rooms = (id.level == 0).then(|| TileCollision::of_carving(&carving, corner, spacing));
         Some(Self {

@@ -31,7 +31,7 @@ const MAX_PIECES: usize = 50_000;
 /// One of the four corners of a piece of line.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
-pub struct StreamVertex {
+pub struct LineVertex {
     /// This end and the other, in metres from the tile's corner.
     ends: [Vec2; 2],
     /// -1 or 1, across the line from this end to the other.
@@ -54,7 +54,7 @@ struct LinePieces {
     area: Area,
     /// The side of a texel, in metres.
     texel: f32,
-    quarters: [Vec<[StreamVertex; 4]>; 4],
+    quarters: [Vec<[LineVertex; 4]>; 4],
 }
 
 impl TileLines {
@@ -126,7 +126,7 @@ impl LinePieces {
                 let opacity = saturate((LINED_UP_TO - half_width / texel) / (LINED_UP_TO - MAPPED_FROM))
                     * saturate(half_width / (LINED_FROM * texel) - 1.0);
                 let ends = if which == 0 { [start, end] } else { [end, start] };
-                StreamVertex { ends, side, half_width, foam, opacity, paving }
+                LineVertex { ends, side, half_width, foam, opacity, paving }
             }));
         }
     }

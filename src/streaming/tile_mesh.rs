@@ -28,9 +28,9 @@ use timberline_terrain::{
 use timberline_world::forest::distribution::GrowthSite;
 
 /// Steps along a tile's side: in the quick pass after an edit, with few cores and with enough, and in the full one.
-pub const SKETCH: usize = 16;
-pub const COARSE: usize = 32;
-pub const FINE: usize = 128;
+pub const SKETCH_STEPS: usize = 16;
+pub const COARSE_STEPS: usize = 32;
+pub const FINE_STEPS: usize = 128;
 
 /// The canopy has at most this many steps along a side.
 const CANOPY: usize = 64;
@@ -56,7 +56,7 @@ pub struct TileGeometry {
     pub water: Option<TileWater>,
     pub lines: Option<TileLines>,
     /// Where a cave or an arch touches it.
-    pub hollows: Option<TileCaves>,
+    pub caves: Option<TileCaves>,
     /// In a world of blocks. Then its ground is not drawn, and serves only to point at and to stand props on.
     pub blocks: Option<TileBlocks>,
     /// A road's colour, and how far inside its edge each sample is: a half on the edge.
@@ -129,10 +129,10 @@ fn road_map(gpu: &Gpu, terrain: &Terrain, field: &Heightfield) -> Option<wgpu::T
 impl TileGeometry {
     fn build(prepared: &PreparedWorld, terrain: &Terrain, id: TileId, wanted_steps: usize) -> Self {
         let PreparedWorld { gpu, landscape, quality, voxelizer, .. } = prepared;
-        let draft_cells = (wanted_steps < FINE).then_some(wanted_steps);
+        let draft_cells = (wanted_steps < FINE_STEPS).then_some(wanted_steps);
         let blocks =
             voxelizer.as_ref().map(|voxelizer| TileBlocks::build(prepared, voxelizer, terrain, id, draft_cells));
-        let steps = if blocks.is_some() { SKETCH.min(wanted_steps / 2) } else { wanted_steps };
+        let steps = if blocks.is_some() { SKETCH_STEPS.min(wanted_steps / 2) } else { wanted_steps };
         let corner = id.area().min;
         let spacing = id.side() / steps as f64;
         let quads = quality.budget().quads.min(steps);
@@ -159,8 +159,8 @@ impl TileGeometry {
             |index: usize| Some(field.runoff[index]).filter(|runoff| runoff.is_wet()).map(|runoff| runoff.level);
         let is_wet = water.as_ref().is_some_and(|water| !water.blocks.is_empty());
         let levels: Vec<_> = if is_wet { thinned(steps, quads).map(level).collect() } else { Vec::new() };
-        let hollows = blocks.is_none().then(|| TileCaves::build(prepared, terrain, id, quads, &heights)).flatten();
-        let others = hollows.iter().map(|hollows| hollows.range).chain(blocks.iter().map(|blocks| blocks.range));
+        let caves = blocks.is_none().then(|| TileCaves::build(prepared, terrain, id, quads, &heights)).flatten();
+        let others = caves.iter().map(|caves| caves.range).chain(blocks.iter().map(|blocks| blocks.range));
         let (low, high) = others.fold(extremes(&own), |(low, high), other| (low.min(other.0), high.max(other.1)));
         Self {
             id,
@@ -186,15 +186,15 @@ impl TileGeometry {
             heights,
             levels,
             water,
-            hollows,
+            caves,
             blocks,
         }
     }
 
     /// Only the finest tiles have them, and only with caves or blocks.
     pub fn rooms(&self) -> Option<&TileCollision> {
-        let of_hollows = self.hollows.as_ref().and_then(|hollows| hollows.rooms.as_ref());
-        of_hollows.or(self.blocks.as_ref().and_then(|blocks| blocks.rooms.as_ref()))
+        let of_caves = self.caves.as_ref().and_then(|caves| caves.rooms.as_ref());
+        of_caves.or(self.blocks.as_ref().and_then(|blocks| blocks.rooms.as_ref()))
     }
 
     /// The first vertex of the quad under `point`, and the place in that quad.
@@ -221,7 +221,7 @@ impl TileGeometry {
 
 #[derive(Component, Clone)]
 pub struct TileMesh {
-    pub relief: Arc<TileGeometry>,
+    pub geometry: Arc<TileGeometry>,
     pub bindings: wgpu::BindGroup,
     pub painted: bool,
 }
@@ -234,78 +234,69 @@ impl TileMesh {
 
     /// The same from a draft of that land.
     pub fn of_terrain(prepared: &PreparedWorld, terrain: &Terrain, id: TileId, steps: usize) -> Self {
-        Self::on_relief(prepared, Arc::new(TileGeometry::build(prepared, terrain, id, steps)))
+        Self::with_cover(prepared, Arc::new(TileGeometry::build(prepared, terrain, id, steps)))
     }
 
     /// Lays the forest's canopy and the artist's paint on land that is already sampled.
-    pub fn on_relief(prepared: &PreparedWorld, relief: Arc<TileGeometry>) -> Self {
+    pub fn with_cover(prepared: &PreparedWorld, geometry: Arc<TileGeometry>) -> Self {
         let PreparedWorld { gpu, landscape, canopy_colours: colours, .. } = prepared;
         let bind =
             |views: [&wgpu::TextureView; 6]| gpu.bind(&gpu.tile_layout, views.map(wgpu::BindingResource::TextureView));
-        if relief.blocks.is_some() {
+        if geometry.blocks.is_some() {
             // Blocks hold their own trees and colours.
             let mut views = [&gpu.blank; 6];
-            views[0] = &relief.height_map;
-            return Self { bindings: bind(views), painted: false, relief };
+            views[0] = &geometry.height_map;
+            return Self { bindings: bind(views), painted: false, geometry };
         }
-        let corner = relief.id.area().min;
+        let corner = geometry.id.area().min;
         let terrain = &landscape.terrain;
         let axes =
-            |steps: usize| [corner.x, corner.y].map(|first| axis(first, relief.id.side() / steps as f64, steps + 1));
+            |steps: usize| [corner.x, corner.y].map(|first| axis(first, geometry.id.side() / steps as f64, steps + 1));
         let upload = |values: Vec<Vec4>| {
             gpu.square(&values.iter().map(|value| texel(value.truncate(), value.w)).collect::<Vec<_>>(), DATA_FORMAT)
         };
 
-        let [xs, zs] = &axes(relief.mapped_steps.min(CANOPY));
-        let canopy = landscape.forest_placer.canopy(terrain, SamplePoints::Grid { xs, zs }, &relief.grounds, colours);
+        let [xs, zs] = &axes(geometry.mapped_steps.min(CANOPY));
+        let canopy = landscape.forest_placer.canopy(terrain, SamplePoints::Grid { xs, zs }, &geometry.grounds, colours);
         let canopy = canopy.iter().any(|value| value.w > 0.0).then(|| upload(canopy));
-        let [xs, zs] = &axes(relief.mapped_steps);
+        let [xs, zs] = &axes(geometry.mapped_steps);
         let amounts = terrain.strokes().paint(SamplePoints::Grid { xs, zs });
-        let painted = amounts.is_some() || !relief.biomes.is_empty();
+        let painted = amounts.is_some() || !geometry.biomes.is_empty();
         // Grass reads the paint, and keeps off rock.
-        let holed = relief.hollows.as_ref().filter(|hollows| relief.id.level == 0 && hollows.holes.contains(&true));
+        let holed = geometry.caves.as_ref().filter(|caves| geometry.id.level == 0 && caves.holes.contains(&true));
         let paint = (painted || holed.is_some()).then(|| {
             let palette = landscape.world.palette();
             let laid = |index: usize| {
                 let place = DVec2::new((index % xs.len()) as f64, (index / xs.len()) as f64) / (xs.len() - 1) as f64;
-                if holed.is_some_and(|hollows| hollows.has_hole_at(place)) {
+                if holed.is_some_and(|caves| caves.has_hole_at(place)) {
                     return palette.colour_of(Material::Rock as usize).extend(1.0);
                 }
                 let biome =
-                    relief.biomes.get(index).map_or(Vec4::ZERO, |colour| Vec4::from(colour.map(f32::from)) / 255.0);
+                    geometry.biomes.get(index).map_or(Vec4::ZERO, |colour| Vec4::from(colour.map(f32::from)) / 255.0);
                 let paint = amounts.as_ref().map_or(Vec4::ZERO, |amounts| palette.painted(&amounts[index]));
                 biome * (1.0 - paint.w) + paint
             };
             upload((0..xs.len() * zs.len()).map(laid).collect())
         });
         let views = [
-            &relief.height_map,
-            &relief.surface_map,
+            &geometry.height_map,
+            &geometry.surface_map,
             canopy.as_ref().unwrap_or(&gpu.blank),
             paint.as_ref().unwrap_or(&gpu.blank),
-            relief.water.as_ref().map_or(&gpu.blank, |water| &water.map),
-            relief.road_map.as_ref().unwrap_or(&gpu.blank),
+            geometry.water.as_ref().map_or(&gpu.blank, |water| &water.map),
+            geometry.road_map.as_ref().unwrap_or(&gpu.blank),
         ];
-        Self { bindings: bind(views), painted, relief }
+        Self { bindings: bind(views), painted, geometry }
     }
 
     /// About how much memory it takes, here and on the graphics card.
     pub fn bytes(&self) -> usize {
         let TileGeometry {
-            mapped_steps: steps,
-            heights,
-            levels,
-            grounds,
-            water,
-            road_map,
-            biomes,
-            hollows,
-            blocks,
-            ..
-        } = &*self.relief;
+            mapped_steps: steps, heights, levels, grounds, water, road_map, biomes, caves, blocks, ..
+        } = &*self.geometry;
         let per_sample =
             4 + 4 * (usize::from(self.painted) + usize::from(road_map.is_some())) + 8 * usize::from(water.is_some());
-        let in_space = hollows.as_ref().map_or(0, |mesh| mesh.bytes) + blocks.as_ref().map_or(0, |mesh| mesh.bytes);
+        let in_space = caves.as_ref().map_or(0, |mesh| mesh.bytes) + blocks.as_ref().map_or(0, |mesh| mesh.bytes);
         in_space
             + (heights.len() + levels.len()) * 16
             + grounds.len() * 24

@@ -7,11 +7,11 @@ use timberline_core::math::{larger, saturate, smaller};
 use timberline_terrain::{drainage::runoff::Runoff, heightfield::Heightfield};
 
 /// Quads along the side of a block: the smallest piece of a tile that is drawn with or without water.
-pub const BLOCK: usize = 4;
+pub const PATCH_QUADS: usize = 4;
 
 /// A block that has water on it.
 #[derive(Clone, Copy)]
-pub struct WetBlock {
+pub struct WetPatch {
     /// Its first quad.
     pub corner: [u8; 2],
     /// The height of its water, and the share of the block that is calm enough to mirror.
@@ -22,7 +22,7 @@ pub struct WetBlock {
 pub struct TileWater {
     /// The depth, the current along x and z, and the stones. A current longer than 1 is white water.
     pub map: wgpu::TextureView,
-    pub blocks: Vec<WetBlock>,
+    pub blocks: Vec<WetPatch>,
 }
 
 impl TileWater {
@@ -39,7 +39,7 @@ impl TileWater {
         let texels: Vec<_> = field.runoff.iter().zip(&depths).map(encoded).collect();
         Self {
             map: gpu.square(&texels, wgpu::TextureFormat::Rgba16Float),
-            blocks: wet_blocks(field, &depths, quads, sea_level),
+            blocks: wet_patches(field, &depths, quads, sea_level),
         }
     }
 }
@@ -50,12 +50,12 @@ fn mapped_depth(runoff: &Runoff, texel: f32) -> f32 {
     if is_narrow { smaller(runoff.depth, -0.4) } else { runoff.depth }
 }
 
-fn wet_blocks(field: &Heightfield, depths: &[f32], quads: usize, sea_level: f32) -> Vec<WetBlock> {
+fn wet_patches(field: &Heightfield, depths: &[f32], quads: usize, sea_level: f32) -> Vec<WetPatch> {
     let side = field.xs.len();
     let per_quad = (side - 1) / quads;
-    let samples = BLOCK * per_quad + 1;
+    let samples = PATCH_QUADS * per_quad + 1;
     let block = |column: usize, row: usize| {
-        let mut found = WetBlock { corner: [column as u8, row as u8], level: f32::MIN, calm: 0.0 };
+        let mut found = WetPatch { corner: [column as u8, row as u8], level: f32::MIN, calm: 0.0 };
         for first in (0..samples).map(|down| (row * per_quad + down) * side + column * per_quad) {
             for (index, &depth) in (first..first + samples).zip(&depths[first..]) {
                 // The shader finds the sea on the mesh, which may lie lower than a sample.
@@ -69,7 +69,7 @@ fn wet_blocks(field: &Heightfield, depths: &[f32], quads: usize, sea_level: f32)
         }
         (found.level > f32::MIN).then_some(found)
     };
-    let starts = || (0..quads).step_by(BLOCK);
+    let starts = || (0..quads).step_by(PATCH_QUADS);
     starts()
         .flat_map(|row| starts().map(move |column| (column, row)))
         .filter_map(|(column, row)| block(column, row))

@@ -5,11 +5,11 @@ use super::{
     building::{Stale, Wanted},
     camera::{Camera, VIEW_MARGIN},
     inputs::{OpenWorld, StreamSettings},
-    quadtree::{Focus, TileId},
+    quadtree::{LodFocus, TileId},
     shown::{NewestWorld, ShownWorld},
     sunlight::Sunlight,
-    tile_mesh::{COARSE, FINE, TileMesh},
-    workers::{Building, Stage, Urgency, Workers},
+    tile_mesh::{COARSE_STEPS, FINE_STEPS, TileMesh},
+    workers::{Building, JobKind, Priority, Workers},
 };
 use bevy::{ecs::query::QueryData, platform::collections::HashMap, prelude::*};
 
@@ -45,7 +45,7 @@ pub struct Tile {
 /// Walks down the quadtree. Roots always count as in view, so that turning never shows a hole.
 pub(super) fn select_tiles(
     mut commands: Commands,
-    camera: Single<(&Camera, &Focus)>,
+    camera: Single<(&Camera, &LodFocus)>,
     sunlight: Single<&Sunlight>,
     tiles: Query<Tile>,
     (world, shown): (Res<OpenWorld>, Option<Res<ShownWorld>>),
@@ -60,7 +60,7 @@ pub(super) fn select_tiles(
     let mut waiting: Vec<_> = focus.roots().map(|root| (root, sunlight.maps[2].range, true)).collect();
     while let Some((id, parent_heights, parent_in_view)) = waiting.pop() {
         let tile = unvisited.remove(&id);
-        let (low, high) = tile.as_ref().and_then(|tile| tile.mesh).map_or(parent_heights, |mesh| mesh.relief.range);
+        let (low, high) = tile.as_ref().and_then(|tile| tile.mesh).map_or(parent_heights, |mesh| mesh.geometry.range);
         // A coarse tile knows nothing of the caves around the camera, or of an arch.
         let may_have_caves = solid.is_some() && id.area().distance(focus.centre) < SIGHT_IN_CAVES;
         let low = if may_have_caves { low.min(camera.position.y as f32) } else { low };
@@ -100,10 +100,10 @@ enum Need {
 
 impl TileItem<'_, '_> {
     fn need(&self) -> Option<Need> {
-        let built = self.mesh.map_or(0, |mesh| mesh.relief.steps);
+        let built = self.mesh.map_or(0, |mesh| mesh.geometry.steps);
         match self.rebuilding.map_or(built, |rebuilding| rebuilding.steps) {
             0 => Some(Need::Draft),
-            1..FINE => Some(Need::Detail),
+            1..FINE_STEPS => Some(Need::Detail),
             _ => (self.stale && self.rebuilding.is_none()).then_some(Need::Repaint),
         }
     }
@@ -112,16 +112,19 @@ impl TileItem<'_, '_> {
         self.wanted.is_some_and(|wanted| wanted.in_view)
     }
 
-    fn urgency(&self, need: Need, focus: &Focus) -> Urgency {
-        let (draft, detail) =
-            if self.is_in_view() { (Stage::Draft, Stage::Detail) } else { (Stage::HiddenDraft, Stage::HiddenDetail) };
+    fn priority(&self, need: Need, focus: &LodFocus) -> Priority {
+        let (draft, detail) = if self.is_in_view() {
+            (JobKind::Draft, JobKind::Detail)
+        } else {
+            (JobKind::HiddenDraft, JobKind::HiddenDetail)
+        };
         // Nearer than its own width, a tile's children are drawn in its place.
         let distance = self.id.area().distance(focus.centre).max(self.id.side()) as u32;
         match need {
             // The coarsest first: they stand in for the others.
-            Need::Draft => Urgency::new(draft, u32::from(u8::MAX - self.id.level)),
-            Need::Detail => Urgency::new(detail, distance),
-            Need::Repaint => Urgency::new(detail, distance / 4),
+            Need::Draft => Priority::new(draft, u32::from(u8::MAX - self.id.level)),
+            Need::Detail => Priority::new(detail, distance),
+            Need::Repaint => Priority::new(detail, distance / 4),
         }
     }
 }
@@ -129,7 +132,7 @@ impl TileItem<'_, '_> {
 pub(super) fn build_tiles(
     mut commands: Commands,
     tiles: Query<Tile, With<Wanted>>,
-    focus: Single<&Focus>,
+    focus: Single<&LodFocus>,
     newest: Res<NewestWorld>,
     settings: Res<StreamSettings>,
     workers: Res<Workers>,
@@ -138,19 +141,21 @@ pub(super) fn build_tiles(
     let all_round = settings.all_round && !newest.is_changed();
     for tile in &tiles {
         let Some(need) = tile.need() else { continue };
-        let urgency = tile.urgency(need, &focus);
+        let priority = tile.priority(need, &focus);
         if let Some(job) = tile.job {
-            job.set_urgency(urgency);
+            job.set_priority(priority);
         } else if tile.is_in_view() || all_round {
             let id = *tile.id;
             let newest = newest.clone();
             let job = match (need, tile.mesh) {
                 (Need::Repaint, Some(mesh)) => {
-                    let relief = mesh.relief.clone();
-                    workers.start(urgency, move || TileMesh::on_relief(newest.prepared(), relief))
+                    let geometry = mesh.geometry.clone();
+                    workers.start(priority, move || TileMesh::with_cover(newest.prepared(), geometry))
                 }
-                (Need::Draft, _) => workers.start(urgency, move || TileMesh::build(newest.prepared(), id, COARSE)),
-                _ => workers.start(urgency, move || TileMesh::build(newest.prepared(), id, FINE)),
+                (Need::Draft, _) => {
+                    workers.start(priority, move || TileMesh::build(newest.prepared(), id, COARSE_STEPS))
+                }
+                _ => workers.start(priority, move || TileMesh::build(newest.prepared(), id, FINE_STEPS)),
             };
             commands.entity(tile.entity).insert(job);
         }

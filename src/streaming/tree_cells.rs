@@ -6,10 +6,10 @@ use super::{
     camera::{Camera, VIEW_MARGIN},
     chunk_trees::ChunkTrees,
     inputs::{OpenWorld, StreamSettings},
-    quadtree::Focus,
+    quadtree::LodFocus,
     shown::NewestWorld,
     sunlight::Sunlight,
-    workers::{Building, Stage, Urgency, Workers},
+    workers::{Building, JobKind, Priority, Workers},
 };
 use bevy::{platform::collections::HashMap, prelude::*};
 use timberline_terrain::area::{Area, CHUNK_SIZE, ChunkCoord};
@@ -21,7 +21,7 @@ const OVERHANG: f64 = 20.0;
 const SLACK: f64 = CHUNK_SIZE / 2.0;
 
 /// Small things are scattered this many metres before they come into sight.
-const FLOOR_AHEAD: f64 = 60.0;
+const SMALL_LOOKAHEAD: f64 = 60.0;
 
 /// The entity of a chunk's trees.
 #[derive(Component, Clone, Copy)]
@@ -29,7 +29,7 @@ pub struct TreeChunk(pub ChunkCoord);
 
 pub(super) fn select_chunks(
     mut commands: Commands,
-    camera: Single<(&Camera, &Focus)>,
+    camera: Single<(&Camera, &LodFocus)>,
     sunlight: Single<&Sunlight>,
     chunks: Query<(Entity, &TreeChunk, Option<&Wanted>)>,
     world: Res<OpenWorld>,
@@ -73,29 +73,29 @@ type Scattered<'a> = (Option<&'a ChunkTrees>, Has<Stale>, Option<&'a Building<Ch
 pub(super) fn scatter_trees(
     mut commands: Commands,
     chunks: Query<(Entity, &TreeChunk, &Wanted, Scattered)>,
-    focus: Single<&Focus>,
+    focus: Single<&LodFocus>,
     newest: Res<NewestWorld>,
     settings: Res<StreamSettings>,
     workers: Res<Workers>,
 ) {
     let all_round = settings.all_round && !newest.is_changed();
-    let has_floor = newest.world.scatter.iter().any(|scatter| scatter.enabled && scatter.kind.is_small());
-    let floor_reach = f64::from(settings.quality.budget().floor_range) + FLOOR_AHEAD;
+    let has_small = newest.world.scatter.iter().any(|scatter| scatter.enabled && scatter.kind.is_small());
+    let small_reach = f64::from(settings.quality.budget().small_range) + SMALL_LOOKAHEAD;
     for (entity, &TreeChunk(chunk), wanted, (built, is_stale, job)) in &chunks {
         let distance = chunk.area().distance(focus.centre);
-        let with_floor = has_floor && distance.max(focus.clearance) < floor_reach;
-        if !is_stale && built.is_some_and(|built| built.floor.is_some() || !with_floor) {
+        let with_small = has_small && distance.max(focus.clearance) < small_reach;
+        if !is_stale && built.is_some_and(|built| built.floor.is_some() || !with_small) {
             continue;
         }
-        let stage = if wanted.in_view { Stage::Detail } else { Stage::HiddenDetail };
-        let urgency = Urgency::new(stage, distance as u32);
+        let stage = if wanted.in_view { JobKind::Detail } else { JobKind::HiddenDetail };
+        let priority = Priority::new(stage, distance as u32);
         if let Some(job) = job {
-            job.set_urgency(urgency);
+            job.set_priority(priority);
         } else if wanted.in_view || all_round {
             let newest = newest.clone();
             commands
                 .entity(entity)
-                .insert(workers.start(urgency, move || ChunkTrees::scatter(newest.prepared(), chunk, with_floor)));
+                .insert(workers.start(priority, move || ChunkTrees::scatter(newest.prepared(), chunk, with_small)));
         }
     }
 }

@@ -143,7 +143,7 @@ impl SpeciesModel {
 }
 
 #[derive(Default)]
-pub struct TreeModels {
+pub struct ModelSet {
     /// Both in the order of the world's residents.
     pub models: Vec<Arc<SpeciesModel>>,
     pub model_registry: Vec<RegisteredModel>,
@@ -151,13 +151,13 @@ pub struct TreeModels {
     pub impostors: Option<wgpu::BindGroup>,
 }
 
-impl TreeModels {
+impl ModelSet {
     fn with_impostors(models: &[Arc<SpeciesModel>]) -> impl Iterator<Item = &DistantAppearance> {
         models.iter().map_while(|model| model.far.as_ref())
     }
 
     /// The models of `model_registry`, with all of these that still hold.
-    pub fn regrown(&self, gpu: &Gpu, model_registry: &ModelRegistry) -> Self {
+    pub fn updated(&self, gpu: &Gpu, model_registry: &ModelRegistry) -> Self {
         let model = |(number, RegisteredModel { source, .. }): (usize, &RegisteredModel)| {
             let with_impostors = number < model_registry.first_prop;
             let holds = |model: &&Arc<SpeciesModel>| model.source == *source && model.far.is_some() == with_impostors;
@@ -188,27 +188,27 @@ impl TreeModels {
 
     /// Each one's sRGB colour from afar.
     pub fn colours(&self) -> Vec<Vec3> {
-        let tint = |resident: &RegisteredModel| resident.tints[0].srgb().midpoint(resident.tints[1].srgb());
+        let tint = |registered: &RegisteredModel| registered.tints[0].srgb().midpoint(registered.tints[1].srgb());
         Self::with_impostors(&self.models)
             .zip(&self.model_registry)
-            .map(|(far, resident)| far.colour * tint(resident))
+            .map(|(far, registered)| far.colour * tint(registered))
             .collect()
     }
 
     /// The mean of `measure` over the forest's trees, undergrowth aside.
     fn mean(&self, measure: impl Fn(&SpeciesModel, &RegisteredModel) -> f32) -> f32 {
-        let total: f32 = self.model_registry.iter().map(|resident| resident.weight).sum();
+        let total: f32 = self.model_registry.iter().map(|registered| registered.weight).sum();
         let weighed = self
             .models
             .iter()
             .zip(&self.model_registry)
-            .map(|(model, resident)| measure(model, resident) * resident.weight);
+            .map(|(model, registered)| measure(model, registered) * registered.weight);
         weighed.sum::<f32>() / total.max(1e-6)
     }
 
     /// How many crowns deep a full wood lies on the ground.
     pub fn crowding(&self, forest: &Forest) -> f32 {
-        self.mean(|model, resident| model.far.as_ref().map_or(0.0, |far| far.shade_area) * resident.spread)
+        self.mean(|model, registered| model.far.as_ref().map_or(0.0, |far| far.shade_area) * registered.spread)
             / forest.cell_size.powi(2)
     }
 

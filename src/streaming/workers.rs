@@ -29,10 +29,10 @@ impl Waker {
 
 /// The kinds of job, the most urgent first.
 #[derive(Clone, Copy)]
-pub enum Stage {
+pub enum JobKind {
     Rebuild,
     /// A moment's work that other work waits for.
-    Errand,
+    Prerequisite,
     Draft,
     Detail,
     Sunlight,
@@ -42,24 +42,24 @@ pub enum Stage {
 
 /// A stage, then an order within it. Less is more urgent.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Urgency(u64);
+pub struct Priority(u64);
 
-impl Urgency {
-    pub const fn new(stage: Stage, order: u32) -> Self {
+impl Priority {
+    pub const fn new(stage: JobKind, order: u32) -> Self {
         Self((stage as u64) << 32 | order as u64)
     }
 
     /// Whether the job changes the picture.
     fn shows(self) -> bool {
-        self < Self::new(Stage::HiddenDraft, 0) && self != FREEING
+        self < Self::new(JobKind::HiddenDraft, 0) && self != FREEING
     }
 }
 
-const FREEING: Urgency = Urgency::new(Stage::Errand, u32::MAX);
+const FREEING: Priority = Priority::new(JobKind::Prerequisite, u32::MAX);
 
 /// What a job's owner and the queue share.
 struct Ticket {
-    urgency: AtomicU64,
+    priority: AtomicU64,
     failed: AtomicBool,
 }
 
@@ -80,15 +80,15 @@ impl<T: Send> Building<T> {
     }
 
     /// Takes effect at the end of this frame.
-    pub fn set_urgency(&self, urgency: Urgency) {
-        self.ticket.urgency.store(urgency.0, Relaxed);
+    pub fn set_priority(&self, priority: Priority) {
+        self.ticket.priority.store(priority.0, Relaxed);
     }
 }
 
 struct Job {
     /// None if it cannot be cancelled.
     ticket: Option<Weak<Ticket>>,
-    urgency: Urgency,
+    priority: Priority,
     /// It spreads its own work over all threads, so no other job starts meanwhile.
     parallel: bool,
     work: Box<dyn FnOnce() + Send>,
@@ -130,29 +130,33 @@ pub struct Workers {
 
 impl Workers {
     /// `work` must keep to its own thread.
-    pub fn start<T: Send>(&self, urgency: Urgency, work: impl FnOnce() -> T + Send + 'static) -> Building<T> {
-        self.stage(urgency, false, work)
+    pub fn start<T: Send>(&self, priority: Priority, work: impl FnOnce() -> T + Send + 'static) -> Building<T> {
+        self.stage(priority, false, work)
     }
 
     /// `work` has all the threads to itself, through Rayon.
-    pub fn start_parallel<T: Send>(&self, urgency: Urgency, work: impl FnOnce() -> T + Send + 'static) -> Building<T> {
-        self.stage(urgency, true, work)
+    pub fn start_parallel<T: Send>(
+        &self,
+        priority: Priority,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Building<T> {
+        self.stage(priority, true, work)
     }
 
     fn stage<T: Send>(
         &self,
-        urgency: Urgency,
+        priority: Priority,
         parallel: bool,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Building<T> {
-        let ticket = Arc::new(Ticket { urgency: urgency.0.into(), failed: false.into() });
+        let ticket = Arc::new(Ticket { priority: priority.0.into(), failed: false.into() });
         let result = Arc::new(Mutex::new(None));
         let slot = result.clone();
         let work = Box::new(move || {
             let value = work();
             *lock(&slot) = Some(value);
         });
-        lock(&self.staged).push(Job { ticket: Some(Arc::downgrade(&ticket)), urgency, parallel, work });
+        lock(&self.staged).push(Job { ticket: Some(Arc::downgrade(&ticket)), priority, parallel, work });
         Building { ticket, result }
     }
 
@@ -181,16 +185,16 @@ pub(super) fn release(mut workers: ResMut<Workers>, settings: Res<StreamSettings
     let mut staged = std::mem::take(&mut *lock(&workers.staged));
     let unwanted = std::mem::take(&mut *lock(&workers.unwanted));
     if !unwanted.is_empty() {
-        staged.push(Job { ticket: None, urgency: FREEING, parallel: false, work: Box::new(|| drop(unwanted)) });
+        staged.push(Job { ticket: None, priority: FREEING, parallel: false, work: Box::new(|| drop(unwanted)) });
     }
     let mut queue = lock(&workers.queue);
     queue.threads = settings.threads;
     queue.jobs.retain(|job| !job.is_cancelled());
     queue.jobs.append(&mut staged);
     for job in &mut queue.jobs {
-        job.urgency = job.ticket().map_or(job.urgency, |ticket| Urgency(ticket.urgency.load(Relaxed)));
+        job.priority = job.ticket().map_or(job.priority, |ticket| Priority(ticket.priority.load(Relaxed)));
     }
-    queue.jobs.sort_by_key(|job| std::cmp::Reverse(job.urgency));
+    queue.jobs.sort_by_key(|job| std::cmp::Reverse(job.priority));
     let wanted = queue.enlist();
     drop(queue);
     for _ in 0..wanted {
@@ -237,14 +241,14 @@ fn take_jobs(shared: &Arc<Mutex<Queue>>, waker: &Waker) {
             return;
         };
         drop(queue);
-        let Job { ticket, urgency, parallel, work } = job;
+        let Job { ticket, priority, parallel, work } = job;
         if let Err(panic) = catch_unwind(AssertUnwindSafe(work)) {
             lock(shared).failure = Some(Error::from_panic(&*panic));
             if let Some(ticket) = ticket.as_ref().and_then(Weak::upgrade) {
                 ticket.failed.store(true, Relaxed);
             }
         }
-        if urgency.shows() {
+        if priority.shows() {
             waker.wake();
         }
         if parallel {

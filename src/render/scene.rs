@@ -11,7 +11,7 @@ use crate::streaming::{
 use bevy::{ecs::system::SystemParam, platform::collections::HashMap, prelude::*};
 use timberline_terrain::area::ChunkCoord;
 
-pub struct Picture<'a> {
+pub struct Scene<'a> {
     pub shown: &'a PreparedWorld,
     pub ground: DrawnGround<'a>,
     /// They cover the ground in range once, the nearest first.
@@ -22,7 +22,7 @@ pub struct Picture<'a> {
 }
 
 #[derive(SystemParam)]
-pub struct PictureQuery<'w, 's> {
+pub struct SceneQuery<'w, 's> {
     pub shown: Option<Res<'w, ShownWorld>>,
     pub revision: Res<'w, Revision>,
     ground: GroundQuery<'w, 's>,
@@ -30,11 +30,11 @@ pub struct PictureQuery<'w, 's> {
     sunlight: Query<'w, 's, &'static Sunlight>,
 }
 
-impl PictureQuery<'_, '_> {
+impl SceneQuery<'_, '_> {
     /// None until there is something to show.
-    pub fn get(&self) -> Option<Picture<'_>> {
+    pub fn get(&self) -> Option<Scene<'_>> {
         let ground = self.ground.get()?;
-        Some(Picture {
+        Some(Scene {
             shown: self.shown.as_ref()?,
             parts: ground.parts(),
             ground,

@@ -12,7 +12,7 @@ use wgpu::BufferUsages as Usage;
 const BYTES: u64 = 16;
 
 /// One frame is timed at a time.
-pub struct Stopwatch {
+pub struct GpuTimer {
     stamps: wgpu::QuerySet,
     resolved: wgpu::Buffer,
     readable: wgpu::Buffer,
@@ -21,7 +21,7 @@ pub struct Stopwatch {
     is_ready: Arc<AtomicBool>,
 }
 
-impl Stopwatch {
+impl GpuTimer {
     /// None on a device without a clock.
     pub(super) fn new(gpu: &Gpu) -> Option<Self> {
         let buffer = |usage| {
