@@ -28,7 +28,7 @@ impl BlockRun {
 }
 
 /// The positions of the blocks of one size. A column is a block's x and z index, and a level is its y index.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct BlockLattice {
     /// The side of a block, in metres.
     pub size: f32,

@@ -20,7 +20,7 @@ use timberline_terrain::{
 };
 
 /// The conditions for a tree at one point.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct GrowthSite {
     pub height: f32,
     /// The sine of the slope angle.
