@@ -28,13 +28,14 @@ mod desktop;
 #[allow(clippy::disallowed_methods, reason = "what it works out is shown, or saved as a number")]
 mod editor;
 #[cfg(feature = "render")]
-mod gpu;
-#[cfg(feature = "render")]
 #[allow(clippy::disallowed_methods, reason = "pictures differ by graphics card anyway")]
 mod render;
 #[cfg(feature = "render")]
 #[allow(clippy::disallowed_methods, reason = "pictures differ by graphics card anyway")]
 mod streaming;
+
+#[cfg(feature = "render")]
+use render::gpu;
 
 pub use timberline_core::{Error, Progress, Result};
 pub use timberline_export::{
@@ -52,8 +53,7 @@ pub mod internal {
     pub use crate::cli::run;
     #[cfg(feature = "render")]
     pub use crate::{
-        gpu::Gpu,
-        render::{offscreen::Offscreen, renderer::Extras},
+        render::{gpu::Gpu, offscreen::Offscreen, renderer::Extras},
         streaming::{
             camera::Camera,
             headless::Headless,

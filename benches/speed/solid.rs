@@ -17,7 +17,7 @@ fn changed(preset: &str, settings: &[(&str, &str)]) -> World {
 }
 
 fn streamed(gpu: &Gpu, world: &World, quality: Quality) -> Headless {
-    let mut streaming = Headless::new(gpu.clone(), StreamSettings { quality, threads: 2, ..Default::default() });
+    let mut streaming = Headless::new(gpu.uploader(), StreamSettings { quality, threads: 2, ..Default::default() });
     show(&mut streaming, world);
     settle(&mut streaming);
     streaming

@@ -22,7 +22,7 @@ impl Edited {
     fn new(gpu: &Gpu, preset: &str) -> Self {
         let world = World::preset(preset).unwrap();
         let settings = StreamSettings { quality: Quality::Medium, threads: 2, ..Default::default() };
-        let mut streaming = Headless::new(gpu.clone(), settings);
+        let mut streaming = Headless::new(gpu.uploader(), settings);
         show(&mut streaming, &world);
         settle(&mut streaming);
         Self { world, streaming, gpu: gpu.clone() }

@@ -33,7 +33,7 @@ pub fn meshes(streaming: &mut Headless) -> Vec<TileMesh> {
 
 fn edits(gpu: &Gpu, quality: Quality) {
     let mut world = World::preset("default").unwrap();
-    let mut streaming = Headless::new(gpu.clone(), StreamSettings { quality, threads: 2, ..Default::default() });
+    let mut streaming = Headless::new(gpu.uploader(), StreamSettings { quality, threads: 2, ..Default::default() });
     show(&mut streaming, &world);
     settle(&mut streaming);
     // The milliseconds to the coarse view and to the full one.

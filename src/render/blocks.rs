@@ -23,7 +23,7 @@ pub struct BlocksInView<'a> {
 
 impl<'a> BlocksInView<'a> {
     fn parts(&self, frustum: Frustum) -> impl Iterator<Item = (&'a TilePart<'a>, &'a TileBlocks)> {
-        let seen = self.scene.parts.iter().filter(move |part| frustum.sees(part.area, part.mesh.geometry.range));
+        let seen = self.scene.parts.iter().filter(move |part| frustum.sees(part.area, part.mesh.geometry.height_range));
         seen.filter_map(|part| Some((part, part.mesh.geometry.blocks.as_ref()?)))
     }
 
@@ -38,8 +38,8 @@ impl<'a> BlocksInView<'a> {
         let [tile, morph, _] = placement(self.scene, part, self.eye, self.eye, 0);
         let own_size = self.scene.shown.landscape.world.blocks.size;
         let lattice = Vec4::new(blocks.lattice.size, blocks.lattice.zero, own_size, 0.0);
-        let (vertices, indices) = (Some(&blocks.vertices), Some(self.quads));
-        let groups = [Some(&part.mesh.bindings), None];
+        let (vertices, indices) = (part.mesh.geometry.data.on_gpu().block_faces.as_ref(), Some(self.quads));
+        let groups = [Some(part.mesh.cover.on_gpu()), None];
         let draw = Draw { pipeline, groups, vertices, indices, range: 6 * faces.start..6 * faces.end };
         list.add(draw, &[[tile, morph, lattice]]);
     }
@@ -49,8 +49,8 @@ impl<'a> BlocksInView<'a> {
         for (part, blocks) in self.parts(camera.frustum()) {
             let pipeline =
                 PipelineKey::Blocks(BlockFeatures { wet: blocks.is_wet, marked: pass == GroundPass::Marked });
-            let min = DVec3::new(part.area.min.x, blocks.range.0.into(), part.area.min.y);
-            let max = DVec3::new(part.area.max.x, blocks.range.1.into(), part.area.max.y);
+            let min = DVec3::new(part.area.min.x, blocks.height_range.0.into(), part.area.min.y);
+            let max = DVec3::new(part.area.max.x, blocks.height_range.1.into(), part.area.max.y);
             for facing in Facing::ALL {
                 let normal = facing.normal().as_dvec3();
                 if (camera.position - DVec3::select(normal.cmpgt(DVec3::ZERO), min, max)).dot(normal) > 0.0 {

@@ -1,6 +1,7 @@
 //! The system that draws a frame, whenever anything that it shows has changed.
 
 use super::{
+    gpu::Gpu,
     renderer::{Extras, Renderer, Stats},
     scene::SceneQuery,
     studio::Studio,
@@ -56,7 +57,13 @@ pub fn plugin(app: &mut App) {
         .init_resource::<Subject>()
         .init_resource::<Stats>()
         .init_resource::<Drawn>()
+        .add_systems(First, start_streaming.run_if(resource_added::<Gpu>))
         .add_systems(Drawing, draw.run_if(resource_exists::<Renderer>).in_set(DrawStep));
+}
+
+/// Lets streaming begin, now that there is a device to take its data.
+fn start_streaming(mut commands: Commands, gpu: Res<Gpu>) {
+    commands.insert_resource(gpu.uploader());
 }
 
 pub fn draw(

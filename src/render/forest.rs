@@ -1,21 +1,21 @@
 //! Lists all that stands on the ground: near ones as instances of meshes, far ones as one run of impostors for each chunk on each tile.
 
 use super::{
+    gpu::Gpu,
     ground::placement,
     list::{Draw, DrawList},
     pipelines::{InstanceData, PipelineKey},
     scene::Scene,
     tuning::WADING_DEPTH,
+    upload::GpuMesh,
 };
-use crate::{
-    gpu::Gpu,
-    streaming::{
-        camera::Frustum,
-        chunk_trees::{ChunkTrees, PackedInstance, SortedInstances},
-        ground::TilePart,
-        quadtree::FINEST_TILE_SIDE,
-        tree_models::ModelSet,
-    },
+use crate::streaming::{
+    camera::Frustum,
+    chunk_trees::{ChunkTrees, SortedInstances},
+    draw_data::PackedInstance,
+    ground::TilePart,
+    quadtree::FINEST_TILE_SIDE,
+    tree_models::ModelSet,
 };
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles, Vec4};
 use timberline_core::math::{lerp, saturate};
@@ -31,7 +31,7 @@ const PROP_LOD_ENDS: [f32; 3] = [25.0, 70.0, 1500.0];
 /// Which of a chunk's lists is drawn.
 type Chooser = fn(&ChunkTrees) -> Option<&SortedInstances>;
 const TREES: Chooser = |chunk| Some(&chunk.trees);
-const FLOOR: Chooser = |chunk| chunk.floor.as_ref();
+const FLOOR: Chooser = |chunk| chunk.small.as_ref();
 
 /// The largest trees keep their meshes this many times as far as usual ones.
 const MAX_REACH: f32 = 1.25;
@@ -65,13 +65,11 @@ impl<'a> Batches<'a> {
             for (number, instances) in models.iter().enumerate() {
                 let model = &self.model_set.models[number / VARIANTS];
                 let mesh = &model.variants[number % VARIANTS].meshes[detail];
-                let vertices = Some(&mesh.vertices);
-                let indices = Some(&mesh.indices);
+                let GpuMesh { vertices, indices } = mesh.data.on_gpu();
                 for (part, range) in mesh.parts.iter().cloned() {
-                    list.add(
-                        Draw { pipeline, groups: [None, Some(model.bindings(part))], vertices, indices, range },
-                        instances,
-                    );
+                    let groups = [None, Some(model.textures(part).on_gpu())];
+                    let draw = Draw { pipeline, groups, vertices: Some(vertices), indices: Some(indices), range };
+                    list.add(draw, instances);
                 }
             }
         }
@@ -103,7 +101,7 @@ impl<'a> TreesInView<'a> {
         let largest = variants.map(|variant| variant.sphere.1 * 1.5).fold(0.0, f32::max);
         let disc = Area::around([centre]).grown(reach);
         for part in self.scene.parts.iter().filter(|part| part.area.distance(centre) < reach) {
-            let (low, high) = part.mesh.geometry.range;
+            let (low, high) = part.mesh.geometry.height_range;
             for chunk in
                 ChunkCoord::covering(Area { min: part.area.min.max(disc.min), max: part.area.max.min(disc.max) })
             {
@@ -238,9 +236,9 @@ impl<'a> TreesInView<'a> {
         let Some(sheets) = &self.scene.shown.models.impostors else { return };
         self.each_run(centre, reach, TREES, |part, chunk, trees, run| {
             list.trees += run.len();
-            let groups = [Some(&part.mesh.bindings), Some(sheets)];
+            let groups = [Some(part.mesh.cover.on_gpu()), Some(sheets.on_gpu())];
             let range = run.start as u32 * 6..run.end as u32 * 6;
-            let draw = Draw { pipeline, groups, vertices: Some(&trees.corners), indices: Some(cards), range };
+            let draw = Draw { pipeline, groups, vertices: Some(trees.impostors.on_gpu()), indices: Some(cards), range };
             list.add(draw, &[placement(self.scene, part, self.eye.xz(), chunk.area().min, 0)]);
         });
     }

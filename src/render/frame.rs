@@ -105,7 +105,7 @@ impl FrameUniform {
         for (slot, variant) in frame.models.iter_mut().zip(model_set.models.iter().flat_map(|model| &model.variants)) {
             *slot = Vec4::new(variant.sphere.0, variant.sphere.1, variant.height, variant.crown_radius);
         }
-        for (slot, registered) in frame.tints.iter_mut().zip(&model_set.model_registry) {
+        for (slot, registered) in frame.tints.iter_mut().zip(&model_set.registered) {
             let [cool, warm] = registered.tints.map(|tint| tint.linear());
             *slot =
                 [cool.extend(registered.sways().into()), warm.extend((registered.role == ModelCategory::Tree).into())];

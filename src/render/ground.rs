@@ -1,20 +1,19 @@
 //! Lists the ground in view, and the grass near the camera.
 
 use super::{
+    gpu::Gpu,
     list::{Draw, DrawList},
     pipelines::{GroundFeatures, InstanceData, PipelineKey},
     scene::Scene,
     tuning::{DETAIL_AT_CAMERA, DETAIL_FADE, PLOT, THINNING, TUFTS},
+    upload::GpuMesh,
 };
-use crate::{
-    gpu::Gpu,
-    streaming::{
-        camera::{Camera, Frustum},
-        ground::TilePart,
-        tile_caves::QuarterRanges,
-        tile_mesh::STRIDES,
-        tile_water::PATCH_QUADS,
-    },
+use crate::streaming::{
+    camera::{Camera, Frustum},
+    ground::TilePart,
+    tile_caves::{QuarterRanges, TileCaves},
+    tile_geometry::{STRIDES, WHOLE_TILE},
+    tile_water::PATCH_QUADS,
 };
 use glam::{DVec2, Vec4};
 use std::ops::Range;
@@ -133,14 +132,14 @@ fn add_skirt(indices: &mut Vec<u32>, corner: u32, size: u32, [east, south]: [u32
 fn stride_for(scene: &Scene, part: &TilePart, distance: f64, sea_level: f32) -> usize {
     let geometry = &part.mesh.geometry;
     // From above, a small error in height moves a flat shore a long way.
-    let shore = if geometry.range.0 < sea_level + 1.0 && geometry.range.1 > sea_level - 20.0 {
+    let shore = if geometry.height_range.0 < sea_level + 1.0 && geometry.height_range.1 > sea_level - 20.0 {
         1.0 + 12.0 * scene.ground.focus.clearance / distance
     } else {
         1.0
     };
     // Haze hides the errors of the furthest land.
     let allowed = scene.shown.quality.budget().mesh_error * (distance * (1.0 + distance / 4000.0) / shore) as f32;
-    geometry.errors.iter().rposition(|errors| errors[part.quarter.unwrap_or(4)] <= allowed).unwrap_or(0)
+    geometry.stride_errors.iter().rposition(|errors| errors[part.quarter.unwrap_or(WHOLE_TILE)] <= allowed).unwrap_or(0)
 }
 
 /// Where a part's tile is, as `tile.wgsl` wants it, with the corner of what is drawn on it.
@@ -154,6 +153,12 @@ pub fn placement(scene: &Scene, part: &TilePart, eye: DVec2, plot: DVec2, seed: 
         Vec4::new(start, 1.0 / (end - start), (id.x & 1) as f32 / 2.0, (id.z & 1) as f32 / 2.0),
         Vec4::new(plot.x, plot.y, seed as f32, 0.0),
     ]
+}
+
+/// The caves of a part's tile with their mesh, if a cave or an arch touches the tile.
+fn caves_of<'a>(part: &TilePart<'a>) -> Option<(&'a TileCaves, &'a GpuMesh)> {
+    let geometry = &part.mesh.geometry;
+    Some((geometry.caves.as_ref()?, geometry.data.on_gpu().caves.as_ref()?))
 }
 
 /// What the ground is drawn for.
@@ -178,41 +183,45 @@ pub fn list_ground<'a>(
     let frustum = camera.frustum();
     let sea_level = world.sea.surface();
     let mut carved = Vec::new();
-    for part in scene.parts.iter().filter(|part| frustum.sees(part.area, part.mesh.geometry.range)) {
+    for part in scene.parts.iter().filter(|part| frustum.sees(part.area, part.mesh.geometry.height_range)) {
         let geometry = &part.mesh.geometry;
         let Some(grid) = grids.iter().find(|grid| grid.quads == geometry.quads) else { continue };
         let distance = part.area.distance(eye).max(scene.ground.focus.clearance).max(1.0);
         let nearest = usize::from(eye.x > part.area.centre().x) + 2 * usize::from(eye.y > part.area.centre().y);
         let stride = stride_for(scene, part, distance, sea_level);
         let features = GroundFeatures {
-            wet: pass != GroundPass::Mirror && geometry.water.is_none() && geometry.range.0 < sea_level + 0.5,
+            wet: pass != GroundPass::Mirror && geometry.water.is_none() && geometry.height_range.0 < sea_level + 0.5,
             drained: geometry.water.is_some(),
             near: pass != GroundPass::Mirror && distance < f64::from(DETAIL_AT_CAMERA / DETAIL_FADE),
             marked: pass == GroundPass::Marked || part.mesh.painted || world.surface.flat_shading,
             many_bands: world.surface.bands.len() > 4,
-            paved: geometry.road_map.is_some(),
+            paved: geometry.has_road_map,
             littered: world.forest.litter > 0.0,
         };
         let draw = |features, range: &Range<u32>| Draw {
             pipeline: PipelineKey::Ground(features),
-            groups: [Some(&part.mesh.bindings), Some(&part.parent.bindings)],
+            groups: [Some(part.mesh.cover.on_gpu()), Some(part.parent.cover.on_gpu())],
             vertices: Some(&grid.vertices),
             indices: Some(&grid.indices),
             range: range.clone(),
         };
         let whole = placement(scene, part, eye, eye, 0);
-        if let Some(caves) = &geometry.caves {
+        if let Some((caves, cave_mesh)) = caves_of(part) {
             // Wet blocks would cover its holes.
             let has_water = geometry.water.is_some() && pass != GroundPass::Mirror;
             let features = GroundFeatures { wet: features.wet || has_water, ..features };
             let own = |quarters: QuarterRanges| Draw {
-                indices: Some(&caves.indices),
+                indices: Some(&cave_mesh.indices),
                 ..draw(features, &quarters.range(part.quarter))
             };
             list.add(own(caves.plain), &[whole]);
             carved.extend([caves.rims, caves.rock].map(|quarters| {
                 (
-                    Draw { pipeline: PipelineKey::Caves(features), vertices: Some(&caves.vertices), ..own(quarters) },
+                    Draw {
+                        pipeline: PipelineKey::Caves(features),
+                        vertices: Some(&cave_mesh.vertices),
+                        ..own(quarters)
+                    },
                     whole,
                 )
             }));
@@ -225,7 +234,7 @@ pub fn list_ground<'a>(
                 list.add(draw(GroundFeatures { wet: true, ..features }, range), &instances);
             }
         }
-        list.add(draw(features, &grid.parts[nearest][stride][part.quarter.unwrap_or(4)]), &[whole]);
+        list.add(draw(features, &grid.parts[nearest][stride][part.quarter.unwrap_or(WHOLE_TILE)]), &[whole]);
     }
     // Most of them are hidden by the ground.
     carved.into_iter().for_each(|(draw, placed)| list.add(draw, &[placed]));
@@ -242,27 +251,27 @@ pub fn list_rock_casters<'a>(
     reach: f64,
 ) {
     let is_seen =
-        |part: &&TilePart| part.area.distance(eye) < reach && frustum.sees(part.area, part.mesh.geometry.range);
+        |part: &&TilePart| part.area.distance(eye) < reach && frustum.sees(part.area, part.mesh.geometry.height_range);
     for part in scene.parts.iter().filter(|_| scene.shown.landscape.solid.is_some()).filter(is_seen) {
         let geometry = &part.mesh.geometry;
         let Some(grid) = grids.iter().find(|grid| grid.quads == geometry.quads) else { continue };
         let mut add = |pipeline, vertices, indices, range| {
-            let groups = [Some(&part.mesh.bindings), None];
+            let groups = [Some(part.mesh.cover.on_gpu()), None];
             let draw = Draw { pipeline, groups, vertices: Some(vertices), indices: Some(indices), range };
             list.add(draw, &[placement(scene, part, eye, eye, 0)]);
         };
-        let Some(caves) = &geometry.caves else {
+        let Some((caves, cave_mesh)) = caves_of(part) else {
             add(
                 PipelineKey::GroundShadow,
                 &grid.vertices,
                 &grid.indices,
-                grid.parts[0][0][part.quarter.unwrap_or(4)].clone(),
+                grid.parts[0][0][part.quarter.unwrap_or(WHOLE_TILE)].clone(),
             );
             continue;
         };
-        add(PipelineKey::GroundShadow, &grid.vertices, &caves.indices, caves.plain.range(part.quarter));
+        add(PipelineKey::GroundShadow, &grid.vertices, &cave_mesh.indices, caves.plain.range(part.quarter));
         for quarters in [caves.rims, caves.rock] {
-            add(PipelineKey::CaveShadow, &caves.vertices, &caves.indices, quarters.range(part.quarter));
+            add(PipelineKey::CaveShadow, &cave_mesh.vertices, &cave_mesh.indices, quarters.range(part.quarter));
         }
     }
 }
@@ -294,11 +303,13 @@ pub fn list_grass<'a>(list: &mut DrawList<'a>, scene: &'a Scene<'a>, camera: &Ca
         let distance = plot.distance(eye).max(0.7 * scene.ground.focus.clearance);
         if distance < range
             && let Some(part) = scene.parts.iter().find(|part| part.area.holds(plot.centre()))
-            && frustum.sees(plot.grown(0.5), (part.mesh.geometry.range.0, part.mesh.geometry.range.1 + 1.0))
+            && frustum
+                .sees(plot.grown(0.5), (part.mesh.geometry.height_range.0, part.mesh.geometry.height_range.1 + 1.0))
         {
             let tufts = (TUFTS * (THINNING / (distance as f32).max(THINNING)).powi(2)) as u32;
             let seed = hash::cell(0, cell.x as i32 as u32, cell.y as i32 as u32) >> 16;
-            let draw = Draw { groups: [Some(&part.mesh.bindings), None], ..Draw::bare(PipelineKey::Grass, tufts * 15) };
+            let draw =
+                Draw { groups: [Some(part.mesh.cover.on_gpu()), None], ..Draw::bare(PipelineKey::Grass, tufts * 15) };
             list.add(draw, &[placement(scene, part, eye, plot.min, seed)]);
         }
     }

@@ -1,7 +1,9 @@
 //! A list of draws: what to draw is decided first, and told to the graphics card in one place.
 
-use super::pipelines::{InstanceData, PipelineKey, Pipelines};
-use crate::gpu::Gpu;
+use super::{
+    gpu::Gpu,
+    pipelines::{InstanceData, PipelineKey, Pipelines},
+};
 use std::ops::Range;
 
 pub struct Draw<'a> {

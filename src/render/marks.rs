@@ -1,10 +1,10 @@
 //! Plain coloured lines and shapes.
 
 use super::{
+    gpu::Gpu,
     list::{Draw, DrawList},
     pipelines::{OverlayVertex, PipelineKey},
 };
-use crate::gpu::Gpu;
 use glam::{Vec3, Vec4};
 
 #[derive(PartialEq)]

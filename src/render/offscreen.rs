@@ -2,13 +2,13 @@
 
 use super::{
     draw::{self, Drawing},
+    gpu::Gpu,
     renderer::{Extras, Renderer, Stats},
     studio::Studio,
     target::{MAX_SIDE, RenderTarget},
 };
-use crate::{
-    gpu::Gpu,
-    streaming::{camera::Camera, headless::Headless, inputs::StreamSettings, quality::Quality, tree_models::ModelSet},
+use crate::streaming::{
+    camera::Camera, headless::Headless, inputs::StreamSettings, quality::Quality, tree_models::ModelSet,
 };
 use std::sync::Arc;
 use timberline_core::{Error, Progress, Result, bitmap::Bitmap};
@@ -23,10 +23,10 @@ impl Offscreen {
     pub fn new(size: [u32; 2], settings: StreamSettings) -> Result<Self> {
         check_size(size)?;
         let gpu = Gpu::headless()?;
-        let mut streaming = Headless::new(gpu.clone(), settings);
+        let mut streaming = Headless::new(gpu.uploader(), settings);
         streaming.app.add_plugins(draw::plugin);
         let (renderer, target) = gpu.faults.guard(|| Ok((Renderer::new(&gpu), RenderTarget::new(&gpu, size))))?;
-        streaming.app.insert_resource(renderer).insert_resource(target);
+        streaming.app.insert_resource(gpu.clone()).insert_resource(renderer).insert_resource(target);
         Ok(Self { streaming, gpu })
     }
 
@@ -73,7 +73,7 @@ pub fn tree_picture(size: [u32; 2], world: &World, studio: &Studio) -> Result<Bi
     let gpu = Gpu::headless()?;
     gpu.faults.guard(|| {
         let mut target = RenderTarget::new(&gpu, size);
-        let models = ModelSet::default().updated(&gpu, &timberline_world::Landscape::new(world)?.model_registry);
+        let models = ModelSet::default().updated(&gpu.uploader(), &Landscape::new(world)?.model_registry);
         Renderer::new(&gpu).draw_studio(&mut target, world, &models, studio, 0.0);
         gpu.read_back(&target.texture)()
     })

@@ -1,12 +1,10 @@
 //! The shaders, and the fixed state that each is drawn with.
 
-use super::tuning;
-use crate::{
+use super::{
     gpu::{COLOUR_FORMAT, Gpu},
-    streaming::{
-        chunk_trees::PackedInstance, tile_blocks::BlockVertex, tile_caves::CaveVertex, tile_lines::LineVertex,
-    },
+    tuning,
 };
+use crate::streaming::draw_data::{BlockVertex, CaveVertex, LineVertex, PackedInstance};
 use timberline_models::tree::mesh::Vertex;
 use timberline_world::{clouds, surface};
 use wgpu::{VertexBufferLayout, VertexStepMode, vertex_attr_array};

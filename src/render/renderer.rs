@@ -4,6 +4,7 @@ use super::{
     blocks::BlocksInView,
     forest::{self, TreesInView},
     frame::FrameUniform,
+    gpu::{self, DATA_FORMAT, FILTERED, Gpu, texture_slot},
     ground::{self, Grid, GroundPass},
     list::DrawList,
     marks::Marks,
@@ -15,10 +16,7 @@ use super::{
     timer::GpuTimer,
     water,
 };
-use crate::{
-    gpu::{self, DATA_FORMAT, FILTERED, Gpu, texture_slot},
-    streaming::{camera::Camera, chunk_trees::MAX_IMPOSTORS, quality::Budget, tile_blocks::MAX_FACES},
-};
+use crate::streaming::{camera::Camera, chunk_trees::MAX_IMPOSTORS, quality::Budget, tile_blocks::MAX_FACES};
 use bevy::prelude::Resource;
 use glam::{DVec2, DVec3, Vec3Swizzles, Vec4};
 use std::sync::Arc;
@@ -132,7 +130,7 @@ impl Renderer {
             pipelines: Pipelines::new(gpu, &frame_layout),
             frame_layout,
             samplers: [repeating, blending, clamped, comparing].map(|about| gpu.device.create_sampler(&about)),
-            patterns: gpu.layers(&patterns::layers().each_ref().map(|mips| &mips[..]), DATA_FORMAT),
+            patterns: gpu.array_texture(&patterns::layers(), DATA_FORMAT),
             grids: [16, 32, 64].map(|quads| Grid::new(gpu, quads)).into(),
             cards: forest::card_indices(gpu, MAX_IMPOSTORS),
             quads: None,
@@ -157,14 +155,14 @@ impl Renderer {
         let eye = camera.position;
         let forest = &scene.shown.landscape.world.forest;
         let from_eye = |point: DVec2| (point - eye.xz()).as_vec2();
-        let mesh_ranges = budget.mesh_ranges_for(forest, scene.shown.models.triangles());
+        let mesh_ranges = budget.mesh_ranges_for(forest, scene.shown.models.mean_triangles());
         let mut frame = FrameUniform::new(world, &scene.shown.models, camera, extras.time);
         frame.range = scene.ground.focus.range as f32;
         frame.clearance = scene.ground.focus.clearance as f32;
         frame.grass_range = budget.grass_range;
         frame.tree_range = budget.tree_range(forest);
         frame.mesh_range = mesh_ranges[2];
-        frame.crowding = scene.shown.models.crowding(forest);
+        frame.crowding = scene.shown.models.crown_overlap(forest);
         frame.wireframe = extras.wireframe.into();
         frame.unlit = extras.unlit.into();
         frame.sunlight_maps = scene
@@ -282,7 +280,7 @@ impl Renderer {
             (frame.seen_in_mirror(&mirrored, level), list)
         });
         let passes = Passes { casters, mirror, main: list };
-        let stats = self.submit(target, &frame, &budget, Some(&scene.sunlight.texture), &passes);
+        let stats = self.submit(target, &frame, &budget, Some(scene.sunlight.texture.on_gpu()), &passes);
         Stats {
             ranges_kept: [mesh_ranges[2] / budget.mesh_ranges[2], frame.tree_range / budget.impostor_range],
             ..stats

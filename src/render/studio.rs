@@ -3,6 +3,7 @@
 use super::{
     forest::Batches,
     frame::FrameUniform,
+    gpu::Gpu,
     list::{Draw, DrawList},
     marks::Marks,
     pipelines::PipelineKey,
@@ -10,10 +11,7 @@ use super::{
     shadows::ShadowCascade,
     target::RenderTarget,
 };
-use crate::{
-    gpu::Gpu,
-    streaming::{camera::Camera, chunk_trees::PackedInstance, quality::Quality, tree_models::ModelSet},
-};
+use crate::streaming::{camera::Camera, draw_data::PackedInstance, quality::Quality, tree_models::ModelSet};
 use glam::{DVec3, Vec3, Vec4};
 use timberline_core::hash;
 use timberline_models::{
@@ -139,7 +137,7 @@ impl Renderer {
         let person = Marks::new(&gpu, person(), [215, 90, 40]);
         let traced: Vec<_> = (0..feet.len())
             .filter_map(|variant| {
-                Some(lines(&gpu, &shown.filter(|_| studio.look != Look::Shaded)?.0.source, variant, studio))
+                Some(lines(&gpu, &shown.filter(|_| studio.look != Look::Shaded)?.0.inputs.source, variant, studio))
             })
             .collect();
         let cards: Vec<_> =
@@ -168,7 +166,7 @@ impl Renderer {
                     place(&mut shadows, detail);
                 }
                 (Look::Shaded, None) => {
-                    let groups = [None, model_set.impostors.as_ref()];
+                    let groups = [None, model_set.impostors.as_ref().map(|sheets| sheets.on_gpu())];
                     let range = variant as u32 * 6..variant as u32 * 6 + 6;
                     list.add(
                         Draw {

@@ -1,7 +1,9 @@
 //! The texture that a scene is drawn into, with the buffers that drawing needs.
 
-use super::pipelines::DEPTH_FORMAT;
-use crate::gpu::{COLOUR_FORMAT, Gpu, describe};
+use super::{
+    gpu::{COLOUR_FORMAT, Gpu, describe},
+    pipelines::DEPTH_FORMAT,
+};
 use wgpu::{StoreOp, TextureUsages as Usage};
 
 /// The longest side of a picture in pixels.

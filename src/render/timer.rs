@@ -1,7 +1,7 @@
 //! How long the graphics card takes over a frame, by its own clock. The time between frames would not tell: it
 //! includes waits for the screen and for the processor.
 
-use crate::gpu::Gpu;
+use super::gpu::Gpu;
 use std::sync::{
     Arc,
     atomic::{AtomicBool, Ordering::SeqCst},

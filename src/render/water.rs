@@ -6,7 +6,7 @@ use super::{
     pipelines::PipelineKey,
     scene::Scene,
 };
-use crate::streaming::{camera::Camera, tile_lines::TileLines};
+use crate::streaming::{camera::Camera, tile_geometry::WHOLE_TILE, tile_lines::TileLines};
 use glam::DVec3;
 use std::collections::BTreeMap;
 
@@ -16,13 +16,13 @@ const LEAST_MIRROR: f32 = 0.0005;
 pub fn list_streams<'a>(list: &mut DrawList<'a>, cards: &'a wgpu::Buffer, scene: &'a Scene<'a>, camera: &Camera) {
     let eye = camera.ground_position();
     let frustum = camera.frustum();
-    for part in scene.parts.iter().filter(|part| frustum.sees(part.area, part.mesh.geometry.range)) {
-        let Some(TileLines { vertices, ranges }) = &part.mesh.geometry.lines else { continue };
-        let pieces = &ranges[part.quarter.unwrap_or(4)];
+    for part in scene.parts.iter().filter(|part| frustum.sees(part.area, part.mesh.geometry.height_range)) {
+        let Some(TileLines { ranges }) = &part.mesh.geometry.lines else { continue };
+        let pieces = &ranges[part.quarter.unwrap_or(WHOLE_TILE)];
         let draw = Draw {
             pipeline: PipelineKey::Streams,
-            groups: [Some(&part.mesh.bindings), None],
-            vertices: Some(vertices),
+            groups: [Some(part.mesh.cover.on_gpu()), None],
+            vertices: part.mesh.geometry.data.on_gpu().lines.as_ref(),
             indices: Some(cards),
             range: pieces.start * 6..pieces.end * 6,
         };
@@ -35,7 +35,7 @@ pub fn mirror_level(scene: &Scene, camera: &Camera) -> Option<f32> {
     let frustum = camera.frustum();
     // By whole metres: the solid angle, and that times the level.
     let mut sums = BTreeMap::<i32, (f32, f32)>::new();
-    for part in scene.parts.iter().filter(|part| frustum.sees(part.area, part.mesh.geometry.range)) {
+    for part in scene.parts.iter().filter(|part| frustum.sees(part.area, part.mesh.geometry.height_range)) {
         let side = part.patch_side() as f32;
         for (block, centre) in part.wet_patches() {
             let offset = (DVec3::new(centre.x, block.level.into(), centre.y) - camera.position).as_vec3();

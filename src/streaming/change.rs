@@ -1,6 +1,6 @@
 //! Which tiles, trees and shadow maps an edit makes stale.
 
-use super::{sunlight::Lighting, tile_mesh::SKETCH_STEPS};
+use super::{sunlight::Lighting, tile_geometry::SKETCH_STEPS};
 use timberline_terrain::{area::Area, buckets::AreaIndex, pipeline::changed_area::ChangedArea};
 use timberline_world::{World, change::WorldChange};
 

@@ -1,7 +1,12 @@
 //! One chunk's trees, rocks and small plants, ready to draw. They carry no height: each takes that of the ground drawn
 //! under it, so an edit can never leave one floating.
 
-use super::{quadtree::FINEST_TILE_SIDE, shown::PreparedWorld};
+use super::{
+    draw_data::{ImpostorQuads, PackedInstance},
+    quadtree::FINEST_TILE_SIDE,
+    shown::PreparedWorld,
+    uploaded::Uploaded,
+};
 use bevy::prelude::Component;
 use glam::DVec2;
 use std::ops::Range;
@@ -17,26 +22,12 @@ pub const MAX_IMPOSTORS: usize = 120_000;
 /// The bits of an instance that say which corner of its impostor it is.
 const CORNER_BITS: u32 = 2;
 
-/// A tree, or one corner of its impostor.
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-pub struct PackedInstance {
-    /// Across the chunk, in 65,536ths.
-    pub place: [u16; 2],
-    /// In 256ths of a turn.
-    pub rotation: u8,
-    pub tint: u8,
-    /// The model's number above the corner's, low byte first.
-    pub model_and_corner: [u8; 2],
-    pub scale: f32,
-}
-
 impl PackedInstance {
     /// A tree on its own, turned by `turn` radians.
     pub fn lone(model: usize, turn: f32) -> Self {
         let rotation = (turn / std::f32::consts::TAU * 256.0) as i32 as u8;
         Self {
-            place: [0; 2],
+            position: [0; 2],
             rotation,
             tint: 128,
             model_and_corner: ((model as u16) << CORNER_BITS).to_le_bytes(),
@@ -46,7 +37,7 @@ impl PackedInstance {
 
     fn of(tree: &Instance, chunk: ChunkCoord) -> Self {
         Self {
-            place: ((tree.foot() - chunk.area().min) * (65_536.0 / CHUNK_SIZE)).to_array().map(|along| along as u16),
+            position: ((tree.foot() - chunk.area().min) * (65_536.0 / CHUNK_SIZE)).to_array().map(|along| along as u16),
             rotation: (tree.rotation / 360.0 * 256.0 + 0.5) as u32 as u8,
             tint: byte(tree.tint),
             scale: tree.scale,
@@ -65,7 +56,7 @@ impl PackedInstance {
 
     /// Metres from the chunk's corner.
     pub fn offset(&self) -> DVec2 {
-        DVec2::from(self.place.map(f64::from)) * (CHUNK_SIZE / 65_536.0)
+        DVec2::from(self.position.map(f64::from)) * (CHUNK_SIZE / 65_536.0)
     }
 }
 
@@ -77,6 +68,7 @@ fn block(offset: DVec2) -> usize {
 }
 
 /// In Z-order of their blocks, so that those on any tile are one run.
+#[derive(PartialEq)]
 pub struct SortedInstances {
     pub all: Vec<PackedInstance>,
     starts: Vec<usize>,
@@ -98,18 +90,22 @@ impl SortedInstances {
     }
 }
 
-#[derive(Component)]
+#[derive(Component, PartialEq)]
 pub struct ChunkTrees {
     /// With all else that has an impostor.
     pub trees: SortedInstances,
     /// Four corners for each of those.
-    pub corners: wgpu::Buffer,
+    pub impostors: Uploaded<ImpostorQuads>,
     /// What is too small to have one. Only a chunk near the camera has it.
-    pub floor: Option<SortedInstances>,
+    pub small: Option<SortedInstances>,
 }
 
 impl ChunkTrees {
-    pub fn scatter(PreparedWorld { gpu, landscape, .. }: &PreparedWorld, chunk: ChunkCoord, with_small: bool) -> Self {
+    pub fn scatter(
+        PreparedWorld { uploader, landscape, .. }: &PreparedWorld,
+        chunk: ChunkCoord,
+        with_small: bool,
+    ) -> Self {
         let is_small = |thing: &Instance| {
             landscape.world.scatter[thing.model - landscape.model_registry.first_scatter].kind.is_small()
         };
@@ -119,8 +115,7 @@ impl ChunkTrees {
         trees.extend(large);
         trees.truncate(MAX_IMPOSTORS);
         let trees = SortedInstances::new(&trees, chunk);
-        let corners: Vec<_> = trees.all.iter().flat_map(|tree| tree.corners()).collect();
-        let floor = with_small.then(|| SortedInstances::new(&small, chunk));
-        Self { corners: gpu.buffer(&corners, wgpu::BufferUsages::VERTEX), trees, floor }
+        let impostors = uploader.upload(ImpostorQuads(trees.all.iter().map(|tree| tree.corners()).collect()));
+        Self { trees, impostors, small: with_small.then(|| SortedInstances::new(&small, chunk)) }
     }
 }

@@ -2,7 +2,8 @@
 
 use super::{
     quadtree::{LodFocus, TileId},
-    tile_mesh::{FINE_STEPS, TileMesh},
+    tile_geometry::FINE_STEPS,
+    tile_mesh::TileMesh,
     tile_water::{PATCH_QUADS, WetPatch},
 };
 use bevy::{ecs::system::SystemParam, platform::collections::HashMap, prelude::Query};
@@ -34,7 +35,7 @@ impl TilePart<'_> {
     pub fn wet_patches(&self) -> impl Iterator<Item = (&WetPatch, DVec2)> {
         let side = self.patch_side();
         let corner = self.id().area().min;
-        let blocks = self.mesh.geometry.water.iter().flat_map(|water| &water.blocks);
+        let blocks = self.mesh.geometry.water.iter().flat_map(|water| &water.patches);
         let centre = move |block: &WetPatch| {
             corner + (DVec2::from(block.corner.map(f64::from)) / PATCH_QUADS as f64 + 0.5) * side
         };
@@ -125,7 +126,7 @@ impl<'a> DrawnGround<'a> {
     /// The room that `point` is in, or else the next above it. In water, its floor is where a camera wades.
     pub fn room_at(&self, point: DVec3) -> Option<AirSpan> {
         let geometry = &self.mesh_at(point.xz())?.geometry;
-        let Some(rooms) = geometry.rooms() else { return self.surface_at(point.xz(), WADING).map(AirSpan::open) };
+        let Some(rooms) = geometry.collision() else { return self.surface_at(point.xz(), WADING).map(AirSpan::open) };
         let room = rooms.at(point);
         let water = geometry.water_at(point.xz()).filter(|_| room.is_open() && geometry.blocks.is_none());
         Some(AirSpan { floor: water.map_or(room.floor, |level| room.floor.max(level - WADING)), ..room })
@@ -139,7 +140,7 @@ impl<'a> DrawnGround<'a> {
     /// How far `point` is above the floor or the water under it; negative in rock.
     fn drop_from(&self, point: DVec3) -> Option<f64> {
         let geometry = &self.mesh_at(point.xz())?.geometry;
-        let Some(room) = geometry.rooms().map(|rooms| rooms.at(point)) else {
+        let Some(room) = geometry.collision().map(|rooms| rooms.at(point)) else {
             return Some(point.y - f64::from(self.surface_at(point.xz(), 0.0)?));
         };
         let water = geometry.water_at(point.xz()).filter(|_| room.is_open());

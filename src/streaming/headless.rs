@@ -4,9 +4,9 @@ use super::{
     building::Backlog,
     camera::Camera,
     inputs::{OpenWorld, StreamSettings},
+    upload::Uploader,
     workers::{Waker, Workers},
 };
-use crate::gpu::Gpu;
 use bevy::prelude::{App, Entity};
 use std::{
     sync::{Arc, mpsc},
@@ -25,9 +25,9 @@ pub struct Headless {
 }
 
 impl Headless {
-    pub fn new(gpu: Gpu, settings: StreamSettings) -> Self {
+    pub fn new(uploader: Uploader, settings: StreamSettings) -> Self {
         let mut app = App::new();
-        app.insert_resource(gpu).insert_resource(settings).add_plugins(super::plugin);
+        app.insert_resource(uploader).insert_resource(settings).add_plugins(super::plugin);
         let (wake, wakes) = mpsc::sync_channel(1);
         app.world().resource::<Waker>().connect(move || _ = wake.try_send(()));
         Self { camera: app.world_mut().spawn_empty().id(), app, wakes }
@@ -51,7 +51,7 @@ impl Headless {
                 progress.advance(0)?;
                 self.wait();
             }
-            self.app.world().resource::<Gpu>().faults.check()?;
+            self.app.world().resource::<Uploader>().check()?;
             if let Some(failure) = self.workers().take_failure() {
                 return Err(failure);
             }

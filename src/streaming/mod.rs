@@ -7,6 +7,7 @@ pub mod building;
 pub mod camera;
 mod change;
 pub mod chunk_trees;
+pub mod draw_data;
 pub mod focus;
 pub mod ground;
 pub mod headless;
@@ -22,12 +23,15 @@ mod tests;
 pub mod tile_blocks;
 pub mod tile_caves;
 mod tile_collision;
+pub mod tile_geometry;
 pub mod tile_lines;
 pub mod tile_mesh;
 pub mod tile_water;
 pub mod tiles;
 pub mod tree_cells;
 pub mod tree_models;
+pub mod upload;
+pub mod uploaded;
 pub mod workers;
 
 use self::{
@@ -39,9 +43,10 @@ use self::{
     shown::NewestWorld,
     sunlight::Sunlight,
     tile_mesh::TileMesh,
+    upload::Uploader,
     workers::{Waker, Workers},
 };
-use crate::gpu::Gpu;
+
 use bevy::{
     app::MainScheduleOrder,
     ecs::schedule::{ScheduleLabel, SingleThreadedExecutor},
@@ -70,7 +75,7 @@ pub fn serial_schedule(label: impl ScheduleLabel) -> Schedule {
     schedule
 }
 
-/// Needs an [`inputs::OpenWorld`] and a [`camera::Camera`], and starts once there is a [`Gpu`].
+/// Needs an [`inputs::OpenWorld`] and a [`camera::Camera`], and starts once there is an [`Uploader`].
 pub fn plugin(app: &mut App) {
     app.add_schedule(serial_schedule(Streaming));
     app.world_mut().resource_mut::<MainScheduleOrder>().insert_after(PostUpdate, Streaming);
@@ -88,7 +93,7 @@ pub fn plugin(app: &mut App) {
     // Old land is never shown beside new, so nothing built for an edit is collected before its rebuild is.
     let collect_all = (collect::<TileMesh>, collect::<ChunkTrees>, collect::<Sunlight>, collect::<Clearance>);
     let queue_all = (focus::measure_clearance, tiles::build_tiles, tree_cells::scatter_trees, sun::build_sunlight);
-    app.configure_sets(Streaming, steps.chain().run_if(resource_exists::<Gpu>)).add_systems(
+    app.configure_sets(Streaming, steps.chain().run_if(resource_exists::<Uploader>)).add_systems(
         Streaming,
         (
             (rebuild::finish, collect_all.run_if(rebuild::is_done)).chain().in_set(StreamStep::Collect),

@@ -12,12 +12,13 @@ use super::{
     shown::{NewestWorld, ShownWorld},
     sun::SunEntity,
     sunlight::{self, Sunlight, SunlightPlan},
-    tile_mesh::{COARSE_STEPS, FINE_STEPS, SKETCH_STEPS, TileMesh},
+    tile_geometry::{COARSE_STEPS, FINE_STEPS, SKETCH_STEPS},
+    tile_mesh::TileMesh,
     tiles::Rebuilding,
     tree_cells::TreeChunk,
+    upload::Uploader,
     workers::{Building, JobKind, Priority, Workers},
 };
-use crate::gpu::Gpu;
 use bevy::{ecs::system::SystemParam, prelude::*};
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -82,7 +83,7 @@ pub(super) fn start(
     mut rebuild: ResMut<Rebuild>,
     mut inputs: RebuildInputs,
     mut built: Built,
-    gpu: Res<Gpu>,
+    uploader: Res<Uploader>,
     workers: Res<Workers>,
 ) {
     let world = &inputs.world.0;
@@ -103,7 +104,7 @@ pub(super) fn start(
         change.land = LandChange::Everywhere;
     }
     let previous = last.and(inputs.shown.as_ref()).map(|shown| shown.0.clone());
-    let newest = NewestWorld::new(gpu.clone(), world.clone(), quality, previous, preview);
+    let newest = NewestWorld::new(uploader.clone(), world.clone(), quality, previous, preview);
     built.commands.insert_resource(newest.clone());
 
     let (tiles, steps) = built.outdate_tiles(&change, inputs.settings.threads);
@@ -120,10 +121,10 @@ pub(super) fn start(
             draft(&prepared.landscape, camera, plan.range)
         };
         let light = || match old_light {
-            None => Some(Sunlight::build(&prepared.gpu, terrain, &plan, None)),
+            None => Some(Sunlight::build(&prepared.uploader, terrain, &plan, None)),
             Some(old) => change
                 .light
-                .then(|| Sunlight { outdated: old.outdated, ..Sunlight::lit(&prepared.gpu, old.maps, &plan) }),
+                .then(|| Sunlight { outdated: old.outdated, ..Sunlight::lit(&prepared.uploader, old.maps, &plan) }),
         };
         let build = |&(entity, id): &(Entity, TileId)| (entity, TileMesh::of_terrain(prepared, terrain, id, steps));
         let (sunlight, meshes) = rayon::join(light, || tiles.par_iter().with_max_len(2).map(build).collect());

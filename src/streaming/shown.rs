@@ -1,14 +1,13 @@
 //! A world made ready for building and drawing.
 
-use super::{quality::Quality, tree_models::ModelSet};
-use crate::gpu::Gpu;
+use super::{quality::Quality, tree_models::ModelSet, upload::Uploader};
 use bevy::prelude::{Deref, Resource};
 use glam::Vec3;
 use std::sync::{Arc, LazyLock};
 use timberline_world::{Landscape, World, blocks::voxelizer::Voxelizer};
 
 pub struct PreparedWorld {
-    pub gpu: Gpu,
+    pub uploader: Uploader,
     pub landscape: Landscape,
     pub models: ModelSet,
     /// Each species' sRGB colour from afar.
@@ -20,12 +19,12 @@ pub struct PreparedWorld {
 
 impl PreparedWorld {
     /// Keeps all of `previous` that still holds.
-    fn new(gpu: Gpu, world: &World, quality: Quality, previous: Option<&Self>, preview: bool) -> Self {
+    fn new(uploader: Uploader, world: &World, quality: Quality, previous: Option<&Self>, preview: bool) -> Self {
         let landscape = Landscape::after(world, previous.map(|old| &old.landscape), preview);
         let none = ModelSet::default();
-        let models = previous.map_or(&none, |old| &old.models).updated(&gpu, &landscape.model_registry);
+        let models = previous.map_or(&none, |old| &old.models).updated(&uploader, &landscape.model_registry);
         let voxelizer = world.blocks.enabled.then(|| Voxelizer::of_world(world));
-        Self { canopy_colours: models.colours(), gpu, landscape, models, quality, voxelizer }
+        Self { canopy_colours: models.distant_colours(), uploader, landscape, models, quality, voxelizer }
     }
 }
 
@@ -45,14 +44,14 @@ pub struct NewestWorld {
 
 impl NewestWorld {
     pub(super) fn new(
-        gpu: Gpu,
+        uploader: Uploader,
         world: Arc<World>,
         quality: Quality,
         previous: Option<Arc<PreparedWorld>>,
         preview: bool,
     ) -> Self {
         let source = world.clone();
-        let prepare = move || Arc::new(PreparedWorld::new(gpu, &source, quality, previous.as_deref(), preview));
+        let prepare = move || Arc::new(PreparedWorld::new(uploader, &source, quality, previous.as_deref(), preview));
         Self { world, quality, prepared: Arc::new(LazyLock::new(Box::new(prepare))) }
     }
 

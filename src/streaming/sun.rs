@@ -34,7 +34,7 @@ pub(super) fn build_sunlight(
     let newest = newest.clone();
     let job = workers.start_parallel(Priority::new(JobKind::Sunlight, 0), move || {
         let prepared = newest.prepared();
-        Sunlight::build(&prepared.gpu, &prepared.landscape.terrain, &plan, current.as_ref())
+        Sunlight::build(&prepared.uploader, &prepared.landscape.terrain, &plan, current.as_ref())
     });
     commands.entity(entity).insert(job);
 }

@@ -1,7 +1,7 @@
 //! Mountains shading valleys: three ever wider maps of heights around the camera, each swept once from the sun's
 //! side. Moving the sun repeats only the sweep. The shadows of clouds go into the same maps.
 
-use crate::gpu::{Gpu, as_array, describe};
+use super::{draw_data::SunlightTexels, upload::Uploader, uploaded::Uploaded};
 use bevy::prelude::Component;
 use glam::{DVec2, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
@@ -19,6 +19,7 @@ use timberline_world::{World, clouds::Clouds};
 /// The side of each map in the quick pass after an edit.
 pub const COARSE_SIDE: usize = 60;
 
+#[derive(PartialEq)]
 pub struct HeightMap {
     pub area: Area,
     /// The lowest and the highest height.
@@ -112,13 +113,13 @@ impl HeightMap {
     }
 }
 
-#[derive(Component, Clone)]
+#[derive(Component, Clone, PartialEq)]
 pub struct Sunlight {
     /// From the nearest to the widest.
     pub maps: [Arc<HeightMap>; 3],
     /// A layer per map: how much of the sun each texel sees, and for reflections, the root of its height above
     /// `base` in 60ths.
-    pub texture: wgpu::TextureView,
+    pub texture: Uploaded<SunlightTexels>,
     /// The sea's level, or the lowest land if that is higher.
     pub base: f32,
     /// The land here has changed since the maps were sampled.
@@ -165,7 +166,7 @@ impl Sunlight {
     }
 
     /// Keeps each map of `old`, which must be of the same land but where it is outdated, that still serves.
-    pub fn build(gpu: &Gpu, terrain: &Terrain, plan: &SunlightPlan, old: Option<&Self>) -> Self {
+    pub fn build(uploader: &Uploader, terrain: &Terrain, plan: &SunlightPlan, old: Option<&Self>) -> Self {
         let maps = std::array::from_fn(|index| {
             let width = widths(plan.range)[index];
             match old.filter(|old| old.maps[index].serves(plan.centre, width, plan.side)) {
@@ -174,10 +175,10 @@ impl Sunlight {
                 None => Arc::new(HeightMap::build(terrain, plan.centre, width, plan.side)),
             }
         });
-        Self::lit(gpu, maps, plan)
+        Self::lit(uploader, maps, plan)
     }
 
-    pub fn lit(gpu: &Gpu, maps: [Arc<HeightMap>; 3], plan: &SunlightPlan) -> Self {
+    pub fn lit(uploader: &Uploader, maps: [Arc<HeightMap>; 3], plan: &SunlightPlan) -> Self {
         let Lighting { sun, sea_level, clouds } = plan.lighting;
         let side = maps[0].side;
         let base = larger(sea_level, maps[2].range.0);
@@ -201,8 +202,6 @@ impl Sunlight {
             }
             outer = Some((map, shadows));
         }
-        let texture =
-            as_array(&gpu.upload(describe([side, side, 3], wgpu::TextureFormat::Rg8Unorm), texels.as_flattened()));
-        Self { maps, texture, base, outdated: Area::NOWHERE }
+        Self { maps, texture: uploader.upload(SunlightTexels { side, texels }), base, outdated: Area::NOWHERE }
     }
 }

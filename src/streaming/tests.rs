@@ -34,7 +34,7 @@ impl Viewer {
     fn new(cache: usize) -> Self {
         let world = World::preset("alpine").unwrap();
         let settings = StreamSettings { quality: Quality::Low, cache, ..default() };
-        let streaming = Headless::new(Gpu::headless().unwrap(), settings);
+        let streaming = Headless::new(Uploader::in_memory(), settings);
         let mut viewer = Self { streaming, camera: Camera::of(&world.view, 1.6), world };
         viewer.settle();
         viewer
@@ -83,7 +83,6 @@ fn assert_covers_once(ground: &DrawnGround) {
 }
 
 #[test]
-#[ignore = "needs a graphics adapter"]
 fn tiles_and_trees_appear_as_the_camera_moves_and_go_behind_it() {
     let mut viewer = Viewer::new(0);
     let near = |viewer: &mut Viewer, place: DVec2| {
@@ -103,7 +102,6 @@ fn tiles_and_trees_appear_as_the_camera_moves_and_go_behind_it() {
 }
 
 #[test]
-#[ignore = "needs a graphics adapter"]
 fn a_long_flight_shows_no_hole_and_keeps_the_cache_within_its_budget() {
     let mut viewer = Viewer::new(4 << 20);
     for _ in 0..25 {
@@ -118,7 +116,6 @@ fn a_long_flight_shows_no_hole_and_keeps_the_cache_within_its_budget() {
 }
 
 #[test]
-#[ignore = "needs a graphics adapter"]
 fn sun_colours_sea_and_forest_rebuild_no_ground() {
     let mut viewer = Viewer::new(0);
     let (meshes, trees) = (viewer.all::<TileMesh, ()>(), viewer.trees_at_origin());
@@ -132,7 +129,6 @@ fn sun_colours_sea_and_forest_rebuild_no_ground() {
 }
 
 #[test]
-#[ignore = "needs a graphics adapter"]
 fn every_frame_of_a_drag_is_whole_and_of_one_land() {
     let mut viewer = Viewer::new(64 << 20);
     for lift in 1..40 {
@@ -157,7 +153,6 @@ fn every_frame_of_a_drag_is_whole_and_of_one_land() {
 }
 
 #[test]
-#[ignore = "needs a graphics adapter"]
 fn a_stroke_rebuilds_only_the_tiles_under_it() {
     let mut viewer = Viewer::new(0);
     let stroke = Stroke { radius: 30.0, dabs: vec![[250.0, 250.0]], ..Stroke::default() };
@@ -170,7 +165,6 @@ fn a_stroke_rebuilds_only_the_tiles_under_it() {
 }
 
 #[test]
-#[ignore = "needs a graphics adapter"]
 fn moving_a_landform_rebuilds_only_the_tiles_under_it_and_a_prop_or_a_mood_none() {
     let mut viewer = Viewer::new(0);
     viewer.world.set("terrain.landforms", "[(kind: Hill, x: 250, z: 100, width: 200, height: 40)]").unwrap();
@@ -202,7 +196,6 @@ fn moving_a_landform_rebuilds_only_the_tiles_under_it_and_a_prop_or_a_mood_none(
 }
 
 #[test]
-#[ignore = "needs a graphics adapter"]
 fn drained_land_is_a_preview_during_a_drag_and_is_solved_again_after_it() {
     let mut viewer = Viewer::new(0);
     let is_preview =
@@ -253,7 +246,6 @@ fn workers_take_the_most_urgent_job_skip_cancelled_ones_and_outlive_a_panic() {
 }
 
 #[test]
-#[ignore = "needs a graphics adapter"]
 fn an_arch_is_meshed_on_its_own_tiles_alone_and_blocks_replace_the_trees() {
     let mut viewer = Viewer::new(0);
     let before = viewer.all::<TileMesh, ()>();

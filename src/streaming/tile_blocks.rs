@@ -1,6 +1,9 @@
 //! A tile as blocks. The further off it is, the larger they are.
 
-use super::{quadtree::TileId, shown::PreparedWorld, tile_caves::QuarterRanges, tile_collision::TileCollision};
+use super::{
+    draw_data::BlockVertex, quadtree::TileId, shown::PreparedWorld, tile_caves::QuarterRanges,
+    tile_collision::TileCollision,
+};
 use glam::IVec2;
 use timberline_core::colour::byte;
 use timberline_terrain::Terrain;
@@ -26,17 +29,6 @@ const HIDDEN: u8 = 128;
 /// Where a face has no water before it.
 const DRY: f32 = -1e6;
 
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-pub struct BlockVertex {
-    /// The column, the row, the facing and the pattern.
-    place: [u8; 4],
-    /// Its height, and that of any water before it.
-    heights: [f32; 2],
-    /// With the root of the daylight.
-    colour: [u8; 4],
-}
-
 /// As `blocks.wgsl` numbers them.
 fn pattern(kind: &BlockKind) -> u8 {
     match kind.stuff {
@@ -51,19 +43,24 @@ fn pattern(kind: &BlockKind) -> u8 {
     }
 }
 
+/// The texels and vertices of a tile of blocks.
+pub struct BlockData {
+    /// See [`HeightTexels::BlockColumns`](super::draw_data::HeightTexels).
+    pub columns: Vec<[f32; 2]>,
+    pub faces: Vec<[BlockVertex; 4]>,
+}
+
+/// Which of a tile's block faces lie where, and what else is known of its blocks.
+#[derive(PartialEq)]
 pub struct TileBlocks {
-    /// Four for each face.
-    pub vertices: wgpu::Buffer,
     /// The faces of each [`Facing`].
     pub faces: [QuarterRanges; 6],
     pub lattice: BlockLattice,
-    /// For each column, with a ring around them: the level over its ground, for shading its corners, and its shoal.
-    pub tops: wgpu::TextureView,
     /// Whether any face is under water.
     pub is_wet: bool,
     /// The lowest and the highest that it reaches.
-    pub range: (f32, f32),
-    pub rooms: Option<TileCollision>,
+    pub height_range: (f32, f32),
+    pub collision: Option<TileCollision>,
     pub bytes: usize,
 }
 
@@ -75,7 +72,7 @@ impl TileBlocks {
         terrain: &Terrain,
         id: TileId,
         draft_cells: Option<usize>,
-    ) -> Self {
+    ) -> (Self, BlockData) {
         let cells = draft_cells.unwrap_or(match id.level {
             0 => usize::MAX,
             1 => NEAR_CELLS,
@@ -111,27 +108,28 @@ impl TileBlocks {
             let [red, green, blue] = kind.colour.to_array().map(byte);
             let flood = face.look.flood.map_or(DRY, |level| grid.lattice.height(level));
             face.corners().map(|corner| BlockVertex {
-                place: [corner.x as u8, corner.z as u8, face.facing as u8, pattern(kind) + mark],
+                face: [corner.x as u8, corner.z as u8, face.facing as u8, pattern(kind) + mark],
                 heights: [grid.lattice.height(corner.y), flood],
                 colour: [red, green, blue, face.look.light],
             })
         };
         let vertices: Vec<_> = found.iter().zip(marks).map(corners).collect();
-        let rooms = (id.level == 0).then(|| TileCollision::of_blocks(&grid, &voxelizer.kinds));
+        let collision = (id.level == 0).then(|| TileCollision::of_blocks(&grid, &voxelizer.kinds));
         let ringed = (-1..=grid.counts.y).flat_map(|z| (-1..=grid.counts.x).map(move |x| IVec2::new(x, z)));
-        let tops: Vec<_> = ringed
+        let columns: Vec<_> = ringed
             .zip(&grid.shoals)
             .map(|(column, &shoal)| [grid.ground_level(column, &voxelizer.kinds) as f32, shoal])
             .collect();
-        Self {
-            tops: prepared.gpu.square(&tops, wgpu::TextureFormat::Rg32Float),
-            vertices: prepared.gpu.buffer(&vertices, wgpu::BufferUsages::VERTEX),
-            bytes: size_of_val(&vertices[..]) + size_of_val(&tops[..]) + rooms.as_ref().map_or(0, TileCollision::bytes),
-            range: (grid.lattice.height(levels.start), grid.lattice.height(levels.end)),
+        let blocks = Self {
+            bytes: size_of_val(&vertices[..])
+                + size_of_val(&columns[..])
+                + collision.as_ref().map_or(0, TileCollision::bytes),
+            height_range: (grid.lattice.height(levels.start), grid.lattice.height(levels.end)),
             lattice: grid.lattice,
             is_wet: found.iter().any(|face| face.look.flood.is_some()),
             faces,
-            rooms,
-        }
+            collision,
+        };
+        (blocks, BlockData { columns, faces: vertices })
     }
 }

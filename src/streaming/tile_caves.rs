@@ -1,6 +1,11 @@
 //! The mesh of a tile that a cave or an arch touches.
 
-use super::{quadtree::TileId, shown::PreparedWorld, tile_collision::TileCollision};
+use super::{
+    draw_data::{CaveData, CaveVertex},
+    quadtree::TileId,
+    shown::PreparedWorld,
+    tile_collision::TileCollision,
+};
 use glam::{DVec2, Vec2};
 use std::ops::Range;
 use timberline_core::{
@@ -24,19 +29,8 @@ const MORPH_REACH: f32 = 4.0;
 /// The walls around each quarter reach this share of the tile's side below all else.
 const SKIRT: f32 = 0.04;
 
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-pub struct CaveVertex {
-    /// The column and the row, then its height and that for the parent's mesh.
-    place: [f32; 4],
-    /// With its share of rock.
-    normal: [i8; 4],
-    /// The root of the daylight.
-    light: [u8; 4],
-}
-
 /// Where each quarter's indices start, and where the last end.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct QuarterRanges(pub [u32; 5]);
 
 impl QuarterRanges {
@@ -46,19 +40,19 @@ impl QuarterRanges {
     }
 }
 
+/// The parts of a tile's [`CaveData`], as ranges of its indices, and what else is known of the tile's caves.
+#[derive(PartialEq)]
 pub struct TileCaves {
-    pub vertices: wgpu::Buffer,
-    pub indices: wgpu::Buffer,
     /// The cells that are left of the height field. They count the vertices of the grid that all tiles share.
     pub plain: QuarterRanges,
     /// The ground around the holes, and the walls that hide cracks.
     pub rims: QuarterRanges,
     pub rock: QuarterRanges,
     /// The lowest and the highest that it reaches.
-    pub range: (f32, f32),
+    pub height_range: (f32, f32),
     /// For each vertex of the height field: whether its ground is gone, or is bare rock.
     pub holes: Vec<bool>,
-    pub rooms: Option<TileCollision>,
+    pub collision: Option<TileCollision>,
     pub bytes: usize,
 }
 
@@ -73,7 +67,7 @@ impl TileCaves {
         id: TileId,
         quads: usize,
         heights: &[[f32; 2]],
-    ) -> Option<Self> {
+    ) -> Option<(Self, CaveData)> {
         let solid = prepared.landscape.solid.as_ref()?;
         let spacing = id.side() / quads as f64;
         let corner = id.area().min;
@@ -92,9 +86,9 @@ impl TileCaves {
             let daylight =
                 lit.map_or(1.0, |cave_light| cave_light.daylight(carving.point(vertex), vertex.y, vertex.normal));
             CaveVertex {
-                place: [place.x, place.y, vertex.y, height_for_parent(vertex, heights, quads, spacing as f32)],
-                normal: vertex.normal.extend(vertex.rock).to_array().map(|part| (part * 127.0) as i8),
-                light: [byte(lerp(1.0, daylight, vertex.rock).sqrt()); 4],
+                position: [place.x, place.y, vertex.y, height_for_parent(vertex, heights, quads, spacing as f32)],
+                normal_and_rock: vertex.normal.extend(vertex.rock).to_array().map(|part| (part * 127.0) as i8),
+                daylight: [byte(lerp(1.0, daylight, vertex.rock).sqrt()); 4],
             }
         };
         let mut vertices: Vec<_> = carving.vertices.iter().map(vertex).collect();
@@ -117,7 +111,8 @@ impl TileCaves {
                     WallCorner::Vertex(vertex) => vertex,
                     WallCorner::Foot(vertex) => {
                         let above = vertices[vertex as usize];
-                        vertices.push(CaveVertex { place: [above.place[0], above.place[1], bottom, bottom], ..above });
+                        let [column, row, ..] = above.position;
+                        vertices.push(CaveVertex { position: [column, row, bottom, bottom], ..above });
                         vertices.len() as u32 - 1
                     }
                 }));
@@ -133,18 +128,17 @@ impl TileCaves {
             }
             QuarterRanges(starts)
         });
-        let rooms = (id.level == 0).then(|| TileCollision::of_carving(&carving, corner, spacing));
-        Some(Self {
-            vertices: prepared.gpu.buffer(&vertices, wgpu::BufferUsages::VERTEX),
-            indices: prepared.gpu.buffer::<u32>(&indices, wgpu::BufferUsages::INDEX),
-            bytes: size_of_val(&vertices[..]) + 4 * indices.len() + rooms.as_ref().map_or(0, TileCollision::bytes),
+        let collision = (id.level == 0).then(|| TileCollision::of_carving(&carving, corner, spacing));
+        let caves = Self {
+            bytes: size_of_val(&vertices[..]) + 4 * indices.len() + collision.as_ref().map_or(0, TileCollision::bytes),
             holes: carving.vertices[..heights.len()].iter().map(|sample| sample.rock > 0.5).collect(),
-            range: (low, high),
+            height_range: (low, high),
             plain,
             rims,
             rock,
-            rooms,
-        })
+            collision,
+        };
+        Some((caves, CaveData { vertices, indices }))
     }
 
     /// Whether the ground is gone at any corner of the quad under a place, which runs from 0 to 1 across the tile.

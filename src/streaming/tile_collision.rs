@@ -15,6 +15,7 @@ use timberline_world::{
 const ELBOW_ROOM: f64 = 0.35;
 
 /// A square of columns, each with its rooms from the lowest.
+#[derive(PartialEq)]
 pub struct TileCollision {
     /// The place of the first column.
     first: DVec2,

@@ -1,9 +1,8 @@
 //! A stream or a road that is too narrow for its tile's maps is drawn as a line, so that it stays unbroken however far
 //! off it is.
 
-use super::quadtree::TileId;
-use crate::gpu::Gpu;
-use glam::{DVec2, Vec2};
+use super::{draw_data::LineVertex, quadtree::TileId};
+use glam::DVec2;
 use std::ops::Range;
 use timberline_core::{
     colour::texel,
@@ -28,23 +27,9 @@ const PIECE_LENGTH: f32 = 1.5;
 /// The most pieces of line in a tile: the renderer has indices for as many.
 const MAX_PIECES: usize = 50_000;
 
-/// One of the four corners of a piece of line.
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-pub struct LineVertex {
-    /// This end and the other, in metres from the tile's corner.
-    ends: [Vec2; 2],
-    /// -1 or 1, across the line from this end to the other.
-    side: f32,
-    half_width: f32,
-    foam: f32,
-    opacity: f32,
-    /// A road's colour. It is transparent for water.
-    paving: [u8; 4],
-}
-
+/// Which of a tile's line segments lie where.
+#[derive(PartialEq)]
 pub struct TileLines {
-    pub vertices: wgpu::Buffer,
     /// The pieces in each quarter of the tile, and then in all of it.
     pub ranges: [Range<u32>; 5],
 }
@@ -59,7 +44,7 @@ struct LinePieces {
 
 impl TileLines {
     /// None if the tile has none. `texel` is the step of its maps.
-    pub fn build(gpu: &Gpu, terrain: &Terrain, id: TileId, texel: f32) -> Option<Self> {
+    pub fn build(terrain: &Terrain, id: TileId, texel: f32) -> Option<(Self, Vec<[LineVertex; 4]>)> {
         let mut pieces = LinePieces { area: id.area(), texel, quarters: Default::default() };
         terrain.each_river(id.area(), |river| pieces.add_river(river));
         terrain.earthworks().roads_in(id.area()).for_each(|road| pieces.add_road(road));
@@ -70,7 +55,7 @@ impl TileLines {
             end - pieces.len() as u32..end
         });
         let ranges = [first, second, third, fourth, 0..end];
-        (end > 0).then(|| Self { vertices: gpu.buffer(&pieces.quarters.concat(), wgpu::BufferUsages::VERTEX), ranges })
+        (end > 0).then(|| (Self { ranges }, pieces.quarters.concat()))
     }
 }
 
@@ -111,7 +96,7 @@ impl LinePieces {
         }
     }
 
-    fn add(&mut self, [from, to]: [DVec2; 2], half_widths: [f32; 2], foam: f32, paving: [u8; 4]) {
+    fn add(&mut self, [from, to]: [DVec2; 2], half_widths: [f32; 2], foam: f32, road_colour: [u8; 4]) {
         let Self { area, texel, .. } = *self;
         if !Area::around([from, to]).touches(&area) {
             return;
@@ -126,7 +111,7 @@ impl LinePieces {
                 let opacity = saturate((LINED_UP_TO - half_width / texel) / (LINED_UP_TO - MAPPED_FROM))
                     * saturate(half_width / (LINED_FROM * texel) - 1.0);
                 let ends = if which == 0 { [start, end] } else { [end, start] };
-                LineVertex { ends, side, half_width, foam, opacity, paving }
+                LineVertex { ends, side, half_width, foam, opacity, road_colour }
             }));
         }
     }

@@ -1,7 +1,6 @@
 //! The rivers and lakes of one tile. Wide water is painted by the ground's shader, from a map of its depth.
 
 use super::tile_lines::MAPPED_FROM;
-use crate::gpu::Gpu;
 use half::f16;
 use timberline_core::math::{larger, saturate, smaller};
 use timberline_terrain::{drainage::runoff::Runoff, heightfield::Heightfield};
@@ -10,7 +9,7 @@ use timberline_terrain::{drainage::runoff::Runoff, heightfield::Heightfield};
 pub const PATCH_QUADS: usize = 4;
 
 /// A block that has water on it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct WetPatch {
     /// Its first quad.
     pub corner: [u8; 2],
@@ -19,14 +18,15 @@ pub struct WetPatch {
     pub calm: f32,
 }
 
+/// Where a tile has rivers, lakes or sea.
+#[derive(PartialEq)]
 pub struct TileWater {
-    /// The depth, the current along x and z, and the stones. A current longer than 1 is white water.
-    pub map: wgpu::TextureView,
-    pub blocks: Vec<WetPatch>,
+    pub patches: Vec<WetPatch>,
 }
 
 impl TileWater {
-    pub fn build(gpu: &Gpu, field: &Heightfield, quads: usize, sea_level: f32) -> Self {
+    /// Also returns the texels of the tile's water map.
+    pub fn build(field: &Heightfield, quads: usize, sea_level: f32) -> (Self, Vec<[u16; 4]>) {
         let texel = field.spacing;
         let depths: Vec<_> = field.runoff.iter().map(|runoff| mapped_depth(runoff, texel)).collect();
         let encoded = |(runoff, &depth): (&Runoff, &f32)| {
@@ -37,10 +37,7 @@ impl TileWater {
             [depth, current.x, current.y, stones].map(|value| f16::from_f32(value).to_bits())
         };
         let texels: Vec<_> = field.runoff.iter().zip(&depths).map(encoded).collect();
-        Self {
-            map: gpu.square(&texels, wgpu::TextureFormat::Rgba16Float),
-            blocks: wet_patches(field, &depths, quads, sea_level),
-        }
+        (Self { patches: wet_patches(field, &depths, quads, sea_level) }, texels)
     }
 }
 

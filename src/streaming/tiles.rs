@@ -8,7 +8,8 @@ use super::{
     quadtree::{LodFocus, TileId},
     shown::{NewestWorld, ShownWorld},
     sunlight::Sunlight,
-    tile_mesh::{COARSE_STEPS, FINE_STEPS, TileMesh},
+    tile_geometry::{COARSE_STEPS, FINE_STEPS},
+    tile_mesh::TileMesh,
     workers::{Building, JobKind, Priority, Workers},
 };
 use bevy::{ecs::query::QueryData, platform::collections::HashMap, prelude::*};
@@ -60,7 +61,8 @@ pub(super) fn select_tiles(
     let mut waiting: Vec<_> = focus.roots().map(|root| (root, sunlight.maps[2].range, true)).collect();
     while let Some((id, parent_heights, parent_in_view)) = waiting.pop() {
         let tile = unvisited.remove(&id);
-        let (low, high) = tile.as_ref().and_then(|tile| tile.mesh).map_or(parent_heights, |mesh| mesh.geometry.range);
+        let (low, high) =
+            tile.as_ref().and_then(|tile| tile.mesh).map_or(parent_heights, |mesh| mesh.geometry.height_range);
         // A coarse tile knows nothing of the caves around the camera, or of an arch.
         let may_have_caves = solid.is_some() && id.area().distance(focus.centre) < SIGHT_IN_CAVES;
         let low = if may_have_caves { low.min(camera.position.y as f32) } else { low };

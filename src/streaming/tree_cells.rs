@@ -84,7 +84,7 @@ pub(super) fn scatter_trees(
     for (entity, &TreeChunk(chunk), wanted, (built, is_stale, job)) in &chunks {
         let distance = chunk.area().distance(focus.centre);
         let with_small = has_small && distance.max(focus.clearance) < small_reach;
-        if !is_stale && built.is_some_and(|built| built.floor.is_some() || !with_small) {
+        if !is_stale && built.is_some_and(|built| built.small.is_some() || !with_small) {
             continue;
         }
         let stage = if wanted.in_view { JobKind::Detail } else { JobKind::HiddenDetail };

@@ -1,6 +1,10 @@
-//! Every resident of a world on the graphics card: meshes, textures and impostors.
+//! The meshes, textures and impostors of every model in a world: its trees, rocks, plants and props.
 
-use crate::gpu::{DATA_FORMAT, Gpu};
+use super::{
+    draw_data::{MipChain, TexturePair},
+    upload::Uploader,
+    uploaded::Uploaded,
+};
 use glam::Vec3;
 use rayon::prelude::*;
 use std::{ops::Range, sync::Arc};
@@ -17,203 +21,221 @@ use timberline_world::{
     forest::{Forest, species::VARIANTS},
     model_registry::{ModelRegistry, RegisteredModel},
 };
-use wgpu::BindingResource::TextureView;
 
-/// The most mip levels of a texture. Smaller ones would mix the pictures in it.
-const MIP_LEVELS: usize = 7;
+/// The most mip levels that a model's texture and a sheet of impostors have. Smaller levels would blend neighbouring
+/// pictures of the atlas.
+const TEXTURE_MIP_LEVELS: usize = 7;
+const IMPOSTOR_MIP_LEVELS: usize = 6;
 
-#[derive(Clone)]
-pub struct GpuMesh {
-    pub vertices: wgpu::Buffer,
-    pub indices: wgpu::Buffer,
+/// One level of detail of one variant of a model.
+#[derive(Clone, PartialEq)]
+pub struct LodMesh {
+    pub data: Uploaded<TreeMesh>,
     pub triangles: u32,
-    /// The number of each texture, and the indices that it is drawn on.
+    /// The number of each of the model's textures, with the range of indices that is drawn with it.
     pub parts: Vec<(usize, Range<u32>)>,
 }
 
-impl GpuMesh {
-    fn new(gpu: &Gpu, mesh: &TreeMesh) -> Self {
+impl LodMesh {
+    fn new(uploader: &Uploader, mesh: TreeMesh) -> Self {
         Self {
-            vertices: gpu.buffer(&mesh.vertices, wgpu::BufferUsages::VERTEX),
-            indices: gpu.buffer(&mesh.triangles, wgpu::BufferUsages::INDEX),
             triangles: mesh.triangles.len() as u32,
             parts: mesh.parts().map(|(part, run)| (part, 3 * run.start as u32..3 * run.end as u32)).collect(),
+            data: uploader.upload(mesh),
         }
     }
 }
 
-#[derive(Clone)]
+/// One of a model's [`VARIANTS`]. Its sizes are in metres, at a scale of 1.
+#[derive(Clone, PartialEq)]
 pub struct Variant {
-    /// By [`Detail`].
-    pub meshes: [GpuMesh; 3],
+    /// One mesh for each [`Detail`], the finest first.
+    pub meshes: Vec<LodMesh>,
     /// The height of the bounding sphere's centre, and its radius.
     pub sphere: (f32, f32),
     pub height: f32,
     pub crown_radius: f32,
 }
 
+/// The textures of one part of a model.
+#[derive(PartialEq)]
 struct PartTextures {
-    mips: Vec<Bitmap>,
-    bindings: wgpu::BindGroup,
+    /// The colour texture stays in memory, since impostors are baked from it after each edit of the shape.
+    colour: MipChain,
+    data: Uploaded<TexturePair>,
 }
 
 impl PartTextures {
-    fn new(gpu: &Gpu, Atlas { colour, mut normal }: Atlas, is_tree: bool) -> Self {
-        // The shader takes v to run up the mesh, as it does on bark.
-        for texel in normal.texels.iter_mut().filter(|_| !is_tree) {
-            texel[1] = 255 - texel[1];
+    fn new(uploader: &Uploader, Atlas { colour, mut normal }: Atlas, is_tree: bool) -> Self {
+        // The shader expects v to run up the mesh, as it does on bark. On other models it runs down.
+        if !is_tree {
+            normal.texels.iter_mut().for_each(|texel| texel[1] = 255 - texel[1]);
         }
-        let levels = |picture: &Bitmap| MIP_LEVELS.min(picture.width.max(picture.height).ilog2() as usize + 1);
+        let levels = |image: &Bitmap| TEXTURE_MIP_LEVELS.min(image.width.max(image.height).ilog2() as usize + 1);
         let [colour_levels, normal_levels] = [&colour, &normal].map(levels);
-        let mips = colour.cut_out_mips(colour_levels);
-        let views = [gpu.layers(&[&mips], DATA_FORMAT), gpu.layers(&[&normal.mips(normal_levels)], DATA_FORMAT)];
-        Self { bindings: gpu.bind(&gpu.pair_layout, views.iter().map(TextureView)), mips }
+        let colour: MipChain = colour.cut_out_mips(colour_levels).into();
+        let pair = TexturePair { colour: vec![colour.clone()], normal: vec![normal.mips(normal_levels).into()] };
+        Self { colour, data: uploader.upload(pair) }
     }
 }
 
 /// How a model looks from afar.
+#[derive(PartialEq)]
 struct DistantAppearance {
-    /// Mip levels of the impostors' colour and light, a variant to a row.
-    sheets: [Vec<Bitmap>; 2],
+    /// The impostors' colours, with one variant to a row.
+    colour_sheet: MipChain,
+    /// The impostors' normals and ambient occlusion, in the same layout.
+    normal_sheet: MipChain,
     /// The mean sRGB colour.
     colour: Vec3,
-    /// The area of the outline from above the horizon, in square metres.
-    shade_area: f32,
+    /// The mean area of the silhouette, in square metres.
+    silhouette_area: f32,
 }
 
 impl DistantAppearance {
-    /// If there are fewer `impostors` than variants, they repeat.
+    /// If there are fewer `impostors` than variants, they repeat. `radius` is that of the bounding sphere.
     fn new(impostors: &[Impostor], radius: f32) -> Self {
-        let stack = |part: fn(&Impostor) -> &Bitmap| {
-            let Bitmap { width, height, .. } = *part(&impostors[0]);
+        let stack = |image: fn(&Impostor) -> &Bitmap| {
+            let Bitmap { width, height, .. } = *image(&impostors[0]);
             let rows = impostors.iter().cycle().take(VARIANTS);
-            Bitmap {
-                width,
-                height: height * VARIANTS,
-                texels: rows.flat_map(|impostor| part(impostor).texels.iter().copied()).collect(),
-            }
+            let texels = rows.flat_map(|impostor| image(impostor).texels.iter().copied()).collect();
+            Bitmap { width, height: height * VARIANTS, texels }
         };
         let colour = stack(|impostor| &impostor.colour);
-        let light = stack(|impostor| &impostor.light);
+        let normal = stack(|impostor| &impostor.light);
         Self {
             colour: Vec3::from(colour.mean_colour().unwrap_or_default().map(f32::from)) / 255.0,
-            shade_area: colour.coverage() * (2.0 * radius).powi(2),
-            sheets: [colour.cut_out_mips(6), light.mips(6)],
+            silhouette_area: colour.coverage() * (2.0 * radius).powi(2),
+            colour_sheet: colour.cut_out_mips(IMPOSTOR_MIP_LEVELS).into(),
+            normal_sheet: normal.mips(IMPOSTOR_MIP_LEVELS).into(),
         }
     }
 }
 
-/// One resident's meshes and textures.
-pub struct SpeciesModel {
+/// Everything that a model is built from, as one comparable value. A model is rebuilt only when this changes.
+#[derive(PartialEq)]
+pub struct ModelInputs {
     pub source: ModelSource,
+    /// A prop has no impostors: it is a mesh at any distance.
+    with_impostors: bool,
+}
+
+/// One model's meshes and textures.
+#[derive(PartialEq)]
+pub struct SpeciesModel {
+    pub inputs: ModelInputs,
     textures: Arc<[PartTextures]>,
     pub variants: Vec<Variant>,
-    /// None for a prop's, which is a mesh at any distance.
-    far: Option<DistantAppearance>,
+    distant: Option<DistantAppearance>,
 }
 
 impl SpeciesModel {
-    pub fn bindings(&self, part: usize) -> &wgpu::BindGroup {
-        &self.textures[part].bindings
+    /// The textures of one of the [`LodMesh::parts`].
+    pub fn textures(&self, part: usize) -> &Uploaded<TexturePair> {
+        &self.textures[part].data
     }
 
-    fn build(gpu: &Gpu, source: &ModelSource, with_impostors: bool, textures: Option<Arc<[PartTextures]>>) -> Self {
-        let upload = |atlas| PartTextures::new(gpu, atlas, source.is_tree());
-        let textures = textures.unwrap_or_else(|| source.textures().into_iter().map(upload).collect());
-        let mips: Vec<_> = textures.iter().map(|part| &part.mips[..]).collect();
-        let variant = |variant: usize| {
+    /// Paints the model's textures too, unless `reused_textures` has them.
+    fn build(uploader: &Uploader, inputs: ModelInputs, reused_textures: Option<Arc<[PartTextures]>>) -> Self {
+        let source = &inputs.source;
+        let part_textures = |atlas| PartTextures::new(uploader, atlas, source.is_tree());
+        let textures = reused_textures.unwrap_or_else(|| source.textures().into_iter().map(part_textures).collect());
+        let colours: Vec<_> = textures.iter().map(|part| &part.colour[..]).collect();
+        let build_variant = |variant: usize| {
             let meshes = source.meshes(variant, &Detail::ALL, Billboards::Turning);
-            let sphere = meshes[1].bounding_sphere();
-            let height = meshes[0].height();
-            let crown_radius = meshes[1].crown_radius().min(sphere.1);
-            let impostor = with_impostors.then(|| Impostor::new(&meshes[1], &mips, sphere));
-            let meshes = [0, 1, 2].map(|detail| GpuMesh::new(gpu, &meshes[detail]));
+            let medium = &meshes[Detail::Medium as usize];
+            let sphere = medium.bounding_sphere();
+            let height = meshes[Detail::High as usize].height();
+            let crown_radius = medium.crown_radius().min(sphere.1);
+            let impostor = inputs.with_impostors.then(|| Impostor::new(medium, &colours, sphere));
+            let meshes = meshes.into_iter().map(|mesh| LodMesh::new(uploader, mesh)).collect();
             (Variant { meshes, sphere, height, crown_radius }, impostor)
         };
-        let different = if source.varies() { VARIANTS } else { 1 };
-        let (variants, impostors): (Vec<_>, Vec<_>) = (0..different).into_par_iter().map(variant).unzip();
+        let distinct = if source.varies() { VARIANTS } else { 1 };
+        let (variants, impostors): (Vec<_>, Vec<_>) = (0..distinct).into_par_iter().map(build_variant).unzip();
         let impostors: Option<Vec<_>> = impostors.into_iter().collect();
         Self {
-            source: source.clone(),
+            inputs,
             textures,
-            far: impostors.map(|impostors| DistantAppearance::new(&impostors, variants[0].sphere.1)),
+            distant: impostors.map(|impostors| DistantAppearance::new(&impostors, variants[0].sphere.1)),
             variants: variants.iter().cycle().take(VARIANTS).cloned().collect(),
         }
     }
 }
 
-#[derive(Default)]
+/// All the models of a world.
+#[derive(Default, PartialEq)]
 pub struct ModelSet {
-    /// Both in the order of the world's residents.
+    /// The built models, in the order of the world's [`ModelRegistry`].
     pub models: Vec<Arc<SpeciesModel>>,
-    pub model_registry: Vec<RegisteredModel>,
-    /// The impostors of all but the props, a layer each; none without any.
-    pub impostors: Option<wgpu::BindGroup>,
+    /// The registry's entry for each of the models.
+    pub registered: Vec<RegisteredModel>,
+    /// The impostors, with one layer for each model but the props. It is `None` if there is no such model.
+    pub impostors: Option<Uploaded<TexturePair>>,
+}
+
+/// The distant appearance of each model that has impostors. Those models come first in the registry.
+fn distant_appearances(models: &[Arc<SpeciesModel>]) -> impl Iterator<Item = &DistantAppearance> {
+    models.iter().map_while(|model| model.distant.as_ref())
 }
 
 impl ModelSet {
-    fn with_impostors(models: &[Arc<SpeciesModel>]) -> impl Iterator<Item = &DistantAppearance> {
-        models.iter().map_while(|model| model.far.as_ref())
-    }
-
-    /// The models of `model_registry`, with all of these that still hold.
-    pub fn updated(&self, gpu: &Gpu, model_registry: &ModelRegistry) -> Self {
-        let model = |(number, RegisteredModel { source, .. }): (usize, &RegisteredModel)| {
-            let with_impostors = number < model_registry.first_prop;
-            let holds = |model: &&Arc<SpeciesModel>| model.source == *source && model.far.is_some() == with_impostors;
-            self.models.iter().find(holds).cloned().unwrap_or_else(|| {
-                let alike = self.models.iter().find(|model| model.source.has_textures_of(source));
-                Arc::new(SpeciesModel::build(gpu, source, with_impostors, alike.map(|model| model.textures.clone())))
-            })
+    /// Builds the models of `registry`, and reuses each model and texture of this set whose inputs are unchanged.
+    pub fn updated(&self, uploader: &Uploader, registry: &ModelRegistry) -> Self {
+        let model = |(number, registered): (usize, &RegisteredModel)| {
+            let source = registered.source.clone();
+            self.reuse_or_build(uploader, ModelInputs { source, with_impostors: number < registry.first_prop })
         };
-        let models: Vec<_> = model_registry.all.par_iter().enumerate().map(model).collect();
-        let addresses = |models| Self::with_impostors(models).map(std::ptr::from_ref);
+        let models: Vec<_> = registry.all.par_iter().enumerate().map(model).collect();
+        let addresses = |models| distant_appearances(models).map(std::ptr::from_ref);
         let impostors = if addresses(&models).eq(addresses(&self.models)) {
             self.impostors.clone()
         } else {
-            let sheet = |part: usize| {
-                let layers: Vec<_> = Self::with_impostors(&models).map(|far| &far.sheets[part][..]).collect();
-                gpu.layers(&layers, DATA_FORMAT)
-            };
-            (model_registry.first_prop > 0)
-                .then(|| gpu.bind(&gpu.pair_layout, [0, 1].map(sheet).iter().map(TextureView)))
+            let sheets = |distant: &DistantAppearance| (distant.colour_sheet.clone(), distant.normal_sheet.clone());
+            let (colour, normal) = distant_appearances(&models).map(sheets).unzip();
+            (registry.first_prop > 0).then(|| uploader.upload(TexturePair { colour, normal }))
         };
-        Self { models, model_registry: model_registry.all.clone(), impostors }
+        Self { models, registered: registry.all.clone(), impostors }
+    }
+
+    fn reuse_or_build(&self, uploader: &Uploader, inputs: ModelInputs) -> Arc<SpeciesModel> {
+        if let Some(model) = self.models.iter().find(|model| model.inputs == inputs) {
+            return model.clone();
+        }
+        let same_textures = self.models.iter().find(|model| model.inputs.source.has_textures_of(&inputs.source));
+        Arc::new(SpeciesModel::build(uploader, inputs, same_textures.map(|model| model.textures.clone())))
     }
 
     /// The variant with the number that [`Instance::variant_index`](timberline_world::Instance) gives.
-    pub fn variant(&self, model: usize) -> Option<&Variant> {
-        self.models.get(model / VARIANTS).map(|species| &species.variants[model % VARIANTS])
+    pub fn variant(&self, index: usize) -> Option<&Variant> {
+        self.models.get(index / VARIANTS).map(|model| &model.variants[index % VARIANTS])
     }
 
-    /// Each one's sRGB colour from afar.
-    pub fn colours(&self) -> Vec<Vec3> {
+    /// The sRGB colour from afar of each model that has impostors, with its mean tint.
+    pub fn distant_colours(&self) -> Vec<Vec3> {
         let tint = |registered: &RegisteredModel| registered.tints[0].srgb().midpoint(registered.tints[1].srgb());
-        Self::with_impostors(&self.models)
-            .zip(&self.model_registry)
-            .map(|(far, registered)| far.colour * tint(registered))
-            .collect()
+        let models = distant_appearances(&self.models).zip(&self.registered);
+        models.map(|(distant, registered)| distant.colour * tint(registered)).collect()
     }
 
-    /// The mean of `measure` over the forest's trees, undergrowth aside.
-    fn mean(&self, measure: impl Fn(&SpeciesModel, &RegisteredModel) -> f32) -> f32 {
-        let total: f32 = self.model_registry.iter().map(|registered| registered.weight).sum();
-        let weighed = self
-            .models
-            .iter()
-            .zip(&self.model_registry)
-            .map(|(model, registered)| measure(model, registered) * registered.weight);
-        weighed.sum::<f32>() / total.max(1e-6)
+    /// The mean of `measure` over the forest's trees, weighted by each species' share. Undergrowth does not count.
+    fn forest_mean(&self, measure: impl Fn(&SpeciesModel, &RegisteredModel) -> f32) -> f32 {
+        let total_weight: f32 = self.registered.iter().map(|registered| registered.weight).sum();
+        let models = self.models.iter().zip(&self.registered);
+        let sum: f32 = models.map(|(model, registered)| measure(model, registered) * registered.weight).sum();
+        sum / total_weight.max(1e-6)
     }
 
-    /// How many crowns deep a full wood lies on the ground.
-    pub fn crowding(&self, forest: &Forest) -> f32 {
-        self.mean(|model, registered| model.far.as_ref().map_or(0.0, |far| far.shade_area) * registered.spread)
-            / forest.cell_size.powi(2)
+    /// How many crowns lie over a point of the ground on average, where every cell of the forest holds a tree.
+    pub fn crown_overlap(&self, forest: &Forest) -> f32 {
+        let crown_area = self.forest_mean(|model, registered| {
+            model.distant.as_ref().map_or(0.0, |distant| distant.silhouette_area) * registered.spread
+        });
+        crown_area / forest.cell_size.powi(2)
     }
 
-    /// The triangles of a typical tree, by [`Detail`].
-    pub fn triangles(&self) -> [f32; 3] {
-        [0, 1, 2].map(|detail| self.mean(|model, _| model.variants[0].meshes[detail].triangles as f32))
+    /// The number of triangles in a typical tree, for each [`Detail`].
+    pub fn mean_triangles(&self) -> [f32; 3] {
+        [0, 1, 2].map(|detail| self.forest_mean(|model, _| model.variants[0].meshes[detail].triangles as f32))
     }
 }

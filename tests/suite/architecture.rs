@@ -15,7 +15,7 @@ const LAYERS: [(&str, &[&str]); 2] = [
 ];
 
 /// Only these may name Bevy, egui or wgpu.
-const WITH_ENGINE: [&str; 4] = ["editor", "render", "streaming", "gpu"];
+const WITH_ENGINE: [&str; 3] = ["editor", "render", "streaming"];
 
 /// From the crate's root.
 type ModulePath = Vec<String>;
@@ -166,6 +166,25 @@ fn the_frame_and_the_widgets_know_no_feature() {
     let is_feature = |module: &&ModulePath| module.first().is_some_and(|part| part == "editor") && !is_shared(module);
     for (module, imported) in imports(".").iter().filter(|(module, _)| module[0] == "editor" && is_shared(module)) {
         assert_eq!(imported.iter().find(is_feature), None, "{module:?}");
+    }
+}
+
+#[test]
+fn only_the_renderer_and_the_module_that_shares_the_windows_device_name_wgpu() {
+    let names_wgpu = |source: &Source| source.paths.iter().any(|path| path[0] == "wgpu");
+    let users: Vec<_> = sources(".").into_iter().filter(|(_, source)| names_wgpu(source)).collect();
+    assert!(users.len() > 5, "the renderer's uses of wgpu were not found");
+    for (module, _) in users {
+        assert!(module[0] == "render" || module == ["editor", "scene"], "{module:?}");
+    }
+}
+
+/// `imports_point_down` keeps streaming from our own renderer. This closes the way round it through Bevy's.
+#[test]
+fn streaming_names_no_renderer() {
+    for (module, source) in sources(".").iter().filter(|(module, _)| module.starts_with(&["streaming".into()])) {
+        let is_of_renderer = |word: &&String| ["render", "gpu", "Gpu"].contains(&word.as_str());
+        assert_eq!(source.paths.iter().flatten().find(is_of_renderer), None, "{module:?}");
     }
 }
 

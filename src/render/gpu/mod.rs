@@ -85,7 +85,7 @@ impl Gpu {
     }
 
     /// A square texture with no mip levels.
-    pub fn square<T: bytemuck::Pod>(&self, texels: &[T], format: wgpu::TextureFormat) -> wgpu::TextureView {
+    pub fn square_texture<T: bytemuck::Pod>(&self, texels: &[T], format: wgpu::TextureFormat) -> wgpu::TextureView {
         let side = texels.len().isqrt();
         let texture = self.spare_square(side, format, size_of_val(texels));
         let rows =
@@ -108,20 +108,20 @@ impl Gpu {
         texture
     }
 
-    pub fn upload(&self, about: wgpu::TextureDescriptor, bytes: &[u8]) -> wgpu::Texture {
+    pub fn texture(&self, about: wgpu::TextureDescriptor, bytes: &[u8]) -> wgpu::Texture {
         self.device.create_texture_with_data(&self.queue, &about, wgpu::util::TextureDataOrder::LayerMajor, bytes)
     }
 
     /// An array texture from each layer's mip levels.
-    pub fn layers(&self, layers: &[&[Bitmap]], format: wgpu::TextureFormat) -> wgpu::TextureView {
-        let first = &layers[0][0];
-        let mips = layers[0].len() as u32;
-        let texels: Vec<&[[u8; 4]]> = layers.iter().flat_map(|mips| mips.iter().map(|mip| &mip.texels[..])).collect();
+    pub fn array_texture(&self, layers: &[impl AsRef<[Bitmap]>], format: wgpu::TextureFormat) -> wgpu::TextureView {
+        let first = &layers[0].as_ref()[0];
+        let mips = layers[0].as_ref().len() as u32;
+        let texels: Vec<&[[u8; 4]]> = layers.iter().flat_map(AsRef::as_ref).map(|mip| &mip.texels[..]).collect();
         let about = wgpu::TextureDescriptor {
             mip_level_count: mips,
             ..describe([first.width, first.height, layers.len()], format)
         };
-        as_array(&self.upload(about, texels.concat().as_flattened()))
+        as_array(&self.texture(about, texels.concat().as_flattened()))
     }
 
     pub fn buffer<T: bytemuck::Pod>(&self, items: &[T], usage: wgpu::BufferUsages) -> wgpu::Buffer {
