@@ -34,9 +34,6 @@ mod render;
 #[allow(clippy::disallowed_methods, reason = "pictures differ by graphics card anyway")]
 mod streaming;
 
-#[cfg(feature = "render")]
-use render::gpu;
-
 pub use timberline_core::{Error, Progress, Result};
 pub use timberline_export::{
     export,

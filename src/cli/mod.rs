@@ -64,7 +64,7 @@ pub fn run() -> ExitCode {
         return ExitCode::SUCCESS;
     }
     #[cfg(feature = "render")]
-    crate::gpu::fault::on_own_panic(|_| ());
+    crate::render::gpu::fault::on_own_panic(|_| ());
     // Windows' shells do not expand wildcards such as `*.tif`, so `wild` does it.
     let matches = CommandLine::command().try_get_matches_from(wild::args_os()).unwrap_or_else(|mut error| {
         export::point_to_format(&mut error);

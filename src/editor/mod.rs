@@ -47,8 +47,7 @@ use self::{
 };
 use crate::{
     desktop,
-    gpu::adapters,
-    render,
+    render::{self, gpu::adapters},
     streaming::{self, quality::Quality},
 };
 use bevy::{prelude::*, render::pipelined_rendering::PipelinedRenderingPlugin};

@@ -15,12 +15,14 @@ use super::{
 };
 use crate::{
     desktop::{log, message, restart::restart},
-    gpu::{
-        Gpu,
-        adapters::{Started, title},
-        fault::{DeviceFault, on_own_panic},
+    render::{
+        draw::Drawn,
+        gpu::{
+            Gpu,
+            adapters::{Started, title},
+            fault::{DeviceFault, on_own_panic},
+        },
     },
-    render::draw::Drawn,
     streaming::quality::Quality,
 };
 use bevy::prelude::*;

@@ -12,13 +12,13 @@ use super::{
     },
 };
 use crate::{
-    gpu::{
-        Gpu,
-        adapters::{Started, title},
-        describe,
-    },
     render::{
         draw::{DrawStep, Drawing, Drawn, draw},
+        gpu::{
+            Gpu,
+            adapters::{Started, title},
+            describe,
+        },
         renderer::{Extras, Renderer},
         target::RenderTarget,
     },

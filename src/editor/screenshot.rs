@@ -14,13 +14,11 @@ use super::{
     render_scale::{RenderScale, fit_target, notice_motion},
     sources::open_world_sources,
 };
-use crate::{
+use crate::render::{
+    draw::{Drawing, draw},
     gpu::Gpu,
-    render::{
-        draw::{Drawing, draw},
-        renderer::Extras,
-        target::RenderTarget,
-    },
+    renderer::Extras,
+    target::RenderTarget,
 };
 use bevy::prelude::*;
 use bevy_egui::egui::Key;

@@ -10,8 +10,7 @@ use crate::{
         frame::{parts::CurrentTab, tasks::Derived},
         widgets::WARNING,
     },
-    gpu::Gpu,
-    render::{marks::Marks, renderer::Extras},
+    render::{gpu::Gpu, marks::Marks, renderer::Extras},
     streaming::{camera::Camera, workers::Waker},
 };
 use bevy::prelude::{Res, ResMut, Resource, Single};

@@ -9,9 +9,9 @@ use super::{
     scene::WindPaused,
 };
 use crate::{
-    gpu::Gpu,
     render::{
         draw::{DrawStep, Drawing, Drawn, Subject, draw},
+        gpu::Gpu,
         renderer::{Extras, Renderer},
         target::{MAX_SIDE, RenderTarget},
     },

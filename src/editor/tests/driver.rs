@@ -12,7 +12,7 @@ use crate::{
         insert_resources,
         scene::Adapter,
     },
-    gpu::Gpu,
+    render::gpu::Gpu,
     streaming::{building::Backlog, camera::Camera, inputs::StreamSettings, quality::Quality, shown::ShownWorld},
 };
 use bevy::{

@@ -10,8 +10,7 @@ use crate::{
         },
         presets::THUMBNAILS,
     },
-    gpu::Gpu,
-    render::renderer::Extras,
+    render::{gpu::Gpu, renderer::Extras},
 };
 use bevy_egui::egui::{self, Key, Modifiers, accesskit::Role};
 use egui_kittest::kittest::Queryable;
