@@ -1,137 +1,181 @@
-// What every shader knows about the frame. The layouts match `src/render/frame.rs` and the Rust `Palette`.
-// Positions are metres from the camera.
+// What every shader knows about the frame, and a few helpers that they all share. The structs match `FrameUniform` in
+// `src/render/frame.rs` and the world crate's `Palette`, field for field.
+//
+// In all shaders, positions are in metres from the camera, `ground` is a position's x and z, and colours are linear
+// unless they are said to be sRGB.
 
+// The settings of the ground's materials. Colours are sRGB, and slopes are sines.
 struct Palette {
+    // Each height band's colour, and the height at which it starts to fade in.
     bands: array<vec4f, 12>,
+    // One over each band's softness, four to an element.
     band_gains: array<vec4f, 3>,
+    // A colour and an amount each.
     soil: vec4f,
     scree: vec4f,
+    // The colour, and how far above the sea it reaches.
     sand: vec4f,
+    // The colour, and the slope from which the ground is rock.
     rock: vec4f,
+    // The colour and strength of the rock's beds.
     strata: vec4f,
+    // The colour, and the height of the snow line.
     snow: vec4f,
     raggedness: f32,
     variation: f32,
     snow_slope: f32,
     sea_level: f32,
+    // Repeats of the grain texture per metre of height, for the rock's beds.
     per_bed: f32,
     flat_shading: f32,
     litter: f32,
 }
 
-// A map from a position on the ground to a texture's u and v.
+// An affine map from a position on the ground to texture coordinates. Each row has two factors and an offset.
 struct Mapping {
     u: vec4f,
     v: vec4f,
 }
 
+// The sizes of one variant of a model, in metres.
+struct ModelBounds {
+    // The height of the bounding sphere's centre, and its radius.
+    centre_height: f32,
+    radius: f32,
+    height: f32,
+    crown_radius: f32,
+}
+
+// What all the variants of a model share.
+struct ModelStyle {
+    cool_tint: vec3f,
+    // 1 if the wind moves the model.
+    sways: f32,
+    warm_tint: vec3f,
+    is_tree: f32,
+}
+
+// `FrameUniform` documents each field.
 struct Frame {
     projection: mat4x4f,
-    // The view's axes, with the picture's half width and half height, and whether the view is the sun's.
-    right: vec4f,
-    up: vec4f,
-    forward: vec4f,
-    // Into the sharp and the coarse map of tree shadows.
+    right: vec3f,
+    half_width: f32,
+    up: vec3f,
+    half_height: f32,
+    forward: vec3f,
+    is_sun_view: f32,
+    sun: vec3f,
+    lamp: f32,
+    sun_colour: vec3f,
+    haze: f32,
+    zenith: vec3f,
+    cloud_cover: f32,
+    horizon: vec3f,
+    mist_density: f32,
+    ambient: vec3f,
+    mist_top: f32,
+    afterglow: vec3f,
+    dusk: f32,
+    deep_water: vec3f,
+    water_extinction: f32,
+    shallow_water: vec3f,
+    waves: f32,
+    wind: vec2f,
+    wind_strength: f32,
+    time: f32,
     to_shadow: array<mat4x4f, 2>,
-    // The centre (x, z) of each of those, and its reach.
     shadow_discs: array<vec4f, 2>,
-    // The corner (x, z) of each map of mountain shadows, one over its width, and the height that it counts from.
     sunlight_maps: array<vec4f, 3>,
-    // With the brightness of the camera's lamp.
-    sun: vec4f,
-    sun_colour: vec4f,
-    zenith: vec4f,
-    horizon: vec4f,
-    ambient: vec4f,
-    // What a low sun adds to its side of the sky, and how low it is.
-    afterglow: vec4f,
-    // The light that a metre of it takes, and the height of its top.
-    mist: vec4f,
-    // With one over the water's clarity, and the waves.
-    deep: vec4f,
-    shallow: vec4f,
-    // Its direction (x, z) and strength.
-    wind: vec4f,
-    // The export region's corners.
     region: vec4f,
-    // The brush's centre (x, z), radius and softness.
-    brush: vec4f,
-    // The height of the water that `mirror_picture` is of, whether there is one, and the angle of a pixel.
-    mirror: vec4f,
+    brush_centre: vec2f,
+    brush_radius: f32,
+    brush_softness: f32,
     broad: Mapping,
     medium: Mapping,
     fine: Mapping,
     tiny: Mapping,
     cliffs: Mapping,
     clouds: Mapping,
+    reflection_level: f32,
+    has_reflection: f32,
+    pixel_angle: f32,
     eye_height: f32,
-    time: f32,
     range: f32,
     clearance: f32,
-    haze: f32,
-    cloud_cover: f32,
     tree_range: f32,
     mesh_range: f32,
-    crowding: f32,
+    crown_overlap: f32,
     wireframe: f32,
     unlit: f32,
     grass_range: f32,
     palette: Palette,
-    // For each variant of each resident: its bounding sphere's height and radius, its height, and its crown's radius.
-    models: array<vec4f, 768>,
-    // For each resident: its cool tint and whether it sways, then its warm tint and whether it is a tree.
-    tints: array<vec4f, 384>,
+    bounds: array<ModelBounds, 768>,
+    styles: array<ModelStyle, 192>,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;
 @group(0) @binding(1) var repeating: sampler;
 @group(0) @binding(2) var clamped: sampler;
 @group(0) @binding(3) var comparing: sampler_comparison;
+// The tiling detail textures of `src/render/patterns.rs`.
 @group(0) @binding(4) var patterns: texture_2d_array<f32>;
+// The three maps of terrain shadows, from `src/streaming/sunlight.rs`.
 @group(0) @binding(5) var sunlight: texture_2d_array<f32>;
-@group(0) @binding(6) var tree_shadows: texture_depth_2d_array;
-@group(0) @binding(7) var mirror_picture: texture_2d<f32>;
+// The near and the far shadow cascade.
+@group(0) @binding(6) var shadow_maps: texture_depth_2d_array;
+// The scene as the water at `frame.reflection_level` reflects it.
+@group(0) @binding(7) var planar_reflection: texture_2d<f32>;
 
 // The layers of `patterns`.
 const GRAIN = 0;
 const LITTER = 1;
 const CRAGS = 2;
 
+// Patterns are read from a slightly larger mip level than usual, which keeps them sharp on ground seen at a slant.
+const PATTERN_MIP_BIAS = -0.6;
+
+const TAU = 6.2831853;
+
 fn mapped(mapping: Mapping, ground: vec2f) -> vec2f {
     return vec2f(dot(mapping.u.xy, ground) + mapping.u.z, dot(mapping.v.xy, ground) + mapping.v.z);
 }
 
-// From -1 to 1.
+// The four channels of a pattern, each from -1 to 1.
 fn pattern(layer: i32, uv: vec2f) -> vec4f {
-    return textureSampleBias(patterns, repeating, uv, layer, -0.6) * 2.0 - 1.0;
+    return textureSampleBias(patterns, repeating, uv, layer, PATTERN_MIP_BIAS) * 2.0 - 1.0;
 }
 
+// A pattern from its largest mip level, for vertex shaders, which have no derivatives to choose a level by.
 fn sharp_pattern(layer: i32, uv: vec2f) -> vec4f {
     return textureSampleLevel(patterns, clamped, fract(uv), layer, 0.0) * 2.0 - 1.0;
 }
 
-// How far `ground` lies outside the export region; negative inside, or if none is shown.
-fn outside_region(ground: vec2f) -> f32 {
-    let beyond = max(frame.region.xy - ground, ground - frame.region.zw);
-    return max(beyond.x, beyond.y);
-}
-
-// All that would not be exported is dimmed.
-fn region_light(ground: vec2f) -> f32 {
-    return select(1.0, 0.5, outside_region(ground) > 0.0);
-}
-
+// A smoothstep from 0 to 1.
 fn ease(t: f32) -> f32 {
     let s = saturate(t);
     return s * s * (3.0 - 2.0 * s);
 }
 
-// From 0 to 1, and unlike its neighbours' (Jorge Jimenez's interleaved gradient noise).
+// A threshold from 0 to 1 that differs from those of the neighbouring pixels (Jorge Jimenez's interleaved gradient
+// noise).
 fn dither(pixel: vec2f) -> f32 {
     return fract(52.9829189 * fract(dot(pixel, vec2f(0.06711056, 0.00583715))));
 }
 
-// A cubic that stays within 0.002 of the sRGB curve.
+// Four pseudo-random numbers from 0 to 1.
+fn hash_to_vec4(number: u32) -> vec4f {
+    var bits = (number ^ (number >> 15u)) * 0x2c1b3c6du;
+    bits = (bits ^ (bits >> 13u)) * 0x297a2d39u;
+    bits ^= bits >> 16u;
+    return vec4f(vec4u(bits, bits >> 8u, bits >> 16u, bits >> 24u) & vec4u(255u)) / 255.0;
+}
+
+// Rotates `vector` about the vertical by the angle whose sine and cosine are in `turn`.
+fn rotate_y(vector: vec3f, turn: vec2f) -> vec3f {
+    return vec3f(vector.x * turn.y + vector.z * turn.x, vector.y, vector.z * turn.y - vector.x * turn.x);
+}
+
+// Decodes an sRGB colour, by a cubic that stays within 0.002 of the true curve.
 fn to_linear(srgb: vec3f) -> vec3f {
     return srgb * (srgb * (srgb * 0.3053 + 0.6822) + 0.0125);
 }

@@ -1,59 +1,92 @@
-// Blades of grass around the camera, made from the vertex number alone. They grow where the ground is green.
+// Blades of grass around the camera. Each is one triangle, made from the vertex index alone, and grows where the ground
+// is green. One draw covers one square plot.
+
+// A tuft has five blades.
+const VERTICES_PER_TUFT = 15u;
+// The blades of a tuft root within a square of this many metres.
+const TUFT_WIDTH = 0.22;
 
 struct GrassVertex {
     @builtin(position) clip: vec4f,
     @location(0) position: vec3f,
+    // The light that the blade reflects of the full sun, and of the sky.
     @location(1) sunlit: vec3f,
     @location(2) skylit: vec3f,
 }
 
-fn scrambled(number: u32) -> vec4f {
-    var bits = (number ^ (number >> 15u)) * 0x2c1b3c6du;
-    bits = (bits ^ (bits >> 13u)) * 0x297a2d39u;
-    bits ^= bits >> 16u;
-    return vec4f(vec4u(bits, bits >> 8u, bits >> 16u, bits >> 24u) & vec4u(255u)) / 255.0;
+// The ground under one blade.
+struct Turf {
+    // The colour in sRGB.
+    colour: vec3f,
+    normal: vec3f,
+    // The share of the ground that crowns hide.
+    closure: f32,
+    // The fine grain, which varies the blades' size and tint.
+    fine: vec4f,
+    // The share of tufts that grow here.
+    density: f32,
+    // False under water and on a road.
+    is_clear: bool,
 }
 
-@vertex
-fn grass_vertex(@builtin(vertex_index) index: u32, placement: Placement) -> GrassVertex {
-    // Five blades to a tuft. A far plot draws only its first tufts.
-    let tuft = scrambled(index / 15u + u32(placement.plot.z) * 8192u);
-    let blade = scrambled(index / 3u * 7919u + 13u);
-    let root = on_ground(placement, placement.plot.xy + tuft.xy * PLOT + (blade.xy - 0.5) * 0.22);
+fn turf_at(placement: Placement, root: vec3f) -> Turf {
     let height = root.y + frame.eye_height;
     let uv = (root.xz - placement.tile.xy) / placement.tile.z;
-    let surface_uv = on_texels(uv, textureDimensions(surface_map));
+    let surface_uv = map_uv(uv, textureDimensions(surface_map));
     let surface = textureSampleLevel(surface_map, clamped, surface_uv, 0.0);
     let paint = textureSampleLevel(paint_map, clamped, surface_uv, 0.0);
     let runoff = textureSampleLevel(water_map, clamped, surface_uv, 0.0);
-    let trees = textureSampleLevel(canopy_map, clamped, on_texels(uv, textureDimensions(canopy_map)), 0.0).a;
-    let crowns = closure(trees);
+    let trees = textureSampleLevel(canopy_map, clamped, map_uv(uv, textureDimensions(canopy_map)), 0.0).a;
     let off_road = textureSampleLevel(road_map, clamped, surface_uv, 0.0).a < 0.5;
     let broad = sharp_pattern(GRAIN, mapped(frame.broad, root.xz));
     let medium = sharp_pattern(GRAIN, mapped(frame.medium, root.xz) + GRAIN_BEND * broad.zw);
     let fine = sharp_pattern(GRAIN, mapped(frame.fine, root.xz) + 0.3 * medium.zw);
+
     let normal = normal_of(surface);
-    let cover = cover(height, normal.y, surface.z * 2.0 - 1.0, surface.w, runoff.w, trees, broad, medium, 0.0, 0.9 * fine.z, 1.0);
+    let site = GroundSite(height, normal.y, surface.z * 2.0 - 1.0, surface.w, runoff.w, trees);
+    let cover = ground_cover(site, Grain(broad, medium, 0.0, 0.9 * fine.z), 1.0);
     let colour = cover.colour * (1.0 - paint.a) + paint.rgb;
+    let closure = canopy_closure(trees);
+    let density = greenness(colour) * (1.0 - 0.7 * closure) * (1.0 - 0.9 * cover.litter);
+    let is_clear = height > frame.palette.sea_level + 0.2 && runoff.x <= 0.0 && off_road;
+    return Turf(colour, normal, closure, fine, density, is_clear);
+}
+
+// The factor by which a tuft shrinks with distance. A far plot draws only its first tufts, so the later ones go first.
+fn tuft_fade(tuft_index: u32, distance: f32) -> f32 {
+    let rank = f32(tuft_index) / TUFTS_PER_PLOT;
+    let share_drawn = min(THINNING_DISTANCE * THINNING_DISTANCE / (distance * distance), 1.0);
+    return saturate((share_drawn - rank) * 6.0 / (rank + 0.01)) * saturate(4.0 - 4.0 * distance / frame.grass_range);
+}
+
+@vertex
+fn grass_vertex(@builtin(vertex_index) index: u32, placement: Placement) -> GrassVertex {
+    let tuft = hash_to_vec4(index / VERTICES_PER_TUFT + u32(placement.plot.z) * 8192u);
+    let blade = hash_to_vec4(index / 3u * 7919u + 13u);
+    let root = on_ground(placement, placement.plot.xy + tuft.xy * PLOT_SIDE + (blade.xy - 0.5) * TUFT_WIDTH);
+    let turf = turf_at(placement, root);
+    let fine = turf.fine;
 
     let distance = length(root);
-    let rank = f32(index / 15u) / TUFTS;
-    let present = saturate((min(THINNING * THINNING / (distance * distance), 1.0) - rank) * 6.0 / (rank + 0.01)) * saturate(4.0 - 4.0 * distance / frame.grass_range);
-    let growing = ease((greenness(colour) * (1.0 - 0.7 * crowns) * (1.0 - 0.9 * cover.litter) - tuft.z) * 5.0) * f32(height > frame.palette.sea_level + 0.2 && runoff.x <= 0.0 && off_road);
-    let size = present * growing * (0.13 + 0.22 * tuft.w * tuft.w + 0.2 * max(fine.w, -0.2)) * (0.6 + 0.7 * blade.z);
-    let tip = f32(index % 3u == 2u);
-    let side = (f32(index % 3u) * 2.0 - 1.0) * (1.0 - tip) * (0.007 + 0.0011 * distance) * min(size * 20.0, 1.0);
-    let gust = frame.wind.xy * frame.wind.z * (0.5 + 0.4 * sin(frame.time * 2.3 + fine.x * 9.0));
+    let grows = ease((turf.density - tuft.z) * 5.0) * f32(turf.is_clear);
+    let tuft_height = 0.13 + 0.22 * tuft.w * tuft.w + 0.2 * max(fine.w, -0.2);
+    let size = tuft_fade(index / VERTICES_PER_TUFT, distance) * grows * tuft_height * (0.6 + 0.7 * blade.z);
+    let is_tip = f32(index % 3u == 2u);
+    let side = (f32(index % 3u) * 2.0 - 1.0) * (1.0 - is_tip) * (0.007 + 0.0011 * distance) * min(size * 20.0, 1.0);
+    let gust = frame.wind * frame.wind_strength * (0.5 + 0.4 * sin(frame.time * 2.3 + fine.x * 9.0));
     let lean = (blade.xy - 0.5) * 1.5 + gust;
-    let position = root + frame.right.xyz * side + vec3f(lean.x, 1.0, lean.y) * size * tip;
+    let position = root + frame.right * side + vec3f(lean.x, 1.0, lean.y) * size * is_tip;
 
-    let tint = (1.0 + (fine.y + blade.w - 0.4) * vec3f(0.24, 0.08, 0.0)) * (0.72 + 0.42 * tip + 0.16 * fine.w + 0.12 * blade.z);
-    let albedo = to_linear(forest_floor(colour, crowns) * tint);
-    let sunlit = albedo * frame.sun_colour.rgb * mountain_light(root.xz) * saturate(dot(normal, frame.sun.xyz) * 0.9 + 0.15);
-    return GrassVertex(frame.projection * vec4f(position, 1.0), position, sunlit, albedo * sky_light(normal) * (1.0 - 0.4 * crowns));
+    let hue = 1.0 + (fine.y + blade.w - 0.4) * vec3f(0.24, 0.08, 0.0);
+    let tint = hue * (0.72 + 0.42 * is_tip + 0.16 * fine.w + 0.12 * blade.z);
+    let albedo = to_linear(forest_floor(turf.colour, turf.closure) * tint);
+    let facing = saturate(dot(turf.normal, frame.sun) * 0.9 + 0.15);
+    let sunlit = albedo * frame.sun_colour * terrain_sunlight(root.xz) * facing;
+    let skylit = albedo * sky_light(turf.normal) * (1.0 - 0.4 * turf.closure);
+    return GrassVertex(frame.projection * vec4f(position, 1.0), position, sunlit, skylit);
 }
 
 @fragment
 fn grass_fragment(in: GrassVertex) -> @location(0) vec4f {
-    return vec4f(on_screen(in.sunlit * tree_light(in.position, 1.0) + in.skylit), 1.0);
+    return vec4f(tone_map(in.sunlit * shadow_map_light(in.position, 1.0) + in.skylit), 1.0);
 }

@@ -1,342 +1,387 @@
-// The ground: its mesh, its materials close up and far off, the canopy on it, the water over it, and the editor's marks.
+// The fragment shader of the ground. `ground_fragment`, at the end, lists its steps in order.
 
-// Tiles leave out the parts that they have no use for: water, all that drainage adds, fine detail, roads, and
-// paint, marks and special views.
-override WET: bool = true;
-override DRAINED: bool = true;
-override NEAR: bool = true;
-override PAVED: bool = true;
-override MARKED: bool = true;
-// The mesh is that of a cave or an arch, or of the ground around one.
-override CARVED: bool = false;
+// The runoff of a tile without a water map, and of a cave's wall: a depth far below zero, no current and no stones.
+const NO_RUNOFF = vec4f(-1e4, 0.0, 0.0, 0.0);
+const CAVE_RUNOFF = vec4f(-4.0, 0.0, 0.0, 0.0);
 
-@group(2) @binding(1) var parent_surface_map: texture_2d<f32>;
-@group(2) @binding(2) var parent_canopy_map: texture_2d<f32>;
+// The colour of sunlit ground as it lights an overhang from below.
+const GROUND_BOUNCE = vec3f(0.13, 0.12, 0.09);
 
-struct GroundVertex {
-    @builtin(position) @invariant clip: vec4f,
-    // With how far it has turned into its parent.
-    @location(0) position: vec4f,
-    // Each in this tile's map, then in its parent's.
-    @location(1) surface_uv: vec4f,
-    @location(2) canopy_uv: vec4f,
-    // The air in front of it, and with each, the column and the row.
-    @location(3) through: vec4f,
-    @location(4) added: vec4f,
-    // How much of the sun the mountains let through, for when that is not looked up in each pixel; and how high
-    // a river or lake stands over the mesh. Then the root of the daylight in a cave.
-    @location(5) above: vec3f,
-    // The normal of a cave or an arch, and its share beside the ground's.
-    @location(6) rock: vec4f,
+// What the tile's mesh and maps say about one pixel.
+struct GroundPoint {
+    position: vec3f,
+    // The height above the world's zero, and the distance from the camera.
+    height: f32,
+    distance: f32,
+    normal: vec3f,
+    // From -1 in a gully to 1 on a ridge.
+    ridge: f32,
+    moisture: f32,
+    // Texels of the canopy, paint and water maps.
+    canopy: vec4f,
+    paint: vec4f,
+    runoff: vec4f,
+    // 1 on the ground, and 0 on the rock of a cave or an arch.
+    ground_share: f32,
+    // 1 in the open, and 0 deep in a cave.
+    daylight: f32,
 }
 
-// Where the ray to `position` meets the water, if it does, and otherwise `position` itself.
-fn first_seen(position: vec3f, flooded: f32) -> vec3f {
-    var surface = frame.palette.sea_level - frame.eye_height;
-    if DRAINED {
-        surface = max(surface, min(position.y + flooded, max(position.y, -0.1)));
-    }
-    return select(position, position * surface / min(position.y, -1e-4), WET && position.y < surface && surface < 0.0);
-}
-
-// `vertex` is a column, a row, and 1 for the foot of the skirt that hides any crack beside a tile.
-@vertex
-fn ground_vertex(@location(0) in_block: vec4u, placement: Placement) -> GroundVertex {
-    let vertex = in_block + vec4u(vec2u(placement.plot.xy), 0u, 0u);
-    return on_tile(placement, vec3f(vertex.xyz), textureLoad(heights, vertex.xy, 0));
-}
-
-struct HollowInput {
-    // The column and the row, then its height and that for the parent's mesh.
-    @location(0) place: vec4f,
-    @location(1) rock: vec4f,
-    @location(2) light: vec4f,
-}
-
-// Where it meets the height field, it does the same sums on the same numbers, so no crack opens.
-@vertex
-fn hollow_vertex(in: HollowInput, placement: Placement) -> GroundVertex {
-    let water = select(textureLoad(heights, vec2u(round(in.place.xy)), 0).zw, vec2f(0.0, 1.0), in.rock.w > 0.5);
-    var out = on_tile(placement, vec3f(in.place.xy, 0.0), vec4f(in.place.zw, water));
-    out.above.z = in.light.x;
-    out.rock = in.rock;
-    return out;
-}
-
-// A caster lies a little lower than the ground, which may be drawn with fewer vertices.
-fn caster(placement: Placement, vertex: vec2f, both: vec2f, sunk: f32) -> vec4f {
-    let step = placement.tile.z / f32(textureDimensions(heights).x - 1u);
-    let ground = placement.tile.xy + vertex * step;
-    let height = mix(both.x, both.y, morph_at(placement, ground));
-    // The sea's bed casts nothing, or a dark blot would lie on the water over each step in it.
-    let drowned = SEA_BED_SINKING * clamp(frame.palette.sea_level - height, 0.0, 10.0);
-    return frame.projection * vec4f(ground.x, height - sunk * step - drowned - frame.eye_height, ground.y, 1.0);
-}
-
-const CASTER_SINKING = 0.25;
-const SEA_BED_SINKING = 8.0;
-
-@vertex
-fn ground_caster(@location(0) vertex: vec4u, placement: Placement) -> @builtin(position) vec4f {
-    return caster(placement, vec2f(vertex.xy), textureLoad(heights, vertex.xy, 0).xy, CASTER_SINKING);
-}
-
-@vertex
-fn hollow_caster(in: HollowInput, placement: Placement) -> @builtin(position) vec4f {
-    return caster(placement, in.place.xy, in.place.zw, CASTER_SINKING * (1.0 - in.rock.w));
-}
-
-@fragment
-fn rock_shadow() {}
-
-// `both` is a texel of `heights`.
-fn on_tile(placement: Placement, vertex: vec3f, both: vec4f) -> GroundVertex {
-    let uv = vertex.xy / f32(textureDimensions(heights).x - 1u);
-    let ground = placement.tile.xy + uv * placement.tile.z;
-    let morph = morph_at(placement, ground);
-    let position = vec3f(ground.x, mix(both.x, both.y, morph) - frame.eye_height, ground.y);
-    let flooded = max(both.z - frame.eye_height - position.y, 0.0) * (1.0 - both.w);
-    let air = air_to(first_seen(position, flooded));
-    var daylight = 1.0;
-    if SHADOW_TAPS == 1 {
-        daylight = mountain_light(first_seen(position, flooded).xz);
-    }
-    let parent_uv = placement.morph.zw + 0.5 * uv;
-    return GroundVertex(
-        frame.projection * vec4f(position - vec3f(0.0, vertex.z * placement.tile.z * 0.04, 0.0), 1.0),
-        vec4f(position, morph),
-        vec4f(on_texels(uv, textureDimensions(surface_map)), on_texels(parent_uv, textureDimensions(parent_surface_map))),
-        vec4f(on_texels(uv, textureDimensions(canopy_map)), on_texels(parent_uv, textureDimensions(parent_canopy_map))),
-        vec4f(air.through, vertex.x),
-        vec4f(air.added, vertex.y),
-        vec3f(daylight, flooded, 1.0),
-        vec4f(0.0, 1.0, 0.0, 0.0),
+fn sample_ground(in: GroundVertex) -> GroundPoint {
+    let morph = in.position.w;
+    var surface = mix(
+        textureSampleLevel(surface_map, clamped, in.surface_uv.xy, 0.0),
+        textureSampleLevel(parent_surface_map, clamped, in.surface_uv.zw, 0.0),
+        morph,
     );
+    var point: GroundPoint;
+    point.position = in.position.xyz;
+    point.height = point.position.y + frame.eye_height;
+    point.distance = length(point.position);
+    point.canopy = mix(
+        textureSampleLevel(canopy_map, clamped, in.canopy_uv.xy, 0.0),
+        textureSampleLevel(parent_canopy_map, clamped, in.canopy_uv.zw, 0.0),
+        morph,
+    );
+    if MARKED {
+        point.paint = textureSampleLevel(paint_map, clamped, in.surface_uv.xy, 0.0);
+    }
+    point.runoff = NO_RUNOFF;
+    if DRAINED {
+        point.runoff = textureSampleLevel(water_map, clamped, in.surface_uv.xy, 0.0);
+    }
+    point.normal = normal_of(surface);
+    point.ground_share = 1.0;
+    point.daylight = 1.0;
+    if CARVED {
+        // The maps describe the ground, and say nothing of the rock under it or over it.
+        point.ground_share = 1.0 - in.rock.w;
+        point.daylight = in.sun_water_daylight.z * in.sun_water_daylight.z;
+        point.normal = normalize(mix(in.rock.xyz, point.normal, point.ground_share));
+        surface = mix(vec4f(0.5), surface, point.ground_share);
+        point.runoff = mix(CAVE_RUNOFF, point.runoff, ease(4.0 * point.ground_share - 3.0));
+        point.canopy *= point.ground_share;
+        point.paint *= point.ground_share;
+    }
+    point.ridge = surface.z * 2.0 - 1.0;
+    point.moisture = surface.w;
+    return point;
 }
 
-// 1 within a pixel or so of where `signed` is zero.
-fn line_at(signed: f32, pixels: f32) -> f32 {
-    return saturate(pixels - abs(signed) / max(fwidth(signed), 1e-6));
+// The forest over one pixel.
+struct Canopy {
+    // The share of the ground that crowns hide.
+    closure: f32,
+    // 0 where trees are drawn singly, and 1 beyond that, where the ground takes their colour.
+    distant: f32,
 }
 
-// The export region's outline, the brush, and the wireframe, which lies where any of `along` is whole.
-fn marked(colour: vec3f, ground: vec2f, along: vec3f) -> vec3f {
-    var result = mix(colour * region_light(ground), vec3f(1.0, 0.42, 0.03), line_at(outside_region(ground), 1.8));
-    let reach = distance(ground, frame.brush.xy);
-    let rings = max(line_at(reach - frame.brush.z, 1.6), 0.55 * line_at(reach - frame.brush.z * (1.0 - frame.brush.w), 1.1));
-    result = mix(result, vec3f(1.0), max(rings, 0.05 * f32(reach < frame.brush.z)) * f32(frame.brush.z > 0.0));
-    let edges = saturate(0.9 - abs(along - round(along)) / max(fwidth(along), vec3f(1e-6)));
-    return mix(result, vec3f(0.01), max(edges.x, max(edges.y, edges.z)) * frame.wireframe);
+fn canopy_over(point: GroundPoint) -> Canopy {
+    return Canopy(canopy_closure(point.canopy.a), ease(point.distance / frame.tree_range * 2.2 - 1.1));
 }
 
-struct Crags {
-    tilt: vec3f,
-    shade: f32,
-    tone: f32,
+// The tiling patterns at one pixel.
+struct GroundDetail {
+    grain: Grain,
+    crags: Crags,
+    // The two patterns that show only close up. They are zero further off.
+    fine: vec4f,
+    litter: vec4f,
+    // The strength of those two, from 1 beside the camera to 0.
+    nearness: f32,
+    // The pattern of cobbles in a river's bed. It too is zero further off.
+    cobbles: f32,
 }
 
-// Broken rock, laid on from the side that the ground faces so that a cliff does not stretch it. Its size steps up
-// with distance, two sizes at a time, so it is never a blur. `bend` shifts it by metres, to hide its repeats.
-// The same pattern stands in for far `treetops`, and then faces the camera as they would.
-fn crags_at(position: vec3f, normal: vec3f, bend: vec2f, treetops: bool) -> Crags {
-    let from_above = abs(normal.y) > 1.1 * max(abs(normal.x), abs(normal.z)) && !treetops;
-    let facing = abs(select(normal.xz, position.xz, treetops));
-    let across = select(vec3f(1.0, 0.0, 0.0), vec3f(0.0, 0.0, 1.0), facing.x > facing.y && !from_above);
-    // Treetops count upward with distance too, or they would be streaks on gentle slopes.
-    let away = across.zyx * sign(dot(position, across.zyx));
-    let along = select(vec3f(0.0, 1.0, 0.0) + 0.25 * f32(treetops) * away, vec3f(0.0, 0.0, 1.0), from_above);
-    let ground = mapped(frame.cliffs, position.xz);
-    let place = vec3f(ground.x, (position.y + frame.eye_height) * frame.cliffs.u.x, ground.y);
-    let step = clamp(0.5 * log2(length(position) * 0.17), 0.0, 5.999);
-    let uv = (vec2f(dot(place, across), dot(place, along)) + bend * frame.cliffs.u.x) * exp2(12.0 - 2.0 * floor(step));
-    let small = textureSampleLevel(patterns, repeating, uv, CRAGS, 2.0 * fract(step) - 0.7);
-    let large = textureSampleLevel(patterns, repeating, 0.25 * uv, CRAGS, 0.0);
-    let both = (small - 0.5) * 3.2 * sqrt(1.0 - fract(step)) + (large - 0.5) * 3.2 * sqrt(fract(step));
-    return Crags(across * both.x + along * both.y, both.z, both.w);
+fn sample_crags(point: GroundPoint, grain: Grain, canopy: Canopy) -> Crags {
+    let treetops = canopy.closure * canopy.distant > 0.15 && -point.position.y < 0.5 * point.distance;
+    let warp = (30.0 * grain.broad.xw + 3.0 * grain.medium.xy) * ease(point.distance * 0.0012);
+    var crags = crags_at(point.position, point.normal, warp, treetops);
+    if CARVED {
+        var on_wall = triplanar_crags(point.position, point.normal, warp);
+        // The lamp meets most walls at a slant, where the full tilt would look like the grain of wood.
+        on_wall.tilt *= 0.5 + 0.5 * point.daylight;
+        crags = mix_crags(on_wall, crags, point.ground_share);
+    }
+    return crags;
 }
 
-// A cave's wall turns every way, so all three sides are blended, and no seam shows between them.
-fn crags_all_round(position: vec3f, normal: vec3f, bend: vec2f) -> Crags {
-    // In a narrow groove the normal may lie along the face itself, and the pattern from that side would be streaks.
-    let face = abs(normalize(cross(dpdx(position), dpdy(position))));
-    let facing = (normal * normal * normal * normal + 0.01) * saturate(4.0 * face - 0.2);
-    let shares = facing / length(facing);
-    let x = crags_at(position, vec3f(1.0, 0.0, 0.0), bend, false);
-    let y = crags_at(position, vec3f(0.0, 1.0, 0.0), bend, false);
-    let z = crags_at(position, vec3f(0.0, 0.0, 1.0), bend, false);
-    return Crags(mat3x3f(x.tilt, y.tilt, z.tilt) * shares, dot(vec3f(x.shade, y.shade, z.shade), shares), dot(vec3f(x.tone, y.tone, z.tone), shares));
+fn sample_detail(point: GroundPoint, canopy: Canopy) -> GroundDetail {
+    let ground = point.position.xz;
+    let broad = pattern(GRAIN, mapped(frame.broad, ground));
+    // The medium grain fades with distance, where its repeats would show.
+    let fade = 1.0 - 0.6 * ease(point.distance * 0.0003 - 0.4);
+    let medium = pattern(GRAIN, mapped(frame.medium, ground) + GRAIN_BEND * broad.zw) * fade;
+
+    var detail: GroundDetail;
+    detail.grain = Grain(broad, medium, pattern(GRAIN, bed_uv(point.height, broad, medium)).x, 0.0);
+    detail.crags = sample_crags(point, detail.grain, canopy);
+    detail.nearness = saturate(DETAIL_AT_CAMERA - point.distance * DETAIL_FADE) * (1.0 - frame.unlit);
+    if NEAR {
+        let fine = pattern(GRAIN, mapped(frame.fine, ground) + 0.3 * medium.zw) * detail.nearness;
+        let litter = pattern(LITTER, mapped(frame.tiny, ground) + 0.05 * fine.xy) * detail.nearness;
+        // Both are projected from above, so a cliff would stretch them. There, the crags give all the detail.
+        let flatness = ease(4.5 * point.normal.y - 2.3);
+        detail.fine = fine * flatness;
+        detail.litter = litter * flatness;
+        if DRAINED {
+            let uv = 3.0 * mapped(frame.fine, ground) + 0.04 * detail.fine.xy;
+            detail.cobbles = pattern(LITTER, uv).y * detail.nearness;
+        }
+    }
+    detail.grain.fray = (0.9 * detail.fine.z + 0.3 * detail.litter.z - 0.45 * detail.crags.shade) * (1.0 - frame.unlit);
+    return detail;
+}
+
+// The materials of one pixel, as an export has them too.
+struct Materials {
+    // The natural materials.
+    cover: Cover,
+    // Their sRGB colour, with any paint and road over it.
+    colour: vec3f,
+    // The share that is road, and the share that neither paint nor road hides.
+    paved: f32,
+    natural: f32,
+}
+
+// Turns `cover` into a cave's rock. Only what is level and in full daylight stays covered as the ground is.
+fn with_cave_rock(cover: Cover, rock_share: f32, point: GroundPoint, detail: GroundDetail) -> Cover {
+    let fray = detail.grain.fray;
+    let exposed = ease(6.0 * point.daylight - 4.2 + fray) * ease(9.0 * point.normal.y - 7.2 + 2.0 * fray);
+    // A pattern that is projected from above runs straight down a wall, as water does.
+    let streaks = pattern(GRAIN, mapped(frame.fine, point.position.xz)).y;
+    let stains = clamp(1.5 * detail.grain.medium.z + 2.2 * streaks + 0.3 * detail.crags.shade, -1.0, 1.0);
+    let seep = stains * saturate(1.0 - 1.3 * point.daylight);
+    return cave_cover(cover, CaveSite(rock_share * (1.0 - exposed), point.normal.y + 0.1 * fray, seep), detail.grain);
+}
+
+fn ground_materials(in: GroundVertex, point: GroundPoint, detail: GroundDetail, canopy: Canopy) -> Materials {
+    let lit = 1.0 - frame.unlit;
+    // Far off, crowns hide the litter.
+    let trees = point.canopy.a * (1.0 - canopy.distant * lit);
+    let site = GroundSite(point.height, point.normal.y, point.ridge, point.moisture, point.runoff.w, trees);
+    var cover = ground_cover(site, detail.grain, lit);
+    if CARVED {
+        cover = with_cave_rock(cover, in.rock.w, point, detail);
+    }
+    var colour = cover.colour * (1.0 - point.paint.a) + point.paint.rgb;
+    var paved = 0.0;
+    if PAVED {
+        let road = textureSampleLevel(road_map, clamped, in.surface_uv.xy, 0.0);
+        let inside = road.a - 0.5 + 0.04 * detail.fine.z + 0.035 * detail.litter.x;
+        paved = saturate(inside / max(fwidth(inside), 0.03) + 0.5) * point.ground_share;
+        colour = mix(colour, road.rgb, paved);
+    }
+    return Materials(cover, colour, paved, (1.0 - point.paint.a) * (1.0 - paved));
+}
+
+// How much of each kind of fine detail a pixel gets.
+struct DetailWeights {
+    rock: f32,
+    grass: f32,
+    fallen_leaves: f32,
+    // Snow and sand.
+    powder: f32,
+    stones: f32,
+    // The stones of a river's bed and banks.
+    gravel: f32,
+}
+
+fn detail_weights(point: GroundPoint, materials: Materials) -> DetailWeights {
+    let cover = materials.cover;
+    let green = greenness(materials.colour);
+    var weights: DetailWeights;
+    // A cliff stays broken under any paint but grass.
+    weights.rock = cover.rock * (1.0 - point.paint.a * green) * (1.0 - materials.paved);
+    weights.grass = green * (1.0 - weights.rock) * (1.0 - materials.paved);
+    weights.fallen_leaves = cover.litter * materials.natural * (1.0 - cover.moss);
+    weights.powder = (cover.snow + cover.sand) * materials.natural;
+    let stoniness = mix(saturate(frame.palette.scree.w * 2.0), 1.0, 1.0 - materials.natural);
+    weights.stones = saturate(1.0 - weights.grass - weights.rock - weights.powder) * stoniness;
+    if DRAINED {
+        weights.gravel = cover.scree * saturate(2.0 * point.runoff.w) * materials.natural;
+    }
+    return weights;
+}
+
+// The materials' sRGB colour with detail that is too fine for an export. The detail's mean is 0, so the two agree from
+// a distance.
+fn detailed_colour(
+    point: GroundPoint,
+    materials: Materials,
+    detail: GroundDetail,
+    weights: DetailWeights,
+) -> vec3f {
+    let fine = detail.fine;
+    let litter = detail.litter;
+    let crags = detail.crags;
+    let mottle = weights.fallen_leaves * (0.3 * litter.x + 0.14 * litter.z)
+        + weights.grass * (0.3 * litter.x + 0.16 * fine.w)
+        + weights.stones * (0.3 * litter.y + 0.1 * fine.w)
+        + weights.rock * (0.16 * crags.shade + 0.1 * crags.tone + 0.1 * fine.x);
+    let lightness = 1.0 + mottle + 0.09 * litter.z + 0.045 * crags.shade * (1.0 - weights.powder);
+    let grass_tint = 1.0 + weights.grass * fine.y * vec3f(0.2, 0.05, 0.0);
+    var colour = materials.colour * (lightness * grass_tint);
+    // Snow is darkened a little, or in the sun it would burn out and show no form.
+    colour *= 1.0 - 0.09 * materials.cover.snow * materials.natural;
+    if DRAINED {
+        // Gravel has the pattern of the crags, and close up that of cobbles, which a steep bank would stretch.
+        let flatness = ease(4.0 * point.normal.y - 2.6);
+        let cobbles = flatness * (0.36 * detail.cobbles + 0.25 * litter.y + fine.x * vec3f(0.26, 0.2, 0.12));
+        colour *= 1.0 + weights.gravel * (0.13 * crags.shade + 0.1 * crags.tone + cobbles);
+    }
+    return colour;
+}
+
+// The normal, tilted by crags, bumps and ripples. With flat shading it is the triangle's own.
+fn detailed_normal(point: GroundPoint, cover: Cover, detail: GroundDetail, weights: DetailWeights) -> vec3f {
+    let bumps = detail.fine.xy * (0.3 - 0.1 * weights.powder) * saturate(0.15 + 1.4 * frame.palette.variation);
+    let ripple = detail.litter.w * 0.3 * (1.0 - weights.grass - weights.rock);
+    let tilt = bumps + ripple * frame.tiny.u.xy / length(frame.tiny.u.xy);
+    let cragginess = 0.7 * weights.rock + 0.15 * cover.scree + 0.2 * weights.gravel + 0.13 * cover.snow;
+    var normal = normalize(point.normal + detail.crags.tilt * cragginess + vec3f(tilt.x, 0.0, tilt.y));
+    if MARKED {
+        let face_normal = normalize(cross(dpdy(point.position), dpdx(point.position)) + vec3f(0.0, 1e-9, 0.0));
+        normal = select(normal, face_normal, frame.palette.flat_shading > 0.5);
+    }
+    return normal;
+}
+
+// One pixel's surface, ready to be lit.
+struct GroundSurface {
+    // The colour in sRGB.
+    colour: vec3f,
+    normal: vec3f,
+    // The share that shows distant treetops in place of the ground.
+    treetops: f32,
+    // The share that is blades of grass or grains of gravel, which stand upright.
+    upright: f32,
+    // The share of the sky's light that reaches it.
+    sky: f32,
+}
+
+fn ground_surface(point: GroundPoint, materials: Materials, detail: GroundDetail, canopy: Canopy) -> GroundSurface {
+    let weights = detail_weights(point, materials);
+    let normal = detailed_normal(point, materials.cover, detail, weights);
+    let crags = detail.crags;
+    let closure = canopy.closure;
+
+    // Crowns hide more of the ground when it is seen at a grazing angle, and the edge of a wood is ragged.
+    let grazing = 1.0 - abs(dot(normal, point.position)) / point.distance;
+    let ragged = (detail.grain.medium.w + 0.5 * crags.shade) * (1.0 - closure) * saturate(closure * 8.0) * 0.9;
+    let treetops = canopy.distant * ease(closure * (1.25 + grazing) + ragged - 0.1);
+    let treetop_lightness = 0.8 + 0.12 * detail.grain.medium.z + 0.27 * crags.shade + 0.1 * crags.tone
+        + 0.16 * dot(crags.tilt, frame.sun);
+    let treetop_colour = point.canopy.rgb / max(point.canopy.a, 0.004) * treetop_lightness;
+    let under_crowns = closure * (1.0 - materials.cover.litter) * (1.0 - materials.paved);
+    let ground_colour = forest_floor(detailed_colour(point, materials, detail, weights), under_crowns);
+
+    let upright = 1.0 - weights.rock - materials.cover.snow * materials.natural;
+    let open_sky = saturate(0.92 + 0.5 * point.ridge + 0.3 * weights.rock * crags.shade);
+    let sky = open_sky * (1.0 - 0.4 * closure * (1.0 - treetops));
+    return GroundSurface(mix(ground_colour, treetop_colour, treetops), normal, treetops, upright, sky);
+}
+
+// The share of the sun that reaches the pixel past trees, rock and mountains. `hit` is from `first_hit`.
+fn ground_sunlight(in: GroundVertex, point: GroundPoint, canopy: Canopy, surface: GroundSurface, hit: vec3f) -> f32 {
+    // This estimate serves beyond the shadow maps.
+    var sun = 1.0 - 0.8 * canopy.closure * (1.0 - surface.treetops);
+    if CARVED {
+        // A wall that faces away from the sun is itself the shadow caster, and its crags must catch no light.
+        let faces_away = in.rock.w * ease(1.0 - 6.0 * dot(normalize(in.rock.xyz), frame.sun));
+        let estimate = sun * ease(2.0 * point.daylight - 0.6);
+        sun = shadow_map_light(point.position, estimate) * saturate(point.daylight * 12.0) * (1.0 - faces_away);
+    } else if NEAR || SHADOW_TAPS > 1 {
+        sun = shadow_map_light(point.position, sun);
+    }
+    sun *= in.sun_water_daylight.x;
+    if SHADOW_TAPS > 1 {
+        sun *= terrain_sunlight(hit.xz);
+    }
+    return sun;
+}
+
+// The light that the surface sends to the camera. `sun` is from `ground_sunlight`.
+fn lit_ground(in: GroundVertex, point: GroundPoint, surface: GroundSurface, sun: f32) -> vec3f {
+    let albedo = to_linear(surface.colour);
+    let cosine = dot(surface.normal, frame.sun);
+    // Upright blades and grains catch a low sun that only grazes the ground.
+    let facing = cosine + 0.15 * frame.dusk * surface.upright * saturate(cosine * 12.0) * (1.0 - cosine);
+    let direct = mix(saturate(facing), saturate(facing * 0.6 + 0.22), surface.treetops) * sun;
+    let from_sun = frame.sun_colour * direct * (0.75 + 0.25 * surface.sky);
+    var light = albedo * (from_sun + sky_light(surface.normal) * surface.sky * point.daylight);
+    if CARVED {
+        let downward = 0.6 - 0.4 * surface.normal.y;
+        let bounce = frame.sun_colour * saturate(frame.sun.y) * GROUND_BOUNCE * downward * in.rock.w * point.daylight;
+        light += albedo * (lamp_light(point.position, surface.normal, point.daylight) + bounce) * surface.sky;
+    }
+    return light;
+}
+
+// The depth of the sea, a river or a lake over the pixel, in metres. It is negative on dry land.
+fn water_depth_over(point: GroundPoint, detail: GroundDetail) -> f32 {
+    var depth = frame.palette.sea_level - point.height;
+    if DRAINED {
+        // Stones break the water's edge, most where it is rough. They only lower the depth, so no dry patch gets wet.
+        let foam = saturate(length(point.runoff.yz) - 1.0);
+        let stones = saturate(0.25 * detail.nearness + detail.cobbles + detail.fine.x);
+        depth = max(depth, point.runoff.x - (0.1 + 0.5 * foam) * stones);
+    }
+    return depth;
+}
+
+// The motion of the water that the ray meets at `hit`.
+fn water_motion_over(in: GroundVertex, point: GroundPoint, hit: vec3f) -> WaterMotion {
+    var motion = still_water(hit);
+    if DRAINED {
+        // A river slopes. Where its level passes the camera's, `hit` may be far off, so its ripples stay near its bed.
+        let current = point.runoff.yz;
+        let toward_hit = min(1.0, 3.0 * in.sun_water_daylight.y / max(length(hit - point.position), 1e-3));
+        let rippled = mix(point.position, hit, mix(1.0, toward_hit, saturate(2.0 * length(current))));
+        motion = running_water(rippled, still_water(rippled), current);
+    }
+    return motion;
+}
+
+// Covers the ground's `light` with any water over it.
+fn with_water(in: GroundVertex, point: GroundPoint, detail: GroundDetail, light: vec3f, sun: f32, hit: vec3f) -> vec3f {
+    let depth = water_depth_over(point, detail);
+    var bed = light;
+    if WET || DRAINED {
+        // Ground just above the water is dark with damp.
+        bed *= 1.0 - 0.3 * saturate(1.0 + depth * 3.0);
+    }
+    if WET {
+        let motion = water_motion_over(in, point, hit);
+        // A river counts as deeper with distance, or from afar a shallow one would look like a road.
+        let deepening = select(1.0, 1.0 + motion.running * min(point.distance * 0.0006, 4.0), DRAINED);
+        let by_day = water_colour(hit, bed, max(depth * deepening, 0.0), sun, motion);
+        bed = select(bed, mix(0.5 * bed, by_day, point.daylight * point.daylight), depth > 0.0);
+    }
+    return bed;
 }
 
 @fragment
 fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
-    let position = in.position.xyz;
-    let height = position.y + frame.eye_height;
-    let distance = length(position);
-    var surface = mix(
-        textureSampleLevel(surface_map, clamped, in.surface_uv.xy, 0.0),
-        textureSampleLevel(parent_surface_map, clamped, in.surface_uv.zw, 0.0),
-        in.position.w,
-    );
-    var canopy = mix(
-        textureSampleLevel(canopy_map, clamped, in.canopy_uv.xy, 0.0),
-        textureSampleLevel(parent_canopy_map, clamped, in.canopy_uv.zw, 0.0),
-        in.position.w,
-    );
-    var paint = vec4f(0.0);
-    if MARKED {
-        paint = textureSampleLevel(paint_map, clamped, in.surface_uv.xy, 0.0);
-    }
-    var runoff = vec4f(-1e4, 0.0, 0.0, 0.0);
-    if DRAINED {
-        runoff = textureSampleLevel(water_map, clamped, in.surface_uv.xy, 0.0);
-    }
-    var normal = normal_of(surface);
-    // The maps are of the ground, and say nothing of the rock under it or over it.
-    var mapped_share = 1.0;
-    var daylight = 1.0;
-    if CARVED {
-        mapped_share = 1.0 - in.rock.w;
-        daylight = in.above.z * in.above.z;
-        normal = normalize(mix(in.rock.xyz, normal, mapped_share));
-        surface = mix(vec4f(0.5), surface, mapped_share);
-        runoff = mix(vec4f(-4.0, 0.0, 0.0, 0.0), runoff, ease(4.0 * mapped_share - 3.0));
-        canopy *= mapped_share;
-        paint *= mapped_share;
-    }
-    let ridge = surface.z * 2.0 - 1.0;
-    let broad = pattern(GRAIN, mapped(frame.broad, position.xz));
-    // From afar its repeats would show.
-    let medium = pattern(GRAIN, mapped(frame.medium, position.xz) + GRAIN_BEND * broad.zw) * (1.0 - 0.6 * ease(distance * 0.0003 - 0.4));
-    let bed = pattern(GRAIN, bed_uv(height, broad, medium)).x;
-    // Where single trees end, the ground takes their colour.
-    let crowns = closure(canopy.a);
-    let distant = ease(distance / frame.tree_range * 2.2 - 1.1);
-    let treetops = crowns * distant > 0.15 && -position.y < 0.5 * distance;
-    let bend = (30.0 * broad.xw + 3.0 * medium.xy) * ease(distance * 0.0012);
-    var crags = crags_at(position, normal, bend, treetops);
-    if CARVED {
-        let round = crags_all_round(position, normal, bend);
-        // The lamp meets most walls at a slant, where the whole tilt would look like the grain of wood.
-        crags = Crags(mix(round.tilt * (0.5 + 0.5 * daylight), crags.tilt, mapped_share), mix(round.shade, crags.shade, mapped_share), mix(round.tone, crags.tone, mapped_share));
-    }
-    var fine = vec4f(0.0);
-    var litter = vec4f(0.0);
-    let nearness = saturate(DETAIL_AT_CAMERA - distance * DETAIL_FADE) * (1.0 - frame.unlit);
-    if NEAR {
-        fine = pattern(GRAIN, mapped(frame.fine, position.xz) + 0.3 * medium.zw) * nearness;
-        litter = pattern(LITTER, mapped(frame.tiny, position.xz) + 0.05 * fine.xy) * nearness;
-        // These are laid on from above, so a cliff would stretch them. There, the broken rock gives all the detail.
-        let lying = ease(4.5 * normal.y - 2.3);
-        fine *= lying;
-        litter *= lying;
-    }
-    let fray = (0.9 * fine.z + 0.3 * litter.z - 0.45 * crags.shade) * (1.0 - frame.unlit);
-    // Far off, crowns hide the litter.
-    let trees = canopy.a * (1.0 - distant * (1.0 - frame.unlit));
-    var cover = cover(height, normal.y, ridge, surface.w, runoff.w, trees, broad, medium, bed, fray, 1.0 - frame.unlit);
-    if CARVED {
-        // Only what is level and in full daylight is covered as the ground is.
-        let exposed = ease(6.0 * daylight - 4.2 + fray) * ease(9.0 * normal.y - 7.2 + 2.0 * fray);
-        // A pattern in plan runs straight down a wall, as water does.
-        let streaks = pattern(GRAIN, mapped(frame.fine, position.xz)).y;
-        let seep = clamp(1.5 * medium.z + 2.2 * streaks + 0.3 * crags.shade, -1.0, 1.0) * saturate(1.0 - 1.3 * daylight);
-        cover = bared(cover, in.rock.w * (1.0 - exposed), normal.y + 0.1 * fray, broad + medium, bed, seep);
-    }
-    var colour = cover.colour * (1.0 - paint.a) + paint.rgb;
-    var paved = 0.0;
-    if PAVED {
-        let road = textureSampleLevel(road_map, clamped, in.surface_uv.xy, 0.0);
-        let inside = road.a - 0.5 + 0.04 * fine.z + 0.035 * litter.x;
-        paved = saturate(inside / max(fwidth(inside), 0.03) + 0.5) * mapped_share;
-        colour = mix(colour, road.rgb, paved);
-    }
-    let plain = colour;
+    let point = sample_ground(in);
+    let canopy = canopy_over(point);
+    let detail = sample_detail(point, canopy);
+    let materials = ground_materials(in, point, detail, canopy);
+    let surface = ground_surface(point, materials, detail, canopy);
 
-    // Detail too fine for an export. Its mean is 0, so the colours agree from a distance.
-    let bare = (1.0 - paint.a) * (1.0 - paved);
-    // A cliff stays broken under any paint but grass.
-    let rock = cover.rock * (1.0 - paint.a * greenness(colour)) * (1.0 - paved);
-    let fallen = cover.litter * bare * (1.0 - cover.moss);
-    let smooth_cover = (cover.snow + cover.sand) * bare;
-    let grass = greenness(colour) * (1.0 - rock) * (1.0 - paved);
-    let stony = saturate(1.0 - grass - rock - smooth_cover) * mix(saturate(frame.palette.scree.w * 2.0), 1.0, 1.0 - bare);
-    let mottle = fallen * (0.3 * litter.x + 0.14 * litter.z) + grass * (0.3 * litter.x + 0.16 * fine.w) + stony * (0.3 * litter.y + 0.1 * fine.w) + rock * (0.16 * crags.shade + 0.1 * crags.tone + 0.1 * fine.x);
-    colour *= (1.0 + mottle + 0.09 * litter.z + 0.045 * crags.shade * (1.0 - smooth_cover)) * (1.0 + grass * fine.y * vec3f(0.2, 0.05, 0.0));
-    // Sunlit snow would burn out, and show no form.
-    colour *= 1.0 - 0.09 * cover.snow * bare;
-    // Gravel and scree: the broken rock's pattern, and close up, cobbles.
-    var gravel = 0.0;
-    var cobbles = 0.0;
-    if DRAINED {
-        gravel = cover.scree * saturate(2.0 * runoff.w) * bare;
-        if NEAR {
-            cobbles = pattern(LITTER, 3.0 * mapped(frame.fine, position.xz) + 0.04 * fine.xy).y * nearness;
-        }
-        // These patterns are laid on from above, so a steep bank would stretch them.
-        let lying = ease(4.0 * normal.y - 2.6) * (0.36 * cobbles + 0.25 * litter.y + fine.x * vec3f(0.26, 0.2, 0.12));
-        colour *= 1.0 + gravel * (0.13 * crags.shade + 0.1 * crags.tone + lying);
-    }
-    let bumps = fine.xy * (0.3 - 0.1 * smooth_cover) * saturate(0.15 + 1.4 * frame.palette.variation) + litter.w * 0.3 * (1.0 - grass - rock) * frame.tiny.u.xy / length(frame.tiny.u.xy);
-    normal = normalize(normal + crags.tilt * (0.7 * rock + 0.15 * cover.scree + 0.2 * gravel + 0.13 * cover.snow) + vec3f(bumps.x, 0.0, bumps.y));
-    if MARKED {
-        normal = select(normal, normalize(cross(dpdy(position), dpdx(position)) + vec3f(0.0, 1e-9, 0.0)), frame.palette.flat_shading > 0.5);
-    }
+    let hit = first_hit(point.position, in.sun_water_daylight.y);
+    let sun = ground_sunlight(in, point, canopy, surface, hit);
+    let light = with_water(in, point, detail, lit_ground(in, point, surface, sun), sun, hit);
 
-    let grazing = 1.0 - abs(dot(normal, position)) / distance;
-    let woods = distant * ease(crowns * (1.25 + grazing) + (medium.w + 0.5 * crags.shade) * (1.0 - crowns) * saturate(crowns * 8.0) * 0.9 - 0.1);
-    colour = mix(forest_floor(colour, crowns * (1.0 - cover.litter) * (1.0 - paved)), canopy.rgb / max(canopy.a, 0.004) * (0.8 + 0.12 * medium.z + 0.27 * crags.shade + 0.1 * crags.tone + 0.16 * dot(crags.tilt, frame.sun.xyz)), woods);
-
-    var depth = frame.palette.sea_level - height;
-    if DRAINED {
-        // Stones break the water's edge, and most where it is rough. No dry block may get wet by this.
-        let rough = saturate(length(runoff.yz) - 1.0);
-        depth = max(depth, runoff.x - (0.1 + 0.5 * rough) * saturate(0.25 * nearness + cobbles + fine.x));
-    }
-    let seen = first_seen(position, in.above.y);
-    var sun = 1.0 - 0.8 * crowns * (1.0 - woods);
+    var inscatter = in.inscatter.rgb;
     if CARVED {
-        // A wall that is turned from the sun is the caster itself, and its crags must not catch any light.
-        let turned_away = in.rock.w * ease(1.0 - 6.0 * dot(normalize(in.rock.xyz), frame.sun.xyz));
-        sun = tree_light(position, sun * ease(2.0 * daylight - 0.6)) * saturate(daylight * 12.0) * (1.0 - turned_away);
-    } else if NEAR || SHADOW_TAPS > 1 {
-        sun = tree_light(position, sun);
+        inscatter *= haze_share(point.position, point.daylight);
     }
-    sun *= in.above.x;
-    if SHADOW_TAPS > 1 {
-        sun *= mountain_light(seen.xz);
-    }
-    // Blades of grass and grains of gravel stand upright, and so catch a low sun that only grazes the ground.
-    let grazed = dot(normal, frame.sun.xyz);
-    let facing = grazed + 0.15 * frame.afterglow.w * (1.0 - rock - cover.snow * bare) * saturate(grazed * 12.0) * (1.0 - grazed);
-    let direct = mix(saturate(facing), saturate(facing * 0.6 + 0.22), woods) * sun;
-    let sky = saturate(0.92 + 0.5 * ridge + 0.3 * rock * crags.shade) * (1.0 - 0.4 * crowns * (1.0 - woods));
-    var light = to_linear(colour) * (frame.sun_colour.rgb * direct * (0.75 + 0.25 * sky) + sky_light(normal) * sky * daylight);
-    var added = in.added.rgb;
-    if CARVED {
-        // Sunlit ground lights an overhang from below.
-        let bounce = frame.sun_colour.rgb * saturate(frame.sun.y) * vec3f(0.13, 0.12, 0.09) * (0.6 - 0.4 * normal.y) * in.rock.w * daylight;
-        light += to_linear(colour) * (lamp_light(position, normal, daylight) + bounce) * sky;
-        added *= haze_share(position, daylight);
-    }
-    if WET || DRAINED {
-        // Sand just above the water is wet.
-        light *= 1.0 - 0.3 * saturate(1.0 + depth * 3.0);
-    }
-    if WET {
-        var stir = still_water(seen);
-        if DRAINED {
-            // A river slopes. Where it passes eye height the ray meets its level anywhere, so its ripples stay near its bed.
-            let toward_eye = min(1.0, 3.0 * in.above.y / max(length(seen - position), 1e-3));
-            let rippled = mix(position, seen, mix(1.0, toward_eye, saturate(2.0 * length(runoff.yz))));
-            stir = running_water(rippled, still_water(rippled), runoff.yz);
-        }
-        // From afar a shallow river would look like a road.
-        let deepened = select(1.0, 1.0 + stir.running * min(distance * 0.0006, 4.0), DRAINED);
-        light = select(light, mix(0.5 * light, water(seen, light, max(depth * deepened, 0.0), sun, stir), daylight * daylight), depth > 0.0);
-    }
-    var shown = on_screen(light * in.through.rgb + added);
+    var shown = tone_map(light * in.transmittance.rgb + inscatter);
     if MARKED {
-        shown = marked(select(shown, to_linear(plain), frame.unlit > 0.5), seen.xz, vec3f(in.through.w, in.added.w, in.through.w + in.added.w));
+        // The column, the row and the diagonal of the tile's grid.
+        let grid = vec3f(in.transmittance.w, in.inscatter.w, in.transmittance.w + in.inscatter.w);
+        shown = with_overlays(select(shown, to_linear(materials.colour), frame.unlit > 0.5), hit.xz, grid);
     }
     return vec4f(shown, 1.0);
 }

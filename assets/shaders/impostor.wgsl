@@ -1,101 +1,126 @@
-// Far trees: one card each, showing the nearest of the twelve views that `src/tree/impostor.rs` drew.
+// Far trees as impostors: one quad each, which shows the nearest of the twelve views that
+// `crates/models/src/tree/impostor.rs` baked. Those are four views around the tree at each of three elevations.
 
+// The lowest of those elevations and the step between them, in radians.
+const FIRST_ELEVATION = 0.087;
+const ELEVATION_STEP = 0.524;
+
+// The `PackedInstance` of `src/streaming/draw_data.rs`.
 struct ImpostorInput {
-    // Across the chunk, in 65,536ths.
-    @location(0) place: vec2u,
-    // The rotation and the tint in 256ths; then two bytes with the model's number, and below it, the card's corner.
-    @location(1) look: vec4u,
+    // The position in 65,536ths of the chunk's side.
+    @location(0) position: vec2u,
+    // x: the rotation in 256ths of a turn. y: the tint. zw: the quad's corner in two bits, and the variant above them.
+    @location(1) packed: vec4u,
     @location(2) scale: f32,
 }
 
-// A card is small on the screen and overdrawn many times, so all that can be is worked out at its corners.
+// An impostor is small on the screen and is overdrawn many times, so as much as possible is computed per vertex.
 struct ImpostorVertex {
     @builtin(position) clip: vec4f,
-    // With how much of the sun reaches it.
+    // The texture coordinates, and in z the share of the sun that reaches the vertex.
     @location(0) uv: vec3f,
-    // The way to the sun in the card's own axes, and how much of it shines through leaves.
+    // The direction to the sun in the quad's own axes, and in w how much of it shines through leaves.
     @location(1) @interpolate(flat) sun: vec4f,
-    // With the layer.
+    // The leaves' tint, and in w the layer of the textures.
     @location(2) @interpolate(flat) tint: vec4f,
-    // With the dither below which the tree's mesh is drawn instead.
-    @location(3) @interpolate(flat) through: vec4f,
-    // With how far its up is from the world's.
-    @location(4) @interpolate(flat) added: vec4f,
+    // In w: the dither threshold below which the tree's mesh is drawn instead.
+    @location(3) @interpolate(flat) transmittance: vec4f,
+    // In w: the sine of the elevation from which the quad is seen.
+    @location(4) @interpolate(flat) inscatter: vec4f,
 }
 
-const TAU = 6.2831853;
-
-// Small trees change their level of detail sooner. `src/render/forest.rs` has the same rule.
-fn reach_of(radius: f32) -> f32 {
-    return clamp(radius / 11.0, 0.3, 1.25);
+// The factor on the ranges of a tree's levels of detail: small trees change sooner. `src/render/forest.rs` has the same
+// rule.
+fn lod_scale(radius: f32) -> f32 {
+    return clamp(radius / USUAL_TREE_RADIUS, MIN_LOD_SCALE, MAX_LOD_SCALE);
 }
 
-fn model_of(in: ImpostorInput) -> u32 {
-    return (in.look.z | (in.look.w << 8u)) >> 2u;
+fn variant_of(in: ImpostorInput) -> u32 {
+    return (in.packed.z | (in.packed.w << 8u)) >> 2u;
 }
 
-fn impostor(in: ImpostorInput, foot: vec3f, reach: f32, daylight: f32) -> ImpostorVertex {
-    let number = model_of(in);
-    let model = frame.models[number];
-    let nature = nature_of(number);
-    let warmth = f32(in.look.y) / 255.0;
-    let for_sun = frame.forward.w > 0.5;
+// The baked view that is nearest to the direction `toward` the viewer: its number around the tree, and its elevation's.
+// `jitter` keeps the trees from all changing elevation along one line.
+fn nearest_view(in: ImpostorInput, toward: vec3f, jitter: f32) -> vec2f {
+    let turns = atan2(toward.x, toward.z + 1e-6) / TAU - f32(in.packed.x) / 256.0;
+    let elevation = (asin(clamp(toward.y, -1.0, 1.0)) - FIRST_ELEVATION) / ELEVATION_STEP;
+    return vec2f(floor(fract(turns + 0.125) * 3.9999), clamp(floor(elevation + 0.3 + 0.4 * jitter), 0.0, 2.0));
+}
+
+// One corner of the impostor of a tree that stands at `foot`. `lod` is from `lod_scale`, and `sun` is the share of the
+// sun that the terrain lets through.
+fn impostor_corner(in: ImpostorInput, foot: vec3f, lod: f32, sun: f32) -> ImpostorVertex {
+    let variant = variant_of(in);
+    let bounds = frame.bounds[variant];
+    let style = style_of(variant);
+    let warmth = f32(in.packed.y) / 255.0;
+    let for_sun = frame.is_sun_view > 0.5;
     let distance = length(foot);
-    // Far trees sink one by one into the canopy's colour.
-    let end = frame.tree_range * mix(0.7, 1.0, fract(warmth * 37.0)) * min(reach * 1.6, 1.0);
+    // Far trees shrink one by one into the canopy's colour on the ground.
+    let end = frame.tree_range * mix(0.7, 1.0, fract(warmth * 37.0)) * min(lod * 1.6, 1.0);
     let scale = in.scale * saturate(12.0 - 12.0 * distance / end);
-    let meshed = select(saturate((1.0 - distance / (frame.mesh_range * reach)) * 8.0), 0.0, for_sun);
+    let mesh_share = select(saturate((1.0 - distance / (frame.mesh_range * lod)) * LOD_FADE_RATE), 0.0, for_sun);
 
-    let toward = select(-normalize(foot + vec3f(0.0, model.x * in.scale, 0.0)), frame.sun.xyz, for_sun);
+    let toward = select(-normalize(foot + vec3f(0.0, bounds.centre_height * in.scale, 0.0)), frame.sun, for_sun);
     let right = normalize(vec3f(toward.z, 0.0, 1e-5 - toward.x));
     let up = cross(toward, right);
-    let row = clamp(floor((asin(clamp(toward.y, -1.0, 1.0)) - 0.087) / 0.524 + 0.3 + 0.4 * fract(warmth * 11.0)), 0.0, 2.0);
-    let column = floor(fract((atan2(toward.x, toward.z + 1e-6) / TAU - f32(in.look.x) / 256.0) + 0.125) * 3.9999);
-    // The card is no wider than the crown.
-    let corner = vec2f(0.5 + (f32(in.look.z & 1u) - 0.5) * model.w / model.y, f32((in.look.z >> 1u) & 1u));
+    let view = nearest_view(in, toward, fract(warmth * 11.0));
+    // The quad is no wider than the crown.
+    let across = 0.5 + (f32(in.packed.z & 1u) - 0.5) * bounds.crown_radius / bounds.radius;
+    let corner = vec2f(across, f32((in.packed.z >> 1u) & 1u));
     // The foot of the pictured trunk lands on the real foot, whichever view is shown.
-    let rise = model.x * cos(0.087 + 0.524 * row) + (corner.y * 2.0 - 1.0) * model.y;
-    let offset = right * (corner.x * 2.0 - 1.0) * model.y + up * rise + toward * model.x * max(toward.y, 0.0);
-    let hidden = meshed >= 1.0 || model.y == 0.0 || foot.y + frame.eye_height < frame.palette.sea_level - WADING_DEPTH - 0.02 * distance;
-    let position = foot + (offset + sway(corner.y, model.z, warmth * 20.0) * nature.x) * select(scale, 0.0, hidden);
-    let uv = vec2f((row * 4.0 + column + corner.x) / 12.0, (f32(number % 4u) + 1.0 - corner.y) / 4.0);
-    let air = air_to(foot + vec3f(0.0, model.x * scale, 0.0));
-    let shaded = foot + vec3f(0.0, model.z * scale * (0.25 + 0.7 * corner.y), 0.0) + right * (corner.x - 0.5) * model.y;
+    let rise = bounds.centre_height * cos(FIRST_ELEVATION + ELEVATION_STEP * view.y)
+        + (corner.y * 2.0 - 1.0) * bounds.radius;
+    let offset = right * (corner.x * 2.0 - 1.0) * bounds.radius + up * rise
+        + toward * bounds.centre_height * max(toward.y, 0.0);
+    let is_drowned = foot.y + frame.eye_height < frame.palette.sea_level - WADING_DEPTH - 0.02 * distance;
+    let is_hidden = mesh_share >= 1.0 || bounds.radius == 0.0 || is_drowned;
+    let swayed = offset + sway(corner.y, bounds.height, warmth * 20.0) * style.sways;
+    let position = foot + swayed * select(scale, 0.0, is_hidden);
+
+    let uv = vec2f((view.y * 4.0 + view.x + corner.x) / 12.0, (f32(variant % VARIANTS) + 1.0 - corner.y) / 4.0);
+    let air = atmosphere_to(foot + vec3f(0.0, bounds.centre_height * scale, 0.0));
+    let in_crown = foot + vec3f(0.0, bounds.height * scale * (0.25 + 0.7 * corner.y), 0.0)
+        + right * (corner.x - 0.5) * bounds.radius;
     return ImpostorVertex(
         frame.projection * vec4f(position, 1.0),
-        vec3f(uv, daylight * neighbour_light(shaded, model.y * scale, corner.y, nature.y)),
-        vec4f(dot(frame.sun.xyz, right), dot(frame.sun.xyz, up), dot(frame.sun.xyz, toward), leaf_glow(-toward)),
-        vec4f(tint_of(number, warmth), f32(number / 4u)),
-        vec4f(air.through * region_light(foot.xz), meshed),
-        vec4f(air.added, toward.y),
+        vec3f(uv, sun * neighbour_light(in_crown, bounds.radius * scale, corner.y, style.is_tree)),
+        vec4f(dot(frame.sun, right), dot(frame.sun, up), dot(frame.sun, toward), leaf_translucency(-toward)),
+        vec4f(mix(style.cool_tint, style.warm_tint, warmth), f32(variant / VARIANTS)),
+        vec4f(air.transmittance * region_light(foot.xz), mesh_share),
+        vec4f(air.inscatter, toward.y),
     );
 }
 
 @vertex
 fn impostor_vertex(in: ImpostorInput, placement: Placement) -> ImpostorVertex {
-    let foot = on_ground(placement, placement.plot.xy + vec2f(in.place) / 128.0);
-    return impostor(in, foot, reach_of(frame.models[model_of(in)].y * in.scale), mountain_light(foot.xz));
+    // A chunk of 512 m has 128 steps to the metre.
+    let foot = on_ground(placement, placement.plot.xy + vec2f(in.position) / 128.0);
+    let lod = lod_scale(frame.bounds[variant_of(in)].radius * in.scale);
+    return impostor_corner(in, foot, lod, terrain_sunlight(foot.xz));
 }
 
-// In the tree editor there is no tile: the plot is the foot itself.
+// In the tree editor there is no tile, and the placement's plot is the tree's foot.
 @vertex
 fn lone_impostor_vertex(in: ImpostorInput, placement: Placement) -> ImpostorVertex {
-    return impostor(in, placement.plot.xyz, 1.0, 1.0);
+    return impostor_corner(in, placement.plot.xyz, 1.0, 1.0);
 }
 
 @fragment
 fn impostor_fragment(in: ImpostorVertex) -> @location(0) vec4f {
     let texel = textureSample(tree_colours, repeating, in.uv.xy, i32(in.tint.w));
-    let alpha = cut(texel.a);
+    let alpha = cutout_alpha(texel.a);
+    // xy: the normal. z: the ambient occlusion. w: 1 on a leaf.
     let baked = textureSample(tree_normals, repeating, in.uv.xy, i32(in.tint.w));
-    if alpha <= 0.0 || dither(in.clip.xy) < in.through.w {
+    if alpha <= 0.0 || dither(in.clip.xy) < in.transmittance.w {
         discard;
     }
-    let flat = baked.xy * 2.0 - 1.0;
-    let normal = vec3f(flat, sqrt(saturate(1.0 - dot(flat, flat))) * 0.8);
+    let tilt = baked.xy * 2.0 - 1.0;
+    let normal = vec3f(tilt, sqrt(saturate(1.0 - dot(tilt, tilt))) * 0.8);
     let albedo = to_linear(texel.rgb) * mix(vec3f(1.0), in.tint.rgb, baked.w);
-    let light = lit_tree(albedo, dot(normal, in.sun.xyz), mix(normal.y, normal.z, in.added.w * in.added.w), baked.z, baked.w, in.uv.z, in.sun.w);
-    return vec4f(on_screen(light * in.through.rgb + in.added.rgb), alpha);
+    let up = mix(normal.y, normal.z, in.inscatter.w * in.inscatter.w);
+    let light = lit_foliage(Foliage(albedo, dot(normal, in.sun.xyz), up, baked.z, baked.w), in.uv.z, in.sun.w);
+    return vec4f(tone_map(light * in.transmittance.rgb + in.inscatter.rgb), alpha);
 }
 
 @fragment

@@ -1,47 +1,57 @@
-// The one lighting model: sun, sky, shadows, haze, and the curve that fits them onto a screen.
+// The lighting that all shaders share: sun, sky, shadows, haze and mist, and the tone curve.
 
-// Taps per lookup in the tree shadows: 1 or 4.
-override SHADOW_TAPS: i32 = 4;
+// The shadow maps are read this many metres nearer the sun than the ground, so that it does not shade itself.
+const GROUND_SHADOW_BIAS = 0.3;
 
-// The clear sky, without the sun and the glare around it. Haze has this colour too, so nothing shows through it.
+// How strongly haze scatters red, green and blue.
+const HAZE_SCATTERING = vec3f(0.68, 0.92, 1.35);
+
+// The colour of the clear sky along `ray`, without the sun's disc and glare. Haze has this colour too, so fully hazed
+// land cannot be told from the sky.
 fn sky_colour(ray: vec3f) -> vec3f {
     let low = 1.0 - saturate(ray.y);
     let near_horizon = low * low * low * low * (0.45 + 0.55 * low * low * low * low);
-    let facing = dot(ray, frame.sun.xyz) * 0.5 + 0.5;
+    let facing = dot(ray, frame.sun) * 0.5 + 0.5;
     let wide = facing * facing * facing * facing;
     // Toward a low sun the horizon turns from rose to gold, and the glow climbs higher.
-    let sunward = facing * facing * frame.afterglow.w;
-    let horizon = frame.horizon.rgb * (1.0 - sunward * vec3f(0.35, 0.45, 0.72));
-    let glow = frame.afterglow.rgb * (0.12 * facing + 0.5 * wide + 0.35 * wide * wide * wide) * mix(near_horizon, low * low, 0.35 * wide);
-    let pale = frame.sun_colour.rgb * 0.09 * wide * (0.4 + near_horizon) * (1.0 - 0.8 * frame.afterglow.w);
-    return mix(frame.zenith.rgb, horizon, near_horizon) + glow + pale;
+    let sunward = facing * facing * frame.dusk;
+    let horizon = frame.horizon * (1.0 - sunward * vec3f(0.35, 0.45, 0.72));
+    let glow = frame.afterglow * (0.12 * facing + 0.5 * wide + 0.35 * wide * wide * wide)
+        * mix(near_horizon, low * low, 0.35 * wide);
+    let pale = frame.sun_colour * 0.09 * wide * (0.4 + near_horizon) * (1.0 - 0.8 * frame.dusk);
+    return mix(frame.zenith, horizon, near_horizon) + glow + pale;
 }
 
-// Light from the sky and the ground on a surface that faces `normal`.
+// The light from the sky and from the ground that falls on a surface with this `normal`.
 fn sky_light(normal: vec3f) -> vec3f {
-    let bounce = frame.sun_colour.rgb * vec3f(0.05, 0.055, 0.035) * saturate(frame.sun.y + 0.2) + 0.25 * frame.ambient.rgb;
+    let bounce = frame.sun_colour * vec3f(0.05, 0.055, 0.035) * saturate(frame.sun.y + 0.2) + 0.25 * frame.ambient;
     let sunward = dot(normal.xz, frame.sun.xz);
-    return mix(bounce, frame.ambient.rgb, normal.y * 0.5 + 0.5) * (1.0 + 0.25 * sunward) + frame.afterglow.rgb * (0.12 + 0.1 * sunward);
+    let hemisphere = mix(bounce, frame.ambient, normal.y * 0.5 + 0.5);
+    return hemisphere * (1.0 + 0.25 * sunward) + frame.afterglow * (0.12 + 0.1 * sunward);
 }
 
-// The camera's lamp is half as bright this many metres off. It lights only what the day does not.
+// The camera's lamp is half as bright this many metres off.
 const LAMP_REACH = 18.0;
 const LAMP_COLOUR = vec3f(3.1, 3.0, 2.85);
 
+// The light of the camera's lamp. It shines only where there is little `daylight`.
 fn lamp_light(position: vec3f, normal: vec3f, daylight: f32) -> vec3f {
     let away = length(position) / LAMP_REACH;
     let facing = saturate(-dot(normal, normalize(position)));
     let dark = saturate(1.0 - 2.2 * daylight);
-    return LAMP_COLOUR * (frame.sun.w * dark * dark * mix(0.1 + 0.15 * saturate(normal.y), 1.0, facing) / (1.0 + away * away));
+    let diffuse = mix(0.1 + 0.15 * saturate(normal.y), 1.0, facing);
+    return LAMP_COLOUR * (frame.lamp * dark * dark * diffuse / (1.0 + away * away));
 }
 
-// Haze and mist lie outside. A dark cave has their light before it only from afar.
+// The share of the haze's light that lies in front of `position`. There is no haze inside a cave, so a dark cave gets
+// it only when seen from afar.
 fn haze_share(position: vec3f, daylight: f32) -> f32 {
     return mix(daylight, 1.0, ease(length(position) * 0.003 - 0.2));
 }
 
-// How much of the sun the mountains let through.
-fn mountain_light(ground: vec2f) -> f32 {
+// The share of the sun that mountains and clouds let through to `ground`. The two sunlight maps that suit its distance
+// are blended.
+fn terrain_sunlight(ground: vec2f) -> f32 {
     let distance = length(ground);
     let outer = distance * frame.sunlight_maps[0].z > 0.37;
     let near = select(frame.sunlight_maps[0], frame.sunlight_maps[1], outer);
@@ -51,108 +61,132 @@ fn mountain_light(ground: vec2f) -> f32 {
     return mix(sharp, coarse, saturate(distance * near.z * 7.0 - 1.59));
 }
 
-// 1 well inside a shadow map's disc, 0 outside.
-fn within(disc: vec4f, position: vec3f) -> f32 {
+// The weight of a shadow cascade at `position`: 1 well inside its disc, and 0 outside.
+fn cascade_weight(disc: vec4f, position: vec3f) -> f32 {
     return saturate(4.0 - 4.0 * distance(position.xz, disc.xy) / disc.z);
 }
 
-fn shadow_lookup(place: vec3f, layer: i32) -> f32 {
-    let uv = place.xy * vec2f(0.5, -0.5) + 0.5;
+// The share of light at a point in a cascade's clip space. Shadows fade out at the edge of the map.
+fn shadow_lookup(projected: vec3f, layer: i32) -> f32 {
+    let uv = projected.xy * vec2f(0.5, -0.5) + 0.5;
     var light = 0.0;
     if SHADOW_TAPS == 1 {
-        light = textureSampleCompareLevel(tree_shadows, comparing, uv, layer, place.z);
+        light = textureSampleCompareLevel(shadow_maps, comparing, uv, layer, projected.z);
     } else {
-        let step = vec2f(0.8, 0.35) / f32(textureDimensions(tree_shadows).x);
+        let step = vec2f(0.8, 0.35) / f32(textureDimensions(shadow_maps).x);
         let other = vec2f(-step.y, step.x);
-        light = 0.25 * (textureSampleCompareLevel(tree_shadows, comparing, uv + step, layer, place.z)
-            + textureSampleCompareLevel(tree_shadows, comparing, uv - step, layer, place.z)
-            + textureSampleCompareLevel(tree_shadows, comparing, uv + other, layer, place.z)
-            + textureSampleCompareLevel(tree_shadows, comparing, uv - other, layer, place.z));
+        light = 0.25 * (textureSampleCompareLevel(shadow_maps, comparing, uv + step, layer, projected.z)
+            + textureSampleCompareLevel(shadow_maps, comparing, uv - step, layer, projected.z)
+            + textureSampleCompareLevel(shadow_maps, comparing, uv + other, layer, projected.z)
+            + textureSampleCompareLevel(shadow_maps, comparing, uv - other, layer, projected.z));
     }
-    return mix(1.0, light, saturate(12.0 - 12.0 * max(abs(place.x), abs(place.y))));
+    return mix(1.0, light, saturate(12.0 - 12.0 * max(abs(projected.x), abs(projected.y))));
 }
 
-// How much of the sun the coarse map lets through to `position`, or `beyond` where that map ends.
-fn coarse_light(position: vec3f, beyond: f32) -> f32 {
-    return mix(beyond, shadow_lookup((frame.to_shadow[1] * vec4f(position, 1.0)).xyz, 1), within(frame.shadow_discs[1], position));
+// The share of the sun that the far cascade lets through to `position`, or `beyond` outside that cascade.
+fn far_cascade_light(position: vec3f, beyond: f32) -> f32 {
+    let light = shadow_lookup((frame.to_shadow[1] * vec4f(position, 1.0)).xyz, 1);
+    return mix(beyond, light, cascade_weight(frame.shadow_discs[1], position));
 }
 
-// Near the camera, the sharp map takes over from `coarse`, but for the share `through`.
-fn sharp_light(position: vec3f, coarse: f32, through: f32) -> f32 {
+// The share of the sun that the near cascade lets through, or `coarse` outside it. The share `leak` of `coarse` stays
+// even inside. With one tap there is no near cascade.
+fn near_cascade_light(position: vec3f, coarse: f32, leak: f32) -> f32 {
     if SHADOW_TAPS == 1 {
         return coarse;
     }
     let sharp = shadow_lookup((frame.to_shadow[0] * vec4f(position, 1.0)).xyz, 0);
-    return mix(coarse, sharp, (1.0 - through) * within(frame.shadow_discs[0], position));
+    return mix(coarse, sharp, (1.0 - leak) * cascade_weight(frame.shadow_discs[0], position));
 }
 
-// How much of the sun the trees let through to the ground.
-fn tree_light(position: vec3f, beyond: f32) -> f32 {
-    let lifted = position + frame.sun.xyz * 0.3;
-    return sharp_light(lifted, coarse_light(lifted, beyond), 0.0);
+// The share of the sun that both cascades let through to the ground, or `beyond` outside them.
+fn shadow_map_light(position: vec3f, beyond: f32) -> f32 {
+    let lifted = position + frame.sun * GROUND_SHADOW_BIAS;
+    return near_cascade_light(lifted, far_cascade_light(lifted, beyond), 0.0);
 }
 
-// How much of the sun other trees let through to a point that is the share `up` of the way up a tree. The coarse
-// map holds flat impostors, so it is asked from `clear` metres nearer the sun, beyond the tree's own.
+// The share of the sun that other trees let through to a point that is the share `up` of the way up a tree. The far
+// cascade holds flat impostors, so it is read `clear` metres nearer the sun, past the tree's own impostor.
 fn neighbour_light(position: vec3f, clear: f32, up: f32, is_tree: f32) -> f32 {
-    let usual = 1.0 - min(0.5 * frame.crowding, 0.65) * (1.0 - up) * is_tree;
-    return mix(usual, coarse_light(position + frame.sun.xyz * clear, usual), 1.0 - 0.25 * is_tree);
+    let usual = 1.0 - min(0.5 * frame.crown_overlap, 0.65) * (1.0 - up) * is_tree;
+    return mix(usual, far_cascade_light(position + frame.sun * clear, usual), 1.0 - 0.25 * is_tree);
 }
 
-// The air between the camera and a point: what it lets through, and what it adds.
-struct Air {
-    through: vec3f,
-    added: vec3f,
+// The air between the camera and a point: the share of the point's light that it lets through, and the light that it
+// scatters toward the camera.
+struct Atmosphere {
+    transmittance: vec3f,
+    inscatter: vec3f,
 }
 
-// How many metres of full mist a plumb line crosses, from the top down to `depth` below it.
+// The integral of the mist's density, from its top straight down to `depth` below that, in metres of full mist.
 fn mist_above(depth: f32) -> f32 {
     let thinning = clamp(depth, 0.0, MIST_SOFTNESS);
     return thinning * thinning * (0.5 / MIST_SOFTNESS) + max(depth - MIST_SOFTNESS, 0.0);
 }
 
-// `air`, seen through the mist between the camera and `position`.
-fn misted(air: Air, position: vec3f) -> Air {
-    if frame.mist.x == 0.0 {
+// Adds the mist between the camera and `position` to `air`.
+fn with_mist(air: Atmosphere, position: vec3f) -> Atmosphere {
+    if frame.mist_density == 0.0 {
         return air;
     }
     let rise = select(position.y, 0.5, abs(position.y) < 0.5);
     let distance = length(position);
-    let top = frame.mist.y - frame.eye_height;
-    let depth = frame.mist.x * distance * distance / (distance + MIST_CLEARING) * (mist_above(top) - mist_above(top - rise)) / rise;
-    let through = 1.0 / (1.0 + depth * (1.0 + 0.5 * depth));
-    let facing = dot(position, frame.sun.xyz) / distance * 0.5 + 0.5;
-    let lit = 0.55 * frame.horizon.rgb + 0.45 * frame.ambient.rgb + frame.sun_colour.rgb * (0.09 + 0.12 * facing * facing);
-    return Air(air.through * through, mix(lit, air.added, through));
+    let top = frame.mist_top - frame.eye_height;
+    let depth = frame.mist_density * distance * distance / (distance + MIST_CLEARING)
+        * (mist_above(top) - mist_above(top - rise)) / rise;
+    let transmittance = 1.0 / (1.0 + depth * (1.0 + 0.5 * depth));
+    let facing = dot(position, frame.sun) / distance * 0.5 + 0.5;
+    let lit = 0.55 * frame.horizon + 0.45 * frame.ambient + frame.sun_colour * (0.09 + 0.12 * facing * facing);
+    return Atmosphere(air.transmittance * transmittance, mix(lit, air.inscatter, transmittance));
 }
 
-fn air_to(position: vec3f) -> Air {
+// The haze and mist between the camera and `position`.
+fn atmosphere_to(position: vec3f) -> Atmosphere {
     let distance = length(position);
     // Haze lies thickest in the valleys.
     let altitude = max(frame.eye_height + 0.6 * position.y, 0.0);
-    let depth = distance * frame.haze / (1.0 + altitude * 0.0009) * vec3f(0.68, 0.92, 1.35);
+    let depth = distance * frame.haze / (1.0 + altitude * 0.0009) * HAZE_SCATTERING;
     // At the render distance the land has become exactly the sky behind it.
     let edge = ease(2.6 - 2.6 * length(position.xz) / frame.range);
-    let through = edge / (1.0 + depth * (1.0 + 0.5 * depth));
+    let transmittance = edge / (1.0 + depth * (1.0 + 0.5 * depth));
     // Near haze takes less of a low sun's glow than the whole depth of the sky does.
-    let sky = mix(sky_colour(position / distance), frame.horizon.rgb, 0.6 * frame.afterglow.w * through.g);
-    return misted(Air(through, sky * (1.0 - through) * (1.0 - 0.3 * through)), position);
+    let sky = mix(sky_colour(position / distance), frame.horizon, 0.6 * frame.dusk * transmittance.g);
+    let haze = Atmosphere(transmittance, sky * (1.0 - transmittance) * (1.0 - 0.3 * transmittance));
+    return with_mist(haze, position);
 }
 
-// Leaves the middle tones alone and rolls off the highlights.
-fn on_screen(light: vec3f) -> vec3f {
+// The tone curve. It leaves the middle tones alone and rolls off the highlights.
+fn tone_map(light: vec3f) -> vec3f {
     return light * (1.0 + 0.8 * light) / (1.0 + light * (0.62 + 0.74 * light));
 }
 
 // How much of the sun shines through a leaf that is seen along `ray`.
-fn leaf_glow(ray: vec3f) -> f32 {
-    let behind = saturate(dot(ray, frame.sun.xyz));
+fn leaf_translucency(ray: vec3f) -> f32 {
+    let behind = saturate(dot(ray, frame.sun));
     return 0.06 + 0.75 * behind * behind * behind;
 }
 
-// Leaves and bark. `facing` and `up` are how far the normal points to the sun and to the sky, `shade` is how much
-// sky reaches the place, and `leaf` is 0 or 1.
-fn lit_tree(albedo: vec3f, facing: f32, up: f32, shade: f32, leaf: f32, sun: f32, glow: f32) -> vec3f {
-    let direct = saturate(mix(facing, facing * 0.78 + 0.25, leaf)) + vec3f(1.1, 1.15, 0.4) * leaf * shade * glow;
-    return albedo * shade * (frame.sun_colour.rgb * sun * direct + frame.ambient.rgb * (0.95 + 0.4 * up) + frame.afterglow.rgb * (0.12 + 0.1 * facing));
+// One point of leaf or bark.
+struct Foliage {
+    albedo: vec3f,
+    // The cosines of the normal's angles to the sun and to the vertical.
+    facing: f32,
+    up: f32,
+    // The share of the sky that reaches the point.
+    occlusion: f32,
+    // 1 on a leaf, and 0 on bark.
+    is_leaf: f32,
+}
+
+// The colour of the light that shines through a leaf.
+const TRANSLUCENT_TINT = vec3f(1.1, 1.15, 0.4);
+
+// `sun` is the share of the sun that reaches the point, and `translucency` is from `leaf_translucency`.
+fn lit_foliage(point: Foliage, sun: f32, translucency: f32) -> vec3f {
+    let diffuse = saturate(mix(point.facing, point.facing * 0.78 + 0.25, point.is_leaf));
+    let direct = diffuse + TRANSLUCENT_TINT * point.is_leaf * point.occlusion * translucency;
+    let light = frame.sun_colour * sun * direct + frame.ambient * (0.95 + 0.4 * point.up)
+        + frame.afterglow * (0.12 + 0.1 * point.facing);
+    return point.albedo * point.occlusion * light;
 }

@@ -6,11 +6,17 @@ struct MarkVertex {
     @location(1) colour: vec3f,
 }
 
-// `origin` is where the marks' own origin is, and `turn` the sine and cosine of their rotation.
+// `origin` is the position of the mesh's origin, and in w the share of its distance by which it is drawn nearer. `turn`
+// holds the sine and cosine of its rotation.
 @vertex
-fn mark_vertex(@location(0) local: vec3f, @location(1) colour: vec4f, @location(4) origin: vec4f, @location(5) turn: vec4f) -> MarkVertex {
-    let position = origin.xyz + turned(local, turn.xy);
-    // A little nearer, so that lines show on the surface that they trace.
+fn mark_vertex(
+    @location(0) local: vec3f,
+    @location(1) colour: vec4f,
+    @location(4) origin: vec4f,
+    @location(5) turn: vec4f,
+) -> MarkVertex {
+    let position = origin.xyz + rotate_y(local, turn.xy);
+    // The vertex moves a little nearer, so that lines show on the surface that they trace.
     return MarkVertex(frame.projection * vec4f(position * (1.0 - origin.w), 1.0), position, to_linear(colour.rgb));
 }
 
@@ -19,15 +25,15 @@ fn mark_fragment(in: MarkVertex) -> @location(0) vec4f {
     return vec4f(in.colour, 1.0);
 }
 
-// A floor with a line every metre, which fades into the sky.
+// The tree editor's floor has a line every metre, and fades into the sky.
 @fragment
 fn floor_fragment(in: MarkVertex) -> @location(0) vec4f {
-    let place = in.position.xz - frame.shadow_discs[0].xy;
-    let width = fwidth(place);
-    let lines = saturate(1.0 - abs(place - round(place)) / width) * saturate(1.0 - 5.0 * width);
-    let outward = length(place) / frame.shadow_discs[0].z;
+    let from_centre = in.position.xz - frame.shadow_discs[0].xy;
+    let width = fwidth(from_centre);
+    let lines = saturate(1.0 - abs(from_centre - round(from_centre)) / width) * saturate(1.0 - 5.0 * width);
+    let outward = length(from_centre) / frame.shadow_discs[0].z;
     let albedo = in.colour * (1.0 - 0.25 * max(lines.x, lines.y) * saturate(2.0 - 4.0 * outward));
-    let sun = saturate(frame.sun.y) * sharp_light(in.position, 1.0, 0.0);
-    let light = albedo * (frame.sun_colour.rgb * sun + frame.ambient.rgb);
-    return vec4f(on_screen(mix(light, sky_colour(normalize(in.position)), ease(outward * 0.25 - 0.1))), 1.0);
+    let sun = saturate(frame.sun.y) * near_cascade_light(in.position, 1.0, 0.0);
+    let light = albedo * (frame.sun_colour * sun + frame.ambient);
+    return vec4f(tone_map(mix(light, sky_colour(normalize(in.position)), ease(outward * 0.25 - 0.1))), 1.0);
 }

@@ -1,35 +1,65 @@
-// The ground's materials. `src/terrain/surface/palette.rs` does the same sums for exports; a test compares them.
-// The constants that both use are declared in `src/terrain/surface/tuning.rs`.
+// Chooses and blends the ground's materials. `crates/world/src/surface/palette.rs` does the same sums for exports, and
+// a test compares the two. The constants that both use are declared in `tuning.rs` beside it.
 
-// How much the finest detail dries the ground.
+// How much the finest detail dries the ground, how many metres it moves the snow line, and how much steeper it lets
+// snow lie.
 const FRAY_DRYNESS = 0.12;
-
-// More than four.
-override MANY_BANDS: bool = true;
-// The forest has litter.
-override LITTERED: bool = true;
-
-// How many metres the finest detail moves the snow line, and how much steeper it lets snow lie.
 const FRAY_SNOW = 45.0;
 const FRAY_SNOW_SLOPE = 0.14;
 
+// The sRGB colour of flowstone in caves, and the share by which damp rock is darker.
+const CALCITE = vec3f(0.8, 0.76, 0.66);
+const DAMP_DARKENING = 0.24;
+
+// The land at one point, as far as its materials depend on it.
+struct GroundSite {
+    height: f32,
+    // The y of the normal.
+    up: f32,
+    // From -1 in a gully to 1 on a ridge.
+    ridge: f32,
+    moisture: f32,
+    // The share of stones that a river has left.
+    stones: f32,
+    // The share of the forest's cells that hold a tree.
+    trees: f32,
+}
+
+// The noise that makes the materials' edges ragged. Every value has a mean of 0.
+struct Grain {
+    // The grain texture at its two largest scales.
+    broad: vec4f,
+    medium: vec4f,
+    // The grain texture at `bed_uv`, which gives the rock its beds.
+    bed: f32,
+    // Detail that is too fine for exports, and roughens every edge.
+    fray: f32,
+}
+
+// The materials at one point.
 struct Cover {
-    // In sRGB.
+    // Their blended colour in sRGB.
     colour: vec3f,
-    // How much shows of each material; the rest is grass.
+    // How much shows of each material. The rest is grass.
     soil: f32,
     scree: f32,
     sand: f32,
     rock: f32,
     snow: f32,
-    // How much of the grass is litter instead, and how much of that is moss.
+    // How much of the grass is leaf litter instead, and how much of that litter is moss.
     litter: f32,
     moss: f32,
 }
 
-fn band(colour: vec3f, index: i32, height: f32) -> vec3f {
-    let band = frame.palette.bands[index];
-    return mix(colour, band.rgb, ease((height - band.w) * frame.palette.band_gains[index / 4][index % 4]));
+// The opacity of each material, before the later ones cover the earlier ones.
+struct Layers {
+    litter: f32,
+    moss: f32,
+    soil: f32,
+    scree: f32,
+    sand: f32,
+    rock: f32,
+    snow: f32,
 }
 
 // Where to read the grain texture for the beds of rock.
@@ -37,76 +67,141 @@ fn bed_uv(height: f32, broad: vec4f, medium: vec4f) -> vec2f {
     return vec2f(BED_DRIFT * medium.x, (height + BED_FOLDING * broad.y) * frame.palette.per_bed);
 }
 
-// `up` is the normal's y, and `trees` the share of cells that hold one. `fray` is detail too fine for exports that roughens every edge; its mean is 0.
-// With `crisp`, thin snow lies in patches, and is no veil.
-fn cover(height: f32, up: f32, ridge: f32, moisture: f32, stones: f32, trees: f32, broad: vec4f, medium: vec4f, bed: f32, fray: f32, crisp: f32) -> Cover {
-    let palette = &frame.palette;
-    let both = (broad + medium) * palette.variation;
-    let ragged = (broad.x + MEDIUM_RAGGEDNESS * medium.x) * palette.raggedness;
-    let broken = both.z + fray * palette.variation;
-    let steep = sqrt(max(1.0 - up * up, 0.0)) + BROKEN_STEEPNESS * broken;
-    let dry = 0.5 - moisture + PATCH_DRYNESS * both.y + SLOPE_DRYNESS * steep + FRAY_DRYNESS * fray * palette.variation;
-    let soil = ease(dry * SOIL_SHARPNESS + palette.soil.w * SOIL_SHARPNESS - 1.0) * saturate(palette.soil.w * SOIL_FADE);
-    let in_gullies = palette.scree.w * ease((steep - palette.rock.w) * SCREE_SHARPNESS + SCREE_ONSET)
-        * ease(SCREE_IN_THE_OPEN - SCREE_IN_GULLIES * ridge + both.w);
-    let scree = max(in_gullies, ease(stones * (STONES_SHARPNESS + broken)));
-    let sand = ease((palette.sea_level - height) / max(palette.sand.w, SAND_LEAST_REACH) * SAND_SHARPNESS + SAND_ONSET + broken)
-        * saturate(palette.sand.w * SAND_FADE);
-    let rock = ease((steep + ROCK_ON_RIDGES * ridge - palette.rock.w) * ROCK_SHARPNESS + 0.5);
-    let above = height + SNOW_RAGGEDNESS * ragged - SNOW_IN_GULLIES * ridge - palette.snow.w + FRAY_SNOW * fray;
-    let veil = ease(above * SNOW_LINE_SHARPNESS + 0.5)
-        * ease((palette.snow_slope - steep - SNOW_OFF_RIDGES * ridge + FRAY_SNOW_SLOPE * fray) * SNOW_SLOPE_SHARPNESS + 0.5);
-    let snow = mix(veil, ease(5.0 * (veil - 0.5) + 0.5), crisp);
-
-    // Written out, since a software adapter reads uniforms slowly in a loop.
-    let level = height + ragged;
-    var colour = band(band(band(palette.bands[0].rgb, 1, level), 2, level), 3, level);
-    if MANY_BANDS {
-        colour = band(band(band(band(colour, 4, level), 5, level), 6, level), 7, level);
-        colour = band(band(band(band(colour, 8, level), 9, level), 10, level), 11, level);
-    }
-    var litter = 0.0;
-    var moss = 0.0;
-    if LITTERED {
-        litter = palette.litter * ease((trees - LITTER_ONSET) * LITTER_SHARPNESS + 0.3 * broken * saturate(4.0 * trees));
-        moss = ease(0.4 + MOSS_ON_MOISTURE * (moisture - 0.5) + both.w + 2.0 * fray);
-        colour = mix(colour, mix(vec3f(LITTER_RED, LITTER_GREEN, LITTER_BLUE), vec3f(MOSS_RED, MOSS_GREEN, MOSS_BLUE), moss), litter);
-    }
-    colour = mix(colour * (1.0 + vec3f(PATCH_RED, PATCH_GREEN, PATCH_BLUE) * both.y), palette.soil.rgb, soil);
-    colour = mix(mix(colour, palette.scree.rgb, scree), palette.sand.rgb, sand);
-    colour = mix(colour, mix(palette.rock.rgb, palette.strata.rgb, ease(0.5 + BED_SHARPNESS * bed) * palette.strata.w), rock);
-    colour = saturate(mix(colour * (1.0 + MOTTLING * both.w), palette.snow.rgb, snow));
-    let open = (1.0 - snow) * (1.0 - rock);
-    return Cover(colour, open * (1.0 - sand) * (1.0 - scree) * soil, open * (1.0 - sand) * scree, open * sand, (1.0 - snow) * rock, snow, litter * open * (1.0 - scree), moss);
+// Both scales of the grain, at the strength that the artist has set. y makes dry patches, z breaks up edges, and w
+// mottles colours.
+fn variation_of(grain: Grain) -> vec4f {
+    return (grain.broad + grain.medium) * frame.palette.variation;
 }
 
-// Flowstone, in sRGB, and how much darker damp rock is.
-const CALCITE = vec3f(0.8, 0.76, 0.66);
-const DAMP = 0.24;
+// The metres by which the grain moves the height bands.
+fn raggedness_of(grain: Grain) -> f32 {
+    return (grain.broad.x + MEDIUM_RAGGEDNESS * grain.medium.x) * frame.palette.raggedness;
+}
 
-// `cover` with the share `bare` of it as a cave has it: rock, and on a floor, stones and clay. `seep` runs
-// from -1 where a wall is dark with damp to 1 where flowstone coats it.
-fn bared(cover: Cover, bare: f32, up: f32, grain: vec4f, bed: f32, seep: f32) -> Cover {
+// `steep` is the sine of the slope. `crisp` at 1 breaks thin snow into hard-edged patches; at 0 it fades smoothly.
+fn snow_opacity(site: GroundSite, grain: Grain, steep: f32, crisp: f32) -> f32 {
+    let above_line = site.height + SNOW_RAGGEDNESS * raggedness_of(grain) - SNOW_IN_GULLIES * site.ridge
+        - frame.palette.snow.w + FRAY_SNOW * grain.fray;
+    let below_slope = frame.palette.snow_slope - steep - SNOW_OFF_RIDGES * site.ridge + FRAY_SNOW_SLOPE * grain.fray;
+    let faded = ease(above_line * SNOW_LINE_SHARPNESS + 0.5) * ease(below_slope * SNOW_SLOPE_SHARPNESS + 0.5);
+    return mix(faded, ease(5.0 * (faded - 0.5) + 0.5), crisp);
+}
+
+fn layers_at(site: GroundSite, grain: Grain, crisp_snow: f32) -> Layers {
     let palette = &frame.palette;
-    let rock = mix(palette.rock.rgb, palette.strata.rgb, ease(0.5 + BED_SHARPNESS * bed) * palette.strata.w);
-    let loose = mix(palette.scree.rgb, mix(palette.soil.rgb, rock, 0.5), ease(0.5 + grain.y));
-    let floor = ease(9.0 * up - 7.4);
-    let flowstone = saturate(seep) * (1.0 - floor);
-    let colour = mix(mix(rock, loose, floor) * (1.0 - DAMP * saturate(-seep)), CALCITE, 0.6 * flowstone) * (1.0 + MOTTLING * grain.w * palette.variation);
-    let left = 1.0 - bare;
+    let variation = variation_of(grain);
+    let broken = variation.z + grain.fray * palette.variation;
+    let steep = sqrt(max(1.0 - site.up * site.up, 0.0)) + BROKEN_STEEPNESS * broken;
+    let dry = 0.5 - site.moisture + PATCH_DRYNESS * variation.y + SLOPE_DRYNESS * steep
+        + FRAY_DRYNESS * grain.fray * palette.variation;
+
+    var layers: Layers;
+    if LITTERED {
+        let wooded = (site.trees - LITTER_ONSET) * LITTER_SHARPNESS + 0.3 * broken * saturate(4.0 * site.trees);
+        layers.litter = palette.litter * ease(wooded);
+        layers.moss = ease(0.4 + MOSS_ON_MOISTURE * (site.moisture - 0.5) + variation.w + 2.0 * grain.fray);
+    }
+    layers.soil = ease(dry * SOIL_SHARPNESS + palette.soil.w * SOIL_SHARPNESS - 1.0)
+        * saturate(palette.soil.w * SOIL_FADE);
+    let scree_in_gullies = palette.scree.w * ease((steep - palette.rock.w) * SCREE_SHARPNESS + SCREE_ONSET)
+        * ease(SCREE_IN_THE_OPEN - SCREE_IN_GULLIES * site.ridge + variation.w);
+    layers.scree = max(scree_in_gullies, ease(site.stones * (STONES_SHARPNESS + broken)));
+    let below_sea = (palette.sea_level - site.height) / max(palette.sand.w, SAND_LEAST_REACH);
+    layers.sand = ease(below_sea * SAND_SHARPNESS + SAND_ONSET + broken) * saturate(palette.sand.w * SAND_FADE);
+    layers.rock = ease((steep + ROCK_ON_RIDGES * site.ridge - palette.rock.w) * ROCK_SHARPNESS + 0.5);
+    layers.snow = snow_opacity(site, grain, steep, crisp_snow);
+    return layers;
+}
+
+// Lays the height band of that index over `colour`.
+fn with_band(colour: vec3f, index: i32, height: f32) -> vec3f {
+    let band = frame.palette.bands[index];
+    return mix(colour, band.rgb, ease((height - band.w) * frame.palette.band_gains[index / 4][index % 4]));
+}
+
+// The sRGB colour of the height bands. The loop is unrolled, since a software adapter reads uniforms slowly in one.
+fn band_colour(height: f32) -> vec3f {
+    var colour = with_band(with_band(with_band(frame.palette.bands[0].rgb, 1, height), 2, height), 3, height);
+    if MANY_BANDS {
+        colour = with_band(with_band(with_band(with_band(colour, 4, height), 5, height), 6, height), 7, height);
+        colour = with_band(with_band(with_band(with_band(colour, 8, height), 9, height), 10, height), 11, height);
+    }
+    return colour;
+}
+
+// The sRGB colour of the rock, with its beds.
+fn rock_colour(grain: Grain) -> vec3f {
+    let palette = &frame.palette;
+    return mix(palette.rock.rgb, palette.strata.rgb, ease(0.5 + BED_SHARPNESS * grain.bed) * palette.strata.w);
+}
+
+// Lays each material over the height bands, in the order of `Layers`, and returns the sRGB colour.
+fn blended_colour(height: f32, layers: Layers, grain: Grain) -> vec3f {
+    let palette = &frame.palette;
+    let variation = variation_of(grain);
+    var colour = band_colour(height + raggedness_of(grain));
+    if LITTERED {
+        let leaves = vec3f(LITTER_RED, LITTER_GREEN, LITTER_BLUE);
+        colour = mix(colour, mix(leaves, vec3f(MOSS_RED, MOSS_GREEN, MOSS_BLUE), layers.moss), layers.litter);
+    }
+    colour *= 1.0 + vec3f(PATCH_RED, PATCH_GREEN, PATCH_BLUE) * variation.y;
+    colour = mix(colour, palette.soil.rgb, layers.soil);
+    colour = mix(colour, palette.scree.rgb, layers.scree);
+    colour = mix(colour, palette.sand.rgb, layers.sand);
+    colour = mix(colour, rock_colour(grain), layers.rock);
+    return saturate(mix(colour * (1.0 + MOTTLING * variation.w), palette.snow.rgb, layers.snow));
+}
+
+// The materials of natural ground. `snow_opacity` explains `crisp_snow`.
+fn ground_cover(site: GroundSite, grain: Grain, crisp_snow: f32) -> Cover {
+    let layers = layers_at(site, grain, crisp_snow);
+    let open = (1.0 - layers.snow) * (1.0 - layers.rock);
     return Cover(
-        mix(cover.colour, colour, bare),
-        cover.soil * left,
-        mix(cover.scree, floor, bare),
-        cover.sand * left,
-        mix(cover.rock, 1.0 - 0.75 * floor - 0.65 * flowstone, bare),
-        cover.snow * left,
-        cover.litter * left,
+        blended_colour(site.height, layers, grain),
+        open * (1.0 - layers.sand) * (1.0 - layers.scree) * layers.soil,
+        open * (1.0 - layers.sand) * layers.scree,
+        open * layers.sand,
+        (1.0 - layers.snow) * layers.rock,
+        layers.snow,
+        layers.litter * open * (1.0 - layers.scree),
+        layers.moss,
+    );
+}
+
+// One point of a cave or an arch, as far as its materials depend on it.
+struct CaveSite {
+    // The share of the ground's cover that gives way to the cave's.
+    bare: f32,
+    // The y of the normal.
+    up: f32,
+    // From -1 where a wall is dark with damp to 1 where flowstone coats it.
+    seep: f32,
+}
+
+// Blends `cover` toward a cave's materials: rock on the walls, and stones and clay on the floor.
+fn cave_cover(cover: Cover, site: CaveSite, grain: Grain) -> Cover {
+    let palette = &frame.palette;
+    let noise = grain.broad + grain.medium;
+    let rock = rock_colour(grain);
+    let loose = mix(palette.scree.rgb, mix(palette.soil.rgb, rock, 0.5), ease(0.5 + noise.y));
+    let is_floor = ease(9.0 * site.up - 7.4);
+    let flowstone = saturate(site.seep) * (1.0 - is_floor);
+    let damp = mix(rock, loose, is_floor) * (1.0 - DAMP_DARKENING * saturate(-site.seep));
+    let colour = mix(damp, CALCITE, 0.6 * flowstone) * (1.0 + MOTTLING * noise.w * palette.variation);
+    let kept = 1.0 - site.bare;
+    return Cover(
+        mix(cover.colour, colour, site.bare),
+        cover.soil * kept,
+        mix(cover.scree, is_floor, site.bare),
+        cover.sand * kept,
+        mix(cover.rock, 1.0 - 0.75 * is_floor - 0.65 * flowstone, site.bare),
+        cover.snow * kept,
+        cover.litter * kept,
         cover.moss,
     );
 }
 
-// How much a colour looks like something that grows, from 0 to 1.
+// How much an sRGB colour looks like something that grows, from 0 to 1.
 fn greenness(srgb: vec3f) -> f32 {
     return saturate((srgb.g - 0.75 * srgb.r - 0.25 * srgb.b) * 22.0 - 0.2);
 }

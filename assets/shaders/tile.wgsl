@@ -1,61 +1,68 @@
-// A tile of ground, as its own mesh and all that stands on it see it.
+// The maps and the placement of one ground tile, which its own mesh and all that stands on it read.
+// `src/streaming/draw_data.rs` describes the texels. They come in the order of `src/render/upload.rs`.
 
-// Each vertex's height, and that of the parent's mesh there. Then the level of a river or lake, and 0 if there is one.
+// For each vertex: its height, the parent mesh's height there, the level of a river or lake, and 1 if there is none.
 @group(1) @binding(0) var heights: texture_2d<f32>;
 // The normal's x and z, the ridge value and the moisture.
 @group(1) @binding(1) var surface_map: texture_2d<f32>;
-// Both hold an sRGB colour multiplied by the share of ground that it covers, and that share.
+// The canopy and the paint each hold a premultiplied sRGB colour, and the share of the ground that it covers.
 @group(1) @binding(2) var canopy_map: texture_2d<f32>;
 @group(1) @binding(3) var paint_map: texture_2d<f32>;
-// Near inland water: the water's depth, its current along x and z, and the stones. A current past 1 is white water.
+// The water's depth, its current along x and z, and the share of stones. A current longer than 1 is white water.
 @group(1) @binding(4) var water_map: texture_2d<f32>;
-// A road's colour, and how far inside its edge the place is: a half on the edge.
+// A road's sRGB colour, and the signed distance into the road, which is 0.5 on its edge.
 @group(1) @binding(5) var road_map: texture_2d<f32>;
 
+// The instance data of a draw on a tile.
 struct Placement {
     // The tile's corner (x, z) and side.
     @location(4) tile: vec4f,
-    // Where it starts to turn into its parent, one over the length of that, and its corner in its parent.
+    // x: the distance at which the tile starts to morph into its parent. y: one over the length of the morph. zw: the
+    // tile's corner in its parent, from 0 to 1.
     @location(5) morph: vec4f,
-    // The corner (x, z) of the chunk of trees or the plot of grass that is drawn on it, and that plot's seed.
-    // For a block of the tile itself, its first vertex.
+    // The corner (x, z) of the chunk of trees or the plot of grass that is drawn, and the plot's seed. For a wet patch
+    // it is the patch's first vertex, and `block_vertex` has a use of its own for it.
     @location(6) plot: vec4f,
 }
 
+// How far the tile has morphed into its parent at `ground`, from 0 to 1.
 fn morph_at(placement: Placement, ground: vec2f) -> f32 {
     return saturate((max(length(ground), frame.clearance) - placement.morph.x) * placement.morph.y);
 }
 
-// The texture coordinate of the place `uv` of a tile, in a map whose outer texels lie on the tile's edges.
-fn on_texels(uv: vec2f, size: vec2u) -> vec2f {
+// The texture coordinates of `uv`, which runs from 0 to 1 across the tile, in a map whose outermost texels are centred
+// on the tile's edges.
+fn map_uv(uv: vec2f, size: vec2u) -> vec2f {
     return (uv * (vec2f(size) - 1.0) + 0.5) / vec2f(size);
 }
 
 // The point of the drawn mesh over `ground`.
 fn on_ground(placement: Placement, ground: vec2f) -> vec3f {
     let quads = f32(textureDimensions(heights).x - 1u);
-    let place = clamp((ground - placement.tile.xy) / placement.tile.z * quads, vec2f(0.0), vec2f(quads - 0.001));
-    let corner = vec2i(place);
-    let t = fract(place);
-    let far = t.x + t.y > 1.0;
-    let weights = select(t, 1.0 - t.yx, far);
-    let third = textureLoad(heights, corner + i32(far), 0).xy;
-    let both = third + (textureLoad(heights, corner + vec2i(1, 0), 0).xy - third) * weights.x
+    let in_grid = clamp((ground - placement.tile.xy) / placement.tile.z * quads, vec2f(0.0), vec2f(quads - 0.001));
+    let corner = vec2i(in_grid);
+    let t = fract(in_grid);
+    let is_second_triangle = t.x + t.y > 1.0;
+    let weights = select(t, 1.0 - t.yx, is_second_triangle);
+    let third = textureLoad(heights, corner + i32(is_second_triangle), 0).xy;
+    let own_and_parent = third + (textureLoad(heights, corner + vec2i(1, 0), 0).xy - third) * weights.x
         + (textureLoad(heights, corner + vec2i(0, 1), 0).xy - third) * weights.y;
-    return vec3f(ground.x, mix(both.x, both.y, morph_at(placement, ground)) - frame.eye_height, ground.y);
+    let height = mix(own_and_parent.x, own_and_parent.y, morph_at(placement, ground));
+    return vec3f(ground.x, height - frame.eye_height, ground.y);
 }
 
+// The normal in a texel of the surface map.
 fn normal_of(surface: vec4f) -> vec3f {
     let level = surface.xy * 2.0 - 1.0;
     return vec3f(level.x, sqrt(max(1.0 - dot(level, level), 0.001)), level.y);
 }
 
 // The share of the ground that crowns hide, from the share of cells that hold a tree.
-fn closure(share: f32) -> f32 {
-    return 1.0 - exp(-1.3 * share * frame.crowding);
+fn canopy_closure(share: f32) -> f32 {
+    return 1.0 - exp(-1.3 * share * frame.crown_overlap);
 }
 
-// The ground's sRGB colour under `crowns` of that closure: darker, and brown with fallen leaves.
+// The ground's sRGB colour where `crowns` hide that share of it: darker, and brown with fallen leaves.
 fn forest_floor(colour: vec3f, crowns: f32) -> vec3f {
     return mix(colour, colour * vec3f(0.86, 0.74, 0.74), crowns);
 }

@@ -6,7 +6,7 @@ use super::{
     list::{Draw, DrawList},
     pipelines::{InstanceData, PipelineKey},
     scene::Scene,
-    tuning::WADING_DEPTH,
+    tuning::{LOD_FADE_RATE, MAX_LOD_SCALE, MIN_LOD_SCALE, USUAL_TREE_RADIUS, WADING_DEPTH},
     upload::GpuMesh,
 };
 use crate::streaming::{
@@ -32,9 +32,6 @@ const PROP_LOD_ENDS: [f32; 3] = [25.0, 70.0, 1500.0];
 type Chooser = fn(&ChunkTrees) -> Option<&SortedInstances>;
 const TREES: Chooser = |chunk| Some(&chunk.trees);
 const FLOOR: Chooser = |chunk| chunk.small.as_ref();
-
-/// The largest trees keep their meshes this many times as far as usual ones.
-const MAX_REACH: f32 = 1.25;
 
 /// Two triangles for each four corners.
 pub fn card_indices(gpu: &Gpu, cards: usize) -> wgpu::Buffer {
@@ -153,16 +150,16 @@ impl<'a> TreesInView<'a> {
     /// Each level of detail fades into the next over the last eighth of its range.
     pub fn list_meshes(&self, list: &mut DrawList<'a>, ranges: [f32; 3]) {
         let mut near = Vec::new();
-        self.each_tree(self.eye.xz(), (ranges[2] * MAX_REACH).into(), TREES, |tree, foot, radius| {
+        self.each_tree(self.eye.xz(), (ranges[2] * MAX_LOD_SCALE).into(), TREES, |tree, foot, radius| {
             near.push((*tree, foot, radius))
         });
         near.sort_unstable_by_key(|(_, foot, _)| foot.length_squared() as u32);
         let mut batches = Batches::new(&self.scene.shown.models);
         for (tree, foot, radius) in near {
-            let distance = foot.length() / (radius / 11.0).clamp(0.3, MAX_REACH);
+            let distance = foot.length() / (radius / USUAL_TREE_RADIUS).clamp(MIN_LOD_SCALE, MAX_LOD_SCALE);
             let mut drawn = 0.0;
             for (detail, range) in ranges.into_iter().enumerate() {
-                let share = saturate((1.0 - distance / range) * 8.0);
+                let share = saturate((1.0 - distance / range) * LOD_FADE_RATE);
                 if share > drawn {
                     add(&mut batches, &tree, detail, foot, Vec4::new(drawn, share, 0.0, 0.0));
                     drawn = share;

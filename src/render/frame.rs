@@ -1,8 +1,8 @@
-//! The numbers that all shaders share for one frame, laid out as in `frame.wgsl`.
+//! The uniform buffer that all shaders share for one frame.
 
 use crate::streaming::{camera::Camera, tree_models::ModelSet};
 use bytemuck::Zeroable;
-use glam::{DVec2, Mat4, Vec3, Vec4};
+use glam::{DVec2, Mat4, Vec2, Vec3, Vec4};
 use timberline_terrain::noise;
 use timberline_world::{
     World,
@@ -13,134 +13,190 @@ use timberline_world::{
     surface::palette::Palette,
 };
 
+/// The `Frame` of `frame.wgsl`, field for field. A scalar follows each `Vec3`, so there is no padding. Positions are in
+/// metres from the camera, colours are linear, and a switch is 0 or 1.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub struct FrameUniform {
-    pub projection: Mat4,
-    pub right: Vec4,
-    pub up: Vec4,
-    pub forward: Vec4,
-    pub to_shadow: [Mat4; 2],
-    pub shadow_discs: [Vec4; 2],
-    pub sunlight_maps: [Vec4; 3],
-    pub sun: Vec4,
-    sun_colour: Vec4,
-    zenith: Vec4,
-    horizon: Vec4,
-    ambient: Vec4,
-    afterglow: Vec4,
-    mist: Vec4,
-    deep: Vec4,
-    shallow: Vec4,
-    wind: Vec4,
-    pub region: Vec4,
-    pub brush: Vec4,
-    pub mirror: Vec4,
-    mappings: [[Vec4; 2]; 6],
-    eye_height: f32,
-    time: f32,
-    pub range: f32,
-    pub clearance: f32,
+    projection: Mat4,
+    right: Vec3,
+    /// Half the picture's width, one metre ahead.
+    half_width: f32,
+    up: Vec3,
+    half_height: f32,
+    forward: Vec3,
+    /// Whether a shadow map is being drawn.
+    is_sun_view: f32,
+    /// The direction toward the sun.
+    pub sun: Vec3,
+    /// The brightness of the camera's lamp.
+    lamp: f32,
+    sun_colour: Vec3,
+    /// The haze's extinction per metre.
     haze: f32,
+    zenith: Vec3,
     cloud_cover: f32,
+    horizon: Vec3,
+    /// The mist's extinction per metre.
+    mist_density: f32,
+    ambient: Vec3,
+    /// The height of the mist's top above the world's zero.
+    mist_top: f32,
+    /// The light that a low sun adds to its side of the sky.
+    afterglow: Vec3,
+    /// How low the sun is, from 0 to 1.
+    dusk: f32,
+    deep_water: Vec3,
+    /// One over the water's clarity.
+    water_extinction: f32,
+    shallow_water: Vec3,
+    waves: f32,
+    /// The direction (x, z) in which the wind blows.
+    wind: Vec2,
+    wind_strength: f32,
+    /// The clock of wind and waves, in seconds.
+    time: f32,
+    /// The projections into the near and the far shadow cascade.
+    pub to_shadow: [Mat4; 2],
+    /// The centre (x, z) and the radius of the ground that each cascade covers.
+    pub shadow_discs: [Vec4; 2],
+    /// For each map of terrain shadows: its corner (x, z), one over its width, and the height that it counts from.
+    pub sunlight_maps: [Vec4; 3],
+    /// The export region's least and greatest corner (x, z).
+    pub region: Vec4,
+    pub brush_centre: Vec2,
+    /// The radius is 0 if no brush is shown.
+    pub brush_radius: f32,
+    pub brush_softness: f32,
+    /// Where the broad, medium, fine and tiny patterns, the crags and the clouds lie on the ground.
+    mappings: [[Vec4; 2]; 6],
+    /// The height of the water that the planar reflection is drawn for.
+    pub reflection_level: f32,
+    pub has_reflection: f32,
+    /// The angle that one pixel spans, in radians.
+    pub pixel_angle: f32,
+    /// The camera's height above the world's zero.
+    eye_height: f32,
+    /// How far the land is drawn.
+    pub range: f32,
+    /// The distance to the nearest ground.
+    pub clearance: f32,
+    /// How far single trees are drawn.
     pub tree_range: f32,
+    /// How far trees are drawn as meshes.
     pub mesh_range: f32,
-    pub crowding: f32,
+    /// See [`ModelSet::crown_overlap`].
+    pub crown_overlap: f32,
     pub wireframe: f32,
     pub unlit: f32,
     pub grass_range: f32,
     palette: Palette,
-    models: [Vec4; MAX_MODELS * VARIANTS],
-    tints: [[Vec4; 2]; MAX_MODELS],
+    /// The `ModelBounds` of each variant of each model.
+    bounds: [Vec4; MAX_MODELS * VARIANTS],
+    /// The `ModelStyle` of each model.
+    styles: [[Vec4; 2]; MAX_MODELS],
 }
 
-/// A place far outside every picture, for marks that are not shown.
-const NOWHERE: f32 = 1e8;
+/// A distance beyond every picture, for things that are not shown and ranges that have no end.
+const FAR_AWAY: f32 = 1e8;
 
-/// A texture's place on the ground, from the camera. The whole turns are dropped here, in double precision.
-fn mapping(frame: noise::Mapping, eye: DVec2) -> [Vec4; 2] {
-    let (u, v) = frame.map(eye.x, eye.y);
-    [(frame.u, u), (frame.v, v)]
-        .map(|(row, at)| Vec4::new(row[0] as f32, row[1] as f32, at.rem_euclid(1.0) as f32, 0.0))
+/// A `mesh_range` at which every tree is an impostor. The shader divides by it, so it cannot be 0.
+const NO_MESHES: f32 = 1e-3;
+
+/// The size in metres and the rotation in radians of the fine pattern, the tiny pattern and the crags.
+const DETAIL_PATTERNS: [(f64, f64); 3] = [(23.0, 2.1), (2.3, 0.8), (12_288.0, 0.0)];
+
+/// A texture's mapping for positions from the camera. Its whole repeats are dropped here, in double precision.
+fn mapping_from_eye(mapping: noise::Mapping, eye: DVec2) -> [Vec4; 2] {
+    let (u, v) = mapping.map(eye.x, eye.y);
+    [(mapping.u, u), (mapping.v, v)]
+        .map(|(row, at_eye)| Vec4::new(row[0] as f32, row[1] as f32, at_eye.rem_euclid(1.0) as f32, 0.0))
 }
 
 impl FrameUniform {
-    /// All that follows from the world and the camera alone. `time` is in seconds.
+    /// Fills in all that follows from the world, its models and the camera. `time` is in seconds.
     pub fn new(world: &World, model_set: &ModelSet, camera: &Camera, time: f32) -> Self {
-        let sun = world.sun.direction();
         let light = Daylight::of(world);
         let [broad, medium] = Palette::grain_mappings();
-        let others =
-            [(23.0, 2.1), (2.3, 0.8), (12_288.0, 0.0)].map(|(size, angle)| noise::Mapping::plain(size).turned(angle));
+        let [fine, tiny, crags] = DETAIL_PATTERNS.map(|(size, angle)| noise::Mapping::plain(size).turned(angle));
         let (east, north) = world.wind.direction.to_radians().sin_cos();
         let mut frame = Self {
             projection: camera.projection(),
-            right: camera.right().extend(camera.spread().x),
-            up: camera.up().extend(camera.spread().y),
-            forward: camera.forward().extend(0.0),
-            shadow_discs: [Vec4::new(NOWHERE, NOWHERE, 1.0, 0.0); 2],
-            sun: sun.extend(world.sun.lamp),
-            sun_colour: light.sun.extend(0.0),
-            zenith: light.zenith.extend(0.0),
-            horizon: light.horizon.extend(0.0),
-            ambient: light.ambient.extend(0.0),
-            afterglow: light.afterglow.extend(light.dusk),
-            mist: Vec4::new(world.sky.mist_density(), world.sky.mist_height, 0.0, 0.0),
-            deep: world.sea.deep_colour.linear().extend(1.0 / world.sea.clarity),
-            shallow: world.sea.shallow_colour.linear().extend(world.sea.waves),
-            wind: Vec4::new(east, -north, world.wind.strength, 0.0),
-            region: Vec4::new(-NOWHERE, -NOWHERE, NOWHERE, NOWHERE),
-            mappings: [broad, medium, others[0], others[1], others[2], Clouds::of(world).mapping]
-                .map(|frame| mapping(frame, camera.ground_position())),
-            eye_height: camera.position.y as f32,
-            time,
-            range: NOWHERE,
+            right: camera.right(),
+            half_width: camera.spread().x,
+            up: camera.up(),
+            half_height: camera.spread().y,
+            forward: camera.forward(),
+            sun: world.sun.direction(),
+            lamp: world.sun.lamp,
+            sun_colour: light.sun,
             haze: world.sky.haze_density(),
+            zenith: light.zenith,
             cloud_cover: world.sky.clouds,
-            tree_range: NOWHERE,
-            mesh_range: 1e-3,
+            horizon: light.horizon,
+            mist_density: world.sky.mist_density(),
+            ambient: light.ambient,
+            mist_top: world.sky.mist_height,
+            afterglow: light.afterglow,
+            dusk: light.dusk,
+            deep_water: world.sea.deep_colour.linear(),
+            water_extinction: 1.0 / world.sea.clarity,
+            shallow_water: world.sea.shallow_colour.linear(),
+            waves: world.sea.waves,
+            wind: Vec2::new(east, -north),
+            wind_strength: world.wind.strength,
+            time,
+            shadow_discs: [Vec4::new(FAR_AWAY, FAR_AWAY, 1.0, 0.0); 2],
+            region: Vec4::new(-FAR_AWAY, -FAR_AWAY, FAR_AWAY, FAR_AWAY),
+            mappings: [broad, medium, fine, tiny, crags, Clouds::of(world).mapping]
+                .map(|mapping| mapping_from_eye(mapping, camera.ground_position())),
+            eye_height: camera.position.y as f32,
+            range: FAR_AWAY,
+            tree_range: FAR_AWAY,
+            mesh_range: NO_MESHES,
             palette: world.palette(),
             ..Self::zeroed()
         };
-        for (slot, variant) in frame.models.iter_mut().zip(model_set.models.iter().flat_map(|model| &model.variants)) {
-            *slot = Vec4::new(variant.sphere.0, variant.sphere.1, variant.height, variant.crown_radius);
+        let variants = model_set.models.iter().flat_map(|model| &model.variants);
+        for (bounds, variant) in frame.bounds.iter_mut().zip(variants) {
+            *bounds = Vec4::new(variant.sphere.0, variant.sphere.1, variant.height, variant.crown_radius);
         }
-        for (slot, registered) in frame.tints.iter_mut().zip(&model_set.registered) {
-            let [cool, warm] = registered.tints.map(|tint| tint.linear());
-            *slot =
-                [cool.extend(registered.sways().into()), warm.extend((registered.role == ModelCategory::Tree).into())];
+        for (style, model) in frame.styles.iter_mut().zip(&model_set.registered) {
+            let [cool, warm] = model.tints.map(|tint| tint.linear());
+            *style = [cool.extend(model.sways().into()), warm.extend((model.role == ModelCategory::Tree).into())];
         }
         frame
     }
 
-    /// The same frame as `mirrored` sees it from under water at `level`. Whatever lies below that is clipped.
-    pub fn seen_in_mirror(&self, mirrored: &Camera, level: f32) -> Self {
+    /// This frame as the `mirrored` camera sees it from under water at `level`. All that lies below the water is clipped.
+    pub fn seen_in_reflection(&self, mirrored: &Camera, level: f32) -> Self {
         let eye_height = mirrored.position.y as f32;
-        // The near plane becomes the water's (after Eric Lengyel's oblique frustum). The factor keeps the far one out of view.
+        // The near plane becomes the water's surface, after Eric Lengyel's oblique frustum. The factor of 0.2 keeps the
+        // far plane out of view.
         let mut rows = mirrored.projection().transpose();
         rows.z_axis = rows.w_axis - 0.2 * Vec4::new(0.0, 1.0, 0.0, eye_height - level);
         let lowered = Mat4::from_translation(Vec3::Y * (eye_height - self.eye_height));
         Self {
             projection: rows.transpose(),
-            up: mirrored.up().extend(mirrored.spread().y),
-            forward: mirrored.forward().extend(0.0),
+            up: mirrored.up(),
+            forward: mirrored.forward(),
             to_shadow: self.to_shadow.map(|to_shadow| to_shadow * lowered),
             eye_height,
-            mesh_range: 1e-3,
+            mesh_range: NO_MESHES,
             wireframe: 0.0,
             ..*self
         }
     }
 
-    /// The same frame as the sun sees it for one of the shadow maps.
-    pub fn seen_by_sun(&self, layer: usize) -> Self {
-        let toward = self.sun.truncate();
-        let right = Vec3::Y.cross(toward).normalize_or(Vec3::X);
+    /// This frame as the sun sees it, for drawing one shadow cascade.
+    pub fn seen_by_sun(&self, cascade: usize) -> Self {
+        let right = Vec3::Y.cross(self.sun).normalize_or(Vec3::X);
         Self {
-            projection: self.to_shadow[layer],
-            right: right.extend(0.0),
-            up: toward.cross(right).extend(0.0),
-            forward: (-toward).extend(1.0),
+            projection: self.to_shadow[cascade],
+            right,
+            up: self.sun.cross(right),
+            forward: -self.sun,
+            is_sun_view: 1.0,
             ..*self
         }
     }

@@ -5,7 +5,7 @@ use super::{
     list::{Draw, DrawList},
     pipelines::{GroundFeatures, InstanceData, PipelineKey},
     scene::Scene,
-    tuning::{DETAIL_AT_CAMERA, DETAIL_FADE, PLOT, THINNING, TUFTS},
+    tuning::{DETAIL_AT_CAMERA, DETAIL_FADE, PLOT_SIDE, THINNING_DISTANCE, TUFTS_PER_PLOT},
     upload::GpuMesh,
 };
 use crate::streaming::{
@@ -295,7 +295,7 @@ fn wet_pieces<'a>(grid: &'a Grid, stride: usize, part: &TilePart, eye: DVec2) ->
 pub fn list_grass<'a>(list: &mut DrawList<'a>, scene: &'a Scene<'a>, camera: &Camera, range: f64) {
     let eye = camera.ground_position();
     let frustum = camera.frustum();
-    let side = f64::from(PLOT);
+    let side = f64::from(PLOT_SIDE);
     let reach = (range / side).ceil() as i32;
     for offset in (-reach..=reach).flat_map(|z| (-reach..=reach).map(move |x| DVec2::new(x.into(), z.into()))) {
         let cell = (eye / side).floor() + offset;
@@ -306,7 +306,8 @@ pub fn list_grass<'a>(list: &mut DrawList<'a>, scene: &'a Scene<'a>, camera: &Ca
             && frustum
                 .sees(plot.grown(0.5), (part.mesh.geometry.height_range.0, part.mesh.geometry.height_range.1 + 1.0))
         {
-            let tufts = (TUFTS * (THINNING / (distance as f32).max(THINNING)).powi(2)) as u32;
+            let tufts =
+                (TUFTS_PER_PLOT * (THINNING_DISTANCE / (distance as f32).max(THINNING_DISTANCE)).powi(2)) as u32;
             let seed = hash::cell(0, cell.x as i32 as u32, cell.y as i32 as u32) >> 16;
             let draw =
                 Draw { groups: [Some(part.mesh.cover.on_gpu()), None], ..Draw::bare(PipelineKey::Grass, tufts * 15) };

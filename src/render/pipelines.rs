@@ -15,7 +15,22 @@ macro_rules! shaders {
     ($($name:literal),*) => { concat!($(include_str!(concat!("../../assets/shaders/", $name, ".wgsl"))),*) };
 }
 const SOURCE: &str = shaders!(
-    "frame", "lighting", "water", "sky", "surface", "tile", "ground", "streams", "grass", "blocks", "tree", "impostor",
+    "features",
+    "frame",
+    "overlays",
+    "lighting",
+    "water",
+    "sky",
+    "surface",
+    "crags",
+    "tile",
+    "ground_mesh",
+    "ground",
+    "streams",
+    "grass",
+    "blocks",
+    "tree",
+    "impostor",
     "marks"
 );
 
@@ -101,11 +116,11 @@ impl PipelineKey {
     pub(super) fn entry_points(self) -> (&'static str, &'static str) {
         match self {
             Self::Ground(_) => ("ground_vertex", "ground_fragment"),
-            Self::Caves(_) => ("hollow_vertex", "ground_fragment"),
-            Self::GroundShadow => ("ground_caster", "rock_shadow"),
-            Self::CaveShadow => ("hollow_caster", "rock_shadow"),
+            Self::Caves(_) => ("cave_vertex", "ground_fragment"),
+            Self::GroundShadow => ("ground_caster", "opaque_shadow"),
+            Self::CaveShadow => ("cave_caster", "opaque_shadow"),
             Self::Blocks(_) => ("block_vertex", "block_fragment"),
-            Self::BlockShadow => ("block_caster", "rock_shadow"),
+            Self::BlockShadow => ("block_caster", "opaque_shadow"),
             Self::Streams => ("stream_vertex", "stream_fragment"),
             Self::Grass => ("grass_vertex", "grass_fragment"),
             Self::Tree => ("tree_vertex", "tree_fragment"),
@@ -147,7 +162,7 @@ impl PipelineKey {
             ("LITTERED", parts.littered.into()),
             ("MULTISAMPLED", (samples > 1).into()),
             ("SHADOW_TAPS", samples.into()),
-            ("MIRROR_STEPS", (4 * (samples - 1)).into()),
+            ("REFLECTION_STEPS", (4 * (samples - 1)).into()),
         ]
     }
 }

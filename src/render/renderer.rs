@@ -18,7 +18,7 @@ use super::{
 };
 use crate::streaming::{camera::Camera, chunk_trees::MAX_IMPOSTORS, quality::Budget, tile_blocks::MAX_FACES};
 use bevy::prelude::Resource;
-use glam::{DVec2, DVec3, Vec3Swizzles, Vec4};
+use glam::{DVec2, DVec3, Vec3Swizzles};
 use std::sync::Arc;
 use timberline_terrain::area::Area;
 use timberline_world::World;
@@ -162,7 +162,7 @@ impl Renderer {
         frame.grass_range = budget.grass_range;
         frame.tree_range = budget.tree_range(forest);
         frame.mesh_range = mesh_ranges[2];
-        frame.crowding = scene.shown.models.crown_overlap(forest);
+        frame.crown_overlap = scene.shown.models.crown_overlap(forest);
         frame.wireframe = extras.wireframe.into();
         frame.unlit = extras.unlit.into();
         frame.sunlight_maps = scene
@@ -171,8 +171,9 @@ impl Renderer {
             .each_ref()
             .map(|map| (from_eye(map.area.min), 1.0 / map.area.size().x as f32, scene.sunlight.base).into());
         frame.region = extras.region.map_or(frame.region, |area| (from_eye(area.min), from_eye(area.max)).into());
-        frame.brush =
-            extras.brush.map_or(Vec4::ZERO, |(centre, radius, softness)| (from_eye(centre), radius, softness).into());
+        if let Some((centre, radius, softness)) = extras.brush {
+            (frame.brush_centre, frame.brush_radius, frame.brush_softness) = (from_eye(centre), radius, softness);
+        }
 
         let grids = self.grids.clone();
         let cards = self.cards.clone();
@@ -267,8 +268,9 @@ impl Renderer {
 
         let has_mirror = budget.mirror > 0.0 && !extras.unlit && blocks.is_none();
         let level = if has_mirror { water::mirror_level(scene, camera) } else { None };
-        let pixel = 2.0 * camera.spread().y / target.size()[1] as f32;
-        frame.mirror = Vec4::new(level.map_or(0.0, |level| level - eye.y as f32), level.is_some().into(), pixel, 0.0);
+        frame.pixel_angle = 2.0 * camera.spread().y / target.size()[1] as f32;
+        frame.reflection_level = level.map_or(0.0, |level| level - eye.y as f32);
+        frame.has_reflection = level.is_some().into();
         let mirror = level.map(|level| {
             let mirrored = water::mirrored(camera, level);
             let mut list = DrawList::default();
@@ -277,7 +279,7 @@ impl Renderer {
             seen.list_impostors(&mut list, PipelineKey::Impostor, &cards, eye.xz(), frame.tree_range.into());
             ground::list_ground(&mut list, &grids, scene, &mirrored, world, GroundPass::Mirror);
             list.add_background(PipelineKey::Sky, -1.0, 1.0);
-            (frame.seen_in_mirror(&mirrored, level), list)
+            (frame.seen_in_reflection(&mirrored, level), list)
         });
         let passes = Passes { casters, mirror, main: list };
         let stats = self.submit(target, &frame, &budget, Some(scene.sunlight.texture.on_gpu()), &passes);

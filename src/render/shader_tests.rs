@@ -1,6 +1,9 @@
 //! What the shaders must be like for the backends and the cards that no test here can run on.
 
-use super::pipelines::{BlockFeatures, GroundFeatures, PipelineKey, source};
+use super::{
+    frame::FrameUniform,
+    pipelines::{BlockFeatures, GroundFeatures, PipelineKey, source},
+};
 use crate::streaming::quality::Quality;
 use naga::{
     Block, Expression, Function, Module, SampleLevel, ShaderStage, Statement,
@@ -65,6 +68,17 @@ fn every_variant_translates_to_hlsl_msl_and_spir_v() {
             }
         });
     }
+}
+
+#[test]
+fn the_frame_uniform_has_the_same_layout_in_rust_and_in_the_shaders() {
+    let (module, _) = parse(&source());
+    let (_, frame) = module.types.iter().find(|(_, found)| found.name.as_deref() == Some("Frame")).unwrap();
+    let naga::TypeInner::Struct { members, span } = &frame.inner else { panic!("`Frame` should be a struct") };
+    assert_eq!(*span as usize, size_of::<FrameUniform>());
+    let offset = |name| members.iter().find(|member| member.name.as_deref() == Some(name)).unwrap().offset as usize;
+    assert_eq!(offset("to_shadow"), std::mem::offset_of!(FrameUniform, to_shadow));
+    assert_eq!(offset("grass_range"), std::mem::offset_of!(FrameUniform, grass_range));
 }
 
 /// Follows a function's statements in order, into the functions that it calls.

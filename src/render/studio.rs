@@ -122,7 +122,7 @@ impl Renderer {
         lit.sky.clouds = 0.0;
         let mut frame = FrameUniform::new(&lit, model_set, &camera, time);
         let budget = Quality::Medium.budget();
-        ShadowCascade::new(DVec3::ZERO, 3.5 * extent, frame.sun.truncate(), budget.shadow_side).enter(
+        ShadowCascade::new(DVec3::ZERO, 3.5 * extent, frame.sun, budget.shadow_side).enter(
             &mut frame,
             0,
             camera.position,

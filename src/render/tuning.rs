@@ -1,18 +1,27 @@
-//! The numbers that the lists of draws and the shaders must agree on.
+//! The constants that both the draw lists and the shaders need. They are declared here, and written into the shaders'
+//! source.
 
 use timberline_core::shader_constants::shader_constants;
 
 shader_constants! {
-    /// The strength of the ground's fine detail at the camera, before it is held to 1.
+    /// The strength of the ground's fine detail at the camera, before it is clamped to 1.
     DETAIL_AT_CAMERA = 1.3;
-    /// How much of that it loses per metre.
+    /// How much strength that detail loses with each metre of distance.
     DETAIL_FADE = 0.0036;
     /// The side of a plot of grass, in metres.
-    PLOT = 8.0;
-    /// The tufts in a plot beside the camera.
-    TUFTS = 2048.0;
+    PLOT_SIDE = 8.0;
+    /// The number of tufts in a plot beside the camera.
+    TUFTS_PER_PLOT = 2048.0;
     /// The distance from which tufts thin out, in metres.
-    THINNING = 7.0;
-    /// What stands in the sea up to this many metres deep is drawn, as boulders and reeds do.
+    THINNING_DISTANCE = 7.0;
+    /// A model that stands up to this many metres deep in the sea is still drawn, as boulders and reeds may.
     WADING_DEPTH = 2.0;
+    /// The radius of the bounding sphere of a tree for which the quality's ranges hold as they are, in metres.
+    USUAL_TREE_RADIUS = 11.0;
+    /// The least factor on those ranges, for the smallest trees.
+    MIN_LOD_SCALE = 0.3;
+    /// The greatest factor on those ranges, for the largest trees.
+    MAX_LOD_SCALE = 1.25;
+    /// A level of detail fades into the next over one part in this many of its range.
+    LOD_FADE_RATE = 8.0;
 }
