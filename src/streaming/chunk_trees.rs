@@ -68,7 +68,7 @@ fn block(offset: DVec2) -> usize {
 }
 
 /// In Z-order of their blocks, so that those on any tile are one run.
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct SortedInstances {
     pub all: Vec<PackedInstance>,
     starts: Vec<usize>,
@@ -90,7 +90,7 @@ impl SortedInstances {
     }
 }
 
-#[derive(Component, PartialEq)]
+#[derive(Component, Clone)]
 pub struct ChunkTrees {
     /// With all else that has an impostor.
     pub trees: SortedInstances,

@@ -8,6 +8,8 @@ pub mod camera;
 mod change;
 pub mod chunk_trees;
 pub mod draw_data;
+#[cfg(test)]
+mod edit_tests;
 pub mod focus;
 pub mod ground;
 pub mod headless;
