@@ -1,4 +1,4 @@
-//! The components that tiles, trees and the sun share on their way from wanted to built.
+//! The components and resources that track tiles, trees and sunlight on their way from wanted to built.
 
 use super::workers::{Building, Workers};
 use bevy::prelude::*;
@@ -9,17 +9,20 @@ pub struct Wanted {
     pub in_view: bool,
 }
 
-/// The world has changed since this was built. It is still shown until it is replaced.
+/// An edit has changed what this entity was built from. The entity is still shown until it is built again.
 #[derive(Component)]
 #[component(storage = "SparseSet")]
 pub struct Stale;
 
+/// A filter for entities that have a job for any of three components.
 pub type BeingBuilt<A, B, C> = Or<(With<Building<A>>, With<Building<B>>, With<Building<C>>)>;
 
 /// Counts changes to what is built, so that an unchanged picture is not drawn again.
 #[derive(Resource, Clone, Copy, Default)]
 pub struct Revision {
+    /// The number of changes to entities in view.
     pub in_view: u64,
+    /// The number of changes to any wanted entity. Those out of view may still cast shadows.
     pub anywhere: u64,
 }
 
@@ -33,9 +36,9 @@ impl Revision {
 /// What the view still waits for.
 #[derive(Resource, Default, PartialEq)]
 pub struct Backlog {
-    /// Jobs for what is in view.
+    /// The number of unfinished jobs for entities in view.
     pub in_view: usize,
-    /// The camera's distance from the ground is not known yet, and may call for more.
+    /// Whether the camera's distance from the ground is still being measured. The result may call for more tiles.
     pub measuring: bool,
 }
 

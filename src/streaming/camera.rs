@@ -7,19 +7,22 @@ use timberline_terrain::area::Area;
 pub use timberline_world::eye::FIELD_OF_VIEW;
 use timberline_world::scenery::View;
 
-const NEAR: f32 = 0.2;
+/// The distance of the near clipping plane, in metres.
+const NEAR_PLANE: f32 = 0.2;
 
-/// Added above and below ground that may be in view: room for trees, and for land that a coarser tile missed.
+/// The metres that are added above and below the ground when testing whether it is in view. They leave room for trees,
+/// and for peaks and pits that a coarser tile missed.
 pub const VIEW_MARGIN: f32 = 60.0;
 
+/// The position and direction from which the world is seen.
 #[derive(Component, Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
     pub position: DVec3,
-    /// Radians clockwise from north.
+    /// The direction of view, in radians clockwise from north.
     pub heading: f32,
-    /// Radians above the horizon.
+    /// The angle of view above the horizon, in radians.
     pub pitch: f32,
-    /// Width over height.
+    /// The picture's width divided by its height.
     pub aspect: f32,
 }
 
@@ -52,15 +55,16 @@ impl Camera {
         Vec2::new(self.aspect, 1.0) * (FIELD_OF_VIEW / 2.0).to_radians().tan()
     }
 
-    /// The direction through a point of the picture, from -1 to 1 rightward and upward.
+    /// The direction through a point of the picture, whose coordinates run from -1 to 1 rightward and upward.
     pub fn ray(&self, point: Vec2) -> Vec3 {
         let offset = point * self.spread();
         (self.forward() + self.right() * offset.x + self.up() * offset.y).normalize()
     }
 
-    /// From metres relative to the camera. Depth is reversed and endless, for even precision.
+    /// The view and projection matrix, for positions in metres from the camera. Depth is reversed and has no far plane,
+    /// which gives it even precision.
     pub fn projection(&self) -> Mat4 {
-        Mat4::perspective_infinite_reverse_rh(FIELD_OF_VIEW.to_radians(), self.aspect, NEAR)
+        Mat4::perspective_infinite_reverse_rh(FIELD_OF_VIEW.to_radians(), self.aspect, NEAR_PLANE)
             * Mat4::look_to_rh(Vec3::ZERO, self.forward(), self.up())
     }
 
@@ -69,7 +73,7 @@ impl Camera {
     }
 }
 
-/// The four sides of a view.
+/// The four side planes of a view, for culling.
 #[derive(Clone, Copy)]
 pub struct Frustum {
     origin: DVec3,
@@ -94,7 +98,7 @@ impl Frustum {
             .all(|plane| plane.dot(Vec3::select(plane.truncate().cmpgt(Vec3::ZERO), max, min).extend(1.0)) >= 0.0)
     }
 
-    /// The same for a sphere whose centre is relative to the origin.
+    /// Whether any of a sphere may be in view. Its `centre` is relative to the frustum's origin.
     pub fn sees_sphere(&self, centre: Vec3, radius: f32) -> bool {
         self.planes.iter().all(|plane| plane.dot(centre.extend(1.0)) >= -radius)
     }

@@ -37,10 +37,11 @@ impl LandChange {
     }
 }
 
-/// A [`WorldChange`], with what only the viewport cares about.
+/// A [`WorldChange`], extended by the things that only the viewport builds.
 pub struct Change {
     pub land: LandChange,
-    /// Whether strokes alone have changed the land.
+    /// Whether strokes alone have changed the land. This decides how finely the first pass rebuilds it, not what is
+    /// stale.
     pub by_brush: bool,
     /// Whether other trees grow on the same land, which also changes the canopy on the tiles.
     pub forest: bool,
@@ -56,6 +57,7 @@ impl Change {
     pub const EVERYTHING: Self =
         Self { land: LandChange::Everywhere, by_brush: false, forest: true, scatter: true, paint: true, light: true };
 
+    /// During a `preview`, no river changes its course.
     pub fn between(before: &World, after: &World, preview: bool) -> Self {
         let WorldChange { land, forest, scatter, paint } = WorldChange::between(before, after, preview);
         let by_brush = before.terrain == after.terrain && before.brushwork != after.brushwork;

@@ -1,5 +1,5 @@
-//! One chunk's trees, rocks and small plants, ready to draw. They carry no height: each takes that of the ground drawn
-//! under it, so an edit can never leave one floating.
+//! One chunk's trees, rocks and small plants, ready to draw. An instance has no height of its own. It takes that of the
+//! ground drawn under it, so an edit can never leave it floating.
 
 use super::{
     draw_data::{ImpostorQuads, PackedInstance},
@@ -14,16 +14,17 @@ use timberline_core::colour::byte;
 use timberline_terrain::area::{Area, CHUNK_SIZE, ChunkCoord};
 use timberline_world::Instance;
 
-const BLOCKS: usize = (CHUNK_SIZE / FINEST_TILE_SIDE) as usize;
+/// A chunk is divided into squares of the size of the finest tiles. This many lie along its side.
+const SQUARES_PER_SIDE: usize = (CHUNK_SIZE / FINEST_TILE_SIDE) as usize;
 
-/// The most impostors in a chunk. Two layers of the smallest tree cells have half as many.
+/// The most impostors that a chunk draws. Trees and undergrowth in the smallest cells make only half as many.
 pub const MAX_IMPOSTORS: usize = 120_000;
 
-/// The bits of an instance that say which corner of its impostor it is.
+/// The number of bits of [`PackedInstance::model_and_corner`] that hold the corner.
 const CORNER_BITS: u32 = 2;
 
 impl PackedInstance {
-    /// A tree on its own, turned by `turn` radians.
+    /// An instance that belongs to no chunk, rotated by `turn` radians. `model` is the number of its variant.
     pub fn lone(model: usize, turn: f32) -> Self {
         let rotation = (turn / std::f32::consts::TAU * 256.0) as i32 as u8;
         Self {
@@ -45,58 +46,63 @@ impl PackedInstance {
         }
     }
 
+    /// The number of its variant, among the variants of all models.
     pub fn model(&self) -> usize {
         (u16::from_le_bytes(self.model_and_corner) >> CORNER_BITS).into()
     }
 
+    /// The four vertices of its impostor.
     pub fn corners(self) -> [Self; 4] {
         let [low, high] = self.model_and_corner;
         [0, 1, 2, 3].map(|corner| Self { model_and_corner: [low | corner, high], ..self })
     }
 
-    /// Metres from the chunk's corner.
+    /// Its position in metres from the chunk's corner.
     pub fn offset(&self) -> DVec2 {
         DVec2::from(self.position.map(f64::from)) * (CHUNK_SIZE / 65_536.0)
     }
 }
 
-/// The number in Z-order of the block at `offset` metres from the chunk's corner.
-fn block(offset: DVec2) -> usize {
+/// The Morton number of the square at `offset` metres from the chunk's corner.
+fn square_number(offset: DVec2) -> usize {
     let x = (offset.x / FINEST_TILE_SIDE) as usize;
     let z = (offset.y / FINEST_TILE_SIDE) as usize;
-    (0..BLOCKS.ilog2()).map(|bit| ((x >> bit & 1) | (z >> bit & 1) << 1) << (2 * bit)).sum()
+    (0..SQUARES_PER_SIDE.ilog2()).map(|bit| ((x >> bit & 1) | (z >> bit & 1) << 1) << (2 * bit)).sum()
 }
 
-/// In Z-order of their blocks, so that those on any tile are one run.
+/// A chunk's instances in the Morton order of their squares, so that the instances on any one tile are contiguous.
 #[derive(Clone, PartialEq)]
 pub struct SortedInstances {
     pub all: Vec<PackedInstance>,
+    /// The index of each square's first instance, and then the number of instances.
     starts: Vec<usize>,
 }
 
 impl SortedInstances {
-    fn new(things: &[Instance], chunk: ChunkCoord) -> Self {
-        let mut all: Vec<_> = things.iter().map(|thing| PackedInstance::of(thing, chunk)).collect();
-        all.sort_by_cached_key(|tree| block(tree.offset()));
-        let starts =
-            (0..=BLOCKS * BLOCKS).map(|number| all.partition_point(|tree| block(tree.offset()) < number)).collect();
+    fn new(instances: &[Instance], chunk: ChunkCoord) -> Self {
+        let mut all: Vec<_> = instances.iter().map(|instance| PackedInstance::of(instance, chunk)).collect();
+        all.sort_by_cached_key(|tree| square_number(tree.offset()));
+        let starts = (0..=SQUARES_PER_SIDE * SQUARES_PER_SIDE)
+            .map(|number| all.partition_point(|tree| square_number(tree.offset()) < number))
+            .collect();
         Self { all, starts }
     }
 
-    /// Those of `chunk` that stand on `tile`, a square of the quadtree within it.
+    /// The indices of the instances that stand on `tile`, which is a square of the quadtree within `chunk`.
     pub fn on(&self, chunk: ChunkCoord, tile: Area) -> Range<usize> {
-        let first = block(tile.min - chunk.area().min);
+        let first = square_number(tile.min - chunk.area().min);
         self.starts[first]..self.starts[first + ((tile.size().x / FINEST_TILE_SIDE) as usize).pow(2)]
     }
 }
 
+/// Everything that is placed by rule in one chunk.
 #[derive(Component, Clone)]
 pub struct ChunkTrees {
-    /// With all else that has an impostor.
+    /// The trees, and everything else that is large enough to have an impostor.
     pub trees: SortedInstances,
-    /// Four corners for each of those.
+    /// The impostors of `trees`, in the same order.
     pub impostors: Uploaded<ImpostorQuads>,
-    /// What is too small to have one. Only a chunk near the camera has it.
+    /// The plants, stones and dead wood that are too small for an impostor. Only a chunk near the camera has them.
     pub small: Option<SortedInstances>,
 }
 
@@ -106,8 +112,8 @@ impl ChunkTrees {
         chunk: ChunkCoord,
         with_small: bool,
     ) -> Self {
-        let is_small = |thing: &Instance| {
-            landscape.world.scatter[thing.model - landscape.model_registry.first_scatter].kind.is_small()
+        let is_small = |instance: &Instance| {
+            landscape.world.scatter[instance.model - landscape.model_registry.first_scatter].kind.is_small()
         };
         let scattered = landscape.scattered_in(chunk, |scatter| with_small || !scatter.kind.is_small());
         let (small, large): (Vec<_>, Vec<_>) = scattered.into_iter().partition(is_small);

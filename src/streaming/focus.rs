@@ -1,4 +1,4 @@
-//! Keeps the camera's [`LodFocus`], by which tiles are chosen.
+//! Keeps the camera's [`LodFocus`] up to date, and measures how far the camera is from the ground.
 
 use super::{
     camera::Camera,
@@ -12,9 +12,13 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 use timberline_terrain::area::{Area, SamplePoints};
 use timberline_world::Landscape;
 
+/// The number of points at which the ground around the camera is sampled.
 const PROBES: u32 = 128;
 
-/// The distance from the camera to the nearest ground.
+/// The angle in radians between one probe and the next, which spreads them evenly over a disc.
+const GOLDEN_ANGLE: f64 = 2.4;
+
+/// The distance from the camera to the nearest ground, in metres.
 #[derive(Component)]
 pub struct Clearance(f64);
 
@@ -32,7 +36,7 @@ pub(super) fn follow_camera(
     });
 }
 
-/// Measures again whenever the camera has moved or the world has changed.
+/// Queues a new measurement whenever the camera has moved or the world has changed.
 pub(super) fn measure_clearance(
     mut commands: Commands,
     camera: Single<(Entity, &Camera), Without<Building<Clearance>>>,
@@ -54,13 +58,14 @@ pub(super) fn measure_clearance(
 
 fn clearance(Landscape { terrain, solid, .. }: &Landscape, eye: DVec3) -> Clearance {
     let above = eye.y - f64::from(terrain.height_at(eye.x, eye.z));
-    // Under the ground it is in a cave, and over it, it may be beside an arch.
+    // A camera under the ground is in a cave, and one over the ground may be right beside an arch.
     let above = solid.as_ref().map_or(above.abs(), |solid| {
         (above - f64::from(solid.tallest_in(Area::around([eye.xz()]).grown(above.abs())))).max(0.0)
     });
     // A spiral of probes finds a slope that is nearer than the ground below.
     let probe = |index: u32| {
-        eye.xz() + DVec2::from_angle(f64::from(index) * 2.4) * above * (f64::from(index) / f64::from(PROBES)).sqrt()
+        eye.xz()
+            + DVec2::from_angle(f64::from(index) * GOLDEN_ANGLE) * above * (f64::from(index) / f64::from(PROBES)).sqrt()
     };
     let (xs, zs): (Vec<_>, Vec<_>) = (0..PROBES).map(probe).map(|point| (point.x, point.y)).unzip();
     let heights = terrain.heights(SamplePoints::Points { xs: &xs, zs: &zs });

@@ -12,11 +12,12 @@ use timberline_core::math::saturate;
 use timberline_terrain::{area::Area, solid::volume::AirSpan};
 use timberline_world::eye::WADING;
 
-/// A tile, or the quarter of one that no finer tile stands in for.
+/// A piece of ground to draw: a whole tile, or a quarter of one for which no finer tile is built.
 pub struct TilePart<'a> {
     pub mesh: &'a TileMesh,
-    /// The tile itself for a root.
+    /// The tile that this one morphs into. A root is its own parent.
     pub parent: &'a TileMesh,
+    /// The quarter, numbered as [`TileId::children`] are, or `None` for the whole tile.
     pub quarter: Option<usize>,
     pub area: Area,
 }
@@ -26,23 +27,24 @@ impl TilePart<'_> {
         self.mesh.geometry.id
     }
 
-    /// The side of its blocks, in metres.
+    /// The side of the tile's patches, in metres.
     pub fn patch_side(&self) -> f64 {
         self.id().side() * PATCH_QUADS as f64 / self.mesh.geometry.quads as f64
     }
 
-    /// Its blocks with water on them, each with its centre.
+    /// The patches of this part that have water on them, each with its centre.
     pub fn wet_patches(&self) -> impl Iterator<Item = (&WetPatch, DVec2)> {
         let side = self.patch_side();
         let corner = self.id().area().min;
-        let blocks = self.mesh.geometry.water.iter().flat_map(|water| &water.patches);
-        let centre = move |block: &WetPatch| {
-            corner + (DVec2::from(block.corner.map(f64::from)) / PATCH_QUADS as f64 + 0.5) * side
+        let patches = self.mesh.geometry.water.iter().flat_map(|water| &water.patches);
+        let centre = move |patch: &WetPatch| {
+            corner + (DVec2::from(patch.corner.map(f64::from)) / PATCH_QUADS as f64 + 0.5) * side
         };
-        blocks.map(move |block| (block, centre(block))).filter(|(_, centre)| self.area.holds(*centre))
+        patches.map(move |patch| (patch, centre(patch))).filter(|(_, centre)| self.area.holds(*centre))
     }
 }
 
+/// Gives a system the [`DrawnGround`].
 #[derive(SystemParam)]
 pub struct GroundQuery<'w, 's> {
     focus: Query<'w, 's, &'static LodFocus>,
@@ -50,7 +52,7 @@ pub struct GroundQuery<'w, 's> {
 }
 
 impl GroundQuery<'_, '_> {
-    /// None until there is ground under the camera's focus.
+    /// Returns `None` until the root tile under the camera is built.
     pub fn get(&self) -> Option<DrawnGround<'_>> {
         let focus = *self.focus.single().ok()?;
         let ground = DrawnGround { focus, tiles: self.tiles.iter().map(|(id, mesh)| (*id, mesh)).collect() };
@@ -58,13 +60,14 @@ impl GroundQuery<'_, '_> {
     }
 }
 
+/// The built tiles. It answers questions about the ground as it is drawn, without sampling any land.
 pub struct DrawnGround<'a> {
     pub focus: LodFocus,
     tiles: HashMap<TileId, &'a TileMesh>,
 }
 
 impl<'a> DrawnGround<'a> {
-    /// They cover the ground in range once, the nearest first.
+    /// The parts that cover the ground in range exactly once, the nearest first.
     pub fn parts(&self) -> Vec<TilePart<'a>> {
         let mut parts = Vec::with_capacity(self.tiles.len());
         for root in self.focus.roots().filter_map(|root| self.tiles.get(&root)) {
@@ -74,12 +77,13 @@ impl<'a> DrawnGround<'a> {
         parts
     }
 
-    /// The tile, if it is built and stands in for its quarter of its parent.
+    /// The tile, if it is built and near enough to be drawn in place of its quarter of its parent.
     fn finer(&self, id: TileId) -> Option<&'a TileMesh> {
         self.tiles.get(&id).copied().filter(|_| self.focus.wants(id))
     }
 
-    /// Covers a tile's ground with the finest that is built. A missing tile leaves no hole: its parent stands in.
+    /// Covers a tile's ground with the finest tiles that are built. A missing tile leaves no hole, since its parent is
+    /// drawn there.
     fn cover(&self, mesh: &'a TileMesh, parent: &'a TileMesh, parts: &mut Vec<TilePart<'a>>) {
         let id = mesh.geometry.id;
         let children = id.children().map(|children| children.map(|child| (child, self.finer(child))));
@@ -106,7 +110,7 @@ impl<'a> DrawnGround<'a> {
         Some(mesh)
     }
 
-    /// The height of a tile as it is drawn from `eye`.
+    /// The height of `mesh` at `point`, morphed as it is for a camera at `eye`.
     pub fn height_on(&self, mesh: &TileMesh, point: DVec2, eye: DVec2) -> f32 {
         let (start, end) = self.focus.morph_range(mesh.geometry.id);
         let distance = point.distance(eye).max(self.focus.clearance) as f32;
@@ -123,13 +127,15 @@ impl<'a> DrawnGround<'a> {
         Some(self.height_at(point)?.max(water.map_or(f32::MIN, |level| level - depth)))
     }
 
-    /// The room that `point` is in, or else the next above it. In water, its floor is where a camera wades.
+    /// The span of air that holds `point`, or else the next one above it. In water, its floor is where a camera wades.
     pub fn room_at(&self, point: DVec3) -> Option<AirSpan> {
         let geometry = &self.mesh_at(point.xz())?.geometry;
-        let Some(rooms) = geometry.collision() else { return self.surface_at(point.xz(), WADING).map(AirSpan::open) };
-        let room = rooms.at(point);
-        let water = geometry.water_at(point.xz()).filter(|_| room.is_open() && geometry.blocks.is_none());
-        Some(AirSpan { floor: water.map_or(room.floor, |level| room.floor.max(level - WADING)), ..room })
+        let Some(collision) = geometry.collision() else {
+            return self.surface_at(point.xz(), WADING).map(AirSpan::open);
+        };
+        let span = collision.at(point);
+        let water = geometry.water_at(point.xz()).filter(|_| span.is_open() && geometry.blocks.is_none());
+        Some(AirSpan { floor: water.map_or(span.floor, |level| span.floor.max(level - WADING)), ..span })
     }
 
     /// Whether the tile at `point` has all the detail that it can get, and so all its caves.
@@ -137,20 +143,21 @@ impl<'a> DrawnGround<'a> {
         self.mesh_at(point).is_some_and(|mesh| mesh.geometry.id.level == 0 && mesh.geometry.steps == FINE_STEPS)
     }
 
-    /// How far `point` is above the floor or the water under it; negative in rock.
-    fn drop_from(&self, point: DVec3) -> Option<f64> {
+    /// How many metres `point` is above the floor or the water under it. This is negative inside rock.
+    fn height_above_floor(&self, point: DVec3) -> Option<f64> {
         let geometry = &self.mesh_at(point.xz())?.geometry;
-        let Some(room) = geometry.collision().map(|rooms| rooms.at(point)) else {
+        let Some(span) = geometry.collision().map(|collision| collision.at(point)) else {
             return Some(point.y - f64::from(self.surface_at(point.xz(), 0.0)?));
         };
-        let water = geometry.water_at(point.xz()).filter(|_| room.is_open());
-        Some(point.y - f64::from(room.floor.max(water.unwrap_or(f32::MIN))))
+        let water = geometry.water_at(point.xz()).filter(|_| span.is_open());
+        Some(point.y - f64::from(span.floor.max(water.unwrap_or(f32::MIN))))
     }
 
     /// Where a ray first meets the ground, a cave's wall, a river or a lake.
     pub fn hit(&self, from: DVec3, direction: Vec3) -> Option<DVec3> {
         let at = |distance: f64| from + direction.as_dvec3() * distance;
-        let above = |distance: f64| self.drop_from(at(distance));
+        let above = |distance: f64| self.height_above_floor(at(distance));
+        // March in steps that suit the gap below the ray, and then bisect the last step.
         let mut near = 0.0;
         let mut far = 0.0;
         while let gap @ 0.0.. = above(far)? {

@@ -15,9 +15,10 @@ use std::{
 use timberline_core::{Progress, Result};
 use timberline_world::World;
 
-/// How soon a wait notices that it was cancelled.
-const PATIENCE: Duration = Duration::from_millis(50);
+/// The longest that a wait lasts, and so how soon it notices that it was cancelled.
+const LONGEST_WAIT: Duration = Duration::from_millis(50);
 
+/// An app that runs only the streaming systems, one frame at a time.
 pub struct Headless {
     pub app: App,
     camera: Entity,
@@ -33,15 +34,15 @@ impl Headless {
         Self { camera: app.world_mut().spawn_empty().id(), app, wakes }
     }
 
-    /// What the following frames build.
+    /// Sets the world and the camera that the following frames build for.
     pub fn show(&mut self, world: Arc<World>, camera: Camera) {
         self.app.insert_resource(OpenWorld(world));
         self.app.world_mut().entity_mut(self.camera).insert(camera);
     }
 
-    /// Returns when a window would be woken for another frame, or after a moment.
+    /// Waits until a window would be woken for another frame, or for a moment at most.
     pub fn wait(&self) {
-        _ = self.wakes.recv_timeout(PATIENCE);
+        _ = self.wakes.recv_timeout(LONGEST_WAIT);
     }
 
     /// Builds all that is in view. A frame runs only when the workers are idle, so timing never changes the result.

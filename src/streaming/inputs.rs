@@ -1,4 +1,4 @@
-//! What streaming is told.
+//! The resources and messages by which the rest of the app steers streaming.
 
 use super::quality::Quality;
 use bevy::prelude::{Message, Resource};
@@ -11,7 +11,7 @@ pub use timberline_world::eye::DEFAULT_DISTANCE;
 /// The longest render distance, in chunks.
 pub const MAX_DISTANCE: u32 = 128;
 
-/// The world as it now is. Put another here, and the view follows.
+/// The world that should be shown. Replace it, and the view follows.
 #[derive(Resource)]
 pub struct OpenWorld(pub Arc<World>);
 
@@ -19,16 +19,17 @@ pub struct OpenWorld(pub Arc<World>);
 #[derive(Resource, Default, PartialEq)]
 pub struct Dragging(pub bool);
 
-/// Throws away all that was built, and reads heightmaps again.
+/// Asks streaming to discard all that it has built, and to read heightmaps and models again.
 #[derive(Message)]
 pub struct Regenerate;
 
+/// How much streaming builds, and with which resources.
 #[derive(Resource, Clone, PartialEq)]
 pub struct StreamSettings {
     pub quality: Quality,
-    /// In chunks.
+    /// The render distance, in chunks.
     pub distance: u32,
-    /// Tiles that are no longer wanted are kept up to this many bytes.
+    /// The most bytes that are spent on keeping tiles that are no longer wanted.
     pub cache: usize,
     pub threads: usize,
     /// Whether what lies behind the camera is built too, once the view is done.

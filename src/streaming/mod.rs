@@ -1,7 +1,7 @@
-//! Keeps the world around the camera built, as entities. It needs no window.
+//! Keeps the world around the camera built, as entities with plain data. It needs no window and no graphics adapter.
 //!
-//! Each frame, systems collect what the workers have finished, spawn and despawn what the camera wants, mark what
-//! an edit has made stale, and queue a job for all that is missing. None of them samples land.
+//! In each frame, the systems collect what the workers have finished, spawn and despawn entities for the camera, mark
+//! what an edit has made stale, and queue a job for all that is missing. No system samples land itself.
 
 pub mod building;
 pub mod camera;
@@ -55,7 +55,7 @@ use bevy::{
     prelude::*,
 };
 
-/// Runs after `PostUpdate`, where the panel edits the world.
+/// The schedule of the streaming systems. It runs after `PostUpdate`, where the panel edits the world.
 #[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Streaming;
 
@@ -70,14 +70,16 @@ pub enum StreamStep {
     Build,
 }
 
-/// A schedule of short systems. Spreading those over threads would cost more than they do, and wait for the workers.
+/// Makes a schedule that runs on one thread. Its systems are so short that spreading them over threads would cost more
+/// than it saves, and would make them wait for the workers.
 pub fn serial_schedule(label: impl ScheduleLabel) -> Schedule {
     let mut schedule = Schedule::new(label);
     schedule.set_executor(SingleThreadedExecutor::new());
     schedule
 }
 
-/// Needs an [`inputs::OpenWorld`] and a [`camera::Camera`], and starts once there is an [`Uploader`].
+/// Adds the streaming systems. They need an [`inputs::OpenWorld`] and a [`camera::Camera`], and start once there is an
+/// [`Uploader`].
 pub fn plugin(app: &mut App) {
     app.add_schedule(serial_schedule(Streaming));
     app.world_mut().resource_mut::<MainScheduleOrder>().insert_after(PostUpdate, Streaming);
@@ -92,7 +94,7 @@ pub fn plugin(app: &mut App) {
     app.world_mut().spawn((sun::SunEntity, building::Wanted { in_view: true }));
 
     let steps = (StreamStep::Collect, StreamStep::Select, StreamStep::Build);
-    // Old land is never shown beside new, so nothing built for an edit is collected before its rebuild is.
+    // Old land must never be shown beside new, so nothing is collected while an edit's rebuild is still running.
     let collect_all = (collect::<TileMesh>, collect::<ChunkTrees>, collect::<Sunlight>, collect::<Clearance>);
     let queue_all = (focus::measure_clearance, tiles::build_tiles, tree_cells::scatter_trees, sun::build_sunlight);
     app.configure_sets(Streaming, steps.chain().run_if(resource_exists::<Uploader>)).add_systems(

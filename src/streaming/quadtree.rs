@@ -1,5 +1,5 @@
-//! Which tiles the camera needs. After Filip Strugar's "Continuous Distance-Dependent Level of Detail" (2009):
-//! each level ends at a fixed distance, and has turned into the next coarser by then.
+//! Chooses the tiles that the camera needs, after Filip Strugar's "Continuous Distance-Dependent Level of Detail"
+//! (2009). Each level ends at a fixed distance, and has morphed into the next coarser level by then.
 
 use bevy::prelude::Component;
 use glam::DVec2;
@@ -7,12 +7,13 @@ use timberline_terrain::area::Area;
 
 /// The side of the finest tiles in metres.
 pub const FINEST_TILE_SIDE: f64 = 64.0;
+/// The level of the largest tiles, which are 32,768 m wide.
 const ROOT_LEVEL: u8 = 9;
 
-/// The entity of a ground tile: a square of the quadtree.
+/// A square of the quadtree. It marks the entity of a ground tile.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TileId {
-    /// Each level's tiles are twice as wide as the last's.
+    /// Level 0 is the finest, and each level's tiles are twice as wide as those of the level before.
     pub level: u8,
     pub x: i32,
     pub z: i32,
@@ -37,25 +38,27 @@ impl TileId {
         Area::square(DVec2::new(self.x.into(), self.z.into()) * self.side(), self.side())
     }
 
-    /// North-west, north-east, south-west, south-east; none for the finest.
+    /// The north-west, north-east, south-west and south-east quarters. The finest tiles have none.
     pub fn children(self) -> Option<[Self; 4]> {
         let level = self.level.checked_sub(1)?;
         Some([0, 1, 2, 3].map(|quarter| Self { level, x: 2 * self.x + quarter % 2, z: 2 * self.z + quarter / 2 }))
     }
 }
 
-/// The viewer, as far as the choice of tiles goes.
+/// All about the camera and the settings that decides which tiles are drawn.
 #[derive(Component, Clone, Copy, PartialEq)]
 pub struct LodFocus {
     pub centre: DVec2,
-    /// The distance to the nearest ground. No tile counts as nearer.
+    /// The camera's distance to the nearest ground, in metres. No tile counts as nearer than this.
     pub clearance: f64,
+    /// A tile is replaced by its children within this many of its own sides from the camera.
     pub split: f64,
-    /// How far the land is drawn.
+    /// How far the land is drawn, in metres.
     pub range: f64,
 }
 
 impl LodFocus {
+    /// The largest tiles that reach within the render distance.
     pub fn roots(&self) -> impl Iterator<Item = TileId> {
         let [first, last] = [-self.range, self.range].map(|reach| TileId::root_at(self.centre + reach));
         let all =
@@ -68,16 +71,20 @@ impl LodFocus {
         tile.area().distance(self.centre) < self.range
     }
 
-    /// Whether `tile` should stand in for its quarter of its parent.
+    /// Whether `tile` is near enough to be drawn in place of its quarter of its parent.
     pub fn wants(&self, tile: TileId) -> bool {
         self.reaches(tile) && tile.area().distance(self.centre).max(self.clearance) < 2.0 * self.split * tile.side()
     }
 
-    /// Where a tile starts to turn into its parent, and where it has. Its own children never reach that far.
+    /// The distances in metres at which a tile starts and finishes morphing into its parent. Its own children never
+    /// reach as far as the start. A root never morphs.
     pub fn morph_range(&self, tile: TileId) -> (f32, f32) {
         if tile.is_root() {
             return (1e9, 2e9);
         }
-        (((self.split + 0.71).max(1.4 * self.split) * tile.side()) as f32, (1.98 * self.split * tile.side()) as f32)
+        // A child reaches at most its own diagonal, 0.71 of this tile's side, beyond the distance that chooses it.
+        let start = (self.split + 0.71).max(1.4 * self.split) * tile.side();
+        let end = 1.98 * self.split * tile.side();
+        (start as f32, end as f32)
     }
 }

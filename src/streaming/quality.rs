@@ -1,4 +1,4 @@
-//! Quality levels. They change budgets only: every adapter runs the same shaders.
+//! The quality levels. They change only budgets: every adapter runs the same shaders.
 
 use timberline_world::forest::Forest;
 
@@ -9,23 +9,26 @@ pub enum Quality {
     High,
 }
 
+/// The limits that one quality level sets on streaming and drawing.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Budget {
-    /// A tile gives way to finer ones within this many of its own sides.
+    /// A tile is replaced by its children within this many of its own sides from the camera.
     pub split: f64,
-    /// Quads along a tile's side.
+    /// The number of quads along the side of a tile's mesh.
     pub quads: usize,
-    /// A tile is drawn with fewer of them if that moves no vertex by more than this share of its distance.
+    /// A tile is drawn with fewer quads if that moves no vertex by more than this share of its distance.
     pub mesh_error: f32,
-    /// Texels along the side of each map of mountain shadows.
+    /// The number of texels along the side of each map of terrain shadows.
     pub sunlight_side: usize,
+    /// The number of texels along the side of each shadow cascade.
     pub shadow_side: usize,
-    /// How far the sharp and the coarse tree shadows reach, in metres.
+    /// The radii of the near and the far shadow cascade, in metres.
     pub shadow_reach: [f32; 2],
-    /// Samples per pixel.
+    /// The number of samples per pixel.
     pub samples: u32,
-    /// Where a tree of usual size ends its high, medium and low mesh, in metres.
+    /// The distances in metres at which a tree of usual size stops using its high, its medium and its low mesh.
     pub mesh_ranges: [f32; 3],
+    /// How far impostors are drawn, in metres.
     pub impostor_range: f32,
     /// About how many trees may be within the impostors' range, all around.
     pub impostors: f32,
@@ -33,10 +36,10 @@ pub struct Budget {
     pub tree_triangles: f32,
     /// How far blades of grass are drawn, in metres.
     pub grass_range: f32,
-    /// The same for ferns, flowers, stones and dead wood.
+    /// How far ferns, flowers, stones and dead wood are drawn, in metres.
     pub small_range: f32,
-    /// The size of the picture that the water of drained land mirrors, as a share of the view's; 0 is none.
-    pub mirror: f32,
+    /// The size of the planar reflection in rivers and lakes, as a share of the picture's size. At 0 there is none.
+    pub reflection_scale: f32,
 }
 
 impl Quality {
@@ -58,21 +61,22 @@ impl Quality {
             tree_triangles: [150e3, 1.5e6, 4e6][level],
             grass_range: [0.0, 24.0, 40.0][level],
             small_range: [50.0, 110.0, 170.0][level],
-            mirror: [0.0, 0.5, 1.0][level],
+            reflection_scale: [0.0, 0.5, 1.0][level],
         }
     }
 }
 
 impl Budget {
-    /// How far single trees are drawn. A dense forest hands over to the canopy's colour sooner.
+    /// How far single trees are drawn, in metres. A dense forest gives way to the canopy's colour sooner.
     pub fn tree_range(&self, forest: &Forest) -> f32 {
         self.impostor_range.min((self.impostors / forest.trees_per_square_metre() / std::f32::consts::PI).sqrt())
     }
 
-    /// The ranges of the three meshes, shortened alike if trees of these triangle counts would pass the budget.
+    /// The ranges of the three meshes. All are shortened by one factor if trees with these numbers of `triangles` would
+    /// exceed the budget.
     pub fn mesh_ranges_for(&self, forest: &Forest, triangles: [f32; 3]) -> [f32; 3] {
         let [near, middle, far] = self.mesh_ranges.map(|range| range * range);
-        // A quarter of a disc is in view.
+        // About a quarter of a disc is in view, whose area is 0.8 times the square of its radius.
         let load = 0.8
             * forest.trees_per_square_metre()
             * (near * triangles[0] + (middle - near) * triangles[1] + (far - middle) * triangles[2]);

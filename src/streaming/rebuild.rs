@@ -1,5 +1,5 @@
-//! Takes up an edit. One job prepares the new world and builds all of it that is in view, coarsely, so that a single
-//! frame swaps the old land for the new. Edits that come meanwhile wait, and are taken up together.
+//! Applies an edit to the view. One job prepares the new world and coarsely builds all of it that is in view, so that a
+//! single frame swaps the old land for the new. Edits that arrive meanwhile wait, and are then applied together.
 
 use super::{
     building::{Revision, Stale, Wanted},
@@ -28,15 +28,18 @@ use timberline_world::{Landscape, scatter::survey::SURVEY_REACH};
 /// About how many samples of eroded land one core takes in 10 ms.
 const SAMPLES_PER_FRAME: usize = 50_000;
 
-/// A brush that touches no more tiles than this has them built in full at once.
+/// If a brush stroke touches no more tiles than this, they are built in full at once.
 const FEW_TILES: usize = 24;
 
-/// Land this near, in metres, may shade the view from outside it.
+/// Land within this many metres may cast a shadow into the view from outside it.
 const SHADING_DISTANCE: f64 = 5000.0;
 
+/// The state of the job that applies an edit.
 #[derive(Resource, Default)]
 pub struct Rebuild {
+    /// A job that has failed stays here until the next rebuild starts.
     job: Option<Building<Rebuilt>>,
+    /// Whether a [`Regenerate`] message waits for the next rebuild.
     regenerate: bool,
 }
 
@@ -50,17 +53,19 @@ pub(super) fn is_done(rebuild: Res<Rebuild>) -> bool {
     rebuild.job.is_none()
 }
 
+/// The result of a rebuild.
 struct Rebuilt {
     shown: ShownWorld,
     meshes: Vec<(Entity, TileMesh)>,
+    /// This is `None` if the sunlight that is shown still holds.
     sunlight: Option<Sunlight>,
 }
 
 type TileState<'a> = (Entity, &'a TileId, Option<&'a TileMesh>, Option<&'a Wanted>);
 
-/// All that an edit can make stale.
+/// The entities that an edit can make stale.
 #[derive(SystemParam)]
-pub(super) struct Built<'w, 's> {
+pub(super) struct BuiltEntities<'w, 's> {
     commands: Commands<'w, 's>,
     tiles: Query<'w, 's, TileState<'static>>,
     chunks: Query<'w, 's, (Entity, &'static TreeChunk)>,
@@ -68,7 +73,7 @@ pub(super) struct Built<'w, 's> {
     camera: Single<'w, 's, (Entity, &'static Camera)>,
 }
 
-/// What is wanted, and what it is compared with.
+/// The world and settings that should be shown, and the worlds that they are compared with.
 #[derive(SystemParam)]
 pub(super) struct RebuildInputs<'w, 's> {
     world: Res<'w, OpenWorld>,
@@ -79,10 +84,11 @@ pub(super) struct RebuildInputs<'w, 's> {
     shown: Option<Res<'w, ShownWorld>>,
 }
 
+/// If the world has changed, marks what is stale and queues the rebuild.
 pub(super) fn start(
     mut rebuild: ResMut<Rebuild>,
     mut inputs: RebuildInputs,
-    mut built: Built,
+    mut built: BuiltEntities,
     uploader: Res<Uploader>,
     workers: Res<Workers>,
 ) {
@@ -107,24 +113,25 @@ pub(super) fn start(
     let newest = NewestWorld::new(uploader.clone(), world.clone(), quality, previous, preview);
     built.commands.insert_resource(newest.clone());
 
-    let (tiles, steps) = built.outdate_tiles(&change, inputs.settings.threads);
-    built.outdate_the_rest(&change);
+    let (tiles, steps) = built.invalidate_tiles(&change, inputs.settings.threads);
+    built.invalidate_trees_and_clearance(&change);
     let plan =
         SunlightPlan::new(world, built.camera.1.ground_position(), inputs.settings.range(), sunlight::COARSE_SIDE);
-    let old_light = built.outdate_sunlight(&change);
+    let old_light = built.invalidate_sunlight(&change);
     let camera = *built.camera.1;
     let job = workers.start_parallel(Priority::new(JobKind::Rebuild, 0), move || {
         let prepared = newest.prepared();
         let terrain = &if steps == FINE_STEPS {
             prepared.landscape.terrain.clone()
         } else {
-            draft(&prepared.landscape, camera, plan.range)
+            draft_terrain(&prepared.landscape, camera, plan.range)
         };
         let light = || match old_light {
             None => Some(Sunlight::build(&prepared.uploader, terrain, &plan, None)),
-            Some(old) => change
-                .light
-                .then(|| Sunlight { outdated: old.outdated, ..Sunlight::lit(&prepared.uploader, old.maps, &plan) }),
+            Some(old) => change.light.then(|| Sunlight {
+                outdated: old.outdated,
+                ..Sunlight::from_heights(&prepared.uploader, old.maps, &plan)
+            }),
         };
         let build = |&(entity, id): &(Entity, TileId)| (entity, TileMesh::of_terrain(prepared, terrain, id, steps));
         let (sunlight, meshes) = rayon::join(light, || tiles.par_iter().with_max_len(2).map(build).collect());
@@ -133,8 +140,8 @@ pub(super) fn start(
     *rebuild = Rebuild { job: Some(job), regenerate: false };
 }
 
-/// Valleys that are out of sight wait for the fine tiles.
-fn draft(landscape: &Landscape, camera: Camera, range: f64) -> Terrain {
+/// The land for the coarse pass. Valleys that are out of sight are left unsolved until the fine tiles need them.
+fn draft_terrain(landscape: &Landscape, camera: Camera, range: f64) -> Terrain {
     let frustum = camera.frustum();
     let heights = landscape.terrain.bounds(Area::NOWHERE);
     landscape.terrain.draft(move |area| {
@@ -143,9 +150,9 @@ fn draft(landscape: &Landscape, camera: Camera, range: f64) -> Terrain {
     })
 }
 
-impl Built<'_, '_> {
-    /// Returns the tiles for the rebuild to build, and their steps.
-    fn outdate_tiles(&mut self, change: &Change, threads: usize) -> (Vec<(Entity, TileId)>, usize) {
+impl BuiltEntities<'_, '_> {
+    /// Marks the stale tiles. Returns those that the rebuild must build, and the steps to build them with.
+    fn invalidate_tiles(&mut self, change: &Change, threads: usize) -> (Vec<(Entity, TileId)>, usize) {
         let mut in_view = Vec::new();
         for (entity, &id, mesh, wanted) in &self.tiles {
             let mut tile = self.commands.entity(entity);
@@ -158,11 +165,11 @@ impl Built<'_, '_> {
             } else if change.forest || (change.paint && mesh.is_none_or(|mesh| mesh.painted)) {
                 tile.remove::<Building<TileMesh>>().insert(Stale);
             } else if change.paint && mesh.is_some_and(|mesh| mesh.geometry.steps < FINE_STEPS) {
-                // Paint that is too small for a coarse mesh may show on the fine one, which is being built.
+                // Paint that is too small to show on the coarse tile may show on the fine one, so its job starts again.
                 tile.remove::<Building<TileMesh>>();
             }
         }
-        // As fine as the cores can do within a frame.
+        // The rebuild is as fine as the cores can make it within one frame.
         let steps = match change.land {
             LandChange::Within(_) if change.by_brush && in_view.len() <= FEW_TILES => FINE_STEPS,
             _ if in_view.len() * (COARSE_STEPS + 3).pow(2) <= SAMPLES_PER_FRAME * threads => COARSE_STEPS,
@@ -174,8 +181,8 @@ impl Built<'_, '_> {
         (in_view, steps)
     }
 
-    /// Returns the sunlight that can be shown meanwhile, if there is any.
-    fn outdate_sunlight(&mut self, change: &Change) -> Option<Sunlight> {
+    /// Marks the stale sunlight. Returns the sunlight that can be shown until it is replaced, if there is any.
+    fn invalidate_sunlight(&mut self, change: &Change) -> Option<Sunlight> {
         let mut sun = self.commands.entity(self.sun.0);
         if change.light || !matches!(change.land, LandChange::None) {
             sun.remove::<Building<Sunlight>>();
@@ -195,7 +202,7 @@ impl Built<'_, '_> {
         old
     }
 
-    fn outdate_the_rest(&mut self, change: &Change) {
+    fn invalidate_trees_and_clearance(&mut self, change: &Change) {
         for (entity, chunk) in &self.chunks {
             if change.forest || change.scatter || change.land.is_near(chunk.0.area(), SURVEY_REACH) {
                 self.commands.entity(entity).remove::<Building<ChunkTrees>>().insert(Stale);
@@ -205,6 +212,7 @@ impl Built<'_, '_> {
     }
 }
 
+/// Swaps in all the results of a finished rebuild at once.
 pub(super) fn finish(
     mut commands: Commands,
     mut rebuild: ResMut<Rebuild>,

@@ -1,4 +1,4 @@
-//! A world made ready for building and drawing.
+//! A world that is prepared for building and drawing, and the resources that say which one is shown.
 
 use super::{quality::Quality, tree_models::ModelSet, upload::Uploader};
 use bevy::prelude::{Deref, Resource};
@@ -6,19 +6,20 @@ use glam::Vec3;
 use std::sync::{Arc, LazyLock};
 use timberline_world::{Landscape, World, blocks::voxelizer::Voxelizer};
 
+/// All that a job needs in order to build a tile or a chunk.
 pub struct PreparedWorld {
     pub uploader: Uploader,
     pub landscape: Landscape,
     pub models: ModelSet,
-    /// Each species' sRGB colour from afar.
+    /// The sRGB colour of each species from afar.
     pub canopy_colours: Vec<Vec3>,
     pub quality: Quality,
-    /// If the world is shown as blocks.
+    /// This exists only if the world is shown as blocks.
     pub voxelizer: Option<Voxelizer>,
 }
 
 impl PreparedWorld {
-    /// Keeps all of `previous` that still holds.
+    /// Reuses every part of `previous` whose inputs are unchanged. During a `preview`, no river changes its course.
     fn new(uploader: Uploader, world: &World, quality: Quality, previous: Option<&Self>, preview: bool) -> Self {
         let landscape = Landscape::after(world, previous.map(|old| &old.landscape), preview);
         let none = ModelSet::default();
@@ -34,7 +35,8 @@ pub struct ShownWorld(pub Arc<PreparedWorld>);
 
 type Preparation = Box<dyn FnOnce() -> Arc<PreparedWorld> + Send>;
 
-/// The world that jobs are queued for. The first job prepares it, so the others can be queued before it is ready.
+/// The world that jobs are queued for. The first job that runs prepares it, so the others can be queued before it is
+/// ready.
 #[derive(Resource, Clone)]
 pub struct NewestWorld {
     pub world: Arc<World>,
@@ -55,7 +57,7 @@ impl NewestWorld {
         Self { world, quality, prepared: Arc::new(LazyLock::new(Box::new(prepare))) }
     }
 
-    /// For workers only: this reads heightmaps and grows trees.
+    /// Only workers may call this, since the first call reads heightmaps and grows trees.
     pub(super) fn prepared(&self) -> &Arc<PreparedWorld> {
         &self.prepared
     }

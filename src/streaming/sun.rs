@@ -1,4 +1,4 @@
-//! Keeps the sun's maps of mountain shadows around the camera.
+//! The system that keeps the maps of terrain shadows around the camera.
 
 use super::{
     building::Stale,
@@ -14,11 +14,12 @@ use bevy::prelude::*;
 #[derive(Component)]
 pub struct SunEntity;
 
-type Idle = (With<SunEntity>, Without<Building<Sunlight>>);
+type IdleSun = (With<SunEntity>, Without<Building<Sunlight>>);
 
+/// Queues a job if the maps are stale or coarse, or if the camera has moved too far from their centres.
 pub(super) fn build_sunlight(
     mut commands: Commands,
-    sun: Single<(Entity, Option<&Sunlight>, Has<Stale>), Idle>,
+    sun: Single<(Entity, Option<&Sunlight>, Has<Stale>), IdleSun>,
     camera: Single<&Camera>,
     newest: Res<NewestWorld>,
     settings: Res<StreamSettings>,

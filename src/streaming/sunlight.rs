@@ -1,5 +1,6 @@
-//! Mountains shading valleys: three ever wider maps of heights around the camera, each swept once from the sun's
-//! side. Moving the sun repeats only the sweep. The shadows of clouds go into the same maps.
+//! Terrain shadows: the shade that mountains cast into valleys. Three ever wider heightmaps around the camera are each
+//! swept once from the sun's side, so moving the sun repeats only the sweep. The shadows of clouds go into the same
+//! maps.
 
 use super::{draw_data::SunlightTexels, upload::Uploader, uploaded::Uploaded};
 use bevy::prelude::Component;
@@ -16,41 +17,49 @@ use timberline_terrain::{
 };
 use timberline_world::{World, clouds::Clouds};
 
-/// The side of each map in the quick pass after an edit.
+/// The number of texels along the side of each map in the quick pass after an edit.
 pub const COARSE_SIDE: usize = 60;
 
+/// A texel holds the square root of its height in metres, divided by this. `water.wgsl` decodes it.
+const HEIGHT_ROOT_SCALE: f32 = 60.0;
+
+/// The height of the shadow outside the widest map, far below any land.
+const NO_SHADOW: f32 = -1e6;
+
+/// A square grid of the land's heights.
 #[derive(PartialEq)]
 pub struct HeightMap {
     pub area: Area,
     /// The lowest and the highest height.
     pub range: (f32, f32),
     side: usize,
-    /// At the texels' centres.
+    /// The heights at the texels' centres, in rows from north to south.
     pub(super) heights: Vec<f32>,
 }
 
-/// The maps' widths for a render distance. Each is good for three eighths of its width around the camera.
+/// The widths of the three maps in metres, for a render distance. Each is used up to three eighths of its width from
+/// the camera.
 fn widths(range: f64) -> [f64; 3] {
     let nearest = 2600.0;
     let widest = (range * 2.7).max(12_000.0);
     [nearest, (nearest * widest).sqrt(), widest]
 }
 
-fn sampled(terrain: &Terrain, xs: &[f64], zs: &[f64]) -> Vec<f32> {
+fn sample_grid(terrain: &Terrain, xs: &[f64], zs: &[f64]) -> Vec<f32> {
     zs.par_chunks(16).map(|zs| terrain.heights(SamplePoints::Grid { xs, zs })).collect::<Vec<_>>().concat()
 }
 
 impl HeightMap {
     fn build(terrain: &Terrain, centre: DVec2, width: f64, side: usize) -> Self {
-        // Whole texels, so that shadows stay put when the map moves.
+        // The map moves by whole texels, so that shadows stay put when it does.
         let spacing = width / side as f64;
         let area = Area::square(((centre - width / 2.0) / spacing).round() * spacing, width);
         let [xs, zs] = [area.min.x, area.min.y].map(|edge| axis(edge + spacing / 2.0, spacing, side));
-        let heights = sampled(terrain, &xs, &zs);
+        let heights = sample_grid(terrain, &xs, &zs);
         Self { area, range: extremes(&heights), side, heights }
     }
 
-    /// The same, with the land in `changed` sampled again.
+    /// A copy of this map with the land in `changed` sampled again.
     fn patched(&self, terrain: &Terrain, changed: Area) -> Self {
         let spacing = self.area.size().x / self.side as f64;
         let [xs, zs] = [self.area.min.x, self.area.min.y].map(|edge| axis(edge + spacing / 2.0, spacing, self.side));
@@ -60,7 +69,7 @@ impl HeightMap {
         let rows = within(&zs, changed.min.y, changed.max.y);
         let mut heights = self.heights.clone();
         if !columns.is_empty() {
-            let fresh = sampled(terrain, &xs[columns.clone()], &zs[rows.clone()]);
+            let fresh = sample_grid(terrain, &xs[columns.clone()], &zs[rows.clone()]);
             for (row, fresh) in rows.zip(fresh.chunks(columns.len())) {
                 heights[row * self.side..][columns.clone()].copy_from_slice(fresh);
             }
@@ -68,16 +77,19 @@ impl HeightMap {
         Self { range: extremes(&heights), heights, ..*self }
     }
 
+    /// Whether this map has the wanted size, and lies near enough to `centre`.
     fn serves(&self, centre: DVec2, width: f64, side: usize) -> bool {
         self.side == side
             && (self.area.size().x - width).abs() < 1.0
             && (self.area.centre() - centre).abs().max_element() < width / 9.0
     }
 
-    /// The height below which each texel is in shadow. `outer` gives that for places off this map.
+    /// The height below which each texel is in shadow. `outer` gives that height for points outside this map.
     fn sweep(&self, sun: Vec3, outer: impl Fn(DVec2) -> f32) -> Vec<f32> {
         let side = self.side;
         let spacing = self.area.size().x / self.side as f64;
+        // The sweep takes rows or columns, whichever lie more squarely across the sun's direction. From one line to the
+        // next, a shadow drifts sideways by a part of a texel, and drops.
         let toward = sun.xz();
         let by_rows = toward.y.abs() > toward.x.abs();
         let (main, cross) = if by_rows { (toward.y, toward.x) } else { (toward.x, toward.y) };
@@ -91,7 +103,7 @@ impl HeightMap {
             )
         };
         let mut shadows = vec![0.0; side * side];
-        // The line nearer the sun, with one more texel at each end.
+        // The heights that cast shadows from the line before, with one more texel at each end.
         let mut blockers: Vec<f32> = (0..side + 2)
             .map(|texel| beyond(if main > 0.0 { side as f64 } else { -1.0 }, texel as f64 - 1.0))
             .collect();
@@ -113,20 +125,20 @@ impl HeightMap {
     }
 }
 
+/// The maps of terrain shadows around the camera.
 #[derive(Component, Clone, PartialEq)]
 pub struct Sunlight {
-    /// From the nearest to the widest.
+    /// The land's heights, from the nearest map to the widest.
     pub maps: [Arc<HeightMap>; 3],
-    /// A layer per map: how much of the sun each texel sees, and for reflections, the root of its height above
-    /// `base` in 60ths.
+    /// The light on each map. Its texels count their heights from `base`.
     pub texture: Uploaded<SunlightTexels>,
     /// The sea's level, or the lowest land if that is higher.
     pub base: f32,
-    /// The land here has changed since the maps were sampled.
+    /// The area in which the land has changed since the maps were sampled.
     pub outdated: Area,
 }
 
-/// What the maps should be like.
+/// The position, size and lighting that the maps should have.
 #[derive(Clone, Copy)]
 pub struct SunlightPlan {
     pub centre: DVec2,
@@ -160,12 +172,14 @@ impl SunlightPlan {
 }
 
 impl Sunlight {
+    /// Whether these maps are up to date, and have the position and size that `plan` asks for.
     pub fn covers(&self, plan: &SunlightPlan) -> bool {
         self.outdated.is_nowhere()
             && self.maps.iter().zip(widths(plan.range)).all(|(map, width)| map.serves(plan.centre, width, plan.side))
     }
 
-    /// Keeps each map of `old`, which must be of the same land but where it is outdated, that still serves.
+    /// Samples the maps and lights them, and reuses each map of `old` that still serves. `old` must be of the same
+    /// land, except in its outdated area.
     pub fn build(uploader: &Uploader, terrain: &Terrain, plan: &SunlightPlan, old: Option<&Self>) -> Self {
         let maps = std::array::from_fn(|index| {
             let width = widths(plan.range)[index];
@@ -175,10 +189,12 @@ impl Sunlight {
                 None => Arc::new(HeightMap::build(terrain, plan.centre, width, plan.side)),
             }
         });
-        Self::lit(uploader, maps, plan)
+        Self::from_heights(uploader, maps, plan)
     }
 
-    pub fn lit(uploader: &Uploader, maps: [Arc<HeightMap>; 3], plan: &SunlightPlan) -> Self {
+    /// Casts the shadows on maps that are already sampled. The widest goes first, since it shades the edges of the
+    /// next.
+    pub fn from_heights(uploader: &Uploader, maps: [Arc<HeightMap>; 3], plan: &SunlightPlan) -> Self {
         let Lighting { sun, sea_level, clouds } = plan.lighting;
         let side = maps[0].side;
         let base = larger(sea_level, maps[2].range.0);
@@ -186,7 +202,7 @@ impl Sunlight {
         let mut outer = None::<(&HeightMap, Vec<f32>)>;
         for (map, layer) in maps.iter().zip(texels.chunks_mut(side * side)).rev() {
             let shadows = map.sweep(sun, |point| {
-                outer.as_ref().map_or(-1e6, |(outer, shadows)| {
+                outer.as_ref().map_or(NO_SHADOW, |(outer, shadows)| {
                     let texel = ((point - outer.area.min) / outer.area.size() * side as f64)
                         .as_uvec2()
                         .min(glam::UVec2::splat(side as u32 - 1));
@@ -195,10 +211,10 @@ impl Sunlight {
             });
             let per_penumbra = 1.0 / (map.area.size().x as f32 / side as f32 * 0.5 + 9.0);
             for (index, ((texel, shadow), &height)) in layer.iter_mut().zip(&shadows).zip(&map.heights).enumerate() {
-                let place = (DVec2::new((index % side) as f64, (index / side) as f64) + 0.5) / side as f64;
+                let uv = (DVec2::new((index % side) as f64, (index / side) as f64) + 0.5) / side as f64;
                 let light = ease(1.0 + (larger(height, sea_level) - shadow) * per_penumbra)
-                    * clouds.map_or(1.0, |clouds| clouds.light_at(map.area.min + place * map.area.size(), sun));
-                *texel = [byte(light), byte(larger(height - base, 0.0).sqrt() / 60.0)];
+                    * clouds.map_or(1.0, |clouds| clouds.light_at(map.area.min + uv * map.area.size(), sun));
+                *texel = [byte(light), byte(larger(height - base, 0.0).sqrt() / HEIGHT_ROOT_SCALE)];
             }
             outer = Some((map, shadows));
         }

@@ -1,4 +1,4 @@
-//! The systems, in an `App` without a window.
+//! Tests of the streaming systems, in an `App` without a window or a graphics adapter.
 
 use super::{
     building::Wanted,
@@ -66,13 +66,14 @@ impl Viewer {
         chunks.iter(entities).find(|(chunk, _)| chunk.0 == ChunkCoord { x: 0, z: 0 }).unwrap().1.trees.all.len()
     }
 
-    /// The tiles whose land was sampled since there were only `before`.
+    /// The tiles whose land has been sampled again since `before` was collected.
     fn sampled_since(&mut self, before: &[TileMesh]) -> Vec<TileId> {
         let is_new = |mesh: &TileMesh| !before.iter().any(|old| Arc::ptr_eq(&old.geometry, &mesh.geometry));
         self.all::<TileMesh, ()>().into_iter().filter(is_new).map(|mesh| mesh.geometry.id).collect()
     }
 }
 
+/// Asserts that exactly one part lies over each of many points in range.
 fn assert_covers_once(ground: &DrawnGround) {
     let parts = ground.parts();
     for step in (1..400).map(f64::from) {
@@ -85,11 +86,11 @@ fn assert_covers_once(ground: &DrawnGround) {
 #[test]
 fn tiles_and_trees_appear_as_the_camera_moves_and_go_behind_it() {
     let mut viewer = Viewer::new(0);
-    let near = |viewer: &mut Viewer, place: DVec2| {
+    let near = |viewer: &mut Viewer, point: DVec2| {
         let tiles = viewer.all::<TileId, With<TileMesh>>();
         let chunks = viewer.all::<TreeChunk, With<ChunkTrees>>();
-        let fine_tile = tiles.iter().any(|id| id.side() < 2000.0 && id.area().distance(place) < 500.0);
-        (fine_tile, chunks.iter().any(|chunk| chunk.0.area().holds(place)))
+        let fine_tile = tiles.iter().any(|id| id.side() < 2000.0 && id.area().distance(point) < 500.0);
+        (fine_tile, chunks.iter().any(|chunk| chunk.0.area().holds(point)))
     };
     let start = viewer.camera.ground_position();
     let end = start + DVec2::X * 20_000.0;
@@ -250,11 +251,11 @@ fn an_arch_is_meshed_on_its_own_tiles_alone_and_blocks_replace_the_trees() {
     let mut viewer = Viewer::new(0);
     let before = viewer.all::<TileMesh, ()>();
     assert!(before.iter().all(|mesh| mesh.geometry.caves.is_none() && mesh.geometry.blocks.is_none()));
-    let place = viewer.camera.ground_position() + viewer.camera.forward().xz().as_dvec2() * 150.0;
-    let arch = format!("[(kind: Arch, x: {}, z: {}, width: 16, stretch: 5, height: 50)]", place.x, place.y);
+    let point = viewer.camera.ground_position() + viewer.camera.forward().xz().as_dvec2() * 150.0;
+    let arch = format!("[(kind: Arch, x: {}, z: {}, width: 16, stretch: 5, height: 50)]", point.x, point.y);
     viewer.world.set("terrain.landforms", &arch).unwrap();
     viewer.settle();
-    let is_near = |id: TileId, reach: f64| id.area().distance(place) < reach + id.side() / 8.0;
+    let is_near = |id: TileId, reach: f64| id.area().distance(point) < reach + id.side() / 8.0;
     assert!(viewer.sampled_since(&before).into_iter().all(|id| is_near(id, 250.0)));
     let carved: Vec<_> =
         viewer.all::<TileMesh, ()>().into_iter().filter(|mesh| mesh.geometry.caves.is_some()).collect();

@@ -1,4 +1,4 @@
-//! A tile as blocks. The further off it is, the larger they are.
+//! Builds a tile as blocks. The further off the tile is, the larger its blocks are.
 
 use super::{
     draw_data::BlockVertex, quadtree::TileId, shown::PreparedWorld, tile_caves::QuarterRanges,
@@ -20,16 +20,16 @@ pub const MAX_FACES: usize = 400_000;
 /// The tiles of the first two levels have at least this many blocks along a side, whatever the quality.
 const NEAR_CELLS: usize = 64;
 
-/// The walls around each quarter reach this many blocks below all else.
-const SKIRT: i32 = 3;
+/// The skirt around each quarter, which hides cracks between tiles, reaches this many blocks below all else.
+const SKIRT_DEPTH: i32 = 3;
 
-/// Added to the pattern of those walls.
-const HIDDEN: u8 = 128;
+/// This is added to the pattern of a skirt's faces, so that the shader can tell them apart.
+const SKIRT_FLAG: u8 = 128;
 
-/// Where a face has no water before it.
+/// The water level of a face that has no water in front of it.
 const DRY: f32 = -1e6;
 
-/// As `blocks.wgsl` numbers them.
+/// The number by which `blocks.wgsl` knows the pattern of a kind of block.
 fn pattern(kind: &BlockKind) -> u8 {
     match kind.stuff {
         _ if kind.has_fringe() => 1,
@@ -53,19 +53,21 @@ pub struct BlockData {
 /// Which of a tile's block faces lie where, and what else is known of its blocks.
 #[derive(PartialEq)]
 pub struct TileBlocks {
-    /// The faces of each [`Facing`].
+    /// The ranges of the faces that look in each [`Facing`].
     pub faces: [QuarterRanges; 6],
     pub lattice: BlockLattice,
     /// Whether any face is under water.
     pub is_wet: bool,
-    /// The lowest and the highest that it reaches.
+    /// The lowest and the highest height of the blocks.
     pub height_range: (f32, f32),
+    /// Only the finest tiles have this.
     pub collision: Option<TileCollision>,
+    /// About how much memory the blocks take.
     pub bytes: usize,
 }
 
 impl TileBlocks {
-    /// A draft has no more than `draft_cells` along a side.
+    /// For a draft, `draft_cells` is the most blocks along the tile's side.
     pub fn build(
         prepared: &PreparedWorld,
         voxelizer: &Voxelizer,
@@ -79,41 +81,42 @@ impl TileBlocks {
             _ => prepared.quality.budget().quads,
         });
         let size = voxelizer.lattice.size.max(id.side() as f32 / cells as f32);
-        let order = VoxelRequest { area: id.area(), size, with_trees: true, with_water: true, with_cave_light: true };
-        let grid = voxelizer.lay(&prepared.landscape, terrain, order);
+        let request = VoxelRequest { area: id.area(), size, with_trees: true, with_water: true, with_cave_light: true };
+        let grid = voxelizer.lay(&prepared.landscape, terrain, request);
         let levels = grid.levels();
-        // A finer neighbour may have caves that this one is too coarse for.
+        // The skirt reaches down past any caves, since a finer neighbour may have some that this tile is too coarse
+        // for.
         let caves = Some(&prepared.landscape.world.caves).filter(|caves| caves.enabled && size < 2.0 * caves.width);
-        let bottom = levels.start - SKIRT - caves.map_or(0, |caves| (caves.depth / size) as i32);
+        let bottom = levels.start - SKIRT_DEPTH - caves.map_or(0, |caves| (caves.depth / size) as i32);
 
         let mut found = Vec::new();
-        let mut marks = Vec::new();
+        let mut flags = Vec::new();
         let faces = Facing::ALL.map(|facing| {
             let mut starts = [found.len().min(MAX_FACES) as u32; 5];
             for (quarter, end) in (0..).zip(&mut starts[1..]) {
                 let min = IVec2::new(quarter % 2, quarter / 2) * grid.counts / 2;
                 let finder = FaceFinder { voxelizer, grid: &grid, min, max: min + grid.counts / 2, is_lit: true };
                 finder.add_faces(facing, &mut found);
-                marks.resize(found.len(), 0);
+                flags.resize(found.len(), 0);
                 if facing.is_side() {
                     finder.add_wall(facing, bottom, &mut found);
-                    marks.resize(found.len(), HIDDEN);
+                    flags.resize(found.len(), SKIRT_FLAG);
                 }
                 *end = found.len().min(MAX_FACES) as u32;
             }
             QuarterRanges(starts)
         });
-        let corners = |(face, mark): (&BlockFace, u8)| {
+        let corners = |(face, flag): (&BlockFace, u8)| {
             let kind = &voxelizer.kinds[face.look.kind];
             let [red, green, blue] = kind.colour.to_array().map(byte);
             let flood = face.look.flood.map_or(DRY, |level| grid.lattice.height(level));
             face.corners().map(|corner| BlockVertex {
-                face: [corner.x as u8, corner.z as u8, face.facing as u8, pattern(kind) + mark],
+                face: [corner.x as u8, corner.z as u8, face.facing as u8, pattern(kind) + flag],
                 heights: [grid.lattice.height(corner.y), flood],
                 colour: [red, green, blue, face.look.light],
             })
         };
-        let vertices: Vec<_> = found.iter().zip(marks).map(corners).collect();
+        let vertices: Vec<_> = found.iter().zip(flags).map(corners).collect();
         let collision = (id.level == 0).then(|| TileCollision::of_blocks(&grid, &voxelizer.kinds));
         let ringed = (-1..=grid.counts.y).flat_map(|z| (-1..=grid.counts.x).map(move |x| IVec2::new(x, z)));
         let columns: Vec<_> = ringed

@@ -1,4 +1,4 @@
-//! The mesh of a tile that a cave or an arch touches.
+//! Builds the mesh of a tile that a cave or an arch touches.
 
 use super::{
     draw_data::{CaveData, CaveVertex},
@@ -23,18 +23,20 @@ use timberline_terrain::{
     },
 };
 
-/// What is this many steps above or below the ground no longer moves with it when the tile turns into its parent.
+/// A vertex this many grid steps above or below the ground no longer moves with the ground when the tile morphs into
+/// its parent.
 const MORPH_REACH: f32 = 4.0;
 
-/// The walls around each quarter reach this share of the tile's side below all else.
-const SKIRT: f32 = 0.04;
+/// The skirt around each quarter, which hides cracks between tiles, reaches this share of the tile's side below all
+/// else.
+const SKIRT_DEPTH: f32 = 0.04;
 
-/// Where each quarter's indices start, and where the last end.
+/// Consecutive ranges for the four quarters of a tile: the start of each, and the end of the last.
 #[derive(Clone, Copy, PartialEq)]
 pub struct QuarterRanges(pub [u32; 5]);
 
 impl QuarterRanges {
-    /// Of one quarter, or of all.
+    /// The range of one quarter, or with `None`, of the whole tile.
     pub fn range(&self, quarter: Option<usize>) -> Range<u32> {
         quarter.map_or(self.0[0]..self.0[4], |quarter| self.0[quarter]..self.0[quarter + 1])
     }
@@ -43,24 +45,28 @@ impl QuarterRanges {
 /// The parts of a tile's [`CaveData`], as ranges of its indices, and what else is known of the tile's caves.
 #[derive(PartialEq)]
 pub struct TileCaves {
-    /// The cells that are left of the height field. They count the vertices of the grid that all tiles share.
+    /// The cells of the height field that no cave replaces. These indices refer to the grid of vertices that all tiles
+    /// share.
     pub plain: QuarterRanges,
-    /// The ground around the holes, and the walls that hide cracks.
+    /// The ground around the holes, and the skirts.
     pub rims: QuarterRanges,
+    /// The walls of the caves and arches.
     pub rock: QuarterRanges,
-    /// The lowest and the highest that it reaches.
+    /// The lowest and the highest height of the mesh.
     pub height_range: (f32, f32),
     /// For each vertex of the height field: whether its ground is gone, or is bare rock.
     pub holes: Vec<bool>,
+    /// Only the finest tiles have this.
     pub collision: Option<TileCollision>,
+    /// About how much memory the caves take.
     pub bytes: usize,
 }
 
 /// The triangles of each quarter.
-type Quartered = [Vec<[u32; 3]>; 4];
+type TrianglesByQuarter = [Vec<[u32; 3]>; 4];
 
 impl TileCaves {
-    /// `heights` are those of the tile's own mesh, with its parent's. None if there is only ground.
+    /// `heights` holds each vertex's own height and its parent's. Returns `None` if the tile has only plain ground.
     pub fn build(
         prepared: &PreparedWorld,
         terrain: &Terrain,
@@ -73,10 +79,10 @@ impl TileCaves {
         let corner = id.area().min;
         let first = corner - CARVING_RING as f64 * spacing;
         let axes = [first.x, first.y].map(|first| axis(first, spacing, quads + 1 + 2 * CARVING_RING));
-        let carving = CaveMesh::new(solid, terrain, axes, spacing as f32)?;
+        let mesh = CaveMesh::new(solid, terrain, axes, spacing as f32)?;
         let cave_light = match spacing as f32 {
-            _ if carving.rock.is_empty() => None,
-            CaveLight::FAR_STEP.. => Some(CaveLight::within(&carving.volume, first)),
+            _ if mesh.rock.is_empty() => None,
+            CaveLight::FAR_STEP.. => Some(CaveLight::within(&mesh.volume, first)),
             spacing => CaveLight::new(solid, terrain, id.area(), spacing),
         };
 
@@ -84,22 +90,23 @@ impl TileCaves {
             let place = vertex.place();
             let lit = cave_light.as_ref().filter(|_| vertex.rock > 0.0);
             let daylight =
-                lit.map_or(1.0, |cave_light| cave_light.daylight(carving.point(vertex), vertex.y, vertex.normal));
+                lit.map_or(1.0, |cave_light| cave_light.daylight(mesh.point(vertex), vertex.y, vertex.normal));
             CaveVertex {
                 position: [place.x, place.y, vertex.y, height_for_parent(vertex, heights, quads, spacing as f32)],
                 normal_and_rock: vertex.normal.extend(vertex.rock).to_array().map(|part| (part * 127.0) as i8),
                 daylight: [byte(lerp(1.0, daylight, vertex.rock).sqrt()); 4],
             }
         };
-        let mut vertices: Vec<_> = carving.vertices.iter().map(vertex).collect();
-        let plain = plain_cells(&carving, quads);
-        let [mut rims, rock] = [&carving.ground, &carving.rock].map(|triangles| quartered(triangles, &carving, quads));
-        let (low, high) = carving.volume.span;
-        let bottom = heights.iter().fold(low, |low, [own, _]| low.min(*own)) - SKIRT * id.side() as f32;
+        let mut vertices: Vec<_> = mesh.vertices.iter().map(vertex).collect();
+        let plain = plain_cells(&mesh, quads);
+        let [mut rims, rock] = [&mesh.ground, &mesh.rock].map(|triangles| by_quarter(triangles, &mesh, quads));
+        let (low, high) = mesh.volume.span;
+        let bottom = heights.iter().fold(low, |low, [own, _]| low.min(*own)) - SKIRT_DEPTH * id.side() as f32;
+        // Hang a skirt from the edges along each quarter's border.
         for quarter in 0..4 {
             let half = quads / 2;
             let first = [quarter % 2 * half, quarter / 2 * half];
-            let place = |vertex: u32| carving.vertices[vertex as usize].in_lattice();
+            let place = |vertex: u32| mesh.vertices[vertex as usize].in_lattice();
             let lines = BorderLine::around(first, first.map(|first| first + half));
             let is_outermost = |triangle: &&[u32; 3]| {
                 triangle.iter().any(|&vertex| lines.iter().any(|line| place(vertex)[line.axis] == line.at))
@@ -128,10 +135,10 @@ impl TileCaves {
             }
             QuarterRanges(starts)
         });
-        let collision = (id.level == 0).then(|| TileCollision::of_carving(&carving, corner, spacing));
+        let collision = (id.level == 0).then(|| TileCollision::of_caves(&mesh, corner, spacing));
         let caves = Self {
             bytes: size_of_val(&vertices[..]) + 4 * indices.len() + collision.as_ref().map_or(0, TileCollision::bytes),
-            holes: carving.vertices[..heights.len()].iter().map(|sample| sample.rock > 0.5).collect(),
+            holes: mesh.vertices[..heights.len()].iter().map(|sample| sample.rock > 0.5).collect(),
             height_range: (low, high),
             plain,
             rims,
@@ -141,15 +148,16 @@ impl TileCaves {
         Some((caves, CaveData { vertices, indices }))
     }
 
-    /// Whether the ground is gone at any corner of the quad under a place, which runs from 0 to 1 across the tile.
-    pub fn has_hole_at(&self, place: DVec2) -> bool {
+    /// Whether the ground is gone at any corner of the quad under `uv`, which runs from 0 to 1 across the tile.
+    pub fn has_hole_at(&self, uv: DVec2) -> bool {
         let side = self.holes.len().isqrt();
-        let place = place * (side - 1) as f64;
-        let [first, last] = [place.floor(), place.ceil()].map(|end| end.as_usizevec2());
+        let in_grid = uv * (side - 1) as f64;
+        let [first, last] = [in_grid.floor(), in_grid.ceil()].map(|end| end.as_usizevec2());
         [first.y, last.y].iter().any(|row| self.holes[row * side + first.x] || self.holes[row * side + last.x])
     }
 }
 
+/// The height that `vertex` has when the tile has fully morphed into its parent.
 fn height_for_parent(vertex: &CarvedVertex, heights: &[[f32; 2]], quads: usize, spacing: f32) -> f32 {
     let side = quads + 1;
     let [column, row] = vertex.cell.map(|part| part as usize);
@@ -163,25 +171,27 @@ fn height_for_parent(vertex: &CarvedVertex, heights: &[[f32; 2]], quads: usize, 
     vertex.y + (parent - own) * saturate(1.0 - (vertex.y - own).abs() / (MORPH_REACH * spacing))
 }
 
+/// The quarter of the tile that holds a position in its grid.
 fn quarter_at(place: Vec2, quads: usize) -> usize {
     let [east, south] = place.to_array().map(|along| usize::from(along > (quads / 2) as f32));
     2 * south + east
 }
 
-fn quartered(triangles: &[[u32; 3]], carving: &CaveMesh, quads: usize) -> Quartered {
-    let mut quarters = Quartered::default();
+fn by_quarter(triangles: &[[u32; 3]], mesh: &CaveMesh, quads: usize) -> TrianglesByQuarter {
+    let mut quarters = TrianglesByQuarter::default();
     for &triangle in triangles {
-        let [a, b, c] = triangle.map(|vertex| carving.vertices[vertex as usize].place());
+        let [a, b, c] = triangle.map(|vertex| mesh.vertices[vertex as usize].place());
         quarters[quarter_at(a.max(b).max(c), quads)].push(triangle);
     }
     quarters
 }
 
-fn plain_cells(carving: &CaveMesh, quads: usize) -> Quartered {
-    let mut quarters = Quartered::default();
+/// The triangles of the cells that no cave replaces.
+fn plain_cells(mesh: &CaveMesh, quads: usize) -> TrianglesByQuarter {
+    let mut quarters = TrianglesByQuarter::default();
     let south = quads as u32 + 1;
     for cell in (0..quads).flat_map(|row| (0..quads).map(move |column| [column, row])) {
-        if !carving.is_replaced(cell) {
+        if !mesh.is_replaced(cell) {
             let at = cell[1] as u32 * south + cell[0] as u32;
             let quarter = quarter_at(Vec2::new(cell[0] as f32, cell[1] as f32) + 0.5, quads);
             quarters[quarter].extend([[at, at + south, at + 1], [at + 1, at + south, at + south + 1]]);

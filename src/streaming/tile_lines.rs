@@ -1,5 +1,5 @@
-//! A stream or a road that is too narrow for its tile's maps is drawn as a line, so that it stays unbroken however far
-//! off it is.
+//! Builds lines for the streams and roads that are too narrow for a tile's maps, so that they stay unbroken however far
+//! off they are.
 
 use super::{draw_data::LineVertex, quadtree::TileId};
 use glam::DVec2;
@@ -15,27 +15,28 @@ use timberline_terrain::{
     earthworks::road::Road,
 };
 
-/// Half widths in texels: a river or a road is in a map from the first, and has a line up to the second.
+/// A river or a road shows in a tile's maps if its half width is at least this many texels.
 pub const MAPPED_FROM: f32 = 0.75;
+/// A river or a road has a line up to this half width in texels. The line fades out as the map takes over.
 const LINED_UP_TO: f32 = 1.1;
-/// A narrower one than this has no line either.
+/// Below this half width in texels, a river or a road is not drawn at all.
 const LINED_FROM: f32 = 0.02;
 
-/// A piece of line is about this many texels long.
-const PIECE_LENGTH: f32 = 1.5;
+/// A segment of a line is about this many texels long.
+const SEGMENT_LENGTH: f32 = 1.5;
 
-/// The most pieces of line in a tile: the renderer has indices for as many.
-const MAX_PIECES: usize = 50_000;
+/// The most segments in a tile. The renderer's index buffer for quads must hold as many.
+const MAX_SEGMENTS: usize = 50_000;
 
 /// Which of a tile's line segments lie where.
 #[derive(PartialEq)]
 pub struct TileLines {
-    /// The pieces in each quarter of the tile, and then in all of it.
+    /// The range of the segments in each quarter of the tile, and then in the whole tile.
     pub ranges: [Range<u32>; 5],
 }
 
-/// The pieces of each quarter of a tile.
-struct LinePieces {
+/// Collects the segments in each quarter of a tile.
+struct LineSegments {
     area: Area,
     /// The side of a texel, in metres.
     texel: f32,
@@ -43,30 +44,30 @@ struct LinePieces {
 }
 
 impl TileLines {
-    /// None if the tile has none. `texel` is the step of its maps.
+    /// Also returns the segments, or `None` if the tile has none. `texel` is the side of its maps' texels in metres.
     pub fn build(terrain: &Terrain, id: TileId, texel: f32) -> Option<(Self, Vec<[LineVertex; 4]>)> {
-        let mut pieces = LinePieces { area: id.area(), texel, quarters: Default::default() };
-        terrain.each_river(id.area(), |river| pieces.add_river(river));
-        terrain.earthworks().roads_in(id.area()).for_each(|road| pieces.add_road(road));
+        let mut segments = LineSegments { area: id.area(), texel, quarters: Default::default() };
+        terrain.each_river(id.area(), |river| segments.add_river(river));
+        terrain.earthworks().roads_in(id.area()).for_each(|road| segments.add_road(road));
         let mut end = 0;
-        let [first, second, third, fourth] = pieces.quarters.each_mut().map(|pieces| {
-            pieces.truncate(MAX_PIECES / 4);
-            end += pieces.len() as u32;
-            end - pieces.len() as u32..end
+        let [first, second, third, fourth] = segments.quarters.each_mut().map(|segments| {
+            segments.truncate(MAX_SEGMENTS / 4);
+            end += segments.len() as u32;
+            end - segments.len() as u32..end
         });
         let ranges = [first, second, third, fourth, 0..end];
-        (end > 0).then(|| (Self { ranges }, pieces.quarters.concat()))
+        (end > 0).then(|| (Self { ranges }, segments.quarters.concat()))
     }
 }
 
-impl LinePieces {
+impl LineSegments {
     fn is_lined(&self, half_width: f32) -> bool {
         (LINED_FROM..LINED_UP_TO).contains(&(half_width / self.texel))
     }
 
-    /// How many segments of this length make a piece.
-    fn stride(&self, segment: f64) -> usize {
-        ((PIECE_LENGTH * self.texel / (segment as f32).max(1.0)) as usize).max(1)
+    /// How many points of a centre line one segment spans.
+    fn stride(&self, point_spacing: f64) -> usize {
+        ((SEGMENT_LENGTH * self.texel / (point_spacing as f32).max(1.0)) as usize).max(1)
     }
 
     fn add_river(&mut self, river: &River) {
@@ -75,7 +76,7 @@ impl LinePieces {
         let mut first = 0;
         while first < last {
             let [from, to] = [river.points[first], river.points[last.min(first + stride)]];
-            // It cannot reach the tile in fewer strides than this.
+            // Far from the tile, skip as many strides as the river needs at least to reach it.
             let strides = self.area.distance(from.position) / (river.longest_step * stride as f64);
             first += stride * (strides as usize).clamp(1, last);
             if self.is_lined(from.half_width) && from.banks + to.banks > 0.0 {
@@ -96,18 +97,19 @@ impl LinePieces {
         }
     }
 
+    /// Adds a segment to each quarter that it crosses, clipped to that quarter.
     fn add(&mut self, [from, to]: [DVec2; 2], half_widths: [f32; 2], foam: f32, road_colour: [u8; 4]) {
         let Self { area, texel, .. } = *self;
         if !Area::around([from, to]).touches(&area) {
             return;
         }
         let half = area.size().x / 2.0;
-        for (pieces, step) in self.quarters.iter_mut().zip([DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE]) {
+        for (segments, step) in self.quarters.iter_mut().zip([DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE]) {
             let Some(span) = Area::square(area.min + step * half, half).clip(from, to) else { continue };
             let [start, end] = span.map(|t| (from.lerp(to, t) - area.min).as_vec2());
-            pieces.push([(0, -1.0), (0, 1.0), (1, 1.0), (1, -1.0)].map(|(which, side)| {
+            segments.push([(0, -1.0), (0, 1.0), (1, 1.0), (1, -1.0)].map(|(which, side)| {
                 let half_width = lerp(half_widths[0], half_widths[1], span[which] as f32);
-                // It gives way to the map as it widens, and to nothing as it narrows.
+                // The line gives way to the map as it widens, and fades out as it narrows.
                 let opacity = saturate((LINED_UP_TO - half_width / texel) / (LINED_UP_TO - MAPPED_FROM))
                     * saturate(half_width / (LINED_FROM * texel) - 1.0);
                 let ends = if which == 0 { [start, end] } else { [end, start] };

@@ -1,20 +1,22 @@
-//! The rivers and lakes of one tile. Wide water is painted by the ground's shader, from a map of its depth.
+//! Finds the rivers and lakes of one tile. The ground's shader paints wide water, from a map of its depth.
 
 use super::tile_lines::MAPPED_FROM;
 use half::f16;
 use timberline_core::math::{larger, saturate, smaller};
 use timberline_terrain::{drainage::runoff::Runoff, heightfield::Heightfield};
 
-/// Quads along the side of a block: the smallest piece of a tile that is drawn with or without water.
+/// The number of quads along the side of a patch. A patch is the smallest part of a tile that is drawn with or without
+/// the water's shader.
 pub const PATCH_QUADS: usize = 4;
 
-/// A block that has water on it.
+/// A patch that has water on it.
 #[derive(Clone, Copy, PartialEq)]
 pub struct WetPatch {
-    /// Its first quad.
+    /// The column and row of its first quad.
     pub corner: [u8; 2],
-    /// The height of its water, and the share of the block that is calm enough to mirror.
+    /// The height of its highest water.
     pub level: f32,
+    /// The share of the patch that is water calm enough to reflect the land.
     pub calm: f32,
 }
 
@@ -31,7 +33,7 @@ impl TileWater {
         let depths: Vec<_> = field.runoff.iter().map(|runoff| mapped_depth(runoff, texel)).collect();
         let encoded = |(runoff, &depth): (&Runoff, &f32)| {
             let current = runoff.current * (1.0 + runoff.foam);
-            // Gravel that is narrower than a texel would be dotted.
+            // A gravel bed that is narrower than a texel fades out, or it would show as a row of dots.
             let stones =
                 runoff.stones * if runoff.flow > 0.9 { saturate(2.0 * runoff.half_width / texel) } else { 1.0 };
             [depth, current.x, current.y, stones].map(|value| f16::from_f32(value).to_bits())
@@ -41,7 +43,7 @@ impl TileWater {
     }
 }
 
-/// The depth, or dry land for a stream that the map cannot hold.
+/// The depth for the water map. A stream that is too narrow for the map counts as dry land, and is drawn as a line.
 fn mapped_depth(runoff: &Runoff, texel: f32) -> f32 {
     let is_narrow = runoff.half_width < MAPPED_FROM * texel;
     if is_narrow { smaller(runoff.depth, -0.4) } else { runoff.depth }
@@ -51,11 +53,11 @@ fn wet_patches(field: &Heightfield, depths: &[f32], quads: usize, sea_level: f32
     let side = field.xs.len();
     let per_quad = (side - 1) / quads;
     let samples = PATCH_QUADS * per_quad + 1;
-    let block = |column: usize, row: usize| {
+    let patch = |column: usize, row: usize| {
         let mut found = WetPatch { corner: [column as u8, row as u8], level: f32::MIN, calm: 0.0 };
         for first in (0..samples).map(|down| (row * per_quad + down) * side + column * per_quad) {
             for (index, &depth) in (first..first + samples).zip(&depths[first..]) {
-                // The shader finds the sea on the mesh, which may lie lower than a sample.
+                // The margin is there because the shader finds the sea on the mesh, which may lie lower than a sample.
                 let is_sea = field.heights[index] < sea_level + 0.5;
                 if depth > 0.0 || is_sea {
                     let runoff = &field.runoff[index];
@@ -69,6 +71,6 @@ fn wet_patches(field: &Heightfield, depths: &[f32], quads: usize, sea_level: f32
     let starts = || (0..quads).step_by(PATCH_QUADS);
     starts()
         .flat_map(|row| starts().map(move |column| (column, row)))
-        .filter_map(|(column, row)| block(column, row))
+        .filter_map(|(column, row)| patch(column, row))
         .collect()
 }

@@ -14,17 +14,17 @@ use super::{
 };
 use bevy::{ecs::query::QueryData, platform::collections::HashMap, prelude::*};
 
-/// In metres.
+/// In a world with caves, a tile within this many metres counts as reaching down to the camera.
 const SIGHT_IN_CAVES: f64 = 500.0;
 
 /// A tile that is no longer wanted, and is kept in case the camera comes back.
 #[derive(Component)]
 pub struct Cached {
-    /// Counts up over time.
+    /// The number of the frame in which the tile was last wanted.
     since: u64,
 }
 
-/// An edit has changed the land under this tile. Its mesh goes when the rebuild is done.
+/// An edit has changed the land under this tile. Its mesh is replaced or removed when the rebuild is done.
 #[derive(Component)]
 #[component(storage = "SparseSet")]
 pub struct Rebuilding {
@@ -43,21 +43,22 @@ pub struct Tile {
     stale: Has<Stale>,
 }
 
-/// Walks down the quadtree. Roots always count as in view, so that turning never shows a hole.
+/// Walks down the quadtree, spawns the tiles that are wanted, and moves the others to the cache. Roots always count as
+/// in view, so that turning never shows a hole.
 pub(super) fn select_tiles(
     mut commands: Commands,
     camera: Single<(&Camera, &LodFocus)>,
     sunlight: Single<&Sunlight>,
     tiles: Query<Tile>,
     (world, shown): (Res<OpenWorld>, Option<Res<ShownWorld>>),
-    mut clock: Local<u64>,
+    mut frame_number: Local<u64>,
 ) {
     let (camera, focus) = *camera;
     let frustum = camera.frustum();
     let sea = world.0.sea.surface();
     let solid = shown.as_ref().and_then(|shown| shown.landscape.solid.as_ref());
     let mut unvisited: HashMap<_, _> = tiles.iter().map(|tile| (*tile.id, tile)).collect();
-    // Each with its parent's heights, and whether its parent is in view.
+    // Each waiting tile comes with its parent's range of heights, and with whether its parent is in view.
     let mut waiting: Vec<_> = focus.roots().map(|root| (root, sunlight.maps[2].range, true)).collect();
     while let Some((id, parent_heights, parent_in_view)) = waiting.pop() {
         let tile = unvisited.remove(&id);
@@ -80,12 +81,15 @@ pub(super) fn select_tiles(
         waiting.extend(children.map(|child| (child, (low, high), wanted.in_view)));
     }
 
-    *clock += 1;
+    *frame_number += 1;
     for tile in unvisited.values() {
         if tile.mesh.is_none() {
             commands.entity(tile.entity).despawn();
         } else if tile.wanted.is_some() {
-            commands.entity(tile.entity).remove::<(Wanted, Building<TileMesh>)>().insert(Cached { since: *clock });
+            commands
+                .entity(tile.entity)
+                .remove::<(Wanted, Building<TileMesh>)>()
+                .insert(Cached { since: *frame_number });
         }
     }
 }
@@ -93,10 +97,11 @@ pub(super) fn select_tiles(
 /// What a tile needs next.
 #[derive(Clone, Copy)]
 enum Need {
-    /// Any mesh, quickly.
+    /// The tile has no mesh, and needs a coarse one quickly.
     Draft,
+    /// The tile has a coarse mesh, and needs the fine one.
     Detail,
-    /// Its canopy and paint again, on the same relief.
+    /// The tile needs a new canopy and new paint, on the same geometry.
     Repaint,
 }
 
@@ -120,10 +125,10 @@ impl TileItem<'_, '_> {
         } else {
             (JobKind::HiddenDraft, JobKind::HiddenDetail)
         };
-        // Nearer than its own width, a tile's children are drawn in its place.
+        // Within a tile's own width of the camera, its children are drawn in its place, so it is no more urgent there.
         let distance = self.id.area().distance(focus.centre).max(self.id.side()) as u32;
         match need {
-            // The coarsest first: they stand in for the others.
+            // The coarsest drafts come first, since they can stand in for all the others.
             Need::Draft => Priority::new(draft, u32::from(u8::MAX - self.id.level)),
             Need::Detail => Priority::new(detail, distance),
             Need::Repaint => Priority::new(detail, distance / 4),
@@ -131,6 +136,7 @@ impl TileItem<'_, '_> {
     }
 }
 
+/// Queues a job for each wanted tile that needs one, and updates the priorities of those that wait.
 pub(super) fn build_tiles(
     mut commands: Commands,
     tiles: Query<Tile, With<Wanted>>,

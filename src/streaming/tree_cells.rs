@@ -17,16 +17,18 @@ use timberline_terrain::area::{Area, CHUNK_SIZE, ChunkCoord};
 /// How far a crown may reach over its chunk's border, in metres.
 const OVERHANG: f64 = 20.0;
 
-/// Trees are kept this much further than they are wanted, so that hovering at the edge builds nothing twice.
-const SLACK: f64 = CHUNK_SIZE / 2.0;
+/// Trees are kept this many metres beyond the range in which they are wanted, so that hovering at its edge builds
+/// nothing twice.
+const HYSTERESIS: f64 = CHUNK_SIZE / 2.0;
 
-/// Small things are scattered this many metres before they come into sight.
+/// Small plants and stones are scattered this many metres before they come into range.
 const SMALL_LOOKAHEAD: f64 = 60.0;
 
-/// The entity of a chunk's trees.
+/// Marks the entity of a chunk's trees.
 #[derive(Component, Clone, Copy)]
 pub struct TreeChunk(pub ChunkCoord);
 
+/// Spawns an entity for each chunk within the trees' range, and despawns those that are well beyond it.
 pub(super) fn select_chunks(
     mut commands: Commands,
     camera: Single<(&Camera, &LodFocus)>,
@@ -38,7 +40,7 @@ pub(super) fn select_chunks(
     let (camera, focus) = *camera;
     let frustum = camera.frustum();
     let budget = settings.quality.budget();
-    // Block trees are part of their tiles.
+    // In a world of blocks, the trees are part of the tiles.
     let range =
         if world.0.blocks.enabled { 0.0 } else { f64::from(budget.tree_range(&world.0.forest)).min(focus.range) };
     let (low, high) = sunlight.maps[1].range;
@@ -60,7 +62,7 @@ pub(super) fn select_chunks(
         }
     }
     for (chunk, (entity, wanted)) in unvisited {
-        if chunk.area().distance(focus.centre) >= range + SLACK {
+        if chunk.area().distance(focus.centre) >= range + HYSTERESIS {
             commands.entity(entity).despawn();
         } else if wanted.is_some() {
             commands.entity(entity).remove::<(Wanted, Building<ChunkTrees>)>();
@@ -70,6 +72,7 @@ pub(super) fn select_chunks(
 
 type Scattered<'a> = (Option<&'a ChunkTrees>, Has<Stale>, Option<&'a Building<ChunkTrees>>);
 
+/// Queues a job for each chunk whose trees are missing or stale.
 pub(super) fn scatter_trees(
     mut commands: Commands,
     chunks: Query<(Entity, &TreeChunk, &Wanted, Scattered)>,
@@ -87,8 +90,8 @@ pub(super) fn scatter_trees(
         if !is_stale && built.is_some_and(|built| built.small.is_some() || !with_small) {
             continue;
         }
-        let stage = if wanted.in_view { JobKind::Detail } else { JobKind::HiddenDetail };
-        let priority = Priority::new(stage, distance as u32);
+        let kind = if wanted.in_view { JobKind::Detail } else { JobKind::HiddenDetail };
+        let priority = Priority::new(kind, distance as u32);
         if let Some(job) = job {
             job.set_priority(priority);
         } else if wanted.in_view || all_round {

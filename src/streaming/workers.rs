@@ -1,4 +1,4 @@
-//! Threads that take jobs from a queue, the most urgent first, and keep going between frames.
+//! The worker threads. They take jobs from a queue, the most urgent first, and keep going between frames.
 
 use super::inputs::StreamSettings;
 use bevy::prelude::*;
@@ -16,6 +16,7 @@ use timberline_core::Error;
 pub struct Waker(Arc<OnceLock<Box<dyn Fn() + Send + Sync>>>);
 
 impl Waker {
+    /// Sets the function that wakes the window. Only the first call counts.
     pub fn connect(&self, wake: impl Fn() + Send + Sync + 'static) {
         _ = self.0.set(Box::new(wake));
     }
@@ -30,35 +31,39 @@ impl Waker {
 /// The kinds of job, the most urgent first.
 #[derive(Clone, Copy)]
 pub enum JobKind {
+    /// The coarse pass after an edit.
     Rebuild,
-    /// A moment's work that other work waits for.
+    /// A short job that other work waits for.
     Prerequisite,
     Draft,
     Detail,
     Sunlight,
+    /// A draft of a tile that is out of view.
     HiddenDraft,
+    /// A fine tile, or a chunk's trees, out of view.
     HiddenDetail,
 }
 
-/// A stage, then an order within it. Less is more urgent.
+/// A kind of job, and then an order within that kind. A smaller value is more urgent.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Priority(u64);
 
 impl Priority {
-    pub const fn new(stage: JobKind, order: u32) -> Self {
-        Self((stage as u64) << 32 | order as u64)
+    pub const fn new(kind: JobKind, order: u32) -> Self {
+        Self((kind as u64) << 32 | order as u64)
     }
 
     /// Whether the job changes the picture.
-    fn shows(self) -> bool {
+    fn changes_picture(self) -> bool {
         self < Self::new(JobKind::HiddenDraft, 0) && self != FREEING
     }
 }
 
+/// The priority of the job that drops what [`Workers::free`] was given.
 const FREEING: Priority = Priority::new(JobKind::Prerequisite, u32::MAX);
 
 /// What a job's owner and the queue share.
-struct Ticket {
+struct JobHandle {
     priority: AtomicU64,
     failed: AtomicBool,
 }
@@ -66,50 +71,52 @@ struct Ticket {
 /// A job that will give a `T`. Dropping it cancels the job, unless that has begun.
 #[derive(Component)]
 pub struct Building<T: Send + 'static> {
-    ticket: Arc<Ticket>,
+    handle: Arc<JobHandle>,
     result: Arc<Mutex<Option<T>>>,
 }
 
 impl<T: Send> Building<T> {
+    /// Takes the result, if the job has finished.
     pub fn take(&self) -> Option<T> {
         lock(&self.result).take()
     }
 
     pub fn has_failed(&self) -> bool {
-        self.ticket.failed.load(Relaxed)
+        self.handle.failed.load(Relaxed)
     }
 
-    /// Takes effect at the end of this frame.
+    /// The new priority takes effect at the end of this frame.
     pub fn set_priority(&self, priority: Priority) {
-        self.ticket.priority.store(priority.0, Relaxed);
+        self.handle.priority.store(priority.0, Relaxed);
     }
 }
 
 struct Job {
-    /// None if it cannot be cancelled.
-    ticket: Option<Weak<Ticket>>,
+    /// This is `None` for a job that cannot be cancelled.
+    handle: Option<Weak<JobHandle>>,
     priority: Priority,
-    /// It spreads its own work over all threads, so no other job starts meanwhile.
+    /// Whether the job spreads its own work over all threads. No other job starts while such a job runs.
     parallel: bool,
     work: Box<dyn FnOnce() + Send>,
 }
 
 impl Job {
     fn is_cancelled(&self) -> bool {
-        self.ticket.as_ref().is_some_and(|ticket| ticket.strong_count() == 0)
+        self.handle.as_ref().is_some_and(|handle| handle.strong_count() == 0)
     }
 
-    fn ticket(&self) -> Option<Arc<Ticket>> {
-        self.ticket.as_ref()?.upgrade()
+    fn handle(&self) -> Option<Arc<JobHandle>> {
+        self.handle.as_ref()?.upgrade()
     }
 }
 
 #[derive(Default)]
 struct Queue {
-    /// The most urgent last.
+    /// The waiting jobs, the most urgent last.
     jobs: Vec<Job>,
-    /// How many threads are taking jobs, and how many may.
+    /// The number of threads that are taking jobs.
     busy: usize,
+    /// The most threads that may take jobs.
     threads: usize,
     in_parallel_job: bool,
     failure: Option<Error>,
@@ -119,22 +126,24 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// The pool of worker threads, and its queue.
 #[derive(Resource, Default)]
 pub struct Workers {
     queue: Arc<Mutex<Queue>>,
     pool: Option<rayon::ThreadPool>,
     /// This frame's jobs. They join the queue together, so that none starts before a more urgent one is known.
     staged: Mutex<Vec<Job>>,
-    unwanted: Mutex<Vec<Box<dyn Send>>>,
+    /// The values that a worker will drop after this frame.
+    garbage: Mutex<Vec<Box<dyn Send>>>,
 }
 
 impl Workers {
-    /// `work` must keep to its own thread.
+    /// Queues a job for one thread. `work` must not use Rayon.
     pub fn start<T: Send>(&self, priority: Priority, work: impl FnOnce() -> T + Send + 'static) -> Building<T> {
         self.stage(priority, false, work)
     }
 
-    /// `work` has all the threads to itself, through Rayon.
+    /// Queues a job that has all the threads to itself, through Rayon.
     pub fn start_parallel<T: Send>(
         &self,
         priority: Priority,
@@ -149,20 +158,20 @@ impl Workers {
         parallel: bool,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Building<T> {
-        let ticket = Arc::new(Ticket { priority: priority.0.into(), failed: false.into() });
+        let handle = Arc::new(JobHandle { priority: priority.0.into(), failed: false.into() });
         let result = Arc::new(Mutex::new(None));
         let slot = result.clone();
         let work = Box::new(move || {
             let value = work();
             *lock(&slot) = Some(value);
         });
-        lock(&self.staged).push(Job { ticket: Some(Arc::downgrade(&ticket)), priority, parallel, work });
-        Building { ticket, result }
+        lock(&self.staged).push(Job { handle: Some(Arc::downgrade(&handle)), priority, parallel, work });
+        Building { handle, result }
     }
 
-    /// Drops `value` on a worker: freeing a view's worth of textures takes milliseconds.
+    /// Drops `value` on a worker, since freeing a view's worth of textures takes milliseconds.
     pub fn free(&self, value: impl Send + 'static) {
-        lock(&self.unwanted).push(Box::new(value));
+        lock(&self.garbage).push(Box::new(value));
     }
 
     pub fn is_idle(&self) -> bool {
@@ -183,19 +192,19 @@ pub(super) fn release(mut workers: ResMut<Workers>, settings: Res<StreamSettings
         workers.pool = builder.num_threads(settings.threads).build().ok();
     }
     let mut staged = std::mem::take(&mut *lock(&workers.staged));
-    let unwanted = std::mem::take(&mut *lock(&workers.unwanted));
-    if !unwanted.is_empty() {
-        staged.push(Job { ticket: None, priority: FREEING, parallel: false, work: Box::new(|| drop(unwanted)) });
+    let garbage = std::mem::take(&mut *lock(&workers.garbage));
+    if !garbage.is_empty() {
+        staged.push(Job { handle: None, priority: FREEING, parallel: false, work: Box::new(|| drop(garbage)) });
     }
     let mut queue = lock(&workers.queue);
     queue.threads = settings.threads;
     queue.jobs.retain(|job| !job.is_cancelled());
     queue.jobs.append(&mut staged);
     for job in &mut queue.jobs {
-        job.priority = job.ticket().map_or(job.priority, |ticket| Priority(ticket.priority.load(Relaxed)));
+        job.priority = job.handle().map_or(job.priority, |handle| Priority(handle.priority.load(Relaxed)));
     }
     queue.jobs.sort_by_key(|job| std::cmp::Reverse(job.priority));
-    let wanted = queue.enlist();
+    let wanted = queue.reserve_threads();
     drop(queue);
     for _ in 0..wanted {
         let queue = workers.queue.clone();
@@ -208,8 +217,8 @@ pub(super) fn release(mut workers: ResMut<Workers>, settings: Res<StreamSettings
 }
 
 impl Queue {
-    /// How many more threads should take jobs. They count as busy from now on.
-    fn enlist(&mut self) -> usize {
+    /// Returns how many more threads should take jobs, and counts them as busy from now on.
+    fn reserve_threads(&mut self) -> usize {
         let free = if self.in_parallel_job { 0 } else { self.threads.saturating_sub(self.busy) };
         let wanted = free.min(self.jobs.len());
         self.busy += wanted;
@@ -226,7 +235,8 @@ impl Queue {
     }
 }
 
-/// Runs on a thread of the pool until there is no job for it. It then leaves, which frees it to help a parallel job.
+/// Takes jobs on one thread of the pool until there is none for it. The thread is then free to help with a parallel
+/// job.
 fn take_jobs(shared: &Arc<Mutex<Queue>>, waker: &Waker) {
     loop {
         let mut queue = lock(shared);
@@ -234,27 +244,27 @@ fn take_jobs(shared: &Arc<Mutex<Queue>>, waker: &Waker) {
             queue.busy -= 1;
             let idle = queue.busy == 0;
             drop(queue);
-            // What was built out of view is collected now, and may call for more.
+            // One more frame collects what was built out of view, which may call for more jobs.
             if idle {
                 waker.wake();
             }
             return;
         };
         drop(queue);
-        let Job { ticket, priority, parallel, work } = job;
+        let Job { handle, priority, parallel, work } = job;
         if let Err(panic) = catch_unwind(AssertUnwindSafe(work)) {
             lock(shared).failure = Some(Error::from_panic(&*panic));
-            if let Some(ticket) = ticket.as_ref().and_then(Weak::upgrade) {
-                ticket.failed.store(true, Relaxed);
+            if let Some(handle) = handle.as_ref().and_then(Weak::upgrade) {
+                handle.failed.store(true, Relaxed);
             }
         }
-        if priority.shows() {
+        if priority.changes_picture() {
             waker.wake();
         }
         if parallel {
             let mut queue = lock(shared);
             queue.in_parallel_job = false;
-            for _ in 0..queue.enlist() {
+            for _ in 0..queue.reserve_threads() {
                 let shared = shared.clone();
                 let waker = waker.clone();
                 rayon::spawn(move || take_jobs(&shared, &waker));

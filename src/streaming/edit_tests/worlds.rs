@@ -71,7 +71,7 @@ pub const PLAIN: TestWorld = TestWorld {
     text: r#"(
         terrain: (
             layers: [
-                (feature_size: 220, height: 16, offset: 20, octaves: 2, mask: (by: Noise, region_size: 400, coverage: 0.8)),
+                (feature_size: 220, height: 16, offset: 20, mask: (by: Noise, region_size: 400, coverage: 0.8)),
                 (feature_size: 90, height: 8, mask: (by: Height, above: 10, fade: 30)),
             ],
             warp: (amount: 20, size: 200),
