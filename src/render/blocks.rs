@@ -1,4 +1,4 @@
-//! Lists the blocks in view, and those that cast shadows.
+//! Lists the draws for the blocks in view, and for those that cast shadows.
 
 use super::{
     ground::{GroundPass, placement},
@@ -14,9 +14,10 @@ use crate::streaming::{
 use glam::{DVec2, DVec3, Vec3, Vec4};
 use timberline_world::blocks::faces::Facing;
 
-/// `quads` has two triangles for each four corners.
+/// The blocks of a scene, as a camera at `eye` sees them.
 pub struct BlocksInView<'a> {
     pub scene: &'a Scene<'a>,
+    /// An index buffer with two triangles for each four vertices.
     pub quads: &'a wgpu::Buffer,
     pub eye: DVec2,
 }
@@ -44,7 +45,7 @@ impl<'a> BlocksInView<'a> {
         list.add(draw, &[[tile, morph, lattice]]);
     }
 
-    /// Of each part, only the faces that may look toward the camera.
+    /// Lists the blocks in view. Of each part it takes only the faces that may look toward the camera.
     pub fn list(&self, list: &mut DrawList<'a>, camera: &Camera, pass: GroundPass) {
         for (part, blocks) in self.parts(camera.frustum()) {
             let pipeline =
@@ -60,7 +61,7 @@ impl<'a> BlocksInView<'a> {
         }
     }
 
-    /// The faces that look away from the sun, so that no lit face shades itself.
+    /// Lists the shadow casters. They are the faces that look away from the sun, so that no lit face shades itself.
     pub fn list_casters(&self, list: &mut DrawList<'a>, frustum: Frustum, sun: Vec3, reach: f64) {
         for part in self.parts(frustum).filter(|(part, _)| part.area.distance(self.eye) < reach) {
             for facing in Facing::ALL.into_iter().filter(|facing| facing.normal().as_vec3().dot(sun) < 0.0) {

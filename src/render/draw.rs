@@ -11,15 +11,16 @@ use crate::streaming::{camera::Camera, inputs::OpenWorld, quadtree::LodFocus, se
 use bevy::{ecs::schedule::ScheduleLabel, prelude::*};
 use std::sync::Arc;
 
-/// The editor runs this after streaming in every frame; an app without a window runs it when it wants a picture.
+/// The schedule that draws. The editor runs it after streaming in every frame, and an app without a window runs it when
+/// it wants a picture.
 #[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Drawing;
 
-/// The drawing itself, which a hidden window leaves out.
+/// The systems that do the drawing itself. They are skipped while the window is hidden.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 pub struct DrawStep;
 
-/// What is drawn.
+/// What the picture shows.
 #[derive(Resource, Clone, Copy, Default, PartialEq)]
 pub enum Subject {
     #[default]
@@ -28,9 +29,9 @@ pub enum Subject {
     Tree(Studio),
 }
 
-/// What the target holds. This changes only when a frame is drawn.
+/// The inputs of the frame that the render target holds. This changes only when a frame is drawn.
 #[derive(Resource, Default)]
-pub struct Drawn(Option<Inputs>);
+pub struct Drawn(Option<FrameInputs>);
 
 impl Drawn {
     pub fn is_blank(&self) -> bool {
@@ -38,9 +39,9 @@ impl Drawn {
     }
 }
 
-/// All that a frame depends on.
+/// Everything that a frame depends on, as one comparable value.
 #[derive(PartialEq)]
-struct Inputs {
+struct FrameInputs {
     revision: u64,
     world: Arc<timberline_world::World>,
     camera: Camera,
@@ -50,7 +51,7 @@ struct Inputs {
     subject: Subject,
 }
 
-/// Draws once there is a [`Renderer`] and a [`RenderTarget`].
+/// Starts streaming once there is a [`Gpu`], and draws once there is a [`Renderer`] and a [`RenderTarget`].
 pub fn plugin(app: &mut App) {
     app.add_schedule(serial_schedule(Drawing))
         .init_resource::<Extras>()
@@ -66,6 +67,7 @@ fn start_streaming(mut commands: Commands, gpu: Res<Gpu>) {
     commands.insert_resource(gpu.uploader());
 }
 
+/// Draws a frame, unless the target already holds one with the same inputs.
 pub fn draw(
     (mut renderer, mut target): (ResMut<Renderer>, ResMut<RenderTarget>),
     (mut drawn, mut stats): (ResMut<Drawn>, ResMut<Stats>),
@@ -76,7 +78,7 @@ pub fn draw(
     subject: Res<Subject>,
 ) {
     let (camera, focus) = *camera;
-    let inputs = Inputs {
+    let inputs = FrameInputs {
         revision: entities.revision.in_view,
         world: world.0.clone(),
         camera: *camera,

@@ -1,4 +1,5 @@
-//! Lists all that stands on the ground: near ones as instances of meshes, far ones as one run of impostors for each chunk on each tile.
+//! Lists the draws for all that stands on the ground. Near things are instances of meshes. Far things are impostors,
+//! with one draw for each run of a chunk's instances on a tile.
 
 use super::{
     gpu::Gpu,
@@ -22,39 +23,47 @@ use timberline_core::math::{lerp, saturate};
 use timberline_terrain::area::{Area, ChunkCoord};
 use timberline_world::forest::species::VARIANTS;
 
-/// Small things change to their medium and their low mesh at these shares of their range.
+/// Small plants and stones change to their medium and their low mesh at these shares of their range.
 const SMALL_LOD_ENDS: [f32; 2] = [0.15, 0.4];
 
-/// A prop changes to them at these multiples of its radius, and is not drawn beyond the last.
+/// A prop changes to its medium and its low mesh at the first two of these multiples of its radius, and is not drawn
+/// beyond the third.
 const PROP_LOD_ENDS: [f32; 3] = [25.0, 70.0, 1500.0];
 
-/// Which of a chunk's lists is drawn.
-type Chooser = fn(&ChunkTrees) -> Option<&SortedInstances>;
-const TREES: Chooser = |chunk| Some(&chunk.trees);
-const FLOOR: Chooser = |chunk| chunk.small.as_ref();
+/// Picks one of a chunk's two lists of instances.
+type ListChoice = fn(&ChunkTrees) -> Option<&SortedInstances>;
+const TREES: ListChoice = |chunk| Some(&chunk.trees);
+const SMALL: ListChoice = |chunk| chunk.small.as_ref();
 
-/// Two triangles for each four corners.
-pub fn card_indices(gpu: &Gpu, cards: usize) -> wgpu::Buffer {
-    let indices: Vec<_> = (0..cards as u32).map(|card| [0, 1, 2, 2, 1, 3].map(|corner| card * 4 + corner)).collect();
+/// The dither window of an instance that is not fading, and so draws all its pixels.
+const OPAQUE: Vec4 = Vec4::Y;
+
+/// Within this many metres of the camera, a tree casts the shadow of its high mesh.
+const DETAILED_SHADOW_RANGE: f32 = 30.0;
+
+/// Makes an index buffer with two triangles for each four vertices.
+pub fn quad_indices(gpu: &Gpu, quads: usize) -> wgpu::Buffer {
+    let indices: Vec<_> = (0..quads as u32).map(|quad| [0, 1, 2, 2, 1, 3].map(|corner| quad * 4 + corner)).collect();
     gpu.buffer(&indices, wgpu::BufferUsages::INDEX)
 }
 
 /// Instances sorted by the mesh that draws them.
-pub struct Batches<'a> {
+pub struct MeshBatches<'a> {
     model_set: &'a ModelSet,
-    /// By detail, then by model.
+    /// The instances, by level of detail and then by variant.
     instances: [Vec<Vec<InstanceData>>; 3],
 }
 
-impl<'a> Batches<'a> {
+impl<'a> MeshBatches<'a> {
     pub fn new(model_set: &'a ModelSet) -> Self {
         Self { model_set, instances: [(); 3].map(|()| vec![Vec::new(); model_set.models.len() * VARIANTS]) }
     }
 
-    /// `foot` is relative to the camera, with the scale. `window` is as in `tree.wgsl`.
-    pub fn add(&mut self, model: usize, detail: usize, foot: Vec4, turn: f32, tint: f32, window: Vec4) {
+    /// Adds an instance of the variant numbered `model`. `foot` is its position from the camera, with its scale in w.
+    /// `tree.wgsl` explains `dither_window`.
+    pub fn add(&mut self, model: usize, detail: usize, foot: Vec4, turn: f32, tint: f32, dither_window: Vec4) {
         let (sin, cos) = turn.sin_cos();
-        self.instances[detail][model].push([foot, Vec4::new(sin, cos, tint, model as f32), window]);
+        self.instances[detail][model].push([foot, Vec4::new(sin, cos, tint, model as f32), dither_window]);
     }
 
     pub fn list(self, list: &mut DrawList<'a>, pipeline: PipelineKey) {
@@ -73,7 +82,7 @@ impl<'a> Batches<'a> {
     }
 }
 
-/// The trees of a picture as one view sees them.
+/// The trees, rocks, plants and props of a scene, as one view sees them.
 pub struct TreesInView<'a> {
     pub scene: &'a Scene<'a>,
     pub eye: DVec3,
@@ -82,12 +91,13 @@ pub struct TreesInView<'a> {
 }
 
 impl<'a> TreesInView<'a> {
-    /// Calls `visit` for each run of a chunk's trees on a part of a tile in view, within `reach` of `centre`, the nearest first.
-    fn each_run(
+    /// Calls `visit` with each contiguous run of a chunk's instances that is in view, lies on one part of a tile, and
+    /// is within `reach` metres of `centre`. The nearest come first.
+    fn for_each_run(
         &self,
         centre: DVec2,
         reach: f64,
-        choose: Chooser,
+        choose: ListChoice,
         mut visit: impl FnMut(&'a TilePart<'a>, ChunkCoord, &'a ChunkTrees, std::ops::Range<usize>),
     ) {
         if self.scene.shown.voxelizer.is_some() {
@@ -121,9 +131,16 @@ impl<'a> TreesInView<'a> {
         }
     }
 
-    /// Calls `visit` with each tree in view within `reach` of `centre`, its foot from the camera, and its radius.
-    fn each_tree(&self, centre: DVec2, reach: f64, choose: Chooser, mut visit: impl FnMut(&PackedInstance, Vec3, f32)) {
-        self.each_run(centre, reach, choose, |part, chunk, trees, run| {
+    /// Calls `visit` with each instance in view within `reach` metres of `centre`, its foot's position from the camera,
+    /// and its radius.
+    fn for_each_tree(
+        &self,
+        centre: DVec2,
+        reach: f64,
+        choose: ListChoice,
+        mut visit: impl FnMut(&PackedInstance, Vec3, f32),
+    ) {
+        self.for_each_run(centre, reach, choose, |part, chunk, trees, run| {
             for tree in choose(trees).into_iter().flat_map(|trees| &trees.all[run.clone()]) {
                 let ground = chunk.area().min + tree.offset();
                 let Some(variant) = self
@@ -147,14 +164,14 @@ impl<'a> TreesInView<'a> {
         });
     }
 
-    /// Each level of detail fades into the next over the last eighth of its range.
+    /// Lists the near trees as meshes. Each level of detail fades into the next over the last part of its range.
     pub fn list_meshes(&self, list: &mut DrawList<'a>, ranges: [f32; 3]) {
         let mut near = Vec::new();
-        self.each_tree(self.eye.xz(), (ranges[2] * MAX_LOD_SCALE).into(), TREES, |tree, foot, radius| {
+        self.for_each_tree(self.eye.xz(), (ranges[2] * MAX_LOD_SCALE).into(), TREES, |tree, foot, radius| {
             near.push((*tree, foot, radius))
         });
         near.sort_unstable_by_key(|(_, foot, _)| foot.length_squared() as u32);
-        let mut batches = Batches::new(&self.scene.shown.models);
+        let mut batches = MeshBatches::new(&self.scene.shown.models);
         for (tree, foot, radius) in near {
             let distance = foot.length() / (radius / USUAL_TREE_RADIUS).clamp(MIN_LOD_SCALE, MAX_LOD_SCALE);
             let mut drawn = 0.0;
@@ -169,15 +186,15 @@ impl<'a> TreesInView<'a> {
         batches.list(list, PipelineKey::Tree);
     }
 
-    /// Small things shrink into the ground toward the end of their `range`.
+    /// Lists the small plants and stones. They shrink into the ground toward the end of their `range`.
     pub fn list_small(&self, list: &mut DrawList<'a>, range: f32) {
-        let mut batches = Batches::new(&self.scene.shown.models);
-        self.each_tree(self.eye.xz(), range.into(), FLOOR, |tree, foot, radius| {
+        let mut batches = MeshBatches::new(&self.scene.shown.models);
+        self.for_each_tree(self.eye.xz(), range.into(), SMALL, |tree, foot, radius| {
             let end = range * (0.45 + 0.3 * radius).min(1.0) * lerp(0.7, 1.0, f32::from(tree.tint) / 255.0);
             let outward = foot.length() / end;
             if outward < 1.0 {
                 let shrunk = PackedInstance { scale: tree.scale * saturate(6.0 - 6.0 * outward), ..*tree };
-                add(&mut batches, &shrunk, SMALL_LOD_ENDS.partition_point(|&end| end < outward), foot, Vec4::Y);
+                add(&mut batches, &shrunk, SMALL_LOD_ENDS.partition_point(|&end| end < outward), foot, OPAQUE);
             }
         });
         batches.list(list, PipelineKey::Tree);
@@ -185,7 +202,7 @@ impl<'a> TreesInView<'a> {
 
     pub fn list_props(&self, list: &mut DrawList<'a>, pipeline: PipelineKey) {
         let Scene { shown, ground, .. } = self.scene;
-        let mut batches = Batches::new(&shown.models);
+        let mut batches = MeshBatches::new(&shown.models);
         for prop in &shown.landscape.model_registry.props {
             let Some((middle, radius)) = shown.models.variant(prop.variant_index()).map(|variant| variant.sphere)
             else {
@@ -204,44 +221,45 @@ impl<'a> TreesInView<'a> {
                     foot.extend(prop.scale),
                     prop.rotation.to_radians(),
                     prop.tint,
-                    Vec4::Y,
+                    OPAQUE,
                 );
             }
         }
         batches.list(list, pipeline);
     }
 
-    /// The meshes that cast the sharp shadows around `centre`.
+    /// Lists the meshes that cast shadows in the near cascade, which lies around `centre`.
     pub fn list_casters(&self, list: &mut DrawList<'a>, centre: DVec2, reach: f64) {
-        let mut batches = Batches::new(&self.scene.shown.models);
-        self.each_tree(centre, reach, TREES, |tree, foot, _| {
-            add(&mut batches, tree, if foot.length() < 30.0 { 0 } else { 1 }, foot, Vec4::Y)
+        let mut batches = MeshBatches::new(&self.scene.shown.models);
+        self.for_each_tree(centre, reach, TREES, |tree, foot, _| {
+            add(&mut batches, tree, if foot.length() < DETAILED_SHADOW_RANGE { 0 } else { 1 }, foot, OPAQUE)
         });
-        self.each_tree(centre, reach / 2.0, FLOOR, |tree, foot, _| add(&mut batches, tree, 2, foot, Vec4::Y));
+        self.for_each_tree(centre, reach / 2.0, SMALL, |tree, foot, _| add(&mut batches, tree, 2, foot, OPAQUE));
         batches.list(list, PipelineKey::TreeShadow);
         self.list_props(list, PipelineKey::TreeShadow);
     }
 
+    /// Lists the impostors within `reach` metres of `centre`. `quads` is from [`quad_indices`].
     pub fn list_impostors(
         &self,
         list: &mut DrawList<'a>,
         pipeline: PipelineKey,
-        cards: &'a wgpu::Buffer,
+        quads: &'a wgpu::Buffer,
         centre: DVec2,
         reach: f64,
     ) {
         let Some(sheets) = &self.scene.shown.models.impostors else { return };
-        self.each_run(centre, reach, TREES, |part, chunk, trees, run| {
+        self.for_each_run(centre, reach, TREES, |part, chunk, trees, run| {
             list.trees += run.len();
             let groups = [Some(part.mesh.cover.on_gpu()), Some(sheets.on_gpu())];
             let range = run.start as u32 * 6..run.end as u32 * 6;
-            let draw = Draw { pipeline, groups, vertices: Some(trees.impostors.on_gpu()), indices: Some(cards), range };
+            let draw = Draw { pipeline, groups, vertices: Some(trees.impostors.on_gpu()), indices: Some(quads), range };
             list.add(draw, &[placement(self.scene, part, self.eye.xz(), chunk.area().min, 0)]);
         });
     }
 }
 
-fn add(batches: &mut Batches, tree: &PackedInstance, detail: usize, foot: Vec3, window: Vec4) {
+fn add(batches: &mut MeshBatches, tree: &PackedInstance, detail: usize, foot: Vec3, dither_window: Vec4) {
     let turn = f32::from(tree.rotation) / 256.0 * std::f32::consts::TAU;
-    batches.add(tree.model(), detail, foot.extend(tree.scale), turn, f32::from(tree.tint) / 255.0, window);
+    batches.add(tree.model(), detail, foot.extend(tree.scale), turn, f32::from(tree.tint) / 255.0, dither_window);
 }

@@ -168,7 +168,8 @@ impl FrameUniform {
         frame
     }
 
-    /// This frame as the `mirrored` camera sees it from under water at `level`. All that lies below the water is clipped.
+    /// This frame as the `mirrored` camera sees it from under water at `level`. All that lies below the water is
+    /// clipped.
     pub fn seen_in_reflection(&self, mirrored: &Camera, level: f32) -> Self {
         let eye_height = mirrored.position.y as f32;
         // The near plane becomes the water's surface, after Eric Lengyel's oblique frustum. The factor of 0.2 keeps the

@@ -1,7 +1,7 @@
-//! Lists the ground in view, and the grass near the camera.
+//! Lists the draws for the ground in view, for the land that casts shadows, and for the grass near the camera.
 
 use super::{
-    gpu::Gpu,
+    grid::{Grid, SIDES},
     list::{Draw, DrawList},
     pipelines::{GroundFeatures, InstanceData, PipelineKey},
     scene::Scene,
@@ -12,8 +12,7 @@ use crate::streaming::{
     camera::{Camera, Frustum},
     ground::TilePart,
     tile_caves::{QuarterRanges, TileCaves},
-    tile_geometry::{STRIDES, WHOLE_TILE},
-    tile_water::PATCH_QUADS,
+    tile_geometry::WHOLE_TILE,
 };
 use glam::{DVec2, Vec4};
 use std::ops::Range;
@@ -21,114 +20,11 @@ use timberline_core::hash;
 use timberline_terrain::area::Area;
 use timberline_world::World;
 
-/// The way out through each side of a square: north, east, south and west.
-const SIDES: [DVec2; 4] = [DVec2::NEG_Y, DVec2::X, DVec2::Y, DVec2::NEG_X];
+/// A tuft of grass has five blades of one triangle each.
+const VERTICES_PER_TUFT: u32 = 15;
 
-/// The mesh that all tiles of one size share. Heights come from each tile's texture.
-pub struct Grid {
-    quads: usize,
-    vertices: wgpu::Buffer,
-    indices: wgpu::Buffer,
-    /// For each corner that the camera may be nearest, and each of the [`STRIDES`]: the four quarters, then the whole.
-    parts: [[[Range<u32>; 5]; STRIDES.len()]; 4],
-    /// For each of the [`STRIDES`]: the first block, without a skirt.
-    blocks: [Range<u32>; STRIDES.len()],
-    /// For each of the [`STRIDES`]: that block's skirt on each of the [`SIDES`].
-    block_skirts: [[Range<u32>; 4]; STRIDES.len()],
-}
-
-impl Grid {
-    pub fn new(gpu: &Gpu, quads: usize) -> Self {
-        let side = quads as u32 + 1;
-        let half = quads as u32 / 2;
-        let vertex = |index: u32| [index % side, index / side % side, index / (side * side), 0].map(|part| part as u8);
-        let (vertices, mut indices): (Vec<_>, _) = ((0..2 * side * side).map(vertex).collect(), Vec::new());
-        let squares = [(0, half), (half, half), (half * side, half), (half * side + half, half), (0, 2 * half)];
-        let parts = [0, 1, 2, 3].map(|nearest| {
-            STRIDES.map(|stride| {
-                squares.map(|(corner, size)| {
-                    let first = indices.len() as u32;
-                    add_square(
-                        &mut indices,
-                        corner,
-                        size / stride as u32,
-                        [stride as u32, stride as u32 * side],
-                        side * side,
-                        nearest,
-                    );
-                    first..indices.len() as u32
-                })
-            })
-        });
-        let blocks = STRIDES.map(|stride| {
-            let first = indices.len() as u32;
-            add_quads(&mut indices, 0, (PATCH_QUADS / stride) as u32, [stride as u32, stride as u32 * side], 0);
-            first..indices.len() as u32
-        });
-        let block_skirts = STRIDES.map(|stride| {
-            [0, 1, 2, 3].map(|which| {
-                let first = indices.len() as u32;
-                add_skirt(
-                    &mut indices,
-                    0,
-                    (PATCH_QUADS / stride) as u32,
-                    [stride as u32, stride as u32 * side],
-                    side * side,
-                    which,
-                );
-                first..indices.len() as u32
-            })
-        });
-        Self {
-            blocks,
-            block_skirts,
-            quads,
-            vertices: gpu.buffer(&vertices, wgpu::BufferUsages::VERTEX),
-            indices: gpu.buffer(&indices, wgpu::BufferUsages::INDEX),
-            parts,
-        }
-    }
-}
-
-/// A square of `size` quads a side. `east` and `south` step from one vertex to the next. It starts at the `nearest`
-/// corner, so that hidden slopes are not shaded.
-fn add_quads(indices: &mut Vec<u32>, corner: u32, size: u32, [east, south]: [u32; 2], nearest: usize) {
-    // Narrow strips, so that vertices are still in the cache when the next row needs them.
-    let width = size.min(16);
-    let from = |far_end: usize, index: u32| if far_end == 1 { size - 1 - index } else { index };
-    for strip in (0..size).step_by(width as usize) {
-        for at in (0..size * width).map(|quad| {
-            corner + from(nearest / 2, quad / width) * south + from(nearest % 2, strip + quad % width) * east
-        }) {
-            indices.extend([at, at + south, at + east, at + east, at + south, at + south + east]);
-        }
-    }
-}
-
-/// The same with a skirt around it. `foot` steps to the vertex below.
-fn add_square(indices: &mut Vec<u32>, corner: u32, size: u32, [east, south]: [u32; 2], foot: u32, nearest: usize) {
-    add_quads(indices, corner, size, [east, south], nearest);
-    for side in 0..SIDES.len() {
-        add_skirt(indices, corner, size, [east, south], foot, side);
-    }
-}
-
-/// The skirt on one of the [`SIDES`] of a square.
-fn add_skirt(indices: &mut Vec<u32>, corner: u32, size: u32, [east, south]: [u32; 2], foot: u32, side: usize) {
-    let north_east = corner + size * east;
-    let south_east = corner + size * (east + south);
-    let south_west = corner + size * south;
-    let rim = |step: u32| {
-        [corner + step * east, north_east + step * south, south_east - step * east, south_west - step * south][side]
-    };
-    for step in 0..size {
-        let [from, to] = [rim(step), rim(step + 1)];
-        indices.extend([from, to, from + foot, to, to + foot, from + foot]);
-    }
-}
-
-/// Which of the [`STRIDES`] draws a part within the quality's error. Even ground seen from low down would
-/// otherwise be thousands of slivers, and those cost far more than their pixels.
+/// The index of the longest stride that draws a part within the quality's error. At full detail, level ground that is
+/// seen from low down would be thousands of slivers, which cost far more than their pixels.
 fn stride_for(scene: &Scene, part: &TilePart, distance: f64, sea_level: f32) -> usize {
     let geometry = &part.mesh.geometry;
     // From above, a small error in height moves a flat shore a long way.
@@ -142,7 +38,8 @@ fn stride_for(scene: &Scene, part: &TilePart, distance: f64, sea_level: f32) -> 
     geometry.stride_errors.iter().rposition(|errors| errors[part.quarter.unwrap_or(WHOLE_TILE)] <= allowed).unwrap_or(0)
 }
 
-/// Where a part's tile is, as `tile.wgsl` wants it, with the corner of what is drawn on it.
+/// The `Placement` of `tile.wgsl` for a part's tile. `plot` is the corner of what is drawn on the tile, and `seed` is
+/// that of a plot of grass.
 pub fn placement(scene: &Scene, part: &TilePart, eye: DVec2, plot: DVec2, seed: u32) -> InstanceData {
     let id = part.id();
     let (start, end) = scene.ground.focus.morph_range(part.id());
@@ -164,13 +61,15 @@ fn caves_of<'a>(part: &TilePart<'a>) -> Option<(&'a TileCaves, &'a GpuMesh)> {
 /// What the ground is drawn for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum GroundPass {
+    /// The main picture.
     Plain,
-    /// With the editor's marks, or in a special view.
+    /// The main picture, with the editor's overlays or in the unlit view.
     Marked,
-    /// Small and rippled: it needs no water and no fine detail.
-    Mirror,
+    /// The planar reflection. It is small and rippled, so it needs no water and no fine detail.
+    Reflection,
 }
 
+/// Lists the ground in view, each part with the cheapest pipeline that has all that it needs.
 pub fn list_ground<'a>(
     list: &mut DrawList<'a>,
     grids: &'a [Grid],
@@ -182,7 +81,7 @@ pub fn list_ground<'a>(
     let eye = camera.ground_position();
     let frustum = camera.frustum();
     let sea_level = world.sea.surface();
-    let mut carved = Vec::new();
+    let mut cave_draws = Vec::new();
     for part in scene.parts.iter().filter(|part| frustum.sees(part.area, part.mesh.geometry.height_range)) {
         let geometry = &part.mesh.geometry;
         let Some(grid) = grids.iter().find(|grid| grid.quads == geometry.quads) else { continue };
@@ -190,9 +89,11 @@ pub fn list_ground<'a>(
         let nearest = usize::from(eye.x > part.area.centre().x) + 2 * usize::from(eye.y > part.area.centre().y);
         let stride = stride_for(scene, part, distance, sea_level);
         let features = GroundFeatures {
-            wet: pass != GroundPass::Mirror && geometry.water.is_none() && geometry.height_range.0 < sea_level + 0.5,
+            wet: pass != GroundPass::Reflection
+                && geometry.water.is_none()
+                && geometry.height_range.0 < sea_level + 0.5,
             drained: geometry.water.is_some(),
-            near: pass != GroundPass::Mirror && distance < f64::from(DETAIL_AT_CAMERA / DETAIL_FADE),
+            near: pass != GroundPass::Reflection && distance < f64::from(DETAIL_AT_CAMERA / DETAIL_FADE),
             marked: pass == GroundPass::Marked || part.mesh.painted || world.surface.flat_shading,
             many_bands: world.surface.bands.len() > 4,
             paved: geometry.has_road_map,
@@ -207,41 +108,35 @@ pub fn list_ground<'a>(
         };
         let whole = placement(scene, part, eye, eye, 0);
         if let Some((caves, cave_mesh)) = caves_of(part) {
-            // Wet blocks would cover its holes.
-            let has_water = geometry.water.is_some() && pass != GroundPass::Mirror;
+            // Wet patches would cover the caves' mouths, so the whole tile is drawn with water.
+            let has_water = geometry.water.is_some() && pass != GroundPass::Reflection;
             let features = GroundFeatures { wet: features.wet || has_water, ..features };
             let own = |quarters: QuarterRanges| Draw {
                 indices: Some(&cave_mesh.indices),
                 ..draw(features, &quarters.range(part.quarter))
             };
             list.add(own(caves.plain), &[whole]);
-            carved.extend([caves.rims, caves.rock].map(|quarters| {
-                (
-                    Draw {
-                        pipeline: PipelineKey::Caves(features),
-                        vertices: Some(&cave_mesh.vertices),
-                        ..own(quarters)
-                    },
-                    whole,
-                )
-            }));
+            for quarters in [caves.rims, caves.rock] {
+                let pipeline = PipelineKey::Caves(features);
+                cave_draws.push((Draw { pipeline, vertices: Some(&cave_mesh.vertices), ..own(quarters) }, whole));
+            }
             continue;
         }
-        if pass != GroundPass::Mirror {
-            for (range, blocks) in wet_pieces(grid, stride, part, eye) {
+        if pass != GroundPass::Reflection {
+            for (range, patches) in wet_patch_draws(grid, stride, part, eye) {
                 let placed = |&[x, z]: &[u8; 2]| [whole[0], whole[1], Vec4::new(x.into(), z.into(), 0.0, 0.0)];
-                let instances: Vec<_> = blocks.iter().map(placed).collect();
+                let instances: Vec<_> = patches.iter().map(placed).collect();
                 list.add(draw(GroundFeatures { wet: true, ..features }, range), &instances);
             }
         }
         list.add(draw(features, &grid.parts[nearest][stride][part.quarter.unwrap_or(WHOLE_TILE)]), &[whole]);
     }
-    // Most of them are hidden by the ground.
-    carved.into_iter().for_each(|(draw, placed)| list.add(draw, &[placed]));
+    // The caves come last, since the ground hides most of them.
+    cave_draws.into_iter().for_each(|(draw, placed)| list.add(draw, &[placed]));
 }
 
-/// The land that may cast shadows within `reach` of the camera, in a world with caves or arches. With those alone, a
-/// cave's shadow would show beside the softer one of the cliff that it is in.
+/// Lists the land within `reach` metres of the camera as shadow casters, in a world with caves or arches. The plain
+/// ground casts too, or a cave's sharp shadow would show beside the softer one of the cliff that it is in.
 pub fn list_rock_casters<'a>(
     list: &mut DrawList<'a>,
     grids: &'a [Grid],
@@ -276,22 +171,29 @@ pub fn list_rock_casters<'a>(
     }
 }
 
-/// Nearly every drained tile has some water, so only its wet blocks pay for that. They hide the dry ground. Each piece
-/// is a range of the grid's indices, and the corners of the blocks to draw it at.
-fn wet_pieces<'a>(grid: &'a Grid, stride: usize, part: &TilePart, eye: DVec2) -> Vec<(&'a Range<u32>, Vec<[u8; 2]>)> {
-    let mut pieces = vec![(&grid.blocks[stride], part.wet_patches().map(|(block, _)| block.corner).collect())];
+/// The draws for a part's wet patches. Nearly every drained tile has some water, so only those patches pay for the
+/// water's shader, and they hide the dry ground that is drawn after them. Each draw is a range of the grid's indices,
+/// with the corners of the patches to draw it at.
+fn wet_patch_draws<'a>(
+    grid: &'a Grid,
+    stride: usize,
+    part: &TilePart,
+    eye: DVec2,
+) -> Vec<(&'a Range<u32>, Vec<[u8; 2]>)> {
+    let mut pieces = vec![(&grid.patches[stride], part.wet_patches().map(|(patch, _)| patch.corner).collect())];
     // A crack between tiles shows the skirt that faces the camera, which must be wet too.
     let half = part.area.size().x / 2.0;
-    for (skirt, outward) in grid.block_skirts[stride].iter().zip(SIDES) {
+    for (skirt, outward) in grid.patch_skirts[stride].iter().zip(SIDES) {
         let beyond_edge = |point: DVec2| (point - part.area.centre()).dot(outward) - half;
         if beyond_edge(eye) > 0.0 {
             let on_edge = part.wet_patches().filter(|&(_, centre)| beyond_edge(centre) > -part.patch_side());
-            pieces.push((skirt, on_edge.map(|(block, _)| block.corner).collect()));
+            pieces.push((skirt, on_edge.map(|(patch, _)| patch.corner).collect()));
         }
     }
     pieces
 }
 
+/// Lists one draw for each plot of grass within `range` metres.
 pub fn list_grass<'a>(list: &mut DrawList<'a>, scene: &'a Scene<'a>, camera: &Camera, range: f64) {
     let eye = camera.ground_position();
     let frustum = camera.frustum();
@@ -309,8 +211,10 @@ pub fn list_grass<'a>(list: &mut DrawList<'a>, scene: &'a Scene<'a>, camera: &Ca
             let tufts =
                 (TUFTS_PER_PLOT * (THINNING_DISTANCE / (distance as f32).max(THINNING_DISTANCE)).powi(2)) as u32;
             let seed = hash::cell(0, cell.x as i32 as u32, cell.y as i32 as u32) >> 16;
-            let draw =
-                Draw { groups: [Some(part.mesh.cover.on_gpu()), None], ..Draw::bare(PipelineKey::Grass, tufts * 15) };
+            let draw = Draw {
+                groups: [Some(part.mesh.cover.on_gpu()), None],
+                ..Draw::without_buffers(PipelineKey::Grass, tufts * VERTICES_PER_TUFT)
+            };
             list.add(draw, &[placement(scene, part, eye, plot.min, seed)]);
         }
     }

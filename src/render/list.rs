@@ -1,4 +1,4 @@
-//! A list of draws: what to draw is decided first, and told to the graphics card in one place.
+//! A list of draws. What to draw is decided first, and is then recorded into a render pass in one place.
 
 use super::{
     gpu::Gpu,
@@ -6,31 +6,35 @@ use super::{
 };
 use std::ops::Range;
 
+/// One draw call, without its instances.
 pub struct Draw<'a> {
     pub pipeline: PipelineKey,
-    /// The shaders' groups 1 and 2.
+    /// The bind groups 1 and 2. Group 0 is the frame's.
     pub groups: [Option<&'a wgpu::BindGroup>; 2],
     pub vertices: Option<&'a wgpu::Buffer>,
     pub indices: Option<&'a wgpu::Buffer>,
-    /// Of the indices, or of the vertices if there are none.
+    /// The range of the indices, or of the vertices if there are no indices.
     pub range: Range<u32>,
 }
 
 impl Draw<'_> {
     /// A draw that needs no buffers.
-    pub fn bare(pipeline: PipelineKey, vertices: u32) -> Self {
+    pub fn without_buffers(pipeline: PipelineKey, vertices: u32) -> Self {
         Self { pipeline, groups: [None; 2], vertices: None, indices: None, range: 0..vertices }
     }
 }
 
 #[derive(Default)]
 pub struct DrawList<'a> {
+    /// Each draw, with its range of `instances`.
     draws: Vec<(Draw<'a>, Range<u32>)>,
     instances: Vec<InstanceData>,
+    /// The number of trees, for the statistics.
     pub trees: usize,
 }
 
 impl<'a> DrawList<'a> {
+    /// Adds a draw, unless it would draw nothing.
     pub fn add(&mut self, draw: Draw<'a>, instances: &[InstanceData]) {
         if !instances.is_empty() && !draw.range.is_empty() {
             let first = self.instances.len() as u32;
@@ -39,9 +43,10 @@ impl<'a> DrawList<'a> {
         }
     }
 
-    /// The sky between two heights of the picture, from -1 at its foot to 1, or the open sea there.
+    /// Adds a strip of sky or open sea between two heights of the picture, which run from -1 at its foot to 1 at its
+    /// top.
     pub fn add_background(&mut self, pipeline: PipelineKey, bottom: f32, top: f32) {
-        self.add(Draw::bare(pipeline, 6), &[[glam::Vec4::new(bottom, top, 0.0, 0.0); 3]]);
+        self.add(Draw::without_buffers(pipeline, 6), &[[glam::Vec4::new(bottom, top, 0.0, 0.0); 3]]);
     }
 
     pub fn calls(&self) -> usize {
@@ -56,6 +61,7 @@ impl<'a> DrawList<'a> {
             .sum()
     }
 
+    /// Records the draws in order, and sets only the pipelines and buffers that differ from the draw before.
     pub fn record(&self, gpu: &Gpu, pipelines: &mut Pipelines, samples: u32, pass: &mut wgpu::RenderPass) {
         pass.set_vertex_buffer(0, gpu.buffer(&self.instances, wgpu::BufferUsages::VERTEX).slice(..));
         let mut last: Option<&Draw> = None;

@@ -1,15 +1,17 @@
-//! Draws the streamed entities into a texture, with our own wgpu pipelines. The editor's viewport and
-//! `timberline render` are both this.
+//! Draws the streamed entities into a texture, with our own wgpu pipelines. Both the editor's viewport and `timberline
+//! render` use it. All use of the graphics device goes through this module.
 
 mod blocks;
 pub mod draw;
 mod forest;
 mod frame;
 pub mod gpu;
+mod grid;
 mod ground;
 mod list;
 pub mod marks;
 pub mod offscreen;
+mod passes;
 mod patterns;
 mod pipelines;
 pub mod renderer;

@@ -1,4 +1,4 @@
-//! Finished pictures without a window, from the same plugins as the editor's.
+//! Draws finished pictures without a window, with the same plugins as the editor.
 
 use super::{
     draw::{self, Drawing},
@@ -14,6 +14,7 @@ use std::sync::Arc;
 use timberline_core::{Error, Progress, Result, bitmap::Bitmap};
 use timberline_world::{Landscape, World, scenery::View};
 
+/// An app with streaming, a renderer and a device of its own.
 pub struct Offscreen {
     pub streaming: Headless,
     gpu: Gpu,
@@ -54,7 +55,7 @@ impl Offscreen {
         })
     }
 
-    /// Draws what is built.
+    /// Draws whatever is built so far.
     pub fn draw(&mut self, extras: &Extras) -> Stats {
         let entities = self.streaming.app.world_mut();
         entities.insert_resource(extras.clone());
@@ -67,7 +68,7 @@ impl Offscreen {
     }
 }
 
-/// A species of `world` as the tree editor shows it.
+/// Draws a species of `world` as the tree editor shows it.
 pub fn tree_picture(size: [u32; 2], world: &World, studio: &Studio) -> Result<Bitmap> {
     check_size(size)?;
     let gpu = Gpu::headless()?;

@@ -1,4 +1,4 @@
-//! The shaders, and the fixed state that each is drawn with.
+//! The shaders' source, and the render pipelines that are compiled from it.
 
 use super::{
     gpu::{COLOUR_FORMAT, Gpu},
@@ -14,6 +14,7 @@ pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 macro_rules! shaders {
     ($($name:literal),*) => { concat!($(include_str!(concat!("../../assets/shaders/", $name, ".wgsl"))),*) };
 }
+// The files are joined into one module, so each can use what the others declare.
 const SOURCE: &str = shaders!(
     "features",
     "frame",
@@ -42,33 +43,35 @@ pub struct OverlayVertex {
     pub colour: [u8; 4],
 }
 
-/// What each draw, or each tree of a draw, is told: the shaders' locations 4, 5 and 6.
+/// The data of one instance, at the shaders' locations 4, 5 and 6. Its meaning depends on the pipeline.
 pub type InstanceData = [glam::Vec4; 3];
 
-const INSTANCES: VertexBufferLayout = VertexBufferLayout {
+const INSTANCE_LAYOUT: VertexBufferLayout = VertexBufferLayout {
     array_stride: size_of::<InstanceData>() as u64,
     step_mode: VertexStepMode::Instance,
     attributes: &vertex_attr_array![4 => Float32x4, 5 => Float32x4, 6 => Float32x4],
 };
 
-const fn vertices(stride: usize, attributes: &'static [wgpu::VertexAttribute]) -> VertexBufferLayout<'static> {
+const fn vertex_layout(stride: usize, attributes: &'static [wgpu::VertexAttribute]) -> VertexBufferLayout<'static> {
     VertexBufferLayout { array_stride: stride as u64, step_mode: VertexStepMode::Vertex, attributes }
 }
-const GRID: VertexBufferLayout = vertices(4, &vertex_attr_array![0 => Uint8x4]);
-const TREES: VertexBufferLayout =
-    vertices(size_of::<Vertex>(), &vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x3, 3 => Float32x4]);
-const TREE_INSTANCES: VertexBufferLayout =
-    vertices(size_of::<PackedInstance>(), &vertex_attr_array![0 => Uint16x2, 1 => Uint8x4, 2 => Float32]);
-const STREAMS: VertexBufferLayout =
-    vertices(size_of::<LineVertex>(), &vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Unorm8x4]);
-const HOLLOWS: VertexBufferLayout =
-    vertices(size_of::<CaveVertex>(), &vertex_attr_array![0 => Float32x4, 1 => Snorm8x4, 2 => Unorm8x4]);
-const BLOCKS: VertexBufferLayout =
-    vertices(size_of::<BlockVertex>(), &vertex_attr_array![0 => Uint8x4, 1 => Float32x2, 2 => Unorm8x4]);
-const MARKS: VertexBufferLayout =
-    vertices(size_of::<OverlayVertex>(), &vertex_attr_array![0 => Float32x3, 1 => Unorm8x4]);
+const GRID_LAYOUT: VertexBufferLayout = vertex_layout(4, &vertex_attr_array![0 => Uint8x4]);
+const MESH_LAYOUT: VertexBufferLayout = vertex_layout(
+    size_of::<Vertex>(),
+    &vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x3, 3 => Float32x4],
+);
+const IMPOSTOR_LAYOUT: VertexBufferLayout =
+    vertex_layout(size_of::<PackedInstance>(), &vertex_attr_array![0 => Uint16x2, 1 => Uint8x4, 2 => Float32]);
+const LINE_LAYOUT: VertexBufferLayout =
+    vertex_layout(size_of::<LineVertex>(), &vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Unorm8x4]);
+const CAVE_LAYOUT: VertexBufferLayout =
+    vertex_layout(size_of::<CaveVertex>(), &vertex_attr_array![0 => Float32x4, 1 => Snorm8x4, 2 => Unorm8x4]);
+const BLOCK_LAYOUT: VertexBufferLayout =
+    vertex_layout(size_of::<BlockVertex>(), &vertex_attr_array![0 => Uint8x4, 1 => Float32x2, 2 => Unorm8x4]);
+const OVERLAY_LAYOUT: VertexBufferLayout =
+    vertex_layout(size_of::<OverlayVertex>(), &vertex_attr_array![0 => Float32x3, 1 => Unorm8x4]);
 
-/// The optional parts of the ground's shader.
+/// The optional parts of the ground's shader. `features.wgsl` explains each.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct GroundFeatures {
     pub wet: bool,
@@ -87,7 +90,7 @@ pub struct BlockFeatures {
     pub marked: bool,
 }
 
-/// A way to draw.
+/// Identifies a render pipeline: a pair of shaders, their features, and the fixed state.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum PipelineKey {
     Ground(GroundFeatures),
@@ -103,16 +106,18 @@ pub enum PipelineKey {
     TreeShadow,
     Impostor,
     ImpostorShadow,
+    /// An impostor in the tree editor, which stands on no tile.
     LoneImpostor,
     OpenSea,
     Sky,
     Lines,
     Shapes,
+    /// The floor of the tree editor.
     Floor,
 }
 
 impl PipelineKey {
-    /// The names of its vertex and fragment functions.
+    /// The names of the pipeline's vertex and fragment functions.
     pub(super) fn entry_points(self) -> (&'static str, &'static str) {
         match self {
             Self::Ground(_) => ("ground_vertex", "ground_fragment"),
@@ -146,20 +151,20 @@ impl PipelineKey {
             paved: true,
             littered: true,
         };
-        let parts = match self {
-            Self::Ground(parts) | Self::Caves(parts) => parts,
+        let features = match self {
+            Self::Ground(features) | Self::Caves(features) => features,
             Self::Blocks(BlockFeatures { wet, marked }) => GroundFeatures { wet, marked, ..all },
             _ => all,
         };
         [
             ("CARVED", matches!(self, Self::Caves(_)).into()),
-            ("WET", parts.wet.into()),
-            ("DRAINED", parts.drained.into()),
-            ("NEAR", parts.near.into()),
-            ("MARKED", parts.marked.into()),
-            ("MANY_BANDS", parts.many_bands.into()),
-            ("PAVED", parts.paved.into()),
-            ("LITTERED", parts.littered.into()),
+            ("WET", features.wet.into()),
+            ("DRAINED", features.drained.into()),
+            ("NEAR", features.near.into()),
+            ("MARKED", features.marked.into()),
+            ("MANY_BANDS", features.many_bands.into()),
+            ("PAVED", features.paved.into()),
+            ("LITTERED", features.littered.into()),
             ("MULTISAMPLED", (samples > 1).into()),
             ("SHADOW_TAPS", samples.into()),
             ("REFLECTION_STEPS", (4 * (samples - 1)).into()),
@@ -167,16 +172,17 @@ impl PipelineKey {
     }
 }
 
-/// All the shaders, as one module.
+/// The source of all the shaders as one module, after the constants that they share with Rust.
 pub(super) fn source() -> String {
     [surface::tuning::wgsl(), tuning::wgsl(), clouds::wgsl(), timberline_world::skylight::wgsl(), SOURCE.into()]
         .concat()
 }
 
+/// A cache of render pipelines.
 pub struct Pipelines {
     module: wgpu::ShaderModule,
     frame_layout: wgpu::BindGroupLayout,
-    /// By style and samples per pixel. Each is compiled when first drawn with.
+    /// The pipelines, by key and samples per pixel. Each is compiled when it is first drawn with.
     compiled: std::collections::HashMap<(PipelineKey, u32), wgpu::RenderPipeline>,
 }
 
@@ -189,10 +195,10 @@ impl Pipelines {
         Self { module, frame_layout: frame_layout.clone(), compiled: Default::default() }
     }
 
-    pub fn get(&mut self, gpu: &Gpu, pipeline: PipelineKey, samples: u32) -> &wgpu::RenderPipeline {
+    pub fn get(&mut self, gpu: &Gpu, key: PipelineKey, samples: u32) -> &wgpu::RenderPipeline {
         self.compiled
-            .entry((pipeline, samples))
-            .or_insert_with(|| compile(gpu, &self.module, &self.frame_layout, pipeline, samples))
+            .entry((key, samples))
+            .or_insert_with(|| compile(gpu, &self.module, &self.frame_layout, key, samples))
     }
 }
 
@@ -200,45 +206,47 @@ fn compile(
     gpu: &Gpu,
     module: &wgpu::ShaderModule,
     frame: &wgpu::BindGroupLayout,
-    pipeline: PipelineKey,
+    key: PipelineKey,
     samples: u32,
 ) -> wgpu::RenderPipeline {
     let tile = Some(&gpu.tile_layout);
     let pair = Some(&gpu.pair_layout);
-    let (vertex, fragment) = pipeline.entry_points();
-    let (buffers, groups): (&[_], _) = match pipeline {
-        PipelineKey::Ground(_) => (&[INSTANCES, GRID], [tile, tile]),
-        PipelineKey::Caves(_) => (&[INSTANCES, HOLLOWS], [tile, tile]),
-        PipelineKey::GroundShadow => (&[INSTANCES, GRID], [tile, None]),
-        PipelineKey::CaveShadow => (&[INSTANCES, HOLLOWS], [tile, None]),
-        PipelineKey::Blocks(_) | PipelineKey::BlockShadow => (&[INSTANCES, BLOCKS], [tile, None]),
-        PipelineKey::Streams => (&[INSTANCES, STREAMS], [tile, None]),
-        PipelineKey::Grass => (&[INSTANCES], [tile, None]),
-        PipelineKey::Tree | PipelineKey::TreeShadow => (&[INSTANCES, TREES], [None, pair]),
-        PipelineKey::Impostor | PipelineKey::ImpostorShadow => (&[INSTANCES, TREE_INSTANCES], [tile, pair]),
-        PipelineKey::LoneImpostor => (&[INSTANCES, TREE_INSTANCES], [None, pair]),
-        PipelineKey::OpenSea | PipelineKey::Sky => (&[INSTANCES], [None, None]),
-        PipelineKey::Lines | PipelineKey::Shapes | PipelineKey::Floor => (&[INSTANCES, MARKS], [None, None]),
+    let (vertex, fragment) = key.entry_points();
+    let (buffers, groups): (&[_], _) = match key {
+        PipelineKey::Ground(_) => (&[INSTANCE_LAYOUT, GRID_LAYOUT], [tile, tile]),
+        PipelineKey::Caves(_) => (&[INSTANCE_LAYOUT, CAVE_LAYOUT], [tile, tile]),
+        PipelineKey::GroundShadow => (&[INSTANCE_LAYOUT, GRID_LAYOUT], [tile, None]),
+        PipelineKey::CaveShadow => (&[INSTANCE_LAYOUT, CAVE_LAYOUT], [tile, None]),
+        PipelineKey::Blocks(_) | PipelineKey::BlockShadow => (&[INSTANCE_LAYOUT, BLOCK_LAYOUT], [tile, None]),
+        PipelineKey::Streams => (&[INSTANCE_LAYOUT, LINE_LAYOUT], [tile, None]),
+        PipelineKey::Grass => (&[INSTANCE_LAYOUT], [tile, None]),
+        PipelineKey::Tree | PipelineKey::TreeShadow => (&[INSTANCE_LAYOUT, MESH_LAYOUT], [None, pair]),
+        PipelineKey::Impostor | PipelineKey::ImpostorShadow => (&[INSTANCE_LAYOUT, IMPOSTOR_LAYOUT], [tile, pair]),
+        PipelineKey::LoneImpostor => (&[INSTANCE_LAYOUT, IMPOSTOR_LAYOUT], [None, pair]),
+        PipelineKey::OpenSea | PipelineKey::Sky => (&[INSTANCE_LAYOUT], [None, None]),
+        PipelineKey::Lines | PipelineKey::Shapes | PipelineKey::Floor => {
+            (&[INSTANCE_LAYOUT, OVERLAY_LAYOUT], [None, None])
+        }
     };
-    let shadow = matches!(
-        pipeline,
+    let is_shadow = matches!(
+        key,
         PipelineKey::TreeShadow
             | PipelineKey::ImpostorShadow
             | PipelineKey::GroundShadow
             | PipelineKey::CaveShadow
             | PipelineKey::BlockShadow
     );
-    let cut_out = matches!(pipeline, PipelineKey::Tree | PipelineKey::Impostor | PipelineKey::LoneImpostor);
-    let constants = pipeline.constants(samples);
+    let is_cut_out = matches!(key, PipelineKey::Tree | PipelineKey::Impostor | PipelineKey::LoneImpostor);
+    let constants = key.constants(samples);
     let compilation_options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
     let layout = wgpu::PipelineLayoutDescriptor {
         label: None,
         bind_group_layouts: &[Some(frame), groups[0], groups[1]],
         immediate_size: 0,
     };
-    let blend = (pipeline == PipelineKey::Streams).then_some(wgpu::BlendState::ALPHA_BLENDING);
-    // Dry ground is drawn after its wet blocks, and must not cover them.
-    let is_drained = matches!(pipeline, PipelineKey::Ground(parts) if parts.drained);
+    let blend = (key == PipelineKey::Streams).then_some(wgpu::BlendState::ALPHA_BLENDING);
+    // Dry ground is drawn after its wet patches at the same depth, and must not cover them.
+    let is_drained = matches!(key, PipelineKey::Ground(features) if features.drained);
     let compare = if is_drained { wgpu::CompareFunction::Greater } else { wgpu::CompareFunction::GreaterEqual };
     let targets = [Some(wgpu::ColorTargetState { format: COLOUR_FORMAT, blend, write_mask: wgpu::ColorWrites::COLOR })];
     gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
@@ -254,17 +262,17 @@ fn compile(
             module,
             entry_point: Some(fragment),
             compilation_options,
-            targets: if shadow { &[] } else { &targets },
+            targets: if is_shadow { &[] } else { &targets },
         }),
         primitive: wgpu::PrimitiveState {
-            topology: if pipeline == PipelineKey::Lines {
+            topology: if key == PipelineKey::Lines {
                 wgpu::PrimitiveTopology::LineList
             } else {
                 wgpu::PrimitiveTopology::TriangleList
             },
-            cull_mode: match pipeline {
+            cull_mode: match key {
                 PipelineKey::Ground(_) | PipelineKey::Caves(_) | PipelineKey::Blocks(_) => Some(wgpu::Face::Back),
-                // Only rock that is turned from the sun casts a shadow, so none shades itself.
+                // Only rock that faces away from the sun casts a shadow, so none shades itself.
                 PipelineKey::GroundShadow | PipelineKey::CaveShadow => Some(wgpu::Face::Front),
                 _ => None,
             },
@@ -272,18 +280,15 @@ fn compile(
         },
         depth_stencil: Some(wgpu::DepthStencilState {
             format: DEPTH_FORMAT,
-            depth_write_enabled: Some(!matches!(
-                pipeline,
-                PipelineKey::Sky | PipelineKey::OpenSea | PipelineKey::Streams
-            )),
+            depth_write_enabled: Some(!matches!(key, PipelineKey::Sky | PipelineKey::OpenSea | PipelineKey::Streams)),
             depth_compare: Some(compare),
             stencil: Default::default(),
             bias: Default::default(),
         }),
         multisample: wgpu::MultisampleState {
-            count: if shadow { 1 } else { samples },
+            count: if is_shadow { 1 } else { samples },
             mask: !0,
-            alpha_to_coverage_enabled: cut_out && samples > 1,
+            alpha_to_coverage_enabled: is_cut_out && samples > 1,
         },
         multiview_mask: None,
         cache: None,

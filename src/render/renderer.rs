@@ -1,44 +1,45 @@
-//! Turns a [`Scene`] into lists of draws, and sends those to the graphics card.
+//! Draws a [`Scene`]: it fills the frame's uniform, has its passes listed, and sends them to the graphics card.
 
 use super::{
     blocks::BlocksInView,
-    forest::{self, TreesInView},
+    forest::quad_indices,
     frame::FrameUniform,
     gpu::{self, DATA_FORMAT, FILTERED, Gpu, texture_slot},
-    ground::{self, Grid, GroundPass},
-    list::DrawList,
+    grid::Grid,
+    ground::GroundPass,
     marks::Marks,
+    passes::{PassBuilder, Passes},
     patterns,
     pipelines::{DEPTH_FORMAT, PipelineKey, Pipelines},
     scene::Scene,
     shadows::ShadowCascade,
     target::{self, RenderTarget},
     timer::GpuTimer,
-    water,
 };
 use crate::streaming::{camera::Camera, chunk_trees::MAX_IMPOSTORS, quality::Budget, tile_blocks::MAX_FACES};
 use bevy::prelude::Resource;
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use glam::{DVec2, DVec3};
 use std::sync::Arc;
 use timberline_terrain::area::Area;
 use timberline_world::World;
 use wgpu::BindingResource::{Sampler, TextureView};
 
-/// Blocks are cheap to draw, so their sharp shadows reach this many times as far.
-const BLOCK_SHADOW_REACH: f32 = 2.0;
+/// Lines over the ground are drawn nearer by this share of their distance, so that the ground does not bury them.
+const LINE_LIFT: f32 = 0.05;
 
-/// What is drawn besides the world, and how.
+/// The clock, the debug views and the editor's overlays.
 #[derive(Resource, Clone, Default, PartialEq)]
 pub struct Extras {
-    /// Seconds of wind and waves.
+    /// The clock of wind and waves, in seconds.
     pub time: f32,
     pub wireframe: bool,
-    /// The ground's plain colours, without light, trees or water.
+    /// Whether to draw the ground's plain colours, without light, trees or water.
     pub unlit: bool,
+    /// The export region, outside which the land is dimmed.
     pub region: Option<Area>,
     /// The brush's centre, radius and softness.
     pub brush: Option<(DVec2, f32, f32)>,
-    /// Lines over the ground, and their origin.
+    /// Lines to draw over the ground, and the position of their origin.
     pub lines: Option<(Arc<Marks>, DVec3)>,
 }
 
@@ -48,40 +49,103 @@ pub struct Stats {
     pub triangles: usize,
     pub draw_calls: usize,
     pub trees: usize,
-    /// The share of their usual range that the tree meshes, and the impostors, have kept within the budget.
+    /// The shares of their usual ranges at which the tree meshes and the impostors stay within the budget.
     pub ranges_kept: [f32; 2],
 }
 
+/// Everything on the device that outlasts a frame and belongs to no entity.
 #[derive(Resource)]
 pub struct Renderer {
     pub(super) gpu: Gpu,
     pipelines: Pipelines,
     frame_layout: wgpu::BindGroupLayout,
-    /// Repeating with the nearest mip level and with two blended; then clamped, and comparing.
-    samplers: [wgpu::Sampler; 4],
+    samplers: Samplers,
     patterns: wgpu::TextureView,
+    /// A grid for each number of quads that a tile may have.
     grids: Arc<[Grid]>,
-    pub(super) cards: wgpu::Buffer,
-    /// The same for the faces of blocks, once there are any.
-    quads: Option<wgpu::Buffer>,
+    /// The index buffer for the quads of impostors and of lines.
+    pub(super) impostor_indices: wgpu::Buffer,
+    /// The larger index buffer for the faces of blocks. It is made when the first blocks are drawn.
+    block_indices: Option<wgpu::Buffer>,
     shadow_maps: wgpu::Texture,
-    /// Stands in for the shadow maps while they are drawn.
+    /// This is bound in place of the shadow maps while they are being drawn.
     no_shadows: wgpu::TextureView,
-    /// What the coarse shadow map holds. It is drawn again only when that changes.
+    /// The inputs of the far shadow map: its cascade, and the revision of the entities. The map is drawn again only
+    /// when they change.
     pub(super) far_shadows: Option<(ShadowCascade, u64)>,
-    /// The land as the calmest water in view mirrors it.
-    mirror: Option<RenderTarget>,
+    /// The target of the planar reflection.
+    reflection: Option<RenderTarget>,
     pub stopwatch: Option<GpuTimer>,
 }
 
-/// What is drawn for one frame, in order.
-pub(super) struct Passes<'a> {
-    /// For each shadow map that is to be drawn again.
-    pub casters: [Option<DrawList<'a>>; 2],
-    pub mirror: Option<(FrameUniform, DrawList<'a>)>,
-    pub main: DrawList<'a>,
+struct Samplers {
+    /// Repeats, and reads the nearest mip level.
+    bilinear: wgpu::Sampler,
+    /// Repeats, and blends two mip levels.
+    trilinear: wgpu::Sampler,
+    clamped: wgpu::Sampler,
+    /// Compares with the depth in a shadow map.
+    comparing: wgpu::Sampler,
 }
 
+impl Samplers {
+    fn new(gpu: &Gpu) -> Self {
+        let linear = wgpu::FilterMode::Linear;
+        let clamped = wgpu::SamplerDescriptor { mag_filter: linear, min_filter: linear, ..Default::default() };
+        let repeat = wgpu::AddressMode::Repeat;
+        let bilinear = wgpu::SamplerDescriptor { address_mode_u: repeat, address_mode_v: repeat, ..clamped.clone() };
+        let trilinear = wgpu::SamplerDescriptor { mipmap_filter: wgpu::MipmapFilterMode::Linear, ..bilinear.clone() };
+        let comparing =
+            wgpu::SamplerDescriptor { compare: Some(wgpu::CompareFunction::GreaterEqual), ..clamped.clone() };
+        let [bilinear, trilinear, clamped, comparing] =
+            [bilinear, trilinear, clamped, comparing].map(|descriptor| gpu.device.create_sampler(&descriptor));
+        Self { bilinear, trilinear, clamped, comparing }
+    }
+}
+
+/// The layout of bind group 0, in the order of `frame.wgsl`.
+fn frame_layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
+    use wgpu::{
+        BindingType, SamplerBindingType,
+        TextureViewDimension::{D2, D2Array},
+    };
+    let uniform =
+        BindingType::Buffer { ty: wgpu::BufferBindingType::Uniform, has_dynamic_offset: false, min_binding_size: None };
+    let filtering = BindingType::Sampler(SamplerBindingType::Filtering);
+    let comparing = BindingType::Sampler(SamplerBindingType::Comparison);
+    let layers = texture_slot(FILTERED, D2Array);
+    let depths = texture_slot(wgpu::TextureSampleType::Depth, D2Array);
+    let reflection = texture_slot(FILTERED, D2);
+    gpu::layout(&gpu.device, &[uniform, filtering, filtering, comparing, layers, layers, depths, reflection])
+}
+
+/// The frame's uniform, but for the shadow cascades and the planar reflection.
+fn frame_uniform(scene: &Scene, world: &World, camera: &Camera, extras: &Extras) -> FrameUniform {
+    let budget = scene.shown.quality.budget();
+    let forest = &scene.shown.landscape.world.forest;
+    let from_eye = |point: DVec2| (point - camera.ground_position()).as_vec2();
+    let mut frame = FrameUniform::new(world, &scene.shown.models, camera, extras.time);
+    frame.range = scene.ground.focus.range as f32;
+    frame.clearance = scene.ground.focus.clearance as f32;
+    frame.grass_range = budget.grass_range;
+    frame.tree_range = budget.tree_range(forest);
+    frame.mesh_range = scene.mesh_ranges()[2];
+    frame.crown_overlap = scene.shown.models.crown_overlap(forest);
+    frame.wireframe = extras.wireframe.into();
+    frame.unlit = extras.unlit.into();
+    for (slot, map) in frame.sunlight_maps.iter_mut().zip(&scene.sunlight.maps) {
+        *slot = (from_eye(map.area.min), 1.0 / map.area.size().x as f32, scene.sunlight.base).into();
+    }
+    if let Some(area) = extras.region {
+        frame.region = (from_eye(area.min), from_eye(area.max)).into();
+    }
+    if let Some((centre, radius, softness)) = extras.brush {
+        (frame.brush_centre, frame.brush_radius, frame.brush_softness) = (from_eye(centre), radius, softness);
+    }
+    frame
+}
+
+/// Creates the depth texture of both cascades.
 fn shadow_maps(gpu: &Gpu, side: usize) -> wgpu::Texture {
     let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::RENDER_ATTACHMENT;
     gpu.device.create_texture(&wgpu::TextureDescriptor { usage, ..gpu::describe([side, side, 2], DEPTH_FORMAT) })
@@ -89,60 +153,26 @@ fn shadow_maps(gpu: &Gpu, side: usize) -> wgpu::Texture {
 
 impl Renderer {
     pub fn new(gpu: &Gpu) -> Self {
-        use wgpu::{
-            BindingType,
-            SamplerBindingType::*,
-            TextureViewDimension::{D2, D2Array},
-        };
-        let uniform = BindingType::Buffer {
-            ty: wgpu::BufferBindingType::Uniform,
-            has_dynamic_offset: false,
-            min_binding_size: None,
-        };
-        let filtering = BindingType::Sampler(Filtering);
-        let layers = texture_slot(FILTERED, D2Array);
-        let depths = texture_slot(wgpu::TextureSampleType::Depth, D2Array);
-        let frame_layout = gpu::layout(
-            &gpu.device,
-            &[
-                uniform,
-                filtering,
-                filtering,
-                BindingType::Sampler(Comparison),
-                layers,
-                layers,
-                depths,
-                texture_slot(FILTERED, D2),
-            ],
-        );
-        let clamped = wgpu::SamplerDescriptor {
-            mag_filter: wgpu::FilterMode::Linear,
-            min_filter: wgpu::FilterMode::Linear,
-            ..Default::default()
-        };
-        let repeat = wgpu::AddressMode::Repeat;
-        let repeating = wgpu::SamplerDescriptor { address_mode_u: repeat, address_mode_v: repeat, ..clamped.clone() };
-        let blending = wgpu::SamplerDescriptor { mipmap_filter: wgpu::MipmapFilterMode::Linear, ..repeating.clone() };
-        let comparing =
-            wgpu::SamplerDescriptor { compare: Some(wgpu::CompareFunction::GreaterEqual), ..clamped.clone() };
+        let frame_layout = frame_layout(gpu);
         Self {
             gpu: gpu.clone(),
             pipelines: Pipelines::new(gpu, &frame_layout),
             frame_layout,
-            samplers: [repeating, blending, clamped, comparing].map(|about| gpu.device.create_sampler(&about)),
+            samplers: Samplers::new(gpu),
             patterns: gpu.array_texture(&patterns::layers(), DATA_FORMAT),
             grids: [16, 32, 64].map(|quads| Grid::new(gpu, quads)).into(),
-            cards: forest::card_indices(gpu, MAX_IMPOSTORS),
-            quads: None,
+            impostor_indices: quad_indices(gpu, MAX_IMPOSTORS),
+            block_indices: None,
             shadow_maps: shadow_maps(gpu, 1),
             no_shadows: gpu::as_array(&shadow_maps(gpu, 1)),
             far_shadows: None,
-            mirror: None,
+            reflection: None,
             stopwatch: GpuTimer::new(gpu),
         }
     }
 
-    /// Colours, sun, sky and sea come from `world`, which may be newer than the picture's land and trees.
+    /// Draws a landscape. The colours, sun, sky and sea come from `world`, which may be newer than the scene's land and
+    /// trees.
     pub fn draw(
         &mut self,
         target: &mut RenderTarget,
@@ -152,144 +182,41 @@ impl Renderer {
         extras: &Extras,
     ) -> Stats {
         let budget = scene.shown.quality.budget();
-        let eye = camera.position;
-        let forest = &scene.shown.landscape.world.forest;
-        let from_eye = |point: DVec2| (point - eye.xz()).as_vec2();
-        let mesh_ranges = budget.mesh_ranges_for(forest, scene.shown.models.mean_triangles());
-        let mut frame = FrameUniform::new(world, &scene.shown.models, camera, extras.time);
-        frame.range = scene.ground.focus.range as f32;
-        frame.clearance = scene.ground.focus.clearance as f32;
-        frame.grass_range = budget.grass_range;
-        frame.tree_range = budget.tree_range(forest);
-        frame.mesh_range = mesh_ranges[2];
-        frame.crown_overlap = scene.shown.models.crown_overlap(forest);
-        frame.wireframe = extras.wireframe.into();
-        frame.unlit = extras.unlit.into();
-        frame.sunlight_maps = scene
-            .sunlight
-            .maps
-            .each_ref()
-            .map(|map| (from_eye(map.area.min), 1.0 / map.area.size().x as f32, scene.sunlight.base).into());
-        frame.region = extras.region.map_or(frame.region, |area| (from_eye(area.min), from_eye(area.max)).into());
-        if let Some((centre, radius, softness)) = extras.brush {
-            (frame.brush_centre, frame.brush_radius, frame.brush_softness) = (from_eye(centre), radius, softness);
-        }
+        let mut frame = frame_uniform(scene, world, camera, extras);
+        frame.pixel_angle = 2.0 * camera.spread().y / target.size()[1] as f32;
 
-        let grids = self.grids.clone();
-        let cards = self.cards.clone();
-        let make_quads = || forest::card_indices(&self.gpu, MAX_FACES);
-        let quads = scene.shown.voxelizer.as_ref().map(|_| self.quads.get_or_insert_with(make_quads).clone());
-        let blocks = quads.as_ref().map(|quads| BlocksInView { scene, quads, eye: eye.xz() });
-        // A low sun casts shadows from beyond a map's own ground.
-        let list_rock = |list: &mut _, frustum, reach: f32| match &blocks {
-            Some(blocks) => blocks.list_casters(list, frustum, world.sun.direction(), (2.0 * reach + 100.0).into()),
-            None => ground::list_rock_casters(list, &grids, scene, frustum, eye.xz(), (2.0 * reach + 100.0).into()),
-        };
-        let sea_level = world.sea.surface();
-        let trees = |frustum| TreesInView { scene, eye, frustum, sea_level };
-        let mut list = DrawList::default();
-        let mut casters = [None, None];
+        let (grids, quads) = (&self.grids.clone(), &self.impostor_indices.clone());
+        let make_indices = || quad_indices(&self.gpu, MAX_FACES);
+        let has_blocks = scene.shown.voxelizer.is_some();
+        let block_indices = has_blocks.then(|| self.block_indices.get_or_insert_with(make_indices).clone());
+        let blocks = block_indices.as_ref().map(|quads| BlocksInView { scene, quads, eye: camera.ground_position() });
+        let builder = PassBuilder { scene, world, camera, budget, grids, quads, blocks };
+
+        let mut passes = Passes::default();
         if !extras.unlit {
-            let disc = |reach: f32, step: f64| {
-                let ahead = eye.xz() + (camera.forward().xz() * reach * 0.6).as_dvec2();
-                let centre = (ahead / step).round() * step;
-                let height = (f64::from(scene.ground.height_at(centre).unwrap_or(eye.y as f32)) / step).round() * step;
-                ShadowCascade::new(
-                    DVec3::new(centre.x, height, centre.y),
-                    reach,
-                    world.sun.direction(),
-                    budget.shadow_side,
-                )
-            };
-            let [sharp, coarse] = budget.shadow_reach;
-            let sharp = if blocks.is_some() {
-                BLOCK_SHADOW_REACH * sharp
-            } else {
-                sharp * mesh_ranges[2] / budget.mesh_ranges[2]
-            };
-            if scene.ground.focus.clearance < 2.0 * f64::from(sharp) {
-                let near = disc(sharp, 0.25);
-                let seen = trees(near.enter(&mut frame, 0, eye));
-                let casters = casters[0].insert(DrawList::default());
-                seen.list_casters(casters, near.centre.xz(), f64::from(sharp) * 1.8);
-                list_rock(casters, seen.frustum, sharp);
-            }
-            let far = disc(coarse, f64::from(coarse) / 6.0);
-            let seen = trees(far.enter(&mut frame, 1, eye));
-            let contents = Some((far, scene.revision.anywhere));
-            if self.far_shadows != contents {
-                self.far_shadows = contents;
-                let casters = casters[1].insert(DrawList::default());
-                seen.list_props(casters, PipelineKey::TreeShadow);
-                seen.list_impostors(
-                    casters,
-                    PipelineKey::ImpostorShadow,
-                    &cards,
-                    far.centre.xz(),
-                    f64::from(coarse) + 60.0,
-                );
-                list_rock(casters, seen.frustum, coarse);
-            }
-            trees(camera.frustum()).list_meshes(&mut list, mesh_ranges);
-            trees(camera.frustum()).list_props(&mut list, PipelineKey::Tree);
-            trees(camera.frustum()).list_small(&mut list, budget.small_range);
-            if blocks.is_none() {
-                ground::list_grass(&mut list, scene, camera, budget.grass_range.into());
-            }
-            trees(camera.frustum()).list_impostors(
-                &mut list,
-                PipelineKey::Impostor,
-                &cards,
-                eye.xz(),
-                frame.tree_range.into(),
-            );
+            passes.casters = [builder.near_casters(&mut frame), builder.far_casters(&mut frame, &mut self.far_shadows)];
+            passes.reflection = builder.reflection(&mut frame);
+            builder.list_models_and_grass(&mut passes.main, frame.tree_range);
         }
-        // The ground's pixels are the dearest, so it comes after all that may hide it.
-        let marked = extras.wireframe || extras.unlit || extras.region.is_some() || extras.brush.is_some();
-        let pass = if marked { GroundPass::Marked } else { GroundPass::Plain };
-        match &blocks {
-            Some(blocks) => blocks.list(&mut list, camera, pass),
-            None => ground::list_ground(&mut list, &grids, scene, camera, world, pass),
-        }
+        // The ground's pixels cost the most, so it comes after all that may hide it.
+        let is_marked = extras.wireframe || extras.unlit || extras.region.is_some() || extras.brush.is_some();
+        builder.list_ground(&mut passes.main, if is_marked { GroundPass::Marked } else { GroundPass::Plain });
         if !extras.unlit {
-            water::list_streams(&mut list, &cards, scene, camera);
+            builder.list_streams(&mut passes.main);
         }
         if let Some((lines, origin)) = &extras.lines {
-            lines.list(&mut list, PipelineKey::Lines, (*origin - eye).as_vec3(), 0.0, 0.05);
+            lines.list(&mut passes.main, PipelineKey::Lines, (*origin - camera.position).as_vec3(), 0.0, LINE_LIFT);
         }
-        let over_sea = world.sea.enabled && eye.y > sea_level.into();
-        let horizon = if over_sea {
-            (-camera.pitch.sin() / camera.pitch.cos().abs() / camera.spread().y).clamp(-1.0, 1.0)
-        } else {
-            -1.0
-        };
-        list.add_background(PipelineKey::Sky, horizon, 1.0);
-        list.add_background(PipelineKey::OpenSea, -1.0, horizon);
+        builder.list_background(&mut passes.main);
 
-        let has_mirror = budget.mirror > 0.0 && !extras.unlit && blocks.is_none();
-        let level = if has_mirror { water::mirror_level(scene, camera) } else { None };
-        frame.pixel_angle = 2.0 * camera.spread().y / target.size()[1] as f32;
-        frame.reflection_level = level.map_or(0.0, |level| level - eye.y as f32);
-        frame.has_reflection = level.is_some().into();
-        let mirror = level.map(|level| {
-            let mirrored = water::mirrored(camera, level);
-            let mut list = DrawList::default();
-            let seen = TreesInView { eye: mirrored.position, ..trees(mirrored.frustum()) };
-            seen.list_props(&mut list, PipelineKey::Tree);
-            seen.list_impostors(&mut list, PipelineKey::Impostor, &cards, eye.xz(), frame.tree_range.into());
-            ground::list_ground(&mut list, &grids, scene, &mirrored, world, GroundPass::Mirror);
-            list.add_background(PipelineKey::Sky, -1.0, 1.0);
-            (frame.seen_in_reflection(&mirrored, level), list)
-        });
-        let passes = Passes { casters, mirror, main: list };
         let stats = self.submit(target, &frame, &budget, Some(scene.sunlight.texture.on_gpu()), &passes);
         Stats {
-            ranges_kept: [mesh_ranges[2] / budget.mesh_ranges[2], frame.tree_range / budget.impostor_range],
+            ranges_kept: [frame.mesh_range / budget.mesh_ranges[2], frame.tree_range / budget.impostor_range],
             ..stats
         }
     }
 
-    /// Draws each shadow map that has a list, then the mirror, then the scene.
+    /// Draws each shadow map that has a list, then the planar reflection, and then the main picture.
     pub(super) fn submit(
         &mut self,
         target: &mut RenderTarget,
@@ -298,21 +225,17 @@ impl Renderer {
         sunlight: Option<&wgpu::TextureView>,
         passes: &Passes,
     ) -> Stats {
-        let Passes { casters, mirror, main: list } = passes;
+        let Passes { casters, reflection, main: list } = passes;
         let gpu = &self.gpu;
         if self.shadow_maps.width() as usize != budget.shadow_side {
             self.shadow_maps = shadow_maps(gpu, budget.shadow_side);
         }
-        let bind = |frame: &FrameUniform, shadows: &wgpu::TextureView, mirror: &wgpu::TextureView| {
+        let bind = |frame: &FrameUniform, shadows: &wgpu::TextureView, reflection: &wgpu::TextureView| {
             let uniform = gpu.buffer(&[*frame], wgpu::BufferUsages::UNIFORM);
-            let textures = [&self.patterns, sunlight.unwrap_or(&self.patterns), shadows, mirror].map(TextureView);
-            gpu.bind(
-                &self.frame_layout,
-                [uniform.as_entire_binding()]
-                    .into_iter()
-                    .chain([usize::from(budget.samples > 1), 2, 3].map(|index| Sampler(&self.samplers[index])))
-                    .chain(textures),
-            )
+            let textures = [&self.patterns, sunlight.unwrap_or(&self.patterns), shadows, reflection].map(TextureView);
+            let Samplers { bilinear, trilinear, clamped, comparing } = &self.samplers;
+            let samplers = [if budget.samples > 1 { trilinear } else { bilinear }, clamped, comparing].map(Sampler);
+            gpu.bind(&self.frame_layout, [uniform.as_entire_binding()].into_iter().chain(samplers).chain(textures))
         };
         let mut stats =
             Stats { triangles: list.triangles(), draw_calls: list.calls(), trees: list.trees, ranges_kept: [1.0; 2] };
@@ -320,34 +243,34 @@ impl Renderer {
         let mut is_first = true;
         let mut stamps = |is_last| stopwatch?.stamps(std::mem::take(&mut is_first), is_last);
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
-        for (layer, casters) in
-            casters.iter().enumerate().filter_map(|(layer, casters)| Some((layer, casters.as_ref()?)))
-        {
-            let only = wgpu::TextureViewDescriptor {
+        for (layer, casters) in casters.iter().enumerate() {
+            let Some(casters) = casters else { continue };
+            let one_layer = wgpu::TextureViewDescriptor {
                 base_array_layer: layer as u32,
                 array_layer_count: Some(1),
                 dimension: Some(wgpu::TextureViewDimension::D2),
                 ..Default::default()
             };
-            let mut pass = target::begin_pass(&mut encoder, None, &self.shadow_maps.create_view(&only), stamps(false));
+            let mut pass =
+                target::begin_pass(&mut encoder, None, &self.shadow_maps.create_view(&one_layer), stamps(false));
             pass.set_bind_group(0, &bind(&frame.seen_by_sun(layer), &self.no_shadows, &gpu.blank), &[]);
             casters.record(gpu, &mut self.pipelines, 1, &mut pass);
             stats.draw_calls += casters.calls();
         }
         let shadows = gpu::as_array(&self.shadow_maps);
-        let mut mirrored = gpu.blank.clone();
-        if let Some((frame, list)) = mirror {
-            let size = target.size().map(|side| (side as f32 * budget.mirror).ceil() as u32);
-            self.mirror.take_if(|mirror| mirror.size() != size);
-            let mirror = self.mirror.get_or_insert_with(|| RenderTarget::new(gpu, size));
-            let mut pass = mirror.begin(gpu, &mut encoder, 1, stamps(false));
+        let mut reflected = gpu.blank.clone();
+        if let Some((frame, list)) = reflection {
+            let size = target.size().map(|side| (side as f32 * budget.reflection_scale).ceil() as u32);
+            self.reflection.take_if(|reflection| reflection.size() != size);
+            let reflection = self.reflection.get_or_insert_with(|| RenderTarget::new(gpu, size));
+            let mut pass = reflection.begin(gpu, &mut encoder, 1, stamps(false));
             pass.set_bind_group(0, &bind(frame, &shadows, &gpu.blank), &[]);
             list.record(gpu, &mut self.pipelines, 1, &mut pass);
             stats.draw_calls += list.calls();
-            mirrored = mirror.texture.create_view(&Default::default());
+            reflected = reflection.texture.create_view(&Default::default());
         }
         let mut pass = target.begin(gpu, &mut encoder, budget.samples, stamps(true));
-        pass.set_bind_group(0, &bind(frame, &shadows, &mirrored), &[]);
+        pass.set_bind_group(0, &bind(frame, &shadows, &reflected), &[]);
         list.record(gpu, &mut self.pipelines, budget.samples, &mut pass);
         drop(pass);
         if let Some(stopwatch) = self.stopwatch.as_mut().filter(|stopwatch| stopwatch.is_free()) {

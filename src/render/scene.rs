@@ -11,16 +11,26 @@ use crate::streaming::{
 use bevy::{ecs::system::SystemParam, platform::collections::HashMap, prelude::*};
 use timberline_terrain::area::ChunkCoord;
 
+/// All the streamed data that one frame draws.
 pub struct Scene<'a> {
     pub shown: &'a PreparedWorld,
     pub ground: DrawnGround<'a>,
-    /// They cover the ground in range once, the nearest first.
+    /// The parts that cover the ground in range exactly once, the nearest first.
     pub parts: Vec<TilePart<'a>>,
     pub trees: HashMap<ChunkCoord, &'a ChunkTrees>,
     pub sunlight: &'a Sunlight,
     pub revision: Revision,
 }
 
+impl Scene<'_> {
+    /// The distances in metres at which a tree of usual size stops using each of its meshes, within the budget.
+    pub fn mesh_ranges(&self) -> [f32; 3] {
+        let forest = &self.shown.landscape.world.forest;
+        self.shown.quality.budget().mesh_ranges_for(forest, self.shown.models.mean_triangles())
+    }
+}
+
+/// Gives a system the [`Scene`].
 #[derive(SystemParam)]
 pub struct SceneQuery<'w, 's> {
     pub shown: Option<Res<'w, ShownWorld>>,
@@ -31,7 +41,7 @@ pub struct SceneQuery<'w, 's> {
 }
 
 impl SceneQuery<'_, '_> {
-    /// None until there is something to show.
+    /// Returns `None` until there is something to show.
     pub fn get(&self) -> Option<Scene<'_>> {
         let ground = self.ground.get()?;
         Some(Scene {

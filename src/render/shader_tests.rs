@@ -1,4 +1,4 @@
-//! What the shaders must be like for the backends and the cards that no test here can run on.
+//! Checks the shaders for the backends and the graphics cards that no test here can run on.
 
 use super::{
     frame::FrameUniform,
@@ -32,7 +32,8 @@ fn pipeline_keys() -> Vec<PipelineKey> {
     (0..1 << 7).flat_map(ground).chain(blocks).chain(others).chain([GroundShadow, CaveShadow, BlockShadow]).collect()
 }
 
-/// Shader model 5.1 is the oldest that wgpu asks for, and MSL 2.1 that of macOS 10.14.
+/// Translates one entry point for each backend. Shader model 5.1 is the oldest that wgpu asks for, and MSL 2.1 is that
+/// of macOS 10.14.
 fn translate(module: &Module, info: &ModuleInfo, stage: ShaderStage, name: &str) {
     let entry_point = Some((stage, name.to_owned()));
     let mut text = String::new();
@@ -56,7 +57,7 @@ fn every_variant_translates_to_hlsl_msl_and_spir_v() {
     let (module, info) = parse(&source());
     let used: BTreeSet<_> =
         pipeline_keys().into_iter().flat_map(|pipeline| <[_; 2]>::from(pipeline.entry_points())).collect();
-    assert_eq!(used, module.entry_points.iter().map(|entry| entry.name.as_str()).collect(), "a style is not listed");
+    assert_eq!(used, module.entry_points.iter().map(|entry| entry.name.as_str()).collect(), "a pipeline is not listed");
 
     for samples in BTreeSet::from(Quality::ALL.map(|quality| quality.budget().samples)) {
         pipeline_keys().into_par_iter().for_each(|pipeline| {
@@ -108,7 +109,7 @@ impl Walk<'_> {
                     [accept, reject].into_iter().for_each(|arm| self.block(function, arm))
                 }
                 Statement::Switch { cases, .. } => cases.iter().for_each(|case| self.block(function, &case.body)),
-                // Twice, since one round's discard comes before the next round.
+                // A loop is walked twice, since a discard in one round comes before the next round.
                 Statement::Loop { body, continuing, .. } => {
                     [body, continuing, body, continuing].into_iter().for_each(|part| self.block(function, part));
                 }
@@ -122,6 +123,7 @@ impl Walk<'_> {
     }
 }
 
+/// The entry points that may take a derivative after a discard, which some graphics cards leave undefined.
 fn with_derivatives_after_discard(text: &str) -> Vec<String> {
     let (module, _) = parse(text);
     let is_guilty = |entry: &&naga::EntryPoint| {

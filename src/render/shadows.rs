@@ -1,25 +1,26 @@
-//! Where the maps of tree shadows lie.
+//! Places the cascaded shadow maps, which hold the shadows of trees, props, caves and blocks.
 
 use super::frame::FrameUniform;
 use crate::streaming::camera::Frustum;
 use glam::{DVec3, Mat4, Vec3, Vec4};
 
-/// A disc of ground that one map covers.
+/// The disc of ground that one shadow map covers.
 #[derive(Clone, Copy, PartialEq)]
 pub struct ShadowCascade {
     pub centre: DVec3,
+    /// The disc's radius in metres.
     pub reach: f32,
     sun: Vec3,
     side: usize,
 }
 
 impl ShadowCascade {
-    /// `side` is the map's in texels.
+    /// `sun` is the direction toward the sun, and `side` is the number of texels along the map's side.
     pub fn new(centre: DVec3, reach: f32, sun: Vec3, side: usize) -> Self {
         Self { centre, reach, sun, side }
     }
 
-    /// From positions relative to `eye`. Depth grows toward the sun.
+    /// The map's projection, for positions relative to `eye`. Depth grows toward the sun.
     fn projection(&self, eye: DVec3) -> Mat4 {
         let view = Mat4::look_to_rh(Vec3::ZERO, -self.sun, if self.sun.y > 0.999 { Vec3::Z } else { Vec3::Y });
         // The map moves by whole texels, so that shadows do not crawl.
@@ -33,8 +34,8 @@ impl ShadowCascade {
             * view
     }
 
-    /// Tells the shaders that `layer` of the shadow maps covers this disc, and returns what the map sees.
-    pub fn enter(&self, frame: &mut FrameUniform, layer: usize, eye: DVec3) -> Frustum {
+    /// Writes this cascade into `frame` as the one at `layer`, and returns the frustum that its map sees.
+    pub fn write_to(&self, frame: &mut FrameUniform, layer: usize, eye: DVec3) -> Frustum {
         let centre = (self.centre - eye).as_vec3();
         frame.to_shadow[layer] = self.projection(eye);
         frame.shadow_discs[layer] = Vec4::new(centre.x, centre.z, self.reach, 0.0);

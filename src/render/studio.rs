@@ -1,13 +1,14 @@
-//! The tree editor's scene: one tree, or all variants of a species, on a floor beside a person.
+//! Draws the tree editor's scene: one tree, or all variants of a species, on a floor beside a person.
 
 use super::{
-    forest::Batches,
+    forest::MeshBatches,
     frame::FrameUniform,
     gpu::Gpu,
     list::{Draw, DrawList},
     marks::Marks,
+    passes::Passes,
     pipelines::PipelineKey,
-    renderer::{Passes, Renderer, Stats},
+    renderer::{Renderer, Stats},
     shadows::ShadowCascade,
     target::RenderTarget,
 };
@@ -23,6 +24,7 @@ use timberline_models::{
 };
 use timberline_world::{World, forest::species::VARIANTS};
 
+/// How the tree is drawn.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Look {
     Shaded,
@@ -30,12 +32,13 @@ pub enum Look {
     Wireframe,
 }
 
+/// What the tree editor shows, and from where.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub struct Studio {
-    /// Its place in the world's list.
+    /// The index of the species in the world's list.
     pub species: usize,
     pub look: Look,
-    /// None for the impostor.
+    /// The mesh's level of detail, or `None` for the impostor.
     pub detail: Option<Detail>,
     pub all_variants: bool,
     /// How far the turntable has turned, in radians.
@@ -59,8 +62,9 @@ impl Default for Studio {
     }
 }
 
-/// The outline of a person 1.8 m tall: a head, and tapered boxes as left and right at the bottom, then at the top.
+/// The triangles of a flat figure 1.8 m tall, made of a head and of trapezia.
 fn person() -> impl Iterator<Item = Vec3> {
+    // Each row is half of the figure's leg, trunk, arm or neck: left, right and height at the bottom, then at the top.
     let limbs = [
         [0.03, 0.15, 0.0, 0.0, 0.18, 0.92],
         [0.0, 0.18, 0.92, 0.0, 0.2, 1.48],
@@ -77,6 +81,7 @@ fn person() -> impl Iterator<Item = Vec3> {
         .flat_map(move |side| half.clone().into_iter().map(move |(x, y)| Vec3::new(side * x, y, 0.0)))
 }
 
+/// The lines of one variant's skeleton or wireframe.
 fn lines(gpu: &Gpu, source: &ModelSource, variant: usize, studio: &Studio) -> Marks {
     if let (Look::Skeleton, ModelSource::Tree { form, seed, .. }) = (studio.look, source) {
         let skeleton = Skeleton::grow(form, hash::combine(*seed, variant as u32));
@@ -91,7 +96,7 @@ fn lines(gpu: &Gpu, source: &ModelSource, variant: usize, studio: &Studio) -> Ma
 }
 
 impl Renderer {
-    /// `model_set` holds the trees of `world`.
+    /// Draws the studio. `model_set` must hold the models of `world`.
     pub fn draw_studio(
         &mut self,
         target: &mut RenderTarget,
@@ -115,14 +120,14 @@ impl Renderer {
         let eye = eye.with_y(eye.y.max(0.5));
         camera.position = eye.into();
 
-        // The same kind light in every world: high, and over the viewer's shoulder.
+        // The light is the same in every world: high, and from over the viewer's shoulder.
         let mut lit = World { forest: world.forest.clone(), wind: world.wind.clone(), ..World::default() };
         lit.sun.time = 15.0;
         lit.sea.enabled = false;
         lit.sky.clouds = 0.0;
         let mut frame = FrameUniform::new(&lit, model_set, &camera, time);
         let budget = Quality::Medium.budget();
-        ShadowCascade::new(DVec3::ZERO, 3.5 * extent, frame.sun, budget.shadow_side).enter(
+        ShadowCascade::new(DVec3::ZERO, 3.5 * extent, frame.sun, budget.shadow_side).write_to(
             &mut frame,
             0,
             camera.position,
@@ -146,11 +151,11 @@ impl Renderer {
 
         let mut list = DrawList::default();
         let mut casters = DrawList::default();
-        let indices = self.cards.clone();
-        let mut meshes = Batches::new(model_set);
-        let mut shadows = Batches::new(model_set);
+        let indices = self.impostor_indices.clone();
+        let mut meshes = MeshBatches::new(model_set);
+        let mut shadows = MeshBatches::new(model_set);
         for (variant, &foot) in feet.iter().enumerate().filter(|_| shown.is_some()) {
-            let place = |batches: &mut Batches, detail: Detail| {
+            let place = |batches: &mut MeshBatches, detail: Detail| {
                 batches.add(
                     model(variant),
                     detail as usize,
@@ -189,6 +194,12 @@ impl Renderer {
         floor.list(&mut list, PipelineKey::Floor, -eye, 0.0, 0.0);
         list.add_background(PipelineKey::Sky, -1.0, 1.0);
         self.far_shadows = None;
-        self.submit(target, &frame, &budget, None, &Passes { casters: [Some(casters), None], mirror: None, main: list })
+        self.submit(
+            target,
+            &frame,
+            &budget,
+            None,
+            &Passes { casters: [Some(casters), None], reflection: None, main: list },
+        )
     }
 }

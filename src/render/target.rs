@@ -9,18 +9,21 @@ use wgpu::{StoreOp, TextureUsages as Usage};
 /// The longest side of a picture in pixels.
 pub const MAX_SIDE: u32 = 8192;
 
+/// A colour texture, with its depth and multisample buffers.
 #[derive(bevy::prelude::Resource)]
 pub struct RenderTarget {
     pub texture: wgpu::Texture,
-    /// The samples per pixel, the depth buffer, and the colour buffer if that has more than one sample.
+    /// The number of samples per pixel, the depth buffer, and the multisampled colour buffer if there are several
+    /// samples.
     buffers: Option<(u32, wgpu::TextureView, Option<wgpu::TextureView>)>,
 }
 
 impl RenderTarget {
     pub fn new(gpu: &Gpu, [width, height]: [u32; 2]) -> Self {
         let usage = Usage::RENDER_ATTACHMENT | Usage::TEXTURE_BINDING | Usage::COPY_SRC;
-        let about = wgpu::TextureDescriptor { usage, ..describe([width as usize, height as usize, 1], COLOUR_FORMAT) };
-        Self { texture: gpu.device.create_texture(&about), buffers: None }
+        let descriptor =
+            wgpu::TextureDescriptor { usage, ..describe([width as usize, height as usize, 1], COLOUR_FORMAT) };
+        Self { texture: gpu.device.create_texture(&descriptor), buffers: None }
     }
 
     pub fn size(&self) -> [u32; 2] {
@@ -31,6 +34,7 @@ impl RenderTarget {
         self.texture.width() as f32 / self.texture.height() as f32
     }
 
+    /// Begins a pass that clears the target and draws into it.
     pub(super) fn begin<'a>(
         &mut self,
         gpu: &Gpu,
@@ -40,13 +44,13 @@ impl RenderTarget {
     ) -> wgpu::RenderPass<'a> {
         let [width, height] = self.size().map(|side| side as usize);
         let buffer = |format| {
-            let about = wgpu::TextureDescriptor {
-                // Nothing reads these after the pass, so a card that draws in tiles gives them no memory.
+            let descriptor = wgpu::TextureDescriptor {
+                // Nothing reads these buffers after the pass, so a tile-based graphics card need give them no memory.
                 usage: Usage::RENDER_ATTACHMENT | Usage::TRANSIENT,
                 sample_count: samples,
                 ..describe([width, height, 1], format)
             };
-            gpu.device.create_texture(&about).create_view(&Default::default())
+            gpu.device.create_texture(&descriptor).create_view(&Default::default())
         };
         self.buffers.take_if(|buffers| buffers.0 != samples);
         let (_, depth, multisampled) = self
@@ -64,7 +68,7 @@ impl RenderTarget {
     }
 }
 
-/// Depth is kept only from a pass without colour, which draws a shadow map.
+/// Begins a render pass. Its depth is stored only if it has no `colour`, and so draws a shadow map.
 pub(super) fn begin_pass<'a>(
     encoder: &'a mut wgpu::CommandEncoder,
     colour: Option<wgpu::RenderPassColorAttachment>,

@@ -1,3 +1,5 @@
+//! Tests of whole pictures, drawn without a window.
+
 use super::{offscreen::Offscreen, renderer::Extras};
 use crate::streaming::{camera::Camera, quality::Quality};
 use glam::{DVec3, Vec3};
@@ -17,6 +19,7 @@ fn draw(world: &World, view: &View, side: u32, quality: Quality, extras: &Extras
         .unwrap()
 }
 
+/// The mean difference between two pictures in each colour channel, from 0 to 255.
 fn difference(a: &Bitmap, b: &Bitmap) -> f32 {
     let total: u32 =
         a.texels.as_flattened().iter().zip(b.texels.as_flattened()).map(|(a, b)| u32::from(a.abs_diff(*b))).sum();
@@ -26,7 +29,8 @@ fn difference(a: &Bitmap, b: &Bitmap) -> f32 {
 #[test]
 #[ignore = "needs a graphics adapter"]
 fn exported_colours_agree_with_the_viewports() {
-    // Meadow, scree and rock; rock and snow; strata; beach; five bands; and litter. Each with paint, a road and a biome.
+    // The places show meadow, scree and rock; rock and snow; strata; a beach; five bands; and litter. Each gets paint,
+    // a road and a biome.
     for (name, x, z) in [
         ("alpine", 400.0, 600.0),
         ("alpine", 300.0, -2700.0),
@@ -112,8 +116,11 @@ fn a_mountain_shades_the_plain_kilometres_away() {
 #[test]
 #[ignore = "needs a graphics adapter"]
 fn the_densest_forest_opens_and_leaves_no_ground_bare() {
-    let text = "(terrain: (layers: [(height: 0, offset: 10)]), surface: (bands: [(colour: (1, 0, 1))], soil: (amount: 0)),
-        forest: (cell_size: 3, density: 1, coverage: 1, undergrowth: 1, species: [(name: \"spruce\"), (name: \"bush\")]))";
+    let text = r#"(
+        terrain: (layers: [(height: 0, offset: 10)]),
+        surface: (bands: [(colour: (1, 0, 1))], soil: (amount: 0)),
+        forest: (cell_size: 3, density: 1, coverage: 1, undergrowth: 1, species: [(name: "spruce"), (name: "bush")]),
+    )"#;
     let picture = draw(
         &World::from_ron(text).unwrap(),
         &View::new(DVec3::Y * 90.0, DVec3::new(0.0, 0.0, -400.0)),

@@ -1,5 +1,5 @@
-//! How long the graphics card takes over a frame, by its own clock. The time between frames would not tell: it
-//! includes waits for the screen and for the processor.
+//! Measures how long the graphics card takes over a frame, by the card's own clock. The time between frames would not
+//! tell, since it includes waits for the screen and for the processor.
 
 use super::gpu::Gpu;
 use std::sync::{
@@ -8,21 +8,21 @@ use std::sync::{
 };
 use wgpu::BufferUsages as Usage;
 
-/// The start and the end, as two counts of ticks.
+/// The size of the two timestamps, for the start and the end.
 const BYTES: u64 = 16;
 
-/// One frame is timed at a time.
+/// Times one frame at a time, with timestamp queries.
 pub struct GpuTimer {
     stamps: wgpu::QuerySet,
     resolved: wgpu::Buffer,
     readable: wgpu::Buffer,
-    /// The size of the frame that is being timed.
+    /// The size in pixels of the frame that is being timed.
     timing: Option<[u32; 2]>,
     is_ready: Arc<AtomicBool>,
 }
 
 impl GpuTimer {
-    /// None on a device without a clock.
+    /// Returns `None` if the device has no timestamp queries.
     pub(super) fn new(gpu: &Gpu) -> Option<Self> {
         let buffer = |usage| {
             gpu.device.create_buffer(&wgpu::BufferDescriptor {
@@ -46,7 +46,7 @@ impl GpuTimer {
         self.timing.is_none()
     }
 
-    /// What a pass of the frame is to write.
+    /// The timestamps that a pass must write, if it is the first or the last of the frame.
     pub(super) fn stamps(&self, is_first: bool, is_last: bool) -> Option<wgpu::RenderPassTimestampWrites<'_>> {
         (is_first || is_last).then_some(wgpu::RenderPassTimestampWrites {
             query_set: &self.stamps,
@@ -55,7 +55,7 @@ impl GpuTimer {
         })
     }
 
-    /// After the last pass of a frame of `size`.
+    /// Starts to read the timestamps back. Call this after the last pass of a frame of `size` pixels.
     pub(super) fn stop(&mut self, encoder: &mut wgpu::CommandEncoder, size: [u32; 2]) {
         encoder.resolve_query_set(&self.stamps, 0..2, &self.resolved, 0);
         encoder.copy_buffer_to_buffer(&self.resolved, 0, &self.readable, 0, BYTES);
@@ -65,7 +65,7 @@ impl GpuTimer {
         self.timing = Some(size);
     }
 
-    /// The size of a recent frame and its seconds, once they are known.
+    /// Takes the size of the timed frame and its duration in seconds, once they are known.
     pub fn take(&mut self, gpu: &Gpu) -> Option<([u32; 2], f32)> {
         if !self.is_ready.swap(false, SeqCst) {
             return None;

@@ -1,4 +1,4 @@
-//! Lists the streams and roads that are drawn as lines, and chooses the water that mirrors the land.
+//! Lists the streams and roads that are drawn as lines, and chooses the water level for the planar reflection.
 
 use super::{
     ground::placement,
@@ -10,44 +10,44 @@ use crate::streaming::{camera::Camera, tile_geometry::WHOLE_TILE, tile_lines::Ti
 use glam::DVec3;
 use std::collections::BTreeMap;
 
-/// Water that fills less of the view than this, in steradians, is not worth a second picture.
-const LEAST_MIRROR: f32 = 0.0005;
+/// Water that fills less of the view than this many steradians is not worth a planar reflection.
+const LEAST_REFLECTING_ANGLE: f32 = 0.0005;
 
-pub fn list_streams<'a>(list: &mut DrawList<'a>, cards: &'a wgpu::Buffer, scene: &'a Scene<'a>, camera: &Camera) {
+pub fn list_streams<'a>(list: &mut DrawList<'a>, quads: &'a wgpu::Buffer, scene: &'a Scene<'a>, camera: &Camera) {
     let eye = camera.ground_position();
     let frustum = camera.frustum();
     for part in scene.parts.iter().filter(|part| frustum.sees(part.area, part.mesh.geometry.height_range)) {
         let Some(TileLines { ranges }) = &part.mesh.geometry.lines else { continue };
-        let pieces = &ranges[part.quarter.unwrap_or(WHOLE_TILE)];
+        let segments = &ranges[part.quarter.unwrap_or(WHOLE_TILE)];
         let draw = Draw {
             pipeline: PipelineKey::Streams,
             groups: [Some(part.mesh.cover.on_gpu()), None],
             vertices: part.mesh.geometry.data.on_gpu().lines.as_ref(),
-            indices: Some(cards),
-            range: pieces.start * 6..pieces.end * 6,
+            indices: Some(quads),
+            range: segments.start * 6..segments.end * 6,
         };
         list.add(draw, &[placement(scene, part, eye, eye, 0)]);
     }
 }
 
-/// The height of the calm water that fills most of the view.
-pub fn mirror_level(scene: &Scene, camera: &Camera) -> Option<f32> {
+/// The height of the calm water that fills most of the view, if there is enough of it.
+pub fn reflection_level(scene: &Scene, camera: &Camera) -> Option<f32> {
     let frustum = camera.frustum();
-    // By whole metres: the solid angle, and that times the level.
+    // For each level in whole metres: the solid angle of its water, and the sum of that angle times the exact level.
     let mut sums = BTreeMap::<i32, (f32, f32)>::new();
     for part in scene.parts.iter().filter(|part| frustum.sees(part.area, part.mesh.geometry.height_range)) {
         let side = part.patch_side() as f32;
-        for (block, centre) in part.wet_patches() {
-            let offset = (DVec3::new(centre.x, block.level.into(), centre.y) - camera.position).as_vec3();
+        for (patch, centre) in part.wet_patches() {
+            let offset = (DVec3::new(centre.x, patch.level.into(), centre.y) - camera.position).as_vec3();
             if offset.y < 0.0 && frustum.sees_sphere(offset, 0.7 * side) {
-                let angle = block.calm * side * side * -offset.y / offset.length().max(side).powi(3);
-                let sum = sums.entry(block.level.round() as i32).or_default();
-                *sum = (sum.0 + angle, sum.1 + angle * block.level);
+                let angle = patch.calm * side * side * -offset.y / offset.length().max(side).powi(3);
+                let sum = sums.entry(patch.level.round() as i32).or_default();
+                *sum = (sum.0 + angle, sum.1 + angle * patch.level);
             }
         }
     }
     let (angle, weighted) = sums.into_values().max_by(|a, b| a.0.total_cmp(&b.0))?;
-    (angle > LEAST_MIRROR).then(|| weighted / angle)
+    (angle > LEAST_REFLECTING_ANGLE).then(|| weighted / angle)
 }
 
 /// The camera's image in water at `level`, turned upright.

@@ -1,11 +1,12 @@
-//! Choosing an adapter: a graphics card, as one backend (Vulkan, DirectX 12 or Metal) offers it. Each is tried, the
-//! most promising first, until one works.
+//! Chooses an adapter: a graphics card as one backend (Vulkan, DirectX 12 or Metal) offers it. Each adapter is tried,
+//! the most promising first, until one works.
 
 use super::fault::FaultWatch;
 use timberline_core::{Error, Result};
 use wgpu::DeviceType;
 
-/// Part of the name of the adapter to try first. wgpu itself reads `WGPU_BACKEND` and `WGPU_POWER_PREF`.
+/// This environment variable holds part of the name of the adapter to try first. wgpu itself reads `WGPU_BACKEND` and
+/// `WGPU_POWER_PREF`.
 const NAME_VARIABLE: &str = "WGPU_ADAPTER_NAME";
 
 const TRIAL_SHADER: &str = "
@@ -24,20 +25,21 @@ pub struct Started {
     pub adapter: wgpu::Adapter,
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
-    /// The titles of those that were passed over.
+    /// The titles of the adapters that were passed over.
     pub failed: Vec<String>,
-    /// Whether there is another to try.
+    /// Whether there is another adapter to try.
     pub has_next: bool,
 }
 
-/// Tells the same card's backends apart.
+/// The name of an adapter with that of its backend, since one card may be offered by several backends.
 pub fn title(adapter: &wgpu::Adapter) -> String {
-    let about = adapter.get_info();
-    format!("{} with {:?}", about.name, about.backend)
+    let info = adapter.get_info();
+    format!("{} with {:?}", info.name, info.backend)
 }
 
-/// `known_to_fail` has the titles of adapters to pass over. Of `wished`, the device gets what its adapter has.
-pub fn start(known_to_fail: &[String], wished: wgpu::Features) -> Result<Started> {
+/// Starts the best adapter that works. `known_to_fail` has the titles of adapters to pass over. The device gets those
+/// of the `optional_features` that its adapter has.
+pub fn start(known_to_fail: &[String], optional_features: wgpu::Features) -> Result<Started> {
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
     adapters.retain(|adapter| !known_to_fail.contains(&title(adapter)));
@@ -47,7 +49,7 @@ pub fn start(known_to_fail: &[String], wished: wgpu::Features) -> Result<Started
     let mut causes = String::new();
     let mut adapters = adapters.into_iter();
     while let Some(adapter) = adapters.next() {
-        match try_out(&adapter, wished) {
+        match start_device(&adapter, optional_features) {
             Ok((device, queue)) => {
                 return Ok(Started { instance, adapter, device, queue, failed, has_next: adapters.len() > 0 });
             }
@@ -61,12 +63,13 @@ pub fn start(known_to_fail: &[String], wished: wgpu::Features) -> Result<Started
     Err(Error::Failed(format!("no graphics adapter {what}. {ADVICE}. `timberline export` needs none{causes}")))
 }
 
-/// Less is better. Equals stay in wgpu's order, which has Vulkan before DirectX 12.
-fn rank(about: &wgpu::AdapterInfo) -> (bool, u8) {
+/// The key by which adapters are sorted, the best first. Equals stay in wgpu's order, which has Vulkan before DirectX
+/// 12.
+fn rank(info: &wgpu::AdapterInfo) -> (bool, u8) {
     let is_named =
-        std::env::var(NAME_VARIABLE).is_ok_and(|part| about.name.to_lowercase().contains(&part.to_lowercase()));
+        std::env::var(NAME_VARIABLE).is_ok_and(|part| info.name.to_lowercase().contains(&part.to_lowercase()));
     let saves_power = wgpu::PowerPreference::from_env() == Some(wgpu::PowerPreference::LowPower);
-    let kind = match about.device_type {
+    let kind = match info.device_type {
         DeviceType::IntegratedGpu if saves_power => 0,
         DeviceType::DiscreteGpu => 1,
         DeviceType::IntegratedGpu => 2,
@@ -76,15 +79,15 @@ fn rank(about: &wgpu::AdapterInfo) -> (bool, u8) {
     (!is_named, kind)
 }
 
-/// A backend may give a device and then compile no shader.
-fn try_out(adapter: &wgpu::Adapter, wished: wgpu::Features) -> Result<(wgpu::Device, wgpu::Queue)> {
-    let wish = wgpu::DeviceDescriptor {
-        required_features: wished & adapter.features(),
+/// Requests a device and compiles a trial shader on it, since a backend may give a device that can compile nothing.
+fn start_device(adapter: &wgpu::Adapter, optional_features: wgpu::Features) -> Result<(wgpu::Device, wgpu::Queue)> {
+    let descriptor = wgpu::DeviceDescriptor {
+        required_features: optional_features & adapter.features(),
         required_limits: adapter.limits(),
         ..Default::default()
     };
     let request =
-        || pollster::block_on(adapter.request_device(&wish)).map_err(|cause| Error::Failed(cause.to_string()));
+        || pollster::block_on(adapter.request_device(&descriptor)).map_err(|cause| Error::Failed(cause.to_string()));
     let (device, queue) = FaultWatch::default().guard(request)?;
     FaultWatch::on(&device).guard(|| {
         compile_trial(&device);

@@ -1,4 +1,4 @@
-//! What can go wrong on a graphics device. By itself, wgpu answers each with a panic.
+//! Catches the faults of a graphics device, and turns them into errors. By itself, wgpu answers each with a panic.
 
 use std::{
     panic::{AssertUnwindSafe, PanicHookInfo, catch_unwind, set_hook, take_hook},
@@ -22,8 +22,8 @@ pub enum DeviceFault {
 /// How many of the devices in use have had a fault.
 static FAULTY_DEVICES: AtomicUsize = AtomicUsize::new(0);
 
-/// From now on, a panic is printed and passed to `report`, unless it follows a device's fault: then it says nothing
-/// more than the fault does.
+/// Installs a hook that prints each panic and passes it to `report`. A panic that follows a device's fault is left out,
+/// since it says nothing more than the fault does.
 pub fn on_own_panic(report: impl Fn(&PanicHookInfo) + Send + Sync + 'static) {
     let print = take_hook();
     set_hook(Box::new(move |panic| {
@@ -36,7 +36,7 @@ pub fn on_own_panic(report: impl Fn(&PanicHookInfo) + Send + Sync + 'static) {
 
 type FaultListener = Box<dyn Fn(&DeviceFault) + Send + Sync>;
 
-/// Keeps a device's first fault. Later ones only follow from it.
+/// Keeps a device's first fault. Later faults only follow from the first.
 #[derive(Default)]
 pub struct FaultWatch {
     first: OnceLock<DeviceFault>,
@@ -68,12 +68,14 @@ impl FaultWatch {
         }
     }
 
-    /// `listener` is called on whichever thread meets the fault, from within wgpu.
+    /// Sets the function that is told of the first fault. It is called from within wgpu, on whichever thread meets the
+    /// fault.
     pub fn listen(&self, listener: impl Fn(&DeviceFault) + Send + Sync + 'static) {
         let listener = self.listener.get_or_init(|| Box::new(listener));
         self.first.get().into_iter().for_each(listener);
     }
 
+    /// Fails if the device has had a fault.
     pub fn check(&self) -> Result<()> {
         self.first.get().map_or(Ok(()), |fault| Err(Error::Failed(fault.to_string())))
     }

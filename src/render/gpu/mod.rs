@@ -1,4 +1,4 @@
-//! The graphics device, and the few shapes of data that go to it. Any thread may upload.
+//! The graphics device, with helpers for making textures, buffers and bind groups. Any thread may use them.
 
 pub mod adapters;
 pub mod fault;
@@ -11,32 +11,35 @@ use std::{
 use timberline_core::{Error, Result, bitmap::Bitmap};
 use wgpu::util::DeviceExt;
 
+/// The format of the pictures that are drawn.
 pub const COLOUR_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
-/// For all that shaders read, colours too: a software adapter filters sRGB textures several times slower.
+/// The format of the textures that shaders read. Colours use it too, since a software adapter filters sRGB textures
+/// several times more slowly.
 pub const DATA_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 
-/// Square textures are made this many bytes, and at most this many textures, at a time.
+/// Square textures are created in batches of at most this many bytes, and at most this many textures.
 const BATCH_BYTES: usize = 4 << 20;
 const BATCH_TEXTURES: usize = 64;
 
-/// Textures that are not filled yet, by their side and format.
+/// Textures that are created but not filled yet, by their side and format.
 type Spares = HashMap<(usize, wgpu::TextureFormat), Vec<wgpu::Texture>>;
 
+/// A handle to the device. Clones share it.
 #[derive(bevy::prelude::Resource, Clone)]
 pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
-    /// A ground tile: heights, surface, canopy, paint, water and roads.
+    /// The layout of a ground tile's maps: heights, surface, canopy, paint, water and roads.
     pub tile_layout: wgpu::BindGroupLayout,
-    /// A species' colour and normal maps, or the impostors' colour and light.
+    /// The layout of a model's colour and normal maps, or of those of all the impostors.
     pub pair_layout: wgpu::BindGroupLayout,
-    /// Transparent.
+    /// A transparent black texture, which stands in for any map that is not needed.
     pub blank: wgpu::TextureView,
     pub faults: Arc<FaultWatch>,
     spares: Arc<Mutex<Spares>>,
 }
 
-/// What one slot of a bind group holds.
+/// The type of a texture's slot in a bind group.
 pub fn texture_slot(
     sample_type: wgpu::TextureSampleType,
     view_dimension: wgpu::TextureViewDimension,
@@ -46,6 +49,7 @@ pub fn texture_slot(
 
 pub const FILTERED: wgpu::TextureSampleType = wgpu::TextureSampleType::Float { filterable: true };
 
+/// The layout of a bind group whose slots are numbered from 0, and are visible to both shader stages.
 pub fn layout(device: &wgpu::Device, slots: &[wgpu::BindingType]) -> wgpu::BindGroupLayout {
     let entry = |(&ty, binding)| wgpu::BindGroupLayoutEntry {
         binding,
@@ -60,7 +64,7 @@ pub fn layout(device: &wgpu::Device, slots: &[wgpu::BindingType]) -> wgpu::BindG
 }
 
 impl Gpu {
-    /// A device of our own, for drawing without a window.
+    /// Starts a device of our own, for drawing without a window.
     pub fn headless() -> Result<Self> {
         let adapters::Started { device, queue, .. } = adapters::start(&[], wgpu::Features::empty())?;
         Ok(Self::new(device, queue))
@@ -69,12 +73,13 @@ impl Gpu {
     pub fn new(device: wgpu::Device, queue: wgpu::Queue) -> Self {
         use wgpu::TextureViewDimension::{D2, D2Array};
         let faults = FaultWatch::on(&device);
-        let exact = texture_slot(wgpu::TextureSampleType::Float { filterable: false }, D2);
-        let picture = texture_slot(FILTERED, D2);
-        // Mesa's software adapter compiles a shader again for textures whose side is a power of two. Tiles' are not.
+        let unfiltered = texture_slot(wgpu::TextureSampleType::Float { filterable: false }, D2);
+        let filtered = texture_slot(FILTERED, D2);
+        // Mesa's software adapter compiles a shader anew for a texture whose side is a power of two. The tiles' maps
+        // have no such side, so neither has this one.
         let blank = device.create_texture(&describe([3, 3, 1], DATA_FORMAT)).create_view(&Default::default());
         Self {
-            tile_layout: layout(&device, &[exact, picture, picture, picture, picture, picture]),
+            tile_layout: layout(&device, &[unfiltered, filtered, filtered, filtered, filtered, filtered]),
             pair_layout: layout(&device, &[texture_slot(FILTERED, D2Array); 2]),
             blank,
             faults,
@@ -84,7 +89,7 @@ impl Gpu {
         }
     }
 
-    /// A square texture with no mip levels.
+    /// Uploads a square texture with no mip levels.
     pub fn square_texture<T: bytemuck::Pod>(&self, texels: &[T], format: wgpu::TextureFormat) -> wgpu::TextureView {
         let side = texels.len().isqrt();
         let texture = self.spare_square(side, format, size_of_val(texels));
@@ -94,8 +99,10 @@ impl Gpu {
         texture.create_view(&Default::default())
     }
 
-    /// Made singly, each texture would lie between two upload buffers, which leave holes in memory when they go.
-    /// wgpu's allocator visits every hole for every allocation, which triples the time of a rebuild.
+    /// Takes an empty texture from the current batch, or creates a batch.
+    ///
+    /// Created singly, each texture would lie between two staging buffers, which leave holes in memory when they are
+    /// freed. wgpu's allocator visits every hole for every allocation, and that triples the time of a rebuild.
     fn spare_square(&self, side: usize, format: wgpu::TextureFormat, bytes: usize) -> wgpu::Texture {
         let spares = || self.spares.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(texture) = spares().get_mut(&(side, format)).and_then(Vec::pop) {
@@ -108,28 +115,30 @@ impl Gpu {
         texture
     }
 
-    pub fn texture(&self, about: wgpu::TextureDescriptor, bytes: &[u8]) -> wgpu::Texture {
-        self.device.create_texture_with_data(&self.queue, &about, wgpu::util::TextureDataOrder::LayerMajor, bytes)
+    /// Uploads a texture. `bytes` holds all the mip levels of one layer, and then those of the next.
+    pub fn texture(&self, descriptor: wgpu::TextureDescriptor, bytes: &[u8]) -> wgpu::Texture {
+        self.device.create_texture_with_data(&self.queue, &descriptor, wgpu::util::TextureDataOrder::LayerMajor, bytes)
     }
 
-    /// An array texture from each layer's mip levels.
+    /// Uploads an array texture from each layer's mip levels.
     pub fn array_texture(&self, layers: &[impl AsRef<[Bitmap]>], format: wgpu::TextureFormat) -> wgpu::TextureView {
         let first = &layers[0].as_ref()[0];
         let mips = layers[0].as_ref().len() as u32;
         let texels: Vec<&[[u8; 4]]> = layers.iter().flat_map(AsRef::as_ref).map(|mip| &mip.texels[..]).collect();
-        let about = wgpu::TextureDescriptor {
+        let descriptor = wgpu::TextureDescriptor {
             mip_level_count: mips,
             ..describe([first.width, first.height, layers.len()], format)
         };
-        as_array(&self.texture(about, texels.concat().as_flattened()))
+        as_array(&self.texture(descriptor, texels.concat().as_flattened()))
     }
 
     pub fn buffer<T: bytemuck::Pod>(&self, items: &[T], usage: wgpu::BufferUsages) -> wgpu::Buffer {
-        // An empty buffer cannot be bound.
+        // An empty buffer cannot be bound, so it gets a few zeros.
         let contents = if items.is_empty() { &[0; 256] } else { bytemuck::cast_slice(items) };
         self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents, usage })
     }
 
+    /// Makes a bind group whose slots are numbered from 0.
     pub fn bind<'a>(
         &self,
         layout: &wgpu::BindGroupLayout,
@@ -150,7 +159,7 @@ impl Gpu {
         outcome.map(drop).map_err(|cause| Error::Failed(format!("the graphics adapter stopped: {cause}")))
     }
 
-    /// Starts to copy a colour texture back. The function that this returns waits for it.
+    /// Starts to copy a colour texture back from the device. Returns a function that waits for the copy.
     pub fn read_back(&self, texture: &wgpu::Texture) -> impl FnOnce() -> Result<Bitmap> + Send + use<> {
         let width = texture.width() as usize;
         let height = texture.height() as usize;
@@ -188,7 +197,7 @@ impl Gpu {
     }
 }
 
-/// A plain texture of the given width, height and layers, for a shader to read.
+/// Describes a plain texture of the given width, height and number of layers, for a shader to read.
 pub fn describe([width, height, layers]: [usize; 3], format: wgpu::TextureFormat) -> wgpu::TextureDescriptor<'static> {
     wgpu::TextureDescriptor {
         label: None,
@@ -202,6 +211,7 @@ pub fn describe([width, height, layers]: [usize; 3], format: wgpu::TextureFormat
     }
 }
 
+/// Views a texture as an array, even if it has only one layer.
 pub fn as_array(texture: &wgpu::Texture) -> wgpu::TextureView {
     texture.create_view(&wgpu::TextureViewDescriptor {
         dimension: Some(wgpu::TextureViewDimension::D2Array),
