@@ -1,4 +1,4 @@
-//! What landforms and roads add to the cost of a tile, on one thread.
+//! Measures what landforms and roads add to the cost of a tile, on one thread.
 
 use crate::{
     land::preset,
@@ -17,7 +17,7 @@ fn alpine_with(landforms: &str, paths: &str) -> World {
 
 pub fn run() {
     const KINDS: [&str; 9] = ["Mountain", "Ridge", "Hill", "Volcano", "Mesa", "Crater", "Island", "Lake", "Pad"];
-    // They lie all around the tile, and so does the road.
+    // The landforms and the road lie all around the tile, and none touches it.
     let around = |turn: f64, radius: f64| (radius * turn.cos(), radius * turn.sin());
     let landform = |index: usize| {
         let (x, z) = around(index as f64 * 2.4, 3000.0 + 40.0 * index as f64);

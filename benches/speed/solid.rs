@@ -1,8 +1,8 @@
-//! Caves and blocks, each beside the same world without them, on two threads.
+//! Measures caves and blocks on two threads, each against the same world without them.
 
 use crate::{
     at_most, median, once, report, time_and_peak,
-    view::{meshes, settle, show, wait_for_coarse_view},
+    view::{flush_uploads, meshes, settle, show, wait_for_coarse_view},
 };
 use std::process::Command;
 use timberline::{
@@ -10,7 +10,7 @@ use timberline::{
     internal::{Gpu, Headless, Quality, ShownWorld, StreamSettings, TileMesh},
 };
 
-fn changed(preset: &str, settings: &[(&str, &str)]) -> World {
+fn preset_with(preset: &str, settings: &[(&str, &str)]) -> World {
     let mut world = World::preset(preset).unwrap();
     settings.iter().for_each(|(path, value)| world.set(path, value).unwrap());
     world
@@ -23,16 +23,11 @@ fn streamed(gpu: &Gpu, world: &World, quality: Quality) -> Headless {
     streaming
 }
 
-/// A frame would have sent the last uploads on.
-fn flush(gpu: &Gpu) {
-    gpu.queue.submit([]);
-    gpu.finish().unwrap();
-}
-
-/// Every tile of the saved view that a cave touches, and the same tile without.
+/// Times every tile of the saved view that a cave touches, and the same tile without caves.
 fn tiles_with_caves(gpu: &Gpu, quality: Quality) {
     let mut carved = streamed(gpu, &World::preset("caves").unwrap(), quality);
-    let plain = changed("caves", &[("caves.enabled", "false"), ("terrain.landforms", "[]"), ("terrain.paths", "[]")]);
+    let plain =
+        preset_with("caves", &[("caves.enabled", "false"), ("terrain.landforms", "[]"), ("terrain.paths", "[]")]);
     let worlds =
         [&carved, &streamed(gpu, &plain, quality)].map(|view| view.app.world().resource::<ShownWorld>().clone());
     let mut times = Vec::new();
@@ -40,7 +35,7 @@ fn tiles_with_caves(gpu: &Gpu, quality: Quality) {
         let build = |shown: &ShownWorld| once(|| TileMesh::build(shown, mesh.geometry.id, mesh.geometry.steps));
         let (with, without) = (0..5).map(|_| (build(&worlds[0]), build(&worlds[1]))).unzip();
         times.push([median(with), median(without)]);
-        flush(gpu);
+        flush_uploads(gpu);
     }
     let [with, without] = [0, 1].map(|which| times.iter().map(|both| both[which]).sum::<f64>() / times.len() as f64);
     let measured = format!("{with:.1} ms, without {without:.1} ms: {:.1}x, of {} tiles", with / without, times.len());
@@ -58,17 +53,17 @@ fn tiles_with_caves(gpu: &Gpu, quality: Quality) {
     );
 }
 
-/// From an edit to the coarse view, and to the full one.
+/// Times an edit until the coarse view and until the full one, with blocks and with smooth ground.
 fn blocks_beside_smooth(gpu: &Gpu, quality: Quality, with_caves: bool) {
     let mut views = ["true", "false"].map(|blocks| {
-        let world = changed("blocks", &[("blocks.enabled", blocks), ("caves.enabled", &with_caves.to_string())]);
+        let world = preset_with("blocks", &[("blocks.enabled", blocks), ("caves.enabled", &with_caves.to_string())]);
         (streamed(gpu, &world, quality), world, [Vec::new(), Vec::new()])
     });
     for step in 0..7 {
         for (streaming, world, times) in &mut views {
             world.set("terrain.layers.1.height", &(171 + step).to_string()).unwrap();
             show(streaming, world);
-            flush(gpu);
+            flush_uploads(gpu);
             let coarse = once(|| wait_for_coarse_view(streaming));
             times[0].push(coarse);
             times[1].push(coarse + once(|| settle(streaming)));

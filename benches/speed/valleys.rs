@@ -1,8 +1,9 @@
-//! The view of `valleys` and of `cabin` beside that of `alpine`, on two threads. They take turns.
+//! Measures the views of `valleys` and `cabin` against that of `alpine`, on two threads. The worlds take turns, so that
+//! a busy moment slows both.
 
 use crate::{
     median, once, report,
-    view::{settle, show, wait_for_coarse_view},
+    view::{flush_uploads, settle, show, wait_for_coarse_view},
 };
 use timberline::{
     World,
@@ -12,13 +13,14 @@ use timberline::{
 const PRESETS: [&str; 2] = ["valleys", "alpine"];
 const ROUNDS: usize = 7;
 
-struct Edited {
+/// A streamed world that can be edited.
+struct EditedWorld {
     world: World,
     streaming: Headless,
     gpu: Gpu,
 }
 
-impl Edited {
+impl EditedWorld {
     fn new(gpu: &Gpu, preset: &str) -> Self {
         let world = World::preset(preset).unwrap();
         let settings = StreamSettings { quality: Quality::Medium, threads: 2, ..Default::default() };
@@ -28,19 +30,19 @@ impl Edited {
         Self { world, streaming, gpu: gpu.clone() }
     }
 
-    /// The milliseconds to the coarse view and to the full one.
+    /// Makes an edit, and returns the milliseconds to the coarse view and to the full one. `held` means that a slider
+    /// is still held.
     fn edit(&mut self, path: &str, value: f32, held: bool) -> [f64; 2] {
         self.world.set(path, &value.to_string()).unwrap();
         self.streaming.app.insert_resource(Dragging(held));
         show(&mut self.streaming, &self.world);
-        self.gpu.queue.submit([]);
-        self.gpu.finish().unwrap();
+        flush_uploads(&self.gpu);
         let coarse = once(|| wait_for_coarse_view(&mut self.streaming));
         [coarse, coarse + once(|| settle(&mut self.streaming))]
     }
 }
 
-/// Reports the medians of pairs of times, of which the first may be `most` times the second.
+/// Reports the medians of pairs of times. The target is that the first is at most `most` times the second.
 fn compare(name: &str, peer: &str, times: impl Iterator<Item = [f64; 2]>, most: f64) {
     let (valleys, alpine) = times.map(|[valleys, alpine]| (valleys, alpine)).unzip();
     let [valleys, alpine] = [valleys, alpine].map(median);
@@ -49,7 +51,7 @@ fn compare(name: &str, peer: &str, times: impl Iterator<Item = [f64; 2]>, most: 
 }
 
 fn edits(gpu: &Gpu) {
-    let [mut valleys, mut alpine] = PRESETS.map(|preset| Edited::new(gpu, preset));
+    let [mut valleys, mut alpine] = PRESETS.map(|preset| EditedWorld::new(gpu, preset));
     let mut height = 900.0;
     for (name, path, first, held) in [
         ("a layer's slider held", "terrain.layers.0.height", 851.0, true),
@@ -69,6 +71,7 @@ fn edits(gpu: &Gpu) {
     }
 }
 
+/// Times a frame of `preset`, whose target is `least_rate` times the frame rate of `alpine`.
 fn frames(preset: &str, least_rate: f64) {
     let mut views = [preset, "alpine"].map(|preset| {
         let mut offscreen = Offscreen::at_quality([1280, 720], Quality::Low).unwrap();
@@ -92,13 +95,13 @@ pub fn run() {
     frames("valleys", 0.85);
 }
 
-/// A handle that is held, beside a layer's slider in the same world.
+/// Times the drag of a landform's handle against the drag of a layer's slider in the same world.
 pub fn cabin() {
     let gpu = match Gpu::headless() {
         Ok(gpu) => gpu,
         Err(cause) => return println!("The view was not measured: {cause}"),
     };
-    let [mut handled, mut slid] = [(); 2].map(|()| Edited::new(&gpu, "cabin"));
+    let [mut handled, mut slid] = [(); 2].map(|()| EditedWorld::new(&gpu, "cabin"));
     let mut height = 7.0;
     for (name, path, first) in [
         ("the mountain's Height", "terrain.landforms.mountain.height", 901.0),

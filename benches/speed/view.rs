@@ -1,4 +1,5 @@
-//! From an edit to a rebuilt view, on two threads, uploads included. `timberline --benchmark` measures frames.
+//! Measures the time from an edit to a rebuilt view, on two threads and with the uploads. `timberline --benchmark`
+//! measures frames.
 
 use crate::{at_most, median, once, report};
 use std::sync::Arc;
@@ -7,10 +8,12 @@ use timberline::{
     internal::{Camera, Extras, Gpu, Headless, Offscreen, Quality, ShownWorld, StreamSettings, TileMesh, saved_view},
 };
 
+/// Sets the world that the next frames build, as seen from its saved view.
 pub fn show(streaming: &mut Headless, world: &World) {
     streaming.show(Arc::new(world.clone()), Camera::of(saved_view(world), 16.0 / 9.0));
 }
 
+/// Builds all that is in view.
 pub fn settle(streaming: &mut Headless) {
     streaming.settle(&Progress::default()).unwrap();
 }
@@ -26,6 +29,12 @@ pub fn wait_for_coarse_view(streaming: &mut Headless) {
     }
 }
 
+/// Submits the uploads that are waiting, as a drawn frame would, so that they do not count toward the next measurement.
+pub fn flush_uploads(gpu: &Gpu) {
+    gpu.queue.submit([]);
+    gpu.finish().unwrap();
+}
+
 pub fn meshes(streaming: &mut Headless) -> Vec<TileMesh> {
     let entities = streaming.app.world_mut();
     entities.query::<&TileMesh>().iter(entities).cloned().collect()
@@ -36,13 +45,11 @@ fn edits(gpu: &Gpu, quality: Quality) {
     let mut streaming = Headless::new(gpu.uploader(), StreamSettings { quality, threads: 2, ..Default::default() });
     show(&mut streaming, &world);
     settle(&mut streaming);
-    // The milliseconds to the coarse view and to the full one.
+    // Makes an edit, and returns the milliseconds to the coarse view and to the full one.
     let mut edit = |streaming: &mut Headless, path: &str, value: f32| {
         world.set(path, &value.to_string()).unwrap();
         show(streaming, &world);
-        // A frame would have sent the last uploads on.
-        gpu.queue.submit([]);
-        gpu.finish().unwrap();
+        flush_uploads(gpu);
         let coarse = once(|| wait_for_coarse_view(streaming));
         (coarse, coarse + once(|| settle(streaming)))
     };

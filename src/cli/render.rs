@@ -1,4 +1,4 @@
-//! `timberline render`.
+//! `timberline render`: draws a world into a PNG file, or into numbered frames, without a window.
 
 use super::source::Source;
 use std::path::PathBuf;
@@ -21,16 +21,16 @@ pub struct RenderArguments {
     /// The picture to write
     #[arg(short, long, value_name = "FILE.png")]
     output: PathBuf,
-    /// Its size in pixels, up to 8192 a side
+    /// The picture's size in pixels, up to 8192 a side
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = size)]
     size: (u32, u32),
     /// Where the camera is; it is lifted to eye height if that is under the ground [default: the saved view]
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
     camera: Option<[f64; 3]>,
-    /// The point that it looks at [default: the saved view's]
+    /// The point that the camera looks at [default: the saved view's]
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
     look_at: Option<[f64; 3]>,
-    /// Look near the camera for an open vista, and say where it is
+    /// Look near the camera for a place with a wide view, and say where it is
     #[arg(long, conflicts_with = "look_at")]
     find_view: bool,
     /// How much detail is drawn
@@ -79,6 +79,7 @@ pub fn run(arguments: RenderArguments) -> Result<()> {
     let route = Tour::new(&Landscape::new(&world)?);
     let stem = output.file_stem().unwrap_or_default().to_string_lossy();
     let digits = tour.map_or(0, |frames| frames.to_string().len()).max(4);
+    // Each shot is a file, a view, and the seconds on the clock of wind and waves.
     let shot = |frame: u32| match tour {
         Some(frames) => {
             let round = f64::from(frame) / f64::from(*frames);

@@ -14,12 +14,13 @@ const LAYERS: [(&str, &[&str]); 2] = [
     ("crates/world", &["import", "blocks", "landscape", "scatter", "forest", "surface"]),
 ];
 
-/// Only these may name Bevy, egui or wgpu.
+/// Only these modules of the app may name Bevy, egui or wgpu.
 const WITH_ENGINE: [&str; 3] = ["editor", "render", "streaming"];
 
-/// From the crate's root.
+/// The names of the modules that lead from a crate's root to a file.
 type ModulePath = Vec<String>;
 
+/// The paths that one file names, in its imports and in its code.
 #[derive(Default)]
 struct Source {
     paths: Vec<Vec<String>>,
@@ -90,7 +91,7 @@ fn sources(folder: &str) -> BTreeMap<ModulePath, Source> {
     sources
 }
 
-/// The file that `path` leads into, as it is written in `module`. None if it is another crate's or a local name.
+/// The file that `path` leads into when it is written in `module`. Returns `None` for a local name or another crate's.
 fn resolve(path: &[String], module: &ModulePath, sources: &BTreeMap<ModulePath, Source>) -> Option<ModulePath> {
     let mut reached = module.clone();
     for word in path {
@@ -100,7 +101,7 @@ fn resolve(path: &[String], module: &ModulePath, sources: &BTreeMap<ModulePath, 
             "super" => _ = reached.pop(),
             "self" => {}
             _ if sources.contains_key(&child) => reached = child,
-            // What the crate's root exports again.
+            // The name is one that the crate's root re-exports.
             _ if reached.is_empty() && !module.is_empty() => {
                 let exported = sources[&reached].paths.iter().find(|path| path.last() == Some(word))?;
                 return resolve(exported, &reached, sources);
@@ -111,6 +112,7 @@ fn resolve(path: &[String], module: &ModulePath, sources: &BTreeMap<ModulePath, 
     (reached != *module).then_some(reached)
 }
 
+/// For each file of the crate in `folder`, the files of that crate that it uses.
 fn imports(folder: &str) -> BTreeMap<ModulePath, BTreeSet<ModulePath>> {
     let sources = sources(folder);
     let of = |module, source: &Source| source.paths.iter().filter_map(|path| resolve(path, module, &sources)).collect();
@@ -118,29 +120,30 @@ fn imports(folder: &str) -> BTreeMap<ModulePath, BTreeSet<ModulePath>> {
     files.map(|(module, source)| (module.clone(), of(module, source))).collect()
 }
 
-fn circles(folder: &str) -> Vec<String> {
+/// The shortest cycle of imports through each file that is part of one.
+fn import_cycles(folder: &str) -> Vec<String> {
     let imports = imports(folder);
-    let mut circles = Vec::new();
+    let mut import_cycles = Vec::new();
     for start in imports.keys() {
         let mut seen = BTreeSet::new();
         let mut trails = std::collections::VecDeque::from([vec![start]]);
         while let Some(trail) = trails.pop_front() {
             let next = imports.get(trail[trail.len() - 1]).into_iter().flatten();
             if next.clone().any(|module| module == start) {
-                circles.push(trail.iter().map(|module| module.join("/")).collect::<Vec<_>>().join(" > "));
+                import_cycles.push(trail.iter().map(|module| module.join("/")).collect::<Vec<_>>().join(" > "));
                 break;
             }
             trails.extend(next.filter(|&module| seen.insert(module)).map(|module| [&trail[..], &[module]].concat()));
         }
     }
-    circles
+    import_cycles
 }
 
 #[test]
 fn no_files_import_each_other_in_a_circle() {
     assert!(imports(".")[&vec!["editor".into(), "quit".into()]].len() > 5, "the imports were not found");
-    let circles: Vec<_> = crates().iter().flat_map(|folder| circles(folder)).collect();
-    assert!(circles.is_empty(), "{circles:#?}");
+    let import_cycles: Vec<_> = crates().iter().flat_map(|folder| import_cycles(folder)).collect();
+    assert!(import_cycles.is_empty(), "{import_cycles:#?}");
 }
 
 #[test]

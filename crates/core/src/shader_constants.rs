@@ -1,6 +1,6 @@
-//! Numbers that both Rust and a shader need are declared once, in Rust, and written into the shader's source.
+//! Constants that both Rust and a shader need. They are declared once, in Rust, and written into the shader's source.
 
-/// Declares `f32` constants, and a function `wgsl` that gives the same declarations for a shader.
+/// Declares `f32` constants, and a function `wgsl` that returns the same declarations as WGSL text.
 #[macro_export]
 macro_rules! shader_constants {
     ($($(#[$meta:meta])* $name:ident = $value:expr;)*) => {
