@@ -162,7 +162,7 @@ impl BuiltEntities<'_, '_> {
                 } else {
                     tile.remove::<Building<TileMesh>>().insert(Rebuilding { steps: 0 });
                 }
-            } else if change.forest || (change.paint && mesh.is_none_or(|mesh| mesh.painted)) {
+            } else if change.forest || (change.paint && mesh.is_none_or(|mesh| mesh.has_paint_map)) {
                 tile.remove::<Building<TileMesh>>().insert(Stale);
             } else if change.paint && mesh.is_some_and(|mesh| mesh.geometry.steps < FINE_STEPS) {
                 // Paint that is too small to show on the coarse tile may show on the fine one, so its job starts again.

@@ -26,6 +26,9 @@ pub struct TileMesh {
     pub cover: Uploaded<CoverData>,
     /// Whether a brush or a biome has coloured any of the ground.
     pub painted: bool,
+    /// Whether the cover has a paint map, and so was built from the world's palette. A cave's mouth gives a tile one
+    /// even if it is not `painted`.
+    pub has_paint_map: bool,
 }
 
 impl TileMesh {
@@ -48,12 +51,12 @@ impl TileMesh {
             cover.canopy_map = canopy_map(prepared, &geometry);
             (cover.paint_map, painted) = paint_map(&prepared.landscape, &geometry);
         }
-        Self { geometry, cover: prepared.uploader.upload(cover), painted }
+        Self { geometry, painted, has_paint_map: !cover.paint_map.is_empty(), cover: prepared.uploader.upload(cover) }
     }
 
     /// About how much memory the tile takes, in the process and on the graphics card together.
     pub fn bytes(&self) -> usize {
-        let paint_texels = if self.painted { (self.geometry.sampled_steps + 1).pow(2) } else { 0 };
+        let paint_texels = if self.has_paint_map { (self.geometry.sampled_steps + 1).pow(2) } else { 0 };
         self.geometry.bytes() + paint_texels * size_of::<Texel>()
     }
 }
