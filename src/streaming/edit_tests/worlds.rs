@@ -197,7 +197,7 @@ pub const BLOCKS: TestWorld = TestWorld {
         blocks: (enabled: true, size: 4),
         surface: (snow: (enabled: true, line: 175)),
         sea: (level: 14),
-        forest: ($WOODS, species: [(name: "hut", model: $HUT)]),
+        forest: ($WOODS, tree_line_fade: 10, species: [(name: "hut", model: $HUT)]),
         brushwork: (strokes: [(tool: Paint, radius: 20, dabs: [(280, 230)])]),
     )"#,
     edited: &["seed", "blocks", "caves.enabled", "terrain.paths.N.colour", "surface", "sea", "forest", "brushwork"],
