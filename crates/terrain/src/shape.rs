@@ -3,7 +3,6 @@
 use crate::{
     drainage::settings::{Drainage, Rivers},
     filters::gully_carver::Erosion,
-    filters::terraces::Terraces,
     heightmap::settings::Image,
     landforms::settings::{Landform, LandformKind, MAX_LANDFORMS},
     layers::curve::CurvePoint,
@@ -12,7 +11,7 @@ use crate::{
     regions::{MAX_REGIONS, Region},
     strokes::Brushwork,
 };
-use timberline_core::settings::{at_most, metres, settings};
+use timberline_core::settings::{at_most, metres, range, settings};
 
 pub const MAX_LAYERS: usize = 256;
 pub const MAX_CURVE_POINTS: usize = 16;
@@ -87,5 +86,18 @@ settings! {
         amount: f32 = 0.0 => metres(0.0, 5000.0).log();
         /// The length of the bends.
         size: f32 = 2000.0 => metres(10.0, 50_000.0).log();
+    }
+}
+
+settings! {
+    struct Terraces {
+        /// How strongly slopes are turned into steps; 0 is off.
+        strength: f32 = 0.0;
+        /// The height of a step.
+        step: f32 = 40.0 => metres(1.0, 1000.0).log();
+        /// How steep the face of each step is.
+        sharpness: f32 = 0.5 => range(0.0, 0.95);
+        /// Makes some steps taller than others, like beds of rock.
+        unevenness: f32 = 0.5;
     }
 }

@@ -3,13 +3,14 @@
 use super::*;
 use crate::{
     area::{Area, SamplePoints, axis},
-    filters::{gully_carver::Erosion, terraces::Terraces},
+    filters::gully_carver::Erosion,
     heightfield::Heightfield,
     layers::{
         curve::CurvePoint,
         settings::{Blend, Kind, Layer, MaskKind},
     },
     reduce::{facing, reduce},
+    shape::Terraces,
     strokes::{Brushwork, Stroke, Tool},
     test_world::TestWorld,
 };

@@ -2,12 +2,12 @@
 
 pub mod gullies;
 pub mod gully_carver;
-pub mod terraces;
+mod terraces;
 
-use crate::pipeline::stage::StageVisitor;
+use crate::{pipeline::stage::StageVisitor, shape::Terraces};
 
 /// Shows each filter to `visitor`, in the order that they act. The order is the same with drainage and without it.
 pub fn visit_filters(visitor: &mut impl StageVisitor) {
     visitor.visit::<gullies::Gullies>();
-    visitor.visit::<terraces::Terraces>();
+    visitor.visit::<Terraces>();
 }

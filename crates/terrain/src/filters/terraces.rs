@@ -7,24 +7,9 @@ use crate::{
         stage::{HeightBounds, InputSource, Pipeline, Stage, UpstreamBounds},
     },
     samples::Samples,
+    shape::Terraces,
 };
-use timberline_core::{
-    math::{ease, lerp, wrap},
-    settings::{metres, range, settings},
-};
-
-settings! {
-    struct Terraces {
-        /// How strongly slopes are turned into steps; 0 is off.
-        strength: f32 = 0.0;
-        /// The height of a step.
-        step: f32 = 40.0 => metres(1.0, 1000.0).log();
-        /// How steep the face of each step is.
-        sharpness: f32 = 0.5 => range(0.0, 0.95);
-        /// Makes some steps taller than others, like beds of rock.
-        unevenness: f32 = 0.5;
-    }
-}
+use timberline_core::math::{ease, lerp, wrap};
 
 /// Terraces need no preparation, so their settings serve as the stage.
 impl Stage for Terraces {
