@@ -25,7 +25,6 @@ use bevy_egui::egui::{self, Color32, Key, Pos2, Rect, Response, Ui};
 use glam::DVec2;
 use std::sync::Arc;
 use timberline_core::{bitmap::Bitmap, settings::WORLD_REACH};
-use timberline_export::saved::SavedExport;
 use timberline_terrain::area::{Area, ChunkCoord};
 use timberline_world::{Landscape, World};
 

@@ -12,7 +12,6 @@ use crate::{
 use bevy_egui::egui::{Key, Modifiers, accesskit::Role};
 use glam::DVec3;
 use std::fs;
-use timberline_export::saved::SavedExport;
 use timberline_world::{World, export_settings::Format};
 
 #[test]

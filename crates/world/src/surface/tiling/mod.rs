@@ -41,7 +41,7 @@ pub struct TextureSample {
     pub tilt: Vec2,
 }
 
-/// How much ground of this sRGB colour looks like grass, from 0 to 1. `tile.wgsl` uses the same rule.
+/// How much ground of this sRGB colour looks like grass, from 0 to 1. `surface.wgsl` uses the same rule.
 pub fn greenness(colour: Vec3) -> f32 {
     saturate((colour.y - 0.75 * colour.x - 0.25 * colour.z) * 22.0 - 0.2)
 }
