@@ -4,7 +4,7 @@ use super::worlds::{self, TestWorld};
 use std::path::Path;
 use timberline_core::{
     hash::{self, Random},
-    settings::{Limits, POSITION, SHARE, Value},
+    settings::{Limits, POSITION, FRACTION, Value},
 };
 use timberline_world::World;
 
@@ -95,7 +95,7 @@ fn try_edits(world: &World, setting: &str, files: &Path, random: &mut Random) ->
 /// Follows `path`, and takes a seeded entry wherever it says [`ANY_ENTRY`]. An empty list is first given an entry.
 /// Returns the path with those entries' numbers in it, the value there, and the value's limits.
 fn find<'a>(world: &'a mut World, path: &str, random: &mut Random) -> (String, Value<'a>, Limits) {
-    let (mut steps, mut value, mut limits) = (Vec::new(), Value::Group(world), SHARE);
+    let (mut steps, mut value, mut limits) = (Vec::new(), Value::Group(world), FRACTION);
     for step in path.split('.') {
         match value {
             Value::Group(group) => {
