@@ -50,7 +50,7 @@ pub mod internal {
     pub use crate::cli::run;
     #[cfg(feature = "render")]
     pub use crate::{
-        render::{gpu::Gpu, offscreen::Offscreen, renderer::Extras},
+        render::{gpu::Gpu, offscreen::Offscreen, renderer::DrawOptions},
         streaming::{
             camera::Camera,
             headless::Headless,
@@ -62,16 +62,16 @@ pub mod internal {
     };
     pub use timberline_export::{
         formats::obj::ground::ground_text,
-        ground::{Block, Patch, Welder},
+        ground::{Patch, QuadRect, Welder},
         lattice::Lattice,
     };
-    pub use timberline_models::tree::mesh::{Billboards, TreeMesh};
+    pub use timberline_models::tree::mesh::{Billboards, ModelMesh};
     pub use timberline_terrain::{
         Terrain,
         area::{SamplePoints, axis},
         drainage::{
-            flood::Floodplain,
-            network::wear,
+            flood::FlowRouter,
+            network::route_and_erode,
             raster::{Extent, Raster},
         },
         reduce::reduce,
@@ -87,12 +87,12 @@ pub mod internal {
     }
 
     /// Grows a tree's skeleton and its full mesh.
-    pub fn grow(species: &Species, variant: usize) -> TreeMesh {
-        TreeMesh::new(
+    pub fn grow(species: &Species, variant: usize) -> ModelMesh {
+        ModelMesh::new(
             &species.tree,
             &species.variant(variant),
             timberline_models::tree::mesh::Detail::High,
-            Billboards::Turning,
+            Billboards::CameraFacing,
         )
     }
 

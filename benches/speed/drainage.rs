@@ -1,12 +1,12 @@
 //! Benchmarks of solving a catchment and of sampling drained terrain, on one thread.
 
 use crate::{
-    land::{heights, preset, terrust_heights},
-    race,
+    compare_with_peer,
+    land::{heights, preset_landscape, terrust_heights},
 };
 use glam::IVec2;
 use std::{cmp::Reverse, collections::BinaryHeap};
-use timberline::internal::{Extent, Floodplain, Raster, SamplePoints, axis, terrain, wear};
+use timberline::internal::{Extent, FlowRouter, Raster, SamplePoints, axis, route_and_erode, terrain};
 
 /// The nodes along one side of the grid: 128, plus a border at each end that takes no part in the drainage.
 const SIDE: usize = 130;
@@ -109,22 +109,22 @@ fn benchmark_catchment() {
     let direction_weights: Vec<[f32; 8]> =
         (0..land.len()).map(|node| std::array::from_fn(|direction| random_weight(8 * node + direction))).collect();
     let extent = Extent::square(IVec2::ZERO, SIDE as i32);
-    let floodplain = Floodplain::new(Raster { extent, values: (0..land.len()).map(is_inside).collect() }, 0);
+    let floodplain = FlowRouter::new(Raster { extent, values: (0..land.len()).map(is_inside).collect() }, 0);
     let raster = Raster { extent, values: land.clone() };
 
-    let ours = || wear(&floodplain, &raster, &rises, &sinks, 1.0).1;
+    let ours = || route_and_erode(&floodplain, &raster, &rises, &sinks, 1.0).1;
     let reference = || reference_erosion(&land, &rises, &sinks, &direction_weights);
     assert_eq!([ours()[0], reference()[sinks[0] as usize]], [128.0 * 128.0; 2]);
-    race("A catchment of 128 x 128 nodes, five passes", "binary heap", 3.0, ours, reference);
+    compare_with_peer("A catchment of 128 x 128 nodes, five passes", "binary heap", 3.0, ours, reference);
 }
 
 pub fn run() {
     benchmark_catchment();
     // These sixteen chunks in a row hold mountains, valley floors and rivers.
-    let valleys = preset("valleys");
+    let valleys = preset_landscape("valleys");
     let ours = || (-8..8).map(|chunk| heights(&valleys, f64::from(chunk) * 512.0)).collect::<Vec<_>>();
     let peer = || (-8..8).map(|_| terrust_heights()).collect::<Vec<_>>();
     // An untimed run fills the cache of solved catchments.
     ours();
-    race("Heights of 16 drained chunks (valleys)", "4 octaves", 2.0, ours, peer);
+    compare_with_peer("Heights of 16 drained chunks (valleys)", "4 octaves", 2.0, ours, peer);
 }

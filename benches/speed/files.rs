@@ -1,6 +1,6 @@
 //! Benchmarks of writing files: an OBJ compared with the `meshx` crate, and very large heightmaps.
 
-use crate::{at_most, land::preset, race, report, time_and_peak};
+use crate::{compare_with_peer, land::preset_landscape, report, report_at_most, time_and_peak_memory};
 use glam::DVec2;
 use meshx::{PolyMesh, attrib::Attrib, topology::VertexIndex};
 use std::{
@@ -9,7 +9,7 @@ use std::{
     path::Path,
     process::Command,
 };
-use timberline::internal::{Block, Lattice, Patch, Welder, ground_text};
+use timberline::internal::{Lattice, Patch, QuadRect, Welder, ground_text};
 
 /// A `meshx` mesh with the positions, UVs, normals and faces that we write. It cannot hold our vertex colours.
 fn peer_mesh(whole: &Patch, lattice: &Lattice) -> PolyMesh<f32> {
@@ -30,15 +30,15 @@ fn counts(path: &Path) -> [usize; 4] {
 }
 
 pub fn run() {
-    let landscape = preset("classic");
+    let landscape = preset_landscape("classic");
     let lattice = Lattice::new([0, 0], [1, 1], 512);
     let patch = |rect, coloured| Patch::new(&landscape, &lattice, rect, None, coloured);
-    let mut patches: Vec<_> = Block::all(lattice, false).map(|rect| patch(rect, true)).collect();
+    let mut patches: Vec<_> = QuadRect::all(lattice, false).map(|rect| patch(rect, true)).collect();
     let mut welder = Welder::default();
     for patch in &mut patches {
         welder.weld(patch);
     }
-    let mesh = peer_mesh(&patch(Block { columns: 0..512, rows: 0..512 }, false), &lattice);
+    let mesh = peer_mesh(&patch(QuadRect { columns: 0..512, rows: 0..512 }, false), &lattice);
 
     let folder = tempfile::tempdir().unwrap();
     let [our_path, peer_path] = ["ours.obj", "peer.obj"].map(|name| folder.path().join(name));
@@ -53,21 +53,21 @@ pub fn run() {
         _ = fs::remove_file(&peer_path);
         meshx::io::save_polymesh(&mesh, &peer_path).unwrap();
     };
-    race("Writing a chunk's OBJ", "meshx", 5.0, ours, peer);
+    compare_with_peer("Writing a chunk's OBJ", "meshx", 5.0, ours, peer);
     assert_eq!(counts(&our_path), counts(&peer_path), "the peer was given other work");
 }
 
 /// The seconds and the peak megabytes of memory of one export by the real program. Memory is measured on Linux only.
 fn export(flags: &str) -> (f64, f64) {
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
-    time_and_peak(
+    time_and_peak_memory(
         Command::new(env!("CARGO_BIN_EXE_timberline")).arg("export").args(flags.split(' ')).current_dir(&folder),
     )
 }
 
 pub fn scale() {
     let (seconds, peak) = export("--preset classic --chunks 32x32 --threads 2 -o a.png");
-    at_most(&format!("Classic PNG, 32 x 32 chunks, in {seconds:.1} s"), peak, 500.0, "MB");
+    report_at_most(&format!("Classic PNG, 32 x 32 chunks, in {seconds:.1} s"), peak, 500.0, "MB");
     let (longer, larger_peak) = export("--preset classic --chunks 101x101 --threads 2 -o a.png");
     let met = longer / seconds < 12.0 && larger_peak < 1.5 * peak;
     report(

@@ -1,7 +1,7 @@
 //! Benchmarks of importing a float GeoTIFF of 10,000 x 10,000 samples, compared with GDAL. They need GDAL's programs
 //! (`gdal-bin`).
 
-use crate::{at_most, median, report, time_and_peak};
+use crate::{median, report, report_at_most, time_and_peak_memory};
 use std::{
     fs::File,
     io::{BufWriter, Write},
@@ -18,7 +18,7 @@ const NO_DATA: f32 = -9999.0;
 
 /// Writes `land.flt` and its header into `folder`. With `has_voids`, a triangle in one corner has no data.
 fn write_heightmap(folder: &Path, has_voids: bool) {
-    let landscape = crate::land::preset("classic");
+    let landscape = crate::land::preset_landscape("classic");
     let mut file = BufWriter::new(File::create(folder.join("land.flt")).unwrap());
     let xs = axis(0.0, SPACING, SIDE);
     for (row, z) in xs.iter().enumerate() {
@@ -40,7 +40,7 @@ pub fn run() {
     }
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let run = |program: &str, line: &str| {
-        time_and_peak(Command::new(program).args(line.split_whitespace()).current_dir(&folder))
+        time_and_peak_memory(Command::new(program).args(line.split_whitespace()).current_dir(&folder))
     };
     for (name, has_voids, options) in [
         ("plain", false, ""),
@@ -63,6 +63,6 @@ pub fn run() {
         let measured =
             format!("{seconds:.2} s, GDAL {peer_seconds:.2} s in {peer_peak:.0} MB: {:.2}x", peer_seconds / seconds);
         report(&format!("Import 10,000 x 10,000, {name}"), measured, "1.000x".into(), seconds <= peer_seconds);
-        at_most("  its peak of memory", peak, 2.0 * DECODED_MEGABYTES, "MB");
+        report_at_most("  its peak of memory", peak, 2.0 * DECODED_MEGABYTES, "MB");
     }
 }

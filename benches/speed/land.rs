@@ -1,17 +1,17 @@
 //! Benchmarks of sampling heights and of building meshes, on one thread.
 
-use crate::{at_most, race, time};
+use crate::{compare_with_peer, median_time, report_at_most};
 use glam::{DVec2, Vec3};
 use noise::{MultiFractal, NoiseFn};
 use timberline::{
     Landscape, World,
-    internal::{Block, Lattice, Patch, SamplePoints, axis, reduce, terrain},
+    internal::{Lattice, Patch, QuadRect, SamplePoints, axis, reduce, terrain},
 };
 
 /// The samples along one side of a chunk, one metre apart.
 const SIDE: usize = 513;
 
-pub fn preset(name: &str) -> Landscape {
+pub fn preset_landscape(name: &str) -> Landscape {
     Landscape::new(&World::preset(name).unwrap()).unwrap()
 }
 
@@ -71,7 +71,7 @@ fn terrust_mesh() -> impl Sized {
 /// Builds a chunk's positions, normals, colours and triangles, a block at a time as the exports do.
 fn our_mesh(landscape: &Landscape) {
     let lattice = Lattice::new([0, 0], [1, 1], 512);
-    for block in Block::all(lattice, false) {
+    for block in QuadRect::all(lattice, false) {
         let patch = Patch::new(landscape, &lattice, block, None, true);
         std::hint::black_box((patch.positions(DVec2::ZERO), patch));
     }
@@ -85,7 +85,7 @@ fn benchmark_noise_kind(name: &str, octaves: u32, peer: impl NoiseFn<f64, 2>) {
     ))
     .unwrap();
     let landscape = Landscape::new(&world).unwrap();
-    race(
+    compare_with_peer(
         &format!("{name} layer, {octaves} octaves"),
         "noise",
         5.0,
@@ -95,17 +95,23 @@ fn benchmark_noise_kind(name: &str, octaves: u32, peer: impl NoiseFn<f64, 2>) {
 }
 
 pub fn run() {
-    let classic = preset("classic");
-    let alpine = preset("alpine");
-    race("Heights of a classic chunk", "noise", 80.0, || heights(&classic, 0.0), terrust_heights);
-    race("Mesh of a classic chunk", "Terrust's way", 10.0, || our_mesh(&classic), terrust_mesh);
-    race("Heights of an eroded chunk (alpine)", "4 octaves", 2.0, || heights(&alpine, -2560.0), terrust_heights);
+    let classic = preset_landscape("classic");
+    let alpine = preset_landscape("alpine");
+    compare_with_peer("Heights of a classic chunk", "noise", 80.0, || heights(&classic, 0.0), terrust_heights);
+    compare_with_peer("Mesh of a classic chunk", "Terrust's way", 10.0, || our_mesh(&classic), terrust_mesh);
+    compare_with_peer(
+        "Heights of an eroded chunk (alpine)",
+        "4 octaves",
+        2.0,
+        || heights(&alpine, -2560.0),
+        terrust_heights,
+    );
     let four_octaves = World::from_ron(
         "(terrain: (layers: [(feature_size: 3000, height: 900, octaves: 4)], \
          erosion: (strength: 1, scale: 600, detail: 5)))",
     );
     let four_octaves = Landscape::new(&four_octaves.unwrap()).unwrap();
-    race(
+    compare_with_peer(
         "Heights of an eroded chunk (four octaves)",
         "4 octaves",
         2.0,
@@ -124,6 +130,11 @@ pub fn run() {
 
     let peak = heights(&alpine, -2560.0);
     for error in [0.5, 0.02] {
-        at_most(&format!("Reducing a mountain chunk to {error} m"), time(|| reduce(&peak, SIDE, error)), 500.0, "ms");
+        report_at_most(
+            &format!("Reducing a mountain chunk to {error} m"),
+            median_time(|| reduce(&peak, SIDE, error)),
+            500.0,
+            "ms",
+        );
     }
 }

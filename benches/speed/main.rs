@@ -56,7 +56,7 @@ fn main() {
 }
 
 /// Runs `work` once, and returns the time that it took in milliseconds.
-fn once<T>(work: impl FnOnce() -> T) -> f64 {
+fn time_once<T>(work: impl FnOnce() -> T) -> f64 {
     let start = Instant::now();
     black_box(work());
     start.elapsed().as_secs_f64() * 1000.0
@@ -64,9 +64,9 @@ fn once<T>(work: impl FnOnce() -> T) -> f64 {
 
 /// Runs a program, and returns its time in seconds and its peak resident memory in megabytes. The memory is read from
 /// `/proc`, and is NaN on systems without that.
-fn time_and_peak(command: &mut Command) -> (f64, f64) {
+fn time_and_peak_memory(command: &mut Command) -> (f64, f64) {
     let mut peak = f64::NAN;
-    let milliseconds = once(|| {
+    let milliseconds = time_once(|| {
         let mut program = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
         while program.try_wait().unwrap().is_none() {
             let status = std::fs::read_to_string(format!("/proc/{}/status", program.id())).unwrap_or_default();
@@ -87,11 +87,11 @@ fn median(mut values: Vec<f64>) -> f64 {
 }
 
 /// The median time of `work` in milliseconds. It runs at least five times, and for at least a quarter of a second.
-fn time<T>(mut work: impl FnMut() -> T) -> f64 {
+fn median_time<T>(mut work: impl FnMut() -> T) -> f64 {
     let start = Instant::now();
     let mut times = Vec::new();
     while times.len() < 5 || start.elapsed() < Duration::from_millis(250) {
-        times.push(once(&mut work));
+        times.push(time_once(&mut work));
     }
     median(times)
 }
@@ -103,8 +103,14 @@ fn report(name: &str, measured: String, target: String, met: bool) {
 
 /// Reports whether `ours` is at least `target` times as fast as `peer`. The two take turns, so that other load on the
 /// machine slows both alike.
-fn race<A, B>(name: &str, peer_name: &str, target: f64, mut ours: impl FnMut() -> A, mut peer: impl FnMut() -> B) {
-    let (ours, peer): (Vec<_>, Vec<_>) = (0..3).map(|_| (time(&mut ours), time(&mut peer))).unzip();
+fn compare_with_peer<A, B>(
+    name: &str,
+    peer_name: &str,
+    target: f64,
+    mut ours: impl FnMut() -> A,
+    mut peer: impl FnMut() -> B,
+) {
+    let (ours, peer): (Vec<_>, Vec<_>) = (0..3).map(|_| (median_time(&mut ours), median_time(&mut peer))).unzip();
     let ours = median(ours);
     let peer = median(peer);
     report(
@@ -116,6 +122,6 @@ fn race<A, B>(name: &str, peer_name: &str, target: f64, mut ours: impl FnMut() -
 }
 
 /// Reports whether `measured` stays within the upper limit `target`.
-fn at_most(name: &str, measured: f64, target: f64, unit: &str) {
+fn report_at_most(name: &str, measured: f64, target: f64, unit: &str) {
     report(name, format!("{measured:.2} {unit}"), format!("{target} {unit}"), measured <= target);
 }

@@ -1,10 +1,10 @@
 //! Measures what landforms and roads add to the cost of a tile, on one thread.
 
 use crate::{
-    land::preset,
-    race,
-    strokes::{TILE_SIDE, sample},
-    time,
+    compare_with_peer,
+    land::preset_landscape,
+    median_time,
+    strokes::{TILE_SIDE, sample_grid},
 };
 use timberline::{Landscape, World};
 
@@ -26,15 +26,15 @@ pub fn run() {
     let landforms: String = (0..1000).map(landform).collect();
     let points: String = (0..=500).map(|index| format!("{:?},", around(f64::from(index) * 0.0125, 16_000.0))).collect();
     let crowded = alpine_with(&landforms, &format!("(points: [{points}])"));
-    let [elsewhere, alpine] = [Landscape::new(&crowded).unwrap(), preset("alpine")];
-    race(
+    let [elsewhere, alpine] = [Landscape::new(&crowded).unwrap(), preset_landscape("alpine")];
+    compare_with_peer(
         "A tile, 1,000 landforms and 100 km of road elsewhere",
         "none",
         1.0 / 1.2,
-        || sample(&elsewhere, TILE_SIDE),
-        || sample(&alpine, TILE_SIDE),
+        || sample_grid(&elsewhere, TILE_SIDE),
+        || sample_grid(&alpine, TILE_SIDE),
     );
-    println!("{:<52}{:.1} ms", "Preparing that world", time(|| Landscape::new(&crowded)));
+    println!("{:<52}{:.1} ms", "Preparing that world", median_time(|| Landscape::new(&crowded)));
 
     for (name, landforms, paths) in [
         ("a mountain", "(x: 260, z: 260)", ""),
@@ -42,6 +42,10 @@ pub fn run() {
         ("a road", "", "(points: [(0, 100), (300, 200), (200, 400), (520, 450)])"),
     ] {
         let landscape = Landscape::new(&alpine_with(landforms, paths)).unwrap();
-        println!("{:<52}{:.1} ms", format!("A tile with {name} on it"), time(|| sample(&landscape, TILE_SIDE)));
+        println!(
+            "{:<52}{:.1} ms",
+            format!("A tile with {name} on it"),
+            median_time(|| sample_grid(&landscape, TILE_SIDE))
+        );
     }
 }

@@ -1,6 +1,6 @@
 //! Benchmarks of exporting each preset's saved view, and of importing it into Blender.
 
-use crate::{at_most, report, time_and_peak};
+use crate::{report, report_at_most, time_and_peak_memory};
 use std::{
     path::{Path, PathBuf},
     process::Command,
@@ -21,7 +21,7 @@ fn megabytes(path: &Path) -> f64 {
 }
 
 fn timberline(folder: &Path, line: &str) -> (f64, f64) {
-    time_and_peak(Command::new(env!("CARGO_BIN_EXE_timberline")).args(line.split(' ')).current_dir(folder))
+    time_and_peak_memory(Command::new(env!("CARGO_BIN_EXE_timberline")).args(line.split(' ')).current_dir(folder))
 }
 
 /// The Python that `scripts/test` installs Blender into.
@@ -37,7 +37,7 @@ fn import(python: &Path, folder: &Path, name: &str, arguments: &[&str]) {
     let output = command.current_dir(folder).env("BLENDER_USER_RESOURCES", folder).output().unwrap();
     let said = String::from_utf8_lossy(&output.stdout);
     let seconds = said.split("imported in ").nth(1).and_then(|rest| rest.split(' ').next()?.parse().ok());
-    at_most(&format!("  {name}"), seconds.unwrap_or(f64::NAN), MAX_SECONDS, "s");
+    report_at_most(&format!("  {name}"), seconds.unwrap_or(f64::NAN), MAX_SECONDS, "s");
 }
 
 pub fn run() {

@@ -1,7 +1,7 @@
 //! Measures caves and blocks on two threads, each against the same world without them.
 
 use crate::{
-    at_most, median, once, report, time_and_peak,
+    median, report, report_at_most, time_and_peak_memory, time_once,
     view::{flush_uploads, meshes, settle, show, wait_for_coarse_view},
 };
 use std::process::Command;
@@ -32,7 +32,7 @@ fn tiles_with_caves(gpu: &Gpu, quality: Quality) {
         [&carved, &streamed(gpu, &plain, quality)].map(|view| view.app.world().resource::<ShownWorld>().clone());
     let mut times = Vec::new();
     for mesh in meshes(&mut carved).iter().filter(|mesh| mesh.geometry.caves.is_some()) {
-        let build = |shown: &ShownWorld| once(|| TileMesh::build(shown, mesh.geometry.id, mesh.geometry.steps));
+        let build = |shown: &ShownWorld| time_once(|| TileMesh::build(shown, mesh.geometry.id, mesh.geometry.steps));
         let (with, without) = (0..5).map(|_| (build(&worlds[0]), build(&worlds[1]))).unzip();
         times.push([median(with), median(without)]);
         flush_uploads(gpu);
@@ -41,7 +41,7 @@ fn tiles_with_caves(gpu: &Gpu, quality: Quality) {
     let measured = format!("{with:.1} ms, without {without:.1} ms: {:.1}x, of {} tiles", with / without, times.len());
     report(&format!("A tile with caves, {quality:?}"), measured, "5x".into(), with <= 5.0 * without);
     let ratios: Vec<_> = times.iter().map(|[with, without]| with / without).collect();
-    at_most("  The middle one of them", median(ratios.clone()), 5.0, "x");
+    report_at_most("  The middle one of them", median(ratios.clone()), 5.0, "x");
     let worst = ratios.iter().copied().fold(0.0, f64::max);
     let longest = times.iter().map(|[with, _]| *with).fold(0.0, f64::max);
     let over = ratios.iter().filter(|&&ratio| ratio > 5.0).count();
@@ -64,9 +64,9 @@ fn blocks_beside_smooth(gpu: &Gpu, quality: Quality, with_caves: bool) {
             world.set("terrain.layers.1.height", &(171 + step).to_string()).unwrap();
             show(streaming, world);
             flush_uploads(gpu);
-            let coarse = once(|| wait_for_coarse_view(streaming));
+            let coarse = time_once(|| wait_for_coarse_view(streaming));
             times[0].push(coarse);
-            times[1].push(coarse + once(|| settle(streaming)));
+            times[1].push(coarse + time_once(|| settle(streaming)));
         }
     }
     let [blocks, smooth] = views.map(|(.., times)| times.map(median));
@@ -82,7 +82,7 @@ fn schematic(preset: &str) {
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let mut export = Command::new(env!("CARGO_BIN_EXE_timberline"));
     export.args(["export", "--preset", preset, "--threads", "2", "-o", "a.schem"]).current_dir(folder.path());
-    let (seconds, peak) = time_and_peak(&mut export);
+    let (seconds, peak) = time_and_peak_memory(&mut export);
     let measured = format!("{seconds:.2} s, {peak:.0} MB");
     report(&format!("A chunk of {preset} as .schem"), measured, "2 s, 300 MB".into(), seconds < 2.0 && peak < 300.0);
 }

@@ -1,6 +1,6 @@
 //! Benchmarks of the time that brush strokes add to sampling the terrain, on one thread.
 
-use crate::{land::preset, race, report, time};
+use crate::{compare_with_peer, land::preset_landscape, median_time, report};
 use timberline::{
     Landscape, World,
     internal::{SamplePoints, axis, terrain},
@@ -24,7 +24,7 @@ fn alpine_with_strokes(tool: &str, count: u32, placement: impl Fn(u32) -> [u32; 
 }
 
 /// Samples the terrain on a grid of `side` by `side` points that starts at the origin.
-pub fn sample(landscape: &Landscape, side: usize) -> impl Sized + use<> {
+pub fn sample_grid(landscape: &Landscape, side: usize) -> impl Sized + use<> {
     let along = axis(0.0, TILE_SPACING, side);
     terrain(landscape).samples(SamplePoints::Grid { xs: &along, zs: &along })
 }
@@ -34,22 +34,22 @@ pub fn sample(landscape: &Landscape, side: usize) -> impl Sized + use<> {
 fn report_growth(name: &str, tool: &str, side: usize, placement: fn(u32) -> [u32; 3]) {
     let [few, many] = [200, 2000].map(|count| {
         let world = alpine_with_strokes(tool, count, placement);
-        time(|| sample(&Landscape::new(&world).unwrap(), side))
+        median_time(|| sample_grid(&Landscape::new(&world).unwrap(), side))
     });
     let measured = format!("200: {few:.1} ms, 2,000: {many:.1} ms: {:.1}x", many / few);
     report(name, measured, format!("{MAX_LINEAR_GROWTH}x"), many / few <= MAX_LINEAR_GROWTH);
 }
 
 pub fn run() {
-    let alpine = preset("alpine");
+    let alpine = preset_landscape("alpine");
     let elsewhere = alpine_with_strokes("Raise", 10_000, |index| [1500 + index % 100 * 90, index / 100 * 90, 40]);
     let elsewhere = Landscape::new(&elsewhere).unwrap();
-    race(
+    compare_with_peer(
         "A tile, with 10,000 strokes elsewhere",
         "none",
         1.0 / 1.2,
-        || sample(&elsewhere, TILE_SIDE),
-        || sample(&alpine, TILE_SIDE),
+        || sample_grid(&elsewhere, TILE_SIDE),
+        || sample_grid(&alpine, TILE_SIDE),
     );
 
     let scattered = |index| [index * 37 % 512, index * 101 % 509, 40];

@@ -2,12 +2,12 @@
 //! a busy moment slows both.
 
 use crate::{
-    median, once, report,
+    median, report, time_once,
     view::{flush_uploads, settle, show, wait_for_coarse_view},
 };
 use timberline::{
     World,
-    internal::{Dragging, Extras, Gpu, Headless, Offscreen, Quality, StreamSettings},
+    internal::{Dragging, DrawOptions, Gpu, Headless, Offscreen, Quality, StreamSettings},
 };
 
 const PRESETS: [&str; 2] = ["valleys", "alpine"];
@@ -37,8 +37,8 @@ impl EditedWorld {
         self.streaming.app.insert_resource(Dragging(held));
         show(&mut self.streaming, &self.world);
         flush_uploads(&self.gpu);
-        let coarse = once(|| wait_for_coarse_view(&mut self.streaming));
-        [coarse, coarse + once(|| settle(&mut self.streaming))]
+        let coarse = time_once(|| wait_for_coarse_view(&mut self.streaming));
+        [coarse, coarse + time_once(|| settle(&mut self.streaming))]
     }
 }
 
@@ -80,10 +80,10 @@ fn frames(preset: &str, least_rate: f64) {
         offscreen
     });
     let frame = |offscreen: &mut Offscreen, time: f32| {
-        offscreen.draw(&Extras { time, ..Extras::default() });
+        offscreen.draw(&DrawOptions { time, ..DrawOptions::default() });
         offscreen.streaming.app.world().resource::<Gpu>().finish().unwrap();
     };
-    let times = (0..3 * ROUNDS).map(|round| views.each_mut().map(|view| once(|| frame(view, round as f32))));
+    let times = (0..3 * ROUNDS).map(|round| views.each_mut().map(|view| time_once(|| frame(view, round as f32))));
     compare(&format!("A frame of {preset}, Low"), "alpine", times, 1.0 / least_rate);
 }
 

@@ -1,16 +1,18 @@
 //! Measures the time from an edit to a rebuilt view, on two threads and with the uploads. `timberline --benchmark`
 //! measures frames.
 
-use crate::{at_most, median, once, report};
+use crate::{median, report, report_at_most, time_once};
 use std::sync::Arc;
 use timberline::{
     Progress, World,
-    internal::{Camera, Extras, Gpu, Headless, Offscreen, Quality, ShownWorld, StreamSettings, TileMesh, saved_view},
+    internal::{
+        Camera, DrawOptions, Gpu, Headless, Offscreen, Quality, ShownWorld, StreamSettings, TileMesh, saved_view,
+    },
 };
 
 /// Sets the world that the next frames build, as seen from its saved view.
 pub fn show(streaming: &mut Headless, world: &World) {
-    streaming.show(Arc::new(world.clone()), Camera::of(saved_view(world), 16.0 / 9.0));
+    streaming.show(Arc::new(world.clone()), Camera::from_view(saved_view(world), 16.0 / 9.0));
 }
 
 /// Builds all that is in view.
@@ -50,13 +52,13 @@ fn edits(gpu: &Gpu, quality: Quality) {
         world.set(path, &value.to_string()).unwrap();
         show(streaming, &world);
         flush_uploads(gpu);
-        let coarse = once(|| wait_for_coarse_view(streaming));
-        (coarse, coarse + once(|| settle(streaming)))
+        let coarse = time_once(|| wait_for_coarse_view(streaming));
+        (coarse, coarse + time_once(|| settle(streaming)))
     };
     let (coarse, full) =
         (0..11).map(|step| edit(&mut streaming, "terrain.layers.0.height", 1101.0 + step as f32)).unzip();
-    at_most(&format!("Edit to coarse view, {quality:?}"), median(coarse), 16.0, "ms");
-    at_most(&format!("Edit to full view, {quality:?}"), median(full), 250.0, "ms");
+    report_at_most(&format!("Edit to coarse view, {quality:?}"), median(coarse), 16.0, "ms");
+    report_at_most(&format!("Edit to full view, {quality:?}"), median(full), 250.0, "ms");
 
     let before = meshes(&mut streaming);
     for (path, value) in [("sun.time", 9.0), ("sea.level", -3.0), ("surface.rock.strata", 0.9)] {
@@ -64,7 +66,7 @@ fn edits(gpu: &Gpu, quality: Quality) {
     }
     let is_new = |mesh: &&TileMesh| !before.iter().any(|old| Arc::ptr_eq(&old.geometry, &mesh.geometry));
     let rebuilt = meshes(&mut streaming).iter().filter(is_new).count();
-    at_most(&format!("Sun, sea level and colour, {quality:?}"), rebuilt as f64, 0.0, "tiles");
+    report_at_most(&format!("Sun, sea level and colour, {quality:?}"), rebuilt as f64, 0.0, "tiles");
 
     let regrow = |step| edit(&mut streaming, "forest.species.0.tree.trunk.height", 20.0 + step as f32).1;
     println!("{:<52}{:.0} ms", format!("Regrowing a species, {quality:?}"), median((0..5).map(regrow).collect()));
@@ -77,7 +79,7 @@ fn dense_forest() {
     let mut offscreen = Offscreen::at_quality([320, 180], Quality::High).unwrap();
     show(&mut offscreen.streaming, &world);
     settle(&mut offscreen.streaming);
-    let stats = offscreen.draw(&Extras::default());
+    let stats = offscreen.draw(&DrawOptions::default());
     report(
         "Trees in view in a dense forest, High",
         format!("{} in {} draw calls", stats.trees, stats.draw_calls),

@@ -1,8 +1,8 @@
 //! `timberline blender`: writes the Blender extension that imports Timberline's exports.
 
-use super::output::say;
+use super::output::print_message;
 use std::path::PathBuf;
-use timberline_core::{Result, files::Staged};
+use timberline_core::{Result, files::StagedFiles};
 use timberline_export::blender::stage_extension;
 
 #[derive(clap::Args)]
@@ -16,10 +16,10 @@ pub struct BlenderArguments {
 }
 
 pub fn run(BlenderArguments { output, force }: BlenderArguments) -> Result<()> {
-    let mut staged = Staged::default();
+    let mut staged = StagedFiles::default();
     stage_extension(&output, &mut staged)?;
     staged.commit(force)?;
-    say(format!("Wrote {}", output.display()));
-    say("Drop it on Blender 4.2 or later to install it. Then use File > Import > Timberline.");
+    print_message(format!("Wrote {}", output.display()));
+    print_message("Drop it on Blender 4.2 or later to install it. Then use File > Import > Timberline.");
     Ok(())
 }

@@ -1,13 +1,13 @@
 //! `timberline` without a subcommand: opens the editor.
 
-use super::source::Source;
+use super::world_arguments::WorldArguments;
 use timberline_core::Result;
 
 #[derive(clap::Args)]
 #[group(id = "editor")]
 pub struct EditArguments {
     #[command(flatten)]
-    source: Source,
+    source: WorldArguments,
     /// How much detail to draw [default: the last one used; on the first run, low on a software adapter and medium
     /// otherwise]
     #[cfg(feature = "editor")]
@@ -20,14 +20,14 @@ pub struct EditArguments {
 
 #[cfg(feature = "editor")]
 pub fn run(EditArguments { source, quality, benchmark }: EditArguments) -> Result<()> {
-    use crate::editor::{self, Launch, Opened};
+    use crate::editor::{self, Launch, LoadedWorld};
     use timberline_world::World;
     editor::run(|| {
         let opened = match &source.file {
-            Some(file) => Opened::read(file)?,
-            None => Opened::untitled(World::preset(source.preset.as_deref().unwrap_or(World::EDITOR_PRESET))?),
+            Some(file) => LoadedWorld::read(file)?,
+            None => LoadedWorld::untitled(World::preset(source.preset.as_deref().unwrap_or(World::EDITOR_PRESET))?),
         };
-        let world = source.overridden(World::clone(&opened.world))?;
+        let world = source.apply_overrides(World::clone(&opened.world))?;
         Ok(Launch { opened, world, quality, benchmark })
     })
 }
@@ -39,12 +39,12 @@ pub fn explain_dropped_files(error: &clap::Error) {
     use crate::desktop::{console, message};
     let files: Vec<_> = std::env::args_os().skip(1).map(std::path::PathBuf::from).collect();
     if error.use_stderr() && files.len() > 1 && files.iter().all(|file| file.is_file()) {
-        console::leave_if_own();
+        console::detach_if_unshared();
         message::show("Timberline opens one world at a time. Drop heightmaps and models on its open window.");
     }
 }
 
 #[cfg(not(feature = "editor"))]
 pub fn run(arguments: EditArguments) -> Result<()> {
-    arguments.source.world().and(Err(super::output::not_built("editor")))
+    arguments.source.load().and(Err(super::output::missing_feature_error("editor")))
 }

@@ -1,6 +1,6 @@
 //! The `timberline export` command, which writes a region or a view of a world to files.
 
-use super::{output, source::Source, watch::watched};
+use super::{output, progress_bar::with_progress_bar, world_arguments::WorldArguments};
 use clap::{
     ArgMatches,
     error::{ContextKind, ContextValue},
@@ -9,7 +9,7 @@ use clap::{
 use std::path::{Path, PathBuf};
 use timberline_core::{
     Error, Result,
-    files::{self, Boundary},
+    files::{self, OutputBoundary},
 };
 use timberline_export::{formats, job::ExportJob, options::ExportOptions, saved::SavedExport};
 use timberline_world::{
@@ -31,7 +31,7 @@ Examples:
 #[command(after_help = help_text())]
 pub struct ExportArguments {
     #[command(flatten)]
-    source: Source,
+    source: WorldArguments,
     /// The file to write; its extension chooses the format
     #[arg(short, long, value_name = "FILE", required_unless_present = "saved_settings")]
     output: Option<PathBuf>,
@@ -61,9 +61,9 @@ pub fn run(arguments: ExportArguments, matches: &ArgMatches) -> Result<()> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).use_current_thread();
         pool.build_global().map_err(|cause| Error::Failed(format!("cannot start {threads} threads: {cause}")))?;
     }
-    let original = arguments.source.original()?;
+    let original = arguments.source.load_without_overrides()?;
     let settings_in_file = original.export.clone();
-    let world = arguments.source.overridden(original)?;
+    let world = arguments.source.apply_overrides(original)?;
     let job = match &arguments.output {
         Some(path) if !arguments.saved_settings => ExportJob::new(&world, path, &arguments.options)?,
         _ => job_from_saved(&world, &arguments, matches)?,
@@ -81,14 +81,14 @@ pub fn run(arguments: ExportArguments, matches: &ArgMatches) -> Result<()> {
 
 /// The folders that the export may write in. A name that was typed, with `-o` or `--set`, may lead anywhere. One from
 /// the world's file may have been written by someone else, so it must stay in the world's folder or the working folder.
-fn boundary(arguments: &ExportArguments, in_file: &ExportSettings, in_use: &ExportSettings) -> Boundary {
+fn boundary(arguments: &ExportArguments, in_file: &ExportSettings, in_use: &ExportSettings) -> OutputBoundary {
     let is_name_set =
         if is_view(arguments, in_use) { in_use.scene_file != in_file.scene_file } else { in_use.file != in_file.file };
     if arguments.output.is_some() || is_name_set {
-        return Boundary::Anywhere;
+        return OutputBoundary::Anywhere;
     }
     let world_folder = arguments.source.file.as_deref().map(files::folder);
-    Boundary::Within(world_folder.into_iter().chain([Path::new(".")]).map(PathBuf::from).collect())
+    OutputBoundary::Within(world_folder.into_iter().chain([Path::new(".")]).map(PathBuf::from).collect())
 }
 
 /// Whether `--saved-settings` exports the view, and not the region.
@@ -100,16 +100,16 @@ fn run_or_estimate(job: ExportJob, dry_run: bool) -> Result<()> {
     if dry_run {
         job.check_destination()?;
         let estimate = job.estimate();
-        output::print(&format!("{}: {estimate}", job.path().display()))?;
+        output::print_result(&format!("{}: {estimate}", job.path().display()))?;
         job.check_fit(&estimate)?;
         return job.blender_warning(&estimate).map_or(Ok(()), warn);
     }
-    output::announce(&watched(|progress| job.run(progress, warn))?);
+    output::print_report(&with_progress_bar(|progress| job.run(progress, warn))?);
     Ok(())
 }
 
 /// Adds a tip to `error` if `--for` named a program that needs no kit, but only a file in its format.
-pub fn point_to_format(error: &mut clap::Error) {
+pub fn suggest_format(error: &mut clap::Error) {
     let said = |kind| error.get(kind).map(|value| value.to_string().to_lowercase()).unwrap_or_default();
     if !said(ContextKind::InvalidArg).starts_with("--for ") {
         return;
@@ -122,7 +122,7 @@ pub fn point_to_format(error: &mut clap::Error) {
 }
 
 fn warn(warning: String) -> Result<()> {
-    output::say(format!("warning: {warning}"));
+    output::print_message(format!("warning: {warning}"));
     Ok(())
 }
 

@@ -1,10 +1,10 @@
 //! `timberline import`: makes a world file from a heightmap.
 
-use super::{import_values, output::say};
+use super::{import_values, output::print_message};
 use std::path::PathBuf;
 use timberline_core::{Error, Result, files};
 use timberline_elevation::raw_format::RawFormat;
-use timberline_export::options::height_range;
+use timberline_export::options::parse_height_range;
 use timberline_terrain::heightmap::settings::{Coding, Surroundings, Voids};
 use timberline_world::import::heightmap::{
     analysis::HeightmapAnalysis,
@@ -52,7 +52,7 @@ pub struct ImportArguments {
     length: Option<f64>,
     /// The heights that black and white (or 0 and 1) stand for; for a file of real heights, the heights to give its
     /// lowest and highest samples
-    #[arg(long, value_name = "MIN,MAX", allow_hyphen_values = true, value_parser = height_range, help_heading = SIZE)]
+    #[arg(long, value_name = "MIN,MAX", allow_hyphen_values = true, value_parser = parse_height_range, help_heading = SIZE)]
     range: Option<(f32, f32)>,
     /// The unit of the file's heights
     #[arg(long, value_parser = import_values::height_unit(), help_heading = SIZE)]
@@ -142,7 +142,7 @@ pub fn run(arguments: ImportArguments) -> Result<()> {
     let imported = HeightmapAnalysis::of(&arguments.files, &file_hints)?.layer(&land_hints)?;
     let mut guesses = imported.guesses.clone();
     let print_guesses =
-        |guesses: &[Guess]| guesses.iter().for_each(|guess| say(format!("{} ({})", guess.text, guess.flags)));
+        |guesses: &[Guess]| guesses.iter().for_each(|guess| print_message(format!("{} ({})", guess.text, guess.flags)));
     let missing = [(imported.missing.width, "--width METRES"), (imported.missing.range, "--range MIN,MAX")];
     let missing: Vec<_> = missing.into_iter().filter_map(|(is_missing, flag)| is_missing.then_some(flag)).collect();
     if !missing.is_empty() {
@@ -160,7 +160,7 @@ pub fn run(arguments: ImportArguments) -> Result<()> {
         )));
     }
     imported.world(world_hints, &mut guesses)?.save(output)?;
-    say(format!("Wrote {}: {}", output.display(), imported.summary()));
+    print_message(format!("Wrote {}: {}", output.display(), imported.summary()));
     print_guesses(&guesses.0);
     Ok(())
 }

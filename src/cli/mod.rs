@@ -8,12 +8,12 @@ mod import_values;
 mod output;
 mod pack;
 mod presets;
+mod progress_bar;
 mod render;
-mod source;
 mod tree;
-mod watch;
+mod world_arguments;
 
-use self::output::say;
+use self::output::print_message;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use std::process::ExitCode;
 use timberline_core::Error;
@@ -64,10 +64,10 @@ pub fn run() -> ExitCode {
         return ExitCode::SUCCESS;
     }
     #[cfg(feature = "render")]
-    crate::render::gpu::fault::on_own_panic(|_| ());
+    crate::render::gpu::fault::set_panic_hook(|_| ());
     // Windows' shells do not expand wildcards such as `*.tif`, so `wild` does it.
     let matches = CommandLine::command().try_get_matches_from(wild::args_os()).unwrap_or_else(|mut error| {
-        export::point_to_format(&mut error);
+        export::suggest_format(&mut error);
         #[cfg(feature = "editor")]
         edit::explain_dropped_files(&error);
         error.exit()
@@ -86,6 +86,6 @@ pub fn run() -> ExitCode {
         Some(Command::Presets(arguments)) => presets::run(arguments),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
-    say(format!("error: {error}"));
+    print_message(format!("error: {error}"));
     ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
 }

@@ -4,12 +4,12 @@ use std::io::Write;
 use timberline_core::{Error, Result};
 
 /// Prints a message to stderr. Unlike `eprintln!`, this does not panic if the pipe is closed.
-pub fn say(message: impl std::fmt::Display) {
+pub fn print_message(message: impl std::fmt::Display) {
     _ = writeln!(std::io::stderr(), "{message}");
 }
 
 /// Prints a result to stdout. A reader that closes the pipe early, as `head` does, is not an error.
-pub fn print(text: &str) -> Result<()> {
+pub fn print_result(text: &str) -> Result<()> {
     match writeln!(std::io::stdout(), "{}", text.trim_end()) {
         Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
             Err(Error::Failed(format!("cannot print: {cause}")))
@@ -19,20 +19,20 @@ pub fn print(text: &str) -> Result<()> {
 }
 
 /// Prints which files an export wrote, followed by its notes.
-pub fn announce(report: &timberline_export::report::Report) {
+pub fn print_report(report: &timberline_export::report::Report) {
     let more = match report.files.len() {
         0 | 1 => String::new(),
         2 => " and 1 file beside it".into(),
         count => format!(" and {} files beside it", count - 1),
     };
-    say(format!("Wrote {}{more}", report.path.display()));
+    print_message(format!("Wrote {}{more}", report.path.display()));
     for note in &report.notes {
-        say(note);
+        print_message(note);
     }
 }
 
 /// The error for a command whose Cargo feature is turned off. `what` names the missing part, such as "editor".
 #[cfg(not(feature = "editor"))]
-pub fn not_built(what: &str) -> Error {
+pub fn missing_feature_error(what: &str) -> Error {
     Error::Failed(format!("this build of Timberline has no {what}; build it with the default features"))
 }

@@ -1,8 +1,8 @@
 //! `timberline pack`: copies a world and all the files that it reads into one folder.
 
-use super::{output::say, source::Source};
+use super::{output::print_message, world_arguments::WorldArguments};
 use std::path::PathBuf;
-use timberline_core::{Result, files::Staged};
+use timberline_core::{Result, files::StagedFiles};
 
 const EXAMPLE: &str = "\
 Example:
@@ -12,7 +12,7 @@ Example:
 #[command(after_help = EXAMPLE)]
 pub struct PackArguments {
     #[command(flatten)]
-    source: Source,
+    source: WorldArguments,
     /// The folder to copy into. It is created if it does not exist, and the world file is named after it
     #[arg(short, long, value_name = "FOLDER")]
     output: PathBuf,
@@ -22,10 +22,10 @@ pub struct PackArguments {
 }
 
 pub fn run(arguments: PackArguments) -> Result<()> {
-    let world = arguments.source.world()?;
-    let mut staged = Staged::sparing(world.sources().with_files(arguments.source.file));
+    let world = arguments.source.load()?;
+    let mut staged = StagedFiles::protecting(world.sources().with_files(arguments.source.file));
     let path = world.stage_pack(&arguments.output, &mut staged)?;
     staged.commit(arguments.force)?;
-    say(format!("Wrote {}", path.display()));
+    print_message(format!("Wrote {}", path.display()));
     Ok(())
 }

@@ -14,7 +14,7 @@ pub struct PresetsArguments {
 }
 
 pub fn run(arguments: PresetsArguments) -> Result<()> {
-    super::output::print(&match arguments.name {
+    super::output::print_result(&match arguments.name {
         Some(name) => World::preset(&name)?.to_ron(),
         None if arguments.fields => reference::table(&mut World::default()),
         None => World::preset_names().join("\n"),

@@ -1,9 +1,9 @@
 //! `timberline render`: draws a world into a PNG file, or into numbered frames, without a window.
 
-use super::source::Source;
+use super::world_arguments::WorldArguments;
 use std::path::PathBuf;
 use timberline_core::{Error, Result, files};
-use timberline_export::options::{point, size};
+use timberline_export::options::{parse_point, parse_size};
 use timberline_world::export_settings::Format;
 
 const EXAMPLES: &str = "\
@@ -17,18 +17,18 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct RenderArguments {
     #[command(flatten)]
-    source: Source,
+    source: WorldArguments,
     /// The picture to write
     #[arg(short, long, value_name = "FILE.png")]
     output: PathBuf,
     /// The picture's size in pixels, up to 8192 a side
-    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = size)]
+    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = parse_size)]
     size: (u32, u32),
     /// Where the camera is; it is lifted to eye height if that is under the ground [default: the saved view]
-    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = parse_point)]
     camera: Option<[f64; 3]>,
     /// The point that the camera looks at [default: the saved view's]
-    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = parse_point)]
     look_at: Option<[f64; 3]>,
     /// Look near the camera for a place with a wide view, and say where it is
     #[arg(long, conflicts_with = "look_at")]
@@ -53,25 +53,25 @@ pub struct RenderArguments {
 
 #[cfg(not(feature = "render"))]
 pub fn run(_: RenderArguments) -> Result<()> {
-    Err(super::output::not_built("renderer"))
+    Err(super::output::missing_feature_error("renderer"))
 }
 
 #[cfg(feature = "render")]
 pub fn run(arguments: RenderArguments) -> Result<()> {
-    use crate::render::{offscreen::Offscreen, renderer::Extras};
+    use crate::render::{offscreen::Offscreen, renderer::DrawOptions};
     use timberline_core::bitmap::RGB;
     use timberline_world::{Landscape, tour::Tour, viewpoint::find_view};
     let RenderArguments { output, force, tour, .. } = &arguments;
     files::check_output(output, true)?;
     Format::of(output, &[Format::Png])?;
-    let mut world = arguments.source.world()?;
+    let mut world = arguments.source.load()?;
     world.view.camera = arguments.camera.unwrap_or(world.view.camera);
     world.view.look_at = arguments.look_at.unwrap_or(world.view.look_at);
     if arguments.find_view {
         let [x, _, z] = world.view.camera;
         world.view = find_view(&Landscape::new(&world)?, glam::DVec2::new(x, z));
         let [camera, look_at] = [world.view.camera, world.view.look_at].map(|[x, y, z]| format!("{x},{y},{z}"));
-        super::output::say(format!("Found --camera {camera} --look-at {look_at}"));
+        super::output::print_message(format!("Found --camera {camera} --look-at {look_at}"));
     }
     if world.view.camera == world.view.look_at {
         return Err(Error::Usage("the camera looks at its own position; move --camera or --look-at".into()));
@@ -100,17 +100,21 @@ pub fn run(arguments: RenderArguments) -> Result<()> {
 
     let mut offscreen = Offscreen::at_quality(arguments.size.into(), arguments.quality)?;
     let world = std::sync::Arc::new(world);
-    super::watch::watched(|progress| {
+    super::progress_bar::with_progress_bar(|progress| {
         progress.start(shots.len() as u64);
         shots.iter().try_for_each(|(path, view, time)| {
-            let extras =
-                Extras { time: *time, unlit: arguments.unlit, wireframe: arguments.wireframe, ..Extras::default() };
+            let extras = DrawOptions {
+                time: *time,
+                unlit: arguments.unlit,
+                wireframe: arguments.wireframe,
+                ..DrawOptions::default()
+            };
             let picture = offscreen.landscape(&world, view, &extras, progress)?;
             progress.advance(1)?;
-            files::write(path, &picture.png(RGB).map_err(files::blame(path))?, *force)
+            files::write(path, &picture.encode_png(RGB).map_err(files::write_error(path))?, *force)
         })
     })?;
     let files: Vec<_> = shots.into_iter().map(|(path, ..)| path).collect();
-    super::output::announce(&timberline_export::report::Report::new(files[0].clone(), files, Vec::new()));
+    super::output::print_report(&timberline_export::report::Report::new(files[0].clone(), files, Vec::new()));
     Ok(())
 }

@@ -1,9 +1,11 @@
 //! The `timberline tree` command, which writes one tree as a mesh, a picture or a species file.
 
-use super::source::split;
+use super::world_arguments::split_assignment;
 use std::path::{Path, PathBuf};
 use timberline_core::{Error, Result, files};
-use timberline_export::{capabilities::Capabilities, formats, lone_tree::stage_tree, options::size, report::Report};
+use timberline_export::{
+    capabilities::Capabilities, formats, options::parse_size, report::Report, single_tree::stage_tree,
+};
 use timberline_models::tree::mesh::Detail;
 use timberline_world::export_settings::Format;
 use timberline_world::{
@@ -54,7 +56,7 @@ pub struct TreeArguments {
     #[arg(long, conflicts_with = "detail")]
     lods: bool,
     /// A picture's size in pixels
-    #[arg(long, value_name = "WxH", default_value = "800x800", value_parser = size)]
+    #[arg(long, value_name = "WxH", default_value = "800x800", value_parser = parse_size)]
     size: (u32, u32),
     /// Replace files that exist
     #[arg(long)]
@@ -63,7 +65,7 @@ pub struct TreeArguments {
 
 pub fn run(arguments: TreeArguments) -> Result<()> {
     let Some(output) = arguments.output.as_ref().filter(|_| !arguments.list) else {
-        return super::output::print(&Species::preset_names().join("\n"));
+        return super::output::print_result(&Species::preset_names().join("\n"));
     };
     let name = arguments.species.as_deref().unwrap_or("oak");
     let file = arguments.file.as_deref().or(Some(Path::new(name)).filter(|path| path.extension().is_some()));
@@ -74,7 +76,7 @@ pub fn run(arguments: TreeArguments) -> Result<()> {
     world.forest.species.push(species);
     world.set("forest.season", &arguments.season)?;
     for assignment in &arguments.set {
-        let (path, value) = split(assignment)?;
+        let (path, value) = split_assignment(assignment)?;
         world
             .set(&format!("forest.species.0.{path}"), value)
             .map_err(|error| Error::Usage(error.to_string().replace("forest.species.0.", "")))?;
@@ -91,14 +93,14 @@ pub fn run(arguments: TreeArguments) -> Result<()> {
     } else if is_picture(output)? {
         picture(&world, &arguments, output)?;
     } else {
-        let mut staged = files::Staged::sparing(sources);
+        let mut staged = files::StagedFiles::protecting(sources);
         stage_tree(species, world.forest.season, details, output, &mut staged)?;
         let files = staged.commit(arguments.force)?;
         let notes = arguments.lods.then(|| LODS_NOTE.into()).into_iter().collect();
-        super::output::announce(&Report::new(output.clone(), files, notes));
+        super::output::print_report(&Report::new(output.clone(), files, notes));
         return Ok(());
     }
-    super::output::say(format!("Wrote {}", output.display()));
+    super::output::print_message(format!("Wrote {}", output.display()));
     Ok(())
 }
 
@@ -111,13 +113,17 @@ fn is_picture(output: &Path) -> Result<bool> {
 
 #[cfg(feature = "render")]
 fn picture(world: &World, arguments: &TreeArguments, output: &Path) -> Result<()> {
-    use crate::render::{offscreen::tree_picture, studio::Studio};
-    let studio = Studio { detail: Some(arguments.detail), ..Studio::default() };
+    use crate::render::{offscreen::tree_picture, tree_preview::TreePreview};
+    let studio = TreePreview { detail: Some(arguments.detail), ..TreePreview::default() };
     let picture = tree_picture(arguments.size.into(), world, &studio)?;
-    files::write(output, &picture.png(timberline_core::bitmap::RGB).map_err(files::blame(output))?, arguments.force)
+    files::write(
+        output,
+        &picture.encode_png(timberline_core::bitmap::RGB).map_err(files::write_error(output))?,
+        arguments.force,
+    )
 }
 
 #[cfg(not(feature = "render"))]
 fn picture(_: &World, _: &TreeArguments, _: &Path) -> Result<()> {
-    Err(super::output::not_built("renderer"))
+    Err(super::output::missing_feature_error("renderer"))
 }

@@ -7,7 +7,7 @@
 /// Detaches from the console if no other process shares it, which means that Windows opened it just for this one.
 #[cfg(windows)]
 #[expect(unsafe_code, reason = "the standard library cannot leave a console")]
-pub fn leave_if_own() {
+pub fn detach_if_unshared() {
     use std::io::{IsTerminal, stderr, stdin, stdout};
     use windows_sys::Win32::System::Console::{
         FreeConsole, GetConsoleProcessList, STD_ERROR_HANDLE, STD_INPUT_HANDLE, STD_OUTPUT_HANDLE, SetStdHandle,
@@ -34,7 +34,7 @@ pub fn leave_if_own() {
 
 /// Does nothing, since only Windows opens a console for a program.
 #[cfg(not(windows))]
-pub fn leave_if_own() {}
+pub fn detach_if_unshared() {}
 
 /// Whether a person or a program reads what goes to stderr.
 #[cfg(windows)]

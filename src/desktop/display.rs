@@ -12,7 +12,7 @@ const WAYLAND_VARIABLE: &str = "WAYLAND_DISPLAY";
 
 /// Returns an error if there is no display to open a window on, where Bevy would panic. If Wayland is named but only
 /// X11 answers, this restarts the program on X11.
-pub fn check() -> Result<()> {
+pub fn check_available() -> Result<()> {
     let is_set = |variable| std::env::var_os(variable).is_some_and(|value| !value.is_empty());
     // `WAYLAND_SOCKET` names a connection that is already open, and testing it would use it up.
     if is_set("WAYLAND_SOCKET") {

@@ -6,7 +6,7 @@ use std::{
 };
 
 /// The folders for the editor's own files, such as preferences, autosaves and logs.
-pub fn own() -> Option<directories::ProjectDirs> {
+pub fn project_dirs() -> Option<directories::ProjectDirs> {
     directories::ProjectDirs::from("", "", "Timberline")
 }
 

@@ -29,7 +29,8 @@ pub fn record(entry: &str) -> Option<PathBuf> {
 
 /// Prepares the folder of logs, and returns the path and the heading of a new log.
 fn start_log() -> (PathBuf, String) {
-    let data = folders::own().map_or_else(|| env::temp_dir().join("timberline"), |dirs| dirs.data_local_dir().into());
+    let data =
+        folders::project_dirs().map_or_else(|| env::temp_dir().join("timberline"), |dirs| dirs.data_local_dir().into());
     let folder = data.join("logs");
     _ = fs::create_dir_all(&folder);
     remove_oldest(&folder);

@@ -69,7 +69,7 @@ fn wrapped(text: &str) -> String {
 /// Shows the message box if [`show`] started this process for that purpose. Returns whether it did.
 pub fn show_if_requested() -> bool {
     let Ok(text) = std::env::var(MESSAGE_VARIABLE) else { return false };
-    console::leave_if_own();
+    console::detach_if_unshared();
     rfd::MessageDialog::new().set_level(rfd::MessageLevel::Error).set_title(TITLE).set_description(text).show();
     true
 }

@@ -9,7 +9,7 @@ use super::{
 use crate::{
     render::{
         draw::{Drawing, draw},
-        renderer::Stats,
+        renderer::FrameStats,
     },
     streaming::{
         StreamStep, Streaming,
@@ -64,7 +64,7 @@ struct FrameSample {
     streaming: StepTime,
     /// The main thread's time on listing and submitting its draw calls.
     drawing: StepTime,
-    stats: Stats,
+    stats: FrameStats,
     megabytes: f32,
 }
 
@@ -128,7 +128,7 @@ fn hold_slider(log: Res<BenchmarkLog>, mut dragging: ResMut<Dragging>) {
 fn record(
     mut log: ResMut<BenchmarkLog>,
     time: Res<Time<Real>>,
-    stats: Res<Stats>,
+    stats: Res<FrameStats>,
     mut usage: ResMut<Usage>,
     waker: Res<Waker>,
 ) {

@@ -7,7 +7,7 @@ use super::{
     tree_editor,
     widgets::{WARNING, fields, rows},
 };
-use crate::render::renderer::Stats;
+use crate::render::renderer::FrameStats;
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
 
@@ -24,12 +24,12 @@ fn show(
     InMut(ui): InMut<Ui>,
     mut document: ResMut<Document>,
     mut list: SpeciesList,
-    stats: Res<Stats>,
+    stats: Res<FrameStats>,
     mut tab: ResMut<CurrentTab>,
 ) {
     let Document { world, baseline, .. } = &mut *document;
     season_buttons(ui, &mut world.forest.season);
-    rows::section(ui, "Woods", true, |ui| fields::all(ui, &mut world.forest, &baseline.forest));
+    rows::section(ui, "Woods", true, |ui| fields::show_all(ui, &mut world.forest, &baseline.forest));
     let range_shares = stats.ranges_kept;
     if stats.draw_calls > 0 && range_shares[0].min(range_shares[1]) < WARN_BELOW_RANGE_SHARE {
         let [meshes, impostors] = range_shares.map(|share| (share * 100.0).round());
@@ -49,7 +49,7 @@ fn show(
         let has_tints = !species.model.is_set();
         ui.push_id(selected, |ui| {
             fields::region(ui, &mut species.habitat.region, &world.terrain.regions);
-            fields::some(ui, &mut species.habitat, &original.habitat, |name| {
+            fields::show_filtered(ui, &mut species.habitat, &original.habitat, |name| {
                 name != "region" && (has_tints || !name.ends_with("_tint"))
             });
         });

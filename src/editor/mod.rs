@@ -34,7 +34,7 @@ mod tree_editor;
 mod view;
 mod widgets;
 
-pub use self::document::disk::Opened;
+pub use self::document::disk::LoadedWorld;
 
 use self::{
     document::{history::Document, persistence::Persistence},
@@ -62,7 +62,7 @@ use timberline_world::World;
 /// What the command line asks for.
 pub struct Launch {
     /// The world as its file or preset has it.
-    pub opened: Opened,
+    pub opened: LoadedWorld,
     /// The opened world with the command line's overrides applied.
     pub world: World,
     pub quality: Option<Quality>,
@@ -77,7 +77,7 @@ struct Folders {
 
 impl Folders {
     fn of_user() -> Option<Self> {
-        let folders = desktop::folders::own()?;
+        let folders = desktop::folders::project_dirs()?;
         Some(Self {
             preferences: folders.config_dir().join("preferences.ron"),
             recovery: folders.data_local_dir().join("recovery"),
@@ -88,7 +88,7 @@ impl Folders {
 /// Opens the editor, and returns when it has closed. `launch` reads the world that the command line names, and its
 /// errors are shown in a message box as the editor's own are.
 pub fn run(launch: impl FnOnce() -> Result<Launch>) -> Result<()> {
-    desktop::console::leave_if_own();
+    desktop::console::detach_if_unshared();
     let rescue = Rescue::install();
     let outcome = catch_unwind(AssertUnwindSafe(|| Ok(build(launch()?, &rescue)?.run())));
     rescue::wait_for_rescue();
@@ -100,7 +100,7 @@ pub fn run(launch: impl FnOnce() -> Result<Launch>) -> Result<()> {
 
 fn build(launch: Launch, rescue: &Rescue) -> Result<App> {
     #[cfg(all(unix, not(target_os = "macos")))]
-    desktop::display::check()?;
+    desktop::display::check_available()?;
     let started = adapters::start(&rescue::adapters_that_failed(), scene::OPTIONAL_FEATURES)?;
     rescue.note_adapter(&started);
     let benchmark = launch.benchmark;

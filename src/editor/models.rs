@@ -50,10 +50,10 @@ pub struct ModelRead {
 impl ModelRead {
     /// Reads the model at `path`, and guesses its unit from its size.
     pub fn of(path: &Path, purpose: ModelUse) -> Result<Self> {
-        let path = files::resolved(path);
+        let path = files::to_absolute(path);
         let model = LoadedModel::read(&path)?;
         let unscaled = ModelFile { file: path.to_string_lossy().into_owned(), ..ModelFile::default() };
-        let [min, max] = model.extent(&unscaled);
+        let [min, max] = model.bounding_box(&unscaled);
         let scale = [1.0, 0.01].into_iter().find(|scale| (max - min).max_element() * scale <= MAX_SIZE_IN_METRES);
         Ok(Self { purpose, settings: ModelFile { scale: scale.unwrap_or(0.001), ..unscaled }, model })
     }
@@ -100,7 +100,7 @@ fn report_or_replace(
             notices.write(Notice::clear());
             continue;
         }
-        let [min, max] = read.model.extent(&read.settings);
+        let [min, max] = read.model.bounding_box(&read.settings);
         let size = max - min;
         let guess = match read.settings.scale {
             1.0 => "",
@@ -119,7 +119,7 @@ fn report_or_replace(
 
 pub fn show_settings(ui: &mut Ui, model: &mut ModelFile, original: &ModelFile) {
     rows::row(ui, "Model", &model.file, |ui, _| ui.add(egui::Label::new(files::name(model.file.as_ref())).truncate()));
-    fields::some(ui, model, original, |name| name != "file");
+    fields::show_filtered(ui, model, original, |name| name != "file");
 }
 
 /// Says which model could not be read, and offers to find it.

@@ -68,7 +68,7 @@ fn show(
     mut thumbnails: Local<Vec<(&'static str, egui::TextureHandle)>>,
 ) {
     let Document { world, baseline, .. } = &mut *document;
-    fields::some(ui, world, baseline, |name| name == "seed");
+    fields::show_filtered(ui, world, baseline, |name| name == "seed");
     ui.horizontal(|ui| {
         if ui
             .button("New seed")

@@ -6,7 +6,7 @@ use super::{
     export::running::RunningExport,
     frame::{
         dialogs::{Consent, Dialogs},
-        menu::{AddToMenu, CONTROL, Menu, MenuEntry, sends},
+        menu::{AddToMenu, CONTROL, Menu, MenuEntry, message_sender},
         parts::{AddParts, Slot},
         preferences::{self, PreferencesFile},
         schedule::{AddEditorMessage, EditStep, Editing},
@@ -34,7 +34,7 @@ pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Quitting>()
         .add_editor_message::<Quit>()
         .add_message::<WindowCloseRequested>()
-        .add_menu_entry(MenuEntry::new(Menu::File, 90, "Quit").keys(CONTROL, Key::Q), sends(Quit))
+        .add_menu_entry(MenuEntry::new(Menu::File, 90, "Quit").keys(CONTROL, Key::Q), message_sender(Quit))
         .add_part(Slot::Floating, show_dialog)
         .add_systems(Editing, begin_quitting.run_if(asked).in_set(EditStep::Act))
         .add_systems(Editing, exit_when_idle.in_set(EditStep::Finish).after(preferences::store));

@@ -16,11 +16,11 @@ use super::{
 use crate::{
     desktop::{log, message, restart::restart},
     render::{
-        draw::Drawn,
+        draw::LastFrame,
         gpu::{
             Gpu,
-            adapters::{Started, title},
-            fault::{DeviceFault, on_own_panic},
+            adapters::{StartedAdapter, title},
+            fault::{DeviceFault, set_panic_hook},
         },
     },
     streaming::quality::Quality,
@@ -82,7 +82,7 @@ pub fn adapters_that_failed() -> Vec<String> {
 impl Rescue {
     /// Installs the panic hooks. From now on, a panic on any thread leaves a log.
     pub fn install() -> Self {
-        on_own_panic(|panic| {
+        set_panic_hook(|panic| {
             let thread = thread::current();
             let name = thread.name().unwrap_or("a worker");
             if let Some(log) = log::record(&format!("{name} {panic}\n{}", Backtrace::force_capture())) {
@@ -104,7 +104,7 @@ impl Rescue {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn note_adapter(&self, started: &Started) {
+    pub fn note_adapter(&self, started: &StartedAdapter) {
         let mut state = self.state();
         state.adapter = title(&started.adapter);
         let with_this_one = [&started.failed[..], &[title(&started.adapter)]].concat();
@@ -230,7 +230,7 @@ fn update_recovery_state(
     export: Res<RunningExport>,
 ) {
     let mut state = rescue.state();
-    state.autosave = persistence.last_autosave(&document);
+    state.autosave = persistence.emergency_autosave(&document);
     state.preferences = file.map(|file| (file.path.clone(), adapter.quality(&preferences)));
     state.export = match &*export {
         RunningExport::Writing { progress, task, .. } => Some((progress.clone(), task.alive.clone())),
@@ -239,7 +239,7 @@ fn update_recovery_state(
 }
 
 /// Rules out a restart on another adapter once this one has drawn a picture, which it did in the previous frame.
-fn note_first_picture(rescue: Res<Rescue>, drawn: Res<Drawn>, gpu: Res<Gpu>) {
+fn note_first_picture(rescue: Res<Rescue>, drawn: Res<LastFrame>, gpu: Res<Gpu>) {
     if !drawn.is_blank() && gpu.faults.check().is_ok() {
         rescue.state().failed_adapters_for_restart = None;
     }

@@ -13,13 +13,13 @@ use super::{
 };
 use crate::{
     render::{
-        draw::{DrawStep, Drawing, Drawn, draw},
+        draw::{DrawStep, Drawing, LastFrame, draw},
         gpu::{
             Gpu,
-            adapters::{Started, title},
-            describe,
+            adapters::{StartedAdapter, title},
+            texture_descriptor,
         },
-        renderer::{Extras, Renderer},
+        renderer::{DrawOptions, Renderer},
         target::RenderTarget,
     },
     streaming::{
@@ -71,7 +71,7 @@ pub const OPTIONAL_FEATURES: wgpu::Features =
 
 /// Makes Bevy's render plugin use a device that is already started. Bevy would otherwise choose an adapter itself, and
 /// panic if that failed.
-pub fn render_plugin(Started { instance, adapter, device, queue, .. }: Started) -> RenderPlugin {
+pub fn render_plugin(StartedAdapter { instance, adapter, device, queue, .. }: StartedAdapter) -> RenderPlugin {
     let render_creation = RenderCreation::manual(
         device.into(),
         RenderQueue(Arc::new(WgpuWrapper::new(queue))),
@@ -83,7 +83,7 @@ pub fn render_plugin(Started { instance, adapter, device, queue, .. }: Started) 
 }
 
 impl Adapter {
-    pub fn of(started: &Started) -> Self {
+    pub fn of(started: &StartedAdapter) -> Self {
         let software = started.adapter.get_info().device_type == wgpu::DeviceType::Cpu;
         Self { name: title(&started.adapter), software, failed: started.failed.clone() }
     }
@@ -125,7 +125,7 @@ fn follow_preferences(preferences: Res<Preferences>, adapter: Res<Adapter>, mut 
         distance: preferences.distance,
         cache: (preferences.cache as usize) << 20,
         threads: preferences.threads as usize,
-        all_round: true,
+        builds_out_of_view: true,
     });
 }
 
@@ -147,7 +147,7 @@ fn animate(
     preferences: Res<Preferences>,
     adapter: Res<Adapter>,
     time: Res<Time<Real>>,
-    mut extras: ResMut<Extras>,
+    mut extras: ResMut<DrawOptions>,
     paused: Res<WindPaused>,
     waker: Res<Waker>,
 ) {
@@ -168,7 +168,7 @@ fn report_failure(workers: Res<Workers>, mut notices: MessageWriter<Notice>) {
 }
 
 fn show_picture(
-    drawn: Res<Drawn>,
+    drawn: Res<LastFrame>,
     mut viewport: ResMut<Viewport>,
     mut textures: ResMut<EguiUserTextures>,
     waker: Res<Waker>,
@@ -193,7 +193,10 @@ fn lend_texture(
             texture: texture.clone().into(),
             texture_view: texture.create_view(&default()).into(),
             sampler: (**sampler).clone(),
-            texture_descriptor: describe([texture.width() as usize, texture.height() as usize, 1], texture.format()),
+            texture_descriptor: texture_descriptor(
+                [texture.width() as usize, texture.height() as usize, 1],
+                texture.format(),
+            ),
             texture_view_descriptor: None,
             had_data: true,
         };

@@ -7,7 +7,7 @@ use super::{
             FileDialog,
             request::{ChosenFile, FileRequest},
         },
-        menu::{AddToMenu, Menu, MenuEntry, NO_MODIFIERS, sends},
+        menu::{AddToMenu, Menu, MenuEntry, NO_MODIFIERS, message_sender},
         schedule::{AddEditorMessage, EditStep, Editing},
         tasks::Tasks,
     },
@@ -17,7 +17,7 @@ use super::{
 use crate::render::{
     draw::{Drawing, draw},
     gpu::Gpu,
-    renderer::Extras,
+    renderer::DrawOptions,
     target::RenderTarget,
 };
 use bevy::prelude::*;
@@ -36,7 +36,7 @@ pub(super) fn plugin(app: &mut App) {
         .add_editor_message::<TakeScreenshot>()
         .add_menu_entry(
             MenuEntry::new(Menu::File, 80, "Screenshot…").keys(NO_MODIFIERS, Key::F12),
-            sends(AskForScreenshot),
+            message_sender(AskForScreenshot),
         )
         .add_systems(Editing, choose_file.run_if(on_message::<AskForScreenshot>).in_set(EditStep::Act))
         .add_systems(Drawing, (prepare.after(notice_motion).before(fit_target).before(draw), save.after(draw)));
@@ -47,7 +47,7 @@ fn choose_file(mut dialog: ResMut<FileDialog>) {
 }
 
 /// Makes this frame full size, and hides its marks. The features that own the marks put them back in the next frame.
-fn prepare(mut extras: ResMut<Extras>, scale: Option<ResMut<RenderScale>>) {
+fn prepare(mut extras: ResMut<DrawOptions>, scale: Option<ResMut<RenderScale>>) {
     if let Some(mut scale) = scale {
         scale.rest();
     }
@@ -67,7 +67,7 @@ fn save(
     for TakeScreenshot(file) in requests.read() {
         let pixels = gpu.read_back(&target.texture);
         tasks.write_files(file.clone(), open_world_sources(&document, &persistence), |path, staged| {
-            staged.write_bytes(path, &pixels()?.png(RGB).map_err(files::blame(path))?)
+            staged.write_bytes(path, &pixels()?.encode_png(RGB).map_err(files::write_error(path))?)
         });
     }
 }

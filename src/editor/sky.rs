@@ -30,7 +30,7 @@ fn show(
 ) {
     let Document { world, baseline, .. } = &mut *document;
     rows::section(ui, "Mood", true, |ui| {
-        let before = MOODS.iter().position(|mood| mood.is_set(world));
+        let before = MOODS.iter().position(|mood| mood.matches(world));
         let mut chosen = before;
         rows::options(ui, &mut chosen, MOODS.iter().enumerate().map(|(index, mood)| (Some(index), mood.name)));
         if let Some(index) = chosen.filter(|_| chosen != before) {
@@ -40,12 +40,12 @@ fn show(
     });
     let has_caves = world.has_caves();
     rows::section(ui, "Sun", true, |ui| {
-        fields::some(ui, &mut world.sun, &baseline.sun, |name| name != "lamp" || has_caves)
+        fields::show_filtered(ui, &mut world.sun, &baseline.sun, |name| name != "lamp" || has_caves)
     });
     let has_mist = world.sky.mist > 0.0;
     rows::section(ui, "Air", true, |ui| {
-        fields::some(ui, &mut world.sky, &baseline.sky, |name| name != "mist_height" || has_mist)
+        fields::show_filtered(ui, &mut world.sky, &baseline.sky, |name| name != "mist_height" || has_mist)
     });
-    rows::section(ui, "Wind", true, |ui| fields::all(ui, &mut world.wind, &baseline.wind));
+    rows::section(ui, "Wind", true, |ui| fields::show_all(ui, &mut world.wind, &baseline.wind));
     animation_switch(ui, &mut preferences, &adapter);
 }

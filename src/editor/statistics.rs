@@ -11,8 +11,8 @@ use super::{
 };
 use crate::{
     render::{
-        draw::{Drawing, Drawn, draw},
-        renderer::Stats,
+        draw::{Drawing, LastFrame, draw},
+        renderer::FrameStats,
         target::RenderTarget,
     },
     streaming::building::Backlog,
@@ -21,7 +21,7 @@ use bevy::prelude::*;
 use bevy_egui::egui::{Align2, FontId, Key, Response, Ui};
 use std::time::{Duration, Instant};
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate};
-use timberline_export::estimate::{grouped, size};
+use timberline_export::estimate::{format_bytes, format_count};
 
 const REFRESH_INTERVAL: Duration = Duration::from_millis(500);
 
@@ -62,7 +62,7 @@ pub(super) fn plugin(app: &mut App) {
             |mut preferences: ResMut<Preferences>| preferences.show_figures = !preferences.show_figures,
         )
         .add_viewport_part(ViewportSlot::Overlay, show)
-        .add_systems(Drawing, record_frame_time.run_if(resource_changed::<Drawn>).before(draw));
+        .add_systems(Drawing, record_frame_time.run_if(resource_changed::<LastFrame>).before(draw));
 }
 
 /// Runs in the frame after one that drew the scene, when that frame's duration is known.
@@ -74,7 +74,7 @@ fn show(
     (InMut(ui), InRef(response)): (InMut<Ui>, InRef<Response>),
     preferences: Res<Preferences>,
     mut usage: ResMut<Usage>,
-    stats: Res<Stats>,
+    stats: Res<FrameStats>,
     viewport: Res<Viewport>,
     target: Option<Res<RenderTarget>>,
     backlog: Res<Backlog>,
@@ -87,11 +87,11 @@ fn show(
     let rows = [
         ("Frame", format!("{:.1} ms", usage.frame_time * 1000.0)),
         ("CPU", format!("{:.0}%", usage.cpu)),
-        ("Memory", size(usage.memory)),
+        ("Memory", format_bytes(usage.memory)),
         ("Resolution", format!("{width} x {height}")),
-        ("Triangles", grouped(stats.triangles as u64)),
-        ("Draw calls", grouped(stats.draw_calls as u64)),
-        ("Trees", grouped(stats.trees as u64)),
+        ("Triangles", format_count(stats.triangles as u64)),
+        ("Draw calls", format_count(stats.draw_calls as u64)),
+        ("Trees", format_count(stats.trees as u64)),
         ("Pending tiles", backlog.in_view.to_string()),
     ];
     let text = rows.map(|(name, value)| format!("{name:<14}{value:>11}")).join("\n");

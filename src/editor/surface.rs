@@ -18,15 +18,15 @@ pub(super) fn plugin(app: &mut App) {
 
 fn show(InMut(ui): InMut<Ui>, mut document: ResMut<Document>) {
     let Document { world, baseline, .. } = &mut *document;
-    rows::section(ui, "Sea", true, |ui| fields::all(ui, &mut world.sea, &baseline.sea));
-    rows::section(ui, "Ground", true, |ui| fields::all(ui, &mut world.surface, &baseline.surface));
+    rows::section(ui, "Sea", true, |ui| fields::show_all(ui, &mut world.sea, &baseline.sea));
+    rows::section(ui, "Ground", true, |ui| fields::show_all(ui, &mut world.surface, &baseline.surface));
     rows::section(ui, "Colour bands", true, |ui| {
         let bands = &mut world.surface.bands;
         let lowest = (0..bands.len()).min_by(|&a, &b| bands[a].above.total_cmp(&bands[b].above));
         rows::list(ui, "band", bands, MAX_BANDS, next_band, |ui, index, band| {
             // The lowest band has no lower edge to soften.
             let shown = |name: &str| name != "softness" || Some(index) != lowest;
-            fields::some(ui, band, &fields::baseline_of(&baseline.surface.bands, index), shown);
+            fields::show_filtered(ui, band, &fields::baseline_of(&baseline.surface.bands, index), shown);
         });
     });
 }

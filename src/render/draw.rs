@@ -2,10 +2,10 @@
 
 use super::{
     gpu::Gpu,
-    renderer::{Extras, Renderer, Stats},
+    renderer::{DrawOptions, FrameStats, Renderer},
     scene::SceneQuery,
-    studio::Studio,
     target::RenderTarget,
+    tree_preview::TreePreview,
 };
 use crate::streaming::{camera::Camera, inputs::OpenWorld, quadtree::LodFocus, serial_schedule};
 use bevy::{ecs::schedule::ScheduleLabel, prelude::*};
@@ -26,14 +26,14 @@ pub enum Subject {
     #[default]
     Landscape,
     /// One species on a turntable.
-    Tree(Studio),
+    Tree(TreePreview),
 }
 
 /// The inputs of the frame that the render target holds. This changes only when a frame is drawn.
 #[derive(Resource, Default)]
-pub struct Drawn(Option<FrameInputs>);
+pub struct LastFrame(Option<FrameInputs>);
 
-impl Drawn {
+impl LastFrame {
     pub fn is_blank(&self) -> bool {
         self.0.is_none()
     }
@@ -47,17 +47,17 @@ struct FrameInputs {
     camera: Camera,
     focus: Option<LodFocus>,
     size: [u32; 2],
-    extras: Extras,
+    extras: DrawOptions,
     subject: Subject,
 }
 
 /// Starts streaming once there is a [`Gpu`], and draws once there is a [`Renderer`] and a [`RenderTarget`].
 pub fn plugin(app: &mut App) {
     app.add_schedule(serial_schedule(Drawing))
-        .init_resource::<Extras>()
+        .init_resource::<DrawOptions>()
         .init_resource::<Subject>()
-        .init_resource::<Stats>()
-        .init_resource::<Drawn>()
+        .init_resource::<FrameStats>()
+        .init_resource::<LastFrame>()
         .add_systems(First, start_streaming.run_if(resource_added::<Gpu>))
         .add_systems(Drawing, draw.run_if(resource_exists::<Renderer>).in_set(DrawStep));
 }
@@ -70,11 +70,11 @@ fn start_streaming(mut commands: Commands, gpu: Res<Gpu>) {
 /// Draws a frame, unless the target already holds one with the same inputs.
 pub fn draw(
     (mut renderer, mut target): (ResMut<Renderer>, ResMut<RenderTarget>),
-    (mut drawn, mut stats): (ResMut<Drawn>, ResMut<Stats>),
+    (mut drawn, mut stats): (ResMut<LastFrame>, ResMut<FrameStats>),
     entities: SceneQuery,
     camera: Single<(&Camera, Option<&LodFocus>)>,
     world: Res<OpenWorld>,
-    extras: Res<Extras>,
+    extras: Res<DrawOptions>,
     subject: Res<Subject>,
 ) {
     let (camera, focus) = *camera;
@@ -97,7 +97,7 @@ pub fn draw(
         }
         Subject::Tree(studio) => {
             let Some(shown) = &entities.shown else { return };
-            renderer.draw_studio(&mut target, &world.0, &shown.models, studio, extras.time)
+            renderer.draw_tree_preview(&mut target, &world.0, &shown.models, studio, extras.time)
         }
     };
     drawn.0 = Some(inputs);

@@ -15,8 +15,8 @@ use crate::streaming::{
     chunk_trees::{ChunkTrees, SortedInstances},
     draw_data::PackedInstance,
     ground::TilePart,
+    models::ModelSet,
     quadtree::FINEST_TILE_SIDE,
-    tree_models::ModelSet,
 };
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles, Vec4};
 use timberline_core::math::{lerp, saturate};
@@ -106,7 +106,7 @@ impl<'a> TreesInView<'a> {
         let models = self.scene.shown.models.models.iter().take(self.scene.shown.landscape.model_registry.first_prop);
         let variants = models.flat_map(|model| &model.variants);
         let largest = variants.map(|variant| variant.sphere.1 * 1.5).fold(0.0, f32::max);
-        let disc = Area::around([centre]).grown(reach);
+        let disc = Area::bounding([centre]).grown(reach);
         for part in self.scene.parts.iter().filter(|part| part.area.distance(centre) < reach) {
             let (low, high) = part.mesh.geometry.height_range;
             for chunk in
@@ -120,7 +120,7 @@ impl<'a> TreesInView<'a> {
                 let quarters = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE]
                     .map(|step| Area::square(area.min + step * side, side));
                 let seen = |quarter: &Area| {
-                    area.holds(quarter.centre())
+                    area.contains(quarter.centre())
                         && quarter.distance(centre) < reach
                         && self.frustum.sees(quarter.grown(largest.into()), (low, high + 2.0 * largest))
                 };
@@ -210,8 +210,8 @@ impl<'a> TreesInView<'a> {
             };
             let radius = radius * prop.scale;
             let is_near =
-                prop.foot().distance(self.eye.xz()) < ground.focus.range.min((PROP_LOD_ENDS[2] * radius).into());
-            let Some(height) = is_near.then(|| ground.height_at(prop.foot())).flatten() else { continue };
+                prop.base_xz().distance(self.eye.xz()) < ground.focus.range.min((PROP_LOD_ENDS[2] * radius).into());
+            let Some(height) = is_near.then(|| ground.height_at(prop.base_xz())).flatten() else { continue };
             let foot = (DVec3::new(prop.x, (height + prop.y).into(), prop.z) - self.eye).as_vec3();
             if self.frustum.sees_sphere(foot + Vec3::Y * middle * prop.scale, radius * 1.1) {
                 let detail = PROP_LOD_ENDS[..2].partition_point(|&end| end * radius < foot.length());

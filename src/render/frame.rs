@@ -1,6 +1,6 @@
 //! The uniform buffer that all shaders share for one frame.
 
-use crate::streaming::{camera::Camera, tree_models::ModelSet};
+use crate::streaming::{camera::Camera, models::ModelSet};
 use bytemuck::Zeroable;
 use glam::{DVec2, Mat4, Vec2, Vec3, Vec4};
 use timberline_terrain::noise;
@@ -107,7 +107,7 @@ const NO_MESHES: f32 = 1e-3;
 const DETAIL_PATTERNS: [(f64, f64); 3] = [(23.0, 2.1), (2.3, 0.8), (12_288.0, 0.0)];
 
 /// A texture's mapping for positions from the camera. Its whole repeats are dropped here, in double precision.
-fn mapping_from_eye(mapping: noise::Mapping, eye: DVec2) -> [Vec4; 2] {
+fn mapping_from_eye(mapping: noise::LatticeMapping, eye: DVec2) -> [Vec4; 2] {
     let (u, v) = mapping.map(eye.x, eye.y);
     [(mapping.u, u), (mapping.v, v)]
         .map(|(row, at_eye)| Vec4::new(row[0] as f32, row[1] as f32, at_eye.rem_euclid(1.0) as f32, 0.0))
@@ -118,14 +118,15 @@ impl FrameUniform {
     pub fn new(world: &World, model_set: &ModelSet, camera: &Camera, time: f32) -> Self {
         let light = Daylight::of(world);
         let [broad, medium] = Palette::grain_mappings();
-        let [fine, tiny, crags] = DETAIL_PATTERNS.map(|(size, angle)| noise::Mapping::plain(size).turned(angle));
+        let [fine, tiny, crags] =
+            DETAIL_PATTERNS.map(|(size, angle)| noise::LatticeMapping::axis_aligned(size).rotated(angle));
         let (east, north) = world.wind.direction.to_radians().sin_cos();
         let mut frame = Self {
             projection: camera.projection(),
             right: camera.right(),
-            half_width: camera.spread().x,
+            half_width: camera.half_extent().x,
             up: camera.up(),
-            half_height: camera.spread().y,
+            half_height: camera.half_extent().y,
             forward: camera.forward(),
             sun: world.sun.direction(),
             lamp: world.sun.lamp,
@@ -163,7 +164,7 @@ impl FrameUniform {
         }
         for (style, model) in frame.styles.iter_mut().zip(&model_set.registered) {
             let [cool, warm] = model.tints.map(|tint| tint.linear());
-            *style = [cool.extend(model.sways().into()), warm.extend((model.role == ModelCategory::Tree).into())];
+            *style = [cool.extend(model.sways().into()), warm.extend((model.category == ModelCategory::Tree).into())];
         }
         frame
     }

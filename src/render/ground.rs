@@ -204,7 +204,7 @@ pub fn list_grass<'a>(list: &mut DrawList<'a>, scene: &'a Scene<'a>, camera: &Ca
         let plot = Area::square(cell * side, side);
         let distance = plot.distance(eye).max(0.7 * scene.ground.focus.clearance);
         if distance < range
-            && let Some(part) = scene.parts.iter().find(|part| part.area.holds(plot.centre()))
+            && let Some(part) = scene.parts.iter().find(|part| part.area.contains(plot.centre()))
             && frustum
                 .sees(plot.grown(0.5), (part.mesh.geometry.height_range.0, part.mesh.geometry.height_range.1 + 1.0))
         {

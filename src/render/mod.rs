@@ -9,8 +9,8 @@ pub mod gpu;
 mod grid;
 mod ground;
 mod list;
-pub mod marks;
 pub mod offscreen;
+pub mod overlay_mesh;
 mod passes;
 mod patterns;
 mod pipelines;
@@ -19,11 +19,11 @@ mod scene;
 #[cfg(test)]
 mod shader_tests;
 mod shadows;
-pub mod studio;
 pub mod target;
 #[cfg(test)]
 mod tests;
 mod timer;
+pub mod tree_preview;
 mod tuning;
 mod upload;
 mod water;

@@ -3,12 +3,12 @@
 use super::{
     draw::{self, Drawing},
     gpu::Gpu,
-    renderer::{Extras, Renderer, Stats},
-    studio::Studio,
+    renderer::{DrawOptions, FrameStats, Renderer},
     target::{MAX_SIDE, RenderTarget},
+    tree_preview::TreePreview,
 };
 use crate::streaming::{
-    camera::Camera, headless::Headless, inputs::StreamSettings, quality::Quality, tree_models::ModelSet,
+    camera::Camera, headless::Headless, inputs::StreamSettings, models::ModelSet, quality::Quality,
 };
 use std::sync::Arc;
 use timberline_core::{Error, Progress, Result, bitmap::Bitmap};
@@ -40,13 +40,13 @@ impl Offscreen {
         &mut self,
         world: &Arc<World>,
         view: &View,
-        extras: &Extras,
+        extras: &DrawOptions,
         progress: &Progress,
     ) -> Result<Bitmap> {
-        let mut camera = Camera::of(view, self.target().aspect());
+        let mut camera = Camera::from_view(view, self.target().aspect());
         let mut landscape = Landscape::new(world)?;
         landscape.terrain.stop_on(progress.stop_signal());
-        camera.position = timberline_world::eye::lifted(&landscape, camera.position);
+        camera.position = timberline_world::camera::lift_above_ground(&landscape, camera.position);
         self.streaming.show(world.clone(), camera);
         self.gpu.faults.clone().guard(|| {
             self.streaming.settle(progress)?;
@@ -56,7 +56,7 @@ impl Offscreen {
     }
 
     /// Draws whatever is built so far.
-    pub fn draw(&mut self, extras: &Extras) -> Stats {
+    pub fn draw(&mut self, extras: &DrawOptions) -> FrameStats {
         let entities = self.streaming.app.world_mut();
         entities.insert_resource(extras.clone());
         entities.run_schedule(Drawing);
@@ -69,13 +69,13 @@ impl Offscreen {
 }
 
 /// Draws a species of `world` as the tree editor shows it.
-pub fn tree_picture(size: [u32; 2], world: &World, studio: &Studio) -> Result<Bitmap> {
+pub fn tree_picture(size: [u32; 2], world: &World, studio: &TreePreview) -> Result<Bitmap> {
     check_size(size)?;
     let gpu = Gpu::headless()?;
     gpu.faults.guard(|| {
         let mut target = RenderTarget::new(&gpu, size);
         let models = ModelSet::default().updated(&gpu.uploader(), &Landscape::new(world)?.model_registry);
-        Renderer::new(&gpu).draw_studio(&mut target, world, &models, studio, 0.0);
+        Renderer::new(&gpu).draw_tree_preview(&mut target, world, &models, studio, 0.0);
         gpu.read_back(&target.texture)()
     })
 }

@@ -163,7 +163,7 @@ impl<'a> PassBuilder<'a> {
         let Camera { position, pitch, .. } = *self.camera;
         let is_over_sea = self.world.sea.enabled && position.y > self.world.sea.surface().into();
         let horizon = match is_over_sea {
-            true => (-pitch.sin() / pitch.cos().abs() / self.camera.spread().y).clamp(-1.0, 1.0),
+            true => (-pitch.sin() / pitch.cos().abs() / self.camera.half_extent().y).clamp(-1.0, 1.0),
             false => -1.0,
         };
         list.add_background(PipelineKey::Sky, horizon, 1.0);

@@ -4,8 +4,8 @@
 use glam::{Vec2, Vec4};
 use timberline_core::{
     bitmap::Bitmap,
-    colour::byte,
-    grain::{GRAIN, SIDE, fractal, stone},
+    colour::to_unorm8,
+    grain::{GRAIN, SIDE, tiling_fbm, tiling_voronoi},
     hash::{self, Random},
     math::{saturate, smoothstep},
 };
@@ -19,7 +19,9 @@ pub fn layers() -> [Vec<Bitmap>; 3] {
 /// Encodes values from -1 to 1 as a texture, shifted so that each channel's mean is one half.
 fn centred(values: &[Vec4]) -> Bitmap {
     let mean = values.iter().sum::<Vec4>() / values.len() as f32;
-    Bitmap::from_fn(SIDE, SIDE, |x, y| (values[y * SIDE + x] - mean).to_array().map(|value| byte(0.5 + 0.5 * value)))
+    Bitmap::from_fn(SIDE, SIDE, |x, y| {
+        (values[y * SIDE + x] - mean).to_array().map(|value| to_unorm8(0.5 + 0.5 * value))
+    })
 }
 
 fn each_texel<T>(value: impl Fn(Vec2) -> T) -> Vec<T> {
@@ -30,12 +32,12 @@ fn each_texel<T>(value: impl Fn(Vec2) -> T) -> Vec<T> {
 fn litter() -> Vec<Vec4> {
     let mut values = each_texel(|uv| {
         let pebbles = [(1, 13, 0.3), (2, 37, 0.55)].map(|(seed, cells, share)| {
-            let (offset, edge, bits) = stone(seed, uv, [cells; 2]);
+            let (offset, edge, bits) = tiling_voronoi(seed, uv, [cells; 2]);
             let present = f32::from(hash::unit(bits << 12) < share) * smoothstep(0.62, 0.45, offset.length());
             present * (smoothstep(0.05, 0.25, edge) * (0.75 + 0.5 * hash::signed(bits) + 0.5 * offset.x) - 0.45)
         });
-        let ripple = ((uv.x * 9.0 + 1.6 * fractal(3, uv.x, uv.y, [3, 3], 2, 0.4)) * std::f32::consts::TAU).sin();
-        Vec4::new(-0.6, pebbles[0] + 0.7 * pebbles[1], fractal(4, uv.x, uv.y, [48, 48], 2, 0.9), 0.6 * ripple)
+        let ripple = ((uv.x * 9.0 + 1.6 * tiling_fbm(3, uv.x, uv.y, [3, 3], 2, 0.4)) * std::f32::consts::TAU).sin();
+        Vec4::new(-0.6, pebbles[0] + 0.7 * pebbles[1], tiling_fbm(4, uv.x, uv.y, [48, 48], 2, 0.9), 0.6 * ripple)
     });
     // Each blade is a short stroke in a random direction, lighter toward its tip.
     let mut random = Random::new(5);
@@ -56,11 +58,11 @@ fn litter() -> Vec<Vec4> {
 /// tone.
 fn crags() -> Vec<Vec4> {
     each_texel(|uv| {
-        let bent = uv + Vec2::from([6, 7].map(|seed| fractal(seed, uv.x, uv.y, [6, 6], 3, 0.55))) * 0.03;
+        let bent = uv + Vec2::from([6, 7].map(|seed| tiling_fbm(seed, uv.x, uv.y, [6, 6], 3, 0.55))) * 0.03;
         let facets = [(8, 7, 0.36), (9, 19, 0.44), (10, 53, 0.42)].map(|(seed, cells, weight)| {
-            let (offset, edge, bits) = stone(seed, bent, [cells, cells * 2 / 3]);
+            let (offset, edge, bits) = tiling_voronoi(seed, bent, [cells, cells * 2 / 3]);
             let tilt = Vec2::new(hash::signed(bits), hash::signed(bits << 10)) * 0.8 + offset * 0.7;
-            let open = saturate(0.4 + 2.0 * fractal(seed + 5, uv.x, uv.y, [cells as u32; 2], 1, 0.5));
+            let open = saturate(0.4 + 2.0 * tiling_fbm(seed + 5, uv.x, uv.y, [cells as u32; 2], 1, 0.5));
             Vec4::new(
                 tilt.x,
                 tilt.y,

@@ -174,7 +174,7 @@ impl PipelineKey {
 
 /// The source of all the shaders as one module, after the constants that they share with Rust.
 pub(super) fn source() -> String {
-    [surface::tuning::wgsl(), tuning::wgsl(), clouds::wgsl(), timberline_world::skylight::wgsl(), SOURCE.into()]
+    [surface::tuning::wgsl(), tuning::wgsl(), clouds::wgsl(), timberline_world::sky_model::wgsl(), SOURCE.into()]
         .concat()
 }
 

@@ -7,7 +7,7 @@ use super::{
     gpu::{self, DATA_FORMAT, FILTERED, Gpu, texture_slot},
     grid::Grid,
     ground::GroundPass,
-    marks::Marks,
+    overlay_mesh::OverlayMesh,
     passes::{PassBuilder, Passes},
     patterns,
     pipelines::{DEPTH_FORMAT, PipelineKey, Pipelines},
@@ -29,7 +29,7 @@ const LINE_LIFT: f32 = 0.05;
 
 /// The clock, the debug views and the editor's overlays.
 #[derive(Resource, Clone, Default, PartialEq)]
-pub struct Extras {
+pub struct DrawOptions {
     /// The clock of wind and waves, in seconds.
     pub time: f32,
     pub wireframe: bool,
@@ -40,12 +40,12 @@ pub struct Extras {
     /// The brush's centre, radius and softness.
     pub brush: Option<(DVec2, f32, f32)>,
     /// Lines to draw over the ground, and the position of their origin.
-    pub lines: Option<(Arc<Marks>, DVec3)>,
+    pub lines: Option<(Arc<OverlayMesh>, DVec3)>,
 }
 
 /// What the last drawn frame held.
 #[derive(Resource, Clone, Copy, Default)]
-pub struct Stats {
+pub struct FrameStats {
     pub triangles: usize,
     pub draw_calls: usize,
     pub trees: usize,
@@ -75,7 +75,7 @@ pub struct Renderer {
     pub(super) far_shadows: Option<(ShadowCascade, u64)>,
     /// The target of the planar reflection.
     reflection: Option<RenderTarget>,
-    pub stopwatch: Option<GpuTimer>,
+    pub timer: Option<GpuTimer>,
 }
 
 struct Samplers {
@@ -120,7 +120,7 @@ fn frame_layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
 }
 
 /// The frame's uniform, but for the shadow cascades and the planar reflection.
-fn frame_uniform(scene: &Scene, world: &World, camera: &Camera, extras: &Extras) -> FrameUniform {
+fn frame_uniform(scene: &Scene, world: &World, camera: &Camera, extras: &DrawOptions) -> FrameUniform {
     let budget = scene.shown.quality.budget();
     let forest = &scene.shown.landscape.world.forest;
     let from_eye = |point: DVec2| (point - camera.ground_position()).as_vec2();
@@ -148,7 +148,8 @@ fn frame_uniform(scene: &Scene, world: &World, camera: &Camera, extras: &Extras)
 /// Creates the depth texture of both cascades.
 fn shadow_maps(gpu: &Gpu, side: usize) -> wgpu::Texture {
     let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::RENDER_ATTACHMENT;
-    gpu.device.create_texture(&wgpu::TextureDescriptor { usage, ..gpu::describe([side, side, 2], DEPTH_FORMAT) })
+    gpu.device
+        .create_texture(&wgpu::TextureDescriptor { usage, ..gpu::texture_descriptor([side, side, 2], DEPTH_FORMAT) })
 }
 
 impl Renderer {
@@ -167,7 +168,7 @@ impl Renderer {
             no_shadows: gpu::as_array(&shadow_maps(gpu, 1)),
             far_shadows: None,
             reflection: None,
-            stopwatch: GpuTimer::new(gpu),
+            timer: GpuTimer::new(gpu),
         }
     }
 
@@ -179,11 +180,11 @@ impl Renderer {
         scene: &Scene,
         world: &World,
         camera: &Camera,
-        extras: &Extras,
-    ) -> Stats {
+        extras: &DrawOptions,
+    ) -> FrameStats {
         let budget = scene.shown.quality.budget();
         let mut frame = frame_uniform(scene, world, camera, extras);
-        frame.pixel_angle = 2.0 * camera.spread().y / target.size()[1] as f32;
+        frame.pixel_angle = 2.0 * camera.half_extent().y / target.size()[1] as f32;
 
         let (grids, quads) = (&self.grids.clone(), &self.impostor_indices.clone());
         let make_indices = || quad_indices(&self.gpu, MAX_FACES);
@@ -210,7 +211,7 @@ impl Renderer {
         builder.list_background(&mut passes.main);
 
         let stats = self.submit(target, &frame, &budget, Some(scene.sunlight.texture.on_gpu()), &passes);
-        Stats {
+        FrameStats {
             ranges_kept: [frame.mesh_range / budget.mesh_ranges[2], frame.tree_range / budget.impostor_range],
             ..stats
         }
@@ -224,7 +225,7 @@ impl Renderer {
         budget: &Budget,
         sunlight: Option<&wgpu::TextureView>,
         passes: &Passes,
-    ) -> Stats {
+    ) -> FrameStats {
         let Passes { casters, reflection, main: list } = passes;
         let gpu = &self.gpu;
         if self.shadow_maps.width() as usize != budget.shadow_side {
@@ -237,9 +238,13 @@ impl Renderer {
             let samplers = [if budget.samples > 1 { trilinear } else { bilinear }, clamped, comparing].map(Sampler);
             gpu.bind(&self.frame_layout, [uniform.as_entire_binding()].into_iter().chain(samplers).chain(textures))
         };
-        let mut stats =
-            Stats { triangles: list.triangles(), draw_calls: list.calls(), trees: list.trees, ranges_kept: [1.0; 2] };
-        let stopwatch = self.stopwatch.as_ref().filter(|stopwatch| stopwatch.is_free());
+        let mut stats = FrameStats {
+            triangles: list.triangles(),
+            draw_calls: list.calls(),
+            trees: list.trees,
+            ranges_kept: [1.0; 2],
+        };
+        let stopwatch = self.timer.as_ref().filter(|stopwatch| stopwatch.is_free());
         let mut is_first = true;
         let mut stamps = |is_last| stopwatch?.stamps(std::mem::take(&mut is_first), is_last);
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
@@ -273,7 +278,7 @@ impl Renderer {
         pass.set_bind_group(0, &bind(frame, &shadows, &reflected), &[]);
         list.record(gpu, &mut self.pipelines, budget.samples, &mut pass);
         drop(pass);
-        if let Some(stopwatch) = self.stopwatch.as_mut().filter(|stopwatch| stopwatch.is_free()) {
+        if let Some(stopwatch) = self.timer.as_mut().filter(|stopwatch| stopwatch.is_free()) {
             stopwatch.stop(&mut encoder, target.size());
         }
         gpu.queue.submit([encoder.finish()]);

@@ -1,7 +1,7 @@
 //! The texture that a scene is drawn into, with the buffers that drawing needs.
 
 use super::{
-    gpu::{COLOUR_FORMAT, Gpu, describe},
+    gpu::{COLOUR_FORMAT, Gpu, texture_descriptor},
     pipelines::DEPTH_FORMAT,
 };
 use wgpu::{StoreOp, TextureUsages as Usage};
@@ -21,8 +21,10 @@ pub struct RenderTarget {
 impl RenderTarget {
     pub fn new(gpu: &Gpu, [width, height]: [u32; 2]) -> Self {
         let usage = Usage::RENDER_ATTACHMENT | Usage::TEXTURE_BINDING | Usage::COPY_SRC;
-        let descriptor =
-            wgpu::TextureDescriptor { usage, ..describe([width as usize, height as usize, 1], COLOUR_FORMAT) };
+        let descriptor = wgpu::TextureDescriptor {
+            usage,
+            ..texture_descriptor([width as usize, height as usize, 1], COLOUR_FORMAT)
+        };
         Self { texture: gpu.device.create_texture(&descriptor), buffers: None }
     }
 
@@ -48,7 +50,7 @@ impl RenderTarget {
                 // Nothing reads these buffers after the pass, so a tile-based graphics card need give them no memory.
                 usage: Usage::RENDER_ATTACHMENT | Usage::TRANSIENT,
                 sample_count: samples,
-                ..describe([width, height, 1], format)
+                ..texture_descriptor([width, height, 1], format)
             };
             gpu.device.create_texture(&descriptor).create_view(&Default::default())
         };

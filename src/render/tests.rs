@@ -1,10 +1,10 @@
 //! Tests of whole pictures, drawn without a window.
 
-use super::{offscreen::Offscreen, renderer::Extras};
+use super::{offscreen::Offscreen, renderer::DrawOptions};
 use crate::streaming::{camera::Camera, quality::Quality};
 use glam::{DVec3, Vec3};
 use std::sync::Arc;
-use timberline_core::{Progress, bitmap::Bitmap, colour::byte};
+use timberline_core::{Progress, bitmap::Bitmap, colour::to_unorm8};
 use timberline_terrain::{
     area::axis,
     heightfield::Heightfield,
@@ -12,7 +12,7 @@ use timberline_terrain::{
 };
 use timberline_world::{Landscape, World, scenery::View};
 
-fn draw(world: &World, view: &View, side: u32, quality: Quality, extras: &Extras) -> Bitmap {
+fn draw(world: &World, view: &View, side: u32, quality: Quality, extras: &DrawOptions) -> Bitmap {
     Offscreen::at_quality([side, side], quality)
         .unwrap()
         .landscape(&Arc::new(world.clone()), view, extras, &Progress::default())
@@ -59,8 +59,8 @@ fn exported_colours_agree_with_the_viewports() {
         let landscape = Landscape::new(&world).unwrap();
         let ground = DVec3::new(x, landscape.height_at(x, z).into(), z);
         let view = View::new(ground + DVec3::Y * 330.0, ground);
-        let picture = draw(&world, &view, 512, Quality::High, &Extras { unlit: true, ..Extras::default() });
-        let camera = Camera::of(&view, 1.0);
+        let picture = draw(&world, &view, 512, Quality::High, &DrawOptions { unlit: true, ..DrawOptions::default() });
+        let camera = Camera::from_view(&view, 1.0);
         let field =
             Heightfield::sample(&landscape.terrain, &axis(x - 80.0, 1.0, 162), &axis(z - 80.0, 1.0, 162), [1.0; 2]);
         let exported = landscape.painter().colours(&field);
@@ -75,7 +75,7 @@ fn exported_colours_agree_with_the_viewports() {
         let off = difference(
             &shown,
             &Bitmap::from_fn(160, 160, |column, row| {
-                Some(exported[row * 160 + column].map(byte)).map(|[r, g, b]| [r, g, b, 255]).unwrap()
+                Some(exported[row * 160 + column].map(to_unorm8)).map(|[r, g, b]| [r, g, b, 255]).unwrap()
             }),
         );
         assert!(off < 2.5, "{name}: {off} of 255");
@@ -86,7 +86,9 @@ fn exported_colours_agree_with_the_viewports() {
 #[ignore = "needs a graphics adapter"]
 fn wind_waves_and_the_time_of_day_change_the_picture() {
     let mut world = World::preset("archipelago").unwrap();
-    let at = |world: &World, time| draw(world, &world.view, 160, Quality::Low, &Extras { time, ..Extras::default() });
+    let at = |world: &World, time| {
+        draw(world, &world.view, 160, Quality::Low, &DrawOptions { time, ..DrawOptions::default() })
+    };
     let still = |world: &World| at(world, 0.0) == at(world, 2.0);
     world.sea.waves = 0.0;
     assert!(!still(&world));
@@ -104,13 +106,13 @@ fn wind_waves_and_the_time_of_day_change_the_picture() {
 fn a_mountain_shades_the_plain_kilometres_away() {
     let mut world = World::from_ron("(terrain: (layers: [(height: 0, offset: 10)]), sun: (time: 17.2))").unwrap();
     let view = View::new(DVec3::Y * 200.0, DVec3::ZERO);
-    let lit = draw(&world, &view, 32, Quality::Low, &Extras::default()).at(16, 16)[1];
+    let lit = draw(&world, &view, 32, Quality::Low, &DrawOptions::default()).at(16, 16)[1];
     let peak = world.sun.direction() * 4000.0;
     world.brushwork.strokes.edit().push(
         Stroke { radius: 1500.0, strength: 1.0, dabs: vec![[peak.x.into(), peak.z.into()]; 15], ..Stroke::default() }
             .into(),
     );
-    assert!(draw(&world, &view, 32, Quality::Low, &Extras::default()).at(16, 16)[1] < lit - 12);
+    assert!(draw(&world, &view, 32, Quality::Low, &DrawOptions::default()).at(16, 16)[1] < lit - 12);
 }
 
 #[test]
@@ -126,7 +128,7 @@ fn the_densest_forest_opens_and_leaves_no_ground_bare() {
         &View::new(DVec3::Y * 90.0, DVec3::new(0.0, 0.0, -400.0)),
         128,
         Quality::Low,
-        &Extras::default(),
+        &DrawOptions::default(),
     );
     assert!(picture.texels[128 * 45..].iter().filter(|[red, green, ..]| red > green).count() < 200);
 }
@@ -144,7 +146,7 @@ fn a_low_sun_makes_no_blotch_in_thick_haze() {
         ["[]".into(), format!("[(x: {}, z: {}, width: 12000, height: 3000)]", sun.x * 12_000.0, sun.z * 12_000.0)]
     {
         world.set("terrain.landforms", &landforms).unwrap();
-        let picture = draw(&world, &view, 128, Quality::Low, &Extras::default());
+        let picture = draw(&world, &view, 128, Quality::Low, &DrawOptions::default());
         let [at_sun, beside] = [64, 84].map(|column| picture.at(column, 64));
         assert!((0..3).all(|channel| at_sun[channel].abs_diff(beside[channel]) < 10), "{at_sun:?} {beside:?}");
     }
@@ -157,7 +159,7 @@ fn every_setting_of_the_light_changes_the_picture_its_own_way() {
     let with = |settings: &[(&str, &str)]| {
         let mut world = world.clone();
         settings.iter().for_each(|(path, value)| world.set(path, value).unwrap());
-        draw(&world, &world.view, 64, Quality::Low, &Extras::default())
+        draw(&world, &world.view, 64, Quality::Low, &DrawOptions::default())
     };
     let mean = |picture: &Bitmap| Vec3::from(picture.mean_colour().unwrap().map(f32::from));
     let plain = with(&[]);
@@ -182,7 +184,7 @@ fn a_cave_is_dark_but_for_its_mouth_and_the_lamp_and_no_sky_shows_through() {
         world.forest.enabled = false;
         let mut look = |lamp: f32, camera: [f64; 3], look_at: [f64; 3]| {
             world.sun.lamp = lamp;
-            draw(&world, &View::new(camera.into(), look_at.into()), 128, Quality::Low, &Extras::default())
+            draw(&world, &View::new(camera.into(), look_at.into()), 128, Quality::Low, &DrawOptions::default())
         };
         let [deep, further] = [[322.0, 8.0, 305.0], [270.0, 10.0, 255.0]];
         let unlit = look(0.0, deep, further);
@@ -200,9 +202,9 @@ fn ground_that_is_meshed_with_its_caves_looks_as_it_did() {
     world.sun.time = 12.0;
     let height = f64::from(Landscape::new(&world).unwrap().height_at(0.0, 0.0));
     let view = View::new(DVec3::new(0.0, height + 60.0, 0.0), DVec3::new(60.0, height, -60.0));
-    let plain = draw(&world, &view, 200, Quality::Medium, &Extras::default());
+    let plain = draw(&world, &view, 200, Quality::Medium, &DrawOptions::default());
     world.set("caves", "(enabled: true, amount: 1, mouth_slope: 80)").unwrap();
-    let carved = draw(&world, &view, 200, Quality::Medium, &Extras::default());
+    let carved = draw(&world, &view, 200, Quality::Medium, &DrawOptions::default());
     let differs = |(a, b): (&[u8; 4], &[u8; 4])| a[1].abs_diff(b[1]) > 16;
     assert!(
         difference(&plain, &carved) < 0.5

@@ -1,14 +1,14 @@
 //! Turns streaming's plain data into textures, buffers and bind groups. This runs on streaming's workers, and the plain
 //! data is dropped as soon as the device has a copy.
 
-use super::gpu::{DATA_FORMAT, Gpu, as_array, describe};
+use super::gpu::{DATA_FORMAT, Gpu, as_array, texture_descriptor};
 use crate::streaming::{
     draw_data::{CoverData, GeometryData, HeightTexels, ImpostorQuads, SunlightTexels, TexturePair},
     upload::{Upload, UploadTarget, Uploader},
     uploaded::Uploaded,
 };
 use timberline_core::Result;
-use timberline_models::tree::mesh::TreeMesh;
+use timberline_models::tree::mesh::ModelMesh;
 use wgpu::{BindingResource::TextureView, BufferUsages, TextureFormat};
 
 /// Plain data that has a counterpart on the graphics device.
@@ -121,12 +121,12 @@ impl ToGpu for SunlightTexels {
     type OnGpu = wgpu::TextureView;
 
     fn to_gpu(&self, gpu: &Gpu) -> wgpu::TextureView {
-        let descriptor = describe([self.side, self.side, 3], TextureFormat::Rg8Unorm);
+        let descriptor = texture_descriptor([self.side, self.side, 3], TextureFormat::Rg8Unorm);
         as_array(&gpu.texture(descriptor, self.texels.as_flattened()))
     }
 }
 
-impl ToGpu for TreeMesh {
+impl ToGpu for ModelMesh {
     type OnGpu = GpuMesh;
 
     fn to_gpu(&self, gpu: &Gpu) -> GpuMesh {

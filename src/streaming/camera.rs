@@ -4,7 +4,7 @@
 use bevy::prelude::Component;
 use glam::{DVec2, DVec3, Mat4, Vec2, Vec3, Vec3Swizzles, Vec4};
 use timberline_terrain::area::Area;
-pub use timberline_world::eye::FIELD_OF_VIEW;
+pub use timberline_world::camera::FIELD_OF_VIEW;
 use timberline_world::scenery::View;
 
 /// The distance of the near clipping plane, in metres.
@@ -27,7 +27,7 @@ pub struct Camera {
 }
 
 impl Camera {
-    pub fn of(view: &View, aspect: f32) -> Self {
+    pub fn from_view(view: &View, aspect: f32) -> Self {
         let (heading, pitch) = view.heading_and_pitch();
         Self { position: view.camera.into(), heading, pitch, aspect }
     }
@@ -51,13 +51,13 @@ impl Camera {
     }
 
     /// Half the picture's width and height, one metre ahead.
-    pub fn spread(&self) -> Vec2 {
+    pub fn half_extent(&self) -> Vec2 {
         Vec2::new(self.aspect, 1.0) * (FIELD_OF_VIEW / 2.0).to_radians().tan()
     }
 
     /// The direction through a point of the picture, whose coordinates run from -1 to 1 rightward and upward.
     pub fn ray(&self, point: Vec2) -> Vec3 {
-        let offset = point * self.spread();
+        let offset = point * self.half_extent();
         (self.forward() + self.right() * offset.x + self.up() * offset.y).normalize()
     }
 

@@ -1,7 +1,7 @@
 //! Which tiles, trees and shadow maps an edit makes stale.
 
 use super::{sunlight::Lighting, tile_geometry::SKETCH_STEPS};
-use timberline_terrain::{area::Area, buckets::AreaIndex, pipeline::changed_area::ChangedArea};
+use timberline_terrain::{area::Area, pipeline::changed_area::ChangedArea, spatial_index::AreaIndex};
 use timberline_world::{World, change::WorldChange};
 
 /// The ground that must be sampled again, indexed so that each tile can be tested quickly.
@@ -26,7 +26,7 @@ impl LandChange {
     pub fn is_near(&self, area: Area, margin: f64) -> bool {
         match self {
             Self::None => false,
-            Self::Within(changed) => !changed.touching(area.grown(margin)).is_empty(),
+            Self::Within(changed) => !changed.intersecting(area.grown(margin)).is_empty(),
             Self::Everywhere => true,
         }
     }

@@ -10,7 +10,7 @@ use super::{
 use bevy::prelude::Component;
 use glam::DVec2;
 use std::ops::Range;
-use timberline_core::colour::byte;
+use timberline_core::colour::to_unorm8;
 use timberline_terrain::area::{Area, CHUNK_SIZE, ChunkCoord};
 use timberline_world::Instance;
 
@@ -38,9 +38,11 @@ impl PackedInstance {
 
     fn of(tree: &Instance, chunk: ChunkCoord) -> Self {
         Self {
-            position: ((tree.foot() - chunk.area().min) * (65_536.0 / CHUNK_SIZE)).to_array().map(|along| along as u16),
+            position: ((tree.base_xz() - chunk.area().min) * (65_536.0 / CHUNK_SIZE))
+                .to_array()
+                .map(|along| along as u16),
             rotation: (tree.rotation / 360.0 * 256.0 + 0.5) as u32 as u8,
-            tint: byte(tree.tint),
+            tint: to_unorm8(tree.tint),
             scale: tree.scale,
             ..Self::lone(tree.variant_index(), 0.0)
         }

@@ -60,7 +60,7 @@ fn clearance(Landscape { terrain, solid, .. }: &Landscape, eye: DVec3) -> Cleara
     let above = eye.y - f64::from(terrain.height_at(eye.x, eye.z));
     // A camera under the ground is in a cave, and one over the ground may be right beside an arch.
     let above = solid.as_ref().map_or(above.abs(), |solid| {
-        (above - f64::from(solid.tallest_in(Area::around([eye.xz()]).grown(above.abs())))).max(0.0)
+        (above - f64::from(solid.tallest_in(Area::bounding([eye.xz()]).grown(above.abs())))).max(0.0)
     });
     // A spiral of probes finds a slope that is nearer than the ground below.
     let probe = |index: u32| {

@@ -10,7 +10,7 @@ use bevy::{ecs::system::SystemParam, platform::collections::HashMap, prelude::Qu
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 use timberline_core::math::saturate;
 use timberline_terrain::{area::Area, solid::volume::AirSpan};
-use timberline_world::eye::WADING;
+use timberline_world::camera::WADING_DEPTH;
 
 /// A piece of ground to draw: a whole tile, or a quarter of one for which no finer tile is built.
 pub struct TilePart<'a> {
@@ -40,7 +40,7 @@ impl TilePart<'_> {
         let centre = move |patch: &WetPatch| {
             corner + (DVec2::from(patch.corner.map(f64::from)) / PATCH_QUADS as f64 + 0.5) * side
         };
-        patches.map(move |patch| (patch, centre(patch))).filter(|(_, centre)| self.area.holds(*centre))
+        patches.map(move |patch| (patch, centre(patch))).filter(|(_, centre)| self.area.contains(*centre))
     }
 }
 
@@ -103,7 +103,7 @@ impl<'a> DrawnGround<'a> {
     /// The tile that is drawn at `point`.
     pub fn mesh_at(&self, point: DVec2) -> Option<&'a TileMesh> {
         let mut mesh = *self.tiles.get(&TileId::root_at(point))?;
-        let below = |id: TileId| id.children()?.into_iter().find(|child| child.area().holds(point));
+        let below = |id: TileId| id.children()?.into_iter().find(|child| child.area().contains(point));
         while let Some(finer) = below(mesh.geometry.id).and_then(|child| self.finer(child)) {
             mesh = finer;
         }
@@ -128,14 +128,14 @@ impl<'a> DrawnGround<'a> {
     }
 
     /// The span of air that holds `point`, or else the next one above it. In water, its floor is where a camera wades.
-    pub fn room_at(&self, point: DVec3) -> Option<AirSpan> {
+    pub fn air_span_at(&self, point: DVec3) -> Option<AirSpan> {
         let geometry = &self.mesh_at(point.xz())?.geometry;
         let Some(collision) = geometry.collision() else {
-            return self.surface_at(point.xz(), WADING).map(AirSpan::open);
+            return self.surface_at(point.xz(), WADING_DEPTH).map(AirSpan::open);
         };
         let span = collision.at(point);
         let water = geometry.water_at(point.xz()).filter(|_| span.is_open() && geometry.blocks.is_none());
-        Some(AirSpan { floor: water.map_or(span.floor, |level| span.floor.max(level - WADING)), ..span })
+        Some(AirSpan { floor: water.map_or(span.floor, |level| span.floor.max(level - WADING_DEPTH)), ..span })
     }
 
     /// Whether the tile at `point` has all the detail that it can get, and so all its caves.
@@ -154,7 +154,7 @@ impl<'a> DrawnGround<'a> {
     }
 
     /// Where a ray first meets the ground, a cave's wall, a river or a lake.
-    pub fn hit(&self, from: DVec3, direction: Vec3) -> Option<DVec3> {
+    pub fn raycast(&self, from: DVec3, direction: Vec3) -> Option<DVec3> {
         let at = |distance: f64| from + direction.as_dvec3() * distance;
         let above = |distance: f64| self.height_above_floor(at(distance));
         // March in steps that suit the gap below the ray, and then bisect the last step.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use timberline_terrain::area::CHUNK_SIZE;
 use timberline_world::World;
 
-pub use timberline_world::eye::DEFAULT_DISTANCE;
+pub use timberline_world::camera::DEFAULT_DISTANCE;
 
 /// The longest render distance, in chunks.
 pub const MAX_DISTANCE: u32 = 128;
@@ -33,7 +33,7 @@ pub struct StreamSettings {
     pub cache: usize,
     pub threads: usize,
     /// Whether what lies behind the camera is built too, once the view is done.
-    pub all_round: bool,
+    pub builds_out_of_view: bool,
 }
 
 impl Default for StreamSettings {
@@ -43,7 +43,7 @@ impl Default for StreamSettings {
             distance: DEFAULT_DISTANCE,
             cache: 64 << 20,
             threads: rayon::current_num_threads(),
-            all_round: false,
+            builds_out_of_view: false,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! A world that is prepared for building and drawing, and the resources that say which one is shown.
 
-use super::{quality::Quality, tree_models::ModelSet, upload::Uploader};
+use super::{models::ModelSet, quality::Quality, upload::Uploader};
 use bevy::prelude::{Deref, Resource};
 use glam::Vec3;
 use std::sync::{Arc, LazyLock};
@@ -21,7 +21,7 @@ pub struct PreparedWorld {
 impl PreparedWorld {
     /// Reuses every part of `previous` whose inputs are unchanged. During a `preview`, no river changes its course.
     fn new(uploader: Uploader, world: &World, quality: Quality, previous: Option<&Self>, preview: bool) -> Self {
-        let landscape = Landscape::after(world, previous.map(|old| &old.landscape), preview);
+        let landscape = Landscape::after_edit(world, previous.map(|old| &old.landscape), preview);
         let none = ModelSet::default();
         let models = previous.map_or(&none, |old| &old.models).updated(&uploader, &landscape.model_registry);
         let voxelizer = world.blocks.enabled.then(|| Voxelizer::of_world(world));

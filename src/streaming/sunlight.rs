@@ -8,8 +8,8 @@ use glam::{DVec2, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 use std::sync::Arc;
 use timberline_core::{
-    colour::byte,
-    math::{ease, extremes, larger, lerp},
+    colour::to_unorm8,
+    math::{ease, fast_max, lerp, min_max},
 };
 use timberline_terrain::{
     Terrain,
@@ -56,7 +56,7 @@ impl HeightMap {
         let area = Area::square(((centre - width / 2.0) / spacing).round() * spacing, width);
         let [xs, zs] = [area.min.x, area.min.y].map(|edge| axis(edge + spacing / 2.0, spacing, side));
         let heights = sample_grid(terrain, &xs, &zs);
-        Self { area, range: extremes(&heights), side, heights }
+        Self { area, range: min_max(&heights), side, heights }
     }
 
     /// A copy of this map with the land in `changed` sampled again.
@@ -74,7 +74,7 @@ impl HeightMap {
                 heights[row * self.side..][columns.clone()].copy_from_slice(fresh);
             }
         }
-        Self { range: extremes(&heights), heights, ..*self }
+        Self { range: min_max(&heights), heights, ..*self }
     }
 
     /// Whether this map has the wanted size, and lies near enough to `centre`.
@@ -115,7 +115,7 @@ impl HeightMap {
                 shadows[index] =
                     lerp(blockers[texel + 1], blockers[if drift > 0.0 { texel + 2 } else { texel }], drift.abs())
                         - drop;
-                next[texel + 1] = larger(shadows[index], self.heights[index]);
+                next[texel + 1] = fast_max(shadows[index], self.heights[index]);
             }
             next[0] = beyond(line as f64, -1.0);
             next[side + 1] = beyond(line as f64, side as f64);
@@ -197,7 +197,7 @@ impl Sunlight {
     pub fn from_heights(uploader: &Uploader, maps: [Arc<HeightMap>; 3], plan: &SunlightPlan) -> Self {
         let Lighting { sun, sea_level, clouds } = plan.lighting;
         let side = maps[0].side;
-        let base = larger(sea_level, maps[2].range.0);
+        let base = fast_max(sea_level, maps[2].range.0);
         let mut texels = vec![[0_u8; 2]; 3 * side * side];
         let mut outer = None::<(&HeightMap, Vec<f32>)>;
         for (map, layer) in maps.iter().zip(texels.chunks_mut(side * side)).rev() {
@@ -212,9 +212,9 @@ impl Sunlight {
             let per_penumbra = 1.0 / (map.area.size().x as f32 / side as f32 * 0.5 + 9.0);
             for (index, ((texel, shadow), &height)) in layer.iter_mut().zip(&shadows).zip(&map.heights).enumerate() {
                 let uv = (DVec2::new((index % side) as f64, (index / side) as f64) + 0.5) / side as f64;
-                let light = ease(1.0 + (larger(height, sea_level) - shadow) * per_penumbra)
-                    * clouds.map_or(1.0, |clouds| clouds.light_at(map.area.min + uv * map.area.size(), sun));
-                *texel = [byte(light), byte(larger(height - base, 0.0).sqrt() / HEIGHT_ROOT_SCALE)];
+                let light = ease(1.0 + (fast_max(height, sea_level) - shadow) * per_penumbra)
+                    * clouds.map_or(1.0, |clouds| clouds.sunlight_at(map.area.min + uv * map.area.size(), sun));
+                *texel = [to_unorm8(light), to_unorm8(fast_max(height - base, 0.0).sqrt() / HEIGHT_ROOT_SCALE)];
             }
             outer = Some((map, shadows));
         }

@@ -35,7 +35,7 @@ impl Viewer {
         let world = World::preset("alpine").unwrap();
         let settings = StreamSettings { quality: Quality::Low, cache, ..default() };
         let streaming = Headless::new(Uploader::in_memory(), settings);
-        let mut viewer = Self { streaming, camera: Camera::of(&world.view, 1.6), world };
+        let mut viewer = Self { streaming, camera: Camera::from_view(&world.view, 1.6), world };
         viewer.settle();
         viewer
     }
@@ -78,7 +78,7 @@ fn assert_covers_once(ground: &DrawnGround) {
     let parts = ground.parts();
     for step in (1..400).map(f64::from) {
         let point = ground.focus.centre + DVec2::from_angle(step * 2.4) * ground.focus.range * (step / 400.0).powi(3);
-        let over: Vec<_> = parts.iter().filter(|part| part.area.holds(point)).map(|part| part.id()).collect();
+        let over: Vec<_> = parts.iter().filter(|part| part.area.contains(point)).map(|part| part.id()).collect();
         assert_eq!(over, [ground.mesh_at(point).unwrap().geometry.id]);
     }
 }
@@ -90,7 +90,7 @@ fn tiles_and_trees_appear_as_the_camera_moves_and_go_behind_it() {
         let tiles = viewer.all::<TileId, With<TileMesh>>();
         let chunks = viewer.all::<TreeChunk, With<ChunkTrees>>();
         let fine_tile = tiles.iter().any(|id| id.side() < 2000.0 && id.area().distance(point) < 500.0);
-        (fine_tile, chunks.iter().any(|chunk| chunk.0.area().holds(point)))
+        (fine_tile, chunks.iter().any(|chunk| chunk.0.area().contains(point)))
     };
     let start = viewer.camera.ground_position();
     let end = start + DVec2::X * 20_000.0;
@@ -162,7 +162,9 @@ fn a_stroke_rebuilds_only_the_tiles_under_it() {
     viewer.world.brushwork.strokes.edit().push(stroke.clone().into());
     viewer.settle();
     assert!(viewer.ground(height) > before + 0.5);
-    assert!(viewer.sampled_since(&meshes).iter().all(|id| id.area().grown(id.side() / 16.0).touches(&stroke.area())));
+    assert!(
+        viewer.sampled_since(&meshes).iter().all(|id| id.area().grown(id.side() / 16.0).intersects(&stroke.area()))
+    );
 }
 
 #[test]
@@ -266,6 +268,6 @@ fn an_arch_is_meshed_on_its_own_tiles_alone_and_blocks_replace_the_trees() {
     viewer.ground(assert_covers_once);
     let sizes =
         viewer.all::<TileMesh, ()>().into_iter().map(|mesh| mesh.geometry.blocks.as_ref().unwrap().lattice.size);
-    let (smallest, largest) = timberline_core::math::extremes(&sizes.collect::<Vec<_>>());
+    let (smallest, largest) = timberline_core::math::min_max(&sizes.collect::<Vec<_>>());
     assert!(smallest <= 2.0 && largest >= 256.0 && viewer.all::<TreeChunk, With<Wanted>>().is_empty());
 }

@@ -5,7 +5,7 @@ use super::{
     tile_collision::TileCollision,
 };
 use glam::IVec2;
-use timberline_core::colour::byte;
+use timberline_core::colour::to_unorm8;
 use timberline_terrain::Terrain;
 use timberline_world::blocks::{
     faces::{BlockFace, FaceFinder, Facing},
@@ -31,7 +31,7 @@ const DRY: f32 = -1e6;
 
 /// The number by which `blocks.wgsl` knows the pattern of a kind of block.
 fn pattern(kind: &BlockKind) -> u8 {
-    match kind.stuff {
+    match kind.material {
         _ if kind.has_fringe() => 1,
         _ if kind.has_flecks() => 7,
         BlockMaterial::Wood(_) => 2,
@@ -82,7 +82,7 @@ impl TileBlocks {
         });
         let size = voxelizer.lattice.size.max(id.side() as f32 / cells as f32);
         let request = VoxelRequest { area: id.area(), size, with_trees: true, with_water: true, with_cave_light: true };
-        let grid = voxelizer.lay(&prepared.landscape, terrain, request);
+        let grid = voxelizer.voxelize(&prepared.landscape, terrain, request);
         let levels = grid.levels();
         // The skirt reaches down past any caves, since a finer neighbour may have some that this tile is too coarse
         // for.
@@ -99,7 +99,7 @@ impl TileBlocks {
                 finder.add_faces(facing, &mut found);
                 flags.resize(found.len(), 0);
                 if facing.is_side() {
-                    finder.add_wall(facing, bottom, &mut found);
+                    finder.add_skirt(facing, bottom, &mut found);
                     flags.resize(found.len(), SKIRT_FLAG);
                 }
                 *end = found.len().min(MAX_FACES) as u32;
@@ -107,20 +107,20 @@ impl TileBlocks {
             QuarterRanges(starts)
         });
         let corners = |(face, flag): (&BlockFace, u8)| {
-            let kind = &voxelizer.kinds[face.look.kind];
-            let [red, green, blue] = kind.colour.to_array().map(byte);
-            let flood = face.look.flood.map_or(DRY, |level| grid.lattice.height(level));
+            let kind = &voxelizer.kinds[face.appearance.kind];
+            let [red, green, blue] = kind.colour.to_array().map(to_unorm8);
+            let flood = face.appearance.water_level.map_or(DRY, |level| grid.lattice.height(level));
             face.corners().map(|corner| BlockVertex {
                 face: [corner.x as u8, corner.z as u8, face.facing as u8, pattern(kind) + flag],
                 heights: [grid.lattice.height(corner.y), flood],
-                colour: [red, green, blue, face.look.light],
+                colour: [red, green, blue, face.appearance.light],
             })
         };
         let vertices: Vec<_> = found.iter().zip(flags).map(corners).collect();
         let collision = (id.level == 0).then(|| TileCollision::of_blocks(&grid, &voxelizer.kinds));
         let ringed = (-1..=grid.counts.y).flat_map(|z| (-1..=grid.counts.x).map(move |x| IVec2::new(x, z)));
         let columns: Vec<_> = ringed
-            .zip(&grid.shoals)
+            .zip(&grid.excess_depths)
             .map(|(column, &shoal)| [grid.ground_level(column, &voxelizer.kinds) as f32, shoal])
             .collect();
         let blocks = Self {
@@ -129,7 +129,7 @@ impl TileBlocks {
                 + collision.as_ref().map_or(0, TileCollision::bytes),
             height_range: (grid.lattice.height(levels.start), grid.lattice.height(levels.end)),
             lattice: grid.lattice,
-            is_wet: found.iter().any(|face| face.look.flood.is_some()),
+            is_wet: found.iter().any(|face| face.appearance.water_level.is_some()),
             faces,
             collision,
         };

@@ -9,7 +9,7 @@ use super::{
 use glam::{DVec2, Vec2};
 use std::ops::Range;
 use timberline_core::{
-    colour::byte,
+    colour::to_unorm8,
     math::{lerp, saturate},
 };
 use timberline_terrain::{
@@ -17,9 +17,9 @@ use timberline_terrain::{
     area::axis,
     heightfield::height_in_quad,
     solid::{
-        carving::{CARVING_RING, CarvedVertex, CaveMesh},
         cave_light::CaveLight,
-        walls::{BorderLine, WallCorner, wall},
+        cave_mesh::{CAVE_MESH_PADDING, CaveMesh, CaveMeshVertex},
+        walls::{BorderLine, WallCorner, wall_triangles},
     },
 };
 
@@ -77,24 +77,24 @@ impl TileCaves {
         let solid = prepared.landscape.solid.as_ref()?;
         let spacing = id.side() / quads as f64;
         let corner = id.area().min;
-        let first = corner - CARVING_RING as f64 * spacing;
-        let axes = [first.x, first.y].map(|first| axis(first, spacing, quads + 1 + 2 * CARVING_RING));
+        let first = corner - CAVE_MESH_PADDING as f64 * spacing;
+        let axes = [first.x, first.y].map(|first| axis(first, spacing, quads + 1 + 2 * CAVE_MESH_PADDING));
         let mesh = CaveMesh::new(solid, terrain, axes, spacing as f32)?;
         let cave_light = match spacing as f32 {
             _ if mesh.rock.is_empty() => None,
-            CaveLight::FAR_STEP.. => Some(CaveLight::within(&mesh.volume, first)),
+            CaveLight::FAR_STEP.. => Some(CaveLight::from_volume(&mesh.volume, first)),
             spacing => CaveLight::new(solid, terrain, id.area(), spacing),
         };
 
-        let vertex = |vertex: &CarvedVertex| {
-            let place = vertex.place();
+        let vertex = |vertex: &CaveMeshVertex| {
+            let place = vertex.grid_position();
             let lit = cave_light.as_ref().filter(|_| vertex.rock > 0.0);
             let daylight =
                 lit.map_or(1.0, |cave_light| cave_light.daylight(mesh.point(vertex), vertex.y, vertex.normal));
             CaveVertex {
                 position: [place.x, place.y, vertex.y, height_for_parent(vertex, heights, quads, spacing as f32)],
                 normal_and_rock: vertex.normal.extend(vertex.rock).to_array().map(|part| (part * 127.0) as i8),
-                daylight: [byte(lerp(1.0, daylight, vertex.rock).sqrt()); 4],
+                daylight: [to_unorm8(lerp(1.0, daylight, vertex.rock).sqrt()); 4],
             }
         };
         let mut vertices: Vec<_> = mesh.vertices.iter().map(vertex).collect();
@@ -106,14 +106,14 @@ impl TileCaves {
         for quarter in 0..4 {
             let half = quads / 2;
             let first = [quarter % 2 * half, quarter / 2 * half];
-            let place = |vertex: u32| mesh.vertices[vertex as usize].in_lattice();
+            let place = |vertex: u32| mesh.vertices[vertex as usize].lattice_position();
             let lines = BorderLine::around(first, first.map(|first| first + half));
             let is_outermost = |triangle: &&[u32; 3]| {
                 triangle.iter().any(|&vertex| lines.iter().any(|line| place(vertex)[line.axis] == line.at))
             };
             let all = [&plain, &rims, &rock].into_iter().flat_map(|triangles| &triangles[quarter]);
             let outermost: Vec<_> = all.filter(is_outermost).copied().collect();
-            for face in lines.into_iter().flat_map(|line| wall(outermost.iter(), place, line, bottom)) {
+            for face in lines.into_iter().flat_map(|line| wall_triangles(outermost.iter(), place, line, bottom)) {
                 rims[quarter].push(face.map(|corner| match corner {
                     WallCorner::Vertex(vertex) => vertex,
                     WallCorner::Foot(vertex) => {
@@ -158,10 +158,10 @@ impl TileCaves {
 }
 
 /// The height that `vertex` has when the tile has fully morphed into its parent.
-fn height_for_parent(vertex: &CarvedVertex, heights: &[[f32; 2]], quads: usize, spacing: f32) -> f32 {
+fn height_for_parent(vertex: &CaveMeshVertex, heights: &[[f32; 2]], quads: usize, spacing: f32) -> f32 {
     let side = quads + 1;
     let [column, row] = vertex.cell.map(|part| part as usize);
-    if vertex.site == 0 {
+    if vertex.key_in_cell == 0 {
         return heights[row * side + column][1];
     }
     let corners = [(0, 0), (1, 0), (0, 1), (1, 1)]
@@ -180,7 +180,7 @@ fn quarter_at(place: Vec2, quads: usize) -> usize {
 fn by_quarter(triangles: &[[u32; 3]], mesh: &CaveMesh, quads: usize) -> TrianglesByQuarter {
     let mut quarters = TrianglesByQuarter::default();
     for &triangle in triangles {
-        let [a, b, c] = triangle.map(|vertex| mesh.vertices[vertex as usize].place());
+        let [a, b, c] = triangle.map(|vertex| mesh.vertices[vertex as usize].grid_position());
         quarters[quarter_at(a.max(b).max(c), quads)].push(triangle);
     }
     quarters

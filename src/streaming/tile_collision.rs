@@ -2,13 +2,13 @@
 
 use glam::{DVec2, DVec3, IVec2, Vec3Swizzles};
 use timberline_core::math::lerp;
-use timberline_terrain::solid::{carving::CaveMesh, volume::AirSpan};
+use timberline_terrain::solid::{cave_mesh::CaveMesh, volume::AirSpan};
 use timberline_world::{
     blocks::{
         grid::BlockGrid,
         kinds::{BlockKinds, BlockMaterial},
     },
-    eye::{WADING, has_headroom},
+    camera::{WADING_DEPTH, has_headroom},
 };
 
 /// A camera keeps this many metres from the side of a block.
@@ -46,7 +46,7 @@ impl TileCollision {
 
     pub fn of_caves(mesh: &CaveMesh, corner: DVec2, spacing: f64) -> Self {
         Self::new(corner, spacing, mesh.size[0], false, |sample, spans| {
-            spans.extend(mesh.volume.rooms(mesh.column(sample)).filter(|span| has_headroom(*span)));
+            spans.extend(mesh.volume.air_spans(mesh.column(sample)).filter(|span| has_headroom(*span)));
         })
     }
 
@@ -54,13 +54,13 @@ impl TileCollision {
     pub fn of_blocks(grid: &BlockGrid, kinds: &BlockKinds) -> Self {
         let lattice = grid.lattice;
         let side = grid.counts.x as usize + 2;
-        Self::new(lattice.middle(grid.first - 1), lattice.size.into(), side, true, |[column, row], spans| {
+        Self::new(lattice.centre(grid.first - 1), lattice.size.into(), side, true, |[column, row], spans| {
             let mut floor = f32::MIN;
             for (levels, run) in grid.spans(IVec2::new(column as i32, row as i32) - 1) {
-                match kinds[run.kind].stuff {
+                match kinds[run.kind].material {
                     BlockMaterial::Air | BlockMaterial::Wood(_) | BlockMaterial::Leaves(_)
                         if levels.start > i32::MIN => {}
-                    BlockMaterial::Water => floor = floor.max(lattice.height(levels.end) - WADING),
+                    BlockMaterial::Water => floor = floor.max(lattice.height(levels.end) - WADING_DEPTH),
                     _ => {
                         let span = AirSpan { floor, ceiling: lattice.height(levels.start) };
                         spans.extend((floor > f32::MIN && has_headroom(span)).then_some(span));

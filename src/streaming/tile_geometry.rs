@@ -13,8 +13,8 @@ use super::{
 };
 use glam::DVec2;
 use timberline_core::{
-    colour::{byte, texel},
-    math::{extremes, larger, lerp},
+    colour::{pack_rgba8, to_unorm8},
+    math::{fast_max, lerp, min_max},
 };
 use timberline_terrain::{
     Terrain,
@@ -108,11 +108,11 @@ fn errors_of_stride(heights: &[f32], quads: usize, stride: usize) -> [f32; 5] {
             let corners = [0, stride, stride * side, stride * side + stride].map(|step| heights[first + step]);
             let quarter = &mut errors[2 * row / quads * 2 + 2 * column / quads];
             for (step, s, t) in [(half, 0.5, 0.0), (half * side, 0.0, 0.5), (half * side + half, 0.5, 0.5)] {
-                *quarter = larger(*quarter, (height_in_quad(corners, s, t) - heights[first + step]).abs());
+                *quarter = fast_max(*quarter, (height_in_quad(corners, s, t) - heights[first + step]).abs());
             }
         }
     }
-    errors[WHOLE_TILE] = extremes(&errors).1;
+    errors[WHOLE_TILE] = min_max(&errors).1;
     errors
 }
 
@@ -137,10 +137,10 @@ fn height_texels(heights: &[[f32; 2]], water_levels: &[Option<f32>]) -> HeightTe
 
 fn surface_map(field: &Heightfield) -> Vec<u32> {
     let [xs, _, zs] = &field.normals;
-    let signed = |value: &f32| u32::from(byte(value * 0.5 + 0.5));
+    let signed = |value: &f32| u32::from(to_unorm8(value * 0.5 + 0.5));
     (xs.iter().zip(zs).zip(&field.ridges).zip(&field.moisture))
         .map(|(((x, z), ridge), &moisture)| {
-            (signed(x) | signed(z) << 8 | signed(ridge) << 16 | u32::from(byte(moisture)) << 24).to_le()
+            (signed(x) | signed(z) << 8 | signed(ridge) << 16 | u32::from(to_unorm8(moisture)) << 24).to_le()
         })
         .collect()
 }
@@ -149,10 +149,10 @@ fn surface_map(field: &Heightfield) -> Vec<u32> {
 fn road_map(terrain: &Terrain, field: &Heightfield) -> Vec<Texel> {
     /// The map holds distances from a road's edge of up to this many samples.
     const REACH: f32 = 2.0;
-    let surfaces = terrain.earthworks().paving(field.places(), REACH * field.spacing, MAPPED_FROM * field.spacing);
+    let surfaces = terrain.earthworks().paving(field.points(), REACH * field.spacing, MAPPED_FROM * field.spacing);
     let encode = |road: &RoadSurface| {
         let inside = (1.0 - road.across) * road.half_width / (REACH * field.spacing);
-        texel(road.shown_colour(field.spacing), 0.5 + 0.5 * inside)
+        pack_rgba8(road.colour_with_tracks(field.spacing), 0.5 + 0.5 * inside)
     };
     surfaces.map_or_else(Vec::new, |surfaces| surfaces.iter().map(encode).collect())
 }
@@ -202,7 +202,7 @@ impl TileGeometry {
         let other_ranges =
             [caves.as_ref().map(|caves| caves.height_range), blocks.as_ref().map(|blocks| blocks.height_range)];
         let union = |(low, high): (f32, f32), other: (f32, f32)| (low.min(other.0), high.max(other.1));
-        let (low, high) = other_ranges.into_iter().flatten().fold(extremes(&own_heights), union);
+        let (low, high) = other_ranges.into_iter().flatten().fold(min_max(&own_heights), union);
         let biome_colours = landscape.painter().biome_colours(&field);
         let canopy_samples = subsampled(sampled_steps, sampled_steps.min(CANOPY_STEPS));
         Self {
@@ -210,7 +210,7 @@ impl TileGeometry {
             steps,
             sampled_steps,
             quads,
-            height_range: (low, water_levels.iter().flatten().fold(high, |high, &level| larger(high, level))),
+            height_range: (low, water_levels.iter().flatten().fold(high, |high, &level| fast_max(high, level))),
             stride_errors: stride_errors(&own_heights, quads),
             heights,
             water_levels,
@@ -219,7 +219,11 @@ impl TileGeometry {
             caves,
             blocks,
             has_road_map: !data.road_map.is_empty(),
-            biome_colours: biome_colours.iter().flatten().map(|colour| texel(colour.truncate(), colour.w)).collect(),
+            biome_colours: biome_colours
+                .iter()
+                .flatten()
+                .map(|colour| pack_rgba8(colour.truncate(), colour.w))
+                .collect(),
             growth_sites: canopy_samples.map(|index| GrowthSite::of(&field, index)).collect(),
             data: uploader.upload(data),
         }
@@ -242,7 +246,7 @@ impl TileGeometry {
     /// The highest level of a river or lake at any corner of the quad under `point`.
     pub fn water_at(&self, point: DVec2) -> Option<f32> {
         let (corners, _) = self.quad_at(point);
-        corners.into_iter().filter_map(|corner| *self.water_levels.get(corner)?).reduce(larger)
+        corners.into_iter().filter_map(|corner| *self.water_levels.get(corner)?).reduce(fast_max)
     }
 
     /// The height of the drawn mesh at `point`. `morph` runs from 0 for this tile's own mesh to 1 for its parent's.

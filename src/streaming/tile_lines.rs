@@ -5,7 +5,7 @@ use super::{draw_data::LineVertex, quadtree::TileId};
 use glam::DVec2;
 use std::ops::Range;
 use timberline_core::{
-    colour::texel,
+    colour::pack_rgba8,
     math::{lerp, saturate},
 };
 use timberline_terrain::{
@@ -93,14 +93,14 @@ impl LineSegments {
         let last = line.points.len() - 1;
         for first in (0..last).step_by(stride) {
             let ends = [line.points[first], line.points[last.min(first + stride)]];
-            self.add(ends, [half_width; 2], 0.0, texel(road.settings.colour.srgb(), 1.0));
+            self.add(ends, [half_width; 2], 0.0, pack_rgba8(road.settings.colour.srgb(), 1.0));
         }
     }
 
     /// Adds a segment to each quarter that it crosses, clipped to that quarter.
     fn add(&mut self, [from, to]: [DVec2; 2], half_widths: [f32; 2], foam: f32, road_colour: [u8; 4]) {
         let Self { area, texel, .. } = *self;
-        if !Area::around([from, to]).touches(&area) {
+        if !Area::bounding([from, to]).intersects(&area) {
             return;
         }
         let half = area.size().x / 2.0;

@@ -11,7 +11,7 @@ use super::{
 use bevy::prelude::Component;
 use glam::{DVec2, Vec4};
 use std::sync::Arc;
-use timberline_core::colour::texel;
+use timberline_core::colour::pack_rgba8;
 use timberline_terrain::{
     Terrain,
     area::{SamplePoints, axis},
@@ -67,7 +67,7 @@ fn grid_axes(id: TileId, steps: usize) -> [Vec<f64>; 2] {
 }
 
 fn to_texel(colour: Vec4) -> Texel {
-    texel(colour.truncate(), colour.w)
+    pack_rgba8(colour.truncate(), colour.w)
 }
 
 /// Returns an empty map if no tree grows on the tile.
@@ -96,7 +96,7 @@ fn paint_map(landscape: &Landscape, geometry: &TileGeometry) -> (Vec<Texel>, boo
         }
         let biome = geometry.biome_colours.get(index);
         let biome = biome.map_or(Vec4::ZERO, |colour| Vec4::from(colour.map(f32::from)) / 255.0);
-        let paint = amounts.as_ref().map_or(Vec4::ZERO, |amounts| palette.painted(&amounts[index]));
+        let paint = amounts.as_ref().map_or(Vec4::ZERO, |amounts| palette.painted_colour(&amounts[index]));
         biome * (1.0 - paint.w) + paint
     };
     ((0..xs.len() * zs.len()).map(colour_at).map(to_texel).collect(), painted)

@@ -2,7 +2,7 @@
 
 use super::tile_lines::MAPPED_FROM;
 use half::f16;
-use timberline_core::math::{larger, saturate, smaller};
+use timberline_core::math::{fast_max, fast_min, saturate};
 use timberline_terrain::{drainage::runoff::Runoff, heightfield::Heightfield};
 
 /// The number of quads along the side of a patch. A patch is the smallest part of a tile that is drawn with or without
@@ -46,7 +46,7 @@ impl TileWater {
 /// The depth for the water map. A stream that is too narrow for the map counts as dry land, and is drawn as a line.
 fn mapped_depth(runoff: &Runoff, texel: f32) -> f32 {
     let is_narrow = runoff.half_width < MAPPED_FROM * texel;
-    if is_narrow { smaller(runoff.depth, -0.4) } else { runoff.depth }
+    if is_narrow { fast_min(runoff.depth, -0.4) } else { runoff.depth }
 }
 
 fn wet_patches(field: &Heightfield, depths: &[f32], quads: usize, sea_level: f32) -> Vec<WetPatch> {
@@ -61,7 +61,7 @@ fn wet_patches(field: &Heightfield, depths: &[f32], quads: usize, sea_level: f32
                 let is_sea = field.heights[index] < sea_level + 0.5;
                 if depth > 0.0 || is_sea {
                     let runoff = &field.runoff[index];
-                    found.level = larger(found.level, if runoff.is_wet() { runoff.level } else { sea_level });
+                    found.level = fast_max(found.level, if runoff.is_wet() { runoff.level } else { sea_level });
                     found.calm += (1.0 - runoff.foam) / (samples * samples) as f32;
                 }
             }

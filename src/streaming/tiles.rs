@@ -146,7 +146,7 @@ pub(super) fn build_tiles(
     workers: Res<Workers>,
 ) {
     // During a drag, jobs for hidden tiles would be cancelled before their turn came.
-    let all_round = settings.all_round && !newest.is_changed();
+    let all_round = settings.builds_out_of_view && !newest.is_changed();
     for tile in &tiles {
         let Some(need) = tile.need() else { continue };
         let priority = tile.priority(need, &focus);

@@ -46,7 +46,7 @@ pub(super) fn select_chunks(
     let (low, high) = sunlight.maps[1].range;
     let mut unvisited: HashMap<_, _> =
         chunks.iter().map(|(entity, chunk, wanted)| (chunk.0, (entity, wanted))).collect();
-    for chunk in ChunkCoord::covering(Area::around([focus.centre]).grown(range)) {
+    for chunk in ChunkCoord::covering(Area::bounding([focus.centre]).grown(range)) {
         let distance = chunk.area().distance(focus.centre).floor();
         if distance.max(focus.clearance) >= range {
             continue;
@@ -81,7 +81,7 @@ pub(super) fn scatter_trees(
     settings: Res<StreamSettings>,
     workers: Res<Workers>,
 ) {
-    let all_round = settings.all_round && !newest.is_changed();
+    let all_round = settings.builds_out_of_view && !newest.is_changed();
     let has_small = newest.world.scatter.iter().any(|scatter| scatter.enabled && scatter.kind.is_small());
     let small_reach = f64::from(settings.quality.budget().small_range) + SMALL_LOOKAHEAD;
     for (entity, &TreeChunk(chunk), wanted, (built, is_stale, job)) in &chunks {

@@ -10,7 +10,7 @@ use super::{
 use bevy::prelude::Resource;
 use std::sync::Arc;
 use timberline_core::Result;
-use timberline_models::tree::mesh::TreeMesh;
+use timberline_models::tree::mesh::ModelMesh;
 
 /// Takes over one kind of data. It is called on the workers' threads.
 pub trait Upload<T> {
@@ -23,7 +23,7 @@ pub trait UploadTarget:
     + Upload<CoverData>
     + Upload<ImpostorQuads>
     + Upload<SunlightTexels>
-    + Upload<TreeMesh>
+    + Upload<ModelMesh>
     + Upload<TexturePair>
     + Send
     + Sync

@@ -2,25 +2,25 @@
 //! `tests/readers/in_blender.py`.
 
 #[cfg(feature = "render")]
-use crate::place::Pixels;
-use crate::place::{Place, succeed, tools};
+use crate::sandbox::Pixels;
+use crate::sandbox::{Sandbox, run_successfully, tools_folder};
 use std::{path::Path, process::Command};
 
-fn in_blender(place: &Place, script: &str, arguments: &str) -> String {
-    let mut command = Command::new(tools().join("blender/bin/python"));
+fn in_blender(sandbox: &Sandbox, script: &str, arguments: &str) -> String {
+    let mut command = Command::new(tools_folder().join("blender/bin/python"));
     command
         .arg(Path::new(env!("CARGO_MANIFEST_DIR")).join(script))
         .args(arguments.split(' '))
-        .current_dir(place.path(""));
-    command.env("BLENDER_USER_RESOURCES", place.path("blender")).env("TIMBERLINE", env!("CARGO_BIN_EXE_timberline"));
-    succeed(&mut command)
+        .current_dir(sandbox.path(""));
+    command.env("BLENDER_USER_RESOURCES", sandbox.path("blender")).env("TIMBERLINE", env!("CARGO_BIN_EXE_timberline"));
+    run_successfully(&mut command)
 }
 
 /// Runs the check of this name inside Blender.
 fn check(name: &str) {
-    let place = Place::new();
-    place.run("blender -o timberline.zip");
-    assert!(in_blender(&place, "tests/readers/in_blender.py", name).contains(&format!("{name} passed")));
+    let sandbox = Sandbox::new();
+    sandbox.run("blender -o timberline.zip");
+    assert!(in_blender(&sandbox, "tests/readers/in_blender.py", name).contains(&format!("{name} passed")));
 }
 
 #[test]
@@ -82,19 +82,19 @@ fn squares(picture: &Pixels) -> Vec<[f64; 3]> {
 #[ignore = "needs the Blender that scripts/test installs, and a graphics adapter"]
 fn blenders_picture_has_our_skyline_colours_and_woods() {
     for preset in ["alpine", "valleys", "cabin"] {
-        let place = Place::new();
-        place.run("blender -o timberline.zip");
+        let sandbox = Sandbox::new();
+        sandbox.run("blender -o timberline.zip");
         // Clouds have edges too, which would be taken for the skyline.
         let world = format!("--preset {preset} --set sky.clouds=0");
-        place.run(&format!("export {world} --scene -o a.glb"));
-        place.run(&format!("render {world} --size 640x360 -o ours.png"));
-        place.run(&format!("render {world} --set forest.enabled=false --size 640x360 -o bare.png"));
+        sandbox.run(&format!("export {world} --scene -o a.glb"));
+        sandbox.run(&format!("render {world} --size 640x360 -o ours.png"));
+        sandbox.run(&format!("render {world} --set forest.enabled=false --size 640x360 -o bare.png"));
         in_blender(
-            &place,
+            &sandbox,
             "scripts/blender_proof.py",
             "a.glb --extension timberline.zip --picture theirs.png --width 640 --samples 4",
         );
-        let [ours, theirs, bare] = ["ours.png", "theirs.png", "bare.png"].map(|name| place.picture(name));
+        let [ours, theirs, bare] = ["ours.png", "theirs.png", "bare.png"].map(|name| sandbox.read_png(name));
 
         let mut gaps: Vec<_> =
             skyline(&ours).iter().zip(skyline(&theirs)).map(|(ours, theirs)| ours.abs_diff(theirs)).collect();

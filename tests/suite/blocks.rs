@@ -3,7 +3,7 @@
 use crate::{
     caves::open_edges,
     glb::Glb,
-    place::{Place, number},
+    sandbox::{Sandbox, number},
 };
 use dot_vox::SceneNode;
 use glam::{IVec3, Vec3};
@@ -12,8 +12,8 @@ use std::collections::HashMap;
 use timberline::{Landscape, World};
 
 /// Each voxel's colour by its position in the scene, as the `dot_vox` crate reads them.
-fn voxels(place: &Place, name: &str) -> HashMap<IVec3, [u8; 3]> {
-    let file = dot_vox::load_bytes(&place.read(name)).unwrap();
+fn voxels(sandbox: &Sandbox, name: &str) -> HashMap<IVec3, [u8; 3]> {
+    let file = dot_vox::load_bytes(&sandbox.read(name)).unwrap();
     let SceneNode::Transform { child, .. } = file.scenes[0] else { panic!("no root") };
     let SceneNode::Group { children, .. } = &file.scenes[child as usize] else { panic!("no group") };
     let mut voxels = HashMap::new();
@@ -36,10 +36,10 @@ fn voxels(place: &Place, name: &str) -> HashMap<IVec3, [u8; 3]> {
 
 #[test]
 fn a_vox_of_several_models_holds_the_land_north_up() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     // The region is 384 blocks wide and 128 deep.
-    place.run("export --preset blocks --set blocks.size=4 --chunks 3x1 --no-trees --no-water -o a.vox");
-    let voxels = voxels(&place, "a.vox");
+    sandbox.run("export --preset blocks --set blocks.size=4 --chunks 3x1 --no-trees --no-water -o a.vox");
+    let voxels = voxels(&sandbox, "a.vox");
     let landscape = Landscape::new(&World::preset("blocks").unwrap()).unwrap();
     let top = |x: i32, z: i32| (0..200).rfind(|&up| voxels.contains_key(&IVec3::new(x - 192, 63 - z, up))).unwrap();
     let ground = |x: i32, z: i32| landscape.height_at(4.0 * f64::from(x) + 2.0, 4.0 * f64::from(z) + 2.0) / 4.0;
@@ -54,11 +54,11 @@ fn a_vox_of_several_models_holds_the_land_north_up() {
 #[test]
 #[ignore = "needs the readers that scripts/test installs"]
 fn a_schematic_has_the_blocks_of_the_vox_with_fitting_wood_and_lasting_leaves() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     for file in ["a.schem", "a.vox"] {
-        place.run(&format!("export --preset blocks --set blocks.size=4 -o {file}"));
+        sandbox.run(&format!("export --preset blocks --set blocks.size=4 -o {file}"));
     }
-    let (schematic, voxels) = (place.ask_reader("a.schem", &[]), voxels(&place, "a.vox"));
+    let (schematic, voxels) = (sandbox.run_external_reader("a.schem", &[]), voxels(&sandbox, "a.vox"));
     assert_eq!(
         schematic["types"],
         json!({
@@ -98,28 +98,28 @@ fn a_schematic_has_the_blocks_of_the_vox_with_fitting_wood_and_lasting_leaves() 
 
 #[test]
 fn the_forecast_of_a_schematic_is_within_a_factor_of_two() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     for preset in ["blocks", "canyon", "coast"] {
         let line = format!("export --preset {preset} --set blocks.size=4 -o {preset}.schem");
-        let forecast = place.run(&format!("{line} --dry-run"));
+        let forecast = sandbox.run(&format!("{line} --dry-run"));
         let kilobytes: f64 = forecast.split("about ").nth(1).unwrap().split(" kB").next().unwrap().parse().unwrap();
-        place.run(&line);
-        let ratio = 1000.0 * kilobytes / place.read(&format!("{preset}.schem")).len() as f64;
+        sandbox.run(&line);
+        let ratio = 1000.0 * kilobytes / sandbox.read(&format!("{preset}.schem")).len() as f64;
         assert!((0.5..2.0).contains(&ratio), "{preset}: {ratio}");
     }
 }
 
 #[test]
 fn a_fair_guess_at_the_command_is_pointed_to_the_right_one() {
-    let place = Place::new();
-    place.refuse(place.command("export --for Minecraft -o a"), 2, "-o land.schem");
-    place.refuse(place.command("export --for magicavoxel -o a"), 2, "-o land.vox");
-    place.refuse(place.command("export --set blocks=true -o a.glb"), 2, "add a dot and one of enabled, size");
+    let sandbox = Sandbox::new();
+    sandbox.assert_fails(sandbox.command("export --for Minecraft -o a"), 2, "-o land.schem");
+    sandbox.assert_fails(sandbox.command("export --for magicavoxel -o a"), 2, "-o land.vox");
+    sandbox.assert_fails(sandbox.command("export --set blocks=true -o a.glb"), 2, "add a dot and one of enabled, size");
 }
 
 #[test]
 fn what_passes_a_formats_limits_is_refused_with_the_way_out() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     let tall = "--set terrain.layers.0.height=8000 --set terrain.curve=[] --set blocks.size=0.5 --chunks 1x1";
     for (flags, cause) in [
         (
@@ -132,13 +132,15 @@ fn what_passes_a_formats_limits_is_refused_with_the_way_out() {
         (format!("{tall} -o a.schem"), "blocks high, and no world of Minecraft"),
         ("--chunks 8x8 --set terrain.layers.0.height=400 --set terrain.curve=[] -o a.schem".into(), "2 billion"),
     ] {
-        place.refuse(place.command(&format!("export --preset blocks {flags}")), 1, cause);
+        sandbox.assert_fails(sandbox.command(&format!("export --preset blocks {flags}")), 1, cause);
     }
-    place.refuse(place.command("export --set blocks.size=3 -o a.schem"), 2, "one of 0.5, 1, 2, 4, 8, 16");
-    place.refuse(place.command("export --max-error 1 -o a.vox"), 2, "--max-error does not apply");
-    assert!(place.run("export --preset blocks --set blocks.size=0.5 -o a.schem").contains("Minecraft cuts it to 384"));
+    sandbox.assert_fails(sandbox.command("export --set blocks.size=3 -o a.schem"), 2, "one of 0.5, 1, 2, 4, 8, 16");
+    sandbox.assert_fails(sandbox.command("export --max-error 1 -o a.vox"), 2, "--max-error does not apply");
     assert!(
-        place
+        sandbox.run("export --preset blocks --set blocks.size=0.5 -o a.schem").contains("Minecraft cuts it to 384")
+    );
+    assert!(
+        sandbox
             .run("export --preset blocks --set blocks.size=8 --resolution 64 -o a.glb")
             .contains("--resolution does not apply")
     );
@@ -156,11 +158,11 @@ fn areas(faces: &[[Vec3; 3]]) -> HashMap<IVec3, f64> {
 
 #[test]
 fn a_mesh_of_blocks_covers_its_ground_once_and_tiles_add_up_to_the_whole() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     let line = "export --preset blocks --set blocks.size=2 --chunks 2x1";
-    place.run(&format!("{line} -o whole.glb"));
-    place.run(&format!("{line} --tiled -o t.glb"));
-    let glb = Glb::read(&place, "whole.glb");
+    sandbox.run(&format!("{line} -o whole.glb"));
+    sandbox.run(&format!("{line} --tiled -o t.glb"));
+    let glb = Glb::read(&sandbox, "whole.glb");
     assert!(glb.nodes("terrain").is_empty() && glb.nodes("tree").is_empty() && glb.nodes("water").len() == 1);
     assert!(
         ["grass", "grass_side", "stone", "oak_wood", "oak_leaves"]
@@ -169,38 +171,38 @@ fn a_mesh_of_blocks_covers_its_ground_once_and_tiles_add_up_to_the_whole() {
     );
     let whole = areas(&glb.faces("blocks"));
     assert_eq!(whole[&IVec3::Y] - whole[&IVec3::NEG_Y], 1024.0 * 512.0);
-    let tiles = ["t_x0_y0.glb", "t_x1_y0.glb"].map(|name| Glb::read(&place, name).faces("blocks"));
+    let tiles = ["t_x0_y0.glb", "t_x1_y0.glb"].map(|name| Glb::read(&sandbox, name).faces("blocks"));
     assert_eq!(areas(&tiles.concat()), whole);
 }
 
 #[test]
 fn any_world_can_be_blocks_in_any_mesh_format_and_as_a_scene() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     let blocks = "--set blocks=(enabled:true,size:8)";
     for preset in ["cabin", "desert", "classic"] {
-        place.run(&format!("export --preset {preset} {blocks} --force -o a.obj"));
-        assert!(place.obj("a.obj").faces.len() > 500 && !place.text("a.obj").contains("o terrain"), "{preset}");
+        sandbox.run(&format!("export --preset {preset} {blocks} --force -o a.obj"));
+        assert!(sandbox.obj("a.obj").faces.len() > 500 && !sandbox.text("a.obj").contains("o terrain"), "{preset}");
     }
-    place.run(&format!("export --preset hills {blocks} --scene --detail 0.1 --no-kit -o scene.glb"));
-    let faces = Glb::read(&place, "scene.glb").faces("blocks");
+    sandbox.run(&format!("export --preset hills {blocks} --scene --detail 0.1 --no-kit -o scene.glb"));
+    let faces = Glb::read(&sandbox, "scene.glb").faces("blocks");
     assert!(faces.iter().any(|face| face[0].x > 30_000.0) && faces.len() < 1_000_000);
 
-    place.run("export --preset blocks --set blocks.size=4 --water -o a.stl");
+    sandbox.run("export --preset blocks --set blocks.size=4 --water -o a.stl");
     let corner = |bytes: &[u8]| Vec3::from(bytemuck::pod_read_unaligned::<[f32; 3]>(&bytes[..12]));
     let facets: Vec<_> =
-        place.read("a.stl")[84..].chunks(50).map(|facet| [12, 24, 36].map(|at| corner(&facet[at..]))).collect();
+        sandbox.read("a.stl")[84..].chunks(50).map(|facet| [12, 24, 36].map(|at| corner(&facet[at..]))).collect();
     assert!(facets.len() > 30_000 && open_edges(&facets).is_empty());
 }
 
 #[test]
 #[ignore = "needs the readers that scripts/test installs"]
 fn other_readers_take_blocks_as_a_solid_and_as_meshes() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     for file in ["a.stl", "a.glb", "a.usdz"] {
-        place.run(&format!("export --preset blocks --set blocks.size=4 --chunks 3x1 -o {file}"));
+        sandbox.run(&format!("export --preset blocks --set blocks.size=4 --chunks 3x1 -o {file}"));
     }
-    assert_eq!(place.ask_reader("a.stl", &[])["solid"], true);
-    let issues = place.ask_reader("a.glb", &[]);
+    assert_eq!(sandbox.run_external_reader("a.stl", &[])["solid"], true);
+    let issues = sandbox.run_external_reader("a.glb", &[]);
     assert!(issues["numErrors"] == 0 && issues["numWarnings"] == 0, "{issues}");
-    assert_eq!(place.ask_reader("a.usdz", &[])["faults"], json!([]));
+    assert_eq!(sandbox.run_external_reader("a.usdz", &[])["faults"], json!([]));
 }

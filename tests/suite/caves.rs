@@ -2,7 +2,7 @@
 
 use crate::{
     glb::Glb,
-    place::{Place, number},
+    sandbox::{Sandbox, number},
 };
 use glam::Vec3;
 use std::collections::HashMap;
@@ -43,7 +43,7 @@ fn the_preset_has_a_mouth_in_its_first_chunk_and_an_arch_in_its_view() {
 
 #[test]
 fn ground_and_caves_of_separate_exports_are_one_surface() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     for flags in ["--resolution 128", "--resolution 200 --max-error 0.5"] {
         let faces = |chunk: u32| {
             sandbox.run(&format!("{CAVES} {flags} --chunk {chunk},0 -o a.glb"));
@@ -57,7 +57,7 @@ fn ground_and_caves_of_separate_exports_are_one_surface() {
 
 #[test]
 fn an_obj_holds_the_same_surface_with_its_own_material() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     sandbox.run(&format!("{CAVES} --resolution 128 -o a.obj"));
     let obj = sandbox.obj("a.obj");
     let corner = |vertex: usize| Vec3::from(obj.positions[vertex].map(|part| part as f32));
@@ -71,7 +71,7 @@ fn an_obj_holds_the_same_surface_with_its_own_material() {
 
 #[test]
 fn trees_stand_on_reduced_ground_with_holes_and_a_prop_over_a_mouth_keeps_its_height() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     let line = "export --preset caves --resolution 128 --max-error 1 --origin world";
     sandbox.run(&format!("{line} --no-trees --no-props --texture-size 16 -o a.glb"));
     sandbox.run(&format!("{line} --set props=[(x:312,z:385)] -o a.csv"));
@@ -96,7 +96,7 @@ fn trees_stand_on_reduced_ground_with_holes_and_a_prop_over_a_mouth_keeps_its_he
 
 #[test]
 fn every_format_takes_caves_together_with_trees_water_and_tiles() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     let meshes = ["obj", "glb", "usdz"]
         .map(|format| format!("a.{format} --max-error 1 --water --texture-size 16 --tree-detail low"));
     let others = ["a.stl --max-error 1", "a.csv --max-error 1", "a.exr --maps", "a.png --water"].map(String::from);
@@ -109,11 +109,11 @@ fn every_format_takes_caves_together_with_trees_water_and_tiles() {
 
 #[test]
 fn a_heightmap_with_its_mask_and_its_cave_mesh_is_whole() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     assert!(
         sandbox.run(&format!("{CAVES} --resolution 128 -o a.r16").replace("--texture-size 16", "")).contains("a_holes")
     );
-    let mask = sandbox.picture("a_holes.png");
+    let mask = sandbox.read_png("a_holes.png");
     let landscape = Landscape::new(&World::preset("caves").unwrap()).unwrap();
     let mut faces = Glb::read(&sandbox, "a_caves.glb").faces("caves");
     let mut masked_quads = 0;
@@ -134,7 +134,7 @@ fn a_heightmap_with_its_mask_and_its_cave_mesh_is_whole() {
     // An export of a region without caves must remove the cave mesh of an earlier export.
     sandbox.run("export --preset caves --set caves.enabled=false --chunk 9,9 --resolution 64 --force -o a.r16");
     assert!(
-        !sandbox.path("a_caves.glb").exists() && sandbox.picture("a_holes.png").bytes.iter().all(|&level| level == 0)
+        !sandbox.path("a_caves.glb").exists() && sandbox.read_png("a_holes.png").bytes.iter().all(|&level| level == 0)
     );
     sandbox.run("export --preset flat --resolution 8 -o plain.r16");
     assert!(!sandbox.path("plain_holes.png").exists());
@@ -142,7 +142,7 @@ fn a_heightmap_with_its_mask_and_its_cave_mesh_is_whole() {
 
 #[test]
 fn each_engines_kit_names_the_mask_and_the_mesh() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     for (engine, mesh) in [("unity", "obj"), ("godot", "glb"), ("unreal", "glb")] {
         sandbox.run(&format!("export --preset caves --resolution 128 --no-trees --for {engine} -o {engine}"));
         let tile = &sandbox.json(&format!("{engine}_kit/kit.json"))["tiles"][0];
@@ -157,14 +157,14 @@ fn each_engines_kit_names_the_mask_and_the_mesh() {
 
 #[test]
 fn a_lattice_that_is_too_coarse_for_caves_says_so() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     assert!(sandbox.run(&format!("{CAVES} --resolution 16 -o a.glb")).contains("too small for steps of 32.0 m"));
     assert!(Glb::read(&sandbox, "a.glb").nodes("caves").is_empty());
 }
 
 #[test]
 fn a_scene_has_the_cave_that_its_camera_is_in() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     sandbox.run(
         "export --preset caves --scene --detail 0.1 --no-kit --no-trees --origin world \
          --camera 328,6,350 --look-at 300,6,400 -o a.glb",
@@ -179,23 +179,23 @@ fn a_scene_has_the_cave_that_its_camera_is_in() {
 #[test]
 #[ignore = "needs the readers that scripts/test installs"]
 fn other_readers_find_a_closed_stl_valid_meshes_and_terrain3ds_holes() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     for flags in ["--resolution 150", "--resolution 300 --chunks 2x1 --max-error 0.5", "--resolution 128 --chunk 3,-2"]
     {
         sandbox.run(&format!("export --preset caves {flags} --force -o a.stl"));
-        let solid = sandbox.ask_reader("a.stl", &[]);
+        let solid = sandbox.run_external_reader("a.stl", &[]);
         assert!(solid["solid"] == true && solid["euler"] != 2, "{flags}: {solid}");
     }
     for file in ["a.glb", "a.usdz"] {
         sandbox.run(&format!("{CAVES} --resolution 128 -o {file}"));
     }
-    let issues = sandbox.ask_reader("a.glb", &[]);
+    let issues = sandbox.run_external_reader("a.glb", &[]);
     assert!(issues["numErrors"] == 0 && issues["numWarnings"] == 0, "{issues}");
-    assert_eq!(sandbox.ask_reader("a.usdz", &[])["faults"], serde_json::json!([]));
+    assert_eq!(sandbox.run_external_reader("a.usdz", &[])["faults"], serde_json::json!([]));
 
     sandbox.run("export --preset caves --resolution 256 --no-trees --for godot -o g");
-    let controls = sandbox.ask_reader("g_control.exr", &[]);
+    let controls = sandbox.run_external_reader("g_control.exr", &[]);
     let is_hole = |texel: &serde_json::Value| (number(&texel[0]) as f32).to_bits() & 4 != 0;
-    let holes_in_mask = sandbox.picture("g_holes.png").bytes.into_iter().map(|level| level == 255);
+    let holes_in_mask = sandbox.read_png("g_holes.png").bytes.into_iter().map(|level| level == 255);
     assert!(controls["rgb"].as_array().unwrap().iter().map(is_hole).eq(holes_in_mask));
 }

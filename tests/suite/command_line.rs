@@ -1,10 +1,10 @@
 //! Tests of the command line as a whole: its help, its errors, presets, and saved export settings.
 
-use crate::place::Place;
+use crate::sandbox::Sandbox;
 
 #[test]
 fn presets_and_species_are_listed_and_a_printed_preset_is_the_same_world() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     assert!(
         sandbox.run("presets").lines().count() >= 9 && sandbox.run("presets").lines().any(|name| name == "classic")
     );
@@ -18,7 +18,7 @@ fn presets_and_species_are_listed_and_a_printed_preset_is_the_same_world() {
 
 #[test]
 fn every_command_has_help_with_examples_and_every_flag_is_in_the_manual() {
-    let (sandbox, manual) = (Place::new(), include_str!("../../docs/command-line.md"));
+    let (sandbox, manual) = (Sandbox::new(), include_str!("../../docs/command-line.md"));
     for command in ["", "export", "render", "tree", "import", "presets"] {
         let help = sandbox.run(&format!("{command} --help"));
         assert!(help.contains("Examples:"));
@@ -30,7 +30,7 @@ fn every_command_has_help_with_examples_and_every_flag_is_in_the_manual() {
 
 #[test]
 fn bad_input_is_named_and_changes_nothing() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     for (name, text) in [
         ("empty.ron", ""),
         ("broken.ron", "(seed: "),
@@ -80,35 +80,35 @@ fn bad_input_is_named_and_changes_nothing() {
         ("tree --species missing.ron -o a.obj", 1, "missing.ron"),
         ("presets nothing", 2, "unknown preset"),
     ] {
-        sandbox.refuse(sandbox.command(line), status, cause);
+        sandbox.assert_fails(sandbox.command(line), status, cause);
     }
 }
 
 #[test]
 #[cfg(all(feature = "editor", target_os = "linux"))]
 fn a_missing_display_or_adapter_or_an_unwritable_folder_is_named() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     let mut editor = sandbox.command("");
     editor.env_remove("DISPLAY");
-    sandbox.refuse(editor, 1, "no display");
-    sandbox.refuse(sandbox.command("export -o /proc/a.obj"), 1, "its folder takes no new file");
+    sandbox.assert_fails(editor, 1, "no display");
+    sandbox.assert_fails(sandbox.command("export -o /proc/a.obj"), 1, "its folder takes no new file");
     let mut render = sandbox.command("render -o a.png");
     render
         .env("VK_ICD_FILENAMES", sandbox.path("none.json"))
         .env("VK_DRIVER_FILES", sandbox.path("none.json"))
         .env("WGPU_BACKEND", "vulkan");
-    sandbox.refuse(render, 1, "no graphics adapter");
-    sandbox.refuse(sandbox.command("render --size 0x5 -o a.png"), 2, "1 to 8192");
-    sandbox.refuse(sandbox.command("render --camera 1,nan,3 -o a.png"), 2, "--camera");
+    sandbox.assert_fails(render, 1, "no graphics adapter");
+    sandbox.assert_fails(sandbox.command("render --size 0x5 -o a.png"), 2, "1 to 8192");
+    sandbox.assert_fails(sandbox.command("render --camera 1,nan,3 -o a.png"), 2, "--camera");
 }
 
 #[test]
 #[cfg(feature = "render")]
 #[ignore = "needs a graphics adapter"]
 fn a_tour_is_numbered_frames_and_a_species_file_renders() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     sandbox.run("render --preset hills --tour 3 --size 96x54 --quality low -o tour.png");
-    assert!(sandbox.read("tour_0001.png") != sandbox.read("tour_0003.png") && sandbox.names().len() == 3);
+    assert!(sandbox.read("tour_0001.png") != sandbox.read("tour_0003.png") && sandbox.file_names().len() == 3);
     sandbox.run("tree --species birch --set tree.leaves.colour=#ff0000 -o red.ron");
     sandbox.run("tree --species red.ron --size 64x64 -o red.png");
     let mut reader = png::Decoder::new(std::io::Cursor::new(sandbox.read("red.png"))).read_info().unwrap();
@@ -119,7 +119,7 @@ fn a_tour_is_numbered_frames_and_a_species_file_renders() {
 
 #[test]
 fn saved_export_settings_apply_on_request_and_give_way_to_flags() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     std::fs::create_dir(sandbox.path("job")).unwrap();
     sandbox
         .write("job/w.ron", "(export: (file: \"hill.r16\", chunk_x: -3, chunks_wide: 2, resolution: 8, water: true))");
@@ -137,5 +137,5 @@ fn saved_export_settings_apply_on_request_and_give_way_to_flags() {
         "--chunk -3,0 --chunks 2x1 --resolution 8 --for godot",
     );
     assert_same_export("-o d.r16", "d.r16", "--chunk 0,0 --chunks 1x1 --resolution 512");
-    sandbox.refuse(sandbox.command("export job/w.ron"), 2, "--output");
+    sandbox.assert_fails(sandbox.command("export job/w.ron"), 2, "--output");
 }

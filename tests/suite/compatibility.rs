@@ -1,7 +1,7 @@
 //! A world saved by any release opens whole and gives the same landscape. There is a fixture for each format version,
 //! with a record of what it gave. Neither may be edited once its version is released.
 
-use crate::place::Place;
+use crate::sandbox::Sandbox;
 use serde_json::Value;
 use std::path::{Path, PathBuf};
 use timberline::{Landscape, World};
@@ -45,9 +45,9 @@ fn version_1_gives_the_land_and_trees_that_it_always_gave() {
     assert_recorded_landscape(&World::load(fixture("version-1.ron")).unwrap(), &record);
 
     for name in ["species-1.ron", "species-2.ron"] {
-        let place = Place::new();
-        place.run(&format!("tree {} -o tree.obj", fixture(name).to_str().unwrap().replace(' ', "·")));
-        let positions = place.obj("tree.obj").positions;
+        let sandbox = Sandbox::new();
+        sandbox.run(&format!("tree {} -o tree.obj", fixture(name).to_str().unwrap().replace(' ', "·")));
+        let positions = sandbox.obj("tree.obj").positions;
         let recorded = recorded(&record, "tree_vertices");
         assert_eq!(positions.len().div_ceil(200), recorded.len());
         assert!(positions.iter().step_by(200).zip(recorded).all(|(ours, recorded)| close(ours, &recorded)));
@@ -72,10 +72,10 @@ fn version_2_gives_the_valleys_and_rivers_that_it_always_gave() {
     let (path, record) = (fixture("version-2-drained.ron"), record("version-2-drained.json"));
     assert_recorded_landscape(&World::load(&path).unwrap(), &record);
 
-    let place = Place::new();
-    place.write("w.ron", std::fs::read(path).unwrap());
-    place.run("export w.ron --chunk -10,-10 --chunks 20x20 --resolution 1 --origin world --water -o a.r16");
-    let points = crate::water::rivers(&place, "a_rivers.csv");
+    let sandbox = Sandbox::new();
+    sandbox.write("w.ron", std::fs::read(path).unwrap());
+    sandbox.run("export w.ron --chunk -10,-10 --chunks 20x20 --resolution 1 --origin world --water -o a.r16");
+    let points = crate::water::rivers(&sandbox, "a_rivers.csv");
     assert_eq!(record["river_points"], points.len());
     assert!(points.iter().step_by(50).zip(recorded(&record, "rivers")).all(|(ours, then)| close(&ours[1..], &then)));
 }
@@ -93,10 +93,10 @@ fn version_2_gives_the_placed_things_that_it_always_gave() {
     let (path, record) = (fixture("version-2-placed.ron"), record("version-2-placed.json"));
     assert_recorded_heights(&Landscape::new(&World::load(&path).unwrap()).unwrap(), &record);
 
-    let place = Place::new();
-    place.run(&format!("export {} --origin world -o a.csv", path.to_str().unwrap().replace(' ', "·")));
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("export {} --origin world -o a.csv", path.to_str().unwrap().replace(' ', "·")));
     for (file, count, rows) in [("a.csv", "tree_count", "named_trees"), ("a_props.csv", "prop_count", "props")] {
-        let table = place.text(file);
+        let table = sandbox.text(file);
         assert_eq!(record[count], table.lines().count() - 1);
         assert!(record[rows].as_array().unwrap().iter().all(|row| table.contains(row.as_str().unwrap())), "{file}");
     }
@@ -106,29 +106,29 @@ fn version_2_gives_the_placed_things_that_it_always_gave() {
 #[test]
 fn version_2_gives_the_caves_and_blocks_that_it_always_gave() {
     let (path, record) = (fixture("version-2-solid.ron"), record("version-2-solid.json"));
-    let place = Place::new();
-    place.write("w.ron", std::fs::read(path).unwrap());
-    place.run("export w.ron --set blocks.enabled=false --resolution 128 --no-trees --origin world -o a.obj");
-    let positions = place.obj("a.obj").positions;
+    let sandbox = Sandbox::new();
+    sandbox.write("w.ron", std::fs::read(path).unwrap());
+    sandbox.run("export w.ron --set blocks.enabled=false --resolution 128 --no-trees --origin world -o a.obj");
+    let positions = sandbox.obj("a.obj").positions;
     assert_eq!(record["vertex_count"], positions.len());
     assert!(positions.iter().step_by(500).zip(recorded(&record, "vertices")).all(|(ours, then)| close(ours, &then)));
-    place.run("export w.ron -o a.vox");
-    assert_eq!(record["vox_hash"], format!("{:016x}", timberline_core::hash::fingerprint(&place.read("a.vox"))));
+    sandbox.run("export w.ron -o a.vox");
+    assert_eq!(record["vox_hash"], format!("{:016x}", timberline_core::hash::fingerprint(&sandbox.read("a.vox"))));
 }
 
 #[test]
 fn tiles_are_not_resumed_after_their_caves_or_blocks_have_changed() {
-    let place = Place::new();
-    place.run("export --preset flat --resolution 8 --tiled -o t.png");
+    let sandbox = Sandbox::new();
+    sandbox.run("export --preset flat --resolution 8 --tiled -o t.png");
     for change in ["caves.enabled=true", "blocks.size=2"] {
         let resumed = format!("export --preset flat --set {change} --resolution 8 --tiled --resume -o t.png");
-        place.refuse(place.command(&resumed), 1, "another world");
+        sandbox.assert_fails(sandbox.command(&resumed), 1, "another world");
     }
 }
 
-/// Copies a file that version 0.1.0 wrote during a tiled export into `place`.
-fn copy_released(place: &Place, name: &str) {
-    place.write(name, std::fs::read(fixture("released-tiles").join(name)).unwrap());
+/// Copies a file that version 0.1.0 wrote during a tiled export into `sandbox`.
+fn copy_released(sandbox: &Sandbox, name: &str) {
+    sandbox.write(name, std::fs::read(fixture("released-tiles").join(name)).unwrap());
 }
 
 /// The command that resumes a tiled export of the fixture `world`.
@@ -138,17 +138,17 @@ fn resume_command(world: &str, flags: &str) -> String {
 
 #[test]
 fn a_released_run_keeps_its_finished_tiles_and_its_fingerprint() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     for name in ["first.manifest.json", "first_x0_y0.png", "first_x0_y0.json"] {
-        copy_released(&place, name);
+        copy_released(&sandbox, name);
     }
     let line = resume_command("version-1.ron", "--chunks 2x1 --resolution 8 -o first.png");
-    let fingerprint = |name: &str| place.json(name)["fingerprint"].clone();
+    let fingerprint = |name: &str| sandbox.json(name)["fingerprint"].clone();
     let released = fingerprint("first.manifest.json");
-    assert!(place.run(&line).contains("1 tiles written, 1 already finished"));
+    assert!(sandbox.run(&line).contains("1 tiles written, 1 already finished"));
     assert!(fingerprint("first.manifest.json") == released && fingerprint("first_x1_y0.json") == released);
 
-    place.run(&line.replace("--resume", "--force"));
+    sandbox.run(&line.replace("--resume", "--force"));
     assert_ne!(fingerprint("first.manifest.json"), released);
 }
 
@@ -160,34 +160,34 @@ fn a_released_run_is_resumed_only_with_its_own_world_and_options() {
         ("drained", "--resolution 8 --max-error 0.5 --tree-detail low -o drained.csv"),
         ("heightmap", "--resolution 8 --range -10,900 --origin world -o heightmap.exr"),
     ] {
-        let place = Place::new();
-        copy_released(&place, &format!("{name}.manifest.json"));
+        let sandbox = Sandbox::new();
+        copy_released(&sandbox, &format!("{name}.manifest.json"));
         let line = resume_command(&format!("version-2-{name}.ron"), flags);
         for change in ["--set forest.density=0.123", "--no-trees"] {
-            place.refuse(place.command(&format!("{line} {change}")), 1, "another world or other settings");
+            sandbox.assert_fails(sandbox.command(&format!("{line} {change}")), 1, "another world or other settings");
         }
-        assert!(place.run(&format!("{line} --set sun.time=7")).contains("1 tiles written"), "{name}");
+        assert!(sandbox.run(&format!("{line} --set sun.time=7")).contains("1 tiles written"), "{name}");
     }
 }
 
 #[test]
 fn tiles_of_a_version_1_export_can_be_resumed() {
-    let place = Place::new();
-    copy_released(&place, "one.manifest.json");
+    let sandbox = Sandbox::new();
+    copy_released(&sandbox, "one.manifest.json");
     // The release of version 1 wrote this same fingerprint, but had no "bpp" in its manifests.
-    let mut manifest = place.json("one.manifest.json");
+    let mut manifest = sandbox.json("one.manifest.json");
     assert_eq!(manifest["fingerprint"], "571e20634d4d37fe");
     manifest.as_object_mut().unwrap().remove("bpp").unwrap();
-    place.write("one.manifest.json", manifest.to_string());
-    assert!(place.run(&resume_command("version-1.ron", "--resolution 8 -o one.png")).contains("1 tiles written"));
+    sandbox.write("one.manifest.json", manifest.to_string());
+    assert!(sandbox.run(&resume_command("version-1.ron", "--resolution 8 -o one.png")).contains("1 tiles written"));
 }
 
 /// The fingerprint must be the same on every platform, and must survive new settings that are at their defaults.
 #[test]
 fn the_fingerprint_of_a_tiled_export_stays_what_it_was() {
-    let place = Place::new();
-    place.run(&resume_command("version-1.ron", "--resolution 8 -o t.png"));
-    assert_eq!(place.json("t.manifest.json")["fingerprint"], "677c74cdf2b9c650");
+    let sandbox = Sandbox::new();
+    sandbox.run(&resume_command("version-1.ron", "--resolution 8 -o t.png"));
+    assert_eq!(sandbox.json("t.manifest.json")["fingerprint"], "677c74cdf2b9c650");
 }
 
 #[test]

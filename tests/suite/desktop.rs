@@ -1,7 +1,7 @@
 //! Tests of the editor as a desktop starts it: from an icon, and on Wayland.
 
 use crate::{
-    place::{Place, wait_for},
+    sandbox::{Sandbox, wait_for},
     test_display::{ChildGuard, TestDisplay, XServer, mean_difference},
 };
 use std::{
@@ -12,7 +12,7 @@ use std::{
 use timberline::World;
 
 /// Builds a `timberline` command whose `PATH` holds only a mock `zenity`, which writes its message to a file.
-pub fn with_mock_messages(sandbox: &Place, arguments: &str) -> Command {
+pub fn with_mock_messages(sandbox: &Sandbox, arguments: &str) -> Command {
     let folder = sandbox.path("messages");
     if fs::create_dir(&folder).is_ok() {
         let script = "#!/bin/sh\nfor text; do :; done\nprintf '%s\\n' \"$text\" >\"${0%/*}/shown\"\n";
@@ -25,7 +25,7 @@ pub fn with_mock_messages(sandbox: &Place, arguments: &str) -> Command {
 }
 
 /// Waits for the mock `zenity` to be called, and returns its message joined into one line.
-pub fn shown_message(sandbox: &Place) -> String {
+pub fn shown_message(sandbox: &Sandbox) -> String {
     let read = || fs::read_to_string(sandbox.path("messages/shown")).unwrap_or_default();
     wait_for("the message", || read().ends_with('\n'));
     read().split_whitespace().collect::<Vec<_>>().join(" ")
@@ -33,9 +33,9 @@ pub fn shown_message(sandbox: &Place) -> String {
 
 #[test]
 fn an_error_at_start_gets_a_window_unless_somebody_reads_it() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     sandbox.write("typo.ron", "(sead: 1)");
-    sandbox.refuse(with_mock_messages(&sandbox, "typo.ron"), 1, "did you mean `seed`");
+    sandbox.assert_fails(with_mock_messages(&sandbox, "typo.ron"), 1, "did you mean `seed`");
     assert!(!sandbox.path("messages/shown").exists());
 
     for (arguments, status, words) in
@@ -54,7 +54,7 @@ fn an_error_at_start_gets_a_window_unless_somebody_reads_it() {
 #[test]
 #[ignore = "needs Xvfb, xdotool and a graphics adapter"]
 fn a_world_without_a_file_exports_to_documents() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     fs::create_dir_all(sandbox.path("home/Documents")).unwrap();
     let mut command = sandbox.command("--preset flat --set export.chunk_x=1 --set export.resolution=8");
     command.env("HOME", sandbox.path("home")).env("WAYLAND_DISPLAY", "gone");
@@ -64,13 +64,13 @@ fn a_world_without_a_file_exports_to_documents() {
     // Click the Export button.
     display.click(170, 678);
     wait_for("the export", || sandbox.path("home/Documents/terrain.obj").exists());
-    assert_eq!(sandbox.names(), Vec::<String>::new());
+    assert_eq!(sandbox.file_names(), Vec::<String>::new());
 }
 
 #[test]
 #[ignore = "needs Xvfb, xdotool, Weston and a graphics adapter"]
 fn under_weston_an_artist_edits_flies_and_saves() {
-    let (sandbox, server) = (Place::new(), XServer::new());
+    let (sandbox, server) = (Sandbox::new(), XServer::new());
     sandbox.write("w.ron", sandbox.run("presets classic"));
     let mut weston = Command::new("weston");
     weston.args(["--backend=x11-backend.so", "--shell=kiosk-shell.so", "--use-pixman", "--no-config"]);

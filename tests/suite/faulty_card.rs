@@ -2,18 +2,18 @@
 
 use crate::{
     desktop::{shown_message, with_mock_messages},
-    place::{Place, succeed, wait_for},
+    sandbox::{Sandbox, run_successfully, wait_for},
     test_display::{TestDisplay, VIEWPORT_ROW_BYTES, XServer},
 };
 use std::{fs, path::Path, process::Command, thread::sleep, time::Duration};
 use timberline::World;
 
 /// Builds a `timberline` command that sees only the faulty card, and also a software adapter if `with_software` is set.
-fn on_faulty_card(sandbox: &Place, arguments: &str, with_software: bool) -> Command {
+fn on_faulty_card(sandbox: &Sandbox, arguments: &str, with_software: bool) -> Command {
     let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/mocks/faulty_card.c");
     let folder = sandbox.path("drivers");
     if fs::create_dir(&folder).is_ok() {
-        succeed(Command::new("cc").args(["-shared", "-fPIC", "-o"]).arg(folder.join("faulty.so")).arg(source));
+        run_successfully(Command::new("cc").args(["-shared", "-fPIC", "-o"]).arg(folder.join("faulty.so")).arg(source));
     }
     let write_manifest = |name: &str, library: &Path| {
         let manifest = serde_json::json!({
@@ -33,15 +33,15 @@ fn on_faulty_card(sandbox: &Place, arguments: &str, with_software: bool) -> Comm
 }
 
 /// Makes the faulty card fail every later call of the Vulkan function named `function`.
-fn make_fail(sandbox: &Place, function: &str) {
+fn make_fail(sandbox: &Sandbox, function: &str) {
     sandbox.write("drivers/failure", function);
 }
 
-fn presented_frames(sandbox: &Place) -> u64 {
+fn presented_frames(sandbox: &Sandbox) -> u64 {
     fs::metadata(sandbox.path("drivers/frames")).map_or(0, |metadata| metadata.len())
 }
 
-fn write_preferences(sandbox: &Place, preferences: &str) {
+fn write_preferences(sandbox: &Sandbox, preferences: &str) {
     fs::create_dir_all(sandbox.path(".config/timberline")).unwrap();
     sandbox.write(".config/timberline/preferences.ron", preferences);
 }
@@ -51,22 +51,22 @@ const RENDER: &str = "render --preset flat --size 64x36 --quality low --force -o
 #[test]
 #[ignore = "needs a C compiler and Mesa's software adapter"]
 fn a_picture_is_drawn_by_the_next_adapter_or_the_fault_is_named() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     for function in ["vkCreateDevice", "vkCreateGraphicsPipelines", "vkQueueSubmit"] {
         let alone = on_faulty_card(&sandbox, RENDER, false);
         make_fail(&sandbox, function);
-        sandbox.refuse(alone, 1, "Faulty card with Vulkan: ");
-        assert!(succeed(&mut on_faulty_card(&sandbox, RENDER, true)).contains("Wrote a.png"));
+        sandbox.assert_fails(alone, 1, "Faulty card with Vulkan: ");
+        assert!(run_successfully(&mut on_faulty_card(&sandbox, RENDER, true)).contains("Wrote a.png"));
     }
     make_fail(&sandbox, "vkCreateImage");
-    sandbox.refuse(on_faulty_card(&sandbox, RENDER, false), 1, "the graphics card ran out of memory");
+    sandbox.assert_fails(on_faulty_card(&sandbox, RENDER, false), 1, "the graphics card ran out of memory");
 }
 
 #[test]
 #[ignore = "needs Xvfb, xdotool, a C compiler and Mesa's software adapter"]
 fn a_card_that_cannot_draw_in_the_window_gives_way_to_the_next() {
     for function in ["vkGetPhysicalDeviceSurfaceSupportKHR", "vkCreateSwapchainKHR"] {
-        let (sandbox, server) = (Place::new(), XServer::new());
+        let (sandbox, server) = (Sandbox::new(), XServer::new());
         write_preferences(&sandbox, "(quality: Some(Low), distance: 4)");
         let command = on_faulty_card(&sandbox, "--preset flat", true);
         make_fail(&sandbox, function);
@@ -83,7 +83,7 @@ fn a_card_that_cannot_draw_in_the_window_gives_way_to_the_next() {
 #[test]
 #[ignore = "needs Xvfb, a C compiler and Mesa's software adapter"]
 fn a_panic_leaves_a_log_and_says_where() {
-    let (sandbox, server) = (Place::new(), XServer::new());
+    let (sandbox, server) = (Sandbox::new(), XServer::new());
     let command = on_faulty_card(&sandbox, "--preset flat", false);
     // Bevy panics when this function fails.
     make_fail(&sandbox, "vkGetPhysicalDeviceSurfaceSupportKHR");
@@ -97,7 +97,7 @@ fn a_panic_leaves_a_log_and_says_where() {
 #[ignore = "needs Xvfb, xdotool, a C compiler and Mesa's software adapter"]
 fn a_lost_card_or_full_memory_keeps_the_last_edit_and_says_what_happened() {
     for (function, words) in [("vkQueueSubmit", "stopped responding"), ("vkCreateBuffer", "ran out of memory")] {
-        let sandbox = Place::new();
+        let sandbox = Sandbox::new();
         sandbox.write("w.ron", sandbox.run("presets flat"));
         write_preferences(&sandbox, "(quality: Some(Medium), animate: Some(false), distance: 4)");
         let mut display = TestDisplay::with_command(on_faulty_card(&sandbox, "w.ron", true));
@@ -125,7 +125,7 @@ fn a_lost_card_or_full_memory_keeps_the_last_edit_and_says_what_happened() {
 #[test]
 #[ignore = "needs Xvfb, xdotool, a C compiler and Mesa's software adapter"]
 fn a_window_that_cannot_be_seen_draws_nothing() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     write_preferences(&sandbox, "(quality: Some(Low), animate: Some(true), distance: 2)");
     let display = TestDisplay::with_command(on_faulty_card(&sandbox, "--preset flat --set wind.strength=1", false));
     let wait_for_frames = || {

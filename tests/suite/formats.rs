@@ -1,6 +1,6 @@
 //! Checks each export format with an independent reader.
 
-use crate::place::{Place, number, succeed};
+use crate::sandbox::{Sandbox, number, run_successfully};
 use serde_json::Value;
 use std::process::Command;
 
@@ -13,7 +13,7 @@ fn glb_json(bytes: &[u8]) -> Value {
 #[test]
 #[ignore = "needs the readers that scripts/test installs"]
 fn gltf_has_no_errors_or_warnings() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     for (line, name) in [
         (format!("{SMALL} --water"), "a.glb"),
         (format!("{SMALL} --instancing --max-error 1 --chunks 2x1"), "b é.gltf"),
@@ -21,18 +21,18 @@ fn gltf_has_no_errors_or_warnings() {
         ("tree --species palm --lods".into(), "d.glb"),
         ("tree --species classic".into(), "e.gltf"),
     ] {
-        place.run(&format!("{line} -o {}", name.replace(' ', "·")));
-        let issues = place.ask_reader(name, &[]);
+        sandbox.run(&format!("{line} -o {}", name.replace(' ', "·")));
+        let issues = sandbox.run_external_reader(name, &[]);
         assert!(issues["numErrors"] == 0 && issues["numWarnings"] == 0, "{line}: {issues}");
     }
 }
 
 #[test]
 fn gltf_holds_each_variant_once_and_places_it_by_nodes() {
-    let place = Place::new();
-    place.run(&format!("{SMALL} -o a.glb"));
-    place.run(&format!("{SMALL} -o a.csv"));
-    let (gltf, table) = (glb_json(&place.read("a.glb")), place.text("a.csv"));
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("{SMALL} -o a.glb"));
+    sandbox.run(&format!("{SMALL} -o a.csv"));
+    let (gltf, table) = (glb_json(&sandbox.read("a.glb")), sandbox.text("a.csv"));
     let nodes = gltf["nodes"].as_array().unwrap();
     assert!(
         nodes[0]["name"].as_str().unwrap().starts_with("terrain")
@@ -55,12 +55,12 @@ fn gltf_holds_each_variant_once_and_places_it_by_nodes() {
 #[test]
 #[ignore = "needs the readers that scripts/test installs"]
 fn assimp_reads_the_obj_with_its_textures() {
-    let place = Place::new();
-    place.run("export --preset classic --resolution 16 --tree-detail low --water -o a.obj");
-    let info = succeed(Command::new("assimp").arg("info").arg(place.path("a.obj")).arg("--raw"));
+    let sandbox = Sandbox::new();
+    sandbox.run("export --preset classic --resolution 16 --tree-detail low --water -o a.obj");
+    let info = run_successfully(Command::new("assimp").arg("info").arg(sandbox.path("a.obj")).arg("--raw"));
     let faces: usize = info.lines().find_map(|line| line.strip_prefix("Faces:")).unwrap().trim().parse().unwrap();
     assert!(
-        faces == place.obj("a.obj").faces.len() && info.contains("a_ground.png") && info.contains("a_tree_oak.png"),
+        faces == sandbox.obj("a.obj").faces.len() && info.contains("a_ground.png") && info.contains("a_tree_oak.png"),
         "{info}"
     );
 }
@@ -68,11 +68,12 @@ fn assimp_reads_the_obj_with_its_textures() {
 #[test]
 #[ignore = "needs the readers that scripts/test installs"]
 fn usdz_passes_openusds_checks_and_matches_the_obj() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     ["--water -o a.usdz", "--no-trees -o a.obj", "-o a.csv"]
         .into_iter()
-        .for_each(|more| drop(place.run(&format!("{SMALL} {more}"))));
-    let (stage, obj, table) = (place.ask_reader("a.usdz", &[]), place.obj("a.obj"), place.ask_reader("a.csv", &[]));
+        .for_each(|more| drop(sandbox.run(&format!("{SMALL} {more}"))));
+    let (stage, obj, table) =
+        (sandbox.run_external_reader("a.usdz", &[]), sandbox.obj("a.obj"), sandbox.run_external_reader("a.csv", &[]));
     assert!(number(&stage["validators"]) > 10.0 && stage["faults"] == serde_json::json!([]), "{}", stage["faults"]);
     assert!(obj.positions.iter().enumerate().all(|(index, position)| {
         (0..3).all(|axis| (number(&stage["points"][index][axis]) - position[axis]).abs() < 1e-3)
@@ -86,19 +87,19 @@ fn usdz_passes_openusds_checks_and_matches_the_obj() {
         );
     }
     assert_ne!(stage["tints"][0], stage["tints"][1]);
-    place.run("tree --species willow -o tree.usdz");
-    assert_eq!(place.ask_reader("tree.usdz", &[])["faults"], serde_json::json!([]));
+    sandbox.run("tree --species willow -o tree.usdz");
+    assert_eq!(sandbox.run_external_reader("tree.usdz", &[])["faults"], serde_json::json!([]));
 }
 
 #[test]
 #[ignore = "needs the readers that scripts/test installs"]
 fn stl_is_one_closed_solid_of_the_chosen_size() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     for flags in ["--resolution 1", "--resolution 70 --water", "--resolution 520 --max-error 2"] {
-        place.run(&format!(
+        sandbox.run(&format!(
             "export --preset classic --chunks 2x1 {flags} --print-size 80 --origin corner --force -o a.stl"
         ));
-        let solid = place.ask_reader("a.stl", &[]);
+        let solid = sandbox.run_external_reader("a.stl", &[]);
         assert!(solid["solid"] == true && solid["euler"] == 2, "{flags}: {solid}");
         assert_eq!(
             [&solid["bounds"][0][1], &solid["bounds"][0][2], &solid["bounds"][1][0]].map(number),
@@ -110,22 +111,25 @@ fn stl_is_one_closed_solid_of_the_chosen_size() {
 #[test]
 #[ignore = "needs the readers that scripts/test installs"]
 fn a_species_name_that_looks_like_a_formula_stays_text() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     for (name, cell) in [("=1+1", "'=1+1"), ("@SUM(A1,B1)", "'@SUM(A1,B1)"), ("a\"b", "a\"b")] {
-        place.run(&format!("export --preset classic --set forest.species.0.name={name} --force -o a.csv"));
-        assert_eq!(place.ask_reader("a.csv", &[])[0]["species"], cell);
+        sandbox.run(&format!("export --preset classic --set forest.species.0.name={name} --force -o a.csv"));
+        assert_eq!(sandbox.run_external_reader("a.csv", &[])[0]["species"], cell);
     }
 }
 
 #[test]
 #[ignore = "needs the readers that scripts/test installs"]
 fn reduction_needs_at_most_a_tenth_more_triangles_than_delatin() {
-    let place = Place::new();
-    place.run("export --chunk 0,-5 -o peak.r16");
+    let sandbox = Sandbox::new();
+    sandbox.run("export --chunk 0,-5 -o peak.r16");
     for error in ["0.1", "0.5", "2"] {
-        place.run(&format!("export --chunk 0,-5 --no-trees --texture-size 1 --max-error {error} --force -o peak.obj"));
-        let (ours, theirs) =
-            (place.obj("peak.obj").faces.len() as f64, number(&place.ask_reader("peak.r16", &[error])["triangles"]));
+        sandbox
+            .run(&format!("export --chunk 0,-5 --no-trees --texture-size 1 --max-error {error} --force -o peak.obj"));
+        let (ours, theirs) = (
+            sandbox.obj("peak.obj").faces.len() as f64,
+            number(&sandbox.run_external_reader("peak.r16", &[error])["triangles"]),
+        );
         println!("{error} m: {ours} triangles, Delatin {theirs}");
         assert!(ours <= 1.1 * theirs);
     }

@@ -1,6 +1,6 @@
 //! A helper that reads an exported GLB with the `gltf` crate.
 
-use crate::place::Place;
+use crate::sandbox::Sandbox;
 use glam::Vec3;
 
 pub struct Glb(pub gltf::Gltf);
@@ -14,8 +14,8 @@ pub struct Triangles {
 }
 
 impl Glb {
-    pub fn read(place: &Place, name: &str) -> Self {
-        Self(gltf::Gltf::from_slice(&place.read(name)).unwrap())
+    pub fn read(sandbox: &Sandbox, name: &str) -> Self {
+        Self(gltf::Gltf::from_slice(&sandbox.read(name)).unwrap())
     }
 
     /// The nodes whose names begin with `start`.

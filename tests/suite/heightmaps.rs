@@ -1,6 +1,6 @@
 //! Tests of exported heightmaps, and of the texture maps that go with them.
 
-use crate::place::{Place, number};
+use crate::sandbox::{Sandbox, number};
 use timberline::{Landscape, World};
 
 const REGION: &str = "export --chunk -1,-4 --chunks 2x1 --resolution 33";
@@ -8,14 +8,14 @@ const REGION: &str = "export --chunk -1,-4 --chunks 2x1 --resolution 33";
 #[test]
 #[ignore = "needs the readers that scripts/test installs"]
 fn every_heightmap_has_the_meshs_heights_north_row_first() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     for name in ["a.png", "a.r16", "a.raw", "a.exr", "a.obj --no-trees --origin corner"] {
         sandbox.run(&format!("{REGION} -o {name}"));
     }
     let metadata = sandbox.json("a.json");
-    let png = sandbox.ask_reader("a.png", &[]);
-    let exr = sandbox.ask_reader("a.exr", &[]);
-    let raw = sandbox.levels("a.r16");
+    let png = sandbox.run_external_reader("a.png", &[]);
+    let exr = sandbox.run_external_reader("a.exr", &[]);
+    let raw = sandbox.read_u16_samples("a.r16");
     let (low, high, spacing) =
         (number(&metadata["min_height"]), number(&metadata["max_height"]), number(&metadata["spacing"]));
     assert!(
@@ -23,7 +23,7 @@ fn every_heightmap_has_the_meshs_heights_north_row_first() {
             && png["size"] == serde_json::json!([67, 34])
             && metadata["origin"] == serde_json::json!([-512.0, -2048.0])
     );
-    assert!(raw.contains(&0) && raw.contains(&65_535) && raw == sandbox.levels("a.raw"));
+    assert!(raw.contains(&0) && raw.contains(&65_535) && raw == sandbox.read_u16_samples("a.raw"));
     for [x, y, z] in sandbox.obj("a.obj").positions {
         let index = (z / spacing).round() as usize * 67 + (x / spacing).round() as usize;
         assert!(
@@ -36,9 +36,9 @@ fn every_heightmap_has_the_meshs_heights_north_row_first() {
 
 #[test]
 fn heights_outside_a_given_range_are_clamped_with_a_warning() {
-    let (sandbox, landscape) = (Place::new(), Landscape::new(&World::preset("classic").unwrap()).unwrap());
+    let (sandbox, landscape) = (Sandbox::new(), Landscape::new(&World::preset("classic").unwrap()).unwrap());
     assert!(sandbox.run("export --preset classic --resolution 32 --range -10,10 -o a.r16").contains("warning"));
-    for (index, level) in sandbox.levels("a.r16").into_iter().enumerate() {
+    for (index, level) in sandbox.read_u16_samples("a.r16").into_iter().enumerate() {
         let height = landscape.height_at((index % 33 * 16) as f64, (index / 33 * 16) as f64);
         assert!((f32::from(level) - (height.clamp(-10.0, 10.0) + 10.0) / 20.0 * 65_535.0).abs() <= 1.0);
     }
@@ -47,7 +47,7 @@ fn heights_outside_a_given_range_are_clamped_with_a_warning() {
 
 #[test]
 fn each_target_gets_its_size_its_orientation_and_its_numbers() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     let printed = sandbox.run("export --for unreal --range -100,924 -o unreal");
     assert!(
         printed.contains("505 x 505")
@@ -60,7 +60,9 @@ fn each_target_gets_its_size_its_orientation_and_its_numbers() {
 
     assert!(sandbox.run("export --for unity --resolution 60 -o unity").contains("Resolution 65"));
     sandbox.run("export --resolution 64 -o plain.raw");
-    assert!(sandbox.levels("unity.raw").chunks(65).rev().eq(sandbox.levels("plain.raw").chunks(65)));
+    assert!(
+        sandbox.read_u16_samples("unity.raw").chunks(65).rev().eq(sandbox.read_u16_samples("plain.raw").chunks(65))
+    );
 
     assert!(sandbox.run("export --for godot --resolution 200 --chunks 2x1 -o godot").contains("Vertex Spacing 2"));
     assert!(
@@ -74,14 +76,19 @@ fn each_target_gets_its_size_its_orientation_and_its_numbers() {
 #[test]
 #[ignore = "needs the readers that scripts/test installs"]
 fn maps_line_up_with_the_heightmap_and_their_weights_sum_to_one() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     sandbox.run("export --chunk -1,-6 --chunks 4x7 --resolution 16 --maps -o a.r16");
     let map = |name: &str| -> Vec<f64> {
-        sandbox.ask_reader(&format!("a_{name}.png"), &[])["levels"].as_array().unwrap().iter().map(number).collect()
+        sandbox.run_external_reader(&format!("a_{name}.png"), &[])["levels"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(number)
+            .collect()
     };
     let weights = ["sand", "grass", "soil", "scree", "rock", "snow"].map(map);
     let [normal, slope, forest] = ["normal", "slope", "forest"].map(map);
-    let heights = sandbox.levels("a.r16");
+    let heights = sandbox.read_u16_samples("a.r16");
     assert!(
         map("colour").len() == 3 * heights.len()
             && map("moisture").len() == heights.len()

@@ -1,6 +1,6 @@
 //! Tests of `timberline import` on small generated files, and on Timberline's own exports.
 
-use crate::place::{Place, number};
+use crate::sandbox::{Sandbox, number};
 use std::{fs, io::Cursor};
 use timberline::{Landscape, World};
 
@@ -17,7 +17,7 @@ pub fn encode_png(width: u32, height: u32, colour: png::ColorType, depth: png::B
 }
 
 /// Runs `timberline import` into `w.ron`, and returns that world's landscape.
-fn imported(sandbox: &Place, arguments: &str) -> Landscape {
+fn imported(sandbox: &Sandbox, arguments: &str) -> Landscape {
     sandbox.run(&format!("import {arguments} --force -o w.ron"));
     Landscape::new(&World::load(sandbox.path("w.ron")).unwrap()).unwrap()
 }
@@ -25,7 +25,7 @@ fn imported(sandbox: &Place, arguments: &str) -> Landscape {
 #[test]
 fn each_format_lies_centred_with_its_first_row_to_the_north() {
     // The heightmap has three columns and two rows. It rises eastward, and its southern row is 30 m higher.
-    let (sandbox, metres) = (Place::new(), [100_u16, 110, 120, 130, 140, 150]);
+    let (sandbox, metres) = (Sandbox::new(), [100_u16, 110, 120, 130, 140, 150]);
     let levels = metres.map(|metres| (metres - 100) * 257 * 5);
     sandbox.write(
         "deep.PNG",
@@ -77,7 +77,7 @@ fn each_format_lies_centred_with_its_first_row_to_the_north() {
 
 #[test]
 fn samples_without_data_take_the_height_around_them() {
-    let (sandbox, mut metres) = (Place::new(), [800_i16; 25]);
+    let (sandbox, mut metres) = (Sandbox::new(), [800_i16; 25]);
     (metres[0], metres[12]) = (801, i16::MIN);
     sandbox.write("N46E007.hgt", metres.map(i16::to_be_bytes).as_flattened());
     let mut tiff = Cursor::new(Vec::new());
@@ -102,7 +102,7 @@ fn our_own_exports_come_back_within_one_step() {
         ("--chunks 2x1 -o a.exr", "a.exr", 1.0),
         ("--chunks 2x2 --for unity -o a", "a.raw", 2.0),
     ] {
-        let sandbox = Place::new();
+        let sandbox = Sandbox::new();
         sandbox.run(&format!("export --chunk 0,-5 --resolution 32 {flags}"));
         let (reimported, metadata) = (imported(&sandbox, file), sandbox.json("a.json"));
         let step = (number(&metadata["max_height"]) - number(&metadata["min_height"])) as f32 / 65_535.0;
@@ -118,7 +118,7 @@ fn our_own_exports_come_back_within_one_step() {
 
 #[test]
 fn a_world_moves_with_its_heightmap_and_refuses_to_export_without_it() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     fs::create_dir_all(sandbox.path("old/maps")).unwrap();
     sandbox.run("export --resolution 8 -o old/maps/a.png");
     sandbox.run("import old/maps/a.png -o old/w.ron");
@@ -127,12 +127,16 @@ fn a_world_moves_with_its_heightmap_and_refuses_to_export_without_it() {
     sandbox.run("export new/w.ron --resolution 8 --set terrain.erosion.strength=1 -o b.png");
     fs::remove_file(sandbox.path("new/maps/a.png")).unwrap();
     assert!(World::load(sandbox.path("new/w.ron")).is_ok());
-    sandbox.refuse(sandbox.command("export new/w.ron -o c.png"), 1, &format!("maps{}a.png", std::path::MAIN_SEPARATOR));
+    sandbox.assert_fails(
+        sandbox.command("export new/w.ron -o c.png"),
+        1,
+        &format!("maps{}a.png", std::path::MAIN_SEPARATOR),
+    );
 }
 
 #[test]
 fn unknown_truncated_and_oversized_images_are_refused_with_the_cause() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     for name in ["whole.png", "whole.exr", "whole.r16"] {
         sandbox.run(&format!("export --resolution 64 -o {name}"));
     }
@@ -151,11 +155,11 @@ fn unknown_truncated_and_oversized_images_are_refused_with_the_cause() {
         ("a.psd", "unknown extension"),
         ("gone.png", "gone.png"),
     ] {
-        sandbox.refuse(sandbox.command(&format!("import {file} --width 100 --range 0,1 -o w.ron")), 1, cause);
+        sandbox.assert_fails(sandbox.command(&format!("import {file} --width 100 --range 0,1 -o w.ron")), 1, cause);
     }
     sandbox.write("bare.png", sandbox.read("whole.png"));
-    sandbox.refuse(sandbox.command("import bare.png -o w.ron"), 2, "--width METRES and --range MIN,MAX");
-    sandbox.refuse(sandbox.command("import whole.png --width 0 -o w.ron"), 2, "width is 0");
+    sandbox.assert_fails(sandbox.command("import bare.png -o w.ron"), 2, "--width METRES and --range MIN,MAX");
+    sandbox.assert_fails(sandbox.command("import whole.png --width 0 -o w.ron"), 2, "width is 0");
 }
 
 #[test]
@@ -168,17 +172,17 @@ fn no_command_replaces_a_heightmap_that_the_world_is_made_from() {
         #[cfg(feature = "render")]
         ("a.png", "render w.ron --force -o a.png"),
     ] {
-        let sandbox = Place::new();
+        let sandbox = Sandbox::new();
         sandbox.run(&format!("export --resolution 8 -o {heightmap}"));
         imported(&sandbox, heightmap);
-        sandbox.refuse(sandbox.command(command), 1, "this world is made from it");
+        sandbox.assert_fails(sandbox.command(command), 1, "this world is made from it");
     }
 }
 
 /// The exported region has a dip at the foot of a cliff that meets its edge. A lake there would drown the trees.
 #[test]
 fn found_rivers_drown_no_valley() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     sandbox.run("export --preset valleys --chunk -16,-16 --chunks 32x32 --resolution 16 -o survey.exr");
     sandbox.run("import survey.exr --surroundings similar --detail --rivers -o survey.ron");
     sandbox.run("export survey.ron --chunk 0,-1 -o trees.csv");

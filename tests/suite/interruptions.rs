@@ -1,26 +1,26 @@
 //! Tests that Ctrl-C, a killed process and a full disk leave no half-written file.
 #![cfg(unix)]
 
-use crate::place::{Place, succeed, wait_for};
+use crate::sandbox::{Sandbox, run_successfully, wait_for};
 use std::process::{Command, Stdio};
 use timberline::{Error, Progress, World};
 
 #[test]
 fn an_interrupted_export_leaves_the_old_file_whole() {
     for signal in ["-INT", "-KILL"] {
-        let place = Place::new();
-        place.write("a.obj", "the old one");
-        let export = place.command("export --chunks 4x4 --force -o a.obj").stderr(Stdio::piped()).spawn().unwrap();
-        wait_for("the export to begin", || place.names().len() > 1);
-        succeed(Command::new("sh").args(["-c", &format!("kill {signal} {}", export.id())]));
+        let sandbox = Sandbox::new();
+        sandbox.write("a.obj", "the old one");
+        let export = sandbox.command("export --chunks 4x4 --force -o a.obj").stderr(Stdio::piped()).spawn().unwrap();
+        wait_for("the export to begin", || sandbox.file_names().len() > 1);
+        run_successfully(Command::new("sh").args(["-c", &format!("kill {signal} {}", export.id())]));
         let output = export.wait_with_output().unwrap();
         assert!(
-            place.text("a.obj") == "the old one"
-                && place.names().iter().all(|name| name == "a.obj" || name.ends_with(".part"))
+            sandbox.text("a.obj") == "the old one"
+                && sandbox.file_names().iter().all(|name| name == "a.obj" || name.ends_with(".part"))
         );
         assert!(
             signal == "-KILL"
-                || (place.names().len() == 1 && String::from_utf8_lossy(&output.stderr).contains("cancelled"))
+                || (sandbox.file_names().len() == 1 && String::from_utf8_lossy(&output.stderr).contains("cancelled"))
         );
     }
 }
@@ -30,23 +30,23 @@ fn an_export_stops_in_the_middle_of_smoothing() {
     // No two strokes have the same radius, so they share no work, and together would take many minutes.
     let stroke = |index| format!("(tool: Smooth, radius: {}, dabs: [(256, 256)]),", 200.0 + f64::from(index) / 1000.0);
     let world = World::from_ron(&format!("(brushwork: (strokes: [{}]))", (0..30_000).map(stroke).collect::<String>()));
-    let (place, progress) = (Place::new(), Progress::default());
+    let (sandbox, progress) = (Sandbox::new(), Progress::default());
     let outcome = std::thread::scope(|scope| {
         let export =
-            scope.spawn(|| timberline::export(&world.unwrap(), place.path("a.png"), &Default::default(), &progress));
+            scope.spawn(|| timberline::export(&world.unwrap(), sandbox.path("a.png"), &Default::default(), &progress));
         std::thread::sleep(std::time::Duration::from_millis(500));
         progress.cancel();
         wait_for("the export to stop", || export.is_finished());
         export.join().unwrap()
     });
-    assert!(matches!(outcome, Err(Error::Cancelled)) && place.names().is_empty());
+    assert!(matches!(outcome, Err(Error::Cancelled)) && sandbox.file_names().is_empty());
 }
 
 #[test]
 fn a_disk_that_takes_no_more_is_named_and_leaves_no_part() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     for extension in ["obj", "glb", "gltf", "usdz", "stl", "png", "r16", "exr", "csv"] {
-        place.write(&format!("a.{extension}"), "the old one");
+        sandbox.write(&format!("a.{extension}"), "the old one");
         // A limit on the size of files fails writes just as a full disk does.
         let mut limited = Command::new("sh");
         limited
@@ -55,8 +55,8 @@ fn a_disk_that_takes_no_more_is_named_and_leaves_no_part() {
                 &format!("trap '' XFSZ; ulimit -f 20; exec \"$0\" export --resolution 200 --force -o a.{extension}"),
                 env!("CARGO_BIN_EXE_timberline"),
             ])
-            .current_dir(place.path(""));
-        place.refuse(limited, 1, "File too large");
+            .current_dir(sandbox.path(""));
+        sandbox.assert_fails(limited, 1, "File too large");
     }
 }
 
@@ -69,9 +69,9 @@ fn a_kill_during_saves_leaves_the_old_or_the_new_world_whole() {
     if let Some(path) = std::env::var_os("TIMBERLINE_TEST_SAVES_TO") {
         return worlds.iter().cycle().take(5000).for_each(|world| world.save(&path).unwrap());
     }
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     for round in 0..25 {
-        let (file, mut saver) = (place.path(&format!("{round}.ron")), Command::new(std::env::current_exe().unwrap()));
+        let (file, mut saver) = (sandbox.path(&format!("{round}.ron")), Command::new(std::env::current_exe().unwrap()));
         let mut saver = saver
             .arg("a_kill_during_saves")
             .env("TIMBERLINE_TEST_SAVES_TO", &file)

@@ -21,10 +21,10 @@ mod held_files;
 mod import;
 mod interruptions;
 mod obj;
-mod place;
 mod placed;
 mod protection;
 mod real_ground;
+mod sandbox;
 mod saved_name;
 mod scene;
 #[cfg(all(feature = "editor", target_os = "linux"))]

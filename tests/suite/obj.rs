@@ -1,16 +1,16 @@
 //! Tests of the OBJ files that `export` and `tree` write.
 
-use crate::place::Place;
+use crate::sandbox::Sandbox;
 use std::collections::BTreeSet;
 use timberline::{Landscape, World};
 
 #[test]
 fn the_default_chunk_is_whole_named_textured_and_under_150_mb() {
-    let place = Place::new();
-    let forecast = place.run("export --dry-run -o land.obj");
-    assert!(forecast.contains("524,288 ground triangles") && place.names().is_empty());
-    place.run("export -o land.obj");
-    let (text, obj) = (place.text("land.obj"), place.obj("land.obj"));
+    let sandbox = Sandbox::new();
+    let forecast = sandbox.run("export --dry-run -o land.obj");
+    assert!(forecast.contains("524,288 ground triangles") && sandbox.file_names().is_empty());
+    sandbox.run("export -o land.obj");
+    let (text, obj) = (sandbox.text("land.obj"), sandbox.obj("land.obj"));
     let estimated_megabytes: f64 = forecast.split(' ').nth_back(1).unwrap().parse().unwrap();
     assert!(
         text.len() < 150_000_000 && (estimated_megabytes * 1e6 / text.len() as f64 - 1.0).abs() < 0.15,
@@ -27,7 +27,7 @@ fn the_default_chunk_is_whole_named_textured_and_under_150_mb() {
     assert!(text.lines().filter(|line| line.starts_with("v ")).all(|line| line.split(' ').count() == 7));
     assert!(obj.positions.iter().flatten().all(|part| part.is_finite()) && obj.faces.len() > 524_288);
 
-    let library = place.text("land.mtl");
+    let library = sandbox.text("land.mtl");
     assert!(
         text.lines()
             .filter_map(|line| line.strip_prefix("usemtl "))
@@ -38,19 +38,19 @@ fn the_default_chunk_is_whole_named_textured_and_under_150_mb() {
             && library
                 .lines()
                 .filter(|line| line.starts_with("map_"))
-                .all(|line| place.path(line.rsplit_once(' ').unwrap().1).exists())
+                .all(|line| sandbox.path(line.rsplit_once(' ').unwrap().1).exists())
     );
 }
 
 #[test]
 fn any_resolution_gives_one_welded_mesh_that_faces_up_at_the_true_heights() {
-    let (place, landscape) = (Place::new(), Landscape::new(&World::preset("classic").unwrap()).unwrap());
+    let (sandbox, landscape) = (Sandbox::new(), Landscape::new(&World::preset("classic").unwrap()).unwrap());
     for (resolution, flat) in [(1, false), (7, true), (300, false)] {
-        place.run(&format!(
+        sandbox.run(&format!(
             "export --preset classic --set surface.flat_shading={flat} --chunk -1,1953 --chunks \
             2x1 --resolution {resolution} --origin corner --no-trees --force -o a.obj"
         ));
-        let obj = place.obj("a.obj");
+        let obj = sandbox.obj("a.obj");
         assert_eq!(
             (obj.positions.len(), obj.faces.len()),
             ((2 * resolution + 1) * (resolution + 1), 4 * resolution * resolution)
@@ -60,7 +60,7 @@ fn any_resolution_gives_one_welded_mesh_that_faces_up_at_the_true_heights() {
         let faces_up = |[a, b, c]: [[f64; 3]; 3]| (b[2] - a[2]) * (c[0] - a[0]) > (b[0] - a[0]) * (c[2] - a[2]);
         assert!(obj.faces.iter().map(|face| [0, 1, 2].map(|corner| obj.positions[face[corner]])).all(faces_up));
         assert_eq!(
-            place.text("a.obj").matches("\nvn ").count(),
+            sandbox.text("a.obj").matches("\nvn ").count(),
             if flat { obj.faces.len() } else { obj.positions.len() }
         );
     }
@@ -68,15 +68,15 @@ fn any_resolution_gives_one_welded_mesh_that_faces_up_at_the_true_heights() {
 
 #[test]
 fn separately_exported_neighbours_share_their_border_exactly() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     for flags in ["--resolution 37", "--resolution 600 --max-error 0.4"] {
         let border = |chunk: &str| -> BTreeSet<String> {
-            place.run(&format!(
+            sandbox.run(&format!(
                 "export --chunk {chunk} {flags} --texture-size 1 --origin world --no-trees --force -o a.obj"
             ));
-            let text = place.text("a.obj");
+            let text = sandbox.text("a.obj");
             let lines: Vec<_> = text.lines().collect();
-            assert!(!place.obj("a.obj").faces.is_empty());
+            assert!(!sandbox.obj("a.obj").faces.is_empty());
             // A vertex has three lines: its position and colour, its UV, and its normal. Only the UV may differ.
             lines
                 .windows(3)
@@ -91,13 +91,13 @@ fn separately_exported_neighbours_share_their_border_exactly() {
 
 #[test]
 fn trees_stand_on_the_exported_ground_and_the_table_is_in_the_same_frame() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     for flags in ["--resolution 8", "--resolution 64 --max-error 3 --origin corner"] {
-        let export = |more: &str| place.run(&format!("export --preset classic --chunk 2,-1 {flags} --force {more}"));
+        let export = |more: &str| sandbox.run(&format!("export --preset classic --chunk 2,-1 {flags} --force {more}"));
         ["--no-trees -o ground.obj", "--tree-detail low -o all.obj", "-o trees.csv"]
             .into_iter()
             .for_each(|more| drop(export(more)));
-        let (ground, all, table) = (place.obj("ground.obj"), place.obj("all.obj"), place.text("trees.csv"));
+        let (ground, all, table) = (sandbox.obj("ground.obj"), sandbox.obj("all.obj"), sandbox.text("trees.csv"));
         assert!(table.starts_with("species,variant,x,y,z,rotation,scale\noak,") && table.lines().count() > 30);
         for row in table.lines().skip(1) {
             let [x, y, z] = [2, 3, 4].map(|column| row.split(',').nth(column).unwrap().parse::<f64>().unwrap());
@@ -113,22 +113,22 @@ fn trees_stand_on_the_exported_ground_and_the_table_is_in_the_same_frame() {
 
 #[test]
 fn a_reduced_export_is_within_its_error_at_every_sample() {
-    let place = Place::new();
-    place.run("export --chunk 0,-5 --resolution 48 --no-trees -o full.obj");
-    place.run("export --chunk 0,-5 --resolution 48 --no-trees --max-error 4 -o less.obj");
-    let (full, less) = (place.obj("full.obj"), place.obj("less.obj"));
+    let sandbox = Sandbox::new();
+    sandbox.run("export --chunk 0,-5 --resolution 48 --no-trees -o full.obj");
+    sandbox.run("export --chunk 0,-5 --resolution 48 --no-trees --max-error 4 -o less.obj");
+    let (full, less) = (sandbox.obj("full.obj"), sandbox.obj("less.obj"));
     assert!(less.faces.len() < full.faces.len() / 2);
     assert!(full.positions.iter().all(|&[x, y, z]| (less.height_at(x, z) - y).abs() <= 4.0));
 }
 
 #[test]
 fn odd_names_stay_names() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     let mut world = World::preset("classic").unwrap();
     world.set("forest.species.0.name", "\"../é \\nv 1 2 3\"").unwrap();
-    world.save(place.path("w.ron")).unwrap();
-    place.run("export w.ron --resolution 2 --tree-detail low --water -o Côte·山·#1.obj");
-    let text = place.text("Côte 山 #1.obj");
+    world.save(sandbox.path("w.ron")).unwrap();
+    sandbox.run("export w.ron --resolution 2 --tree-detail low --water -o Côte·山·#1.obj");
+    let text = sandbox.text("Côte 山 #1.obj");
     let library = text.lines().find_map(|line| line.strip_prefix("mtllib ")).unwrap();
     assert!(
         library.starts_with("Côte_山_")
@@ -137,21 +137,21 @@ fn odd_names_stay_names() {
             && text.contains("\no water\n")
     );
     assert!(
-        place
+        sandbox
             .text(library)
             .lines()
             .filter(|line| line.starts_with("map_"))
-            .all(|line| place.names().contains(&line.split(' ').next_back().unwrap().into()))
+            .all(|line| sandbox.file_names().contains(&line.split(' ').next_back().unwrap().into()))
     );
-    assert!(place.obj("Côte 山 #1.obj").faces.len() > 1000);
+    assert!(sandbox.obj("Côte 山 #1.obj").faces.len() > 1000);
 }
 
 #[test]
 fn a_tree_is_the_same_for_the_same_seed() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     let [first, again, other] = [3, 3, 4].map(|seed| {
-        place.run(&format!("tree --species pine --seed {seed} --force -o pine.obj"));
-        place.obj("pine.obj").positions
+        sandbox.run(&format!("tree --species pine --seed {seed} --force -o pine.obj"));
+        sandbox.obj("pine.obj").positions
     });
-    assert!(first == again && first != other && place.text("pine.obj").contains("\no tree_pine\n"));
+    assert!(first == again && first != other && sandbox.text("pine.obj").contains("\no tree_pine\n"));
 }

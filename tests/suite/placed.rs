@@ -1,6 +1,6 @@
 //! Tests of landforms, paths, rocks and the artist's models in exports and packs.
 
-use crate::place::{Place, succeed};
+use crate::sandbox::{Sandbox, run_successfully};
 use std::{fs, path::Path, process::Command};
 use timberline::{Landscape, World};
 
@@ -24,8 +24,8 @@ const WORLD: &str = r#"(
 const EXPORT: &str = "export w.ron --chunk 0,0 --resolution 64 --tree-detail low --water";
 
 /// A sandbox with [`WORLD`] as `w.ron`, and with the heightmap and the model that it reads.
-fn sandbox_with_placed_things() -> Place {
-    let sandbox = Place::new();
+fn sandbox_with_placed_things() -> Sandbox {
+    let sandbox = Sandbox::new();
     let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
     ["maps", "art/textures"].iter().for_each(|folder| fs::create_dir_all(sandbox.path(folder)).unwrap());
     for name in ["hill.bil", "hill.hdr", "hill.prj"] {
@@ -81,7 +81,7 @@ fn every_scene_format_holds_rocks_plants_and_models_with_their_textures() {
     let sandbox = sandbox_with_placed_things();
     for (flags, name) in [("", "a.glb"), ("--instancing --max-error 0.5", "b.gltf"), ("--no-trees", "c.glb")] {
         sandbox.run(&format!("{EXPORT} {flags} -o {name}"));
-        let issues = sandbox.ask_reader(name, &[]);
+        let issues = sandbox.run_external_reader(name, &[]);
         assert!(issues["numErrors"] == 0 && issues["numWarnings"] == 0, "{name}: {issues}");
     }
     let nodes = sandbox.json("b.gltf")["nodes"].to_string();
@@ -90,7 +90,7 @@ fn every_scene_format_holds_rocks_plants_and_models_with_their_textures() {
     assert!(names.iter().all(|name| nodes.contains(name)), "{nodes}");
 
     sandbox.run(&format!("{EXPORT} -o d.obj"));
-    let info = succeed(Command::new("assimp").arg("info").arg(sandbox.path("d.obj")).arg("--raw"));
+    let info = run_successfully(Command::new("assimp").arg("info").arg(sandbox.path("d.obj")).arg("--raw"));
     assert!(
         ["d_rock_Shore.png", "d_prop_hut.png", "d_prop_hut-part2.png"].iter().all(|name| info.contains(name)),
         "{info}"
@@ -99,7 +99,7 @@ fn every_scene_format_holds_rocks_plants_and_models_with_their_textures() {
     assert_eq!(sandbox.text("e.obj").matches("\no ").count(), 3, "ground, sea and lakes");
 
     sandbox.run(&format!("{EXPORT} -o f.usdz"));
-    assert_eq!(sandbox.ask_reader("f.usdz", &[])["faults"], serde_json::json!([]));
+    assert_eq!(sandbox.run_external_reader("f.usdz", &[])["faults"], serde_json::json!([]));
 }
 
 #[test]
@@ -108,13 +108,13 @@ fn a_pack_gives_the_same_export_once_the_sources_are_gone() {
     sandbox.run(&format!("{EXPORT} -o a.glb"));
     sandbox.run("pack w.ron -o out/client");
     sandbox.run("export w.ron --tiled --resolution 4 -o t.r16");
-    sandbox.refuse(sandbox.command("pack w.ron --seed 2 -o out/client"), 1, "already exists");
-    sandbox.refuse(sandbox.command(&format!("{EXPORT} -o art/hut.obj --force")), 1, "made from it");
+    sandbox.assert_fails(sandbox.command("pack w.ron --seed 2 -o out/client"), 1, "already exists");
+    sandbox.assert_fails(sandbox.command(&format!("{EXPORT} -o art/hut.obj --force")), 1, "made from it");
     fs::rename(sandbox.path("out/client"), sandbox.path("moved")).unwrap();
 
     fs::remove_dir_all(sandbox.path("art")).unwrap();
-    sandbox.refuse(sandbox.command(&format!("{EXPORT} -o b.glb")), 1, "hut.obj");
-    sandbox.refuse(sandbox.command("pack w.ron -o again"), 1, "hut.obj");
+    sandbox.assert_fails(sandbox.command(&format!("{EXPORT} -o b.glb")), 1, "hut.obj");
+    sandbox.assert_fails(sandbox.command("pack w.ron -o again"), 1, "hut.obj");
     assert!(!sandbox.path("again").exists());
     fs::remove_dir_all(sandbox.path("maps")).unwrap();
     sandbox.run(&format!("{} -o b.glb", EXPORT.replace("w.ron", "moved/client.ron")));

@@ -1,6 +1,6 @@
 //! Tests that no command replaces or removes a file that the world is made from, even with `--force`.
 
-use crate::place::Place;
+use crate::sandbox::Sandbox;
 use std::{fs, path::Path};
 
 const REFUSAL: &str = "this world is made from it";
@@ -8,8 +8,8 @@ const EXPORT: &str = "export w.ron --resolution 4 --texture-size 4 --force";
 
 /// A sandbox with a world `w.ron` whose one prop is `hut.obj`. The model reads the MTL file `materials`, which reads
 /// `texture`. `enabled` says whether the prop is switched on.
-fn hut_world(materials: &str, texture: &str, enabled: bool) -> Place {
-    let sandbox = Place::new();
+fn hut_world(materials: &str, texture: &str, enabled: bool) -> Sandbox {
+    let sandbox = Sandbox::new();
     fs::create_dir_all(sandbox.path(texture).parent().unwrap()).unwrap();
     fs::copy(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/ground-1.png"), sandbox.path(texture)).unwrap();
     sandbox.write("hut.obj", format!("mtllib {materials}\nv 0 0 0\nv 4 0 0\nv 0 3 0\nusemtl wall\nf 1 2 3\n"));
@@ -33,7 +33,7 @@ fn a_models_materials_and_textures_survive_every_kind_of_export() {
             ("hut.mtl", "a_0002.png", "render w.ron --tour 2 --force -o a.png"),
         ] {
             let sandbox = hut_world(materials, texture, enabled);
-            sandbox.refuse(sandbox.command(command), 1, REFUSAL);
+            sandbox.assert_fails(sandbox.command(command), 1, REFUSAL);
         }
     }
 }
@@ -50,13 +50,17 @@ fn a_tiles_companion_does_not_replace_a_models_materials() {
 
 #[test]
 fn the_buffer_of_a_gltf_model_survives_an_export_and_a_tree() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     sandbox.run("tree --species pine --detail low -o a.gltf");
     fs::rename(sandbox.path("a.gltf"), sandbox.path("pine.gltf")).unwrap();
     sandbox.write("w.ron", "(props: [(model: (file: \"pine.gltf\"))])");
-    sandbox.refuse(sandbox.command(&format!("{EXPORT} -o a.gltf")), 1, "a.bin: this world is made from it");
+    sandbox.assert_fails(sandbox.command(&format!("{EXPORT} -o a.gltf")), 1, "a.bin: this world is made from it");
     for output in ["a.gltf", "pine.gltf"] {
-        sandbox.refuse(sandbox.command(&format!("tree --set model.file=pine.gltf --force -o {output}")), 1, REFUSAL);
+        sandbox.assert_fails(
+            sandbox.command(&format!("tree --set model.file=pine.gltf --force -o {output}")),
+            1,
+            REFUSAL,
+        );
     }
     // Files that the world does not read can be replaced.
     sandbox.run(&format!("{EXPORT} -o b.gltf"));
@@ -76,10 +80,14 @@ fn a_scene_removes_its_outdated_pictures_but_not_one_that_a_model_reads() {
 
 #[test]
 fn the_json_of_an_imported_heightmap_survives_an_export_of_the_same_name() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     sandbox.run("export --resolution 8 -o hill.png");
     sandbox.run("import hill.png -o w.ron");
-    sandbox.refuse(sandbox.command("export w.ron --resolution 4 --force -o hill.r16"), 1, "hill.json: this world is");
+    sandbox.assert_fails(
+        sandbox.command("export w.ron --resolution 4 --force -o hill.r16"),
+        1,
+        "hill.json: this world is",
+    );
 
     // A heightmap from elsewhere has no JSON, so the export's own can be written again and again.
     fs::remove_file(sandbox.path("hill.json")).unwrap();
@@ -90,12 +98,12 @@ fn the_json_of_an_imported_heightmap_survives_an_export_of_the_same_name() {
 
 #[test]
 fn the_world_file_survives_an_export_and_a_pack() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     sandbox.write("w.json", "()");
-    sandbox.refuse(sandbox.command("export w.json --resolution 4 --force -o w.r16"), 1, REFUSAL);
+    sandbox.assert_fails(sandbox.command("export w.json --resolution 4 --force -o w.r16"), 1, REFUSAL);
 
     sandbox.run("pack w.json -o client");
     let packed = sandbox.read("client/client.ron");
-    sandbox.refuse(sandbox.command("pack client/client.ron --seed 2 --force -o client"), 1, REFUSAL);
+    sandbox.assert_fails(sandbox.command("pack client/client.ron --seed 2 --force -o client"), 1, REFUSAL);
     assert_eq!(sandbox.read("client/client.ron"), packed);
 }

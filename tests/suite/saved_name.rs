@@ -1,14 +1,14 @@
 //! Tests that the export file name saved in a world cannot make `--saved-settings` write outside the world's folder and
 //! the working folder.
 
-use crate::place::{Place, succeed};
+use crate::sandbox::{Sandbox, run_successfully};
 use std::{fs, process::Command};
 
 const REFUSAL: &str = "outside the world's folder and the working folder; to write there, add -o ";
 
 /// A sandbox with three folders: `job` holds the world, `work` is the working folder, and `home` is out of bounds.
-fn sandbox_with_export_settings(settings: &str) -> Place {
-    let sandbox = Place::new();
+fn sandbox_with_export_settings(settings: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
     for folder in ["job/sub", "work", "home"] {
         fs::create_dir_all(sandbox.path(folder)).unwrap();
     }
@@ -17,11 +17,11 @@ fn sandbox_with_export_settings(settings: &str) -> Place {
 }
 
 /// Writes the world `job/w.ron` with the given export settings.
-fn save(sandbox: &Place, settings: &str) {
+fn save(sandbox: &Sandbox, settings: &str) {
     sandbox.write("job/w.ron", format!("(export: (resolution: 4, with_trees: false, {settings}))"));
 }
 
-fn export(sandbox: &Place, flags: &str) -> Command {
+fn export(sandbox: &Sandbox, flags: &str) -> Command {
     let mut command = sandbox.command(&format!("export ../job/w.ron --saved-settings {flags}"));
     command
         .current_dir(sandbox.path("work"))
@@ -30,7 +30,7 @@ fn export(sandbox: &Place, flags: &str) -> Command {
     command
 }
 
-fn count_in_home(sandbox: &Place) -> usize {
+fn count_in_home(sandbox: &Sandbox) -> usize {
     fs::read_dir(sandbox.path("home")).unwrap().count()
 }
 
@@ -48,7 +48,7 @@ fn a_saved_name_that_leads_outside_is_refused_even_with_force() {
     ] {
         save(&sandbox, &settings);
         for flags in ["", "--force", "--dry-run"] {
-            sandbox.refuse(export(&sandbox, flags), 2, REFUSAL);
+            sandbox.assert_fails(export(&sandbox, flags), 2, REFUSAL);
         }
         assert_eq!(count_in_home(&sandbox), 0, "{settings}");
     }
@@ -58,17 +58,17 @@ fn a_saved_name_that_leads_outside_is_refused_even_with_force() {
 fn a_saved_name_may_lead_into_the_worlds_folder_or_the_working_folder() {
     for (name, written) in [("sub/a.r16", "job/sub/a.r16"), ("../work/a.r16", "work/a.r16")] {
         let sandbox = sandbox_with_export_settings(&format!("file: {name:?}"));
-        succeed(&mut export(&sandbox, ""));
-        assert_eq!(sandbox.levels(written).len(), 25);
+        run_successfully(&mut export(&sandbox, ""));
+        assert_eq!(sandbox.read_u16_samples(written).len(), 25);
     }
 }
 
 #[test]
 fn a_name_that_is_typed_on_the_command_line_may_lead_anywhere() {
     let sandbox = sandbox_with_export_settings(r#"file: "../home/a.r16""#);
-    succeed(&mut export(&sandbox, "-o ../home/a.r16"));
-    succeed(&mut export(&sandbox, "--set export.file=../home/b.r16"));
-    assert_eq!([sandbox.levels("home/a.r16").len(), sandbox.levels("home/b.r16").len()], [25, 25]);
+    run_successfully(&mut export(&sandbox, "-o ../home/a.r16"));
+    run_successfully(&mut export(&sandbox, "--set export.file=../home/b.r16"));
+    assert_eq!([sandbox.read_u16_samples("home/a.r16").len(), sandbox.read_u16_samples("home/b.r16").len()], [25, 25]);
 }
 
 #[test]
@@ -84,7 +84,7 @@ fn no_link_takes_the_export_or_a_companion_outside() {
         let sandbox = sandbox_with_export_settings(settings);
         sandbox.write("home/notes", "mine");
         std::os::unix::fs::symlink(target, sandbox.path(link)).unwrap();
-        sandbox.refuse(export(&sandbox, "--force"), 2, REFUSAL);
+        sandbox.assert_fails(export(&sandbox, "--force"), 2, REFUSAL);
         assert_eq!((sandbox.text("home/notes").as_str(), count_in_home(&sandbox)), ("mine", 1), "{link}");
     }
 }

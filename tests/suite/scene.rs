@@ -2,7 +2,7 @@
 
 use crate::{
     glb::Glb,
-    place::{Place, number, succeed},
+    sandbox::{Sandbox, number, run_successfully},
 };
 use glam::{DVec3, Quat, Vec3, Vec3Swizzles};
 use std::{collections::HashMap, process::Command};
@@ -25,7 +25,7 @@ fn height_under(faces: &[[Vec3; 3]], foot: Vec3) -> f32 {
 /// The cameras are under a cliff, on a lake, high up and looking straight down, and far from the origin.
 #[test]
 fn the_ground_is_the_land_out_to_the_horizon_without_a_crack() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     for (preset, seed, camera, look_at) in [
         ("canyon", 31, [700.0_f64, -500.0, -90.0], "0,0,0"),
         ("lakeland", 32, [-4096.0, 0.0, 4096.0], "0,900,0"),
@@ -33,11 +33,11 @@ fn the_ground_is_the_land_out_to_the_horizon_without_a_crack() {
         ("alpine", 34, [900_000.3, 0.0, -640_000.0], "0,0,0"),
     ] {
         let [x, y, z] = camera;
-        place.run(&format!(
+        sandbox.run(&format!(
             "{QUICK} --preset {preset} --seed {seed} --camera {x},{y},{z} --look-at {look_at} \
             --no-trees --no-kit -o a.glb"
         ));
-        let faces = Glb::read(&place, "a.glb").faces("terrain");
+        let faces = Glb::read(&sandbox, "a.glb").faces("terrain");
         let mut edges = HashMap::new();
         for [a, b, c] in &faces {
             assert!((b - a).cross(c - a).y > 0.0, "{preset}");
@@ -66,11 +66,11 @@ fn the_ground_is_the_land_out_to_the_horizon_without_a_crack() {
 
 #[test]
 fn it_holds_the_camera_the_sun_the_water_and_a_forest_of_few_objects() {
-    let place = Place::new();
-    place.run(&format!(
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!(
         "{QUICK} --preset cabin --set sun.time=12 --camera 70,-50,262 --look-at 70,-50,0 --origin world -o a.glb"
     ));
-    let glb = Glb::read(&place, "a.glb");
+    let glb = Glb::read(&sandbox, "a.glb");
     let ground = glb.faces("terrain");
     let pose = |name: &str| {
         let (position, rotation, _) = glb.nodes(name)[0].transform().decomposed();
@@ -87,7 +87,7 @@ fn it_holds_the_camera_the_sun_the_water_and_a_forest_of_few_objects() {
     let (far, near): (Vec<_>, Vec<_>) = instances.iter().partition(|node| node.name().unwrap().ends_with("_far"));
     let cards: usize = far.iter().map(|node| glb.triangles(node).corners.len() / 4).sum();
     assert!(near.len() <= 480 && far.len() < 20 && cards > 2000, "{} {cards}", near.len());
-    assert_eq!(near.len() + cards, place.rows("a_blender/placements.csv").len());
+    assert_eq!(near.len() + cards, sandbox.read_csv_rows("a_blender/placements.csv").len());
     for node in near.iter().step_by(10) {
         let foot = Vec3::from(node.transform().decomposed().0);
         assert!((foot.y - height_under(&ground, foot)).abs() < 0.01);
@@ -96,48 +96,52 @@ fn it_holds_the_camera_the_sun_the_water_and_a_forest_of_few_objects() {
     assert!(of_level("LOD2") > of_level("LOD1") && of_level("LOD1") > 0);
     let tints = glb.triangles(far.iter().find(|node| node.name() == Some("tree_spruce_far")).unwrap()).colours;
     assert!(tints.iter().any(|tint| tint.distance(tints[0]) > 0.1));
-    assert!(place.read("a_sky.hdr").starts_with(b"#?RADIANCE\n"));
+    assert!(sandbox.read("a_sky.hdr").starts_with(b"#?RADIANCE\n"));
 }
 
 #[test]
 fn the_saved_view_is_the_default_and_detail_trades_size() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     let sizes = ["0.1", "0.4"].map(|detail| {
         let line = format!(
             "export --scene --detail {detail} --no-kit --origin world --set view.camera=(10,2000,30) --force -o a"
         );
-        place.run(&line);
-        let said = place.run(&format!("{line} --dry-run"));
+        sandbox.run(&line);
+        let said = sandbox.run(&format!("{line} --dry-run"));
         let expected: f64 = said.split("about ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();
-        let size = (place.read("a.glb").len() + place.read("a_sky.hdr").len()) as f64 / 1e6;
+        let size = (sandbox.read("a.glb").len() + sandbox.read("a_sky.hdr").len()) as f64 / 1e6;
         assert!(expected > 0.5 * size && expected < 2.0 * size + 10.0, "{said}, and it is {size}");
         size
     });
     assert!(sizes[1] > 2.0 * sizes[0], "{sizes:?}");
-    assert_eq!(Glb::read(&place, "a.glb").nodes("camera")[0].transform().decomposed().0, [10.0, 2000.0, 30.0]);
-    assert_eq!(place.names().len(), 2);
+    assert_eq!(Glb::read(&sandbox, "a.glb").nodes("camera")[0].transform().decomposed().0, [10.0, 2000.0, 30.0]);
+    assert_eq!(sandbox.file_names().len(), 2);
 }
 
 #[test]
 fn a_smaller_view_leaves_no_page_of_the_one_that_it_replaces() {
-    let place = Place::new();
-    std::fs::create_dir(place.path("a_blender")).unwrap();
+    let sandbox = Sandbox::new();
+    std::fs::create_dir(sandbox.path("a_blender")).unwrap();
     for number in 0..5 {
-        place.write(&format!("a_blender/terrain_{number}_colour.jpg"), "old");
+        sandbox.write(&format!("a_blender/terrain_{number}_colour.jpg"), "old");
     }
-    place.write("a_blender/notes.txt", "the artist's");
-    place.run("export --preset flat --scene --detail 0.1 --force -o a");
-    let pages = &place.json("a_blender/kit.json")["pages"];
+    sandbox.write("a_blender/notes.txt", "the artist's");
+    sandbox.run("export --preset flat --scene --detail 0.1 --force -o a");
+    let pages = &sandbox.json("a_blender/kit.json")["pages"];
     for name in (0..5).map(|number| format!("terrain_{number}")) {
-        assert_eq!(place.path(&format!("a_blender/{name}_colour.jpg")).exists(), pages.get(&name).is_some(), "{name}");
+        assert_eq!(
+            sandbox.path(&format!("a_blender/{name}_colour.jpg")).exists(),
+            pages.get(&name).is_some(),
+            "{name}"
+        );
     }
-    assert!(pages.get("terrain_4").is_none() && place.path("a_blender/notes.txt").exists());
+    assert!(pages.get("terrain_4").is_none() && sandbox.path("a_blender/notes.txt").exists());
 }
 
 #[test]
 fn what_does_not_go_with_a_scene_is_refused() {
-    let place = Place::new();
-    place.write("taken_blender", "a file");
+    let sandbox = Sandbox::new();
+    sandbox.write("taken_blender", "a file");
     for (flags, status, cause) in [
         ("--scene -o a.png", 2, "a scene is a mesh"),
         ("--scene --for unity -o a", 2, "kit is of a region"),
@@ -153,34 +157,34 @@ fn what_does_not_go_with_a_scene_is_refused() {
         ("--detail 1 -o a.glb", 2, "add --scene"),
         ("--scene --dry-run -o taken.glb", 1, "a file has the name"),
     ] {
-        place.refuse(place.command(&format!("export {flags}")), status, cause);
+        sandbox.assert_fails(sandbox.command(&format!("export {flags}")), status, cause);
     }
 }
 
 #[test]
 fn a_region_too_large_for_blender_is_warned_of() {
-    let place = Place::new();
-    assert!(place.run("export --chunks 10x10 -o a.glb --dry-run").contains("warning: Blender may"));
-    assert!(!place.run("export --chunks 2x2 -o a.glb --dry-run").contains("warning"));
+    let sandbox = Sandbox::new();
+    assert!(sandbox.run("export --chunks 10x10 -o a.glb --dry-run").contains("warning: Blender may"));
+    assert!(!sandbox.run("export --chunks 2x2 -o a.glb --dry-run").contains("warning"));
 }
 
 #[test]
 #[ignore = "needs the readers that scripts/test installs"]
 fn every_format_of_it_is_valid() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     for (flags, name) in [
         ("--preset cabin", "a.glb"),
         ("--preset classic --set surface.flat_shading=true --set forest.species.0.name=é", "b é.gltf"),
     ] {
-        place.run(&format!("{QUICK} {flags} -o {}", name.replace(' ', "·")));
-        let issues = place.ask_reader(name, &[]);
+        sandbox.run(&format!("{QUICK} {flags} -o {}", name.replace(' ', "·")));
+        let issues = sandbox.run_external_reader(name, &[]);
         assert!(issues["numErrors"] == 0 && issues["numWarnings"] == 0, "{name}: {}", &issues.to_string()[..900]);
     }
-    let models = place.ask_reader("a_blender/models.glb", &[]);
+    let models = sandbox.run_external_reader("a_blender/models.glb", &[]);
     assert!(models["numErrors"] == 0 && models["numWarnings"] == 0);
 
-    place.run(&format!("{QUICK} --preset cabin --set forest.species.0.name=é -o c.usdz"));
-    let stage = place.ask_reader("c.usdz", &[]);
+    sandbox.run(&format!("{QUICK} --preset cabin --set forest.species.0.name=é -o c.usdz"));
+    let stage = sandbox.run_external_reader("c.usdz", &[]);
     assert!(
         stage["faults"] == serde_json::json!([]) && stage["trees"].as_array().unwrap().len() > 10,
         "{}",
@@ -188,8 +192,8 @@ fn every_format_of_it_is_valid() {
     );
     assert!((number(&stage["field_of_view"]) - 50.0).abs() < 0.01 && stage["has_sun"] == true);
 
-    place.run(&format!("{QUICK} --preset cabin -o d.obj"));
-    let info = succeed(Command::new("assimp").arg("info").arg(place.path("d.obj")).arg("--raw"));
+    sandbox.run(&format!("{QUICK} --preset cabin -o d.obj"));
+    let info = run_successfully(Command::new("assimp").arg("info").arg(sandbox.path("d.obj")).arg("--raw"));
     assert!(
         info.contains("d_terrain_0.jpg") && info.contains("d_tree_spruce_far.png") && info.contains("water_lakes"),
         "{info}"

@@ -1,6 +1,6 @@
 //! Runs the editor's real window on a virtual X server (Xvfb), and drives it with xdotool.
 
-use crate::place::{Place, output_of, succeed, wait_for};
+use crate::sandbox::{Sandbox, output_of, run_successfully, wait_for};
 use std::{
     io::{BufRead, BufReader},
     process::{Child, Command, Stdio},
@@ -86,7 +86,7 @@ pub struct TestDisplay {
 }
 
 impl TestDisplay {
-    pub fn open(sandbox: &Place, arguments: &str) -> Self {
+    pub fn open(sandbox: &Sandbox, arguments: &str) -> Self {
         Self::with_command(sandbox.command(arguments))
     }
 
@@ -99,7 +99,7 @@ impl TestDisplay {
     /// Runs one xdotool command, and returns its output without waiting for the editor. `@` stands for the window's ID.
     pub fn send(&self, command: &str) -> String {
         let command = command.replace('@', &self.window);
-        succeed(Command::new("xdotool").args(command.split_whitespace()).env("DISPLAY", &self.server.display))
+        run_successfully(Command::new("xdotool").args(command.split_whitespace()).env("DISPLAY", &self.server.display))
     }
 
     /// Sends xdotool commands that are separated by `;`, and waits after each until the editor is idle.

@@ -1,6 +1,6 @@
 //! Tests of the rivers and lakes in exports.
 
-use crate::place::{Place, number};
+use crate::sandbox::{Sandbox, number};
 use timberline::{Landscape, World};
 
 /// A region that has rivers and a lake above the sea, and the length of its side in metres.
@@ -8,8 +8,8 @@ const REGION: &str = "export --preset valleys --chunk -4,-4 --chunks 8x8";
 const SIDE: f64 = 4096.0;
 
 /// The rows of a table of rivers. Each has the river's number, x, y, z and the width.
-pub fn rivers(place: &Place, name: &str) -> Vec<[f64; 5]> {
-    let text = place.text(name);
+pub fn rivers(sandbox: &Sandbox, name: &str) -> Vec<[f64; 5]> {
+    let text = sandbox.text(name);
     assert_eq!(text.lines().next(), Some("river,x,y,z,width"));
     let row = |line: &str| line.split(',').map(|cell| cell.parse().unwrap()).collect::<Vec<_>>().try_into().unwrap();
     text.lines().skip(1).map(row).collect()
@@ -17,10 +17,10 @@ pub fn rivers(place: &Place, name: &str) -> Vec<[f64; 5]> {
 
 #[test]
 fn the_table_of_rivers_runs_from_source_to_mouth_in_the_exports_frame() {
-    let place = Place::new();
-    place.run(&format!("{REGION} --resolution 4 --water --origin corner -o a.r16"));
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("{REGION} --resolution 4 --water --origin corner -o a.r16"));
     let landscape = Landscape::new(&World::preset("valleys").unwrap()).unwrap();
-    let rows = rivers(&place, "a_rivers.csv");
+    let rows = rivers(&sandbox, "a_rivers.csv");
     assert!(rows.len() > 100);
     for river in rows.chunk_by(|a, b| a[0] == b[0]) {
         assert!(river.windows(2).all(|pair| pair[1][2] <= pair[0][2]) && river.len() > 1);
@@ -34,13 +34,18 @@ fn the_table_of_rivers_runs_from_source_to_mouth_in_the_exports_frame() {
 #[test]
 #[ignore = "needs the readers that scripts/test installs"]
 fn the_picture_of_the_water_has_its_level_where_wet_and_the_ground_where_dry() {
-    let place = Place::new();
-    place.run(&format!("{REGION} --resolution 32 --water --maps -o a.exr"));
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("{REGION} --resolution 32 --water --maps -o a.exr"));
     let metres = |name: &str| -> Vec<f64> {
-        place.ask_reader(name, &[])["rgb"].as_array().unwrap().iter().map(|texel| number(&texel[0])).collect()
+        sandbox.run_external_reader(name, &[])["rgb"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|texel| number(&texel[0]))
+            .collect()
     };
     let map = |name: &str| -> Vec<f64> {
-        place.ask_reader(name, &[])["levels"].as_array().unwrap().iter().map(number).collect()
+        sandbox.run_external_reader(name, &[])["levels"].as_array().unwrap().iter().map(number).collect()
     };
     let [ground, water] = ["a.exr", "a_water.exr"].map(metres);
     let [flow, sediment, slope] = ["a_flow.png", "a_sediment.png", "a_slope.png"].map(map);
@@ -56,20 +61,20 @@ fn the_picture_of_the_water_has_its_level_where_wet_and_the_ground_where_dry() {
     };
     assert!(mean_slope(true) < mean_slope(false));
 
-    place.run("export --preset archipelago --resolution 16 --chunks 4x4 --set sea.level=7 --water -o b.exr");
+    sandbox.run("export --preset archipelago --resolution 16 --chunks 4x4 --set sea.level=7 --water -o b.exr");
     assert!(metres("b.exr").into_iter().map(|height| height.max(7.0)).eq(metres("b_water.exr")));
-    assert!(rivers(&place, "b_rivers.csv").is_empty());
+    assert!(rivers(&sandbox, "b_rivers.csv").is_empty());
 }
 
 #[test]
 fn a_mesh_has_water_over_every_river() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     let export = "export --preset valleys --chunk -2,-1 --chunks 3x3 --resolution 64 --origin corner --water";
-    place.run(&format!("{export} --no-trees -o a.obj"));
-    place.run(&format!("{export} -o a.r16"));
-    let text = place.text("a.obj");
+    sandbox.run(&format!("{export} --no-trees -o a.obj"));
+    sandbox.run(&format!("{export} -o a.r16"));
+    let text = sandbox.text("a.obj");
     assert!(text.contains("\no water_lakes\n") && text.contains("\no water_rivers\n"));
-    let mut obj = place.obj("a.obj");
+    let mut obj = sandbox.obj("a.obj");
     assert!(obj.positions.iter().all(|[x, _, z]| x.min(*z) >= 0.0 && x.max(*z) <= 1536.0));
     // Drop the ground's triangles and the sea's quad, to leave the lakes and rivers.
     obj.faces.drain(..2 * 192 * 192 + 1);
@@ -79,7 +84,7 @@ fn a_mesh_has_water_over_every_river() {
     };
     let lake_level = heights_of("o water_lakes")[0];
     assert!(!heights_of("o water_rivers").contains(&lake_level), "Blender draws faces in one plane black");
-    let rows = rivers(&place, "a_rivers.csv");
+    let rows = rivers(&sandbox, "a_rivers.csv");
     assert!(rows.len() > 50);
     for [_, x, y, z, _] in rows {
         let inside = |along: f64| along.clamp(0.01, 1535.99);
@@ -90,25 +95,25 @@ fn a_mesh_has_water_over_every_river() {
 #[test]
 #[ignore = "needs the readers that scripts/test installs"]
 fn every_mesh_format_stays_valid_with_rivers_and_lakes() {
-    let place = Place::new();
+    let sandbox = Sandbox::new();
     for name in ["a.glb", "a.usdz", "a.stl"] {
         let trees = if name == "a.stl" { "" } else { "--no-trees" };
-        place.run(&format!("{REGION} --resolution 16 --water {trees} -o {name}"));
+        sandbox.run(&format!("{REGION} --resolution 16 --water {trees} -o {name}"));
     }
-    let issues = place.ask_reader("a.glb", &[]);
+    let issues = sandbox.run_external_reader("a.glb", &[]);
     assert!(issues["numErrors"] == 0 && issues["numWarnings"] == 0, "{issues}");
-    assert_eq!(place.ask_reader("a.usdz", &[])["faults"], serde_json::json!([]));
-    assert_eq!(place.ask_reader("a.stl", &[])["solid"], true);
+    assert_eq!(sandbox.run_external_reader("a.usdz", &[])["faults"], serde_json::json!([]));
+    assert_eq!(sandbox.run_external_reader("a.stl", &[])["solid"], true);
 }
 
 #[test]
 fn shards_of_drained_land_are_the_single_run_900_km_out() {
-    let [single, sharded] = [Place::new(), Place::new()];
+    let [single, sharded] = [Sandbox::new(), Sandbox::new()];
     let line = "export --preset coast --chunk 1759,-1761 --chunks 3x2 --resolution 32 --tiled --water --range \
         -500,1500 -o t.png";
     single.run(&format!("{line} --threads 3"));
     for shard in 1..=3 {
         sharded.run(&format!("{line} --threads 1 --shard {shard}/3"));
     }
-    assert!(single.files() == sharded.files() && single.path("t_water_x2_y1.exr").exists());
+    assert!(single.file_contents() == sharded.file_contents() && single.path("t_water_x2_y1.exr").exists());
 }

@@ -1,7 +1,7 @@
 //! Tests of the editor's real window, which runs under Xvfb and is driven by xdotool.
 
 use crate::{
-    place::{Place, succeed, wait_for},
+    sandbox::{Sandbox, run_successfully, wait_for},
     test_display::{TestDisplay, VIEWPORT_ROW_BYTES, VIEWPORT_WIDTH, mean_difference},
 };
 use std::process::Command;
@@ -10,7 +10,7 @@ use timberline::{Landscape, World};
 #[test]
 #[ignore = "needs Xvfb, xdotool and a graphics adapter"]
 fn an_artist_flies_drags_a_slider_paints_exports_and_saves() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     sandbox.write("w.ron", sandbox.run("presets alpine"));
     let mut display = TestDisplay::open(&sandbox, "w.ron");
     display.settle();
@@ -61,14 +61,14 @@ fn an_artist_flies_drags_a_slider_paints_exports_and_saves() {
     let is_on_ground = |&[x, y, z]: &[f64; 3]| (y - f64::from(landscape.height_at(x + east, z + south))).abs() < 1e-3;
     assert!(sandbox.obj("terrain.obj").positions[..513 * 513].iter().step_by(97).all(is_on_ground));
 
-    succeed(Command::new("wmctrl").args(["-c", "Timberline"]).env("DISPLAY", &display.server.display));
+    run_successfully(Command::new("wmctrl").args(["-c", "Timberline"]).env("DISPLAY", &display.server.display));
     assert_eq!(display.editor.wait_for_exit(), Some(0));
 }
 
 #[test]
 #[ignore = "needs Xvfb, xdotool and a graphics adapter"]
 fn keys_held_since_flight_fire_no_shortcut_and_e_and_q_go_up_and_down() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     sandbox.write("w.ron", sandbox.run("presets classic"));
     let display = TestDisplay::open(&sandbox, "w.ron --seed 5");
     display.settle();
@@ -93,7 +93,7 @@ fn keys_held_since_flight_fire_no_shortcut_and_e_and_q_go_up_and_down() {
 #[test]
 #[ignore = "needs Xvfb, xdotool and a graphics adapter"]
 fn a_slow_click_after_a_rest_counts() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     sandbox.write("w.ron", sandbox.run("presets classic"));
     let display = TestDisplay::open(&sandbox, "w.ron");
     display.settle();
@@ -108,15 +108,16 @@ fn a_slow_click_after_a_rest_counts() {
 #[test]
 #[ignore = "needs Xvfb, xdotool and a graphics adapter"]
 fn letters_in_one_frame_with_a_shortcut_stay_letters() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     sandbox.write("w.ron", sandbox.run("presets flat"));
     let display = TestDisplay::open(&sandbox, "w.ron");
     display.settle();
     display.send_and_settle("key ctrl+e");
     // Click the File field. Keys that are sent while the process is stopped all arrive in one frame.
     display.click(250, 630);
-    let signal =
-        |name: &str| succeed(Command::new("sh").args(["-c", &format!("kill -{name} {}", display.editor.0.id())]));
+    let signal = |name: &str| {
+        run_successfully(Command::new("sh").args(["-c", &format!("kill -{name} {}", display.editor.0.id())]))
+    };
     signal("STOP");
     display.send("key ctrl+a s o n");
     signal("CONT");

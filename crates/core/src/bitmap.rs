@@ -57,7 +57,7 @@ impl Bitmap {
 
     /// Returns a mip chain in which each level's alpha is scaled up, so that the alpha test keeps about the same
     /// fraction of texels as in this image. With ordinary mipmaps, foliage thins out and vanishes in the distance.
-    pub fn cut_out_mips(self, levels: usize) -> Vec<Self> {
+    pub fn coverage_preserving_mips(self, levels: usize) -> Vec<Self> {
         // This limits the scaling of alpha to about five times.
         const LOWEST_CUTOFF: usize = 24;
         let threshold = usize::from(ALPHA_THRESHOLD);
@@ -107,7 +107,7 @@ impl Bitmap {
 
     /// Encodes the image as a PNG. `channels` holds the indices of the channels to write: one for grey, two for grey
     /// and alpha, three for RGB, or four for RGBA.
-    pub fn png(&self, channels: &[usize]) -> io::Result<Vec<u8>> {
+    pub fn encode_png(&self, channels: &[usize]) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, self.width as u32, self.height as u32);
         encoder.set_color(match channels.len() {
@@ -126,7 +126,7 @@ impl Bitmap {
     }
 
     /// Encodes red, green and blue as a JPEG without chroma subsampling. `quality` is from 1 to 100.
-    pub fn jpeg(&self, quality: u8) -> io::Result<Vec<u8>> {
+    pub fn encode_jpeg(&self, quality: u8) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         let mut encoder = jpeg_encoder::Encoder::new(&mut bytes, quality);
         encoder.set_sampling_factor(jpeg_encoder::SamplingFactor::R_4_4_4);

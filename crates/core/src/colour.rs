@@ -34,13 +34,13 @@ pub fn to_srgb(linear: f32) -> f32 {
 
 /// Converts a number from 0 to 1 into the nearest byte from 0 to 255. A number outside that range is clamped.
 #[inline(always)]
-pub fn byte(value: f32) -> u8 {
+pub fn to_unorm8(value: f32) -> u8 {
     // Adding 2^23 leaves the rounded value in the low bits of the float. That vectorises, and `as u8` does not.
     (crate::math::saturate(value) * 255.0 + 8_388_608.0).to_bits() as u8
 }
 
 /// Packs a colour and its alpha, each from 0 to 1, into four bytes.
 #[inline(always)]
-pub fn texel(colour: Vec3, alpha: f32) -> [u8; 4] {
-    [byte(colour.x), byte(colour.y), byte(colour.z), byte(alpha)]
+pub fn pack_rgba8(colour: Vec3, alpha: f32) -> [u8; 4] {
+    [to_unorm8(colour.x), to_unorm8(colour.y), to_unorm8(colour.z), to_unorm8(alpha)]
 }

@@ -59,7 +59,7 @@ impl Error {
 
     /// The error for a file that could be read, but whose contents are wrong.
     #[doc(hidden)]
-    pub fn inside(path: &Path, fault: impl Display) -> Self {
+    pub fn in_file(path: &Path, fault: impl Display) -> Self {
         Self::Failed(format!("{}: {fault}", path.display()))
     }
 

@@ -3,9 +3,9 @@
 
 use crate::{
     bitmap::Bitmap,
-    colour::byte,
+    colour::to_unorm8,
     hash,
-    math::{fade, lerp, split},
+    math::{cell_and_fraction, fade, lerp},
 };
 use glam::{IVec2, Vec2};
 use std::sync::LazyLock;
@@ -18,7 +18,7 @@ pub static GRAIN: LazyLock<Bitmap> = LazyLock::new(|| {
     Bitmap::from_fn(SIDE, SIDE, |x, y| {
         let u = x as f32 / SIDE as f32;
         let v = y as f32 / SIDE as f32;
-        [0, 1, 2, 3].map(|channel| byte(0.5 + 0.5 * fractal(channel, u, v, [5, 5], 5, 0.68)))
+        [0, 1, 2, 3].map(|channel| to_unorm8(0.5 + 0.5 * tiling_fbm(channel, u, v, [5, 5], 5, 0.68)))
     })
 });
 
@@ -26,7 +26,7 @@ pub static GRAIN: LazyLock<Bitmap> = LazyLock::new(|| {
 ///
 /// `cells` is the number of lattice cells along u and v in the first octave. Each further octave has twice as many, and
 /// `roughness` times the amplitude.
-pub fn fractal(seed: u32, u: f32, v: f32, cells: [u32; 2], octaves: u32, roughness: f32) -> f32 {
+pub fn tiling_fbm(seed: u32, u: f32, v: f32, cells: [u32; 2], octaves: u32, roughness: f32) -> f32 {
     let mut sum = 0.0;
     let mut amplitude = 1.15;
     for octave in 0..octaves {
@@ -54,7 +54,7 @@ pub fn fractal(seed: u32, u: f32, v: f32, cells: [u32; 2], octaves: u32, roughne
 ///
 /// Returns the offset from the nearest feature point, how much further away the second nearest is (F2 - F1, which is 0
 /// on a cell's edge), and a hash of the nearest cell. Lengths are measured in cells.
-pub fn stone(seed: u32, uv: Vec2, cells: [i32; 2]) -> (Vec2, f32, u32) {
+pub fn tiling_voronoi(seed: u32, uv: Vec2, cells: [i32; 2]) -> (Vec2, f32, u32) {
     const FAR: f32 = 9.0;
     let position = uv * IVec2::from(cells).as_vec2();
     let mut nearest = (Vec2::splat(FAR), 0);
@@ -75,8 +75,8 @@ pub fn stone(seed: u32, uv: Vec2, cells: [i32; 2]) -> (Vec2, f32, u32) {
 /// Each channel of the result is from -1 to 1.
 #[inline]
 pub fn sample(texture: &Bitmap, u: f64, v: f64) -> glam::Vec4 {
-    let (x, s) = split(u * SIDE as f64 - 0.5);
-    let (y, t) = split(v * SIDE as f64 - 0.5);
+    let (x, s) = cell_and_fraction(u * SIDE as f64 - 0.5);
+    let (y, t) = cell_and_fraction(v * SIDE as f64 - 0.5);
     let texel = |dx: u32, dy: u32| {
         glam::Vec4::from(
             texture.at(x.wrapping_add(dx) as usize % SIDE, y.wrapping_add(dy) as usize % SIDE).map(f32::from),

@@ -79,11 +79,11 @@ impl Node {
     /// Copies `value`. This appends an item to each list in it, which is the only way to learn an item's defaults.
     fn of(value: Value) -> Self {
         match value {
-            Value::Switch(is_on) => Self::Leaf(u64::from(*is_on)),
-            Value::Whole(number) => Self::Leaf(hash_numbers([*number])),
-            Value::Signed(number) => Self::Leaf(hash_numbers([*number])),
-            Value::Number(number) => Self::Leaf(hash_numbers([*number])),
-            Value::Precise(number) => Self::Leaf(hash_numbers([*number])),
+            Value::Bool(is_on) => Self::Leaf(u64::from(*is_on)),
+            Value::U32(number) => Self::Leaf(hash_numbers([*number])),
+            Value::I32(number) => Self::Leaf(hash_numbers([*number])),
+            Value::F32(number) => Self::Leaf(hash_numbers([*number])),
+            Value::F64(number) => Self::Leaf(hash_numbers([*number])),
             Value::Point(point) => Self::Leaf(hash_numbers(point.iter().copied())),
             Value::Colour(colour) => Self::Leaf(hash_numbers(colour.0)),
             Value::Text(text) => Self::Leaf(fingerprint(text.as_bytes())),
@@ -92,7 +92,7 @@ impl Node {
                 Self::Group(group.fields().into_iter().map(|field| (field.name, Self::of(field.value))).collect())
             }
             Value::List(list) => {
-                list.grow();
+                list.push_default();
                 let mut items: Vec<_> = list.items().into_iter().map(Self::of).collect();
                 Self::List { default_item: items.pop().map(Box::new), items }
             }

@@ -1,10 +1,10 @@
 //! Reads the ASCII grids of Esri and GRASS: a header of keywords, followed by the samples as text.
 
 use crate::{
-    file::{Declared, Decoded, OpenedRaster, TRUNCATED},
+    file::{DecodeResult, OpenedRaster, RasterMetadata, TRUNCATED},
     geo::keywords::Keywords,
+    location::FileLocation,
     sample_type::Storage,
-    stored::Stored,
     streams::ByteStream,
 };
 use std::io::{BufRead, BufReader};
@@ -12,7 +12,7 @@ use std::io::{BufRead, BufReader};
 const MAX_TOKEN_BYTES: usize = 400;
 const MAX_KEYWORDS: usize = 32;
 
-pub fn open(location: &Stored) -> Decoded<OpenedRaster> {
+pub fn open(location: &FileLocation) -> DecodeResult<OpenedRaster> {
     let (stream, length) = location.stream()?;
     let mut tokens = Tokenizer { text: BufReader::with_capacity(1 << 18, stream), token: Vec::new() };
     let mut keywords = Keywords::default();
@@ -21,15 +21,15 @@ pub fn open(location: &Stored) -> Decoded<OpenedRaster> {
         keywords.add(&name, tokens.next()?.unwrap_or_default());
     }
     let size = [keywords.count(&["ncols", "cols"])?, keywords.count(&["nrows", "rows"])?];
-    let mut declared = Declared::new(size, Storage::Float)?;
+    let mut declared = RasterMetadata::new(size, Storage::Float)?;
     // Each sample takes at least two bytes: a digit and a separator.
     if length < 2 * (size[0] * size[1]) as u64 {
         return Err(TRUNCATED.into());
     }
-    declared.is_survey = true;
+    declared.is_elevation_model = true;
     declared.no_data = keywords.number(&["nodata_value", "nodata", "null"]).map(|number| number as f32);
     declared.scale = keywords.number(&["multiplier"]).unwrap_or(1.0);
-    declared.georeference.grid = keywords.esri_transform(size[1]).or(keywords.grass_transform(size));
+    declared.georeference.transform = keywords.esri_transform(size[1]).or(keywords.grass_transform(size));
     Ok(OpenedRaster::new(declared, move || tokens.read_samples(size)))
 }
 
@@ -51,7 +51,7 @@ struct Tokenizer {
 
 impl Tokenizer {
     /// Reads the next token. Returns `None` at the end of the file.
-    fn next(&mut self) -> Decoded<Option<&str>> {
+    fn next(&mut self) -> DecodeResult<Option<&str>> {
         self.token.clear();
         loop {
             let bytes = self.text.fill_buf()?;
@@ -81,7 +81,7 @@ impl Tokenizer {
     }
 
     /// Reads all the samples. The current token is the first of them, since it is what ended the header.
-    fn read_samples(mut self, [width, height]: [usize; 2]) -> Decoded<Vec<f32>> {
+    fn read_samples(mut self, [width, height]: [usize; 2]) -> DecodeResult<Vec<f32>> {
         let mut samples = Vec::with_capacity(width * height);
         for index in 0..width * height {
             let token = self.current().ok_or(TRUNCATED)?;

@@ -1,9 +1,9 @@
 //! Reads one channel of an OpenEXR image.
 
 use crate::{
-    file::{DAMAGED, Declared, Decoded, OpenedRaster, Opening, check_bands, check_size},
+    file::{DAMAGED, DecodeResult, OpenedRaster, RasterMetadata, ReadOptions, check_bands, check_size},
+    location::FileLocation,
     sample_type::Storage,
-    stored::Stored,
 };
 use exr::{
     meta::BlockDescription,
@@ -11,12 +11,12 @@ use exr::{
 };
 use std::io::Seek;
 
-pub fn open(location: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
+pub fn open(location: &FileLocation, opening: ReadOptions) -> DecodeResult<OpenedRaster> {
     let mut file = location.seekable()?;
     let meta = MetaData::read_from_buffered(&mut file, false)?;
     let header = meta.headers.first().ok_or("it holds no picture")?;
     let Vec2(width, height) = header.layer_size;
-    let mut declared = Declared::new([width, height], Storage::Float)?;
+    let mut declared = RasterMetadata::new([width, height], Storage::Float)?;
     check_bands(header.channels.list.len())?;
     if let BlockDescription::Tiles(tiles) = header.blocks {
         check_size([tiles.tile_size.0.max(2), tiles.tile_size.1.max(2)]).map_err(|_| DAMAGED)?;

@@ -15,11 +15,11 @@ pub const TRUNCATED: &str = "the file is truncated; copy or download it again";
 pub const DAMAGED: &str = "the file is damaged; copy or download it again";
 
 /// The result of a decoder. Its error does not yet name the file.
-pub type Decoded<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
+pub type DecodeResult<T> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 /// The choices that say how to read a file.
 #[derive(Clone, Copy, Default)]
-pub struct Opening {
+pub struct ReadOptions {
     /// The number of columns of a file without a header, or 0 if the grid is square.
     pub columns: usize,
     /// The sample format of a file without a header.
@@ -31,9 +31,9 @@ pub struct Opening {
     pub transparent_voids: bool,
 }
 
-impl Opening {
+impl ReadOptions {
     /// The index from 0 of the band to read. Fails if a file with `bands` bands does not have it.
-    pub(super) fn band_index(&self, bands: usize) -> Decoded<usize> {
+    pub(super) fn band_index(&self, bands: usize) -> DecodeResult<usize> {
         if self.band > bands {
             return Err(format!("it has no band {}; choose one from 1 to {bands}", self.band).into());
         }
@@ -43,13 +43,13 @@ impl Opening {
 
 /// The metadata that a file and its sidecar files declare about its samples.
 #[derive(Clone, Debug)]
-pub struct Declared {
+pub struct RasterMetadata {
     /// The number of columns and rows.
     pub size: [usize; 2],
     pub storage: Storage,
     pub bands: usize,
     /// Whether the file is a digital elevation model (a grid of measured heights), as opposed to an ordinary image.
-    pub is_survey: bool,
+    pub is_elevation_model: bool,
     /// The sample value that marks missing data.
     pub no_data: Option<f32>,
     /// The factor in `height = sample * scale + offset`.
@@ -64,15 +64,15 @@ pub struct Declared {
     pub orientation: Option<DMat2>,
 }
 
-impl Declared {
+impl RasterMetadata {
     /// Creates the metadata of a single band that declares nothing else. Fails if `size` is outside the limits.
-    pub fn new(size: [usize; 2], storage: Storage) -> Decoded<Self> {
+    pub fn new(size: [usize; 2], storage: Storage) -> DecodeResult<Self> {
         check_size(size)?;
         Ok(Self {
             size,
             storage,
             bands: 1,
-            is_survey: false,
+            is_elevation_model: false,
             no_data: None,
             scale: 1.0,
             offset: 0.0,
@@ -90,12 +90,12 @@ impl Declared {
 
 /// A file whose header has been read, but whose samples have not been decoded and so take no memory yet.
 pub struct OpenedRaster {
-    pub declared: Declared,
-    pub(super) load: Box<dyn FnOnce() -> Decoded<Vec<f32>>>,
+    pub declared: RasterMetadata,
+    pub(super) load: Box<dyn FnOnce() -> DecodeResult<Vec<f32>>>,
 }
 
 impl OpenedRaster {
-    pub(super) fn new(declared: Declared, load: impl FnOnce() -> Decoded<Vec<f32>> + 'static) -> Self {
+    pub(super) fn new(declared: RasterMetadata, load: impl FnOnce() -> DecodeResult<Vec<f32>> + 'static) -> Self {
         Self { declared, load: Box::new(load) }
     }
 }

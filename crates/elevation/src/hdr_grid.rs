@@ -2,22 +2,22 @@
 //! `.flt`.
 
 use crate::{
-    file::{Declared, Decoded, OpenedRaster, Opening, check_bands},
+    file::{DecodeResult, OpenedRaster, RasterMetadata, ReadOptions, check_bands},
     geo::{
         crs::{self, Crs},
         keywords::Keywords,
         wkt,
     },
     headerless::RowLayout,
+    location::FileLocation,
     sample_type::{NumberKind, SampleType},
-    stored::Stored,
 };
 use glam::{DAffine2, DMat2, DVec2};
 use timberline_core::portable::plane_rotation;
 
-pub fn open(location: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
+pub fn open(location: &FileLocation, opening: ReadOptions) -> DecodeResult<OpenedRaster> {
     let text = location
-        .companion("hdr")
+        .read_sidecar("hdr")
         .ok_or_else(|| format!("it needs the {}.hdr that came with it, in the same folder", location.stem()))?;
     let (stream, length) = location.stream()?;
     let is_envi = text.trim_start().starts_with("ENVI");
@@ -32,15 +32,15 @@ pub fn open(location: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
         esri_sample_type(&header, location.extension() == "flt", implied_bits as usize)
     };
     let sample_type = sample_type.check_supported()?;
-    let mut declared = Declared::new(size, sample_type.storage())?;
+    let mut declared = RasterMetadata::new(size, sample_type.storage())?;
     declared.bands = bands;
-    declared.is_survey = true;
+    declared.is_elevation_model = true;
     declared.no_data = header.number(&["nodata", "nodata_value", "data ignore value"]).map(|number| number as f32);
     let band = opening.band_index(bands)?;
     if is_envi {
         apply_envi_header(&header, band, &mut declared);
     } else {
-        declared.georeference.grid = header.esri_transform(size[1]);
+        declared.georeference.transform = header.esri_transform(size[1]);
     }
 
     let byte_count = |names: &[&str]| header.count(names).ok().map(|count| count as u64).filter(|&count| count > 0);
@@ -86,7 +86,7 @@ fn esri_sample_type(header: &Keywords, is_flt: bool, implied_bits: usize) -> Sam
     SampleType::new(kind, bits, big_endian)
 }
 
-fn envi_sample_type(header: &Keywords) -> Decoded<SampleType> {
+fn envi_sample_type(header: &Keywords) -> DecodeResult<SampleType> {
     let (kind, bits) = match header.count(&["data type"])? {
         1 => (NumberKind::Unsigned, 8),
         2 => (NumberKind::Signed, 16),
@@ -103,7 +103,7 @@ fn envi_sample_type(header: &Keywords) -> Decoded<SampleType> {
 }
 
 /// Copies the scale, offset and georeference of an ENVI header into `declared`. `band` counts from 0.
-fn apply_envi_header(header: &Keywords, band: usize, declared: &mut Declared) {
+fn apply_envi_header(header: &Keywords, band: usize, declared: &mut RasterMetadata) {
     let band_value = |name| header.text(&[name])?.split(',').nth(band)?.trim().parse().ok();
     declared.scale = band_value("data gain values").unwrap_or(1.0);
     declared.offset = band_value("data offset values").unwrap_or(0.0);
@@ -118,7 +118,7 @@ fn apply_envi_header(header: &Keywords, band: usize, declared: &mut Declared) {
     let rotation = named_value("rotation").and_then(|degrees| degrees.trim().parse().ok()).map_or(0.0, f64::to_radians);
     let steps = plane_rotation(rotation) * DMat2::from_diagonal(DVec2::new(pixel_width, -pixel_height));
     let first_centre = DVec2::new(east, north) + steps * (1.5 - DVec2::new(column, row));
-    declared.georeference.grid = Some(DAffine2::from_mat2_translation(steps, first_centre));
+    declared.georeference.transform = Some(DAffine2::from_mat2_translation(steps, first_centre));
     if declared.georeference.crs.is_none() && !map_info[0].eq_ignore_ascii_case("arbitrary") {
         let projected = Crs { unit: named_value("units").and_then(crs::metres_per_unit).unwrap_or(1.0), ..Crs::METRES };
         declared.georeference.crs = Some(if map_info[0].starts_with("Geographic") { Crs::DEGREES } else { projected });

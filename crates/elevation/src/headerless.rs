@@ -1,11 +1,11 @@
 //! Reads files that hold samples and no header: RAW files, and SRTM's `.hgt` tiles.
 
 use crate::{
-    file::{Declared, Decoded, OpenedRaster, Opening, TRUNCATED},
+    file::{DecodeResult, OpenedRaster, RasterMetadata, ReadOptions, TRUNCATED},
     geo::{Georeference, crs::Crs},
+    location::FileLocation,
     raw_format::RawFormat,
     sample_type::SampleType,
-    stored::Stored,
     streams::ByteStream,
 };
 use glam::{DAffine2, DVec2};
@@ -32,7 +32,7 @@ impl RowLayout {
     }
 
     /// Fails if the rows overlap, or if a file of `length` bytes is too short to hold them.
-    pub fn check(&self, length: u64) -> Decoded<()> {
+    pub fn check(&self, length: u64) -> DecodeResult<()> {
         if self.row_stride < self.row_bytes() {
             return Err("its header gives rows too few bytes for their samples".into());
         }
@@ -41,7 +41,7 @@ impl RowLayout {
     }
 
     /// Reads the band's samples from `stream`, which must be at the start of the file.
-    pub fn read(&self, stream: ByteStream) -> Decoded<Vec<f32>> {
+    pub fn read(&self, stream: ByteStream) -> DecodeResult<Vec<f32>> {
         let mut stream = BufReader::with_capacity(1 << 18, stream);
         let mut samples = vec![0.0; self.size[0] * self.size[1]];
         let mut bytes = vec![0; self.row_bytes() as usize];
@@ -60,39 +60,39 @@ impl RowLayout {
 
 /// Opens a file with `columns` samples in a row, or a square one if `columns` is 0. `remedy` ends the error message for
 /// a file whose length does not fit.
-fn open(location: &Stored, format: RawFormat, columns: usize, remedy: &str) -> Decoded<OpenedRaster> {
+fn open(location: &FileLocation, format: RawFormat, columns: usize, remedy: &str) -> DecodeResult<OpenedRaster> {
     let (stream, length) = location.stream()?;
     let sample_type = format.sample_type();
     let size = format.size(length, columns).ok_or_else(|| {
         let shape = if columns > 0 { format!("rows of {columns}") } else { "a square of".into() };
         format!("its {length} bytes are not {shape} {}-bit samples: it is truncated{remedy}", sample_type.bits)
     })?;
-    let declared = Declared::new(size, sample_type.storage())?;
+    let declared = RasterMetadata::new(size, sample_type.storage())?;
     let row_stride = sample_type.row_bytes(size[0]) as u64;
     let layout = RowLayout { sample_type, size, start: 0, row_stride, first: 0, stride: 1 };
     Ok(OpenedRaster::new(declared, move || layout.read(stream)))
 }
 
-pub fn open_raw(location: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
-    let format = opening.raw_format.settled(&location.extension());
+pub fn open_raw(location: &FileLocation, opening: ReadOptions) -> DecodeResult<OpenedRaster> {
+    let format = opening.raw_format.for_extension(&location.extension());
     open(location, format, opening.columns, ", or its number of columns must be given (--columns)")
 }
 
 /// Opens an SRTM tile. A tile covers one degree each way and has samples on its edges, and its file name gives its
 /// south-west corner.
-pub fn open_hgt(location: &Stored) -> Decoded<OpenedRaster> {
+pub fn open_hgt(location: &FileLocation) -> DecodeResult<OpenedRaster> {
     // Beyond 50° north and south, SRTM's finest tiles may have half as many columns as rows.
     const NARROW_SIZE: [usize; 2] = [1801, 3601];
     let is_narrow = location.stream()?.1 == (2 * NARROW_SIZE[0] * NARROW_SIZE[1]) as u64;
     let mut opened = open(location, RawFormat::I16Big, if is_narrow { NARROW_SIZE[0] } else { 0 }, "")?;
     let declared = &mut opened.declared;
-    declared.is_survey = true;
+    declared.is_elevation_model = true;
     declared.no_data = Some(i16::MIN.into());
     declared.height_unit = Some(1.0);
     if let Some(corner) = corner_from_name(&location.stem()) {
         let [column_step, row_step] = declared.size.map(|count| 1.0 / (count - 1) as f64);
         let grid = DAffine2::from_cols(DVec2::X * column_step, DVec2::NEG_Y * row_step, corner + DVec2::Y);
-        declared.georeference = Georeference { grid: Some(grid), crs: Some(Crs::DEGREES) };
+        declared.georeference = Georeference { transform: Some(grid), crs: Some(Crs::DEGREES) };
     }
     Ok(opened)
 }

@@ -13,16 +13,16 @@ pub mod file;
 pub mod geo;
 mod hdr_grid;
 mod headerless;
+pub mod location;
 mod picture;
 pub mod raw_format;
 pub mod sample_type;
-pub mod stored;
 mod streams;
 mod tiff;
 
 use self::{
-    file::{Decoded, OpenedRaster, Opening},
-    stored::Stored,
+    file::{DecodeResult, OpenedRaster, ReadOptions},
+    location::FileLocation,
 };
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use timberline_core::{Error, Result};
@@ -34,11 +34,11 @@ pub const EXTENSIONS: &[&str] = &[
 ];
 
 /// The extensions of the archives that an elevation file may be packed in.
-pub const ARCHIVES: &[&str] = &["zip", "gz"];
+pub const ARCHIVE_EXTENSIONS: &[&str] = &["zip", "gz"];
 
 /// Reads a file's header and its sidecar files, and checks its size against the limits. [`load`] reads its samples.
-pub fn open(location: &Stored, opening: Opening) -> Result<OpenedRaster> {
-    guarded(location, || {
+pub fn open(location: &FileLocation, opening: ReadOptions) -> Result<OpenedRaster> {
+    catch_decode_errors(location, || {
         let mut opened = match location.extension().as_str() {
             "tif" | "tiff" => tiff::open(location, opening),
             "png" => picture::open_png(location, opening),
@@ -50,23 +50,23 @@ pub fn open(location: &Stored, opening: Opening) -> Result<OpenedRaster> {
             "hgt" => headerless::open_hgt(location),
             _ if location.is_raw() => headerless::open_raw(location, opening),
             // An ENVI grid may end in .dat, in .img or in nothing, so it is recognised by its header file.
-            other if other != "hdr" && location.companion("hdr").is_some() => hdr_grid::open(location, opening),
-            _ => Err(unknown_extension().into()),
+            other if other != "hdr" && location.read_sidecar("hdr").is_some() => hdr_grid::open(location, opening),
+            _ => Err(unknown_extension_message().into()),
         }?;
         let band = opening.band_index(opened.declared.bands)?;
-        geo::companions::apply_sidecars(&mut opened.declared, location, band);
+        geo::sidecars::apply_sidecars(&mut opened.declared, location, band);
         Ok(opened)
     })
 }
 
 /// Decodes the samples of an opened file, row by row. A sample that the file masks or leaves out is NaN. Samples that
 /// equal the declared no-data value are returned as they are.
-pub fn load(location: &Stored, opened: OpenedRaster) -> Result<Vec<f32>> {
-    guarded(location, opened.load)
+pub fn load(location: &FileLocation, opened: OpenedRaster) -> Result<Vec<f32>> {
+    catch_decode_errors(location, opened.load)
 }
 
 /// The error message for a file of an unknown format.
-pub fn unknown_extension() -> String {
+pub fn unknown_extension_message() -> String {
     format!(
         "unknown extension; a heightmap ends in .{}, and may be in a .zip or .gz. Save it as GeoTIFF, for example \
          from QGIS",
@@ -76,7 +76,7 @@ pub fn unknown_extension() -> String {
 
 /// Runs a decoder, and turns its failure into an [`Error`] that names the file. A panic in the decoder is reported as a
 /// damaged file.
-pub fn guarded<T>(location: &Stored, read: impl FnOnce() -> Decoded<T>) -> Result<T> {
+pub fn catch_decode_errors<T>(location: &FileLocation, read: impl FnOnce() -> DecodeResult<T>) -> Result<T> {
     // These are parts of the messages with which the decoding crates report that a file ends too soon. Some lack their
     // first letter, so that they match in either case.
     const END_OF_FILE_PHRASES: [&str; 6] =

@@ -1,9 +1,9 @@
 //! Reads PNG, JPEG and WebP images as heightmaps.
 
 use crate::{
-    file::{Declared, Decoded, MAX_SIDE, OpenedRaster, Opening, check_size},
+    file::{DecodeResult, MAX_SIDE, OpenedRaster, RasterMetadata, ReadOptions, check_size},
+    location::FileLocation,
     sample_type::Storage,
-    stored::Stored,
 };
 use zune_jpeg::{
     JpegDecoder,
@@ -19,7 +19,7 @@ struct PixelFormat {
     channels: usize,
     /// Whether each channel has two bytes (big-endian) instead of one.
     is_16_bit: bool,
-    opening: Opening,
+    opening: ReadOptions,
 }
 
 impl PixelFormat {
@@ -28,13 +28,13 @@ impl PixelFormat {
         self.channels >= 3 && self.opening.band == 0
     }
 
-    fn metadata(self, size: [usize; 2]) -> Decoded<Declared> {
+    fn metadata(self, size: [usize; 2]) -> DecodeResult<RasterMetadata> {
         let storage = match self.is_16_bit {
             true => Storage::Unsigned(u16::MAX.into()),
             false if self.is_colour() => Storage::Colour,
             false => Storage::Unsigned(u8::MAX.into()),
         };
-        Ok(Declared { bands: self.channels, ..Declared::new(size, storage)? })
+        Ok(RasterMetadata { bands: self.channels, ..RasterMetadata::new(size, storage)? })
     }
 
     /// Converts pixels to samples. An 8-bit colour becomes one 24-bit number, and a 16-bit colour its channels' mean.
@@ -55,7 +55,7 @@ impl PixelFormat {
     }
 }
 
-pub fn open_png(location: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
+pub fn open_png(location: &FileLocation, opening: ReadOptions) -> DecodeResult<OpenedRaster> {
     let mut decoder = png::Decoder::new(location.seekable()?);
     decoder.set_transformations(png::Transformations::EXPAND);
     let size = decoder.read_header_info().map(|info| [info.width as usize, info.height as usize])?;
@@ -79,14 +79,14 @@ pub fn open_png(location: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
 }
 
 /// Creates a JPEG decoder and reads the headers. The decoder is strict, so it refuses a truncated file.
-pub(super) fn jpeg_decoder<T: ZByteReaderTrait>(bytes: T) -> Decoded<JpegDecoder<T>> {
+pub(super) fn jpeg_decoder<T: ZByteReaderTrait>(bytes: T) -> DecodeResult<JpegDecoder<T>> {
     let options = DecoderOptions::default().set_max_width(MAX_SIDE).set_max_height(MAX_SIDE).set_strict_mode(true);
     let mut decoder = JpegDecoder::new_with_options(bytes, options);
     decoder.decode_headers()?;
     Ok(decoder)
 }
 
-pub fn open_jpeg(location: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
+pub fn open_jpeg(location: &FileLocation, opening: ReadOptions) -> DecodeResult<OpenedRaster> {
     let mut decoder = jpeg_decoder(location.seekable()?)?;
     let (width, height) = decoder.dimensions().ok_or("it holds no picture")?;
     // Lossy compression would wreck heights that are encoded as colours, so a JPEG is read as luminance where it has
@@ -101,7 +101,7 @@ pub fn open_jpeg(location: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
     Ok(OpenedRaster::new(format.metadata([width, height])?, move || Ok(format.samples(&decoder.decode()?).collect())))
 }
 
-pub fn open_webp(location: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
+pub fn open_webp(location: &FileLocation, opening: ReadOptions) -> DecodeResult<OpenedRaster> {
     let mut decoder = image_webp::WebPDecoder::new(location.seekable()?)?;
     let (width, height) = decoder.dimensions();
     let format = PixelFormat { channels: if decoder.has_alpha() { 4 } else { 3 }, is_16_bit: false, opening };

@@ -28,7 +28,7 @@ choice! {
 
 impl RawFormat {
     /// Replaces [`Self::Usual`] with the format that `extension` implies. Any other format is returned unchanged.
-    pub fn settled(self, extension: &str) -> Self {
+    pub fn for_extension(self, extension: &str) -> Self {
         match (self, extension) {
             (Self::Usual, "r8") => Self::U8,
             (Self::Usual, "r32") => Self::F32,

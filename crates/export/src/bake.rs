@@ -8,12 +8,12 @@ use crate::{
 use glam::Vec3;
 use png::ColorType;
 use std::io;
-use timberline_core::colour::byte;
-use timberline_terrain::{heightfield::Heightfield, strokes::MATERIALS};
+use timberline_core::colour::to_unorm8;
+use timberline_terrain::{heightfield::Heightfield, strokes::MATERIAL_COUNT};
 use timberline_world::surface::tiling::ROUGHNESS;
 
 /// The roughness, from 0 to 1, of ground that is covered by the materials in these weights.
-pub fn roughness_of(weights: &[f32; MATERIALS]) -> f32 {
+pub fn roughness_of(weights: &[f32; MATERIAL_COUNT]) -> f32 {
     1.0 - weights.iter().zip(ROUGHNESS).map(|(weight, roughness)| weight * (1.0 - roughness)).sum::<f32>()
 }
 
@@ -24,9 +24,10 @@ pub fn bake_ground(output: &OutputFile) -> io::Result<BakedMaterial> {
     let paint = |field: &Heightfield| {
         let painter = output.plan.landscape.painter();
         let colours = colour_bytes(output, field);
-        let roughness = painter.weights(field).iter().map(|weights| byte(roughness_of(weights))).collect();
-        let normals = is_smooth
-            .then(|| normal_texels(output, field).into_iter().flat_map(|texel| texel.to_array().map(byte)).collect());
+        let roughness = painter.weights(field).iter().map(|weights| to_unorm8(roughness_of(weights))).collect();
+        let normals = is_smooth.then(|| {
+            normal_texels(output, field).into_iter().flat_map(|texel| texel.to_array().map(to_unorm8)).collect()
+        });
         [colours, roughness].into_iter().chain(normals).collect()
     };
     let mut files = [Vec::new(), Vec::new(), Vec::new()];

@@ -9,7 +9,7 @@ use std::{
 };
 use timberline_core::{
     Error, Result,
-    files::{self, Staged},
+    files::{self, StagedFiles},
 };
 
 macro_rules! extension_files {
@@ -40,7 +40,7 @@ const BLENDER_VARIABLE: &str = "TIMBERLINE_BLENDER";
 const CREATE_NO_WINDOW: u32 = 0x0800_0000;
 
 /// Writes the zip that Blender installs.
-pub fn stage_extension(path: &Path, staged: &mut Staged) -> Result<()> {
+pub fn stage_extension(path: &Path, staged: &mut StagedFiles) -> Result<()> {
     if files::extension(path) != "zip" {
         return Err(Error::Usage(format!("{} must end in .zip, or Blender will not install it", path.display())));
     }
@@ -85,14 +85,14 @@ pub fn find_blender() -> Option<PathBuf> {
 /// Starts `blender` on an export that has a kit. The extension need not be installed: a copy goes into `folder`.
 pub fn open_in_blender(blender: &Path, export: &Path, folder: &Path) -> Result<Child> {
     let package = folder.join("timberline");
-    std::fs::create_dir_all(&package).map_err(files::blame(&package))?;
+    std::fs::create_dir_all(&package).map_err(files::write_error(&package))?;
     let opener = folder.join("open_export.py");
-    let mut staged = Staged::default();
+    let mut staged = StagedFiles::default();
     staged.write_bytes(&opener, STARTUP_SCRIPT.as_bytes())?;
     EXTENSION.iter().try_for_each(|(name, text)| staged.write_bytes(&package.join(name), text.as_bytes()))?;
     staged.commit(true)?;
     let mut command = Command::new(blender);
-    command.arg("--python").arg(opener).arg("--").arg(files::resolved(export));
+    command.arg("--python").arg(opener).arg("--").arg(files::to_absolute(export));
     // Blender is a console program on Windows, and would open a console of its own.
     #[cfg(windows)]
     std::os::windows::process::CommandExt::creation_flags(&mut command, CREATE_NO_WINDOW);

@@ -8,7 +8,7 @@ use timberline_core::{
 use timberline_terrain::area::{Area, CHUNK_SIZE};
 use timberline_world::{
     Landscape,
-    eye::{self, DEFAULT_DISTANCE},
+    camera::{self, DEFAULT_DISTANCE},
     scenery::View,
 };
 
@@ -38,7 +38,11 @@ impl ExportCamera {
     pub fn new(landscape: &Landscape, view: &View) -> Self {
         let (heading, pitch) = view.heading_and_pitch();
         let rotation = rotation_y(-heading) * rotation_x(pitch);
-        Self { position: eye::lifted(landscape, view.camera.into()), rotation, forward: rotation * Vec3::NEG_Z }
+        Self {
+            position: camera::lift_above_ground(landscape, view.camera.into()),
+            rotation,
+            forward: rotation * Vec3::NEG_Z,
+        }
     }
 
     /// The factor on the distance to a sphere: 1 if any of it is in view, and up to [`OFF_SCREEN_FACTOR`] if none is.

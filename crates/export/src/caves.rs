@@ -1,7 +1,7 @@
 //! The walls of caves and arches, as textured meshes that are separate from the ground.
 
 use crate::{
-    ground::Block,
+    ground::QuadRect,
     ground_shader::under_water,
     output_file::OutputFile,
     parallel::map_in_order,
@@ -20,7 +20,7 @@ use timberline_core::{
 };
 use timberline_terrain::{
     area::SamplePoints,
-    solid::{carving::CaveMesh, rock::RockNoise},
+    solid::{cave_mesh::CaveMesh, rock::RockNoise},
 };
 use timberline_world::{
     blocks::faces::Facing,
@@ -73,8 +73,8 @@ impl<'a> CaveMesher<'a> {
         let texture = TilingTexture::rock();
         Ok(BakedMaterial {
             name: "caves".into(),
-            colour: EncodedImage::png(texture.coloured(self.texture_colour()).png(RGB)?),
-            normal: self.is_smooth().then(|| texture.normals().png(RGB)).transpose()?.map(EncodedImage::png),
+            colour: EncodedImage::png(texture.albedo(self.texture_colour()).encode_png(RGB)?),
+            normal: self.is_smooth().then(|| texture.normals().encode_png(RGB)).transpose()?.map(EncodedImage::png),
             roughness: None,
             mask: None,
             repeats: true,
@@ -164,7 +164,7 @@ pub fn cave_warning(plan: &Plan) -> Option<String> {
 pub fn stream_caves(output: &OutputFile, mut sink: impl FnMut(&StaticMesh) -> io::Result<()> + Send) -> io::Result<()> {
     let plan = output.plan;
     let mesher = CaveMesher::new(plan);
-    let build = |(number, rect): (usize, Block)| {
+    let build = |(number, rect): (usize, QuadRect)| {
         let [x, z] = output.lattice.first;
         let name = if number == 0 { format!("caves_{x}_{z}") } else { format!("caves_{x}_{z}_{number}") };
         let mut mesh = StaticMesh { name, ..StaticMesh::default() };
@@ -177,7 +177,7 @@ pub fn stream_caves(output: &OutputFile, mut sink: impl FnMut(&StaticMesh) -> io
         }
         (mesh, rect.quads())
     };
-    map_in_order(Block::squares(output.lattice).enumerate(), build, |(mesh, quads)| {
+    map_in_order(QuadRect::squares(output.lattice).enumerate(), build, |(mesh, quads)| {
         output.progress.advance(quads)?;
         if mesh.triangles.is_empty() { Ok(()) } else { sink(&mesh) }
     })

@@ -25,12 +25,12 @@ pub struct Estimate {
 }
 
 /// A count with commas between its thousands, such as "12,345".
-pub fn grouped(count: u64) -> String {
-    if count < 1000 { count.to_string() } else { format!("{},{:03}", grouped(count / 1000), count % 1000) }
+pub fn format_count(count: u64) -> String {
+    if count < 1000 { count.to_string() } else { format!("{},{:03}", format_count(count / 1000), count % 1000) }
 }
 
 /// A number of bytes in decimal units, such as "1.5 MB".
-pub fn size(bytes: u64) -> String {
+pub fn format_bytes(bytes: u64) -> String {
     let power = (bytes.max(1000).ilog10() / 3).min(6);
     format!("{:.1} {}B", bytes as f64 / 1000_f64.portable_powi(power as i32), char::from(b"kMGTPE"[power as usize - 1]))
 }
@@ -38,33 +38,33 @@ pub fn size(bytes: u64) -> String {
 impl fmt::Display for Estimate {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         if self.files > 1 {
-            write!(out, "{} tiles of ", grouped(self.files))?;
+            write!(out, "{} tiles of ", format_count(self.files))?;
         }
         if self.samples != [0; 2] {
-            write!(out, "{} x {} samples, ", grouped(self.samples[0]), grouped(self.samples[1]))?;
+            write!(out, "{} x {} samples, ", format_count(self.samples[0]), format_count(self.samples[1]))?;
         }
         if let Some(BlockCounts { size: [wide, _, deep], .. }) = self.blocks {
-            write!(out, "{} x {} blocks, ", grouped(wide), grouped(deep))?;
+            write!(out, "{} x {} blocks, ", format_count(wide), format_count(deep))?;
         }
         if self.triangles > 0 {
-            write!(out, "{} ground triangles, ", grouped(self.triangles))?;
+            write!(out, "{} ground triangles, ", format_count(self.triangles))?;
         }
         if self.trees + self.props > 0 {
             let counts = [(self.trees, "trees"), (self.props, "rocks, plants and props")]
                 .into_iter()
                 .filter(|(count, _)| *count > 0);
-            let counts: Vec<_> = counts.map(|(count, what)| format!("{} {what}", grouped(count))).collect();
+            let counts: Vec<_> = counts.map(|(count, what)| format!("{} {what}", format_count(count))).collect();
             write!(out, "{}", counts.join(" and "))?;
             if self.tree_triangles > 0 {
                 write!(
                     out,
                     " ({} triangles at {} detail)",
-                    grouped(self.tree_triangles),
+                    format_count(self.tree_triangles),
                     format!("{:?}", self.detail).to_lowercase()
                 )?;
             }
             write!(out, ", ")?;
         }
-        write!(out, "about {}", size(self.bytes))
+        write!(out, "about {}", format_bytes(self.bytes))
     }
 }

@@ -5,7 +5,7 @@ use crate::{
     capabilities::SceneCapabilities,
     estimate::Estimate,
     formats,
-    ground::{Block, Patch},
+    ground::{Patch, QuadRect},
     heightmap::EXR_BYTES_PER_SAMPLE,
     instances::{props_in, trees_and_scatter_in},
     lattice::Lattice,
@@ -148,7 +148,7 @@ fn sample_chunks(plan: &Plan, per_side: u32) -> Vec<ChunkCoord> {
 /// The first patch of the ground in `chunk`, reduced as the export will reduce it.
 pub fn sample_patch(plan: &Plan, chunk: ChunkCoord) -> Option<Patch> {
     let lattice = Lattice::new([chunk.x, chunk.z], [1, 1], plan.options.resolution);
-    Block::all(lattice, true)
+    QuadRect::all(lattice, true)
         .next()
         .map(|rect| Patch::new(&plan.landscape, &lattice, rect, plan.options.max_error, false))
 }
@@ -159,7 +159,7 @@ fn cave_triangles_per_chunk(plan: &Plan) -> f64 {
     let resolution = plan.options.resolution.min(COARSE);
     let count = |chunk: ChunkCoord| {
         let lattice = Lattice::new([chunk.x, chunk.z], [1, 1], resolution);
-        Block::squares(lattice)
+        QuadRect::squares(lattice)
             .filter_map(|rect| rect.cave_mesh(&plan.landscape, &lattice))
             .map(|cave_mesh| cave_mesh.rock.len())
             .sum::<usize>()

@@ -7,8 +7,8 @@ use std::{collections::HashMap, io, ops::Range};
 use timberline_core::simd::Simd;
 use timberline_terrain::{
     heightfield::Heightfield,
-    reduce::reduce_keeping,
-    solid::carving::{CARVING_RING, CarvedVertex, CaveMesh},
+    reduce::reduce_with_anchors,
+    solid::cave_mesh::{CAVE_MESH_PADDING, CaveMesh, CaveMeshVertex},
 };
 use timberline_world::Landscape;
 
@@ -17,12 +17,12 @@ const MAX_RECT_SIDE: u64 = 512;
 
 /// A rectangle of a lattice's quads.
 #[derive(Clone)]
-pub struct Block {
+pub struct QuadRect {
     pub columns: Range<u64>,
     pub rows: Range<u64>,
 }
 
-impl Block {
+impl QuadRect {
     /// The rectangles that cover `lattice`, row by row. For a reduced mesh, every chunk is cut in the same way, so that
     /// separate exports meet without cracks.
     pub fn all(lattice: Lattice, reduced: bool) -> impl Iterator<Item = Self> + Send {
@@ -65,7 +65,7 @@ impl Block {
 /// The geometry of the caves and arches within some columns and rows of samples, or None if there are none.
 pub fn mesh_caves(landscape: &Landscape, lattice: &Lattice, columns: Range<u64>, rows: Range<u64>) -> Option<CaveMesh> {
     let solid = landscape.solid.as_ref()?;
-    let ring = CARVING_RING as i64;
+    let ring = CAVE_MESH_PADDING as i64;
     let ringed =
         |axis, samples: Range<u64>| lattice.positions(axis, samples.start as i64 - ring..samples.end as i64 + ring);
     CaveMesh::new(solid, &landscape.terrain, [ringed(0, columns), ringed(1, rows)], lattice.spacing()[0] as f32)
@@ -74,7 +74,7 @@ pub fn mesh_caves(landscape: &Landscape, lattice: &Lattice, columns: Range<u64>,
 /// The ground mesh of one rectangle. Its vertex indices count the samples of `field` first, and then the vertices that
 /// `cave_mesh` adds.
 pub struct Patch {
-    pub rect: Block,
+    pub rect: QuadRect,
     pub field: Heightfield,
     pub cave_mesh: Option<CaveMesh>,
     /// The sRGB colour of each sample. Empty unless the patch was built with colours.
@@ -90,7 +90,13 @@ pub struct Patch {
 }
 
 impl Patch {
-    pub fn new(landscape: &Landscape, lattice: &Lattice, rect: Block, max_error: Option<f32>, coloured: bool) -> Self {
+    pub fn new(
+        landscape: &Landscape,
+        lattice: &Lattice,
+        rect: QuadRect,
+        max_error: Option<f32>,
+        coloured: bool,
+    ) -> Self {
         let field = lattice.field(
             &landscape.terrain,
             rect.columns.start..rect.columns.end + 1,
@@ -103,9 +109,9 @@ impl Patch {
             Some(max_error) => {
                 // Text formats round heights to a tenth of a millimetre; the bound must hold for what is written.
                 let max_error = (max_error - 3e-4).max(max_error / 2.0);
-                let anchors = cave_mesh.as_ref().map(CaveMesh::anchors).unwrap_or_default();
-                let reduced = reduce_keeping(&field.heights, width as usize, max_error, &anchors);
-                let vertices: Vec<_> = reduced.corners.iter().map(|[column, row]| row * width + column).collect();
+                let anchors = cave_mesh.as_ref().map(CaveMesh::required_samples).unwrap_or_default();
+                let reduced = reduce_with_anchors(&field.heights, width as usize, max_error, &anchors);
+                let vertices: Vec<_> = reduced.vertices.iter().map(|[column, row]| row * width + column).collect();
                 let triangles =
                     reduced.triangles.iter().map(|triangle| triangle.map(|corner| vertices[corner as usize])).collect();
                 (vertices, triangles)
@@ -138,8 +144,11 @@ impl Patch {
 
     /// The cave mesh's data for a vertex that it added, or None if the vertex is a sample of the heightfield.
     #[inline(always)]
-    pub fn cave_vertex(&self, vertex: u32) -> Option<&CarvedVertex> {
-        self.cave_mesh.as_ref().map(|cave_mesh| &cave_mesh.vertices[vertex as usize]).filter(|vertex| vertex.site != 0)
+    pub fn cave_vertex(&self, vertex: u32) -> Option<&CaveMeshVertex> {
+        self.cave_mesh
+            .as_ref()
+            .map(|cave_mesh| &cave_mesh.vertices[vertex as usize])
+            .filter(|vertex| vertex.key_in_cell != 0)
     }
 
     /// The column and row in this patch of a vertex. One that lies between samples gets those of the sample to its
@@ -171,7 +180,7 @@ impl Patch {
     pub fn in_lattice(&self, vertex: u32) -> Vec3 {
         let (column, row) = self.cell(vertex);
         self.cave_vertex(vertex)
-            .map_or_else(|| Vec3::new(column as f32, row as f32, self.height(vertex)), CarvedVertex::in_lattice)
+            .map_or_else(|| Vec3::new(column as f32, row as f32, self.height(vertex)), CaveMeshVertex::lattice_position)
     }
 
     pub fn normal(&self, vertex: u32) -> [f32; 3] {
@@ -231,10 +240,10 @@ impl Welder {
         let mut vertices = std::mem::take(&mut patch.vertices);
         let mut global_indices =
             vec![0; patch.cave_mesh.as_ref().map_or(patch.field.heights.len(), |cave_mesh| cave_mesh.vertices.len())];
-        let Block { columns, rows } = &patch.rect;
+        let QuadRect { columns, rows } = &patch.rect;
         vertices.retain(|&vertex| {
             let [column, row] = patch.sample(vertex);
-            let site = patch.cave_vertex(vertex).map_or(0, |cave_vertex| cave_vertex.site.into());
+            let site = patch.cave_vertex(vertex).map_or(0, |cave_vertex| cave_vertex.key_in_cell.into());
             let next = self.vertices;
             let on_border = column == columns.start || column == columns.end || row == rows.start || row == rows.end;
             let number = if on_border { *self.borders.entry([column, row, site]).or_insert(next) } else { next };
@@ -264,7 +273,7 @@ pub fn stream_ground<T: Send>(
         waiting.par_drain(..).map(|patch| encode(&patch)).collect::<Vec<_>>().into_iter().try_for_each(&mut sink)
     };
     let build = |rect| Patch::new(&plan.landscape, &output.lattice, rect, plan.options.max_error, coloured);
-    map_in_order(Block::all(output.lattice, plan.options.max_error.is_some()), build, |mut patch| {
+    map_in_order(QuadRect::all(output.lattice, plan.options.max_error.is_some()), build, |mut patch| {
         output.progress.advance(patch.rect.quads())?;
         welder.weld(&mut patch);
         waiting.push(patch);

@@ -12,8 +12,8 @@ use timberline_core::{
 use timberline_terrain::{
     drainage::runoff::Runoff,
     heightfield::Heightfield,
-    noise::Mapping,
-    strokes::{MATERIALS, Material},
+    noise::LatticeMapping,
+    strokes::{MATERIAL_COUNT, Material},
 };
 use timberline_world::surface::{
     Sea,
@@ -51,7 +51,7 @@ pub struct GroundTexel {
     pub normal: Vec3,
     /// The weight of each material's tiling texture. Under distant forest and deep water, the weights sum to less than
     /// 1.
-    pub weights: [f32; MATERIALS],
+    pub weights: [f32; MATERIAL_COUNT],
 }
 
 impl GroundTexel {
@@ -82,10 +82,10 @@ impl GroundShader<'_> {
         let surface = &self.plan.landscape.world.surface;
         // Where the grass material is not green, as in a desert, it takes the texture of sand or soil.
         let barren = if surface.scree.amount < 0.25 { Material::Sand } else { Material::Soil } as usize;
-        let patches = Mapping::plain(PATCH_SIZE).turned(2.1);
-        let bends = Mapping::plain(BEND_SIZE).turned(1.3);
+        let patches = LatticeMapping::axis_aligned(PATCH_SIZE).rotated(2.1);
+        let bends = LatticeMapping::axis_aligned(BEND_SIZE).rotated(1.3);
         let patchiness = saturate(1.1 - field.spacing / PATCH_SPACING);
-        let texel = |(index, (colour, mut weights)): (usize, ([f32; 3], [f32; MATERIALS]))| {
+        let texel = |(index, (colour, mut weights)): (usize, ([f32; 3], [f32; MATERIAL_COUNT]))| {
             let [x, z] = [field.xs[index % field.xs.len()], field.zs[index / field.xs.len()]];
             let position = DVec3::new(x - self.plan.origin.x, field.heights[index].into(), z - self.plan.origin.y);
             let grass = weights[Material::Grass as usize] * greenness(colour.into());

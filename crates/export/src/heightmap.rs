@@ -8,8 +8,8 @@ use std::{
     ops::Range,
 };
 use timberline_core::{
-    files::Writer,
-    math::{extremes, limit},
+    files::FileWriter,
+    math::{fast_clamp, min_max},
     simd::Simd,
 };
 
@@ -72,10 +72,10 @@ pub fn measure_range(output: &OutputFile) -> io::Result<(f32, f32)> {
         let strips = xs.chunks(STRIP).map(|xs| output.heights(xs, &rows)).map(|heights| {
             Simd::best().run(
                 #[inline(always)]
-                || extremes(&heights),
+                || min_max(&heights),
             )
         });
-        (extremes(&strips.flat_map(<[f32; 2]>::from).collect::<Vec<_>>()), xs.len() as u64 * (rows.end - rows.start))
+        (min_max(&strips.flat_map(<[f32; 2]>::from).collect::<Vec<_>>()), xs.len() as u64 * (rows.end - rows.start))
     };
     map_in_order(output.lattice.bands(BAND), measure, |((low, high), count)| {
         range = (range.0.min(low), range.1.max(high));
@@ -107,7 +107,7 @@ pub fn heightmap_metadata(output: &OutputFile, (low, high): (f32, f32)) -> Value
 fn clamp(heights: &mut [f32], (low, high): (f32, f32)) -> u64 {
     let outside: u32 = heights.iter().map(|&height| u32::from(height < low) + u32::from(height > high)).sum();
     for height in heights.iter_mut() {
-        *height = limit(*height, low, high);
+        *height = fast_clamp(*height, low, high);
     }
     outside.into()
 }
@@ -157,7 +157,7 @@ pub fn write_exr(
     output: &OutputFile,
     range: (f32, f32),
     heights: impl Fn(Range<u64>) -> Vec<f32> + Sync,
-    file: &mut Writer,
+    file: &mut FileWriter,
 ) -> io::Result<u64> {
     use exr::{
         block::{BlockIndex, UncompressedBlock, writer::ChunksWriter},

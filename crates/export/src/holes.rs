@@ -3,7 +3,7 @@
 use crate::{
     caves::CaveMesher,
     formats,
-    ground::{Block, mesh_caves},
+    ground::{QuadRect, mesh_caves},
     heightmap::png_stream,
     models::ModelSet,
     output_file::OutputFile,
@@ -14,9 +14,9 @@ use crate::{
 use std::{io::Write, ops::Range};
 use timberline_core::{
     Result,
-    files::{self, Staged},
+    files::{self, StagedFiles},
 };
-use timberline_terrain::solid::carving::CaveMesh;
+use timberline_terrain::solid::cave_mesh::CaveMesh;
 
 /// The samples that each thread works on at once.
 const BAND: u64 = 1 << 17;
@@ -35,7 +35,7 @@ pub fn hole_mask(output: &OutputFile, rows: Range<u64>) -> Vec<bool> {
 }
 
 /// Stages the hole mask, with north at the top, and the file of cave meshes if any cave lies in the region.
-pub fn write_holes(output: &OutputFile, staged: &mut Staged) -> Result<()> {
+pub fn write_holes(output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
     staged.write(&output.companion_path("holes", "png"), |file| {
         let mut picture = png_stream(file, output.lattice.samples(), png::ColorType::Grayscale, png::BitDepth::Eight)?;
         let mut stream = picture.stream_writer_with_size(1 << 16)?;
@@ -50,16 +50,16 @@ pub fn write_holes(output: &OutputFile, staged: &mut Staged) -> Result<()> {
 
     let format = output.plan.mesh_format;
     let path = output.companion_path("caves", format.extension());
-    let is_carved = |rect: Block| {
+    let is_carved = |rect: QuadRect| {
         let cave_mesh = rect.cave_mesh(&output.plan.landscape, &output.lattice);
         cave_mesh.is_some_and(|cave_mesh| !cave_mesh.rock.is_empty() || !cave_mesh.ground.is_empty())
     };
-    let mut rects = Block::all(output.lattice, false).take_while(|_| output.progress.advance(0).is_ok());
+    let mut rects = QuadRect::all(output.lattice, false).take_while(|_| output.progress.advance(0).is_ok());
     if !rects.any(is_carved) {
-        staged.drop_old(&path);
+        staged.remove_on_commit(&path);
         return Ok(());
     }
-    let material = CaveMesher::new(output.plan).material().map_err(files::blame(&path))?;
+    let material = CaveMesher::new(output.plan).material().map_err(files::write_error(&path))?;
     let static_meshes = StaticMeshes { materials: vec![material], ..StaticMeshes::default() };
     let no_models = ModelSet::default();
     let scene = Scene { caves_or_blocks: Some(output), ..Scene::of(&static_meshes, &no_models, &path) };

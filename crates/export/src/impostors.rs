@@ -13,7 +13,7 @@ use timberline_core::{
     portable::Portable,
 };
 use timberline_models::tree::{
-    impostor::{CELL, ELEVATIONS, HEADINGS, Impostor},
+    impostor::{ELEVATIONS, HEADINGS, Impostor, VIEW_SIZE},
     mesh::{Billboards, Detail},
 };
 use timberline_world::{Instance, forest::species::VARIANTS, model_registry::RegisteredModel};
@@ -58,21 +58,21 @@ impl ImpostorSheet {
             .source
             .textures()
             .into_iter()
-            .map(|atlas| atlas.colour.clone().cut_out_mips(levels(&atlas.colour)))
+            .map(|atlas| atlas.colour.clone().coverage_preserving_mips(levels(&atlas.colour)))
             .collect();
         let mips: Vec<_> = mips.iter().map(Vec::as_slice).collect();
         let tint = style.texture_tint(registered);
-        let mut sheet = Bitmap::filled(COLUMNS * CELL, VARIANTS * CELL, [0; 4]);
+        let mut sheet = Bitmap::filled(COLUMNS * VIEW_SIZE, VARIANTS * VIEW_SIZE, [0; 4]);
         let mut first = None;
         let shapes = std::array::from_fn(|variant| {
-            if let Some((shape, _, _)) = first.filter(|_| !registered.source.varies()) {
+            if let Some((shape, _, _)) = first.filter(|_| !registered.source.has_variants()) {
                 return shape;
             }
-            let mesh = registered.source.meshes(variant, &[Detail::Medium], Billboards::Turning).remove(0);
+            let mesh = registered.source.meshes(variant, &[Detail::Medium], Billboards::CameraFacing).remove(0);
             let (middle, radius) = mesh.bounding_sphere();
             let shape = CardShape { middle, radius, crown_radius: mesh.crown_radius().min(radius) };
             let impostor = Impostor::new(&mesh, &mips, (middle, radius));
-            sheet.paste(&lit_views(&impostor, tint), 0, variant * CELL);
+            sheet.paste(&lit_views(&impostor, tint), 0, variant * VIEW_SIZE);
             first.get_or_insert((shape, impostor.colour.mean_colour().unwrap_or_default(), impostor.colour.coverage()));
             shape
         });
@@ -88,8 +88,8 @@ impl ImpostorSheet {
     }
 
     pub fn material(&self, name: &str) -> io::Result<BakedMaterial> {
-        let colour = EncodedImage::png(self.sheet.png(RGBA)?);
-        let mask = Some(EncodedImage::png(self.sheet.png(&[3, 3])?));
+        let colour = EncodedImage::png(self.sheet.encode_png(RGBA)?);
+        let mask = Some(EncodedImage::png(self.sheet.encode_png(&[3, 3])?));
         Ok(BakedMaterial { name: format!("{name}_far"), colour, normal: None, roughness: None, mask, repeats: false })
     }
 
@@ -133,10 +133,10 @@ pub fn build_impostors(plan: &Plan, style: ModelStyle) -> Vec<ImpostorSheet> {
 
 /// A row of a sheet: the view from the first heading at each elevation, with its shade and the leaves' `tint` baked in.
 fn lit_views(impostor: &Impostor, tint: Vec3) -> Bitmap {
-    Bitmap::from_fn(ELEVATIONS.len() * CELL, CELL, |x, y| {
-        let from = x / CELL * HEADINGS * CELL + x % CELL;
+    Bitmap::from_fn(ELEVATIONS.len() * VIEW_SIZE, VIEW_SIZE, |x, y| {
+        let from = x / VIEW_SIZE * HEADINGS * VIEW_SIZE + x % VIEW_SIZE;
         let [red, green, blue, alpha] = impostor.colour.at(from, y);
-        let [_, _, shade, leaf] = impostor.light.at(from, y);
+        let [_, _, shade, leaf] = impostor.lighting.at(from, y);
         let tint = if leaf > 0 { tint } else { Vec3::ONE };
         let factor = tint * (f32::from(shade) / 255.0).portable_powf(OCCLUSION_EXPONENT / 2.2);
         let [red, green, blue] =

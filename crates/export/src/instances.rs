@@ -1,7 +1,7 @@
 //! Finds the trees, rocks and props of a region, and stands them on the exported ground.
 
 use crate::{
-    ground::{Block, Patch},
+    ground::{Patch, QuadRect},
     lattice::Lattice,
     output_file::OutputFile,
     parallel::map_in_order,
@@ -25,7 +25,7 @@ pub fn trees_and_scatter_in(plan: &Plan, chunk: ChunkCoord) -> Vec<Instance> {
 
 /// The props that the export has in `area`. The y of each is its height above the ground.
 pub fn props_in(plan: &Plan, area: Area) -> impl Iterator<Item = &Instance> {
-    plan.landscape.model_registry.props.iter().filter(move |prop| plan.has_props() && area.holds(prop.foot()))
+    plan.landscape.model_registry.props.iter().filter(move |prop| plan.has_props() && area.contains(prop.base_xz()))
 }
 
 /// Gives `sink` the trees, rocks and props of each chunk. They stand on the exported mesh, and their positions are
@@ -60,7 +60,7 @@ fn instances_on_ground(output: &OutputFile, chunk: ChunkCoord) -> Vec<Instance> 
     // This comes first even for a reduced mesh, which has no triangle under a prop that stands over a cave's mouth.
     snap_to_lattice(&mut instances, &plan.landscape.terrain, &lattice);
     if plan.options.max_error.is_some() && !instances.is_empty() {
-        for rect in Block::all(lattice, true) {
+        for rect in QuadRect::all(lattice, true) {
             let patch = Patch::new(&plan.landscape, &lattice, rect, plan.options.max_error, false);
             snap_to_triangles(&mut instances, &patch.triangles, |vertex| (patch.point(vertex), patch.height(vertex)));
         }
@@ -76,7 +76,7 @@ fn instances_on_ground(output: &OutputFile, chunk: ChunkCoord) -> Vec<Instance> 
 
 /// Sets the heights of `instances` to those of the full, unreduced mesh of `lattice`.
 fn snap_to_lattice(instances: &mut [Instance], terrain: &Terrain, lattice: &Lattice) {
-    let in_quads = |instance: &Instance| (instance.foot() - lattice.area().min) / lattice.spacing()[0];
+    let in_quads = |instance: &Instance| (instance.base_xz() - lattice.area().min) / lattice.spacing()[0];
     let corners = |axis: usize, steps: [i64; 4]| -> Vec<f64> {
         instances
             .iter()
@@ -99,8 +99,8 @@ pub fn snap_to_triangles(instances: &mut [Instance], triangles: &[[u32; 3]], cor
         let south = a.y.max(b.y).max(c.y);
         let area = (b - a).perp_dot(c - a);
         for instance in instances[first..].iter_mut().take_while(|instance| instance.z <= south) {
-            let s = (instance.foot() - a).perp_dot(c - a) / area;
-            let t = (b - a).perp_dot(instance.foot() - a) / area;
+            let s = (instance.base_xz() - a).perp_dot(c - a) / area;
+            let t = (b - a).perp_dot(instance.base_xz() - a) / area;
             if [s, t, 1.0 - s - t].iter().all(|&share| share > -1e-9) {
                 instance.y = at_a + (at_b - at_a) * s as f32 + (at_c - at_a) * t as f32;
             }

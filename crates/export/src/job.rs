@@ -21,7 +21,7 @@ use glam::DVec2;
 use std::path::{Path, PathBuf};
 use timberline_core::{
     Error, Progress, Result,
-    files::{self, Boundary, Sources},
+    files::{self, OutputBoundary, SourceFiles},
 };
 use timberline_terrain::area::ChunkCoord;
 use timberline_world::{Landscape, World, export_settings::Format, scenery::View};
@@ -43,7 +43,7 @@ impl ExportJob {
         let path = with_default_extension(path, options);
         if !options.tiled {
             // The editor makes a job after every edit, so the full check, which reads files, waits for the export.
-            Sources::default().with_files(world.named_files()).check(&path)?;
+            SourceFiles::default().with_files(world.named_files()).check(&path)?;
         }
         let format = choose_format(&path, options.target)?;
         options.check(format)?;
@@ -73,7 +73,7 @@ impl ExportJob {
             mesh_capabilities: formats::capabilities(mesh_format),
             path,
             sources: world.sources(),
-            boundary: Boundary::Anywhere,
+            boundary: OutputBoundary::Anywhere,
             lattice,
             origin,
             view,
@@ -98,7 +98,7 @@ impl ExportJob {
     }
 
     /// Makes the export fail with [`Error::Outside`] if any of its files would lie outside `boundary`.
-    pub fn within(mut self, boundary: Boundary) -> Self {
+    pub fn within(mut self, boundary: OutputBoundary) -> Self {
         self.plan.boundary = boundary;
         self
     }

@@ -2,7 +2,7 @@
 
 use crate::{
     capabilities::InstanceStorage,
-    estimate::{Estimate, grouped, size},
+    estimate::{Estimate, format_bytes, format_count},
     formats,
     plan::Plan,
     writer::ExceededLimit,
@@ -28,11 +28,11 @@ pub fn blender_warning(plan: &Plan, estimate: &Estimate) -> Option<String> {
     let triangles = (estimate.triangles + copied_triangles) / estimate.files;
     let objects = objects / estimate.files;
     let excess = if triangles > BLENDER_TRIANGLES {
-        format!("{} triangles", grouped(triangles))
+        format!("{} triangles", format_count(triangles))
     } else if objects > BLENDER_OBJECTS && !plan.has_kit() {
-        format!("{} objects", grouped(objects))
+        format!("{} objects", format_count(objects))
     } else if objects > BLENDER_OBJECTS {
-        format!("{} objects, unless the extension imports them", grouped(objects))
+        format!("{} objects, unless the extension imports them", format_count(objects))
     } else {
         return None;
     };
@@ -55,7 +55,7 @@ pub fn check_format_limits(plan: &Plan, estimate: &Estimate) -> Result<()> {
     }
     let has_pictures = plan.capabilities.heightmap || plan.options.maps;
     if has_pictures && plan.lattice.samples().iter().any(|&side| side > MAX_PICTURE_SIDE) {
-        let limit = grouped(MAX_PICTURE_SIDE);
+        let limit = format_count(MAX_PICTURE_SIDE);
         return Err(Error::Failed(format!("one picture may be at most {limit} samples a side; use {general_remedy}")));
     }
     Ok(())
@@ -71,8 +71,8 @@ pub fn check_disk_space(plan: &Plan, estimate: &Estimate) -> Result<()> {
         Ok(free) if needed > free => Err(Error::Failed(format!(
             "the export needs about {}, and the disk has {} free; make room, choose another disk, or use a smaller \
              region or a lower resolution",
-            size(needed),
-            size(free)
+            format_bytes(needed),
+            format_bytes(free)
         ))),
         _ => Ok(()),
     }

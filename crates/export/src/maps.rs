@@ -6,8 +6,8 @@ use crate::{
     target::Target,
 };
 use png::ColorType;
-use timberline_core::{Result, colour::byte, files::Staged, portable::Portable};
-use timberline_terrain::{drainage::runoff::Runoff, heightfield::Heightfield, strokes::MATERIALS};
+use timberline_core::{Result, colour::to_unorm8, files::StagedFiles, portable::Portable};
+use timberline_terrain::{drainage::runoff::Runoff, heightfield::Heightfield, strokes::MATERIAL_COUNT};
 
 /// The maps' names. The first two are in colour, and the rest are grey. The six materials are in the order of their
 /// weights.
@@ -37,22 +37,25 @@ fn map_bands(output: &OutputFile, field: &Heightfield) -> Vec<Vec<u8>> {
     let green = if output.plan.options.target == Some(Target::Unreal) { 1.0 } else { -1.0 };
     let normals = (0..field.heights.len())
         .map(|index| field.normal(index))
-        .flat_map(|[x, y, z]| [x, green * z, y].map(|part| byte(part * 0.5 + 0.5)));
+        .flat_map(|[x, y, z]| [x, green * z, y].map(|part| to_unorm8(part * 0.5 + 0.5)));
     let weights = landscape.painter().weights(field);
     let mut maps = vec![colour_bytes(output, field), normals.collect()];
     maps.push(
-        field.normals[1].iter().map(|up| byte(up.min(1.0).portable_acos() / std::f32::consts::FRAC_PI_2)).collect(),
+        field.normals[1]
+            .iter()
+            .map(|up| to_unorm8(up.min(1.0).portable_acos() / std::f32::consts::FRAC_PI_2))
+            .collect(),
     );
-    maps.push(field.moisture.iter().copied().map(byte).collect());
-    maps.extend((0..MATERIALS).map(|material| weights.iter().map(|shares| byte(shares[material])).collect()));
-    maps.push(landscape.forest_placer.density(&landscape.terrain, field).into_iter().map(byte).collect());
-    maps.push((0..field.heights.len()).map(|index| byte(flow(field, index))).collect());
+    maps.push(field.moisture.iter().copied().map(to_unorm8).collect());
+    maps.extend((0..MATERIAL_COUNT).map(|material| weights.iter().map(|shares| to_unorm8(shares[material])).collect()));
+    maps.push(landscape.forest_placer.density(&landscape.terrain, field).into_iter().map(to_unorm8).collect());
+    maps.push((0..field.heights.len()).map(|index| to_unorm8(flow(field, index))).collect());
     let sediment = |index| field.runoff.get(index).map_or(0.0, |runoff: &Runoff| runoff.sediment / WHITE_SEDIMENT);
-    maps.push((0..field.heights.len()).map(|index| byte(sediment(index))).collect());
+    maps.push((0..field.heights.len()).map(|index| to_unorm8(sediment(index))).collect());
     maps
 }
 
-pub fn write_maps(output: &OutputFile, staged: &mut Staged) -> Result<()> {
+pub fn write_maps(output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
     let kind = |index: usize| if index < 2 { ColorType::Rgb } else { ColorType::Grayscale };
     let outputs: Vec<_> =
         MAPS.iter().enumerate().map(|(index, map)| (output.companion_path(map, "png"), kind(index))).collect();

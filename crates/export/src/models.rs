@@ -12,7 +12,7 @@ use timberline_models::{
     ModelSource,
     tree::{
         atlas::{Atlas, BARK_WIDTH},
-        mesh::{Billboards, Detail, TreeMesh, Vertex},
+        mesh::{Billboards, Detail, ModelMesh, Vertex},
     },
 };
 use timberline_world::{
@@ -44,7 +44,7 @@ impl ModelStyle {
     /// Whether a model's leaf cards get back faces. A small plant's cards light well without them, and so get them only
     /// for Unity.
     fn has_leaf_backs(self, registered: &RegisteredModel) -> bool {
-        let is_plant = matches!(registered.source, ModelSource::Generated { finish, .. } if finish.specimen.is_plant());
+        let is_plant = matches!(registered.source, ModelSource::Generated { texture_parameters, .. } if texture_parameters.kind.is_plant());
         self.leaf_backs && (registered.source.is_tree() || (is_plant && self.for_unity))
     }
 
@@ -127,9 +127,9 @@ impl ModelMaterial {
         let is_opaque = colour.coverage() == 1.0;
         Ok(Self {
             name,
-            colour: colour.png(RGBA)?,
-            normal: normal.png(RGB)?,
-            mask: colour.png(&[3, 3])?,
+            colour: colour.encode_png(RGBA)?,
+            normal: normal.encode_png(RGB)?,
+            mask: colour.encode_png(&[3, 3])?,
             mean_colours,
             is_opaque,
             is_one_sided: style.has_leaf_backs(registered),
@@ -150,7 +150,7 @@ pub struct Model {
     /// The range of the leaves' tints, from [`ModelStyle::tint_range`].
     pub tints: [Vec3; 2],
     /// The mesh, which is empty if the export leaves the model out.
-    pub mesh: TreeMesh,
+    pub mesh: ModelMesh,
 }
 
 impl Model {
@@ -163,17 +163,17 @@ impl Model {
         style: ModelStyle,
         name: &str,
     ) -> Vec<Self> {
-        let is_used = variant == 0 || registered.source.varies();
+        let is_used = variant == 0 || registered.source.has_variants();
         let source = if is_used { &registered.source } else { &ModelSource::Missing };
         let has_bark = source.is_tree();
-        let model = |(mut mesh, &detail): (TreeMesh, &Detail)| {
+        let model = |(mut mesh, &detail): (ModelMesh, &Detail)| {
             if style.has_leaf_backs(registered) {
                 add_leaf_backs(&mut mesh);
             }
             let name = if details.len() > 1 { format!("{name}_LOD{}", detail as usize) } else { name.into() };
             Self {
                 name,
-                category: registered.role,
+                category: registered.category,
                 registry_index: number,
                 has_bark,
                 tints: style.tint_range(registered),
@@ -195,7 +195,7 @@ impl Model {
 }
 
 /// Adds a copy of each leaf card that faces the other way, with the same normals.
-fn add_leaf_backs(mesh: &mut TreeMesh) {
+fn add_leaf_backs(mesh: &mut ModelMesh) {
     /// The distance between a card and its copy, in metres. A ray tracer would draw two faces in one plane black.
     const GAP: f32 = 0.002;
     let mut copies: Vec<Option<u32>> = vec![None; mesh.vertices.len()];
@@ -223,8 +223,10 @@ pub fn safe_name(name: &str) -> String {
 /// A safe name for each model, which starts with its category. Names that would be equal, or differ only in case, also
 /// get the model's number.
 pub fn safe_names(models: &[RegisteredModel]) -> Vec<String> {
-    let plain: Vec<_> =
-        models.iter().map(|registered| format!("{}_{}", registered.role.word(), safe_name(&registered.name))).collect();
+    let plain: Vec<_> = models
+        .iter()
+        .map(|registered| format!("{}_{}", registered.category.prefix(), safe_name(&registered.name)))
+        .collect();
     let shared = |name: &str| plain.iter().filter(|other| other.to_lowercase() == name.to_lowercase()).count() > 1;
     plain
         .iter()

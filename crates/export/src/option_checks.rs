@@ -5,7 +5,7 @@ use crate::{
     options::{ExportOptions, Origin, is_in_world, is_range},
     target::Target,
 };
-use timberline_core::{Error, Result, settings::WORLD_REACH};
+use timberline_core::{Error, Result, settings::WORLD_HALF_EXTENT};
 use timberline_terrain::area::CHUNK_REACH;
 use timberline_world::export_settings::{Format, MAX_RESOLUTION, MAX_TEXTURE, SCENE_DETAIL};
 
@@ -85,7 +85,7 @@ impl ExportOptions {
         Some(if points.peek().is_some() && !has_camera {
             "--camera and --look-at need --scene, or a GLB with --for blender".into()
         } else if !points.all(is_in_world) {
-            format!("--camera and --look-at must be within {WORLD_REACH} m of the origin")
+            format!("--camera and --look-at must be within {WORLD_HALF_EXTENT} m of the origin")
         } else if self.detail.is_some() && !self.scene {
             "--detail is a scene's: add --scene, or for a region use --resolution".into()
         } else if self

@@ -1,7 +1,7 @@
 //! The options of an export, and the parsers of their command-line values.
 
 use crate::target::Target;
-use timberline_core::settings::{WORLD_REACH, assign::numbers};
+use timberline_core::settings::{WORLD_HALF_EXTENT, assign::parse_numbers};
 use timberline_models::tree::mesh::Detail;
 use timberline_terrain::area::Area;
 use timberline_world::export_settings::SCENE_DETAIL;
@@ -27,7 +27,7 @@ pub struct ExportOptions {
     #[arg(long, value_name = "X,Z", default_value = "0,0", allow_hyphen_values = true, value_parser = chunk)]
     pub chunk: (i32, i32),
     /// The region's size in chunks, eastward and southward
-    #[arg(long, value_name = "WxH", default_value = "1x1", value_parser = size)]
+    #[arg(long, value_name = "WxH", default_value = "1x1", value_parser = parse_size)]
     pub chunks: (u32, u32),
     /// Quads per chunk side, from 1 to 65536; 512 is one per metre
     #[arg(long, value_name = "N", default_value_t = 512)]
@@ -60,7 +60,7 @@ pub struct ExportOptions {
     #[arg(long, value_name = "N")]
     pub texture_size: Option<u32>,
     /// The heights that a heightmap's 0 and 65535 stand for [default: the region's own]
-    #[arg(long, value_name = "MIN,MAX", allow_hyphen_values = true, value_parser = height_range)]
+    #[arg(long, value_name = "MIN,MAX", allow_hyphen_values = true, value_parser = parse_height_range)]
     pub range: Option<(f32, f32)>,
     /// Also write colour, normal, slope, moisture, material weight and forest density images
     #[arg(long)]
@@ -87,10 +87,10 @@ pub struct ExportOptions {
     #[arg(long, value_name = "N", value_parser = scene_detail)]
     pub detail: Option<f32>,
     /// With --scene or --for blender, where the camera is [default: the saved view]
-    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = parse_point)]
     pub camera: Option<[f64; 3]>,
     /// The point that the camera looks at [default: the saved view's]
-    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = parse_point)]
     pub look_at: Option<[f64; 3]>,
     /// Leave out the water that --scene, --for and blocks would add
     #[arg(long, conflicts_with = "water")]
@@ -142,7 +142,7 @@ fn chunk(text: &str) -> std::result::Result<(i32, i32), String> {
 }
 
 /// Parses a size such as `4x2`.
-pub fn size(text: &str) -> std::result::Result<(u32, u32), String> {
+pub fn parse_size(text: &str) -> std::result::Result<(u32, u32), String> {
     pair(text, &['x', 'X', '×'], "4x2")
 }
 
@@ -151,8 +151,8 @@ fn shard(text: &str) -> std::result::Result<(u32, u32), String> {
 }
 
 /// Parses two heights such as `-50,1200`, the lower first.
-pub fn height_range(text: &str) -> std::result::Result<(f32, f32), String> {
-    match numbers(text).as_deref() {
+pub fn parse_height_range(text: &str) -> std::result::Result<(f32, f32), String> {
+    match parse_numbers(text).as_deref() {
         Some(&[low, high]) if is_range((low as f32, high as f32)) => Ok((low as f32, high as f32)),
         _ => Err("expected two heights in metres, the lower first, such as -50,1200".into()),
     }
@@ -163,13 +163,14 @@ fn scene_detail(text: &str) -> std::result::Result<f32, String> {
 }
 
 /// Parses a point of the world such as `0,300,-500`.
-pub fn point(text: &str) -> std::result::Result<[f64; 3], String> {
-    let point = numbers(text).and_then(|numbers| <[f64; 3]>::try_from(numbers).ok()).filter(is_in_world);
-    point.ok_or_else(|| format!("expected three numbers within {WORLD_REACH} m of the origin, such as 0,300,-500"))
+pub fn parse_point(text: &str) -> std::result::Result<[f64; 3], String> {
+    let point = parse_numbers(text).and_then(|numbers| <[f64; 3]>::try_from(numbers).ok()).filter(is_in_world);
+    point
+        .ok_or_else(|| format!("expected three numbers within {WORLD_HALF_EXTENT} m of the origin, such as 0,300,-500"))
 }
 
 pub(crate) fn is_in_world(point: &[f64; 3]) -> bool {
-    point.iter().all(|part| part.abs() <= WORLD_REACH)
+    point.iter().all(|part| part.abs() <= WORLD_HALF_EXTENT)
 }
 
 pub(crate) fn is_range((low, high): (f32, f32)) -> bool {

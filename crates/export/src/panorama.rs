@@ -8,8 +8,8 @@ use crate::{
 use glam::Vec3;
 use rayon::prelude::*;
 use std::f32::consts::{PI, TAU};
-use timberline_core::{Result, files::Staged, portable::Portable};
-use timberline_world::skylight::SkyModel;
+use timberline_core::{Result, files::StagedFiles, portable::Portable};
+use timberline_world::sky_model::SkyModel;
 
 /// The run-length encoding's limits on a run of equal bytes and on a run of literal ones, and the shortest run that
 /// saves room.
@@ -20,9 +20,9 @@ const SHORTEST_RUN: usize = 4;
 /// The width of a view's sky, in texels.
 const SKY_WIDTH: usize = 4096;
 
-pub fn write_sky(plan: &Plan, camera: &ExportCamera, staged: &mut Staged) -> Result<()> {
+pub fn write_sky(plan: &Plan, camera: &ExportCamera, staged: &mut StagedFiles) -> Result<()> {
     let sky = SkyModel::new(&plan.landscape.world, camera.position, HORIZON as f32);
-    staged.write_bytes(&plan.sky_path(), &panorama(SKY_WIDTH, |ray| sky.whole(ray)))
+    staged.write_bytes(&plan.sky_path(), &panorama(SKY_WIDTH, |ray| sky.full_sky(ray)))
 }
 
 /// Encodes a panorama of the linear colour that `light` gives for each direction. `wide` is from 8 to 32,767 texels,

@@ -2,14 +2,14 @@
 
 use crate::{output_file::OutputFile, text::csv_cell};
 use std::io::{self, Write};
-use timberline_core::{Result, files::Staged, math::lerp};
+use timberline_core::{Result, files::StagedFiles, math::lerp};
 use timberline_terrain::{
-    paths::{line::Span, settings::PathKind},
+    paths::{line::BezierSpan, settings::PathKind},
     solid::features::Tunnel,
 };
 
 /// Stages the centre line of each path, clipped to the file's area. A world without paths gets no table.
-pub fn write_paths(output: &OutputFile, staged: &mut Staged) -> Result<()> {
+pub fn write_paths(output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
     if output.plan.landscape.world.terrain.paths.is_empty() {
         return Ok(());
     }
@@ -21,13 +21,14 @@ fn write_courses(output: &OutputFile, file: &mut impl Write) -> io::Result<()> {
     let area = output.lattice.area();
     writeln!(file, "path,x,y,z,width")?;
     for path in landscape.world.terrain.paths.iter().filter(|path| path.enabled) {
-        if !Span::all(path).iter().any(|span| span.area().touches(&area)) {
+        if !BezierSpan::all(path).iter().any(|span| span.area().intersects(&area)) {
             continue;
         }
         let name = csv_cell(&path.name);
         let mut is_unbroken = false;
         let tunnel = (path.kind == PathKind::Tunnel).then(|| Tunnel::new(path)).flatten();
-        let course = tunnel.map_or_else(|| landscape.terrain.course(path), |tunnel| tunnel.course(&landscape.terrain));
+        let course =
+            tunnel.map_or_else(|| landscape.terrain.centre_line(path), |tunnel| tunnel.course(&landscape.terrain));
         for pair in course.windows(2) {
             let [(from, from_level, from_half), (to, to_level, to_half)] = [pair[0], pair[1]];
             let span = area.clip(from, to);

@@ -9,8 +9,8 @@ use std::{
 };
 use timberline_core::{
     Result,
-    colour::byte,
-    files::{self, Staged},
+    colour::to_unorm8,
+    files::{self, StagedFiles},
 };
 use timberline_terrain::heightfield::Heightfield;
 
@@ -19,7 +19,7 @@ const BAND: u64 = 1 << 17;
 
 /// The sRGB colour of each sample of `field`, as three bytes.
 pub fn colour_bytes(output: &OutputFile, field: &Heightfield) -> Vec<u8> {
-    output.plan.landscape.painter().colours(field).into_flattened().into_iter().map(byte).collect()
+    output.plan.landscape.painter().colours(field).into_flattened().into_iter().map(to_unorm8).collect()
 }
 
 /// Streams an 8-bit PNG of `lattice` into each of `outputs`. `paint` gives the bytes of each picture for a band of
@@ -49,10 +49,10 @@ pub fn write_pictures(
     lattice: &Lattice,
     outputs: &[(PathBuf, ColorType)],
     paint: impl Fn(&Heightfield) -> Vec<Vec<u8>> + Sync,
-    staged: &mut Staged,
+    staged: &mut StagedFiles,
 ) -> Result<()> {
     let mut writers = outputs.iter().map(|(path, _)| staged.create(path)).collect::<Result<Vec<_>>>()?;
     let kinds = outputs.iter().map(|(_, kind)| *kind);
-    stream_pictures(output, lattice, writers.iter_mut().zip(kinds), paint).map_err(files::blame(&output.path))?;
-    writers.iter_mut().try_for_each(Write::flush).map_err(files::blame(&output.path))
+    stream_pictures(output, lattice, writers.iter_mut().zip(kinds), paint).map_err(files::write_error(&output.path))?;
+    writers.iter_mut().try_for_each(Write::flush).map_err(files::write_error(&output.path))
 }

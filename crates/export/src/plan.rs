@@ -5,7 +5,7 @@ use crate::{
 };
 use glam::{DVec2, DVec3};
 use std::path::PathBuf;
-use timberline_core::files::{Boundary, Sources, Staged};
+use timberline_core::files::{OutputBoundary, SourceFiles, StagedFiles};
 use timberline_world::{
     Landscape,
     block_settings::BLOCK_SIZES,
@@ -27,9 +27,9 @@ pub struct Plan {
     /// The main file. Tiles and companion files are named after it.
     pub path: PathBuf,
     /// The files that the export must not replace or remove.
-    pub sources: Sources,
+    pub sources: SourceFiles,
     /// The folders that the export may write in.
-    pub boundary: Boundary,
+    pub boundary: OutputBoundary,
     /// The samples of the single file, or of the first tile.
     pub lattice: Lattice,
     /// The world's x and z, in metres, of the point that is 0, 0 in the files.
@@ -60,8 +60,8 @@ impl Plan {
     }
 
     /// An empty set of output files. Every file of the export is written through one of these.
-    pub fn staged(&self) -> Staged {
-        Staged::sparing(self.sources.clone()).within(self.boundary.clone())
+    pub fn staged(&self) -> StagedFiles {
+        StagedFiles::protecting(self.sources.clone()).within(self.boundary.clone())
     }
 
     /// The point of the world that is 0, 0, 0 in the files.

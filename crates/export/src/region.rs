@@ -3,7 +3,7 @@
 use crate::{
     blocks::mesh::BlockMesher,
     caves::{CaveMesher, range_with_caves},
-    estimate::grouped,
+    estimate::format_count,
     heightmap::{heightmap_metadata, measure_range},
     instructions::import_instructions,
     kit::library::Kit,
@@ -34,7 +34,7 @@ pub fn write_region(plan: &Plan, detail: Detail, progress: &Progress) -> Result<
         write_single_file(&OutputFile { plan, lattice: plan.lattice, path: plan.path.clone(), progress }, &writer)?
     };
     if clamped > 0 {
-        let (count, (low, high)) = (grouped(clamped), assets.range);
+        let (count, (low, high)) = (format_count(clamped), assets.range);
         report.notes.push(format!(
             "warning: {count} samples lay outside the range of {low} to {high} m, and were clamped to it"
         ));
@@ -48,8 +48,8 @@ fn build_assets(plan: &Plan, detail: Detail, progress: &Progress) -> Result<Regi
     let mut static_meshes = StaticMeshes::default();
     if plan.capabilities.holds_scene() {
         let style = ModelStyle::for_format(plan.capabilities);
-        model_set = build_model_set(plan, &[detail], style).map_err(files::blame(&plan.path))?;
-        static_meshes.materials = cave_or_block_materials(plan).map_err(files::blame(&plan.path))?;
+        model_set = build_model_set(plan, &[detail], style).map_err(files::write_error(&plan.path))?;
+        static_meshes.materials = cave_or_block_materials(plan).map_err(files::write_error(&plan.path))?;
     }
     Ok(RegionAssets { static_meshes, model_set, range: height_range(plan, progress)? })
 }
@@ -81,7 +81,7 @@ fn height_range(plan: &Plan, progress: &Progress) -> Result<(f32, f32)> {
     let with_caves = |range| if capabilities.solid { range_with_caves(&whole, range) } else { Ok(range) };
     match options.range.filter(|_| !plan.is_blocks()) {
         Some(range) => Ok(range),
-        None if is_measured => measure_range(&whole).and_then(with_caves).map_err(files::blame(&plan.path)),
+        None if is_measured => measure_range(&whole).and_then(with_caves).map_err(files::write_error(&plan.path)),
         None if !capabilities.needs_range() => Ok((f32::MIN, f32::MAX)),
         None => {
             let (low, high) = plan.landscape.terrain.bounds(options.area());

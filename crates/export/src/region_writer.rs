@@ -5,7 +5,7 @@ use crate::{
     output_file::OutputFile, path_table::write_paths, plan::Plan, target::Target, water_data::write_water_data,
     writer::RegionAssets,
 };
-use timberline_core::{Result, files::Staged};
+use timberline_core::{Result, files::StagedFiles};
 
 /// Writes the files of one region: its single file, or each of its tiles.
 pub struct RegionWriter<'a> {
@@ -15,7 +15,7 @@ pub struct RegionWriter<'a> {
 
 impl RegionWriter<'_> {
     /// Stages `output` and its companion files, and returns how many samples were clamped.
-    pub fn stage(&self, output: &OutputFile, staged: &mut Staged) -> Result<u64> {
+    pub fn stage(&self, output: &OutputFile, staged: &mut StagedFiles) -> Result<u64> {
         let plan = output.plan;
         if plan.options.maps {
             write_maps(output, staged)?;

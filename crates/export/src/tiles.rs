@@ -161,7 +161,7 @@ pub fn write_tiles(plan: &Plan, writer: &RegionWriter, progress: &Progress) -> R
     let mut staged = plan.staged();
     let mut files = Vec::new();
     if is_continued {
-        files.push(files::followed(&manifest_path));
+        files.push(files::follow_links(&manifest_path));
     } else {
         staged.write_bytes(&manifest_path, &pretty(&contents))?;
     }

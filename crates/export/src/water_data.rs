@@ -5,10 +5,10 @@ use std::{
     io::{self, Write},
     ops::Range,
 };
-use timberline_core::{Result, files::Staged, math::lerp};
+use timberline_core::{Result, files::StagedFiles, math::lerp};
 use timberline_terrain::{area::SamplePoints, drainage::rivers::RiverPoint};
 
-pub fn write_water_data(output: &OutputFile, staged: &mut Staged) -> Result<()> {
+pub fn write_water_data(output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
     let xs = output.columns();
     let levels = |rows: Range<u64>| {
         let zs = output.lattice.positions(1, rows.start as i64..rows.end as i64);

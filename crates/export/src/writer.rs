@@ -3,7 +3,7 @@
 use crate::{
     blocks::counts::BlockCounts,
     capabilities::Capabilities,
-    estimate::{Estimate, grouped, size},
+    estimate::{Estimate, format_bytes, format_count},
     models::{Model, ModelSet},
     options::ExportOptions,
     output_file::OutputFile,
@@ -13,7 +13,7 @@ use crate::{
 };
 use timberline_core::{
     Error, Result,
-    files::{self, Staged},
+    files::{self, StagedFiles},
     portable::Portable,
 };
 use timberline_models::tree::mesh::Detail;
@@ -30,10 +30,10 @@ pub trait Writer: Sync {
 
     /// Stages one file of a region, with any files that it refers to. Returns how many height samples lay outside
     /// [`RegionAssets::range`] and were clamped to it.
-    fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut Staged) -> Result<u64>;
+    fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut StagedFiles) -> Result<u64>;
 
     /// Stages any scene: a region, a view, a kit's models or a single tree.
-    fn write_scene(&self, scene: &Scene, _staged: &mut Staged) -> Result<()> {
+    fn write_scene(&self, scene: &Scene, _staged: &mut StagedFiles) -> Result<()> {
         Err(Error::writing(scene.path, "its format cannot hold a scene"))
     }
 
@@ -111,7 +111,7 @@ impl ExceededLimit {
     pub fn of_triangle_count(estimate: &Estimate) -> Option<Self> {
         let triangles = estimate.triangles / estimate.files;
         (triangles > u32::MAX.into()).then(|| Self {
-            cause: format!("{} triangles are more than the format can count", grouped(triangles)),
+            cause: format!("{} triangles are more than the format can count", format_count(triangles)),
             remedies: &["--max-error"],
         })
     }
@@ -120,7 +120,7 @@ impl ExceededLimit {
     pub fn of_file_size(estimate: &Estimate, name: &str, remedies: &'static [&'static str]) -> Option<Self> {
         let bytes = estimate.bytes / estimate.files;
         (bytes > u32::MAX.into()).then(|| Self {
-            cause: format!("about {} is more than the 4 GB that a {name} can hold", size(bytes)),
+            cause: format!("about {} is more than the 4 GB that a {name} can hold", format_bytes(bytes)),
             remedies,
         })
     }

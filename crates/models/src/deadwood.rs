@@ -1,20 +1,20 @@
 //! Generates the meshes and the texture of dead wood: stumps and fallen logs.
 
 use crate::{
+    generated_kind::GeneratedKind,
     geometry::{SurfacePoint, add_parametric_surface, normal_map},
-    specimen::Specimen,
     tree::{
         atlas::{Atlas, bark},
         form::{Bark, BarkPattern},
-        mesh::{Detail, TreeMesh},
+        mesh::{Detail, ModelMesh},
     },
 };
 use glam::{Quat, Vec2, Vec3};
 use std::f32::consts::TAU;
 use timberline_core::{
     bitmap::Bitmap,
-    colour::{Colour, texel},
-    grain::fractal,
+    colour::{Colour, pack_rgba8},
+    grain::tiling_fbm,
     hash::Random,
     math::{ease, lerp, smoothstep},
     portable::{Portable, unit_vec2},
@@ -46,24 +46,25 @@ impl DeadTrunk {
     fn point(&self, around: f32, along: f32, inward: f32) -> Vec3 {
         let around = around.rem_euclid(1.0);
         let (sin, cos) = (TAU * (around - 0.5)).portable_sin_cos();
-        let roots = self.flare * (1.0 - along).powi(4) * (1.0 + 1.3 * fractal(self.seed, around, 0.0, [5, 1], 1, 0.5));
-        let lumps = 0.12 * fractal(self.seed + 1, around, along.max(0.0), [3, 4], 1, 0.5);
+        let roots =
+            self.flare * (1.0 - along).powi(4) * (1.0 + 1.3 * tiling_fbm(self.seed, around, 0.0, [5, 1], 1, 0.5));
+        let lumps = 0.12 * tiling_fbm(self.seed + 1, around, along.max(0.0), [3, 4], 1, 0.5);
         let radius = lerp(self.radii[0], self.radii[1], along) * (1.0 + roots + lumps) * (1.0 - inward);
-        let splinters = 0.9 * self.radii[1] * fractal(self.seed + 2, around, 0.5, [4, 1], 2, 0.8) * (1.0 - inward);
+        let splinters = 0.9 * self.radii[1] * tiling_fbm(self.seed + 2, around, 0.5, [4, 1], 2, 0.8) * (1.0 - inward);
         let bend = 0.1 * along * (1.0 - along) * self.length * f32::from(self.flare == 0.0);
         let y = self.length * along + splinters * (2.0 * along - 1.0).powi(4);
         self.base + self.rotation * Vec3::new(radius * sin + bend, y, radius * cos)
     }
 
     /// Adds the bark as a tube of `sides` by `rings` quads, and a cap on each end.
-    fn add_to(&self, mesh: &mut TreeMesh, sides: u32, rings: u32) {
+    fn add_to(&self, mesh: &mut ModelMesh, sides: u32, rings: u32) {
         let ambient_at = |position: Vec3| lerp(0.55, 1.0, ease(0.2 + position.y / self.radii[0] * 0.6));
         add_parametric_surface(mesh, [sides, rings], |parameter| {
             let along = 1.0 - parameter.y;
             let position = self.point(parameter.x, along, 0.0);
             let normal = (position - self.point(parameter.x, along, 1.0)).normalize_or(Vec3::Y);
             let uv = Vec2::new(lerp(0.005, 0.495, parameter.x), parameter.y * self.length / BARK_REPEAT_LENGTH);
-            SurfacePoint { position, normal, uv, shade: ambient_at(position), leaf: 0.0 }
+            SurfacePoint { position, normal, uv, ambient_occlusion: ambient_at(position), leaf: 0.0 }
         });
         for end in [0.0, 1.0] {
             let first = mesh.triangles.len();
@@ -75,7 +76,7 @@ impl DeadTrunk {
                     position,
                     normal: self.rotation * Vec3::Y * (2.0 * end - 1.0),
                     uv,
-                    shade: ambient_at(position),
+                    ambient_occlusion: ambient_at(position),
                     leaf: 0.0,
                 }
             });
@@ -87,13 +88,13 @@ impl DeadTrunk {
 }
 
 /// Builds a stump, or a log that lies along the x axis.
-pub fn mesh(specimen: Specimen, seed: u32, detail: Detail) -> TreeMesh {
+pub fn mesh(specimen: GeneratedKind, seed: u32, detail: Detail) -> ModelMesh {
     let mut random = Random::new(seed);
-    let mut mesh = TreeMesh::default();
+    let mut mesh = ModelMesh::default();
     let sides = [14, 9, 6][detail as usize];
     let radius = random.between(0.2, 0.32);
     let seed = random.bits() >> 1;
-    if specimen == Specimen::Stump {
+    if specimen == GeneratedKind::Stump {
         let (base, length) = (Vec3::NEG_Y * 0.3, random.between(0.8, 1.3));
         let stump = DeadTrunk {
             base,
@@ -134,21 +135,21 @@ pub fn texture() -> Atlas {
     let texel_and_height = |index: usize| {
         let position =
             Vec2::new((index % TEXTURE_SIZE) as f32 * 2.0, (index / TEXTURE_SIZE) as f32) / TEXTURE_SIZE as f32;
-        let fine = fractal(21, position.x, position.y, [24, 24], 2, 0.8);
+        let fine = tiling_fbm(21, position.x, position.y, [24, 24], 2, 0.8);
         if position.x < 1.0 {
             let (colour, relief) = bark(&old_bark, position.x, position.y);
-            let patchiness = fractal(22, position.x, position.y, [4, 3], 3, 0.6);
+            let patchiness = tiling_fbm(22, position.x, position.y, [4, 3], 3, 0.6);
             let moss = smoothstep(0.0, 0.12, 0.1 - (position.x - 0.5).abs() + 0.35 * patchiness);
             return (
-                texel(colour.lerp(MOSS * (1.0 + 0.3 * fine), 0.9 * moss), 1.0),
+                pack_rgba8(colour.lerp(MOSS * (1.0 + 0.3 * fine), 0.9 * moss), 1.0),
                 3.0 * lerp(relief, 0.6 + 0.3 * fine, moss),
             );
         }
         let outward = (position - Vec2::new(1.5, 0.5)).length() / 0.46;
-        let rings = (55.0 * outward + 3.0 * fractal(23, position.x, position.y, [3, 3], 2, 0.5)).portable_sin();
+        let rings = (55.0 * outward + 3.0 * tiling_fbm(23, position.x, position.y, [3, 3], 2, 0.5)).portable_sin();
         let colour = WOOD * (0.72 + 0.25 * outward + 0.07 * rings + 0.18 * fine);
         (
-            texel(colour.lerp(0.7 * old_bark.colour.srgb(), smoothstep(0.86, 0.92, outward)), 1.0),
+            pack_rgba8(colour.lerp(0.7 * old_bark.colour.srgb(), smoothstep(0.86, 0.92, outward)), 1.0),
             0.5 * rings + 2.0 * fine,
         )
     };

@@ -1,8 +1,8 @@
 //! Helpers that the generators of rocks, plants and dead wood share: parametric surfaces and normal maps.
 
-use crate::tree::mesh::{TreeMesh, Vertex};
+use crate::tree::mesh::{ModelMesh, Vertex};
 use glam::{Vec2, Vec3};
-use timberline_core::{bitmap::Bitmap, colour::texel};
+use timberline_core::{bitmap::Bitmap, colour::pack_rgba8};
 
 /// The normal map texel that leaves a surface's normal unchanged.
 pub const FLAT_NORMAL: [u8; 4] = [128, 128, 255, 255];
@@ -12,21 +12,29 @@ pub struct SurfacePoint {
     pub position: Vec3,
     pub normal: Vec3,
     pub uv: Vec2,
-    pub shade: f32,
+    pub ambient_occlusion: f32,
     pub leaf: f32,
 }
 
 /// Adds a grid of `columns` by `rows` quads to `mesh`. `point` maps a parameter, from 0 to 1 on each axis, to a point
 /// of the surface. The front is the side from which the parameter's x runs rightward and its y downward.
-pub fn add_parametric_surface(mesh: &mut TreeMesh, [columns, rows]: [u32; 2], point: impl Fn(Vec2) -> SurfacePoint) {
+pub fn add_parametric_surface(mesh: &mut ModelMesh, [columns, rows]: [u32; 2], point: impl Fn(Vec2) -> SurfacePoint) {
     const TANGENT_STEP: Vec2 = Vec2::new(1e-3, 0.0);
     let first = mesh.vertices.len() as u32;
     for (row, column) in (0..=rows).flat_map(|row| (0..=columns).map(move |column| (row, column))) {
         let parameter = Vec2::new(column as f32 / columns as f32, row as f32 / rows as f32);
-        let SurfacePoint { position, normal, uv, shade, leaf } = point(parameter);
+        let SurfacePoint { position, normal, uv, ambient_occlusion: shade, leaf } = point(parameter);
         let rightward = (point(parameter + TANGENT_STEP).position - position).reject_from_normalized(normal);
         let tangent = rightward.try_normalize().unwrap_or_else(|| normal.any_orthonormal_vector());
-        mesh.vertices.push(Vertex { position, shade, normal, leaf, tangent, uv, corner: Vec2::ZERO });
+        mesh.vertices.push(Vertex {
+            position,
+            ambient_occlusion: shade,
+            normal,
+            leaf,
+            tangent,
+            uv,
+            billboard_offset: Vec2::ZERO,
+        });
         if row < rows && column < columns {
             let index = first + row * (columns + 1) + column;
             let below = index + columns + 1;
@@ -46,6 +54,6 @@ pub fn normal_map(width: usize, heights: &[f32]) -> Bitmap {
             height_at(x, y + 1) - height_at(x, y.saturating_sub(1)),
             2.0,
         );
-        texel(normal.normalize() * 0.5 + 0.5, 1.0)
+        pack_rgba8(normal.normalize() * 0.5 + 0.5, 1.0)
     })
 }

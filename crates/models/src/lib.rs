@@ -9,21 +9,21 @@
 
 mod deadwood;
 pub mod file;
+mod generated_kind;
 mod geometry;
 mod plants;
 mod rock;
-mod specimen;
 #[cfg(test)]
 mod tests;
 pub mod tree;
 
-pub use self::specimen::{Specimen, TextureParameters};
+pub use self::generated_kind::{GeneratedKind, TextureParameters};
 
 use self::file::{LoadedModel, ModelFile};
 use crate::tree::{
     atlas::Atlas,
     form::Form,
-    mesh::{Billboards, Detail, TreeMesh},
+    mesh::{Billboards, Detail, ModelMesh},
     skeleton::Skeleton,
 };
 use std::sync::Arc;
@@ -35,7 +35,7 @@ pub enum ModelSource {
     /// A generated tree. `season` runs from 0 for spring to 3 for winter.
     Tree { form: Box<Form>, seed: u32, season: f32 },
     /// A generated rock, small plant or piece of dead wood.
-    Generated { finish: TextureParameters, seed: u32 },
+    Generated { texture_parameters: TextureParameters, seed: u32 },
     /// A model that was loaded from the artist's file.
     File { settings: ModelFile, model: Arc<LoadedModel> },
     /// A model whose file could not be read. Its meshes are empty.
@@ -44,7 +44,7 @@ pub enum ModelSource {
 
 impl ModelSource {
     /// Loads the model that `settings` names. Fails if its file cannot be read.
-    pub fn of_file(settings: &ModelFile) -> timberline_core::Result<Self> {
+    pub fn from_file(settings: &ModelFile) -> timberline_core::Result<Self> {
         Ok(Self::File { settings: settings.clone(), model: LoadedModel::read(settings.file.as_ref())? })
     }
 
@@ -59,26 +59,28 @@ impl ModelSource {
     }
 
     /// Whether each variant has a different mesh. A model from a file has only one shape.
-    pub fn varies(&self) -> bool {
+    pub fn has_variants(&self) -> bool {
         matches!(self, Self::Tree { .. } | Self::Generated { .. })
     }
 
     /// Whether the model can sway in the wind.
     pub fn sways(&self) -> bool {
         match self {
-            Self::Generated { finish, .. } => finish.specimen.is_plant(),
+            Self::Generated { texture_parameters, .. } => texture_parameters.kind.is_plant(),
             Self::File { model, .. } => model.has_foliage,
             _ => true,
         }
     }
 
     /// Whether two sources give the same textures, so that they need to be built only once.
-    pub fn has_textures_of(&self, other: &Self) -> bool {
+    pub fn has_same_textures(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Tree { form, season, .. }, Self::Tree { form: theirs, season: their_season, .. }) => {
                 form.leaves == theirs.leaves && form.bark == theirs.bark && season == their_season
             }
-            (Self::Generated { finish, .. }, Self::Generated { finish: theirs, .. }) => finish == theirs,
+            (Self::Generated { texture_parameters, .. }, Self::Generated { texture_parameters: theirs, .. }) => {
+                texture_parameters == theirs
+            }
             (Self::File { model, .. }, Self::File { model: theirs, .. }) => model == theirs,
             _ => false,
         }
@@ -88,8 +90,12 @@ impl ModelSource {
     pub fn textures(&self) -> Vec<Atlas> {
         match self {
             Self::Tree { form, season, .. } => vec![Atlas::new(form, *season)],
-            Self::Generated { finish, .. } if finish.specimen.is_rock() => vec![rock::texture(finish)],
-            Self::Generated { finish, .. } if finish.specimen.is_plant() => vec![plants::texture(finish)],
+            Self::Generated { texture_parameters, .. } if texture_parameters.kind.is_rock() => {
+                vec![rock::texture(texture_parameters)]
+            }
+            Self::Generated { texture_parameters, .. } if texture_parameters.kind.is_plant() => {
+                vec![plants::texture(texture_parameters)]
+            }
             Self::Generated { .. } => vec![deadwood::texture()],
             Self::File { model, .. } => model.textures.clone(),
             Self::Missing => Vec::new(),
@@ -97,14 +103,14 @@ impl ModelSource {
     }
 
     /// Builds the meshes of one variant, one for each level of detail in `details`.
-    pub fn meshes(&self, variant: usize, details: &[Detail], billboards: Billboards) -> Vec<TreeMesh> {
-        let for_each_detail = |mesh: &dyn Fn(Detail) -> TreeMesh| details.iter().map(|&detail| mesh(detail)).collect();
+    pub fn meshes(&self, variant: usize, details: &[Detail], billboards: Billboards) -> Vec<ModelMesh> {
+        let for_each_detail = |mesh: &dyn Fn(Detail) -> ModelMesh| details.iter().map(|&detail| mesh(detail)).collect();
         match self {
             Self::Tree { form, seed, .. } => {
                 let skeleton = Skeleton::grow(form, hash::combine(*seed, variant as u32));
-                for_each_detail(&|detail| TreeMesh::new(form, &skeleton, detail, billboards))
+                for_each_detail(&|detail| ModelMesh::new(form, &skeleton, detail, billboards))
             }
-            Self::Generated { finish: TextureParameters { specimen, .. }, seed } => {
+            Self::Generated { texture_parameters: TextureParameters { kind: specimen, .. }, seed } => {
                 let seed = hash::combine(*seed, variant as u32);
                 for_each_detail(&|detail| match *specimen {
                     kind if kind.is_rock() => rock::mesh(kind, seed, detail),
@@ -113,7 +119,7 @@ impl ModelSource {
                 })
             }
             Self::File { settings, model } => for_each_detail(&|detail| model.mesh(settings, detail)),
-            Self::Missing => for_each_detail(&|_| TreeMesh::default()),
+            Self::Missing => for_each_detail(&|_| ModelMesh::default()),
         }
     }
 }

@@ -2,12 +2,12 @@
 //! painted images.
 
 use crate::{
+    generated_kind::{GeneratedKind, TextureParameters},
     geometry::{FLAT_NORMAL, SurfacePoint, add_parametric_surface},
-    specimen::{Specimen, TextureParameters},
     tree::{
         atlas::Atlas,
         blade::{CardPainter, pointed_profile, stalk_profile},
-        mesh::{Detail, TreeMesh},
+        mesh::{Detail, ModelMesh},
     },
 };
 use glam::{Vec2, Vec3, Vec3Swizzles};
@@ -26,10 +26,10 @@ const CARD_SIZE: [usize; 2] = [256, 512];
 const GOLDEN_ANGLE: f32 = 2.4;
 
 /// A card's width as a fraction of its length.
-fn card_width(specimen: Specimen) -> f32 {
+fn card_width(specimen: GeneratedKind) -> f32 {
     match specimen {
-        Specimen::Fern => 0.4,
-        Specimen::Flowers => 0.9,
+        GeneratedKind::Fern => 0.4,
+        GeneratedKind::Flowers => 0.9,
         _ => 0.5,
     }
 }
@@ -39,24 +39,24 @@ fn card_width(specimen: Specimen) -> f32 {
 /// For the viewport, all normals point up and outward, so that the clump is lit as one mound. Other programs flip the
 /// normal on the back of a card, which would turn that side black. Exports therefore set `face_normals`, which gives
 /// each card the normal of its own surface.
-pub fn mesh(specimen: Specimen, seed: u32, detail: Detail, face_normals: bool) -> TreeMesh {
+pub fn mesh(specimen: GeneratedKind, seed: u32, detail: Detail, face_normals: bool) -> ModelMesh {
     // These are the number of cards at each level of detail, a card's length and the clump's radius in metres, and a
     // card's lean from the vertical at its base and at its tip in radians.
     let (counts, length, spread, lean_angles) = match specimen {
-        Specimen::Fern => ([13, 9, 6], 1.05, 0.06, [0.3, 1.75]),
-        Specimen::Flowers => ([9, 6, 4], 0.62, 0.75, [0.05, 0.3]),
+        GeneratedKind::Fern => ([13, 9, 6], 1.05, 0.06, [0.3, 1.75]),
+        GeneratedKind::Flowers => ([9, 6, 4], 0.62, 0.75, [0.05, 0.3]),
         _ => ([22, 15, 9], 2.1, 1.7, [0.02, 0.22]),
     };
-    let segments = if specimen == Specimen::Fern { [4, 3, 2][detail as usize] } else { 1 };
+    let segments = if specimen == GeneratedKind::Fern { [4, 3, 2][detail as usize] } else { 1 };
     // The clump lies uphill of its origin, and uphill is along +Z.
     let centre = Vec3::new(0.0, -0.08 * f32::max(spread, 0.5), if specimen.faces_uphill() { spread } else { 0.0 });
     let mut random = Random::new(seed);
-    let mut mesh = TreeMesh::default();
+    let mut mesh = ModelMesh::default();
     for card in 0..counts[detail as usize] {
         let heading = unit_vec2(GOLDEN_ANGLE * card as f32 + 0.4 * random.signed());
         let outward = heading.extend(0.0).xzy();
         let facing =
-            if specimen == Specimen::Fern { outward } else { unit_vec2(TAU * random.unit()).extend(0.0).xzy() };
+            if specimen == GeneratedKind::Fern { outward } else { unit_vec2(TAU * random.unit()).extend(0.0).xzy() };
         let length = length * random.between(0.7, 1.2);
         let base = centre + outward * spread * random.unit().sqrt();
         let lean = random.between(0.7, 1.15);
@@ -76,7 +76,7 @@ pub fn mesh(specimen: Specimen, seed: u32, detail: Detail, face_normals: bool) -
                 position: base + (0..STEPS).map(step).sum::<Vec3>() + right,
                 normal: if face_normals { Vec3::Y * out - facing * rise } else { Vec3::Y + 0.55 * outward }.normalize(),
                 uv: Vec2::new((image + lerp(0.02, 0.98, parameter.x)) / 2.0, lerp(0.003, 0.997, parameter.y)),
-                shade: lerp(0.62, 1.0, up.sqrt()),
+                ambient_occlusion: lerp(0.62, 1.0, up.sqrt()),
                 leaf: 1.0 + 0.4 * up,
             }
         });
@@ -91,15 +91,15 @@ pub fn texture(parameters: &TextureParameters) -> Atlas {
     let withered = smoothstep(1.3, 2.3, parameters.season);
     for image in 0..2 {
         let mut card = Bitmap::filled(width, height, [0; 4]);
-        let mut painter = CardPainter { card: &mut card, width: card_width(parameters.specimen) };
+        let mut painter = CardPainter { card: &mut card, width: card_width(parameters.kind) };
         let mut random = Random::new(image as u32);
-        match parameters.specimen {
-            Specimen::Fern => paint_frond(
+        match parameters.kind {
+            GeneratedKind::Fern => paint_frond(
                 &mut painter,
                 &mut random,
                 Vec3::new(0.29, 0.4, 0.16).lerp(Vec3::new(0.56, 0.37, 0.19), withered),
             ),
-            Specimen::Flowers => {
+            GeneratedKind::Flowers => {
                 let petals = if image == 0 { parameters.colour.srgb() } else { Vec3::new(0.93, 0.92, 0.84) };
                 let green = Vec3::new(0.38, 0.48, 0.22).lerp(STRAW, withered);
                 paint_flowers(&mut painter, &mut random, green, petals.lerp(0.7 * STRAW, withered));

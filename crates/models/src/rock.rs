@@ -2,18 +2,18 @@
 //! convex shape with flat facets and rounded edges.
 
 use crate::{
+    generated_kind::{GeneratedKind, TextureParameters},
     geometry::{SurfacePoint, add_parametric_surface, normal_map},
-    specimen::{Specimen, TextureParameters},
     tree::{
         atlas::Atlas,
-        mesh::{Detail, TreeMesh},
+        mesh::{Detail, ModelMesh},
     },
 };
 use glam::{IVec3, Quat, Vec2, Vec3};
 use std::{f32::consts::TAU, sync::LazyLock};
 use timberline_core::{
     bitmap::Bitmap,
-    colour::texel,
+    colour::pack_rgba8,
     hash::{self, Random},
     math::{ease, lerp, saturate, smoothstep},
     portable::{Portable, rotation_x, rotation_y},
@@ -113,7 +113,7 @@ impl Stone {
     }
 
     /// Adds the stone to `mesh`, with `quads` by `quads` quads on each face of the cube.
-    fn add_to(&self, mesh: &mut TreeMesh, quads: u32) {
+    fn add_to(&self, mesh: &mut ModelMesh, quads: u32) {
         // Normals come from differences across most of a quad, so that a coarse mesh's shading matches its shape.
         let step = 0.45 / quads as f32;
         for face in 0..FACES.len() {
@@ -130,7 +130,7 @@ impl Stone {
                     position,
                     normal: across.cross(along).normalize_or(direction),
                     uv: (cell + MARGIN + face_uv * (1.0 - 2.0 * MARGIN)) / Vec2::new(3.0, 2.0),
-                    shade: lerp(0.55, 1.0, ease(0.25 + 1.3 * position.y / self.size.y)),
+                    ambient_occlusion: lerp(0.55, 1.0, ease(0.25 + 1.3 * position.y / self.size.y)),
                     leaf: 0.0,
                 }
             });
@@ -139,16 +139,16 @@ impl Stone {
 }
 
 /// Builds a rock. It extends far enough below the ground to show no gap on a slope.
-pub fn mesh(specimen: Specimen, seed: u32, detail: Detail) -> TreeMesh {
+pub fn mesh(specimen: GeneratedKind, seed: u32, detail: Detail) -> ModelMesh {
     let mut random = Random::new(seed);
-    let mut mesh = TreeMesh::default();
+    let mut mesh = ModelMesh::default();
     let mut varied = |size: Vec3| size * (1.0 + 0.22 * random.vector());
     match specimen {
-        Specimen::Slab => {
+        GeneratedKind::Slab => {
             let size = varied(Vec3::new(3.8, 1.15, 2.6));
             Stone::new(&mut random, size, Vec3::ZERO, 0.42, 30).add_to(&mut mesh, [10, 5, 3][detail as usize]);
         }
-        Specimen::Stones => {
+        GeneratedKind::Stones => {
             for stone in 0..[9, 6, 3][detail as usize] {
                 let size = Vec3::new(0.52, 0.3, 0.4) * (1.0 + 0.3 * random.vector()) / (1.0 + 0.2 * stone as f32);
                 // The stones fan out uphill from the first one, and uphill is along +Z.
@@ -208,7 +208,7 @@ pub fn texture(parameters: &TextureParameters) -> Atlas {
         let bare = parameters.colour.srgb() * (1.0 + warmth * Vec3::new(0.05, 0.015, -0.03));
         let moss =
             saturate(5.0 * (mossiness - lerp(1.3, 0.25, parameters.moss.sqrt()))) * saturate(parameters.moss * 20.0);
-        texel(
+        pack_rgba8(
             bare.lerp(LICHEN, 0.55 * lichen * saturate(3.0 * parameters.moss)).lerp(MOSS, 0.9 * moss) * brightness,
             1.0,
         )

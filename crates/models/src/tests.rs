@@ -1,6 +1,6 @@
 //! Tests of the generated rocks, plants and dead wood, and of loading models from files.
 
-use super::{Specimen::*, *};
+use super::{GeneratedKind::*, *};
 use glam::Vec3;
 use std::{fs, path::Path};
 use timberline_core::colour::Colour;
@@ -13,8 +13,10 @@ fn load_error(path: &Path) -> String {
 #[test]
 fn generated_models_reach_below_ground_have_three_lods_and_differ_by_seed() {
     for specimen in [Boulder, Slab, Stones, Fern, Flowers, Reeds, Stump, Log] {
-        let finish = TextureParameters { specimen, colour: Colour([0.6, 0.3, 0.2]), season: 1.0, moss: 0.0 };
-        let meshes = |seed| ModelSource::Generated { finish, seed }.meshes(0, &Detail::ALL, Billboards::Crossed);
+        let texture_parameters =
+            TextureParameters { kind: specimen, colour: Colour([0.6, 0.3, 0.2]), season: 1.0, moss: 0.0 };
+        let meshes =
+            |seed| ModelSource::Generated { texture_parameters, seed }.meshes(0, &Detail::ALL, Billboards::Crossed);
         let [high, medium, low] = &meshes(1)[..] else { panic!("not three meshes") };
         assert!(
             high.triangles.len() > medium.triangles.len() && medium.triangles.len() > low.triangles.len(),
@@ -26,8 +28,12 @@ fn generated_models_reach_below_ground_have_three_lods_and_differ_by_seed() {
         assert!(high.vertices.iter().any(|vertex| vertex.position.y < 0.0) && high.height() > 0.1, "{specimen:?}");
         assert!(*high != meshes(2)[0]);
         if specimen.is_rock() {
-            let mean = ModelSource::Generated { finish, seed: 0 }.textures()[0].colour.mean_colour().unwrap();
-            assert!(Vec3::from(mean.map(f32::from)).distance(255.0 * finish.colour.srgb()) < 12.0, "{mean:?}");
+            let mean =
+                ModelSource::Generated { texture_parameters, seed: 0 }.textures()[0].colour.mean_colour().unwrap();
+            assert!(
+                Vec3::from(mean.map(f32::from)).distance(255.0 * texture_parameters.colour.srgb()) < 12.0,
+                "{mean:?}"
+            );
         }
     }
 }

@@ -1,13 +1,13 @@
 //! Rectangles of ground, chunks, and the lists of points at which the land is sampled.
 
 use glam::DVec2;
-use timberline_core::settings::WORLD_REACH;
+use timberline_core::settings::WORLD_HALF_EXTENT;
 
 /// The side of a chunk in metres.
 pub const CHUNK_SIZE: f64 = 512.0;
 
 /// The chunks that overlap the world have coordinates in `-CHUNK_REACH..CHUNK_REACH`.
-pub const CHUNK_REACH: i32 = (WORLD_REACH / CHUNK_SIZE) as i32 + 1;
+pub const CHUNK_REACH: i32 = (WORLD_HALF_EXTENT / CHUNK_SIZE) as i32 + 1;
 
 /// An axis-aligned rectangle of ground, in metres. The `y` of each corner is the world's z.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,14 +21,15 @@ impl Area {
     pub const NOWHERE: Self = Self { min: DVec2::INFINITY, max: DVec2::NEG_INFINITY };
 
     /// A rectangle that contains every point that can be sampled, with a wide margin.
-    pub const WHOLE_WORLD: Self = Self { min: DVec2::splat(-2.0 * WORLD_REACH), max: DVec2::splat(2.0 * WORLD_REACH) };
+    pub const WHOLE_WORLD: Self =
+        Self { min: DVec2::splat(-2.0 * WORLD_HALF_EXTENT), max: DVec2::splat(2.0 * WORLD_HALF_EXTENT) };
 
     pub fn square(min: DVec2, side: f64) -> Self {
         Self { min, max: min + side }
     }
 
     /// The bounding rectangle of `points`.
-    pub fn around(points: impl IntoIterator<Item = DVec2>) -> Self {
+    pub fn bounding(points: impl IntoIterator<Item = DVec2>) -> Self {
         points.into_iter().fold(Self::NOWHERE, |area, point| area.union(Self { min: point, max: point }))
     }
 
@@ -46,18 +47,18 @@ impl Area {
     }
 
     /// Whether the two rectangles overlap. A shared edge or corner counts.
-    pub fn touches(&self, other: &Self) -> bool {
+    pub fn intersects(&self, other: &Self) -> bool {
         self.min.cmple(other.max).all() && other.min.cmple(self.max).all()
     }
 
     /// Whether `point` is inside. Only the west and north edges count, so a point on a shared border belongs to exactly
     /// one of two neighbours.
-    pub fn holds(&self, point: DVec2) -> bool {
+    pub fn contains(&self, point: DVec2) -> bool {
         self.min.cmple(point).all() && point.cmplt(self.max).all()
     }
 
     /// Whether `point` is inside, or on any of the four edges.
-    pub fn reaches(&self, point: DVec2) -> bool {
+    pub fn contains_inclusive(&self, point: DVec2) -> bool {
         self.min.cmple(point).all() && point.cmple(self.max).all()
     }
 
@@ -102,7 +103,7 @@ pub struct ChunkCoord {
 
 impl ChunkCoord {
     /// The chunk that contains `point`.
-    pub fn holding(point: DVec2) -> Self {
+    pub fn containing(point: DVec2) -> Self {
         let cell = (point / CHUNK_SIZE).floor();
         Self { x: cell.x as i32, z: cell.y as i32 }
     }
@@ -113,9 +114,9 @@ impl ChunkCoord {
 
     /// The chunks that `area` overlaps, row by row from the north-west.
     pub fn covering(area: Area) -> impl Iterator<Item = Self> {
-        let first = Self::holding(area.min);
+        let first = Self::containing(area.min);
         // An area that ends exactly on a chunk's border does not overlap the chunk beyond.
-        let last = Self::holding(area.max - 1e-6);
+        let last = Self::containing(area.max - 1e-6);
         (first.z..=last.z).flat_map(move |z| (first.x..=last.x).map(move |x| Self { x, z }))
     }
 }
@@ -151,13 +152,13 @@ impl SamplePoints<'_> {
         Area { min: DVec2::new(x.0, z.0), max: DVec2::new(x.1, z.1) }
     }
 
-    /// Splits the points into batches of at most [`BATCH`]. Calls `work` with each batch's range of indices, its xs and
+    /// Splits the points into batches of at most [`BATCH_SIZE`]. Calls `work` with each batch's range of indices, its xs and
     /// its zs.
     pub fn in_batches(&self, mut work: impl FnMut(std::ops::Range<usize>, &[f64], &[f64])) {
-        let mut batch_xs = [0.0; BATCH];
-        let mut batch_zs = [0.0; BATCH];
-        for start in (0..self.count()).step_by(BATCH) {
-            let range = start..(start + BATCH).min(self.count());
+        let mut batch_xs = [0.0; BATCH_SIZE];
+        let mut batch_zs = [0.0; BATCH_SIZE];
+        for start in (0..self.count()).step_by(BATCH_SIZE) {
+            let range = start..(start + BATCH_SIZE).min(self.count());
             match *self {
                 Self::Points { xs, zs } => work(range.clone(), &xs[range.clone()], &zs[range]),
                 Self::Grid { xs, zs } => {
@@ -177,7 +178,7 @@ impl SamplePoints<'_> {
     }
 
     /// Calls `visit` with the index and position of each point in `area`, leaving out its east and south edges.
-    pub fn each_within(&self, area: Area, mut visit: impl FnMut(usize, DVec2)) {
+    pub fn for_each_within(&self, area: Area, mut visit: impl FnMut(usize, DVec2)) {
         match *self {
             Self::Grid { xs, zs } => {
                 let span = |axis: &[f64], low, high| {
@@ -192,7 +193,7 @@ impl SamplePoints<'_> {
             }
             Self::Points { xs, zs } => {
                 let points = xs.iter().zip(zs).map(|(&x, &z)| DVec2::new(x, z)).enumerate();
-                for (index, point) in points.filter(|(_, point)| area.holds(*point)) {
+                for (index, point) in points.filter(|(_, point)| area.contains(*point)) {
                     visit(index, point);
                 }
             }
@@ -222,7 +223,7 @@ impl PointSubset {
     /// Selects the `points` that lie in `area` and pass the test `wanted`.
     pub fn within(points: SamplePoints, area: Area, wanted: impl Fn(usize, DVec2) -> bool) -> Self {
         let mut subset = Self::default();
-        points.each_within(area, |index, point| {
+        points.for_each_within(area, |index, point| {
             if wanted(index, point) {
                 subset.push(index, point);
             }
@@ -236,7 +237,7 @@ impl PointSubset {
         self.zs.push(point.y);
     }
 
-    pub fn places(&self) -> SamplePoints<'_> {
+    pub fn points(&self) -> SamplePoints<'_> {
         SamplePoints::Points { xs: &self.xs, zs: &self.zs }
     }
 
@@ -246,7 +247,7 @@ impl PointSubset {
     }
 
     /// Copies the subset's entries out of `values`, which has one entry for each point of the full list.
-    pub fn pick<T: Copy>(&self, values: &[T]) -> Vec<T> {
+    pub fn gather<T: Copy>(&self, values: &[T]) -> Vec<T> {
         self.indices.iter().map(|&index| values[index]).collect()
     }
 
@@ -260,7 +261,7 @@ impl PointSubset {
 
 /// The number of points in one pass of a kernel. It is small enough for all of the kernel's arrays to stay in the L1
 /// cache.
-pub const BATCH: usize = 256;
+pub const BATCH_SIZE: usize = 256;
 
 /// The coordinates along one axis of a grid: `count` of them, `step` apart, starting at `first`.
 pub fn axis(first: f64, step: f64, count: usize) -> Vec<f64> {

@@ -78,7 +78,7 @@ impl Heightfield {
         }
     }
 
-    pub fn places(&self) -> SamplePoints<'_> {
+    pub fn points(&self) -> SamplePoints<'_> {
         SamplePoints::Grid { xs: &self.xs, zs: &self.zs }
     }
 

@@ -13,7 +13,6 @@
 #![cfg_attr(test, allow(clippy::disallowed_methods))]
 
 pub mod area;
-pub mod buckets;
 pub mod drainage;
 pub mod earthworks;
 pub mod filters;
@@ -30,6 +29,7 @@ pub mod regions;
 pub mod samples;
 pub mod shape;
 pub mod solid;
+pub mod spatial_index;
 mod stages;
 pub mod strata;
 pub mod strokes;

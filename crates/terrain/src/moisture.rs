@@ -3,7 +3,7 @@
 use crate::{
     area::{Area, SamplePoints},
     drainage::{river_channels::RiverChannels, runoff::Runoff},
-    noise::{Basis, Mapping, Noise, coherent},
+    noise::{Basis, LatticeMapping, Noise, coherent},
     pipeline::{
         request::{Request, WantedChannels},
         stage::{HeightBounds, InputSource, Pipeline, Stage, UpstreamBounds},
@@ -43,7 +43,8 @@ impl Stage for Moisture {
 
     fn build(&seed: &u32, upstream: &Pipeline, _: Option<&Self>) -> Option<Self> {
         let seed = hash::purpose(seed, "moisture");
-        let regions = Noise { basis: Basis::Perlin, mapping: Mapping::plain(REGION_SIZE).shifted(seed), seed };
+        let regions =
+            Noise { basis: Basis::Perlin, mapping: LatticeMapping::axis_aligned(REGION_SIZE).shifted(seed), seed };
         Some(Self { regions, has_rivers: upstream.stage::<RiverChannels>().is_some() })
     }
 
@@ -54,9 +55,9 @@ impl Stage for Moisture {
         let mut moisture = self.regional_moisture(request);
         for (wet, runoff) in moisture.iter_mut().zip(&samples.runoff) {
             if self.has_rivers {
-                *wet = REGION_SHARE_WITH_RIVERS * *wet + FLOW_MOISTURE * (runoff.flow - Runoff::USUAL_FLOW);
+                *wet = REGION_SHARE_WITH_RIVERS * *wet + FLOW_MOISTURE * (runoff.flow - Runoff::AVERAGE_FLOW);
             }
-            *wet += BANK_MOISTURE * runoff.waterside;
+            *wet += BANK_MOISTURE * runoff.water_proximity;
         }
         request.simd.run(
             #[inline(always)]

@@ -7,11 +7,11 @@
 use std::collections::BinaryHeap;
 
 /// The column and the row of a sample in the grid.
-pub type Corner = [u32; 2];
+pub type GridPoint = [u32; 2];
 
 /// A simplified mesh, whose vertices are samples of the grid.
-pub struct Reduced {
-    pub corners: Vec<Corner>,
+pub struct SimplifiedMesh {
+    pub vertices: Vec<GridPoint>,
     /// Each triangle's three vertex indices, wound so that it faces up.
     pub triangles: Vec<[u32; 3]>,
 }
@@ -30,7 +30,7 @@ struct Triangle {
     /// Whether the triangle's error has been measured since it last changed.
     is_measured: bool,
     /// The sample in the triangle that is furthest from its plane. This is valid while the triangle is queued.
-    worst_sample: Corner,
+    worst_sample: GridPoint,
 }
 
 /// A Delaunay triangulation of some of the grid's samples, while it is being refined.
@@ -38,7 +38,7 @@ struct Triangulation<'a> {
     heights: &'a [f32],
     width: usize,
     max_error: f32,
-    vertices: Vec<Corner>,
+    vertices: Vec<GridPoint>,
     triangles: Vec<Triangle>,
     /// The triangles whose error is too large, worst first. Each entry has the bits of the error (positive floats sort
     /// as their bits do), the triangle's index and its version.
@@ -50,46 +50,47 @@ struct Triangulation<'a> {
 }
 
 /// Builds a mesh that is within `max_error` metres of every one of `heights`, a grid with `width` samples in a row.
-pub fn reduce(heights: &[f32], width: usize, max_error: f32) -> Reduced {
-    reduce_keeping(heights, width, max_error, &[])
+pub fn reduce(heights: &[f32], width: usize, max_error: f32) -> SimplifiedMesh {
+    reduce_with_anchors(heights, width, max_error, &[])
 }
 
 /// Simplifies a grid as [`reduce`] does, but keeps a vertex at each of `anchors`, which must be sorted row by row. A
 /// grid cell with an anchor at all four corners stays a quad.
-pub fn reduce_keeping(heights: &[f32], width: usize, max_error: f32, anchors: &[Corner]) -> Reduced {
+pub fn reduce_with_anchors(heights: &[f32], width: usize, max_error: f32, anchors: &[GridPoint]) -> SimplifiedMesh {
     let right = width as u32 - 1;
     let bottom = (heights.len() / width) as u32 - 1;
     let mut border = Vec::new();
     for (from, to) in
         [([0, 0], [right, 0]), ([0, bottom], [right, bottom]), ([0, 0], [0, bottom]), ([right, 0], [right, bottom])]
     {
-        let is_between = |&&anchor: &&Corner| anchor != from && anchor != to && facing(from, to, anchor) == 0;
+        let is_between =
+            |&&anchor: &&GridPoint| anchor != from && anchor != to && double_signed_area(from, to, anchor) == 0;
         let mut start = from;
         for &end in anchors.iter().filter(is_between).chain([&to]) {
-            BorderStretch { from: start, to: end, stride: 1 }.settle(heights, width, max_error, &mut border);
+            BorderSegment { from: start, to: end, stride: 1 }.simplify(heights, width, max_error, &mut border);
             border.extend((end != to).then_some(end));
             start = end;
         }
     }
     border.extend(anchors.iter().filter(|[column, row]| (1..right).contains(column) && (1..bottom).contains(row)));
-    reduce_within(heights, width, max_error, &border)
+    reduce_interior(heights, width, max_error, &border)
 }
 
 /// A segment of one border, running from west to east or from north to south. Only every `stride`th sample may become a
 /// vertex.
 #[derive(Clone, Copy)]
-pub struct BorderStretch {
-    pub from: Corner,
-    pub to: Corner,
+pub struct BorderSegment {
+    pub from: GridPoint,
+    pub to: GridPoint,
     pub stride: u32,
 }
 
-impl BorderStretch {
+impl BorderSegment {
     /// Splits the segment at its worst sample until every error is within `max_error`, and adds the samples that it
     /// split at to `kept`.
-    pub fn settle(self, heights: &[f32], width: usize, max_error: f32, kept: &mut Vec<Corner>) {
+    pub fn simplify(self, heights: &[f32], width: usize, max_error: f32, kept: &mut Vec<GridPoint>) {
         let Self { from, to, stride } = self;
-        let height = |[column, row]: Corner| heights[row as usize * width + column as usize];
+        let height = |[column, row]: GridPoint| heights[row as usize * width + column as usize];
         let length = ((to[0] - from[0]) + (to[1] - from[1])) / stride;
         let at = |step: u32| {
             if from[0] == to[0] { [from[0], from[1] + step * stride] } else { [from[0] + step * stride, from[1]] }
@@ -99,15 +100,15 @@ impl BorderStretch {
             .map(|step| ((height(from) + rise * (step as f32 / length as f32) - height(at(step))).abs(), step));
         if let Some((_, step)) = errors.filter(|(error, _)| *error > max_error).max_by(|a, b| a.0.total_cmp(&b.0)) {
             kept.push(at(step));
-            Self { to: at(step), ..self }.settle(heights, width, max_error, kept);
-            Self { from: at(step), ..self }.settle(heights, width, max_error, kept);
+            Self { to: at(step), ..self }.simplify(heights, width, max_error, kept);
+            Self { from: at(step), ..self }.simplify(heights, width, max_error, kept);
         }
     }
 }
 
 /// Simplifies the interior of a grid whose border vertices are already chosen. The mesh has the grid's four corners and
 /// all of `kept`, and no other vertex on its borders. `kept` must have no duplicates.
-pub fn reduce_within(heights: &[f32], width: usize, max_error: f32, kept: &[Corner]) -> Reduced {
+pub fn reduce_interior(heights: &[f32], width: usize, max_error: f32, kept: &[GridPoint]) -> SimplifiedMesh {
     let right = width as u32 - 1;
     let bottom = (heights.len() / width) as u32 - 1;
     let vertices = vec![[0, 0], [0, bottom], [right, bottom], [right, 0]];
@@ -129,42 +130,45 @@ pub fn reduce_within(heights: &[f32], width: usize, max_error: f32, kept: &[Corn
             mesh.insert(index, triangle.worst_sample);
         }
     }
-    Reduced { triangles: mesh.triangles.iter().map(|triangle| triangle.vertices).collect(), corners: mesh.vertices }
+    SimplifiedMesh {
+        triangles: mesh.triangles.iter().map(|triangle| triangle.vertices).collect(),
+        vertices: mesh.vertices,
+    }
 }
 
 /// Twice the signed area of a triangle, in grid cells. It is positive if the triangle faces up.
-pub fn facing(a: Corner, b: Corner, c: Corner) -> i64 {
+pub fn double_signed_area(a: GridPoint, b: GridPoint, c: GridPoint) -> i64 {
     let b = offset(b, a);
     let c = offset(c, a);
     b[1] * c[0] - b[0] * c[1]
 }
 
-fn offset(to: Corner, from: Corner) -> [i64; 2] {
+fn offset(to: GridPoint, from: GridPoint) -> [i64; 2] {
     [i64::from(to[0]) - i64::from(from[0]), i64::from(to[1]) - i64::from(from[1])]
 }
 
 /// Whether `point` is strictly inside the circle through the vertices of an upward-facing triangle.
-fn in_circumcircle(triangle: [Corner; 3], point: Corner) -> bool {
+fn in_circumcircle(triangle: [GridPoint; 3], point: GridPoint) -> bool {
     let [a, b, c] = triangle.map(|vertex| offset(vertex, point));
     let term = |p: [i64; 2], q: [i64; 2], r: [i64; 2]| (p[0] * p[0] + p[1] * p[1]) * (q[1] * r[0] - q[0] * r[1]);
     term(a, b, c) + term(b, c, a) + term(c, a, b) > 0
 }
 
 impl Triangulation<'_> {
-    fn height(&self, [column, row]: Corner) -> f32 {
+    fn height(&self, [column, row]: GridPoint) -> f32 {
         self.heights[row as usize * self.width + column as usize]
     }
 
     /// The grid positions of a triangle's three vertices.
-    fn positions(&self, index: u32) -> [Corner; 3] {
+    fn positions(&self, index: u32) -> [GridPoint; 3] {
         self.triangles[index as usize].vertices.map(|vertex| self.vertices[vertex as usize])
     }
 
     /// Searches for the triangle that contains `point`, and inserts the point there.
-    fn locate_and_insert(&mut self, point: Corner) {
+    fn locate_and_insert(&mut self, point: GridPoint) {
         let contains_point = |&index: &u32| {
             let [a, b, c] = self.positions(index);
-            [(a, b), (b, c), (c, a)].iter().all(|&(p, q)| facing(p, q, point) >= 0)
+            [(a, b), (b, c), (c, a)].iter().all(|&(p, q)| double_signed_area(p, q, point) >= 0)
         };
         if let Some(index) = (0..self.triangles.len() as u32).rev().find(contains_point) {
             self.insert(index, point);
@@ -178,7 +182,7 @@ impl Triangulation<'_> {
             return;
         }
         let positions @ [a, b, c] = self.positions(index);
-        let area = facing(a, b, c);
+        let area = double_signed_area(a, b, c);
         // A triangle of half a cell contains no samples but its own vertices.
         if area == 1 {
             return;
@@ -253,11 +257,11 @@ impl Triangulation<'_> {
     }
 
     /// Adds `point`, which lies inside triangle `index` or on its edge, as the hub of a fan of triangles.
-    fn insert(&mut self, index: u32, point: Corner) {
+    fn insert(&mut self, index: u32, point: GridPoint) {
         let hub = self.vertices.len() as u32;
         let positions = self.positions(index);
         self.vertices.push(point);
-        let on_edge = (0..3).find(|&edge| facing(positions[edge], positions[(edge + 1) % 3], point) == 0);
+        let on_edge = (0..3).find(|&edge| double_signed_area(positions[edge], positions[(edge + 1) % 3], point) == 0);
         let ([a, b, c], [ab, bc, ca]) =
             self.starting_at(index, self.triangles[index as usize].vertices[on_edge.unwrap_or(0)]);
         let new = self.triangles.len() as u32;

@@ -2,15 +2,15 @@
 
 use crate::{
     area::{Area, SamplePoints},
-    buckets::AreaIndex,
     noise::Noise,
     pipeline::changed_area::differing_entries,
+    spatial_index::AreaIndex,
 };
 use glam::DVec2;
 use std::sync::Arc;
 use timberline_core::{
     hash,
-    math::{ease, larger, limit, smaller},
+    math::{ease, fast_clamp, fast_max, fast_min},
     settings::{ALTITUDE, Limits, NAME, at_most, metres, settings},
     simd::Simd,
 };
@@ -18,7 +18,7 @@ use timberline_core::{
 pub const MAX_REGIONS: usize = 64;
 pub const MAX_DISCS: usize = 20_000;
 /// The allowed range of a region's softness.
-pub const SOFTNESSES: Limits = metres(1.0, 10_000.0).log();
+pub const SOFTNESS_LIMITS: Limits = metres(1.0, 10_000.0).log();
 
 /// Noise moves a region's edge by up to this fraction of its softness.
 const RAGGEDNESS: f32 = 0.5;
@@ -28,7 +28,7 @@ settings! {
         /// What the panel calls this region, and what layers, species and scatters refer to it by.
         name: String = "Region".into() => NAME;
         /// The distance over which the region fades at its edge.
-        softness: f32 = 60.0 => SOFTNESSES;
+        softness: f32 = 60.0 => SOFTNESS_LIMITS;
         /// The preset whose ground colours and forest the region has. Leave it empty to use the world's own.
         biome: String = String::new() => NAME;
         /// Raises the biome's colour bands, tree line and snow line, to suit high land.
@@ -51,7 +51,7 @@ impl Region {
 
     /// The bounding rectangle of the ground that one disc affects.
     pub(crate) fn disc_area(&self, &[x, z, radius]: &[f64; 3]) -> Area {
-        Area::around([DVec2::new(x, z)]).grown(radius.abs() + f64::from(self.edge_width()))
+        Area::bounding([DVec2::new(x, z)]).grown(radius.abs() + f64::from(self.edge_width()))
     }
 
     /// The bounding rectangle of the ground that any of the region's discs affects.
@@ -97,7 +97,7 @@ impl RegionMask {
 
     /// Whether the region may have a weight above 0 anywhere in `area`.
     pub fn may_cover(&self, area: Area) -> bool {
-        self.discs.touching(area).iter().any(|(_, disc)| disc[2] > 0.0)
+        self.discs.intersecting(area).iter().any(|(_, disc)| disc[2] > 0.0)
     }
 
     /// The region's weight at each point, from 0 outside to 1 inside.
@@ -110,16 +110,16 @@ impl RegionMask {
         // Each point's signed distance from the edge in metres, positive inside.
         let mut depths = vec![-edge_width; points.count()];
         for &(area, [x, z, radius]) in discs {
-            points.each_within(area, |index, point| {
+            points.for_each_within(area, |index, point| {
                 let inside = radius.abs() as f32 - (point - DVec2::new(x, z)).as_vec2().length();
-                let inside = limit(inside, -edge_width, edge_width);
+                let inside = fast_clamp(inside, -edge_width, edge_width);
                 depths[index] =
-                    if radius > 0.0 { larger(depths[index], inside) } else { smaller(depths[index], -inside) };
+                    if radius > 0.0 { fast_max(depths[index], inside) } else { fast_min(depths[index], -inside) };
             });
         }
         let [coarse_values, fine_values] = self.edge_noise.each_ref().map(|noise| noise.values(Simd::best(), points));
         for ((depth, coarse), fine) in depths.iter_mut().zip(coarse_values).zip(fine_values) {
-            let edge_shift = RAGGEDNESS * limit(0.8 * coarse + 0.4 * fine, -1.0, 1.0);
+            let edge_shift = RAGGEDNESS * fast_clamp(0.8 * coarse + 0.4 * fine, -1.0, 1.0);
             *depth = ease(*depth / self.settings.softness + 0.5 + edge_shift);
         }
         depths

@@ -2,7 +2,7 @@
 
 use crate::{drainage::runoff::Runoff, pipeline::request::WantedChannels};
 use std::ops::Range;
-use timberline_core::math::smaller;
+use timberline_core::math::fast_min;
 
 /// The land at a list of points. Each channel has one entry per point, or is empty if it was not wanted.
 #[derive(Default)]
@@ -71,7 +71,7 @@ impl Samples {
         self.heights[index] = height;
         let runoff = &mut self.runoff[index];
         if rise > 0.0 {
-            runoff.depth = (runoff.depth - rise).max(smaller(Runoff::HIGH_AND_DRY, runoff.depth));
+            runoff.depth = (runoff.depth - rise).max(fast_min(Runoff::DRY_DEPTH, runoff.depth));
         } else if runoff.is_wet() {
             runoff.level += rise;
         }

@@ -3,7 +3,7 @@
 use crate::{
     drainage::{
         flow_network::FlowNetwork,
-        found::{FoundFlow, FoundRivers},
+        on_heightmap::{HeightmapFlow, HeightmapRivers},
         preview_lift::PreviewLift,
         river_channels::RiverChannels,
         sediment_cover::SedimentCover,
@@ -32,8 +32,8 @@ pub fn visit_stages(visitor: &mut impl StageVisitor) {
     visitor.visit::<SedimentCover>();
 
     // A heightmap that keeps its shape gets no valleys. Its rivers are traced on the land as it is.
-    visitor.visit::<FoundFlow>();
-    visitor.visit::<FoundRivers>();
+    visitor.visit::<HeightmapFlow>();
+    visitor.visit::<HeightmapRivers>();
 
     visitor.visit::<Landforms<AFTER_EROSION>>();
     visitor.visit::<Sculpting<AFTER_EROSION>>();

@@ -181,10 +181,10 @@ impl Terrain {
 
     /// The centre line of one of the world's paths, running downstream for a river. Each entry is a point, the height
     /// of the path's surface there, and its half width, all in metres.
-    pub fn course(&self, path: &GroundPath) -> Vec<(DVec2, f32, f32)> {
+    pub fn centre_line(&self, path: &GroundPath) -> Vec<(DVec2, f32, f32)> {
         self.earthworks().centre_line(path, &|points| self.before_earthworks(points)).unwrap_or_else(|| {
             let points = CentreLine::of(path).map(|line| line.points).unwrap_or_default();
-            let heights = self.heights(points.iter().copied().collect::<PointSubset>().places());
+            let heights = self.heights(points.iter().copied().collect::<PointSubset>().points());
             points.into_iter().zip(heights).map(|(point, height)| (point, height, path.half_width())).collect()
         })
     }

@@ -4,7 +4,7 @@
 use crate::{
     Shape, Terrain, TerrainSettings,
     solid::inputs::SolidInputs,
-    solid::{settings::Caves, solidity::SolidField},
+    solid::{field::SolidField, settings::Caves},
     strokes::Brushwork,
 };
 use serde::Deserialize;

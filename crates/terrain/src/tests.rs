@@ -9,7 +9,7 @@ use crate::{
         curve::CurvePoint,
         settings::{Blend, Kind, Layer, MaskKind},
     },
-    reduce::{facing, reduce},
+    reduce::{double_signed_area, reduce},
     shape::Terraces,
     strokes::{Brushwork, Stroke, Tool},
     test_world::TestWorld,
@@ -17,7 +17,7 @@ use crate::{
 use ::noise::NoiseFn;
 use proptest::prelude::*;
 use std::sync::Arc;
-use timberline_core::{hash::Random, math::extremes, simd::Simd};
+use timberline_core::{hash::Random, math::min_max, simd::Simd};
 use timberline_testing::{scramble, seeded};
 
 fn preset(name: &str) -> Terrain {
@@ -184,7 +184,7 @@ fn strokes_raise_flatten_and_smooth_only_under_the_brush() {
     };
     let unsculpted = terrain_with_strokes(&rough, []);
     let height_range = |terrain: &Terrain| {
-        let (low, high) = extremes(&grid_heights(terrain, -30.0, 2.0, 30));
+        let (low, high) = min_max(&grid_heights(terrain, -30.0, 2.0, 30));
         high - low
     };
     assert!((after(Tool::Raise, 2).height_at(0.0, 0.0) - unsculpted.height_at(0.0, 0.0) - 16.0).abs() < 1e-3);
@@ -210,7 +210,7 @@ proptest! {
         prop_assert!(
             heights.iter().all(|height| (low - slack..=high + slack).contains(height)),
             "{:?} outside {low}..{high}",
-            extremes(&heights)
+            min_max(&heights)
         );
         for simd in Simd::all() {
             let terrain = Terrain::new(TerrainSettings { shape: &shape, brushwork: &brushwork, seed, sea_level: 0.0 })
@@ -253,13 +253,13 @@ proptest! {
         let at = |[column, row]: [u32; 2]| heights[row as usize * width + column as usize];
         let mut area = 0;
         for [a, b, c] in
-            reduced.triangles.iter().map(|triangle| triangle.map(|corner| reduced.corners[corner as usize]))
+            reduced.triangles.iter().map(|triangle| triangle.map(|corner| reduced.vertices[corner as usize]))
         {
-            let double_area = facing(a, b, c);
+            let double_area = double_signed_area(a, b, c);
             prop_assert!(double_area > 0);
             area += double_area;
             for sample in (0..width * depth).map(|index| [(index % width) as u32, (index / width) as u32]) {
-                let weights = [facing(sample, b, c), facing(a, sample, c), facing(a, b, sample)];
+                let weights = [double_signed_area(sample, b, c), double_signed_area(a, sample, c), double_signed_area(a, b, sample)];
                 let on_mesh: f32 = weights
                     .iter()
                     .zip([a, b, c])

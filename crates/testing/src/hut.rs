@@ -15,5 +15,6 @@ const HUT_MATERIALS: &str = "newmtl wall\nKd 1 1 1\nmap_Kd C:\\art\\Wall Boards.
 pub fn write_hut(folder: &Path) {
     fs::write(folder.join("hut.obj"), HUT).unwrap();
     fs::write(folder.join("hut.mtl"), HUT_MATERIALS).unwrap();
-    fs::write(folder.join("wall boards.png"), Bitmap::filled(6, 3, [10, 200, 30, 255]).png(RGB).unwrap()).unwrap();
+    fs::write(folder.join("wall boards.png"), Bitmap::filled(6, 3, [10, 200, 30, 255]).encode_png(RGB).unwrap())
+        .unwrap();
 }

@@ -32,16 +32,16 @@ fn scramble_value(value: Value, limits: Limits, random: &mut Random) {
     let fraction = random.between(-0.3, 1.3).clamp(0.0, 1.0);
     let number = limits.min + (limits.max - limits.min) * f64::from(fraction);
     match value {
-        Value::Switch(on) => *on = random.unit() < 0.7,
-        Value::Whole(integer) => *integer = number.round() as u32,
-        Value::Signed(integer) => *integer = number.round() as i32,
-        Value::Number(single) => *single = number as f32,
-        Value::Precise(double) => *double = number.min(limits.max),
+        Value::Bool(on) => *on = random.unit() < 0.7,
+        Value::U32(integer) => *integer = number.round() as u32,
+        Value::I32(integer) => *integer = number.round() as i32,
+        Value::F32(single) => *single = number as f32,
+        Value::F64(double) => *double = number.min(limits.max),
         Value::Choice(choice) => choice.choose(random.below(choice.names().len())),
         Value::Group(group) => scramble(group, random),
         Value::List(list) => {
             for _ in list.items().len()..(number as usize).min(3) {
-                list.grow();
+                list.push_default();
             }
             for item in list.items() {
                 scramble_value(item, limits, random);

@@ -1,6 +1,6 @@
 //! Finds the mouth of a cave, and a view that looks into it.
 
-use crate::{Landscape, eye::lifted, scenery::View};
+use crate::{Landscape, camera::lift_above_ground, scenery::View};
 use glam::{DVec2, DVec3, IVec2};
 use timberline_core::{Error, Result, hash};
 use timberline_terrain::{
@@ -40,14 +40,14 @@ pub fn find_cave(landscape: &Landscape, from: DVec2) -> Result<View> {
     let not_found =
         || format!("no cave opens within {} km; lower the mouth slope, or raise the amount", SEARCH_RADIUS / 1000.0);
     let [camera, mouth] = found.ok_or_else(|| Error::Failed(not_found()))?;
-    Ok(View::new(lifted(landscape, camera), mouth))
+    Ok(View::new(lift_above_ground(landscape, camera), mouth))
 }
 
 /// The cave mouths in the square whose north-west column lies at `first`, each as a camera position and the mouth's
 /// position. `step` is the lattice spacing in metres.
 fn mouths_in_square(landscape: &Landscape, first: DVec2, step: f64) -> Vec<[DVec3; 2]> {
     let [xs, zs] = [first.x, first.y].map(|first| axis(first, step, SQUARE_COLUMNS as usize));
-    let levels = Levels::uneven(step as f32);
+    let levels = Levels::off_round_heights(step as f32);
     let sample = |solid| SampledVolume::new(solid, &landscape.terrain, [&xs, &zs], levels, levels.step);
     let Some(volume) = landscape.solid.as_ref().and_then(sample) else { return Vec::new() };
     let index = |column: IVec2| {
@@ -56,12 +56,12 @@ fn mouths_in_square(landscape: &Landscape, first: DVec2, step: f64) -> Vec<[DVec
     };
     // Whether the air at a point is open to the sky. It is `None` inside rock and outside the square.
     let is_open = |column: IVec2, y: f32| {
-        volume.rooms(index(column)?).find(|span| (span.floor..span.ceiling).contains(&y)).map(|span| span.is_open())
+        volume.air_spans(index(column)?).find(|span| (span.floor..span.ceiling).contains(&y)).map(|span| span.is_open())
     };
     let mut mouths = Vec::new();
     for column_index in 0..SQUARE_COLUMNS * SQUARE_COLUMNS {
         let column = IVec2::new(column_index % SQUARE_COLUMNS, column_index / SQUARE_COLUMNS);
-        for span in volume.rooms(column_index as usize).filter(|span| !span.is_open()) {
+        for span in volume.air_spans(column_index as usize).filter(|span| !span.is_open()) {
             let y = span.floor.midpoint(span.ceiling);
             for outward in (0..9).map(|direction| IVec2::new(direction % 3, direction / 3) - 1) {
                 if (1..=OPEN_AIR_STEPS).all(|steps| is_open(column + outward * steps, y) == Some(true))

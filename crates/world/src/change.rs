@@ -4,7 +4,7 @@
 use crate::{World, blocks::inputs::BlockInputs};
 use timberline_terrain::{
     pipeline::{change::changed_area, changed_area::ChangedArea},
-    solid::{cave_light::DAYLIGHT_REACH, solidity::SolidField},
+    solid::{cave_light::DAYLIGHT_REACH, field::SolidField},
 };
 
 /// How far a change spreads into the ground around it through cave daylight and the crowns of block trees, in metres.

@@ -8,7 +8,7 @@ use timberline_core::{
     math::{ease, saturate},
     shader_constants::shader_constants,
 };
-use timberline_terrain::noise::Mapping;
+use timberline_terrain::noise::LatticeMapping;
 
 shader_constants! {
     /// The height of the cloud layer straight overhead, in metres.
@@ -41,7 +41,7 @@ const MIN_SUNLIGHT: f32 = 0.1;
 #[derive(Clone, Copy, PartialEq)]
 pub struct Clouds {
     /// Maps a world position to coordinates in the grain texture.
-    pub mapping: Mapping,
+    pub mapping: LatticeMapping,
     cover: f32,
     shadows: f32,
 }
@@ -49,7 +49,7 @@ pub struct Clouds {
 impl Clouds {
     pub fn of(world: &World) -> Self {
         let seed = hash::combine(hash::purpose(world.seed, "clouds"), world.sky.cloud_seed);
-        let mapping = Mapping::new(PATTERN_PERIOD, f64::from(hash::unit(seed)) * std::f64::consts::TAU, seed);
+        let mapping = LatticeMapping::new(PATTERN_PERIOD, f64::from(hash::unit(seed)) * std::f64::consts::TAU, seed);
         Self { mapping, cover: world.sky.clouds, shadows: world.sky.cloud_shadows * saturate(20.0 * world.sky.clouds) }
     }
 
@@ -59,7 +59,7 @@ impl Clouds {
     }
 
     /// The fraction of sunlight that reaches the position `ground`. `sun` is the direction toward the sun.
-    pub fn light_at(&self, ground: DVec2, sun: Vec3) -> f32 {
+    pub fn sunlight_at(&self, ground: DVec2, sun: Vec3) -> f32 {
         if !self.cast_shadows() {
             return 1.0;
         }

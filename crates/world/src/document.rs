@@ -95,17 +95,17 @@ settings! {
 /// Reads a species file. The path of its model is resolved from the file's folder.
 pub fn load_species(path: &Path) -> Result<Species> {
     let file: SpeciesFile =
-        parse(&files::read_text(path, MAX_BYTES)?, SPECIES_VERSION).map_err(|fault| Error::inside(path, fault))?;
-    let folder = files::folder(&files::followed(path)).to_owned();
+        parse(&files::read_text(path, MAX_BYTES)?, SPECIES_VERSION).map_err(|fault| Error::in_file(path, fault))?;
+    let folder = files::folder(&files::follow_links(path)).to_owned();
     Ok(detached_species(file.species, |model| {
-        files::resolved(&folder.join(model.replace('\\', "/"))).to_string_lossy().into_owned()
+        files::to_absolute(&folder.join(model.replace('\\', "/"))).to_string_lossy().into_owned()
     }))
 }
 
 /// The text of a species file that will be saved at `path`.
 pub fn species_text(species: &Species, path: &Path) -> String {
     let species = detached_species(species.clone(), |model| {
-        files::relative_to(model.as_ref(), files::folder(&files::followed(path)))
+        files::relative_to(model.as_ref(), files::folder(&files::follow_links(path)))
     });
     ron_text::print(&SpeciesFile { version: SPECIES_VERSION, species })
 }

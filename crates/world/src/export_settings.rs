@@ -23,7 +23,7 @@ const REACH: f64 = CHUNK_REACH as f64;
 macro_rules! formats {
     ($($variant:ident = $extension:literal,)*) => {
         choice! {
-            /// The file formats that can be exported. The export crate has a `Writer` for each.
+            /// The file formats that can be exported. The export crate has a `FileWriter` for each.
             enum Format {
                 $($variant,)*
             }
@@ -194,12 +194,12 @@ impl Format {
 impl ExportSettings {
     /// The region's format: the one that its file name ends in, or else the chosen one.
     pub fn named_format(&self) -> Format {
-        Format::of(&files::typed_path(&self.file), &Format::ALL).unwrap_or(self.format)
+        Format::of(&files::parse_typed_path(&self.file), &Format::ALL).unwrap_or(self.format)
     }
 
     /// The view's format: the one that its file name ends in, or else the default.
     pub fn scene_format(&self) -> Format {
-        Format::of(&files::typed_path(&self.scene_file), &Format::ALL).unwrap_or(Format::VIEW_DEFAULT)
+        Format::of(&files::parse_typed_path(&self.scene_file), &Format::ALL).unwrap_or(Format::VIEW_DEFAULT)
     }
 
     /// The file that the region is written to. A relative name starts at `folder`.
@@ -240,7 +240,7 @@ pub fn region_area((x, z): (i32, i32), (wide, deep): (u32, u32)) -> Area {
 
 /// The path of the file that the artist typed as `name`. A name without an extension gets that of `format`.
 fn resolve_name(name: &str, format: Format, folder: &Path) -> PathBuf {
-    let mut path = files::typed_path(name);
+    let mut path = files::parse_typed_path(name);
     if path.as_os_str().is_empty() {
         return path;
     }

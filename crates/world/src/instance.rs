@@ -31,7 +31,7 @@ impl Instance {
     }
 
     /// The x and z of its base.
-    pub fn foot(&self) -> DVec2 {
+    pub fn base_xz(&self) -> DVec2 {
         DVec2::new(self.x, self.z)
     }
 }

@@ -14,7 +14,7 @@ use timberline_terrain::{
     Terrain,
     area::{Area, CHUNK_REACH, ChunkCoord, SamplePoints},
     regions::RegionMask,
-    solid::solidity::SolidField,
+    solid::field::SolidField,
 };
 
 /// The land and forest of a [`World`]. It can be shared between threads.
@@ -38,7 +38,7 @@ pub struct Landscape {
 impl Landscape {
     /// Builds the landscape of `world`. Fails if a heightmap or a model that the world refers to cannot be read.
     pub fn new(world: &World) -> Result<Self> {
-        let landscape = Self::lenient(world, None);
+        let landscape = Self::new_lenient(world, None);
         let heightmap_faults = landscape.terrain.faults().map(|(_, fault)| fault);
         let first =
             heightmap_faults.chain(landscape.model_registry.faults.iter().map(|(_, fault)| fault)).next().cloned();
@@ -48,14 +48,14 @@ impl Landscape {
     /// Builds the landscape of `world`, leaving out any file that cannot be read. It reuses whatever is still valid in
     /// `previous`.
     #[doc(hidden)]
-    pub fn lenient(world: &World, previous: Option<&Self>) -> Self {
-        Self::after(world, previous, false)
+    pub fn new_lenient(world: &World, previous: Option<&Self>) -> Self {
+        Self::after_edit(world, previous, false)
     }
 
-    /// Like [`Landscape::lenient`]. With `preview`, the rivers of `previous` stay where they are, even if `world` would
+    /// Like [`Landscape::new_lenient`]. With `preview`, the rivers of `previous` stay where they are, even if `world` would
     /// move them.
     #[doc(hidden)]
-    pub fn after(world: &World, previous: Option<&Self>, preview: bool) -> Self {
+    pub fn after_edit(world: &World, previous: Option<&Self>, preview: bool) -> Self {
         let terrain = match previous {
             Some(old) => old.terrain.edited(world.terrain_settings(), preview),
             None => Terrain::new(world.terrain_settings()),
@@ -117,7 +117,7 @@ impl Landscape {
     fn keep_supported(&self, terrain: &Terrain, mut instances: Vec<Instance>) -> Vec<Instance> {
         if let Some(solid) = &self.solid {
             let (xs, zs): (Vec<_>, Vec<_>) = instances.iter().map(|instance| (instance.x, instance.z)).unzip();
-            let mut firm = solid.are_firm(terrain, &xs, &zs).into_iter();
+            let mut firm = solid.can_stand_at(terrain, &xs, &zs).into_iter();
             instances.retain(|_| firm.next() == Some(true));
         }
         self.model_registry.reset_missing_variants(&mut instances);

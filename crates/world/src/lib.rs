@@ -11,13 +11,13 @@
 mod biomes;
 pub mod block_settings;
 pub mod blocks;
+pub mod camera;
 pub mod cave_search;
 pub mod change;
 pub mod clouds;
 pub mod daylight;
 pub mod document;
 pub mod export_settings;
-pub mod eye;
 pub mod forest;
 pub mod import;
 mod inputs;
@@ -31,7 +31,7 @@ pub mod references;
 pub mod resuming;
 pub mod scatter;
 pub mod scenery;
-pub mod skylight;
+pub mod sky_model;
 mod sources;
 pub mod surface;
 #[cfg(test)]

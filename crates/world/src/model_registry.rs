@@ -6,7 +6,7 @@ use crate::{
     scatter::settings::{Prop, Scatter, distinct_props},
 };
 use timberline_core::{Error, Result, colour::Colour, files};
-use timberline_models::{ModelSource, Specimen, TextureParameters, file::ModelFile};
+use timberline_models::{GeneratedKind, ModelSource, TextureParameters, file::ModelFile};
 
 /// An upper bound on the number of models in a world. A test checks it against the species of all presets.
 pub const MAX_MODELS: usize = 192;
@@ -24,11 +24,11 @@ impl ModelCategory {
     pub const ALL: [Self; 4] = [Self::Tree, Self::Rock, Self::Plant, Self::Prop];
 
     /// The prefix of this category's names in exports.
-    pub fn word(self) -> &'static str {
+    pub fn prefix(self) -> &'static str {
         ["tree", "rock", "plant", "prop"][self as usize]
     }
 
-    fn of(kind: Specimen) -> Self {
+    fn of(kind: GeneratedKind) -> Self {
         match kind {
             _ if kind.is_rock() => Self::Rock,
             _ if kind.is_plant() => Self::Plant,
@@ -40,14 +40,14 @@ impl ModelCategory {
 #[derive(Clone, PartialEq)]
 pub struct RegisteredModel {
     pub name: String,
-    pub role: ModelCategory,
+    pub category: ModelCategory,
     pub source: ModelSource,
     /// The two ends of the range of tints that multiply the colour of its leaves.
     pub tints: [Colour; 2],
     /// The model's weight in averages over the forest's trees. It is 0 for undergrowth and for anything but a tree.
     pub weight: f32,
     /// The mean area of its instances, as a multiple of the area of its mesh.
-    pub spread: f32,
+    pub mean_area_scale: f32,
 }
 
 impl RegisteredModel {
@@ -55,22 +55,22 @@ impl RegisteredModel {
         let habitat = &species.habitat;
         Self {
             name: species.name.clone(),
-            role: ModelCategory::Tree,
+            category: ModelCategory::Tree,
             source,
             tints: species.tints(),
             // A species with a share of 0 still gets a little weight, because it may be planted by hand.
             weight: if habitat.undergrowth { 0.0 } else { habitat.share.max(0.01) },
-            spread: habitat.min_size * habitat.max_size,
+            mean_area_scale: habitat.min_size * habitat.max_size,
         }
     }
 
     fn non_tree(name: String, role: ModelCategory, source: ModelSource) -> Self {
-        Self { name, role, source, tints: [Colour::WHITE; 2], weight: 0.0, spread: 1.0 }
+        Self { name, category: role, source, tints: [Colour::WHITE; 2], weight: 0.0, mean_area_scale: 1.0 }
     }
 
     /// Whether the wind moves the model. A prop's own model may be a house, so it never sways.
     pub fn sways(&self) -> bool {
-        matches!(self.role, ModelCategory::Tree | ModelCategory::Plant) && self.source.sways()
+        matches!(self.category, ModelCategory::Tree | ModelCategory::Plant) && self.source.sways()
     }
 }
 
@@ -145,7 +145,7 @@ impl ModelRegistry {
 
     /// Sets the variant to 0 in each instance whose model has only one, as a model from a file does.
     pub fn reset_missing_variants(&self, instances: &mut [Instance]) {
-        for instance in instances.iter_mut().filter(|instance| !self.all[instance.model].source.varies()) {
+        for instance in instances.iter_mut().filter(|instance| !self.all[instance.model].source.has_variants()) {
             instance.variant = 0;
         }
     }
@@ -155,15 +155,15 @@ impl ModelRegistry {
 /// editing any other setting does not generate the texture again.
 fn scatter_source(scatter: &Scatter, world: &World) -> Result<ModelSource> {
     let specimen = scatter.kind;
-    let finish = match specimen {
-        _ if scatter.model.is_set() => return ModelSource::of_file(&scatter.model),
+    let texture_parameters = match specimen {
+        _ if scatter.model.is_set() => return ModelSource::from_file(&scatter.model),
         _ if specimen.is_rock() => {
-            TextureParameters { specimen, colour: world.surface.rock.colour, season: 1.0, moss: scatter.moss }
+            TextureParameters { kind: specimen, colour: world.surface.rock.colour, season: 1.0, moss: scatter.moss }
         }
         _ if specimen.is_plant() => {
-            TextureParameters { specimen, colour: scatter.colour, season: world.forest.season, moss: 0.0 }
+            TextureParameters { kind: specimen, colour: scatter.colour, season: world.forest.season, moss: 0.0 }
         }
-        _ => TextureParameters { specimen, colour: Colour::WHITE, season: 1.0, moss: 0.0 },
+        _ => TextureParameters { kind: specimen, colour: Colour::WHITE, season: 1.0, moss: 0.0 },
     };
-    Ok(ModelSource::Generated { finish, seed: scatter.seed })
+    Ok(ModelSource::Generated { texture_parameters, seed: scatter.seed })
 }

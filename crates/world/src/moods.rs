@@ -92,7 +92,7 @@ impl Mood {
     }
 
     /// Whether the settings of `world` match this mood. The height of the mist is not compared.
-    pub fn is_set(&self, world: &World) -> bool {
+    pub fn matches(&self, world: &World) -> bool {
         let World { sun, sky, .. } = world;
         [sun.time, sun.exposure, sun.warmth, sky.haze, sky.clouds, sky.cloud_shadows, sky.mist]
             == [self.time, self.exposure, self.warmth, self.haze, self.clouds, self.cloud_shadows, self.mist]

@@ -8,7 +8,7 @@ use std::{
 };
 use timberline_core::{
     Error, Result,
-    files::{self, Staged},
+    files::{self, StagedFiles},
 };
 use timberline_models::file::LoadedModel;
 
@@ -29,13 +29,13 @@ struct PackLayout {
 impl PackLayout {
     /// Adds `source` as `name`, in the pack's folder for the folder that holds `beside`. Returns its path in the pack.
     fn add(&mut self, source: &Path, name: &Path, beside: &Path) -> Result<PathBuf> {
-        let folder = files::followed(files::folder(beside));
+        let folder = files::follow_links(files::folder(beside));
         let wanted =
             Some(files::name(&folder).to_lowercase()).filter(|name| !name.is_empty()).unwrap_or("files".into());
         let unique = unique_name(&wanted, self.folders.values().map(String::as_str));
         let packed = Path::new(self.folders.entry(folder).or_insert(unique)).join(name);
         match self.copies.insert(packed.clone(), source.into()) {
-            Some(other) if files::followed(&other) != files::followed(source) => Err(Error::Failed(format!(
+            Some(other) if files::follow_links(&other) != files::follow_links(source) => Err(Error::Failed(format!(
                 "cannot pack both {} and {}, which have one name; rename one of them",
                 other.display(),
                 source.display()
@@ -78,14 +78,14 @@ impl World {
     /// the path of the copied world file, which is named after the folder. Unless `replace` is set, no existing file is
     /// changed.
     pub fn pack(&self, folder: impl AsRef<Path>, replace: bool) -> Result<PathBuf> {
-        let mut staged = Staged::sparing(self.sources());
+        let mut staged = StagedFiles::protecting(self.sources());
         let path = self.stage_pack(folder.as_ref(), &mut staged)?;
         staged.commit(replace).map(|_| path)
     }
 
     /// Writes the files of [`World::pack`] into `staged`, for the caller to commit.
     #[doc(hidden)]
-    pub fn stage_pack(&self, folder: &Path, staged: &mut Staged) -> Result<PathBuf> {
+    pub fn stage_pack(&self, folder: &Path, staged: &mut StagedFiles) -> Result<PathBuf> {
         let mut layout = PackLayout::default();
         let mut packed = self.clone();
         let with_forward_slashes = |path: PathBuf| path.to_string_lossy().replace('\\', "/");
@@ -102,12 +102,12 @@ impl World {
         for (name, source) in &layout.copies {
             let target = folder.join(name);
             create_folder(files::folder(&target))?;
-            if files::followed(&target) != files::followed(source) {
+            if files::follow_links(&target) != files::follow_links(source) {
                 let mut original = files::open(source, u64::MAX)?;
                 staged.write(&target, |file| std::io::copy(&mut original, file))?;
             }
         }
-        let path = folder.join(format!("{}.ron", files::name(&files::followed(folder))));
+        let path = folder.join(format!("{}.ron", files::name(&files::follow_links(folder))));
         let text = packed.to_ron();
         crate::document::check_length(&text, &path)?;
         staged.write_bytes(&path, text.as_bytes()).map(|()| path)

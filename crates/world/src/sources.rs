@@ -5,8 +5,8 @@ use std::{
     collections::BTreeSet,
     path::{Path, PathBuf},
 };
-use timberline_core::files::{self, Sources};
-use timberline_elevation::{geo::companions, stored::Stored};
+use timberline_core::files::{self, SourceFiles};
+use timberline_elevation::{geo::sidecars, location::FileLocation};
 use timberline_models::file::visit_model_files;
 
 /// The heightmap formats that our exports describe in a JSON of the same name.
@@ -26,9 +26,9 @@ impl World {
 
     /// Every file that the world names or reads. This call touches no file, so the editor's main thread may make it.
     #[doc(hidden)]
-    pub fn sources(&self) -> Sources {
+    pub fn sources(&self) -> SourceFiles {
         let world = self.clone();
-        Sources::default().with_files(self.named_files()).with_files_read_by(move || visit_files(world))
+        SourceFiles::default().with_files(self.named_files()).with_files_read_by(move || visit_files(world))
     }
 }
 
@@ -36,7 +36,7 @@ impl World {
 fn visit_files(mut world: World) {
     // Loading a landscape skips what is switched off, and gives up on a heightmap or a model at its first fault.
     // So their companion files are visited here, without decoding them.
-    for tile in world.terrain.images_mut().flat_map(|image| image.parts()) {
+    for tile in world.terrain.images_mut().flat_map(|image| image.tiles_or_file()) {
         visit_heightmap_companions(&tile.stored());
     }
     let models: BTreeSet<_> = world.models_mut().map(|model| model.file.clone()).collect();
@@ -44,17 +44,17 @@ fn visit_files(mut world: World) {
         visit_model_files(Path::new(&model));
     }
     // This covers any other file that building the landscape reads.
-    Landscape::lenient(&world, None);
+    Landscape::new_lenient(&world, None);
 }
 
-fn visit_heightmap_companions(heightmap: &Stored) {
+fn visit_heightmap_companions(heightmap: &FileLocation) {
     // The companions of a file in a zip are in that zip.
     if !heightmap.member.is_empty() {
         return;
     }
-    companions::read_all(heightmap);
+    sidecars::read_all(heightmap);
     if owns_json(&heightmap.unpacked_path()) {
-        heightmap.companion("json");
+        heightmap.read_sidecar("json");
     }
 }
 

@@ -10,7 +10,7 @@ use std::{f64::consts::TAU, sync::LazyLock};
 use timberline_core::{
     math::{saturate, smoothstep},
     portable::{Portable, angle_of, unit_dvec2},
-    settings::WORLD_REACH,
+    settings::WORLD_HALF_EXTENT,
 };
 use timberline_terrain::area::SamplePoints;
 
@@ -101,7 +101,7 @@ pub fn find_view_within(landscape: &Landscape, around: DVec2, radii: &[f64]) -> 
         let position = |index: usize| {
             let offset =
                 unit_dvec2(index as f64 * GOLDEN_ANGLE) * radius * (index as f64 / POSITIONS_PER_RADIUS as f64).sqrt();
-            (around + offset).round().clamp(DVec2::splat(-WORLD_REACH), DVec2::splat(WORLD_REACH))
+            (around + offset).round().clamp(DVec2::splat(-WORLD_HALF_EXTENT), DVec2::splat(WORLD_HALF_EXTENT))
         };
         let found: Vec<_> = (0..POSITIONS_PER_RADIUS)
             .into_par_iter()
@@ -151,7 +151,7 @@ impl Surroundings {
             Some(runoff) if runoff.is_wet() => GroundSample { height: runoff.level, water: 1.0 },
             Some(runoff) if runoff.half_width.is_finite() => GroundSample {
                 height: land.heights[index],
-                water: runoff.waterside * saturate(runoff.half_width / 20.0),
+                water: runoff.water_proximity * saturate(runoff.half_width / 20.0),
             },
             _ => GroundSample { height: land.heights[index], water: 0.0 },
         };
@@ -163,7 +163,7 @@ impl Surroundings {
             plateau_score: plateau_score(&profiles),
             profiles,
             tree_height: species
-                .map(|species| species.tree.rough_height() * species.habitat.max_size)
+                .map(|species| species.tree.estimated_height() * species.habitat.max_size)
                 .fold(0.0, f32::max),
             sun: world.sun.direction().as_dvec3(),
         }

@@ -16,7 +16,7 @@ use timberline_core::{
 use timberline_models::file::ModelFile;
 use timberline_terrain::{
     Shape,
-    solid::{settings::Caves, solidity::SolidField},
+    solid::{field::SolidField, settings::Caves},
     strokes::Brushwork,
 };
 

@@ -20,14 +20,14 @@ impl World {
     /// Parses `text`, which was read from `path`, and resolves the files that it names from that file's folder.
     #[doc(hidden)]
     pub fn from_text_of(path: &Path, text: &str) -> Result<Self> {
-        let mut world = Self::from_ron(text).map_err(|fault| Error::inside(path, fault))?;
-        let target = files::followed(path);
+        let mut world = Self::from_ron(text).map_err(|fault| Error::in_file(path, fault))?;
+        let target = files::follow_links(path);
         world.rewrite_file_paths(|file| {
             let [beside_file, beside_link] =
                 [&target, path].map(|world| files::folder(world).join(file.replace('\\', "/")));
             // A version 1 world that was saved through a link names its heightmaps from the link's folder.
             let found = if !beside_file.exists() && beside_link.exists() { beside_link } else { beside_file };
-            files::resolved(&found).to_string_lossy().into_owned()
+            files::to_absolute(&found).to_string_lossy().into_owned()
         });
         Ok(world)
     }
@@ -43,7 +43,7 @@ impl World {
     /// The text that [`World::save`] writes to `path`.
     #[doc(hidden)]
     pub fn text_for(&self, path: &Path) -> Result<String> {
-        let target = files::followed(path);
+        let target = files::follow_links(path);
         let mut portable = self.clone();
         portable.rewrite_file_paths(|file| files::relative_to(Path::new(file), files::folder(&target)));
         let text = portable.to_ron();

@@ -18,13 +18,13 @@ use super::{
     widgets::{fields, rows},
 };
 use crate::{
-    render::renderer::Extras,
+    render::renderer::DrawOptions,
     streaming::{camera::Camera, ground::GroundQuery},
 };
 use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::{self, Key, Response, Ui};
-use timberline_export::estimate::grouped;
-use timberline_terrain::strokes::{Brushwork, RADII, Stroke, Tool};
+use timberline_export::estimate::format_count;
+use timberline_terrain::strokes::{Brushwork, RADIUS_LIMITS, Stroke, Tool};
 use timberline_world::forest::{MAX_SPECIES, species::Species};
 
 const TAB: Tab = Tab { name: "Brush", help: "Sculpt, plant and paint by hand" };
@@ -105,7 +105,7 @@ fn show(
     if brush.tool == Tool::Plant {
         choose_species(ui, &mut brush.species, &document.world.forest.species, &mut added);
     }
-    fields::some(ui, brush, &Stroke::default(), |name| match name {
+    fields::show_filtered(ui, brush, &Stroke::default(), |name| match name {
         "radius" | "strength" | "softness" => true,
         "material" => paints,
         _ => name == "before_erosion" && sculpts,
@@ -122,14 +122,14 @@ fn show(
 
     let brushwork = &mut document.world.brushwork;
     rows::section(ui, "Stroke layer", true, |ui| {
-        fields::some(ui, brushwork, &Brushwork::default(), |name| name == "visible");
+        fields::show_filtered(ui, brushwork, &Brushwork::default(), |name| name == "visible");
         let count = brushwork.strokes.as_slice().len();
         ui.horizontal(|ui| {
             let clear = ui.add_enabled(count > 0, egui::Button::new("Clear all strokes"));
             if clear.on_hover_text("Undo brings them back").clicked() {
                 *brushwork = Brushwork::default();
             }
-            ui.weak(format!("{} in this world", grouped(count as u64)));
+            ui.weak(format!("{} in this world", format_count(count as u64)));
         });
     });
 }
@@ -150,7 +150,7 @@ fn handle_keys(
         [Key::OpenBracket, Key::CloseBracket].map(|key| ui.input(|input| input.num_presses(key)) as i32);
     if !state.keyboard_busy {
         let radius = preferences.brush.radius * RADIUS_FACTOR_PER_KEY.powi(larger - smaller);
-        preferences.brush.radius = radius.clamp(RADII.min as f32, RADII.max as f32);
+        preferences.brush.radius = radius.clamp(RADIUS_LIMITS.min as f32, RADIUS_LIMITS.max as f32);
     }
 }
 
@@ -167,14 +167,14 @@ fn paint(
     view: BrushView,
     preferences: Res<Preferences>,
     mut document: ResMut<Document>,
-    mut extras: ResMut<Extras>,
+    mut extras: ResMut<DrawOptions>,
     mut notices: MessageWriter<Notice>,
     (mut painting, mut held_stroke): (Local<Painting>, Local<Option<Stroke>>),
 ) {
     let now = ui.input(|input| input.time);
     let (camera, rig) = *view.camera;
     let ground = if view.tab.is(TAB) && !rig.is_flying() { view.ground.get() } else { None };
-    let ground_under = |pointer| ground.as_ref()?.hit(camera.position, ray_at(pointer, response, camera));
+    let ground_under = |pointer| ground.as_ref()?.raycast(camera.position, ray_at(pointer, response, camera));
     let pointer = response.interact_pointer_pos().or(response.hover_pos());
     let brush = &preferences.brush;
     extras.brush = pointer.and_then(ground_under).map(|cursor| (cursor.xz(), brush.radius, brush.softness));

@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use std::sync::Arc;
-use timberline_core::settings::{ALTITUDE, WORLD_REACH};
+use timberline_core::settings::{ALTITUDE, WORLD_HALF_EXTENT};
 use timberline_terrain::strokes::{Brushwork, MAX_DABS, MAX_STROKES, Stroke, Tool};
 
 /// The distance between dabs, as a share of the radius.
@@ -73,7 +73,7 @@ impl Painting {
         }
         if let Some(stroke) = brushwork.strokes.edit().last_mut() {
             let to_the_centimetre =
-                |coordinate: f64| ((coordinate * 100.0).round() / 100.0).clamp(-WORLD_REACH, WORLD_REACH);
+                |coordinate: f64| ((coordinate * 100.0).round() / 100.0).clamp(-WORLD_HALF_EXTENT, WORLD_HALF_EXTENT);
             Arc::make_mut(stroke).dabs.push(position.to_array().map(to_the_centimetre));
             *self = Self::Down { stroke: stroke.clone(), position, time };
         }

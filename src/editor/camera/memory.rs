@@ -53,10 +53,10 @@ pub(super) fn follow_document(
         }
     }
     if let Some(WorldOpened { file }) = opened.read().last() {
-        *camera = Camera::of(&opening_view(&document, file.as_ref(), &preferences), camera.aspect);
+        *camera = Camera::from_view(&opening_view(&document, file.as_ref(), &preferences), camera.aspect);
         rig.reset_mode();
     }
-    let at_start = *camera == Camera::of(&document.world.view, camera.aspect);
+    let at_start = *camera == Camera::from_view(&document.world.view, camera.aspect);
     *last = if at_start { LastView::default() } else { LastView::of(&view_of(&camera)) };
     document.bookmark.view = Some(last.clone());
 }

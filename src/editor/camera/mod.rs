@@ -1,10 +1,10 @@
 //! The editor's camera entity, and all the ways to move it.
 
 pub mod flight;
-pub mod lens;
 mod memory;
 pub mod moves;
 pub mod pointer;
+pub mod projection;
 pub mod rig;
 mod sliding;
 
@@ -12,7 +12,7 @@ use self::{moves::MoveCamera, rig::Rig};
 use super::{
     document::{history::Document, persistence::Persistence},
     frame::{
-        menu::{AddToMenu, Menu, MenuEntry, NO_MODIFIERS, sends},
+        menu::{AddToMenu, Menu, MenuEntry, NO_MODIFIERS, message_sender},
         parts::{AddParts, Slot, ViewportSlot},
         schedule::{AddEditorMessage, EditStep, Editing},
         viewport::Viewport,
@@ -37,14 +37,14 @@ const GESTURES: &[(&str, &str)] = &[
 pub(super) fn plugin(app: &mut App) {
     let ecs = app.world_mut();
     let view = memory::opening_view(ecs.resource(), ecs.resource::<Persistence>().file(), ecs.resource());
-    ecs.spawn((Camera::of(&view, 16.0 / 9.0), Rig::default()));
+    ecs.spawn((Camera::from_view(&view, 16.0 / 9.0), Rig::default()));
 
     let entry = |position, name, key| MenuEntry::new(Menu::Camera, position, name).keys(NO_MODIFIERS, key);
     app.add_editor_message::<MoveCamera>()
         .add_gestures(GESTURES)
         .add_menu_entry(entry(10, "Back to the start view", Key::Home), go_to_start)
         .add_menu_entry(entry(20, "Walk or fly", Key::G), walk_or_fly)
-        .add_menu_entry(entry(30, "Start or stop the tour", Key::T), sends(MoveCamera::ToggleTour))
+        .add_menu_entry(entry(30, "Start or stop the tour", Key::T), message_sender(MoveCamera::ToggleTour))
         .add_viewport_part(ViewportSlot::Tool, pointer::toggle_flight)
         .add_viewport_part(ViewportSlot::Tool, pointer::navigate)
         .add_viewport_part(ViewportSlot::Tool, pointer::offer_hints)
@@ -93,7 +93,7 @@ fn keep_out_of_ground(
 
 fn show_position(InMut(ui): InMut<Ui>, camera: Single<&Camera>) {
     let eye = camera.position;
-    let chunk = ChunkCoord::holding(camera.ground_position());
+    let chunk = ChunkCoord::containing(camera.ground_position());
     let text = format!("Chunk {}, {}     x {:.0}  y {:.0}  z {:.0}", chunk.x, chunk.z, eye.x, eye.y, eye.z);
     ui.add(egui::Label::new(text).truncate())
         .on_hover_text("The chunk under the camera, and the camera's position in metres");

@@ -52,13 +52,14 @@ pub(super) fn apply_moves(
     for request in moves.read().cloned() {
         let height = camera.position.y;
         let here = camera.ground_position();
-        let world = document.shared().clone();
+        let world = document.snapshot().clone();
         let shown = shown.as_deref().cloned();
         // The shown landscape has already done much of the work, which the new one reuses.
-        let landscape_of = move |world: &World| Landscape::lenient(world, shown.as_ref().map(|shown| &shown.landscape));
+        let landscape_of =
+            move |world: &World| Landscape::new_lenient(world, shown.as_ref().map(|shown| &shown.landscape));
         match request {
             MoveCamera::To(view) => {
-                *camera = Camera::of(&view, camera.aspect);
+                *camera = Camera::from_view(&view, camera.aspect);
                 rig.reset_mode();
             }
             MoveCamera::Over(position) => tasks.start(move || {

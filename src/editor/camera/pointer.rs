@@ -66,7 +66,7 @@ pub(super) fn navigate(
         && let Some(pointer) = ui.input(|input| input.pointer.press_origin()).or(response.hover_pos())
     {
         let ray = ray_at(pointer, response, &camera);
-        let hit = ground.get().and_then(|ground| ground.hit(camera.position, ray));
+        let hit = ground.get().and_then(|ground| ground.raycast(camera.position, ray));
         rig.pivot = hit.unwrap_or(camera.position + ray.as_dvec3() * SKY_PIVOT_DISTANCE.max(camera.position.y));
         rig.reset_mode();
     }

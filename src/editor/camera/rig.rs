@@ -4,11 +4,11 @@ use super::sliding::slide;
 use crate::streaming::{camera::Camera, ground::DrawnGround};
 use bevy::prelude::Component;
 use glam::{DVec3, Quat, Vec2, Vec3, Vec3Swizzles};
-use timberline_core::settings::WORLD_REACH;
+use timberline_core::settings::WORLD_HALF_EXTENT;
 use timberline_terrain::solid::volume::AirSpan;
 use timberline_world::{
     World,
-    eye::{has_headroom, height_in},
+    camera::{clamp_height, has_headroom},
     scenery::View,
     tour::Tour,
 };
@@ -70,8 +70,9 @@ impl Default for Rig {
 
 /// The camera's view as a world stores it, rounded to the centimetre.
 pub fn view_of(camera: &Camera) -> View {
-    let rounded =
-        |point: DVec3| ((point * 100.0).round() / 100.0).clamp(DVec3::splat(-WORLD_REACH), DVec3::splat(WORLD_REACH));
+    let rounded = |point: DVec3| {
+        ((point * 100.0).round() / 100.0).clamp(DVec3::splat(-WORLD_HALF_EXTENT), DVec3::splat(WORLD_HALF_EXTENT))
+    };
     View::new(rounded(camera.position), rounded(camera.position + camera.forward().as_dvec3() * 500.0))
 }
 
@@ -115,7 +116,7 @@ impl Rig {
 
     /// Pans so that the pivot stays under the pointer. `drag` is rightward and downward, in heights of the picture.
     pub fn pan(&mut self, camera: &mut Camera, drag: Vec2) {
-        let view_height = 2.0 * camera.spread().y * camera.position.distance(self.pivot) as f32;
+        let view_height = 2.0 * camera.half_extent().y * camera.position.distance(self.pivot) as f32;
         let shift = ((camera.up() * drag.y - camera.right() * drag.x) * view_height).as_dvec3();
         camera.position += shift;
         self.pivot += shift;
@@ -136,7 +137,7 @@ impl Rig {
     /// slid back out. Returns `None` while the ground there is not drawn in enough detail to tell.
     pub fn find_air_span(&self, camera: &mut Camera, ground: &DrawnGround, world: &World) -> Option<AirSpan> {
         let position = camera.position;
-        let outside = ground.room_at(position.with_y(f64::MAX))?;
+        let outside = ground.air_span_at(position.with_y(f64::MAX))?;
         if !world.has_caves() {
             return Some(outside);
         }
@@ -144,7 +145,7 @@ impl Rig {
         if let Some((from, _)) = self.previous.filter(|(from, _)| *from != position && self.tour.is_none())
             && (was_outside || ground.is_finest_at(from.xz()))
         {
-            let (reached, span) = slide(from, position, world, |point| ground.room_at(point))?;
+            let (reached, span) = slide(from, position, world, |point| ground.air_span_at(point))?;
             camera.position = reached;
             return Some(span);
         }
@@ -153,18 +154,19 @@ impl Rig {
         }
         let wanted = position.with_y(self.wanted_height(position));
         let can_enter = |span: &AirSpan| has_headroom(*span) && f64::from(span.floor) < wanted.y + MAX_RISE_INTO_CAVE;
-        Some(ground.room_at(wanted).filter(can_enter).unwrap_or(outside))
+        Some(ground.air_span_at(wanted).filter(can_enter).unwrap_or(outside))
     }
 
     /// Keeps the camera inside the world's bounds, above the water, and within `span` if that is known.
     pub fn constrain(&mut self, camera: &mut Camera, span: Option<AirSpan>, world: &World) {
-        let position =
-            camera.position.clamp(DVec3::splat(-WORLD_REACH), DVec3::new(WORLD_REACH, MAX_ALTITUDE, WORLD_REACH));
+        let position = camera
+            .position
+            .clamp(DVec3::splat(-WORLD_HALF_EXTENT), DVec3::new(WORLD_HALF_EXTENT, MAX_ALTITUDE, WORLD_HALF_EXTENT));
         camera.position = position;
         self.previous = None;
         let Some(span) = span else { return };
         let wanted = self.wanted_height(position);
-        let height = height_in(span, if self.walking { f64::MIN } else { wanted }, world);
+        let height = clamp_height(span, if self.walking { f64::MIN } else { wanted }, world);
         if (height - position.y).abs() > HEIGHT_TOLERANCE {
             camera.position.y = height;
         }

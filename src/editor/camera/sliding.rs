@@ -4,7 +4,7 @@ use glam::DVec3;
 use timberline_terrain::solid::volume::AirSpan;
 use timberline_world::{
     World,
-    eye::{HEAD_GAP, has_headroom, height_in},
+    camera::{CEILING_GAP, clamp_height, has_headroom},
 };
 
 /// A move is followed in steps of this many metres. A move too long for `MAX_STEPS` of those takes longer steps.
@@ -44,7 +44,7 @@ pub fn slide(
         };
         let walls_near = |point: DVec3| {
             let sides = [DVec3::X, DVec3::NEG_X, DVec3::Z, DVec3::NEG_Z];
-            let beside = sides.map(|side| span_at(point + side * WALL_CLEARANCE - DVec3::Y * f64::from(HEAD_GAP)));
+            let beside = sides.map(|side| span_at(point + side * WALL_CLEARANCE - DVec3::Y * f64::from(CEILING_GAP)));
             beside.into_iter().flatten().filter(|&span| !is_passable(span)).count()
         };
         let enter = |shift: DVec3| {
@@ -57,7 +57,7 @@ pub fn slide(
             enter(horizontal).or_else(|| slides.into_iter().find_map(enter)).unwrap_or((DVec3::ZERO, span));
         is_unobstructed &= shift == horizontal && next.is_open();
         span = next;
-        position = (position + shift).with_y(height_in(span, position.y + step.y, world));
+        position = (position + shift).with_y(clamp_height(span, position.y + step.y, world));
     }
     Some((if is_unobstructed { to } else { position }, span))
 }

@@ -93,7 +93,7 @@ impl Autosave {
         now: Instant,
     ) -> Option<AutosaveJob> {
         self.wanted =
-            unsaved.map_or(Contents::Nothing, |document| Contents::Work(document.shared().clone(), origin.cloned()));
+            unsaved.map_or(Contents::Nothing, |document| Contents::Work(document.snapshot().clone(), origin.cloned()));
         let must_wait = unsaved.is_some() && self.next_write_at.is_some_and(|until| now < until);
         if self.writing.is_some() || self.is_current() || must_wait {
             return None;

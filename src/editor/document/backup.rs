@@ -7,7 +7,7 @@ use std::{
 };
 use timberline_core::{
     Error, Result,
-    files::{self, Staged},
+    files::{self, StagedFiles},
 };
 use timberline_world::World;
 
@@ -20,14 +20,14 @@ pub fn backup_of(path: &Path) -> PathBuf {
 
 /// The backup of the file at `path`, if there is one and it loads.
 pub fn intact_backup_of(path: &Path) -> Option<PathBuf> {
-    let backup = backup_of(&files::followed(path));
+    let backup = backup_of(&files::follow_links(path));
     World::load(&backup).is_ok().then_some(backup)
 }
 
 /// Makes `loaded_bytes` the backup of `path`. The file is not read again, since it may have been damaged after it was
 /// checked. `world` is the world being saved, whose source files are never replaced.
 pub fn back_up(path: &Path, loaded_bytes: &[u8], world: &World) -> Result<()> {
-    let mut staged = Staged::sparing(world.sources());
+    let mut staged = StagedFiles::protecting(world.sources());
     staged.write_bytes(&backup_of(path), loaded_bytes)?;
     staged.commit(true).map(drop)
 }
@@ -47,7 +47,7 @@ pub fn unused_copy_path(path: &Path) -> PathBuf {
 /// Copies a file of any size to `copy`, which must not exist yet.
 pub fn copy_to_new_file(path: &Path, copy: &Path) -> Result<()> {
     let mut original = fs::File::open(path).map_err(|cause| Error::reading(path, cause))?;
-    let mut staged = Staged::default();
+    let mut staged = StagedFiles::default();
     staged.write(copy, |writer| io::copy(&mut original, writer))?;
     staged.commit(false).map(drop)
 }

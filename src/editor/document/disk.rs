@@ -13,7 +13,7 @@ use std::{
 };
 use timberline_core::{
     Error, Result,
-    files::{self, Staged},
+    files::{self, StagedFiles},
     hash,
 };
 use timberline_world::{
@@ -41,12 +41,12 @@ pub struct WorldFile {
 
 /// A world that is ready to be edited, with its file if it has one.
 #[derive(Clone)]
-pub struct Opened {
+pub struct LoadedWorld {
     pub world: Arc<World>,
     pub file: Option<WorldFile>,
 }
 
-impl Opened {
+impl LoadedWorld {
     pub fn untitled(world: World) -> Self {
         Self { world: Arc::new(world), file: None }
     }
@@ -61,7 +61,7 @@ impl Opened {
                 None => Error::Failed(description),
             }
         })?;
-        let file = WorldFile { path: files::resolved(path), version: Some(snapshot.stamp.version) };
+        let file = WorldFile { path: files::to_absolute(path), version: Some(snapshot.stamp.version) };
         Ok(Self { world: Arc::new(world), file: Some(file) })
     }
 }
@@ -97,7 +97,7 @@ impl FileSnapshot {
             failure(kind, error.cause_of_reading(&self.path))
         })?;
         World::from_text_of(&self.path, &files::decode_text(bytes)).map_err(|error| {
-            let path_prefix = Error::inside(&self.path, "").to_string();
+            let path_prefix = Error::in_file(&self.path, "").to_string();
             let cause = error.to_string().replacen(&path_prefix, "", 1);
             failure(LoadFailureKind::of_parse_error(&cause), cause)
         })
@@ -175,13 +175,13 @@ pub enum SaveResult {
 pub fn save(world: &World, destination: &Destination, own_file: Option<&WorldFile>) -> Result<SaveResult> {
     let text = world.text_for(&destination.path)?;
     let version = hash::fingerprint(text.as_bytes());
-    let mut staged = Staged::sparing(world.sources());
+    let mut staged = StagedFiles::protecting(world.sources());
     // The slow write comes first, so that the old file is checked as shortly as possible before it is replaced.
     staged.write_bytes(&destination.path, text.as_bytes())?;
     let mut copy = None;
     if let Some(old) = FileSnapshot::take(&destination.path).ok().filter(|old| old.stamp.version != version) {
-        let target = files::followed(&destination.path);
-        let own_file = own_file.filter(|own_file| files::followed(&own_file.path) == target);
+        let target = files::follow_links(&destination.path);
+        let own_file = own_file.filter(|own_file| files::follow_links(&own_file.path) == target);
         let failure = old.load().err();
         if failure.is_some() && old.metadata.len() > 0 {
             copy = Some(backup::unused_copy_path(&target));
@@ -202,7 +202,7 @@ pub fn save(world: &World, destination: &Destination, own_file: Option<&WorldFil
         }
         return Err(error);
     }
-    let file = WorldFile { path: files::resolved(&destination.path), version: Some(version) };
+    let file = WorldFile { path: files::to_absolute(&destination.path), version: Some(version) };
     Ok(SaveResult::Written { file, copy })
 }
 

@@ -67,7 +67,7 @@ impl Document {
     }
 
     /// An immutable snapshot of the world for other threads. It stays the same `Arc` until an edit is recorded.
-    pub fn shared(&self) -> &Arc<World> {
+    pub fn snapshot(&self) -> &Arc<World> {
         &self.recorded
     }
 

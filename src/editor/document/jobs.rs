@@ -1,7 +1,7 @@
 //! The disk jobs that the [state machine](super::persistence) starts, and their outcomes.
 
 use super::{
-    disk::{self, Destination, FileState, Opened, SaveResult, WorldFile},
+    disk::{self, Destination, FileState, LoadedWorld, SaveResult, WorldFile},
     history::Document,
     recovery::OrphanedAutosave,
     requests::Leave,
@@ -20,7 +20,7 @@ pub enum Outcome {
     ReadyToLeave {
         leave: Leave,
         own_file: Option<FileState>,
-        next: Option<Opened>,
+        next: Option<LoadedWorld>,
     },
     /// A save of `world` was attempted. `then` is how to leave once the save succeeds.
     Saving {
@@ -48,8 +48,8 @@ pub fn prepare_to_leave(leave: Leave, own_file: Option<WorldFile>) -> DiskJob {
     Box::new(move || {
         let next = match &leave {
             Leave::Quit => None,
-            Leave::Open(path) => Some(Opened::read(path)?),
-            Leave::Preset(name) => Some(Opened::untitled(World::preset(name)?)),
+            Leave::Open(path) => Some(LoadedWorld::read(path)?),
+            Leave::Preset(name) => Some(LoadedWorld::untitled(World::preset(name)?)),
             Leave::Recover(orphan) => Some(orphan.read()?),
         };
         Ok(Outcome::ReadyToLeave { leave, own_file: own_file.as_ref().map(disk::check), next })
@@ -62,7 +62,7 @@ pub fn save(
     own_file: Option<WorldFile>,
     then: Option<Leave>,
 ) -> DiskJob {
-    let world = document.shared().clone();
+    let world = document.snapshot().clone();
     let to_write = document.with_bookmark();
     Box::new(move || {
         let result = disk::save(&to_write, &destination, own_file.as_ref())?;

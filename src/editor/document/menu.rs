@@ -8,7 +8,7 @@ use super::{
 };
 use crate::editor::frame::{
     file_dialog::{FileDialog, request::FileRequest},
-    menu::{AddToMenu, CONTROL, CONTROL_SHIFT, Menu, MenuEntry, sends},
+    menu::{AddToMenu, CONTROL, CONTROL_SHIFT, Menu, MenuEntry, message_sender},
     preferences::Preferences,
 };
 use bevy::prelude::*;
@@ -28,15 +28,15 @@ pub(super) fn plugin(app: &mut App) {
     let redo = MenuEntry::new(Menu::Edit, 20, "Redo").keys(CONTROL_SHIFT, Key::Z).keys(CONTROL, Key::Y);
     app.add_menu_entry(
         file(10, "New").keys(CONTROL, Key::N),
-        sends(Request::Leave(Leave::Preset(World::EDITOR_PRESET))),
+        message_sender(Request::Leave(Leave::Preset(World::EDITOR_PRESET))),
     )
     .add_menu_entry(file(20, "Open…").keys(CONTROL, Key::O), open)
     .add_submenu(
         file(30, "Open recent").enabled_if(|ecs| !ecs.resource::<Preferences>().recent.is_empty()),
         recent_files_menu,
     )
-    .add_menu_entry(file(35, "Recover unsaved work…"), sends(Request::FindOrphans { on_request: true }))
-    .add_menu_entry(file(40, "Save").keys(CONTROL, Key::S), sends(Request::Save { then: None }))
+    .add_menu_entry(file(35, "Recover unsaved work…"), message_sender(Request::FindOrphans { on_request: true }))
+    .add_menu_entry(file(40, "Save").keys(CONTROL, Key::S), message_sender(Request::Save { then: None }))
     .add_menu_entry(file(50, "Save As…").keys(CONTROL_SHIFT, Key::S), save_as)
     .add_menu_entry(undo.enabled_if(|ecs| ecs.resource::<Document>().can_undo()), |mut document: ResMut<Document>| {
         document.undo()

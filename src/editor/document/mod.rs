@@ -53,7 +53,7 @@ pub(super) fn plugin(app: &mut App) {
     if let Some(file) = ecs.resource::<Persistence>().file().cloned() {
         menu::add_to_recent(&mut ecs.resource_mut(), &file.path);
     }
-    let world = OpenWorld(ecs.resource::<Document>().shared().clone());
+    let world = OpenWorld(ecs.resource::<Document>().snapshot().clone());
     let watcher = Watcher::start(ecs.resource::<Waker>().clone());
     app.insert_resource(world)
         .insert_resource(watcher)
@@ -149,10 +149,10 @@ fn publish(
     mut title: ResMut<WindowTitle>,
     mut dialog: ResMut<FileDialog>,
 ) {
-    if !Arc::ptr_eq(&world.0, document.shared()) {
-        world.0 = document.shared().clone();
+    if !Arc::ptr_eq(&world.0, document.snapshot()) {
+        world.0 = document.snapshot().clone();
     }
     let mark = if persistence.is_unsaved(&document) { "*" } else { "" };
     title.set_if_neq(WindowTitle(format!("{mark}{} - Timberline", persistence.name())));
-    dialog.usual_folder = persistence.folder().into();
+    dialog.default_folder = persistence.folder().into();
 }

@@ -3,7 +3,7 @@
 //! Each running editor holds a lock on a file beside its autosave, so an autosave whose lock is free is an orphan.
 
 use super::{
-    disk::{FileSnapshot, FileStamp, Opened, Version, WorldFile},
+    disk::{FileSnapshot, FileStamp, LoadedWorld, Version, WorldFile},
     load_failure::LoadFailure,
 };
 use serde::{Deserialize, Serialize};
@@ -68,9 +68,9 @@ impl AutosaveFile {
     fn lock_and_write(&self, lock: &mut Option<File>, world: &World, origin: Option<&WorldFile>) -> Result<()> {
         let lock_path = self.path.with_extension("lock");
         if lock.is_none() || !lock_path.exists() {
-            fs::create_dir_all(files::folder(&self.path)).map_err(files::blame(&self.path))?;
-            let file = File::create(&lock_path).map_err(files::blame(&lock_path))?;
-            file.lock().map_err(files::blame(&lock_path))?;
+            fs::create_dir_all(files::folder(&self.path)).map_err(files::write_error(&self.path))?;
+            let file = File::create(&lock_path).map_err(files::write_error(&lock_path))?;
+            file.lock().map_err(files::write_error(&lock_path))?;
             *lock = Some(file);
         }
         let header = Header {
@@ -140,8 +140,8 @@ impl OrphanedAutosave {
     }
 
     /// Loads the autosaved world, which belongs to its origin and not to the autosave file.
-    pub fn read(&self) -> Result<Opened> {
-        Ok(Opened { file: self.origin.clone(), ..Opened::read(&self.path)? })
+    pub fn read(&self) -> Result<LoadedWorld> {
+        Ok(LoadedWorld { file: self.origin.clone(), ..LoadedWorld::read(&self.path)? })
     }
 
     /// Deletes the autosave and the files beside it.

@@ -2,7 +2,7 @@
 //! artist, and the effects that it reports.
 
 use super::{
-    disk::{Destination, FileStamp, FileState, Opened, SaveConflict, WorldFile},
+    disk::{Destination, FileStamp, FileState, LoadedWorld, SaveConflict, WorldFile},
     load_failure::LoadFailureKind,
     recovery::OrphanedAutosave,
 };
@@ -55,7 +55,7 @@ pub enum Question {
     Unsaved {
         leave: Leave,
         world: Arc<World>,
-        next: Option<Opened>,
+        next: Option<LoadedWorld>,
         /// The state of the world's file. It is None if there is no file, or if the check failed.
         own_file: Option<FileState>,
         /// Whether the world differs from the one that was last opened or saved.

@@ -21,7 +21,7 @@ use timberline_export::blender::{find_blender, stage_extension};
 
 /// An installation of Blender that exports can be opened in.
 #[derive(Clone)]
-pub struct BlenderFound {
+pub struct BlenderInstallation {
     pub program: PathBuf,
     /// The folder that holds the copy of the extension which Blender is started with.
     pub folder: PathBuf,
@@ -32,7 +32,7 @@ pub struct ExtensionFileChosen(ChosenFile);
 
 #[derive(Resource, Default)]
 pub struct Blender {
-    pub installed: Option<BlenderFound>,
+    pub installed: Option<BlenderInstallation>,
     /// The path of the export that Blender was last started on, and that process.
     pub opened: Option<(PathBuf, Child)>,
 }
@@ -46,20 +46,21 @@ impl Blender {
 
 pub(super) fn start_search(mut tasks: ResMut<Tasks>) {
     tasks.start(|| {
-        let folders = crate::desktop::folders::own();
+        let folders = crate::desktop::folders::project_dirs();
         let found = find_blender().zip(folders);
-        Ok(BlenderSought(
-            found.map(|(program, folders)| BlenderFound { program, folder: folders.cache_dir().join("blender") }),
+        Ok(BlenderSearchResult(
+            found
+                .map(|(program, folders)| BlenderInstallation { program, folder: folders.cache_dir().join("blender") }),
         ))
     });
 }
 
 /// The result of the background search for Blender.
 #[derive(Message)]
-pub struct BlenderSought(pub Option<BlenderFound>);
+pub struct BlenderSearchResult(pub Option<BlenderInstallation>);
 
-pub(super) fn record_search_result(mut sought: MessageReader<BlenderSought>, mut blender: ResMut<Blender>) {
-    for BlenderSought(found) in sought.read().filter(|sought| sought.0.is_some()) {
+pub(super) fn record_search_result(mut sought: MessageReader<BlenderSearchResult>, mut blender: ResMut<Blender>) {
+    for BlenderSearchResult(found) in sought.read().filter(|sought| sought.0.is_some()) {
         blender.installed = found.clone();
     }
 }

@@ -7,10 +7,10 @@ use super::{
 use crate::{
     editor::{
         document::{history::Document, persistence::Persistence},
-        frame::{parts::CurrentTab, tasks::Derived},
+        frame::{parts::CurrentTab, tasks::BackgroundValue},
         widgets::WARNING,
     },
-    render::{gpu::Gpu, marks::Marks, renderer::Extras},
+    render::{gpu::Gpu, overlay_mesh::OverlayMesh, renderer::DrawOptions},
     streaming::{camera::Camera, workers::Waker},
 };
 use bevy::prelude::{Res, ResMut, Resource, Single};
@@ -28,12 +28,12 @@ struct ForecastResult {
     /// Why the export would be refused, why Blender could not open it, or what it would lack.
     warning: Option<String>,
     /// The reduced mesh of the region's middle chunk, and its origin.
-    wireframe: Option<(Arc<Marks>, DVec3)>,
+    wireframe: Option<(Arc<OverlayMesh>, DVec3)>,
 }
 
 /// The estimate for the current export settings. It is recomputed when those or the world change.
 #[derive(Resource, Default)]
-pub struct Forecast(Derived<ExportRequest, ForecastResult>);
+pub struct Forecast(BackgroundValue<ExportRequest, ForecastResult>);
 
 pub(super) fn update(
     mut forecast: ResMut<Forecast>,
@@ -42,14 +42,14 @@ pub(super) fn update(
     tab: Res<CurrentTab>,
     gpu: Option<Res<Gpu>>,
     waker: Res<Waker>,
-    mut extras: ResMut<Extras>,
+    mut extras: ResMut<DrawOptions>,
 ) {
     extras.lines = None;
     if !tab.is(TAB) {
         return;
     }
     let gpu = gpu.as_deref().cloned();
-    forecast.0.follow(ExportRequest::new(&document, &persistence, &camera), &waker, move |request| {
+    forecast.0.update(ExportRequest::new(&document, &persistence, &camera), &waker, move |request| {
         compute(&request, gpu.as_ref())
     });
     if let Some(Ok(result)) = &forecast.0.value {
@@ -60,7 +60,7 @@ pub(super) fn update(
 fn compute(ExportRequest { world, path, options, .. }: &ExportRequest, gpu: Option<&Gpu>) -> Result<ForecastResult> {
     let job = ExportJob::new(world, path, options)?;
     let estimate = job.estimate();
-    let chunk = ChunkCoord::holding(options.area().centre() - 1.0);
+    let chunk = ChunkCoord::containing(options.area().centre() - 1.0);
     let mut wireframe = None;
     if let (Some(gpu), Some(_)) = (gpu, options.max_error)
         && let Some(patch) = job.preview_patch(chunk)
@@ -69,7 +69,7 @@ fn compute(ExportRequest { world, path, options, .. }: &ExportRequest, gpu: Opti
         let positions = patch.positions(corner);
         let triangles = patch.triangles.iter().map(|triangle| triangle.map(|vertex| positions[vertex as usize]));
         wireframe =
-            Some((Arc::new(Marks::wireframe(gpu, triangles, WIRE_COLOUR)), DVec3::new(corner.x, 0.0, corner.y)));
+            Some((Arc::new(OverlayMesh::wireframe(gpu, triangles, WIRE_COLOUR)), DVec3::new(corner.x, 0.0, corner.y)));
     }
     let refusal = job.check_fit(&estimate).err().map(|error| error.to_string());
     let warning = refusal.or_else(|| job.blender_warning(&estimate)).or_else(|| job.warnings(&estimate).pop());

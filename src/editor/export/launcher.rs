@@ -23,7 +23,7 @@ use crate::{
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Ui};
 use std::path::{Path, PathBuf};
-use timberline_core::files::{self, Boundary};
+use timberline_core::files::{self, OutputBoundary};
 use timberline_export::{formats, saved::SavedExport};
 use timberline_world::export_settings::{ExportSettings, Format, MAX_PATH};
 
@@ -150,9 +150,9 @@ pub(super) fn start(
     request.options.force = is_followed;
     let blender = blender.installed.clone().filter(|_| start.then_open && !is_followed);
     let boundary = if confirmed.contains(&request.path) {
-        Boundary::Anywhere
+        OutputBoundary::Anywhere
     } else {
-        Boundary::Within(vec![persistence.folder().into()])
+        OutputBoundary::Within(vec![persistence.folder().into()])
     };
     notices.write(Notice::clear());
     *running = RunningExport::start(Attempt { request, boundary, blender, ignore_size_warning: false }, &waker);

@@ -11,7 +11,7 @@ pub mod running;
 mod tab;
 
 use self::{
-    blender::{Blender, BlenderSought, ExtensionFileChosen},
+    blender::{Blender, BlenderSearchResult, ExtensionFileChosen},
     confirmed::ConfirmedDestinations,
     forecast::Forecast,
     launcher::{ExportFileChosen, StartExport},
@@ -40,7 +40,7 @@ pub(super) fn plugin(app: &mut App) {
         .init_resource::<Blender>()
         .init_resource::<ConfirmedDestinations>()
         .add_systems(Startup, blender::start_search)
-        .add_editor_message::<BlenderSought>()
+        .add_editor_message::<BlenderSearchResult>()
         .add_editor_message::<ExtensionFileChosen>()
         .add_editor_message::<StartExport>()
         .add_editor_message::<ExportFileChosen>()

@@ -2,11 +2,11 @@
 
 use crate::{
     editor::{
-        camera::lens::Lens,
+        camera::projection::ViewportProjection,
         document::history::Document,
         frame::parts::{CurrentTab, Tab},
     },
-    render::renderer::Extras,
+    render::renderer::DrawOptions,
     streaming::{camera::Camera, ground::GroundQuery},
 };
 use bevy::prelude::{InMut, InRef, Res, ResMut, Single};
@@ -18,7 +18,7 @@ use timberline_world::export_settings::{Coverage, ExportSettings, Follow};
 
 pub const TAB: Tab = Tab { name: "Export", help: "Write this view or a region to a file" };
 
-pub const OUTLINE: Color32 = Color32::from_rgb(255, 175, 50);
+pub const OUTLINE_COLOUR: Color32 = Color32::from_rgb(255, 175, 50);
 
 /// The point of the viewport that "Where I look" follows, with each axis from -1 to 1. It is low, since the middle
 /// often shows the horizon.
@@ -64,18 +64,18 @@ pub(super) fn follow_camera(
         _ if !is_shown(&tab, &document) => return,
         Follow::Camera => camera.ground_position(),
         Follow::View => {
-            let hit = ground.get().and_then(|ground| ground.hit(camera.position, camera.ray(LOOKED_AT)));
+            let hit = ground.get().and_then(|ground| ground.raycast(camera.position, camera.ray(LOOKED_AT)));
             hit.map_or(camera.ground_position(), |hit| hit.xz())
         }
     };
-    let middle = ChunkCoord::holding(point);
+    let middle = ChunkCoord::containing(point);
     let first =
         |middle: i32, count: u32| (middle - (count as i32 - 1) / 2).min(CHUNK_REACH - count as i32).max(-CHUNK_REACH);
     document.bookmark.chunk = Some((first(middle.x, settings.chunks_wide), first(middle.z, settings.chunks_deep)));
 }
 
 /// Tells the renderer to outline the region on the ground.
-pub(super) fn mark_ground(document: Res<Document>, tab: Res<CurrentTab>, mut extras: ResMut<Extras>) {
+pub(super) fn mark_ground(document: Res<Document>, tab: Res<CurrentTab>, mut extras: ResMut<DrawOptions>) {
     extras.region = is_shown(&tab, &document).then(|| current_settings(&document).area());
 }
 
@@ -92,10 +92,11 @@ pub(super) fn draw_outline(
     }
     let Some(ground) = ground.get() else { return };
     let area = current_settings(&document).area();
-    let lens = Lens { camera: **camera, viewport: response, ground, sea_level: document.world.sea.surface() };
+    let lens =
+        ViewportProjection { camera: **camera, viewport: response, ground, sea_level: document.world.sea.surface() };
     let corners = [area.min, area.min.with_x(area.max.x), area.max, area.max.with_x(area.min.x), area.min];
     for side in corners.windows(2) {
         let at = |step: usize| side[0].lerp(side[1], step as f64 / STEPS_PER_SIDE as f64);
-        lens.trace((0..=STEPS_PER_SIDE).map(at), (1.3, OUTLINE));
+        lens.draw_polyline((0..=STEPS_PER_SIDE).map(at), (1.3, OUTLINE_COLOUR));
     }
 }

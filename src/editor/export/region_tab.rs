@@ -6,7 +6,7 @@ use crate::{
         camera::moves::MoveCamera,
         document::history::Document,
         frame::tasks::Tasks,
-        widgets::{fields, number::pair, rows},
+        widgets::{fields, number::number_pair, rows},
     },
     streaming::shown::ShownWorld,
 };
@@ -91,7 +91,13 @@ fn region(ui: &mut Ui, document: &mut Document) -> Option<Area> {
     let [mut wide, mut deep] =
         [settings.chunks_wide, settings.chunks_deep].map(|chunks| f64::from(chunks) * CHUNK_SIZE);
     let help = "Eastward and southward, rounded up to whole chunks of 512 m. You can also drag it out on the map (M).";
-    if pair(ui, "Size", help, [&mut wide, &mut deep], metres(1.0, 2.0 * f64::from(CHUNK_REACH) * CHUNK_SIZE).log()) {
+    if number_pair(
+        ui,
+        "Size",
+        help,
+        [&mut wide, &mut deep],
+        metres(1.0, 2.0 * f64::from(CHUNK_REACH) * CHUNK_SIZE).log(),
+    ) {
         settings.chunks_wide = (wide / CHUNK_SIZE).ceil() as u32;
         settings.chunks_deep = (deep / CHUNK_SIZE).ceil() as u32;
     }
@@ -112,7 +118,7 @@ fn first_chunk(ui: &mut Ui, document: &mut Document) {
     let ExportSettings { mut chunk_x, mut chunk_z, .. } = current_settings(document);
     let reach = f64::from(CHUNK_REACH);
     let help = "The region's north-west chunk, X and Z.";
-    if pair(ui, "First chunk", help, [&mut chunk_x, &mut chunk_z], range(-reach, reach - 1.0)) {
+    if number_pair(ui, "First chunk", help, [&mut chunk_x, &mut chunk_z], range(-reach, reach - 1.0)) {
         fix_at(document, (chunk_x, chunk_z));
     }
 }
@@ -129,7 +135,7 @@ fn contents(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSetting
     let reducible = capabilities.takes_max_error() && !is_blocks;
     let reduced = reducible && settings.reduce;
     let (has_instances, has_kit) = (settings.takes_instances(format), settings.takes_kit(format));
-    fields::some(ui, settings, baseline, |name| match name {
+    fields::show_filtered(ui, settings, baseline, |name| match name {
         "with_trees" => has_instances,
         "with_props" => has_instances && !capabilities.voxels,
         "kit" => has_kit,
@@ -141,7 +147,9 @@ fn contents(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSetting
     if reduced {
         ui.weak("The dark lines in the viewport are the reduced mesh of the region's middle chunk.");
     }
-    fields::some(ui, settings, baseline, |name| name == "maps" || (name == "print_size" && capabilities.solid));
+    fields::show_filtered(ui, settings, baseline, |name| {
+        name == "maps" || (name == "print_size" && capabilities.solid)
+    });
 }
 
 fn more(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSettings, is_blocks: bool) {
@@ -149,7 +157,7 @@ fn more(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSettings, i
     let ExportSettings { with_trees, with_props, set_texture, set_range, tiled, maps, .. } = *settings;
     let capabilities = formats::capabilities(format);
     let has_origin = (!capabilities.heightmap || settings.takes_instances(format)) && !capabilities.always_centred;
-    fields::some(ui, settings, baseline, |name| match name {
+    fields::show_filtered(ui, settings, baseline, |name| match name {
         "resolution" => !is_blocks || maps,
         "tree_detail" | "set_texture" | "texture_size" | "set_range" | "low" | "high" if is_blocks => false,
         "origin" => has_origin,

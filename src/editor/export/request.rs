@@ -36,7 +36,7 @@ impl ExportRequest {
             options.look_at = Some(view.look_at);
         }
         let world_file = persistence.file().map(|file| file.path.clone());
-        Self { world: document.shared().clone(), world_file, path, options }
+        Self { world: document.snapshot().clone(), world_file, path, options }
     }
 }
 

@@ -1,7 +1,7 @@
 //! The export that is running in the background, or waiting for the artist to answer a question.
 
 use super::{
-    blender::{Blender, BlenderFound},
+    blender::{Blender, BlenderInstallation},
     confirmed::ConfirmedDestinations,
     request::{ExportRequest, with_panel_labels},
 };
@@ -18,7 +18,7 @@ use bevy_egui::egui::{self, Ui};
 use std::{process::Child, sync::Arc};
 use timberline_core::{
     Error, Progress, Result,
-    files::{self, Boundary},
+    files::{self, OutputBoundary},
 };
 use timberline_export::{blender::open_in_blender, job::ExportJob, report::Report};
 
@@ -30,9 +30,9 @@ const EXPORT_THERE: &[(Consent, &str)] = &[(Consent::Proceed, "Export there"), (
 pub struct Attempt {
     pub request: ExportRequest,
     /// The folders that the export may write in without asking.
-    pub boundary: Boundary,
+    pub boundary: OutputBoundary,
     /// The Blender to open the finished file in, if the artist asked for that.
-    pub blender: Option<BlenderFound>,
+    pub blender: Option<BlenderInstallation>,
     /// Whether the artist wants the export even if it is too large for Blender.
     pub ignore_size_warning: bool,
 }
@@ -58,7 +58,7 @@ impl Attempt {
         }
         let report = outcome?;
         let started = self.blender.as_ref().map(|found| open_in_blender(&found.program, &report.path, &found.folder));
-        Ok(Outcome::Written(Report::new(files::resolved(&report.path), report.files, report.notes), started))
+        Ok(Outcome::Written(Report::new(files::to_absolute(&report.path), report.files, report.notes), started))
     }
 }
 
@@ -127,7 +127,7 @@ pub(super) fn finish(
             return waker.wake();
         }
         Err(Error::Outside(target)) => {
-            next.boundary = Boundary::Anywhere;
+            next.boundary = OutputBoundary::Anywhere;
             let question = format!(
                 "The file name that was saved in this world leads outside the world's folder, to {}. Export there?",
                 target.display()
@@ -158,7 +158,7 @@ pub(super) fn ask(
     let RunningExport::Asking { question, answers, next } = &*export else { return };
     match dialogs.ask(ui, "export", question, answers) {
         Some(Consent::Proceed) => {
-            if matches!(next.boundary, Boundary::Anywhere) {
+            if matches!(next.boundary, OutputBoundary::Anywhere) {
                 confirmed.add(&next.request.path);
             }
             *export = RunningExport::start(next.clone(), &waker);

@@ -47,6 +47,6 @@ fn view(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSettings) {
     }) {
         region_tab::set_extension(&mut settings.scene_file, format);
     }
-    fields::some(ui, settings, baseline, |name| matches!(name, "detail" | "with_trees" | "with_props"));
+    fields::show_filtered(ui, settings, baseline, |name| matches!(name, "detail" | "with_trees" | "with_props"));
     ui.weak("For an engine, a printer or Minecraft, choose A region.");
 }

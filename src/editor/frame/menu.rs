@@ -100,7 +100,7 @@ fn insert(app: &mut App, entry: MenuEntry, action: MenuAction) -> &mut App {
 }
 
 /// Makes the system for a menu entry that only sends `message`.
-pub fn sends<M: Message + Clone>(message: M) -> impl FnMut(MessageWriter<M>) {
+pub fn message_sender<M: Message + Clone>(message: M) -> impl FnMut(MessageWriter<M>) {
     move |mut writer| _ = writer.write(message.clone())
 }
 

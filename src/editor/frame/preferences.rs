@@ -123,7 +123,7 @@ impl Preferences {
     }
 
     pub fn save(&self, path: &Path) -> timberline_core::Result<()> {
-        std::fs::create_dir_all(files::folder(path)).map_err(files::blame(path))?;
+        std::fs::create_dir_all(files::folder(path)).map_err(files::write_error(path))?;
         files::write(path, ron_text::print(self).as_bytes(), true)
     }
 }

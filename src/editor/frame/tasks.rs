@@ -112,21 +112,21 @@ fn collect(mut commands: Commands, mut tasks: ResMut<Tasks>) {
 
 /// A value that is computed in the background from a key. One computation runs at a time, and the previous value stays
 /// until the next is ready.
-pub struct Derived<K, T> {
+pub struct BackgroundValue<K, T> {
     key: Option<K>,
     task: Option<Task<T>>,
     pub value: Option<Result<T>>,
 }
 
-impl<K, T> Default for Derived<K, T> {
+impl<K, T> Default for BackgroundValue<K, T> {
     fn default() -> Self {
         Self { key: None, task: None, value: None }
     }
 }
 
-impl<K: PartialEq + Clone + Send + 'static, T: Send + 'static> Derived<K, T> {
+impl<K: PartialEq + Clone + Send + 'static, T: Send + 'static> BackgroundValue<K, T> {
     /// Collects a finished value, and starts `work` if `key` has changed. Call this in each frame that needs the value.
-    pub fn follow(&mut self, key: K, waker: &Waker, work: impl FnOnce(K) -> Result<T> + Send + 'static) {
+    pub fn update(&mut self, key: K, waker: &Waker, work: impl FnOnce(K) -> Result<T> + Send + 'static) {
         if let Some(value) = take_finished(&mut self.task) {
             self.value = Some(value);
             // This frame's panel may already have been drawn with the old value.

@@ -23,7 +23,7 @@ use bevy_egui::{
     PrimaryEguiContext, egui,
 };
 use std::time::Duration;
-use timberline_models::file::pictures;
+use timberline_models::file::textures;
 
 #[derive(Resource, Default, PartialEq)]
 pub struct WindowTitle(pub String);
@@ -93,7 +93,7 @@ fn fit_screen(mut window: Single<&mut Window, With<PrimaryWindow>>, monitors: Qu
 /// Sets the window's icon on X11 and Windows. Wayland and macOS take it from the installed application.
 fn set_icon(_main_thread: NonSendMarker, window: Single<Entity, With<PrimaryWindow>>) {
     let icon =
-        pictures::decode(include_bytes!("../../../assets/timberline.png"), "the icon").ok().and_then(|picture| {
+        textures::decode(include_bytes!("../../../assets/timberline.png"), "the icon").ok().and_then(|picture| {
             winit::window::Icon::from_rgba(picture.texels.into_flattened(), picture.width as u32, picture.height as u32)
                 .ok()
         });

@@ -15,12 +15,12 @@ use std::{
 };
 use timberline_core::{
     Result,
-    files::{self, Sources, Staged},
+    files::{self, SourceFiles, StagedFiles},
 };
 
 /// Files that have been written under temporary names, and wait to be moved into place.
 struct PendingWrite {
-    staged: Staged,
+    staged: StagedFiles,
     /// The existing files that they would replace, which the artist has not yet agreed to.
     replaced: Vec<PathBuf>,
     success: Notice,
@@ -53,14 +53,14 @@ impl Tasks {
     pub fn write_files(
         &mut self,
         chosen: ChosenFile,
-        protected: Sources,
-        write: impl FnOnce(&Path, &mut Staged) -> Result<()> + Send + 'static,
+        protected: SourceFiles,
+        write: impl FnOnce(&Path, &mut StagedFiles) -> Result<()> + Send + 'static,
     ) {
         self.start_writing(move || {
-            let mut staged = Staged::sparing(protected);
+            let mut staged = StagedFiles::protecting(protected);
             write(&chosen.path, &mut staged)?;
-            let mut replaced = staged.replaced();
-            replaced.retain(|path| !(chosen.may_replace && *path == files::followed(&chosen.path)));
+            let mut replaced = staged.files_to_replace();
+            replaced.retain(|path| !(chosen.may_replace && *path == files::follow_links(&chosen.path)));
             let pending =
                 PendingWrite { staged, replaced, success: Notice::new(format!("Saved {}", chosen.path.display())) };
             if pending.replaced.is_empty() {

@@ -8,7 +8,7 @@ use timberline_terrain::heightmap::settings::{Coding, HEIGHT, MAX_TILES, Surroun
 use timberline_world::import::heightmap::{
     analysis::HeightmapAnalysis,
     hints::{FileHints, HeightUnit, LandHints, SeaChoice, WorldHints},
-    layer::Imported,
+    layer::ImportedHeightmap,
 };
 
 const AUTOMATIC: &str = "Automatic";
@@ -85,7 +85,7 @@ fn text_hint(ui: &mut Ui, name: &str, help: &str, hint: &mut Option<String>, det
 
 /// Shows the heightmap's width, length, height range and row order. `import_with` gives the import under other hints,
 /// from which the detected values come.
-pub fn show_size(ui: &mut Ui, hints: &mut LandHints, import_with: impl Fn(LandHints) -> Option<Imported>) {
+pub fn show_size(ui: &mut Ui, hints: &mut LandHints, import_with: impl Fn(LandHints) -> Option<ImportedHeightmap>) {
     let detected = import_with(LandHints::default());
     let has_tiles = detected.as_ref().is_some_and(|detected| !detected.layer.image.tiles.is_empty());
     let [width, length] = if has_tiles { ["Tile width", "Tile length"] } else { ["Width", "Length"] };
@@ -106,7 +106,7 @@ pub fn show_size(ui: &mut Ui, hints: &mut LandHints, import_with: impl Fn(LandHi
     }
 }
 
-pub fn show_surroundings(ui: &mut Ui, hints: &mut LandHints, imported: &Imported) {
+pub fn show_surroundings(ui: &mut Ui, hints: &mut LandHints, imported: &ImportedHeightmap) {
     let labels =
         ("Surroundings", "What lies around the heightmap: the earlier layers, similar ground, or a level plain");
     let detected = Some(imported.layer.image.surroundings);
@@ -161,7 +161,8 @@ pub fn show_reading(ui: &mut Ui, hints: &mut FileHints, analysis: Option<&Height
         &all_choices(HeightUnit::Metres, variant_name),
     );
     if analysis.is_none_or(|analysis| analysis.first.is_raw()) {
-        let detected = analysis.map(|analysis| analysis.image.reading.format.settled(&analysis.first.extension()));
+        let detected =
+            analysis.map(|analysis| analysis.image.reading.format.for_extension(&analysis.first.extension()));
         let formats = all_choices(RawFormat::Usual, RawFormat::describe);
         choice_hint(
             ui,

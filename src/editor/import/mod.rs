@@ -22,11 +22,11 @@ use crate::streaming::workers::Waker;
 use bevy::prelude::*;
 use bevy_egui::egui::{Key, Ui};
 use std::path::PathBuf;
-use timberline_elevation::{ARCHIVES, EXTENSIONS};
+use timberline_elevation::{ARCHIVE_EXTENSIONS, EXTENSIONS};
 use timberline_terrain::{MAX_LAYERS, heightmap::settings::Image};
 use timberline_world::{
     World,
-    import::heightmap::{layer::Imported, view::overview},
+    import::heightmap::{layer::ImportedHeightmap, view::overview},
 };
 
 /// Opens the import dialog on these files. If the dialog is open already, they are added as further tiles.
@@ -43,7 +43,7 @@ pub struct LayerImported(pub usize);
 
 #[derive(Message)]
 struct ImportAccepted {
-    imported: Imported,
+    imported: ImportedHeightmap,
     replaces: Option<usize>,
     /// The world as it was fitted to the heightmap, if the artist asked for that.
     fitted: Option<Box<World>>,
@@ -65,8 +65,8 @@ pub(super) fn plugin(app: &mut App) {
 
 /// Opens the file dialog for a heightmap or its tiles. `replaces` is as in [`ImportHeightmap`].
 pub fn choose_files(dialog: &mut FileDialog, replaces: Option<usize>) {
-    let request =
-        FileRequest::to_read("Import a heightmap", &[EXTENSIONS, ARCHIVES, &["json"]].concat()).allow_several();
+    let request = FileRequest::to_read("Import a heightmap", &[EXTENSIONS, ARCHIVE_EXTENSIONS, &["json"]].concat())
+        .allow_several();
     dialog.open(request, move |chosen| ImportHeightmap { paths: chosen.paths(), replaces });
 }
 
@@ -91,7 +91,7 @@ fn show(
     mut accepted: MessageWriter<ImportAccepted>,
 ) {
     let Some(pending) = &mut dialog.0 else { return };
-    let Some(answer) = dialogs.show(ui, "import", |ui| pending.show(ui, document.shared(), &waker)) else { return };
+    let Some(answer) = dialogs.show(ui, "import", |ui| pending.show(ui, document.snapshot(), &waker)) else { return };
     if let ImportAnswer::Add(imported, fitted) = answer {
         let replaces = pending.replaced.as_ref().map(|(index, _)| *index);
         accepted.write(ImportAccepted { imported: *imported, replaces, fitted });

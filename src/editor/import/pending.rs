@@ -3,7 +3,7 @@
 use super::{controls, preview::Preview};
 use crate::{
     editor::{
-        frame::tasks::{Derived, Task, take_finished},
+        frame::tasks::{BackgroundValue, Task, take_finished},
         widgets::{WARNING, rows},
     },
     streaming::workers::Waker,
@@ -18,7 +18,7 @@ use timberline_world::{
         analysis::HeightmapAnalysis,
         guess::Guesses,
         hints::{FileHints, LandHints, WorldHints},
-        layer::Imported,
+        layer::ImportedHeightmap,
     },
 };
 
@@ -30,7 +30,7 @@ const FIXED_HEIGHT: f32 = 130.0;
 
 pub enum ImportAnswer {
     /// Add this heightmap. The second value is the world that was fitted to it, if the artist asked for that.
-    Add(Box<Imported>, Option<Box<World>>),
+    Add(Box<ImportedHeightmap>, Option<Box<World>>),
     Cancel,
 }
 
@@ -42,7 +42,7 @@ pub struct PendingImport {
     land_hints: LandHints,
     world_hints: WorldHints,
     fits_world: bool,
-    analysis: Derived<(Vec<PathBuf>, FileHints), HeightmapAnalysis>,
+    analysis: BackgroundValue<(Vec<PathBuf>, FileHints), HeightmapAnalysis>,
     preview: Preview,
     /// The task that fits the world and finds a view, once the artist has accepted.
     adding: Option<Task<ImportAnswer>>,
@@ -51,7 +51,7 @@ pub struct PendingImport {
 
 /// Makes the layer for the analysed files. A width or a height range that they do not state is taken from the image
 /// that they replace.
-fn layer_of(analysis: &HeightmapAnalysis, mut hints: LandHints, replaced: Option<&Image>) -> Result<Imported> {
+fn layer_of(analysis: &HeightmapAnalysis, mut hints: LandHints, replaced: Option<&Image>) -> Result<ImportedHeightmap> {
     let imported = analysis.layer(&hints)?;
     let Some(old) = replaced else { return Ok(imported) };
     hints.width = hints.width.or(imported.missing.width.then_some(old.width / analysis.files_across().x));
@@ -70,7 +70,7 @@ impl PendingImport {
             world_hints: WorldHints::default(),
             fits_world: replaced.is_none(),
             replaced,
-            analysis: Derived::default(),
+            analysis: BackgroundValue::default(),
             preview: Preview::default(),
             adding: None,
             failure: None,
@@ -81,13 +81,13 @@ impl PendingImport {
     pub fn add(&mut self, paths: &[PathBuf]) {
         if let Some(Err(_)) = self.analysis.value.take_if(|analysis| analysis.is_err()) {
             self.paths.clear();
-            self.analysis = Derived::default();
+            self.analysis = BackgroundValue::default();
         }
         self.paths.extend_from_slice(paths);
     }
 
     /// The import as the dialog's controls now describe it.
-    fn imported(&self, analysis: &HeightmapAnalysis) -> Result<Imported> {
+    fn imported(&self, analysis: &HeightmapAnalysis) -> Result<ImportedHeightmap> {
         let hints = &self.land_hints;
         let mut imported = layer_of(analysis, hints.clone(), self.replaced.as_ref().map(|(_, image)| image))?;
         let image = &mut imported.layer.image;
@@ -105,7 +105,7 @@ impl PendingImport {
         // The files are not read again until a held slider is released.
         if !ui.input(|input| input.pointer.any_down()) {
             let key = (self.paths.clone(), self.file_hints.clone());
-            self.analysis.follow(key, waker, |(paths, hints)| HeightmapAnalysis::of(&paths, &hints));
+            self.analysis.update(key, waker, |(paths, hints)| HeightmapAnalysis::of(&paths, &hints));
         }
         let imported =
             self.analysis.value.as_ref().map(|analysis| self.imported(analysis.as_ref().map_err(Clone::clone)?));
@@ -128,7 +128,7 @@ impl PendingImport {
         ui.horizontal(|ui| self.show_buttons(ui, imported.and_then(Result::ok), world, waker)).inner
     }
 
-    fn show_contents(&mut self, ui: &mut Ui, imported: Option<&Result<Imported>>) {
+    fn show_contents(&mut self, ui: &mut Ui, imported: Option<&Result<ImportedHeightmap>>) {
         let ready = imported.and_then(|imported| imported.as_ref().ok());
         ui.horizontal_top(|ui| {
             self.preview.show(ui, ready.is_some());
@@ -158,7 +158,7 @@ impl PendingImport {
         });
     }
 
-    fn show_controls(&mut self, ui: &mut Ui, imported: Option<&Imported>) {
+    fn show_controls(&mut self, ui: &mut Ui, imported: Option<&ImportedHeightmap>) {
         if let Some(Ok(analysis)) = &self.analysis.value {
             let replaced = self.replaced.as_ref().map(|(_, image)| image);
             controls::show_size(ui, &mut self.land_hints, |hints| layer_of(analysis, hints, replaced).ok());
@@ -180,7 +180,7 @@ impl PendingImport {
     fn show_buttons(
         &mut self,
         ui: &mut Ui,
-        imported: Option<Imported>,
+        imported: Option<ImportedHeightmap>,
         world: &Arc<World>,
         waker: &Waker,
     ) -> Option<ImportAnswer> {

@@ -1,7 +1,7 @@
 //! A map of the heightmap that is about to be imported, in the colours that it will have.
 
 use crate::{
-    editor::{frame::tasks::Derived, map::picture},
+    editor::{frame::tasks::BackgroundValue, map::picture},
     streaming::workers::Waker,
 };
 use bevy_egui::egui::{self, Color32, Rect, Ui};
@@ -14,7 +14,7 @@ use timberline_world::{
     import::heightmap::{
         guess::Guesses,
         hints::{SeaChoice, WorldHints},
-        layer::Imported,
+        layer::ImportedHeightmap,
     },
 };
 
@@ -35,7 +35,7 @@ struct DrawnPreview {
 
 #[derive(Default)]
 pub struct Preview {
-    drawn: Derived<(Image, Option<SeaChoice>), DrawnPreview>,
+    drawn: BackgroundValue<(Image, Option<SeaChoice>), DrawnPreview>,
     texture: Option<(egui::TextureHandle, DVec2)>,
     /// The guesses that fitting a world to the heightmap makes.
     pub guesses: Guesses,
@@ -45,9 +45,16 @@ pub struct Preview {
 
 impl Preview {
     /// Draws the preview again in the background if the heightmap or the choice of sea has changed.
-    pub fn follow(&mut self, ui: &Ui, imported: &Imported, sea: Option<SeaChoice>, world: &Arc<World>, waker: &Waker) {
+    pub fn follow(
+        &mut self,
+        ui: &Ui,
+        imported: &ImportedHeightmap,
+        sea: Option<SeaChoice>,
+        world: &Arc<World>,
+        waker: &Waker,
+    ) {
         let (imported, world) = (imported.clone(), world.clone());
-        self.drawn.follow((imported.layer.image.clone(), sea), waker, move |_| draw(imported, sea, &world));
+        self.drawn.update((imported.layer.image.clone(), sea), waker, move |_| draw(imported, sea, &world));
         if let Some(Ok(DrawnPreview { bitmap, filled, guesses, found_sea })) = self.drawn.value.take() {
             let image =
                 egui::ColorImage::from_rgba_unmultiplied([bitmap.width, bitmap.height], bitmap.texels.as_flattened());
@@ -74,7 +81,7 @@ impl Preview {
     }
 }
 
-fn draw(mut imported: Imported, sea: Option<SeaChoice>, world: &World) -> Result<DrawnPreview> {
+fn draw(mut imported: ImportedHeightmap, sea: Option<SeaChoice>, world: &World) -> Result<DrawnPreview> {
     imported.layer.image.detail = 0.0;
     let mut world = World { brushwork: Default::default(), ..world.clone() };
     world.terrain.layers.clear();

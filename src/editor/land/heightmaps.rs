@@ -12,7 +12,7 @@ use bevy::prelude::*;
 use bevy_egui::egui::Ui;
 use std::path::{Path, PathBuf};
 use timberline_core::files;
-use timberline_elevation::{ARCHIVES, EXTENSIONS};
+use timberline_elevation::{ARCHIVE_EXTENSIONS, EXTENSIONS};
 use timberline_terrain::shape::ImageUse;
 
 /// The artist has found the file of a layer or a stamp, or one of its tiles, at this path.
@@ -27,7 +27,7 @@ pub fn change_file(
 ) {
     for HeightmapFound(user, path) in found.read() {
         let Some(image) = document.world.terrain.image_mut(*user) else { continue };
-        let path = files::resolved(path);
+        let path = files::to_absolute(path);
         if image.tiles.is_empty() {
             image.file = path.to_string_lossy().into_owned();
             image.member = if files::extension(&path) == "zip" { image.member.clone() } else { String::new() };
@@ -47,7 +47,7 @@ pub fn show_missing(InMut(ui): InMut<Ui>, shown: Option<Res<ShownWorld>>, mut di
     let what = if matches!(user, ImageUse::Layer(_)) { "heightmap layer" } else { "stamp" };
     ui.colored_label(WARNING, format!("A {what} is left out: {error}"));
     if ui.button("Find the file…").clicked() {
-        let request = FileRequest::to_read("Find the heightmap", &[EXTENSIONS, ARCHIVES].concat());
+        let request = FileRequest::to_read("Find the heightmap", &[EXTENSIONS, ARCHIVE_EXTENSIONS].concat());
         dialog.open(request, move |chosen| HeightmapFound(user, chosen.path));
     }
 }

@@ -95,7 +95,7 @@ fn show_settings(ui: &mut Ui, layer: &mut Layer, baseline: &Layer, regions: &[Re
     let from_image = layer.kind == Kind::Heightmap;
     let has_one_octave = layer.octaves == 1;
     let mut wants_file = false;
-    fields::some(ui, layer, baseline, |name| match name {
+    fields::show_filtered(ui, layer, baseline, |name| match name {
         "name" | "kind" | "blend" | "offset" => true,
         "enabled" | "solo" | "mask" | "image" => false,
         "roughness" => !from_image && !has_one_octave,
@@ -106,7 +106,7 @@ fn show_settings(ui: &mut Ui, layer: &mut Layer, baseline: &Layer, regions: &[Re
     }
     let by = layer.mask.by;
     rows::section(ui, "Mask", by != MaskKind::Everywhere, |ui| {
-        fields::some(ui, &mut layer.mask, &baseline.mask, |name| match name {
+        fields::show_filtered(ui, &mut layer.mask, &baseline.mask, |name| match name {
             "by" => true,
             "invert" => by != MaskKind::Everywhere,
             "above" | "fade" => by == MaskKind::Height,
@@ -122,7 +122,7 @@ fn show_settings(ui: &mut Ui, layer: &mut Layer, baseline: &Layer, regions: &[Re
 
 /// Shows a heightmap layer's settings. Returns whether the artist asked to choose another file.
 fn show_image_settings(ui: &mut Ui, image: &mut Image, baseline: &Image) -> bool {
-    let first = image.parts().first().map(|tile| tile.stored());
+    let first = image.tiles_or_file().first().map(|tile| tile.stored());
     let name = match (&first, image.tiles.len()) {
         (None, _) => "Choose…".into(),
         (Some(first), 0 | 1) => first.name(),
@@ -130,14 +130,16 @@ fn show_image_settings(ui: &mut Ui, image: &mut Image, baseline: &Image) -> bool
     };
     let path = first.as_ref().map(|first| first.unpacked_path().to_string_lossy().into_owned()).unwrap_or_default();
     let wants_file = rows::row(ui, "File", &path, |ui, _| ui.add(egui::Button::new(name).truncate()).clicked());
-    fields::some(ui, image, baseline, |name| {
+    fields::show_filtered(ui, image, baseline, |name| {
         !matches!(name, "file" | "member" | "terrain_rgb" | "columns" | "reading")
     });
     let is_raw = first.is_some_and(|first| first.is_raw());
     rows::section(ui, "Reading", false, |ui| {
         let is_coded = image.terrain_rgb;
-        fields::some(ui, image, baseline, |name| (name == "terrain_rgb" && is_coded) || (name == "columns" && is_raw));
-        fields::some(ui, &mut image.reading, &baseline.reading, |name| match name {
+        fields::show_filtered(ui, image, baseline, |name| {
+            (name == "terrain_rgb" && is_coded) || (name == "columns" && is_raw)
+        });
+        fields::show_filtered(ui, &mut image.reading, &baseline.reading, |name| match name {
             "values" => !is_coded,
             "format" => is_raw,
             _ => true,

@@ -59,7 +59,7 @@ fn show(
     let has_valleys = is_drained && !shape.drainage.keep_shape;
     let may_keep_shape = shape.drainage.keep_shape || shape.layers.iter().any(|layer| layer.kind == Kind::Heightmap);
     rows::section(ui, "Valleys", true, |ui| {
-        fields::some(ui, &mut shape.drainage, &baseline.drainage, |name| match name {
+        fields::show_filtered(ui, &mut shape.drainage, &baseline.drainage, |name| match name {
             "enabled" => true,
             "keep_shape" => is_drained && may_keep_shape,
             _ => has_valleys,
@@ -69,15 +69,19 @@ fn show(
         }
     });
     if is_drained {
-        rows::section(ui, "Rivers and lakes", true, |ui| fields::all(ui, &mut shape.rivers, &baseline.rivers));
+        rows::section(ui, "Rivers and lakes", true, |ui| fields::show_all(ui, &mut shape.rivers, &baseline.rivers));
     }
     // Drainage makes its own valley floors, so erosion's valley settings are then hidden.
     rows::section(ui, "Erosion", true, |ui| {
-        fields::some(ui, &mut shape.erosion, &baseline.erosion, |name| !(has_valleys && name.starts_with("valley_")))
+        fields::show_filtered(ui, &mut shape.erosion, &baseline.erosion, |name| {
+            !(has_valleys && name.starts_with("valley_"))
+        })
     });
     rows::section(ui, "Caves", world.caves.enabled, |ui| {
         let has_caves = world.caves.enabled;
-        fields::some(ui, &mut world.caves, caves_baseline, |name| name == "enabled" || (has_caves && name != "region"));
+        fields::show_filtered(ui, &mut world.caves, caves_baseline, |name| {
+            name == "enabled" || (has_caves && name != "region")
+        });
         if has_caves {
             fields::region(ui, &mut world.caves.region, &shape.regions);
             if ui
@@ -90,12 +94,12 @@ fn show(
         }
         ui.weak("Tunnels, arches and undercuts are in the Place tab.");
     });
-    rows::section(ui, "Warp", false, |ui| fields::all(ui, &mut shape.warp, &baseline.warp));
-    rows::section(ui, "Terraces", false, |ui| fields::all(ui, &mut shape.terraces, &baseline.terraces));
+    rows::section(ui, "Warp", false, |ui| fields::show_all(ui, &mut shape.warp, &baseline.warp));
+    rows::section(ui, "Terraces", false, |ui| fields::show_all(ui, &mut shape.terraces, &baseline.terraces));
     rows::section(ui, "Height curve", false, |ui| {
         ui.weak("Each point moves land of one height to another. Two close targets make a plateau.");
         rows::list(ui, "point", &mut shape.curve, MAX_CURVE_POINTS, next_point, |ui, index, point| {
-            fields::all(ui, point, &fields::baseline_of(&baseline.curve, index))
+            fields::show_all(ui, point, &fields::baseline_of(&baseline.curve, index))
         });
     });
 }

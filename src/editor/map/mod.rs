@@ -5,14 +5,14 @@ pub(super) mod picture;
 use super::{
     camera::moves::MoveCamera,
     document::history::Document,
-    export::region::{OUTLINE, current_settings, fix_at},
+    export::region::{OUTLINE_COLOUR, current_settings, fix_at},
     frame::{
         menu::{AddToMenu, Menu, MenuEntry, NO_MODIFIERS},
         notice::Notice,
         parts::{AddParts, ViewportSlot},
         preferences::Preferences,
         scrolling::scroll_notches,
-        tasks::Derived,
+        tasks::BackgroundValue,
         viewport::WHOLE_TEXTURE,
     },
 };
@@ -24,7 +24,7 @@ use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::{self, Color32, Key, Pos2, Rect, Response, Ui};
 use glam::DVec2;
 use std::sync::Arc;
-use timberline_core::{bitmap::Bitmap, settings::WORLD_REACH};
+use timberline_core::{bitmap::Bitmap, settings::WORLD_HALF_EXTENT};
 use timberline_terrain::area::{Area, ChunkCoord};
 use timberline_world::{Landscape, World};
 
@@ -40,7 +40,7 @@ struct MapImage {
     notches: f32,
     /// The zoom level. Each level doubles the width of the ground that is shown.
     zoom: i32,
-    bitmap: Derived<(Arc<World>, Area), (Area, Bitmap)>,
+    bitmap: BackgroundValue<(Arc<World>, Area), (Area, Bitmap)>,
     /// The latest finished picture, and the area that it shows.
     texture: Option<(Area, egui::TextureHandle)>,
 }
@@ -89,15 +89,15 @@ fn show(
     let centre = (camera.ground_position() / (width * SCROLL_STEP)).round() * (width * SCROLL_STEP);
     let view = MapView { area: Area::square(centre - width / 2.0, width), rect };
 
-    image.update(ui, actions.document.shared(), view.area, &waker);
+    image.update(ui, actions.document.snapshot(), view.area, &waker);
     view.paint(ui, &image, current_settings(&actions.document).area(), &camera);
     actions.handle_pointer(ui, &response, &view);
 }
 
 impl MapImage {
     fn update(&mut self, ui: &Ui, world: &Arc<World>, area: Area, waker: &Waker) {
-        self.bitmap.follow((world.clone(), area), waker, |(world, area)| {
-            Ok((area, picture::draw(&Landscape::lenient(&world, None), area, 1.0)))
+        self.bitmap.update((world.clone(), area), waker, |(world, area)| {
+            Ok((area, picture::draw(&Landscape::new_lenient(&world, None), area, 1.0)))
         });
         if let Some(Ok((area, bitmap))) = self.bitmap.value.take() {
             let image =
@@ -116,7 +116,7 @@ impl MapView {
     fn in_world(&self, pointer: Pos2) -> DVec2 {
         let share = (self.rect.clamp(pointer) - self.rect.min) / self.rect.size();
         let point = self.area.min + DVec2::new(share.x.into(), share.y.into()) * self.area.size();
-        point.clamp(DVec2::splat(-WORLD_REACH), DVec2::splat(WORLD_REACH))
+        point.clamp(DVec2::splat(-WORLD_HALF_EXTENT), DVec2::splat(WORLD_HALF_EXTENT))
     }
 
     /// Draws the map with the export `region`, an arrow for the camera, and the legend.
@@ -128,7 +128,7 @@ impl MapView {
         if let Some((drawn, texture)) = &image.texture {
             painter.image(texture.id(), outline(*drawn), WHOLE_TEXTURE, Color32::WHITE);
         }
-        painter.rect_stroke(outline(region), 0, (1.5, OUTLINE), egui::StrokeKind::Middle);
+        painter.rect_stroke(outline(region), 0, (1.5, OUTLINE_COLOUR), egui::StrokeKind::Middle);
 
         let eye = self.on_screen(camera.ground_position());
         let ahead = egui::vec2(camera.heading.sin(), -camera.heading.cos());
@@ -158,7 +158,7 @@ impl MapActions<'_> {
         } else if response.dragged_by(egui::PointerButton::Primary)
             && let Some(start) = ui.input(|input| input.pointer.press_origin())
         {
-            let [from, to] = [start, pointer].map(|corner| ChunkCoord::holding(view.in_world(corner)));
+            let [from, to] = [start, pointer].map(|corner| ChunkCoord::containing(view.in_world(corner)));
             fix_at(&mut self.document, (from.x.min(to.x), from.z.min(to.z)));
             let settings = &mut self.document.world.export;
             settings.chunks_wide = from.x.abs_diff(to.x) + 1;

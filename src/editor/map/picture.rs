@@ -1,7 +1,7 @@
 //! Draws the world from above, with its colours, hill shading, forest and water.
 
 use glam::Vec3;
-use timberline_core::{bitmap::Bitmap, colour::texel, math::saturate};
+use timberline_core::{bitmap::Bitmap, colour::pack_rgba8, math::saturate};
 use timberline_terrain::{
     area::{Area, axis},
     heightfield::Heightfield,
@@ -34,7 +34,7 @@ pub fn draw(landscape: &Landscape, area: Area, exaggeration: f32) -> Bitmap {
         let lake = heightfield.runoff.get(index).filter(|runoff| runoff.is_lake()).map_or(0.0, |runoff| runoff.depth);
         let depth = lake.max(sea.surface() - heightfield.heights[index]);
         let water = |deep: f32| sea.shallow_colour.srgb().lerp(sea.deep_colour.srgb(), saturate(deep));
-        texel(
+        pack_rgba8(
             if depth > 0.0 { water(0.5 + 0.25 * depth / sea.clarity) } else { land.lerp(water(0.2), rivers[index]) },
             1.0,
         )
@@ -50,7 +50,7 @@ fn river_coverage(landscape: &Landscape, area: Area) -> Vec<f32> {
             let steps = (2.0 * pair[0].position.distance(pair[1].position) / spacing).ceil();
             let along = (0..steps as u32).map(|step| pair[0].position.lerp(pair[1].position, f64::from(step) / steps));
             for texel in
-                along.filter(|&point| area.holds(point)).map(|point| ((point - area.min) / spacing).as_usizevec2())
+                along.filter(|&point| area.contains(point)).map(|point| ((point - area.min) / spacing).as_usizevec2())
             {
                 let strength = &mut strengths[texel.y.min(RESOLUTION - 1) * RESOLUTION + texel.x.min(RESOLUTION - 1)];
                 *strength = strength.max(saturate(4.0 * pair[0].half_width / spacing as f32).sqrt());

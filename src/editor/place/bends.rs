@@ -12,7 +12,7 @@ use crate::{
     streaming::shown::ShownWorld,
 };
 use bevy::prelude::{App, IntoScheduleConfigs, Message, MessageReader, MessageWriter, Res, ResMut};
-use timberline_terrain::paths::{routing::wound, settings::GroundPath};
+use timberline_terrain::paths::{routing::with_switchbacks, settings::GroundPath};
 use timberline_world::Landscape;
 
 /// Asks for bends in a path.
@@ -49,9 +49,10 @@ fn start_search(
         let shown = shown.as_deref().cloned();
         tasks.start(move || {
             let path = world.terrain.paths.remove(request.path);
-            let landscape = Landscape::lenient(&world, shown.as_ref().map(|shown| &shown.landscape));
-            let rerouted =
-                wound(&path, &|positions| [landscape.terrain.heights(positions), landscape.surface_heights(positions)]);
+            let landscape = Landscape::new_lenient(&world, shown.as_ref().map(|shown| &shown.landscape));
+            let rerouted = with_switchbacks(&path, &|positions| {
+                [landscape.terrain.heights(positions), landscape.surface_heights(positions)]
+            });
             Ok(BendsFound { request, original_points: path.points, rerouted })
         });
     }

@@ -11,7 +11,7 @@ use crate::editor::{
     widgets::{number::number, rows},
 };
 use bevy_egui::egui::{self, Ui};
-use timberline_terrain::strokes::RADII;
+use timberline_terrain::strokes::RADIUS_LIMITS;
 use timberline_world::World;
 
 /// Each group with its heading and its tooltip, from top to bottom.
@@ -92,7 +92,7 @@ fn show_active_tool(ui: &mut Ui, state: &mut PlaceState, world: &mut World) {
     if state.uses_brush() {
         rows::section(ui, "Region brush", true, |ui| {
             let help = "The size of the brush. The [ and ] keys change it too.";
-            number(ui, "Radius", help, &mut state.brush_radius, DEFAULT_BRUSH_RADIUS, RADII)
+            number(ui, "Radius", help, &mut state.brush_radius, DEFAULT_BRUSH_RADIUS, RADIUS_LIMITS)
         });
     }
 }

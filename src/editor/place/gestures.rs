@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     editor::{
-        camera::{lens::Lens, rig::Rig},
+        camera::{projection::ViewportProjection, rig::Rig},
         document::history::Document,
         frame::{
             notice::Notice,
@@ -24,7 +24,7 @@ use crate::{
 use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::{Key, Pos2, Response, Ui};
 use glam::DVec2;
-use timberline_terrain::strokes::RADII;
+use timberline_terrain::strokes::RADIUS_LIMITS;
 use timberline_world::World;
 
 /// Each press of `]` multiplies the brush's radius by this, and each press of `[` divides it.
@@ -43,10 +43,10 @@ pub struct PlaceView<'w, 's> {
 
 impl PlaceView<'_, '_> {
     /// Returns `None` in other tabs, in flight, and before any ground is drawn.
-    pub fn projection<'a>(&'a self, viewport: &'a Response, world: &World) -> Option<Lens<'a>> {
+    pub fn projection<'a>(&'a self, viewport: &'a Response, world: &World) -> Option<ViewportProjection<'a>> {
         let (&camera, rig) = *self.camera;
         let ground = (self.tab.is(TAB) && !rig.is_flying()).then(|| self.ground.get())??;
-        Some(Lens { camera, viewport, ground, sea_level: world.sea.surface() })
+        Some(ViewportProjection { camera, viewport, ground, sea_level: world.sea.surface() })
     }
 }
 
@@ -74,7 +74,7 @@ pub struct HeldHandle {
 struct PointerContext<'a> {
     state: &'a mut PlaceState,
     world: &'a mut World,
-    projection: &'a Lens<'a>,
+    projection: &'a ViewportProjection<'a>,
 }
 
 pub(super) fn handle_pointer(
@@ -92,7 +92,7 @@ pub(super) fn handle_pointer(
         let [smaller, larger] =
             [Key::OpenBracket, Key::CloseBracket].map(|key| ui.input(|input| input.num_presses(key)) as i32);
         let radius = state.brush_radius * RADIUS_FACTOR_PER_KEY.powi(larger - smaller);
-        state.brush_radius = radius.clamp(RADII.min as f32, RADII.max as f32);
+        state.brush_radius = radius.clamp(RADIUS_LIMITS.min as f32, RADIUS_LIMITS.max as f32);
     }
     let mut context = PointerContext { state: &mut state, world: &mut document.world, projection: &projection };
     for step in pointer_steps(ui, response) {

@@ -1,6 +1,6 @@
 //! A handle of the selected thing, and what dragging it measures on the ground.
 
-use crate::editor::camera::lens::Lens;
+use crate::editor::camera::projection::ViewportProjection;
 use bevy_egui::egui::Pos2;
 use glam::{DVec2, DVec3, Vec3Swizzles};
 use timberline_world::World;
@@ -49,7 +49,7 @@ pub struct PlacedHandle {
 
 impl PlacedHandle {
     /// A handle on the surface at `position`. Returns `None` if that is behind the camera or has no ground yet.
-    pub fn at(kind: HandleKind, position: DVec2, projection: &Lens) -> Option<Self> {
+    pub fn at(kind: HandleKind, position: DVec2, projection: &ViewportProjection) -> Option<Self> {
         let point = projection.surface_point(position)?;
         Some(Self { kind, point, on_screen: projection.on_screen(point)? })
     }
@@ -74,7 +74,7 @@ pub struct HandleDrag<'a> {
     /// The world, and the centre of the dragged thing, when the button went down.
     pub original_world: &'a World,
     pub centre: DVec2,
-    pub projection: &'a Lens<'a>,
+    pub projection: &'a ViewportProjection<'a>,
 }
 
 impl HandleDrag<'_> {

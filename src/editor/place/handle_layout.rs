@@ -5,7 +5,7 @@ use super::{
     placeable::Placeable,
     pose::Pose,
 };
-use crate::editor::camera::lens::Lens;
+use crate::editor::camera::projection::ViewportProjection;
 use bevy_egui::egui;
 use glam::{DVec2, Vec3Swizzles};
 
@@ -16,7 +16,7 @@ const MIN_ARM_LENGTH: f64 = 46.0;
 const ARM_FACTORS: [f64; 10] = [1.0, 0.8, 0.6, 0.45, 0.3, 0.15, 1.6, 2.5, 4.0, 7.0];
 
 /// The handles of `entry`. Of two that are equally near the pointer, a press takes the earlier one.
-pub fn handles_of(entry: &dyn Placeable, projection: &Lens) -> Vec<PlacedHandle> {
+pub fn handles_of(entry: &dyn Placeable, projection: &ViewportProjection) -> Vec<PlacedHandle> {
     let mut handles = entry.pose().map(|pose| transform_handles(entry, pose, projection)).unwrap_or_default();
     handles.extend(entry.extra_handles(projection));
     handles
@@ -26,7 +26,7 @@ pub fn handles_of(entry: &dyn Placeable, projection: &Lens) -> Vec<PlacedHandle>
 fn transform_handles(
     entry: &dyn Placeable,
     Pose { centre, radii, along }: Pose,
-    projection: &Lens,
+    projection: &ViewportProjection,
 ) -> Vec<PlacedHandle> {
     let middle = PlacedHandle::at(HandleKind::Move, centre, projection);
     let mut handles = Vec::from_iter(middle);

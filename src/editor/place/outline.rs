@@ -1,6 +1,6 @@
 //! What a kind of thing is handed to draw the outline of the selected one.
 
-use crate::{editor::camera::lens::Lens, streaming::workers::Waker};
+use crate::{editor::camera::projection::ViewportProjection, streaming::workers::Waker};
 use bevy_egui::egui::Color32;
 use std::{
     any::{Any, TypeId},
@@ -14,7 +14,7 @@ pub const OUTLINE_STROKE: (f32, Color32) = (1.6, SELECTION_COLOUR);
 pub const RING_SEGMENTS: usize = 96;
 
 pub struct OutlineContext<'a> {
-    pub projection: &'a Lens<'a>,
+    pub projection: &'a ViewportProjection<'a>,
     pub waker: &'a Waker,
     pub cache: &'a mut OutlineCache,
 }

@@ -10,7 +10,7 @@ use super::{
     thing::Thing,
 };
 use crate::{
-    editor::{camera::lens::Lens, document::history::Document},
+    editor::{camera::projection::ViewportProjection, document::history::Document},
     streaming::workers::Waker,
 };
 use bevy::prelude::{InMut, InRef, Local, Res};
@@ -61,7 +61,7 @@ pub(super) fn draw(
 }
 
 /// Draws the points of the thing that is being drawn, and the brush's circle.
-fn draw_tool(projection: &Lens, state: &PlaceState, world: &World, pointer: Option<Pos2>) {
+fn draw_tool(projection: &ViewportProjection, state: &PlaceState, world: &World, pointer: Option<Pos2>) {
     let extended = state.extended_thing().and_then(|thing| thing.get(world));
     let points = extended.map(|entry| entry.drawn_points()).unwrap_or_default();
     let on_screen: Vec<_> = points.iter().filter_map(|&point| projection.surface_on_screen(point.into())).collect();
@@ -74,12 +74,12 @@ fn draw_tool(projection: &Lens, state: &PlaceState, world: &World, pointer: Opti
     if let Some(centre) = pointer.filter(|_| state.uses_brush()).and_then(|pointer| projection.hit(pointer)) {
         let direction = |step: usize| DVec2::from_angle(std::f64::consts::TAU * step as f64 / RING_SEGMENTS as f64);
         let circle = (0..=RING_SEGMENTS).map(|step| centre.xz() + direction(step) * f64::from(state.brush_radius));
-        projection.trace(circle, (1.3, Color32::WHITE));
+        projection.draw_polyline(circle, (1.3, Color32::WHITE));
     }
 }
 
 /// Draws a dot for each thing in view but the selected one. The dot under the pointer shows its thing's name.
-fn draw_dots(projection: &Lens, world: &World, selected: Option<Thing>, pointer: Option<Pos2>) {
+fn draw_dots(projection: &ViewportProjection, world: &World, selected: Option<Thing>, pointer: Option<Pos2>) {
     let painter = projection.painter();
     let dots = all_things(world).filter(|&(thing, _)| Some(thing) != selected).filter_map(|(_, entry)| {
         let dot = projection.surface_on_screen(entry.marker_position(projection)?)?;

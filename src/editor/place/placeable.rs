@@ -7,7 +7,7 @@ use super::{
     settings_panel::SettingsPanel,
 };
 use crate::editor::{
-    camera::lens::Lens,
+    camera::projection::ViewportProjection,
     frame::{file_dialog::FileDialog, tasks::MainThreadCallback},
 };
 use bevy::prelude::App;
@@ -78,12 +78,17 @@ pub trait Placeable: Send + Sync + 'static {
     }
 
     /// Extends the thing at a click. Returns `false` if the click ends the drawing instead.
-    fn begin_stroke(&mut self, _stroke: &DrawStroke, _lens: &Lens) -> Result<bool, String> {
+    fn begin_stroke(&mut self, _stroke: &DrawStroke, _lens: &ViewportProjection) -> Result<bool, String> {
         Ok(false)
     }
 
     /// Extends the thing toward `pointer` while the button is held, and moves `stroke` on to where it got.
-    fn continue_stroke(&mut self, _stroke: &mut DrawStroke, _pointer: Pos2, _lens: &Lens) -> Result<(), String> {
+    fn continue_stroke(
+        &mut self,
+        _stroke: &mut DrawStroke,
+        _pointer: Pos2,
+        _lens: &ViewportProjection,
+    ) -> Result<(), String> {
         Ok(())
     }
 
@@ -115,7 +120,7 @@ pub trait Placeable: Send + Sync + 'static {
     }
 
     /// Where a dot marks the thing while it is not selected.
-    fn marker_position(&self, _lens: &Lens) -> Option<DVec2> {
+    fn marker_position(&self, _lens: &ViewportProjection) -> Option<DVec2> {
         self.pose().map(|pose| pose.centre)
     }
 
@@ -147,7 +152,7 @@ pub trait Placeable: Send + Sync + 'static {
     }
 
     /// Handles that the kind lays out itself, such as a path's points.
-    fn extra_handles(&self, _lens: &Lens) -> Vec<PlacedHandle> {
+    fn extra_handles(&self, _lens: &ViewportProjection) -> Vec<PlacedHandle> {
         Vec::new()
     }
 
@@ -203,7 +208,7 @@ pub struct GroundClick<'a> {
     pub point: DVec3,
     /// In metres.
     pub brush_radius: f32,
-    pub projection: &'a Lens<'a>,
+    pub projection: &'a ViewportProjection<'a>,
 }
 
 /// How the press that has added a thing goes on.

@@ -31,7 +31,7 @@ type FieldFilter<'a> = &'a [(&'a str, bool)];
 
 /// Shows a row for each field that applies. The reset buttons go back to `baseline`.
 pub fn show_fields<T: Settings + Clone>(ui: &mut Ui, settings: &mut T, baseline: &T, filter: FieldFilter) {
-    fields::some(ui, settings, baseline, |name| filter.contains(&(name, true)));
+    fields::show_filtered(ui, settings, baseline, |name| filter.contains(&(name, true)));
 }
 
 /// Shows the rarely used fields, in a section that starts folded.

@@ -14,15 +14,15 @@ use crate::editor::{
 use bevy::prelude::{App, IntoScheduleConfigs, Message, MessageReader, MessageWriter, ResMut};
 use std::path::PathBuf;
 use timberline_core::Result;
-use timberline_elevation::{ARCHIVES, EXTENSIONS};
-use timberline_terrain::landforms::settings::{HEIGHTS, Landform, LandformKind, STRETCHES, WIDTHS};
-use timberline_world::import::heightmap::{analysis::HeightmapAnalysis, layer::Imported};
+use timberline_elevation::{ARCHIVE_EXTENSIONS, EXTENSIONS};
+use timberline_terrain::landforms::settings::{HEIGHT_LIMITS, Landform, LandformKind, STRETCH_LIMITS, WIDTH_LIMITS};
+use timberline_world::import::heightmap::{analysis::HeightmapAnalysis, layer::ImportedHeightmap};
 
 #[derive(Message)]
 struct StampChosen(PathBuf);
 
 #[derive(Message)]
-struct StampRead(Box<Imported>);
+struct StampRead(Box<ImportedHeightmap>);
 
 pub(super) fn plugin(app: &mut App) {
     app.add_editor_message::<StampChosen>()
@@ -32,7 +32,7 @@ pub(super) fn plugin(app: &mut App) {
 
 /// Opens the file dialog for a stamp's heightmap.
 pub fn choose_stamp(dialog: &mut FileDialog) {
-    let request = FileRequest::to_read("Choose a heightmap for the stamp", &[EXTENSIONS, ARCHIVES].concat());
+    let request = FileRequest::to_read("Choose a heightmap for the stamp", &[EXTENSIONS, ARCHIVE_EXTENSIONS].concat());
     dialog.open(request, |chosen| StampChosen(chosen.path));
 }
 
@@ -48,18 +48,18 @@ fn start_reading(mut chosen: MessageReader<StampChosen>, mut tasks: ResMut<Tasks
 }
 
 /// The landform for an imported heightmap. It has the file's width and height where the file states them.
-fn stamp_of(imported: &Imported) -> Landform {
+fn stamp_of(imported: &ImportedHeightmap) -> Landform {
     let default = Landform::of(LandformKind::Stamp);
     let image = imported.layer.image.clone();
     let extent = image.extent(imported.grid.size);
-    let width = if imported.missing.width { default.width } else { extent.y.clamp(WIDTHS.min, WIDTHS.max) };
+    let width = if imported.missing.width { default.width } else { extent.y.clamp(WIDTH_LIMITS.min, WIDTH_LIMITS.max) };
     let default_height = default.height * (width / default.width) as f32;
     let height = if imported.missing.range { default_height } else { image.high - image.low };
     Landform {
         name: imported.layer.name.clone(),
         width,
-        stretch: (extent.x / extent.y).clamp(STRETCHES.min, STRETCHES.max),
-        height: height.clamp(1.0, HEIGHTS.max as f32),
+        stretch: (extent.x / extent.y).clamp(STRETCH_LIMITS.min, STRETCH_LIMITS.max),
+        height: height.clamp(1.0, HEIGHT_LIMITS.max as f32),
         image,
         ..default
     }

@@ -10,9 +10,9 @@ use super::{
 };
 use crate::{
     render::{
-        draw::{DrawStep, Drawing, Drawn, Subject, draw},
+        draw::{DrawStep, Drawing, LastFrame, Subject, draw},
         gpu::Gpu,
-        renderer::{Extras, Renderer},
+        renderer::{DrawOptions, Renderer},
         target::{MAX_SIDE, RenderTarget},
     },
     streaming::{camera::Camera, inputs::OpenWorld, workers::Waker},
@@ -38,7 +38,7 @@ struct ViewState {
     size: [u32; 2],
     subject: Subject,
     /// The renderer's extras with their time set to 0, since wind is not motion of the view.
-    extras: Extras,
+    extras: DrawOptions,
 }
 
 #[derive(Resource, Default)]
@@ -77,11 +77,11 @@ fn full_size(viewport: &Viewport) -> [u32; 2] {
 fn measure_frame(
     mut scale: ResMut<RenderScale>,
     mut renderer: ResMut<Renderer>,
-    (gpu, target, drawn): (Res<Gpu>, Res<RenderTarget>, Res<Drawn>),
+    (gpu, target, drawn): (Res<Gpu>, Res<RenderTarget>, Res<LastFrame>),
     viewport: Res<Viewport>,
     time: Res<Time<Real>>,
 ) {
-    let measured = match &mut renderer.stopwatch {
+    let measured = match &mut renderer.timer {
         Some(stopwatch) => stopwatch.take(&gpu),
         None => drawn.is_changed().then(|| (target.size(), time.delta_secs() * SCENE_SHARE)),
     };
@@ -97,10 +97,10 @@ fn measure_frame(
 pub(super) fn notice_motion(
     mut scale: ResMut<RenderScale>,
     (world, camera): (Res<OpenWorld>, Single<&Camera>),
-    (subject, extras): (Res<Subject>, Res<Extras>),
+    (subject, extras): (Res<Subject>, Res<DrawOptions>),
     viewport: Res<Viewport>,
 ) {
-    let extras = Extras { time: 0.0, ..extras.clone() };
+    let extras = DrawOptions { time: 0.0, ..extras.clone() };
     let now = ViewState { camera: **camera, size: viewport.pixels, subject: *subject, extras };
     let has_rested = scale.last_change.is_none_or(|(when, frames)| when.elapsed() > REST_DELAY && frames > 0);
     if has_rested {
@@ -180,16 +180,16 @@ mod tests {
         app.add_schedule(serial_schedule(Drawing)).add_systems(Drawing, (notice_motion, fit_target).chain());
         app.init_resource::<Preferences>()
             .init_resource::<Subject>()
-            .init_resource::<Extras>()
+            .init_resource::<DrawOptions>()
             .init_resource::<Waker>();
         app.insert_resource(RenderTarget::new(&gpu, [1, 1])).insert_resource(gpu);
         app.insert_resource(viewport).insert_resource(scale).insert_resource(OpenWorld(world.clone()));
-        let camera = app.world_mut().spawn(Camera::of(&world.view, 16.0 / 9.0)).id();
+        let camera = app.world_mut().spawn(Camera::from_view(&world.view, 16.0 / 9.0)).id();
         let mut frame = |turn: f32| {
             let ecs = app.world_mut();
             ecs.get_mut::<Camera>(camera).unwrap().heading += turn;
             // The wind's clock advances, which must not count as motion of the view.
-            ecs.resource_mut::<Extras>().time += 0.1;
+            ecs.resource_mut::<DrawOptions>().time += 0.1;
             ecs.run_schedule(Drawing);
             ecs.resource::<RenderTarget>().size()
         };

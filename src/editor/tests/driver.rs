@@ -2,7 +2,7 @@
 
 use crate::{
     editor::{
-        Folders, Launch, Opened, add_features,
+        Folders, Launch, LoadedWorld, add_features,
         document::{
             history::Document,
             persistence::Persistence,
@@ -41,7 +41,8 @@ impl Driver {
 
     /// Opens `file`, or else the `alpine` preset. `home` is the folder for the editor's preferences and autosaves.
     pub fn open(size: [f32; 2], file: Option<&Path>, home: Option<&Path>) -> Self {
-        let opened = file.map_or_else(|| World::preset("alpine").map(Opened::untitled), Opened::read).unwrap();
+        let opened =
+            file.map_or_else(|| World::preset("alpine").map(LoadedWorld::untitled), LoadedWorld::read).unwrap();
         let launch = Launch { world: World::clone(&opened.world), opened, quality: None, benchmark: false };
         let folders =
             home.map(|home| Folders { preferences: home.join("preferences.ron"), recovery: home.join("recovery") });

@@ -10,7 +10,7 @@ use crate::{
         },
         presets::THUMBNAILS,
     },
-    render::{gpu::Gpu, renderer::Extras},
+    render::{gpu::Gpu, renderer::DrawOptions},
 };
 use bevy_egui::egui::{self, Key, Modifiers, accesskit::Role};
 use egui_kittest::kittest::Queryable;
@@ -183,7 +183,7 @@ fn undo_during_a_stroke_ends_it_and_leaves_the_one_before_alone() {
     let ground = egui::pos2(700.0, 600.0);
     let along = egui::vec2(100.0, 0.0);
     editor.0.hover_at(ground);
-    editor.wait(|editor| editor.get::<Extras>().brush.is_some());
+    editor.wait(|editor| editor.get::<DrawOptions>().brush.is_some());
     editor.drag(ground, along);
     let first = strokes(&editor);
     assert_eq!(first.len(), 1);
@@ -210,7 +210,7 @@ fn a_stroke_ends_where_the_button_came_up_though_the_pointer_moves_on_in_that_fr
     editor.click(&["Brush"]);
     let ground = egui::pos2(700.0, 600.0);
     editor.0.hover_at(ground);
-    editor.wait(|editor| editor.get::<Extras>().brush.is_some());
+    editor.wait(|editor| editor.get::<DrawOptions>().brush.is_some());
     editor.0.drag_at(ground);
     editor.0.step();
     let button = egui::PointerButton::Primary;

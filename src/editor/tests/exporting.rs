@@ -99,7 +99,7 @@ fn a_saved_name_outside_the_worlds_folder_is_asked_about_once_for_each_opened_wo
 #[test]
 #[cfg(unix)]
 fn this_view_is_exported_from_the_camera_and_opened_in_one_blender() {
-    use crate::editor::export::blender::{BlenderFound, BlenderSought};
+    use crate::editor::export::blender::{BlenderInstallation, BlenderSearchResult};
     use std::os::unix::fs::PermissionsExt;
     let folder = tempfile::tempdir().unwrap();
     let program = folder.path().join("blender");
@@ -110,7 +110,7 @@ fn this_view_is_exported_from_the_camera_and_opened_in_one_blender() {
     editor.click(&["Export"]);
     editor.type_into(Role::SpinButton, "Detail", "0.1");
     editor.type_into(Role::TextInput, "File", folder.path().join("view").to_str().unwrap());
-    editor.send(BlenderSought(Some(BlenderFound { program, folder: folder.path().join("cache") })));
+    editor.send(BlenderSearchResult(Some(BlenderInstallation { program, folder: folder.path().join("cache") })));
     editor.click(&["Open in Blender"]);
     editor.wait_for_notice("Blender is starting");
     editor.click(&["Open in Blender"]);

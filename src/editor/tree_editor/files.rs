@@ -11,7 +11,7 @@ use crate::editor::{
 };
 use bevy::prelude::{Message, MessageReader, Res, ResMut};
 use bevy_egui::egui::Ui;
-use timberline_export::lone_tree::stage_tree;
+use timberline_export::single_tree::stage_tree;
 use timberline_models::tree::mesh::Detail;
 use timberline_world::{document::species_text, forest::species::Species};
 

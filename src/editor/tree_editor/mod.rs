@@ -15,7 +15,7 @@ use super::{
     widgets::{fields, rows},
 };
 use crate::{
-    render::{draw::Subject, studio::Studio},
+    render::{draw::Subject, tree_preview::TreePreview},
     streaming::shown::ShownWorld,
 };
 use bevy::prelude::*;
@@ -44,7 +44,7 @@ fn choose_subject(
     mut subject: ResMut<Subject>,
 ) {
     *subject = if tab.is(TAB) {
-        Subject::Tree(Studio { species: selected.0, ..turntable.studio })
+        Subject::Tree(TreePreview { species: selected.0, ..turntable.studio })
     } else {
         Subject::Landscape
     };
@@ -70,7 +70,7 @@ fn show(
             shown.as_ref().and_then(|shown| shown.models.models.get(selected)).map(|model| &**model),
         );
         season_buttons(ui, &mut world.forest.season);
-        fields::some(ui, &mut world.forest, &baseline.forest, |name| name == "season");
+        fields::show_filtered(ui, &mut world.forest, &baseline.forest, |name| name == "season");
     });
     let all = &world.forest.species;
     let is_taken = |name: &str| all.iter().any(|other| other.name == name);
@@ -87,19 +87,19 @@ fn show(
 }
 
 fn show_species_settings(ui: &mut Ui, species: &mut Species, baseline: &Species) {
-    fields::some(ui, species, baseline, |name| name == "seed");
+    fields::show_filtered(ui, species, baseline, |name| name == "seed");
     if species.model.is_set() {
         return rows::section(ui, "Its file", true, |ui| {
             models::show_settings(ui, &mut species.model, &baseline.model)
         });
     }
-    fields::some(ui, &mut species.tree, &baseline.tree, |name| name == "scale" || name == "trunk");
+    fields::show_filtered(ui, &mut species.tree, &baseline.tree, |name| name == "scale" || name == "trunk");
     rows::section(ui, "Side branches", false, |ui| {
         rows::list(ui, "level", &mut species.tree.levels, MAX_LEVELS, next_branch_level, |ui, index, level| {
-            fields::all(ui, level, &fields::baseline_of(&baseline.tree.levels, index));
+            fields::show_all(ui, level, &fields::baseline_of(&baseline.tree.levels, index));
         });
     });
-    fields::some(ui, &mut species.tree, &baseline.tree, |name| name != "scale" && name != "trunk");
+    fields::show_filtered(ui, &mut species.tree, &baseline.tree, |name| name != "scale" && name != "trunk");
 }
 
 /// A new level of side branches, shorter than the last.

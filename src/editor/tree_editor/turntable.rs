@@ -10,13 +10,13 @@ use crate::{
     },
     render::{
         draw::Subject,
-        studio::{Look, Studio},
+        tree_preview::{TreeDrawMode, TreePreview},
     },
-    streaming::tree_models::SpeciesModel,
+    streaming::models::BuiltModel,
 };
 use bevy::prelude::{InMut, InRef, Res, ResMut, Resource};
 use bevy_egui::egui::{Response, Ui};
-use timberline_export::estimate::grouped;
+use timberline_export::estimate::format_count;
 use timberline_models::tree::mesh::Detail;
 
 /// The turntable's speed when it spins by itself, in radians a second.
@@ -25,7 +25,7 @@ const ZOOM_FACTOR_PER_NOTCH: f32 = 1.15;
 
 #[derive(Resource, Default)]
 pub struct Turntable {
-    pub studio: Studio,
+    pub studio: TreePreview,
     spinning: bool,
 }
 
@@ -52,13 +52,17 @@ pub(super) fn handle_pointer(
 
 impl Turntable {
     /// Shows the turntable's controls. `model` is the species' meshes, once they have been built.
-    pub(super) fn show_controls(&mut self, ui: &mut Ui, model: Option<&SpeciesModel>) {
+    pub(super) fn show_controls(&mut self, ui: &mut Ui, model: Option<&BuiltModel>) {
         let studio = &mut self.studio;
-        let looks = [(Look::Shaded, "Shaded"), (Look::Skeleton, "Skeleton"), (Look::Wireframe, "Wireframe")];
+        let looks = [
+            (TreeDrawMode::Shaded, "Shaded"),
+            (TreeDrawMode::Skeleton, "Skeleton"),
+            (TreeDrawMode::Wireframe, "Wireframe"),
+        ];
         rows::options(ui, &mut studio.look, looks);
-        if studio.look != Look::Skeleton {
+        if studio.look != TreeDrawMode::Skeleton {
             let meshes = Detail::ALL.map(|detail| (Some(detail), format!("{detail:?}")));
-            let impostor = (studio.look == Look::Shaded).then(|| (None, "Impostor".into()));
+            let impostor = (studio.look == TreeDrawMode::Shaded).then(|| (None, "Impostor".into()));
             rows::options(ui, &mut studio.detail, meshes.into_iter().chain(impostor));
         }
         ui.horizontal_wrapped(|ui| {
@@ -69,7 +73,7 @@ impl Turntable {
         if let Some(model) = model {
             // An impostor is one quad.
             let triangles = studio.detail.map_or(2, |detail| model.variants[0].meshes[detail as usize].triangles);
-            ui.label(format!("{} triangles, {:.1} m tall", grouped(triangles.into()), model.variants[0].height));
+            ui.label(format!("{} triangles, {:.1} m tall", format_count(triangles.into()), model.variants[0].height));
         }
     }
 }

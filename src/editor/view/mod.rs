@@ -20,7 +20,7 @@ use super::{
         rows,
     },
 };
-use crate::{render::renderer::Extras, streaming::camera::Camera};
+use crate::{render::renderer::DrawOptions, streaming::camera::Camera};
 use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::Ui;
 use timberline_core::settings::{POSITION, range};
@@ -47,7 +47,7 @@ fn show(
     mut document: ResMut<Document>,
     mut preferences: ResMut<Preferences>,
     adapter: Res<Adapter>,
-    mut extras: ResMut<Extras>,
+    mut extras: ResMut<DrawOptions>,
 ) {
     rows::section(ui, "Camera", true, |ui| controls.show(ui));
     rows::section(ui, "Saved views", true, |ui| {

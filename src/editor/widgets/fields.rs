@@ -11,13 +11,18 @@ use timberline_world::block_settings::{BLOCK_SIZES, Blocks};
 
 /// Shows a row for each setting whose name `is_shown` accepts, and a section for each group. The reset buttons go back
 /// to `defaults`. Lists are left to the caller.
-pub fn some<T: Settings + Clone>(ui: &mut Ui, settings: &mut T, defaults: &T, is_shown: impl Fn(&str) -> bool) {
+pub fn show_filtered<T: Settings + Clone>(
+    ui: &mut Ui,
+    settings: &mut T,
+    defaults: &T,
+    is_shown: impl Fn(&str) -> bool,
+) {
     show_rows(ui, settings, &mut defaults.clone(), &is_shown);
 }
 
 /// Shows a row for every setting. The reset buttons go back to `defaults`.
-pub fn all<T: Settings + Clone>(ui: &mut Ui, settings: &mut T, defaults: &T) {
-    some(ui, settings, defaults, |_| true);
+pub fn show_all<T: Settings + Clone>(ui: &mut Ui, settings: &mut T, defaults: &T) {
+    show_filtered(ui, settings, defaults, |_| true);
 }
 
 /// The values that the reset buttons of a list's entry go back to. An entry that has no baseline gets the defaults.
@@ -31,13 +36,13 @@ fn show_rows(ui: &mut Ui, settings: &mut dyn Settings, defaults: &mut dyn Settin
     {
         let name = &title(name);
         match (value, default.value) {
-            (Value::Number(value), Value::Number(default)) => number(ui, name, help, value, *default, limits),
-            (Value::Precise(value), Value::Precise(default)) => number(ui, name, help, value, *default, limits),
-            (Value::Whole(value), Value::Whole(default)) => number(ui, name, help, value, *default, limits),
-            (Value::Signed(value), Value::Signed(default)) => number(ui, name, help, value, *default, limits),
-            (Value::Switch(on), _) => _ = switch(ui, name, help, on),
+            (Value::F32(value), Value::F32(default)) => number(ui, name, help, value, *default, limits),
+            (Value::F64(value), Value::F64(default)) => number(ui, name, help, value, *default, limits),
+            (Value::U32(value), Value::U32(default)) => number(ui, name, help, value, *default, limits),
+            (Value::I32(value), Value::I32(default)) => number(ui, name, help, value, *default, limits),
+            (Value::Bool(on), _) => _ = switch(ui, name, help, on),
             (Value::Colour(colour), Value::Colour(default)) => row(ui, name, help, |ui, label| {
-                let mut bytes = colour.0.map(timberline_core::colour::byte);
+                let mut bytes = colour.0.map(timberline_core::colour::to_unorm8);
                 if ui.color_edit_button_srgb(&mut bytes).labelled_by(label.id).on_hover_text(help).changed() {
                     // Three decimals keep the world's file short, and still tell all 256 levels apart.
                     colour.0 = bytes.map(|byte| (f32::from(byte) / 0.255).round() / 1000.0);

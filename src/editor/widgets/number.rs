@@ -124,7 +124,13 @@ pub fn number<T: egui::emath::Numeric>(ui: &mut Ui, name: &str, help: &str, valu
 }
 
 /// Shows a row with two boxes. Returns whether either value changed.
-pub fn pair<T: egui::emath::Numeric>(ui: &mut Ui, name: &str, help: &str, values: [&mut T; 2], limits: Limits) -> bool {
+pub fn number_pair<T: egui::emath::Numeric>(
+    ui: &mut Ui,
+    name: &str,
+    help: &str,
+    values: [&mut T; 2],
+    limits: Limits,
+) -> bool {
     row(ui, name, help, |ui, label| {
         let mut changed = false;
         for value in values {

@@ -20,7 +20,7 @@ const ADVICE: &str = if cfg!(target_os = "linux") {
 };
 
 /// An adapter that works, and its device.
-pub struct Started {
+pub struct StartedAdapter {
     pub instance: wgpu::Instance,
     pub adapter: wgpu::Adapter,
     pub device: wgpu::Device,
@@ -39,7 +39,7 @@ pub fn title(adapter: &wgpu::Adapter) -> String {
 
 /// Starts the best adapter that works. `known_to_fail` has the titles of adapters to pass over. The device gets those
 /// of the `optional_features` that its adapter has.
-pub fn start(known_to_fail: &[String], optional_features: wgpu::Features) -> Result<Started> {
+pub fn start(known_to_fail: &[String], optional_features: wgpu::Features) -> Result<StartedAdapter> {
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
     adapters.retain(|adapter| !known_to_fail.contains(&title(adapter)));
@@ -51,7 +51,7 @@ pub fn start(known_to_fail: &[String], optional_features: wgpu::Features) -> Res
     while let Some(adapter) = adapters.next() {
         match start_device(&adapter, optional_features) {
             Ok((device, queue)) => {
-                return Ok(Started { instance, adapter, device, queue, failed, has_next: adapters.len() > 0 });
+                return Ok(StartedAdapter { instance, adapter, device, queue, failed, has_next: adapters.len() > 0 });
             }
             Err(cause) => {
                 causes += &format!("\n{}: {cause}", title(&adapter));

@@ -24,7 +24,7 @@ static FAULTY_DEVICES: AtomicUsize = AtomicUsize::new(0);
 
 /// Installs a hook that prints each panic and passes it to `report`. A panic that follows a device's fault is left out,
 /// since it says nothing more than the fault does.
-pub fn on_own_panic(report: impl Fn(&PanicHookInfo) + Send + Sync + 'static) {
+pub fn set_panic_hook(report: impl Fn(&PanicHookInfo) + Send + Sync + 'static) {
     let print = take_hook();
     set_hook(Box::new(move |panic| {
         if FAULTY_DEVICES.load(SeqCst) == 0 {

@@ -66,7 +66,7 @@ pub fn layout(device: &wgpu::Device, slots: &[wgpu::BindingType]) -> wgpu::BindG
 impl Gpu {
     /// Starts a device of our own, for drawing without a window.
     pub fn headless() -> Result<Self> {
-        let adapters::Started { device, queue, .. } = adapters::start(&[], wgpu::Features::empty())?;
+        let adapters::StartedAdapter { device, queue, .. } = adapters::start(&[], wgpu::Features::empty())?;
         Ok(Self::new(device, queue))
     }
 
@@ -77,7 +77,7 @@ impl Gpu {
         let filtered = texture_slot(FILTERED, D2);
         // Mesa's software adapter compiles a shader anew for a texture whose side is a power of two. The tiles' maps
         // have no such side, so neither has this one.
-        let blank = device.create_texture(&describe([3, 3, 1], DATA_FORMAT)).create_view(&Default::default());
+        let blank = device.create_texture(&texture_descriptor([3, 3, 1], DATA_FORMAT)).create_view(&Default::default());
         Self {
             tile_layout: layout(&device, &[unfiltered, filtered, filtered, filtered, filtered, filtered]),
             pair_layout: layout(&device, &[texture_slot(FILTERED, D2Array); 2]),
@@ -108,7 +108,7 @@ impl Gpu {
         if let Some(texture) = spares().get_mut(&(side, format)).and_then(Vec::pop) {
             return texture;
         }
-        let create = || self.device.create_texture(&describe([side, side, 1], format));
+        let create = || self.device.create_texture(&texture_descriptor([side, side, 1], format));
         let others: Vec<_> = (1..BATCH_TEXTURES.min(BATCH_BYTES / bytes)).map(|_| create()).collect();
         let texture = create();
         spares().entry((side, format)).or_default().extend(others);
@@ -127,7 +127,7 @@ impl Gpu {
         let texels: Vec<&[[u8; 4]]> = layers.iter().flat_map(AsRef::as_ref).map(|mip| &mip.texels[..]).collect();
         let descriptor = wgpu::TextureDescriptor {
             mip_level_count: mips,
-            ..describe([first.width, first.height, layers.len()], format)
+            ..texture_descriptor([first.width, first.height, layers.len()], format)
         };
         as_array(&self.texture(descriptor, texels.concat().as_flattened()))
     }
@@ -198,7 +198,10 @@ impl Gpu {
 }
 
 /// Describes a plain texture of the given width, height and number of layers, for a shader to read.
-pub fn describe([width, height, layers]: [usize; 3], format: wgpu::TextureFormat) -> wgpu::TextureDescriptor<'static> {
+pub fn texture_descriptor(
+    [width, height, layers]: [usize; 3],
+    format: wgpu::TextureFormat,
+) -> wgpu::TextureDescriptor<'static> {
     wgpu::TextureDescriptor {
         label: None,
         size: wgpu::Extent3d { width: width as u32, height: height as u32, depth_or_array_layers: layers as u32 },

@@ -4,7 +4,7 @@ use super::worlds::{self, TestWorld};
 use std::path::Path;
 use timberline_core::{
     hash::{self, Random},
-    settings::{Limits, POSITION, FRACTION, Value},
+    settings::{FRACTION, Limits, POSITION, Value},
 };
 use timberline_world::World;
 
@@ -44,7 +44,7 @@ fn add_paths(value: Value, path: &str, paths: &mut Vec<String>) {
         }
         Value::List(list) => {
             paths.push(path.into());
-            list.grow();
+            list.push_default();
             add_paths(list.items().pop().unwrap(), &format!("{path}.{ANY_ENTRY}"), paths);
         }
         _ => paths.push(path.into()),
@@ -74,7 +74,7 @@ fn try_edits(world: &World, setting: &str, files: &Path, random: &mut Random) ->
     let mut results = Vec::new();
     let text = match value {
         Value::List(list) => {
-            list.grow();
+            list.push_default();
             results.push((format!("adding to {path}"), changed));
             "[]".into()
         }
@@ -105,7 +105,7 @@ fn find<'a>(world: &'a mut World, path: &str, random: &mut Random) -> (String, V
             }
             Value::List(list) => {
                 if list.items().is_empty() {
-                    list.grow();
+                    list.push_default();
                 }
                 let mut entries = list.items();
                 let index = step.parse().unwrap_or_else(|_| random.below(entries.len()));
@@ -121,11 +121,11 @@ fn find<'a>(world: &'a mut World, path: &str, random: &mut Random) -> (String, V
 /// A seeded value in place of `value`, as `--set` would take it.
 fn new_value(value: Value, limits: Limits, random: &mut Random) -> String {
     match value {
-        Value::Switch(on) => (!*on).to_string(),
-        Value::Whole(number) => nudged((*number).into(), limits, random).round().to_string(),
-        Value::Signed(number) => nudged((*number).into(), limits, random).round().to_string(),
-        Value::Number(number) => nudged((*number).into(), limits, random).to_string(),
-        Value::Precise(number) => nudged(*number, limits, random).to_string(),
+        Value::Bool(on) => (!*on).to_string(),
+        Value::U32(number) => nudged((*number).into(), limits, random).round().to_string(),
+        Value::I32(number) => nudged((*number).into(), limits, random).round().to_string(),
+        Value::F32(number) => nudged((*number).into(), limits, random).to_string(),
+        Value::F64(number) => nudged(*number, limits, random).to_string(),
         Value::Point(point) => {
             point.iter().map(|&along| nudged(along, POSITION, random).to_string()).collect::<Vec<_>>().join(",")
         }

@@ -47,7 +47,7 @@ pub fn write_files() -> TempDir {
     timberline_testing::write_hut(folder.path());
     for (name, step) in [("ramp.png", 3), ("ridges.png", 37)] {
         let image = Bitmap::from_fn(32, 32, |x, y| [(x * step + y * 4) as u8; 4]);
-        std::fs::write(folder.path().join(name), image.png(&[0]).unwrap()).unwrap();
+        std::fs::write(folder.path().join(name), image.encode_png(&[0]).unwrap()).unwrap();
     }
     folder
 }

@@ -1,7 +1,7 @@
 //! Tests that every format, layout, unit and projection gives the hill at its true size.
 
 use super::{Import, ascii_grid, hill_height, sample_grid, sandbox_with_fixtures};
-use crate::place::Place;
+use crate::sandbox::Sandbox;
 use std::io::Cursor;
 use tiff::{encoder::colortype::Gray32Float, tags::Tag};
 use timberline::{Landscape, World};
@@ -56,7 +56,7 @@ fn a_tile_that_a_sparse_file_leaves_out_is_a_void() {
 fn every_layout_unit_and_projection_that_gdal_writes_is_believed() {
     let sandbox = sandbox_with_fixtures("maps");
     let is_companion = |name: &String| [".hdr", ".prj", ".tfw", ".xml"].iter().any(|end| name.ends_with(end));
-    let files: Vec<_> = sandbox.names().into_iter().filter(|name| !is_companion(name)).collect();
+    let files: Vec<_> = sandbox.file_names().into_iter().filter(|name| !is_companion(name)).collect();
     assert!(files.len() >= 38);
     for file in files {
         Import::run(&sandbox, &file).assert_is_hill(1.0).assert_prints("1920 x 1920 m");
@@ -66,8 +66,8 @@ fn every_layout_unit_and_projection_that_gdal_writes_is_believed() {
 #[test]
 fn every_kind_of_picture_gives_its_levels() {
     let sandbox = sandbox_with_fixtures("pictures");
-    assert!(sandbox.names().len() >= 11);
-    for file in sandbox.names() {
+    assert!(sandbox.file_names().len() >= 11);
+    for file in sandbox.file_names() {
         Import::run(&sandbox, &format!("{file} {HILL_FLAGS}")).assert_is_hill(5.0);
     }
     let sandbox = sandbox_with_fixtures("faults");
@@ -95,20 +95,20 @@ fn ascii_grids_are_read_as_people_save_them() {
         format!("north: 1980\nsouth: 0\neast: 1980\nwest: 0\nrows: 33\ncols: 33\n{numbers}").into(),
         utf16(&plain),
     ];
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     for variant in variants {
         sandbox.write("a.ASC", variant);
         Import::run(&sandbox, "a.ASC").assert_is_hill(0.01);
     }
     sandbox.write("long.asc", format!("{plain} 7"));
-    sandbox.refuse(sandbox.command("import long.asc -o x.ron"), 1, "more numbers than 33 x 33");
+    sandbox.assert_fails(sandbox.command("import long.asc -o x.ron"), 1, "more numbers than 33 x 33");
     sandbox.write("word.asc", plain.replacen("600.000", "high", 1));
-    sandbox.refuse(sandbox.command("import word.asc -o x.ron"), 1, "`high` in row 9, column 9");
+    sandbox.assert_fails(sandbox.command("import word.asc -o x.ron"), 1, "`high` in row 9, column 9");
 }
 
 #[test]
 fn a_tiff_that_is_stored_turned_or_mirrored_lies_as_it_is_shown() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     let stored: [fn(f64, f64) -> f64; 8] = [
         |column, row| hill_height(column, row),
         |column, row| hill_height(1.0 - column, row),

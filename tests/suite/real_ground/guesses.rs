@@ -2,7 +2,7 @@
 //! flag overrides it.
 
 use super::{Import, ascii_grid, hill_height, sample_grid, sandbox_with_fixtures};
-use crate::{import::encode_png, place::Place};
+use crate::{import::encode_png, sandbox::Sandbox};
 
 /// The flags that give the hill's size and height range, for files that do not state them.
 const HILL_FLAGS: &str = "--width 1920 --range 100,600";
@@ -10,8 +10,8 @@ const HILL_FLAGS: &str = "--width 1920 --range 100,600";
 #[test]
 fn floats_from_zero_to_one_stand_for_the_range() {
     let sandbox = sandbox_with_fixtures("faults");
-    sandbox.refuse(sandbox.command("import unit.exr --width 1920 -o w.ron"), 2, "give --range MIN,MAX");
-    sandbox.refuse(sandbox.command("import stretched16.tif -o w.ron"), 2, "give --range MIN,MAX");
+    sandbox.assert_fails(sandbox.command("import unit.exr --width 1920 -o w.ron"), 2, "give --range MIN,MAX");
+    sandbox.assert_fails(sandbox.command("import stretched16.tif -o w.ron"), 2, "give --range MIN,MAX");
     Import::run(&sandbox, "unit.exr --width 1920 --range 0,1000")
         .assert_is_hill(0.01)
         .assert_prints("0 and 1 stand for");
@@ -30,7 +30,7 @@ fn colours_that_code_heights_are_recognised() {
     Import::run(&sandbox, "terrainrgb.png --width 1920").assert_is_hill(0.1).assert_prints("Terrain-RGB");
     Import::run(&sandbox, "terrarium.png --width 1920").assert_is_hill(0.1).assert_prints("Terrarium");
     Import::run(&sandbox, "terrarium.png --width 1920 --values packed --range 100,600").assert_is_hill(0.1);
-    sandbox.refuse(sandbox.command("import utm.tif --values terrarium -o x.ron"), 1, "8-bit colour");
+    sandbox.assert_fails(sandbox.command("import utm.tif --values terrarium -o x.ron"), 1, "8-bit colour");
 
     let write = |name: &str, side: usize, colour: &dyn Fn(f64) -> [u8; 3]| {
         let bytes: Vec<_> = sample_grid([side; 2], hill_height).into_iter().flat_map(colour).collect();
@@ -87,7 +87,7 @@ fn a_raw_file_is_read_in_the_format_that_gives_smooth_land() {
         .assert_prints("signed 16-bit, big-endian");
     // A 16-bit file of 128 x 64 samples has the same length as a square of bytes, and as a square of floats.
     sandbox.write("a.raw", sample_grid([128, 64], hill_height).into_iter().flat_map(formats[1].1).collect::<Vec<_>>());
-    sandbox.refuse(sandbox.command(&format!("import a.raw {HILL_FLAGS} -o x.ron")), 1, "--columns");
+    sandbox.assert_fails(sandbox.command(&format!("import a.raw {HILL_FLAGS} -o x.ron")), 1, "--columns");
 }
 
 #[test]
@@ -108,17 +108,17 @@ fn units_and_sizes_that_are_guessed_can_be_overridden() {
     Import::run(&sandbox, "degrees.tif --width 1000 --length 3000").assert_heights([1000.0, 3000.0], 1.0, hill_height);
     Import::run(&sandbox, "bands_by_plane.tif").assert_prints("first of its 2 bands");
     Import::run(&sandbox, "bands_by_plane.tif --band 2").assert_heights([1920.0; 2], 0.0, |_, _| 0.0);
-    sandbox.refuse(sandbox.command("import bands_by_plane.tif --band 3 -o x.ron"), 1, "from 1 to 2");
+    sandbox.assert_fails(sandbox.command("import bands_by_plane.tif --band 3 -o x.ron"), 1, "from 1 to 2");
     std::fs::remove_file(sandbox.path("degrees.prj")).unwrap();
     Import::run(&sandbox, "degrees.asc").assert_is_hill(1.0).assert_prints("taken to be in degrees");
     sandbox.write("globe.asc", ascii_grid(9, &sample_grid([9; 2], hill_height), [0.0, -20.0], 5.0));
     sandbox.write("globe.prj", "Projection GEOGRAPHIC\nUnits DD");
-    sandbox.refuse(sandbox.command("import globe.asc -o x.ron"), 2, "give --width");
+    sandbox.assert_fails(sandbox.command("import globe.asc -o x.ron"), 2, "give --width");
 }
 
 #[test]
 fn no_data_values_that_a_file_does_not_declare_are_found() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     for no_data in [-9999.0, -32_768.0, 65_535.0, 0.0, -3.4e38] {
         let mut numbers = sample_grid([65; 2], hill_height);
         numbers[65 * 50 + 49..][..3].fill(no_data);
@@ -134,7 +134,7 @@ fn no_data_values_that_a_file_does_not_declare_are_found() {
     sandbox.write("a.asc", ascii_grid(65, &numbers, [500_000.0; 2], 30.0));
     Import::run(&sandbox, "a.asc --no-data none").assert_prints("from -9999 to 1234 m");
     Import::run(&sandbox, "a.asc --no-data -9999,>1000").assert_prints("from 100 to 600 m");
-    sandbox.refuse(sandbox.command("import a.asc --no-data sea -o x.ron"), 2, "`sea` is no no-data value");
+    sandbox.assert_fails(sandbox.command("import a.asc --no-data sea -o x.ron"), 2, "`sea` is no no-data value");
     // Ground that slopes smoothly down to -9999 is real, and must not be taken for a no-data value.
     sandbox.write("a.asc", ascii_grid(65, &sample_grid([65; 2], |x, _| -9999.0 * x), [500_000.0; 2], 30.0));
     Import::run(&sandbox, "a.asc").assert_prints("from -9999 to 0 m");
@@ -142,7 +142,7 @@ fn no_data_values_that_a_file_does_not_declare_are_found() {
 
 #[test]
 fn voids_beyond_a_shore_are_sea() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     let island = |x: f64, z: f64| Some(300.0 - 750.0 * (x - 0.5).hypot(z - 0.5)).filter(|height| *height > 0.0);
     sandbox.write(
         "a.asc",

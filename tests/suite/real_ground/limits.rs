@@ -55,7 +55,7 @@ fn every_format_is_held_to_the_size_limit() {
         sandbox.write(&name, bytes);
         sandbox.write("huge.zip", zipped(&[(&name, bytes), ("huge.hdr", header)]));
         for file in [name.as_str(), "huge.zip"] {
-            sandbox.refuse(sandbox.command(&format!("import {file} -o w.ron")), 1, LIMIT);
+            sandbox.assert_fails(sandbox.command(&format!("import {file} -o w.ron")), 1, LIMIT);
         }
     }
 }
@@ -75,23 +75,23 @@ fn a_zip_is_judged_by_what_it_would_unpack_to() {
             zip[start + 4..][..4].copy_from_slice(&bytes.to_le_bytes());
         }
         sandbox.write("bomb.zip", zip);
-        sandbox.refuse(sandbox.command("import bomb.zip -o w.ron"), 1, LIMIT);
+        sandbox.assert_fails(sandbox.command("import bomb.zip -o w.ron"), 1, LIMIT);
     }
     let mut damaged = fs::read(fixtures("faults/N00E010.hgt.zip")).unwrap();
     damaged[60_000] ^= 1;
     sandbox.write("damaged.zip", damaged);
-    sandbox.refuse(sandbox.command("import damaged.zip -o w.ron"), 1, "copy or download it again");
+    sandbox.assert_fails(sandbox.command("import damaged.zip -o w.ron"), 1, "copy or download it again");
     sandbox.write("notes.zip", zipped(&[("readme.txt", b"hello")]));
-    sandbox.refuse(sandbox.command("import notes.zip -o w.ron"), 1, "it holds no heightmap");
+    sandbox.assert_fails(sandbox.command("import notes.zip -o w.ron"), 1, "it holds no heightmap");
     fs::remove_file(sandbox.path("hill.hdr")).unwrap();
-    sandbox.refuse(sandbox.command("import hill.bil -o w.ron"), 1, "it needs the hill.hdr");
+    sandbox.assert_fails(sandbox.command("import hill.bil -o w.ron"), 1, "it needs the hill.hdr");
 }
 
 #[test]
 fn tiles_are_held_to_the_limit_together() {
-    let sandbox = crate::place::Place::new();
+    let sandbox = crate::sandbox::Sandbox::new();
     for (name, corner) in [("a.asc", 0.0), ("b.asc", 20_000.0)] {
         sandbox.write(name, super::ascii_grid(2, &[1.0, 2.0, 3.0, 4.0], [corner; 2], 1.0));
     }
-    sandbox.refuse(sandbox.command("import a.asc b.asc -o w.ron"), 1, "with the other tiles it is 20002 x 20002");
+    sandbox.assert_fails(sandbox.command("import a.asc b.asc -o w.ron"), 1, "with the other tiles it is 20002 x 20002");
 }

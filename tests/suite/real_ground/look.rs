@@ -2,7 +2,7 @@
 //! added detail keeps its shape.
 
 use super::{Import, ascii_grid, hill_height, sample_grid, sandbox_with_fixtures};
-use crate::place::Place;
+use crate::sandbox::Sandbox;
 use timberline::Landscape;
 
 /// The number of trees in the four chunks around the origin.
@@ -12,7 +12,7 @@ fn tree_count(land: &Landscape) -> usize {
 
 /// Imports a map that is 7,680 m square, and whose heights `height` gives for coordinates from 0 to 1.
 fn import_of(height: impl Fn(f64, f64) -> f64, flags: &str) -> Import {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     sandbox.write("a.asc", ascii_grid(129, &sample_grid([129; 2], height), [500_000.0; 2], 60.0));
     Import::run(&sandbox, &format!("a.asc {flags}"))
 }

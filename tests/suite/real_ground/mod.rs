@@ -7,7 +7,7 @@ mod limits;
 mod look;
 mod tiles;
 
-use crate::place::Place;
+use crate::sandbox::Sandbox;
 use std::{
     fs,
     path::{Path, PathBuf},
@@ -48,8 +48,8 @@ fn fixtures(folder: &str) -> PathBuf {
 }
 
 /// A sandbox with a copy of each file in the fixture folder `folder`.
-fn sandbox_with_fixtures(folder: &str) -> Place {
-    let sandbox = Place::new();
+fn sandbox_with_fixtures(folder: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
     for entry in fs::read_dir(fixtures(folder)).unwrap().flatten() {
         sandbox.write(entry.file_name().to_str().unwrap(), fs::read(entry.path()).unwrap());
     }
@@ -66,7 +66,7 @@ struct Import {
 }
 
 impl Import {
-    fn run(sandbox: &Place, arguments: &str) -> Self {
+    fn run(sandbox: &Sandbox, arguments: &str) -> Self {
         let printed = sandbox.run(&format!("import {arguments} --force -o w.ron"));
         let world = World::load(sandbox.path("w.ron")).unwrap();
         Self {

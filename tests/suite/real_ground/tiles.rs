@@ -1,7 +1,7 @@
 //! Tests that several tiles are imported as one seamless heightmap.
 
 use super::{Import, ascii_grid, hill_height, sample_grid, sandbox_with_fixtures};
-use crate::{import::encode_png, place::Place};
+use crate::{import::encode_png, sandbox::Sandbox};
 use std::{
     fs,
     io::{Cursor, Write},
@@ -29,7 +29,7 @@ fn picture_tile(first: [usize; 2], size: [usize; 2]) -> Vec<u8> {
 }
 
 /// Asserts that `import` matches an import of the whole hill from one file, between the samples too.
-fn assert_seamless(sandbox: &Place, import: &Import, tolerance: f32) {
+fn assert_seamless(sandbox: &Sandbox, import: &Import, tolerance: f32) {
     sandbox.write("whole.asc", map_tile([0, 0], [65, 65]));
     let whole = Import::run(sandbox, "whole.asc").land;
     for step in -127..=127 {
@@ -44,7 +44,7 @@ fn assert_seamless(sandbox: &Place, import: &Import, tolerance: f32) {
 #[test]
 fn maps_lie_where_they_say_in_any_order_whether_they_touch_or_overlap() {
     for shared in [0, 1, 6] {
-        let sandbox = Place::new();
+        let sandbox = Sandbox::new();
         fs::create_dir(sandbox.path("tiles")).unwrap();
         let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
         for (name, first) in [("d", [0, 0]), ("b", [20, 0]), ("a", [0, 40]), ("c", [20, 40])] {
@@ -66,7 +66,7 @@ fn maps_lie_where_they_say_in_any_order_whether_they_touch_or_overlap() {
 
 #[test]
 fn a_coarser_tile_is_resampled_and_a_missing_one_is_filled() {
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     sandbox.write("west.asc", map_tile([0, 0], [33, 65]));
     sandbox.write(
         "east.asc",
@@ -89,7 +89,7 @@ fn pictures_are_placed_by_their_names_and_edges() {
         |x, y| ["crag", "vale", "moor", "fen"][2 * y + x].into(),
     ];
     for (name, shared) in names.into_iter().flat_map(|name| [(name, 0), (name, 1)]) {
-        let sandbox = Place::new();
+        let sandbox = Sandbox::new();
         let mut files = String::new();
         for (x, y) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
             let size = [x, y].map(|index| if index == 0 { 32 + shared } else { 33 });
@@ -116,7 +116,7 @@ fn pictures_are_placed_by_their_names_and_edges() {
 #[test]
 fn our_own_tiles_come_back_whole_and_move_with_their_world() {
     let original = Landscape::new(&World::preset("alpine").unwrap()).unwrap();
-    let sandbox = Place::new();
+    let sandbox = Sandbox::new();
     fs::create_dir_all(sandbox.path("old/maps")).unwrap();
     sandbox.run("export --chunk -1,-1 --chunks 2x2 --resolution 16 --tiled -o old/maps/a.png");
     // Each of these two exports has a height range of its own.
@@ -131,7 +131,7 @@ fn our_own_tiles_come_back_whole_and_move_with_their_world() {
         }
         fs::rename(sandbox.path("new"), sandbox.path("old")).unwrap();
     }
-    sandbox.refuse(
+    sandbox.assert_fails(
         sandbox.command("export old/w.ron --resolution 8 --force -o old/west.r16"),
         1,
         "this world is made from it",
@@ -149,6 +149,6 @@ fn files_that_are_not_tiles_of_one_land_are_refused() {
         ("lzw.tif turned.tif", "turned against each other"),
         ("lzw.tif far.asc", "too far apart"),
     ] {
-        sandbox.refuse(sandbox.command(&format!("import {files} -o w.ron")), 1, cause);
+        sandbox.assert_fails(sandbox.command(&format!("import {files} -o w.ron")), 1, cause);
     }
 }

@@ -52,6 +52,6 @@ impl From<Error> for io::Error {
 
 /// Returns a function for `map_err` that turns an I/O error into "cannot write `path`". If the I/O error only wraps one
 /// of our own errors, the function returns that error unchanged.
-pub fn blame(path: &Path) -> impl Fn(io::Error) -> Error {
+pub fn write_error(path: &Path) -> impl Fn(io::Error) -> Error {
     move |cause| cause.downcast::<Error>().unwrap_or_else(|cause| Error::writing(path, cause))
 }

@@ -12,5 +12,6 @@ mod staged;
 mod windows_names;
 
 pub use self::{
-    boundary::Boundary, checks::*, paths::*, reading::*, replacing::wait_until_free, sources::Sources, staged::*,
+    boundary::OutputBoundary, checks::*, paths::*, reading::*, replacing::wait_until_free, sources::SourceFiles,
+    staged::*,
 };

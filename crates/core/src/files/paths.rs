@@ -21,7 +21,7 @@ pub fn name(path: &Path) -> String {
 }
 
 /// Parses a path that a person typed or pasted. Surrounding quotes are removed, and a leading `~/` is the home folder.
-pub fn typed_path(text: &str) -> PathBuf {
+pub fn parse_typed_path(text: &str) -> PathBuf {
     let text = text.trim().trim_matches('"');
     let from_home = text
         .strip_prefix('~')
@@ -31,15 +31,15 @@ pub fn typed_path(text: &str) -> PathBuf {
 }
 
 /// Resolves all symbolic links in `path`. Returns `path` unchanged if it leads to no file.
-pub fn followed(path: &Path) -> PathBuf {
+pub fn follow_links(path: &Path) -> PathBuf {
     canonical(path).unwrap_or_else(|_| path.into())
 }
 
 /// Returns `path` relative to the folder `base`, with `/` as the separator. The result is absolute if the two have no
 /// root in common, as on two Windows drives.
 pub fn relative_to(path: &Path, base: &Path) -> String {
-    let path = resolved(path);
-    let base = followed(base);
+    let path = to_absolute(path);
+    let base = follow_links(base);
     let shared = path.components().zip(base.components()).take_while(|(a, b)| a == b).count();
     if shared == 0 {
         return path.to_string_lossy().into_owned();
@@ -51,7 +51,7 @@ pub fn relative_to(path: &Path, base: &Path) -> String {
 
 /// Makes `path` absolute. If its folder exists, `..` and symbolic links in the folder are resolved too. The file itself
 /// need not exist.
-pub fn resolved(path: &Path) -> PathBuf {
+pub fn to_absolute(path: &Path) -> PathBuf {
     match (canonical(folder(path)), path.file_name()) {
         (Ok(folder), Some(name)) => folder.join(name),
         _ => std::path::absolute(path).unwrap_or_else(|_| path.into()),
@@ -86,7 +86,7 @@ mod tests {
         assert_eq!(without_verbatim_prefix(r"\\?\C:\Art\a.ron").unwrap(), r"C:\Art\a.ron");
         assert_eq!(without_verbatim_prefix(r"\\?\UNC\farm\jobs\a.ron").unwrap(), r"\\farm\jobs\a.ron");
         assert_eq!([r"\\?\Volume{1}\a.ron", "/art/a.ron"].map(without_verbatim_prefix), [None, None]);
-        assert!(!resolved(Path::new("a.ron")).to_string_lossy().contains('?'));
+        assert!(!to_absolute(Path::new("a.ron")).to_string_lossy().contains('?'));
     }
 
     #[test]

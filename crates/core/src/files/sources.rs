@@ -20,11 +20,11 @@ type Search = Box<dyn FnOnce() -> Result<FilesByName> + Send>;
 /// A set of files to protect from being overwritten. Creating the set reads nothing: its files are found once, the
 /// first time that an output turns out to exist already. Clones share the result.
 #[derive(Clone, Default)]
-pub struct Sources {
+pub struct SourceFiles {
     searches: Vec<Arc<LazyLock<Result<FilesByName>, Search>>>,
 }
 
-impl Sources {
+impl SourceFiles {
     /// Adds files whose paths are known.
     pub fn with_files(self, paths: impl IntoIterator<Item = PathBuf>) -> Self {
         let paths: Vec<_> = paths.into_iter().collect();
@@ -109,7 +109,7 @@ mod tests {
         let names = ["read", "cached", "parallel_1", "parallel_2", "unrelated"];
         let folder = folder_with(&names);
         let root = folder.path().to_owned();
-        let sources = Sources::default().with_files_read_by(move || {
+        let sources = SourceFiles::default().with_files_read_by(move || {
             files::read_text(&root.join("read"), 100).unwrap();
             files::revision(&root.join("cached")).unwrap();
             ["parallel_1", "parallel_2"].par_iter().for_each(|name| _ = files::read(&root.join(name), 100));
@@ -124,7 +124,7 @@ mod tests {
     fn the_loader_runs_once_and_only_if_an_output_exists() {
         static RUNS: AtomicU32 = AtomicU32::new(0);
         let folder = folder_with(&["old"]);
-        let sources = Sources::default().with_files_read_by(|| _ = RUNS.fetch_add(1, Ordering::Relaxed));
+        let sources = SourceFiles::default().with_files_read_by(|| _ = RUNS.fetch_add(1, Ordering::Relaxed));
         sources.check(&folder.path().join("new")).unwrap();
         assert_eq!(RUNS.load(Ordering::Relaxed), 0);
         sources.clone().check(&folder.path().join("old")).unwrap();
@@ -142,7 +142,7 @@ mod tests {
         for (link, target) in [("named.png", "real.png"), ("output.png", "real.png"), ("here", ".")] {
             std::os::unix::fs::symlink(target, path(link)).unwrap();
         }
-        let sources = Sources::default().with_files([path("named.png")]);
+        let sources = SourceFiles::default().with_files([path("named.png")]);
         for name in ["real.png", "named.png", "output.png", "here/real.png", "other/../real.png"] {
             assert!(sources.check(&path(name)).is_err(), "{name}");
         }

@@ -44,14 +44,14 @@ fn is_named(item: &mut Value, wanted: &str) -> bool {
 fn parse_into(value: Value, text: &str) -> Result<(), String> {
     let is_not = |kind: &str| format!("`{text}` is not {kind}");
     match value {
-        Value::Switch(on) => *on = text.parse().map_err(|_| is_not("true or false"))?,
-        Value::Whole(number) => *number = text.parse().map_err(|_| is_not("a whole number from 0 to 4294967295"))?,
-        Value::Signed(number) => *number = text.parse().map_err(|_| is_not("a whole number"))?,
-        Value::Number(number) => *number = text.parse().map_err(|_| is_not("a number"))?,
-        Value::Precise(number) => *number = text.parse().map_err(|_| is_not("a number"))?,
+        Value::Bool(on) => *on = text.parse().map_err(|_| is_not("true or false"))?,
+        Value::U32(number) => *number = text.parse().map_err(|_| is_not("a whole number from 0 to 4294967295"))?,
+        Value::I32(number) => *number = text.parse().map_err(|_| is_not("a whole number"))?,
+        Value::F32(number) => *number = text.parse().map_err(|_| is_not("a number"))?,
+        Value::F64(number) => *number = text.parse().map_err(|_| is_not("a number"))?,
         Value::Point(point) => {
             let wanted = format!("{} numbers with commas between", point.len());
-            let coordinates = numbers(text).filter(|given| given.len() == point.len());
+            let coordinates = parse_numbers(text).filter(|given| given.len() == point.len());
             point.copy_from_slice(&coordinates.ok_or_else(|| is_not(&wanted))?);
         }
         Value::Colour(colour) => {
@@ -75,7 +75,7 @@ fn parse_into(value: Value, text: &str) -> Result<(), String> {
 }
 
 /// Parses comma-separated numbers, with or without brackets around them.
-pub fn numbers(text: &str) -> Option<Vec<f64>> {
+pub fn parse_numbers(text: &str) -> Option<Vec<f64>> {
     text.trim_matches(['(', ')', '[', ']']).split(',').map(|part| part.trim().parse().ok()).collect()
 }
 
@@ -86,6 +86,6 @@ fn parse_colour(text: &str) -> Option<[f32; 3]> {
             let [_, r, g, b] = u32::from_str_radix(hex, 16).ok().filter(|_| hex.len() == 6)?.to_be_bytes();
             Some([r, g, b].map(|byte| f32::from(byte) / 255.0))
         }
-        None => <[f64; 3]>::try_from(numbers(text)?).ok().map(|channels| channels.map(|channel| channel as f32)),
+        None => <[f64; 3]>::try_from(parse_numbers(text)?).ok().map(|channels| channels.map(|channel| channel as f32)),
     }
 }

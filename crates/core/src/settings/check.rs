@@ -14,15 +14,15 @@ pub fn check(settings: &mut dyn Settings) -> Result<(), String> {
 /// the field's name in front of it.
 fn check_value(value: Value, limits: &Limits) -> Result<(), String> {
     match value {
-        Value::Switch(_) | Value::Choice(_) => Ok(()),
-        Value::Whole(number) => {
+        Value::Bool(_) | Value::Choice(_) => Ok(()),
+        Value::U32(number) => {
             require_in_range(*number, (limits.min..=limits.max).contains(&f64::from(*number)), limits)
         }
-        Value::Signed(number) => {
+        Value::I32(number) => {
             require_in_range(*number, (limits.min..=limits.max).contains(&f64::from(*number)), limits)
         }
-        Value::Number(number) => check_f32(*number, limits),
-        Value::Precise(number) => check_f64(*number, limits),
+        Value::F32(number) => check_f32(*number, limits),
+        Value::F64(number) => check_f64(*number, limits),
         Value::Point(point) => point.iter().try_for_each(|&number| check_f64(number, &POSITION)),
         Value::Colour(colour) => colour.0.iter().try_for_each(|&number| check_f32(number, &FRACTION)),
         Value::Text(text) => check_length(text.chars().count(), "characters", limits),

@@ -44,10 +44,10 @@ pub const FRACTION: Limits = range(0.0, 1.0);
 pub const SEED: Limits = range(0.0, u32::MAX as f64);
 pub const NAME: Limits = at_most(100);
 pub const ALTITUDE: Limits = metres(-12_000.0, 12_000.0);
-pub const POSITION: Limits = metres(-WORLD_REACH, WORLD_REACH);
+pub const POSITION: Limits = metres(-WORLD_HALF_EXTENT, WORLD_HALF_EXTENT);
 
 /// The distance from the origin to the edge of the world along each axis, in metres.
-pub const WORLD_REACH: f64 = 1_000_000.0;
+pub const WORLD_HALF_EXTENT: f64 = 1_000_000.0;
 
 impl Limits {
     pub const fn unit(self, unit: &'static str) -> Self {
@@ -76,11 +76,11 @@ pub struct SettingField<'a> {
 
 /// A mutable reference to a setting's value, tagged with its type.
 pub enum Value<'a> {
-    Switch(&'a mut bool),
-    Whole(&'a mut u32),
-    Signed(&'a mut i32),
-    Number(&'a mut f32),
-    Precise(&'a mut f64),
+    Bool(&'a mut bool),
+    U32(&'a mut u32),
+    I32(&'a mut i32),
+    F32(&'a mut f32),
+    F64(&'a mut f64),
     /// Two or three world coordinates, in metres.
     Point(&'a mut [f64]),
     Colour(&'a mut Colour),
@@ -123,7 +123,7 @@ pub trait Choice {
 pub trait List: Replace {
     fn items(&mut self) -> Vec<Value<'_>>;
     /// Appends an item with default settings.
-    fn grow(&mut self);
+    fn push_default(&mut self);
 }
 
 impl<T: Setting + Default + DeserializeOwned> List for Vec<T> {
@@ -131,7 +131,7 @@ impl<T: Setting + Default + DeserializeOwned> List for Vec<T> {
         self.iter_mut().map(T::value).collect()
     }
 
-    fn grow(&mut self) {
+    fn push_default(&mut self) {
         self.push(T::default());
     }
 }
@@ -152,7 +152,7 @@ macro_rules! impl_setting {
     )*};
 }
 impl_setting! {
-    bool => Switch, u32 => Whole, i32 => Signed, f32 => Number, f64 => Precise,
+    bool => Bool, u32 => U32, i32 => I32, f32 => F32, f64 => F64,
     [f64; 2] => Point, [f64; 3] => Point, Colour => Colour, String => Text
 }
 

@@ -12,11 +12,11 @@ pub fn table(defaults: &mut dyn Settings) -> String {
 fn append_rows(settings: &mut dyn Settings, prefix: &str, text: &mut String) {
     for SettingField { name, help, limits, mut value } in settings.fields() {
         let (default, range) = match &mut value {
-            Value::Switch(on) => (on.to_string(), "true, false".into()),
-            Value::Whole(number) => (number.to_string(), limits.describe()),
-            Value::Signed(number) => (number.to_string(), limits.describe()),
-            Value::Number(number) => (number.to_string(), limits.describe()),
-            Value::Precise(number) => (number.to_string(), limits.describe()),
+            Value::Bool(on) => (on.to_string(), "true, false".into()),
+            Value::U32(number) => (number.to_string(), limits.describe()),
+            Value::I32(number) => (number.to_string(), limits.describe()),
+            Value::F32(number) => (number.to_string(), limits.describe()),
+            Value::F64(number) => (number.to_string(), limits.describe()),
             Value::Point(point) => (format_tuple(point), POSITION.describe()),
             Value::Colour(colour) => (format_tuple(&colour.0), "sRGB, 0 to 1".into()),
             Value::Text(string) => (format!("{string:?}"), format!("up to {} characters", limits.max)),
@@ -29,7 +29,7 @@ fn append_rows(settings: &mut dyn Settings, prefix: &str, text: &mut String) {
             Value::Group(group) => append_rows(group, &format!("{prefix}{name}."), text),
             Value::List(list) => {
                 // Add an entry with default settings, so that the fields of an entry can be listed.
-                list.grow();
+                list.push_default();
                 if let Some(Value::Group(entry)) = list.items().pop() {
                     append_rows(entry, &format!("{prefix}{name}.N."), text);
                 }

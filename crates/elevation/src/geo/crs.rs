@@ -24,9 +24,9 @@ pub enum Projection {
     PolarStereographic,
     /// World maps with curved meridians, such as the sinusoidal projection. They shear the land, which no scale factor
     /// can correct.
-    Slanted,
+    Pseudocylindrical,
     /// UTM, national grids and the like, whose scale is true to a few parts in a thousand.
-    True,
+    TrueScale,
 }
 
 /// A coordinate reference system: a map projection with its units.
@@ -50,11 +50,11 @@ pub struct Crs {
 }
 
 impl Crs {
-    pub const METRES: Self = Self::of(Projection::True);
-    pub const DEGREES: Self = Self::of(Projection::Geographic);
+    pub const METRES: Self = Self::with_projection(Projection::TrueScale);
+    pub const DEGREES: Self = Self::with_projection(Projection::Geographic);
 
     /// A system on the Earth with this projection, a unit of one metre or degree, and no other parameters.
-    pub const fn of(projection: Projection) -> Self {
+    pub const fn with_projection(projection: Projection) -> Self {
         Self {
             name: String::new(),
             projection,
@@ -78,9 +78,9 @@ impl Crs {
             "merc" => Projection::Mercator,
             "eqc" => Projection::Equirectangular,
             "cea" => Projection::CylindricalEqualArea,
-            "sinu" | "moll" | "robin" | "eqearth" | "eck4" | "eck6" => Projection::Slanted,
+            "sinu" | "moll" | "robin" | "eqearth" | "eck4" | "eck6" => Projection::Pseudocylindrical,
             "stere" if number("lat_0").map(f64::abs) == Some(90.0) => Projection::PolarStereographic,
-            _ => Projection::True,
+            _ => Projection::TrueScale,
         };
         Some(Self {
             name: format!("EPSG:{code}"),
@@ -122,7 +122,7 @@ impl Crs {
                     standard_parallel.map_or(self.scale_factor, |latitude| (1.0 + latitude.portable_sin()) / 2.0);
                 DVec2::splat(1.0 / (pole_scale + from_origin.length_squared() / (4.0 * pole_scale)))
             }
-            Projection::Slanted | Projection::True => DVec2::ONE,
+            Projection::Pseudocylindrical | Projection::TrueScale => DVec2::ONE,
         };
         scale * self.unit
     }

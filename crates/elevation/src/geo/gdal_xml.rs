@@ -1,7 +1,7 @@
 //! Reads the XML metadata that GDAL writes into a TIFF tag, or into an `.aux.xml` file beside a file of any format.
 
 use super::{crs::metres_per_unit, wkt};
-use crate::file::Declared;
+use crate::file::RasterMetadata;
 use glam::{DAffine2, DVec2};
 use roxmltree::{Document, Node};
 
@@ -21,7 +21,7 @@ fn parse(text: &str) -> Option<Document<'_>> {
 }
 
 /// Stores one named metadata item in `declared`. An unknown name or an invalid value is ignored.
-fn apply_item(declared: &mut Declared, name: &str, value: &str) {
+fn apply_item(declared: &mut RasterMetadata, name: &str, value: &str) {
     let number = value.trim().parse::<f64>().ok();
     match name.to_lowercase().as_str() {
         "scale" => declared.scale = number.filter(|scale| scale.is_normal()).unwrap_or(declared.scale),
@@ -34,7 +34,7 @@ fn apply_item(declared: &mut Declared, name: &str, value: &str) {
 }
 
 /// Applies the text of a TIFF's `GDAL_METADATA` tag to `declared`. `band` counts from 0.
-pub fn apply_tiff_tag(text: &str, band: usize, declared: &mut Declared) {
+pub fn apply_tiff_tag(text: &str, band: usize, declared: &mut RasterMetadata) {
     let Some(document) = parse(text) else { return };
     let band = band.to_string();
     for item in document.descendants().filter(|item| item.attribute("sample") == Some(&band)) {
@@ -44,7 +44,7 @@ pub fn apply_tiff_tag(text: &str, band: usize, declared: &mut Declared) {
 
 /// Applies the text of an `.aux.xml` file to `declared`. As in GDAL, it overrides what the grid's own file says. `band`
 /// counts from 0.
-pub fn apply_aux_xml(text: &str, band: usize, declared: &mut Declared) {
+pub fn apply_aux_xml(text: &str, band: usize, declared: &mut RasterMetadata) {
     let Some(document) = parse(text) else { return };
     let band = (band + 1).to_string();
     for element in document.root_element().children() {
@@ -53,7 +53,9 @@ pub fn apply_aux_xml(text: &str, band: usize, declared: &mut Declared) {
                 let crs = &mut declared.georeference.crs;
                 *crs = element.text().and_then(wkt::parse).or(crs.take());
             }
-            "GeoTransform" => declared.georeference.grid = parse_geotransform(element).or(declared.georeference.grid),
+            "GeoTransform" => {
+                declared.georeference.transform = parse_geotransform(element).or(declared.georeference.transform)
+            }
             "PAMRasterBand" if element.attribute("band") == Some(&band) => {
                 for item in element.children() {
                     apply_item(declared, item.tag_name().name(), item.text().unwrap_or_default());

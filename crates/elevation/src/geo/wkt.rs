@@ -97,15 +97,17 @@ fn parse_projected(system: &WktNode) -> Crs {
     let method = system.find(&["PROJECTION", "METHOD"]).map(|method| normalise_name(&method.name)).unwrap_or_default();
     let method_mentions = |words: &[&str]| words.iter().any(|word| method.contains(word));
     let projection = match () {
-        _ if method_mentions(&["transverse", "oblique"]) => Projection::True,
+        _ if method_mentions(&["transverse", "oblique"]) => Projection::TrueScale,
         _ if method_mentions(&["mercator"]) => Projection::Mercator,
         _ if method_mentions(&["equirectangular", "equidistant cylindrical", "plate carree"]) => {
             Projection::Equirectangular
         }
         _ if method_mentions(&["cylindrical equal area"]) => Projection::CylindricalEqualArea,
         _ if method_mentions(&["polar stereographic", "north pole", "south pole"]) => Projection::PolarStereographic,
-        _ if method_mentions(&["sinusoidal", "mollweide", "robinson", "equal earth", "eckert"]) => Projection::Slanted,
-        _ => Projection::True,
+        _ if method_mentions(&["sinusoidal", "mollweide", "robinson", "equal earth", "eckert"]) => {
+            Projection::Pseudocylindrical
+        }
+        _ => Projection::TrueScale,
     };
     let unit = system.unit().unwrap_or(1.0);
     let number = |words: &[&str]| system.parameter(words)?.number;
@@ -120,7 +122,7 @@ fn parse_projected(system: &WktNode) -> Crs {
         standard_parallel: number(&["standard parallel"]).or(polar_origin).filter(|latitude| latitude.abs() != 90.0),
         scale_factor: number(&["scale factor"]).unwrap_or(1.0),
         false_origin: DVec2::new(metres(&["false easting"]), metres(&["false northing"])),
-        ..Crs::of(projection)
+        ..Crs::with_projection(projection)
     }
 }
 

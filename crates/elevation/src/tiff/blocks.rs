@@ -6,9 +6,9 @@ use super::{
     tags::Tags,
 };
 use crate::{
-    file::{DAMAGED, Decoded, MAX_SAMPLES, MAX_SIDE, TRUNCATED, check_bands},
+    file::{DAMAGED, DecodeResult, MAX_SAMPLES, MAX_SIDE, TRUNCATED, check_bands},
+    location::SeekableBytes,
     sample_type::{NumberKind, SampleType},
-    stored::SeekableBytes,
 };
 use std::{
     io::{self, BufReader, Read, Seek, SeekFrom},
@@ -47,7 +47,7 @@ type SharedFile<'a> = Mutex<&'a mut SeekableBytes>;
 
 impl BlockLayout {
     /// Reads the layout of the current image, whose `size` must already have been checked against the limits.
-    pub fn from_tags(tags: &mut Tags, size: [usize; 2], is_ycbcr: bool) -> Decoded<Self> {
+    pub fn from_tags(tags: &mut Tags, size: [usize; 2], is_ycbcr: bool) -> DecodeResult<Self> {
         const SEPARATE_PLANES: usize = 2;
         let bands = tags.integer(Tag::SamplesPerPixel).unwrap_or(1);
         check_bands(bands)?;
@@ -96,7 +96,12 @@ impl BlockLayout {
 
     /// Decodes the image into `samples`. `bands` lists the bands to read, each with its operation, in the order in
     /// which they apply.
-    pub fn read(&self, file: &mut SeekableBytes, bands: &[(usize, BandOperation)], samples: &mut [f32]) -> Decoded<()> {
+    pub fn read(
+        &self,
+        file: &mut SeekableBytes,
+        bands: &[(usize, BandOperation)],
+        samples: &mut [f32],
+    ) -> DecodeResult<()> {
         let end = file.seek(SeekFrom::End(0))?;
         if self.offsets.iter().zip(&self.lengths).any(|(&offset, &length)| length > 0 && offset >= end) {
             return Err(TRUNCATED.into());
@@ -124,7 +129,7 @@ impl BlockLayout {
         row: usize,
         bands: &[(usize, BandOperation)],
         output: &mut [f32],
-    ) -> Decoded<()> {
+    ) -> DecodeResult<()> {
         let blocks_across = self.size[0].div_ceil(self.shape.width);
         let blocks_down = self.size[1].div_ceil(self.shape.height);
         for column in 0..blocks_across {
@@ -149,7 +154,7 @@ impl BlockLayout {
         left: usize,
         channels: &[(usize, BandOperation)],
         output: &mut [f32],
-    ) -> Decoded<()> {
+    ) -> DecodeResult<()> {
         let columns = left..self.size[0].min(left + self.shape.width);
         let rows = output.chunks_exact_mut(self.size[0]).map(|row| &mut row[columns.clone()]);
         let (position, remaining) = (self.offsets[block], self.lengths[block]);

@@ -2,7 +2,7 @@
 
 use super::tags::{LERC_PARAMETERS, Tags};
 use crate::{
-    file::{DAMAGED, Decoded},
+    file::{DAMAGED, DecodeResult},
     picture::jpeg_decoder,
 };
 use lerc::SampleData;
@@ -38,13 +38,13 @@ pub struct BlockShape {
 
 impl BlockShape {
     /// Fails unless a decoded block has this shape. It may have fewer rows, as the last strip does.
-    fn check(self, width: usize, height: usize) -> Decoded<()> {
+    fn check(self, width: usize, height: usize) -> DecodeResult<()> {
         if width == self.width && height <= self.height { Ok(()) } else { Err(DAMAGED.into()) }
     }
 }
 
 impl Codec {
-    pub fn from_tags(tags: &mut Tags, is_ycbcr: bool) -> Decoded<Self> {
+    pub fn from_tags(tags: &mut Tags, is_ycbcr: bool) -> DecodeResult<Self> {
         Ok(match tags.integer(Tag::Compression).unwrap_or(1) {
             1 => Self::Uncompressed,
             5 => Self::Lzw,
@@ -73,7 +73,7 @@ impl Codec {
     }
 
     /// Returns a reader of one block's decompressed bytes.
-    pub fn decompress<'a>(&self, compressed: impl BufRead + 'a, shape: BlockShape) -> Decoded<Box<dyn Read + 'a>> {
+    pub fn decompress<'a>(&self, compressed: impl BufRead + 'a, shape: BlockShape) -> DecodeResult<Box<dyn Read + 'a>> {
         // A block that is held in memory needs at most an `f64` and a spare byte for each sample, plus its headers.
         let max_bytes = (9 * shape.width * shape.height * shape.channels + (1 << 16)) as u64;
         Ok(match self {
@@ -104,7 +104,7 @@ fn read_all(reader: impl Read, max_bytes: u64) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn decode_jpeg(tables: &[u8], block: &[u8], is_ycbcr: bool, shape: BlockShape) -> Decoded<Vec<u8>> {
+fn decode_jpeg(tables: &[u8], block: &[u8], is_ycbcr: bool, shape: BlockShape) -> DecodeResult<Vec<u8>> {
     // The tables and the block are each a complete JPEG stream. To join them, drop the end marker of the first and the
     // start marker of the second.
     let joined = match (tables.split_last_chunk::<2>(), block.split_first_chunk::<2>()) {
@@ -119,7 +119,7 @@ fn decode_jpeg(tables: &[u8], block: &[u8], is_ycbcr: bool, shape: BlockShape) -
     Ok(decoder.decode()?)
 }
 
-fn decode_webp(block: &[u8], shape: BlockShape) -> Decoded<Vec<u8>> {
+fn decode_webp(block: &[u8], shape: BlockShape) -> DecodeResult<Vec<u8>> {
     let mut decoder = image_webp::WebPDecoder::new(Cursor::new(block))?;
     let (width, height) = decoder.dimensions();
     shape.check(width as usize, height as usize)?;
@@ -131,7 +131,7 @@ fn decode_webp(block: &[u8], shape: BlockShape) -> Decoded<Vec<u8>> {
     Ok(bytes)
 }
 
-fn decode_lerc(block: &[u8], shape: BlockShape) -> Decoded<Vec<u8>> {
+fn decode_lerc(block: &[u8], shape: BlockShape) -> DecodeResult<Vec<u8>> {
     let info = lerc::decode_info(block)?;
     shape.check(info.width as usize, info.height as usize)?;
     if info.depth as usize != shape.channels || info.bands != 1 {

@@ -2,7 +2,7 @@
 
 use super::tags::{GDAL_METADATA, Tags};
 use crate::{
-    file::Declared,
+    file::RasterMetadata,
     geo::{
         crs::{Crs, FOOT, Projection, SURVEY_FOOT},
         gdal_xml, wkt,
@@ -81,9 +81,9 @@ impl GeoKeys {
             Some(7) => Projection::Mercator,
             Some(15) => Projection::PolarStereographic,
             Some(17) => Projection::Equirectangular,
-            Some(23..=25) => Projection::Slanted,
+            Some(23..=25) => Projection::Pseudocylindrical,
             Some(28) => Projection::CylindricalEqualArea,
-            _ => Projection::True,
+            _ => Projection::TrueScale,
         };
         let unit = self.linear_unit()?;
         let polar_origin = self.number(ORIGIN_LATITUDE).filter(|_| projection == Projection::PolarStereographic);
@@ -99,7 +99,7 @@ impl GeoKeys {
             scale_factor: self.number(SCALE_AT_ORIGIN).unwrap_or(1.0),
             false_origin: DVec2::from([FALSE_EASTING, FALSE_NORTHING].map(|key| self.number(key).unwrap_or(0.0)))
                 * unit,
-            ..Crs::of(projection)
+            ..Crs::with_projection(projection)
         })
     }
 
@@ -150,7 +150,7 @@ fn metres_per_epsg_unit(unit: u16) -> Option<f64> {
 }
 
 /// Copies the georeference, scale, no-data value and height unit from the tags into `declared`. `band` counts from 0.
-pub fn apply_tags(tags: &mut Tags, band: usize, declared: &mut Declared) {
+pub fn apply_tags(tags: &mut Tags, band: usize, declared: &mut RasterMetadata) {
     let keys = GeoKeys::read(tags);
     let scale = tags.floats(Tag::ModelPixelScaleTag);
     let tie_points = tags.floats(Tag::ModelTiepointTag);
@@ -164,7 +164,8 @@ pub fn apply_tags(tags: &mut Tags, band: usize, declared: &mut Declared) {
         _ => None,
     };
     let to_centre = if keys.code(RASTER_TYPE) == Some(PIXEL_IS_POINT) { 0.0 } else { 0.5 };
-    declared.georeference.grid = corners.map(|corners| corners * DAffine2::from_translation(DVec2::splat(to_centre)));
+    declared.georeference.transform =
+        corners.map(|corners| corners * DAffine2::from_translation(DVec2::splat(to_centre)));
     declared.georeference.crs = keys.crs(&tags.text(Tag::GeoAsciiParamsTag).unwrap_or_default());
     // The z parts of the pixel scale and the tie point have a meaning only if there is a vertical coordinate system.
     if let (&[_, _, height_scale, ..], &[_, _, number, _, _, height, ..]) = (&scale[..], &tie_points[..])
@@ -179,5 +180,5 @@ pub fn apply_tags(tags: &mut Tags, band: usize, declared: &mut Declared) {
         gdal_xml::apply_tiff_tag(&text, band, declared);
     }
     declared.height_unit = declared.height_unit.or(keys.height_unit());
-    declared.is_survey = corners.is_some() || declared.no_data.is_some() || declared.is_scaled();
+    declared.is_elevation_model = corners.is_some() || declared.no_data.is_some() || declared.is_scaled();
 }

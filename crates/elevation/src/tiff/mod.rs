@@ -14,9 +14,9 @@ use self::{
     tags::Tags,
 };
 use crate::{
-    file::{DAMAGED, Declared, Decoded, OpenedRaster, Opening, check_size},
+    file::{DAMAGED, DecodeResult, OpenedRaster, RasterMetadata, ReadOptions, check_size},
+    location::FileLocation,
     sample_type::Storage,
-    stored::Stored,
 };
 use glam::{DMat2, DVec2};
 use tiff::{TiffError, TiffFormatError, decoder::Decoder, tags::Tag};
@@ -36,7 +36,7 @@ const MASK_SUBFILE: usize = 4;
 /// The most images of one file that are searched for a mask.
 const MAX_IMAGES: usize = 64;
 
-pub fn open(location: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
+pub fn open(location: &FileLocation, opening: ReadOptions) -> DecodeResult<OpenedRaster> {
     let mut tags = Tags(Decoder::new(location.seekable()?).map_err(describe_error)?);
     let size = image_size(&mut tags)?;
     check_size(size)?;
@@ -46,7 +46,8 @@ pub fn open(location: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
     }
     let layout = BlockLayout::from_tags(&mut tags, size, photometric == YCBCR)?;
     let band = opening.band_index(layout.bands)?;
-    let mut declared = Declared { bands: layout.bands, ..Declared::new(size, layout.sample_type.storage())? };
+    let mut declared =
+        RasterMetadata { bands: layout.bands, ..RasterMetadata::new(size, layout.sample_type.storage())? };
     geokeys::apply_tags(&mut tags, band, &mut declared);
     declared.orientation = tags.integer(Tag::Orientation).and_then(orientation);
 
@@ -68,12 +69,12 @@ pub fn open(location: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
             bands.extend([1, 2].map(|band| (band, BandOperation::Accumulate(1.0))));
             convert = Box::new(|sum| sum / 3.0);
         }
-        Some(_) if photometric == PALETTE && !declared.is_survey => {
+        Some(_) if photometric == PALETTE && !declared.is_elevation_model => {
             let colours = packed_palette(&tags.integers(Tag::ColorMap));
             convert = Box::new(move |index| colours.get(index as usize).copied().unwrap_or(f32::NAN));
             declared.storage = Storage::Colour;
         }
-        Some(white) if photometric == WHITE_IS_ZERO && !declared.is_survey => {
+        Some(white) if photometric == WHITE_IS_ZERO && !declared.is_elevation_model => {
             convert = Box::new(move |level| white - level)
         }
         _ => {}
@@ -82,7 +83,7 @@ pub fn open(location: &Stored, opening: Opening) -> Decoded<OpenedRaster> {
     let extra_samples = tags.integers(Tag::ExtraSamples);
     // An extra sample of kind 1 or 2 is alpha, premultiplied or not.
     let has_alpha = layout.bands > 1 && matches!(extra_samples.last(), Some(1 | 2));
-    if has_alpha && opening.band < layout.bands && (declared.is_survey || opening.transparent_voids) {
+    if has_alpha && opening.band < layout.bands && (declared.is_elevation_model || opening.transparent_voids) {
         bands.push((layout.bands - 1, BandOperation::Mask));
     }
 
@@ -109,7 +110,7 @@ fn describe_error(error: TiffError) -> String {
     }
 }
 
-fn image_size(tags: &mut Tags) -> Decoded<[usize; 2]> {
+fn image_size(tags: &mut Tags) -> DecodeResult<[usize; 2]> {
     let (width, height) = tags.0.dimensions()?;
     Ok([width as usize, height as usize])
 }

@@ -1,6 +1,6 @@
 //! Typed access to the tags of a TIFF's current image. A tag that cannot be read counts as absent.
 
-use crate::stored::SeekableBytes;
+use crate::location::SeekableBytes;
 use tiff::{
     decoder::{Decoder, ifd},
     tags::Tag,

@@ -4,7 +4,7 @@ use super::region::{column_counts, voxel_request, voxelize};
 use crate::plan::Plan;
 use glam::DVec2;
 use rayon::prelude::*;
-use timberline_core::math::extremes;
+use timberline_core::math::min_max;
 use timberline_terrain::area::{Area, SamplePoints, axis};
 use timberline_world::blocks::{faces::FaceFinder, voxelizer::Voxelizer};
 
@@ -33,7 +33,7 @@ pub fn count_blocks(plan: &Plan) -> BlockCounts {
     let area = plan.lattice.area();
     let [xs, zs] = [0, 1].map(|along| axis(area.min[along], area.size()[along] / (PROBES - 1) as f64, PROBES));
     let heights = plan.landscape.terrain.heights(SamplePoints::Grid { xs: &xs, zs: &zs });
-    let (low, high) = extremes(&heights);
+    let (low, high) = min_max(&heights);
     let mean = heights.iter().map(|&height| f64::from(height - low)).sum::<f64>() / heights.len() as f64;
 
     let whole = plan.options.area();

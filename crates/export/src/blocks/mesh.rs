@@ -51,8 +51,8 @@ impl<'a> BlockMesher<'a> {
         // A view's distant blocks are larger than the artist's. Soil on the side of every step there would turn green
         // hills brown, so those get no grass fringe.
         let has_fringes = grid.lattice.size == self.voxelizer.lattice.size;
-        for face in faces.iter().filter(|face| face.look.kind != WATER) {
-            let kind = face.look.kind;
+        for face in faces.iter().filter(|face| face.appearance.kind != WATER) {
+            let kind = face.appearance.kind;
             let material = match face.facing {
                 Facing::Down if self.voxelizer.kinds[kind].has_fringe() => self.voxelizer.kinds[kind].subsoil.into(),
                 facing if facing.is_side() && has_fringes => self.materials.of_sides(kind),
@@ -73,7 +73,7 @@ impl<'a> BlockMesher<'a> {
     }
 
     pub fn add_water(&self, mesh: &mut WaterMesh, grid: &BlockGrid, faces: &[BlockFace]) {
-        for face in faces.iter().filter(|face| face.look.kind == WATER) {
+        for face in faces.iter().filter(|face| face.appearance.kind == WATER) {
             mesh.triangles.extend(two_triangles(mesh.positions.len() as u32));
             mesh.positions.extend(face.corners().map(|corner| self.position(grid, corner)));
         }
@@ -99,7 +99,7 @@ pub fn stream_block_meshes(
     let mesher = BlockMesher::new(output.plan);
     let build = |number: usize, grid: BlockGrid| {
         let corner = grid.lattice.corner(grid.first);
-        let chunk @ ChunkCoord { x, z } = ChunkCoord::holding(corner);
+        let chunk @ ChunkCoord { x, z } = ChunkCoord::containing(corner);
         let prefix =
             if chunk.area().min == corner { format!("blocks_{x}_{z}") } else { format!("blocks_{x}_{z}_{number}") };
         let mut meshes = BlockMeshes::new();

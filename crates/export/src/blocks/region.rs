@@ -24,7 +24,7 @@ pub fn voxel_request(plan: &Plan, area: Area) -> VoxelRequest {
 }
 
 pub fn voxelize(plan: &Plan, voxelizer: &Voxelizer, request: VoxelRequest) -> BlockGrid {
-    voxelizer.lay(&plan.landscape, &plan.landscape.terrain, request)
+    voxelizer.voxelize(&plan.landscape, &plan.landscape.terrain, request)
 }
 
 /// The number of columns of blocks in one file, along x and z.

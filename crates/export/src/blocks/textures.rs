@@ -7,7 +7,7 @@ use crate::{
 use std::{collections::HashMap, io};
 use timberline_core::{
     bitmap::{Bitmap, RGB},
-    colour::texel,
+    colour::pack_rgba8,
     hash,
 };
 use timberline_world::blocks::kinds::{BlockKind, BlockKinds, BlockMaterial, KindId};
@@ -40,7 +40,7 @@ impl BlockMaterials {
     pub fn new(kinds: &BlockKinds, species: &[&str]) -> Self {
         let mut names: Vec<String> = Vec::new();
         for kind in &kinds.all {
-            let name = match kind.stuff {
+            let name = match kind.material {
                 BlockMaterial::Turf if kind.has_fringe() => "grass".into(),
                 BlockMaterial::Wood(number) => format!("{}_wood", safe_name(species[number])),
                 BlockMaterial::Leaves(number) => format!("{}_leaves", safe_name(species[number])),
@@ -70,7 +70,7 @@ impl BlockMaterials {
             picture(|x, y| if y < length(x) { kind } else { &kinds[kind.subsoil] })
         });
         let material = |(picture, name): (Bitmap, &String)| {
-            let colour = EncodedImage::png(picture.png(RGB)?);
+            let colour = EncodedImage::png(picture.encode_png(RGB)?);
             Ok(BakedMaterial { name: name.clone(), colour, normal: None, roughness: None, mask: None, repeats: true })
         };
         plain.chain(fringed).zip(&self.names).map(material).collect()
@@ -82,7 +82,7 @@ fn picture<'a>(kind_at: impl Fn(usize, usize) -> &'a BlockKind) -> Bitmap {
     Bitmap::from_fn(PIXELS * TEXELS, PIXELS * TEXELS, |x, y| {
         let [x, y] = [x / TEXELS, y / TEXELS];
         let kind = kind_at(x, y);
-        let (streak, contrast) = match kind.stuff {
+        let (streak, contrast) = match kind.material {
             _ if kind.has_flecks() => ([(x + y) % PIXELS / 4, y], 0.5),
             BlockMaterial::Wood(_) => ([x, (y + 2 * x) % PIXELS / 4], 1.3),
             BlockMaterial::Stone | BlockMaterial::Strata => ([(x + y) % PIXELS / 4, y], 1.0),
@@ -92,8 +92,8 @@ fn picture<'a>(kind_at: impl Fn(usize, usize) -> &'a BlockKind) -> Bitmap {
         };
         let speckle = |seed, [x, y]: [usize; 2]| hash::signed(hash::mix(hash::cell(seed, x as u32, y as u32)));
         let fine = speckle(1, streak);
-        let has_gaps = kind.has_flecks() || matches!(kind.stuff, BlockMaterial::Leaves(_));
+        let has_gaps = kind.has_flecks() || matches!(kind.material, BlockMaterial::Leaves(_));
         let gap = if has_gaps && fine < GAPS_BELOW { GAP_SHADE } else { 1.0 };
-        texel(kind.colour * gap * (1.0 + contrast * (SPECKLE * fine + CLUMPS * speckle(2, [x / 4, y / 4]))), 1.0)
+        pack_rgba8(kind.colour * gap * (1.0 + contrast * (SPECKLE * fine + CLUMPS * speckle(2, [x / 4, y / 4]))), 1.0)
     })
 }

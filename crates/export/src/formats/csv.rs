@@ -10,7 +10,7 @@ use crate::{
 use std::io::Write;
 use timberline_core::{
     Result,
-    files::{self, Staged},
+    files::{self, StagedFiles},
 };
 
 /// Writes `.csv` files.
@@ -26,13 +26,13 @@ impl Writer for CsvWriter {
         contents.instances * PER_ROW
     }
 
-    fn write(&self, output: &OutputFile, _: &RegionAssets, staged: &mut Staged) -> Result<u64> {
+    fn write(&self, output: &OutputFile, _: &RegionAssets, staged: &mut StagedFiles) -> Result<u64> {
         write_tables(output, staged).map(|()| 0)
     }
 }
 
 /// Stages the table of trees, and beside it a table of the rocks, plants and props if the export has any.
-fn write_tables(output: &OutputFile, staged: &mut Staged) -> Result<()> {
+fn write_tables(output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
     let model_registry = &output.plan.landscape.model_registry;
     let names: Vec<_> = model_registry.all.iter().map(|registered| csv_cell(&registered.name)).collect();
     let mut props =
@@ -56,5 +56,5 @@ fn write_tables(output: &OutputFile, staged: &mut Staged) -> Result<()> {
             })
         })
     })?;
-    props.iter_mut().try_for_each(Write::flush).map_err(files::blame(&output.path))
+    props.iter_mut().try_for_each(Write::flush).map_err(files::write_error(&output.path))
 }

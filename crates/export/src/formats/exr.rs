@@ -6,7 +6,7 @@ use crate::{
     output_file::OutputFile,
     writer::{RegionAssets, RegionContents, Writer},
 };
-use timberline_core::{Result, files::Staged};
+use timberline_core::{Result, files::StagedFiles};
 
 /// Writes `.exr` files.
 pub struct ExrWriter;
@@ -20,7 +20,7 @@ impl Writer for ExrWriter {
         contents.samples * EXR_BYTES_PER_SAMPLE
     }
 
-    fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut Staged) -> Result<u64> {
+    fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut StagedFiles) -> Result<u64> {
         let xs = output.columns();
         staged.write(&output.path, |file| write_exr(output, assets.range, |rows| output.heights(&xs, &rows), file))
     }

@@ -7,7 +7,7 @@ use crate::{
     writer::{RegionAssets, RegionContents, Writer},
 };
 use png::{BitDepth, ColorType};
-use timberline_core::{Result, files::Staged};
+use timberline_core::{Result, files::StagedFiles};
 
 /// Writes `.png` files.
 pub struct PngWriter;
@@ -22,7 +22,7 @@ impl Writer for PngWriter {
         contents.samples * PER_SAMPLE
     }
 
-    fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut Staged) -> Result<u64> {
+    fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut StagedFiles) -> Result<u64> {
         staged.write(&output.path, |file| {
             let mut picture = png_stream(file, output.lattice.samples(), ColorType::Grayscale, BitDepth::Sixteen)?;
             let mut rows = picture.stream_writer_with_size(1 << 16)?;

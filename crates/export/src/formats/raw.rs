@@ -6,7 +6,7 @@ use crate::{
     output_file::OutputFile,
     writer::{RegionAssets, RegionContents, Writer},
 };
-use timberline_core::{Result, files::Staged};
+use timberline_core::{Result, files::StagedFiles};
 
 /// Writes `.r16` and `.raw` files, which differ only in their names.
 pub struct RawWriter;
@@ -20,7 +20,7 @@ impl Writer for RawWriter {
         contents.samples * size_of::<u16>() as f64
     }
 
-    fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut Staged) -> Result<u64> {
+    fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut StagedFiles) -> Result<u64> {
         staged.write(&output.path, |file| write_levels(output, assets.range, u16::to_le, file))
     }
 }

@@ -14,8 +14,8 @@ use std::{
 };
 use timberline_core::{
     Error, Result,
-    colour::texel,
-    files::{self, Staged},
+    colour::pack_rgba8,
+    files::{self, StagedFiles},
 };
 use timberline_world::blocks::{
     grid::BlockGrid,
@@ -54,7 +54,7 @@ impl Writer for VoxWriter {
         contents.blocks.map_or(0, |blocks| blocks.filled) as f64 * PER_VOXEL * contents.files
     }
 
-    fn write(&self, output: &OutputFile, _: &RegionAssets, staged: &mut Staged) -> Result<u64> {
+    fn write(&self, output: &OutputFile, _: &RegionAssets, staged: &mut StagedFiles) -> Result<u64> {
         write_vox(output, staged).map(|()| 0)
     }
 
@@ -126,13 +126,14 @@ fn palette(voxelizer: &Voxelizer) -> (Vec<u8>, Vec<[u8; 4]>) {
     };
     let numbers = (0..kinds.len())
         .map(|index| 1 + if index < COLOURS { index } else { nearest_colour(index).unwrap_or(0) } as u8);
-    let colours = (0..=COLOURS).map(|index| kept.get(index).map_or([0, 0, 0, u8::MAX], |kind| texel(kind.colour, 1.0)));
+    let colours =
+        (0..=COLOURS).map(|index| kept.get(index).map_or([0, 0, 0, u8::MAX], |kind| pack_rgba8(kind.colour, 1.0)));
     ([0].into_iter().chain(numbers).collect(), colours.collect())
 }
 
-fn write_vox(output: &OutputFile, staged: &mut Staged) -> Result<()> {
+fn write_vox(output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
     let voxelizer = Voxelizer::of_world(&output.plan.landscape.world);
-    let region = BlockRegion::new(output, &voxelizer).map_err(files::blame(&output.path))?;
+    let region = BlockRegion::new(output, &voxelizer).map_err(files::write_error(&output.path))?;
     let mut voxels = 0;
     for grid in &region.squares {
         each_run(grid, &region.levels, |_, levels, _| voxels += levels.len() as u64);
@@ -180,7 +181,7 @@ fn write_model(
     let mut voxels = VoxChunk(vec![0; 4]);
     each_run(grid, levels, |column, run, kind| {
         let [x, y] = [column.x, grid.counts.y - 1 - column.y].map(|along| along as u8);
-        voxelizer.each_bed(grid.lattice, run, kind, |run, kind| {
+        voxelizer.for_each_bed(grid.lattice, run, kind, |run, kind| {
             voxels.0.extend(run.flat_map(|level| [x, y, (level - levels.start) as u8, numbers[usize::from(kind)]]));
         });
     });

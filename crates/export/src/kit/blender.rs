@@ -20,18 +20,18 @@ use serde_json::{Value, json};
 use timberline_core::{
     Result,
     bitmap::Bitmap,
-    colour::{byte, texel},
-    files::{self, Staged},
+    colour::{pack_rgba8, to_unorm8},
+    files::{self, StagedFiles},
 };
 use timberline_models::tree::{atlas::BARK_WIDTH, mesh::Detail};
 use timberline_terrain::heightfield::Heightfield;
 use timberline_world::{
     Instance,
+    camera::FIELD_OF_VIEW,
     clouds::Clouds,
     daylight::Daylight,
-    eye::FIELD_OF_VIEW,
     forest::species::VARIANTS,
-    skylight::{MIST_CLEARING, MIST_SOFTNESS, SkyModel},
+    sky_model::{MIST_CLEARING, MIST_SOFTNESS, SkyModel},
 };
 
 /// The textures that the extension's ground material reads: the colour and the normal without tiling detail, and two
@@ -49,10 +49,10 @@ const SHADOW_WIDTH: f64 = 32_000.0;
 pub fn blend_texels(ground: &[GroundTexel]) -> [Vec<[u8; 4]>; 4] {
     let each = |value: &dyn Fn(&GroundTexel) -> [u8; 4]| ground.iter().map(value).collect();
     [
-        each(&|ground| texel(ground.colour, 1.0)),
-        each(&|ground| texel(Vec3::new(ground.normal.x, -ground.normal.z, ground.normal.y) * 0.5 + 0.5, 1.0)),
-        each(&|ground| std::array::from_fn(|material| byte(ground.weights[material]))),
-        each(&|ground| [byte(ground.weights[4]), byte(ground.weights[5]), 0, 0]),
+        each(&|ground| pack_rgba8(ground.colour, 1.0)),
+        each(&|ground| pack_rgba8(Vec3::new(ground.normal.x, -ground.normal.z, ground.normal.y) * 0.5 + 0.5, 1.0)),
+        each(&|ground| std::array::from_fn(|material| to_unorm8(ground.weights[material]))),
+        each(&|ground| [to_unorm8(ground.weights[4]), to_unorm8(ground.weights[5]), 0, 0]),
     ]
 }
 
@@ -63,7 +63,7 @@ impl Kit<'_> {
         camera: &ExportCamera,
         pages: Vec<BlendTextures>,
         instances: &[Instance],
-        staged: &mut Staged,
+        staged: &mut StagedFiles,
     ) -> Result<()> {
         let mut manifest = self.begin(staged)?;
         self.remove_stale_pages(pages.len(), staged);
@@ -81,7 +81,7 @@ impl Kit<'_> {
     }
 
     /// Has the commit remove the textures of any pages that an earlier export had beyond the first `pages`.
-    fn remove_stale_pages(&self, pages: usize, staged: &mut Staged) {
+    fn remove_stale_pages(&self, pages: usize, staged: &mut StagedFiles) {
         for number in pages.. {
             let names = BLEND_NAMES
                 .iter()
@@ -91,12 +91,12 @@ impl Kit<'_> {
                 return;
             }
             for path in spare {
-                staged.drop_old(&path);
+                staged.remove_on_commit(&path);
             }
         }
     }
 
-    pub fn write_region_for_blender(&self, output: &OutputFile, staged: &mut Staged) -> Result<()> {
+    pub fn write_region_for_blender(&self, output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
         let mut manifest = self.begin(staged)?;
         if !self.plan.is_blocks() {
             self.write_blend(output, &mut manifest, staged)?;
@@ -108,7 +108,7 @@ impl Kit<'_> {
     }
 
     /// Stages the textures of [`BLEND_NAMES`] for a region, and lists them in `manifest`.
-    fn write_blend(&self, output: &OutputFile, manifest: &mut Value, staged: &mut Staged) -> Result<()> {
+    fn write_blend(&self, output: &OutputFile, manifest: &mut Value, staged: &mut StagedFiles) -> Result<()> {
         let shader = GroundShader { plan: self.plan, textures: &self.textures };
         let paint = |field: &Heightfield| {
             let mut ground = shader.broad(field);
@@ -125,7 +125,7 @@ impl Kit<'_> {
     }
 
     /// Stages what the kits of views and regions share: the camera, the light, the haze, the models and `kit.json`.
-    fn finish_for_blender(&self, camera: &ExportCamera, mut manifest: Value, staged: &mut Staged) -> Result<()> {
+    fn finish_for_blender(&self, camera: &ExportCamera, mut manifest: Value, staged: &mut StagedFiles) -> Result<()> {
         let world = &self.plan.landscape.world;
         let origin = self.plan.origin_point();
         let direction = |vector: Vec3| self.target.position(vector.as_dvec3()).to_array();
@@ -153,7 +153,7 @@ impl Kit<'_> {
             "sky": path_from_kit(&self.plan.sky_path()),
         });
         let sky = SkyModel::new(world, camera.position, HORIZON as f32);
-        staged.write_bytes(&self.path("haze.hdr"), &panorama(HAZE_WIDTH, |ray| sky.clear(ray)))?;
+        staged.write_bytes(&self.path("haze.hdr"), &panorama(HAZE_WIDTH, |ray| sky.clear_sky(ray)))?;
         manifest["air"] = json!({
             "colours": "haze.hdr",
             "haze": world.sky.haze_density(),
@@ -172,23 +172,23 @@ impl Kit<'_> {
     }
 
     /// Stages a picture of how much sunlight passes the clouds around the camera, and returns its entry for `kit.json`.
-    fn write_cloud_shadows(&self, camera: &ExportCamera, staged: &mut Staged) -> Result<Value> {
+    fn write_cloud_shadows(&self, camera: &ExportCamera, staged: &mut StagedFiles) -> Result<Value> {
         let world = &self.plan.landscape.world;
         let (clouds, sun) = (Clouds::of(world), world.sun.direction());
         let picture = Bitmap::from_fn(SHADOW_SIDE, SHADOW_SIDE, |x, y| {
             let across = (DVec2::new(x as f64, y as f64) + 0.5) / SHADOW_SIDE as f64 - 0.5;
-            [byte(clouds.light_at(camera.position.xz() + across * SHADOW_WIDTH, sun)); 4]
+            [to_unorm8(clouds.sunlight_at(camera.position.xz() + across * SHADOW_WIDTH, sun)); 4]
         });
         let path = self.path("cloud_shadows.png");
-        staged.write_bytes(&path, &picture.png(&[0]).map_err(files::blame(&path))?)?;
+        staged.write_bytes(&path, &picture.encode_png(&[0]).map_err(files::write_error(&path))?)?;
         Ok(json!({ "file": files::name(&path), "width": SHADOW_WIDTH }))
     }
 
     /// Stages one GLB with every model at its three levels of detail, and with an impostor as a fourth. Returns its
     /// entry for `kit.json`.
-    fn write_model_library(&self, staged: &mut Staged) -> Result<Value> {
+    fn write_model_library(&self, staged: &mut StagedFiles) -> Result<Value> {
         let path = self.path("models.glb");
-        let model_set = build_model_set(self.plan, &Detail::ALL, self.style).map_err(files::blame(&path))?;
+        let model_set = build_model_set(self.plan, &Detail::ALL, self.style).map_err(files::write_error(&path))?;
         let impostors = build_impostors(self.plan, self.style);
         let exported = exported_models(self.plan);
         let mut static_meshes = StaticMeshes::default();
@@ -206,9 +206,9 @@ impl Kit<'_> {
                 .extend((0..levels.len()).map(|level| Placement::at_origin(number * levels.len() + level)));
             if let Some(impostor) = impostors.get(finest.registry_index) {
                 if number % VARIANTS == 0 {
-                    static_meshes
-                        .materials
-                        .push(impostor.material(&exported[finest.registry_index].1).map_err(files::blame(&path))?);
+                    static_meshes.materials.push(
+                        impostor.material(&exported[finest.registry_index].1).map_err(files::write_error(&path))?,
+                    );
                 }
                 let mut cards = StaticMesh {
                     name: format!("{name}_LOD3"),
@@ -225,7 +225,7 @@ impl Kit<'_> {
             let bark = if finest.has_bark { BARK_WIDTH } else { 0.0 };
             entries.push(json!({
                 "name": name,
-                "role": finest.category.word(),
+                "role": finest.category.prefix(),
                 "radius": finest.mesh.bounding_sphere().1,
                 "bark_width": bark,
             }));

@@ -15,11 +15,11 @@ use glam::{DVec3, Vec2, Vec3};
 use serde_json::{Value, json};
 use timberline_core::{
     Result,
-    files::{self, Staged},
+    files::{self, StagedFiles},
     hash,
     portable::unit_vec2,
 };
-use timberline_models::tree::mesh::{Detail, TreeMesh, Vertex};
+use timberline_models::tree::mesh::{Detail, ModelMesh, Vertex};
 use timberline_world::model_registry::ModelCategory;
 
 /// A collider's radius is measured on the lowest share `FOOT` of a model's height. A tree's collider has the share
@@ -59,19 +59,19 @@ impl Collider {
         Some(Self { radius: radius.max(0.03), height: height * share })
     }
 
-    fn mesh(self) -> TreeMesh {
+    fn mesh(self) -> ModelMesh {
         let vertex = |index: u32| {
             let around = unit_vec2(std::f32::consts::TAU * (index / 2) as f32 / COLLIDER_SIDES as f32);
             let normal = Vec3::new(around.x, 0.0, -around.y);
             let position = normal * self.radius + Vec3::Y * self.height * (index % 2) as f32;
             Vertex {
                 position,
-                shade: 1.0,
+                ambient_occlusion: 1.0,
                 normal,
                 leaf: 0.0,
                 tangent: Vec3::Y.cross(normal),
                 uv: Vec2::splat(0.1),
-                corner: Vec2::ZERO,
+                billboard_offset: Vec2::ZERO,
             }
         };
         let mut triangles = Vec::new();
@@ -82,21 +82,21 @@ impl Collider {
                 triangles.extend([[0, next, low], [1, low + 1, next + 1]]);
             }
         }
-        TreeMesh { vertices: (0..2 * COLLIDER_SIDES).map(vertex).collect(), triangles, ..TreeMesh::default() }
+        ModelMesh { vertices: (0..2 * COLLIDER_SIDES).map(vertex).collect(), triangles, ..ModelMesh::default() }
     }
 }
 
 impl Kit<'_> {
     /// Stages the companion files of one heightmap: its material weights, its table of placements and its water.
-    pub fn write_beside(&self, output: &OutputFile, staged: &mut Staged) -> Result<()> {
+    pub fn write_beside(&self, output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
         self.write_weights(output, staged)?;
         self.write_placements(output, &output.companion_path("placements", "csv"), staged)?;
         if self.target == Target::Godot {
             staged.write_bytes(&output.companion_path("placements", "csv.import"), GODOT_KEEP_IMPORT.as_bytes())?;
         }
         let path = output.companion_path("water", self.plan.mesh_format.extension());
-        let Some(mut water) = region_water(output).map_err(files::blame(&output.path))? else {
-            staged.drop_old(&path);
+        let Some(mut water) = region_water(output).map_err(files::write_error(&output.path))? else {
+            staged.remove_on_commit(&path);
             return Ok(());
         };
         if self.target == Target::Unity {
@@ -108,7 +108,7 @@ impl Kit<'_> {
     }
 
     /// Stages the kit's folder, which all `tiles` share. An export that is not tiled counts as one tile.
-    pub fn write_for_engine(&self, tiles: &[OutputFile], range: (f32, f32), staged: &mut Staged) -> Result<()> {
+    pub fn write_for_engine(&self, tiles: &[OutputFile], range: (f32, f32), staged: &mut StagedFiles) -> Result<()> {
         let lattice = self.plan.lattice;
         let mut manifest = self.begin(staged)?;
         manifest["min_height"] = range.0.into();
@@ -164,11 +164,11 @@ impl Kit<'_> {
 
     /// Stages a file for each variant of each model, with its levels of detail and its collider, and lists them in
     /// `manifest`.
-    fn write_models(&self, manifest: &mut Value, staged: &mut Staged) -> Result<()> {
+    fn write_models(&self, manifest: &mut Value, staged: &mut StagedFiles) -> Result<()> {
         let format = self.plan.mesh_format;
         let texture_base_path = self.path("skin");
         let mut model_set =
-            build_model_set(self.plan, &Detail::ALL, self.style).map_err(files::blame(&self.plan.path))?;
+            build_model_set(self.plan, &Detail::ALL, self.style).map_err(files::write_error(&self.plan.path))?;
         let all = std::mem::take(&mut model_set.models);
         let mut entries = Vec::new();
         for levels in all.chunks(Detail::ALL.len()).filter(|levels| !levels[0].mesh.triangles.is_empty()) {
@@ -201,7 +201,7 @@ impl Kit<'_> {
             entries.push(json!({
                 "name": name,
                 "file": file,
-                "role": finest.category.word(),
+                "role": finest.category.prefix(),
                 "height": finest.mesh.height(),
                 "collider_radius": radius,
                 "collider_height": height,

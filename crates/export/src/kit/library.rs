@@ -19,7 +19,7 @@ use timberline_core::{
     Result,
     bitmap::{Bitmap, RGB, RGBA},
     colour::to_linear,
-    files::{self, Staged},
+    files::{self, StagedFiles},
 };
 use timberline_terrain::strokes::Material;
 use timberline_world::{
@@ -111,7 +111,7 @@ impl<'a> Kit<'a> {
     }
 
     /// Stages the table of the trees, rocks and props that stand on `output`.
-    pub(super) fn write_placements(&self, output: &OutputFile, path: &Path, staged: &mut Staged) -> Result<()> {
+    pub(super) fn write_placements(&self, output: &OutputFile, path: &Path, staged: &mut StagedFiles) -> Result<()> {
         staged.write(path, |file| {
             file.write_all(PLACEMENT_COLUMNS.as_bytes())?;
             stream_instances(output, |instances| file.write_all(self.placement_rows(&instances).as_bytes()))
@@ -128,7 +128,7 @@ impl<'a> Kit<'a> {
         let texture = &self.textures[if is_barren { Material::Sand as usize } else { material }];
         // Blender divides by the mean, which must not be black.
         let picture =
-            texture.coloured(if self.target == Target::Blender { colour.max(Vec3::splat(0.25)) } else { colour });
+            texture.albedo(if self.target == Target::Blender { colour.max(Vec3::splat(0.25)) } else { colour });
         let linear: Vec<_> = (0..=255_u8).map(|level| f64::from(to_linear(f32::from(level) / 255.0))).collect();
         let sum: DVec3 = picture
             .texels
@@ -143,16 +143,16 @@ impl<'a> Kit<'a> {
         // since EEVEE allows few textures in one material.
         let of_colour = if self.target == Target::Godot { RGBA } else { RGB };
         let of_normal = if matches!(self.target, Target::Godot | Target::Blender) { RGBA } else { RGB };
-        let files = [picture.png(of_colour)?, normals.png(of_normal)?, normals.png(&[3])?];
+        let files = [picture.encode_png(of_colour)?, normals.encode_png(of_normal)?, normals.encode_png(&[3])?];
         Ok((files, (sum / picture.texels.len() as f64).as_vec3()))
     }
 
     /// Makes the kit's folder, stages the ground materials' textures, and returns the part of `kit.json` that every kit
     /// has.
-    pub(super) fn begin(&self, staged: &mut Staged) -> Result<Value> {
-        staged.folder(&self.plan.kit_folder())?;
+    pub(super) fn begin(&self, staged: &mut StagedFiles) -> Result<Value> {
+        staged.create_folder(&self.plan.kit_folder())?;
         let made = (0..MATERIAL_NAMES.len()).into_par_iter().map(|material| self.material_files(material));
-        let made = made.collect::<io::Result<Vec<_>>>().map_err(files::blame(&self.plan.path))?;
+        let made = made.collect::<io::Result<Vec<_>>>().map_err(files::write_error(&self.plan.path))?;
         let mut materials = Vec::new();
         for (material, (pictures, mean)) in made.into_iter().enumerate() {
             let name = MATERIAL_NAMES[material];
@@ -180,7 +180,7 @@ impl<'a> Kit<'a> {
     }
 
     /// Stages `kit.json`. It must come last, so that a program that watches it finds the other files in place.
-    pub(super) fn finish(&self, manifest: &Value, staged: &mut Staged) -> Result<()> {
+    pub(super) fn finish(&self, manifest: &Value, staged: &mut StagedFiles) -> Result<()> {
         staged.write_bytes(&self.path("kit.json"), &pretty(manifest))
     }
 }

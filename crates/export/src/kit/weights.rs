@@ -10,31 +10,31 @@ use png::ColorType;
 use std::ops::Range;
 use timberline_core::{
     Result,
-    colour::{byte, to_linear, to_srgb},
-    files::Staged,
+    colour::{to_linear, to_srgb, to_unorm8},
+    files::StagedFiles,
 };
-use timberline_terrain::{heightfield::Heightfield, strokes::MATERIALS};
+use timberline_terrain::{heightfield::Heightfield, strokes::MATERIAL_COUNT};
 use timberline_world::surface::tiling::MATERIAL_NAMES;
 
 /// The alpha at which Terrain3D's colour map leaves the roughness unchanged.
 const NEUTRAL_ROUGHNESS: u8 = 128;
 
 /// Quantises the weights into two RGBA texels, whose eight bytes sum to exactly 255.
-fn splat_bytes(weights: &[f32; MATERIALS]) -> [u8; 8] {
+fn splat_bytes(weights: &[f32; MATERIAL_COUNT]) -> [u8; 8] {
     let mut bytes = [0; 8];
     let mut sum = 0.0;
     let mut given = 0;
     let total: f32 = weights.iter().sum();
     for (share, weight) in bytes.iter_mut().zip(weights) {
         sum += weight;
-        *share = byte(sum / total).saturating_sub(given);
+        *share = to_unorm8(sum / total).saturating_sub(given);
         given += *share;
     }
     bytes
 }
 
 impl Kit<'_> {
-    pub(super) fn write_weights(&self, output: &OutputFile, staged: &mut Staged) -> Result<()> {
+    pub(super) fn write_weights(&self, output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
         let painter = || self.plan.landscape.painter();
         let mut outputs: Vec<_> =
             ["splat0", "splat1"].map(|name| (output.companion_path(name, "png"), ColorType::Rgba)).into();
@@ -64,7 +64,7 @@ impl Kit<'_> {
                 splats.iter().flat_map(|bytes| &bytes[first..first + count]).copied().collect()
             };
             let mut bands = vec![channels(0, 4), channels(4, 4)];
-            bands.extend((0..MATERIALS).filter(|_| has_greys).map(|material| channels(material, 1)));
+            bands.extend((0..MATERIAL_COUNT).filter(|_| has_greys).map(|material| channels(material, 1)));
             bands.extend((self.target == Target::Godot).then(|| self.tints(field, &weights)));
             bands
         };
@@ -80,13 +80,13 @@ impl Kit<'_> {
 
     /// The RGBA bytes of Terrain3D's colour map, which multiplies the blended textures to give the ground's own colour.
     /// It can only darken them.
-    fn tints(&self, field: &Heightfield, weights: &[[f32; MATERIALS]]) -> Vec<u8> {
+    fn tints(&self, field: &Heightfield, weights: &[[f32; MATERIAL_COUNT]]) -> Vec<u8> {
         let palette = self.plan.landscape.world.palette();
-        let plain: [Vec3; MATERIALS] = std::array::from_fn(|material| palette.colour_of(material).map(to_linear));
-        let tint = |(colour, weights): ([f32; 3], &[f32; MATERIALS])| {
+        let plain: [Vec3; MATERIAL_COUNT] = std::array::from_fn(|material| palette.colour_of(material).map(to_linear));
+        let tint = |(colour, weights): ([f32; 3], &[f32; MATERIAL_COUNT])| {
             let blended: Vec3 = plain.iter().zip(weights).map(|(colour, weight)| *colour * *weight).sum();
             let ratio = Vec3::from(colour).map(to_linear) / blended.max(Vec3::splat(1e-4));
-            let [red, green, blue] = (ratio / ratio.max_element().max(1.0)).map(to_srgb).to_array().map(byte);
+            let [red, green, blue] = (ratio / ratio.max_element().max(1.0)).map(to_srgb).to_array().map(to_unorm8);
             [red, green, blue, NEUTRAL_ROUGHNESS]
         };
         self.plan.landscape.painter().colours(field).into_iter().zip(weights).flat_map(tint).collect()

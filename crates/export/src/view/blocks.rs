@@ -41,7 +41,7 @@ pub fn voxelize_tile(
         let normal = facing.normal().as_dvec3();
         let beyond = tile.area.centre() + glam::DVec2::new(normal.x, normal.z) * tile.side();
         if !all.iter().any(|other| other.area.centre() == beyond) {
-            finder.add_wall(facing, bottom, &mut faces);
+            finder.add_skirt(facing, bottom, &mut faces);
         }
     }
     (grid, faces)

@@ -33,7 +33,7 @@ impl<'a> FarCanopy<'a> {
         let shade = models
             .iter()
             .zip(impostors)
-            .map(|(registered, far)| far.shade_area * registered.spread * registered.weight);
+            .map(|(registered, far)| far.shade_area * registered.mean_area_scale * registered.weight);
         let crown_cover = shade.sum::<f32>() / total.max(1e-6) / plan.landscape.world.forest.cell_size.powi(2);
         Self {
             plan,

@@ -8,10 +8,10 @@ use glam::{DVec2, Vec2, Vec3};
 use std::collections::HashMap;
 use timberline_terrain::{
     area::axis,
-    reduce::{Corner, Reduced, reduce_within},
+    reduce::{GridPoint, SimplifiedMesh, reduce_interior},
     solid::{
-        carving::{CARVING_RING, CaveMesh},
-        walls::{BorderLine, WallCorner, wall},
+        cave_mesh::{CAVE_MESH_PADDING, CaveMesh},
+        walls::{BorderLine, WallCorner, wall_triangles},
     },
 };
 use timberline_world::Landscape;
@@ -43,42 +43,43 @@ fn stride_and_step(tile: &ViewTile) -> (usize, f64) {
 impl TileCaves {
     pub fn of(landscape: &Landscape, tile: &ViewTile) -> Option<Self> {
         let (stride, step) = stride_and_step(tile);
-        let first = tile.area.min - CARVING_RING as f64 * step;
-        let axes = [first.x, first.y].map(|first| axis(first, step, TILE_QUADS / stride + 1 + 2 * CARVING_RING));
+        let first = tile.area.min - CAVE_MESH_PADDING as f64 * step;
+        let axes = [first.x, first.y].map(|first| axis(first, step, TILE_QUADS / stride + 1 + 2 * CAVE_MESH_PADDING));
         let cave_mesh = CaveMesh::new(landscape.solid.as_ref()?, &landscape.terrain, axes, step as f32)?;
         (tile.lod_distance < BURIED_RANGE || !cave_mesh.ground.is_empty()).then_some(Self { cave_mesh, stride })
     }
 
     /// Reduces the tile's ground on the cave mesh's lattice. The corners of the result count the tile's samples.
-    pub fn reduce(&self, max_error: f32) -> Reduced {
+    pub fn reduce(&self, max_error: f32) -> SimplifiedMesh {
         let side = self.cave_mesh.size[0];
         let heights: Vec<_> = self.cave_mesh.vertices[..side * side].iter().map(|sample| sample.y).collect();
-        let is_on_border = |corner: &Corner| corner.iter().any(|&part| part == 0 || part as usize == side - 1);
+        let is_on_border = |corner: &GridPoint| corner.iter().any(|&part| part == 0 || part as usize == side - 1);
         let mut kept: Vec<_> = (0..side * side).map(|at| [at % side, at / side].map(|part| part as u32)).collect();
         kept.retain(is_on_border);
-        kept.extend(self.cave_mesh.anchors().into_iter().filter(|corner| !is_on_border(corner)));
+        kept.extend(self.cave_mesh.required_samples().into_iter().filter(|corner| !is_on_border(corner)));
         kept.retain(|corner| !corner.iter().all(|&part| part == 0 || part as usize == side - 1));
-        let mut reduced = reduce_within(&heights, side, max_error, &kept);
-        reduced.corners.iter_mut().for_each(|corner| *corner = corner.map(|part| part * self.stride as u32));
+        let mut reduced = reduce_interior(&heights, side, max_error, &kept);
+        reduced.vertices.iter_mut().for_each(|corner| *corner = corner.map(|part| part * self.stride as u32));
         reduced
     }
 
     /// The tile's ground, with holes for the caves' mouths and with skirts. `normals` are those at the tile's samples,
     /// and the mesh's UVs count those samples.
-    pub fn ground(&self, reduced: &Reduced, normals: &[Vec3], origin: DVec2, tile: &ViewTile) -> StaticMesh {
+    pub fn ground(&self, reduced: &SimplifiedMesh, normals: &[Vec3], origin: DVec2, tile: &ViewTile) -> StaticMesh {
         let Self { cave_mesh, stride } = self;
         let sample = |corner: u32| {
-            let [column, row] = reduced.corners[corner as usize].map(|part| part / *stride as u32);
+            let [column, row] = reduced.vertices[corner as usize].map(|part| part / *stride as u32);
             row * cave_mesh.size[0] as u32 + column
         };
         let mut triangles: Vec<_> = reduced.triangles.iter().map(|triangle| triangle.map(sample)).collect();
         cave_mesh.splice(&mut triangles);
         let lowest = cave_mesh.vertices.iter().fold(cave_mesh.volume.span.0, |low, vertex| low.min(vertex.y));
         let bottom = lowest - SKIRT * tile.side() as f32;
-        let in_lattice = |vertex: u32| cave_mesh.vertices[vertex as usize].in_lattice();
+        let in_lattice = |vertex: u32| cave_mesh.vertices[vertex as usize].lattice_position();
         let lines = BorderLine::around([0; 2], cave_mesh.size.map(|samples| samples - 1));
-        let walls =
-            lines.into_iter().flat_map(|line| wall(triangles.iter().chain(&cave_mesh.rock), in_lattice, line, bottom));
+        let walls = lines
+            .into_iter()
+            .flat_map(|line| wall_triangles(triangles.iter().chain(&cave_mesh.rock), in_lattice, line, bottom));
 
         let mut mesh = StaticMesh::default();
         let mut numbers = HashMap::new();
@@ -88,7 +89,7 @@ impl TileCaves {
                 *numbers.entry((corner, is_wall)).or_insert_with(|| {
                     let vertex = &cave_mesh.vertices[corner.vertex() as usize];
                     let ground = (cave_mesh.point(vertex) - origin).as_vec2();
-                    let uv = vertex.place() * *stride as f32;
+                    let uv = vertex.grid_position() * *stride as f32;
                     let y = if corner == WallCorner::Foot(corner.vertex()) { bottom } else { vertex.y };
                     mesh.positions.push(Vec3::new(ground.x, y, ground.y));
                     mesh.normals.push(normals[uv.y.round() as usize * (TILE_QUADS + 1) + uv.x.round() as usize]);
@@ -121,7 +122,7 @@ pub fn add_skirt(mesh: &mut StaticMesh, landscape: &Landscape, tile: &ViewTile) 
     let in_lattice = |vertex: u32| Vec2::extend(mesh.uvs[vertex as usize], mesh.positions[vertex as usize].y);
     let lines = BorderLine::around([0; 2], [TILE_QUADS; 2]);
     let walls: Vec<_> =
-        lines.into_iter().flat_map(|line| wall(mesh.triangles.iter(), in_lattice, line, bottom)).collect();
+        lines.into_iter().flat_map(|line| wall_triangles(mesh.triangles.iter(), in_lattice, line, bottom)).collect();
     let mut numbers = HashMap::new();
     for face in walls {
         let number = |corner: WallCorner| {

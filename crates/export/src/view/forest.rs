@@ -69,7 +69,7 @@ impl ViewForest<'_> {
             let height = self.plan.landscape.height_at(centre.x, centre.y);
             (chunk, self.camera.lod_distance_to_box(chunk.area(), (height - RELIEF, height + RELIEF)))
         };
-        let around = Area::around([self.camera.position.xz()]).grown(range);
+        let around = Area::bounding([self.camera.position.xz()]).grown(range);
         let chunks: Vec<_> = ChunkCoord::covering(around).collect();
         chunks.into_par_iter().map(measured).filter(|(_, lod_distance)| *lod_distance < range).collect()
     }
@@ -112,8 +112,8 @@ impl ViewForest<'_> {
     /// The props within the horizon. The y of each is its height above the ground.
     pub fn props(&self) -> Vec<Instance> {
         let eye = self.camera.position.xz();
-        let around = Area::around([eye]).grown(HORIZON);
-        props_in(self.plan, around).filter(|prop| prop.foot().distance(eye) < HORIZON).copied().collect()
+        let around = Area::bounding([eye]).grown(HORIZON);
+        props_in(self.plan, around).filter(|prop| prop.base_xz().distance(eye) < HORIZON).copied().collect()
     }
 
     /// Adds those of `instances` that look largest as objects, and the rest as one mesh of impostors for each model.

@@ -3,10 +3,10 @@
 use crate::camera::{ExportCamera, HORIZON};
 use glam::{DVec2, Vec3Swizzles};
 use rayon::prelude::*;
-use timberline_core::{math::extremes, portable::Portable};
+use timberline_core::{math::min_max, portable::Portable};
 use timberline_terrain::{
     area::{Area, SamplePoints, axis},
-    reduce::{BorderStretch, Corner},
+    reduce::{BorderSegment, GridPoint},
 };
 use timberline_world::Landscape;
 
@@ -49,15 +49,15 @@ impl ViewTile {
 
     /// The vertices that the tile must have on its borders, without its corners. On each shared stretch, both tiles
     /// choose among the coarser one's samples and use the smaller error, so they choose the same vertices.
-    pub fn border(&self, heights: &[f32], all: &[Self]) -> Vec<Corner> {
+    pub fn border(&self, heights: &[f32], all: &[Self]) -> Vec<GridPoint> {
         let sample = |point: DVec2| ((point - self.area.min) / self.side() * TILE_QUADS as f64).as_uvec2().to_array();
         let mut kept = Vec::new();
         for other in all {
             if let Some(shared) = self.shared_with(other) {
                 let stride = (other.side() / self.side()).max(1.0) as u32;
-                let stretch = BorderStretch { from: sample(shared.min), to: sample(shared.max), stride };
+                let stretch = BorderSegment { from: sample(shared.min), to: sample(shared.max), stride };
                 kept.extend([stretch.from, stretch.to]);
-                stretch.settle(heights, TILE_QUADS + 1, self.max_error.min(other.max_error), &mut kept);
+                stretch.simplify(heights, TILE_QUADS + 1, self.max_error.min(other.max_error), &mut kept);
             }
         }
         kept.retain(|corner| !corner.iter().all(|part| part % TILE_QUADS as u32 == 0));
@@ -79,7 +79,7 @@ pub fn layout_tiles(landscape: &Landscape, camera: &ExportCamera, detail: f32, s
         let nearest = eye.min(area.max).max(area.min);
         let [xs, zs] =
             [0, 1].map(|along| [axis(area.min[along], area.size().x / 4.0, 5), vec![nearest[along]]].concat());
-        let (low, high) = extremes(&landscape.terrain.heights(SamplePoints::Grid { xs: &xs, zs: &zs }));
+        let (low, high) = min_max(&landscape.terrain.heights(SamplePoints::Grid { xs: &xs, zs: &zs }));
         // The camera may be in a cave.
         let low = if landscape.solid.is_some() { low.min(camera.position.y as f32) } else { low };
         let lod_distance = camera.lod_distance_to_box(area, (low, high));

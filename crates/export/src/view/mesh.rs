@@ -8,7 +8,7 @@ use glam::{DVec2, Vec3};
 use timberline_terrain::{
     area::axis,
     heightfield::Heightfield,
-    reduce::{Reduced, facing, reduce_within},
+    reduce::{SimplifiedMesh, double_signed_area, reduce_interior},
 };
 use timberline_world::Landscape;
 
@@ -17,7 +17,7 @@ pub const TILE_SAMPLES: usize = TILE_QUADS + 1;
 pub struct ViewMesh {
     pub field: Heightfield,
     /// The reduced ground, without any holes for the mouths of caves.
-    pub reduced: Reduced,
+    pub reduced: SimplifiedMesh,
     pub tile_caves: Option<TileCaves>,
 }
 
@@ -29,7 +29,7 @@ impl ViewMesh {
         let tile_caves = TileCaves::of(landscape, tile);
         let reduced = match &tile_caves {
             Some(tile_caves) => tile_caves.reduce(tile.max_error),
-            None => reduce_within(&field.heights, TILE_SAMPLES, tile.max_error, &tile.border(&field.heights, all)),
+            None => reduce_interior(&field.heights, TILE_SAMPLES, tile.max_error, &tile.border(&field.heights, all)),
         };
         Self { field, reduced, tile_caves }
     }
@@ -40,7 +40,7 @@ impl ViewMesh {
             let height = self.field.heights[row * TILE_SAMPLES + column];
             Vec3::new((self.field.xs[column] - origin.x) as f32, height, (self.field.zs[row] - origin.y) as f32)
         };
-        self.reduced.corners.iter().map(position).collect()
+        self.reduced.vertices.iter().map(position).collect()
     }
 
     /// Each vertex's normal, as the area-weighted mean of its faces'. The land's own would be too noisy for triangles
@@ -61,11 +61,12 @@ impl ViewMesh {
     pub fn interpolated(&self, normals: &[Vec3]) -> Vec<Vec3> {
         let mut between = vec![Vec3::Y; self.field.heights.len()];
         for triangle in &self.reduced.triangles {
-            let [a, b, c] = triangle.map(|corner| self.reduced.corners[corner as usize]);
+            let [a, b, c] = triangle.map(|corner| self.reduced.vertices[corner as usize]);
             let [at_a, at_b, at_c] = triangle.map(|corner| normals[corner as usize]);
             let span = |axis: usize| a[axis].min(b[axis]).min(c[axis])..=a[axis].max(b[axis]).max(c[axis]);
             for point in span(1).flat_map(|row| span(0).map(move |column| [column, row])) {
-                let shares = [facing(b, c, point), facing(c, a, point), facing(a, b, point)];
+                let shares =
+                    [double_signed_area(b, c, point), double_signed_area(c, a, point), double_signed_area(a, b, point)];
                 if shares.iter().all(|&share| share >= 0) {
                     let sum = at_a * shares[0] as f32 + at_b * shares[1] as f32 + at_c * shares[2] as f32;
                     between[point[1] as usize * TILE_SAMPLES + point[0] as usize] = sum.normalize_or(Vec3::Y);

@@ -119,7 +119,7 @@ pub fn count_view(plan: &Plan) -> ViewCounts {
 }
 
 fn view_water(plan: &Plan, camera: &ExportCamera, lakes: &[LakePatch]) -> Option<Water> {
-    let eye = Area::around([camera.position.xz()]);
+    let eye = Area::bounding([camera.position.xz()]);
     let rivers = river_mesh(plan, eye.grown(RIVER_RANGE), |point| {
         has_surface(camera, DVec3::new(point.position.x, point.level.into(), point.position.y), point.half_width)
     });
@@ -202,7 +202,7 @@ pub fn write_view(plan: &Plan, progress: &Progress) -> Result<Report> {
     let kit = Kit::of(plan);
     let own_textures = if kit.is_none() { TilingTexture::all() } else { Vec::new() };
     let textures = kit.as_ref().map_or(&own_textures, |kit| &kit.textures);
-    let view = build_view(plan, &camera, textures, progress).map_err(files::blame(&plan.path))?;
+    let view = build_view(plan, &camera, textures, progress).map_err(files::write_error(&plan.path))?;
 
     let mut staged = plan.staged();
     let folder = kit.as_ref().map(|_| files::name(&plan.kit_folder()));

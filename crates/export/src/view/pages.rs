@@ -22,7 +22,7 @@ use std::io;
 use timberline_core::{
     Progress,
     bitmap::{Bitmap, RGBA},
-    colour::{byte, texel},
+    colour::{pack_rgba8, to_unorm8},
 };
 use timberline_world::Instance;
 
@@ -97,9 +97,9 @@ impl PageBuilder<'_> {
         let bases = mesh.interpolated(&normals);
         let turned = detailed.iter().zip(&bases).map(|(ground, &base)| normal_texel(ground.normal, base));
         let mut pictures = vec![
-            detailed.iter().map(|ground| texel(ground.colour, 1.0)).collect(),
-            turned.map(|normal| texel(normal, 1.0)).collect(),
-            detailed.iter().map(|ground| [byte(roughness_of(&ground.weights)); 4]).collect(),
+            detailed.iter().map(|ground| pack_rgba8(ground.colour, 1.0)).collect(),
+            turned.map(|normal| pack_rgba8(normal, 1.0)).collect(),
+            detailed.iter().map(|ground| [to_unorm8(roughness_of(&ground.weights)); 4]).collect(),
         ];
         if plan.has_kit() {
             pictures.extend(blend_texels(&broad));
@@ -112,7 +112,7 @@ impl PageBuilder<'_> {
             self.caves.add(&mut caves, &tile_caves.cave_mesh, &tile_caves.cave_mesh.rock, Some(tile.max_error));
             tile_caves.ground(&mesh.reduced, &bases, plan.origin, tile)
         } else {
-            let uvs = mesh.reduced.corners.iter().map(|&corner| glam::UVec2::from(corner).as_vec2()).collect();
+            let uvs = mesh.reduced.vertices.iter().map(|&corner| glam::UVec2::from(corner).as_vec2()).collect();
             let triangles = mesh.reduced.triangles.clone();
             let mut plain =
                 StaticMesh { positions: mesh.positions(plan.origin), normals, uvs, triangles, ..StaticMesh::default() };
@@ -135,9 +135,9 @@ impl PageBuilder<'_> {
     fn instances_on(&self, tile: &ViewTile, mesh: &ViewMesh) -> Vec<Instance> {
         let plan = self.shader.plan;
         let on_tile: Vec<_> =
-            self.instances.iter().copied().filter(|instance| tile.area.holds(instance.foot())).collect();
+            self.instances.iter().copied().filter(|instance| tile.area.contains(instance.base_xz())).collect();
         let corner = |vertex: u32| {
-            let [column, row] = mesh.reduced.corners[vertex as usize].map(|part| part as usize);
+            let [column, row] = mesh.reduced.vertices[vertex as usize].map(|part| part as usize);
             let field = &mesh.field;
             (DVec2::new(field.xs[column], field.zs[row]), field.heights[row * field.xs.len() + column])
         };
@@ -166,9 +166,9 @@ impl PageBuilder<'_> {
             const ROUGHNESS: usize = 2;
             const FIRST_WEIGHTS: usize = 5;
             match kind {
-                ROUGHNESS => picture.halved().jpeg(JPEG_QUALITY).map(EncodedImage::jpeg),
-                FIRST_WEIGHTS.. => picture.halved().png(RGBA).map(EncodedImage::png),
-                _ => picture.jpeg(JPEG_QUALITY).map(EncodedImage::jpeg),
+                ROUGHNESS => picture.halved().encode_jpeg(JPEG_QUALITY).map(EncodedImage::jpeg),
+                FIRST_WEIGHTS.. => picture.halved().encode_png(RGBA).map(EncodedImage::png),
+                _ => picture.encode_jpeg(JPEG_QUALITY).map(EncodedImage::jpeg),
             }
         };
         let mut images = (0..cells[0].pictures.len()).into_par_iter().map(encode).collect::<io::Result<Vec<_>>>()?;

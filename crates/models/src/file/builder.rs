@@ -5,7 +5,7 @@ use crate::{
     geometry::FLAT_NORMAL,
     tree::{
         atlas::Atlas,
-        mesh::{TreeMesh, Vertex},
+        mesh::{ModelMesh, Vertex},
     },
 };
 use glam::{Vec2, Vec3};
@@ -13,7 +13,7 @@ use std::{
     collections::HashMap,
     path::{Path, PathBuf},
 };
-use timberline_core::{bitmap::Bitmap, colour::texel, files};
+use timberline_core::{bitmap::Bitmap, colour::pack_rgba8, files};
 
 /// The result of a step in loading a model. The error is a cause that does not yet name the model's file.
 pub type LoadResult<T> = Result<T, String>;
@@ -82,7 +82,7 @@ pub struct ModelBuilder {
     bytes: u64,
     triangles: usize,
     /// The mesh and the texture of each part. The first part holds all plain colours, and its texture is the palette.
-    parts: Vec<(TreeMesh, Option<Atlas>)>,
+    parts: Vec<(ModelMesh, Option<Atlas>)>,
     /// The index of each plain colour's texel in the palette.
     palette: HashMap<[u8; 4], usize>,
 }
@@ -145,7 +145,7 @@ impl ModelBuilder {
             return Err(format!("it has more than the limit of {MAX_TEXTURES} textured materials"));
         }
         let normal = normal.unwrap_or_else(|| Bitmap::filled(1, 1, FLAT_NORMAL));
-        self.parts.push((TreeMesh::default(), Some(Atlas { colour, normal })));
+        self.parts.push((ModelMesh::default(), Some(Atlas { colour, normal })));
         Ok(SurfaceMaterial::Textured(self.parts.len() - 1))
     }
 
@@ -153,7 +153,7 @@ impl ModelBuilder {
     /// further colours are rounded to 15 levels per channel, so that all of them are sure to fit.
     fn palette_uv(&mut self, colour: Vec3) -> Vec2 {
         let is_filling_up = self.palette.len() > PALETTE_SIDE * PALETTE_SIDE / 16;
-        let key = texel(if is_filling_up { (colour * 14.0).round() / 14.0 } else { colour }, 1.0);
+        let key = pack_rgba8(if is_filling_up { (colour * 14.0).round() / 14.0 } else { colour }, 1.0);
         let next = self.palette.len();
         let index = *self.palette.entry(key).or_insert(next);
         (Vec2::new((index % PALETTE_SIDE) as f32, (index / PALETTE_SIDE) as f32) + 0.5) / PALETTE_SIDE as f32
@@ -204,7 +204,15 @@ impl ModelBuilder {
                 *vertex_indices.entry(key).or_insert_with(|| {
                     let tangent = along_u.reject_from_normalized(normal).try_normalize();
                     let tangent = tangent.unwrap_or_else(|| normal.any_orthonormal_vector());
-                    mesh.vertices.push(Vertex { position, shade: 1.0, normal, leaf, tangent, uv, corner: Vec2::ZERO });
+                    mesh.vertices.push(Vertex {
+                        position,
+                        ambient_occlusion: 1.0,
+                        normal,
+                        leaf,
+                        tangent,
+                        uv,
+                        billboard_offset: Vec2::ZERO,
+                    });
                     mesh.vertices.len() as u32 - 1
                 })
             });
@@ -214,15 +222,15 @@ impl ModelBuilder {
     }
 
     /// Returns the merged mesh, and the texture of each of its parts. Fails if the model has no faces.
-    pub fn finish(self) -> LoadResult<(TreeMesh, Vec<Atlas>)> {
+    pub fn finish(self) -> LoadResult<(ModelMesh, Vec<Atlas>)> {
         let mut palette = Bitmap::filled(PALETTE_SIDE, PALETTE_SIDE, [128, 128, 128, 255]);
         for (colour, index) in self.palette {
             palette.texels[index] = colour;
         }
-        let mut merged = TreeMesh::default();
+        let mut merged = ModelMesh::default();
         let mut textures = Vec::new();
         for (mesh, texture) in self.parts.into_iter().filter(|(mesh, _)| !mesh.triangles.is_empty()) {
-            merged.seams.extend((!textures.is_empty()).then_some(merged.triangles.len()));
+            merged.part_starts.extend((!textures.is_empty()).then_some(merged.triangles.len()));
             let first = merged.vertices.len() as u32;
             merged.triangles.extend(mesh.triangles.iter().map(|triangle| triangle.map(|corner| first + corner)));
             merged.vertices.extend(mesh.vertices);

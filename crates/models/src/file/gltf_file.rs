@@ -3,7 +3,7 @@
 
 use super::{
     builder::{LoadResult, ModelBuilder, Submesh, SurfaceMaterial, is_lod_or_collider},
-    pictures,
+    textures,
 };
 use base64::Engine;
 use glam::{Affine2, Mat3, Mat4, Vec2, Vec3};
@@ -116,12 +116,12 @@ impl GltfReader<'_> {
         let label = format!("number {}", image.index());
         match image.source() {
             Source::Uri { uri, .. } => {
-                pictures::decode(&self.read_uri(uri)?, if uri.starts_with("data:") { &label } else { uri })
+                textures::decode(&self.read_uri(uri)?, if uri.starts_with("data:") { &label } else { uri })
             }
             Source::View { view, .. } => {
                 let bytes =
                     self.buffers[view.buffer().index()].get(view.offset()..view.offset().saturating_add(view.length()));
-                pictures::decode(bytes.unwrap_or_default(), &label)
+                textures::decode(bytes.unwrap_or_default(), &label)
             }
         }
     }
@@ -138,7 +138,7 @@ impl GltfReader<'_> {
                 } else {
                     material.alpha_cutoff().unwrap_or(0.5)
                 };
-                let colour = pictures::tint_and_cut_out(self.read_image(info.texture())?, tint, cutoff);
+                let colour = textures::tint_and_cut_out(self.read_image(info.texture())?, tint, cutoff);
                 let normal = material.normal_texture().filter(|normal| normal.tex_coord() == info.tex_coord());
                 let normal = normal.map(|normal| self.read_image(normal.texture())).transpose()?;
                 self.builder.add_texture(colour, normal)?

@@ -6,13 +6,13 @@
 mod builder;
 mod gltf_file;
 mod obj_file;
-pub mod pictures;
 mod simplify;
+pub mod textures;
 
 use self::builder::ModelBuilder;
 use crate::tree::{
     atlas::Atlas,
-    mesh::{Detail, TreeMesh},
+    mesh::{Detail, ModelMesh},
 };
 use glam::{Quat, Vec3};
 use std::{
@@ -70,7 +70,7 @@ pub fn visit_model_files(path: &Path) {
 /// A model that has been read from a file, with its levels of detail and its textures.
 pub struct LoadedModel {
     /// The mesh at each level of [`Detail`], in the file's own units and axes.
-    meshes: [TreeMesh; 3],
+    meshes: [ModelMesh; 3],
     /// The texture of each part of the meshes.
     pub textures: Vec<Atlas>,
     /// Whether any texture is an alpha cut-out, as those of leaves are.
@@ -144,15 +144,15 @@ impl LoadedModel {
     }
 
     /// The minimum and maximum corners of the model's bounding box, in metres with Y up.
-    pub fn extent(&self, settings: &ModelFile) -> [Vec3; 2] {
+    pub fn bounding_box(&self, settings: &ModelFile) -> [Vec3; 2] {
         let to_y_up = to_y_up(settings);
         let positions = self.meshes[0].vertices.iter().map(|vertex| to_y_up * vertex.position * settings.scale);
-        timberline_core::math::bounds(positions)
+        timberline_core::math::bounding_box(positions)
     }
 
     /// Returns the mesh in metres with Y up, moved so that the point on which it stands is at the origin.
-    pub fn mesh(&self, settings: &ModelFile, detail: Detail) -> TreeMesh {
-        let [min, max] = self.extent(settings);
+    pub fn mesh(&self, settings: &ModelFile, detail: Detail) -> ModelMesh {
+        let [min, max] = self.bounding_box(settings);
         // This is the file's origin as a fraction of the bounding box along each axis.
         let origin = -min / (max - min).max(Vec3::splat(1e-9));
         let origin_is_in_footprint = (0.0..=1.0).contains(&origin.x) && (0.0..=1.0).contains(&origin.z);
@@ -174,13 +174,13 @@ impl LoadedModel {
 }
 
 /// Estimates the ambient occlusion of each vertex, which is darkest at the centre of the foliage's bounding box.
-fn bake_crown_occlusion(mesh: &mut TreeMesh) {
+fn bake_crown_occlusion(mesh: &mut ModelMesh) {
     const AMBIENT_RANGE: [f32; 2] = [0.4, 0.85];
     let leaves = || mesh.vertices.iter().filter(|vertex| vertex.leaf > 0.0).map(|vertex| vertex.position);
-    let [min, max] = timberline_core::math::bounds(leaves());
+    let [min, max] = timberline_core::math::bounding_box(leaves());
     let radii = ((max - min) / 2.0).max(Vec3::splat(1e-6));
     for vertex in &mut mesh.vertices {
-        vertex.shade =
+        vertex.ambient_occlusion =
             lerp(AMBIENT_RANGE[0], AMBIENT_RANGE[1], ease(((vertex.position - min.midpoint(max)) / radii).length()));
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{
     builder::{LoadResult, ModelBuilder, Submesh, SurfaceMaterial, is_lod_or_collider},
-    pictures,
+    textures,
 };
 use glam::{Vec2, Vec3};
 use std::{cell::RefCell, collections::HashMap};
@@ -99,7 +99,7 @@ fn texture_file_name(statement: &str) -> &str {
 
 fn read_texture(builder: &mut ModelBuilder, statement: &str) -> LoadResult<Bitmap> {
     let name = texture_file_name(statement);
-    pictures::decode(&builder.read_referenced(name)?, name)
+    textures::decode(&builder.read_referenced(name)?, name)
 }
 
 fn convert_material(builder: &mut ModelBuilder, material: &tobj::Material) -> LoadResult<SurfaceMaterial> {
@@ -123,5 +123,5 @@ fn convert_material(builder: &mut ModelBuilder, material: &tobj::Material) -> Lo
     let is_blue = |map: &Bitmap| map.mean_colour().is_some_and(|[red, _, blue]| blue.saturating_sub(red) > 50);
     let normal =
         material.normal_texture.as_ref().map(|normal| read_texture(builder, normal)).transpose()?.filter(is_blue);
-    builder.add_texture(pictures::tint_and_cut_out(colour, Vec3::ONE, 0.5), normal)
+    builder.add_texture(textures::tint_and_cut_out(colour, Vec3::ONE, 0.5), normal)
 }

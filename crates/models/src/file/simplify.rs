@@ -1,7 +1,7 @@
 //! Builds the coarser levels of detail of a loaded model. Solid parts are simplified by edge collapse, with
 //! meshoptimizer's method. Foliage loses some of its cards, and the remaining cards grow to fill the gaps.
 
-use crate::tree::mesh::{Detail, TreeMesh, Vertex};
+use crate::tree::mesh::{Detail, ModelMesh, Vertex};
 use glam::Vec3;
 use optimesh::simplifier::{
     Attributes, SIMPLIFY_PERMISSIVE, SIMPLIFY_PRUNE, SimplifyTarget, VertexData, simplify_with_attributes,
@@ -23,7 +23,7 @@ const MAX_CARD_GROWTH: f32 = 2.5;
 const MAX_CARD_VERTICES: usize = 16;
 
 /// Returns `mesh` simplified to the level `detail`, which must not be [`Detail::High`].
-pub fn simplify(mesh: &TreeMesh, detail: Detail) -> TreeMesh {
+pub fn simplify(mesh: &ModelMesh, detail: Detail) -> ModelMesh {
     let (fraction, fewest, most) = TRIANGLE_BUDGETS[detail as usize - 1];
     let count = mesh.triangles.len() as f32;
     let fraction = (fraction * count).clamp(fewest, most) / count;
@@ -31,7 +31,7 @@ pub fn simplify(mesh: &TreeMesh, detail: Detail) -> TreeMesh {
         return mesh.clone();
     }
     let mut vertices = mesh.vertices.clone();
-    let mut reduced = TreeMesh::default();
+    let mut reduced = ModelMesh::default();
     let mut new_indices = HashMap::new();
     for (part, range) in mesh.parts() {
         let triangles = &mesh.triangles[range];
@@ -42,7 +42,7 @@ pub fn simplify(mesh: &TreeMesh, detail: Detail) -> TreeMesh {
         } else {
             collapse_edges(triangles, &vertices, fraction, MAX_ERRORS[detail as usize - 1])
         };
-        reduced.seams.extend((part > 0).then_some(reduced.triangles.len()));
+        reduced.part_starts.extend((part > 0).then_some(reduced.triangles.len()));
         // Keep at least one triangle, so that every level has the same parts.
         for triangle in if kept.is_empty() { &triangles[..1] } else { &kept } {
             let renumbered = triangle.map(|corner| {

@@ -3,7 +3,7 @@
 use glam::{Vec2, Vec3};
 use timberline_core::{
     bitmap::Bitmap,
-    colour::texel,
+    colour::pack_rgba8,
     math::{lerp, saturate, smoothstep},
 };
 
@@ -63,7 +63,7 @@ impl CardPainter<'_> {
                     let old_colour = Vec3::new(old[0].into(), old[1].into(), old[2].into()) / 255.0;
                     let old_alpha = f32::from(old[3]) / 255.0;
                     let alpha = coverage + old_alpha * (1.0 - coverage);
-                    *old = texel(old_colour.lerp(shaded, coverage / alpha), alpha);
+                    *old = pack_rgba8(old_colour.lerp(shaded, coverage / alpha), alpha);
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 use std::ops::Range;
-use timberline_core::math::{lerp, sin_cos};
+use timberline_core::math::{fast_sin_cos, lerp};
 
 /// The golden angle, in radians. Successive branches turn about their parent by this angle, as leaves do on a real
 /// stem, and so never line up.
@@ -44,7 +44,7 @@ pub fn point_along(chain: &[Node], along: f32) -> (Node, Vec3) {
 /// it horizontally.
 pub fn tilted(direction: Vec3, angle: f32, azimuth: f32) -> Vec3 {
     let horizontal = direction.cross(Vec3::Y).normalize_or(Vec3::X);
-    let (sin, cos) = sin_cos(angle);
-    let (up, across) = sin_cos(azimuth);
+    let (sin, cos) = fast_sin_cos(angle);
+    let (up, across) = fast_sin_cos(azimuth);
     (direction * cos + (horizontal * across + horizontal.cross(direction) * up) * sin).normalize()
 }

@@ -7,14 +7,14 @@ use timberline_core::math::{lerp, saturate};
 
 /// The envelope that branches are pruned to: a solid of revolution that hangs from the top of the trunk.
 #[derive(Clone, Copy)]
-pub struct Outline {
+pub struct CrownEnvelope {
     shape: CrownShape,
     top: Vec3,
     radius: f32,
     depth: f32,
 }
 
-impl Outline {
+impl CrownEnvelope {
     pub fn new(crown: &Crown, trunk_top: Vec3) -> Self {
         Self {
             shape: crown.shape,

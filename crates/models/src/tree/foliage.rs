@@ -2,7 +2,7 @@
 
 use super::{
     branch::{Branch, GOLDEN_ANGLE, Node, point_along, tilted},
-    crown::{CrownVolume, Outline},
+    crown::{CrownEnvelope, CrownVolume},
     form::Form,
 };
 use glam::Vec3;
@@ -38,7 +38,7 @@ pub fn grow(
     nodes: &[Node],
     branches: &[Branch],
     fork_counts: &[u32],
-    envelope: &Outline,
+    envelope: &CrownEnvelope,
     random: &mut Random,
 ) -> Foliage {
     let leaves = &form.leaves;

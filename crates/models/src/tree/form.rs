@@ -186,7 +186,7 @@ settings! {
 
 impl Form {
     /// Estimates the height of a tree in metres, before `scale` is applied, without growing one.
-    pub fn rough_height(&self) -> f32 {
+    pub fn estimated_height(&self) -> f32 {
         let Trunk { height, nodes, trunk_length, twig_length, .. } = self.trunk;
         if height > 0.0 { height } else { 0.5 * (trunk_length + twig_length) * (nodes - 1) as f32 }
     }

@@ -1,16 +1,16 @@
 //! Renders impostors: small images of a model from twelve directions, which replace its mesh in the distance. They are
 //! rasterised in software, so they need no graphics card.
 
-use super::mesh::TreeMesh;
+use super::mesh::ModelMesh;
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use timberline_core::{
     bitmap::Bitmap,
-    colour::{byte, texel},
+    colour::{pack_rgba8, to_unorm8},
     portable::Portable,
 };
 
 /// The width and height of one view, in texels.
-pub const CELL: usize = 128;
+pub const VIEW_SIZE: usize = 128;
 /// The number of views around the model at each elevation.
 pub const HEADINGS: usize = 4;
 /// The camera's angle above the horizon for each ring of views, in degrees. `impostor.wgsl` picks among them.
@@ -22,24 +22,24 @@ pub struct Impostor {
     pub colour: Bitmap,
     /// The data for lighting. Red and green are the normal's x and y in view space, blue is the ambient occlusion, and
     /// alpha is 1 on a leaf and 0 on wood.
-    pub light: Bitmap,
+    pub lighting: Bitmap,
 }
 
 impl Impostor {
     /// Renders every view of `mesh`. `atlases` holds the mip chain of each of its textures, and `sphere` is as
     /// [`TreeMesh::bounding_sphere`] returns it.
-    pub fn new(mesh: &TreeMesh, atlases: &[&[Bitmap]], sphere: (f32, f32)) -> Self {
-        let width = CELL * HEADINGS * ELEVATIONS.len();
+    pub fn new(mesh: &ModelMesh, atlases: &[&[Bitmap]], sphere: (f32, f32)) -> Self {
+        let width = VIEW_SIZE * HEADINGS * ELEVATIONS.len();
         let mut sheet = Self {
-            colour: Bitmap::filled(width, CELL, [0; 4]),
-            light: Bitmap::filled(width, CELL, [128, 170, 190, 255]),
+            colour: Bitmap::filled(width, VIEW_SIZE, [0; 4]),
+            lighting: Bitmap::filled(width, VIEW_SIZE, [128, 170, 190, 255]),
         };
         for (row, elevation) in ELEVATIONS.into_iter().enumerate() {
             for heading in 0..HEADINGS {
                 let (up, horizontal) = elevation.to_radians().portable_sin_cos();
                 let (x, z) = (heading as f32 * std::f32::consts::FRAC_PI_2).portable_sin_cos();
                 let to_camera = Vec3::new(x * horizontal, up, z * horizontal);
-                sheet.rasterise_view(mesh, atlases, sphere, to_camera, (row * HEADINGS + heading) * CELL);
+                sheet.rasterise_view(mesh, atlases, sphere, to_camera, (row * HEADINGS + heading) * VIEW_SIZE);
             }
         }
         sheet.colour.bleed();
@@ -49,7 +49,7 @@ impl Impostor {
     /// Draws an orthographic view from the direction `to_camera` into the cell that starts at the column `left`.
     fn rasterise_view(
         &mut self,
-        mesh: &TreeMesh,
+        mesh: &ModelMesh,
         atlases: &[&[Bitmap]],
         (centre_height, radius): (f32, f32),
         to_camera: Vec3,
@@ -57,22 +57,25 @@ impl Impostor {
     ) {
         let right = Vec3::Y.cross(to_camera).normalize();
         let up = to_camera.cross(right);
-        let scale = CELL as f32 / 2.0 / radius;
+        let scale = VIEW_SIZE as f32 / 2.0 / radius;
         let screen: Vec<Vec3> = (mesh.vertices.iter())
             .map(|vertex| {
                 let offset = vertex.position - Vec3::Y * centre_height;
-                let projected = Vec2::new(offset.dot(right) + vertex.corner.x, -offset.dot(up) - vertex.corner.y);
-                (projected * scale + (CELL as f32 - 1.0) / 2.0).extend(offset.dot(to_camera))
+                let projected = Vec2::new(
+                    offset.dot(right) + vertex.billboard_offset.x,
+                    -offset.dot(up) - vertex.billboard_offset.y,
+                );
+                (projected * scale + (VIEW_SIZE as f32 - 1.0) / 2.0).extend(offset.dot(to_camera))
             })
             .collect();
-        let mut depth_buffer = vec![f32::MIN; CELL * CELL];
+        let mut depth_buffer = vec![f32::MIN; VIEW_SIZE * VIEW_SIZE];
         let textured = mesh
             .parts()
             .flat_map(|(part, range)| mesh.triangles[range].iter().map(move |triangle| (atlases[part], triangle)));
         for (atlas, triangle) in textured {
             let [a, b, c] = triangle.map(|index| screen[index as usize]);
             let low = a.min(b).min(c).xy().ceil().max(Vec2::ZERO);
-            let high = a.max(b).max(c).xy().min(Vec2::splat(CELL as f32 - 1.0));
+            let high = a.max(b).max(c).xy().min(Vec2::splat(VIEW_SIZE as f32 - 1.0));
             let ab = (b - a).xy();
             let ac = (c - a).xy();
             let area = ab.perp_dot(ac);
@@ -91,7 +94,7 @@ impl Impostor {
                     let s = offset.perp_dot(ac);
                     let t = ab.perp_dot(offset);
                     let depth = a.z + (b.z - a.z) * s + (c.z - a.z) * t;
-                    if s.min(t) < 0.0 || s + t > 1.0 || depth <= depth_buffer[y * CELL + x] {
+                    if s.min(t) < 0.0 || s + t > 1.0 || depth <= depth_buffer[y * VIEW_SIZE + x] {
                         continue;
                     }
                     let uv = (p.uv + (q.uv - p.uv) * s + (r.uv - p.uv) * t).fract_gl();
@@ -100,14 +103,18 @@ impl Impostor {
                         (uv.y * texture.height as f32) as usize % texture.height,
                     );
                     if alpha >= 128 {
-                        depth_buffer[y * CELL + x] = depth;
+                        depth_buffer[y * VIEW_SIZE + x] = depth;
                         let normal =
                             (p.normal + (q.normal - p.normal) * s + (r.normal - p.normal) * t).normalize_or(up);
-                        let shade = p.shade + (q.shade - p.shade) * s + (r.shade - p.shade) * t;
+                        let shade = p.ambient_occlusion
+                            + (q.ambient_occlusion - p.ambient_occlusion) * s
+                            + (r.ambient_occlusion - p.ambient_occlusion) * t;
                         let index = y * self.colour.width + left + x;
-                        self.colour.texels[index] = [red, green, blue, byte(1.0)];
-                        self.light.texels[index] =
-                            texel(Vec3::new(0.5 + 0.5 * normal.dot(right), 0.5 + 0.5 * normal.dot(up), shade), p.leaf);
+                        self.colour.texels[index] = [red, green, blue, to_unorm8(1.0)];
+                        self.lighting.texels[index] = pack_rgba8(
+                            Vec3::new(0.5 + 0.5 * normal.dot(right), 0.5 + 0.5 * normal.dot(up), shade),
+                            p.leaf,
+                        );
                     }
                 }
             }

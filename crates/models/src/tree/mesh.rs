@@ -11,7 +11,7 @@ use super::{
 use glam::{Vec2, Vec3};
 use std::{f32::consts::TAU, ops::Range, sync::LazyLock};
 use timberline_core::{
-    math::{lerp, wrap},
+    math::{lerp, signed_fract},
     portable::{Portable, rotation_y, unit_vec2},
 };
 
@@ -42,7 +42,7 @@ impl Detail {
 pub struct Vertex {
     pub position: Vec3,
     /// The baked ambient occlusion: the fraction of the sky's light that reaches the vertex, from 0 to 1.
-    pub shade: f32,
+    pub ambient_occlusion: f32,
     pub normal: Vec3,
     /// Marks foliage, and weights its flutter in the wind. It is 0 on wood and rock, and runs from 1 at the base of a
     /// leaf card to at most 2 at its tip.
@@ -53,31 +53,31 @@ pub struct Vertex {
     pub uv: Vec2,
     /// The offset from `position` in metres, rightward and upward on the screen, of a corner of a card that faces the
     /// camera. It is zero for all other vertices.
-    pub corner: Vec2,
+    pub billboard_offset: Vec2,
 }
 
 /// The triangle mesh of a tree or any other model, in metres with Y up.
 #[derive(Clone, Default, PartialEq)]
-pub struct TreeMesh {
+pub struct ModelMesh {
     pub vertices: Vec<Vertex>,
     pub triangles: Vec<[u32; 3]>,
     /// The number of a generated tree's triangles that are bark. They come before the leaf cards.
     pub bark_triangles: usize,
     /// The index of the first triangle of each part after the first. A part is a run of triangles with one texture, and
     /// a generated model has only one.
-    pub seams: Vec<usize>,
+    pub part_starts: Vec<usize>,
 }
 
 /// The way in which cards that should face the camera are built.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Billboards {
     /// One card, which the shader turns to face the camera.
-    Turning,
+    CameraFacing,
     /// Three fixed cards at right angles, which look full from every side. Exports use these.
     Crossed,
 }
 
-impl TreeMesh {
+impl ModelMesh {
     /// Builds a tree's mesh from its skeleton.
     pub fn new(form: &Form, skeleton: &Skeleton, detail: Detail, billboards: Billboards) -> Self {
         let cards = &skeleton.foliage.cards;
@@ -206,13 +206,13 @@ impl TreeMesh {
                     self.add_strip(skeleton, fixed, half_width, 1, 0.0);
                 }
             }
-            (true, Billboards::Turning) => {
+            (true, Billboards::CameraFacing) => {
                 let upright =
                     Card { base: centre - Vec3::Y * card.length / 2.0, along: Vec3::Y, across: Vec3::X, ..card };
                 self.add_strip(skeleton, upright, half_width, 1, 0.0);
                 let tilt = unit_vec2((card.variation * 7.0).fract() * 1.6 - 0.8);
                 for vertex in &mut self.vertices[first..] {
-                    vertex.corner = tilt.rotate((vertex.position - centre).truncate());
+                    vertex.billboard_offset = tilt.rotate((vertex.position - centre).truncate());
                     vertex.position = centre;
                 }
             }
@@ -225,7 +225,7 @@ impl TreeMesh {
         let mut along = card.along;
         let first = self.vertices.len() as u32;
         let (left, right) = card_u_range(card.variation);
-        let brightness = 0.82 + 0.18 * (wrap(card.variation * 13.0) + 0.5);
+        let brightness = 0.82 + 0.18 * (signed_fract(card.variation * 13.0) + 0.5);
         let at_base @ (outward, _) = skeleton.foliage.volume.normal_and_ambient(card.base);
         // The front of the card faces out of the crown.
         let across = if card.across.cross(card.along).dot(outward) < 0.0 { -card.across } else { card.across };
@@ -239,12 +239,12 @@ impl TreeMesh {
                 .unwrap_or_else(|| normal.any_orthonormal_vector());
             let vertex = |side: f32, u: f32| Vertex {
                 position: centre + across * half_width * side,
-                shade: shade * brightness,
+                ambient_occlusion: shade * brightness,
                 normal,
                 leaf: 1.0 + t,
                 tangent,
                 uv: Vec2::new(u, lerp(0.998, 0.002, t)),
-                corner: Vec2::ZERO,
+                billboard_offset: Vec2::ZERO,
             };
             self.vertices.extend([vertex(-1.0, left), vertex(1.0, right)]);
             if row == segments {
@@ -261,15 +261,16 @@ impl TreeMesh {
 
     /// Lists the parts that have triangles. Each is the index of its texture and the range of its triangles.
     pub fn parts(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
-        let starts = [0].into_iter().chain(self.seams.iter().copied());
-        let ends = self.seams.iter().copied().chain([self.triangles.len()]);
+        let starts = [0].into_iter().chain(self.part_starts.iter().copied());
+        let ends = self.part_starts.iter().copied().chain([self.triangles.len()]);
         starts.zip(ends).map(|(start, end)| start..end).enumerate().filter(|(_, triangles)| !triangles.is_empty())
     }
 
     /// Returns the height of the centre, and the radius, of a sphere on the y axis that encloses the whole mesh.
     pub fn bounding_sphere(&self) -> (f32, f32) {
         let centre = self.height() / 2.0;
-        let distance_to = |vertex: &Vertex| vertex.position.distance(Vec3::Y * centre) + vertex.corner.length();
+        let distance_to =
+            |vertex: &Vertex| vertex.position.distance(Vec3::Y * centre) + vertex.billboard_offset.length();
         (centre, self.vertices.iter().map(distance_to).fold(0.01, f32::max))
     }
 
@@ -277,13 +278,13 @@ impl TreeMesh {
     pub fn crown_radius(&self) -> f32 {
         self.vertices
             .iter()
-            .map(|vertex| vertex.position.with_y(0.0).length() + vertex.corner.length())
+            .map(|vertex| vertex.position.with_y(0.0).length() + vertex.billboard_offset.length())
             .fold(0.01, f32::max)
     }
 
     /// The height of the highest vertex above the origin.
     pub fn height(&self) -> f32 {
-        self.vertices.iter().map(|vertex| vertex.position.y + vertex.corner.y).fold(0.01, f32::max)
+        self.vertices.iter().map(|vertex| vertex.position.y + vertex.billboard_offset.y).fold(0.01, f32::max)
     }
 }
 
@@ -294,7 +295,7 @@ fn radius_of_nth_thickest(skeleton: &Skeleton, nth: usize) -> f32 {
 
 /// Builds one branch's bark, by joining each ring of vertices or single apex to the one before it.
 struct Tube<'a> {
-    mesh: &'a mut TreeMesh,
+    mesh: &'a mut ModelMesh,
     skeleton: &'a Skeleton,
     sides: u32,
     /// The rotation from one vertex of a ring to the next, as a unit complex number.
@@ -343,12 +344,12 @@ impl Tube<'_> {
             let uv = Vec2::new(BARK_WIDTH * lerp(0.01, 0.99, side as f32 / sides as f32), v);
             Vertex {
                 position: node.position + normal * radius * swell,
-                shade,
+                ambient_occlusion: shade,
                 normal,
                 leaf: 0.0,
                 tangent: binormal * direction.x - across * direction.y,
                 uv,
-                corner: Vec2::ZERO,
+                billboard_offset: Vec2::ZERO,
             }
         }));
         match previous {
@@ -374,12 +375,12 @@ impl Tube<'_> {
         let uv = Vec2::new(BARK_WIDTH / 2.0, self.v);
         self.mesh.vertices.push(Vertex {
             position,
-            shade,
+            ambient_occlusion: shade,
             normal,
             leaf: 0.0,
             tangent: normal.any_orthonormal_vector(),
             uv,
-            corner: Vec2::ZERO,
+            billboard_offset: Vec2::ZERO,
         });
         if let Some((_, below, true)) = previous {
             self.mesh.triangles.extend((below..below + self.sides).map(|low| [low, low + 1, apex]));

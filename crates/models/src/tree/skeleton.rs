@@ -3,7 +3,7 @@
 
 use super::{
     branch::{Branch, GOLDEN_ANGLE, Node, point_along, tilted},
-    crown::Outline,
+    crown::CrownEnvelope,
     foliage::{self, Foliage},
     form::{Form, Level, Trunk},
 };
@@ -33,7 +33,7 @@ impl Skeleton {
             random: Random::new(seed),
         };
         let top = builder.grow_trunks(&form.trunk);
-        let envelope = Outline::new(&form.crown, top);
+        let envelope = CrownEnvelope::new(&form.crown, top);
         let fork_counts = builder.grow_main_branches(&form.trunk, &envelope);
         let mut full_length = builder.branches[0].length;
         for (index, level) in form.levels.iter().enumerate() {
@@ -100,7 +100,7 @@ impl SkeletonBuilder {
         mut direction: Vec3,
         depth_from_root: usize,
         radius_scale: f32,
-        envelope: Option<&Outline>,
+        envelope: Option<&CrownEnvelope>,
     ) {
         let total = trunk.nodes as usize;
         let first = self.nodes.len();
@@ -153,7 +153,7 @@ impl SkeletonBuilder {
     }
 
     /// Grows the main branches, and returns how many of them fork from each node.
-    fn grow_main_branches(&mut self, trunk: &Trunk, envelope: &Outline) -> Vec<u32> {
+    fn grow_main_branches(&mut self, trunk: &Trunk, envelope: &CrownEnvelope) -> Vec<u32> {
         let total = trunk.nodes as usize;
         let heading = self.random.unit() * TAU;
         let lowest = ((trunk.first_fork * (total - 1) as f32) as usize).clamp(1, total - 2);
@@ -214,7 +214,7 @@ impl SkeletonBuilder {
         level_number: usize,
         full_length: f32,
         stem_nodes: usize,
-        envelope: &Outline,
+        envelope: &CrownEnvelope,
     ) {
         let parents: Vec<_> = self.branches.iter().filter(|branch| branch.level == level_number - 1).cloned().collect();
         // On a main branch, `start` counts from the root of the tree.
@@ -266,7 +266,7 @@ impl SkeletonBuilder {
         start: Node,
         mut direction: Vec3,
         mut length: f32,
-        envelope: &Outline,
+        envelope: &CrownEnvelope,
     ) {
         // Probe six points along the straight branch, and cut it short of the first that leaves the envelope.
         let along = |fraction: f32| start.position + direction * length * fraction;

@@ -2,11 +2,11 @@
 
 use super::{
     atlas::Atlas,
-    crown::Outline,
+    crown::CrownEnvelope,
     foliage::MAX_CARDS,
     form::Form,
     impostor::Impostor,
-    mesh::{Billboards, Detail, TreeMesh},
+    mesh::{Billboards, Detail, ModelMesh},
     skeleton::{MAX_NODES, Skeleton},
 };
 use glam::Vec3;
@@ -28,8 +28,8 @@ fn form(name: &str) -> Form {
     timberline_core::settings::ron_text::parse::<Species>(&std::fs::read_to_string(path).unwrap()).unwrap().tree
 }
 
-fn mesh(form: &Form, seed: u32, detail: Detail) -> TreeMesh {
-    TreeMesh::new(form, &Skeleton::grow(form, seed), detail, Billboards::Crossed)
+fn mesh(form: &Form, seed: u32, detail: Detail) -> ModelMesh {
+    ModelMesh::new(form, &Skeleton::grow(form, seed), detail, Billboards::Crossed)
 }
 
 /// The part of an atlas that holds the two twig images.
@@ -37,9 +37,11 @@ fn twig_images(atlas: &Bitmap) -> Bitmap {
     Bitmap::from_fn(768, 512, |x, y| atlas.at(256 + x, y))
 }
 
-fn assert_vertices_are_valid(mesh: &TreeMesh) {
+fn assert_vertices_are_valid(mesh: &ModelMesh) {
     for vertex in &mesh.vertices {
-        assert!(vertex.position.is_finite() && vertex.uv.is_finite() && (0.0..=1.0).contains(&vertex.shade));
+        assert!(
+            vertex.position.is_finite() && vertex.uv.is_finite() && (0.0..=1.0).contains(&vertex.ambient_occlusion)
+        );
         assert!(
             vertex.normal.is_normalized()
                 && vertex.tangent.is_normalized()
@@ -104,7 +106,7 @@ proptest! {
     fn side_branches_start_upward_and_stay_near_the_crown(seed: u32) {
         let form = Form::default();
         let skeleton = Skeleton::grow(&Form::default(), seed);
-        let envelope = Outline::new(&form.crown, skeleton.nodes[skeleton.branches[0].nodes.end - 1].position);
+        let envelope = CrownEnvelope::new(&form.crown, skeleton.nodes[skeleton.branches[0].nodes.end - 1].position);
         for branch in &skeleton.branches[1..] {
             let chain = &skeleton.nodes[branch.nodes.clone()];
             prop_assert!(chain[1].position.y > chain[0].position.y);
@@ -122,7 +124,7 @@ fn any_settings_in_range_give_a_finite_tree_of_bounded_size() {
         let skeleton = Skeleton::grow(&form, seed);
         assert!(skeleton.nodes.len() <= MAX_NODES && skeleton.foliage.cards.len() <= MAX_CARDS);
         Detail::ALL.into_iter().for_each(|detail| {
-            assert_vertices_are_valid(&TreeMesh::new(&form, &skeleton, detail, Billboards::Crossed))
+            assert_vertices_are_valid(&ModelMesh::new(&form, &skeleton, detail, Billboards::Crossed))
         });
     }
 }
@@ -131,7 +133,7 @@ fn any_settings_in_range_give_a_finite_tree_of_bounded_size() {
 fn each_level_of_detail_is_lighter_and_covers_about_as_much() {
     for name in ["oak", "pine", "spruce", "birch", "willow", "palm", "bush"] {
         let meshes = Detail::ALL.map(|detail| mesh(&form(name), 1, detail));
-        let mips = Atlas::new(&form(name), 1.0).colour.cut_out_mips(7);
+        let mips = Atlas::new(&form(name), 1.0).colour.coverage_preserving_mips(7);
         let [high, medium, low] =
             meshes.each_ref().map(|mesh| Impostor::new(mesh, &[&mips], meshes[0].bounding_sphere()).colour.coverage());
         assert!(
@@ -151,7 +153,7 @@ fn fixed_billboards_show_as_much_from_every_side() {
             .map(|triangle| triangle.map(|corner| mesh.vertices[corner as usize].position));
         faces.map(|[a, b, c]| (b - a).cross(c - a).dot(toward).abs()).sum()
     };
-    let (least, most) = timberline_core::math::extremes(&[Vec3::X, Vec3::Y, Vec3::Z].map(projected_area));
+    let (least, most) = timberline_core::math::min_max(&[Vec3::X, Vec3::Y, Vec3::Z].map(projected_area));
     assert!(least > 0.65 * most);
 }
 
@@ -168,5 +170,5 @@ fn leaves_turn_and_fall_but_needles_stay() {
 #[test]
 fn far_mip_levels_keep_their_leaves() {
     let card = twig_images(&Atlas::new(&form("pine"), 1.0).colour);
-    assert!(card.clone().cut_out_mips(6).iter().all(|mip| mip.coverage() > 0.9 * card.coverage()));
+    assert!(card.clone().coverage_preserving_mips(6).iter().all(|mip| mip.coverage() > 0.9 * card.coverage()));
 }

@@ -6,7 +6,7 @@ use super::{
 };
 use timberline_core::{
     hash,
-    math::{larger, limit, smaller},
+    math::{fast_clamp, fast_max, fast_min},
 };
 
 /// The least drainage area, in nodes, of a valley that can hold a lake.
@@ -33,7 +33,7 @@ impl Valleys<'_> {
     /// Floods some stretches of valley at random, and the end of each river that cannot reach the open sea.
     pub(super) fn dam_lakes(&mut self) {
         const DAMS: u32 = 1;
-        let end_area = smaller(self.rivers.source_area(), LEAST_LAKE_AREA);
+        let end_area = fast_min(self.rivers.source_area(), LEAST_LAKE_AREA);
         let mut dams = Vec::new();
         for entry in self.connected_entries() {
             if self.area(entry) < end_area {
@@ -82,7 +82,7 @@ impl Valleys<'_> {
     /// Floods the main valley upstream of `dam` to the dam's level, for a random length and width.
     fn flood_valley(&mut self, dam: usize, random: &mut hash::Random) {
         let level = self.levels[dam];
-        let size = smaller(0.1 * self.area(dam).sqrt(), 4.0);
+        let size = fast_min(0.1 * self.area(dam).sqrt(), 4.0);
         let length = 4.0 + size * random.between(2.0, 7.0);
         let half_width = 0.7 + size * random.between(0.3, 0.8);
         let low_enough = |&entry: &usize| {
@@ -96,8 +96,8 @@ impl Valleys<'_> {
         for (step, &entry) in stretch.iter().enumerate().skip(has_outlet.into()) {
             // The lake narrows toward its head. It also narrows toward its dam, so that it never reaches around it.
             let to_dam = if has_outlet { step } else { step + 4 };
-            let room = smaller(0.7 * to_dam as f32, 0.9 * (stretch.len() - step) as f32);
-            self.lake_half_widths[entry] = larger(smaller(half_width * random.between(0.5, 1.2), room), 0.6);
+            let room = fast_min(0.7 * to_dam as f32, 0.9 * (stretch.len() - step) as f32);
+            self.lake_half_widths[entry] = fast_max(fast_min(half_width * random.between(0.5, 1.2), room), 0.6);
             self.levels[entry] = level;
         }
     }
@@ -131,7 +131,7 @@ impl Valleys<'_> {
         for entry in self.entries().filter(|&entry| self.lake_half_widths[entry] > 0.0) {
             let half_width = self.lake_half_widths[entry];
             depths.stamp(self.positions[entry], half_width, |depth, distance| {
-                larger(depth, deepest * limit(0.5 * (half_width - distance), SHALLOWEST_SHARE, 1.0))
+                fast_max(depth, deepest * fast_clamp(0.5 * (half_width - distance), SHALLOWEST_SHARE, 1.0))
             });
         }
         for entry in self.entries() {
@@ -140,7 +140,7 @@ impl Valleys<'_> {
             let depth = depths.values[self.node(entry)];
             let is_beside_lake = depth > 0.0 && self.ground[below] < level && self.ground[entry] < level + deepest;
             if (self.lake_half_widths[entry] > 0.0 || is_beside_lake) && !self.is_sea(entry) {
-                self.ground[entry] = smaller(self.ground[entry], level - larger(depth, SHALLOWEST_SHARE * deepest));
+                self.ground[entry] = fast_min(self.ground[entry], level - fast_max(depth, SHALLOWEST_SHARE * deepest));
                 self.levels[entry] = level;
             }
         }

@@ -6,7 +6,7 @@
 use super::{grading::typical_rise, network::MARGIN, raster::Raster, valleys::Valleys};
 use std::f32::consts::SQRT_2;
 use timberline_core::{
-    math::{larger, saturate, smaller},
+    math::{fast_max, fast_min, saturate},
     simd::Simd,
 };
 
@@ -29,17 +29,18 @@ pub fn bedrock(valleys: &Valleys) -> Raster<f32> {
     let uplift = &valleys.network.uplift;
     // Hillsides rise from the sea's surface, not from its bed.
     let mut rock = uplift.clone();
-    rock.values.iter_mut().for_each(|height| *height = larger(*height, valleys.uplift.sea_level));
+    rock.values.iter_mut().for_each(|height| *height = fast_max(*height, valleys.uplift.sea_level));
     for (flow_node, &level) in valleys.network.flow_order.iter().zip(&valleys.levels) {
         rock.values[flow_node.node as usize] = level;
     }
     let least_outside = typical_rise(valleys.drainage);
-    let rise =
-        |(&rise, &is_member): (&f32, &bool)| RIM_STEEPNESS * if is_member { rise } else { larger(rise, least_outside) };
+    let rise = |(&rise, &is_member): (&f32, &bool)| {
+        RIM_STEEPNESS * if is_member { rise } else { fast_max(rise, least_outside) }
+    };
     let rises: Vec<_> = valleys.rises.iter().zip(&valleys.network.members.values).map(rise).collect();
     // Erosion has not steepened a cliff that the uneroded land already has, so such a cliff is kept.
     sweep(uplift, &rises, &mut rock.values, |own, other, rise, uneroded_rise| {
-        smaller(own, other + larger(rise, uneroded_rise))
+        fast_min(own, other + fast_max(rise, uneroded_rise))
     });
     raise_at_edge(&mut rock, uplift, valleys.uplift.spacing);
     rock
@@ -47,7 +48,7 @@ pub fn bedrock(valleys: &Valleys) -> Raster<f32> {
 
 /// Lowers the rock under the sea, the lakes and the valley floors, and keeps the sediment surface close below it.
 pub fn bury(rock: &mut Raster<f32>, valleys: &Valleys, sediment: &mut Raster<f32>) {
-    rock.merge(&valleys.network.uplift, smaller);
+    rock.merge(&valleys.network.uplift, fast_min);
     let unburied = rock.clone();
     let least_relief = LEAST_RELIEF * valleys.uplift.spacing;
     for entry in valleys.entries().filter(|&entry| !valleys.is_sea(entry)) {
@@ -55,11 +56,11 @@ pub fn bury(rock: &mut Raster<f32>, valleys: &Valleys, sediment: &mut Raster<f32
         let differences =
             rock.extent.steps().map(|step| unburied.values[node.wrapping_add_signed(step)] - unburied.values[node]);
         // On gentle land, neither surface may dip steeply under the other, or a moat would form between them.
-        let relief = differences.into_iter().map(f32::abs).fold(least_relief, larger);
-        rock.values[node] = smaller(rock.values[node], valleys.ground[entry]);
-        let depth = valleys.drainage.depth * BURIAL_SHARE * smaller(valleys.rises[node], 2.0 * relief);
+        let relief = differences.into_iter().map(f32::abs).fold(least_relief, fast_max);
+        rock.values[node] = fast_min(rock.values[node], valleys.ground[entry]);
+        let depth = valleys.drainage.depth * BURIAL_SHARE * fast_min(valleys.rises[node], 2.0 * relief);
         let is_floor = saturate(1.0 - (rock.values[node] - sediment.values[node]) / (depth + 1.0));
-        sediment.values[node] = larger(sediment.values[node], rock.values[node] - STEEPEST_DIP * relief);
+        sediment.values[node] = fast_max(sediment.values[node], rock.values[node] - STEEPEST_DIP * relief);
         rock.values[node] -= depth * is_floor;
     }
 }
@@ -69,9 +70,9 @@ pub fn bury(rock: &mut Raster<f32>, valleys: &Valleys, sediment: &mut Raster<f32
 fn raise_at_edge(rock: &mut Raster<f32>, uplift: &Raster<f32>, spacing: f32) {
     let extent = rock.extent;
     let inner = extent.grown(4 - MARGIN);
-    for (index, node) in extent.nodes().enumerate().filter(|&(_, node)| !inner.holds(node)) {
+    for (index, node) in extent.nodes().enumerate().filter(|&(_, node)| !inner.contains(node)) {
         let to_edge = (node - extent.first).min(extent.last() - node).min_element() as f32;
-        rock.values[index] = larger(rock.values[index], uplift.values[index] - 0.12 * to_edge * to_edge * spacing);
+        rock.values[index] = fast_max(rock.values[index], uplift.values[index] - 0.12 * to_edge * to_edge * spacing);
     }
 }
 
@@ -83,8 +84,8 @@ pub fn support(rock: &Raster<f32>, valleys: &Valleys, under_lake: &[bool], fall:
     for entry in valleys.connected_entries().filter(|&entry| under_lake[entry] || valleys.area(entry) >= source_area) {
         support.values[valleys.node(entry)] = valleys.levels[entry] + 2.0 * fall;
     }
-    sweep(rock, &vec![fall; rock.values.len()], &mut support.values, |own, other, fall, _| larger(own, other - fall));
-    support.merge(rock, smaller);
+    sweep(rock, &vec![fall; rock.values.len()], &mut support.values, |own, other, fall, _| fast_max(own, other - fall));
+    support.merge(rock, fast_min);
     support
 }
 

@@ -16,7 +16,7 @@ use super::{
 };
 use glam::IVec2;
 use std::sync::Arc;
-use timberline_core::math::larger;
+use timberline_core::math::fast_max;
 
 /// The lower limit of the sediment's thickness, in spacings. It is negative: the sediment surface is then under the
 /// rock.
@@ -58,7 +58,7 @@ impl Catchment {
         let deltas = add_deltas(&valleys, &under_lake, &mut sediment);
         add_shores(&valleys, &lakes, &under_lake, &mut sediment);
         let support = support(&rock, &valleys, &under_lake, SUPPORT_STEEPNESS * typical_rise(drainage));
-        sediment.merge(&rock, |sediment, rock| larger(sediment, rock + LEAST_THICKNESS * uplift.spacing));
+        sediment.merge(&rock, |sediment, rock| fast_max(sediment, rock + LEAST_THICKNESS * uplift.spacing));
 
         let surfaces = [&sharpened(&rock), &sediment];
         let tracer =

@@ -11,13 +11,13 @@ use super::{
     shore::Shore,
 };
 use crate::{
-    area::{BATCH, SamplePoints},
+    area::{BATCH_SIZE, SamplePoints},
     noise::Noise,
 };
 use glam::Vec2;
 use timberline_core::{
     hash,
-    math::{ease, larger, lerp, limit, saturate, smaller},
+    math::{ease, fast_clamp, fast_max, fast_min, lerp, saturate},
     simd::Simd,
 };
 
@@ -95,7 +95,7 @@ impl ChannelCutter {
             |run: &&Run| locator.sector(run).segments.any_in(run.cell) || locator.sector(run).lakes.any_in(run.cell);
         let Some(first) = locator.runs.iter().find(is_wet) else { return };
         let wet = first.points.start..locator.runs.iter().rfind(is_wet).unwrap_or(first).points.end;
-        let mut bays = [[0.0; BATCH + LANES]; 2];
+        let mut bays = [[0.0; BATCH_SIZE + LANES]; 2];
         for (noise, bays) in self.bays.iter().zip(&mut bays) {
             noise.sample(simd, &xs[wet.clone()], &zs[wet.clone()], &mut bays[wet.clone()]);
         }
@@ -161,13 +161,13 @@ impl ChannelCutter {
         let z = (run.cell.y as f32 + run.down) * self.spacing;
         let xs: PerLane =
             std::array::from_fn(|lane| (run.cell.x as f32 + across[lane.min(across.len() - 1)]) * self.spacing);
-        let west = xs.iter().copied().fold(f32::MAX, smaller);
-        let east = xs.iter().copied().fold(f32::MIN, larger);
+        let west = xs.iter().copied().fold(f32::MAX, fast_min);
+        let east = xs.iter().copied().fold(f32::MIN, fast_max);
         let mut sums = NearbyRivers { bank_distance: [bank_reach; LANES], ..NearbyRivers::default() };
         let mut any = false;
         for segment in sector.segments.in_cell(run.cell) {
             let middle = segment.start + 0.5 * segment.along;
-            let gap = Vec2::new(middle.x - limit(middle.x, west, east), middle.y - z);
+            let gap = Vec2::new(middle.x - fast_clamp(middle.x, west, east), middle.y - z);
             if gap.length_squared() > segment.radius * segment.radius {
                 continue;
             }
@@ -183,9 +183,9 @@ impl ChannelCutter {
                 let half_width = segment.half_width[0] + t * segment.half_width[1];
                 let bank_distance = distance - half_width;
                 let closeness =
-                    larger(bank_reach - bank_distance, 0.0) / (larger(bank_distance, 0.0) + 0.25 * distance + 0.5);
+                    fast_max(bank_reach - bank_distance, 0.0) / (fast_max(bank_distance, 0.0) + 0.25 * distance + 0.5);
                 let weight = (closeness * closeness) * (closeness * closeness);
-                sums.bank_distance[lane] = smaller(sums.bank_distance[lane], bank_distance);
+                sums.bank_distance[lane] = fast_min(sums.bank_distance[lane], bank_distance);
                 sums.weight[lane] += weight;
                 sums.level[lane] += weight * (segment.level[0] + t * segment.level[1]);
                 sums.half_width[lane] += weight * half_width;
@@ -214,20 +214,20 @@ impl ChannelCutter {
         let mut bank_distances = [0.0; LANES];
         let mut per_weight = [0.0; LANES];
         for lane in 0..LANES {
-            per_weight[lane] = 1.0 / larger(nearby.weight[lane], LEAST_WEIGHT);
+            per_weight[lane] = 1.0 / fast_max(nearby.weight[lane], LEAST_WEIGHT);
             let level = nearby.level[lane] * per_weight[lane];
-            let half_width = larger(nearby.half_width[lane] * per_weight[lane], 0.1);
+            let half_width = fast_max(nearby.half_width[lane] * per_weight[lane], 0.1);
             let banks = nearby.banks[lane] * per_weight[lane];
-            let bay = 0.35 * smaller(half_width, 3.0) * limit(bays[0][lane], -1.0, 1.0)
-                + 0.3 * half_width * limit(bays[1][lane], -1.0, 1.0);
+            let bay = 0.35 * fast_min(half_width, 3.0) * fast_clamp(bays[0][lane], -1.0, 1.0)
+                + 0.3 * half_width * fast_clamp(bays[1][lane], -1.0, 1.0);
             let bank_distance =
                 nearby.bank_distance[lane] - bay * saturate(1.0 - nearby.bank_distance[lane] * per_reach);
             let inside = saturate(-bank_distance / half_width);
-            let outside = larger(bank_distance, 0.0);
+            let outside = fast_max(bank_distance, 0.0);
             // Where the river has drawn back from its bank, the bank is a long, low gravel bar.
             let bank_run = 1.0 + half_width * (0.4 + 1.6 * saturate(-2.0 * bays[1][lane]));
             let bank = bank_height(half_width) * outside / (outside + bank_run);
-            let bed = smaller(0.3 + 0.09 * half_width, DEEPEST_RIVER) * inside * (2.0 - inside);
+            let bed = fast_min(0.3 + 0.09 * half_width, DEEPEST_RIVER) * inside * (2.0 - inside);
             let profile = level + bank - bed;
             let nearness = saturate(1.0 - outside * per_reach);
             let blend = if ground[lane] > profile { nearness * nearness } else { ease(nearness) * banks };
@@ -247,11 +247,11 @@ impl ChannelCutter {
             let nearness = saturate(1.0 - bank_distance * per_reach);
             let bar = 0.8 + half_width * (0.2 + 1.5 * saturate(-2.0 * bays[1][lane])) + 0.8 * bays[0][lane];
             runoff.stones =
-                larger(runoff.stones, banks * saturate(1.0 - (bank_distance - 0.6 * bar) / larger(0.8 * bar, 0.5)));
-            runoff.waterside = larger(runoff.waterside, nearness * saturate(0.4 + 0.3 * half_width));
+                fast_max(runoff.stones, banks * saturate(1.0 - (bank_distance - 0.6 * bar) / fast_max(0.8 * bar, 0.5)));
+            runoff.water_proximity = fast_max(runoff.water_proximity, nearness * saturate(0.4 + 0.3 * half_width));
             runoff.flow = lerp(runoff.flow, 1.0, saturate(1.0 - bank_distance / (half_width + 4.0)));
             let depth = level - heights[lane];
-            let depth = if bank_distance < 0.0 { depth } else { smaller(depth, -0.05 * bank_distance) };
+            let depth = if bank_distance < 0.0 { depth } else { fast_min(depth, -0.05 * bank_distance) };
             if depth > runoff.depth {
                 runoff.level = level;
                 runoff.depth = depth;

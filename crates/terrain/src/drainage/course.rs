@@ -4,7 +4,7 @@ use glam::Vec2;
 use std::f32::consts::TAU;
 use timberline_core::{
     hash::Random,
-    math::{larger, lerp, limit, saturate, sin_cos, smaller},
+    math::{fast_clamp, fast_max, fast_min, fast_sin_cos, lerp, saturate},
 };
 
 /// The number of course points from one node to the next.
@@ -75,7 +75,7 @@ pub fn meander(course: &mut [CoursePoint], amount: f32, spacing: f32, random: &m
         let point = straight[index];
         let before = straight[index.saturating_sub(SUBDIVISIONS / 2)];
         let after = straight[(index + SUBDIVISIONS / 2).min(course.len() - 1)];
-        let span = larger(after.position.distance(before.position), 1e-3);
+        let span = fast_max(after.position.distance(before.position), 1e-3);
         let along = (after.position - before.position) / span;
         let wavelength = (SHORTEST_MEANDER + WAVELENGTH_GROWTH * point.area.sqrt()) * bend.x;
         let step = point.position.distance(straight[index - 1].position) / wavelength;
@@ -87,11 +87,11 @@ pub fn meander(course: &mut [CoursePoint], amount: f32, spacing: f32, random: &m
 
         let steep = (before.level - after.level) / (span * spacing * HALF_AMPLITUDE_GRADIENT);
         let from_end = index.min(course.len() - 1 - index) as f32 / SUBDIVISIONS as f32;
-        let freedom = amount * larger(1.0 / (1.0 + steep * steep), 0.3) * smaller(from_end, 1.0);
-        let amplitude = smaller(AMPLITUDE_SHARE * wavelength * bend.y * freedom, point.room);
+        let freedom = amount * fast_max(1.0 / (1.0 + steep * steep), 0.3) * fast_min(from_end, 1.0);
+        let amplitude = fast_min(AMPLITUDE_SHARE * wavelength * bend.y * freedom, point.room);
         // Shifting points along the course, quickly through each crest and slowly between them, turns waves into loops.
-        let looping = limit(amplitude / wavelength, 0.0, 0.3) * 0.36 * wavelength;
-        let (sine, cosine) = sin_cos(TAU * phase);
+        let looping = fast_clamp(amplitude / wavelength, 0.0, 0.3) * 0.36 * wavelength;
+        let (sine, cosine) = fast_sin_cos(TAU * phase);
         course[index].position += along.perp() * amplitude * sine - along * looping * 2.0 * sine * cosine;
     }
 }

@@ -6,7 +6,7 @@
 
 use super::{
     cache::{MemorySize, SectorCache},
-    flood::Floodplain,
+    flood::FlowRouter,
     raster::{Extent, NEIGHBOURS, Raster},
     uplift::Uplift,
 };
@@ -116,7 +116,7 @@ impl Divides {
             ["borders east", "borders south"].map(|purpose| self.uplift.noise(extent, STRIDE, purpose, BORDER_OCTAVES));
         let shift = |node: IVec2| Vec2::new(east[node], south[node]).round().as_ivec2();
         let is_own = |node: IVec2| {
-            own.holds(node + shift(node).clamp(IVec2::splat(-BORDER_WANDER), IVec2::splat(BORDER_WANDER)))
+            own.contains(node + shift(node).clamp(IVec2::splat(-BORDER_WANDER), IVec2::splat(BORDER_WANDER)))
         };
         Raster { extent, values: extent.nodes().map(is_own).collect() }
     }
@@ -125,7 +125,7 @@ impl Divides {
     fn is_open_sea(&self, sector: IVec2) -> bool {
         let near = coarse_nodes_of(sector).grown(BORDER_WANDER);
         let is_open = |coarse_sector: &Arc<CoarseSector>| {
-            !coarse_sector.inshore.extent.overlap(near).nodes().any(|node| coarse_sector.inshore[node])
+            !coarse_sector.inshore.extent.intersection(near).nodes().any(|node| coarse_sector.inshore[node])
         };
         self.coarse_sectors(sectors_around(sector, 1)).iter().all(is_open)
     }
@@ -149,7 +149,7 @@ impl Divides {
             sinks.extend(self.inland_sink(sector).map(|pit| pit / STRIDE));
         }
         let sinks: Vec<_> = sinks.into_iter().map(|node| extent.index(node) as u32).collect();
-        let flow_order = Floodplain::new(inside, self.uplift.seed).flow_order(&heights.values, &sinks);
+        let flow_order = FlowRouter::new(inside, self.uplift.seed).flow_order(&heights.values, &sinks);
         let mut all = Raster::filled(extent, UNLABELLED);
         for (entry, flow_node) in flow_order.iter().enumerate() {
             all.values[flow_node.node as usize] = if flow_node.receiver as usize == entry {
@@ -171,7 +171,7 @@ impl Divides {
         let mut found = Vec::new();
         for (labels, &sector) in self.labels.get_all(&sectors, |sector| self.label(sector)).iter().zip(&sectors) {
             let mut seen = [false; 256];
-            labels.0.extent.overlap(near).nodes().for_each(|node| seen[usize::from(labels.0[node])] = true);
+            labels.0.extent.intersection(near).nodes().for_each(|node| seen[usize::from(labels.0[node])] = true);
             let catchments = sectors_around(sector, SEARCH_RADIUS).nodes().zip(seen);
             found.extend(catchments.filter(|&(_, seen)| seen).map(|(catchment, _)| catchment));
         }

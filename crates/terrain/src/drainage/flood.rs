@@ -9,7 +9,7 @@ use super::{
     raster::{Extent, NEIGHBOURS, Raster},
 };
 use std::sync::LazyLock;
-use timberline_core::{hash, math::larger, simd::Simd};
+use timberline_core::{hash, math::fast_max, simd::Simd};
 
 /// One node of the flow order, with its receiver.
 #[derive(Clone, Copy)]
@@ -36,14 +36,14 @@ static DIRECTION_WEIGHTS: LazyLock<[[f32; 8]; 256]> = LazyLock::new(|| {
 const UNREACHED: f32 = 1e30;
 
 /// Routes flow over a fixed set of nodes, for any heights.
-pub struct Floodplain {
+pub struct FlowRouter {
     /// The nodes to route. The raster's outermost nodes must not be among them.
     inside: Raster<bool>,
     /// Each node's row of [`DIRECTION_WEIGHTS`].
     weight_rows: Vec<u8>,
 }
 
-impl Floodplain {
+impl FlowRouter {
     pub fn new(inside: Raster<bool>, seed: u32) -> Self {
         let row = |node: glam::IVec2| (hash::cell(seed, node.x as u32, node.y as u32) >> 24) as u8;
         Self { weight_rows: inside.extent.nodes().map(row).collect(), inside }
@@ -83,7 +83,7 @@ struct PriorityFlood<'a> {
 
 impl<'a> PriorityFlood<'a> {
     #[inline(always)]
-    fn new(land: &'a Floodplain, heights: &'a [f32]) -> Self {
+    fn new(land: &'a FlowRouter, heights: &'a [f32]) -> Self {
         let waiting: Vec<u8> = land.inside.values.iter().map(|&inside| u8::from(inside)).collect();
         let inside_count = waiting.iter().map(|&waits| u32::from(waits)).sum::<u32>() as usize;
         Self {
@@ -134,8 +134,9 @@ impl<'a> PriorityFlood<'a> {
             let slope = (self.heights[node] - neighbours[direction]) * weights[direction];
             f32::from_bits(slope.to_bits() & !7 | direction as u32)
         });
-        let pair_maxima: [f32; 4] = std::array::from_fn(|direction| larger(slopes[direction], slopes[direction + 4]));
-        larger(larger(pair_maxima[0], pair_maxima[2]), larger(pair_maxima[1], pair_maxima[3])).to_bits() as usize & 7
+        let pair_maxima: [f32; 4] = std::array::from_fn(|direction| fast_max(slopes[direction], slopes[direction + 4]));
+        fast_max(fast_max(pair_maxima[0], pair_maxima[2]), fast_max(pair_maxima[1], pair_maxima[3])).to_bits() as usize
+            & 7
     }
 
     /// Appends a node to the flow order, and queues its waiting neighbours.

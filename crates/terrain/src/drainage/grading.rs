@@ -5,7 +5,7 @@
 
 use super::{flood::FlowNode, settings::Drainage};
 use timberline_core::{
-    math::{larger, lerp, limit, sin_cos, smaller},
+    math::{fast_clamp, fast_max, fast_min, fast_sin_cos, lerp},
     simd::Simd,
 };
 
@@ -29,7 +29,7 @@ fn three_quarter_power(value: f32) -> f32 {
 
 /// The rise of a valley's side from one node to the next, in metres, in high land of average hardness.
 pub fn typical_rise(settings: &Drainage) -> f32 {
-    let (sine, cosine) = sin_cos(settings.steepness.to_radians());
+    let (sine, cosine) = fast_sin_cos(settings.steepness.to_radians());
     settings.spacing() * sine / cosine
 }
 
@@ -38,9 +38,9 @@ pub fn hillside_rises(settings: &Drainage, heights: &[f32], hardness: &[f32], ba
     let typical = typical_rise(settings);
     let per_high_land = 1.0 / (FULL_STEEPNESS_HEIGHT * settings.spacing());
     let rise = |(&height, &hardness): (&f32, &f32)| {
-        let height_factor = three_quarter_power(limit((height - base_level) * per_high_land, 0.0, 1.0));
-        let hardness_factor = 1.0 + HARDNESS_RANGE * settings.rock_variety * limit(1.5 * hardness, -1.0, 1.0);
-        typical * hardness_factor * larger(height_factor, LOW_LAND_STEEPNESS)
+        let height_factor = three_quarter_power(fast_clamp((height - base_level) * per_high_land, 0.0, 1.0));
+        let hardness_factor = 1.0 + HARDNESS_RANGE * settings.rock_variety * fast_clamp(1.5 * hardness, -1.0, 1.0);
+        typical * hardness_factor * fast_max(height_factor, LOW_LAND_STEEPNESS)
     };
     heights.iter().zip(hardness).map(rise).collect()
 }
@@ -68,7 +68,7 @@ pub fn grade(
         #[inline(always)]
         || {
             for (slope_share, area) in slope_shares.iter_mut().zip(areas) {
-                *slope_share = three_quarter_power(smaller(HILLSIDE_AREA / area, 1.0));
+                *slope_share = three_quarter_power(fast_min(HILLSIDE_AREA / area, 1.0));
             }
         },
     );
@@ -77,11 +77,11 @@ pub fn grade(
     for (entry, flow_node) in flow_order.iter().enumerate() {
         let height = heights[flow_node.node as usize];
         // A sink is its own receiver, so its level must be set before the receiver's is read.
-        levels[entry] = larger(height, sea_level);
+        levels[entry] = fast_max(height, sea_level);
         let below = levels[flow_node.receiver as usize];
         ground[entry] =
-            smaller(height, below + flow_node.length * slope_shares[entry] * rises[flow_node.node as usize]);
-        levels[entry] = larger(ground[entry], below);
+            fast_min(height, below + flow_node.length * slope_shares[entry] * rises[flow_node.node as usize]);
+        levels[entry] = fast_max(ground[entry], below);
     }
     let mut graded = GradedProfile { ground, levels };
     if depth < 1.0 {
@@ -96,11 +96,11 @@ impl GradedProfile {
         let shallow = |(flow_node, &ground): (&FlowNode, &f32)| lerp(heights[flow_node.node as usize], ground, depth);
         self.ground = flow_order.iter().zip(&self.ground).map(shallow).collect();
         let mut levels: Vec<_> =
-            self.ground.iter().zip(&self.levels).map(|(&ground, &level)| larger(ground, level)).collect();
+            self.ground.iter().zip(&self.levels).map(|(&ground, &level)| fast_max(ground, level)).collect();
         for (entry, flow_node) in flow_order.iter().enumerate().rev() {
             let receiver = flow_node.receiver as usize;
-            levels[receiver] = smaller(levels[receiver], levels[entry]);
-            self.ground[entry] = smaller(self.ground[entry], levels[entry]);
+            levels[receiver] = fast_min(levels[receiver], levels[entry]);
+            self.ground[entry] = fast_min(self.ground[entry], levels[entry]);
         }
         self.levels = levels;
     }

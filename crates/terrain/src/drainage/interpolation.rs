@@ -5,7 +5,7 @@ use super::{
     raster::spline_weights,
     sector::{CONVEXITY, EROSION_DEPTH, FLOW, QUANTITIES, ROCK, SEDIMENT, SLOPE_X, SLOPE_Z, UPLIFT},
 };
-use crate::{area::BATCH, samples::ValleyChannels};
+use crate::{area::BATCH_SIZE, samples::ValleyChannels};
 use timberline_core::simd::Simd;
 
 /// The greatest height of the land's fine detail, in spacings, where erosion has cut a whole spacing deep.
@@ -16,7 +16,7 @@ const ERODED_DETAIL: f32 = 0.035;
 pub struct InterpolatedNodes([PerPoint; QUANTITIES]);
 
 impl InterpolatedNodes {
-    pub const EMPTY: Self = Self([[0.0; BATCH + LANES]; QUANTITIES]);
+    pub const EMPTY: Self = Self([[0.0; BATCH_SIZE + LANES]; QUANTITIES]);
 
     /// Evaluates the cubic B-spline at the points that `locator` has located.
     ///
@@ -75,7 +75,7 @@ impl InterpolatedNodes {
         simd.run(
             #[inline(always)]
             || {
-                for (i, height) in heights.iter_mut().enumerate().take(BATCH) {
+                for (i, height) in heights.iter_mut().enumerate().take(BATCH_SIZE) {
                     let detail = *height - self.0[UPLIFT][i];
                     let eroded = self.0[EROSION_DEPTH][i] * (2.0 - self.0[EROSION_DEPTH][i]);
                     *height = self.0[ROCK][i] + detail / (1.0 + detail.abs() * eroded * per_limit);

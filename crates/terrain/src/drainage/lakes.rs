@@ -44,7 +44,7 @@ impl Lake {
 
     /// Whether any of the lake's mask is within `reach` nodes of `node`.
     fn is_near(&self, node: IVec2, reach: i32) -> bool {
-        Extent::square(node, 1).grown(reach).overlap(self.mask.extent).nodes().any(|node| self.mask[node] > 0.0)
+        Extent::square(node, 1).grown(reach).intersection(self.mask.extent).nodes().any(|node| self.mask[node] > 0.0)
     }
 
     /// The lattice cells, each given by its north-west node, in which the smoothed mask may be above 0.
@@ -56,7 +56,7 @@ impl Lake {
     pub fn mask_at(&self, origin: IVec2, position: Vec2) -> f32 {
         let cell = origin + position.as_ivec2();
         let fraction = position - position.as_ivec2().as_vec2();
-        if self.cells().holds(cell) { self.mask.spline_in_cell(cell, fraction) } else { 0.0 }
+        if self.cells().contains(cell) { self.mask.spline_in_cell(cell, fraction) } else { 0.0 }
     }
 }
 
@@ -119,7 +119,7 @@ fn leaks(valleys: &Valleys, streams: &[usize], lake: &Lake, outlet: usize) -> bo
     streams.iter().any(|&entry| {
         let node = valleys.network.uplift.extent.node(valleys.node(entry));
         valleys.levels[entry] < lake.level
-            && lake.mask.extent.holds(node)
+            && lake.mask.extent.contains(node)
             && lake.is_near(node, 2)
             && !outflow.contains(&entry)
     })

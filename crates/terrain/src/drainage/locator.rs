@@ -2,8 +2,8 @@
 
 use super::{divides::SECTOR_NODES, sector::Sector};
 use crate::{
-    area::BATCH,
-    noise::{Cells, Mapping},
+    area::BATCH_SIZE,
+    noise::{LatticeCoords, LatticeMapping},
 };
 use glam::IVec2;
 use std::{ops::Range, sync::Arc};
@@ -15,7 +15,7 @@ pub const LANES: usize = 8;
 pub type PerLane = [f32; LANES];
 
 /// A value for each point of a batch, padded for the spare lanes of the last group.
-pub type PerPoint = [f32; BATCH + LANES];
+pub type PerPoint = [f32; BATCH_SIZE + LANES];
 
 /// A locator drops its sectors between batches once it holds more than this many.
 const MOST_SECTORS: usize = 24;
@@ -44,7 +44,7 @@ pub struct Locator<'a> {
 
 impl<'a> Locator<'a> {
     pub fn new(spacing: f32, source: &'a dyn Fn(IVec2) -> Arc<Sector>) -> Self {
-        Self { spacing, source, sectors: Vec::new(), runs: Vec::new(), across: [0.0; BATCH + LANES] }
+        Self { spacing, source, sectors: Vec::new(), runs: Vec::new(), across: [0.0; BATCH_SIZE + LANES] }
     }
 
     #[inline(always)]
@@ -57,8 +57,8 @@ impl<'a> Locator<'a> {
         if self.sectors.len() > MOST_SECTORS {
             self.sectors.clear();
         }
-        let mut cells = Cells::EMPTY;
-        let cells = cells.locate(simd, Mapping::plain(self.spacing.into()), xs, zs);
+        let mut cells = LatticeCoords::EMPTY;
+        let cells = cells.locate(simd, LatticeMapping::axis_aligned(self.spacing.into()), xs, zs);
         self.runs.clear();
         let mut start = 0;
         while start < xs.len() {

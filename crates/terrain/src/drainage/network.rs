@@ -3,7 +3,7 @@
 use super::{
     cache::MemorySize,
     divides::{Divides, members},
-    flood::{Floodplain, FlowNode, areas},
+    flood::{FlowNode, FlowRouter, areas},
     grading::{GradedProfile, grade, hillside_rises},
     raster::Raster,
     settings::Drainage,
@@ -11,7 +11,7 @@ use super::{
 };
 use glam::IVec2;
 use timberline_core::{
-    math::{larger, lerp},
+    math::{fast_max, lerp},
     simd::Simd,
 };
 
@@ -65,8 +65,9 @@ impl Network {
         let base_level = own.iter().map(|&node| height(node)).fold(f32::MAX, f32::min).max(land.sea_level);
 
         let rises = hillside_rises(settings, &uplift.values, &hardness.values, base_level);
-        let floodplain = Floodplain::new(members.clone(), land.seed);
-        let (mut flow_order, mut areas) = wear(&floodplain, &routing_surface, &rises, &sinks, settings.depth);
+        let floodplain = FlowRouter::new(members.clone(), land.seed);
+        let (mut flow_order, mut areas) =
+            route_and_erode(&floodplain, &routing_surface, &rises, &sinks, settings.depth);
         let strays = &flow_order[count_connected(&flow_order, sinks.len())..];
         let added = new_sinks(strays, &members, &uplift, base_level, settings);
         for sink in &added {
@@ -75,7 +76,7 @@ impl Network {
             sinks.push(sink.node);
         }
         if !added.is_empty() {
-            (flow_order, areas) = wear(&floodplain, &routing_surface, &rises, &sinks, settings.depth);
+            (flow_order, areas) = route_and_erode(&floodplain, &routing_surface, &rises, &sinks, settings.depth);
         }
         let connected_count = count_connected(&flow_order, sinks.len());
         let levels = grade(&flow_order, &areas, &uplift.values, &rises, settings.depth, land.sea_level).levels;
@@ -88,8 +89,8 @@ impl Network {
 }
 
 /// Routes the flow and erodes the land in turn. Returns the last pass's flow order and its drainage areas.
-pub fn wear(
-    land: &Floodplain,
+pub fn route_and_erode(
+    land: &FlowRouter,
     heights: &Raster<f32>,
     rises: &[f32],
     sinks: &[u32],
@@ -123,7 +124,7 @@ fn eroded(heights: &Raster<f32>, flow_order: &[FlowNode], graded: &GradedProfile
         || {
             for i in 0..count {
                 let around = 0.25 * (north[i] + west[i] + east[i] + south[i]);
-                inner[i] -= larger(own[i], 0.5 * (own[i] + around));
+                inner[i] -= fast_max(own[i], 0.5 * (own[i] + around));
             }
         },
     );

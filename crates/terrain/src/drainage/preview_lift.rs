@@ -13,7 +13,7 @@ use crate::{
     },
     samples::Samples,
 };
-use timberline_core::math::{larger, saturate};
+use timberline_core::math::{fast_max, saturate};
 
 /// Erosion is measured as a share of the land's height plus this many metres, so that low land never counts as fully
 /// eroded.
@@ -45,7 +45,7 @@ impl Stage for PreviewLift {
         for (index, (kept, current)) in kept.into_iter().zip(current).enumerate() {
             // Deeply eroded ground moves less, so the valley floors stay near the sea.
             let eroded_share = self.base_level.map_or(0.0, |base_level| {
-                saturate((kept - samples.heights[index]) / (larger(kept - base_level, 0.0) + LEAST_RELIEF))
+                saturate((kept - samples.heights[index]) / (fast_max(kept - base_level, 0.0) + LEAST_RELIEF))
             });
             let lift = (current - kept) * (1.0 - eroded_share);
             samples.heights[index] += lift;

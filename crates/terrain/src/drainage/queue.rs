@@ -25,7 +25,7 @@ impl HeightQueue {
     /// An empty queue for nodes of these heights.
     #[inline(always)]
     pub fn new(heights: &[f32]) -> Self {
-        let (low, high) = timberline_core::math::extremes(heights);
+        let (low, high) = timberline_core::math::min_max(heights);
         let per_metre = 1.0 / (high - low).max(f32::MIN_POSITIVE);
         let mut buckets = vec![0; heights.len()];
         for (bucket, height) in buckets.iter_mut().zip(heights) {

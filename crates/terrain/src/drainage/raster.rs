@@ -40,11 +40,11 @@ impl Extent {
         Self::between(self.first - margin, self.last() + margin)
     }
 
-    pub fn overlap(self, other: Self) -> Self {
+    pub fn intersection(self, other: Self) -> Self {
         Self::between(self.first.max(other.first), self.last().min(other.last()))
     }
 
-    pub fn holds(self, node: IVec2) -> bool {
+    pub fn contains(self, node: IVec2) -> bool {
         self.first.cmple(node).all() && node.cmple(self.last()).all()
     }
 
@@ -94,12 +94,12 @@ impl<T: Copy> Raster<T> {
     }
 
     pub fn get(&self, node: IVec2) -> Option<T> {
-        self.extent.holds(node).then(|| self[node])
+        self.extent.contains(node).then(|| self[node])
     }
 
     /// Combines each value with that of `other`, wherever the two rasters overlap.
     pub fn merge<U: Copy>(&mut self, other: &Raster<U>, combine: impl Fn(T, U) -> T) {
-        let shared = self.extent.overlap(other.extent);
+        let shared = self.extent.intersection(other.extent);
         for row in (0..shared.size.y).filter(|_| shared.size.x > 0) {
             let first = shared.first + IVec2::new(0, row);
             let own = &mut self.values[self.extent.index(first)..][..shared.width()];

@@ -1,6 +1,6 @@
 //! The stage that cuts the beds and banks of natural rivers, and raises the rims of natural lakes.
 
-use super::{found::FoundRivers, rivers::River, valley_carving::ValleyCarving};
+use super::{on_heightmap::HeightmapRivers, rivers::River, valley_carving::ValleyCarving};
 use crate::{
     area::Area,
     pipeline::{
@@ -14,7 +14,7 @@ use std::sync::Arc;
 /// Each variant holds the earlier stage that found the rivers and lakes.
 pub enum RiverChannels {
     InValleys(Arc<ValleyCarving>),
-    OnHeightmap(Arc<FoundRivers>),
+    OnHeightmap(Arc<HeightmapRivers>),
 }
 
 impl Stage for RiverChannels {

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::area::Area;
 use glam::{DVec2, Vec2};
-use timberline_core::math::{larger, smaller};
+use timberline_core::math::{fast_max, fast_min};
 
 /// A river's half width in metres, per square root of its drainage area in square kilometres.
 const HALF_WIDTH_FACTOR: f32 = 1.35;
@@ -62,10 +62,10 @@ pub struct River {
 }
 
 impl River {
-    pub fn through(points: Vec<RiverPoint>) -> Self {
+    pub fn from_points(points: Vec<RiverPoint>) -> Self {
         let steps = points.windows(2).map(|pair| pair[0].position.distance(pair[1].position));
         Self {
-            area: Area::around(points.iter().map(|point| point.position)),
+            area: Area::bounding(points.iter().map(|point| point.position)),
             longest_step: steps.fold(0.0, f64::max),
             points,
         }
@@ -75,7 +75,7 @@ impl River {
 /// How far a river's banks stand above its water, in metres.
 #[inline(always)]
 pub fn bank_height(half_width: f32) -> f32 {
-    smaller(0.55 + 0.07 * half_width, 1.8)
+    fast_min(0.55 + 0.07 * half_width, 1.8)
 }
 
 /// A river's half width in metres, where its drainage area is `area` nodes. `from_spring` is the number of points since
@@ -83,7 +83,7 @@ pub fn bank_height(half_width: f32) -> f32 {
 pub fn half_width_at(from_spring: Option<usize>, area: f32, spacing: f32, rivers: &Rivers) -> f32 {
     let per_root_area = HALF_WIDTH_FACTOR * rivers.width * spacing / 1000.0;
     let widest = from_spring.map_or(f32::MAX, |points| SOURCE_HALF_WIDTH + WIDENING * (points * points) as f32);
-    smaller(per_root_area * area.sqrt(), smaller(widest, MOST_HALF_WIDTH * spacing))
+    fast_min(per_root_area * area.sqrt(), fast_min(widest, MOST_HALF_WIDTH * spacing))
 }
 
 /// Lays rivers along the shaped valleys of a catchment.
@@ -172,11 +172,11 @@ impl RiverTracer<'_> {
             })
         };
         if let Some(delta) = delta {
-            let nodes = smaller(delta.radius + 3.0, open_water_distance(valleys, mouth.position, delta.heading));
+            let nodes = fast_min(delta.radius + 3.0, open_water_distance(valleys, mouth.position, delta.heading));
             points.extend(seaward(delta.heading, mouth.area, nodes));
         }
         let nodes = stem.iter().map(|&entry| valleys.network.uplift.extent.node(valleys.node(entry)));
-        let is_near = |lake: &&Lake| nodes.clone().any(|node| lake.mask.extent.holds(node));
+        let is_near = |lake: &&Lake| nodes.clone().any(|node| lake.mask.extent.contains(node));
         let lakes: Vec<_> = self.lakes.iter().filter(is_near).collect();
         let main = self.river_along(&meandering_course(&points), &lakes, true, joined);
         let mut rivers = vec![main];
@@ -219,12 +219,12 @@ impl RiverTracer<'_> {
             let half_width = half_width_at(from_spring.then_some(index), point.area, uplift.spacing, rivers);
             let [rock, sediment] = self.surfaces.map(|surface| surface.spline(point.position));
             // The river follows the final surface down, and cuts through whatever rises in its way.
-            level = smaller(level, smaller(point.level, larger(rock, sediment)) - bank_height(half_width));
+            level = fast_min(level, fast_min(point.level, fast_max(rock, sediment)) - bank_height(half_width));
             let mut standing = uplift.sea_level;
             for lake in lakes {
                 let mask = lake.mask_at(self.valleys.network.uplift.extent.first, point.position);
-                level = if mask > LAKE_LEVEL_MASK { larger(level, lake.level) } else { level };
-                standing = if mask > OPEN_LAKE_MASK { larger(standing, lake.level) } else { standing };
+                level = if mask > LAKE_LEVEL_MASK { fast_max(level, lake.level) } else { level };
+                standing = if mask > OPEN_LAKE_MASK { fast_max(standing, lake.level) } else { standing };
             }
             standing_levels.push(standing);
             points.push(RiverPoint { position: self.in_world(point.position), level, half_width, banks: 1.0 });
@@ -232,11 +232,11 @@ impl RiverTracer<'_> {
         // Going upstream from the mouth, no point may be lower than the one below it.
         let mut below = joined.and_then(|main| join(&mut points, main)).unwrap_or(uplift.sea_level);
         for (index, point) in points.iter_mut().enumerate().rev() {
-            below = larger(below, point.level);
+            below = fast_max(below, point.level);
             point.level = below;
             point.banks = f32::from(point.level > standing_levels[index.min(course.len() - 1)]);
         }
-        River::through(points)
+        River::from_points(points)
     }
 }
 

@@ -33,18 +33,18 @@ pub struct Runoff {
     /// A measure of the drainage area, from 0 on divides to 1 in rivers.
     pub flow: f32,
     /// The nearness of water, from 1 on a bank or a shore to 0 away from it.
-    pub waterside: f32,
+    pub water_proximity: f32,
 }
 
 impl Runoff {
     /// The `depth` of land that is far from any water, or far above it.
-    pub const HIGH_AND_DRY: f32 = -16.0;
+    pub const DRY_DEPTH: f32 = -16.0;
 
     /// The `flow` of ground with average moisture.
-    pub const USUAL_FLOW: f32 = 0.25;
+    pub const AVERAGE_FLOW: f32 = 0.25;
 
     pub const DRY: Self = Self {
-        depth: Self::HIGH_AND_DRY,
+        depth: Self::DRY_DEPTH,
         level: 0.0,
         half_width: f32::INFINITY,
         current: Vec2::ZERO,
@@ -52,7 +52,7 @@ impl Runoff {
         stones: 0.0,
         sediment: 0.0,
         flow: 0.0,
-        waterside: 0.0,
+        water_proximity: 0.0,
     };
 
     pub fn is_wet(&self) -> bool {

@@ -14,7 +14,7 @@ use super::{
 use crate::area::Area;
 use glam::{DVec2, IVec2, Vec2};
 use std::sync::{Arc, LazyLock};
-use timberline_core::math::{larger, limit, smaller};
+use timberline_core::math::{fast_clamp, fast_max, fast_min};
 
 /// How far from its water a river shapes its banks, in spacings.
 pub const BANK_REACH: f32 = 0.55;
@@ -107,7 +107,7 @@ impl Sector {
         let first = nodes_of(sector).first;
         let corner = first.as_dvec2() * f64::from(spacing);
         let near = Area::square(corner, f64::from(SECTOR_NODES as f32 * spacing)).grown(2.0 * f64::from(spacing));
-        let passing = rivers.filter(|(_, river)| river.area.touches(&near));
+        let passing = rivers.filter(|(_, river)| river.area.intersects(&near));
         let rivers: Vec<_> = passing.map(|(id, river)| (id, river.clone())).collect();
         let pairs = rivers.iter().flat_map(|(_, river)| river.points.windows(2));
         let segments = pairs.filter_map(|pair| RiverSegment::new(&pair[0], &pair[1], corner, spacing));
@@ -124,12 +124,12 @@ fn nodes(own: Extent, uplift: &Uplift, catchments: &[Arc<Catchment>]) -> Raster<
     let mut thickness = Raster::filled(extent, LEAST_THICKNESS * uplift.spacing);
     let mut flow = Raster::filled(extent, 0);
     for catchment in catchments {
-        rock.merge(&catchment.rock, smaller);
-        thickness.merge(&catchment.thickness, larger);
+        rock.merge(&catchment.rock, fast_min);
+        thickness.merge(&catchment.thickness, fast_max);
         flow.merge(&catchment.flow, u8::max);
     }
     for catchment in catchments {
-        rock.merge(&catchment.support, larger);
+        rock.merge(&catchment.support, fast_max);
     }
     let sharp_rock = sharpened(&rock);
     let sharp_uneroded = sharpened(&uneroded);
@@ -146,7 +146,7 @@ fn nodes(own: Extent, uplift: &Uplift, catchments: &[Arc<Catchment>]) -> Raster<
         quantities[SLOPE_Z] = 0.5 * (south - north) * per_spacing;
         quantities[CONVEXITY] = (here - 0.25 * (north + west + east + south)) * per_spacing;
         quantities[FLOW] = f32::from(flow.values[at]) / 255.0;
-        quantities[EROSION_DEPTH] = limit((uneroded.values[at] - here) * per_spacing, 0.0, 1.0);
+        quantities[EROSION_DEPTH] = fast_clamp((uneroded.values[at] - here) * per_spacing, 0.0, 1.0);
         quantities
     };
     let extent = own.grown(2);
@@ -158,13 +158,13 @@ impl RiverSegment {
     fn new(from: &RiverPoint, to: &RiverPoint, corner: DVec2, spacing: f32) -> Option<(Self, Extent)> {
         let start = (from.position - corner).as_vec2();
         let along = (to.position - from.position).as_vec2();
-        let margin = BANK_REACH * spacing + larger(from.half_width, to.half_width);
+        let margin = BANK_REACH * spacing + fast_max(from.half_width, to.half_width);
         let low = (start.min(start + along) - margin) / spacing;
         let high = (start.max(start + along) + margin) / spacing;
         if high.min_element() < 0.0 || low.max_element() > SECTOR_NODES as f32 {
             return None;
         }
-        let length = larger(along.length(), 1e-3);
+        let length = fast_max(along.length(), 1e-3);
         let change = |from: f32, to: f32| [from, to - from];
         let segment = Self {
             start,
@@ -191,7 +191,7 @@ impl<T> CellIndex<T> {
     const CELLS: Extent = Extent { first: IVec2::ZERO, size: IVec2::splat(SECTOR_NODES) };
 
     fn new(items: impl Iterator<Item = (T, Extent)>) -> Self {
-        let inside = items.map(|(item, cells)| (item, cells.overlap(Self::CELLS)));
+        let inside = items.map(|(item, cells)| (item, cells.intersection(Self::CELLS)));
         let (items, extents): (Vec<_>, Vec<_>) = inside.filter(|(_, cells)| cells.count() > 0).unzip();
         let mut starts = vec![0; Self::CELLS.count() + 1];
         for cells in &extents {

@@ -8,7 +8,7 @@ use super::{
     valleys::{FLOOR_SLOPE, VALLEY_AREA, Valleys},
 };
 use glam::Vec2;
-use timberline_core::math::{larger, saturate, sin_cos, smaller};
+use timberline_core::math::{fast_max, fast_min, fast_sin_cos, saturate};
 
 /// The height of the sediment surface where there is no sediment. It is far below all land.
 pub const NO_SEDIMENT: f32 = -1e5;
@@ -57,10 +57,10 @@ pub fn floors(valleys: &Valleys) -> Raster<f32> {
         if valleys.area(entry) < VALLEY_AREA {
             let risen =
                 plains[flow_node.receiver as usize] + 1.2 * FLOOR_SLOPE * valleys.uplift.spacing * flow_node.length;
-            plains[entry] = smaller(plains[entry], risen);
+            plains[entry] = fast_min(plains[entry], risen);
         }
         let under_sea = if valleys.is_sea(entry) { DELTA_FRONT_SLOPE * valleys.uplift.spacing } else { 0.0 };
-        surface.values[flow_node.node as usize] = smaller(valleys.ground[entry], plains[entry]) - under_sea;
+        surface.values[flow_node.node as usize] = fast_min(valleys.ground[entry], plains[entry]) - under_sea;
     }
     surface
 }
@@ -81,20 +81,20 @@ pub fn add_fans(valleys: &mut Valleys, under_lake: &[bool], surface: &mut Raster
         let mut share = saturate(2.0 * (floor - 0.5));
         for (step, &apex) in path.iter().enumerate() {
             let centre = valleys.positions[apex];
-            let radius = larger(centre.distance(valleys.positions[junction]), 0.5);
+            let radius = fast_max(centre.distance(valleys.positions[junction]), 0.5);
             let foot = valleys.levels[junction];
             let full_rise = (valleys.levels[apex] - foot) / radius;
             let gentle = 3.0 * (1.0 - full_rise / (STEEPEST_FAN * valleys.uplift.spacing));
-            share = smaller(share, smaller(gentle, floor + 1.5 - step as f32));
+            share = fast_min(share, fast_min(gentle, floor + 1.5 - step as f32));
             if share <= 0.0 {
                 break;
             }
             let cone = |distance: f32| foot + share * full_rise * (radius - distance);
-            surface.stamp(centre, radius, |height, distance| larger(height, cone(distance)));
+            surface.stamp(centre, radius, |height, distance| fast_max(height, cone(distance)));
             let mut below = foot;
             for &entry in &path[..step] {
-                below = larger(below, cone(centre.distance(valleys.positions[entry])));
-                valleys.levels[entry] = larger(valleys.levels[entry], below);
+                below = fast_max(below, cone(centre.distance(valleys.positions[entry])));
+                valleys.levels[entry] = fast_max(valleys.levels[entry], below);
             }
         }
     }
@@ -110,20 +110,20 @@ pub fn add_deltas(valleys: &Valleys, under_lake: &[bool], surface: &mut Raster<f
         if is_standing(entry) || !is_standing(mouth) {
             continue;
         }
-        let size = valleys.drainage.sediment * smaller(DELTA_SIZE * valleys.area(entry).sqrt(), LARGEST_DELTA);
-        let mut radius = smaller(size, 1.5);
+        let size = valleys.drainage.sediment * fast_min(DELTA_SIZE * valleys.area(entry).sqrt(), LARGEST_DELTA);
+        let mut radius = fast_min(size, 1.5);
         if valleys.is_sea(mouth) && valleys.main_donors[mouth] == Some(entry as u32) {
             let inflow = (valleys.positions[mouth] - valleys.positions[entry]).normalize_or(Vec2::X);
             let (heading, room) = heading_to_open_water(valleys, valleys.positions[mouth], inflow);
-            radius = smaller(size, 0.6 * room);
+            radius = fast_min(size, 0.6 * room);
             deltas.push(Delta { mouth, heading, radius });
         }
         if radius >= SMALLEST_DELTA {
             let level = valleys.levels[mouth];
             surface.stamp(valleys.positions[mouth], radius + 3.0, |height, distance| {
-                let top =
-                    DELTA_HEIGHT * (1.0 - 0.6 * distance / radius) - DELTA_FRONT_SLOPE * larger(distance - radius, 0.0);
-                larger(height, level + top * spacing)
+                let top = DELTA_HEIGHT * (1.0 - 0.6 * distance / radius)
+                    - DELTA_FRONT_SLOPE * fast_max(distance - radius, 0.0);
+                fast_max(height, level + top * spacing)
             });
         }
     }
@@ -143,7 +143,7 @@ pub fn open_water_distance(valleys: &Valleys, start: Vec2, heading: Vec2) -> f32
 /// The heading with the most sea ahead, and that distance in nodes. A tie goes to the least turn from `inflow`.
 fn heading_to_open_water(valleys: &Valleys, mouth: Vec2, inflow: Vec2) -> (Vec2, f32) {
     let turned = |turn: f32| {
-        let (sine, cosine) = sin_cos(turn);
+        let (sine, cosine) = fast_sin_cos(turn);
         let heading = inflow.rotate(Vec2::new(cosine, sine));
         (heading, open_water_distance(valleys, mouth, heading))
     };
@@ -159,11 +159,11 @@ pub fn add_shores(valleys: &Valleys, lakes: &[Lake], under_lake: &[bool], surfac
         is_bed.values[valleys.node(entry)] = under_lake[entry] || valleys.is_sea(entry);
     }
     for lake in lakes {
-        for node in lake.cells().overlap(extent).nodes().filter(|&node| !is_bed[node]) {
+        for node in lake.cells().intersection(extent).nodes().filter(|&node| !is_bed[node]) {
             let mask = lake.mask_at(node, Vec2::ZERO);
             if mask > 0.0 {
-                let height = SHORE_HEIGHT - DAM_FALL * larger(0.15 - mask, 0.0);
-                surface[node] = larger(surface[node], lake.level + height * valleys.uplift.spacing);
+                let height = SHORE_HEIGHT - DAM_FALL * fast_max(0.15 - mask, 0.0);
+                surface[node] = fast_max(surface[node], lake.level + height * valleys.uplift.spacing);
             }
         }
     }

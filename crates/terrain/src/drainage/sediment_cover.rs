@@ -2,7 +2,7 @@
 
 use super::{channels::DEEPEST_RIVER, runoff::Runoff, valley_carving::ValleyCarving};
 use crate::{
-    area::{Area, BATCH},
+    area::{Area, BATCH_SIZE},
     pipeline::{
         request::Request,
         stage::{HeightBounds, InputSource, Pipeline, Stage, UpstreamBounds},
@@ -11,7 +11,7 @@ use crate::{
 };
 use std::ops::Range;
 use timberline_core::{
-    math::{ease, larger, lerp, limit, saturate, smaller, soft_max},
+    math::{ease, fast_clamp, fast_max, fast_min, lerp, saturate, smooth_max},
     simd::Simd,
 };
 
@@ -61,8 +61,8 @@ impl Stage for SedimentCover {
 
     fn apply(&self, request: Request, samples: &mut Samples) {
         let Some(valleys) = samples.valleys.take() else { return };
-        for start in (0..samples.heights.len()).step_by(BATCH) {
-            self.cover_batch(request.simd, &valleys, start..(start + BATCH).min(samples.heights.len()), samples);
+        for start in (0..samples.heights.len()).step_by(BATCH_SIZE) {
+            self.cover_batch(request.simd, &valleys, start..(start + BATCH_SIZE).min(samples.heights.len()), samples);
         }
     }
 
@@ -76,21 +76,21 @@ impl Stage for SedimentCover {
 impl SedimentCover {
     fn cover_batch(&self, simd: Simd, valleys: &ValleyChannels, range: Range<usize>, samples: &mut Samples) {
         let Self { highest_scree, rounding, limits: (low, high) } = *self;
-        let count = range.len().min(BATCH);
+        let count = range.len().min(BATCH_SIZE);
         let [bedrock, floors, slope_x, slope_z, convexity] =
             [&valleys.bedrock, &valleys.floor, &valleys.slope_x, &valleys.slope_z, &valleys.convexity]
                 .map(|channel| &channel[range.clone()]);
-        let mut unwanted_ridges = [0.0; BATCH];
+        let mut unwanted_ridges = [0.0; BATCH_SIZE];
         let ridges = wanted_part(&mut samples.ridges, range.clone()).unwrap_or(&mut unwanted_ridges);
         let heights = &mut samples.heights[range.clone()];
-        let mut grounds = [0.0; BATCH];
-        let mut depths = [0.0; BATCH];
-        let mut stones = [0.0; BATCH];
+        let mut grounds = [0.0; BATCH_SIZE];
+        let mut depths = [0.0; BATCH_SIZE];
+        let mut stones = [0.0; BATCH_SIZE];
         simd.run(
             #[inline(always)]
             || {
                 // Equal lengths let the compiler drop the bounds checks and vectorise the loop.
-                let count = count.min(BATCH);
+                let count = count.min(BATCH_SIZE);
                 let (bedrock, floors, convexity) = (&bedrock[..count], &floors[..count], &convexity[..count]);
                 let (slope_x, slope_z) = (&slope_x[..count], &slope_z[..count]);
                 let (heights, ridges) = (&mut heights[..count], &mut ridges[..count]);
@@ -102,14 +102,14 @@ impl SedimentCover {
                     let pile =
                         highest_scree * ease((slope - CLIFF_SLOPES[0]) * (1.0 / (CLIFF_SLOPES[1] - CLIFF_SLOPES[0])));
                     let above = bedrock[i] - floor;
-                    let apron = floor + smaller(above, above * smaller(REPOSE / (slope + 1e-3), 0.7)) + pile;
+                    let apron = floor + fast_min(above, above * fast_min(REPOSE / (slope + 1e-3), 0.7)) + pile;
                     let apron = lerp(floor, apron - CONE_SHARE * relief, saturate(pile * 0.25));
-                    grounds[i] = soft_max(heights[i], larger(floor, apron), rounding);
+                    grounds[i] = smooth_max(heights[i], fast_max(floor, apron), rounding);
                     depths[i] = grounds[i] - heights[i];
                     let cover = saturate(depths[i] * (0.5 / rounding));
                     stones[i] = cover * saturate((apron - floor) * (0.3 / rounding) - 0.5) * saturate(pile * 0.15);
                     ridges[i] = (ridges[i] + 0.5 * convexity[i]) * (1.0 - cover);
-                    heights[i] = limit(grounds[i], low, high);
+                    heights[i] = fast_clamp(grounds[i], low, high);
                 }
             },
         );

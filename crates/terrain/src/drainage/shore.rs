@@ -6,7 +6,7 @@ use super::{
     runoff::Runoff,
 };
 use glam::{IVec2, Vec2};
-use timberline_core::math::{larger, limit, saturate, smaller, smoothstep};
+use timberline_core::math::{fast_clamp, fast_max, fast_min, saturate, smoothstep};
 
 /// The height of a lake's rim above its water, in metres.
 const RIM_HEIGHT: f32 = 0.5;
@@ -33,7 +33,7 @@ impl Shore<'_> {
     #[inline(always)]
     fn mask(&self, point: usize) -> f32 {
         let smooth = self.lake.mask.spline_in_cell(self.cell, Vec2::new(self.across[point], self.run.down));
-        smooth + 0.7 * limit(self.bays[point], -1.0, 1.0) * smooth * (1.0 - smooth)
+        smooth + 0.7 * fast_clamp(self.bays[point], -1.0, 1.0) * smooth * (1.0 - smooth)
     }
 
     /// Raises a low rim along the edge of the lake's mask, and digs the bed if the lake needs one. Nearly everywhere
@@ -43,9 +43,9 @@ impl Shore<'_> {
         for point in self.run.points.clone() {
             let mask = self.mask(point);
             let off_edge = mask - MASK_EDGE;
-            let fall = RIM_FALL * off_edge * off_edge / larger(mask * (1.0 - mask), 1e-9);
+            let fall = RIM_FALL * off_edge * off_edge / fast_max(mask * (1.0 - mask), 1e-9);
             let bed = heights[point] - self.lake.bed_depth * smoothstep(BED_MASK, 1.0, mask);
-            heights[point] = larger(bed, self.lake.level + RIM_HEIGHT - fall);
+            heights[point] = fast_max(bed, self.lake.level + RIM_HEIGHT - fall);
         }
     }
 
@@ -62,10 +62,11 @@ impl Shore<'_> {
             let depth = if mask > MASK_EDGE {
                 water_height
             } else {
-                smaller(water_height, 8.0 * (mask - MASK_EDGE) - RIM_HEIGHT)
+                fast_min(water_height, 8.0 * (mask - MASK_EDGE) - RIM_HEIGHT)
             };
-            runoff.waterside = larger(runoff.waterside, saturate(2.0 * mask) * saturate(1.0 + 0.12 * water_height));
-            runoff.stones = larger(runoff.stones, saturate(1.6 + 3.0 * depth + self.bays[point]));
+            runoff.water_proximity =
+                fast_max(runoff.water_proximity, saturate(2.0 * mask) * saturate(1.0 + 0.12 * water_height));
+            runoff.stones = fast_max(runoff.stones, saturate(1.6 + 3.0 * depth + self.bays[point]));
             if depth > runoff.depth - 1e-3 {
                 runoff.depth = depth;
                 runoff.level = self.lake.level;

@@ -2,7 +2,7 @@
 
 use super::raster::{Extent, Raster};
 use crate::{
-    area::{BATCH, SamplePoints},
+    area::{BATCH_SIZE, SamplePoints},
     noise::Noise,
     pipeline::stage::Pipeline,
 };
@@ -52,7 +52,7 @@ impl Uplift {
             Noise::perlin(octaves[octave].0 * f64::from(self.spacing), hash::combine(seed, octave as u32))
         });
         self.sample(extent, stride, |xs, zs, sums| {
-            let values = &mut [0.0; BATCH][..sums.len()];
+            let values = &mut [0.0; BATCH_SIZE][..sums.len()];
             for (noise, (_, weight)) in noises.iter().zip(octaves) {
                 noise.sample(Simd::best(), xs, zs, values);
                 for (sum, value) in sums.iter_mut().zip(&*values) {

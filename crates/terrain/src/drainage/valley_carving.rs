@@ -117,7 +117,7 @@ impl ValleyCarving {
         let [first, last] = [area.min, area.max].map(|corner| (corner / self.sector_side()).floor().as_ivec2());
         let mut rivers = BTreeMap::new();
         for sector in Extent::between(first, last).nodes() {
-            rivers.extend(self.sector(sector).rivers.iter().filter(|(_, river)| river.area.touches(&area)).cloned());
+            rivers.extend(self.sector(sector).rivers.iter().filter(|(_, river)| river.area.intersects(&area)).cloned());
         }
         for river in rivers.values() {
             visit(river);

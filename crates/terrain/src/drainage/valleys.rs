@@ -10,7 +10,7 @@ use super::{
 use glam::Vec2;
 use timberline_core::{
     hash,
-    math::{ease, larger, lerp, limit, smaller},
+    math::{ease, fast_clamp, fast_max, fast_min, lerp},
 };
 
 /// The drainage area, in nodes, from which a valley has a floor and a smoothed centre line.
@@ -128,24 +128,24 @@ impl<'a> Valleys<'a> {
         let above = self.main_donors[entry].map_or(entry, |donor| donor as usize);
         let gradient = (self.levels[above] - self.levels[self.receiver(entry)]) / (2.0 * self.uplift.spacing);
         let steep = gradient / HALF_WIDTH_GRADIENT;
-        let hardness = limit(self.network.hardness.values[self.node(entry)], -1.0, 1.0);
-        let softness = larger(1.0 - 1.4 * self.drainage.rock_variety * hardness, 0.0);
+        let hardness = fast_clamp(self.network.hardness.values[self.node(entry)], -1.0, 1.0);
+        let softness = fast_max(1.0 - 1.4 * self.drainage.rock_variety * hardness, 0.0);
         let width = FLOOR_WIDTH * self.area(entry).sqrt() * softness / (1.0 + steep * steep);
-        self.drainage.sediment * smaller(width, WIDEST_FLOOR)
+        self.drainage.sediment * fast_min(width, WIDEST_FLOOR)
     }
 
     fn trough_half_width(&self, entry: usize) -> f32 {
-        limit(TROUGH_WIDTH * self.area(entry).sqrt(), 1.0, WIDEST_TROUGH)
+        fast_clamp(TROUGH_WIDTH * self.area(entry).sqrt(), 1.0, WIDEST_TROUGH)
     }
 
     /// Deepens the valleys as glaciers do. Thick ice cuts deeper than thin ice, so side valleys are left hanging.
     fn overdeepen(&mut self) {
         for entry in self.entries().filter(|_| self.drainage.glacial > 0.0) {
             let thickness = ease((self.trough_half_width(entry) - 1.0) / (0.7 * WIDEST_TROUGH));
-            let room = smaller(OVERDEEPENING * (self.levels[entry] - self.network.base_level), self.uplift.spacing);
+            let room = fast_min(OVERDEEPENING * (self.levels[entry] - self.network.base_level), self.uplift.spacing);
             let lowered = self.levels[entry] - self.drainage.glacial * thickness * room;
-            self.levels[entry] = larger(lowered, self.levels[self.receiver(entry)]);
-            self.ground[entry] = smaller(self.ground[entry], self.levels[entry]);
+            self.levels[entry] = fast_max(lowered, self.levels[self.receiver(entry)]);
+            self.ground[entry] = fast_min(self.ground[entry], self.levels[entry]);
         }
     }
 
@@ -159,14 +159,14 @@ impl<'a> Valleys<'a> {
             let level = self.levels[entry];
             let trough = self.trough_half_width(entry);
             let lake = self.lake_half_widths[entry];
-            let floor = larger(self.floor_half_width(entry) * depth, lake);
+            let floor = fast_max(self.floor_half_width(entry) * depth, lake);
             let rise = lerp(typical, self.rises[self.node(entry)], depth) * (1.0 - glacial);
             let curve = typical * lerp(WALL_CURVE, 1.2 / trough, glacial);
-            let reach = floor + lerp(smaller(floor + 1.0, WALL_REACH), 1.3 * trough, glacial);
+            let reach = floor + lerp(fast_min(floor + 1.0, WALL_REACH), 1.3 * trough, glacial);
             ceiling.stamp(self.positions[entry], reach, |ceiling, distance| {
-                let beyond = larger(distance - floor, 0.0);
+                let beyond = fast_max(distance - floor, 0.0);
                 let wall = beyond * (rise + curve * beyond);
-                smaller(ceiling, level + FLOOR_SLOPE * spacing * larger(distance - lake, 0.0) + wall)
+                fast_min(ceiling, level + FLOOR_SLOPE * spacing * fast_max(distance - lake, 0.0) + wall)
             });
         }
         self.cut_down_to(&ceiling);
@@ -180,16 +180,16 @@ impl<'a> Valleys<'a> {
             if self.network.is_sink(entry) {
                 continue;
             }
-            self.levels[entry] = smaller(self.levels[entry], ceiling.values[self.node(entry)]);
+            self.levels[entry] = fast_min(self.levels[entry], ceiling.values[self.node(entry)]);
             if !self.network.is_sink(below) {
-                self.levels[below] = smaller(self.levels[below], self.levels[entry]);
+                self.levels[below] = fast_min(self.levels[below], self.levels[entry]);
             }
         }
         for entry in self.entries() {
             let is_depression = self.network.uplift.values[self.node(entry)] < self.levels[entry];
-            self.levels[entry] = larger(self.levels[entry], self.levels[self.receiver(entry)]);
+            self.levels[entry] = fast_max(self.levels[entry], self.levels[self.receiver(entry)]);
             self.ground[entry] =
-                if is_depression { smaller(self.ground[entry], self.levels[entry]) } else { self.levels[entry] };
+                if is_depression { fast_min(self.ground[entry], self.levels[entry]) } else { self.levels[entry] };
         }
     }
 }

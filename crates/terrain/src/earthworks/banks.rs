@@ -5,7 +5,7 @@ use crate::{
     area::SamplePoints,
     paths::line::{CentreLine, NearestPoint},
 };
-use timberline_core::math::{extremes, larger, smaller, soft_max};
+use timberline_core::math::{fast_max, fast_min, min_max, smooth_max};
 
 /// The furthest that a bank extends from its path, in metres. It grows ever steeper as it nears this distance.
 pub const REACH: f32 = 120.0;
@@ -38,21 +38,21 @@ pub struct HeightLimits {
 impl HeightLimits {
     /// How many metres ground at `height` is lowered.
     pub fn cut(&self, height: f32) -> f32 {
-        soft_max(height - self.ceiling, 0.0, ROUNDING)
+        smooth_max(height - self.ceiling, 0.0, ROUNDING)
     }
 
     /// How many metres ground at `height` is raised.
     pub fn fill(&self, height: f32) -> f32 {
-        soft_max(self.floor - height, 0.0, ROUNDING)
+        smooth_max(self.floor - height, 0.0, ROUNDING)
     }
 }
 
 impl Banks<'_> {
     /// The height of a bank above or below the strip, at `distance` metres from the centre line.
     fn rise(&self, distance: f32) -> f32 {
-        let from_strip = larger(distance - self.strip_half_width, 0.0);
+        let from_strip = fast_max(distance - self.strip_half_width, 0.0);
         let steepening = (from_strip / (REACH - self.verge)).powi(4);
-        self.slope * from_strip / larger(1.0 - steepening, 1e-6)
+        self.slope * from_strip / fast_max(1.0 - steepening, 1e-6)
     }
 
     /// The limits at each of `points`, where the ground has these `heights`. The list is empty if no point is near the
@@ -60,26 +60,26 @@ impl Banks<'_> {
     pub fn height_limits(&self, points: SamplePoints, heights: &[f32]) -> Vec<HeightLimits> {
         const UNLIMITED: HeightLimits = HeightLimits { floor: -1e9, ceiling: 1e9, nearest: NearestPoint::NONE };
         let reach = self.strip_half_width + REACH - self.verge;
-        let runs = self.line.stretches_near(points, reach);
+        let runs = self.line.segment_runs_near(points, reach);
         let mut height_limits = vec![UNLIMITED; if runs.is_empty() { 0 } else { points.count() }];
         for (area, segments) in runs {
-            let (low, high) = extremes(&self.levels[segments.start..=segments.end]);
-            points.each_within(area.grown(reach.into()), |index, point| {
+            let (low, high) = min_max(&self.levels[segments.start..=segments.end]);
+            points.for_each_within(area.grown(reach.into()), |index, point| {
                 let least_distance = area.distance(point) as f32;
                 let least_rise = self.rise(least_distance);
                 let limits = &mut height_limits[index];
                 // Skip this run of segments if it cannot change the result at this point.
-                let may_cut = low + least_rise < smaller(heights[index] + ROUNDING, limits.ceiling);
-                let may_fill = high - least_rise > larger(heights[index] - ROUNDING, limits.floor);
+                let may_cut = low + least_rise < fast_min(heights[index] + ROUNDING, limits.ceiling);
+                let may_fill = high - least_rise > fast_max(heights[index] - ROUNDING, limits.floor);
                 if !may_cut && !may_fill && least_distance > self.strip_half_width + self.verge {
                     return;
                 }
                 for nearest in segments.clone().map(|segment| self.line.nearest_on_segment(segment, point)) {
-                    let level = nearest.of(self.levels);
+                    let level = nearest.interpolate(self.levels);
                     let rise = self.rise(nearest.distance);
-                    limits.floor = larger(limits.floor, level - rise);
-                    limits.ceiling = smaller(limits.ceiling, level + rise);
-                    if nearest.distance < smaller(limits.nearest.distance, self.strip_half_width + self.verge) {
+                    limits.floor = fast_max(limits.floor, level - rise);
+                    limits.ceiling = fast_min(limits.ceiling, level + rise);
+                    if nearest.distance < fast_min(limits.nearest.distance, self.strip_half_width + self.verge) {
                         limits.nearest = nearest;
                     }
                 }

@@ -5,7 +5,7 @@ use crate::{
     area::{Area, PointSubset, SamplePoints},
     drainage::{rivers::RiverPoint, runoff::Runoff},
     landforms::{
-        outline::FormOutline,
+        outline::LandformOutline,
         relief::LandformRelief,
         settings::{Landform, LandformKind},
     },
@@ -15,7 +15,7 @@ use crate::{
 use std::sync::OnceLock;
 use timberline_core::{
     hash,
-    math::{ease, larger, lerp, limit, saturate, smaller},
+    math::{ease, fast_clamp, fast_max, fast_min, lerp, saturate},
     simd::Simd,
 };
 
@@ -53,7 +53,7 @@ pub struct LakeSurvey {
 /// A lake that the artist placed, prepared for sampling.
 pub struct PlacedLake {
     pub settings: Landform,
-    outline: FormOutline,
+    outline: LandformOutline,
     /// The noises that cut large and small bays into the outline.
     bays: [Noise; 2],
     islands: Vec<LandformRelief>,
@@ -68,15 +68,15 @@ fn widest_bank(radius: f32) -> f32 {
 impl PlacedLake {
     /// A rectangle that contains all the ground that the lake may change.
     pub fn area(landform: &Landform) -> Area {
-        let outline = FormOutline::of(landform);
+        let outline = LandformOutline::of(landform);
         outline.area(widest_bank(outline.radius()) + (BAYS[0].1 + BAYS[1].1) * outline.radius())
     }
 
     /// Prepares a lake. Each island among `landforms` whose centre lies in the lake rises out of its water.
     pub fn new(landform: &Landform, landforms: &[Landform]) -> Self {
-        let outline = FormOutline::of(landform);
+        let outline = LandformOutline::of(landform);
         let islands = landforms.iter().filter(|other| {
-            other.kind == LandformKind::Island && other.enabled && outline.beyond(other.centre()) < 0.0
+            other.kind == LandformKind::Island && other.enabled && outline.signed_distance(other.centre()) < 0.0
         });
         let bay = |size: usize| {
             Noise::perlin((BAYS[size].0 * outline.radius()).into(), hash::combine(landform.seed, size as u32))
@@ -98,11 +98,11 @@ impl PlacedLake {
     /// Each point's signed distance from the shore in metres, negative in the water.
     fn shore_distances(&self, points: &PointSubset) -> Vec<f32> {
         let mut shore_distances: Vec<_> =
-            (0..points.xs.len()).map(|at| self.outline.beyond(points.point(at))).collect();
+            (0..points.xs.len()).map(|at| self.outline.signed_distance(points.point(at))).collect();
         for (noise, (_, depth)) in self.bays.iter().zip(BAYS) {
             let depth = depth * self.outline.radius() * self.settings.irregularity;
-            for (from_shore, bay) in shore_distances.iter_mut().zip(noise.values(Simd::best(), points.places())) {
-                *from_shore += depth * limit(bay, -1.0, 1.0);
+            for (from_shore, bay) in shore_distances.iter_mut().zip(noise.values(Simd::best(), points.points())) {
+                *from_shore += depth * fast_clamp(bay, -1.0, 1.0);
             }
         }
         shore_distances
@@ -112,29 +112,31 @@ impl PlacedLake {
     /// touches. Otherwise it lies no higher than the lowest river on its shore. It is never below the sea.
     pub(super) fn survey_site(&self, site: &SurveySite) -> LakeSurvey {
         let ring: PointSubset = self.outline.ring(SHORE_SAMPLES, 1.0).collect();
-        let shore = (site.sample)(ring.places());
+        let shore = (site.sample)(ring.points());
         let mut heights = shore.heights.clone();
         heights.sort_by(f32::total_cmp);
         let lowest = |wanted: fn(&&Runoff) -> bool| {
-            shore.runoff.iter().filter(wanted).map(|runoff| runoff.level).reduce(smaller)
+            shore.runoff.iter().filter(wanted).map(|runoff| runoff.level).reduce(fast_min)
         };
         let by_ground = heights[(LOW_SHORE_FRACTION * SHORE_SAMPLES as f32) as usize] - RIM_HEIGHT;
         let by_rivers =
             lowest(|runoff| runoff.depth > -RIM_HEIGHT && runoff.half_width.is_finite()).unwrap_or(f32::MAX);
         let natural = lowest(|runoff| runoff.is_lake()).unwrap_or(by_ground.min(by_rivers));
-        let level = larger(if self.settings.follows_ground { natural } else { self.settings.level }, site.sea_level);
-        let difference = larger(heights[SHORE_SAMPLES - 1] - level, level - heights[0]);
+        let level = fast_max(if self.settings.follows_ground { natural } else { self.settings.level }, site.sea_level);
+        let difference = fast_max(heights[SHORE_SAMPLES - 1] - level, level - heights[0]);
         let widest = widest_bank(self.outline.radius());
-        LakeSurvey { level, bank_width: limit(BANK_WIDTH_PER_HEIGHT * difference, 0.3 * widest, widest) }
+        LakeSurvey { level, bank_width: fast_clamp(BANK_WIDTH_PER_HEIGHT * difference, 0.3 * widest, widest) }
     }
 
     /// Digs the bed, raises the islands, blends the bank into the land, and adds the water.
     pub fn apply(&self, points: SamplePoints, land: &mut Samples) {
         let Some(&LakeSurvey { level, bank_width }) = self.survey.get() else { return };
         let reach = bank_width + (BAYS[0].1 + BAYS[1].1) * self.outline.radius();
-        let near = PointSubset::within(points, self.outline.area(reach), |_, point| self.outline.beyond(point) < reach);
+        let near = PointSubset::within(points, self.outline.area(reach), |_, point| {
+            self.outline.signed_distance(point) < reach
+        });
         let shore_distances = self.shore_distances(&near);
-        let beach_noises = self.bays[1].values(Simd::best(), near.places());
+        let beach_noises = self.bays[1].values(Simd::best(), near.points());
         let shelf = SHELF_WIDTH * self.outline.radius();
         let bed = |from_shore: f32| {
             let inward = saturate(-from_shore / shelf);
@@ -142,7 +144,7 @@ impl PlacedLake {
         };
         let mut beds: Vec<_> = shore_distances.iter().map(|&from_shore| bed(from_shore)).collect();
         for island in &self.islands {
-            island.raise(Simd::best(), near.places(), &mut beds, level);
+            island.raise(Simd::best(), near.points(), &mut beds, level);
         }
         for (at, &index) in near.indices.iter().enumerate().filter(|&(at, _)| shore_distances[at] < bank_width) {
             let from_shore = shore_distances[at];
@@ -153,10 +155,10 @@ impl PlacedLake {
             let is_joined = before.half_width.is_finite() || (before.level - level).abs() < 0.01;
             let joined_bed = if is_joined { level - before.depth } else { f32::MAX };
             // The beach leaves the water at `BEACH_SLOPE`, and levels off toward the rim's height.
-            let inland = larger(from_shore, 0.0);
+            let inland = fast_max(from_shore, 0.0);
             let rim = RIM_HEIGHT * BEACH_SLOPE * inland / (RIM_HEIGHT + BEACH_SLOPE * inland);
             let is_island = beds[at] > bed(from_shore);
-            let target = if is_island { beds[at] + rim } else { smaller(beds[at] + rim, joined_bed) };
+            let target = if is_island { beds[at] + rim } else { fast_min(beds[at] + rim, joined_bed) };
             let height = lerp(land.heights[index], target, influence);
             if is_joined && !is_island {
                 land.heights[index] = height;
@@ -166,8 +168,8 @@ impl PlacedLake {
             }
             land.ridges[index] *= 1.0 - influence;
             add_lake_water(&mut land.runoff[index], level, level - height, from_shore, beach_noises[at]);
-            land.runoff[index].waterside =
-                larger(before.waterside, saturate(1.0 - from_shore / smaller(WATERSIDE_WIDTH, bank_width)));
+            land.runoff[index].water_proximity =
+                fast_max(before.water_proximity, saturate(1.0 - from_shore / fast_min(WATERSIDE_WIDTH, bank_width)));
             land.runoff[index].sediment *= 1.0 - influence;
         }
     }
@@ -191,10 +193,10 @@ fn add_lake_water(runoff: &mut Runoff, level: f32, water_above_ground: f32, from
     let depth = if from_shore < 0.0 {
         water_above_ground
     } else {
-        smaller(water_above_ground, -0.3 * BEACH_SLOPE * from_shore)
+        fast_min(water_above_ground, -0.3 * BEACH_SLOPE * from_shore)
     };
     runoff.stones =
-        larger(runoff.stones * saturate(from_shore * 0.1), saturate(1.25 + 4.0 * depth + 1.3 * beach_noise));
+        fast_max(runoff.stones * saturate(from_shore * 0.1), saturate(1.25 + 4.0 * depth + 1.3 * beach_noise));
     if from_shore < 0.0 || depth > runoff.depth {
         // A river's current runs a little way into the lake.
         let current = runoff.current * f32::from(runoff.is_wet()) * saturate(1.0 + from_shore * 0.1);

@@ -17,14 +17,14 @@ mod tests;
 use self::{lake::PlacedLake, pad::Pad, river::DrawnRiver, road::Road, site::SurveySite};
 use crate::{
     area::{Area, SamplePoints},
-    buckets::AreaIndex,
     drainage::{drawn::DrawnChannel, rivers::River},
     landforms::settings::{Landform, LandformKind},
     paths::{
-        line::Span,
+        line::BezierSpan,
         settings::{GroundPath, PathKind},
     },
     samples::Samples,
+    spatial_index::AreaIndex,
 };
 use glam::DVec2;
 use timberline_core::math::saturate;
@@ -53,7 +53,7 @@ impl<'a> WorkSettings<'a> {
         match self {
             Self::Landform(landform) if landform.kind == LandformKind::Lake => vec![PlacedLake::area(landform)],
             Self::Landform(landform) => vec![Pad::area(landform)],
-            Self::Path(path) => Span::areas(path, path.half_width() + banks::REACH),
+            Self::Path(path) => BezierSpan::areas(path, path.half_width() + banks::REACH),
         }
     }
 }
@@ -133,7 +133,7 @@ impl Earthworks {
 
     /// The indices of the works that may affect `area`, in ascending order.
     fn touching(&self, area: Area) -> Vec<usize> {
-        let touching = if area.is_nowhere() { Vec::new() } else { self.by_area.touching(area) };
+        let touching = if area.is_nowhere() { Vec::new() } else { self.by_area.intersecting(area) };
         let mut indices: Vec<_> = touching.into_iter().map(|(_, index)| *index).collect();
         indices.dedup();
         indices
@@ -202,7 +202,7 @@ impl Earthworks {
     }
 
     /// How strongly roads and pads keep trees off each point, from 0 to 1. Returns `None` if no road or pad is near.
-    pub fn clearing(&self, points: SamplePoints) -> Option<Vec<f32>> {
+    pub fn tree_clearance(&self, points: SamplePoints) -> Option<Vec<f32>> {
         /// The forest returns over this many metres beyond a pad's edge or a road's verge.
         const FADE_DISTANCE: f32 = 2.0;
         let mut distances = None;
@@ -251,7 +251,7 @@ impl Earthworks {
     /// The centre line of a road, a trail or a drawn river. Each entry is a point, the height of the surface there, and
     /// the half width. Returns `None` if `path` is not one of these earthworks.
     pub fn centre_line(&self, path: &GroundPath, upstream: UpstreamSampler) -> Option<Vec<(DVec2, f32, f32)>> {
-        let first = Span::all(path).first()?.area();
+        let first = BezierSpan::all(path).first()?.area();
         self.touching(first).into_iter().find_map(|index| match &self.works[index].0 {
             Work::Road(road) if road.settings == *path => {
                 self.survey(index, upstream);

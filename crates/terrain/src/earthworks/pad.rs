@@ -3,11 +3,11 @@
 use super::site::SurveySite;
 use crate::{
     area::{Area, PointSubset, SamplePoints},
-    landforms::{outline::FormOutline, settings::Landform},
+    landforms::{outline::LandformOutline, settings::Landform},
     samples::Samples,
 };
 use std::sync::OnceLock;
-use timberline_core::math::{ease, extremes, larger, lerp, limit, smaller};
+use timberline_core::math::{ease, fast_clamp, fast_max, fast_min, lerp, min_max};
 
 /// A pad that follows the ground stands at least this many metres above the sea and any lake under it.
 const FREEBOARD: f32 = 0.8;
@@ -28,7 +28,7 @@ pub struct PadSurvey {
 
 pub struct Pad {
     pub settings: Landform,
-    pub outline: FormOutline,
+    pub outline: LandformOutline,
     pub survey: OnceLock<PadSurvey>,
 }
 
@@ -40,12 +40,12 @@ fn widest_bank(radius: f32) -> f32 {
 impl Pad {
     /// A rectangle that contains all the ground that the pad may change.
     pub fn area(landform: &Landform) -> Area {
-        let outline = FormOutline::of(landform);
+        let outline = LandformOutline::of(landform);
         outline.area(widest_bank(outline.radius()))
     }
 
     pub fn new(landform: &Landform) -> Self {
-        Self { settings: landform.clone(), outline: FormOutline::of(landform), survey: OnceLock::new() }
+        Self { settings: landform.clone(), outline: LandformOutline::of(landform), survey: OnceLock::new() }
     }
 
     /// Chooses the pad's level and the bank's width. A pad that follows the ground lies at the ground's mean height, so
@@ -53,28 +53,32 @@ impl Pad {
     pub(super) fn survey_site(&self, site: &SurveySite) -> PadSurvey {
         let rings: PointSubset =
             [0.5, 1.0].into_iter().flat_map(|outward| self.outline.ring(RING_SAMPLES, outward)).collect();
-        let land = (site.sample)(rings.places());
+        let land = (site.sample)(rings.points());
         let water = land
             .runoff
             .iter()
             .filter(|runoff| runoff.is_lake())
             .map(|runoff| runoff.level)
-            .fold(site.sea_level, larger);
+            .fold(site.sea_level, fast_max);
         let mean = (0..land.heights.len()).map(|index| land.surface(index)).sum::<f32>() / land.heights.len() as f32;
-        let level = if self.settings.follows_ground { larger(mean, water + FREEBOARD) } else { self.settings.level };
-        let (low, high) = extremes(&land.heights);
-        let difference = larger(high - level, level - low);
+        let level = if self.settings.follows_ground { fast_max(mean, water + FREEBOARD) } else { self.settings.level };
+        let (low, high) = min_max(&land.heights);
+        let difference = fast_max(high - level, level - low);
         PadSurvey {
             level,
-            bank_width: limit(BANK_WIDTH_PER_HEIGHT * difference, NARROWEST_BANK, widest_bank(self.outline.radius())),
+            bank_width: fast_clamp(
+                BANK_WIDTH_PER_HEIGHT * difference,
+                NARROWEST_BANK,
+                widest_bank(self.outline.radius()),
+            ),
         }
     }
 
     /// Levels the pad, and blends its bank into the land.
     pub fn apply(&self, points: SamplePoints, land: &mut Samples) {
         let Some(&PadSurvey { level, bank_width }) = self.survey.get() else { return };
-        points.each_within(self.outline.area(bank_width), |index, point| {
-            let outward = self.outline.beyond(point) / bank_width;
+        points.for_each_within(self.outline.area(bank_width), |index, point| {
+            let outward = self.outline.signed_distance(point) / bank_width;
             if outward >= 1.0 {
                 return;
             }
@@ -83,7 +87,7 @@ impl Pad {
             land.regrade(index, lerp(level, land.heights[index], ground_weight));
             land.ridges[index] *= ground_weight;
             if ground_weight == 0.0 {
-                land.runoff[index].depth = smaller(land.runoff[index].depth, -FREEBOARD);
+                land.runoff[index].depth = fast_min(land.runoff[index].depth, -FREEBOARD);
                 land.runoff[index].stones = 0.0;
             }
         });
@@ -92,8 +96,8 @@ impl Pad {
     /// Lowers each of `distances` to that point's signed distance from the pad, in metres and negative on the pad.
     /// Points that are far from the pad are skipped.
     pub fn min_distances(&self, points: SamplePoints, distances: &mut [f32]) {
-        points.each_within(self.outline.area(NARROWEST_BANK), |index, point| {
-            distances[index] = smaller(distances[index], self.outline.beyond(point));
+        points.for_each_within(self.outline.area(NARROWEST_BANK), |index, point| {
+            distances[index] = fast_min(distances[index], self.outline.signed_distance(point));
         });
     }
 }

@@ -42,7 +42,7 @@ impl RoadSurface {
     }
 
     /// The fraction of a sample that the surface covers, where samples are `spacing` metres apart.
-    pub fn cover(&self, spacing: f32) -> f32 {
+    pub fn coverage(&self, spacing: f32) -> f32 {
         let distance = self.across * self.half_width;
         let covered_up_to = |edge: f32| saturate((edge - distance) / spacing + 0.5);
         covered_up_to(self.half_width) - covered_up_to(-self.half_width)
@@ -50,7 +50,7 @@ impl RoadSurface {
 
     /// The surface's colour at the point. Wheel tracks fade out where samples `spacing` metres apart are too coarse to
     /// show them.
-    pub fn shown_colour(&self, spacing: f32) -> Vec3 {
+    pub fn colour_with_tracks(&self, spacing: f32) -> Vec3 {
         let track = saturate(1.0 - (self.across - TRACK_OFFSET).abs() / TRACK_HALF_WIDTH) * f32::from(self.has_tracks);
         let visibility = saturate(2.0 - 4.0 * spacing / self.half_width);
         self.colour * (1.0 + TRACK_BRIGHTNESS * (track - TRACK_HALF_WIDTH) * visibility)
@@ -67,8 +67,8 @@ impl Earthworks {
             let Work::Pad(pad) = &self.works[work].0 else { continue };
             let half_width = pad.outline.radius();
             if pad.settings.bare && half_width >= min_half_width {
-                points.each_within(pad.outline.area(margin), |index, point| {
-                    let across = (1.0 + pad.outline.beyond(point) / half_width).max(0.0);
+                points.for_each_within(pad.outline.area(margin), |index, point| {
+                    let across = (1.0 + pad.outline.signed_distance(point) / half_width).max(0.0);
                     let surface = RoadSurface { across, half_width, colour: PAD_COLOUR, has_tracks: false };
                     surface.store_if_nearer(&mut surfaces, index, points);
                 });
@@ -76,7 +76,8 @@ impl Earthworks {
         }
         for road in self.roads_in(area).filter(|road| road.settings.half_width() >= min_half_width) {
             let half_width = road.settings.half_width();
-            let nearest_points = road.line().into_iter().flat_map(|line| line.feet(points, half_width + margin));
+            let nearest_points =
+                road.line().into_iter().flat_map(|line| line.nearest_points(points, half_width + margin));
             for (index, nearest) in nearest_points.enumerate().filter(|(_, nearest)| nearest.distance.is_finite()) {
                 let has_tracks = road.settings.kind == PathKind::Road;
                 let colour = road.settings.colour.srgb();

@@ -12,7 +12,7 @@ use crate::{
 };
 use std::sync::OnceLock;
 use timberline_core::{
-    math::{larger, saturate, smaller},
+    math::{fast_max, fast_min, saturate},
     portable::Portable,
 };
 
@@ -51,7 +51,7 @@ impl DrawnRiver {
     /// Finds which way the river flows, and its water level and width at each point.
     pub(super) fn survey_site(&self, site: &SurveySite) -> Option<RiverSurvey> {
         let line = CentreLine::of(&self.settings)?;
-        let land = (site.sample)(line.points.iter().copied().collect::<PointSubset>().places());
+        let land = (site.sample)(line.points.iter().copied().collect::<PointSubset>().points());
         // The level of the river, lake or sea that is already at a point of the line, if there is one.
         let existing_water = |index: usize| {
             let runoff = &land.runoff[index];
@@ -68,23 +68,23 @@ impl DrawnRiver {
         for &index in &order {
             let position = line.points[index];
             let step = points.last().map_or(0.0, |last| last.position.distance(position) as f32);
-            half_width = smaller(half_width + WIDENING * step, self.settings.half_width());
+            half_width = fast_min(half_width + WIDENING * step, self.settings.half_width());
             let level = existing_water(index).unwrap_or(land.heights[index] - bank_height(half_width));
-            points.push(RiverPoint { position, level: larger(level, site.sea_level), half_width, banks: 1.0 });
+            points.push(RiverPoint { position, level: fast_max(level, site.sea_level), half_width, banks: 1.0 });
         }
         make_levels_descend(&mut points, |at| existing_water(order[at]));
         let mut floors: Vec<_> = points.iter().map(|point| point.level + bank_height(point.half_width)).collect();
         if is_reversed {
             floors.reverse();
         }
-        Some(RiverSurvey { line, floors, channel: DrawnChannel::new(River::through(points), self.settings.seed) })
+        Some(RiverSurvey { line, floors, channel: DrawnChannel::new(River::from_points(points), self.settings.seed) })
     }
 
     /// Cuts the river's valley, and then its channel.
     pub fn apply(&self, points: SamplePoints, land: &mut Samples) {
         let Some(Some(RiverSurvey { line, floors, channel })) = self.survey.get() else { return };
         let half_width = self.settings.half_width();
-        let strip_half_width = half_width + smaller((FLOOR_WIDTH - 1.0) * half_width, 0.5 * DrawnChannel::REACH);
+        let strip_half_width = half_width + fast_min((FLOOR_WIDTH - 1.0) * half_width, 0.5 * DrawnChannel::REACH);
         let slope = self.settings.bank_slope.to_radians().portable_tan();
         let banks = Banks { line, levels: floors, strip_half_width, slope, verge: DrawnChannel::REACH };
         let all_limits = banks.height_limits(points, &land.heights);
@@ -97,9 +97,9 @@ impl DrawnRiver {
         }
         let is_near = |index: usize, _| all_limits.get(index).is_some_and(|limits| limits.nearest.distance.is_finite());
         let near = PointSubset::within(points, points.area().grown(1.0), is_near);
-        let mut heights = near.pick(&land.heights);
-        let mut runoff = near.pick(&land.runoff);
-        channel.cut(near.places(), &mut heights, &mut runoff);
+        let mut heights = near.gather(&land.heights);
+        let mut runoff = near.gather(&land.runoff);
+        channel.cut(near.points(), &mut heights, &mut runoff);
         near.scatter(&heights, &mut land.heights);
         near.scatter(&runoff, &mut land.runoff);
     }
@@ -112,12 +112,12 @@ fn make_levels_descend(points: &mut [RiverPoint], existing_water: impl Fn(usize)
     for (at, point) in points.iter_mut().enumerate().rev() {
         level_downstream = existing_water(at).unwrap_or(level_downstream);
         if point.level + bank_height(point.half_width) >= level_downstream {
-            point.level = larger(point.level, level_downstream);
+            point.level = fast_max(point.level, level_downstream);
         }
     }
     let mut level = f32::MAX;
     for (at, point) in points.iter_mut().enumerate() {
-        level = smaller(level, point.level);
+        level = fast_min(level, point.level);
         point.level = level;
         point.banks = f32::from(existing_water(at).is_none());
     }

@@ -12,7 +12,7 @@ use crate::{
 };
 use std::sync::OnceLock;
 use timberline_core::{
-    math::{ease, larger, lerp, saturate, smaller},
+    math::{ease, fast_max, fast_min, lerp, saturate},
     portable::Portable,
 };
 
@@ -59,27 +59,27 @@ impl Road {
     pub(super) fn survey_site(&self, site: &SurveySite) -> Vec<f32> {
         let Some(line) = self.line() else { return Vec::new() };
         let points: PointSubset = line.points.iter().copied().collect();
-        let land = (site.sample)(points.places());
-        let is_built_on = (site.is_built_on)(points.places());
+        let land = (site.sample)(points.points());
+        let is_built_on = (site.is_built_on)(points.points());
         let station = |index: usize| {
             let runoff = &land.runoff[index];
             let inland = if runoff.depth > -FREEBOARD { runoff.level } else { f32::MIN };
-            let min_height = if is_built_on[index] { f32::MIN } else { larger(inland, site.sea_level) + FREEBOARD };
+            let min_height = if is_built_on[index] { f32::MIN } else { fast_max(inland, site.sea_level) + FREEBOARD };
             let is_end = index == 0 || index + 1 == is_built_on.len();
             Station {
-                ground: larger(land.heights[index], min_height),
+                ground: fast_max(land.heights[index], min_height),
                 is_pinned: is_end || is_built_on[index],
                 min_height,
             }
         };
         let stations: Vec<_> = (0..is_built_on.len()).map(station).collect();
-        profile(&stations, &line.steps(), self.settings.grade / 100.0)
+        profile(&stations, &line.segment_lengths(), self.settings.grade / 100.0)
     }
 
     /// Levels the road's strip, and cuts and fills its banks.
     pub fn apply(&self, points: SamplePoints, land: &mut Samples) {
         let (Some(line), Some(levels)) = (self.line(), self.levels.get()) else { return };
-        let strip_half_width = self.settings.half_width() + smaller(SHOULDER * self.settings.width, WIDEST_SHOULDER);
+        let strip_half_width = self.settings.half_width() + fast_min(SHOULDER * self.settings.width, WIDEST_SHOULDER);
         let banks = Banks {
             line,
             levels,
@@ -91,8 +91,11 @@ impl Road {
             let ground = land.heights[index];
             let banked = ground - limits.cut(ground) + limits.fill(ground);
             let influence = 1.0 - ease((limits.nearest.distance - strip_half_width) / BLEND_WIDTH);
-            let height =
-                if influence > 0.0 { lerp(limits.nearest.of(levels), banked, 1.0 - influence) } else { banked };
+            let height = if influence > 0.0 {
+                lerp(limits.nearest.interpolate(levels), banked, 1.0 - influence)
+            } else {
+                banked
+            };
             if height == ground && influence == 0.0 {
                 continue;
             }
@@ -100,7 +103,7 @@ impl Road {
             land.ridges[index] *= (1.0 - influence) * saturate(1.0 - 0.3 * (height - ground).abs());
             land.runoff[index].stones *= 1.0 - influence;
             if influence == 1.0 {
-                land.runoff[index].depth = smaller(land.runoff[index].depth, -FREEBOARD);
+                land.runoff[index].depth = fast_min(land.runoff[index].depth, -FREEBOARD);
             }
         }
     }
@@ -110,9 +113,10 @@ impl Road {
         /// Distances are measured up to this many metres beyond the verge.
         const SEARCH_DISTANCE: f32 = 4.0;
         let edge = self.settings.half_width() + verge;
-        let nearest_points = self.line().into_iter().flat_map(|line| line.feet(points, edge + SEARCH_DISTANCE));
+        let nearest_points =
+            self.line().into_iter().flat_map(|line| line.nearest_points(points, edge + SEARCH_DISTANCE));
         for (distance, nearest) in distances.iter_mut().zip(nearest_points) {
-            *distance = smaller(*distance, nearest.distance - edge);
+            *distance = fast_min(*distance, nearest.distance - edge);
         }
     }
 }

@@ -3,7 +3,6 @@
 use super::{Earthworks, WorkSettings};
 use crate::{
     area::{Area, SamplePoints},
-    buckets::AreaIndex,
     drainage::river_channels::RiverChannels,
     landforms::settings::{Landform, LandformKind},
     paths::settings::{GroundPath, PathKind},
@@ -14,6 +13,7 @@ use crate::{
     },
     samples::Samples,
     shape::TerrainSettings,
+    spatial_index::AreaIndex,
 };
 
 #[derive(PartialEq)]
@@ -81,7 +81,7 @@ impl Stage for EarthworksStage {
         let moved_by_sea = after.works().filter(|_| before.sea_level != after.sea_level);
         let edited = upstream
             .with(landforms.chain(paths).chain(moved_by_sea).flat_map(WorkSettings::areas))
-            .with(islands.map(|island| Area::around([island.centre()])));
+            .with(islands.map(|island| Area::bounding([island.centre()])));
         let resurveyed = resurveyed_areas(edited.rectangles(), after);
         edited.with(resurveyed)
     }
@@ -116,8 +116,9 @@ fn resurveyed_areas(changed: &[Area], inputs: &EarthworksInputs) -> Vec<Area> {
     }
     let changed: AreaIndex<()> = changed.iter().map(|&area| (area, ())).collect();
     for areas in inputs.works().map(WorkSettings::areas) {
-        let is_changed =
-            |area: &Area| !changed.touching(*area).is_empty() || resurveyed.iter().any(|other| other.touches(area));
+        let is_changed = |area: &Area| {
+            !changed.intersecting(*area).is_empty() || resurveyed.iter().any(|other| other.intersects(area))
+        };
         if areas.iter().any(is_changed) {
             resurveyed.extend(areas);
         }

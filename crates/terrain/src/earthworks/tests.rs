@@ -8,7 +8,7 @@ use crate::{
         LandformKind::{self, *},
     },
     paths::{
-        routing::wound,
+        routing::with_switchbacks,
         settings::{GroundPath, PathKind},
     },
     pipeline::change::changed_area,
@@ -18,7 +18,7 @@ use crate::{
 use glam::DVec2;
 use proptest::prelude::*;
 use std::sync::Arc;
-use timberline_core::{hash::Random, math::extremes};
+use timberline_core::{hash::Random, math::min_max};
 use timberline_testing::seeded;
 
 /// A world that is flat at a height of 10 m.
@@ -55,7 +55,7 @@ fn each_landform_has_about_its_height_keeps_within_its_outline_and_changes_with_
         let landform = Landform::of(kind);
         let reach = 2.0 * landform.width * landform.stretch;
         let land = terrain_with(flat_world(), std::slice::from_ref(&landform), &[]);
-        let (low, high) = extremes(&heights_around_origin(&land, reach / 4.0));
+        let (low, high) = min_max(&heights_around_origin(&land, reach / 4.0));
         let relief = if matches!(kind, Crater | Lake) { 10.0 - low } else { high - 10.0 };
         assert!((0.7..1.35).contains(&(relief / landform.height)), "{kind:?}: {relief}");
         assert_eq!([land.height_at(reach, 0.0), land.height_at(0.0, -reach)], [10.0; 2], "{kind:?}");
@@ -75,7 +75,7 @@ fn only_features_added_before_erosion_get_streams_and_gullies() {
     let high_streams = |before_erosion| {
         let land = terrain_with(flat.clone(), &[Landform { before_erosion, ..Landform::of(Mountain) }], &[]);
         let mut count = 0;
-        land.each_river(Area::around([DVec2::ZERO]).grown(1500.0), |river| {
+        land.each_river(Area::bounding([DVec2::ZERO]).grown(1500.0), |river| {
             count += usize::from(river.points.iter().any(|point| point.level > 80.0));
         });
         count
@@ -89,7 +89,7 @@ fn only_features_added_before_erosion_get_streams_and_gullies() {
             Stroke { radius: 900.0, strength: 1.0, dabs: vec![[0.0; 2]; 7], before_erosion, ..Stroke::default() };
         world.brushwork.strokes.edit().push(Arc::new(stroke));
         let ring: PointSubset = (0..200).map(|step| DVec2::from_angle(f64::from(step) * 0.0314) * 500.0).collect();
-        let (low, high) = extremes(&world.land().heights(ring.places()));
+        let (low, high) = min_max(&world.land().heights(ring.points()));
         high - low
     };
     assert!(roughness(true) > 10.0 && roughness(false) < 0.1, "{} {}", roughness(true), roughness(false));
@@ -100,9 +100,9 @@ fn bends_keep_a_road_up_a_mountain_near_the_ground() {
     let mountain = [Landform::of(Mountain)];
     let without_road = terrain_with(flat_world(), &mountain, &[]);
     let straight = GroundPath { points: vec![[0.0, 1500.0], [0.0, 450.0]], ..GroundPath::of(PathKind::Road) };
-    let winding = wound(&straight, &|points| without_road.heights_and_water(points)).unwrap();
+    let winding = with_switchbacks(&straight, &|points| without_road.heights_and_water(points)).unwrap();
     let max_cut_or_fill = |road: &GroundPath| {
-        let course = terrain_with(flat_world(), &mountain, std::slice::from_ref(road)).course(road);
+        let course = terrain_with(flat_world(), &mountain, std::slice::from_ref(road)).centre_line(road);
         course
             .iter()
             .map(|(point, level, _)| (level - without_road.height_at(point.x, point.y)).abs())
@@ -125,7 +125,7 @@ proptest! {
         let mut random = Random::new(seed);
         let road = GroundPath { grade, width: 6.0, ..random_path(PathKind::Road, &mut random) };
         let land = terrain_with(random_preset(&mut random), &[], std::slice::from_ref(&road));
-        let course = land.course(&road);
+        let course = land.centre_line(&road);
         for pair in course.windows(2) {
             let [(from, level, _), (to, next, _)] = [pair[0], pair[1]];
             prop_assert!((next - level).abs() <= grade / 100.0 * from.distance(to) as f32 + 1e-3);
@@ -143,11 +143,11 @@ proptest! {
         let world = random_preset(&mut random);
         let sea_level = world.sea.surface();
         let land = terrain_with(world, &[], std::slice::from_ref(&river));
-        let course = land.course(&river);
+        let course = land.centre_line(&river);
         prop_assert!(course.windows(2).all(|pair| pair[1].1 <= pair[0].1));
         let points: PointSubset = course.iter().map(|(point, ..)| *point).collect();
-        let ground = land.heights(points.places());
-        let [_, water] = land.heights_and_water(points.places());
+        let ground = land.heights(points.points());
+        let [_, water] = land.heights_and_water(points.points());
         prop_assert!(ground.iter().zip(water).all(|(ground, water)| water.max(sea_level) > *ground));
     }
 
@@ -159,7 +159,7 @@ proptest! {
         world.terrain.drainage.enabled = false;
         world.sea.enabled = false;
         let land = terrain_with(world, &[lake, Landform::of(Pad)], &[]);
-        let (low, high) = extremes(&heights_around_origin(&land, 11.0));
+        let (low, high) = min_max(&heights_around_origin(&land, 11.0));
         prop_assert_eq!(low, high);
 
         let [xs, zs] = [-1500.0, -500.0].map(|first| axis(first, 5.0, 200));
@@ -220,7 +220,7 @@ proptest! {
         prop_assert!(edited == fresh);
         for index in (0..fresh.len()).filter(|&index| fresh[index] != old_heights[index]) {
             let position = DVec2::new((index % 81) as f64, (index / 81) as f64) * 50.0 - 2000.0;
-            prop_assert!(areas.iter().any(|area| area.reaches(position)), "{position}");
+            prop_assert!(areas.iter().any(|area| area.contains_inclusive(position)), "{position}");
         }
     }
 }

@@ -3,7 +3,7 @@
 
 use super::gully_carver::{Erosion, GullyCarver, GullyFlow};
 use crate::{
-    area::{Area, BATCH, SamplePoints},
+    area::{Area, BATCH_SIZE, SamplePoints},
     pipeline::{
         changed_area::ChangedArea,
         request::Request,
@@ -66,7 +66,7 @@ impl Stage for Gullies {
         let Request { points, simd, .. } = request;
         let Samples { heights, ridges, warped, valleys, .. } = samples;
         let guide = self.guide.as_ref().map(|guide| guide.near(points, self.carver.guide_step().into()));
-        let mut unwanted_ridges = [0.0; BATCH];
+        let mut unwanted_ridges = [0.0; BATCH_SIZE];
         points.in_batches(|range, xs, zs| {
             let heights = &mut heights[range.clone()];
             let ridges = wanted_part(ridges, range.clone()).unwrap_or(&mut unwanted_ridges);
@@ -84,7 +84,8 @@ impl Stage for Gullies {
 
     fn bounds(&self, region: Area, upstream: UpstreamBounds) -> HeightBounds {
         let (low, high) = upstream(region);
-        let margin = if self.guide.is_some() { self.carver.max_height_change() } else { self.carver.gully_reach() };
+        let margin =
+            if self.guide.is_some() { self.carver.max_height_change() } else { self.carver.max_gully_height_change() };
         (low - margin, high + margin)
     }
 }
@@ -115,15 +116,15 @@ fn offset_by_difference(positions: &[f64], from: &[f64], to: &[f64]) -> Vec<f64>
 
 /// Finds the flow for one batch from the slopes of the valleys.
 fn flow_in_valleys(simd: Simd, valleys: &ValleyChannels, range: Range<usize>) -> GullyFlow {
-    let count = range.len().min(BATCH);
+    let count = range.len().min(BATCH_SIZE);
     let slope_x = &valleys.slope_x[range.start..][..count];
     let slope_z = &valleys.slope_z[range.start..][..count];
     let convexity = &valleys.convexity[range.start..][..count];
-    let mut flow = GullyFlow::STILL;
+    let mut flow = GullyFlow::ZERO;
     simd.run(
         #[inline(always)]
         || {
-            for i in 0..count.min(BATCH) {
+            for i in 0..count.min(BATCH_SIZE) {
                 let slope = flow.steer(i, slope_x[i], slope_z[i], 1.6 * convexity[i]);
                 let crest = saturate(3.0 * convexity[i]);
                 // Across a crest the flow reverses within metres, which would squeeze the gullies into thin fins.

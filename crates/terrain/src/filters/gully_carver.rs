@@ -4,12 +4,12 @@
 //! The idea comes from the gully filters by Clay John, Felix Westin and Rune Skovbo Johansen.
 
 use crate::{
-    area::BATCH,
-    noise::{CellCoord, Cells, Mapping},
+    area::BATCH_SIZE,
+    noise::{CellCoord, LatticeCoords, LatticeMapping},
 };
 use timberline_core::{
     hash,
-    math::{ease, larger, lerp, limit, saturate, smaller, soft_abs, wrap},
+    math::{ease, fast_clamp, fast_max, fast_min, lerp, saturate, signed_fract, smooth_abs},
     settings::{ALTITUDE, metres, range, settings},
     simd::Simd,
 };
@@ -57,19 +57,24 @@ const WALL_DEFLECTION: f32 = 0.55;
 #[repr(align(64))]
 pub struct GullyFlow {
     /// The uphill direction, along x and along z. The longer this vector is, the more closely finer gullies keep to it.
-    x: [f32; BATCH],
-    z: [f32; BATCH],
+    x: [f32; BATCH_SIZE],
+    z: [f32; BATCH_SIZE],
     /// The value that the gully pattern fades to where the mask is 0: -1 in creases, and 1 on ridges.
-    target: [f32; BATCH],
+    target: [f32; BATCH_SIZE],
     /// How freely the next octave may cut, from 0 to 1.
-    pub mask: [f32; BATCH],
+    pub mask: [f32; BATCH_SIZE],
     /// The gullies' depth, as a fraction of their full depth.
-    pub depth: [f32; BATCH],
+    pub depth: [f32; BATCH_SIZE],
 }
 
 impl GullyFlow {
-    pub const STILL: Self =
-        Self { x: [0.0; BATCH], z: [0.0; BATCH], target: [0.0; BATCH], mask: [0.0; BATCH], depth: [0.0; BATCH] };
+    pub const ZERO: Self = Self {
+        x: [0.0; BATCH_SIZE],
+        z: [0.0; BATCH_SIZE],
+        target: [0.0; BATCH_SIZE],
+        mask: [0.0; BATCH_SIZE],
+        depth: [0.0; BATCH_SIZE],
+    };
 
     /// Sets the flow at point `i` from the smoothed land's gradient and its convexity, which is positive on crests.
     /// Returns the gradient's length, as a rise per metre.
@@ -80,7 +85,7 @@ impl GullyFlow {
         self.z[i] = slope_z * (0.8 / slope);
         // On a summit the flow has no direction. The gullies fade into a ridge there instead of pinching.
         self.target[i] = convexity * 4.0 / (1.0 + convexity.abs() * 4.0);
-        self.mask[i] = ease(slope * 2.2 + 0.15) * smaller(slope * 8.0, 1.0);
+        self.mask[i] = ease(slope * 2.2 + 0.15) * fast_min(slope * 8.0, 1.0);
         slope
     }
 }
@@ -116,11 +121,11 @@ impl GullyCarver {
 
     /// The most that the gullies and the flattening of valley floors together move a height, in metres.
     pub fn max_height_change(&self) -> f32 {
-        self.gully_reach() + self.settings.valley_depth * self.settings.valley_flatness
+        self.max_gully_height_change() + self.settings.valley_depth * self.settings.valley_flatness
     }
 
     /// The most that the gullies alone move a height, in metres.
-    pub fn gully_reach(&self) -> f32 {
+    pub fn max_gully_height_change(&self) -> f32 {
         2.0 * self.amplitude()
     }
 
@@ -132,9 +137,9 @@ impl GullyCarver {
         let step = self.guide_step();
         let [centre, east, north_west, south_west] =
             [(0.0, 0.0), (1.0, 0.0), (-0.5, -0.866), (-0.5, 0.866)].map(|(dx, dz)| {
-                let mut moved_xs = [0.0; BATCH];
-                let mut moved_zs = [0.0; BATCH];
-                let mut heights = [0.0; BATCH];
+                let mut moved_xs = [0.0; BATCH_SIZE];
+                let mut moved_zs = [0.0; BATCH_SIZE];
+                let mut heights = [0.0; BATCH_SIZE];
                 simd.run(
                     #[inline(always)]
                     || {
@@ -149,14 +154,14 @@ impl GullyCarver {
                 guide(&moved_xs[..count], &moved_zs[..count], &mut heights[..count]);
                 heights
             });
-        let mut flow = GullyFlow::STILL;
+        let mut flow = GullyFlow::ZERO;
         let valley_height = self.settings.valley_height;
         let per_depth = 1.0 / self.settings.valley_depth;
         let per_step = 1.0 / step;
         simd.run(
             #[inline(always)]
             || {
-                for i in 0..count.min(BATCH) {
+                for i in 0..count.min(BATCH_SIZE) {
                     let slope_x = (2.0 * east[i] - north_west[i] - south_west[i]) * (per_step / 3.0);
                     let slope_z = (south_west[i] - north_west[i]) * (per_step / 1.732);
                     let convexity = (centre[i] - (east[i] + north_west[i] + south_west[i]) * (1.0 / 3.0)) * per_step;
@@ -181,22 +186,23 @@ impl GullyCarver {
         heights: &mut [f32],
         ridges: &mut [f32],
     ) {
-        let count = heights.len().min(BATCH);
+        let count = heights.len().min(BATCH_SIZE);
         let xs = &xs[..count];
         let zs = &zs[..count];
         let heights = &mut heights[..count];
         let ridges = &mut ridges[..count];
         ridges.fill(0.0);
         let crest_sharpness = 0.8 - 0.8 * self.settings.rounding;
-        let mut cells = Cells::EMPTY;
+        let mut cells = LatticeCoords::EMPTY;
         for octave in 0..self.settings.detail {
             let seed = hash::combine(self.seed, octave);
             let octave_scale = 1.0 / (1 << octave) as f32;
             let angle = 0.3 + f64::from(octave) * 0.7;
-            let rotation = Mapping::plain(1.0).turned(angle);
+            let rotation = LatticeMapping::axis_aligned(1.0).rotated(angle);
             let cos = rotation.u[0] as f32;
             let sin = rotation.u[1] as f32;
-            let mapping = Mapping::new(f64::from(self.settings.scale * octave_scale * STRIPES_PER_CELL), angle, seed);
+            let mapping =
+                LatticeMapping::new(f64::from(self.settings.scale * octave_scale * STRIPES_PER_CELL), angle, seed);
             let amplitude = self.amplitude() * octave_scale;
             let ridge_weight = RIDGE_WEIGHTS[octave as usize];
             let flow = &mut flow;
@@ -213,7 +219,7 @@ impl GullyCarver {
                         let (crest, wall) =
                             stripes(seed, u, v, (cos * side.0 + sin * side.1, cos * side.1 - sin * side.0));
                         // Blend the round cosine toward a triangle wave, which has straight walls and a sharp ridge.
-                        let off_crest = soft_abs(wall, 0.12);
+                        let off_crest = smooth_abs(wall, 0.12);
                         let pointed = crest * (1.0 - 0.5 * off_crest);
                         let sharpness = if SEAMLESS {
                             lerp(CREASE_SHARPNESS, crest_sharpness, saturate(2.0 * crest + 0.5))
@@ -240,20 +246,20 @@ impl GullyCarver {
             );
         }
         for ridge in ridges {
-            *ridge = limit(*ridge * 1.5, -1.0, 1.0);
+            *ridge = fast_clamp(*ridge * 1.5, -1.0, 1.0);
         }
     }
 
     /// Flattens the land near the valley height. Drained land gets its floors from sediment instead.
     pub fn flatten_valley_floors(&self, simd: Simd, heights: &mut [f32]) {
         let Erosion { valley_height, valley_depth, valley_flatness, strength, .. } = self.settings;
-        let flatness = valley_flatness * smaller(strength * 4.0, 1.0);
+        let flatness = valley_flatness * fast_min(strength * 4.0, 1.0);
         simd.run(
             #[inline(always)]
             move || {
                 for height in heights {
                     // The cubic removes most of the slope at the valley height, and less of it further above or below.
-                    let above = limit((*height - valley_height) * (1.0 / valley_depth), -1.5, 1.5);
+                    let above = fast_clamp((*height - valley_height) * (1.0 / valley_depth), -1.5, 1.5);
                     *height -= flatness * valley_depth * (above - above * above * above * (4.0 / 27.0));
                 }
             },
@@ -278,11 +284,11 @@ fn stripes(seed: u32, (x, s): CellCoord, (z, t): CellCoord, side: (f32, f32)) ->
         (1, 1, east * south),
     ] {
         let phase = hash::signed(hash::cell(seed, x.wrapping_add(dx), z.wrapping_add(dz)));
-        let turns = wrap((s - dx as f32) * per_s + (t - dz as f32) * per_t + phase);
+        let turns = signed_fract((s - dx as f32) * per_s + (t - dz as f32) * per_t + phase);
         // Polynomials approximate the cosine and the sine.
         cosine += weight * (1.0 - turns * turns * (24.0 - 32.0 * turns.abs()));
         sine += weight * turns * (8.0 - 16.0 * turns.abs());
     }
-    let scale = 1.0 / larger(cosine * cosine + sine * sine, 0.3).sqrt();
+    let scale = 1.0 / fast_max(cosine * cosine + sine * sine, 0.3).sqrt();
     (cosine * scale, sine * scale)
 }

@@ -9,7 +9,7 @@ use crate::{
     samples::Samples,
     shape::Terraces,
 };
-use timberline_core::math::{ease, lerp, wrap};
+use timberline_core::math::{ease, lerp, signed_fract};
 
 /// Terraces need no preparation, so their settings serve as the stage.
 impl Stage for Terraces {
@@ -33,8 +33,9 @@ impl Stage for Terraces {
                 for height in heights {
                     let steps = *height * (1.0 / step);
                     // Two slow triangle waves make some steps taller than others.
-                    let shift = unevenness * (wrap(steps * 0.37).abs() * 1.5 + wrap(steps * 0.13).abs() * 2.0);
-                    let within_step = wrap(steps + shift);
+                    let shift =
+                        unevenness * (signed_fract(steps * 0.37).abs() * 1.5 + signed_fract(steps * 0.13).abs() * 2.0);
+                    let within_step = signed_fract(steps + shift);
                     let terraced = ease(within_step * riser_steepness + 0.5) - 0.5;
                     *height += step * lerp(0.0, terraced - within_step, strength);
                 }

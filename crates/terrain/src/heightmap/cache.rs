@@ -1,7 +1,7 @@
 //! Reads a heightmap's files and caches the result, so that dragging a slider does not read them again at every step.
 
 use super::{
-    finish::ElevationFile,
+    elevation_file::ElevationFile,
     mosaic::Mosaic,
     settings::{Coding, Image, ImageTile, Reading},
     version_one,
@@ -26,7 +26,7 @@ static CACHE: Mutex<Vec<(CacheKey, CacheSlot)>> = Mutex::new(Vec::new());
 
 impl CacheKey {
     pub fn of(image: &Image) -> Self {
-        let tiles = image.parts();
+        let tiles = image.tiles_or_file();
         let revisions = tiles.iter().map(|tile| files::revision(tile.file.as_ref())).collect();
         let reading = Reading { values: image.coding(), ..image.reading.clone() };
         Self { revisions, tiles, reading, columns: image.columns }
@@ -65,9 +65,10 @@ impl Image {
     /// Reads a single TIFF as format version 1 did, if the settings are those of version 1 and that reader accepts the
     /// file.
     fn read_as_version_one(&self) -> Option<Mosaic> {
-        let stored = self.parts().first()?.stored();
+        let stored = self.tiles_or_file().first()?.stored();
         let is_old = self.coding() == Coding::Usual && self.reading == Reading::default() && self.tiles.is_empty();
         let is_tiff = matches!(stored.extension().as_str(), "tif" | "tiff");
-        (is_old && is_tiff).then(|| timberline_elevation::guarded(&stored, || version_one::read_tiff(&stored)).ok())?
+        (is_old && is_tiff)
+            .then(|| timberline_elevation::catch_decode_errors(&stored, || version_one::read_tiff(&stored)).ok())?
     }
 }

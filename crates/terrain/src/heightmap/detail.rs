@@ -2,13 +2,13 @@
 //! ground, so lakes and the sea stay flat.
 
 use crate::{
-    area::BATCH,
+    area::BATCH_SIZE,
     filters::gully_carver::{Erosion, GullyCarver, GullyFlow},
     noise::Noise,
 };
 use timberline_core::{
     hash,
-    math::{ease, larger, limit, saturate, smaller},
+    math::{ease, fast_clamp, fast_max, fast_min, saturate},
     portable::Portable,
     simd::Simd,
 };
@@ -73,8 +73,8 @@ impl FineRelief {
 
     /// The most that the relief moves a height, in metres.
     pub fn reach(&self) -> f32 {
-        let bumps: f32 = self.bumps.iter().map(|(noise, height)| noise.reach() * height).sum();
-        bumps + self.gullies.as_ref().map_or(0.0, GullyCarver::gully_reach)
+        let bumps: f32 = self.bumps.iter().map(|(noise, height)| noise.max_magnitude() * height).sum();
+        bumps + self.gullies.as_ref().map_or(0.0, GullyCarver::max_gully_height_change)
     }
 
     /// Adds the relief to `heights`, and writes the ridge map.
@@ -86,21 +86,21 @@ impl FineRelief {
         heights: &mut [f32],
         ridges: &mut [f32],
     ) {
-        let mut flow = GullyFlow::STILL;
-        let mut roughness = [0.0; BATCH];
+        let mut flow = GullyFlow::ZERO;
+        let mut roughness = [0.0; BATCH_SIZE];
         for (i, local_shape) in local_shapes.iter().enumerate() {
             let slope = flow.steer(i, local_shape.slope[0], local_shape.slope[1], local_shape.convexity);
             // The flow reverses across a crest or a crease, which would squeeze the gullies into fins.
             flow.mask[i] *= ease(slope / (2.0 * local_shape.convexity.abs() + 1e-3));
             flow.depth[i] = saturate((slope - GULLY_SLOPES[0]) / (GULLY_SLOPES[1] - GULLY_SLOPES[0]));
-            let slope = larger(slope - ROUNDING_SLOPE, 0.0);
+            let slope = fast_max(slope - ROUNDING_SLOPE, 0.0);
             let gentle = BUMP_STEEPNESS[0] / BUMP_STEEPNESS[1];
-            roughness[i] = smaller(gentle * ease(slope / LEVEL_SLOPE) + (1.0 - gentle) * slope, 1.0);
+            roughness[i] = fast_min(gentle * ease(slope / LEVEL_SLOPE) + (1.0 - gentle) * slope, 1.0);
         }
         if let Some(gullies) = &self.gullies {
             gullies.cut_gullies::<true>(simd, xs, zs, flow, heights, ridges);
         }
-        let noises = &mut [0.0; BATCH][..xs.len()];
+        let noises = &mut [0.0; BATCH_SIZE][..xs.len()];
         for (noise, rise) in &self.bumps {
             noise.sample(simd, xs, zs, noises);
             for ((height, noise), roughness) in heights.iter_mut().zip(&*noises).zip(&roughness) {
@@ -108,7 +108,7 @@ impl FineRelief {
             }
         }
         for (ridge, local_shape) in ridges.iter_mut().zip(local_shapes) {
-            *ridge = limit(
+            *ridge = fast_clamp(
                 GULLY_RIDGES * *ridge
                     + CONVEXITY_RIDGES * local_shape.convexity / (1.0 + CONVEXITY_RIDGES * local_shape.convexity.abs()),
                 -1.0,

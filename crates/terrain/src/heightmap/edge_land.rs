@@ -1,6 +1,6 @@
 //! Finds which stretches of a heightmap's edge are land. Beyond the other stretches, the sea continues.
 
-use super::{finish::ElevationFile, settings::Image};
+use super::{elevation_file::ElevationFile, settings::Image};
 use glam::DVec2;
 use timberline_core::math::{lerp, smoothstep};
 

@@ -6,7 +6,7 @@
 pub mod cache;
 mod detail;
 pub mod edge_land;
-pub mod finish;
+pub mod elevation_file;
 pub mod mosaic;
 pub mod no_data;
 pub mod placed;

@@ -7,9 +7,9 @@ use super::{
 use glam::DVec2;
 use timberline_core::{Error, Result, math::lerp};
 use timberline_elevation::{
-    file::{Declared, check_size},
+    file::{RasterMetadata, check_size},
+    location::FileLocation,
     sample_type::Storage,
-    stored::Stored,
 };
 
 /// A tile may miss the mosaic's grid by this share of a sample, and still count as aligned with it.
@@ -22,14 +22,14 @@ pub struct Mosaic {
     /// The numbers row by row, with NaN in the voids. They are in the first file's units.
     pub numbers: Vec<f32>,
     /// The first file, which errors name.
-    pub first: Stored,
+    pub first: FileLocation,
     /// What the first file declares about its numbers.
-    pub declared: Declared,
+    pub declared: RasterMetadata,
 }
 
 impl Mosaic {
     pub fn gather(image: &Image) -> Result<Self> {
-        let mut tiles = image.parts();
+        let mut tiles = image.tiles_or_file();
         let first = tiles.first().ok_or_else(|| Error::Failed("a Heightmap layer has no image file".into()))?.stored();
         if image.tiles.is_empty() {
             let (declared, numbers) = read_file(&first, image)?;
@@ -38,7 +38,7 @@ impl Mosaic {
         let mut last = DVec2::ZERO;
         for tile in &tiles {
             let size = timberline_elevation::open(&tile.stored(), image.opening())?.declared.size;
-            last = last.max(tile.first.into()).max(tile.place_of(size));
+            last = last.max(tile.first.into()).max(tile.last_sample_position(size));
         }
         let size = (last + 0.5 - GRID_TOLERANCE).to_array().map(|last| (last as usize).saturating_add(1));
         check_size(size).map_err(|fault| first.error(format!("with the other tiles {fault}")))?;
@@ -77,7 +77,7 @@ impl Mosaic {
 
 impl ImageTile {
     /// The mosaic's column and row at the tile's last sample, if the tile has `size` samples.
-    pub fn place_of(&self, size: [usize; 2]) -> DVec2 {
+    pub fn last_sample_position(&self, size: [usize; 2]) -> DVec2 {
         DVec2::from(self.first) + DVec2::from(self.step) * DVec2::from(size.map(|count| (count - 1) as f64))
     }
 }
@@ -103,7 +103,7 @@ fn taps(first: f64, step: f64, count: usize, mosaic_count: usize) -> Vec<Tap> {
 }
 
 /// One file's numbers, with its colours decoded and its voids marked.
-pub fn read_file(stored: &Stored, image: &Image) -> Result<(Declared, Vec<f32>)> {
+pub fn read_file(stored: &FileLocation, image: &Image) -> Result<(RasterMetadata, Vec<f32>)> {
     let no_data = NoData::parse(&image.reading.no_data).map_err(Error::Usage)?;
     let coding = image.coding();
     let unread = timberline_elevation::open(stored, image.opening())?;
@@ -114,7 +114,7 @@ pub fn read_file(stored: &Stored, image: &Image) -> Result<(Declared, Vec<f32>)>
     }
     let mut numbers = timberline_elevation::load(stored, unread)?;
     // Format version 1 ignored a picture's sidecar files, and so the no-data value that they declare.
-    let mut void = declared.no_data.filter(|_| coding != Coding::Usual || declared.is_survey);
+    let mut void = declared.no_data.filter(|_| coding != Coding::Usual || declared.is_elevation_model);
     if is_colour {
         let void = void.take().filter(|_| no_data.declared);
         for number in numbers.iter_mut() {

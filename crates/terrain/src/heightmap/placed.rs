@@ -3,11 +3,11 @@
 use super::{
     detail::{FineRelief, LocalShape},
     edge_land::EdgeLand,
-    finish::ElevationFile,
+    elevation_file::ElevationFile,
     settings::{Image, Surroundings},
 };
 use crate::{
-    area::{Area, BATCH},
+    area::{Area, BATCH_SIZE},
     noise::Noise,
 };
 use glam::{DMat2, DVec2, Vec2};
@@ -65,7 +65,7 @@ impl PlacedHeightmap {
     pub fn new(image: &Image, seed: u32) -> Result<Self> {
         let grid = image.read()?;
         let spacing = image.spacing(grid.size);
-        let edge = grid.edge();
+        let edge = grid.sorted_edge_samples();
         let warp_size = WARP_SIZE * image.extent(grid.size).min_element();
         Ok(Self {
             axes: image.axes(),
@@ -80,7 +80,7 @@ impl PlacedHeightmap {
         })
     }
 
-    pub fn leave_out_detail(&mut self) {
+    pub fn remove_detail(&mut self) {
         self.detail = None;
     }
 
@@ -104,13 +104,13 @@ impl PlacedHeightmap {
         ridges: &mut [f32],
     ) {
         let Image { low, high, surroundings, .. } = *self.image;
-        let mut warps = [[0.0; BATCH]; 2];
+        let mut warps = [[0.0; BATCH_SIZE]; 2];
         if surroundings == Surroundings::Similar {
             for (noise, warps) in self.warps.iter().zip(&mut warps) {
                 noise.sample(simd, xs, zs, &mut warps[..xs.len()]);
             }
         }
-        let local_shapes = &mut [LocalShape::default(); BATCH][..xs.len()];
+        let local_shapes = &mut [LocalShape::default(); BATCH_SIZE][..xs.len()];
         for (i, (value, weight)) in values.iter_mut().zip(weights).enumerate() {
             let lookup = self.look_up(DVec2::new(xs[i], zs[i]), DVec2::new(warps[0][i].into(), warps[1][i].into()));
             *weight *= lookup.weight;

@@ -7,9 +7,9 @@ use timberline_core::{
     settings::{Limits, NAME, POSITION, at_most, choice, degrees, metres, range, settings},
 };
 use timberline_elevation::{
-    file::{MAX_BANDS, MAX_SIDE, Opening},
+    file::{MAX_BANDS, MAX_SIDE, ReadOptions},
+    location::FileLocation,
     raw_format::RawFormat,
-    stored::Stored,
 };
 
 pub const MAX_TILES: usize = 1024;
@@ -133,14 +133,14 @@ settings! {
 }
 
 impl ImageTile {
-    pub fn stored(&self) -> Stored {
-        Stored::new(&self.file, &self.member)
+    pub fn stored(&self) -> FileLocation {
+        FileLocation::new(&self.file, &self.member)
     }
 }
 
 impl Image {
     /// The heightmap's tiles, or its single file as one tile.
-    pub fn parts(&self) -> Vec<ImageTile> {
+    pub fn tiles_or_file(&self) -> Vec<ImageTile> {
         match (self.tiles.is_empty(), self.file.is_empty()) {
             (false, _) => self.tiles.clone(),
             (true, false) => {
@@ -161,8 +161,8 @@ impl Image {
     }
 
     /// The options with which the heightmap's files are opened.
-    pub fn opening(&self) -> Opening {
-        Opening {
+    pub fn opening(&self) -> ReadOptions {
+        ReadOptions {
             columns: self.columns as usize,
             raw_format: self.reading.format,
             band: self.reading.band as usize,

@@ -6,19 +6,19 @@ use tiff::{
     tags::Tag,
 };
 use timberline_elevation::{
-    file::{Declared, Decoded, MAX_SAMPLES},
+    file::{DecodeResult, MAX_SAMPLES, RasterMetadata},
+    location::FileLocation,
     sample_type::Storage,
-    stored::Stored,
 };
 
 /// Reads a single-band TIFF. It fails for every file that version 1 refused.
-pub fn read_tiff(stored: &Stored) -> Decoded<Mosaic> {
+pub fn read_tiff(stored: &FileLocation) -> DecodeResult<Mosaic> {
     let mut limits = Limits::default();
     limits.decoding_buffer_size = 8 * MAX_SAMPLES;
     limits.intermediate_buffer_size = 8 * MAX_SAMPLES;
     let mut decoder = Decoder::new(stored.seekable()?)?.with_limits(limits);
     let size = decoder.dimensions().map(|(width, height)| [width as usize, height as usize])?;
-    let mut declared = Declared::new(size, Storage::Float)?;
+    let mut declared = RasterMetadata::new(size, Storage::Float)?;
     if !matches!(decoder.colortype()?, tiff::ColorType::Gray(8..)) {
         return Err("it is not one band of 8 bits or more".into());
     }
@@ -38,6 +38,6 @@ pub fn read_tiff(stored: &Stored) -> Decoded<Mosaic> {
         *number = f32::NAN;
     }
     declared.storage = white.map_or(Storage::Float, Storage::Unsigned);
-    declared.is_survey = no_data.is_some() || decoder.find_tag(Tag::ModelPixelScaleTag)?.is_some();
+    declared.is_elevation_model = no_data.is_some() || decoder.find_tag(Tag::ModelPixelScaleTag)?.is_some();
     Ok(Mosaic { size, numbers, first: stored.clone(), declared })
 }

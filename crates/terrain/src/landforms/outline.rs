@@ -47,7 +47,7 @@ impl RingWaves {
 
 /// The edge of a landform, seen from above.
 #[derive(Clone)]
-pub struct FormOutline {
+pub struct LandformOutline {
     centre: DVec2,
     /// Maps the local frame, in which the ellipse is the unit circle, to metres from the centre.
     to_world: DMat2,
@@ -58,7 +58,7 @@ pub struct FormOutline {
     waves: RingWaves,
 }
 
-impl FormOutline {
+impl LandformOutline {
     pub fn of(landform: &Landform) -> Self {
         let to_world = plane_rotation(landform.rotation.to_radians()) * DMat2::from_diagonal(landform.radii());
         let max_amplitude = |wave: usize| landform.irregularity * FIRST_WAVE_AMPLITUDE / (wave + 1) as f32;
@@ -88,12 +88,12 @@ impl FormOutline {
 
     /// How far a local position is from the centre, as a fraction of the way to the edge: 0 at the centre and 1 on the
     /// edge.
-    pub fn outward(&self, local: Vec2) -> f32 {
+    pub fn radial_fraction(&self, local: Vec2) -> f32 {
         local.length() / self.edge_radius(local.normalize_or(Vec2::X))
     }
 
     /// The approximate signed distance from the edge to `point` in metres, negative inside.
-    pub fn beyond(&self, point: DVec2) -> f32 {
+    pub fn signed_distance(&self, point: DVec2) -> f32 {
         let local = self.local(point);
         let direction = local.normalize_or(Vec2::X);
         (local.length() - self.edge_radius(direction)) / (direction / self.radii).length()

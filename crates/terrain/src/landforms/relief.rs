@@ -1,7 +1,7 @@
 //! The height profiles of the landforms that add to the land. The numbers in the profiles were tuned by eye.
 
 use super::{
-    outline::{FormOutline, RingWaves},
+    outline::{LandformOutline, RingWaves},
     settings::{Landform, LandformKind},
 };
 use crate::{
@@ -15,7 +15,7 @@ use crate::{
 use glam::Vec2;
 use timberline_core::{
     Result, hash,
-    math::{ease, larger, lerp, limit, saturate, smaller, smoothstep, soft_abs, soft_max},
+    math::{ease, fast_clamp, fast_max, fast_min, lerp, saturate, smooth_abs, smooth_max, smoothstep},
     simd::Simd,
 };
 
@@ -60,9 +60,9 @@ impl RidgedNoise {
         let mut height = 1.0 - PERSISTENCE;
         for noise in &self.0 {
             for ((sum, gain), value) in sums.iter_mut().zip(&mut gains).zip(noise.values(simd, points)) {
-                let crest = 1.0 - smaller(soft_abs(value, 0.03) * 1.3, 1.0);
+                let crest = 1.0 - fast_min(smooth_abs(value, 0.03) * 1.3, 1.0);
                 *sum += height * crest * crest * *gain;
-                *gain = smaller(0.4 + 1.5 * crest * crest * *gain, 1.0);
+                *gain = fast_min(0.4 + 1.5 * crest * crest * *gain, 1.0);
             }
             height *= PERSISTENCE;
         }
@@ -97,7 +97,7 @@ pub struct LandformRelief {
     height: f32,
     ruggedness: f32,
     stretch: f32,
-    outline: FormOutline,
+    outline: LandformOutline,
     /// A spur runs out from the summit in each direction where the sum of these waves is 0.
     spurs: RingWaves,
     /// The noises of the domain warp, along the local x and y axes.
@@ -117,7 +117,7 @@ impl LandformRelief {
             height: landform.height,
             ruggedness: landform.ruggedness,
             stretch: landform.stretch as f32,
-            outline: FormOutline::of(landform),
+            outline: LandformOutline::of(landform),
             spurs: RingWaves::new(seed("spurs"), |wave| [0.75, 0.8, 0.2, 0.15].get(wave).copied().unwrap_or(0.0)),
             warp: ["bend x", "bend z"].map(|purpose| Noise::perlin(0.55 * radius, seed(purpose))),
             crags: RidgedNoise::new(0.62 * radius, seed("crags")),
@@ -146,7 +146,7 @@ impl LandformRelief {
 
     /// Adds the landform to `heights`. An island rises from `water_level` wherever the ground is lower than that.
     pub fn raise(&self, simd: Simd, points: SamplePoints, heights: &mut [f32], water_level: f32) {
-        let is_inside = |_, point| self.outline.outward(self.outline.local(point)) < 1.0;
+        let is_inside = |_, point| self.outline.radial_fraction(self.outline.local(point)) < 1.0;
         let inside = PointSubset::within(points, self.area(), is_inside);
         if inside.indices.is_empty() {
             return;
@@ -154,23 +154,24 @@ impl LandformRelief {
         if let Some(stamp) = &self.stamp {
             return self.add_stamp(stamp, simd, &inside, heights);
         }
-        let [east, south] = self.warp.each_ref().map(|noise| noise.values(simd, inside.places()));
-        let crags = self.crags.values(simd, inside.places());
+        let [east, south] = self.warp.each_ref().map(|noise| noise.values(simd, inside.points()));
+        let crags = self.crags.values(simd, inside.points());
         for (at, &index) in inside.indices.iter().enumerate() {
             let unwarped = self.outline.local(inside.point(at));
-            let outward = self.outline.outward(unwarped);
+            let outward = self.outline.radial_fraction(unwarped);
             // The warp fades out at the summit and at the foot, so that both stay where the editor's handles show them.
             let warp_amount = WARP_AMOUNT
                 * self.ruggedness.sqrt()
-                * smaller(4.0 * outward, 1.0)
-                * smaller(3.0 * (1.0 - outward), 1.0);
+                * fast_min(4.0 * outward, 1.0)
+                * fast_min(3.0 * (1.0 - outward), 1.0);
             let push = Vec2::new(east[at] / self.stretch.max(1.0), south[at] * self.stretch.min(1.0));
             let local = unwarped + push * warp_amount;
-            let point = ProfilePoint { local, outward: smaller(self.outline.outward(local), 1.0), crags: crags[at] };
-            let rise = self.height * limit(self.profile(&point), -OVERSHOOT, OVERSHOOT);
+            let point =
+                ProfilePoint { local, outward: fast_min(self.outline.radial_fraction(local), 1.0), crags: crags[at] };
+            let rise = self.height * fast_clamp(self.profile(&point), -OVERSHOOT, OVERSHOOT);
             let ground = heights[index];
             heights[index] = if self.is_island() {
-                lerp(ground, larger(ground, water_level), smoothstep(1.0, ISLAND_SHORE, point.outward)) + rise
+                lerp(ground, fast_max(ground, water_level), smoothstep(1.0, ISLAND_SHORE, point.outward)) + rise
             } else {
                 ground + rise
             };
@@ -197,9 +198,9 @@ impl LandformRelief {
 
     /// A pyramidal peak: sharp spurs run down from the summit, with concave faces between them.
     fn mountain(&self, point: &ProfilePoint) -> f32 {
-        let between_spurs = smaller(soft_abs(self.spurs.at(point.local.normalize_or(Vec2::X)), 0.04), 1.2);
+        let between_spurs = fast_min(smooth_abs(self.spurs.at(point.local.normalize_or(Vec2::X)), 0.04), 1.2);
         let inward = 1.0 - point.outward;
-        let straight = inward * lerp(smaller(inward * 4.0, 1.0), 1.0, inward).powi(2);
+        let straight = inward * lerp(fast_min(inward * 4.0, 1.0), 1.0, inward).powi(2);
         let concavity = 0.25 + self.ruggedness * between_spurs * 0.75;
         lerp(straight, inward * inward * inward, concavity * 0.75)
             * self.crag_factor(point, 1.1 * saturate(point.outward * 2.5))
@@ -209,7 +210,7 @@ impl LandformRelief {
     fn ridge(&self, point: &ProfilePoint) -> f32 {
         let is_long = self.stretch >= 1.0;
         let (along, across) = if is_long { (point.local.x, point.local.y) } else { (point.local.y, point.local.x) };
-        let off_crest = saturate(soft_abs(across, 0.02) / larger(1.0 - along * along, 0.05).sqrt());
+        let off_crest = saturate(smooth_abs(across, 0.02) / fast_max(1.0 - along * along, 0.05).sqrt());
         ridge_cross_section(1.0 - off_crest) * ease(2.2 * (1.0 - point.outward)) * self.crag_factor(point, 1.0)
     }
 
@@ -217,12 +218,12 @@ impl LandformRelief {
     fn volcano(&self, point: &ProfilePoint) -> f32 {
         let inward = (1.0 - point.outward) / (1.0 - VENT_RADIUS);
         let cone = inward * inward * (0.75 + 0.25 * inward) * self.crag_factor(point, 0.1 + 0.4 * point.outward);
-        let in_vent = smaller(point.outward / VENT_RADIUS, 1.0);
+        let in_vent = fast_min(point.outward / VENT_RADIUS, 1.0);
         let vent = VENT_DEPTH * (1.0 - in_vent * in_vent);
         match self.part {
             VolcanoPart::Vent => -vent,
-            VolcanoPart::Cone => -soft_max(-cone, -1.0, 0.02),
-            VolcanoPart::Whole => -soft_max(-cone, -1.0, 0.02) - vent,
+            VolcanoPart::Cone => -smooth_max(-cone, -1.0, 0.02),
+            VolcanoPart::Whole => -smooth_max(-cone, -1.0, 0.02) - vent,
         }
     }
 
@@ -240,7 +241,7 @@ impl LandformRelief {
         let rim = CRATER_RIM_HEIGHT * self.crag_factor(point, 1.0);
         let slope = (1.0 - point.outward) / (1.0 - CRATER_RIM_RADIUS);
         let wall = (point.outward / CRATER_RIM_RADIUS).powi(3);
-        -soft_max(-rim * slope * slope, 1.0 - (1.0 + rim) * wall, 0.08)
+        -smooth_max(-rim * slope * slope, 1.0 - (1.0 + rim) * wall, 0.08)
     }
 
     /// A low dome that falls to 0 at the shore.
@@ -257,11 +258,11 @@ impl LandformRelief {
         let locals: Vec<_> = (0..inside.xs.len()).map(|at| self.outline.local(inside.point(at))).collect();
         let on_image: PointSubset = locals.iter().map(|local| local.as_dvec2() * half).collect();
         let mut values = vec![0.0; locals.len()];
-        on_image.places().in_batches(|range, xs, zs| {
+        on_image.points().in_batches(|range, xs, zs| {
             stamp.sample(simd, [xs, zs], &mut values[range], &mut vec![1.0; xs.len()], &mut vec![0.0; xs.len()]);
         });
         for ((&index, local), value) in inside.indices.iter().zip(locals).zip(values) {
-            let inward = smaller(1.0 - self.outline.outward(local), 1.0 - local.abs().max_element());
+            let inward = fast_min(1.0 - self.outline.radial_fraction(local), 1.0 - local.abs().max_element());
             heights[index] += self.height * value * ease(inward / FADE_WIDTH);
         }
     }
@@ -269,7 +270,7 @@ impl LandformRelief {
 
 /// The cross-section of a ridge. Both `inward` and the result run from 0 at the foot to 1 on the crest.
 pub fn ridge_cross_section(inward: f32) -> f32 {
-    inward * lerp(smaller(3.0 * inward, 1.0) * 0.55, 1.0, inward)
+    inward * lerp(fast_min(3.0 * inward, 1.0) * 0.55, 1.0, inward)
 }
 
 /// A copy of a stamp's image settings that lies at the origin, unrotated, with heights from 0 to 1.

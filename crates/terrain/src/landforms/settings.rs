@@ -6,11 +6,11 @@ use timberline_core::settings::{ALTITUDE, Limits, NAME, POSITION, SEED, choice, 
 
 pub const MAX_LANDFORMS: usize = 4096;
 /// The allowed range of a landform's width.
-pub const WIDTHS: Limits = metres(2.0, 100_000.0).log();
+pub const WIDTH_LIMITS: Limits = metres(2.0, 100_000.0).log();
 /// The allowed range of a landform's length, as a multiple of its width.
-pub const STRETCHES: Limits = range(0.1, 10.0).unit("×").log();
+pub const STRETCH_LIMITS: Limits = range(0.1, 10.0).unit("×").log();
 /// The allowed range of the height of a landform or a ridge.
-pub const HEIGHTS: Limits = metres(0.0, 8000.0).log();
+pub const HEIGHT_LIMITS: Limits = metres(0.0, 8000.0).log();
 
 choice! {
     enum LandformKind {
@@ -61,14 +61,14 @@ settings! {
         z: f64 = 0.0 => POSITION;
         /// The width from foot to foot, or from shore to shore. For an arch this is its thickness, which is limited to
         /// 150 m, to its height, and to half its span.
-        width: f64 = 3000.0 => WIDTHS;
+        width: f64 = 3000.0 => WIDTH_LIMITS;
         /// The length, as a multiple of the width. An arch is at most 1000 m long.
-        stretch: f64 = 1.0 => STRETCHES;
+        stretch: f64 = 1.0 => STRETCH_LIMITS;
         /// Turns the landform clockwise, seen from above. At 0 its length runs from west to east.
         rotation: f64 = 0.0 => degrees(-180.0, 180.0);
         /// How far the landform rises, or how deep a crater, a lake or an undercut is. An arch rises at most 500 m, and
         /// an undercut is at most 40 m deep.
-        height: f32 = 900.0 => HEIGHTS;
+        height: f32 = 900.0 => HEIGHT_LIMITS;
         /// Gives the landform a different outline and different spurs.
         seed: u32 = 0 => SEED;
         /// How far the outline strays from an oval.

@@ -1,15 +1,14 @@
 //! The stage that adds the artist's mountains, hills, craters, stamps and ridges to the land.
 
 use super::{
-    outline::FormOutline,
+    outline::LandformOutline,
     relief::{LandformRelief, VolcanoPart},
     settings::{Landform, LandformKind},
 };
 use crate::{
     area::{Area, SamplePoints},
-    buckets::AreaIndex,
     paths::{
-        line::Span,
+        line::BezierSpan,
         ridge::PathRidge,
         settings::{GroundPath, PathKind},
     },
@@ -20,6 +19,7 @@ use crate::{
     },
     samples::Samples,
     shape::{ImageUse, TerrainSettings},
+    spatial_index::AreaIndex,
 };
 use timberline_core::Error;
 
@@ -118,8 +118,8 @@ impl<const IS_BEFORE_EROSION: bool> Stage for Landforms<IS_BEFORE_EROSION> {
         let landforms = differing_entries(&before.landforms, &after.landforms);
         let ridges = differing_entries(&before.ridges, &after.ridges);
         upstream
-            .with(landforms.map(|landform| FormOutline::of(&landform.settings).area(0.0)))
-            .with(ridges.flat_map(|ridge| Span::areas(ridge, PathRidge::REACH * ridge.half_width())))
+            .with(landforms.map(|landform| LandformOutline::of(&landform.settings).area(0.0)))
+            .with(ridges.flat_map(|ridge| BezierSpan::areas(ridge, PathRidge::REACH * ridge.half_width())))
     }
 
     fn affects(&self, points: SamplePoints, margin: f64) -> bool {
@@ -142,7 +142,7 @@ impl<const IS_BEFORE_EROSION: bool> Stage for Landforms<IS_BEFORE_EROSION> {
         let (low, high) = upstream(region);
         let mut bounds = (low, high);
         for (area, feature) in self.features.all() {
-            let changes = self.features.touching(*area).into_iter().map(|(_, other)| other.height_change());
+            let changes = self.features.intersecting(*area).into_iter().map(|(_, other)| other.height_change());
             let (down, up) = changes.fold((0.0, 0.0), |sum, change| (sum.0 + change.0, sum.1 + change.1));
             let base = match feature {
                 Feature::Landform { sea_level: Some(sea_level), .. } => high.max(*sea_level),

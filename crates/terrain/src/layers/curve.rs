@@ -1,7 +1,7 @@
 //! The height curve, which remaps the heights that the layers give.
 
 use timberline_core::{
-    math::{larger, limit},
+    math::{fast_clamp, fast_max},
     settings::{ALTITUDE, settings},
     simd::Simd,
 };
@@ -58,14 +58,15 @@ impl Curve {
 
     /// Remaps `heights`, of which there may be at most one batch.
     pub fn apply(&self, simd: Simd, heights: &mut [f32]) {
-        let shifts = &mut [self.shift; crate::area::BATCH][..heights.len()];
+        let shifts = &mut [self.shift; crate::area::BATCH_SIZE][..heights.len()];
         simd.run(
             #[inline(always)]
             || {
                 for &[corner_height, slope_change, radius] in &self.corners {
                     for (shift, &height) in shifts.iter_mut().zip(&*heights) {
-                        let near = larger(radius - (height - corner_height).abs(), 0.0);
-                        *shift += slope_change * (larger(height - corner_height, 0.0) + near * near * (0.25 / radius));
+                        let near = fast_max(radius - (height - corner_height).abs(), 0.0);
+                        *shift +=
+                            slope_change * (fast_max(height - corner_height, 0.0) + near * near * (0.25 / radius));
                     }
                 }
                 for (height, shift) in heights.iter_mut().zip(&*shifts) {
@@ -78,11 +79,11 @@ impl Curve {
     /// The bounds, after remapping, of the heights from `low` to `high`.
     pub fn bounds(&self, simd: Simd, (low, high): (f32, f32)) -> (f32, f32) {
         let mut probes = vec![low, high];
-        probes.extend(self.corners.iter().map(|corner| limit(corner[0], low, high)));
+        probes.extend(self.corners.iter().map(|corner| fast_clamp(corner[0], low, high)));
         self.apply(simd, &mut probes);
         let rounding =
             self.corners.iter().map(|[_, slope_change, radius]| slope_change.abs() * radius / 4.0).fold(0.0, f32::max);
-        let (low, high) = timberline_core::math::extremes(&probes);
+        let (low, high) = timberline_core::math::min_max(&probes);
         (low - rounding, high + rounding)
     }
 }

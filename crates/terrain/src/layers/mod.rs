@@ -10,7 +10,7 @@ use self::{
     stack::{LayerStack, WarpedPoints},
 };
 use crate::{
-    area::{Area, BATCH, SamplePoints},
+    area::{Area, BATCH_SIZE, SamplePoints},
     noise::{Noise, coherent},
     pipeline::{
         changed_area::ChangedArea,
@@ -102,7 +102,7 @@ impl Stage for Layers {
             _ => self.sample_stack(request, samples),
         }
         if !self.curve.is_identity() {
-            samples.heights.chunks_mut(BATCH).for_each(|heights| self.curve.apply(request.simd, heights));
+            samples.heights.chunks_mut(BATCH_SIZE).for_each(|heights| self.curve.apply(request.simd, heights));
         }
     }
 
@@ -139,7 +139,7 @@ impl Layers {
         let (noises, amount) = self.warp.as_ref()?;
         let mut warped = [(); 2].map(|()| vec![0.0; points.count()]);
         points.in_batches(|range, xs, zs| {
-            let pushes = &mut [0.0; BATCH][..xs.len()];
+            let pushes = &mut [0.0; BATCH_SIZE][..xs.len()];
             for ((noise, from), to) in noises.iter().zip([xs, zs]).zip(&mut warped) {
                 noise.sample(simd, xs, zs, pushes);
                 let to = &mut to[range.clone()];

@@ -1,17 +1,17 @@
 //! The stack of layers, prepared for sampling. Each layer is masked, and blended onto the ones before it.
 
 use crate::{
-    area::{BATCH, SamplePoints},
+    area::{BATCH_SIZE, SamplePoints},
     heightmap::placed::PlacedHeightmap,
     layers::settings::{Blend, Kind, Layer, MaskKind},
-    noise::{Basis, Classic, Mapping, Noise, coherent},
+    noise::{Basis, Classic, LatticeMapping, Noise, coherent},
     regions::{RegionMask, RegionMasks},
     shape::ImageUse,
 };
 use std::sync::Arc;
 use timberline_core::{
     Error, hash,
-    math::{ease, larger, lerp, limit, saturate, smaller, soft_abs},
+    math::{ease, fast_clamp, fast_max, fast_min, lerp, saturate, smooth_abs},
     portable::Portable,
     simd::Simd,
 };
@@ -36,7 +36,7 @@ struct CompiledLayer {
     region: Option<Arc<RegionMask>>,
 }
 
-/// One batch of at most [`BATCH`] points. `xs` and `zs` are their positions after the domain warp.
+/// One batch of at most [`BATCH_SIZE`] points. `xs` and `zs` are their positions after the domain warp.
 #[derive(Clone, Copy)]
 pub struct WarpedPoints<'a> {
     pub xs: &'a [f64],
@@ -77,7 +77,7 @@ impl LayerStack {
         let size = self.0.iter().map(width).fold(0.0, f64::max).min(size);
         let mut smoothed = self.clone();
         for CompiledLayer { layer, octaves, image, .. } in &mut smoothed.0 {
-            image.iter_mut().for_each(PlacedHeightmap::leave_out_detail);
+            image.iter_mut().for_each(PlacedHeightmap::remove_detail);
             for (octave, (_, height)) in octaves.iter_mut().enumerate() {
                 // The cut-off fades over one octave, so that the land does not jump while a slider moves.
                 *height *= saturate((layer.feature_size / size).portable_log2() as f32 - octave as f32 + 1.0);
@@ -124,16 +124,20 @@ impl LayerStack {
                 compiled.add_octaves(simd, xs, zs, heights);
                 simd.run(
                     #[inline(always)]
-                    || heights.iter_mut().for_each(|height| *height = limit(*height + offset, -MAX_HEIGHT, MAX_HEIGHT)),
+                    || {
+                        heights
+                            .iter_mut()
+                            .for_each(|height| *height = fast_clamp(*height + offset, -MAX_HEIGHT, MAX_HEIGHT))
+                    },
                 );
                 continue;
             }
-            let values = &mut [compiled.layer.offset; BATCH][..count];
-            let weights = &mut [1.0; BATCH][..count];
+            let values = &mut [compiled.layer.offset; BATCH_SIZE][..count];
+            let weights = &mut [1.0; BATCH_SIZE][..count];
             compiled.mask_weights(simd, points, heights, weights);
             match &compiled.image {
                 Some(image) => {
-                    let image_ridges = &mut [0.0; BATCH][..count];
+                    let image_ridges = &mut [0.0; BATCH_SIZE][..count];
                     image.sample(simd, [xs, zs], values, weights, image_ridges);
                     for ((ridge, &image_ridge), &weight) in
                         ridges.iter_mut().flat_map(|all| all.iter_mut()).zip(&*image_ridges).zip(&*weights)
@@ -148,7 +152,8 @@ impl LayerStack {
                 #[inline(always)]
                 || {
                     for ((height, &value), &weight) in heights.iter_mut().zip(&*values).zip(&*weights) {
-                        *height = limit(lerp(*height, blended(blend, *height, value), weight), -MAX_HEIGHT, MAX_HEIGHT);
+                        *height =
+                            fast_clamp(lerp(*height, blended(blend, *height, value), weight), -MAX_HEIGHT, MAX_HEIGHT);
                     }
                 },
             );
@@ -158,19 +163,21 @@ impl LayerStack {
     /// The lowest and the highest height that the stack can give, found by interval arithmetic.
     pub fn bounds(&self) -> (f32, f32) {
         self.0.iter().fold((0.0, 0.0), |below, CompiledLayer { layer, octaves, image, .. }| {
-            let amplitude: f32 = octaves.iter().map(|(noise, height)| noise.reach() * height).sum();
+            let amplitude: f32 = octaves.iter().map(|(noise, height)| noise.max_magnitude() * height).sum();
             let own = match (image, layer.kind) {
                 (Some(image), _) => image.bounds(),
                 (_, Kind::Ridged | Kind::Billow) => (0.0, octaves.iter().map(|(_, height)| height).sum()),
                 _ => (-amplitude, amplitude),
             };
             let mut corners: Vec<_> = [(below.0, own.0), (below.0, own.1), (below.1, own.0), (below.1, own.1)]
-                .map(|(below, own)| limit(blended(layer.blend, below, own + layer.offset), -MAX_HEIGHT, MAX_HEIGHT))
+                .map(|(below, own)| {
+                    fast_clamp(blended(layer.blend, below, own + layer.offset), -MAX_HEIGHT, MAX_HEIGHT)
+                })
                 .into();
             if layer.mask.by != MaskKind::Everywhere || image.is_some() {
                 corners.extend([below.0, below.1]);
             }
-            timberline_core::math::extremes(&corners)
+            timberline_core::math::min_max(&corners)
         })
     }
 }
@@ -180,9 +187,9 @@ impl LayerStack {
 fn blended(blend: Blend, below: f32, value: f32) -> f32 {
     match blend {
         Blend::Add => below + value,
-        Blend::Multiply => below * larger(1.0 + value * 0.01, 0.0),
-        Blend::Min => smaller(below, value),
-        Blend::Max => larger(below, value),
+        Blend::Multiply => below * fast_max(1.0 + value * 0.01, 0.0),
+        Blend::Min => fast_min(below, value),
+        Blend::Max => fast_max(below, value),
         Blend::Replace => value,
     }
 }
@@ -199,16 +206,16 @@ fn octaves(layer: &Layer, world_seed: u32) -> Vec<(Noise, f32)> {
     let mut height = layer.height;
     let octave = |octave: u32| {
         let seed = hash::combine(hash::combine(hash::purpose(world_seed, "layer"), layer.seed), octave);
-        let mapping = Mapping::plain(layer.feature_size / f64::from(1 << octave))
-            .turned(f64::from(layer.rotation).to_radians())
+        let mapping = LatticeMapping::axis_aligned(layer.feature_size / f64::from(1 << octave))
+            .rotated(f64::from(layer.rotation).to_radians())
             .stretched(layer.stretch.into());
         // Octaves whose lattices are aligned show a grain, most of all in creases, so each is rotated. Perlin and
         // Classic octaves are not, because the grid-coherent kernel needs axis-aligned lattices.
         let mapping = match layer.kind {
             Kind::Classic => mapping,
             Kind::Perlin => mapping.shifted(seed),
-            Kind::Dunes => mapping.turned(f64::from(octave % 2) * 0.5).shifted(seed),
-            _ => mapping.turned(f64::from(octave) * 0.62).shifted(seed),
+            Kind::Dunes => mapping.rotated(f64::from(octave % 2) * 0.5).shifted(seed),
+            _ => mapping.rotated(f64::from(octave) * 0.62).shifted(seed),
         };
         let amplitude = height;
         height *= layer.roughness;
@@ -221,8 +228,8 @@ impl CompiledLayer {
     /// Adds the layer's noise to one batch of `values`.
     fn add_octaves(&self, simd: Simd, xs: &[f64], zs: &[f64], values: &mut [f32]) {
         let kind = self.layer.kind;
-        let noises = &mut [0.0; BATCH][..values.len()];
-        let gains = &mut [1.0; BATCH][..values.len()];
+        let noises = &mut [0.0; BATCH_SIZE][..values.len()];
+        let gains = &mut [1.0; BATCH_SIZE][..values.len()];
         for &(ref noise, height) in &self.octaves {
             noise.sample(simd, xs, zs, noises);
             simd.run(
@@ -235,10 +242,10 @@ impl CompiledLayer {
                         Kind::Ridged => entries.for_each(
                             #[inline(always)]
                             |((value, &noise), gain)| {
-                                let crest = 1.0 - smaller(soft_abs(noise, 0.012) * 1.35, 1.0);
+                                let crest = 1.0 - fast_min(smooth_abs(noise, 0.012) * 1.35, 1.0);
                                 let rise = crest * crest * *gain;
                                 *value += height * rise;
-                                *gain = smaller(rise * 2.0, 1.0);
+                                *gain = fast_min(rise * 2.0, 1.0);
                             },
                         ),
                         Kind::Billow => entries.for_each(
@@ -246,7 +253,7 @@ impl CompiledLayer {
                             |((value, &noise), gain)| {
                                 let rise = noise.abs() * (2.0 - noise.abs()) * *gain;
                                 *value += height * rise;
-                                *gain = smaller(rise * 2.5 + 0.1, 1.0);
+                                *gain = fast_min(rise * 2.5 + 0.1, 1.0);
                             },
                         ),
                         _ => entries.for_each(
@@ -290,14 +297,14 @@ impl CompiledLayer {
                 },
             ),
             MaskKind::Noise => {
-                let fine = &mut [0.0; BATCH][..weights.len()];
+                let fine = &mut [0.0; BATCH_SIZE][..weights.len()];
                 self.mask_noise[0].sample(simd, xs, zs, weights);
                 self.mask_noise[1].sample(simd, xs, zs, fine);
                 simd.run(
                     #[inline(always)]
                     || {
                         for (weight, &fine) in weights.iter_mut().zip(&*fine) {
-                            let noise = limit(*weight + 0.3 * fine, -0.7, 0.7);
+                            let noise = fast_clamp(*weight + 0.3 * fine, -0.7, 0.7);
                             *weight = maybe_invert(ease((noise + shift) * gain + 0.5));
                         }
                     },

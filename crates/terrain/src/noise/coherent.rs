@@ -4,10 +4,10 @@
 //! Along one row of cells, the blend of the corner gradients across x does not depend on z. That blend is kept in four
 //! arrays, and each sample then takes three multiply-adds over contiguous floats.
 
-use super::{Basis, Gradients, HashedGradients, Mapping, Noise, perlin};
+use super::{Basis, Gradients, HashedGradients, LatticeMapping, Noise, perlin};
 use std::{f32::consts::SQRT_2, ops::Range, sync::LazyLock};
 use timberline_core::{
-    math::{fade, lerp, limit, split},
+    math::{cell_and_fraction, fade, fast_clamp, lerp},
     simd::Simd,
 };
 
@@ -65,12 +65,12 @@ struct Sweep {
 
 impl Sweep {
     #[inline(always)]
-    fn new(mapping: &Mapping, xs: &[f64]) -> Self {
+    fn new(mapping: &LatticeMapping, xs: &[f64]) -> Self {
         let groups = xs.len().div_ceil(LANES);
         let mut cells = vec![0; xs.len()];
         let mut fractions = vec![0.0; groups * LANES];
         for ((cell, fraction), &x) in cells.iter_mut().zip(&mut fractions).zip(xs) {
-            (*cell, *fraction) = split(mapping.map(x, 0.0).0);
+            (*cell, *fraction) = cell_and_fraction(mapping.map(x, 0.0).0);
         }
         Self {
             cells,
@@ -153,7 +153,7 @@ pub fn sum(simd: Simd, octaves: &[(Noise, f32)], base: f32, xs: &[f64], zs: &[f6
             for &z in zs {
                 let mut is_new_row = false;
                 for (((noise, amplitude), sweep), weights) in octaves.iter().zip(&mut sweeps).zip(&mut weights) {
-                    let (row, t) = split(noise.mapping.map(0.0, z).1);
+                    let (row, t) = cell_and_fraction(noise.mapping.map(0.0, z).1);
                     if sweep.row != Some(row) {
                         is_new_row = true;
                         match &noise.basis {
@@ -196,7 +196,7 @@ pub fn sum(simd: Simd, octaves: &[(Noise, f32)], base: f32, xs: &[f64], zs: &[f6
                             let mut clamped = [0.0; LANES];
                             for (i, clamped) in clamped.iter_mut().enumerate() {
                                 let value = edge[i] + (rise[i] * p + change[i] * q + bend[i] * r);
-                                *clamped = total[i] + (limit(value, -amplitude, amplitude) - value);
+                                *clamped = total[i] + (fast_clamp(value, -amplitude, amplitude) - value);
                             }
                             *lanes = Lanes(clamped);
                         }

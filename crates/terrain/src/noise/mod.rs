@@ -6,12 +6,12 @@ pub mod coherent;
 #[cfg(test)]
 mod tests;
 
-use crate::area::{BATCH, SamplePoints};
+use crate::area::{BATCH_SIZE, SamplePoints};
 use noise::permutationtable::{NoiseHasher, PermutationTable};
 use std::sync::Arc;
 use timberline_core::{
     hash,
-    math::{fade, larger, lerp, limit, smaller, split, wrap},
+    math::{cell_and_fraction, fade, fast_clamp, fast_max, fast_min, lerp, signed_fract},
     portable::Portable,
     simd::Simd,
 };
@@ -19,24 +19,24 @@ use timberline_core::{
 /// An affine map from world metres (x, z) to lattice cells (u, v). Each row has the factor of x, the factor of z, and
 /// an offset.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Mapping {
+pub struct LatticeMapping {
     pub u: [f64; 3],
     pub v: [f64; 3],
 }
 
-impl Mapping {
+impl LatticeMapping {
     /// A lattice of square cells `size` metres wide, with a corner at the origin.
-    pub fn plain(size: f64) -> Self {
+    pub fn axis_aligned(size: f64) -> Self {
         Self { u: [1.0 / size, 0.0, 0.0], v: [0.0, 1.0 / size, 0.0] }
     }
 
     /// A lattice of square cells `size` metres wide, rotated by `angle` radians and shifted at random by `seed`.
     pub fn new(size: f64, angle: f64, seed: u32) -> Self {
-        Self::plain(size).turned(angle).shifted(seed)
+        Self::axis_aligned(size).rotated(angle).shifted(seed)
     }
 
     /// Rotates the lattice by `angle` radians.
-    pub fn turned(self, angle: f64) -> Self {
+    pub fn rotated(self, angle: f64) -> Self {
         let (sin, cos) = angle.portable_sin_cos();
         let row = |a: f64, b: f64| std::array::from_fn(|index| a * self.u[index] + b * self.v[index]);
         Self { u: row(cos, sin), v: row(-sin, cos) }
@@ -121,7 +121,7 @@ impl Gradients for &Classic {
 #[derive(Clone)]
 pub struct Noise {
     pub basis: Basis,
-    pub mapping: Mapping,
+    pub mapping: LatticeMapping,
     pub seed: u32,
 }
 
@@ -140,7 +140,7 @@ impl Noise {
     pub fn perlin(size: f64, seed: u32) -> Self {
         Self {
             basis: Basis::Perlin,
-            mapping: Mapping::new(size, f64::from(hash::signed(hash::mix(seed))) * 3.0, seed),
+            mapping: LatticeMapping::new(size, f64::from(hash::signed(hash::mix(seed))) * 3.0, seed),
             seed,
         }
     }
@@ -153,7 +153,7 @@ impl Noise {
     }
 
     /// An upper bound on the magnitude of the noise.
-    pub fn reach(&self) -> f32 {
+    pub fn max_magnitude(&self) -> f32 {
         if matches!(self.basis, Basis::Perlin) { MAX_GRADIENT } else { 1.0 }
     }
 
@@ -161,8 +161,8 @@ impl Noise {
     pub fn sample(&self, simd: Simd, xs: &[f64], zs: &[f64], out: &mut [f32]) {
         let mapping = self.mapping;
         let seed = self.seed;
-        for ((xs, zs), out) in xs.chunks(BATCH).zip(zs.chunks(BATCH)).zip(out.chunks_mut(BATCH)) {
-            let mut cells = Cells::EMPTY;
+        for ((xs, zs), out) in xs.chunks(BATCH_SIZE).zip(zs.chunks(BATCH_SIZE)).zip(out.chunks_mut(BATCH_SIZE)) {
+            let mut cells = LatticeCoords::EMPTY;
             match &self.basis {
                 Basis::Perlin => cells.locate(simd, mapping, xs, zs).fill(
                     simd,
@@ -174,13 +174,13 @@ impl Noise {
                     simd,
                     out,
                     #[inline(always)]
-                    |u, v| limit(perlin(&**table, u, v), -1.0, 1.0),
+                    |u, v| fast_clamp(perlin(&**table, u, v), -1.0, 1.0),
                 ),
                 Basis::Simplex => cells.locate(simd, mapping.skewed(), xs, zs).fill(
                     simd,
                     out,
                     #[inline(always)]
-                    move |u, v| limit(simplex(HashedGradients(seed), u, v) * 0.8, -1.0, 1.0),
+                    move |u, v| fast_clamp(simplex(HashedGradients(seed), u, v) * 0.8, -1.0, 1.0),
                 ),
                 Basis::Cellular => cells.locate(simd, mapping, xs, zs).fill(
                     simd,
@@ -208,24 +208,24 @@ pub type CellCoord = (u32, f32);
 /// The lattice positions of one batch of points. Finding them needs double precision, and evaluating the noise does
 /// not. Separate loops for the two steps give the second twice as many SIMD lanes.
 #[repr(align(64))]
-pub struct Cells {
-    indices: [[u32; BATCH]; 2],
-    fractions: [[f32; BATCH]; 2],
+pub struct LatticeCoords {
+    indices: [[u32; BATCH_SIZE]; 2],
+    fractions: [[f32; BATCH_SIZE]; 2],
 }
 
-impl Cells {
-    pub const EMPTY: Self = Self { indices: [[0; BATCH]; 2], fractions: [[0.0; BATCH]; 2] };
+impl LatticeCoords {
+    pub const EMPTY: Self = Self { indices: [[0; BATCH_SIZE]; 2], fractions: [[0.0; BATCH_SIZE]; 2] };
 
     /// Finds the lattice position of each point of one batch.
-    pub fn locate(&mut self, simd: Simd, mapping: Mapping, xs: &[f64], zs: &[f64]) -> &Self {
+    pub fn locate(&mut self, simd: Simd, mapping: LatticeMapping, xs: &[f64], zs: &[f64]) -> &Self {
         let Self { indices: [columns, rows], fractions: [across, down] } = self;
         simd.run(
             #[inline(always)]
             move || {
-                for i in 0..xs.len().min(zs.len()).min(BATCH) {
+                for i in 0..xs.len().min(zs.len()).min(BATCH_SIZE) {
                     let (u, v) = mapping.map(xs[i], zs[i]);
-                    (columns[i], across[i]) = split(u);
-                    (rows[i], down[i]) = split(v);
+                    (columns[i], across[i]) = cell_and_fraction(u);
+                    (rows[i], down[i]) = cell_and_fraction(v);
                 }
             },
         );
@@ -244,7 +244,7 @@ impl Cells {
         simd.run(
             #[inline(always)]
             move || {
-                let count = out.len().min(BATCH);
+                let count = out.len().min(BATCH_SIZE);
                 for (index, out) in out[..count].iter_mut().enumerate() {
                     let (u, v) = self.at(index);
                     *out = value(u, v);
@@ -284,7 +284,7 @@ fn simplex(gradients: impl Gradients, (x, s): CellCoord, (z, t): CellCoord) -> f
     for (dx, dz, steps) in [(0_i32, 0_i32, 0.0), (step_x, step_z, 1.0), (1, 1, 2.0)] {
         let s = s - dx as f32 + steps * UNSKEW;
         let t = t - dz as f32 + steps * UNSKEW;
-        let falloff = larger(1.0 - 2.0 * (s * s + t * t), 0.0);
+        let falloff = fast_max(1.0 - 2.0 * (s * s + t * t), 0.0);
         let squared = falloff * falloff;
         sum += squared
             * (2.0 + squared)
@@ -302,7 +302,7 @@ fn cellular(seed: u32, (x, s): CellCoord, (z, t): CellCoord) -> f32 {
             let bits = hash::cell(seed, x.wrapping_add_signed(dx), z.wrapping_add_signed(dz));
             let a = dx as f32 + 0.5 + 0.4 * hash::signed(bits) - s;
             let b = dz as f32 + 0.5 + 0.4 * hash::signed(bits << 16) - t;
-            nearest = smaller(nearest, a * a + b * b);
+            nearest = fast_min(nearest, a * a + b * b);
         }
     }
     1.0 - 2.0 * nearest.sqrt()
@@ -313,10 +313,14 @@ fn cellular(seed: u32, (x, s): CellCoord, (z, t): CellCoord) -> f32 {
 fn dunes(seed: u32, u: f64, v: f64) -> f32 {
     /// The windward slope takes up this fraction of a dune's period.
     const CREST_POSITION: f32 = 0.68;
-    let wander = perlin(HashedGradients(seed), split(u * 0.55), split(v * 0.4)) * 1.25
-        + perlin(HashedGradients(!seed), split(u * 1.3), split(v * 0.9)) * 0.22;
-    let strength = limit(0.6 + perlin(HashedGradients(seed ^ 0x5bd1_e995), split(u * 0.6), split(v * 0.7)), 0.0, 1.0);
-    let phase = wrap(split(v).1 + wander) + 0.5;
-    let rise = smaller(phase * (1.0 / CREST_POSITION), (1.0 - phase) * (1.0 / (1.0 - CREST_POSITION)));
+    let wander = perlin(HashedGradients(seed), cell_and_fraction(u * 0.55), cell_and_fraction(v * 0.4)) * 1.25
+        + perlin(HashedGradients(!seed), cell_and_fraction(u * 1.3), cell_and_fraction(v * 0.9)) * 0.22;
+    let strength = fast_clamp(
+        0.6 + perlin(HashedGradients(seed ^ 0x5bd1_e995), cell_and_fraction(u * 0.6), cell_and_fraction(v * 0.7)),
+        0.0,
+        1.0,
+    );
+    let phase = signed_fract(cell_and_fraction(v).1 + wander) + 0.5;
+    let rise = fast_min(phase * (1.0 / CREST_POSITION), (1.0 - phase) * (1.0 / (1.0 - CREST_POSITION)));
     rise * rise * (2.0 - rise) * fade(strength) * 2.0 - 1.0
 }

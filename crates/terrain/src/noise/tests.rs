@@ -40,7 +40,11 @@ impl Gradients for CompassGradients<'_> {
 fn the_grid_kernel_clamps_the_peaks_that_the_noise_crate_clamps() {
     let along = axis(0.0, 1.0, 1500);
     let oracle = noise::Perlin::new(0);
-    let noise = Noise { basis: Basis::Classic(Arc::new(Classic::new(0))), mapping: Mapping::plain(23.37), seed: 0 };
+    let noise = Noise {
+        basis: Basis::Classic(Arc::new(Classic::new(0))),
+        mapping: LatticeMapping::axis_aligned(23.37),
+        seed: 0,
+    };
     let values = coherent::sum(Simd::best(), &[(noise, 1.0)], 0.0, &along, &along);
     assert!(values.iter().any(|value| value.abs() > 0.9999));
     for (index, &value) in values.iter().enumerate() {
@@ -65,7 +69,7 @@ proptest! {
         let xs = axis(x, step, width);
         let zs = axis(z, step, 9);
         let oracle = noise::Perlin::new(seed);
-        let noise = Noise { basis: Basis::Classic(Arc::new(Classic::new(seed))), mapping: Mapping::plain(size), seed };
+        let noise = Noise { basis: Basis::Classic(Arc::new(Classic::new(seed))), mapping: LatticeMapping::axis_aligned(size), seed };
         for simd in Simd::all() {
             for values in
                 [sample_as_points(&noise, simd, &xs, &zs), coherent::sum(simd, &[(noise.clone(), 1.0)], 0.0, &xs, &zs)]
@@ -80,8 +84,8 @@ proptest! {
 
     #[test]
     fn simplex_matches_the_noise_crate(seed: u32, u in -1e5..1e5, v in -1e5..1e5) {
-        let (s, t) = Mapping::plain(1.0).skewed().map(u, v);
-        let ours = simplex(CompassGradients(&PermutationTable::new(seed)), split(s), split(t));
+        let (s, t) = LatticeMapping::axis_aligned(1.0).skewed().map(u, v);
+        let ours = simplex(CompassGradients(&PermutationTable::new(seed)), cell_and_fraction(s), cell_and_fraction(t));
         prop_assert!((f64::from(ours) - noise::Simplex::new(seed).get([u, v])).abs() < 1e-5);
     }
 
@@ -94,7 +98,7 @@ proptest! {
     ) {
         let xs = axis(x, step, 37);
         let zs = axis(-x, step, 7);
-        let noise = Noise { basis: Basis::Perlin, mapping: Mapping::plain(size).stretched(2.0).shifted(seed), seed };
+        let noise = Noise { basis: Basis::Perlin, mapping: LatticeMapping::axis_aligned(size).stretched(2.0).shifted(seed), seed };
         let grid = coherent::sum(Simd::best(), &[(noise.clone(), 1.0)], 0.0, &xs, &zs);
         prop_assert!(
             grid.iter().zip(sample_as_points(&noise, Simd::best(), &xs, &zs)).all(|(a, b)| (a - b).abs() < 1e-5)
@@ -108,10 +112,10 @@ proptest! {
         z in -1e6..1e6,
     ) {
         for basis in [Basis::Perlin, Basis::Simplex, Basis::Cellular, Basis::Dunes] {
-            let noise = Noise { basis, mapping: Mapping::new(100.0, 0.7, seed), seed };
+            let noise = Noise { basis, mapping: LatticeMapping::new(100.0, 0.7, seed), seed };
             let xs = axis(x, 0.25, 1000);
             let values = sample_as_points(&noise, Simd::best(), &xs, &[z]);
-            prop_assert!(values.iter().all(|value| value.abs() <= noise.reach() + 1e-4));
+            prop_assert!(values.iter().all(|value| value.abs() <= noise.max_magnitude() + 1e-4));
             prop_assert!(values.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.08));
             prop_assert!(Simd::all().into_iter().all(|simd| sample_as_points(&noise, simd, &xs, &[z]) == values));
         }

@@ -4,7 +4,7 @@
 //! If two profiles keep to a grade, so do their maximum, their minimum and their mean. The result is built from such
 //! profiles with only those three operations, so it keeps to the grade too.
 
-use timberline_core::math::{larger, lerp, limit, smaller};
+use timberline_core::math::{fast_clamp, fast_max, fast_min, lerp};
 
 /// Bumps shorter than about this many metres are smoothed away.
 const SMOOTHING_LENGTH: f32 = 12.0;
@@ -25,10 +25,10 @@ pub struct Station {
 fn upper_envelope(heights: impl Iterator<Item = f32>, steps: &[f32], grade: f32) -> Vec<f32> {
     let mut heights: Vec<_> = heights.collect();
     for (index, step) in steps.iter().enumerate() {
-        heights[index + 1] = larger(heights[index + 1], heights[index] - grade * step);
+        heights[index + 1] = fast_max(heights[index + 1], heights[index] - grade * step);
     }
     for (index, step) in steps.iter().enumerate().rev() {
-        heights[index] = larger(heights[index], heights[index + 1] - grade * step);
+        heights[index] = fast_max(heights[index], heights[index + 1] - grade * step);
     }
     heights
 }
@@ -54,7 +54,7 @@ fn smoothed(mut heights: Vec<f32>, steps: &[f32]) -> Vec<f32> {
 /// The road's height at each station. `steps` has the distances between stations in metres, and `grade` is the greatest
 /// rise per metre. At least one station must be pinned.
 pub fn profile(stations: &[Station], steps: &[f32], grade: f32) -> Vec<f32> {
-    let ground = smoothed(stations.iter().map(|station| larger(station.ground, station.min_height)).collect(), steps);
+    let ground = smoothed(stations.iter().map(|station| fast_max(station.ground, station.min_height)).collect(), steps);
     let filled = upper_envelope(ground.iter().copied(), steps, grade);
     let cut = lower_envelope(ground.iter().copied(), steps, grade);
 
@@ -67,8 +67,8 @@ pub fn profile(stations: &[Station], steps: &[f32], grade: f32) -> Vec<f32> {
         // Where the grade cannot join two pinned stations, the road misses both by the same amount.
         let between = 0.5 * (lowest[index] + highest[index]);
         let balanced = 0.5 * (filled[index] + cut[index]);
-        let within_pins = limit(balanced, smaller(lowest[index], between), larger(highest[index], between));
-        larger(within_pins, min_heights[index])
+        let within_pins = fast_clamp(balanced, fast_min(lowest[index], between), fast_max(highest[index], between));
+        fast_max(within_pins, min_heights[index])
     };
     (0..stations.len()).map(height).collect()
 }

@@ -3,7 +3,7 @@
 use super::settings::{GroundPath, PathKind};
 use crate::{
     area::{Area, SamplePoints},
-    buckets::AreaIndex,
+    spatial_index::AreaIndex,
 };
 use glam::DVec2;
 use std::ops::Range;
@@ -16,9 +16,9 @@ const MERGE_DISTANCE: f64 = 0.05;
 const SEGMENTS_PER_RUN: usize = 12;
 
 /// A cubic Bézier curve from one point of a path to the next.
-pub struct Span([DVec2; 4]);
+pub struct BezierSpan([DVec2; 4]);
 
-impl Span {
+impl BezierSpan {
     /// The spans of `path`, in order. The list is empty if the path has fewer than two distinct points.
     pub fn all(path: &GroundPath) -> Vec<Self> {
         let mut points: Vec<DVec2> = path.points.iter().map(|&point| point.into()).collect();
@@ -57,7 +57,7 @@ impl Span {
 
     /// A rectangle that contains the whole curve.
     pub fn area(&self) -> Area {
-        Area::around(self.0)
+        Area::bounding(self.0)
     }
 
     /// Points along the curve, roughly `step` metres apart. The curve's start is left out, and its end is included.
@@ -84,7 +84,7 @@ impl NearestPoint {
     pub const NONE: Self = Self { distance: f32::INFINITY, segment: 0, along: 0.0 };
 
     /// Interpolates `values`, which has one entry for each point of the line, at this point.
-    pub fn of(&self, values: &[f32]) -> f32 {
+    pub fn interpolate(&self, values: &[f32]) -> f32 {
         lerp(values[self.segment], values[self.segment + 1], self.along)
     }
 }
@@ -105,24 +105,24 @@ impl CentreLine {
             PathKind::River | PathKind::Tunnel => (0.5 * width).max(3.0),
             PathKind::Ridge => (0.08 * width).max(3.0),
         };
-        let spans = Span::all(path);
+        let spans = BezierSpan::all(path);
         let first = spans.first()?.at(0.0);
         let points: Vec<_> = [first].into_iter().chain(spans.iter().flat_map(|span| span.subdivide(step))).collect();
         let segments = points.len() - 1;
         let run = |start: usize| {
             let end = segments.min(start + SEGMENTS_PER_RUN);
-            (Area::around(points[start..=end].iter().copied()), start..end)
+            (Area::bounding(points[start..=end].iter().copied()), start..end)
         };
         Some(Self { runs: (0..segments).step_by(SEGMENTS_PER_RUN).map(run).collect(), points })
     }
 
     /// The length of each segment, in metres.
-    pub fn steps(&self) -> Vec<f32> {
+    pub fn segment_lengths(&self) -> Vec<f32> {
         self.points.windows(2).map(|pair| pair[0].distance(pair[1]) as f32).collect()
     }
 
     /// The runs of segments that may be within `reach` metres of any of `points`, each with its bounding rectangle.
-    pub fn stretches_near(&self, points: SamplePoints, reach: f32) -> Vec<&(Area, Range<usize>)> {
+    pub fn segment_runs_near(&self, points: SamplePoints, reach: f32) -> Vec<&(Area, Range<usize>)> {
         self.runs.near(points, reach.into())
     }
 
@@ -138,10 +138,10 @@ impl CentreLine {
 
     /// The nearest point on the line for each of `points`, or [`NearestPoint::NONE`] where the line is `reach` metres
     /// away or more.
-    pub fn feet(&self, points: SamplePoints, reach: f32) -> Vec<NearestPoint> {
+    pub fn nearest_points(&self, points: SamplePoints, reach: f32) -> Vec<NearestPoint> {
         let mut nearest = vec![NearestPoint::NONE; points.count()];
-        for (area, segments) in self.stretches_near(points, reach) {
-            points.each_within(area.grown(reach.into()), |index, point| {
+        for (area, segments) in self.segment_runs_near(points, reach) {
+            points.for_each_within(area.grown(reach.into()), |index, point| {
                 if area.distance(point) as f32 > nearest[index].distance {
                     return;
                 }

@@ -8,7 +8,7 @@ use crate::{
 };
 use timberline_core::{
     hash,
-    math::{saturate, soft_abs},
+    math::{saturate, smooth_abs},
     simd::Simd,
 };
 
@@ -44,7 +44,7 @@ impl PathRidge {
     pub const REACH: f32 = 1.0 + 1.5 * WANDER;
 
     pub fn area(&self) -> Area {
-        Area::around(self.line.points.iter().copied()).grown((Self::REACH * self.half_width).into())
+        Area::bounding(self.line.points.iter().copied()).grown((Self::REACH * self.half_width).into())
     }
 
     /// The most that the ridge raises the land, in metres.
@@ -54,22 +54,22 @@ impl PathRidge {
 
     /// Adds the ridge to `heights`.
     pub fn raise(&self, simd: Simd, points: SamplePoints, heights: &mut [f32]) {
-        let runs = self.line.stretches_near(points, Self::REACH * self.half_width);
+        let runs = self.line.segment_runs_near(points, Self::REACH * self.half_width);
         let Some(area) = runs.iter().map(|(area, _)| *area).reduce(Area::union) else { return };
         let mut near = PointSubset::within(points, area.grown((Self::REACH * self.half_width).into()), |_, _| true);
-        let crags = self.crags.values(simd, near.places());
-        let pushes = self.wander.each_ref().map(|noise| noise.values(simd, near.places()));
+        let crags = self.crags.values(simd, near.points());
+        let pushes = self.wander.each_ref().map(|noise| noise.values(simd, near.points()));
         for (positions, pushes) in [&mut near.xs, &mut near.zs].into_iter().zip(pushes) {
             for (position, push) in positions.iter_mut().zip(pushes) {
                 *position += f64::from(WANDER * self.half_width * push.clamp(-1.0, 1.0));
             }
         }
         for ((&index, nearest), crags) in
-            near.indices.iter().zip(self.line.feet(near.places(), self.half_width)).zip(crags)
+            near.indices.iter().zip(self.line.nearest_points(near.points(), self.half_width)).zip(crags)
         {
             /// The crest is rounded over this fraction of the half width.
             const CREST_ROUNDING: f32 = 0.02;
-            let outward = soft_abs(saturate(nearest.distance / self.half_width), CREST_ROUNDING);
+            let outward = smooth_abs(saturate(nearest.distance / self.half_width), CREST_ROUNDING);
             let inward = saturate(1.0 - outward / (1.0 - CREST_ROUNDING));
             heights[index] += self.height * ridge_cross_section(inward) * (1.0 + RUGGEDNESS * (crags - 0.5));
         }

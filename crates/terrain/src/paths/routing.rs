@@ -105,7 +105,7 @@ fn needs_bends(from: DVec2, to: DVec2, grade: f32, sample_heights: HeightSampler
     /// The most cut and fill together that a straight road may need, in metres.
     const MAX_CUT_AND_FILL: f32 = 14.0;
     let line: PointSubset = (0..=SAMPLES).map(|step| from.lerp(to, step as f64 / SAMPLES as f64)).collect();
-    let [_, heights] = sample_heights(line.places());
+    let [_, heights] = sample_heights(line.points());
     let climb = grade * from.distance(to) as f32 / SAMPLES as f32;
     let is_too_steep = |first: usize, second: usize| {
         (heights[second] - heights[first]).abs() > climb * (second - first) as f32 + MAX_CUT_AND_FILL
@@ -115,7 +115,7 @@ fn needs_bends(from: DVec2, to: DVec2, grade: f32, sample_heights: HeightSampler
 
 /// A copy of `path` with switchbacks added wherever it is too steep. Returns `None` if the result would leave the
 /// world, or exceed the limits on a path's length and number of points.
-pub fn wound(path: &GroundPath, sample_heights: HeightSampler) -> Option<GroundPath> {
+pub fn with_switchbacks(path: &GroundPath, sample_heights: HeightSampler) -> Option<GroundPath> {
     let grade = path.grade / 100.0;
     let mut points: Vec<_> = path.points.first().copied().into_iter().collect();
     for pair in path.points.windows(2) {
@@ -130,7 +130,7 @@ pub fn wound(path: &GroundPath, sample_heights: HeightSampler) -> Option<GroundP
     }
     let winding = GroundPath { points, ..path.clone() };
     let is_inside =
-        winding.points.as_flattened().iter().all(|along| along.abs() <= timberline_core::settings::WORLD_REACH);
+        winding.points.as_flattened().iter().all(|along| along.abs() <= timberline_core::settings::WORLD_HALF_EXTENT);
     (is_inside && winding.points.len() <= MAX_POINTS && winding.length() <= MAX_LENGTH).then_some(winding)
 }
 
@@ -139,7 +139,7 @@ fn find_route(from: DVec2, to: DVec2, grade: f32, sample_heights: HeightSampler)
     let [_, ends] = sample_heights(SamplePoints::Points { xs: &[from.x, to.x], zs: &[from.y, to.y] });
     let length_at_grade = f64::from((ends[1] - ends[0]).abs() / grade);
     let margin = (0.45 * from.distance(to)).max(0.15 * length_at_grade).max(60.0);
-    let grid = CostGrid::new(Area::around([from, to]).grown(margin), sample_heights);
+    let grid = CostGrid::new(Area::bounding([from, to]).grown(margin), sample_heights);
     let nodes = cheapest_route(&grid, grid.nearest(from), grid.nearest(to), SEARCH_GRADE_FRACTION * grade);
     // The two nodes at each end are dropped, since they would make kinks beside the exact end points.
     let inner = nodes.iter().skip(2).take(nodes.len().saturating_sub(4));

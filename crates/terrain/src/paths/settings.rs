@@ -1,6 +1,6 @@
 //! The settings of a path.
 
-use crate::landforms::settings::HEIGHTS;
+use crate::landforms::settings::HEIGHT_LIMITS;
 use glam::DVec2;
 use timberline_core::{
     colour::Colour,
@@ -52,7 +52,7 @@ settings! {
         /// The colour of a road or a trail.
         colour: Colour = Colour([0.6, 0.55, 0.46]);
         /// How far a ridge rises.
-        height: f32 = 200.0 => HEIGHTS;
+        height: f32 = 200.0 => HEIGHT_LIMITS;
         /// How far a tunnel sinks between its ends, to pass under level ground.
         dip: f32 = 0.0 => metres(0.0, 300.0).log();
         /// Gives a ridge different crags, and a river different bays.

@@ -1,7 +1,7 @@
 //! The daylight inside caves. It fades with the length of the shortest path through them from the open air.
 
 use super::{
-    solidity::SolidField,
+    field::SolidField,
     volume::{AirSpan, Levels, SampledVolume},
 };
 use crate::{
@@ -10,7 +10,7 @@ use crate::{
 };
 use glam::{DVec2, Vec2, Vec3};
 use std::{cmp::Reverse, collections::BinaryHeap};
-use timberline_core::math::{larger, saturate};
+use timberline_core::math::{fast_max, saturate};
 
 /// The longest path that daylight travels into a cave, in metres.
 pub const DAYLIGHT_REACH: f32 = 48.0;
@@ -62,17 +62,18 @@ impl CaveLight {
         let first = (area.min / f64::from(step)).floor();
         let counts = ((area.max / f64::from(step)).ceil() - first).as_uvec2() + 1;
         let [xs, zs] = [0, 1].map(|along| axis(first[along] * f64::from(step), step.into(), counts[along] as usize));
-        let volume = SampledVolume::new(solid, terrain, [&xs, &zs], Levels::uneven(step), spacing.max(0.5 * step))?;
-        Some(Self::within(&volume, DVec2::new(xs[0], zs[0])))
+        let volume =
+            SampledVolume::new(solid, terrain, [&xs, &zs], Levels::off_round_heights(step), spacing.max(0.5 * step))?;
+        Some(Self::from_volume(&volume, DVec2::new(xs[0], zs[0])))
     }
 
     /// The light in a volume that is already sampled, whose north-west column lies at `first`. Cave mouths outside the
     /// volume give no light.
-    pub fn within(volume: &SampledVolume, first: DVec2) -> Self {
+    pub fn from_volume(volume: &SampledVolume, first: DVec2) -> Self {
         let mut cave_light =
             Self { first, step: volume.levels.step, width: volume.width, gaps: Vec::new(), starts: vec![0] };
-        for column in 0..volume.grounds.len() {
-            for span in volume.rooms(column) {
+        for column in 0..volume.ground_heights.len() {
+            for span in volume.air_spans(column) {
                 let distance = if span.is_open() { 0.0 } else { DAYLIGHT_REACH };
                 cave_light.gaps.push(Gap { column, span, distance, mouth: Vec2::ZERO });
             }
@@ -153,7 +154,7 @@ impl CaveLight {
             let column = (corner.y as usize + step.y as usize) * self.width + corner.x as usize + step.x as usize;
             let offset = (step - within) * self.step;
             for gap in &self.gaps[self.starts[column]..self.starts[column + 1]] {
-                let through_rock = larger(larger(gap.span.floor - y, y - gap.span.ceiling) - 0.3 * self.step, 0.0);
+                let through_rock = fast_max(fast_max(gap.span.floor - y, y - gap.span.ceiling) - 0.3 * self.step, 0.0);
                 let distance = gap.distance + offset.length() + ROCK_DIMMING * through_rock;
                 if distance < nearest.0 {
                     nearest = (distance, gap.mouth + offset);

@@ -6,7 +6,7 @@ use super::{
 };
 use glam::DVec2;
 use std::ops::Range;
-use timberline_core::{math::smaller, simd::Simd};
+use timberline_core::{math::fast_min, simd::Simd};
 
 /// The number of heights in a column that are evaluated together.
 const LANES: usize = 8;
@@ -109,7 +109,7 @@ impl SolidColumn<'_> {
             let nearest = if primitive.adds_rock() { &mut arches } else { &mut caves };
             for (lane, nearest) in nearest.iter_mut().enumerate() {
                 let is_spanned = (primitive.span.0 <= ys[lane]) & (ys[lane] <= primitive.span.1);
-                *nearest = smaller(*nearest, if is_spanned { distances[lane] } else { self.margin });
+                *nearest = fast_min(*nearest, if is_spanned { distances[lane] } else { self.margin });
             }
         }
         std::array::from_fn(|lane| SignedDistances { cave: caves[lane], arch: arches[lane] })

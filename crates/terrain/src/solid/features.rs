@@ -10,7 +10,7 @@ use crate::{
     Terrain,
     area::{Area, PointSubset},
     landforms::{
-        outline::FormOutline,
+        outline::LandformOutline,
         settings::{Landform, LandformKind},
     },
     paths::{line::CentreLine, settings::GroundPath},
@@ -18,7 +18,7 @@ use crate::{
 use glam::{DVec2, Vec2};
 use timberline_core::{
     hash::{self, Random},
-    math::{lerp, limit, smoothstep},
+    math::{fast_clamp, lerp, smoothstep},
     portable::{Portable, unit_dvec2},
 };
 
@@ -57,10 +57,9 @@ impl SolidFeature {
     /// The ground outside which the feature neither reads nor changes anything.
     pub fn area(&self) -> Area {
         match self {
-            Self::Tunnel(tunnel) => Area::around(tunnel.line.points.iter().copied()).grown(tunnel.reach(0.0).into()),
-            Self::Arch(arch) => {
-                Area::around([-1.0, 1.0].map(|end| arch.along(end))).grown((arch.half_thickness + arch.spread()).into())
-            }
+            Self::Tunnel(tunnel) => Area::bounding(tunnel.line.points.iter().copied()).grown(tunnel.reach(0.0).into()),
+            Self::Arch(arch) => Area::bounding([-1.0, 1.0].map(|end| arch.along(end)))
+                .grown((arch.half_thickness + arch.spread()).into()),
             Self::Undercut(undercut) => undercut.outline.area(0.0).grown(2.0 * undercut.slope_step()),
         }
     }
@@ -106,7 +105,7 @@ impl Tunnel {
         let line = CentreLine::of(path)?;
         let mut length = 0.0;
         let mut shares = vec![0.0];
-        shares.extend(line.steps().into_iter().map(|step| {
+        shares.extend(line.segment_lengths().into_iter().map(|step| {
             length += step;
             length
         }));
@@ -127,8 +126,8 @@ impl Tunnel {
     /// The height of the floor, as a function of the share of the way along the tunnel.
     fn floor(&self, terrain: &Terrain) -> impl Fn(f32) -> f32 {
         let ends: PointSubset = [0, self.shares.len() - 1].map(|end| self.line.points[end]).into_iter().collect();
-        let ends = terrain.heights(ends.places());
-        let rise = limit(ends[1] - ends[0], -self.most_rise, self.most_rise);
+        let ends = terrain.heights(ends.points());
+        let rise = fast_clamp(ends[1] - ends[0], -self.most_rise, self.most_rise);
         move |share| ends[0] + rise * share - self.dip * 4.0 * share * (1.0 - share)
     }
 
@@ -149,15 +148,15 @@ impl Tunnel {
 
     fn add_primitives(&self, query: &mut ColumnQuery) {
         let reach = self.reach(query.margin);
-        if self.line.stretches_near(query.points, reach).is_empty() {
+        if self.line.segment_runs_near(query.points, reach).is_empty() {
             return;
         }
         let floor = self.floor(query.terrain);
-        for (index, foot) in self.line.feet(query.points, reach).into_iter().enumerate() {
+        for (index, foot) in self.line.nearest_points(query.points, reach).into_iter().enumerate() {
             if foot.distance < reach {
                 let passage = Passage {
                     centre_distance: foot.distance,
-                    floor: floor(foot.of(&self.shares)),
+                    floor: floor(foot.interpolate(&self.shares)),
                     half_width: self.half_width,
                     height: TUNNEL_HEADROOM * 2.0 * self.half_width,
                     closure: 0.0,
@@ -222,11 +221,11 @@ impl Arch {
     fn add_primitives(&self, query: &mut ColumnQuery, area: Area) {
         let feet: PointSubset =
             [-Self::LEG_POSITION, Self::LEG_POSITION].map(|end| self.along(end)).into_iter().collect();
-        let feet = query.terrain.heights(feet.places());
+        let feet = query.terrain.heights(feet.points());
         let margin = query.margin;
         let reach = Vec2::new(self.outer.x, self.half_thickness) + self.spread() + margin;
         let points = query.points;
-        points.each_within(area.grown(margin.into()), |index, point| {
+        points.for_each_within(area.grown(margin.into()), |index, point| {
             let offset = point - self.centre;
             let mut local = DVec2::new(offset.dot(self.heading), self.heading.perp_dot(offset)).as_vec2();
             if local.abs().cmpgt(reach).any() {
@@ -250,7 +249,7 @@ impl Arch {
 
 /// An area in which the soft beds of the cliffs are cut back, so that the hard beds overhang.
 pub struct Undercut {
-    outline: FormOutline,
+    outline: LandformOutline,
     /// How far the cut goes into a cliff, in metres.
     depth: f32,
     roughness: f32,
@@ -262,7 +261,7 @@ impl Undercut {
 
     fn new(form: &Landform) -> Self {
         let depth = form.height.min(DEEPEST_UNDERCUT);
-        Self { outline: FormOutline::of(form), depth, roughness: form.ruggedness * (0.22 * depth).min(3.0) }
+        Self { outline: LandformOutline::of(form), depth, roughness: form.ruggedness * (0.22 * depth).min(3.0) }
     }
 
     fn slope_step(&self) -> f64 {
@@ -270,8 +269,9 @@ impl Undercut {
     }
 
     fn add_primitives(&self, query: &mut ColumnQuery) {
-        let inside =
-            PointSubset::within(query.points, self.outline.area(0.0), |_, point| self.outline.beyond(point) < 0.0);
+        let inside = PointSubset::within(query.points, self.outline.area(0.0), |_, point| {
+            self.outline.signed_distance(point) < 0.0
+        });
         let points: Vec<_> = (0..inside.indices.len()).map(|at| inside.point(at)).collect();
         let smoothed_land = smoothed_slopes(query.terrain, &points, self.slope_step());
         let mut outward = PointSubset::default();
@@ -283,12 +283,12 @@ impl Undercut {
         if outward.indices.is_empty() {
             return;
         }
-        for (&at, downhill_ground) in outward.indices.iter().zip(query.terrain.heights(outward.places())) {
+        for (&at, downhill_ground) in outward.indices.iter().zip(query.terrain.heights(outward.points())) {
             let index = inside.indices[at];
             let ground = query.grounds[index];
             let fall = (ground - downhill_ground) / self.depth;
             let share = smoothstep(CLIFF_SLOPES[0], CLIFF_SLOPES[1], fall)
-                * smoothstep(0.0, -Self::FADE * self.outline.radius(), self.outline.beyond(points[at]))
+                * smoothstep(0.0, -Self::FADE * self.outline.radius(), self.outline.signed_distance(points[at]))
                 * smoothstep(0.15, 0.0, smoothed_land[at].occupied);
             let closure = (1.0 - share) * (self.depth + 2.0 * self.roughness);
             let notch = Notch { downhill_ground, ground, cosine: 1.0 / (1.0 + fall * fall).sqrt(), closure };

@@ -7,7 +7,7 @@ use crate::{
     shape::TerrainSettings,
 };
 
-/// Everything that a [`SolidField`](super::solidity::SolidField) reads from the settings, as one comparable value.
+/// Everything that a [`SolidField`](super::field::SolidField) reads from the settings, as one comparable value.
 #[derive(PartialEq)]
 pub struct SolidInputs {
     /// The settings of the cave systems and the sea level at which they end, if they are switched on.

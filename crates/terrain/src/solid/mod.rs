@@ -3,18 +3,18 @@
 //! `SolidField` says whether a point is solid, from signed distances to those features. `SampledVolume` samples it on a
 //! lattice. `CaveMesh` meshes the samples with marching cubes, and `timberline_world::blocks` turns them into blocks.
 
-pub mod carving;
 pub mod cave_light;
+pub mod cave_mesh;
 mod column;
 mod column_query;
 mod cubes;
 pub mod features;
+pub mod field;
 pub mod inputs;
 mod primitive;
 pub mod rock;
 pub mod settings;
 mod smoothed_slope;
-pub mod solidity;
 mod systems;
 #[cfg(test)]
 mod tests;

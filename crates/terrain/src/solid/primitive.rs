@@ -3,7 +3,7 @@
 //! Each primitive gives the approximate distance in metres from any height to its surface. It is negative inside.
 
 use glam::Vec2;
-use timberline_core::math::{larger, lerp, limit, saturate, soft_max};
+use timberline_core::math::{fast_clamp, fast_max, lerp, saturate, smooth_max};
 
 /// The rock's noise at a few heights of a column, which are evaluated together.
 pub struct RockSamples<const LANES: usize> {
@@ -52,7 +52,7 @@ impl Primitive {
             }
             PrimitiveShape::Vault(vault) => {
                 for (lane, distance) in distances.iter_mut().enumerate() {
-                    let ledge = self.roughness * Vault::LEDGES * limit(-grain.to_soft_bed[lane], -1.0, 1.0);
+                    let ledge = self.roughness * Vault::LEDGES * fast_clamp(-grain.to_soft_bed[lane], -1.0, 1.0);
                     *distance = vault.distance(ys[lane], rough(lane) + ledge);
                 }
             }
@@ -91,9 +91,9 @@ impl Passage {
     fn distance(&self, y: f32, rough: f32) -> f32 {
         let radii = self.radii();
         let rise = y - self.floor - Self::WAIST * self.height;
-        let offset = Vec2::new(self.centre_distance, larger(rise + self.stalactite, -rise)) / radii;
+        let offset = Vec2::new(self.centre_distance, fast_max(rise + self.stalactite, -rise)) / radii;
         let to_wall = (offset.length() - 1.0) * radii.min_element() + self.closure + rough;
-        larger(to_wall, self.floor + Self::STALAGMITE * self.stalactite - y + Self::FLOOR_ROUGHNESS * rough)
+        fast_max(to_wall, self.floor + Self::STALAGMITE * self.stalactite - y + Self::FLOOR_ROUGHNESS * rough)
     }
 
     /// The passage as a primitive, or `None` if it is further than `margin` from all of the column below `ground`.
@@ -135,7 +135,7 @@ impl Notch {
     fn distance(&self, y: f32, to_soft_bed: f32) -> f32 {
         let nearness = saturate(1.0 - (self.ground - y) * self.cosine / Self::LIP.x);
         let to_lip = to_soft_bed - Self::LIP.y * nearness * nearness;
-        soft_max((self.downhill_ground - y) * self.cosine + self.closure, to_lip, Self::ROUNDING)
+        smooth_max((self.downhill_ground - y) * self.cosine + self.closure, to_lip, Self::ROUNDING)
     }
 
     pub fn into_primitive(self, roughness: f32, margin: f32) -> Option<Primitive> {
@@ -172,7 +172,7 @@ impl Vault {
 
     #[inline(always)]
     fn distance(&self, y: f32, rough: f32) -> f32 {
-        let rise = larger(y - self.base, 0.0);
+        let rise = fast_max(y - self.base, 0.0);
         // The outline is a blend of an ellipse and a superellipse, so the shoulders are squarer than the opening.
         let outline_position = (Vec2::new(self.offset.x, rise) / self.outer).abs();
         let outside = (lerp(outline_position.length(), (outline_position * outline_position).length().sqrt(), 0.6)
@@ -181,8 +181,8 @@ impl Vault {
         let opening_position = Vec2::new(self.offset.x - self.shift, rise) / self.inner;
         let in_opening = (1.0 - opening_position.length()) * self.inner.min_element();
         let beside = self.offset.y.abs() - self.half_thickness * lerp(1.0, Self::TAPER, saturate(rise / self.outer.y));
-        let body = soft_max(larger(outside, in_opening), beside, 0.5 * self.half_thickness);
+        let body = smooth_max(fast_max(outside, in_opening), beside, 0.5 * self.half_thickness);
         let low = 1.0 - saturate((y - self.ground) / (1.5 * self.half_thickness));
-        larger(body - Self::FLARE * self.half_thickness * low * low + rough, self.ground - Self::ROOT_DEPTH - y)
+        fast_max(body - Self::FLARE * self.half_thickness * low * low + rough, self.ground - Self::ROOT_DEPTH - y)
     }
 }

@@ -1,12 +1,12 @@
 //! The noise that roughens the rock, and the rock's hard and soft beds, along a vertical column.
 
 use super::primitive::RockSamples;
-use crate::{noise::Mapping, strata};
+use crate::{noise::LatticeMapping, strata};
 use glam::DVec2;
 use timberline_core::{
     grain::{self, GRAIN, SIDE},
     hash,
-    math::{ease, lerp, limit, split},
+    math::{cell_and_fraction, ease, fast_clamp, lerp},
 };
 
 /// The octaves of the roughness: each a width and a height in metres, and a weight.
@@ -20,8 +20,8 @@ const BED_DISTANCE: f32 = 0.9;
 
 /// The roughness and the bedding of a world's rock.
 pub struct RockNoise {
-    octaves: [(Mapping, u32); OCTAVES.len()],
-    folds: Mapping,
+    octaves: [(LatticeMapping, u32); OCTAVES.len()],
+    folds: LatticeMapping,
     /// The pattern that colours the beds, smoothed. It is positive in the pale beds, which are the soft ones.
     beds: Box<[f32; SIDE]>,
     thickness: f32,
@@ -31,7 +31,7 @@ impl RockNoise {
     pub fn new(bed_thickness: f32, seed: u32) -> Self {
         let octave = |number: usize| {
             let seed = hash::combine(hash::purpose(seed, "rough rock"), number as u32);
-            (Mapping::new(OCTAVES[number].0, 0.5 + number as f64, seed), seed)
+            (LatticeMapping::new(OCTAVES[number].0, 0.5 + number as f64, seed), seed)
         };
         let bed = |row: usize| {
             let rows = [-2.0, -1.0, 0.0, 1.0, 2.0].map(|step| (row as f64 + step) / SIDE as f64);
@@ -54,15 +54,15 @@ impl RockNoise {
     /// The beds' pattern at height `y`, without folding. It is positive in a soft bed.
     #[inline(always)]
     pub fn bed_at(&self, y: f32) -> f32 {
-        let (row, share) = split(f64::from(y * strata::repeats_per_metre(self.thickness)) * SIDE as f64);
+        let (row, share) = cell_and_fraction(f64::from(y * strata::repeats_per_metre(self.thickness)) * SIDE as f64);
         lerp(self.beds[row as usize % SIDE], self.beds[row.wrapping_add(1) as usize % SIDE], share)
     }
 
     /// Prepares the noise of the column at `point`, so that many heights can be evaluated cheaply.
     pub fn rock_column(&self, point: DVec2) -> RockColumn<'_> {
-        let octave = |(mapping, seed): (Mapping, u32)| {
+        let octave = |(mapping, seed): (LatticeMapping, u32)| {
             let (u, v) = mapping.map(point.x, point.y);
-            let [(x, s), (z, t)] = [u, v].map(split);
+            let [(x, s), (z, t)] = [u, v].map(cell_and_fraction);
             let corners = [(0, 0), (1, 0), (0, 1), (1, 1)]
                 .map(|(east, south)| hash::cell(seed, x.wrapping_add(east), z.wrapping_add(south)));
             ColumnOctave { corners, weights: [ease(s), ease(t)] }
@@ -90,7 +90,7 @@ impl ColumnOctave {
 
     #[inline(always)]
     fn at(&self, cells: f32) -> f32 {
-        let (cell, share) = split(cells.into());
+        let (cell, share) = cell_and_fraction(cells.into());
         lerp(self.on_plane(cell), self.on_plane(cell.wrapping_add(1)), ease(share))
     }
 }
@@ -118,7 +118,7 @@ impl RockColumn<'_> {
             }
         }
         for rough in &mut grain.rough {
-            *rough = limit(*rough, -1.0, 1.0);
+            *rough = fast_clamp(*rough, -1.0, 1.0);
         }
         grain
     }

@@ -38,8 +38,8 @@ pub fn smoothed_slopes(terrain: &Terrain, points: &[DVec2], step: f64) -> Vec<Sm
     let nearest = |point: DVec2| (point / step + 0.5).floor();
     let around: Vec<_> = points.iter().map(|&point| square_around(nearest(point).as_ivec2())).collect();
 
-    let land = terrain.samples(nodes.places());
-    let mut occupied = terrain.earthworks().clearing(nodes.places()).unwrap_or_else(|| vec![0.0; nodes.xs.len()]);
+    let land = terrain.samples(nodes.points());
+    let mut occupied = terrain.earthworks().tree_clearance(nodes.points()).unwrap_or_else(|| vec![0.0; nodes.xs.len()]);
     for (occupied, _) in occupied.iter_mut().zip(&land.runoff).filter(|(_, runoff)| runoff.depth > -FREEBOARD) {
         *occupied = 1.0;
     }

@@ -11,7 +11,7 @@ use crate::{
 use glam::{DVec2, Vec2};
 use timberline_core::{
     hash,
-    math::{extremes, larger, lerp, limit, smoothstep},
+    math::{fast_clamp, fast_max, lerp, min_max, smoothstep},
     portable::Portable,
     simd::Simd,
 };
@@ -118,7 +118,7 @@ impl Storey {
             let steepness = slope.extend(least_gradient).length();
             (here.abs() / steepness, slope.perp().normalize_or(Vec2::X))
         };
-        self.layout_noise(points.places()).into_iter().enumerate().map(course).collect()
+        self.layout_noise(points.points()).into_iter().enumerate().map(course).collect()
     }
 }
 
@@ -142,7 +142,7 @@ impl CaveSystems {
     pub fn add_primitives(&self, query: &mut ColumnQuery) {
         let Caves { width, depth, mouth_slope, region, .. } = &self.settings;
         let shares = query.terrain.regions().named(region).map(|region| region.weights(query.points));
-        let (lowest, highest) = extremes(query.grounds);
+        let (lowest, highest) = min_max(query.grounds);
         let sway = UNDULATION * width + query.margin;
         let [first, last] =
             [(lowest - depth).max(self.sea_level) - sway, highest + sway].map(|y| y / (STOREY_HEIGHT * width));
@@ -162,7 +162,7 @@ impl CaveSystems {
                 // A passage that runs along a slope stays inside it, because it would open as a long scar.
                 let rise = smoothed.slope.dot(heading).abs();
                 let may_open = smoothstep(0.6 * steep - 0.02, steep, rise) * smoothstep(0.15, 0.0, smoothed.occupied);
-                ended = larger(ended, unroofed * (1.0 - may_open));
+                ended = fast_max(ended, unroofed * (1.0 - may_open));
                 // Frost widens a mouth.
                 let flare = Vec2::ONE.lerp(MOUTH_SIZE, unroofed * may_open);
                 passage.half_width *= flare.x;
@@ -188,13 +188,13 @@ impl CaveSystems {
         let in_reach = |index: usize, _| (-sway..depth + sway).contains(&(query.grounds[index] - storey.level));
         let near = PointSubset::within(query.points, query.points.area().grown(1.0), in_reach);
 
-        let systems = storey.noise("systems", SYSTEM_SIZE, near.places());
-        let undulations = storey.noise("floor", UNDULATION_LENGTH, near.places());
+        let systems = storey.noise("systems", SYSTEM_SIZE, near.points());
+        let undulations = storey.noise("floor", UNDULATION_LENGTH, near.points());
         let edge = lerp(0.75, -0.8, amount);
         let mut active = PointSubset::default();
         let mut floors = Vec::new();
         for (at, &index) in near.indices.iter().enumerate() {
-            let floor = storey.level + UNDULATION * width * limit(undulations[at], -1.0, 1.0);
+            let floor = storey.level + UNDULATION * width * fast_clamp(undulations[at], -1.0, 1.0);
             let cover = query.grounds[index] - floor;
             // A passage ends outside its system, too deep, under the sea, or outside the painted region.
             let ends = [
@@ -203,7 +203,7 @@ impl CaveSystems {
                 smoothstep(0.5, -2.5, floor - self.sea_level),
                 shares.map_or(0.0, |shares| 1.0 - shares[index]),
             ];
-            let ended = ends.into_iter().fold(0.0, larger);
+            let ended = ends.into_iter().fold(0.0, fast_max);
             if ended < 1.0 && cover > -margin {
                 active.push(index, near.point(at));
                 floors.push((floor, ended));
@@ -213,18 +213,19 @@ impl CaveSystems {
         let courses = storey.courses(&active);
         let furthest = 0.5 * WIDEST * width + 2.0 * margin;
         let beside =
-            PointSubset::within(active.places(), near.places().area().grown(1.0), |at, _| courses[at].0 < furthest);
-        let swells = storey.noise("swells", SWELL_LENGTH, beside.places());
-        let chambers = storey.noise("chambers", CHAMBER_SPACING, beside.places());
-        let seeps = storey.noise("seeps", SEEP_SIZE, beside.places());
-        let drips = storey.noise("drips", STALACTITE_SPACING / width, beside.places());
-        let pillars = storey.noise("pillars", PILLAR_SPACING, beside.places());
+            PointSubset::within(active.points(), near.points().area().grown(1.0), |at, _| courses[at].0 < furthest);
+        let swells = storey.noise("swells", SWELL_LENGTH, beside.points());
+        let chambers = storey.noise("chambers", CHAMBER_SPACING, beside.points());
+        let seeps = storey.noise("seeps", SEEP_SIZE, beside.points());
+        let drips = storey.noise("drips", STALACTITE_SPACING / width, beside.points());
+        let pillars = storey.noise("pillars", PILLAR_SPACING, beside.points());
         for (number, &at) in beside.indices.iter().enumerate() {
             let (index, (floor, ended), (centre_distance, heading)) = (active.indices[at], floors[at], courses[at]);
             let cover = query.grounds[index] - floor;
             // A chamber needs rock over it.
             let chamber = smoothstep(0.15, 0.6, chambers[number]) * smoothstep(1.5 * width, 3.0 * width, cover);
-            let size = Vec2::ONE.lerp(CHAMBER_SIZE, chamber) * (1.0 + 0.4 * limit(swells[number], -1.0, 1.0)) * width;
+            let size =
+                Vec2::ONE.lerp(CHAMBER_SIZE, chamber) * (1.0 + 0.4 * fast_clamp(swells[number], -1.0, 1.0)) * width;
             let pillar = smoothstep(0.1, 0.75, pillars[number]) * smoothstep(0.2, 0.7, chamber);
             let half_width = 0.5 * size.x;
             let centre_distance = Vec2::new(centre_distance, 1.3 * pillar * half_width).length();
@@ -238,7 +239,7 @@ impl CaveSystems {
                 * self.settings.roughness
                 * height
                 * dripping
-                * limit((drips[number] - 0.2) / 0.55, 0.0, 1.0);
+                * fast_clamp((drips[number] - 0.2) / 0.55, 0.0, 1.0);
             let passage = Passage { centre_distance, floor, half_width, height, closure: 0.0, stalactite };
             if centre_distance < MOUTH_SIZE.x * half_width + 2.0 * margin {
                 candidates.push(Candidate { index, point: beside.point(number), passage, heading, ended, unroofed });

@@ -1,16 +1,16 @@
 //! Tests of the solid field, and that its meshes are closed and agree with it.
 
 use super::{
-    carving::{CARVING_RING, CaveMesh},
     cave_light::CaveLight,
-    walls::{BorderLine, WallCorner, wall},
+    cave_mesh::{CAVE_MESH_PADDING, CaveMesh},
+    walls::{BorderLine, WallCorner, wall_triangles},
 };
 use crate::test_world::TestWorld;
 use crate::{
     Terrain,
     area::{Area, axis},
-    reduce::reduce_keeping,
-    solid::{settings::Caves, solidity::SolidField},
+    reduce::reduce_with_anchors,
+    solid::{field::SolidField, settings::Caves},
 };
 use glam::{DVec2, Vec3};
 use proptest::prelude::*;
@@ -53,7 +53,8 @@ fn cave_landscape(seed: u32) -> Landscape {
 }
 
 fn cave_mesh(landscape: &Landscape, corner: [f64; 2], quads: usize, spacing: f64) -> Option<CaveMesh> {
-    let axes = corner.map(|first| axis(first - CARVING_RING as f64 * spacing, spacing, quads + 1 + 2 * CARVING_RING));
+    let axes = corner
+        .map(|first| axis(first - CAVE_MESH_PADDING as f64 * spacing, spacing, quads + 1 + 2 * CAVE_MESH_PADDING));
     CaveMesh::new(landscape.solid.as_ref()?, &landscape.terrain, axes, spacing as f32)
 }
 
@@ -61,8 +62,9 @@ fn cave_mesh(landscape: &Landscape, corner: [f64; 2], quads: usize, spacing: f64
 fn surface(mesh: &CaveMesh, max_error: f32) -> Vec<[u32; 3]> {
     let [wide, deep] = mesh.size;
     let heights: Vec<_> = mesh.vertices[..wide * deep].iter().map(|sample| sample.y).collect();
-    let reduced = reduce_keeping(&heights, wide, max_error, &mesh.anchors());
-    let sample = |corner: u32| reduced.corners[corner as usize][1] * wide as u32 + reduced.corners[corner as usize][0];
+    let reduced = reduce_with_anchors(&heights, wide, max_error, &mesh.required_samples());
+    let sample =
+        |corner: u32| reduced.vertices[corner as usize][1] * wide as u32 + reduced.vertices[corner as usize][0];
     let mut triangles = reduced.triangles.iter().map(|triangle| triangle.map(sample)).collect();
     mesh.splice(&mut triangles);
     [triangles, mesh.rock.clone()].concat()
@@ -112,7 +114,7 @@ proptest! {
     fn walls_close_all_but_the_floor_and_face_outward(seed: u32, max_error in prop::sample::select(vec![0.0, 0.5])) {
         let mesh = cave_mesh(&cave_landscape(seed), [8.0, 8.0], 40, 1.0).unwrap();
         let triangles = surface(&mesh, max_error);
-        let lattice_position = |vertex: u32| mesh.vertices[vertex as usize].in_lattice();
+        let lattice_position = |vertex: u32| mesh.vertices[vertex as usize].lattice_position();
         let located = |corner: WallCorner| match corner {
             WallCorner::Vertex(vertex) => position(&mesh, vertex),
             WallCorner::Foot(vertex) => position(&mesh, vertex).with_y(-500.0),
@@ -121,7 +123,7 @@ proptest! {
             triangles.iter().map(|triangle| triangle.map(WallCorner::Vertex).map(located)).collect();
         let outwards = [Vec3::NEG_X, Vec3::NEG_Z, Vec3::X, Vec3::Z];
         for (line, outward) in BorderLine::around([0; 2], [40; 2]).into_iter().zip(outwards) {
-            let wall_faces = wall(triangles.iter(), lattice_position, line, -500.0);
+            let wall_faces = wall_triangles(triangles.iter(), lattice_position, line, -500.0);
             for face @ [a, b, c] in wall_faces.into_iter().map(|face| face.map(located)) {
                 prop_assert!((b - a).cross(c - a).dot(outward) > -0.01, "{face:?}");
                 faces.push(face);
@@ -137,7 +139,7 @@ proptest! {
         let mesh = cave_mesh(&landscape, [0.0, 0.0], 64, 1.0).unwrap();
         let is_solid = |point: Vec3| landscape.is_solid(point.x.into(), point.y, point.z.into());
         // On a vertical edge of the lattice, one end is solid and the other is not.
-        let upright = mesh.vertices.iter().enumerate().filter(|(_, vertex)| vertex.site & 7 == 4);
+        let upright = mesh.vertices.iter().enumerate().filter(|(_, vertex)| vertex.key_in_cell & 7 == 4);
         let mut checked = 0;
         for (number, vertex) in upright.step_by(23) {
             let point = position(&mesh, number as u32);
@@ -238,7 +240,8 @@ fn each_control_of_the_caves_moves_their_volume_its_own_way() {
         world.caves = Caves { enabled: true, amount: 0.6, depth: 100.0, ..Caves::default() };
         timberline_core::settings::assign::assign(&mut world.caves, path, value).unwrap();
         let mesh = cave_mesh(&Landscape::new(&world), [0.0, 0.0], 256, 4.0).unwrap();
-        let rooms: Vec<_> = (0..mesh.volume.grounds.len()).flat_map(|column| mesh.volume.rooms(column)).collect();
+        let rooms: Vec<_> =
+            (0..mesh.volume.ground_heights.len()).flat_map(|column| mesh.volume.air_spans(column)).collect();
         let heights: Vec<_> =
             rooms.iter().filter(|span| !span.is_open()).map(|span| span.ceiling - span.floor).collect();
         (heights.iter().sum::<f32>(), heights.iter().sum::<f32>() / heights.len() as f32)
@@ -259,7 +262,7 @@ fn an_undercut_overhangs_only_in_the_pale_beds() {
     let mesh = cave_mesh(&Landscape::new(&world), (centre - 64.0).into(), 128, 1.0).unwrap();
     let mut beds = Vec::new();
     for (index, sample) in mesh.vertices[..129 * 129].iter().enumerate() {
-        let rooms = mesh.volume.rooms(mesh.column([index % 129, index / 129])).filter(|span| !span.is_open());
+        let rooms = mesh.volume.air_spans(mesh.column([index % 129, index / 129])).filter(|span| !span.is_open());
         beds.extend(
             rooms.map(|span| {
                 rock_noise.bed_at(span.floor.midpoint(span.ceiling) + rock_noise.fold_at(mesh.point(sample)))

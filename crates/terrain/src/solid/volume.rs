@@ -3,12 +3,12 @@
 
 use super::{
     column::SignedDistances,
-    solidity::{MARGIN_STEPS, SolidField},
+    field::{MARGIN_STEPS, SolidField},
 };
 use crate::{Terrain, area::SamplePoints};
 use glam::DVec2;
 use std::ops::Range;
-use timberline_core::math::smaller;
+use timberline_core::math::fast_min;
 
 /// The evenly spaced heights of a lattice, in metres.
 #[derive(Clone, Copy)]
@@ -20,7 +20,7 @@ pub struct Levels {
 
 impl Levels {
     /// Levels that are offset from round heights, where flat ground tends to lie.
-    pub fn uneven(step: f32) -> Self {
+    pub fn off_round_heights(step: f32) -> Self {
         Self { zero: 0.37 * step, step }
     }
 
@@ -50,7 +50,7 @@ pub struct SampledVolume {
     /// The number of columns in a row.
     pub width: usize,
     /// The height of the ground at each column.
-    pub grounds: Vec<f32>,
+    pub ground_heights: Vec<f32>,
     /// The lowest and the highest height that was sampled.
     pub span: (f32, f32),
     /// The distance, in metres, at which the signed distances are capped.
@@ -80,7 +80,8 @@ impl SampledVolume {
         let (samples, stretches, flips) = Default::default();
         let margin = MARGIN_STEPS * step;
         let starts = vec![[0; 2]];
-        let mut volume = Self { levels, width: xs.len(), grounds, span, margin, samples, stretches, flips, starts };
+        let mut volume =
+            Self { levels, width: xs.len(), ground_heights: grounds, span, margin, samples, stretches, flips, starts };
         for column in 0..points.count() {
             let first_stretch = volume.stretches.len();
             if let Some(solid_column) =
@@ -110,7 +111,7 @@ impl SampledVolume {
 
     /// Records where the newest column changes between solid and air. Its stretches start at `first_stretch`.
     fn find_transitions(&mut self, column: usize, first_stretch: usize) {
-        let ground = self.grounds[column];
+        let ground = self.ground_heights[column];
         let lowest_air = self.levels.below(ground) + 1;
         let mut is_solid = true;
         let mut set = |level: i32, wanted: bool| {
@@ -141,13 +142,13 @@ impl SampledVolume {
     /// The levels just above which a column changes between solid and air, from the lowest up. A column starts solid
     /// and ends as air.
     #[inline]
-    pub fn flips(&self, column: usize) -> &[i32] {
+    pub fn transitions(&self, column: usize) -> &[i32] {
         &self.flips[self.starts[column][1] as usize..self.starts[column + 1][1] as usize]
     }
 
     /// The number of floors and ceilings in the volume, apart from the ground's own surface.
-    pub fn cave_flips(&self) -> usize {
-        self.flips.len() - self.grounds.len()
+    pub fn cave_transition_count(&self) -> usize {
+        self.flips.len() - self.ground_heights.len()
     }
 
     /// Whether a column has only plain ground, with no cave or arch near it.
@@ -176,7 +177,7 @@ impl SampledVolume {
         self.stretches(column).iter().any(|Stretch { levels, first }| {
             (wanted.start.max(levels.start)..wanted.end.min(levels.end)).any(|level| {
                 let sample = self.samples[first + (level - levels.start) as usize];
-                smaller(sample.cave, sample.arch) < reach
+                fast_min(sample.cave, sample.arch) < reach
             })
         })
     }
@@ -186,8 +187,8 @@ impl SampledVolume {
     pub fn crossing(&self, ends: [(usize, i32); 2]) -> Crossing {
         let heights = ends.map(|(_, level)| self.levels.height(level));
         let samples = ends.map(|(column, level)| self.at(column, level));
-        let depths = [0, 1].map(|end| self.grounds[ends[end].0] - heights[end]);
-        let solid = usize::from(!samples[0].is_solid(heights[0], self.grounds[ends[0].0]));
+        let depths = [0, 1].map(|end| self.ground_heights[ends[end].0] - heights[end]);
+        let solid = usize::from(!samples[0].is_solid(heights[0], self.ground_heights[ends[0].0]));
         // The share of the edge, from its solid end, at which a value falls to zero. It is -1 if the value is not
         // positive at that end, and 2 if it never falls to zero.
         let zero = |values: [f32; 2]| match (values[solid], values[1 - solid]) {
@@ -204,13 +205,13 @@ impl SampledVolume {
     }
 
     /// A column's spans of air, from the lowest up.
-    pub fn rooms(&self, column: usize) -> impl Iterator<Item = AirSpan> {
+    pub fn air_spans(&self, column: usize) -> impl Iterator<Item = AirSpan> {
         let height = move |&level: &i32| {
             self.levels.height(level) + self.levels.step * self.crossing([(column, level), (column, level + 1)]).share
         };
         let air_span =
             move |ends: &[i32]| AirSpan { floor: height(&ends[0]), ceiling: ends.get(1).map_or(f32::INFINITY, height) };
-        self.flips(column).chunks(2).map(air_span)
+        self.transitions(column).chunks(2).map(air_span)
     }
 }
 

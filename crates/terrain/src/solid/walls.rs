@@ -39,7 +39,7 @@ impl WallCorner {
 
 /// The outward-facing triangles of a wall, from the edges that `triangles` have on `line` down to the height `bottom`.
 /// `position` gives a vertex's column, row and height.
-pub fn wall<'a>(
+pub fn wall_triangles<'a>(
     triangles: impl Iterator<Item = &'a [u32; 3]>,
     position: impl Fn(u32) -> Vec3,
     line: BorderLine,

@@ -1,7 +1,7 @@
 //! The most that strokes can raise or lower a region, found without sampling the land.
 
 use super::{Stroke, Tool, smooth::BlurredHeights};
-use crate::{area::Area, buckets::SpatialHash, pipeline::stage::HeightBounds};
+use crate::{area::Area, pipeline::stage::HeightBounds, spatial_index::SpatialHash};
 
 /// The part of a stroke that can change the region.
 struct Influence<'a> {
@@ -53,7 +53,7 @@ fn influences<'a>(region: Area, strokes: impl DoubleEndedIterator<Item = &'a Str
     areas_read.bucket_for(region).push(region);
     let mut found = Vec::new();
     for stroke in strokes.rev().filter(|stroke| Tool::SCULPTING.contains(&stroke.tool)) {
-        let is_read = |dab: &Area| areas_read.near(*dab).into_iter().flatten().rev().any(|area| area.touches(dab));
+        let is_read = |dab: &Area| areas_read.near(*dab).into_iter().flatten().rev().any(|area| area.intersects(dab));
         let dabs: Vec<_> = stroke.dabs.iter().map(|&dab| stroke.dab_area(dab.into())).filter(is_read).collect();
         let Some(area) = dabs.iter().copied().reduce(Area::union) else { continue };
         let reach = area.grown(BlurredHeights::reach(stroke));
@@ -75,7 +75,7 @@ fn bounds_so_far(earlier: &SpatialHash<StrokeBounds>, area: Area, upstream: Heig
             if union_of_bounds(heights, entry.cumulative) == heights {
                 break;
             }
-            if entry.area.touches(&area) {
+            if entry.area.intersects(&area) {
                 heights = union_of_bounds(heights, entry.heights);
             }
         }

@@ -4,10 +4,10 @@
 //! share their nodes. Each node is cached with the number of strokes that have been applied to it, so no stroke is
 //! applied to a node twice.
 
-use super::{MATERIALS, Stroke, Strokes, Tool, bounds, smooth::BlurredHeights};
+use super::{MATERIAL_COUNT, Stroke, Strokes, Tool, bounds, smooth::BlurredHeights};
 use crate::{
     area::{Area, SamplePoints},
-    buckets::SpatialHash,
+    spatial_index::SpatialHash,
 };
 use glam::DVec2;
 use std::{
@@ -94,13 +94,13 @@ impl StrokeIndex {
     }
 
     /// Whether no stroke has any dabs.
-    pub fn is_blank(&self) -> bool {
+    pub fn is_empty(&self) -> bool {
         self.grid.is_empty()
     }
 
     /// The indices of the strokes that use one of `tools` and may affect `points`, in ascending order.
     fn strokes_near(&self, points: SamplePoints, tools: &[Tool]) -> Vec<usize> {
-        if self.is_blank() { Vec::new() } else { self.touching(points.area(), 0..usize::MAX, tools) }
+        if self.is_empty() { Vec::new() } else { self.touching(points.area(), 0..usize::MAX, tools) }
     }
 
     /// The indices within `range` of the strokes that use one of `tools` and overlap `area`, in ascending order.
@@ -111,7 +111,7 @@ impl StrokeIndex {
                 [range.start, range.end].map(|limit| bucket.partition_point(|&stroke_index| stroke_index < limit));
             found.extend(bucket[start..end].iter().filter(|&&stroke_index| {
                 let indexed = &self.strokes[stroke_index];
-                indexed.area.touches(&area) && tools.contains(&indexed.stroke.tool)
+                indexed.area.intersects(&area) && tools.contains(&indexed.stroke.tool)
             }));
         }
         found.sort_unstable();
@@ -263,12 +263,12 @@ impl StrokeIndex {
     }
 
     /// The painted weight of each material at each point. Returns `None` if no Paint or Erase stroke is near.
-    pub fn paint(&self, points: SamplePoints) -> Option<Vec<[f32; MATERIALS]>> {
+    pub fn paint(&self, points: SamplePoints) -> Option<Vec<[f32; MATERIAL_COUNT]>> {
         let stroke_indices = self.strokes_near(points, &[Tool::Paint, Tool::Erase]);
         if stroke_indices.is_empty() {
             return None;
         }
-        let mut paint = vec![[0.0; MATERIALS]; points.count()];
+        let mut paint = vec![[0.0; MATERIAL_COUNT]; points.count()];
         for stroke in stroke_indices.into_iter().map(|stroke_index| &self.strokes[stroke_index].stroke) {
             stroke.for_each_dab_point(points, |index, _, weight| {
                 paint[index] = paint[index].map(|amount| amount * (1.0 - weight));

@@ -21,7 +21,7 @@ pub const MAX_STROKES: usize = 100_000;
 /// The most dabs in one stroke. The editor continues a longer drag in a new stroke.
 pub const MAX_DABS: usize = 64;
 /// The allowed range of a brush's radius.
-pub const RADII: Limits = metres(1.0, 2000.0).log();
+pub const RADIUS_LIMITS: Limits = metres(1.0, 2000.0).log();
 
 /// How far a Raise or Lower dab of full weight moves the ground, as a fraction of the brush's radius.
 const LIFT_PER_RADIUS: f32 = 0.08;
@@ -56,7 +56,7 @@ choice! {
 }
 
 /// The number of variants of [`Material`].
-pub const MATERIALS: usize = 6;
+pub const MATERIAL_COUNT: usize = 6;
 
 settings! {
     struct Stroke {
@@ -64,7 +64,7 @@ settings! {
         /// and Erase takes paint off.
         tool: Tool = Tool::Raise;
         /// The radius of the brush.
-        radius: f32 = 60.0 => RADII;
+        radius: f32 = 60.0 => RADIUS_LIMITS;
         /// How strong each dab of the brush is.
         strength: f32 = 0.5;
         /// The share of the radius over which the brush fades.
@@ -85,7 +85,7 @@ settings! {
 impl Stroke {
     /// The bounding rectangle of all the stroke's dabs.
     pub fn area(&self) -> Area {
-        Area::around(self.dabs.iter().map(|&dab| dab.into())).grown(self.radius.into())
+        Area::bounding(self.dabs.iter().map(|&dab| dab.into())).grown(self.radius.into())
     }
 
     /// Whether the stroke is applied before erosion. Only the sculpting tools can be.
@@ -94,14 +94,14 @@ impl Stroke {
     }
 
     fn dab_area(&self, centre: DVec2) -> Area {
-        Area::around([centre]).grown(self.radius.into())
+        Area::bounding([centre]).grown(self.radius.into())
     }
 
     /// Calls `visit` with the index, position and weight of every point under each dab, one dab after another.
     fn for_each_dab_point(&self, points: SamplePoints, mut visit: impl FnMut(usize, DVec2, f32)) {
         let near = points.area().grown(self.radius.into());
-        for centre in self.dabs.iter().map(|&dab| DVec2::from(dab)).filter(|&centre| near.reaches(centre)) {
-            points.each_within(self.dab_area(centre), |index, point| {
+        for centre in self.dabs.iter().map(|&dab| DVec2::from(dab)).filter(|&centre| near.contains_inclusive(centre)) {
+            points.for_each_within(self.dab_area(centre), |index, point| {
                 let weight = self.weight(point - centre);
                 if weight > 0.0 {
                     visit(index, point, weight);
@@ -165,7 +165,7 @@ impl List for Strokes {
         self.edit().iter_mut().map(|stroke| Arc::make_mut(stroke).value()).collect()
     }
 
-    fn grow(&mut self) {
+    fn push_default(&mut self) {
         self.edit().push(Arc::default());
     }
 }

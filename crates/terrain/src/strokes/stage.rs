@@ -42,7 +42,7 @@ impl<const IS_BEFORE_EROSION: bool> Stage for Sculpting<IS_BEFORE_EROSION> {
     }
 
     fn affects(&self, _: SamplePoints, _: f64) -> bool {
-        !self.strokes.is_blank()
+        !self.strokes.is_empty()
     }
 
     fn apply(&self, request: Request, samples: &mut Samples) {
@@ -82,7 +82,7 @@ fn spread_by_smoothing(changed: &[Area], strokes: &[Arc<Stroke>]) -> Area {
     let Some(changed) = changed.iter().copied().reduce(Area::union) else { return Area::NOWHERE };
     let mut spread = Area::NOWHERE;
     for stroke in strokes.iter().filter(|stroke| stroke.tool == Tool::Smooth) {
-        if stroke.area().grown(BlurredHeights::reach(stroke)).touches(&changed.union(spread)) {
+        if stroke.area().grown(BlurredHeights::reach(stroke)).intersects(&changed.union(spread)) {
             spread = spread.union(stroke.area());
         }
     }

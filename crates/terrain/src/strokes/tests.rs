@@ -10,14 +10,14 @@ use proptest::prelude::*;
 use std::cell::Cell;
 use timberline_core::{
     hash::Random,
-    math::{extremes, lerp},
+    math::{lerp, min_max},
 };
 use timberline_testing::seeded;
 
 /// Bumpy land for the strokes to work on.
 fn bumps(points: SamplePoints) -> Vec<f32> {
     let mut heights = vec![0.0; points.count()];
-    points.each_within(points.area().grown(1.0), |index, point| {
+    points.for_each_within(points.area().grown(1.0), |index, point| {
         heights[index] = (20.0 * (point.x / 9.0).sin() * (point.y / 13.0).cos()) as f32;
     });
     heights
@@ -100,7 +100,7 @@ proptest! {
         let along = axis(corner, 2.0, 16);
         let points = SamplePoints::Grid { xs: &along, zs: &along };
         let (low, high) = stroke_index.bounds(points.area(), (0.0, 0.0));
-        let found = extremes(&sculpted_heights(&stroke_index, points, &|points| vec![0.0; points.count()]));
+        let found = min_max(&sculpted_heights(&stroke_index, points, &|points| vec![0.0; points.count()]));
         prop_assert!(low - 1e-3 <= found.0 && found.1 <= high + 1e-3, "{found:?} outside {low}..{high}");
     }
 }

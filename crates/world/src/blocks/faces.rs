@@ -41,12 +41,12 @@ impl Facing {
 
 /// The appearance of a face. Two faces can be merged only if theirs are equal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct FaceLook {
+pub struct FaceAppearance {
     pub kind: KindId,
     /// The daylight in the air or water in front of the face.
     pub light: u8,
     /// The level just above the water in front of the face, if there is water.
-    pub flood: Option<i32>,
+    pub water_level: Option<i32>,
 }
 
 /// One side of a box of blocks.
@@ -56,7 +56,7 @@ pub struct BlockFace {
     /// The box's lowest corner, in its grid's columns and levels.
     pub min: IVec3,
     pub max: IVec3,
-    pub look: FaceLook,
+    pub appearance: FaceAppearance,
 }
 
 impl BlockFace {
@@ -94,7 +94,8 @@ struct StripMerger {
 impl StripMerger {
     fn add(&mut self, faces: &mut Vec<BlockFace>, face: BlockFace) {
         let matches_face = |&other: &usize| {
-            (faces[other].min.y, faces[other].max.y, faces[other].look) == (face.min.y, face.max.y, face.look)
+            (faces[other].min.y, faces[other].max.y, faces[other].appearance)
+                == (face.min.y, face.max.y, face.appearance)
         };
         let index = self.before.iter().copied().find(matches_face).unwrap_or(faces.len());
         match faces.get_mut(index) {
@@ -121,9 +122,9 @@ impl<'a> FaceFinder<'a> {
         Self { voxelizer, grid, min: IVec2::ZERO, max: grid.counts, is_lit: false }
     }
 
-    fn look(&self, kind: KindId, before: BlockRun) -> FaceLook {
+    fn look(&self, kind: KindId, before: BlockRun) -> FaceAppearance {
         let flood = (self.is_lit && before.kind == WATER).then_some(before.top);
-        FaceLook { kind, light: if self.is_lit { before.light } else { 0 }, flood }
+        FaceAppearance { kind, light: if self.is_lit { before.light } else { 0 }, water_level: flood }
     }
 
     /// Calls `visit` with each range of levels over which neither `column` nor its neighbour toward `facing` changes,
@@ -156,7 +157,7 @@ impl<'a> FaceFinder<'a> {
             strips.before.clear();
             for column in line {
                 let mut add = |levels: Range<i32>, own: BlockRun, before: BlockRun| {
-                    self.voxelizer.each_bed(self.grid.lattice, levels, own.kind, |levels, kind| {
+                    self.voxelizer.for_each_bed(self.grid.lattice, levels, own.kind, |levels, kind| {
                         strips.add(faces, face_of(facing, column, levels, self.look(kind, before)));
                     });
                 };
@@ -188,7 +189,7 @@ impl<'a> FaceFinder<'a> {
 
     /// Adds a skirt on one side of the rectangle: the faces that the neighbouring columns hide, down to the level
     /// `bottom`.
-    pub fn add_wall(&self, facing: Facing, bottom: i32, faces: &mut Vec<BlockFace>) {
+    pub fn add_skirt(&self, facing: Facing, bottom: i32, faces: &mut Vec<BlockFace>) {
         let mut lines = self.lines(facing);
         let line = if facing.normal().element_sum() > 0 { lines.next_back() } else { lines.next() };
         let mut strips = StripMerger::default();
@@ -202,7 +203,9 @@ impl<'a> FaceFinder<'a> {
                 }
                 let face = face_of(facing, column, levels.start.max(bottom)..levels.end, self.look(own.kind, before));
                 match &mut hidden {
-                    Some(last) if (last.max.y, last.look) == (face.min.y, face.look) => last.max.y = face.max.y,
+                    Some(last) if (last.max.y, last.appearance) == (face.min.y, face.appearance) => {
+                        last.max.y = face.max.y
+                    }
                     _ => hidden.replace(face).into_iter().for_each(|last| strips.add(faces, last)),
                 }
             });
@@ -218,9 +221,9 @@ impl<'a> FaceFinder<'a> {
     }
 }
 
-fn face_of(facing: Facing, column: IVec2, levels: Range<i32>, look: FaceLook) -> BlockFace {
+fn face_of(facing: Facing, column: IVec2, levels: Range<i32>, look: FaceAppearance) -> BlockFace {
     let min = IVec3::new(column.x, levels.start, column.y);
-    BlockFace { facing, min, max: (min + 1).with_y(levels.end), look }
+    BlockFace { facing, min, max: (min + 1).with_y(levels.end), appearance: look }
 }
 
 /// Merges each horizontal strip in `faces[first..]` into a matching strip in the previous row.
@@ -229,7 +232,7 @@ fn merge_rows(faces: &mut Vec<BlockFace>, first: usize) {
     let mut kept = first;
     for index in first..faces.len() {
         let strip = faces[index];
-        let matching = latest.entry((strip.min.x, strip.max.x, strip.min.y, strip.look)).or_insert(kept);
+        let matching = latest.entry((strip.min.x, strip.max.x, strip.min.y, strip.appearance)).or_insert(kept);
         if *matching < kept && faces[*matching].max.z == strip.min.z {
             faces[*matching].max.z = strip.max.z;
         } else {

@@ -40,13 +40,13 @@ pub struct BlockLattice {
 impl BlockLattice {
     /// The heights of the blocks' centres.
     /// The world position of a column's centre.
-    pub fn middles(self) -> Levels {
+    pub fn centre_heights(self) -> Levels {
         Levels { zero: self.zero + 0.5 * self.size, step: self.size }
     }
 
     /// The level of the lowest block whose centre is not below the height `y`.
-    pub fn level_over(self, y: f32) -> i32 {
-        self.middles().below(y) + 1
+    pub fn level_above(self, y: f32) -> i32 {
+        self.centre_heights().below(y) + 1
     }
 
     /// The height of a level's bottom, in metres.
@@ -63,7 +63,7 @@ impl BlockLattice {
         column.as_dvec2() * f64::from(self.size)
     }
 
-    pub fn middle(self, column: IVec2) -> DVec2 {
+    pub fn centre(self, column: IVec2) -> DVec2 {
         (column.as_dvec2() + 0.5) * f64::from(self.size)
     }
 }
@@ -77,7 +77,7 @@ pub struct BlockGrid {
     /// The number of columns along x and z, without the border.
     pub counts: IVec2,
     /// For each column, border included: how many metres too deep its water is, because coarse blocks lower the bed.
-    pub shoals: Vec<f32>,
+    pub excess_depths: Vec<f32>,
     runs: Vec<BlockRun>,
     /// The index in `runs` of each column's first run, and then the total number of runs.
     starts: Vec<u32>,
@@ -85,7 +85,7 @@ pub struct BlockGrid {
 
 impl BlockGrid {
     pub(super) fn new(lattice: BlockLattice, first: IVec2, counts: IVec2) -> Self {
-        Self { lattice, first, counts, shoals: Vec::new(), runs: Vec::new(), starts: vec![0] }
+        Self { lattice, first, counts, excess_depths: Vec::new(), runs: Vec::new(), starts: vec![0] }
     }
 
     /// Appends the next column, in row-major order. Empty runs are dropped, and equal neighbours are joined.
@@ -116,7 +116,7 @@ impl BlockGrid {
 
     /// The level just above a column's ground, ignoring any water or tree on it.
     pub fn ground_level(&self, column: IVec2, kinds: &BlockKinds) -> i32 {
-        self.runs(column).iter().rfind(|run| kinds[run.kind].stuff.is_ground()).map_or(0, |run| run.top)
+        self.runs(column).iter().rfind(|run| kinds[run.kind].material.is_ground()).map_or(0, |run| run.top)
     }
 
     /// Every column except the border, row by row from the north-west.

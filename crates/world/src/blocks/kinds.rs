@@ -66,7 +66,7 @@ impl BlockMaterial {
 
 #[derive(Clone)]
 pub struct BlockKind {
-    pub stuff: BlockMaterial,
+    pub material: BlockMaterial,
     /// The block's sRGB colour.
     pub colour: Vec3,
     /// The kind that lies directly under this one, when this one is the top of a column.
@@ -78,12 +78,12 @@ pub struct BlockKind {
 impl BlockKind {
     /// Whether the block's sides are drawn as dirt, with a fringe of its own colour along the top.
     pub fn has_fringe(&self) -> bool {
-        self.stuff == BlockMaterial::Turf && greenness(self.colour) > 0.0
+        self.material == BlockMaterial::Turf && greenness(self.colour) > 0.0
     }
 
     /// Whether the block is pale bark with dark flecks, like a birch's.
     pub fn has_flecks(&self) -> bool {
-        matches!(self.stuff, BlockMaterial::Wood(_)) && self.colour.min_element() > PALE_BARK
+        matches!(self.material, BlockMaterial::Wood(_)) && self.colour.min_element() > PALE_BARK
     }
 }
 
@@ -124,7 +124,7 @@ impl BlockKinds {
     fn add(&mut self, material: BlockMaterial, colour: Vec3, under: Option<[KindId; 2]>) -> KindId {
         let id = self.all.len() as KindId;
         let [subsoil, bedrock] = under.unwrap_or([id; 2]);
-        self.all.push(BlockKind { stuff: material, colour, subsoil, bedrock });
+        self.all.push(BlockKind { material, colour, subsoil, bedrock });
         id
     }
 
@@ -164,23 +164,23 @@ impl BlockKinds {
     }
 
     /// The kind for ground of this [`Material`] that is nearest to an sRGB colour.
-    pub fn cover(&self, material: usize, colour: Vec3) -> KindId {
+    pub fn nearest_ground(&self, material: usize, colour: Vec3) -> KindId {
         self.nearest(self.covers[material].iter().copied(), colour).unwrap_or(AIR)
     }
 
     /// The kind of road that is nearest to an sRGB colour, if the world has roads.
-    pub fn road(&self, colour: Vec3) -> Option<KindId> {
+    pub fn nearest_road(&self, colour: Vec3) -> Option<KindId> {
         self.nearest(self.roads.iter().copied(), colour)
     }
 
     /// The kind of leaves that is nearest to an sRGB colour, if any tree has leaves.
-    pub fn leaves(&self, colour: Vec3) -> Option<KindId> {
+    pub fn nearest_leaves(&self, colour: Vec3) -> Option<KindId> {
         self.nearest(self.trees.iter().filter_map(|(_, leaves)| *leaves), colour)
     }
 
     /// The kind that replaces `id` in the contrasting beds, if `id` is a stone with strata.
     pub fn strata_of(&self, id: KindId) -> Option<KindId> {
-        self.all.get(usize::from(id) + 1).filter(|next| next.stuff == BlockMaterial::Strata).map(|_| id + 1)
+        self.all.get(usize::from(id) + 1).filter(|next| next.material == BlockMaterial::Strata).map(|_| id + 1)
     }
 }
 

@@ -39,11 +39,11 @@ impl Fixture {
         let size = self.voxelizer.lattice.size;
         let area = Area::square(self.voxelizer.lattice.corner(first), f64::from(size) * f64::from(columns));
         let request = VoxelRequest { area, size, with_trees: true, with_water: true, with_cave_light: false };
-        self.voxelizer.lay(&self.landscape, &self.landscape.terrain, request)
+        self.voxelizer.voxelize(&self.landscape, &self.landscape.terrain, request)
     }
 
     fn materials(&self, grid: &BlockGrid, column: IVec2) -> Vec<BlockMaterial> {
-        grid.runs(column).iter().map(|run| self.voxelizer.kinds[run.kind].stuff).collect()
+        grid.runs(column).iter().map(|run| self.voxelizer.kinds[run.kind].material).collect()
     }
 }
 
@@ -101,11 +101,11 @@ proptest! {
         let fixture = Fixture::of_seed(seed, 1.0);
         let grid = fixture.voxelize(IVec2::ZERO, 24);
         for column in grid.columns().step_by(37) {
-            let middle = grid.lattice.middle(column);
+            let middle = grid.lattice.centre(column);
             // Skip level -1: the sea is always at least one block deep, even where the true bed is shallower.
             for level in grid.levels().filter(|&level| level != -1) {
-                let material = fixture.voxelizer.kinds[kind_at(&grid, IVec3::new(column.x, level, column.y))].stuff;
-                let is_solid = fixture.landscape.is_solid(middle.x, grid.lattice.middles().height(level), middle.y);
+                let material = fixture.voxelizer.kinds[kind_at(&grid, IVec3::new(column.x, level, column.y))].material;
+                let is_solid = fixture.landscape.is_solid(middle.x, grid.lattice.centre_heights().height(level), middle.y);
                 prop_assert_eq!(material.is_ground(), is_solid, "{} {}", column, level);
             }
         }
@@ -135,7 +135,7 @@ fn each_tree_cell_has_its_trunk_on_the_ground_under_its_own_leaves() {
     let trees = fixture.landscape.trees_within(&fixture.landscape.terrain, Area::square(DVec2::ZERO, 200.0));
     assert!(trees.len() > 50);
     for tree in trees {
-        let materials = fixture.materials(&grid, grid.lattice.column_at(tree.foot()));
+        let materials = fixture.materials(&grid, grid.lattice.column_at(tree.base_xz()));
         let trunk = materials.iter().position(|&material| material == BlockMaterial::Wood(tree.model)).unwrap();
         assert!(materials[trunk - 1].is_ground(), "{materials:?}");
         let is_dead = tree.model == 3;
@@ -173,7 +173,7 @@ fn the_sea_fills_a_tunnel_and_the_open_cut_before_it() {
     let has_air_under_the_sea = |column| grid.spans(column).any(|(levels, run)| run.kind == AIR && levels.start < 0);
     assert!(!grid.columns().any(has_air_under_the_sea));
     let is_flooded_land = |&column: &IVec2| {
-        let middle = grid.lattice.middle(grid.first + column);
+        let middle = grid.lattice.centre(grid.first + column);
         fixture.materials(&grid, column).contains(&BlockMaterial::Water)
             && fixture.landscape.height_at(middle.x, middle.y) > 1.0
     };
@@ -188,9 +188,10 @@ fn a_tree_in_large_blocks_is_no_larger_than_the_tree() {
     let fixture = Fixture::of_seed(4, 16.0);
     let grid = fixture.voxelize(IVec2::ZERO, 32);
     let trees = fixture.landscape.trees_within(&fixture.landscape.terrain, Area::square(DVec2::ZERO, 512.0));
-    let with_trees: HashSet<_> = trees.iter().map(|tree| grid.lattice.column_at(tree.foot())).collect();
-    let is_tree =
-        |kind: KindId| matches!(fixture.voxelizer.kinds[kind].stuff, BlockMaterial::Wood(_) | BlockMaterial::Leaves(_));
+    let with_trees: HashSet<_> = trees.iter().map(|tree| grid.lattice.column_at(tree.base_xz())).collect();
+    let is_tree = |kind: KindId| {
+        matches!(fixture.voxelizer.kinds[kind].material, BlockMaterial::Wood(_) | BlockMaterial::Leaves(_))
+    };
     let rise = |column| -> usize {
         grid.spans(column).filter(|(_, run)| is_tree(run.kind)).map(|(levels, _)| levels.len()).sum()
     };

@@ -6,7 +6,7 @@ use glam::{IVec2, Vec3};
 use std::ops::Range;
 use timberline_core::hash;
 use timberline_models::tree::{
-    crown::Outline,
+    crown::CrownEnvelope,
     form::{Crown, CrownShape, LeafShape},
 };
 
@@ -87,7 +87,7 @@ impl BlockTree {
 
     pub fn new(species: &Species, (wood, leaves): (KindId, Option<KindId>)) -> Self {
         let form = &species.tree;
-        let height = form.rough_height() * form.scale;
+        let height = form.estimated_height() * form.scale;
         let crown = if form.crown.radius > UNPRUNED_RADIUS {
             Crown { shape: CrownShape::Sphere, radius: UNPRUNED_BALL_RADIUS, depth: 2.0 * UNPRUNED_BALL_RADIUS }
         } else {
@@ -128,7 +128,8 @@ impl BlockTree {
         let lowest = if site.has_trunk { height - (depth + 0.5) as i32 } else { 0 };
         add_run(IVec2::ZERO, lowest.max(0)..height, leaves);
 
-        let outline = Outline::new(&Crown { radius, depth, ..self.crown }, Vec3::Y * (height as f32 - 0.06 * depth));
+        let outline =
+            CrownEnvelope::new(&Crown { radius, depth, ..self.crown }, Vec3::Y * (height as f32 - 0.06 * depth));
         // A crown that is narrower than a block must not spread into the blocks around it.
         let looseness = (0.7 * radius).min(1.0);
         let tier = (TIER_HEIGHT / lattice.size) as i32;

@@ -95,13 +95,13 @@ impl Voxelizer {
     }
 
     /// Whether a level lies in one of the stone's contrasting beds. Blocks that are thicker than a bed show none.
-    pub fn is_pale(&self, lattice: BlockLattice, level: i32) -> bool {
-        lattice.size <= self.bed_thickness && self.rock_noise.bed_at(lattice.middles().height(level)) > 0.0
+    pub fn is_strata_level(&self, lattice: BlockLattice, level: i32) -> bool {
+        lattice.size <= self.bed_thickness && self.rock_noise.bed_at(lattice.centre_heights().height(level)) > 0.0
     }
 
     /// Splits a run of `kind` into its rock beds, and calls `visit` with the levels and kind of each. Only stone with
     /// strata has more than one part.
-    pub fn each_bed(
+    pub fn for_each_bed(
         &self,
         lattice: BlockLattice,
         levels: Range<i32>,
@@ -111,16 +111,17 @@ impl Voxelizer {
         let Some(strata) = self.kinds.strata_of(kind) else { return visit(levels, kind) };
         let mut from = levels.start;
         while from < levels.end {
-            let is_pale = self.is_pale(lattice, from);
-            let to =
-                (from + 1..levels.end).find(|&level| self.is_pale(lattice, level) != is_pale).unwrap_or(levels.end);
+            let is_pale = self.is_strata_level(lattice, from);
+            let to = (from + 1..levels.end)
+                .find(|&level| self.is_strata_level(lattice, level) != is_pale)
+                .unwrap_or(levels.end);
             visit(from..to, if is_pale { strata } else { kind });
             from = to;
         }
     }
 
     /// Makes the blocks of a rectangle. `terrain` is the landscape's own terrain, or a draft of it.
-    pub fn lay(&self, landscape: &Landscape, terrain: &Terrain, request: VoxelRequest) -> BlockGrid {
+    pub fn voxelize(&self, landscape: &Landscape, terrain: &Terrain, request: VoxelRequest) -> BlockGrid {
         let lattice = BlockLattice { size: request.size, ..self.lattice };
         let size = f64::from(request.size);
         let first = (request.area.min / size).round().as_ivec2();
@@ -134,12 +135,14 @@ impl Voxelizer {
         let field = Heightfield::sample(terrain, &xs, &zs, [size; 2]);
         let mut column_tops = self.column_tops(landscape, terrain, &field, lattice);
         let volume = landscape.solid.as_ref().and_then(|solid| {
-            SampledVolume::new(solid, terrain, [&field.xs, &field.zs], lattice.middles(), request.size)
+            SampledVolume::new(solid, terrain, [&field.xs, &field.zs], lattice.centre_heights(), request.size)
         });
-        let cave_light =
-            volume.as_ref().filter(|volume| request.with_cave_light && volume.cave_flips() > 0).and_then(|volume| {
+        let cave_light = volume
+            .as_ref()
+            .filter(|volume| request.with_cave_light && volume.cave_transition_count() > 0)
+            .and_then(|volume| {
                 if request.size > self.lattice.size && request.size >= CaveLight::FAR_STEP {
-                    return Some(CaveLight::within(volume, [field.xs[0], field.zs[0]].into()));
+                    return Some(CaveLight::from_volume(volume, [field.xs[0], field.zs[0]].into()));
                 }
                 CaveLight::new(landscape.solid.as_ref()?, terrain, request.area.grown(size), request.size)
             });
@@ -154,7 +157,7 @@ impl Voxelizer {
 
         let sea = if landscape.world.sea.enabled && request.with_water { 0 } else { i32::MIN };
         let mut grid = BlockGrid::new(lattice, first, counts);
-        grid.shoals = column_tops.iter().map(|column_top| column_top.excess_depth).collect();
+        grid.excess_depths = column_tops.iter().map(|column_top| column_top.excess_depth).collect();
         let mut tree_runs = tree_runs.into_iter().peekable();
         let mut runs = Vec::new();
         for (index, column_top) in column_tops.iter().enumerate() {
@@ -163,13 +166,13 @@ impl Voxelizer {
                 let y = lattice.height(gap.start).midpoint(lattice.height(gap.end));
                 let daylight = cave_light
                     .as_ref()
-                    .map_or(1.0, |cave_light| cave_light.daylight(lattice.middle(column), y, Vec3::ZERO));
+                    .map_or(1.0, |cave_light| cave_light.daylight(lattice.centre(column), y, Vec3::ZERO));
                 let stepped = (daylight.sqrt() * LIGHT_STEPS).round() / LIGHT_STEPS;
                 (stepped * f32::from(FULL_LIGHT)) as u8
             };
             runs.clear();
-            let flips = volume.as_ref().map(|volume| volume.flips(index));
-            let surface_level = lattice.level_over(field.heights[index]);
+            let flips = volume.as_ref().map(|volume| volume.transitions(index));
+            let surface_level = lattice.level_above(field.heights[index]);
             let (top, caves) =
                 flips.and_then(<[i32]>::split_last).map_or((surface_level, &[][..]), |(top, caves)| (top + 1, caves));
             let kind = &self.kinds[column_top.cover];
@@ -223,8 +226,8 @@ impl Voxelizer {
         let painter = landscape.painter();
         let painter = GroundPainter { terrain, palette: painter.palette.with_litter(0.0), ..painter };
         let (colours, weights) = (painter.colours(field), painter.weights(field));
-        let roads = terrain.earthworks().paving(field.places(), field.spacing, 0.0).unwrap_or_default();
-        let dirt = self.dirt.values(Simd::best(), field.places());
+        let roads = terrain.earthworks().paving(field.points(), field.spacing, 0.0).unwrap_or_default();
+        let dirt = self.dirt.values(Simd::best(), field.points());
         let sea = &landscape.world.sea;
         let column_top = |index: usize| {
             let height = field.heights[index];
@@ -232,15 +235,16 @@ impl Voxelizer {
             // Skip a stream that is much narrower than a block, because it would become a chain of ponds.
             let inland = inland.filter(|runoff| runoff.half_width > 0.3 * lattice.size);
             let sea_top = (height < sea.surface()).then_some(0);
-            let water = sea_top.max(inland.map(|runoff| lattice.level_over(runoff.level)));
-            let ground = lattice.level_over(height).min(water.map_or(i32::MAX, |water| water - 1));
+            let water = sea_top.max(inland.map(|runoff| lattice.level_above(runoff.level)));
+            let ground = lattice.level_above(height).min(water.map_or(i32::MAX, |water| water - 1));
 
             let heaviest =
                 (0..weights[index].len()).max_by_key(|&material| weights[index][material].max(0.0).to_bits());
-            let mut cover = self.kinds.cover(heaviest.unwrap_or(Material::Rock as usize), colours[index].into());
-            let paving = roads.get(index).filter(|paving| paving.cover(field.spacing) > 0.4);
-            cover = paving.and_then(|paving| self.kinds.road(paving.colour)).unwrap_or(cover);
-            if water.is_some() && self.kinds[cover].stuff == BlockMaterial::Turf {
+            let mut cover =
+                self.kinds.nearest_ground(heaviest.unwrap_or(Material::Rock as usize), colours[index].into());
+            let paving = roads.get(index).filter(|paving| paving.coverage(field.spacing) > 0.4);
+            cover = paving.and_then(|paving| self.kinds.nearest_road(paving.colour)).unwrap_or(cover);
+            if water.is_some() && self.kinds[cover].material == BlockMaterial::Turf {
                 cover = self.kinds[cover].subsoil;
             }
             let depth = lerp(DIRT_DEPTHS[0], DIRT_DEPTHS[1], (0.5 + 0.7 * dirt[index]).clamp(0.0, 1.0));
@@ -259,12 +263,12 @@ impl Voxelizer {
         let reach = self.species.iter().map(|species| species.reach).fold(0.0, f32::max) * BlockTree::MAX_RADIUS_FACTOR
             + 2.5 * lattice.size;
         let trees = landscape.trees_within(terrain, area.grown(reach.into()));
-        let middles: PointSubset = trees.iter().map(|tree| lattice.middle(lattice.column_at(tree.foot()))).collect();
+        let middles: PointSubset = trees.iter().map(|tree| lattice.centre(lattice.column_at(tree.base_xz()))).collect();
         let mut runs = Vec::new();
-        for (tree, ground) in trees.iter().zip(terrain.heights(middles.places())) {
+        for (tree, ground) in trees.iter().zip(terrain.heights(middles.points())) {
             let site = TreeSite {
-                column: lattice.column_at(tree.foot()),
-                base_level: lattice.level_over(ground),
+                column: lattice.column_at(tree.base_xz()),
+                base_level: lattice.level_above(ground),
                 scale: tree.scale,
                 has_trunk: lattice.size <= self.lattice.size.max(MAX_BLOCK_FOR_TRUNKS),
             };
@@ -287,19 +291,19 @@ impl Voxelizer {
         let colour = |&(wood, leaves): &(KindId, Option<KindId>)| self.kinds[leaves.unwrap_or(wood)].colour;
         let colours: Vec<_> = self.kinds.trees.iter().map(colour).collect();
         let sites: Vec<_> = (0..column_tops.len()).map(|index| GrowthSite::of(field, index)).collect();
-        let canopy = landscape.forest_placer.canopy(terrain, field.places(), &sites, &colours);
+        let canopy = landscape.forest_placer.canopy(terrain, field.points(), &sites, &colours);
         let per_cell = (lattice.size / landscape.world.forest.cell_size).powi(2).min(MAX_CELLS_PER_CANOPY_BLOCK);
         let mut runs = Vec::new();
         for (index, (canopy, column_top)) in canopy.into_iter().zip(column_tops).enumerate() {
             let column = lattice.column_at([field.xs[index % field.xs.len()], field.zs[index / field.xs.len()]].into());
             let draw = hash::unit(hash::mix(hash::cell(0xca0b, column.x as u32, column.y as u32)));
             let is_on_surface =
-                volume.is_none_or(|volume| volume.flips(index).last() == Some(&(column_top.ground - 1)));
+                volume.is_none_or(|volume| volume.transitions(index).last() == Some(&(column_top.ground - 1)));
             if draw >= canopy.w * per_cell || column_top.water > column_top.ground || !is_on_surface {
                 continue;
             }
-            let Some(leaves) = self.kinds.leaves(canopy.truncate() / canopy.w) else { continue };
-            let BlockMaterial::Leaves(species) = self.kinds[leaves].stuff else { continue };
+            let Some(leaves) = self.kinds.nearest_leaves(canopy.truncate() / canopy.w) else { continue };
+            let BlockMaterial::Leaves(species) = self.kinds[leaves].material else { continue };
             match (self.species[species].height() / lattice.size + 0.3) as i32 {
                 0 => column_top.cover = leaves,
                 height => runs.push(TreeRun::leaves(column, column_top.ground..column_top.ground + height, leaves)),

@@ -6,7 +6,7 @@ use glam::{Vec3, Vec4};
 use std::sync::Arc;
 use timberline_core::{
     hash,
-    math::{ease, larger, lerp, limit, saturate},
+    math::{ease, fast_clamp, fast_max, lerp, saturate},
     portable::Portable,
     simd::Simd,
 };
@@ -51,7 +51,8 @@ impl GrowthSite {
             saturate((-runoff.depth - MIN_HEIGHT_ABOVE_WATER) * 8.0) * saturate(1.4 - 2.0 * runoff.stones)
         };
         let stand_bias = |runoff: &Runoff| {
-            BANK_BIAS * runoff.waterside * runoff.waterside + VALLEY_FLOOR_BIAS * saturate(0.2 * runoff.sediment)
+            BANK_BIAS * runoff.water_proximity * runoff.water_proximity
+                + VALLEY_FLOOR_BIAS * saturate(0.2 * runoff.sediment)
         };
         Self {
             height,
@@ -70,7 +71,7 @@ impl GrowthSite {
     /// The site at one sample of a heightfield.
     pub fn of(field: &Heightfield, index: usize) -> Self {
         let up = field.normals[1][index];
-        let steepness = larger(1.0 - up * up, 0.0).sqrt();
+        let steepness = fast_max(1.0 - up * up, 0.0).sqrt();
         Self::new(field.heights[index], steepness, field.moisture[index], field.runoff.get(index))
     }
 }
@@ -199,7 +200,7 @@ impl TreeDistribution {
     /// clearing, and below -2 where a brush has cleared the trees.
     pub(super) fn stands(&self, terrain: &Terrain, points: SamplePoints) -> Vec<f32> {
         let mut stands = vec![self.bias; points.count()];
-        let mut noises = [0.0; timberline_terrain::area::BATCH];
+        let mut noises = [0.0; timberline_terrain::area::BATCH_SIZE];
         points.in_batches(|range, xs, zs| {
             for (noise, weight) in &self.stands {
                 noise.sample(Simd::best(), xs, zs, &mut noises[..xs.len()]);
@@ -209,7 +210,7 @@ impl TreeDistribution {
             }
         });
         for stand in stands.iter_mut() {
-            *stand = larger(*stand, -1.0);
+            *stand = fast_max(*stand, -1.0);
         }
         for (stand, planted) in stands.iter_mut().zip(terrain.strokes().planting(points).unwrap_or_default()) {
             *stand = lerp(*stand, if planted > 0.0 { 1.5 } else { -3.0 }, planted.abs());
@@ -225,7 +226,7 @@ impl TreeDistribution {
         if undergrowth {
             self.undergrowth * (ease(1.15 - (stand + 0.06).abs() * 6.0) + 3.0 * strays)
         } else {
-            self.density * larger(ease(stand * 5.0 + 0.5), strays)
+            self.density * fast_max(ease(stand * 5.0 + 0.5), strays)
         }
     }
 
@@ -234,7 +235,7 @@ impl TreeDistribution {
     pub(super) fn max_chance(&self, stand: f32, undergrowth: bool, drained: bool) -> f32 {
         let least = stand - 0.1 + if drained { VALLEY_FLOOR_BIAS } else { 0.0 };
         let most = stand + 0.1 + if drained { BANK_BIAS } else { 0.0 };
-        self.stand_chance(if undergrowth { limit(-0.06, least, most) } else { most }, undergrowth) + 0.01
+        self.stand_chance(if undergrowth { fast_clamp(-0.06, least, most) } else { most }, undergrowth) + 0.01
     }
 
     /// The chance that a cell at `site` holds a tree of any species.

@@ -30,7 +30,7 @@ fn a_region_limits_a_layer_and_a_species_and_carries_a_biome() {
     let names = world.species_names();
     let trees = land.tree_instances(ChunkCoord { x: 0, z: 0 });
     let within =
-        |x: f64, z: f64, reach: f64| trees.iter().filter(move |tree| tree.foot().distance(DVec2::new(x, z)) < reach);
+        |x: f64, z: f64, reach: f64| trees.iter().filter(move |tree| tree.base_xz().distance(DVec2::new(x, z)) < reach);
     let count = |species: usize| trees.iter().filter(|tree| tree.model == species).count();
     assert!(names[..3] == ["spruce", "oak", "birch"] && trees.iter().any(|tree| names[tree.model] == "palm"));
     assert!(count(1) > 50 && within(100.0, 256.0, 101.0).filter(|tree| tree.model == 1).count() == count(1));
@@ -103,10 +103,10 @@ proptest! {
         let mut world = World { seed: random.bits(), ..World::preset(names[random.below(names.len())]).unwrap() };
         world.terrain.paths.push(road.clone());
         let land = Landscape::new(&world).unwrap();
-        let course = land.terrain.course(&road);
-        let chunks = ChunkCoord::covering(Area::around([DVec2::ZERO]).grown(500.0));
+        let course = land.terrain.centre_line(&road);
+        let chunks = ChunkCoord::covering(Area::bounding([DVec2::ZERO]).grown(500.0));
         for tree in chunks.flat_map(|chunk| land.tree_instances(chunk)) {
-            prop_assert!(course.iter().all(|(point, ..)| point.distance(tree.foot()) > 6.0));
+            prop_assert!(course.iter().all(|(point, ..)| point.distance(tree.base_xz()) > 6.0));
         }
     }
 }

@@ -51,7 +51,7 @@ impl ForestPlacer {
         if biome.is_some() {
             planted.clear();
         }
-        if let Some(clearing) = terrain.earthworks().clearing(points) {
+        if let Some(clearing) = terrain.earthworks().tree_clearance(points) {
             multiply_shares(&mut shares, clearing.into_iter().map(|cleared| 1.0 - cleared));
         }
         GroundShares { shares, planted }
@@ -99,6 +99,6 @@ impl ForestPlacer {
     /// The fraction of cells that hold a tree, at each sample of `field`.
     pub fn density(&self, terrain: &Terrain, field: &Heightfield) -> Vec<f32> {
         let sites: Vec<_> = (0..field.heights.len()).map(|index| GrowthSite::of(field, index)).collect();
-        self.canopy(terrain, field.places(), &sites, &[]).iter().map(|canopy| canopy.w).collect()
+        self.canopy(terrain, field.points(), &sites, &[]).iter().map(|canopy| canopy.w).collect()
     }
 }

@@ -113,7 +113,7 @@ impl Species {
     /// The source of the species' meshes in `season`. Fails if it names a model file that cannot be read.
     pub fn source(&self, season: f32) -> Result<ModelSource> {
         if self.model.is_set() {
-            ModelSource::of_file(&self.model)
+            ModelSource::from_file(&self.model)
         } else {
             Ok(ModelSource::tree(&self.tree, self.seed, season))
         }

@@ -29,7 +29,7 @@ fn no_tree_stands_in_a_river_or_a_lake() {
     let trees = (0..144).flat_map(|chunk| landscape.tree_instances(ChunkCoord { x: chunk % 12, z: chunk / 12 }));
     let (xs, zs): (Vec<_>, Vec<_>) = trees.map(|tree| (tree.x, tree.z)).unzip();
     let feet = landscape.terrain.samples(SamplePoints::Points { xs: &xs, zs: &zs }).runoff;
-    assert!(feet.iter().filter(|foot| foot.waterside > 0.7).count() > 100);
+    assert!(feet.iter().filter(|foot| foot.water_proximity > 0.7).count() > 100);
     assert!(!feet.iter().any(|foot| foot.is_wet()));
 }
 
@@ -52,7 +52,7 @@ proptest! {
         let trees = trees(&world);
         let mut cells = HashSet::new();
         for tree in &trees {
-            let in_cells = tree.foot() / f64::from(cell_size);
+            let in_cells = tree.base_xz() / f64::from(cell_size);
             prop_assert!(cells.insert(in_cells.floor().as_ivec2()));
             prop_assert!((in_cells - in_cells.floor() - 0.5).abs().max_element() < 0.45);
         }
@@ -89,7 +89,8 @@ fn offsets_in_a_cell_are_independent_and_even() {
     let trees = trees(&plantation());
     let mut bins = [0_usize; 16];
     for tree in &trees {
-        let bin = (((tree.foot() / 13.0).rem_euclid(DVec2::ONE) - 0.06) / 0.22).as_uvec2().min(glam::UVec2::splat(3));
+        let bin =
+            (((tree.base_xz() / 13.0).rem_euclid(DVec2::ONE) - 0.06) / 0.22).as_uvec2().min(glam::UVec2::splat(3));
         bins[(bin.y * 4 + bin.x) as usize] += 1;
     }
     assert!(bins.iter().all(|&count| count.abs_diff(trees.len() / 16) < trees.len() / 80), "{bins:?}");
@@ -124,7 +125,7 @@ fn brushes_clear_and_plant() {
             world.brushwork.strokes.edit().push(
                 Stroke { tool, radius: 150.0, softness: 0.2, dabs: vec![[0.0, 0.0]], ..Stroke::default() }.into(),
             );
-            trees(&world).iter().filter(|tree| tree.foot().length() < 100.0).count()
+            trees(&world).iter().filter(|tree| tree.base_xz().length() < 100.0).count()
         };
     assert_eq!(under_brush(1.0, Tool::Clear), 0);
     assert!(under_brush(0.0, Tool::Plant) > 170 && under_brush(0.0, Tool::Raise) < 10);

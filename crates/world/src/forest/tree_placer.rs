@@ -103,7 +103,7 @@ impl TreePlacer {
                 let cell_hash = hash::mix(hash::cell(seed, x as u32, z as u32));
                 let offset = DVec2::new(hash::signed(cell_hash).into(), hash::signed(cell_hash << 16).into()) * JITTER;
                 let trunk = (DVec2::new(x.into(), z.into()) + 0.5 + offset) * self.cell_size;
-                if area.holds(trunk) {
+                if area.contains(trunk) {
                     found.xs.push(trunk.x);
                     found.zs.push(trunk.y);
                     found.hashes.push(cell_hash);

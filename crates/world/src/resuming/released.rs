@@ -90,11 +90,11 @@ impl Printer {
         let tuple = |numbers: Vec<String>| format!("({})", numbers.join(&format!(",{space}")));
         let inner = depth.map(|depth| depth + 1);
         match value {
-            Value::Switch(is_on) => is_on.to_string(),
-            Value::Whole(number) => number.to_string(),
-            Value::Signed(number) => number.to_string(),
-            Value::Number(number) => literal(number),
-            Value::Precise(number) => literal(number),
+            Value::Bool(is_on) => is_on.to_string(),
+            Value::U32(number) => number.to_string(),
+            Value::I32(number) => number.to_string(),
+            Value::F32(number) => literal(number),
+            Value::F64(number) => literal(number),
             Value::Point(point) => tuple(point.iter().map(literal).collect()),
             Value::Colour(colour) => tuple(colour.0.iter().map(literal).collect()),
             Value::Text(text) => literal(text),

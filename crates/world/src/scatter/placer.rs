@@ -2,18 +2,18 @@
 //! the world and the cell. The numbers here were tuned by eye.
 
 use super::{
-    settings::{Haunt, Scatter},
+    settings::{Scatter, ScatterHabitat},
     survey::{ChunkSurvey, SurveyNode},
 };
 use crate::{Instance, forest::species::VARIANTS};
 use glam::{DVec2, Vec2};
 use timberline_core::{
     hash::{self, Random},
-    math::{ease, larger, lerp, saturate},
+    math::{ease, fast_max, lerp, saturate},
     portable::Portable,
     simd::Simd,
 };
-use timberline_models::Specimen;
+use timberline_models::GeneratedKind;
 use timberline_terrain::{
     Terrain,
     area::{Area, PointSubset},
@@ -43,16 +43,16 @@ struct KindRules {
     sizes: [f32; 2],
 }
 
-fn rules(kind: Specimen) -> KindRules {
+fn rules(kind: GeneratedKind) -> KindRules {
     let (cell, max_slope, max_depth, sizes) = match kind {
-        Specimen::Boulder => (5.5, 1.05, 0.9, [0.45, 2.4]),
-        Specimen::Slab => (11.0, 0.6, 0.5, [0.5, 1.7]),
-        Specimen::Stones => (3.2, 0.7, 0.4, [0.6, 1.5]),
-        Specimen::Fern => (2.7, 0.85, -0.3, [0.65, 1.35]),
-        Specimen::Flowers => (3.0, 0.6, -0.3, [0.7, 1.2]),
-        Specimen::Reeds => (3.6, 0.4, 0.8, [0.7, 1.2]),
-        Specimen::Stump => (19.0, 0.7, -0.4, [0.75, 1.4]),
-        Specimen::Log => (21.0, 0.5, -0.3, [0.75, 1.3]),
+        GeneratedKind::Boulder => (5.5, 1.05, 0.9, [0.45, 2.4]),
+        GeneratedKind::Slab => (11.0, 0.6, 0.5, [0.5, 1.7]),
+        GeneratedKind::Stones => (3.2, 0.7, 0.4, [0.6, 1.5]),
+        GeneratedKind::Fern => (2.7, 0.85, -0.3, [0.65, 1.35]),
+        GeneratedKind::Flowers => (3.0, 0.6, -0.3, [0.7, 1.2]),
+        GeneratedKind::Reeds => (3.6, 0.4, 0.8, [0.7, 1.2]),
+        GeneratedKind::Stump => (19.0, 0.7, -0.4, [0.75, 1.4]),
+        GeneratedKind::Log => (21.0, 0.5, -0.3, [0.75, 1.3]),
     };
     KindRules { cell, max_slope, max_depth, sizes }
 }
@@ -72,15 +72,17 @@ impl HabitatWeights {
     fn of(scatter: &Scatter) -> Self {
         let none = Self::default();
         match (scatter.place, scatter.kind) {
-            (Haunt::Usual, kind) if kind.is_rock() => {
+            (ScatterHabitat::Usual, kind) if kind.is_rock() => {
                 Self { anywhere: 0.006, cliffs: 1.0, shores: 1.0, streams: 0.8, ..none }
             }
-            (Haunt::Anywhere, _) => Self { anywhere: 0.5, ..none },
-            (Haunt::Cliffs, _) => Self { cliffs: 1.0, ..none },
-            (Haunt::Shores, _) | (Haunt::Usual, Specimen::Reeds) => Self { shores: 1.0, ..none },
-            (Haunt::Streams, _) => Self { streams: 1.0, ..none },
-            (Haunt::Meadows, _) | (Haunt::Usual, Specimen::Flowers) => Self { meadows: 0.6, ..none },
-            (Haunt::Woods | Haunt::Usual, _) => Self { woods: 1.0, ..none },
+            (ScatterHabitat::Anywhere, _) => Self { anywhere: 0.5, ..none },
+            (ScatterHabitat::Cliffs, _) => Self { cliffs: 1.0, ..none },
+            (ScatterHabitat::Shores, _) | (ScatterHabitat::Usual, GeneratedKind::Reeds) => Self { shores: 1.0, ..none },
+            (ScatterHabitat::Streams, _) => Self { streams: 1.0, ..none },
+            (ScatterHabitat::Meadows, _) | (ScatterHabitat::Usual, GeneratedKind::Flowers) => {
+                Self { meadows: 0.6, ..none }
+            }
+            (ScatterHabitat::Woods | ScatterHabitat::Usual, _) => Self { woods: 1.0, ..none },
         }
     }
 
@@ -88,7 +90,7 @@ impl HabitatWeights {
     fn on_land(&self, node: &SurveyNode) -> f32 {
         let weights =
             [self.anywhere, self.cliffs * node.under_cliff, self.woods * node.woods, self.meadows * node.meadow];
-        weights.into_iter().fold(0.0, larger)
+        weights.into_iter().fold(0.0, fast_max)
     }
 
     /// The scatter's weight beside water. `shore_distance` is measured from the water's edge in metres, and is negative
@@ -96,7 +98,7 @@ impl HabitatWeights {
     fn by_water(&self, shore_distance: f32, is_stream: bool) -> f32 {
         let shore = ease(1.3 - 1.3 * shore_distance.abs() / SHORE_REACH[usize::from(shore_distance < 0.0)]);
         let bed = ease(1.0 - 0.3 * shore_distance) * f32::from(is_stream);
-        larger(self.shores * shore, self.streams * bed)
+        fast_max(self.shores * shore, self.streams * bed)
     }
 }
 
@@ -141,21 +143,21 @@ impl ScatterPlacer<'_> {
             let mut random = Random::new(cell_hash);
             let offset = DVec2::new(random.signed().into(), random.signed().into()) * JITTER;
             let position = (DVec2::new(x.into(), z.into()) + 0.5 + offset) * cell;
-            if !area.holds(position) {
+            if !area.contains(position) {
                 continue;
             }
             let node = *survey.around(position, Vec2::new(random.signed(), random.signed()));
-            let by_water = larger(weights.shores, weights.streams) * f32::from(survey.at(position).near_water);
+            let by_water = fast_max(weights.shores, weights.streams) * f32::from(survey.at(position).near_water);
             let threshold = random.unit() / abundance;
-            if threshold < larger(weights.on_land(&node), by_water) {
+            if threshold < fast_max(weights.on_land(&node), by_water) {
                 points.push(candidates.len(), position);
                 candidates.push(Candidate { cell_hash, threshold, clump: 0.0, node });
             }
         }
         // Reeds stand in long beds, and leave the rest of the shore open.
         let (width, share) =
-            if self.scatter.kind == Specimen::Reeds { (4.0 * CLUMP_CELLS, 0.35) } else { (CLUMP_CELLS, 0.5) };
-        let clumps = Noise::perlin(width * cell, seed).values(Simd::best(), points.places());
+            if self.scatter.kind == GeneratedKind::Reeds { (4.0 * CLUMP_CELLS, 0.35) } else { (CLUMP_CELLS, 0.5) };
+        let clumps = Noise::perlin(width * cell, seed).values(Simd::best(), points.points());
         candidates.iter_mut().zip(clumps).for_each(|(candidate, noise)| candidate.clump = ease(share + 1.8 * noise));
         (points, candidates)
     }
@@ -163,10 +165,11 @@ impl ScatterPlacer<'_> {
     /// A factor from 0 to 1 for each point: how far the scatter's region, roads, pads and the Clear brush allow an
     /// instance there.
     fn allowance(&self, terrain: &Terrain, points: &PointSubset) -> Vec<f32> {
-        let points = points.places();
+        let points = points.points();
         let region = terrain.regions().named(&self.scatter.region);
         let mut allowance = region.map_or_else(|| vec![1.0; points.count()], |region| region.weights(points));
-        for (allowance, cleared) in allowance.iter_mut().zip(terrain.earthworks().clearing(points).unwrap_or_default())
+        for (allowance, cleared) in
+            allowance.iter_mut().zip(terrain.earthworks().tree_clearance(points).unwrap_or_default())
         {
             *allowance *= 1.0 - cleared;
         }
@@ -186,7 +189,7 @@ impl ScatterPlacer<'_> {
             return;
         }
         let allowance = self.allowance(terrain, &points);
-        let land = terrain.samples(points.places());
+        let land = terrain.samples(points.points());
         for (index, Candidate { cell_hash, threshold, clump, node }) in candidates.into_iter().enumerate() {
             let mut random = Random::new(!cell_hash);
             // Most rocks are small, and the large ones lie in the middle of a clump.
@@ -195,21 +198,22 @@ impl ScatterPlacer<'_> {
             let scale = size * lerp(rules.sizes[0], rules.sizes[1], size_fraction);
 
             let runoff = land.runoff.get(index).unwrap_or(&Runoff::DRY);
-            let depth = larger(runoff.depth, self.sea_level - land.heights[index]);
+            let depth = fast_max(runoff.depth, self.sea_level - land.heights[index]);
             let slope = node.gradient.length();
             let is_far_from_water =
-                depth <= Runoff::HIGH_AND_DRY || (runoff.depth >= depth && runoff.waterside == 0.0 && depth < 0.0);
-            let shore_distance = if is_far_from_water { f32::MAX } else { -depth / larger(slope, 0.05) };
+                depth <= Runoff::DRY_DEPTH || (runoff.depth >= depth && runoff.water_proximity == 0.0 && depth < 0.0);
+            let shore_distance = if is_far_from_water { f32::MAX } else { -depth / fast_max(slope, 0.05) };
             let weight =
-                larger(weights.on_land(&node), weights.by_water(shore_distance, runoff.half_width.is_finite()));
+                fast_max(weights.on_land(&node), weights.by_water(shore_distance, runoff.half_width.is_finite()));
             let is_wanted = threshold
                 < weight
                     * allowance[index]
                     * lerp(if kind.is_rock() { 0.15 } else { 0.02 }, 1.0, clump)
                     * (1.0 - node.snow);
             let max_depth = rules.max_depth * if rules.max_depth > 0.0 { scale } else { 1.0 };
-            let is_misplaced_reed =
-                kind == Specimen::Reeds && self.scatter.place == Haunt::Usual && (depth < -0.25 || runoff.foam > 0.0);
+            let is_misplaced_reed = kind == GeneratedKind::Reeds
+                && self.scatter.place == ScatterHabitat::Usual
+                && (depth < -0.25 || runoff.foam > 0.0);
             if !is_wanted || slope > rules.max_slope || depth > max_depth || is_misplaced_reed {
                 continue;
             }

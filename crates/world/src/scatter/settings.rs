@@ -6,7 +6,7 @@ use timberline_core::{
     colour::Colour,
     settings::{Limits, NAME, POSITION, SEED, choice, degrees, metres, range, settings},
 };
-use timberline_models::{Specimen, file::ModelFile};
+use timberline_models::{GeneratedKind, file::ModelFile};
 
 pub const MAX_SCATTERS: usize = 32;
 pub const MAX_PROPS: usize = 4096;
@@ -14,11 +14,11 @@ pub const MAX_PROPS: usize = 4096;
 pub const MAX_PROP_MODELS: usize = 64;
 pub const PROP_SIZES: Limits = range(0.01, 100.0).unit("×").log();
 /// The range of a prop's height above the ground.
-pub const LIFTS: Limits = metres(-500.0, 500.0).log();
+pub const PROP_LIFTS: Limits = metres(-500.0, 500.0).log();
 
 choice! {
     /// The kind of ground where a scatter gathers. `Usual` depends on what is scattered.
-    enum Haunt {
+    enum ScatterHabitat {
         Usual,
         Anywhere,
         Cliffs,
@@ -36,10 +36,10 @@ settings! {
         /// Whether this scatter is shown and exported.
         enabled: bool = true;
         /// What is scattered. Rocks take the colour of the ground's rock.
-        kind: Specimen = Specimen::Boulder;
+        kind: GeneratedKind = GeneratedKind::Boulder;
         /// Where it gathers. Usually rocks lie under cliffs, on shores and in streams; ferns and dead wood in woods;
         /// flowers in meadows; and reeds on shores.
-        place: Haunt = Haunt::Usual;
+        place: ScatterHabitat = ScatterHabitat::Usual;
         /// How many there are.
         amount: f32 = 0.5;
         /// How large they are. Larger ones lie further apart.
@@ -59,9 +59,9 @@ settings! {
 
 impl Scatter {
     /// A scatter of `kind` with the default settings, named after it.
-    pub fn of(kind: Specimen) -> Self {
+    pub fn of(kind: GeneratedKind) -> Self {
         let name = match kind {
-            Specimen::Stones | Specimen::Flowers | Specimen::Reeds => format!("{kind:?}"),
+            GeneratedKind::Stones | GeneratedKind::Flowers | GeneratedKind::Reeds => format!("{kind:?}"),
             _ => format!("{kind:?}s"),
         };
         Self { name, kind, ..Self::default() }
@@ -75,7 +75,7 @@ settings! {
         /// Whether this prop is shown and exported.
         enabled: bool = true;
         /// What it is, unless it has a model.
-        kind: Specimen = Specimen::Boulder;
+        kind: GeneratedKind = GeneratedKind::Boulder;
         /// Which of that kind's four shapes it has.
         variant: u32 = 0 => range(0.0, VARIANTS as f64 - 1.0);
         /// Where it stands, west to east.
@@ -87,7 +87,7 @@ settings! {
         /// Multiplies its size.
         size: f32 = 1.0 => PROP_SIZES;
         /// How far its foot is above the ground.
-        lift: f32 = 0.0 => LIFTS;
+        lift: f32 = 0.0 => PROP_LIFTS;
         /// The artist's own model.
         model: ModelFile = ModelFile::default();
     }
@@ -95,7 +95,7 @@ settings! {
 
 impl Prop {
     /// The x and z of the prop's base.
-    pub fn foot(&self) -> DVec2 {
+    pub fn base_xz(&self) -> DVec2 {
         DVec2::new(self.x, self.z)
     }
 

@@ -2,7 +2,7 @@
 
 use crate::{forest::placer::ForestPlacer, surface::painter::GroundPainter};
 use glam::{DVec2, Vec2};
-use timberline_core::math::{ease, larger, saturate};
+use timberline_core::math::{ease, fast_max, saturate};
 use timberline_terrain::{
     area::{Area, CHUNK_SIZE, axis},
     heightfield::Heightfield,
@@ -58,12 +58,12 @@ impl ChunkSurvey {
             let by_sea = (field.heights[index] - sea_level).abs() < 1.5 + 2.0 * SPACING as f32 * gradient.length();
             SurveyNode {
                 gradient,
-                under_cliff: (1..=ROCKFALL_NODES).map(rock_above).fold(0.0, larger),
+                under_cliff: (1..=ROCKFALL_NODES).map(rock_above).fold(0.0, fast_max),
                 woods: ease(3.0 * tree_density[index] - 0.4),
                 meadow: material_weight(Material::Grass) * saturate(1.0 - 4.0 * tree_density[index]),
                 snow: material_weight(Material::Snow),
                 near_water: by_sea
-                    || field.runoff.get(index).is_some_and(|runoff| runoff.waterside > 0.1 || runoff.is_wet()),
+                    || field.runoff.get(index).is_some_and(|runoff| runoff.water_proximity > 0.1 || runoff.is_wet()),
             }
         };
         Self { first, nodes: (0..NODES_PER_SIDE * NODES_PER_SIDE).map(node).collect() }

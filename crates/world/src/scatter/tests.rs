@@ -28,9 +28,8 @@ fn instances(land: &Landscape) -> Vec<Instance> {
     let area = Area { min: DVec2::new(-1024.0, -512.0), max: DVec2::new(1024.0, 512.0) };
     let in_chunk = |chunk: ChunkCoord| {
         let instances = land.scattered_in(chunk, |_| true);
-        assert!(instances.iter().all(
-            |instance| chunk.area().holds(instance.foot()) && instance.y == land.height_at(instance.x, instance.z)
-        ));
+        assert!(instances.iter().all(|instance| chunk.area().contains(instance.base_xz())
+            && instance.y == land.height_at(instance.x, instance.z)));
         instances
     };
     ChunkCoord::covering(area).flat_map(in_chunk).collect()
@@ -44,7 +43,7 @@ fn depth(land: &Landscape, instance: &Instance) -> f32 {
 fn rocks_gather_under_cliffs_and_on_shores() {
     let land = land("kind: Boulder");
     let all = instances(&land);
-    let by_mesa = all.iter().filter(|rock| rock.foot().distance(DVec2::new(-500.0, 0.0)) < 330.0).count();
+    let by_mesa = all.iter().filter(|rock| rock.base_xz().distance(DVec2::new(-500.0, 0.0)) < 330.0).count();
     let on_shore = all.iter().filter(|rock| rock.x > 0.0 && depth(&land, rock) > -0.6).count();
     assert!(
         by_mesa > 100 && on_shore > 60 && all.len() < 2 * (by_mesa + on_shore),
@@ -81,7 +80,7 @@ fn no_stone_or_stem_of_a_clump_hangs_over_a_slope() {
 
 #[test]
 fn the_forest_floor_keeps_to_woods_meadows_and_shores() {
-    let from_wood = |instance: &Instance| instance.foot().distance(DVec2::new(0.0, -380.0));
+    let from_wood = |instance: &Instance| instance.base_xz().distance(DVec2::new(0.0, -380.0));
     for kind in ["Fern", "Stump", "Log"] {
         let all = instances(&land(&format!("kind: {kind}")));
         assert!(all.len() > 10 && all.iter().all(|instance| from_wood(instance) < 140.0), "{kind}: {}", all.len());
@@ -103,7 +102,7 @@ fn a_scatter_follows_its_amount_and_its_region_and_keeps_off_roads() {
     let [few, many] = [0.2, 1.0].map(|amount| instances(&land(&format!("place: Anywhere, amount: {amount}"))));
     assert!(many.len() > 4 * few.len() && many.iter().all(|rock| (rock.z - 450.0).abs() > 3.0 || rock.x.abs() > 900.0));
     let limited = instances(&land(r#"place: Anywhere, region: "wood""#));
-    assert!(limited.len() > 50 && limited.iter().all(|rock| rock.foot().distance(DVec2::new(0.0, -380.0)) < 126.0));
+    assert!(limited.len() > 50 && limited.iter().all(|rock| rock.base_xz().distance(DVec2::new(0.0, -380.0)) < 126.0));
 }
 
 #[test]

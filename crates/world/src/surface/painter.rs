@@ -8,7 +8,7 @@ use timberline_terrain::{
     Terrain,
     heightfield::Heightfield,
     regions::RegionMask,
-    strokes::{MATERIALS, Material},
+    strokes::{MATERIAL_COUNT, Material},
 };
 
 /// A function that gives the fraction of cells that hold a tree, at each sample of a heightfield.
@@ -26,8 +26,8 @@ pub struct GroundPainter<'a> {
 impl GroundPainter<'_> {
     /// The palette of each biome that may overlap `field`, with the biome's weight at each sample.
     fn biomes_on(&self, field: &Heightfield) -> impl Iterator<Item = (&Palette, Vec<f32>)> {
-        let near = self.biomes.iter().filter(|(region, _)| region.may_cover(field.places().area()));
-        near.map(|(region, palette)| (palette, region.weights(field.places())))
+        let near = self.biomes.iter().filter(|(region, _)| region.may_cover(field.points().area()));
+        near.map(|(region, palette)| (palette, region.weights(field.points())))
     }
 
     /// The biomes' sRGB colour at each sample, premultiplied by their coverage, which is in `w`. Returns `None` if no
@@ -53,18 +53,20 @@ impl GroundPainter<'_> {
             }
         };
         blend(&mut self.biome_colours(field).into_iter().flatten());
-        let paint = self.terrain.strokes().paint(field.places()).unwrap_or_default();
-        blend(&mut paint.iter().map(|amounts| self.palette.painted(amounts)));
+        let paint = self.terrain.strokes().paint(field.points()).unwrap_or_default();
+        blend(&mut paint.iter().map(|amounts| self.palette.painted_colour(amounts)));
         let spacing = field.spacing;
-        let roads = self.terrain.earthworks().paving(field.places(), spacing, 0.0).unwrap_or_default();
-        blend(&mut roads.iter().map(|paving| paving.shown_colour(spacing).extend(1.0) * paving.cover(spacing)));
+        let roads = self.terrain.earthworks().paving(field.points(), spacing, 0.0).unwrap_or_default();
+        blend(
+            &mut roads.iter().map(|paving| paving.colour_with_tracks(spacing).extend(1.0) * paving.coverage(spacing)),
+        );
         colours
     }
 
     /// The weight of each [`Material`] at each sample. The height bands count as grass, and roads as soil.
-    pub fn weights(&self, field: &Heightfield) -> Vec<[f32; MATERIALS]> {
+    pub fn weights(&self, field: &Heightfield) -> Vec<[f32; MATERIAL_COUNT]> {
         let mut weights = self.palette.weights(field);
-        let mut blend = |over: &mut dyn Iterator<Item = [f32; MATERIALS]>| {
+        let mut blend = |over: &mut dyn Iterator<Item = [f32; MATERIAL_COUNT]>| {
             for (shares, over) in weights.iter_mut().zip(over) {
                 let left = 1.0 - over.iter().sum::<f32>();
                 *shares = std::array::from_fn(|material| shares[material] * left + over[material]);
@@ -79,10 +81,10 @@ impl GroundPainter<'_> {
                     .map(|(own, share)| own.map(|weight| weight * share)),
             );
         }
-        blend(&mut self.terrain.strokes().paint(field.places()).into_iter().flatten());
+        blend(&mut self.terrain.strokes().paint(field.points()).into_iter().flatten());
         let soil = |cover: f32| std::array::from_fn(|material| cover * f32::from(material == Material::Soil as usize));
-        let roads = self.terrain.earthworks().paving(field.places(), field.spacing, 0.0).unwrap_or_default();
-        blend(&mut roads.iter().map(|paving| soil(paving.cover(field.spacing))));
+        let roads = self.terrain.earthworks().paving(field.points(), field.spacing, 0.0).unwrap_or_default();
+        blend(&mut roads.iter().map(|paving| soil(paving.coverage(field.spacing))));
         weights
     }
 }

@@ -12,9 +12,9 @@ use timberline_core::{
 };
 use timberline_terrain::{
     heightfield::Heightfield,
-    noise::Mapping,
+    noise::LatticeMapping,
     strata,
-    strokes::{MATERIALS, Material},
+    strokes::{MATERIAL_COUNT, Material},
 };
 
 /// A steepness that no ground reaches, which switches rock off.
@@ -91,18 +91,18 @@ impl Palette {
     }
 
     /// The mappings from the ground to the grain texture, at the broad scale and at the medium one.
-    pub fn grain_mappings() -> [Mapping; 2] {
-        [strata::fold_mapping(), Mapping::plain(431.0).turned(1.3)]
+    pub fn grain_mappings() -> [LatticeMapping; 2] {
+        [strata::fold_mapping(), LatticeMapping::axis_aligned(431.0).rotated(1.3)]
     }
 
     /// The sRGB colour of one material.
     pub fn colour_of(&self, material: usize) -> glam::Vec3 {
-        self.painted(&std::array::from_fn(|other| f32::from(other == material))).truncate()
+        self.painted_colour(&std::array::from_fn(|other| f32::from(other == material))).truncate()
     }
 
     /// The mixed colour of painted materials, premultiplied by their total amount, which is in `w`. Painted grass takes
     /// the colour of the greenest band.
-    pub fn painted(&self, amounts: &[f32; MATERIALS]) -> Vec4 {
+    pub fn painted_colour(&self, amounts: &[f32; MATERIAL_COUNT]) -> Vec4 {
         let used = self.bands.iter().zip(self.band_gains).filter(|(_, gain)| *gain > 0.0).map(|(band, _)| *band);
         let greenest =
             used.max_by(|a, b| (2.0 * a.y - a.x - a.z).total_cmp(&(2.0 * b.y - b.x - b.z))).unwrap_or_default();
@@ -194,11 +194,11 @@ impl Palette {
     }
 
     /// The weight of each [`Material`] at each sample. The height bands count as grass.
-    pub(super) fn weights(&self, field: &Heightfield) -> Vec<[f32; MATERIALS]> {
+    pub(super) fn weights(&self, field: &Heightfield) -> Vec<[f32; MATERIAL_COUNT]> {
         let mut weights = Vec::with_capacity(field.heights.len());
         self.for_each_batch(field, |heights, _, covers| {
             weights.extend((0..heights.len()).map(|i| {
-                let mut shares = [0.0; MATERIALS];
+                let mut shares = [0.0; MATERIAL_COUNT];
                 let mut left = 1.0;
                 for (material, cover) in COVER_ORDER.iter().zip(covers).rev() {
                     shares[*material as usize] = left * cover[i];
@@ -240,7 +240,7 @@ impl Palette {
                 #[inline(always)]
                 || {
                     for i in 0..count {
-                        let steep = timberline_core::math::larger(1.0 - ups[i] * ups[i], 0.0).sqrt()
+                        let steep = timberline_core::math::fast_max(1.0 - ups[i] * ups[i], 0.0).sqrt()
                             + BROKEN_STEEPNESS * grains.broken[i];
                         let dry = 0.5 - moisture[i] + PATCH_DRYNESS * grains.patchy[i] + SLOPE_DRYNESS * steep;
                         covers[0][i] =

@@ -22,7 +22,7 @@ impl Persistence {
                 self.queue.push_front(Request::Save { then: Some(leave) })
             }
             (Question::Unsaved { leave, world, next, .. }, Answer::Discard) => {
-                if world == *document.shared() {
+                if world == *document.snapshot() {
                     self.leave(leave, next, document);
                 } else {
                     // The world was edited after the question was asked, so the artist is asked again.

@@ -3,7 +3,7 @@
 use super::{Persistence, Phase};
 use crate::editor::{
     document::{
-        disk::{FileState, Opened},
+        disk::{FileState, LoadedWorld},
         history::Document,
         requests::{Effect, Leave, Question, Request, WorldLeft, WorldOpened},
         sync_state::SyncState,
@@ -18,7 +18,7 @@ impl Persistence {
         &mut self,
         leave: Leave,
         own_file: Option<FileState>,
-        next: Option<Opened>,
+        next: Option<LoadedWorld>,
         document: &mut Document,
     ) {
         // A save that was requested meanwhile is meant for this world, so it moves ahead of the request to leave.
@@ -37,16 +37,16 @@ impl Persistence {
         }
         if self.is_unsaved(document) {
             let has_edits = self.has_edits(document);
-            self.ask(Question::Unsaved { leave, world: document.shared().clone(), next, own_file, has_edits });
+            self.ask(Question::Unsaved { leave, world: document.snapshot().clone(), next, own_file, has_edits });
         } else {
             self.leave(leave, next, document);
         }
     }
 
     /// Replaces the open world with `next` without asking, or begins to close if `next` is None.
-    pub(super) fn leave(&mut self, leave: Leave, next: Option<Opened>, document: &mut Document) {
-        let Some(Opened { world, file }) = next else {
-            self.phase = Phase::Closing(document.shared().clone());
+    pub(super) fn leave(&mut self, leave: Leave, next: Option<LoadedWorld>, document: &mut Document) {
+        let Some(LoadedWorld { world, file }) = next else {
+            self.phase = Phase::Closing(document.snapshot().clone());
             return;
         };
         self.effects.push(Effect::Left(WorldLeft(self.file.clone())));

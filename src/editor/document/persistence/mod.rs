@@ -12,7 +12,7 @@ mod outcomes;
 
 use super::{
     autosave::{Autosave, AutosaveJob},
-    disk::{Destination, Opened, WorldFile},
+    disk::{Destination, LoadedWorld, WorldFile},
     history::Document,
     jobs::{self, DiskJob},
     recovery::OrphanedAutosave,
@@ -80,7 +80,7 @@ pub struct Persistence {
 }
 
 impl Persistence {
-    pub fn new(opened: &Opened, recovery_folder: Option<PathBuf>, now: Instant) -> Self {
+    pub fn new(opened: &LoadedWorld, recovery_folder: Option<PathBuf>, now: Instant) -> Self {
         Self {
             phase: Phase::Idle,
             queue: [Request::FindOrphans { on_request: false }].into(),
@@ -117,7 +117,7 @@ impl Persistence {
     }
 
     fn has_edits(&self, document: &Document) -> bool {
-        self.saved.as_ref().is_none_or(|saved| !Arc::ptr_eq(saved, document.shared()) && saved != document.shared())
+        self.saved.as_ref().is_none_or(|saved| !Arc::ptr_eq(saved, document.snapshot()) && saved != document.snapshot())
     }
 
     pub fn question(&self) -> Option<&Question> {
@@ -143,7 +143,7 @@ impl Persistence {
     }
 
     /// Returns the job that saves the work if the editor must exit after a fault. See [`Autosave::emergency_job`].
-    pub fn last_autosave(&self, document: &Document) -> Option<AutosaveJob> {
+    pub fn emergency_autosave(&self, document: &Document) -> Option<AutosaveJob> {
         self.recovery.as_ref()?.1.emergency_job(document)
     }
 
@@ -170,15 +170,15 @@ impl Persistence {
 
     /// Returns the jobs to start now. Call this after every event, once the document's edits are recorded.
     pub fn advance(&mut self, document: &Document, now: Instant) -> Jobs {
-        if !Arc::ptr_eq(&self.last_seen, document.shared()) {
-            self.last_seen = document.shared().clone();
+        if !Arc::ptr_eq(&self.last_seen, document.snapshot()) {
+            self.last_seen = document.snapshot().clone();
             self.edited_at = SystemTime::now();
         }
         if self.rescan_at.take_if(|due| now >= *due).is_some() {
             self.request(Request::FindOrphans { on_request: false });
         }
         // An edit that arrives while closing is new unsaved work, so quitting starts again.
-        if matches!(&self.phase, Phase::Closing(world) if world != document.shared()) {
+        if matches!(&self.phase, Phase::Closing(world) if world != document.snapshot()) {
             self.phase = Phase::Idle;
             self.queue.push_front(Request::Leave(Leave::Quit));
         }

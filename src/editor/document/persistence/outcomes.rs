@@ -65,7 +65,7 @@ impl Persistence {
                 self.notify(Notice::error(error));
                 // The state of the file is unknown, but the artist must still be able to quit.
                 if to_quit {
-                    let world = document.shared().clone();
+                    let world = document.snapshot().clone();
                     let has_edits = self.has_edits(document);
                     self.ask(Question::Unsaved { leave: Leave::Quit, world, next: None, own_file: None, has_edits });
                 }

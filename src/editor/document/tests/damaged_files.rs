@@ -5,7 +5,7 @@ use super::{
     harness::{TestEditor, seed_in, write_world},
 };
 use crate::editor::document::{
-    disk::{Destination, Opened},
+    disk::{Destination, LoadedWorld},
     requests::{Answer, Leave, Request},
 };
 use std::{
@@ -170,7 +170,7 @@ fn opening_a_damaged_file_names_its_backup_only_if_that_loads() {
     assert_eq!(editor.seed(), 2);
 
     fs::write(backup, "garbage").unwrap();
-    assert!(!Opened::read(&file).err().unwrap().to_string().contains("a.ron1"));
+    assert!(!LoadedWorld::read(&file).err().unwrap().to_string().contains("a.ron1"));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! A test editor that runs the state machine without a window or threads. Tests tell worlds apart by their seeds.
 
 use crate::editor::document::{
-    disk::Opened,
+    disk::LoadedWorld,
     history::Document,
     jobs::Outcome,
     persistence::Persistence,
@@ -73,7 +73,8 @@ impl TestEditor {
     /// Starts an editor on `a.ron` in `folder`, or on an untitled world if that does not load. Dropping the editor
     /// simulates a crash.
     pub fn start(folder: &Path) -> Self {
-        let opened = Opened::read(&folder.join("a.ron")).unwrap_or_else(|_| Opened::untitled(World::default()));
+        let opened =
+            LoadedWorld::read(&folder.join("a.ron")).unwrap_or_else(|_| LoadedWorld::untitled(World::default()));
         let now = Instant::now();
         let mut editor = Self {
             folder: folder.into(),

@@ -48,7 +48,7 @@ pub struct Browser {
 
 /// Lists the subfolders, and then the files with one of `extensions`. Hidden entries are left out.
 fn list_folder(folder: &Path, extensions: &[&str]) -> Lookup {
-    let folder = files::followed(folder);
+    let folder = files::follow_links(folder);
     let listing = std::fs::read_dir(&folder).map_err(|cause| Error::reading(&folder, cause)).map(|entries| {
         let paths = entries.flatten().map(|entry| entry.path());
         let mut listing: Vec<_> = paths
@@ -93,7 +93,7 @@ impl Browser {
 
     /// Looks up the name in the field. A folder is entered, and anything else becomes the answer.
     fn accept_name(&mut self, request: &FileRequest, waker: &Waker) {
-        let path = self.folder.join(files::typed_path(&self.name));
+        let path = self.folder.join(files::parse_typed_path(&self.name));
         let extensions = request.extensions.clone();
         let look_up = move || Ok(if path.is_dir() { list_folder(&path, &extensions) } else { Lookup::File(path) });
         self.lookup = Some(Task::start(waker, look_up));

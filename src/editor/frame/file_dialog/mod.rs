@@ -30,7 +30,7 @@ const OWNER: &str = "file";
 #[derive(Resource, Default)]
 pub struct FileDialog {
     /// The folder in which a dialog starts, unless its request names another.
-    pub usual_folder: PathBuf,
+    pub default_folder: PathBuf,
     /// The template for the system's dialogs, which knows their parent window.
     pub(super) system_dialog: rfd::FileDialog,
     open: Option<OpenDialog>,
@@ -74,7 +74,7 @@ fn show(
 ) {
     let Some(mut open) = dialog.open.take() else { return };
     let request = &open.request;
-    let folder = request.folder.as_deref().unwrap_or(&dialog.usual_folder);
+    let folder = request.folder.as_deref().unwrap_or(&dialog.default_folder);
     let built_in = || DialogKind::BuiltIn(Browser::new(request, folder, &waker));
     let kind = open.kind.get_or_insert_with(|| {
         if preferences.native_dialogs {
@@ -113,7 +113,7 @@ fn open_system_dialog(dialog: rfd::FileDialog, request: FileRequest, folder: Pat
         let opened = Instant::now();
         let either_case: Vec<_> =
             request.extensions.iter().flat_map(|extension| [extension.to_string(), extension.to_uppercase()]).collect();
-        let mut dialog = dialog.set_title(request.title).set_directory(files::followed(&folder));
+        let mut dialog = dialog.set_title(request.title).set_directory(files::follow_links(&folder));
         if !either_case.is_empty() {
             dialog = dialog.add_filter(request.extensions.join(", "), &either_case);
         }

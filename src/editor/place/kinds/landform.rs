@@ -21,8 +21,8 @@ use timberline_core::{
 };
 use timberline_terrain::{
     landforms::{
-        outline::FormOutline,
-        settings::{HEIGHTS, Landform, LandformKind, MAX_LANDFORMS, STRETCHES, WIDTHS},
+        outline::LandformOutline,
+        settings::{HEIGHT_LIMITS, Landform, LandformKind, MAX_LANDFORMS, STRETCH_LIMITS, WIDTH_LIMITS},
     },
     solid::features::{DEEPEST_UNDERCUT, LARGEST_ARCH},
 };
@@ -110,17 +110,17 @@ impl Placeable for Landform {
     }
 
     fn covers(&self, position: DVec2) -> bool {
-        FormOutline::of(self).beyond(position) < 0.0
+        LandformOutline::of(self).signed_distance(position) < 0.0
     }
 
     fn draw_outline(&self, context: &mut OutlineContext) {
-        let ring: Vec<_> = FormOutline::of(self).ring(RING_SEGMENTS, 1.0).collect();
-        context.projection.trace(ring.iter().chain(&ring[..1]).copied(), OUTLINE_STROKE);
+        let ring: Vec<_> = LandformOutline::of(self).ring(RING_SEGMENTS, 1.0).collect();
+        context.projection.draw_polyline(ring.iter().chain(&ring[..1]).copied(), OUTLINE_STROKE);
     }
 
     fn transform(&mut self, original: &Self, motion: Motion) {
         [self.x, self.z] = motion.moved_pivot();
-        self.width = round_within(original.width * motion.scale, WIDTHS);
+        self.width = round_within(original.width * motion.scale, WIDTH_LIMITS);
         self.rotation = motion.rotate_degrees(original.rotation);
     }
 
@@ -140,8 +140,8 @@ impl Placeable for Landform {
         self.clone_from(original);
         match drag.handle.kind {
             STRETCH_HANDLE => {
-                self.stretch = round_within(original.stretch / drag.scale(), STRETCHES);
-                self.width = round_within(original.width * original.stretch / self.stretch, WIDTHS);
+                self.stretch = round_within(original.stretch / drag.scale(), STRETCH_LIMITS);
+                self.width = round_within(original.width * original.stretch / self.stretch, WIDTH_LIMITS);
             }
             INITIAL_SIZE_HANDLE => {
                 let width = 2.0 * drag.level_shift().length() / original.stretch.max(1.0);
@@ -154,7 +154,7 @@ impl Placeable for Landform {
             _ => {
                 // A crater's height is its depth, which grows as the handle is dragged down.
                 let rise = if original.kind == LandformKind::Crater { -drag.rise() } else { drag.rise() };
-                self.height = round_within((f64::from(original.height) + rise).round(), HEIGHTS) as f32;
+                self.height = round_within((f64::from(original.height) + rise).round(), HEIGHT_LIMITS) as f32;
             }
         }
         Ok(())
@@ -210,10 +210,10 @@ fn width_at_distance(template: &Landform, distance: f64) -> f64 {
 
 /// Gives `landform` another width, a height in the proportions of `template`, and the stage that suits its size.
 fn resize(landform: &mut Landform, template: &Landform, width: f64, world: &World) {
-    landform.width = round_within(width.round(), WIDTHS);
+    landform.width = round_within(width.round(), WIDTH_LIMITS);
     if !landform.kind.is_level() && landform.kind != LandformKind::Undercut {
         let height = f64::from(template.height) * landform.width / template.width;
-        landform.height = round_within(height.round().max(1.0), HEIGHTS) as f32;
+        landform.height = round_within(height.round().max(1.0), HEIGHT_LIMITS) as f32;
         landform.before_erosion = goes_before_erosion(world, landform.kind, landform.width);
     }
 }
@@ -252,16 +252,16 @@ fn show_overhang_sizes(ui: &mut Ui, landform: &mut Landform, baseline: &Landform
         number(ui, "Height", "From the arch's feet to its top.", &mut landform.height, baseline.height, heights);
         if [span, thickness] != before {
             // The stretch has a limit, so a longer span may need a thicker arch.
-            landform.width = if span == before[0] { thickness } else { thickness.max(span / STRETCHES.max) };
-            landform.stretch = (span / landform.width).clamp(STRETCHES.min, STRETCHES.max);
+            landform.width = if span == before[0] { thickness } else { thickness.max(span / STRETCH_LIMITS.max) };
+            landform.stretch = (span / landform.width).clamp(STRETCH_LIMITS.min, STRETCH_LIMITS.max);
         }
     }
 }
 
 /// Shows a stamp's heightmap file, and how that is read.
 fn show_stamp_file(ui: &mut Ui, stamp: &mut Landform, baseline: &Landform) {
-    let path = stamp.image.parts().first().map(|tile| tile.file.clone()).unwrap_or_default();
+    let path = stamp.image.tiles_or_file().first().map(|tile| tile.file.clone()).unwrap_or_default();
     rows::row(ui, "File", &path, |ui, _| ui.add(egui::Label::new(files::name(path.as_ref())).truncate()));
     show_fields(ui, &mut stamp.image, &baseline.image, &[("south_first", true)]);
-    fields::all(ui, &mut stamp.image.reading, &baseline.image.reading);
+    fields::show_all(ui, &mut stamp.image.reading, &baseline.image.reading);
 }

@@ -2,7 +2,7 @@
 
 use super::landform::goes_before_erosion;
 use crate::editor::{
-    camera::lens::Lens,
+    camera::projection::ViewportProjection,
     frame::tasks::{MainThreadCallback, message_callback},
     place::{
         bends::{self, AddBends},
@@ -22,9 +22,9 @@ use glam::{DVec2, Vec3Swizzles};
 use std::ops::Range;
 use timberline_terrain::{
     area::Area,
-    landforms::settings::{HEIGHTS, LandformKind},
+    landforms::settings::{HEIGHT_LIMITS, LandformKind},
     paths::{
-        line::Span,
+        line::BezierSpan,
         settings::{GroundPath, MAX_LENGTH, MAX_PATHS, MAX_POINTS, PathKind},
     },
 };
@@ -96,7 +96,7 @@ impl Placeable for GroundPath {
         Ok((path.add_to(world)?, AfterPlacing::Extend))
     }
 
-    fn begin_stroke(&mut self, stroke: &DrawStroke, projection: &Lens) -> Result<bool, String> {
+    fn begin_stroke(&mut self, stroke: &DrawStroke, projection: &ViewportProjection) -> Result<bool, String> {
         // The second click of a double click ends the path.
         let last = self.points.last().and_then(|&last| projection.surface_on_screen(last.into()));
         if last.is_some_and(|last| last.distance(stroke.pointer) < DRAG_THRESHOLD) && self.points.len() > 1 {
@@ -105,7 +105,12 @@ impl Placeable for GroundPath {
         push_point(self, stroke.position).map(|()| true)
     }
 
-    fn continue_stroke(&mut self, stroke: &mut DrawStroke, pointer: Pos2, projection: &Lens) -> Result<(), String> {
+    fn continue_stroke(
+        &mut self,
+        stroke: &mut DrawStroke,
+        pointer: Pos2,
+        projection: &ViewportProjection,
+    ) -> Result<(), String> {
         if stroke.pointer.distance(pointer) <= FREEHAND_SPACING {
             return Ok(());
         }
@@ -127,19 +132,19 @@ impl Placeable for GroundPath {
     }
 
     fn pose(&self) -> Option<Pose> {
-        Pose::around(Area::around(self.points.iter().map(|&point| point.into())))
+        Pose::around(Area::bounding(self.points.iter().map(|&point| point.into())))
     }
 
     fn pick_positions(&self) -> Vec<DVec2> {
         sample_curve(self, PICK_STEPS)
     }
 
-    fn marker_position(&self, _lens: &Lens) -> Option<DVec2> {
+    fn marker_position(&self, _lens: &ViewportProjection) -> Option<DVec2> {
         self.points.first().map(|&point| point.into())
     }
 
     fn draw_outline(&self, context: &mut OutlineContext) {
-        context.projection.trace(sample_curve(self, OUTLINE_STEPS), (1.0, SELECTION_COLOUR));
+        context.projection.draw_polyline(sample_curve(self, OUTLINE_STEPS), (1.0, SELECTION_COLOUR));
     }
 
     fn transform(&mut self, original: &Self, motion: Motion) {
@@ -152,8 +157,8 @@ impl Placeable for GroundPath {
     }
 
     /// Gives a handle to each control point that has room for one, and to the middle of each long span.
-    fn extra_handles(&self, projection: &Lens) -> Vec<PlacedHandle> {
-        let spans = Span::all(self);
+    fn extra_handles(&self, projection: &ViewportProjection) -> Vec<PlacedHandle> {
+        let spans = BezierSpan::all(self);
         let mut handles = Vec::new();
         let mut previous: Option<Pos2> = None;
         for (index, &point) in self.points.iter().enumerate() {
@@ -190,7 +195,7 @@ impl Placeable for GroundPath {
             let shift = if self.kind == PathKind::Ridge { drag.level_shift() } else { drag.ground_shift() };
             return splice_point(self, index..index + 1, drag.handle.point.xz() + shift);
         }
-        self.height = round_within((f64::from(original.height) + drag.rise()).round(), HEIGHTS) as f32;
+        self.height = round_within((f64::from(original.height) + drag.rise()).round(), HEIGHT_LIMITS) as f32;
         Ok(())
     }
 
@@ -230,7 +235,7 @@ impl Placeable for GroundPath {
 
 /// Positions along the curve through the path's points, with the same number of steps in each span.
 fn sample_curve(path: &GroundPath, (total_steps, max_span_steps): (usize, usize)) -> Vec<DVec2> {
-    let spans = Span::all(path);
+    let spans = BezierSpan::all(path);
     let steps = (total_steps / spans.len().max(1)).clamp(1, max_span_steps);
     spans.iter().flat_map(|span| (0..=steps).map(move |step| span.at(step as f64 / steps as f64))).collect()
 }

@@ -1,7 +1,7 @@
 //! Props in the Place tab: single rocks, logs and the artist's own models, each placed with a click.
 
 use crate::editor::{
-    camera::lens::Lens,
+    camera::projection::ViewportProjection,
     document::history::Document,
     frame::{
         parts::CurrentTab,
@@ -22,11 +22,11 @@ use bevy::prelude::{App, IntoScheduleConfigs, MessageReader, ResMut};
 use bevy_egui::egui::Ui;
 use glam::{DVec2, Vec3Swizzles};
 use timberline_core::hash;
-use timberline_models::Specimen;
+use timberline_models::GeneratedKind;
 use timberline_world::{
     World,
     forest::species::VARIANTS,
-    scatter::settings::{LIFTS, MAX_PROP_MODELS, MAX_PROPS, PROP_SIZES, Prop, distinct_props},
+    scatter::settings::{MAX_PROP_MODELS, MAX_PROPS, PROP_LIFTS, PROP_SIZES, Prop, distinct_props},
 };
 
 pub const KIND: ThingKind = ThingKind::of::<Prop>();
@@ -95,16 +95,16 @@ impl Placeable for Prop {
     }
 
     fn pose(&self) -> Option<Pose> {
-        Some(Pose::new(self.foot(), DVec2::splat(radius_of(self)), self.rotation))
+        Some(Pose::new(self.base_xz(), DVec2::splat(radius_of(self)), self.rotation))
     }
 
     fn covers(&self, position: DVec2) -> bool {
-        self.foot().distance(position) < 2.0 * radius_of(self)
+        self.base_xz().distance(position) < 2.0 * radius_of(self)
     }
 
-    fn marker_position(&self, projection: &Lens) -> Option<DVec2> {
-        let metres_per_point = projection.metres_per_point(projection.surface_point(self.foot())?);
-        (radius_of(self) < MAX_MARKED_RADIUS * metres_per_point).then(|| self.foot())
+    fn marker_position(&self, projection: &ViewportProjection) -> Option<DVec2> {
+        let metres_per_point = projection.metres_per_point(projection.surface_point(self.base_xz())?);
+        (radius_of(self) < MAX_MARKED_RADIUS * metres_per_point).then(|| self.base_xz())
     }
 
     fn transform(&mut self, original: &Self, motion: Motion) {
@@ -122,7 +122,7 @@ impl Placeable for Prop {
     }
 
     fn drag_handle(&mut self, original: &Self, drag: &HandleDrag) -> Result<(), String> {
-        self.lift = round_within(f64::from(original.lift) + drag.rise(), LIFTS) as f32;
+        self.lift = round_within(f64::from(original.lift) + drag.rise(), PROP_LIFTS) as f32;
         Ok(())
     }
 
@@ -150,7 +150,7 @@ fn radius_of(prop: &Prop) -> f64 {
 }
 
 fn show_buttons(ui: &mut Ui, palette: &mut Palette) {
-    for kind in [Specimen::Boulder, Specimen::Slab, Specimen::Stump, Specimen::Log] {
+    for kind in [GeneratedKind::Boulder, GeneratedKind::Slab, GeneratedKind::Stump, GeneratedKind::Log] {
         let name = format!("{kind:?}");
         palette.tool_button(ui, &name, Prop { name: name.clone(), kind, ..Prop::default() });
     }

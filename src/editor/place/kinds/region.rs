@@ -1,8 +1,8 @@
 //! Regions in the Place tab: areas that are painted with a round brush, one disc at a time.
 
 use crate::editor::{
-    camera::lens::Lens,
-    frame::tasks::Derived,
+    camera::projection::ViewportProjection,
+    frame::tasks::BackgroundValue,
     place::{
         outline::{OUTLINE_STROKE, OutlineContext},
         placeable::{AfterPlacing, ButtonGroup, Buttons, DrawStroke, GroundClick, KindInfo, Palette, Placeable},
@@ -18,7 +18,7 @@ use glam::{DVec2, Vec3Swizzles};
 use timberline_core::settings::POSITION;
 use timberline_terrain::{
     area::{Area, SamplePoints},
-    regions::{MAX_DISCS, MAX_REGIONS, Region, RegionMask, SOFTNESSES},
+    regions::{MAX_DISCS, MAX_REGIONS, Region, RegionMask, SOFTNESS_LIMITS},
 };
 use timberline_world::World;
 
@@ -34,7 +34,7 @@ const MAX_DISCS_PER_MOVE: f64 = 40.0;
 const SOFTNESS_PER_RADIUS: f32 = 0.6;
 
 /// The segments around the selected region, which are found in the background.
-type RegionEdge = Derived<Region, Vec<[DVec2; 2]>>;
+type RegionEdge = BackgroundValue<Region, Vec<[DVec2; 2]>>;
 
 impl Placeable for Region {
     fn info() -> KindInfo {
@@ -78,15 +78,20 @@ impl Placeable for Region {
     }
 
     fn place(&self, world: &mut World, click: &GroundClick) -> Result<(usize, AfterPlacing), String> {
-        let softness = round_within((SOFTNESS_PER_RADIUS * click.brush_radius).round().into(), SOFTNESSES) as f32;
+        let softness = round_within((SOFTNESS_PER_RADIUS * click.brush_radius).round().into(), SOFTNESS_LIMITS) as f32;
         Ok((Region { softness, ..self.clone() }.add_to(world)?, AfterPlacing::Extend))
     }
 
-    fn begin_stroke(&mut self, stroke: &DrawStroke, _lens: &Lens) -> Result<bool, String> {
+    fn begin_stroke(&mut self, stroke: &DrawStroke, _lens: &ViewportProjection) -> Result<bool, String> {
         push_disc(self, stroke).map(|()| true)
     }
 
-    fn continue_stroke(&mut self, stroke: &mut DrawStroke, pointer: Pos2, projection: &Lens) -> Result<(), String> {
+    fn continue_stroke(
+        &mut self,
+        stroke: &mut DrawStroke,
+        pointer: Pos2,
+        projection: &ViewportProjection,
+    ) -> Result<(), String> {
         let Some(target) = projection.hit(pointer).map(|point| point.xz()) else { return Ok(()) };
         let spacing = DISC_SPACING * stroke.signed_radius.abs();
         if stroke.position.distance(target) > MAX_DISCS_PER_MOVE * spacing {
@@ -102,7 +107,7 @@ impl Placeable for Region {
 
     fn pose(&self) -> Option<Pose> {
         let painted = self.discs.iter().filter(|[_, _, radius]| *radius > 0.0);
-        let areas = painted.map(|&[x, z, radius]| Area::around([DVec2::new(x, z)]).grown(radius));
+        let areas = painted.map(|&[x, z, radius]| Area::bounding([DVec2::new(x, z)]).grown(radius));
         Pose::around(areas.fold(Area::NOWHERE, Area::union))
     }
 
@@ -112,9 +117,9 @@ impl Placeable for Region {
 
     fn draw_outline(&self, context: &mut OutlineContext) {
         context.cache.with(|edge: &mut RegionEdge| {
-            edge.follow(self.clone(), context.waker, |region| Ok(edge_of(&region)));
+            edge.update(self.clone(), context.waker, |region| Ok(edge_of(&region)));
             for &segment in edge.value.iter().flatten().flatten() {
-                context.projection.trace(segment, OUTLINE_STROKE);
+                context.projection.draw_polyline(segment, OUTLINE_STROKE);
             }
         });
     }

@@ -19,16 +19,16 @@ use crate::editor::{
 };
 use bevy::prelude::{App, IntoScheduleConfigs, MessageReader, MessageWriter, ResMut};
 use bevy_egui::egui::Ui;
-use timberline_models::Specimen::{self, *};
+use timberline_models::GeneratedKind::{self, *};
 use timberline_world::{
     World,
-    scatter::settings::{Haunt, MAX_SCATTERS, Scatter},
+    scatter::settings::{MAX_SCATTERS, Scatter, ScatterHabitat},
 };
 
 pub const KIND: ThingKind = ThingKind::of::<Scatter>();
 
-const ROCKS: [Specimen; 3] = [Boulder, Slab, Stones];
-const FOREST_FLOOR: [Specimen; 5] = [Fern, Flowers, Reeds, Stump, Log];
+const ROCKS: [GeneratedKind; 3] = [Boulder, Slab, Stones];
+const FOREST_FLOOR: [GeneratedKind; 5] = [Fern, Flowers, Reeds, Stump, Log];
 
 impl Placeable for Scatter {
     fn info() -> KindInfo {
@@ -104,7 +104,7 @@ fn show_buttons(ui: &mut Ui, palette: &mut Palette) {
     ui.menu_button("Another…", |ui| {
         let on_shores = Scatter {
             name: "Shore boulders".into(),
-            place: Haunt::Shores,
+            place: ScatterHabitat::Shores,
             amount: 0.7,
             size: 1.4,
             ..Scatter::default()
@@ -123,10 +123,11 @@ fn show_buttons(ui: &mut Ui, palette: &mut Palette) {
 }
 
 /// Adds the usual scatter of each of `specimens`, unless the world has it. Returns the first one's index.
-fn add_missing(world: &mut World, specimens: &[Specimen]) -> Result<usize, String> {
+fn add_missing(world: &mut World, specimens: &[GeneratedKind]) -> Result<usize, String> {
     let mut indices = Vec::new();
     for &kind in specimens {
-        let is_usual = |other: &Scatter| other.kind == kind && other.place == Haunt::Usual && !other.model.is_set();
+        let is_usual =
+            |other: &Scatter| other.kind == kind && other.place == ScatterHabitat::Usual && !other.model.is_set();
         indices.push(match world.scatter.iter().position(is_usual) {
             Some(index) => index,
             None => Scatter::of(kind).add_to(world)?,
@@ -147,7 +148,7 @@ fn scatter_model(
         state.end_tool(&mut document.world);
         tab.open(TAB);
         let (name, model) = (read.name(), read.settings.clone());
-        let scatter = Scatter { name, model, place: Haunt::Anywhere, amount: 0.2, ..Scatter::default() };
+        let scatter = Scatter { name, model, place: ScatterHabitat::Anywhere, amount: 0.2, ..Scatter::default() };
         match scatter.add_to(&mut document.world) {
             Ok(index) => state.selected = Some(Thing { kind: KIND, index }),
             Err(error) => _ = notices.write(Notice::error(error)),

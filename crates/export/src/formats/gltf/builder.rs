@@ -7,7 +7,7 @@ use std::{
     collections::{BTreeMap, HashMap},
     io,
 };
-use timberline_core::math::bounds;
+use timberline_core::math::bounding_box;
 use timberline_world::model_registry::ModelCategory;
 
 /// glTF's codes for component types and for the targets of buffer views, which are OpenGL's.
@@ -110,7 +110,7 @@ impl<'a> GltfBuilder<'a> {
 
     pub fn positions(&mut self, positions: impl Iterator<Item = Vec3> + Clone) -> io::Result<usize> {
         let accessor = self.attribute(positions.clone().map(|position| position.to_array()))?;
-        self.set_bounds(accessor, bounds(positions));
+        self.set_bounds(accessor, bounding_box(positions));
         Ok(accessor)
     }
 
@@ -143,7 +143,7 @@ impl<'a> GltfBuilder<'a> {
 
     /// Adds linear vertex colours, from 0 to 1, and returns the index of their accessor.
     pub fn colours(&mut self, colours: impl Iterator<Item = Vec3>) -> io::Result<usize> {
-        let bytes: Vec<u8> = colours.flat_map(|colour| timberline_core::colour::texel(colour, 1.0)).collect();
+        let bytes: Vec<u8> = colours.flat_map(|colour| timberline_core::colour::pack_rgba8(colour, 1.0)).collect();
         let view = self.view(&bytes, json!({ "target": VERTICES, "byteStride": 4 }))?;
         let count = bytes.len() / 4;
         Ok(self.push(

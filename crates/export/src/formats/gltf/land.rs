@@ -12,8 +12,8 @@ use crate::{
 };
 use serde_json::json;
 use std::io;
-use timberline_core::math::bounds;
-use timberline_world::eye::FIELD_OF_VIEW;
+use timberline_core::math::bounding_box;
+use timberline_world::camera::FIELD_OF_VIEW;
 
 /// glTF gives a sun's strength in lux. Blender divides by this to get its own watts per square metre.
 const LUMENS_PER_WATT: f32 = 683.0;
@@ -49,7 +49,7 @@ impl GltfBuilder<'_> {
         let smooth = !self.scene.flat_shading();
         let start = self.buffer.length;
         let mut indices = Spool::companion_path(self.scene.path)?;
-        let mut extent = bounds([].into_iter());
+        let mut extent = bounding_box([].into_iter());
         let encode = |patch: &Patch| {
             let mut vertices: Vec<f32> = Vec::with_capacity(patch.vertices.len() * 12);
             let positions = patch.positions(output.plan.origin);
@@ -66,7 +66,7 @@ impl GltfBuilder<'_> {
             let corners = patch.triangles.as_flattened().iter();
             let indices: Vec<_> =
                 corners.map(|&vertex| (patch.global_indices[vertex as usize] as u32).to_le_bytes()).collect();
-            (vertices, indices, bounds(patch.vertices.iter().map(|&vertex| positions[vertex as usize])))
+            (vertices, indices, bounding_box(patch.vertices.iter().map(|&vertex| positions[vertex as usize])))
         };
         let total = stream_ground(output, false, encode, |(vertices, patch_indices, [min, max])| {
             extent = [extent[0].min(min), extent[1].max(max)];

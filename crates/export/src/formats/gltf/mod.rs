@@ -17,7 +17,7 @@ use serde_json::{Value, json};
 use std::io::{self, Write};
 use timberline_core::{
     Error, Result,
-    files::{self, Staged},
+    files::{self, StagedFiles},
 };
 use timberline_world::model_registry::ModelCategory;
 
@@ -65,11 +65,11 @@ impl Writer for GltfWriter {
             + extra
     }
 
-    fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut Staged) -> Result<u64> {
+    fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut StagedFiles) -> Result<u64> {
         self.write_scene(&assets.scene(output), staged).map(|()| 0)
     }
 
-    fn write_scene(&self, scene: &Scene, staged: &mut Staged) -> Result<()> {
+    fn write_scene(&self, scene: &Scene, staged: &mut StagedFiles) -> Result<()> {
         write_gltf(scene, self.binary, staged)
     }
 
@@ -98,10 +98,10 @@ fn build<'a>(scene: &'a Scene<'a>, instancing: bool) -> io::Result<GltfBuilder<'
     Ok(document)
 }
 
-fn write_gltf(scene: &Scene, binary: bool, staged: &mut Staged) -> Result<()> {
+fn write_gltf(scene: &Scene, binary: bool, staged: &mut StagedFiles) -> Result<()> {
     let instancing = scene.ground.is_some_and(|output| output.plan.options.instancing);
     let GltfBuilder { mut arrays, buffer, groups, roots, lights, .. } =
-        build(scene, instancing).map_err(files::blame(scene.path))?;
+        build(scene, instancing).map_err(files::write_error(scene.path))?;
     let groups: Vec<_> = ModelCategory::ALL.into_iter().zip(groups).filter(|(_, (_, count))| *count > 0).collect();
     let bin = companion_name(scene.path, ".bin");
     arrays.insert(
@@ -127,7 +127,7 @@ fn write_gltf(scene: &Scene, binary: bool, staged: &mut Staged) -> Result<()> {
     arrays.insert("scenes", vec![json!({ "nodes": (0..roots.len() + groups.len()).collect::<Vec<_>>() })]);
 
     // The instances' nodes may not fit in memory, so they stay in their spools, and the JSON is assembled around them.
-    let blame = |error| files::blame(scene.path)(error);
+    let blame = |error| files::write_error(scene.path)(error);
     let mut head = Spool::companion_path(scene.path).map_err(blame)?;
     let nodes: Vec<_> = roots.iter().map(Value::to_string).collect();
     let mut rest = json!(arrays);
@@ -147,7 +147,7 @@ fn write_gltf(scene: &Scene, binary: bool, staged: &mut Staged) -> Result<()> {
     let mut first = roots.len() + groups.len();
     for (index, (category, (_, count))) in groups.iter().enumerate() {
         let comma = if roots.len() + index > 0 { "," } else { "" };
-        head.add(format!(r#"{comma}{{"name":"{}s","children":["#, category.word()).as_bytes()).map_err(blame)?;
+        head.add(format!(r#"{comma}{{"name":"{}s","children":["#, category.prefix()).as_bytes()).map_err(blame)?;
         for child in first..first + count {
             head.add(format!("{child}{}", if child + 1 < first + count { "," } else { "]}" }).as_bytes())
                 .map_err(blame)?;
@@ -162,7 +162,7 @@ fn write_gltf(scene: &Scene, binary: bool, staged: &mut Staged) -> Result<()> {
         return Err(Error::writing(scene.path, "it passes the 4 GB that a GLB can hold; use .gltf or --tiled"));
     }
     let words = |words: &[u64]| words.iter().flat_map(|&word| (word as u32).to_le_bytes()).collect::<Vec<_>>();
-    let write_json = |file: &mut files::Writer| {
+    let write_json = |file: &mut files::FileWriter| {
         head.copy_to(0, file)?;
         groups.into_iter().try_for_each(|(_, (nodes, _))| nodes.copy_to(0, file))?;
         file.write_all(&b"]}   "[..(2 + json_length - unpadded) as usize])

@@ -98,7 +98,7 @@ impl GltfBuilder<'_> {
         if has_steps || model_set.style.shaded {
             let tint = step.map_or(Vec3::ONE, |step| model.tint((f32::from(step) + 0.5) / TINT_STEPS));
             let colour = |vertex: &Vertex| {
-                let shade = if model_set.style.shaded { vertex.shade } else { 1.0 };
+                let shade = if model_set.style.shaded { vertex.ambient_occlusion } else { 1.0 };
                 shade * if vertex.leaf > 0.0 { tint } else { Vec3::ONE }
             };
             let colours = self.colours(model.mesh.vertices.iter().map(colour))?;

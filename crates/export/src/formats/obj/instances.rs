@@ -35,7 +35,7 @@ struct Entry {
 /// Writes the scene's instances, and returns the registry indices of the models that they use.
 pub fn write_instances(
     scene: &Scene,
-    file: &mut files::Writer,
+    file: &mut files::FileWriter,
     mut counts: ElementCounts,
 ) -> io::Result<BTreeSet<usize>> {
     let mut uvs = HashMap::new();
@@ -98,7 +98,7 @@ fn instance_text(Entry { placement, name, before, first }: &Entry, model_set: &M
             + glam::DVec3::new(instance.x, instance.y.into(), instance.z);
         text.put("v ").fixed::<3>(position.x).put(" ").fixed::<3>(position.y).put(" ").fixed::<3>(position.z);
         let kind = usize::from(vertex.leaf > 0.0);
-        let colour = materials[part].mean_colours[kind] * tints[kind] * vertex.shade.sqrt();
+        let colour = materials[part].mean_colours[kind] * tints[kind] * vertex.ambient_occlusion.sqrt();
         text.triple::<2>(" ", colour.min(Vec3::ONE).into()).put("\n");
     }
     for vertex in mesh.vertices.iter().filter(|_| first.0) {

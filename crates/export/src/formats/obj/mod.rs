@@ -31,11 +31,11 @@ use std::{
 use timberline_core::{
     Result,
     colour::to_srgb,
-    files::{self, Staged},
+    files::{self, StagedFiles},
     portable::Portable,
 };
 use timberline_models::tree::mesh::Detail;
-use timberline_world::eye::FIELD_OF_VIEW;
+use timberline_world::camera::FIELD_OF_VIEW;
 
 /// The models drop in detail until a chunk of them is under this many bytes. With the ground, that makes 150 MB.
 const MODEL_BYTES_PER_CHUNK: f64 = 85e6;
@@ -68,11 +68,11 @@ impl Writer for ObjWriter {
             + contents.cave_triangles * PER_CAVE_TRIANGLE
     }
 
-    fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut Staged) -> Result<u64> {
+    fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut StagedFiles) -> Result<u64> {
         self.write_scene(&assets.scene(output), staged).map(|()| 0)
     }
 
-    fn write_scene(&self, scene: &Scene, staged: &mut Staged) -> Result<()> {
+    fn write_scene(&self, scene: &Scene, staged: &mut StagedFiles) -> Result<()> {
         write_obj(scene, staged)
     }
 
@@ -92,9 +92,9 @@ fn model_bytes_per_chunk(usage: &ModelUsage) -> f64 {
     usage.per_chunk(instance_bytes) + usage.0.iter().map(normal_bytes).sum::<f64>()
 }
 
-fn write_obj(scene: &Scene, staged: &mut Staged) -> Result<()> {
+fn write_obj(scene: &Scene, staged: &mut StagedFiles) -> Result<()> {
     let library_name = companion_name(scene.path, ".mtl");
-    let water = scene.water().map_err(files::blame(scene.path))?;
+    let water = scene.water().map_err(files::write_error(scene.path))?;
     let (materials, used_models) = staged.write(scene.path, |file| {
         writeln!(file, "# Timberline. Metres, Y up, north is -Z. Vertex colours are sRGB.")?;
         scene
@@ -115,7 +115,7 @@ fn write_obj(scene: &Scene, staged: &mut Staged) -> Result<()> {
 
     let mut library = MaterialLibrary::new(scene);
     if let Some(output) = scene.smooth_ground() {
-        library.add_baked(&bake_ground(output).map_err(files::blame(scene.path))?, "ground", staged)?;
+        library.add_baked(&bake_ground(output).map_err(files::write_error(scene.path))?, "ground", staged)?;
     }
     for baked in materials.into_iter().map(|number| &scene.static_meshes.materials[number]) {
         library.add_baked(baked, &baked.name, staged)?;
@@ -128,7 +128,7 @@ fn write_obj(scene: &Scene, staged: &mut Staged) -> Result<()> {
 }
 
 /// Writes the camera and the sun as comments, since OBJ has neither.
-fn describe_camera_and_sun(camera_and_sun: &CameraAndSun, file: &mut files::Writer) -> io::Result<()> {
+fn describe_camera_and_sun(camera_and_sun: &CameraAndSun, file: &mut files::FileWriter) -> io::Result<()> {
     let CameraAndSun { camera, sun_colour, sun_strength, .. } = camera_and_sun;
     let [looking, shining] =
         [camera_and_sun.camera_rotation, camera_and_sun.sun_rotation].map(|rotation| rotation * Vec3::NEG_Z);
@@ -201,7 +201,7 @@ fn static_mesh_text(mesh: &StaticMesh, material: &str, counts: &mut ElementCount
     text
 }
 
-fn write_ground(scene: &Scene, file: &mut files::Writer) -> io::Result<ElementCounts> {
+fn write_ground(scene: &Scene, file: &mut files::FileWriter) -> io::Result<ElementCounts> {
     let Some(output) = scene.smooth_ground() else { return Ok(ElementCounts::default()) };
     let flat = scene.flat_shading();
     let [x, z] = output.lattice.first;
@@ -215,9 +215,9 @@ fn write_ground(scene: &Scene, file: &mut files::Writer) -> io::Result<ElementCo
     })
 }
 
-fn write_water(water: &Water, file: &mut files::Writer, counts: &mut ElementCounts) -> io::Result<()> {
+fn write_water(water: &Water, file: &mut files::FileWriter, counts: &mut ElementCounts) -> io::Result<()> {
     let [red, green, blue] = water.colour.0;
-    let begin = |file: &mut files::Writer, name: &str, positions: &[Vec3]| {
+    let begin = |file: &mut files::FileWriter, name: &str, positions: &[Vec3]| {
         writeln!(file, "o {name}\nusemtl water")?;
         positions
             .iter()

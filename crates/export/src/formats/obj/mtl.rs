@@ -6,7 +6,7 @@ use crate::{
     water::{WATER_OPACITY, Water},
 };
 use std::collections::BTreeSet;
-use timberline_core::{Result, files::Staged};
+use timberline_core::{Result, files::StagedFiles};
 
 /// The lines of a matte and of a glossy material. Godot derives "metallic" from both Ks (its largest part) and Ns (1 -
 /// Ns / 1000), and the later line wins. So each ends with the one that gives nearly zero.
@@ -31,7 +31,7 @@ impl<'a> MaterialLibrary<'a> {
     }
 
     /// Adds a baked material. The names of its textures are the OBJ's, followed by `stem`.
-    pub fn add_baked(&mut self, baked: &BakedMaterial, stem: &str, staged: &mut Staged) -> Result<()> {
+    pub fn add_baked(&mut self, baked: &BakedMaterial, stem: &str, staged: &mut StagedFiles) -> Result<()> {
         let mut entry = format!("newmtl {}\n{MATTE}", baked.name);
         let parts = [
             ("", Some(&baked.colour)),
@@ -54,7 +54,7 @@ impl<'a> MaterialLibrary<'a> {
     }
 
     /// Adds the materials of the registered models with these indices.
-    pub fn add_model_materials(&mut self, used_models: BTreeSet<usize>, staged: &mut Staged) -> Result<()> {
+    pub fn add_model_materials(&mut self, used_models: BTreeSet<usize>, staged: &mut StagedFiles) -> Result<()> {
         for material in
             used_models.into_iter().flat_map(|registry_index| &self.scene.model_set.materials[registry_index])
         {

@@ -77,7 +77,7 @@ fn wood(species: &Species) -> &'static str {
 
 /// The Minecraft block state for `kind`. `species` lists all of the world's species.
 pub fn block_state(kind: &BlockKind, species: &[&Species]) -> String {
-    let name = match kind.stuff {
+    let name = match kind.material {
         BlockMaterial::Wood(number) => return format!("minecraft:{}_log[axis=y]", wood(species[number])),
         // Leaves that are not persistent decay wherever no log is within six blocks.
         BlockMaterial::Leaves(number) => return format!("minecraft:{}_leaves[persistent=true]", wood(species[number])),

@@ -16,7 +16,7 @@ use glam::IVec2;
 use std::io::{self, Write};
 use timberline_core::{
     Error, Result,
-    files::{self, Staged},
+    files::{self, StagedFiles},
 };
 use timberline_world::blocks::{
     grid::BlockRun,
@@ -67,7 +67,7 @@ impl Writer for SchematicWriter {
         (wide * deep) as f64 * (PER_COLUMN + PER_BLOCK * high as f64) * contents.files
     }
 
-    fn write(&self, output: &OutputFile, _: &RegionAssets, staged: &mut Staged) -> Result<u64> {
+    fn write(&self, output: &OutputFile, _: &RegionAssets, staged: &mut StagedFiles) -> Result<u64> {
         write_schematic(output, staged).map(|()| 0)
     }
 
@@ -131,10 +131,10 @@ impl Nbt {
     }
 }
 
-fn write_schematic(output: &OutputFile, staged: &mut Staged) -> Result<()> {
+fn write_schematic(output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
     let plan = output.plan;
     let voxelizer = Voxelizer::of_world(&plan.landscape.world);
-    let region = BlockRegion::new(output, &voxelizer).map_err(files::blame(&output.path))?;
+    let region = BlockRegion::new(output, &voxelizer).map_err(files::write_error(&output.path))?;
     size_problem(region.size()).map_or(Ok(()), |problem| Err(Error::Failed(plan.with_block_remedy(&problem))))?;
 
     // There are fewer than 128 block states, so the varint of each one's index is a single byte.
@@ -160,7 +160,7 @@ fn header(output: &OutputFile, voxelizer: &Voxelizer, region: &BlockRegion, stat
     let size = region.size();
     let corner = voxelizer.lattice.column_at(output.lattice.area().min - output.plan.origin);
     let middle = region.counts / 2;
-    let is_surface = |run: &&BlockRun| run.kind == WATER || voxelizer.kinds[run.kind].stuff.is_ground();
+    let is_surface = |run: &&BlockRun| run.kind == WATER || voxelizer.kinds[run.kind].material.is_ground();
     let surface = region.runs(middle).iter().rfind(is_surface).map_or(0, |run| run.top);
 
     let mut nbt = Nbt::default();
@@ -209,7 +209,7 @@ fn write_layers(
             let run = runs[runs.partition_point(|run| run.top <= level)];
             (layer[index], *top) = (run.kind, run.top);
         }
-        let numbers = if voxelizer.is_pale(voxelizer.lattice, level) { &in_pale_strata } else { numbers };
+        let numbers = if voxelizer.is_strata_level(voxelizer.lattice, level) { &in_pale_strata } else { numbers };
         stream.write_all(&layer.iter().map(|&kind| numbers[usize::from(kind)]).collect::<Vec<_>>())?;
         output.progress.advance(count as u64 / region.levels.len() as u64)?;
     }

@@ -6,7 +6,7 @@ use crate::{
     output_file::OutputFile,
 };
 use glam::{IVec3, Vec3, Vec3Swizzles};
-use timberline_core::{Result, files::Staged};
+use timberline_core::{Result, files::StagedFiles};
 use timberline_world::blocks::{
     faces::{BlockFace, FaceFinder, Facing},
     grid::BlockGrid,
@@ -15,20 +15,20 @@ use timberline_world::blocks::{
 };
 
 /// Stages the solid. `lowest` is the height of the lowest ground or cave, in metres.
-pub fn write_block_solid(output: &OutputFile, lowest: f32, staged: &mut Staged) -> Result<()> {
+pub fn write_block_solid(output: &OutputFile, lowest: f32, staged: &mut StagedFiles) -> Result<()> {
     let voxelizer = Voxelizer::of_world(&output.plan.landscape.world);
     let bed = PrintBed::new(output);
     let whole = output.lattice.area();
     // The floor lies two levels lower, since a river may take one more block from the ground.
-    let bottom = voxelizer.lattice.level_over(lowest - bed.base / bed.scale as f32) - 2;
+    let bottom = voxelizer.lattice.level_above(lowest - bed.base / bed.scale as f32) - 2;
     let encode = |_, mut grid: BlockGrid| {
-        grid.replace(WATER, voxelizer.kinds.cover(0, Vec3::ONE));
+        grid.replace(WATER, voxelizer.kinds.nearest_ground(0, Vec3::ONE));
         let finder = FaceFinder::whole(&voxelizer, &grid);
         let mut faces = finder.all_faces();
         let [min, max] = [grid.first, grid.first + grid.counts].map(|column| grid.lattice.corner(column));
         let is_on_rim = [min.x == whole.min.x, min.y == whole.min.y, max.x == whole.max.x, max.y == whole.max.y];
         for (facing, _) in Facing::SIDES.into_iter().zip(is_on_rim).filter(|(_, is_on_rim)| *is_on_rim) {
-            finder.add_wall(facing, bottom, &mut faces);
+            finder.add_skirt(facing, bottom, &mut faces);
         }
         let position = |corner: Vec3| {
             let size = f64::from(grid.lattice.size);
@@ -37,7 +37,7 @@ pub fn write_block_solid(output: &OutputFile, lowest: f32, staged: &mut Staged) 
         };
         let is_solid = |block: IVec3| {
             let run = grid.runs(block.xz()).iter().find(|run| block.y < run.top);
-            whole.holds(grid.lattice.middle(grid.first + block.xz())) && run.is_some_and(|run| run.is_opaque())
+            whole.contains(grid.lattice.centre(grid.first + block.xz())) && run.is_some_and(|run| run.is_opaque())
         };
         let mut facets = Vec::new();
         for square in faces.iter().flat_map(single_blocks) {

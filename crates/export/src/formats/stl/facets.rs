@@ -3,7 +3,7 @@
 use crate::output_file::OutputFile;
 use glam::{DVec2, Vec3};
 use std::io::{self, Seek, SeekFrom, Write};
-use timberline_core::{Result, files::Staged};
+use timberline_core::{Result, files::StagedFiles};
 
 /// The longer side of the solid, in millimetres, if the options give none.
 const DEFAULT_SIZE: f32 = 100.0;
@@ -45,7 +45,7 @@ type FacetSink<'a> = &'a mut (dyn FnMut(&[Facet]) -> io::Result<()> + Send);
 /// Stages a binary STL of the facets that `stream` passes to its argument.
 pub fn write_facets(
     output: &OutputFile,
-    staged: &mut Staged,
+    staged: &mut StagedFiles,
     stream: impl FnOnce(FacetSink) -> io::Result<()>,
 ) -> Result<()> {
     staged.write(&output.path, |file| {

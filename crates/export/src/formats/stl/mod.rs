@@ -15,8 +15,8 @@ use crate::{
     writer::{ExceededLimit, RegionAssets, RegionContents, Writer},
 };
 use glam::Vec3;
-use timberline_core::{Result, files::Staged};
-use timberline_terrain::solid::walls::{BorderLine, WallCorner, wall};
+use timberline_core::{Result, files::StagedFiles};
+use timberline_terrain::solid::walls::{BorderLine, WallCorner, wall_triangles};
 
 /// Writes `.stl` files.
 pub struct StlWriter;
@@ -31,7 +31,7 @@ impl Writer for StlWriter {
         contents.triangles * PER_FACET + contents.cave_triangles * PER_FACET
     }
 
-    fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut Staged) -> Result<u64> {
+    fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut StagedFiles) -> Result<u64> {
         if output.plan.is_blocks() {
             write_block_solid(output, assets.range.0, staged).map(|()| 0)
         } else {
@@ -45,7 +45,7 @@ impl Writer for StlWriter {
 }
 
 /// Stages the solid of smooth ground, and returns how many samples were clamped to `range`.
-fn write_smooth(output: &OutputFile, range: (f32, f32), staged: &mut Staged) -> Result<u64> {
+fn write_smooth(output: &OutputFile, range: (f32, f32), staged: &mut StagedFiles) -> Result<u64> {
     let options = &output.plan.options;
     let bed = PrintBed::new(output);
     let flood = if options.water { output.plan.landscape.world.sea.surface() } else { f32::MIN };
@@ -68,7 +68,7 @@ fn write_smooth(output: &OutputFile, range: (f32, f32), staged: &mut Staged) -> 
         let lines = BorderLine::around([0; 2], [patch.field.xs.len() - 1, patch.field.zs.len() - 1]);
         let bottom = surface().flatten().fold(f32::MAX, |low, &vertex| low.min(patch.height(vertex))) - 1.0;
         for (line, _) in lines.into_iter().zip(is_on_rim).filter(|(_, is_on_rim)| *is_on_rim) {
-            for face in wall(surface(), |vertex| patch.in_lattice(vertex), line, bottom) {
+            for face in wall_triangles(surface(), |vertex| patch.in_lattice(vertex), line, bottom) {
                 let is_foot = face.map(|end| end == WallCorner::Foot(end.vertex()));
                 let ends = [0, 1, 2].map(|end| corner(face[end].vertex()) * Vec3::ONE.with_z((!is_foot[end]).into()));
                 facets.push(ends);

@@ -28,8 +28,8 @@ use std::{
     collections::BTreeSet,
     io::{self, Write},
 };
-use timberline_core::{Result, files::Staged, math::bounds, portable::Portable};
-use timberline_world::eye::FIELD_OF_VIEW;
+use timberline_core::{Result, files::StagedFiles, math::bounding_box, portable::Portable};
+use timberline_world::camera::FIELD_OF_VIEW;
 
 /// The height of the camera's film, 24 mm. USD measures it in tenths of a scene unit.
 const FILM_HEIGHT: f32 = 0.24;
@@ -71,11 +71,11 @@ impl Writer for UsdzWriter {
             + extra
     }
 
-    fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut Staged) -> Result<u64> {
+    fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut StagedFiles) -> Result<u64> {
         self.write_scene(&assets.scene(output), staged).map(|()| 0)
     }
 
-    fn write_scene(&self, scene: &Scene, staged: &mut Staged) -> Result<()> {
+    fn write_scene(&self, scene: &Scene, staged: &mut StagedFiles) -> Result<()> {
         write_usdz(scene, staged)
     }
 
@@ -85,7 +85,7 @@ impl Writer for UsdzWriter {
     }
 }
 
-fn write_usdz(scene: &Scene, staged: &mut Staged) -> Result<()> {
+fn write_usdz(scene: &Scene, staged: &mut StagedFiles) -> Result<()> {
     staged.write(scene.path, |file| {
         let mut archive = zip::ZipWriter::new(file);
         let stored = crate::archive::stored().with_alignment(64);
@@ -150,7 +150,7 @@ fn write_baked<'a>(
 
 fn write_ground<W: Write>(scene: &Scene, output: &OutputFile, layer: &mut W) -> io::Result<()> {
     let mut spools = (0..5).map(|_| Spool::companion_path(scene.path).map(Some)).collect::<io::Result<Vec<_>>>()?;
-    let mut extent = bounds([].into_iter());
+    let mut extent = bounding_box([].into_iter());
     let encode = |patch: &Patch| {
         let positions = patch.positions(output.plan.origin);
         let vertices = patch
@@ -159,7 +159,7 @@ fn write_ground<W: Write>(scene: &Scene, output: &OutputFile, layer: &mut W) -> 
             .map(|&vertex| (positions[vertex as usize], patch.normal(vertex), patch.uv(vertex, &output.lattice)));
         let triangles =
             patch.triangles.iter().map(|triangle| triangle.map(|vertex| patch.global_indices[vertex as usize]));
-        (bounds(vertices.clone().map(|vertex| vertex.0)), mesh_arrays(triangles, vertices))
+        (bounding_box(vertices.clone().map(|vertex| vertex.0)), mesh_arrays(triangles, vertices))
     };
     stream_ground(output, false, encode, |([min, max], arrays)| {
         extent = [extent[0].min(min), extent[1].max(max)];

@@ -33,7 +33,7 @@ fn material_id(registry_index: usize, part: usize) -> String {
 fn write_prototype(layer: &mut impl Write, model_set: &ModelSet, number: usize) -> io::Result<()> {
     let model = &model_set.models[number];
     let name = prototype_name(model_set, number);
-    let is_group = !model.mesh.seams.is_empty();
+    let is_group = !model.mesh.part_starts.is_empty();
     if is_group {
         writeln!(layer, "def Xform \"{name}\" {{")?;
     }
@@ -90,7 +90,7 @@ fn write_instancers(scene: &Scene, layer: &mut impl Write) -> io::Result<Vec<usi
     for ((category, spools), prototypes) in
         ModelCategory::ALL.into_iter().zip(spools).zip(&prototypes).filter(|(_, used)| !used.is_empty())
     {
-        let name = format!("{}s", category.word());
+        let name = format!("{}s", category.prefix());
         writeln!(layer, "def PointInstancer \"{name}\" {{")?;
         for (spool, declaration) in spools.into_iter().zip(INSTANCE_ARRAYS) {
             write!(layer, "{declaration} = [")?;

@@ -3,7 +3,7 @@
 use crate::text::TextBuffer;
 use glam::Vec3;
 use std::io::{self, Write};
-use timberline_core::math::bounds;
+use timberline_core::math::bounding_box;
 
 /// The metadata that lets a prim have a material.
 const MATERIAL_BINDING: &str = r#"(prepend apiSchemas = ["MaterialBindingAPI"])"#;
@@ -91,7 +91,7 @@ pub fn write_small_mesh(
     vertices: &[UsdVertex],
 ) -> io::Result<()> {
     let arrays = mesh_arrays(triangles.iter().map(|triangle| triangle.map(u64::from)), vertices.iter().copied());
-    let extent = bounds(vertices.iter().map(|vertex| vertex.0));
+    let extent = bounding_box(vertices.iter().map(|vertex| vertex.0));
     write_mesh(layer, header, extent, |index, layer| layer.write_all(&arrays[index].as_bytes()[1..]))
 }
 

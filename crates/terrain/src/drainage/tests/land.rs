@@ -6,7 +6,7 @@ use crate::{
     layers::settings::{Kind, Layer},
 };
 use std::{cmp::Reverse, collections::BinaryHeap};
-use timberline_core::{math::extremes, simd::Simd};
+use timberline_core::{math::min_max, simd::Simd};
 
 /// The number of dry samples, and how many of them would be more than 2 m under water if every depression filled.
 fn dry_and_in_pits(world: &TestWorld, area: Area, side: usize) -> [usize; 2] {
@@ -110,14 +110,14 @@ fn world_of_one_layer(layer: Layer) -> TestWorld {
 #[test]
 fn a_world_of_sea_alone_keeps_its_bed_and_has_no_river() {
     let land = terrain(&world_of_one_layer(Layer { height: 0.0, offset: -300.0, ..Layer::default() }));
-    let (low, high) = extremes(&heights(&land, around_origin(40_000.0), 100));
+    let (low, high) = min_max(&heights(&land, around_origin(40_000.0), 100));
     assert!(low > -301.0 && high < -299.0 && rivers(&land, around_origin(40_000.0)).is_empty());
 }
 
 #[test]
 fn a_dead_flat_world_stays_a_plain_with_rivers_in_it() {
     let land = terrain(&world_of_one_layer(Layer { height: 0.0, offset: 100.0, ..Layer::default() }));
-    let (low, high) = extremes(&heights(&land, around_origin(30_000.0), 300));
+    let (low, high) = min_max(&heights(&land, around_origin(30_000.0), 300));
     assert!(low > 70.0 && high < 106.0, "{low} to {high}");
     assert!(rivers(&land, around_origin(30_000.0)).len() > 20);
 }

@@ -1,8 +1,8 @@
 //! Tests of drained land, on seeds that no preset was tuned on.
 
 mod borders;
-mod found;
 mod land;
+mod on_heightmap;
 mod water;
 
 use super::{rivers::River, uplift::Uplift};

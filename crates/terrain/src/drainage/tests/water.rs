@@ -28,7 +28,7 @@ fn every_river_descends_to_a_larger_one_a_lake_or_the_sea() {
             let joins = all.iter().any(|other| other != river && other.points.iter().any(is_junction));
             let (ground, runoff) = ground_and_runoff(&land, &[mouth])[0];
             let ends_in_water = ground < world.sea.surface() && mouth.level == world.sea.surface() || runoff.is_lake();
-            assert!(joins || ends_in_water || !around_origin(REGION).holds(mouth.position), "{name}: {mouth:?}");
+            assert!(joins || ends_in_water || !around_origin(REGION).contains(mouth.position), "{name}: {mouth:?}");
         }
     }
 }
@@ -168,5 +168,5 @@ fn rivers_widen_downstream_and_moisten_their_banks() {
     let moisture = |is_wanted: fn(&Runoff) -> bool| {
         mean(samples.runoff.iter().zip(&samples.moisture).filter(|(runoff, _)| is_wanted(runoff)).map(|(_, &wet)| wet))
     };
-    assert!(moisture(|runoff| runoff.waterside > 0.5) > moisture(|runoff| runoff.waterside == 0.0) + 0.25);
+    assert!(moisture(|runoff| runoff.water_proximity > 0.5) > moisture(|runoff| runoff.water_proximity == 0.0) + 0.25);
 }

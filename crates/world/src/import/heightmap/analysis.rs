@@ -4,14 +4,14 @@ use super::{arrangement, guess::Guesses, hints::FileHints, raw, sidecar::Sidecar
 use std::{path::PathBuf, sync::Arc};
 use timberline_core::{Error, Result, settings::check::check};
 use timberline_elevation::{
-    file::Declared,
+    file::RasterMetadata,
     geo::crs::{FOOT, Projection},
+    location::FileLocation,
     sample_type::Storage,
-    stored::Stored,
 };
 use timberline_terrain::heightmap::{
     cache::CacheKey,
-    finish::{ElevationFile, white_of},
+    elevation_file::{ElevationFile, white_level},
     mosaic::{Mosaic, read_file},
     no_data::NoData,
     settings::{Coding, Image, ImageTile},
@@ -23,9 +23,9 @@ pub struct HeightmapAnalysis {
     pub image: Image,
     pub grid: Arc<ElevationFile>,
     /// The first of the heightmap's files.
-    pub first: Stored,
+    pub first: FileLocation,
     /// The metadata of the first file, except that the georeference is that of the whole mosaic.
-    pub declared: Declared,
+    pub declared: RasterMetadata,
     /// The heights in metres that the grid's values 0 and 1 stand for. They are known if the files hold heights, or if
     /// a JSON sidecar gives them.
     pub heights: Option<(f64, f64)>,
@@ -52,7 +52,7 @@ impl LinearMap {
 
     /// The map that takes black to `low` and white to `high`.
     fn between((low, high): (f32, f32), storage: Storage) -> Self {
-        Self { scale: (f64::from(high) - f64::from(low)) / f64::from(white_of(storage)), offset: low.into() }
+        Self { scale: (f64::from(high) - f64::from(low)) / f64::from(white_level(storage)), offset: low.into() }
     }
 }
 
@@ -60,7 +60,7 @@ impl LinearMap {
 struct Analyser<'a> {
     hints: &'a FileHints,
     image: Image,
-    files: Vec<(Stored, Declared)>,
+    files: Vec<(FileLocation, RasterMetadata)>,
     /// One sidecar for each file, or none at all if any file lacks one.
     sidecars: Vec<Sidecar>,
     is_arranged: bool,
@@ -91,12 +91,12 @@ impl<'a> Analyser<'a> {
         image.reading.no_data = hints.no_data.clone().unwrap_or_default();
         check(&mut image).and(NoData::parse(&image.reading.no_data)).map_err(Error::Usage)?;
         image.reading.format = match hints.format {
-            None if first.is_raw() && sidecars.is_empty() => {
-                timberline_elevation::guarded(first, || raw::guess_format(first, image.columns as usize, &mut guesses))?
-            }
+            None if first.is_raw() && sidecars.is_empty() => timberline_elevation::catch_decode_errors(first, || {
+                raw::guess_format(first, image.columns as usize, &mut guesses)
+            })?,
             format => format.unwrap_or_default(),
         };
-        let declare = |stored: Stored| {
+        let declare = |stored: FileLocation| {
             timberline_elevation::open(&stored, image.opening()).map(|unread| (stored, unread.declared))
         };
         let mut files = stored.into_iter().map(declare).collect::<Result<Vec<_>>>()?;
@@ -109,7 +109,7 @@ impl<'a> Analyser<'a> {
     /// Decides what the numbers mean. `finish` may still change heights to levels, once it has read them.
     fn choose_coding(&mut self) -> Result<()> {
         let (first, declared) = &self.files[0];
-        let is_measured = declared.is_survey || declared.is_scaled() || self.hints.unit.is_some();
+        let is_measured = declared.is_elevation_model || declared.is_scaled() || self.hints.unit.is_some();
         self.image.reading.values = match (self.hints.values, declared.storage) {
             (Some(coding), _) => coding,
             (_, Storage::Colour) => {
@@ -120,11 +120,15 @@ impl<'a> Analyser<'a> {
             (_, Storage::Unsigned(_)) if !is_measured => Coding::Levels,
             _ => Coding::Heights,
         };
-        if declared.bands > 1 && declared.is_survey && declared.storage != Storage::Colour && self.hints.band.is_none()
+        if declared.bands > 1
+            && declared.is_elevation_model
+            && declared.storage != Storage::Colour
+            && self.hints.band.is_none()
         {
             self.guesses.add("--band", format!("The first of its {} bands is read.", declared.bands));
         }
-        if matches!(self.image.coding(), Coding::TerrainRgb | Coding::Terrarium) && declared.georeference.grid.is_none()
+        if matches!(self.image.coding(), Coding::TerrainRgb | Coding::Terrarium)
+            && declared.georeference.transform.is_none()
         {
             let named = self.files.iter().map(|(stored, declared)| web_tiles::georeference(stored, declared.size));
             if let Some(georeferences) = named.collect::<Option<Vec<_>>>() {
@@ -140,7 +144,7 @@ impl<'a> Analyser<'a> {
     }
 
     /// The number of metres in one unit of height. If a map's coordinates are in feet, its heights usually are too.
-    fn unit(&self, declared: &Declared) -> f64 {
+    fn unit(&self, declared: &RasterMetadata) -> f64 {
         let crs = declared.georeference.crs.as_ref().filter(|crs| crs.projection != Projection::Geographic);
         let map_unit = crs.map(|crs| crs.unit).filter(|unit| (unit / FOOT - 1.0).abs() < 0.01);
         self.hints.unit.map(|unit| unit.metres()).or(declared.height_unit).or(map_unit).unwrap_or(1.0)
@@ -172,7 +176,7 @@ impl<'a> Analyser<'a> {
         }
         let whole = self.value_map(None);
         let per_metre = if whole.scale == 0.0 { 0.0 } else { whole.scale.recip() };
-        let tile = |(index, (stored, _)): (usize, &(Stored, Declared))| {
+        let tile = |(index, (stored, _)): (usize, &(FileLocation, RasterMetadata))| {
             let own = self.value_map(Some(index));
             ImageTile {
                 file: stored.path.to_string_lossy().into(),
@@ -186,7 +190,7 @@ impl<'a> Analyser<'a> {
         let grid = if self.hints.tile_columns.is_none() { tiles::place(&self.files, &mut placed)? } else { None };
         self.is_arranged = grid.is_none();
         match grid {
-            Some(_) => self.files[0].1.georeference.grid = grid,
+            Some(_) => self.files[0].1.georeference.transform = grid,
             None => arrangement::arrange(&mut placed, &self.image, self.hints, &mut self.guesses)?,
         }
         self.image = Image { file: String::new(), member: String::new(), tiles: placed, ..self.image.clone() };
@@ -209,7 +213,7 @@ impl<'a> Analyser<'a> {
         let could_be_levels = is_undecided && self.image.coding() == Coding::Heights;
         if could_be_levels && values::are_levels(&mosaic.declared, values::min_max(&mosaic.numbers, |_| true)) {
             self.image.reading.values = Coding::Levels;
-            let ends = white_of(mosaic.declared.storage);
+            let ends = white_level(mosaic.declared.storage);
             let text = format!("Its numbers do not look like metres, so 0 and {ends} stand for the ends of the range.");
             self.guesses.add("--values heights, --unit", text);
         }

@@ -3,7 +3,7 @@
 use super::{
     guess::Guesses,
     hints::{SeaChoice, WorldHints},
-    layer::Imported,
+    layer::ImportedHeightmap,
     view,
     zones::{self, Hypsometry},
 };
@@ -29,7 +29,7 @@ const BEDLESS_CLARITY: f32 = 0.5;
 /// The waves of a sea that has no bed. They are low enough not to break on the shallow ground.
 const BEDLESS_WAVES: f32 = 0.08;
 
-impl Imported {
+impl ImportedHeightmap {
     fn sorted_heights(&self) -> Vec<f32> {
         let image = &self.layer.image;
         let [across, down] = self.grid.size.map(|count| count / HEIGHT_SAMPLES.isqrt() + 1);
@@ -45,8 +45,11 @@ impl Imported {
         let sorted_heights = self.sorted_heights();
         let share = sorted_heights.partition_point(|&height| height <= SEA_LEVEL) as f32 / sorted_heights.len() as f32;
         let image = &self.layer.image;
-        let reaches_edge =
-            self.grid.edge().iter().any(|sample| image.low + (image.high - image.low) * sample <= SEA_LEVEL);
+        let reaches_edge = self
+            .grid
+            .sorted_edge_samples()
+            .iter()
+            .any(|sample| image.low + (image.high - image.low) * sample <= SEA_LEVEL);
         let is_on_plain = image.surroundings == Surroundings::Layers;
         match is_on_plain || (reaches_edge && (SEA_SHARES[0]..SEA_SHARES[1]).contains(&share)) {
             true => SeaChoice::At(SEA_OVER_PLAIN),

@@ -11,7 +11,7 @@ use timberline_elevation::{
 use timberline_terrain::{
     heightmap::{
         edge_land::SEA_LEVEL,
-        finish::ElevationFile,
+        elevation_file::ElevationFile,
         settings::{ASPECT, Coding, HEIGHT, Image, Surroundings, WIDTH},
     },
     layers::settings::{Blend, Kind, Layer},
@@ -39,23 +39,23 @@ const ISLAND_EDGE: f32 = 0.7;
 
 /// An imported heightmap as a layer, centred on the origin.
 #[derive(Clone)]
-pub struct Imported {
+pub struct ImportedHeightmap {
     pub layer: Layer,
     pub grid: Arc<ElevationFile>,
     pub guesses: Guesses,
-    pub missing: Missing,
+    pub missing: MissingValues,
     /// The width and length of the heightmap's first file, in metres.
     pub file_size: DVec2,
 }
 
 /// Which values neither the files nor the artist gave, so that they had to be made up.
 #[derive(Clone, Copy)]
-pub struct Missing {
+pub struct MissingValues {
     pub width: bool,
     pub range: bool,
 }
 
-impl Imported {
+impl ImportedHeightmap {
     /// Describes the heightmap's size and heights in one line.
     pub fn summary(&self) -> String {
         let image = &self.layer.image;
@@ -71,7 +71,7 @@ impl Imported {
 }
 
 impl HeightmapAnalysis {
-    pub fn layer(&self, hints: &LandHints) -> Result<Imported> {
+    pub fn layer(&self, hints: &LandHints) -> Result<ImportedHeightmap> {
         let mut guesses = self.guesses.clone();
         let mut image = self.image.clone();
         let is_sized = self.set_size_and_orientation(&mut image, hints, &mut guesses)?;
@@ -87,9 +87,9 @@ impl HeightmapAnalysis {
         let name = self.first.stem().chars().take(100).collect();
         let mut layer = Layer { name, kind: Kind::Heightmap, blend: Blend::Replace, image, ..Layer::default() };
         check(&mut layer).map_err(|fault| Error::Usage(format!("cannot import {}: {fault}", self.first.name())))?;
-        let missing = Missing { width: !is_sized, range: range.is_none() };
+        let missing = MissingValues { width: !is_sized, range: range.is_none() };
         let file_size = layer.image.extent(self.grid.size) / self.files_across();
-        Ok(Imported { layer, grid: self.grid.clone(), guesses, missing, file_size })
+        Ok(ImportedHeightmap { layer, grid: self.grid.clone(), guesses, missing, file_size })
     }
 
     /// The width and length of the whole mosaic, as multiples of those of its first file.
@@ -104,7 +104,7 @@ impl HeightmapAnalysis {
     /// An import with a stated width, or of an SRTM tile on the equator, is laid on a plain instead. Version 1 did
     /// that, and its commands must give the same land.
     fn is_real_ground(&self, hints: &LandHints) -> bool {
-        let grid = self.declared.georeference.grid;
+        let grid = self.declared.georeference.transform;
         let is_plain_srtm = timberline_core::files::extension(self.image.file.as_ref()) == "hgt";
         let is_equatorial_srtm = is_plain_srtm && grid.is_some_and(|grid| (grid.translation.y - 0.5).abs() < 3.0);
         grid.is_some() && hints.width.is_none() && !self.is_own_export && !is_equatorial_srtm
@@ -112,7 +112,7 @@ impl HeightmapAnalysis {
 
     /// The surroundings that suit the heightmap: sea around an island, and more land around anything else.
     pub fn fitting_surroundings(&self, image: &Image) -> Surroundings {
-        let edge = self.grid.edge();
+        let edge = self.grid.sorted_edge_samples();
         let shore = edge[(ISLAND_EDGE * edge.len() as f32) as usize];
         if image.low + (image.high - image.low) * shore <= SEA_LEVEL && image.high > SEA_LEVEL {
             Surroundings::Level
@@ -126,7 +126,7 @@ impl HeightmapAnalysis {
         let last = DVec2::from(self.grid.size.map(|count| (count - 1) as f64));
         let mut unused = Guesses::default();
         let reported = if hints.width.is_some() { &mut unused } else { &mut *guesses };
-        let ground = self.declared.georeference.grid.map(|grid| self.ground_steps(grid, last, reported));
+        let ground = self.declared.georeference.transform.map(|grid| self.ground_steps(grid, last, reported));
         let to_world = DMat2::from_diagonal(DVec2::new(1.0, -1.0));
         let steps = ground.or(self.declared.orientation).map_or(DMat2::IDENTITY, |steps| to_world * steps);
         let spacing = DVec2::new(steps.x_axis.length(), steps.y_axis.length());
@@ -189,12 +189,12 @@ impl HeightmapAnalysis {
         });
         let scale = crs.ground_scale(middle);
         let stretch = (crs.ground_scale(grid.translation) / scale - 1.0).abs().max_element();
-        if stretch > NOTABLE_STRETCH && crs.projection != Projection::True {
+        if stretch > NOTABLE_STRETCH && crs.projection != Projection::TrueScale {
             let text =
                 format!("Its size is true in the middle. Its map stretches its edge by {:.0}%.", 100.0 * stretch);
             guesses.add("--width, --length", text);
         }
-        if crs.projection == Projection::Slanted {
+        if crs.projection == Projection::Pseudocylindrical {
             let text = "Its map slants the land away from its middle meridian, and that is not undone. \
                         Reproject it to UTM first.";
             guesses.add("--width, --length", text);
@@ -211,7 +211,7 @@ impl HeightmapAnalysis {
         let Some((low, high)) = self.heights else { return hints.range };
         let is_unit_unknown =
             self.declared.height_unit.is_none() && !self.declared.is_scaled() && !self.is_coding_stated;
-        let is_picture = self.declared.storage == Storage::Float && self.declared.georeference.grid.is_none();
+        let is_picture = self.declared.storage == Storage::Float && self.declared.georeference.transform.is_none();
         let is_small = is_unit_unknown && is_picture && low < high && low.abs().max(high) < SMALL_FLOAT_LIMIT;
         if let Some((bottom, top)) = hints.range {
             let has_overshot = is_small && low > -OVERSHOOT && high < 1.0 + OVERSHOOT;

@@ -3,9 +3,9 @@
 use super::guess::Guesses;
 use std::io::{Read, Seek, SeekFrom};
 use timberline_elevation::{
-    file::{Decoded, check_size},
+    file::{DecodeResult, check_size},
+    location::{FileLocation, SeekableBytes},
     raw_format::RawFormat,
-    stored::{SeekableBytes, Stored},
 };
 
 /// The number of groups of three rows that are read, spread evenly over the file.
@@ -40,8 +40,8 @@ fn candidates(extension: &str) -> &'static [(RawFormat, f64)] {
 
 /// Guesses the format of a raw file. If no format gives smooth land, this returns the usual one for the extension, so
 /// that a file which fits none gets an error in terms of that format.
-pub fn guess_format(stored: &Stored, columns: usize, guesses: &mut Guesses) -> Decoded<RawFormat> {
-    let usual = RawFormat::Usual.settled(&stored.extension());
+pub fn guess_format(stored: &FileLocation, columns: usize, guesses: &mut Guesses) -> DecodeResult<RawFormat> {
+    let usual = RawFormat::Usual.for_extension(&stored.extension());
     let length = stored.stream()?.1;
     let size_in = |format: RawFormat| format.size(length, columns).filter(|size| size[0].min(size[1]) >= MIN_SIDE);
     let fitting: Vec<_> = candidates(&stored.extension())
@@ -80,7 +80,7 @@ pub fn guess_format(stored: &Stored, columns: usize, guesses: &mut Guesses) -> D
 struct RowSamples(Vec<[Vec<f32>; 3]>);
 
 impl RowSamples {
-    fn read(file: &mut SeekableBytes, format: RawFormat, [width, height]: [usize; 2]) -> Decoded<Self> {
+    fn read(file: &mut SeekableBytes, format: RawFormat, [width, height]: [usize; 2]) -> DecodeResult<Self> {
         let sample_type = format.sample_type();
         let mut bytes = vec![0; sample_type.row_bytes(width)];
         let mut groups = Vec::new();

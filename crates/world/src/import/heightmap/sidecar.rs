@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use timberline_core::{Error, Result, files};
 use timberline_elevation::{
     geo::{Georeference, crs::Crs},
-    stored::Stored,
+    location::FileLocation,
 };
 
 const MAX_BYTES: u64 = 16 << 20;
@@ -32,8 +32,8 @@ struct ManifestEntry {
 }
 
 impl Sidecar {
-    pub fn of(heightmap: &Stored) -> Option<Self> {
-        serde_json::from_str(&heightmap.companion("json")?).ok()
+    pub fn of(heightmap: &FileLocation) -> Option<Self> {
+        serde_json::from_str(&heightmap.read_sidecar("json")?).ok()
     }
 
     /// The heightmaps that the JSON at `path` describes.
@@ -56,6 +56,9 @@ impl Sidecar {
             "south" => (-south, north_west + south * (rows - 1) as f64),
             _ => (south, north_west),
         };
-        Georeference { grid: Some(DAffine2::from_cols(DVec2::X * self.spacing, down, first)), crs: Some(Crs::METRES) }
+        Georeference {
+            transform: Some(DAffine2::from_cols(DVec2::X * self.spacing, down, first)),
+            crs: Some(Crs::METRES),
+        }
     }
 }

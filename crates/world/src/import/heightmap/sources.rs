@@ -3,7 +3,7 @@
 use super::{guess::Guesses, sidecar::Sidecar};
 use std::path::{Path, PathBuf};
 use timberline_core::{Error, Result, files};
-use timberline_elevation::{EXTENSIONS, stored::Stored};
+use timberline_elevation::{EXTENSIONS, location::FileLocation};
 use timberline_terrain::heightmap::settings::MAX_TILES;
 
 /// The extensions of files that only describe a heightmap. People often select them along with it.
@@ -27,12 +27,12 @@ const HEIGHT_WORDS: &[&str] = &["dem", "dsm", "dtm", "elev", "elevation", "heigh
 const MAX_FOLDER_DEPTH: usize = 2;
 
 /// Lists the distinct heightmap files at `paths`. The list is never empty.
-pub fn find(paths: &[PathBuf], only: Option<&str>, guesses: &mut Guesses) -> Result<Vec<Stored>> {
+pub fn find(paths: &[PathBuf], only: Option<&str>, guesses: &mut Guesses) -> Result<Vec<FileLocation>> {
     let mut found = Vec::new();
     let mut left_out = Vec::new();
     let is_alone = paths.len() == 1;
     for path in paths {
-        let on_disk = |path: &Path| Stored::new(files::resolved(path), "");
+        let on_disk = |path: &Path| FileLocation::new(files::to_absolute(path), "");
         match files::extension(path).as_str() {
             _ if path.is_dir() => {
                 found.extend(select_heightmaps(path, in_folder(path, MAX_FOLDER_DEPTH)?, only, &mut left_out)?)
@@ -51,7 +51,7 @@ pub fn find(paths: &[PathBuf], only: Option<&str>, guesses: &mut Guesses) -> Res
             _ => found.push(on_disk(path)),
         }
     }
-    let mut distinct: Vec<Stored> = Vec::new();
+    let mut distinct: Vec<FileLocation> = Vec::new();
     for stored in found {
         if !distinct.contains(&stored) {
             distinct.push(stored);
@@ -67,23 +67,25 @@ pub fn find(paths: &[PathBuf], only: Option<&str>, guesses: &mut Guesses) -> Res
     if distinct.is_empty() {
         return Err(Error::Failed(format!(
             "none of the files is a heightmap: {}",
-            timberline_elevation::unknown_extension()
+            timberline_elevation::unknown_extension_message()
         )));
     }
     Ok(distinct)
 }
 
-fn in_zip(path: &Path) -> Result<Vec<Stored>> {
-    timberline_elevation::guarded(&Stored::new(path, ""), || Stored::members_of(&files::resolved(path)))
+fn in_zip(path: &Path) -> Result<Vec<FileLocation>> {
+    timberline_elevation::catch_decode_errors(&FileLocation::new(path, ""), || {
+        FileLocation::zip_members(&files::to_absolute(path))
+    })
 }
 
-fn in_folder(folder: &Path, depth: usize) -> Result<Vec<Stored>> {
+fn in_folder(folder: &Path, depth: usize) -> Result<Vec<FileLocation>> {
     let mut found = Vec::new();
     for entry in std::fs::read_dir(folder).map_err(|cause| Error::reading(folder, cause))?.flatten() {
         let path = entry.path();
         if !path.is_dir() {
             let is_zip = files::extension(&path) == "zip";
-            found.extend(if is_zip { in_zip(&path)? } else { vec![Stored::new(files::resolved(&path), "")] });
+            found.extend(if is_zip { in_zip(&path)? } else { vec![FileLocation::new(files::to_absolute(&path), "")] });
         } else if depth > 0 && files::name(&path).parse::<u32>().is_ok() {
             found.extend(in_folder(&path, depth - 1)?);
         }
@@ -95,16 +97,16 @@ fn in_folder(folder: &Path, depth: usize) -> Result<Vec<Stored>> {
 /// the other candidates are added to `left_out`.
 fn select_heightmaps(
     container: &Path,
-    mut all: Vec<Stored>,
+    mut all: Vec<FileLocation>,
     only: Option<&str>,
     left_out: &mut Vec<String>,
-) -> Result<Vec<Stored>> {
+) -> Result<Vec<FileLocation>> {
     all.retain(|stored| EXTENSIONS.contains(&stored.extension().as_str()) && !stored.name().starts_with('.'));
     all.sort_by_cached_key(|stored| (numbers_in(&stored.unpacked_path().to_string_lossy()), stored.name()));
     if let Some(text) = only {
         all.retain(|stored| stored.name().to_lowercase().contains(&text.to_lowercase()));
     }
-    let rank = |stored: &Stored| {
+    let rank = |stored: &FileLocation| {
         let name = stored.stem().to_lowercase();
         let is_named = name.split(|letter: char| !letter.is_alphabetic()).any(|word| HEIGHT_WORDS.contains(&word));
         let kind = EXTENSIONS_BY_LIKELIHOOD.iter().position(|kinds| kinds.contains(&stored.extension().as_str()));

@@ -3,16 +3,17 @@
 use glam::{DAffine2, DMat2, DVec2};
 use timberline_core::{Error, Result};
 use timberline_elevation::{
-    file::{Declared, MAX_SIDE},
+    file::{MAX_SIDE, RasterMetadata},
     geo::crs::Projection,
-    stored::Stored,
+    location::FileLocation,
 };
 use timberline_terrain::heightmap::{mosaic::GRID_TOLERANCE, settings::ImageTile};
 
 /// Sets each tile's `first` and `step`, and returns the grid of the whole mosaic. That grid is as fine as the finest
 /// tile, and is oriented like the first. Returns `None` if any tile has no georeference.
-pub fn place(files: &[(Stored, Declared)], tiles: &mut [ImageTile]) -> Result<Option<DAffine2>> {
-    let Some(grids) = files.iter().map(|(_, declared)| declared.georeference.grid).collect::<Option<Vec<_>>>() else {
+pub fn place(files: &[(FileLocation, RasterMetadata)], tiles: &mut [ImageTile]) -> Result<Option<DAffine2>> {
+    let Some(grids) = files.iter().map(|(_, declared)| declared.georeference.transform).collect::<Option<Vec<_>>>()
+    else {
         return Ok(None);
     };
     check_coordinate_systems(files)?;
@@ -33,7 +34,7 @@ pub fn place(files: &[(Stored, Declared)], tiles: &mut [ImageTile]) -> Result<Op
         let step = steps_of(grid) / finest;
         tile.step = step.to_array().map(|step| snap_to_integer(step, GRID_TOLERANCE / side));
         tile.first = (grid.translation / finest).to_array().map(|first| snap_to_integer(first, GRID_TOLERANCE));
-        corner = corner.min(tile.first.into()).min(tile.place_of(declared.size));
+        corner = corner.min(tile.first.into()).min(tile.last_sample_position(declared.size));
         if DVec2::from(tile.first).abs().max_element() > MAX_SIDE as f64 {
             return Err(mismatch(index, "lie too far apart to be tiles of one land; import them one by one"));
         }
@@ -61,7 +62,7 @@ fn snap_to_integer(number: f64, tolerance: f64) -> f64 {
 
 /// Shifts `grid` by whole turns of longitude to lie nearest to `first`, so that tiles on both sides of the date line
 /// are neighbours.
-fn wrap_longitude(mut grid: DAffine2, first: DAffine2, declared: &Declared) -> DAffine2 {
+fn wrap_longitude(mut grid: DAffine2, first: DAffine2, declared: &RasterMetadata) -> DAffine2 {
     if let Some(crs) = declared.georeference.crs.as_ref().filter(|crs| crs.projection == Projection::Geographic) {
         let turn = 360.0 / crs.unit;
         grid.translation.x -= turn * ((grid.translation.x - first.translation.x) / turn).round();
@@ -69,7 +70,7 @@ fn wrap_longitude(mut grid: DAffine2, first: DAffine2, declared: &Declared) -> D
     grid
 }
 
-fn check_coordinate_systems(files: &[(Stored, Declared)]) -> Result<()> {
+fn check_coordinate_systems(files: &[(FileLocation, RasterMetadata)]) -> Result<()> {
     let mut known = files.iter().filter_map(|(stored, declared)| Some((stored, declared.georeference.crs.as_ref()?)));
     let Some((first, system)) = known.next() else { return Ok(()) };
     for (stored, other) in known {

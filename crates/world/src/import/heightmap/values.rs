@@ -1,7 +1,7 @@
 //! Guesses what a file's numbers mean: grey levels, heights, colours that encode heights, or no-data values.
 
 use super::{guess::Guesses, raw::mean};
-use timberline_elevation::{file::Declared, sample_type::Storage};
+use timberline_elevation::{file::RasterMetadata, sample_type::Storage};
 use timberline_terrain::heightmap::{
     mosaic::{Mosaic, decode_colour},
     sea_voids::SHORE_HEIGHT,
@@ -99,7 +99,7 @@ pub fn guess_no_data(mosaic: &Mosaic, guesses: &mut Guesses) -> String {
             (low, high) = within;
         }
     }
-    let is_map = mosaic.declared.georeference.grid.is_some();
+    let is_map = mosaic.declared.georeference.transform.is_some();
     loop {
         let gap_for = |number: f32| match COMMON_NO_DATA.contains(&number) {
             true => Some(NO_DATA_GAP),
@@ -123,7 +123,7 @@ pub fn guess_no_data(mosaic: &Mosaic, guesses: &mut Guesses) -> String {
 }
 
 /// Whether numbers that could be heights are really grey levels, whose height range is then unknown.
-pub fn are_levels(declared: &Declared, (low, high): (f32, f32)) -> bool {
+pub fn are_levels(declared: &RasterMetadata, (low, high): (f32, f32)) -> bool {
     const ROUNDING: f32 = 1e-4;
     match declared.storage {
         _ if declared.is_scaled() => false,

@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 use timberline_core::portable::{Portable, unit_dvec2};
 use timberline_terrain::{
     area::SamplePoints,
-    heightmap::{finish::ElevationFile, settings::Image},
+    heightmap::{elevation_file::ElevationFile, settings::Image},
 };
 
 /// The heightmap is divided into this many squares along each side, to find its most rugged part.
@@ -50,7 +50,7 @@ pub fn scenic_view(world: &World, image: &Image, grid: &ElevationFile) -> View {
     // Drainage would take long to compute, and hardly changes the view.
     let mut dry = world.clone();
     dry.terrain.drainage.enabled = false;
-    let landscape = Landscape::lenient(&dry, None);
+    let landscape = Landscape::new_lenient(&dry, None);
     let extent = image.extent(grid.size);
     let count = SQUARES * PROBES_PER_SQUARE;
     let height = |&[column, row]: &[usize; 2]| {

@@ -8,7 +8,7 @@ use timberline_elevation::{
         Georeference,
         crs::{Crs, EARTH_RADIUS, Projection},
     },
-    stored::Stored,
+    location::FileLocation,
 };
 
 const MAX_ZOOM: u64 = 24;
@@ -16,7 +16,7 @@ const MIN_SIDE: usize = 256;
 
 /// The georeference of a tile with a name such as `12/2134/1450.png` or `terrain-12-2134-1450@2x.webp`. Returns `None`
 /// if the name or the size is not that of a web tile.
-pub fn georeference(stored: &Stored, [columns, rows]: [usize; 2]) -> Option<Georeference> {
+pub fn georeference(stored: &FileLocation, [columns, rows]: [usize; 2]) -> Option<Georeference> {
     let path = stored.unpacked_path();
     let stem = stored.stem();
     let stem = stem.split('@').next()?;
@@ -37,5 +37,5 @@ pub fn georeference(stored: &Stored, [columns, rows]: [usize; 2]) -> Option<Geor
     let step = DVec2::new(tile_width, -tile_width) / inner_side;
     let corner = DVec2::new(column as f64, -(row as f64)) * tile_width + DVec2::new(-0.5, 0.5) * TAU * EARTH_RADIUS;
     let grid = DAffine2::from_cols(DVec2::X * step.x, DVec2::Y * step.y, corner + step * (0.5 - border));
-    Some(Georeference { grid: Some(grid), crs: Some(Crs::of(Projection::Mercator)) })
+    Some(Georeference { transform: Some(grid), crs: Some(Crs::with_projection(Projection::Mercator)) })
 }

@@ -8,16 +8,16 @@ use glam::{DVec2, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 use timberline_core::{
     bitmap::Bitmap,
-    colour::texel,
-    math::{extremes, saturate},
+    colour::pack_rgba8,
+    math::{min_max, saturate},
 };
-use timberline_terrain::strokes::{MATERIALS, Material};
+use timberline_terrain::strokes::{MATERIAL_COUNT, Material};
 
 /// The names of the materials, in the order of [`Material`].
-pub const MATERIAL_NAMES: [&str; MATERIALS] = ["sand", "grass", "soil", "scree", "rock", "snow"];
+pub const MATERIAL_NAMES: [&str; MATERIAL_COUNT] = ["sand", "grass", "soil", "scree", "rock", "snow"];
 
 /// The mean roughness of each material.
-pub const ROUGHNESS: [f32; MATERIALS] = [0.88, 0.93, 0.96, 0.86, 0.8, 0.6];
+pub const ROUGHNESS: [f32; MATERIAL_COUNT] = [0.88, 0.93, 0.96, 0.86, 0.8, 0.6];
 
 /// The side of the smallest mip level, in texels. Smaller levels would hold no pattern.
 const SMALLEST_MIP_SIDE: usize = 8;
@@ -65,11 +65,11 @@ impl TilingTexture {
     fn new(swatch: &Swatch, roughness: f32) -> Self {
         let mean = (swatch.tones.iter().map(|tone| tone.as_dvec3()).sum::<glam::DVec3>() / swatch.tones.len() as f64)
             .as_vec3();
-        let (low, high) = extremes(&swatch.heights);
+        let (low, high) = min_max(&swatch.heights);
         let height = |x: usize, y: usize| swatch.heights[y % SWATCH_SIDE * SWATCH_SIDE + x % SWATCH_SIDE];
         let tone = |x: usize, y: usize| swatch.tones[y * SWATCH_SIDE + x] / mean;
         let tones = Bitmap::from_fn(SWATCH_SIDE, SWATCH_SIDE, |x, y| {
-            texel(0.5 * tone(x, y), (height(x, y) - low) / (high - low))
+            pack_rgba8(0.5 * tone(x, y), (height(x, y) - low) / (high - low))
         });
         let normals = Bitmap::from_fn(SWATCH_SIDE, SWATCH_SIDE, |x, y| {
             let lean = Vec2::new(
@@ -78,17 +78,17 @@ impl TilingTexture {
             );
             let normal = lean.clamp_length_max(3.0).extend(2.0).normalize();
             // Lighter texels stand out from the surface, so they are worn smoother.
-            texel(normal * 0.5 + 0.5, roughness - 0.2 * (tone(x, y).y - 1.0))
+            pack_rgba8(normal * 0.5 + 0.5, roughness - 0.2 * (tone(x, y).y - 1.0))
         });
         let levels = (SWATCH_SIDE / SMALLEST_MIP_SIDE).ilog2() as usize + 1;
         Self { size: swatch.size, tones: tones.mips(levels), normals: normals.mips(levels) }
     }
 
     /// The texture as an sRGB bitmap whose mean is `colour`, with the height in alpha.
-    pub fn coloured(&self, colour: Vec3) -> Bitmap {
+    pub fn albedo(&self, colour: Vec3) -> Bitmap {
         Bitmap::from_fn(SWATCH_SIDE, SWATCH_SIDE, |x, y| {
             let tone = Vec4::from(self.tones[0].at(x, y).map(f32::from)) / 255.0;
-            texel(2.0 * tone.truncate() * colour, tone.w)
+            pack_rgba8(2.0 * tone.truncate() * colour, tone.w)
         })
     }
 
@@ -105,8 +105,8 @@ impl TilingTexture {
         let level = ((1.4 * footprint * SWATCH_SIDE as f32 / size) as u32).max(1).ilog2() as usize;
         let tones = self.tones.get(level)?;
         let side = tones.width;
-        let (x, s) = timberline_core::math::split(position.x * side as f64 / f64::from(size) - 0.5);
-        let (y, t) = timberline_core::math::split(position.y * side as f64 / f64::from(size) - 0.5);
+        let (x, s) = timberline_core::math::cell_and_fraction(position.x * side as f64 / f64::from(size) - 0.5);
+        let (y, t) = timberline_core::math::cell_and_fraction(position.y * side as f64 / f64::from(size) - 0.5);
         let filtered = |bitmap: &Bitmap| {
             let at = |dx: u32, dy: u32| {
                 let [x, y] = [x.wrapping_add(dx), y.wrapping_add(dy)].map(|index| index as usize & (side - 1));
@@ -126,7 +126,7 @@ mod tests {
     #[test]
     fn each_texture_has_detail_keeps_its_colour_and_shows_no_seam() {
         for (texture, name) in TilingTexture::all().iter().zip(MATERIAL_NAMES) {
-            let bitmap = texture.coloured(Vec3::splat(0.4));
+            let bitmap = texture.albedo(Vec3::splat(0.4));
             assert!(bitmap.texels.iter().any(|texel| texel[1] > 106), "{name}");
             let mean = bitmap.texels.iter().map(|texel| f64::from(texel[1])).sum::<f64>() / bitmap.texels.len() as f64;
             assert!((mean - 102.0).abs() < 1.5, "{name}: {mean}");

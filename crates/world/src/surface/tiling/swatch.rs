@@ -2,7 +2,7 @@
 
 use glam::{IVec2, Vec2, Vec3};
 use std::f32::consts::TAU;
-use timberline_core::{grain::fractal, hash::Random, portable::unit_vec2};
+use timberline_core::{grain::tiling_fbm, hash::Random, portable::unit_vec2};
 
 pub const SWATCH_SIDE: usize = 1024;
 
@@ -43,7 +43,7 @@ fn texels() -> impl Iterator<Item = IVec2> {
 /// Fractal noise that tiles with the swatch, and has `cells` features across it.
 pub fn noise(seed: u32, texel: Vec2, cells: u32, octaves: u32) -> f32 {
     let position = texel / SWATCH_SIDE as f32;
-    fractal(seed, position.x, position.y, [cells; 2], octaves, 0.55)
+    tiling_fbm(seed, position.x, position.y, [cells; 2], octaves, 0.55)
 }
 
 pub fn random_position(random: &mut Random) -> Vec2 {

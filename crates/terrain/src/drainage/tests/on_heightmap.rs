@@ -12,7 +12,7 @@ const WIDTH: f64 = (SIDE - 1) as f64 * SPACING;
 fn heightmap_world(folder: &Path, height: impl Fn(f64, f64) -> f32) -> TestWorld {
     let along = |index: usize| index as f64 * SPACING - WIDTH / 2.0;
     let metres: Vec<_> = (0..SIDE * SIDE).map(|at| height(along(at % SIDE) + 15.0, along(at / SIDE)).round()).collect();
-    let (low, high) = timberline_core::math::extremes(&metres);
+    let (low, high) = timberline_core::math::min_max(&metres);
     let file = folder.join("survey.r32");
     std::fs::write(&file, bytemuck::cast_slice(&metres)).unwrap();
     let image = format!("(file: {file:?}, x: 15, width: {WIDTH}, low: {low}, high: {high}, detail: 1)");

@@ -81,7 +81,7 @@ impl LakeMap {
 
     fn add(&mut self, lake: Lake, nodes: &[IVec2]) {
         for &node in nodes {
-            for beside in Extent::square(node - 1, 3).overlap(self.lake_indices.extent).nodes() {
+            for beside in Extent::square(node - 1, 3).intersection(self.lake_indices.extent).nodes() {
                 self.lake_indices[beside] = self.lakes.len() as u32;
             }
         }

@@ -5,14 +5,14 @@ use super::{
     frame::FrameUniform,
     gpu::Gpu,
     list::{Draw, DrawList},
-    marks::Marks,
+    overlay_mesh::OverlayMesh,
     passes::Passes,
     pipelines::PipelineKey,
-    renderer::{Renderer, Stats},
+    renderer::{FrameStats, Renderer},
     shadows::ShadowCascade,
     target::RenderTarget,
 };
-use crate::streaming::{camera::Camera, draw_data::PackedInstance, quality::Quality, tree_models::ModelSet};
+use crate::streaming::{camera::Camera, draw_data::PackedInstance, models::ModelSet, quality::Quality};
 use glam::{DVec3, Vec3, Vec4};
 use timberline_core::hash;
 use timberline_models::{
@@ -26,7 +26,7 @@ use timberline_world::{World, forest::species::VARIANTS};
 
 /// How the tree is drawn.
 #[derive(Clone, Copy, PartialEq, Debug)]
-pub enum Look {
+pub enum TreeDrawMode {
     Shaded,
     Skeleton,
     Wireframe,
@@ -34,10 +34,10 @@ pub enum Look {
 
 /// What the tree editor shows, and from where.
 #[derive(Clone, Copy, PartialEq, Debug)]
-pub struct Studio {
+pub struct TreePreview {
     /// The index of the species in the world's list.
     pub species: usize,
-    pub look: Look,
+    pub look: TreeDrawMode,
     /// The mesh's level of detail, or `None` for the impostor.
     pub detail: Option<Detail>,
     pub all_variants: bool,
@@ -48,11 +48,11 @@ pub struct Studio {
     pub zoom: f32,
 }
 
-impl Default for Studio {
+impl Default for TreePreview {
     fn default() -> Self {
         Self {
             species: 0,
-            look: Look::Shaded,
+            look: TreeDrawMode::Shaded,
             detail: Some(Detail::High),
             all_variants: false,
             turn: 0.0,
@@ -82,13 +82,13 @@ fn person() -> impl Iterator<Item = Vec3> {
 }
 
 /// The lines of one variant's skeleton or wireframe.
-fn lines(gpu: &Gpu, source: &ModelSource, variant: usize, studio: &Studio) -> Marks {
-    if let (Look::Skeleton, ModelSource::Tree { form, seed, .. }) = (studio.look, source) {
+fn lines(gpu: &Gpu, source: &ModelSource, variant: usize, studio: &TreePreview) -> OverlayMesh {
+    if let (TreeDrawMode::Skeleton, ModelSource::Tree { form, seed, .. }) = (studio.look, source) {
         let skeleton = Skeleton::grow(form, hash::combine(*seed, variant as u32));
-        return Marks::new(gpu, skeleton.lines().flatten(), [60, 30, 10]);
+        return OverlayMesh::new(gpu, skeleton.lines().flatten(), [60, 30, 10]);
     }
     let mesh = source.meshes(variant, &[studio.detail.unwrap_or(Detail::Low)], Billboards::Crossed).remove(0);
-    Marks::wireframe(
+    OverlayMesh::wireframe(
         gpu,
         mesh.triangles.iter().map(|triangle| triangle.map(|index| mesh.vertices[index as usize].position)),
         [25, 40, 30],
@@ -97,14 +97,14 @@ fn lines(gpu: &Gpu, source: &ModelSource, variant: usize, studio: &Studio) -> Ma
 
 impl Renderer {
     /// Draws the studio. `model_set` must hold the models of `world`.
-    pub fn draw_studio(
+    pub fn draw_tree_preview(
         &mut self,
         target: &mut RenderTarget,
         world: &World,
         model_set: &ModelSet,
-        studio: &Studio,
+        studio: &TreePreview,
         time: f32,
-    ) -> Stats {
+    ) -> FrameStats {
         let gpu = self.gpu.clone();
         let shown = model_set.models.get(studio.species).zip(world.forest.species.get(studio.species));
         let (middle, radius) = shown.map_or((5.0, 5.0), |(model, _)| model.variants[0].sphere);
@@ -116,7 +116,8 @@ impl Renderer {
         });
         let extent = radius.max((crown * count as f32 + 1.5) / target.aspect().max(1.0));
         let mut camera = Camera { position: DVec3::ZERO, heading: 0.0, pitch: -tilt, aspect: target.aspect() };
-        let eye = Vec3::Y * middle - camera.forward() * extent * 1.12 / camera.spread().min_element() / studio.zoom;
+        let eye =
+            Vec3::Y * middle - camera.forward() * extent * 1.12 / camera.half_extent().min_element() / studio.zoom;
         let eye = eye.with_y(eye.y.max(0.5));
         camera.position = eye.into();
 
@@ -137,12 +138,20 @@ impl Renderer {
             (0..count).map(|variant| Vec3::X * (2.0 * variant as f32 + 1.0 - count as f32) * crown - eye).collect();
         let model = |variant: usize| studio.species * VARIANTS + variant;
         let square = [(-1.0, -1.0), (-1.0, 1.0), (1.0, 1.0), (-1.0, -1.0), (1.0, 1.0), (1.0, -1.0)];
-        let floor =
-            Marks::new(&gpu, square.into_iter().map(|(x, z)| Vec3::new(x, 0.0, z) * 17.0 * extent), [132, 134, 122]);
-        let person = Marks::new(&gpu, person(), [215, 90, 40]);
+        let floor = OverlayMesh::new(
+            &gpu,
+            square.into_iter().map(|(x, z)| Vec3::new(x, 0.0, z) * 17.0 * extent),
+            [132, 134, 122],
+        );
+        let person = OverlayMesh::new(&gpu, person(), [215, 90, 40]);
         let traced: Vec<_> = (0..feet.len())
             .filter_map(|variant| {
-                Some(lines(&gpu, &shown.filter(|_| studio.look != Look::Shaded)?.0.inputs.source, variant, studio))
+                Some(lines(
+                    &gpu,
+                    &shown.filter(|_| studio.look != TreeDrawMode::Shaded)?.0.inputs.source,
+                    variant,
+                    studio,
+                ))
             })
             .collect();
         let cards: Vec<_> =
@@ -166,11 +175,11 @@ impl Renderer {
                 )
             };
             match (studio.look, studio.detail) {
-                (Look::Shaded, Some(detail)) => {
+                (TreeDrawMode::Shaded, Some(detail)) => {
                     place(&mut meshes, detail);
                     place(&mut shadows, detail);
                 }
-                (Look::Shaded, None) => {
+                (TreeDrawMode::Shaded, None) => {
                     let groups = [None, model_set.impostors.as_ref().map(|sheets| sheets.on_gpu())];
                     let range = variant as u32 * 6..variant as u32 * 6 + 6;
                     list.add(

@@ -37,7 +37,7 @@ impl<'a> SkyModel<'a> {
     }
 
     /// The colour of the sky without the sun's disc, the clouds or the mist. Haze has this colour too.
-    pub fn clear(&self, ray: Vec3) -> Vec3 {
+    pub fn clear_sky(&self, ray: Vec3) -> Vec3 {
         let Daylight { sun, zenith, horizon, afterglow, dusk, .. } = self.light;
         let low = 1.0 - saturate(ray.y);
         let near_horizon = low.powi(4) * (0.45 + 0.55 * low.powi(4));
@@ -51,8 +51,8 @@ impl<'a> SkyModel<'a> {
     }
 
     /// The colour of the sky with the sun, the clouds and the mist.
-    pub fn whole(&self, ray: Vec3) -> Vec3 {
-        self.with_mist(ray, self.with_clouds(ray, self.clear(ray) + self.glare(ray)))
+    pub fn full_sky(&self, ray: Vec3) -> Vec3 {
+        self.with_mist(ray, self.with_clouds(ray, self.clear_sky(ray) + self.glare(ray)))
     }
 
     /// The light of the sun's disc and its halo, dimmed by haze.

@@ -8,16 +8,16 @@
 use super::{
     column::SignedDistances,
     cubes::{CASES, CubeEdge},
-    solidity::SolidField,
+    field::SolidField,
     volume::{Boundary, Levels, SampledVolume},
 };
 use crate::Terrain;
 use glam::{DVec2, Vec2, Vec3};
 use rustc_hash::FxHashMap;
-use timberline_core::math::{lerp, limit, smaller, smoothstep};
+use timberline_core::math::{fast_clamp, fast_min, lerp, smoothstep};
 
 /// The number of extra columns that a cave mesh reads on each side, so that it agrees with its neighbours.
-pub const CARVING_RING: usize = 2;
+pub const CAVE_MESH_PADDING: usize = 2;
 
 /// The least vertical step of the lattice, in metres, however fine the heightfield is.
 const LEAST_LEVEL_STEP: f32 = 0.25;
@@ -32,7 +32,7 @@ const LEAST_SHARE: f32 = 0.02;
 
 /// A vertex of a [`CaveMesh`].
 #[derive(Clone, Copy)]
-pub struct CarvedVertex {
+pub struct CaveMeshVertex {
     /// The column and the row of the heightfield sample to the vertex's north-west.
     pub cell: [u32; 2],
     /// The offset from that sample along x and z, in lattice steps.
@@ -45,18 +45,18 @@ pub struct CarvedVertex {
     pub is_on_ground: bool,
     /// Tells the vertex from the others of its cell, in any mesh on the same lattice. It packs the level and the
     /// direction of the vertex's edge, and is 0 for a heightfield sample.
-    pub site: u32,
+    pub key_in_cell: u32,
 }
 
-impl CarvedVertex {
+impl CaveMeshVertex {
     /// The vertex's x and z, in lattice steps from the first sample.
-    pub fn place(&self) -> Vec2 {
+    pub fn grid_position(&self) -> Vec2 {
         Vec2::new(self.cell[0] as f32, self.cell[1] as f32) + self.offset
     }
 
     /// The vertex's fractional column, its fractional row, and its height in metres, in that order.
-    pub fn in_lattice(&self) -> Vec3 {
-        self.place().extend(self.y)
+    pub fn lattice_position(&self) -> Vec3 {
+        self.grid_position().extend(self.y)
     }
 }
 
@@ -65,7 +65,7 @@ pub struct CaveMesh {
     /// The number of heightfield samples along x and along z.
     pub size: [usize; 2],
     /// The heightfield's samples, row by row, and then the vertices that meshing added.
-    pub vertices: Vec<CarvedVertex>,
+    pub vertices: Vec<CaveMeshVertex>,
     /// The ground triangles of the replaced cells.
     pub ground: Vec<[u32; 3]>,
     /// The triangles of the walls of caves and arches, and of their rims.
@@ -80,17 +80,17 @@ pub struct CaveMesh {
 impl CaveMesh {
     /// Meshes the rectangle of `axes`, or returns `None` if it has only plain ground.
     ///
-    /// The positions in `axes` are `spacing` metres apart, and include [`CARVING_RING`] extra ones at each end.
+    /// The positions in `axes` are `spacing` metres apart, and include [`CAVE_MESH_PADDING`] extra ones at each end.
     pub fn new(solid: &SolidField, terrain: &Terrain, axes: [Vec<f64>; 2], spacing: f32) -> Option<Self> {
         let step = spacing.max(LEAST_LEVEL_STEP);
-        let volume = SampledVolume::new(solid, terrain, [&axes[0], &axes[1]], Levels::uneven(step), step)?;
-        let size = axes.each_ref().map(|axis| axis.len() - 2 * CARVING_RING);
+        let volume = SampledVolume::new(solid, terrain, [&axes[0], &axes[1]], Levels::off_round_heights(step), step)?;
+        let size = axes.each_ref().map(|axis| axis.len() - 2 * CAVE_MESH_PADDING);
         let (vertices, ground, rock, vertex_indices) = Default::default();
         let rim = (RIM_STEPS * step).min(WIDEST_RIM);
         let mut mesher = Mesher { volume: &volume, size, spacing, rim, vertices, ground, rock, vertex_indices };
-        mesher.vertex_indices.reserve(2 * volume.cave_flips());
+        mesher.vertex_indices.reserve(2 * volume.cave_transition_count());
 
-        let open: Vec<_> = (0..volume.grounds.len()).map(|cell| mesher.is_open(cell)).collect();
+        let open: Vec<_> = (0..volume.ground_heights.len()).map(|cell| mesher.is_open(cell)).collect();
         let mut holes = vec![false; open.len()];
         for cell in (0..open.len()).filter(|&cell| open[cell]) {
             mesher.corners(cell).into_iter().for_each(|corner| holes[corner] = true);
@@ -126,21 +126,21 @@ impl CaveMesh {
 
     /// The samples that a simplified heightfield mesh must keep: the corners of replaced cells, and the border samples
     /// that lie over caves.
-    pub fn anchors(&self) -> Vec<[u32; 2]> {
+    pub fn required_samples(&self) -> Vec<[u32; 2]> {
         let [wide, deep] = self.size;
         let width = self.volume.width;
         let is_anchor = |&[column, row]: &[usize; 2]| {
             let is_on_border = column == 0 || row == 0 || column == wide - 1 || row == deep - 1;
             let first = self.column([column, row]) - width - 1;
             let mut around = (0..9).map(|index| first + index / 3 * width + index % 3);
-            around.any(|other| self.holes[other] || (is_on_border && self.volume.flips(other).len() > 1))
+            around.any(|other| self.holes[other] || (is_on_border && self.volume.transitions(other).len() > 1))
         };
         let samples = (0..deep).flat_map(|row| (0..wide).map(move |column| [column, row]));
         samples.filter(is_anchor).map(|sample| sample.map(|coordinate| coordinate as u32)).collect()
     }
 
     /// Removes the replaced cells from a heightfield mesh, and adds their new ground. The mesh must include all the
-    /// [`Self::anchors`].
+    /// [`Self::required_samples`].
     pub fn splice(&self, triangles: &mut Vec<[u32; 3]>) {
         triangles.retain(|triangle| {
             let cells = triangle.map(|vertex| self.vertices[vertex as usize].cell);
@@ -155,9 +155,9 @@ impl CaveMesh {
     }
 
     /// The vertex's world x and z. Every mesh that has this vertex gives the same bits.
-    pub fn point(&self, vertex: &CarvedVertex) -> DVec2 {
+    pub fn point(&self, vertex: &CaveMeshVertex) -> DVec2 {
         let along = |axis: usize| {
-            let from = &self.axes[axis][vertex.cell[axis] as usize + CARVING_RING..];
+            let from = &self.axes[axis][vertex.cell[axis] as usize + CAVE_MESH_PADDING..];
             from[0] + (from[1] - from[0]) * f64::from(vertex.offset[axis])
         };
         DVec2::new(along(0), along(1))
@@ -166,7 +166,7 @@ impl CaveMesh {
 
 /// The index of a sample's column in a volume that is padded around `size` samples.
 fn padded_index([column, row]: [usize; 2], size: [usize; 2]) -> usize {
-    (row + CARVING_RING) * (size[0] + 2 * CARVING_RING) + column + CARVING_RING
+    (row + CAVE_MESH_PADDING) * (size[0] + 2 * CAVE_MESH_PADDING) + column + CAVE_MESH_PADDING
 }
 
 /// The state of meshing one volume. A cell is identified by the index of its north-west column in the volume.
@@ -176,7 +176,7 @@ struct Mesher<'a> {
     spacing: f32,
     /// The width of the rim of bare rock, in metres.
     rim: f32,
-    vertices: Vec<CarvedVertex>,
+    vertices: Vec<CaveMeshVertex>,
     ground: Vec<[u32; 3]>,
     rock: Vec<[u32; 3]>,
     /// The index of each added vertex, by its column and its key within the cell.
@@ -195,7 +195,7 @@ impl Mesher<'_> {
     }
 
     fn ground_level(&self, column: usize) -> i32 {
-        self.volume.levels.below(self.volume.grounds[column])
+        self.volume.levels.below(self.volume.ground_heights[column])
     }
 
     /// The levels of the lowest and the highest cube that the cell's ground passes through.
@@ -207,7 +207,7 @@ impl Mesher<'_> {
     /// Whether a cave or an arch comes near the cell's ground.
     fn is_open(&self, cell: usize) -> bool {
         let corners = self.corners(cell);
-        let is_a_cell = corners[3] < self.volume.grounds.len() && !corners[1].is_multiple_of(self.volume.width);
+        let is_a_cell = corners[3] < self.volume.ground_heights.len() && !corners[1].is_multiple_of(self.volume.width);
         if !is_a_cell || corners.iter().all(|&corner| self.volume.is_plain(corner)) {
             return false;
         }
@@ -216,7 +216,8 @@ impl Mesher<'_> {
     }
 
     fn cell_of(&self, column: usize) -> [u32; 2] {
-        [column % self.volume.width, column / self.volume.width].map(|coordinate| (coordinate - CARVING_RING) as u32)
+        [column % self.volume.width, column / self.volume.width]
+            .map(|coordinate| (coordinate - CAVE_MESH_PADDING) as u32)
     }
 
     fn sample_index(&self, column: usize) -> u32 {
@@ -225,19 +226,19 @@ impl Mesher<'_> {
     }
 
     fn ground_normal(&self, column: usize) -> Vec3 {
-        let fall = |step: usize| self.volume.grounds[column - step] - self.volume.grounds[column + step];
+        let fall = |step: usize| self.volume.ground_heights[column - step] - self.volume.ground_heights[column + step];
         Vec3::new(fall(1), 2.0 * self.spacing, fall(self.volume.width)).normalize()
     }
 
     /// The ground's share of bare rock, at `share` of the way between two lattice points.
     fn rock_between(&self, ends: [(usize, i32); 2], share: f32) -> f32 {
         let [from, to] = ends.map(|(column, level)| self.volume.at(column, level));
-        smoothstep(self.rim, 0.0, smaller(lerp(from.cave, to.cave, share), lerp(from.arch, to.arch, share)))
+        smoothstep(self.rim, 0.0, fast_min(lerp(from.cave, to.cave, share), lerp(from.arch, to.arch, share)))
     }
 
     /// The vertex of the heightfield sample at `column`.
-    fn sample(&self, column: usize) -> CarvedVertex {
-        let y = self.volume.grounds[column];
+    fn sample(&self, column: usize) -> CaveMeshVertex {
+        let y = self.volume.ground_heights[column];
         let rock = if self.volume.is_plain(column) {
             0.0
         } else {
@@ -245,7 +246,15 @@ impl Mesher<'_> {
             self.rock_between([(column, level), (column, level + 1)], (y - levels.height(level)) / levels.step)
         };
         let normal = self.ground_normal(column);
-        CarvedVertex { cell: self.cell_of(column), offset: Vec2::ZERO, y, normal, rock, is_on_ground: true, site: 0 }
+        CaveMeshVertex {
+            cell: self.cell_of(column),
+            offset: Vec2::ZERO,
+            y,
+            normal,
+            rock,
+            is_on_ground: true,
+            key_in_cell: 0,
+        }
     }
 
     /// The gradient of one of the signed distances at a lattice point, by finite differences.
@@ -285,7 +294,7 @@ impl Mesher<'_> {
         if is_on_ground && edge_axis == UP {
             return self.sample_index(column);
         }
-        let share = limit(crossing.share, LEAST_SHARE, 1.0 - LEAST_SHARE);
+        let share = fast_clamp(crossing.share, LEAST_SHARE, 1.0 - LEAST_SHARE);
         let [from, to] = ends.map(|end| match crossing.boundary {
             Boundary::Ground => self.ground_normal(end.0),
             Boundary::Cave => self.gradient(end, |sample| sample.cave) * -1.0,
@@ -299,14 +308,14 @@ impl Mesher<'_> {
             normal += direction * ((before - after) / length - normal.dot(direction));
         }
         let offset = direction * share;
-        self.vertices.push(CarvedVertex {
+        self.vertices.push(CaveMeshVertex {
             cell: self.cell_of(column),
             offset: Vec2::new(offset.x, offset.z),
             y: self.volume.levels.height(level) + offset.y * self.volume.levels.step,
             normal: normal.normalize_or(Vec3::Y),
             rock: if is_on_ground { self.rock_between(ends, share) } else { 1.0 },
             is_on_ground,
-            site,
+            key_in_cell: site,
         });
         let vertex_index = self.vertices.len() as u32 - 1;
         self.vertex_indices.insert((column as u32, site), vertex_index);
@@ -317,7 +326,7 @@ impl Mesher<'_> {
     /// is open.
     fn march(&mut self, cell: usize, is_open: bool) {
         let corners = self.corners(cell);
-        let mut flips = corners.map(|corner| self.volume.flips(corner));
+        let mut flips = corners.map(|corner| self.volume.transitions(corner));
         if !is_open && flips.iter().all(|flips| flips.len() == 1) {
             return;
         }
@@ -373,12 +382,12 @@ impl Mesher<'_> {
         let [a, b] = [north_east, south_west].map(|column| self.vertices[self.sample_index(column) as usize]);
         let (offset, y, normal) = (Vec2::splat(0.5), a.y.midpoint(b.y), (a.normal + b.normal).normalize());
         let middle = self.vertices.len() as u32;
-        self.vertices.push(CarvedVertex {
+        self.vertices.push(CaveMeshVertex {
             cell: self.cell_of(cell),
             offset,
             y,
             normal,
-            site: (EAST | SOUTH).into(),
+            key_in_cell: (EAST | SOUTH).into(),
             ..a
         });
         self.ground.extend((0..ring.len()).map(|at| [ring[at], ring[(at + 1) % ring.len()], middle]));

@@ -13,19 +13,25 @@ use crate::{
 use std::path::Path;
 use timberline_core::{
     Result,
-    files::{self, Staged},
+    files::{self, StagedFiles},
 };
 use timberline_models::tree::mesh::Detail;
 use timberline_world::{export_settings::Format, forest::species::Species, model_registry::RegisteredModel};
 
 /// Stages one tree of `species` at each of `details`. Several levels are named `_LOD0` and so on, and stand in one
 /// place.
-pub fn stage_tree(species: &Species, season: f32, details: &[Detail], path: &Path, staged: &mut Staged) -> Result<()> {
+pub fn stage_tree(
+    species: &Species,
+    season: f32,
+    details: &[Detail],
+    path: &Path,
+    staged: &mut StagedFiles,
+) -> Result<()> {
     let writer = formats::writer(Format::of(path, &formats::matching(Capabilities::holds_scene))?);
     let style = ModelStyle::for_format(writer.capabilities());
     let registered = RegisteredModel::of_species(species, species.source(season)?);
     let name = format!("tree_{}", safe_name(&species.name));
-    let materials = vec![ModelMaterial::all_of(&registered, &name, style).map_err(files::blame(path))?];
+    let materials = vec![ModelMaterial::all_of(&registered, &name, style).map_err(files::write_error(path))?];
     let model_set = ModelSet { models: Model::levels(&registered, 0, 0, details, style, &name), materials, style };
     let static_meshes =
         StaticMeshes { placements: (0..details.len()).map(Placement::at_origin).collect(), ..StaticMeshes::default() };

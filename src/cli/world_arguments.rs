@@ -5,7 +5,7 @@ use timberline_core::{Error, Result};
 use timberline_world::World;
 
 #[derive(clap::Args)]
-pub struct Source {
+pub struct WorldArguments {
     /// A world file (.ron). Without it, a preset is used
     #[arg(value_name = "WORLD")]
     pub file: Option<PathBuf>,
@@ -20,19 +20,19 @@ pub struct Source {
     set: Vec<String>,
 }
 
-impl Source {
-    /// Applies `--seed` and every `--set` to `world`.
-    pub fn overridden(&self, mut world: World) -> Result<World> {
+impl WorldArguments {
+    /// Applies `--seed` and every `--set` to `load`.
+    pub fn apply_overrides(&self, mut world: World) -> Result<World> {
         world.seed = self.seed.unwrap_or(world.seed);
         for assignment in &self.set {
-            let (path, value) = split(assignment)?;
+            let (path, value) = split_assignment(assignment)?;
             world.set(path, value)?;
         }
         Ok(world)
     }
 
     /// Loads the world from its file or its preset, without applying `--seed` and `--set`.
-    pub fn original(&self) -> Result<World> {
+    pub fn load_without_overrides(&self) -> Result<World> {
         match &self.file {
             Some(file) => World::load(file),
             None => World::preset(self.preset.as_deref().unwrap_or(World::DEFAULT_PRESET)),
@@ -40,13 +40,13 @@ impl Source {
     }
 
     /// Loads the world, and applies `--seed` and `--set`.
-    pub fn world(&self) -> Result<World> {
-        self.overridden(self.original()?)
+    pub fn load(&self) -> Result<World> {
+        self.apply_overrides(self.load_without_overrides()?)
     }
 }
 
 /// Splits the `PATH=VALUE` of a `--set` into the path and the value.
-pub fn split(assignment: &str) -> Result<(&str, &str)> {
+pub fn split_assignment(assignment: &str) -> Result<(&str, &str)> {
     assignment
         .split_once('=')
         .ok_or_else(|| Error::Usage(format!("--set {assignment} has no value; write it as PATH=VALUE")))

@@ -1,7 +1,7 @@
 //! Locates a file, which may be plain, gzipped or inside a zip, and gives access to its uncompressed bytes.
 
 use crate::{
-    file::{DAMAGED, Decoded, MAX_BYTES},
+    file::{DAMAGED, DecodeResult, MAX_BYTES},
     streams::{ByteStream, ChecksumReader, SpooledReader},
 };
 use flate2::read::{DeflateDecoder, MultiGzDecoder};
@@ -25,19 +25,19 @@ pub type SeekableBytes = BufReader<Box<dyn Seekable>>;
 
 /// The location of a file: on disk, where it may be gzipped, or inside a zip.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Stored {
+pub struct FileLocation {
     pub path: PathBuf,
     /// The file's name within the zip at `path`. It is empty if the file is not in a zip.
     pub member: String,
 }
 
-impl Stored {
+impl FileLocation {
     pub fn new(path: impl Into<PathBuf>, member: &str) -> Self {
         Self { path: path.into(), member: member.into() }
     }
 
     /// Lists every file in the zip at `path`.
-    pub fn members_of(path: &Path) -> Decoded<Vec<Self>> {
+    pub fn zip_members(path: &Path) -> DecodeResult<Vec<Self>> {
         let archive = open_zip(path)?;
         let names = archive.file_names().flatten().filter(|name| !name.ends_with('/'));
         Ok(names.map(|name| Self::new(path, &name)).collect())
@@ -83,7 +83,7 @@ impl Stored {
 
     /// Opens the uncompressed bytes for reading in order, and returns them with their length. A compressed file never
     /// yields more bytes than it declares.
-    pub fn stream(&self) -> Decoded<(ByteStream, u64)> {
+    pub fn stream(&self) -> DecodeResult<(ByteStream, u64)> {
         let (stream, length, checksum) = if self.is_gzipped() {
             self.open_gzip()?
         } else if self.member.is_empty() {
@@ -105,7 +105,7 @@ impl Stored {
 
     /// Opens the uncompressed bytes for random access. A compressed file is unpacked into a temporary file as it is
     /// read.
-    pub fn seekable(&self) -> Decoded<SeekableBytes> {
+    pub fn seekable(&self) -> DecodeResult<SeekableBytes> {
         if self.member.is_empty() && !self.is_gzipped() {
             return Ok(BufReader::new(Box::new(files::open(&self.path, MAX_BYTES)?)));
         }
@@ -114,7 +114,7 @@ impl Stored {
 
     /// Returns a gzip file's uncompressed stream, its length and its CRC-32. The file's last eight bytes hold those
     /// two.
-    fn open_gzip(&self) -> Decoded<(ByteStream, u64, u32)> {
+    fn open_gzip(&self) -> DecodeResult<(ByteStream, u64, u32)> {
         let mut file = files::open(&self.path, MAX_BYTES)?;
         let mut trailer = [[0; 4]; 2];
         file.seek(SeekFrom::End(-8)).map_err(|_| DAMAGED)?;
@@ -125,7 +125,7 @@ impl Stored {
     }
 
     /// Returns a zip member's uncompressed stream, its length and its CRC-32.
-    fn open_zip_member(&self) -> Decoded<(ByteStream, u64, u32)> {
+    fn open_zip_member(&self) -> DecodeResult<(ByteStream, u64, u32)> {
         let mut archive = open_zip(&self.path)?;
         let index = archive.file_names().position(|name| name.is_ok_and(|name| name == self.member));
         let member = archive.by_index_raw(index.ok_or("the zip holds no such file")?)?;
@@ -145,7 +145,7 @@ impl Stored {
 
     /// Reads the text of a sidecar file: one beside this file that has `extension` instead of this file's extension, or
     /// after it. Returns `None` if there is none that can be read.
-    pub fn companion(&self, extension: &str) -> Option<String> {
+    pub fn read_sidecar(&self, extension: &str) -> Option<String> {
         let own_path = if self.member.is_empty() { self.unpacked_path() } else { self.member.clone().into() };
         let extensions = [extension.to_lowercase(), extension.to_uppercase()];
         let mut names = extensions
@@ -165,7 +165,7 @@ impl Stored {
     }
 }
 
-fn open_zip(path: &Path) -> Decoded<ZipArchive<BufReader<File>>> {
+fn open_zip(path: &Path) -> DecodeResult<ZipArchive<BufReader<File>>> {
     let file = BufReader::new(files::open(path, u64::MAX)?);
     ZipArchive::new(file).map_err(|_| "it is not a whole zip file; copy or download it again".into())
 }

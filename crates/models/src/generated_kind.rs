@@ -3,7 +3,7 @@
 use timberline_core::{colour::Colour, settings::choice};
 
 choice! {
-    enum Specimen {
+    enum GeneratedKind {
         Boulder,
         Slab,
         Stones,
@@ -15,7 +15,7 @@ choice! {
     }
 }
 
-impl Specimen {
+impl GeneratedKind {
     /// Whether the model is rotated on a slope so that its +Z axis points uphill. A log then lies across the slope, and
     /// a clump spreads up it, so that no part of either hangs in the air.
     pub fn faces_uphill(self) -> bool {
@@ -39,7 +39,7 @@ impl Specimen {
 /// Everything that the texture of a generated model depends on.
 #[derive(Clone, Copy, PartialEq)]
 pub struct TextureParameters {
-    pub specimen: Specimen,
+    pub kind: GeneratedKind,
     /// The colour of a rock, or of a flower's petals.
     pub colour: Colour,
     /// The season, from 0 for spring to 3 for winter.

@@ -4,11 +4,11 @@ use crate::{
     area::{SamplePoints, axis},
     drainage::{
         catchment::flow,
-        flood::{Floodplain, FlowNode, areas},
+        flood::{FlowNode, FlowRouter, areas},
         raster::{Extent, Raster},
         runoff::Runoff,
     },
-    noise::{Basis, Mapping, Noise, coherent},
+    noise::{Basis, LatticeMapping, Noise, coherent},
 };
 use glam::{DVec2, IVec2};
 use std::collections::BTreeMap;
@@ -54,10 +54,10 @@ impl FlowRouting {
         let [xs, zs] =
             [0, 1].map(|along| axis(f64::from(extent.first[along]) * step, step, extent.size[along] as usize));
         let heights = Raster { extent, values: land(SamplePoints::Grid { xs: &xs, zs: &zs }) };
-        let inside = Raster { extent, values: extent.nodes().map(|node| extent.grown(-1).holds(node)).collect() };
+        let inside = Raster { extent, values: extent.nodes().map(|node| extent.grown(-1).contains(node)).collect() };
         let is_sink = |node: &IVec2| heights[*node] < sea_level || spills_over_edge(&heights, *node);
         let outlets: Vec<_> = extent.grown(-1).nodes().filter(is_sink).map(|node| extent.index(node) as u32).collect();
-        let floodplain = Floodplain::new(inside, seed);
+        let floodplain = FlowRouter::new(inside, seed);
         let mut pits = Vec::new();
         let priorities = flood_priorities(&heights, seed);
         let mut flow_order = floodplain.flow_order(&priorities, &outlets);
@@ -82,7 +82,7 @@ impl FlowRouting {
     }
 
     pub fn is_on_edge(&self, entry: usize) -> bool {
-        !self.heights.extent.grown(-2).holds(self.node(entry))
+        !self.heights.extent.grown(-2).contains(self.node(entry))
     }
 
     /// The flow channel at a world position, from 0 on divides to 1 in rivers.
@@ -90,8 +90,8 @@ impl FlowRouting {
         let on_lattice = position / f64::from(self.spacing);
         let (cell, within) = (on_lattice.floor().as_ivec2(), (on_lattice - on_lattice.floor()).as_vec2());
         let at = |x: i32, z: i32| {
-            let node = Some(cell + IVec2::new(x, z)).filter(|&node| self.flow.extent.grown(-2).holds(node));
-            node.map_or(Runoff::USUAL_FLOW, |node| f32::from(self.flow[node]) / 255.0)
+            let node = Some(cell + IVec2::new(x, z)).filter(|&node| self.flow.extent.grown(-2).contains(node));
+            node.map_or(Runoff::AVERAGE_FLOW, |node| f32::from(self.flow[node]) / 255.0)
         };
         lerp(lerp(at(0, 0), at(1, 0), within.x), lerp(at(0, 1), at(1, 1), within.x), within.y)
     }
@@ -103,7 +103,7 @@ impl FlowRouting {
 fn spills_over_edge(heights: &Raster<f32>, node: IVec2) -> bool {
     let within = heights.extent.grown(-2);
     let is_low_enough = |inner: IVec2| heights[node] <= heights[inner] + EDGE_SILL;
-    !within.holds(node) && is_low_enough(node.min(within.last()).max(within.first))
+    !within.contains(node) && is_low_enough(node.min(within.last()).max(within.first))
 }
 
 /// The values that the flood uses in place of the heights.
@@ -114,7 +114,7 @@ fn flood_priorities(heights: &Raster<f32>, seed: u32) -> Vec<f32> {
     let extent = heights.extent;
     let swell = |(size, height): (f64, f32)| {
         let seed = hash::combine(seed, size as u32);
-        (Noise { basis: Basis::Perlin, mapping: Mapping::plain(size).shifted(seed), seed }, height)
+        (Noise { basis: Basis::Perlin, mapping: LatticeMapping::axis_aligned(size).shifted(seed), seed }, height)
     };
     let [xs, zs] = [0, 1].map(|along| axis(extent.first[along].into(), 1.0, extent.size[along] as usize));
     let mut priorities = coherent::sum(Simd::best(), &SWELLS.map(swell), 0.0, &xs, &zs);

@@ -14,7 +14,7 @@ use timberline_models::{
     tree::{
         atlas::Atlas,
         impostor::Impostor,
-        mesh::{Billboards, Detail, TreeMesh},
+        mesh::{Billboards, Detail, ModelMesh},
     },
 };
 use timberline_world::{
@@ -30,14 +30,14 @@ const IMPOSTOR_MIP_LEVELS: usize = 6;
 /// One level of detail of one variant of a model.
 #[derive(Clone, PartialEq)]
 pub struct LodMesh {
-    pub data: Uploaded<TreeMesh>,
+    pub data: Uploaded<ModelMesh>,
     pub triangles: u32,
     /// The number of each of the model's textures, with the range of indices that is drawn with it.
     pub parts: Vec<(usize, Range<u32>)>,
 }
 
 impl LodMesh {
-    fn new(uploader: &Uploader, mesh: TreeMesh) -> Self {
+    fn new(uploader: &Uploader, mesh: ModelMesh) -> Self {
         Self {
             triangles: mesh.triangles.len() as u32,
             parts: mesh.parts().map(|(part, run)| (part, 3 * run.start as u32..3 * run.end as u32)).collect(),
@@ -73,7 +73,7 @@ impl PartTextures {
         }
         let levels = |image: &Bitmap| TEXTURE_MIP_LEVELS.min(image.width.max(image.height).ilog2() as usize + 1);
         let [colour_levels, normal_levels] = [&colour, &normal].map(levels);
-        let colour: MipChain = colour.cut_out_mips(colour_levels).into();
+        let colour: MipChain = colour.coverage_preserving_mips(colour_levels).into();
         let pair = TexturePair { colour: vec![colour.clone()], normal: vec![normal.mips(normal_levels).into()] };
         Self { colour, data: uploader.upload(pair) }
     }
@@ -102,11 +102,11 @@ impl DistantAppearance {
             Bitmap { width, height: height * VARIANTS, texels }
         };
         let colour = stack(|impostor| &impostor.colour);
-        let normal = stack(|impostor| &impostor.light);
+        let normal = stack(|impostor| &impostor.lighting);
         Self {
             colour: Vec3::from(colour.mean_colour().unwrap_or_default().map(f32::from)) / 255.0,
             silhouette_area: colour.coverage() * (2.0 * radius).powi(2),
-            colour_sheet: colour.cut_out_mips(IMPOSTOR_MIP_LEVELS).into(),
+            colour_sheet: colour.coverage_preserving_mips(IMPOSTOR_MIP_LEVELS).into(),
             normal_sheet: normal.mips(IMPOSTOR_MIP_LEVELS).into(),
         }
     }
@@ -122,14 +122,14 @@ pub struct ModelInputs {
 
 /// One model's meshes and textures.
 #[derive(PartialEq)]
-pub struct SpeciesModel {
+pub struct BuiltModel {
     pub inputs: ModelInputs,
     textures: Arc<[PartTextures]>,
     pub variants: Vec<Variant>,
     distant: Option<DistantAppearance>,
 }
 
-impl SpeciesModel {
+impl BuiltModel {
     /// The textures of one of the [`LodMesh::parts`].
     pub fn textures(&self, part: usize) -> &Uploaded<TexturePair> {
         &self.textures[part].data
@@ -142,7 +142,7 @@ impl SpeciesModel {
         let textures = reused_textures.unwrap_or_else(|| source.textures().into_iter().map(part_textures).collect());
         let colours: Vec<_> = textures.iter().map(|part| &part.colour[..]).collect();
         let build_variant = |variant: usize| {
-            let meshes = source.meshes(variant, &Detail::ALL, Billboards::Turning);
+            let meshes = source.meshes(variant, &Detail::ALL, Billboards::CameraFacing);
             let medium = &meshes[Detail::Medium as usize];
             let sphere = medium.bounding_sphere();
             let height = meshes[Detail::High as usize].height();
@@ -151,7 +151,7 @@ impl SpeciesModel {
             let meshes = meshes.into_iter().map(|mesh| LodMesh::new(uploader, mesh)).collect();
             (Variant { meshes, sphere, height, crown_radius }, impostor)
         };
-        let distinct = if source.varies() { VARIANTS } else { 1 };
+        let distinct = if source.has_variants() { VARIANTS } else { 1 };
         let (variants, impostors): (Vec<_>, Vec<_>) = (0..distinct).into_par_iter().map(build_variant).unzip();
         let impostors: Option<Vec<_>> = impostors.into_iter().collect();
         Self {
@@ -167,7 +167,7 @@ impl SpeciesModel {
 #[derive(Default, PartialEq)]
 pub struct ModelSet {
     /// The built models, in the order of the world's [`ModelRegistry`].
-    pub models: Vec<Arc<SpeciesModel>>,
+    pub models: Vec<Arc<BuiltModel>>,
     /// The registry's entry for each of the models.
     pub registered: Vec<RegisteredModel>,
     /// The impostors, with one layer for each model but the props. It is `None` if there is no such model.
@@ -175,7 +175,7 @@ pub struct ModelSet {
 }
 
 /// The distant appearance of each model that has impostors. Those models come first in the registry.
-fn distant_appearances(models: &[Arc<SpeciesModel>]) -> impl Iterator<Item = &DistantAppearance> {
+fn distant_appearances(models: &[Arc<BuiltModel>]) -> impl Iterator<Item = &DistantAppearance> {
     models.iter().map_while(|model| model.distant.as_ref())
 }
 
@@ -198,12 +198,12 @@ impl ModelSet {
         Self { models, registered: registry.all.clone(), impostors }
     }
 
-    fn reuse_or_build(&self, uploader: &Uploader, inputs: ModelInputs) -> Arc<SpeciesModel> {
+    fn reuse_or_build(&self, uploader: &Uploader, inputs: ModelInputs) -> Arc<BuiltModel> {
         if let Some(model) = self.models.iter().find(|model| model.inputs == inputs) {
             return model.clone();
         }
-        let same_textures = self.models.iter().find(|model| model.inputs.source.has_textures_of(&inputs.source));
-        Arc::new(SpeciesModel::build(uploader, inputs, same_textures.map(|model| model.textures.clone())))
+        let same_textures = self.models.iter().find(|model| model.inputs.source.has_same_textures(&inputs.source));
+        Arc::new(BuiltModel::build(uploader, inputs, same_textures.map(|model| model.textures.clone())))
     }
 
     /// The variant with the number that [`Instance::variant_index`](timberline_world::Instance) gives.
@@ -219,7 +219,7 @@ impl ModelSet {
     }
 
     /// The mean of `measure` over the forest's trees, weighted by each species' share. Undergrowth does not count.
-    fn forest_mean(&self, measure: impl Fn(&SpeciesModel, &RegisteredModel) -> f32) -> f32 {
+    fn forest_mean(&self, measure: impl Fn(&BuiltModel, &RegisteredModel) -> f32) -> f32 {
         let total_weight: f32 = self.registered.iter().map(|registered| registered.weight).sum();
         let models = self.models.iter().zip(&self.registered);
         let sum: f32 = models.map(|(model, registered)| measure(model, registered) * registered.weight).sum();
@@ -229,7 +229,7 @@ impl ModelSet {
     /// How many crowns lie over a point of the ground on average, where every cell of the forest holds a tree.
     pub fn crown_overlap(&self, forest: &Forest) -> f32 {
         let crown_area = self.forest_mean(|model, registered| {
-            model.distant.as_ref().map_or(0.0, |distant| distant.silhouette_area) * registered.spread
+            model.distant.as_ref().map_or(0.0, |distant| distant.silhouette_area) * registered.mean_area_scale
         });
         crown_area / forest.cell_size.powi(2)
     }

@@ -7,8 +7,8 @@ use super::{
 use crate::{
     Terrain,
     area::{Area, SamplePoints},
-    buckets::AreaIndex,
     pipeline::changed_area::{ChangedArea, differing_entries},
+    spatial_index::AreaIndex,
 };
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
@@ -68,7 +68,7 @@ impl SolidField {
 
     /// The placed features near `area` that a lattice with this `step` can show.
     fn features_in(&self, area: Area, step: f32) -> impl Iterator<Item = &SolidFeature> {
-        let near = self.features.touching(area.grown((MARGIN_STEPS * step).into()));
+        let near = self.features.intersecting(area.grown((MARGIN_STEPS * step).into()));
         near.into_iter().map(|(_, feature)| feature).filter(move |feature| feature.size() >= LEAST_FEATURE_STEPS * step)
     }
 
@@ -96,13 +96,13 @@ impl SolidField {
 
     /// How far the tallest arch in `area` rises above the ground, in metres.
     pub fn tallest_in(&self, area: Area) -> f32 {
-        self.features.touching(area).iter().map(|(_, feature)| feature.height()).fold(0.0, f32::max)
+        self.features.intersecting(area).iter().map(|(_, feature)| feature.height()).fold(0.0, f32::max)
     }
 
     /// Widens a change of the land to the caves that it moves. A feature takes its heights from the ground under all of
     /// it, and cave systems read the slope around each point.
     fn with_moved_caves(&self, changed: ChangedArea) -> ChangedArea {
-        let touched = changed.rectangles().iter().flat_map(|&area| self.features.touching(area));
+        let touched = changed.rectangles().iter().flat_map(|&area| self.features.intersecting(area));
         let touched: Vec<_> = touched.map(|(area, _)| *area).collect();
         let reach = self.systems.as_ref().map_or(0.0, |systems| 2.0 * systems.slope_step());
         changed.grown(reach).with(touched)
@@ -134,7 +134,7 @@ impl SolidField {
     }
 
     /// For each point, whether something can stand on its ground, with no hole beside it and no arch over it.
-    pub fn are_firm(&self, terrain: &Terrain, xs: &[f64], zs: &[f64]) -> Vec<bool> {
+    pub fn can_stand_at(&self, terrain: &Terrain, xs: &[f64], zs: &[f64]) -> Vec<bool> {
         let points = SamplePoints::Points { xs, zs };
         let grounds = terrain.heights(points);
         let solid_columns = self.solid_columns(terrain, points, &grounds, PLANTING_GAP / MARGIN_STEPS);

@@ -12,7 +12,7 @@ use crate::{
 use glam::{DVec2, Vec2};
 use timberline_core::{
     hash::{self, Random},
-    math::{larger, limit, saturate, smaller},
+    math::{fast_clamp, fast_max, fast_min, saturate},
 };
 
 /// The drainage area at which a stream starts, in square metres, with the Streams setting at 1.
@@ -61,8 +61,8 @@ impl StreamTracer<'_> {
     pub fn rivers(&self) -> Vec<River> {
         let routing = self.routing;
         let count = routing.flow_order.len();
-        let source = smaller(SOURCE_AREA / (routing.spacing * routing.spacing), SOURCE_SHARE * count as f32);
-        let source = larger(source, SOURCE_NODES) / (self.settings.streams * self.settings.streams);
+        let source = fast_min(SOURCE_AREA / (routing.spacing * routing.spacing), SOURCE_SHARE * count as f32);
+        let source = fast_max(source, SOURCE_NODES) / (self.settings.streams * self.settings.streams);
         let wet: Vec<_> = (0..count).filter(|&at| routing.areas[at] >= source && routing.receiver(at) != at).collect();
         // For each entry, the largest stream that flows in.
         let mut main_inflows: Vec<Option<u32>> = vec![None; count];
@@ -113,7 +113,7 @@ impl StreamTracer<'_> {
         let point = |(index, across): (usize, &[f32; SIDE_OFFSETS.len()])| {
             let cost = |side: usize| across[side] + SIDE_OFFSET_COST * routing.spacing * SIDE_OFFSETS[side].powi(2);
             let side = (0..SIDE_OFFSETS.len()).min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap_or(0);
-            let walls = (across.iter().copied().fold(f32::MIN, larger) - across[side]) / routing.spacing;
+            let walls = (across.iter().copied().fold(f32::MIN, fast_max) - across[side]) / routing.spacing;
             CoursePoint {
                 position: beside(index, SIDE_OFFSETS[side]),
                 level: across[side],
@@ -135,7 +135,7 @@ impl StreamTracer<'_> {
             [-1.0, 0.0, 1.0].map(|side| course[index].position + side * aside)
         };
         let section =
-            |&[left, middle, right]: &[f32; 3]| (middle, larger((left + right) / 2.0 - middle, 0.0) / SIDE_REACH);
+            |&[left, middle, right]: &[f32; 3]| (middle, fast_max((left + right) / 2.0 - middle, 0.0) / SIDE_REACH);
         self.ground((0..course.len()).flat_map(across)).as_chunks().0.iter().map(section).collect()
     }
 
@@ -148,7 +148,7 @@ impl StreamTracer<'_> {
         // For each point, the height of the highest ground from there to the mouth.
         let mut dams: Vec<_> = sections.iter().map(|&(ground, _)| ground).collect();
         for index in (1..dams.len()).rev() {
-            dams[index - 1] = larger(dams[index - 1], dams[index]);
+            dams[index - 1] = fast_max(dams[index - 1], dams[index]);
         }
         let tapers = routing.is_on_edge(stem[stem.len() - 1]);
         let mut level = f32::MAX;
@@ -160,20 +160,20 @@ impl StreamTracer<'_> {
             let [widest, narrowest] = WIDTH_SHARES
                 .map(|share| share * half_width_at(Some(index), point.area, routing.spacing, self.settings));
             let share = if tapers { saturate((course.len() - index) as f32 / TAPER_POINTS) } else { 1.0 };
-            let half_width = share * limit(SIDE_CUT / larger(side_slope, 1e-3), narrowest, widest);
+            let half_width = share * fast_clamp(SIDE_CUT / fast_max(side_slope, 1e-3), narrowest, widest);
 
             // The river fills part of each depression, and cuts through the rest of what dams it.
-            let fill = smaller((dams[index] - ground) / 2.0, LEAST_FILL + FILL_PER_SLOPE * side_slope);
+            let fill = fast_min((dams[index] - ground) / 2.0, LEAST_FILL + FILL_PER_SLOPE * side_slope);
             let lake = self.lake_map.lake_at(routing.heights.extent.first + point.position.round().as_ivec2());
-            level = lake.map_or(smaller(level, ground + fill - bank_height(half_width)), |lake| lake.level);
+            level = lake.map_or(fast_min(level, ground + fill - bank_height(half_width)), |lake| lake.level);
             let banks = f32::from(ground >= lake.map_or(routing.sea_level, |lake| lake.level));
             points.push(RiverPoint { position: self.in_world(point.position), level, half_width, banks });
         }
         let mut below = joined.and_then(|main| join(&mut points, main)).unwrap_or(routing.sea_level);
         for point in points.iter_mut().rev() {
-            below = larger(below, point.level);
+            below = fast_max(below, point.level);
             point.level = below;
         }
-        River::through(points)
+        River::from_points(points)
     }
 }

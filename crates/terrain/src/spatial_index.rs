@@ -102,15 +102,15 @@ impl<T> AreaIndex<T> {
     }
 
     /// The items that overlap `area`, in list order.
-    pub fn touching(&self, area: Area) -> Vec<&(Area, T)> {
+    pub fn intersecting(&self, area: Area) -> Vec<&(Area, T)> {
         let near = self.grid.near(area).into_iter().flatten().copied();
-        let mut found: Vec<_> = near.filter(|&index| self.items[index].0.touches(&area)).collect();
+        let mut found: Vec<_> = near.filter(|&index| self.items[index].0.intersects(&area)).collect();
         found.sort_unstable();
         found.into_iter().map(|index| &self.items[index]).collect()
     }
 
     /// The items that may lie within `margin` metres of any of `points`, in list order.
     pub fn near(&self, points: SamplePoints, margin: f64) -> Vec<&(Area, T)> {
-        if self.is_empty() || points.count() == 0 { Vec::new() } else { self.touching(points.area().grown(margin)) }
+        if self.is_empty() || points.count() == 0 { Vec::new() } else { self.intersecting(points.area().grown(margin)) }
     }
 }

@@ -11,7 +11,7 @@ const BAR_STEPS: u64 = 1000;
 const REDRAW_INTERVAL: Duration = Duration::from_millis(200);
 
 /// Runs `work` with a progress bar, which appears only in a terminal and only if the work takes a while.
-pub fn watched<T>(work: impl FnOnce(&Progress) -> Result<T>) -> Result<T> {
+pub fn with_progress_bar<T>(work: impl FnOnce(&Progress) -> Result<T>) -> Result<T> {
     let progress = Arc::new(Progress::default());
     let interrupted = progress.clone();
     // If the handler cannot be set, Ctrl-C kills the process, which still leaves every finished file whole.

@@ -6,7 +6,7 @@ use super::{
     sea_voids::{self, SHORE_HEIGHT, Shores},
     settings::{Coding, HEIGHT, Image, Voids},
 };
-use timberline_core::{Result, math::extremes};
+use timberline_core::{Result, math::min_max};
 use timberline_elevation::sample_type::Storage;
 
 /// The depth of the sea where a file has voids in its place, in metres.
@@ -25,7 +25,7 @@ pub struct ElevationFile {
 }
 
 /// The number that stands for white, the top of the range, if a file's numbers are grey levels.
-pub fn white_of(storage: Storage) -> f32 {
+pub fn white_level(storage: Storage) -> f32 {
     match storage {
         Storage::Unsigned(white) => white,
         Storage::Colour => u8::MAX.into(),
@@ -37,7 +37,8 @@ pub fn white_of(storage: Storage) -> f32 {
 impl ElevationFile {
     pub fn new(mosaic: Mosaic, image: &Image) -> Result<Self> {
         let Mosaic { size, mut numbers, first, declared } = mosaic;
-        let is_picture = matches!(declared.storage, Storage::Unsigned(_) | Storage::Colour) && !declared.is_survey;
+        let is_picture =
+            matches!(declared.storage, Storage::Unsigned(_) | Storage::Colour) && !declared.is_elevation_model;
         let are_levels = image.coding() == Coding::Levels || (image.coding() == Coding::Usual && is_picture);
         if image.coding() == Coding::Usual && !are_levels {
             let too_large = numbers.iter_mut().filter(|number| number.abs() > HEIGHT.max as f32);
@@ -50,7 +51,7 @@ impl ElevationFile {
         }
         if image.reading.voids != Voids::Fill {
             let number_of = |metres: f64| match are_levels {
-                true => white_of(declared.storage) * (metres / LEVELS_SPAN).max(0.0) as f32,
+                true => white_level(declared.storage) * (metres / LEVELS_SPAN).max(0.0) as f32,
                 false => ((metres / declared.height_unit.unwrap_or(1.0) - declared.offset) / declared.scale) as f32,
             };
             let shore = number_of(-SHORE_HEIGHT)..=number_of(SHORE_HEIGHT);
@@ -61,7 +62,7 @@ impl ElevationFile {
             sea_voids::flood(&mut numbers, size[0], number_of(-SEA_DEPTH), is_sea);
         }
         repair::fill_voids(&mut numbers, size[0]);
-        let range = if are_levels { (0.0, white_of(declared.storage)) } else { extremes(&numbers) };
+        let range = if are_levels { (0.0, white_level(declared.storage)) } else { min_max(&numbers) };
         if are_levels && range.1 < 256.0 && declared.storage != Storage::Float {
             repair::remove_steps(&mut numbers, size[0]);
         }
@@ -77,7 +78,7 @@ impl ElevationFile {
     }
 
     /// Evenly spread samples of the four edges, sorted from the lowest.
-    pub fn edge(&self) -> Vec<f32> {
+    pub fn sorted_edge_samples(&self) -> Vec<f32> {
         const EACH_SIDE: usize = 128;
         let [east, south] = self.size.map(|count| count - 1);
         let across = |step: usize| {

@@ -10,7 +10,7 @@ use std::{
 };
 
 /// A temporary folder that serves as the program's working, configuration and data folder.
-pub struct Place(tempfile::TempDir);
+pub struct Sandbox(tempfile::TempDir);
 
 /// An OBJ mesh, as the independent `meshx` crate reads it.
 pub struct Obj {
@@ -33,11 +33,11 @@ impl Pixels {
 }
 
 /// The folder in which `scripts/test` installs third-party readers.
-pub fn tools() -> PathBuf {
+pub fn tools_folder() -> PathBuf {
     std::env::var_os("TIMBERLINE_TOOLS").expect("run this test with scripts/test").into()
 }
 
-impl Place {
+impl Sandbox {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
     }
@@ -61,13 +61,13 @@ impl Place {
 
     /// Runs a `timberline` command that must succeed, and returns its stdout followed by its stderr.
     pub fn run(&self, line: &str) -> String {
-        succeed(&mut self.command(line))
+        run_successfully(&mut self.command(line))
     }
 
     /// Asserts that `command` exits with `status`, has `cause` in its error, and changes no file at the top level of
     /// this folder.
-    pub fn refuse(&self, mut command: Command, status: i32, cause: &str) {
-        let before = self.files();
+    pub fn assert_fails(&self, mut command: Command, status: i32, cause: &str) {
+        let before = self.file_contents();
         let output = command.output().unwrap();
         let message = String::from_utf8_lossy(&output.stderr);
         assert!(
@@ -75,7 +75,7 @@ impl Place {
             "{command:?}: {:?} {message}",
             output.status
         );
-        assert!(self.files() == before, "{command:?} changed files");
+        assert!(self.file_contents() == before, "{command:?} changed files");
     }
 
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
@@ -95,14 +95,14 @@ impl Place {
     }
 
     /// The names of the files at the top level of this folder.
-    pub fn names(&self) -> Vec<String> {
+    pub fn file_names(&self) -> Vec<String> {
         let entries = fs::read_dir(self.0.path()).unwrap().flatten().filter(|entry| entry.path().is_file());
         entries.map(|entry| entry.file_name().into_string().unwrap()).collect()
     }
 
     /// The contents of the files at the top level of this folder, by name.
-    pub fn files(&self) -> BTreeMap<String, Vec<u8>> {
-        self.names().into_iter().map(|name| (name.clone(), self.read(&name))).collect()
+    pub fn file_contents(&self) -> BTreeMap<String, Vec<u8>> {
+        self.file_names().into_iter().map(|name| (name.clone(), self.read(&name))).collect()
     }
 
     pub fn obj(&self, name: &str) -> Obj {
@@ -111,12 +111,12 @@ impl Place {
     }
 
     /// Reads the little-endian 16-bit samples of a headerless heightmap.
-    pub fn levels(&self, name: &str) -> Vec<u16> {
+    pub fn read_u16_samples(&self, name: &str) -> Vec<u16> {
         self.read(name).as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)).collect()
     }
 
     /// Reads an 8-bit PNG.
-    pub fn picture(&self, name: &str) -> Pixels {
+    pub fn read_png(&self, name: &str) -> Pixels {
         let mut reader = png::Decoder::new(std::io::Cursor::new(self.read(name))).read_info().unwrap();
         let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
         let frame = reader.next_frame(&mut bytes).unwrap();
@@ -125,7 +125,7 @@ impl Place {
 
     /// Reads a CSV file that has no quoted cells. Each row after the header gives its first cell and the numbers that
     /// follow.
-    pub fn rows(&self, name: &str) -> Vec<(String, Vec<f64>)> {
+    pub fn read_csv_rows(&self, name: &str) -> Vec<(String, Vec<f64>)> {
         let row = |line: &str| {
             let (name, numbers) = line.split_once(',').unwrap();
             (name.to_string(), numbers.split(',').map(|cell| cell.parse().unwrap()).collect())
@@ -135,10 +135,10 @@ impl Place {
 
     /// Opens a file with a third-party reader, through a script in `tests/readers`, and returns the script's report.
     /// `scripts/test` installs the readers.
-    pub fn ask_reader(&self, name: &str, extra_arguments: &[&str]) -> Value {
+    pub fn run_external_reader(&self, name: &str, extra_arguments: &[&str]) -> Value {
         let by_node = [".glb", ".gltf", ".r16"].iter().any(|ending| name.ends_with(ending));
         let (program, script) =
-            if by_node { ("node".into(), "read.mjs") } else { (tools().join("python/bin/python"), "read.py") };
+            if by_node { ("node".into(), "read.mjs") } else { (tools_folder().join("python/bin/python"), "read.py") };
         let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/readers").join(script);
         serde_json::from_slice(
             &output_of(Command::new(program).arg(script).arg(self.path(name)).args(extra_arguments)).stdout,
@@ -155,7 +155,7 @@ pub fn output_of(command: &mut Command) -> Output {
 }
 
 /// Runs a command that must succeed, and returns its stdout followed by its stderr.
-pub fn succeed(command: &mut Command) -> String {
+pub fn run_successfully(command: &mut Command) -> String {
     let output = output_of(command);
     String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into()
 }

@@ -9,12 +9,12 @@ use glam::{Vec3, Vec4};
 
 /// A list of lines or triangles on the device.
 #[derive(PartialEq)]
-pub struct Marks {
+pub struct OverlayMesh {
     buffer: wgpu::Buffer,
     count: u32,
 }
 
-impl Marks {
+impl OverlayMesh {
     /// Takes two points for each line, or three for each triangle, and one sRGB colour.
     pub fn new(gpu: &Gpu, points: impl Iterator<Item = Vec3>, [red, green, blue]: [u8; 3]) -> Self {
         let marks: Vec<_> =

@@ -44,7 +44,7 @@ const BANK_REACH: f32 = 24.0;
 const SECTOR_BUDGET: usize = 96 << 20;
 
 /// The stage that routes water over the heightmaps. It changes no sample, and solves nothing until it is asked.
-pub struct FoundFlow {
+pub struct HeightmapFlow {
     /// The land without its rivers.
     land: Pipeline,
     extent: Extent,
@@ -55,22 +55,22 @@ pub struct FoundFlow {
 }
 
 #[derive(PartialEq)]
-pub struct FoundFlowInputs {
+pub struct HeightmapFlowInputs {
     sea_level: f32,
     seed: u32,
 }
 
-impl Stage for FoundFlow {
-    type Inputs = FoundFlowInputs;
+impl Stage for HeightmapFlow {
+    type Inputs = HeightmapFlowInputs;
 
-    fn inputs(source: &InputSource) -> Option<FoundFlowInputs> {
+    fn inputs(source: &InputSource) -> Option<HeightmapFlowInputs> {
         let TerrainSettings { shape, seed, sea_level, .. } = source.settings;
-        (shape.drainage.enabled && shape.drainage.keep_shape).then_some(FoundFlowInputs { sea_level, seed })
+        (shape.drainage.enabled && shape.drainage.keep_shape).then_some(HeightmapFlowInputs { sea_level, seed })
     }
 
     /// One lattice covers all the Heightmap layers. Without any, there is nothing to do.
     fn build(
-        &FoundFlowInputs { sea_level, seed }: &FoundFlowInputs,
+        &HeightmapFlowInputs { sea_level, seed }: &HeightmapFlowInputs,
         upstream: &Pipeline,
         _: Option<&Self>,
     ) -> Option<Self> {
@@ -99,23 +99,23 @@ impl Stage for FoundFlow {
 
 /// The stage that traces rivers and lakes along the heightmaps' flow. It writes the runoff, and a later stage cuts the
 /// beds.
-pub struct FoundRivers {
-    flow: Arc<FoundFlow>,
+pub struct HeightmapRivers {
+    flow: Arc<HeightmapFlow>,
     settings: Rivers,
     water: OnceLock<(LakeMap, Vec<Arc<River>>)>,
     sectors: SectorCache<Sector>,
     channels: ChannelCutter,
 }
 
-impl Stage for FoundRivers {
+impl Stage for HeightmapRivers {
     type Inputs = Rivers;
 
     fn inputs(source: &InputSource) -> Option<Rivers> {
-        FoundFlow::inputs(source).map(|_| source.settings.shape.rivers.clone())
+        HeightmapFlow::inputs(source).map(|_| source.settings.shape.rivers.clone())
     }
 
     fn build(settings: &Rivers, upstream: &Pipeline, _: Option<&Self>) -> Option<Self> {
-        let flow = upstream.stage::<FoundFlow>()?;
+        let flow = upstream.stage::<HeightmapFlow>()?;
         Some(Self {
             channels: ChannelCutter::new(flow.spacing, flow.seed).with_bank_reach(BANK_REACH),
             flow,
@@ -147,9 +147,9 @@ impl Stage for FoundRivers {
     }
 }
 
-impl FoundRivers {
+impl HeightmapRivers {
     fn routing(&self) -> &FlowRouting {
-        let FoundFlow { land, extent, spacing, sea_level, seed, routing } = &*self.flow;
+        let HeightmapFlow { land, extent, spacing, sea_level, seed, routing } = &*self.flow;
         routing.get_or_init(|| FlowRouting::solve(&|points| land.heights(points), *extent, *spacing, *sea_level, *seed))
     }
 
@@ -170,7 +170,7 @@ impl FoundRivers {
         let spacing = self.flow.spacing;
         let (lake_map, rivers) = self.water();
         let near_lattice = self.flow.extent.grown(SECTOR_NODES);
-        let source = |sector: IVec2| match near_lattice.holds(sector * SECTOR_NODES) {
+        let source = |sector: IVec2| match near_lattice.contains(sector * SECTOR_NODES) {
             true => self.sectors.get(sector, || Sector::with_water_only(sector, spacing, rivers, &lake_map.lakes)),
             false => UNERODED_SECTOR.clone(),
         };
@@ -185,6 +185,6 @@ impl FoundRivers {
 
     /// Calls `visit` with each river that may pass through `area`, in an order that does not depend on the area.
     pub fn each_river(&self, area: Area, visit: impl FnMut(&River)) {
-        self.water().1.iter().map(Arc::as_ref).filter(|river| river.area.touches(&area)).for_each(visit);
+        self.water().1.iter().map(Arc::as_ref).filter(|river| river.area.intersects(&area)).for_each(visit);
     }
 }

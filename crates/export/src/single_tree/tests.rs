@@ -3,7 +3,7 @@
 use super::stage_tree;
 use proptest::prelude::*;
 use std::{fs, path::Path};
-use timberline_core::{files::Staged, hash::Random};
+use timberline_core::{files::StagedFiles, hash::Random};
 use timberline_models::{
     file::{LoadedModel, ModelFile},
     tree::mesh::{Billboards, Detail},
@@ -12,7 +12,7 @@ use timberline_testing::{seeded, write_hut};
 use timberline_world::forest::species::Species;
 
 fn write_tree(path: &Path, species: &str, details: &[Detail]) {
-    let mut staged = Staged::default();
+    let mut staged = StagedFiles::default();
     stage_tree(&Species::preset(species).unwrap(), 1.0, details, path, &mut staged).unwrap();
     staged.commit(true).unwrap();
 }

@@ -17,44 +17,46 @@ pub const DEFAULT_DISTANCE: u32 = 64;
 const EYE_HEIGHT: f64 = 1.7;
 
 /// How far below the surface of water the camera's feet may go, in metres.
-pub const WADING: f32 = 1.0;
+pub const WADING_DEPTH: f32 = 1.0;
 
 /// The lowest height that the camera may have over ground at height `ground`. The camera stays above the sea.
 pub fn min_eye_height(ground: f32, world: &World) -> f64 {
-    f64::from(ground.max(world.sea.surface() - WADING)) + EYE_HEIGHT
+    f64::from(ground.max(world.sea.surface() - WADING_DEPTH)) + EYE_HEIGHT
 }
 
 /// The gap that the camera keeps below a ceiling, in metres.
-pub const HEAD_GAP: f32 = 0.5;
+pub const CEILING_GAP: f32 = 0.5;
 
 /// Whether `span` is tall enough to hold the camera.
 pub fn has_headroom(span: AirSpan) -> bool {
-    span.ceiling - span.floor > 2.0 * HEAD_GAP
+    span.ceiling - span.floor > 2.0 * CEILING_GAP
 }
 
 /// Clamps the height `y` to those that the camera may have in `span`. Under a low ceiling the result is below eye
 /// height.
-pub fn height_in(span: AirSpan, y: f64, world: &World) -> f64 {
-    y.max(min_eye_height(span.floor, world)).min((span.ceiling - HEAD_GAP).into())
+pub fn clamp_height(span: AirSpan, y: f64, world: &World) -> f64 {
+    y.max(min_eye_height(span.floor, world)).min((span.ceiling - CEILING_GAP).into())
 }
 
 /// Raises `camera` to eye height if it is lower. Inside a cave, eye height is measured from the cave's floor.
-pub fn lifted(landscape: &Landscape, camera: DVec3) -> DVec3 {
+pub fn lift_above_ground(landscape: &Landscape, camera: DVec3) -> DVec3 {
     /// The vertical spacing of the samples that look for a cave, in metres.
     const STEP: f32 = 0.25;
     let Landscape { world, terrain, solid, .. } = landscape;
     let axes = [&[camera.x][..], &[camera.z]];
     let [ground, water] = terrain.heights_and_water(SamplePoints::Points { xs: axes[0], zs: axes[1] });
-    let column = solid.as_ref().and_then(|solid| SampledVolume::new(solid, terrain, axes, Levels::uneven(STEP), STEP));
+    let column = solid
+        .as_ref()
+        .and_then(|solid| SampledVolume::new(solid, terrain, axes, Levels::off_round_heights(STEP), STEP));
     let holds = |span: &AirSpan| {
-        span.is_open() || (has_headroom(*span) && (span.floor - HEAD_GAP..span.ceiling).contains(&(camera.y as f32)))
+        span.is_open() || (has_headroom(*span) && (span.floor - CEILING_GAP..span.ceiling).contains(&(camera.y as f32)))
     };
-    let mut span = column.and_then(|column| column.rooms(0).find(holds)).unwrap_or(AirSpan::open(ground[0]));
+    let mut span = column.and_then(|column| column.air_spans(0).find(holds)).unwrap_or(AirSpan::open(ground[0]));
     if span.is_open() && water[0] > ground[0] {
-        span.floor = span.floor.max(water[0] - WADING);
+        span.floor = span.floor.max(water[0] - WADING_DEPTH);
     }
     if world.blocks.enabled {
         span.floor += world.blocks.size;
     }
-    camera.with_y(height_in(span, camera.y, world))
+    camera.with_y(clamp_height(span, camera.y, world))
 }

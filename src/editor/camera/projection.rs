@@ -12,14 +12,14 @@ const MIN_RAY_DESCENT: f32 = 0.06;
 const ASSUMED_DESCENT: f64 = 0.3;
 
 /// The camera, the viewport and the drawn ground of one frame. Screen positions are in egui's points.
-pub struct Lens<'a> {
+pub struct ViewportProjection<'a> {
     pub camera: Camera,
     pub viewport: &'a Response,
     pub ground: DrawnGround<'a>,
     pub sea_level: f32,
 }
 
-impl Lens<'_> {
+impl ViewportProjection<'_> {
     /// Projects a point onto the screen. Returns `None` if it is behind the camera, or within a metre in front.
     pub fn on_screen(&self, point: DVec3) -> Option<Pos2> {
         let clip = self.camera.projection() * (point - self.camera.position).as_vec3().extend(1.0);
@@ -42,7 +42,7 @@ impl Lens<'_> {
     /// The point of the ground or the water that is under `pointer`.
     pub fn hit(&self, pointer: Pos2) -> Option<DVec3> {
         let ray = ray_at(pointer, self.viewport, &self.camera);
-        let on_land = self.ground.hit(self.camera.position, ray).filter(|hit| hit.y >= self.sea_level.into());
+        let on_land = self.ground.raycast(self.camera.position, ray).filter(|hit| hit.y >= self.sea_level.into());
         let to_sea = (f64::from(self.sea_level) - self.camera.position.y) / f64::from(ray.y);
         on_land.or((0.0..self.ground.focus.range)
             .contains(&to_sea)
@@ -51,7 +51,8 @@ impl Lens<'_> {
 
     /// How many metres one screen point spans at the distance of `point`.
     pub fn metres_per_point(&self, point: DVec3) -> f64 {
-        point.distance(self.camera.position) * f64::from(2.0 * self.camera.spread().y / self.viewport.rect.height())
+        point.distance(self.camera.position)
+            * f64::from(2.0 * self.camera.half_extent().y / self.viewport.rect.height())
     }
 
     /// How far a drag between two screen points moves `grabbed` in the horizontal plane through it, in metres.
@@ -75,7 +76,7 @@ impl Lens<'_> {
     }
 
     /// Draws a line over the ground through `positions`. Trees and hills do not hide it.
-    pub fn trace(&self, positions: impl IntoIterator<Item = DVec2>, stroke: impl Into<egui::Stroke>) {
+    pub fn draw_polyline(&self, positions: impl IntoIterator<Item = DVec2>, stroke: impl Into<egui::Stroke>) {
         let (painter, stroke) = (self.painter(), stroke.into());
         let points: Vec<_> = positions.into_iter().map(|position| self.surface_on_screen(position)).collect();
         for pair in points.windows(2) {
