@@ -21,7 +21,7 @@ pub struct WorldArguments {
 }
 
 impl WorldArguments {
-    /// Applies `--seed` and every `--set` to `load`.
+    /// Applies `--seed` and every `--set` to `world`.
     pub fn apply_overrides(&self, mut world: World) -> Result<World> {
         world.seed = self.seed.unwrap_or(world.seed);
         for assignment in &self.set {

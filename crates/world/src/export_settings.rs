@@ -23,7 +23,7 @@ const REACH: f64 = CHUNK_REACH as f64;
 macro_rules! formats {
     ($($variant:ident = $extension:literal,)*) => {
         choice! {
-            /// The file formats that can be exported. The export crate has a `FileWriter` for each.
+            /// The file formats that can be exported. The export crate has a `Writer` for each.
             enum Format {
                 $($variant,)*
             }

@@ -1,6 +1,6 @@
 //! The registry of file formats.
 //!
-//! To add a format, name it in [`Format`], write one file here that implements [`FileWriter`], and list it in [`writer`].
+//! To add a format, name it in [`Format`], write one file here that implements [`Writer`], and list it in [`writer`].
 //! The command line, `--dry-run`, tiling and the Export tab then work from its [`Capabilities`].
 
 mod csv;
