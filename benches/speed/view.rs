@@ -80,6 +80,8 @@ fn dense_forest() {
     show(&mut offscreen.streaming, &world);
     settle(&mut offscreen.streaming);
     let stats = offscreen.draw(&DrawOptions::default());
+    // A software adapter takes longer over this frame than wgpu waits when a device is dropped.
+    offscreen.finish().unwrap();
     report(
         "Trees in view in a dense forest, High",
         format!("{} in {} draw calls", stats.trees, stats.draw_calls),

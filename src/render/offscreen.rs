@@ -63,6 +63,11 @@ impl Offscreen {
         *entities.resource()
     }
 
+    /// Waits until the device has drawn all that was submitted.
+    pub fn finish(&self) -> Result<()> {
+        self.gpu.finish()
+    }
+
     fn target(&self) -> &RenderTarget {
         self.streaming.app.world().resource()
     }
