@@ -6,7 +6,7 @@ struct MarkVertex {
     @location(1) colour: vec3f,
 }
 
-// `origin` is the position of the mesh's origin, and in w the share of its distance by which it is drawn nearer. `turn`
+// `origin.xyz` is the mesh's position from the camera. `origin.w` is a depth bias, as a share of the distance. `turn`
 // holds the sine and cosine of its rotation.
 @vertex
 fn mark_vertex(

@@ -106,7 +106,7 @@ const NO_MESHES: f32 = 1e-3;
 /// The size in metres and the rotation in radians of the fine pattern, the tiny pattern and the crags.
 const DETAIL_PATTERNS: [(f64, f64); 3] = [(23.0, 2.1), (2.3, 0.8), (12_288.0, 0.0)];
 
-/// A texture's mapping for positions from the camera. Its whole repeats are dropped here, in double precision.
+/// Rebases a texture's mapping on the camera. The offset is wrapped to 0..1 as an f64, so it is precise as an f32.
 fn mapping_from_eye(mapping: noise::LatticeMapping, eye: DVec2) -> [Vec4; 2] {
     let (u, v) = mapping.map(eye.x, eye.y);
     [(mapping.u, u), (mapping.v, v)]

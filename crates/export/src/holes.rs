@@ -19,7 +19,7 @@ use timberline_core::{
 use timberline_terrain::solid::cave_mesh::CaveMesh;
 
 /// The samples that each thread works on at once.
-const BAND: u64 = 1 << 17;
+const SAMPLES_PER_BAND: u64 = 1 << 17;
 
 fn mesh_caves_in_rows(output: &OutputFile, rows: Range<u64>) -> Option<CaveMesh> {
     mesh_caves(&output.plan.landscape, &output.lattice, 0..output.lattice.samples()[0], rows)
@@ -40,7 +40,7 @@ pub fn write_holes(output: &OutputFile, staged: &mut StagedFiles) -> Result<()> 
         let mut picture = png_stream(file, output.lattice.samples(), png::ColorType::Grayscale, png::BitDepth::Eight)?;
         let mut stream = picture.stream_writer_with_size(1 << 16)?;
         let levels = |rows| hole_mask(output, rows).into_iter().map(|is_hole| u8::MAX * u8::from(is_hole)).collect();
-        map_in_order(output.lattice.bands(BAND), levels, |levels: Vec<u8>| {
+        map_in_order(output.lattice.bands(SAMPLES_PER_BAND), levels, |levels: Vec<u8>| {
             output.progress.advance(levels.len() as u64)?;
             stream.write_all(&levels)
         })?;

@@ -45,7 +45,7 @@ pub(super) fn toggle_flight(
         rig.flight_toggled = false;
         rig.right_button_held = false;
     }
-    state.keys_captured = rig.is_flying();
+    state.camera_is_flying = rig.is_flying();
 }
 
 /// Orbits, pans and zooms about the point that was under the pointer when the gesture began.

@@ -30,7 +30,7 @@ pub fn plugin(app: &mut App) {
     app.add_systems(PreUpdate, (before_egui_reads, after_egui_reads));
 }
 
-/// Keeps keys that were held in flight away from egui; see [`HeldKeys`]. This reads the window's raw events, since only
+/// Hides from egui the keys that were held during a flight; see [`HeldKeys`]. This reads the window's raw events, since only
 /// those keep the order of keys and buttons within one slow frame.
 fn drop_suppressed_keys(
     mut events: MessageReader<WindowEvent>,
@@ -40,7 +40,7 @@ fn drop_suppressed_keys(
     mut right_button: Local<bool>,
 ) {
     // Flight ends in the frame after the right button's release, or at Esc.
-    let mut flying = state.keys_captured || *right_button;
+    let mut flying = state.camera_is_flying || *right_button;
     let mut actions = Vec::new();
     for event in events.read() {
         if flying {

@@ -116,8 +116,8 @@ pub(super) fn plugin(app: &mut App) {
 
 /// Runs the menu entries whose shortcuts were pressed in this frame.
 pub(super) fn run_shortcuts(context: &egui::Context, ecs: &mut Ecs) {
-    let &UiState { keyboard_busy, keys_captured, .. } = ecs.resource();
-    if keys_captured && let Some(focused) = context.memory(|memory| memory.focused()) {
+    let &UiState { keyboard_busy, camera_is_flying, .. } = ecs.resource();
+    if camera_is_flying && let Some(focused) = context.memory(|memory| memory.focused()) {
         // Space and the arrows belong to the viewport now, not to the last button or slider.
         context.memory_mut(|memory| memory.surrender_focus(focused));
     }
@@ -128,7 +128,7 @@ pub(super) fn run_shortcuts(context: &egui::Context, ecs: &mut Ecs) {
     let mut gestures = ecs.resource_mut::<Gestures>();
     if gestures.is_list_open
         && !keyboard_busy
-        && !keys_captured
+        && !camera_is_flying
         && context.input_mut(|input| input.consume_key(NO_MODIFIERS, Key::Escape))
     {
         gestures.is_list_open = false;
@@ -143,7 +143,7 @@ pub(super) fn run_shortcuts(context: &egui::Context, ecs: &mut Ecs) {
             let allowed = if keyboard_busy {
                 !has_no_modifiers && entry.menu == Menu::File
             } else {
-                has_no_modifiers || !keys_captured
+                has_no_modifiers || !camera_is_flying
             };
             if allowed {
                 shortcuts.push((keys, system));

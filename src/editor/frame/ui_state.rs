@@ -9,7 +9,7 @@ pub struct UiState {
     /// Whether a drag, or typing in a field, is under way. All that one gesture changes is one undo step.
     pub in_gesture: bool,
     /// Whether the keys, Ctrl among them, are steering the camera in flight.
-    pub keys_captured: bool,
+    pub camera_is_flying: bool,
     /// Whether the menu, the panel and the overlays are hidden, as they are in a benchmark.
     pub viewport_only: bool,
 }

@@ -2,7 +2,7 @@
 
 use super::{
     kinds::KINDS,
-    placeable::{ButtonGroup, Palette, PressedButton},
+    placeable::{ButtonContext, ButtonGroup, PressedButton},
     state::{DEFAULT_BRUSH_RADIUS, PlaceState, PlaceTool, Template},
     thing::{Thing, ThingKind},
 };
@@ -36,7 +36,7 @@ const GROUPS: [(ButtonGroup, &str, &str); 5] = [
 ];
 
 pub fn show(ui: &mut Ui, state: &mut PlaceState, world: &mut World, dialog: &mut FileDialog) -> Result<(), String> {
-    let mut palette = Palette { world, dialog, active_label: state.active_label(), pressed: None };
+    let mut palette = ButtonContext { world, dialog, active_label: state.active_label(), pressed: None };
     let mut pressed = None;
     for (group, heading, help) in GROUPS {
         ui.add(egui::Label::new(egui::RichText::new(heading).weak())).on_hover_text(help);
@@ -65,7 +65,7 @@ pub fn show(ui: &mut Ui, state: &mut PlaceState, world: &mut World, dialog: &mut
 }
 
 /// Shows every kind's buttons in `group`. Returns the one that was pressed, with its kind.
-fn show_group(ui: &mut Ui, group: ButtonGroup, palette: &mut Palette) -> Option<(ThingKind, PressedButton)> {
+fn show_group(ui: &mut Ui, group: ButtonGroup, palette: &mut ButtonContext) -> Option<(ThingKind, PressedButton)> {
     let all = KINDS.iter().flat_map(|&kind| (kind.info)().buttons.iter().map(move |buttons| (kind, buttons)));
     let mut members: Vec<_> = all.filter(|(_, buttons)| buttons.group == group).collect();
     members.sort_by_key(|(_, buttons)| buttons.position);

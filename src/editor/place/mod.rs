@@ -72,7 +72,7 @@ fn show(
 ) {
     let Document { world, baseline, .. } = &mut *document;
     state.deselect_if_gone(world);
-    if !ui_state.keyboard_busy && !ui_state.keys_captured {
+    if !ui_state.keyboard_busy && !ui_state.camera_is_flying {
         handle_keys(ui, &mut state, world);
     }
     let added = buttons::show(ui, &mut state, world, &mut dialog);

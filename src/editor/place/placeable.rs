@@ -78,7 +78,7 @@ pub trait Placeable: Send + Sync + 'static {
     }
 
     /// Extends the thing at a click. Returns `false` if the click ends the drawing instead.
-    fn begin_stroke(&mut self, _stroke: &DrawStroke, _lens: &ViewportProjection) -> Result<bool, String> {
+    fn begin_stroke(&mut self, _stroke: &DrawStroke, _projection: &ViewportProjection) -> Result<bool, String> {
         Ok(false)
     }
 
@@ -87,7 +87,7 @@ pub trait Placeable: Send + Sync + 'static {
         &mut self,
         _stroke: &mut DrawStroke,
         _pointer: Pos2,
-        _lens: &ViewportProjection,
+        _projection: &ViewportProjection,
     ) -> Result<(), String> {
         Ok(())
     }
@@ -120,7 +120,7 @@ pub trait Placeable: Send + Sync + 'static {
     }
 
     /// Where a dot marks the thing while it is not selected.
-    fn marker_position(&self, _lens: &ViewportProjection) -> Option<DVec2> {
+    fn marker_position(&self, _projection: &ViewportProjection) -> Option<DVec2> {
         self.pose().map(|pose| pose.centre)
     }
 
@@ -152,7 +152,7 @@ pub trait Placeable: Send + Sync + 'static {
     }
 
     /// Handles that the kind lays out itself, such as a path's points.
-    fn extra_handles(&self, _lens: &ViewportProjection) -> Vec<PlacedHandle> {
+    fn extra_handles(&self, _projection: &ViewportProjection) -> Vec<PlacedHandle> {
         Vec::new()
     }
 
@@ -246,11 +246,11 @@ pub struct Buttons {
     pub group: ButtonGroup,
     /// The group sorts its kinds by this. Leave gaps.
     pub position: u32,
-    pub show: fn(&mut Ui, &mut Palette),
+    pub show: fn(&mut Ui, &mut ButtonContext),
 }
 
 /// What a kind's buttons work on, and where they leave their result.
-pub struct Palette<'a> {
+pub struct ButtonContext<'a> {
     pub world: &'a mut World,
     pub dialog: &'a mut FileDialog,
     /// The label of the button whose tool is active.
@@ -265,7 +265,7 @@ pub enum PressedButton {
     Added(Result<usize, String>),
 }
 
-impl Palette<'_> {
+impl ButtonContext<'_> {
     /// Shows a button for the tool that places things like `template`. No other tool may have the same label.
     pub fn tool_button(&mut self, ui: &mut Ui, label: &str, template: impl Placeable) {
         if ui.add(egui::Button::new(label).selected(self.active_label == Some(label))).clicked() {

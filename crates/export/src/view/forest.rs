@@ -18,7 +18,7 @@ use timberline_world::Instance;
 
 /// The furthest that single trees and small plants go at a detail of 1, in metres.
 const TREE_RANGE: f64 = 4600.0;
-const FLOOR_RANGE: f64 = 150.0;
+const SMALL_PLANT_RANGE: f64 = 150.0;
 /// The most instances at a detail of 1, and the most of those that are objects of their own and not impostors.
 const MAX_INSTANCES: f32 = 150_000.0;
 const MAX_OBJECTS: f32 = 2400.0;
@@ -27,9 +27,9 @@ const MAX_COPIED_TRIANGLES: f32 = 1_500_000.0;
 
 /// The smallest ratio of radius to distance at which an instance gets each [`Detail`]. Below the last, it is an
 /// impostor.
-const MESH_SIZES: [f32; 3] = [0.11, 0.045, 0.012];
+const MIN_APPARENT_SIZES: [f32; 3] = [0.11, 0.045, 0.012];
 
-/// A tree with a smaller radius than this, in metres, ends nearer to the camera.
+/// A tree with a smaller radius than this, in metres, is dropped at a shorter distance.
 const FULL_RANGE_RADIUS: f32 = 7.0;
 
 fn foot(instance: &Instance) -> DVec3 {
@@ -51,7 +51,7 @@ impl ViewForest<'_> {
     /// The LOD distance, in metres, beyond which no trees are generated. It is shorter for a dense forest, most of
     /// whose distant trees would be dropped anyway.
     fn max_range(&self) -> f64 {
-        /// Woods seldom cover all the ground, so the range would hold this many times the allowed trees if they did.
+        /// The range is sized for this many times the allowed trees at full cover, since woods seldom cover all the ground.
         const SPARE: f64 = 9.0;
         let max_trees = SPARE * self.max_instances() as f64;
         let affordable =
@@ -77,10 +77,10 @@ impl ViewForest<'_> {
     /// The trees and scattered instances of a chunk that are within the range for their kind, whatever their size.
     pub fn instances_in(&self, (chunk, lod_distance): (ChunkCoord, f64)) -> Vec<Instance> {
         let landscape = &self.plan.landscape;
-        let floor_range = FLOOR_RANGE * f64::from(self.detail).sqrt();
+        let small_plant_range = SMALL_PLANT_RANGE * f64::from(self.detail).sqrt();
         let mut instances = if self.plan.has_trees() { landscape.tree_instances(chunk) } else { Vec::new() };
         instances.extend(landscape.scattered_in(chunk, |scatter| {
-            self.plan.has_scatter() && (!scatter.kind.is_small() || lod_distance < floor_range)
+            self.plan.has_scatter() && (!scatter.kind.is_small() || lod_distance < small_plant_range)
         }));
         let range = self.max_range();
         instances.retain(|instance| {
@@ -89,7 +89,7 @@ impl ViewForest<'_> {
                 .checked_sub(landscape.model_registry.first_scatter)
                 .map(|number| &landscape.world.scatter[number]);
             let is_small = scatter.is_some_and(|scatter| scatter.kind.is_small());
-            self.camera.lod_distance(foot(instance), 0.0) < if is_small { floor_range } else { range }
+            self.camera.lod_distance(foot(instance), 0.0) < if is_small { small_plant_range } else { range }
         });
         instances
     }
@@ -142,7 +142,7 @@ impl ViewForest<'_> {
         for (size, instance) in sized {
             let has_room =
                 (static_meshes.placements.len() as f32) < MAX_OBJECTS * self.detail && triangles < max_triangles;
-            let level = MESH_SIZES.iter().position(|least| size * self.detail.sqrt() >= *least);
+            let level = MIN_APPARENT_SIZES.iter().position(|least| size * self.detail.sqrt() >= *least);
             let level = match level {
                 _ if instance.model >= first_prop => Detail::High as usize,
                 Some(_) if has_room && triangles > max_triangles / 3.0 => Detail::Low as usize,

@@ -27,7 +27,7 @@ pub struct Impostor {
 
 impl Impostor {
     /// Renders every view of `mesh`. `atlases` holds the mip chain of each of its textures, and `sphere` is as
-    /// [`TreeMesh::bounding_sphere`] returns it.
+    /// [`ModelMesh::bounding_sphere`] returns it.
     pub fn new(mesh: &ModelMesh, atlases: &[&[Bitmap]], sphere: (f32, f32)) -> Self {
         let width = VIEW_SIZE * HEADINGS * ELEVATIONS.len();
         let mut sheet = Self {

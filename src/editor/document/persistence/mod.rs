@@ -1,7 +1,7 @@
 //! The state machine that opens, saves, reloads, recovers and closes the document.
 //!
 //! Requests wait in a queue, and one at a time becomes a disk job or a question for the artist. The machine itself
-//! touches no file and is told the time by its caller, so a test can run it through any order of events.
+//! touches no file and takes its timers' time from its caller, so a test can run it through any order of events.
 //!
 //! This file holds the state and the queue. [`outcomes`] handles finished jobs, [`answers`] handles the artist's
 //! answers, and [`leaving`] replaces or closes the open world.

@@ -4,7 +4,7 @@ use crate::editor::{
     place::{
         handle::{HandleDrag, HandleKind},
         outline::{OUTLINE_STROKE, OutlineContext, RING_SEGMENTS},
-        placeable::{AfterPlacing, ButtonGroup, Buttons, GroundClick, KindInfo, Palette, Placeable},
+        placeable::{AfterPlacing, ButtonContext, ButtonGroup, Buttons, GroundClick, KindInfo, Placeable},
         pose::{Motion, Pose, round_position, round_within},
         settings_panel::{SettingsPanel, show_fields, show_folded_fields},
         stamps::{self, choose_stamp},
@@ -218,7 +218,7 @@ fn resize(landform: &mut Landform, template: &Landform, width: f64, world: &Worl
     }
 }
 
-fn show_landform_buttons(ui: &mut Ui, palette: &mut Palette) {
+fn show_landform_buttons(ui: &mut Ui, palette: &mut ButtonContext) {
     use LandformKind::*;
     for kind in [Mountain, Ridge, Hill, Volcano, Mesa, Crater, Island, Lake, Pad] {
         palette.tool_button(ui, &format!("{kind:?}"), Landform::of(kind));
@@ -228,7 +228,7 @@ fn show_landform_buttons(ui: &mut Ui, palette: &mut Palette) {
     }
 }
 
-fn show_overhang_buttons(ui: &mut Ui, palette: &mut Palette) {
+fn show_overhang_buttons(ui: &mut Ui, palette: &mut ButtonContext) {
     for kind in [LandformKind::Arch, LandformKind::Undercut] {
         palette.tool_button(ui, &format!("{kind:?}"), Landform::of(kind));
     }

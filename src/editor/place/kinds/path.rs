@@ -9,7 +9,8 @@ use crate::editor::{
         handle::{DRAG_THRESHOLD, HandleDrag, HandleKind, PlacedHandle},
         outline::{OutlineContext, SELECTION_COLOUR},
         placeable::{
-            AfterPlacing, ButtonGroup, Buttons, DrawStroke, GroundClick, KindInfo, POINT_TOOL_HINTS, Palette, Placeable,
+            AfterPlacing, ButtonContext, ButtonGroup, Buttons, DrawStroke, GroundClick, KindInfo, POINT_TOOL_HINTS,
+            Placeable,
         },
         pose::{Motion, Pose, round_position, round_within},
         settings_panel::{SettingsPanel, show_fields, show_folded_fields},
@@ -139,7 +140,7 @@ impl Placeable for GroundPath {
         sample_curve(self, PICK_STEPS)
     }
 
-    fn marker_position(&self, _lens: &ViewportProjection) -> Option<DVec2> {
+    fn marker_position(&self, _projection: &ViewportProjection) -> Option<DVec2> {
         self.points.first().map(|&point| point.into())
     }
 
@@ -257,13 +258,13 @@ fn splice_point(path: &mut GroundPath, replaced: Range<usize>, position: DVec2) 
     Ok(())
 }
 
-fn show_path_buttons(ui: &mut Ui, palette: &mut Palette) {
+fn show_path_buttons(ui: &mut Ui, palette: &mut ButtonContext) {
     use PathKind::*;
     for (kind, label) in [(Road, "Road"), (Trail, "Trail"), (River, "River"), (Ridge, "Ridge line")] {
         palette.tool_button(ui, label, GroundPath::of(kind));
     }
 }
 
-fn show_tunnel_button(ui: &mut Ui, palette: &mut Palette) {
+fn show_tunnel_button(ui: &mut Ui, palette: &mut ButtonContext) {
     palette.tool_button(ui, "Tunnel", GroundPath::of(PathKind::Tunnel));
 }

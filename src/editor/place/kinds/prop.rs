@@ -10,7 +10,7 @@ use crate::editor::{
     models::{self, ModelRead, ModelUse, choose_model},
     place::{
         handle::{HandleDrag, HandleKind},
-        placeable::{AfterPlacing, ButtonGroup, Buttons, GroundClick, KindInfo, Palette, Placeable, append},
+        placeable::{AfterPlacing, ButtonContext, ButtonGroup, Buttons, GroundClick, KindInfo, Placeable, append},
         pose::{Motion, Pose, round_position, round_within},
         settings_panel::{SettingsPanel, show_fields, show_folded_fields},
         state::{PlaceState, PlaceTool, TAB, Template},
@@ -149,7 +149,7 @@ fn radius_of(prop: &Prop) -> f64 {
     UNIT_RADIUS * f64::from(prop.size)
 }
 
-fn show_buttons(ui: &mut Ui, palette: &mut Palette) {
+fn show_buttons(ui: &mut Ui, palette: &mut ButtonContext) {
     for kind in [GeneratedKind::Boulder, GeneratedKind::Slab, GeneratedKind::Stump, GeneratedKind::Log] {
         let name = format!("{kind:?}");
         palette.tool_button(ui, &name, Prop { name: name.clone(), kind, ..Prop::default() });

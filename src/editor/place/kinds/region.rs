@@ -5,7 +5,7 @@ use crate::editor::{
     frame::tasks::BackgroundValue,
     place::{
         outline::{OUTLINE_STROKE, OutlineContext},
-        placeable::{AfterPlacing, ButtonGroup, Buttons, DrawStroke, GroundClick, KindInfo, Palette, Placeable},
+        placeable::{AfterPlacing, ButtonContext, ButtonGroup, Buttons, DrawStroke, GroundClick, KindInfo, Placeable},
         pose::{Motion, Pose, round_position, round_within},
         region_edge::edge_of,
         settings_panel::{SettingsPanel, show_fields},
@@ -82,7 +82,7 @@ impl Placeable for Region {
         Ok((Region { softness, ..self.clone() }.add_to(world)?, AfterPlacing::Extend))
     }
 
-    fn begin_stroke(&mut self, stroke: &DrawStroke, _lens: &ViewportProjection) -> Result<bool, String> {
+    fn begin_stroke(&mut self, stroke: &DrawStroke, _projection: &ViewportProjection) -> Result<bool, String> {
         push_disc(self, stroke).map(|()| true)
     }
 
@@ -160,6 +160,6 @@ fn push_disc(region: &mut Region, stroke: &DrawStroke) -> Result<(), String> {
     Ok(())
 }
 
-fn show_button(ui: &mut Ui, palette: &mut Palette) {
+fn show_button(ui: &mut Ui, palette: &mut ButtonContext) {
     palette.tool_button(ui, "Region", Region::default());
 }

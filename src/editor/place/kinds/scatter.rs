@@ -10,7 +10,9 @@ use crate::editor::{
     },
     models::{self, ModelRead, ModelUse, choose_model},
     place::{
-        placeable::{ButtonGroup, Buttons, KindInfo, POINT_TOOL_HINTS, Palette, Placeable, PressedButton, append},
+        placeable::{
+            ButtonContext, ButtonGroup, Buttons, KindInfo, POINT_TOOL_HINTS, Placeable, PressedButton, append,
+        },
         settings_panel::{SettingsPanel, show_fields, show_folded_fields},
         state::{PlaceState, TAB},
         thing::{Thing, ThingKind},
@@ -91,7 +93,7 @@ impl Placeable for Scatter {
     }
 }
 
-fn show_buttons(ui: &mut Ui, palette: &mut Palette) {
+fn show_buttons(ui: &mut Ui, palette: &mut ButtonContext) {
     let mut added = None;
     if ui.button("Rocks").on_hover_text("Boulders, slabs and stones under cliffs, on shores and in streams").clicked() {
         added = Some(add_missing(palette.world, &ROCKS));

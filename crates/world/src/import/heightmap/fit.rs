@@ -66,7 +66,7 @@ impl ImportedHeightmap {
         Ok(world)
     }
 
-    /// Like [`Imported::fit`], but also finds the start view, which takes a moment.
+    /// Like [`Self::fit`], but also finds the start view, which takes a moment.
     pub fn fit_with_view(&self, world: &mut World, hints: WorldHints, guesses: &mut Guesses) -> Result<()> {
         let image = &self.layer.image;
         let has_moved = self.fit(world, hints, guesses)?;
