@@ -4,9 +4,6 @@ use crate::tree::mesh::{ModelMesh, Vertex};
 use glam::{Vec2, Vec3};
 use timberline_core::{bitmap::Bitmap, colour::pack_rgba8};
 
-/// The normal map texel that leaves a surface's normal unchanged.
-pub const FLAT_NORMAL: [u8; 4] = [128, 128, 255, 255];
-
 /// One point of a parametric surface. Each field has the meaning that it has in [`Vertex`].
 pub struct SurfacePoint {
     pub position: Vec3,

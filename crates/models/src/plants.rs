@@ -3,9 +3,9 @@
 
 use crate::{
     generated_kind::{GeneratedKind, TextureParameters},
-    geometry::{FLAT_NORMAL, SurfacePoint, add_parametric_surface},
+    geometry::{SurfacePoint, add_parametric_surface},
     tree::{
-        atlas::Atlas,
+        atlas::{Atlas, FLAT_NORMAL},
         blade::{CardPainter, pointed_profile, stalk_profile},
         mesh::{Detail, ModelMesh},
     },

@@ -1,12 +1,9 @@
 //! Collects the submeshes that a file reader finds into one mesh with a part for each texture. It also finds the files
 //! that a model refers to, and enforces the limits on a model's size.
 
-use crate::{
-    geometry::FLAT_NORMAL,
-    tree::{
-        atlas::Atlas,
-        mesh::{ModelMesh, Vertex},
-    },
+use crate::tree::{
+    atlas::{Atlas, FLAT_NORMAL},
+    mesh::{ModelMesh, Vertex},
 };
 use glam::{Vec2, Vec3};
 use std::{

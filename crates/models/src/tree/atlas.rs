@@ -4,7 +4,6 @@ use super::{
     form::{Bark, BarkPattern, Form},
     twig,
 };
-use crate::geometry::FLAT_NORMAL;
 use glam::{Vec2, Vec3};
 use timberline_core::{
     bitmap::Bitmap,
@@ -13,6 +12,9 @@ use timberline_core::{
     hash,
     math::{lerp, smoothstep},
 };
+
+/// The normal map texel that leaves a surface's normal unchanged.
+pub const FLAT_NORMAL: [u8; 4] = [128, 128, 255, 255];
 
 /// The width of a tree's atlas, in texels.
 pub const WIDTH: usize = 1024;
