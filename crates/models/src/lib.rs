@@ -86,7 +86,7 @@ impl ModelSource {
         }
     }
 
-    /// Builds one texture for each [part](TreeMesh::parts) of the meshes. Only a model from a file can have several.
+    /// Builds one texture for each [part](ModelMesh::parts) of the meshes. Only a model from a file can have several.
     pub fn textures(&self) -> Vec<Atlas> {
         match self {
             Self::Tree { form, season, .. } => vec![Atlas::new(form, *season)],

@@ -30,8 +30,8 @@ pub fn plugin(app: &mut App) {
     app.add_systems(PreUpdate, (before_egui_reads, after_egui_reads));
 }
 
-/// Hides from egui the keys that were held during a flight; see [`HeldKeys`]. This reads the window's raw events, since only
-/// those keep the order of keys and buttons within one slow frame.
+/// Hides from egui the keys that were held during a flight; see [`HeldKeys`]. This reads the window's raw events,
+/// since only those keep the order of keys and buttons within one slow frame.
 fn drop_suppressed_keys(
     mut events: MessageReader<WindowEvent>,
     mut input: Single<&mut EguiInput>,

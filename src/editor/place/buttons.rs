@@ -36,11 +36,11 @@ const GROUPS: [(ButtonGroup, &str, &str); 5] = [
 ];
 
 pub fn show(ui: &mut Ui, state: &mut PlaceState, world: &mut World, dialog: &mut FileDialog) -> Result<(), String> {
-    let mut palette = ButtonContext { world, dialog, active_label: state.active_label(), pressed: None };
+    let mut button_context = ButtonContext { world, dialog, active_label: state.active_label(), pressed: None };
     let mut pressed = None;
     for (group, heading, help) in GROUPS {
         ui.add(egui::Label::new(egui::RichText::new(heading).weak())).on_hover_text(help);
-        pressed = ui.horizontal_wrapped(|ui| show_group(ui, group, &mut palette)).inner.or(pressed);
+        pressed = ui.horizontal_wrapped(|ui| show_group(ui, group, &mut button_context)).inner.or(pressed);
     }
 
     let mut added = None;
@@ -65,14 +65,18 @@ pub fn show(ui: &mut Ui, state: &mut PlaceState, world: &mut World, dialog: &mut
 }
 
 /// Shows every kind's buttons in `group`. Returns the one that was pressed, with its kind.
-fn show_group(ui: &mut Ui, group: ButtonGroup, palette: &mut ButtonContext) -> Option<(ThingKind, PressedButton)> {
+fn show_group(
+    ui: &mut Ui,
+    group: ButtonGroup,
+    button_context: &mut ButtonContext,
+) -> Option<(ThingKind, PressedButton)> {
     let all = KINDS.iter().flat_map(|&kind| (kind.info)().buttons.iter().map(move |buttons| (kind, buttons)));
     let mut members: Vec<_> = all.filter(|(_, buttons)| buttons.group == group).collect();
     members.sort_by_key(|(_, buttons)| buttons.position);
     let mut pressed = None;
     for (kind, buttons) in members {
-        (buttons.show)(ui, palette);
-        pressed = palette.pressed.take().map(|button| (kind, button)).or(pressed);
+        (buttons.show)(ui, button_context);
+        pressed = button_context.pressed.take().map(|button| (kind, button)).or(pressed);
     }
     pressed
 }

@@ -51,7 +51,7 @@ impl ViewForest<'_> {
     /// The LOD distance, in metres, beyond which no trees are generated. It is shorter for a dense forest, most of
     /// whose distant trees would be dropped anyway.
     fn max_range(&self) -> f64 {
-        /// The range is sized for this many times the allowed trees at full cover, since woods seldom cover all the ground.
+        /// The range is sized for this many times the allowed trees at full cover, since woods are seldom that dense.
         const SPARE: f64 = 9.0;
         let max_trees = SPARE * self.max_instances() as f64;
         let affordable =

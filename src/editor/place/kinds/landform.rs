@@ -218,19 +218,19 @@ fn resize(landform: &mut Landform, template: &Landform, width: f64, world: &Worl
     }
 }
 
-fn show_landform_buttons(ui: &mut Ui, palette: &mut ButtonContext) {
+fn show_landform_buttons(ui: &mut Ui, button_context: &mut ButtonContext) {
     use LandformKind::*;
     for kind in [Mountain, Ridge, Hill, Volcano, Mesa, Crater, Island, Lake, Pad] {
-        palette.tool_button(ui, &format!("{kind:?}"), Landform::of(kind));
+        button_context.tool_button(ui, &format!("{kind:?}"), Landform::of(kind));
     }
     if ui.button("Stamp…").on_hover_text("A landform from a heightmap file").clicked() {
-        choose_stamp(palette.dialog);
+        choose_stamp(button_context.dialog);
     }
 }
 
-fn show_overhang_buttons(ui: &mut Ui, palette: &mut ButtonContext) {
+fn show_overhang_buttons(ui: &mut Ui, button_context: &mut ButtonContext) {
     for kind in [LandformKind::Arch, LandformKind::Undercut] {
-        palette.tool_button(ui, &format!("{kind:?}"), Landform::of(kind));
+        button_context.tool_button(ui, &format!("{kind:?}"), Landform::of(kind));
     }
 }
 

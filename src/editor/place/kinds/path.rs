@@ -258,13 +258,13 @@ fn splice_point(path: &mut GroundPath, replaced: Range<usize>, position: DVec2) 
     Ok(())
 }
 
-fn show_path_buttons(ui: &mut Ui, palette: &mut ButtonContext) {
+fn show_path_buttons(ui: &mut Ui, button_context: &mut ButtonContext) {
     use PathKind::*;
     for (kind, label) in [(Road, "Road"), (Trail, "Trail"), (River, "River"), (Ridge, "Ridge line")] {
-        palette.tool_button(ui, label, GroundPath::of(kind));
+        button_context.tool_button(ui, label, GroundPath::of(kind));
     }
 }
 
-fn show_tunnel_button(ui: &mut Ui, palette: &mut ButtonContext) {
-    palette.tool_button(ui, "Tunnel", GroundPath::of(PathKind::Tunnel));
+fn show_tunnel_button(ui: &mut Ui, button_context: &mut ButtonContext) {
+    button_context.tool_button(ui, "Tunnel", GroundPath::of(PathKind::Tunnel));
 }

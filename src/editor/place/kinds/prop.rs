@@ -149,13 +149,13 @@ fn radius_of(prop: &Prop) -> f64 {
     UNIT_RADIUS * f64::from(prop.size)
 }
 
-fn show_buttons(ui: &mut Ui, palette: &mut ButtonContext) {
+fn show_buttons(ui: &mut Ui, button_context: &mut ButtonContext) {
     for kind in [GeneratedKind::Boulder, GeneratedKind::Slab, GeneratedKind::Stump, GeneratedKind::Log] {
         let name = format!("{kind:?}");
-        palette.tool_button(ui, &name, Prop { name: name.clone(), kind, ..Prop::default() });
+        button_context.tool_button(ui, &name, Prop { name: name.clone(), kind, ..Prop::default() });
     }
     if ui.button("Model…").on_hover_text("Your own glTF or OBJ file. You can also drop it on the window").clicked() {
-        choose_model(palette.dialog, ModelUse::Prop);
+        choose_model(button_context.dialog, ModelUse::Prop);
     }
 }
 

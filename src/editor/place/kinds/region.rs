@@ -160,6 +160,6 @@ fn push_disc(region: &mut Region, stroke: &DrawStroke) -> Result<(), String> {
     Ok(())
 }
 
-fn show_button(ui: &mut Ui, palette: &mut ButtonContext) {
-    palette.tool_button(ui, "Region", Region::default());
+fn show_button(ui: &mut Ui, button_context: &mut ButtonContext) {
+    button_context.tool_button(ui, "Region", Region::default());
 }

@@ -93,15 +93,15 @@ impl Placeable for Scatter {
     }
 }
 
-fn show_buttons(ui: &mut Ui, palette: &mut ButtonContext) {
+fn show_buttons(ui: &mut Ui, button_context: &mut ButtonContext) {
     let mut added = None;
     if ui.button("Rocks").on_hover_text("Boulders, slabs and stones under cliffs, on shores and in streams").clicked() {
-        added = Some(add_missing(palette.world, &ROCKS));
+        added = Some(add_missing(button_context.world, &ROCKS));
     }
     let help = "Litter, moss, ferns and dead wood in woods, flowers in meadows, reeds on shores";
     if ui.button("Forest floor").on_hover_text(help).clicked() {
-        palette.world.forest.litter = 1.0;
-        added = Some(add_missing(palette.world, &FOREST_FLOOR));
+        button_context.world.forest.litter = 1.0;
+        added = Some(add_missing(button_context.world, &FOREST_FLOOR));
     }
     ui.menu_button("Another…", |ui| {
         let on_shores = Scatter {
@@ -113,15 +113,15 @@ fn show_buttons(ui: &mut Ui, palette: &mut ButtonContext) {
         };
         for scatter in [on_shores].into_iter().chain(ROCKS.into_iter().chain(FOREST_FLOOR).map(Scatter::of)) {
             if ui.button(&scatter.name).clicked() {
-                added = Some(scatter.add_to(palette.world));
+                added = Some(scatter.add_to(button_context.world));
             }
         }
         ui.separator();
         if ui.button("From a model…").clicked() {
-            choose_model(palette.dialog, ModelUse::Scatter);
+            choose_model(button_context.dialog, ModelUse::Scatter);
         }
     });
-    palette.pressed = added.map(PressedButton::Added);
+    button_context.pressed = added.map(PressedButton::Added);
 }
 
 /// Adds the usual scatter of each of `specimens`, unless the world has it. Returns the first one's index.
