@@ -58,7 +58,7 @@ build() {
     command -v cargo >/dev/null || { echo "Timberline needs Rust 1.95 or later: see https://rustup.rs" >&2; exit 1; }
     command -v cc >/dev/null || need_packages gcc libc6-dev
     need_packages "${runtime_packages[@]}"
-    [[ -x $timberline ]] || echo "Building Timberline. The first build takes about 15 minutes on two cores." >&2
+    [[ -x $timberline ]] || echo "Building Timberline. The first build takes about 20 minutes on two cores." >&2
     # With an example among its targets, Cargo turns on the same features of each dependency as it does for the tests.
     # So the program and the tests share one build of Bevy.
     cargo build --release --locked --manifest-path "$root/Cargo.toml" --bin timberline --example settings "$@"
