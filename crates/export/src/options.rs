@@ -182,14 +182,14 @@ impl ExportOptions {
     #[doc(hidden)]
     pub fn override_with(&mut self, other: &Self, is_given: impl Fn(&str) -> bool) {
         macro_rules! take_given {
-        ($($field:ident),*) => {
-            // This pattern fails to compile if an option is missing from the list.
-            let Self { $($field),* } = other.clone();
-            $(if is_given(stringify!($field)) {
-                self.$field = $field;
-            })*
-        };
-    }
+            ($($field:ident),*) => {
+                // This pattern fails to compile if an option is missing from the list.
+                let Self { $($field),* } = other.clone();
+                $(if is_given(stringify!($field)) {
+                    self.$field = $field;
+                })*
+            };
+        }
         take_given!(
             chunk,
             chunks,
