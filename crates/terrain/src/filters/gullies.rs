@@ -67,6 +67,7 @@ impl Stage for Gullies {
         let Samples { heights, ridges, warped, valleys, .. } = samples;
         let guide = self.guide.as_ref().map(|guide| guide.near(points, self.carver.guide_step().into()));
         let mut unwanted_ridges = [0.0; BATCH_SIZE];
+        let mut guide_samples = Samples::default();
         points.in_batches(|range, xs, zs| {
             let heights = &mut heights[range.clone()];
             let ridges = wanted_part(ridges, range.clone()).unwrap_or(&mut unwanted_ridges);
@@ -75,7 +76,7 @@ impl Stage for Gullies {
             } else if let Some(guide) = &guide {
                 // The gullies are warped with the land, so that they keep to its slopes.
                 let warped = warped.as_ref().map_or([xs, zs], |[xs, zs]| [&xs[range.clone()], &zs[range.clone()]]);
-                let flow = self.flow_on_guide(request, guide, [xs, zs], warped);
+                let flow = self.flow_on_guide(request, guide, [xs, zs], warped, &mut guide_samples);
                 self.carver.cut_gullies::<false>(simd, warped[0], warped[1], flow, heights, ridges);
                 self.carver.flatten_valley_floors(simd, heights);
             }
@@ -93,25 +94,42 @@ impl Stage for Gullies {
 impl Gullies {
     /// Finds the flow for one batch from the guide's slopes. The guide is read at fixed offsets around each warped
     /// point. Landforms and strokes are not warped, so they are read at the same offsets around the unwarped point.
+    /// `samples` is scratch space, whose buffers are reused from batch to batch.
     fn flow_on_guide(
         &self,
         request: Request,
         guide: &NearbyStages,
         unwarped: [&[f64]; 2],
         warped: [&[f64]; 2],
+        samples: &mut Samples,
     ) -> GullyFlow {
-        self.carver.flow(request.simd, warped[0], warped[1], |offset_xs, offset_zs, heights| {
-            let xs = &offset_by_difference(unwarped[0], warped[0], offset_xs);
-            let zs = &offset_by_difference(unwarped[1], warped[1], offset_zs);
-            let start = Samples { warped: Some([offset_xs.to_vec(), offset_zs.to_vec()]), ..Samples::default() };
-            heights.copy_from_slice(&guide.sample(request.heights_at(SamplePoints::Points { xs, zs }), start).heights);
+        let simd = request.simd;
+        let mut xs = [0.0; BATCH_SIZE];
+        let mut zs = [0.0; BATCH_SIZE];
+        self.carver.flow(simd, warped[0], warped[1], |offset_xs, offset_zs, heights| {
+            let xs = &mut xs[..heights.len()];
+            let zs = &mut zs[..heights.len()];
+            offset_by_difference(simd, unwarped[0], warped[0], offset_xs, xs);
+            offset_by_difference(simd, unwarped[1], warped[1], offset_zs, zs);
+            let [warped_xs, warped_zs] = samples.warped.get_or_insert_default();
+            offset_xs.clone_into(warped_xs);
+            offset_zs.clone_into(warped_zs);
+            guide.sample(request.heights_at(SamplePoints::Points { xs, zs }), samples);
+            heights.copy_from_slice(&samples.heights);
         })
     }
 }
 
-/// Moves each of `positions` by the difference between the matching entries of `to` and `from`.
-fn offset_by_difference(positions: &[f64], from: &[f64], to: &[f64]) -> Vec<f64> {
-    positions.iter().zip(from).zip(to).map(|((position, from), to)| position + (to - from)).collect()
+/// Writes each of `positions` into `moved`, moved by the difference between the matching entries of `to` and `from`.
+fn offset_by_difference(simd: Simd, positions: &[f64], from: &[f64], to: &[f64], moved: &mut [f64]) {
+    simd.run(
+        #[inline(always)]
+        || {
+            for (((moved, position), from), to) in moved.iter_mut().zip(positions).zip(from).zip(to) {
+                *moved = position + (to - from);
+            }
+        },
+    );
 }
 
 /// Finds the flow for one batch from the slopes of the valleys.

@@ -132,7 +132,13 @@ impl GullyCarver {
     /// Finds the flow for one batch from the slope and curvature of the smoothed land, whose heights `guide` writes.
     /// The guide is read at each point and at the corners of an equilateral triangle around it. That triangle has a
     /// fixed size, so the result does not depend on the caller's resolution.
-    pub fn flow(&self, simd: Simd, xs: &[f64], zs: &[f64], guide: impl Fn(&[f64], &[f64], &mut [f32])) -> GullyFlow {
+    pub fn flow(
+        &self,
+        simd: Simd,
+        xs: &[f64],
+        zs: &[f64],
+        mut guide: impl FnMut(&[f64], &[f64], &mut [f32]),
+    ) -> GullyFlow {
         let count = xs.len();
         let step = self.guide_step();
         let [centre, east, north_west, south_west] =

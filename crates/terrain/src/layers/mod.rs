@@ -124,7 +124,8 @@ impl Layers {
     /// are used instead of warping again.
     fn sample_stack(&self, request: Request, samples: &mut Samples) {
         let warped = samples.warped.take().or_else(|| self.warp_points(request));
-        samples.heights = vec![0.0; request.points.count()];
+        samples.heights.clear();
+        samples.heights.resize(request.points.count(), 0.0);
         request.points.in_batches(|range, xs, zs| {
             let unwarped = SamplePoints::Points { xs, zs };
             let [xs, zs] = warped.as_ref().map_or([xs, zs], |[xs, zs]| [&xs[range.clone()], &zs[range.clone()]]);

@@ -142,7 +142,9 @@ impl Pipeline {
     }
 
     pub fn sample(&self, request: Request) -> Samples {
-        self.near(request.points, 0.0).sample(request, Samples::default())
+        let mut samples = Samples::default();
+        self.near(request.points, 0.0).sample(request, &mut samples);
+        samples
     }
 
     /// The heights at `points`, from a request that cannot be stopped.
@@ -177,13 +179,12 @@ fn bounds_after(stages: &[Arc<dyn Stage>], region: Area) -> HeightBounds {
 pub struct NearbyStages<'a>(Vec<&'a dyn Stage>);
 
 impl NearbyStages<'_> {
-    /// Applies each stage in turn to `samples`, whose heights are still empty.
-    pub fn sample(&self, request: Request, mut samples: Samples) -> Samples {
+    /// Applies each stage in turn to `samples`. The first stage overwrites any heights that it holds.
+    pub fn sample(&self, request: Request, samples: &mut Samples) {
         let wanted = self.0.iter().fold(request.wanted, |wanted, stage| wanted.union(stage.needs(request.wanted)));
         samples.allocate(request.points.count(), wanted);
         for stage in &self.0 {
-            stage.apply(Request { wanted, ..request }, &mut samples);
+            stage.apply(Request { wanted, ..request }, samples);
         }
-        samples
     }
 }
