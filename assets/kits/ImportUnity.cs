@@ -57,6 +57,7 @@ namespace TimberlineKit_KITID
     {
         public string name, colour, normal;
         public bool cut_out;
+        public float roughness, metal;
     }
 
     [Serializable]
@@ -71,7 +72,7 @@ namespace TimberlineKit_KITID
         const string OutputFolder = "Imported";
         const int LayersPerSplat = 4;
         const float AlphaCutoff = 0.5f;
-        const float SkinSmoothness = 0.1f;
+        const float MinSkinSmoothness = 0.1f;
         const float WaterSmoothness = 0.9f;
         const float StandardCutoutMode = 1;
 
@@ -173,7 +174,8 @@ namespace TimberlineKit_KITID
         {
             var colour = ImportTexture(skin.colour, skin.cut_out ? TextureUse.CutOut : TextureUse.Opaque);
             var normal = ImportTexture(skin.normal, TextureUse.Normal);
-            var material = NewMaterial(SkinSmoothness);
+            var material = NewMaterial(Mathf.Max(1 - skin.roughness, MinSkinSmoothness));
+            material.SetFloat("_Metallic", skin.metal);
             material.mainTexture = colour;
             if (normal != null) SetNormalMap(material, normal);
             if (skin.cut_out) SetCutOut(material);

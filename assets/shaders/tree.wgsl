@@ -16,6 +16,8 @@ struct TreeInput {
     @location(2) tangent: vec3f,
     // The texture coordinates, and in zw the offset on the screen of a card that faces the camera.
     @location(3) uv: vec4f,
+    // The vertex colour in sRGB, and in w a 1 where the normal map is mirrored.
+    @location(7) colour: vec4f,
     // The instance's position, and in w its scale.
     @location(4) foot: vec4f,
     // xy: the sine and cosine of its rotation. z: its tint. w: the number of its variant.
@@ -35,11 +37,12 @@ struct TreeVertex {
     @location(2) tangent: vec4f,
     // In zw: the dither window.
     @location(3) uv: vec4f,
-    // In w: 1 on a leaf.
-    @location(4) @interpolate(flat) tint: vec4f,
+    // The vertex colour times the instance's tint, and in w a 1 on a leaf.
+    @location(4) tint: vec4f,
     // In w: how much of the sun shines through leaves.
     @location(5) @interpolate(flat) transmittance: vec4f,
-    @location(6) @interpolate(flat) inscatter: vec3f,
+    // In w: the sign of the bitangent.
+    @location(6) @interpolate(flat) inscatter: vec4f,
 }
 
 fn style_of(variant: u32) -> ModelStyle {
@@ -71,15 +74,16 @@ fn tree_vertex(in: TreeInput) -> TreeVertex {
     let up = in.position.y / bounds.height;
     let position = in.foot.xyz + (local + sway(up, bounds.height, warmth * 20.0) * style.sways) * in.foot.w;
     let air = atmosphere_to(position);
+    let tint = mix(vec3f(1.0), mix(style.cool_tint, style.warm_tint, warmth), is_leaf);
     return TreeVertex(
         frame.projection * vec4f(position, 1.0),
         vec4f(position, neighbour_light(position, bounds.radius * in.foot.w, saturate(up), style.is_tree)),
         vec4f(rotate_y(in.normal.xyz, turn), in.position.w),
         vec4f(rotate_y(in.tangent, turn), max(terrain_sunlight(in.foot.xz), in.dither_window.z)),
         vec4f(in.uv.xy, in.dither_window.xy),
-        vec4f(mix(vec3f(1.0), mix(style.cool_tint, style.warm_tint, warmth), is_leaf), is_leaf),
+        vec4f(to_linear(in.colour.rgb) * tint, is_leaf),
         vec4f(air.transmittance * region_light(in.foot.xz), leaf_translucency(normalize(position))),
-        air.inscatter,
+        vec4f(air.inscatter, 1.0 - 2.0 * in.colour.w),
     );
 }
 
@@ -93,14 +97,14 @@ fn tree_fragment(in: TreeVertex) -> @location(0) vec4f {
     if alpha <= 0.0 || threshold < in.uv.z || threshold >= in.uv.w {
         discard;
     }
-    let bitangent = cross(in.normal.xyz, in.tangent.xyz);
+    let bitangent = cross(in.normal.xyz, in.tangent.xyz) * in.inscatter.w;
     let normal = normalize(in.tangent.xyz * bump.x - bitangent * bump.y + in.normal.xyz * bump.z);
     // A crown lets some light through to its own leaves.
     let sun = in.tangent.w * near_cascade_light(in.position.xyz + frame.sun * 0.35, in.position.w, 0.3);
     let albedo = to_linear(texel.rgb) * in.tint.rgb;
     let foliage = Foliage(albedo, dot(normal, frame.sun), normal.y, in.normal.w, in.tint.w);
     let light = lit_foliage(foliage, sun, in.transmittance.w);
-    return vec4f(tone_map(light * in.transmittance.rgb + in.inscatter), alpha);
+    return vec4f(tone_map(light * in.transmittance.rgb + in.inscatter.rgb), alpha);
 }
 
 @fragment

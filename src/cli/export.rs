@@ -101,6 +101,7 @@ fn run_or_estimate(job: ExportJob, dry_run: bool) -> Result<()> {
         job.check_destination()?;
         let estimate = job.estimate();
         output::print_result(&format!("{}: {estimate}", job.path().display()))?;
+        output::print_warnings(job.warnings(&estimate));
         job.check_fit(&estimate)?;
         return job.blender_warning(&estimate).map_or(Ok(()), warn);
     }
@@ -122,7 +123,7 @@ pub fn suggest_format(error: &mut clap::Error) {
 }
 
 fn warn(warning: String) -> Result<()> {
-    output::print_message(format!("warning: {warning}"));
+    output::print_warnings([warning]);
     Ok(())
 }
 

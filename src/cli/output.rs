@@ -8,6 +8,12 @@ pub fn print_message(message: impl std::fmt::Display) {
     _ = writeln!(std::io::stderr(), "{message}");
 }
 
+pub fn print_warnings(warnings: impl IntoIterator<Item = String>) {
+    for warning in warnings {
+        print_message(format!("warning: {warning}"));
+    }
+}
+
 /// Prints a result to stdout. A reader that closes the pipe early, as `head` does, is not an error.
 pub fn print_result(text: &str) -> Result<()> {
     match writeln!(std::io::stdout(), "{}", text.trim_end()) {

@@ -76,7 +76,9 @@ pub fn run(arguments: RenderArguments) -> Result<()> {
     if world.view.camera == world.view.look_at {
         return Err(Error::Usage("the camera looks at its own position; move --camera or --look-at".into()));
     }
-    let route = Tour::new(&Landscape::new(&world)?);
+    let landscape = Landscape::new(&world)?;
+    super::output::print_warnings(landscape.model_registry.warnings());
+    let route = Tour::new(&landscape);
     let stem = output.file_stem().unwrap_or_default().to_string_lossy();
     let digits = tour.map_or(0, |frames| frames.to_string().len()).max(4);
     // Each shot is a file, a view, and the seconds on the clock of wind and waves.

@@ -6,7 +6,7 @@ use timberline_core::{Error, Result, files};
 use timberline_export::{
     capabilities::Capabilities, formats, options::parse_size, report::Report, single_tree::stage_tree,
 };
-use timberline_models::tree::mesh::Detail;
+use timberline_models::{ModelSource, tree::mesh::Detail};
 use timberline_world::export_settings::Format;
 use timberline_world::{
     World,
@@ -91,10 +91,12 @@ pub fn run(arguments: TreeArguments) -> Result<()> {
     if is_species_file {
         files::write(output, species_text(species, output).as_bytes(), true)?;
     } else if is_picture(output)? {
+        let source = species.source(world.forest.season)?;
+        super::output::print_warnings(ModelSource::warnings_of([&source]));
         picture(&world, &arguments, output)?;
     } else {
         let mut staged = files::StagedFiles::protecting(sources);
-        stage_tree(species, world.forest.season, details, output, &mut staged)?;
+        super::output::print_warnings(stage_tree(species, world.forest.season, details, output, &mut staged)?);
         let files = staged.commit(arguments.force)?;
         let notes = arguments.lods.then(|| LODS_NOTE.into()).into_iter().collect();
         super::output::print_report(&Report::new(output.clone(), files, notes));

@@ -15,6 +15,7 @@ use crate::streaming::{inputs::Regenerate, shown::ShownWorld};
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Ui};
 use std::{
+    collections::HashSet,
     path::{Path, PathBuf},
     sync::Arc,
 };
@@ -68,6 +69,7 @@ pub(super) fn plugin(app: &mut App) {
     app.add_editor_message::<ModelChosen>()
         .add_editor_message::<ModelRead>()
         .add_part(Slot::Status, show_missing)
+        .add_part(Slot::Status, show_warnings)
         .add_systems(Editing, (start_reading, report_or_replace).in_set(EditStep::Act));
 }
 
@@ -120,6 +122,35 @@ fn report_or_replace(
 pub fn show_settings(ui: &mut Ui, model: &mut ModelFile, original: &ModelFile) {
     rows::row(ui, "Model", &model.file, |ui, _| ui.add(egui::Label::new(files::name(model.file.as_ref())).truncate()));
     fields::show_filtered(ui, model, original, |name| name != "file");
+}
+
+/// Lists what the world's models have lost in loading, until the artist dismisses it.
+fn show_warnings(
+    InMut(ui): InMut<Ui>,
+    shown: Option<Res<ShownWorld>>,
+    mut dismissed: Local<HashSet<String>>,
+    mut regenerate: MessageWriter<Regenerate>,
+) {
+    /// The panel shows this many warnings at a time.
+    const MAX_SHOWN: usize = 3;
+    let mut warnings = shown.map(|shown| shown.landscape.model_registry.warnings()).unwrap_or_default();
+    warnings.retain(|warning| !dismissed.contains(warning));
+    if warnings.is_empty() {
+        return;
+    }
+    let later = warnings.split_off(warnings.len().min(MAX_SHOWN));
+    for warning in &warnings {
+        ui.colored_label(WARNING, warning);
+    }
+    ui.horizontal(|ui| {
+        let label = if later.is_empty() { "Dismiss".into() } else { format!("Show {} more", later.len()) };
+        if ui.button(label).clicked() {
+            dismissed.extend(warnings);
+        }
+        if ui.button("Read again").on_hover_text("Read the models' files again, once you have mended them").clicked() {
+            regenerate.write(Regenerate);
+        }
+    });
 }
 
 /// Says which model could not be read, and offers to find it.

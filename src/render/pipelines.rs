@@ -58,7 +58,7 @@ const fn vertex_layout(stride: usize, attributes: &'static [wgpu::VertexAttribut
 const GRID_LAYOUT: VertexBufferLayout = vertex_layout(4, &vertex_attr_array![0 => Uint8x4]);
 const MESH_LAYOUT: VertexBufferLayout = vertex_layout(
     size_of::<Vertex>(),
-    &vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x3, 3 => Float32x4],
+    &vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x3, 3 => Float32x4, 7 => Unorm8x4],
 );
 const IMPOSTOR_LAYOUT: VertexBufferLayout =
     vertex_layout(size_of::<PackedInstance>(), &vertex_attr_array![0 => Uint16x2, 1 => Uint8x4, 2 => Float32]);

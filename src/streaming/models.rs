@@ -66,7 +66,7 @@ struct PartTextures {
 }
 
 impl PartTextures {
-    fn new(uploader: &Uploader, Atlas { colour, mut normal }: Atlas, is_tree: bool) -> Self {
+    fn new(uploader: &Uploader, Atlas { colour, mut normal, .. }: Atlas, is_tree: bool) -> Self {
         // The shader expects v to run up the mesh, as it does on bark. On other models it runs down.
         if !is_tree {
             normal.texels.iter_mut().for_each(|texel| texel[1] = 255 - texel[1]);

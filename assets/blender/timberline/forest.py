@@ -56,7 +56,24 @@ def shades_a_crown(graph: Graph, distance: Wire) -> Wire:
     )
 
 
-def model_material(kit: Kit, library: Glb, source: dict[str, Any], bark_width: float, haze: Any) -> Any:
+def surface_shader(
+    kit: Kit, library: Glb, graph: MaterialGraph, source: dict[str, Any], colour: Wire, normal: Wire
+) -> Wire:
+    """A diffuse shader for a matte material, and otherwise a principled one with the material's roughness and metal."""
+    surface = source["pbrMetallicRoughness"]
+    roughness, metal = surface.get("roughnessFactor", 1.0), surface.get("metallicFactor", 0.0)
+    if "metallicRoughnessTexture" in surface:
+        image = kit.embedded_image(*library.encoded_image(surface["metallicRoughnessTexture"]), is_colour=False)
+        _, roughness, metal = graph.texture(image)[0].components()
+    elif (roughness, metal) == (1.0, 0.0):
+        return graph.wire("ShaderNodeBsdfDiffuse", 0, {"Color": colour, "Normal": normal})
+    inputs = {"Base Color": colour, "Normal": normal, "Roughness": roughness, "Metallic": metal}
+    return graph.wire("ShaderNodeBsdfPrincipled", 0, inputs)
+
+
+def model_material(
+    kit: Kit, library: Glb, source: dict[str, Any], bark_width: float, is_painted: bool, haze: Any
+) -> Any:
     """Builds a model's material from its glTF material.
 
     `bark_width` is the fraction of the texture atlas, from its left edge, that holds bark. It is 0 without bark.
@@ -75,16 +92,18 @@ def model_material(kit: Kit, library: Glb, source: dict[str, Any], bark_width: f
         colour = colour * (1.0 + leaf * (LEAF_GAIN - 1.0))
     normal = outward_normal(graph)
     if not is_card:
-        colour = colour * graph.wire("ShaderNodeAttribute", "Fac", attribute_name="shade") ** (
-            OCCLUSION_EXPONENT * (0.5 + 0.5 * leaf)
-        )
+        if is_painted:
+            colour = colour * graph.wire("ShaderNodeAttribute", "Vector", attribute_name="paint")
+        else:
+            shade = graph.wire("ShaderNodeAttribute", "Fac", attribute_name="shade")
+            colour = colour * shade ** (OCCLUSION_EXPONENT * (0.5 + 0.5 * leaf))
         normal_map, _ = graph.texture(
             kit.embedded_image(*library.encoded_image(source["normalTexture"]), is_colour=False)
         )
         mapped_normal = graph.wire("ShaderNodeNormalMap", 0, {"Color": normal_map})
         normal = mapped_normal.mix(normal, leaf) if bark_width else mapped_normal
 
-    shader = graph.wire("ShaderNodeBsdfDiffuse", 0, {"Color": colour, "Normal": normal})
+    shader = surface_shader(kit, library, graph, source, colour, normal)
     if not is_cut_out:
         return graph.finish(graph.with_haze(shader))
     translucent = graph.wire(
@@ -119,7 +138,9 @@ def model_collection(kit: Kit, models: list[dict[str, Any]], haze: Any) -> Any:
                     mesh.normals_split_custom_set_from_vertices(normals)
                 for source in library.materials_of(name):
                     if source["name"] not in materials:
-                        materials[source["name"]] = model_material(kit, library, source, model["bark_width"], haze)
+                        materials[source["name"]] = model_material(
+                            kit, library, source, model["bark_width"], library.is_painted(name), haze
+                        )
                     mesh.materials.append(materials[source["name"]])
             collection.objects.link(kit.new(bpy.data.objects, f"{number * LOD_COUNT + level:04} {name}", mesh))
     return collection

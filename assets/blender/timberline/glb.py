@@ -55,6 +55,11 @@ class Glb:
     def materials_of(self, name: str) -> list[dict[str, Any]]:
         return [self.json["materials"][primitive["material"]] for primitive in self.meshes[name]["primitives"]]
 
+    def is_painted(self, name: str) -> bool:
+        """Whether the named mesh has vertex colours from the artist's own file."""
+        colours = self.meshes[name]["primitives"][0]["attributes"].get("COLOR_0")
+        return colours is not None and self.array(colours).dtype == numpy.float32
+
     def fill(self, mesh: Any, name: str) -> None:
         """Copies the named glTF mesh into an empty Blender mesh. All its primitives must share one set of vertices."""
         primitives = self.meshes[name]["primitives"]
@@ -76,7 +81,10 @@ class Glb:
         if "TEXCOORD_0" in attributes:
             flipped_uvs = attributes["TEXCOORD_0"] * numpy.array([1, -1], "f4") + numpy.array([0, 1], "f4")
             mesh.uv_layers.new(name="UVMap").uv.foreach_set("vector", flipped_uvs[corners].ravel())
-        if "COLOR_0" in attributes:
+        # Colours in floats are the artist's own vertex colours, shade included. Those in bytes are only the shade.
+        if self.is_painted(name):
+            set_attribute(mesh, "paint", "FLOAT_VECTOR", attributes["COLOR_0"])
+        elif "COLOR_0" in attributes:
             set_attribute(mesh, "shade", "FLOAT", attributes["COLOR_0"][:, 0] / numpy.float32(255))
         if "NORMAL" in attributes:
             set_attribute(mesh, "outward", "FLOAT_VECTOR", z_up(attributes["NORMAL"]))

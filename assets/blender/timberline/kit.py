@@ -8,7 +8,8 @@ import bpy
 
 from .glb import Glb, KitError
 
-KIT_FORMAT = 1
+# The versions of kit.json that this extension reads.
+KIT_FORMATS = (1, 2)
 
 # A custom property that marks each data-block that an import created. Its value is the block's intended name.
 IMPORTED = "timberline_made"
@@ -28,7 +29,7 @@ class Kit:
             self.manifest: dict[str, Any] = json.loads(self.file("kit.json").read_text(encoding="utf-8"))
         except ValueError as cause:
             raise KitError(f"{self.file('kit.json')} is damaged: {cause}") from cause
-        if self.manifest.get("format") != KIT_FORMAT:
+        if self.manifest.get("format") not in KIT_FORMATS:
             raise KitError(f"{path.name} is from another version of Timberline. Install that version's extension.")
         self._images: dict[str, Any] = {}
 

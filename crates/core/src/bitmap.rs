@@ -31,6 +31,12 @@ impl Bitmap {
         self.texels[y * self.width + x]
     }
 
+    /// The texel at these texture coordinates, where the image repeats.
+    pub fn at_uv(&self, uv: glam::Vec2) -> [u8; 4] {
+        let uv = uv.fract_gl();
+        self.at((uv.x * self.width as f32) as usize % self.width, (uv.y * self.height as f32) as usize % self.height)
+    }
+
     /// Copies `other` into this image, with its top left corner at `left`, `top`. It must fit.
     pub fn paste(&mut self, other: &Self, left: usize, top: usize) {
         for (y, row) in other.texels.chunks(other.width).enumerate() {

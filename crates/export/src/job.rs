@@ -9,6 +9,7 @@ use crate::{
     kit::library::would_replace_another_kit,
     lattice::Lattice,
     limits::{blender_warning, check_disk_space, check_format_limits},
+    models::model_warnings,
     options::{ExportOptions, Origin},
     plan::Plan,
     region::write_region,
@@ -142,7 +143,7 @@ impl ExportJob {
         let ignored_flag =
             ignored_flag.map(|flag| format!("{flag} does not apply to blocks; their size is the setting blocks.size"));
         let of_format = formats::writer(plan.format).warning(estimate);
-        [ignored_flag, cave_warning(plan), of_format].into_iter().flatten().collect()
+        [ignored_flag, cave_warning(plan), of_format].into_iter().flatten().chain(model_warnings(plan)).collect()
     }
 
     /// Writes the export. If it would be too large for Blender, `confirm` gets the warning before anything is written,

@@ -10,8 +10,9 @@ use timberline_core::{
 };
 use timberline_models::{
     ModelSource,
+    file::VertexColours,
     tree::{
-        atlas::{Atlas, BARK_WIDTH},
+        atlas::{Atlas, BARK_WIDTH, Finish},
         mesh::{Billboards, Detail, ModelMesh, Vertex},
     },
 };
@@ -80,15 +81,37 @@ pub struct ModelMaterial {
     pub normal: Vec<u8>,
     /// The leaves' cut-out mask, both as grey and as alpha, since readers of OBJ differ in which they use.
     pub mask: Vec<u8>,
-    /// The mean sRGB colours of the bark and of the leaves, for OBJ's vertex colours.
-    pub mean_colours: [Vec3; 2],
+    pub finish: Finish,
+    /// The finish's map as glTF packs it, and then its roughness and its metal as grey pictures.
+    pub finish_maps: Option<[Vec<u8>; 3]>,
+    vertex_colour_source: VertexColourSource,
     /// Whether the texture is opaque everywhere, as a rock's is.
     pub is_opaque: bool,
     /// Whether back faces can be culled.
     pub is_one_sided: bool,
 }
 
+/// What OBJ's vertex colours are taken from.
+#[derive(Clone)]
+enum VertexColourSource {
+    /// The mean sRGB colours of the bark and of the leaves.
+    Means([Vec3; 2]),
+    /// The texture of the artist's model, which may hold quite different colours.
+    Texture(Bitmap),
+}
+
 impl ModelMaterial {
+    /// The sRGB colour that stands for this material at `vertex`, in programs that show no textures.
+    pub fn colour_at(&self, vertex: &Vertex) -> Vec3 {
+        match &self.vertex_colour_source {
+            VertexColourSource::Means(means) => means[usize::from(vertex.leaf > 0.0)],
+            VertexColourSource::Texture(texture) => {
+                let [red, green, blue, _] = texture.at_uv(vertex.uv);
+                Vec3::from([red, green, blue].map(f32::from)) / 255.0
+            }
+        }
+    }
+
     /// The material of each part of a model's meshes. `name` is the model's name from [`safe_names`].
     pub fn all_of(registered: &RegisteredModel, name: &str, style: ModelStyle) -> io::Result<Vec<Self>> {
         let material = |(part, atlas)| {
@@ -104,7 +127,7 @@ impl ModelMaterial {
 
     fn new(
         registered: &RegisteredModel,
-        Atlas { mut colour, normal }: Atlas,
+        Atlas { mut colour, normal, finish }: Atlas,
         style: ModelStyle,
         name: String,
     ) -> io::Result<Self> {
@@ -125,12 +148,21 @@ impl ModelMaterial {
             texel[3] = if texel[3] >= 128 { 255 } else { 0 };
         }
         let is_opaque = colour.coverage() == 1.0;
+        let encode_finish = |map: &Bitmap| -> io::Result<_> {
+            let [roughness, metal] = [Finish::ROUGHNESS_CHANNEL, Finish::METAL_CHANNEL];
+            Ok([map.encode_png(RGB)?, map.encode_png(&[roughness])?, map.encode_png(&[metal])?])
+        };
         Ok(Self {
             name,
             colour: colour.encode_png(RGBA)?,
             normal: normal.encode_png(RGB)?,
             mask: colour.encode_png(&[3, 3])?,
-            mean_colours,
+            finish_maps: finish.map.as_ref().map(encode_finish).transpose()?,
+            finish,
+            vertex_colour_source: match registered.source.loaded() {
+                Some(_) => VertexColourSource::Texture(colour),
+                None => VertexColourSource::Means(mean_colours),
+            },
             is_opaque,
             is_one_sided: style.has_leaf_backs(registered),
         })
@@ -147,6 +179,8 @@ pub struct Model {
     pub registry_index: usize,
     /// Whether the mesh has the bark of a generated tree, on which v runs along the branch.
     pub has_bark: bool,
+    /// Whether any of the model's levels has vertex colours from the artist's file.
+    pub is_painted: bool,
     /// The range of the leaves' tints, from [`ModelStyle::tint_range`].
     pub tints: [Vec3; 2],
     /// The mesh, which is empty if the export leaves the model out.
@@ -176,6 +210,7 @@ impl Model {
                 category: registered.category,
                 registry_index: number,
                 has_bark,
+                is_painted: source.has_vertex_colours(),
                 tints: style.tint_range(registered),
                 mesh,
             }
@@ -243,6 +278,20 @@ impl ModelStyle {
     }
 }
 
+/// Where a format needs the vertex colours of the artist's models.
+pub fn vertex_colours_for(capabilities: &Capabilities) -> VertexColours {
+    if capabilities.has_vertex_tints() { VertexColours::InVertices } else { VertexColours::InTextures }
+}
+
+/// What the artist's models in an export have lost, in loading or to the export's format.
+pub fn model_warnings(plan: &Plan) -> Vec<String> {
+    let has_meshes = plan.capabilities.holds_scene() || plan.has_kit();
+    let colours = if has_meshes { vertex_colours_for(plan.mesh_capabilities) } else { VertexColours::InVertices };
+    let sources: Vec<_> =
+        exported_models(plan).into_iter().map(|(model, _)| model.source.with_colours(colours)).collect();
+    ModelSource::warnings_of(&sources)
+}
+
 /// Every registered model with its safe name. A model that the export leaves out keeps its index, but has no source.
 pub fn exported_models(plan: &Plan) -> Vec<(RegisteredModel, String)> {
     let model_registry = &plan.landscape.model_registry;
@@ -252,10 +301,10 @@ pub fn exported_models(plan: &Plan) -> Vec<(RegisteredModel, String)> {
             _ if number < model_registry.first_prop => plan.has_scatter(),
             _ => plan.has_props(),
         };
-        if is_wanted {
-            registered.clone()
-        } else {
-            RegisteredModel { source: ModelSource::Missing, ..registered.clone() }
+        let source = if is_wanted { registered.source.clone() } else { ModelSource::Missing };
+        RegisteredModel {
+            source: source.with_colours(vertex_colours_for(plan.mesh_capabilities)),
+            ..registered.clone()
         }
     };
     model_registry.all.iter().enumerate().map(exported).zip(safe_names(&model_registry.all)).collect()

@@ -154,8 +154,5 @@ pub fn texture() -> Atlas {
         )
     };
     let (texels, heights): (Vec<_>, Vec<_>) = (0..TEXTURE_SIZE * TEXTURE_SIZE).map(texel_and_height).unzip();
-    Atlas {
-        colour: Bitmap { width: TEXTURE_SIZE, height: TEXTURE_SIZE, texels },
-        normal: normal_map(TEXTURE_SIZE, &heights),
-    }
+    Atlas::matte(Bitmap { width: TEXTURE_SIZE, height: TEXTURE_SIZE, texels }, normal_map(TEXTURE_SIZE, &heights))
 }

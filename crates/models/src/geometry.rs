@@ -23,15 +23,7 @@ pub fn add_parametric_surface(mesh: &mut ModelMesh, [columns, rows]: [u32; 2], p
         let SurfacePoint { position, normal, uv, ambient_occlusion: shade, leaf } = point(parameter);
         let rightward = (point(parameter + TANGENT_STEP).position - position).reject_from_normalized(normal);
         let tangent = rightward.try_normalize().unwrap_or_else(|| normal.any_orthonormal_vector());
-        mesh.vertices.push(Vertex {
-            position,
-            ambient_occlusion: shade,
-            normal,
-            leaf,
-            tangent,
-            uv,
-            billboard_offset: Vec2::ZERO,
-        });
+        mesh.vertices.push(Vertex { position, ambient_occlusion: shade, normal, leaf, tangent, uv, ..Vertex::BLANK });
         if row < rows && column < columns {
             let index = first + row * (columns + 1) + column;
             let below = index + columns + 1;

@@ -19,13 +19,14 @@ pub mod tree;
 
 pub use self::generated_kind::{GeneratedKind, TextureParameters};
 
-use self::file::{LoadedModel, ModelFile};
+use self::file::{LoadedModel, ModelFile, VertexColours};
 use crate::tree::{
     atlas::Atlas,
     form::Form,
     mesh::{Billboards, Detail, ModelMesh},
     skeleton::Skeleton,
 };
+use glam::Vec3;
 use std::sync::Arc;
 use timberline_core::hash;
 
@@ -37,7 +38,7 @@ pub enum ModelSource {
     /// A generated rock, small plant or piece of dead wood.
     Generated { texture_parameters: TextureParameters, seed: u32 },
     /// A model that was loaded from the artist's file.
-    File { settings: ModelFile, model: Arc<LoadedModel> },
+    File { settings: ModelFile, model: Arc<LoadedModel>, colours: VertexColours },
     /// A model whose file could not be read. Its meshes are empty.
     Missing,
 }
@@ -45,7 +46,58 @@ pub enum ModelSource {
 impl ModelSource {
     /// Loads the model that `settings` names. Fails if its file cannot be read.
     pub fn from_file(settings: &ModelFile) -> timberline_core::Result<Self> {
-        Ok(Self::File { settings: settings.clone(), model: LoadedModel::read(settings.file.as_ref())? })
+        let model = LoadedModel::read(settings.file.as_ref())?;
+        Ok(Self::File { settings: settings.clone(), model, colours: VertexColours::InVertices })
+    }
+
+    /// The model that was loaded from the artist's file, if this is one.
+    pub fn loaded(&self) -> Option<&LoadedModel> {
+        match self {
+            Self::File { model, .. } => Some(model),
+            _ => None,
+        }
+    }
+
+    /// Whether any vertex of the meshes has a colour of its own.
+    pub fn has_vertex_colours(&self) -> bool {
+        matches!(self, Self::File { model, colours: VertexColours::InVertices, .. } if model.is_painted)
+    }
+
+    /// What the artist's files among `sources` have lost. A file that is used several times is reported once.
+    pub fn warnings_of<'a>(sources: impl IntoIterator<Item = &'a Self>) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for source in sources {
+            let Self::File { model, colours, .. } = source else { continue };
+            let of_baking = (*colours == VertexColours::InTextures).then(|| model.baking_warning()).flatten();
+            for warning in model.warnings.iter().cloned().chain(of_baking) {
+                if !warnings.contains(&warning) {
+                    warnings.push(warning);
+                }
+            }
+        }
+        warnings
+    }
+
+    /// The same model, with any vertex colours in the place that `colours` names.
+    pub fn with_colours(self, colours: VertexColours) -> Self {
+        match self {
+            Self::File { settings, model, .. } => Self::File { settings, model, colours },
+            other => other,
+        }
+    }
+
+    /// The minimum and maximum corners of one variant's bounding box, in metres from the point on which it stands.
+    pub fn bounding_box(&self, variant: usize) -> [Vec3; 2] {
+        match self {
+            Self::File { settings, model, .. } => {
+                model.bounding_box(settings).map(|corner| corner - model.pivot(settings))
+            }
+            Self::Missing => [Vec3::ZERO; 2],
+            _ => {
+                let mesh = self.meshes(variant, &[Detail::Low], Billboards::Crossed).remove(0);
+                timberline_core::math::bounding_box(mesh.vertices.iter().map(|vertex| vertex.position))
+            }
+        }
     }
 
     pub fn is_tree(&self) -> bool {
@@ -97,7 +149,7 @@ impl ModelSource {
                 vec![plants::texture(texture_parameters)]
             }
             Self::Generated { .. } => vec![deadwood::texture()],
-            Self::File { model, .. } => model.textures.clone(),
+            Self::File { model, colours, .. } => model.textures_with(*colours).to_vec(),
             Self::Missing => Vec::new(),
         }
     }
@@ -118,7 +170,9 @@ impl ModelSource {
                     kind => deadwood::mesh(kind, seed, detail),
                 })
             }
-            Self::File { settings, model } => for_each_detail(&|detail| model.mesh(settings, detail)),
+            Self::File { settings, model, colours } => {
+                for_each_detail(&|detail| model.mesh(settings, detail, *colours))
+            }
             Self::Missing => for_each_detail(&|_| ModelMesh::default()),
         }
     }

@@ -5,7 +5,7 @@ use crate::{
     generated_kind::{GeneratedKind, TextureParameters},
     geometry::{SurfacePoint, add_parametric_surface},
     tree::{
-        atlas::{Atlas, FLAT_NORMAL},
+        atlas::Atlas,
         blade::{CardPainter, pointed_profile, stalk_profile},
         mesh::{Detail, ModelMesh},
     },
@@ -109,7 +109,7 @@ pub fn texture(parameters: &TextureParameters) -> Atlas {
         card.bleed();
         colour.paste(&card, image * width, 0);
     }
-    Atlas { colour, normal: Bitmap::filled(1, 1, FLAT_NORMAL) }
+    Atlas::without_normals(colour)
 }
 
 const STRAW: Vec3 = Vec3::new(0.68, 0.6, 0.4);

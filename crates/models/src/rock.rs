@@ -213,5 +213,5 @@ pub fn texture(parameters: &TextureParameters) -> Atlas {
             1.0,
         )
     });
-    Atlas { colour, normal: normal.clone() }
+    Atlas::matte(colour, normal.clone())
 }

@@ -1,14 +1,8 @@
-//! Tests of the generated rocks, plants and dead wood, and of loading models from files.
+//! Tests of the generated rocks, plants and dead wood.
 
 use super::{GeneratedKind::*, *};
 use glam::Vec3;
-use std::{fs, path::Path};
 use timberline_core::colour::Colour;
-use timberline_testing::write_hut;
-
-fn load_error(path: &Path) -> String {
-    LoadedModel::read(path).err().unwrap().to_string()
-}
 
 #[test]
 fn generated_models_reach_below_ground_have_three_lods_and_differ_by_seed() {
@@ -35,42 +29,5 @@ fn generated_models_reach_below_ground_have_three_lods_and_differ_by_seed() {
                 "{mean:?}"
             );
         }
-    }
-}
-
-#[test]
-fn an_obj_finds_its_texture_keeps_its_colours_and_is_moved_to_the_origin() {
-    let folder = tempfile::tempdir().unwrap();
-    write_hut(folder.path());
-    let model = LoadedModel::read(&folder.path().join("hut.obj")).unwrap();
-    let mesh = model.mesh(&ModelFile { scale: 0.01, ..ModelFile::default() }, Detail::High);
-    assert!((mesh.height() - 4.0).abs() < 1e-4 && mesh.crown_radius() < 1.2 && mesh.triangles.len() == 3);
-    let colour_of = |(part, triangles): (usize, std::ops::Range<usize>)| {
-        let (uv, picture) =
-            (mesh.vertices[mesh.triangles[triangles.start][0] as usize].uv.fract(), &model.textures[part].colour);
-        picture.at((uv.x * picture.width as f32) as usize, (uv.y * picture.height as f32) as usize)
-    };
-    assert_eq!(mesh.parts().map(colour_of).collect::<Vec<_>>(), [[255, 0, 0, 255], [10, 200, 30, 255]]);
-
-    fs::remove_file(folder.path().join("wall boards.png")).unwrap();
-    assert!(load_error(&folder.path().join("hut.obj")).contains("Wall Boards.PNG, which is missing"));
-}
-
-#[test]
-fn a_missing_oversized_or_invalid_file_is_refused_with_its_cause() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = |name: &str| folder.path().join(name);
-    fs::File::create(path("huge.glb")).unwrap().set_len(257 << 20).unwrap();
-    fs::write(path("many.obj"), format!("v 0 0 0\nv 1 0 0\nv 0 1 0\n{}", "f 1 2 3\n".repeat(1_000_001))).unwrap();
-    fs::write(path("points.obj"), "v 0 0 0\n").unwrap();
-    fs::write(path("a.fbx"), "x").unwrap();
-    for (name, cause) in [
-        ("gone.glb", "gone.glb"),
-        ("huge.glb", "limit of 256 MiB"),
-        ("many.obj", "1,000,000 triangles"),
-        ("points.obj", "no faces"),
-        ("a.fbx", ".glb, .gltf or .obj"),
-    ] {
-        assert!(load_error(&path(name)).contains(cause), "{}", load_error(&path(name)));
     }
 }

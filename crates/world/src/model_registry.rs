@@ -143,6 +143,11 @@ impl ModelRegistry {
         }
     }
 
+    /// What the artist's models have lost in loading.
+    pub fn warnings(&self) -> Vec<String> {
+        ModelSource::warnings_of(self.all.iter().map(|model| &model.source))
+    }
+
     /// Sets the variant to 0 in each instance whose model has only one, as a model from a file does.
     pub fn reset_missing_variants(&self, instances: &mut [Instance]) {
         for instance in instances.iter_mut().filter(|instance| !self.all[instance.model].source.has_variants()) {

@@ -58,7 +58,8 @@ pub(super) fn write(
         let season = document.world.forest.season;
         let protected = open_world_sources(&document, &persistence);
         tasks.write_files(file, protected, move |path, staged| match details {
-            Some(details) => stage_tree(&species, season, &details, path, staged),
+            // The panel already shows the warnings of the species' model.
+            Some(details) => stage_tree(&species, season, &details, path, staged).map(drop),
             None => staged.write_bytes(path, species_text(&species, path).as_bytes()),
         });
     }

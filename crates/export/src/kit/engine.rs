@@ -71,7 +71,7 @@ impl Collider {
                 leaf: 0.0,
                 tangent: Vec3::Y.cross(normal),
                 uv: Vec2::splat(0.1),
-                billboard_offset: Vec2::ZERO,
+                ..Vertex::BLANK
             }
         };
         let mut triangles = Vec::new();
@@ -212,7 +212,14 @@ impl Kit<'_> {
                 |material| {
                     let [colour, normal] =
                         ["", ".normal"].map(|part| model_texture_name(&texture_base_path, &material.name, part));
-                    json!({ "name": material.name, "colour": colour, "normal": normal, "cut_out": !material.is_opaque })
+                    json!({
+                        "name": material.name,
+                        "colour": colour,
+                        "normal": normal,
+                        "cut_out": !material.is_opaque,
+                        "roughness": material.finish.roughness,
+                        "metal": material.finish.metal,
+                    })
                 },
             );
         manifest["skins"] = materials.collect();

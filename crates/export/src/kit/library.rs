@@ -27,8 +27,11 @@ use timberline_world::{
     surface::tiling::{MATERIAL_NAMES, ROUGHNESS, TilingTexture, greenness},
 };
 
-/// The version of `kit.json`. Raise it when a script that reads an older kit would misread a newer one.
-const KIT_FORMAT: u32 = 1;
+/// The versions of `kit.json`. Add one when a script that reads an older kit would misread a newer one. A kit has the
+/// oldest version that can describe it.
+const FIRST_KIT_FORMAT: u32 = 1;
+/// This version added tilted placements, and models with vertex colours.
+const TILT_AND_PAINT_KIT_FORMAT: u32 = 2;
 
 /// The header row of a kit's table of placements.
 pub const PLACEMENT_COLUMNS: &str = "model,x,y,z,yaw,scale,red,green,blue\n";
@@ -78,6 +81,11 @@ impl<'a> Kit<'a> {
         let names_and_tints =
             exported_models(plan).into_iter().map(|(registered, name)| (name, style.tint_range(&registered)));
         Some(Self { plan, target, textures: TilingTexture::all(), style, names_and_tints: names_and_tints.collect() })
+    }
+
+    fn format(&self) -> u32 {
+        let is_painted = self.plan.landscape.model_registry.all.iter().any(|model| model.source.has_vertex_colours());
+        if is_painted { TILT_AND_PAINT_KIT_FORMAT } else { FIRST_KIT_FORMAT }
     }
 
     /// The path of the file `name` in the kit's folder.
@@ -170,7 +178,7 @@ impl<'a> Kit<'a> {
             materials.push(entry);
         }
         Ok(json!({
-            "format": KIT_FORMAT,
+            "format": self.format(),
             "program": program_name(self.target),
             "name": self.name(),
             "origin": self.plan.origin.to_array(),

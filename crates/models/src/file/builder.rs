@@ -1,260 +1,282 @@
-//! Collects the submeshes that a file reader finds into one mesh with a part for each texture. It also finds the files
-//! that a model refers to, and enforces the limits on a model's size.
+//! Collects the triangles and the materials that a file reader finds, and sorts them by level of detail and by texture.
 
+use super::{
+    LoadResult,
+    corner::{Corner, cut_at_texture_edges},
+    levels::{ObjectLevel, whole_levels},
+    material::{Material, UvMapping},
+    palette::Palette,
+    source_files::SourceFiles,
+    texture_store::TextureStore,
+    welder::{SurfaceKind, Welder},
+};
 use crate::tree::{
-    atlas::{Atlas, FLAT_NORMAL},
-    mesh::{ModelMesh, Vertex},
+    atlas::{Atlas, Finish},
+    mesh::ModelMesh,
 };
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 use std::{
-    collections::HashMap,
-    path::{Path, PathBuf},
+    collections::{BTreeMap, BTreeSet},
+    path::Path,
 };
-use timberline_core::{bitmap::Bitmap, colour::pack_rgba8, files};
 
-/// The result of a step in loading a model. The error is a cause that does not yet name the model's file.
-pub type LoadResult<T> = Result<T, String>;
+/// The most triangles in one level of detail.
+pub const MAX_TRIANGLES: usize = 1_000_000;
+/// The most triangles in all levels together, as a multiple of that.
+const MAX_FULL_LEVELS: usize = 3;
+/// The highest number that a level of detail is told apart by. Coarser levels are left out.
+const MAX_LEVEL_NUMBER: u32 = 15;
 
-/// The limit on the total size of one model's files.
-const MAX_BYTES: u64 = 256 << 20;
-const MAX_TRIANGLES: usize = 1_000_000;
-const MAX_TEXTURES: usize = 32;
+const MAX_TEXTURED_MATERIALS: usize = 32;
+/// Plain colours get one palette for each finish. Past this many, they take the nearest finish.
+const MAX_PALETTES: usize = 16;
 
-/// The width and height of the palette, in texels. The palette is one texture with a texel for each plain colour.
-const PALETTE_SIDE: usize = 64;
+/// A texture of which less than this share is opaque is taken to show leaves.
+const MAX_LEAF_COVERAGE: f32 = 0.9;
 
-/// The largest coordinate that a vertex may have, in the model's own units.
-const MAX_COORDINATE: f32 = 1e9;
+/// Identifies the triangles that are drawn with one texture. Palettes sort before textures.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum PartId {
+    Palette(usize),
+    Texture(usize),
+}
 
-/// The way in which a submesh is coloured.
+/// A material that has been added to a model.
 #[derive(Clone, Copy)]
-pub enum SurfaceMaterial {
-    /// A single sRGB colour.
-    Plain(Vec3),
-    /// A texture, by the index of the part that [`ModelBuilder::add_texture`] made for it.
-    Textured(usize),
+pub enum Surface {
+    Plain { palette: usize, uv: Vec2 },
+    Textured { texture: usize, mapping: UvMapping, kind: SurfaceKind },
 }
 
-/// Triangles that share one material. An attribute that the file does not have is an empty list.
-#[derive(Default)]
-pub struct Submesh {
-    pub positions: Vec<Vec3>,
-    pub normals: Vec<Vec3>,
-    /// Texture coordinates, with v running down the image.
-    pub uvs: Vec<Vec2>,
-    /// Vertex colours, in sRGB.
-    pub colours: Vec<Vec3>,
-    pub triangles: Vec<[u32; 3]>,
-}
-
-/// Detects the back faces of two-sided leaf cards. We draw both sides of every cut-out triangle, so a copy that faces
-/// the other way adds nothing. The map leads from a triangle's normals and UVs to its centre and face normal.
-#[derive(Default)]
-struct BackFaceFilter(HashMap<[[u32; 5]; 3], (Vec3, Vec3)>);
-
-impl BackFaceFilter {
-    /// Records a triangle, and returns whether it coincides with an earlier one that has the same normals and UVs but
-    /// faces the other way.
-    fn is_duplicate_back_face(&mut self, submesh: &Submesh, corners: [usize; 3], face_normal: Vec3) -> bool {
-        /// The greatest distance between the centres of two triangles that coincide, in the model's units.
-        const MAX_GAP: f32 = 0.005;
-        let mut key = corners.map(|corner| {
-            let normal = submesh.normals.get(corner).copied().unwrap_or_default();
-            let uv = submesh.uvs.get(corner).copied().unwrap_or_default();
-            [normal.x, normal.y, normal.z, uv.x, uv.y].map(f32::to_bits)
-        });
-        key.sort_unstable();
-        let centre = corners.iter().map(|&corner| submesh.positions[corner]).sum::<Vec3>() / 3.0;
-        let earlier = self.0.insert(key, (centre, face_normal));
-        earlier.is_some_and(|(other, other_normal)| {
-            other.distance(centre) < MAX_GAP && other_normal.dot(face_normal) < 0.0
-        })
+impl Surface {
+    /// Which of a mesh's sets of UVs the material needs, if any.
+    pub fn uv_set(&self) -> Option<usize> {
+        match self {
+            Self::Plain { .. } => None,
+            Self::Textured { mapping, .. } => Some(mapping.uv_set),
+        }
     }
+}
+
+/// The triangles of one level of detail, by their part.
+type PartMeshes = BTreeMap<PartId, ModelMesh>;
+
+/// A model's own levels of detail, and the textures that they share.
+pub struct BuiltLevels {
+    /// Each level's number in the file and its mesh, the finest first.
+    pub levels: Vec<(u32, ModelMesh)>,
+    pub textures: Vec<Atlas>,
+    /// How many of the first textures are palettes of plain colours.
+    pub palette_count: usize,
 }
 
 /// A model that is being loaded.
 pub struct ModelBuilder {
-    /// The files read so far, as in [`LoadedModel::files`](super::LoadedModel::files).
-    pub files: Vec<(PathBuf, String)>,
-    bytes: u64,
-    triangles: usize,
-    /// The mesh and the texture of each part. The first part holds all plain colours, and its texture is the palette.
-    parts: Vec<(ModelMesh, Option<Atlas>)>,
-    /// The index of each plain colour's texel in the palette.
-    palette: HashMap<[u8; 4], usize>,
+    pub store: TextureStore,
+    palettes: Vec<Palette>,
+    /// Each textured material's name and textures.
+    textures: Vec<(String, Atlas)>,
+    /// The triangles of each object that has levels of detail, and under `None` those that all levels share.
+    meshes: BTreeMap<Option<ObjectLevel>, PartMeshes>,
+    /// The number of triangles at each level number.
+    triangle_counts: BTreeMap<u32, usize>,
 }
 
 impl ModelBuilder {
     pub fn new(path: &Path) -> Self {
-        let files = vec![(path.into(), files::name(path))];
-        Self { files, bytes: 0, triangles: 0, parts: vec![Default::default()], palette: HashMap::new() }
-    }
-
-    fn read(&mut self, path: &Path) -> LoadResult<Vec<u8>> {
-        self.bytes += std::fs::metadata(path).map_or(0, |metadata| metadata.len());
-        if self.bytes > MAX_BYTES {
-            return Err(format!(
-                "it is larger than the limit of {} MiB for a model with its textures",
-                MAX_BYTES >> 20
-            ));
+        Self {
+            store: TextureStore::new(SourceFiles::new(path)),
+            palettes: Vec::new(),
+            textures: Vec::new(),
+            meshes: BTreeMap::new(),
+            triangle_counts: BTreeMap::new(),
         }
-        files::read(path, MAX_BYTES).map_err(|error| error.cause_of_reading(path))
     }
 
-    pub fn read_main_file(&mut self) -> LoadResult<Vec<u8>> {
-        self.read(&self.files[0].0.clone())
+    /// Adds `name` to the list of names that follows a warning's `sentence`.
+    pub fn warn(&mut self, sentence: &'static str, name: &str) {
+        self.store.warnings.add(sentence, name);
     }
 
-    /// Finds a file that the model refers to. If it is not where `name` says, it is looked for beside the model and in
-    /// a `textures` folder there.
-    pub fn find(&self, name: &str) -> Option<PathBuf> {
-        let name = with_forward_slashes(name);
-        let folder = files::folder(&self.files[0].0);
-        let file_name = name.rsplit('/').next().unwrap_or_default();
-        let candidates = [folder.join(&name), folder.join(file_name), folder.join("textures").join(file_name)];
-        let exact = candidates.iter().find(|path| path.is_file()).cloned();
-        exact.or_else(|| candidates.iter().find_map(|path| find_ignoring_case(path)))
-    }
-
-    /// Finds and reads a file that the model refers to, and adds it to the model's files.
-    pub fn read_referenced(&mut self, name: &str) -> LoadResult<Vec<u8>> {
-        let name = with_forward_slashes(name);
-        let path = self.find(&name).ok_or_else(|| format!("it needs {name}, which is missing; put that beside it"))?;
-        let bytes = self.read(&path).map_err(|cause| format!("{name}: {cause}"))?;
-        if self.files.iter().all(|(known, _)| *known != path) {
-            self.files.push((path, name));
-        }
-        Ok(bytes)
-    }
-
-    /// Counts `count` more triangles before they are read. Fails if the total passes the limit.
-    pub fn reserve_triangles(&mut self, count: usize) -> LoadResult<()> {
-        self.triangles = self.triangles.saturating_add(count);
-        if self.triangles > MAX_TRIANGLES {
+    /// Counts `count` more triangles before they are added. Fails if they pass a limit.
+    pub fn reserve_triangles(&mut self, count: usize, level: Option<&ObjectLevel>) -> LoadResult<()> {
+        let number = level.map_or(0, |level| level.number.min(MAX_LEVEL_NUMBER + 1));
+        let in_level = self.triangle_counts.entry(number).or_default();
+        *in_level = in_level.saturating_add(count);
+        if *in_level > MAX_TRIANGLES {
             return Err("it has more than the limit of 1,000,000 triangles; decimate it".into());
         }
+        if self.triangle_counts.values().sum::<usize>() > MAX_FULL_LEVELS * MAX_TRIANGLES {
+            return Err("its levels of detail have more than the limit of 3,000,000 triangles in all".into());
+        }
         Ok(())
     }
 
-    /// Starts a new part with these textures, and returns the material that selects it.
-    pub fn add_texture(&mut self, colour: Bitmap, normal: Option<Bitmap>) -> LoadResult<SurfaceMaterial> {
-        if self.parts.len() > MAX_TEXTURES {
-            return Err(format!("it has more than the limit of {MAX_TEXTURES} textured materials"));
+    /// Whether the material `name` may still have textures. If not, this warns that it loses them.
+    pub fn has_room_for_textures(&mut self, name: &str) -> bool {
+        let has_room = self.textures.len() < MAX_TEXTURED_MATERIALS;
+        if !has_room {
+            self.warn("these materials lose their textures, since the limit is 32 textured materials", name);
         }
-        let normal = normal.unwrap_or_else(|| Bitmap::filled(1, 1, FLAT_NORMAL));
-        self.parts.push((ModelMesh::default(), Some(Atlas { colour, normal })));
-        Ok(SurfaceMaterial::Textured(self.parts.len() - 1))
+        has_room
     }
 
-    /// Adds a colour to the palette, and returns the UV of its texel's centre. Once a sixteenth of the palette is used,
-    /// further colours are rounded to 15 levels per channel, so that all of them are sure to fit.
-    fn palette_uv(&mut self, colour: Vec3) -> Vec2 {
-        let is_filling_up = self.palette.len() > PALETTE_SIDE * PALETTE_SIDE / 16;
-        let key = pack_rgba8(if is_filling_up { (colour * 14.0).round() / 14.0 } else { colour }, 1.0);
-        let next = self.palette.len();
-        let index = *self.palette.entry(key).or_insert(next);
-        (Vec2::new((index % PALETTE_SIDE) as f32, (index / PALETTE_SIDE) as f32) + 0.5) / PALETTE_SIDE as f32
+    pub fn add_material(&mut self, material: &Material) -> Surface {
+        let Some((atlas, mapping)) = material.bake(&mut self.store.warnings) else {
+            let palette = self.palette_for(material);
+            return Surface::Plain { palette, uv: self.palettes[palette].uv_of(material.colour) };
+        };
+        let is_leaf = atlas.colour.coverage() < MAX_LEAF_COVERAGE;
+        let kind = SurfaceKind { is_leaf, has_normal_map: material.normal_map.is_some() };
+        self.textures.push((material.name.clone(), atlas));
+        Surface::Textured { texture: self.textures.len() - 1, mapping, kind }
     }
 
-    /// Adds a submesh to the part of its material. Identical vertices are welded, and degenerate triangles are dropped.
-    pub fn add(&mut self, submesh: &Submesh, surface: SurfaceMaterial) -> LoadResult<()> {
-        let part = if let SurfaceMaterial::Textured(part) = surface { part } else { 0 };
-        // A texture of which more than a tenth is transparent is taken to show leaves.
-        let is_cut_out = self.parts[part].1.as_ref().is_some_and(|atlas| atlas.colour.coverage() < 0.9);
-        let leaf = f32::from(is_cut_out);
-        let mut vertex_indices = HashMap::new();
-        let mut back_faces = BackFaceFilter::default();
-        for triangle in &submesh.triangles {
-            let corners = triangle.map(|corner| corner as usize);
-            let [Some(&a), Some(&b), Some(&c)] = corners.map(|corner| submesh.positions.get(corner)) else {
-                return Err("a face names a vertex that it does not have".into());
-            };
-            if ![a, b, c].iter().all(|position| position.abs().cmplt(Vec3::splat(MAX_COORDINATE)).all()) {
-                return Err("a vertex is not a number, or endlessly far".into());
+    /// The index of the palette with the finish of a plain material.
+    fn palette_for(&mut self, material: &Material) -> usize {
+        /// Finishes that differ by less than this in roughness and in metal share a palette.
+        const TOLERANCE: f32 = 0.01;
+        let finish = Finish::uniform(material.roughness, material.metal);
+        let differences = self.palettes.iter().map(|palette| palette.finish.difference(&finish)).enumerate();
+        match differences.min_by(|a, b| a.1.total_cmp(&b.1)) {
+            Some((nearest, difference)) if difference < TOLERANCE => nearest,
+            Some((nearest, _)) if self.palettes.len() == MAX_PALETTES => {
+                self.warn("these materials take the roughness and metal of a similar one", &material.name);
+                nearest
             }
-            let Some(face_normal) = (b - a).cross(c - a).try_normalize() else { continue };
-            if is_cut_out && back_faces.is_duplicate_back_face(submesh, corners, face_normal) {
+            _ => {
+                self.palettes.push(Palette::new(finish));
+                self.palettes.len() - 1
+            }
+        }
+    }
+
+    /// Adds triangles that have been reserved. Their UVs are the mesh's own, from the set that `surface` asks for.
+    pub fn add_triangles(
+        &mut self,
+        triangles: impl Iterator<Item = [Corner; 3]>,
+        surface: Surface,
+        level: Option<&ObjectLevel>,
+    ) -> LoadResult<()> {
+        if let Some(ObjectLevel { object, number }) = level.filter(|level| level.number > MAX_LEVEL_NUMBER) {
+            self.warn("these objects are left out, since levels of detail end at 15", &format!("{object}_LOD{number}"));
+            return Ok(());
+        }
+        let parts = self.meshes.entry(level.cloned()).or_default();
+        let (texture, mapping, kind) = match surface {
+            Surface::Textured { texture, mapping, kind } => (texture, mapping, kind),
+            Surface::Plain { palette, uv } => {
+                let mut welder =
+                    Welder::new(parts.entry(PartId::Palette(palette)).or_default(), SurfaceKind::default());
+                let on_palette = |triangle: [Corner; 3]| triangle.map(|corner| Corner { uv, ..corner });
+                return triangles.map(on_palette).try_for_each(|triangle| welder.add(triangle));
+            }
+        };
+        let mut welder = Welder::new(parts.entry(PartId::Texture(texture)).or_default(), kind);
+        let (name, atlas) = &self.textures[texture];
+        let [min_uv, max_uv] = uv_limits(atlas, mapping.clamped);
+        let mut leaves_first_repeat = false;
+        let mut extra_triangles = 0;
+        for triangle in triangles {
+            let triangle = triangle.map(|corner| on_atlas(corner, &mapping));
+            leaves_first_repeat |= triangle.iter().any(|corner| (corner.uv - 0.5).abs().max_element() > 0.501);
+            if mapping.clamped == [false; 2] {
+                welder.add(triangle)?;
                 continue;
             }
-            let vertex_colour = corners.iter().filter_map(|&corner| submesh.colours.get(corner)).sum::<Vec3>() / 3.0;
-            let palette_uv = match surface {
-                SurfaceMaterial::Plain(colour) => {
-                    Some(self.palette_uv(if submesh.colours.is_empty() { colour } else { colour * vertex_colour }))
-                }
-                SurfaceMaterial::Textured(_) => None,
-            };
-            let uv = |corner: usize| {
-                palette_uv.or(submesh.uvs.get(corner).copied().filter(|uv| uv.is_finite())).unwrap_or_default()
-            };
-            let [first, second] = [uv(corners[1]) - uv(corners[0]), uv(corners[2]) - uv(corners[0])];
-            let along_u = ((b - a) * second.y - (c - a) * first.y) * first.perp_dot(second).signum();
-            let mesh = &mut self.parts[part].0;
-            let indices = corners.map(|corner| {
-                let normal =
-                    submesh.normals.get(corner).and_then(|normal| normal.try_normalize()).unwrap_or(face_normal);
-                let (position, uv) = (submesh.positions[corner], uv(corner));
-                let key = (
-                    position.to_array().map(f32::to_bits),
-                    (normal * 1024.0).round().as_ivec3(),
-                    uv.to_array().map(f32::to_bits),
-                );
-                *vertex_indices.entry(key).or_insert_with(|| {
-                    let tangent = along_u.reject_from_normalized(normal).try_normalize();
-                    let tangent = tangent.unwrap_or_else(|| normal.any_orthonormal_vector());
-                    mesh.vertices.push(Vertex {
-                        position,
-                        ambient_occlusion: 1.0,
-                        normal,
-                        leaf,
-                        tangent,
-                        uv,
-                        billboard_offset: Vec2::ZERO,
-                    });
-                    mesh.vertices.len() as u32 - 1
-                })
-            });
-            mesh.triangles.push(indices);
+            let pieces = cut_at_texture_edges(triangle, mapping.clamped);
+            extra_triangles += pieces.len().saturating_sub(1);
+            if extra_triangles > MAX_TRIANGLES {
+                break;
+            }
+            for piece in pieces {
+                welder.add(piece.map(|corner| Corner { uv: corner.uv.clamp(min_uv, max_uv), ..corner }))?;
+            }
         }
-        Ok(())
+        if leaves_first_repeat && !mapping.repeats_exactly {
+            self.store.warnings.add("these materials may show seams, since their textures repeat out of step", name);
+        }
+        self.reserve_triangles(extra_triangles, level)
     }
 
-    /// Returns the merged mesh, and the texture of each of its parts. Fails if the model has no faces.
-    pub fn finish(self) -> LoadResult<(ModelMesh, Vec<Atlas>)> {
-        let mut palette = Bitmap::filled(PALETTE_SIDE, PALETTE_SIDE, [128, 128, 128, 255]);
-        for (colour, index) in self.palette {
-            palette.texels[index] = colour;
+    /// Merges the triangles into one mesh for each level of detail. Fails if the model has no faces.
+    pub fn build_levels(&mut self) -> LoadResult<BuiltLevels> {
+        for parts in self.meshes.values_mut() {
+            parts.retain(|_, mesh| !mesh.triangles.is_empty());
         }
+        self.meshes.retain(|_, parts| !parts.is_empty());
+        let used: BTreeSet<PartId> = self.meshes.values().flat_map(|parts| parts.keys().copied()).collect();
+        if used.is_empty() {
+            return Err("it holds no faces".into());
+        }
+        let mut own_levels = whole_levels(self.meshes.keys().flatten());
+        if own_levels.is_empty() {
+            own_levels.push(BTreeSet::new());
+        }
+        let finest_box = self.bounding_box(&own_levels[0]);
+        let merge = |objects: &BTreeSet<&ObjectLevel>| {
+            let number = objects.iter().map(|object| object.number).max().unwrap_or(0);
+            (number, self.merge(objects, &used, offset_onto(self.bounding_box(objects), finest_box)))
+        };
+        let texture = |part: &PartId| match *part {
+            PartId::Palette(index) => self.palettes[index].atlas(),
+            PartId::Texture(index) => self.textures[index].1.clone(),
+        };
+        Ok(BuiltLevels {
+            levels: own_levels.iter().map(merge).collect(),
+            textures: used.iter().map(texture).collect(),
+            palette_count: used.iter().filter(|part| matches!(part, PartId::Palette(_))).count(),
+        })
+    }
+
+    fn bounding_box(&self, objects: &BTreeSet<&ObjectLevel>) -> [Vec3; 2] {
+        let meshes = objects.iter().flat_map(|&object| self.meshes[&Some(object.clone())].values());
+        timberline_core::math::bounding_box(meshes.flat_map(|mesh| &mesh.vertices).map(|vertex| vertex.position))
+    }
+
+    /// One mesh of `objects`, moved by `offset`, and of what all levels share. It has a part for each of `parts`.
+    fn merge(&self, objects: &BTreeSet<&ObjectLevel>, parts: &BTreeSet<PartId>, offset: Vec3) -> ModelMesh {
         let mut merged = ModelMesh::default();
-        let mut textures = Vec::new();
-        for (mesh, texture) in self.parts.into_iter().filter(|(mesh, _)| !mesh.triangles.is_empty()) {
-            merged.part_starts.extend((!textures.is_empty()).then_some(merged.triangles.len()));
-            let first = merged.vertices.len() as u32;
-            merged.triangles.extend(mesh.triangles.iter().map(|triangle| triangle.map(|corner| first + corner)));
-            merged.vertices.extend(mesh.vertices);
-            textures.push(
-                texture.unwrap_or_else(|| Atlas { colour: palette.clone(), normal: Bitmap::filled(1, 1, FLAT_NORMAL) }),
-            );
+        for (index, part) in parts.iter().enumerate() {
+            merged.part_starts.extend((index > 0).then_some(merged.triangles.len()));
+            for (level, meshes) in &self.meshes {
+                let is_shown = level.as_ref().is_none_or(|level| objects.contains(level));
+                let Some(mesh) = meshes.get(part).filter(|_| is_shown) else { continue };
+                let first = merged.vertices.len();
+                merged.triangles.extend(mesh.triangles.iter().map(|corners| corners.map(|at| first as u32 + at)));
+                merged.vertices.extend(&mesh.vertices);
+                if level.is_some() && offset != Vec3::ZERO {
+                    merged.vertices[first..].iter_mut().for_each(|vertex| vertex.position += offset);
+                }
+            }
         }
-        if textures.is_empty() { Err("it holds no faces".into()) } else { Ok((merged, textures)) }
+        merged
     }
 }
 
-fn with_forward_slashes(name: &str) -> String {
-    name.trim().replace('\\', "/")
+/// Gives a corner the UVs of the atlas. The file's tangent is dropped if those run in other directions than its own.
+fn on_atlas(corner: Corner, mapping: &UvMapping) -> Corner {
+    let [u_scale, u_to_v, v_to_u, v_scale] = mapping.transform.matrix2.to_cols_array();
+    let keeps_directions = u_scale > 0.0 && v_scale > 0.0 && u_to_v == 0.0 && v_to_u == 0.0;
+    let uv = mapping.transform.transform_point2(corner.uv);
+    Corner {
+        uv: if uv.is_finite() { uv } else { Vec2::ZERO },
+        tangent: if keeps_directions { corner.tangent } else { Vec4::ZERO },
+        ..corner
+    }
 }
 
-/// Finds the file whose name matches that of `path` in any letter case. Files that were made on Windows often refer to
-/// each other in the wrong case.
-fn find_ignoring_case(path: &Path) -> Option<PathBuf> {
-    let wanted = files::name(path).to_lowercase();
-    let entries = std::fs::read_dir(files::folder(path)).ok()?.flatten().map(|entry| entry.path());
-    entries.filter(|other| files::name(other).to_lowercase() == wanted && other.is_file()).min()
+/// The least and the greatest UVs. Along a clamped axis they are the centres of the outermost texels.
+fn uv_limits(atlas: &Atlas, clamped: [bool; 2]) -> [Vec2; 2] {
+    let sides = [atlas.colour.width, atlas.colour.height];
+    let margins = Vec2::from([0, 1].map(|axis| if clamped[axis] { 0.5 / sides[axis] as f32 } else { f32::MIN }));
+    [margins, 1.0 - margins]
 }
 
-/// Whether game engines' naming conventions mark an object as a coarser level of detail (`_LOD1` and up) or as a
-/// collider (`UCX_`). Such objects are left out.
-pub fn is_lod_or_collider(name: &str) -> bool {
-    let name = name.to_ascii_uppercase();
-    let level = name.rsplit_once("_LOD").and_then(|(_, level)| level.chars().next()?.to_digit(10));
-    level.is_some_and(|level| level > 0) || name.starts_with("UCX_")
+/// The offset that brings a coarser level onto the finest, given their bounding boxes. Files often show the levels side
+/// by side. The offset is zero along each axis on which they already stand in one place.
+fn offset_onto([min, max]: [Vec3; 2], [finest_min, finest_max]: [Vec3; 2]) -> Vec3 {
+    let apart = finest_min.midpoint(finest_max) - min.midpoint(max);
+    let half_size = (max - min).max(finest_max - finest_min) / 2.0;
+    Vec3::select(apart.abs().cmpgt(half_size), apart, Vec3::ZERO)
 }

@@ -1,18 +1,20 @@
-//! Decodes a model's textures from PNG, JPEG and WebP.
+//! Decodes a model's textures from PNG, JPEG, WebP and TGA.
 
-use super::builder::LoadResult;
-use glam::Vec3;
+use super::LoadResult;
 use std::io::Cursor;
 use timberline_core::bitmap::Bitmap;
+use tinytga::{Bpp, DataType, ImageOrigin, RawTga};
 use zune_jpeg::{
     JpegDecoder,
     zune_core::{colorspace::ColorSpace, options::DecoderOptions},
 };
 
+pub const IMAGE_EXTENSIONS: [&str; 5] = ["png", "jpg", "jpeg", "webp", "tga"];
+
 /// An image with a side of more texels than this is refused.
 const MAX_SIDE: usize = 8192;
 /// An image with a side of more texels than this is halved until it fits.
-const MAX_KEPT_SIDE: usize = 2048;
+pub const MAX_KEPT_SIDE: usize = 2048;
 
 fn check_size(width: usize, height: usize) -> LoadResult<()> {
     if (1..=MAX_SIDE).contains(&width) && (1..=MAX_SIDE).contains(&height) {
@@ -21,15 +23,16 @@ fn check_size(width: usize, height: usize) -> LoadResult<()> {
     Err(format!("it is {width} x {height}, and the limit is {MAX_SIDE} a side"))
 }
 
-/// Decodes an image, whose format is recognised by its first bytes. `name` is used only in the error message.
+/// Decodes an image, whose format is recognised by its first bytes. A TGA has no such mark, and is known by its `name`.
 pub fn decode(bytes: &[u8], name: &str) -> LoadResult<Bitmap> {
     let decoded = match bytes {
         [0x89, b'P', b'N', b'G', ..] => decode_png(bytes),
         [0xff, 0xd8, ..] => decode_jpeg(bytes),
         [b'R', b'I', b'F', b'F', ..] => decode_webp(bytes),
-        _ => Err("save it as PNG, JPEG or WebP".into()),
+        _ if name.to_lowercase().ends_with(".tga") => decode_tga(bytes),
+        _ => Err("save it as PNG, JPEG, WebP or TGA".into()),
     };
-    let mut image = decoded.map_err(|cause| format!("its texture {name} cannot be read: {cause}"))?;
+    let mut image = decoded?;
     while image.width.max(image.height) > MAX_KEPT_SIDE {
         image = image.halved();
     }
@@ -85,14 +88,43 @@ fn decode_webp(bytes: &[u8]) -> LoadResult<Bitmap> {
     to_bitmap(width, height, &pixels)
 }
 
-/// Multiplies an image by the sRGB colour `tint`, and makes each texel fully opaque or fully transparent. A texel is
-/// opaque if its alpha is at least `cutoff`, which is from 0 to 1.
-pub fn tint_and_cut_out(mut image: Bitmap, tint: Vec3, cutoff: f32) -> Bitmap {
-    for texel in &mut image.texels {
-        let [red, green, blue] =
-            std::array::from_fn(|channel| (f32::from(texel[channel]) * tint[channel]).round() as u8);
-        *texel = [red, green, blue, if f32::from(texel[3]) >= 255.0 * cutoff { 255 } else { 0 }];
+fn decode_tga(bytes: &[u8]) -> LoadResult<Bitmap> {
+    let tga = RawTga::from_slice(bytes).map_err(|_| "it is not a TGA")?;
+    let header = tga.header();
+    let [width, height] = [header.width, header.height].map(usize::from);
+    check_size(width, height)?;
+    let is_right_to_left = matches!(header.image_origin, ImageOrigin::TopRight | ImageOrigin::BottomRight);
+    let mut image = Bitmap::filled(width, height, [0; 4]);
+    let mut count = 0;
+    for pixel in tga.pixels() {
+        let value = match tga.color_map().filter(|_| header.data_type == DataType::ColorMapped) {
+            Some(map) => map.get_raw(pixel.color.wrapping_sub(header.color_map_start.into()) as usize).unwrap_or(0),
+            None => pixel.color,
+        };
+        let [x, y] = [pixel.position.x, pixel.position.y].map(|coordinate| coordinate as usize);
+        let column = if is_right_to_left { width - 1 - x } else { x };
+        image.texels[y * width + column] = tga_texel(value, tga.color_bpp(), header.data_type);
+        count += 1;
     }
-    image.bleed();
-    image
+    if count < image.texels.len() {
+        return Err("it is cut short".into());
+    }
+    // Some programs fill an unused alpha channel with zeros.
+    if image.texels.iter().all(|texel| texel[3] == 0) {
+        image.texels.iter_mut().for_each(|texel| texel[3] = 255);
+    }
+    Ok(image)
+}
+
+/// Unpacks one of a TGA's colours, which has blue in its lowest bits.
+fn tga_texel(value: u32, depth: Bpp, kind: DataType) -> [u8; 4] {
+    let [low, second, third, high] = value.to_le_bytes();
+    let five_bits = |shift: u32| ((value >> shift & 31) * 255 / 31) as u8;
+    match depth {
+        Bpp::Bits8 => [low, low, low, 255],
+        Bpp::Bits16 if kind == DataType::BlackAndWhite => [low, low, low, second],
+        Bpp::Bits16 => [five_bits(10), five_bits(5), five_bits(0), 255],
+        Bpp::Bits24 => [third, second, low, 255],
+        _ => [third, second, low, high],
+    }
 }

@@ -10,7 +10,7 @@ use timberline_core::{
     colour::pack_rgba8,
     grain::{tiling_fbm, tiling_voronoi},
     hash,
-    math::{lerp, smoothstep},
+    math::{lerp, saturate, smoothstep},
 };
 
 /// The normal map texel that leaves a surface's normal unchanged.
@@ -34,16 +34,57 @@ pub fn card_u_range(variation: f32) -> (f32, f32) {
     ((left + CARD_PADDING) as f32 / WIDTH as f32, (left + CARD_COLUMNS - CARD_PADDING) as f32 / WIDTH as f32)
 }
 
-/// The colour texture and the normal map of a model, or of one part of a model.
+/// The colour texture, the normal map and the finish of a model, or of one part of a model.
 #[derive(Clone)]
 pub struct Atlas {
     /// The colour in sRGB, with the outlines of leaves in alpha.
     pub colour: Bitmap,
     /// The normal map in tangent space, with green pointing to the top of the image.
     pub normal: Bitmap,
+    pub finish: Finish,
+}
+
+/// How rough and how metallic a surface is, each from 0 to 1.
+#[derive(Clone, PartialEq)]
+pub struct Finish {
+    /// The roughness, or its mean if there is a map.
+    pub roughness: f32,
+    /// The share of metal, or its mean if there is a map.
+    pub metal: f32,
+    /// The roughness in green and the metal in blue, as glTF packs them.
+    pub map: Option<Bitmap>,
+}
+
+impl Finish {
+    pub const MATTE: Self = Self { roughness: 1.0, metal: 0.0, map: None };
+    pub const ROUGHNESS_CHANNEL: usize = 1;
+    pub const METAL_CHANNEL: usize = 2;
+
+    pub fn uniform(roughness: f32, metal: f32) -> Self {
+        Self { roughness: saturate(roughness), metal: saturate(metal), map: None }
+    }
+
+    pub fn from_map(map: Bitmap) -> Self {
+        let mean = map.mean_colour().unwrap_or_default().map(|value| f32::from(value) / 255.0);
+        Self { roughness: mean[Self::ROUGHNESS_CHANNEL], metal: mean[Self::METAL_CHANNEL], map: Some(map) }
+    }
+
+    /// The larger of the differences in roughness and in metal.
+    pub fn difference(&self, other: &Self) -> f32 {
+        (self.roughness - other.roughness).abs().max((self.metal - other.metal).abs())
+    }
 }
 
 impl Atlas {
+    pub fn matte(colour: Bitmap, normal: Bitmap) -> Self {
+        Self { colour, normal, finish: Finish::MATTE }
+    }
+
+    /// A matte atlas whose normal map is flat.
+    pub fn without_normals(colour: Bitmap) -> Self {
+        Self::matte(colour, Bitmap::filled(1, 1, FLAT_NORMAL))
+    }
+
     /// Paints a tree's atlas. `season` runs from 0 for spring to 3 for winter.
     pub fn new(form: &Form, season: f32) -> Self {
         let mut colour = Bitmap::filled(WIDTH, HEIGHT, [0; 4]);
@@ -72,7 +113,7 @@ impl Atlas {
             pack_rgba8(tilt.normalize() * 0.5 + 0.5, 1.0)
         });
         normal.paste(&bark_normals, 0, 0);
-        Self { colour, normal }
+        Self::matte(colour, normal)
     }
 }
 

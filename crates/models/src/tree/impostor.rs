@@ -3,11 +3,7 @@
 
 use super::mesh::ModelMesh;
 use glam::{Vec2, Vec3, Vec3Swizzles};
-use timberline_core::{
-    bitmap::Bitmap,
-    colour::{pack_rgba8, to_unorm8},
-    portable::Portable,
-};
+use timberline_core::{bitmap::Bitmap, colour::pack_rgba8, portable::Portable};
 
 /// The width and height of one view, in texels.
 pub const VIEW_SIZE: usize = 128;
@@ -97,11 +93,7 @@ impl Impostor {
                     if s.min(t) < 0.0 || s + t > 1.0 || depth <= depth_buffer[y * VIEW_SIZE + x] {
                         continue;
                     }
-                    let uv = (p.uv + (q.uv - p.uv) * s + (r.uv - p.uv) * t).fract_gl();
-                    let [red, green, blue, alpha] = texture.at(
-                        (uv.x * texture.width as f32) as usize % texture.width,
-                        (uv.y * texture.height as f32) as usize % texture.height,
-                    );
+                    let [red, green, blue, alpha] = texture.at_uv(p.uv + (q.uv - p.uv) * s + (r.uv - p.uv) * t);
                     if alpha >= 128 {
                         depth_buffer[y * VIEW_SIZE + x] = depth;
                         let normal =
@@ -110,7 +102,9 @@ impl Impostor {
                             + (q.ambient_occlusion - p.ambient_occlusion) * s
                             + (r.ambient_occlusion - p.ambient_occlusion) * t;
                         let index = y * self.colour.width + left + x;
-                        self.colour.texels[index] = [red, green, blue, to_unorm8(1.0)];
+                        let paint = p.srgb() + (q.srgb() - p.srgb()) * s + (r.srgb() - p.srgb()) * t;
+                        let colour = Vec3::from([red, green, blue].map(f32::from)) / 255.0 * paint;
+                        self.colour.texels[index] = pack_rgba8(colour, 1.0);
                         self.lighting.texels[index] = pack_rgba8(
                             Vec3::new(0.5 + 0.5 * normal.dot(right), 0.5 + 0.5 * normal.dot(up), shade),
                             p.leaf,

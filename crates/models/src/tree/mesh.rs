@@ -54,6 +54,40 @@ pub struct Vertex {
     /// The offset from `position` in metres, rightward and upward on the screen, of a corner of a card that faces the
     /// camera. It is zero for all other vertices.
     pub billboard_offset: Vec2,
+    /// The sRGB colour that multiplies the texture. It is white unless the artist's file has vertex colours.
+    pub colour: [u8; 3],
+    /// 255 where the normal map lies mirrored on the surface, which reverses the bitangent, and otherwise 0.
+    pub mirrored: u8,
+}
+
+impl Vertex {
+    /// A white, unshaded vertex of wood or rock at the origin, to take unset fields from.
+    pub const BLANK: Self = Self {
+        position: Vec3::ZERO,
+        ambient_occlusion: 1.0,
+        normal: Vec3::Y,
+        leaf: 0.0,
+        tangent: Vec3::X,
+        uv: Vec2::ZERO,
+        billboard_offset: Vec2::ZERO,
+        colour: [u8::MAX; 3],
+        mirrored: 0,
+    };
+
+    pub fn is_painted(&self) -> bool {
+        self.colour != Self::BLANK.colour
+    }
+
+    /// The vertex colour in sRGB, from 0 to 1.
+    pub fn srgb(&self) -> Vec3 {
+        Vec3::from(self.colour.map(f32::from)) / 255.0
+    }
+
+    /// Multiplies a texel's colour by the vertex colour.
+    pub fn tint(&self, [red, green, blue, alpha]: [u8; 4]) -> [u8; 4] {
+        let tinted = (Vec3::from([red, green, blue].map(f32::from)) * self.srgb()).round();
+        [tinted.x as u8, tinted.y as u8, tinted.z as u8, alpha]
+    }
 }
 
 /// The triangle mesh of a tree or any other model, in metres with Y up.
@@ -244,7 +278,7 @@ impl ModelMesh {
                 leaf: 1.0 + t,
                 tangent,
                 uv: Vec2::new(u, lerp(0.998, 0.002, t)),
-                billboard_offset: Vec2::ZERO,
+                ..Vertex::BLANK
             };
             self.vertices.extend([vertex(-1.0, left), vertex(1.0, right)]);
             if row == segments {
@@ -349,7 +383,7 @@ impl Tube<'_> {
                 leaf: 0.0,
                 tangent: binormal * direction.x - across * direction.y,
                 uv,
-                billboard_offset: Vec2::ZERO,
+                ..Vertex::BLANK
             }
         }));
         match previous {
@@ -380,7 +414,7 @@ impl Tube<'_> {
             leaf: 0.0,
             tangent: normal.any_orthonormal_vector(),
             uv,
-            billboard_offset: Vec2::ZERO,
+            ..Vertex::BLANK
         });
         if let Some((_, below, true)) = previous {
             self.mesh.triangles.extend((below..below + self.sides).map(|low| [low, low + 1, apex]));

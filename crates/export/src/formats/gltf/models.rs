@@ -5,8 +5,8 @@ use crate::static_meshes::{EncodedImage, Placement};
 use glam::Vec3;
 use serde_json::{Value, json};
 use std::io;
-use timberline_core::portable::rotation_y;
-use timberline_models::tree::mesh::Vertex;
+use timberline_core::{colour::to_linear, portable::rotation_y};
+use timberline_models::tree::{atlas::Finish, mesh::Vertex};
 use timberline_world::Instance;
 
 /// With GPU instancing, instances are collected until there are this many, and are then written as one batch.
@@ -45,20 +45,30 @@ impl GltfBuilder<'_> {
         let source = &self.scene.model_set.materials[registry_index][part];
         let name = &source.name;
         let [colour, normal] = [&source.colour, &source.normal].map(|bytes| EncodedImage::png(bytes.clone()));
-        let surface = json!({
+        let mut surface = json!({
             "baseColorTexture": self.texture(name, &colour, REPEATING)?,
             "metallicFactor": 0,
             "roughnessFactor": 1,
         });
+        if let Some([packed, ..]) = &source.finish_maps {
+            let image = EncodedImage::png(packed.clone());
+            surface["metallicRoughnessTexture"] = self.texture(&format!("{name}_finish"), &image, REPEATING)?;
+            surface["metallicFactor"] = 1.into();
+        } else if source.finish != Finish::MATTE {
+            surface["metallicFactor"] = source.finish.metal.into();
+            surface["roughnessFactor"] = source.finish.roughness.into();
+        }
         let normal = self.texture(&format!("{name}_normal"), &normal, REPEATING)?;
         let alpha = if source.is_opaque { "OPAQUE" } else { "MASK" };
-        let material = self.push_matte(json!({
+        let material = json!({
             "name": name,
             "alphaMode": alpha,
             "doubleSided": !source.is_one_sided,
             "pbrMetallicRoughness": surface,
             "normalTexture": normal,
-        }));
+        });
+        let material =
+            if source.finish == Finish::MATTE { self.push_matte(material) } else { self.push("materials", material) };
         self.materials.insert((registry_index, part), material);
         Ok(material)
     }
@@ -72,7 +82,10 @@ impl GltfBuilder<'_> {
         let parts = parts.collect::<io::Result<Vec<_>>>()?;
         let vertices = || model.mesh.vertices.iter();
         // On bark, v runs along the branch, which mirrors the tangent frame.
-        let handedness = |vertex: &Vertex| if vertex.leaf == 0.0 && model.has_bark { -1.0 } else { 1.0 };
+        let handedness = |vertex: &Vertex| {
+            let is_mirrored = vertex.mirrored != 0 || (vertex.leaf == 0.0 && model.has_bark);
+            if is_mirrored { -1.0 } else { 1.0 }
+        };
         let attributes = json!({
             "POSITION": self.positions(vertices().map(|vertex| vertex.position))?,
             "NORMAL": self.attribute(vertices().map(|vertex| vertex.normal.to_array()))?,
@@ -95,13 +108,22 @@ impl GltfBuilder<'_> {
             return Ok(mesh);
         }
         let mut primitives = self.model_primitives(placement.model)?;
-        if has_steps || model_set.style.shaded {
+        let is_painted = model.is_painted;
+        if has_steps || model_set.style.shaded || is_painted {
             let tint = step.map_or(Vec3::ONE, |step| model.tint((f32::from(step) + 0.5) / TINT_STEPS));
             let colour = |vertex: &Vertex| {
                 let shade = if model_set.style.shaded { vertex.ambient_occlusion } else { 1.0 };
                 shade * if vertex.leaf > 0.0 { tint } else { Vec3::ONE }
             };
-            let colours = self.colours(model.mesh.vertices.iter().map(colour))?;
+            let vertices = model.mesh.vertices.iter();
+            // Eight bits are too few for dark linear colours, so the artist's own are written as floats.
+            let colours = if is_painted {
+                let painted =
+                    |vertex: &Vertex| (colour(vertex) * vertex.srgb().map(to_linear)).min(Vec3::ONE).to_array();
+                self.attribute(vertices.map(painted))?
+            } else {
+                self.colours(vertices.map(colour))?
+            };
             for primitive in &mut primitives {
                 primitive["attributes"]["COLOR_0"] = colours.into();
             }

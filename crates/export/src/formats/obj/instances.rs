@@ -90,7 +90,7 @@ fn instance_text(Entry { placement, name, before, first }: &Entry, model_set: &M
         .put(&materials[0].name)
         .put("\ns 1\n");
     let mut parts = vec![0; mesh.vertices.len()];
-    for (part, run) in mesh.parts().skip(1) {
+    for (part, run) in mesh.parts().filter(|(part, _)| *part > 0) {
         mesh.triangles[run].as_flattened().iter().for_each(|&corner| parts[corner as usize] = part);
     }
     for (vertex, part) in mesh.vertices.iter().zip(parts) {
@@ -98,7 +98,7 @@ fn instance_text(Entry { placement, name, before, first }: &Entry, model_set: &M
             + glam::DVec3::new(instance.x, instance.y.into(), instance.z);
         text.put("v ").fixed::<3>(position.x).put(" ").fixed::<3>(position.y).put(" ").fixed::<3>(position.z);
         let kind = usize::from(vertex.leaf > 0.0);
-        let colour = materials[part].mean_colours[kind] * tints[kind] * vertex.ambient_occlusion.sqrt();
+        let colour = materials[part].colour_at(vertex) * tints[kind] * vertex.ambient_occlusion.sqrt();
         text.triple::<2>(" ", colour.min(Vec3::ONE).into()).put("\n");
     }
     for vertex in mesh.vertices.iter().filter(|_| first.0) {

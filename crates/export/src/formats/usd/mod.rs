@@ -141,6 +141,8 @@ fn write_baked<'a>(
         colour: file("", &baked.colour),
         normal: baked.normal.as_ref().map(|image| file("_normal", image)),
         roughness: baked.roughness.as_ref().map(|image| file("_roughness", image)),
+        metal: None,
+        finish: None,
         cuts_out: baked.mask.is_some(),
         repeats: baked.repeats,
     };

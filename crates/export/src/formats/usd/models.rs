@@ -12,6 +12,7 @@ use std::{
     io::{self, Write},
 };
 use timberline_core::portable::rotation_y;
+use timberline_models::tree::atlas::Finish;
 use timberline_world::model_registry::ModelCategory;
 
 /// The declarations of a point instancer's arrays.
@@ -124,16 +125,20 @@ pub fn write_models<'a>(scene: &Scene<'a>, layer: &mut impl Write) -> io::Result
     let used_models: BTreeSet<_> = used.into_iter().map(|number| model_set.models[number].registry_index).collect();
     let mut textures = Vec::new();
     for registry_index in used_models {
-        for (part, ModelMaterial { colour, normal, is_opaque, .. }) in
-            model_set.materials[registry_index].iter().enumerate()
-        {
+        for (part, material) in model_set.materials[registry_index].iter().enumerate() {
+            let ModelMaterial { colour, normal, finish, finish_maps, is_opaque, .. } = material;
             let number = material_id(registry_index, part);
-            let [colour_file, normal_file] = ["", "_normal"].map(|kind| format!("species_{number}{kind}.png"));
-            textures.extend([(colour_file.clone(), &colour[..]), (normal_file.clone(), &normal[..])]);
+            let mut add = |kind: &str, bytes: &'a [u8]| {
+                let file = format!("species_{number}{kind}.png");
+                textures.push((file.clone(), bytes));
+                file
+            };
             let files = TextureFiles {
-                colour: colour_file,
-                normal: Some(normal_file),
-                roughness: None,
+                colour: add("", colour),
+                normal: Some(add("_normal", normal)),
+                roughness: finish_maps.as_ref().map(|[_, roughness, _]| add("_roughness", roughness)),
+                metal: finish_maps.as_ref().map(|[_, _, metal]| add("_metal", metal)),
+                finish: (*finish != Finish::MATTE).then_some([finish.roughness, finish.metal]),
                 cuts_out: !is_opaque,
                 repeats: true,
             };

@@ -24,6 +24,9 @@ pub struct TextureFiles {
     pub colour: String,
     pub normal: Option<String>,
     pub roughness: Option<String>,
+    pub metal: Option<String>,
+    /// The roughness and the metal where there is no texture of them. `None` is a matte surface.
+    pub finish: Option<[f32; 2]>,
     /// Whether the colour's alpha cuts shapes out.
     pub cuts_out: bool,
     pub repeats: bool,
@@ -144,14 +147,25 @@ pub fn write_textured_material(layer: &mut impl Write, name: &str, files: Textur
         inputs.push("normal3f inputs:normal.connect = <~/Normal.outputs:rgb>");
         textures.push(("Normal", normal, format!("{wrap}\n{RAW}\n{SIGNED}")));
     }
-    if let Some(roughness) = files.roughness {
+    let [roughness, metal] = files.finish.unwrap_or([1.0, 0.0]);
+    let [roughness, metal] =
+        [format!("float inputs:roughness = {roughness}"), format!("float inputs:metallic = {metal}")];
+    if let Some(file) = files.roughness {
         inputs.push("float inputs:roughness.connect = <~/Roughness.outputs:r>");
-        textures.push(("Roughness", roughness, format!("{wrap}\n{RAW}")));
+        textures.push(("Roughness", file, format!("{wrap}\n{RAW}")));
     } else {
-        inputs.push("float inputs:roughness = 1");
+        inputs.push(&roughness);
     }
-    // A low index of refraction weakens the reflection. With the default, land and leaves look grey at grazing angles.
-    inputs.push("float inputs:ior = 1.15");
+    if let Some(file) = files.metal {
+        inputs.push("float inputs:metallic.connect = <~/Metal.outputs:r>");
+        textures.push(("Metal", file, format!("{wrap}\n{RAW}")));
+    } else if files.finish.is_some() {
+        inputs.push(&metal);
+    } else {
+        // A low index of refraction weakens the reflection. With the default, land and leaves look grey at grazing
+        // angles.
+        inputs.push("float inputs:ior = 1.15");
+    }
     write_material(layer, name, &inputs.join("\n"), &textures)
 }
 
