@@ -97,6 +97,7 @@ namespace TimberlineKit_KITID
             foreach (var tile in kit.tiles)
             {
                 AddTerrain(root, tile, MakeTerrainData(kit, tile, layers, prefabs));
+                AddLeaningModels(root, tile, prefabs, kit.models.Select(model => model.name).ToList());
                 AddWater(root, tile, water);
                 AddCaves(root, tile);
             }
@@ -376,11 +377,23 @@ namespace TimberlineKit_KITID
         static TreeInstance[] ReadTrees(Kit kit, Tile tile, Vector3 size)
         {
             var names = kit.models.Select(model => model.name).ToList();
-            var rows = File.ReadLines(KitPath(tile.placements)).Skip(1).Where(line => line != "");
-            return rows.Select(row => ReadTree(row.Split(','), names, Corner(tile), size)).ToArray();
+            var upright = ReadRows(tile).Where(cells => !Leans(cells));
+            return upright.Select(cells => ReadTree(cells, names, Corner(tile), size)).ToArray();
         }
 
-        // The cells are: model, x, y, z, yaw, scale, red, green, blue.
+        // The cells are: model, x, y, z, yaw, scale, red, green, blue. If any model leans, the direction of each one's
+        // top follows.
+        static IEnumerable<string[]> ReadRows(Tile tile)
+        {
+            if (tile.placements == "") return Enumerable.Empty<string[]>();
+            return File.ReadLines(KitPath(tile.placements)).Skip(1).Where(line => line != "").Select(line => line.Split(','));
+        }
+
+        static bool Leans(string[] cells)
+        {
+            return cells.Length > 11 && (Number(cells[9]) != 0 || Number(cells[11]) != 0);
+        }
+
         static TreeInstance ReadTree(string[] cells, List<string> names, Vector3 corner, Vector3 size)
         {
             var offset = new Vector3(Number(cells[1]), Number(cells[2]), Number(cells[3])) - corner;
@@ -419,6 +432,21 @@ namespace TimberlineKit_KITID
 
             var pipeline = GraphicsSettings.currentRenderPipeline;
             if (pipeline != null) terrain.materialTemplate = pipeline.defaultTerrainMaterial;
+        }
+
+        // A terrain's trees cannot lean, so each model that does is an object of its own.
+        static void AddLeaningModels(GameObject root, Tile tile, GameObject[] prefabs, List<string> names)
+        {
+            foreach (var cells in ReadRows(tile).Where(Leans))
+            {
+                var model = (GameObject)PrefabUtility.InstantiatePrefab(prefabs[names.IndexOf(cells[0])], root.transform);
+                var up = new Vector3(Number(cells[9]), Number(cells[10]), Number(cells[11]));
+                var turn = Quaternion.Euler(0, Number(cells[4]), 0);
+                model.transform.localPosition = new Vector3(Number(cells[1]), Number(cells[2]), Number(cells[3]));
+                model.transform.localRotation = Quaternion.FromToRotation(Vector3.up, up) * turn;
+                model.transform.localScale = Vector3.one * Number(cells[5]);
+                PrefabUtility.RecordPrefabInstancePropertyModifications(model.transform);
+            }
         }
 
         static void AddCaves(GameObject root, Tile tile)

@@ -257,9 +257,13 @@ func _read_placements() -> Dictionary:
 	return placements
 
 
-## The cells are: model, x, y, z, yaw, scale, red, green, blue.
+## The cells are: model, x, y, z, yaw, scale, red, green, blue. If any model leans, the
+## direction of each one's top follows.
 func _read_placement(cells: PackedFloat64Array) -> Dictionary:
 	var basis := Basis(Vector3.UP, deg_to_rad(cells[4])).scaled(Vector3.ONE * cells[5])
+	if cells.size() > 11:
+		var up := Vector3(cells[9], cells[10], cells[11]).normalized()
+		basis = Basis(Quaternion(Vector3.UP, up)) * basis
 	return {
 		"transform": Transform3D(basis, Vector3(cells[1], cells[2], cells[3])),
 		"colour": Color(cells[6], cells[7], cells[8]),

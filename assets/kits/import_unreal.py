@@ -10,6 +10,7 @@ foliage that is not loaded cannot be removed. Foliage has no colour for each ins
 
 import csv
 import json
+import math
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
@@ -159,13 +160,25 @@ def make_foliage_type(model: dict[str, Any]) -> Any:
     return foliage
 
 
+def read_rotation(row: dict[str, str]) -> Any:
+    """Turns by the yaw, and then leans by the shortest arc from the vertical to the row's up, if it has one."""
+    rotation = unreal.Rotator(yaw=float(row["yaw"]))
+    up_x, up_y = float(row.get("up_x", 0)), float(row.get("up_y", 0))
+    sine = math.hypot(up_x, up_y)
+    if sine == 0:
+        return rotation
+    axis = unreal.Vector(-up_y / sine, up_x / sine, 0)
+    lean = unreal.MathLibrary.rotator_from_axis_and_angle(axis, math.degrees(math.atan2(sine, float(row["up_z"]))))
+    return unreal.MathLibrary.compose_rotators(rotation, lean)
+
+
 def read_placements(file: str) -> dict[str, list[Any]]:
     """Returns each model's transforms, by its name."""
     transforms = defaultdict(list)
     with (KIT_FOLDER / file).open(encoding="utf-8", newline="") as lines:
         for row in csv.DictReader(lines):
             location = unreal.Vector(float(row["x"]), float(row["y"]), float(row["z"]))
-            rotation = unreal.Rotator(yaw=float(row["yaw"]))
+            rotation = read_rotation(row)
             scale = float(row["scale"])
             transforms[row["model"]].append(unreal.Transform(location, rotation, unreal.Vector(scale, scale, scale)))
     return transforms

@@ -55,6 +55,17 @@ struct ModelStyle {
     is_tree: f32,
 }
 
+// The ground under a prop, where no grass grows.
+struct Footprint {
+    centre: vec2f,
+    // The direction on the ground of the prop's x axis.
+    x_axis: vec2f,
+    half_size: vec2f,
+    // 1 if this entry of the list is in use.
+    is_used: f32,
+    padding: f32,
+}
+
 // `FrameUniform` documents each field.
 struct Frame {
     projection: mat4x4f,
@@ -109,6 +120,7 @@ struct Frame {
     unlit: f32,
     grass_range: f32,
     palette: Palette,
+    footprints: array<Footprint, 16>,
     bounds: array<ModelBounds, 768>,
     styles: array<ModelStyle, 192>,
 }

@@ -25,8 +25,22 @@ struct Turf {
     fine: vec4f,
     // The share of tufts that grow here.
     density: f32,
-    // False under water and on a road.
+    // False under water, on a road and under a prop.
     is_clear: bool,
+}
+
+// Whether one of the props that are nearest to the camera covers this point of the ground.
+fn is_under_prop(ground: vec2f) -> bool {
+    for (var index = 0; index < 16 && frame.footprints[index].is_used > 0.0; index++) {
+        let footprint = frame.footprints[index];
+        let offset = ground - footprint.centre;
+        let axis = footprint.x_axis;
+        let local = vec2f(dot(offset, axis), offset.y * axis.x - offset.x * axis.y);
+        if all(abs(local) < footprint.half_size) {
+            return true;
+        }
+    }
+    return false;
 }
 
 fn turf_at(placement: Placement, root: vec3f) -> Turf {
@@ -48,7 +62,7 @@ fn turf_at(placement: Placement, root: vec3f) -> Turf {
     let colour = cover.colour * (1.0 - paint.a) + paint.rgb;
     let closure = canopy_closure(trees);
     let density = greenness(colour) * (1.0 - 0.7 * closure) * (1.0 - 0.9 * cover.litter);
-    let is_clear = height > frame.palette.sea_level + 0.2 && runoff.x <= 0.0 && off_road;
+    let is_clear = height > frame.palette.sea_level + 0.2 && runoff.x <= 0.0 && off_road && !is_under_prop(root.xz);
     return Turf(colour, normal, closure, fine, density, is_clear);
 }
 

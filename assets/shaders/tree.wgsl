@@ -20,11 +20,11 @@ struct TreeInput {
     @location(7) colour: vec4f,
     // The instance's position, and in w its scale.
     @location(4) foot: vec4f,
-    // xy: the sine and cosine of its rotation. z: its tint. w: the number of its variant.
+    // x: its rotation in radians. y: 1 if the terrain casts no shadow on it. z: its tint. w: the number of its variant.
     @location(5) instance: vec4f,
-    // Only pixels whose dither lies between x and y are drawn, so that two levels of detail cross-fade. With a z of 1,
-    // the terrain casts no shadow on the instance.
-    @location(6) dither_window: vec4f,
+    // Only pixels whose dither lies between x and y are drawn, so that two levels of detail cross-fade. In zw: the x and
+    // z of the quaternion that leans the instance.
+    @location(6) dither_and_lean: vec4f,
 }
 
 struct TreeVertex {
@@ -61,16 +61,25 @@ fn cutout_alpha(alpha: f32) -> f32 {
     return select(f32(alpha >= 0.5), saturate((alpha - 0.5) / max(fwidth(alpha), 1e-4) + 0.5), MULTISAMPLED);
 }
 
+// Rotates `vector` about the vertical by `turn`, as `rotate_y` does, and then by the quaternion `lean`.
+fn orient(vector: vec3f, turn: vec2f, lean: vec4f) -> vec3f {
+    let turned = rotate_y(vector, turn);
+    return turned + 2.0 * cross(lean.xyz, cross(lean.xyz, turned) + lean.w * turned);
+}
+
 @vertex
 fn tree_vertex(in: TreeInput) -> TreeVertex {
-    let turn = in.instance.xy;
+    let turn = vec2f(sin(in.instance.x), cos(in.instance.x));
+    let lean_xz = in.dither_and_lean.zw;
+    let lean = vec4f(lean_xz.x, 0.0, lean_xz.y, sqrt(1.0 - dot(lean_xz, lean_xz)));
     let warmth = in.instance.z;
     let bounds = frame.bounds[u32(in.instance.w)];
     let style = style_of(u32(in.instance.w));
     let is_leaf = min(in.normal.w, 1.0);
     let phase = frame.time * 4.5 + dot(in.position.xyz, vec3f(1.7, 1.1, 2.3));
     let flutter = sin(phase) * 0.12 * frame.wind_strength * (in.normal.w - is_leaf);
-    let local = rotate_y(in.position.xyz + in.normal.xyz * flutter, turn) + frame.right * in.uv.z + frame.up * in.uv.w;
+    let toward_corner = frame.right * in.uv.z + frame.up * in.uv.w;
+    let local = orient(in.position.xyz + in.normal.xyz * flutter, turn, lean) + toward_corner;
     let up = in.position.y / bounds.height;
     let position = in.foot.xyz + (local + sway(up, bounds.height, warmth * 20.0) * style.sways) * in.foot.w;
     let air = atmosphere_to(position);
@@ -78,9 +87,9 @@ fn tree_vertex(in: TreeInput) -> TreeVertex {
     return TreeVertex(
         frame.projection * vec4f(position, 1.0),
         vec4f(position, neighbour_light(position, bounds.radius * in.foot.w, saturate(up), style.is_tree)),
-        vec4f(rotate_y(in.normal.xyz, turn), in.position.w),
-        vec4f(rotate_y(in.tangent, turn), max(terrain_sunlight(in.foot.xz), in.dither_window.z)),
-        vec4f(in.uv.xy, in.dither_window.xy),
+        vec4f(orient(in.normal.xyz, turn, lean), in.position.w),
+        vec4f(orient(in.tangent, turn, lean), max(terrain_sunlight(in.foot.xz), in.instance.y)),
+        vec4f(in.uv.xy, in.dither_and_lean.xy),
         vec4f(to_linear(in.colour.rgb) * tint, is_leaf),
         vec4f(air.transmittance * region_light(in.foot.xz), leaf_translucency(normalize(position))),
         vec4f(air.inscatter, 1.0 - 2.0 * in.colour.w),

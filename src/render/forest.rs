@@ -13,15 +13,14 @@ use super::{
 use crate::streaming::{
     camera::Frustum,
     chunk_trees::{ChunkTrees, SortedInstances},
-    draw_data::PackedInstance,
     ground::TilePart,
     models::ModelSet,
     quadtree::FINEST_TILE_SIDE,
 };
-use glam::{DVec2, DVec3, Vec3, Vec3Swizzles, Vec4};
+use glam::{DVec2, DVec3, Vec2, Vec3, Vec3Swizzles, Vec4};
 use timberline_core::math::{lerp, saturate};
 use timberline_terrain::area::{Area, ChunkCoord};
-use timberline_world::forest::species::VARIANTS;
+use timberline_world::{forest::species::VARIANTS, lean::SlopeProbes};
 
 /// Small plants and stones change to their medium and their low mesh at these shares of their range.
 const SMALL_LOD_ENDS: [f32; 2] = [0.15, 0.4];
@@ -36,7 +35,7 @@ const TREES: ListChoice = |chunk| Some(&chunk.trees);
 const SMALL: ListChoice = |chunk| chunk.small.as_ref();
 
 /// The dither window of an instance that is not fading, and so draws all its pixels.
-const OPAQUE: Vec4 = Vec4::Y;
+pub const OPAQUE: Vec2 = Vec2::Y;
 
 /// Within this many metres of the camera, a tree casts the shadow of its high mesh.
 const DETAILED_SHADOW_RANGE: f32 = 30.0;
@@ -45,6 +44,23 @@ const DETAILED_SHADOW_RANGE: f32 = 30.0;
 pub fn quad_indices(gpu: &Gpu, quads: usize) -> wgpu::Buffer {
     let indices: Vec<_> = (0..quads as u32).map(|quad| [0, 1, 2, 2, 1, 3].map(|corner| quad * 4 + corner)).collect();
     gpu.buffer(&indices, wgpu::BufferUsages::INDEX)
+}
+
+/// One instance of a model, as the camera sees it.
+#[derive(Clone, Copy)]
+pub struct MeshInstance {
+    /// The number of its variant, among the variants of all models.
+    pub variant: usize,
+    /// The position of its base, from the camera.
+    pub foot: Vec3,
+    pub scale: f32,
+    /// Its rotation around the vertical, in radians.
+    pub turn: f32,
+    /// The direction in which its top points.
+    pub up: Vec3,
+    pub tint: f32,
+    /// Whether mountains and clouds cast shadows on it.
+    pub is_shaded_by_terrain: bool,
 }
 
 /// Instances sorted by the mesh that draws them.
@@ -59,11 +75,15 @@ impl<'a> MeshBatches<'a> {
         Self { model_set, instances: [(); 3].map(|()| vec![Vec::new(); model_set.models.len() * VARIANTS]) }
     }
 
-    /// Adds an instance of the variant numbered `model`. `foot` is its position from the camera, with its scale in w.
-    /// `tree.wgsl` explains `dither_window`.
-    pub fn add(&mut self, model: usize, detail: usize, foot: Vec4, turn: f32, tint: f32, dither_window: Vec4) {
-        let (sin, cos) = turn.sin_cos();
-        self.instances[detail][model].push([foot, Vec4::new(sin, cos, tint, model as f32), dither_window]);
+    /// Adds an instance at one level of detail. `tree.wgsl` explains `dither_window`.
+    pub fn add(&mut self, instance: &MeshInstance, detail: usize, dither_window: Vec2) {
+        let MeshInstance { variant, foot, scale, turn, up, tint, is_shaded_by_terrain } = *instance;
+        let lean = glam::Quat::from_rotation_arc(Vec3::Y, up);
+        self.instances[detail][variant].push([
+            foot.extend(scale),
+            Vec4::new(turn, f32::from(!is_shaded_by_terrain), tint, variant as f32),
+            Vec4::new(dither_window.x, dither_window.y, lean.x, lean.z),
+        ]);
     }
 
     pub fn list(self, list: &mut DrawList<'a>, pipeline: PipelineKey) {
@@ -131,17 +151,12 @@ impl<'a> TreesInView<'a> {
         }
     }
 
-    /// Calls `visit` with each instance in view within `reach` metres of `centre`, its foot's position from the camera,
-    /// and its radius.
-    fn for_each_tree(
-        &self,
-        centre: DVec2,
-        reach: f64,
-        choose: ListChoice,
-        mut visit: impl FnMut(&PackedInstance, Vec3, f32),
-    ) {
+    /// Calls `visit` with each instance in view within `reach` metres of `centre`, and its radius.
+    fn for_each_tree(&self, centre: DVec2, reach: f64, choose: ListChoice, mut visit: impl FnMut(MeshInstance, f32)) {
         self.for_each_run(centre, reach, choose, |part, chunk, trees, run| {
-            for tree in choose(trees).into_iter().flat_map(|trees| &trees.all[run.clone()]) {
+            let Some(trees) = choose(trees) else { return };
+            for index in run {
+                let tree = &trees.all[index];
                 let ground = chunk.area().min + tree.offset();
                 let Some(variant) = self
                     .scene
@@ -158,7 +173,16 @@ impl<'a> TreesInView<'a> {
                 if height > self.sea_level - WADING_DEPTH - 0.02 * foot.length()
                     && self.frustum.sees_sphere(foot + Vec3::Y * variant.sphere.0 * tree.scale, radius * 1.1)
                 {
-                    visit(tree, foot, radius);
+                    let instance = MeshInstance {
+                        variant: tree.model(),
+                        foot,
+                        scale: tree.scale,
+                        turn: f32::from(tree.rotation) / 256.0 * std::f32::consts::TAU,
+                        up: trees.up(index),
+                        tint: f32::from(tree.tint) / 255.0,
+                        is_shaded_by_terrain: true,
+                    };
+                    visit(instance, radius);
                 }
             }
         });
@@ -167,18 +191,18 @@ impl<'a> TreesInView<'a> {
     /// Lists the near trees as meshes. Each level of detail fades into the next over the last part of its range.
     pub fn list_meshes(&self, list: &mut DrawList<'a>, ranges: [f32; 3]) {
         let mut near = Vec::new();
-        self.for_each_tree(self.eye.xz(), (ranges[2] * MAX_LOD_SCALE).into(), TREES, |tree, foot, radius| {
-            near.push((*tree, foot, radius))
+        self.for_each_tree(self.eye.xz(), (ranges[2] * MAX_LOD_SCALE).into(), TREES, |tree, radius| {
+            near.push((tree, radius))
         });
-        near.sort_unstable_by_key(|(_, foot, _)| foot.length_squared() as u32);
+        near.sort_unstable_by_key(|(tree, _)| tree.foot.length_squared() as u32);
         let mut batches = MeshBatches::new(&self.scene.shown.models);
-        for (tree, foot, radius) in near {
-            let distance = foot.length() / (radius / USUAL_TREE_RADIUS).clamp(MIN_LOD_SCALE, MAX_LOD_SCALE);
+        for (tree, radius) in near {
+            let distance = tree.foot.length() / (radius / USUAL_TREE_RADIUS).clamp(MIN_LOD_SCALE, MAX_LOD_SCALE);
             let mut drawn = 0.0;
             for (detail, range) in ranges.into_iter().enumerate() {
                 let share = saturate((1.0 - distance / range) * LOD_FADE_RATE);
                 if share > drawn {
-                    add(&mut batches, &tree, detail, foot, Vec4::new(drawn, share, 0.0, 0.0));
+                    batches.add(&tree, detail, Vec2::new(drawn, share));
                     drawn = share;
                 }
             }
@@ -189,12 +213,12 @@ impl<'a> TreesInView<'a> {
     /// Lists the small plants and stones. They shrink into the ground toward the end of their `range`.
     pub fn list_small(&self, list: &mut DrawList<'a>, range: f32) {
         let mut batches = MeshBatches::new(&self.scene.shown.models);
-        self.for_each_tree(self.eye.xz(), range.into(), SMALL, |tree, foot, radius| {
-            let end = range * (0.45 + 0.3 * radius).min(1.0) * lerp(0.7, 1.0, f32::from(tree.tint) / 255.0);
-            let outward = foot.length() / end;
+        self.for_each_tree(self.eye.xz(), range.into(), SMALL, |tree, radius| {
+            let end = range * (0.45 + 0.3 * radius).min(1.0) * lerp(0.7, 1.0, tree.tint);
+            let outward = tree.foot.length() / end;
             if outward < 1.0 {
-                let shrunk = PackedInstance { scale: tree.scale * saturate(6.0 - 6.0 * outward), ..*tree };
-                add(&mut batches, &shrunk, SMALL_LOD_ENDS.partition_point(|&end| end < outward), foot, OPAQUE);
+                let shrunk = MeshInstance { scale: tree.scale * saturate(6.0 - 6.0 * outward), ..tree };
+                batches.add(&shrunk, SMALL_LOD_ENDS.partition_point(|&end| end < outward), OPAQUE);
             }
         });
         batches.list(list, PipelineKey::Tree);
@@ -215,14 +239,20 @@ impl<'a> TreesInView<'a> {
             let foot = (DVec3::new(prop.x, (height + prop.y).into(), prop.z) - self.eye).as_vec3();
             if self.frustum.sees_sphere(foot + Vec3::Y * middle * prop.scale, radius * 1.1) {
                 let detail = PROP_LOD_ENDS[..2].partition_point(|&end| end * radius < foot.length());
-                batches.add(
-                    prop.variant_index(),
-                    detail,
-                    foot.extend(prop.scale),
-                    prop.rotation.to_radians(),
-                    prop.tint,
-                    OPAQUE,
-                );
+                // A prop takes its slope from the ground that is drawn under it, as it does its height.
+                let probes = (prop.lean > 0.0).then(|| SlopeProbes::under(prop, &shown.landscape.model_registry));
+                let up =
+                    |probes: SlopeProbes| probes.up(probes.points.map(|at| ground.height_at(at).unwrap_or(height)));
+                let instance = MeshInstance {
+                    variant: prop.variant_index(),
+                    foot,
+                    scale: prop.scale,
+                    turn: prop.rotation.to_radians(),
+                    up: probes.map_or(Vec3::Y, up),
+                    tint: prop.tint,
+                    is_shaded_by_terrain: true,
+                };
+                batches.add(&instance, detail, OPAQUE);
             }
         }
         batches.list(list, pipeline);
@@ -231,10 +261,10 @@ impl<'a> TreesInView<'a> {
     /// Lists the meshes that cast shadows in the near cascade, which lies around `centre`.
     pub fn list_casters(&self, list: &mut DrawList<'a>, centre: DVec2, reach: f64) {
         let mut batches = MeshBatches::new(&self.scene.shown.models);
-        self.for_each_tree(centre, reach, TREES, |tree, foot, _| {
-            add(&mut batches, tree, if foot.length() < DETAILED_SHADOW_RANGE { 0 } else { 1 }, foot, OPAQUE)
+        self.for_each_tree(centre, reach, TREES, |tree, _| {
+            batches.add(&tree, if tree.foot.length() < DETAILED_SHADOW_RANGE { 0 } else { 1 }, OPAQUE)
         });
-        self.for_each_tree(centre, reach / 2.0, SMALL, |tree, foot, _| add(&mut batches, tree, 2, foot, OPAQUE));
+        self.for_each_tree(centre, reach / 2.0, SMALL, |tree, _| batches.add(&tree, 2, OPAQUE));
         batches.list(list, PipelineKey::TreeShadow);
         self.list_props(list, PipelineKey::TreeShadow);
     }
@@ -257,9 +287,4 @@ impl<'a> TreesInView<'a> {
             list.add(draw, &[placement(self.scene, part, self.eye.xz(), chunk.area().min, 0)]);
         });
     }
-}
-
-fn add(batches: &mut MeshBatches, tree: &PackedInstance, detail: usize, foot: Vec3, dither_window: Vec4) {
-    let turn = f32::from(tree.rotation) / 256.0 * std::f32::consts::TAU;
-    batches.add(tree.model(), detail, foot.extend(tree.scale), turn, f32::from(tree.tint) / 255.0, dither_window);
 }

@@ -3,9 +3,10 @@
 use crate::streaming::{camera::Camera, models::ModelSet};
 use bytemuck::Zeroable;
 use glam::{DVec2, Mat4, Vec2, Vec3, Vec4};
-use timberline_terrain::noise;
+use timberline_terrain::{area::Area, noise, spatial_index::AreaIndex};
 use timberline_world::{
     World,
+    clearing::Footprint,
     clouds::Clouds,
     daylight::Daylight,
     forest::species::VARIANTS,
@@ -91,11 +92,16 @@ pub struct FrameUniform {
     pub unlit: f32,
     pub grass_range: f32,
     palette: Palette,
+    /// The `Footprint` of each of the nearest props that clear the ground.
+    footprints: [[Vec4; 2]; MAX_FOOTPRINTS],
     /// The `ModelBounds` of each variant of each model.
     bounds: [Vec4; MAX_MODELS * VARIANTS],
     /// The `ModelStyle` of each model.
     styles: [[Vec4; 2]; MAX_MODELS],
 }
+
+/// Grass is kept from under this many props, the nearest first.
+const MAX_FOOTPRINTS: usize = 16;
 
 /// A distance beyond every picture, for things that are not shown and ranges that have no end.
 const FAR_AWAY: f32 = 1e8;
@@ -167,6 +173,17 @@ impl FrameUniform {
             *style = [cool.extend(model.sways().into()), warm.extend((model.category == ModelCategory::Tree).into())];
         }
         frame
+    }
+
+    /// Lists the footprints that are within the grass's range of `eye`. That range must be set already.
+    pub fn set_footprints(&mut self, footprints: &AreaIndex<Footprint>, eye: DVec2) {
+        let mut near = footprints.intersecting(Area::bounding([eye]).grown(self.grass_range.into()));
+        near.sort_by(|a, b| a.1.distance(eye).total_cmp(&b.1.distance(eye)));
+        for (slot, (_, footprint)) in self.footprints.iter_mut().zip(near) {
+            let centre = (footprint.centre - eye).as_vec2();
+            let [axis, half_size] = [footprint.x_axis, footprint.half_size].map(|vector| vector.as_vec2());
+            *slot = [Vec4::new(centre.x, centre.y, axis.x, axis.y), Vec4::new(half_size.x, half_size.y, 1.0, 0.0)];
+        }
     }
 
     /// This frame as the `mirrored` camera sees it from under water at `level`. All that lies below the water is

@@ -128,6 +128,7 @@ fn frame_uniform(scene: &Scene, world: &World, camera: &Camera, extras: &DrawOpt
     frame.range = scene.ground.focus.range as f32;
     frame.clearance = scene.ground.focus.clearance as f32;
     frame.grass_range = budget.grass_range;
+    frame.set_footprints(&scene.shown.landscape.model_registry.footprints, camera.ground_position());
     frame.tree_range = budget.tree_range(forest);
     frame.mesh_range = scene.mesh_ranges()[2];
     frame.crown_overlap = scene.shown.models.crown_overlap(forest);

@@ -1,7 +1,7 @@
 //! Draws the tree editor's scene: one tree, or all variants of a species, on a floor beside a person.
 
 use super::{
-    forest::MeshBatches,
+    forest::{MeshBatches, MeshInstance, OPAQUE},
     frame::FrameUniform,
     gpu::Gpu,
     list::{Draw, DrawList},
@@ -164,16 +164,16 @@ impl Renderer {
         let mut meshes = MeshBatches::new(model_set);
         let mut shadows = MeshBatches::new(model_set);
         for (variant, &foot) in feet.iter().enumerate().filter(|_| shown.is_some()) {
-            let place = |batches: &mut MeshBatches, detail: Detail| {
-                batches.add(
-                    model(variant),
-                    detail as usize,
-                    foot.extend(1.0),
-                    studio.turn,
-                    0.5,
-                    Vec4::new(0.0, 1.0, 1.0, 0.0),
-                )
+            let instance = MeshInstance {
+                variant: model(variant),
+                foot,
+                scale: 1.0,
+                turn: studio.turn,
+                up: Vec3::Y,
+                tint: 0.5,
+                is_shaded_by_terrain: false,
             };
+            let place = |batches: &mut MeshBatches, detail: Detail| batches.add(&instance, detail as usize, OPAQUE);
             match (studio.look, studio.detail) {
                 (TreeDrawMode::Shaded, Some(detail)) => {
                     place(&mut meshes, detail);

@@ -47,6 +47,8 @@ pub struct Change {
     pub forest: bool,
     /// Whether other rocks, small plants or dead wood lie on the same land.
     pub scatter: bool,
+    /// Where props clear other ground, on the same land.
+    pub cleared: LandChange,
     /// Whether painted materials have other colours.
     pub paint: bool,
     /// Whether the shadows of mountains and clouds fall elsewhere on the same land.
@@ -54,13 +56,28 @@ pub struct Change {
 }
 
 impl Change {
-    pub const EVERYTHING: Self =
-        Self { land: LandChange::Everywhere, by_brush: false, forest: true, scatter: true, paint: true, light: true };
+    pub const EVERYTHING: Self = Self {
+        land: LandChange::Everywhere,
+        by_brush: false,
+        forest: true,
+        scatter: true,
+        cleared: LandChange::None,
+        paint: true,
+        light: true,
+    };
 
     /// During a `preview`, no river changes its course.
     pub fn between(before: &World, after: &World, preview: bool) -> Self {
-        let WorldChange { land, forest, scatter, paint } = WorldChange::between(before, after, preview);
+        let WorldChange { land, forest, scatter, cleared, paint } = WorldChange::between(before, after, preview);
         let by_brush = before.terrain == after.terrain && before.brushwork != after.brushwork;
-        Self { land: land.into(), by_brush, forest, scatter, paint, light: Lighting::of(before) != Lighting::of(after) }
+        Self {
+            land: land.into(),
+            by_brush,
+            forest,
+            scatter,
+            cleared: cleared.into(),
+            paint,
+            light: Lighting::of(before) != Lighting::of(after),
+        }
     }
 }

@@ -8,7 +8,7 @@ use super::{
     uploaded::Uploaded,
 };
 use bevy::prelude::Component;
-use glam::DVec2;
+use glam::{DVec2, Vec2, Vec3};
 use std::ops::Range;
 use timberline_core::colour::to_unorm8;
 use timberline_terrain::area::{Area, CHUNK_SIZE, ChunkCoord};
@@ -22,6 +22,9 @@ pub const MAX_IMPOSTORS: usize = 120_000;
 
 /// The number of bits of [`PackedInstance::model_and_corner`] that hold the corner.
 const CORNER_BITS: u32 = 2;
+
+/// A lean is stored in this many steps each way.
+const LEAN_STEPS: f32 = i8::MAX as f32;
 
 impl PackedInstance {
     /// An instance that belongs to no chunk, rotated by `turn` radians. `model` is the number of its variant.
@@ -76,18 +79,35 @@ fn square_number(offset: DVec2) -> usize {
 #[derive(Clone, PartialEq)]
 pub struct SortedInstances {
     pub all: Vec<PackedInstance>,
+    /// The x and z of the direction in which each instance's top points, in 127ths. It is empty if all are upright.
+    leans: Vec<[i8; 2]>,
     /// The index of each square's first instance, and then the number of instances.
     starts: Vec<usize>,
 }
 
 impl SortedInstances {
     fn new(instances: &[Instance], chunk: ChunkCoord) -> Self {
-        let mut all: Vec<_> = instances.iter().map(|instance| PackedInstance::of(instance, chunk)).collect();
-        all.sort_by_cached_key(|tree| square_number(tree.offset()));
+        let pack = |instance: &Instance| {
+            let lean = [instance.up.x, instance.up.z].map(|part| (part * LEAN_STEPS).round() as i8);
+            (PackedInstance::of(instance, chunk), lean)
+        };
+        let mut packed: Vec<_> = instances.iter().map(pack).collect();
+        packed.sort_by_cached_key(|(instance, _)| square_number(instance.offset()));
+        let (all, mut leans): (Vec<_>, Vec<_>) = packed.into_iter().unzip();
+        if instances.iter().all(Instance::is_upright) {
+            leans = Vec::new();
+        }
         let starts = (0..=SQUARES_PER_SIDE * SQUARES_PER_SIDE)
             .map(|number| all.partition_point(|tree| square_number(tree.offset()) < number))
             .collect();
-        Self { all, starts }
+        Self { all, leans, starts }
+    }
+
+    /// The direction in which the top of the instance at `index` points.
+    pub fn up(&self, index: usize) -> Vec3 {
+        let Some(lean) = self.leans.get(index) else { return Vec3::Y };
+        let lean = Vec2::from(lean.map(f32::from)) / LEAN_STEPS;
+        Vec3::new(lean.x, (1.0 - lean.length_squared()).max(0.0).sqrt(), lean.y)
     }
 
     /// The indices of the instances that stand on `tile`, which is a square of the quadtree within `chunk`.

@@ -204,7 +204,9 @@ impl BuiltEntities<'_, '_> {
 
     fn invalidate_trees_and_clearance(&mut self, change: &Change) {
         for (entity, chunk) in &self.chunks {
-            if change.forest || change.scatter || change.land.is_near(chunk.0.area(), SURVEY_REACH) {
+            let area = chunk.0.area();
+            let is_on_changed_ground = change.land.is_near(area, SURVEY_REACH) || change.cleared.is_near(area, 0.0);
+            if change.forest || change.scatter || is_on_changed_ground {
                 self.commands.entity(entity).remove::<Building<ChunkTrees>>().insert(Stale);
             }
         }

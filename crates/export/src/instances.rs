@@ -16,6 +16,9 @@ use timberline_terrain::{
 };
 use timberline_world::Instance;
 
+/// The columns that a table gains if anything in it may lean: the direction in which the top of each instance points.
+pub const TILT_COLUMNS: &str = ",up_x,up_y,up_z";
+
 /// The trees and the scattered rocks and plants that the export has in `chunk`.
 pub fn trees_and_scatter_in(plan: &Plan, chunk: ChunkCoord) -> Vec<Instance> {
     let mut instances = if plan.has_trees() { plan.landscape.tree_instances(chunk) } else { Vec::new() };
@@ -50,7 +53,8 @@ pub fn stream_instances(
 fn instances_on_ground(output: &OutputFile, chunk: ChunkCoord) -> Vec<Instance> {
     let plan = output.plan;
     let generated = trees_and_scatter_in(plan, chunk).into_iter().map(|instance| (instance, 0.0));
-    let mut with_offsets: Vec<_> = generated.chain(props_in(plan, chunk.area()).map(|prop| (*prop, prop.y))).collect();
+    let mut with_offsets: Vec<_> =
+        generated.chain(props_in(plan, chunk.area()).map(|prop| (plan.landscape.leaned(*prop), prop.y))).collect();
     if plan.options.max_error.is_some() {
         with_offsets.sort_by(|a, b| a.0.z.total_cmp(&b.0.z));
     }

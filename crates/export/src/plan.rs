@@ -102,6 +102,14 @@ impl Plan {
         self.has_props() && !self.is_blocks()
     }
 
+    /// Whether any of the export's rocks or props may lean. Only then do its tables have columns for that.
+    pub fn has_tilt(&self) -> bool {
+        let world = &self.landscape.world;
+        let scatter_leans = world.scatter.iter().any(|scatter| scatter.enabled && scatter.lean > 0.0);
+        let prop_leans = world.props.iter().any(|prop| prop.enabled && prop.lean > 0.0);
+        (self.has_scatter() && scatter_leans) || (self.has_props() && prop_leans)
+    }
+
     /// Whether the format or the kit has a place for trees, rocks and props.
     fn holds_instances(&self) -> bool {
         self.capabilities.holds_scene() || self.capabilities.instance_table || self.has_kit()

@@ -84,8 +84,7 @@ pub struct Placement {
 
 impl Placement {
     pub fn at_origin(model: usize) -> Self {
-        let instance = Instance { model: 0, variant: 0, x: 0.0, y: 0.0, z: 0.0, rotation: 0.0, scale: 1.0, tint: 0.5 };
-        Self { instance, model }
+        Self { instance: Instance::AT_ORIGIN, model }
     }
 }
 

@@ -22,6 +22,11 @@ impl GeneratedKind {
         matches!(self, Self::Log | Self::Stones | Self::Flowers | Self::Reeds)
     }
 
+    /// Whether the model lies on the ground and so follows its slope, unlike one that grows straight up.
+    pub fn lies_on_ground(self) -> bool {
+        self.is_rock() || self == Self::Log
+    }
+
     pub fn is_rock(self) -> bool {
         matches!(self, Self::Boulder | Self::Slab | Self::Stones)
     }

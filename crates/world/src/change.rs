@@ -1,7 +1,7 @@
 //! Works out what an edit makes stale, by comparing the inputs of each part of the landscape. No setting is named here.
 //! A setting that is in no part's inputs is read only when the picture is drawn.
 
-use crate::{World, blocks::inputs::BlockInputs};
+use crate::{World, blocks::inputs::BlockInputs, clearing};
 use timberline_terrain::{
     pipeline::{change::changed_area, changed_area::ChangedArea},
     solid::{cave_light::DAYLIGHT_REACH, field::SolidField},
@@ -18,6 +18,8 @@ pub struct WorldChange {
     pub forest: bool,
     /// Whether the scatters' inputs differ, so that rocks, small plants or dead wood change even on unchanged land.
     pub scatter: bool,
+    /// Where props clear other ground, so that trees, rocks and plants change there even on unchanged land.
+    pub cleared: ChangedArea,
     /// Whether the palette of the ground's materials differs.
     pub paint: bool,
 }
@@ -36,6 +38,10 @@ impl WorldChange {
         // A biome's colours are stored with the samples of the ground.
         let recoloured = palettes.biomes.iter().filter(|biome| !old_palettes.biomes.contains(biome));
         land = land.with(recoloured.map(|(region, _)| after.terrain.regions[*region].area()));
+        let cleared = clearing::changed_areas(before, after);
+        if blocks.is_some() {
+            land = land.with(cleared.iter().copied());
+        }
         if !old_solid.is_empty() || !solid.is_empty() || blocks.is_some() {
             land = land.grown(LIGHT_AND_CROWN_REACH.into());
         }
@@ -45,6 +51,6 @@ impl WorldChange {
         }
 
         let scatter = before.scatter_inputs() != after.scatter_inputs();
-        Self { land, forest, scatter, paint: old_palettes.own != palettes.own }
+        Self { land, forest, scatter, cleared: ChangedArea::Within(cleared), paint: old_palettes.own != palettes.own }
     }
 }

@@ -9,7 +9,7 @@ use timberline_core::{
 };
 
 /// The format version that world files are written in, which is also the newest that can be read.
-pub const WORLD_VERSION: u32 = 2;
+pub const WORLD_VERSION: u32 = 3;
 const SPECIES_VERSION: u32 = 2;
 
 /// The size of the largest world or species file that is read or written.

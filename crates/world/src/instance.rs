@@ -1,7 +1,8 @@
 //! One placed copy of a model: a tree, a rock, a plant or a prop.
 
 use crate::forest::species::VARIANTS;
-use glam::DVec2;
+use glam::{DVec2, Mat3, Quat, Vec3};
+use timberline_core::portable::{rotation_y, rotation_y_matrix};
 
 /// One copy of a model, standing at a position in the world.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,9 +23,46 @@ pub struct Instance {
     pub scale: f32,
     /// Its tint, from 0 for the model's cool tint to 1 for its warm one.
     pub tint: f32,
+    /// How far it leans with the slope, from 0 for upright to 1 for square to the ground.
+    pub lean: f32,
+    /// The direction in which its top points. It is straight up until the slope under it has been measured.
+    pub up: Vec3,
 }
 
 impl Instance {
+    /// An upright, untinted instance of the first model at the origin, to take unset fields from.
+    pub const AT_ORIGIN: Self = Self {
+        model: 0,
+        variant: 0,
+        x: 0.0,
+        y: 0.0,
+        z: 0.0,
+        rotation: 0.0,
+        scale: 1.0,
+        tint: 0.5,
+        lean: 0.0,
+        up: Vec3::Y,
+    };
+
+    pub fn is_upright(&self) -> bool {
+        self.up == Vec3::Y
+    }
+
+    /// Its whole rotation: first around the vertical, and then by the shortest arc from the vertical to `up`.
+    pub fn orientation(&self) -> Quat {
+        let turn = rotation_y(self.rotation.to_radians());
+        if self.is_upright() { turn } else { Quat::from_rotation_arc(Vec3::Y, self.up) * turn }
+    }
+
+    /// The [orientation](Self::orientation) as a matrix.
+    pub fn orientation_matrix(&self) -> Mat3 {
+        if self.is_upright() {
+            rotation_y_matrix(self.rotation.to_radians())
+        } else {
+            Mat3::from_quat(self.orientation())
+        }
+    }
+
     /// The index of its mesh in a list of every variant of every model.
     pub fn variant_index(&self) -> usize {
         self.model * VARIANTS + self.variant
@@ -61,7 +99,7 @@ pub struct PlacedTree {
 impl PlacedTree {
     /// The public library's view of an instance, whose model must be a tree species.
     pub(crate) fn from_instance(instance: Instance) -> Self {
-        let Instance { model, variant, x, y, z, rotation, scale, tint } = instance;
+        let Instance { model, variant, x, y, z, rotation, scale, tint, .. } = instance;
         Self { species: model, variant, x, y, z, rotation, scale, tint }
     }
 }

@@ -2,8 +2,10 @@
 
 use crate::{
     Instance, PlacedTree, World,
+    clearing::is_cleared,
     forest::{placer::ForestPlacer, tree_placer::TreePlacer},
     inputs::ScatterInputs,
+    lean::lean_with_slope,
     model_registry::ModelRegistry,
     scatter::{placer::ScatterPlacer, settings::Scatter, survey::ChunkSurvey},
     surface::{painter::GroundPainter, palette::Palette},
@@ -109,19 +111,31 @@ impl Landscape {
 
     /// The trees whose trunks stand in `area`. `terrain` is the landscape's own terrain, or a draft of it.
     pub(crate) fn trees_within(&self, terrain: &Terrain, area: Area) -> Vec<Instance> {
-        self.keep_supported(terrain, self.forest_placer.trees_in(terrain, area))
+        self.settle(terrain, self.forest_placer.trees_in(terrain, area))
     }
 
-    /// Drops the instances that would stand over a hole or under an arch, and gives the rest a variant that their model
-    /// has.
-    fn keep_supported(&self, terrain: &Terrain, mut instances: Vec<Instance>) -> Vec<Instance> {
+    /// Drops the instances that would stand in a prop, over a hole or under an arch. The rest get a variant that their
+    /// model has, and lean with the slope if they should.
+    fn settle(&self, terrain: &Terrain, mut instances: Vec<Instance>) -> Vec<Instance> {
+        let models = &self.model_registry;
+        if !models.footprints.is_empty() {
+            instances.retain(|instance| !is_cleared(instance, &models.footprints, models));
+        }
         if let Some(solid) = &self.solid {
             let (xs, zs): (Vec<_>, Vec<_>) = instances.iter().map(|instance| (instance.x, instance.z)).unzip();
             let mut firm = solid.can_stand_at(terrain, &xs, &zs).into_iter();
             instances.retain(|_| firm.next() == Some(true));
         }
-        self.model_registry.reset_missing_variants(&mut instances);
+        models.reset_missing_variants(&mut instances);
+        lean_with_slope(&mut instances, models, terrain);
         instances
+    }
+
+    /// One of the registry's props, leaning with the slope under it if it should.
+    #[doc(hidden)]
+    pub fn leaned(&self, mut prop: Instance) -> Instance {
+        lean_with_slope(std::slice::from_mut(&mut prop), &self.model_registry, &self.terrain);
+        prop
     }
 
     /// The instances in a chunk of each scatter that `wanted` accepts.
@@ -144,7 +158,7 @@ impl Landscape {
                 );
             }
         }
-        self.keep_supported(&self.terrain, instances)
+        self.settle(&self.terrain, instances)
     }
 
     /// The height at each point of the ground, or of the river, lake or sea that covers it.

@@ -2,11 +2,15 @@
 
 use crate::{
     Instance, World,
-    forest::species::Species,
+    clearing::Footprint,
+    forest::species::{Species, VARIANTS},
     scatter::settings::{Prop, Scatter, distinct_props},
 };
+use glam::Vec3;
+use std::sync::OnceLock;
 use timberline_core::{Error, Result, colour::Colour, files};
 use timberline_models::{GeneratedKind, ModelSource, TextureParameters, file::ModelFile};
+use timberline_terrain::spatial_index::AreaIndex;
 
 /// An upper bound on the number of models in a world. A test checks it against the species of all presets.
 pub const MAX_MODELS: usize = 192;
@@ -85,6 +89,10 @@ pub struct ModelRegistry {
     pub first_prop: usize,
     /// The enabled props. The `y` of each is the height of its base above the ground, not above the origin.
     pub props: Vec<Instance>,
+    /// The ground under each prop that clears it.
+    pub footprints: AreaIndex<Footprint>,
+    /// The bounding box of each variant of each model, once it has been needed.
+    bounding_boxes: Vec<OnceLock<[Vec3; 2]>>,
     /// Each model file that could not be read, with the cause.
     pub faults: Vec<(String, Error)>,
 }
@@ -132,15 +140,28 @@ impl ModelRegistry {
             z: prop.z,
             rotation: (-prop.rotation).rem_euclid(360.0) as f32,
             scale: prop.size,
-            tint: 0.5,
+            lean: prop.lean,
+            ..Instance::AT_ORIGIN
         };
-        Self {
+        let mut registry = Self {
+            bounding_boxes: vec![OnceLock::new(); all.len() * VARIANTS],
             all,
             first_scatter,
             first_prop,
             props: enabled_props.iter().zip(model_indices).map(placed).collect(),
+            footprints: AreaIndex::default(),
             faults,
-        }
+        };
+        let clearing = registry.props.iter().zip(&enabled_props).filter(|(_, prop)| prop.clears);
+        let footprints = clearing.map(|(instance, _)| Footprint::new(instance, registry.bounding_box(instance)));
+        registry.footprints = footprints.map(|footprint| (footprint.area(), footprint)).collect();
+        registry
+    }
+
+    /// The corners of the bounding box of an instance's mesh, at a scale of 1.
+    pub fn bounding_box(&self, instance: &Instance) -> [Vec3; 2] {
+        let source = &self.all[instance.model].source;
+        *self.bounding_boxes[instance.variant_index()].get_or_init(|| source.bounding_box(instance.variant))
     }
 
     /// What the artist's models have lost in loading.

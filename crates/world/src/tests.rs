@@ -61,7 +61,7 @@ fn a_bad_file_is_told_its_line_its_field_and_what_would_be_right() {
     );
     assert_eq!(fault("(sea: (level: NaN))"), "sea.level is NaN, outside its range of -12000 to 12000 m");
     assert!(
-        fault("(version: 3, caves: [])").contains("newer Timberline")
+        fault("(version: 4, caves: [])").contains("newer Timberline")
             && fault("(version: 7)").contains("format version 7")
     );
     assert!(fault(&format!("(terrain: (layers: [{}]))", "(),".repeat(257))).contains("the limit is 256"));

@@ -224,7 +224,7 @@ pub const SCATTERS: TestWorld = TestWorld {
             (kind: Boulder, place: Anywhere, amount: 0.2),
             (kind: Flowers, place: Anywhere, amount: 0.1, size: 3),
         ],
-        props: [(x: 250, z: 260, model: $HUT)],
+        props: [(x: 250, z: 260, clears: true, model: $HUT)],
     )"#,
     edited: &["scatter", "props", "surface.rock.colour", "forest.season"],
     except: &[],

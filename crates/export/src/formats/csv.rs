@@ -2,7 +2,7 @@
 
 use crate::{
     capabilities::Capabilities,
-    instances::stream_instances,
+    instances::{TILT_COLUMNS, stream_instances},
     output_file::OutputFile,
     text::csv_cell,
     writer::{RegionAssets, RegionContents, Writer},
@@ -37,14 +37,19 @@ fn write_tables(output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
     let names: Vec<_> = model_registry.all.iter().map(|registered| csv_cell(&registered.name)).collect();
     let mut props =
         output.plan.has_props().then(|| staged.create(&output.companion_path("props", "csv"))).transpose()?;
+    let has_tilt = output.plan.has_tilt();
+    let tilt_columns = if has_tilt { TILT_COLUMNS } else { "" };
     staged.write(&output.path, |file| {
         writeln!(file, "species,variant,x,y,z,rotation,scale")?;
-        props.iter_mut().try_for_each(|props| writeln!(props, "name,variant,x,y,z,rotation,scale"))?;
+        props.iter_mut().try_for_each(|props| writeln!(props, "name,variant,x,y,z,rotation,scale{tilt_columns}"))?;
         stream_instances(output, |instances| {
             instances.iter().try_for_each(|instance| {
+                let is_tree = instance.model < model_registry.first_scatter;
+                let glam::Vec3 { x, y, z } = instance.up;
+                let tilt = if has_tilt && !is_tree { format!(",{x:.4},{y:.4},{z:.4}") } else { String::new() };
                 writeln!(
-                    props.as_mut().filter(|_| instance.model >= model_registry.first_scatter).unwrap_or(file),
-                    "{},{},{:.3},{:.3},{:.3},{:.2},{:.3}",
+                    props.as_mut().filter(|_| !is_tree).unwrap_or(file),
+                    "{},{},{:.3},{:.3},{:.3},{:.2},{:.3}{tilt}",
                     names[instance.model],
                     instance.variant,
                     instance.x,

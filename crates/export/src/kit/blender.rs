@@ -1,6 +1,6 @@
 //! The kit that Blender's extension reads. Its positions and directions are in Blender's axes.
 
-use super::library::{Kit, PLACEMENT_COLUMNS, path_from_kit};
+use super::library::{Kit, path_from_kit};
 use crate::{
     camera::{ASPECT, CLIP, ExportCamera, HORIZON},
     formats,
@@ -76,7 +76,10 @@ impl Kit<'_> {
             }
         }
         let rows = self.placement_rows(instances);
-        staged.write_bytes(&self.path("placements.csv"), &[PLACEMENT_COLUMNS.as_bytes(), rows.as_bytes()].concat())?;
+        staged.write_bytes(
+            &self.path("placements.csv"),
+            &[self.placement_header().as_bytes(), rows.as_bytes()].concat(),
+        )?;
         self.finish_for_blender(camera, manifest, staged)
     }
 
@@ -217,7 +220,7 @@ impl Kit<'_> {
                 };
                 impostor.add_cards(
                     &mut cards,
-                    &Instance { variant: number % VARIANTS, ..Placement::at_origin(0).instance },
+                    &Instance { variant: number % VARIANTS, ..Instance::AT_ORIGIN },
                     Vec3::Z,
                 );
                 static_meshes.meshes.push(StaticMesh { tints: Vec::new(), ..cards });

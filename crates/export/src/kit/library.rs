@@ -1,7 +1,7 @@
 //! What every kit has: the materials' textures, the table of placements, and the start of `kit.json`.
 
 use crate::{
-    instances::stream_instances,
+    instances::{TILT_COLUMNS, stream_instances},
     models::{ModelStyle, exported_models, safe_name},
     output_file::OutputFile,
     plan::Plan,
@@ -33,8 +33,8 @@ const FIRST_KIT_FORMAT: u32 = 1;
 /// This version added tilted placements, and models with vertex colours.
 const TILT_AND_PAINT_KIT_FORMAT: u32 = 2;
 
-/// The header row of a kit's table of placements.
-pub const PLACEMENT_COLUMNS: &str = "model,x,y,z,yaw,scale,red,green,blue\n";
+/// The columns that every table of placements has.
+const PLACEMENT_COLUMNS: &str = "model,x,y,z,yaw,scale,red,green,blue";
 
 /// Writes the kit of one export.
 pub struct Kit<'a> {
@@ -85,7 +85,7 @@ impl<'a> Kit<'a> {
 
     fn format(&self) -> u32 {
         let is_painted = self.plan.landscape.model_registry.all.iter().any(|model| model.source.has_vertex_colours());
-        if is_painted { TILT_AND_PAINT_KIT_FORMAT } else { FIRST_KIT_FORMAT }
+        if is_painted || self.plan.has_tilt() { TILT_AND_PAINT_KIT_FORMAT } else { FIRST_KIT_FORMAT }
     }
 
     /// The path of the file `name` in the kit's folder.
@@ -99,10 +99,15 @@ impl<'a> Kit<'a> {
         safe_name(&stem).replace(|letter: char| !letter.is_ascii(), "_")
     }
 
-    /// The table's rows for `instances`, whose positions are measured from the export's origin. The columns are
-    /// [`PLACEMENT_COLUMNS`].
+    /// The header row of the table of placements.
+    pub(super) fn placement_header(&self) -> String {
+        format!("{PLACEMENT_COLUMNS}{}\n", if self.plan.has_tilt() { TILT_COLUMNS } else { "" })
+    }
+
+    /// The table's rows for `instances`, whose positions are measured from the export's origin.
     pub(super) fn placement_rows(&self, instances: &[Instance]) -> TextBuffer {
         let mut text = TextBuffer::with_capacity(instances.len() * 80);
+        let has_tilt = self.plan.has_tilt();
         for instance in instances {
             let (name, [cool, warm]) = &self.names_and_tints[instance.model];
             text.put(name).put("_").integer(instance.variant as u64);
@@ -113,7 +118,13 @@ impl<'a> Kit<'a> {
                 .fixed::<1>(self.target.yaw(instance.rotation).into())
                 .put(",")
                 .fixed::<3>(instance.scale.into());
-            text.triple::<2>(",", cool.lerp(*warm, instance.tint).into()).put("\n");
+            text.triple::<2>(",", cool.lerp(*warm, instance.tint).into());
+            if has_tilt {
+                for part in self.target.position(instance.up.as_dvec3()).normalize().to_array() {
+                    text.put(",").fixed::<4>(part);
+                }
+            }
+            text.put("\n");
         }
         text
     }
@@ -121,7 +132,7 @@ impl<'a> Kit<'a> {
     /// Stages the table of the trees, rocks and props that stand on `output`.
     pub(super) fn write_placements(&self, output: &OutputFile, path: &Path, staged: &mut StagedFiles) -> Result<()> {
         staged.write(path, |file| {
-            file.write_all(PLACEMENT_COLUMNS.as_bytes())?;
+            file.write_all(self.placement_header().as_bytes())?;
             stream_instances(output, |instances| file.write_all(self.placement_rows(&instances).as_bytes()))
         })
     }

@@ -166,7 +166,7 @@ fn build_view(
     let impostors = build_impostors(plan, style);
     let forest = ViewForest { plan, camera, detail: view_detail(plan) };
     let (mut instances, range) = forest.choose(&impostors);
-    instances.extend(forest.props());
+    instances.extend(forest.props().into_iter().map(|prop| plan.landscape.leaned(prop)));
     instances.sort_by(|a, b| a.z.total_cmp(&b.z));
 
     let model_set = build_model_set(plan, &Detail::ALL, style)?;

@@ -178,6 +178,7 @@ impl TreePlacer {
                 scale: lerp(habitat.min_size, habitat.max_size, random.unit())
                     * self.distribution.size_factor(site.height),
                 tint: random.unit(),
+                ..Instance::AT_ORIGIN
             });
         }
     }

@@ -228,6 +228,8 @@ impl ScatterPlacer<'_> {
                 rotation: rotation.rem_euclid(360.0),
                 scale,
                 tint: random.unit(),
+                lean: self.scatter.lean,
+                ..Instance::AT_ORIGIN
             });
         }
     }

@@ -44,6 +44,8 @@ settings! {
         amount: f32 = 0.5;
         /// How large they are. Larger ones lie further apart.
         size: f32 = 1.0 => range(0.4, 8.0).unit("×").log();
+        /// How far they lean with the slope, from upright to square to the ground.
+        lean: f32 = 0.0;
         /// How much moss and lichen grow on rocks.
         moss: f32 = 0.25;
         /// The colour of flowers.
@@ -58,13 +60,13 @@ settings! {
 }
 
 impl Scatter {
-    /// A scatter of `kind` with the default settings, named after it.
+    /// A scatter of `kind` as the editor adds it, named after it.
     pub fn of(kind: GeneratedKind) -> Self {
         let name = match kind {
             GeneratedKind::Stones | GeneratedKind::Flowers | GeneratedKind::Reeds => format!("{kind:?}"),
             _ => format!("{kind:?}s"),
         };
-        Self { name, kind, ..Self::default() }
+        Self { name, kind, lean: kind.lies_on_ground().into(), ..Self::default() }
     }
 }
 
@@ -88,12 +90,21 @@ settings! {
         size: f32 = 1.0 => PROP_SIZES;
         /// How far its foot is above the ground.
         lift: f32 = 0.0 => PROP_LIFTS;
+        /// How far it leans with the slope, from upright to square to the ground.
+        lean: f32 = 0.0;
+        /// Keeps trees, rocks, plants and grass off the ground under it.
+        clears: bool = false;
         /// The artist's own model.
         model: ModelFile = ModelFile::default();
     }
 }
 
 impl Prop {
+    /// A prop of `kind` as the editor adds it, named after it.
+    pub fn of(kind: GeneratedKind) -> Self {
+        Self { name: format!("{kind:?}"), kind, lean: kind.lies_on_ground().into(), clears: true, ..Self::default() }
+    }
+
     /// The x and z of the prop's base.
     pub fn base_xz(&self) -> DVec2 {
         DVec2::new(self.x, self.z)

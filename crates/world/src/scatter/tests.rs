@@ -112,3 +112,57 @@ fn the_fullest_world_stays_within_the_limit_on_models() {
     let others = crate::forest::MAX_SPECIES + super::settings::MAX_SCATTERS + super::settings::MAX_PROP_MODELS;
     assert!(of_biomes + others <= MAX_MODELS);
 }
+
+fn model_case(name: &str) -> World {
+    World::load(std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/fixtures/models").join(name))
+        .unwrap()
+}
+
+#[test]
+fn slabs_that_lean_lie_on_the_slope_and_saved_ones_stay_level() {
+    let slabs_and_worst_gap = |world: &World| {
+        let landscape = Landscape::new(world).unwrap();
+        let slabs = landscape.scattered_in(ChunkCoord { x: 0, z: 0 }, |_| true);
+        let mut worst_gap = 0.0_f32;
+        for slab in &slabs {
+            let [min, max] = landscape.model_registry.bounding_box(slab);
+            for corner in [min, max, min.with_x(max.x), max.with_x(min.x)] {
+                let offset = slab.orientation() * corner.with_y(0.0) * slab.scale;
+                let ground = landscape.height_at(slab.x + f64::from(offset.x), slab.z + f64::from(offset.z));
+                worst_gap = worst_gap.max((slab.y + offset.y - ground).abs());
+            }
+        }
+        (slabs.iter().map(|slab| (slab.base_xz(), slab.rotation)).collect::<Vec<_>>(), worst_gap)
+    };
+    let mut world = model_case("slope-scatter.ron");
+    let (level, gap_when_level) = slabs_and_worst_gap(&world);
+    world.scatter[0].lean = 1.0;
+    let (leaning, gap_when_leaning) = slabs_and_worst_gap(&world);
+    assert!(level.len() > 100 && level == leaning);
+    assert!(gap_when_level > 1.0 && gap_when_leaning < 0.05, "{gap_when_level} {gap_when_leaning}");
+}
+
+#[test]
+fn a_prop_clears_the_ground_under_it_at_any_rotation_and_nothing_far_from_it() {
+    for rotation in [0.0, 35.0, -100.0] {
+        let mut world = model_case("through-prop.ron");
+        world.props[0].rotation = rotation;
+        let inside_and_far = |world: &World| {
+            let landscape = Landscape::new(world).unwrap();
+            let barn = landscape.model_registry.props[0];
+            let [min, max] = landscape.model_registry.bounding_box(&barn);
+            let chunk = ChunkCoord { x: 0, z: 0 };
+            let standing = [landscape.tree_instances(chunk), landscape.scattered_in(chunk, |_| true)].concat();
+            let distance = |instance: &Instance| {
+                let offset = (instance.base_xz() - barn.base_xz()).as_vec2();
+                let local = barn.orientation().inverse() * glam::Vec3::new(offset.x, 0.0, offset.y);
+                local.distance(local.clamp(min, max).with_y(0.0))
+            };
+            let count = |test: fn(f32) -> bool| standing.iter().filter(|instance| test(distance(instance))).count();
+            (count(|distance| distance == 0.0), count(|distance| distance > 3.01))
+        };
+        let (inside, far) = inside_and_far(&world);
+        world.props[0].clears = true;
+        assert!(inside > 20 && inside_and_far(&world) == (0, far), "{rotation}");
+    }
+}

@@ -130,7 +130,15 @@ impl Placeable for Prop {
         let prop = &mut panel.world.props[panel.index];
         let old_model = prop.model.clone();
         let has_model = prop.model.is_set();
-        let main = [("name", true), ("variant", !has_model), ("rotation", true), ("size", true), ("lift", true)];
+        let main = [
+            ("name", true),
+            ("variant", !has_model),
+            ("rotation", true),
+            ("size", true),
+            ("lift", true),
+            ("lean", true),
+            ("clears", true),
+        ];
         show_fields(ui, prop, baseline, &main);
         show_folded_fields(ui, prop, baseline, &[("x", true), ("z", true)]);
         if has_model {
@@ -151,8 +159,7 @@ fn radius_of(prop: &Prop) -> f64 {
 
 fn show_buttons(ui: &mut Ui, button_context: &mut ButtonContext) {
     for kind in [GeneratedKind::Boulder, GeneratedKind::Slab, GeneratedKind::Stump, GeneratedKind::Log] {
-        let name = format!("{kind:?}");
-        button_context.tool_button(ui, &name, Prop { name: name.clone(), kind, ..Prop::default() });
+        button_context.tool_button(ui, &format!("{kind:?}"), Prop::of(kind));
     }
     if ui.button("Model…").on_hover_text("Your own glTF or OBJ file. You can also drop it on the window").clicked() {
         choose_model(button_context.dialog, ModelUse::Prop);
@@ -169,7 +176,7 @@ fn start_model_tool(
     for read in models.read().filter(|read| read.purpose == ModelUse::Prop) {
         state.end_tool(&mut document.world);
         tab.open(TAB);
-        let prop = Prop { name: read.name(), model: read.settings.clone(), ..Prop::default() };
+        let prop = Prop { name: read.name(), model: read.settings.clone(), clears: true, ..Prop::default() };
         state.tool = Some(PlaceTool::Add(Template { _model: Some(read.model.clone()), ..Template::new(prop) }));
     }
 }

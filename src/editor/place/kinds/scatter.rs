@@ -83,7 +83,8 @@ impl Placeable for Scatter {
         let has_model = scatter.model.is_set();
         let is_rock = scatter.kind.is_rock() && !has_model;
         let has_petals = scatter.kind == Flowers && !has_model;
-        let main = [("name", true), ("place", true), ("amount", true), ("size", true), ("colour", has_petals)];
+        let main =
+            [("name", true), ("place", true), ("amount", true), ("size", true), ("lean", true), ("colour", has_petals)];
         show_fields(ui, scatter, baseline, &main);
         fields::region(ui, &mut scatter.region, &panel.world.terrain.regions);
         show_folded_fields(ui, scatter, baseline, &[("kind", true), ("moss", is_rock), ("seed", true)]);
@@ -109,7 +110,7 @@ fn show_buttons(ui: &mut Ui, button_context: &mut ButtonContext) {
             place: ScatterHabitat::Shores,
             amount: 0.7,
             size: 1.4,
-            ..Scatter::default()
+            ..Scatter::of(Boulder)
         };
         for scatter in [on_shores].into_iter().chain(ROCKS.into_iter().chain(FOREST_FLOOR).map(Scatter::of)) {
             if ui.button(&scatter.name).clicked() {
@@ -150,7 +151,11 @@ fn scatter_model(
         state.end_tool(&mut document.world);
         tab.open(TAB);
         let (name, model) = (read.name(), read.settings.clone());
-        let scatter = Scatter { name, model, place: ScatterHabitat::Anywhere, amount: 0.2, ..Scatter::default() };
+        // A model without leaves that is wider than it is tall is taken for a rock or a log.
+        let [min, max] = read.model.bounding_box(&model);
+        let size = max - min;
+        let lean = f32::from(!read.model.has_foliage && size.y < size.x.max(size.z));
+        let scatter = Scatter { name, model, lean, place: ScatterHabitat::Anywhere, amount: 0.2, ..Scatter::default() };
         match scatter.add_to(&mut document.world) {
             Ok(index) => state.selected = Some(Thing { kind: KIND, index }),
             Err(error) => _ = notices.write(Notice::error(error)),

@@ -5,7 +5,7 @@ use crate::static_meshes::{EncodedImage, Placement};
 use glam::Vec3;
 use serde_json::{Value, json};
 use std::io;
-use timberline_core::{colour::to_linear, portable::rotation_y};
+use timberline_core::colour::to_linear;
 use timberline_models::tree::{atlas::Finish, mesh::Vertex};
 use timberline_world::Instance;
 
@@ -18,11 +18,7 @@ const TINT_STEPS: f32 = 3.0;
 
 /// The translation, the rotation as a quaternion, and the scale of an instance.
 fn transform(instance: &Instance) -> ([f32; 3], [f32; 4], [f32; 3]) {
-    (
-        [instance.x as f32, instance.y, instance.z as f32],
-        rotation_y(instance.rotation.to_radians()).to_array(),
-        [instance.scale; 3],
-    )
+    ([instance.x as f32, instance.y, instance.z as f32], instance.orientation().to_array(), [instance.scale; 3])
 }
 
 impl GltfBuilder<'_> {

@@ -13,13 +13,10 @@ use std::{
     collections::{BTreeSet, HashMap},
     io::{self, Write},
 };
-use timberline_core::{
-    files,
-    portable::{Portable, rotation_y_matrix},
-};
+use timberline_core::{files, portable::Portable};
 
-/// Each instance has its own positions. Instances of one model share their UVs, and share their normals if their
-/// rotations round to the same one of this many steps.
+/// Each instance has its own positions. Instances of one model share their UVs, and share their normals if they are
+/// upright and their rotations round to the same one of this many steps.
 const ROTATION_STEPS: f32 = 16.0;
 
 /// One instance, and where its data lies in the file.
@@ -49,7 +46,11 @@ pub fn write_instances(
             let size = model.mesh.vertices.len() as u64;
             let before = ElementCounts {
                 uvs: *uvs.entry(placement.model).or_insert(counts.uvs),
-                normals: *normals.entry((placement.model, turn)).or_insert(counts.normals),
+                normals: if placement.instance.is_upright() {
+                    *normals.entry((placement.model, turn)).or_insert(counts.normals)
+                } else {
+                    counts.normals
+                },
                 ..counts
             };
             let first = (before.uvs == counts.uvs, before.normals == counts.normals);
@@ -82,7 +83,7 @@ fn instance_text(Entry { placement, name, before, first }: &Entry, model_set: &M
     let materials = &model_set.materials[model.registry_index];
     let tints = [Vec3::ONE, model.tint(instance.tint).map(|channel| channel.portable_powf(1.0 / 2.2))];
     let mesh = &model.mesh;
-    let turn = rotation_y_matrix(instance.rotation.to_radians());
+    let turn = instance.orientation_matrix();
     let mut text = TextBuffer::with_capacity(instance_bytes(model) as usize);
     text.put(if model_set.style.for_unity { "g " } else { "o " })
         .put(name)

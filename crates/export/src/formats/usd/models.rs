@@ -11,7 +11,6 @@ use std::{
     collections::{BTreeSet, HashMap},
     io::{self, Write},
 };
-use timberline_core::portable::rotation_y;
 use timberline_models::tree::atlas::Finish;
 use timberline_world::model_registry::ModelCategory;
 
@@ -79,10 +78,16 @@ fn write_instancers(scene: &Scene, layer: &mut impl Write) -> io::Result<Vec<usi
                 prototypes[category].len() as u64 - 1
             });
             let [numbers, positions, turns, scales, tints] = &mut arrays[category];
-            let turn = rotation_y(instance.rotation.to_radians());
+            let turn = instance.orientation();
             numbers.put(",").integer(index);
             triple([instance.x as f32, instance.y, instance.z as f32], positions);
-            turns.put(",(").fixed::<4>(turn.w.into()).put(",0,").fixed::<4>(turn.y.into()).put(",0)");
+            turns.put(",(").fixed::<4>(turn.w.into());
+            if instance.is_upright() {
+                turns.put(",0,").fixed::<4>(turn.y.into()).put(",0)");
+            } else {
+                [turn.x, turn.y, turn.z].into_iter().for_each(|part| _ = turns.put(",").fixed::<4>(part.into()));
+                turns.put(")");
+            }
             triple([instance.scale; 3], scales);
             triple(models[placement.model].tint(instance.tint).into(), tints);
         }
