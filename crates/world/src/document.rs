@@ -5,7 +5,12 @@ use serde::de::DeserializeOwned;
 use std::path::Path;
 use timberline_core::{
     Error, Result, files,
-    settings::{Settings, check::check, range, ron_text, settings},
+    settings::{
+        Settings,
+        check::check,
+        list_lengths::{check_list_lengths, string_length},
+        range, ron_text, settings,
+    },
 };
 
 /// The format version that world files are written in, which is also the newest that can be read.
@@ -25,12 +30,14 @@ pub fn check_length(text: &str, path: &Path) -> Result<()> {
 }
 
 /// Parses RON text and checks every setting in it. `newest` is the latest format version that can be read.
-pub fn parse<T: Settings + DeserializeOwned>(text: &str, newest: u32) -> std::result::Result<T, String> {
+pub fn parse<T: Settings + Default + DeserializeOwned>(text: &str, newest: u32) -> std::result::Result<T, String> {
     let text = text.trim_start_matches('\u{feff}');
     if text.trim().is_empty() {
         return Err("the file is empty".into());
     }
-    let parsed = ron_text::parse(text).and_then(|mut settings: T| check(&mut settings).map(|()| settings));
+    let parsed = check_list_lengths::<T>(text)
+        .and_then(|()| ron_text::parse(text))
+        .and_then(|mut settings: T| check(&mut settings).map(|()| settings));
     parsed.map_err(|fault| match stated_version(text) {
         Some(version) if version > newest.into() => {
             format!(
@@ -64,23 +71,10 @@ pub fn has_comments(text: &str) -> bool {
             let closing = format!("\"{}", &before[before_hashes.len()..]);
             after.split_once(&closing).map_or("", |(_, rest)| rest)
         } else {
-            after_string(after)
+            &after[string_length(after)..]
         };
     }
     false
-}
-
-/// Returns the text after the closing quote of a string. `text` starts inside the string, which may have escapes.
-fn after_string(text: &str) -> &str {
-    let mut characters = text.chars();
-    while let Some(character) = characters.next() {
-        match character {
-            '\\' => _ = characters.next(),
-            '"' => break,
-            _ => {}
-        }
-    }
-    characters.as_str()
 }
 
 settings! {

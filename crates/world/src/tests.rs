@@ -185,3 +185,23 @@ fn the_manual_lists_every_field_as_it_is_declared() {
     let listed = include_str!("../../../docs/world-format.md").contains(&reference::table(&mut World::default()));
     assert!(listed, "replace the table in docs/world-format.md with the output of `timberline presets --fields`");
 }
+
+/// Each list ends in a syntax error, which the parser would report if it had read that far.
+#[test]
+fn a_list_past_its_limit_is_refused_before_it_is_built() {
+    let entries = |count: usize| "(),".repeat(count);
+    assert_eq!(
+        fault(&format!("(terrain: (landforms: [{} ?]))", entries(2_000_000))),
+        "terrain.landforms has 2000001 entries; the limit is 4096"
+    );
+    assert_eq!(
+        fault(&format!("World(terrain: Shape(layers: [(), (image: (tiles: [{}", entries(1025))),
+        "terrain.layers.1.image.tiles has 1025 entries; the limit is 1024"
+    );
+    let text_with_commas =
+        format!(r##"(name: "\"],[{0}"), /* /* {0} */ {0} */ (name: r#"",{0}"#), // {0}"##, entries(20));
+    assert_eq!(
+        World::from_ron(&format!("(scatter: [{text_with_commas}\n{}])", entries(30))).unwrap().scatter.len(),
+        32
+    );
+}

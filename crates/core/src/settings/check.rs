@@ -51,6 +51,6 @@ fn require_in_range(number: impl std::fmt::Debug, is_in_range: bool, limits: &Li
     if is_in_range { Ok(()) } else { Err(format!(" is {number:?}, outside its range of {}", limits.describe())) }
 }
 
-fn check_length(count: usize, noun: &str, limits: &Limits) -> Result<(), String> {
+pub(super) fn check_length(count: usize, noun: &str, limits: &Limits) -> Result<(), String> {
     if count as f64 <= limits.max { Ok(()) } else { Err(format!(" has {count} {noun}; the limit is {}", limits.max)) }
 }

@@ -5,6 +5,7 @@
 
 pub mod assign;
 pub mod check;
+pub mod list_lengths;
 pub mod reference;
 pub mod ron_text;
 
