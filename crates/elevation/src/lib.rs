@@ -19,6 +19,7 @@ pub mod raw_format;
 pub mod sample_type;
 mod streams;
 mod tiff;
+mod xyz_grid;
 
 use self::{
     file::{DecodeResult, OpenedRaster, ReadOptions},
@@ -29,8 +30,8 @@ use timberline_core::{Error, Result};
 
 /// The extensions of the elevation formats that can be read.
 pub const EXTENSIONS: &[&str] = &[
-    "tif", "tiff", "png", "exr", "jpg", "jpeg", "webp", "asc", "bil", "bip", "bsq", "flt", "hgt", "raw", "r8", "r16",
-    "r32",
+    "tif", "tiff", "png", "exr", "jpg", "jpeg", "webp", "asc", "xyz", "bil", "bip", "bsq", "flt", "hgt", "raw", "r8",
+    "r16", "r32",
 ];
 
 /// The extensions of the archives that an elevation file may be packed in.
@@ -46,6 +47,7 @@ pub fn open(location: &FileLocation, opening: ReadOptions) -> Result<OpenedRaste
             "webp" => picture::open_webp(location, opening),
             "exr" => exr_file::open(location, opening),
             "asc" => ascii_grid::open(location),
+            "xyz" => xyz_grid::open(location),
             "bil" | "bip" | "bsq" | "flt" => hdr_grid::open(location, opening),
             "hgt" => headerless::open_hgt(location),
             _ if location.is_raw() => headerless::open_raw(location, opening),

@@ -80,3 +80,40 @@ proptest! {
         }
     }
 }
+
+fn fault_file(name: &str) -> std::path::PathBuf {
+    std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/fixtures/heightmaps/faults").join(name)
+}
+
+fn import_file(
+    path: &std::path::Path,
+    hints: &LandHints,
+) -> timberline_core::Result<(ImportedHeightmap, crate::World)> {
+    let imported = HeightmapAnalysis::of(&[path.into()], &Default::default())?.layer(hints)?;
+    let world = imported.world(Default::default(), &mut Default::default())?;
+    Ok((imported, world))
+}
+
+#[test]
+fn an_xyz_grid_gives_the_same_land_in_any_order_and_spelling() {
+    let text = std::fs::read_to_string(fault_file("grid.xyz")).unwrap();
+    let (imported, _) = import_file(&fault_file("grid.xyz"), &LandHints::default()).unwrap();
+    assert!(imported.summary().starts_with("38 x 38 m") && imported.grid.size == [20, 20]);
+    assert!(imported.layer.image.south_first);
+
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.xyz");
+    let import_text = |text: &str| {
+        std::fs::write(&path, text).unwrap();
+        import_file(&path, &LandHints::default()).map(|(_, world)| crate::Landscape::new(&world).unwrap())
+    };
+    let reversed: Vec<_> = text.lines().rev().collect();
+    let with_decimal_commas = format!("\u{feff}X;Y;Z\r\n{}", text.replace(' ', ";").replace('.', ","));
+    for spelling in [text.clone(), reversed.join("\n"), text.replace(' ', ",") + "\n", with_decimal_commas] {
+        // The second point is 2 m east of the south-west corner.
+        assert!((import_text(&spelling).unwrap().height_at(-17.0, 19.0) - 311.09).abs() < 0.01);
+    }
+    let fault = |text: &str| import_text(text).err().unwrap().to_string();
+    assert!(fault(&format!("{text}1 2\n")).contains("line 401"));
+    assert!(fault("0 0 1\n1 0.3 1\n2.5 1 1\n2.9 2.4 1\n").contains("regular grid") && fault("x").contains("2 x 2"));
+}
