@@ -13,7 +13,7 @@ use super::{
     target::RenderTarget,
 };
 use crate::streaming::{camera::Camera, draw_data::PackedInstance, models::ModelSet, quality::Quality};
-use glam::{DVec3, Vec3, Vec4};
+use glam::{DVec3, Vec3};
 use timberline_core::hash;
 use timberline_models::{
     ModelSource,
