@@ -57,6 +57,9 @@ struct Lookup {
     mirrored: Vec2,
     /// The share of the heightmap's relief that the point keeps.
     relief: f32,
+    /// The sample at the nearest point of the edge, and the share of any higher relief that is removed to keep the sea
+    /// open. It is `None` where nothing is removed.
+    open_sea: Option<(f32, f32)>,
     /// The layer's weight, which fades to 0 outside a heightmap that blends into the earlier layers.
     weight: f32,
 }
@@ -119,8 +122,11 @@ impl PlacedHeightmap {
             }
             let patch = self.patch(lookup.texel);
             let sampled = patch.value().clamp(0.0, 1.0);
-            *value += low
-                + (high - low) * if lookup.relief == 1.0 { sampled } else { lerp(self.plain, sampled, lookup.relief) };
+            let mut level = if lookup.relief == 1.0 { sampled } else { lerp(self.plain, sampled, lookup.relief) };
+            if let Some((edge, share)) = lookup.open_sea {
+                level -= share * (sampled - edge).max(0.0);
+            }
+            *value += low + (high - low) * level;
             if self.detail.is_some() {
                 local_shapes[i] = self.local_shape(&lookup, &patch);
             }
@@ -133,7 +139,7 @@ impl PlacedHeightmap {
     fn look_up(&self, position: DVec2, warp: DVec2) -> Lookup {
         let texel = self.axes.transpose() * (position - self.image.centre()) / self.spacing + self.last / 2.0;
         let nearest = texel.clamp(DVec2::ZERO, self.last);
-        let mut lookup = Lookup { texel: nearest, mirrored: Vec2::ONE, relief: 1.0, weight: 1.0 };
+        let mut lookup = Lookup { texel: nearest, mirrored: Vec2::ONE, relief: 1.0, open_sea: None, weight: 1.0 };
         if texel == nearest {
             return lookup;
         }
@@ -153,6 +159,10 @@ impl PlacedHeightmap {
             _ => 0.0,
         };
         lookup.relief = lerp(far_relief, 1.0, nearness);
+        if self.image.open_sea && nearness > 0.0 {
+            let sea = 1.0 - self.edge_land.share_at(nearest / self.last);
+            lookup.open_sea = (sea > 0.0).then(|| (self.bilinear(nearest), sea * nearness));
+        }
         lookup
     }
 
@@ -165,7 +175,8 @@ impl PlacedHeightmap {
     }
 
     fn local_shape(&self, lookup: &Lookup, patch: &SplinePatch) -> LocalShape {
-        let rise = (self.image.high - self.image.low) * lookup.relief;
+        let relief = lookup.relief - lookup.open_sea.map_or(0.0, |(_, share)| share);
+        let rise = (self.image.high - self.image.low) * relief;
         let slope = (patch.gradient() * lookup.mirrored * rise).as_dvec2() / self.spacing;
         let reach = CONVEXITY_REACH * self.spacing();
         let beside = |direction: DVec2| self.bilinear(lookup.texel + direction * reach / self.spacing);

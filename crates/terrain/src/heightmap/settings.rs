@@ -75,6 +75,8 @@ settings! {
         high: f32 = 500.0 => HEIGHT;
         /// How far outside its edge the picture fades into its surroundings.
         soft_edge: f32 = 200.0 => metres(0.0, 20_000.0).log();
+        /// Keeps the sea open beyond each stretch of its edge that is sea. Otherwise a nearby coast is mirrored there.
+        open_sea: bool = false;
         /// Reads a colour picture as Terrain-RGB, whatever `reading.values` says.
         terrain_rgb: bool = false;
         /// The first row is the southernmost, as in Unity's files.

@@ -3,7 +3,7 @@
 use super::{
     guess::Guesses,
     hints::{SeaChoice, WorldHints},
-    layer::ImportedHeightmap,
+    layer::{ImportedHeightmap, is_near_sea_level},
     view,
     zones::{self, Hypsometry},
 };
@@ -50,7 +50,7 @@ impl ImportedHeightmap {
             .sorted_edge_samples()
             .iter()
             .any(|sample| image.low + (image.high - image.low) * sample <= SEA_LEVEL);
-        let is_on_plain = image.surroundings == Surroundings::Layers;
+        let is_on_plain = image.surroundings == Surroundings::Layers && is_near_sea_level(image);
         match is_on_plain || (reaches_edge && (SEA_SHARES[0]..SEA_SHARES[1]).contains(&share)) {
             true => SeaChoice::At(SEA_OVER_PLAIN),
             false => SeaChoice::None,
@@ -103,6 +103,9 @@ impl ImportedHeightmap {
         }
         let first_dry =
             sorted_heights.partition_point(|&height| height < world.sea.surface()).min(sorted_heights.len() - 1);
+        if image.surroundings == Surroundings::Layers && world.sea.enabled && hints.sea.is_none() {
+            guesses.add("--sea", "A sea covers the plain at 0 m around it.");
+        }
         if image.surroundings != Surroundings::Layers && first_dry > 0 {
             if hints.sea.is_none() {
                 guesses.add("--sea", "Ground at or under 0 is taken as sea.");

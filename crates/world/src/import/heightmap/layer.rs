@@ -70,6 +70,12 @@ impl ImportedHeightmap {
     }
 }
 
+/// Whether a heightmap rises above the sea, and its foot lies nearer to the sea than its own height range.
+pub(super) fn is_near_sea_level(image: &Image) -> bool {
+    let (low, high) = (image.low.min(image.high), image.low.max(image.high));
+    high > SEA_LEVEL && low <= high - low
+}
+
 impl HeightmapAnalysis {
     pub fn layer(&self, hints: &LandHints) -> Result<ImportedHeightmap> {
         let mut guesses = self.guesses.clone();
@@ -78,10 +84,14 @@ impl HeightmapAnalysis {
         let range = self.range(hints, &mut guesses);
         (image.low, image.high) = range.unwrap_or((0.0, (image.width / 8.0).min(2000.0) as f32));
         image.soft_edge = (image.width as f32 / 10.0).min(20_000.0);
+        image.open_sea = true;
         image.detail = f32::from(hints.detail);
         image.surroundings = match hints.surroundings {
             Some(surroundings) => surroundings,
-            None if self.is_real_ground(hints) => self.fitting_surroundings(&image),
+            // A plain at 0 m would make a pit or a pillar of a web map's tile that lies far from that height.
+            None if self.is_real_ground(hints) || (self.is_web_coded() && !is_near_sea_level(&image)) => {
+                self.fitting_surroundings(&image)
+            }
             None => Surroundings::Layers,
         };
         let name = self.first.stem().chars().take(100).collect();
@@ -108,6 +118,10 @@ impl HeightmapAnalysis {
         let is_plain_srtm = timberline_core::files::extension(self.image.file.as_ref()) == "hgt";
         let is_equatorial_srtm = is_plain_srtm && grid.is_some_and(|grid| (grid.translation.y - 0.5).abs() < 3.0);
         grid.is_some() && hints.width.is_none() && !self.is_own_export && !is_equatorial_srtm
+    }
+
+    fn is_web_coded(&self) -> bool {
+        self.image.coding() == Coding::Terrarium
     }
 
     /// The surroundings that suit the heightmap: sea around an island, and more land around anything else.

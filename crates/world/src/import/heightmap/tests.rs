@@ -1,8 +1,9 @@
-//! Checks that a damaged heightmap file gives either land or a clear error.
+//! Tests of importing heightmaps: damaged files, XYZ grids, and the sea and the view that an import gets.
 
 use super::{
     analysis::HeightmapAnalysis,
     hints::{FileHints, LandHints},
+    layer::ImportedHeightmap,
 };
 use proptest::prelude::*;
 use std::{
@@ -12,6 +13,7 @@ use std::{
     time::Duration,
 };
 use timberline_core::{files, hash::Random};
+use timberline_terrain::heightmap::settings::Surroundings;
 use timberline_testing::seeded;
 
 /// This is far longer than any reader takes, and only turns a hang into a failure.
@@ -81,14 +83,11 @@ proptest! {
     }
 }
 
-fn fault_file(name: &str) -> std::path::PathBuf {
-    std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/fixtures/heightmaps/faults").join(name)
+fn fault_file(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/fixtures/heightmaps/faults").join(name)
 }
 
-fn import_file(
-    path: &std::path::Path,
-    hints: &LandHints,
-) -> timberline_core::Result<(ImportedHeightmap, crate::World)> {
+fn import_file(path: &Path, hints: &LandHints) -> timberline_core::Result<(ImportedHeightmap, crate::World)> {
     let imported = HeightmapAnalysis::of(&[path.into()], &Default::default())?.layer(hints)?;
     let world = imported.world(Default::default(), &mut Default::default())?;
     Ok((imported, world))
@@ -96,7 +95,7 @@ fn import_file(
 
 #[test]
 fn an_xyz_grid_gives_the_same_land_in_any_order_and_spelling() {
-    let text = std::fs::read_to_string(fault_file("grid.xyz")).unwrap();
+    let text = fs::read_to_string(fault_file("grid.xyz")).unwrap();
     let (imported, _) = import_file(&fault_file("grid.xyz"), &LandHints::default()).unwrap();
     assert!(imported.summary().starts_with("38 x 38 m") && imported.grid.size == [20, 20]);
     assert!(imported.layer.image.south_first);
@@ -104,7 +103,7 @@ fn an_xyz_grid_gives_the_same_land_in_any_order_and_spelling() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("a.xyz");
     let import_text = |text: &str| {
-        std::fs::write(&path, text).unwrap();
+        fs::write(&path, text).unwrap();
         import_file(&path, &LandHints::default()).map(|(_, world)| crate::Landscape::new(&world).unwrap())
     };
     let reversed: Vec<_> = text.lines().rev().collect();
@@ -116,4 +115,42 @@ fn an_xyz_grid_gives_the_same_land_in_any_order_and_spelling() {
     let fault = |text: &str| import_text(text).err().unwrap().to_string();
     assert!(fault(&format!("{text}1 2\n")).contains("line 401"));
     assert!(fault("0 0 1\n1 0.3 1\n2.5 1 1\n2.9 2.4 1\n").contains("regular grid") && fault("x").contains("2 x 2"));
+}
+
+#[test]
+fn land_far_from_sea_level_gets_no_sea_and_a_view_of_itself() {
+    for (name, surroundings) in [("seabed.png", None), ("upland.png", None), ("upland.png", Some(Surroundings::Layers))]
+    {
+        let hints = LandHints { width: Some(6000.0), surroundings, ..LandHints::default() };
+        let (imported, world) = import_file(&fault_file(name), &hints).unwrap();
+        let landscape = crate::Landscape::new(&world).unwrap();
+        let [camera, look_at] = [world.view.camera, world.view.look_at].map(glam::DVec3::from);
+        let heights = imported.layer.image.low - 1.0..imported.layer.image.high + 1.0;
+        assert!(!world.sea.enabled, "{name}");
+        for point in [0.0, 1.0, 1.9].map(|along| camera.lerp(look_at, along)) {
+            assert!(heights.contains(&landscape.height_at(point.x, point.z)), "{name} at {point}");
+        }
+    }
+}
+
+#[test]
+fn no_islet_is_mirrored_outside_an_island_that_nearly_touches_the_edge() {
+    use timberline_core::bitmap::Bitmap;
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("island.png");
+    let island =
+        Bitmap::from_fn(64, 64, |x, y| [if (x as f32 - 31.5).hypot(y as f32 - 31.5) < 29.0 { 255 } else { 0 }; 4]);
+    fs::write(&path, island.encode_png(&[0]).unwrap()).unwrap();
+    for surroundings in [Surroundings::Level, Surroundings::Similar].map(Some) {
+        let hints = LandHints { width: Some(2000.0), range: Some((-10.0, 25.0)), surroundings, ..LandHints::default() };
+        let (_, mut world) = import_file(&path, &hints).unwrap();
+        let highest_outside = |world: &crate::World| {
+            let landscape = crate::Landscape::new(world).unwrap();
+            (0..60).map(|step| landscape.height_at(-1000.0 - 5.0 * f64::from(step), 0.0)).fold(f32::MIN, f32::max)
+        };
+        assert!(highest_outside(&world) < -9.0);
+        // A saved world keeps its islet.
+        world.terrain.layers[0].image.open_sea = false;
+        assert!(highest_outside(&world) > 0.0);
+    }
 }

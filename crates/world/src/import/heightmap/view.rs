@@ -6,7 +6,10 @@ use std::f64::consts::TAU;
 use timberline_core::portable::{Portable, unit_dvec2};
 use timberline_terrain::{
     area::SamplePoints,
-    heightmap::{elevation_file::ElevationFile, settings::Image},
+    heightmap::{
+        elevation_file::ElevationFile,
+        settings::{Image, Surroundings},
+    },
 };
 
 /// The heightmap is divided into this many squares along each side, to find its most rugged part.
@@ -24,6 +27,9 @@ const LONE_HEIGHT: f32 = 600.0;
 /// Nearly all of the highest twentieth of the ground must lie within this distance of a lone mountain's summit, as a
 /// fraction of the heightmap's shorter side.
 const LONE_RADIUS: f64 = 0.2;
+
+/// The middle of a heightmap reaches this fraction of its size from its centre.
+const CENTRAL_REACH: f64 = 0.16;
 
 /// The camera's distance from a summit, as a multiple of the mountain's height.
 const SUMMIT_DISTANCE: f64 = 3.2;
@@ -61,7 +67,10 @@ pub fn scenic_view(world: &World, image: &Image, grid: &ElevationFile) -> View {
 
     let mut probes: Vec<_> = (0..count * count).map(|index| [index % count, index / count]).collect();
     probes.sort_by(|a, b| height(a).total_cmp(&height(b)));
-    let summit = probes[probes.len() - 1];
+    // Around a heightmap on a dry plain there is only a cliff, so the camera keeps well inside and looks inward.
+    let has_bare_edge = image.surroundings == Surroundings::Layers && !world.sea.enabled;
+    let is_central = |probe: &&[usize; 2]| (offset(**probe) / extent).abs().max_element() < CENTRAL_REACH;
+    let summit = *probes.iter().rfind(|probe| !has_bare_edge || is_central(probe)).unwrap_or(&probes[0]);
     let rise = height(&summit) - height(&probes[probes.len() / 5]);
     let highest = &probes[probes.len() * 19 / 20..];
     let is_near = |probe: &&[usize; 2]| offset(**probe).distance(offset(summit)) < LONE_RADIUS * extent.min_element();
