@@ -3,8 +3,9 @@
 use crate::{
     compare_with_peer,
     land::preset_landscape,
-    median_time,
+    median_time, report,
     strokes::{TILE_SIDE, sample_grid},
+    time_once,
 };
 use timberline::{Landscape, World};
 
@@ -13,6 +14,43 @@ fn alpine_with(landforms: &str, paths: &str) -> World {
     world.set("terrain.landforms", &format!("[{landforms}]")).unwrap();
     world.set("terrain.paths", &format!("[{paths}]")).unwrap();
     world
+}
+
+/// Reports how the time to the first tile grows from a quarter of `most` works to all of them.
+fn report_growth(name: &str, most: usize, world_with: impl Fn(usize) -> World) {
+    /// The factor by which the time may grow for four times as many works, and still count as linear.
+    const MAX_LINEAR_GROWTH: f64 = 5.0;
+    let [few, many] = [most / 4, most].map(|count| {
+        let world = world_with(count);
+        time_once(|| sample_grid(&Landscape::new(&world).unwrap(), TILE_SIDE))
+    });
+    let measured = format!("{}: {few:.0} ms, {most}: {many:.0} ms: {:.1}x", most / 4, many / few);
+    report(name, measured, format!("{MAX_LINEAR_GROWTH}x"), many / few <= MAX_LINEAR_GROWTH);
+}
+
+/// Times the most roads and lakes that a world may have. The last of them lies on the tile.
+fn report_limits() {
+    // A road of 198 km that runs south-east, or south-west if `direction` is -1, and passes `offset` metres east of the
+    // origin.
+    let road = |offset: f64, direction: f64| {
+        let reach = 70_000.0 * direction;
+        format!("(points: [({}, -70000), ({}, 70000)]),", offset - reach, offset + reach)
+    };
+    let roads = |count: usize, direction: fn(usize) -> f64| {
+        alpine_with("", &(0..count).rev().map(|index| road(500.0 * index as f64, direction(index))).collect::<String>())
+    };
+    report_growth("Diagonal roads of 198 km, side by side", 256, |count| roads(count, |_| 1.0));
+    report_growth("The same, every other one crossing", 256, |count| roads(count, |index| [1.0, -1.0][index % 2]));
+    let lake = |index: usize| {
+        format!(
+            "(kind: Lake, x: {}, z: {}, width: 150, height: 8, seed: {index}),",
+            index * 37 % 512,
+            index * 101 % 509
+        )
+    };
+    report_growth("Lakes that overlap on one tile", 4096, |count| {
+        alpine_with(&(0..count).map(lake).collect::<String>(), "")
+    });
 }
 
 pub fn run() {
@@ -48,4 +86,5 @@ pub fn run() {
             median_time(|| sample_grid(&landscape, TILE_SIDE))
         );
     }
+    report_limits();
 }

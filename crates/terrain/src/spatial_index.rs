@@ -101,6 +101,16 @@ impl<T> AreaIndex<T> {
         &self.items
     }
 
+    pub fn push(&mut self, area: Area, item: T) {
+        self.grid.bucket_for(area).push(self.items.len());
+        self.items.push((area, item));
+    }
+
+    /// Whether any item overlaps `area`.
+    pub fn intersects_any(&self, area: Area) -> bool {
+        self.grid.near(area).into_iter().flatten().any(|&index| self.items[index].0.intersects(&area))
+    }
+
     /// The items that overlap `area`, in list order.
     pub fn intersecting(&self, area: Area) -> Vec<&(Area, T)> {
         let near = self.grid.near(area).into_iter().flatten().copied();

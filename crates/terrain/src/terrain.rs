@@ -3,7 +3,7 @@
 use crate::{
     area::{Area, PointSubset, SamplePoints},
     drainage::{river_channels::RiverChannels, rivers::River, valley_carving::ValleyCarving},
-    earthworks::{Earthworks, stage::EarthworksStage},
+    earthworks::{Earthworks, UpstreamSampler, stage::EarthworksStage},
     paths::{line::CentreLine, settings::GroundPath},
     pipeline::{
         builder::BuiltStages,
@@ -102,7 +102,7 @@ impl Terrain {
         &self.pipeline
     }
 
-    /// Makes sampling skip the brush strokes, which can be slow, once `stop` is raised. Samples taken after that must
+    /// Makes sampling skip the brush strokes and the surveys of earthworks, which can be slow, once `stop` is raised. Samples taken after that must
     /// be discarded.
     pub fn stop_on(&mut self, stop: StopSignal) {
         self.stop = stop;
@@ -170,7 +170,7 @@ impl Terrain {
 
     /// Calls `visit` with each river that may pass through `area`, in an order that does not depend on the area.
     pub fn each_river(&self, area: Area, mut visit: impl FnMut(&River)) {
-        let upstream = &|points: SamplePoints| self.before_earthworks(points);
+        let upstream = UpstreamSampler { sample: &|points| self.before_earthworks(points), stop: &self.stop };
         if let Some(rivers) = &self.rivers {
             rivers.each_river(area, |river| {
                 visit(self.earthworks().river_through_lakes(river, upstream).as_ref().unwrap_or(river));
@@ -182,7 +182,8 @@ impl Terrain {
     /// The centre line of one of the world's paths, running downstream for a river. Each entry is a point, the height
     /// of the path's surface there, and its half width, all in metres.
     pub fn centre_line(&self, path: &GroundPath) -> Vec<(DVec2, f32, f32)> {
-        self.earthworks().centre_line(path, &|points| self.before_earthworks(points)).unwrap_or_else(|| {
+        let upstream = UpstreamSampler { sample: &|points| self.before_earthworks(points), stop: &self.stop };
+        self.earthworks().centre_line(path, upstream).unwrap_or_else(|| {
             let points = CentreLine::of(path).map(|line| line.points).unwrap_or_default();
             let heights = self.heights(points.iter().copied().collect::<PointSubset>().points());
             points.into_iter().zip(heights).map(|(point, height)| (point, height, path.half_width())).collect()

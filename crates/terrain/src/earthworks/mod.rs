@@ -27,10 +27,17 @@ use crate::{
     spatial_index::AreaIndex,
 };
 use glam::DVec2;
-use timberline_core::math::saturate;
+use std::collections::BTreeSet;
+use timberline_core::{math::saturate, progress::StopSignal};
 
-/// Samples the land without any earthworks. The result has the ridge and runoff channels.
-pub type UpstreamSampler<'a> = &'a dyn Fn(SamplePoints) -> Samples;
+/// The land without any earthworks.
+#[derive(Clone, Copy)]
+pub struct UpstreamSampler<'a> {
+    /// Samples that land. The result has the ridge and runoff channels.
+    pub sample: &'a dyn Fn(SamplePoints) -> Samples,
+    /// Once this signal is raised, no further work is surveyed, and the samples must be discarded.
+    pub stop: &'a StopSignal,
+}
 
 /// The settings that one earthwork is made from: a landform's or a path's.
 #[derive(Clone, Copy, PartialEq)]
@@ -50,6 +57,14 @@ impl<'a> WorkSettings<'a> {
 
     /// Rectangles that contain all the ground that the work reads or changes.
     pub fn areas(self) -> Vec<Area> {
+        match self {
+            Self::Path(path) => BezierSpan::close_areas(path, path.half_width() + banks::REACH),
+            Self::Landform(_) => self.loose_areas(),
+        }
+    }
+
+    /// Like [`WorkSettings::areas`], but with one rectangle for each span of a path, however long.
+    fn loose_areas(self) -> Vec<Area> {
         match self {
             Self::Landform(landform) if landform.kind == LandformKind::Lake => vec![PlacedLake::area(landform)],
             Self::Landform(landform) => vec![Pad::area(landform)],
@@ -115,15 +130,36 @@ pub struct Earthworks {
     works: Vec<(Work, Vec<Area>)>,
     /// Maps each of those rectangles to its work's index in `works`.
     by_area: AreaIndex<usize>,
+    /// The same for the works' loose rectangles. Height bounds use these, since the range of an exported heightmap
+    /// follows from the bounds and must stay what it was.
+    by_loose_area: AreaIndex<usize>,
     sea_level: f32,
+}
+
+/// The indices of the works whose rectangles in `index` overlap `area`, in ascending order.
+fn works_in(index: &AreaIndex<usize>, area: Area) -> Vec<usize> {
+    let touching = if area.is_nowhere() { Vec::new() } else { index.intersecting(area) };
+    let mut indices: Vec<_> = touching.into_iter().map(|(_, index)| *index).collect();
+    indices.dedup();
+    indices
 }
 
 impl Earthworks {
     fn new<'a>(all_settings: impl Iterator<Item = WorkSettings<'a>>, islands: &[Landform], sea_level: f32) -> Self {
-        let works: Vec<_> = all_settings.map(|settings| (Work::new(settings, islands), settings.areas())).collect();
-        let indexed_areas =
-            works.iter().enumerate().flat_map(|(index, (_, areas))| areas.iter().map(move |&area| (area, index)));
-        Self { by_area: indexed_areas.collect(), works, sea_level }
+        let all_settings: Vec<_> = all_settings.collect();
+        let works: Vec<_> = all_settings.iter().map(|&work| (Work::new(work, islands), work.areas())).collect();
+        let with_index = |(index, areas): (usize, Vec<Area>)| areas.into_iter().map(move |area| (area, index));
+        Self {
+            by_area: works.iter().map(|(_, areas)| areas.clone()).enumerate().flat_map(with_index).collect(),
+            by_loose_area: all_settings
+                .iter()
+                .map(|work| work.loose_areas())
+                .enumerate()
+                .flat_map(with_index)
+                .collect(),
+            works,
+            sea_level,
+        }
     }
 
     /// The indices of the works that may affect `points`, in ascending order.
@@ -133,10 +169,7 @@ impl Earthworks {
 
     /// The indices of the works that may affect `area`, in ascending order.
     fn touching(&self, area: Area) -> Vec<usize> {
-        let touching = if area.is_nowhere() { Vec::new() } else { self.by_area.intersecting(area) };
-        let mut indices: Vec<_> = touching.into_iter().map(|(_, index)| *index).collect();
-        indices.dedup();
-        indices
+        works_in(&self.by_area, area)
     }
 
     /// Whether any work may lie within `margin` metres of `points`.
@@ -149,47 +182,59 @@ impl Earthworks {
         self.near(points).into_iter().any(|index| matches!(self.works[index].0, Work::Lake(_) | Work::River(_)))
     }
 
-    /// Surveys one work, after every earlier work that overlaps it. Those depend on earlier works in turn, and the
-    /// chain may be long, so it is walked with an explicit stack.
+    /// Surveys one work, after every earlier work that overlaps it. Those depend on earlier works in turn.
     fn survey(&self, index: usize, upstream: UpstreamSampler) {
+        if self.works[index].0.is_surveyed() {
+            return;
+        }
+        let mut needed = BTreeSet::from([index]);
         let mut pending = vec![index];
-        while let Some(&next) = pending.last() {
-            let (work, areas) = &self.works[next];
-            if work.is_surveyed() {
-                pending.pop();
-                continue;
-            }
-            let mut earlier: Vec<_> =
-                areas.iter().flat_map(|&area| self.touching(area)).filter(|&other| other < next).collect();
-            earlier.sort_unstable();
-            earlier.dedup();
-            if let Some(&unsurveyed) = earlier.iter().find(|&&other| !self.works[other].0.is_surveyed()) {
-                pending.push(unsurveyed);
-                continue;
-            }
-            let sample = |points: SamplePoints| {
-                let mut land = upstream(points);
-                earlier.iter().for_each(|&other| self.works[other].0.apply(points, &mut land));
-                land
-            };
-            work.survey(&SurveySite {
-                sample: &sample,
-                is_built_on: &|points| self.is_built_on(&earlier, points),
+        while let Some(next) = pending.pop().filter(|_| !upstream.stop.is_raised()) {
+            let overlapping = self.works[next].1.iter().flat_map(|&area| self.touching(area));
+            let earlier = overlapping.filter(|&other| other < next && !self.works[other].0.is_surveyed());
+            pending.extend(earlier.filter(|&other| needed.insert(other)));
+        }
+        for next in needed.into_iter().take_while(|_| !upstream.stop.is_raised()) {
+            self.works[next].0.survey(&SurveySite {
+                sample: &|points| self.sample_before(next, points, upstream),
+                is_built_on: &|points| self.is_built_on_before(next, points),
                 sea_level: self.sea_level,
             });
         }
     }
 
-    /// Whether each point lies on a pad or a road among the works at `indices`.
-    fn is_built_on(&self, indices: &[usize], points: SamplePoints) -> Vec<bool> {
+    /// The works before the one at `index` that may affect `points`.
+    fn works_before(&self, index: usize, points: SamplePoints) -> impl Iterator<Item = &Work> + use<'_> {
+        self.near(points).into_iter().take_while(move |&other| other < index).map(|other| &self.works[other].0)
+    }
+
+    /// Samples the land as the works before the one at `index` leave it. A long path is taken a stretch at a time, so
+    /// that each stretch meets only the works that are near it.
+    fn sample_before(&self, index: usize, points: SamplePoints, upstream: UpstreamSampler) -> Samples {
+        let mut land = Samples::default();
+        points.in_batches(|_, xs, zs| {
+            let points = SamplePoints::Points { xs, zs };
+            let mut stretch = (upstream.sample)(points);
+            self.works_before(index, points).for_each(|work| work.apply(points, &mut stretch));
+            land.heights.extend(stretch.heights);
+            land.runoff.extend(stretch.runoff);
+        });
+        land
+    }
+
+    /// Whether each point lies on a pad or a road that comes before the work at `index`.
+    fn is_built_on_before(&self, index: usize, points: SamplePoints) -> Vec<bool> {
         let mut distances = vec![f32::MAX; points.count()];
-        for &index in indices {
-            match &self.works[index].0 {
-                Work::Pad(pad) => pad.min_distances(points, &mut distances),
-                Work::Road(road) => road.min_distances(points, 0.0, &mut distances),
-                _ => {}
+        points.in_batches(|range, xs, zs| {
+            let points = SamplePoints::Points { xs, zs };
+            for work in self.works_before(index, points) {
+                match work {
+                    Work::Pad(pad) => pad.min_distances(points, &mut distances[range.clone()]),
+                    Work::Road(road) => road.min_distances(points, 0.0, &mut distances[range.clone()]),
+                    _ => {}
+                }
             }
-        }
+        });
         distances.into_iter().map(|distance| distance < 0.0).collect()
     }
 
@@ -251,7 +296,7 @@ impl Earthworks {
     /// The centre line of a road, a trail or a drawn river. Each entry is a point, the height of the surface there, and
     /// the half width. Returns `None` if `path` is not one of these earthworks.
     pub fn centre_line(&self, path: &GroundPath, upstream: UpstreamSampler) -> Option<Vec<(DVec2, f32, f32)>> {
-        let first = BezierSpan::all(path).first()?.area();
+        let first = Area::bounding([BezierSpan::all(path).first()?.at(0.0)]);
         self.touching(first).into_iter().find_map(|index| match &self.works[index].0 {
             Work::Road(road) if road.settings == *path => {
                 self.survey(index, upstream);
@@ -270,15 +315,15 @@ impl Earthworks {
 
     /// A rectangle around `region` and all the ground that the works in it may take their levels from.
     pub fn surveyed_area(&self, region: Area) -> Area {
-        let all = self.by_area.all().iter().map(|(area, _)| *area);
-        if self.touching(region).is_empty() { region } else { all.fold(region, Area::union) }
+        let all = self.by_loose_area.all().iter().map(|(area, _)| *area);
+        if works_in(&self.by_loose_area, region).is_empty() { region } else { all.fold(region, Area::union) }
     }
 
     /// The height bounds of `region` after the earthworks, given the upstream bounds of [`Self::surveyed_area`].
     pub fn bounds(&self, region: Area, (mut low, mut high): (f32, f32)) -> (f32, f32) {
         /// The most that a surveyed level differs from the ground or the water that it was taken from, in metres.
         const MAX_SURVEY_OFFSET: f32 = 2.0;
-        let indices = self.touching(region);
+        let indices = works_in(&self.by_loose_area, region);
         if indices.is_empty() {
             return (low, high);
         }

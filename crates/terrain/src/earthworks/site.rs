@@ -4,7 +4,7 @@ use crate::{area::SamplePoints, samples::Samples};
 
 /// What an earthwork can read while it finds its levels.
 pub struct SurveySite<'a> {
-    /// Samples the land as the earlier works leave it.
+    /// Samples the land as the earlier works leave it. The result has the heights and the runoff.
     pub sample: &'a dyn Fn(SamplePoints) -> Samples,
     /// Tells whether each point lies on an earlier pad or road.
     pub is_built_on: &'a dyn Fn(SamplePoints) -> Vec<bool>,

@@ -1,6 +1,6 @@
 //! The stage that shapes placed lakes, drawn rivers, pads and roads into the land.
 
-use super::{Earthworks, WorkSettings};
+use super::{Earthworks, UpstreamSampler, WorkSettings};
 use crate::{
     area::{Area, SamplePoints},
     drainage::river_channels::RiverChannels,
@@ -95,7 +95,8 @@ impl Stage for EarthworksStage {
     }
 
     fn apply(&self, request: Request, samples: &mut Samples) {
-        self.works.apply(request.points, samples, &|points| self.sample_upstream(request.heights_at(points)));
+        let sample = &|points: SamplePoints| self.sample_upstream(request.heights_at(points));
+        self.works.apply(request.points, samples, UpstreamSampler { sample, stop: request.stop });
         // The runoff channel was only working space if there is no water to report.
         if !self.has_natural_rivers && !self.works.has_water_near(request.points) {
             samples.runoff.clear();
@@ -114,12 +115,10 @@ fn resurveyed_areas(changed: &[Area], inputs: &EarthworksInputs) -> Vec<Area> {
     if changed.is_empty() {
         return resurveyed;
     }
-    let changed: AreaIndex<()> = changed.iter().map(|&area| (area, ())).collect();
+    let mut all_changed: AreaIndex<()> = changed.iter().map(|&area| (area, ())).collect();
     for areas in inputs.works().map(WorkSettings::areas) {
-        let is_changed = |area: &Area| {
-            !changed.intersecting(*area).is_empty() || resurveyed.iter().any(|other| other.intersects(area))
-        };
-        if areas.iter().any(is_changed) {
+        if areas.iter().any(|&area| all_changed.intersects_any(area)) {
+            areas.iter().for_each(|&area| all_changed.push(area, ()));
             resurveyed.extend(areas);
         }
     }

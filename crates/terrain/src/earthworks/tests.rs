@@ -224,3 +224,26 @@ proptest! {
         }
     }
 }
+
+fn surveyed_count(land: &Terrain) -> usize {
+    land.earthworks().works.iter().filter(|(work, _)| work.is_surveyed()).count()
+}
+
+#[test]
+fn a_diagonal_road_is_surveyed_only_for_the_land_near_it_and_not_after_a_stop() {
+    let diagonal = |offset: f64| GroundPath {
+        points: vec![[offset - 9000.0, -9000.0], [offset + 9000.0, 9000.0]],
+        ..GroundPath::of(PathKind::Road)
+    };
+    let roads = [6000.0, 3000.0, 0.0].map(diagonal);
+    let land = terrain_with(flat_world(), &[], &roads);
+    heights_around_origin(&land, 200.0);
+    assert_eq!(surveyed_count(&land), 1);
+
+    let progress = timberline_core::Progress::default();
+    let mut stopped = terrain_with(flat_world(), &[], &roads);
+    stopped.stop_on(progress.stop_signal());
+    progress.cancel();
+    heights_around_origin(&stopped, 200.0);
+    assert_eq!(surveyed_count(&stopped), 0);
+}

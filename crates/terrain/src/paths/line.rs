@@ -15,6 +15,9 @@ const MERGE_DISTANCE: f64 = 0.05;
 /// The number of consecutive segments that share one entry in the spatial index.
 const SEGMENTS_PER_RUN: usize = 12;
 
+/// The longest side of one of [`BezierSpan::close_areas`] without its margin, in metres.
+const MAX_CLOSE_AREA_SIDE: f64 = 700.0;
+
 /// A cubic Bézier curve from one point of a path to the next.
 pub struct BezierSpan([DVec2; 4]);
 
@@ -41,6 +44,30 @@ impl BezierSpan {
             Self([from, from + handle(first, length), to - handle(first + 1, length), to])
         };
         (0..points.len().saturating_sub(1)).map(span).collect()
+    }
+
+    /// Rectangles that follow `path` closely whichever way it runs, and together contain it with `margin` metres to
+    /// spare. One rectangle around a long diagonal span would cover land that is nowhere near it.
+    pub fn close_areas(path: &GroundPath, margin: f32) -> Vec<Area> {
+        let mut areas = Vec::new();
+        let mut pending = Self::all(path);
+        while let Some(span) = pending.pop() {
+            if span.area().size().max_element() > MAX_CLOSE_AREA_SIDE {
+                pending.extend(span.halves());
+            } else {
+                areas.push(span.area().grown(margin.into()));
+            }
+        }
+        areas
+    }
+
+    /// The two halves of the curve, by de Casteljau's algorithm.
+    fn halves(&self) -> [Self; 2] {
+        let [a, b, c, d] = self.0;
+        let [ab, bc, cd] = [a.midpoint(b), b.midpoint(c), c.midpoint(d)];
+        let [abc, bcd] = [ab.midpoint(bc), bc.midpoint(cd)];
+        let middle = abc.midpoint(bcd);
+        [Self([a, ab, abc, middle]), Self([middle, bcd, cd, d])]
     }
 
     /// A rectangle around each span of `path`, grown by `margin` metres.
