@@ -163,5 +163,30 @@ def tree():
     assert not faults, faults
 
 
+def own_model():
+    """A prop comes in with the tilt, the vertex colours and the metal that the plain GLB gives it."""
+    install_extension()
+    Path("plate.obj").write_text("mtllib plate.mtl\nusemtl tin\nv -1 0 1 1 0 0\nv 1 0 1\nv 0 0 -1\nf 1 2 3\n")
+    Path("plate.mtl").write_text("newmtl tin\nKd 1 1 1\nPr 0.25\nPm 0.75\n")
+    Path("w.ron").write_text("""(
+        terrain: (layers: [(kind: Perlin, feature_size: 300, height: 90, offset: 150, octaves: 1)]),
+        forest: (enabled: false), props: [(x: 256, z: 256, rotation: 40, lean: 1, model: (file: "plate.obj"))],
+    )""")
+    timberline("export w.ron --resolution 32 --for blender -o a.glb")
+    bpy.ops.import_scene.timberline(filepath="a.glb")
+    instances = bpy.context.evaluated_depsgraph_get().object_instances
+    (rotation,) = [item.matrix_world.to_quaternion() for item in instances if item.is_instance]
+    mesh = bpy.data.meshes["prop_plate_0_LOD0"]
+    assert mesh.attributes["paint"].data[0].vector == Vector((1, 0, 0))
+    (shader,) = [node for node in mesh.materials[0].node_tree.nodes if node.type == "BSDF_PRINCIPLED"]
+    assert (shader.inputs["Roughness"].default_value, shader.inputs["Metallic"].default_value) == (0.25, 0.75)
+
+    bpy.ops.wm.read_factory_settings(use_empty=True)
+    bpy.ops.import_scene.gltf(filepath="a.glb")
+    (prop,) = [item for item in bpy.data.objects if item.name.startswith("prop_plate")]
+    assert (rotation @ Vector((0, 0, 1))).z < 0.999
+    assert abs(prop.matrix_world.to_quaternion().dot(rotation)) > 0.99999
+
+
 globals()[sys.argv[1]]()
 print(sys.argv[1], "passed", flush=True)

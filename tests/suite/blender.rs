@@ -53,6 +53,12 @@ fn bark_has_relief_and_a_usdz_tree_is_a_mesh_that_passes_the_arkit_check() {
     check("tree");
 }
 
+#[test]
+#[ignore = "needs the Blender that scripts/test installs"]
+fn a_prop_comes_in_with_its_tilt_its_vertex_colours_and_its_metal() {
+    check("own_model");
+}
+
 /// In each column, the first row that differs sharply from the sky above it.
 #[cfg(feature = "render")]
 fn skyline(picture: &Pixels) -> Vec<usize> {

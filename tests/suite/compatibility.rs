@@ -90,7 +90,17 @@ fn version_2_gives_the_real_ground_that_it_always_gave() {
 /// The fixture has every kind of landform and path, regions, a biome, scatters and a prop.
 #[test]
 fn version_2_gives_the_placed_things_that_it_always_gave() {
-    let (path, record) = (fixture("version-2-placed.ron"), record("version-2-placed.json"));
+    assert_recorded_placed_things("version-2-placed");
+}
+
+/// The fixture has scatters and props that lean, a prop that clears the ground, and an XYZ grid with an open sea.
+#[test]
+fn version_3_gives_the_placed_things_that_it_always_gave() {
+    assert_recorded_placed_things("version-3-placed");
+}
+
+fn assert_recorded_placed_things(name: &str) {
+    let (path, record) = (fixture(&format!("{name}.ron")), record(&format!("{name}.json")));
     assert_recorded_heights(&Landscape::new(&World::load(&path).unwrap()).unwrap(), &record);
 
     let sandbox = Sandbox::new();

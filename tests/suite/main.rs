@@ -20,6 +20,7 @@ mod heightmaps;
 mod held_files;
 mod import;
 mod interruptions;
+mod models;
 mod obj;
 mod placed;
 mod protection;
