@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use std::{fs, path::Path};
 use timberline_core::{files::StagedFiles, hash::Random};
 use timberline_models::{
-    file::{LoadedModel, ModelFile},
+    file::{LoadedModel, ModelFile, VertexColours},
     tree::mesh::{Billboards, Detail},
 };
 use timberline_testing::{seeded, write_hut};
@@ -26,7 +26,8 @@ fn a_tree_comes_back_from_each_format_with_coarser_levels_of_its_own() {
         let path = folder.path().join(name);
         write_tree(&path, "oak", &Detail::ALL);
         let model = LoadedModel::read(&path).unwrap();
-        let [high, medium, low] = Detail::ALL.map(|detail| model.mesh(&ModelFile::default(), detail));
+        let [high, medium, low] =
+            Detail::ALL.map(|detail| model.mesh(&ModelFile::default(), detail, VertexColours::InVertices));
         assert!(model.has_foliage && (high.height() - own.height()).abs() < 0.01, "{name}");
         assert!((0.95..=1.0).contains(&(high.triangles.len() as f32 / own.triangles.len() as f32)), "{name}");
         assert!(
@@ -57,7 +58,7 @@ proptest! {
                 fs::write(&path, bytes).unwrap();
                 match LoadedModel::read(&path) {
                     Ok(model) => {
-                        let mesh = model.mesh(&ModelFile::default(), Detail::Low);
+                        let mesh = model.mesh(&ModelFile::default(), Detail::Low, VertexColours::InVertices);
                         prop_assert!(mesh.vertices.iter().all(|vertex| vertex.position.is_finite()));
                     }
                     Err(problem) => prop_assert!(problem.to_string().contains(name)),

@@ -100,16 +100,16 @@ impl ObjGeometry {
     }
 
     fn read_position(&mut self, statement: &Statement) -> LoadResult<()> {
-        let ([x, y, z, red, green, blue], count) = statement.numbers()?;
+        let (position, count) = statement.numbers::<3>()?;
         if count < 3 {
             return Err(format!("a vertex needs three numbers, and this has {count}"));
         }
-        // With four numbers, the last is a weight that only curves use.
-        if count == 6 {
+        // With four numbers, the last is a weight that only curves use. A colour that is not a number is left white.
+        if let Ok(([_, _, _, red, green, blue], 6)) = statement.numbers() {
             self.colours.resize(self.positions.len(), Vec3::ONE);
             self.colours.push(Vec3::new(red, green, blue));
         }
-        self.positions.push(Vec3::new(x, y, z));
+        self.positions.push(position.into());
         Ok(())
     }
 

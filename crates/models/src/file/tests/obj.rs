@@ -41,6 +41,7 @@ fn loosely_written_colours_and_materials_are_read() {
 fn every_spelling_of_a_triangle_gives_the_same_one() {
     for text in [
         "v 0 0 0 1\nv 2 0 0 1\nv 0 1 0 1\nf -3 -2 -1 # with weights\n",
+        "v 0 0 0 nan nan nan\nv 2 0 0\nv 0 1 0\nf 1 2 3\n",
         "f 1 2 3\r\n\tv  0,0 0 0\r\nv 2,0 0 0\r\nv 0 \\\r\n 1e0 0\r\n\0",
         "v 0 0 0\nv 2 0 0\nv 0 1 0\nvn -1.#IND00 nan 0\nvt 0.5\nf 1//1 2/1/ 3/7/7\n",
     ] {
