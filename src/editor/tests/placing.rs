@@ -187,3 +187,18 @@ fn the_camera_stays_in_a_cave_and_its_walls_stop_it() {
     let found = editor.camera().position;
     assert!(!landscape.is_solid(found.x, found.y as f32, found.z), "{found}");
 }
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn a_click_on_its_first_point_closes_a_road_and_new_things_lean_clear_and_make_junctions() {
+    let mut editor = Driver::with_ground("flat");
+    editor.click(&["Place", "Road"]);
+    let first = pos2(600.0, 850.0);
+    [first, pos2(1000.0, 850.0), pos2(800.0, 700.0), first].into_iter().for_each(|spot| editor.click_at(spot));
+    let road = editor.world().terrain.paths[0].clone();
+    assert!(road.is_loop() && road.points.len() == 3 && road.junctions && editor.shows("Closed"));
+
+    editor.click(&["Log"]);
+    editor.click_at(pos2(800.0, 800.0));
+    assert!(editor.world().props[0].clears && editor.world().props[0].lean == 1.0 && editor.shows("Lean"));
+}

@@ -198,6 +198,7 @@ impl Earthworks {
             self.works[next].0.survey(&SurveySite {
                 sample: &|points| self.sample_before(next, points, upstream),
                 is_built_on: &|points| self.is_built_on_before(next, points),
+                is_in_junction: &|points| self.is_in_junction(next, points),
                 sea_level: self.sea_level,
             });
         }
@@ -236,6 +237,24 @@ impl Earthworks {
             }
         });
         distances.into_iter().map(|distance| distance < 0.0).collect()
+    }
+
+    /// Whether each point of the road at `index` lies in a junction with another road. The later of two roads decides
+    /// whether they make one. Only its plan is read, so an earlier road can be surveyed first.
+    fn is_in_junction(&self, index: usize, points: SamplePoints) -> Vec<bool> {
+        let mut is_near = vec![false; points.count()];
+        let Work::Road(road) = &self.works[index].0 else { return is_near };
+        points.in_batches(|range, xs, zs| {
+            let points = SamplePoints::Points { xs, zs };
+            for other_index in self.near(points).into_iter().filter(|&other| other != index) {
+                let Work::Road(other) = &self.works[other_index].0 else { continue };
+                let later = if other_index > index { other } else { road };
+                if later.settings.junctions {
+                    other.mark_junction(road, points, &mut is_near[range.clone()]);
+                }
+            }
+        });
+        is_near
     }
 
     /// Applies each work near `points` to `land`, and surveys it first if necessary.

@@ -247,3 +247,62 @@ fn a_diagonal_road_is_surveyed_only_for_the_land_near_it_and_not_after_a_stop() 
     heights_around_origin(&stopped, 200.0);
     assert_eq!(surveyed_count(&stopped), 0);
 }
+
+fn rolling_world(seed: u32) -> TestWorld {
+    let layer = "(kind: Perlin, feature_size: 350, height: 70, offset: 120, octaves: 2)";
+    TestWorld::from_ron(&format!("(seed: {seed}, sea: (enabled: false), terrain: (layers: [{layer}]))"))
+}
+
+/// The steepest that the finished ground climbs along a road's centre line, in percent.
+fn steepest_ground(land: &Terrain, road: &GroundPath) -> f32 {
+    let line: PointSubset = land.centre_line(road).into_iter().map(|(point, ..)| point).collect();
+    let heights = land.heights(line.points());
+    let grade = |at: usize| (heights[at] - heights[at - 1]).abs() / line.point(at).distance(line.point(at - 1)) as f32;
+    100.0 * (1..heights.len()).map(grade).fold(0.0, f32::max)
+}
+
+fn road_through(points: &[[f64; 2]]) -> GroundPath {
+    GroundPath { width: 6.0, points: points.into(), ..GroundPath::of(PathKind::Road) }
+}
+
+#[test]
+fn a_road_that_crosses_itself_keeps_its_grade_unless_it_was_saved_without_junctions() {
+    let points = [[40, 330], [256, 256], [420, 180], [380, 70], [270, 90], [256, 256], [240, 470]];
+    let road = road_through(&points.map(|point| point.map(f64::from)));
+    let steepest = |seed: u32, road: &GroundPath| {
+        steepest_ground(&terrain_with(rolling_world(seed), &[], std::slice::from_ref(road)), road)
+    };
+    for seed in 1..12 {
+        assert!(steepest(seed, &road) < 12.1, "{seed}: {}", steepest(seed, &road));
+    }
+    assert!(steepest(3, &GroundPath { junctions: false, ..road }) > 500.0);
+}
+
+#[test]
+fn a_loop_has_no_corner_and_no_step_where_it_closes() {
+    let ring: Vec<_> =
+        (0..=12).map(|at| (DVec2::from_angle(f64::from(at % 12).to_radians() * 30.0) * 180.0).into()).collect();
+    for points in [&ring[..12], &ring] {
+        let road = GroundPath { closed: true, ..road_through(points) };
+        let land = terrain_with(rolling_world(3), &[], std::slice::from_ref(&road));
+        let line = land.centre_line(&road);
+        let [first, last] = [line[0], line[line.len() - 1]];
+        assert!(first.0.distance(last.0) < 1e-9 && first.1 == last.1);
+        assert!((line[1].0 - first.0).angle_to(last.0 - line[line.len() - 2].0).abs() < 0.03);
+        assert!(steepest_ground(&land, &road) < 12.1);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    #[test]
+    fn two_roads_that_cross_both_keep_their_grades(seed: u32, angle in 45.0_f64..135.0, reach in 60.0_f64..400.0) {
+        let end = DVec2::from_angle(angle.to_radians()) * reach;
+        let roads = [road_through(&[[-400.0, 0.0], [400.0, 0.0]]), road_through(&[(-end).into(), end.into()])];
+        let land = terrain_with(rolling_world(seed), &[], &roads);
+        for road in &roads {
+            prop_assert!(steepest_ground(&land, road) < 12.5, "{}", steepest_ground(&land, road));
+        }
+    }
+}

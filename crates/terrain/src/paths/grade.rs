@@ -16,26 +16,58 @@ pub struct Station {
     pub ground: f32,
     /// Whether the road should meet the ground here, as far as its grade allows.
     pub is_pinned: bool,
+    /// Whether it must meet the ground here even if it then misses other pinned stations.
+    pub is_junction: bool,
     /// The lowest height that the road may have here, in metres.
     pub min_height: f32,
 }
 
-/// The lowest profile that keeps to `grade` and is nowhere below `heights`. `steps` has the distances between
-/// neighbouring points, in metres.
-fn upper_envelope(heights: impl Iterator<Item = f32>, steps: &[f32], grade: f32) -> Vec<f32> {
-    let mut heights: Vec<_> = heights.collect();
-    for (index, step) in steps.iter().enumerate() {
-        heights[index + 1] = fast_max(heights[index + 1], heights[index] - grade * step);
-    }
-    for (index, step) in steps.iter().enumerate().rev() {
-        heights[index] = fast_max(heights[index], heights[index + 1] - grade * step);
-    }
-    heights
+/// The limits on how a road's height may change from one station to another.
+pub struct GradeLimits {
+    /// The most that the height may change over each segment, in metres.
+    pub rises: Vec<f32>,
+    /// The pairs of stations that are one place, and so must have one height.
+    pub links: Vec<[usize; 2]>,
 }
 
-/// The highest profile that keeps to `grade` and is nowhere above `heights`.
-fn lower_envelope(heights: impl Iterator<Item = f32>, steps: &[f32], grade: f32) -> Vec<f32> {
-    upper_envelope(heights.map(|height| -height), steps, grade).into_iter().map(|height| -height).collect()
+impl GradeLimits {
+    /// The lowest profile that keeps to the limits and is nowhere below `heights`.
+    fn upper_envelope(&self, heights: impl Iterator<Item = f32>) -> Vec<f32> {
+        let mut heights: Vec<_> = heights.collect();
+        // Each pass carries the heights through at least one more link.
+        for _ in 0..=self.links.len() {
+            for (index, rise) in self.rises.iter().enumerate() {
+                heights[index + 1] = fast_max(heights[index + 1], heights[index] - rise);
+            }
+            for (index, rise) in self.rises.iter().enumerate().rev() {
+                heights[index] = fast_max(heights[index], heights[index + 1] - rise);
+            }
+            if self.links.iter().all(|&[a, b]| heights[a] == heights[b]) {
+                break;
+            }
+            for &[a, b] in &self.links {
+                heights[a] = fast_max(heights[a], heights[b]);
+                heights[b] = heights[a];
+            }
+        }
+        heights
+    }
+
+    /// The highest profile that keeps to the limits and is nowhere above `heights`.
+    fn lower_envelope(&self, heights: impl Iterator<Item = f32>) -> Vec<f32> {
+        self.upper_envelope(heights.map(|height| -height)).into_iter().map(|height| -height).collect()
+    }
+
+    /// Moves `heights` as little as is needed to meet the ground at the stations that `is_pin` selects. Where the limits
+    /// cannot join two of those, the road misses both by the same amount.
+    fn pin(&self, heights: &mut [f32], stations: &[Station], is_pin: fn(&Station) -> bool) {
+        let pinned = |otherwise: f32| stations.iter().map(move |at| if is_pin(at) { at.ground } else { otherwise });
+        let bounds = self.upper_envelope(pinned(f32::MIN)).into_iter().zip(self.lower_envelope(pinned(f32::MAX)));
+        for (height, (lowest, highest)) in heights.iter_mut().zip(bounds) {
+            let between = 0.5 * (lowest + highest);
+            *height = fast_clamp(*height, fast_min(lowest, between), fast_max(highest, between));
+        }
+    }
 }
 
 /// Applies an exponential filter forward and then backward. The two passes lag in opposite directions, so a steady
@@ -51,24 +83,14 @@ fn smoothed(mut heights: Vec<f32>, steps: &[f32]) -> Vec<f32> {
     heights
 }
 
-/// The road's height at each station. `steps` has the distances between stations in metres, and `grade` is the greatest
-/// rise per metre. At least one station must be pinned.
-pub fn profile(stations: &[Station], steps: &[f32], grade: f32) -> Vec<f32> {
+/// The road's height at each station. `steps` has the distances between the stations, in metres.
+pub fn profile(stations: &[Station], steps: &[f32], limits: &GradeLimits) -> Vec<f32> {
     let ground = smoothed(stations.iter().map(|station| fast_max(station.ground, station.min_height)).collect(), steps);
-    let filled = upper_envelope(ground.iter().copied(), steps, grade);
-    let cut = lower_envelope(ground.iter().copied(), steps, grade);
-
-    let pinned =
-        |otherwise: f32| stations.iter().map(move |station| if station.is_pinned { station.ground } else { otherwise });
-    let lowest = upper_envelope(pinned(f32::MIN), steps, grade);
-    let highest = lower_envelope(pinned(f32::MAX), steps, grade);
-    let min_heights = upper_envelope(stations.iter().map(|station| station.min_height), steps, grade);
-    let height = |index: usize| {
-        // Where the grade cannot join two pinned stations, the road misses both by the same amount.
-        let between = 0.5 * (lowest[index] + highest[index]);
-        let balanced = 0.5 * (filled[index] + cut[index]);
-        let within_pins = fast_clamp(balanced, fast_min(lowest[index], between), fast_max(highest[index], between));
-        fast_max(within_pins, min_heights[index])
-    };
-    (0..stations.len()).map(height).collect()
+    let filled = limits.upper_envelope(ground.iter().copied());
+    let cut = limits.lower_envelope(ground.iter().copied());
+    let mut heights: Vec<_> = filled.into_iter().zip(cut).map(|(filled, cut)| 0.5 * (filled + cut)).collect();
+    limits.pin(&mut heights, stations, |station| station.is_pinned);
+    limits.pin(&mut heights, stations, |station| station.is_junction);
+    let min_heights = limits.upper_envelope(stations.iter().map(|station| station.min_height));
+    heights.into_iter().zip(min_heights).map(|(height, min_height)| fast_max(height, min_height)).collect()
 }

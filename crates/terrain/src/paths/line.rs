@@ -26,6 +26,14 @@ impl BezierSpan {
     pub fn all(path: &GroundPath) -> Vec<Self> {
         let mut points: Vec<DVec2> = path.points.iter().map(|&point| point.into()).collect();
         points.dedup_by(|next, kept| next.distance(*kept) < MERGE_DISTANCE);
+        let count = points.len();
+        let mut firsts = 0..count.saturating_sub(1);
+        if path.is_loop() && count > 1 {
+            // The points are repeated around the join, so that it has neighbours on both sides like any other point.
+            let distinct = if points[count - 1].distance(points[0]) < MERGE_DISTANCE { count - 1 } else { count };
+            points = (0..distinct + 3).map(|at| points[(at + distinct - 1) % distinct]).collect();
+            firsts = 1..distinct + 1;
+        }
         let tangent = |at: usize| {
             let before = (points[at] - points[at.saturating_sub(1)]).normalize_or_zero();
             let after = (points[(at + 1).min(points.len() - 1)] - points[at]).normalize_or_zero();
@@ -43,7 +51,7 @@ impl BezierSpan {
             let length = from.distance(to);
             Self([from, from + handle(first, length), to - handle(first + 1, length), to])
         };
-        (0..points.len().saturating_sub(1)).map(span).collect()
+        firsts.map(span).collect()
     }
 
     /// Rectangles that follow `path` closely whichever way it runs, and together contain it with `margin` metres to
@@ -151,6 +159,34 @@ impl CentreLine {
     /// The runs of segments that may be within `reach` metres of any of `points`, each with its bounding rectangle.
     pub fn segment_runs_near(&self, points: SamplePoints, reach: f32) -> Vec<&(Area, Range<usize>)> {
         self.runs.near(points, reach.into())
+    }
+
+    /// The places where the line crosses itself, each as the indices of the two segments. It finds at most `most`.
+    pub fn self_crossings(&self, most: usize) -> Vec<[usize; 2]> {
+        let pairs_of_runs = self.runs.all().iter().flat_map(|(area, first)| {
+            let later = self.runs.intersecting(*area).into_iter().filter(|(_, second)| second.start >= first.start);
+            later.map(move |(_, second)| (first.clone(), second.clone()))
+        });
+        let pairs =
+            pairs_of_runs.flat_map(|(first, second)| first.flat_map(move |a| second.clone().map(move |b| [a, b])));
+        // Neighbouring segments touch, and so do the first and the last of a loop.
+        let last = self.points.len() - 2;
+        let are_apart = |&[a, b]: &[usize; 2]| b > a + 1 && [a, b] != [0, last];
+        pairs.filter(are_apart).filter(|&pair| self.segments_meet(pair)).take(most).collect()
+    }
+
+    /// The vector from the start of a segment to its end.
+    pub fn segment_vector(&self, segment: usize) -> DVec2 {
+        self.points[segment + 1] - self.points[segment]
+    }
+
+    fn segments_meet(&self, [a, b]: [usize; 2]) -> bool {
+        /// The segments are lengthened by this fraction, so that a crossing exactly at their ends is not missed.
+        const TOLERANCE: f64 = 1e-6;
+        let [along_a, along_b] = [a, b].map(|segment| self.segment_vector(segment));
+        let offset = self.points[b] - self.points[a];
+        let fractions = [along_b, along_a].map(|other| offset.perp_dot(other) / along_a.perp_dot(along_b));
+        fractions.iter().all(|fraction| (-TOLERANCE..=1.0 + TOLERANCE).contains(fraction))
     }
 
     /// The point on one segment that is nearest to `point`.

@@ -118,15 +118,17 @@ fn needs_bends(from: DVec2, to: DVec2, grade: f32, sample_heights: HeightSampler
 pub fn with_switchbacks(path: &GroundPath, sample_heights: HeightSampler) -> Option<GroundPath> {
     let grade = path.grade / 100.0;
     let mut points: Vec<_> = path.points.first().copied().into_iter().collect();
-    for pair in path.points.windows(2) {
-        let [from, to] = [pair[0], pair[1]].map(DVec2::from);
+    for [from, to] in path.legs() {
         let route = if needs_bends(from, to, grade, sample_heights) {
             find_route(from, to, grade, sample_heights)
         } else {
             vec![from, to]
         };
         points.extend(route[1..route.len() - 1].iter().map(|point| point.round().to_array()));
-        points.push(pair[1]);
+        points.push(to.into());
+    }
+    if path.is_loop() {
+        points.pop();
     }
     let winding = GroundPath { points, ..path.clone() };
     let is_inside =

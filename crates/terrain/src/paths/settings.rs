@@ -9,6 +9,7 @@ use timberline_core::{
 
 pub const MAX_PATHS: usize = 256;
 pub const MAX_POINTS: usize = 2000;
+pub const MIN_LOOP_POINTS: usize = 3;
 /// The greatest length of a path in metres, measured straight from point to point. It is limited because all the land
 /// under a path is sampled before any of it is shown.
 pub const MAX_LENGTH: f64 = 200_000.0;
@@ -31,6 +32,11 @@ impl PathKind {
     /// Whether this kind has a surface to drive or walk on.
     pub fn is_paved(self) -> bool {
         matches!(self, Self::Road | Self::Trail)
+    }
+
+    /// Whether a path of this kind can be closed. A river must run downhill, and a tunnel needs its mouths.
+    pub fn can_loop(self) -> bool {
+        self.is_paved() || self == Self::Ridge
     }
 }
 
@@ -59,6 +65,11 @@ settings! {
         seed: u32 = 0 => SEED;
         /// Adds a ridge before erosion, so that it gets valleys and gullies.
         before_erosion: bool = true;
+        /// Joins the last point of a road, a trail or a ridge to its first, in a smooth loop.
+        closed: bool = false;
+        /// Makes a level junction where a road or a trail crosses itself or an earlier one, so that both keep their
+        /// grades.
+        junctions: bool = false;
         /// The points (x, z) that the path passes through, in metres. A path may be up to 200 km long.
         points: Vec<[f64; 2]> = Vec::new() => at_most(MAX_POINTS);
     }
@@ -67,7 +78,7 @@ settings! {
 impl GroundPath {
     /// A path of this kind, with typical settings and no points.
     pub fn of(kind: PathKind) -> Self {
-        let road = Self { name: format!("{kind:?}"), kind, ..Self::default() };
+        let road = Self { name: format!("{kind:?}"), kind, junctions: kind.is_paved(), ..Self::default() };
         match kind {
             PathKind::Road => road,
             PathKind::Trail => Self { width: 1.4, grade: 28.0, colour: Colour([0.5, 0.43, 0.32]), ..road },
@@ -82,8 +93,19 @@ impl GroundPath {
         0.5 * if self.kind == PathKind::Ridge { self.width } else { self.width.min(MAX_BED_WIDTH) }
     }
 
+    /// Whether the path's last point is joined to its first.
+    pub fn is_loop(&self) -> bool {
+        self.closed && self.kind.can_loop() && self.points.len() >= MIN_LOOP_POINTS
+    }
+
+    /// Each of the path's points with the next, including a loop's last point with its first.
+    pub fn legs(&self) -> impl Iterator<Item = [DVec2; 2]> {
+        let next = self.points.iter().skip(1).chain(self.points.first().filter(|_| self.is_loop()));
+        self.points.iter().zip(next).map(|(&from, &to)| [from.into(), to.into()])
+    }
+
     /// The path's length in metres, measured straight from point to point.
     pub fn length(&self) -> f64 {
-        self.points.windows(2).map(|pair| DVec2::from(pair[0]).distance(pair[1].into())).sum()
+        self.legs().map(|[from, to]| from.distance(to)).sum()
     }
 }

@@ -103,6 +103,14 @@ impl Placeable for GroundPath {
         if last.is_some_and(|last| last.distance(stroke.pointer) < DRAG_THRESHOLD) && self.points.len() > 1 {
             return Ok(false);
         }
+        // A click on the first point closes the path, and ends it.
+        let first = self.points.first().and_then(|&first| projection.surface_on_screen(first.into()));
+        let closed = GroundPath { closed: true, ..self.clone() };
+        let is_on_first = first.is_some_and(|first| first.distance(stroke.pointer) < MIN_HANDLE_SPACING);
+        if is_on_first && closed.is_loop() && closed.length() <= MAX_LENGTH {
+            *self = closed;
+            return Ok(false);
+        }
         push_point(self, stroke.position).map(|()| true)
     }
 
@@ -160,12 +168,17 @@ impl Placeable for GroundPath {
     /// Gives a handle to each control point that has room for one, and to the middle of each long span.
     fn extra_handles(&self, projection: &ViewportProjection) -> Vec<PlacedHandle> {
         let spans = BezierSpan::all(self);
+        // Points that coincide are merged, and the spans then no longer match the points.
+        let has_span_for_each_leg = spans.len() == self.legs().count();
         let mut handles = Vec::new();
+        if let Some(closing) = spans.last().filter(|_| self.is_loop() && has_span_for_each_leg) {
+            handles.extend(PlacedHandle::at(HandleKind::InsertPoint(self.points.len()), closing.at(0.5), projection));
+        }
         let mut previous: Option<Pos2> = None;
         for (index, &point) in self.points.iter().enumerate() {
             let Some(handle) = PlacedHandle::at(HandleKind::Point(index), point.into(), projection) else { continue };
             let gap = previous.map_or(MIN_HANDLE_SPACING, |previous| previous.distance(handle.on_screen));
-            if gap > 4.0 * MIN_HANDLE_SPACING && spans.len() + 1 == self.points.len() {
+            if gap > 4.0 * MIN_HANDLE_SPACING && has_span_for_each_leg {
                 handles.extend(PlacedHandle::at(HandleKind::InsertPoint(index), spans[index - 1].at(0.5), projection));
             }
             if gap >= MIN_HANDLE_SPACING || index + 1 == self.points.len() {
@@ -206,6 +219,7 @@ impl Placeable for GroundPath {
         let is_paved = path.kind.is_paved();
         let is_ridge = path.kind == PathKind::Ridge;
         let is_tunnel = path.kind == PathKind::Tunnel;
+        let closed_length = GroundPath { closed: true, ..path.clone() }.length();
         let main = [
             ("name", true),
             ("width", true),
@@ -213,6 +227,7 @@ impl Placeable for GroundPath {
             ("colour", is_paved),
             ("height", is_ridge),
             ("dip", is_tunnel),
+            ("closed", path.closed || (path.kind.can_loop() && closed_length <= MAX_LENGTH)),
         ];
         show_fields(ui, path, baseline, &main);
         let length = path.length();
@@ -228,7 +243,8 @@ impl Placeable for GroundPath {
         if is_tunnel {
             ui.weak("A tunnel starts at ground level at its first point. To go under flat ground, give it a dip.");
         } else {
-            let more = [("bank_slope", !is_ridge), ("seed", !is_paved), ("before_erosion", is_ridge)];
+            let more =
+                [("bank_slope", !is_ridge), ("junctions", is_paved), ("seed", !is_paved), ("before_erosion", is_ridge)];
             show_folded_fields(ui, &mut panel.world.terrain.paths[index], baseline, &more);
         }
     }
