@@ -167,13 +167,14 @@ def planting_group(kit: Kit, collection: Any) -> Any:
     level = attribute("level", "INT").mix(CARD_LOD, (graph.wire("GeometryNodeInputIndex") + 1).greater_than(meshes))
     models = graph.node("GeometryNodeCollectionInfo", {"Separate Children": True, "Reset Children": True})
     models.inputs["Collection"].default_value = collection
-    upright = {"Rotation": graph.vector(0.0, 0.0, attribute("yaw")), "Vector": attribute("up", "FLOAT_VECTOR")}
+    yaw = graph.vector(0.0, 0.0, attribute("yaw"))
+    lean: dict[Any, Any] = {"Rotation": yaw, "Vector": attribute("up", "FLOAT_VECTOR")}
     inputs: dict[Any, Any] = {
         "Points": points,
         "Instance": Wire(graph, models.outputs[0]),
         "Pick Instance": True,
         "Instance Index": attribute("model", "INT") * LOD_COUNT + level,
-        "Rotation": graph.wire("FunctionNodeAlignRotationToVector", 0, upright, axis="Z"),
+        "Rotation": graph.wire("FunctionNodeAlignRotationToVector", 0, lean, axis="Z"),
         "Scale": attribute("size"),
     }
     graph.node("NodeGroupOutput", {0: graph.wire("GeometryNodeInstanceOnPoints", 0, inputs)})
@@ -195,7 +196,7 @@ def forest_meshes(kit: Kit, haze: Any) -> tuple[dict[str, Any], Any]:
     values = numpy.loadtxt([rest for _, rest in rows], delimiter=",", dtype=numpy.float32, ndmin=2)
     positions, yaws, sizes, tints = values[:, :3], numpy.radians(values[:, 3]), values[:, 4], values[:, 5:8]
     # The table has columns for the direction of each model's top only if any model leans.
-    ups = values[:, 8:11] if values.shape[1] > 8 else numpy.tile(numpy.float32([0, 0, 1]), (len(values), 1))
+    ups = values[:, 8:11] if values.shape[1] > 8 else numpy.tile(numpy.array([0, 0, 1], "f4"), (len(values), 1))
     distances = numpy.linalg.norm(positions - kit.manifest["camera"]["position"], axis=1)
     apparent_sizes = numpy.array([model["radius"] for model in models])[numbers] * sizes / numpy.maximum(distances, 1.0)
     levels = numpy.array([apparent_sizes < size for size in LOD_MIN_SIZES]).sum(axis=0, dtype=numpy.int32)

@@ -36,7 +36,8 @@ impl SourceFiles {
     }
 
     pub fn read_main_file(&mut self) -> LoadResult<Vec<u8>> {
-        self.read_path(&self.main_file().to_owned())
+        let (path, _) = self.read[0].clone();
+        self.read_path(&path)
     }
 
     fn read_path(&mut self, path: &Path) -> LoadResult<Vec<u8>> {

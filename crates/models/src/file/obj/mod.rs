@@ -67,14 +67,16 @@ fn smooth_normals(geometry: &ObjGeometry) -> LoadResult<HashMap<(usize, u32), Ve
     Ok(sums)
 }
 
+/// A material's name, and whether the faces that use it have vertex colours.
+type SurfaceKey = (Option<Rc<str>>, bool);
+
 struct ObjReader<'a> {
     builder: &'a mut ModelBuilder,
     geometry: &'a ObjGeometry,
     library: MaterialLibrary,
     smooth_normals: HashMap<(usize, u32), Vec3>,
-    /// Each material that has been added, with the mean sRGB colour of its texture. The key is its name, and whether
-    /// the faces have vertex colours.
-    surfaces: HashMap<(Option<Rc<str>>, bool), (Surface, Option<Vec3>)>,
+    /// Each material that has been added, with the mean sRGB colour of its texture.
+    surfaces: HashMap<SurfaceKey, (Surface, Option<Vec3>)>,
 }
 
 impl ObjReader<'_> {
