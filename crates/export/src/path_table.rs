@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use timberline_core::{Result, files::StagedFiles, math::lerp};
 use timberline_terrain::{
     paths::{line::BezierSpan, settings::PathKind},
-    solid::features::Tunnel,
+    solid::tunnel::Tunnel,
 };
 
 /// Stages the centre line of each path, clipped to the file's area. A world without paths gets no table.

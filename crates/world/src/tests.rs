@@ -205,3 +205,30 @@ fn a_list_past_its_limit_is_refused_before_it_is_built() {
         32
     );
 }
+
+#[test]
+fn a_tunnel_dives_under_a_lake_or_a_river_and_stays_open() {
+    let lake = "landforms: [(kind: Lake, x: 256, z: 256, width: 180, height: 8, irregularity: 0.2)], paths: [";
+    for water in [lake, "paths: [(kind: River, width: 10, points: [(240, 0), (270, 500)]),"] {
+        let tunnel = "(kind: Tunnel, width: 8, dip: 9, grade: 20, points: [(60, 256), (256, 256), (450, 256)])";
+        let text = format!("(sea: (enabled: false), terrain: (layers: [(height: 0, offset: 80)], {water} {tunnel}]))");
+        let landscape = crate::Landscape::new(&World::from_ron(&text).unwrap()).unwrap();
+        let mut wet_columns = 0;
+        for x in (80..430).step_by(3).map(f64::from) {
+            let is_open = |z: f64| {
+                (45..80).any(|y| !landscape.is_solid(x, y as f32, z) && (y as f32) < landscape.height_at(x, z))
+            };
+            assert!(is_open(256.0), "blocked at {x}");
+            for z in [252.0, 256.0, 260.0] {
+                let bed = landscape.height_at(x, z);
+                if landscape.surface_heights(timberline_terrain::area::SamplePoints::Points { xs: &[x], zs: &[z] })[0]
+                    > bed
+                {
+                    wet_columns += 1;
+                    assert!([0.1, 1.0].iter().all(|depth| landscape.is_solid(x, bed - depth, z)), "open at {x}, {z}");
+                }
+            }
+        }
+        assert!(wet_columns > 5);
+    }
+}

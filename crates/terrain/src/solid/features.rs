@@ -3,22 +3,22 @@
 
 use super::{
     column_query::ColumnQuery,
-    primitive::{Notch, Passage, Primitive, PrimitiveShape, Vault},
+    primitive::{Notch, Primitive, PrimitiveShape, Vault},
     smoothed_slope::smoothed_slopes,
+    tunnel::Tunnel,
 };
 use crate::{
-    Terrain,
     area::{Area, PointSubset},
     landforms::{
         outline::LandformOutline,
         settings::{Landform, LandformKind},
     },
-    paths::{line::CentreLine, settings::GroundPath},
+    paths::settings::GroundPath,
 };
 use glam::{DVec2, Vec2};
 use timberline_core::{
     hash::{self, Random},
-    math::{fast_clamp, lerp, smoothstep},
+    math::{lerp, smoothstep},
     portable::{Portable, unit_dvec2},
 };
 
@@ -26,9 +26,6 @@ use timberline_core::{
 pub const LARGEST_ARCH: [f32; 3] = [1000.0, 150.0, 500.0];
 /// The greatest depth of an undercut, in metres.
 pub const DEEPEST_UNDERCUT: f32 = 40.0;
-
-/// A tunnel's height, as a share of its width.
-const TUNNEL_HEADROOM: f32 = 0.85;
 
 /// An undercut starts on ground of the first slope, and has its full depth on the second.
 const CLIFF_SLOPES: [f32; 2] = [0.5, 0.95];
@@ -57,7 +54,7 @@ impl SolidFeature {
     /// The ground outside which the feature neither reads nor changes anything.
     pub fn area(&self) -> Area {
         match self {
-            Self::Tunnel(tunnel) => Area::bounding(tunnel.line.points.iter().copied()).grown(tunnel.reach(0.0).into()),
+            Self::Tunnel(tunnel) => tunnel.area(),
             Self::Arch(arch) => Area::bounding([-1.0, 1.0].map(|end| arch.along(end)))
                 .grown((arch.half_thickness + arch.spread()).into()),
             Self::Undercut(undercut) => undercut.outline.area(0.0).grown(2.0 * undercut.slope_step()),
@@ -84,86 +81,6 @@ impl SolidFeature {
             Self::Tunnel(tunnel) => tunnel.add_primitives(query),
             Self::Arch(arch) => arch.add_primitives(query, self.area()),
             Self::Undercut(undercut) => undercut.add_primitives(query),
-        }
-    }
-}
-
-/// A passage along a path that the artist drew.
-pub struct Tunnel {
-    line: CentreLine,
-    /// For each point of the line, its distance along the line as a share of the whole length.
-    shares: Vec<f32>,
-    half_width: f32,
-    /// The most that the far end lies above or below the start, in metres.
-    most_rise: f32,
-    /// How far the middle of the floor sags below the straight line between its ends, in metres.
-    dip: f32,
-}
-
-impl Tunnel {
-    pub fn new(path: &GroundPath) -> Option<Self> {
-        let line = CentreLine::of(path)?;
-        let mut length = 0.0;
-        let mut shares = vec![0.0];
-        shares.extend(line.segment_lengths().into_iter().map(|step| {
-            length += step;
-            length
-        }));
-        shares.iter_mut().for_each(|share| *share /= length);
-        Some(Self {
-            line,
-            shares,
-            half_width: path.half_width(),
-            most_rise: length * path.grade / 100.0,
-            dip: path.dip,
-        })
-    }
-
-    fn roughness(&self) -> f32 {
-        (0.26 * self.half_width).min(3.5)
-    }
-
-    /// The height of the floor, as a function of the share of the way along the tunnel.
-    fn floor(&self, terrain: &Terrain) -> impl Fn(f32) -> f32 {
-        let ends: PointSubset = [0, self.shares.len() - 1].map(|end| self.line.points[end]).into_iter().collect();
-        let ends = terrain.heights(ends.points());
-        let rise = fast_clamp(ends[1] - ends[0], -self.most_rise, self.most_rise);
-        move |share| ends[0] + rise * share - self.dip * 4.0 * share * (1.0 - share)
-    }
-
-    /// Each point of the centre line, with the floor's height and the half width there.
-    pub fn course(&self, terrain: &Terrain) -> Vec<(DVec2, f32, f32)> {
-        let floor = self.floor(terrain);
-        self.line
-            .points
-            .iter()
-            .zip(&self.shares)
-            .map(|(&point, &share)| (point, floor(share), self.half_width))
-            .collect()
-    }
-
-    fn reach(&self, margin: f32) -> f32 {
-        self.half_width + self.roughness() + margin
-    }
-
-    fn add_primitives(&self, query: &mut ColumnQuery) {
-        let reach = self.reach(query.margin);
-        if self.line.segment_runs_near(query.points, reach).is_empty() {
-            return;
-        }
-        let floor = self.floor(query.terrain);
-        for (index, foot) in self.line.nearest_points(query.points, reach).into_iter().enumerate() {
-            if foot.distance < reach {
-                let passage = Passage {
-                    centre_distance: foot.distance,
-                    floor: floor(foot.interpolate(&self.shares)),
-                    half_width: self.half_width,
-                    height: TUNNEL_HEADROOM * 2.0 * self.half_width,
-                    closure: 0.0,
-                    stalactite: 0.0,
-                };
-                query.add(index, passage.into_primitive(self.roughness(), query.grounds[index], query.margin));
-            }
         }
     }
 }

@@ -18,5 +18,6 @@ mod smoothed_slope;
 mod systems;
 #[cfg(test)]
 mod tests;
+pub mod tunnel;
 pub mod volume;
 pub mod walls;
