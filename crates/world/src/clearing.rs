@@ -1,6 +1,6 @@
 //! The ground that props keep clear of trees, rocks, plants and grass.
 
-use crate::{Instance, World, model_registry::ModelRegistry, scatter::settings::Prop};
+use crate::{Instance, World, scatter::settings::Prop};
 use glam::{DVec2, Vec3, Vec3Swizzles};
 use timberline_core::portable::unit_vec2;
 use timberline_terrain::{area::Area, pipeline::changed_area::differing_entries, spatial_index::AreaIndex};
@@ -47,8 +47,8 @@ impl Footprint {
 }
 
 /// Whether `instance` would stand in or against one of `footprints`.
-pub fn is_cleared(instance: &Instance, footprints: &AreaIndex<Footprint>, models: &ModelRegistry) -> bool {
-    let margin = if instance.model < models.first_scatter { TREE_MARGIN } else { SCATTER_MARGIN };
+pub fn is_cleared(instance: &Instance, is_tree: bool, footprints: &AreaIndex<Footprint>) -> bool {
+    let margin = if is_tree { TREE_MARGIN } else { SCATTER_MARGIN };
     let base = instance.base_xz();
     let is_within = |(_, footprint): &&(Area, Footprint)| {
         footprint.distance(base) < margin.min(footprint.half_size.min_element() + MIN_MARGIN)

@@ -119,7 +119,8 @@ impl Landscape {
     fn settle(&self, terrain: &Terrain, mut instances: Vec<Instance>) -> Vec<Instance> {
         let models = &self.model_registry;
         if !models.footprints.is_empty() {
-            instances.retain(|instance| !is_cleared(instance, &models.footprints, models));
+            instances
+                .retain(|instance| !is_cleared(instance, instance.model < models.first_scatter, &models.footprints));
         }
         if let Some(solid) = &self.solid {
             let (xs, zs): (Vec<_>, Vec<_>) = instances.iter().map(|instance| (instance.x, instance.z)).unzip();

@@ -1,9 +1,9 @@
 //! Collects the triangles and the materials that a file reader finds, and sorts them by level of detail and by texture.
 
 use super::{
-    LoadResult,
     corner::{Corner, cut_at_texture_edges},
     levels::{ObjectLevel, whole_levels},
+    load_result::LoadResult,
     material::{Material, UvMapping},
     palette::Palette,
     source_files::SourceFiles,

@@ -9,6 +9,7 @@ mod builder;
 mod corner;
 mod gltf;
 mod levels;
+mod load_result;
 mod material;
 mod obj;
 mod palette;
@@ -24,6 +25,7 @@ mod welder;
 use self::{
     baked_colours::BakedColours,
     builder::{BuiltLevels, ModelBuilder},
+    load_result::LoadResult,
     simplify::{BUDGETS, simplify},
     source_files::SourceFiles,
     texture_store::opacity_names,
@@ -45,9 +47,6 @@ use timberline_core::{
     portable::rotation_x,
     settings::{Limits, at_most, range, settings},
 };
-
-/// The result of a step in loading a model. The error is a cause that does not yet name the model's file.
-type LoadResult<T> = std::result::Result<T, String>;
 
 pub const MODEL_EXTENSIONS: &[&str] = &["glb", "gltf", "obj"];
 const MODEL_SCALES: Limits = range(0.0001, 1000.0).unit("×").log();

@@ -1,6 +1,6 @@
 //! Finds and reads the files of one model, and remembers which were read and which were missing.
 
-use super::LoadResult;
+use super::load_result::LoadResult;
 use std::{
     collections::{BTreeSet, HashMap},
     path::{Path, PathBuf},

@@ -1,7 +1,7 @@
 //! Reads each of a model's images once, and turns one that is missing or damaged into a warning.
 
 use super::{
-    LoadResult,
+    load_result::LoadResult,
     material::TextureMap,
     source_files::{SourceFiles, with_forward_slashes},
     textures::{self, IMAGE_EXTENSIONS},

@@ -1,6 +1,6 @@
 //! Decodes a model's textures from PNG, JPEG, WebP and TGA.
 
-use super::LoadResult;
+use super::load_result::LoadResult;
 use std::io::Cursor;
 use timberline_core::bitmap::Bitmap;
 use tinytga::{Bpp, DataType, ImageOrigin, RawTga};

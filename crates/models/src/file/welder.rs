@@ -1,6 +1,6 @@
 //! Turns separate triangles into an indexed mesh, and fills in the normals and tangents that a file lacks.
 
-use super::{LoadResult, corner::Corner};
+use super::{corner::Corner, load_result::LoadResult};
 use crate::tree::mesh::{ModelMesh, Vertex};
 use glam::{IVec3, Vec3};
 use std::collections::HashMap;

@@ -1,7 +1,7 @@
 //! Decompresses glTF data that is packed with meshopt or with Draco.
 
 use super::schema::Meshopt;
-use crate::file::{LoadResult, builder::MAX_TRIANGLES};
+use crate::file::{builder::MAX_TRIANGLES, load_result::LoadResult};
 use draco_core::{DecodeLimits, DecoderBuffer, Mesh, MeshDecoder};
 use optimesh::{indexcodec, vertexcodec, vertexfilter};
 

@@ -1,7 +1,7 @@
 //! Takes a `.gltf` or `.glb` file apart into its document and its binary chunk.
 
 use super::schema::{Document, Header};
-use crate::file::LoadResult;
+use crate::file::load_result::LoadResult;
 use timberline_core::files;
 
 const GLB_HEADER_BYTES: usize = 12;

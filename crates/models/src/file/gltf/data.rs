@@ -4,7 +4,7 @@ use super::{
     compression::decode_meshopt,
     schema::{Accessor, Document, entry},
 };
-use crate::file::{LoadResult, source_files::SourceFiles};
+use crate::file::{load_result::LoadResult, source_files::SourceFiles};
 use base64::{
     Engine, alphabet,
     engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig},

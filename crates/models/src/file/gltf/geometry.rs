@@ -5,7 +5,7 @@ use super::{
     data::{ComponentType, Elements, GltfData, width_of},
     schema::{Document, Draco, MODE_TRIANGLE_FAN, MODE_TRIANGLE_STRIP, Primitive, entry},
 };
-use crate::file::{LoadResult, corner::Corner};
+use crate::file::{corner::Corner, load_result::LoadResult};
 use glam::{Mat3, Mat4, Vec3, Vec4};
 use std::{collections::HashMap, rc::Rc};
 

@@ -5,8 +5,8 @@ use super::{
     schema::{self, Document, SpecularGlossiness, TextureInfo, WRAP_CLAMP, WRAP_MIRROR, entry, label},
 };
 use crate::file::{
-    LoadResult,
     builder::ModelBuilder,
+    load_result::LoadResult,
     material::{ALPHA, GREY, Material, SEE_THROUGH_WARNING, TextureMap, Wrap},
 };
 use crate::tree::atlas::Finish;

@@ -16,8 +16,8 @@ use self::{
     schema::{Document, MODE_TRIANGLE_FAN, MODE_TRIANGLES, Node, entry, label},
 };
 use super::{
-    LoadResult,
     builder::{ModelBuilder, Surface},
+    load_result::LoadResult,
     material::{Material, SEE_THROUGH_WARNING},
     warnings::printable,
 };

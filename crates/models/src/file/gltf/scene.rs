@@ -2,9 +2,9 @@
 
 use super::schema::{Document, Node, entry, label};
 use crate::file::{
-    LoadResult,
     builder::ModelBuilder,
     levels::{ObjectLevel, is_collider},
+    load_result::LoadResult,
 };
 use glam::{Mat4, Quat};
 use std::{collections::HashSet, rc::Rc};

@@ -2,9 +2,9 @@
 
 use super::statements::{Statement, statements};
 use crate::file::{
-    LoadResult,
     builder::ModelBuilder,
     levels::{ObjectLevel, is_collider},
+    load_result::LoadResult,
     warnings::printable,
 };
 use glam::{Vec2, Vec3};

@@ -10,9 +10,9 @@ use self::{
     mtl::MaterialLibrary,
 };
 use super::{
-    LoadResult,
     builder::{ModelBuilder, Surface},
     corner::Corner,
+    load_result::LoadResult,
     material::{GREY, Material},
 };
 use glam::Vec3;

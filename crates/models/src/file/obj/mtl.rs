@@ -2,8 +2,8 @@
 
 use super::statements::{Statement, parse_number, statements};
 use crate::file::{
-    LoadResult,
     builder::ModelBuilder,
+    load_result::LoadResult,
     material::{GREY, Material, SEE_THROUGH_WARNING, TextureMap, Wrap},
     source_files::with_forward_slashes,
     texture_store::MISSING_FILE_WARNING,

@@ -1,6 +1,6 @@
 //! Splits the text of an OBJ or MTL file into statements.
 
-use crate::file::{LoadResult, warnings::printable};
+use crate::file::{load_result::LoadResult, warnings::printable};
 use std::borrow::Cow;
 
 /// One line of the file, with any lines that continue it.
