@@ -30,6 +30,8 @@ const LONE_RADIUS: f64 = 0.2;
 
 /// The middle of a heightmap reaches this fraction of its size from its centre.
 const CENTRAL_REACH: f64 = 0.16;
+/// A camera that is this fraction of a heightmap's size from a point in its middle is still inside its soft edge.
+const INSIDE_DISTANCE: f64 = 0.24;
 
 /// The camera's distance from a summit, as a multiple of the mountain's height.
 const SUMMIT_DISTANCE: f64 = 3.2;
@@ -50,8 +52,8 @@ pub fn overview(image: &Image, size: [usize; 2]) -> View {
     View::new(middle.with_y(image.high.max(image.low).into()) + DVec3::new(0.0, 0.25, 0.7) * distance, middle)
 }
 
-/// A scenic view in the most rugged part of a large heightmap. A small heightmap or a lone mountain gets a view of its
-/// summit instead.
+/// A scenic view in the most rugged part of a large heightmap. A small heightmap, one on a dry plain, or a lone
+/// mountain gets a view of its summit instead.
 pub fn scenic_view(world: &World, image: &Image, grid: &ElevationFile) -> View {
     // Drainage would take long to compute, and hardly changes the view.
     let mut dry = world.clone();
@@ -76,9 +78,10 @@ pub fn scenic_view(world: &World, image: &Image, grid: &ElevationFile) -> View {
     let is_near = |probe: &&[usize; 2]| offset(**probe).distance(offset(summit)) < LONE_RADIUS * extent.min_element();
     let is_inside = (offset(summit) / extent).abs().max_element() < 0.5 - LONE_RADIUS;
     let is_lone = rise > LONE_HEIGHT && is_inside && 10 * highest.iter().filter(is_near).count() > 9 * highest.len();
-    if is_lone || extent.min_element() < MIN_SCENIC_SIDE {
+    if is_lone || has_bare_edge || extent.min_element() < MIN_SCENIC_SIDE {
         let position = image.centre() + image.axes() * offset(summit);
         let distance = (SUMMIT_DISTANCE * f64::from(rise)).max(extent.min_element().min(MIN_SCENIC_SIDE) / 3.0);
+        let distance = if has_bare_edge { distance.min(INSIDE_DISTANCE * extent.min_element()) } else { distance };
         return summit_view(
             &landscape,
             DVec3::new(position.x, height(&summit).into(), position.y),
