@@ -93,8 +93,8 @@ fn version_2_gives_the_placed_things_that_it_always_gave() {
     assert_recorded_placed_things("version-2-placed");
 }
 
-/// The fixture has scatters and props that lean, a prop that clears the ground, an XYZ grid with an open sea, and a loop
-/// with junctions.
+/// The fixture has scatters and props that lean, a prop that clears the ground, an XYZ grid with an open sea, a loop
+/// with junctions, and a bridge.
 #[test]
 fn version_3_gives_the_placed_things_that_it_always_gave() {
     assert_recorded_placed_things("version-3-placed");

@@ -3,7 +3,7 @@
 use crate::{
     area::{Area, PointSubset, SamplePoints},
     drainage::{river_channels::RiverChannels, rivers::River, valley_carving::ValleyCarving},
-    earthworks::{Earthworks, UpstreamSampler, stage::EarthworksStage},
+    earthworks::{Earthworks, UpstreamSampler, bridge::BridgePiece, stage::EarthworksStage},
     paths::{line::CentreLine, settings::GroundPath},
     pipeline::{
         builder::BuiltStages,
@@ -177,6 +177,12 @@ impl Terrain {
             });
         }
         self.earthworks().each_river(area, upstream, visit);
+    }
+
+    /// The pieces of the bridges in `area`. Those of neighbouring areas join without a gap or an overlap.
+    pub fn bridges_in(&self, area: Area) -> Vec<BridgePiece> {
+        let upstream = UpstreamSampler { sample: &|points| self.before_earthworks(points), stop: &self.stop };
+        self.earthworks().bridges_in(area, upstream)
     }
 
     /// The centre line of one of the world's paths, running downstream for a river. Each entry is a point, the height

@@ -5,6 +5,8 @@ use crate::{
     area::SamplePoints,
     paths::line::{CentreLine, NearestPoint},
 };
+use glam::DVec2;
+use std::ops::Range;
 use timberline_core::math::{fast_max, fast_min, min_max, smooth_max};
 
 /// The furthest that a bank extends from its path, in metres. It grows ever steeper as it nears this distance.
@@ -13,11 +15,19 @@ pub const REACH: f32 = 120.0;
 /// The top and the bottom of a bank are rounded over this many metres of height.
 const ROUNDING: f32 = 1.5;
 
+/// Toward a bridge, an embankment falls by this many metres more for each metre, as if a wall held it. At its own slope
+/// it would spill into the ravine that the bridge spans.
+const ABUTMENT_SLOPE: f32 = 4.0;
+/// The number of segments, each about 2 m long, that fill can spill along.
+const SPILL_SEGMENTS: usize = REACH as usize / 2;
+
 /// The cross-section of a path: a level strip along the centre line, with a bank on each side.
 pub struct Banks<'a> {
     pub line: &'a CentreLine,
     /// The height of the level strip at each point of the line.
     pub levels: &'a [f32],
+    /// Whether each segment of the line is on a bridge, and so has no fill under it. The list may be empty.
+    pub is_bridged: &'a [bool],
     /// The half width of the level strip, in metres.
     pub strip_half_width: f32,
     /// The rise of a bank per metre.
@@ -55,6 +65,25 @@ impl Banks<'_> {
         self.slope * from_strip / fast_max(1.0 - steepening, 1e-6)
     }
 
+    /// Whether fill from `segments` could spill under a bridge behind them, and under one ahead of them.
+    fn bridges_near(&self, segments: &Range<usize>) -> [bool; 2] {
+        let behind = segments.start.saturating_sub(SPILL_SEGMENTS)..segments.end;
+        let ahead = segments.start..self.is_bridged.len().min(segments.end + SPILL_SEGMENTS);
+        [behind, ahead].map(|range| self.is_bridged.get(range).is_some_and(|flags| flags.contains(&true)))
+    }
+
+    /// How many metres `point` lies past an end of `segment`, toward one of the [`Banks::bridges_near`] it.
+    fn distance_toward_bridge(&self, segment: usize, point: DVec2, [is_behind, is_ahead]: [bool; 2]) -> f32 {
+        if !is_behind && !is_ahead {
+            return 0.0;
+        }
+        let [start, end] = [self.line.points[segment], self.line.points[segment + 1]];
+        let heading = (end - start).normalize_or_zero();
+        let behind = if is_behind { (start - point).dot(heading) } else { 0.0 };
+        let ahead = if is_ahead { (point - end).dot(heading) } else { 0.0 };
+        behind.max(ahead).max(0.0) as f32
+    }
+
     /// The limits at each of `points`, where the ground has these `heights`. The list is empty if no point is near the
     /// path.
     pub fn height_limits(&self, points: SamplePoints, heights: &[f32]) -> Vec<HeightLimits> {
@@ -64,6 +93,7 @@ impl Banks<'_> {
         let mut height_limits = vec![UNLIMITED; if runs.is_empty() { 0 } else { points.count() }];
         for (area, segments) in runs {
             let (low, high) = min_max(&self.levels[segments.start..=segments.end]);
+            let bridges_near = self.bridges_near(segments);
             points.for_each_within(area.grown(reach.into()), |index, point| {
                 let least_distance = area.distance(point) as f32;
                 let least_rise = self.rise(least_distance);
@@ -77,7 +107,10 @@ impl Banks<'_> {
                 for nearest in segments.clone().map(|segment| self.line.nearest_on_segment(segment, point)) {
                     let level = nearest.interpolate(self.levels);
                     let rise = self.rise(nearest.distance);
-                    limits.floor = fast_max(limits.floor, level - rise);
+                    if self.is_bridged.get(nearest.segment) != Some(&true) {
+                        let spill = self.distance_toward_bridge(nearest.segment, point, bridges_near);
+                        limits.floor = fast_max(limits.floor, level - rise - ABUTMENT_SLOPE * spill);
+                    }
                     limits.ceiling = fast_min(limits.ceiling, level + rise);
                     if nearest.distance < fast_min(limits.nearest.distance, self.strip_half_width + self.verge) {
                         limits.nearest = nearest;

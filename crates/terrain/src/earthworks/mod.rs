@@ -4,6 +4,7 @@
 //! survey runs once, when a point near the work is first sampled, so distant works cost nothing.
 
 mod banks;
+pub mod bridge;
 mod lake;
 mod pad;
 pub mod paving;
@@ -14,7 +15,7 @@ pub mod stage;
 #[cfg(test)]
 mod tests;
 
-use self::{lake::PlacedLake, pad::Pad, river::DrawnRiver, road::Road, site::SurveySite};
+use self::{bridge::BridgePiece, lake::PlacedLake, pad::Pad, river::DrawnRiver, road::Road, site::SurveySite};
 use crate::{
     area::{Area, SamplePoints},
     drainage::{drawn::DrawnChannel, rivers::River},
@@ -98,7 +99,7 @@ impl Work {
             Self::Lake(lake) => lake.survey.get().is_some(),
             Self::River(river) => river.survey.get().is_some(),
             Self::Pad(pad) => pad.survey.get().is_some(),
-            Self::Road(road) => road.levels.get().is_some(),
+            Self::Road(road) => road.survey.get().is_some(),
         }
     }
 
@@ -108,7 +109,7 @@ impl Work {
             Self::Lake(lake) => _ = lake.survey.get_or_init(|| lake.survey_site(site)),
             Self::River(river) => _ = river.survey.get_or_init(|| river.survey_site(site)),
             Self::Pad(pad) => _ = pad.survey.get_or_init(|| pad.survey_site(site)),
-            Self::Road(road) => _ = road.levels.get_or_init(|| road.survey_site(site)),
+            Self::Road(road) => _ = road.survey.get_or_init(|| road.survey_site(site)),
         }
     }
 
@@ -226,17 +227,18 @@ impl Earthworks {
     /// Whether each point lies on a pad or a road that comes before the work at `index`.
     fn is_built_on_before(&self, index: usize, points: SamplePoints) -> Vec<bool> {
         let mut distances = vec![f32::MAX; points.count()];
+        let mut is_paved = vec![false; points.count()];
         points.in_batches(|range, xs, zs| {
             let points = SamplePoints::Points { xs, zs };
             for work in self.works_before(index, points) {
                 match work {
                     Work::Pad(pad) => pad.min_distances(points, &mut distances[range.clone()]),
-                    Work::Road(road) => road.min_distances(points, 0.0, &mut distances[range.clone()]),
+                    Work::Road(road) => road.mark_paved(points, &mut is_paved[range.clone()]),
                     _ => {}
                 }
             }
         });
-        distances.into_iter().map(|distance| distance < 0.0).collect()
+        distances.into_iter().zip(is_paved).map(|(to_pad, is_paved)| to_pad < 0.0 || is_paved).collect()
     }
 
     /// Whether each point of the road at `index` lies in a junction with another road. The later of two roads decides
@@ -274,7 +276,7 @@ impl Earthworks {
             let far = || vec![f32::MAX; points.count()];
             match &self.works[index].0 {
                 Work::Pad(pad) => pad.min_distances(points, distances.get_or_insert_with(far)),
-                Work::Road(road) => road.min_distances(points, road.verge(), distances.get_or_insert_with(far)),
+                Work::Road(road) => road.min_distances(points, distances.get_or_insert_with(far)),
                 _ => {}
             }
         }
@@ -287,6 +289,20 @@ impl Earthworks {
             Work::Road(road) => Some(road),
             _ => None,
         })
+    }
+
+    /// The pieces of the bridges in `area`.
+    pub fn bridges_in(&self, area: Area, upstream: UpstreamSampler) -> Vec<BridgePiece> {
+        let mut pieces = Vec::new();
+        for index in self.touching(area) {
+            if let Work::Road(road) = &self.works[index].0
+                && road.settings.builds_bridges()
+            {
+                self.survey(index, upstream);
+                pieces.extend(road.bridge_pieces(area));
+            }
+        }
+        pieces
     }
 
     /// Calls `visit` with each drawn river that may pass through `area`.
@@ -319,7 +335,7 @@ impl Earthworks {
         self.touching(first).into_iter().find_map(|index| match &self.works[index].0 {
             Work::Road(road) if road.settings == *path => {
                 self.survey(index, upstream);
-                let levels = road.line()?.points.iter().zip(road.levels.get()?);
+                let levels = road.line()?.points.iter().zip(&road.survey.get()?.levels);
                 Some(levels.map(|(&point, &level)| (point, level, path.half_width())).collect())
             }
             Work::River(drawn) if drawn.settings == *path => {

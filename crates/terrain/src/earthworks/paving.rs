@@ -76,9 +76,8 @@ impl Earthworks {
         }
         for road in self.roads_in(area).filter(|road| road.settings.half_width() >= min_half_width) {
             let half_width = road.settings.half_width();
-            let nearest_points =
-                road.line().into_iter().flat_map(|line| line.nearest_points(points, half_width + margin));
-            for (index, nearest) in nearest_points.enumerate().filter(|(_, nearest)| nearest.distance.is_finite()) {
+            let near = road.points_within(points, half_width + margin);
+            for (index, nearest) in near.filter(|(_, nearest)| !road.is_bridged(nearest.segment)) {
                 let has_tracks = road.settings.kind == PathKind::Road;
                 let colour = road.settings.colour.srgb();
                 let surface = RoadSurface { across: nearest.distance / half_width, half_width, colour, has_tracks };

@@ -86,7 +86,8 @@ impl DrawnRiver {
         let half_width = self.settings.half_width();
         let strip_half_width = half_width + fast_min((FLOOR_WIDTH - 1.0) * half_width, 0.5 * DrawnChannel::REACH);
         let slope = self.settings.bank_slope.to_radians().portable_tan();
-        let banks = Banks { line, levels: floors, strip_half_width, slope, verge: DrawnChannel::REACH };
+        let banks =
+            Banks { line, levels: floors, is_bridged: &[], strip_half_width, slope, verge: DrawnChannel::REACH };
         let all_limits = banks.height_limits(points, &land.heights);
         for (index, limits) in all_limits.iter().enumerate() {
             let cut = limits.cut(land.heights[index]);

@@ -1,23 +1,32 @@
 //! A road or a trail: level from side to side, never steeper than its grade, and with banks of cut and fill.
 
-use super::{banks::Banks, site::SurveySite};
+use super::{
+    banks::Banks,
+    bridge::{self, BridgePiece, Crossing, DeckPoint, true_runs},
+    site::SurveySite,
+};
 use crate::{
-    area::{PointSubset, SamplePoints},
+    area::{Area, PointSubset, SamplePoints},
     paths::{
         grade::{GradeLimits, Station, profile},
-        line::CentreLine,
+        line::{CentreLine, NearestPoint},
         settings::{GroundPath, PathKind},
     },
     samples::Samples,
 };
-use std::sync::OnceLock;
+use std::{ops::Range, sync::OnceLock};
 use timberline_core::{
     math::{ease, fast_max, fast_min, lerp, saturate},
     portable::Portable,
 };
 
-/// A road crosses water on a causeway, this many metres above the surface.
+/// A road without a bridge stays this many metres above any water beside it or under it.
 const FREEBOARD: f32 = 0.7;
+/// Ground that is less than this many metres above a river or a lake is bridged with it. The margin catches a stream
+/// that runs between two points of the centre line.
+const WET_MARGIN: f32 = 0.2;
+/// The ground under a bridge lies at least this many metres below its deck.
+const GAP_UNDER_DECK: f32 = 0.1;
 
 /// The width of each level shoulder, as a fraction of the road's width.
 const SHOULDER: f32 = 0.2;
@@ -39,16 +48,28 @@ const MAX_JUNCTION_LENGTH: f32 = 80.0;
 /// A road gets junctions at no more than this many places where it crosses itself.
 const MAX_SELF_CROSSINGS: usize = 1024;
 
+/// What a road takes from the land along it.
+#[derive(Default)]
+pub struct RoadSurvey {
+    /// The height of the surface at each point of the centre line.
+    pub(super) levels: Vec<f32>,
+    /// Whether each segment is on a bridge. This and the next two lists are empty if the road builds no bridges.
+    is_bridged: Vec<bool>,
+    /// The segments of each bridge.
+    bridges: Vec<Range<usize>>,
+    /// The height of the ground at each point, before the road was built.
+    grounds: Vec<f32>,
+}
+
 pub struct Road {
     pub settings: GroundPath,
     line: OnceLock<Option<CentreLine>>,
-    /// The height of the surface at each point of the centre line, once the road has been surveyed.
-    pub(super) levels: OnceLock<Vec<f32>>,
+    pub(super) survey: OnceLock<RoadSurvey>,
 }
 
 impl Road {
     pub fn new(path: &GroundPath) -> Self {
-        Self { settings: path.clone(), line: OnceLock::new(), levels: OnceLock::new() }
+        Self { settings: path.clone(), line: OnceLock::new(), survey: OnceLock::new() }
     }
 
     /// The centre line, or `None` if the path has fewer than two distinct points.
@@ -69,21 +90,17 @@ impl Road {
     /// Sets `is_near` for each of `points`, on the centre line of `other`, that lies in a junction with this road.
     pub(super) fn mark_junction(&self, other: &Self, points: SamplePoints, is_near: &mut [bool]) {
         let reach = self.strip_half_width() + other.strip_half_width() + JUNCTION_MARGIN;
-        let nearest_points = self.line().into_iter().flat_map(|line| line.nearest_points(points, reach));
-        is_near.iter_mut().zip(nearest_points).for_each(|(is_near, nearest)| *is_near |= nearest.distance.is_finite());
+        self.points_within(points, reach).for_each(|(index, _)| is_near[index] = true);
     }
 
     /// The road's grade, with a level stretch at each junction. `in_junction` marks the points near other roads.
     fn grade_limits(&self, line: &CentreLine, steps: &[f32], in_junction: &[bool]) -> GradeLimits {
         let grade = self.settings.grade / 100.0;
         let mut rises: Vec<_> = steps.iter().map(|step| grade * step).collect();
-        let mut first = 0;
-        for run in in_junction.chunk_by(|a, b| a == b) {
-            let segments = first..first + run.len() - 1;
-            if run[0] && steps[segments.clone()].iter().sum::<f32>() <= MAX_JUNCTION_LENGTH {
+        for segments in true_runs(in_junction).map(|points| points.start..points.end - 1) {
+            if steps[segments.clone()].iter().sum::<f32>() <= MAX_JUNCTION_LENGTH {
                 rises[segments].fill(0.0);
             }
-            first += run.len();
         }
         let mut links = if self.settings.junctions { line.self_crossings(MAX_SELF_CROSSINGS) } else { Vec::new() };
         for link in &links {
@@ -101,18 +118,25 @@ impl Road {
 
     /// Finds the height of the surface at each point of the centre line. As far as its grade allows, the road meets the
     /// ground at both ends, and meets every pad and earlier road that it crosses.
-    pub(super) fn survey_site(&self, site: &SurveySite) -> Vec<f32> {
-        let Some(line) = self.line() else { return Vec::new() };
+    pub(super) fn survey_site(&self, site: &SurveySite) -> RoadSurvey {
+        let Some(line) = self.line() else { return RoadSurvey::default() };
         let points: PointSubset = line.points.iter().copied().collect();
         let land = (site.sample)(points.points());
         let is_built_on = (site.is_built_on)(points.points());
+        let has_bridges = self.settings.builds_bridges();
+        let is_spanned_water = |index: usize| {
+            let is_wet = land.runoff[index].depth > -WET_MARGIN || land.heights[index] < site.sea_level;
+            has_bridges && is_wet && !is_built_on[index]
+        };
+        let grounds = if has_bridges { &bridge::with_ravines_filled(&land.heights) } else { &land.heights };
         let station = |index: usize| {
             let runoff = &land.runoff[index];
             let inland = if runoff.depth > -FREEBOARD { runoff.level } else { f32::MIN };
-            let min_height = if is_built_on[index] { f32::MIN } else { fast_max(inland, site.sea_level) + FREEBOARD };
+            let above_water = if is_spanned_water(index) { bridge::CLEARANCE } else { FREEBOARD };
+            let min_height = if is_built_on[index] { f32::MIN } else { fast_max(inland, site.sea_level) + above_water };
             let is_end = (index == 0 || index + 1 == is_built_on.len()) && !self.settings.is_loop();
             Station {
-                ground: fast_max(land.heights[index], min_height),
+                ground: if is_built_on[index] { land.heights[index] } else { fast_max(grounds[index], min_height) },
                 is_pinned: is_end || is_built_on[index],
                 is_junction: is_built_on[index] && self.settings.junctions,
                 min_height,
@@ -120,29 +144,57 @@ impl Road {
         };
         let stations: Vec<_> = (0..is_built_on.len()).map(station).collect();
         let steps = line.segment_lengths();
-        profile(&stations, &steps, &self.grade_limits(line, &steps, &(site.is_in_junction)(points.points())))
+        let limits = self.grade_limits(line, &steps, &(site.is_in_junction)(points.points()));
+        let mut levels = profile(&stations, &steps, &limits);
+        if !has_bridges {
+            return RoadSurvey { levels, ..RoadSurvey::default() };
+        }
+        let crossing = |index: usize| Crossing {
+            height: levels[index] - land.heights[index],
+            is_wet: is_spanned_water(index),
+            is_built_on: is_built_on[index],
+        };
+        let approach = self.strip_half_width() + bridge::ABUTMENT_HEIGHT / self.bank_slope();
+        let mean_step = steps.iter().sum::<f32>() / steps.len() as f32;
+        let crossings: Vec<_> = (0..levels.len()).map(crossing).collect();
+        let is_bridged = bridge::bridged_segments(&crossings, (approach / mean_step).ceil() as usize);
+        let bridges: Vec<_> = true_runs(&is_bridged).collect();
+        // A bridge that carries a junction keeps the heights that the junction needs.
+        for segments in bridges.iter().filter(|&segments| !limits.rises[segments.clone()].contains(&0.0)) {
+            bridge::remove_sag(&mut levels[segments.start..=segments.end], &steps[segments.clone()]);
+        }
+        RoadSurvey { levels, bridges, is_bridged, grounds: land.heights }
     }
 
-    /// Levels the road's strip, and cuts and fills its banks.
+    /// The rise of a bank per metre.
+    fn bank_slope(&self) -> f32 {
+        self.settings.bank_slope.to_radians().portable_tan()
+    }
+
+    /// Whether a segment of the centre line is on a bridge. None is until the land near the road has been sampled.
+    pub fn is_bridged(&self, segment: usize) -> bool {
+        self.survey.get().is_some_and(|survey| survey.is_bridged.get(segment) == Some(&true))
+    }
+
+    /// Levels the road's strip, and cuts and fills its banks. Under a bridge, the land is only cut.
     pub fn apply(&self, points: SamplePoints, land: &mut Samples) {
-        let (Some(line), Some(levels)) = (self.line(), self.levels.get()) else { return };
-        let strip_half_width = self.strip_half_width();
-        let banks = Banks {
-            line,
-            levels,
-            strip_half_width,
-            slope: self.settings.bank_slope.to_radians().portable_tan(),
-            verge: BLEND_WIDTH,
+        let (Some(line), Some(RoadSurvey { levels, is_bridged, .. })) = (self.line(), self.survey.get()) else {
+            return;
         };
+        let strip_half_width = self.strip_half_width();
+        let banks = Banks { line, levels, is_bridged, strip_half_width, slope: self.bank_slope(), verge: BLEND_WIDTH };
         for (index, limits) in banks.height_limits(points, &land.heights).into_iter().enumerate() {
             let ground = land.heights[index];
             let banked = ground - limits.cut(ground) + limits.fill(ground);
-            let influence = 1.0 - ease((limits.nearest.distance - strip_half_width) / BLEND_WIDTH);
-            let height = if influence > 0.0 {
-                lerp(limits.nearest.interpolate(levels), banked, 1.0 - influence)
-            } else {
-                banked
-            };
+            let mut influence = 1.0 - ease((limits.nearest.distance - strip_half_width) / BLEND_WIDTH);
+            let mut height = banked;
+            if influence > 0.0 {
+                let level = limits.nearest.interpolate(levels);
+                let is_under_bridge = self.is_bridged(limits.nearest.segment);
+                let on_strip = if is_under_bridge { fast_min(banked, level - GAP_UNDER_DECK) } else { level };
+                height = lerp(on_strip, banked, 1.0 - influence);
+                influence *= f32::from(!is_under_bridge);
+            }
             if height == ground && influence == 0.0 {
                 continue;
             }
@@ -155,15 +207,64 @@ impl Road {
         }
     }
 
-    /// Lowers each of `distances` to that point's distance from the road's edge, less `verge`, in metres.
-    pub fn min_distances(&self, points: SamplePoints, verge: f32, distances: &mut [f32]) {
+    /// The pieces of the surveyed road's bridges in `area`. A segment belongs to the area that its middle lies in.
+    pub(super) fn bridge_pieces(&self, area: Area) -> Vec<BridgePiece> {
+        let (Some(line), Some(survey)) = (self.line(), self.survey.get()) else { return Vec::new() };
+        let corners = SamplePoints::Grid { xs: &[area.min.x, area.max.x], zs: &[area.min.y, area.max.y] };
+        let near = line.segment_runs_near(corners, 0.0).into_iter().flat_map(|(_, segments)| segments.clone());
+        let is_inside = |segment: usize| area.contains(line.points[segment].midpoint(line.points[segment + 1]));
+        let segments: Vec<_> = near.filter(|&segment| self.is_bridged(segment) && is_inside(segment)).collect();
+        let point = |at: usize| {
+            let [before, after] = [at.saturating_sub(1), (at + 1).min(line.points.len() - 1)].map(|at| line.points[at]);
+            let heading = (after - before).normalize_or(glam::DVec2::X);
+            DeckPoint { position: line.points[at], heading, level: survey.levels[at], ground: survey.grounds[at] }
+        };
+        let piece = |run: &[usize]| {
+            let bridge = &survey.bridges[survey.bridges.partition_point(|bridge| bridge.end <= run[0])];
+            BridgePiece {
+                kind: self.settings.bridges,
+                half_width: self.strip_half_width(),
+                points: (run[0]..=run[0] + run.len()).map(point).collect(),
+                first: run[0] - bridge.start,
+                bridge_segments: bridge.len(),
+            }
+        };
+        segments.chunk_by(|a, b| a + 1 == *b).map(piece).collect()
+    }
+
+    /// Each of `points` that is within `reach` metres of the centre line, by its index, with the nearest point of that.
+    pub fn points_within(
+        &self,
+        points: SamplePoints,
+        reach: f32,
+    ) -> impl Iterator<Item = (usize, NearestPoint)> + use<> {
+        let nearest_points = self.line().map(|line| line.nearest_points(points, reach)).unwrap_or_default();
+        nearest_points.into_iter().enumerate().filter(|(_, nearest)| nearest.distance.is_finite())
+    }
+
+    /// Each of `points` that lies on a bridge, by its index, with the height of the deck there. The deck counts as at
+    /// least `min_half_width` metres wide on each side.
+    pub fn deck_levels(&self, points: SamplePoints, min_half_width: f32) -> Vec<(usize, f32)> {
+        let Some(survey) = self.survey.get().filter(|survey| !survey.bridges.is_empty()) else { return Vec::new() };
+        let on_road = self.points_within(points, self.strip_half_width().max(min_half_width));
+        let on_deck = on_road.filter(|(_, nearest)| self.is_bridged(nearest.segment));
+        on_deck.map(|(index, nearest)| (index, nearest.interpolate(&survey.levels))).collect()
+    }
+
+    /// Sets `is_paved` for each of `points` whose ground is this road's surface.
+    pub(super) fn mark_paved(&self, points: SamplePoints, is_paved: &mut [bool]) {
+        for (index, nearest) in self.points_within(points, self.settings.half_width()) {
+            is_paved[index] |= !self.is_bridged(nearest.segment);
+        }
+    }
+
+    /// Lowers each of `distances` to that point's distance from the outer edge of the road's verge, in metres.
+    pub fn min_distances(&self, points: SamplePoints, distances: &mut [f32]) {
         /// Distances are measured up to this many metres beyond the verge.
         const SEARCH_DISTANCE: f32 = 4.0;
-        let edge = self.settings.half_width() + verge;
-        let nearest_points =
-            self.line().into_iter().flat_map(|line| line.nearest_points(points, edge + SEARCH_DISTANCE));
-        for (distance, nearest) in distances.iter_mut().zip(nearest_points) {
-            *distance = fast_min(*distance, nearest.distance - edge);
+        let edge = self.settings.half_width() + self.verge();
+        for (index, nearest) in self.points_within(points, edge + SEARCH_DISTANCE) {
+            distances[index] = fast_min(distances[index], nearest.distance - edge);
         }
     }
 }

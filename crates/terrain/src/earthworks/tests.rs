@@ -9,7 +9,7 @@ use crate::{
     },
     paths::{
         routing::with_switchbacks,
-        settings::{GroundPath, PathKind},
+        settings::{BridgeKind, GroundPath, PathKind},
     },
     pipeline::change::changed_area,
     strokes::{Stroke, Tool},
@@ -123,7 +123,7 @@ proptest! {
     #[test]
     fn a_road_keeps_its_grade_and_is_level_across(seed: u32, grade in 3.0_f32..25.0) {
         let mut random = Random::new(seed);
-        let road = GroundPath { grade, width: 6.0, ..random_path(PathKind::Road, &mut random) };
+        let road = GroundPath { grade, width: 6.0, bridges: BridgeKind::None, ..random_path(PathKind::Road, &mut random) };
         let land = terrain_with(random_preset(&mut random), &[], std::slice::from_ref(&road));
         let course = land.centre_line(&road);
         for pair in course.windows(2) {
@@ -262,7 +262,7 @@ fn steepest_ground(land: &Terrain, road: &GroundPath) -> f32 {
 }
 
 fn road_through(points: &[[f64; 2]]) -> GroundPath {
-    GroundPath { width: 6.0, points: points.into(), ..GroundPath::of(PathKind::Road) }
+    GroundPath { width: 6.0, bridges: BridgeKind::None, points: points.into(), ..GroundPath::of(PathKind::Road) }
 }
 
 #[test]
@@ -303,6 +303,51 @@ proptest! {
         let land = terrain_with(rolling_world(seed), &[], &roads);
         for road in &roads {
             prop_assert!(steepest_ground(&land, road) < 12.5, "{}", steepest_ground(&land, road));
+        }
+    }
+}
+
+#[test]
+fn a_bridge_keeps_its_height_over_a_ravine() {
+    let mut world = flat_world();
+    world.sea.enabled = false;
+    let ravine = Landform { width: 90.0, height: 25.0, before_erosion: false, ..Landform::of(Crater) };
+    let road = GroundPath { bridges: BridgeKind::Timber, ..road_through(&[[-300.0, 0.0], [300.0, 0.0]]) };
+    let without_road = terrain_with(world.clone(), std::slice::from_ref(&ravine), &[]);
+    let land = terrain_with(world, &[ravine], std::slice::from_ref(&road));
+    assert!(land.centre_line(&road).iter().all(|(_, level, _)| *level > 9.0));
+    assert_eq!(land.height_at(0.0, 0.0), without_road.height_at(0.0, 0.0));
+    assert!(land.height_at(0.0, 0.0) < 0.0, "{}", land.height_at(0.0, 0.0));
+    assert_eq!(land.bridges_in(Area::bounding([DVec2::ZERO]).grown(400.0)).len(), 1);
+}
+
+proptest! {
+    #![proptest_config(seeded(16))]
+
+    #[test]
+    fn a_river_runs_on_unchanged_under_a_bridge(seed: u32, width in 3.0_f32..30.0, slant in -150.0_f64..150.0) {
+        let river = GroundPath { width, points: vec![[0.0, -700.0], [0.0, 700.0]], ..GroundPath::of(PathKind::River) };
+        let road = GroundPath { bridges: BridgeKind::Stone, ..road_through(&[[-300.0, -slant], [300.0, slant]]) };
+        let without_road = terrain_with(rolling_world(seed), &[], std::slice::from_ref(&river));
+        let land = terrain_with(rolling_world(seed), &[], &[river, road.clone()]);
+        let down_the_river = SamplePoints::Grid { xs: &[0.0], zs: &axis(-20.0, 0.5, 81) };
+        let [_, water] = land.heights_and_water(down_the_river);
+        prop_assert!(land.heights_and_water(down_the_river) == without_road.heights_and_water(down_the_river));
+
+        // The bridge is cut in two at the river, and its pieces meet there.
+        let halves = [-400.0, 0.0].map(|west| Area { min: DVec2::new(west, -400.0), max: DVec2::new(west + 400.0, 400.0) });
+        let [west, east] = halves.map(|area| land.bridges_in(area));
+        let (west, east) = (west.last().unwrap(), &east[0]);
+        prop_assert!(west.first + west.points.len() - 1 == east.first && east.points[0].level >= water[40] + 1.9);
+
+        let lower_end = west.points[0].level.min(east.points[east.points.len() - 1].level);
+        prop_assert!(east.points[0].level > lower_end - 0.001, "the deck sags");
+
+        // Wherever the road is not on a bridge, it is on the ground.
+        let decks: Vec<_> = halves.iter().flat_map(|area| land.bridges_in(*area)).flat_map(|piece| piece.points).collect();
+        for (point, level, _) in land.centre_line(&road) {
+            let gap = level - land.height_at(point.x, point.y);
+            prop_assert!(gap.abs() < 0.03 || (gap > 0.0 && decks.iter().any(|deck| deck.position == point)));
         }
     }
 }

@@ -28,6 +28,14 @@ choice! {
     }
 }
 
+choice! {
+    enum BridgeKind {
+        None,
+        Timber,
+        Stone,
+    }
+}
+
 impl PathKind {
     /// Whether this kind has a surface to drive or walk on.
     pub fn is_paved(self) -> bool {
@@ -70,6 +78,8 @@ settings! {
         /// Makes a level junction where a road or a trail crosses itself or an earlier one, so that both keep their
         /// grades.
         junctions: bool = false;
+        /// What a road or a trail spans water and ravines with. With None, it crosses them on an embankment.
+        bridges: BridgeKind = BridgeKind::None;
         /// The points (x, z) that the path passes through, in metres. A path may be up to 200 km long.
         points: Vec<[f64; 2]> = Vec::new() => at_most(MAX_POINTS);
     }
@@ -80,8 +90,10 @@ impl GroundPath {
     pub fn of(kind: PathKind) -> Self {
         let road = Self { name: format!("{kind:?}"), kind, junctions: kind.is_paved(), ..Self::default() };
         match kind {
-            PathKind::Road => road,
-            PathKind::Trail => Self { width: 1.4, grade: 28.0, colour: Colour([0.5, 0.43, 0.32]), ..road },
+            PathKind::Road => Self { bridges: BridgeKind::Stone, ..road },
+            PathKind::Trail => {
+                Self { width: 1.4, grade: 28.0, colour: Colour([0.5, 0.43, 0.32]), bridges: BridgeKind::Timber, ..road }
+            }
             PathKind::River => Self { width: 10.0, bank_slope: 28.0, ..road },
             PathKind::Ridge => Self { width: 800.0, ..road },
             PathKind::Tunnel => Self { width: 10.0, grade: 25.0, ..road },
@@ -91,6 +103,11 @@ impl GroundPath {
     /// Half the path's width in metres, after the limit that applies to its kind.
     pub fn half_width(&self) -> f32 {
         0.5 * if self.kind == PathKind::Ridge { self.width } else { self.width.min(MAX_BED_WIDTH) }
+    }
+
+    /// Whether the path is a road or a trail that may have bridges.
+    pub fn builds_bridges(&self) -> bool {
+        self.enabled && self.kind.is_paved() && self.bridges != BridgeKind::None
     }
 
     /// Whether the path's last point is joined to its first.

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use timberline_core::hash::Random;
 use timberline_terrain::{
     area::{Area, ChunkCoord},
-    paths::settings::{GroundPath, PathKind},
+    paths::settings::GroundPath,
 };
 use timberline_testing::seeded;
 
@@ -98,7 +98,7 @@ proptest! {
     fn no_tree_stands_on_a_road(seed: u32, grade in 3.0_f32..25.0) {
         let mut random = Random::new(seed);
         let points = (0..4).map(|step| [f64::from(step) * 300.0 - 450.0, (120.0 * random.signed()).into()]).collect();
-        let road = GroundPath { grade, width: 6.0, points, ..GroundPath::of(PathKind::Road) };
+        let road = GroundPath { grade, width: 6.0, points, ..GroundPath::default() };
         let names = ["alpine", "hills", "canyon", "highland", "lakeland"];
         let mut world = World { seed: random.bits(), ..World::preset(names[random.below(names.len())]).unwrap() };
         world.terrain.paths.push(road.clone());

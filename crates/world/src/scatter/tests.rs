@@ -110,7 +110,8 @@ fn the_fullest_world_stays_within_the_limit_on_models() {
     let of_biomes: usize =
         World::preset_names().iter().map(|name| World::preset(name).unwrap().forest.species.len()).sum();
     let others = crate::forest::MAX_SPECIES + super::settings::MAX_SCATTERS + super::settings::MAX_PROP_MODELS;
-    assert!(of_biomes + others <= MAX_MODELS);
+    // The viewport keeps the last place for bridges.
+    assert!(of_biomes + others < MAX_MODELS);
 }
 
 fn model_case(name: &str) -> World {

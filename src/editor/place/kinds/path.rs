@@ -225,6 +225,7 @@ impl Placeable for GroundPath {
             ("width", true),
             ("grade", is_paved || is_tunnel),
             ("colour", is_paved),
+            ("bridges", is_paved),
             ("height", is_ridge),
             ("dip", is_tunnel),
             ("closed", path.closed || (path.kind.can_loop() && closed_length <= MAX_LENGTH)),
