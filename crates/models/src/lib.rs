@@ -7,6 +7,7 @@
 // Tests check our arithmetic against the standard library's.
 #![cfg_attr(test, allow(clippy::disallowed_methods))]
 
+pub mod bridge_textures;
 mod deadwood;
 pub mod file;
 mod generated_kind;

@@ -11,6 +11,7 @@
 mod biomes;
 pub mod block_settings;
 pub mod blocks;
+pub mod bridges;
 pub mod camera;
 pub mod cave_search;
 pub mod change;

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{Landscape, World, forest::distribution::GrowthSite, surface::painter::GroundPainter};
 use glam::{IVec2, Vec3};
-use std::ops::Range;
+use std::{collections::HashMap, ops::Range};
 use timberline_core::{hash, math::lerp, simd::Simd};
 use timberline_terrain::{
     Terrain,
@@ -154,6 +154,7 @@ impl Voxelizer {
             true => self.canopy(landscape, terrain, &field, volume.as_ref(), lattice, &mut column_tops),
         };
         tree_runs.sort_unstable();
+        let decks = self.bridge_decks(terrain, &field, lattice);
 
         let sea = if landscape.world.sea.enabled && request.with_water { 0 } else { i32::MIN };
         let mut grid = BlockGrid::new(lattice, first, counts);
@@ -199,6 +200,9 @@ impl Voxelizer {
             // Each run must start where the last one ended.
             (1..runs.len()).for_each(|at| runs[at].top = runs[at].top.max(runs[at - 1].top));
 
+            if let Some(&(top, kind)) = decks.get(&index) {
+                fill_air(&mut runs, top - 1..top, kind);
+            }
             while let Some(tree) = tree_runs.next_if(|tree| tree.row_and_column <= [column.y, column.x]) {
                 if tree.row_and_column == [column.y, column.x] {
                     fill_air(&mut runs, tree.levels[0]..tree.levels[1], tree.kind);
@@ -207,6 +211,23 @@ impl Voxelizer {
             grid.push(&runs);
         }
         grid
+    }
+
+    /// The level just above the deck of a bridge, and the deck's kind of block, by the index of each column under one.
+    fn bridge_decks(
+        &self,
+        terrain: &Terrain,
+        field: &Heightfield,
+        lattice: BlockLattice,
+    ) -> HashMap<usize, (i32, KindId)> {
+        let mut decks = HashMap::new();
+        for road in terrain.earthworks().roads_in(field.points().area()) {
+            let Some(kind) = self.kinds.nearest_road(road.settings.colour.srgb()) else { continue };
+            // A deck is widened until its blocks meet face to face, whichever way it runs.
+            let levels = road.deck_levels(field.points(), lattice.size * std::f32::consts::FRAC_1_SQRT_2);
+            decks.extend(levels.into_iter().map(|(index, level)| (index, (lattice.level_above(level), kind))));
+        }
+        decks
     }
 
     fn push_ground_runs(&self, column_top: &ColumnTop, runs: &mut Vec<BlockRun>) {
