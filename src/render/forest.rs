@@ -2,6 +2,7 @@
 //! with one draw for each run of a chunk's instances on a tile.
 
 use super::{
+    frame::BRIDGE_VARIANT,
     gpu::Gpu,
     ground::placement,
     list::{Draw, DrawList},
@@ -63,6 +64,18 @@ pub struct MeshInstance {
     pub is_shaded_by_terrain: bool,
 }
 
+impl MeshInstance {
+    /// The instance as `tree.wgsl` reads it.
+    fn data(&self, dither_window: Vec2) -> InstanceData {
+        let lean = glam::Quat::from_rotation_arc(Vec3::Y, self.up);
+        [
+            self.foot.extend(self.scale),
+            Vec4::new(self.turn, f32::from(!self.is_shaded_by_terrain), self.tint, self.variant as f32),
+            Vec4::new(dither_window.x, dither_window.y, lean.x, lean.z),
+        ]
+    }
+}
+
 /// Instances sorted by the mesh that draws them.
 pub struct MeshBatches<'a> {
     model_set: &'a ModelSet,
@@ -77,13 +90,7 @@ impl<'a> MeshBatches<'a> {
 
     /// Adds an instance at one level of detail. `tree.wgsl` explains `dither_window`.
     pub fn add(&mut self, instance: &MeshInstance, detail: usize, dither_window: Vec2) {
-        let MeshInstance { variant, foot, scale, turn, up, tint, is_shaded_by_terrain } = *instance;
-        let lean = glam::Quat::from_rotation_arc(Vec3::Y, up);
-        self.instances[detail][variant].push([
-            foot.extend(scale),
-            Vec4::new(turn, f32::from(!is_shaded_by_terrain), tint, variant as f32),
-            Vec4::new(dither_window.x, dither_window.y, lean.x, lean.z),
-        ]);
+        self.instances[detail][instance.variant].push(instance.data(dither_window));
     }
 
     pub fn list(self, list: &mut DrawList<'a>, pipeline: PipelineKey) {
@@ -224,7 +231,36 @@ impl<'a> TreesInView<'a> {
         batches.list(list, PipelineKey::Tree);
     }
 
+    fn list_bridges(&self, list: &mut DrawList<'a>, pipeline: PipelineKey) {
+        let Some(textures) = self.scene.shown.bridge_textures.as_ref().filter(|_| self.scene.shown.voxelizer.is_none())
+        else {
+            return;
+        };
+        for bridge in self.scene.trees.values().flat_map(|chunk| &chunk.bridges) {
+            let foot = (bridge.origin - self.eye).as_vec3();
+            if !self.frustum.sees_sphere(foot, bridge.radius) {
+                continue;
+            }
+            let instance = MeshInstance {
+                variant: BRIDGE_VARIANT,
+                foot,
+                scale: 1.0,
+                turn: 0.0,
+                up: Vec3::Y,
+                tint: 0.5,
+                is_shaded_by_terrain: true,
+            };
+            let GpuMesh { vertices, indices } = bridge.mesh.on_gpu();
+            let groups = [None, Some(textures[bridge.material].on_gpu())];
+            let range = 0..3 * bridge.triangles;
+            let draw = Draw { pipeline, groups, vertices: Some(vertices), indices: Some(indices), range };
+            list.add(draw, &[instance.data(OPAQUE)]);
+        }
+    }
+
+    /// Lists the props and the bridges, which are meshes at any distance.
     pub fn list_props(&self, list: &mut DrawList<'a>, pipeline: PipelineKey) {
+        self.list_bridges(list, pipeline);
         let Scene { shown, ground, .. } = self.scene;
         let mut batches = MeshBatches::new(&shown.models);
         for prop in &shown.landscape.model_registry.props {

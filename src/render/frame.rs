@@ -100,6 +100,11 @@ pub struct FrameUniform {
     styles: [[Vec4; 2]; MAX_MODELS],
 }
 
+/// Bridges are drawn as this variant, of a model that no world has.
+pub const BRIDGE_VARIANT: usize = MAX_MODELS * VARIANTS - 1;
+/// Its bounds. Only the radius matters: it keeps a bridge from shading itself in the coarse shadow map.
+const BRIDGE_BOUNDS: Vec4 = Vec4::new(0.0, 2.0, 1.0, 0.0);
+
 /// Grass is kept from under this many props, the nearest first.
 const MAX_FOOTPRINTS: usize = 16;
 
@@ -168,6 +173,7 @@ impl FrameUniform {
         for (bounds, variant) in frame.bounds.iter_mut().zip(variants) {
             *bounds = Vec4::new(variant.sphere.0, variant.sphere.1, variant.height, variant.crown_radius);
         }
+        frame.bounds[BRIDGE_VARIANT] = BRIDGE_BOUNDS;
         for (style, model) in frame.styles.iter_mut().zip(&model_set.registered) {
             let [cool, warm] = model.tints.map(|tint| tint.linear());
             *style = [cool.extend(model.sways().into()), warm.extend((model.category == ModelCategory::Tree).into())];

@@ -8,11 +8,15 @@ use super::{
     uploaded::Uploaded,
 };
 use bevy::prelude::Component;
-use glam::{DVec2, Vec2, Vec3};
+use glam::{DVec2, DVec3, Vec2, Vec3};
 use std::ops::Range;
 use timberline_core::colour::to_unorm8;
+use timberline_models::tree::mesh::ModelMesh;
 use timberline_terrain::area::{Area, CHUNK_SIZE, ChunkCoord};
-use timberline_world::Instance;
+use timberline_world::{
+    Instance,
+    bridges::{BridgeMesh, bridge_meshes},
+};
 
 /// A chunk is divided into squares of the size of the finest tiles. This many lie along its side.
 const SQUARES_PER_SIDE: usize = (CHUNK_SIZE / FINEST_TILE_SIDE) as usize;
@@ -117,6 +121,19 @@ impl SortedInstances {
     }
 }
 
+/// The piece of one bridge that lies in a chunk.
+#[derive(Clone, PartialEq)]
+pub struct ChunkBridge {
+    /// The point of the world that the mesh's positions are measured from.
+    pub origin: DVec3,
+    /// The distance from there to the furthest vertex, in metres.
+    pub radius: f32,
+    /// The index of its texture in [`PreparedWorld::bridge_textures`].
+    pub material: usize,
+    pub triangles: u32,
+    pub mesh: Uploaded<ModelMesh>,
+}
+
 /// Everything that is placed by rule in one chunk.
 #[derive(Component, Clone)]
 pub struct ChunkTrees {
@@ -126,6 +143,7 @@ pub struct ChunkTrees {
     pub impostors: Uploaded<ImpostorQuads>,
     /// The plants, stones and dead wood that are too small for an impostor. Only a chunk near the camera has them.
     pub small: Option<SortedInstances>,
+    pub bridges: Vec<ChunkBridge>,
 }
 
 impl ChunkTrees {
@@ -144,6 +162,17 @@ impl ChunkTrees {
         trees.truncate(MAX_IMPOSTORS);
         let trees = SortedInstances::new(&trees, chunk);
         let impostors = uploader.upload(ImpostorQuads(trees.all.iter().map(|tree| tree.corners()).collect()));
-        Self { trees, impostors, small: with_small.then(|| SortedInstances::new(&small, chunk)) }
+        let upload = |BridgeMesh { origin, material, mesh }| {
+            let radius = mesh.vertices.iter().map(|vertex| vertex.position.length()).fold(0.0, f32::max);
+            ChunkBridge {
+                origin,
+                radius,
+                material,
+                triangles: mesh.triangles.len() as u32,
+                mesh: uploader.upload(mesh),
+            }
+        };
+        let bridges = bridge_meshes(&landscape.terrain, chunk.area()).into_iter().map(upload).collect();
+        Self { trees, impostors, small: with_small.then(|| SortedInstances::new(&small, chunk)), bridges }
     }
 }

@@ -79,6 +79,11 @@ impl PartTextures {
     }
 }
 
+/// Paints and uploads the texture of each of the bridges' materials.
+pub fn bridge_textures(uploader: &Uploader) -> [Uploaded<TexturePair>; 2] {
+    timberline_world::bridges::textures().map(|atlas| PartTextures::new(uploader, atlas, false).data)
+}
+
 /// How a model looks from afar.
 #[derive(PartialEq)]
 struct DistantAppearance {

@@ -1,6 +1,12 @@
 //! A world that is prepared for building and drawing, and the resources that say which one is shown.
 
-use super::{models::ModelSet, quality::Quality, upload::Uploader};
+use super::{
+    draw_data::TexturePair,
+    models::{ModelSet, bridge_textures},
+    quality::Quality,
+    upload::Uploader,
+    uploaded::Uploaded,
+};
 use bevy::prelude::{Deref, Resource};
 use glam::Vec3;
 use std::sync::{Arc, LazyLock};
@@ -13,6 +19,8 @@ pub struct PreparedWorld {
     pub models: ModelSet,
     /// The sRGB colour of each species from afar.
     pub canopy_colours: Vec<Vec3>,
+    /// The texture of each of the bridges' materials, once the world has had a road with bridges.
+    pub bridge_textures: Option<[Uploaded<TexturePair>; 2]>,
     pub quality: Quality,
     /// This exists only if the world is shown as blocks.
     pub voxelizer: Option<Voxelizer>,
@@ -25,7 +33,17 @@ impl PreparedWorld {
         let none = ModelSet::default();
         let models = previous.map_or(&none, |old| &old.models).updated(&uploader, &landscape.model_registry);
         let voxelizer = world.blocks.enabled.then(|| Voxelizer::of_world(world));
-        Self { canopy_colours: models.distant_colours(), uploader, landscape, models, quality, voxelizer }
+        let old_textures = previous.and_then(|old| old.bridge_textures.clone());
+        let bridge_textures = old_textures.or_else(|| world.has_bridges().then(|| bridge_textures(&uploader)));
+        Self {
+            canopy_colours: models.distant_colours(),
+            bridge_textures,
+            uploader,
+            landscape,
+            models,
+            quality,
+            voxelizer,
+        }
     }
 }
 

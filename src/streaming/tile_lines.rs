@@ -91,7 +91,7 @@ impl LineSegments {
         let Some(line) = road.line().filter(|_| self.is_lined(half_width)) else { return };
         let stride = self.stride(line.points[0].distance(line.points[1]));
         let last = line.points.len() - 1;
-        for first in (0..last).step_by(stride) {
+        for first in (0..last).step_by(stride).filter(|first| !road.is_bridged((first + stride / 2).min(last - 1))) {
             let ends = [line.points[first], line.points[last.min(first + stride)]];
             self.add(ends, [half_width; 2], 0.0, pack_rgba8(road.settings.colour.srgb(), 1.0));
         }

@@ -104,6 +104,7 @@ impl Streamed {
             let is_same = |own: &ChunkTrees| {
                 own.trees == fresh.trees
                     && own.impostors == fresh.impostors
+                    && own.bridges == fresh.bridges
                     && (fresh.small.is_none() || own.small == fresh.small)
             };
             let is_found = self.chunks.iter().any(|(own_chunk, own)| own_chunk.0 == chunk.0 && is_same(own));

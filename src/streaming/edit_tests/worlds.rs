@@ -104,7 +104,7 @@ pub const PLACED: TestWorld = TestWorld {
                 (kind: Pad, x: 230, z: 290, width: 25, height: 0),
             ],
             paths: [
-                (points: [(190, 265), (260, 250), (330, 270)]),
+                (bridges: Timber, points: [(190, 265), (260, 250), (330, 270)]),
                 (kind: River, height: 2, points: [(270, 330), (280, 260), (290, 225)]),
                 (kind: Ridge, width: 40, height: 12, points: [(180, 310), (240, 320)]),
             ],
