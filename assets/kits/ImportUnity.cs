@@ -40,7 +40,7 @@ namespace TimberlineKit_KITID
     [Serializable]
     public class Tile
     {
-        public string heights, placements, water, holes, caves;
+        public string heights, placements, water, holes, caves, bridges;
         public string[] splats;
         public float[] position;
     }
@@ -99,7 +99,8 @@ namespace TimberlineKit_KITID
                 AddTerrain(root, tile, MakeTerrainData(kit, tile, layers, prefabs));
                 AddLeaningModels(root, tile, prefabs, kit.models.Select(model => model.name).ToList());
                 AddWater(root, tile, water);
-                AddCaves(root, tile);
+                AddSolidMeshes(root, tile.caves);
+                AddSolidMeshes(root, tile.bridges);
             }
 
             AssetDatabase.SaveAssets();
@@ -449,11 +450,12 @@ namespace TimberlineKit_KITID
             }
         }
 
-        static void AddCaves(GameObject root, Tile tile)
+        // Adds a tile's caves or bridges, with colliders that follow their triangles.
+        static void AddSolidMeshes(GameObject root, string file)
         {
-            if (!File.Exists(KitPath(tile.caves))) return;
-            var caves = (GameObject)PrefabUtility.InstantiatePrefab(Load<GameObject>(tile.caves), root.transform);
-            foreach (var filter in caves.GetComponentsInChildren<MeshFilter>())
+            if (!File.Exists(KitPath(file))) return;
+            var meshes = (GameObject)PrefabUtility.InstantiatePrefab(Load<GameObject>(file), root.transform);
+            foreach (var filter in meshes.GetComponentsInChildren<MeshFilter>())
             {
                 filter.gameObject.AddComponent<MeshCollider>().sharedMesh = filter.sharedMesh;
             }

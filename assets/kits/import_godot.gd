@@ -60,7 +60,8 @@ func _run() -> void:
 	_add_instances(terrain, placements)
 	_add_colliders(root, placements)
 	_add_water(root)
-	_add_caves(root)
+	_add_solid_meshes(root, "caves", "Caves", "CaveColliders")
+	_add_solid_meshes(root, "bridges", "Bridges", "BridgeColliders")
 
 	terrain.data.save_directory(terrain.data_directory)
 	if EditorInterface.save_scene() == OK:
@@ -338,16 +339,18 @@ func _add_water(root: Node3D) -> void:
 			_add(root, water.instantiate(PackedScene.GEN_EDIT_STATE_INSTANCE), "Water")
 
 
-## The control map has cut their mouths out of the land.
-func _add_caves(root: Node3D) -> void:
+## Adds each tile's caves or bridges, with a collider that follows their triangles. `key` names
+## their file in kit.json.
+func _add_solid_meshes(root: Node3D, key: String, mesh_name: String, body_name: String) -> void:
 	for tile: Dictionary in _kit.tiles:
-		if not tile.caves.is_empty() and FileAccess.file_exists(_path(tile.caves)):
-			var scene: PackedScene = load(_path(tile.caves))
-			var caves := scene.instantiate(PackedScene.GEN_EDIT_STATE_INSTANCE)
-			_add(root, caves, "Caves")
+		var file: String = tile[key]
+		if not file.is_empty() and FileAccess.file_exists(_path(file)):
+			var scene: PackedScene = load(_path(file))
+			var meshes := scene.instantiate(PackedScene.GEN_EDIT_STATE_INSTANCE)
+			_add(root, meshes, mesh_name)
 			var body := StaticBody3D.new()
-			_add(root, body, "CaveColliders")
-			for mesh: MeshInstance3D in caves.find_children("*", "MeshInstance3D"):
+			_add(root, body, body_name)
+			for mesh: MeshInstance3D in meshes.find_children("*", "MeshInstance3D"):
 				var collider := CollisionShape3D.new()
 				collider.shape = mesh.mesh.create_trimesh_shape()
 				_add(body, collider, mesh.name)

@@ -4,8 +4,9 @@
 2. Choose Tools > Execute Python Script, and pick this file where it lies, beside kit.json.
 3. Python cannot make a Landscape, so follow the steps printed at the end of the Output Log.
 
-Running it again replaces the kit's assets, foliage, water and caves. With World Partition, load the whole land first:
-foliage that is not loaded cannot be removed. Foliage has no colour for each instance, so leaves are not tinted.
+Running it again replaces the kit's assets, foliage, water, caves and bridges. With World Partition, load the whole
+land first: foliage that is not loaded cannot be removed. Foliage has no colour for each instance, so leaves are not
+tinted.
 """
 
 import csv
@@ -22,6 +23,7 @@ KIT = json.loads((KIT_FOLDER / "kit.json").read_text(encoding="utf-8"))
 CONTENT = f"/Game/Timberline/{KIT['name']}"
 WATER_TAG = f"{KIT['name']}_water"
 CAVES_TAG = f"{KIT['name']}_caves"
+BRIDGES_TAG = f"{KIT['name']}_bridges"
 HAS_HOLES = any(tile["holes"] for tile in KIT["tiles"])
 
 CM_PER_METRE = 100
@@ -200,13 +202,13 @@ def place_water(file: str) -> None:
         place(mesh, WATER_TAG).set_collision_profile_name("NoCollision")
 
 
-def place_caves(file: str) -> None:
-    for mesh in import_file(file, f"Caves/{Path(file).stem}", unreal.StaticMesh):
-        # A hull around a cave would fill it.
+def place_solid_meshes(file: str, folder: str, tag: str) -> None:
+    for mesh in import_file(file, f"{folder}/{Path(file).stem}", unreal.StaticMesh):
+        # A hull would fill a cave, or the space between a bridge's parapets.
         by_triangles = unreal.CollisionTraceFlag.CTF_USE_COMPLEX_AS_SIMPLE
         mesh.get_editor_property("body_setup").set_editor_property("collision_trace_flag", by_triangles)
         turn_off_nanite(mesh)
-        place(mesh, CAVES_TAG)
+        place(mesh, tag)
 
 
 def remove_earlier_import(world: Any) -> None:
@@ -216,7 +218,7 @@ def remove_earlier_import(world: Any) -> None:
             if isinstance(foliage, unreal.FoliageType):
                 unreal.InstancedFoliageActor.remove_all_instances(world, foliage)
     for actor in actors.get_all_level_actors():
-        if actor.actor_has_tag(WATER_TAG) or actor.actor_has_tag(CAVES_TAG):
+        if any(actor.actor_has_tag(tag) for tag in (WATER_TAG, CAVES_TAG, BRIDGES_TAG)):
             actors.destroy_actor(actor)
 
 
@@ -260,7 +262,9 @@ def main() -> None:
         if (KIT_FOLDER / tile["water"]).is_file():
             place_water(tile["water"])
         if (KIT_FOLDER / tile["caves"]).is_file():
-            place_caves(tile["caves"])
+            place_solid_meshes(tile["caves"], "Caves", CAVES_TAG)
+        if (KIT_FOLDER / tile["bridges"]).is_file():
+            place_solid_meshes(tile["bridges"], "Bridges", BRIDGES_TAG)
 
     assets.save_directory(CONTENT)
     log_landscape_steps(material)

@@ -127,6 +127,22 @@ def region():
             assert cause in str(error) and "Traceback" not in str(error) and data_block_counts() == before, error
 
 
+def bridges():
+    """A bridge comes in over its river, with its texture."""
+    install_extension()
+    Path("w.ron").write_text(
+        "(sea: (enabled: false), forest: (enabled: false), terrain: (layers: [(height: 0, offset: 50)], paths: ["
+        "(kind: River, width: 20, points: [(256, -300), (256, 800)]),"
+        "(bridges: Stone, points: [(100, 256), (400, 256)])]))"
+    )
+    timberline("export w.ron --for blender --resolution 32 --origin world -o a")
+    bpy.ops.import_scene.timberline(filepath="a.glb")
+    (bridge,) = [item for item in bpy.data.objects if item.name.startswith("bridge")]
+    xs = [(bridge.matrix_world @ vertex.co).x for vertex in bridge.data.vertices]
+    assert min(xs) < 246 and max(xs) > 266
+    assert any(node.type == "TEX_IMAGE" and node.image.size[0] for node in bridge.active_material.node_tree.nodes)
+
+
 def caves_and_blocks():
     """Caves and blocks have their textures, and only the water over blocks has a colour of its own."""
     install_extension()

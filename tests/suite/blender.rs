@@ -49,6 +49,12 @@ fn caves_and_blocks_come_in_with_their_textures() {
 
 #[test]
 #[ignore = "needs the Blender that scripts/test installs"]
+fn a_bridge_comes_in_with_its_texture() {
+    check("bridges");
+}
+
+#[test]
+#[ignore = "needs the Blender that scripts/test installs"]
 fn bark_has_relief_and_a_usdz_tree_is_a_mesh_that_passes_the_arkit_check() {
     check("tree");
 }

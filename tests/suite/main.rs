@@ -5,6 +5,7 @@
 mod architecture;
 mod blender;
 mod blocks;
+mod bridges;
 mod caves;
 mod command_line;
 mod compatibility;

@@ -118,7 +118,7 @@ def water_material(kit: Kit, haze: Any) -> Any:
 
 
 def textured_material(kit: Kit, source: dict[str, Any], is_tinted: bool, haze: Any) -> Any:
-    """Builds a material for caves or blocks from the GLB's own textures, and adds the haze."""
+    """Builds a material for caves, blocks or bridges from the GLB's own textures, and adds the haze."""
     graph = MaterialGraph(kit, source["name"], haze)
     image = kit.ground.encoded_image(source["pbrMetallicRoughness"]["baseColorTexture"])
     colour, _ = graph.texture(kit.embedded_image(*image, is_colour=True))
@@ -145,7 +145,7 @@ def set_cave_attributes(kit: Kit, mesh: Any, name: str) -> None:
 
 
 def land_meshes(kit: Kit, haze: Any) -> dict[str, Any]:
-    """Returns the meshes of the terrain, caves, blocks and water, by name."""
+    """Returns the meshes of the terrain, caves, blocks, bridges and water, by name."""
     meshes = {}
     water = None
     textured: dict[str, Any] = {}
@@ -154,7 +154,7 @@ def land_meshes(kit: Kit, haze: Any) -> dict[str, Any]:
             material = ground_material(kit, kit.ground.materials_of(name)[0]["name"], haze)
         elif name.startswith("water"):
             material = water = water or water_material(kit, haze)
-        elif name.startswith(("caves", "blocks")):
+        elif name.startswith(("caves", "blocks", "bridge")):
             source = kit.ground.materials_of(name)[0]
             if source["name"] not in textured:
                 textured[source["name"]] = textured_material(kit, source, name.startswith("caves"), haze)

@@ -7,6 +7,7 @@ mod archive;
 mod bake;
 pub mod blender;
 mod blocks;
+mod bridges;
 mod camera;
 pub mod capabilities;
 mod caves;

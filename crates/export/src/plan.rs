@@ -54,6 +54,11 @@ impl Plan {
         self.landscape.solid.is_some() && !self.is_blocks() && self.capabilities.holds_caves_and_water()
     }
 
+    /// Whether the export may have bridges as meshes. In a world of blocks, a bridge is a deck of blocks.
+    pub fn has_bridges(&self) -> bool {
+        self.landscape.world.has_bridges() && !self.is_blocks()
+    }
+
     /// The main file's name without its extension.
     pub fn stem(&self) -> std::borrow::Cow<'_, str> {
         self.path.file_stem().unwrap_or_default().to_string_lossy()

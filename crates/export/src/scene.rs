@@ -2,6 +2,7 @@
 
 use crate::{
     blocks::mesh::{block_water, stream_block_meshes},
+    bridges::bridges_in,
     caves::stream_caves,
     instances::stream_instances,
     models::ModelSet,
@@ -14,7 +15,7 @@ use timberline_core::hash;
 
 /// All that goes into one mesh file. A region is generated while it is written; everything else is already in memory.
 pub struct Scene<'a> {
-    /// The region that provides the ground, the water and the instances, if the scene is of one.
+    /// The region that provides the ground, the water, the bridges and the instances, if the scene is of one.
     pub ground: Option<&'a OutputFile<'a>>,
     /// The region that provides meshes of caves or blocks. Those use the materials of `static_meshes`.
     pub caves_or_blocks: Option<&'a OutputFile<'a>>,
@@ -51,9 +52,15 @@ impl<'a> Scene<'a> {
         };
         self.static_meshes.meshes.iter().try_for_each(&mut sink)?;
         match self.caves_or_blocks {
-            Some(output) if output.plan.is_blocks() => stream_block_meshes(output, sink)?,
-            Some(output) if output.plan.has_caves() => stream_caves(output, sink)?,
+            Some(output) if output.plan.is_blocks() => stream_block_meshes(output, &mut sink)?,
+            Some(output) if output.plan.has_caves() => stream_caves(output, &mut sink)?,
             _ => {}
+        }
+        if let Some(output) = self.ground {
+            for mesh in bridges_in(output.plan, output.lattice.area(), self.static_meshes.materials.len()) {
+                output.progress.advance(0)?;
+                sink(&mesh)?;
+            }
         }
         Ok(used)
     }

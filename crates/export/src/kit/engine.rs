@@ -2,12 +2,13 @@
 
 use super::library::{Kit, path_from_kit};
 use crate::{
+    bridges::add_bridges,
     formats,
     instructions::unreal_zero,
     models::{Model, ModelSet, build_model_set},
     output_file::OutputFile,
     scene::{Scene, model_texture_name},
-    static_meshes::{Placement, StaticMeshes},
+    static_meshes::{Placement, StaticMesh, StaticMeshes},
     target::Target,
     water::region_water,
 };
@@ -87,13 +88,14 @@ impl Collider {
 }
 
 impl Kit<'_> {
-    /// Stages the companion files of one heightmap: its material weights, its table of placements and its water.
+    /// Stages the companion files of one heightmap: its material weights, its table of placements, its bridges and its water.
     pub fn write_beside(&self, output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
         self.write_weights(output, staged)?;
         self.write_placements(output, &output.companion_path("placements", "csv"), staged)?;
         if self.target == Target::Godot {
             staged.write_bytes(&output.companion_path("placements", "csv.import"), GODOT_KEEP_IMPORT.as_bytes())?;
         }
+        self.write_bridges(output, staged)?;
         let path = output.companion_path("water", self.plan.mesh_format.extension());
         let Some(mut water) = region_water(output).map_err(files::write_error(&output.path))? else {
             staged.remove_on_commit(&path);
@@ -103,6 +105,22 @@ impl Kit<'_> {
             water.rotate_half_turn();
         }
         let static_meshes = StaticMeshes { water: Some(water), ..StaticMeshes::default() };
+        formats::writer(self.plan.mesh_format)
+            .write_scene(&Scene::of(&static_meshes, &ModelSet::default(), &path), staged)
+    }
+
+    /// Stages the file of the bridges that stand on `output`, if there are any.
+    fn write_bridges(&self, output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
+        let path = output.companion_path("bridges", self.plan.mesh_format.extension());
+        let mut static_meshes = StaticMeshes::default();
+        add_bridges(self.plan, output.lattice.area(), &mut static_meshes).map_err(files::write_error(&path))?;
+        if static_meshes.meshes.is_empty() {
+            staged.remove_on_commit(&path);
+            return Ok(());
+        }
+        if self.target == Target::Unity {
+            static_meshes.meshes.iter_mut().for_each(StaticMesh::rotate_half_turn);
+        }
         formats::writer(self.plan.mesh_format)
             .write_scene(&Scene::of(&static_meshes, &ModelSet::default(), &path), staged)
     }
@@ -158,6 +176,7 @@ impl Kit<'_> {
             "water": if_written(self.plan.has_water(), companion_path("water", self.plan.mesh_format.extension())),
             "holes": if_written(self.plan.has_caves(), companion_path("holes", "png")),
             "caves": if_written(self.plan.has_caves(), companion_path("caves", self.plan.mesh_format.extension())),
+            "bridges": if_written(self.plan.has_bridges(), companion_path("bridges", self.plan.mesh_format.extension())),
             "position": self.target.position(corner).to_array(),
         })
     }

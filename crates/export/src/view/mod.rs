@@ -17,6 +17,7 @@ use self::{
     pages::{PAGE_TILES, PageBuilder, has_surface},
 };
 use crate::{
+    bridges::add_bridges,
     camera::{ExportCamera, HORIZON},
     caves::CaveMesher,
     formats,
@@ -42,6 +43,9 @@ use timberline_world::{Instance, blocks::voxelizer::Voxelizer, surface::tiling::
 
 /// The distance in metres beyond which no river is wide enough to get a mesh.
 const RIVER_RANGE: f64 = 12_000.0;
+
+/// The distance in metres beyond which a view leaves bridges out.
+const BRIDGE_RANGE: f64 = 6000.0;
 
 /// The estimated contents of a view.
 pub struct ViewCounts {
@@ -191,6 +195,7 @@ fn build_view(
         };
         add_pages(plan, &builder, &mut view)?;
     }
+    add_bridges(plan, Area::bounding([camera.position.xz()]).grown(BRIDGE_RANGE), &mut view.static_meshes)?;
     forest.add_instances(&view.instances, &view.model_set, &impostors, &mut view.static_meshes)?;
     let position = (camera.position - plan.origin_point()).as_vec3();
     view.static_meshes.camera_and_sun = Some(CameraAndSun::new(position, camera.rotation, &plan.landscape.world));

@@ -14,9 +14,10 @@ use crate::{
     output_file::OutputFile,
     writer::{ExceededLimit, RegionAssets, RegionContents, Writer},
 };
-use glam::Vec3;
+use glam::{Vec3, Vec3Swizzles};
 use timberline_core::{Result, files::StagedFiles};
 use timberline_terrain::solid::walls::{BorderLine, WallCorner, wall_triangles};
+use timberline_world::bridges::{BridgeMesh, bridge_meshes};
 
 /// Writes `.stl` files.
 pub struct StlWriter;
@@ -85,7 +86,17 @@ fn write_smooth(output: &OutputFile, range: (f32, f32), staged: &mut StagedFiles
             clamped += outside;
             sink(&facets)
         });
-        sunk.map(drop)
+        sunk?;
+        for BridgeMesh { origin, mesh, .. } in bridge_meshes(&output.plan.landscape.terrain, output.lattice.area()) {
+            // A pier's footing may reach below the lowest ground, and must end inside the base.
+            let corner = |vertex: u32| {
+                let point = origin + mesh.vertices[vertex as usize].position.as_dvec3();
+                let height = (point.y as f32 - range.0) * bed.scale as f32 + bed.base;
+                bed.under(point.xz()).with_z(height.max(bed.base / 2.0))
+            };
+            sink(&mesh.triangles.iter().map(|triangle| triangle.map(corner)).collect::<Vec<_>>())?;
+        }
+        Ok(())
     })?;
     Ok(clamped)
 }
