@@ -102,8 +102,8 @@ impl Terrain {
         &self.pipeline
     }
 
-    /// Makes sampling skip the brush strokes and the surveys of earthworks, which can be slow, once `stop` is raised. Samples taken after that must
-    /// be discarded.
+    /// Makes sampling skip the brush strokes and the surveys of earthworks, which can be slow, once `stop` is raised.
+    /// Samples taken after that must be discarded.
     pub fn stop_on(&mut self, stop: StopSignal) {
         self.stop = stop;
     }
@@ -164,7 +164,7 @@ impl Terrain {
     }
 
     /// Samples the land that the earthworks take their levels from.
-    fn before_earthworks(&self, points: SamplePoints) -> Samples {
+    pub(crate) fn before_earthworks(&self, points: SamplePoints) -> Samples {
         self.earthworks.sample_upstream(self.request(points, WantedChannels::HEIGHTS_ONLY))
     }
 

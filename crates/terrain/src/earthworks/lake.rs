@@ -1,6 +1,6 @@
 //! A placed lake: its water level, its bed, and the bank that blends the surrounding land into its shore.
 
-use super::site::SurveySite;
+use super::{pile::Cover, site::SurveySite};
 use crate::{
     area::{Area, PointSubset, SamplePoints},
     drainage::{rivers::RiverPoint, runoff::Runoff},
@@ -126,6 +126,10 @@ impl PlacedLake {
         let difference = fast_max(heights[SHORE_SAMPLES - 1] - level, level - heights[0]);
         let widest = widest_bank(self.outline.radius());
         LakeSurvey { level, bank_width: fast_clamp(BANK_WIDTH_PER_HEIGHT * difference, 0.3 * widest, widest) }
+    }
+
+    pub(super) fn cover(&self) -> Option<Cover<'_>> {
+        Some(Cover { outline: &self.outline, bank_width: self.survey.get()?.bank_width })
     }
 
     /// Digs the bed, raises the islands, blends the bank into the land, and adds the water.

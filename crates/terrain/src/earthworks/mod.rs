@@ -8,6 +8,7 @@ pub mod bridge;
 mod lake;
 mod pad;
 pub mod paving;
+mod pile;
 mod river;
 pub mod road;
 mod site;
@@ -15,9 +16,11 @@ pub mod stage;
 #[cfg(test)]
 mod tests;
 
-use self::{bridge::BridgePiece, lake::PlacedLake, pad::Pad, river::DrawnRiver, road::Road, site::SurveySite};
+use self::{
+    bridge::BridgePiece, lake::PlacedLake, pad::Pad, pile::Cover, river::DrawnRiver, road::Road, site::SurveySite,
+};
 use crate::{
-    area::{Area, SamplePoints},
+    area::{Area, PointSubset, SamplePoints},
     drainage::{drawn::DrawnChannel, rivers::River},
     landforms::settings::{Landform, LandformKind},
     paths::{
@@ -113,6 +116,15 @@ impl Work {
         }
     }
 
+    /// The ground that the work hides from later surveys, if it is a surveyed lake or pad.
+    fn cover(&self) -> Option<Cover<'_>> {
+        match self {
+            Self::Lake(lake) => lake.cover(),
+            Self::Pad(pad) => pad.cover(),
+            Self::River(_) | Self::Road(_) => None,
+        }
+    }
+
     /// Applies the work to `land`. A work that is not yet surveyed does nothing.
     fn apply(&self, points: SamplePoints, land: &mut Samples) {
         match self {
@@ -143,6 +155,27 @@ fn works_in(index: &AreaIndex<usize>, area: Area) -> Vec<usize> {
     let mut indices: Vec<_> = touching.into_iter().map(|(_, index)| *index).collect();
     indices.dedup();
     indices
+}
+
+/// Samples the land at the points with those of `works` applied that show at each. The result has the heights and the
+/// runoff.
+fn apply_visible(works: &[&Work], xs: &[f64], zs: &[f64], upstream: UpstreamSampler) -> Samples {
+    let first = pile::first_visible(works.iter().map(|work| work.cover()), SamplePoints::Points { xs, zs });
+    // In this order, the points that a work shows at are always the first ones of the list.
+    let mut order: Vec<_> = (0..first.len()).collect();
+    order.sort_by_key(|&index| first[index]);
+    let mut sorted = PointSubset::default();
+    order.iter().for_each(|&index| sorted.push(index, DVec2::new(xs[index], zs[index])));
+
+    let mut land = (upstream.sample)(sorted.points());
+    for (position, work) in works.iter().enumerate().skip(first[order[0]]) {
+        let count = order.partition_point(|&index| first[index] <= position);
+        work.apply(SamplePoints::Points { xs: &sorted.xs[..count], zs: &sorted.zs[..count] }, &mut land);
+    }
+    let mut unsorted = Samples { heights: land.heights.clone(), runoff: land.runoff.clone(), ..Samples::default() };
+    sorted.scatter(&land.heights, &mut unsorted.heights);
+    sorted.scatter(&land.runoff, &mut unsorted.runoff);
+    unsorted
 }
 
 impl Earthworks {
@@ -215,9 +248,8 @@ impl Earthworks {
     fn sample_before(&self, index: usize, points: SamplePoints, upstream: UpstreamSampler) -> Samples {
         let mut land = Samples::default();
         points.in_batches(|_, xs, zs| {
-            let points = SamplePoints::Points { xs, zs };
-            let mut stretch = (upstream.sample)(points);
-            self.works_before(index, points).for_each(|work| work.apply(points, &mut stretch));
+            let works: Vec<_> = self.works_before(index, SamplePoints::Points { xs, zs }).collect();
+            let stretch = apply_visible(&works, xs, zs, upstream);
             land.heights.extend(stretch.heights);
             land.runoff.extend(stretch.runoff);
         });

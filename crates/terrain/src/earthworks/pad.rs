@@ -1,6 +1,6 @@
 //! A level pad to build on, and the banks around it.
 
-use super::site::SurveySite;
+use super::{pile::Cover, site::SurveySite};
 use crate::{
     area::{Area, PointSubset, SamplePoints},
     landforms::{outline::LandformOutline, settings::Landform},
@@ -72,6 +72,10 @@ impl Pad {
                 widest_bank(self.outline.radius()),
             ),
         }
+    }
+
+    pub(super) fn cover(&self) -> Option<Cover<'_>> {
+        Some(Cover { outline: &self.outline, bank_width: self.survey.get()?.bank_width })
     }
 
     /// Levels the pad, and blends its bank into the land.

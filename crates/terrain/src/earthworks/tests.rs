@@ -351,3 +351,31 @@ proptest! {
         }
     }
 }
+
+/// A pile of `count` lakes or pads of different sizes, all within 120 m of the origin.
+fn pile(kind: LandformKind, count: u32) -> Vec<Landform> {
+    let mut random = Random::new(count);
+    let mut between = |low, high| f64::from(random.between(low, high));
+    let landform = |seed| {
+        let [x, z, width] = [between(-120.0, 120.0), between(-120.0, 120.0), between(100.0, 200.0)];
+        Landform { x, z, width, seed, ..Landform::of(kind) }
+    };
+    (0..count).map(landform).collect()
+}
+
+#[test]
+fn the_top_of_a_pile_gives_the_same_ground_as_all_of_it() {
+    for kind in [Lake, Pad] {
+        let land = terrain_with(rolling_world(7), &pile(kind, 120), &[]);
+        let ring: PointSubset = (0..200).map(|step| DVec2::new(f64::from(step) * 2.5 - 250.0, 30.0)).collect();
+        let whole = land.heights(ring.points());
+        let stop = Default::default();
+        let upstream = super::UpstreamSampler { sample: &|points| land.before_earthworks(points), stop: &stop };
+        let top = land.earthworks().sample_before(usize::MAX, ring.points(), upstream);
+        let covers = land.earthworks().works.iter().map(|(work, _)| work.cover());
+        assert!(super::pile::first_visible(covers, ring.points()).iter().any(|&first| first > 60));
+        for (whole, top) in whole.iter().zip(top.heights) {
+            assert!((whole - top).abs() < 0.01, "{kind:?}: {whole} and {top}");
+        }
+    }
+}
