@@ -84,3 +84,23 @@ fn a_kill_during_saves_leaves_the_old_or_the_new_world_whole() {
         assert!(worlds.contains(&World::load(&file).unwrap()));
     }
 }
+
+/// This test starts itself again as the program that ends.
+#[test]
+fn a_process_that_ends_at_once_leaves_no_unfinished_file_or_folder() {
+    use timberline_core::files::{StagedFiles, discard_unfinished_and_exit};
+    if let Some(folder) = std::env::var_os("TIMBERLINE_TEST_STAGES_IN").map(std::path::PathBuf::from) {
+        let mut staged = StagedFiles::default();
+        staged.create_folder(&folder.join("kit")).unwrap();
+        staged.write_bytes(&folder.join("kit/b.png"), b"new").unwrap();
+        staged.write_bytes(&folder.join("a.obj"), b"new").unwrap();
+        discard_unfinished_and_exit(7);
+    }
+    let sandbox = Sandbox::new();
+    sandbox.write("a.obj", "the old one");
+    let mut itself = Command::new(std::env::current_exe().unwrap());
+    itself.arg("a_process_that_ends_at_once").env("TIMBERLINE_TEST_STAGES_IN", sandbox.path(""));
+    assert_eq!(itself.output().unwrap().status.code(), Some(7));
+    assert_eq!(sandbox.file_names(), ["a.obj"]);
+    assert_eq!(sandbox.text("a.obj"), "the old one");
+}

@@ -9,9 +9,10 @@ mod recording;
 mod replacing;
 mod sources;
 mod staged;
+mod unfinished;
 mod windows_names;
 
 pub use self::{
     boundary::OutputBoundary, checks::*, paths::*, reading::*, replacing::wait_until_free, sources::SourceFiles,
-    staged::*,
+    staged::*, unfinished::discard_unfinished_and_exit,
 };

@@ -6,6 +6,7 @@ use super::{
     paths::{folder, follow_links},
     replacing::{TEMPORARY_PREFIX, replace_all, wait_until_free},
     sources::SourceFiles,
+    unfinished::{UnfinishedEntry, UnfinishedList},
 };
 use crate::{Error, Result};
 use std::{
@@ -32,6 +33,8 @@ pub struct StagedFiles {
     files: Vec<(TempPath, PathBuf)>,
     /// The folders that were created for the files. This field must follow `files`, so that it is dropped after them.
     created_folders: Vec<CreatedFolder>,
+    /// The entries of those files and folders in the process's list of unfinished ones.
+    unfinished: Vec<UnfinishedEntry>,
     protected: SourceFiles,
     boundary: OutputBoundary,
     /// Old files that the commit removes.
@@ -67,8 +70,12 @@ impl StagedFiles {
     pub fn create_folder(&mut self, path: &Path) -> Result<()> {
         self.boundary.check(path)?;
         check_folder(path)?;
+        let mut list = UnfinishedList::lock();
         match fs::create_dir(path) {
-            Ok(()) => self.created_folders.push(CreatedFolder(path.into())),
+            Ok(()) => {
+                self.unfinished.push(list.add(path));
+                self.created_folders.push(CreatedFolder(path.into()));
+            }
             Err(_) if path.is_dir() => {}
             Err(cause) => return Err(Error::writing(path, cause)),
         }
@@ -83,11 +90,14 @@ impl StagedFiles {
         // Replace the file that a link points to, not the link.
         let target = follow_links(path);
         let create = |name: &Path| File::options().read(true).write(true).create_new(true).open(name);
+        let mut list = UnfinishedList::lock();
         let temporary = tempfile::Builder::new()
             .prefix(TEMPORARY_PREFIX)
             .suffix(".part")
             .make_in(folder(&target), create)
             .map_err(write_error(path))?;
+        self.unfinished.push(list.add(temporary.path()));
+        drop(list);
         if let Ok(old) = fs::metadata(&target) {
             temporary.as_file().set_permissions(old.permissions()).map_err(write_error(path))?;
         }
@@ -136,6 +146,7 @@ impl StagedFiles {
         for (temporary, path) in &self.files {
             File::options().write(true).open(temporary).and_then(|file| file.sync_all()).map_err(write_error(path))?;
         }
+        let _no_exit_during_renames = UnfinishedList::lock();
         let written = replace_all(self.files)?;
         if replace {
             self.outdated.iter().for_each(|path| _ = fs::remove_file(path));
