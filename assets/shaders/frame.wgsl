@@ -120,7 +120,7 @@ struct Frame {
     unlit: f32,
     grass_range: f32,
     palette: Palette,
-    footprints: array<Footprint, 16>,
+    footprints: array<Footprint, u32(MAX_FOOTPRINTS)>,
     bounds: array<ModelBounds, 768>,
     styles: array<ModelStyle, 192>,
 }

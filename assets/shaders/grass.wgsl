@@ -31,7 +31,7 @@ struct Turf {
 
 // Whether one of the props that are nearest to the camera covers this point of the ground.
 fn is_under_prop(ground: vec2f) -> bool {
-    for (var index = 0; index < 16 && frame.footprints[index].is_used > 0.0; index++) {
+    for (var index = 0; index < i32(MAX_FOOTPRINTS) && frame.footprints[index].is_used > 0.0; index++) {
         let footprint = frame.footprints[index];
         let offset = ground - footprint.centre;
         let axis = footprint.x_axis;

@@ -22,8 +22,8 @@ struct TreeInput {
     @location(4) foot: vec4f,
     // x: its rotation in radians. y: 1 if the terrain casts no shadow on it. z: its tint. w: the number of its variant.
     @location(5) instance: vec4f,
-    // Only pixels whose dither lies between x and y are drawn, so that two levels of detail cross-fade. In zw: the x and
-    // z of the quaternion that leans the instance.
+    // Only pixels whose dither lies between x and y are drawn, so that two levels of detail cross-fade. In zw: the x
+    // and z of the quaternion that leans the instance.
     @location(6) dither_and_lean: vec4f,
 }
 

@@ -33,8 +33,8 @@ const LOOK: &str = "Look";
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct ImportArguments {
-    /// A heightmap or its tiles: GeoTIFF, .asc, .xyz, .bil, .flt, .hgt, PNG, EXR, JPEG, WebP or RAW. You can also give a zip
-    /// or a folder of them, or the JSON file beside a heightmap that Timberline exported
+    /// A heightmap or its tiles: GeoTIFF, .asc, .xyz, .bil, .flt, .hgt, PNG, EXR, JPEG, WebP or RAW. You can also give
+    /// a zip or a folder of them, or the JSON file beside a heightmap that Timberline exported
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The world file to write

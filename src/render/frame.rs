@@ -105,8 +105,7 @@ pub const BRIDGE_VARIANT: usize = MAX_MODELS * VARIANTS - 1;
 /// Its bounds. Only the radius matters: it keeps a bridge from shading itself in the coarse shadow map.
 const BRIDGE_BOUNDS: Vec4 = Vec4::new(0.0, 2.0, 1.0, 0.0);
 
-/// Grass is kept from under this many props, the nearest first.
-const MAX_FOOTPRINTS: usize = 16;
+const MAX_FOOTPRINTS: usize = super::tuning::MAX_FOOTPRINTS as usize;
 
 /// A distance beyond every picture, for things that are not shown and ranges that have no end.
 const FAR_AWAY: f32 = 1e8;

@@ -44,3 +44,9 @@ pub fn to_unorm8(value: f32) -> u8 {
 pub fn pack_rgba8(colour: Vec3, alpha: f32) -> [u8; 4] {
     [to_unorm8(colour.x), to_unorm8(colour.y), to_unorm8(colour.z), to_unorm8(alpha)]
 }
+
+/// Converts three bytes into numbers from 0 to 1. The result is in the same colour space as the bytes.
+#[inline(always)]
+pub fn from_rgb8(bytes: [u8; 3]) -> Vec3 {
+    Vec3::from(bytes.map(f32::from)) / 255.0
+}

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use std::io;
 use timberline_core::{
     bitmap::{Bitmap, RGBA},
+    colour::from_rgb8,
     portable::Portable,
 };
 use timberline_models::tree::{
@@ -82,7 +83,7 @@ impl ImpostorSheet {
             shapes,
             sheet,
             tints: style.tint_range(registered),
-            colour: Vec3::from(colour.map(f32::from)) / 255.0 * ModelStyle::default().texture_tint(registered),
+            colour: from_rgb8(colour) * ModelStyle::default().texture_tint(registered),
             shade_area: coverage * (2.0 * shapes[0].radius).powi(2),
         }
     }

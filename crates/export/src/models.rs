@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use std::io;
 use timberline_core::{
     bitmap::{Bitmap, RGB, RGBA},
-    colour::{Colour, to_linear},
+    colour::{Colour, from_rgb8, to_linear},
 };
 use timberline_models::{
     ModelSource,
@@ -107,7 +107,7 @@ impl ModelMaterial {
             VertexColourSource::Means(means) => means[usize::from(vertex.leaf > 0.0)],
             VertexColourSource::Texture(texture) => {
                 let [red, green, blue, _] = texture.at_uv(vertex.uv);
-                Vec3::from([red, green, blue].map(f32::from)) / 255.0
+                from_rgb8([red, green, blue])
             }
         }
     }
@@ -131,7 +131,7 @@ impl ModelMaterial {
         style: ModelStyle,
         name: String,
     ) -> io::Result<Self> {
-        let mean = |picture: &Bitmap| Vec3::from(picture.mean_colour().unwrap_or_default().map(f32::from)) / 255.0;
+        let mean = |picture: &Bitmap| from_rgb8(picture.mean_colour().unwrap_or_default());
         let mut mean_colours = [mean(&colour); 2];
         if let ModelSource::Tree { form, .. } = &registered.source {
             let tint = style.texture_tint(registered) * if style.brightened { BRIGHTENING } else { 1.0 };
@@ -297,7 +297,7 @@ pub fn exported_models(plan: &Plan) -> Vec<(RegisteredModel, String)> {
     let model_registry = &plan.landscape.model_registry;
     let exported = |(number, registered): (usize, &RegisteredModel)| {
         let is_wanted = match number {
-            _ if number < model_registry.first_scatter => plan.has_trees(),
+            _ if model_registry.is_tree(number) => plan.has_trees(),
             _ if number < model_registry.first_prop => plan.has_scatter(),
             _ => plan.has_props(),
         };

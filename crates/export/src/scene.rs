@@ -57,7 +57,7 @@ impl<'a> Scene<'a> {
             _ => {}
         }
         if let Some(output) = self.ground {
-            for mesh in bridges_in(output.plan, output.lattice.area(), self.static_meshes.materials.len()) {
+            for mesh in bridges_in(output.plan, output.lattice.area(), &self.static_meshes.materials) {
                 output.progress.advance(0)?;
                 sink(&mesh)?;
             }

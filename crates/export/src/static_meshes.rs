@@ -5,6 +5,7 @@ use glam::{Quat, Vec2, Vec3};
 use timberline_world::{Instance, daylight::Daylight};
 
 /// The bytes of a PNG or JPEG file.
+#[derive(Clone)]
 pub struct EncodedImage {
     pub bytes: Vec<u8>,
     pub extension: &'static str,
@@ -21,6 +22,7 @@ impl EncodedImage {
 }
 
 /// A material with textures.
+#[derive(Clone)]
 pub struct BakedMaterial {
     pub name: String,
     pub colour: EncodedImage,

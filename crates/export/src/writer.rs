@@ -128,7 +128,8 @@ impl ExceededLimit {
 
 /// What all files of a region have in common. It is made once, before the first of them is written.
 pub struct RegionAssets {
-    /// Holds only the materials of the caves or the blocks, and then those of the bridges. Their meshes are made while a file is written.
+    /// Holds only the materials of the caves or the blocks, and then those of the bridges. Their meshes are made while
+    /// a file is written.
     pub static_meshes: StaticMeshes,
     pub model_set: ModelSet,
     /// The lowest and the highest height that the files can hold, in metres.

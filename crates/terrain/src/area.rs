@@ -152,8 +152,8 @@ impl SamplePoints<'_> {
         Area { min: DVec2::new(x.0, z.0), max: DVec2::new(x.1, z.1) }
     }
 
-    /// Splits the points into batches of at most [`BATCH_SIZE`]. Calls `work` with each batch's range of indices, its xs and
-    /// its zs.
+    /// Splits the points into batches of at most [`BATCH_SIZE`]. Calls `work` with each batch's range of indices, its
+    /// xs and its zs.
     pub fn in_batches(&self, mut work: impl FnMut(std::ops::Range<usize>, &[f64], &[f64])) {
         let mut batch_xs = [0.0; BATCH_SIZE];
         let mut batch_zs = [0.0; BATCH_SIZE];

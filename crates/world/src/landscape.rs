@@ -54,8 +54,8 @@ impl Landscape {
         Self::after_edit(world, previous, false)
     }
 
-    /// Like [`Landscape::new_lenient`]. With `preview`, the rivers of `previous` stay where they are, even if `world` would
-    /// move them.
+    /// Like [`Landscape::new_lenient`]. With `preview`, the rivers of `previous` stay where they are, even if `world`
+    /// would move them.
     #[doc(hidden)]
     pub fn after_edit(world: &World, previous: Option<&Self>, preview: bool) -> Self {
         let terrain = match previous {
@@ -119,8 +119,7 @@ impl Landscape {
     fn settle(&self, terrain: &Terrain, mut instances: Vec<Instance>) -> Vec<Instance> {
         let models = &self.model_registry;
         if !models.footprints.is_empty() {
-            instances
-                .retain(|instance| !is_cleared(instance, instance.model < models.first_scatter, &models.footprints));
+            instances.retain(|instance| !is_cleared(instance, models.is_tree(instance.model), &models.footprints));
         }
         if let Some(solid) = &self.solid {
             let (xs, zs): (Vec<_>, Vec<_>) = instances.iter().map(|instance| (instance.x, instance.z)).unzip();

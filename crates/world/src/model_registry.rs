@@ -98,6 +98,11 @@ pub struct ModelRegistry {
 }
 
 impl ModelRegistry {
+    /// Whether the model at `index` in [`Self::all`] is that of a forest's species.
+    pub fn is_tree(&self, index: usize) -> bool {
+        index < self.first_scatter
+    }
+
     /// Lists the models of `world`. A file that `previous` could not read is not tried again.
     pub fn new(world: &World, previous: Option<&Self>) -> Self {
         let mut faults: Vec<(String, Error)> = Vec::new();

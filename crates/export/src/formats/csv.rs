@@ -44,7 +44,7 @@ fn write_tables(output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
         props.iter_mut().try_for_each(|props| writeln!(props, "name,variant,x,y,z,rotation,scale{tilt_columns}"))?;
         stream_instances(output, |instances| {
             instances.iter().try_for_each(|instance| {
-                let is_tree = instance.model < model_registry.first_scatter;
+                let is_tree = model_registry.is_tree(instance.model);
                 let glam::Vec3 { x, y, z } = instance.up;
                 let tilt = if has_tilt && !is_tree { format!(",{x:.4},{y:.4},{z:.4}") } else { String::new() };
                 writeln!(

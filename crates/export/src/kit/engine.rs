@@ -88,7 +88,8 @@ impl Collider {
 }
 
 impl Kit<'_> {
-    /// Stages the companion files of one heightmap: its material weights, its table of placements, its bridges and its water.
+    /// Stages the companion files of one heightmap: its material weights, its table of placements, its bridges and its
+    /// water.
     pub fn write_beside(&self, output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
         self.write_weights(output, staged)?;
         self.write_placements(output, &output.companion_path("placements", "csv"), staged)?;

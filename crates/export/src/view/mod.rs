@@ -109,8 +109,7 @@ pub fn count_view(plan: &Plan) -> ViewCounts {
         .step_by(stride)
         .flat_map_iter(|chunk| forest.instances_in(chunk))
         .collect();
-    let trees =
-        instances.iter().filter(|instance| instance.model < plan.landscape.model_registry.first_scatter).count();
+    let trees = instances.iter().filter(|instance| plan.landscape.model_registry.is_tree(instance.model)).count();
     /// About this share of the instances in range are large enough to be kept.
     const KEPT_SHARE: f64 = 0.65;
     let scale = (KEPT_SHARE * stride as f64).min(forest.max_instances() as f64 / instances.len().max(1) as f64);

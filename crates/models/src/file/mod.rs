@@ -243,7 +243,8 @@ impl LoadedModel {
     }
 }
 
-/// The mesh at each level of [`Detail`]: one of the model's own `levels` if it has enough, and otherwise a simplified one.
+/// The mesh at each level of [`Detail`]: one of the model's own `levels` if it has enough, and otherwise a simplified
+/// one.
 fn three_levels(levels: &[(u32, ModelMesh)], builder: &mut ModelBuilder) -> [ModelMesh; 3] {
     let triangles: Vec<_> = levels.iter().map(|(_, mesh)| mesh.triangles.len()).collect();
     let chosen = levels::choose_coarser(&triangles, BUDGETS.each_ref().map(|budget| budget.most));
@@ -259,8 +260,8 @@ fn three_levels(levels: &[(u32, ModelMesh)], builder: &mut ModelBuilder) -> [Mod
     ]
 }
 
-/// Hashes the full mesh and the textures. A vertex's colour and handedness count only if some vertex has them, so that a
-/// model without them keeps the hash by which version 0.1.0 knew it in a tiled export.
+/// Hashes the full mesh and the textures. A vertex's colour and handedness count only if some vertex has them, so that
+/// a model without them keeps the hash by which version 0.1.0 knew it in a tiled export.
 fn fingerprint(mesh: &ModelMesh, textures: &[Atlas]) -> u64 {
     let has_newer_fields = mesh.vertices.iter().any(|vertex| vertex.is_painted() || vertex.mirrored != 0);
     let length = if has_newer_fields { size_of::<Vertex>() } else { std::mem::offset_of!(Vertex, colour) };

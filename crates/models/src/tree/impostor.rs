@@ -3,7 +3,11 @@
 
 use super::mesh::ModelMesh;
 use glam::{Vec2, Vec3, Vec3Swizzles};
-use timberline_core::{bitmap::Bitmap, colour::pack_rgba8, portable::Portable};
+use timberline_core::{
+    bitmap::Bitmap,
+    colour::{from_rgb8, pack_rgba8},
+    portable::Portable,
+};
 
 /// The width and height of one view, in texels.
 pub const VIEW_SIZE: usize = 128;
@@ -103,7 +107,7 @@ impl Impostor {
                             + (r.ambient_occlusion - p.ambient_occlusion) * t;
                         let index = y * self.colour.width + left + x;
                         let paint = p.srgb() + (q.srgb() - p.srgb()) * s + (r.srgb() - p.srgb()) * t;
-                        let colour = Vec3::from([red, green, blue].map(f32::from)) / 255.0 * paint;
+                        let colour = from_rgb8([red, green, blue]) * paint;
                         self.colour.texels[index] = pack_rgba8(colour, 1.0);
                         self.lighting.texels[index] = pack_rgba8(
                             Vec3::new(0.5 + 0.5 * normal.dot(right), 0.5 + 0.5 * normal.dot(up), shade),

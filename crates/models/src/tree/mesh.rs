@@ -11,6 +11,7 @@ use super::{
 use glam::{Vec2, Vec3};
 use std::{f32::consts::TAU, ops::Range, sync::LazyLock};
 use timberline_core::{
+    colour::from_rgb8,
     math::{lerp, signed_fract},
     portable::{Portable, rotation_y, unit_vec2},
 };
@@ -80,7 +81,7 @@ impl Vertex {
 
     /// The vertex colour in sRGB, from 0 to 1.
     pub fn srgb(&self) -> Vec3 {
-        Vec3::from(self.colour.map(f32::from)) / 255.0
+        from_rgb8(self.colour)
     }
 
     /// Multiplies a texel's colour by the vertex colour.

@@ -58,8 +58,8 @@ impl GradeLimits {
         self.upper_envelope(heights.map(|height| -height)).into_iter().map(|height| -height).collect()
     }
 
-    /// Moves `heights` as little as is needed to meet the ground at the stations that `is_pin` selects. Where the limits
-    /// cannot join two of those, the road misses both by the same amount.
+    /// Moves `heights` as little as is needed to meet the ground at the stations that `is_pin` selects. Where the
+    /// limits cannot join two of those, the road misses both by the same amount.
     fn pin(&self, heights: &mut [f32], stations: &[Station], is_pin: fn(&Station) -> bool) {
         let pinned = |otherwise: f32| stations.iter().map(move |at| if is_pin(at) { at.ground } else { otherwise });
         let bounds = self.upper_envelope(pinned(f32::MIN)).into_iter().zip(self.lower_envelope(pinned(f32::MAX)));

@@ -9,6 +9,7 @@ use crate::file::{
 };
 use glam::{Vec2, Vec3};
 use std::{ops::Range, rc::Rc};
+use timberline_core::colour::from_rgb8;
 
 /// The statements that hold nothing that is drawn.
 const HARMLESS_KEYWORDS: [&str; 9] =
@@ -118,7 +119,7 @@ impl ObjGeometry {
         for entry in digits.as_bytes().chunks_exact(8) {
             let value = str::from_utf8(entry).ok().and_then(|entry| u32::from_str_radix(entry, 16).ok());
             let [_, red, green, blue] = value.unwrap_or(u32::MAX).to_be_bytes();
-            self.colours.push(Vec3::from([red, green, blue].map(f32::from)) / 255.0);
+            self.colours.push(from_rgb8([red, green, blue]));
         }
     }
 

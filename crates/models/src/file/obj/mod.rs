@@ -17,7 +17,10 @@ use super::{
 };
 use glam::Vec3;
 use std::{collections::HashMap, rc::Rc};
-use timberline_core::{colour::to_linear, files};
+use timberline_core::{
+    colour::{from_rgb8, to_linear},
+    files,
+};
 
 /// The names of every texture in an OBJ file's MTL files. The MTL files themselves are read, and so recorded.
 pub fn referenced_files(bytes: &[u8], builder: &mut ModelBuilder) -> Vec<String> {
@@ -123,7 +126,7 @@ impl ObjReader<'_> {
             let material = state.material.as_ref().and_then(|name| self.library.material(name, self.builder));
             let material = material.unwrap_or_else(|| Material::plain("", if is_painted { Vec3::ONE } else { GREY }));
             let mean = material.colour_map.as_ref().and_then(|map| map.image.mean_colour());
-            (self.builder.add_material(&material), mean.map(|mean| Vec3::from(mean.map(f32::from)) / 255.0))
+            (self.builder.add_material(&material), mean.map(|mean| from_rgb8(mean)))
         })
     }
 }
