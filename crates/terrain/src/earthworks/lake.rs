@@ -95,10 +95,10 @@ impl PlacedLake {
         self.islands.iter().map(|island| island.height_change().1).sum()
     }
 
-    /// Each point's signed distance from the shore in metres, negative in the water.
-    fn shore_distances(&self, points: &PointSubset) -> Vec<f32> {
-        let mut shore_distances: Vec<_> =
-            (0..points.xs.len()).map(|at| self.outline.signed_distance(points.point(at))).collect();
+    /// Each point's signed distance from the shore in metres, negative in the water, given its distance from the
+    /// outline.
+    fn shore_distances(&self, points: &PointSubset, from_outline: Vec<f32>) -> Vec<f32> {
+        let mut shore_distances = from_outline;
         for (noise, (_, depth)) in self.bays.iter().zip(BAYS) {
             let depth = depth * self.outline.radius() * self.settings.irregularity;
             for (from_shore, bay) in shore_distances.iter_mut().zip(noise.values(Simd::best(), points.points())) {
@@ -136,10 +136,8 @@ impl PlacedLake {
     pub fn apply(&self, points: SamplePoints, land: &mut Samples) {
         let Some(&LakeSurvey { level, bank_width }) = self.survey.get() else { return };
         let reach = bank_width + (BAYS[0].1 + BAYS[1].1) * self.outline.radius();
-        let near = PointSubset::within(points, self.outline.area(reach), |_, point| {
-            self.outline.signed_distance(point) < reach
-        });
-        let shore_distances = self.shore_distances(&near);
+        let (near, from_outline) = self.outline.points_within(points, reach);
+        let shore_distances = self.shore_distances(&near, from_outline);
         let beach_noises = self.bays[1].values(Simd::best(), near.points());
         let shelf = SHELF_WIDTH * self.outline.radius();
         let bed = |from_shore: f32| {
@@ -181,7 +179,8 @@ impl PlacedLake {
     /// Gives the points of a natural river the same water levels that [`Self::apply`] gives the land's runoff.
     pub fn adjust_river_levels(&self, points: &mut [RiverPoint]) {
         let Some(&LakeSurvey { level, bank_width }) = self.survey.get() else { return };
-        let shore_distances = self.shore_distances(&points.iter().map(|point| point.position).collect());
+        let positions = points.iter().map(|point| point.position).collect();
+        let shore_distances = self.shore_distances(&positions, self.outline.signed_distances(&positions));
         for (point, from_shore) in
             points.iter_mut().zip(shore_distances).filter(|(_, from_shore)| *from_shore < bank_width)
         {

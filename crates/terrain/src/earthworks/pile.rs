@@ -28,16 +28,13 @@ pub fn first_visible<'a>(
     let mut unfinished = points.count();
     for (position, cover) in covers.enumerate().rev() {
         let Some(Cover { outline, bank_width }) = cover else { continue };
-        let reach = COVERED_BANK * bank_width;
-        points.for_each_within(outline.area(reach), |index, point| {
-            if depths[index] < PILE_DEPTH && outline.signed_distance(point) < reach {
-                depths[index] += 1;
-                if depths[index] == PILE_DEPTH {
-                    first[index] = position;
-                    unfinished -= 1;
-                }
+        for index in outline.points_within(points, COVERED_BANK * bank_width).0.indices {
+            depths[index] += 1;
+            if depths[index] == PILE_DEPTH {
+                first[index] = position;
+                unfinished -= 1;
             }
-        });
+        }
         if unfinished == 0 {
             break;
         }

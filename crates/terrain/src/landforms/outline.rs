@@ -1,7 +1,7 @@
 //! The outline of a landform: an ellipse whose edge is made irregular by waves that the seed chooses.
 
 use super::settings::Landform;
-use crate::area::Area;
+use crate::area::{Area, PointSubset, SamplePoints};
 use glam::{DMat2, DVec2, Vec2};
 use std::f32::consts::{PI, TAU};
 use timberline_core::{
@@ -37,6 +37,19 @@ impl RingWaves {
             sum += wave.dot(harmonic);
         }
         sum
+    }
+
+    /// The same as [`Self::at`] for each of `directions`. It is several times faster, since the loop vectorises.
+    fn at_each(&self, directions: &[Vec2]) -> Vec<f32> {
+        let mut harmonics = directions.to_vec();
+        let mut sums = vec![0.0; directions.len()];
+        for wave in self.0 {
+            for ((harmonic, sum), &direction) in harmonics.iter_mut().zip(&mut sums).zip(directions) {
+                *harmonic = harmonic.rotate(direction);
+                *sum += wave.dot(*harmonic);
+            }
+        }
+        sums
     }
 
     /// An upper bound on the magnitude of the sum.
@@ -96,7 +109,37 @@ impl LandformOutline {
     pub fn signed_distance(&self, point: DVec2) -> f32 {
         let local = self.local(point);
         let direction = local.normalize_or(Vec2::X);
-        (local.length() - self.edge_radius(direction)) / (direction / self.radii).length()
+        self.distance_from_edge(local, direction, self.waves.at(direction))
+    }
+
+    /// The same as [`Self::signed_distance`] for each of `points`.
+    pub fn signed_distances(&self, points: &PointSubset) -> Vec<f32> {
+        let mut distances = Vec::with_capacity(points.xs.len());
+        points.points().in_batches(|_, xs, zs| {
+            let locals: Vec<_> = xs.iter().zip(zs).map(|(&x, &z)| self.local(DVec2::new(x, z))).collect();
+            let directions: Vec<_> = locals.iter().map(|local| local.normalize_or(Vec2::X)).collect();
+            let waves = self.waves.at_each(&directions);
+            distances.extend((0..xs.len()).map(|at| self.distance_from_edge(locals[at], directions[at], waves[at])));
+        });
+        distances
+    }
+
+    /// The signed distance of a local position, given its direction from the centre and the sum of the waves there.
+    #[inline]
+    fn distance_from_edge(&self, local: Vec2, direction: Vec2, waves: f32) -> f32 {
+        (local.length() - (1.0 + waves)) / (direction / self.radii).length()
+    }
+
+    /// The `points` that lie less than `reach` metres outside the edge, and their signed distances.
+    pub fn points_within(&self, points: SamplePoints, reach: f32) -> (PointSubset, Vec<f32>) {
+        let candidates = PointSubset::within(points, self.area(reach), |_, _| true);
+        let mut distances = self.signed_distances(&candidates);
+        let mut near = PointSubset::default();
+        for at in (0..distances.len()).filter(|&at| distances[at] < reach) {
+            near.push(candidates.indices[at], candidates.point(at));
+        }
+        distances.retain(|&distance| distance < reach);
+        (near, distances)
     }
 
     /// A rectangle that contains every point up to `margin` metres outside the edge.
