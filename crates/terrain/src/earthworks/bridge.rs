@@ -41,6 +41,10 @@ pub struct BridgePiece {
     pub first: usize,
     /// The number of segments in the whole bridge.
     pub bridge_segments: usize,
+    /// The greatest height of the whole bridge above the ground, in metres.
+    pub bridge_height: f32,
+    /// The runs of the whole bridge's points that lie over another road or a pad, where no pier may stand.
+    pub overpasses: Vec<Range<usize>>,
 }
 
 /// The ranges of consecutive entries that are true.
@@ -77,7 +81,8 @@ pub fn with_ravines_filled(ground: &[f32]) -> Vec<f32> {
 pub struct Crossing {
     /// The road's height above the ground, in metres.
     pub height: f32,
-    pub is_wet: bool,
+    /// Whether there is water below, or a road that this one passes over.
+    pub needs_bridge: bool,
     /// Whether the point lies on a pad or on another road, which a bridge's parapets would block.
     pub is_built_on: bool,
 }
@@ -85,10 +90,10 @@ pub struct Crossing {
 /// Whether each segment of a road is on a bridge. Each bridge is lengthened by `approach` points at both ends, so that
 /// the foot of the embankment there stays out of what it spans.
 pub fn bridged_segments(crossings: &[Crossing], approach: usize) -> Vec<bool> {
-    let is_raised: Vec<_> = crossings.iter().map(|at| at.is_wet || at.height > ABUTMENT_HEIGHT).collect();
+    let is_raised: Vec<_> = crossings.iter().map(|at| at.needs_bridge || at.height > ABUTMENT_HEIGHT).collect();
     let mut is_bridged = vec![false; crossings.len()];
     for run in true_runs(&is_raised) {
-        if crossings[run.clone()].iter().any(|at| at.is_wet || at.height >= MAX_EMBANKMENT) {
+        if crossings[run.clone()].iter().any(|at| at.needs_bridge || at.height >= MAX_EMBANKMENT) {
             let is_free = |at: &&Crossing| !at.is_built_on;
             let before = crossings[..run.start].iter().rev().take(approach).take_while(is_free).count();
             let after = crossings[run.end..].iter().take(approach).take_while(is_free).count();

@@ -6,6 +6,7 @@
 mod banks;
 pub mod bridge;
 mod lake;
+mod overpass;
 mod pad;
 pub mod paving;
 mod pile;

@@ -3,6 +3,7 @@
 use super::{
     banks::Banks,
     bridge::{self, BridgePiece, Crossing, DeckPoint, true_runs},
+    overpass::lift_overpasses,
     site::SurveySite,
 };
 use crate::{
@@ -53,10 +54,12 @@ const MAX_SELF_CROSSINGS: usize = 1024;
 pub struct RoadSurvey {
     /// The height of the surface at each point of the centre line.
     pub(super) levels: Vec<f32>,
-    /// Whether each segment is on a bridge. This and the next two lists are empty if the road builds no bridges.
+    /// Whether each segment is on a bridge. This and the next three lists are empty if the road builds no bridges.
     is_bridged: Vec<bool>,
     /// The segments of each bridge.
     bridges: Vec<Range<usize>>,
+    /// Whether the road passes over another road or a pad at each point.
+    is_overpass: Vec<bool>,
     /// The height of the ground at each point, before the road was built.
     grounds: Vec<f32>,
 }
@@ -142,17 +145,18 @@ impl Road {
                 min_height,
             }
         };
-        let stations: Vec<_> = (0..is_built_on.len()).map(station).collect();
+        let mut stations: Vec<_> = (0..is_built_on.len()).map(station).collect();
         let steps = line.segment_lengths();
         let limits = self.grade_limits(line, &steps, &(site.is_in_junction)(points.points()));
+        let is_overpass = if has_bridges { lift_overpasses(&mut stations, &limits) } else { Vec::new() };
         let mut levels = profile(&stations, &steps, &limits);
         if !has_bridges {
             return RoadSurvey { levels, ..RoadSurvey::default() };
         }
         let crossing = |index: usize| Crossing {
             height: levels[index] - land.heights[index],
-            is_wet: is_spanned_water(index),
-            is_built_on: is_built_on[index],
+            needs_bridge: is_spanned_water(index) || is_overpass[index],
+            is_built_on: is_built_on[index] && !is_overpass[index],
         };
         let approach = self.strip_half_width() + bridge::ABUTMENT_HEIGHT / self.bank_slope();
         let mean_step = steps.iter().sum::<f32>() / steps.len() as f32;
@@ -163,7 +167,7 @@ impl Road {
         for segments in bridges.iter().filter(|&segments| !limits.rises[segments.clone()].contains(&0.0)) {
             bridge::remove_sag(&mut levels[segments.start..=segments.end], &steps[segments.clone()]);
         }
-        RoadSurvey { levels, bridges, is_bridged, grounds: land.heights }
+        RoadSurvey { levels, bridges, is_bridged, is_overpass, grounds: land.heights }
     }
 
     /// The rise of a bank per metre.
@@ -227,6 +231,8 @@ impl Road {
                 points: (run[0]..=run[0] + run.len()).map(point).collect(),
                 first: run[0] - bridge.start,
                 bridge_segments: bridge.len(),
+                bridge_height: bridge.clone().map(|at| survey.levels[at] - survey.grounds[at]).fold(0.0, fast_max),
+                overpasses: true_runs(&survey.is_overpass[bridge.clone()]).collect(),
             }
         };
         segments.chunk_by(|a, b| a + 1 == *b).map(piece).collect()

@@ -379,3 +379,22 @@ fn the_top_of_a_pile_gives_the_same_ground_as_all_of_it() {
         }
     }
 }
+
+#[test]
+fn a_road_that_cannot_descend_to_a_second_junction_passes_over_it() {
+    let crossed = [-150.0, 60.0].map(|x| road_through(&[[x, -60.0], [x, 60.0]]));
+    let descending = GroundPath { bridges: BridgeKind::Stone, ..road_through(&[[-400.0, 0.0], [400.0, 0.0]]) };
+    for height in [27.0, 60.0] {
+        let pad =
+            Landform { x: -150.0, width: 160.0, level: 10.0 + height, follows_ground: false, ..Landform::of(Pad) };
+        let land = terrain_with(flat_world(), &[pad], &[&crossed[..], std::slice::from_ref(&descending)].concat());
+        assert!(crossed.iter().all(|road| steepest_ground(&land, road) < 12.5), "{height}");
+        let pieces = land.bridges_in(Area::WHOLE_WORLD);
+        let over = |piece: &super::BridgePiece| {
+            piece.overpasses.iter().cloned().flatten().map(|at| piece.points[at]).collect::<Vec<_>>()
+        };
+        let overpass: Vec<_> = pieces.iter().flat_map(over).collect();
+        assert!(!overpass.is_empty(), "{height}");
+        assert!(overpass.iter().all(|point| (point.position.x - 60.0).abs() < 8.0 && point.level > point.ground + 6.0));
+    }
+}

@@ -32,7 +32,7 @@ pub struct GradeLimits {
 
 impl GradeLimits {
     /// The lowest profile that keeps to the limits and is nowhere below `heights`.
-    fn upper_envelope(&self, heights: impl Iterator<Item = f32>) -> Vec<f32> {
+    pub fn upper_envelope(&self, heights: impl Iterator<Item = f32>) -> Vec<f32> {
         let mut heights: Vec<_> = heights.collect();
         // Each pass carries the heights through at least one more link.
         for _ in 0..=self.links.len() {

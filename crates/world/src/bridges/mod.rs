@@ -1,9 +1,13 @@
 //! Builds the meshes of bridges: stone arches with parapets, or a timber deck on trestles. The terrain decides where
 //! they stand. Lengths are in metres.
 
+mod piers;
 mod prisms;
 
-use self::prisms::{PrismMesher, Section};
+use self::{
+    piers::{Piers, SEGMENT_LENGTH},
+    prisms::{PrismMesher, Section},
+};
 use crate::World;
 use glam::DVec3;
 use timberline_models::{
@@ -68,16 +72,6 @@ struct BridgeBuilder<'a> {
 }
 
 impl BridgeBuilder<'_> {
-    /// Where a point of the whole bridge lies in its span: 0 on a pier, and rising toward 1 before the next. The spans
-    /// are as equal as they can be, and each has about `span` segments.
-    fn span_fraction(&self, point: usize, span: usize) -> f32 {
-        let segments = self.piece.bridge_segments;
-        let spans = ((segments + span / 2) / span).max(1);
-        let pier = |number: usize| number * segments / spans;
-        let number = ((point + 1) * spans - 1) / segments;
-        (point - pier(number)) as f32 / (pier(number + 1) - pier(number)) as f32
-    }
-
     /// The points whose posts and piers this piece builds, each with its index in the whole bridge. The last point
     /// belongs to the next piece, if there is one.
     fn own_points(&self) -> Vec<(usize, DeckPoint)> {
@@ -88,9 +82,8 @@ impl BridgeBuilder<'_> {
 
     /// Adds a beam along the whole piece, between two offsets from the centre line. `heights` gives its bottom and its
     /// top, measured from the deck, at each point of the whole bridge.
-    fn add_beam(&mut self, across: [f32; 2], heights: impl Fn(&Self, usize) -> [f32; 2]) {
-        let section =
-            |(index, point): (usize, &DeckPoint)| Section::new(point, index, 0.0, across, heights(self, index));
+    fn add_beam(&mut self, across: [f32; 2], heights: impl Fn(usize) -> [f32; 2]) {
+        let section = |(index, point): (usize, &DeckPoint)| Section::new(point, index, 0.0, across, heights(index));
         let sections: Vec<_> = (self.piece.first..).zip(&self.piece.points).map(section).collect();
         self.mesher.add_prism(&sections);
     }
@@ -106,8 +99,10 @@ impl BridgeBuilder<'_> {
     }
 
     fn add_stone_bridge(&mut self) {
-        const SPAN_SEGMENTS: usize = 7;
+        /// The segments in a span of a low bridge, and of the tallest viaduct.
+        const SPAN_SEGMENTS: [usize; 2] = [7, 18];
         const CROWN_THICKNESS: f32 = 0.6;
+        /// The rise of a low bridge's arch. A longer span's arch is rounder, up to a half circle.
         const ARCH_RISE: f32 = 3.0;
         const PARAPET_WIDTH: f32 = 0.45;
         const PARAPET_HEIGHT: f32 = 0.9;
@@ -115,24 +110,27 @@ impl BridgeBuilder<'_> {
         /// How far a pier stands out from the wall on each side.
         const PIER_OVERHANG: f32 = 0.35;
         let edge = self.piece.half_width + PARAPET_WIDTH;
-        self.add_beam([-edge, edge], |builder, point| {
-            let from_crown = 2.0 * builder.span_fraction(point, SPAN_SEGMENTS) - 1.0;
-            [-CROWN_THICKNESS - ARCH_RISE * (1.0 - (1.0 - from_crown * from_crown).sqrt()), 0.0]
+        let piers = Piers::of(self.piece, SPAN_SEGMENTS);
+        let scale = piers.span as f32 / SPAN_SEGMENTS[0] as f32;
+        let rise = (ARCH_RISE * scale * scale).min(piers.span as f32 * SEGMENT_LENGTH / 2.0);
+        self.add_beam([-edge, edge], |point| {
+            let from_crown = 2.0 * piers.span_fraction(point) - 1.0;
+            [-CROWN_THICKNESS - rise * (1.0 - (1.0 - from_crown * from_crown).sqrt()), 0.0]
         });
         // The parapets stand out a little, as a string course does, so that no two faces lie in one plane.
         for across in both_sides([edge - PARAPET_WIDTH, edge + 0.08]) {
-            self.add_beam(across, |_, _| [-0.15, PARAPET_HEIGHT]);
+            self.add_beam(across, |_| [-0.15, PARAPET_HEIGHT]);
         }
         for point in self.own_points() {
-            if self.span_fraction(point.0, SPAN_SEGMENTS) == 0.0 {
+            if piers.stands_at(point.0) {
                 let reach = edge + PIER_OVERHANG;
-                self.add_block(point, PIER_LENGTH, [-reach, reach], [self.foot(&point.1), -CROWN_THICKNESS]);
+                self.add_block(point, PIER_LENGTH * scale, [-reach, reach], [self.foot(&point.1), -CROWN_THICKNESS]);
             }
         }
     }
 
     fn add_timber_bridge(&mut self) {
-        const SPAN_SEGMENTS: usize = 3;
+        const SPAN_SEGMENTS: [usize; 2] = [3, 6];
         const DECK_THICKNESS: f32 = 0.12;
         /// The width and the depth of the beams under the deck, and the thickness of the piles.
         const BEAM: f32 = 0.3;
@@ -142,22 +140,23 @@ impl BridgeBuilder<'_> {
         /// A trestle has a tie between its piles at this interval of height.
         const TIE_SPACING: f32 = 3.0;
         let edge = self.piece.half_width + POST;
+        let piers = Piers::of(self.piece, SPAN_SEGMENTS);
         let under_beams = -DECK_THICKNESS - BEAM;
-        self.add_beam([-edge, edge], |_, _| [-DECK_THICKNESS, 0.0]);
+        self.add_beam([-edge, edge], |_| [-DECK_THICKNESS, 0.0]);
         for across in both_sides([edge - BEAM - 0.05, edge - 0.05]) {
-            self.add_beam(across, |_, _| [under_beams, -DECK_THICKNESS / 2.0]);
+            self.add_beam(across, |_| [under_beams, -DECK_THICKNESS / 2.0]);
         }
         for (across, height) in both_sides([edge - RAIL - 0.02, edge - 0.02])
             .into_iter()
             .flat_map(|across| RAIL_HEIGHTS.map(|height| (across, height)))
         {
-            self.add_beam(across, |_, _| [height, height + RAIL]);
+            self.add_beam(across, |_| [height, height + RAIL]);
         }
         for point in self.own_points() {
             for across in both_sides([edge - POST + 0.01, edge + 0.01]) {
                 self.add_block(point, POST, across, [-DECK_THICKNESS - 0.1, RAIL_HEIGHTS[1] + 2.0 * RAIL]);
             }
-            if self.span_fraction(point.0, SPAN_SEGMENTS) > 0.0 {
+            if !piers.stands_at(point.0) {
                 continue;
             }
             let foot = self.foot(&point.1);
