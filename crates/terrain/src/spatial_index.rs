@@ -115,7 +115,8 @@ impl<T> AreaIndex<T> {
     pub fn intersecting(&self, area: Area) -> Vec<&(Area, T)> {
         let near = self.grid.near(area).into_iter().flatten().copied();
         let mut found: Vec<_> = near.filter(|&index| self.items[index].0.intersects(&area)).collect();
-        found.sort_unstable();
+        // Each bucket is already in order, and the stable sort merges such runs.
+        found.sort();
         found.into_iter().map(|index| &self.items[index]).collect()
     }
 

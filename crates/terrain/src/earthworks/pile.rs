@@ -1,7 +1,10 @@
 //! Surveys in a pile of lakes or pads. Each work in a pile hides most of what the earlier ones did, so a survey reads
 //! only the top of the pile. Otherwise the surveys together would cost the square of the number of works.
 
-use crate::{area::SamplePoints, landforms::outline::LandformOutline};
+use crate::{
+    area::{Area, PointSubset, SamplePoints},
+    landforms::outline::LandformOutline,
+};
 
 /// A survey reads no deeper at a point than this many works that cover it. Each cover keeps less than a fifth of the
 /// ground under it, so what lies deeper is lost in rounding. Only the bed of a deep lake can show through for longer.
@@ -25,17 +28,22 @@ pub fn first_visible<'a>(
 ) -> Vec<usize> {
     let mut first = vec![0; points.count()];
     let mut depths = vec![0; points.count()];
-    let mut unfinished = points.count();
+    let mut unfinished = PointSubset::within(points, Area::WHOLE_WORLD, |_, _| true);
     for (position, cover) in covers.enumerate().rev() {
         let Some(Cover { outline, bank_width }) = cover else { continue };
-        for index in outline.points_within(points, COVERED_BANK * bank_width).0.indices {
+        let (covered, _) = outline.points_within(unfinished.points(), COVERED_BANK * bank_width);
+        let mut has_finished_any = false;
+        for index in covered.gather(&unfinished.indices) {
             depths[index] += 1;
             if depths[index] == PILE_DEPTH {
                 first[index] = position;
-                unfinished -= 1;
+                has_finished_any = true;
             }
         }
-        if unfinished == 0 {
+        if has_finished_any {
+            unfinished = PointSubset::within(points, Area::WHOLE_WORLD, |index, _| depths[index] < PILE_DEPTH);
+        }
+        if unfinished.indices.is_empty() {
             break;
         }
     }
