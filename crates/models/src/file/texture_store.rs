@@ -105,5 +105,23 @@ pub fn opacity_names(colour_name: &str) -> Vec<String> {
         None => (format!("{stem}_"), ""),
     };
     let names = |word| IMAGE_EXTENSIONS.map(|extension| format!("{folder}{before}{word}{after}.{extension}"));
-    OPACITY_WORDS.into_iter().flat_map(names).collect()
+    let mut names: Vec<_> = OPACITY_WORDS.into_iter().flat_map(names).collect();
+    // Blender joins the names of the two pictures that it packs into one, as in `fern_diff-fern_alpha`.
+    for part in stem.split('-').filter(|part| OPACITY_WORDS.iter().any(|word| part.to_ascii_lowercase().contains(word)))
+    {
+        for size in ["", "_1k", "_2k", "_4k", "_8k"].into_iter().filter(|_| part != stem) {
+            names.extend(IMAGE_EXTENSIONS.map(|extension| format!("{folder}{part}{size}.{extension}")));
+        }
+    }
+    names
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_opacity_map_is_found_for_a_picture_that_blender_has_packed() {
+        assert!(opacity_names("fern_02_diff-fern_02_alpha").contains(&"fern_02_alpha_1k.png".into()));
+    }
 }
