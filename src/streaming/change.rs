@@ -70,8 +70,10 @@ impl Change {
     pub fn between(before: &World, after: &World, preview: bool) -> Self {
         let WorldChange { land, forest, scatter, cleared, paint } = WorldChange::between(before, after, preview);
         let by_brush = before.terrain == after.terrain && before.brushwork != after.brushwork;
+        // Tiles keep their samples only in a world that needs them.
+        let keeps_samples_alike = before.has_masks_or_materials() == after.has_masks_or_materials();
         Self {
-            land: land.into(),
+            land: if keeps_samples_alike { land.into() } else { LandChange::Everywhere },
             by_brush,
             forest,
             scatter,

@@ -29,6 +29,7 @@ mod tile_collision;
 pub mod tile_geometry;
 pub mod tile_lines;
 pub mod tile_mesh;
+pub mod tile_samples;
 pub mod tile_water;
 pub mod tiles;
 pub mod tree_cells;

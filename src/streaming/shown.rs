@@ -4,6 +4,7 @@ use super::{
     draw_data::TexturePair,
     models::{ModelSet, bridge_textures},
     quality::Quality,
+    tile_samples::ChannelsInUse,
     upload::Uploader,
     uploaded::Uploaded,
 };
@@ -21,6 +22,7 @@ pub struct PreparedWorld {
     pub canopy_colours: Vec<Vec3>,
     /// The texture of each of the bridges' materials, once the world has had a road with bridges.
     pub bridge_textures: Option<[Uploaded<TexturePair>; 2]>,
+    pub channels: ChannelsInUse,
     pub quality: Quality,
     /// This exists only if the world is shown as blocks.
     pub voxelizer: Option<Voxelizer>,
@@ -38,6 +40,7 @@ impl PreparedWorld {
         Self {
             canopy_colours: models.distant_colours(),
             bridge_textures,
+            channels: ChannelsInUse::of(world, previous.map(|old| &old.channels)),
             uploader,
             landscape,
             models,

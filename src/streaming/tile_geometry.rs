@@ -8,6 +8,7 @@ use super::{
     tile_caves::TileCaves,
     tile_collision::TileCollision,
     tile_lines::{MAPPED_FROM, TileLines},
+    tile_samples::TileSamples,
     tile_water::TileWater,
     uploaded::Uploaded,
 };
@@ -75,6 +76,8 @@ pub struct TileGeometry {
     pub(super) biome_colours: Vec<Texel>,
     /// The conditions for trees at each texel of the canopy map.
     pub(super) growth_sites: Vec<GrowthSite>,
+    /// A tile of smooth ground has these in a world that has masks or materials.
+    pub samples: Option<TileSamples>,
     pub data: Uploaded<GeometryData>,
 }
 
@@ -225,6 +228,7 @@ impl TileGeometry {
                 .map(|colour| pack_rgba8(colour.truncate(), colour.w))
                 .collect(),
             growth_sites: canopy_samples.map(|index| GrowthSite::of(&field, index)).collect(),
+            samples: (is_smooth && landscape.world.has_masks_or_materials()).then(|| TileSamples::new(&field)),
             data: uploader.upload(data),
         }
     }
@@ -262,6 +266,7 @@ impl TileGeometry {
         self.caves.as_ref().map_or(0, |caves| caves.bytes)
             + self.blocks.as_ref().map_or(0, |blocks| blocks.bytes)
             + (self.heights.len() + self.water_levels.len()) * 16
+            + self.samples.as_ref().map_or(0, TileSamples::bytes)
             + size_of_val(&self.growth_sites[..])
             + size_of_val(&self.biome_colours[..])
             + (self.sampled_steps + 1).pow(2) * per_sample

@@ -15,6 +15,7 @@ use timberline_core::colour::pack_rgba8;
 use timberline_terrain::{
     Terrain,
     area::{SamplePoints, axis},
+    masks::on_terrain::TerrainChannels,
     strokes::Material,
 };
 use timberline_world::Landscape;
@@ -71,10 +72,21 @@ fn to_texel(colour: Vec4) -> Texel {
 }
 
 /// Returns an empty map if no tree grows on the tile.
-fn canopy_map(PreparedWorld { landscape, canopy_colours, .. }: &PreparedWorld, geometry: &TileGeometry) -> Vec<Texel> {
-    let [xs, zs] = &grid_axes(geometry.id, geometry.sampled_steps.min(CANOPY_STEPS));
-    let points = SamplePoints::Grid { xs, zs };
-    let canopy = landscape.forest_placer.canopy(&landscape.terrain, points, &geometry.growth_sites, canopy_colours);
+fn canopy_map(prepared: &PreparedWorld, geometry: &TileGeometry) -> Vec<Texel> {
+    let PreparedWorld { landscape, canopy_colours, channels, .. } = prepared;
+    let terrain = &landscape.terrain;
+    let steps = geometry.sampled_steps.min(CANOPY_STEPS);
+    let canopy_on =
+        |land: TerrainChannels| landscape.forest_placer.canopy(terrain, &land, &geometry.growth_sites, canopy_colours);
+    let has_masks = landscape.world.forest.mask_names().any(|name| !name.is_empty());
+    let canopy = if let Some(samples) = geometry.samples.as_ref().filter(|_| has_masks) {
+        let stride = geometry.sampled_steps / steps;
+        let known = |channel| samples.measure(terrain, channels, channel, stride);
+        canopy_on(TerrainChannels::of_field(terrain, &samples.unpacked(stride)).with_known(&known))
+    } else {
+        let [xs, zs] = &grid_axes(geometry.id, steps);
+        canopy_on(TerrainChannels::at_points(terrain, SamplePoints::Grid { xs, zs }))
+    };
     if canopy.iter().any(|colour| colour.w > 0.0) { canopy.into_iter().map(to_texel).collect() } else { Vec::new() }
 }
 

@@ -83,6 +83,19 @@ pub fn fast_sin_cos(radians: f32) -> (f32, f32) {
     (sine(radians / std::f32::consts::TAU), sine(radians / std::f32::consts::TAU + 0.25))
 }
 
+/// The angle of the vector (`x`, `y`) in radians, as `y.atan2(x)` gives it, to within 0.0001. It uses only arithmetic,
+/// so it vectorises and is the same on every system. The polynomial is 4.4.47 of Abramowitz and Stegun.
+#[inline(always)]
+pub fn fast_atan2(y: f32, x: f32) -> f32 {
+    use std::f32::consts::{FRAC_PI_2, PI};
+    let ratio = fast_min(x.abs(), y.abs()) / fast_max(fast_max(x.abs(), y.abs()), f32::MIN_POSITIVE);
+    let square = ratio * ratio;
+    let small = ratio
+        * (0.999_866 + square * (-0.330_299_5 + square * (0.180_141 + square * (-0.085_133 + square * 0.020_835_1))));
+    let in_quadrant = if y.abs() > x.abs() { FRAC_PI_2 - small } else { small };
+    (if x < 0.0 { PI - in_quadrant } else { in_quadrant }).copysign(y)
+}
+
 /// Splits `position` into the index of the lattice cell that holds it (modulo 2^32) and the fraction within that cell,
 /// from 0 to 1.
 ///

@@ -28,6 +28,7 @@ pub mod lattice;
 mod limits;
 mod maps;
 mod models;
+mod names;
 mod option_checks;
 pub mod options;
 mod output_file;

@@ -1,6 +1,10 @@
 //! The meshes and materials of the trees, rocks, plants and props in an export.
 
-use crate::{capabilities::Capabilities, plan::Plan};
+use crate::{
+    capabilities::Capabilities,
+    names::{made_distinct, safe_name},
+    plan::Plan,
+};
 use glam::Vec3;
 use rayon::prelude::*;
 use std::io;
@@ -249,25 +253,12 @@ fn add_leaf_backs(mesh: &mut ModelMesh) {
     }
 }
 
-/// Shortens `name` and keeps only its letters and digits, with underscores for the rest, so that no format reads any of
-/// it as syntax.
-pub fn safe_name(name: &str) -> String {
-    name.chars().take(40).map(|letter| if letter.is_alphanumeric() { letter } else { '_' }).collect()
-}
-
 /// A safe name for each model, which starts with its category. Names that would be equal, or differ only in case, also
 /// get the model's number.
 pub fn safe_names(models: &[RegisteredModel]) -> Vec<String> {
-    let plain: Vec<_> = models
-        .iter()
-        .map(|registered| format!("{}_{}", registered.category.prefix(), safe_name(&registered.name)))
-        .collect();
-    let shared = |name: &str| plain.iter().filter(|other| other.to_lowercase() == name.to_lowercase()).count() > 1;
-    plain
-        .iter()
-        .enumerate()
-        .map(|(index, name)| if shared(name) { format!("{name}-{}", index + 1) } else { name.clone() })
-        .collect()
+    let name =
+        |registered: &RegisteredModel| format!("{}_{}", registered.category.prefix(), safe_name(&registered.name));
+    made_distinct(models.iter().map(name).collect())
 }
 
 impl ModelStyle {

@@ -152,6 +152,18 @@ impl SamplePoints<'_> {
         Area { min: DVec2::new(x.0, z.0), max: DVec2::new(x.1, z.1) }
     }
 
+    /// Calls `work` with these points moved by `offset` metres along x and z.
+    pub fn with_offset<T>(&self, offset: [f64; 2], work: impl FnOnce(SamplePoints) -> T) -> T {
+        let (Self::Grid { xs, zs } | Self::Points { xs, zs }) = *self;
+        let moved = |values: &[f64], by: f64| values.iter().map(|value| value + by).collect::<Vec<_>>();
+        let (xs, zs) = (&moved(xs, offset[0]), &moved(zs, offset[1]));
+        work(if matches!(self, Self::Grid { .. }) {
+            SamplePoints::Grid { xs, zs }
+        } else {
+            SamplePoints::Points { xs, zs }
+        })
+    }
+
     /// Splits the points into batches of at most [`BATCH_SIZE`]. Calls `work` with each batch's range of indices, its
     /// xs and its zs.
     pub fn in_batches(&self, mut work: impl FnMut(std::ops::Range<usize>, &[f64], &[f64])) {

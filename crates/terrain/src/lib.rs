@@ -20,6 +20,7 @@ pub mod heightfield;
 pub mod heightmap;
 pub mod landforms;
 pub mod layers;
+pub mod masks;
 mod moisture;
 pub mod noise;
 pub mod paths;

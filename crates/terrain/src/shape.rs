@@ -7,6 +7,7 @@ use crate::{
     landforms::settings::{Landform, LandformKind, MAX_LANDFORMS},
     layers::curve::CurvePoint,
     layers::settings::Layer,
+    masks::settings::Mask,
     paths::settings::{GroundPath, MAX_PATHS, PathKind},
     regions::{MAX_REGIONS, Region},
     strokes::Brushwork,
@@ -46,6 +47,7 @@ settings! {
 pub struct TerrainSettings<'a> {
     pub shape: &'a Shape,
     pub brushwork: &'a Brushwork,
+    pub masks: &'a [Mask],
     pub seed: u32,
     /// The height of the sea, or [`NO_SEA`](crate::NO_SEA).
     pub sea_level: f32,

@@ -4,6 +4,7 @@ use crate::{
     area::{Area, PointSubset, SamplePoints},
     drainage::{river_channels::RiverChannels, rivers::River, valley_carving::ValleyCarving},
     earthworks::{Earthworks, UpstreamSampler, bridge::BridgePiece, stage::EarthworksStage},
+    masks::compiled::MaskSet,
     paths::{line::CentreLine, settings::GroundPath},
     pipeline::{
         builder::BuiltStages,
@@ -31,22 +32,33 @@ pub struct Terrain {
     sculpting: Arc<Sculpting<AFTER_EROSION>>,
     earthworks: Arc<EarthworksStage>,
 
-    regions: RegionMasks,
-    seed: u32,
-    has_inland_water: bool,
+    shared: SharedParts,
     simd: Simd,
     stop: StopSignal,
+}
+
+/// The parts of a [`Terrain`] that belong to no stage, and that its drafts share.
+#[derive(Clone)]
+struct SharedParts {
+    regions: RegionMasks,
+    masks: MaskSet,
+    seed: u32,
+    sea_level: f32,
+    has_inland_water: bool,
+}
+
+impl SharedParts {
+    fn new(settings: TerrainSettings, regions: RegionMasks) -> Self {
+        let TerrainSettings { shape, masks, seed, sea_level, .. } = settings;
+        let masks = MaskSet::new(masks, &regions, seed);
+        Self { regions, masks, seed, sea_level, has_inland_water: shape.has_inland_water() }
+    }
 }
 
 impl Terrain {
     pub fn new(settings: TerrainSettings) -> Self {
         let regions = RegionMasks::new(&settings.shape.regions);
-        Self::from_stages(
-            BuiltStages::new(settings, None, false),
-            regions,
-            settings.seed,
-            settings.shape.has_inland_water(),
-        )
+        Self::from_stages(BuiltStages::new(settings, None, false), SharedParts::new(settings, regions))
     }
 
     /// The land after an edit. It shares every stage that the edit left alone with this land, caches included.
@@ -55,10 +67,10 @@ impl Terrain {
     /// course.
     pub fn edited(&self, settings: TerrainSettings, preview: bool) -> Self {
         // Another seed is another landscape, to which the old rivers are no guide.
-        let preview = preview && settings.seed == self.seed;
+        let preview = preview && settings.seed == self.shared.seed;
         let stages = BuiltStages::new(settings, Some(&self.stages), preview);
-        let regions = self.regions.edited(&settings.shape.regions);
-        Self::from_stages(stages, regions, settings.seed, settings.shape.has_inland_water())
+        let regions = self.shared.regions.edited(&settings.shape.regions);
+        Self::from_stages(stages, SharedParts::new(settings, regions))
     }
 
     /// A copy of the land for a first, quick picture. It has valleys only where they are already solved, or where
@@ -72,10 +84,10 @@ impl Terrain {
 
     /// A copy of the land with `replacement` in place of the stage of the same type.
     pub(crate) fn with_stage(&self, replacement: impl Stage) -> Self {
-        Self::from_stages(self.stages.with_stage(replacement), self.regions.clone(), self.seed, self.has_inland_water)
+        Self::from_stages(self.stages.with_stage(replacement), self.shared.clone())
     }
 
-    fn from_stages(stages: BuiltStages, regions: RegionMasks, seed: u32, has_inland_water: bool) -> Self {
+    fn from_stages(stages: BuiltStages, shared: SharedParts) -> Self {
         let pipeline = stages.pipeline();
         Self {
             stages: Arc::new(stages),
@@ -83,9 +95,7 @@ impl Terrain {
             sculpting: pipeline.stage().unwrap_or_default(),
             earthworks: pipeline.stage().unwrap_or_default(),
             pipeline,
-            regions,
-            seed,
-            has_inland_water,
+            shared,
             simd: Simd::best(),
             stop: StopSignal::default(),
         }
@@ -115,7 +125,7 @@ impl Terrain {
 
     /// Whether the land may have rivers or lakes.
     pub fn has_inland_water(&self) -> bool {
-        self.has_inland_water
+        self.shared.has_inland_water
     }
 
     /// The layers and stamps that were left out because their images could not be read, each with the cause.
@@ -133,7 +143,16 @@ impl Terrain {
     }
 
     pub fn regions(&self) -> &RegionMasks {
-        &self.regions
+        &self.shared.regions
+    }
+
+    pub fn masks(&self) -> &MaskSet {
+        &self.shared.masks
+    }
+
+    /// The height of the sea, or [`NO_SEA`](crate::NO_SEA).
+    pub fn sea_level(&self) -> f32 {
+        self.shared.sea_level
     }
 
     fn request<'a>(&'a self, points: SamplePoints<'a>, wanted: WantedChannels) -> Request<'a> {

@@ -23,6 +23,7 @@ pub struct TestWorld {
     pub surface: Surface,
     pub sea: Sea,
     pub brushwork: Brushwork,
+    pub masks: Vec<crate::masks::settings::Mask>,
 }
 
 #[derive(Clone, Default, Deserialize)]
@@ -87,6 +88,7 @@ impl TestWorld {
         TerrainSettings {
             shape: &self.terrain,
             brushwork: &self.brushwork,
+            masks: &self.masks,
             seed: self.seed,
             sea_level: self.sea.surface(),
         }

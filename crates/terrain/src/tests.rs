@@ -33,7 +33,7 @@ fn grid_heights(terrain: &Terrain, corner: f64, step: f64, count: usize) -> Vec<
 fn terrain_with_strokes(shape: &Shape, strokes: impl IntoIterator<Item = Stroke>) -> Terrain {
     let mut brushwork = Brushwork::default();
     brushwork.strokes.edit().extend(strokes.into_iter().map(Arc::new));
-    Terrain::new(TerrainSettings { shape, brushwork: &brushwork, seed: 0, sea_level: 0.0 })
+    Terrain::new(TerrainSettings { shape, brushwork: &brushwork, masks: &[], seed: 0, sea_level: 0.0 })
 }
 
 fn terrain_of_layers(layers: Vec<Layer>) -> Terrain {
@@ -87,6 +87,7 @@ fn eroded_land_is_continuous_and_its_ridges_lie_above_its_creases() {
     let xs = axis(2000.0, 0.1, 60_000);
     let points = SamplePoints::Grid { xs: &xs, zs: &[-1500.0] };
     let eroded = Terrain::new(TerrainSettings {
+        masks: &[],
         shape: &world.terrain,
         brushwork: &world.brushwork,
         seed: world.seed,
@@ -203,7 +204,7 @@ proptest! {
         let mut random = Random::new(seed);
         scramble(&mut shape, &mut random);
         scramble(&mut brushwork, &mut random);
-        let terrain = Terrain::new(TerrainSettings { shape: &shape, brushwork: &brushwork, seed, sea_level: 0.0 });
+        let terrain = Terrain::new(TerrainSettings { shape: &shape, brushwork: &brushwork, masks: &[], seed, sea_level: 0.0 });
         let heights = grid_heights(&terrain, corner, 37.0, 19);
         let (low, high) = terrain.bounds(Area::square(glam::DVec2::splat(corner), 37.0 * 18.0));
         let slack = 0.01 + 1e-5 * (high - low);
@@ -213,7 +214,7 @@ proptest! {
             min_max(&heights)
         );
         for simd in Simd::all() {
-            let terrain = Terrain::new(TerrainSettings { shape: &shape, brushwork: &brushwork, seed, sea_level: 0.0 })
+            let terrain = Terrain::new(TerrainSettings { shape: &shape, brushwork: &brushwork, masks: &[], seed, sea_level: 0.0 })
                 .with_simd(simd);
             prop_assert_eq!(&grid_heights(&terrain, corner, 37.0, 19), &heights);
         }
@@ -227,7 +228,7 @@ proptest! {
         let presets = TestWorld::preset_names();
         let world = TestWorld::preset(&presets[random.below(presets.len())]);
         let terrain =
-            Terrain::new(TerrainSettings { shape: &world.terrain, brushwork: &brushwork, seed, sea_level: 0.0 });
+            Terrain::new(TerrainSettings { shape: &world.terrain, brushwork: &brushwork, masks: &[], seed, sea_level: 0.0 });
         let zs = axis(-96.0, 16.0, 12);
         let [west, east] =
             [-128.0, -16.0].map(|first| Heightfield::sample(&terrain, &axis(first, 16.0, 10), &zs, [16.0; 2]));

@@ -3,6 +3,7 @@
 
 use crate::{World, blocks::inputs::BlockInputs, clearing};
 use timberline_terrain::{
+    masks::{references, settings::RuleKind},
     pipeline::{change::changed_area, changed_area::ChangedArea},
     solid::{cave_light::DAYLIGHT_REACH, field::SolidField},
 };
@@ -33,7 +34,13 @@ impl WorldChange {
         let [old_blocks, blocks] = worlds.map(|world| world.blocks.enabled.then(|| BlockInputs::of(world)));
         let forest = before.forest_inputs() != after.forest_inputs();
 
-        let terrain = changed_area(before.terrain_settings(), after.terrain_settings(), preview);
+        let mut terrain = changed_area(before.terrain_settings(), after.terrain_settings(), preview);
+        // A mask carries a change of the land as far as it reads. The sea has a shore anywhere.
+        terrain = terrain.grown(references::reach(&after.masks));
+        let reads_water = references::all_rules(&after.masks).any(|rule| rule.by == RuleKind::Water);
+        if reads_water && before.sea.surface() != after.sea.surface() {
+            terrain = ChangedArea::Everywhere;
+        }
         let mut land = SolidField::changed_area(&old_solid, &solid, terrain);
         // A biome's colours are stored with the samples of the ground.
         let recoloured = palettes.biomes.iter().filter(|biome| !old_palettes.biomes.contains(biome));

@@ -104,10 +104,11 @@ pub fn species_text(species: &Species, path: &Path) -> String {
     ron_text::print(&SpeciesFile { version: SPECIES_VERSION, species })
 }
 
-/// Prepares a species to move between a world and a file: clears its region, which belongs to one world, and passes its
-/// model's path through `rewrite`.
+/// Prepares a species to move between a world and a file: clears its region and its mask, which belong to one world,
+/// and passes its model's path through `rewrite`.
 fn detached_species(mut species: Species, rewrite: impl FnOnce(&str) -> String) -> Species {
     species.habitat.region.clear();
+    species.habitat.mask.clear();
     if species.model.is_set() {
         species.model.file = rewrite(&species.model.file);
     }

@@ -12,7 +12,11 @@ use crate::{
     scatter::settings::Scatter,
     surface::{Surface, palette::Palette},
 };
-use timberline_terrain::{TerrainSettings, solid::inputs::SolidInputs};
+use timberline_terrain::{
+    TerrainSettings,
+    masks::{references::used_by, settings::Mask},
+    solid::inputs::SolidInputs,
+};
 
 /// A value for the world itself, and one for each of its biomes.
 #[derive(Clone, PartialEq)]
@@ -26,6 +30,8 @@ pub struct PerBiome<T> {
 #[derive(PartialEq)]
 pub struct ScatterInputs {
     pub scatters: Vec<Scatter>,
+    /// The masks that the scatters keep to.
+    pub masks: Vec<Mask>,
     pub seed: u32,
     pub sea_level: f32,
     /// Scatters look for cliffs, meadows and snow, which the palettes define.
@@ -38,6 +44,7 @@ impl World {
         TerrainSettings {
             shape: &self.terrain,
             brushwork: &self.brushwork,
+            masks: &self.masks,
             seed: self.seed,
             sea_level: self.sea.surface(),
         }
@@ -50,6 +57,7 @@ impl World {
     pub(crate) fn forest_inputs(&self) -> PerBiome<ForestInputs> {
         let inputs = |forest: &Forest, surface: &Surface, first_species| ForestInputs {
             forest: forest.clone(),
+            masks: used_by(&self.masks, forest.mask_names()),
             limits: TreeLimits::new(surface, self.sea.surface()),
             seed: self.seed,
             first_species,
@@ -72,6 +80,7 @@ impl World {
     pub(crate) fn scatter_inputs(&self) -> Option<ScatterInputs> {
         (!self.scatter.is_empty()).then(|| ScatterInputs {
             scatters: self.scatter.clone(),
+            masks: used_by(&self.masks, self.scatter.iter().map(|scatter| scatter.mask.as_str())),
             seed: self.seed,
             sea_level: self.sea.surface(),
             palettes: self.palettes(),

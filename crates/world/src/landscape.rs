@@ -15,6 +15,8 @@ use timberline_core::Result;
 use timberline_terrain::{
     Terrain,
     area::{Area, CHUNK_REACH, ChunkCoord, SamplePoints},
+    heightfield::Heightfield,
+    masks::on_terrain::TerrainChannels,
     regions::RegionMask,
     solid::field::SolidField,
 };
@@ -38,12 +40,12 @@ pub struct Landscape {
 }
 
 impl Landscape {
-    /// Builds the landscape of `world`. Fails if a heightmap or a model that the world refers to cannot be read.
+    /// Builds the landscape of `world`. Fails if a file that the world refers to cannot be read.
     pub fn new(world: &World) -> Result<Self> {
         let landscape = Self::new_lenient(world, None);
         let heightmap_faults = landscape.terrain.faults().map(|(_, fault)| fault);
-        let first =
-            heightmap_faults.chain(landscape.model_registry.faults.iter().map(|(_, fault)| fault)).next().cloned();
+        let other_faults = [&landscape.terrain.masks().faults, &landscape.model_registry.faults].into_iter().flatten();
+        let first = heightmap_faults.chain(other_faults.map(|(_, fault)| fault)).next().cloned();
         first.map_or(Ok(landscape), Err)
     }
 
@@ -62,17 +64,17 @@ impl Landscape {
             Some(old) => old.terrain.edited(world.terrain_settings(), preview),
             None => Terrain::new(world.terrain_settings()),
         };
-        let regions = terrain.regions();
+        let (regions, masks) = (terrain.regions(), terrain.masks());
         let forests = world.forest_inputs();
-        let biome_forest =
-            |(region, forest): &(usize, _)| (regions.0[*region].clone(), TreePlacer::new(forest, regions));
+        let biome_forest = |(region, forest): &(usize, _)| (regions.0[*region].clone(), TreePlacer::new(forest, masks));
         let palettes = world.palettes();
         let biome_palette = |&(region, palette): &(usize, Palette)| (regions.0[region].clone(), palette);
         Self {
             world: world.clone(),
             solid: world.solid(),
             forest_placer: ForestPlacer {
-                own: TreePlacer::new(&forests.own, regions),
+                own: TreePlacer::new(&forests.own, masks),
+                mask: masks.named(&world.forest.mask),
                 biomes: forests.biomes.iter().map(biome_forest).collect(),
             },
             model_registry: ModelRegistry::new(world, previous.map(|old| &old.model_registry)),
@@ -166,6 +168,14 @@ impl Landscape {
     pub fn surface_heights(&self, points: SamplePoints) -> Vec<f32> {
         let [_, inland] = self.terrain.heights_and_water(points);
         inland.into_iter().map(|height| height.max(self.world.sea.surface())).collect()
+    }
+
+    /// The value of each of the world's masks at each sample of `field`, in the order of the world's list.
+    #[doc(hidden)]
+    pub fn mask_values(&self, field: &Heightfield) -> Vec<Vec<f32>> {
+        let forest = || self.forest_placer.density(&self.terrain, field);
+        let land = TerrainChannels::of_field(&self.terrain, field).with_forest(&forest);
+        self.terrain.masks().all().map(|mask| mask.values(&land)).collect()
     }
 
     #[doc(hidden)]

@@ -92,6 +92,9 @@ impl World {
         for file in packed.terrain.images_mut().flat_map(|image| image.files_mut()) {
             *file = with_forward_slashes(layout.add_heightmap(file.as_ref())?);
         }
+        for image in packed.mask_images_mut() {
+            image.file = with_forward_slashes(layout.add_heightmap(image.file.as_ref())?);
+        }
         for model in packed.models_mut() {
             model.file = with_forward_slashes(layout.add_model(model.file.as_ref())?);
         }

@@ -8,7 +8,38 @@ use crate::{
 };
 use std::sync::Arc;
 use timberline_core::error::suggest;
-use timberline_terrain::paths::settings::MAX_LENGTH;
+use timberline_terrain::{
+    masks::{
+        references::find_circular,
+        settings::{Mask, Rule},
+    },
+    paths::settings::MAX_LENGTH,
+};
+
+/// Each rule of each mask, with its path.
+fn rules_of(masks: &mut [Mask]) -> impl Iterator<Item = (String, &mut Rule)> {
+    masks.iter_mut().enumerate().flat_map(|(mask_index, mask)| {
+        mask.rules.iter_mut().enumerate().map(move |(index, rule)| (format!("masks.{mask_index}.rules.{index}"), rule))
+    })
+}
+
+/// Whether `name` refers to something, and that is not among `known`.
+fn is_unknown(name: &String, known: &[String]) -> bool {
+    !name.is_empty() && !known.contains(name)
+}
+
+fn suggest_among(name: &str, known: &[String]) -> String {
+    let known: Vec<_> = known.iter().map(String::as_str).collect();
+    if known.is_empty() { "the world has none".into() } else { suggest(name, &known) }
+}
+
+/// Fails if an entry of the `list` has no name, or the name of an earlier one.
+fn check_unique(list: &str, names: &[String]) -> Result<(), String> {
+    match (0..names.len()).find(|&index| names[index].is_empty() || names[..index].contains(&names[index])) {
+        Some(index) => Err(format!("{list}.{index}.name is `{}`; each entry needs a name of its own", names[index])),
+        None => Ok(()),
+    }
+}
 
 impl World {
     /// Every field that names a region, with the path of the settings that contain it.
@@ -23,18 +54,47 @@ impl World {
             )
             .chain(scatters.map(|(index, scatter)| (format!("scatter.{index}"), &mut scatter.region)))
             .chain([("caves".into(), &mut self.caves.region)])
+            .chain(rules_of(&mut self.masks).map(|(path, rule)| (path, &mut rule.region)))
     }
 
-    /// Fails on an unknown region or biome, a path that is too long, an invalid block size or too many prop models.
+    /// Every field that names a mask, with its path.
+    fn mask_references(&mut self) -> Vec<(String, &mut String)> {
+        let mut references =
+            vec![("caves.mask".into(), &mut self.caves.mask), ("forest.mask".into(), &mut self.forest.mask)];
+        for (index, layer) in self.terrain.layers.iter_mut().enumerate() {
+            references.push((format!("terrain.layers.{index}.mask.name"), &mut layer.mask.name));
+        }
+        for (index, species) in self.forest.species.iter_mut().enumerate() {
+            references.push((format!("forest.species.{index}.habitat.mask"), &mut species.habitat.mask));
+        }
+        for (index, scatter) in self.scatter.iter_mut().enumerate() {
+            references.push((format!("scatter.{index}.mask"), &mut scatter.mask));
+        }
+        references.extend(rules_of(&mut self.masks).map(|(path, rule)| (path + ".mask", &mut rule.mask)));
+        references
+    }
+
+    /// Fails on a mask that is unknown, that has no name of its own, or that reads itself.
+    fn check_masks(&mut self) -> Result<(), String> {
+        let names: Vec<_> = self.masks.iter().map(|mask| mask.name.clone()).collect();
+        check_unique("masks", &names)?;
+        if let Some((field, name)) = self.mask_references().iter().find(|(_, name)| is_unknown(name, &names)) {
+            return Err(format!("{field} names the unknown mask `{name}`; {}", suggest_among(name, &names)));
+        }
+        match find_circular(&self.masks) {
+            Some(mask) => Err(format!("the mask `{}` reads itself, directly or through other masks", mask.name)),
+            None => Ok(()),
+        }
+    }
+
+    /// Fails on an unknown region, mask or biome, a path that is too long, an invalid block size or too many prop
+    /// models.
     pub(super) fn check_references(&mut self) -> Result<(), String> {
         let regions: Vec<_> = self.terrain.regions.iter().map(|region| region.name.clone()).collect();
-        if let Some((field, name)) =
-            self.region_references().find(|(_, name)| !name.is_empty() && !regions.contains(name))
-        {
-            let names: Vec<_> = regions.iter().map(String::as_str).collect();
-            let help = if names.is_empty() { "the world has none".into() } else { suggest(name, &names) };
-            return Err(format!("{field}.region names the unknown region `{name}`; {help}"));
+        if let Some((field, name)) = self.region_references().find(|(_, name)| is_unknown(name, &regions)) {
+            return Err(format!("{field}.region names the unknown region `{name}`; {}", suggest_among(name, &regions)));
         }
+        self.check_masks()?;
         let presets = Self::preset_names();
         for (index, region) in self.terrain.regions.iter().enumerate() {
             if !region.biome.is_empty() && !presets.contains(&region.biome.as_str()) {
@@ -65,6 +125,14 @@ impl World {
     #[doc(hidden)]
     pub fn redirect_region(&mut self, from: &str, to: &str) {
         for (_, name) in self.region_references().filter(|(_, name)| *name == from && !from.is_empty()) {
+            *name = to.into();
+        }
+    }
+
+    /// Changes every reference to the mask `from` into one to the mask `to`. An empty `to` removes the references.
+    #[doc(hidden)]
+    pub fn redirect_mask(&mut self, from: &str, to: &str) {
+        for (_, name) in self.mask_references().into_iter().filter(|(_, name)| *name == from && !from.is_empty()) {
             *name = to.into();
         }
     }

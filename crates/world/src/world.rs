@@ -16,6 +16,10 @@ use timberline_core::{
 use timberline_models::file::ModelFile;
 use timberline_terrain::{
     Shape,
+    masks::{
+        image::MaskImage,
+        settings::{MAX_MASKS, Mask},
+    },
     solid::{field::SolidField, settings::Caves},
     strokes::Brushwork,
 };
@@ -38,6 +42,8 @@ settings! {
         caves: Caves = Caves::default();
         /// The world as blocks.
         blocks: Blocks = Blocks::default();
+        /// Named rules that say where layers, materials, species, scatters and caves apply.
+        masks: Vec<Mask> = Vec::new() => at_most(MAX_MASKS);
         /// What covers the ground.
         surface: Surface = Surface::default();
         /// The water.
@@ -108,10 +114,23 @@ impl World {
         !self.solid_inputs().is_empty()
     }
 
+    /// Whether the ground's look or the forest may depend on a mask, or on a material that the artist has set up.
+    #[doc(hidden)]
+    pub fn has_masks_or_materials(&self) -> bool {
+        !self.masks.is_empty()
+    }
+
     /// The palette of the world's own surface, without its biomes.
     #[doc(hidden)]
     pub fn palette(&self) -> Palette {
         Palette::new(&self.surface, &self.sea).with_litter(self.forest.litter)
+    }
+
+    /// The picture of every mask's rule that names a file.
+    #[doc(hidden)]
+    pub fn mask_images_mut(&mut self) -> impl Iterator<Item = &mut MaskImage> {
+        let rules = self.masks.iter_mut().flat_map(|mask| &mut mask.rules);
+        rules.map(|rule| &mut rule.image).filter(|image| !image.file.is_empty())
     }
 
     /// The model settings of every species, scatter and prop that names a file.

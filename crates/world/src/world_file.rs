@@ -77,11 +77,14 @@ impl World {
         text
     }
 
-    /// Passes the path of each heightmap and model through `rewrite`. Paths are absolute in memory, and relative to
-    /// the world file's folder on disk.
+    /// Passes the path of each file that the world names through `rewrite`. Paths are absolute in memory, and relative
+    /// to the world file's folder on disk.
     pub(crate) fn rewrite_file_paths(&mut self, mut rewrite: impl FnMut(&str) -> String) {
         for file in self.terrain.images_mut().flat_map(|image| image.files_mut()) {
             *file = rewrite(file);
+        }
+        for image in self.mask_images_mut() {
+            image.file = rewrite(&image.file);
         }
         for model in self.models_mut() {
             model.file = rewrite(&model.file);

@@ -117,3 +117,10 @@ fn edits_of_species_stream_as_fresh() {
 fn edits_of_scatters_and_props_stream_as_fresh() {
     assert_edits_stream_as_fresh(&worlds::SCATTERS, Streamed::has_small_instances);
 }
+
+#[test]
+fn edits_of_masks_and_materials_stream_as_fresh() {
+    assert_edits_stream_as_fresh(&worlds::MASKS, |view| {
+        view.has_trees() && view.has_tile(|tile| tile.geometry.samples.is_some())
+    });
+}

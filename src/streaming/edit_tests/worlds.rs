@@ -52,7 +52,8 @@ pub fn write_files() -> TempDir {
     folder
 }
 
-/// A seeded value for a setting that holds text: a file, or else the name of a region, a biome or a species.
+/// A seeded value for a setting that holds text: a file, or else the name of a region, a biome, a species, a mask or a
+/// material.
 pub fn any_text(setting: &str, files: &Path, random: &mut Random) -> String {
     let file = |name: &str| files.join(name).to_string_lossy().into_owned();
     let choices = if setting.ends_with("model.file") {
@@ -60,12 +61,12 @@ pub fn any_text(setting: &str, files: &Path, random: &mut Random) -> String {
     } else if setting.ends_with(".file") {
         vec![file("ridges.png")]
     } else {
-        ["Copse", "classic", "hut", ""].map(String::from).to_vec()
+        ["Copse", "classic", "hut", "", "Steep", "Patchy", "rock"].map(String::from).to_vec()
     };
     choices[random.below(choices.len())].clone()
 }
 
-pub const ALL: [TestWorld; 9] = [PLAIN, PLACED, IMAGES, DRAINED, BIOMES, CAVES, BLOCKS, SPECIES, SCATTERS];
+pub const ALL: [TestWorld; 10] = [MASKS, PLAIN, PLACED, IMAGES, DRAINED, BIOMES, CAVES, BLOCKS, SPECIES, SCATTERS];
 
 pub const PLAIN: TestWorld = TestWorld {
     text: r#"(
@@ -227,5 +228,39 @@ pub const SCATTERS: TestWorld = TestWorld {
         props: [(x: 250, z: 260, clears: true, model: $HUT)],
     )"#,
     edited: &["scatter", "props", "surface.rock.colour", "forest.season"],
+    except: &[],
+};
+
+pub const MASKS: TestWorld = TestWorld {
+    text: r#"(
+        terrain: (
+            layers: [$HILLS, (feature_size: 60, height: 6, mask: (by: Mask, name: "Steep"))],
+            landforms: [(kind: Hill, x: 215, z: 215, width: 60, height: 20)],
+            regions: [(name: "Copse", discs: [(240, 240, 50)])],
+        ),
+        sea: (level: 14),
+        masks: [
+            (name: "Steep", rules: [(by: Slope, from: 4, to: 20, softness: 6), (by: Region, region: "Copse", combine: Max)]),
+            (name: "Patchy", rules: [
+                (by: Curvature, from: -3, to: 20, softness: 8),
+                (by: Water, from: 10, to: 100, softness: 30),
+                (by: Image, combine: Add, image: (file: "ramp.png", x: 250, z: 250, width: 200)),
+                (by: Noise, from: 0.4, softness: 0.3),
+            ]),
+        ],
+        forest: ($WOODS, species: [(name: "hut", model: $HUT, habitat: (mask: "Patchy"))]),
+        scatter: [(kind: Boulder, place: Anywhere, amount: 0.2, mask: "Steep", model: $HUT)],
+    )"#,
+    edited: &[
+        "masks",
+        "surface.materials",
+        "forest.mask",
+        "forest.species.N.habitat.mask",
+        "scatter.N.mask",
+        "terrain.layers.N.mask.name",
+        "terrain.landforms.N.height",
+        "terrain.regions.N.discs",
+        "sea.level",
+    ],
     except: &[],
 };

@@ -1,7 +1,7 @@
 //! Makes a material for each kind of block, with a texture of 16 by 16 pixels that repeats once a block.
 
 use crate::{
-    models::safe_name,
+    names::safe_name,
     static_meshes::{BakedMaterial, EncodedImage},
 };
 use std::{collections::HashMap, io};

@@ -2,7 +2,8 @@
 
 use crate::{
     instances::{TILT_COLUMNS, stream_instances},
-    models::{ModelStyle, exported_models, safe_name},
+    models::{ModelStyle, exported_models},
+    names::safe_name,
     output_file::OutputFile,
     plan::Plan,
     target::Target,

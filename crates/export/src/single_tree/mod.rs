@@ -6,7 +6,8 @@ mod tests;
 use crate::{
     capabilities::Capabilities,
     formats,
-    models::{Model, ModelMaterial, ModelSet, ModelStyle, safe_name, vertex_colours_for},
+    models::{Model, ModelMaterial, ModelSet, ModelStyle, vertex_colours_for},
+    names::safe_name,
     scene::Scene,
     static_meshes::{Placement, StaticMeshes},
 };

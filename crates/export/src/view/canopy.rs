@@ -4,7 +4,7 @@ use super::mesh::TILE_SAMPLES;
 use crate::{camera::ExportCamera, ground_shader::GroundTexel, impostors::ImpostorSheet, plan::Plan};
 use glam::Vec3;
 use timberline_core::{hash, math::ease, portable::Portable};
-use timberline_terrain::{area::SamplePoints, heightfield::Heightfield};
+use timberline_terrain::{area::SamplePoints, heightfield::Heightfield, masks::on_terrain::TerrainChannels};
 use timberline_world::forest::distribution::GrowthSite;
 
 /// The forest is evaluated at every so many samples, and interpolated between them.
@@ -63,7 +63,7 @@ impl<'a> FarCanopy<'a> {
         let landscape = &self.plan.landscape;
         let canopy = landscape.forest_placer.canopy(
             &landscape.terrain,
-            SamplePoints::Grid { xs: &xs, zs: &zs },
+            &TerrainChannels::at_points(&landscape.terrain, SamplePoints::Grid { xs: &xs, zs: &zs }),
             &grounds,
             &self.colours,
         );

@@ -63,3 +63,13 @@ impl Runoff {
         self.is_wet() && self.half_width.is_infinite()
     }
 }
+
+/// How much water gathers at a point, from 0 on watersheds to 1 in rivers and lakes. `ridge` is the ridge map's value
+/// there. Land without drainage has no runoff, and only its gullies.
+pub fn gathered_flow(ridge: f32, runoff: Option<&Runoff>) -> f32 {
+    /// The flow at the bottom of a gully that has no stream.
+    const GULLY_FLOW: f32 = 0.4;
+    let gully = GULLY_FLOW * (-ridge).max(0.0);
+    let valley = runoff.map_or(0.0, |runoff| if runoff.is_wet() { 1.0 } else { runoff.flow });
+    valley + gully * (1.0 - valley)
+}

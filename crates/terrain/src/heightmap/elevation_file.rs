@@ -6,7 +6,11 @@ use super::{
     sea_voids::{self, SHORE_HEIGHT, Shores},
     settings::{Coding, HEIGHT, Image, Voids},
 };
-use timberline_core::{Result, math::min_max};
+use glam::DVec2;
+use timberline_core::{
+    Result,
+    math::{lerp, min_max},
+};
 use timberline_elevation::sample_type::Storage;
 
 /// The depth of the sea where a file has voids in its place, in metres.
@@ -75,6 +79,16 @@ impl ElevationFile {
 
     pub fn at(&self, column: usize, row: usize) -> f32 {
         self.samples[row * self.size[0] + column]
+    }
+
+    /// Interpolates between the samples around a fractional column and row, which is first clamped to the grid.
+    pub fn bilinear(&self, texel: DVec2) -> f32 {
+        let last = DVec2::from(self.size.map(|count| (count - 1) as f64));
+        let texel = texel.clamp(DVec2::ZERO, last - 1e-6);
+        let [column, row] = texel.to_array().map(|at| at as usize);
+        let within = (texel - DVec2::new(column as f64, row as f64)).as_vec2();
+        let along = |row: usize| lerp(self.at(column, row), self.at(column + 1, row), within.x);
+        lerp(along(row), along(row + 1), within.y)
     }
 
     /// Evenly spread samples of the four edges, sorted from the lowest.

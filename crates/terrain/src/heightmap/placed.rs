@@ -161,7 +161,7 @@ impl PlacedHeightmap {
         lookup.relief = lerp(far_relief, 1.0, nearness);
         if self.image.open_sea && nearness > 0.0 {
             let sea = 1.0 - self.edge_land.share_at(nearest / self.last);
-            lookup.open_sea = (sea > 0.0).then(|| (self.bilinear(nearest), sea * nearness));
+            lookup.open_sea = (sea > 0.0).then(|| (self.grid.bilinear(nearest), sea * nearness));
         }
         lookup
     }
@@ -179,18 +179,10 @@ impl PlacedHeightmap {
         let rise = (self.image.high - self.image.low) * relief;
         let slope = (patch.gradient() * lookup.mirrored * rise).as_dvec2() / self.spacing;
         let reach = CONVEXITY_REACH * self.spacing();
-        let beside = |direction: DVec2| self.bilinear(lookup.texel + direction * reach / self.spacing);
+        let beside = |direction: DVec2| self.grid.bilinear(lookup.texel + direction * reach / self.spacing);
         let around: f32 = DVec2::AXES.into_iter().map(|direction| beside(direction) + beside(-direction)).sum();
         let convexity = (patch.value() - around / 4.0) * rise / reach as f32;
         LocalShape { slope: (self.axes * slope).as_vec2().into(), convexity }
-    }
-
-    fn bilinear(&self, texel: DVec2) -> f32 {
-        let texel = texel.clamp(DVec2::ZERO, self.last - 1e-6);
-        let [column, row] = texel.to_array().map(|at| at as usize);
-        let within = (texel - DVec2::new(column as f64, row as f64)).as_vec2();
-        let along = |row: usize| lerp(self.grid.at(column, row), self.grid.at(column + 1, row), within.x);
-        lerp(along(row), along(row + 1), within.y)
     }
 
     /// The lowest and the highest height that sampling can give, in metres.

@@ -17,7 +17,7 @@ pub const WIDTH: Limits = metres(1.0, 2_000_000.0).log();
 pub const HEIGHT: Limits = metres(-30_000.0, 30_000.0).log();
 pub const ASPECT: Limits = range(0.01, 100.0).unit("×").log();
 
-const PATH: Limits = at_most(4096);
+pub const PATH: Limits = at_most(4096);
 const FACTOR: Limits = range(-1e9, 1e9);
 
 choice! {

@@ -1,5 +1,6 @@
 //! The first stage: the world's layers, warped sideways, stacked, and remapped by the height curve.
 
+mod channels;
 pub mod curve;
 pub mod settings;
 pub mod stack;
@@ -11,6 +12,11 @@ use self::{
 };
 use crate::{
     area::{Area, BATCH_SIZE, SamplePoints},
+    masks::{
+        compiled::MaskSet,
+        references,
+        settings::{Mask, RuleKind},
+    },
     noise::{Noise, coherent},
     pipeline::{
         changed_area::ChangedArea,
@@ -35,6 +41,8 @@ pub struct LayerInputs {
 #[derive(PartialEq)]
 struct GlobalInputs {
     layers: Vec<Layer>,
+    /// The masks that layers are limited by.
+    masks: Vec<Mask>,
     warp: Warp,
     curve: Vec<CurvePoint>,
     seed: u32,
@@ -59,26 +67,32 @@ impl Stage for Layers {
     type Inputs = LayerInputs;
 
     fn inputs(source: &InputSource) -> Option<LayerInputs> {
-        let TerrainSettings { shape, seed, .. } = source.settings;
+        let TerrainSettings { shape, masks, seed, .. } = source.settings;
+        let layer_masks = |by| shape.layers.iter().map(|layer| &layer.mask).filter(move |mask| mask.by == by);
+        let masks = references::used_by(masks, layer_masks(MaskKind::Mask).map(|mask| mask.name.as_str()));
         let limits_a_layer = |region: &&Region| {
-            shape.layers.iter().any(|layer| layer.mask.by == MaskKind::Region && layer.mask.region == region.name)
+            layer_masks(MaskKind::Region).any(|mask| mask.region == region.name)
+                || references::all_rules(&masks).any(|rule| rule.by == RuleKind::Region && rule.region == region.name)
         };
+        let regions = shape.regions.iter().filter(limits_a_layer).map(Region::without_biome).collect();
         Some(LayerInputs {
             global: GlobalInputs {
                 layers: shape.layers.iter().map(|layer| Layer { name: String::new(), ..layer.clone() }).collect(),
+                masks,
                 warp: shape.warp.clone(),
                 curve: shape.curve.clone(),
                 seed,
                 has_valleys: shape.drainage.carves_valleys(),
             },
-            regions: shape.regions.iter().filter(limits_a_layer).map(Region::without_biome).collect(),
+            regions,
         })
     }
 
     fn build(inputs: &LayerInputs, _: &Pipeline, _: Option<&Self>) -> Option<Self> {
-        let GlobalInputs { ref layers, ref warp, ref curve, seed, has_valleys } = inputs.global;
+        let GlobalInputs { ref layers, ref masks, ref warp, ref curve, seed, has_valleys } = inputs.global;
         let mut faults = Vec::new();
-        let stack = LayerStack::new(layers, &RegionMasks::new(&inputs.regions), seed, &mut faults);
+        let stack =
+            LayerStack::new(layers, &MaskSet::new(masks, &RegionMasks::new(&inputs.regions), seed), seed, &mut faults);
         let warp_noise = |purpose| Noise::perlin(warp.size.into(), hash::purpose(seed, purpose));
         let warp = (warp.amount > 0.0).then(|| (["warp x", "warp z"].map(warp_noise), warp.amount));
         // The two kernels differ in their last bits, and saved worlds with valleys depend on the general one.
@@ -88,7 +102,9 @@ impl Stage for Layers {
 
     fn changed_area(before: &LayerInputs, after: &LayerInputs, upstream: ChangedArea) -> ChangedArea {
         if before.global == after.global {
-            upstream.with(regions::changed_areas(&before.regions, &after.regions))
+            upstream
+                .with(regions::changed_areas(&before.regions, &after.regions))
+                .grown(references::reach(&after.global.masks))
         } else {
             ChangedArea::Everywhere
         }

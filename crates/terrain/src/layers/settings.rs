@@ -32,6 +32,7 @@ choice! {
         Height,
         Noise,
         Region,
+        Mask,
     }
 }
 
@@ -74,7 +75,8 @@ settings! {
 
 settings! {
     struct Mask {
-        /// Limits the layer by the height of the layers before it, to large patches of noise, or to a painted region.
+        /// Limits the layer by the height of the layers before it, to large patches of noise, to a painted region, or
+        /// by one of the world's masks.
         by: MaskKind = MaskKind::Everywhere;
         /// By height: the height at which the layer starts.
         above: f32 = 0.0 => ALTITUDE;
@@ -92,5 +94,7 @@ settings! {
         invert: bool = false;
         /// By region: the name of the painted region.
         region: String = String::new() => NAME;
+        /// By mask: the name of the mask. It reads the land of the layers before this one.
+        name: String = String::new() => NAME;
     }
 }

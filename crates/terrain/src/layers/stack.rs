@@ -3,15 +3,18 @@
 use crate::{
     area::{BATCH_SIZE, SamplePoints},
     heightmap::placed::PlacedHeightmap,
-    layers::settings::{Blend, Kind, Layer, MaskKind},
+    layers::{
+        channels::LayerChannels,
+        settings::{Blend, Kind, Layer, MaskKind},
+    },
+    masks::compiled::{CompiledMask, MaskSet},
     noise::{Basis, Classic, LatticeMapping, Noise, coherent},
-    regions::{RegionMask, RegionMasks},
     shape::ImageUse,
 };
 use std::sync::Arc;
 use timberline_core::{
     Error, hash,
-    math::{ease, fast_clamp, fast_max, fast_min, lerp, saturate, smooth_abs},
+    math::{fast_clamp, fast_max, fast_min, lerp, saturate, smooth_abs},
     portable::Portable,
     simd::Simd,
 };
@@ -30,10 +33,8 @@ struct CompiledLayer {
     /// Each octave's noise, with its amplitude in metres. A heightmap layer has none.
     octaves: Vec<(Noise, f32)>,
     image: Option<PlacedHeightmap>,
-    /// The coarse and the fine noise of a mask by noise.
-    mask_noise: [Noise; 2],
-    /// The painted region that the mask names, if there is one.
-    region: Option<Arc<RegionMask>>,
+    /// Where the layer applies, unless that is everywhere.
+    mask: Option<Arc<CompiledMask>>,
 }
 
 /// One batch of at most [`BATCH_SIZE`] points. `xs` and `zs` are their positions after the domain warp.
@@ -46,25 +47,15 @@ pub struct WarpedPoints<'a> {
 
 impl LayerStack {
     /// Prepares `layers`. A layer whose image cannot be read is left out, and its index and the cause go into `faults`.
-    pub fn new(layers: &[Layer], masks: &RegionMasks, world_seed: u32, faults: &mut Vec<(ImageUse, Error)>) -> Self {
+    pub fn new(layers: &[Layer], masks: &MaskSet, world_seed: u32, faults: &mut Vec<(ImageUse, Error)>) -> Self {
         let any_solo = layers.iter().any(|layer| layer.solo && layer.enabled);
         let active = layers.iter().enumerate().filter(|(_, layer)| layer.enabled && (layer.solo || !any_solo));
         let compiled_layers = active.filter_map(|(index, layer)| {
             let image =
                 (layer.kind == Kind::Heightmap).then(|| PlacedHeightmap::new(&layer.image, world_seed)).transpose();
             let image = image.map_err(|fault| faults.push((ImageUse::Layer(index), fault))).ok()?;
-            let mask_noise = [1, 3].map(|step| {
-                let seed = hash::combine(hash::purpose(world_seed, "regions"), hash::combine(layer.mask.seed, step));
-                Noise::perlin(layer.mask.region_size / f64::from(step), seed)
-            });
             let octaves = if image.is_some() { Vec::new() } else { octaves(layer, world_seed) };
-            Some(CompiledLayer {
-                layer: layer.clone(),
-                octaves,
-                image,
-                mask_noise,
-                region: masks.named(&layer.mask.region),
-            })
+            Some(CompiledLayer { layer: layer.clone(), octaves, image, mask: masks.of_layer(&layer.mask) })
         });
         Self(compiled_layers.collect())
     }
@@ -111,11 +102,38 @@ impl LayerStack {
 
     /// Writes the heights of one batch. A heightmap with added detail also has ridges and creases, which are blended
     /// into `ridges`.
-    pub fn sample(&self, simd: Simd, points: WarpedPoints, heights: &mut [f32], mut ridges: Option<&mut [f32]>) {
+    pub fn sample(&self, simd: Simd, points: WarpedPoints, heights: &mut [f32], ridges: Option<&mut [f32]>) {
+        self.sample_some(0..self.0.len(), simd, points, heights, ridges);
+    }
+
+    /// The heights that the mask of the layer at `index` measures slopes on, at `points` moved by `offset`. They leave
+    /// out any layer whose own mask reads slopes, or each such layer would multiply the cost of all before it.
+    fn heights_below(&self, index: usize, simd: Simd, points: WarpedPoints, offset: [f64; 2]) -> Vec<f32> {
+        let is_plain = |&other: &usize| self.0[other].mask.as_ref().is_none_or(|mask| !mask.reads_slopes());
+        let plain: Vec<_> = (0..index).filter(is_plain).collect();
+        let moved = |values: &[f64], by: f64| values.iter().map(|value| value + by).collect::<Vec<_>>();
+        let (xs, zs) = (&moved(points.xs, offset[0]), &moved(points.zs, offset[1]));
+        let mut heights = vec![0.0; xs.len()];
+        points.unwarped.with_offset(offset, |unwarped| {
+            self.sample_some(plain.into_iter(), simd, WarpedPoints { xs, zs, unwarped }, &mut heights, None);
+        });
+        heights
+    }
+
+    /// Like [`Self::sample`], with only the layers at `indices`.
+    fn sample_some(
+        &self,
+        indices: impl Iterator<Item = usize>,
+        simd: Simd,
+        points: WarpedPoints,
+        heights: &mut [f32],
+        mut ridges: Option<&mut [f32]>,
+    ) {
         let WarpedPoints { xs, zs, .. } = points;
         heights.fill(0.0);
         let count = heights.len();
-        for compiled in &self.0 {
+        for index in indices {
+            let compiled = &self.0[index];
             if compiled.layer.blend == Blend::Add
                 && compiled.layer.mask.by == MaskKind::Everywhere
                 && compiled.image.is_none()
@@ -134,7 +152,16 @@ impl LayerStack {
             }
             let values = &mut [compiled.layer.offset; BATCH_SIZE][..count];
             let weights = &mut [1.0; BATCH_SIZE][..count];
-            compiled.mask_weights(simd, points, heights, weights);
+            if let Some(mask) = &compiled.mask {
+                let land = LayerChannels {
+                    points: points.unwarped,
+                    warped: SamplePoints::Points { xs, zs },
+                    heights,
+                    moved_heights: &|offset| self.heights_below(index, simd, points, offset),
+                    normals: Default::default(),
+                };
+                weights.copy_from_slice(&mask.values_with(simd, &land));
+            }
             match &compiled.image {
                 Some(image) => {
                     let image_ridges = &mut [0.0; BATCH_SIZE][..count];
@@ -263,53 +290,6 @@ impl CompiledLayer {
                     }
                 },
             );
-        }
-    }
-
-    /// Writes the layer's weight, from 0 to 1, at each point of one batch. `below` has the heights of the layers before
-    /// it. `weights` must start at 1, and stays so if there is no mask.
-    fn mask_weights(
-        &self,
-        simd: Simd,
-        WarpedPoints { xs, zs, unwarped }: WarpedPoints,
-        below: &[f32],
-        weights: &mut [f32],
-    ) {
-        let mask = &self.layer.mask;
-        let invert = mask.invert;
-        let above = mask.above;
-        let per_metre = 1.0 / mask.fade;
-        let shift = (mask.coverage - 0.5) * (1.4 + mask.softness);
-        let gain = 1.0 / mask.softness;
-        let maybe_invert = move |weight: f32| if invert { 1.0 - weight } else { weight };
-        match mask.by {
-            MaskKind::Everywhere => {}
-            MaskKind::Region => {
-                let inside = self.region.iter().flat_map(|region| region.weights(unwarped));
-                weights.iter_mut().zip(inside).for_each(|(weight, inside)| *weight = maybe_invert(inside));
-            }
-            MaskKind::Height => simd.run(
-                #[inline(always)]
-                || {
-                    for (weight, &below) in weights.iter_mut().zip(below) {
-                        *weight = maybe_invert(ease((below - above) * per_metre));
-                    }
-                },
-            ),
-            MaskKind::Noise => {
-                let fine = &mut [0.0; BATCH_SIZE][..weights.len()];
-                self.mask_noise[0].sample(simd, xs, zs, weights);
-                self.mask_noise[1].sample(simd, xs, zs, fine);
-                simd.run(
-                    #[inline(always)]
-                    || {
-                        for (weight, &fine) in weights.iter_mut().zip(&*fine) {
-                            let noise = fast_clamp(*weight + 0.3 * fine, -0.7, 0.7);
-                            *weight = maybe_invert(ease((noise + shift) * gain + 0.5));
-                        }
-                    },
-                );
-            }
         }
     }
 }

@@ -46,7 +46,7 @@ impl SolidField {
     /// within `terrain`.
     pub fn changed_area(before: &SolidInputs, after: &SolidInputs, terrain: ChangedArea) -> ChangedArea {
         let has_same_rock = (before.bed_thickness, before.seed) == (after.bed_thickness, after.seed);
-        if before.systems != after.systems || !(has_same_rock || after.is_empty()) {
+        if (&before.systems, &before.masks) != (&after.systems, &after.masks) || !(has_same_rock || after.is_empty()) {
             return ChangedArea::Everywhere;
         }
         let forms = differing_entries(&before.forms, &after.forms);
@@ -61,8 +61,8 @@ impl SolidField {
     /// The cave systems, if they may reach into `area` and a lattice with this `step` can show them.
     fn systems_in(&self, terrain: &Terrain, area: Area, step: f32) -> Option<&CaveSystems> {
         self.systems.as_ref().filter(|systems| {
-            let region = terrain.regions().named(&systems.settings.region);
-            systems.settings.width >= LEAST_FEATURE_STEPS * step && region.is_none_or(|region| region.may_cover(area))
+            let limit = terrain.masks().limit(&systems.settings.region, &systems.settings.mask);
+            systems.settings.width >= LEAST_FEATURE_STEPS * step && limit.is_none_or(|limit| limit.may_cover(area))
         })
     }
 

@@ -3,6 +3,7 @@
 use super::settings::Caves;
 use crate::{
     landforms::settings::Landform,
+    masks::{references, settings::Mask},
     paths::settings::{GroundPath, PathKind},
     shape::TerrainSettings,
 };
@@ -12,6 +13,8 @@ use crate::{
 pub struct SolidInputs {
     /// The settings of the cave systems and the sea level at which they end, if they are switched on.
     pub(super) systems: Option<(Caves, f32)>,
+    /// The masks that the cave systems keep to.
+    pub(super) masks: Vec<Mask>,
     /// The arches and the undercuts.
     pub(super) forms: Vec<Landform>,
     pub(super) tunnels: Vec<GroundPath>,
@@ -26,6 +29,7 @@ impl SolidInputs {
         let tunnels = terrain.shape.paths.iter().filter(|path| path.enabled && path.kind == PathKind::Tunnel);
         Self {
             systems: caves.enabled.then(|| (caves.clone(), terrain.sea_level)),
+            masks: references::used_by(terrain.masks, caves.enabled.then_some(caves.mask.as_str())),
             forms: forms.cloned().collect(),
             tunnels: tunnels.cloned().collect(),
             bed_thickness,

@@ -20,5 +20,7 @@ settings! {
         seed: u32 = 0 => SEED;
         /// The name of the painted region that the caves keep to. If it is empty, they may be anywhere.
         region: String = String::new() => NAME;
+        /// The name of the mask that the caves keep to, as it lies on the ground above them.
+        mask: String = String::new() => NAME;
     }
 }

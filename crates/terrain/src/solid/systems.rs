@@ -6,6 +6,7 @@
 use super::{column_query::ColumnQuery, primitive::Passage, settings::Caves, smoothed_slope::smoothed_slopes};
 use crate::{
     area::{PointSubset, SamplePoints},
+    masks::on_terrain::TerrainChannels,
     noise::Noise,
 };
 use glam::{DVec2, Vec2};
@@ -140,8 +141,12 @@ impl CaveSystems {
 
     /// Adds the passages of every storey to the queried columns that they are near.
     pub fn add_primitives(&self, query: &mut ColumnQuery) {
-        let Caves { width, depth, mouth_slope, region, .. } = &self.settings;
-        let shares = query.terrain.regions().named(region).map(|region| region.weights(query.points));
+        let Caves { width, depth, mouth_slope, region, mask, .. } = &self.settings;
+        let shares = query
+            .terrain
+            .masks()
+            .limit(region, mask)
+            .map(|limit| limit.values(&TerrainChannels::at_points(query.terrain, query.points)));
         let (lowest, highest) = min_max(query.grounds);
         let sway = UNDULATION * width + query.margin;
         let [first, last] =
@@ -196,7 +201,7 @@ impl CaveSystems {
         for (at, &index) in near.indices.iter().enumerate() {
             let floor = storey.level + UNDULATION * width * fast_clamp(undulations[at], -1.0, 1.0);
             let cover = query.grounds[index] - floor;
-            // A passage ends outside its system, too deep, under the sea, or outside the painted region.
+            // A passage ends outside its system, too deep, under the sea, or outside its region or mask.
             let ends = [
                 smoothstep(edge + 0.06, edge - 0.06, systems[at]),
                 smoothstep(0.8 * depth, depth, cover),

@@ -15,6 +15,7 @@ use timberline_terrain::{
     Terrain,
     area::{Area, PointSubset},
     heightfield::Heightfield,
+    masks::on_terrain::TerrainChannels,
     noise::Noise,
     solid::{cave_light::CaveLight, rock::RockNoise, volume::SampledVolume},
     strokes::Material,
@@ -312,7 +313,8 @@ impl Voxelizer {
         let colour = |&(wood, leaves): &(KindId, Option<KindId>)| self.kinds[leaves.unwrap_or(wood)].colour;
         let colours: Vec<_> = self.kinds.trees.iter().map(colour).collect();
         let sites: Vec<_> = (0..column_tops.len()).map(|index| GrowthSite::of(field, index)).collect();
-        let canopy = landscape.forest_placer.canopy(terrain, field.points(), &sites, &colours);
+        let canopy =
+            landscape.forest_placer.canopy(terrain, &TerrainChannels::of_field(terrain, field), &sites, &colours);
         let per_cell = (lattice.size / landscape.world.forest.cell_size).powi(2).min(MAX_CELLS_PER_CANOPY_BLOCK);
         let mut runs = Vec::new();
         for (index, (canopy, column_top)) in canopy.into_iter().zip(column_tops).enumerate() {

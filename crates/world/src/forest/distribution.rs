@@ -15,8 +15,11 @@ use timberline_terrain::{
     area::SamplePoints,
     drainage::runoff::Runoff,
     heightfield::Heightfield,
+    masks::{
+        channel::MaskLand,
+        compiled::{CompiledMask, MaskSet},
+    },
     noise::Noise,
-    regions::{RegionMask, RegionMasks},
 };
 
 /// The conditions for a tree at one point.
@@ -41,8 +44,8 @@ const BANK_BIAS: f32 = 0.5;
 /// What the sediment of a valley floor adds to the stand value. It is negative, which leaves the floor to meadows.
 const VALLEY_FLOOR_BIAS: f32 = -0.22;
 
-/// A species that keeps to a region forms no patches. Its share is multiplied by this instead.
-const OWN_REGION_WEIGHT: f32 = 12.0;
+/// A species that keeps to a region or a mask forms no patches. Its share is multiplied by this instead.
+const OWN_GROUND_WEIGHT: f32 = 12.0;
 
 impl GrowthSite {
     /// `runoff` is the water at the point, which only land with drainage has.
@@ -80,14 +83,14 @@ impl GrowthSite {
 pub(super) struct SpeciesWeights {
     species: usize,
     shares: Vec<f32>,
-    /// How far each point is inside the species' region, from 0 to 1, if it has a region.
-    region_weights: Option<Vec<f32>>,
+    /// The value of the species' mask at each point, if it has a mask or a region.
+    mask_values: Option<Vec<f32>>,
 }
 
 struct SpeciesRules {
     name: String,
     habitat: Habitat,
-    region: Option<Arc<RegionMask>>,
+    mask: Option<Arc<CompiledMask>>,
     max_steepness: f32,
     seed: u32,
     /// Noise that favours the species in patches, so that it forms stands of its own.
@@ -134,7 +137,7 @@ fn steepness_limit(degrees: f32) -> f32 {
 }
 
 impl TreeDistribution {
-    pub fn new(inputs: &ForestInputs, regions: &RegionMasks) -> Self {
+    pub fn new(inputs: &ForestInputs, masks: &MaskSet) -> Self {
         let &ForestInputs { ref forest, ref limits, seed, .. } = inputs;
         let rules = forest.species.iter().enumerate().filter(|_| forest.enabled).map(|(index, species)| {
             let same_seed_count = forest.species[..index].iter().filter(|other| other.seed == species.seed).count();
@@ -142,12 +145,12 @@ impl TreeDistribution {
                 hash::combine(hash::combine(hash::purpose(seed, "species"), species.seed), same_seed_count as u32);
             let habitat = species.habitat.clone();
             let patches = Noise::perlin(f64::from(forest.stand_size) * 0.7, seed);
-            let region = regions.named(&habitat.region);
+            let mask = masks.limit(&habitat.region, &habitat.mask);
             SpeciesRules {
                 name: species.name.clone(),
                 max_steepness: steepness_limit(habitat.max_slope),
                 habitat,
-                region,
+                mask,
                 seed,
                 patches,
             }
@@ -255,27 +258,24 @@ impl TreeDistribution {
         lerp(0.5, 1.0, ease((self.tree_line - height) * self.inverse_fade * 0.7))
     }
 
-    /// The weights at `points` of each species in one layer.
-    pub(super) fn species_weights(&self, points: SamplePoints, undergrowth: bool) -> Vec<SpeciesWeights> {
+    /// The weights of each species in one layer, at the points of `land`.
+    pub(super) fn species_weights(&self, land: &dyn MaskLand, undergrowth: bool) -> Vec<SpeciesWeights> {
+        let points = land.points();
         let weights = |(species, rules): (usize, &SpeciesRules)| {
             let mut shares = vec![0.0; points.count()];
             points.in_batches(|range, xs, zs| rules.patches.sample(Simd::best(), xs, zs, &mut shares[range]));
             for noise in shares.iter_mut() {
                 *noise = rules.habitat.share
-                    * if rules.region.is_some() { OWN_REGION_WEIGHT } else { (1.0 + 0.6 * *noise).powi(8) };
+                    * if rules.mask.is_some() { OWN_GROUND_WEIGHT } else { (1.0 + 0.6 * *noise).powi(8) };
             }
-            SpeciesWeights {
-                species,
-                shares,
-                region_weights: rules.region.as_ref().map(|region| region.weights(points)),
-            }
+            SpeciesWeights { species, shares, mask_values: rules.mask.as_ref().map(|mask| mask.values(land)) }
         };
         self.species_in_layer(undergrowth).map(weights).collect()
     }
 
     fn suitability(&self, weights: &SpeciesWeights, at: usize, site: GrowthSite) -> f32 {
         self.rules[weights.species].suitability(site)
-            * weights.region_weights.as_ref().map_or(1.0, |region_weights| region_weights[at])
+            * weights.mask_values.as_ref().map_or(1.0, |mask_values| mask_values[at])
     }
 
     /// Chooses the species for a cell, or `None` if no species suits it. Each species draws its own exponentially
@@ -306,7 +306,7 @@ impl TreeDistribution {
     pub(super) fn canopy(
         &self,
         terrain: &Terrain,
-        points: SamplePoints,
+        land: &dyn MaskLand,
         sites: &[GrowthSite],
         colours: &[Vec3],
         planted: &[(usize, Vec<f32>)],
@@ -314,8 +314,8 @@ impl TreeDistribution {
         if !self.has_species(false) && planted.is_empty() {
             return vec![Vec4::ZERO; sites.len()];
         }
-        let stands = self.stands(terrain, points);
-        let species_weights = self.species_weights(points, false);
+        let stands = self.stands(terrain, land.points());
+        let species_weights = self.species_weights(land, false);
         let colour = |species: usize| colours.get(species).unwrap_or(&Vec3::ZERO).extend(1.0);
         let at = |(index, &site): (usize, &GrowthSite)| {
             let hand_planted: Vec4 = planted.iter().map(|(species, shares)| colour(*species) * shares[index]).sum();

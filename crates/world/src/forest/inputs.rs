@@ -2,6 +2,7 @@
 
 use super::Forest;
 use crate::surface::Surface;
+use timberline_terrain::masks::settings::Mask;
 
 /// Snow reaches below its line in gullies, so trees end this many metres below it.
 const BELOW_SNOW_LINE: f32 = 100.0;
@@ -12,6 +13,8 @@ const SNOW_RAGGEDNESS: f32 = 1.5;
 #[derive(PartialEq)]
 pub struct ForestInputs {
     pub forest: Forest,
+    /// The masks that the forest and its species keep to.
+    pub masks: Vec<Mask>,
     pub limits: TreeLimits,
     pub seed: u32,
     /// The index of its first species among the species of all the world's forests.

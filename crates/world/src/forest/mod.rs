@@ -11,7 +11,7 @@ mod tests;
 pub mod tree_placer;
 
 use self::species::Species;
-use timberline_core::settings::{ALTITUDE, at_most, degrees, metres, range, settings};
+use timberline_core::settings::{ALTITUDE, NAME, at_most, degrees, metres, range, settings};
 
 pub const MAX_SPECIES: usize = 16;
 
@@ -25,6 +25,8 @@ settings! {
         density: f32 = 0.85;
         /// The share of suitable land that woods cover; the rest is clearings.
         coverage: f32 = 0.6;
+        /// The name of the mask that all the trees keep to. With full coverage, the woods are exactly where it is.
+        mask: String = String::new() => NAME;
         /// The width of woods and clearings.
         stand_size: f32 = 420.0 => metres(20.0, 5000.0).log();
         /// How thickly undergrowth fills the edges of woods.
@@ -47,6 +49,11 @@ settings! {
 }
 
 impl Forest {
+    /// The names of the masks that the forest and its species keep to.
+    pub fn mask_names(&self) -> impl Iterator<Item = &str> {
+        self.species.iter().map(|species| species.habitat.mask.as_str()).chain([self.mask.as_str()])
+    }
+
     /// An estimate of the forest's greatest density, undergrowth included.
     pub fn trees_per_square_metre(&self) -> f32 {
         (self.density + 0.3 * self.undergrowth).max(0.01) / self.cell_size.powi(2)

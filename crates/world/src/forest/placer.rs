@@ -11,6 +11,7 @@ use timberline_terrain::{
     Terrain,
     area::{Area, SamplePoints},
     heightfield::Heightfield,
+    masks::{channel::MaskLand, compiled::CompiledMask, on_terrain::TerrainChannels},
     regions::RegionMask,
 };
 
@@ -19,6 +20,8 @@ pub struct ForestPlacer {
     pub own: TreePlacer,
     /// Each biome's region and forest. A later biome covers the earlier ones.
     pub biomes: Vec<(Arc<RegionMask>, TreePlacer)>,
+    /// The mask that all the forests keep to.
+    pub mask: Option<Arc<CompiledMask>>,
 }
 
 /// Multiplies `shares` by `factors`, element by element. Shares of `None` count as all ones.
@@ -35,13 +38,17 @@ impl ForestPlacer {
         [(None, &self.own)].into_iter().chain(near.map(|(biome_index, (_, forest))| (Some(biome_index), forest)))
     }
 
-    /// The share of the ground at `points` that belongs to one forest. Trees planted by hand belong to the world's own
-    /// forest, even inside a biome.
-    fn ground_shares(&self, terrain: &Terrain, biome: Option<usize>, points: SamplePoints) -> GroundShares {
+    /// The share of the ground at the points of `land` that belongs to one forest. Trees planted by hand belong to the
+    /// world's own forest, even inside a biome or outside the mask.
+    fn ground_shares(&self, terrain: &Terrain, biome: Option<usize>, land: &dyn MaskLand) -> GroundShares {
+        let points = land.points();
         let mut shares = biome.map(|biome_index| self.biomes[biome_index].0.weights(points));
         let later = &self.biomes[biome.map_or(0, |biome_index| biome_index + 1)..];
         for (region, _) in later.iter().filter(|(region, _)| points.count() > 0 && region.may_cover(points.area())) {
             multiply_shares(&mut shares, region.weights(points).into_iter().map(|inside| 1.0 - inside));
+        }
+        if let Some(mask) = &self.mask {
+            multiply_shares(&mut shares, mask.values(land).into_iter());
         }
         let mut planted = self.own.distribution.planted_species(terrain, points);
         for (index, share) in shares.iter_mut().flatten().enumerate() {
@@ -69,7 +76,7 @@ impl ForestPlacer {
                         terrain,
                         area,
                         undergrowth,
-                        |points| self.ground_shares(terrain, biome, points),
+                        |land| self.ground_shares(terrain, biome, land),
                         &mut trees,
                     );
                 }
@@ -80,15 +87,15 @@ impl ForestPlacer {
 
     /// The canopy of all forests at each point. `w` is the fraction of cells with a tree, and `xyz` is the mean of the
     /// species' `colours`, premultiplied by `w`.
-    pub fn canopy(&self, terrain: &Terrain, points: SamplePoints, sites: &[GrowthSite], colours: &[Vec3]) -> Vec<Vec4> {
+    pub fn canopy(&self, terrain: &Terrain, land: &dyn MaskLand, sites: &[GrowthSite], colours: &[Vec3]) -> Vec<Vec4> {
         let mut sums = vec![Vec4::ZERO; sites.len()];
-        for (biome, forest) in self.forests_at(points) {
-            let GroundShares { shares, planted } = self.ground_shares(terrain, biome, points);
+        for (biome, forest) in self.forests_at(land.points()) {
+            let GroundShares { shares, planted } = self.ground_shares(terrain, biome, land);
             let colours = colours.get(forest.first_species..).unwrap_or_default();
             // Convert the density to cells of the size that the world's own forest has.
             let cell_ratio = (self.own.cell_size / forest.cell_size).powi(2) as f32;
             for (index, canopy) in
-                forest.distribution.canopy(terrain, points, sites, colours, &planted).into_iter().enumerate()
+                forest.distribution.canopy(terrain, land, sites, colours, &planted).into_iter().enumerate()
             {
                 sums[index] += canopy * (cell_ratio * shares.as_ref().map_or(1.0, |shares| shares[index]));
             }
@@ -98,7 +105,12 @@ impl ForestPlacer {
 
     /// The fraction of cells that hold a tree, at each sample of `field`.
     pub fn density(&self, terrain: &Terrain, field: &Heightfield) -> Vec<f32> {
+        self.density_on(terrain, field, &TerrainChannels::of_field(terrain, field))
+    }
+
+    /// Like [`Self::density`], where `land` measures the samples of `field`.
+    pub fn density_on(&self, terrain: &Terrain, field: &Heightfield, land: &dyn MaskLand) -> Vec<f32> {
         let sites: Vec<_> = (0..field.heights.len()).map(|index| GrowthSite::of(field, index)).collect();
-        self.canopy(terrain, field.points(), &sites, &[]).iter().map(|canopy| canopy.w).collect()
+        self.canopy(terrain, land, &sites, &[]).iter().map(|canopy| canopy.w).collect()
     }
 }

@@ -84,6 +84,8 @@ settings! {
         warm_tint: Colour = Colour([1.0, 1.0, 0.85]);
         /// The painted region that it keeps to and prevails in, by name. If that is empty, it may grow anywhere.
         region: String = String::new() => NAME;
+        /// The mask that it keeps to and prevails in, by name. If that is empty, it may grow anywhere.
+        mask: String = String::new() => NAME;
     }
 }
 

@@ -12,7 +12,7 @@ use timberline_core::{hash, math::lerp};
 use timberline_terrain::{
     Terrain,
     area::{Area, SamplePoints},
-    regions::RegionMasks,
+    masks::{channel::MaskLand, compiled::MaskSet, on_terrain::TerrainChannels},
 };
 
 /// The largest offset of a trunk from its cell's centre, as a fraction of the cell's side. Two trunks never meet.
@@ -84,9 +84,9 @@ fn pick<T: Copy>(values: &[T], kept: &[usize]) -> Vec<T> {
 }
 
 impl TreePlacer {
-    pub fn new(inputs: &ForestInputs, regions: &RegionMasks) -> Self {
+    pub fn new(inputs: &ForestInputs, masks: &MaskSet) -> Self {
         Self {
-            distribution: TreeDistribution::new(inputs, regions),
+            distribution: TreeDistribution::new(inputs, masks),
             cell_size: inputs.forest.cell_size.into(),
             seed: inputs.seed,
             first_species: inputs.first_species,
@@ -120,7 +120,7 @@ impl TreePlacer {
         terrain: &Terrain,
         area: Area,
         undergrowth: bool,
-        ground_shares: impl Fn(SamplePoints) -> GroundShares,
+        ground_shares: impl Fn(&dyn MaskLand) -> GroundShares,
         trees: &mut Vec<Instance>,
     ) {
         let cells = self.candidates(area, undergrowth);
@@ -135,7 +135,7 @@ impl TreePlacer {
         let stands = pick(&stands, &kept);
 
         let land = terrain.samples(cells.points());
-        let ground_shares = ground_shares(cells.points());
+        let ground_shares = ground_shares(&TerrainChannels::at_points(terrain, cells.points()));
         let planted_species =
             |index: usize| ground_shares.planted_species(index, cells.hashes[index]).filter(|_| !undergrowth);
         let site = |index: usize, steepness| {
@@ -152,7 +152,8 @@ impl TreePlacer {
         let moved = |values: &[f64]| values.iter().map(|value| value + SLOPE_STEP).collect::<Vec<_>>();
         let east = terrain.heights(SamplePoints::Points { xs: &moved(&survivors.xs), zs: &survivors.zs });
         let south = terrain.heights(SamplePoints::Points { xs: &survivors.xs, zs: &moved(&survivors.zs) });
-        let species_weights = self.distribution.species_weights(survivors.points(), undergrowth);
+        let species_weights =
+            self.distribution.species_weights(&TerrainChannels::at_points(terrain, survivors.points()), undergrowth);
         for (at, &index) in kept.iter().enumerate() {
             let rise_squared = (east[at] - land.heights[index]).powi(2) + (south[at] - land.heights[index]).powi(2);
             let steepness = (rise_squared / (rise_squared + (SLOPE_STEP * SLOPE_STEP) as f32)).sqrt();

@@ -54,6 +54,10 @@ fn replace_paths_by_hashes(world: &mut World) {
         image.file = spell(raster.map(|raster| hash::fingerprint(bytemuck::cast_slice(&raster.samples))));
         image.tiles.clear();
     }
+    for image in world.mask_images_mut() {
+        let raster = image.as_heightmap().read().ok();
+        image.file = spell(raster.map(|raster| hash::fingerprint(bytemuck::cast_slice(&raster.samples))));
+    }
     for model in world.models_mut() {
         model.file = spell(LoadedModel::read(model.file.as_ref()).ok().map(|model| model.fingerprint));
     }

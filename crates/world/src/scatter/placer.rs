@@ -18,6 +18,7 @@ use timberline_terrain::{
     Terrain,
     area::{Area, PointSubset},
     drainage::runoff::Runoff,
+    masks::on_terrain::TerrainChannels,
     noise::Noise,
 };
 
@@ -162,12 +163,15 @@ impl ScatterPlacer<'_> {
         (points, candidates)
     }
 
-    /// A factor from 0 to 1 for each point: how far the scatter's region, roads, pads and the Clear brush allow an
-    /// instance there.
-    fn allowance(&self, terrain: &Terrain, points: &PointSubset) -> Vec<f32> {
+    /// A factor from 0 to 1 for each point: how far the scatter's region and mask, roads, pads and the Clear brush
+    /// allow an instance there.
+    fn allowance(&self, terrain: &Terrain, points: &PointSubset, candidates: &[Candidate]) -> Vec<f32> {
         let points = points.points();
-        let region = terrain.regions().named(&self.scatter.region);
-        let mut allowance = region.map_or_else(|| vec![1.0; points.count()], |region| region.weights(points));
+        let forest = || candidates.iter().map(|candidate| candidate.node.tree_density).collect();
+        let mut allowance = match terrain.masks().limit(&self.scatter.region, &self.scatter.mask) {
+            Some(mask) => mask.values(&TerrainChannels::at_points(terrain, points).with_forest(&forest)),
+            None => vec![1.0; points.count()],
+        };
         for (allowance, cleared) in
             allowance.iter_mut().zip(terrain.earthworks().tree_clearance(points).unwrap_or_default())
         {
@@ -188,7 +192,7 @@ impl ScatterPlacer<'_> {
         if candidates.is_empty() {
             return;
         }
-        let allowance = self.allowance(terrain, &points);
+        let allowance = self.allowance(terrain, &points, &candidates);
         let land = terrain.samples(points.points());
         for (index, Candidate { cell_hash, threshold, clump, node }) in candidates.into_iter().enumerate() {
             let mut random = Random::new(!cell_hash);

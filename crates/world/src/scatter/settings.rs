@@ -54,6 +54,8 @@ settings! {
         seed: u32 = 0 => SEED;
         /// The name of the painted region that it keeps to. If it is empty, it may lie anywhere.
         region: String = String::new() => NAME;
+        /// The name of the mask that it keeps to, besides its place and its region.
+        mask: String = String::new() => NAME;
         /// The artist's own model. If it names a file, that model is scattered by the rules of the kind.
         model: ModelFile = ModelFile::default();
     }

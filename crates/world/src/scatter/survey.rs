@@ -23,6 +23,8 @@ pub struct SurveyNode {
     /// The rise of the ground per metre, along x and z.
     pub gradient: Vec2,
     pub under_cliff: f32,
+    /// The share of the forest's cells that hold a tree.
+    pub tree_density: f32,
     pub woods: f32,
     pub meadow: f32,
     pub snow: f32,
@@ -59,6 +61,7 @@ impl ChunkSurvey {
             SurveyNode {
                 gradient,
                 under_cliff: (1..=ROCKFALL_NODES).map(rock_above).fold(0.0, fast_max),
+                tree_density: tree_density[index],
                 woods: ease(3.0 * tree_density[index] - 0.4),
                 meadow: material_weight(Material::Grass) * saturate(1.0 - 4.0 * tree_density[index]),
                 snow: material_weight(Material::Snow),

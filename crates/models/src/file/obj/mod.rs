@@ -126,7 +126,7 @@ impl ObjReader<'_> {
             let material = state.material.as_ref().and_then(|name| self.library.material(name, self.builder));
             let material = material.unwrap_or_else(|| Material::plain("", if is_painted { Vec3::ONE } else { GREY }));
             let mean = material.colour_map.as_ref().and_then(|map| map.image.mean_colour());
-            (self.builder.add_material(&material), mean.map(|mean| from_rgb8(mean)))
+            (self.builder.add_material(&material), mean.map(from_rgb8))
         })
     }
 }

@@ -1,0 +1,172 @@
+//! The samples that a tile keeps in a world with masks or materials, so that editing those samples no land again.
+
+use half::f16;
+use std::sync::{
+    Arc, Mutex, PoisonError,
+    atomic::{AtomicU64, Ordering},
+};
+use timberline_core::colour::to_unorm8;
+use timberline_terrain::{
+    Terrain,
+    drainage::runoff::Runoff,
+    heightfield::Heightfield,
+    masks::{
+        channel::{Channel, MaskLand},
+        on_terrain::TerrainChannels,
+        references::all_rules,
+    },
+};
+use timberline_world::World;
+
+/// The channels that a world's masks read from the land around a point, each with a number.
+///
+/// An edit of the land rebuilds the tiles as far as these channels reach, and no further. So a channel that goes out of
+/// use and comes back gets a new number, and no tile trusts the values that it kept under the old one.
+#[derive(Default)]
+pub struct ChannelsInUse(Vec<(Channel, u64)>);
+
+impl ChannelsInUse {
+    pub fn of(world: &World, previous: Option<&Self>) -> Self {
+        static NEXT_NUMBER: AtomicU64 = AtomicU64::new(0);
+        let numbered = |channel| {
+            let old = previous.and_then(|previous| previous.number_of(channel));
+            (channel, old.unwrap_or_else(|| NEXT_NUMBER.fetch_add(1, Ordering::Relaxed)))
+        };
+        Self(
+            all_rules(&world.masks)
+                .filter_map(Channel::of)
+                .filter(|channel| channel.reach() > 0.0)
+                .map(numbered)
+                .collect(),
+        )
+    }
+
+    fn number_of(&self, channel: Channel) -> Option<u64> {
+        self.0.iter().find(|(known, _)| *known == channel).map(|(_, number)| *number)
+    }
+}
+
+/// One sample of the ground in twelve bytes.
+#[derive(Clone, Copy, PartialEq)]
+struct PackedGround {
+    height: f32,
+    /// The normal's x and z, and the ridge value.
+    normal_and_ridge: [f16; 3],
+    moisture: u8,
+}
+
+/// The parts of a [`Runoff`] that masks, materials and trees read.
+#[derive(Clone, Copy, PartialEq)]
+struct PackedRunoff {
+    depth: f16,
+    sediment: f16,
+    stones_flow_and_proximity: [u8; 3],
+}
+
+fn from_unorm8(byte: u8) -> f32 {
+    f32::from(byte) / 255.0
+}
+
+/// The values of the channels that were measured around a tile, by their numbers in [`ChannelsInUse`]. They follow
+/// from the land, so two tiles are equal whatever they have measured so far.
+#[derive(Default)]
+struct Measured(Mutex<Vec<(u64, Arc<[f16]>)>>);
+
+impl PartialEq for Measured {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+/// A tile's square heightfield, in a third of the memory.
+#[derive(PartialEq)]
+pub struct TileSamples {
+    xs: Vec<f64>,
+    zs: Vec<f64>,
+    spacing: f32,
+    ground: Vec<PackedGround>,
+    runoff: Vec<PackedRunoff>,
+    measured: Measured,
+}
+
+impl TileSamples {
+    pub fn new(field: &Heightfield) -> Self {
+        let ground = |at: usize| PackedGround {
+            height: field.heights[at],
+            normal_and_ridge: [field.normals[0][at], field.normals[2][at], field.ridges[at]].map(f16::from_f32),
+            moisture: to_unorm8(field.moisture[at]),
+        };
+        let runoff = |runoff: &Runoff| PackedRunoff {
+            depth: f16::from_f32(runoff.depth),
+            sediment: f16::from_f32(runoff.sediment),
+            stones_flow_and_proximity: [runoff.stones, runoff.flow, runoff.water_proximity].map(to_unorm8),
+        };
+        Self {
+            xs: field.xs.clone(),
+            zs: field.zs.clone(),
+            spacing: field.spacing,
+            ground: (0..field.heights.len()).map(ground).collect(),
+            runoff: field.runoff.iter().map(runoff).collect(),
+            measured: Measured::default(),
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.ground[..]) + size_of_val(&self.runoff[..])
+    }
+
+    /// Every `stride`th column of every `stride`th row of `values`, which has one for each sample or none.
+    fn subsampled<'a, T>(&self, values: &'a [T], stride: usize) -> impl Iterator<Item = &'a T> + use<'a, T> {
+        values.chunks(self.xs.len()).step_by(stride).flat_map(move |row| row.iter().step_by(stride))
+    }
+
+    /// The heightfield of every `stride`th sample along each side.
+    pub fn unpacked(&self, stride: usize) -> Heightfield {
+        let grounds: Vec<_> = self.subsampled(&self.ground, stride).collect();
+        let part = |index: usize| grounds.iter().map(|ground| ground.normal_and_ridge[index].to_f32()).collect();
+        let [along_x, along_z, ridges]: [Vec<f32>; 3] = [0, 1, 2].map(part);
+        let ups = along_x.iter().zip(&along_z).map(|(x, z)| (1.0 - x * x - z * z).max(0.0).sqrt()).collect();
+        let runoff = |packed: &PackedRunoff| {
+            let [stones, flow, water_proximity] = packed.stones_flow_and_proximity.map(from_unorm8);
+            let [depth, sediment] = [packed.depth, packed.sediment].map(f16::to_f32);
+            Runoff { depth, sediment, stones, flow, water_proximity, ..Runoff::DRY }
+        };
+        Heightfield {
+            xs: self.xs.iter().copied().step_by(stride).collect(),
+            zs: self.zs.iter().copied().step_by(stride).collect(),
+            spacing: self.spacing * stride as f32,
+            heights: grounds.iter().map(|ground| ground.height).collect(),
+            normals: [along_x, ups, along_z],
+            ridges,
+            moisture: grounds.iter().map(|ground| from_unorm8(ground.moisture)).collect(),
+            runoff: self.subsampled(&self.runoff, stride).map(runoff).collect(),
+        }
+    }
+
+    /// A channel at every `stride`th sample, if the tile has measured it already.
+    pub fn known(&self, in_use: &ChannelsInUse, channel: Channel, stride: usize) -> Option<Vec<f32>> {
+        let number = in_use.number_of(channel)?;
+        let measured = self.measured.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let (_, values) = measured.iter().find(|(known, _)| *known == number)?;
+        Some(self.subsampled(values, stride).map(|value| value.to_f32()).collect())
+    }
+
+    /// Like [`Self::known`], but first measures the channel at every sample if need be, and keeps it.
+    pub fn measure(
+        &self,
+        terrain: &Terrain,
+        in_use: &ChannelsInUse,
+        channel: Channel,
+        stride: usize,
+    ) -> Option<Vec<f32>> {
+        self.known(in_use, channel, stride).or_else(|| {
+            let number = in_use.number_of(channel)?;
+            let values = TerrainChannels::of_field(terrain, &self.unpacked(1)).channel(channel);
+            let mut measured = self.measured.0.lock().unwrap_or_else(PoisonError::into_inner);
+            measured.retain(|(known, _)| in_use.0.iter().any(|(_, number)| number == known));
+            measured.push((number, values.into_iter().map(f16::from_f32).collect()));
+            drop(measured);
+            self.known(in_use, channel, stride)
+        })
+    }
+}
