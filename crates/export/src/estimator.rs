@@ -100,6 +100,7 @@ fn companion_bytes(plan: &Plan, contents: &RegionContents) -> f64 {
     const PER_CAVE_TRIANGLE: f64 = 50.0;
     const WEIGHTS_PER_SAMPLE: f64 = 2.0;
     const MAPS_PER_SAMPLE: f64 = 4.0;
+    const PER_MASK_SAMPLE: f64 = 0.3;
     let mut bytes = 0.0;
     if plan.capabilities.heightmap {
         bytes += contents.cave_triangles * PER_CAVE_TRIANGLE;
@@ -112,7 +113,7 @@ fn companion_bytes(plan: &Plan, contents: &RegionContents) -> f64 {
         bytes += KIT_BYTES + contents.samples * WEIGHTS_PER_SAMPLE + contents.instances * KIT_BYTES_PER_INSTANCE;
     }
     if plan.options.maps {
-        bytes += contents.samples * MAPS_PER_SAMPLE;
+        bytes += contents.samples * (MAPS_PER_SAMPLE + PER_MASK_SAMPLE * plan.landscape.world.masks.len() as f64);
     }
     if plan.has_water_data() {
         bytes += contents.samples * EXR_BYTES_PER_SAMPLE;

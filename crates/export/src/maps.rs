@@ -1,13 +1,18 @@
 //! The pictures of colour, normals, slope, material weights and more that `--maps` adds to an export.
 
 use crate::{
+    names::distinct_safe_names,
     output_file::OutputFile,
     pictures::{colour_bytes, write_pictures},
     target::Target,
 };
 use png::ColorType;
 use timberline_core::{Result, colour::to_unorm8, files::StagedFiles, portable::Portable};
-use timberline_terrain::{drainage::runoff::Runoff, heightfield::Heightfield, strokes::MATERIAL_COUNT};
+use timberline_terrain::{
+    drainage::runoff::{Runoff, gathered_flow},
+    heightfield::Heightfield,
+    strokes::MATERIAL_COUNT,
+};
 
 /// The maps' names. The first two are in colour, and the rest are grey. The six materials are in the order of their
 /// weights.
@@ -19,18 +24,7 @@ pub const MAPS: [&str; 13] = [
 /// Sediment this many metres deep is white in its map.
 const WHITE_SEDIMENT: f32 = 20.0;
 
-/// The value in the flow map at the bottom of a gully that has no stream.
-const GULLY_FLOW: f32 = 0.4;
-
-/// The flow map's value at a sample, from 0 on watersheds to 1 in rivers and lakes. Land without drainage has only its
-/// gullies.
-fn flow(field: &Heightfield, index: usize) -> f32 {
-    let gully = GULLY_FLOW * (-field.ridges[index]).max(0.0);
-    let valley = field.runoff.get(index).map_or(0.0, |runoff| if runoff.is_wet() { 1.0 } else { runoff.flow });
-    valley + gully * (1.0 - valley)
-}
-
-/// The bytes of each of [`MAPS`] for one band of rows.
+/// The bytes of each of [`MAPS`], and then of each mask, for one band of rows.
 fn map_bands(output: &OutputFile, field: &Heightfield) -> Vec<Vec<u8>> {
     let landscape = &output.plan.landscape;
     // Green points to the top of the picture, as in OpenGL. Unreal wants the opposite.
@@ -49,15 +43,22 @@ fn map_bands(output: &OutputFile, field: &Heightfield) -> Vec<Vec<u8>> {
     maps.push(field.moisture.iter().copied().map(to_unorm8).collect());
     maps.extend((0..MATERIAL_COUNT).map(|material| weights.iter().map(|shares| to_unorm8(shares[material])).collect()));
     maps.push(landscape.forest_placer.density(&landscape.terrain, field).into_iter().map(to_unorm8).collect());
-    maps.push((0..field.heights.len()).map(|index| to_unorm8(flow(field, index))).collect());
+    maps.push(
+        (0..field.heights.len())
+            .map(|index| to_unorm8(gathered_flow(field.ridges[index], field.runoff.get(index))))
+            .collect(),
+    );
     let sediment = |index| field.runoff.get(index).map_or(0.0, |runoff: &Runoff| runoff.sediment / WHITE_SEDIMENT);
     maps.push((0..field.heights.len()).map(|index| to_unorm8(sediment(index))).collect());
+    maps.extend(landscape.mask_values(field).into_iter().map(|values| values.into_iter().map(to_unorm8).collect()));
     maps
 }
 
 pub fn write_maps(output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
     let kind = |index: usize| if index < 2 { ColorType::Rgb } else { ColorType::Grayscale };
+    let masks = distinct_safe_names(output.plan.landscape.world.masks.iter().map(|mask| mask.name.as_str()));
+    let names = MAPS.map(String::from).into_iter().chain(masks.iter().map(|name| format!("mask_{name}")));
     let outputs: Vec<_> =
-        MAPS.iter().enumerate().map(|(index, map)| (output.companion_path(map, "png"), kind(index))).collect();
+        names.enumerate().map(|(index, map)| (output.companion_path(&map, "png"), kind(index))).collect();
     write_pictures(output, &output.lattice, &outputs, |field| map_bands(output, field), staged)
 }
