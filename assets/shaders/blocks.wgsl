@@ -167,7 +167,8 @@ fn block_fragment(in: BlockCorner) -> @location(0) vec4f {
     if WET {
         let depth = in.face_data.x - in.position.y;
         let shoal = column_top(vec2i(floor(in.in_blocks.xz + 0.01 * normal.xz))).y;
-        let by_day = water_colour(seen, light, max(depth - shoal, 0.0) + BLOCK_SHALLOWS, sun, still_water(seen));
+        let seen_depth = max(depth - shoal, 0.0) + BLOCK_SHALLOWS;
+        let by_day = water_colour(seen, light, seen_depth, sun, still_water(seen), sea_tint());
         light = select(light, mix(light * POOL_TINT, by_day, daylight), depth > 0.0);
     }
     var shown = tone_map(light * in.transmittance + in.inscatter * haze_share(in.position, daylight));

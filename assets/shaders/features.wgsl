@@ -17,6 +17,8 @@ override CARVED: bool = false;
 override MANY_BANDS: bool = true;
 // The forest has leaf litter.
 override LITTERED: bool = true;
+// The artist's own materials lie on the tile, or a mask tints it.
+override LAYERED: bool = false;
 // A pixel has several samples, so alpha becomes coverage and cut-out edges are smooth.
 override MULTISAMPLED: bool = false;
 // The taps in each lookup of a shadow map: 1 or 4.

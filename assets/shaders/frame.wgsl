@@ -31,6 +31,20 @@ struct Palette {
     litter: f32,
 }
 
+// One of the ground's materials. `src/render/material_style.rs` documents each field.
+struct MaterialStyle {
+    colour: vec3f,
+    texture_layer: f32,
+    eye_in_repeats: vec3f,
+    repeats_per_metre: f32,
+    grass_colour: vec3f,
+    has_grass_colour: f32,
+    grass_density: f32,
+    grass_scale: f32,
+    grows_everywhere: f32,
+    mean_height: f32,
+}
+
 // An affine map from a position on the ground to texture coordinates. Each row has two factors and an offset.
 struct Mapping {
     u: vec4f,
@@ -120,6 +134,8 @@ struct Frame {
     unlit: f32,
     grass_range: f32,
     palette: Palette,
+    follows_rules: array<vec4f, 2>,
+    materials: array<MaterialStyle, 16>,
     footprints: array<Footprint, u32(MAX_FOOTPRINTS)>,
     bounds: array<ModelBounds, 768>,
     styles: array<ModelStyle, 192>,
@@ -137,6 +153,9 @@ struct Frame {
 @group(0) @binding(6) var shadow_maps: texture_depth_2d_array;
 // The scene as the water at `frame.reflection_level` reflects it.
 @group(0) @binding(7) var planar_reflection: texture_2d<f32>;
+// The textures that the artist has chosen for the ground, from `src/streaming/material_maps.rs`.
+@group(0) @binding(8) var material_tones: texture_2d_array<f32>;
+@group(0) @binding(9) var material_normals: texture_2d_array<f32>;
 
 // The layers of `patterns`.
 const GRAIN = 0;

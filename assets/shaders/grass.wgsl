@@ -1,5 +1,5 @@
 // Blades of grass around the camera. Each is one triangle, made from the vertex index alone, and grows where the ground
-// is green. One draw covers one square plot.
+// is green or where its material says. One draw covers one square plot.
 
 // A tuft has five blades.
 const VERTICES_PER_TUFT = 15u;
@@ -25,6 +25,8 @@ struct Turf {
     fine: vec4f,
     // The share of tufts that grow here.
     density: f32,
+    // Their height, as a multiple of the usual one.
+    scale: f32,
     // False under water, on a road and under a prop.
     is_clear: bool,
 }
@@ -43,7 +45,8 @@ fn is_under_prop(ground: vec2f) -> bool {
     return false;
 }
 
-fn turf_at(placement: Placement, root: vec3f) -> Turf {
+// `draw`, from 0 to 1, decides whose grass grows where two materials meet.
+fn turf_at(placement: Placement, root: vec3f, draw: f32) -> Turf {
     let height = root.y + frame.eye_height;
     let uv = (root.xz - placement.tile.xy) / placement.tile.z;
     let surface_uv = map_uv(uv, textureDimensions(surface_map));
@@ -58,12 +61,23 @@ fn turf_at(placement: Placement, root: vec3f) -> Turf {
 
     let normal = normal_of(surface);
     let site = GroundSite(height, normal.y, surface.z * 2.0 - 1.0, surface.w, runoff.w, trees);
-    let cover = ground_cover(site, Grain(broad, medium, 0.0, 0.9 * fine.z), 1.0);
-    let colour = cover.colour * (1.0 - paint.a) + paint.rgb;
+    let artists = material_site(u32(placement.tile.w), uv);
+    let cover = ground_cover(site, Grain(broad, medium, 0.0, 0.9 * fine.z), 1.0, artists.changes);
+    var colour = covered(covered(cover.colour, paint), artists.overlay);
     let closure = canopy_closure(trees);
-    let density = greenness(colour) * (1.0 - 0.7 * closure) * (1.0 - 0.9 * cover.litter);
+    var density = greenness(colour);
+    var scale = 1.0;
+    if LAYERED {
+        let pair = heaviest_pair(material_weights(artists, cover));
+        let is_first = draw * (pair.weights.x + pair.weights.y) <= pair.weights.x;
+        let style = frame.materials[select(pair.indices.y, pair.indices.x, is_first)];
+        density = max(density, style.grows_everywhere) * style.grass_density;
+        scale = style.grass_scale;
+        colour = mix(colour, style.grass_colour, style.has_grass_colour);
+    }
+    density *= (1.0 - 0.7 * closure) * (1.0 - 0.9 * cover.litter);
     let is_clear = height > frame.palette.sea_level + 0.2 && runoff.x <= 0.0 && off_road && !is_under_prop(root.xz);
-    return Turf(colour, normal, closure, fine, density, is_clear);
+    return Turf(colour, normal, closure, fine, density, scale, is_clear);
 }
 
 // The factor by which a tuft shrinks with distance. A far plot draws only its first tufts, so the later ones go first.
@@ -78,12 +92,12 @@ fn grass_vertex(@builtin(vertex_index) index: u32, placement: Placement) -> Gras
     let tuft = hash_to_vec4(index / VERTICES_PER_TUFT + u32(placement.plot.z) * 8192u);
     let blade = hash_to_vec4(index / 3u * 7919u + 13u);
     let root = on_ground(placement, placement.plot.xy + tuft.xy * PLOT_SIDE + (blade.xy - 0.5) * TUFT_WIDTH);
-    let turf = turf_at(placement, root);
+    let turf = turf_at(placement, root, fract(37.0 * tuft.w));
     let fine = turf.fine;
 
     let distance = length(root);
     let grows = ease((turf.density - tuft.z) * 5.0) * f32(turf.is_clear);
-    let tuft_height = 0.13 + 0.22 * tuft.w * tuft.w + 0.2 * max(fine.w, -0.2);
+    let tuft_height = (0.13 + 0.22 * tuft.w * tuft.w + 0.2 * max(fine.w, -0.2)) * turf.scale;
     let size = tuft_fade(index / VERTICES_PER_TUFT, distance) * grows * tuft_height * (0.6 + 0.7 * blade.z);
     let is_tip = f32(index % 3u == 2u);
     let side = (f32(index % 3u) * 2.0 - 1.0) * (1.0 - is_tip) * (0.007 + 0.0011 * distance) * min(size * 20.0, 1.0);

@@ -7,6 +7,9 @@ const CAVE_RUNOFF = vec4f(-4.0, 0.0, 0.0, 0.0);
 // The colour of sunlit ground as it lights an overhang from below.
 const GROUND_BOUNCE = vec3f(0.13, 0.12, 0.09);
 
+// The share of the built-in crags that a distant cliff keeps under a texture of the artist's.
+const DISTANT_CRAGS_KEPT = 0.6;
+
 // What the tile's mesh and maps say about one pixel.
 struct GroundPoint {
     position: vec3f,
@@ -142,6 +145,31 @@ struct Materials {
     // The share that is road, and the share that neither paint nor road hides.
     paved: f32,
     natural: f32,
+    // The textures that the artist has chosen. All is 0 where there are none.
+    layered: LayeredGround,
+}
+
+// The artist's materials at the pixel. They lie on the ground, and not on the rock of a cave or an arch.
+fn sample_materials(in: GroundVertex, point: GroundPoint) -> MaterialSite {
+    let uv = vec2f(in.transmittance.w, in.inscatter.w) / f32(textureDimensions(heights).x - 1u);
+    var site = material_site(in.material_layers, uv);
+    if CARVED {
+        site.overlay *= point.ground_share;
+        site.added[0] *= point.ground_share;
+        site.added[1] *= point.ground_share;
+        site.added[2] *= point.ground_share;
+    }
+    return site;
+}
+
+// Lays the artist's materials over the colour `under`. At low quality, their textures show only close up.
+fn layered_ground(site: MaterialSite, cover: Cover, under: vec3f, point: TexturePoint, nearness: f32) -> LayeredGround {
+    if !NEAR && !MULTISAMPLED {
+        return untextured_ground(site, under, point.fray);
+    }
+    let ground = textured_ground(site, cover, under, point);
+    let strength = select(nearness, 1.0, MULTISAMPLED);
+    return LayeredGround(ground.colour, ground.tone * strength, ground.tilt * strength, ground.textured * strength);
 }
 
 // Turns `cover` into a cave's rock. Only what is level and in full daylight stays covered as the ground is.
@@ -155,16 +183,30 @@ fn with_cave_rock(cover: Cover, rock_share: f32, point: GroundPoint, detail: Gro
     return cave_cover(cover, CaveSite(rock_share * (1.0 - exposed), point.normal.y + 0.1 * fray, seep), detail.grain);
 }
 
-fn ground_materials(in: GroundVertex, point: GroundPoint, detail: GroundDetail, canopy: Canopy) -> Materials {
+fn ground_materials(
+    in: GroundVertex,
+    point: GroundPoint,
+    artists: MaterialSite,
+    detail: GroundDetail,
+    canopy: Canopy,
+) -> Materials {
     let lit = 1.0 - frame.unlit;
     // Far off, crowns hide the litter.
     let trees = point.canopy.a * (1.0 - canopy.distant * lit);
     let site = GroundSite(point.height, point.normal.y, point.ridge, point.moisture, point.runoff.w, trees);
-    var cover = ground_cover(site, detail.grain, lit);
+    var cover = ground_cover(site, detail.grain, lit, frayed_site(artists, detail.grain.fray).changes);
     if CARVED {
         cover = with_cave_rock(cover, in.rock.w, point, detail);
     }
-    var colour = cover.colour * (1.0 - point.paint.a) + point.paint.rgb;
+    var colour = covered(cover.colour, point.paint);
+    var layered: LayeredGround;
+    var natural = 1.0 - point.paint.a;
+    if LAYERED {
+        let for_textures = texture_point(in.clip.xy, point.position, point.normal, detail.grain.fray);
+        layered = layered_ground(artists, cover, colour, for_textures, detail.nearness);
+        colour = layered.colour;
+        natural *= 1.0 - artists.overlay.a;
+    }
     var paved = 0.0;
     if PAVED {
         let road = textureSampleLevel(road_map, clamped, in.surface_uv.xy, 0.0);
@@ -172,7 +214,7 @@ fn ground_materials(in: GroundVertex, point: GroundPoint, detail: GroundDetail, 
         paved = saturate(inside / max(fwidth(inside), 0.03) + 0.5) * point.ground_share;
         colour = mix(colour, road.rgb, paved);
     }
-    return Materials(cover, colour, paved, (1.0 - point.paint.a) * (1.0 - paved));
+    return Materials(cover, colour, paved, natural * (1.0 - paved), layered);
 }
 
 // How much of each kind of fine detail a pixel gets.
@@ -262,7 +304,17 @@ struct GroundSurface {
 
 fn ground_surface(point: GroundPoint, materials: Materials, detail: GroundDetail, canopy: Canopy) -> GroundSurface {
     let weights = detail_weights(point, materials);
-    let normal = detailed_normal(point, materials.cover, detail, weights);
+    var normal = detailed_normal(point, materials.cover, detail, weights);
+    var colour = detailed_colour(point, materials, detail, weights);
+    if LAYERED {
+        let unpaved = 1.0 - materials.paved;
+        // The crags of a distant cliff are larger than any texture's features, so they stay in part.
+        let kept = DISTANT_CRAGS_KEPT * weights.rock * (1.0 - detail.nearness);
+        let replaced = materials.layered.textured * unpaved * (1.0 - kept);
+        colour = mix(colour, materials.colour, replaced) * (1.0 + materials.layered.tone * unpaved);
+        let is_smooth = 1.0 - frame.palette.flat_shading;
+        normal = normalize(mix(normal, point.normal, replaced * is_smooth) + materials.layered.tilt * unpaved * is_smooth);
+    }
     let crags = detail.crags;
     let closure = canopy.closure;
 
@@ -274,7 +326,7 @@ fn ground_surface(point: GroundPoint, materials: Materials, detail: GroundDetail
         + 0.16 * dot(crags.tilt, frame.sun);
     let treetop_colour = point.canopy.rgb / max(point.canopy.a, 0.004) * treetop_lightness;
     let under_crowns = closure * (1.0 - materials.cover.litter) * (1.0 - materials.paved);
-    let ground_colour = forest_floor(detailed_colour(point, materials, detail, weights), under_crowns);
+    let ground_colour = forest_floor(colour, under_crowns);
 
     let upright = 1.0 - weights.rock - materials.cover.snow * materials.natural;
     let open_sky = saturate(0.92 + 0.5 * point.ridge + 0.3 * weights.rock * crags.shade);
@@ -343,10 +395,18 @@ fn water_motion_over(in: GroundVertex, point: GroundPoint, hit: vec3f) -> WaterM
     return motion;
 }
 
-// Covers the ground's `light` with any water over it.
-fn with_water(in: GroundVertex, point: GroundPoint, detail: GroundDetail, light: vec3f, sun: f32, hit: vec3f) -> vec3f {
+// The ground's light, the share of the sun that reaches it, and where the ray to it meets water or the ground.
+struct LitGround {
+    light: vec3f,
+    sun: f32,
+    hit: vec3f,
+}
+
+// Covers the ground's light with any water over it. `water_tint` explains `own_colour`.
+fn with_water(in: GroundVertex, point: GroundPoint, detail: GroundDetail, lit: LitGround, own_colour: vec4f) -> vec3f {
     let depth = water_depth_over(point, detail);
-    var bed = light;
+    let hit = lit.hit;
+    var bed = lit.light;
     if WET || DRAINED {
         // Ground just above the water is dark with damp.
         bed *= 1.0 - 0.3 * saturate(1.0 + depth * 3.0);
@@ -355,7 +415,7 @@ fn with_water(in: GroundVertex, point: GroundPoint, detail: GroundDetail, light:
         let motion = water_motion_over(in, point, hit);
         // A river counts as deeper with distance, or from afar a shallow one would look like a road.
         let deepening = select(1.0, 1.0 + motion.running * min(point.distance * 0.0006, 4.0), DRAINED);
-        let by_day = water_colour(hit, bed, max(depth * deepening, 0.0), sun, motion);
+        let by_day = water_colour(hit, bed, max(depth * deepening, 0.0), lit.sun, motion, water_tint(own_colour));
         bed = select(bed, mix(0.5 * bed, by_day, point.daylight * point.daylight), depth > 0.0);
     }
     return bed;
@@ -366,12 +426,14 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     let point = sample_ground(in);
     let canopy = canopy_over(point);
     let detail = sample_detail(point, canopy);
-    let materials = ground_materials(in, point, detail, canopy);
+    let artists = sample_materials(in, point);
+    let materials = ground_materials(in, point, artists, detail, canopy);
     let surface = ground_surface(point, materials, detail, canopy);
 
     let hit = first_hit(point.position, in.sun_water_daylight.y);
     let sun = ground_sunlight(in, point, canopy, surface, hit);
-    let light = with_water(in, point, detail, lit_ground(in, point, surface, sun), sun, hit);
+    let lit = LitGround(lit_ground(in, point, surface, sun), sun, hit);
+    let light = with_water(in, point, detail, lit, artists.water);
 
     var inscatter = in.inscatter.rgb;
     if CARVED {
@@ -382,6 +444,9 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
         // The column, the row and the diagonal of the tile's grid.
         let grid = vec3f(in.transmittance.w, in.inscatter.w, in.transmittance.w + in.inscatter.w);
         shown = with_overlays(select(shown, to_linear(materials.colour), frame.unlit > 0.5), hit.xz, grid);
+    }
+    if LAYERED {
+        shown = with_mask_tint(shown, artists.tint);
     }
     return vec4f(shown, 1.0);
 }

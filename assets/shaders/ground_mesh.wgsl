@@ -27,6 +27,8 @@ struct GroundVertex {
     @location(5) sun_water_daylight: vec3f,
     // The normal of a cave or an arch, and in w the share of the surface that is such rock and not ground.
     @location(6) rock: vec4f,
+    // The bits of the layers that the tile's maps of materials have.
+    @location(7) @interpolate(flat) material_layers: u32,
 }
 
 // The `CaveVertex` of `src/streaming/draw_data.rs`.
@@ -74,6 +76,7 @@ fn tile_vertex(placement: Placement, vertex: vec3f, texel: vec4f) -> GroundVerte
         vec4f(air.inscatter, vertex.y),
         vec3f(sun, water_depth, 1.0),
         vec4f(0.0, 1.0, 0.0, 0.0),
+        u32(placement.tile.w),
     );
 }
 

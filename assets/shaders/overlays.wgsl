@@ -3,6 +3,8 @@
 const REGION_COLOUR = vec3f(1.0, 0.42, 0.03);
 // What lies outside the export region keeps this share of its light.
 const OUTSIDE_REGION_LIGHT = 0.5;
+const MASK_COLOUR = vec3f(0.95, 0.05, 0.42);
+const MASK_OPACITY = 0.8;
 const WIREFRAME_COLOUR = vec3f(0.01);
 
 // How many metres `ground` lies outside the export region. This is negative inside it, and if no region is shown.
@@ -36,4 +38,10 @@ fn with_overlays(colour: vec3f, ground: vec2f, grid: vec3f) -> vec3f {
     let brushed = mix(outlined, vec3f(1.0), brush_opacity(ground));
     let edges = saturate(0.9 - abs(grid - round(grid)) / max(fwidth(grid), vec3f(1e-6)));
     return mix(brushed, WIREFRAME_COLOUR, max(edges.x, max(edges.y, edges.z)) * frame.wireframe);
+}
+
+// Tints `colour` by the `value` of the mask that the artist is working on. The light and shade of the land still show.
+fn with_mask_tint(colour: vec3f, value: f32) -> vec3f {
+    let lightness = sqrt(dot(colour, vec3f(0.3, 0.59, 0.11)));
+    return mix(colour, MASK_COLOUR * (0.25 + 1.3 * lightness), MASK_OPACITY * value);
 }

@@ -59,6 +59,7 @@ fn sky_fragment(in: SkyVertex) -> @location(0) vec4f {
 fn open_sea_fragment(in: SkyVertex) -> @location(0) vec4f {
     let surface = in.ray * (frame.palette.sea_level - frame.eye_height) / min(in.ray.y, -1e-6);
     let air = atmosphere_to(surface);
-    let colour = water_colour(surface, vec3f(0.0), 1e4, 1.0, still_water(surface)) * air.transmittance + air.inscatter;
+    let water = water_colour(surface, vec3f(0.0), 1e4, 1.0, still_water(surface), sea_tint());
+    let colour = water * air.transmittance + air.inscatter;
     return vec4f(tone_map(colour), 1.0);
 }

@@ -1,5 +1,5 @@
-// Chooses and blends the ground's materials. `crates/world/src/surface/palette.rs` does the same sums for exports, and
-// a test compares the two. The constants that both use are declared in `tuning.rs` beside it.
+// Blends the six built-in materials. Their rules come from `crates/world/src/surface/opacity.rs`, and their constants
+// from `tuning.rs` beside it. `palette.rs` mixes the same colours for exports, and a test compares the two.
 
 // How much the finest detail dries the ground, how many metres it moves the snow line, and how much steeper it lets
 // snow lie.
@@ -79,11 +79,10 @@ fn raggedness_of(grain: Grain) -> f32 {
 }
 
 // `steep` is the sine of the slope. `crisp` at 1 breaks thin snow into hard-edged patches; at 0 it fades smoothly.
-fn snow_opacity(site: GroundSite, grain: Grain, steep: f32, crisp: f32) -> f32 {
-    let above_line = site.height + SNOW_RAGGEDNESS * raggedness_of(grain) - SNOW_IN_GULLIES * site.ridge
-        - frame.palette.snow.w + FRAY_SNOW * grain.fray;
-    let below_slope = frame.palette.snow_slope - steep - SNOW_OFF_RIDGES * site.ridge + FRAY_SNOW_SLOPE * grain.fray;
-    let faded = ease(above_line * SNOW_LINE_SHARPNESS + 0.5) * ease(below_slope * SNOW_SLOPE_SHARPNESS + 0.5);
+fn frayed_snow(site: GroundSite, grain: Grain, steep: f32, crisp: f32) -> f32 {
+    let height = site.height + FRAY_SNOW * grain.fray;
+    let below_slope = frame.palette.snow_slope - steep + FRAY_SNOW_SLOPE * grain.fray;
+    let faded = snow_opacity(frame.palette.snow.w, height, below_slope, site.ridge, raggedness_of(grain));
     return mix(faded, ease(5.0 * (faded - 0.5) + 0.5), crisp);
 }
 
@@ -91,9 +90,8 @@ fn layers_at(site: GroundSite, grain: Grain, crisp_snow: f32) -> Layers {
     let palette = &frame.palette;
     let variation = variation_of(grain);
     let broken = variation.z + grain.fray * palette.variation;
-    let steep = sqrt(max(1.0 - site.up * site.up, 0.0)) + BROKEN_STEEPNESS * broken;
-    let dry = 0.5 - site.moisture + PATCH_DRYNESS * variation.y + SLOPE_DRYNESS * steep
-        + FRAY_DRYNESS * grain.fray * palette.variation;
+    let steep = broken_steepness(site.up, broken);
+    let moisture = site.moisture - FRAY_DRYNESS * grain.fray * palette.variation;
 
     var layers: Layers;
     if LITTERED {
@@ -101,16 +99,42 @@ fn layers_at(site: GroundSite, grain: Grain, crisp_snow: f32) -> Layers {
         layers.litter = palette.litter * ease(wooded);
         layers.moss = ease(0.4 + MOSS_ON_MOISTURE * (site.moisture - 0.5) + variation.w + 2.0 * grain.fray);
     }
-    layers.soil = ease(dry * SOIL_SHARPNESS + palette.soil.w * SOIL_SHARPNESS - 1.0)
-        * saturate(palette.soil.w * SOIL_FADE);
-    let scree_in_gullies = palette.scree.w * ease((steep - palette.rock.w) * SCREE_SHARPNESS + SCREE_ONSET)
-        * ease(SCREE_IN_THE_OPEN - SCREE_IN_GULLIES * site.ridge + variation.w);
-    layers.scree = max(scree_in_gullies, ease(site.stones * (STONES_SHARPNESS + broken)));
-    let below_sea = (palette.sea_level - site.height) / max(palette.sand.w, SAND_LEAST_REACH);
-    layers.sand = ease(below_sea * SAND_SHARPNESS + SAND_ONSET + broken) * saturate(palette.sand.w * SAND_FADE);
-    layers.rock = ease((steep + ROCK_ON_RIDGES * site.ridge - palette.rock.w) * ROCK_SHARPNESS + 0.5);
-    layers.snow = snow_opacity(site, grain, steep, crisp_snow);
+    layers.soil = soil_opacity(palette.soil.w, moisture, steep, variation.y);
+    let scree = scree_opacity(palette.scree.w, steep - palette.rock.w, site.ridge, variation.w);
+    layers.scree = max(scree, gravel_opacity(site.stones, broken));
+    layers.sand = sand_opacity(palette.sand.w, palette.sea_level - site.height, broken);
+    layers.rock = rock_opacity(palette.rock.w, steep, site.ridge);
+    layers.snow = frayed_snow(site, grain, steep, crisp_snow);
     return layers;
+}
+
+// What the artist has changed about the built-in materials at one point.
+struct BuiltInChanges {
+    // The masks of sand, grass, soil and scree, and then those of rock and snow.
+    loose_masks: vec4f,
+    hard_masks: vec2f,
+    // The premultiplied sRGB colours that ramps give the loose ground, the rock and the snow.
+    loose_ramp: vec4f,
+    rock_ramp: vec4f,
+    snow_ramp: vec4f,
+}
+
+fn masked_layers(usual: Layers, changes: BuiltInChanges) -> Layers {
+    let loose = frame.follows_rules[0];
+    let hard = frame.follows_rules[1];
+    var layers = usual;
+    layers.sand = masked_opacity(usual.sand, loose.x, changes.loose_masks.x);
+    // Grass lies under all the others, so soil takes its place outside its mask.
+    layers.soil = max(masked_opacity(usual.soil, loose.z, changes.loose_masks.z), 1.0 - changes.loose_masks.y);
+    layers.scree = masked_opacity(usual.scree, loose.w, changes.loose_masks.w);
+    layers.rock = masked_opacity(usual.rock, hard.x, changes.hard_masks.x);
+    layers.snow = masked_opacity(usual.snow, hard.y, changes.hard_masks.y);
+    return layers;
+}
+
+// Lays a premultiplied colour over `colour`.
+fn covered(colour: vec3f, over: vec4f) -> vec3f {
+    return colour * (1.0 - over.a) + over.rgb;
 }
 
 // Lays the height band of that index over `colour`.
@@ -136,7 +160,7 @@ fn rock_colour(grain: Grain) -> vec3f {
 }
 
 // Lays each material over the height bands, in the order of `Layers`, and returns the sRGB colour.
-fn blended_colour(height: f32, layers: Layers, grain: Grain) -> vec3f {
+fn blended_colour(height: f32, layers: Layers, grain: Grain, changes: BuiltInChanges) -> vec3f {
     let palette = &frame.palette;
     let variation = variation_of(grain);
     var colour = band_colour(height + raggedness_of(grain));
@@ -148,16 +172,25 @@ fn blended_colour(height: f32, layers: Layers, grain: Grain) -> vec3f {
     colour = mix(colour, palette.soil.rgb, layers.soil);
     colour = mix(colour, palette.scree.rgb, layers.scree);
     colour = mix(colour, palette.sand.rgb, layers.sand);
-    colour = mix(colour, rock_colour(grain), layers.rock);
-    return saturate(mix(colour * (1.0 + MOTTLING * variation.w), palette.snow.rgb, layers.snow));
+    var rock = rock_colour(grain);
+    var snow = palette.snow.rgb;
+    if LAYERED {
+        colour = covered(colour, changes.loose_ramp);
+        rock = covered(rock, changes.rock_ramp);
+        snow = covered(snow, changes.snow_ramp);
+    }
+    return saturate(mix(mix(colour, rock, layers.rock) * (1.0 + MOTTLING * variation.w), snow, layers.snow));
 }
 
-// The materials of natural ground. `snow_opacity` explains `crisp_snow`.
-fn ground_cover(site: GroundSite, grain: Grain, crisp_snow: f32) -> Cover {
-    let layers = layers_at(site, grain, crisp_snow);
+// The built-in materials of natural ground. `frayed_snow` explains `crisp_snow`.
+fn ground_cover(site: GroundSite, grain: Grain, crisp_snow: f32, changes: BuiltInChanges) -> Cover {
+    var layers = layers_at(site, grain, crisp_snow);
+    if LAYERED {
+        layers = masked_layers(layers, changes);
+    }
     let open = (1.0 - layers.snow) * (1.0 - layers.rock);
     return Cover(
-        blended_colour(site.height, layers, grain),
+        blended_colour(site.height, layers, grain, changes),
         open * (1.0 - layers.sand) * (1.0 - layers.scree) * layers.soil,
         open * (1.0 - layers.sand) * layers.scree,
         open * layers.sand,

@@ -15,7 +15,7 @@
 
 // The instance data of a draw on a tile.
 struct Placement {
-    // The tile's corner (x, z) and side.
+    // The tile's corner (x, z), its side, and the bits of the layers that its maps of materials have.
     @location(4) tile: vec4f,
     // x: the distance at which the tile starts to morph into its parent. y: one over the length of the morph. zw: the
     // tile's corner in its parent, from 0 to 1.

@@ -100,12 +100,36 @@ fn reflection(surface: vec3f, ray: vec3f, motion: WaterMotion) -> vec3f {
     return mix(guessed, drawn, frame.has_reflection * saturate(2.0 - off_level));
 }
 
+// The colours of deep and of shallow water, and one over its clarity.
+struct WaterTint {
+    deep: vec3f,
+    shallow: vec3f,
+    extinction: f32,
+}
+
+fn sea_tint() -> WaterTint {
+    return WaterTint(frame.deep_water, frame.shallow_water, frame.water_extinction);
+}
+
+// The tint of water that has an sRGB colour of its own. That is premultiplied by its share, and the sea's has the rest.
+fn water_tint(own_colour: vec4f) -> WaterTint {
+    let sea = sea_tint();
+    if !LAYERED {
+        return sea;
+    }
+    let share = own_colour.a;
+    let own = to_linear(own_colour.rgb / max(share, 0.004));
+    let shallow = own * OWN_SHALLOWS_BRIGHTNESS / max(max(own.r, own.g), max(own.b, 0.001));
+    let extinction = sea.extinction * mix(1.0, OWN_WATER_MURKINESS, share);
+    return WaterTint(mix(sea.deep, own, share), mix(sea.shallow, shallow, share), extinction);
+}
+
 // The light that comes up out of `depth` metres of water along `ray`, when `light` falls on it.
-fn water_body(ray: vec3f, bed: vec3f, depth: f32, light: vec3f) -> vec3f {
-    let path = depth * frame.water_extinction * (0.6 + 0.4 / (0.25 + abs(ray.y)));
-    let tinted_bed = bed * mix(vec3f(1.0), frame.shallow_water, 1.0 - exp(-4.0 * path));
-    let shallows = tinted_bed + 0.1 * frame.shallow_water * light * saturate(2.0 * path);
-    return mix(frame.deep_water * light, shallows, exp(-1.1 * path));
+fn water_body(ray: vec3f, bed: vec3f, depth: f32, light: vec3f, tint: WaterTint) -> vec3f {
+    let path = depth * tint.extinction * (0.6 + 0.4 / (0.25 + abs(ray.y)));
+    let tinted_bed = bed * mix(vec3f(1.0), tint.shallow, 1.0 - exp(-4.0 * path));
+    let shallows = tinted_bed + 0.1 * tint.shallow * light * saturate(2.0 * path);
+    return mix(tint.deep * light, shallows, exp(-1.1 * path));
 }
 
 // The share of still water that the surf along its shore makes white.
@@ -119,7 +143,7 @@ fn surf_share(depth: f32, motion: WaterMotion) -> f32 {
 
 // The colour of the water at `surface`, over a bed of colour `bed` that lies `depth` metres below it. `sun` is the
 // share of the sun that reaches the surface.
-fn water_colour(surface: vec3f, bed: vec3f, depth: f32, sun: f32, motion: WaterMotion) -> vec3f {
+fn water_colour(surface: vec3f, bed: vec3f, depth: f32, sun: f32, motion: WaterMotion, tint: WaterTint) -> vec3f {
     let ray = surface / length(surface);
     let normal = normalize(vec3f(motion.tilt.x, 1.0, motion.tilt.y));
     let light = frame.ambient + frame.sun_colour * saturate(frame.sun.y) * sun;
@@ -129,7 +153,7 @@ fn water_colour(surface: vec3f, bed: vec3f, depth: f32, sun: f32, motion: WaterM
     let fresnel = 0.025 + 0.8 * grazing * grazing * grazing * grazing * grazing;
     let glint = pow(saturate(dot(reflect(ray, normal), frame.sun)), 260.0) * sun;
     let wet = saturate(depth * 4.0);
-    let clear = mix(water_body(ray, bed, depth, light), reflected * (0.94 + 0.06 * sun), fresnel * wet)
+    let clear = mix(water_body(ray, bed, depth, light, tint), reflected * (0.94 + 0.06 * sun), fresnel * wet)
         + frame.sun_colour * glint * (0.3 + 2.0 * fresnel) * wet;
     let calm = mix(clear, 0.75 * light, surf_share(depth, motion));
     if !DRAINED {
@@ -138,7 +162,7 @@ fn water_colour(surface: vec3f, bed: vec3f, depth: f32, sun: f32, motion: WaterM
 
     // Bubbles under the surface pale a river between its lumps of foam.
     let bubbles = 0.5 * motion.running * saturate(2.0 * motion.waves - 0.4) * wet;
-    let bubbly = mix(calm, 0.3 * frame.shallow_water * light, bubbles);
+    let bubbly = mix(calm, 0.3 * tint.shallow * light, bubbles);
     let lumps = 1.15 * frame.ambient * (normal.y * normal.y + 0.4 * normal.x)
         + frame.sun_colour * saturate(dot(normal, frame.sun)) * sun;
     return mix(bubbly, 0.8 * lumps, motion.white * saturate(depth * 12.0));

@@ -41,7 +41,7 @@ impl<'a> BlocksInView<'a> {
         let lattice = Vec4::new(blocks.lattice.size, blocks.lattice.zero, own_size, 0.0);
         let (vertices, indices) = (part.mesh.geometry.data.on_gpu().block_faces.as_ref(), Some(self.quads));
         let groups = [Some(part.mesh.cover.on_gpu()), None];
-        let draw = Draw { pipeline, groups, vertices, indices, range: 6 * faces.start..6 * faces.end };
+        let draw = Draw { pipeline, groups, materials: None, vertices, indices, range: 6 * faces.start..6 * faces.end };
         list.add(draw, &[[tile, morph, lattice]]);
     }
 

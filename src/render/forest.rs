@@ -101,7 +101,14 @@ impl<'a> MeshBatches<'a> {
                 let GpuMesh { vertices, indices } = mesh.data.on_gpu();
                 for (part, range) in mesh.parts.iter().cloned() {
                     let groups = [None, Some(model.textures(part).on_gpu())];
-                    let draw = Draw { pipeline, groups, vertices: Some(vertices), indices: Some(indices), range };
+                    let draw = Draw {
+                        pipeline,
+                        groups,
+                        materials: None,
+                        vertices: Some(vertices),
+                        indices: Some(indices),
+                        range,
+                    };
                     list.add(draw, instances);
                 }
             }
@@ -253,7 +260,8 @@ impl<'a> TreesInView<'a> {
             let GpuMesh { vertices, indices } = bridge.mesh.on_gpu();
             let groups = [None, Some(textures[bridge.material].on_gpu())];
             let range = 0..3 * bridge.triangles;
-            let draw = Draw { pipeline, groups, vertices: Some(vertices), indices: Some(indices), range };
+            let draw =
+                Draw { pipeline, groups, materials: None, vertices: Some(vertices), indices: Some(indices), range };
             list.add(draw, &[instance.data(OPAQUE)]);
         }
     }
@@ -319,7 +327,14 @@ impl<'a> TreesInView<'a> {
             list.trees += run.len();
             let groups = [Some(part.mesh.cover.on_gpu()), Some(sheets.on_gpu())];
             let range = run.start as u32 * 6..run.end as u32 * 6;
-            let draw = Draw { pipeline, groups, vertices: Some(trees.impostors.on_gpu()), indices: Some(quads), range };
+            let draw = Draw {
+                pipeline,
+                groups,
+                materials: None,
+                vertices: Some(trees.impostors.on_gpu()),
+                indices: Some(quads),
+                range,
+            };
             list.add(draw, &[placement(self.scene, part, self.eye.xz(), chunk.area().min, 0)]);
         });
     }

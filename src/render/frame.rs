@@ -1,9 +1,10 @@
 //! The uniform buffer that all shaders share for one frame.
 
+use super::material_style::MaterialStyle;
 use crate::streaming::{camera::Camera, models::ModelSet};
 use bytemuck::Zeroable;
 use glam::{DVec2, Mat4, Vec2, Vec3, Vec4};
-use timberline_terrain::{area::Area, noise, spatial_index::AreaIndex};
+use timberline_terrain::{area::Area, noise, spatial_index::AreaIndex, strokes::MAX_MATERIALS};
 use timberline_world::{
     World,
     clearing::Footprint,
@@ -11,7 +12,7 @@ use timberline_world::{
     daylight::Daylight,
     forest::species::VARIANTS,
     model_registry::{MAX_MODELS, ModelCategory},
-    surface::palette::Palette,
+    surface::{materials::stack::MaterialStack, palette::Palette},
 };
 
 /// The `Frame` of `frame.wgsl`, field for field. A scalar follows each `Vec3`, so there is no padding. Positions are in
@@ -92,6 +93,9 @@ pub struct FrameUniform {
     pub unlit: f32,
     pub grass_range: f32,
     palette: Palette,
+    /// For each built-in material, whether it keeps to its usual rule as well as to its mask.
+    follows_rules: [f32; 8],
+    materials: [MaterialStyle; MAX_MATERIALS],
     /// The `Footprint` of each of the nearest props that clear the ground.
     footprints: [[Vec4; 2]; MAX_FOOTPRINTS],
     /// The `ModelBounds` of each variant of each model.
@@ -178,6 +182,15 @@ impl FrameUniform {
             *style = [cool.extend(model.sways().into()), warm.extend((model.category == ModelCategory::Tree).into())];
         }
         frame
+    }
+
+    /// Describes the ground's materials, as a camera at `eye` sees them.
+    pub fn set_materials(&mut self, stack: &MaterialStack, eye: glam::DVec3) {
+        self.palette = stack.recoloured(self.palette);
+        for (follows_rule, material) in self.follows_rules.iter_mut().zip(&stack.all) {
+            *follows_rule = material.settings.usual_rule.into();
+        }
+        self.materials = MaterialStyle::all(stack, &self.palette, eye);
     }
 
     /// Lists the footprints that are within the grass's range of `eye`. That range must be set already.

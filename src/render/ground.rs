@@ -46,7 +46,7 @@ pub fn placement(scene: &Scene, part: &TilePart, eye: DVec2, plot: DVec2, seed: 
     let corner = (id.area().min - eye).as_vec2();
     let plot = (plot - eye).as_vec2();
     [
-        Vec4::new(corner.x, corner.y, id.side() as f32, 0.0),
+        Vec4::new(corner.x, corner.y, id.side() as f32, part.mesh.materials.layers as f32),
         Vec4::new(start, 1.0 / (end - start), (id.x & 1) as f32 / 2.0, (id.z & 1) as f32 / 2.0),
         Vec4::new(plot.x, plot.y, seed as f32, 0.0),
     ]
@@ -56,6 +56,10 @@ pub fn placement(scene: &Scene, part: &TilePart, eye: DVec2, plot: DVec2, seed: 
 fn caves_of<'a>(part: &TilePart<'a>) -> Option<(&'a TileCaves, &'a GpuMesh)> {
     let geometry = &part.mesh.geometry;
     Some((geometry.caves.as_ref()?, geometry.data.on_gpu().caves.as_ref()?))
+}
+
+fn material_maps<'a>(part: &TilePart<'a>) -> Option<&'a wgpu::BindGroup> {
+    part.mesh.materials.maps.as_ref().map(|maps| maps.on_gpu())
 }
 
 /// What the ground is drawn for.
@@ -81,6 +85,7 @@ pub fn list_ground<'a>(
     let eye = camera.ground_position();
     let frustum = camera.frustum();
     let sea_level = world.sea.surface();
+    let has_textures = scene.shown.chosen_textures.uploaded.is_some();
     let mut cave_draws = Vec::new();
     for part in scene.parts.iter().filter(|part| frustum.sees(part.area, part.mesh.geometry.height_range)) {
         let geometry = &part.mesh.geometry;
@@ -96,12 +101,14 @@ pub fn list_ground<'a>(
             near: pass != GroundPass::Reflection && distance < f64::from(DETAIL_AT_CAMERA / DETAIL_FADE),
             marked: pass == GroundPass::Marked || part.mesh.painted || world.surface.flat_shading,
             many_bands: world.surface.bands.len() > 4,
+            layered: part.mesh.materials.layers != 0 || has_textures,
             paved: geometry.has_road_map,
             littered: world.forest.litter > 0.0,
         };
         let draw = |features, range: &Range<u32>| Draw {
             pipeline: PipelineKey::Ground(features),
             groups: [Some(part.mesh.cover.on_gpu()), Some(part.parent.cover.on_gpu())],
+            materials: material_maps(part),
             vertices: Some(&grid.vertices),
             indices: Some(&grid.indices),
             range: range.clone(),
@@ -152,7 +159,8 @@ pub fn list_rock_casters<'a>(
         let Some(grid) = grids.iter().find(|grid| grid.quads == geometry.quads) else { continue };
         let mut add = |pipeline, vertices, indices, range| {
             let groups = [Some(part.mesh.cover.on_gpu()), None];
-            let draw = Draw { pipeline, groups, vertices: Some(vertices), indices: Some(indices), range };
+            let draw =
+                Draw { pipeline, groups, materials: None, vertices: Some(vertices), indices: Some(indices), range };
             list.add(draw, &[placement(scene, part, eye, eye, 0)]);
         };
         let Some((caves, cave_mesh)) = caves_of(part) else {
@@ -197,6 +205,7 @@ fn wet_patch_draws<'a>(
 pub fn list_grass<'a>(list: &mut DrawList<'a>, scene: &'a Scene<'a>, camera: &Camera, range: f64) {
     let eye = camera.ground_position();
     let frustum = camera.frustum();
+    let layered = !scene.shown.landscape.world.surface.materials.is_empty();
     let side = f64::from(PLOT_SIDE);
     let reach = (range / side).ceil() as i32;
     for offset in (-reach..=reach).flat_map(|z| (-reach..=reach).map(move |x| DVec2::new(x.into(), z.into()))) {
@@ -213,7 +222,8 @@ pub fn list_grass<'a>(list: &mut DrawList<'a>, scene: &'a Scene<'a>, camera: &Ca
             let seed = hash::cell(0, cell.x as i32 as u32, cell.y as i32 as u32) >> 16;
             let draw = Draw {
                 groups: [Some(part.mesh.cover.on_gpu()), None],
-                ..Draw::without_buffers(PipelineKey::Grass, tufts * VERTICES_PER_TUFT)
+                materials: material_maps(part),
+                ..Draw::without_buffers(PipelineKey::Grass { layered }, tufts * VERTICES_PER_TUFT)
             };
             list.add(draw, &[placement(scene, part, eye, plot.min, seed)]);
         }

@@ -11,6 +11,8 @@ pub struct Draw<'a> {
     pub pipeline: PipelineKey,
     /// The bind groups 1 and 2. Group 0 is the frame's.
     pub groups: [Option<&'a wgpu::BindGroup>; 2],
+    /// Bind group 3, which only the ground and its grass have.
+    pub materials: Option<&'a wgpu::BindGroup>,
     pub vertices: Option<&'a wgpu::Buffer>,
     pub indices: Option<&'a wgpu::Buffer>,
     /// The range of the indices, or of the vertices if there are no indices.
@@ -20,7 +22,7 @@ pub struct Draw<'a> {
 impl Draw<'_> {
     /// A draw that needs no buffers.
     pub fn without_buffers(pipeline: PipelineKey, vertices: u32) -> Self {
-        Self { pipeline, groups: [None; 2], vertices: None, indices: None, range: 0..vertices }
+        Self { pipeline, groups: [None; 2], materials: None, vertices: None, indices: None, range: 0..vertices }
     }
 }
 
@@ -71,6 +73,9 @@ impl<'a> DrawList<'a> {
             }
             for (group, number) in draw.groups.iter().zip(1..).filter(|(group, _)| group.is_some()) {
                 pass.set_bind_group(number, *group, &[]);
+            }
+            if draw.pipeline.reads_materials() {
+                pass.set_bind_group(3, draw.materials.unwrap_or(&gpu.no_materials), &[]);
             }
             if let Some(vertices) = draw.vertices.filter(|_| last.is_none_or(|last| last.vertices != draw.vertices)) {
                 pass.set_vertex_buffer(1, vertices.slice(..));

@@ -9,6 +9,7 @@ pub mod gpu;
 mod grid;
 mod ground;
 mod list;
+mod material_style;
 pub mod offscreen;
 pub mod overlay_mesh;
 mod passes;

@@ -33,6 +33,8 @@ pub struct Passes<'a> {
     pub casters: [Option<DrawList<'a>>; 2],
     pub reflection: Option<(FrameUniform, DrawList<'a>)>,
     pub main: DrawList<'a>,
+    /// The tones and the normals of the textures that the artist has chosen for the ground.
+    pub material_textures: Option<&'a [wgpu::TextureView; 2]>,
 }
 
 /// Lists the draws of one scene for one camera.

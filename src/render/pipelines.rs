@@ -4,7 +4,7 @@ use super::{
     gpu::{COLOUR_FORMAT, Gpu},
     tuning,
 };
-use crate::streaming::draw_data::{BlockVertex, CaveVertex, LineVertex, PackedInstance};
+use crate::streaming::draw_data::{BlockVertex, CaveVertex, LineVertex, PackedInstance, material_layers};
 use timberline_models::tree::mesh::Vertex;
 use timberline_world::{clouds, surface};
 use wgpu::{VertexBufferLayout, VertexStepMode, vertex_attr_array};
@@ -25,6 +25,8 @@ const SOURCE: &str = shaders!(
     "surface",
     "crags",
     "tile",
+    "materials",
+    "material_textures",
     "ground_mesh",
     "ground",
     "streams",
@@ -81,6 +83,7 @@ pub struct GroundFeatures {
     pub many_bands: bool,
     pub paved: bool,
     pub littered: bool,
+    pub layered: bool,
 }
 
 /// The optional parts of the blocks' shader.
@@ -101,7 +104,9 @@ pub enum PipelineKey {
     Blocks(BlockFeatures),
     BlockShadow,
     Streams,
-    Grass,
+    Grass {
+        layered: bool,
+    },
     Tree,
     TreeShadow,
     Impostor,
@@ -127,7 +132,7 @@ impl PipelineKey {
             Self::Blocks(_) => ("block_vertex", "block_fragment"),
             Self::BlockShadow => ("block_caster", "opaque_shadow"),
             Self::Streams => ("stream_vertex", "stream_fragment"),
-            Self::Grass => ("grass_vertex", "grass_fragment"),
+            Self::Grass { .. } => ("grass_vertex", "grass_fragment"),
             Self::Tree => ("tree_vertex", "tree_fragment"),
             Self::TreeShadow => ("tree_vertex", "tree_shadow"),
             Self::Impostor => ("impostor_vertex", "impostor_fragment"),
@@ -140,8 +145,13 @@ impl PipelineKey {
         }
     }
 
+    /// Whether the pipeline has a tile's maps of materials as its bind group 3.
+    pub(super) fn reads_materials(self) -> bool {
+        matches!(self, Self::Ground(_) | Self::Caves(_) | Self::Grass { .. })
+    }
+
     /// The values of the shaders' `override` constants.
-    pub(super) fn constants(self, samples: u32) -> [(&'static str, f64); 11] {
+    pub(super) fn constants(self, samples: u32) -> [(&'static str, f64); 12] {
         let all = GroundFeatures {
             wet: true,
             drained: false,
@@ -150,6 +160,7 @@ impl PipelineKey {
             many_bands: true,
             paved: true,
             littered: true,
+            layered: self == Self::Grass { layered: true },
         };
         let features = match self {
             Self::Ground(features) | Self::Caves(features) => features,
@@ -165,6 +176,7 @@ impl PipelineKey {
             ("MANY_BANDS", features.many_bands.into()),
             ("PAVED", features.paved.into()),
             ("LITTERED", features.littered.into()),
+            ("LAYERED", features.layered.into()),
             ("MULTISAMPLED", (samples > 1).into()),
             ("SHADOW_TAPS", samples.into()),
             ("REFLECTION_STEPS", (4 * (samples - 1)).into()),
@@ -174,8 +186,16 @@ impl PipelineKey {
 
 /// The source of all the shaders as one module, after the constants that they share with Rust.
 pub(super) fn source() -> String {
-    [surface::tuning::wgsl(), tuning::wgsl(), clouds::wgsl(), timberline_world::sky_model::wgsl(), SOURCE.into()]
-        .concat()
+    [
+        surface::tuning::wgsl(),
+        surface::opacity::functions_wgsl(),
+        material_layers::wgsl(),
+        tuning::wgsl(),
+        clouds::wgsl(),
+        timberline_world::sky_model::wgsl(),
+        SOURCE.into(),
+    ]
+    .concat()
 }
 
 /// A cache of render pipelines.
@@ -219,7 +239,7 @@ fn compile(
         PipelineKey::CaveShadow => (&[INSTANCE_LAYOUT, CAVE_LAYOUT], [tile, None]),
         PipelineKey::Blocks(_) | PipelineKey::BlockShadow => (&[INSTANCE_LAYOUT, BLOCK_LAYOUT], [tile, None]),
         PipelineKey::Streams => (&[INSTANCE_LAYOUT, LINE_LAYOUT], [tile, None]),
-        PipelineKey::Grass => (&[INSTANCE_LAYOUT], [tile, None]),
+        PipelineKey::Grass { .. } => (&[INSTANCE_LAYOUT], [tile, None]),
         PipelineKey::Tree | PipelineKey::TreeShadow => (&[INSTANCE_LAYOUT, MESH_LAYOUT], [None, pair]),
         PipelineKey::Impostor | PipelineKey::ImpostorShadow => (&[INSTANCE_LAYOUT, IMPOSTOR_LAYOUT], [tile, pair]),
         PipelineKey::LoneImpostor => (&[INSTANCE_LAYOUT, IMPOSTOR_LAYOUT], [None, pair]),
@@ -241,7 +261,7 @@ fn compile(
     let compilation_options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
     let layout = wgpu::PipelineLayoutDescriptor {
         label: None,
-        bind_group_layouts: &[Some(frame), groups[0], groups[1]],
+        bind_group_layouts: &[Some(frame), groups[0], groups[1], key.reads_materials().then_some(&gpu.material_layout)],
         immediate_size: 0,
     };
     let blend = (key == PipelineKey::Streams).then_some(wgpu::BlendState::ALPHA_BLENDING);

@@ -116,7 +116,10 @@ fn frame_layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
     let layers = texture_slot(FILTERED, D2Array);
     let depths = texture_slot(wgpu::TextureSampleType::Depth, D2Array);
     let reflection = texture_slot(FILTERED, D2);
-    gpu::layout(&gpu.device, &[uniform, filtering, filtering, comparing, layers, layers, depths, reflection])
+    gpu::layout(
+        &gpu.device,
+        &[uniform, filtering, filtering, comparing, layers, layers, depths, reflection, layers, layers],
+    )
 }
 
 /// The frame's uniform, but for the shadow cascades and the planar reflection.
@@ -129,6 +132,7 @@ fn frame_uniform(scene: &Scene, world: &World, camera: &Camera, extras: &DrawOpt
     frame.clearance = scene.ground.focus.clearance as f32;
     frame.grass_range = budget.grass_range;
     frame.set_footprints(&scene.shown.landscape.model_registry.footprints, camera.ground_position());
+    frame.set_materials(&scene.shown.landscape.materials, camera.position);
     frame.tree_range = budget.tree_range(forest);
     frame.mesh_range = scene.mesh_ranges()[2];
     frame.crown_overlap = scene.shown.models.crown_overlap(forest);
@@ -194,7 +198,8 @@ impl Renderer {
         let blocks = block_indices.as_ref().map(|quads| BlocksInView { scene, quads, eye: camera.ground_position() });
         let builder = PassBuilder { scene, world, camera, budget, grids, quads, blocks };
 
-        let mut passes = Passes::default();
+        let material_textures = scene.shown.chosen_textures.uploaded.as_ref().map(|textures| textures.on_gpu());
+        let mut passes = Passes { material_textures, ..Passes::default() };
         if !extras.unlit {
             passes.casters = [builder.near_casters(&mut frame), builder.far_casters(&mut frame, &mut self.far_shadows)];
             passes.reflection = builder.reflection(&mut frame);
@@ -227,14 +232,16 @@ impl Renderer {
         sunlight: Option<&wgpu::TextureView>,
         passes: &Passes,
     ) -> FrameStats {
-        let Passes { casters, reflection, main: list } = passes;
+        let Passes { casters, reflection, main: list, material_textures } = passes;
+        let [tones, normals] = material_textures.map_or([&self.patterns; 2], |views| views.each_ref());
         let gpu = &self.gpu;
         if self.shadow_maps.width() as usize != budget.shadow_side {
             self.shadow_maps = shadow_maps(gpu, budget.shadow_side);
         }
         let bind = |frame: &FrameUniform, shadows: &wgpu::TextureView, reflection: &wgpu::TextureView| {
             let uniform = gpu.buffer(&[*frame], wgpu::BufferUsages::UNIFORM);
-            let textures = [&self.patterns, sunlight.unwrap_or(&self.patterns), shadows, reflection].map(TextureView);
+            let textures = [&self.patterns, sunlight.unwrap_or(&self.patterns), shadows, reflection, tones, normals]
+                .map(TextureView);
             let Samplers { bilinear, trilinear, clamped, comparing } = &self.samplers;
             let samplers = [if budget.samples > 1 { trilinear } else { bilinear }, clamped, comparing].map(Sampler);
             gpu.bind(&self.frame_layout, [uniform.as_entire_binding()].into_iter().chain(samplers).chain(textures))

@@ -22,14 +22,29 @@ fn parse(text: &str) -> (Module, ModuleInfo) {
 fn pipeline_keys() -> Vec<PipelineKey> {
     use PipelineKey::*;
     let ground = |bits: u32| {
-        let [wet, drained, near, marked, many_bands, paved, littered] = std::array::from_fn(|bit| bits >> bit & 1 == 1);
-        let features = GroundFeatures { wet, drained, near, marked, many_bands, paved, littered };
+        let [wet, drained, near, marked, many_bands, layered] = std::array::from_fn(|bit| bits >> bit & 1 == 1);
+        // These two switch only a few lines each, so they are tried together with the bands.
+        let [paved, littered] = [many_bands; 2];
+        let features = GroundFeatures { wet, drained, near, marked, many_bands, paved, littered, layered };
         [Ground(features), Caves(features)]
     };
     let blocks = (0..4).map(|bits| Blocks(BlockFeatures { wet: bits & 1 == 1, marked: bits & 2 == 2 }));
-    let others =
-        [Streams, Grass, Tree, TreeShadow, Impostor, ImpostorShadow, LoneImpostor, OpenSea, Sky, Lines, Shapes, Floor];
-    (0..1 << 7).flat_map(ground).chain(blocks).chain(others).chain([GroundShadow, CaveShadow, BlockShadow]).collect()
+    let others = [
+        Streams,
+        Grass { layered: false },
+        Grass { layered: true },
+        Tree,
+        TreeShadow,
+        Impostor,
+        ImpostorShadow,
+        LoneImpostor,
+        OpenSea,
+        Sky,
+        Lines,
+        Shapes,
+        Floor,
+    ];
+    (0..1 << 6).flat_map(ground).chain(blocks).chain(others).chain([GroundShadow, CaveShadow, BlockShadow]).collect()
 }
 
 /// Translates one entry point for each backend. Shader model 5.1 is the oldest that wgpu asks for, and MSL 2.1 is that

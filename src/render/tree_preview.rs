@@ -184,6 +184,7 @@ impl Renderer {
                     let range = variant as u32 * 6..variant as u32 * 6 + 6;
                     list.add(
                         Draw {
+                            materials: None,
                             pipeline: PipelineKey::LoneImpostor,
                             groups,
                             vertices: Some(&cards),
@@ -208,7 +209,7 @@ impl Renderer {
             &frame,
             &budget,
             None,
-            &Passes { casters: [Some(casters), None], reflection: None, main: list },
+            &Passes { material_textures: None, casters: [Some(casters), None], reflection: None, main: list },
         )
     }
 }

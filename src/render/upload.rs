@@ -3,7 +3,10 @@
 
 use super::gpu::{DATA_FORMAT, Gpu, as_array, texture_descriptor};
 use crate::streaming::{
-    draw_data::{CoverData, GeometryData, HeightTexels, ImpostorQuads, SunlightTexels, TexturePair},
+    draw_data::{
+        CoverData, GeometryData, HeightTexels, ImpostorQuads, MaterialMaps, MaterialTextures, SunlightTexels,
+        TexturePair,
+    },
     upload::{Upload, UploadTarget, Uploader},
     uploaded::Uploaded,
 };
@@ -106,6 +109,22 @@ impl ToGpu for CoverData {
         let canopy_map = &tile_map(gpu, &self.canopy_map, DATA_FORMAT);
         let paint_map = &tile_map(gpu, &self.paint_map, DATA_FORMAT);
         gpu.bind(&gpu.tile_layout, [heights, surface_map, canopy_map, paint_map, water_map, road_map].map(TextureView))
+    }
+}
+
+impl ToGpu for MaterialMaps {
+    type OnGpu = wgpu::BindGroup;
+
+    fn to_gpu(&self, gpu: &Gpu) -> wgpu::BindGroup {
+        gpu.bind(&gpu.material_layout, [TextureView(&gpu.square_layers(&self.texels, self.side, DATA_FORMAT))])
+    }
+}
+
+impl ToGpu for MaterialTextures {
+    type OnGpu = [wgpu::TextureView; 2];
+
+    fn to_gpu(&self, gpu: &Gpu) -> Self::OnGpu {
+        [&self.0.colour, &self.0.normal].map(|layers| gpu.array_texture(layers, DATA_FORMAT))
     }
 }
 

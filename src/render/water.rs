@@ -22,6 +22,7 @@ pub fn list_streams<'a>(list: &mut DrawList<'a>, quads: &'a wgpu::Buffer, scene:
         let draw = Draw {
             pipeline: PipelineKey::Streams,
             groups: [Some(part.mesh.cover.on_gpu()), None],
+            materials: None,
             vertices: part.mesh.geometry.data.on_gpu().lines.as_ref(),
             indices: Some(quads),
             range: segments.start * 6..segments.end * 6,

@@ -1,7 +1,9 @@
 //! Which tiles, trees and shadow maps an edit makes stale.
 
 use super::{sunlight::Lighting, tile_geometry::SKETCH_STEPS};
-use timberline_terrain::{area::Area, pipeline::changed_area::ChangedArea, spatial_index::AreaIndex};
+use timberline_terrain::{
+    area::Area, masks::references::used_by, pipeline::changed_area::ChangedArea, spatial_index::AreaIndex,
+};
 use timberline_world::{World, change::WorldChange};
 
 /// The ground that must be sampled again, indexed so that each tile can be tested quickly.
@@ -51,6 +53,8 @@ pub struct Change {
     pub cleared: LandChange,
     /// Whether painted materials have other colours.
     pub paint: bool,
+    /// Whether the artist's materials or the mask that tints the land lie elsewhere, or have other colours.
+    pub materials: bool,
     /// Whether the shadows of mountains and clouds fall elsewhere on the same land.
     pub light: bool,
 }
@@ -63,12 +67,14 @@ impl Change {
         scatter: true,
         cleared: LandChange::None,
         paint: true,
+        materials: true,
         light: true,
     };
 
     /// During a `preview`, no river changes its course.
     pub fn between(before: &World, after: &World, preview: bool) -> Self {
-        let WorldChange { land, forest, scatter, cleared, paint } = WorldChange::between(before, after, preview);
+        let WorldChange { land, forest, scatter, cleared, paint, materials } =
+            WorldChange::between(before, after, preview);
         let by_brush = before.terrain == after.terrain && before.brushwork != after.brushwork;
         // Tiles keep their samples only in a world that needs them.
         let keeps_samples_alike = before.has_masks_or_materials() == after.has_masks_or_materials();
@@ -79,7 +85,14 @@ impl Change {
             scatter,
             cleared: cleared.into(),
             paint,
+            materials,
             light: Lighting::of(before) != Lighting::of(after),
         }
+    }
+
+    /// Adds any change in the mask that tints the land. Each side is a world, and the name of its mask that does.
+    pub fn with_tint(self, before: (&World, &str), after: (&World, &str)) -> Self {
+        let [old, new] = [before, after].map(|(world, name)| (name, used_by(&world.masks, [name])));
+        Self { materials: self.materials || old != new, ..self }
     }
 }

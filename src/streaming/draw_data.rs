@@ -59,6 +59,37 @@ pub struct CoverData {
     pub paint_map: Vec<Texel>,
 }
 
+/// Those layers of [`material_layers`] that one tile has, in ascending order.
+#[derive(PartialEq)]
+pub struct MaterialMaps {
+    /// The number of texels along a side of each layer.
+    pub side: usize,
+    pub texels: Vec<Texel>,
+}
+
+/// The numbers of the layers that a tile's [`MaterialMaps`] may have. A colour is sRGB, and premultiplied by its share.
+pub mod material_layers {
+    timberline_core::shader_constants::shader_constants! {
+        /// The colour of all the added materials together.
+        OVERLAY_LAYER = 0.0;
+        /// Three layers with the share of each added material.
+        FIRST_ADDED_LAYER = 1.0;
+        /// Two layers with how far each built-in material's mask hides it, and then the mask that tints the land.
+        FIRST_HIDDEN_LAYER = 4.0;
+        /// Two layers with how much of each built-in material is painted.
+        FIRST_PAINTED_LAYER = 6.0;
+        /// Three layers with the colours of the ramps of the loose ground, the rock and the snow.
+        FIRST_RAMP_LAYER = 8.0;
+        /// The colour of rivers and lakes.
+        WATER_LAYER = 11.0;
+    }
+}
+
+/// The textures that the artist has chosen for the ground's materials. A colour's texel holds half the factor for each
+/// sRGB channel, and the height.
+#[derive(PartialEq)]
+pub struct MaterialTextures(pub TexturePair);
+
 /// The four corners of each impostor in a chunk.
 #[derive(PartialEq)]
 pub struct ImpostorQuads(pub Vec<[PackedInstance; 4]>);

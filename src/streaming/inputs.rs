@@ -19,6 +19,10 @@ pub struct OpenWorld(pub Arc<World>);
 #[derive(Resource, Default, PartialEq)]
 pub struct Dragging(pub bool);
 
+/// The name of the mask that tints the land. It is empty while none does.
+#[derive(Resource, Default, PartialEq)]
+pub struct TintedMask(pub String);
+
 /// Asks streaming to discard all that it has built, and to read heightmaps and models again.
 #[derive(Message)]
 pub struct Regenerate;

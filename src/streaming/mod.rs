@@ -14,6 +14,7 @@ pub mod focus;
 pub mod ground;
 pub mod headless;
 pub mod inputs;
+pub mod material_maps;
 pub mod models;
 pub mod quadtree;
 pub mod quality;
@@ -88,6 +89,7 @@ pub fn plugin(app: &mut App) {
         .init_resource::<Workers>()
         .init_resource::<StreamSettings>()
         .init_resource::<inputs::Dragging>()
+        .init_resource::<inputs::TintedMask>()
         .init_resource::<Rebuild>()
         .init_resource::<Revision>()
         .init_resource::<Backlog>()

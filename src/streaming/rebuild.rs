@@ -7,9 +7,9 @@ use super::{
     change::{Change, LandChange},
     chunk_trees::ChunkTrees,
     focus::Clearance,
-    inputs::{Dragging, OpenWorld, Regenerate, StreamSettings},
+    inputs::{Dragging, OpenWorld, Regenerate, StreamSettings, TintedMask},
     quadtree::TileId,
-    shown::{NewestWorld, ShownWorld},
+    shown::{NewestWorld, ShownWorld, WantedWorld},
     sun::SunEntity,
     sunlight::{self, Sunlight, SunlightPlan},
     tile_geometry::{COARSE_STEPS, FINE_STEPS, SKETCH_STEPS},
@@ -61,6 +61,13 @@ struct Rebuilt {
     sunlight: Option<Sunlight>,
 }
 
+/// What a rebuild does for one tile.
+enum TileWork {
+    Sample(TileId),
+    /// Only the materials have changed, so the tile keeps its land.
+    MapMaterials(TileMesh),
+}
+
 type TileState<'a> = (Entity, &'a TileId, Option<&'a TileMesh>, Option<&'a Wanted>);
 
 /// The entities that an edit can make stale.
@@ -79,6 +86,7 @@ pub(super) struct RebuildInputs<'w, 's> {
     world: Res<'w, OpenWorld>,
     settings: Res<'w, StreamSettings>,
     dragging: Res<'w, Dragging>,
+    tinted_mask: Res<'w, TintedMask>,
     regenerate: MessageReader<'w, 's, Regenerate>,
     newest: Option<Res<'w, NewestWorld>>,
     shown: Option<Res<'w, ShownWorld>>,
@@ -94,23 +102,27 @@ pub(super) fn start(
 ) {
     let world = &inputs.world.0;
     let quality = inputs.settings.quality;
+    let tinted_mask = &inputs.tinted_mask.0;
     rebuild.regenerate |= inputs.regenerate.read().count() > 0;
     let last = inputs.newest.as_deref().filter(|last| last.quality == quality && !rebuild.regenerate);
     let preview = inputs.dragging.0;
     let preview_ends = !preview && inputs.shown.as_ref().is_some_and(|shown| shown.landscape.terrain.is_preview());
-    let is_current =
-        last.is_some_and(|last| Arc::ptr_eq(&last.world, world)) && !(preview_ends && rebuild.job.is_none());
+    let is_current = last.is_some_and(|last| Arc::ptr_eq(&last.world, world) && last.tinted_mask == *tinted_mask)
+        && !(preview_ends && rebuild.job.is_none());
     if rebuild.is_running() || is_current {
         return;
     }
     // After a failed rebuild, nothing that was built can be trusted.
     let last = last.filter(|_| rebuild.job.is_none());
-    let mut change = last.map_or(Change::EVERYTHING, |last| Change::between(&last.world, world, preview));
+    let mut change = last.map_or(Change::EVERYTHING, |last| {
+        Change::between(&last.world, world, preview).with_tint((&last.world, &last.tinted_mask), (world, tinted_mask))
+    });
     if preview_ends {
         change.land = LandChange::Everywhere;
     }
     let previous = last.and(inputs.shown.as_ref()).map(|shown| shown.0.clone());
-    let newest = NewestWorld::new(uploader.clone(), world.clone(), quality, previous, preview);
+    let wanted = WantedWorld { world: world.clone(), quality, tinted_mask: tinted_mask.clone() };
+    let newest = NewestWorld::new(uploader.clone(), wanted, previous, preview);
     built.commands.insert_resource(newest.clone());
 
     let (tiles, steps) = built.invalidate_tiles(&change, inputs.settings.threads);
@@ -133,8 +145,11 @@ pub(super) fn start(
                 ..Sunlight::from_heights(&prepared.uploader, old.maps, &plan)
             }),
         };
-        let build = |&(entity, id): &(Entity, TileId)| (entity, TileMesh::of_terrain(prepared, terrain, id, steps));
-        let (sunlight, meshes) = rayon::join(light, || tiles.par_iter().with_max_len(2).map(build).collect());
+        let build = |(entity, work)| match work {
+            TileWork::Sample(id) => (entity, TileMesh::of_terrain(prepared, terrain, id, steps)),
+            TileWork::MapMaterials(mesh) => (entity, mesh.with_rough_materials(prepared, terrain, steps)),
+        };
+        let (sunlight, meshes) = rayon::join(light, || tiles.into_par_iter().with_max_len(2).map(build).collect());
         Rebuilt { shown: ShownWorld(prepared.clone()), meshes, sunlight }
     });
     *rebuild = Rebuild { job: Some(job), regenerate: false };
@@ -152,17 +167,21 @@ fn draft_terrain(landscape: &Landscape, camera: Camera, range: f64) -> Terrain {
 
 impl BuiltEntities<'_, '_> {
     /// Marks the stale tiles. Returns those that the rebuild must build, and the steps to build them with.
-    fn invalidate_tiles(&mut self, change: &Change, threads: usize) -> (Vec<(Entity, TileId)>, usize) {
+    fn invalidate_tiles(&mut self, change: &Change, threads: usize) -> (Vec<(Entity, TileWork)>, usize) {
         let mut in_view = Vec::new();
         for (entity, &id, mesh, wanted) in &self.tiles {
             let mut tile = self.commands.entity(entity);
+            let is_in_view = wanted.is_some_and(|wanted| wanted.in_view);
+            let is_coloured = |mesh: &TileMesh| mesh.has_paint_map || mesh.geometry.samples.is_some();
             if change.land.touches(id.area()) {
-                if wanted.is_some_and(|wanted| wanted.in_view) {
-                    in_view.push((entity, id));
+                if is_in_view {
+                    in_view.push((entity, TileWork::Sample(id)));
                 } else {
                     tile.remove::<Building<TileMesh>>().insert(Rebuilding { steps: 0 });
                 }
-            } else if change.forest || (change.paint && mesh.is_none_or(|mesh| mesh.has_paint_map)) {
+            } else if let Some(mesh) = mesh.filter(|_| change.materials && is_in_view) {
+                in_view.push((entity, TileWork::MapMaterials(mesh.clone())));
+            } else if change.forest || change.materials || (change.paint && mesh.is_none_or(is_coloured)) {
                 tile.remove::<Building<TileMesh>>().insert(Stale);
             } else if change.paint && mesh.is_some_and(|mesh| mesh.geometry.steps < FINE_STEPS) {
                 // Paint that is too small to show on the coarse tile may show on the fine one, so its job starts again.
@@ -175,8 +194,9 @@ impl BuiltEntities<'_, '_> {
             _ if in_view.len() * (COARSE_STEPS + 3).pow(2) <= SAMPLES_PER_FRAME * threads => COARSE_STEPS,
             _ => SKETCH_STEPS,
         };
-        for &(entity, _) in &in_view {
-            self.commands.entity(entity).remove::<Building<TileMesh>>().insert(Rebuilding { steps });
+        for (entity, work) in &in_view {
+            let steps = if let TileWork::MapMaterials(mesh) = work { mesh.geometry.steps } else { steps };
+            self.commands.entity(*entity).remove::<Building<TileMesh>>().insert(Rebuilding { steps });
         }
         (in_view, steps)
     }

@@ -2,6 +2,7 @@
 
 use super::{
     draw_data::TexturePair,
+    material_maps::ChosenTextures,
     models::{ModelSet, bridge_textures},
     quality::Quality,
     tile_samples::ChannelsInUse,
@@ -11,7 +12,17 @@ use super::{
 use bevy::prelude::{Deref, Resource};
 use glam::Vec3;
 use std::sync::{Arc, LazyLock};
+use timberline_terrain::masks::compiled::CompiledMask;
 use timberline_world::{Landscape, World, blocks::voxelizer::Voxelizer};
+
+/// A world, and how it should be shown.
+#[derive(Clone)]
+pub struct WantedWorld {
+    pub world: Arc<World>,
+    pub quality: Quality,
+    /// The name of the mask that tints the land, or nothing.
+    pub tinted_mask: String,
+}
 
 /// All that a job needs in order to build a tile or a chunk.
 pub struct PreparedWorld {
@@ -23,6 +34,9 @@ pub struct PreparedWorld {
     /// The texture of each of the bridges' materials, once the world has had a road with bridges.
     pub bridge_textures: Option<[Uploaded<TexturePair>; 2]>,
     pub channels: ChannelsInUse,
+    pub chosen_textures: ChosenTextures,
+    /// The mask that tints the land, while the artist works on one.
+    pub tinted_mask: Option<Arc<CompiledMask>>,
     pub quality: Quality,
     /// This exists only if the world is shown as blocks.
     pub voxelizer: Option<Voxelizer>,
@@ -30,17 +44,24 @@ pub struct PreparedWorld {
 
 impl PreparedWorld {
     /// Reuses every part of `previous` whose inputs are unchanged. During a `preview`, no river changes its course.
-    fn new(uploader: Uploader, world: &World, quality: Quality, previous: Option<&Self>, preview: bool) -> Self {
+    fn new(uploader: Uploader, wanted: &WantedWorld, previous: Option<&Self>, preview: bool) -> Self {
+        let &WantedWorld { ref world, quality, ref tinted_mask } = wanted;
         let landscape = Landscape::after_edit(world, previous.map(|old| &old.landscape), preview);
         let none = ModelSet::default();
         let models = previous.map_or(&none, |old| &old.models).updated(&uploader, &landscape.model_registry);
-        let voxelizer = world.blocks.enabled.then(|| Voxelizer::of_world(world));
+        let voxelizer = world.blocks.enabled.then(|| Voxelizer::of(&landscape));
         let old_textures = previous.and_then(|old| old.bridge_textures.clone());
         let bridge_textures = old_textures.or_else(|| world.has_bridges().then(|| bridge_textures(&uploader)));
         Self {
             canopy_colours: models.distant_colours(),
             bridge_textures,
             channels: ChannelsInUse::of(world, previous.map(|old| &old.channels)),
+            chosen_textures: ChosenTextures::of(
+                &landscape.materials,
+                previous.map(|old| &old.chosen_textures),
+                &uploader,
+            ),
+            tinted_mask: landscape.terrain.masks().named(tinted_mask),
             uploader,
             landscape,
             models,
@@ -58,24 +79,23 @@ type Preparation = Box<dyn FnOnce() -> Arc<PreparedWorld> + Send>;
 
 /// The world that jobs are queued for. The first job that runs prepares it, so the others can be queued before it is
 /// ready.
-#[derive(Resource, Clone)]
+#[derive(Resource, Clone, Deref)]
 pub struct NewestWorld {
-    pub world: Arc<World>,
-    pub quality: Quality,
+    #[deref]
+    wanted: WantedWorld,
     prepared: Arc<LazyLock<Arc<PreparedWorld>, Preparation>>,
 }
 
 impl NewestWorld {
     pub(super) fn new(
         uploader: Uploader,
-        world: Arc<World>,
-        quality: Quality,
+        wanted: WantedWorld,
         previous: Option<Arc<PreparedWorld>>,
         preview: bool,
     ) -> Self {
-        let source = world.clone();
-        let prepare = move || Arc::new(PreparedWorld::new(uploader, &source, quality, previous.as_deref(), preview));
-        Self { world, quality, prepared: Arc::new(LazyLock::new(Box::new(prepare))) }
+        let source = wanted.clone();
+        let prepare = move || Arc::new(PreparedWorld::new(uploader, &source, previous.as_deref(), preview));
+        Self { wanted, prepared: Arc::new(LazyLock::new(Box::new(prepare))) }
     }
 
     /// Only workers may call this, since the first call reads heightmaps and grows trees.

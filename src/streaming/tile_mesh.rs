@@ -3,6 +3,7 @@
 
 use super::{
     draw_data::{CoverData, Texel},
+    material_maps::{MaterialMapper, TileMaterials},
     quadtree::TileId,
     shown::PreparedWorld,
     tile_geometry::{CANOPY_STEPS, TileGeometry},
@@ -30,6 +31,7 @@ pub struct TileMesh {
     /// Whether the cover has a paint map, and so was built from the world's palette. A cave's mouth gives a tile one
     /// even if it is not `painted`.
     pub has_paint_map: bool,
+    pub materials: TileMaterials,
 }
 
 impl TileMesh {
@@ -40,26 +42,47 @@ impl TileMesh {
 
     /// Samples `terrain`, which may be a draft of the prepared world's land, with `steps` along a side.
     pub fn of_terrain(prepared: &PreparedWorld, terrain: &Terrain, id: TileId, steps: usize) -> Self {
-        Self::with_cover(prepared, Arc::new(TileGeometry::build(prepared, terrain, id, steps)))
+        Self::with_cover(prepared, terrain, Arc::new(TileGeometry::build(prepared, terrain, id, steps)))
     }
 
-    /// Lays the forest's canopy and the artist's paint on land that is already sampled.
-    pub fn with_cover(prepared: &PreparedWorld, geometry: Arc<TileGeometry>) -> Self {
+    /// Lays the forest's canopy and the artist's paint and materials on land that is already sampled from `terrain`.
+    pub fn with_cover(prepared: &PreparedWorld, terrain: &Terrain, geometry: Arc<TileGeometry>) -> Self {
         let mut cover = CoverData { geometry: geometry.data.clone(), canopy_map: Vec::new(), paint_map: Vec::new() };
         let mut painted = false;
         // Blocks hold their own trees and colours.
         if geometry.blocks.is_none() {
-            cover.canopy_map = canopy_map(prepared, &geometry);
+            cover.canopy_map = canopy_map(prepared, terrain, &geometry);
             (cover.paint_map, painted) = paint_map(&prepared.landscape, &geometry);
         }
-        Self { geometry, painted, has_paint_map: !cover.paint_map.is_empty(), cover: prepared.uploader.upload(cover) }
+        let materials = materials(prepared, terrain, &geometry, 1);
+        Self {
+            geometry,
+            painted,
+            has_paint_map: !cover.paint_map.is_empty(),
+            cover: prepared.uploader.upload(cover),
+            materials,
+        }
+    }
+
+    /// The same tile with the prepared world's materials, made quickly from `steps` along a side. It still needs a new
+    /// cover.
+    pub fn with_rough_materials(self, prepared: &PreparedWorld, terrain: &Terrain, steps: usize) -> Self {
+        let stride = (self.geometry.sampled_steps / steps).max(1);
+        let rough = materials(prepared, terrain, &self.geometry, stride);
+        Self { materials: TileMaterials { is_rough: true, ..rough }, ..self }
     }
 
     /// About how much memory the tile takes, in the process and on the graphics card together.
     pub fn bytes(&self) -> usize {
         let paint_texels = if self.has_paint_map { (self.geometry.sampled_steps + 1).pow(2) } else { 0 };
-        self.geometry.bytes() + paint_texels * size_of::<Texel>()
+        self.geometry.bytes() + self.materials.bytes + paint_texels * size_of::<Texel>()
     }
+}
+
+fn materials(prepared: &PreparedWorld, terrain: &Terrain, geometry: &TileGeometry, stride: usize) -> TileMaterials {
+    let PreparedWorld { landscape, channels, tinted_mask, uploader, .. } = prepared;
+    let mapper = MaterialMapper { landscape, terrain, channels, tinted_mask: tinted_mask.as_deref(), uploader };
+    geometry.samples.as_ref().map(|samples| mapper.map(samples, stride)).unwrap_or_default()
 }
 
 /// The x and z coordinates of a grid with `steps` along each side of the tile.
@@ -72,9 +95,8 @@ fn to_texel(colour: Vec4) -> Texel {
 }
 
 /// Returns an empty map if no tree grows on the tile.
-fn canopy_map(prepared: &PreparedWorld, geometry: &TileGeometry) -> Vec<Texel> {
+fn canopy_map(prepared: &PreparedWorld, terrain: &Terrain, geometry: &TileGeometry) -> Vec<Texel> {
     let PreparedWorld { landscape, canopy_colours, channels, .. } = prepared;
-    let terrain = &landscape.terrain;
     let steps = geometry.sampled_steps.min(CANOPY_STEPS);
     let canopy_on =
         |land: TerrainChannels| landscape.forest_placer.canopy(terrain, &land, &geometry.growth_sites, canopy_colours);
@@ -93,14 +115,15 @@ fn canopy_map(prepared: &PreparedWorld, geometry: &TileGeometry) -> Vec<Texel> {
 /// Returns the map, which is empty if the tile needs none, and whether a brush or a biome has coloured it.
 fn paint_map(landscape: &Landscape, geometry: &TileGeometry) -> (Vec<Texel>, bool) {
     let [xs, zs] = &grid_axes(geometry.id, geometry.sampled_steps);
-    let amounts = landscape.terrain.strokes().paint(SamplePoints::Grid { xs, zs });
-    let painted = amounts.is_some() || !geometry.biome_colours.is_empty();
+    let painter = landscape.painter();
+    let amounts = painter.paint(SamplePoints::Grid { xs, zs });
+    let painted = !amounts.is_empty() || !geometry.biome_colours.is_empty();
     // Grass reads this map and keeps off rock. So a cave's mouth is painted as rock, or grass would float over it.
     let mouths = geometry.caves.as_ref().filter(|caves| geometry.id.level == 0 && caves.holes.contains(&true));
     if !painted && mouths.is_none() {
         return (Vec::new(), false);
     }
-    let palette = landscape.world.palette();
+    let palette = painter.palette;
     let colour_at = |index: usize| {
         let uv = DVec2::new((index % xs.len()) as f64, (index / xs.len()) as f64) / (xs.len() - 1) as f64;
         if mouths.is_some_and(|caves| caves.has_hole_at(uv)) {
@@ -108,7 +131,7 @@ fn paint_map(landscape: &Landscape, geometry: &TileGeometry) -> (Vec<Texel>, boo
         }
         let biome = geometry.biome_colours.get(index);
         let biome = biome.map_or(Vec4::ZERO, |colour| Vec4::from(colour.map(f32::from)) / 255.0);
-        let paint = amounts.as_ref().map_or(Vec4::ZERO, |amounts| palette.painted_colour(&amounts[index]));
+        let paint = amounts.get(index).map_or(Vec4::ZERO, |amounts| palette.painted_colour(amounts));
         biome * (1.0 - paint.w) + paint
     };
     ((0..xs.len() * zs.len()).map(colour_at).map(to_texel).collect(), painted)

@@ -24,7 +24,8 @@ pub struct Cached {
     since: u64,
 }
 
-/// An edit has changed the land under this tile. Its mesh is replaced or removed when the rebuild is done.
+/// An edit has changed the land under this tile, or its materials. Its mesh is replaced or removed when the rebuild is
+/// done.
 #[derive(Component)]
 #[component(storage = "SparseSet")]
 pub struct Rebuilding {
@@ -108,10 +109,11 @@ enum Need {
 impl TileItem<'_, '_> {
     fn need(&self) -> Option<Need> {
         let built = self.mesh.map_or(0, |mesh| mesh.geometry.steps);
+        let is_outdated = self.stale || self.mesh.is_some_and(|mesh| mesh.materials.is_rough);
         match self.rebuilding.map_or(built, |rebuilding| rebuilding.steps) {
             0 => Some(Need::Draft),
             1..FINE_STEPS => Some(Need::Detail),
-            _ => (self.stale && self.rebuilding.is_none()).then_some(Need::Repaint),
+            _ => (is_outdated && self.rebuilding.is_none()).then_some(Need::Repaint),
         }
     }
 
@@ -158,7 +160,10 @@ pub(super) fn build_tiles(
             let job = match (need, tile.mesh) {
                 (Need::Repaint, Some(mesh)) => {
                     let geometry = mesh.geometry.clone();
-                    workers.start(priority, move || TileMesh::with_cover(newest.prepared(), geometry))
+                    workers.start(priority, move || {
+                        let prepared = newest.prepared();
+                        TileMesh::with_cover(prepared, &prepared.landscape.terrain, geometry)
+                    })
                 }
                 (Need::Draft, _) => {
                     workers.start(priority, move || TileMesh::build(newest.prepared(), id, COARSE_STEPS))

@@ -4,7 +4,7 @@
 //! never held twice, and an entity can be drawn in the same frame in which it gets its component.
 
 use super::{
-    draw_data::{CoverData, GeometryData, ImpostorQuads, SunlightTexels, TexturePair},
+    draw_data::{CoverData, GeometryData, ImpostorQuads, MaterialMaps, MaterialTextures, SunlightTexels, TexturePair},
     uploaded::Uploaded,
 };
 use bevy::prelude::Resource;
@@ -21,6 +21,8 @@ pub trait Upload<T> {
 pub trait UploadTarget:
     Upload<GeometryData>
     + Upload<CoverData>
+    + Upload<MaterialMaps>
+    + Upload<MaterialTextures>
     + Upload<ImpostorQuads>
     + Upload<SunlightTexels>
     + Upload<ModelMesh>

@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 
 from .air import MaterialGraph
+from .chosen import height_blended, is_chosen, random_projection, sample_chosen
 from .glb import set_attribute, z_up
 from .kit import IMPORTED, Kit
 from .nodes import Graph, Wire
@@ -14,6 +15,9 @@ GROUND_SPECULAR = 0.04
 
 # The right and up axes of the three planes of a triplanar projection, which face X, Y and Z.
 TRIPLANAR_AXES = [((0, -1, 0), (0, 0, 1)), ((1, 0, 0), (0, 0, 1)), ((1, 0, 0), (0, 1, 0))]
+
+# A blend by height divides by the weight of the other materials, which counts as at least this.
+MIN_WEIGHT_OF_OTHERS = 0.1
 
 # The width in metres and the steepness of the swell and of the ripples, when the Waves setting is 1.
 WAVES = [(24.0, 0.22), (1.6, 0.4)]
@@ -50,28 +54,41 @@ def sample_rock(graph: Graph, kit: Kit, material: dict[str, Any], position: Wire
 
 
 def ground_material(kit: Kit, name: str, haze: Any) -> Any:
-    """Builds a terrain material: the baked colour and normal, with six tiling materials blended by the splat maps."""
+    """Builds a terrain material: the baked colour and normal, with the tiling materials blended by the splat maps."""
     page = kit.manifest["pages"][name]
     graph = MaterialGraph(kit, name, haze)
     colour, _ = graph.texture(kit.image(page["colour"], is_colour=True), extension="EXTEND")
     normal = (graph.texture(kit.image(page["normal"]), extension="EXTEND")[0] * 2.0 - 1.0).normalized()
-    splat0, splat0_alpha = graph.texture(kit.image(page["splat0"]), extension="EXTEND")
-    splat1, _ = graph.texture(kit.image(page["splat1"]), extension="EXTEND")
+    weights: list[Wire] = []
+    for splat_name in sorted(key for key in page if key.startswith("splat")):
+        splat, alpha = graph.texture(kit.image(page[splat_name]), extension="EXTEND")
+        weights += [*splat.components(), alpha]
     position = graph.wire("ShaderNodeTexCoord", "Object")
 
     factor = graph.vector(1.0, 1.0, 1.0)
     tilted = normal
     smoothness = graph.math("ADD", 0.0, 0.0)
-    for material, weight in zip(kit.manifest["materials"], [*splat0.components(), splat0_alpha, *splat1.components()]):
+    plane = None
+    for material, weight in zip(kit.manifest["materials"], weights):
         uv = position / material["size"]
-        if material["name"] == "rock":
-            tone, tilt = sample_rock(graph, kit, material, position, normal)
+        if is_chosen(material):
+            plane = plane or random_projection(graph, position, normal)
+            sample = sample_chosen(graph, kit, material, plane)
+            tone, tilt, roughness = sample.tone, sample.tilt, sample.roughness
+            blended = height_blended(kit, weight, sample.height)
+            # The baked colour has the material at its plain weight, so it moves by as much as that weight does.
+            toward_own = graph.vector(*material["flat_colour"]) - colour
+            colour = colour + toward_own * ((blended - weight) / (1.0 - weight).maximum(MIN_WEIGHT_OF_OTHERS))
+            weight = blended
         else:
-            tone, texture_normal = sample_tiling(graph, kit, material, uv)
-            tilt = texture_normal * (1.0, 1.0, 0.0)
+            if material["name"] == "rock":
+                tone, tilt = sample_rock(graph, kit, material, position, normal)
+            else:
+                tone, texture_normal = sample_tiling(graph, kit, material, uv)
+                tilt = texture_normal * (1.0, 1.0, 0.0)
+            _, roughness = graph.texture(kit.image(material["normal"]), uv)
         factor = factor + tone * weight
         tilted = tilted + tilt * weight
-        _, roughness = graph.texture(kit.image(material["normal"]), uv)
         smoothness = smoothness + (1.0 - roughness) * weight
 
     inputs: dict[Any, Any] = {"Base Color": (colour * factor).maximum(0.0), "Roughness": 1.0 - smoothness}

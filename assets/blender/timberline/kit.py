@@ -9,7 +9,7 @@ import bpy
 from .glb import Glb, KitError
 
 # The versions of kit.json that this extension reads.
-KIT_FORMATS = (1, 2)
+KIT_FORMATS = (1, 2, 3)
 
 # A custom property that marks each data-block that an import created. Its value is the block's intended name.
 IMPORTED = "timberline_made"

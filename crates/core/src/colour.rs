@@ -12,6 +12,11 @@ pub struct Colour(pub [f32; 3]);
 impl Colour {
     pub const WHITE: Self = Self([1.0; 3]);
 
+    /// The nearest colour with three decimals. Those keep a world's file short, and still tell all 256 levels apart.
+    pub fn rounded(srgb: Vec3) -> Self {
+        Self(((srgb * 1000.0).round() / 1000.0).into())
+    }
+
     pub fn srgb(self) -> Vec3 {
         self.0.into()
     }

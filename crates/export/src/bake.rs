@@ -9,18 +9,20 @@ use glam::Vec3;
 use png::ColorType;
 use std::io;
 use timberline_core::colour::to_unorm8;
-use timberline_terrain::{heightfield::Heightfield, strokes::MATERIAL_COUNT};
-use timberline_world::surface::tiling::ROUGHNESS;
+use timberline_terrain::heightfield::Heightfield;
+use timberline_world::surface::materials::{layers::Weights, stack::MaterialStack};
 
-/// The roughness, from 0 to 1, of ground that is covered by the materials in these weights.
-pub fn roughness_of(weights: &[f32; MATERIAL_COUNT]) -> f32 {
-    1.0 - weights.iter().zip(ROUGHNESS).map(|(weight, roughness)| weight * (1.0 - roughness)).sum::<f32>()
+/// Gives the roughness, from 0 to 1, of ground that is covered by `materials` in some weights.
+pub fn roughness_by_weights(materials: &MaterialStack) -> impl Fn(&Weights) -> f32 + use<> {
+    let smoothness: Vec<_> = materials.all.iter().map(|material| 1.0 - material.roughness()).collect();
+    move |weights| 1.0 - weights.iter().zip(&smoothness).map(|(weight, smoothness)| weight * smoothness).sum::<f32>()
 }
 
 /// Bakes the ground's material as PNG files. Flat-shaded ground gets no normal map.
 pub fn bake_ground(output: &OutputFile) -> io::Result<BakedMaterial> {
     let lattice = output.plan.texture_lattice(output.lattice);
     let is_smooth = !output.plan.landscape.world.surface.flat_shading;
+    let roughness_of = roughness_by_weights(&output.plan.landscape.materials);
     let paint = |field: &Heightfield| {
         let painter = output.plan.landscape.painter();
         let colours = colour_bytes(output, field);

@@ -24,7 +24,7 @@ use timberline_terrain::{
 };
 use timberline_world::{
     blocks::faces::Facing,
-    surface::{tiling::TilingTexture, tuning::BED_SHARPNESS},
+    surface::{materials::settings::Pattern, tiling::TilingTexture, tuning::BED_SHARPNESS},
 };
 
 /// The rock's texture repeats after this many metres.
@@ -70,7 +70,7 @@ impl<'a> CaveMesher<'a> {
     }
 
     pub fn material(&self) -> io::Result<BakedMaterial> {
-        let texture = TilingTexture::rock();
+        let texture = TilingTexture::generated(Pattern::Rock);
         Ok(BakedMaterial {
             name: "caves".into(),
             colour: EncodedImage::png(texture.albedo(self.texture_colour()).encode_png(RGB)?),

@@ -2,22 +2,22 @@
 //! of any water above the ground.
 
 use crate::plan::Plan;
-use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
+use glam::{DVec2, DVec3, Vec3, Vec3Swizzles, Vec4};
 use timberline_core::{
     colour::{to_linear, to_srgb},
     grain::{self, GRAIN},
+    hash,
     math::{ease, lerp, saturate},
     portable::Portable,
 };
 use timberline_terrain::{
-    drainage::runoff::Runoff,
-    heightfield::Heightfield,
-    noise::LatticeMapping,
-    strokes::{MATERIAL_COUNT, Material},
+    drainage::runoff::Runoff, heightfield::Heightfield, noise::LatticeMapping, strokes::Material,
 };
 use timberline_world::surface::{
     Sea,
+    materials::{layers::Weights, settings::Pattern},
     tiling::{TextureSample, TilingTexture, greenness},
+    tuning::{OWN_SHALLOWS_BRIGHTNESS, OWN_WATER_MURKINESS},
 };
 
 /// The rock texture is applied at these multiples of its size. The fine scales belong to the tiling textures, which
@@ -26,6 +26,11 @@ pub const FINE_ROCK: [f32; 2] = [1.0, 8.0];
 const BROAD_ROCK: [f32; 2] = [60.0, 310.0];
 /// The strength of the rock texture at each of its scales.
 pub const ROCK_STRENGTH: f32 = 0.8;
+
+/// A texture that the artist has chosen is also applied at a scale that spans at least this many samples, with this
+/// strength. That stands in for it where the samples are too far apart to show it at its true size.
+const BROAD_TEXTURE_SAMPLES: f32 = 48.0;
+const BROAD_TEXTURE_STRENGTH: f32 = 0.5;
 
 /// The mottling of grass and soil repeats after `PATCH_SIZE` metres, and fades out as the samples' spacing passes
 /// `PATCH_SPACING` metres.
@@ -51,7 +56,7 @@ pub struct GroundTexel {
     pub normal: Vec3,
     /// The weight of each material's tiling texture. Under distant forest and deep water, the weights sum to less than
     /// 1.
-    pub weights: [f32; MATERIAL_COUNT],
+    pub weights: Weights,
 }
 
 impl GroundTexel {
@@ -84,11 +89,13 @@ impl GroundShader<'_> {
         let barren = if surface.scree.amount < 0.25 { Material::Sand } else { Material::Soil } as usize;
         let patches = LatticeMapping::axis_aligned(PATCH_SIZE).rotated(2.1);
         let bends = LatticeMapping::axis_aligned(BEND_SIZE).rotated(1.3);
+        let crags = TilingTexture::generated(Pattern::Rock);
         let patchiness = saturate(1.1 - field.spacing / PATCH_SPACING);
-        let texel = |(index, (colour, mut weights)): (usize, ([f32; 3], [f32; MATERIAL_COUNT]))| {
+        let texel = |(index, (colour, mut weights)): (usize, ([f32; 3], Weights))| {
             let [x, z] = [field.xs[index % field.xs.len()], field.zs[index / field.xs.len()]];
             let position = DVec3::new(x - self.plan.origin.x, field.heights[index].into(), z - self.plan.origin.y);
-            let grass = weights[Material::Grass as usize] * greenness(colour.into());
+            let is_grass_kept = self.is_chosen(Material::Grass as usize);
+            let grass = weights[Material::Grass as usize] * if is_grass_kept { 1.0 } else { greenness(colour.into()) };
             weights[barren] += weights[Material::Grass as usize] - grass;
             weights[Material::Grass as usize] = grass;
             let mut texel =
@@ -104,37 +111,29 @@ impl GroundShader<'_> {
             }
             let craggy = rock + 0.25 * (weights[Material::Scree as usize] + weights[Material::Snow as usize]);
             if craggy > MIN_WEIGHT {
-                let (tone, tilt) = self.rock(&texel, field.spacing, BROAD_ROCK);
+                let (tone, tilt) = rock_detail(&crags, &texel, field.spacing, BROAD_ROCK);
                 texel.add(tone * rock, tilt * craggy);
+            }
+            for material in
+                (0..self.textures.len()).filter(|&index| weights[index] > MIN_WEIGHT && self.is_chosen(index))
+            {
+                let texture = &self.textures[material];
+                let scale = ((BROAD_TEXTURE_SAMPLES * field.spacing / texture.size).ceil() as u32).next_power_of_two();
+                if scale > 1 {
+                    let (tone, tilt) = chosen_detail(texture, &texel, field.spacing, scale as f32);
+                    let strength = BROAD_TEXTURE_STRENGTH * weights[material];
+                    texel.add(tone * strength, tilt * strength);
+                }
             }
             texel
         };
-        painter.colours(field).into_iter().zip(painter.weights(field)).enumerate().map(texel).collect()
+        let (colours, weights) = painter.colours_and_weights(field);
+        colours.into_iter().zip(weights).enumerate().map(texel).collect()
     }
 
-    /// The rock's change of colour and of normal. It uses triplanar mapping, so that a cliff does not stretch the
-    /// texture.
-    fn rock(&self, texel: &GroundTexel, spacing: f32, scales: [f32; 2]) -> (Vec3, Vec3) {
-        let texture = &self.textures[Material::Rock as usize];
-        let facing = texel.normal * texel.normal * texel.normal * texel.normal;
-        let shares = facing / facing.element_sum();
-        let footprint = spacing / texel.normal.y.max(0.5);
-        let mut tone = Vec3::ZERO;
-        let mut tilt = Vec3::ZERO;
-        for (share, right, down) in
-            [(shares.x, Vec3::Z, Vec3::NEG_Y), (shares.y, Vec3::X, Vec3::Z), (shares.z, Vec3::X, Vec3::NEG_Y)]
-        {
-            let position = DVec2::new(texel.position.dot(right.as_dvec3()), texel.position.dot(down.as_dvec3()));
-            let samples = scales
-                .into_iter()
-                .filter(|_| share > 0.05)
-                .filter_map(|scale| texture.sample(position, footprint, scale));
-            for sample in samples {
-                tone += sample.tone * share * ROCK_STRENGTH;
-                tilt += (right * sample.tilt.x + down * sample.tilt.y) * share * ROCK_STRENGTH;
-            }
-        }
-        (tone, tilt)
+    /// Whether the artist has chosen the texture of the material at `index`.
+    fn is_chosen(&self, index: usize) -> bool {
+        self.plan.landscape.materials.all[index].has_chosen_texture()
     }
 
     /// Adds the tiling textures to `texel`, filtered for samples that are `spacing` metres apart.
@@ -143,8 +142,10 @@ impl GroundShader<'_> {
         let mut tilt = Vec3::ZERO;
         for (material, &weight) in texel.weights.iter().enumerate().filter(|(_, weight)| **weight > MIN_WEIGHT) {
             let flat = |sample: TextureSample| (sample.tone, Vec3::new(sample.tilt.x, 0.0, sample.tilt.y));
-            let (own_tone, own_tilt) = if material == Material::Rock as usize {
-                self.rock(texel, spacing, FINE_ROCK)
+            let (own_tone, own_tilt) = if self.is_chosen(material) {
+                chosen_detail(&self.textures[material], texel, spacing, 1.0)
+            } else if material == Material::Rock as usize {
+                rock_detail(&self.textures[material], texel, spacing, FINE_ROCK)
             } else {
                 self.textures[material].sample(texel.position.xz(), spacing, 1.0).map(flat).unwrap_or_default()
             };
@@ -165,6 +166,7 @@ impl GroundShader<'_> {
         has_surface: impl Fn(&GroundTexel, f32) -> bool,
     ) {
         let sea = &self.plan.landscape.world.sea;
+        let own_colours = self.plan.landscape.painter().water_colours(field);
         for (index, texel) in texels.iter_mut().enumerate().filter(|_| self.plan.has_water()) {
             let runoff = field.runoff.get(index).unwrap_or(&Runoff::DRY);
             let depth = (sea.surface() - field.heights[index]).max(runoff.depth);
@@ -172,8 +174,13 @@ impl GroundShader<'_> {
                 continue;
             }
             let is_painted = runoff.is_wet() && !runoff.is_lake() && !has_surface(texel, runoff.half_width);
-            let (body, hidden) =
-                under_water(sea, texel.colour.map(to_linear), depth * if is_painted { 3.0 } else { 1.0 });
+            let own_colour = own_colours.get(index).copied().unwrap_or_default();
+            let (body, hidden) = under_own_water(
+                sea,
+                own_colour,
+                texel.colour.map(to_linear),
+                depth * if is_painted { 3.0 } else { 1.0 },
+            );
             let body = body + MIRRORED_SKY * f32::from(is_painted);
             let colour = body.lerp(FOAM, 0.6 * ease(runoff.foam)).map(to_srgb);
             texel.cover(colour, hidden);
@@ -183,12 +190,69 @@ impl GroundShader<'_> {
     }
 }
 
+/// The three planes of a triplanar mapping at `texel`. Each has its share, its right and down axes, and the texel's
+/// position along those.
+fn projections(texel: &GroundTexel) -> impl Iterator<Item = (f32, [Vec3; 2], DVec2)> + use<> {
+    /// A plane with a smaller share is left out.
+    const MIN_SHARE: f32 = 0.05;
+    let facing = texel.normal * texel.normal * texel.normal * texel.normal;
+    let shares = (facing / facing.element_sum()).to_array();
+    let planes = [[Vec3::Z, Vec3::NEG_Y], [Vec3::X, Vec3::Z], [Vec3::X, Vec3::NEG_Y]];
+    let position = texel.position;
+    let project =
+        move |(share, axes): (f32, [Vec3; 2])| (share, axes, axes.map(|axis| position.dot(axis.as_dvec3())).into());
+    shares.into_iter().zip(planes).filter(|(share, _)| *share > MIN_SHARE).map(project)
+}
+
+/// The built-in rock's change of colour and of normal. It uses triplanar mapping, so that a cliff does not stretch the
+/// texture.
+fn rock_detail(texture: &TilingTexture, texel: &GroundTexel, spacing: f32, scales: [f32; 2]) -> (Vec3, Vec3) {
+    let footprint = spacing / texel.normal.y.max(0.5);
+    let mut tone = Vec3::ZERO;
+    let mut tilt = Vec3::ZERO;
+    for (share, [right, down], position) in projections(texel) {
+        for sample in scales.into_iter().filter_map(|scale| texture.sample(position, footprint, scale)) {
+            tone += sample.tone * share * ROCK_STRENGTH;
+            tilt += (right * sample.tilt.x + down * sample.tilt.y) * share * ROCK_STRENGTH;
+        }
+    }
+    (tone, tilt)
+}
+
+/// The same for a texture that the artist has chosen. Each repeat is shifted at random, so that no grid of them shows.
+fn chosen_detail(texture: &TilingTexture, texel: &GroundTexel, spacing: f32, scale: f32) -> (Vec3, Vec3) {
+    let footprint = spacing / texel.normal.y.max(0.5);
+    let size = f64::from(texture.size * scale);
+    let mut tone = Vec3::ZERO;
+    let mut tilt = Vec3::ZERO;
+    for (share, [right, down], position) in projections(texel) {
+        let cell = (position / size).floor().as_ivec2();
+        let bits = hash::mix(hash::cell(0, cell.x as u32, cell.y as u32));
+        // On a cliff the shift is only sideways, so that beds run on unbroken.
+        let shift = DVec2::new(hash::unit(bits).into(), (hash::unit(bits << 16) * down.z).into());
+        if let Some(sample) = texture.sample(position + shift * size, footprint, scale) {
+            tone += sample.tone * share;
+            tilt += (right * sample.tilt.x + down * sample.tilt.y) * share;
+        }
+    }
+    (tone, tilt)
+}
+
 /// The linear colour of `bed` as seen through `depth` metres of water, and the share of it that the water hides.
 pub fn under_water(sea: &Sea, bed: Vec3, depth: f32) -> (Vec3, f32) {
+    under_own_water(sea, Vec4::ZERO, bed, depth)
+}
+
+/// Like [`under_water`], for water that has an sRGB colour of its own. That is premultiplied by its share, which is in
+/// `w`.
+fn under_own_water(sea: &Sea, own_colour: Vec4, bed: Vec3, depth: f32) -> (Vec3, f32) {
     /// The length of a ray's path through water over the water's depth, at a typical viewing angle.
     const SLANT: f32 = 1.5;
-    let (deep, shallow) = (sea.deep_colour.linear(), sea.shallow_colour.linear());
-    let path = SLANT * depth / sea.clarity;
+    let share = own_colour.w;
+    let own = (own_colour.truncate() / share.max(1e-6)).map(to_linear);
+    let deep = sea.deep_colour.linear().lerp(own, share);
+    let shallow = sea.shallow_colour.linear().lerp(own * OWN_SHALLOWS_BRIGHTNESS / own.max_element().max(1e-3), share);
+    let path = SLANT * depth / sea.clarity * lerp(1.0, OWN_WATER_MURKINESS, share);
     let tinted =
         0.7 * bed * shallow.lerp(Vec3::ONE, (-4.0 * path).portable_exp()) + 0.1 * shallow * saturate(2.0 * path);
     let hidden = 1.0 - (-1.1 * path).portable_exp();

@@ -1,7 +1,7 @@
 //! The pictures of colour, normals, slope, material weights and more that `--maps` adds to an export.
 
 use crate::{
-    names::distinct_safe_names,
+    names::{distinct_safe_names, material_names},
     output_file::OutputFile,
     pictures::{colour_bytes, write_pictures},
     target::Target,
@@ -24,7 +24,7 @@ pub const MAPS: [&str; 13] = [
 /// Sediment this many metres deep is white in its map.
 const WHITE_SEDIMENT: f32 = 20.0;
 
-/// The bytes of each of [`MAPS`], and then of each mask, for one band of rows.
+/// The bytes of each of [`MAPS`], then of each added material, and then of each mask, for one band of rows.
 fn map_bands(output: &OutputFile, field: &Heightfield) -> Vec<Vec<u8>> {
     let landscape = &output.plan.landscape;
     // Green points to the top of the picture, as in OpenGL. Unreal wants the opposite.
@@ -41,7 +41,8 @@ fn map_bands(output: &OutputFile, field: &Heightfield) -> Vec<Vec<u8>> {
             .collect(),
     );
     maps.push(field.moisture.iter().copied().map(to_unorm8).collect());
-    maps.extend((0..MATERIAL_COUNT).map(|material| weights.iter().map(|shares| to_unorm8(shares[material])).collect()));
+    let weight_map = |material: usize| weights.iter().map(|shares| to_unorm8(shares[material])).collect();
+    maps.extend((0..MATERIAL_COUNT).map(weight_map));
     maps.push(landscape.forest_placer.density(&landscape.terrain, field).into_iter().map(to_unorm8).collect());
     maps.push(
         (0..field.heights.len())
@@ -50,6 +51,7 @@ fn map_bands(output: &OutputFile, field: &Heightfield) -> Vec<Vec<u8>> {
     );
     let sediment = |index| field.runoff.get(index).map_or(0.0, |runoff: &Runoff| runoff.sediment / WHITE_SEDIMENT);
     maps.push((0..field.heights.len()).map(|index| to_unorm8(sediment(index))).collect());
+    maps.extend((MATERIAL_COUNT..landscape.materials.all.len()).map(weight_map));
     maps.extend(landscape.mask_values(field).into_iter().map(|values| values.into_iter().map(to_unorm8).collect()));
     maps
 }
@@ -57,7 +59,8 @@ fn map_bands(output: &OutputFile, field: &Heightfield) -> Vec<Vec<u8>> {
 pub fn write_maps(output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
     let kind = |index: usize| if index < 2 { ColorType::Rgb } else { ColorType::Grayscale };
     let masks = distinct_safe_names(output.plan.landscape.world.masks.iter().map(|mask| mask.name.as_str()));
-    let names = MAPS.map(String::from).into_iter().chain(masks.iter().map(|name| format!("mask_{name}")));
+    let added = material_names(&output.plan.landscape.materials).split_off(MATERIAL_COUNT);
+    let names = MAPS.map(String::from).into_iter().chain(added).chain(masks.iter().map(|name| format!("mask_{name}")));
     let outputs: Vec<_> =
         names.enumerate().map(|(index, map)| (output.companion_path(&map, "png"), kind(index))).collect();
     write_pictures(output, &output.lattice, &outputs, |field| map_bands(output, field), staged)

@@ -2,7 +2,7 @@
 
 use crate::lattice::Lattice;
 use timberline_core::{Error, Result};
-use timberline_terrain::strokes::MATERIAL_COUNT;
+use timberline_terrain::strokes::MAX_MATERIALS;
 
 /// The sides that a region can have, in samples.
 const REGION_SIZES: [i64; 4] = [256, 512, 1024, 2048];
@@ -61,13 +61,13 @@ impl RegionGrid {
 
 /// A texel of the control map: the two heaviest materials, the second's share, and whether there is a hole. They are
 /// packed into the bits of a float.
-pub fn control(weights: &[f32; MATERIAL_COUNT], is_hole: bool) -> f32 {
+pub fn control(weights: &[f32; MAX_MATERIALS], is_hole: bool) -> f32 {
     /// The lowest bit of each field.
     const BASE: u32 = 27;
     const OVERLAY: u32 = 22;
     const BLEND: u32 = 14;
     const HOLE: u32 = 2;
-    let mut order: [usize; MATERIAL_COUNT] = std::array::from_fn(|material| material);
+    let mut order: [usize; MAX_MATERIALS] = std::array::from_fn(|material| material);
     order.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
     let [base, overlay, ..] = order;
     let blend = timberline_core::colour::to_unorm8(weights[overlay] / (weights[base] + weights[overlay]).max(1e-6));

@@ -39,6 +39,7 @@ mod terrain;
 mod test_world;
 #[cfg(test)]
 mod tests;
+pub mod water_colour;
 
 pub use self::{
     shape::{MAX_CURVE_POINTS, MAX_LAYERS, Shape, TerrainSettings},

@@ -23,6 +23,8 @@ pub struct WorldChange {
     pub cleared: ChangedArea,
     /// Whether the palette of the ground's materials differs.
     pub paint: bool,
+    /// Whether the artist's materials lie elsewhere on the same land, or they or the water have other colours.
+    pub materials: bool,
 }
 
 impl WorldChange {
@@ -32,6 +34,7 @@ impl WorldChange {
         let [old_solid, solid] = worlds.map(World::solid_inputs);
         let [old_palettes, palettes] = worlds.map(World::palettes);
         let [old_blocks, blocks] = worlds.map(|world| world.blocks.enabled.then(|| BlockInputs::of(world)));
+        let materials = before.material_inputs() != after.material_inputs();
         let forest = before.forest_inputs() != after.forest_inputs();
 
         let mut terrain = changed_area(before.terrain_settings(), after.terrain_settings(), preview);
@@ -53,11 +56,12 @@ impl WorldChange {
             land = land.grown(LIGHT_AND_CROWN_REACH.into());
         }
         // Blocks hold their own colours and trees.
-        if old_blocks != blocks || (blocks.is_some() && (forest || old_palettes != palettes)) {
+        if old_blocks != blocks || (blocks.is_some() && (forest || materials || old_palettes != palettes)) {
             land = ChangedArea::Everywhere;
         }
 
         let scatter = before.scatter_inputs() != after.scatter_inputs();
-        Self { land, forest, scatter, cleared: ChangedArea::Within(cleared), paint: old_palettes.own != palettes.own }
+        let paint = materials || old_palettes.own != palettes.own;
+        Self { land, forest, scatter, cleared: ChangedArea::Within(cleared), paint, materials }
     }
 }

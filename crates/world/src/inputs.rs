@@ -10,11 +10,14 @@ use crate::{
         inputs::{ForestInputs, TreeLimits},
     },
     scatter::settings::Scatter,
-    surface::{Surface, palette::Palette},
+    surface::{Surface, materials::settings::GroundMaterial, palette::Palette},
 };
 use timberline_terrain::{
     TerrainSettings,
-    masks::{references::used_by, settings::Mask},
+    masks::{
+        references::{all_rules, used_by},
+        settings::{Mask, RuleKind},
+    },
     solid::inputs::SolidInputs,
 };
 
@@ -36,6 +39,20 @@ pub struct ScatterInputs {
     pub sea_level: f32,
     /// Scatters look for cliffs, meadows and snow, which the palettes define.
     pub palettes: PerBiome<Palette>,
+    /// So do the masks of the built-in materials. Each entry is a name, a mask, an amount and whether the usual rule
+    /// holds.
+    pub built_in_materials: Vec<(String, String, f32, bool)>,
+}
+
+/// The settings that decide where the artist's materials lie and which colours they and the water have, besides those
+/// of the land.
+#[derive(PartialEq)]
+pub(crate) struct MaterialInputs {
+    materials: Vec<GroundMaterial>,
+    masks: Vec<Mask>,
+    /// The forests, if a mask reads them.
+    forests: Option<PerBiome<ForestInputs>>,
+    inland_water: Option<(glam::Vec3, f32)>,
 }
 
 impl World {
@@ -76,11 +93,30 @@ impl World {
         PerBiome { own: self.palette(), biomes: biomes.collect() }
     }
 
+    pub(crate) fn material_inputs(&self) -> MaterialInputs {
+        let materials = &self.surface.materials;
+        let masks = used_by(&self.masks, materials.iter().flat_map(GroundMaterial::mask_names));
+        // The renderer reads the size of a texture and the grass only when it draws.
+        let placed = |own: &GroundMaterial| GroundMaterial { tile_size: 0.0, grass: Default::default(), ..own.clone() };
+        let reads_forest = all_rules(&masks).any(|rule| rule.by == RuleKind::Forest);
+        MaterialInputs {
+            materials: materials.iter().map(placed).collect(),
+            forests: reads_forest.then(|| self.forest_inputs()),
+            inland_water: self.sea.inland.own().map(|colour| (colour, self.sea.surface())),
+            masks,
+        }
+    }
+
     /// Returns `None` for a world without scatters.
     pub(crate) fn scatter_inputs(&self) -> Option<ScatterInputs> {
+        let built_in = || self.surface.materials.iter().filter(|material| material.built_in().is_some());
+        let placement = |own: &GroundMaterial| (own.name.clone(), own.mask.clone(), own.amount, own.usual_rule);
+        let mask_names =
+            self.scatter.iter().map(|scatter| &scatter.mask).chain(built_in().map(|material| &material.mask));
         (!self.scatter.is_empty()).then(|| ScatterInputs {
             scatters: self.scatter.clone(),
-            masks: used_by(&self.masks, self.scatter.iter().map(|scatter| scatter.mask.as_str())),
+            masks: used_by(&self.masks, mask_names.map(String::as_str)),
+            built_in_materials: built_in().map(placement).collect(),
             seed: self.seed,
             sea_level: self.sea.surface(),
             palettes: self.palettes(),

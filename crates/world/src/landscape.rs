@@ -8,7 +8,7 @@ use crate::{
     lean::lean_with_slope,
     model_registry::ModelRegistry,
     scatter::{placer::ScatterPlacer, settings::Scatter, survey::ChunkSurvey},
-    surface::{painter::GroundPainter, palette::Palette},
+    surface::{materials::stack::MaterialStack, painter::GroundPainter, palette::Palette},
 };
 use std::sync::Arc;
 use timberline_core::Result;
@@ -16,7 +16,7 @@ use timberline_terrain::{
     Terrain,
     area::{Area, CHUNK_REACH, ChunkCoord, SamplePoints},
     heightfield::Heightfield,
-    masks::on_terrain::TerrainChannels,
+    masks::channel::MaskLand,
     regions::RegionMask,
     solid::field::SolidField,
 };
@@ -34,6 +34,8 @@ pub struct Landscape {
     pub forest_placer: ForestPlacer,
     #[doc(hidden)]
     pub model_registry: ModelRegistry,
+    #[doc(hidden)]
+    pub materials: MaterialStack,
     scatter: Option<ScatterInputs>,
     palette: Palette,
     biome_palettes: Vec<(Arc<RegionMask>, Palette)>,
@@ -44,7 +46,10 @@ impl Landscape {
     pub fn new(world: &World) -> Result<Self> {
         let landscape = Self::new_lenient(world, None);
         let heightmap_faults = landscape.terrain.faults().map(|(_, fault)| fault);
-        let other_faults = [&landscape.terrain.masks().faults, &landscape.model_registry.faults].into_iter().flatten();
+        let other_faults =
+            [&landscape.terrain.masks().faults, &landscape.materials.faults, &landscape.model_registry.faults]
+                .into_iter()
+                .flatten();
         let first = heightmap_faults.chain(other_faults.map(|(_, fault)| fault)).next().cloned();
         first.map_or(Ok(landscape), Err)
     }
@@ -69,6 +74,7 @@ impl Landscape {
         let biome_forest = |(region, forest): &(usize, _)| (regions.0[*region].clone(), TreePlacer::new(forest, masks));
         let palettes = world.palettes();
         let biome_palette = |&(region, palette): &(usize, Palette)| (regions.0[region].clone(), palette);
+        let materials = MaterialStack::new(&world.surface.materials, masks);
         Self {
             world: world.clone(),
             solid: world.solid(),
@@ -79,7 +85,8 @@ impl Landscape {
             },
             model_registry: ModelRegistry::new(world, previous.map(|old| &old.model_registry)),
             scatter: world.scatter_inputs(),
-            palette: palettes.own,
+            palette: materials.recoloured(palettes.own),
+            materials,
             biome_palettes: palettes.biomes.iter().map(biome_palette).collect(),
             terrain,
         }
@@ -173,14 +180,26 @@ impl Landscape {
     /// The value of each of the world's masks at each sample of `field`, in the order of the world's list.
     #[doc(hidden)]
     pub fn mask_values(&self, field: &Heightfield) -> Vec<Vec<f32>> {
-        let forest = || self.forest_placer.density(&self.terrain, field);
-        let land = TerrainChannels::of_field(&self.terrain, field).with_forest(&forest);
-        self.terrain.masks().all().map(|mask| mask.values(&land)).collect()
+        self.painter()
+            .with_land(field, &|_| None, |land| self.terrain.masks().all().map(|mask| mask.values(land)).collect())
     }
 
     #[doc(hidden)]
     pub fn painter(&self) -> GroundPainter<'_> {
-        let tree_density = Box::new(|field: &_| self.forest_placer.density(&self.terrain, field));
-        GroundPainter { terrain: &self.terrain, palette: self.palette, biomes: &self.biome_palettes, tree_density }
+        let tree_density = |field: &_, land: &dyn MaskLand| self.forest_placer.density_on(&self.terrain, field, land);
+        GroundPainter {
+            terrain: &self.terrain,
+            palette: self.palette,
+            biomes: &self.biome_palettes,
+            materials: &self.materials,
+            inland_water: self.world.sea.inland.own(),
+            tree_density: Box::new(tree_density),
+        }
+    }
+
+    /// The mean sRGB colour of the material at `index` in the stack.
+    #[doc(hidden)]
+    pub fn material_colour(&self, index: usize) -> glam::Vec3 {
+        self.materials.colour_of(index, &self.palette)
     }
 }

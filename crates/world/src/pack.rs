@@ -1,6 +1,6 @@
 //! Copies a world and all the files that it reads into one folder, which then opens on any machine.
 
-use crate::{World, references::unique_name};
+use crate::{World, references::unique_name, surface::materials::texture_files::TextureFiles};
 use std::{
     collections::BTreeMap,
     fs,
@@ -59,6 +59,17 @@ impl PackLayout {
         self.add(path, name.as_ref(), path)
     }
 
+    /// Adds the maps of the texture set in the folder, the zip or the picture at `path`, and returns its path in the
+    /// pack.
+    fn add_texture_set(&mut self, path: &Path) -> Result<PathBuf> {
+        let beside = if path.is_dir() { path.join("map") } else { path.into() };
+        let mut packed = PathBuf::new();
+        for (_, map) in TextureFiles::find(path)?.maps {
+            packed = self.add(&map.path, files::name(&map.path).as_ref(), &beside)?;
+        }
+        Ok(if path.is_dir() { files::folder(&packed).into() } else { packed.with_file_name(files::name(path)) })
+    }
+
     /// Adds a model and the files that it reads, and returns the model's path in the pack. A texture from outside the
     /// model's folder goes beside the model, which is where the loader looks next.
     fn add_model(&mut self, path: &Path) -> Result<PathBuf> {
@@ -74,9 +85,9 @@ impl PackLayout {
 }
 
 impl World {
-    /// Copies the world, with its heightmaps and models, into `folder`, which is created if it does not exist. Returns
-    /// the path of the copied world file, which is named after the folder. Unless `replace` is set, no existing file is
-    /// changed.
+    /// Copies the world, with its heightmaps, pictures, textures and models, into `folder`, which is created if it does
+    /// not exist. Returns the path of the copied world file, which is named after the folder. Unless `replace` is set,
+    /// no existing file is changed.
     pub fn pack(&self, folder: impl AsRef<Path>, replace: bool) -> Result<PathBuf> {
         let mut staged = StagedFiles::protecting(self.sources());
         let path = self.stage_pack(folder.as_ref(), &mut staged)?;
@@ -94,6 +105,9 @@ impl World {
         }
         for image in packed.mask_images_mut() {
             image.file = with_forward_slashes(layout.add_heightmap(image.file.as_ref())?);
+        }
+        for material in packed.textured_materials_mut() {
+            material.textures = with_forward_slashes(layout.add_texture_set(material.textures.as_ref())?);
         }
         for model in packed.models_mut() {
             model.file = with_forward_slashes(layout.add_model(model.file.as_ref())?);

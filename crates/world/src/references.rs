@@ -5,6 +5,7 @@ use crate::{
     World,
     block_settings::BLOCK_SIZES,
     scatter::settings::{MAX_PROP_MODELS, distinct_props},
+    surface::materials::settings::MAX_ADDED,
 };
 use std::sync::Arc;
 use timberline_core::error::suggest;
@@ -70,6 +71,10 @@ impl World {
         for (index, scatter) in self.scatter.iter_mut().enumerate() {
             references.push((format!("scatter.{index}.mask"), &mut scatter.mask));
         }
+        for (index, material) in self.surface.materials.iter_mut().enumerate() {
+            references.push((format!("surface.materials.{index}.mask"), &mut material.mask));
+            references.push((format!("surface.materials.{index}.ramp_mask"), &mut material.ramp_mask));
+        }
         references.extend(rules_of(&mut self.masks).map(|(path, rule)| (path + ".mask", &mut rule.mask)));
         references
     }
@@ -95,6 +100,13 @@ impl World {
             return Err(format!("{field}.region names the unknown region `{name}`; {}", suggest_among(name, &regions)));
         }
         self.check_masks()?;
+        let materials = &self.surface.materials;
+        check_unique("surface.materials", &materials.iter().map(|material| material.name.clone()).collect::<Vec<_>>())?;
+        if materials.iter().filter(|material| material.built_in().is_none()).count() > MAX_ADDED {
+            return Err(format!(
+                "surface.materials adds more than the limit of {MAX_ADDED} to the six built-in materials"
+            ));
+        }
         let presets = Self::preset_names();
         for (index, region) in self.terrain.regions.iter().enumerate() {
             if !region.biome.is_empty() && !presets.contains(&region.biome.as_str()) {
@@ -134,6 +146,17 @@ impl World {
     pub fn redirect_mask(&mut self, from: &str, to: &str) {
         for (_, name) in self.mask_references().into_iter().filter(|(_, name)| *name == from && !from.is_empty()) {
             *name = to.into();
+        }
+    }
+
+    /// Renames an added material, and updates the brush strokes that painted it so that their paint stays.
+    #[doc(hidden)]
+    pub fn rename_material(&mut self, index: usize, name: String) {
+        let old = std::mem::replace(&mut self.surface.materials[index].name, name.clone());
+        if self.brushwork.strokes.as_slice().iter().any(|stroke| stroke.added_material == old) {
+            for stroke in self.brushwork.strokes.edit().iter_mut().filter(|stroke| stroke.added_material == old) {
+                Arc::make_mut(stroke).added_material = name.clone();
+            }
         }
     }
 

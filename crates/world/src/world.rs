@@ -7,7 +7,7 @@ use crate::{
     forest::Forest,
     scatter::settings::{MAX_PROPS, MAX_SCATTERS, Prop, Scatter},
     scenery::{LastView, Sky, Sun, View, Wind},
-    surface::{Sea, Surface, palette::Palette},
+    surface::{Sea, Surface, materials::settings::GroundMaterial, palette::Palette},
 };
 use timberline_core::{
     Error, Result,
@@ -114,10 +114,13 @@ impl World {
         !self.solid_inputs().is_empty()
     }
 
-    /// Whether the ground's look or the forest may depend on a mask, or on a material that the artist has set up.
+    /// Whether the ground's look or the forest may depend on a mask, or on a material or a water colour that the artist
+    /// has set up.
     #[doc(hidden)]
     pub fn has_masks_or_materials(&self) -> bool {
-        !self.masks.is_empty()
+        let lakes = self.terrain.landforms.iter().map(|landform| &landform.water);
+        let mut waters = lakes.chain(self.terrain.paths.iter().map(|path| &path.water)).chain([&self.sea.inland]);
+        !self.masks.is_empty() || !self.surface.materials.is_empty() || waters.any(|water| water.own_colour)
     }
 
     /// The palette of the world's own surface, without its biomes.
@@ -131,6 +134,12 @@ impl World {
     pub fn mask_images_mut(&mut self) -> impl Iterator<Item = &mut MaskImage> {
         let rules = self.masks.iter_mut().flat_map(|mask| &mut mask.rules);
         rules.map(|rule| &mut rule.image).filter(|image| !image.file.is_empty())
+    }
+
+    /// The settings of every material that names a texture set.
+    #[doc(hidden)]
+    pub fn textured_materials_mut(&mut self) -> impl Iterator<Item = &mut GroundMaterial> {
+        self.surface.materials.iter_mut().filter(|material| !material.textures.is_empty())
     }
 
     /// The model settings of every species, scatter and prop that names a file.

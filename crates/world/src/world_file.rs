@@ -7,8 +7,8 @@ use crate::{
 use std::path::Path;
 use timberline_core::{Error, Result, files, settings::ron_text};
 
-/// The last two fields of a printed stroke, when both have their default values. A file leaves them out.
-const DEFAULT_STROKE_END: &str = ",before_erosion:false,species:\"\")";
+/// The last three fields of a printed stroke, when all have their default values. A file leaves them out.
+const DEFAULT_STROKE_END: &str = ",before_erosion:false,species:\"\",added_material:\"\")";
 
 impl World {
     /// Reads a world file and checks every setting in it.
@@ -85,6 +85,9 @@ impl World {
         }
         for image in self.mask_images_mut() {
             image.file = rewrite(&image.file);
+        }
+        for material in self.textured_materials_mut() {
+            material.textures = rewrite(&material.textures);
         }
         for model in self.models_mut() {
             model.file = rewrite(&model.file);

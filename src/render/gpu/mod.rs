@@ -21,8 +21,8 @@ pub const DATA_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 const BATCH_BYTES: usize = 4 << 20;
 const BATCH_TEXTURES: usize = 64;
 
-/// Textures that are created but not filled yet, by their side and format.
-type Spares = HashMap<(usize, wgpu::TextureFormat), Vec<wgpu::Texture>>;
+/// Textures that are created but not filled yet, by their side, their number of layers and their format.
+type Spares = HashMap<(usize, usize, wgpu::TextureFormat), Vec<wgpu::Texture>>;
 
 /// A handle to the device. Clones share it.
 #[derive(bevy::prelude::Resource, Clone)]
@@ -33,6 +33,9 @@ pub struct Gpu {
     pub tile_layout: wgpu::BindGroupLayout,
     /// The layout of a model's colour and normal maps, or of those of all the impostors.
     pub pair_layout: wgpu::BindGroupLayout,
+    /// The layout of a ground tile's maps of materials, and those of a tile that has none.
+    pub material_layout: wgpu::BindGroupLayout,
+    pub no_materials: wgpu::BindGroup,
     /// A transparent black texture, which stands in for any map that is not needed.
     pub blank: wgpu::TextureView,
     pub faults: Arc<FaultWatch>,
@@ -77,11 +80,20 @@ impl Gpu {
         let filtered = texture_slot(FILTERED, D2);
         // Mesa's software adapter compiles a shader anew for a texture whose side is a power of two. The tiles' maps
         // have no such side, so neither has this one.
-        let blank = device.create_texture(&texture_descriptor([3, 3, 1], DATA_FORMAT)).create_view(&Default::default());
+        let blank = device.create_texture(&texture_descriptor([3, 3, 1], DATA_FORMAT));
+        let material_layout = layout(&device, &[texture_slot(FILTERED, D2Array)]);
+        let entries =
+            &[wgpu::BindGroupEntry { binding: 0, resource: wgpu::BindingResource::TextureView(&as_array(&blank)) }];
         Self {
             tile_layout: layout(&device, &[unfiltered, filtered, filtered, filtered, filtered, filtered]),
             pair_layout: layout(&device, &[texture_slot(FILTERED, D2Array); 2]),
-            blank,
+            no_materials: device.create_bind_group(&wgpu::BindGroupDescriptor {
+                label: None,
+                layout: &material_layout,
+                entries,
+            }),
+            material_layout,
+            blank: blank.create_view(&Default::default()),
             faults,
             spares: Arc::default(),
             device,
@@ -91,27 +103,48 @@ impl Gpu {
 
     /// Uploads a square texture with no mip levels.
     pub fn square_texture<T: bytemuck::Pod>(&self, texels: &[T], format: wgpu::TextureFormat) -> wgpu::TextureView {
-        let side = texels.len().isqrt();
-        let texture = self.spare_square(side, format, size_of_val(texels));
-        let rows =
-            wgpu::TexelCopyBufferLayout { bytes_per_row: Some((side * size_of::<T>()) as u32), ..Default::default() };
+        self.upload_squares(texels, texels.len().isqrt(), format).create_view(&Default::default())
+    }
+
+    /// Uploads an array texture with no mip levels, whose layers are squares of `side` texels.
+    pub fn square_layers<T: bytemuck::Pod>(
+        &self,
+        texels: &[T],
+        side: usize,
+        format: wgpu::TextureFormat,
+    ) -> wgpu::TextureView {
+        as_array(&self.upload_squares(texels, side, format))
+    }
+
+    fn upload_squares<T: bytemuck::Pod>(
+        &self,
+        texels: &[T],
+        side: usize,
+        format: wgpu::TextureFormat,
+    ) -> wgpu::Texture {
+        let texture = self.spare_square(side, texels.len() / (side * side), format, size_of_val(texels));
+        let rows = wgpu::TexelCopyBufferLayout {
+            offset: 0,
+            bytes_per_row: Some((side * size_of::<T>()) as u32),
+            rows_per_image: Some(side as u32),
+        };
         self.queue.write_texture(texture.as_image_copy(), bytemuck::cast_slice(texels), rows, texture.size());
-        texture.create_view(&Default::default())
+        texture
     }
 
     /// Takes an empty texture from the current batch, or creates a batch.
     ///
     /// Created singly, each texture would lie between two staging buffers, which leave holes in memory when they are
     /// freed. wgpu's allocator visits every hole for every allocation, and that triples the time of a rebuild.
-    fn spare_square(&self, side: usize, format: wgpu::TextureFormat, bytes: usize) -> wgpu::Texture {
+    fn spare_square(&self, side: usize, layers: usize, format: wgpu::TextureFormat, bytes: usize) -> wgpu::Texture {
         let spares = || self.spares.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(texture) = spares().get_mut(&(side, format)).and_then(Vec::pop) {
+        if let Some(texture) = spares().get_mut(&(side, layers, format)).and_then(Vec::pop) {
             return texture;
         }
-        let create = || self.device.create_texture(&texture_descriptor([side, side, 1], format));
+        let create = || self.device.create_texture(&texture_descriptor([side, side, layers], format));
         let others: Vec<_> = (1..BATCH_TEXTURES.min(BATCH_BYTES / bytes)).map(|_| create()).collect();
         let texture = create();
-        spares().entry((side, format)).or_default().extend(others);
+        spares().entry((side, layers, format)).or_default().extend(others);
         texture
     }
 

@@ -58,7 +58,7 @@ pub fn any_text(setting: &str, files: &Path, random: &mut Random) -> String {
     let file = |name: &str| files.join(name).to_string_lossy().into_owned();
     let choices = if setting.ends_with("model.file") {
         vec![file("hut.obj"), String::new()]
-    } else if setting.ends_with(".file") {
+    } else if setting.ends_with(".file") || setting.ends_with(".textures") {
         vec![file("ridges.png")]
     } else {
         ["Copse", "classic", "hut", "", "Steep", "Patchy", "rock"].map(String::from).to_vec()
@@ -91,7 +91,7 @@ pub const PLAIN: TestWorld = TestWorld {
         brushwork: (strokes: [(tool: Paint, radius: 20, dabs: [(280, 280)])]),
     )"#,
     edited: &["seed", "terrain.layers", "terrain.erosion", "surface", "sea", "forest"],
-    except: &[".image.", ".tree."],
+    except: &[".image.", ".tree.", ".materials", "forest.mask", "habitat.mask", "mask.name"],
 };
 
 pub const PLACED: TestWorld = TestWorld {
@@ -185,6 +185,7 @@ pub const CAVES: TestWorld = TestWorld {
             paths: [(kind: Tunnel, width: 10, points: [(215, 290), (300, 280)])],
             regions: [(name: "Copse", discs: [(240, 240, 50)])],
         ),
+        masks: [(name: "Steep", rules: [(by: Slope, from: 15)])],
         caves: (enabled: true, amount: 0.8, depth: 30, mouth_slope: 10),
         forest: ($WOODS, species: [(name: "hut", model: $HUT)]),
     )"#,
@@ -202,7 +203,7 @@ pub const BLOCKS: TestWorld = TestWorld {
         brushwork: (strokes: [(tool: Paint, radius: 20, dabs: [(280, 230)])]),
     )"#,
     edited: &["seed", "blocks", "caves.enabled", "terrain.paths.N.colour", "surface", "sea", "forest", "brushwork"],
-    except: &[".trunk.", ".levels", ".habitat."],
+    except: &[".trunk.", ".levels", ".habitat.", ".materials.N.", "forest.mask"],
 };
 
 pub const SPECIES: TestWorld = TestWorld {
@@ -228,7 +229,7 @@ pub const SCATTERS: TestWorld = TestWorld {
         props: [(x: 250, z: 260, clears: true, model: $HUT)],
     )"#,
     edited: &["scatter", "props", "surface.rock.colour", "forest.season"],
-    except: &[],
+    except: &[".mask"],
 };
 
 pub const MASKS: TestWorld = TestWorld {
@@ -248,6 +249,11 @@ pub const MASKS: TestWorld = TestWorld {
                 (by: Noise, from: 0.4, softness: 0.3),
             ]),
         ],
+        surface: (materials: [
+            (name: "hut", mask: "Patchy", ramp: [(1, 0, 0), (0, 1, 0)], ramp_mask: "Steep"),
+            (name: "soil", mask: "Steep", amount: 0.8, usual_rule: false),
+        ]),
+        brushwork: (strokes: [(tool: Paint, radius: 20, added_material: "hut", dabs: [(280, 280)])]),
         forest: ($WOODS, species: [(name: "hut", model: $HUT, habitat: (mask: "Patchy"))]),
         scatter: [(kind: Boulder, place: Anywhere, amount: 0.2, mask: "Steep", model: $HUT)],
     )"#,
@@ -261,6 +267,9 @@ pub const MASKS: TestWorld = TestWorld {
         "terrain.landforms.N.height",
         "terrain.regions.N.discs",
         "sea.level",
+        "sea.inland",
+        "surface.soil",
+        "brushwork.strokes.N.added_material",
     ],
     except: &[],
 };

@@ -26,7 +26,7 @@ pub struct BlockCounts {
 }
 
 pub fn count_blocks(plan: &Plan) -> BlockCounts {
-    let voxelizer = Voxelizer::of_world(&plan.landscape.world);
+    let voxelizer = Voxelizer::of(&plan.landscape);
     let block = f64::from(voxelizer.lattice.size);
     let counts = column_counts(plan);
     let columns = f64::from(counts.x) * f64::from(counts.y);

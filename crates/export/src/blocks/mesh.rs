@@ -32,7 +32,7 @@ pub struct BlockMesher<'a> {
 impl<'a> BlockMesher<'a> {
     pub fn new(plan: &'a Plan) -> Self {
         let world = &plan.landscape.world;
-        let voxelizer = Voxelizer::of_world(world);
+        let voxelizer = Voxelizer::of(&plan.landscape);
         Self { plan, materials: BlockMaterials::new(&voxelizer.kinds, &world.species_names()), voxelizer }
     }
 

@@ -132,7 +132,7 @@ fn palette(voxelizer: &Voxelizer) -> (Vec<u8>, Vec<[u8; 4]>) {
 }
 
 fn write_vox(output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
-    let voxelizer = Voxelizer::of_world(&output.plan.landscape.world);
+    let voxelizer = Voxelizer::of(&output.plan.landscape);
     let region = BlockRegion::new(output, &voxelizer).map_err(files::write_error(&output.path))?;
     let mut voxels = 0;
     for grid in &region.squares {

@@ -7,9 +7,11 @@ use crate::{
     ground_shader::{FINE_ROCK, GroundShader, GroundTexel, ROCK_STRENGTH},
     impostors::build_impostors,
     models::{build_model_set, exported_models},
+    names::splat_names,
     output_file::OutputFile,
     panorama::{panorama, write_sky},
     pictures::write_pictures,
+    plan::Plan,
     scene::Scene,
     static_meshes::{EncodedImage, Placement, StaticMesh, StaticMeshes},
     target::BLENDER_KIT_FORMAT,
@@ -32,12 +34,17 @@ use timberline_world::{
     daylight::Daylight,
     forest::species::VARIANTS,
     sky_model::{MIST_CLEARING, MIST_SOFTNESS, SkyModel},
+    surface::tuning::{HEIGHT_BLEND_DEPTH, HEIGHT_BLEND_SHARPNESS},
 };
 
-/// The textures that the extension's ground material reads: the colour and the normal without tiling detail, and two
-/// splat maps of material weights. The normal is in Blender's axes.
-const BLEND_NAMES: [&str; 4] = ["colour", "normal", "splat0", "splat1"];
-pub type BlendTextures = [EncodedImage; 4];
+/// The textures that the extension's ground material reads, in the order of [`blend_names`].
+pub type BlendTextures = Vec<EncodedImage>;
+
+/// The names of those textures: the colour and the normal without tiling detail, and the splat maps of material
+/// weights. The normal is in Blender's axes.
+fn blend_names(plan: &Plan) -> Vec<String> {
+    ["colour", "normal"].map(String::from).into_iter().chain(splat_names(&plan.landscape.materials)).collect()
+}
 
 /// The widths in texels of the panorama of the haze's colour, and of the picture of the clouds' shadows.
 const HAZE_WIDTH: usize = 512;
@@ -45,15 +52,17 @@ const SHADOW_SIDE: usize = 1024;
 /// The width of the ground that the picture of the clouds' shadows covers, in metres.
 const SHADOW_WIDTH: f64 = 32_000.0;
 
-/// The texels of each of [`BLEND_NAMES`].
-pub fn blend_texels(ground: &[GroundTexel]) -> [Vec<[u8; 4]>; 4] {
+/// The texels of each of [`blend_names`].
+pub fn blend_texels(plan: &Plan, ground: &[GroundTexel]) -> Vec<Vec<[u8; 4]>> {
     let each = |value: &dyn Fn(&GroundTexel) -> [u8; 4]| ground.iter().map(value).collect();
-    [
+    let mut pictures = vec![
         each(&|ground| pack_rgba8(ground.colour, 1.0)),
         each(&|ground| pack_rgba8(Vec3::new(ground.normal.x, -ground.normal.z, ground.normal.y) * 0.5 + 0.5, 1.0)),
-        each(&|ground| std::array::from_fn(|material| to_unorm8(ground.weights[material]))),
-        each(&|ground| [to_unorm8(ground.weights[4]), to_unorm8(ground.weights[5]), 0, 0]),
-    ]
+    ];
+    for first in (0..plan.landscape.materials.all.len()).step_by(4) {
+        pictures.push(each(&|ground| std::array::from_fn(|channel| to_unorm8(ground.weights[first + channel]))));
+    }
+    pictures
 }
 
 impl Kit<'_> {
@@ -69,7 +78,7 @@ impl Kit<'_> {
         self.remove_stale_pages(pages.len(), staged);
         for (number, pictures) in pages.into_iter().enumerate() {
             let material = format!("terrain_{number}");
-            for (kind, image) in BLEND_NAMES.into_iter().zip(pictures) {
+            for (kind, image) in blend_names(self.plan).into_iter().zip(pictures) {
                 let file = format!("{material}_{kind}.{}", image.extension);
                 staged.write_bytes(&self.path(&file), &image.bytes)?;
                 manifest["pages"][&material][kind] = file.into();
@@ -85,10 +94,10 @@ impl Kit<'_> {
 
     /// Has the commit remove the textures of any pages that an earlier export had beyond the first `pages`.
     fn remove_stale_pages(&self, pages: usize, staged: &mut StagedFiles) {
+        let kinds = blend_names(self.plan);
         for number in pages.. {
-            let names = BLEND_NAMES
-                .iter()
-                .flat_map(|kind| ["jpg", "png"].map(|ending| format!("terrain_{number}_{kind}.{ending}")));
+            let names =
+                kinds.iter().flat_map(|kind| ["jpg", "png"].map(|ending| format!("terrain_{number}_{kind}.{ending}")));
             let spare: Vec<_> = names.map(|name| self.path(&name)).filter(|path| path.exists()).collect();
             if spare.is_empty() {
                 return;
@@ -110,20 +119,21 @@ impl Kit<'_> {
         self.finish_for_blender(&camera, manifest, staged)
     }
 
-    /// Stages the textures of [`BLEND_NAMES`] for a region, and lists them in `manifest`.
+    /// Stages the textures of [`blend_names`] for a region, and lists them in `manifest`.
     fn write_blend(&self, output: &OutputFile, manifest: &mut Value, staged: &mut StagedFiles) -> Result<()> {
         let shader = GroundShader { plan: self.plan, textures: &self.textures };
         let paint = |field: &Heightfield| {
             let mut ground = shader.broad(field);
             shader.add_water_colour(field, &mut ground, |_, _| true);
-            blend_texels(&ground).map(Vec::into_flattened).into()
+            blend_texels(self.plan, &ground).into_iter().map(Vec::into_flattened).collect()
         };
-        let outputs = BLEND_NAMES.map(|kind| {
+        let list = |kind: String| {
             let file = format!("terrain_{kind}.png");
             let path = self.path(&file);
             manifest["pages"]["terrain"][kind] = file.into();
             (path, ColorType::Rgba)
-        });
+        };
+        let outputs: Vec<_> = blend_names(self.plan).into_iter().map(list).collect();
         write_pictures(output, &self.plan.texture_lattice(output.lattice), &outputs, paint, staged)
     }
 
@@ -136,6 +146,7 @@ impl Kit<'_> {
         manifest["placements"] = "placements.csv".into();
         manifest["flat_shading"] = world.surface.flat_shading.into();
         manifest["rock"] = json!({ "scales": FINE_ROCK, "strength": ROCK_STRENGTH });
+        manifest["height_blend"] = json!({ "depth": HEIGHT_BLEND_DEPTH, "sharpness": HEIGHT_BLEND_SHARPNESS });
         manifest["waves"] = world.sea.waves.into();
         manifest["camera"] = json!({
             "position": self.target.position(camera.position - origin).to_array(),

@@ -6,6 +6,7 @@ use crate::{
     formats,
     instructions::unreal_zero,
     models::{Model, ModelSet, build_model_set},
+    names::splat_names,
     output_file::OutputFile,
     scene::{Scene, model_texture_name},
     static_meshes::{Placement, StaticMesh, StaticMeshes},
@@ -168,9 +169,11 @@ impl Kit<'_> {
         };
         let companion_path = |name: &str, extension: &str| path_from_kit(&output.companion_path(name, extension));
         let if_written = |is_written: bool, name: String| if is_written { name } else { String::new() };
+        let splats: Vec<_> =
+            splat_names(&self.plan.landscape.materials).iter().map(|name| companion_path(name, "png")).collect();
         json!({
             "heights": path_from_kit(&output.path),
-            "splats": [companion_path("splat0", "png"), companion_path("splat1", "png")],
+            "splats": splats,
             "control": if_written(self.target == Target::Godot, companion_path("control", "exr")),
             "tint": if_written(self.target == Target::Godot, companion_path("tint", "png")),
             "placements": companion_path("placements", "csv"),

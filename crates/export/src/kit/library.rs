@@ -3,7 +3,7 @@
 use crate::{
     instances::{TILT_COLUMNS, stream_instances},
     models::{ModelStyle, exported_models},
-    names::safe_name,
+    names::{material_names, safe_name},
     output_file::OutputFile,
     plan::Plan,
     target::Target,
@@ -25,7 +25,7 @@ use timberline_core::{
 use timberline_terrain::strokes::Material;
 use timberline_world::{
     Instance,
-    surface::tiling::{MATERIAL_NAMES, ROUGHNESS, TilingTexture, greenness},
+    surface::tiling::{TilingTexture, greenness},
 };
 
 /// The versions of `kit.json`. Add one when a script that reads an older kit would misread a newer one. A kit has the
@@ -33,6 +33,11 @@ use timberline_world::{
 const FIRST_KIT_FORMAT: u32 = 1;
 /// This version added tilted placements, and models with vertex colours.
 const TILT_AND_PAINT_KIT_FORMAT: u32 = 2;
+/// This version added the artist's own ground materials.
+const MATERIALS_KIT_FORMAT: u32 = 3;
+
+/// Terrain3D needs all its textures to have one size, so none is larger than the generated ones, in texels.
+const TERRAIN3D_TEXTURE_SIDE: usize = 1024;
 
 /// The columns that every table of placements has.
 const PLACEMENT_COLUMNS: &str = "model,x,y,z,yaw,scale,red,green,blue";
@@ -81,10 +86,17 @@ impl<'a> Kit<'a> {
         };
         let names_and_tints =
             exported_models(plan).into_iter().map(|(registered, name)| (name, style.tint_range(&registered)));
-        Some(Self { plan, target, textures: TilingTexture::all(), style, names_and_tints: names_and_tints.collect() })
+        let mut textures = plan.landscape.materials.textures();
+        for texture in textures.iter_mut().filter(|_| target == Target::Godot) {
+            *texture = texture.limited_to(TERRAIN3D_TEXTURE_SIDE);
+        }
+        Some(Self { plan, target, textures, style, names_and_tints: names_and_tints.collect() })
     }
 
     fn format(&self) -> u32 {
+        if self.plan.landscape.materials.all.iter().any(|material| material.has_chosen_texture()) {
+            return MATERIALS_KIT_FORMAT;
+        }
         let is_painted = self.plan.landscape.model_registry.all.iter().any(|model| model.source.has_vertex_colours());
         if is_painted || self.plan.has_tilt() { TILT_AND_PAINT_KIT_FORMAT } else { FIRST_KIT_FORMAT }
     }
@@ -140,11 +152,14 @@ impl<'a> Kit<'a> {
 
     /// A ground material's colour, normal and roughness textures as PNG files, and its mean linear colour.
     fn material_files(&self, material: usize) -> io::Result<([Vec<u8>; 3], Vec3)> {
-        let colour = self.plan.landscape.world.palette().colour_of(material);
+        let colour = self.plan.landscape.material_colour(material);
+        let is_chosen = self.plan.landscape.materials.all[material].has_chosen_texture();
         // An engine uses this one texture for all of the grass material's colour bands. In a desert those are not
         // green, and take the texture of sand.
-        let is_barren =
-            material == Material::Grass as usize && greenness(colour) < 0.5 && self.target != Target::Blender;
+        let is_barren = material == Material::Grass as usize
+            && !is_chosen
+            && greenness(colour) < 0.5
+            && self.target != Target::Blender;
         let texture = &self.textures[if is_barren { Material::Sand as usize } else { material }];
         // Blender divides by the mean, which must not be black.
         let picture =
@@ -159,6 +174,10 @@ impl<'a> Kit<'a> {
         for texel in normals.texels.iter_mut().filter(|_| self.target == Target::Unreal) {
             texel[1] = 255 - texel[1];
         }
+        // Blender reads only the red and the green of a normal, so the height that it blends by goes into the blue.
+        if is_chosen && self.target == Target::Blender {
+            normals.texels.iter_mut().zip(&texture.heights().texels).for_each(|(texel, height)| texel[2] = height[3]);
+        }
         // Terrain3D wants the height and the roughness in the alpha channels. Blender gets the roughness there too,
         // since EEVEE allows few textures in one material.
         let of_colour = if self.target == Target::Godot { RGBA } else { RGB };
@@ -171,17 +190,22 @@ impl<'a> Kit<'a> {
     /// has.
     pub(super) fn begin(&self, staged: &mut StagedFiles) -> Result<Value> {
         staged.create_folder(&self.plan.kit_folder())?;
-        let made = (0..MATERIAL_NAMES.len()).into_par_iter().map(|material| self.material_files(material));
+        let names = material_names(&self.plan.landscape.materials);
+        let made = (0..names.len()).into_par_iter().map(|material| self.material_files(material));
         let made = made.collect::<io::Result<Vec<_>>>().map_err(files::write_error(&self.plan.path))?;
         let mut materials = Vec::new();
         for (material, (pictures, mean)) in made.into_iter().enumerate() {
-            let name = MATERIAL_NAMES[material];
+            let name = &names[material];
             let mut entry = json!({
                 "name": name,
                 "size": self.textures[material].size,
                 "mean": mean.to_array(),
-                "mean_roughness": ROUGHNESS[material],
+                "mean_roughness": self.textures[material].roughness,
             });
+            if self.plan.landscape.materials.all[material].has_chosen_texture() {
+                entry["mean_height"] = self.textures[material].mean_height().into();
+                entry["flat_colour"] = json!(self.plan.landscape.material_colour(material).map(to_linear).to_array());
+            }
             for (kind, bytes) in ["colour", "normal", "roughness"].into_iter().zip(pictures) {
                 let file = format!("{name}_{kind}.png");
                 staged.write_bytes(&self.path(&file), &bytes)?;

@@ -2,8 +2,14 @@
 
 use super::library::Kit;
 use crate::{
-    heightmap::write_exr, holes::hole_mask, lattice::Lattice, output_file::OutputFile, pictures::write_pictures,
-    target::Target, terrain3d,
+    heightmap::write_exr,
+    holes::hole_mask,
+    lattice::Lattice,
+    names::{material_names, splat_names},
+    output_file::OutputFile,
+    pictures::write_pictures,
+    target::Target,
+    terrain3d,
 };
 use glam::Vec3;
 use png::ColorType;
@@ -13,15 +19,15 @@ use timberline_core::{
     colour::{to_linear, to_srgb, to_unorm8},
     files::StagedFiles,
 };
-use timberline_terrain::{heightfield::Heightfield, strokes::MATERIAL_COUNT};
-use timberline_world::surface::tiling::MATERIAL_NAMES;
+use timberline_terrain::{heightfield::Heightfield, strokes::MAX_MATERIALS};
+use timberline_world::surface::materials::layers::Weights;
 
 /// The alpha at which Terrain3D's colour map leaves the roughness unchanged.
 const NEUTRAL_ROUGHNESS: u8 = 128;
 
-/// Quantises the weights into two RGBA texels, whose eight bytes sum to exactly 255.
-fn splat_bytes(weights: &[f32; MATERIAL_COUNT]) -> [u8; 8] {
-    let mut bytes = [0; 8];
+/// Quantises the weights into bytes that sum to exactly 255.
+fn splat_bytes(weights: &Weights) -> [u8; MAX_MATERIALS] {
+    let mut bytes = [0; MAX_MATERIALS];
     let mut sum = 0.0;
     let mut given = 0;
     let total: f32 = weights.iter().sum();
@@ -36,12 +42,13 @@ fn splat_bytes(weights: &[f32; MATERIAL_COUNT]) -> [u8; 8] {
 impl Kit<'_> {
     pub(super) fn write_weights(&self, output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
         let painter = || self.plan.landscape.painter();
-        let mut outputs: Vec<_> =
-            ["splat0", "splat1"].map(|name| (output.companion_path(name, "png"), ColorType::Rgba)).into();
+        let materials = &self.plan.landscape.materials;
+        let picture = |kind| move |name: String| (output.companion_path(&name, "png"), kind);
+        let mut outputs: Vec<_> = splat_names(materials).into_iter().map(picture(ColorType::Rgba)).collect();
         // Unreal's import dialog takes a grey picture for each layer. With `--maps`, those are written anyway.
         let has_greys = self.target == Target::Unreal && !self.plan.options.maps;
         if has_greys {
-            outputs.extend(MATERIAL_NAMES.map(|name| (output.companion_path(name, "png"), ColorType::Grayscale)));
+            outputs.extend(material_names(materials).into_iter().map(picture(ColorType::Grayscale)));
         }
         if self.target == Target::Godot {
             outputs.push((output.companion_path("tint", "png"), ColorType::Rgba));
@@ -63,8 +70,8 @@ impl Kit<'_> {
             let channels = |first: usize, count: usize| {
                 splats.iter().flat_map(|bytes| &bytes[first..first + count]).copied().collect()
             };
-            let mut bands = vec![channels(0, 4), channels(4, 4)];
-            bands.extend((0..MATERIAL_COUNT).filter(|_| has_greys).map(|material| channels(material, 1)));
+            let mut bands: Vec<_> = (0..materials.all.len()).step_by(4).map(|first| channels(first, 4)).collect();
+            bands.extend((0..materials.all.len()).filter(|_| has_greys).map(|material| channels(material, 1)));
             bands.extend((self.target == Target::Godot).then(|| self.tints(field, &weights)));
             bands
         };
@@ -80,10 +87,12 @@ impl Kit<'_> {
 
     /// The RGBA bytes of Terrain3D's colour map, which multiplies the blended textures to give the ground's own colour.
     /// It can only darken them.
-    fn tints(&self, field: &Heightfield, weights: &[[f32; MATERIAL_COUNT]]) -> Vec<u8> {
-        let palette = self.plan.landscape.world.palette();
-        let plain: [Vec3; MATERIAL_COUNT] = std::array::from_fn(|material| palette.colour_of(material).map(to_linear));
-        let tint = |(colour, weights): ([f32; 3], &[f32; MATERIAL_COUNT])| {
+    fn tints(&self, field: &Heightfield, weights: &[Weights]) -> Vec<u8> {
+        let landscape = &self.plan.landscape;
+        let plain: Vec<_> = (0..landscape.materials.all.len())
+            .map(|material| landscape.material_colour(material).map(to_linear))
+            .collect();
+        let tint = |(colour, weights): ([f32; 3], &Weights)| {
             let blended: Vec3 = plain.iter().zip(weights).map(|(colour, weight)| *colour * *weight).sum();
             let ratio = Vec3::from(colour).map(to_linear) / blended.max(Vec3::splat(1e-4));
             let [red, green, blue] = (ratio / ratio.max_element().max(1.0)).map(to_srgb).to_array().map(to_unorm8);

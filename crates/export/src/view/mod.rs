@@ -93,7 +93,7 @@ pub fn count_view(plan: &Plan) -> ViewCounts {
     let tiles = view_tiles(plan, &camera);
     // Tiles come in fours, and an even stride would always take the same corner.
     let stride = tiles.len().div_ceil(SAMPLES) | 1;
-    let voxelizer = plan.is_blocks().then(|| Voxelizer::of_world(&plan.landscape.world));
+    let voxelizer = plan.is_blocks().then(|| Voxelizer::of(&plan.landscape));
     let count = |tile: &ViewTile| match &voxelizer {
         Some(voxelizer) => 2 * voxelize_tile(plan, voxelizer, tile, &tiles).1.len(),
         None => ViewMesh::new(&plan.landscape, tile, &tiles).reduced.triangles.len(),
@@ -204,7 +204,7 @@ fn build_view(
 pub fn write_view(plan: &Plan, progress: &Progress) -> Result<Report> {
     let camera = ExportCamera::new(&plan.landscape, &plan.view);
     let kit = Kit::of(plan);
-    let own_textures = if kit.is_none() { TilingTexture::all() } else { Vec::new() };
+    let own_textures = if kit.is_none() { plan.landscape.materials.textures() } else { Vec::new() };
     let textures = kit.as_ref().map_or(&own_textures, |kit| &kit.textures);
     let view = build_view(plan, &camera, textures, progress).map_err(files::write_error(&plan.path))?;
 

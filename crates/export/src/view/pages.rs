@@ -7,7 +7,7 @@ use super::{
     mesh::{TILE_SAMPLES, ViewMesh},
 };
 use crate::{
-    bake::roughness_of,
+    bake::roughness_by_weights,
     camera::ExportCamera,
     caves::CaveMesher,
     ground_shader::{GroundShader, GroundTexel},
@@ -96,13 +96,14 @@ impl PageBuilder<'_> {
         let detailed: Vec<GroundTexel> = broad.iter().map(|texel| self.shader.detailed(texel, field.spacing)).collect();
         let bases = mesh.interpolated(&normals);
         let turned = detailed.iter().zip(&bases).map(|(ground, &base)| normal_texel(ground.normal, base));
+        let roughness_of = roughness_by_weights(&plan.landscape.materials);
         let mut pictures = vec![
             detailed.iter().map(|ground| pack_rgba8(ground.colour, 1.0)).collect(),
             turned.map(|normal| pack_rgba8(normal, 1.0)).collect(),
             detailed.iter().map(|ground| [to_unorm8(roughness_of(&ground.weights)); 4]).collect(),
         ];
         if plan.has_kit() {
-            pictures.extend(blend_texels(&broad));
+            pictures.extend(blend_texels(plan, &broad));
         }
 
         let [xs, zs] = [&field.xs, &field.zs].map(|line| line.iter().copied().step_by(LAKE_STRIDE).collect::<Vec<_>>());
@@ -172,7 +173,7 @@ impl PageBuilder<'_> {
             }
         };
         let mut images = (0..cells[0].pictures.len()).into_par_iter().map(encode).collect::<io::Result<Vec<_>>>()?;
-        let blend = BlendTextures::try_from(images.split_off(3)).ok();
+        let blend = Some(images.split_off(3)).filter(|blend| !blend.is_empty());
         let roughness = images.pop();
         let normal = images.pop().filter(|_| !self.shader.plan.landscape.world.surface.flat_shading);
 

@@ -128,6 +128,19 @@ impl PlacedLake {
         LakeSurvey { level, bank_width: fast_clamp(BANK_WIDTH_PER_HEIGHT * difference, 0.3 * widest, widest) }
     }
 
+    /// Each of `points` that may be within `reach` metres of the water, by its index, with its signed distance from the
+    /// shore.
+    pub(super) fn points_near_shore(
+        &self,
+        points: SamplePoints,
+        reach: f32,
+    ) -> impl Iterator<Item = (usize, f32)> + use<> {
+        let (near, from_outline) =
+            self.outline.points_within(points, reach + (BAYS[0].1 + BAYS[1].1) * self.outline.radius());
+        let distances = self.shore_distances(&near, from_outline);
+        near.indices.into_iter().zip(distances)
+    }
+
     pub(super) fn cover(&self) -> Option<Cover<'_>> {
         Some(Cover { outline: &self.outline, bank_width: self.survey.get()?.bank_width })
     }

@@ -16,6 +16,7 @@ mod site;
 pub mod stage;
 #[cfg(test)]
 mod tests;
+mod water_colours;
 
 use self::{
     bridge::BridgePiece, lake::PlacedLake, pad::Pad, pile::Cover, river::DrawnRiver, road::Road, site::SurveySite,

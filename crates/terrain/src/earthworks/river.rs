@@ -34,13 +34,19 @@ pub struct RiverSurvey {
 
 pub struct DrawnRiver {
     pub settings: GroundPath,
+    /// The centre line, for what needs no survey.
+    line: OnceLock<Option<CentreLine>>,
     /// The survey, which is `None` if the path has fewer than two distinct points.
     pub survey: OnceLock<Option<RiverSurvey>>,
 }
 
 impl DrawnRiver {
     pub fn new(path: &GroundPath) -> Self {
-        Self { settings: path.clone(), survey: OnceLock::new() }
+        Self { settings: path.clone(), line: OnceLock::new(), survey: OnceLock::new() }
+    }
+
+    pub(super) fn line(&self) -> Option<&CentreLine> {
+        self.line.get_or_init(|| CentreLine::of(&self.settings)).as_ref()
     }
 
     /// The river's points and levels, once it has been surveyed.

@@ -1,6 +1,7 @@
 //! The settings of a landform.
 
 use crate::heightmap::settings::Image;
+use crate::water_colour::WaterColour;
 use glam::DVec2;
 use timberline_core::settings::{ALTITUDE, Limits, NAME, POSITION, SEED, choice, degrees, metres, range, settings};
 
@@ -83,6 +84,8 @@ settings! {
         level: f32 = 0.0 => ALTITUDE.log();
         /// Makes a pad bare earth. Otherwise it is covered like the ground around it.
         bare: bool = true;
+        /// The colour of a lake.
+        water: WaterColour = WaterColour::default();
         /// The heightmap of a Stamp. Only its files and the settings for reading them are used.
         image: Image = Image::default();
     }

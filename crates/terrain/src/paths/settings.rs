@@ -1,6 +1,7 @@
 //! The settings of a path.
 
 use crate::landforms::settings::HEIGHT_LIMITS;
+use crate::water_colour::WaterColour;
 use glam::DVec2;
 use timberline_core::{
     colour::Colour,
@@ -80,6 +81,8 @@ settings! {
         junctions: bool = false;
         /// What a road or a trail spans water and ravines with. With None, it crosses them on an embankment.
         bridges: BridgeKind = BridgeKind::None;
+        /// The colour of a river.
+        water: WaterColour = WaterColour::default();
         /// The points (x, z) that the path passes through, in metres. A path may be up to 200 km long.
         points: Vec<[f64; 2]> = Vec::new() => at_most(MAX_POINTS);
     }

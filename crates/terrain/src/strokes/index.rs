@@ -4,7 +4,7 @@
 //! share their nodes. Each node is cached with the number of strokes that have been applied to it, so no stroke is
 //! applied to a node twice.
 
-use super::{MATERIAL_COUNT, Stroke, Strokes, Tool, bounds, smooth::BlurredHeights};
+use super::{MATERIAL_COUNT, MAX_MATERIALS, Stroke, Strokes, Tool, bounds, smooth::BlurredHeights};
 use crate::{
     area::{Area, SamplePoints},
     spatial_index::SpatialHash,
@@ -262,18 +262,25 @@ impl StrokeIndex {
         }
     }
 
-    /// The painted weight of each material at each point. Returns `None` if no Paint or Erase stroke is near.
-    pub fn paint(&self, points: SamplePoints) -> Option<Vec<[f32; MATERIAL_COUNT]>> {
+    /// The painted weight of each material at each point: the built-in ones, and then those with the names in `added`.
+    /// Returns `None` if no Paint or Erase stroke is near.
+    pub fn paint(&self, points: SamplePoints, added: &[&str]) -> Option<Vec<[f32; MAX_MATERIALS]>> {
         let stroke_indices = self.strokes_near(points, &[Tool::Paint, Tool::Erase]);
         if stroke_indices.is_empty() {
             return None;
         }
-        let mut paint = vec![[0.0; MATERIAL_COUNT]; points.count()];
+        let mut paint = vec![[0.0; MAX_MATERIALS]; points.count()];
         for stroke in stroke_indices.into_iter().map(|stroke_index| &self.strokes[stroke_index].stroke) {
+            let material = match added.iter().position(|name| *name == stroke.added_material) {
+                Some(number) => MATERIAL_COUNT + number,
+                None if stroke.added_material.is_empty() || stroke.tool == Tool::Erase => stroke.material as usize,
+                // The stroke's material has been removed from the world.
+                None => continue,
+            };
             stroke.for_each_dab_point(points, |index, _, weight| {
                 paint[index] = paint[index].map(|amount| amount * (1.0 - weight));
                 if stroke.tool == Tool::Paint {
-                    paint[index][stroke.material as usize] += weight;
+                    paint[index][material] += weight;
                 }
             });
         }

@@ -57,6 +57,12 @@ choice! {
 
 /// The number of variants of [`Material`].
 pub const MATERIAL_COUNT: usize = 6;
+/// The most materials in a world: those of [`Material`], and then the ones that the artist has added.
+pub const MAX_MATERIALS: usize = 16;
+
+impl Material {
+    pub const ALL: [Self; MATERIAL_COUNT] = [Self::Sand, Self::Grass, Self::Soil, Self::Scree, Self::Rock, Self::Snow];
+}
 
 settings! {
     struct Stroke {
@@ -79,6 +85,8 @@ settings! {
         before_erosion: bool = false;
         /// The name of the species that Plant adds, whatever its habitat. Leave it empty to let the forest choose.
         species: String = String::new() => NAME;
+        /// The name of an added material, which Paint lays down in place of `material`.
+        added_material: String = String::new() => NAME;
     }
 }
 

@@ -18,6 +18,9 @@ pub struct BlockInputs {
     pub surface: Surface,
     /// The surface of each preset that a biome carries, once per preset.
     pub biome_surfaces: Vec<Surface>,
+    /// Each material that has a colour of its own, by its index in the stack. It is empty until a landscape has read
+    /// the materials' textures.
+    pub own_colours: Vec<(usize, Vec3)>,
     /// The distinct sRGB colours of the roads and trails.
     pub road_colours: Vec<Vec3>,
     /// Each species, with the season of its forest.
@@ -48,6 +51,7 @@ impl BlockInputs {
             water_colour: world.sea.deep_colour.srgb().lerp(world.sea.shallow_colour.srgb(), SHALLOW_SHARE),
             surface: world.surface.clone(),
             biome_surfaces,
+            own_colours: Vec::new(),
             road_colours,
             species: world.all_species().map(|(species, forest)| (species.clone(), forest.season)).collect(),
         }

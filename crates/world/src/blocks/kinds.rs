@@ -8,7 +8,7 @@ use crate::{
 use glam::Vec3;
 use timberline_core::math::smoothstep;
 use timberline_models::tree::form::LeafShape;
-use timberline_terrain::strokes::Material;
+use timberline_terrain::strokes::{MAX_MATERIALS, Material};
 
 /// The index of a kind in its [`BlockKinds`].
 pub type KindId = u16;
@@ -90,8 +90,8 @@ impl BlockKind {
 /// The block palette of a world.
 pub struct BlockKinds {
     pub all: Vec<BlockKind>,
-    /// For each [`Material`], the kinds that can represent it.
-    covers: [Vec<KindId>; 6],
+    /// For each material of the stack, the kinds that can represent it.
+    covers: [Vec<KindId>; MAX_MATERIALS],
     roads: Vec<KindId>,
     /// For each species, the kind of its wood, and of its leaves unless it is bare in this season.
     pub trees: Vec<(KindId, Option<KindId>)>,
@@ -105,6 +105,10 @@ impl BlockKinds {
         let ground = kinds.add_surface(&inputs.surface);
         for surface in &inputs.biome_surfaces {
             kinds.add_surface(surface);
+        }
+        for &(material, colour) in &inputs.own_colours {
+            let kind = kinds.add(BlockMaterial::Soil, colour, Some(ground));
+            kinds.covers[material].push(kind);
         }
         for &colour in &inputs.road_colours {
             let road = kinds.add(BlockMaterial::Path, colour, Some(ground));

@@ -20,7 +20,8 @@ struct Fixture {
 
 impl Fixture {
     fn new(world: &World) -> Self {
-        Self { landscape: Landscape::new(world).unwrap(), voxelizer: Voxelizer::of_world(world) }
+        let landscape = Landscape::new(world).unwrap();
+        Self { voxelizer: Voxelizer::of(&landscape), landscape }
     }
 
     /// A world of wooded hills with shores and caves, in blocks of `size` metres.

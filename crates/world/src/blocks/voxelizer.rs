@@ -7,7 +7,7 @@ use super::{
     kinds::{AIR, BlockKinds, BlockMaterial, KindId, WATER},
     trees::{BlockTree, TreeRun, TreeSite},
 };
-use crate::{Landscape, World, forest::distribution::GrowthSite, surface::painter::GroundPainter};
+use crate::{Landscape, forest::distribution::GrowthSite, surface::painter::GroundPainter};
 use glam::{IVec2, Vec3};
 use std::{collections::HashMap, ops::Range};
 use timberline_core::{hash, math::lerp, simd::Simd};
@@ -91,8 +91,10 @@ impl Voxelizer {
         }
     }
 
-    pub fn of_world(world: &World) -> Self {
-        Self::new(&BlockInputs::of(world))
+    pub fn of(landscape: &Landscape) -> Self {
+        let materials = landscape.materials.all.iter().enumerate();
+        let own_colours = materials.filter_map(|(index, material)| Some((index, material.own_colour()?))).collect();
+        Self::new(&BlockInputs { own_colours, ..BlockInputs::of(&landscape.world) })
     }
 
     /// Whether a level lies in one of the stone's contrasting beds. Blocks that are thicker than a bed show none.
@@ -247,7 +249,7 @@ impl Voxelizer {
         // Leave out leaf litter, which would darken the grass toward another band's colour.
         let painter = landscape.painter();
         let painter = GroundPainter { terrain, palette: painter.palette.with_litter(0.0), ..painter };
-        let (colours, weights) = (painter.colours(field), painter.weights(field));
+        let (colours, weights) = painter.colours_and_weights(field);
         let roads = terrain.earthworks().paving(field.points(), field.spacing, 0.0).unwrap_or_default();
         let dirt = self.dirt.values(Simd::best(), field.points());
         let sea = &landscape.world.sea;

@@ -3,7 +3,7 @@
 mod released;
 mod released_fields;
 
-use crate::World;
+use crate::{World, surface::materials::texture_set::TextureSet};
 use timberline_core::{hash, structural_hash::hash_settings};
 use timberline_models::file::LoadedModel;
 use timberline_terrain::{landforms::settings::LandformKind, layers::settings::Kind};
@@ -57,6 +57,10 @@ fn replace_paths_by_hashes(world: &mut World) {
     for image in world.mask_images_mut() {
         let raster = image.as_heightmap().read().ok();
         image.file = spell(raster.map(|raster| hash::fingerprint(bytemuck::cast_slice(&raster.samples))));
+    }
+    for material in world.textured_materials_mut() {
+        let set = TextureSet::read(material.textures.as_ref(), material.normal_green).ok();
+        material.textures = spell(set.map(|set| set.fingerprint));
     }
     for model in world.models_mut() {
         model.file = spell(LoadedModel::read(model.file.as_ref()).ok().map(|model| model.fingerprint));

@@ -43,7 +43,7 @@ impl ChunkSurvey {
         let first = chunk.min - SPACING * ROCKFALL_NODES as f64;
         let [xs, zs] = [first.x, first.y].map(|edge| axis(edge - SPACING, SPACING, NODES_PER_SIDE + 2));
         let field = Heightfield::sample(painter.terrain, &xs, &zs, [SPACING; 2]);
-        let materials = painter.weights(&field);
+        let materials = painter.built_in_weights(&field);
         let tree_density = forest_placer.density(painter.terrain, &field);
         let node = |index: usize| {
             let [x, up, z] = field.normal(index);

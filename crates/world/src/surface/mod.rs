@@ -1,14 +1,18 @@
 //! The ground's materials: their settings and the sea's, and the colours and textures that follow from them.
 
+pub mod materials;
+pub mod opacity;
 pub mod painter;
 pub mod palette;
 pub mod tiling;
 pub mod tuning;
 
+use self::materials::settings::GroundMaterial;
 use timberline_core::{
     colour::Colour,
     settings::{ALTITUDE, at_most, degrees, metres, range, settings},
 };
+use timberline_terrain::{strokes::MAX_MATERIALS, water_colour::WaterColour};
 
 pub const MAX_BANDS: usize = 12;
 
@@ -30,6 +34,9 @@ settings! {
         rock: Rock = Rock::default();
         /// Snow on high ground.
         snow: Snow = Snow::default();
+        /// Up to ten more materials, which lie over the six above in this order. An entry that is named sand, grass,
+        /// soil, scree, rock or snow changes that material instead.
+        materials: Vec<GroundMaterial> = Vec::new() => at_most(MAX_MATERIALS);
         /// Lights each triangle as a flat face, in the viewport and in exports.
         flat_shading: bool = false;
     }
@@ -115,6 +122,8 @@ settings! {
         clarity: f32 = 8.0 => metres(0.5, 200.0).log();
         /// How rough the water is; 0 is still.
         waves: f32 = 0.4 => range(0.0, 1.0);
+        /// The colour of the rivers and lakes that have none of their own.
+        inland: WaterColour = WaterColour::default();
     }
 }
 

@@ -1,7 +1,7 @@
-//! The materials and colours of the natural ground, for exports. `assets/shaders/surface.wgsl` does the same
-//! calculation for the viewport, from the same [`Palette`] and the constants in `tuning.rs`. A test compares the two.
+//! The colours and weights of the six built-in materials. `assets/shaders/surface.wgsl` mixes the same colours for the
+//! viewport, from the same [`Palette`] and the rules of `opacity.rs`. A test compares the two.
 
-use super::{MAX_BANDS, Sea, Surface, tuning::*};
+use super::{MAX_BANDS, Sea, Surface, opacity::*, tuning::*};
 use glam::Vec4;
 use timberline_core::{
     colour::Colour,
@@ -90,6 +90,20 @@ impl Palette {
         Self { litter, ..self }
     }
 
+    /// The same palette with one sRGB colour for all of a material, as its own textures or its ramp give it.
+    pub fn with_colour(mut self, material: Material, colour: glam::Vec3) -> Self {
+        let entries = match material {
+            Material::Grass => self.bands.iter_mut().collect(),
+            Material::Rock => vec![&mut self.rock, &mut self.strata],
+            Material::Sand => vec![&mut self.sand],
+            Material::Soil => vec![&mut self.soil],
+            Material::Scree => vec![&mut self.scree],
+            Material::Snow => vec![&mut self.snow],
+        };
+        entries.into_iter().for_each(|entry| *entry = colour.extend(entry.w));
+        self
+    }
+
     /// The mappings from the ground to the grain texture, at the broad scale and at the medium one.
     pub fn grain_mappings() -> [LatticeMapping; 2] {
         [strata::fold_mapping(), LatticeMapping::axis_aligned(431.0).rotated(1.3)]
@@ -97,12 +111,13 @@ impl Palette {
 
     /// The sRGB colour of one material.
     pub fn colour_of(&self, material: usize) -> glam::Vec3 {
-        self.painted_colour(&std::array::from_fn(|other| f32::from(other == material))).truncate()
+        self.painted_colour(&std::array::from_fn::<_, MATERIAL_COUNT, _>(|other| f32::from(other == material)))
+            .truncate()
     }
 
     /// The mixed colour of painted materials, premultiplied by their total amount, which is in `w`. Painted grass takes
     /// the colour of the greenest band.
-    pub fn painted_colour(&self, amounts: &[f32; MATERIAL_COUNT]) -> Vec4 {
+    pub fn painted_colour(&self, amounts: &[f32]) -> Vec4 {
         let used = self.bands.iter().zip(self.band_gains).filter(|(_, gain)| *gain > 0.0).map(|(band, _)| *band);
         let greenest =
             used.max_by(|a, b| (2.0 * a.y - a.x - a.z).total_cmp(&(2.0 * b.y - b.x - b.z))).unwrap_or_default();
@@ -134,13 +149,69 @@ type Covers = [[f32; BATCH]; 5];
 /// The materials that lie over the height bands, from the bottom up.
 const COVER_ORDER: [Material; 5] = [Material::Soil, Material::Scree, Material::Sand, Material::Rock, Material::Snow];
 
+/// The masks that limit the built-in materials, in the order of [`Material`].
+#[derive(Default)]
+pub struct BuiltInMasks {
+    /// Each mask's value at each sample. The list is empty for a material that has no mask.
+    pub values: [Vec<f32>; MATERIAL_COUNT],
+    /// Whether the mask alone places the material, without its usual rule.
+    pub replaces_rule: [bool; MATERIAL_COUNT],
+}
+
+impl BuiltInMasks {
+    fn apply(&self, samples: std::ops::Range<usize>, covers: &mut Covers) {
+        let values = |material: Material| self.values[material as usize].get(samples.clone()).unwrap_or_default();
+        for (material, cover) in COVER_ORDER.into_iter().zip(covers.iter_mut()) {
+            let follows_rule = f32::from(!self.replaces_rule[material as usize]);
+            for (opacity, &mask) in cover.iter_mut().zip(values(material)) {
+                *opacity = masked_opacity(*opacity, follows_rule, mask);
+            }
+        }
+        // Grass lies under all the others, so soil takes its place outside its mask.
+        for (soil, mask) in covers[0].iter_mut().zip(values(Material::Grass)) {
+            *soil = soil.max(1.0 - mask);
+        }
+    }
+}
+
+/// The colours that ramps give the loose ground, the rock and the snow at each sample. Each is premultiplied by the
+/// share that it replaces, which is in `w`. A list is empty where no ramp applies.
+pub type BuiltInRamps = [Vec<Vec4>; 3];
+
+/// What the built-in materials and the grain are like at one sample.
+#[derive(Clone, Copy)]
+pub(super) struct NaturalSample {
+    /// The opacity of each [`Material`] over those beneath it. That of grass is 1.
+    pub opacities: [f32; MATERIAL_COUNT],
+    pub patchy: f32,
+    pub mottle: f32,
+}
+
 impl Palette {
+    pub(super) fn natural_samples(&self, field: &Heightfield, masks: &BuiltInMasks) -> Vec<NaturalSample> {
+        let mut samples = Vec::with_capacity(field.heights.len());
+        self.for_each_batch(field, masks, |heights, grains, covers| {
+            samples.extend((0..heights.len()).map(|i| {
+                let mut opacities = [1.0; MATERIAL_COUNT];
+                COVER_ORDER.iter().zip(covers).for_each(|(material, cover)| opacities[*material as usize] = cover[i]);
+                NaturalSample { opacities, patchy: grains.patchy[i], mottle: grains.mottle[i] }
+            }));
+        });
+        samples
+    }
+
     /// The sRGB colour of each sample. `tree_density` is the fraction of cells with a tree at each sample. If it is
     /// empty, there is no leaf litter.
-    pub(super) fn colours(&self, field: &Heightfield, tree_density: &[f32]) -> Vec<[f32; 3]> {
+    pub(super) fn colours(
+        &self,
+        field: &Heightfield,
+        tree_density: &[f32],
+        masks: &BuiltInMasks,
+        ramps: &BuiltInRamps,
+    ) -> Vec<[f32; 3]> {
         let mut colours = Vec::with_capacity(field.heights.len());
         let palette = self;
-        self.for_each_batch(field, |heights, grains, covers| {
+        self.for_each_batch(field, masks, |heights, grains, covers| {
             let mut channels = [[palette.bands[0].x; BATCH], [palette.bands[0].y; BATCH], [palette.bands[0].z; BATCH]];
             let count = heights.len().min(BATCH);
             Simd::best().run(
@@ -170,17 +241,26 @@ impl Palette {
                         greens[i] = lerp(greens[i], lerp(LITTER_GREEN, MOSS_GREEN, moss), litter);
                         blues[i] = lerp(blues[i], lerp(LITTER_BLUE, MOSS_BLUE, moss), litter);
                     }
+                    let [mut rocks, mut snows] = [[0.0; BATCH]; 2];
                     for (channel, values) in channels.iter_mut().enumerate() {
                         let [soil, scree, sand, rock, strata, snow] =
                             [palette.soil, palette.scree, palette.sand, palette.rock, palette.strata, palette.snow]
                                 .map(|colour| colour[channel]);
                         let warmth = [PATCH_RED, PATCH_GREEN, PATCH_BLUE][channel];
                         for i in 0..count {
-                            let mut value = lerp(values[i] * (1.0 + warmth * grains.patchy[i]), soil, covers[0][i]);
-                            value = lerp(lerp(value, scree, covers[1][i]), sand, covers[2][i]);
-                            value = lerp(value, lerp(rock, strata, grains.bed[i]), covers[3][i])
-                                * (1.0 + MOTTLING * grains.mottle[i]);
-                            values[i] = saturate(lerp(value, snow, covers[4][i]));
+                            let value = lerp(values[i] * (1.0 + warmth * grains.patchy[i]), soil, covers[0][i]);
+                            values[i] = lerp(lerp(value, scree, covers[1][i]), sand, covers[2][i]);
+                            rocks[i] = lerp(rock, strata, grains.bed[i]);
+                            snows[i] = snow;
+                        }
+                        for (values, ramp) in [&mut *values, &mut rocks, &mut snows].into_iter().zip(ramps) {
+                            for (value, over) in values.iter_mut().zip(ramp.iter().skip(done)) {
+                                *value = *value * (1.0 - over.w) + over[channel];
+                            }
+                        }
+                        for i in 0..count {
+                            let value = lerp(values[i], rocks[i], covers[3][i]) * (1.0 + MOTTLING * grains.mottle[i]);
+                            values[i] = saturate(lerp(value, snows[i], covers[4][i]));
                         }
                     }
                     colours.resize(done + count, [0.0; 3]);
@@ -194,9 +274,9 @@ impl Palette {
     }
 
     /// The weight of each [`Material`] at each sample. The height bands count as grass.
-    pub(super) fn weights(&self, field: &Heightfield) -> Vec<[f32; MATERIAL_COUNT]> {
+    pub(super) fn weights(&self, field: &Heightfield, masks: &BuiltInMasks) -> Vec<[f32; MATERIAL_COUNT]> {
         let mut weights = Vec::with_capacity(field.heights.len());
-        self.for_each_batch(field, |heights, _, covers| {
+        self.for_each_batch(field, masks, |heights, _, covers| {
             weights.extend((0..heights.len()).map(|i| {
                 let mut shares = [0.0; MATERIAL_COUNT];
                 let mut left = 1.0;
@@ -212,7 +292,12 @@ impl Palette {
     }
 
     /// Calls `visit` with the heights, grain and material opacities of each batch of samples in `field`.
-    fn for_each_batch(&self, field: &Heightfield, mut visit: impl FnMut(&[f32], &GrainSamples, &Covers)) {
+    fn for_each_batch(
+        &self,
+        field: &Heightfield,
+        masks: &BuiltInMasks,
+        mut visit: impl FnMut(&[f32], &GrainSamples, &Covers),
+    ) {
         let palette = self;
         let mut grains = GrainSamples {
             ragged: [0.0; BATCH],
@@ -233,35 +318,26 @@ impl Palette {
                 [palette.soil, palette.scree, palette.sand, palette.rock, palette.snow].map(|material| material.w);
             let sea_level = palette.sea_level;
             let snow_slope = palette.snow_slope;
-            let inverse_reach = 1.0 / reach.max(SAND_LEAST_REACH);
             let grains = &grains;
             let covers = &mut covers;
             Simd::best().run(
                 #[inline(always)]
                 || {
                     for i in 0..count {
-                        let steep = timberline_core::math::fast_max(1.0 - ups[i] * ups[i], 0.0).sqrt()
-                            + BROKEN_STEEPNESS * grains.broken[i];
-                        let dry = 0.5 - moisture[i] + PATCH_DRYNESS * grains.patchy[i] + SLOPE_DRYNESS * steep;
-                        covers[0][i] =
-                            ease(dry * SOIL_SHARPNESS + soil * SOIL_SHARPNESS - 1.0) * saturate(soil * SOIL_FADE);
-                        covers[1][i] = scree
-                            * ease((steep - rock_slope) * SCREE_SHARPNESS + SCREE_ONSET)
-                            * ease(SCREE_IN_THE_OPEN - SCREE_IN_GULLIES * ridges[i] + grains.mottle[i]);
-                        covers[2][i] = ease(
-                            (sea_level - heights[i]) * inverse_reach * SAND_SHARPNESS + SAND_ONSET + grains.broken[i],
-                        ) * saturate(reach * SAND_FADE);
-                        covers[3][i] = ease((steep + ROCK_ON_RIDGES * ridges[i] - rock_slope) * ROCK_SHARPNESS + 0.5);
-                        let above =
-                            heights[i] + SNOW_RAGGEDNESS * grains.ragged[i] - SNOW_IN_GULLIES * ridges[i] - snow_line;
-                        covers[4][i] = ease(above * SNOW_LINE_SHARPNESS + 0.5)
-                            * ease((snow_slope - steep - SNOW_OFF_RIDGES * ridges[i]) * SNOW_SLOPE_SHARPNESS + 0.5);
+                        let steep = broken_steepness(ups[i], grains.broken[i]);
+                        covers[0][i] = soil_opacity(soil, moisture[i], steep, grains.patchy[i]);
+                        covers[1][i] = scree_opacity(scree, steep - rock_slope, ridges[i], grains.mottle[i]);
+                        covers[2][i] = sand_opacity(reach, sea_level - heights[i], grains.broken[i]);
+                        covers[3][i] = rock_opacity(rock_slope, steep, ridges[i]);
+                        covers[4][i] =
+                            snow_opacity(snow_line, heights[i], snow_slope - steep, ridges[i], grains.ragged[i]);
                     }
                 },
             );
             for (i, runoff) in field.runoff.iter().skip(start).take(count).enumerate() {
-                covers[1][i] = covers[1][i].max(ease(runoff.stones * (STONES_SHARPNESS + grains.broken[i])));
+                covers[1][i] = covers[1][i].max(gravel_opacity(runoff.stones, grains.broken[i]));
             }
+            masks.apply(start..start + count, covers);
             visit(heights, grains, covers);
         }
     }

@@ -76,4 +76,13 @@ shader_constants! {
     MOSS_BLUE = 0.17;
     /// How strongly moss keeps to moist ground.
     MOSS_ON_MOISTURE = 1.2;
+
+    /// How far the heights of two textures can move the edge between them, as a share of the blend's width.
+    HEIGHT_BLEND_DEPTH = 0.9;
+    HEIGHT_BLEND_SHARPNESS = 2.0;
+
+    /// A lake or a river with a colour of its own is this many times as murky as the sea.
+    OWN_WATER_MURKINESS = 4.0;
+    /// The tint of its shallows is its colour, brightened until the strongest linear channel is this.
+    OWN_SHALLOWS_BRIGHTNESS = 0.5;
 }

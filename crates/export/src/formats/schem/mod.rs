@@ -133,7 +133,7 @@ impl Nbt {
 
 fn write_schematic(output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
     let plan = output.plan;
-    let voxelizer = Voxelizer::of_world(&plan.landscape.world);
+    let voxelizer = Voxelizer::of(&plan.landscape);
     let region = BlockRegion::new(output, &voxelizer).map_err(files::write_error(&output.path))?;
     size_problem(region.size()).map_or(Ok(()), |problem| Err(Error::Failed(plan.with_block_remedy(&problem))))?;
 

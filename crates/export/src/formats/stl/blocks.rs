@@ -16,7 +16,7 @@ use timberline_world::blocks::{
 
 /// Stages the solid. `lowest` is the height of the lowest ground or cave, in metres.
 pub fn write_block_solid(output: &OutputFile, lowest: f32, staged: &mut StagedFiles) -> Result<()> {
-    let voxelizer = Voxelizer::of_world(&output.plan.landscape.world);
+    let voxelizer = Voxelizer::of(&output.plan.landscape);
     let bed = PrintBed::new(output);
     let whole = output.lattice.area();
     // The floor lies two levels lower, since a river may take one more block from the ground.

@@ -1,4 +1,4 @@
-//! Draws the swatch of each ground material. Lengths are in texels, and all numbers were tuned by eye.
+//! Draws the swatch of each built-in material. Lengths are in texels, and all numbers were tuned by eye.
 
 use super::swatch::{SWATCH_SIDE, Stone, Swatch, noise, random_position};
 use glam::{Vec2, Vec3};
@@ -14,12 +14,12 @@ const RUST: Vec3 = Vec3::new(1.06, 1.0, 0.9);
 const LICHEN: Vec3 = Vec3::new(1.14, 1.18, 1.02);
 
 /// A random value from -1 to 1 that is independent for each texel.
-fn white_noise(seed: u32, texel: Vec2) -> f32 {
+pub fn white_noise(seed: u32, texel: Vec2) -> f32 {
     hash::signed(hash::mix(hash::cell(seed, texel.x as u32, texel.y as u32)))
 }
 
 /// A random pebble that rests at the height `base`. Most pebbles are near the smallest radius.
-fn pebble(random: &mut Random, [smallest, largest]: [f32; 2], base: f32) -> Stone {
+pub fn pebble(random: &mut Random, [smallest, largest]: [f32; 2], base: f32) -> Stone {
     let radius = smallest * (largest / smallest).portable_powf(random.unit().powi(3));
     Stone {
         radius,
