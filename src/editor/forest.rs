@@ -5,7 +5,7 @@ use super::{
     frame::parts::{AddParts, CurrentTab, Tab},
     species::{SpeciesList, season_buttons},
     tree_editor,
-    widgets::{WARNING, fields, rows},
+    widgets::{WARNING, fields, mask_choice::mask_choice, rows},
 };
 use crate::render::renderer::FrameStats;
 use bevy::prelude::*;
@@ -29,7 +29,10 @@ fn show(
 ) {
     let Document { world, baseline, .. } = &mut *document;
     season_buttons(ui, &mut world.forest.season);
-    rows::section(ui, "Woods", true, |ui| fields::show_all(ui, &mut world.forest, &baseline.forest));
+    rows::section(ui, "Woods", true, |ui| {
+        mask_choice(ui, "Mask", "Everywhere", &mut world.forest.mask, &mut world.masks);
+        fields::show_filtered(ui, &mut world.forest, &baseline.forest, |name| name != "mask");
+    });
     let range_shares = stats.ranges_kept;
     if stats.draw_calls > 0 && range_shares[0].min(range_shares[1]) < WARN_BELOW_RANGE_SHARE {
         let [meshes, impostors] = range_shares.map(|share| (share * 100.0).round());
@@ -48,9 +51,10 @@ fn show(
         let original = fields::baseline_of(&baseline.forest.species, selected);
         let has_tints = !species.model.is_set();
         ui.push_id(selected, |ui| {
+            mask_choice(ui, "Its mask", "Everywhere", &mut species.habitat.mask, &mut world.masks);
             fields::region(ui, &mut species.habitat.region, &world.terrain.regions);
             fields::show_filtered(ui, &mut species.habitat, &original.habitat, |name| {
-                name != "region" && (has_tints || !name.ends_with("_tint"))
+                !matches!(name, "region" | "mask") && (has_tints || !name.ends_with("_tint"))
             });
         });
     });

@@ -14,6 +14,7 @@ mod land;
 #[cfg(target_os = "macos")]
 mod mac_menu;
 mod map;
+mod masks;
 mod models;
 mod pack;
 mod place;
@@ -24,6 +25,7 @@ mod rescue;
 mod scene;
 mod screenshot;
 mod sky;
+mod source_watch;
 mod sources;
 mod species;
 mod statistics;
@@ -152,6 +154,7 @@ fn add_features(app: &mut App) {
         presets::plugin,
         land::plugin,
         place::plugin,
+        masks::plugin,
         surface::plugin,
         sky::plugin,
         forest::plugin,
@@ -165,6 +168,7 @@ fn add_features(app: &mut App) {
         map::plugin,
         screenshot::plugin,
         dropping::plugin,
+        source_watch::plugin,
         pack::plugin,
         quit::plugin,
     ));

@@ -16,7 +16,7 @@ use timberline_terrain::{
     Terrain,
     area::{Area, CHUNK_REACH, ChunkCoord, SamplePoints},
     heightfield::Heightfield,
-    masks::channel::MaskLand,
+    masks::{channel::MaskLand, on_terrain::TerrainChannels},
     regions::RegionMask,
     solid::field::SolidField,
 };
@@ -182,6 +182,15 @@ impl Landscape {
     pub fn mask_values(&self, field: &Heightfield) -> Vec<Vec<f32>> {
         self.painter()
             .with_land(field, &|_| None, |land| self.terrain.masks().all().map(|mask| mask.values(land)).collect())
+    }
+
+    /// What one rule of the mask called `mask` measures at each point, before its range is applied. The list is empty
+    /// if there is no such rule.
+    #[doc(hidden)]
+    pub fn measure_rule(&self, mask: &str, rule: usize, points: SamplePoints) -> Vec<f32> {
+        let forest = || self.forest_placer.density_at(&self.terrain, points);
+        let land = TerrainChannels::at_points(&self.terrain, points).with_forest(&forest);
+        self.terrain.masks().named(mask).map(|mask| mask.measure(rule, &land)).unwrap_or_default()
     }
 
     #[doc(hidden)]

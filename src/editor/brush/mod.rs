@@ -24,8 +24,12 @@ use crate::{
 use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::{self, Key, Response, Ui};
 use timberline_export::estimate::format_count;
-use timberline_terrain::strokes::{Brushwork, RADIUS_LIMITS, Stroke, Tool};
-use timberline_world::forest::{MAX_SPECIES, species::Species};
+use timberline_terrain::strokes::{Brushwork, Material, RADIUS_LIMITS, Stroke, Tool};
+use timberline_world::{
+    World,
+    forest::{MAX_SPECIES, species::Species},
+    surface::materials::settings::BUILT_IN_NAMES,
+};
 
 const TAB: Tab = Tab { name: "Brush", help: "Sculpt, plant and paint by hand" };
 
@@ -78,13 +82,38 @@ fn choose_species(ui: &mut Ui, chosen: &mut String, world_species: &[Species], a
     }
 }
 
+/// The names of the materials that the artist has added to `world`.
+fn added_materials(world: &World) -> impl Iterator<Item = &str> {
+    world
+        .surface
+        .materials
+        .iter()
+        .filter(|material| material.built_in().is_none())
+        .map(|material| material.name.as_str())
+}
+
+fn choose_material(ui: &mut Ui, brush: &mut Stroke, world: &World) {
+    let names: Vec<_> = BUILT_IN_NAMES.into_iter().chain(added_materials(world)).collect();
+    let added = added_materials(world).position(|name| name == brush.added_material);
+    let mut chosen = added.map_or(brush.material as usize, |number| BUILT_IN_NAMES.len() + number);
+    rows::row(ui, "Material", "The material that Paint lays down. Add more in the Surface tab.", |ui, label| {
+        let list = egui::ComboBox::from_id_salt(label.id).height(420.0).truncate();
+        if list.show_index(ui, &mut chosen, names.len(), |index| names[index]).labelled_by(label.id).changed() {
+            brush.material = Material::ALL.get(chosen).copied().unwrap_or(brush.material);
+            brush.added_material = if chosen < BUILT_IN_NAMES.len() { String::new() } else { names[chosen].into() };
+        }
+    });
+}
+
 /// A new stroke with the brush's settings, without those that do not apply to `tool` in this world.
-fn stroke_of(brush: &Stroke, tool: Tool, world_species: &[Species]) -> Stroke {
-    let plants = tool == Tool::Plant && world_species.iter().any(|species| species.name == brush.species);
+fn stroke_of(brush: &Stroke, tool: Tool, world: &World) -> Stroke {
+    let plants = tool == Tool::Plant && world.forest.species.iter().any(|species| species.name == brush.species);
+    let paints_added = tool == Tool::Paint && added_materials(world).any(|name| name == brush.added_material);
     Stroke {
         tool,
         before_erosion: brush.before_erosion && Tool::SCULPTING.contains(&tool),
         species: if plants { brush.species.clone() } else { String::new() },
+        added_material: if paints_added { brush.added_material.clone() } else { String::new() },
         ..brush.clone()
     }
 }
@@ -100,14 +129,15 @@ fn show(
         let tools = tools.iter().map(|&tool| (tool, format!("{tool:?}")));
         rows::row(ui, name, help, |ui, _| rows::options(ui, &mut brush.tool, tools));
     }
-    let paints = matches!(brush.tool, Tool::Paint | Tool::Erase);
     let sculpts = Tool::SCULPTING.contains(&brush.tool);
     if brush.tool == Tool::Plant {
         choose_species(ui, &mut brush.species, &document.world.forest.species, &mut added);
     }
+    if matches!(brush.tool, Tool::Paint | Tool::Erase) {
+        choose_material(ui, brush, &document.world);
+    }
     fields::show_filtered(ui, brush, &Stroke::default(), |name| match name {
         "radius" | "strength" | "softness" => true,
-        "material" => paints,
         _ => name == "before_erosion" && sculpts,
     });
     let inverted = format!("{:?}", inverse(brush.tool)).to_lowercase();
@@ -184,7 +214,7 @@ fn paint(
         let pointer = match step {
             PointerStep::Press(pointer, shift) => {
                 let tool = if shift { inverse(brush.tool) } else { brush.tool };
-                *held_stroke = Some(stroke_of(brush, tool, &document.world.forest.species));
+                *held_stroke = Some(stroke_of(brush, tool, &document.world));
                 pointer
             }
             PointerStep::Move(pointer) => pointer,

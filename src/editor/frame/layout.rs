@@ -21,7 +21,7 @@ use bevy_egui::egui::{self, Ui};
 const MIN_PANEL_WIDTH: f32 = 270.0;
 const MAX_PANEL_SHARE: f32 = 0.45;
 
-const TABS_PER_ROW: usize = 5;
+const TABS_PER_ROW: usize = 6;
 
 /// Shows the whole UI for one frame, and records in [`UiState`] what the keyboard and the pointer are doing.
 pub fn show(ui: &mut Ui, ecs: &mut Ecs) {

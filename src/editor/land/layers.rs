@@ -3,23 +3,35 @@
 use crate::editor::{
     frame::file_dialog::FileDialog,
     import::choose_files,
-    widgets::{fields, rows},
+    widgets::{WARNING, fields, mask_choice::mask_choice, rows},
 };
 use bevy_egui::egui::{self, Ui};
 use timberline_terrain::{
     MAX_LAYERS, Shape,
     heightmap::settings::Image,
     layers::settings::{Kind, Layer, MaskKind},
+    masks::{
+        references::{all_rules, used_by},
+        settings::Mask,
+    },
     regions::Region,
 };
 
-pub fn show(ui: &mut Ui, shape: &mut Shape, baselines: &[Layer], selected: &mut usize, dialog: &mut FileDialog) {
+pub fn show(
+    ui: &mut Ui,
+    shape: &mut Shape,
+    masks: &mut Vec<Mask>,
+    baselines: &[Layer],
+    selected: &mut usize,
+    dialog: &mut FileDialog,
+) {
     let Shape { layers, regions, .. } = shape;
     show_stack(ui, layers, selected);
     show_buttons(ui, layers, selected, dialog);
     let Some(layer) = layers.get_mut(*selected) else { return };
-    let wants_file =
-        ui.push_id(*selected, |ui| show_settings(ui, layer, &fields::baseline_of(baselines, *selected), regions)).inner;
+    let wants_file = ui
+        .push_id(*selected, |ui| show_settings(ui, layer, &fields::baseline_of(baselines, *selected), regions, masks))
+        .inner;
     if wants_file {
         choose_files(dialog, Some(*selected));
     }
@@ -91,7 +103,7 @@ fn show_buttons(ui: &mut Ui, layers: &mut Vec<Layer>, selected: &mut usize, dial
 }
 
 /// Shows the settings that this kind of layer uses. Returns whether the artist asked to choose another file.
-fn show_settings(ui: &mut Ui, layer: &mut Layer, baseline: &Layer, regions: &[Region]) -> bool {
+fn show_settings(ui: &mut Ui, layer: &mut Layer, baseline: &Layer, regions: &[Region], masks: &mut Vec<Mask>) -> bool {
     let from_image = layer.kind == Kind::Heightmap;
     let has_one_octave = layer.octaves == 1;
     let mut wants_file = false;
@@ -110,11 +122,22 @@ fn show_settings(ui: &mut Ui, layer: &mut Layer, baseline: &Layer, regions: &[Re
             "by" => true,
             "invert" => by != MaskKind::Everywhere,
             "above" | "fade" => by == MaskKind::Height,
-            "region" => false,
+            "region" | "name" => false,
             _ => by == MaskKind::Noise,
         });
         if by == MaskKind::Region {
             fields::region(ui, &mut layer.mask.region, regions);
+        }
+        if by == MaskKind::Mask {
+            mask_choice(ui, "Mask", "Everywhere", &mut layer.mask.name, masks);
+            if let Some(rule) =
+                all_rules(&used_by(masks, [layer.mask.name.as_str()])).find(|rule| rule.by.needs_finished_land())
+            {
+                ui.colored_label(
+                    WARNING,
+                    format!("The layers come first, so they find nothing for the mask's {:?} rule.", rule.by),
+                );
+            }
         }
     });
     wants_file

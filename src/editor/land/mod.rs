@@ -13,7 +13,7 @@ use super::{
         schedule::{AddEditorMessage, EditStep, Editing},
     },
     import::LayerImported,
-    widgets::{fields, rows},
+    widgets::{fields, mask_choice::mask_choice, rows},
 };
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
@@ -54,7 +54,9 @@ fn show(
     let Document { world, baseline, .. } = &mut *document;
     let shape = &mut world.terrain;
     let (caves_baseline, baseline) = (&baseline.caves, &baseline.terrain);
-    rows::section(ui, "Layers", true, |ui| layers::show(ui, shape, &baseline.layers, &mut selected.0, &mut dialog));
+    rows::section(ui, "Layers", true, |ui| {
+        layers::show(ui, shape, &mut world.masks, &baseline.layers, &mut selected.0, &mut dialog)
+    });
     let is_drained = shape.drainage.enabled;
     let has_valleys = is_drained && !shape.drainage.keep_shape;
     let may_keep_shape = shape.drainage.keep_shape || shape.layers.iter().any(|layer| layer.kind == Kind::Heightmap);
@@ -80,9 +82,10 @@ fn show(
     rows::section(ui, "Caves", world.caves.enabled, |ui| {
         let has_caves = world.caves.enabled;
         fields::show_filtered(ui, &mut world.caves, caves_baseline, |name| {
-            name == "enabled" || (has_caves && name != "region")
+            name == "enabled" || (has_caves && !matches!(name, "region" | "mask"))
         });
         if has_caves {
+            mask_choice(ui, "Mask", "Everywhere", &mut world.caves.mask, &mut world.masks);
             fields::region(ui, &mut world.caves.region, &shape.regions);
             if ui
                 .button("Find a cave")

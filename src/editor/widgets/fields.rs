@@ -1,12 +1,13 @@
 //! Turns declared settings into rows of the panel, each with a name, a control, a unit, a tooltip and a reset button.
 
 use super::{
+    colour::colour_row,
     number::number,
-    rows::{name_choice, options, reset, row, section, switch, title},
+    rows::{name_choice, options, row, section, switch, title},
 };
 use bevy_egui::egui::{self, Ui};
 use timberline_core::settings::{SettingField, Settings, Value};
-use timberline_terrain::regions::Region;
+use timberline_terrain::{regions::Region, water_colour::WaterColour};
 use timberline_world::block_settings::{BLOCK_SIZES, Blocks};
 
 /// Shows a row for each setting whose name `is_shown` accepts, and a section for each group. The reset buttons go back
@@ -41,14 +42,7 @@ fn show_rows(ui: &mut Ui, settings: &mut dyn Settings, defaults: &mut dyn Settin
             (Value::U32(value), Value::U32(default)) => number(ui, name, help, value, *default, limits),
             (Value::I32(value), Value::I32(default)) => number(ui, name, help, value, *default, limits),
             (Value::Bool(on), _) => _ = switch(ui, name, help, on),
-            (Value::Colour(colour), Value::Colour(default)) => row(ui, name, help, |ui, label| {
-                let mut bytes = colour.0.map(timberline_core::colour::to_unorm8);
-                if ui.color_edit_button_srgb(&mut bytes).labelled_by(label.id).on_hover_text(help).changed() {
-                    // Three decimals keep the world's file short, and still tell all 256 levels apart.
-                    colour.0 = bytes.map(|byte| (f32::from(byte) / 0.255).round() / 1000.0);
-                }
-                reset(ui, colour, *default);
-            }),
+            (Value::Colour(colour), Value::Colour(default)) => colour_row(ui, name, help, colour, *default),
             (Value::Text(text), _) => row(ui, name, help, |ui, label| {
                 ui.add(egui::TextEdit::singleline(text).char_limit(limits.max as usize).desired_width(f32::INFINITY))
                     .labelled_by(label.id);
@@ -74,6 +68,12 @@ fn show_rows(ui: &mut Ui, settings: &mut dyn Settings, defaults: &mut dyn Settin
 pub fn region(ui: &mut Ui, chosen: &mut String, regions: &[Region]) {
     let help = "Limits this to a painted region. Paint one in the Place tab";
     name_choice(ui, "Region", help, chosen, "Everywhere", regions.iter().map(|region| region.name.as_str()));
+}
+
+/// Shows the switch that gives a lake or a river a colour of its own, and that colour once it has one.
+pub fn water_colour(ui: &mut Ui, water: &mut WaterColour) {
+    let has_own = water.own_colour;
+    show_filtered(ui, water, &WaterColour::default(), |name| has_own || name == "own_colour");
 }
 
 pub fn block_size(ui: &mut Ui, blocks: &mut Blocks) {

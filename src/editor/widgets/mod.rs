@@ -1,8 +1,11 @@
 //! The controls that the panel is built from. They depend on no feature.
 
+pub mod colour;
 pub mod fields;
+pub mod mask_choice;
 pub mod number;
 pub mod overlay_text;
+pub mod range;
 pub mod rows;
 
 use bevy_egui::egui::Color32;

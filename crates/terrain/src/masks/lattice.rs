@@ -5,7 +5,8 @@ use crate::area::{Area, PointSubset, SamplePoints};
 use glam::DVec2;
 use timberline_core::math::lerp;
 
-/// Scattered points are split into groups until each group's lattice has at most this many nodes.
+/// Scattered points are split into groups until each group's lattice has at most this many nodes, and no more than its
+/// points would need apart.
 const MAX_NODES: f64 = 3e5;
 
 pub struct Lattice {
@@ -78,7 +79,9 @@ pub fn interpolated(
         return Vec::new();
     }
     let area = points.area();
-    if matches!(points, SamplePoints::Grid { .. }) || (area.size() / step + 1.0).element_product() <= MAX_NODES {
+    let nodes_if_apart = (points.count() * (2 * margin + 2).pow(2)) as f64;
+    let is_compact = (area.size() / step + 1.0).element_product() <= nodes_if_apart.min(MAX_NODES);
+    if is_compact || matches!(points, SamplePoints::Grid { .. }) {
         let lattice = Lattice::around(area, step, margin);
         return lattice.interpolate(&node_values(&lattice), points);
     }

@@ -7,11 +7,16 @@ use super::{
 use crate::Instance;
 use glam::{Vec3, Vec4};
 use std::sync::Arc;
+use timberline_core::portable::Portable;
 use timberline_terrain::{
     Terrain,
     area::{Area, SamplePoints},
     heightfield::Heightfield,
-    masks::{channel::MaskLand, compiled::CompiledMask, on_terrain::TerrainChannels},
+    masks::{
+        channel::{Channel, MaskLand},
+        compiled::CompiledMask,
+        on_terrain::TerrainChannels,
+    },
     regions::RegionMask,
 };
 
@@ -106,6 +111,18 @@ impl ForestPlacer {
     /// The fraction of cells that hold a tree, at each sample of `field`.
     pub fn density(&self, terrain: &Terrain, field: &Heightfield) -> Vec<f32> {
         self.density_on(terrain, field, &TerrainChannels::of_field(terrain, field))
+    }
+
+    /// Like [`Self::density`], at any points.
+    pub fn density_at(&self, terrain: &Terrain, points: SamplePoints) -> Vec<f32> {
+        let land = TerrainChannels::at_points(terrain, points);
+        let samples = terrain.samples(points);
+        let site = |(index, slope): (usize, f32)| {
+            let steepness = slope.to_radians().portable_sin();
+            GrowthSite::new(samples.heights[index], steepness, samples.moisture[index], samples.runoff.get(index))
+        };
+        let sites: Vec<_> = land.channel(Channel::Slope).into_iter().enumerate().map(site).collect();
+        self.canopy(terrain, &land, &sites, &[]).iter().map(|canopy| canopy.w).collect()
     }
 
     /// Like [`Self::density`], where `land` measures the samples of `field`.

@@ -177,6 +177,9 @@ impl Placeable for Landform {
         show_overhang_sizes(ui, landform, baseline);
         show_fields(ui, landform, baseline, &[("seed", true)]);
         show_fields(ui, landform, baseline, &placement);
+        if kind == LandformKind::Lake {
+            fields::water_colour(ui, &mut landform.water);
+        }
         let common = ["x", "z", "rotation", "irregularity"].map(|name| (name, true));
         let shape = [("stretch", !is_arch), ("ruggedness", !kind.is_level() && !is_stamp)];
         show_folded_fields(ui, landform, baseline, &[&common[..], &shape].concat());

@@ -231,6 +231,9 @@ impl Placeable for GroundPath {
             ("closed", path.closed || (path.kind.can_loop() && closed_length <= MAX_LENGTH)),
         ];
         show_fields(ui, path, baseline, &main);
+        if path.kind == PathKind::River {
+            crate::editor::widgets::fields::water_colour(ui, &mut path.water);
+        }
         let length = path.length();
         ui.horizontal(|ui| {
             panel.extend_button(ui, "Draw on", "Adds more points to the end of the path");

@@ -17,7 +17,7 @@ use crate::editor::{
         state::{PlaceState, TAB},
         thing::{Thing, ThingKind},
     },
-    widgets::{fields, rows},
+    widgets::{fields, mask_choice::mask_choice, rows},
 };
 use bevy::prelude::{App, IntoScheduleConfigs, MessageReader, MessageWriter, ResMut};
 use bevy_egui::egui::Ui;
@@ -86,6 +86,7 @@ impl Placeable for Scatter {
         let main =
             [("name", true), ("place", true), ("amount", true), ("size", true), ("lean", true), ("colour", has_petals)];
         show_fields(ui, scatter, baseline, &main);
+        mask_choice(ui, "Mask", "Everywhere", &mut scatter.mask, &mut panel.world.masks);
         fields::region(ui, &mut scatter.region, &panel.world.terrain.regions);
         show_folded_fields(ui, scatter, baseline, &[("kind", true), ("moss", is_rock), ("seed", true)]);
         if has_model {

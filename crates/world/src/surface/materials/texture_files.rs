@@ -131,9 +131,44 @@ impl TextureFiles {
         Some(Self { unread: unread.into_iter().filter(is_missed).map(|(_, file)| file.name()).collect(), maps })
     }
 
-    /// Whether the set has any map besides its colour.
-    pub fn has_several_maps(&self) -> bool {
-        self.maps.iter().any(|(kind, _)| *kind != MapKind::Colour)
+    fn colour(&self) -> Option<&FileLocation> {
+        self.maps.iter().find(|(kind, _)| *kind == MapKind::Colour).map(|(_, file)| file)
+    }
+
+    /// The path that a world stores for the set that was found at `path`. Any one map stands for the colour map, so
+    /// that all of a set's maps give the same path.
+    pub fn usual_path<'a>(&'a self, path: &'a Path) -> &'a Path {
+        let is_map = self.maps.iter().any(|(_, file)| file.path == path);
+        self.colour().filter(|_| is_map).map_or(path, |colour| &colour.path)
+    }
+
+    pub fn has_normals(&self) -> bool {
+        self.maps.iter().any(|(kind, _)| matches!(kind, MapKind::Normal(_)))
+    }
+
+    /// Whether the set is surely a material, and not the maps of a whole terrain. Those seldom have a roughness.
+    pub fn is_surely_a_material(&self) -> bool {
+        use MapKind::*;
+        let is_telling = |kind: &MapKind| {
+            matches!(kind, Roughness | Gloss | Packed { .. } | Normal(NormalGreen::Up | NormalGreen::Down))
+        };
+        self.maps.iter().any(|(kind, _)| is_telling(kind))
+    }
+
+    /// The name of the asset, without the map's kind, its size and its format.
+    pub fn name(&self) -> String {
+        let colour = self.colour();
+        let stem = colour.map(FileLocation::stem).unwrap_or_default();
+        let words = recognise(&stem).map_or(stem, |(_, name)| name);
+        let is_size = |word: &str| word.strip_suffix('k').is_some_and(|number| number.parse::<u8>().is_ok());
+        let kept: Vec<_> = words.split(' ').filter(|word| !is_size(word) && !IMAGE_EXTENSIONS.contains(word)).collect();
+        let name = kept.join(" ");
+        let folder = colour.map(|file| files::name(files::folder(&file.unpacked_path())));
+        Some(name)
+            .filter(|name| !name.is_empty())
+            .or(folder)
+            .filter(|name| !name.is_empty())
+            .unwrap_or("material".into())
     }
 }
 
