@@ -174,7 +174,7 @@ fn block_fragment(in: BlockCorner) -> @location(0) vec4f {
     var shown = tone_map(light * in.transmittance + in.inscatter * haze_share(in.position, daylight));
     if MARKED {
         let under_overlays = select(shown, to_linear(in.colour.rgb), frame.unlit > 0.5);
-        shown = with_overlays(under_overlays, seen.xz, vec3f(in.on_face, 0.5));
+        shown = with_overlays(with_guides(under_overlays, in.position, normal, seen), seen.xz, vec3f(in.on_face, 0.5));
     }
     return vec4f(shown, 1.0);
 }

@@ -133,6 +133,12 @@ struct Frame {
     wireframe: f32,
     unlit: f32,
     grass_range: f32,
+    eye_on_grid: vec2f,
+    grid_spacing: f32,
+    contour_interval: f32,
+    walkable_slope: f32,
+    top_view_distance: f32,
+    padding: vec2f,
     palette: Palette,
     follows_rules: array<vec4f, 2>,
     materials: array<MaterialStyle, 16>,
@@ -169,6 +175,11 @@ const TAU = 6.2831853;
 
 fn mapped(mapping: Mapping, ground: vec2f) -> vec2f {
     return vec2f(dot(mapping.u.xy, ground) + mapping.u.z, dot(mapping.v.xy, ground) + mapping.v.z);
+}
+
+// The vector along the line of sight from the camera to `position`. In the top view, all lines of sight are parallel.
+fn sight_line(position: vec3f) -> vec3f {
+    return select(position, vec3f(0.0, -frame.top_view_distance, 0.0), frame.top_view_distance > 0.0);
 }
 
 // The four channels of a pattern, each from -1 to 1.

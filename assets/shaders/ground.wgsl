@@ -443,7 +443,8 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     if MARKED {
         // The column, the row and the diagonal of the tile's grid.
         let grid = vec3f(in.transmittance.w, in.inscatter.w, in.transmittance.w + in.inscatter.w);
-        shown = with_overlays(select(shown, to_linear(materials.colour), frame.unlit > 0.5), hit.xz, grid);
+        shown = select(shown, to_linear(materials.colour), frame.unlit > 0.5);
+        shown = with_overlays(with_guides(shown, point.position, point.normal, hit), hit.xz, grid);
     }
     if LAYERED {
         shown = with_mask_tint(shown, artists.tint);

@@ -61,7 +61,8 @@ fn impostor_corner(in: ImpostorInput, foot: vec3f, lod: f32, sun: f32) -> Impost
     let scale = in.scale * saturate(12.0 - 12.0 * distance / end);
     let mesh_share = select(saturate((1.0 - distance / (frame.mesh_range * lod)) * LOD_FADE_RATE), 0.0, for_sun);
 
-    let toward = select(-normalize(foot + vec3f(0.0, bounds.centre_height * in.scale, 0.0)), frame.sun, for_sun);
+    let sight = sight_line(foot + vec3f(0.0, bounds.centre_height * in.scale, 0.0));
+    let toward = select(-normalize(sight), frame.sun, for_sun);
     let right = normalize(vec3f(toward.z, 0.0, 1e-5 - toward.x));
     let up = cross(toward, right);
     let view = nearest_view(in, toward, fract(warmth * 11.0));

@@ -17,7 +17,8 @@ fn mark_vertex(
 ) -> MarkVertex {
     let position = origin.xyz + rotate_y(local, turn.xy);
     // The vertex moves a little nearer, so that lines show on the surface that they trace.
-    return MarkVertex(frame.projection * vec4f(position * (1.0 - origin.w), 1.0), position, to_linear(colour.rgb));
+    let lifted = position - sight_line(position) * origin.w;
+    return MarkVertex(frame.projection * vec4f(lifted, 1.0), position, to_linear(colour.rgb));
 }
 
 @fragment

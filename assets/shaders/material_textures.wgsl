@@ -66,8 +66,9 @@ fn texture_tap(style: MaterialStyle, point: TexturePoint, random: vec4f) -> Text
     // A wave bends the borders of the copies, so that none is straight.
     let wave = 0.5 * abs(fract(uv.yx) - 0.5);
     let copy = vec2u(vec2i(floor(uv + wave + COPY_BLEND * random.zw))) & vec2u(u32(TEXTURE_PERIOD * shrink) - 1u);
-    // On a cliff the shift is only sideways, so that beds run on unbroken.
-    let shifted = uv + hash_to_vec4(copy.x + 4099u * copy.y).xy * vec2f(1.0, f32(is_level));
+    // On a cliff, all the copies of a row are shifted down alike, so that its beds run on unbroken.
+    let shift = hash_to_vec4(copy.x + 4099u * copy.y).xy;
+    let shifted = uv + vec2f(shift.x, select(hash_to_vec4(copy.y + 1u).z, shift.y, is_level));
 
     let mip = log2(point.footprint * style.repeats_per_metre * shrink * TEXTURE_SIDE);
     let layer = i32(style.texture_layer);

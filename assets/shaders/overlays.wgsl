@@ -40,8 +40,13 @@ fn with_overlays(colour: vec3f, ground: vec2f, grid: vec3f) -> vec3f {
     return mix(brushed, WIREFRAME_COLOUR, max(edges.x, max(edges.y, edges.z)) * frame.wireframe);
 }
 
-// Tints `colour` by the `value` of the mask that the artist is working on. The light and shade of the land still show.
-fn with_mask_tint(colour: vec3f, value: f32) -> vec3f {
+// Tints `colour` so that the light and shade of the land still show.
+fn tinted(colour: vec3f, tint: vec3f, opacity: f32) -> vec3f {
     let lightness = sqrt(dot(colour, vec3f(0.3, 0.59, 0.11)));
-    return mix(colour, MASK_COLOUR * (0.25 + 1.3 * lightness), MASK_OPACITY * value);
+    return mix(colour, tint * (0.25 + 1.3 * lightness), opacity);
+}
+
+// Tints `colour` by the `value` of the mask that the artist is working on.
+fn with_mask_tint(colour: vec3f, value: f32) -> vec3f {
+    return tinted(colour, MASK_COLOUR, MASK_OPACITY * value);
 }

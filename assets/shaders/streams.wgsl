@@ -29,8 +29,8 @@ struct StreamVertex {
 fn stream_vertex(in: StreamInput, placement: Placement) -> StreamVertex {
     let here = on_ground(placement, placement.tile.xy + in.ends.xy);
     let along = on_ground(placement, placement.tile.xy + in.ends.zw) - here;
-    let pixel = length(here) * frame.pixel_angle;
-    let sideways = normalize(cross(along, here) + vec3f(1e-9));
+    let pixel = length(sight_line(here)) * frame.pixel_angle;
+    let sideways = normalize(cross(along, sight_line(here)) + vec3f(1e-9));
     // Seen from low down, a stream that crosses the view is much thinner than it is wide.
     let flat_side = normalize(vec3f(along.z, 0.0, -along.x) + vec3f(1e-9));
     let true_half = in.shape.y * abs(dot(flat_side, sideways)) / pixel;
@@ -41,7 +41,7 @@ fn stream_vertex(in: StreamInput, placement: Placement) -> StreamVertex {
     let is_first_end = select(in.ends.y < in.ends.w, in.ends.x < in.ends.z, in.ends.x != in.ends.z);
     let side = in.shape.x * select(-1.0, 1.0, is_first_end);
     return StreamVertex(
-        frame.projection * vec4f(position * (1.0 - STREAM_NEARER), 1.0),
+        frame.projection * vec4f(position - sight_line(position) * STREAM_NEARER, 1.0),
         vec4f(here, in.shape.z),
         vec4f(side * (half + 0.5), half, in.shape.w * sqrt(true_half / half), terrain_sunlight(here.xz)),
         air.transmittance * region_light(here.xz),

@@ -5,7 +5,9 @@ const EIGHTH_TURN = 0.7854;
 
 // Where the ray to `position` meets water at the height `level`, or `position` itself if it meets none.
 fn first_hit_at_level(position: vec3f, level: f32) -> vec3f {
-    return select(position, position * level / min(position.y, -1e-4), WET && position.y < level && level < 0.0);
+    let sight = sight_line(position);
+    let on_water = position + sight * (level - position.y) / min(sight.y, -1e-4);
+    return select(position, on_water, WET && position.y < level && level < 0.0);
 }
 
 // Marches `ray` from `surface` over the heights in the middle sunlight map. Returns a rough colour of the land that it

@@ -11,6 +11,7 @@ mod forest;
 mod frame;
 mod import;
 mod land;
+mod level;
 #[cfg(target_os = "macos")]
 mod mac_menu;
 mod map;
@@ -160,6 +161,7 @@ fn add_features(app: &mut App) {
         forest::plugin,
         tree_editor::plugin,
         brush::plugin,
+        level::plugin,
         view::plugin,
         export::plugin,
     ));

@@ -1,6 +1,6 @@
 //! The uniform buffer that all shaders share for one frame.
 
-use super::material_style::MaterialStyle;
+use super::{guides::Guides, material_style::MaterialStyle, tuning::MAJOR_GRID_LINES};
 use crate::streaming::{camera::Camera, models::ModelSet};
 use bytemuck::Zeroable;
 use glam::{DVec2, Mat4, Vec2, Vec3, Vec4};
@@ -92,6 +92,15 @@ pub struct FrameUniform {
     pub wireframe: f32,
     pub unlit: f32,
     pub grass_range: f32,
+    /// The camera's position on the grid, wrapped so that it is precise.
+    eye_on_grid: Vec2,
+    /// The settings of the [`Guides`], with the slope in radians. Each is 0 while its guide is not shown.
+    grid_spacing: f32,
+    contour_interval: f32,
+    walkable_slope: f32,
+    /// The distance at which everything appears in the top view. It is 0 in perspective.
+    top_view_distance: f32,
+    padding: Vec2,
     palette: Palette,
     /// For each built-in material, whether it keeps to its usual rule as well as to its mask.
     follows_rules: [f32; 8],
@@ -169,6 +178,7 @@ impl FrameUniform {
             range: FAR_AWAY,
             tree_range: FAR_AWAY,
             mesh_range: NO_MESHES,
+            top_view_distance: camera.top_view.map_or(0.0, |_| camera.apparent_distance(camera.position) as f32),
             palette: world.palette(),
             ..Self::zeroed()
         };
@@ -191,6 +201,14 @@ impl FrameUniform {
             *follows_rule = material.settings.usual_rule.into();
         }
         self.materials = MaterialStyle::all(stack, &self.palette, eye);
+    }
+
+    pub fn set_guides(&mut self, guides: &Guides, eye: DVec2) {
+        let period = f64::from(guides.grid_spacing * MAJOR_GRID_LINES);
+        self.eye_on_grid = eye.rem_euclid(DVec2::splat(period)).as_vec2();
+        self.grid_spacing = guides.grid_spacing * f32::from(guides.shows_grid);
+        self.contour_interval = guides.contour_interval * f32::from(guides.shows_contours);
+        self.walkable_slope = guides.walkable_slope.to_radians() * f32::from(guides.shows_slope);
     }
 
     /// Lists the footprints that are within the grass's range of `eye`. That range must be set already.

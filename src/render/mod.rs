@@ -8,6 +8,7 @@ mod frame;
 pub mod gpu;
 mod grid;
 mod ground;
+pub mod guides;
 mod list;
 mod material_style;
 pub mod offscreen;

@@ -119,7 +119,7 @@ impl<'a> PassBuilder<'a> {
     /// If enough calm water is in view, notes its level in `frame`, and returns the uniform and the draws of its planar
     /// reflection. The cascades must be in `frame` already.
     pub fn reflection(&self, frame: &mut FrameUniform) -> Option<(FrameUniform, DrawList<'a>)> {
-        if self.budget.reflection_scale <= 0.0 || self.blocks.is_some() {
+        if self.budget.reflection_scale <= 0.0 || self.blocks.is_some() || self.camera.top_view.is_some() {
             return None;
         }
         let level = water::reflection_level(self.scene, self.camera)?;

@@ -19,6 +19,7 @@ const SOURCE: &str = shaders!(
     "features",
     "frame",
     "overlays",
+    "guides",
     "lighting",
     "water",
     "sky",

@@ -7,6 +7,7 @@ use super::{
     gpu::{self, DATA_FORMAT, FILTERED, Gpu, texture_slot},
     grid::Grid,
     ground::GroundPass,
+    guides::Guides,
     overlay_mesh::OverlayMesh,
     passes::{PassBuilder, Passes},
     patterns,
@@ -35,6 +36,7 @@ pub struct DrawOptions {
     pub wireframe: bool,
     /// Whether to draw the ground's plain colours, without light, trees or water.
     pub unlit: bool,
+    pub guides: Guides,
     /// The export region, outside which the land is dimmed.
     pub region: Option<Area>,
     /// The brush's centre, radius and softness.
@@ -136,6 +138,7 @@ fn frame_uniform(scene: &Scene, world: &World, camera: &Camera, extras: &DrawOpt
     frame.tree_range = budget.tree_range(forest);
     frame.mesh_range = scene.mesh_ranges()[2];
     frame.crown_overlap = scene.shown.models.crown_overlap(forest);
+    frame.set_guides(&extras.guides, camera.ground_position());
     frame.wireframe = extras.wireframe.into();
     frame.unlit = extras.unlit.into();
     for (slot, map) in frame.sunlight_maps.iter_mut().zip(&scene.sunlight.maps) {
@@ -206,7 +209,8 @@ impl Renderer {
             builder.list_models_and_grass(&mut passes.main, frame.tree_range);
         }
         // The ground's pixels cost the most, so it comes after all that may hide it.
-        let is_marked = extras.wireframe || extras.unlit || extras.region.is_some() || extras.brush.is_some();
+        let has_overlays = extras.region.is_some() || extras.brush.is_some() || extras.guides.shows_any();
+        let is_marked = extras.wireframe || extras.unlit || has_overlays;
         builder.list_ground(&mut passes.main, if is_marked { GroundPass::Marked } else { GroundPass::Plain });
         if !extras.unlit {
             builder.list_streams(&mut passes.main);

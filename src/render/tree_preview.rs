@@ -115,7 +115,8 @@ impl Renderer {
             model.variants.iter().take(count).map(|variant| variant.crown_radius).fold(0.5, f32::max)
         });
         let extent = radius.max((crown * count as f32 + 1.5) / target.aspect().max(1.0));
-        let mut camera = Camera { position: DVec3::ZERO, heading: 0.0, pitch: -tilt, aspect: target.aspect() };
+        let mut camera =
+            Camera { position: DVec3::ZERO, heading: 0.0, pitch: -tilt, aspect: target.aspect(), top_view: None };
         let eye =
             Vec3::Y * middle - camera.forward() * extent * 1.12 / camera.half_extent().min_element() / studio.zoom;
         let eye = eye.with_y(eye.y.max(0.5));

@@ -18,6 +18,8 @@ shader_constants! {
     MAX_FOOTPRINTS = 16.0;
     /// The shifted copies of a ground material's texture repeat after this many of its own repeats.
     TEXTURE_PERIOD = 4096.0;
+    /// One in this many lines of the grid is bold.
+    MAJOR_GRID_LINES = 8.0;
     /// A model that stands up to this many metres deep in the sea is still drawn, as boulders and reeds may.
     WADING_DEPTH = 2.0;
     /// The radius of the bounding sphere of a tree for which the quality's ranges hold as they are, in metres.

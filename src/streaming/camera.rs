@@ -3,12 +3,16 @@
 
 use bevy::prelude::Component;
 use glam::{DVec2, DVec3, Mat4, Vec2, Vec3, Vec3Swizzles, Vec4};
+use std::f32::consts::FRAC_PI_2;
 use timberline_terrain::area::Area;
 pub use timberline_world::camera::FIELD_OF_VIEW;
 use timberline_world::scenery::View;
 
 /// The distance of the near clipping plane, in metres.
 const NEAR_PLANE: f32 = 0.2;
+
+/// The top view draws all that lies within this many metres above and below its camera.
+const TOP_VIEW_DEPTH: f32 = 50_000.0;
 
 /// The metres that are added above and below the ground when testing whether it is in view. They leave room for trees,
 /// and for peaks and pits that a coarser tile missed.
@@ -24,12 +28,20 @@ pub struct Camera {
     pub pitch: f32,
     /// The picture's width divided by its height.
     pub aspect: f32,
+    /// In the orthographic top view, the height at which the picture shows as much ground as one in perspective would.
+    pub top_view: Option<f64>,
 }
 
 impl Camera {
     pub fn from_view(view: &View, aspect: f32) -> Self {
         let (heading, pitch) = view.heading_and_pitch();
-        Self { position: view.camera.into(), heading, pitch, aspect }
+        Self { position: view.camera.into(), heading, pitch, aspect, top_view: None }
+    }
+
+    /// An orthographic camera `distance` metres straight above `target`, with north at the top.
+    pub fn above(target: DVec3, distance: f64, aspect: f32) -> Self {
+        let position = target + DVec3::Y * distance;
+        Self { position, heading: 0.0, pitch: -FRAC_PI_2, aspect, top_view: Some(target.y) }
     }
 
     pub fn forward(&self) -> Vec3 {
@@ -55,17 +67,33 @@ impl Camera {
         Vec2::new(self.aspect, 1.0) * (FIELD_OF_VIEW / 2.0).to_radians().tan()
     }
 
-    /// The direction through a point of the picture, whose coordinates run from -1 to 1 rightward and upward.
-    pub fn ray(&self, point: Vec2) -> Vec3 {
-        let offset = point * self.half_extent();
-        (self.forward() + self.right() * offset.x + self.up() * offset.y).normalize()
+    /// The distance that decides how large `point` appears.
+    pub fn apparent_distance(&self, point: DVec3) -> f64 {
+        self.top_view.map_or_else(|| self.position.distance(point), |height| (self.position.y - height).max(1.0))
     }
 
-    /// The view and projection matrix, for positions in metres from the camera. Depth is reversed and has no far plane,
-    /// which gives it even precision.
+    /// The origin and the direction of the ray through a point of the picture, whose coordinates run from -1 to 1
+    /// rightward and upward.
+    pub fn ray(&self, point: Vec2) -> (DVec3, Vec3) {
+        let offset = point * self.half_extent();
+        let aside = self.right() * offset.x + self.up() * offset.y;
+        match self.top_view {
+            Some(_) => (self.position + aside.as_dvec3() * self.apparent_distance(self.position), Vec3::NEG_Y),
+            None => (self.position, (self.forward() + aside).normalize()),
+        }
+    }
+
+    /// The view and projection matrix, for positions in metres from the camera. Depth is reversed. In perspective it
+    /// has no far plane, which gives it even precision.
     pub fn projection(&self) -> Mat4 {
-        Mat4::perspective_infinite_reverse_rh(FIELD_OF_VIEW.to_radians(), self.aspect, NEAR_PLANE)
-            * Mat4::look_to_rh(Vec3::ZERO, self.forward(), self.up())
+        let lens = match self.top_view {
+            Some(_) => {
+                let half = self.half_extent() * self.apparent_distance(self.position) as f32;
+                Mat4::orthographic_rh(-half.x, half.x, -half.y, half.y, TOP_VIEW_DEPTH, -TOP_VIEW_DEPTH)
+            }
+            None => Mat4::perspective_infinite_reverse_rh(FIELD_OF_VIEW.to_radians(), self.aspect, NEAR_PLANE),
+        };
+        lens * Mat4::look_to_rh(Vec3::ZERO, self.forward(), self.up())
     }
 
     pub fn frustum(&self) -> Frustum {

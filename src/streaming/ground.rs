@@ -153,8 +153,12 @@ impl<'a> DrawnGround<'a> {
         Some(point.y - f64::from(span.floor.max(water.unwrap_or(f32::MIN))))
     }
 
-    /// Where a ray first meets the ground, a cave's wall, a river or a lake.
-    pub fn raycast(&self, from: DVec3, direction: Vec3) -> Option<DVec3> {
+    /// Where a ray first meets the ground, a cave's wall, a river or a lake. A ray of the top view, which points
+    /// straight down, also meets ground that is higher than its origin.
+    pub fn raycast(&self, (from, direction): (DVec3, Vec3)) -> Option<DVec3> {
+        if direction == Vec3::NEG_Y {
+            return Some(from.with_y(self.surface_at(from.xz(), 0.0)?.into()));
+        }
         let at = |distance: f64| from + direction.as_dvec3() * distance;
         let above = |distance: f64| self.height_above_floor(at(distance));
         // March in steps that suit the gap below the ray, and then bisect the last step.

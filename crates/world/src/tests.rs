@@ -18,6 +18,9 @@ proptest! {
         scramble(&mut world, &mut Random::new(seed));
         world.version = document::WORLD_VERSION;
         world.blocks.size = block_settings::BLOCK_SIZES[seed as usize % block_settings::BLOCK_SIZES.len()];
+        let materials = world.surface.materials.iter_mut().map(|material| &mut material.name);
+        let names = world.masks.iter_mut().map(|mask| &mut mask.name).chain(materials);
+        names.enumerate().for_each(|(index, name)| *name = index.to_string());
         world.view.name = "a \"name\" with [] and \\ and \n and é".into();
         prop_assert_eq!(World::from_ron(&world.to_ron()).unwrap(), world);
     }

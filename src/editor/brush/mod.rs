@@ -204,7 +204,7 @@ fn paint(
     let now = ui.input(|input| input.time);
     let (camera, rig) = *view.camera;
     let ground = if view.tab.is(TAB) && !rig.is_flying() { view.ground.get() } else { None };
-    let ground_under = |pointer| ground.as_ref()?.raycast(camera.position, ray_at(pointer, response, camera));
+    let ground_under = |pointer| ground.as_ref()?.raycast(ray_at(pointer, response, camera));
     let pointer = response.interact_pointer_pos().or(response.hover_pos());
     let brush = &preferences.brush;
     extras.brush = pointer.and_then(ground_under).map(|cursor| (cursor.xz(), brush.radius, brush.softness));

@@ -7,8 +7,9 @@ pub mod pointer;
 pub mod projection;
 pub mod rig;
 mod sliding;
+pub mod top_view;
 
-use self::{moves::MoveCamera, rig::Rig};
+use self::{moves::MoveCamera, rig::Rig, top_view::ToggleTopView};
 use super::{
     document::{history::Document, persistence::Persistence},
     frame::{
@@ -41,17 +42,21 @@ pub(super) fn plugin(app: &mut App) {
 
     let entry = |position, name, key| MenuEntry::new(Menu::Camera, position, name).keys(NO_MODIFIERS, key);
     app.add_editor_message::<MoveCamera>()
+        .add_editor_message::<ToggleTopView>()
         .add_gestures(GESTURES)
         .add_menu_entry(entry(10, "Back to the start view", Key::Home), go_to_start)
         .add_menu_entry(entry(20, "Walk or fly", Key::G), walk_or_fly)
         .add_menu_entry(entry(30, "Start or stop the tour", Key::T), message_sender(MoveCamera::ToggleTour))
+        .add_menu_entry(entry(40, "Top view", Key::Num7), message_sender(ToggleTopView))
         .add_viewport_part(ViewportSlot::Tool, pointer::toggle_flight)
         .add_viewport_part(ViewportSlot::Tool, pointer::navigate)
         .add_viewport_part(ViewportSlot::Tool, pointer::offer_hints)
         .add_part(Slot::Footer, show_position)
         .add_systems(
             Editing,
-            (fit_viewport, moves::apply_moves, memory::follow_document).chain().in_set(EditStep::Follow),
+            (fit_viewport, top_view::toggle, moves::apply_moves, memory::follow_document)
+                .chain()
+                .in_set(EditStep::Follow),
         )
         .add_systems(Streaming, keep_out_of_ground.after(StreamStep::Collect).before(StreamStep::Select));
 }
@@ -66,6 +71,7 @@ fn walk_or_fly(camera: Single<(&mut Camera, &mut Rig)>) {
     // A camera that still looked down from the air would show only the grass at the walker's feet.
     if rig.walking {
         camera.pitch = camera.pitch.max(0.0);
+        camera.top_view = None;
     }
 }
 

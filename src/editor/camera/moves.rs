@@ -89,6 +89,7 @@ pub(super) fn apply_moves(
             MoveCamera::ToggleTour if rig.tour.is_some() => rig.tour = None,
             MoveCamera::ToggleTour => tasks.start(move || Ok(MoveCamera::OnTour(Tour::new(&landscape_of(&world))))),
             MoveCamera::ToPosition(position) => {
+                camera.top_view = camera.top_view.map(|target| target + position.y - height);
                 camera.position = position;
                 rig.tour = None;
                 rig.previous = None;

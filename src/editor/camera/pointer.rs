@@ -14,7 +14,7 @@ use crate::{
 };
 use bevy::prelude::{InMut, InRef, Res, ResMut, Single};
 use bevy_egui::egui::{self, PointerButton, Response, Ui};
-use glam::{Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 
 const ZOOM_PER_NOTCH: f32 = 0.15;
 
@@ -22,8 +22,8 @@ const ZOOM_PER_NOTCH: f32 = 0.15;
 /// if that is more.
 const SKY_PIVOT_DISTANCE: f64 = 1500.0;
 
-/// The direction of the ray from the camera through a point of the screen.
-pub fn ray_at(pointer: egui::Pos2, viewport: &Response, camera: &Camera) -> Vec3 {
+/// The origin and the direction of the ray from the camera through a point of the screen.
+pub fn ray_at(pointer: egui::Pos2, viewport: &Response, camera: &Camera) -> (DVec3, Vec3) {
     let offset = (pointer - viewport.rect.center()) / viewport.rect.size() * 2.0;
     camera.ray(Vec2::new(offset.x, -offset.y))
 }
@@ -65,9 +65,14 @@ pub(super) fn navigate(
     if (notches != 0.0 || response.drag_started_by(button))
         && let Some(pointer) = ui.input(|input| input.pointer.press_origin()).or(response.hover_pos())
     {
-        let ray = ray_at(pointer, response, &camera);
-        let hit = ground.get().and_then(|ground| ground.raycast(camera.position, ray));
-        rig.pivot = hit.unwrap_or(camera.position + ray.as_dvec3() * SKY_PIVOT_DISTANCE.max(camera.position.y));
+        let (origin, direction) = ray_at(pointer, response, &camera);
+        let hit = ground.get().and_then(|ground| ground.raycast((origin, direction)));
+        rig.pivot = hit.unwrap_or(origin + direction.as_dvec3() * SKY_PIVOT_DISTANCE.max(camera.position.y));
+        // The top view moves up or down with its pivot, which leaves its picture as it is.
+        if let Some(height) = camera.top_view {
+            camera.position.y += rig.pivot.y - height;
+            camera.top_view = Some(rig.pivot.y);
+        }
         rig.reset_mode();
     }
     if notches != 0.0 {
@@ -75,7 +80,7 @@ pub(super) fn navigate(
     }
     if response.dragged_by(button) {
         let drag = Vec2::new(response.drag_delta().x, response.drag_delta().y);
-        if keys.shift {
+        if keys.shift || (camera.top_view.is_some() && !keys.command) {
             rig.pan(&mut camera, drag / response.rect.height());
         } else if keys.command {
             rig.zoom(&mut camera, -drag.y * RADIANS_PER_POINT);
@@ -88,6 +93,7 @@ pub(super) fn navigate(
 pub(super) fn offer_hints(
     _: (InMut<Ui>, InRef<Response>),
     rig: Single<&Rig>,
+    camera: Single<&Camera>,
     subject: Res<Subject>,
     mut viewport: ResMut<Viewport>,
 ) {
@@ -98,6 +104,7 @@ pub(super) fn offer_hints(
     let mut keys = match (rig.is_flying(), rig.walking) {
         (true, true) => vec!["WASD: walk", "Shift: run", "G: fly"],
         (true, false) => vec!["WASD: fly", "E or Space: up", "Q or Ctrl: down", "Shift: faster", &speed],
+        (false, _) if camera.top_view.is_some() => vec!["Top view", "Middle drag: pan", "Wheel: zoom", "7: leave"],
         (false, _) if rig.tour.is_some() => vec!["On tour", "T: stop"],
         (false, true) => vec!["Hold right button + WASD: walk (Shift runs)", "Esc: toggle", "G: fly again"],
         (false, false) => {

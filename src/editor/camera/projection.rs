@@ -1,7 +1,15 @@
 //! Converts between the viewport and the ground: where a position is on the screen, and what is under the pointer.
 
 use super::pointer::ray_at;
-use crate::streaming::{camera::Camera, ground::DrawnGround};
+use crate::streaming::{
+    camera::Camera,
+    ground::{DrawnGround, GroundQuery},
+    shown::ShownWorld,
+};
+use bevy::{
+    ecs::system::SystemParam,
+    prelude::{Res, Single},
+};
 use bevy_egui::egui::{self, Painter, Pos2, Response};
 use glam::{DVec2, DVec3, Vec3Swizzles};
 
@@ -19,12 +27,27 @@ pub struct ViewportProjection<'a> {
     pub sea_level: f32,
 }
 
+/// The view, once it is built.
+#[derive(SystemParam)]
+pub struct ShownView<'w, 's> {
+    pub shown: Option<Res<'w, ShownWorld>>,
+    pub camera: Single<'w, 's, &'static Camera>,
+    ground: GroundQuery<'w, 's>,
+}
+
+impl ShownView<'_, '_> {
+    pub fn projection<'a>(&'a self, viewport: &'a Response) -> Option<ViewportProjection<'a>> {
+        let sea_level = self.shown.as_ref()?.landscape.world.sea.surface();
+        Some(ViewportProjection { camera: **self.camera, viewport, ground: self.ground.get()?, sea_level })
+    }
+}
+
 impl ViewportProjection<'_> {
     /// Projects a point onto the screen. Returns `None` if it is behind the camera, or within a metre in front.
     pub fn on_screen(&self, point: DVec3) -> Option<Pos2> {
         let clip = self.camera.projection() * (point - self.camera.position).as_vec3().extend(1.0);
         let rect = self.viewport.rect;
-        (clip.w > 1.0).then(|| rect.center() + egui::vec2(clip.x, -clip.y) / clip.w * rect.size() / 2.0)
+        (clip.w >= 1.0).then(|| rect.center() + egui::vec2(clip.x, -clip.y) / clip.w * rect.size() / 2.0)
     }
 
     /// The point above `position` on the drawn ground, or on the water over it. Returns `None` where no ground is
@@ -41,24 +64,26 @@ impl ViewportProjection<'_> {
 
     /// The point of the ground or the water that is under `pointer`.
     pub fn hit(&self, pointer: Pos2) -> Option<DVec3> {
-        let ray = ray_at(pointer, self.viewport, &self.camera);
-        let on_land = self.ground.raycast(self.camera.position, ray).filter(|hit| hit.y >= self.sea_level.into());
-        let to_sea = (f64::from(self.sea_level) - self.camera.position.y) / f64::from(ray.y);
-        on_land.or((0.0..self.ground.focus.range)
-            .contains(&to_sea)
-            .then(|| self.camera.position + ray.as_dvec3() * to_sea))
+        let (origin, direction) = ray_at(pointer, self.viewport, &self.camera);
+        let on_land = self.ground.raycast((origin, direction)).filter(|hit| hit.y >= self.sea_level.into());
+        let to_sea = (f64::from(self.sea_level) - origin.y) / f64::from(direction.y);
+        on_land.or((0.0..self.ground.focus.range).contains(&to_sea).then(|| origin + direction.as_dvec3() * to_sea))
     }
 
     /// How many metres one screen point spans at the distance of `point`.
     pub fn metres_per_point(&self, point: DVec3) -> f64 {
-        point.distance(self.camera.position)
+        self.camera.apparent_distance(point)
             * f64::from(2.0 * self.camera.half_extent().y / self.viewport.rect.height())
     }
 
     /// How far a drag between two screen points moves `grabbed` in the horizontal plane through it, in metres.
     pub fn level_drag(&self, grabbed: DVec3, from: Pos2, to: Pos2) -> DVec2 {
         let height_above = self.camera.position.y - grabbed.y;
-        let [start, end] = [from, to].map(|pointer| ray_at(pointer, self.viewport, &self.camera));
+        let [(start_origin, start), (end_origin, end)] =
+            [from, to].map(|pointer| ray_at(pointer, self.viewport, &self.camera));
+        if self.camera.top_view.is_some() {
+            return (end_origin - start_origin).xz();
+        }
         if height_above > 0.0 && start.y < -2.0 * MIN_RAY_DESCENT {
             let on_plane =
                 |ray: glam::Vec3| ray.xz().as_dvec2() * height_above / f64::from((-ray.y).max(MIN_RAY_DESCENT));

@@ -76,8 +76,11 @@ pub fn view_of(camera: &Camera) -> View {
     View::new(rounded(camera.position), rounded(camera.position + camera.forward().as_dvec3() * 500.0))
 }
 
-/// Turns the camera by `turn`, which is in radians rightward and downward.
+/// Turns the camera by `turn`, which is in radians rightward and downward. The top view does not turn.
 pub fn look(camera: &mut Camera, turn: Vec2) {
+    if camera.top_view.is_some() {
+        return;
+    }
     camera.heading = (camera.heading + turn.x).rem_euclid(std::f32::consts::TAU);
     camera.pitch = (camera.pitch - turn.y).clamp(-MAX_PITCH, MAX_PITCH);
 }
@@ -98,6 +101,8 @@ impl Rig {
     pub fn fly(&self, camera: &mut Camera, input: Vec3, fast: bool, seconds: f32) {
         let (ahead, up, speed) = if self.walking {
             (Vec3::Y.cross(camera.right()), 0.0, WALKING_SPEED)
+        } else if camera.top_view.is_some() {
+            (camera.up(), input.y, self.speed)
         } else {
             (camera.forward(), input.y, self.speed)
         };
@@ -116,7 +121,7 @@ impl Rig {
 
     /// Pans so that the pivot stays under the pointer. `drag` is rightward and downward, in heights of the picture.
     pub fn pan(&mut self, camera: &mut Camera, drag: Vec2) {
-        let view_height = 2.0 * camera.half_extent().y * camera.position.distance(self.pivot) as f32;
+        let view_height = 2.0 * camera.half_extent().y * camera.apparent_distance(self.pivot) as f32;
         let shift = ((camera.up() * drag.y - camera.right() * drag.x) * view_height).as_dvec3();
         camera.position += shift;
         self.pivot += shift;

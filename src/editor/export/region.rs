@@ -64,7 +64,7 @@ pub(super) fn follow_camera(
         _ if !is_shown(&tab, &document) => return,
         Follow::Camera => camera.ground_position(),
         Follow::View => {
-            let hit = ground.get().and_then(|ground| ground.raycast(camera.position, camera.ray(LOOKED_AT)));
+            let hit = ground.get().and_then(|ground| ground.raycast(camera.ray(LOOKED_AT)));
             hit.map_or(camera.ground_position(), |hit| hit.xz())
         }
     };

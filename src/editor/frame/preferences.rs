@@ -7,6 +7,7 @@ use super::{
     tasks::{Task, take_finished},
     ui_state::UiState,
 };
+use crate::render::guides::Guides;
 use crate::streaming::{
     inputs::{DEFAULT_DISTANCE, MAX_DISTANCE},
     quality::Quality,
@@ -60,6 +61,7 @@ pub struct Preferences {
     /// Whether the statistics overlay is shown.
     pub show_figures: bool,
     pub show_map: bool,
+    pub guides: Guides,
     /// The settings of the next stroke.
     pub brush: Stroke,
     /// The recently opened worlds, the latest first.
@@ -91,6 +93,7 @@ impl Default for Preferences {
             show_keys: true,
             show_figures: false,
             show_map: false,
+            guides: Guides::default(),
             brush: Stroke::default(),
             recent: Vec::new(),
             views: Vec::new(),
@@ -114,6 +117,7 @@ impl Preferences {
             distance: loaded.distance.clamp(1, MAX_DISTANCE),
             threads: loaded.threads.clamp(1, cores()),
             render_scale: loaded.render_scale.map(|percent| percent.clamp(25, 100)),
+            guides: Some(loaded.guides).filter(Guides::is_within_limits).unwrap_or_default(),
             cache: loaded.cache.min(MAX_CACHE),
             scale: clamp(loaded.scale, 0.75, 2.0),
             window: (loaded.window.0.clamp(640, 8192), loaded.window.1.clamp(400, 8192)),

@@ -1,10 +1,8 @@
 //! Sets a rule's range from the ground that the artist clicks on or drags over.
 
-use super::{
-    histogram::ShownView,
-    state::{MaskSelection, TAB},
-};
+use super::state::{MaskSelection, TAB};
 use crate::editor::{
+    camera::projection::ShownView,
     document::history::Document,
     frame::{
         notice::Notice,

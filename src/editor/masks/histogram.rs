@@ -3,13 +3,13 @@
 use super::state::{MaskSelection, TAB};
 use crate::{
     editor::{
-        camera::projection::ViewportProjection,
+        camera::projection::ShownView,
         frame::{
             parts::CurrentTab,
             tasks::{Task, take_finished},
         },
     },
-    streaming::{building::Backlog, camera::Camera, ground::GroundQuery, shown::ShownWorld, workers::Waker},
+    streaming::{building::Backlog, camera::Camera, inputs::OpenWorld, workers::Waker},
 };
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Response, Ui};
@@ -37,26 +37,11 @@ impl Histogram {
     }
 }
 
-/// The view, once it is built.
-#[derive(bevy::ecs::system::SystemParam)]
-pub(super) struct ShownView<'w, 's> {
-    pub shown: Option<Res<'w, ShownWorld>>,
-    camera: Single<'w, 's, &'static Camera>,
-    ground: GroundQuery<'w, 's>,
-}
-
-impl ShownView<'_, '_> {
-    pub fn projection<'a>(&'a self, viewport: &'a Response) -> Option<ViewportProjection<'a>> {
-        let sea_level = self.shown.as_ref()?.landscape.world.sea.surface();
-        Some(ViewportProjection { camera: **self.camera, viewport, ground: self.ground.get()?, sea_level })
-    }
-}
-
 /// Starts a new measurement when the world, the camera or the rule has changed, and all has come to rest.
 pub(super) fn measure_view(
     (InMut(ui), InRef(viewport)): (InMut<Ui>, InRef<Response>),
     (tab, selection): (Res<CurrentTab>, Res<MaskSelection>),
-    (newest, backlog): (Res<crate::streaming::inputs::OpenWorld>, Res<Backlog>),
+    (newest, backlog): (Res<OpenWorld>, Res<Backlog>),
     view: ShownView,
     waker: Res<Waker>,
     mut histogram: ResMut<Histogram>,

@@ -21,8 +21,13 @@ use timberline_core::Progress;
 use timberline_world::World;
 
 /// The camera looks straight down on the middle of a chunk. It sees that chunk and a few tiles of each level.
-const CAMERA: Camera =
-    Camera { position: DVec3::new(256.0, 80.0, 256.0), heading: 0.0, pitch: -std::f32::consts::FRAC_PI_2, aspect: 1.0 };
+const CAMERA: Camera = Camera {
+    position: DVec3::new(256.0, 80.0, 256.0),
+    heading: 0.0,
+    pitch: -std::f32::consts::FRAC_PI_2,
+    aspect: 1.0,
+    top_view: None,
+};
 
 pub struct Viewer(Headless);
 
