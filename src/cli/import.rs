@@ -10,6 +10,7 @@ use timberline_world::import::heightmap::{
     analysis::HeightmapAnalysis,
     guess::Guess,
     hints::{FileHints, HeightUnit, LandHints, SeaChoice, WorldHints},
+    island::SUMMITS,
 };
 
 const EXAMPLES: &str = "\
@@ -21,6 +22,7 @@ Examples:
   timberline import dem.tif --detail --rivers -o valley.ron
   timberline import N46E007.hgt.zip N46E008.hgt.zip -o alps.ron
   timberline import island.png --width 4000 --range -20,600 -o island.ron
+  timberline import outline.png --coastline --width 2000 -o island.ron
   timberline import tiles/ --width 2048 --range 0,900 -o land.ron
   timberline import valley.json -o valley.ron      a heightmap that Timberline exported";
 
@@ -54,6 +56,9 @@ pub struct ImportArguments {
     /// lowest and highest samples
     #[arg(long, value_name = "MIN,MAX", allow_hyphen_values = true, value_parser = parse_height_range, help_heading = SIZE)]
     range: Option<(f32, f32)>,
+    /// With --coastline, about how high the hills rise [default: a tenth of the width]
+    #[arg(long, value_name = "METRES", requires = "coastline", value_parser = parse_summit, help_heading = SIZE)]
+    summit: Option<f32>,
     /// The unit of the file's heights
     #[arg(long, value_parser = import_values::height_unit(), help_heading = SIZE)]
     unit: Option<HeightUnit>,
@@ -70,6 +75,9 @@ pub struct ImportArguments {
     /// The same as --values terrain-rgb
     #[arg(long, conflicts_with = "values", help_heading = READING)]
     terrain_rgb: bool,
+    /// Make an island with shores and hills from a black-and-white picture. The colour of its border is the sea
+    #[arg(long, conflicts_with_all = ["values", "terrain_rgb", "range"], help_heading = READING)]
+    coastline: bool,
     /// How the samples of a RAW file are stored
     #[arg(long, value_parser = import_values::raw_format(), help_heading = READING)]
     format: Option<RawFormat>,
@@ -116,17 +124,23 @@ fn parse_sea(text: &str) -> std::result::Result<SeaChoice, String> {
     if text.eq_ignore_ascii_case("none") { Ok(SeaChoice::None) } else { level() }
 }
 
+fn parse_summit(text: &str) -> std::result::Result<f32, String> {
+    let height = text.parse().ok().filter(|height: &f32| (SUMMITS.min..=SUMMITS.max).contains(&f64::from(*height)));
+    height.ok_or_else(|| format!("expected a height {}", SUMMITS.describe()))
+}
+
 impl ImportArguments {
     /// Sorts the flags into those for reading the files, for sizing the land and for making the world.
     fn hints(&self) -> (FileHints, LandHints, WorldHints) {
         let Self { columns, format, band, unit, voids, tile_columns, overlap, .. } = *self;
-        let Self { width, length, range, surroundings, detail, sea, rivers, .. } = *self;
+        let Self { width, length, range, summit, surroundings, detail, sea, rivers, .. } = *self;
         let values = self.values.or(self.terrain_rgb.then_some(Coding::TerrainRgb));
+        let values = values.or(self.coastline.then_some(Coding::Coastline));
         let (only, no_data) = (self.only.clone(), self.no_data.clone());
         let south_first = (self.south_first || self.north_first).then_some(self.south_first);
         (
             FileHints { only, columns, format, band, values, unit, no_data, voids, tile_columns, overlap },
-            LandHints { width, length, range, south_first, surroundings, detail },
+            LandHints { width, length, range, summit, south_first, surroundings, detail },
             WorldHints { sea, rivers },
         )
     }

@@ -8,6 +8,7 @@ use timberline_terrain::heightmap::settings::{Coding, HEIGHT, MAX_TILES, Surroun
 use timberline_world::import::heightmap::{
     analysis::HeightmapAnalysis,
     hints::{FileHints, HeightUnit, LandHints, SeaChoice, WorldHints},
+    island::{self, SUMMITS},
     layer::ImportedHeightmap,
 };
 
@@ -95,6 +96,9 @@ pub fn show_size(ui: &mut Ui, hints: &mut LandHints, import_with: impl Fn(LandHi
     number_hint(ui, length, "From the first row to the last", &mut hints.length, detected.file_size.y, WIDTH);
 
     let image = &detected.layer.image;
+    if let Some(summit) = island::summit(image) {
+        return number_hint(ui, "Summit", "About how high the hills rise", &mut hints.summit, summit, SUMMITS);
+    }
     let (mut low, mut high) = hints.range.unwrap_or((image.low, image.high));
     number(ui, "Low", "The height of black, of 0, or of the lowest sample", &mut low, image.low, HEIGHT);
     number(ui, "High", "The height of white, of 1, or of the highest sample", &mut high, image.high, HEIGHT);
@@ -111,7 +115,9 @@ pub fn show_surroundings(ui: &mut Ui, hints: &mut LandHints, imported: &Imported
         ("Surroundings", "What lies around the heightmap: the earlier layers, similar ground, or a level plain");
     let detected = Some(imported.layer.image.surroundings);
     choice_hint(ui, labels, &mut hints.surroundings, detected, &all_choices(Surroundings::Layers, variant_name));
-    rows::switch(ui, "Detail", "Adds gullies and bumps that are finer than the file's samples", &mut hints.detail);
+    if island::summit(&imported.layer.image).is_none() {
+        rows::switch(ui, "Detail", "Adds gullies and bumps that are finer than the file's samples", &mut hints.detail);
+    }
 }
 
 /// Shows the choices for rivers and the sea, which apply when the world is fitted to the heightmap.
@@ -138,7 +144,8 @@ pub fn show_water(ui: &mut Ui, hints: &mut WorldHints, detected: SeaChoice) {
 /// control that might be the remedy is shown.
 pub fn show_reading(ui: &mut Ui, hints: &mut FileHints, analysis: Option<&HeightmapAnalysis>) {
     let detected = analysis.map(|analysis| &analysis.image.reading);
-    let mut codings = vec![(Coding::Levels, "Grey levels"), (Coding::Heights, "Heights")];
+    let mut codings =
+        vec![(Coding::Levels, "Grey levels"), (Coding::Heights, "Heights"), (Coding::Coastline, "Coastline")];
     if analysis.is_none_or(|analysis| analysis.declared.storage == Storage::Colour) {
         codings.extend([
             (Coding::TerrainRgb, "Terrain-RGB"),

@@ -17,6 +17,7 @@ use super::{
         parts::{AddParts, Slot},
         schedule::{AddEditorMessage, EditStep, Editing},
     },
+    masks::picture::PICTURE_EXTENSIONS,
 };
 use crate::streaming::workers::Waker;
 use bevy::prelude::*;
@@ -37,6 +38,10 @@ pub struct ImportHeightmap {
     pub replaces: Option<usize>,
 }
 
+/// Opens the import dialog on a picture of land and sea.
+#[derive(Message)]
+pub struct ImportCoastline(pub PathBuf);
+
 /// A heightmap layer was added at this index.
 #[derive(Message)]
 pub struct LayerImported(pub usize);
@@ -56,10 +61,12 @@ pub(super) fn plugin(app: &mut App) {
     let entry = MenuEntry::new(Menu::File, 60, "Import heightmap…").keys(CONTROL, Key::I);
     app.init_resource::<ImportDialog>()
         .add_editor_message::<ImportHeightmap>()
+        .add_editor_message::<ImportCoastline>()
         .add_editor_message::<ImportAccepted>()
         .add_editor_message::<LayerImported>()
         .add_part(Slot::Floating, show)
         .add_menu_entry(entry, |mut dialog: ResMut<FileDialog>| choose_files(&mut dialog, None))
+        .add_menu_entry(MenuEntry::new(Menu::File, 62, "Import as coastline…"), choose_coastline)
         .add_systems(Editing, (open_dialog, add_layer).in_set(EditStep::Act));
 }
 
@@ -70,11 +77,20 @@ pub fn choose_files(dialog: &mut FileDialog, replaces: Option<usize>) {
     dialog.open(request, move |chosen| ImportHeightmap { paths: chosen.paths(), replaces });
 }
 
+fn choose_coastline(mut dialog: ResMut<FileDialog>) {
+    let request = FileRequest::to_read("Import a picture as a coastline", PICTURE_EXTENSIONS);
+    dialog.open(request, |chosen| ImportCoastline(chosen.path));
+}
+
 fn open_dialog(
+    mut coastlines: MessageReader<ImportCoastline>,
     mut requests: MessageReader<ImportHeightmap>,
     mut dialog: ResMut<ImportDialog>,
     document: Res<Document>,
 ) {
+    for ImportCoastline(path) in coastlines.read() {
+        dialog.0.insert(PendingImport::of_coastline()).add(std::slice::from_ref(path));
+    }
     for ImportHeightmap { paths, replaces } in requests.read() {
         let replaced =
             replaces.and_then(|index| Some((index, document.world.terrain.layers.get(index)?.image.clone())));
@@ -122,9 +138,9 @@ fn add_layer(
         added.write(LayerImported(world.terrain.layers.len()));
         match fitted {
             Some(fitted) => {
-                let World { terrain, surface, sea, forest, view, .. } = World::clone(fitted);
+                let World { terrain, masks, surface, sea, forest, view, .. } = World::clone(fitted);
                 moves.write(MoveCamera::To(view.clone()));
-                *world = World { terrain, surface, sea, forest, view, ..world.clone() };
+                *world = World { terrain, masks, surface, sea, forest, view, ..world.clone() };
             }
             None => {
                 world.terrain.layers.push(imported.layer.clone());

@@ -11,13 +11,14 @@ use crate::{
 use bevy_egui::egui::{self, Ui};
 use std::{path::PathBuf, sync::Arc};
 use timberline_core::{Result, files};
-use timberline_terrain::heightmap::settings::{Image, Surroundings};
+use timberline_terrain::heightmap::settings::{Coding, Image, Surroundings};
 use timberline_world::{
     World,
     import::heightmap::{
         analysis::HeightmapAnalysis,
         guess::Guesses,
         hints::{FileHints, LandHints, WorldHints},
+        island,
         layer::ImportedHeightmap,
     },
 };
@@ -56,6 +57,7 @@ fn layer_of(analysis: &HeightmapAnalysis, mut hints: LandHints, replaced: Option
     let Some(old) = replaced else { return Ok(imported) };
     hints.width = hints.width.or(imported.missing.width.then_some(old.width / analysis.files_across().x));
     hints.range = hints.range.or(imported.missing.range.then_some((old.low, old.high)));
+    hints.summit = hints.summit.or(island::summit(old));
     analysis.layer(&hints)
 }
 
@@ -63,9 +65,10 @@ impl PendingImport {
     pub fn new(replaced: Option<(usize, Image)>) -> Self {
         let old = replaced.as_ref().map(|(_, image)| image);
         let detail = old.is_none_or(|old| old.detail > 0.0);
+        let values = old.map(Image::coding).filter(|coding| *coding == Coding::Coastline);
         Self {
             paths: Vec::new(),
-            file_hints: FileHints::default(),
+            file_hints: FileHints { values, ..FileHints::default() },
             land_hints: LandHints { detail, surroundings: old.map(|old| old.surroundings), ..LandHints::default() },
             world_hints: WorldHints::default(),
             fits_world: replaced.is_none(),
@@ -75,6 +78,10 @@ impl PendingImport {
             adding: None,
             failure: None,
         }
+    }
+
+    pub fn of_coastline() -> Self {
+        Self { file_hints: FileHints { values: Some(Coding::Coastline), ..FileHints::default() }, ..Self::new(None) }
     }
 
     /// Adds files to the import. If the earlier files could not be read, the new ones replace them.

@@ -1,6 +1,7 @@
 //! Turns a mosaic's raw numbers into a grid from 0 to 1, without voids or 8-bit steps.
 
 use super::{
+    coastline,
     mosaic::Mosaic,
     repair,
     sea_voids::{self, SHORE_HEIGHT, Shores},
@@ -41,6 +42,11 @@ pub fn white_level(storage: Storage) -> f32 {
 impl ElevationFile {
     pub fn new(mosaic: Mosaic, image: &Image) -> Result<Self> {
         let Mosaic { size, mut numbers, first, declared } = mosaic;
+        if image.coding() == Coding::Coastline {
+            let one_colour = || first.error("it is all one colour, and a coastline needs both land and sea");
+            let samples = coastline::profile(&numbers, size).ok_or_else(one_colour)?;
+            return Ok(Self { size, samples, range: (0.0, 1.0) });
+        }
         let is_picture =
             matches!(declared.storage, Storage::Unsigned(_) | Storage::Colour) && !declared.is_elevation_model;
         let are_levels = image.coding() == Coding::Levels || (image.coding() == Coding::Usual && is_picture);

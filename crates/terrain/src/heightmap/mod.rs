@@ -4,6 +4,7 @@
 //! [`placed::PlacedHeightmap`] lays on the world.
 
 pub mod cache;
+mod coastline;
 mod detail;
 pub mod edge_land;
 pub mod elevation_file;

@@ -132,7 +132,7 @@ pub fn decode_colour(colour: f32, coding: Coding) -> f32 {
         Coding::Packed => return colour,
         Coding::TerrainRgb => f64::from(colour) * 0.1 - 10_000.0,
         Coding::Terrarium => f64::from(colour) / 256.0 - 32_768.0,
-        Coding::Usual | Coding::Levels | Coding::Heights => {
+        Coding::Usual | Coding::Levels | Coding::Heights | Coding::Coastline => {
             return (colour as u32).to_be_bytes().into_iter().map(f32::from).sum::<f32>() / 3.0;
         }
     };

@@ -47,7 +47,7 @@ pub fn remove_steps(samples: &mut [f32], width: usize) {
 
 /// A box blur along each line. `lines` and `along` are each a count and a stride. The box narrows toward the ends,
 /// so that a slope stays straight.
-fn blur(samples: &mut [f32], lines: (usize, usize), along: (usize, usize), radius: usize) {
+pub(super) fn blur(samples: &mut [f32], lines: (usize, usize), along: (usize, usize), radius: usize) {
     let mut sums = vec![0.0_f64; along.0 + 1];
     for start in (0..lines.0).map(|line| line * lines.1) {
         for at in 0..along.0 {

@@ -34,6 +34,8 @@ choice! {
         Terrarium,
         /// Red, green and blue are the three bytes of one number
         Packed,
+        /// One of black and white is sea and the other is land, which rises from the middle of the range
+        Coastline,
     }
 }
 
@@ -102,8 +104,8 @@ settings! {
 
 settings! {
     struct Reading {
-        /// What the numbers are: grey levels, heights, or heights coded as colours. Usual reads a picture as grey
-        /// levels.
+        /// What the numbers are: grey levels, heights, heights coded as colours, or the land and sea of a coastline.
+        /// Usual reads a picture as grey levels.
         values: Coding = Coding::Usual;
         /// The sample type of a RAW file: unsigned, signed or float, and how many bits. Big means big-endian.
         format: RawFormat = RawFormat::Usual;

@@ -161,7 +161,9 @@ impl<'a> Analyser<'a> {
         let declared = &self.files[index.unwrap_or(0)].1;
         let own = index.and_then(|index| self.sidecars.get(index)).map(|own| (own.min_height, own.max_height));
         match self.image.coding() {
-            Coding::Levels => LinearMap::between(own.or(self.exported_range()).unwrap_or((0.0, 1.0)), declared.storage),
+            Coding::Levels | Coding::Coastline => {
+                LinearMap::between(own.or(self.exported_range()).unwrap_or((0.0, 1.0)), declared.storage)
+            }
             Coding::Heights => {
                 LinearMap { scale: declared.scale * self.unit(declared), offset: declared.offset * self.unit(declared) }
             }
@@ -201,7 +203,8 @@ impl<'a> Analyser<'a> {
     fn finish(mut self) -> Result<HeightmapAnalysis> {
         let mut mosaic = Mosaic::gather(&self.image)?;
         let is_own_export = !self.sidecars.is_empty();
-        let holds_heights = |image: &Image| !matches!(image.coding(), Coding::Levels | Coding::Packed);
+        let holds_heights =
+            |image: &Image| !matches!(image.coding(), Coding::Levels | Coding::Packed | Coding::Coastline);
         if holds_heights(&self.image) && self.hints.no_data.is_none() && !is_own_export {
             self.image.reading.no_data = values::guess_no_data(&mosaic, &mut self.guesses);
             if !self.image.reading.no_data.is_empty() {
@@ -221,6 +224,7 @@ impl<'a> Analyser<'a> {
         let metres = holds_heights(&self.image).then_some(|number| value_map.of(number));
         self.image.reading.voids = match self.hints.voids {
             Some(voids) => voids,
+            None if self.image.coding() == Coding::Coastline => self.image.reading.voids,
             None => values::guess_voids(&mosaic, metres, &mut self.guesses),
         };
         let grid = CacheKey::of(&self.image).get(|| ElevationFile::new(mosaic, &self.image))?;

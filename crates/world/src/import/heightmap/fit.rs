@@ -3,6 +3,7 @@
 use super::{
     guess::Guesses,
     hints::{SeaChoice, WorldHints},
+    island,
     layer::{ImportedHeightmap, is_near_sea_level},
     view,
     zones::{self, Hypsometry},
@@ -51,6 +52,9 @@ impl ImportedHeightmap {
             .iter()
             .any(|sample| image.low + (image.high - image.low) * sample <= SEA_LEVEL);
         let is_on_plain = image.surroundings == Surroundings::Layers && is_near_sea_level(image);
+        if island::summit(image).is_some() {
+            return SeaChoice::At(0.0);
+        }
         match is_on_plain || (reaches_edge && (SEA_SHARES[0]..SEA_SHARES[1]).contains(&share)) {
             true => SeaChoice::At(SEA_OVER_PLAIN),
             false => SeaChoice::None,
@@ -71,7 +75,7 @@ impl ImportedHeightmap {
         let image = &self.layer.image;
         let has_moved = self.fit(world, hints, guesses)?;
         let is_real_ground = has_moved || image.surroundings != Surroundings::Layers;
-        world.view = if is_real_ground {
+        world.view = if is_real_ground && island::summit(image).is_none() {
             view::scenic_view(world, image, &self.grid)
         } else {
             view::overview(image, self.grid.size)
@@ -95,11 +99,15 @@ impl ImportedHeightmap {
         world.terrain = Shape { layers, drainage, rivers, landforms, paths, regions, ..Shape::default() };
 
         let image = &self.layer.image;
-        let sorted_heights = self.sorted_heights();
+        let mut sorted_heights = self.sorted_heights();
         let sea = hints.sea.unwrap_or_else(|| self.sea());
         world.sea.enabled = sea != SeaChoice::None;
         if let SeaChoice::At(level) = sea {
             world.sea.level = level;
+        }
+        if let Some(summit) = island::summit(image) {
+            island::add_interior(world, image, summit);
+            sorted_heights.iter_mut().for_each(|height| *height *= summit / image.high);
         }
         let first_dry =
             sorted_heights.partition_point(|&height| height < world.sea.surface()).min(sorted_heights.len() - 1);
@@ -107,7 +115,7 @@ impl ImportedHeightmap {
             guesses.add("--sea", "A sea covers the plain at 0 m around it.");
         }
         if image.surroundings != Surroundings::Layers && first_dry > 0 {
-            if hints.sea.is_none() {
+            if hints.sea.is_none() && island::summit(image).is_none() {
                 guesses.add("--sea", "Ground at or under 0 is taken as sea.");
             }
             if sorted_heights[first_dry / 2] > world.sea.level - 2.0 * SEA_OVER_PLAIN {

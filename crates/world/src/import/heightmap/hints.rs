@@ -61,6 +61,8 @@ pub struct LandHints {
     pub length: Option<f64>,
     /// The heights of the bottom and the top of the heightmap's range, in metres.
     pub range: Option<(f32, f32)>,
+    /// About how high the hills inside a coastline rise, in metres.
+    pub summit: Option<f32>,
     pub south_first: Option<bool>,
     pub surroundings: Option<Surroundings>,
     pub detail: bool,

@@ -1,6 +1,6 @@
 //! Turns an analysed heightmap into a layer, by giving it a size on the ground and a height range.
 
-use super::{analysis::HeightmapAnalysis, guess::Guesses, hints::LandHints};
+use super::{analysis::HeightmapAnalysis, guess::Guesses, hints::LandHints, island};
 use glam::{DAffine2, DMat2, DVec2};
 use std::sync::Arc;
 use timberline_core::{Error, Result, portable::angle_of, settings::check::check};
@@ -66,7 +66,11 @@ impl ImportedHeightmap {
             _ => format!("{:.0} x {:.0} m", extent.x, extent.y),
         };
         let tiles = if image.tiles.is_empty() { String::new() } else { format!(" in {} tiles", image.tiles.len()) };
-        format!("{size}, from {:.0} to {:.0} m high; {columns} x {rows} samples{tiles}", image.low, image.high)
+        let heights = match island::summit(image) {
+            Some(summit) => format!("with hills of about {summit:.0} m"),
+            None => format!("from {:.0} to {:.0} m high", image.low, image.high),
+        };
+        format!("{size}, {heights}; {columns} x {rows} samples{tiles}")
     }
 }
 
@@ -81,15 +85,23 @@ impl HeightmapAnalysis {
         let mut guesses = self.guesses.clone();
         let mut image = self.image.clone();
         let is_sized = self.set_size_and_orientation(&mut image, hints, &mut guesses)?;
-        let range = self.range(hints, &mut guesses);
+        let is_coastline = image.coding() == Coding::Coastline;
+        let range = if is_coastline {
+            Some(island::base_range(image.width, hints.summit))
+        } else {
+            self.range(hints, &mut guesses)
+        };
         (image.low, image.high) = range.unwrap_or((0.0, (image.width / 8.0).min(2000.0) as f32));
         image.soft_edge = (image.width as f32 / 10.0).min(20_000.0);
         image.open_sea = true;
-        image.detail = f32::from(hints.detail);
+        image.detail = f32::from(hints.detail && !is_coastline);
         image.surroundings = match hints.surroundings {
             Some(surroundings) => surroundings,
             // A plain at 0 m would make a pit or a pillar of a web map's tile that lies far from that height.
-            None if self.is_real_ground(hints) || (self.is_web_coded() && !is_near_sea_level(&image)) => {
+            None if is_coastline
+                || self.is_real_ground(hints)
+                || (self.is_web_coded() && !is_near_sea_level(&image)) =>
+            {
                 self.fitting_surroundings(&image)
             }
             None => Surroundings::Layers,

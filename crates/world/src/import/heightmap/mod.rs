@@ -8,6 +8,7 @@ mod arrangement;
 pub mod fit;
 pub mod guess;
 pub mod hints;
+pub mod island;
 pub mod layer;
 mod raw;
 mod sidecar;
