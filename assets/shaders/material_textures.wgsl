@@ -5,6 +5,8 @@
 
 const BUILT_IN_MATERIALS = 6u;
 
+// A texture is projected from the side on slopes over 41 degrees, whose squared tangent is one over this.
+const CLIFF_BIAS = 1.3;
 // The width of the blend between two shifted copies, in repeats.
 const COPY_BLEND = 0.16;
 // A texture gives way to its next scale, which is four times as large, from this many repeats away.
@@ -46,13 +48,17 @@ fn texture_point(pixel: vec2f, position: vec3f, normal: vec3f, fray: f32) -> Tex
 
 // One version of a material's texture, chosen by the four numbers of `random`.
 fn texture_tap(style: MaterialStyle, point: TexturePoint, random: vec4f) -> TextureSample {
-    var facing = point.normal * point.normal;
+    // The squares of the normal's x, y and z, and of its horizontal part, are raised so that the choice is nearly
+    // sharp.
+    let squares = point.normal * point.normal;
+    var facing = vec4f(squares, CLIFF_BIAS * (1.0 - squares.y));
     facing *= facing;
     facing *= facing;
     facing *= facing;
-    let draw = random.x * (facing.x + facing.y + facing.z);
-    let is_level = draw < facing.y;
-    let right = select(vec3f(1.0, 0.0, 0.0), vec3f(0.0, 0.0, 1.0), !is_level && draw > facing.y + facing.z);
+    let level_share = facing.y / (facing.y + facing.w);
+    let is_level = random.x < level_share;
+    let faces_east = (random.x - level_share) * (facing.x + facing.z) > (1.0 - level_share) * facing.z;
+    let right = select(vec3f(1.0, 0.0, 0.0), vec3f(0.0, 0.0, 1.0), !is_level && faces_east);
     let down = select(vec3f(0.0, -1.0, 0.0), vec3f(0.0, 0.0, 1.0), is_level);
 
     var level = 0.0;

@@ -30,6 +30,11 @@ const USUAL_ROUGHNESS: f32 = 0.9;
 /// Without a normal map, the whole range of the heights is taken to be this share of the texture's side.
 const RELIEF_PER_SIDE: f32 = 0.01;
 
+/// Patches of light and dark that are wider than one part in this many of a texture are what betrays its repeats.
+const PATCHES_PER_SIDE: usize = 8;
+/// The share of those patches' contrast that is removed.
+const EVENING: f32 = 0.85;
+
 /// A texture set that has been read.
 pub struct TextureSet {
     pub texture: TilingTexture,
@@ -118,7 +123,7 @@ impl TextureSet {
             ("Roughness", name(2).map_or("none, so it is matte".into(), |name| name + channel_note(kind(2), false))),
             ("Height", name(3).unwrap_or_default() + channel_note(kind(3), true)),
         ];
-        let maps = SurfaceMaps { side, colours: values(0).collect(), heights, normals, roughnesses };
+        let maps = SurfaceMaps { side, colours: evened(values(0).collect(), side), heights, normals, roughnesses };
         let texture = TilingTexture::from_maps(&maps, 1.0);
         let hashes = texture.mip_chains().map(|mips| hash::fingerprint(mips[0].texels.as_flattened()));
         let colour = maps.mean_colour();
@@ -170,6 +175,27 @@ fn resampled(picture: &Bitmap, shape: [usize; 2], side: usize) -> Vec<[u8; 3]> {
     (0..side * side).map(texel).collect()
 }
 
+/// Evens out the broad patches of a tiling square of colours, and keeps its detail and its mean.
+fn evened(mut colours: Vec<Vec3>, side: usize) -> Vec<Vec3> {
+    let patch_side = side / PATCHES_PER_SIDE;
+    let mut patches = [[Vec3::splat(1e-3); PATCHES_PER_SIDE]; PATCHES_PER_SIDE];
+    for (index, colour) in colours.iter().enumerate() {
+        patches[index / side / patch_side][index % side / patch_side] += *colour / patch_side.pow(2) as f32;
+    }
+    let mean = patches.as_flattened().iter().sum::<Vec3>() / PATCHES_PER_SIDE.pow(2) as f32;
+    let factors = patches.map(|row| row.map(|patch| mean / mean.lerp(patch, EVENING)));
+    for (index, colour) in colours.iter_mut().enumerate() {
+        let texel = Vec2::new((index % side) as f32, (index / side) as f32) + 0.5;
+        let position = texel / patch_side as f32 - 0.5 + PATCHES_PER_SIDE as f32;
+        let at = |right: usize, down: usize| {
+            factors[(position.y as usize + down) % PATCHES_PER_SIDE][(position.x as usize + right) % PATCHES_PER_SIDE]
+        };
+        let within = position.fract();
+        *colour *= at(0, 0).lerp(at(1, 0), within.x).lerp(at(0, 1).lerp(at(1, 1), within.x), within.y);
+    }
+    colours
+}
+
 /// Replaces each height from 0 to 1 by the share of the heights that are lower. Every texture then blends alike,
 /// however little of the range its height map uses.
 fn equalised(heights: Vec<f32>) -> Vec<f32> {
@@ -204,4 +230,23 @@ fn normals_from(heights: &[f32], side: usize) -> Vec<Vec3> {
     let normal =
         |index| (Vec2::from(changes(heights, side, index)) * -RELIEF_PER_SIDE * side as f32).extend(2.0).normalize();
     (0..heights.len()).map(normal).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use timberline_core::portable::Portable;
+
+    #[test]
+    fn a_broad_band_is_evened_out_and_fine_stripes_stay() {
+        const SIDE: usize = 64;
+        let band = |row: usize| 0.5 + 0.15 * (std::f32::consts::TAU * (row as f32 + 0.5) / SIDE as f32).portable_sin();
+        let colour = |index: usize| Vec3::splat(band(index / SIDE) * [0.8, 1.2][index % 2]);
+        for pair in evened((0..SIDE * SIDE).map(colour).collect(), SIDE).chunks(2) {
+            assert!(
+                (pair[0].x + pair[1].x - 1.0).abs() < 0.08 && (pair[1].x / pair[0].x - 1.5).abs() < 1e-3,
+                "{pair:?}"
+            );
+        }
+    }
 }
