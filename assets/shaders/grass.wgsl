@@ -105,7 +105,9 @@ fn grass_vertex(@builtin(vertex_index) index: u32, placement: Placement) -> Gras
     let lean = (blade.xy - 0.5) * 1.5 + gust;
     let position = root + frame.right * side + vec3f(lean.x, 1.0, lean.y) * size * is_tip;
 
-    let hue = 1.0 + (fine.y + blade.w - 0.4) * vec3f(0.24, 0.08, 0.0);
+    // Green blades vary toward yellow and blue. Straw would turn teal by that, so it varies less.
+    let variety = 0.3 + 0.7 * saturate(4.0 * greenness(turf.colour));
+    let hue = 1.0 + (fine.y + blade.w - 0.4) * variety * vec3f(0.24, 0.08, 0.0);
     let tint = hue * (0.72 + 0.42 * is_tip + 0.16 * fine.w + 0.12 * blade.z);
     let albedo = to_linear(forest_floor(turf.colour, turf.closure) * tint);
     let facing = saturate(dot(turf.normal, frame.sun) * 0.9 + 0.15);

@@ -5,13 +5,13 @@ use timberline_core::colour::{Colour, from_rgb8};
 
 /// Each material's name, its pattern, its tile size in metres, and its ramp from dark to light as sRGB in hexadecimal.
 const READY: [(&str, Pattern, f32, [u32; 4]); 12] = [
-    ("moss", Pattern::Moss, 2.0, [0x2f4220, 0x425722, 0x5b6c29, 0x7a7d36]),
-    ("heather", Pattern::Heather, 3.0, [0x45402e, 0x574540, 0x694c58, 0x7f5f72]),
-    ("dry grass", Pattern::Grass, 2.4, [0x77713d, 0x948449, 0xab985b, 0xbfae76]),
+    ("moss", Pattern::Moss, 2.0, [0x2e3d24, 0x3e4f2a, 0x505f31, 0x6a703f]),
+    ("heather", Pattern::Heather, 3.0, [0x434130, 0x51463d, 0x5e4d4e, 0x705d63]),
+    ("dry grass", Pattern::Grass, 2.4, [0x6f693f, 0x867849, 0x998958, 0xab9d70]),
     ("mud", Pattern::Mud, 3.5, [0x372d23, 0x47392a, 0x594936, 0x6e5e48]),
-    ("red earth", Pattern::Soil, 2.8, [0x6b3824, 0x87472a, 0x9f5c37, 0xb2794f]),
+    ("red earth", Pattern::Soil, 2.8, [0x613a2b, 0x784834, 0x8c5a41, 0x9f7456]),
     ("dry clay", Pattern::Cracks, 2.5, [0x917c5f, 0xa59070, 0xb6a383, 0xc6b79a]),
-    ("fallen leaves", Pattern::Leaves, 2.0, [0x463421, 0x5f4325, 0x7a542b, 0x8f6d37]),
+    ("fallen leaves", Pattern::Leaves, 2.0, [0x433526, 0x58432c, 0x6e5235, 0x806542]),
     ("gravel", Pattern::Scree, 1.6, [0x615e59, 0x77736b, 0x8b867c, 0x9f9a8e]),
     ("basalt", Pattern::Columns, 5.0, [0x2d2d30, 0x3a3939, 0x484644, 0x5a554f]),
     ("limestone", Pattern::Pavement, 6.0, [0x828077, 0x9a978c, 0xb0ada1, 0xc4c0b3]),

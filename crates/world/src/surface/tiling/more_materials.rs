@@ -42,7 +42,7 @@ pub fn moss() -> Swatch {
 }
 
 pub fn heather() -> Swatch {
-    const BLOOM: Vec3 = Vec3::new(1.35, 1.05, 1.45);
+    const BLOOM: Vec3 = Vec3::new(1.25, 1.05, 1.35);
     const LEAF: Vec3 = Vec3::new(0.8, 1.05, 0.65);
     let mut swatch =
         Swatch::new(3.0, |texel| (-14.0, Vec3::new(0.62, 0.6, 0.5) * (1.0 + 0.15 * white_noise(36, texel))));
