@@ -1,8 +1,8 @@
 // The guides for laying out a level: walkable ground, contours and a grid.
 
 // Slopes go from the first colour to the second as they near the walkable limit, and have the third beyond it.
-const LEVEL_COLOUR = vec3f(0.03, 0.42, 0.5);
-const NEARLY_STEEP_COLOUR = vec3f(0.85, 0.75, 0.1);
+const LEVEL_COLOUR = vec3f(0.5, 0.72, 0.62);
+const NEARLY_STEEP_COLOUR = vec3f(0.9, 0.62, 0.06);
 const STEEP_COLOUR = vec3f(0.75, 0.03, 0.02);
 const SLOPE_OPACITY = 0.85;
 

@@ -63,7 +63,7 @@ fn impostor_corner(in: ImpostorInput, foot: vec3f, lod: f32, sun: f32) -> Impost
 
     let sight = sight_line(foot + vec3f(0.0, bounds.centre_height * in.scale, 0.0));
     let toward = select(-normalize(sight), frame.sun, for_sun);
-    let right = normalize(vec3f(toward.z, 0.0, 1e-5 - toward.x));
+    let right = normalize(vec3f(toward.z + 1e-5, 0.0, -toward.x));
     let up = cross(toward, right);
     let view = nearest_view(in, toward, fract(warmth * 11.0));
     // The quad is no wider than the crown.

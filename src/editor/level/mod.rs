@@ -50,7 +50,7 @@ fn show(
 
 fn show_guides(ui: &mut Ui, guides: &mut Guides) {
     let default = Guides::default();
-    let help = "Level ground is blue, ground near the limit is yellow, and ground that is too steep is red";
+    let help = "Level ground is pale, ground near the limit is yellow, and ground that is too steep is red";
     rows::switch(ui, "Walkable", help, &mut guides.shows_slope);
     ui.add_enabled_ui(guides.shows_slope, |ui| {
         let help = "The steepest slope that a character can walk on";

@@ -192,6 +192,7 @@ fn show_range(ui: &mut Ui, rule: &mut Rule, context: &mut RuleContext) {
     number(ui, "Softness", help, &mut rule.softness, Rule::of(rule.by).softness, range(0.0, widest).unit(limits.unit));
     rows::row(ui, "", "", |ui, _| {
         let help = "Click or drag on the ground, and the range becomes that of the ground there";
-        ui.toggle_value(&mut context.selection.is_picking, "Pick from the ground").on_hover_text(help);
+        let button = egui::Button::new("Pick from the ground").selected(context.selection.is_picking);
+        context.selection.is_picking ^= ui.add(button).on_hover_text(help).clicked();
     });
 }

@@ -72,7 +72,7 @@ fn show_textures(ui: &mut Ui, material: &mut GroundMaterial, set: Option<&Textur
     let has_files = !material.textures.is_empty();
     if let Some(set) = set.filter(|_| has_files) {
         for (map, guess) in &set.guesses {
-            ui.label(egui::RichText::new(format!("{map}: {guess}")).small().weak());
+            ui.weak(format!("{map}: {guess}"));
         }
         for name in &set.files.unread {
             ui.colored_label(WARNING, format!("{name} is left out. Download that map as a PNG or a JPEG."));

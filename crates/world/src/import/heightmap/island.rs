@@ -57,7 +57,7 @@ pub(super) fn add_interior(world: &mut World, image: &Image, summit: f32) {
 
     let fade = CLIFF_FADE * summit;
     let on_land = Rule { from: sea + fade / 2.0, softness: fade, ..Rule::of(RuleKind::Height) };
-    let patches = Rule { from: 0.52, softness: 0.3, scale: size(HEADLAND_SIZE) as f32, ..Rule::of(RuleKind::Noise) };
+    let patches = Rule { from: 0.6, softness: 0.3, scale: size(HEADLAND_SIZE) as f32, ..Rule::of(RuleKind::Noise) };
     let name = unique_name("headlands", world.masks.iter().map(|mask| mask.name.as_str()));
     world.masks.push(Mask { name: name.clone(), rules: vec![on_land, patches] });
     let cliffs = Layer {
