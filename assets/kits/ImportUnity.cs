@@ -210,6 +210,19 @@ namespace TimberlineKit_KITID
             return Save(material, "water.mat");
         }
 
+        // Water with a colour of its own has a material whose name ends in that colour's hex code.
+        static Material WaterMaterialFor(Material imported, Material sea)
+        {
+            var code = imported == null ? "" : imported.name.Split('_').Last();
+            if (code.Length != 6 || !ColorUtility.TryParseHtmlString("#" + code, out var colour)) return sea;
+            var file = "water_" + code + ".mat";
+            var material = AssetDatabase.LoadAssetAtPath<Material>(KitPath(OutputFolder + "/" + file));
+            if (material != null) return material;
+            material = NewMaterial(WaterSmoothness);
+            material.color = colour;
+            return Save(material, file);
+        }
+
         static TerrainLayer MakeLayer(Ground ground)
         {
             var colour = ImportTexture(ground.colour, TextureUse.Opaque);
@@ -467,7 +480,8 @@ namespace TimberlineKit_KITID
             var water = (GameObject)PrefabUtility.InstantiatePrefab(Load<GameObject>(tile.water), root.transform);
             foreach (var renderer in water.GetComponentsInChildren<MeshRenderer>())
             {
-                renderer.sharedMaterials = renderer.sharedMaterials.Select(imported => material).ToArray();
+                renderer.sharedMaterials = renderer.sharedMaterials
+                    .Select(imported => WaterMaterialFor(imported, material)).ToArray();
                 renderer.shadowCastingMode = ShadowCastingMode.Off;
                 PrefabUtility.RecordPrefabInstancePropertyModifications(renderer);
             }

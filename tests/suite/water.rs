@@ -117,3 +117,29 @@ fn shards_of_drained_land_are_the_single_run_900_km_out() {
     }
     assert!(single.file_contents() == sharded.file_contents() && single.path("t_water_x2_y1.exr").exists());
 }
+
+#[test]
+fn a_lake_with_its_own_colour_is_a_mesh_with_its_own_material() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "w.ron",
+        "(version: 3, terrain: (layers: [(height: 0, offset: 50)], landforms: [(kind: Lake, x: 400, z: 400, width: 90), \
+         (kind: Lake, x: 100, z: 100, width: 90, water: (own_colour: true, colour: (1, 0.5, 0)))]))",
+    );
+    let export = "export w.ron --water --no-trees --origin world --resolution 64";
+    sandbox.run(&format!("{export} -o a.obj"));
+    let text = sandbox.text("a.obj");
+    let mean_x = |start: &str| {
+        let vertices = text.split_once(start).unwrap().1.lines().map_while(|line| line.strip_prefix("v "));
+        let xs: Vec<f64> = vertices.map(|line| line.split(' ').next().unwrap().parse().unwrap()).collect();
+        xs.iter().sum::<f64>() / xs.len() as f64
+    };
+    assert!((mean_x("o water_lakes_ff8000\nusemtl water_ff8000\n") - 100.0).abs() < 20.0);
+    assert!((mean_x("o water_lakes\nusemtl water\n") - 400.0).abs() < 20.0);
+    assert!(sandbox.text("a.mtl").contains("newmtl water_ff8000\nKd 1 0.21"));
+
+    sandbox.run(&format!("{export} -o a.glb"));
+    let glb = gltf::Gltf::from_slice(&sandbox.read("a.glb")).unwrap();
+    let lake = glb.nodes().find(|node| node.name() == Some("water_lakes_ff8000")).unwrap().mesh().unwrap();
+    assert_eq!(lake.primitives().next().unwrap().material().pbr_metallic_roughness().base_color_factor()[0], 1.0);
+}

@@ -2,10 +2,10 @@
 
 use crate::{output_file::OutputFile, parallel::map_in_order, plan::Plan};
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
-use std::io;
-use timberline_core::colour::Colour;
+use std::{collections::BTreeMap, io};
+use timberline_core::colour::{Colour, from_rgb8, to_unorm8};
 use timberline_terrain::{
-    area::{Area, SamplePoints, axis},
+    area::{Area, PointSubset, SamplePoints, axis},
     drainage::{
         rivers::{River, RiverPoint},
         runoff::Runoff,
@@ -13,6 +13,9 @@ use timberline_terrain::{
 };
 
 pub const WATER_OPACITY: f32 = 0.8;
+
+/// The name of the sea's mesh, and of the material of all water that has the sea's colour.
+pub const SEA_MATERIAL: &str = "water";
 
 /// A lake's mesh is found on samples at least this many metres apart. Its edge lies under the shore.
 const LAKE_STEP: f64 = 4.0;
@@ -43,23 +46,72 @@ impl Water {
         }
     }
 
-    /// Each mesh's name, positions and triangles.
-    pub fn meshes(&self) -> impl Iterator<Item = (&str, &[Vec3], &[[u32; 3]])> {
-        let sea = self.sea.iter().map(|corners| ("water", &corners[..], &[[0, 1, 2], [0, 2, 3]][..]));
-        sea.chain(self.inland.iter().map(|mesh| (mesh.name, &mesh.positions[..], &mesh.triangles[..])))
+    /// Each mesh's name, the name of its material, its positions and its triangles.
+    pub fn meshes(&self) -> impl Iterator<Item = (String, String, &[Vec3], &[[u32; 3]])> {
+        let sea = self
+            .sea
+            .iter()
+            .map(|corners| (SEA_MATERIAL.into(), SEA_MATERIAL.into(), &corners[..], &[[0, 1, 2], [0, 2, 3]][..]));
+        sea.chain(
+            self.inland.iter().map(|mesh| (mesh.name(), mesh.material(), &mesh.positions[..], &mesh.triangles[..])),
+        )
+    }
+
+    /// The name and the colour of each material. The sea's comes first.
+    pub fn materials(&self) -> BTreeMap<String, Colour> {
+        let inland = self.inland.iter().map(|mesh| (mesh.material(), mesh.own_colour.unwrap_or(self.colour)));
+        inland.chain([(SEA_MATERIAL.into(), self.colour)]).collect()
     }
 }
 
 #[derive(Clone)]
 pub struct WaterMesh {
-    pub name: &'static str,
+    kind: &'static str,
+    /// This is `None` if the water has the sea's colour.
+    pub own_colour: Option<Colour>,
     pub positions: Vec<Vec3>,
     pub triangles: Vec<[u32; 3]>,
 }
 
 impl WaterMesh {
-    pub fn named(name: &'static str) -> Self {
-        Self { name, positions: Vec::new(), triangles: Vec::new() }
+    pub fn named(kind: &'static str) -> Self {
+        Self { kind, own_colour: None, positions: Vec::new(), triangles: Vec::new() }
+    }
+
+    pub fn name(&self) -> String {
+        self.with_colour_code(self.kind)
+    }
+
+    pub fn material(&self) -> String {
+        self.with_colour_code(SEA_MATERIAL)
+    }
+
+    /// Ends `name` with the hex code of the water's own colour. Unity's import script reads the colour from that.
+    fn with_colour_code(&self, name: &str) -> String {
+        match self.own_colour.map(|colour| colour.0.map(to_unorm8)) {
+            Some([red, green, blue]) => format!("{name}_{red:02x}{green:02x}{blue:02x}"),
+            None => name.into(),
+        }
+    }
+
+    /// Splits the mesh into one for each colour of water. None of them is empty.
+    fn split_by_colour(self, plan: &Plan) -> Vec<Self> {
+        let centre = |triangle: &[u32; 3]| {
+            let sum: Vec3 = triangle.iter().map(|&corner| self.positions[corner as usize]).sum();
+            plan.origin + sum.xz().as_dvec2() / 3.0
+        };
+        let centres: PointSubset = self.triangles.iter().map(centre).collect();
+        let placed = plan.landscape.terrain.earthworks().own_water_colours(centres.points());
+        let inland = plan.landscape.world.sea.inland.own();
+        let mut groups = BTreeMap::<_, Vec<_>>::new();
+        for (triangle, placed) in self.triangles.iter().zip(placed) {
+            groups.entry(placed.or(inland).map(|colour| colour.to_array().map(to_unorm8))).or_default().push(triangle);
+        }
+        let part = |(colour, triangles): (Option<[u8; 3]>, Vec<&[u32; 3]>)| Self {
+            own_colour: colour.map(|bytes| Colour(from_rgb8(bytes).into())),
+            ..self.welded(triangles)
+        };
+        groups.into_iter().map(part).collect()
     }
 
     /// Adds a convex polygon, measured from `origin` and wound so that it faces up.
@@ -76,11 +128,11 @@ impl WaterMesh {
         }
     }
 
-    /// Merges the vertices that have the same position.
-    fn welded(self) -> Self {
-        let mut welded = Self::named(self.name);
+    /// A mesh of some of the triangles, in which the vertices that have the same position are merged.
+    fn welded(&self, triangles: Vec<&[u32; 3]>) -> Self {
+        let mut welded = Self::named(self.kind);
         let mut numbers = std::collections::HashMap::new();
-        for triangle in self.triangles {
+        for triangle in triangles {
             let corners = triangle.map(|corner| {
                 let position = self.positions[corner as usize];
                 let next = numbers.len() as u32;
@@ -129,8 +181,7 @@ pub fn assemble_water(plan: &Plan, area: Area, lakes: &[LakePatch], rivers: Wate
     for patch in lakes {
         mesh.add(patch, plan.origin);
     }
-    let mut inland = vec![mesh.welded(), rivers];
-    inland.retain(|mesh| !mesh.triangles.is_empty());
+    let inland = [mesh, rivers].into_iter().flat_map(|mesh| mesh.split_by_colour(plan)).collect();
     let water = Water { colour: sea.deep_colour, sea: sea.enabled.then_some(corners), inland };
     (water.sea.is_some() || !water.inland.is_empty()).then_some(water)
 }
@@ -150,7 +201,7 @@ pub fn river_mesh(plan: &Plan, area: Area, wanted: impl Fn(&RiverPoint) -> bool)
             }
         }
     });
-    mesh.welded()
+    mesh
 }
 
 /// The water of one file, or None if there is none or the export leaves it out.

@@ -133,19 +133,24 @@ impl GltfBuilder<'_> {
     }
 
     pub(super) fn add_water(&mut self, water: &Water) -> io::Result<()> {
-        let surface = json!({
-            "baseColorFactor": water.colour.linear().extend(WATER_OPACITY).to_array(),
-            "metallicFactor": 0,
-            "roughnessFactor": 0.1,
-        });
-        let material = self.push(
-            "materials",
-            json!({ "name": "water", "alphaMode": "BLEND", "doubleSided": true, "pbrMetallicRoughness": surface }),
-        );
-        for (name, positions, triangles) in water.meshes() {
-            let attributes = json!({ "POSITION": self.positions(positions.iter().copied())? });
-            let primitive = self.small_primitive(triangles, &attributes, material)?;
-            self.add_root(name, primitive);
+        for (material_name, colour) in water.materials() {
+            let surface = json!({
+                "baseColorFactor": colour.linear().extend(WATER_OPACITY).to_array(),
+                "metallicFactor": 0,
+                "roughnessFactor": 0.1,
+            });
+            let material = json!({
+                "name": material_name,
+                "alphaMode": "BLEND",
+                "doubleSided": true,
+                "pbrMetallicRoughness": surface,
+            });
+            let material = self.push("materials", material);
+            for (name, _, positions, triangles) in water.meshes().filter(|(_, own, ..)| *own == material_name) {
+                let attributes = json!({ "POSITION": self.positions(positions.iter().copied())? });
+                let primitive = self.small_primitive(triangles, &attributes, material)?;
+                self.add_root(&name, primitive);
+            }
         }
         Ok(())
     }

@@ -20,7 +20,7 @@ use crate::{
     scene::{Scene, companion_name},
     static_meshes::{CameraAndSun, StaticMesh},
     text::TextBuffer,
-    water::Water,
+    water::{SEA_MATERIAL, Water},
     writer::{ModelUsage, RegionAssets, RegionContents, Writer},
 };
 use glam::Vec3;
@@ -216,15 +216,16 @@ fn write_ground(scene: &Scene, file: &mut files::FileWriter) -> io::Result<Eleme
 }
 
 fn write_water(water: &Water, file: &mut files::FileWriter, counts: &mut ElementCounts) -> io::Result<()> {
-    let [red, green, blue] = water.colour.0;
-    let begin = |file: &mut files::FileWriter, name: &str, positions: &[Vec3]| {
-        writeln!(file, "o {name}\nusemtl water")?;
+    let colours = water.materials();
+    let begin = |file: &mut files::FileWriter, name: &str, material: &str, positions: &[Vec3]| {
+        let [red, green, blue] = colours[material].0;
+        writeln!(file, "o {name}\nusemtl {material}")?;
         positions
             .iter()
             .try_for_each(|corner| writeln!(file, "v {} {} {} {red} {green} {blue}", corner.x, corner.y, corner.z))
     };
     if let Some(sea) = &water.sea {
-        begin(file, "water", sea)?;
+        begin(file, SEA_MATERIAL, SEA_MATERIAL, sea)?;
         let corners: String = (1..=4)
             .map(|corner| format!(" {}/{}/{}", counts.positions + corner, counts.uvs + corner, counts.normals + 1))
             .collect();
@@ -232,7 +233,7 @@ fn write_water(water: &Water, file: &mut files::FileWriter, counts: &mut Element
         writeln!(file, "vt 0 1\nvt 0 0\nvt 1 0\nvt 1 1\nvn 0 1 0\nf{corners}")?;
     }
     for sheet in &water.inland {
-        begin(file, sheet.name, &sheet.positions)?;
+        begin(file, &sheet.name(), &sheet.material(), &sheet.positions)?;
         writeln!(file, "vt 0 0\nvn 0 1 0")?;
         let corner = |corner: u32| {
             format!("{}/{}/{}", counts.positions + u64::from(corner) + 1, counts.uvs + 1, counts.normals + 1)

@@ -65,8 +65,10 @@ impl<'a> MaterialLibrary<'a> {
     }
 
     pub fn add_water(&mut self, water: &Water) {
-        let [red, green, blue] = water.colour.linear().to_array();
-        self.entries.push(format!("newmtl water\nKd {red} {green} {blue}\n{GLOSSY}d {WATER_OPACITY}\n"));
+        for (name, colour) in water.materials() {
+            let [red, green, blue] = colour.linear().to_array();
+            self.entries.push(format!("newmtl {name}\nKd {red} {green} {blue}\n{GLOSSY}d {WATER_OPACITY}\n"));
+        }
     }
 
     /// Adds the materials of the registered models with these indices.

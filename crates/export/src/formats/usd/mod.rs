@@ -20,7 +20,7 @@ use crate::{
     scene::Scene,
     spool::Spool,
     static_meshes::{BakedMaterial, CameraAndSun, EncodedImage},
-    water::{WATER_OPACITY, Water},
+    water::{SEA_MATERIAL, WATER_OPACITY, Water},
     writer::{ExceededLimit, RegionAssets, RegionContents, Writer},
 };
 use glam::{Quat, Vec3};
@@ -198,25 +198,20 @@ fn write_static_meshes(scene: &Scene, layer: &mut (impl Write + Send)) -> io::Re
 }
 
 fn write_water(water: &Water, layer: &mut impl Write) -> io::Result<()> {
-    for (name, positions, triangles) in water.meshes() {
+    let prim_of = |material: &str| material.replace(SEA_MATERIAL, "Sea");
+    for (name, material, positions, triangles) in water.meshes() {
         let vertices: Vec<_> = positions.iter().map(|&position| (position, [0.0, 1.0, 0.0], [0.0; 2])).collect();
-        write_small_mesh(
-            layer,
-            &MeshHeader { name, material: "Sea", is_smooth: true, is_one_sided: false },
-            triangles,
-            &vertices,
-        )?;
+        let header = MeshHeader { name: &name, material: &prim_of(&material), is_smooth: true, is_one_sided: false };
+        write_small_mesh(layer, &header, triangles, &vertices)?;
     }
-    let colour = <(f32, f32, f32)>::from(water.colour.linear());
-    write_material(
-        layer,
-        "Sea",
-        &format!(
+    water.materials().into_iter().try_for_each(|(material, colour)| {
+        let colour = <(f32, f32, f32)>::from(colour.linear());
+        let inputs = format!(
             "color3f inputs:diffuseColor = {colour:?}\nfloat inputs:roughness = 0.1\n\
              float inputs:opacity = {WATER_OPACITY}"
-        ),
-        &[],
-    )
+        );
+        write_material(layer, &prim_of(&material), &inputs, &[])
+    })
 }
 
 fn write_camera_and_sun(camera_and_sun: &CameraAndSun, layer: &mut impl Write) -> io::Result<()> {
