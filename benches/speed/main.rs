@@ -1,8 +1,8 @@
 //! The benchmarks. `cargo bench` prints each measurement and says whether it meets its target. Many targets are ratios
 //! to a peer: another implementation of the same work, which is timed in the same run.
 //!
-//! `cargo bench -- GROUP` runs one group: land, drainage, strokes, placed, trees, files, import, view, valleys, cabin,
-//! solid, scenes or scale.
+//! `cargo bench -- GROUP` runs one group: land, drainage, strokes, placed, trees, files, import, view, masks, valleys,
+//! cabin, solid, scenes or scale.
 
 #![allow(clippy::unwrap_used, clippy::disallowed_methods)]
 
@@ -10,6 +10,8 @@ mod drainage;
 mod files;
 mod import;
 mod land;
+#[cfg(feature = "render")]
+mod masks;
 mod placed;
 mod scenes;
 #[cfg(feature = "render")]
@@ -39,6 +41,8 @@ fn main() {
         ("import", import::run),
         #[cfg(feature = "render")]
         ("view", view::run),
+        #[cfg(feature = "render")]
+        ("masks", masks::run),
         #[cfg(feature = "render")]
         ("valleys", valleys::run),
         #[cfg(feature = "render")]

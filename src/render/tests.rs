@@ -1,6 +1,6 @@
 //! Tests of whole pictures, drawn without a window.
 
-use super::{offscreen::Offscreen, renderer::DrawOptions};
+use super::{guides::Guides, offscreen::Offscreen, renderer::DrawOptions};
 use crate::streaming::{camera::Camera, quality::Quality};
 use glam::{DVec3, Vec3};
 use std::sync::Arc;
@@ -30,7 +30,7 @@ fn difference(a: &Bitmap, b: &Bitmap) -> f32 {
 #[ignore = "needs a graphics adapter"]
 fn exported_colours_agree_with_the_viewports() {
     // The places show meadow, scree and rock; rock and snow; strata; a beach; five bands; and litter. Each gets paint,
-    // a road and a biome.
+    // a road and a biome, and all but one get materials with masks and ramps.
     for (name, x, z) in [
         ("alpine", 400.0, 600.0),
         ("alpine", 300.0, -2700.0),
@@ -54,6 +54,14 @@ fn exported_colours_agree_with_the_viewports() {
         world
             .set("terrain.regions", &format!(r#"[(biome: "desert", softness: 20, discs: [({}, {z}, 30)])]"#, x - 60.0))
             .unwrap();
+        if name != "classic" {
+            world.set("masks", r#"[(name: "patches", rules: [(by: Noise, from: 0.55, softness: 0.3)])]"#).unwrap();
+            let materials = r#"[
+                (name: "heather", mask: "patches", ramp: [(0.2, 0.1, 0.3), (0.6, 0.4, 0.6)]),
+                (name: "rock", amount: 0.8, ramp: [(0.2, 0.2, 0.2), (0.7, 0.5, 0.4)], ramp_mask: "patches"),
+            ]"#;
+            world.set("surface.materials", materials).unwrap();
+        }
         world.forest.litter = f32::from(name == "valleys");
         world.sea.level -= 0.01;
         let landscape = Landscape::new(&world).unwrap();
@@ -80,6 +88,56 @@ fn exported_colours_agree_with_the_viewports() {
         );
         assert!(off < 2.5, "{name}: {off} of 255");
     }
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn the_walkable_guide_is_red_exactly_where_the_ground_is_steeper_than_its_limit() {
+    let world = World::from_ron(
+        "(terrain: (layers: [(feature_size: 200, height: 70, offset: 200)]), forest: (enabled: false))",
+    );
+    let (world, view) = (world.unwrap(), View::new(DVec3::Y * 560.0, DVec3::ZERO));
+    let guides = Guides { shows_slope: true, walkable_slope: 25.0, ..Guides::default() };
+    let picture = draw(&world, &view, 256, Quality::Medium, &DrawOptions { guides, ..DrawOptions::default() });
+    let (land, camera) = (Landscape::new(&world).unwrap(), Camera::from_view(&view, 1.0));
+    let mut counts = [0; 2];
+    for [x, z] in (0..400).map(|index| [index % 20, index / 20].map(|step| f64::from(step) * 10.0 - 100.0)) {
+        let height = land.height_at(x, z);
+        let rise = (land.height_at(x + 1.0, z) - height).hypot(land.height_at(x, z + 1.0) - height);
+        let beyond_limit = rise.atan().to_degrees() - guides.walkable_slope;
+        let on_screen =
+            camera.projection().project_point3((DVec3::new(x, height.into(), z) - camera.position).as_vec3());
+        let [red, green, ..] =
+            picture.at((128.0 + 128.0 * on_screen.x) as usize, (128.0 - 128.0 * on_screen.y) as usize);
+        if beyond_limit.abs() > 3.0 {
+            assert_eq!(red / 2 > green, beyond_limit > 0.0, "at {x}, {z}");
+            counts[usize::from(beyond_limit > 0.0)] += 1;
+        }
+    }
+    assert!(counts[0] > 20 && counts[1] > 20, "{counts:?}");
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn a_brown_material_grows_grass_only_when_asked_and_a_lake_takes_its_own_colour() {
+    let picture = |grass: &str, lake: &str, view: &View| {
+        let text = format!(
+            "(version: 3, terrain: (layers: [(height: 0, offset: 50)], landforms: [(kind: Lake, x: 500, width: 200, \
+             height: 8, water: {lake})]), surface: (materials: [(grass: {grass})]), forest: (enabled: false))"
+        );
+        draw(&World::from_ron(&text).unwrap(), view, 96, Quality::Medium, &DrawOptions::default())
+    };
+    let at_feet = View::new(DVec3::Y * 51.7, DVec3::new(0.0, 50.0, -3.0));
+    let blue_pixels = |picture: Bitmap| picture.texels.iter().filter(|texel| texel[2] / 2 > texel[0]).count();
+    let blades = |grows| format!("(grows: {grows}, own_colour: true, colour: (0, 0, 1))");
+    assert_eq!(blue_pixels(picture(&blades("WhereGreen"), "()", &at_feet)), 0);
+    assert!(blue_pixels(picture(&blades("Everywhere"), "()", &at_feet)) > 300);
+
+    let over_lake = View::new(DVec3::new(500.0, 200.0, 0.0), DVec3::new(500.0, 0.0, -1.0));
+    let [red, _, blue, _] = picture("()", "()", &over_lake).at(48, 48);
+    assert!(blue > red);
+    let [red, _, blue, _] = picture("()", "(own_colour: true, colour: (0.8, 0.2, 0.1))", &over_lake).at(48, 48);
+    assert!(red > blue);
 }
 
 #[test]

@@ -65,6 +65,31 @@ fn a_prop_comes_in_with_its_tilt_its_vertex_colours_and_its_metal() {
     check("own_model");
 }
 
+#[test]
+#[cfg(feature = "render")]
+#[ignore = "needs the Blender that scripts/test installs, and a graphics adapter"]
+fn sixteen_materials_lie_in_blender_where_they_lie_in_our_picture() {
+    let sandbox = crate::masks::mossy_world();
+    sandbox.run("blender -o timberline.zip");
+    let hidden = (1..10).map(|number| format!(r#"(name:"m{number}",mask:"woods",amount:0.1,pattern:Mud)"#));
+    let materials = hidden.collect::<Vec<_>>().join(",");
+    let world = format!(
+        r#"w.ron --set surface.materials=[{materials},(name:"moss",textures:"moss",mask:"shady")] --set sky.clouds=0 {}"#,
+        "--set forest.enabled=false --camera 256,420,200 --look-at 256,150,300"
+    );
+    sandbox.run(&format!("export {world} --scene --detail 0.3 -o a.glb"));
+    sandbox.run(&format!("render {world} --size 320x180 -o ours.png"));
+    let arguments = "a.glb --extension timberline.zip --picture theirs.png --width 320 --samples 2";
+    in_blender(&sandbox, "scripts/blender_proof.py", arguments);
+    let [ours, theirs] = ["ours.png", "theirs.png"].map(|name| {
+        let picture = sandbox.read_png(name);
+        picture.bytes.chunks(picture.channels).map(|pixel| pixel[2] > pixel[1]).collect::<Vec<_>>()
+    });
+    let purple = ours.iter().filter(|&&is_purple| is_purple).count();
+    let differing = ours.iter().zip(&theirs).filter(|(ours, theirs)| ours != theirs).count();
+    assert!(purple > 2000 && differing < purple / 4, "{differing} of {purple}");
+}
+
 /// In each column, the first row that differs sharply from the sky above it.
 #[cfg(feature = "render")]
 fn skyline(picture: &Pixels) -> Vec<usize> {

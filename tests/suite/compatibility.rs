@@ -100,6 +100,19 @@ fn version_3_gives_the_placed_things_that_it_always_gave() {
     assert_recorded_placed_things("version-3-placed");
 }
 
+/// The fixture has a coastline, and masks that limit a layer, materials, the forest and a scatter.
+#[test]
+fn version_3_gives_the_masks_and_materials_that_it_always_gave() {
+    assert_recorded_placed_things("version-3-masks");
+    let sandbox = Sandbox::new();
+    let path = fixture("version-3-masks.ron").to_str().unwrap().replace(' ', "·");
+    sandbox.run(&format!("export {path} --resolution 16 --maps -o a.png"));
+    let colours = sandbox.read_png("a_colour.png").bytes;
+    let recorded = recorded(&record("version-3-masks.json"), "colours").concat();
+    assert_eq!(colours.len(), recorded.len());
+    assert!(colours.iter().zip(recorded).all(|(&ours, then)| (f64::from(ours) - then).abs() <= 1.0));
+}
+
 fn assert_recorded_placed_things(name: &str) {
     let (path, record) = (fixture(&format!("{name}.ron")), record(&format!("{name}.json")));
     assert_recorded_heights(&Landscape::new(&World::load(&path).unwrap()).unwrap(), &record);

@@ -21,6 +21,7 @@ mod heightmaps;
 mod held_files;
 mod import;
 mod interruptions;
+mod masks;
 mod models;
 mod obj;
 mod placed;

@@ -5,4 +5,6 @@ mod editing;
 mod exporting;
 mod files;
 mod importing;
+mod level;
+mod masks;
 mod placing;

@@ -100,6 +100,9 @@ impl Streamed {
         assert!(!fresh.tiles.is_empty());
         let in_tiles =
             fresh.tiles.iter().find_map(|(id, fresh)| match self.tiles.iter().find(|(own_id, _)| own_id == id) {
+                // Whether a tile that lies just out of sight is wanted depends on whether its own heights are known
+                // yet.
+                None if !CAMERA.frustum().sees(id.area(), fresh.geometry.height_range) => None,
                 None => Some(format!("choice of tiles, without {id:?}")),
                 Some((_, own)) if own.geometry != fresh.geometry => Some(format!("geometry in {id:?}")),
                 Some((_, own)) => (own != fresh).then(|| format!("canopy or paint in {id:?}")),

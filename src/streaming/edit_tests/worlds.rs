@@ -248,6 +248,7 @@ pub const MASKS: TestWorld = TestWorld {
                 (by: Image, combine: Add, image: (file: "ramp.png", x: 250, z: 250, width: 200)),
                 (by: Noise, from: 0.4, softness: 0.3),
             ]),
+            (name: "Unused"),
         ],
         surface: (materials: [
             (name: "hut", mask: "Patchy", ramp: [(1, 0, 0), (0, 1, 0)], ramp_mask: "Steep"),
