@@ -75,5 +75,5 @@ def height_blended(kit: Kit, weight: Wire, height: Wire) -> Wire:
     """A material's weight once its high parts show through its neighbours, as `height_blend` has it in the viewport."""
     blend = kit.manifest["height_blend"]
     overlap = (weight * (1.0 - weight) * 8.0).clamp(0.0, 1.0)
-    share = ((weight - 0.5 + height * overlap * blend["depth"]) * blend["sharpness"] + 0.5).clamp(0.0, 1.0)
+    share: Wire = ((weight - 0.5 + height * overlap * blend["depth"]) * blend["sharpness"] + 0.5).clamp(0.0, 1.0)
     return share * share * (3.0 - share * 2.0)

@@ -1,5 +1,6 @@
 """The meshes and materials of the terrain, caves, blocks and water."""
 
+from dataclasses import replace
 from typing import Any
 
 import bpy
@@ -18,6 +19,9 @@ TRIPLANAR_AXES = [((0, -1, 0), (0, 0, 1)), ((1, 0, 0), (0, 0, 1)), ((1, 0, 0), (
 
 # A blend by height divides by the weight of the other materials, which counts as at least this.
 MIN_WEIGHT_OF_OTHERS = 0.1
+
+# A factor that makes a term vanish. Cycles would remove a term that is multiplied by exactly 0.
+NEGLIGIBLE = 1e-20
 
 # The width in metres and the steepness of the swell and of the ripples, when the Waves setting is 1.
 WAVES = [(24.0, 0.22), (1.6, 0.4)]
@@ -73,7 +77,11 @@ def ground_material(kit: Kit, name: str, haze: Any) -> Any:
         uv = position / material["size"]
         if is_chosen(material):
             plane = plane or random_projection(graph, position, normal)
-            sample = sample_chosen(graph, kit, material, plane)
+            # Cycles holds at most 255 numbers at a time, and would start on all the materials at once. Each is made to
+            # wait for the one before it, by a term that is too small to change anything.
+            earlier = ((factor + tilted + colour).dot((1.0, 1.0, 1.0)) + smoothness) * NEGLIGIBLE
+            weight = weight + earlier
+            sample = sample_chosen(graph, kit, material, replace(plane, position=plane.position + earlier))
             tone, tilt, roughness = sample.tone, sample.tilt, sample.roughness
             blended = height_blended(kit, weight, sample.height)
             # The baked colour has the material at its plain weight, so it moves by as much as that weight does.
