@@ -7,8 +7,10 @@ const CAVE_RUNOFF = vec4f(-4.0, 0.0, 0.0, 0.0);
 // The colour of sunlit ground as it lights an overhang from below.
 const GROUND_BOUNCE = vec3f(0.13, 0.12, 0.09);
 
-// The share of the built-in crags that a distant cliff keeps under a texture of the artist's.
-const DISTANT_CRAGS_KEPT = 0.6;
+// The share of the built-in crags that a cliff keeps under a texture of the artist's.
+const CRAGS_KEPT = 0.6;
+// They fade out within this many metres of the camera.
+const CRAGS_FADE = 25.0;
 
 // What the tile's mesh and maps say about one pixel.
 struct GroundPoint {
@@ -308,8 +310,8 @@ fn ground_surface(point: GroundPoint, materials: Materials, detail: GroundDetail
     var colour = detailed_colour(point, materials, detail, weights);
     if LAYERED {
         let unpaved = 1.0 - materials.paved;
-        // The crags of a distant cliff are larger than any texture's features, so they stay in part.
-        let kept = DISTANT_CRAGS_KEPT * weights.rock * (1.0 - detail.nearness);
+        // The crags of a cliff are larger than any texture's features, so they stay in part.
+        let kept = CRAGS_KEPT * weights.rock * saturate(point.distance / CRAGS_FADE);
         let replaced = materials.layered.textured * unpaved * (1.0 - kept);
         colour = mix(colour, materials.colour, replaced) * (1.0 + materials.layered.tone * unpaved);
         let is_smooth = 1.0 - frame.palette.flat_shading;

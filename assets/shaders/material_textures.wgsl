@@ -1,16 +1,18 @@
 // Draws the textures that the artist has chosen for the ground's materials, and blends the materials by height.
 //
-// A texture has many versions: three projections so that no cliff smears it, a shifted copy for each repeat so that no
+// A texture has many versions: three projections so that no cliff smears it, shifted copies so that no
 // grid shows, and larger scales for the distance. Each tap picks one at random, and the taps are averaged.
 
 const BUILT_IN_MATERIALS = 6u;
 
 // A texture is projected from the side on slopes over 41 degrees, whose squared tangent is one over this.
 const CLIFF_BIAS = 1.3;
-// The width of the blend between two shifted copies, in repeats.
+// A copy shows only a part of the texture. If it showed the whole, every feature would come once in every copy.
+const COPIES_PER_REPEAT = 2.0;
+// The width of the blend between two shifted copies, in copies.
 const COPY_BLEND = 0.16;
 // A texture gives way to its next scale, which is four times as large, from this many repeats away.
-const FIRST_SCALE_DISTANCE = 10.0;
+const FIRST_SCALE_DISTANCE = 6.0;
 // The largest scale, as a power of four, and the share of its contrast that each scale passes on to the next.
 const LAST_SCALE = 4.0;
 const SCALE_CONTRAST = 0.78;
@@ -70,11 +72,14 @@ fn texture_tap(style: MaterialStyle, point: TexturePoint, random: vec4f) -> Text
     let in_repeats = (point.position * style.repeats_per_metre + style.eye_in_repeats) * shrink;
     let uv = vec2f(dot(in_repeats, right), dot(in_repeats, down));
     // A wave bends the borders of the copies, so that none is straight.
-    let wave = 0.5 * abs(fract(uv.yx) - 0.5);
-    let copy = vec2u(vec2i(floor(uv + wave + COPY_BLEND * random.zw))) & vec2u(u32(TEXTURE_PERIOD * shrink) - 1u);
-    // On a cliff, all the copies of a row are shifted down alike, so that its beds run on unbroken.
+    let in_copies = uv * COPIES_PER_REPEAT;
+    let wave = 0.5 * abs(fract(in_copies.yx) - 0.5);
+    let wrap = vec2u(u32(TEXTURE_PERIOD * shrink) - 1u);
+    let copy = vec2u(vec2i(floor(in_copies + wave + COPY_BLEND * random.zw))) & wrap;
+    // On a cliff, four copies in a row are shifted down alike, so that beds run on. The rows are staggered.
+    let bed = ((copy.x + 3u * copy.y) & wrap.x) >> 2u;
     let shift = hash_to_vec4(copy.x + 4099u * copy.y).xy;
-    let shifted = uv + vec2f(shift.x, select(hash_to_vec4(copy.y + 1u).z, shift.y, is_level));
+    let shifted = uv + vec2f(shift.x, select(hash_to_vec4(bed + 4099u * copy.y).z, shift.y, is_level));
 
     let mip = log2(point.footprint * style.repeats_per_metre * shrink * TEXTURE_SIDE);
     let layer = i32(style.texture_layer);
