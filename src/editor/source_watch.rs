@@ -14,9 +14,9 @@ use std::{
     time::Duration,
 };
 use timberline_core::files::{self, Revision};
-use timberline_world::Landscape;
+use timberline_world::{Landscape, surface::materials::texture_files::TextureFiles};
 
-const POLL_INTERVAL: Duration = Duration::from_millis(400);
+pub(super) const POLL_INTERVAL: Duration = Duration::from_millis(400);
 
 type Revisions = BTreeMap<PathBuf, Option<Revision>>;
 
@@ -60,12 +60,15 @@ pub(super) fn plugin(app: &mut App) {
     app.insert_resource(watch).add_systems(Editing, follow.in_set(EditStep::Follow));
 }
 
-/// The files that the world names, and the maps of its texture sets. A folder is left out, since it changes whenever
-/// anything is saved in it.
+/// The files that the world names, and the maps of its texture sets. A folder changes whenever anything is saved in it,
+/// so it is watched only while its set cannot be read.
 fn watched_files(landscape: &Landscape) -> Vec<PathBuf> {
-    let sets = landscape.materials.all.iter().filter_map(|material| material.texture_set.as_ref());
-    let maps = sets.flat_map(|set| &set.files.maps).map(|(_, file)| file.path.clone());
-    landscape.world.named_files().into_iter().filter(|path| !path.is_dir()).chain(maps).collect()
+    let named = landscape.world.named_files().into_iter().filter(|path| !path.is_dir());
+    let unread: Vec<_> = landscape.materials.faults.iter().map(|(path, _)| PathBuf::from(path)).collect();
+    let sets = landscape.materials.all.iter().filter_map(|material| Some(material.texture_set.as_ref()?.files.clone()));
+    let sets = sets.chain(unread.iter().filter_map(|path| TextureFiles::find(path).ok()));
+    let maps: Vec<_> = sets.flat_map(|set| set.maps).map(|(_, file)| file.path).collect();
+    named.chain(maps).chain(unread).collect()
 }
 
 fn follow(

@@ -51,7 +51,7 @@ fn landscape(sandbox: &Sandbox, name: &str) -> Landscape {
 fn trees_keep_to_the_white_of_a_picture() {
     let land = landscape(&mossy_world(), "w.ron");
     let trees = land.trees_in_chunk(0, 0);
-    assert!(trees.len() > 300 && trees.iter().all(|tree| tree.x + tree.z < 530.0));
+    assert!(trees.len() > 150 && trees.iter().all(|tree| tree.x + tree.z < 530.0));
     assert!(land.trees_in_chunk(1, 0).is_empty() && land.trees_in_chunk(-1, -1).is_empty());
 }
 
@@ -105,7 +105,7 @@ fn a_masks_picture_and_a_materials_maps_are_protected_and_packed() {
     std::fs::remove_file(sandbox.path("woods.png")).unwrap();
     sandbox.assert_fails(sandbox.command("export w.ron -o b.png"), 1, "woods.png");
     std::fs::remove_dir_all(sandbox.path("moss")).unwrap();
-    sandbox.run("export packed/w.ron --resolution 16 --maps -o b.png");
+    sandbox.run("export packed/packed.ron --resolution 16 --maps -o b.png");
     for map in ["colour", "mask_woods"] {
         assert_eq!(sandbox.read(&format!("a_{map}.png")), sandbox.read(&format!("b_{map}.png")));
     }

@@ -12,7 +12,7 @@ use timberline_core::error::suggest;
 use timberline_terrain::{
     masks::{
         references::find_circular,
-        settings::{Mask, Rule},
+        settings::{Mask, Rule, RuleKind},
     },
     paths::settings::MAX_LENGTH,
 };
@@ -158,6 +158,25 @@ impl World {
                 Arc::make_mut(stroke).added_material = name.clone();
             }
         }
+    }
+
+    /// Removes an added material, and the brush strokes that painted it.
+    #[doc(hidden)]
+    pub fn remove_material(&mut self, index: usize) {
+        let name = self.surface.materials.remove(index).name;
+        if self.brushwork.strokes.as_slice().iter().any(|stroke| stroke.added_material == name) {
+            self.brushwork.strokes.edit().retain(|stroke| stroke.added_material != name);
+        }
+    }
+
+    /// Removes a mask, and the rules that read it. Whatever else kept to it may then be anywhere.
+    #[doc(hidden)]
+    pub fn remove_mask(&mut self, index: usize) {
+        let name = self.masks.remove(index).name;
+        for mask in &mut self.masks {
+            mask.rules.retain(|rule| rule.by != RuleKind::Mask || rule.mask != name);
+        }
+        self.redirect_mask(&name, "");
     }
 
     /// Renames a species, and updates the brush strokes that planted it so that their trees stay.

@@ -27,7 +27,8 @@ const END_RADIUS: f32 = 4.0;
 
 #[derive(Resource, Default)]
 pub struct Ruler {
-    /// Points on the ground from one end to the other, or none.
+    ends: Option<[DVec2; 2]>,
+    /// Points on the ground from one end to the other. There are none while any of that ground is not drawn.
     points: Vec<DVec3>,
     is_held: bool,
 }
@@ -38,12 +39,13 @@ fn slope(rise: f64, run: f64) -> f64 {
 }
 
 impl Ruler {
-    /// Lays the ruler over the ground from its first point to `end`.
-    fn stretch_to(&mut self, end: DVec3, projection: &ViewportProjection) {
-        let start = self.points[0];
-        let between = (1..RULER_STEPS).map(|step| start.xz().lerp(end.xz(), f64::from(step) / f64::from(RULER_STEPS)));
-        let between = between.filter_map(|position| projection.surface_point(position));
-        self.points = [start].into_iter().chain(between).chain([end]).collect();
+    /// Lays the ruler on the ground as that is now, so that it follows every edit.
+    fn lay(&mut self, projection: &ViewportProjection) {
+        let along = |[start, end]: [DVec2; 2]| {
+            (0..=RULER_STEPS).map(move |step| start.lerp(end, f64::from(step) / f64::from(RULER_STEPS)))
+        };
+        let points = self.ends.into_iter().flat_map(along).map(|position| projection.surface_point(position));
+        self.points = points.collect::<Option<_>>().unwrap_or_default();
     }
 
     /// The step from its first end to its last, if it has two.
@@ -103,16 +105,22 @@ pub(super) fn measure(
     for step in pointer_steps(ui, response) {
         match step {
             PointerStep::Press(pointer, _) => {
-                ruler.points = projection.hit(pointer).into_iter().collect();
-                ruler.is_held = !ruler.points.is_empty();
+                ruler.ends = projection.hit(pointer).map(|hit| [hit.xz(); 2]);
+                ruler.is_held = true;
             }
             PointerStep::Move(pointer) => {
-                if let Some(end) = projection.hit(pointer).filter(|_| ruler.is_held) {
-                    ruler.stretch_to(end, &projection);
+                if let (Some([start, _]), Some(hit)) = (ruler.ends.filter(|_| ruler.is_held), projection.hit(pointer)) {
+                    ruler.ends = Some([start, hit.xz()]);
                 }
             }
             PointerStep::Release => ruler.is_held = false,
         }
+    }
+    let before = ruler.points.clone();
+    ruler.lay(&projection);
+    if ruler.points != before {
+        // The panel has shown the old figures in this frame.
+        ui.ctx().request_repaint();
     }
     ruler.draw(&projection);
     let Some(pointer) = response.hover_pos() else { return };

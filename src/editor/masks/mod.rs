@@ -124,7 +124,7 @@ fn show_new_masks(ui: &mut Ui, world: &mut World, selection: &mut MaskSelection,
 fn show_list(ui: &mut Ui, world: &mut World, selection: &mut MaskSelection) {
     selection.mask = selection.mask.min(world.masks.len() - 1);
     for (index, mask) in world.masks.iter().enumerate() {
-        let kinds: Vec<_> = mask.rules.iter().take(3).map(|rule| format!("{:?}", rule.by)).collect();
+        let kinds: Vec<_> = mask.rules.iter().take(2).map(|rule| rules::kind_name(rule.by)).collect();
         let button = egui::Button::new(&mask.name).right_text(egui::RichText::new(kinds.join(", ")).small());
         let response = ui.add_sized([ui.available_width(), 20.0], button.selected(index == selection.mask).truncate());
         tint_on_hover(&response, &mask.name);
@@ -138,8 +138,7 @@ fn show_list(ui: &mut Ui, world: &mut World, selection: &mut MaskSelection) {
             selection.add(world, world.masks[selected].clone());
         }
         if ui.button("Remove").on_hover_text("What keeps to this mask may then be anywhere").clicked() {
-            let removed = world.masks.remove(selected);
-            world.redirect_mask(&removed.name, "");
+            world.remove_mask(selected);
             selection.select(selected.saturating_sub(1));
         }
     });

@@ -43,6 +43,10 @@ const KINDS: [(RuleKind, &str, &str); 15] = [
     (RuleKind::Mask, "Another mask", "The value of another mask"),
 ];
 
+pub fn kind_name(kind: RuleKind) -> &'static str {
+    KINDS[kind as usize].1
+}
+
 pub struct RuleContext<'a> {
     pub selection: &'a mut MaskSelection,
     pub histogram: &'a Histogram,
@@ -63,7 +67,7 @@ fn summary(rule: &Rule, is_first: bool) -> String {
             range(from, to).unit(limits.unit).describe()
         }
     };
-    format!("{combine}{}, {}{measured}", KINDS[rule.by as usize].1, if rule.invert { "not " } else { "" })
+    format!("{combine}{}, {}{measured}", kind_name(rule.by), if rule.invert { "not " } else { "" })
 }
 
 pub fn show_all(ui: &mut Ui, world: &mut World, mut context: RuleContext) {

@@ -131,7 +131,10 @@ pub(super) fn use_file(
                     .for_each(|own| own.textures = textures.clone());
                 regenerate.write(Regenerate);
             }
-            _ if material_named(world, &selected.0).is_some_and(|own| own.textures == textures) => {}
+            // Several maps of one set may be dropped together.
+            _ if material_named(world, &selected.0).is_some_and(|own| own.textures == textures) => {
+                notices.write(Notice::new(format!("The material {} has these textures already.", selected.0)));
+            }
             _ if has_room_for_material(world) => {
                 let name = set.files.name().chars().take(90).collect();
                 selected.add(world, GroundMaterial { name, textures, ..GroundMaterial::default() });

@@ -25,10 +25,14 @@ pub fn show(
     selected: &mut SelectedMaterial,
     shown: Option<&Landscape>,
     dialog: &mut FileDialog,
+    brush_material: &mut String,
 ) {
     let entry = world.surface.materials.iter().position(|entry| entry.name == selected.0 && entry.built_in().is_none());
     let is_taken = |name: &str| BUILT_IN_NAMES.contains(&name) || material_named(world, name).is_some();
     if let Some((index, name)) = entry.and_then(|index| Some((index, rows::unique_name(ui, &selected.0, is_taken)?))) {
+        if *brush_material == selected.0 {
+            *brush_material = name.clone();
+        }
         selected.0 = name.clone();
         world.rename_material(index, name);
     }

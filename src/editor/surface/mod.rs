@@ -13,6 +13,7 @@ use super::{
     frame::{
         file_dialog::FileDialog,
         parts::{AddParts, Slot},
+        preferences::Preferences,
         schedule::{AddEditorMessage, EditStep, Editing},
     },
     widgets::{fields, rows},
@@ -38,12 +39,13 @@ fn show(
     mut selected: ResMut<SelectedMaterial>,
     shown: Option<Res<ShownWorld>>,
     mut dialog: ResMut<FileDialog>,
+    mut preferences: ResMut<Preferences>,
 ) {
     let Document { world, baseline, .. } = &mut *document;
     let landscape = shown.as_ref().map(|shown| &shown.landscape);
     rows::section(ui, "Materials", true, |ui| {
         stack::show(ui, world, &mut selected, landscape, &mut dialog);
-        material::show(ui, world, &mut selected, landscape, &mut dialog);
+        material::show(ui, world, &mut selected, landscape, &mut dialog, &mut preferences.brush.added_material);
     });
     rows::section(ui, "Sea", true, |ui| {
         fields::show_filtered(ui, &mut world.sea, &baseline.sea, |name| name != "inland");

@@ -60,7 +60,7 @@ pub fn show(
             ui.menu_button("Add material", |ui| show_offers(ui, world, selected, dialog))
         });
         adding.inner.response.on_disabled_hover_text(format!("The limit is {MAX_ADDED} besides the six built-in ones"));
-        show_arranging(ui, &mut world.surface.materials, selected);
+        show_arranging(ui, world, selected);
     });
 }
 
@@ -83,7 +83,8 @@ fn show_offers(ui: &mut Ui, world: &mut World, selected: &mut SelectedMaterial, 
 }
 
 /// Shows the buttons that move or remove the selected material, or that reset a built-in one.
-fn show_arranging(ui: &mut Ui, entries: &mut Vec<GroundMaterial>, selected: &mut SelectedMaterial) {
+fn show_arranging(ui: &mut Ui, world: &mut World, selected: &mut SelectedMaterial) {
+    let entries = &mut world.surface.materials;
     let Some(index) = entries.iter().position(|entry| entry.name == selected.0) else { return };
     if entries[index].built_in().is_some() {
         if ui.button("Reset").on_hover_text("Takes away its mask, its textures, its ramp and its grass").clicked() {
@@ -99,8 +100,8 @@ fn show_arranging(ui: &mut Ui, entries: &mut Vec<GroundMaterial>, selected: &mut
             entries.swap(index, other);
         }
     }
-    if ui.button("Remove").clicked() {
-        entries.remove(index);
+    if ui.button("Remove").on_hover_text("Also removes the strokes that painted it").clicked() {
+        world.remove_material(index);
         selected.0.clear();
     }
 }

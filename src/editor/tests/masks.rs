@@ -2,10 +2,11 @@
 
 use super::driver::Driver;
 use crate::{
-    editor::{dropping::Dropped, import::ImportCoastline},
+    editor::{dropping::Dropped, import::ImportCoastline, source_watch::POLL_INTERVAL},
     streaming::inputs::TintedMask,
 };
 use bevy_egui::egui::{Key, Modifiers, accesskit::Role, pos2};
+use egui_kittest::kittest::Queryable;
 use std::path::{Path, PathBuf};
 use timberline_core::colour::to_unorm8;
 use timberline_terrain::masks::settings::RuleKind;
@@ -27,6 +28,39 @@ fn a_mask_tints_the_land_while_it_is_edited_and_its_users_follow_its_name() {
     assert_eq!(editor.get::<TintedMask>().0, "");
     editor.click(&["Masks", "Remove"]);
     assert!(editor.world().masks.is_empty() && editor.world().forest.mask.is_empty());
+}
+
+#[test]
+fn a_removed_mask_takes_the_rules_that_read_it_and_a_removed_material_its_paint() {
+    let mut editor = Driver::on_alpine();
+    editor.edit(|world| {
+        world.set("masks", r#"[(name: "a"), (name: "b", rules: [(by: Slope), (by: Mask, mask: "a")])]"#).unwrap();
+        world.set("brushwork.strokes", r#"[(tool: Paint, added_material: "material"), (tool: Raise)]"#).unwrap();
+    });
+    editor.click(&["Masks", "Remove"]);
+    assert_eq!(editor.world().masks[0].rules.len(), 1);
+    editor.click(&["Surface", "Add material", "Plain colour"]);
+    editor.0.get_all_by_label("Remove").next().unwrap().click();
+    editor.wait(|editor| editor.world().surface.materials.is_empty());
+    assert_eq!(editor.world().brushwork.strokes.as_slice().len(), 1);
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn a_texture_that_is_damaged_and_then_repaired_is_read_again_each_time() {
+    let folder = tempfile::tempdir().unwrap();
+    let map = folder.path().join("slate_diff.png");
+    std::fs::copy(grey_picture(), &map).unwrap();
+    let mut editor = Driver::with_ground("flat");
+    editor.send(Dropped(folder.path().into()));
+    editor.wait(|editor| editor.shows("Colour: slate_diff.png"));
+    // The watcher must have seen the file before it changes.
+    std::thread::sleep(2 * POLL_INTERVAL);
+    std::fs::write(&map, "damaged").unwrap();
+    editor.wait(|editor| editor.shows("Find the textures"));
+    std::thread::sleep(2 * POLL_INTERVAL);
+    std::fs::copy(grey_picture(), &map).unwrap();
+    editor.wait(|editor| editor.shows("Colour: slate_diff.png"));
 }
 
 #[test]

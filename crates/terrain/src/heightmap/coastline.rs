@@ -30,7 +30,10 @@ pub fn profile(levels: &[f32], size: [usize; 2]) -> Option<Vec<f32>> {
     smooth(&mut rounded, size, (INLAND_BLUR * reach) as usize);
     for (sample, rounded) in exact.iter_mut().zip(rounded) {
         let near = sample.abs() / reach;
-        let along = lerp(near, rounded * sample.signum() / reach, saturate(2.0 * near)).max(0.5 * near).min(1.0);
+        // The shore keeps its exact distance, and the rounded one takes over by halfway to full height.
+        let blended = lerp(near, rounded * sample.signum() / reach, saturate(2.0 * near));
+        // The floor keeps the blur from sinking a narrow spit, or from filling a narrow bay.
+        let along = blended.max(0.5 * near).min(1.0);
         // This cubic starts at the shore's slope, and ends level at 1.
         let rise = along * (SHORE_SLOPE + along * (3.0 - 2.0 * SHORE_SLOPE + along * (SHORE_SLOPE - 2.0)));
         *sample = 0.5 + 0.5 * rise * sample.signum();

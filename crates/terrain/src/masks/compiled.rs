@@ -5,7 +5,7 @@ use super::{
     channel::{Channel, MaskLand},
     image::PlacedMaskImage,
     references,
-    settings::{Combine, Mask, Rule, RuleKind},
+    settings::{Combine, MAX_DISTANCE, Mask, Rule, RuleKind},
 };
 use crate::{
     area::Area,
@@ -124,9 +124,20 @@ impl CompiledMask {
         self.evaluate(simd, land, &mut Evaluated::new())
     }
 
-    /// What the rule at `index` measures at each point, before its range is applied.
+    /// What the rule at `index` measures at each point, before its range is applied. A distance is measured in full,
+    /// even if the rule needs only the near part.
     pub fn measure(&self, index: usize, land: &dyn MaskLand) -> Vec<f32> {
-        self.rules.get(index).map(|rule| rule.measure(Simd::best(), land, &mut Evaluated::new())).unwrap_or_default()
+        let Some(rule) = self.rules.get(index) else { return Vec::new() };
+        let mut values = rule.measure(Simd::best(), land, &mut Evaluated::new());
+        let (reach, in_full) = match rule.source {
+            Source::Channel(Channel::Water { reach }) => (reach, Channel::Water { reach: MAX_DISTANCE }),
+            Source::Channel(Channel::Path { reach }) => (reach, Channel::Path { reach: MAX_DISTANCE }),
+            _ => return values,
+        };
+        for (value, far) in values.iter_mut().zip(land.channel(in_full)).filter(|(value, _)| **value >= reach) {
+            *value = far.max(reach);
+        }
+        values
     }
 
     fn evaluate(&self, simd: Simd, land: &dyn MaskLand, evaluated: &mut Evaluated) -> Vec<f32> {

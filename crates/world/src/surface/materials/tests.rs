@@ -87,6 +87,10 @@ fn a_set_that_cannot_be_read_is_named_with_the_cause() {
     let folder = tempfile::tempdir().unwrap();
     let error = |name: &str| TextureSet::read(&folder.path().join(name), NormalGreen::Guess).err().unwrap().to_string();
     assert!(error("").contains("no colour map") && error("gone").contains("gone"));
+    for name in ["b_nor_gl.png", "b_diff.exr"] {
+        std::fs::write(folder.path().join(name), "").unwrap();
+    }
+    assert!(error("b_nor_gl.png").contains("no colour map"));
     std::fs::write(folder.path().join("a_color.png"), "not a picture").unwrap();
     std::fs::write(folder.path().join("a.zip"), "not a zip").unwrap();
     assert!(error("").contains("a_color.png") && error("a.zip").contains("not a whole zip"));
@@ -138,6 +142,16 @@ fn a_mask_limits_a_built_in_material_or_places_it_alone() {
     assert_eq!(ground_with(r#"materials: [(name: "rock", mask: "half")]"#, "").1[4], 0.0);
     assert_eq!(ground_with(r#"materials: [(name: "rock", mask: "half", usual_rule: false)]"#, "").1[4], 0.5);
     assert_eq!(ground_with(r#"materials: [(name: "grass", mask: "half")]"#, "").1[1..3], [0.5, 0.5]);
+}
+
+#[test]
+fn a_distance_is_measured_beyond_the_range_of_its_rule() {
+    let text = r#"(version: 3, masks: [(name: "verge", rules: [(by: Path, from: 0, to: 20)])],
+        terrain: (layers: [(height: 0, offset: 50)], paths: [(width: 4, points: [(0, -500), (0, 500)])]))"#;
+    let landscape = crate::Landscape::new(&crate::World::from_ron(text).unwrap()).unwrap();
+    let points = timberline_terrain::area::SamplePoints::Points { xs: &[52.0, 602.0], zs: &[0.0; 2] };
+    let distances = landscape.measure_rule("verge", 0, points);
+    assert!((distances[0] - 50.0).abs() < 2.0 && (distances[1] - 600.0).abs() < 10.0, "{distances:?}");
 }
 
 #[test]

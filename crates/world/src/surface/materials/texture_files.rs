@@ -112,7 +112,10 @@ impl TextureFiles {
             *kind == MapKind::Colour && is_readable(file) && (chosen.is_none() || chosen_name.as_ref() == Some(name))
         });
         let Some(((_, set_name), _)) = colour else {
-            // A photograph whose name says nothing is a colour map by itself.
+            if named.iter().filter(|((_, name), _)| chosen_name.as_ref() == Some(name)).count() > 1 {
+                return None;
+            }
+            // A photograph that is no part of a set is a colour map by itself.
             let only = chosen
                 .or_else(|| (all.len() == 1 && named.is_empty() && is_readable(&all[0])).then(|| all[0].clone()))?;
             return Some(Self { maps: vec![(MapKind::Colour, only)], unread: Vec::new() });

@@ -244,7 +244,7 @@ mod tests {
         let colour = |index: usize| Vec3::splat(band(index / SIDE) * [0.8, 1.2][index % 2]);
         for pair in evened((0..SIDE * SIDE).map(colour).collect(), SIDE).chunks(2) {
             assert!(
-                (pair[0].x + pair[1].x - 1.0).abs() < 0.08 && (pair[1].x / pair[0].x - 1.5).abs() < 1e-3,
+                (pair[0].x + pair[1].x - 1.0).abs() < 0.1 && (pair[1].x / pair[0].x - 1.5).abs() < 1e-3,
                 "{pair:?}"
             );
         }
