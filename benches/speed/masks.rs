@@ -84,13 +84,16 @@ fn frames(name: &str, plain: World) {
         settle(&mut offscreen.streaming);
         offscreen
     });
-    let frame = |offscreen: &mut Offscreen| {
+    // The clock moves, since an unchanged picture is not drawn again.
+    let mut time = 0.0;
+    let mut frame = |offscreen: &mut Offscreen| {
         median_time(|| {
-            offscreen.draw(&DrawOptions::default());
+            time += 0.01;
+            offscreen.draw(&DrawOptions { time, ..DrawOptions::default() });
             offscreen.finish().unwrap();
         })
     };
-    let (sixteen, six) = (0..5).map(|_| pictures.each_mut().map(frame).into()).unzip();
+    let (sixteen, six) = (0..3).map(|_| pictures.each_mut().map(&mut frame).into()).unzip();
     let [sixteen, six] = [sixteen, six].map(median);
     let measured = format!("{sixteen:.0} ms, the six built in {six:.0} ms: {:.2}x", six / sixteen);
     let name = format!("A frame with 16 materials, {name}, Low");
