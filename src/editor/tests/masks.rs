@@ -52,6 +52,7 @@ fn a_texture_that_is_damaged_and_then_repaired_is_read_again_each_time() {
     let map = folder.path().join("slate_diff.png");
     std::fs::copy(grey_picture(), &map).unwrap();
     let mut editor = Driver::with_ground("flat");
+    editor.click(&["Surface"]);
     editor.send(Dropped(folder.path().into()));
     editor.wait(|editor| editor.shows("Colour: slate_diff.png"));
     // The watcher must have seen the file before it changes.
