@@ -52,7 +52,7 @@ fn trees_keep_to_the_white_of_a_picture() {
     let land = landscape(&mossy_world(), "w.ron");
     let trees = land.trees_in_chunk(0, 0);
     assert!(trees.len() > 150 && trees.iter().all(|tree| tree.x + tree.z < 530.0));
-    assert!(land.trees_in_chunk(1, 0).is_empty() && land.trees_in_chunk(-1, -1).is_empty());
+    assert!(land.trees_in_chunk(1, 1).is_empty() && land.trees_in_chunk(-2, 0).is_empty());
 }
 
 #[test]

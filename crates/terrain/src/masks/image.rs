@@ -64,9 +64,16 @@ impl PlacedMaskImage {
             let texel = to_picture * (point - self.placement.centre()) / spacing + last / 2.0;
             // The outermost texels reach half a step beyond their centres, as they do in a paint program.
             if texel.min_element() >= -0.5 && (texel - last).max_element() <= 0.5 {
-                values[index] = self.grid.bilinear(texel);
+                values[index] = snapped_to_ends(self.grid.bilinear(texel));
             }
         });
         values
     }
+}
+
+/// Makes black exactly 0 and white exactly 1. Smoothing the steps of an 8-bit picture moves them by up to half a level,
+/// which would be enough for a stray tree on black ground.
+fn snapped_to_ends(value: f32) -> f32 {
+    const TOLERANCE: f32 = 0.75 / 255.0;
+    if (TOLERANCE..=1.0 - TOLERANCE).contains(&value) { value } else { value.round() }
 }
