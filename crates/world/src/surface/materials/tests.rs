@@ -88,7 +88,7 @@ fn a_set_that_cannot_be_read_is_named_with_the_cause() {
     let error = |name: &str| TextureSet::read(&folder.path().join(name), NormalGreen::Guess).err().unwrap().to_string();
     assert!(error("").contains("no colour map") && error("gone").contains("gone"));
     for name in ["b_nor_gl.png", "b_diff.exr"] {
-        std::fs::write(folder.path().join(name), "").unwrap();
+        std::fs::write(folder.path().join(name), "never decoded").unwrap();
     }
     assert!(error("b_nor_gl.png").contains("no colour map"));
     std::fs::write(folder.path().join("a_color.png"), "not a picture").unwrap();
