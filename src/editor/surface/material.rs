@@ -7,7 +7,7 @@ use super::{
 };
 use crate::editor::{
     frame::file_dialog::FileDialog,
-    widgets::{WARNING, fields, mask_choice::mask_choice, rows},
+    widgets::{fields, mask_choice::mask_choice, rows},
 };
 use bevy_egui::egui::{self, Ui};
 use timberline_core::files;
@@ -77,9 +77,6 @@ fn show_textures(ui: &mut Ui, material: &mut GroundMaterial, set: Option<&Textur
     if let Some(set) = set.filter(|_| has_files) {
         for (map, guess) in &set.guesses {
             ui.weak(format!("{map}: {guess}"));
-        }
-        for name in &set.files.unread {
-            ui.colored_label(WARNING, format!("{name} is left out. Download that map as a PNG or a JPEG."));
         }
     }
     let has_texture = has_files || material.pattern != Pattern::Usual || material.built_in().is_none();

@@ -4,7 +4,7 @@ use super::{
     load_result::LoadResult,
     material::TextureMap,
     source_files::{SourceFiles, with_forward_slashes},
-    textures::{self, IMAGE_EXTENSIONS},
+    textures::{self, FloatMeaning, IMAGE_EXTENSIONS},
     warnings::Warnings,
 };
 use std::{collections::HashMap, rc::Rc};
@@ -63,7 +63,9 @@ impl TextureStore {
         if let Some(known) = self.images.get(&key) {
             return known.clone();
         }
-        let image = match fetch(&mut self.files).map(|bytes| textures::decode(&bytes?, name)) {
+        let is_colour = COLOUR_WORDS.iter().any(|word| name.to_lowercase().contains(word));
+        let meaning = if is_colour { FloatMeaning::Colour } else { FloatMeaning::Data };
+        let image = match fetch(&mut self.files).map(|bytes| textures::decode_as(&bytes?, name, meaning)) {
             Some(Ok(image)) => Some(Rc::new(image)),
             Some(Err(cause)) => {
                 self.warnings.add("these textures cannot be read", &format!("{name} ({cause})"));

@@ -42,7 +42,7 @@ fn the_maps_of_each_library_are_recognised() {
     assert_recognised(
         "textures/rough_plaster_arm_2k.jpg textures/rough_plaster_diff_2k.jpg textures/rough_plaster_disp_2k.png
         textures/rough_plaster_nor_gl_2k.exr textures/rough_plaster_nor_dx_2k.jpg __MACOSX/._rough_plaster_diff_2k.jpg",
-        ["diff_2k", "nor_dx_2k", "arm_2k", "disp_2k"],
+        ["diff_2k", "nor_gl_2k", "arm_2k", "disp_2k"],
     );
     assert_recognised(
         "vl4_2K_Albedo.jpg vl4_2K_Bump.jpg vl4_2K_Cavity.jpg vl4_2K_Displacement.jpg vl4_2K_Gloss.jpg vl4_2K_Normal.jpg
@@ -87,7 +87,7 @@ fn a_set_that_cannot_be_read_is_named_with_the_cause() {
     let folder = tempfile::tempdir().unwrap();
     let error = |name: &str| TextureSet::read(&folder.path().join(name), NormalGreen::Guess).err().unwrap().to_string();
     assert!(error("").contains("no colour map") && error("gone").contains("gone"));
-    for name in ["b_nor_gl.png", "b_diff.exr"] {
+    for name in ["b_nor_gl.png", "b_rough.png"] {
         std::fs::write(folder.path().join(name), "never decoded").unwrap();
     }
     assert!(error("b_nor_gl.png").contains("no colour map"));

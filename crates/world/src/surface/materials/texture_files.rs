@@ -9,9 +9,6 @@ use timberline_models::file::textures::IMAGE_EXTENSIONS;
 /// A folder or a zip with more files than this is refused, since it cannot be one texture set.
 const MAX_FILES: usize = 2000;
 
-/// Maps in these formats are recognised but cannot be read.
-const UNREAD_EXTENSIONS: [&str; 3] = ["exr", "tif", "tiff"];
-
 /// What one picture of a texture set holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum MapKind {
@@ -66,10 +63,8 @@ pub fn recognise(stem: &str) -> Option<(MapKind, String)> {
 /// The pictures of one texture set, each with what it was taken for.
 #[derive(Clone, Debug, PartialEq)]
 pub struct TextureFiles {
-    /// The maps that can be read. Of two that hold the same, the better comes first.
+    /// Of two maps that hold the same, the better comes first.
     pub maps: Vec<(MapKind, FileLocation)>,
-    /// The names of the maps whose formats cannot be read.
-    pub unread: Vec<String>,
 }
 
 impl TextureFiles {
@@ -91,47 +86,39 @@ impl TextureFiles {
             ));
         }
         Self::among(all, chosen).ok_or_else(|| {
-            let names = "a PNG, JPEG, WebP or TGA whose name has Color, Albedo, BaseColor or diff in it";
+            let names = "a picture whose name has Color, Albedo, BaseColor or diff in it";
             Error::reading(path, format!("it has no colour map, which is {names}"))
         })
     }
 
     /// Returns `None` if there is no colour map. `chosen` is the picture that the artist pointed at, if there is one.
     pub(super) fn among(mut all: Vec<FileLocation>, chosen: Option<FileLocation>) -> Option<Self> {
-        let is_readable = |file: &FileLocation| IMAGE_EXTENSIONS.contains(&file.extension().as_str());
-        all.retain(|file| {
-            (is_readable(file) || UNREAD_EXTENSIONS.contains(&file.extension().as_str()))
-                && !file.name().starts_with('.')
-        });
+        all.retain(|file| IMAGE_EXTENSIONS.contains(&file.extension().as_str()) && !file.name().starts_with('.'));
         all.sort_by_cached_key(|file| {
-            (Some(file) != chosen.as_ref(), file.unpacked_path().iter().count(), file.name())
+            // An EXR is slow to read, and is often a copy of another map.
+            (Some(file) != chosen.as_ref(), file.unpacked_path().iter().count(), file.extension() == "exr", file.name())
         });
         let named: Vec<_> = all.iter().filter_map(|file| Some((recognise(&file.stem())?, file))).collect();
         let chosen_name = chosen.as_ref().and_then(|file| recognise(&file.stem())).map(|(_, name)| name);
-        let colour = named.iter().find(|((kind, name), file)| {
-            *kind == MapKind::Colour && is_readable(file) && (chosen.is_none() || chosen_name.as_ref() == Some(name))
+        let colour = named.iter().find(|((kind, name), _)| {
+            *kind == MapKind::Colour && (chosen.is_none() || chosen_name.as_ref() == Some(name))
         });
         let Some(((_, set_name), _)) = colour else {
             if named.iter().filter(|((_, name), _)| chosen_name.as_ref() == Some(name)).count() > 1 {
                 return None;
             }
             // A photograph that is no part of a set is a colour map by itself.
-            let only = chosen
-                .or_else(|| (all.len() == 1 && named.is_empty() && is_readable(&all[0])).then(|| all[0].clone()))?;
-            return Some(Self { maps: vec![(MapKind::Colour, only)], unread: Vec::new() });
+            let only = chosen.or_else(|| (all.len() == 1 && named.is_empty()).then(|| all[0].clone()))?;
+            return Some(Self { maps: vec![(MapKind::Colour, only)] });
         };
         let in_set = named.iter().filter(|((kind, name), _)| name == set_name && *kind != MapKind::Unused);
-        let (mut maps, unread): (Vec<_>, Vec<_>) =
-            in_set.map(|((kind, _), file)| (*kind, FileLocation::clone(file))).partition(|(_, file)| is_readable(file));
+        let mut maps: Vec<_> = in_set.map(|((kind, _), file)| (*kind, FileLocation::clone(file))).collect();
         maps.sort_by_key(|(kind, file)| match kind {
             MapKind::Normal(NormalGreen::Guess | NormalGreen::Down) | MapKind::Gloss | MapKind::Packed { .. } => 1,
             MapKind::Height if file.stem().to_lowercase().contains("bump") => 1,
             _ => 0,
         });
-        let is_missed = |(kind, _): &(MapKind, _)| {
-            maps.iter().all(|(other, _)| std::mem::discriminant(other) != std::mem::discriminant(kind))
-        };
-        Some(Self { unread: unread.into_iter().filter(is_missed).map(|(_, file)| file.name()).collect(), maps })
+        Some(Self { maps })
     }
 
     fn colour(&self) -> Option<&FileLocation> {

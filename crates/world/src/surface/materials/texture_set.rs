@@ -21,7 +21,7 @@ use timberline_core::{
     hash,
 };
 use timberline_elevation::location::FileLocation;
-use timberline_models::file::textures::{self, MAX_KEPT_SIDE};
+use timberline_models::file::textures::{self, FloatMeaning, MAX_KEPT_SIDE};
 
 /// The least side that a texture is resampled to, in texels.
 pub const MIN_SIDE: usize = 1024;
@@ -81,7 +81,8 @@ impl TextureSet {
         let mut chosen = wanted.map(find);
         // What lies deep is occluded, and failing that it is dark.
         chosen[3] = chosen[3].or_else(|| find(|kind| matches!(kind, Occlusion | Packed { .. }))).or(chosen[0]);
-        let read = |map: &Option<&(MapKind, FileLocation)>| map.map(|(_, file)| read_picture(file)).transpose();
+        let read =
+            |map: &Option<&(MapKind, FileLocation)>| map.map(|(kind, file)| read_picture(file, *kind)).transpose();
         let pictures = chosen.par_iter().map(read).collect::<Result<Vec<_>>>()?;
         let size = pictures[0].as_ref().map_or([1; 2], |colour| [colour.width, colour.height]);
         let side = size[0].max(size[1]).next_power_of_two().clamp(MIN_SIDE, MAX_KEPT_SIDE);
@@ -144,14 +145,19 @@ fn channel_note(kind: MapKind, for_height: bool) -> &'static str {
     }
 }
 
-fn read_picture(file: &FileLocation) -> Result<Bitmap> {
+fn read_picture(file: &FileLocation, kind: MapKind) -> Result<Bitmap> {
     let (mut stream, length) = file.stream().map_err(|cause| file.error(cause))?;
     if length > MAX_PICTURE_BYTES {
         return Err(file.error(format!("it is larger than the limit of {} MiB", MAX_PICTURE_BYTES >> 20)));
     }
     let mut bytes = Vec::new();
     stream.read_to_end(&mut bytes).map_err(|cause| file.error(cause))?;
-    textures::decode(&bytes, &file.name()).map_err(|cause| file.error(cause))
+    let meaning = match kind {
+        MapKind::Colour => FloatMeaning::Colour,
+        MapKind::Height => FloatMeaning::Height,
+        _ => FloatMeaning::Data,
+    };
+    textures::decode_as(&bytes, &file.name(), meaning).map_err(|cause| file.error(cause))
 }
 
 /// The RGB texels of `picture` on a square of `side`. If the set's `shape` is oblong, the picture is repeated to fill
