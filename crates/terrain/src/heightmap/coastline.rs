@@ -1,6 +1,6 @@
 //! Turns a picture of land and sea into ground that rises with its distance from the coast.
 
-use super::repair::blur;
+use super::repair::box_blur;
 use glam::I16Vec2;
 use timberline_core::math::{lerp, saturate};
 
@@ -88,10 +88,9 @@ fn signed_distances(is_land: &[bool], columns: usize) -> Vec<f32> {
     offsets.into_iter().zip(is_land).map(distance).collect()
 }
 
-fn smooth(samples: &mut [f32], [columns, rows]: [usize; 2], radius: usize) {
+fn smooth(samples: &mut [f32], [columns, _]: [usize; 2], radius: usize) {
     for _ in 0..2 {
-        blur(samples, (rows, columns), (columns, 1), radius);
-        blur(samples, (columns, 1), (rows, columns), radius);
+        box_blur(samples, columns, radius);
     }
 }
 

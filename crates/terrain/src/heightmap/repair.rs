@@ -35,19 +35,24 @@ pub fn fill_voids(samples: &mut [f32], width: usize) {
 /// each blur clamps every sample to within half a level of its original.
 pub fn remove_steps(samples: &mut [f32], width: usize) {
     let levels = samples.to_vec();
-    let height = samples.len() / width;
     for radius in [16, 8, 4, 2, 1, 1] {
-        blur(samples, (height, width), (width, 1), radius);
-        blur(samples, (width, 1), (height, width), radius);
+        box_blur(samples, width, radius);
         for (sample, level) in samples.iter_mut().zip(&levels) {
             *sample = sample.clamp(level - 0.5, level + 0.5);
         }
     }
 }
 
+/// A box blur of a grid with rows of `width` samples.
+pub(crate) fn box_blur(samples: &mut [f32], width: usize, radius: usize) {
+    let height = samples.len() / width;
+    blur_lines(samples, (height, width), (width, 1), radius);
+    blur_lines(samples, (width, 1), (height, width), radius);
+}
+
 /// A box blur along each line. `lines` and `along` are each a count and a stride. The box narrows toward the ends,
 /// so that a slope stays straight.
-pub(super) fn blur(samples: &mut [f32], lines: (usize, usize), along: (usize, usize), radius: usize) {
+fn blur_lines(samples: &mut [f32], lines: (usize, usize), along: (usize, usize), radius: usize) {
     let mut sums = vec![0.0_f64; along.0 + 1];
     for start in (0..lines.0).map(|line| line * lines.1) {
         for at in 0..along.0 {
