@@ -26,6 +26,8 @@ struct BlockCorner {
     @location(6) @interpolate(flat) face_data: vec3f,
     // The position in blocks: the column, the level and the row.
     @location(7) in_blocks: vec3f,
+    // The share of the tile's side that one block takes, and the bits of the layers of the tile's maps of materials.
+    @location(8) @interpolate(flat) maps: vec2f,
 }
 
 // The patterns, as `src/streaming/tile_blocks.rs` numbers them.
@@ -75,6 +77,7 @@ fn block_vertex(in: BlockInput, placement: Placement) -> BlockCorner {
         vec4f(normal, f32(in.face.w % SKIRT_FLAG)),
         vec3f(water_level, dot(in_blocks, normal), f32(size == placement.plot.z)),
         in_blocks,
+        vec2f(size / placement.tile.z, placement.tile.w),
     );
 }
 
@@ -168,7 +171,8 @@ fn block_fragment(in: BlockCorner) -> @location(0) vec4f {
         let depth = in.face_data.x - in.position.y;
         let shoal = column_top(vec2i(floor(in.in_blocks.xz + 0.01 * normal.xz))).y;
         let seen_depth = max(depth - shoal, 0.0) + BLOCK_SHALLOWS;
-        let by_day = water_colour(seen, light, seen_depth, sun, still_water(seen), sea_tint());
+        let tint = water_tint(material_site(u32(in.maps.y), in.in_blocks.xz * in.maps.x).water);
+        let by_day = water_colour(seen, light, seen_depth, sun, still_water(seen), tint);
         light = select(light, mix(light * POOL_TINT, by_day, daylight), depth > 0.0);
     }
     var shown = tone_map(light * in.transmittance + in.inscatter * haze_share(in.position, daylight));

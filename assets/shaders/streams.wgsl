@@ -23,6 +23,8 @@ struct StreamVertex {
     @location(2) transmittance: vec3f,
     @location(3) inscatter: vec3f,
     @location(4) road_colour: vec4f,
+    // The stream's own colour, as `water_tint` takes it.
+    @location(5) own_colour: vec4f,
 }
 
 @vertex
@@ -47,6 +49,7 @@ fn stream_vertex(in: StreamInput, placement: Placement) -> StreamVertex {
         air.transmittance * region_light(here.xz),
         air.inscatter,
         in.road_colour,
+        material_site(u32(placement.tile.w), in.ends.xy / placement.tile.z).water,
     );
 }
 
@@ -60,7 +63,7 @@ fn stream_fragment(in: StreamVertex) -> @location(0) vec4f {
     motion.white = ease(1.7 * foam - 0.3 + 0.8 * motion.ripples.x + 0.6 * motion.swell) * saturate(foam * 8.0);
     let light = frame.ambient + frame.sun_colour * saturate(frame.sun.y) * sun;
     let bed = 0.7 * to_linear(frame.palette.scree.rgb) * light;
-    let water = water_colour(surface, bed, 1.2 + min(length(surface) * 0.001, 5.0), sun, motion, sea_tint());
+    let water = water_colour(surface, bed, 1.2 + min(length(surface) * 0.001, 5.0), sun, motion, water_tint(in.own_colour));
     // From afar a stream shows mostly by the sky that it reflects.
     let stream = mix(water, frame.zenith + 0.3 * frame.horizon, 0.22);
     let colour = mix(stream, to_linear(in.road_colour.rgb) * light, in.road_colour.a);

@@ -1,7 +1,7 @@
 //! Lists the draws for the blocks in view, and for those that cast shadows.
 
 use super::{
-    ground::{GroundPass, placement},
+    ground::{GroundPass, material_maps, placement},
     list::{Draw, DrawList},
     pipelines::{BlockFeatures, PipelineKey},
     scene::Scene,
@@ -41,15 +41,25 @@ impl<'a> BlocksInView<'a> {
         let lattice = Vec4::new(blocks.lattice.size, blocks.lattice.zero, own_size, 0.0);
         let (vertices, indices) = (part.mesh.geometry.data.on_gpu().block_faces.as_ref(), Some(self.quads));
         let groups = [Some(part.mesh.cover.on_gpu()), None];
-        let draw = Draw { pipeline, groups, materials: None, vertices, indices, range: 6 * faces.start..6 * faces.end };
+        let draw = Draw {
+            pipeline,
+            groups,
+            materials: material_maps(part),
+            vertices,
+            indices,
+            range: 6 * faces.start..6 * faces.end,
+        };
         list.add(draw, &[[tile, morph, lattice]]);
     }
 
     /// Lists the blocks in view. Of each part it takes only the faces that may look toward the camera.
     pub fn list(&self, list: &mut DrawList<'a>, camera: &Camera, pass: GroundPass) {
         for (part, blocks) in self.parts(camera.frustum()) {
-            let pipeline =
-                PipelineKey::Blocks(BlockFeatures { wet: blocks.is_wet, marked: pass == GroundPass::Marked });
+            let pipeline = PipelineKey::Blocks(BlockFeatures {
+                wet: blocks.is_wet,
+                marked: pass == GroundPass::Marked,
+                layered: blocks.is_wet && part.mesh.materials.layers != 0,
+            });
             let min = DVec3::new(part.area.min.x, blocks.height_range.0.into(), part.area.min.y);
             let max = DVec3::new(part.area.max.x, blocks.height_range.1.into(), part.area.max.y);
             for facing in Facing::ALL {

@@ -58,7 +58,7 @@ fn caves_of<'a>(part: &TilePart<'a>) -> Option<(&'a TileCaves, &'a GpuMesh)> {
     Some((geometry.caves.as_ref()?, geometry.data.on_gpu().caves.as_ref()?))
 }
 
-fn material_maps<'a>(part: &TilePart<'a>) -> Option<&'a wgpu::BindGroup> {
+pub fn material_maps<'a>(part: &TilePart<'a>) -> Option<&'a wgpu::BindGroup> {
     part.mesh.materials.maps.as_ref().map(|maps| maps.on_gpu())
 }
 

@@ -29,6 +29,8 @@ const SOURCE: &str = shaders!(
     "materials",
     "material_textures",
     "ground_mesh",
+    "ground_samples",
+    "ground_surface",
     "ground",
     "streams",
     "grass",
@@ -92,6 +94,7 @@ pub struct GroundFeatures {
 pub struct BlockFeatures {
     pub wet: bool,
     pub marked: bool,
+    pub layered: bool,
 }
 
 /// Identifies a render pipeline: a pair of shaders, their features, and the fixed state.
@@ -104,7 +107,9 @@ pub enum PipelineKey {
     CaveShadow,
     Blocks(BlockFeatures),
     BlockShadow,
-    Streams,
+    Streams {
+        layered: bool,
+    },
     Grass {
         layered: bool,
     },
@@ -132,7 +137,7 @@ impl PipelineKey {
             Self::CaveShadow => ("cave_caster", "opaque_shadow"),
             Self::Blocks(_) => ("block_vertex", "block_fragment"),
             Self::BlockShadow => ("block_caster", "opaque_shadow"),
-            Self::Streams => ("stream_vertex", "stream_fragment"),
+            Self::Streams { .. } => ("stream_vertex", "stream_fragment"),
             Self::Grass { .. } => ("grass_vertex", "grass_fragment"),
             Self::Tree => ("tree_vertex", "tree_fragment"),
             Self::TreeShadow => ("tree_vertex", "tree_shadow"),
@@ -148,7 +153,7 @@ impl PipelineKey {
 
     /// Whether the pipeline has a tile's maps of materials as its bind group 3.
     pub(super) fn reads_materials(self) -> bool {
-        matches!(self, Self::Ground(_) | Self::Caves(_) | Self::Grass { .. })
+        matches!(self, Self::Ground(_) | Self::Caves(_) | Self::Blocks(_) | Self::Streams { .. } | Self::Grass { .. })
     }
 
     /// The values of the shaders' `override` constants.
@@ -161,11 +166,11 @@ impl PipelineKey {
             many_bands: true,
             paved: true,
             littered: true,
-            layered: self == Self::Grass { layered: true },
+            layered: matches!(self, Self::Grass { layered: true } | Self::Streams { layered: true }),
         };
         let features = match self {
             Self::Ground(features) | Self::Caves(features) => features,
-            Self::Blocks(BlockFeatures { wet, marked }) => GroundFeatures { wet, marked, ..all },
+            Self::Blocks(BlockFeatures { wet, marked, layered }) => GroundFeatures { wet, marked, layered, ..all },
             _ => all,
         };
         [
@@ -239,7 +244,7 @@ fn compile(
         PipelineKey::GroundShadow => (&[INSTANCE_LAYOUT, GRID_LAYOUT], [tile, None]),
         PipelineKey::CaveShadow => (&[INSTANCE_LAYOUT, CAVE_LAYOUT], [tile, None]),
         PipelineKey::Blocks(_) | PipelineKey::BlockShadow => (&[INSTANCE_LAYOUT, BLOCK_LAYOUT], [tile, None]),
-        PipelineKey::Streams => (&[INSTANCE_LAYOUT, LINE_LAYOUT], [tile, None]),
+        PipelineKey::Streams { .. } => (&[INSTANCE_LAYOUT, LINE_LAYOUT], [tile, None]),
         PipelineKey::Grass { .. } => (&[INSTANCE_LAYOUT], [tile, None]),
         PipelineKey::Tree | PipelineKey::TreeShadow => (&[INSTANCE_LAYOUT, MESH_LAYOUT], [None, pair]),
         PipelineKey::Impostor | PipelineKey::ImpostorShadow => (&[INSTANCE_LAYOUT, IMPOSTOR_LAYOUT], [tile, pair]),
@@ -265,7 +270,7 @@ fn compile(
         bind_group_layouts: &[Some(frame), groups[0], groups[1], key.reads_materials().then_some(&gpu.material_layout)],
         immediate_size: 0,
     };
-    let blend = (key == PipelineKey::Streams).then_some(wgpu::BlendState::ALPHA_BLENDING);
+    let blend = matches!(key, PipelineKey::Streams { .. }).then_some(wgpu::BlendState::ALPHA_BLENDING);
     // Dry ground is drawn after its wet patches at the same depth, and must not cover them.
     let is_drained = matches!(key, PipelineKey::Ground(features) if features.drained);
     let compare = if is_drained { wgpu::CompareFunction::Greater } else { wgpu::CompareFunction::GreaterEqual };
@@ -301,7 +306,10 @@ fn compile(
         },
         depth_stencil: Some(wgpu::DepthStencilState {
             format: DEPTH_FORMAT,
-            depth_write_enabled: Some(!matches!(key, PipelineKey::Sky | PipelineKey::OpenSea | PipelineKey::Streams)),
+            depth_write_enabled: Some(!matches!(
+                key,
+                PipelineKey::Sky | PipelineKey::OpenSea | PipelineKey::Streams { .. }
+            )),
             depth_compare: Some(compare),
             stencil: Default::default(),
             bias: Default::default(),

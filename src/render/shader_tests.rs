@@ -28,9 +28,11 @@ fn pipeline_keys() -> Vec<PipelineKey> {
         let features = GroundFeatures { wet, drained, near, marked, many_bands, paved, littered, layered };
         [Ground(features), Caves(features)]
     };
-    let blocks = (0..4).map(|bits| Blocks(BlockFeatures { wet: bits & 1 == 1, marked: bits & 2 == 2 }));
+    let blocks =
+        (0..4).map(|bits| Blocks(BlockFeatures { wet: bits & 1 == 1, marked: bits & 2 == 2, layered: bits == 3 }));
     let others = [
-        Streams,
+        Streams { layered: false },
+        Streams { layered: true },
         Grass { layered: false },
         Grass { layered: true },
         Tree,

@@ -1,7 +1,7 @@
 //! Lists the streams and roads that are drawn as lines, and chooses the water level for the planar reflection.
 
 use super::{
-    ground::placement,
+    ground::{material_maps, placement},
     list::{Draw, DrawList},
     pipelines::PipelineKey,
     scene::Scene,
@@ -20,9 +20,9 @@ pub fn list_streams<'a>(list: &mut DrawList<'a>, quads: &'a wgpu::Buffer, scene:
         let Some(TileLines { ranges }) = &part.mesh.geometry.lines else { continue };
         let segments = &ranges[part.quarter.unwrap_or(WHOLE_TILE)];
         let draw = Draw {
-            pipeline: PipelineKey::Streams,
+            pipeline: PipelineKey::Streams { layered: part.mesh.materials.layers != 0 },
             groups: [Some(part.mesh.cover.on_gpu()), None],
-            materials: None,
+            materials: material_maps(part),
             vertices: part.mesh.geometry.data.on_gpu().lines.as_ref(),
             indices: Some(quads),
             range: segments.start * 6..segments.end * 6,

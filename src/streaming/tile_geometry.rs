@@ -76,7 +76,7 @@ pub struct TileGeometry {
     pub(super) biome_colours: Vec<Texel>,
     /// The conditions for trees at each texel of the canopy map.
     pub(super) growth_sites: Vec<GrowthSite>,
-    /// A tile of smooth ground has these in a world that has masks or materials.
+    /// A tile has these in a world that has masks or materials. Blocks read only the colour of water from them.
     pub samples: Option<TileSamples>,
     pub data: Uploaded<GeometryData>,
 }
@@ -228,7 +228,7 @@ impl TileGeometry {
                 .map(|colour| pack_rgba8(colour.truncate(), colour.w))
                 .collect(),
             growth_sites: canopy_samples.map(|index| GrowthSite::of(&field, index)).collect(),
-            samples: (is_smooth && landscape.world.has_masks_or_materials()).then(|| TileSamples::new(&field)),
+            samples: landscape.world.has_masks_or_materials().then(|| TileSamples::new(&field)),
             data: uploader.upload(data),
         }
     }

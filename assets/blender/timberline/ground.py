@@ -110,13 +110,20 @@ def ground_material(kit: Kit, name: str, haze: Any) -> Any:
     return graph.finish(graph.with_haze(graph.wire("ShaderNodeBsdfPrincipled", 0, inputs)))
 
 
-def water_material(kit: Kit, haze: Any) -> Any:
+def water_colour(kit: Kit, name: str) -> list[float]:
+    """The sRGB colour of the water's material of this name, which ends in a hex code unless it is the sea's."""
+    code = name.partition("_")[2]
+    return [byte / 255 for byte in bytes.fromhex(code)] if code else list(kit.manifest["water_colour"])
+
+
+def water_material(kit: Kit, name: str, haze: Any) -> Any:
     """Builds the water's surface.
 
     Over smooth land it is clear, because the colour of the depth is baked into the bed. Blocks keep their own colours
     under water, so over blocks the surface is tinted.
     """
-    graph = MaterialGraph(kit, "water", haze)
+    graph = MaterialGraph(kit, name, haze)
+    colour = water_colour(kit, name)
     waves: float = kit.manifest["waves"]
     position = graph.wire("ShaderNodeTexCoord", "Object")
     normal = graph.vector(0.0, 0.0, 1.0)
@@ -131,11 +138,10 @@ def water_material(kit: Kit, haze: Any) -> Any:
         "ShaderNodeBsdfAnisotropic", 0, {"Color": 1.0, "Roughness": WATER_ROUGHNESS + 0.1 * waves, "Normal": normal}
     )
     graph.material.surface_render_method = "BLENDED"
-    graph.material.diffuse_color = [*(channel**2.2 for channel in kit.manifest["water_colour"]), 1.0]
+    graph.material.diffuse_color = [*(channel**2.2 for channel in colour), 1.0]
     transparent = graph.wire("ShaderNodeBsdfTransparent")
     if any(name.startswith("blocks") for name in kit.ground.meshes):
         body = graph.wire("ShaderNodeBsdfDiffuse", 0, {"Color": graph.vector(*graph.material.diffuse_color[:3])})
-        colour: list[float] = kit.manifest["water_colour"]
         tint = graph.vector(*((channel / max(*colour, 0.01)) ** 0.4 for channel in colour))
         tinted = graph.wire("ShaderNodeBsdfTransparent", 0, {"Color": tint})
         transparent = graph.mix_shaders(BLOCK_WATER_OPACITY, tinted, graph.with_haze(body))
@@ -172,13 +178,14 @@ def set_cave_attributes(kit: Kit, mesh: Any, name: str) -> None:
 def land_meshes(kit: Kit, haze: Any) -> dict[str, Any]:
     """Returns the meshes of the terrain, caves, blocks, bridges and water, by name."""
     meshes = {}
-    water = None
+    waters: dict[str, Any] = {}
     textured: dict[str, Any] = {}
     for name in kit.ground.meshes:
         if name.startswith("terrain"):
             material = ground_material(kit, kit.ground.materials_of(name)[0]["name"], haze)
         elif name.startswith("water"):
-            material = water = water or water_material(kit, haze)
+            own_name = kit.ground.materials_of(name)[0]["name"]
+            material = waters[own_name] = waters.get(own_name) or water_material(kit, own_name, haze)
         elif name.startswith(("caves", "blocks", "bridge")):
             source = kit.ground.materials_of(name)[0]
             if source["name"] not in textured:

@@ -21,6 +21,12 @@ impl Colour {
         self.0.into()
     }
 
+    /// Six hexadecimal digits, such as `6b8e23`.
+    pub fn hex_digits(self) -> String {
+        let [red, green, blue] = self.0.map(to_unorm8);
+        format!("{red:02x}{green:02x}{blue:02x}")
+    }
+
     pub fn linear(self) -> Vec3 {
         self.srgb().map(to_linear)
     }

@@ -88,14 +88,12 @@ impl WaterMesh {
 
     /// Ends `name` with the hex code of the water's own colour. Unity's import script reads the colour from that.
     fn with_colour_code(&self, name: &str) -> String {
-        match self.own_colour.map(|colour| colour.0.map(to_unorm8)) {
-            Some([red, green, blue]) => format!("{name}_{red:02x}{green:02x}{blue:02x}"),
-            None => name.into(),
-        }
+        self.own_colour.map_or(name.into(), |colour| format!("{name}_{}", colour.hex_digits()))
     }
 
     /// Splits the mesh into one for each colour of water. None of them is empty.
-    fn split_by_colour(self, plan: &Plan) -> Vec<Self> {
+    /// Water that is no higher than `sea_surface` is the sea.
+    pub fn split_by_colour(self, plan: &Plan, sea_surface: f32) -> Vec<Self> {
         let centre = |triangle: &[u32; 3]| {
             let sum: Vec3 = triangle.iter().map(|&corner| self.positions[corner as usize]).sum();
             plan.origin + sum.xz().as_dvec2() / 3.0
@@ -105,6 +103,8 @@ impl WaterMesh {
         let inland = plan.landscape.world.sea.inland.own();
         let mut groups = BTreeMap::<_, Vec<_>>::new();
         for (triangle, placed) in self.triangles.iter().zip(placed) {
+            let inland =
+                inland.filter(|_| triangle.iter().any(|&corner| self.positions[corner as usize].y > sea_surface));
             groups.entry(placed.or(inland).map(|colour| colour.to_array().map(to_unorm8))).or_default().push(triangle);
         }
         let part = |(colour, triangles): (Option<[u8; 3]>, Vec<&[u32; 3]>)| Self {
@@ -181,7 +181,7 @@ pub fn assemble_water(plan: &Plan, area: Area, lakes: &[LakePatch], rivers: Wate
     for patch in lakes {
         mesh.add(patch, plan.origin);
     }
-    let inland = [mesh, rivers].into_iter().flat_map(|mesh| mesh.split_by_colour(plan)).collect();
+    let inland = [mesh, rivers].into_iter().flat_map(|mesh| mesh.split_by_colour(plan, f32::MIN)).collect();
     let water = Water { colour: sea.deep_colour, sea: sea.enabled.then_some(corners), inland };
     (water.sea.is_some() || !water.inland.is_empty()).then_some(water)
 }

@@ -27,7 +27,7 @@ pub fn colour_row(ui: &mut Ui, name: &str, help: &str, colour: &mut Colour, defa
 
         // The field keeps its text while it has the focus, since half a code is no colour yet.
         let key = label.id.with("hex");
-        let code = || format!("#{:02x}{:02x}{:02x}", bytes[0], bytes[1], bytes[2]);
+        let code = || format!("#{}", Colour(from_rgb8(bytes).into()).hex_digits());
         let mut typed = ui.data(|data| data.get_temp(key)).unwrap_or_else(code);
         let text_colour = parse_hex(&typed).is_none().then_some(super::WARNING);
         let field = egui::TextEdit::singleline(&mut typed).desired_width(HEX_FIELD_WIDTH).text_color_opt(text_colour);

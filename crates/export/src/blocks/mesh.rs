@@ -81,8 +81,10 @@ impl<'a> BlockMesher<'a> {
 
     /// The water of the blocks, or None if `mesh` is empty.
     pub fn water(&self, mesh: WaterMesh) -> Option<Water> {
-        let colour = self.plan.landscape.world.sea.deep_colour;
-        (!mesh.triangles.is_empty()).then(|| Water { colour, sea: None, inland: vec![mesh] })
+        let sea = &self.plan.landscape.world.sea;
+        let top_of_sea = sea.surface() + 0.5 * self.voxelizer.lattice.size;
+        let inland = mesh.split_by_colour(self.plan, top_of_sea);
+        (!inland.is_empty()).then_some(Water { colour: sea.deep_colour, sea: None, inland })
     }
 }
 
