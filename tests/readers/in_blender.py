@@ -24,10 +24,11 @@ def install_extension():
 
 
 def instance_positions():
+    """The positions of the trees, rocks, plants and props."""
     return [
         item.matrix_world.translation.copy()
         for item in bpy.context.evaluated_depsgraph_get().object_instances
-        if item.is_instance
+        if item.is_instance and not item.parent.name.startswith("terrain")
     ]
 
 
@@ -45,6 +46,22 @@ def validator():
         [sys.executable, tool, "validate", "timberline.zip"], check=True, capture_output=True, text=True
     )
     assert "Success" in result.stdout, result
+
+
+def grass():
+    """Tufts grow on the ground around the camera, as tall as their material says, and follow the camera."""
+    install_extension()
+    materials = '[(name:"reed",grass:(grows:Everywhere,height:1.5))]'
+    timberline(f"export --preset flat --set surface.materials={materials} --for blender --camera 99,0,99 -o a.glb")
+    bpy.ops.import_scene.timberline(filepath="a.glb")
+    camera = bpy.context.scene.camera
+    for _ in range(2):
+        instances = bpy.context.evaluated_depsgraph_get().object_instances
+        tufts = [item.matrix_world.copy() for item in instances if item.is_instance and "terrain" in item.parent.name]
+        assert len(tufts) > 5000 and 1.4 < max(tuft.to_scale().z for tuft in tufts) < 1.55, len(tufts)
+        offsets = [tuft.translation - camera.matrix_world.translation for tuft in tufts]
+        assert all(offset.length < 10.1 and offset.z < 0 for offset in offsets)
+        camera.location.x += 30
 
 
 def update():

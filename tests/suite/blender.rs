@@ -49,6 +49,12 @@ fn caves_and_blocks_come_in_with_their_textures() {
 
 #[test]
 #[ignore = "needs the Blender that scripts/test installs"]
+fn grass_grows_around_the_camera() {
+    check("grass");
+}
+
+#[test]
+#[ignore = "needs the Blender that scripts/test installs"]
 fn a_bridge_comes_in_with_its_texture() {
     check("bridges");
 }

@@ -80,6 +80,17 @@ fn moss_lies_on_north_slopes_in_the_colours_the_mask_and_the_weights() {
 }
 
 #[test]
+fn an_engines_kit_has_the_density_the_height_and_the_colour_of_the_grass() {
+    let sandbox = Sandbox::new();
+    let grass = "(grows:Everywhere,density:0.6,height:0.8,own_colour:true,colour:(1,0.2,0))";
+    let materials = format!(r#"surface.materials=[(name:"reed",grass:{grass})]"#);
+    sandbox.run(&format!("export --preset flat --set {materials} --for unity --resolution 32 -o a"));
+    let texel = |name: &str| timberline_models::file::textures::decode(&sandbox.read(name), "").unwrap().at(9, 9);
+    assert_eq!(texel("a_grass_blades.png"), [153, 102, 0, 255]);
+    assert_eq!(texel("a_grass_colour.png"), [255, 51, 0, 255]);
+}
+
+#[test]
 fn a_zip_of_textures_gives_what_its_folder_gives() {
     let sandbox = mossy_world();
     let mut zip = zip::ZipWriter::new(std::fs::File::create(sandbox.path("moss.zip")).unwrap());

@@ -11,7 +11,7 @@ from typing import Any
 import bpy
 from mathutils import Matrix
 
-from . import air, forest, ground, light
+from . import air, forest, grass, ground, light
 from .glb import KitError
 from .kit import IMPORTED, Kit, timestamp_of
 
@@ -32,6 +32,7 @@ EXPORTED_MATRIX = "timberline_exported_at"
 IMPORTED_NAME = "timberline_named"
 
 MODIFIER = "Timberline Planting"
+GRASS_MODIFIER = "Timberline Grass"
 
 
 def imported_collections() -> list[Any]:
@@ -98,6 +99,7 @@ def replace_contents(collection: Any, kit: Kit) -> None:
         wanted |= {"camera": light.camera(kit), "sun": light.sun(kit)}
         if "cloud_shadows" in kit.manifest:
             wanted["cloud shadows"] = light.cloud_shadows(kit)
+        grass_groups = grass.grass_groups(kit, haze)
         shared = {"haze": haze, "world": light.world(kit)} | ({"planting": planting} if planting else {})
     except (KeyError, IndexError, TypeError, ValueError, OSError, KitError) as cause:
         remove_unused()
@@ -107,6 +109,8 @@ def replace_contents(collection: Any, kit: Kit) -> None:
     shift = Matrix.Translation((east, -south, 0))
     for key, (data, matrix) in wanted.items():
         create_or_update_object(collection, key, data, shift @ matrix, planting if key in points else None)
+    for key, group in grass_groups.items():
+        set_grass(collection[OBJECTS].get(key), group)
     for key in set(collection[OBJECTS].keys()) - set(wanted):
         remove_object(collection, key)
     # Point every user of the old node groups and World at the new ones, including the artist's own materials.
@@ -139,6 +143,13 @@ def create_or_update_object(collection: Any, key: str, data: Any, matrix: Matrix
     if list(scene_object.get(EXPORTED_MATRIX, [])) != numbers:
         scene_object.matrix_basis = matrix
         scene_object[EXPORTED_MATRIX] = numbers
+
+
+def set_grass(terrain: Any, group: Any) -> None:
+    """Gives a terrain object new geometry nodes for its grass. The modifier keeps the artist's settings."""
+    if terrain is not None:
+        modifier = terrain.modifiers.get(GRASS_MODIFIER) or terrain.modifiers.new(GRASS_MODIFIER, "NODES")
+        modifier.node_group = group
 
 
 def keep_artist_materials(old: Any, new: Any) -> None:

@@ -17,13 +17,14 @@ macro_rules! extension_files {
 }
 
 /// The name and the text of each file of the extension.
-const EXTENSION: [(&str, &str); 11] = extension_files![
+const EXTENSION: [(&str, &str); 12] = extension_files![
     "blender_manifest.toml",
     "__init__.py",
     "air.py",
     "chosen.py",
     "forest.py",
     "glb.py",
+    "grass.py",
     "ground.py",
     "importer.py",
     "kit.py",

@@ -15,6 +15,7 @@ pub mod estimate;
 mod estimator;
 mod fingerprint;
 pub mod formats;
+mod grass;
 pub mod ground;
 mod ground_shader;
 mod heightmap;

@@ -4,6 +4,7 @@ use super::library::{Kit, path_from_kit};
 use crate::{
     camera::{ASPECT, CLIP, ExportCamera, HORIZON},
     formats,
+    grass::{GrassTexel, grass_on, has_own_colours},
     ground_shader::{FINE_ROCK, GroundShader, GroundTexel, ROCK_STRENGTH},
     impostors::build_impostors,
     models::{build_model_set, exported_models},
@@ -40,10 +41,14 @@ use timberline_world::{
 /// The textures that the extension's ground material reads, in the order of [`blend_names`].
 pub type BlendTextures = Vec<EncodedImage>;
 
-/// The names of those textures: the colour and the normal without tiling detail, and the splat maps of material
-/// weights. The normal is in Blender's axes.
+/// The names of those textures: the colour and the normal without tiling detail, the splat maps of material weights,
+/// and the maps of the grass. The normal is in Blender's axes.
 fn blend_names(plan: &Plan) -> Vec<String> {
-    ["colour", "normal"].map(String::from).into_iter().chain(splat_names(&plan.landscape.materials)).collect()
+    let mut names = vec!["colour".into(), "normal".into()];
+    names.extend(splat_names(&plan.landscape.materials));
+    names.push("grass".into());
+    names.extend(has_own_colours(plan).then(|| "grass_colour".into()));
+    names
 }
 
 /// The widths in texels of the panorama of the haze's colour, and of the picture of the clouds' shadows.
@@ -53,7 +58,7 @@ const SHADOW_SIDE: usize = 1024;
 const SHADOW_WIDTH: f64 = 32_000.0;
 
 /// The texels of each of [`blend_names`].
-pub fn blend_texels(plan: &Plan, ground: &[GroundTexel]) -> Vec<Vec<[u8; 4]>> {
+pub fn blend_texels(plan: &Plan, field: &Heightfield, ground: &[GroundTexel]) -> Vec<Vec<[u8; 4]>> {
     let each = |value: &dyn Fn(&GroundTexel) -> [u8; 4]| ground.iter().map(value).collect();
     let mut pictures = vec![
         each(&|ground| pack_rgba8(ground.colour, 1.0)),
@@ -62,6 +67,9 @@ pub fn blend_texels(plan: &Plan, ground: &[GroundTexel]) -> Vec<Vec<[u8; 4]>> {
     for first in (0..plan.landscape.materials.all.len()).step_by(4) {
         pictures.push(each(&|ground| std::array::from_fn(|channel| to_unorm8(ground.weights[first + channel]))));
     }
+    let grass = grass_on(plan, field, ground.iter().map(|ground| (ground.colour, &ground.weights)));
+    pictures.push(grass.iter().map(GrassTexel::growth_bytes).collect());
+    pictures.extend(has_own_colours(plan).then(|| grass.iter().map(GrassTexel::colour_bytes).collect()));
     pictures
 }
 
@@ -125,7 +133,7 @@ impl Kit<'_> {
         let paint = |field: &Heightfield| {
             let mut ground = shader.broad(field);
             shader.add_water_colour(field, &mut ground, |_, _| true);
-            blend_texels(self.plan, &ground).into_iter().map(Vec::into_flattened).collect()
+            blend_texels(self.plan, field, &ground).into_iter().map(Vec::into_flattened).collect()
         };
         let list = |kind: String| {
             let file = format!("terrain_{kind}.png");

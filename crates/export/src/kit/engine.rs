@@ -174,6 +174,8 @@ impl Kit<'_> {
         json!({
             "heights": path_from_kit(&output.path),
             "splats": splats,
+            "grass_blades": companion_path("grass_blades", "png"),
+            "grass_colour": companion_path("grass_colour", "png"),
             "control": if_written(self.target == Target::Godot, companion_path("control", "exr")),
             "tint": if_written(self.target == Target::Godot, companion_path("tint", "png")),
             "placements": companion_path("placements", "csv"),

@@ -1,6 +1,7 @@
 //! What every kit has: the materials' textures, the table of placements, and the start of `kit.json`.
 
 use crate::{
+    grass::TALLEST_GRASS,
     instances::{TILT_COLUMNS, stream_instances},
     models::{ModelStyle, exported_models},
     names::{material_names, safe_name},
@@ -219,6 +220,7 @@ impl<'a> Kit<'a> {
             "name": self.name(),
             "origin": self.plan.origin.to_array(),
             "materials": materials,
+            "tallest_grass": TALLEST_GRASS,
             "water_colour": self.plan.landscape.world.sea.deep_colour.0,
         }))
     }

@@ -2,6 +2,7 @@
 
 use super::library::Kit;
 use crate::{
+    grass::{GrassTexel, grass_on},
     heightmap::write_exr,
     holes::hole_mask,
     lattice::Lattice,
@@ -64,15 +65,19 @@ impl Kit<'_> {
                 write_exr(output, (f32::MIN, f32::MAX), controls, file)
             })?;
         }
+        outputs.extend(["grass_blades", "grass_colour"].map(String::from).map(picture(ColorType::Rgba)));
         let paint = |field: &Heightfield| {
-            let weights = painter().weights(field);
+            let (colours, weights) = painter().colours_and_weights(field);
             let splats: Vec<_> = weights.iter().map(splat_bytes).collect();
             let channels = |first: usize, count: usize| {
                 splats.iter().flat_map(|bytes| &bytes[first..first + count]).copied().collect()
             };
             let mut bands: Vec<_> = (0..materials.all.len()).step_by(4).map(|first| channels(first, 4)).collect();
             bands.extend((0..materials.all.len()).filter(|_| has_greys).map(|material| channels(material, 1)));
-            bands.extend((self.target == Target::Godot).then(|| self.tints(field, &weights)));
+            bands.extend((self.target == Target::Godot).then(|| self.tints(&colours, &weights)));
+            let grass = grass_on(self.plan, field, colours.into_iter().map(Vec3::from).zip(&weights));
+            bands.push(grass.iter().flat_map(GrassTexel::growth_bytes).collect());
+            bands.push(grass.iter().flat_map(GrassTexel::colour_bytes).collect());
             bands
         };
         // Unity's splatmaps are a power of two, and their outermost texels lie on the terrain's edges.
@@ -87,7 +92,7 @@ impl Kit<'_> {
 
     /// The RGBA bytes of Terrain3D's colour map, which multiplies the blended textures to give the ground's own colour.
     /// It can only darken them.
-    fn tints(&self, field: &Heightfield, weights: &[Weights]) -> Vec<u8> {
+    fn tints(&self, colours: &[[f32; 3]], weights: &[Weights]) -> Vec<u8> {
         let landscape = &self.plan.landscape;
         let plain: Vec<_> = (0..landscape.materials.all.len())
             .map(|material| landscape.material_colour(material).map(to_linear))
@@ -98,6 +103,6 @@ impl Kit<'_> {
             let [red, green, blue] = (ratio / ratio.max_element().max(1.0)).map(to_srgb).to_array().map(to_unorm8);
             [red, green, blue, NEUTRAL_ROUGHNESS]
         };
-        self.plan.landscape.painter().colours(field).into_iter().zip(weights).flat_map(tint).collect()
+        colours.iter().copied().zip(weights).flat_map(tint).collect()
     }
 }

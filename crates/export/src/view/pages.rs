@@ -103,7 +103,7 @@ impl PageBuilder<'_> {
             detailed.iter().map(|ground| [to_unorm8(roughness_of(&ground.weights)); 4]).collect(),
         ];
         if plan.has_kit() {
-            pictures.extend(blend_texels(plan, &broad));
+            pictures.extend(blend_texels(plan, field, &broad));
         }
 
         let [xs, zs] = [&field.xs, &field.zs].map(|line| line.iter().copied().step_by(LAKE_STRIDE).collect::<Vec<_>>());
