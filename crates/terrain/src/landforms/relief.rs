@@ -185,6 +185,7 @@ impl LandformRelief {
             LandformKind::Ridge => self.ridge(point),
             LandformKind::Volcano => self.volcano(point),
             LandformKind::Mesa => self.mesa(point),
+            LandformKind::Tower => self.tower(point),
             LandformKind::Crater => self.crater(point),
             LandformKind::Island => self.island(point),
             _ => ease(1.0 - point.outward) * self.crag_factor(point, 0.45),
@@ -234,6 +235,18 @@ impl LandformRelief {
         let cliff = 0.34 * smoothstep(0.56, 0.52, outward) + 0.24 * smoothstep(0.63, 0.59, outward);
         let talus = saturate((1.0 - outward) / 0.4);
         cliff + 0.42 * talus * talus
+    }
+
+    /// Three tiers of nearly upright walls, each with buttresses of its own, under a broken summit.
+    fn tower(&self, point: &ProfilePoint) -> f32 {
+        let ribs = smooth_abs(self.spurs.at(point.local.normalize_or(Vec2::X)), 0.05) - 0.5;
+        let freedom = self.ruggedness * saturate(4.0 * (1.0 - point.outward));
+        let tier = |foot: f32, by_crags: f32, by_ribs: f32| {
+            let outward = point.outward * (1.0 + freedom * by_ribs * ribs) + freedom * by_crags * (0.5 - point.crags);
+            0.75 * smoothstep(foot, foot - 0.13, outward) + 0.25 * saturate(1.0 - outward / foot)
+        };
+        let walls = 0.36 * tier(0.8, 0.4, 0.2) + 0.34 * tier(0.62, 0.75, -0.25) + 0.3 * tier(0.42, 0.9, 0.4);
+        walls * self.crag_factor(point, 0.25) * saturate(8.0 * (1.0 - point.outward))
     }
 
     /// A bowl inside a raised rim.

@@ -27,6 +27,7 @@ choice! {
         Stamp,
         Arch,
         Undercut,
+        Tower,
     }
 }
 
@@ -100,6 +101,7 @@ impl Landform {
             LandformKind::Hill => (600.0, 1.2, 70.0, 0.7),
             LandformKind::Volcano => (3200.0, 1.0, 800.0, 0.35),
             LandformKind::Mesa => (900.0, 1.3, 150.0, 0.9),
+            LandformKind::Tower => (360.0, 1.3, 320.0, 0.8),
             LandformKind::Crater => (900.0, 1.0, 100.0, 0.25),
             LandformKind::Island => (500.0, 1.4, 50.0, 0.9),
             LandformKind::Lake => (400.0, 1.5, 12.0, 0.8),

@@ -1,4 +1,4 @@
-//! The stage that adds the artist's mountains, hills, craters, stamps and ridges to the land.
+//! The stage that adds the artist's mountains, hills, craters, stamps, ridges and cliffs to the land.
 
 use super::{
     outline::LandformOutline,
@@ -8,6 +8,7 @@ use super::{
 use crate::{
     area::{Area, SamplePoints},
     paths::{
+        cliff::PathCliff,
         line::BezierSpan,
         ridge::PathRidge,
         settings::{GroundPath, PathKind},
@@ -27,6 +28,7 @@ use timberline_core::Error;
 #[derive(PartialEq)]
 pub struct LandformInputs {
     landforms: Vec<SingleLandformInputs>,
+    /// The ridges and the cliffs.
     ridges: Vec<GroundPath>,
 }
 
@@ -39,10 +41,11 @@ struct SingleLandformInputs {
     stamp_index: Option<usize>,
 }
 
-/// A landform or a ridge, prepared for sampling.
+/// A landform, a ridge or a cliff, prepared for sampling.
 enum Feature {
     Landform { relief: Box<LandformRelief>, sea_level: Option<f32> },
     Ridge(Box<PathRidge>),
+    Cliff(Box<PathCliff>),
 }
 
 impl Feature {
@@ -51,6 +54,7 @@ impl Feature {
         match self {
             Self::Landform { relief, .. } => relief.height_change(),
             Self::Ridge(ridge) => (0.0, ridge.max_height()),
+            Self::Cliff(cliff) => (0.0, cliff.max_height()),
         }
     }
 }
@@ -78,9 +82,8 @@ impl<const IS_BEFORE_EROSION: bool> Stage for Landforms<IS_BEFORE_EROSION> {
             sea_level: (landform.kind == LandformKind::Island).then_some(sea_level),
             stamp_index: (landform.kind == LandformKind::Stamp).then_some(index),
         };
-        let is_ridge_here = |path: &&GroundPath| {
-            path.enabled && path.kind == PathKind::Ridge && path.before_erosion == IS_BEFORE_EROSION
-        };
+        let is_ridge_here =
+            |path: &&GroundPath| path.enabled && path.kind.adds_height() && path.before_erosion == IS_BEFORE_EROSION;
         let unnamed = |path: &GroundPath| GroundPath { name: String::new(), ..path.clone() };
         Some(LandformInputs {
             landforms: shape
@@ -108,8 +111,11 @@ impl<const IS_BEFORE_EROSION: bool> Stage for Landforms<IS_BEFORE_EROSION> {
                 Err(fault) => faults.extend(stamp_index.map(|index| (ImageUse::Stamp(index), fault))),
             }
         }
-        for ridge in inputs.ridges.iter().filter_map(PathRidge::new) {
-            features.push((ridge.area(), Feature::Ridge(Box::new(ridge))));
+        for path in &inputs.ridges {
+            features.extend(match path.kind {
+                PathKind::Cliff => PathCliff::new(path).map(|cliff| (cliff.area(), Feature::Cliff(Box::new(cliff)))),
+                _ => PathRidge::new(path).map(|ridge| (ridge.area(), Feature::Ridge(Box::new(ridge)))),
+            });
         }
         Some(Self { features: features.into_iter().collect(), faults })
     }
@@ -132,6 +138,7 @@ impl<const IS_BEFORE_EROSION: bool> Stage for Landforms<IS_BEFORE_EROSION> {
                 Feature::Landform { relief, sea_level } => {
                     relief.raise(simd, points, &mut samples.heights, sea_level.unwrap_or(f32::MIN));
                 }
+                Feature::Cliff(cliff) => cliff.raise(simd, points, &mut samples.heights),
                 Feature::Ridge(ridge) => ridge.raise(simd, points, &mut samples.heights),
             }
         }

@@ -139,6 +139,7 @@ impl CentreLine {
             PathKind::Road | PathKind::Trail => 2.0,
             PathKind::River | PathKind::Tunnel => (0.5 * width).max(3.0),
             PathKind::Ridge => (0.08 * width).max(3.0),
+            PathKind::Cliff => (0.02 * width).max(3.0),
         };
         let spans = BezierSpan::all(path);
         let first = spans.first()?.at(0.0);

@@ -1,5 +1,6 @@
 //! Paths: the roads, trails, rivers, ridges and tunnels that follow a line that an artist draws.
 
+pub mod cliff;
 pub mod grade;
 pub mod line;
 pub mod ridge;

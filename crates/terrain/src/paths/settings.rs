@@ -26,6 +26,7 @@ choice! {
         River,
         Ridge,
         Tunnel,
+        Cliff,
     }
 }
 
@@ -43,9 +44,14 @@ impl PathKind {
         matches!(self, Self::Road | Self::Trail)
     }
 
+    /// Whether this kind is added to the land's heights, as a landform is.
+    pub fn adds_height(self) -> bool {
+        matches!(self, Self::Ridge | Self::Cliff)
+    }
+
     /// Whether a path of this kind can be closed. A river must run downhill, and a tunnel needs its mouths.
     pub fn can_loop(self) -> bool {
-        self.is_paved() || self == Self::Ridge
+        self.is_paved() || self.adds_height()
     }
 }
 
@@ -56,9 +62,11 @@ settings! {
         /// Whether the path shapes the land.
         enabled: bool = true;
         /// A Road has wheel tracks and wide verges, and a Trail has neither. A River runs from its higher end to its
-        /// lower. A Tunnel starts level with the ground at its first point, and heads for the ground at its last.
+        /// lower. A Tunnel starts level with the ground at its first point, and heads for the ground at its last. A
+        /// Cliff raises the land on its left, as seen from its first point.
         kind: PathKind = PathKind::Road;
         /// The width of the surface, the water or the tunnel, at most 200 m. For a ridge, the width from foot to foot.
+        /// The land behind a cliff falls back over half of it.
         width: f32 = 5.0 => PATH_WIDTH_LIMITS;
         /// The steepest that a road, a trail or a tunnel climbs. Where the ground is steeper, a road is cut and filled.
         grade: f32 = 12.0 => range(1.0, 60.0).unit("%");
@@ -66,13 +74,13 @@ settings! {
         bank_slope: f32 = 38.0 => degrees(10.0, 75.0);
         /// The colour of a road or a trail.
         colour: Colour = Colour([0.6, 0.55, 0.46]);
-        /// How far a ridge rises.
+        /// How far a ridge or a cliff rises.
         height: f32 = 200.0 => HEIGHT_LIMITS;
         /// How far a tunnel sinks between its ends, to pass under level ground.
         dip: f32 = 0.0 => metres(0.0, 300.0).log();
-        /// Gives a ridge different crags, and a river different bays.
+        /// Gives a ridge or a cliff different crags, and a river different bays.
         seed: u32 = 0 => SEED;
-        /// Adds a ridge before erosion, so that it gets valleys and gullies.
+        /// Adds a ridge or a cliff before erosion, so that it gets valleys and gullies.
         before_erosion: bool = true;
         /// Joins the last point of a road, a trail or a ridge to its first, in a smooth loop.
         closed: bool = false;
@@ -99,13 +107,14 @@ impl GroundPath {
             }
             PathKind::River => Self { width: 10.0, bank_slope: 28.0, ..road },
             PathKind::Ridge => Self { width: 800.0, ..road },
+            PathKind::Cliff => Self { width: 1000.0, height: 70.0, before_erosion: false, ..road },
             PathKind::Tunnel => Self { width: 10.0, grade: 25.0, ..road },
         }
     }
 
     /// Half the path's width in metres, after the limit that applies to its kind.
     pub fn half_width(&self) -> f32 {
-        0.5 * if self.kind == PathKind::Ridge { self.width } else { self.width.min(MAX_BED_WIDTH) }
+        0.5 * if self.kind.adds_height() { self.width } else { self.width.min(MAX_BED_WIDTH) }
     }
 
     /// Whether the path is a road or a trail that may have bridges.

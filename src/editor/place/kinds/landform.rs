@@ -192,11 +192,12 @@ impl Placeable for Landform {
 /// Whether a new landform of this kind and width, in metres, is better added before erosion.
 ///
 /// Where drainage reshapes the land, it would lose a narrow landform between its lattice points, and its valleys would
-/// cut away a mesa's top and a crater's rim.
+/// cut away a mesa's top and a crater's rim. A tower always comes afterwards, to keep its walls.
 pub fn goes_before_erosion(world: &World, kind: LandformKind, width: f64) -> bool {
     let drainage = &world.terrain.drainage;
     let is_large = width >= MIN_DRAINED_WIDTH * f64::from(drainage.size);
-    !drainage.enabled || drainage.keep_shape || (is_large && !matches!(kind, LandformKind::Mesa | LandformKind::Crater))
+    let survives_valleys = is_large && !matches!(kind, LandformKind::Mesa | LandformKind::Crater);
+    kind != LandformKind::Tower && (!drainage.carves_valleys() || survives_valleys)
 }
 
 /// The width of a new landform that is placed `distance` metres from the camera.
@@ -223,7 +224,7 @@ fn resize(landform: &mut Landform, template: &Landform, width: f64, world: &Worl
 
 fn show_landform_buttons(ui: &mut Ui, button_context: &mut ButtonContext) {
     use LandformKind::*;
-    for kind in [Mountain, Ridge, Hill, Volcano, Mesa, Crater, Island, Lake, Pad] {
+    for kind in [Mountain, Ridge, Hill, Volcano, Mesa, Tower, Crater, Island, Lake, Pad] {
         button_context.tool_button(ui, &format!("{kind:?}"), Landform::of(kind));
     }
     if ui.button("Stamp…").on_hover_text("A landform from a heightmap file").clicked() {

@@ -91,7 +91,8 @@ impl Placeable for GroundPath {
     fn place(&self, world: &mut World, _click: &GroundClick) -> Result<(usize, AfterPlacing), String> {
         let path = GroundPath {
             seed: world.terrain.paths.len() as u32,
-            before_erosion: goes_before_erosion(world, LandformKind::Ridge, self.width.into()),
+            before_erosion: self.kind != PathKind::Cliff
+                && goes_before_erosion(world, LandformKind::Ridge, self.width.into()),
             ..self.clone()
         };
         Ok((path.add_to(world)?, AfterPlacing::Extend))
@@ -162,7 +163,7 @@ impl Placeable for GroundPath {
     }
 
     fn vertical_handle(&self) -> Option<HandleKind> {
-        (self.kind == PathKind::Ridge).then_some(HandleKind::HEIGHT)
+        self.kind.adds_height().then_some(HandleKind::HEIGHT)
     }
 
     /// Gives a handle to each control point that has room for one, and to the middle of each long span.
@@ -206,7 +207,7 @@ impl Placeable for GroundPath {
 
     fn drag_handle(&mut self, original: &Self, drag: &HandleDrag) -> Result<(), String> {
         if let HandleKind::Point(index) = drag.handle.kind {
-            let shift = if self.kind == PathKind::Ridge { drag.level_shift() } else { drag.ground_shift() };
+            let shift = if self.kind.adds_height() { drag.level_shift() } else { drag.ground_shift() };
             return splice_point(self, index..index + 1, drag.handle.point.xz() + shift);
         }
         self.height = round_within((f64::from(original.height) + drag.rise()).round(), HEIGHT_LIMITS) as f32;
@@ -217,7 +218,8 @@ impl Placeable for GroundPath {
         let index = panel.index;
         let path = &mut panel.world.terrain.paths[index];
         let is_paved = path.kind.is_paved();
-        let is_ridge = path.kind == PathKind::Ridge;
+        let adds_height = path.kind.adds_height();
+        let is_cliff = path.kind == PathKind::Cliff;
         let is_tunnel = path.kind == PathKind::Tunnel;
         let closed_length = GroundPath { closed: true, ..path.clone() }.length();
         let main = [
@@ -226,7 +228,7 @@ impl Placeable for GroundPath {
             ("grade", is_paved || is_tunnel),
             ("colour", is_paved),
             ("bridges", is_paved),
-            ("height", is_ridge),
+            ("height", adds_height),
             ("dip", is_tunnel),
             ("closed", path.closed || (path.kind.can_loop() && closed_length <= MAX_LENGTH)),
         ];
@@ -242,13 +244,20 @@ impl Placeable for GroundPath {
             if is_paved && ui.button("Add bends").on_hover_text(help).clicked() {
                 panel.outbox.push(message_callback(AddBends { path: index, was_requested: true }));
             }
+            if is_cliff && ui.button("Turn round").on_hover_text("Raises the other side").clicked() {
+                panel.world.terrain.paths[index].points.reverse();
+            }
             ui.weak(if length < 1000.0 { format!("{length:.0} m") } else { format!("{:.2} km", length / 1000.0) });
         });
         if is_tunnel {
             ui.weak("A tunnel starts at ground level at its first point. To go under flat ground, give it a dip.");
         } else {
-            let more =
-                [("bank_slope", !is_ridge), ("junctions", is_paved), ("seed", !is_paved), ("before_erosion", is_ridge)];
+            let more = [
+                ("bank_slope", !adds_height),
+                ("junctions", is_paved),
+                ("seed", !is_paved),
+                ("before_erosion", adds_height),
+            ];
             show_folded_fields(ui, &mut panel.world.terrain.paths[index], baseline, &more);
         }
     }
@@ -280,7 +289,7 @@ fn splice_point(path: &mut GroundPath, replaced: Range<usize>, position: DVec2) 
 
 fn show_path_buttons(ui: &mut Ui, button_context: &mut ButtonContext) {
     use PathKind::*;
-    for (kind, label) in [(Road, "Road"), (Trail, "Trail"), (River, "River"), (Ridge, "Ridge line")] {
+    for (kind, label) in [(Road, "Road"), (Trail, "Trail"), (River, "River"), (Ridge, "Ridge line"), (Cliff, "Cliff")] {
         button_context.tool_button(ui, label, GroundPath::of(kind));
     }
 }
