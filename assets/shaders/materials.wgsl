@@ -47,6 +47,7 @@ fn material_site(layers: u32, uv: vec2f) -> MaterialSite {
         site.changes.rock_ramp = if_layer(site.changes.rock_ramp, texel, layer, FIRST_RAMP_LAYER + 1.0);
         site.changes.snow_ramp = if_layer(site.changes.snow_ramp, texel, layer, FIRST_RAMP_LAYER + 2.0);
         site.water = if_layer(site.water, texel, layer, WATER_LAYER);
+        site.changes.laid = if_layer(site.changes.laid, texel, layer, LAID_LAYER);
         index++;
     }
     site.changes.loose_masks = 1.0 - hidden[0];

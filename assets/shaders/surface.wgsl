@@ -117,6 +117,19 @@ struct BuiltInChanges {
     loose_ramp: vec4f,
     rock_ramp: vec4f,
     snow_ramp: vec4f,
+    // The shares of the ground on which filters have laid rock, scree and snow, and deposits of any kind.
+    laid: vec4f,
+}
+
+// `crisp` is 1 in a lit picture, where snow also slides off the faces of blocks that are too small for the maps.
+fn filtered_layers(usual: Layers, laid: vec4f, site: GroundSite, grain: Grain, crisp: f32) -> Layers {
+    let broken = variation_of(grain).z + grain.fray;
+    let holds_snow = 1.0 - crisp * laid.x * ease(3.2 - 5.0 * site.up);
+    var layers = usual;
+    layers.scree = filtered_opacity(usual.scree, laid.y, 0.0, broken);
+    layers.rock = filtered_opacity(usual.rock, laid.x, laid.w, broken);
+    layers.snow = filtered_opacity(usual.snow, laid.z * holds_snow, 0.0, broken);
+    return layers;
 }
 
 fn masked_layers(usual: Layers, changes: BuiltInChanges) -> Layers {
@@ -186,7 +199,7 @@ fn blended_colour(height: f32, layers: Layers, grain: Grain, changes: BuiltInCha
 fn ground_cover(site: GroundSite, grain: Grain, crisp_snow: f32, changes: BuiltInChanges) -> Cover {
     var layers = layers_at(site, grain, crisp_snow);
     if LAYERED {
-        layers = masked_layers(layers, changes);
+        layers = masked_layers(filtered_layers(layers, changes.laid, site, grain, crisp_snow), changes);
     }
     let open = (1.0 - layers.snow) * (1.0 - layers.rock);
     return Cover(

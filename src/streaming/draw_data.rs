@@ -82,6 +82,8 @@ pub mod material_layers {
         FIRST_RAMP_LAYER = 8.0;
         /// The colour of rivers and lakes.
         WATER_LAYER = 11.0;
+        /// The rock, the scree, the snow and all the deposits that filters have laid.
+        LAID_LAYER = 12.0;
     }
 }
 

@@ -16,6 +16,7 @@ use timberline_world::{
     surface::{
         materials::{layers::MaterialLayers, stack::MaterialStack, texture_set::MIN_SIDE},
         painter::GroundPainter,
+        palette::laid_materials,
     },
 };
 
@@ -83,6 +84,7 @@ impl MaterialMapper<'_> {
         let mut packer = LayerPacker { samples: field.heights.len(), layers: 0, texels: Vec::new() };
         packer.add_materials(&layers, has_textures, tint);
         packer.add_colours(WATER_LAYER, &painter.water_colours(&field));
+        packer.add_colours(LAID_LAYER, &field.geology.iter().map(laid_materials).collect::<Vec<_>>());
 
         let LayerPacker { layers, texels, .. } = packer;
         let bytes = size_of_val(&texels[..]);

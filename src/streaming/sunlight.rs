@@ -55,7 +55,7 @@ impl HeightMap {
         let spacing = width / side as f64;
         let area = Area::square(((centre - width / 2.0) / spacing).round() * spacing, width);
         let [xs, zs] = [area.min.x, area.min.y].map(|edge| axis(edge + spacing / 2.0, spacing, side));
-        let heights = sample_grid(terrain, &xs, &zs);
+        let heights = sample_grid(&terrain.simplified(spacing), &xs, &zs);
         Self { area, range: min_max(&heights), side, heights }
     }
 
@@ -69,7 +69,7 @@ impl HeightMap {
         let rows = within(&zs, changed.min.y, changed.max.y);
         let mut heights = self.heights.clone();
         if !columns.is_empty() {
-            let fresh = sample_grid(terrain, &xs[columns.clone()], &zs[rows.clone()]);
+            let fresh = sample_grid(&terrain.simplified(spacing), &xs[columns.clone()], &zs[rows.clone()]);
             for (row, fresh) in rows.zip(fresh.chunks(columns.len())) {
                 heights[row * self.side..][columns.clone()].copy_from_slice(fresh);
             }

@@ -173,7 +173,7 @@ impl TileGeometry {
         let spacing = id.side() / sampled_steps as f64;
         // The normals need one more sample on each side.
         let [xs, zs] = id.area().min.to_array().map(|first| axis(first - spacing, spacing, sampled_steps + 3));
-        let field = Heightfield::sample(terrain, &xs, &zs, [spacing; 2]);
+        let field = Heightfield::sample(&terrain.simplified(spacing), &xs, &zs, [spacing; 2]);
         let quads = quality.budget().quads.min(sampled_steps);
         let vertices = || subsampled(sampled_steps, quads);
         let own_heights: Vec<f32> = vertices().map(|index| field.heights[index]).collect();
@@ -187,7 +187,7 @@ impl TileGeometry {
 
         let build_caves = || TileCaves::build(prepared, terrain, id, quads, &heights);
         let (caves, cave_data) = is_smooth.then(build_caves).flatten().unzip();
-        let (lines, line_quads) = is_smooth.then(|| TileLines::build(terrain, id, field.spacing)).flatten().unzip();
+        let (lines, line_quads) = is_smooth.then(|| TileLines::build(terrain, id, &field)).flatten().unzip();
         let (height_texels, block_faces) = match block_data {
             Some(data) => (HeightTexels::BlockColumns(data.columns), data.faces),
             None => (height_texels(&heights, &water_levels), Vec::new()),
@@ -231,6 +231,11 @@ impl TileGeometry {
             samples: landscape.world.has_masks_or_materials().then(|| TileSamples::new(&field)),
             data: uploader.upload(data),
         }
+    }
+
+    /// The distance between the samples of the land, in metres.
+    pub(super) fn spacing(&self) -> f64 {
+        self.id.side() / self.sampled_steps as f64
     }
 
     /// Where the camera can be. Only the finest tiles have this, and only if they have caves or blocks.

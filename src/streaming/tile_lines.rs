@@ -13,6 +13,7 @@ use timberline_terrain::{
     area::Area,
     drainage::{rivers::River, runoff::foam_at},
     earthworks::road::Road,
+    heightfield::Heightfield,
 };
 
 /// A river or a road shows in a tile's maps if its half width is at least this many texels.
@@ -36,7 +37,8 @@ pub struct TileLines {
 }
 
 /// Collects the segments in each quarter of a tile.
-struct LineSegments {
+struct LineSegments<'a> {
+    field: &'a Heightfield,
     area: Area,
     /// The side of a texel, in metres.
     texel: f32,
@@ -44,9 +46,9 @@ struct LineSegments {
 }
 
 impl TileLines {
-    /// Also returns the segments, or `None` if the tile has none. `texel` is the side of its maps' texels in metres.
-    pub fn build(terrain: &Terrain, id: TileId, texel: f32) -> Option<(Self, Vec<[LineVertex; 4]>)> {
-        let mut segments = LineSegments { area: id.area(), texel, quarters: Default::default() };
+    /// Also returns the segments, or `None` if the tile has none. `field` has the samples of its maps.
+    pub fn build(terrain: &Terrain, id: TileId, field: &Heightfield) -> Option<(Self, Vec<[LineVertex; 4]>)> {
+        let mut segments = LineSegments { field, area: id.area(), texel: field.spacing, quarters: Default::default() };
         terrain.each_river(id.area(), |river| segments.add_river(river));
         terrain.earthworks().roads_in(id.area()).for_each(|road| segments.add_road(road));
         let mut end = 0;
@@ -60,7 +62,15 @@ impl TileLines {
     }
 }
 
-impl LineSegments {
+impl LineSegments<'_> {
+    /// Whether a glacier hides the tile's sample that is nearest to `point`.
+    fn is_under_ice(&self, point: DVec2) -> bool {
+        let side = self.field.xs.len();
+        let sample = ((point - self.area.min) / f64::from(self.texel)).round();
+        let [column, row] = sample.to_array().map(|along| (along as usize).min(side - 1));
+        self.field.geology.get(row * side + column).is_some_and(|geology| geology.ice_cover() > 0.5)
+    }
+
     fn is_lined(&self, half_width: f32) -> bool {
         (LINED_FROM..LINED_UP_TO).contains(&(half_width / self.texel))
     }
@@ -79,7 +89,7 @@ impl LineSegments {
             // Far from the tile, skip as many strides as the river needs at least to reach it.
             let strides = self.area.distance(from.position) / (river.longest_step * stride as f64);
             first += stride * (strides as usize).clamp(1, last);
-            if self.is_lined(from.half_width) && from.banks + to.banks > 0.0 {
+            if self.is_lined(from.half_width) && from.banks + to.banks > 0.0 && !self.is_under_ice(from.position) {
                 let foam = foam_at((from.level - to.level) / from.position.distance(to.position) as f32);
                 self.add([from.position, to.position], [from.half_width, to.half_width], foam, [0; 4]);
             }

@@ -48,6 +48,7 @@ impl TileMesh {
     /// Lays the forest's canopy and the artist's paint and materials on land that is already sampled from `terrain`.
     pub fn with_cover(prepared: &PreparedWorld, terrain: &Terrain, geometry: Arc<TileGeometry>) -> Self {
         let mut cover = CoverData { geometry: geometry.data.clone(), canopy_map: Vec::new(), paint_map: Vec::new() };
+        let terrain = &terrain.simplified(geometry.spacing());
         let mut painted = false;
         // Blocks hold their own trees and colours.
         if geometry.blocks.is_none() {
@@ -68,7 +69,7 @@ impl TileMesh {
     /// cover.
     pub fn with_rough_materials(self, prepared: &PreparedWorld, terrain: &Terrain, steps: usize) -> Self {
         let stride = (self.geometry.sampled_steps / steps).max(1);
-        let rough = materials(prepared, terrain, &self.geometry, stride);
+        let rough = materials(prepared, &terrain.simplified(self.geometry.spacing()), &self.geometry, stride);
         Self { materials: TileMaterials { is_rough: true, ..rough }, ..self }
     }
 

@@ -9,6 +9,7 @@ use timberline_core::colour::to_unorm8;
 use timberline_terrain::{
     Terrain,
     drainage::runoff::Runoff,
+    geology::Geology,
     heightfield::Heightfield,
     masks::{
         channel::{Channel, MaskLand},
@@ -63,6 +64,28 @@ struct PackedRunoff {
     stones_flow_and_proximity: [u8; 3],
 }
 
+/// A [`Geology`] in ten bytes.
+#[derive(Clone, Copy, PartialEq)]
+struct PackedGeology {
+    shares: [u8; 6],
+    snow_and_ice: [f16; 2],
+}
+
+impl PackedGeology {
+    fn new(&Geology { rock, bed, soil, talus, stone_size, snow, ice, crevasse }: &Geology) -> Self {
+        Self {
+            shares: [rock, bed, soil, talus, stone_size, crevasse].map(to_unorm8),
+            snow_and_ice: [snow, ice].map(f16::from_f32),
+        }
+    }
+
+    fn unpacked(&self) -> Geology {
+        let [rock, bed, soil, talus, stone_size, crevasse] = self.shares.map(from_unorm8);
+        let [snow, ice] = self.snow_and_ice.map(f16::to_f32);
+        Geology { rock, bed, soil, talus, stone_size, snow, ice, crevasse }
+    }
+}
+
 fn from_unorm8(byte: u8) -> f32 {
     f32::from(byte) / 255.0
 }
@@ -86,6 +109,7 @@ pub struct TileSamples {
     spacing: f32,
     ground: Vec<PackedGround>,
     runoff: Vec<PackedRunoff>,
+    geology: Vec<PackedGeology>,
     measured: Measured,
 }
 
@@ -107,12 +131,13 @@ impl TileSamples {
             spacing: field.spacing,
             ground: (0..field.heights.len()).map(ground).collect(),
             runoff: field.runoff.iter().map(runoff).collect(),
+            geology: field.geology.iter().map(PackedGeology::new).collect(),
             measured: Measured::default(),
         }
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.ground[..]) + size_of_val(&self.runoff[..])
+        size_of_val(&self.ground[..]) + size_of_val(&self.runoff[..]) + size_of_val(&self.geology[..])
     }
 
     /// Every `stride`th column of every `stride`th row of `values`, which has one for each sample or none.
@@ -140,6 +165,7 @@ impl TileSamples {
             ridges,
             moisture: grounds.iter().map(|ground| from_unorm8(ground.moisture)).collect(),
             runoff: self.subsampled(&self.runoff, stride).map(runoff).collect(),
+            geology: self.subsampled(&self.geology, stride).map(PackedGeology::unpacked).collect(),
         }
     }
 

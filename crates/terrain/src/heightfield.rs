@@ -1,6 +1,6 @@
 //! The land on a regular grid, with normals.
 
-use crate::{Terrain, area::SamplePoints, drainage::runoff::Runoff};
+use crate::{Terrain, area::SamplePoints, drainage::runoff::Runoff, geology::Geology};
 use timberline_core::simd::Simd;
 
 /// A grid of samples, stored row by row from the north-west, with each channel in an array of its own.
@@ -20,6 +20,8 @@ pub struct Heightfield {
     pub moisture: Vec<f32>,
     /// The water and the sediment. This is empty unless the land is drained, or a placed lake or river is near.
     pub runoff: Vec<Runoff>,
+    /// What the filters have left. This is empty if the land has none.
+    pub geology: Vec<Geology>,
 }
 
 impl Heightfield {
@@ -75,6 +77,7 @@ impl Heightfield {
             ridges: without_apron(padded.ridges, stride),
             moisture: without_apron(padded.moisture, stride),
             runoff: without_apron(padded.runoff, stride),
+            geology: without_apron(padded.geology, stride),
         }
     }
 

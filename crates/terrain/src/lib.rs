@@ -16,6 +16,7 @@ pub mod area;
 pub mod drainage;
 pub mod earthworks;
 pub mod filters;
+pub mod geology;
 pub mod heightfield;
 pub mod heightmap;
 pub mod landforms;

@@ -1,6 +1,6 @@
 //! The buffer of named channels that the terrain's stages read and write.
 
-use crate::{drainage::runoff::Runoff, pipeline::request::WantedChannels};
+use crate::{drainage::runoff::Runoff, geology::Geology, pipeline::request::WantedChannels};
 use std::ops::Range;
 use timberline_core::math::fast_min;
 
@@ -15,6 +15,10 @@ pub struct Samples {
     pub moisture: Vec<f32>,
     /// The water and the sediment. This is empty unless the land is drained, or a placed lake or river is near.
     pub runoff: Vec<Runoff>,
+    /// What the filters have left. This is empty unless the land has filters, and the moisture is wanted.
+    pub geology: Vec<Geology>,
+    /// The share of the ground that a glacier hides. This is set from the filters until the rivers' beds are cut.
+    pub(crate) ice_covers: Vec<f32>,
     /// The x and the z that the warp has moved each point to, if the land is warped and has no valleys.
     pub(crate) warped: Option<[Vec<f64>; 2]>,
     /// The broad shape of the valleys. This is set from the stage that carves them until sediment has covered them.

@@ -2,7 +2,10 @@
 
 use crate::{
     drainage::settings::{Drainage, Rivers},
-    filters::gully_carver::Erosion,
+    filters::{
+        gully_carver::Erosion,
+        settings::{Filter, MAX_FILTERS},
+    },
     heightmap::settings::Image,
     landforms::settings::{Landform, LandformKind, MAX_LANDFORMS},
     layers::curve::CurvePoint,
@@ -33,6 +36,8 @@ settings! {
         erosion: Erosion = Erosion::default();
         /// Steps in the slopes, after erosion.
         terraces: Terraces = Terraces::default();
+        /// Rock, soil, scree, snow and ice, applied in order after the terraces and the landforms.
+        filters: Vec<Filter> = Vec::new() => at_most(MAX_FILTERS);
         /// Mountains, lakes, pads and other features that are placed by hand.
         landforms: Vec<Landform> = Vec::new() => at_most(MAX_LANDFORMS);
         /// Roads, trails, rivers and ridges.

@@ -10,7 +10,7 @@ use crate::{
         valley_carving::ValleyCarving,
     },
     earthworks::stage::EarthworksStage,
-    filters,
+    filters::{self, stack::FilterStack},
     landforms::stage::Landforms,
     layers::Layers,
     moisture::Moisture,
@@ -25,7 +25,7 @@ pub fn visit_stages(visitor: &mut impl StageVisitor) {
     visitor.visit::<Landforms<BEFORE_EROSION>>();
     visitor.visit::<Sculpting<BEFORE_EROSION>>();
 
-    // Water cuts valleys, the filters work on the bare rock, and sediment then covers the valley floors.
+    // Water cuts valleys, gullies and terraces work on the bare rock, and sediment then covers the valley floors.
     visitor.visit::<FlowNetwork>();
     visitor.visit::<ValleyCarving>();
     filters::visit_filters(visitor);
@@ -36,6 +36,7 @@ pub fn visit_stages(visitor: &mut impl StageVisitor) {
     visitor.visit::<HeightmapRivers>();
 
     visitor.visit::<Landforms<AFTER_EROSION>>();
+    visitor.visit::<FilterStack>();
     visitor.visit::<Sculpting<AFTER_EROSION>>();
 
     // River beds come after the brushes, so that no stroke buries a river or leaves it hanging.

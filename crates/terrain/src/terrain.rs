@@ -33,6 +33,8 @@ pub struct Terrain {
     earthworks: Arc<EarthworksStage>,
 
     shared: SharedParts,
+    /// See [`Self::simplified`].
+    finest: f32,
     simd: Simd,
     stop: StopSignal,
 }
@@ -82,6 +84,12 @@ impl Terrain {
         }
     }
 
+    /// A copy of the land for a picture whose samples are `spacing` metres apart. Its filters leave out what is too fine
+    /// to show, and survey the land more coarsely. It is only for showing, and never for an export.
+    pub fn simplified(&self, spacing: f64) -> Self {
+        Self { finest: spacing as f32, ..self.clone() }
+    }
+
     /// A copy of the land with `replacement` in place of the stage of the same type.
     pub(crate) fn with_stage(&self, replacement: impl Stage) -> Self {
         Self::from_stages(self.stages.with_stage(replacement), self.shared.clone())
@@ -96,6 +104,7 @@ impl Terrain {
             earthworks: pipeline.stage().unwrap_or_default(),
             pipeline,
             shared,
+            finest: 0.0,
             simd: Simd::best(),
             stop: StopSignal::default(),
         }
@@ -156,7 +165,7 @@ impl Terrain {
     }
 
     fn request<'a>(&'a self, points: SamplePoints<'a>, wanted: WantedChannels) -> Request<'a> {
-        Request { points, wanted, simd: self.simd, stop: &self.stop }
+        Request { points, wanted, finest: self.finest, simd: self.simd, stop: &self.stop }
     }
 
     pub fn height_at(&self, x: f64, z: f64) -> f32 {
@@ -184,7 +193,7 @@ impl Terrain {
 
     /// Samples the land that the earthworks take their levels from.
     pub(crate) fn before_earthworks(&self, points: SamplePoints) -> Samples {
-        self.earthworks.sample_upstream(self.request(points, WantedChannels::HEIGHTS_ONLY))
+        self.earthworks.sample_upstream(self.request(points, WantedChannels::HEIGHTS_ONLY).heights_at(points))
     }
 
     /// Calls `visit` with each river that may pass through `area`, in an order that does not depend on the area.

@@ -65,6 +65,9 @@ impl World {
         for (index, layer) in self.terrain.layers.iter_mut().enumerate() {
             references.push((format!("terrain.layers.{index}.mask.name"), &mut layer.mask.name));
         }
+        for (index, filter) in self.terrain.filters.iter_mut().enumerate() {
+            references.push((format!("terrain.filters.{index}.mask"), &mut filter.mask));
+        }
         for (index, species) in self.forest.species.iter_mut().enumerate() {
             references.push((format!("forest.species.{index}.habitat.mask"), &mut species.habitat.mask));
         }

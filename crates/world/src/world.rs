@@ -120,7 +120,10 @@ impl World {
     pub fn has_masks_or_materials(&self) -> bool {
         let lakes = self.terrain.landforms.iter().map(|landform| &landform.water);
         let mut waters = lakes.chain(self.terrain.paths.iter().map(|path| &path.water)).chain([&self.sea.inland]);
-        !self.masks.is_empty() || !self.surface.materials.is_empty() || waters.any(|water| water.own_colour)
+        !self.masks.is_empty()
+            || !self.terrain.filters.is_empty()
+            || !self.surface.materials.is_empty()
+            || waters.any(|water| water.own_colour)
     }
 
     /// The palette of the world's own surface, without its biomes.

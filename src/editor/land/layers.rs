@@ -1,5 +1,6 @@
 //! The stack of layers, and the settings of the selected one.
 
+use super::reordering::Reordering;
 use crate::editor::{
     frame::file_dialog::FileDialog,
     import::choose_files,
@@ -39,37 +40,21 @@ pub fn show(
 
 /// Shows a row for each layer, with a handle to drag it by.
 fn show_stack(ui: &mut Ui, layers: &mut Vec<Layer>, selected: &mut usize) {
-    let mut moved = None;
+    let mut reordering = Reordering::<Layer>::default();
     for (index, layer) in layers.iter_mut().enumerate() {
-        let row = ui.horizontal(|ui| {
-            let handle =
-                ui.add(egui::Label::new("☰").sense(egui::Sense::drag())).on_hover_cursor(egui::CursorIcon::Grab);
-            handle.on_hover_text("Drag to reorder").dnd_set_drag_payload(index);
+        reordering.row(ui, index, |ui| {
             ui.add(egui::Checkbox::without_text(&mut layer.enabled)).on_hover_text("Whether the layer shapes the land");
             let name = egui::Button::new(&layer.name)
                 .right_text(egui::RichText::new(format!("{:?}", layer.kind)).small())
                 .selected(*selected == index);
             let name =
                 ui.add_sized([ui.available_width() - 44.0, 20.0], name.truncate().sense(egui::Sense::click_and_drag()));
-            name.dnd_set_drag_payload(index);
-            if name.clicked() {
-                *selected = index;
-            }
             ui.toggle_value(&mut layer.solo, "Solo")
                 .on_hover_text("While any layer is solo, only the solo layers shape the land");
+            name
         });
-        if let Some(from) = row.response.dnd_hover_payload::<usize>().filter(|from| **from != index) {
-            let edge = if *from < index { row.response.rect.bottom() + 2.0 } else { row.response.rect.top() - 2.0 };
-            ui.painter().hline(row.response.rect.x_range(), edge, (2.0, egui::Color32::WHITE));
-            moved = row.response.dnd_release_payload::<usize>().map(|from| (*from, index)).or(moved);
-        }
     }
-    if let Some((from, to)) = moved.filter(|(from, _)| *from < layers.len()) {
-        let layer = layers.remove(from);
-        layers.insert(to, layer);
-        *selected = to;
-    }
-    *selected = (*selected).min(layers.len().saturating_sub(1));
+    reordering.finish(layers, selected);
 }
 
 fn show_buttons(ui: &mut Ui, layers: &mut Vec<Layer>, selected: &mut usize, dialog: &mut FileDialog) {

@@ -1,7 +1,9 @@
 //! The Land tab: the stack of layers, and the drainage, erosion, caves and other stages that shape their sum.
 
+mod filters;
 mod heightmaps;
 mod layers;
+mod reordering;
 
 use self::heightmaps::HeightmapFound;
 use super::{
@@ -15,18 +17,27 @@ use super::{
     import::LayerImported,
     widgets::{fields, mask_choice::mask_choice, rows},
 };
+use crate::streaming::sunlight::Sunlight;
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
 use timberline_core::settings::ALTITUDE;
 use timberline_terrain::{MAX_CURVE_POINTS, layers::curve::CurvePoint, layers::settings::Kind};
 
-const TAB: Tab = Tab { name: "Land", help: "Layers, valleys, rivers, erosion, caves and terraces" };
+const TAB: Tab = Tab { name: "Land", help: "Layers, valleys, rivers, erosion, rock, snow and caves" };
 
 #[derive(Resource, Default)]
 struct SelectedLayer(usize);
 
+#[derive(Resource, Default)]
+struct SelectedFilter(usize);
+
+/// A new Snow filter's line and a new Glacier filter's snout lie these shares of the way up the land around the camera.
+const SNOW_LINE_SHARE: f32 = 0.55;
+const SNOUT_SHARE: f32 = 0.3;
+
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<SelectedLayer>()
+        .init_resource::<SelectedFilter>()
         .add_editor_message::<HeightmapFound>()
         .add_tab(TAB, show)
         .add_part(Slot::Status, heightmaps::show_missing)
@@ -48,6 +59,8 @@ fn show(
     InMut(ui): InMut<Ui>,
     mut document: ResMut<Document>,
     mut selected: ResMut<SelectedLayer>,
+    mut selected_filter: ResMut<SelectedFilter>,
+    sunlight: Query<&Sunlight>,
     mut dialog: ResMut<FileDialog>,
     mut moves: MessageWriter<MoveCamera>,
 ) {
@@ -79,6 +92,15 @@ fn show(
             !(has_valleys && name.starts_with("valley_"))
         })
     });
+    rows::section(ui, "Terraces", false, |ui| fields::show_all(ui, &mut shape.terraces, &baseline.terraces));
+    rows::section(ui, "Filters", true, |ui| {
+        let heights = sunlight.single().ok().map(|sunlight| {
+            let (low, high) = sunlight.maps[1].range;
+            let within_limits = |height: f32| height.round().clamp(ALTITUDE.min as f32, ALTITUDE.max as f32);
+            [SNOW_LINE_SHARE, SNOUT_SHARE].map(|share| within_limits(low.max(0.0) + share * (high - low.max(0.0))))
+        });
+        filters::show(ui, &mut shape.filters, &mut world.masks, &baseline.filters, &mut selected_filter.0, heights)
+    });
     rows::section(ui, "Caves", world.caves.enabled, |ui| {
         let has_caves = world.caves.enabled;
         fields::show_filtered(ui, &mut world.caves, caves_baseline, |name| {
@@ -98,7 +120,6 @@ fn show(
         ui.weak("Tunnels, arches and undercuts are in the Place tab.");
     });
     rows::section(ui, "Warp", false, |ui| fields::show_all(ui, &mut shape.warp, &baseline.warp));
-    rows::section(ui, "Terraces", false, |ui| fields::show_all(ui, &mut shape.terraces, &baseline.terraces));
     rows::section(ui, "Height curve", false, |ui| {
         ui.weak("Each point moves land of one height to another. Two close targets make a plateau.");
         rows::list(ui, "point", &mut shape.curve, MAX_CURVE_POINTS, next_point, |ui, index, point| {

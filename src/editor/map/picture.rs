@@ -21,7 +21,7 @@ pub fn draw(landscape: &Landscape, area: Area, exaggeration: f32) -> Bitmap {
     let spacing = area.size().x / RESOLUTION as f64;
     let sea = &landscape.world.sea;
     let [xs, zs] = [area.min.x, area.min.y].map(|edge| axis(edge - spacing / 2.0, spacing, RESOLUTION + 2));
-    let heightfield = Heightfield::sample(&landscape.terrain, &xs, &zs, [spacing; 2]);
+    let heightfield = Heightfield::sample(&landscape.terrain.simplified(spacing), &xs, &zs, [spacing; 2]);
     let colours = landscape.painter().colours(&heightfield);
     let forest_density = landscape.forest_placer.density(&landscape.terrain, &heightfield);
     let rivers = river_coverage(landscape, area);

@@ -25,7 +25,7 @@ use timberline_terrain::masks::{
 use timberline_world::World;
 
 /// Each kind of rule, with its label and what it measures.
-const KINDS: [(RuleKind, &str, &str); 15] = [
+const KINDS: [(RuleKind, &str, &str); 20] = [
     (RuleKind::Height, "Height", "The height of the ground"),
     (RuleKind::Slope, "Slope", "How steep the ground is"),
     (RuleKind::Aspect, "Aspect", "The way that the slope falls, clockwise from north: 90° is east"),
@@ -33,6 +33,11 @@ const KINDS: [(RuleKind, &str, &str); 15] = [
     (RuleKind::Flow, "Flow", "How much water gathers, from 0 on watersheds to 1 in rivers"),
     (RuleKind::Moisture, "Moisture", "From 0 on dry ground to 1 on wet"),
     (RuleKind::Sediment, "Sediment", "The depth of the sediment on the valley floors of drained land"),
+    (RuleKind::Rock, "Bare rock", "Where a Rock filter has bared the rock"),
+    (RuleKind::Soil, "Soil", "Where a Soil filter has laid soil"),
+    (RuleKind::Talus, "Talus", "Where a Talus filter has laid scree, or a glacier its moraines"),
+    (RuleKind::Snow, "Snow depth", "The depth of the snow that a Snow filter has laid"),
+    (RuleKind::Ice, "Ice", "The thickness of a glacier"),
     (RuleKind::Sun, "Sun exposure", "A day's light from a sun in the south, less the shade of the land"),
     (RuleKind::Water, "Distance to water", "The distance to the sea, a lake or a river"),
     (RuleKind::Path, "Distance to a path", "The distance to a road or a trail"),

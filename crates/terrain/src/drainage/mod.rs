@@ -12,7 +12,7 @@
 
 mod basins;
 mod bedrock;
-mod cache;
+pub(crate) mod cache;
 mod catchment;
 mod channels;
 mod course;

@@ -1,6 +1,6 @@
 //! The stage that cuts the beds and banks of natural rivers, and raises the rims of natural lakes.
 
-use super::{on_heightmap::HeightmapRivers, rivers::River, valley_carving::ValleyCarving};
+use super::{on_heightmap::HeightmapRivers, rivers::River, runoff::Runoff, valley_carving::ValleyCarving};
 use crate::{
     area::Area,
     pipeline::{
@@ -10,6 +10,7 @@ use crate::{
     samples::Samples,
 };
 use std::sync::Arc;
+use timberline_core::math::lerp;
 
 /// Each variant holds the earlier stage that found the rivers and lakes.
 pub enum RiverChannels {
@@ -29,9 +30,19 @@ impl Stage for RiverChannels {
     }
 
     fn apply(&self, request: Request, samples: &mut Samples) {
+        let ice_covers = std::mem::take(&mut samples.ice_covers);
+        let uncut = if ice_covers.is_empty() { Vec::new() } else { samples.heights.clone() };
         match self {
             Self::InValleys(valleys) => valleys.cut_channels(request, samples),
             Self::OnHeightmap(rivers) => rivers.cut_channels(request, samples),
+        }
+        // A river runs under a glacier, and comes out at its snout.
+        for (index, cover) in ice_covers.into_iter().enumerate().filter(|(_, cover)| *cover > 0.0) {
+            samples.heights[index] = lerp(samples.heights[index], uncut[index], cover);
+            if let Some(runoff) = samples.runoff.get_mut(index) {
+                runoff.depth = lerp(runoff.depth, Runoff::DRY_DEPTH, cover);
+                runoff.stones *= 1.0 - cover;
+            }
         }
     }
 

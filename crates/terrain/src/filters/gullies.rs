@@ -1,7 +1,11 @@
 //! The filter that cuts branching gullies into slopes. This stage finds which way is downhill, and `gully_carver` does
 //! the cutting.
 
-use super::gully_carver::{Erosion, GullyCarver, GullyFlow};
+use super::{
+    batch::{Batch, FilterInput, LandFilter},
+    gully_carver::{Erosion, GullyCarver, GullyFlow},
+    settings::GullySettings,
+};
 use crate::{
     area::{Area, BATCH_SIZE, SamplePoints},
     pipeline::{
@@ -14,7 +18,7 @@ use crate::{
 };
 use std::ops::Range;
 use timberline_core::{
-    math::{ease, saturate},
+    math::{ease, fast_clamp, saturate},
     simd::Simd,
 };
 
@@ -134,10 +138,13 @@ fn offset_by_difference(simd: Simd, positions: &[f64], from: &[f64], to: &[f64],
 
 /// Finds the flow for one batch from the slopes of the valleys.
 fn flow_in_valleys(simd: Simd, valleys: &ValleyChannels, range: Range<usize>) -> GullyFlow {
-    let count = range.len().min(BATCH_SIZE);
-    let slope_x = &valleys.slope_x[range.start..][..count];
-    let slope_z = &valleys.slope_z[range.start..][..count];
-    let convexity = &valleys.convexity[range.start..][..count];
+    flow_on_slopes(simd, [&valleys.slope_x, &valleys.slope_z, &valleys.convexity].map(|all| &all[range.clone()]))
+}
+
+/// Finds the flow for one batch from the smooth land's rise along x and along z, and its convexity.
+fn flow_on_slopes(simd: Simd, [slope_x, slope_z, convexity]: [&[f32]; 3]) -> GullyFlow {
+    let count = slope_x.len().min(BATCH_SIZE);
+    let (slope_z, convexity) = (&slope_z[..count], &convexity[..count]);
     let mut flow = GullyFlow::ZERO;
     simd.run(
         #[inline(always)]
@@ -152,4 +159,30 @@ fn flow_in_valleys(simd: Simd, valleys: &ValleyChannels, range: Range<usize>) ->
         },
     );
     flow
+}
+
+/// Gullies as an entry of the stack of filters.
+pub struct GullyFilter(Option<GullyCarver>);
+
+impl GullyFilter {
+    pub fn new(settings: &GullySettings, seed: u32) -> Self {
+        let erosion = Erosion { strength: 1.0, scale: settings.size, detail: settings.detail, ..Erosion::default() };
+        Self(GullyCarver::new(&erosion, seed))
+    }
+}
+
+impl LandFilter for GullyFilter {
+    fn apply(&self, input: &FilterInput, batch: &mut Batch) {
+        let Some(carver) = &self.0 else { return };
+        let count = input.count();
+        let mut flow = flow_on_slopes(input.simd, [&batch.slope_x, &batch.slope_z, &batch.convexity]);
+        flow.depth.iter_mut().zip(input.amounts).for_each(|(depth, amount)| *depth *= amount);
+        let mut ridges = [0.0; BATCH_SIZE];
+        carver.cut_gullies::<true>(input.simd, input.xs, input.zs, flow, &mut batch.heights[..count], &mut ridges);
+        batch.ridges.iter_mut().zip(ridges).for_each(|(sum, ridge)| *sum = fast_clamp(*sum + ridge, -1.0, 1.0));
+    }
+
+    fn max_change(&self) -> f32 {
+        self.0.as_ref().map_or(0.0, GullyCarver::max_gully_height_change)
+    }
 }

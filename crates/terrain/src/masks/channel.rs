@@ -1,7 +1,7 @@
 //! What a mask can measure on the land, and the trait of a land that can be measured.
 
 use super::settings::{MAX_DISTANCE, Rule, RuleKind};
-use crate::area::SamplePoints;
+use crate::{area::SamplePoints, geology::Geology};
 use glam::Vec3;
 use timberline_core::math::{fast_atan2, fast_max};
 
@@ -26,6 +26,28 @@ pub const SUN_DIRECTIONS: [Vec3; 5] = [
     Vec3::new(-0.866, 0.354, 0.354),
 ];
 
+/// One of the channels that the filters write.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum GeologyPart {
+    Rock,
+    Soil,
+    Talus,
+    Snow,
+    Ice,
+}
+
+impl GeologyPart {
+    pub fn of(self, geology: &Geology) -> f32 {
+        match self {
+            Self::Rock => geology.rock,
+            Self::Soil => geology.soil,
+            Self::Talus => geology.talus,
+            Self::Snow => geology.snow,
+            Self::Ice => geology.ice,
+        }
+    }
+}
+
 /// One quantity of the land. [`RuleKind::limits`] has the units.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Channel {
@@ -40,6 +62,7 @@ pub enum Channel {
     Flow,
     Moisture,
     Sediment,
+    Geology(GeologyPart),
     /// The sunlight of a day, as a share of the most that any slope can get.
     Sun,
     /// The distance to the sea, a lake or a river. Any distance beyond `reach` reads as that.
@@ -68,6 +91,11 @@ impl Channel {
             RuleKind::Flow => Self::Flow,
             RuleKind::Moisture => Self::Moisture,
             RuleKind::Sediment => Self::Sediment,
+            RuleKind::Rock => Self::Geology(GeologyPart::Rock),
+            RuleKind::Soil => Self::Geology(GeologyPart::Soil),
+            RuleKind::Talus => Self::Geology(GeologyPart::Talus),
+            RuleKind::Snow => Self::Geology(GeologyPart::Snow),
+            RuleKind::Ice => Self::Geology(GeologyPart::Ice),
             RuleKind::Sun => Self::Sun,
             RuleKind::Water => Self::Water { reach },
             RuleKind::Path => Self::Path { reach },

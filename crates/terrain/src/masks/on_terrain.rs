@@ -88,6 +88,11 @@ impl<'a> TerrainChannels<'a> {
                 let (_, runoff) = self.own_samples();
                 (0..points.count()).map(|at| runoff.get(at).map_or(0.0, |runoff| runoff.sediment)).collect()
             }
+            Channel::Geology(part) => {
+                let sampled = || &self.samples.get_or_init(|| terrain.samples(points)).geology;
+                let geology = self.field.map_or_else(sampled, |field| &field.geology);
+                (0..points.count()).map(|at| geology.get(at).map_or(0.0, |geology| part.of(geology))).collect()
+            }
             Channel::Curvature { scale } => neighbourhood::curvature(terrain, points, spacing, scale),
             Channel::Sun => {
                 let unshaded = neighbourhood::unshaded_share(terrain, points, spacing);

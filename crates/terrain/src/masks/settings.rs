@@ -23,6 +23,11 @@ choice! {
         Flow,
         Moisture,
         Sediment,
+        Rock,
+        Soil,
+        Talus,
+        Snow,
+        Ice,
         Sun,
         Water,
         Path,
@@ -55,7 +60,7 @@ settings! {
 
 settings! {
     struct Rule {
-        /// What the rule measures. Height, Sediment and the distances to Water and to a Path are in metres. Slope,
+        /// What the rule measures. Height, Sediment, Snow, Ice and the distances to Water and to a Path are in metres. Slope,
         /// Aspect and Curvature are in degrees. The others run from 0 to 1.
         by: RuleKind = RuleKind::Height;
         /// How the rule joins the ones before it. The first rule has none before it.
@@ -89,7 +94,8 @@ impl RuleKind {
             Self::Slope => degrees(0.0, 90.0),
             Self::Aspect => degrees(0.0, 360.0),
             Self::Curvature => degrees(-90.0, 90.0),
-            Self::Sediment => metres(0.0, 200.0),
+            Self::Sediment | Self::Ice => metres(0.0, 200.0),
+            Self::Snow => metres(0.0, 20.0),
             Self::Water | Self::Path => metres(0.0, MAX_DISTANCE.into()),
             _ => FRACTION,
         }
@@ -97,7 +103,13 @@ impl RuleKind {
 
     /// Whether the rule reads something that exists only once the land is finished, and so is nothing to a layer.
     pub fn needs_finished_land(self) -> bool {
-        matches!(self, Self::Flow | Self::Moisture | Self::Sediment | Self::Water | Self::Path | Self::Forest)
+        self.comes_after_filters()
+            || matches!(self, Self::Flow | Self::Rock | Self::Soil | Self::Talus | Self::Snow | Self::Ice)
+    }
+
+    /// Whether the rule reads something that is nothing to a filter.
+    pub fn comes_after_filters(self) -> bool {
+        matches!(self, Self::Moisture | Self::Sediment | Self::Water | Self::Path | Self::Forest)
     }
 }
 
@@ -110,7 +122,9 @@ impl Rule {
             RuleKind::Slope => (25.0, top, 8.0),
             RuleKind::Aspect => (315.0, 45.0, 30.0),
             RuleKind::Curvature => (5.0, top, 5.0),
-            RuleKind::Sediment => (1.0, top, 1.5),
+            RuleKind::Sediment | RuleKind::Ice => (1.0, top, 1.5),
+            RuleKind::Snow => (0.3, top, 0.4),
+            RuleKind::Rock | RuleKind::Soil | RuleKind::Talus => (0.5, top, 0.5),
             RuleKind::Water | RuleKind::Path => (0.0, 25.0, 20.0),
             RuleKind::Flow | RuleKind::Forest => (0.3, top, 0.2),
             RuleKind::Moisture | RuleKind::Noise => (0.55, top, 0.15),

@@ -30,6 +30,8 @@ impl WantedChannels {
 pub struct Request<'a> {
     pub points: SamplePoints<'a>,
     pub wanted: WantedChannels,
+    /// A stage may leave out features that are narrower than this many metres. It is 0 for the true land.
+    pub finest: f32,
     /// The instruction set that the kernels use. Every set gives the same bits.
     pub simd: Simd,
     /// Once this signal is raised, slow stages return early, and the samples must be discarded.
@@ -41,11 +43,11 @@ static NEVER_RAISED: LazyLock<StopSignal> = LazyLock::new(StopSignal::default);
 impl<'a> Request<'a> {
     /// A request for heights that cannot be stopped, so its result is safe to keep in a cache.
     pub fn heights(points: SamplePoints<'a>) -> Self {
-        Self { points, wanted: WantedChannels::HEIGHTS_ONLY, simd: Simd::best(), stop: &NEVER_RAISED }
+        Self { points, wanted: WantedChannels::HEIGHTS_ONLY, finest: 0.0, simd: Simd::best(), stop: &NEVER_RAISED }
     }
 
-    /// A request for the heights at other points, which is stopped when this one is.
+    /// A request for the true heights at other points, which is stopped when this one is.
     pub fn heights_at(self, points: SamplePoints<'a>) -> Self {
-        Self { points, wanted: WantedChannels::HEIGHTS_ONLY, ..self }
+        Self { points, wanted: WantedChannels::HEIGHTS_ONLY, finest: 0.0, ..self }
     }
 }

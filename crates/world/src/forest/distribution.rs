@@ -14,6 +14,7 @@ use timberline_terrain::{
     Terrain,
     area::SamplePoints,
     drainage::runoff::Runoff,
+    geology::Geology,
     heightfield::Heightfield,
     masks::{
         channel::MaskLand,
@@ -29,7 +30,7 @@ pub struct GrowthSite {
     /// The sine of the slope angle.
     pub steepness: f32,
     pub moisture: f32,
-    /// A factor on the chance of a tree: 0 in a river or a lake and on their gravel, and 1 elsewhere.
+    /// A factor on the chance of a tree: 0 in a river or a lake and on their gravel, on bare rock, scree and ice, and 1 elsewhere.
     dry_ground: f32,
     /// What nearby water adds to the stand value. See [`TreeDistribution::stands`].
     stand_bias: f32,
@@ -49,7 +50,7 @@ const OWN_GROUND_WEIGHT: f32 = 12.0;
 
 impl GrowthSite {
     /// `runoff` is the water at the point, which only land with drainage has.
-    pub fn new(height: f32, steepness: f32, moisture: f32, runoff: Option<&Runoff>) -> Self {
+    pub fn new(height: f32, steepness: f32, moisture: f32, runoff: Option<&Runoff>, geology: Option<&Geology>) -> Self {
         let dry_ground = |runoff: &Runoff| {
             saturate((-runoff.depth - MIN_HEIGHT_ABOVE_WATER) * 8.0) * saturate(1.4 - 2.0 * runoff.stones)
         };
@@ -61,7 +62,7 @@ impl GrowthSite {
             height,
             steepness,
             moisture,
-            dry_ground: runoff.map_or(1.0, dry_ground),
+            dry_ground: runoff.map_or(1.0, dry_ground) * geology.map_or(1.0, |geology| 1.0 - geology.barrenness()),
             stand_bias: runoff.map_or(0.0, stand_bias),
             hand_planted: 0.0,
         }
@@ -75,7 +76,13 @@ impl GrowthSite {
     pub fn of(field: &Heightfield, index: usize) -> Self {
         let up = field.normals[1][index];
         let steepness = fast_max(1.0 - up * up, 0.0).sqrt();
-        Self::new(field.heights[index], steepness, field.moisture[index], field.runoff.get(index))
+        Self::new(
+            field.heights[index],
+            steepness,
+            field.moisture[index],
+            field.runoff.get(index),
+            field.geology.get(index),
+        )
     }
 }
 

@@ -119,7 +119,13 @@ impl ForestPlacer {
         let samples = terrain.samples(points);
         let site = |(index, slope): (usize, f32)| {
             let steepness = slope.to_radians().portable_sin();
-            GrowthSite::new(samples.heights[index], steepness, samples.moisture[index], samples.runoff.get(index))
+            GrowthSite::new(
+                samples.heights[index],
+                steepness,
+                samples.moisture[index],
+                samples.runoff.get(index),
+                samples.geology.get(index),
+            )
         };
         let sites: Vec<_> = land.channel(Channel::Slope).into_iter().enumerate().map(site).collect();
         self.canopy(terrain, &land, &sites, &[]).iter().map(|canopy| canopy.w).collect()

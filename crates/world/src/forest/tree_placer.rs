@@ -139,8 +139,14 @@ impl TreePlacer {
         let planted_species =
             |index: usize| ground_shares.planted_species(index, cells.hashes[index]).filter(|_| !undergrowth);
         let site = |index: usize, steepness| {
-            GrowthSite::new(land.heights[index], steepness, land.moisture[index], land.runoff.get(index))
-                .with_hand_planted(planted_species(index).is_some().into())
+            GrowthSite::new(
+                land.heights[index],
+                steepness,
+                land.moisture[index],
+                land.runoff.get(index),
+                land.geology.get(index),
+            )
+            .with_hand_planted(planted_species(index).is_some().into())
         };
         let has_tree = |index: usize, steepness| {
             cells.threshold(index) < self.distribution.chance(stands[index], site(index, steepness), undergrowth)

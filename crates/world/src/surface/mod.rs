@@ -1,5 +1,6 @@
 //! The ground's materials: their settings and the sea's, and the colours and textures that follow from them.
 
+mod geology;
 pub mod materials;
 pub mod opacity;
 pub mod painter;

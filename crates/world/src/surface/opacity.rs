@@ -55,6 +55,12 @@ shader_functions! {
             * ease((below_slope - SNOW_OFF_RIDGES * ridge) * SNOW_SLOPE_SHARPNESS + 0.5);
     }
 
+    /// The opacity of a material whose `usual` rule the filters have changed. They have `laid` it on a share of the
+    /// ground, and have `taken` a share for other materials.
+    fn filtered_opacity(usual, laid, taken, broken) {
+        return max(usual * (1.0 - taken), ease((laid - 0.5) * LAID_SHARPNESS + 0.5 + 4.0 * laid * (1.0 - laid) * broken));
+    }
+
     /// The opacity of a built-in material that has a mask. `follows_rule` is 0 if the mask alone places it.
     fn masked_opacity(usual, follows_rule, mask) {
         return max(usual, 1.0 - follows_rule) * mask;

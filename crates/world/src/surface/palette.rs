@@ -6,11 +6,12 @@ use glam::Vec4;
 use timberline_core::{
     colour::Colour,
     grain::{self, GRAIN},
-    math::{ease, lerp, saturate},
+    math::{ease, fast_max, lerp, saturate},
     portable::Portable,
     simd::Simd,
 };
 use timberline_terrain::{
+    geology::Geology,
     heightfield::Heightfield,
     noise::LatticeMapping,
     strata,
@@ -115,6 +116,11 @@ impl Palette {
             .truncate()
     }
 
+    /// The sRGB colour of a bed of rock whose `tone` runs from 0 for the usual colour to 1 for the contrasting one.
+    pub(super) fn bed_colour(&self, tone: f32) -> glam::Vec3 {
+        self.rock.lerp(self.strata, saturate(2.0 * tone - 0.5) * self.strata.w).truncate()
+    }
+
     /// The mixed colour of painted materials, premultiplied by their total amount, which is in `w`. Painted grass takes
     /// the colour of the greenest band.
     pub fn painted_colour(&self, amounts: &[f32]) -> Vec4 {
@@ -124,6 +130,14 @@ impl Palette {
         let colours = [self.sand, greenest, self.soil, self.scree, self.rock, self.snow];
         colours.iter().zip(amounts).map(|(colour, &amount)| colour.with_w(1.0) * amount).sum()
     }
+}
+
+/// The shares of the ground on which the filters have laid rock, scree and snow, and the share on which they have laid
+/// anything that holds the ground together. Ice counts as snow.
+pub fn laid_materials(geology: &Geology) -> Vec4 {
+    let white = fast_max(geology.snow_cover(), geology.ice_cover() * (1.0 - geology.talus));
+    let deposits = saturate(geology.soil + geology.talus + geology.ice_cover());
+    Vec4::new(geology.rock, geology.talus, white, deposits)
 }
 
 /// The number of samples that are coloured together.
@@ -336,6 +350,12 @@ impl Palette {
             );
             for (i, runoff) in field.runoff.iter().skip(start).take(count).enumerate() {
                 covers[1][i] = covers[1][i].max(gravel_opacity(runoff.stones, grains.broken[i]));
+            }
+            for (i, geology) in field.geology.iter().skip(start).take(count).enumerate() {
+                let [rock, scree, snow, deposits] = laid_materials(geology).to_array();
+                covers[1][i] = filtered_opacity(covers[1][i], scree, 0.0, grains.broken[i]);
+                covers[3][i] = filtered_opacity(covers[3][i], rock, deposits, grains.broken[i]);
+                covers[4][i] = filtered_opacity(covers[4][i], snow, 0.0, grains.broken[i]);
             }
             masks.apply(start..start + count, covers);
             visit(heights, grains, covers);

@@ -63,6 +63,9 @@ shader_constants! {
     SNOW_OFF_RIDGES = 0.17;
     SNOW_SLOPE_SHARPNESS = 18.0;
 
+    /// The sharpness of the edges of the rock, the scree and the snow that filters lay.
+    LAID_SHARPNESS = 1.6;
+
     /// Leaf litter starts where more than this fraction of cells hold a tree.
     LITTER_ONSET = 0.2;
     /// Leaf litter is complete once the fraction is about the reciprocal of this above [`LITTER_ONSET`].

@@ -6,6 +6,7 @@ use super::{
     stack::{MaterialStack, StackedMaterial},
 };
 use crate::surface::{
+    geology,
     palette::{BuiltInMasks, BuiltInRamps, NaturalSample, Palette},
     tuning::MOTTLING,
 };
@@ -82,6 +83,8 @@ impl MaterialStack {
         for (ramp, material) in ramps[1..].iter_mut().zip([Material::Rock, Material::Snow]) {
             ramp.extend(ramp_of(material).into_iter().flatten().map(|colour| colour.extend(1.0)));
         }
+
+        geology::add_colours(palette, &field.geology, &mut ramps);
 
         let added = self.added_shares(land, &|index| natural[index].opacities[Material::Snow as usize], &paint);
         let mut overlay = Vec::new();

@@ -1,0 +1,128 @@
+//! The filter that fills high valleys with ice.
+//!
+//! The ice lies a fixed height above the lowest ground within a few hundred metres. So it is level across a valley,
+//! falls along it, is thin where the valley is steep, and is absent from hillsides, as ice that flows is.
+
+use super::{
+    batch::{Batch, FilterInput, LandFilter},
+    lattice::HeightLattice,
+    settings::GlacierSettings,
+};
+use crate::{
+    area::BATCH_SIZE,
+    drainage::raster::{Extent, Raster},
+    geology::ice_cover,
+    noise::Noise,
+};
+use glam::Vec4;
+use timberline_core::math::{ease, fast_max, lerp, saturate, signed_fract, smooth_max};
+
+/// The valley's floor is looked for within the first of these distances, and blurred over the second, in metres.
+const FLOOR_REACH: f32 = 208.0;
+const BLUR_REACH: f32 = 240.0;
+/// The ice is lower by this share of the height of the walls beside it, which arches it across the valley.
+const ARCHING: f32 = 0.22;
+/// The ice reaches its full thickness where its valley is this many thicknesses above the snout.
+const TAPER: f32 = 1.3;
+/// The ice is rounded into the ground over this height, in metres.
+const ROUNDING: f32 = 2.0;
+
+/// The ice falls this many metres from one crevasse to the next.
+const CREVASSE_FALL: f32 = 3.2;
+/// The depth of a crevasse with Crevasses at 1, and the length of one, in metres.
+const CREVASSE_DEPTH: f32 = 9.0;
+const CREVASSE_LENGTH: f64 = 55.0;
+/// Crevasses open on ice that is steeper than the first slope, and are deepest at the second.
+const CREVASSE_SLOPES: [f32; 2] = [0.07, 0.22];
+/// A simplified land has crevasses if it has features this many metres wide.
+const CREVASSE_WIDTH: f32 = 9.0;
+
+/// With Moraines at 1, rubble covers ice that is thinner than this, and is heaped this high, in metres.
+const DIRTY_THICKNESS: f32 = 22.0;
+const MORAINE_HEIGHT: f32 = 6.0;
+
+pub struct Glacier {
+    settings: GlacierSettings,
+    breaks: Noise,
+}
+
+impl Glacier {
+    pub fn new(settings: &GlacierSettings, seed: u32) -> Self {
+        Self { settings: settings.clone(), breaks: Noise::perlin(CREVASSE_LENGTH, seed) }
+    }
+}
+
+fn in_nodes(metres: f32, step: f32) -> usize {
+    (metres / step).round() as usize
+}
+
+impl LandFilter for Glacier {
+    fn survey_margin(&self, step: f32) -> usize {
+        in_nodes(FLOOR_REACH, step) + in_nodes(BLUR_REACH, step) + 1
+    }
+
+    /// Each node has the height that the ice is measured from, the slope of that along x and along z, and the slope of
+    /// the land across the flow. The last is 0 along the middle of a valley.
+    fn survey(&self, lattice: &HeightLattice, wanted: Extent) -> Option<Raster<Vec4>> {
+        let blur = in_nodes(BLUR_REACH, lattice.step);
+        let floor = lattice.blurred(lattice.lowest_within(in_nodes(FLOOR_REACH, lattice.step)), blur);
+        let land = lattice.blurred(lattice.heights.values.clone(), blur);
+        let at = |node| {
+            let index = lattice.heights.extent.index(node);
+            let uphill = lattice.gradient(&floor, index);
+            let across = lattice.gradient(&land, index).perp_dot(uphill) / (uphill.length() + 0.02);
+            Vec4::new(floor[index] - ARCHING * (land[index] - floor[index]), uphill.x, uphill.y, across)
+        };
+        Some(Raster { extent: wanted, values: wanted.nodes().map(at).collect() })
+    }
+
+    fn apply(&self, input: &FilterInput, batch: &mut Batch) {
+        let GlacierSettings { snout, thickness, crevasses, moraines } = self.settings;
+        let [bases, slope_x, slope_z, across] = input.survey;
+        let mut breaks = [0.0; BATCH_SIZE];
+        self.breaks.sample(input.simd, input.xs, input.zs, &mut breaks[..input.count()]);
+        let crevasses = crevasses * f32::from(input.finest < CREVASSE_WIDTH);
+        input.simd.run(
+            #[inline(always)]
+            || {
+                for i in 0..BATCH_SIZE {
+                    let above_snout = saturate((bases[i] - snout + 3.0 * batch.patches[i]) / (TAPER * thickness));
+                    // The square root gives the steep front that ice has.
+                    let fullness = input.amounts[i] * (above_snout * (2.0 - above_snout)).sqrt();
+                    let surface = bases[i] + thickness * fullness + batch.patches[i];
+                    let ice = saturate(20.0 * fullness) * smooth_max(surface - batch.heights[i], 0.0, ROUNDING);
+                    let cover = ice_cover(ice);
+                    let slope = (slope_x[i] * slope_x[i] + slope_z[i] * slope_z[i]).sqrt();
+
+                    // Rubble melts out of the lower glacier only. Higher up, new snow buries it.
+                    let melting = moraines * saturate(4.0 - (bases[i] - snout) / thickness);
+                    let at_edge = ease(1.2 - ice / (DIRTY_THICKNESS * melting + 0.01) + 0.4 * batch.grain[i]);
+                    let in_middle = ease(1.5 * melting - 40.0 * across[i].abs() + 0.25 * batch.grain[i]);
+                    let rubble = fast_max(at_edge, in_middle) * saturate(4.0 * melting);
+
+                    let stretching = saturate((slope - CREVASSE_SLOPES[0]) / (CREVASSE_SLOPES[1] - CREVASSE_SLOPES[0]));
+                    let in_rows = surface * (1.0 / CREVASSE_FALL) + 0.6 * breaks[i] + 0.15 * batch.grain[i];
+                    // Neighbouring crevasses open in different places, so that none runs right across.
+                    let side = 4.0 * signed_fract(0.5 * in_rows).abs() - 1.0;
+                    let opening = saturate(stretching - 0.55 + 1.6 * side * breaks[i]) * saturate(3.0 * stretching);
+                    let crevasse = saturate(1.0 - 3.5 * signed_fract(in_rows).abs()) * opening * (1.0 - rubble);
+                    let crevasse = crevasse * crevasses * saturate(ice * (0.5 / CREVASSE_DEPTH));
+
+                    let heap = MORAINE_HEIGHT * melting * rubble * saturate(0.15 * ice) * (1.0 + 0.5 * batch.grain[i]);
+                    batch.heights[i] += ice + heap - CREVASSE_DEPTH * crevasse;
+                    batch.bury(i, cover, slope);
+                    batch.slope_x[i] = lerp(batch.slope_x[i], slope_x[i], cover);
+                    batch.slope_z[i] = lerp(batch.slope_z[i], slope_z[i], cover);
+                    batch.ice[i] += ice;
+                    batch.talus[i] += cover * rubble;
+                    batch.stone_size[i] = lerp(batch.stone_size[i], 0.8, cover);
+                    batch.crevasse[i] = fast_max(batch.crevasse[i], saturate(3.0 * crevasse));
+                }
+            },
+        );
+    }
+
+    fn max_change(&self) -> f32 {
+        self.settings.thickness + 2.0 * (MORAINE_HEIGHT + ROUNDING)
+    }
+}
