@@ -13,6 +13,7 @@ pub mod file;
 mod generated_kind;
 mod geometry;
 mod plants;
+mod polyhedron;
 mod rock;
 #[cfg(test)]
 mod tests;

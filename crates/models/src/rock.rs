@@ -1,12 +1,13 @@
-//! Generates boulders, slabs and stones. Each is a cube sphere whose radius is cut back by random planes, which gives a
-//! convex shape with flat facets and rounded edges.
+//! Generates boulders, slabs and stones. A boulder or a slab is a box that is cut by random planes, as joints cut rock.
+//! A stone is a cube sphere whose radius is cut back by such planes, which leaves its edges worn round.
 
 use crate::{
     generated_kind::{GeneratedKind, TextureParameters},
     geometry::{SurfacePoint, add_parametric_surface, normal_map},
+    polyhedron::{self, Plane},
     tree::{
         atlas::Atlas,
-        mesh::{Detail, ModelMesh},
+        mesh::{Detail, ModelMesh, Vertex},
     },
 };
 use glam::{IVec3, Quat, Vec2, Vec3};
@@ -34,6 +35,15 @@ const FACE_SIZE: usize = 256;
 /// The padding on each side of a face in the texture, as a fraction of [`FACE_SIZE`].
 const MARGIN: f32 = 0.04;
 const TEXTURE_WIDTH: usize = 3 * FACE_SIZE;
+
+/// The exponent with which the planes of a worn stone are blended. A higher one gives sharper edges.
+const WORN_SHARPNESS: i32 = 7;
+
+/// How many of its planes cut a block at every level of detail, and how many chips each level takes off its corners.
+const BLOCK_PLANES: usize = 13;
+const BLOCK_CHIPS: [usize; 3] = [40, 10, 0];
+/// A chip is at most this share of the block's radius deep.
+const CHIP_DEPTH: f32 = 0.11;
 
 const MOSS: Vec3 = Vec3::new(0.3, 0.36, 0.17);
 const LICHEN: Vec3 = Vec3::new(0.66, 0.67, 0.56);
@@ -73,13 +83,17 @@ fn cube_sphere_direction(face: usize, face_uv: Vec2) -> Vec3 {
     (outward + right * offset.x + right.cross(outward) * offset.y).normalize()
 }
 
+/// The texture coordinates of a point of a cube face.
+fn atlas_uv(face: usize, face_uv: Vec2) -> Vec2 {
+    let cell = Vec2::new((face % 3) as f32, (face / 3) as f32);
+    (cell + MARGIN + face_uv * (1.0 - 2.0 * MARGIN)) / Vec2::new(3.0, 2.0)
+}
+
 /// The shape of one stone.
 struct Stone {
     seed: u32,
     /// The cutting planes. Each is its normal divided by its distance from the centre.
     planes: Vec<Vec3>,
-    /// The exponent with which the planes are blended. A higher one gives sharper edges.
-    sharpness: i32,
     size: Vec3,
     rotation: Quat,
     centre: Vec3,
@@ -88,7 +102,7 @@ struct Stone {
 impl Stone {
     /// A random stone that measures about `size` metres along each axis. It stands at `base`, with the fraction
     /// `buried` of its height below the ground.
-    fn new(random: &mut Random, size: Vec3, base: Vec3, buried: f32, sharpness: i32) -> Self {
+    fn new(random: &mut Random, size: Vec3, base: Vec3, buried: f32) -> Self {
         let sides =
             FACES.map(|[outward, _]| (outward + 0.45 * random.vector()).normalize() / random.between(0.85, 1.05));
         let cuts: [Vec3; 16] =
@@ -96,7 +110,6 @@ impl Stone {
         Self {
             seed: random.bits() >> 1,
             planes: [&sides[..], &cuts[..]].concat(),
-            sharpness,
             size: 0.55 * size,
             rotation: rotation_y(TAU * random.unit()) * rotation_x(0.22 * random.signed()),
             centre: base + Vec3::Y * size.y * (0.5 - buried),
@@ -106,10 +119,60 @@ impl Stone {
     /// The point of the surface that lies in `direction` from the centre, before the stone is scaled and rotated.
     fn surface(&self, direction: Vec3) -> Vec3 {
         let plane_sum: f32 =
-            self.planes.iter().map(|plane| plane.dot(direction).max(0.0).portable_powi(self.sharpness)).sum();
-        let radius = plane_sum.portable_powf(-1.0 / self.sharpness as f32);
+            self.planes.iter().map(|plane| plane.dot(direction).max(0.0).portable_powi(WORN_SHARPNESS)).sum();
+        let radius = plane_sum.portable_powf(-1.0 / WORN_SHARPNESS as f32);
         let bumps = 1.0 + 0.045 * fractal_noise_3d(self.seed, 2.3 * direction, 3, 0.5);
         self.centre + self.rotation * (direction * radius * bumps * self.size)
+    }
+
+    fn ambient_occlusion(&self, position: Vec3) -> f32 {
+        lerp(0.55, 1.0, ease(0.25 + 1.3 * position.y / self.size.y))
+    }
+
+    /// The flat faces of the stone as a freshly broken block, before it is scaled and rotated.
+    fn block_faces(&self, chips: usize) -> Vec<(Vec3, Vec<Vec3>)> {
+        /// The cutting planes keep the block within this distance of its centre.
+        const REACH: f32 = 8.0;
+        let plane = |scaled: &Vec3| Plane { normal: scaled.normalize(), distance: scaled.length_recip() };
+        let mut planes: Vec<_> = self.planes[..BLOCK_PLANES].iter().map(plane).collect();
+        let corners: Vec<_> = polyhedron::faces(&planes, REACH).into_iter().flat_map(|(_, corners)| corners).collect();
+        let mut random = Random::new(self.seed);
+        for _ in 0..chips {
+            let normal = random.vector().normalize_or(Vec3::Y);
+            let furthest = corners.iter().map(|corner| corner.dot(normal)).fold(0.0, f32::max);
+            planes.push(Plane { normal, distance: furthest - CHIP_DEPTH * random.between(0.3, 1.0) });
+        }
+        polyhedron::faces(&planes, REACH)
+    }
+
+    /// Adds the stone to `mesh` as a block with sharp edges. Each face takes its texture from the nearest of the cube.
+    fn add_block_to(&self, mesh: &mut ModelMesh, detail: Detail) {
+        let faces = self.block_faces(BLOCK_CHIPS[detail as usize]);
+        let extent = faces.iter().flat_map(|(_, corners)| corners).map(|corner| corner.abs().max_element());
+        let extent = extent.fold(1.0, f32::max);
+        for (own_normal, corners) in faces {
+            let alignment = |face: &usize| FACES[*face][0].dot(own_normal);
+            let face = (0..FACES.len()).max_by(|a, b| alignment(a).total_cmp(&alignment(b))).unwrap_or_default();
+            let [outward, right] = FACES[face];
+            let normal = (self.rotation * (own_normal / self.size)).normalize();
+            let tangent = (self.rotation * right).reject_from_normalized(normal).normalize();
+            let first = mesh.vertices.len() as u32;
+            mesh.triangles.extend((2..corners.len() as u32).map(|last| [first, first + last - 1, first + last]));
+            for corner in corners {
+                let position = self.centre + self.rotation * (corner * self.size);
+                let face_uv = 0.5 + Vec2::new(corner.dot(right), corner.dot(right.cross(outward))) * 0.5 / extent;
+                let (uv, ambient_occlusion) = (atlas_uv(face, face_uv), self.ambient_occlusion(position));
+                mesh.vertices.push(Vertex {
+                    position,
+                    ambient_occlusion,
+                    normal,
+                    leaf: 0.0,
+                    tangent,
+                    uv,
+                    ..Vertex::BLANK
+                });
+            }
+        }
     }
 
     /// Adds the stone to `mesh`, with `quads` by `quads` quads on each face of the cube.
@@ -125,12 +188,11 @@ impl Stone {
                         - self.surface((direction - axis * step).normalize())
                 });
                 let position = self.surface(direction);
-                let cell = Vec2::new((face % 3) as f32, (face / 3) as f32);
                 SurfacePoint {
                     position,
                     normal: across.cross(along).normalize_or(direction),
-                    uv: (cell + MARGIN + face_uv * (1.0 - 2.0 * MARGIN)) / Vec2::new(3.0, 2.0),
-                    ambient_occlusion: lerp(0.55, 1.0, ease(0.25 + 1.3 * position.y / self.size.y)),
+                    uv: atlas_uv(face, face_uv),
+                    ambient_occlusion: self.ambient_occlusion(position),
                     leaf: 0.0,
                 }
             });
@@ -146,7 +208,7 @@ pub fn mesh(specimen: GeneratedKind, seed: u32, detail: Detail) -> ModelMesh {
     match specimen {
         GeneratedKind::Slab => {
             let size = varied(Vec3::new(3.8, 1.15, 2.6));
-            Stone::new(&mut random, size, Vec3::ZERO, 0.42, 30).add_to(&mut mesh, [10, 5, 3][detail as usize]);
+            Stone::new(&mut random, size, Vec3::ZERO, 0.42).add_block_to(&mut mesh, detail);
         }
         GeneratedKind::Stones => {
             for stone in 0..[9, 6, 3][detail as usize] {
@@ -154,13 +216,12 @@ pub fn mesh(specimen: GeneratedKind, seed: u32, detail: Detail) -> ModelMesh {
                 // The stones fan out uphill from the first one, and uphill is along +Z.
                 let offset = random.vector() * (stone as f32 / 3.0).min(1.0);
                 let base = Vec3::new(0.8 * offset.x, 0.0, 0.35 * offset.x.abs() + 0.8 * offset.z.abs());
-                Stone::new(&mut random, size, base, 0.3, 7).add_to(&mut mesh, [2, 2, 1][detail as usize]);
+                Stone::new(&mut random, size, base, 0.3).add_to(&mut mesh, [2, 2, 1][detail as usize]);
             }
         }
         _ => {
             let size = varied(Vec3::new(2.3, 1.8, 1.9));
-            let sharpness = 12 + random.below(16) as i32;
-            Stone::new(&mut random, size, Vec3::ZERO, 0.33, sharpness).add_to(&mut mesh, [11, 5, 3][detail as usize]);
+            Stone::new(&mut random, size, Vec3::ZERO, 0.33).add_block_to(&mut mesh, detail);
         }
     }
     mesh
