@@ -15,7 +15,7 @@ struct Crags {
 
 // Projects the pattern along the axis that `normal` is nearest to. Its scale steps up with distance, and two scales are
 // blended at a time, so it never blurs. `warp` shifts it by metres, to hide its repeats.
-// The same pattern stands in for distant `treetops`, and then faces the camera as they would.
+// A rounder pattern stands in for distant `treetops`, and faces the camera as they would.
 fn crags_at(position: vec3f, normal: vec3f, warp: vec2f, treetops: bool) -> Crags {
     let from_above = abs(normal.y) > 1.1 * max(abs(normal.x), abs(normal.z)) && !treetops;
     let facing = abs(select(normal.xz, position.xz, treetops));
@@ -32,8 +32,9 @@ fn crags_at(position: vec3f, normal: vec3f, warp: vec2f, treetops: bool) -> Crag
     let projected = vec2f(dot(point, u_axis), dot(point, v_axis)) + warp * repeats_per_metre;
     let uv = projected * exp2(12.0 - 2.0 * floor(level));
     let blend = fract(level);
-    let small = textureSampleLevel(patterns, repeating, uv, CRAGS, 2.0 * blend - 0.7);
-    let large = textureSampleLevel(patterns, repeating, 0.25 * uv, CRAGS, 0.0);
+    let layer = select(CRAGS, CROWNS, treetops);
+    let small = textureSampleLevel(patterns, repeating, uv, layer, 2.0 * blend - 0.7);
+    let large = textureSampleLevel(patterns, repeating, 0.25 * uv, layer, 0.0);
     let both = (small - 0.5) * CRAG_CONTRAST * sqrt(1.0 - blend) + (large - 0.5) * CRAG_CONTRAST * sqrt(blend);
     return Crags(u_axis * both.x + v_axis * both.y, both.z, both.w);
 }

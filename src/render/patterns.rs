@@ -10,10 +10,11 @@ use timberline_core::{
     math::{saturate, smoothstep},
 };
 
-/// The mip levels of the layers that `frame.wgsl` calls grain, litter and crags.
-pub fn layers() -> [Vec<Bitmap>; 3] {
-    let (litter, crags) = rayon::join(litter, crags);
-    [GRAIN.clone(), centred(&litter), centred(&crags)].map(|layer| layer.mips(SIDE.ilog2() as usize + 1))
+/// The mip levels of the layers that `frame.wgsl` calls grain, litter, crags and crowns.
+pub fn layers() -> [Vec<Bitmap>; 4] {
+    let (litter, (crags, crowns)) = rayon::join(litter, || rayon::join(crags, crowns));
+    [GRAIN.clone(), centred(&litter), centred(&crags), centred(&crowns)]
+        .map(|layer| layer.mips(SIDE.ilog2() as usize + 1))
 }
 
 /// Encodes values from -1 to 1 as a texture, shifted so that each channel's mean is one half.
@@ -56,7 +57,30 @@ fn litter() -> Vec<Vec4> {
 
 /// The pattern of broken rock. Its channels are the tilt of its facets along u and v, the shade in its cracks, and its
 /// tone.
+///
+/// Each facet is flat, and is broken into smaller ones whose cracks end at its edge, as the joints of real rock do.
 fn crags() -> Vec<Vec4> {
+    /// For each size of facet: how many there are along u and along v, and its weight.
+    const FACETS: [([i32; 2], f32); 4] = [([7, 3], 0.34), ([11, 9], 0.36), ([34, 14], 0.36), ([46, 61], 0.28)];
+    each_texel(|uv| {
+        let mut position = uv + Vec2::from([6, 7].map(|seed| tiling_fbm(seed, uv.x, uv.y, [16, 16], 3, 0.7))) * 0.006;
+        let mut sum = Vec4::ZERO;
+        for ((cells, weight), seed) in FACETS.into_iter().zip(8..) {
+            let (offset, edge, bits) = tiling_voronoi(seed, position.fract_gl(), cells);
+            let tilt = Vec2::new(hash::signed(bits), 0.8 * hash::signed(bits << 10));
+            let open = saturate(0.15 + 2.6 * tiling_fbm(seed + 5, uv.x, uv.y, [cells[0] as u32; 2], 1, 0.5));
+            let crack = open * smoothstep(0.04 + 0.0025 * cells[0] as f32, 0.0, edge);
+            // A facet that faces down gets less of the sky, and each darkens toward one side.
+            let shade = 0.45 * tilt.y + 0.35 * offset.dot(tilt.perp()) - 1.7 * crack;
+            sum += Vec4::new(tilt.x, tilt.y, shade, hash::signed(bits << 20)) * weight;
+            position += Vec2::new(hash::unit(bits << 5), hash::unit(bits << 15));
+        }
+        sum
+    })
+}
+
+/// The pattern of distant treetops, which are rounded. Its channels are those of [`crags`].
+fn crowns() -> Vec<Vec4> {
     each_texel(|uv| {
         let bent = uv + Vec2::from([6, 7].map(|seed| tiling_fbm(seed, uv.x, uv.y, [6, 6], 3, 0.55))) * 0.03;
         let facets = [(8, 7, 0.36), (9, 19, 0.44), (10, 53, 0.42)].map(|(seed, cells, weight)| {
