@@ -127,7 +127,7 @@ fn filtered_layers(usual: Layers, laid: vec4f, site: GroundSite, grain: Grain, c
     let holds_snow = 1.0 - crisp * laid.x * ease(3.2 - 5.0 * site.up);
     var layers = usual;
     layers.scree = filtered_opacity(usual.scree, laid.y, 0.0, broken);
-    layers.rock = filtered_opacity(usual.rock, laid.x, laid.w, broken);
+    layers.rock = filtered_opacity(usual.rock, laid.x, rock_hidden_by(laid.w, site.up), broken);
     layers.snow = filtered_opacity(usual.snow, laid.z * holds_snow, 0.0, broken);
     return layers;
 }

@@ -68,7 +68,8 @@ fn clearance(Landscape { terrain, solid, .. }: &Landscape, eye: DVec3) -> Cleara
             + DVec2::from_angle(f64::from(index) * GOLDEN_ANGLE) * above * (f64::from(index) / f64::from(PROBES)).sqrt()
     };
     let (xs, zs): (Vec<_>, Vec<_>) = (0..PROBES).map(probe).map(|point| (point.x, point.y)).unzip();
-    let heights = terrain.heights(SamplePoints::Points { xs: &xs, zs: &zs });
+    let probe_spacing = above / f64::from(PROBES).sqrt();
+    let heights = terrain.simplified(probe_spacing).heights(SamplePoints::Points { xs: &xs, zs: &zs });
     let distances = (0..xs.len()).map(|index| eye.distance(DVec3::new(xs[index], heights[index].into(), zs[index])));
     Clearance(distances.fold(above, f64::min))
 }

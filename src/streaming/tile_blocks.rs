@@ -82,7 +82,7 @@ impl TileBlocks {
         });
         let size = voxelizer.lattice.size.max(id.side() as f32 / cells as f32);
         let request = VoxelRequest { area: id.area(), size, with_trees: true, with_water: true, with_cave_light: true };
-        let grid = voxelizer.voxelize(&prepared.landscape, terrain, request);
+        let grid = voxelizer.voxelize(&prepared.landscape, &terrain.simplified(size.into()), request);
         let levels = grid.levels();
         // The skirt reaches down past any caves, since a finer neighbour may have some that this tile is too coarse
         // for.

@@ -75,7 +75,11 @@ impl Stage for Moisture {
     }
 
     fn needs(&self, wanted: WantedChannels) -> WantedChannels {
-        WantedChannels { ridges: wanted.moisture, runoff: wanted.moisture && self.has_rivers, moisture: false }
+        WantedChannels {
+            ridges: wanted.moisture,
+            runoff: wanted.moisture && self.has_rivers,
+            ..WantedChannels::HEIGHTS_ONLY
+        }
     }
 }
 

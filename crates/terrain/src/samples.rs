@@ -15,7 +15,7 @@ pub struct Samples {
     pub moisture: Vec<f32>,
     /// The water and the sediment. This is empty unless the land is drained, or a placed lake or river is near.
     pub runoff: Vec<Runoff>,
-    /// What the filters have left. This is empty unless the land has filters, and the moisture is wanted.
+    /// What the filters have left. This is empty unless the land has filters.
     pub geology: Vec<Geology>,
     /// The share of the ground that a glacier hides. This is set from the filters until the rivers' beds are cut.
     pub(crate) ice_covers: Vec<f32>,

@@ -34,7 +34,7 @@ pub struct Terrain {
 
     shared: SharedParts,
     /// See [`Self::simplified`].
-    finest: f32,
+    smallest_feature: f32,
     simd: Simd,
     stop: StopSignal,
 }
@@ -87,7 +87,12 @@ impl Terrain {
     /// A copy of the land for a picture whose samples are `spacing` metres apart. Its filters leave out what is too fine
     /// to show, and survey the land more coarsely. It is only for showing, and never for an export.
     pub fn simplified(&self, spacing: f64) -> Self {
-        Self { finest: spacing as f32, ..self.clone() }
+        Self { smallest_feature: spacing as f32, ..self.clone() }
+    }
+
+    /// A copy of the land without its stack of filters. It is far quicker to sample at points that lie far apart.
+    pub fn unfiltered(&self) -> Self {
+        self.simplified(f64::INFINITY)
     }
 
     /// A copy of the land with `replacement` in place of the stage of the same type.
@@ -104,7 +109,7 @@ impl Terrain {
             earthworks: pipeline.stage().unwrap_or_default(),
             pipeline,
             shared,
-            finest: 0.0,
+            smallest_feature: 0.0,
             simd: Simd::best(),
             stop: StopSignal::default(),
         }
@@ -165,7 +170,7 @@ impl Terrain {
     }
 
     fn request<'a>(&'a self, points: SamplePoints<'a>, wanted: WantedChannels) -> Request<'a> {
-        Request { points, wanted, finest: self.finest, simd: self.simd, stop: &self.stop }
+        Request { points, wanted, smallest_feature: self.smallest_feature, simd: self.simd, stop: &self.stop }
     }
 
     pub fn height_at(&self, x: f64, z: f64) -> f32 {
@@ -187,7 +192,7 @@ impl Terrain {
 
     /// Samples every channel at each point.
     pub fn samples(&self, points: SamplePoints) -> Samples {
-        let wanted = WantedChannels { ridges: true, runoff: self.rivers.is_some(), moisture: true };
+        let wanted = WantedChannels { ridges: true, runoff: self.rivers.is_some(), moisture: true, geology: true };
         self.pipeline.sample(self.request(points, wanted))
     }
 

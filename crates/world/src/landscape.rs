@@ -188,8 +188,11 @@ impl Landscape {
     /// if there is no such rule.
     #[doc(hidden)]
     pub fn measure_rule(&self, mask: &str, rule: usize, points: SamplePoints) -> Vec<f32> {
-        let forest = || self.forest_placer.density_at(&self.terrain, points);
-        let land = TerrainChannels::at_points(&self.terrain, points).with_forest(&forest);
+        /// The land is simplified as for a picture of the points' area with this many samples along its side.
+        const SAMPLES: f64 = 256.0;
+        let terrain = &self.terrain.simplified(points.area().size().max_element().max(0.0) / SAMPLES);
+        let forest = || self.forest_placer.density_at(terrain, points);
+        let land = TerrainChannels::at_points(terrain, points).with_forest(&forest);
         self.terrain.masks().named(mask).map(|mask| mask.measure(rule, &land)).unwrap_or_default()
     }
 

@@ -12,7 +12,7 @@ use timberline_core::{
     portable::{Portable, angle_of, unit_dvec2},
     settings::WORLD_HALF_EXTENT,
 };
-use timberline_terrain::area::SamplePoints;
+use timberline_terrain::area::{Area, PointSubset, SamplePoints};
 
 /// Positions are tried within each of these radii in turn, in metres, until a view reaches [`GOOD_SCORE`].
 const SEARCH_RADII: [f64; 3] = [3500.0, 9000.0, 22_000.0];
@@ -84,6 +84,9 @@ struct Candidate {
 static DISTANCES: LazyLock<[f64; STEPS]> =
     LazyLock::new(|| std::array::from_fn(|step| FIRST_STEP * STEP_GROWTH.portable_powi(step as i32)));
 
+/// Water that lies this many metres under the ground is hidden by a glacier.
+const ICE_OVER_WATER: f32 = 10.0;
+
 fn heading(ray: usize) -> DVec2 {
     unit_dvec2(TAU * ray as f64 / RAYS as f64)
 }
@@ -145,10 +148,18 @@ impl Surroundings {
         let world = &landscape.world;
         let along_rays = (0..RAYS).flat_map(|ray| DISTANCES.map(|distance| position + heading(ray) * distance));
         let (xs, zs): (Vec<_>, Vec<_>) = along_rays.chain([position]).map(|point| (point.x, point.y)).unzip();
-        let land = landscape.terrain.samples(SamplePoints::Points { xs: &xs, zs: &zs });
+        let points = SamplePoints::Points { xs: &xs, zs: &zs };
+        // The filters hardly change the skyline, but a crag or a glacier may bury the camera.
+        let mut land = landscape.terrain.unfiltered().samples(points);
+        if !world.terrain.filters.is_empty() {
+            let near = PointSubset::within(points, Area::bounding([position]).grown(FOREGROUND), |_, _| true);
+            near.scatter(&landscape.terrain.heights(near.points()), &mut land.heights);
+        }
         let sample = |index: usize| match land.runoff.get(index) {
             _ if land.heights[index] < world.sea.surface() => GroundSample { height: world.sea.level, water: 1.0 },
-            Some(runoff) if runoff.is_wet() => GroundSample { height: runoff.level, water: 1.0 },
+            Some(runoff) if runoff.is_wet() && land.heights[index] < runoff.level + ICE_OVER_WATER => {
+                GroundSample { height: runoff.level, water: 1.0 }
+            }
             Some(runoff) if runoff.half_width.is_finite() => GroundSample {
                 height: land.heights[index],
                 water: runoff.water_proximity * saturate(runoff.half_width / 20.0),

@@ -6,7 +6,7 @@ use timberline_terrain::{
     area::{Area, axis},
     heightfield::Heightfield,
 };
-use timberline_world::Landscape;
+use timberline_world::{Landscape, surface::painter::GroundPainter};
 
 /// The side of the picture, in texels.
 const RESOLUTION: usize = 256;
@@ -21,9 +21,10 @@ pub fn draw(landscape: &Landscape, area: Area, exaggeration: f32) -> Bitmap {
     let spacing = area.size().x / RESOLUTION as f64;
     let sea = &landscape.world.sea;
     let [xs, zs] = [area.min.x, area.min.y].map(|edge| axis(edge - spacing / 2.0, spacing, RESOLUTION + 2));
-    let heightfield = Heightfield::sample(&landscape.terrain.simplified(spacing), &xs, &zs, [spacing; 2]);
-    let colours = landscape.painter().colours(&heightfield);
-    let forest_density = landscape.forest_placer.density(&landscape.terrain, &heightfield);
+    let terrain = &landscape.terrain.simplified(spacing);
+    let heightfield = Heightfield::sample(terrain, &xs, &zs, [spacing; 2]);
+    let colours = GroundPainter { terrain, ..landscape.painter() }.colours(&heightfield);
+    let forest_density = landscape.forest_placer.density(terrain, &heightfield);
     let rivers = river_coverage(landscape, area);
     Bitmap::from_fn(RESOLUTION, RESOLUTION, |x, y| {
         let index = y * RESOLUTION + x;

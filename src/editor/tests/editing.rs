@@ -260,3 +260,16 @@ fn a_pinch_moves_toward_the_pointer_and_back() {
     let nearer = ahead_after(1.5);
     assert!(nearer > 100.0 && ahead_after(0.5) < 0.0, "{nearer}");
 }
+
+#[test]
+fn filters_are_added_in_their_usual_order_and_a_kind_of_rock_takes_one_click() {
+    use timberline_terrain::filters::settings::FilterKind::{Rock, Snow};
+    let mut editor = Driver::open([1280.0, 2400.0], None, None);
+    editor.edit(|world| *world = World::preset("flat").unwrap());
+    editor.click(&["Land", "+ Snow", "+ Rock", "Basalt columns"]);
+    let filters = &editor.world().terrain.filters;
+    assert_eq!([filters[0].kind, filters[1].kind], [Rock, Snow]);
+    assert_eq!(filters[0].rock.columns, 1.0);
+    editor.click(&["Remove filter"]);
+    assert_eq!(editor.world().terrain.filters.iter().map(|filter| filter.kind).collect::<Vec<_>>(), [Snow]);
+}

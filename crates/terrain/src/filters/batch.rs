@@ -105,7 +105,7 @@ pub struct FilterInput<'a> {
     /// The four parts of the filter's own survey at each point, if it makes one.
     pub survey: &'a [Plane; 4],
     /// Features that are narrower than this many metres may be left out. It is 0 for the true land.
-    pub finest: f32,
+    pub smallest_feature: f32,
 }
 
 impl FilterInput<'_> {
@@ -130,6 +130,6 @@ pub trait LandFilter: Send + Sync {
 
     fn apply(&self, input: &FilterInput, batch: &mut Batch);
 
-    /// The most that the filter moves a height beyond the heights around it, in metres.
+    /// The most that the filter takes the land outside the range of the heights that its survey reads, in metres.
     fn max_change(&self) -> f32;
 }

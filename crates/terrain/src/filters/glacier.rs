@@ -33,13 +33,19 @@ const CREVASSE_FALL: f32 = 3.2;
 const CREVASSE_DEPTH: f32 = 9.0;
 const CREVASSE_LENGTH: f64 = 55.0;
 /// Crevasses open on ice that is steeper than the first slope, and are deepest at the second.
-const CREVASSE_SLOPES: [f32; 2] = [0.07, 0.22];
+const CREVASSE_SLOPES: [f32; 2] = [0.08, 0.34];
 /// A simplified land has crevasses if it has features this many metres wide.
 const CREVASSE_WIDTH: f32 = 9.0;
 
 /// With Moraines at 1, rubble covers ice that is thinner than this, and is heaped this high, in metres.
-const DIRTY_THICKNESS: f32 = 22.0;
+const DIRTY_THICKNESS: f32 = 34.0;
 const MORAINE_HEIGHT: f32 = 6.0;
+/// The half width of a medial moraine, in metres.
+const MORAINE_HALF_WIDTH: f32 = 26.0;
+/// A medial moraine forms where the land's slope across the flow changes by this much per metre.
+const MORAINE_BEND: f32 = 0.0007;
+/// Ice that falls less than this per metre has no clear direction.
+const LEAST_FLOW: f32 = 0.02;
 
 pub struct Glacier {
     settings: GlacierSettings,
@@ -53,35 +59,47 @@ impl Glacier {
 }
 
 fn in_nodes(metres: f32, step: f32) -> usize {
-    (metres / step).round() as usize
+    ((metres / step).round() as usize).max(1)
 }
 
 impl LandFilter for Glacier {
     fn survey_margin(&self, step: f32) -> usize {
-        in_nodes(FLOOR_REACH, step) + in_nodes(BLUR_REACH, step) + 1
+        in_nodes(FLOOR_REACH, step) + in_nodes(BLUR_REACH, step) + 2
     }
 
-    /// Each node has the height that the ice is measured from, the slope of that along x and along z, and the slope of
-    /// the land across the flow. The last is 0 along the middle of a valley.
+    /// Each node has the height that the ice is measured from, the slope of that along x and along z, and a value that
+    /// is 1 on a medial moraine.
     fn survey(&self, lattice: &HeightLattice, wanted: Extent) -> Option<Raster<Vec4>> {
         let blur = in_nodes(BLUR_REACH, lattice.step);
         let floor = lattice.blurred(lattice.lowest_within(in_nodes(FLOOR_REACH, lattice.step)), blur);
         let land = lattice.blurred(lattice.heights.values.clone(), blur);
+        // The land's slope across the flow passes through 0 along the middle of a valley, and behind each spur.
+        let mut across = vec![0.0; land.len()];
+        for index in wanted.grown(1).nodes().map(|node| lattice.heights.extent.index(node)) {
+            let uphill = lattice.gradient(&floor, index);
+            across[index] = lattice.gradient(&land, index).perp_dot(uphill) / (uphill.length() + LEAST_FLOW);
+        }
+        let half_width = fast_max(MORAINE_HALF_WIDTH, lattice.step);
         let at = |node| {
             let index = lattice.heights.extent.index(node);
             let uphill = lattice.gradient(&floor, index);
-            let across = lattice.gradient(&land, index).perp_dot(uphill) / (uphill.length() + 0.02);
-            Vec4::new(floor[index] - ARCHING * (land[index] - floor[index]), uphill.x, uphill.y, across)
+            let change = lattice.gradient(&across, index);
+            let bend = change.length();
+            // A line that runs across the flow is no moraine.
+            let alignment = change.normalize_or_zero().perp_dot(uphill.normalize_or_zero()).powi(4);
+            let nearness = saturate(1.0 - across[index].abs() / (bend * half_width + 1e-6));
+            let moraine = nearness * alignment * ease(bend / MORAINE_BEND) * (MORAINE_HALF_WIDTH / half_width).sqrt();
+            Vec4::new(floor[index] - ARCHING * (land[index] - floor[index]), uphill.x, uphill.y, moraine)
         };
         Some(Raster { extent: wanted, values: wanted.nodes().map(at).collect() })
     }
 
     fn apply(&self, input: &FilterInput, batch: &mut Batch) {
         let GlacierSettings { snout, thickness, crevasses, moraines } = self.settings;
-        let [bases, slope_x, slope_z, across] = input.survey;
+        let [bases, slope_x, slope_z, medial] = input.survey;
         let mut breaks = [0.0; BATCH_SIZE];
         self.breaks.sample(input.simd, input.xs, input.zs, &mut breaks[..input.count()]);
-        let crevasses = crevasses * f32::from(input.finest < CREVASSE_WIDTH);
+        let crevasses = crevasses * f32::from(input.smallest_feature < CREVASSE_WIDTH);
         input.simd.run(
             #[inline(always)]
             || {
@@ -97,14 +115,15 @@ impl LandFilter for Glacier {
                     // Rubble melts out of the lower glacier only. Higher up, new snow buries it.
                     let melting = moraines * saturate(4.0 - (bases[i] - snout) / thickness);
                     let at_edge = ease(1.2 - ice / (DIRTY_THICKNESS * melting + 0.01) + 0.4 * batch.grain[i]);
-                    let in_middle = ease(1.5 * melting - 40.0 * across[i].abs() + 0.25 * batch.grain[i]);
+                    let in_middle = ease(medial[i] * (3.5 * melting + batch.grain[i]) - 0.2);
                     let rubble = fast_max(at_edge, in_middle) * saturate(4.0 * melting);
 
                     let stretching = saturate((slope - CREVASSE_SLOPES[0]) / (CREVASSE_SLOPES[1] - CREVASSE_SLOPES[0]));
                     let in_rows = surface * (1.0 / CREVASSE_FALL) + 0.6 * breaks[i] + 0.15 * batch.grain[i];
                     // Neighbouring crevasses open in different places, so that none runs right across.
                     let side = 4.0 * signed_fract(0.5 * in_rows).abs() - 1.0;
-                    let opening = saturate(stretching - 0.55 + 1.6 * side * breaks[i]) * saturate(3.0 * stretching);
+                    let opening = saturate(stretching - 0.7 + 1.6 * side * breaks[i] + batch.patches[i])
+                        * saturate(3.0 * stretching);
                     let crevasse = saturate(1.0 - 3.5 * signed_fract(in_rows).abs()) * opening * (1.0 - rubble);
                     let crevasse = crevasse * crevasses * saturate(ice * (0.5 / CREVASSE_DEPTH));
 

@@ -18,7 +18,7 @@ use crate::{
 };
 use std::ops::Range;
 use timberline_core::{
-    math::{ease, fast_clamp, saturate},
+    math::{ease, saturate},
     simd::Simd,
 };
 
@@ -179,7 +179,7 @@ impl LandFilter for GullyFilter {
         flow.depth.iter_mut().zip(input.amounts).for_each(|(depth, amount)| *depth *= amount);
         let mut ridges = [0.0; BATCH_SIZE];
         carver.cut_gullies::<true>(input.simd, input.xs, input.zs, flow, &mut batch.heights[..count], &mut ridges);
-        batch.ridges.iter_mut().zip(ridges).for_each(|(sum, ridge)| *sum = fast_clamp(*sum + ridge, -1.0, 1.0));
+        batch.ridges.iter_mut().zip(ridges).for_each(|(sum, ridge)| *sum += ridge * saturate(1.0 - sum.abs()));
     }
 
     fn max_change(&self) -> f32 {

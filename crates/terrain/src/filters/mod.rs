@@ -17,6 +17,8 @@ pub(crate) mod stack;
 mod survey;
 mod talus;
 mod terraces;
+#[cfg(test)]
+mod tests;
 
 use crate::{pipeline::stage::StageVisitor, shape::Terraces};
 

@@ -22,6 +22,10 @@ const EXPOSURE_RAMP: f32 = 0.3;
 const CREST_EXPOSURE: f32 = 3.0;
 const PATCH_EXPOSURE: f32 = 0.3;
 const GRAIN_EXPOSURE: f32 = 0.07;
+/// A hollow hides rock only down to this convexity.
+const MIN_CONVEXITY: f32 = -0.05;
+/// A pinnacle is too narrow for the smoothed land to show. It is bared once it stands this many metres above that.
+const BARE_PROMINENCE: f32 = 8.0;
 
 /// The length of a fold, and how far it lifts the beds with Folds at 1, in metres.
 const FOLD_LENGTH: f64 = 1400.0;
@@ -68,7 +72,7 @@ struct Outcrop {
     heights: Plane,
     rises: Plane,
     /// The metres of height that one metre of relief on the wall makes.
-    leverage: Plane,
+    height_per_relief: Plane,
     patches: Plane,
     /// The value of the last set of joints, from -1 to 1.
     block: Plane,
@@ -104,13 +108,16 @@ impl Rock {
     /// The share of each point that is bare.
     fn exposures(&self, input: &FilterInput, batch: &Batch) -> Plane {
         let mut exposures = [0.0; BATCH_SIZE];
+        let per_prominence = 1.0 / fast_max(BARE_PROMINENCE, 2.0 * input.smallest_feature);
         let crests = CREST_EXPOSURE * self.settings.crags;
         input.simd.run(
             #[inline(always)]
             || {
                 for (i, exposure) in exposures.iter_mut().enumerate() {
                     let noise = PATCH_EXPOSURE * batch.patches[i] + GRAIN_EXPOSURE * batch.grain[i];
-                    let steepness = batch.slope[i] + crests * fast_max(batch.convexity[i], -0.05) + noise;
+                    let prominence = fast_max((batch.heights[i] - batch.smooth[i]) * per_prominence - 1.0, 0.0);
+                    let crest = crests * fast_max(batch.convexity[i], MIN_CONVEXITY);
+                    let steepness = batch.slope[i] + crest + prominence + noise;
                     *exposure = input.amounts[i] * ease((steepness - self.bare_slope) * (1.0 / EXPOSURE_RAMP) + 0.5);
                 }
             },
@@ -118,10 +125,10 @@ impl Rock {
         exposures
     }
 
-    fn add_joints(&self, simd: Simd, finest: f32, outcrop: &mut Outcrop) {
+    fn add_joints(&self, simd: Simd, smallest_feature: f32, outcrop: &mut Outcrop) {
         let mut size = self.settings.block_size;
         for (set, axes) in self.joint_axes.iter().enumerate() {
-            if size < 1.5 * finest {
+            if size < 1.5 * smallest_feature {
                 return;
             }
             let seed = hash::combine(self.seed, set as u32);
@@ -136,7 +143,7 @@ impl Rock {
                         let along = |axis: DVec3| axis.x * x + axis.y * y + axis.z * z;
                         let position = [along(axes[0]) + shift, along(axes[1]) - shift, along(axes[2])];
                         outcrop.block[i] = block_noise(seed, position, BLOCK_SHARPNESS);
-                        outcrop.rises[i] += relief * outcrop.leverage[i] * outcrop.block[i];
+                        outcrop.rises[i] += relief * outcrop.height_per_relief[i] * outcrop.block[i];
                         outcrop.tone[i] += 0.14 * outcrop.block[i];
                     }
                 },
@@ -145,7 +152,7 @@ impl Rock {
         }
     }
 
-    fn add_beds(&self, simd: Simd, finest: f32, outcrop: &mut Outcrop) {
+    fn add_beds(&self, simd: Simd, smallest_feature: f32, outcrop: &mut Outcrop) {
         let RockSettings { ledges, bed_thickness, folds, faults, .. } = self.settings;
         let count = outcrop.count.min(BATCH_SIZE);
         let mut lifts = [0.0; BATCH_SIZE];
@@ -166,7 +173,7 @@ impl Rock {
         );
         for (thickness, seed) in [(bed_thickness, seed), (bed_thickness / BEDS_PER_BED, hash::mix(seed))] {
             let height = thickness * tallness;
-            let boldness = MAX_LEDGE * ledges * f32::from(thickness >= finest);
+            let boldness = MAX_LEDGE * ledges * f32::from(thickness >= smallest_feature);
             simd.run(
                 #[inline(always)]
                 || {
@@ -203,7 +210,7 @@ impl Rock {
             let (offset, bits) = if even.0.length_squared() < odd.0.length_squared() { even } else { odd };
             let point = outcrop.indices[i];
             let gradient = glam::Vec2::new(batch.slope_x[point], batch.slope_z[point]);
-            let top = 0.5 * outcrop.leverage[i] * hash::signed(bits) - gradient.dot(offset);
+            let top = 0.5 * outcrop.height_per_relief[i] * hash::signed(bits) - gradient.dot(offset);
             outcrop.rises[i] += columns * column_width * top;
             outcrop.tone[i] += 0.25 * columns * hash::signed(bits << 12);
         }
@@ -237,7 +244,7 @@ impl LandFilter for Rock {
             zs: [0.0; BATCH_SIZE],
             heights: zero,
             rises: zero,
-            leverage: zero,
+            height_per_relief: zero,
             patches: zero,
             block: zero,
             tone: zero,
@@ -248,13 +255,13 @@ impl LandFilter for Rock {
             (outcrop.xs[i], outcrop.zs[i]) = (input.xs[point], input.zs[point]);
             outcrop.heights[i] = batch.heights[point];
             let crest = CREST_EXPOSURE * self.settings.crags * fast_max(batch.convexity[point], 0.0);
-            outcrop.leverage[i] = fast_min(batch.slope[point] + crest, STEEPEST_WALL);
+            outcrop.height_per_relief[i] = fast_min(batch.slope[point] + crest, STEEPEST_WALL);
             outcrop.patches[i] = batch.patches[point];
             outcrop.count += 1;
         }
-        self.add_joints(input.simd, input.finest, &mut outcrop);
-        self.add_beds(input.simd, input.finest, &mut outcrop);
-        if self.settings.columns > 0.0 && self.settings.column_width > input.finest {
+        self.add_joints(input.simd, input.smallest_feature, &mut outcrop);
+        self.add_beds(input.simd, input.smallest_feature, &mut outcrop);
+        if self.settings.columns > 0.0 && self.settings.column_width > input.smallest_feature {
             self.add_columns(batch, &mut outcrop);
         }
 

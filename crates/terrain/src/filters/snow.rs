@@ -59,7 +59,7 @@ impl LandFilter for Snow {
     fn apply(&self, input: &FilterInput, batch: &mut Batch) {
         let SnowSettings { line, depth, drift, melt, .. } = self.settings;
         let mut waves = [0.0; BATCH_SIZE];
-        if drift > 0.0 && input.finest < 0.5 * WAVE_WIDTH {
+        if drift > 0.0 && input.smallest_feature < 0.5 * WAVE_WIDTH {
             self.waves.sample(input.simd, input.xs, input.zs, &mut waves[..input.count()]);
         }
         input.simd.run(

@@ -20,10 +20,10 @@ const KEPT_DETAIL: f32 = 0.12;
 /// The height of the broad hummocks and of the small ones with Hummocks at 1, and the width of the small ones, in
 /// metres.
 const HUMMOCK_HEIGHT: f32 = 1.5;
-const SMALL_HUMMOCK_HEIGHT: f32 = 0.3;
-const SMALL_HUMMOCK_SIZE: f32 = 4.7;
+const SMALL_HUMMOCK_HEIGHT: f32 = 1.0;
+const SMALL_HUMMOCK_SIZE: f32 = 7.3;
 /// Hummocks have their full height on ground of this slope. On level ground they would hold puddles.
-const HUMMOCK_SLOPE: f32 = 0.4;
+const HUMMOCK_SLOPE: f32 = 0.33;
 
 pub struct Soil {
     settings: SoilSettings,
@@ -46,7 +46,7 @@ impl LandFilter for Soil {
     fn apply(&self, input: &FilterInput, batch: &mut Batch) {
         let SoilSettings { depth, hummocks, .. } = self.settings;
         let mut small = [0.0; BATCH_SIZE];
-        if hummocks > 0.0 && input.finest < 0.5 * SMALL_HUMMOCK_SIZE {
+        if hummocks > 0.0 && input.smallest_feature < 0.5 * SMALL_HUMMOCK_SIZE {
             self.small_hummocks.sample(input.simd, input.xs, input.zs, &mut small[..input.count()]);
         }
         input.simd.run(

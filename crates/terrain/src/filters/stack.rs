@@ -43,8 +43,8 @@ const SECTOR_CELLS: i32 = 96;
 /// The most memory that the cached surveys take, in bytes.
 const MEMORY_BUDGET: usize = 64 << 20;
 
-/// A simplified land is surveyed on a lattice whose step is this many times its finest features.
-const STEP_PER_FINEST: f32 = 2.0;
+/// A simplified land is surveyed on a lattice whose step is this many times its smallest features.
+const STEP_PER_FEATURE: f32 = 2.0;
 /// The most cells along a side of such a survey. A larger area gets a longer step.
 const MAX_SIMPLIFIED_CELLS: f64 = 512.0;
 
@@ -145,6 +145,9 @@ impl Stage for FilterStack {
     }
 
     fn apply(&self, request: Request, samples: &mut Samples) {
+        if request.smallest_feature.is_infinite() {
+            return;
+        }
         let simplified = self.simplified_survey(request);
         let step = simplified.as_ref().map_or(FINEST_STEP, |(step, _)| *step);
         let mut located = Located::default();
@@ -158,18 +161,13 @@ impl Stage for FilterStack {
             let mut batch = Batch::EMPTY;
             batch.heights[..count].copy_from_slice(&samples.heights[range.clone()]);
             batch.ridges[..count].copy_from_slice(&samples.ridges[range.clone()]);
-            self.filter_batch(
-                Request { points: SamplePoints::Points { xs, zs }, ..request },
-                [xs, zs],
-                (&located, &surveys),
-                &mut batch,
-            );
+            self.filter_batch(request, [xs, zs], (&located, &surveys), &mut batch);
 
             samples.heights[range.clone()].copy_from_slice(&batch.heights[..count]);
             wanted_part(&mut samples.ridges, range)
                 .into_iter()
                 .for_each(|all| all.copy_from_slice(&batch.ridges[..count]));
-            if request.wanted.moisture {
+            if request.wanted.geology {
                 samples.geology.extend((0..count).map(|i| batch.geology(i)));
             }
             if self.has_ice {
@@ -208,7 +206,7 @@ impl FilterStack {
 
     /// A coarse survey of all the request's points, with its step, if the request can do without the true land.
     fn simplified_survey(&self, request: Request) -> Option<(f32, Arc<Survey>)> {
-        let wanted_step = STEP_PER_FINEST * request.finest;
+        let wanted_step = STEP_PER_FEATURE * request.smallest_feature;
         if wanted_step <= FINEST_STEP || request.points.count() == 0 {
             return None;
         }
@@ -241,7 +239,7 @@ impl FilterStack {
 
     fn filter_batch(
         &self,
-        Request { points, simd, finest, .. }: Request,
+        Request { simd, smallest_feature, .. }: Request,
         [xs, zs]: [&[f64]; 2],
         (located, surveys): (&Located, &RunSurveys),
         batch: &mut Batch,
@@ -252,7 +250,7 @@ impl FilterStack {
             slope[i] = (slope_x[i] * slope_x[i] + slope_z[i] * slope_z[i]).sqrt();
         }
         self.patches.sample(simd, xs, zs, &mut batch.patches[..xs.len()]);
-        if f64::from(finest) < GRAIN_SIZE {
+        if f64::from(smallest_feature) < GRAIN_SIZE {
             self.grain.sample(simd, xs, zs, &mut batch.grain[..xs.len()]);
         }
 
@@ -260,14 +258,16 @@ impl FilterStack {
         for (number, entry) in self.entries.iter().enumerate() {
             let mut amounts = [entry.strength; BATCH_SIZE];
             if let Some(mask) = &entry.mask {
-                let values = mask.values_with(simd, &FilterChannels { points, batch });
+                let values = mask.values_with(simd, &FilterChannels { points: SamplePoints::Points { xs, zs }, batch });
                 if values.iter().all(|value| *value == 0.0) {
                     continue;
                 }
                 amounts.iter_mut().zip(values).for_each(|(amount, value)| *amount *= value);
             }
             located.interpolate(|run| surveys.of(run).of_filters[number].as_ref(), survey.each_mut());
-            entry.filter.apply(&FilterInput { simd, xs, zs, amounts: &amounts, survey: &survey, finest }, batch);
+            entry
+                .filter
+                .apply(&FilterInput { simd, xs, zs, amounts: &amounts, survey: &survey, smallest_feature }, batch);
         }
     }
 }

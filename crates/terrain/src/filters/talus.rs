@@ -39,12 +39,13 @@ const BURIAL_DEPTH: f32 = 8.0;
 const SINKING: f32 = 0.2;
 /// The scree is rounded into the ground over this height, in metres.
 const ROUNDING: f32 = 1.2;
-/// Scree this many metres deep hides the ground, and a thin layer reaches ground that is this far above its surface.
-const HIDING_DEPTH: f32 = 1.5;
-const FRINGE_DEPTH: f32 = 0.6;
+/// The scree goes from a few stones to full cover over this depth, in metres.
+const HIDING_DEPTH: f32 = 3.5;
+/// Loose stones lie on ground that is up to this many metres above the cone's surface.
+const FRINGE_DEPTH: f32 = 2.2;
 /// The height of the lobes that run down a cone, and of the lumps at its toe, in metres.
 const LOBE_HEIGHT: f32 = 1.3;
-const LUMP_HEIGHT: f32 = 0.7;
+const LUMP_HEIGHT: f32 = 1.1;
 
 pub struct Talus {
     length: f32,
@@ -98,6 +99,9 @@ impl Talus {
     fn cone_at(&self, lattice: &HeightLattice, apex: IVec2, rim_directions: &[Vec2]) -> Option<Cone> {
         let mut random = Random::new(hash::cell(self.seed, apex.x as u32, apex.y as u32));
         let length = self.length * random.between(SHORTEST_CONE, 1.0);
+        if length < lattice.step {
+            return None;
+        }
         let own = lattice.heights[apex];
         let (mut lowest, mut highest) = (own, own);
         for direction in rim_directions {
@@ -171,7 +175,8 @@ impl LandFilter for Talus {
                     let surface = surfaces[i] + lumps - SINKING * self.length * (1.0 - input.amounts[i]);
                     let depth = surface - batch.heights[i];
                     batch.heights[i] += presence * smooth_max(depth, 0.0, ROUNDING);
-                    let cover = presence * ease((depth + FRINGE_DEPTH + batch.grain[i]) * (1.0 / HIDING_DEPTH));
+                    let cover = presence
+                        * ease((depth + FRINGE_DEPTH * (1.0 + 2.0 * batch.grain[i] + lobes[i])) * (1.0 / HIDING_DEPTH));
                     batch.bury(i, cover, self.repose);
                     batch.talus[i] += cover;
                     batch.stone_size[i] = lerp(batch.stone_size[i], saturate(outward[i] + 0.25 * lobes[i]), cover);

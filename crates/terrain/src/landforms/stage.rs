@@ -29,7 +29,7 @@ use timberline_core::Error;
 pub struct LandformInputs {
     landforms: Vec<SingleLandformInputs>,
     /// The ridges and the cliffs.
-    ridges: Vec<GroundPath>,
+    paths: Vec<GroundPath>,
 }
 
 #[derive(PartialEq)]
@@ -82,7 +82,7 @@ impl<const IS_BEFORE_EROSION: bool> Stage for Landforms<IS_BEFORE_EROSION> {
             sea_level: (landform.kind == LandformKind::Island).then_some(sea_level),
             stamp_index: (landform.kind == LandformKind::Stamp).then_some(index),
         };
-        let is_ridge_here =
+        let is_path_here =
             |path: &&GroundPath| path.enabled && path.kind.adds_height() && path.before_erosion == IS_BEFORE_EROSION;
         let unnamed = |path: &GroundPath| GroundPath { name: String::new(), ..path.clone() };
         Some(LandformInputs {
@@ -93,7 +93,7 @@ impl<const IS_BEFORE_EROSION: bool> Stage for Landforms<IS_BEFORE_EROSION> {
                 .filter(|(_, landform)| acts_here(landform))
                 .map(landform_inputs)
                 .collect(),
-            ridges: shape.paths.iter().filter(is_ridge_here).map(unnamed).collect(),
+            paths: shape.paths.iter().filter(is_path_here).map(unnamed).collect(),
         })
     }
 
@@ -111,7 +111,7 @@ impl<const IS_BEFORE_EROSION: bool> Stage for Landforms<IS_BEFORE_EROSION> {
                 Err(fault) => faults.extend(stamp_index.map(|index| (ImageUse::Stamp(index), fault))),
             }
         }
-        for path in &inputs.ridges {
+        for path in &inputs.paths {
             features.extend(match path.kind {
                 PathKind::Cliff => PathCliff::new(path).map(|cliff| (cliff.area(), Feature::Cliff(Box::new(cliff)))),
                 _ => PathRidge::new(path).map(|ridge| (ridge.area(), Feature::Ridge(Box::new(ridge)))),
@@ -122,10 +122,10 @@ impl<const IS_BEFORE_EROSION: bool> Stage for Landforms<IS_BEFORE_EROSION> {
 
     fn changed_area(before: &LandformInputs, after: &LandformInputs, upstream: ChangedArea) -> ChangedArea {
         let landforms = differing_entries(&before.landforms, &after.landforms);
-        let ridges = differing_entries(&before.ridges, &after.ridges);
+        let paths = differing_entries(&before.paths, &after.paths);
         upstream
             .with(landforms.map(|landform| LandformOutline::of(&landform.settings).area(0.0)))
-            .with(ridges.flat_map(|ridge| BezierSpan::areas(ridge, PathRidge::REACH * ridge.half_width())))
+            .with(paths.flat_map(|path| BezierSpan::areas(path, PathRidge::REACH * path.half_width())))
     }
 
     fn affects(&self, points: SamplePoints, margin: f64) -> bool {

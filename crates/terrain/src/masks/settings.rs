@@ -107,7 +107,7 @@ impl RuleKind {
             || matches!(self, Self::Flow | Self::Rock | Self::Soil | Self::Talus | Self::Snow | Self::Ice)
     }
 
-    /// Whether the rule reads something that is nothing to a filter.
+    /// Whether the rule reads something that does not exist yet when the filters act.
     pub fn comes_after_filters(self) -> bool {
         matches!(self, Self::Moisture | Self::Sediment | Self::Water | Self::Path | Self::Forest)
     }

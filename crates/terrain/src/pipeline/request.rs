@@ -10,17 +10,19 @@ pub struct WantedChannels {
     pub ridges: bool,
     pub runoff: bool,
     pub moisture: bool,
+    pub geology: bool,
 }
 
 impl WantedChannels {
-    pub const HEIGHTS_ONLY: Self = Self { ridges: false, runoff: false, moisture: false };
-    pub const RIDGES_AND_RUNOFF: Self = Self { ridges: true, runoff: true, moisture: false };
+    pub const HEIGHTS_ONLY: Self = Self { ridges: false, runoff: false, moisture: false, geology: false };
+    pub const RIDGES_AND_RUNOFF: Self = Self { ridges: true, runoff: true, moisture: false, geology: false };
 
     pub fn union(self, other: Self) -> Self {
         Self {
             ridges: self.ridges || other.ridges,
             runoff: self.runoff || other.runoff,
             moisture: self.moisture || other.moisture,
+            geology: self.geology || other.geology,
         }
     }
 }
@@ -31,7 +33,7 @@ pub struct Request<'a> {
     pub points: SamplePoints<'a>,
     pub wanted: WantedChannels,
     /// A stage may leave out features that are narrower than this many metres. It is 0 for the true land.
-    pub finest: f32,
+    pub smallest_feature: f32,
     /// The instruction set that the kernels use. Every set gives the same bits.
     pub simd: Simd,
     /// Once this signal is raised, slow stages return early, and the samples must be discarded.
@@ -43,11 +45,17 @@ static NEVER_RAISED: LazyLock<StopSignal> = LazyLock::new(StopSignal::default);
 impl<'a> Request<'a> {
     /// A request for heights that cannot be stopped, so its result is safe to keep in a cache.
     pub fn heights(points: SamplePoints<'a>) -> Self {
-        Self { points, wanted: WantedChannels::HEIGHTS_ONLY, finest: 0.0, simd: Simd::best(), stop: &NEVER_RAISED }
+        Self {
+            points,
+            wanted: WantedChannels::HEIGHTS_ONLY,
+            smallest_feature: 0.0,
+            simd: Simd::best(),
+            stop: &NEVER_RAISED,
+        }
     }
 
     /// A request for the true heights at other points, which is stopped when this one is.
     pub fn heights_at(self, points: SamplePoints<'a>) -> Self {
-        Self { points, wanted: WantedChannels::HEIGHTS_ONLY, finest: 0.0, ..self }
+        Self { points, wanted: WantedChannels::HEIGHTS_ONLY, smallest_feature: 0.0, ..self }
     }
 }

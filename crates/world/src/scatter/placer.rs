@@ -199,6 +199,10 @@ impl ScatterPlacer<'_> {
             // Most rocks are small, and the large ones lie in the middle of a clump.
             let size_fraction =
                 if kind.is_rock() { random.unit().powi(2) * lerp(0.5, 1.0, clump) } else { random.unit() };
+            // The largest stones of a talus roll furthest, to its toe.
+            let sorting =
+                land.geology.get(index).map_or(1.0, |geology| lerp(1.0, geology.stone_size.powi(2), geology.talus));
+            let size_fraction = size_fraction * sorting;
             let scale = size * lerp(rules.sizes[0], rules.sizes[1], size_fraction);
 
             let runoff = land.runoff.get(index).unwrap_or(&Runoff::DRY);

@@ -58,9 +58,10 @@ impl ChunkSurvey {
             };
             let material_weight = |material: Material| materials[index][material as usize];
             let by_sea = (field.heights[index] - sea_level).abs() < 1.5 + 2.0 * SPACING as f32 * gradient.length();
+            let on_talus = field.geology.get(index).map_or(0.0, |geology| geology.talus * geology.stone_size);
             SurveyNode {
                 gradient,
-                under_cliff: (1..=ROCKFALL_NODES).map(rock_above).fold(0.0, fast_max),
+                under_cliff: (1..=ROCKFALL_NODES).map(rock_above).fold(on_talus, fast_max),
                 tree_density: tree_density[index],
                 woods: ease(3.0 * tree_density[index] - 0.4),
                 meadow: material_weight(Material::Grass) * saturate(1.0 - 4.0 * tree_density[index]),

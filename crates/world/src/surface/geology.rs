@@ -6,7 +6,7 @@ use timberline_core::math::ease;
 use timberline_terrain::{geology::Geology, strokes::Material};
 
 /// The sRGB colours of bare ice, and of the inside of a crevasse.
-const ICE: Vec3 = Vec3::new(0.72, 0.8, 0.84);
+const ICE: Vec3 = Vec3::new(0.76, 0.81, 0.83);
 const CREVASSE: Vec3 = Vec3::new(0.25, 0.47, 0.6);
 
 /// The lightness of the fine scree at a cone's apex, and of the weathered stones at its toe.

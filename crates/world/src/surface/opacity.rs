@@ -55,6 +55,11 @@ shader_functions! {
             * ease((below_slope - SNOW_OFF_RIDGES * ridge) * SNOW_SLOPE_SHARPNESS + 0.5);
     }
 
+    /// The share of a filter's `deposits` that hides the rock. None does on a wall whose normal has the y `up`.
+    fn rock_hidden_by(deposits, up) {
+        return deposits * ease((up - WALL_UP) * WALL_SHARPNESS);
+    }
+
     /// The opacity of a material whose `usual` rule the filters have changed. They have `laid` it on a share of the
     /// ground, and have `taken` a share for other materials.
     fn filtered_opacity(usual, laid, taken, broken) {

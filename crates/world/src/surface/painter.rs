@@ -2,6 +2,7 @@
 //! strokes, added materials and roads.
 
 use super::{
+    geology,
     materials::{
         layers::{MaterialLayers, Weights},
         stack::MaterialStack,
@@ -57,7 +58,9 @@ impl GroundPainter<'_> {
         let mut sums = None;
         for (palette, shares) in self.biomes_on(field) {
             let sums = sums.get_or_insert_with(|| vec![Vec4::ZERO; shares.len()]);
-            let colours = palette.colours(field, &[], &Default::default(), &Default::default());
+            let mut ramps = Default::default();
+            geology::add_colours(palette, &field.geology, &mut ramps);
+            let colours = palette.colours(field, &[], &Default::default(), &ramps);
             for ((sum, colour), share) in sums.iter_mut().zip(colours).zip(shares) {
                 *sum = sum.lerp(Vec3::from(colour).extend(1.0), share);
             }

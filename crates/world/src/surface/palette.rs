@@ -354,7 +354,7 @@ impl Palette {
             for (i, geology) in field.geology.iter().skip(start).take(count).enumerate() {
                 let [rock, scree, snow, deposits] = laid_materials(geology).to_array();
                 covers[1][i] = filtered_opacity(covers[1][i], scree, 0.0, grains.broken[i]);
-                covers[3][i] = filtered_opacity(covers[3][i], rock, deposits, grains.broken[i]);
+                covers[3][i] = filtered_opacity(covers[3][i], rock, rock_hidden_by(deposits, ups[i]), grains.broken[i]);
                 covers[4][i] = filtered_opacity(covers[4][i], snow, 0.0, grains.broken[i]);
             }
             masks.apply(start..start + count, covers);

@@ -65,6 +65,9 @@ shader_constants! {
 
     /// The sharpness of the edges of the rock, the scree and the snow that filters lay.
     LAID_SHARPNESS = 1.6;
+    /// No deposit hides ground whose normal has a smaller y than this, which is about 62°.
+    WALL_UP = 0.47;
+    WALL_SHARPNESS = 8.0;
 
     /// Leaf litter starts where more than this fraction of cells hold a tree.
     LITTER_ONSET = 0.2;
