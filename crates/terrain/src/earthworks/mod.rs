@@ -5,6 +5,7 @@
 
 mod banks;
 pub mod bridge;
+mod falls;
 mod lake;
 mod overpass;
 mod pad;

@@ -1,6 +1,10 @@
 //! A river along a drawn path. It runs from its higher end to its lower end, and cuts through any ground in its way.
 
-use super::{banks::Banks, site::SurveySite};
+use super::{
+    banks::Banks,
+    falls::{shape_falls, wall_share},
+    site::SurveySite,
+};
 use crate::{
     area::{PointSubset, SamplePoints},
     drainage::{
@@ -10,9 +14,10 @@ use crate::{
     paths::{line::CentreLine, settings::GroundPath},
     samples::Samples,
 };
+use glam::DVec2;
 use std::sync::OnceLock;
 use timberline_core::{
-    math::{fast_max, fast_min, saturate},
+    math::{fast_max, fast_min, lerp, saturate},
     portable::Portable,
 };
 
@@ -24,12 +29,17 @@ const SPRING_HALF_WIDTH: f32 = 0.3;
 /// The floor of the valley that a river cuts is this many times as wide as the river.
 const FLOOR_WIDTH: f32 = 1.5;
 
+/// Beside a waterfall, the banks rise this many metres per metre, so that they leave the cliff standing.
+const WALL_SLOPE: f32 = 6.0;
+
 /// What a drawn river takes from the land along it.
 pub struct RiverSurvey {
     line: CentreLine,
     /// The height of the valley floor at each point of the line, in metres.
     floors: Vec<f32>,
     channel: DrawnChannel,
+    /// The position of the lip of each waterfall.
+    lips: Vec<DVec2>,
 }
 
 pub struct DrawnRiver {
@@ -79,24 +89,39 @@ impl DrawnRiver {
             points.push(RiverPoint { position, level: fast_max(level, site.sea_level), half_width, banks: 1.0 });
         }
         make_levels_descend(&mut points, |at| existing_water(order[at]));
+        let lips = if self.settings.falls { shape_falls(&mut points) } else { Vec::new() };
         let mut floors: Vec<_> = points.iter().map(|point| point.level + bank_height(point.half_width)).collect();
         if is_reversed {
             floors.reverse();
         }
-        Some(RiverSurvey { line, floors, channel: DrawnChannel::new(River::from_points(points), self.settings.seed) })
+        Some(RiverSurvey {
+            line,
+            floors,
+            lips,
+            channel: DrawnChannel::new(River::from_points(points), self.settings.seed),
+        })
     }
 
     /// Cuts the river's valley, and then its channel.
     pub fn apply(&self, points: SamplePoints, land: &mut Samples) {
-        let Some(Some(RiverSurvey { line, floors, channel })) = self.survey.get() else { return };
+        let Some(Some(RiverSurvey { line, floors, channel, lips })) = self.survey.get() else { return };
         let half_width = self.settings.half_width();
         let strip_half_width = half_width + fast_min((FLOOR_WIDTH - 1.0) * half_width, 0.5 * DrawnChannel::REACH);
         let slope = self.settings.bank_slope.to_radians().portable_tan();
         let banks =
             Banks { line, levels: floors, is_bridged: &[], strip_half_width, slope, verge: DrawnChannel::REACH };
         let all_limits = banks.height_limits(points, &land.heights);
-        for (index, limits) in all_limits.iter().enumerate() {
-            let cut = limits.cut(land.heights[index]);
+        let mut cuts: Vec<_> =
+            all_limits.iter().zip(&land.heights).map(|(limits, &height)| limits.cut(height)).collect();
+        if !lips.is_empty() && !cuts.is_empty() {
+            let walls = Banks { slope: WALL_SLOPE, ..banks }.height_limits(points, &land.heights);
+            points.for_each_within(points.area().grown(1.0), |index, point| {
+                if cuts[index] > 0.0 {
+                    cuts[index] = lerp(cuts[index], walls[index].cut(land.heights[index]), wall_share(lips, point));
+                }
+            });
+        }
+        for (index, cut) in cuts.into_iter().enumerate() {
             if cut > 0.0 && !land.runoff[index].is_lake() {
                 land.regrade(index, land.heights[index] - cut);
                 land.ridges[index] *= saturate(1.0 - 0.1 * cut);

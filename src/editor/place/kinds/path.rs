@@ -229,6 +229,7 @@ impl Placeable for GroundPath {
             ("colour", is_paved),
             ("bridges", is_paved),
             ("height", adds_height),
+            ("falls", path.kind == PathKind::River),
             ("dip", is_tunnel),
             ("closed", path.closed || (path.kind.can_loop() && closed_length <= MAX_LENGTH)),
         ];
