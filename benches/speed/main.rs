@@ -2,7 +2,7 @@
 //! to a peer: another implementation of the same work, which is timed in the same run.
 //!
 //! `cargo bench -- GROUP` runs one group: land, drainage, strokes, placed, trees, files, import, view, masks, valleys,
-//! cabin, solid, scenes or scale.
+//! summits, cabin, solid, scenes or scale.
 
 #![allow(clippy::unwrap_used, clippy::disallowed_methods)]
 
@@ -46,6 +46,7 @@ fn main() {
         #[cfg(feature = "render")]
         ("valleys", valleys::run),
         #[cfg(feature = "render")]
+        ("summits", valleys::summits),
         ("cabin", valleys::cabin),
         #[cfg(feature = "render")]
         ("solid", solid::run),

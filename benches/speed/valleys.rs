@@ -3,7 +3,7 @@
 
 use crate::{
     median, report, time_once,
-    view::{flush_uploads, settle, show, wait_for_coarse_view},
+    view::{flush_uploads, meshes, settle, show, wait_for_coarse_view},
 };
 use timberline::{
     World,
@@ -93,6 +93,41 @@ pub fn run() {
         Err(cause) => return println!("The view was not measured: {cause}"),
     }
     frames("valleys", 0.85);
+}
+
+/// Times the finished tiles of `summits` against those of `valleys`, by the views that they make up.
+pub fn summits() {
+    let gpu = match Gpu::headless() {
+        Ok(gpu) => gpu,
+        Err(cause) => return println!("The view was not measured: {cause}"),
+    };
+    let [mut summits, mut valleys] = ["summits", "valleys"].map(|preset| EditedWorld::new(&gpu, preset));
+    // The depth of the gullies changes every tile, and no drainage.
+    let round = |round: usize| {
+        [&mut summits, &mut valleys].map(|world| {
+            let [_, full] = world.edit("terrain.erosion.strength", 0.71 + 0.01 * round as f32, false);
+            full / meshes(&mut world.streaming).len() as f64
+        })
+    };
+    let (own, peer) = (0..ROUNDS).map(round).map(|[own, peer]| (own, peer)).unzip();
+    let [own, peer] = [own, peer].map(median);
+    let measured = format!("{own:.2} ms, valleys {peer:.2} ms: {:.2} times that", own / peer);
+    report("A tile of summits, built again after an edit", measured, "1.50 times".into(), own <= 1.5 * peer);
+
+    let round = |round: usize| {
+        let strength = 0.99 - 0.01 * round as f32;
+        [
+            summits.edit("terrain.filters.0.strength", strength, true),
+            valleys.edit("terrain.erosion.strength", strength, true),
+        ]
+    };
+    let times: Vec<_> = (0..ROUNDS).map(round).collect();
+    compare(
+        "Coarse view, a filter's slider held",
+        "valleys' gullies",
+        times.iter().map(|pair| pair.map(|times| times[0])),
+        1.5,
+    );
 }
 
 /// Times the drag of a landform's handle against the drag of a layer's slider in the same world.

@@ -74,15 +74,30 @@ struct PackedGeology {
 impl PackedGeology {
     fn new(&Geology { rock, bed, soil, talus, stone_size, snow, ice, crevasse }: &Geology) -> Self {
         Self {
-            shares: [rock, bed, soil, talus, stone_size, crevasse].map(to_unorm8),
-            snow_and_ice: [snow, ice].map(f16::from_f32),
+            shares: [
+                to_unorm8(rock),
+                to_unorm8(bed),
+                to_unorm8(soil),
+                to_unorm8(talus),
+                to_unorm8(stone_size),
+                to_unorm8(crevasse),
+            ],
+            snow_and_ice: [f16::from_f32(snow), f16::from_f32(ice)],
         }
     }
 
     fn unpacked(&self) -> Geology {
-        let [rock, bed, soil, talus, stone_size, crevasse] = self.shares.map(from_unorm8);
-        let [snow, ice] = self.snow_and_ice.map(f16::to_f32);
-        Geology { rock, bed, soil, talus, stone_size, snow, ice, crevasse }
+        let Self { shares: [rock, bed, soil, talus, stone_size, crevasse], snow_and_ice: [snow, ice] } = *self;
+        Geology {
+            rock: from_unorm8(rock),
+            bed: from_unorm8(bed),
+            soil: from_unorm8(soil),
+            talus: from_unorm8(talus),
+            stone_size: from_unorm8(stone_size),
+            crevasse: from_unorm8(crevasse),
+            snow: snow.to_f32(),
+            ice: ice.to_f32(),
+        }
     }
 }
 

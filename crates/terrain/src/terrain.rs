@@ -84,8 +84,8 @@ impl Terrain {
         }
     }
 
-    /// A copy of the land for a picture whose samples are `spacing` metres apart. Its filters leave out what is too fine
-    /// to show, and survey the land more coarsely. It is only for showing, and never for an export.
+    /// A copy of the land for a picture whose samples are `spacing` metres apart. Its filters leave out what is too
+    /// fine to show, and survey the land more coarsely. It is only for showing, and never for an export.
     pub fn simplified(&self, spacing: f64) -> Self {
         Self { smallest_feature: spacing as f32, ..self.clone() }
     }

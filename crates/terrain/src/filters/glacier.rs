@@ -24,6 +24,8 @@ const BLUR_REACH: f32 = 240.0;
 const ARCHING: f32 = 0.22;
 /// The ice reaches its full thickness where its valley is this many thicknesses above the snout.
 const TAPER: f32 = 1.3;
+/// The broad noise moves the snout up and down by this many metres.
+const SNOUT_RAGGEDNESS: f32 = 3.0;
 /// The ice is rounded into the ground over this height, in metres.
 const ROUNDING: f32 = 2.0;
 
@@ -97,6 +99,10 @@ impl LandFilter for Glacier {
     fn apply(&self, input: &FilterInput, batch: &mut Batch) {
         let GlacierSettings { snout, thickness, crevasses, moraines } = self.settings;
         let [bases, slope_x, slope_z, medial] = input.survey;
+        let above_snout = |i: usize, batch: &Batch| bases[i] - snout + SNOUT_RAGGEDNESS * batch.patches[i];
+        if (0..input.count()).all(|i| above_snout(i, batch) <= 0.0) {
+            return;
+        }
         let mut breaks = [0.0; BATCH_SIZE];
         self.breaks.sample(input.simd, input.xs, input.zs, &mut breaks[..input.count()]);
         let crevasses = crevasses * f32::from(input.smallest_feature < CREVASSE_WIDTH);
@@ -104,9 +110,9 @@ impl LandFilter for Glacier {
             #[inline(always)]
             || {
                 for i in 0..BATCH_SIZE {
-                    let above_snout = saturate((bases[i] - snout + 3.0 * batch.patches[i]) / (TAPER * thickness));
+                    let taper = saturate(above_snout(i, batch) / (TAPER * thickness));
                     // The square root gives the steep front that ice has.
-                    let fullness = input.amounts[i] * (above_snout * (2.0 - above_snout)).sqrt();
+                    let fullness = input.amounts[i] * (taper * (2.0 - taper)).sqrt();
                     let surface = bases[i] + thickness * fullness + batch.patches[i];
                     let ice = saturate(20.0 * fullness) * smooth_max(surface - batch.heights[i], 0.0, ROUNDING);
                     let cover = ice_cover(ice);

@@ -120,8 +120,10 @@ impl Located {
         for (number, run) in self.runs.iter().enumerate() {
             let Some(raster) = raster_of(number) else { return };
             let corner = raster.extent.index(run.cell - 1);
-            let rows = [0, 1, 2, 3].map(|row| &raster.values[corner + row * raster.extent.width()..][..4]);
-            let columns = [0, 1, 2, 3].map(|column| weighted(rows.map(|row| row[column]), run.row_weights));
+            let row = |row: usize| &raster.values[corner + row * raster.extent.width()..][..4];
+            let rows = [row(0), row(1), row(2), row(3)];
+            let column = |at: usize| weighted([rows[0][at], rows[1][at], rows[2][at], rows[3][at]], run.row_weights);
+            let columns = [column(0), column(1), column(2), column(3)];
             for i in run.points.clone() {
                 [first[i], second[i], third[i], fourth[i]] = weighted(columns, self.column_weights[i]).to_array();
             }

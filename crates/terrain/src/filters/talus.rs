@@ -166,6 +166,9 @@ impl LandFilter for Talus {
 
     fn apply(&self, input: &FilterInput, batch: &mut Batch) {
         let [surfaces, on_cone, outward, lobes] = input.survey;
+        if on_cone[..input.count()].iter().all(|share| *share == 0.0) {
+            return;
+        }
         input.simd.run(
             #[inline(always)]
             || {

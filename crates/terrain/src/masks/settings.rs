@@ -60,8 +60,8 @@ settings! {
 
 settings! {
     struct Rule {
-        /// What the rule measures. Height, Sediment, Snow, Ice and the distances to Water and to a Path are in metres. Slope,
-        /// Aspect and Curvature are in degrees. The others run from 0 to 1.
+        /// What the rule measures. Height, Sediment, Snow, Ice and the distances to Water and to a Path are in metres.
+        /// Slope, Aspect and Curvature are in degrees. The others run from 0 to 1.
         by: RuleKind = RuleKind::Height;
         /// How the rule joins the ones before it. The first rule has none before it.
         combine: Combine = Combine::Multiply;

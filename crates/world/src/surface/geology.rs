@@ -15,17 +15,24 @@ const SCREE_LIGHTNESS: [f32; 2] = [1.1, 0.86];
 /// Lays the colours of the beds, of the scree's stones and of the ice under any that the artist's `ramps` give.
 pub(super) fn add_colours(palette: &Palette, geology: &[Geology], ramps: &mut BuiltInRamps) {
     let scree = palette.colour_of(Material::Scree as usize);
-    let of_scree = |geology: &Geology| {
-        let [apex, toe] = SCREE_LIGHTNESS.map(|lightness| (scree * lightness).min(Vec3::ONE));
-        apex.lerp(toe, geology.stone_size).extend(1.0) * ease(2.0 * geology.talus - 1.0)
-    };
-    let of_rock = |geology: &Geology| palette.bed_colour(geology.bed).extend(1.0) * geology.rock;
-    let of_ice = |geology: &Geology| {
-        ICE.lerp(CREVASSE, geology.crevasse).extend(1.0) * geology.ice_cover() * (1.0 - geology.snow_cover())
-    };
-    let colours: [&dyn Fn(&Geology) -> Vec4; 3] = [&of_scree, &of_rock, &of_ice];
-    for (ramp, colour) in ramps.iter_mut().zip(colours).filter(|_| !geology.is_empty()) {
+    let [apex, toe] = SCREE_LIGHTNESS.map(|lightness| (scree * lightness).min(Vec3::ONE));
+    let [of_loose_ground, of_rock, of_snow] = ramps;
+    add_under(of_loose_ground, geology, |at| ease(2.0 * at.talus - 1.0), |at| apex.lerp(toe, at.stone_size));
+    add_under(of_rock, geology, |at| at.rock, |at| palette.bed_colour(at.bed));
+    add_under(of_snow, geology, |at| at.ice_cover() * (1.0 - at.snow_cover()), |at| ICE.lerp(CREVASSE, at.crevasse));
+}
+
+/// Lays a `colour` on its `share` of each sample, under the premultiplied colours that `ramp` has already.
+fn add_under(
+    ramp: &mut Vec<Vec4>,
+    geology: &[Geology],
+    share: impl Fn(&Geology) -> f32,
+    colour: impl Fn(&Geology) -> Vec3,
+) {
+    if geology.iter().any(|at| share(at) > 0.0) {
         ramp.resize(geology.len(), Vec4::ZERO);
-        ramp.iter_mut().zip(geology).for_each(|(over, geology)| *over += colour(geology) * (1.0 - over.w));
+        ramp.iter_mut()
+            .zip(geology)
+            .for_each(|(over, at)| *over += colour(at).extend(1.0) * share(at) * (1.0 - over.w));
     }
 }
