@@ -25,7 +25,10 @@ macro_rules! thumbnails {
 }
 
 /// Each preset's name and its picture as a PNG. `scripts/gallery` renders the pictures.
-pub const THUMBNAILS: [(&str, &[u8]); 17] = thumbnails!(
+pub const THUMBNAILS: [(&str, &[u8]); 20] = thumbnails!(
+    "summits",
+    "dolomites",
+    "iceland",
     "valleys",
     "flat",
     "cabin",

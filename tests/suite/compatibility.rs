@@ -100,6 +100,12 @@ fn version_3_gives_the_placed_things_that_it_always_gave() {
     assert_recorded_placed_things("version-3-placed");
 }
 
+/// The fixture has every kind of filter, a tower and a cliff.
+#[test]
+fn version_3_gives_the_filters_that_it_always_gave() {
+    assert_recorded_placed_things("version-3-filters");
+}
+
 /// The fixture has a coastline, and masks that limit a layer, materials, the forest and a scatter.
 #[test]
 fn version_3_gives_the_masks_and_materials_that_it_always_gave() {

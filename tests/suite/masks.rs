@@ -91,6 +91,23 @@ fn an_engines_kit_has_the_density_the_height_and_the_colour_of_the_grass() {
 }
 
 #[test]
+fn the_filters_channels_are_written_as_maps_and_place_the_materials() {
+    let sandbox = Sandbox::new();
+    sandbox.run("export --preset dolomites --chunk -1,-3 --chunks 2x2 --resolution 32 --maps -o a.png");
+    let map = |name: &str| {
+        let picture = timberline_models::file::textures::decode(&sandbox.read(&format!("a_{name}.png")), "").unwrap();
+        picture.texels.into_iter().map(|texel| texel[0]).collect::<Vec<_>>()
+    };
+    let snow = map("snow");
+    for (channel, material) in [("bare_rock", "rock"), ("talus", "scree")] {
+        let (laid, weights) = (map(channel), map(material));
+        let covered: Vec<_> = (0..laid.len()).filter(|&index| laid[index] == 255 && snow[index] == 0).collect();
+        assert!(covered.len() > 100 && covered.iter().all(|&index| weights[index] > 240), "{channel}");
+    }
+    assert!(map("soil_cover").contains(&255) && map("ice").iter().all(|ice| *ice == 0));
+}
+
+#[test]
 fn a_zip_of_textures_gives_what_its_folder_gives() {
     let sandbox = mossy_world();
     let mut zip = zip::ZipWriter::new(std::fs::File::create(sandbox.path("moss.zip")).unwrap());

@@ -8,6 +8,9 @@ macro_rules! embedded {
 }
 
 const PRESETS: &[(&str, &str)] = embedded!(
+    "summits",
+    "dolomites",
+    "iceland",
     "valleys",
     "flat",
     "cabin",

@@ -30,7 +30,8 @@ pub struct GrowthSite {
     /// The sine of the slope angle.
     pub steepness: f32,
     pub moisture: f32,
-    /// A factor on the chance of a tree: 0 in a river or a lake and on their gravel, on bare rock, scree and ice, and 1 elsewhere.
+    /// A factor on the chance of a tree: 0 in a river or a lake and on their gravel, on bare rock, scree and ice, and 1
+    /// elsewhere.
     dry_ground: f32,
     /// What nearby water adds to the stand value. See [`TreeDistribution::stands`].
     stand_bias: f32,
