@@ -39,7 +39,8 @@ fn geology_maps(output: &OutputFile) -> &'static [(&'static str, GeologyPart, f3
     if output.plan.landscape.world.terrain.filters.iter().any(Filter::is_active) { &GEOLOGY_MAPS } else { &[] }
 }
 
-/// The bytes of each of [`MAPS`], then of the filters' channels, of each added material and of each mask, for one band of rows.
+/// The bytes of each of [`MAPS`], then of the filters' channels, of each added material and of each mask, for one band
+/// of rows.
 fn map_bands(output: &OutputFile, field: &Heightfield) -> Vec<Vec<u8>> {
     let landscape = &output.plan.landscape;
     // Green points to the top of the picture, as in OpenGL. Unreal wants the opposite.
