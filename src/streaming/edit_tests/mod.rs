@@ -124,3 +124,8 @@ fn edits_of_masks_and_materials_stream_as_fresh() {
         view.has_trees() && view.has_tile(|tile| tile.geometry.samples.is_some())
     });
 }
+
+#[test]
+fn edits_of_filters_stream_as_fresh() {
+    assert_edits_stream_as_fresh(&worlds::FILTERS, |view| view.has_tile(|tile| tile.materials.layers != 0));
+}

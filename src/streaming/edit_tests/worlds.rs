@@ -66,7 +66,8 @@ pub fn any_text(setting: &str, files: &Path, random: &mut Random) -> String {
     choices[random.below(choices.len())].clone()
 }
 
-pub const ALL: [TestWorld; 10] = [MASKS, PLAIN, PLACED, IMAGES, DRAINED, BIOMES, CAVES, BLOCKS, SPECIES, SCATTERS];
+pub const ALL: [TestWorld; 11] =
+    [MASKS, FILTERS, PLAIN, PLACED, IMAGES, DRAINED, BIOMES, CAVES, BLOCKS, SPECIES, SCATTERS];
 
 pub const PLAIN: TestWorld = TestWorld {
     text: r#"(
@@ -272,5 +273,19 @@ pub const MASKS: TestWorld = TestWorld {
         "surface.soil",
         "brushwork.strokes.N.added_material",
     ],
+    except: &[],
+};
+
+pub const FILTERS: TestWorld = TestWorld {
+    text: r#"(
+        terrain: (
+            layers: [$HILLS],
+            landforms: [(kind: Tower, x: 330, z: 200, width: 90, height: 70, before_erosion: false)],
+            filters: [(kind: Rock), (kind: Talus, talus: (length: 60)), (kind: Snow, mask: "Steep", snow: (line: -90))],
+        ),
+        masks: [(name: "Steep", rules: [(by: Slope, from: 6, softness: 3)]), (name: "Patchy", rules: [(by: Noise)])],
+        forest: (enabled: false),
+    )"#,
+    edited: &["terrain.filters", "terrain.landforms.N.height", "masks.N.rules.N.from", "surface.rock"],
     except: &[],
 };
