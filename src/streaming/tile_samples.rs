@@ -61,10 +61,11 @@ struct PackedGround {
 struct PackedRunoff {
     depth: f16,
     sediment: f16,
-    stones_flow_and_proximity: [u8; 3],
+    /// The stones, the earth, the flow and the nearness of water.
+    shares: [u8; 4],
 }
 
-/// A [`Geology`] in ten bytes.
+/// The parts of a [`Geology`] that masks, materials and trees read, in ten bytes.
 #[derive(Clone, Copy, PartialEq)]
 struct PackedGeology {
     shares: [u8; 6],
@@ -72,7 +73,7 @@ struct PackedGeology {
 }
 
 impl PackedGeology {
-    fn new(&Geology { rock, bed, soil, talus, stone_size, snow, ice, crevasse }: &Geology) -> Self {
+    fn new(&Geology { rock, bed, soil, talus, stone_size, snow, ice, crevasse, .. }: &Geology) -> Self {
         Self {
             shares: [
                 to_unorm8(rock),
@@ -97,6 +98,7 @@ impl PackedGeology {
             crevasse: from_unorm8(crevasse),
             snow: snow.to_f32(),
             ice: ice.to_f32(),
+            ..Geology::default()
         }
     }
 }
@@ -138,7 +140,7 @@ impl TileSamples {
         let runoff = |runoff: &Runoff| PackedRunoff {
             depth: f16::from_f32(runoff.depth),
             sediment: f16::from_f32(runoff.sediment),
-            stones_flow_and_proximity: [runoff.stones, runoff.flow, runoff.water_proximity].map(to_unorm8),
+            shares: [runoff.stones, runoff.earth, runoff.flow, runoff.water_proximity].map(to_unorm8),
         };
         Self {
             xs: field.xs.clone(),
@@ -167,9 +169,9 @@ impl TileSamples {
         let [along_x, along_z, ridges]: [Vec<f32>; 3] = [0, 1, 2].map(part);
         let ups = along_x.iter().zip(&along_z).map(|(x, z)| (1.0 - x * x - z * z).max(0.0).sqrt()).collect();
         let runoff = |packed: &PackedRunoff| {
-            let [stones, flow, water_proximity] = packed.stones_flow_and_proximity.map(from_unorm8);
+            let [stones, earth, flow, water_proximity] = packed.shares.map(from_unorm8);
             let [depth, sediment] = [packed.depth, packed.sediment].map(f16::to_f32);
-            Runoff { depth, sediment, stones, flow, water_proximity, ..Runoff::DRY }
+            Runoff { depth, sediment, stones, earth, flow, water_proximity, ..Runoff::DRY }
         };
         Heightfield {
             xs: self.xs.iter().copied().step_by(stride).collect(),

@@ -122,6 +122,8 @@ impl World {
         let mut waters = lakes.chain(self.terrain.paths.iter().map(|path| &path.water)).chain([&self.sea.inland]);
         !self.masks.is_empty()
             || !self.terrain.filters.is_empty()
+            || self.terrain.rivers.bank_variety > 0.0
+            || self.terrain.paths.iter().any(|path| path.bank_variety > 0.0)
             || !self.surface.materials.is_empty()
             || waters.any(|water| water.own_colour)
     }

@@ -84,7 +84,9 @@ fn show(
         }
     });
     if is_drained {
-        rows::section(ui, "Rivers and lakes", true, |ui| fields::show_all(ui, &mut shape.rivers, &baseline.rivers));
+        rows::section(ui, "Rivers and lakes", true, |ui| {
+            fields::show_filtered(ui, &mut shape.rivers, &baseline.rivers, |name| has_valleys || name != "falls")
+        });
     }
     // Drainage makes its own valley floors, so erosion's valley settings are then hidden.
     rows::section(ui, "Erosion", true, |ui| {

@@ -4,6 +4,7 @@
 //! and the brushes did.
 
 use super::{
+    bank_kinds::BankKind,
     locator::{LANES, Locator, PerLane, PerPoint, Run, lanes},
     rivers::bank_height,
     runoff::{Runoff, foam_at},
@@ -37,6 +38,7 @@ pub struct ChannelCutter {
     spacing: f32,
     /// How far from its water a river shapes the ground, in metres.
     bank_reach: f32,
+    bank_variety: f32,
 }
 
 /// The river segments near a group of points, with one lane for each point.
@@ -50,15 +52,18 @@ struct NearbyRivers {
     banks: PerLane,
     gradient: PerLane,
     heading: [PerLane; 2],
+    /// [`BankKind::new`] explains these two. They are summed only if the banks vary.
+    side: PerLane,
+    bend: PerLane,
     /// The signed distance to the nearest bank, in metres. It is negative in the water.
     bank_distance: PerLane,
 }
 
 impl ChannelCutter {
-    pub fn new(spacing: f32, seed: u32) -> Self {
+    pub fn new(spacing: f32, seed: u32, bank_variety: f32) -> Self {
         let seed = hash::purpose(seed, "bays");
         let bays = [0, 1].map(|size| Noise::perlin(BAY_WAVELENGTHS[size], hash::combine(seed, size as u32)));
-        Self { bays, spacing, bank_reach: BANK_REACH * spacing }
+        Self { bays, spacing, bank_reach: BANK_REACH * spacing, bank_variety }
     }
 
     /// Limits how far from the water the banks are shaped, in metres.
@@ -190,6 +195,10 @@ impl ChannelCutter {
                 sums.level[lane] += weight * (segment.level[0] + t * segment.level[1]);
                 sums.half_width[lane] += weight * half_width;
                 sums.banks[lane] += weight * (segment.banks[0] + t * segment.banks[1]);
+                if self.bank_variety > 0.0 {
+                    sums.side[lane] += weight * (heading.x * off_z - heading.y * off_x) / (distance + 0.1);
+                    sums.bend[lane] += weight * (segment.bend[0] + t * segment.bend[1]);
+                }
                 if WITH_CURRENT {
                     sums.gradient[lane] -= weight * (segment.level[1] * segment.per_length);
                     sums.heading[0][lane] += weight * heading.x;
@@ -213,6 +222,14 @@ impl ChannelCutter {
         let mut ground: PerLane = std::array::from_fn(|lane| heights[lane.min(heights.len() - 1)]);
         let mut bank_distances = [0.0; LANES];
         let mut per_weight = [0.0; LANES];
+        let kind_at = |lane: usize, per_weight: f32| {
+            BankKind::new(
+                self.bank_variety,
+                nearby.side[lane] * per_weight,
+                nearby.bend[lane] * per_weight,
+                bays[1][lane],
+            )
+        };
         for lane in 0..LANES {
             per_weight[lane] = 1.0 / fast_max(nearby.weight[lane], LEAST_WEIGHT);
             let level = nearby.level[lane] * per_weight[lane];
@@ -226,7 +243,9 @@ impl ChannelCutter {
             let outside = fast_max(bank_distance, 0.0);
             // Where the river has drawn back from its bank, the bank is a long, low gravel bar.
             let bank_run = 1.0 + half_width * (0.4 + 1.6 * saturate(-2.0 * bays[1][lane]));
-            let bank = bank_height(half_width) * outside / (outside + bank_run);
+            let kind = kind_at(lane, per_weight[lane]);
+            let bank =
+                bank_height(half_width) * kind.height_factor() * outside / (outside + kind.run(bank_run, half_width));
             let bed = fast_min(0.3 + 0.09 * half_width, DEEPEST_RIVER) * inside * (2.0 - inside);
             let profile = level + bank - bed;
             let nearness = saturate(1.0 - outside * per_reach);
@@ -246,8 +265,11 @@ impl ChannelCutter {
             let gradient = mean(&nearby.gradient);
             let nearness = saturate(1.0 - bank_distance * per_reach);
             let bar = 0.8 + half_width * (0.2 + 1.5 * saturate(-2.0 * bays[1][lane])) + 0.8 * bays[0][lane];
-            runoff.stones =
-                fast_max(runoff.stones, banks * saturate(1.0 - (bank_distance - 0.6 * bar) / fast_max(0.8 * bar, 0.5)));
+            let usual_stones = saturate(1.0 - (bank_distance - 0.6 * bar) / fast_max(0.8 * bar, 0.5));
+            let kind = kind_at(lane, per_weight[lane]);
+            let stones = kind.stones(usual_stones, bank_distance, half_width, bays[0][lane]);
+            runoff.stones = fast_max(runoff.stones, banks * stones);
+            runoff.earth = fast_max(runoff.earth, banks * kind.earth(bank_distance, half_width, bays[0][lane]));
             runoff.water_proximity = fast_max(runoff.water_proximity, nearness * saturate(0.4 + 0.3 * half_width));
             runoff.flow = lerp(runoff.flow, 1.0, saturate(1.0 - bank_distance / (half_width + 4.0)));
             let depth = level - heights[lane];

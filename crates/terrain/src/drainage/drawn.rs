@@ -30,10 +30,10 @@ impl DrawnChannel {
     /// The greatest depth of the river's bed, in metres.
     pub const DEPTH: f32 = DEEPEST_RIVER;
 
-    pub fn new(river: River, seed: u32) -> Self {
+    pub fn new(river: River, seed: u32, bank_variety: f32) -> Self {
         Self {
             river: Arc::new(river),
-            channels: ChannelCutter::new(SPACING, seed),
+            channels: ChannelCutter::new(SPACING, seed, bank_variety),
             sectors: SectorCache::new(SECTOR_BUDGET),
         }
     }

@@ -10,6 +10,7 @@
 //! The stages that do this are `flow_network`, `valley_carving`, `sediment_cover` and `river_channels`. On a heightmap
 //! that keeps its shape, the rivers are traced on the land as it is, and only their channels are cut.
 
+mod bank_kinds;
 mod basins;
 mod bedrock;
 pub(crate) mod cache;
@@ -18,6 +19,7 @@ mod channels;
 mod course;
 mod divides;
 pub mod drawn;
+pub(crate) mod falls;
 pub mod flood;
 pub mod flow_network;
 mod grading;
@@ -30,6 +32,7 @@ pub mod preview_lift;
 mod queue;
 pub mod raster;
 pub mod river_channels;
+mod river_tracer;
 pub mod rivers;
 pub mod runoff;
 mod sector;
@@ -44,3 +47,4 @@ mod uplift;
 mod valley_cache;
 pub mod valley_carving;
 mod valleys;
+pub mod waterfall;

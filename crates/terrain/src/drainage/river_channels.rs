@@ -42,6 +42,7 @@ impl Stage for RiverChannels {
             if let Some(runoff) = samples.runoff.get_mut(index) {
                 runoff.depth = lerp(runoff.depth, Runoff::DRY_DEPTH, cover);
                 runoff.stones *= 1.0 - cover;
+                runoff.earth *= 1.0 - cover;
             }
         }
     }

@@ -28,6 +28,8 @@ pub struct Runoff {
     pub foam: f32,
     /// The cover of gravel and scree, from 0 to 1.
     pub stones: f32,
+    /// The share that is the bare earth of a cut bank, from 0 to 1.
+    pub earth: f32,
     /// The thickness of the sediment over the rock, in metres.
     pub sediment: f32,
     /// A measure of the drainage area, from 0 on divides to 1 in rivers.
@@ -50,6 +52,7 @@ impl Runoff {
         current: Vec2::ZERO,
         foam: 0.0,
         stones: 0.0,
+        earth: 0.0,
         sediment: 0.0,
         flow: 0.0,
         water_proximity: 0.0,

@@ -7,7 +7,7 @@ use super::{
     divides::{SECTOR_NODES, nodes_of},
     lakes::Lake,
     raster::{Extent, Raster},
-    rivers::{River, RiverPoint},
+    rivers::River,
     sediment::NO_SEDIMENT,
     uplift::Uplift,
 };
@@ -47,6 +47,8 @@ pub struct RiverSegment {
     pub level: [f32; 2],
     pub half_width: [f32; 2],
     pub banks: [f32; 2],
+    /// See [`River::bend_at`].
+    pub bend: [f32; 2],
     /// The segment shapes no ground further than this from its middle, in metres.
     pub radius: f32,
 }
@@ -109,8 +111,8 @@ impl Sector {
         let near = Area::square(corner, f64::from(SECTOR_NODES as f32 * spacing)).grown(2.0 * f64::from(spacing));
         let passing = rivers.filter(|(_, river)| river.area.intersects(&near));
         let rivers: Vec<_> = passing.map(|(id, river)| (id, river.clone())).collect();
-        let pairs = rivers.iter().flat_map(|(_, river)| river.points.windows(2));
-        let segments = pairs.filter_map(|pair| RiverSegment::new(&pair[0], &pair[1], corner, spacing));
+        let starts = rivers.iter().flat_map(|(_, river)| (1..river.points.len()).map(move |end| (river, end - 1)));
+        let segments = starts.filter_map(|(river, first)| RiverSegment::new(river, first, corner, spacing));
         let lakes = lakes.map(|lake| (lake.clone(), Extent { first: lake.cells().first - first, ..lake.cells() }));
         Self { first, nodes, segments: CellIndex::new(segments), lakes: CellIndex::new(lakes), rivers }
     }
@@ -154,8 +156,10 @@ fn nodes(own: Extent, uplift: &Uplift, catchments: &[Arc<Catchment>]) -> Raster<
 }
 
 impl RiverSegment {
-    /// The segment and the cells that it shapes, or `None` if those lie outside the sector at `corner`.
-    fn new(from: &RiverPoint, to: &RiverPoint, corner: DVec2, spacing: f32) -> Option<(Self, Extent)> {
+    /// The segment after the point `first` and the cells that it shapes, or `None` if those lie outside the sector at
+    /// `corner`.
+    fn new(river: &River, first: usize, corner: DVec2, spacing: f32) -> Option<(Self, Extent)> {
+        let (from, to) = (&river.points[first], &river.points[first + 1]);
         let start = (from.position - corner).as_vec2();
         let along = (to.position - from.position).as_vec2();
         let margin = BANK_REACH * spacing + fast_max(from.half_width, to.half_width);
@@ -173,6 +177,7 @@ impl RiverSegment {
             level: change(from.level, to.level),
             half_width: change(from.half_width, to.half_width),
             banks: change(from.banks, to.banks),
+            bend: change(river.bend_at(first), river.bend_at(first + 1)),
             radius: margin + 0.5 * length,
         };
         Some((segment, Extent::between(low.as_ivec2(), high.as_ivec2())))

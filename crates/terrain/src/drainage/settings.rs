@@ -35,6 +35,10 @@ settings! {
         meanders: f32 = 0.6;
         /// How many lakes there are.
         lakes: f32 = 0.3;
+        /// How many steep stretches become waterfalls, each with a plunge pool.
+        falls: f32 = 0.0;
+        /// How far the banks vary between cut bank, gravel bar and turf. At 0, gravel lines them all.
+        bank_variety: f32 = 0.0;
     }
 }
 

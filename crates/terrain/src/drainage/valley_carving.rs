@@ -56,7 +56,11 @@ impl Stage for ValleyCarving {
     fn build(inputs: &ValleyInputs, upstream: &Pipeline, _: Option<&Self>) -> Option<Self> {
         let flow = upstream.stage::<FlowNetwork>()?;
         Some(Self {
-            channels: Arc::new(ChannelCutter::new(flow.uplift().spacing, flow.uplift().seed)),
+            channels: Arc::new(ChannelCutter::new(
+                flow.uplift().spacing,
+                flow.uplift().seed,
+                inputs.rivers.bank_variety,
+            )),
             valley_cache: Arc::new(ValleyCache::new(flow, &inputs.drainage, &inputs.rivers)),
             needed: None,
         })

@@ -5,7 +5,6 @@
 
 mod banks;
 pub mod bridge;
-mod falls;
 mod lake;
 mod overpass;
 mod pad;
@@ -360,7 +359,7 @@ impl Earthworks {
                 lake.adjust_river_levels(points.get_or_insert_with(|| river.points.clone()));
             }
         }
-        points.map(|points| River { points, ..*river })
+        points.map(River::from_points)
     }
 
     /// The centre line of a road, a trail or a drawn river. Each entry is a point, the height of the surface there, and

@@ -93,6 +93,7 @@ impl Pad {
             if ground_weight == 0.0 {
                 land.runoff[index].depth = fast_min(land.runoff[index].depth, -FREEBOARD);
                 land.runoff[index].stones = 0.0;
+                land.runoff[index].earth = 0.0;
             }
         });
     }

@@ -1,14 +1,11 @@
 //! A river along a drawn path. It runs from its higher end to its lower end, and cuts through any ground in its way.
 
-use super::{
-    banks::Banks,
-    falls::{shape_falls, wall_share},
-    site::SurveySite,
-};
+use super::{banks::Banks, site::SurveySite};
 use crate::{
     area::{PointSubset, SamplePoints},
     drainage::{
         drawn::DrawnChannel,
+        falls::{shape_falls, wall_share},
         rivers::{River, RiverPoint, bank_height},
     },
     paths::{line::CentreLine, settings::GroundPath},
@@ -98,7 +95,7 @@ impl DrawnRiver {
             line,
             floors,
             lips,
-            channel: DrawnChannel::new(River::from_points(points), self.settings.seed),
+            channel: DrawnChannel::new(River::from_points(points), self.settings.seed, self.settings.bank_variety),
         })
     }
 

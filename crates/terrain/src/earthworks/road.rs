@@ -205,6 +205,7 @@ impl Road {
             land.regrade(index, height);
             land.ridges[index] *= (1.0 - influence) * saturate(1.0 - 0.3 * (height - ground).abs());
             land.runoff[index].stones *= 1.0 - influence;
+            land.runoff[index].earth *= 1.0 - influence;
             if influence == 1.0 {
                 land.runoff[index].depth = fast_min(land.runoff[index].depth, -FREEBOARD);
             }

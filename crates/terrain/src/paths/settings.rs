@@ -78,6 +78,8 @@ settings! {
         height: f32 = 200.0 => HEIGHT_LIMITS;
         /// Gives a river a waterfall wherever it goes over a cliff, with a notch above and a plunge pool below.
         falls: bool = false;
+        /// How far a river's banks vary between cut bank, gravel bar and turf. At 0, gravel lines them all.
+        bank_variety: f32 = 0.0;
         /// How far a tunnel sinks between its ends, to pass under level ground.
         dip: f32 = 0.0 => metres(0.0, 300.0).log();
         /// Gives a ridge or a cliff different crags, and a river different bays.
@@ -107,7 +109,7 @@ impl GroundPath {
             PathKind::Trail => {
                 Self { width: 1.4, grade: 28.0, colour: Colour([0.5, 0.43, 0.32]), bridges: BridgeKind::Timber, ..road }
             }
-            PathKind::River => Self { width: 10.0, bank_slope: 28.0, falls: true, ..road },
+            PathKind::River => Self { width: 10.0, bank_slope: 28.0, falls: true, bank_variety: 1.0, ..road },
             PathKind::Ridge => Self { width: 800.0, ..road },
             PathKind::Cliff => Self { width: 1000.0, height: 70.0, before_erosion: false, ..road },
             PathKind::Tunnel => Self { width: 10.0, grade: 25.0, ..road },

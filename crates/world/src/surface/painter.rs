@@ -59,7 +59,7 @@ impl GroundPainter<'_> {
         for (palette, shares) in self.biomes_on(field) {
             let sums = sums.get_or_insert_with(|| vec![Vec4::ZERO; shares.len()]);
             let mut ramps = Default::default();
-            geology::add_colours(palette, &field.geology, &mut ramps);
+            geology::add_colours(palette, field, &mut ramps);
             let colours = palette.colours(field, &[], &Default::default(), &ramps);
             for ((sum, colour), share) in sums.iter_mut().zip(colours).zip(shares) {
                 *sum = sum.lerp(Vec3::from(colour).extend(1.0), share);

@@ -137,7 +137,8 @@ impl Palette {
 pub fn laid_materials(geology: &Geology) -> Vec4 {
     let white = fast_max(geology.snow_cover(), geology.ice_cover() * (1.0 - geology.talus));
     let deposits = saturate(geology.soil + geology.talus + geology.ice_cover());
-    Vec4::new(geology.rock, geology.talus, white, deposits)
+    // Rubble lies under all ice, or grass would show where the one gives way to the other.
+    Vec4::new(geology.rock, fast_max(geology.talus, geology.ice_cover()), white, deposits)
 }
 
 /// The number of samples that are coloured together.
@@ -349,6 +350,7 @@ impl Palette {
                 },
             );
             for (i, runoff) in field.runoff.iter().skip(start).take(count).enumerate() {
+                covers[0][i] = covers[0][i].max(runoff.earth);
                 covers[1][i] = covers[1][i].max(gravel_opacity(runoff.stones, grains.broken[i]));
             }
             for (i, geology) in field.geology.iter().skip(start).take(count).enumerate() {

@@ -230,6 +230,7 @@ impl Placeable for GroundPath {
             ("bridges", is_paved),
             ("height", adds_height),
             ("falls", path.kind == PathKind::River),
+            ("bank_variety", path.kind == PathKind::River),
             ("dip", is_tunnel),
             ("closed", path.closed || (path.kind.can_loop() && closed_length <= MAX_LENGTH)),
         ];

@@ -117,7 +117,7 @@ impl Stage for HeightmapRivers {
     fn build(settings: &Rivers, upstream: &Pipeline, _: Option<&Self>) -> Option<Self> {
         let flow = upstream.stage::<HeightmapFlow>()?;
         Some(Self {
-            channels: ChannelCutter::new(flow.spacing, flow.seed).with_bank_reach(BANK_REACH),
+            channels: ChannelCutter::new(flow.spacing, flow.seed, settings.bank_variety).with_bank_reach(BANK_REACH),
             flow,
             settings: settings.clone(),
             water: OnceLock::new(),

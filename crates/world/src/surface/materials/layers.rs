@@ -84,7 +84,7 @@ impl MaterialStack {
             ramp.extend(ramp_of(material).into_iter().flatten().map(|colour| colour.extend(1.0)));
         }
 
-        geology::add_colours(palette, &field.geology, &mut ramps);
+        geology::add_colours(palette, field, &mut ramps);
 
         let added = self.added_shares(land, &|index| natural[index].opacities[Material::Snow as usize], &paint);
         let mut overlay = Vec::new();

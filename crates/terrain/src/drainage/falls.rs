@@ -1,8 +1,8 @@
-//! Turns the steep stretches of a drawn river into waterfalls, each with a notch above it and a plunge pool below.
+//! Turns the steep stretches of a river into waterfalls, each with a notch above it and a plunge pool below.
 
-use crate::drainage::rivers::RiverPoint;
+use super::rivers::RiverPoint;
 use glam::DVec2;
-use timberline_core::math::{ease, fast_min, smoothstep};
+use timberline_core::math::{ease, fast_min, lerp, smoothstep};
 
 /// A fall starts where the river drops by more than the first of these gradients, and ends where it drops by less than
 /// the second. So it takes in any scree at the cliff's foot.
@@ -29,7 +29,41 @@ const POOL_LENGTH: f32 = 3.0;
 /// metres.
 const WALL_REACH: [f32; 2] = [110.0, 190.0];
 
-/// Reshapes `points`, which run downstream, and returns the position of each fall's lip.
+/// A natural river falls where it is steeper than the first gradient with Falls near 0, and the second with Falls at 1.
+const NATURAL_GRADIENTS: [f32; 2] = [0.9, 0.22];
+/// It has at most one fall within this many points, and none where its half width is under this many metres.
+const NATURAL_SPACING: usize = 9;
+const NATURAL_HALF_WIDTH: f32 = 0.9;
+/// The segment that becomes a fall is cut into pieces of this many metres.
+const PIECE_LENGTH: f64 = 2.0;
+
+/// Turns the steepest segments of a natural river into falls. `amount` is the Falls setting.
+pub fn add_natural_falls(points: &mut Vec<RiverPoint>, amount: f32) {
+    if amount == 0.0 {
+        return;
+    }
+    let gradient = |pair: &[RiverPoint]| {
+        let drop = pair[0].level - pair[1].level;
+        let may_fall = drop >= LEAST_DROP && pair[0].half_width >= NATURAL_HALF_WIDTH && pair[0].banks > 0.0;
+        if may_fall { drop / pair[0].position.distance(pair[1].position) as f32 } else { 0.0 }
+    };
+    let gradients: Vec<_> = points.windows(2).map(gradient).collect();
+    let least_gradient = lerp(NATURAL_GRADIENTS[0], NATURAL_GRADIENTS[1], amount);
+    // Going upstream, the points that are added shift none of those that are still to come.
+    for lip in (0..gradients.len()).rev().filter(|&lip| gradients[lip] > least_gradient) {
+        let mut around = lip.saturating_sub(NATURAL_SPACING)..gradients.len().min(lip + NATURAL_SPACING + 1);
+        if around.all(|other| other == lip || gradients[other] < gradients[lip]) {
+            let (top, foot) = (points[lip], points[lip + 1]);
+            let pieces = (top.position.distance(foot.position) / PIECE_LENGTH).ceil().max(1.0) as usize;
+            let between =
+                |piece| RiverPoint { position: top.position.lerp(foot.position, piece as f64 / pieces as f64), ..foot };
+            points.splice(lip + 1..lip + 1, (1..pieces).map(between));
+            shape_fall(points, lip, lip + pieces);
+        }
+    }
+}
+
+/// Reshapes the `points` of a drawn river, which run downstream, and returns the position of each fall's lip.
 pub fn shape_falls(points: &mut [RiverPoint]) -> Vec<DVec2> {
     let length = |points: &[RiverPoint], at: usize| points[at].position.distance(points[at + 1].position) as f32;
     let gradient = |points: &[RiverPoint], at: usize| (points[at].level - points[at + 1].level) / length(points, at);
@@ -98,6 +132,21 @@ mod tests {
     }
 
     #[test]
+    fn natural_rivers_fall_only_when_asked_and_still_never_climb() {
+        let [without, with] = [0, 1].map(|falls| {
+            let layers = "[(height: 1500, offset: 900, feature_size: 7000)]";
+            let text = format!("(terrain: (layers: {layers}, drainage: (enabled: true), rivers: (falls: {falls})))");
+            let mut count = 0;
+            TestWorld::from_ron(&text).land().each_river(Area::square(glam::DVec2::ZERO, 4000.0), |river| {
+                assert!(river.points.windows(2).all(|pair| pair[1].level <= pair[0].level));
+                count += river.falls.len();
+            });
+            count
+        });
+        assert!(with > without + 5, "{with} falls against {without}");
+    }
+
+    #[test]
     fn a_river_leaves_a_cliff_through_a_notch_and_falls_at_once_into_a_pool() {
         let land = land();
         let mut points = Vec::new();
@@ -107,6 +156,13 @@ mod tests {
         assert!(
             points[lip..].iter().any(|point| point.half_width > 11.0) && points[points.len() - 1].half_width == 6.0
         );
+        let mut falls = Vec::new();
+        land.each_river(Area::WHOLE_WORLD, |river| falls = river.falls.clone());
+        let [fall] = &falls[..] else { panic!("{falls:?}") };
+        for time in [0.3, 0.5, 0.7, 0.9] {
+            let water = fall.sheet_point(0.0, time);
+            assert!(water.y as f32 > land.height_at(water.x, water.z) + 2.0, "the water touches the rock at {time}");
+        }
         let z = points[lip].position.y - 25.0;
         for x in [-30.0, 30.0] {
             assert!(land.height_at(x, z) > points[lip].level + 5.0, "{} at {x}", land.height_at(x, z));
