@@ -17,7 +17,7 @@ pub struct Geology {
     pub soil: f32,
     /// The share that is scree or moraine.
     pub talus: f32,
-    /// The size of its stones, from 0 at the apex of a cone to 1 at the toe.
+    /// The size of its stones, from 0 at the apex of a cone to 1 at the toe. On ice, how dusty that is.
     pub stone_size: f32,
     /// The depth of the snow, in metres.
     pub snow: f32,
@@ -25,6 +25,10 @@ pub struct Geology {
     pub ice: f32,
     /// How far down a crevasse the point is, from 0 at its lip to 1.
     pub crevasse: f32,
+    /// The smoothed land's rise per metre, along x and along z.
+    pub gradient: glam::Vec2,
+    /// The place, among the active filters, of the one that has bared the rock.
+    pub rock_filter: u8,
 }
 
 impl Geology {

@@ -4,7 +4,8 @@
 //!
 //! Start with `stages.rs`, which lists the stages that make the land in the order that they act. Then read
 //! [`pipeline::stage`] for the trait that each stage implements, and [`Terrain`], which builds the stages and samples
-//! them. [`Shape`] holds the settings, and [`solid`] adds the caves and overhangs that a heightfield cannot hold.
+//! them. [`Shape`] holds the settings, and [`solid`] and [`cliffs`] add the caves and overhangs that a
+//! heightfield cannot hold.
 //!
 //! Lengths are in metres. The x axis points east, y up and z south. Saved worlds depend on this arithmetic to the bit,
 //! so the order of floating-point operations must not change.
@@ -13,6 +14,7 @@
 #![cfg_attr(test, allow(clippy::disallowed_methods))]
 
 pub mod area;
+pub mod cliffs;
 pub mod drainage;
 pub mod earthworks;
 pub mod filters;

@@ -4,6 +4,7 @@ use crate::{
     area::{Area, PointSubset, SamplePoints},
     drainage::{river_channels::RiverChannels, rivers::River, valley_carving::ValleyCarving},
     earthworks::{Earthworks, UpstreamSampler, bridge::BridgePiece, stage::EarthworksStage},
+    filters::{rock_face::FaceRelief, stack::FilterStack},
     masks::compiled::MaskSet,
     paths::{line::CentreLine, settings::GroundPath},
     pipeline::{
@@ -140,6 +141,24 @@ impl Terrain {
     /// Whether the land may have rivers or lakes.
     pub fn has_inland_water(&self) -> bool {
         self.shared.has_inland_water
+    }
+
+    /// Whether a filter bares rock, whose walls then have [cliffs](crate::cliffs).
+    pub fn has_bare_rock(&self) -> bool {
+        self.pipeline.stage::<FilterStack>().is_some_and(|stack| stack.rocks().next().is_some())
+    }
+
+    /// The relief at points of a wall, for a mesh with this `step` and for one with twice that. `filters` holds the
+    /// `rock_filter` of each point's geology.
+    pub(crate) fn face_reliefs(
+        &self,
+        points: &PointSubset,
+        heights: &[f32],
+        filters: &[u8],
+        step: f32,
+    ) -> Vec<[FaceRelief; 2]> {
+        let stack = self.pipeline.stage::<FilterStack>();
+        stack.map(|stack| stack.face_reliefs(self.simd, points, heights, filters, step)).unwrap_or_default()
     }
 
     /// The layers and stamps that were left out because their images could not be read, each with the cause.

@@ -6,7 +6,7 @@ use crate::{
     drainage::raster::{Extent, Raster},
     geology::Geology,
 };
-use glam::Vec4;
+use glam::{Vec2, Vec4};
 use timberline_core::{math::lerp, simd::Simd};
 
 /// One number for each point of a batch.
@@ -38,6 +38,7 @@ pub struct Batch {
     pub snow: Plane,
     pub ice: Plane,
     pub crevasse: Plane,
+    pub rock_filter: [u8; BATCH_SIZE],
 }
 
 /// The radius over which [`Batch::convexity`] is measured, in metres.
@@ -64,6 +65,7 @@ impl Batch {
             snow: zero,
             ice: zero,
             crevasse: zero,
+            rock_filter: [0; BATCH_SIZE],
         }
     };
 
@@ -77,6 +79,8 @@ impl Batch {
             snow: self.snow[i],
             ice: self.ice[i],
             crevasse: self.crevasse[i],
+            gradient: Vec2::new(self.slope_x[i], self.slope_z[i]),
+            rock_filter: self.rock_filter[i],
         }
     }
 
@@ -97,6 +101,8 @@ impl Batch {
 
 /// What one filter reads, besides the batch.
 pub struct FilterInput<'a> {
+    /// The filter's place among the active ones.
+    pub number: u8,
     pub simd: Simd,
     pub xs: &'a [f64],
     pub zs: &'a [f64],
@@ -117,7 +123,7 @@ impl FilterInput<'_> {
 }
 
 /// A filter, prepared for sampling.
-pub trait LandFilter: Send + Sync {
+pub trait LandFilter: std::any::Any + Send + Sync {
     /// How many nodes around each node [`Self::survey`] reads, on a lattice with this `step`.
     fn survey_margin(&self, _step: f32) -> usize {
         0

@@ -42,6 +42,8 @@ const CREVASSE_WIDTH: f32 = 9.0;
 /// With Moraines at 1, rubble covers ice that is thinner than this, and is heaped this high, in metres.
 const DIRTY_THICKNESS: f32 = 34.0;
 const MORAINE_HEIGHT: f32 = 6.0;
+/// The ice falls this many metres from one band of dust to the next.
+const DUST_BAND_FALL: f32 = 11.0;
 /// The half width of a medial moraine, in metres.
 const MORAINE_HALF_WIDTH: f32 = 26.0;
 /// A medial moraine forms where the land's slope across the flow changes by this much per metre.
@@ -121,7 +123,7 @@ impl LandFilter for Glacier {
                     // Rubble melts out of the lower glacier only. Higher up, new snow buries it.
                     let melting = moraines * saturate(4.0 - (bases[i] - snout) / thickness);
                     let at_edge = ease(1.2 - ice / (DIRTY_THICKNESS * melting + 0.01) + 0.4 * batch.grain[i]);
-                    let in_middle = ease(medial[i] * (3.5 * melting + batch.grain[i]) - 0.2);
+                    let in_middle = ease(medial[i] * (1.9 * melting + 1.2 * batch.grain[i]) - 0.25);
                     let rubble = fast_max(at_edge, in_middle) * saturate(4.0 * melting);
 
                     let stretching = saturate((slope - CREVASSE_SLOPES[0]) / (CREVASSE_SLOPES[1] - CREVASSE_SLOPES[0]));
@@ -140,7 +142,11 @@ impl LandFilter for Glacier {
                     batch.slope_z[i] = lerp(batch.slope_z[i], slope_z[i], cover);
                     batch.ice[i] += ice;
                     batch.talus[i] += cover * rubble;
-                    batch.stone_size[i] = lerp(batch.stone_size[i], 0.8, cover);
+                    // Dust darkens the ice beside each moraine, and lies in bands that bow down the valley.
+                    let band = 4.0 * signed_fract(surface * (1.0 / DUST_BAND_FALL) + 0.3 * batch.patches[i]).abs();
+                    let beside_moraine = 3.0 * medial[i] + saturate(1.0 - ice / (2.5 * DIRTY_THICKNESS));
+                    let dust = melting * (0.25 + beside_moraine + 0.09 * band + 0.5 * breaks[i] + 0.3 * batch.grain[i]);
+                    batch.stone_size[i] = lerp(batch.stone_size[i], saturate(dust), cover);
                     batch.crevasse[i] = fast_max(batch.crevasse[i], saturate(3.0 * crevasse));
                 }
             },

@@ -10,6 +10,7 @@ pub mod gullies;
 pub mod gully_carver;
 mod lattice;
 mod rock;
+pub mod rock_face;
 pub mod settings;
 mod snow;
 mod soil;

@@ -36,29 +36,32 @@ const FAULT_THROW: f32 = 1.3;
 
 /// Each set of joints is this many times as close as the one before it.
 const JOINT_SETS: usize = 4;
-const JOINT_RATIO: f64 = 2.9;
+pub(super) const JOINT_RATIO: f64 = 2.9;
 /// How far a block stands out of its wall with Joints at 1, as a share of its width.
 const BLOCK_RELIEF: f32 = 0.26;
 /// The side of a block takes one part in this many of its width.
 const BLOCK_SHARPNESS: f32 = 3.2;
 /// The slope of a wall counts as at most this, where a block's relief is turned into a height.
-const STEEPEST_WALL: f32 = 3.0;
+const STEEPEST_WALL: f32 = 2.0;
+
+/// Blocks and thin beds lose their tones as the slope nears this. The mesh of a cliff has tones of its own.
+const SMEARING_SLOPE: f32 = 2.2;
 
 /// A bed holds this many thinner ones.
-const BEDS_PER_BED: f32 = 4.7;
+pub(super) const BEDS_PER_BED: f32 = 4.7;
 /// The share of a slope that the hardest bed takes into its riser. The rest keeps its ledge from holding water.
 const MAX_LEDGE: f32 = 0.85;
 
 pub struct Rock {
-    settings: RockSettings,
-    seed: u32,
+    pub(super) settings: RockSettings,
+    pub(super) seed: u32,
     /// The slope at which half of the rock is bare, as a rise per metre.
     bare_slope: f32,
     /// How far the beds fall per metre along x and along z.
-    bed_fall: DVec2,
+    pub(super) bed_fall: DVec2,
     folds: Noise,
     /// For each set of joints: the three axes of its lattice, in cells per metre.
-    joint_axes: [[DVec3; 3]; JOINT_SETS],
+    pub(super) joint_axes: [[DVec3; 3]; JOINT_SETS],
 }
 
 /// The points of a batch at which some rock is bare, packed together so that the loops over them vectorise.
@@ -77,6 +80,8 @@ struct Outcrop {
     /// The value of the last set of joints, from -1 to 1.
     block: Plane,
     tone: Plane,
+    /// The share of its fine tones that the rock keeps. A map from above would smear them down a wall.
+    fine_tones: Plane,
 }
 
 impl Rock {
@@ -144,7 +149,7 @@ impl Rock {
                         let position = [along(axes[0]) + shift, along(axes[1]) - shift, along(axes[2])];
                         outcrop.block[i] = block_noise(seed, position, BLOCK_SHARPNESS);
                         outcrop.rises[i] += relief * outcrop.height_per_relief[i] * outcrop.block[i];
-                        outcrop.tone[i] += 0.14 * outcrop.block[i];
+                        outcrop.tone[i] += 0.14 * outcrop.block[i] * outcrop.fine_tones[i];
                     }
                 },
             );
@@ -152,25 +157,43 @@ impl Rock {
         }
     }
 
-    fn add_beds(&self, simd: Simd, smallest_feature: f32, outcrop: &mut Outcrop) {
-        let RockSettings { ledges, bed_thickness, folds, faults, .. } = self.settings;
-        let count = outcrop.count.min(BATCH_SIZE);
+    /// How far folds and faults lift the beds at each point, in metres.
+    pub(super) fn bed_lifts(&self, simd: Simd, xs: &[f64], zs: &[f64], patches: &[f32]) -> Plane {
+        let RockSettings { bed_thickness, folds, faults, .. } = self.settings;
         let mut lifts = [0.0; BATCH_SIZE];
-        self.folds.sample(simd, &outcrop.xs[..count], &outcrop.zs[..count], &mut lifts[..count]);
-        // A tilted bed is this many times as tall as it is thick.
-        let tallness = (1.0 + self.bed_fall.length_squared()).sqrt() as f32;
-        let (fall, seed) = (self.bed_fall, self.seed);
+        self.folds.sample(simd, xs, zs, &mut lifts[..xs.len()]);
+        let seed = self.seed;
         simd.run(
             #[inline(always)]
             || {
-                for (i, lift) in lifts.iter_mut().enumerate().take(count) {
-                    let (x, z) = (outcrop.xs[i] / FAULT_SPACING, outcrop.zs[i] / FAULT_SPACING);
-                    let bend = f64::from(0.08 * outcrop.patches[i]);
+                for (((lift, x), z), patch) in lifts.iter_mut().zip(xs).zip(zs).zip(patches) {
+                    let (x, z) = (x * (1.0 / FAULT_SPACING), z * (1.0 / FAULT_SPACING));
+                    let bend = f64::from(0.08 * patch);
                     let fault = block_noise(!seed, [0.8 * x + 0.6 * z + bend, 0.5 * z - 0.3 * x - bend, 0.0], 14.0);
                     *lift = FOLD_HEIGHT * folds * *lift + FAULT_THROW * faults * bed_thickness * fault;
                 }
             },
         );
+        lifts
+    }
+
+    /// A tilted bed is this many times as tall as it is thick.
+    pub(super) fn bed_tallness(&self) -> f32 {
+        (1.0 + self.bed_fall.length_squared()).sqrt() as f32
+    }
+
+    /// The hardness of the bed with this hash, from 0 to 1. A hard bed thins out here and there, each in places of its
+    /// own.
+    #[inline(always)]
+    pub(super) fn hardness(bits: u32, patch: f32) -> f32 {
+        saturate(1.3 * hash::unit(bits) + patch * hash::signed(bits << 8))
+    }
+
+    fn add_beds(&self, simd: Simd, smallest_feature: f32, outcrop: &mut Outcrop) {
+        let RockSettings { ledges, bed_thickness, .. } = self.settings;
+        let count = outcrop.count.min(BATCH_SIZE);
+        let lifts = self.bed_lifts(simd, &outcrop.xs[..count], &outcrop.zs[..count], &outcrop.patches);
+        let (fall, seed, tallness) = (self.bed_fall, self.seed, self.bed_tallness());
         for (thickness, seed) in [(bed_thickness, seed), (bed_thickness / BEDS_PER_BED, hash::mix(seed))] {
             let height = thickness * tallness;
             let boldness = MAX_LEDGE * ledges * f32::from(thickness >= smallest_feature);
@@ -182,12 +205,12 @@ impl Rock {
                         let in_beds = (level + fall.x * outcrop.xs[i] + fall.y * outcrop.zs[i]) / f64::from(height);
                         let (bed, within) = cell_and_fraction(in_beds);
                         let bits = hash::cell(seed, bed, 0);
-                        // A hard bed thins out here and there, each in places of its own.
-                        let hardness = saturate(1.3 * hash::unit(bits) + outcrop.patches[i] * hash::signed(bits << 8));
+                        let hardness = Self::hardness(bits, outcrop.patches[i]);
                         let stepped = ease((within - 0.5) * (1.2 + 2.0 * hardness) + 0.5);
                         outcrop.rises[i] += height * boldness * hardness * (stepped - within);
                         let in_middle = saturate(5.0 - 10.0 * (within - 0.5).abs());
-                        outcrop.tone[i] += 0.4 * ledges * hash::signed(bits << 16) * in_middle;
+                        let kept = if thickness < bed_thickness { outcrop.fine_tones[i] } else { 1.0 };
+                        outcrop.tone[i] += 0.4 * ledges * hash::signed(bits << 16) * in_middle * kept;
                     }
                 },
             );
@@ -196,30 +219,36 @@ impl Rock {
 
     /// Levels the top of each hexagon of a honeycomb, at the height that the slope has in its middle.
     fn add_columns(&self, batch: &Batch, outcrop: &mut Outcrop) {
-        /// The distance between the rows of a honeycomb, twice over, in widths.
-        const TWO_ROWS: f64 = 1.732;
         let RockSettings { columns, column_width, .. } = self.settings;
         for i in 0..outcrop.count {
-            let position = DVec2::new(outcrop.xs[i], outcrop.zs[i] / TWO_ROWS) / f64::from(column_width);
-            let [even, odd] = [0_u32, 1].map(|parity| {
-                let shifted = position + 0.5 * f64::from(parity);
-                let [(column, across), (row, down)] = shifted.to_array().map(cell_and_fraction);
-                let offset = glam::Vec2::new(across - 0.5, (down - 0.5) * TWO_ROWS as f32);
-                (offset, hash::cell(self.seed ^ parity, column, row))
-            });
-            let (offset, bits) = if even.0.length_squared() < odd.0.length_squared() { even } else { odd };
+            let position = DVec2::new(outcrop.xs[i], outcrop.zs[i]) / f64::from(column_width);
+            let (offset, bits) = nearest_hexagon(self.seed, position);
             let point = outcrop.indices[i];
             let gradient = glam::Vec2::new(batch.slope_x[point], batch.slope_z[point]);
-            let top = 0.5 * outcrop.height_per_relief[i] * hash::signed(bits) - gradient.dot(offset);
+            // On a wall the tops would be spikes. There, the mesh of the cliff shows the columns' sides.
+            let top = outcrop.fine_tones[i]
+                * (0.25 * outcrop.height_per_relief[i] * hash::signed(bits) - gradient.dot(offset));
             outcrop.rises[i] += columns * column_width * top;
-            outcrop.tone[i] += 0.25 * columns * hash::signed(bits << 12);
+            outcrop.tone[i] += 0.25 * columns * hash::signed(bits << 12) * outcrop.fine_tones[i];
         }
     }
 }
 
+/// The offset of `position` from the middle of its cell, and that cell's hash, in a honeycomb of cells 1 wide.
+pub(super) fn nearest_hexagon(seed: u32, position: DVec2) -> (glam::Vec2, u32) {
+    /// The distance between the rows of a honeycomb, twice over, in widths.
+    const TWO_ROWS: f64 = 1.732;
+    let [even, odd] = [0_u32, 1].map(|parity| {
+        let shifted = position / DVec2::new(1.0, TWO_ROWS) + 0.5 * f64::from(parity);
+        let [(column, across), (row, down)] = shifted.to_array().map(cell_and_fraction);
+        (glam::Vec2::new(across - 0.5, (down - 0.5) * TWO_ROWS as f32), hash::cell(seed ^ parity, column, row))
+    });
+    if even.0.length_squared() < odd.0.length_squared() { even } else { odd }
+}
+
 /// A value noise from -1 to 1 that is level in each cell, and changes only within a share `1 / sharpness` of it.
 #[inline(always)]
-fn block_noise(seed: u32, position: [f64; 3], sharpness: f32) -> f32 {
+pub(super) fn block_noise(seed: u32, position: [f64; 3], sharpness: f32) -> f32 {
     let (x, s) = cell_and_fraction(position[0]);
     let (z, t) = cell_and_fraction(position[1]);
     let (y, r) = cell_and_fraction(position[2]);
@@ -248,6 +277,7 @@ impl LandFilter for Rock {
             patches: zero,
             block: zero,
             tone: zero,
+            fine_tones: zero,
         };
         for point in (0..input.count()).filter(|&point| exposures[point] > 0.0) {
             let i = outcrop.count;
@@ -257,6 +287,7 @@ impl LandFilter for Rock {
             let crest = CREST_EXPOSURE * self.settings.crags * fast_max(batch.convexity[point], 0.0);
             outcrop.height_per_relief[i] = fast_min(batch.slope[point] + crest, STEEPEST_WALL);
             outcrop.patches[i] = batch.patches[point];
+            outcrop.fine_tones[i] = saturate(SMEARING_SLOPE - batch.slope[point]);
             outcrop.count += 1;
         }
         self.add_joints(input.simd, input.smallest_feature, &mut outcrop);
@@ -274,6 +305,9 @@ impl LandFilter for Rock {
             let standing_out = rise / (rise.abs() + 2.0) + outcrop.block[i];
             let bare = ease(2.0 * exposure - 0.5 + 1.6 * exposure * (1.0 - exposure) * standing_out);
             batch.bed[point] = lerp(batch.bed[point], saturate(0.5 + outcrop.tone[i]), saturate(8.0 * exposure));
+            if bare >= 0.5 * batch.rock[point] {
+                batch.rock_filter[point] = input.number;
+            }
             batch.rock[point] = fast_max(batch.rock[point], bare);
             batch.soil[point] *= 1.0 - bare;
         }

@@ -92,7 +92,7 @@ settings! {
         /// How far the rock is split into six-sided columns, as basalt is.
         columns: f32 = 0.0;
         /// The width of a column.
-        column_width: f32 = 2.5 => metres(1.0, 20.0).log();
+        column_width: f32 = 4.0 => metres(1.0, 20.0).log();
     }
 }
 

@@ -9,6 +9,7 @@ use super::{
     glacier::Glacier,
     gullies::GullyFilter,
     rock::Rock,
+    rock_face::{FacePoints, FaceRelief},
     settings::{Filter, FilterKind},
     snow::Snow,
     soil::Soil,
@@ -16,7 +17,7 @@ use super::{
     talus::Talus,
 };
 use crate::{
-    area::{Area, BATCH_SIZE, SamplePoints},
+    area::{Area, BATCH_SIZE, PointSubset, SamplePoints},
     drainage::{cache::SectorCache, raster::Extent},
     geology::ice_cover,
     masks::{
@@ -35,8 +36,8 @@ use crate::{
     shape::TerrainSettings,
 };
 use glam::IVec2;
-use std::sync::Arc;
-use timberline_core::hash;
+use std::{any::Any, sync::Arc};
+use timberline_core::{hash, simd::Simd};
 
 /// The true land is surveyed and cached in squares of this many cells a side.
 const SECTOR_CELLS: i32 = 96;
@@ -204,6 +205,36 @@ impl FilterStack {
         self.entries.iter().map(|entry| &*entry.filter)
     }
 
+    /// Each Rock filter, with its place among the filters.
+    pub fn rocks(&self) -> impl Iterator<Item = (u8, &Rock)> {
+        (0..).zip(self.filters()).filter_map(|(number, filter)| Some((number, (filter as &dyn Any).downcast_ref()?)))
+    }
+
+    /// See [`Terrain::face_reliefs`](crate::Terrain::face_reliefs).
+    pub fn face_reliefs(
+        &self,
+        simd: Simd,
+        points: &PointSubset,
+        heights: &[f32],
+        filters: &[u8],
+        step: f32,
+    ) -> Vec<[FaceRelief; 2]> {
+        let mut reliefs = vec![[FaceRelief::default(); 2]; heights.len()];
+        points.points().in_batches(|range, xs, zs| {
+            let mut patches = [0.0; BATCH_SIZE];
+            self.patches.sample(simd, xs, zs, &mut patches[..xs.len()]);
+            let face = FacePoints { xs, ys: &heights[range.clone()], zs, patches: &patches, step };
+            for (number, rock) in self.rocks().filter(|(number, _)| filters[range.clone()].contains(number)) {
+                let mut own = [[FaceRelief::default(); 2]; BATCH_SIZE];
+                rock.add_face_relief(simd, &face, &mut own[..xs.len()]);
+                for (index, own) in range.clone().zip(own).filter(|(index, _)| filters[*index] == number) {
+                    reliefs[index] = own;
+                }
+            }
+        });
+        reliefs
+    }
+
     /// A coarse survey of all the request's points, with its step, if the request can do without the true land.
     fn simplified_survey(&self, request: Request) -> Option<(f32, Arc<Survey>)> {
         let wanted_step = STEP_PER_FEATURE * request.smallest_feature;
@@ -265,9 +296,16 @@ impl FilterStack {
                 amounts.iter_mut().zip(values).for_each(|(amount, value)| *amount *= value);
             }
             located.interpolate(|run| surveys.of(run).of_filters[number].as_ref(), survey.each_mut());
-            entry
-                .filter
-                .apply(&FilterInput { simd, xs, zs, amounts: &amounts, survey: &survey, smallest_feature }, batch);
+            let input = FilterInput {
+                number: number as u8,
+                simd,
+                xs,
+                zs,
+                amounts: &amounts,
+                survey: &survey,
+                smallest_feature,
+            };
+            entry.filter.apply(&input, batch);
         }
     }
 }

@@ -12,6 +12,8 @@ shader_constants! {
     MEDIUM_RAGGEDNESS = 0.6;
     /// The steepness that one unit of the `broken` noise adds.
     BROKEN_STEEPNESS = 0.09;
+    /// How much a unit of a cliff's tone lightens its rock.
+    CLIFF_TONE = 0.3;
     /// How much mottling lightens and darkens every material but snow.
     MOTTLING = 0.13;
     /// How much a dry patch brightens each channel of the bands' colour. Red gains most, so the patch is warmer.
