@@ -58,3 +58,14 @@ fn triplanar_crags(position: vec3f, normal: vec3f, warp: vec2f) -> Crags {
 fn mix_crags(a: Crags, b: Crags, share: f32) -> Crags {
     return Crags(mix(a.tilt, b.tilt, share), mix(a.shade, b.shade, share), mix(a.tone, b.tone, share));
 }
+
+// The pattern of scree, at a size for stones close up and at one for the blocks that show from further off.
+fn rubble_at(ground: vec2f, warp: vec2f) -> Crags {
+    let uv = mapped(frame.fine, ground);
+    var stones = 0.6 * pattern(RUBBLE, uv + 0.15 * warp);
+    if NEAR {
+        stones += pattern(RUBBLE, 4.0 * uv + 0.3 * warp);
+    }
+    let tilt = stones.x * normalize(frame.fine.u.xy) + stones.y * normalize(frame.fine.v.xy);
+    return Crags(vec3f(tilt.x, 0.0, tilt.y), stones.z, stones.w);
+}

@@ -13,6 +13,8 @@ override PAVED: bool = true;
 override MARKED: bool = true;
 // The mesh is that of a cave or an arch, or of the ground around one.
 override CARVED: bool = false;
+// The mesh is that of a cliff.
+override CLIFF: bool = false;
 // The ground has more than four height bands.
 override MANY_BANDS: bool = true;
 // The forest has leaf litter.

@@ -168,6 +168,7 @@ const GRAIN = 0;
 const LITTER = 1;
 const CRAGS = 2;
 const CROWNS = 3;
+const RUBBLE = 4;
 
 // Patterns are read from a slightly larger mip level than usual, which keeps them sharp on ground seen at a slant.
 const PATTERN_MIP_BIAS = -0.6;

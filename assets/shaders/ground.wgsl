@@ -15,6 +15,9 @@ fn ground_sunlight(in: GroundVertex, point: GroundPoint, canopy: Canopy, surface
     } else if NEAR || SHADOW_TAPS > 1 {
         sun = shadow_map_light(point.position, sun);
     }
+    if CLIFF {
+        sun *= ease(6.0 * dot(point.normal, frame.sun) + 1.0 - in.rock.w);
+    }
     sun *= in.sun_water_daylight.x;
     if SHADOW_TAPS > 1 {
         sun *= terrain_sunlight(hit.xz);
@@ -46,7 +49,9 @@ fn water_depth_over(point: GroundPoint, detail: GroundDetail) -> f32 {
         // Stones break the water's edge, most where it is rough. They only lower the depth, so no dry patch gets wet.
         let foam = saturate(length(point.runoff.yz) - 1.0);
         let stones = saturate(0.25 * detail.nearness + detail.cobbles + detail.fine.x);
-        depth = max(depth, point.runoff.x - (0.1 + 0.5 * foam) * stones);
+        // Water does not cling to a wall. It falls free in front of it, and leaves it only damp.
+        let inland = mix(min(point.runoff.x, 0.0), point.runoff.x, 1.0 - foam * ease(5.0 - 12.0 * point.normal.y));
+        depth = max(depth, inland - (0.1 + 0.5 * foam) * stones);
     }
     return depth;
 }

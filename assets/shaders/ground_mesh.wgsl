@@ -25,10 +25,12 @@ struct GroundVertex {
     // x: the share of the sun that the terrain lets through, if that is not looked up for each pixel.
     // y: the depth of a river or lake over the mesh. z: the square root of the share of daylight in a cave.
     @location(5) sun_water_daylight: vec3f,
-    // The normal of a cave or an arch, and in w the share of the surface that is such rock and not ground.
+    // The normal of a cave, an arch or a cliff, and in w the share of the surface that is such rock and not ground.
     @location(6) rock: vec4f,
     // The bits of the layers that the tile's maps of materials have.
     @location(7) @interpolate(flat) material_layers: u32,
+    // On a cliff: how far the point stands out of the wall, and the tone of its bed. Both are 0 on average.
+    @location(8) cliff_face: vec2f,
 }
 
 // The `CaveVertex` of `src/streaming/draw_data.rs`.
@@ -77,6 +79,7 @@ fn tile_vertex(placement: Placement, vertex: vec3f, texel: vec4f) -> GroundVerte
         vec3f(sun, water_depth, 1.0),
         vec4f(0.0, 1.0, 0.0, 0.0),
         u32(placement.tile.w),
+        vec2f(0.0),
     );
 }
 

@@ -4,6 +4,9 @@
 const NO_RUNOFF = vec4f(-1e4, 0.0, 0.0, 0.0);
 const CAVE_RUNOFF = vec4f(-4.0, 0.0, 0.0, 0.0);
 
+// The share of a cliff's normal that is its triangle's.
+const CLIFF_FACETING = 0.35;
+
 // What the tile's mesh and maps say about one pixel.
 struct GroundPoint {
     position: vec3f,
@@ -22,6 +25,8 @@ struct GroundPoint {
     ground_share: f32,
     // 1 in the open, and 0 deep in a cave.
     daylight: f32,
+    // See `GroundVertex`.
+    cliff_face: vec2f,
 }
 
 fn sample_ground(in: GroundVertex) -> GroundPoint {
@@ -60,6 +65,13 @@ fn sample_ground(in: GroundVertex) -> GroundPoint {
         point.canopy *= point.ground_share;
         point.paint *= point.ground_share;
     }
+    if CLIFF {
+        // Rock breaks into flat faces, so the triangle's own normal counts too.
+        let face_normal = normalize(cross(dpdy(point.position), dpdx(point.position)) + vec3f(0.0, 1e-9, 0.0));
+        let own = mix(in.rock.xyz, face_normal * sign(dot(face_normal, in.rock.xyz)), CLIFF_FACETING);
+        point.normal = normalize(mix(point.normal, own, saturate(2.0 * in.rock.w)));
+        point.cliff_face = in.cliff_face;
+    }
     point.ridge = surface.z * 2.0 - 1.0;
     point.moisture = surface.w;
     return point;
@@ -81,6 +93,8 @@ fn canopy_over(point: GroundPoint) -> Canopy {
 struct GroundDetail {
     grain: Grain,
     crags: Crags,
+    // The stones of scree. They are zero on a tile that has no maps of materials, and so no talus.
+    rubble: Crags,
     // The two patterns that show only close up. They are zero further off.
     fine: vec4f,
     litter: vec4f,
@@ -113,6 +127,9 @@ fn sample_detail(point: GroundPoint, canopy: Canopy) -> GroundDetail {
     var detail: GroundDetail;
     detail.grain = Grain(broad, medium, pattern(GRAIN, bed_uv(point.height, broad, medium)).x, 0.0);
     detail.crags = sample_crags(point, detail.grain, canopy);
+    if LAYERED {
+        detail.rubble = rubble_at(ground, medium.zw);
+    }
     detail.nearness = saturate(DETAIL_AT_CAMERA - point.distance * DETAIL_FADE) * (1.0 - frame.unlit);
     if NEAR {
         let fine = pattern(GRAIN, mapped(frame.fine, ground) + 0.3 * medium.zw) * detail.nearness;

@@ -62,7 +62,7 @@ fn ground_materials(
     let lit = 1.0 - frame.unlit;
     // Far off, crowns hide the litter.
     let trees = point.canopy.a * (1.0 - canopy.distant * lit);
-    let site = GroundSite(point.height, point.normal.y, point.ridge, point.moisture, point.runoff.w, trees);
+    let site = GroundSite(point.height, max(point.normal.y, 0.0), point.ridge, point.moisture, point.runoff.w, trees);
     var cover = ground_cover(site, detail.grain, lit, frayed_site(artists, detail.grain.fray).changes);
     if CARVED {
         cover = with_cave_rock(cover, in.rock.w, point, detail);
@@ -96,6 +96,8 @@ struct DetailWeights {
     stones: f32,
     // The stones of a river's bed and banks.
     gravel: f32,
+    // Scree, and gravel too.
+    rubble: f32,
 }
 
 fn detail_weights(point: GroundPoint, materials: Materials) -> DetailWeights {
@@ -109,6 +111,9 @@ fn detail_weights(point: GroundPoint, materials: Materials) -> DetailWeights {
     weights.powder = (cover.snow + cover.sand) * materials.natural;
     let stoniness = mix(saturate(frame.palette.scree.w * 2.0), 1.0, 1.0 - materials.natural);
     weights.stones = saturate(1.0 - weights.grass - weights.rock - weights.powder) * stoniness;
+    if LAYERED {
+        weights.rubble = cover.scree * materials.natural;
+    }
     if DRAINED {
         weights.gravel = cover.scree * saturate(2.0 * point.runoff.w) * materials.natural;
     }
@@ -129,6 +134,7 @@ fn detailed_colour(
     let mottle = weights.fallen_leaves * (0.3 * litter.x + 0.14 * litter.z)
         + weights.grass * (0.3 * litter.x + 0.16 * fine.w)
         + weights.stones * (0.3 * litter.y + 0.1 * fine.w)
+        + weights.rubble * (0.24 * detail.rubble.shade + 0.22 * detail.rubble.tone + 0.07 * crags.tone)
         + weights.rock * (0.16 * crags.shade + 0.1 * crags.tone + 0.1 * fine.x);
     let lightness = 1.0 + mottle + 0.09 * litter.z + 0.045 * crags.shade * (1.0 - weights.powder);
     let grass_tint = 1.0 + weights.grass * fine.y * vec3f(0.2, 0.05, 0.0);
@@ -150,7 +156,8 @@ fn detailed_normal(point: GroundPoint, cover: Cover, detail: GroundDetail, weigh
     let ripple = detail.litter.w * 0.3 * (1.0 - weights.grass - weights.rock);
     let tilt = bumps + ripple * frame.tiny.u.xy / length(frame.tiny.u.xy);
     let cragginess = 0.7 * weights.rock + 0.15 * cover.scree + 0.2 * weights.gravel + 0.13 * cover.snow;
-    var normal = normalize(point.normal + detail.crags.tilt * cragginess + vec3f(tilt.x, 0.0, tilt.y));
+    let stones = 0.75 * detail.rubble.tilt * weights.rubble;
+    var normal = normalize(point.normal + detail.crags.tilt * cragginess + stones + vec3f(tilt.x, 0.0, tilt.y));
     if MARKED {
         let face_normal = normalize(cross(dpdy(point.position), dpdx(point.position)) + vec3f(0.0, 1e-9, 0.0));
         normal = select(normal, face_normal, frame.palette.flat_shading > 0.5);
@@ -184,6 +191,7 @@ fn ground_surface(point: GroundPoint, materials: Materials, detail: GroundDetail
         let is_smooth = 1.0 - frame.palette.flat_shading;
         normal = normalize(mix(normal, point.normal, replaced * is_smooth) + materials.layered.tilt * unpaved * is_smooth);
     }
+    colour *= 1.0 + CLIFF_TONE * point.cliff_face.y;
     let crags = detail.crags;
     let closure = canopy.closure;
 
@@ -198,7 +206,8 @@ fn ground_surface(point: GroundPoint, materials: Materials, detail: GroundDetail
     let ground_colour = forest_floor(colour, under_crowns);
 
     let upright = 1.0 - weights.rock - materials.cover.snow * materials.natural;
-    let open_sky = saturate(0.92 + 0.5 * point.ridge + 0.3 * weights.rock * crags.shade);
+    let cracks = 0.3 * weights.rock * crags.shade + 0.4 * weights.rubble * detail.rubble.shade;
+    let open_sky = clamp(0.92 + 0.5 * point.ridge + cracks + 0.7 * point.cliff_face.x, 0.35, 1.0);
     let sky = open_sky * (1.0 - 0.4 * closure * (1.0 - treetops));
     return GroundSurface(mix(ground_colour, treetop_colour, treetops), normal, treetops, upright, sky);
 }

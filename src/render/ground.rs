@@ -17,7 +17,7 @@ use crate::streaming::{
 use glam::{DVec2, Vec4};
 use std::ops::Range;
 use timberline_core::hash;
-use timberline_terrain::area::Area;
+use timberline_terrain::{area::Area, cliffs};
 use timberline_world::World;
 
 /// A tuft of grass has five blades of one triangle each.
@@ -58,6 +58,19 @@ fn caves_of<'a>(part: &TilePart<'a>) -> Option<(&'a TileCaves, &'a GpuMesh)> {
     Some((geometry.caves.as_ref()?, geometry.data.on_gpu().caves.as_ref()?))
 }
 
+/// The mesh of the cliffs of a part's tile, with the range of its indices that lies on the part.
+fn cliffs_of<'a>(part: &TilePart<'a>) -> Option<(&'a GpuMesh, Range<u32>)> {
+    let geometry = &part.mesh.geometry;
+    Some((geometry.data.on_gpu().cliffs.as_ref()?, geometry.cliffs.as_ref()?.quarters.range(part.quarter)))
+}
+
+/// Whether any of a part may be in `frustum`, its cliffs included.
+fn is_seen(part: &TilePart, frustum: &Frustum) -> bool {
+    let geometry = &part.mesh.geometry;
+    let overhang = if geometry.cliffs.is_some() { cliffs::MAX_OFFSET } else { 0.0 };
+    frustum.sees(part.area.grown(overhang.into()), geometry.height_range)
+}
+
 pub fn material_maps<'a>(part: &TilePart<'a>) -> Option<&'a wgpu::BindGroup> {
     part.mesh.materials.maps.as_ref().map(|maps| maps.on_gpu())
 }
@@ -87,7 +100,7 @@ pub fn list_ground<'a>(
     let sea_level = world.sea.surface();
     let has_textures = scene.shown.chosen_textures.uploaded.is_some();
     let mut cave_draws = Vec::new();
-    for part in scene.parts.iter().filter(|part| frustum.sees(part.area, part.mesh.geometry.height_range)) {
+    for part in scene.parts.iter().filter(|part| is_seen(part, &frustum)) {
         let geometry = &part.mesh.geometry;
         let Some(grid) = grids.iter().find(|grid| grid.quads == geometry.quads) else { continue };
         let distance = part.area.distance(eye).max(scene.ground.focus.clearance).max(1.0);
@@ -114,6 +127,12 @@ pub fn list_ground<'a>(
             range: range.clone(),
         };
         let whole = placement(scene, part, eye, eye, 0);
+        if let Some((mesh, range)) = cliffs_of(part) {
+            let wet = pass != GroundPass::Reflection && geometry.height_range.0 < sea_level;
+            let pipeline = PipelineKey::Cliffs(GroundFeatures { wet, ..features });
+            let (vertices, indices) = (Some(&mesh.vertices), Some(&mesh.indices));
+            list.add(Draw { pipeline, vertices, indices, ..draw(features, &range) }, &[whole]);
+        }
         if let Some((caves, cave_mesh)) = caves_of(part) {
             // Wet patches would cover the caves' mouths, so the whole tile is drawn with water.
             let has_water = geometry.water.is_some() && pass != GroundPass::Reflection;
@@ -142,8 +161,8 @@ pub fn list_ground<'a>(
     cave_draws.into_iter().for_each(|(draw, placed)| list.add(draw, &[placed]));
 }
 
-/// Lists the land within `reach` metres of the camera as shadow casters, in a world with caves or arches. The plain
-/// ground casts too, or a cave's sharp shadow would show beside the softer one of the cliff that it is in.
+/// Lists the land within `reach` metres of the camera as shadow casters, in a world with caves, arches or cliffs. The
+/// plain ground casts too, or a cave's sharp shadow would show beside the softer one of the cliff that it is in.
 pub fn list_rock_casters<'a>(
     list: &mut DrawList<'a>,
     grids: &'a [Grid],
@@ -152,9 +171,11 @@ pub fn list_rock_casters<'a>(
     eye: DVec2,
     reach: f64,
 ) {
-    let is_seen =
-        |part: &&TilePart| part.area.distance(eye) < reach && frustum.sees(part.area, part.mesh.geometry.height_range);
-    for part in scene.parts.iter().filter(|_| scene.shown.landscape.solid.is_some()).filter(is_seen) {
+    let landscape = &scene.shown.landscape;
+    if landscape.solid.is_none() && !landscape.terrain.has_bare_rock() {
+        return;
+    }
+    for part in scene.parts.iter().filter(|part| part.area.distance(eye) < reach && is_seen(part, &frustum)) {
         let geometry = &part.mesh.geometry;
         let Some(grid) = grids.iter().find(|grid| grid.quads == geometry.quads) else { continue };
         let mut add = |pipeline, vertices, indices, range| {
@@ -163,6 +184,9 @@ pub fn list_rock_casters<'a>(
                 Draw { pipeline, groups, materials: None, vertices: Some(vertices), indices: Some(indices), range };
             list.add(draw, &[placement(scene, part, eye, eye, 0)]);
         };
+        if let Some((mesh, range)) = cliffs_of(part) {
+            add(PipelineKey::CliffShadow, &mesh.vertices, &mesh.indices, range);
+        }
         let Some((caves, cave_mesh)) = caves_of(part) else {
             add(
                 PipelineKey::GroundShadow,
@@ -205,7 +229,7 @@ fn wet_patch_draws<'a>(
 pub fn list_grass<'a>(list: &mut DrawList<'a>, scene: &'a Scene<'a>, camera: &Camera, range: f64) {
     let eye = camera.ground_position();
     let frustum = camera.frustum();
-    let layered = !scene.shown.landscape.world.surface.materials.is_empty();
+    let has_materials = !scene.shown.landscape.world.surface.materials.is_empty();
     let side = f64::from(PLOT_SIDE);
     let reach = (range / side).ceil() as i32;
     for offset in (-reach..=reach).flat_map(|z| (-reach..=reach).map(move |x| DVec2::new(x.into(), z.into()))) {
@@ -219,6 +243,7 @@ pub fn list_grass<'a>(list: &mut DrawList<'a>, scene: &'a Scene<'a>, camera: &Ca
         {
             let tufts =
                 (TUFTS_PER_PLOT * (THINNING_DISTANCE / (distance as f32).max(THINNING_DISTANCE)).powi(2)) as u32;
+            let layered = has_materials || part.mesh.materials.layers != 0;
             let seed = hash::cell(0, cell.x as i32 as u32, cell.y as i32 as u32) >> 16;
             let draw = Draw {
                 groups: [Some(part.mesh.cover.on_gpu()), None],

@@ -65,7 +65,7 @@ impl<'a> PassBuilder<'a> {
         ShadowCascade::new(centre, radius, self.world.sun.direction(), self.budget.shadow_side)
     }
 
-    /// Lists the blocks, or the land of a world with caves, as casters for a cascade of `radius` metres.
+    /// Lists the blocks, or the land of a world with caves or cliffs, as casters for a cascade of `radius` metres.
     fn list_land_casters(&self, list: &mut DrawList<'a>, frustum: Frustum, radius: f32) {
         // A low sun casts shadows from beyond the cascade's own ground.
         let reach = f64::from(2.0 * radius + 100.0);

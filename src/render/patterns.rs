@@ -10,10 +10,10 @@ use timberline_core::{
     math::{saturate, smoothstep},
 };
 
-/// The mip levels of the layers that `frame.wgsl` calls grain, litter, crags and crowns.
-pub fn layers() -> [Vec<Bitmap>; 4] {
+/// The mip levels of the layers that `frame.wgsl` calls grain, litter, crags, crowns and rubble.
+pub fn layers() -> [Vec<Bitmap>; 5] {
     let (litter, (crags, crowns)) = rayon::join(litter, || rayon::join(crags, crowns));
-    [GRAIN.clone(), centred(&litter), centred(&crags), centred(&crowns)]
+    [GRAIN.clone(), centred(&litter), centred(&crags), centred(&crowns), centred(&rubble())]
         .map(|layer| layer.mips(SIDE.ilog2() as usize + 1))
 }
 
@@ -96,4 +96,41 @@ fn crowns() -> Vec<Vec4> {
         });
         facets.iter().sum()
     })
+}
+
+/// The pattern of scree: angular stones that are thrown on a heap, the largest last. Its channels are those of
+/// [`crags`].
+fn rubble() -> Vec<Vec4> {
+    /// For each size of stone: how many there are, and their radius in texels.
+    const STONES: [(usize, f32); 4] = [(7000, 2.2), (1700, 4.0), (260, 7.0), (22, 12.0)];
+    /// A stone darkens the ground to this many of its radii.
+    const SHADE_REACH: f32 = 1.45;
+    let mut values = vec![Vec4::new(0.0, 0.0, -0.6, 0.0); SIDE * SIDE];
+    let mut random = Random::new(21);
+    for usual_radius in STONES.into_iter().flat_map(|(count, radius)| std::iter::repeat_n(radius, count)) {
+        let centre = Vec2::new(random.unit(), random.unit()) * SIDE as f32;
+        let radius = usual_radius * random.between(0.7, 1.3);
+        let first_side = std::f32::consts::TAU * random.unit();
+        let sides = [0.0, 1.3, 2.5, 3.8, 5.0].map(|angle| {
+            Vec2::from_angle(first_side + angle + 0.4 * random.signed()) / (radius * random.between(0.5, 1.0))
+        });
+        let top = Vec2::new(random.signed(), random.signed()) * 0.45;
+        let tone = 0.7 * random.signed();
+        let reach = (2.0 * radius) as i32;
+        for step in (-reach..=reach).flat_map(|y| (-reach..=reach).map(move |x| glam::IVec2::new(x, y))) {
+            let texel = centre.as_ivec2() + step;
+            let offset = texel.as_vec2() + 0.5 - centre;
+            let side = sides.into_iter().max_by(|a, b| a.dot(offset).total_cmp(&b.dot(offset))).unwrap_or_default();
+            let outward = side.dot(offset);
+            let wrapped = texel.rem_euclid(glam::IVec2::splat(SIDE as i32));
+            let value = &mut values[wrapped.y as usize * SIDE + wrapped.x as usize];
+            if outward < 1.0 {
+                let tilt = if outward > 0.55 { 0.85 * side.normalize() } else { top };
+                *value = Vec4::new(tilt.x, tilt.y, 0.45 - 0.3 * outward, tone);
+            } else {
+                value.z = (value.z - 0.9 * saturate((SHADE_REACH - outward) / (SHADE_REACH - 1.0))).max(-0.9);
+            }
+        }
+    }
+    values
 }

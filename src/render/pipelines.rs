@@ -4,7 +4,7 @@ use super::{
     gpu::{COLOUR_FORMAT, Gpu},
     tuning,
 };
-use crate::streaming::draw_data::{BlockVertex, CaveVertex, LineVertex, PackedInstance, material_layers};
+use crate::streaming::draw_data::{BlockVertex, CaveVertex, CliffVertex, LineVertex, PackedInstance, material_layers};
 use timberline_models::tree::mesh::Vertex;
 use timberline_world::{clouds, surface};
 use wgpu::{VertexBufferLayout, VertexStepMode, vertex_attr_array};
@@ -29,10 +29,12 @@ const SOURCE: &str = shaders!(
     "materials",
     "material_textures",
     "ground_mesh",
+    "cliffs",
     "ground_samples",
     "ground_surface",
     "ground",
     "streams",
+    "waterfalls",
     "grass",
     "blocks",
     "tree",
@@ -71,6 +73,10 @@ const LINE_LAYOUT: VertexBufferLayout =
     vertex_layout(size_of::<LineVertex>(), &vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Unorm8x4]);
 const CAVE_LAYOUT: VertexBufferLayout =
     vertex_layout(size_of::<CaveVertex>(), &vertex_attr_array![0 => Float32x4, 1 => Snorm8x4, 2 => Unorm8x4]);
+const CLIFF_LAYOUT: VertexBufferLayout = vertex_layout(
+    size_of::<CliffVertex>(),
+    &vertex_attr_array![0 => Float32x4, 1 => Float16x4, 2 => Snorm8x4, 3 => Snorm8x4, 7 => Snorm8x4],
+);
 const BLOCK_LAYOUT: VertexBufferLayout =
     vertex_layout(size_of::<BlockVertex>(), &vertex_attr_array![0 => Uint8x4, 1 => Float32x2, 2 => Unorm8x4]);
 const OVERLAY_LAYOUT: VertexBufferLayout =
@@ -103,13 +109,18 @@ pub enum PipelineKey {
     Ground(GroundFeatures),
     /// Caves, arches and the ground around them.
     Caves(GroundFeatures),
+    Cliffs(GroundFeatures),
     GroundShadow,
     CaveShadow,
+    CliffShadow,
     Blocks(BlockFeatures),
     BlockShadow,
     Streams {
         layered: bool,
     },
+    /// The sheets of waterfalls, and their spray.
+    Falls,
+    Spray,
     Grass {
         layered: bool,
     },
@@ -133,6 +144,10 @@ impl PipelineKey {
         match self {
             Self::Ground(_) => ("ground_vertex", "ground_fragment"),
             Self::Caves(_) => ("cave_vertex", "ground_fragment"),
+            Self::Cliffs(_) => ("cliff_vertex", "ground_fragment"),
+            Self::CliffShadow => ("cliff_caster", "opaque_shadow"),
+            Self::Falls => ("sheet_vertex", "sheet_fragment"),
+            Self::Spray => ("spray_vertex", "spray_fragment"),
             Self::GroundShadow => ("ground_caster", "opaque_shadow"),
             Self::CaveShadow => ("cave_caster", "opaque_shadow"),
             Self::Blocks(_) => ("block_vertex", "block_fragment"),
@@ -153,11 +168,19 @@ impl PipelineKey {
 
     /// Whether the pipeline has a tile's maps of materials as its bind group 3.
     pub(super) fn reads_materials(self) -> bool {
-        matches!(self, Self::Ground(_) | Self::Caves(_) | Self::Blocks(_) | Self::Streams { .. } | Self::Grass { .. })
+        matches!(
+            self,
+            Self::Ground(_)
+                | Self::Caves(_)
+                | Self::Cliffs(_)
+                | Self::Blocks(_)
+                | Self::Streams { .. }
+                | Self::Grass { .. }
+        )
     }
 
     /// The values of the shaders' `override` constants.
-    pub(super) fn constants(self, samples: u32) -> [(&'static str, f64); 12] {
+    pub(super) fn constants(self, samples: u32) -> [(&'static str, f64); 13] {
         let all = GroundFeatures {
             wet: true,
             drained: false,
@@ -169,12 +192,13 @@ impl PipelineKey {
             layered: matches!(self, Self::Grass { layered: true } | Self::Streams { layered: true }),
         };
         let features = match self {
-            Self::Ground(features) | Self::Caves(features) => features,
+            Self::Ground(features) | Self::Caves(features) | Self::Cliffs(features) => features,
             Self::Blocks(BlockFeatures { wet, marked, layered }) => GroundFeatures { wet, marked, layered, ..all },
             _ => all,
         };
         [
             ("CARVED", matches!(self, Self::Caves(_)).into()),
+            ("CLIFF", matches!(self, Self::Cliffs(_)).into()),
             ("WET", features.wet.into()),
             ("DRAINED", features.drained.into()),
             ("NEAR", features.near.into()),
@@ -241,6 +265,8 @@ fn compile(
     let (buffers, groups): (&[_], _) = match key {
         PipelineKey::Ground(_) => (&[INSTANCE_LAYOUT, GRID_LAYOUT], [tile, tile]),
         PipelineKey::Caves(_) => (&[INSTANCE_LAYOUT, CAVE_LAYOUT], [tile, tile]),
+        PipelineKey::Cliffs(_) => (&[INSTANCE_LAYOUT, CLIFF_LAYOUT], [tile, tile]),
+        PipelineKey::CliffShadow => (&[INSTANCE_LAYOUT, CLIFF_LAYOUT], [tile, None]),
         PipelineKey::GroundShadow => (&[INSTANCE_LAYOUT, GRID_LAYOUT], [tile, None]),
         PipelineKey::CaveShadow => (&[INSTANCE_LAYOUT, CAVE_LAYOUT], [tile, None]),
         PipelineKey::Blocks(_) | PipelineKey::BlockShadow => (&[INSTANCE_LAYOUT, BLOCK_LAYOUT], [tile, None]),
@@ -249,7 +275,9 @@ fn compile(
         PipelineKey::Tree | PipelineKey::TreeShadow => (&[INSTANCE_LAYOUT, MESH_LAYOUT], [None, pair]),
         PipelineKey::Impostor | PipelineKey::ImpostorShadow => (&[INSTANCE_LAYOUT, IMPOSTOR_LAYOUT], [tile, pair]),
         PipelineKey::LoneImpostor => (&[INSTANCE_LAYOUT, IMPOSTOR_LAYOUT], [None, pair]),
-        PipelineKey::OpenSea | PipelineKey::Sky => (&[INSTANCE_LAYOUT], [None, None]),
+        PipelineKey::OpenSea | PipelineKey::Sky | PipelineKey::Falls | PipelineKey::Spray => {
+            (&[INSTANCE_LAYOUT], [None, None])
+        }
         PipelineKey::Lines | PipelineKey::Shapes | PipelineKey::Floor => {
             (&[INSTANCE_LAYOUT, OVERLAY_LAYOUT], [None, None])
         }
@@ -260,6 +288,7 @@ fn compile(
             | PipelineKey::ImpostorShadow
             | PipelineKey::GroundShadow
             | PipelineKey::CaveShadow
+            | PipelineKey::CliffShadow
             | PipelineKey::BlockShadow
     );
     let is_cut_out = matches!(key, PipelineKey::Tree | PipelineKey::Impostor | PipelineKey::LoneImpostor);
@@ -270,7 +299,8 @@ fn compile(
         bind_group_layouts: &[Some(frame), groups[0], groups[1], key.reads_materials().then_some(&gpu.material_layout)],
         immediate_size: 0,
     };
-    let blend = matches!(key, PipelineKey::Streams { .. }).then_some(wgpu::BlendState::ALPHA_BLENDING);
+    let is_translucent = matches!(key, PipelineKey::Streams { .. } | PipelineKey::Falls | PipelineKey::Spray);
+    let blend = is_translucent.then_some(wgpu::BlendState::ALPHA_BLENDING);
     // Dry ground is drawn after its wet patches at the same depth, and must not cover them.
     let is_drained = matches!(key, PipelineKey::Ground(features) if features.drained);
     let compare = if is_drained { wgpu::CompareFunction::Greater } else { wgpu::CompareFunction::GreaterEqual };
@@ -297,19 +327,20 @@ fn compile(
                 wgpu::PrimitiveTopology::TriangleList
             },
             cull_mode: match key {
-                PipelineKey::Ground(_) | PipelineKey::Caves(_) | PipelineKey::Blocks(_) => Some(wgpu::Face::Back),
+                PipelineKey::Ground(_) | PipelineKey::Caves(_) | PipelineKey::Cliffs(_) | PipelineKey::Blocks(_) => {
+                    Some(wgpu::Face::Back)
+                }
                 // Only rock that faces away from the sun casts a shadow, so none shades itself.
-                PipelineKey::GroundShadow | PipelineKey::CaveShadow => Some(wgpu::Face::Front),
+                PipelineKey::GroundShadow | PipelineKey::CaveShadow | PipelineKey::CliffShadow => {
+                    Some(wgpu::Face::Front)
+                }
                 _ => None,
             },
             ..Default::default()
         },
         depth_stencil: Some(wgpu::DepthStencilState {
             format: DEPTH_FORMAT,
-            depth_write_enabled: Some(!matches!(
-                key,
-                PipelineKey::Sky | PipelineKey::OpenSea | PipelineKey::Streams { .. }
-            )),
+            depth_write_enabled: Some(!is_translucent && !matches!(key, PipelineKey::Sky | PipelineKey::OpenSea)),
             depth_compare: Some(compare),
             stencil: Default::default(),
             bias: Default::default(),

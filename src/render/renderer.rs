@@ -16,6 +16,7 @@ use super::{
     shadows::ShadowCascade,
     target::{self, RenderTarget},
     timer::GpuTimer,
+    water,
 };
 use crate::streaming::{camera::Camera, chunk_trees::MAX_IMPOSTORS, quality::Budget, tile_blocks::MAX_FACES};
 use bevy::prelude::Resource;
@@ -219,6 +220,9 @@ impl Renderer {
             lines.list(&mut passes.main, PipelineKey::Lines, (*origin - camera.position).as_vec3(), 0.0, LINE_LIFT);
         }
         builder.list_background(&mut passes.main);
+        if !extras.unlit {
+            water::list_falls(&mut passes.main, scene, camera);
+        }
 
         let stats = self.submit(target, &frame, &budget, Some(scene.sunlight.texture.on_gpu()), &passes);
         FrameStats {

@@ -26,7 +26,7 @@ fn pipeline_keys() -> Vec<PipelineKey> {
         // These two switch only a few lines each, so they are tried together with the bands.
         let [paved, littered] = [many_bands; 2];
         let features = GroundFeatures { wet, drained, near, marked, many_bands, paved, littered, layered };
-        [Ground(features), Caves(features)]
+        [Ground(features), Caves(features), Cliffs(features)]
     };
     let blocks =
         (0..4).map(|bits| Blocks(BlockFeatures { wet: bits & 1 == 1, marked: bits & 2 == 2, layered: bits == 3 }));
@@ -35,6 +35,9 @@ fn pipeline_keys() -> Vec<PipelineKey> {
         Streams { layered: true },
         Grass { layered: false },
         Grass { layered: true },
+        Falls,
+        Spray,
+        CliffShadow,
         Tree,
         TreeShadow,
         Impostor,

@@ -1,4 +1,4 @@
-//! Places the cascaded shadow maps, which hold the shadows of trees, props, caves and blocks.
+//! Places the cascaded shadow maps, which hold the shadows of trees, props, cliffs, caves and blocks.
 
 use super::frame::FrameUniform;
 use crate::streaming::camera::Frustum;

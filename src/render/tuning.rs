@@ -30,4 +30,9 @@ shader_constants! {
     MAX_LOD_SCALE = 1.25;
     /// A level of detail fades into the next over one part in this many of its range.
     LOD_FADE_RATE = 8.0;
+    /// A waterfall has this many sheets, each with so many quads across it and down it, and so many puffs of spray.
+    SHEETS = 3.0;
+    SHEET_COLUMNS = 4.0;
+    SHEET_ROWS = 16.0;
+    SPRAY_PUFFS = 20.0;
 }

@@ -4,7 +4,7 @@
 use super::gpu::{DATA_FORMAT, Gpu, as_array, texture_descriptor};
 use crate::streaming::{
     draw_data::{
-        CoverData, GeometryData, HeightTexels, ImpostorQuads, MaterialMaps, MaterialTextures, SunlightTexels,
+        CoverData, GeometryData, HeightTexels, ImpostorQuads, MaterialMaps, MaterialTextures, MeshData, SunlightTexels,
         TexturePair,
     },
     upload::{Upload, UploadTarget, Uploader},
@@ -55,6 +55,7 @@ pub struct GpuGeometry {
     road_map: wgpu::TextureView,
     pub lines: Option<wgpu::Buffer>,
     pub caves: Option<GpuMesh>,
+    pub cliffs: Option<GpuMesh>,
     pub block_faces: Option<wgpu::Buffer>,
 }
 
@@ -78,11 +79,15 @@ fn optional_vertices(gpu: &Gpu, vertices: &[impl bytemuck::Pod]) -> Option<wgpu:
     (!vertices.is_empty()).then(|| gpu.buffer(vertices, BufferUsages::VERTEX))
 }
 
+fn optional_mesh(gpu: &Gpu, mesh: &MeshData<impl bytemuck::Pod>) -> Option<GpuMesh> {
+    (!mesh.vertices.is_empty()).then(|| GpuMesh::new(gpu, &mesh.vertices, &mesh.indices))
+}
+
 impl ToGpu for GeometryData {
     type OnGpu = GpuGeometry;
 
     fn to_gpu(&self, gpu: &Gpu) -> GpuGeometry {
-        let Self { heights, surface_map, water_map, road_map, lines, caves, block_faces } = self;
+        let Self { heights, surface_map, water_map, road_map, lines, caves, cliffs, block_faces } = self;
         GpuGeometry {
             heights: match heights {
                 HeightTexels::Dry(texels) | HeightTexels::BlockColumns(texels) => {
@@ -94,7 +99,8 @@ impl ToGpu for GeometryData {
             water_map: tile_map(gpu, water_map, TextureFormat::Rgba16Float),
             road_map: tile_map(gpu, road_map, DATA_FORMAT),
             lines: optional_vertices(gpu, lines),
-            caves: (!caves.vertices.is_empty()).then(|| GpuMesh::new(gpu, &caves.vertices, &caves.indices)),
+            caves: optional_mesh(gpu, caves),
+            cliffs: optional_mesh(gpu, cliffs),
             block_faces: optional_vertices(gpu, block_faces),
         }
     }

@@ -1,13 +1,15 @@
-//! Lists the streams and roads that are drawn as lines, and chooses the water level for the planar reflection.
+//! Lists the streams and roads that are drawn as lines, and the waterfalls, and chooses the water level for the planar
+//! reflection.
 
 use super::{
     ground::{material_maps, placement},
     list::{Draw, DrawList},
     pipelines::PipelineKey,
     scene::Scene,
+    tuning::{SHEET_COLUMNS, SHEET_ROWS, SHEETS, SPRAY_PUFFS},
 };
 use crate::streaming::{camera::Camera, tile_geometry::WHOLE_TILE, tile_lines::TileLines};
-use glam::DVec3;
+use glam::{DVec3, Vec4};
 use std::collections::BTreeMap;
 
 /// Water that fills less of the view than this many steradians is not worth a planar reflection.
@@ -17,7 +19,7 @@ pub fn list_streams<'a>(list: &mut DrawList<'a>, quads: &'a wgpu::Buffer, scene:
     let eye = camera.ground_position();
     let frustum = camera.frustum();
     for part in scene.parts.iter().filter(|part| frustum.sees(part.area, part.mesh.geometry.height_range)) {
-        let Some(TileLines { ranges }) = &part.mesh.geometry.lines else { continue };
+        let Some(TileLines { ranges, .. }) = &part.mesh.geometry.lines else { continue };
         let segments = &ranges[part.quarter.unwrap_or(WHOLE_TILE)];
         let draw = Draw {
             pipeline: PipelineKey::Streams { layered: part.mesh.materials.layers != 0 },
@@ -28,6 +30,27 @@ pub fn list_streams<'a>(list: &mut DrawList<'a>, quads: &'a wgpu::Buffer, scene:
             range: segments.start * 6..segments.end * 6,
         };
         list.add(draw, &[placement(scene, part, eye, eye, 0)]);
+    }
+}
+
+/// Lists the waterfalls in view, the furthest first. They are translucent, so they must follow the sky.
+pub fn list_falls(list: &mut DrawList, scene: &Scene, camera: &Camera) {
+    const VERTICES_PER_QUAD: f32 = 6.0;
+    let frustum = camera.frustum();
+    let mut instances = Vec::new();
+    for part in scene.parts.iter().rev() {
+        let falls = part.mesh.geometry.lines.iter().flat_map(|lines| &lines.falls);
+        for fall in falls.filter(|fall| part.area.contains(fall.ground_position())) {
+            let lip = (fall.lip - camera.position).as_vec3();
+            if frustum.sees_sphere(lip, 1.5 * fall.drop + 2.0 * (fall.throw + fall.half_width)) {
+                instances.push([lip.extend(fall.half_width), (fall.heading, fall.drop, fall.throw).into(), Vec4::ZERO]);
+            }
+        }
+    }
+    for (pipeline, quads) in
+        [(PipelineKey::Falls, SHEETS * SHEET_COLUMNS * SHEET_ROWS), (PipelineKey::Spray, SPRAY_PUFFS)]
+    {
+        list.add(Draw::without_buffers(pipeline, (quads * VERTICES_PER_QUAD) as u32), &instances);
     }
 }
 

@@ -10,7 +10,7 @@ use timberline_core::bitmap::Bitmap;
 /// does not need, and reads as transparent black.
 pub type Texel = [u8; 4];
 
-/// The shape of one tile's ground, with its water, roads, caves or blocks.
+/// The shape of one tile's ground, with its water, roads, cliffs, caves or blocks.
 #[derive(PartialEq)]
 pub struct GeometryData {
     pub heights: HeightTexels,
@@ -23,7 +23,9 @@ pub struct GeometryData {
     pub road_map: Vec<Texel>,
     /// One quad for each segment of a narrow stream or road.
     pub lines: Vec<[LineVertex; 4]>,
-    pub caves: CaveData,
+    /// This is empty unless a cave or an arch touches the tile.
+    pub caves: MeshData<CaveVertex>,
+    pub cliffs: MeshData<CliffVertex>,
     /// One quad for each face, in a world of blocks.
     pub block_faces: Vec<[BlockVertex; 4]>,
 }
@@ -41,11 +43,17 @@ pub enum HeightTexels {
     BlockColumns(Vec<[f32; 2]>),
 }
 
-/// The mesh of a tile that a cave or an arch touches. It is empty for any other tile.
-#[derive(Default, PartialEq)]
-pub struct CaveData {
-    pub vertices: Vec<CaveVertex>,
+/// A list of triangles.
+#[derive(PartialEq)]
+pub struct MeshData<Vertex> {
+    pub vertices: Vec<Vertex>,
     pub indices: Vec<u32>,
+}
+
+impl<Vertex> Default for MeshData<Vertex> {
+    fn default() -> Self {
+        Self { vertices: Vec::new(), indices: Vec::new() }
+    }
 }
 
 /// What covers one tile's ground. Each texel is a premultiplied sRGB colour, and the share of ground that it covers.
@@ -143,6 +151,20 @@ pub struct CaveVertex {
     pub normal_and_rock: [i8; 4],
     /// The square root of the share of daylight, four times over.
     pub daylight: [u8; 4],
+}
+
+/// A vertex of a cliff. Each pair is for this tile, and for when it has fully morphed into its parent.
+#[derive(Clone, Copy, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct CliffVertex {
+    /// The column and row in the tile's grid, and the pair of heights.
+    pub position: [f32; 4],
+    /// The pair of offsets along x and z, in metres and as 16-bit floats.
+    pub offsets: [u16; 4],
+    /// The pair of normals. After each comes a value from 0 at the cliff's rim to 1 on its wall.
+    pub normals: [[i8; 4]; 2],
+    /// The pair of an openness and a tone.
+    pub faces: [i8; 4],
 }
 
 /// A corner of a face of one or more blocks.

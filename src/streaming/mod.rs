@@ -26,6 +26,7 @@ pub mod sunlight;
 mod tests;
 pub mod tile_blocks;
 pub mod tile_caves;
+pub mod tile_cliffs;
 mod tile_collision;
 pub mod tile_geometry;
 pub mod tile_lines;

@@ -1,7 +1,7 @@
 //! Builds the mesh of a tile that a cave or an arch touches.
 
 use super::{
-    draw_data::{CaveData, CaveVertex},
+    draw_data::{CaveVertex, MeshData},
     quadtree::TileId,
     shown::PreparedWorld,
     tile_collision::TileCollision,
@@ -42,7 +42,7 @@ impl QuarterRanges {
     }
 }
 
-/// The parts of a tile's [`CaveData`], as ranges of its indices, and what else is known of the tile's caves.
+/// The parts of the mesh of a tile's caves, as ranges of its indices, and what else is known of the tile's caves.
 #[derive(PartialEq)]
 pub struct TileCaves {
     /// The cells of the height field that no cave replaces. These indices refer to the grid of vertices that all tiles
@@ -73,7 +73,7 @@ impl TileCaves {
         id: TileId,
         quads: usize,
         heights: &[[f32; 2]],
-    ) -> Option<(Self, CaveData)> {
+    ) -> Option<(Self, MeshData<CaveVertex>)> {
         let solid = prepared.landscape.solid.as_ref()?;
         let spacing = id.side() / quads as f64;
         let corner = id.area().min;
@@ -145,7 +145,7 @@ impl TileCaves {
             rock,
             collision,
         };
-        Some((caves, CaveData { vertices, indices }))
+        Some((caves, MeshData { vertices, indices }))
     }
 
     /// Whether the ground is gone at any corner of the quad under `uv`, which runs from 0 to 1 across the tile.
@@ -172,7 +172,7 @@ fn height_for_parent(vertex: &CaveMeshVertex, heights: &[[f32; 2]], quads: usize
 }
 
 /// The quarter of the tile that holds a position in its grid.
-fn quarter_at(place: Vec2, quads: usize) -> usize {
+pub(super) fn quarter_at(place: Vec2, quads: usize) -> usize {
     let [east, south] = place.to_array().map(|along| usize::from(along > (quads / 2) as f32));
     2 * south + east
 }

@@ -1,4 +1,5 @@
-//! Samples the land for one tile, and builds its shape: heights, normals, water, roads, and any caves or blocks.
+//! Samples the land for one tile, and builds its shape: heights, normals, water, roads, and any cliffs, caves or
+//! blocks.
 
 use super::{
     draw_data::{GeometryData, HeightTexels, Texel},
@@ -6,6 +7,7 @@ use super::{
     shown::PreparedWorld,
     tile_blocks::TileBlocks,
     tile_caves::TileCaves,
+    tile_cliffs::TileCliffs,
     tile_collision::TileCollision,
     tile_lines::{MAPPED_FROM, TileLines},
     tile_samples::TileSamples,
@@ -20,6 +22,7 @@ use timberline_core::{
 use timberline_terrain::{
     Terrain,
     area::axis,
+    cliffs::CliffMesh,
     earthworks::paving::RoadSurface,
     heightfield::{Heightfield, height_in_quad},
 };
@@ -64,10 +67,12 @@ pub struct TileGeometry {
     water_levels: Vec<Option<f32>>,
     /// A tile has this on drained land, and near a placed lake or river.
     pub water: Option<TileWater>,
-    /// The streams and roads that are too narrow for the tile's maps, if there are any.
+    /// The streams and roads that are too narrow for the tile's maps, and the waterfalls, if there are any.
     pub lines: Option<TileLines>,
     /// A tile has this where a cave or an arch touches it.
     pub caves: Option<TileCaves>,
+    /// A tile has this where a wall of bare rock is too steep for its heights to show.
+    pub cliffs: Option<TileCliffs>,
     /// A tile has this in a world of blocks. Its smooth ground is then not drawn, and serves only for picking and for
     /// standing props on.
     pub blocks: Option<TileBlocks>,
@@ -187,6 +192,10 @@ impl TileGeometry {
 
         let build_caves = || TileCaves::build(prepared, terrain, id, quads, &heights);
         let (caves, cave_data) = is_smooth.then(build_caves).flatten().unzip();
+        let has_cliffs = is_smooth && steps >= COARSE_STEPS;
+        let build_cliffs = || CliffMesh::new(terrain, landscape.solid.as_ref(), &field, sampled_steps / quads);
+        let cliff_mesh = has_cliffs.then(build_cliffs).flatten();
+        let (cliffs, cliff_data) = cliff_mesh.map(|mesh| TileCliffs::pack(&mesh, &field, quads, &heights)).unzip();
         let (lines, line_quads) = is_smooth.then(|| TileLines::build(terrain, id, &field)).flatten().unzip();
         let (height_texels, block_faces) = match block_data {
             Some(data) => (HeightTexels::BlockColumns(data.columns), data.faces),
@@ -199,6 +208,7 @@ impl TileGeometry {
             road_map: if is_smooth { road_map(terrain, &field) } else { Vec::new() },
             lines: line_quads.unwrap_or_default(),
             caves: cave_data.unwrap_or_default(),
+            cliffs: cliff_data.unwrap_or_default(),
             block_faces,
         };
 
@@ -220,6 +230,7 @@ impl TileGeometry {
             water,
             lines,
             caves,
+            cliffs,
             blocks,
             has_road_map: !data.road_map.is_empty(),
             biome_colours: biome_colours
@@ -269,6 +280,7 @@ impl TileGeometry {
     pub(super) fn bytes(&self) -> usize {
         let per_sample = 4 + 4 * usize::from(self.has_road_map) + 8 * usize::from(self.water.is_some());
         self.caves.as_ref().map_or(0, |caves| caves.bytes)
+            + self.cliffs.as_ref().map_or(0, |cliffs| cliffs.bytes)
             + self.blocks.as_ref().map_or(0, |blocks| blocks.bytes)
             + (self.heights.len() + self.water_levels.len()) * 16
             + self.samples.as_ref().map_or(0, TileSamples::bytes)

@@ -1,5 +1,5 @@
 //! Builds lines for the streams and roads that are too narrow for a tile's maps, so that they stay unbroken however far
-//! off they are.
+//! off they are. It also finds the waterfalls, which no map can hold.
 
 use super::{draw_data::LineVertex, quadtree::TileId};
 use glam::DVec2;
@@ -11,7 +11,7 @@ use timberline_core::{
 use timberline_terrain::{
     Terrain,
     area::Area,
-    drainage::{rivers::River, runoff::foam_at},
+    drainage::{rivers::River, runoff::foam_at, waterfall::Waterfall},
     earthworks::road::Road,
     heightfield::Heightfield,
 };
@@ -34,6 +34,8 @@ const MAX_SEGMENTS: usize = 50_000;
 pub struct TileLines {
     /// The range of the segments in each quarter of the tile, and then in the whole tile.
     pub ranges: [Range<u32>; 5],
+    /// The falls whose lips are on the tile.
+    pub falls: Vec<Waterfall>,
 }
 
 /// Collects the segments in each quarter of a tile.
@@ -46,10 +48,14 @@ struct LineSegments<'a> {
 }
 
 impl TileLines {
-    /// Also returns the segments, or `None` if the tile has none. `field` has the samples of its maps.
+    /// Also returns the segments, or `None` if the tile has none and no fall. `field` has the samples of its maps.
     pub fn build(terrain: &Terrain, id: TileId, field: &Heightfield) -> Option<(Self, Vec<[LineVertex; 4]>)> {
         let mut segments = LineSegments { field, area: id.area(), texel: field.spacing, quarters: Default::default() };
-        terrain.each_river(id.area(), |river| segments.add_river(river));
+        let mut falls = Vec::new();
+        terrain.each_river(id.area(), |river| {
+            segments.add_river(river);
+            falls.extend(river.falls.iter().filter(|fall| segments.shows(fall)).cloned());
+        });
         terrain.earthworks().roads_in(id.area()).for_each(|road| segments.add_road(road));
         let mut end = 0;
         let [first, second, third, fourth] = segments.quarters.each_mut().map(|segments| {
@@ -58,7 +64,7 @@ impl TileLines {
             end - segments.len() as u32..end
         });
         let ranges = [first, second, third, fourth, 0..end];
-        (end > 0).then(|| (Self { ranges }, segments.quarters.concat()))
+        (end > 0 || !falls.is_empty()).then(|| (Self { ranges, falls }, segments.quarters.concat()))
     }
 }
 
@@ -69,6 +75,11 @@ impl LineSegments<'_> {
         let sample = ((point - self.area.min) / f64::from(self.texel)).round();
         let [column, row] = sample.to_array().map(|along| (along as usize).min(side - 1));
         self.field.geology.get(row * side + column).is_some_and(|geology| geology.ice_cover() > 0.5)
+    }
+
+    fn shows(&self, fall: &Waterfall) -> bool {
+        let lip = fall.ground_position();
+        self.area.contains(lip) && fall.drop > self.texel && !self.is_under_ice(lip)
     }
 
     fn is_lined(&self, half_width: f32) -> bool {
