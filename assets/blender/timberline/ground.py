@@ -1,4 +1,4 @@
-"""The meshes and materials of the terrain, caves, blocks and water."""
+"""The meshes and materials of the terrain, caves, cliffs, blocks and water."""
 
 from dataclasses import replace
 from typing import Any
@@ -27,6 +27,10 @@ NEGLIGIBLE = 1e-20
 WAVES = [(24.0, 0.22), (1.6, 0.4)]
 WATER_ROUGHNESS = 0.04
 BLOCK_WATER_OPACITY = 0.45
+# How many strands a waterfall has in a metre along x, y and z.
+FALL_STRANDS_PER_METRE = (0.9, 0.9, 0.08)
+# The names of the meshes that have a tiling texture of rock, tinted by their vertices.
+BARE_ROCK = ("caves", "cliffs")
 
 
 def sample_tiling(graph: Graph, kit: Kit, material: dict[str, Any], uv: Wire) -> tuple[Wire, Wire]:
@@ -148,8 +152,19 @@ def water_material(kit: Kit, name: str, haze: Any) -> Any:
     return graph.finish(graph.mix_shaders(0.025 + 0.8 * grazing**5.0, transparent, graph.with_haze(mirror)))
 
 
+def falling_water_material(kit: Kit, name: str, haze: Any) -> Any:
+    """Builds the white water of a fall, which is torn into upright strands."""
+    graph = MaterialGraph(kit, name, haze)
+    stretched = graph.wire("ShaderNodeTexCoord", "Object") * FALL_STRANDS_PER_METRE
+    strands = graph.wire("ShaderNodeTexNoise", 0, {"Vector": stretched, "Scale": 1.0, "Detail": 3.0})
+    colour = graph.vector(*(channel**2.2 for channel in water_colour(kit, name)))
+    white = graph.with_haze(graph.wire("ShaderNodeBsdfDiffuse", 0, {"Color": colour}))
+    opacity = (strands * 4.0 - 1.2).clamp(0.1, 1.0)
+    return graph.finish(graph.mix_shaders(opacity, graph.wire("ShaderNodeBsdfTransparent"), white))
+
+
 def textured_material(kit: Kit, source: dict[str, Any], is_tinted: bool, haze: Any) -> Any:
-    """Builds a material for caves, blocks or bridges from the GLB's own textures, and adds the haze."""
+    """Builds a material for caves, cliffs, blocks or bridges from the GLB's own textures, and adds the haze."""
     graph = MaterialGraph(kit, source["name"], haze)
     image = kit.ground.encoded_image(source["pbrMetallicRoughness"]["baseColorTexture"])
     colour, _ = graph.texture(kit.embedded_image(*image, is_colour=True))
@@ -164,8 +179,8 @@ def textured_material(kit: Kit, source: dict[str, Any], is_tinted: bool, haze: A
     return graph.finish(graph.with_haze(graph.wire("ShaderNodeBsdfPrincipled", 0, inputs)))
 
 
-def set_cave_attributes(kit: Kit, mesh: Any, name: str) -> None:
-    """Gives a cave mesh its exported vertex colours and normals.
+def set_rock_attributes(kit: Kit, mesh: Any, name: str) -> None:
+    """Gives a mesh of caves or cliffs its exported vertex colours and normals.
 
     Its vertices are split along UV seams, so normals that Blender computed would show those seams.
     """
@@ -176,20 +191,22 @@ def set_cave_attributes(kit: Kit, mesh: Any, name: str) -> None:
 
 
 def land_meshes(kit: Kit, haze: Any) -> dict[str, Any]:
-    """Returns the meshes of the terrain, caves, blocks, bridges and water, by name."""
+    """Returns the meshes of the terrain, caves, cliffs, blocks, bridges and water, by name."""
     meshes = {}
     waters: dict[str, Any] = {}
     textured: dict[str, Any] = {}
     for name in kit.ground.meshes:
         if name.startswith("terrain"):
             material = ground_material(kit, kit.ground.materials_of(name)[0]["name"], haze)
+        elif name.startswith("water_falls"):
+            material = falling_water_material(kit, kit.ground.materials_of(name)[0]["name"], haze)
         elif name.startswith("water"):
             own_name = kit.ground.materials_of(name)[0]["name"]
             material = waters[own_name] = waters.get(own_name) or water_material(kit, own_name, haze)
-        elif name.startswith(("caves", "blocks", "bridge")):
+        elif name.startswith((*BARE_ROCK, "blocks", "bridge")):
             source = kit.ground.materials_of(name)[0]
             if source["name"] not in textured:
-                textured[source["name"]] = textured_material(kit, source, name.startswith("caves"), haze)
+                textured[source["name"]] = textured_material(kit, source, name.startswith(BARE_ROCK), haze)
             material = textured[source["name"]]
         else:
             continue
@@ -197,7 +214,7 @@ def land_meshes(kit: Kit, haze: Any) -> dict[str, Any]:
         key = material[IMPORTED] if name.startswith("terrain") else name
         meshes[key] = kit.new(bpy.data.meshes, key)
         kit.ground.fill(meshes[key], name)
-        if name.startswith("caves"):
-            set_cave_attributes(kit, meshes[key], name)
+        if name.startswith(BARE_ROCK):
+            set_rock_attributes(kit, meshes[key], name)
         meshes[key].materials.append(material)
     return meshes

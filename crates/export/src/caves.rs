@@ -6,29 +6,24 @@ use crate::{
     output_file::OutputFile,
     parallel::map_in_order,
     plan::Plan,
-    static_meshes::{BakedMaterial, EncodedImage, StaticMesh},
+    rock_mesh::{RockSurface, rock_material},
+    static_meshes::{BakedMaterial, StaticMesh},
     target::Target,
 };
-use glam::{DVec3, Vec2, Vec3};
-use optimesh::simplifier::{SIMPLIFY_ERROR_ABSOLUTE, SIMPLIFY_LOCK_BORDER, SimplifyTarget, VertexData, simplify};
-use rustc_hash::FxHashMap;
+use glam::{DVec3, Vec3};
 use std::{io, ops::Range};
 use timberline_core::{
-    bitmap::RGB,
     colour::to_linear,
     math::{ease, smoothstep},
 };
 use timberline_terrain::{
     area::SamplePoints,
-    solid::{cave_mesh::CaveMesh, rock::RockNoise},
+    solid::{
+        cave_mesh::{CaveMesh, CaveMeshVertex},
+        rock::RockNoise,
+    },
 };
-use timberline_world::{
-    blocks::faces::Facing,
-    surface::{materials::settings::Pattern, tiling::TilingTexture, tuning::BED_SHARPNESS},
-};
-
-/// The rock's texture repeats after this many metres.
-const REPEAT: f64 = 12.0;
+use timberline_world::surface::tuning::BED_SHARPNESS;
 
 /// The samples that each thread works on at once.
 const BAND: u64 = 1 << 17;
@@ -65,20 +60,8 @@ impl<'a> CaveMesher<'a> {
         if self.is_tinted { rock.max(pale).max(floor).max(Vec3::splat(0.05)) } else { rock.midpoint(pale) }
     }
 
-    fn is_smooth(&self) -> bool {
-        !self.plan.landscape.world.surface.flat_shading
-    }
-
     pub fn material(&self) -> io::Result<BakedMaterial> {
-        let texture = TilingTexture::generated(Pattern::Rock);
-        Ok(BakedMaterial {
-            name: "caves".into(),
-            colour: EncodedImage::png(texture.albedo(self.texture_colour()).encode_png(RGB)?),
-            normal: self.is_smooth().then(|| texture.normals().encode_png(RGB)).transpose()?.map(EncodedImage::png),
-            roughness: None,
-            mask: None,
-            repeats: true,
-        })
+        rock_material(self.plan, "caves", self.texture_colour())
     }
 
     /// The linear vertex colour that turns the texture's mean colour into that of the rock at `point`.
@@ -97,53 +80,21 @@ impl<'a> CaveMesher<'a> {
         (colour / self.texture_colour().map(to_linear)).min(Vec3::ONE)
     }
 
-    /// Adds `triangles` of `cave_mesh` to `mesh`. Each gets its UVs by projection along the axis that it faces most.
-    /// With a `max_error`, in metres, the triangles are simplified first.
+    /// Adds `triangles` of `cave_mesh` to `mesh`. With a `max_error`, in metres, they are simplified first.
     pub fn add(&self, mesh: &mut StaticMesh, cave_mesh: &CaveMesh, triangles: &[[u32; 3]], max_error: Option<f32>) {
-        let point = |vertex: u32| {
-            let vertex = &cave_mesh.vertices[vertex as usize];
+        let point = |vertex: &CaveMeshVertex| {
             let ground = cave_mesh.point(vertex);
             DVec3::new(ground.x, vertex.y.into(), ground.y)
         };
-        let anchor = (point(0) / REPEAT).round() * REPEAT;
-        let local: Vec<_> =
-            (0..cave_mesh.vertices.len() as u32).map(|vertex| (point(vertex) - anchor).as_vec3()).collect();
-        let mut numbers = FxHashMap::default();
-        for triangle in max_error.map_or_else(|| triangles.to_vec(), |error| reduced(triangles, &local, error)) {
-            let normal: Vec3 = triangle.iter().map(|&vertex| cave_mesh.vertices[vertex as usize].normal).sum();
-            let faces = |facing: &Facing| (1e6 * normal.dot(facing.normal().as_vec3())) as i32;
-            let facing = Facing::ALL.into_iter().max_by_key(faces).unwrap_or(Facing::Up);
-            let [right, up] = facing.axes().map(|axis| axis.as_vec3());
-            let number = |vertex: u32| {
-                *numbers.entry((vertex, facing)).or_insert_with(|| {
-                    let (position, normal) = (local[vertex as usize], cave_mesh.vertices[vertex as usize].normal);
-                    mesh.positions.push((point(vertex) - self.plan.origin_point()).as_vec3());
-                    mesh.uvs.push(Vec2::new(position.dot(right), -position.dot(up)) / REPEAT as f32);
-                    mesh.tints.extend(self.is_tinted.then(|| self.tint(point(vertex), normal)));
-                    if self.is_smooth() {
-                        mesh.normals.push(normal);
-                        mesh.tangents
-                            .push(right.reject_from_normalized(normal).normalize_or(normal.any_orthonormal_vector()));
-                    }
-                    mesh.positions.len() as u32 - 1
-                })
-            };
-            let corners = triangle.map(number);
-            mesh.triangles.push(corners);
-        }
+        let vertices = &cave_mesh.vertices;
+        let surface = RockSurface {
+            points: vertices.iter().map(point).collect(),
+            normals: vertices.iter().map(|vertex| vertex.normal).collect(),
+            tint: &|vertex| self.tint(point(&vertices[vertex]), vertices[vertex].normal),
+        };
+        surface.add_to(mesh, self.plan, triangles, max_error);
         mesh.meets_ground = true;
     }
-}
-
-/// Simplifies `triangles` to within `max_error` metres. Their open edges stay as they are, to meet the ground.
-fn reduced(triangles: &[[u32; 3]], positions: &[Vec3], max_error: f32) -> Vec<[u32; 3]> {
-    let mut corners = vec![0; 3 * triangles.len()];
-    let vertices =
-        VertexData { positions: bytemuck::cast_slice(positions), count: positions.len(), stride: size_of::<Vec3>() };
-    let options = SIMPLIFY_LOCK_BORDER | SIMPLIFY_ERROR_ABSOLUTE;
-    let target = SimplifyTarget { target_index_count: 0, target_error: max_error, options };
-    let (count, _) = simplify(&mut corners, triangles.as_flattened(), &vertices, &target);
-    corners[..count].as_chunks().0.to_vec()
 }
 
 /// A warning if a region's samples or blocks are too coarse to show all of its caves.

@@ -12,7 +12,7 @@ pub struct Estimate {
     pub samples: [u64; 2],
     /// The blocks of one file, if the export is a region of blocks.
     pub blocks: Option<BlockCounts>,
-    /// The triangles of the ground and its caves. Zero if the format has no mesh.
+    /// The triangles of the ground, its caves and its cliffs. Zero if the format has no mesh.
     pub triangles: u64,
     pub trees: u64,
     /// The number of rocks, small plants and props.

@@ -3,6 +3,7 @@
 use crate::{
     blocks::counts::count_blocks,
     capabilities::SceneCapabilities,
+    cliffs::cliffs_in,
     estimate::Estimate,
     formats,
     ground::{Patch, QuadRect},
@@ -61,7 +62,9 @@ fn estimate_region(plan: &Plan) -> Estimate {
     let chunks = f64::from(options.chunks.0) * f64::from(options.chunks.1);
     let blocks = plan.is_blocks().then(|| count_blocks(plan));
     let triangles = blocks.map_or_else(|| ground_triangles(plan), |blocks| blocks.triangles as f64 * files);
-    let cave_triangles = if plan.has_caves() { cave_triangles_per_chunk(plan) * chunks } else { 0.0 };
+    let of_caves = if plan.has_caves() { cave_triangles_per_chunk(plan) } else { 0.0 };
+    let of_cliffs = if plan.has_cliffs() { cliff_triangles_per_chunk(plan) } else { 0.0 };
+    let rock_triangles = (of_caves + of_cliffs) * chunks;
 
     let counts = instances_per_chunk(plan);
     let instances = counts.iter().sum::<f64>() * chunks;
@@ -76,12 +79,12 @@ fn estimate_region(plan: &Plan) -> Estimate {
 
     let samples = sample_count(plan, plan.lattice);
     let contents =
-        RegionContents { files, chunks, samples, triangles, cave_triangles, instances, models, blocks, options };
+        RegionContents { files, chunks, samples, triangles, rock_triangles, instances, models, blocks, options };
     Estimate {
         files: files as u64,
         samples: if blocks.is_some() { [0; 2] } else { plan.lattice.samples() },
         blocks,
-        triangles: (triangles + if capabilities.is_mesh() { cave_triangles } else { 0.0 }).round() as u64,
+        triangles: (triangles + if capabilities.is_mesh() { rock_triangles } else { 0.0 }).round() as u64,
         trees: (instances - props).round() as u64,
         props: props.round() as u64,
         tree_triangles: (models.per_chunk(|model| model.mesh.triangles.len() as u64) * chunks) as u64,
@@ -97,13 +100,13 @@ fn sample_count(plan: &Plan, lattice: Lattice) -> f64 {
 
 /// The bytes that do not depend on the format: baked textures, the kit, maps, and the files beside a heightmap.
 fn companion_bytes(plan: &Plan, contents: &RegionContents) -> f64 {
-    const PER_CAVE_TRIANGLE: f64 = 50.0;
+    const PER_ROCK_TRIANGLE: f64 = 50.0;
     const WEIGHTS_PER_SAMPLE: f64 = 2.0;
     const MAPS_PER_SAMPLE: f64 = 4.0;
     const PER_MASK_SAMPLE: f64 = 0.3;
     let mut bytes = 0.0;
     if plan.capabilities.heightmap {
-        bytes += contents.cave_triangles * PER_CAVE_TRIANGLE;
+        bytes += contents.rock_triangles * PER_ROCK_TRIANGLE;
     }
     if plan.capabilities.holds_scene() && contents.blocks.is_none() {
         let per_texel = if plan.has_kit() { 5.0 } else { 2.0 };
@@ -175,6 +178,21 @@ fn cave_triangles_per_chunk(plan: &Plan) -> f64 {
         .filter(|_| !plan.capabilities.solid)
         .map_or(0.0, |error| SPACING_PER_ERROR * f64::from(error));
     mean * (CHUNK_SIZE / f64::from(resolution) / plan.lattice.spacing()[0].max(reduced)).powi(2)
+}
+
+/// The mean number of cliff triangles in a chunk. They are counted on a coarse lattice, and scaled to the export's.
+fn cliff_triangles_per_chunk(plan: &Plan) -> f64 {
+    const COARSE: u32 = 256;
+    let resolution = plan.options.resolution.min(COARSE);
+    let count = |chunk: ChunkCoord| {
+        let lattice = Lattice::new([chunk.x, chunk.z], [1, 1], resolution);
+        QuadRect::squares(lattice).map(|rect| cliffs_in(plan, &lattice, &rect).triangles.len()).sum::<usize>()
+    };
+    let chunks = sample_chunks(plan, 4);
+    let mean = chunks.par_iter().copied().map(count).sum::<usize>() as f64 / chunks.len() as f64;
+    // A simplified mesh gains triangles mostly along its rim, which grows in step with the resolution.
+    let power = if plan.options.max_error.is_some() { 1 } else { 2 };
+    mean * (f64::from(plan.options.resolution) / f64::from(resolution)).powi(power)
 }
 
 /// The mean number of instances in a chunk, for each variant of each registered model.

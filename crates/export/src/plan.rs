@@ -54,6 +54,11 @@ impl Plan {
         self.landscape.solid.is_some() && !self.is_blocks() && self.capabilities.holds_caves_and_water()
     }
 
+    /// Whether the export may have cliffs. A solid for a printer has none, since they are open shells.
+    pub fn has_cliffs(&self) -> bool {
+        self.landscape.terrain.has_bare_rock() && !self.is_blocks() && self.capabilities.holds_scene()
+    }
+
     /// Whether the export may have bridges as meshes. In a world of blocks, a bridge is a deck of blocks.
     pub fn has_bridges(&self) -> bool {
         self.landscape.world.has_bridges() && !self.is_blocks()

@@ -4,6 +4,7 @@ use crate::{
     blocks::mesh::BlockMesher,
     bridges::bridge_materials,
     caves::{CaveMesher, range_with_caves},
+    cliffs::cliff_material,
     estimate::format_count,
     heightmap::{heightmap_metadata, measure_range},
     instructions::import_instructions,
@@ -51,6 +52,9 @@ fn build_assets(plan: &Plan, detail: Detail, progress: &Progress) -> Result<Regi
         let style = ModelStyle::for_format(plan.capabilities);
         model_set = build_model_set(plan, &[detail], style).map_err(files::write_error(&plan.path))?;
         static_meshes.materials = cave_or_block_materials(plan).map_err(files::write_error(&plan.path))?;
+        if plan.has_cliffs() {
+            static_meshes.materials.push(cliff_material(plan).map_err(files::write_error(&plan.path))?);
+        }
         static_meshes.materials.extend(bridge_materials(plan).map_err(files::write_error(&plan.path))?);
     }
     Ok(RegionAssets { static_meshes, model_set, range: height_range(plan, progress)? })

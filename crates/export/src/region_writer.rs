@@ -45,11 +45,13 @@ pub fn work_per_file(plan: &Plan) -> u64 {
         return wide * deep * passes + plan.lattice.count() * u64::from(plan.options.maps);
     }
     let has_engine_kit = plan.has_kit() && capabilities.heightmap;
-    // The passes over the lattice: ground, maps, water level, cave meshes, hole mask, splat maps and control map.
+    // The passes over the lattice: ground, maps, water level, cliffs, cave meshes, hole mask, splat maps and control
+    // map.
     let passes = [
         !capabilities.instance_table,
         plan.options.maps,
         plan.has_water_data(),
+        plan.has_cliffs(),
         plan.has_caves() && !capabilities.solid,
         plan.has_caves() && capabilities.heightmap,
         has_engine_kit,

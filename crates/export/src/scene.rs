@@ -4,6 +4,7 @@ use crate::{
     blocks::mesh::{block_water, stream_block_meshes},
     bridges::bridges_in,
     caves::stream_caves,
+    cliffs::stream_cliffs,
     instances::stream_instances,
     models::ModelSet,
     output_file::OutputFile,
@@ -15,7 +16,8 @@ use timberline_core::hash;
 
 /// All that goes into one mesh file. A region is generated while it is written; everything else is already in memory.
 pub struct Scene<'a> {
-    /// The region that provides the ground, the water, the bridges and the instances, if the scene is of one.
+    /// The region that provides the ground, the cliffs, the water, the bridges and the instances, if the scene is of
+    /// one.
     pub ground: Option<&'a OutputFile<'a>>,
     /// The region that provides meshes of caves or blocks. Those use the materials of `static_meshes`.
     pub caves_or_blocks: Option<&'a OutputFile<'a>>,
@@ -57,6 +59,9 @@ impl<'a> Scene<'a> {
             _ => {}
         }
         if let Some(output) = self.ground {
+            if output.plan.has_cliffs() {
+                stream_cliffs(output, &self.static_meshes.materials, &mut sink)?;
+            }
             for mesh in bridges_in(output.plan, output.lattice.area(), &self.static_meshes.materials) {
                 output.progress.advance(0)?;
                 sink(&mesh)?;

@@ -27,6 +27,11 @@ const RIVER_OVERLAP: f32 = 1.75;
 /// The furthest that a river's ribbon reaches from its centre line, in metres.
 const WIDEST_RIBBON: f64 = 1000.0;
 
+/// The quads across the sheet of a waterfall and down it, and its colour.
+const SHEET_COLUMNS: u8 = 4;
+const SHEET_ROWS: u8 = 12;
+const WHITE_WATER: Colour = Colour([0.9, 0.93, 0.94]);
+
 /// The transparent surfaces of a scene's water.
 #[derive(Clone)]
 pub struct Water {
@@ -171,7 +176,8 @@ pub fn lake_patches<'a>(xs: &[f64], zs: &[f64], runoff: impl Fn(usize, usize) ->
 }
 
 /// The water made of the sea over `area` and of `lakes` and `rivers`, or None if there is none of these.
-pub fn assemble_water(plan: &Plan, area: Area, lakes: &[LakePatch], rivers: WaterMesh) -> Option<Water> {
+pub fn assemble_water(plan: &Plan, area: Area, lakes: &[LakePatch], rivers: RiverMeshes) -> Option<Water> {
+    let RiverMeshes { ribbons: rivers, falls } = rivers;
     let sea = &plan.landscape.world.sea;
     let min = (area.min - plan.origin).as_vec2();
     let max = (area.max - plan.origin).as_vec2();
@@ -181,27 +187,48 @@ pub fn assemble_water(plan: &Plan, area: Area, lakes: &[LakePatch], rivers: Wate
     for patch in lakes {
         mesh.add(patch, plan.origin);
     }
-    let inland = [mesh, rivers].into_iter().flat_map(|mesh| mesh.split_by_colour(plan, f32::MIN)).collect();
+    let coloured = [mesh, rivers].into_iter().flat_map(|mesh| mesh.split_by_colour(plan, f32::MIN));
+    let inland = coloured.chain(Some(falls).filter(|falls| !falls.triangles.is_empty())).collect();
     let water = Water { colour: sea.deep_colour, sea: sea.enabled.then_some(corners), inland };
     (water.sea.is_some() || !water.inland.is_empty()).then_some(water)
 }
 
-/// A ribbon along each river in `area`, at the points that are `wanted`, except where it passes through a lake or the
-/// sea.
-pub fn river_mesh(plan: &Plan, area: Area, wanted: impl Fn(&RiverPoint) -> bool) -> WaterMesh {
-    let mut mesh = WaterMesh::named("water_rivers");
+pub struct RiverMeshes {
+    /// A ribbon along each river, except where it passes through a lake or the sea, or falls free.
+    ribbons: WaterMesh,
+    /// A white sheet for each fall.
+    falls: WaterMesh,
+}
+
+/// The meshes of the rivers in `area`, at the points that are `wanted`.
+pub fn river_meshes(plan: &Plan, area: Area, wanted: impl Fn(&RiverPoint) -> bool) -> RiverMeshes {
+    let mut ribbons = WaterMesh::named("water_rivers");
+    let mut sheets = WaterMesh::named("water_falls");
+    let add_quad = |mesh: &mut WaterMesh, [left, right]: [DVec3; 2], [next_left, next_right]: [DVec3; 2]| {
+        for triangle in [[left, right, next_right], [left, next_right, next_left]] {
+            mesh.add(&clipped(&triangle, area), plan.origin);
+        }
+    };
     plan.landscape.terrain.each_river(area.grown(WIDEST_RIBBON), |river| {
         for (index, pair) in river.points.windows(2).enumerate() {
-            if pair[0].banks + pair[1].banks > 0.0 && wanted(&pair[0]) {
-                let [left, right] = edges(river, index);
-                let [next_left, next_right] = edges(river, index + 1);
-                for triangle in [[left, right, next_right], [left, next_right, next_left]] {
-                    mesh.add(&clipped(&triangle, area), plan.origin);
-                }
+            let is_falling = river.falls.iter().any(|fall| fall.segments.contains(&index));
+            if pair[0].banks + pair[1].banks > 0.0 && !is_falling && wanted(&pair[0]) {
+                add_quad(&mut ribbons, edges(river, index), edges(river, index + 1));
+            }
+        }
+        for fall in river.falls.iter().filter(|fall| wanted(&river.points[fall.segments.start])) {
+            let edge = |column: u8, row: u8| {
+                let across = |column: u8| 2.0 * f32::from(column) / f32::from(SHEET_COLUMNS) - 1.0;
+                [column, column + 1]
+                    .map(|column| fall.sheet_point(across(column), f32::from(row) / f32::from(SHEET_ROWS)))
+            };
+            for (column, row) in (0..SHEET_ROWS).flat_map(|row| (0..SHEET_COLUMNS).map(move |column| (column, row))) {
+                add_quad(&mut sheets, edge(column, row), edge(column, row + 1));
             }
         }
     });
-    mesh
+    let falls = WaterMesh { own_colour: Some(WHITE_WATER), ..sheets.welded(sheets.triangles.iter().collect()) };
+    RiverMeshes { ribbons, falls }
 }
 
 /// The water of one file, or None if there is none or the export leaves it out.
@@ -211,7 +238,7 @@ pub fn region_water(output: &OutputFile) -> io::Result<Option<Water>> {
     }
     let area = output.lattice.area();
     let lakes = if output.plan.landscape.terrain.has_inland_water() { region_lakes(output)? } else { Vec::new() };
-    Ok(assemble_water(output.plan, area, &lakes, river_mesh(output.plan, area, |_| true)))
+    Ok(assemble_water(output.plan, area, &lakes, river_meshes(output.plan, area, |_| true)))
 }
 
 fn region_lakes(output: &OutputFile) -> io::Result<Vec<LakePatch>> {

@@ -64,9 +64,10 @@ pub struct RegionContents<'a> {
     pub chunks: f64,
     /// The number of height samples.
     pub samples: f64,
-    /// The triangles of the ground or the blocks, without the caves. Zero unless the format is a mesh.
+    /// The triangles of the ground or the blocks, without the caves and the cliffs. Zero unless the format is a mesh.
     pub triangles: f64,
-    pub cave_triangles: f64,
+    /// The triangles of the caves and the cliffs.
+    pub rock_triangles: f64,
     /// The number of trees, rocks, plants and props.
     pub instances: f64,
     pub models: &'a ModelUsage,
@@ -128,8 +129,8 @@ impl ExceededLimit {
 
 /// What all files of a region have in common. It is made once, before the first of them is written.
 pub struct RegionAssets {
-    /// Holds only the materials of the caves or the blocks, and then those of the bridges. Their meshes are made while
-    /// a file is written.
+    /// Holds only the materials of the caves or the blocks, and then those of the cliffs and the bridges. Their meshes
+    /// are made while a file is written.
     pub static_meshes: StaticMeshes,
     pub model_set: ModelSet,
     /// The lowest and the highest height that the files can hold, in metres.

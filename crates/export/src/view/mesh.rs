@@ -4,6 +4,7 @@ use super::{
     caves::TileCaves,
     layout::{TILE_QUADS, ViewTile},
 };
+use crate::{cliffs::cliff_mesh, plan::Plan, static_meshes::StaticMesh};
 use glam::{DVec2, Vec3};
 use timberline_terrain::{
     area::axis,
@@ -32,6 +33,13 @@ impl ViewMesh {
             None => reduce_interior(&field.heights, TILE_SAMPLES, tile.max_error, &tile.border(&field.heights, all)),
         };
         Self { field, reduced, tile_caves }
+    }
+
+    /// The tile's cliffs. The mesh is empty if it has none.
+    pub fn cliffs(&self, plan: &Plan, tile: &ViewTile) -> StaticMesh {
+        /// Cliffs are built on every so many samples, which makes them as fine as in the viewport.
+        const STRIDE: usize = 4;
+        cliff_mesh(plan, &self.field, STRIDE, Some(tile.max_error))
     }
 
     pub fn positions(&self, origin: DVec2) -> Vec<Vec3> {

@@ -20,6 +20,7 @@ use crate::{
     bridges::add_bridges,
     camera::{ExportCamera, HORIZON},
     caves::CaveMesher,
+    cliffs::{self, cliff_material},
     formats,
     ground_shader::GroundShader,
     impostors::build_impostors,
@@ -31,7 +32,7 @@ use crate::{
     report::Report,
     scene::Scene,
     static_meshes::{CameraAndSun, StaticMesh, StaticMeshes},
-    water::{LakePatch, Water, assemble_water, river_mesh},
+    water::{LakePatch, Water, assemble_water, river_meshes},
 };
 use glam::{DVec3, Vec3Swizzles};
 use rayon::prelude::*;
@@ -96,7 +97,10 @@ pub fn count_view(plan: &Plan) -> ViewCounts {
     let voxelizer = plan.is_blocks().then(|| Voxelizer::of(&plan.landscape));
     let count = |tile: &ViewTile| match &voxelizer {
         Some(voxelizer) => 2 * voxelize_tile(plan, voxelizer, tile, &tiles).1.len(),
-        None => ViewMesh::new(&plan.landscape, tile, &tiles).reduced.triangles.len(),
+        None => {
+            let mesh = ViewMesh::new(&plan.landscape, tile, &tiles);
+            mesh.reduced.triangles.len() + mesh.cliffs(plan, tile).triangles.len()
+        }
     };
     let triangles = stride * tiles.par_iter().skip(stride / 2).step_by(stride).map(count).sum::<usize>();
 
@@ -123,17 +127,18 @@ pub fn count_view(plan: &Plan) -> ViewCounts {
 
 fn view_water(plan: &Plan, camera: &ExportCamera, lakes: &[LakePatch]) -> Option<Water> {
     let eye = Area::bounding([camera.position.xz()]);
-    let rivers = river_mesh(plan, eye.grown(RIVER_RANGE), |point| {
+    let rivers = river_meshes(plan, eye.grown(RIVER_RANGE), |point| {
         has_surface(camera, DVec3::new(point.position.x, point.level.into(), point.position.y), point.half_width)
     });
     assemble_water(plan, eye.grown(HORIZON), lakes, rivers)
 }
 
-/// Adds the smooth ground, its caves and its water to `view`, and stands the instances on that ground.
+/// Adds the smooth ground, its caves, its cliffs and its water to `view`, and stands the instances on that ground.
 fn add_pages(plan: &Plan, builder: &PageBuilder, view: &mut ViewExport) -> io::Result<()> {
     let static_meshes = &mut view.static_meshes;
     let mut lakes = Vec::new();
     let mut caves = StaticMesh { name: "caves".into(), ..StaticMesh::default() };
+    let mut cliffs = StaticMesh { name: cliffs::NAME.into(), ..StaticMesh::default() };
     for (number, tiles) in builder.tiles.chunks(PAGE_TILES).enumerate() {
         let page = builder.page(number, tiles)?;
         static_meshes.meshes.push(page.mesh);
@@ -142,10 +147,15 @@ fn add_pages(plan: &Plan, builder: &PageBuilder, view: &mut ViewExport) -> io::R
         view.instances.extend(page.instances);
         lakes.extend(page.lakes);
         caves.append(page.caves);
+        cliffs.append(page.cliffs);
     }
     if !caves.triangles.is_empty() {
         static_meshes.meshes.push(StaticMesh { material: static_meshes.materials.len(), ..caves });
         static_meshes.materials.push(builder.caves.material()?);
+    }
+    if !cliffs.triangles.is_empty() {
+        static_meshes.meshes.push(StaticMesh { material: static_meshes.materials.len(), ..cliffs });
+        static_meshes.materials.push(cliff_material(plan)?);
     }
     static_meshes.water = plan.has_water().then(|| view_water(plan, builder.camera, &lakes)).flatten();
     Ok(())

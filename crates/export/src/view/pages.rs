@@ -54,6 +54,7 @@ pub struct GroundPage {
     pub blend: Option<BlendTextures>,
     pub lakes: Vec<LakePatch>,
     pub caves: StaticMesh,
+    pub cliffs: StaticMesh,
     /// The instances on this page, standing on its mesh and measured from the export's origin.
     pub instances: Vec<Instance>,
 }
@@ -65,6 +66,7 @@ struct PageCell {
     pictures: Vec<Vec<[u8; 4]>>,
     lakes: Vec<LakePatch>,
     caves: StaticMesh,
+    cliffs: StaticMesh,
     instances: Vec<Instance>,
 }
 
@@ -129,6 +131,7 @@ impl PageBuilder<'_> {
             pictures,
             mesh: ground,
             caves,
+            cliffs: mesh.cliffs(plan, tile),
         })
     }
 
@@ -184,15 +187,17 @@ impl PageBuilder<'_> {
             blend,
             lakes: Vec::new(),
             caves: StaticMesh::default(),
+            cliffs: StaticMesh::default(),
             instances: Vec::new(),
         };
-        for (index, PageCell { mut mesh, lakes, caves, instances, .. }) in cells.into_iter().enumerate() {
+        for (index, PageCell { mut mesh, lakes, caves, cliffs, instances, .. }) in cells.into_iter().enumerate() {
             let corner = Vec2::new((index % CELLS_ACROSS) as f32, (index / CELLS_ACROSS) as f32) * CELL as f32
                 + RIM as f32
                 + 0.5;
             mesh.uvs.iter_mut().for_each(|uv| *uv = (corner + *uv) / Vec2::new(width as f32, height as f32));
             page.mesh.append(mesh);
             page.caves.append(caves);
+            page.cliffs.append(cliffs);
             page.lakes.extend(lakes);
             page.instances.extend(instances);
         }

@@ -58,7 +58,7 @@ impl Writer for GltfWriter {
         const PER_MODEL_VERTEX: f64 = 62.0;
         let per_instance = if contents.options.instancing { 52.0 } else { 222.0 };
         // A block's face has four vertices of its own, and a cave's vertices have more attributes than the ground's.
-        let extra = if contents.blocks.is_some() { contents.triangles * 16.0 } else { contents.cave_triangles * 50.0 };
+        let extra = if contents.blocks.is_some() { contents.triangles * 16.0 } else { contents.rock_triangles * 50.0 };
         contents.triangles * PER_TRIANGLE
             + contents.shared_model_bytes(PER_MODEL_VERTEX)
             + contents.instances * per_instance

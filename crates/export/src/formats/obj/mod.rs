@@ -60,12 +60,12 @@ impl Writer for ObjWriter {
     }
 
     fn estimate_bytes(&self, contents: &RegionContents) -> f64 {
-        const PER_CAVE_TRIANGLE: f64 = 125.0;
+        const PER_ROCK_TRIANGLE: f64 = 125.0;
         // Each triangle has half a vertex with its colour, UV and normal, and a face line with nine indices.
         let per_triangle = 42.0 + 11.0 + 9.0 * contents.index_digits();
         contents.triangles * per_triangle
             + model_bytes_per_chunk(contents.models) * contents.chunks
-            + contents.cave_triangles * PER_CAVE_TRIANGLE
+            + contents.rock_triangles * PER_ROCK_TRIANGLE
     }
 
     fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut StagedFiles) -> Result<u64> {

@@ -29,7 +29,7 @@ impl Writer for StlWriter {
 
     fn estimate_bytes(&self, contents: &RegionContents) -> f64 {
         const PER_FACET: f64 = 50.0;
-        contents.triangles * PER_FACET + contents.cave_triangles * PER_FACET
+        contents.triangles * PER_FACET + contents.rock_triangles * PER_FACET
     }
 
     fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut StagedFiles) -> Result<u64> {

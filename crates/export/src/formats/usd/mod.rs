@@ -64,7 +64,7 @@ impl Writer for UsdzWriter {
         const PER_INSTANCE: f64 = 95.0;
         let per_triangle = 43.0 + 3.0 * contents.index_digits();
         // A block's face has four vertices of its own, and a cave's triangles share fewer than the ground's.
-        let extra = if contents.blocks.is_some() { contents.triangles * 35.0 } else { contents.cave_triangles * 125.0 };
+        let extra = if contents.blocks.is_some() { contents.triangles * 35.0 } else { contents.rock_triangles * 125.0 };
         contents.triangles * per_triangle
             + contents.shared_model_bytes(PER_MODEL_VERTEX)
             + contents.instances * PER_INSTANCE
