@@ -9,7 +9,7 @@ pub struct WorldArguments {
     /// A world file (.ron). Without it, a preset is used
     #[arg(value_name = "WORLD")]
     pub file: Option<PathBuf>,
-    /// A built-in world; `timberline presets` lists them [default: alpine; in the editor, valleys]
+    /// A built-in world; `timberline presets` lists them [default: alpine; in the editor, summits]
     #[arg(long, value_name = "NAME", conflicts_with = "file")]
     pub preset: Option<String>,
     /// Use this seed in place of the world's, from 0 to 4294967295

@@ -35,7 +35,7 @@ impl World {
     pub const DEFAULT_PRESET: &str = "alpine";
 
     /// The preset that the editor opens with.
-    pub const EDITOR_PRESET: &str = "valleys";
+    pub const EDITOR_PRESET: &str = "summits";
 
     /// The names of the built-in worlds.
     pub fn preset_names() -> Vec<&'static str> {
