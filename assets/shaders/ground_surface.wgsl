@@ -189,7 +189,8 @@ fn ground_surface(point: GroundPoint, materials: Materials, detail: GroundDetail
         let replaced = materials.layered.textured * unpaved * (1.0 - kept);
         colour = mix(colour, materials.colour, replaced) * (1.0 + materials.layered.tone * unpaved);
         let is_smooth = 1.0 - frame.palette.flat_shading;
-        normal = normalize(mix(normal, point.normal, replaced * is_smooth) + materials.layered.tilt * unpaved * is_smooth);
+        let tilt = materials.layered.tilt * unpaved * is_smooth;
+        normal = normalize(mix(normal, point.normal, replaced * is_smooth) + tilt);
     }
     colour *= 1.0 + CLIFF_TONE * point.cliff_face.y;
     let crags = detail.crags;

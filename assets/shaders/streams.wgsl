@@ -63,7 +63,8 @@ fn stream_fragment(in: StreamVertex) -> @location(0) vec4f {
     motion.white = ease(1.7 * foam - 0.3 + 0.8 * motion.ripples.x + 0.6 * motion.swell) * saturate(foam * 8.0);
     let light = frame.ambient + frame.sun_colour * saturate(frame.sun.y) * sun;
     let bed = 0.7 * to_linear(frame.palette.scree.rgb) * light;
-    let water = water_colour(surface, bed, 1.2 + min(length(surface) * 0.001, 5.0), sun, motion, water_tint(in.own_colour));
+    let depth = 1.2 + min(length(surface) * 0.001, 5.0);
+    let water = water_colour(surface, bed, depth, sun, motion, water_tint(in.own_colour));
     // From afar a stream shows mostly by the sky that it reflects.
     let stream = mix(water, frame.zenith + 0.3 * frame.horizon, 0.22);
     let colour = mix(stream, to_linear(in.road_colour.rgb) * light, in.road_colour.a);

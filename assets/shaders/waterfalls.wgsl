@@ -65,7 +65,8 @@ fn sheet_vertex(@builtin(vertex_index) index: u32, fall: Waterfall) -> FallVerte
     let slowed = Waterfall(fall.lip, vec4f(fall.flight.xyz, fall.flight.w * speed));
     let position = sheet_point(slowed, across, time) + vec3f(0.0, 0.08, 0.0);
     // Equal steps of time are ever longer steps down the fall, which stretches the pattern as gravity does.
-    let uv = vec2f(0.028 * across * (fall.lip.w + 1.0) + 0.37 * layer, 0.03 * (time * sqrt(fall.flight.z) - 2.2 * frame.time));
+    let downward = 0.03 * (time * sqrt(fall.flight.z) - 2.2 * frame.time);
+    let uv = vec2f(0.028 * across * (fall.lip.w + 1.0) + 0.37 * layer, downward);
     return fall_vertex(position, vec3f(fall.flight.x, 0.3, fall.flight.y), vec4f(across, time, uv), 0.9);
 }
 

@@ -90,6 +90,7 @@ impl<'a> CaveMesher<'a> {
         let surface = RockSurface {
             points: vertices.iter().map(point).collect(),
             normals: vertices.iter().map(|vertex| vertex.normal).collect(),
+            texture_scale: 1.0,
             tint: &|vertex| self.tint(point(&vertices[vertex]), vertices[vertex].normal),
         };
         surface.add_to(mesh, self.plan, triangles, max_error);

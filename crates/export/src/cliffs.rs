@@ -21,6 +21,9 @@ pub const NAME: &str = "cliffs";
 /// Vertex colours can only darken a texture. So with them, it is this grey, in sRGB.
 const TINTED_TEXTURE: f32 = 0.78;
 
+/// The texture is enlarged by this factor for each metre between the vertices.
+const TEXTURE_SCALE_PER_STEP: f32 = 2.0;
+
 pub fn cliff_material(plan: &Plan) -> io::Result<BakedMaterial> {
     let colour = match plan.mesh_capabilities.has_vertex_tints() {
         true => Vec3::splat(TINTED_TEXTURE),
@@ -50,6 +53,7 @@ pub fn cliff_mesh(plan: &Plan, field: &Heightfield, stride: usize, max_error: Op
     let surface = RockSurface {
         points: moved.map(|(ground, height)| DVec3::new(ground.x, height.into(), ground.y)).collect(),
         normals: vertices.iter().map(|vertex| vertex.shape.normal).collect(),
+        texture_scale: f64::from(TEXTURE_SCALE_PER_STEP * field.spacing * stride as f32).max(1.0),
         tint: &tint,
     };
     surface.add_to(&mut mesh, plan, &triangles, max_error);

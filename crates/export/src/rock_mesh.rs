@@ -20,6 +20,8 @@ pub struct RockSurface<'a> {
     /// The positions in the world.
     pub points: Vec<DVec3>,
     pub normals: Vec<Vec3>,
+    /// The built-in texture is enlarged by this factor, so that it still shows from afar.
+    pub texture_scale: f64,
     /// Gives a vertex the linear colour that multiplies the texture, in a format that has such colours.
     pub tint: &'a dyn Fn(usize) -> Vec3,
 }
@@ -46,7 +48,8 @@ impl RockSurface<'_> {
     /// `max_error`, in metres, the triangles are simplified first.
     pub fn add_to(&self, mesh: &mut StaticMesh, plan: &Plan, triangles: &[[u32; 3]], max_error: Option<f32>) {
         let rock = &plan.landscape.materials.all[Material::Rock as usize];
-        let repeat = if rock.has_chosen_texture() { rock.settings.tile_size.into() } else { REPEAT };
+        let repeat =
+            if rock.has_chosen_texture() { rock.settings.tile_size.into() } else { REPEAT * self.texture_scale };
         let anchor = (self.points[0] / repeat).round() * repeat;
         let local: Vec<_> = self.points.iter().map(|point| (point - anchor).as_vec3()).collect();
         let is_tinted = plan.mesh_capabilities.has_vertex_tints();

@@ -22,7 +22,7 @@ use timberline_core::math::{fast_max, saturate, smoothstep};
 /// A mesh whose vertices are further apart than this many metres gets no cliffs.
 pub const LONGEST_STEP: f32 = 16.0;
 /// No vertex moves further than this many metres.
-pub const MAX_OFFSET: f32 = 16.0;
+pub const MAX_OFFSET: f32 = 20.0;
 
 /// The shell starts where the y of the ground's normal falls below the first value, and is whole at the second.
 const WALL_NORMALS: [f32; 2] = [0.56, 0.4];

@@ -12,8 +12,8 @@ use timberline_core::{
 };
 
 /// How far the hardest bed stands out with Ledges at 1, as a share of its thickness, and in metres at most.
-const LEDGE_RELIEF: f32 = 0.3;
-const MAX_LEDGE_RELIEF: f32 = 6.0;
+const LEDGE_RELIEF: f32 = 0.55;
+const MAX_LEDGE_RELIEF: f32 = 9.0;
 /// The number of sizes of bed. Each holds [`BEDS_PER_BED`] of the next.
 const BED_SIZES: usize = 3;
 /// How far a block stands out with Joints at 1, as a share of its width, and in metres at most.
@@ -25,7 +25,7 @@ const COLUMN_RELIEF: f32 = 0.6;
 /// A feature fades in as it grows from the first of these numbers of mesh steps to the second.
 const FEATURE_STEPS: [f32; 2] = [1.5, 3.0];
 /// A feature that is at least this many metres wide is broad.
-const BROAD_FEATURE: f32 = 8.0;
+const BROAD_FEATURE: f32 = 6.0;
 
 /// The relief at one point of a wall.
 #[derive(Clone, Copy, Default)]
@@ -71,9 +71,9 @@ impl Feature {
     }
 
     fn add_to(&self, reliefs: &mut [[FaceRelief; 2]], step: f32) {
-        /// The share of a feature's relief per metre of its width that counts as fully open or closed.
-        const OPENNESS_GAIN: f32 = 3.0;
-        let openness = OPENNESS_GAIN * fast_min(self.relief / self.size, LEDGE_RELIEF);
+        /// A feature that stands out by this share of its width has the most effect on the openness.
+        const DEEP_RELIEF: f32 = 0.35;
+        let openness = saturate(self.relief / (DEEP_RELIEF * self.size));
         let broad_share = f32::from(self.size >= BROAD_FEATURE);
         let visibilities = [step, 2.0 * step].map(|step| Self::visibility(self.size, step));
         for ((both, value), tone) in reliefs.iter_mut().zip(self.values).zip(self.tones) {
@@ -169,7 +169,7 @@ impl Rock {
                     let (bed, within) = cell_and_fraction(level / f64::from(height));
                     let [own, below] = [bed, bed.wrapping_sub(1)].map(|bed| hash::cell(seed, bed, 0));
                     // A bed stands out most at its underside, and weathers back toward its top.
-                    let [at_top, at_bottom] = [(below, 0.45), (own, 1.0 - 0.55 * within)]
+                    let [at_top, at_bottom] = [(below, 0.15), (own, 1.0 - 0.85 * within * within)]
                         .map(|(bits, share)| share * Self::hardness(bits, patches[i]));
                     let above_underside = saturate(within * per_underside);
                     beds.values[i] = lerp(at_top, at_bottom, above_underside);
