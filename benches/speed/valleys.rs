@@ -102,6 +102,8 @@ pub fn summits() {
         Err(cause) => return println!("The view was not measured: {cause}"),
     };
     let [mut summits, mut valleys] = ["summits", "valleys"].map(|preset| EditedWorld::new(&gpu, preset));
+    // Only summits has boulders, which are no part of a tile.
+    summits.world.set("scatter", "[]").unwrap();
     // The depth of the gullies changes every tile, and no drainage.
     let round = |round: usize| {
         [&mut summits, &mut valleys].map(|world| {

@@ -9,7 +9,7 @@ use super::{
 use glam::Vec4;
 use rayon::prelude::*;
 use std::sync::Arc;
-use timberline_core::colour::to_unorm8;
+use timberline_core::colour::{pack_rgba8, to_unorm8};
 use timberline_terrain::{Terrain, masks::compiled::CompiledMask, strokes::MATERIAL_COUNT};
 use timberline_world::{
     Landscape,
@@ -116,7 +116,7 @@ impl LayerPacker {
     }
 
     fn add_colours(&mut self, layer: f32, colours: &[Vec4]) {
-        self.add(layer, colours.iter().map(|colour| colour.to_array().map(to_unorm8)).collect());
+        self.add(layer, colours.iter().map(|colour| pack_rgba8(colour.truncate(), colour.w)).collect());
     }
 
     /// Packs `channels` four to a layer. An empty channel is 0.

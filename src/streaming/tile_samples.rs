@@ -1,6 +1,6 @@
 //! The samples that a tile keeps in a world with masks or materials, so that editing those samples no land again.
 
-use half::f16;
+use half::{bf16, f16};
 use std::sync::{
     Arc, Mutex, PoisonError,
     atomic::{AtomicU64, Ordering},
@@ -52,15 +52,15 @@ impl ChannelsInUse {
 struct PackedGround {
     height: f32,
     /// The normal's x and z, and the ridge value.
-    normal_and_ridge: [f16; 3],
+    normal_and_ridge: [i16; 3],
     moisture: u8,
 }
 
 /// The parts of a [`Runoff`] that masks, materials and trees read.
 #[derive(Clone, Copy, PartialEq)]
 struct PackedRunoff {
-    depth: f16,
-    sediment: f16,
+    depth: bf16,
+    sediment: bf16,
     /// The stones, the earth, the flow and the nearness of water.
     shares: [u8; 4],
 }
@@ -69,7 +69,7 @@ struct PackedRunoff {
 #[derive(Clone, Copy, PartialEq)]
 struct PackedGeology {
     shares: [u8; 6],
-    snow_and_ice: [f16; 2],
+    snow_and_ice: [bf16; 2],
 }
 
 impl PackedGeology {
@@ -83,7 +83,7 @@ impl PackedGeology {
                 to_unorm8(stone_size),
                 to_unorm8(crevasse),
             ],
-            snow_and_ice: [f16::from_f32(snow), f16::from_f32(ice)],
+            snow_and_ice: [bf16::from_f32(snow), bf16::from_f32(ice)],
         }
     }
 
@@ -104,7 +104,18 @@ impl PackedGeology {
 }
 
 fn from_unorm8(byte: u8) -> f32 {
-    f32::from(byte) / 255.0
+    f32::from(byte) * (1.0 / 255.0)
+}
+
+/// The steps in a unit of the fixed-point numbers, which run from -2 to 2. They convert much faster than `f16` does.
+const FIXED_STEPS: f32 = 16_384.0;
+
+fn to_fixed(value: f32) -> i16 {
+    (value * FIXED_STEPS) as i16
+}
+
+fn from_fixed(fixed: i16) -> f32 {
+    f32::from(fixed) * (1.0 / FIXED_STEPS)
 }
 
 /// The values of the channels that were measured around a tile, by their numbers in [`ChannelsInUse`]. They follow
@@ -134,13 +145,22 @@ impl TileSamples {
     pub fn new(field: &Heightfield) -> Self {
         let ground = |at: usize| PackedGround {
             height: field.heights[at],
-            normal_and_ridge: [field.normals[0][at], field.normals[2][at], field.ridges[at]].map(f16::from_f32),
+            normal_and_ridge: [
+                to_fixed(field.normals[0][at]),
+                to_fixed(field.normals[2][at]),
+                to_fixed(field.ridges[at]),
+            ],
             moisture: to_unorm8(field.moisture[at]),
         };
         let runoff = |runoff: &Runoff| PackedRunoff {
-            depth: f16::from_f32(runoff.depth),
-            sediment: f16::from_f32(runoff.sediment),
-            shares: [runoff.stones, runoff.earth, runoff.flow, runoff.water_proximity].map(to_unorm8),
+            depth: bf16::from_f32(runoff.depth),
+            sediment: bf16::from_f32(runoff.sediment),
+            shares: [
+                to_unorm8(runoff.stones),
+                to_unorm8(runoff.earth),
+                to_unorm8(runoff.flow),
+                to_unorm8(runoff.water_proximity),
+            ],
         };
         Self {
             xs: field.xs.clone(),
@@ -157,32 +177,39 @@ impl TileSamples {
         size_of_val(&self.ground[..]) + size_of_val(&self.runoff[..]) + size_of_val(&self.geology[..])
     }
 
-    /// Every `stride`th column of every `stride`th row of `values`, which has one for each sample or none.
-    fn subsampled<'a, T>(&self, values: &'a [T], stride: usize) -> impl Iterator<Item = &'a T> + use<'a, T> {
-        values.chunks(self.xs.len()).step_by(stride).flat_map(move |row| row.iter().step_by(stride))
+    /// Unpacks every `stride`th column of every `stride`th row of `values`, which has one for each sample or none.
+    fn subsampled<T, U>(&self, values: &[T], stride: usize, unpack: impl Fn(&T) -> U) -> Vec<U> {
+        if stride == 1 {
+            return values.iter().map(unpack).collect();
+        }
+        values.chunks(self.xs.len()).step_by(stride).flat_map(|row| row.iter().step_by(stride)).map(unpack).collect()
     }
 
     /// The heightfield of every `stride`th sample along each side.
     pub fn unpacked(&self, stride: usize) -> Heightfield {
-        let grounds: Vec<_> = self.subsampled(&self.ground, stride).collect();
-        let part = |index: usize| grounds.iter().map(|ground| ground.normal_and_ridge[index].to_f32()).collect();
+        let part =
+            |index: usize| self.subsampled(&self.ground, stride, |ground| from_fixed(ground.normal_and_ridge[index]));
         let [along_x, along_z, ridges]: [Vec<f32>; 3] = [0, 1, 2].map(part);
         let ups = along_x.iter().zip(&along_z).map(|(x, z)| (1.0 - x * x - z * z).max(0.0).sqrt()).collect();
-        let runoff = |packed: &PackedRunoff| {
-            let [stones, earth, flow, water_proximity] = packed.shares.map(from_unorm8);
-            let [depth, sediment] = [packed.depth, packed.sediment].map(f16::to_f32);
-            Runoff { depth, sediment, stones, earth, flow, water_proximity, ..Runoff::DRY }
+        let runoff = |&PackedRunoff { depth, sediment, shares }: &PackedRunoff| Runoff {
+            depth: depth.to_f32(),
+            sediment: sediment.to_f32(),
+            stones: from_unorm8(shares[0]),
+            earth: from_unorm8(shares[1]),
+            flow: from_unorm8(shares[2]),
+            water_proximity: from_unorm8(shares[3]),
+            ..Runoff::DRY
         };
         Heightfield {
             xs: self.xs.iter().copied().step_by(stride).collect(),
             zs: self.zs.iter().copied().step_by(stride).collect(),
             spacing: self.spacing * stride as f32,
-            heights: grounds.iter().map(|ground| ground.height).collect(),
+            heights: self.subsampled(&self.ground, stride, |ground| ground.height),
             normals: [along_x, ups, along_z],
             ridges,
-            moisture: grounds.iter().map(|ground| from_unorm8(ground.moisture)).collect(),
-            runoff: self.subsampled(&self.runoff, stride).map(runoff).collect(),
-            geology: self.subsampled(&self.geology, stride).map(PackedGeology::unpacked).collect(),
+            moisture: self.subsampled(&self.ground, stride, |ground| from_unorm8(ground.moisture)),
+            runoff: self.subsampled(&self.runoff, stride, runoff),
+            geology: self.subsampled(&self.geology, stride, PackedGeology::unpacked),
         }
     }
 
@@ -191,7 +218,7 @@ impl TileSamples {
         let number = in_use.number_of(channel)?;
         let measured = self.measured.0.lock().unwrap_or_else(PoisonError::into_inner);
         let (_, values) = measured.iter().find(|(known, _)| *known == number)?;
-        Some(self.subsampled(values, stride).map(|value| value.to_f32()).collect())
+        Some(self.subsampled(values, stride, |value| value.to_f32()))
     }
 
     /// Like [`Self::known`], but first measures the channel at every sample if need be, and keeps it.

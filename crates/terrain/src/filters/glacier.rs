@@ -102,7 +102,11 @@ impl LandFilter for Glacier {
         let GlacierSettings { snout, thickness, crevasses, moraines } = self.settings;
         let [bases, slope_x, slope_z, medial] = input.survey;
         let above_snout = |i: usize, batch: &Batch| bases[i] - snout + SNOUT_RAGGEDNESS * batch.patches[i];
-        if (0..input.count()).all(|i| above_snout(i, batch) <= 0.0) {
+        let may_have_ice = |i: usize| {
+            let highest = bases[i] + thickness + batch.patches[i] + ROUNDING;
+            (above_snout(i, batch) > 0.0) & (highest > batch.heights[i])
+        };
+        if !(0..input.count()).fold(false, |any, i| any | may_have_ice(i)) {
             return;
         }
         let mut breaks = [0.0; BATCH_SIZE];

@@ -119,19 +119,32 @@ impl Talus {
     fn stamp(&self, cone: &Cone, step: f32, surface: &mut Raster<Vec4>) {
         let radius = (cone.length / step).ceil() as i32 + DIVE_NODES as i32;
         let covered = Extent::between(cone.apex - radius, cone.apex + radius).intersection(surface.extent);
-        for node in covered.nodes() {
-            let offset = (node - cone.apex).as_vec2() * step;
-            let distance = offset.length();
-            let height = cone.top - self.fall(distance, cone.length);
-            if height + LOBE_HEIGHT > surface[node].x && distance <= radius as f32 * step {
-                let outward = saturate(distance / cone.length);
-                let bearing = offset / fast_max(distance, 1.0);
-                let lobe = fast_sin_cos(11.0 * bearing.x + cone.phase).0 * fast_sin_cos(8.0 * bearing.y - cone.phase).1;
-                let lobed = height + LOBE_HEIGHT * outward * lobe;
-                if lobed > surface[node].x {
-                    surface[node] = Vec4::new(lobed, 1.0, outward, lobe);
+        if covered.count() == 0 {
+            return;
+        }
+        // The cone falls at least this steeply, which rules out most nodes without a square root.
+        let least_fall = self.repose * (1.0 - 0.5 * TOE_FLATTENING) * step;
+        for row in covered.first.y..covered.first.y + covered.size.y {
+            let start = surface.extent.index(IVec2::new(covered.first.x, row));
+            for (column, own) in (covered.first.x..).zip(&mut surface.values[start..][..covered.size.x as usize]) {
+                let offset = (IVec2::new(column, row) - cone.apex).as_vec2();
+                let room = (cone.top + LOBE_HEIGHT - own.x) / least_fall;
+                if room > 0.0 && offset.length_squared() <= fast_min(room, radius as f32).powi(2) {
+                    self.raise_node(cone, offset * step, own);
                 }
             }
+        }
+    }
+
+    /// Raises the `node` that lies `offset` metres from the apex to `cone`, if that is higher.
+    fn raise_node(&self, cone: &Cone, offset: Vec2, node: &mut Vec4) {
+        let distance = offset.length();
+        let outward = saturate(distance / cone.length);
+        let bearing = offset / fast_max(distance, 1.0);
+        let lobe = fast_sin_cos(11.0 * bearing.x + cone.phase).0 * fast_sin_cos(8.0 * bearing.y - cone.phase).1;
+        let height = cone.top - self.fall(distance, cone.length) + LOBE_HEIGHT * outward * lobe;
+        if height > node.x {
+            *node = Vec4::new(height, 1.0, outward, lobe);
         }
     }
 }
