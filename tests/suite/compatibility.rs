@@ -106,6 +106,13 @@ fn version_3_gives_the_filters_that_it_always_gave() {
     assert_recorded_placed_things("version-3-filters");
 }
 
+/// The heights lie around a natural waterfall, on a river whose banks vary.
+#[test]
+fn version_3_gives_the_falls_and_banks_that_it_always_gave() {
+    let landscape = Landscape::new(&World::load(fixture("version-3-falls.ron")).unwrap()).unwrap();
+    assert_recorded_heights(&landscape, &record("version-3-falls.json"));
+}
+
 /// The fixture has a coastline, and masks that limit a layer, materials, the forest and a scatter.
 #[test]
 fn version_3_gives_the_masks_and_materials_that_it_always_gave() {

@@ -7,6 +7,7 @@ mod blender;
 mod blocks;
 mod bridges;
 mod caves;
+mod cliffs;
 mod command_line;
 mod compatibility;
 #[cfg(all(feature = "editor", target_os = "linux"))]

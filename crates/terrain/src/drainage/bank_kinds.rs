@@ -69,3 +69,34 @@ impl BankKind {
         self.variety * self.cut * saturate(2.0 * (width - bank_distance)) * saturate(1.0 + bank_distance)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::{area::SamplePoints, test_world::TestWorld};
+
+    #[test]
+    fn a_bend_has_a_cut_bank_outside_and_a_bar_inside_and_without_variety_gravel_lines_it_all() {
+        // The mean cover of stones and of earth just beyond the water, inside the bend and then outside it.
+        let covers = |variety: u8| {
+            let arc: Vec<_> = (0..=12).map(|step| glam::DVec2::from_angle(0.3 * f64::from(step)) * 90.0).collect();
+            let points: Vec<_> = arc.iter().map(|point| (point.x, point.y)).collect();
+            let river = format!("(kind: River, width: 8, bank_variety: {variety}, points: {points:?})");
+            let land =
+                TestWorld::from_ron(&format!("(terrain: (layers: [(height: 0, offset: 50)], paths: [{river}]))"))
+                    .land();
+            [-0.1, 0.1].map(|step| {
+                let shores = arc[4..11].iter().map(|point| {
+                    let ray = (0..200).map(|index| point + point.normalize() * step * f64::from(index));
+                    let (xs, zs): (Vec<_>, Vec<_>) = ray.map(|point| (point.x, point.y)).unzip();
+                    let runoff = land.samples(SamplePoints::Points { xs: &xs, zs: &zs }).runoff;
+                    let shore = runoff[runoff.iter().position(|at| !at.is_wet()).unwrap() + 4];
+                    glam::Vec2::new(shore.stones, shore.earth) / 7.0
+                });
+                shores.sum::<glam::Vec2>()
+            })
+        };
+        assert!(covers(0).iter().all(|cover| cover.x > 0.8 && cover.y == 0.0), "{:?}", covers(0));
+        let [inside, outside] = covers(1);
+        assert!(inside.x > 0.6 && inside.y < 0.2 && outside.x < 0.2 && outside.y > 0.5, "{inside} {outside}");
+    }
+}
