@@ -1,14 +1,11 @@
 //! Constants and height limits that the viewport's camera and an exported camera share.
 
-use crate::{Landscape, World};
+use crate::{Landscape, World, scenery::View};
 use glam::DVec3;
 use timberline_terrain::{
     area::SamplePoints,
     solid::volume::{AirSpan, Levels, SampledVolume},
 };
-
-/// The vertical field of view, in degrees.
-pub const FIELD_OF_VIEW: f32 = 50.0;
 
 /// The default draw distance, in chunks.
 pub const DEFAULT_DISTANCE: u32 = 64;
@@ -36,6 +33,19 @@ pub fn has_headroom(span: AirSpan) -> bool {
 /// height.
 pub fn clamp_height(span: AirSpan, y: f64, world: &World) -> f64 {
     y.max(min_eye_height(span.floor, world)).min((span.ceiling - CEILING_GAP).into())
+}
+
+/// The view from eye height, if its camera is lower. It still looks at the same point.
+pub fn lifted(landscape: &Landscape, view: &View) -> View {
+    let camera = lift_above_ground(landscape, view.camera.into());
+    let is_at_target = camera.distance(view.look_at.into()) < 1e-3;
+    let shift = if is_at_target { camera - DVec3::from(view.camera) } else { DVec3::ZERO };
+    View { camera: camera.into(), look_at: (DVec3::from(view.look_at) + shift).into(), ..view.clone() }
+}
+
+/// Whether `camera` is under the ground or under water.
+pub fn is_buried(landscape: &Landscape, camera: DVec3) -> bool {
+    lift_above_ground(landscape, camera).y - camera.y > EYE_HEIGHT
 }
 
 /// Raises `camera` to eye height if it is lower. Inside a cave, eye height is measured from the cave's floor.

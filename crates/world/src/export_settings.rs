@@ -114,6 +114,8 @@ settings! {
         scene_file: String = "scene.glb".into() => at_most(MAX_PATH);
         /// Trades the view's size for detail. The mesh grows about in step with it.
         detail: f32 = 1.0 => SCENE_DETAIL;
+        /// The name of the shot that animates the view's camera. If it is empty, the camera stands still.
+        shot: String = String::new() => timberline_core::settings::NAME;
         /// The file that the region is written to, relative to the world file.
         file: String = "terrain.obj".into() => at_most(MAX_PATH);
         /// The format, if the file's name has no extension.

@@ -8,6 +8,7 @@
 // Tests check our arithmetic against the standard library's.
 #![cfg_attr(test, allow(clippy::disallowed_methods))]
 
+mod atmosphere;
 mod biomes;
 pub mod block_settings;
 pub mod blocks;
@@ -26,6 +27,7 @@ mod inputs;
 mod instance;
 mod landscape;
 pub mod lean;
+pub mod lens;
 pub mod model_registry;
 pub mod moods;
 mod pack;
@@ -34,6 +36,7 @@ pub mod references;
 pub mod resuming;
 pub mod scatter;
 pub mod scenery;
+pub mod shots;
 pub mod sky_model;
 mod sources;
 pub mod surface;

@@ -1,15 +1,18 @@
 //! Settings that change how the world is seen but not what is in it: the sun, the sky, the wind and the views.
 
+use crate::lens::Lens;
 use glam::{DVec3, Vec3};
 use timberline_core::{
     portable::Portable,
-    settings::{ALTITUDE, NAME, SEED, degrees, range, settings},
+    settings::{ALTITUDE, Limits, NAME, SEED, degrees, metres, range, settings},
 };
+
+pub const TIMES_OF_DAY: Limits = range(0.0, 24.0).unit("h");
 
 settings! {
     struct Sun {
-        /// The time of day. The sun rises at 6 and sets at 18.
-        time: f32 = 15.0 => range(5.5, 18.5).unit("h");
+        /// The time of day. The sun rises at 6 and sets at 18, and the night has a full moon.
+        time: f32 = 15.0 => TIMES_OF_DAY;
         /// The compass direction of the sun at noon: 180 is south.
         heading: f32 = 180.0 => degrees(0.0, 360.0);
         /// How high the sun stands at noon.
@@ -40,11 +43,22 @@ settings! {
         haze: f32 = 0.35;
         /// How much of the sky has clouds.
         clouds: f32 = 0.4;
+        /// Closes the clouds to a grey sky. At 1 the sun casts no shadow.
+        overcast: f32 = 0.0;
+        /// Measures Cloud height from the camera, so that the clouds never hide the land. Without this they can wrap a
+        /// summit, at medium or high quality.
+        clouds_overhead: bool = true;
+        /// The height of the clouds' base.
+        cloud_height: f32 = 1800.0 => metres(0.0, 12_000.0).log();
+        /// How tall the largest clouds are.
+        cloud_depth: f32 = 1000.0 => metres(100.0, 4000.0).log();
         /// How dark the clouds' shadows are.
         cloud_shadows: f32 = 0.0;
         /// Gives other clouds over the same land. The world's seed does too.
         cloud_seed: u32 = 0 => SEED;
-        /// How thick the mist in the valleys is.
+        /// How wet rain has left the ground. Wet ground is darker, and at medium or high quality it shines.
+        wetness: f32 = 0.0;
+        /// How thick the mist in the valleys is. At medium or high quality, it shows shafts of light.
         mist: f32 = 0.0;
         /// The mist fills the land up to this height.
         mist_height: f32 = 150.0 => ALTITUDE.log();
@@ -67,7 +81,7 @@ impl Sky {
 
 settings! {
     struct Wind {
-        /// How far trees sway; 0 is still.
+        /// How far trees sway and how fast clouds drift; 0 is still.
         strength: f32 = 0.3;
         /// The compass direction that the wind blows toward: 90 is east.
         direction: f32 = 90.0 => degrees(0.0, 360.0);
@@ -82,6 +96,8 @@ settings! {
         camera: [f64; 3] = [256.0, 180.0, 800.0];
         /// The point that it looks at.
         look_at: [f64; 3] = [256.0, 20.0, 0.0];
+        /// Its lens and its frame.
+        lens: Lens = Lens::default();
     }
 }
 
@@ -93,17 +109,19 @@ settings! {
         camera: [f64; 3] = [0.0; 3];
         /// The point that it looked at.
         look_at: [f64; 3] = [0.0; 3];
+        /// Its lens and its frame.
+        lens: Lens = Lens::default();
     }
 }
 
 impl LastView {
     pub fn of(view: &View) -> Self {
-        Self { moved: true, camera: view.camera, look_at: view.look_at }
+        Self { moved: true, camera: view.camera, look_at: view.look_at, lens: view.lens }
     }
 
     /// The last view, or `None` if the camera never left the start view.
     pub fn view(&self) -> Option<View> {
-        self.moved.then(|| View::new(self.camera.into(), self.look_at.into()))
+        self.moved.then(|| View { lens: self.lens, ..View::new(self.camera.into(), self.look_at.into()) })
     }
 }
 

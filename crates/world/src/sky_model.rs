@@ -1,31 +1,100 @@
-//! The colour of the sky along a ray, for exports. `sky.wgsl` and `lighting.wgsl` do the same calculation for the
-//! viewport, and explain each step. A test compares the two.
+//! The whole sky along a ray, for exports, and the rules of haze, mist and tone that they share with the shaders.
 
-use crate::{
-    World,
-    clouds::{self, Clouds},
-    daylight::Daylight,
-};
-use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
+use crate::{World, atmosphere::bilinear, clouds::Clouds, daylight::Daylight};
+use glam::{DVec3, Vec2, Vec3, Vec4};
+use rayon::prelude::*;
+use std::{f32::consts::TAU, sync::Arc};
 use timberline_core::{
-    grain::{self, GRAIN},
-    math::{ease, lerp, saturate},
-    shader_constants::shader_constants,
+    hash,
+    math::{ease, fast_max as max, fast_min as min, saturate},
+    portable::Portable,
+    shader_constants::{shader_constants, shader_functions},
 };
 
 shader_constants! {
+    /// What the light is multiplied by before the tone curve.
+    FILMIC_GAIN = 0.54;
+    /// How strongly haze scatters red, green and blue.
+    HAZE_RED = 0.68;
+    HAZE_GREEN = 0.92;
+    HAZE_BLUE = 1.35;
+    /// The haze's density is divided by 1 plus this much for each metre of altitude.
+    HAZE_THINNING = 0.0009;
+    /// Thin haze is darker than the sky by this share, since the land shades some of it.
+    HAZE_SHADE = 0.4;
     /// The mist's density rises from nothing to full over this many metres below its top.
     MIST_SOFTNESS = 70.0;
     /// The mist is thinner within about this many metres of the camera, so that the foreground keeps its colours.
     MIST_CLEARING = 700.0;
+    /// The share of the sun's colour that mist scatters evenly, and what it adds when seen toward the sun.
+    MIST_SUNLIGHT = 0.1;
+    MIST_GLOW = 0.14;
+}
+
+#[inline(always)]
+fn sqrt(value: f32) -> f32 {
+    value.sqrt()
+}
+
+shader_functions! {
+    /// The filmic tone curve of one channel: Krzysztof Narkowicz's fit of the ACES curve, with a lighter toe.
+    fn filmic(light) {
+        let x = FILMIC_GAIN * max(light, 0.0);
+        return min(x * (2.51 * x + 0.1) / (x * (2.43 * x + 0.59) + 0.14), 1.0);
+    }
+
+    /// The light that `filmic` shows as `shown`. It stops short of white, which has no one answer.
+    fn before_filmic(shown) {
+        let y = min(shown, 0.96);
+        let squared = 2.51 - 2.43 * y;
+        let linear = 0.1 - 0.59 * y;
+        return (sqrt(linear * linear + 0.56 * squared * y) - linear) / (2.0 * squared * FILMIC_GAIN);
+    }
+
+    /// The integral of the mist's density, from its top straight down to `depth` below that, in metres of full mist.
+    fn mist_above(depth) {
+        let thinning = min(max(depth, 0.0), MIST_SOFTNESS);
+        return thinning * thinning * (0.5 / MIST_SOFTNESS) + max(depth - MIST_SOFTNESS, 0.0);
+    }
+
+    /// The share of light that passes through `distance` metres to a point that is `rise` above the camera. The mist's
+    /// `top` is above the camera too, and `rise` must not be near 0.
+    fn through_mist(density, top, distance, rise) {
+        let length = distance * distance / (distance + MIST_CLEARING);
+        let depth = density * length * (mist_above(top) - mist_above(top - rise)) / rise;
+        return 1.0 / (1.0 + depth * (1.0 + 0.5 * depth));
+    }
+
+    /// The share of the sun's colour that mist has. `facing` is the cosine between the ray and the sun.
+    fn mist_sunlight(facing) {
+        return MIST_SUNLIGHT + MIST_GLOW * 0.25 * (1.0 + facing) * (1.0 + facing);
+    }
+
+    /// The sun's disc and its halo, as a multiple of its colour. `off_sun` is the ray's angle from the sun in radians,
+    /// and `rise` is the sine of its elevation.
+    fn sun_glare(off_sun, rise, haze) {
+        let murk = haze * 1500.0 / (max(rise, 0.0) + 0.08);
+        let clear = 1.0 / (1.0 + 0.3 * murk * murk * murk * murk);
+        let halo = 0.0007 / (0.0007 + off_sun * off_sun) * saturate(rise * 40.0);
+        let disc = 40.0 * ease((0.0075 - off_sun) * 1200.0) * saturate(rise * 400.0);
+        return (halo + disc) * clear * clear;
+    }
+}
+
+/// The columns and rows of the picture of the clouds, which covers the sky above the horizon.
+const CLOUD_PICTURE_SIZE: [usize; 2] = [2049, 513];
+
+/// The colour that mist has from the sky alone.
+pub fn mist_skylight(light: &Daylight) -> Vec3 {
+    light.horizon.midpoint(light.ambient)
 }
 
 /// The sky of one world, seen from one position. Colours are linear RGB, and rays are unit vectors.
 pub struct SkyModel<'a> {
     world: &'a World,
-    light: Daylight,
-    clouds: Clouds,
-    sun: Vec3,
+    light: Arc<Daylight>,
+    /// The results of [`Clouds::along`], by bearing and by elevation. It is empty under a clear sky.
+    clouds: Vec<Vec4>,
     eye: DVec3,
     /// The draw distance of the land, in metres.
     range: f32,
@@ -33,77 +102,45 @@ pub struct SkyModel<'a> {
 
 impl<'a> SkyModel<'a> {
     pub fn new(world: &'a World, eye: DVec3, range: f32) -> Self {
-        Self { world, light: Daylight::of(world), clouds: Clouds::of(world), sun: world.sun.direction(), eye, range }
-    }
-
-    /// The colour of the sky without the sun's disc, the clouds or the mist. Haze has this colour too.
-    pub fn clear_sky(&self, ray: Vec3) -> Vec3 {
-        let Daylight { sun, zenith, horizon, afterglow, dusk, .. } = self.light;
-        let low = 1.0 - saturate(ray.y);
-        let near_horizon = low.powi(4) * (0.45 + 0.55 * low.powi(4));
-        let facing = ray.dot(self.sun) * 0.5 + 0.5;
-        let wide = facing.powi(4);
-        let horizon = horizon * (1.0 - facing * facing * dusk * Vec3::new(0.35, 0.45, 0.72));
-        let spread = 0.12 * facing + 0.5 * wide + 0.35 * wide.powi(3);
-        let glow = afterglow * spread * lerp(near_horizon, low * low, 0.35 * wide);
-        let pale = sun * 0.09 * wide * (0.4 + near_horizon) * (1.0 - 0.8 * dusk);
-        zenith.lerp(horizon, near_horizon) + glow + pale
+        let (light, clouds) = (Daylight::of(world), Clouds::of(world));
+        let [columns, rows] = CLOUD_PICTURE_SIZE;
+        let texel = |index: usize| {
+            let (south, east) = (TAU * ((index % columns) as f32 / (columns - 1) as f32 - 0.5)).portable_sin_cos();
+            let (up, level) = (0.25 * TAU * ((index / columns) as f32 / (rows - 1) as f32).powi(2)).portable_sin_cos();
+            let jitter = 0.25 + 0.5 * hash::unit(hash::mix(index as u32));
+            clouds.along(
+                eye,
+                Vec3::new(east * level, up, south * level),
+                light.direction,
+                world.sky.haze_density(),
+                jitter,
+            )
+        };
+        let clouds = (0..if clouds.exist() { columns * rows } else { 0 }).into_par_iter().map(texel).collect();
+        Self { world, light, clouds, eye, range }
     }
 
     /// The colour of the sky with the sun, the clouds and the mist.
     pub fn full_sky(&self, ray: Vec3) -> Vec3 {
-        self.with_mist(ray, self.with_clouds(ray, self.clear_sky(ray) + self.glare(ray)))
+        let glare = sun_glare(ray.distance(self.light.direction), ray.y, self.world.sky.haze_density());
+        self.with_mist(ray, self.with_clouds(ray, self.light.sky_colour(ray) + self.light.sun * glare))
     }
 
-    /// The light of the sun's disc and its halo, dimmed by haze.
-    fn glare(&self, ray: Vec3) -> Vec3 {
-        let facing = ray.dot(self.sun);
-        let haze_depth = self.world.sky.haze_density() * 1500.0 / (ray.y.max(0.0) + 0.08);
-        let clear = 1.0 / (1.0 + haze_depth.powi(4) * 0.3);
-        let halo = 0.0032 / (1.024 - facing) * saturate(ray.y * 14.0);
-        let disc = 14.0 * ease((facing - 0.99988) * 20_000.0) * saturate(ray.y * 200.0);
-        self.light.sun * (halo + disc) * clear * clear
-    }
-
-    /// Blends the cloud layer over the colour `behind`.
     fn with_clouds(&self, ray: Vec3, behind: Vec3) -> Vec3 {
-        let cover = self.world.sky.clouds;
-        let opacity = ease(ray.y * 7.0 - 0.35) * 0.94 * saturate(cover * 20.0);
-        if opacity == 0.0 {
+        if self.clouds.is_empty() || ray.y <= 0.0 {
             return behind;
         }
-        let Daylight { sun, horizon, ambient, afterglow, dusk, .. } = self.light;
-        let pattern = |position: DVec2, scale: f32| {
-            let (u, v) = self.clouds.mapping.map(position.x, position.y);
-            grain::sample(&GRAIN, u * f64::from(scale), v * f64::from(scale))
-        };
-        let overhead = self.eye.xz() + (ray.xz() * clouds::CLOUD_HEIGHT / (ray.y + clouds::CLOUD_DOME)).as_dvec2();
-        let wisps = pattern(overhead, clouds::WISP_SCALE).y + 0.45 * pattern(overhead, clouds::SHRED_SCALE).z;
-        let here = pattern(overhead, 1.0).x;
-        let sunward = pattern(overhead + (self.sun.xz() * 330.0).as_dvec2(), 1.0).x;
-        let thickness =
-            here + clouds::WISP_THICKNESS * wisps + clouds::COVER_THICKNESS * cover + clouds::CLEAR_THICKNESS;
-        let lit = saturate(0.75 + 2.2 * (here - sunward) - 1.1 * thickness);
-        let toward = saturate(ray.dot(self.sun)).powi(2);
-        let shaded = (horizon * 0.5 + ambient * 0.45) * (1.0 - 0.5 * dusk);
-        let sunlit = sun * (0.27 + 0.12 * toward) * (1.0 - 0.7 * dusk) + afterglow * (0.5 + 0.45 * toward) * lit;
-        behind.lerp(shaded + sunlit * lit, ease(thickness * 4.2) * opacity)
+        let uv =
+            Vec2::new(ray.z.portable_atan2(ray.x) / TAU + 0.5, (4.0 * ray.y.min(1.0).portable_asin() / TAU).sqrt());
+        let cloud = bilinear(&self.clouds, CLOUD_PICTURE_SIZE, uv);
+        behind * (1.0 - cloud.z) + self.light.sun_on_clouds * cloud.x + self.light.sky_on_clouds * cloud.y
     }
 
-    /// Blends the mist over the colour `behind`.
     fn with_mist(&self, ray: Vec3, behind: Vec3) -> Vec3 {
-        let density_integral = |depth: f32| {
-            let fade_depth = depth.clamp(0.0, MIST_SOFTNESS);
-            fade_depth * fade_depth * (0.5 / MIST_SOFTNESS) + (depth - MIST_SOFTNESS).max(0.0)
-        };
+        let sky = &self.world.sky;
         let rise = Some(ray.y * self.range).filter(|rise| rise.abs() >= 0.5).unwrap_or(0.5);
-        let top = self.world.sky.mist_height - self.eye.y as f32;
-        let length = self.range * self.range / (self.range + MIST_CLEARING);
-        let depth =
-            self.world.sky.mist_density() * length * (density_integral(top) - density_integral(top - rise)) / rise;
-        let facing = ray.dot(self.sun) * 0.5 + 0.5;
-        let lit =
-            0.55 * self.light.horizon + 0.45 * self.light.ambient + self.light.sun * (0.09 + 0.12 * facing * facing);
-        lit.lerp(behind, 1.0 / (1.0 + depth * (1.0 + 0.5 * depth)))
+        let through = through_mist(sky.mist_density(), sky.mist_height - self.eye.y as f32, self.range, rise);
+        let lit = mist_skylight(&self.light) + self.light.sun * mist_sunlight(ray.dot(self.light.direction));
+        lit.lerp(behind, through)
     }
 }

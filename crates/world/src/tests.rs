@@ -167,6 +167,15 @@ fn set_finds_fields_by_number_or_name_and_changes_nothing_on_an_error() {
 }
 
 #[test]
+fn the_tour_climbs_gently_from_eye_height() {
+    let world =
+        World::from_ron("(terrain: (layers: [(height: 0, offset: 10)]), view: (camera: (0, 11.7, 0)))").unwrap();
+    let tour = Tour::new(&Landscape::new(&world).unwrap());
+    let heights: Vec<_> = (0..300).map(|frame| tour.at(f64::from(frame) / 300.0).camera[1]).collect();
+    assert!(heights.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 4.5) && heights[150] > 60.0, "{heights:?}");
+}
+
+#[test]
 fn the_tour_meets_each_saved_view_and_clears_the_ground() {
     let mut world = World::preset("alpine").unwrap();
     for views in [Vec::new(), vec![View { camera: [3000.0, 2600.0, -3000.0], ..View::default() }]] {

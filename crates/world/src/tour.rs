@@ -12,10 +12,11 @@ const SECONDS_PER_LEG: f64 = 10.0;
 /// The radius of the circle that the tour flies in a world without saved views, in metres.
 const CIRCLE_RADIUS: f64 = 1200.0;
 
-/// The camera's clearance above the ground grows by this many metres with each step away from a saved view.
-const CLEARANCE_PER_STEP: f64 = 12.0;
-/// The clearance stops growing at this many metres.
+/// The camera's clearance above the ground grows smoothly to this many metres, over this many steps from a saved view.
 const MAX_CLEARANCE: f64 = 60.0;
+const CLIMBING_STEPS: f32 = 24.0;
+/// The camera clears the ground by at least this many metres between saved views.
+const MIN_CLEARANCE: f64 = 1.7;
 
 #[derive(Clone)]
 pub struct Tour {
@@ -49,8 +50,9 @@ impl Tour {
             // Saved views are met exactly; between them the camera keeps above the treetops.
             let leg = if world.views.is_empty() { count } else { STEPS_PER_LEG };
             let steps_from_view = (step % leg).min(leg - step % leg);
-            let needed_lift =
-                f64::from(ground) + (steps_from_view as f64 * CLEARANCE_PER_STEP).min(MAX_CLEARANCE) - point.y;
+            let climbed = f64::from(timberline_core::math::ease(steps_from_view as f32 / CLIMBING_STEPS));
+            let clearance = if steps_from_view == 0 { 0.0 } else { (climbed * MAX_CLEARANCE).max(MIN_CLEARANCE) };
+            let needed_lift = f64::from(ground) + clearance - point.y;
             let reach = steps_from_view.clamp(1, 16);
             for offset in 0..2 * reach {
                 let nearness = timberline_core::math::ease(1.0 - offset.abs_diff(reach) as f32 / reach as f32);

@@ -7,6 +7,7 @@ use crate::{
     forest::Forest,
     scatter::settings::{MAX_PROPS, MAX_SCATTERS, Prop, Scatter},
     scenery::{LastView, Sky, Sun, View, Wind},
+    shots::{MAX_SHOTS, Shot},
     surface::{Sea, Surface, materials::settings::GroundMaterial, palette::Palette},
 };
 use timberline_core::{
@@ -64,6 +65,8 @@ settings! {
         view: View = View::default();
         /// More saved views. The tour visits them in order.
         views: Vec<View> = Vec::new() => at_most(MAX_VIEWS);
+        /// Moving shots, for `timberline render --shot` and the Photo tab.
+        shots: Vec<Shot> = Vec::new() => at_most(MAX_SHOTS);
         /// Where the editor's camera was when the world was saved. The editor opens there.
         last_view: LastView = LastView::default();
         /// The editor's Export tab. `timberline export --saved-settings` uses it.
@@ -100,6 +103,28 @@ impl World {
     /// [`PlacedTree::species`](crate::PlacedTree::species) indexes them.
     pub fn species_names(&self) -> Vec<&str> {
         self.all_species().map(|(species, _)| species.name.as_str()).collect()
+    }
+
+    /// A copy of the world at another time of day, in hours.
+    #[doc(hidden)]
+    pub fn at_time(&self, time: f32) -> Self {
+        Self { sun: Sun { time, ..self.sun.clone() }, ..self.clone() }
+    }
+
+    /// The saved view of this name, which may be the start view.
+    #[doc(hidden)]
+    pub fn view_named(&self, name: &str) -> Result<&View> {
+        find_named(std::iter::once(&self.view).chain(&self.views), |view| &view.name, "view", name)
+    }
+
+    /// The shot of this name. It has at least one keyframe.
+    #[doc(hidden)]
+    pub fn shot_named(&self, name: &str) -> Result<&Shot> {
+        let shot = find_named(self.shots.iter(), |shot| &shot.name, "shot", name)?;
+        if shot.keyframes.is_empty() {
+            return Err(Error::Usage(format!("the shot {name:?} has no keyframes")));
+        }
+        Ok(shot)
     }
 
     /// The 3D shape of the caves and overhangs, or `None` if the land is a plain heightfield.
@@ -157,4 +182,18 @@ impl World {
             .chain(self.props.iter_mut().map(|prop| &mut prop.model))
             .filter(|model| model.is_set())
     }
+}
+
+/// The first of `all` that has this `name`, or an error that lists their names.
+fn find_named<'a, T>(
+    all: impl Iterator<Item = &'a T> + Clone,
+    name_of: fn(&T) -> &String,
+    noun: &str,
+    name: &str,
+) -> Result<&'a T> {
+    all.clone().find(|one| name_of(one) == name).ok_or_else(|| {
+        let names: Vec<_> = all.map(|one| format!("{:?}", name_of(one))).collect();
+        let choices = if names.is_empty() { "none".into() } else { names.join(", ") };
+        Error::Usage(format!("the world has no {noun} named {name:?}; it has {choices}"))
+    })
 }

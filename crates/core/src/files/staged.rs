@@ -106,6 +106,12 @@ impl StagedFiles {
         Ok(BufWriter::with_capacity(WRITE_BUFFER_BYTES, file))
     }
 
+    /// Stages an empty file for `path`, and returns its temporary path for another program to write to.
+    pub fn reserve(&mut self, path: &Path) -> Result<PathBuf> {
+        drop(self.create(path)?);
+        Ok(self.files[self.files.len() - 1].0.to_path_buf())
+    }
+
     /// Stages a file for `path`, lets `fill` write its contents, and flushes it.
     pub fn write<T>(&mut self, path: &Path, fill: impl FnOnce(&mut FileWriter) -> io::Result<T>) -> Result<T> {
         let mut writer = self.create(path)?;

@@ -16,8 +16,8 @@ impl LandscapeIdentity {
     /// Reads the heightmaps and the models that `world` uses.
     pub fn of(world: &World) -> Self {
         // A new setting counts unless it is listed here.
-        let World { version, sun, sky, wind, view, views, last_view, export, .. } = World::default();
-        let mut world = World { version, sun, sky, wind, view, views, last_view, export, ..world.clone() };
+        let World { version, sun, sky, wind, view, views, shots, last_view, export, .. } = World::default();
+        let mut world = World { version, sun, sky, wind, view, views, shots, last_view, export, ..world.clone() };
         replace_paths_by_hashes(&mut world);
         Self(world)
     }

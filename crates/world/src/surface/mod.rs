@@ -123,6 +123,8 @@ settings! {
         clarity: f32 = 8.0 => metres(0.5, 200.0).log();
         /// How rough the water is; 0 is still.
         waves: f32 = 0.4 => range(0.0, 1.0);
+        /// How much of the waves is a long swell, which breaks on the sea's shores.
+        swell: f32 = 0.5;
         /// The colour of the rivers and lakes that have none of their own.
         inland: WaterColour = WaterColour::default();
     }

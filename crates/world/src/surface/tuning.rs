@@ -12,6 +12,9 @@ shader_constants! {
     MEDIUM_RAGGEDNESS = 0.6;
     /// The steepness that one unit of the `broken` noise adds.
     BROKEN_STEEPNESS = 0.09;
+    /// Fully wet ground is darker by this share, and has this roughness.
+    WET_DARKENING = 0.42;
+    WET_ROUGHNESS = 0.3;
     /// How much a unit of a cliff's tone lightens its rock.
     CLIFF_TONE = 0.3;
     /// How much mottling lightens and darkens every material but snow.
