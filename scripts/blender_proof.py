@@ -53,7 +53,8 @@ def main() -> None:
     print(f"imported in {time.perf_counter() - began:.2f} s, {len(scene.objects)} objects", flush=True)
     if arguments.picture:
         scene.cycles.samples = arguments.samples
-        scene.render.resolution_x, scene.render.resolution_y = arguments.width, arguments.width * 9 // 16
+        aspect = scene.render.resolution_x / scene.render.resolution_y
+        scene.render.resolution_x, scene.render.resolution_y = arguments.width, round(arguments.width / aspect)
         scene.render.filepath = str(arguments.picture.resolve())
         bpy.ops.render.render(write_still=True)
 

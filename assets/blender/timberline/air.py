@@ -1,6 +1,6 @@
 """Haze and mist, as a node group that any material can pass its shader through.
 
-The formulas are those of the viewport, in assets/shaders/lighting.wgsl.
+The formulas are those of the viewport, in assets/shaders/air.wgsl. The kit has their numbers and the sky's colours.
 """
 
 from typing import Any
@@ -9,11 +9,6 @@ import bpy
 
 from .kit import Kit
 from .nodes import Graph, Wire
-
-# How strongly haze scatters red, green and blue light.
-SCATTERING = (0.68, 0.92, 1.35)
-# The haze's density is divided by 1 plus this much for each metre of altitude.
-THINNING_PER_METRE = 0.0009
 
 
 def transmittance(depth: Wire) -> Wire:
@@ -58,22 +53,17 @@ def haze_group(kit: Kit) -> Any:
     eye_height = eye.components()[2]
     rise = position.components()[2] - eye_height
 
-    depth = distance * air["haze"] / (1.0 + (eye_height + 0.6 * rise).maximum(0.0) * THINNING_PER_METRE)
+    depth = distance * air["haze"] / (1.0 + (eye_height + 0.6 * rise).maximum(0.0) * air["thinning"])
     # The land of a view fades completely into the sky at the horizon, which is air["range"] metres away.
     edge_fade = (2.6 - graph.math("LENGTH", ray * (1.0, 1.0, 0.0)) * distance * (2.6 / air["range"])).clamp(0.0, 1.0)
-    haze_transmittance = transmittance(depth * SCATTERING) * (edge_fade * edge_fade * (3.0 - 2.0 * edge_fade))
+    haze_transmittance = transmittance(depth * air["scattering"]) * (edge_fade * edge_fade * (3.0 - 2.0 * edge_fade))
     visibility = haze_transmittance.components()[1]
     sky = graph.wire("ShaderNodeTexEnvironment", 0, {0: ray}, image=kit.image(air["colours"]))
-    inscattered = (
-        sky.mix(light["horizon"], visibility * (0.6 * light["dusk"]))
-        * (1.0 - haze_transmittance)
-        * (1.0 - 0.3 * haze_transmittance)
-    )
+    inscattered = sky * (1.0 - haze_transmittance) * (1.0 - air["shade"] * haze_transmittance)
     if air["mist"] > 0:
         through_mist = mist_transmittance(graph, air, distance, eye_height, rise)
         facing = ray.dot(light["toward_sun"]) * 0.5 + 0.5
-        skylight = [0.55 * horizon + 0.45 * ambient for horizon, ambient in zip(light["horizon"], light["ambient"])]
-        inscattered = ((0.09 + 0.12 * facing * facing) * light["sun"] + skylight).mix(inscattered, through_mist)
+        inscattered = (facing * facing * air["mist_glow"] + air["mist_colour"]).mix(inscattered, through_mist)
         visibility = visibility * through_mist
 
     dimmed = graph.wire("ShaderNodeMixShader", 0, {0: visibility, 2: shader})

@@ -26,6 +26,8 @@ NEGLIGIBLE = 1e-20
 # The width in metres and the steepness of the swell and of the ripples, when the Waves setting is 1.
 WAVES = [(24.0, 0.22), (1.6, 0.4)]
 WATER_ROUGHNESS = 0.04
+# The specular level of a film of water.
+WET_SPECULAR = 0.3
 BLOCK_WATER_OPACITY = 0.45
 # How many strands a waterfall has in a metre along x, y and z.
 FALL_STRANDS_PER_METRE = (0.9, 0.9, 0.08)
@@ -103,8 +105,12 @@ def ground_material(kit: Kit, name: str, haze: Any) -> Any:
         tilted = tilted + tilt * weight
         smoothness = smoothness + (1.0 - roughness) * weight
 
-    inputs: dict[Any, Any] = {"Base Color": (colour * factor).maximum(0.0), "Roughness": 1.0 - smoothness}
-    inputs["Specular IOR Level"] = GROUND_SPECULAR
+    wetness = kit.manifest["wetness"]
+    inputs: dict[Any, Any] = {
+        "Base Color": (colour * factor).maximum(0.0) * (1.0 - wetness["darkening"]),
+        "Roughness": (1.0 - smoothness).mix(wetness["roughness"], wetness["share"]),
+        "Specular IOR Level": GROUND_SPECULAR + (WET_SPECULAR - GROUND_SPECULAR) * wetness["share"],
+    }
     if not kit.manifest["flat_shading"]:
         world_normal = graph.wire(
             "ShaderNodeVectorTransform", 0, {0: tilted}, vector_type="NORMAL", convert_from="OBJECT"

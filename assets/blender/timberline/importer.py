@@ -109,6 +109,7 @@ def replace_contents(collection: Any, kit: Kit) -> None:
     shift = Matrix.Translation((east, -south, 0))
     for key, (data, matrix) in wanted.items():
         create_or_update_object(collection, key, data, shift @ matrix, planting if key in points else None)
+    light.animate_camera(kit, collection[OBJECTS]["camera"], shift)
     for key, group in grass_groups.items():
         set_grass(collection[OBJECTS].get(key), group)
     for key in set(collection[OBJECTS].keys()) - set(wanted):

@@ -19,20 +19,51 @@ SUN_CONE_COSINE = 0.999
 
 # A ray passes through many leaf cards. With Blender's default of 8 bounces, the inside of every wood is black.
 TRANSPARENT_BOUNCES = 128
-# The linear brightness that the tone curve maps to white.
-WHITE_LEVEL = 3.0
+# A custom property of the camera object, whose keys an import has made.
+HAS_SHOT = "timberline_shot"
+# The longer side of the camera's frame, in millimetres.
+FRAME_SIDE = 36.0
+
+
+def camera_matrix(pose: dict[str, Any]) -> Matrix:
+    forward, up = Vector(pose["forward"]), Vector(pose["up"])
+    return Matrix.Translation(pose["position"]) @ Matrix([forward.cross(up), up, -forward]).transposed().to_4x4()
+
+
+def set_lens(lens: Any, pose: dict[str, Any]) -> None:
+    lens.lens = pose["focal_length"]
+    lens.dof.focus_distance = pose["focus"]
+    lens.dof.aperture_fstop = pose["f_stop"]
 
 
 def camera(kit: Kit) -> tuple[Any, Matrix]:
     """Returns the camera data and its transform."""
     settings = kit.manifest["camera"]
     lens = kit.new(bpy.data.cameras, "camera")
-    lens.sensor_fit = "VERTICAL"
-    lens.angle_y = math.radians(settings["field_of_view"])
+    lens.sensor_width = FRAME_SIDE
+    lens.dof.use_dof = settings["depth_of_field"]
     lens.clip_start, lens.clip_end = settings["clip"]
-    forward, up = Vector(settings["forward"]), Vector(settings["up"])
-    rotation = Matrix([forward.cross(up), up, -forward]).transposed().to_4x4()
-    return lens, Matrix.Translation(settings["position"]) @ rotation
+    set_lens(lens, settings)
+    return lens, camera_matrix(settings)
+
+
+def animate_camera(kit: Kit, camera_object: Any, shift: Matrix) -> None:
+    """Gives the camera a key in each frame of the kit's shot. Those of an earlier shot are removed."""
+    if camera_object.pop(HAS_SHOT, False):
+        camera_object.animation_data_clear()
+    if "shot" not in kit.manifest:
+        return
+    camera_object.animation_data_clear()
+    camera_object[HAS_SHOT] = True
+    for frame, pose in enumerate(kit.manifest["shot"]["frames"], start=1):
+        matrix = shift @ camera_matrix(pose)
+        camera_object.location = matrix.translation
+        camera_object.rotation_euler = matrix.to_euler("XYZ", camera_object.rotation_euler)
+        set_lens(camera_object.data, pose)
+        for path in ("location", "rotation_euler"):
+            camera_object.keyframe_insert(path, frame=frame)
+        for path in ("lens", "dof.focus_distance", "dof.aperture_fstop"):
+            camera_object.data.keyframe_insert(path, frame=frame)
 
 
 def sun(kit: Kit) -> tuple[Any, Matrix]:
@@ -47,7 +78,7 @@ def sun(kit: Kit) -> tuple[Any, Matrix]:
 
 
 def world(kit: Kit) -> Any:
-    """Builds the World. The camera sees the panorama, but diffuse light comes from a paler sky, as in Timberline."""
+    """Builds the World, which is the panorama of the sky."""
     light = kit.manifest["light"]
     sky_world = kit.new(bpy.data.worlds, "Timberline Sky")
     if sky_world.node_tree is None:
@@ -55,10 +86,7 @@ def world(kit: Kit) -> Any:
     sky_world.cycles.sampling_method = "NONE"
     graph = Graph(sky_world.node_tree)
     panorama = graph.wire("ShaderNodeTexEnvironment", image=kit.image(light["sky"]))
-    sunward = graph.wire("ShaderNodeTexCoord", "Generated").dot([*light["toward_sun"][:2], 0.0])
-    lighting = (1.0 + 0.37 * sunward) * light["ambient"] + (0.14 + 0.14 * sunward) * light["afterglow"]
-    colour = panorama.mix(lighting, graph.wire("ShaderNodeLightPath", "Is Diffuse Ray"))
-    graph.node("ShaderNodeOutputWorld", {"Surface": graph.wire("ShaderNodeBackground", 0, {"Color": colour})})
+    graph.node("ShaderNodeOutputWorld", {"Surface": graph.wire("ShaderNodeBackground", 0, {"Color": panorama})})
     graph.arrange()
     return sky_world
 
@@ -85,25 +113,25 @@ def cloud_shadows(kit: Kit) -> tuple[Any, Matrix]:
     return mesh, Matrix.Translation(Vector(kit.manifest["camera"]["position"]) + toward_sun * length)
 
 
-def tone_curve(light: float) -> float:
-    """Timberline's tone curve, which leaves the midtones alone and rolls off the highlights."""
-    return light * (1 + 0.8 * light) / (1 + light * (0.62 + 0.74 * light))
-
-
 def match_look(kit: Kit, scene: Any) -> None:
-    """Selects Cycles, and sets the aspect ratio and the tone curve to match Timberline's picture."""
+    """Selects Cycles, and sets the frame, the frames of a shot and the tone curve to match Timberline's picture."""
     scene.render.engine = "CYCLES"
     scene.cycles.transparent_max_bounces = max(scene.cycles.transparent_max_bounces, TRANSPARENT_BOUNCES)
     scene.render.resolution_y = round(scene.render.resolution_x / kit.manifest["camera"]["aspect"])
+    if shot := kit.manifest.get("shot"):
+        scene.render.fps = shot["frame_rate"]
+        scene.frame_start, scene.frame_end = 1, len(shot["frames"])
+        scene.frame_set(1)
+    *curve, (white, _) = kit.manifest["light"]["tone_curve"]
     view = scene.view_settings
     view.view_transform = "Standard"
     view.use_curve_mapping = True
-    view.curve_mapping.white_level = [WHITE_LEVEL] * 3
+    view.curve_mapping.white_level = [white] * 3
     points = view.curve_mapping.curves[3].points
     while len(points) > 2:
         points.remove(points[1])
-    for light in (0.1, 0.2, 0.35, 0.55, 0.8, 1.2, 1.9):
-        points.new(light / WHITE_LEVEL, tone_curve(light))
+    for light, shown in curve[1:]:
+        points.new(light / white, shown)
     view.curve_mapping.update()
 
 

@@ -38,8 +38,9 @@ const STARTUP_SCRIPT: &str = include_str!("../../../assets/blender/open_export.p
 /// The environment variable that gives the path of Blender's executable, if that is not in a usual place.
 const BLENDER_VARIABLE: &str = "TIMBERLINE_BLENDER";
 
+/// The flag that starts a console program without a console.
 #[cfg(windows)]
-const CREATE_NO_WINDOW: u32 = 0x0800_0000;
+pub const CREATE_NO_WINDOW: u32 = 0x0800_0000;
 
 /// Writes the zip that Blender installs.
 pub fn stage_extension(path: &Path, staged: &mut StagedFiles) -> Result<()> {

@@ -41,6 +41,9 @@ pub fn run_fingerprint(plan: &Plan, landscape: &LandscapeIdentity) -> String {
         detail: _,
         camera: _,
         look_at: _,
+        view: _,
+        lens: _,
+        shot: _,
     } = plan.options;
     let mut hasher = StructuralHasher::default();
     hasher.numbers("revision", [TILE_REVISION]);
@@ -99,6 +102,10 @@ pub fn released_fingerprint(plan: &Plan, landscape: &LandscapeIdentity) -> Optio
         detail,
         camera,
         look_at,
+        // Tiles have no camera.
+        view: _,
+        lens: _,
+        shot: _,
         no_water,
         no_kit,
     } = plan.options;

@@ -65,8 +65,10 @@ impl ExportJob {
         };
         let capabilities = formats::capabilities(format);
         let mesh_format = if capabilities.is_mesh() { format } else { companion_mesh_format(options.target) };
+        let shot = options.shot.as_ref().map(|name| world.shot_named(name)).transpose()?;
+        let lit_for_shot = shot.map(|shot| world.at_time(shot.keyframes[0].time));
         let plan = Plan {
-            landscape: Landscape::new(world)?,
+            landscape: Landscape::new(lit_for_shot.as_ref().unwrap_or(world))?,
             options: options.clone(),
             format,
             capabilities,
@@ -78,6 +80,7 @@ impl ExportJob {
             lattice,
             origin,
             view,
+            shot: shot.cloned(),
             region_grid,
         };
         if plan.has_kit() {
@@ -201,12 +204,16 @@ fn choose_format(path: &Path, target: Option<Target>) -> Result<Format> {
     }
 }
 
-/// The world's saved view, with the camera and its target replaced where `options` give them.
+/// The start of the chosen shot, or else the chosen view with whatever `options` replace in it.
 fn choose_view(world: &World, options: &ExportOptions) -> Result<View> {
-    let view = View::new(
-        options.camera.unwrap_or(world.view.camera).into(),
-        options.look_at.unwrap_or(world.view.look_at).into(),
-    );
+    let mut view = match (&options.shot, &options.view) {
+        (Some(name), _) => world.shot_named(name)?.keyframes[0].view(),
+        (None, Some(name)) => world.view_named(name)?.clone(),
+        (None, None) => world.view.clone(),
+    };
+    view.camera = options.camera.unwrap_or(view.camera);
+    view.look_at = options.look_at.unwrap_or(view.look_at);
+    view.lens.focal_length = options.lens.unwrap_or(view.lens.focal_length);
     if view.camera == view.look_at && (options.scene || options.camera.or(options.look_at).is_some()) {
         return Err(Error::Usage("the camera looks at its own position; move --camera or --look-at".into()));
     }

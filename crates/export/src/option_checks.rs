@@ -84,6 +84,14 @@ impl ExportOptions {
         let has_camera = self.scene || has_blender_kit;
         Some(if points.peek().is_some() && !has_camera {
             "--camera and --look-at need --scene, or a GLB with --for blender".into()
+        } else if (self.view.is_some() || self.lens.is_some()) && !has_camera {
+            "--view and --lens need --scene, or a GLB with --for blender".into()
+        } else if self.lens.is_some_and(|length| !crate::options::is_focal_length(length)) {
+            format!("--lens must be from {}", timberline_world::lens::FOCAL_LENGTHS.describe())
+        } else if self.shot.is_some() && !self.scene {
+            "--shot needs --scene".into()
+        } else if self.shot.is_some() && (points.peek().is_some() || self.view.is_some() || self.lens.is_some()) {
+            "a shot has its own camera; leave out --camera, --look-at, --view and --lens".into()
         } else if !points.all(is_in_world) {
             format!("--camera and --look-at must be within {WORLD_HALF_EXTENT} m of the origin")
         } else if self.detail.is_some() && !self.scene {

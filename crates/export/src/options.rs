@@ -4,7 +4,7 @@ use crate::target::Target;
 use timberline_core::settings::{WORLD_HALF_EXTENT, assign::parse_numbers};
 use timberline_models::tree::mesh::Detail;
 use timberline_terrain::area::Area;
-use timberline_world::export_settings::SCENE_DETAIL;
+use timberline_world::{export_settings::SCENE_DETAIL, lens::FOCAL_LENGTHS};
 
 /// Where x = 0, z = 0 lies in an exported file. Heights are never shifted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -92,6 +92,15 @@ pub struct ExportOptions {
     /// The point that the camera looks at [default: the saved view's]
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = parse_point)]
     pub look_at: Option<[f64; 3]>,
+    /// Start from the saved view of this name, in place of the start view
+    #[arg(long, value_name = "NAME")]
+    pub view: Option<String>,
+    /// The focal length on a 36 mm frame. Detail follows it [default: the view's]
+    #[arg(long, value_name = "MM", value_parser = parse_focal_length)]
+    pub lens: Option<f32>,
+    /// With --scene, animate the camera by the shot of this name, with detail along its whole path
+    #[arg(long, value_name = "NAME")]
+    pub shot: Option<String>,
     /// Leave out the water that --scene, --for and blocks would add
     #[arg(long, conflicts_with = "water")]
     pub no_water: bool,
@@ -126,6 +135,9 @@ impl Default for ExportOptions {
             detail: None,
             camera: None,
             look_at: None,
+            view: None,
+            lens: None,
+            shot: None,
             no_water: false,
             no_kit: false,
         }
@@ -160,6 +172,16 @@ pub fn parse_height_range(text: &str) -> std::result::Result<(f32, f32), String>
 
 fn scene_detail(text: &str) -> std::result::Result<f32, String> {
     text.parse().map_err(|_| format!("expected a number from {}", SCENE_DETAIL.describe()))
+}
+
+/// Parses a focal length such as `35` or `135mm`.
+pub fn parse_focal_length(text: &str) -> std::result::Result<f32, String> {
+    let length = text.trim().trim_end_matches("mm").trim().parse().ok().filter(|length| is_focal_length(*length));
+    length.ok_or_else(|| format!("expected a focal length from {}", FOCAL_LENGTHS.describe()))
+}
+
+pub(crate) fn is_focal_length(length: f32) -> bool {
+    (FOCAL_LENGTHS.min..=FOCAL_LENGTHS.max).contains(&length.into())
 }
 
 /// Parses a point of the world such as `0,300,-500`.
@@ -214,6 +236,9 @@ impl ExportOptions {
             detail,
             camera,
             look_at,
+            view,
+            lens,
+            shot,
             no_water,
             no_kit
         );

@@ -21,7 +21,7 @@ const SHORTEST_RUN: usize = 4;
 const SKY_WIDTH: usize = 4096;
 
 pub fn write_sky(plan: &Plan, camera: &ExportCamera, staged: &mut StagedFiles) -> Result<()> {
-    let sky = SkyModel::new(&plan.landscape.world, camera.position, HORIZON as f32);
+    let sky = SkyModel::new(&plan.landscape.world, camera.position(), HORIZON as f32);
     staged.write_bytes(&plan.sky_path(), &panorama(SKY_WIDTH, |ray| sky.full_sky(ray)))
 }
 

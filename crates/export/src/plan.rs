@@ -36,6 +36,8 @@ pub struct Plan {
     pub origin: DVec2,
     /// The camera of a view, or of a region that is exported for Blender.
     pub view: View,
+    /// The shot that moves the camera of a view, if one does.
+    pub shot: Option<timberline_world::shots::Shot>,
     /// Where the export lies among Terrain3D's regions, if it is for Godot.
     pub region_grid: Option<RegionGrid>,
 }

@@ -74,6 +74,7 @@ impl SavedExport for ExportSettings {
         ExportOptions {
             scene: true,
             detail: Some(self.detail),
+            shot: Some(self.shot.clone()).filter(|name| !name.is_empty()),
             no_trees: !self.with_trees,
             no_props: !self.with_props,
             ..ExportOptions::default()

@@ -1,6 +1,10 @@
 //! The parts of a scene that are built whole in memory before they are written.
 
-use crate::water::Water;
+use crate::{
+    camera::{ExportCamera, Pose},
+    plan::Plan,
+    water::Water,
+};
 use glam::{Quat, Vec2, Vec3};
 use timberline_world::{Instance, daylight::Daylight};
 
@@ -92,9 +96,10 @@ impl Placement {
 
 /// The camera and the sun of a view.
 pub struct CameraAndSun {
-    pub camera: Vec3,
-    /// The rotations of the camera and of the sun turn -Z into the direction in which each points.
-    pub camera_rotation: Quat,
+    /// The camera in each frame of a shot, or else its one pose. Positions are measured from the export's origin.
+    pub frames: Vec<Pose>,
+    pub frame_rate: u32,
+    /// This rotation turns -Z into the direction in which the sun shines.
     pub sun_rotation: Quat,
     /// The sunlight's linear colour, scaled so that its brightest channel is 1.
     pub sun_colour: Vec3,
@@ -103,13 +108,17 @@ pub struct CameraAndSun {
 }
 
 impl CameraAndSun {
-    pub fn new(camera: Vec3, camera_rotation: Quat, world: &timberline_world::World) -> Self {
-        let light = Daylight::of(world).sun;
+    pub fn new(camera: &ExportCamera, plan: &Plan) -> Self {
+        let Daylight { sun: light, direction, .. } = *Daylight::of(&plan.landscape.world);
         let brightest = light.max_element();
         Self {
-            camera,
-            camera_rotation,
-            sun_rotation: Quat::from_rotation_arc(Vec3::Z, world.sun.direction().normalize()).normalize(),
+            frames: camera
+                .frames
+                .iter()
+                .map(|pose| Pose { position: pose.position - plan.origin_point(), ..*pose })
+                .collect(),
+            frame_rate: camera.frame_rate,
+            sun_rotation: Quat::from_rotation_arc(Vec3::Z, direction.normalize()).normalize(),
             sun_colour: if brightest > 0.0 { light / brightest } else { Vec3::ONE },
             sun_strength: std::f32::consts::PI * brightest,
         }

@@ -2,7 +2,7 @@
 
 use super::library::{Kit, path_from_kit};
 use crate::{
-    camera::{ASPECT, CLIP, ExportCamera, HORIZON},
+    camera::{CLIP, ExportCamera, HORIZON, Pose},
     formats,
     grass::{GrassTexel, grass_on, has_own_colours},
     ground_shader::{FINE_ROCK, GroundShader, GroundTexel, ROCK_STRENGTH},
@@ -30,12 +30,11 @@ use timberline_models::tree::{atlas::BARK_WIDTH, mesh::Detail};
 use timberline_terrain::heightfield::Heightfield;
 use timberline_world::{
     Instance,
-    camera::FIELD_OF_VIEW,
     clouds::Clouds,
     daylight::Daylight,
     forest::species::VARIANTS,
-    sky_model::{MIST_CLEARING, MIST_SOFTNESS, SkyModel},
-    surface::tuning::{HEIGHT_BLEND_DEPTH, HEIGHT_BLEND_SHARPNESS},
+    sky_model::{self, filmic, mist_skylight},
+    surface::tuning::{HEIGHT_BLEND_DEPTH, HEIGHT_BLEND_SHARPNESS, WET_DARKENING, WET_ROUGHNESS},
 };
 
 /// The textures that the extension's ground material reads, in the order of [`blend_names`].
@@ -56,6 +55,9 @@ const HAZE_WIDTH: usize = 512;
 const SHADOW_SIDE: usize = 1024;
 /// The width of the ground that the picture of the clouds' shadows covers, in metres.
 const SHADOW_WIDTH: f64 = 32_000.0;
+
+/// The lights at which Blender's copy of the tone curve has its points. The last is white.
+const TONE_CURVE_LIGHTS: [f32; 15] = [0.0, 0.02, 0.05, 0.1, 0.16, 0.24, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 3.8, 5.0];
 
 /// The texels of each of [`blend_names`].
 pub fn blend_texels(plan: &Plan, field: &Heightfield, ground: &[GroundTexel]) -> Vec<Vec<[u8; 4]>> {
@@ -122,7 +124,7 @@ impl Kit<'_> {
             self.write_blend(output, &mut manifest, staged)?;
         }
         self.write_placements(output, &self.path("placements.csv"), staged)?;
-        let camera = ExportCamera::new(&self.plan.landscape, &self.plan.view);
+        let camera = ExportCamera::new(self.plan);
         write_sky(self.plan, &camera, staged)?;
         self.finish_for_blender(&camera, manifest, staged)
     }
@@ -156,37 +158,52 @@ impl Kit<'_> {
         manifest["rock"] = json!({ "scales": FINE_ROCK, "strength": ROCK_STRENGTH });
         manifest["height_blend"] = json!({ "depth": HEIGHT_BLEND_DEPTH, "sharpness": HEIGHT_BLEND_SHARPNESS });
         manifest["waves"] = world.sea.waves.into();
-        manifest["camera"] = json!({
-            "position": self.target.position(camera.position - origin).to_array(),
-            "forward": direction(camera.rotation * Vec3::NEG_Z),
-            "up": direction(camera.rotation * Vec3::Y),
-            "field_of_view": FIELD_OF_VIEW,
-            "aspect": ASPECT,
-            "clip": CLIP,
-        });
+        let wetness = world.sky.wetness;
+        manifest["wetness"] =
+            json!({ "share": wetness, "darkening": WET_DARKENING * wetness, "roughness": WET_ROUGHNESS });
+        let pose = |pose: &Pose| {
+            json!({
+                "position": self.target.position(pose.position - origin).to_array(),
+                "forward": direction(pose.rotation * Vec3::NEG_Z),
+                "up": direction(pose.rotation * Vec3::Y),
+                "focal_length": pose.lens.focal_length,
+                "focus": pose.lens.focus,
+                "f_stop": pose.lens.f_stop,
+            })
+        };
+        let first = &camera.frames[0];
+        manifest["camera"] = pose(first);
+        manifest["camera"]["field_of_view"] = first.field_of_view().to_degrees().into();
+        manifest["camera"]["aspect"] = first.lens.frame_aspect().into();
+        manifest["camera"]["depth_of_field"] = first.lens.depth_of_field.into();
+        manifest["camera"]["clip"] = CLIP.into();
+        if camera.frames.len() > 1 {
+            manifest["shot"] = json!({ "frame_rate": camera.frame_rate, "frames": camera.frames.iter().map(pose).collect::<Vec<_>>() });
+        }
         let light = Daylight::of(world);
         manifest["light"] = json!({
-            "toward_sun": direction(world.sun.direction()),
+            "toward_sun": direction(light.direction),
             "sun": light.sun.to_array(),
-            "ambient": light.ambient.to_array(),
-            "horizon": light.horizon.to_array(),
-            "afterglow": light.afterglow.to_array(),
-            "dusk": light.dusk,
             "sky": path_from_kit(&self.plan.sky_path()),
+            "tone_curve": TONE_CURVE_LIGHTS.map(|light| [light, filmic(light)]),
         });
-        let sky = SkyModel::new(world, camera.position, HORIZON as f32);
-        staged.write_bytes(&self.path("haze.hdr"), &panorama(HAZE_WIDTH, |ray| sky.clear_sky(ray)))?;
+        staged.write_bytes(&self.path("haze.hdr"), &panorama(HAZE_WIDTH, |ray| light.sky_colour(ray)))?;
         manifest["air"] = json!({
             "colours": "haze.hdr",
+            "scattering": [sky_model::HAZE_RED, sky_model::HAZE_GREEN, sky_model::HAZE_BLUE],
+            "thinning": sky_model::HAZE_THINNING,
+            "shade": sky_model::HAZE_SHADE,
             "haze": world.sky.haze_density(),
             // A region has no horizon to fade into.
             "range": if self.plan.options.scene { HORIZON } else { 1e9 },
             "mist": world.sky.mist_density(),
             "mist_height": world.sky.mist_height,
-            "mist_softness": MIST_SOFTNESS,
-            "mist_clearing": MIST_CLEARING,
+            "mist_softness": sky_model::MIST_SOFTNESS,
+            "mist_clearing": sky_model::MIST_CLEARING,
+            "mist_colour": (mist_skylight(&light) + light.sun * sky_model::MIST_SUNLIGHT).to_array(),
+            "mist_glow": (light.sun * sky_model::MIST_GLOW).to_array(),
         });
-        if world.sky.cloud_shadows > 0.0 && world.sky.clouds > 0.0 {
+        if Clouds::of(world).cast_shadows() {
             manifest["cloud_shadows"] = self.write_cloud_shadows(camera, staged)?;
         }
         manifest["models"] = self.write_model_library(staged)?;
@@ -196,10 +213,10 @@ impl Kit<'_> {
     /// Stages a picture of how much sunlight passes the clouds around the camera, and returns its entry for `kit.json`.
     fn write_cloud_shadows(&self, camera: &ExportCamera, staged: &mut StagedFiles) -> Result<Value> {
         let world = &self.plan.landscape.world;
-        let (clouds, sun) = (Clouds::of(world), world.sun.direction());
+        let (clouds, sun) = (Clouds::of(world), Daylight::of(world).direction);
         let picture = Bitmap::from_fn(SHADOW_SIDE, SHADOW_SIDE, |x, y| {
             let across = (DVec2::new(x as f64, y as f64) + 0.5) / SHADOW_SIDE as f64 - 0.5;
-            [to_unorm8(clouds.sunlight_at(camera.position.xz() + across * SHADOW_WIDTH, sun)); 4]
+            [to_unorm8(clouds.sunlight_at(camera.position().xz() + across * SHADOW_WIDTH, 0.0, sun)); 4]
         });
         let path = self.path("cloud_shadows.png");
         staged.write_bytes(&path, &picture.encode_png(&[0]).map_err(files::write_error(&path))?)?;

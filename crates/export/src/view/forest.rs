@@ -69,7 +69,7 @@ impl ViewForest<'_> {
             let height = self.plan.landscape.height_at(centre.x, centre.y);
             (chunk, self.camera.lod_distance_to_box(chunk.area(), (height - RELIEF, height + RELIEF)))
         };
-        let around = Area::bounding([self.camera.position.xz()]).grown(range);
+        let around = self.camera.area_within(range);
         let chunks: Vec<_> = ChunkCoord::covering(around).collect();
         chunks.into_par_iter().map(measured).filter(|(_, lod_distance)| *lod_distance < range).collect()
     }
@@ -111,7 +111,7 @@ impl ViewForest<'_> {
 
     /// The props within the horizon. The y of each is its height above the ground.
     pub fn props(&self) -> Vec<Instance> {
-        let eye = self.camera.position.xz();
+        let eye = self.camera.position().xz();
         let around = Area::bounding([eye]).grown(HORIZON);
         props_in(self.plan, around).filter(|prop| prop.base_xz().distance(eye) < HORIZON).copied().collect()
     }
@@ -148,7 +148,8 @@ impl ViewForest<'_> {
                 Some(_) if has_room && triangles > max_triangles / 3.0 => Detail::Low as usize,
                 Some(level) if has_room => level,
                 _ => {
-                    let toward = (self.camera.position - origin - foot(instance)).as_vec3().normalize_or(Vec3::Z);
+                    let position = origin + foot(instance);
+                    let toward = (self.camera.nearest_position(position) - position).as_vec3().normalize_or(Vec3::Z);
                     impostors[instance.model].add_cards(&mut far[instance.model], instance, toward);
                     continue;
                 }

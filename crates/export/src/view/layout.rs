@@ -1,7 +1,7 @@
 //! Cuts the land around the camera into square tiles that double in size with distance.
 
 use crate::camera::{ExportCamera, HORIZON};
-use glam::{DVec2, Vec3Swizzles};
+use glam::{DVec2, DVec3, Vec3Swizzles};
 use rayon::prelude::*;
 use timberline_core::{math::min_max, portable::Portable};
 use timberline_terrain::{
@@ -74,14 +74,15 @@ pub fn layout_tiles(landscape: &Landscape, camera: &ExportCamera, detail: f32, s
     // The tiles around the camera exist at any detail, so the number of the others must change faster than the detail
     // does.
     let split = SPLIT * f64::from(detail).portable_powf(0.7);
-    let eye = camera.position.xz();
+    let eye = camera.position().xz();
     let measured = |area: Area| {
-        let nearest = eye.min(area.max).max(area.min);
+        let eye = camera.nearest_position(DVec3::new(area.centre().x, camera.position().y, area.centre().y));
+        let nearest = eye.xz().min(area.max).max(area.min);
         let [xs, zs] =
             [0, 1].map(|along| [axis(area.min[along], area.size().x / 4.0, 5), vec![nearest[along]]].concat());
         let (low, high) = min_max(&landscape.terrain.heights(SamplePoints::Grid { xs: &xs, zs: &zs }));
         // The camera may be in a cave.
-        let low = if landscape.solid.is_some() { low.min(camera.position.y as f32) } else { low };
+        let low = if landscape.solid.is_some() { low.min(eye.y as f32) } else { low };
         let lod_distance = camera.lod_distance_to_box(area, (low, high));
         let max_error = MESH_ERROR / fineness * lod_distance.max(split * area.size().x);
         ViewTile { area, lod_distance, max_error: max_error as f32 }

@@ -90,7 +90,7 @@ fn view_tiles(plan: &Plan, camera: &ExportCamera) -> Vec<ViewTile> {
 /// Estimates the contents of a view from a few of its tiles and chunks.
 pub fn count_view(plan: &Plan) -> ViewCounts {
     const SAMPLES: usize = 24;
-    let camera = ExportCamera::new(&plan.landscape, &plan.view);
+    let camera = ExportCamera::new(plan);
     let tiles = view_tiles(plan, &camera);
     // Tiles come in fours, and an even stride would always take the same corner.
     let stride = tiles.len().div_ceil(SAMPLES) | 1;
@@ -126,7 +126,7 @@ pub fn count_view(plan: &Plan) -> ViewCounts {
 }
 
 fn view_water(plan: &Plan, camera: &ExportCamera, lakes: &[LakePatch]) -> Option<Water> {
-    let eye = Area::bounding([camera.position.xz()]);
+    let eye = Area::bounding([camera.position().xz()]);
     let rivers = river_meshes(plan, eye.grown(RIVER_RANGE), |point| {
         has_surface(camera, DVec3::new(point.position.x, point.level.into(), point.position.y), point.half_width)
     });
@@ -204,15 +204,14 @@ fn build_view(
         };
         add_pages(plan, &builder, &mut view)?;
     }
-    add_bridges(plan, Area::bounding([camera.position.xz()]).grown(BRIDGE_RANGE), &mut view.static_meshes)?;
+    add_bridges(plan, Area::bounding([camera.position().xz()]).grown(BRIDGE_RANGE), &mut view.static_meshes)?;
     forest.add_instances(&view.instances, &view.model_set, &impostors, &mut view.static_meshes)?;
-    let position = (camera.position - plan.origin_point()).as_vec3();
-    view.static_meshes.camera_and_sun = Some(CameraAndSun::new(position, camera.rotation, &plan.landscape.world));
+    view.static_meshes.camera_and_sun = Some(CameraAndSun::new(camera, plan));
     Ok(view)
 }
 
 pub fn write_view(plan: &Plan, progress: &Progress) -> Result<Report> {
-    let camera = ExportCamera::new(&plan.landscape, &plan.view);
+    let camera = ExportCamera::new(plan);
     let kit = Kit::of(plan);
     let own_textures = if kit.is_none() { plan.landscape.materials.textures() } else { Vec::new() };
     let textures = kit.as_ref().map_or(&own_textures, |kit| &kit.textures);

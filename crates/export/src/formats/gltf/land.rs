@@ -1,22 +1,17 @@
-//! Adds the ground, the static meshes, the water, the camera and the sun to a glTF document.
+//! Adds the ground, the static meshes and the water to a glTF document.
 
 use super::builder::{CLAMPED, FLOAT, GltfBuilder, REPEATING, VERTICES};
 use crate::{
     bake::bake_ground,
-    camera::{ASPECT, CLIP},
     ground::{Patch, stream_ground},
     output_file::OutputFile,
     spool::Spool,
-    static_meshes::{BakedMaterial, CameraAndSun, ground_tangent},
+    static_meshes::{BakedMaterial, ground_tangent},
     water::{WATER_OPACITY, Water},
 };
 use serde_json::json;
 use std::io;
 use timberline_core::math::bounding_box;
-use timberline_world::camera::FIELD_OF_VIEW;
-
-/// glTF gives a sun's strength in lux. Blender divides by this to get its own watts per square metre.
-const LUMENS_PER_WATT: f32 = 683.0;
 
 impl GltfBuilder<'_> {
     fn baked_material(&mut self, baked: &BakedMaterial) -> io::Result<usize> {
@@ -153,33 +148,5 @@ impl GltfBuilder<'_> {
             }
         }
         Ok(())
-    }
-
-    pub(super) fn add_camera_and_sun(&mut self, camera_and_sun: &CameraAndSun) {
-        let lens =
-            json!({ "yfov": FIELD_OF_VIEW.to_radians(), "aspectRatio": ASPECT, "znear": CLIP[0], "zfar": CLIP[1] });
-        let camera = self.push("cameras", json!({ "name": "camera", "type": "perspective", "perspective": lens }));
-        let position = camera_and_sun.camera.to_array();
-        self.roots.push(json!({
-            "name": "camera",
-            "camera": camera,
-            "translation": position,
-            "rotation": camera_and_sun.camera_rotation.to_array(),
-        }));
-        let lux = camera_and_sun.sun_strength * LUMENS_PER_WATT;
-        self.lights.push(json!({
-            "name": "sun",
-            "type": "directional",
-            "color": camera_and_sun.sun_colour.to_array(),
-            "intensity": lux,
-        }));
-        let light = json!({ "KHR_lights_punctual": { "light": 0 } });
-        self.roots.push(json!({
-            "name": "sun",
-            "translation": position,
-            "rotation": camera_and_sun.sun_rotation.to_array(),
-            "extensions": light,
-        }));
-        self.push("extensionsUsed", "KHR_lights_punctual".into());
     }
 }

@@ -1,6 +1,7 @@
 //! glTF 2.0, as one GLB or as JSON with a BIN beside it.
 
 mod builder;
+mod camera;
 mod land;
 mod models;
 
@@ -92,7 +93,7 @@ fn build<'a>(scene: &'a Scene<'a>, instancing: bool) -> io::Result<GltfBuilder<'
         document.add_water(&water)?;
     }
     if let Some(camera_and_sun) = &scene.static_meshes.camera_and_sun {
-        document.add_camera_and_sun(camera_and_sun);
+        document.add_camera_and_sun(camera_and_sun)?;
     }
     document.add_models(instancing)?;
     Ok(document)

@@ -35,7 +35,6 @@ use timberline_core::{
     portable::Portable,
 };
 use timberline_models::tree::mesh::Detail;
-use timberline_world::camera::FIELD_OF_VIEW;
 
 /// The models drop in detail until a chunk of them is under this many bytes. With the ground, that makes 150 MB.
 const MODEL_BYTES_PER_CHUNK: f64 = 85e6;
@@ -129,10 +128,10 @@ fn write_obj(scene: &Scene, staged: &mut StagedFiles) -> Result<()> {
 
 /// Writes the camera and the sun as comments, since OBJ has neither.
 fn describe_camera_and_sun(camera_and_sun: &CameraAndSun, file: &mut files::FileWriter) -> io::Result<()> {
-    let CameraAndSun { camera, sun_colour, sun_strength, .. } = camera_and_sun;
-    let [looking, shining] =
-        [camera_and_sun.camera_rotation, camera_and_sun.sun_rotation].map(|rotation| rotation * Vec3::NEG_Z);
-    writeln!(file, "# camera at {camera:.3}, looking along {looking:.5}, {FIELD_OF_VIEW} degrees from top to bottom")?;
+    let CameraAndSun { frames, sun_rotation, sun_colour, sun_strength, .. } = camera_and_sun;
+    let [looking, shining] = [frames[0].rotation, *sun_rotation].map(|rotation| rotation * Vec3::NEG_Z);
+    let (camera, angle) = (frames[0].position, frames[0].field_of_view().to_degrees());
+    writeln!(file, "# camera at {camera:.3}, looking along {looking:.5}, {angle:.2} degrees from top to bottom")?;
     writeln!(file, "# sun shining along {shining:.5}, colour {sun_colour:.3}, strength {sun_strength:.3}")
 }
 

@@ -1,5 +1,6 @@
 //! USDZ: a text layer and its textures in a zip that is stored, not compressed, with each file aligned to 64 bytes.
 
+mod camera;
 mod models;
 mod prims;
 
@@ -12,30 +13,22 @@ use self::{
 };
 use crate::{
     bake::bake_ground,
-    camera::{ASPECT, CLIP},
     capabilities::{Capabilities, InstanceStorage, SceneCapabilities},
     estimate::Estimate,
     ground::{Patch, stream_ground},
     output_file::OutputFile,
     scene::Scene,
     spool::Spool,
-    static_meshes::{BakedMaterial, CameraAndSun, EncodedImage},
+    static_meshes::{BakedMaterial, EncodedImage},
     water::{SEA_MATERIAL, WATER_OPACITY, Water},
     writer::{ExceededLimit, RegionAssets, RegionContents, Writer},
 };
-use glam::{Quat, Vec3};
+use glam::Vec3;
 use std::{
     collections::BTreeSet,
     io::{self, Write},
 };
-use timberline_core::{Result, files::StagedFiles, math::bounding_box, portable::Portable};
-use timberline_world::camera::FIELD_OF_VIEW;
-
-/// The height of the camera's film, 24 mm. USD measures it in tenths of a scene unit.
-const FILM_HEIGHT: f32 = 0.24;
-
-/// Blender multiplies a distant light's intensity by this.
-const BLENDER_SUN_GAIN: f32 = 4.0;
+use timberline_core::{Result, files::StagedFiles, math::bounding_box};
 
 const CAPABILITIES: Capabilities = Capabilities {
     spooled: true,
@@ -91,7 +84,8 @@ fn write_usdz(scene: &Scene, staged: &mut StagedFiles) -> Result<()> {
         let stored = crate::archive::stored().with_alignment(64);
         archive.start_file("scene.usda", stored)?;
         let mut layer = io::BufWriter::new(&mut archive);
-        writeln!(layer, "#usda 1.0\n(\ndefaultPrim = \"Timberline\"\nmetersPerUnit = 1\nupAxis = \"Y\"\n)")?;
+        let timing = scene.static_meshes.camera_and_sun.as_ref().map(camera::timing).unwrap_or_default();
+        writeln!(layer, "#usda 1.0\n(\ndefaultPrim = \"Timberline\"\nmetersPerUnit = 1\nupAxis = \"Y\"\n{timing})")?;
         writeln!(layer, "def Xform \"Timberline\" (kind = \"component\") {{")?;
         let baked_ground = scene.smooth_ground().map(bake_ground).transpose()?;
         let mut textures = Vec::new();
@@ -111,7 +105,7 @@ fn write_usdz(scene: &Scene, staged: &mut StagedFiles) -> Result<()> {
             .static_meshes
             .camera_and_sun
             .iter()
-            .try_for_each(|camera_and_sun| write_camera_and_sun(camera_and_sun, &mut layer))?;
+            .try_for_each(|camera_and_sun| camera::write_camera_and_sun(camera_and_sun, &mut layer))?;
         textures.extend(write_models(scene, &mut layer)?);
         writeln!(layer, "}}")?;
         layer.into_inner()?;
@@ -212,24 +206,4 @@ fn write_water(water: &Water, layer: &mut impl Write) -> io::Result<()> {
         );
         write_material(layer, &prim_of(&material), &inputs, &[])
     })
-}
-
-fn write_camera_and_sun(camera_and_sun: &CameraAndSun, layer: &mut impl Write) -> io::Result<()> {
-    let posed = |rotation: Quat| {
-        let [x, y, z, w] = rotation.to_array();
-        let position = <(f32, f32, f32)>::from(camera_and_sun.camera);
-        let order = r#"uniform token[] xformOpOrder = ["xformOp:translate", "xformOp:orient"]"#;
-        format!("double3 xformOp:translate = {position:?}\nquatf xformOp:orient = ({w}, {x}, {y}, {z})\n{order}")
-    };
-    let focal_length = FILM_HEIGHT / 2.0 / (FIELD_OF_VIEW / 2.0).to_radians().portable_tan();
-    writeln!(layer, "def Camera \"camera\" {{\n{}", posed(camera_and_sun.camera_rotation))?;
-    writeln!(layer, "float horizontalAperture = {}\nfloat verticalAperture = {FILM_HEIGHT}", FILM_HEIGHT * ASPECT)?;
-    writeln!(layer, "float focalLength = {focal_length}\nfloat2 clippingRange = ({}, {})\n}}", CLIP[0], CLIP[1])?;
-    writeln!(layer, "def DistantLight \"sun\" {{\n{}", posed(camera_and_sun.sun_rotation))?;
-    writeln!(layer, "color3f inputs:color = {:?}", <(f32, f32, f32)>::from(camera_and_sun.sun_colour))?;
-    writeln!(
-        layer,
-        "float inputs:intensity = {}\nbool inputs:normalize = 1\n}}",
-        camera_and_sun.sun_strength / BLENDER_SUN_GAIN
-    )
 }
