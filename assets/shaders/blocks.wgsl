@@ -162,9 +162,9 @@ fn block_fragment(in: BlockCorner) -> @location(0) vec4f {
     // Leaves let light through.
     let direct = mix(saturate(dot(normal, frame.sun)) * sun, 0.2 * daylight, 0.3 * f32(in.normal.w == LEAVES));
     // Two sides that the sun misses must still differ, or the edge between them would not show.
-    let sky = sky_light(normal) * (1.1 + 0.16 * abs(normal.z) - 0.14 * abs(normal.x)) * open;
+    let sky = ambient_light(normal, terrain_light(seen.xz).y) * (1.1 + 0.16 * abs(normal.z) - 0.14 * abs(normal.x)) * open;
     // Pale blocks are darkened, or sunlit snow and sand would burn out and show no form.
-    let albedo = to_linear(colour * (1.0 - 0.5 * saturate(colour.g - 0.62)));
+    let albedo = to_linear(colour * (1.0 - 0.5 * saturate(colour.g - 0.62))) * (1.0 - WET_DARKENING * frame.wetness);
     let from_sun = frame.sun_colour * direct * (0.4 + 0.6 * open);
     var light = albedo * (from_sun + sky * daylight + lamp_light(in.position, normal, daylight));
     if WET {
@@ -175,7 +175,7 @@ fn block_fragment(in: BlockCorner) -> @location(0) vec4f {
         let by_day = water_colour(seen, light, seen_depth, sun, still_water(seen), tint);
         light = select(light, mix(light * POOL_TINT, by_day, daylight), depth > 0.0);
     }
-    var shown = tone_map(light * in.transmittance + in.inscatter * haze_share(in.position, daylight));
+    var shown = output(light * in.transmittance + in.inscatter * haze_share(in.position, daylight), normal);
     if MARKED {
         let under_overlays = select(shown, to_linear(in.colour.rgb), frame.unlit > 0.5);
         shown = with_overlays(with_guides(under_overlays, in.position, normal, seen), seen.xz, vec3f(in.on_face, 0.5));

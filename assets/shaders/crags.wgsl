@@ -28,7 +28,7 @@ fn crags_at(position: vec3f, normal: vec3f, warp: vec2f, treetops: bool) -> Crag
     let ground = mapped(frame.cliffs, position.xz);
     let point = vec3f(ground.x, (position.y + frame.eye_height) * repeats_per_metre, ground.y);
     // Each level is four times as large as the one before.
-    let level = clamp(0.5 * log2(length(position) * 0.17), 0.0, 5.999);
+    let level = clamp(0.5 * log2(length(position) / frame.zoom * 0.17), 0.0, 5.999);
     let projected = vec2f(dot(point, u_axis), dot(point, v_axis)) + warp * repeats_per_metre;
     let uv = projected * exp2(12.0 - 2.0 * floor(level));
     let blend = fract(level);

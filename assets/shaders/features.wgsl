@@ -21,7 +21,8 @@ override MANY_BANDS: bool = true;
 override LITTERED: bool = true;
 // The artist's own materials lie on the tile, or a mask tints it.
 override LAYERED: bool = false;
-// A pixel has several samples, so alpha becomes coverage and cut-out edges are smooth.
+// A pixel has several samples, so alpha becomes coverage and cut-out edges are smooth. Such a picture also has
+// occlusion and shine, and is drawn as linear light for `finish.wgsl`.
 override MULTISAMPLED: bool = false;
 // The taps in each lookup of a shadow map: 1 or 4.
 override SHADOW_TAPS: i32 = 4;

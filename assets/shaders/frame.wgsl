@@ -93,14 +93,26 @@ struct Frame {
     lamp: f32,
     sun_colour: vec3f,
     haze: f32,
-    zenith: vec3f,
-    cloud_cover: f32,
-    horizon: vec3f,
-    mist_density: f32,
     ambient: vec3f,
+    mist_density: f32,
+    sideways: vec3f,
     mist_top: f32,
-    afterglow: vec3f,
-    dusk: f32,
+    sunward: vec3f,
+    stars: f32,
+    bounce: vec3f,
+    wetness: f32,
+    mist_colour: vec3f,
+    cloud_cover: f32,
+    sun_on_clouds: vec3f,
+    cloud_base: f32,
+    sky_on_clouds: vec3f,
+    cloud_depth: f32,
+    sky_direction: vec3f,
+    march_steps: f32,
+    window: vec4f,
+    sun_bearing: vec2f,
+    zoom: f32,
+    swell: f32,
     deep_water: vec3f,
     water_extinction: f32,
     shallow_water: vec3f,
@@ -108,8 +120,9 @@ struct Frame {
     wind: vec2f,
     wind_strength: f32,
     time: f32,
-    to_shadow: array<mat4x4f, 2>,
-    shadow_discs: array<vec4f, 2>,
+    to_shadow: array<mat4x4f, 4>,
+    shadow_lights: array<vec4f, 4>,
+    shadow_discs: array<vec4f, 4>,
     sunlight_maps: array<vec4f, 3>,
     region: vec4f,
     brush_centre: vec2f,
@@ -138,10 +151,12 @@ struct Frame {
     contour_interval: f32,
     walkable_slope: f32,
     top_view_distance: f32,
-    padding: vec2f,
+    dither_shift: f32,
+    shows_normals: f32,
     palette: Palette,
     follows_rules: array<vec4f, 2>,
     materials: array<MaterialStyle, 16>,
+    roughnesses: array<vec4f, 4>,
     footprints: array<Footprint, u32(MAX_FOOTPRINTS)>,
     bounds: array<ModelBounds, 768>,
     styles: array<ModelStyle, 192>,
@@ -155,13 +170,16 @@ struct Frame {
 @group(0) @binding(4) var patterns: texture_2d_array<f32>;
 // The three maps of terrain shadows, from `src/streaming/sunlight.rs`.
 @group(0) @binding(5) var sunlight: texture_2d_array<f32>;
-// The near and the far shadow cascade.
+// The near and the far shadow cascade of the sun, and then those of the sky.
 @group(0) @binding(6) var shadow_maps: texture_depth_2d_array;
 // The scene as the water at `frame.reflection_level` reflects it.
 @group(0) @binding(7) var planar_reflection: texture_2d<f32>;
 // The textures that the artist has chosen for the ground, from `src/streaming/material_maps.rs`.
 @group(0) @binding(8) var material_tones: texture_2d_array<f32>;
 @group(0) @binding(9) var material_normals: texture_2d_array<f32>;
+// The colours of the sky, and the lumps of the clouds, from the world crate.
+@group(0) @binding(10) var sky_table: texture_2d<f32>;
+@group(0) @binding(11) var billows: texture_3d<f32>;
 
 // The layers of `patterns`.
 const GRAIN = 0;
@@ -169,11 +187,13 @@ const LITTER = 1;
 const CRAGS = 2;
 const CROWNS = 3;
 const RUBBLE = 4;
+const CLOUD_COVER = 5;
 
 // Patterns are read from a slightly larger mip level than usual, which keeps them sharp on ground seen at a slant.
 const PATTERN_MIP_BIAS = -0.6;
 
 const TAU = 6.2831853;
+const UP = vec3f(0.0, 1.0, 0.0);
 
 fn mapped(mapping: Mapping, ground: vec2f) -> vec2f {
     return vec2f(dot(mapping.u.xy, ground) + mapping.u.z, dot(mapping.v.xy, ground) + mapping.v.z);
@@ -203,7 +223,7 @@ fn ease(t: f32) -> f32 {
 // A threshold from 0 to 1 that differs from those of the neighbouring pixels (Jorge Jimenez's interleaved gradient
 // noise).
 fn dither(pixel: vec2f) -> f32 {
-    return fract(52.9829189 * fract(dot(pixel, vec2f(0.06711056, 0.00583715))));
+    return fract(52.9829189 * fract(dot(pixel, vec2f(0.06711056, 0.00583715))) + frame.dither_shift);
 }
 
 // Four pseudo-random numbers from 0 to 1.

@@ -9,9 +9,11 @@ const TUFT_WIDTH = 0.22;
 struct GrassVertex {
     @builtin(position) clip: vec4f,
     @location(0) position: vec3f,
-    // The light that the blade reflects of the full sun, and of the sky.
+    // The light that the blade reflects of the full sun, and its linear colour.
     @location(1) sunlit: vec3f,
-    @location(2) skylit: vec3f,
+    @location(2) albedo: vec3f,
+    // The ground's normal, and in w the share of the sky that the land and the crowns leave.
+    @location(3) normal: vec4f,
 }
 
 // The ground under one blade.
@@ -109,14 +111,18 @@ fn grass_vertex(@builtin(vertex_index) index: u32, placement: Placement) -> Gras
     let variety = 0.3 + 0.7 * saturate(4.0 * greenness(turf.colour));
     let hue = 1.0 + (fine.y + blade.w - 0.4) * variety * vec3f(0.24, 0.08, 0.0);
     let tint = hue * (0.72 + 0.42 * is_tip + 0.16 * fine.w + 0.12 * blade.z);
-    let albedo = to_linear(forest_floor(turf.colour, turf.closure) * tint);
+    let albedo = to_linear(forest_floor(turf.colour, turf.closure) * tint) * (1.0 - WET_DARKENING * frame.wetness);
     let facing = saturate(dot(turf.normal, frame.sun) * 0.9 + 0.15);
-    let sunlit = albedo * frame.sun_colour * terrain_sunlight(root.xz) * facing;
-    let skylit = albedo * sky_light(turf.normal) * (1.0 - 0.4 * turf.closure);
-    return GrassVertex(frame.projection * vec4f(position, 1.0), position, sunlit, skylit);
+    let of_terrain = terrain_light(root.xz);
+    let sunlit = albedo * frame.sun_colour * of_terrain.x * facing;
+    let open = far_sky(position + UP * 0.5, of_terrain.y * (1.0 - 0.6 * turf.closure));
+    return GrassVertex(frame.projection * vec4f(position, 1.0), position, sunlit, albedo, vec4f(turf.normal, open));
 }
 
 @fragment
 fn grass_fragment(in: GrassVertex) -> @location(0) vec4f {
-    return vec4f(tone_map(in.sunlit * shadow_map_light(in.position, 1.0) + in.skylit), 1.0);
+    let normal = in.normal.xyz;
+    let open = open_above(open_sky(in.position, normal, in.normal.w, in.clip.xy), normal);
+    let light = in.sunlit * shadow_map_light(in.position, 1.0) + in.albedo * ambient_light(normal, open);
+    return vec4f(output(light, normal), 1.0);
 }

@@ -1,12 +1,11 @@
 // Lights the ground and covers it with water. `ground_fragment`, at the end, lists all the ground's steps in order.
 
-// The colour of sunlit ground as it lights an overhang from below.
-const GROUND_BOUNCE = vec3f(0.13, 0.12, 0.09);
-
-// The share of the sun that reaches the pixel past trees, rock and mountains. `hit` is from `first_hit`.
-fn ground_sunlight(in: GroundVertex, point: GroundPoint, canopy: Canopy, surface: GroundSurface, hit: vec3f) -> f32 {
-    // This estimate serves beyond the shadow maps.
-    var sun = 1.0 - 0.8 * canopy.closure * (1.0 - surface.treetops);
+// The shares of the sun and of the sky that reach the pixel past trees, rock and mountains. `hit` is from `first_hit`.
+fn light_shares(in: GroundVertex, point: GroundPoint, canopy: Canopy, surface: GroundSurface, hit: vec3f) -> vec2f {
+    // These estimates serve beyond the shadow maps.
+    let under_crowns = canopy.closure * (1.0 - surface.treetops);
+    var sun = 1.0 - 0.8 * under_crowns;
+    var open = 1.0 - 0.6 * under_crowns;
     if CARVED {
         // A wall that faces away from the sun is itself the shadow caster, and its crags must catch no light.
         let faces_away = in.rock.w * ease(1.0 - 6.0 * dot(normalize(in.rock.xyz), frame.sun));
@@ -18,26 +17,36 @@ fn ground_sunlight(in: GroundVertex, point: GroundPoint, canopy: Canopy, surface
     if CLIFF {
         sun *= ease(6.0 * dot(point.normal, frame.sun) + 1.0 - in.rock.w);
     }
-    sun *= in.sun_water_daylight.x;
+    var of_terrain = in.terrain_light;
     if SHADOW_TAPS > 1 {
-        sun *= terrain_sunlight(hit.xz);
+        of_terrain = terrain_light(hit.xz);
     }
-    return sun;
+    open *= of_terrain.y;
+    if MULTISAMPLED {
+        let far = far_sky(point.position + 0.5 * (point.normal + frame.sky_direction), open);
+        let mapped_open = open_above(open_sky(point.position, point.normal, far, in.clip.xy), point.normal);
+        // A cave has its own daylight, and a live frame's map from above would darken it twice.
+        open = mix(1.0, mapped_open, point.ground_share);
+    }
+    return vec2f(sun * of_terrain.x, open);
 }
 
-// The light that the surface sends to the camera. `sun` is from `ground_sunlight`.
-fn lit_ground(in: GroundVertex, point: GroundPoint, surface: GroundSurface, sun: f32) -> vec3f {
-    let albedo = to_linear(surface.colour);
+// The light that the surface sends to the camera. `shares` is from `light_shares`.
+fn lit_ground(in: GroundVertex, point: GroundPoint, surface: GroundSurface, shares: vec2f) -> vec3f {
+    let albedo = to_linear(surface.colour) * (1.0 - WET_DARKENING * surface.wetness);
     let cosine = dot(surface.normal, frame.sun);
     // Upright blades and grains catch a low sun that only grazes the ground.
-    let facing = cosine + 0.15 * frame.dusk * surface.upright * saturate(cosine * 12.0) * (1.0 - cosine);
-    let direct = mix(saturate(facing), saturate(facing * 0.6 + 0.22), surface.treetops) * sun;
+    let lowness = saturate(1.0 - 3.0 * frame.sun.y);
+    let facing = cosine + 0.15 * lowness * surface.upright * saturate(cosine * 12.0) * (1.0 - cosine);
+    let direct = mix(saturate(facing), saturate(facing * 0.6 + 0.22), surface.treetops) * shares.x;
     let from_sun = frame.sun_colour * direct * (0.75 + 0.25 * surface.sky);
-    var light = albedo * (from_sun + sky_light(surface.normal) * surface.sky * point.daylight);
+    var light = albedo * (from_sun + ambient_light(surface.normal, shares.y) * surface.sky * point.daylight);
+    if MULTISAMPLED {
+        let reaching = vec2f(shares.x, shares.y * point.daylight) * surface.sky * (1.0 - surface.treetops);
+        light += shine(point.position, surface.normal, surface.roughness, surface.wetness, reaching);
+    }
     if CARVED {
-        let downward = 0.6 - 0.4 * surface.normal.y;
-        let bounce = frame.sun_colour * saturate(frame.sun.y) * GROUND_BOUNCE * downward * in.rock.w * point.daylight;
-        light += albedo * (lamp_light(point.position, surface.normal, point.daylight) + bounce) * surface.sky;
+        light += albedo * lamp_light(point.position, surface.normal, point.daylight) * surface.sky;
     }
     return light;
 }
@@ -56,13 +65,38 @@ fn water_depth_over(point: GroundPoint, detail: GroundDetail) -> f32 {
     return depth;
 }
 
+// How wet rain and nearby water leave the ground, and how far that makes it smooth. Both run from 0 to 1.
+fn wetness_at(point: GroundPoint, detail: GroundDetail, materials: Materials) -> vec2f {
+    let cover = materials.cover;
+    var wetness = frame.wetness * (1.0 - cover.snow) * point.daylight;
+    var is_dry_land = 1.0;
+    if WET || DRAINED {
+        let depth = water_depth_over(point, detail);
+        // The swell wets a beach further up.
+        let wave_height = select(0.0, 1.5 * frame.swell, point.height < frame.palette.sea_level + 2.0);
+        wetness = max(wetness, 0.8 * saturate(1.0 + depth / (0.33 + wave_height)));
+        is_dry_land = f32(depth <= 0.0);
+    }
+    // Grass holds no film of water.
+    let bare = saturate(cover.rock + cover.sand + cover.scree + cover.soil + materials.paved);
+    return vec2f(wetness, wetness * mix(0.35, 1.0, bare) * is_dry_land);
+}
+
+// The mean roughness of the materials at the pixel.
+fn roughness_of(artists: MaterialSite, cover: Cover) -> f32 {
+    let weights = material_weights(artists, cover);
+    let sum = weights[0] * frame.roughnesses[0] + weights[1] * frame.roughnesses[1] + weights[2] * frame.roughnesses[2]
+        + weights[3] * frame.roughnesses[3];
+    return clamp(dot(sum, vec4f(1.0)), 0.2, 1.0);
+}
+
 // The motion of the water that the ray meets at `hit`.
 fn water_motion_over(in: GroundVertex, point: GroundPoint, hit: vec3f) -> WaterMotion {
     var motion = still_water(hit);
     if DRAINED {
         // A river slopes. Where its level passes the camera's, `hit` may be far off, so its ripples stay near its bed.
         let current = point.runoff.yz;
-        let toward_hit = min(1.0, 3.0 * in.sun_water_daylight.y / max(length(hit - point.position), 1e-3));
+        let toward_hit = min(1.0, 3.0 * in.water_and_daylight.x / max(length(hit - point.position), 1e-3));
         let rippled = mix(point.position, hit, mix(1.0, toward_hit, saturate(2.0 * length(current))));
         motion = running_water(rippled, still_water(rippled), current);
     }
@@ -81,10 +115,6 @@ fn with_water(in: GroundVertex, point: GroundPoint, detail: GroundDetail, lit: L
     let depth = water_depth_over(point, detail);
     let hit = lit.hit;
     var bed = lit.light;
-    if WET || DRAINED {
-        // Ground just above the water is dark with damp.
-        bed *= 1.0 - 0.3 * saturate(1.0 + depth * 3.0);
-    }
     if WET {
         let motion = water_motion_over(in, point, hit);
         // A river counts as deeper with distance, or from afar a shallow one would look like a road.
@@ -102,18 +132,23 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     let detail = sample_detail(point, canopy);
     let artists = sample_materials(in, point);
     let materials = ground_materials(in, point, artists, detail, canopy);
-    let surface = ground_surface(point, materials, detail, canopy);
+    var surface = ground_surface(point, materials, detail, canopy);
+    let wetness = wetness_at(point, detail, materials);
+    surface.wetness = wetness.x;
+    if MULTISAMPLED {
+        surface.roughness = mix(roughness_of(artists, materials.cover), WET_ROUGHNESS, wetness.y);
+    }
 
-    let hit = first_hit(point.position, in.sun_water_daylight.y);
-    let sun = ground_sunlight(in, point, canopy, surface, hit);
-    let lit = LitGround(lit_ground(in, point, surface, sun), sun, hit);
+    let hit = first_hit(point.position, in.water_and_daylight.x);
+    let shares = light_shares(in, point, canopy, surface, hit);
+    let lit = LitGround(lit_ground(in, point, surface, shares), shares.x, hit);
     let light = with_water(in, point, detail, lit, artists.water);
 
     var inscatter = in.inscatter.rgb;
     if CARVED {
         inscatter *= haze_share(point.position, point.daylight);
     }
-    var shown = tone_map(light * in.transmittance.rgb + inscatter);
+    var shown = output(light * in.transmittance.rgb + inscatter, select(surface.normal, UP, hit.y > point.position.y + 0.01));
     if MARKED {
         // The column, the row and the diagonal of the tile's grid.
         let grid = vec3f(in.transmittance.w, in.inscatter.w, in.transmittance.w + in.inscatter.w);

@@ -22,15 +22,16 @@ struct GroundVertex {
     // The atmosphere in front of the vertex. Their w hold the vertex's column and row, for the wireframe.
     @location(3) transmittance: vec4f,
     @location(4) inscatter: vec4f,
-    // x: the share of the sun that the terrain lets through, if that is not looked up for each pixel.
-    // y: the depth of a river or lake over the mesh. z: the square root of the share of daylight in a cave.
-    @location(5) sun_water_daylight: vec3f,
+    // x: the depth of a river or lake over the mesh. y: the square root of the share of daylight in a cave.
+    @location(5) water_and_daylight: vec2f,
     // The normal of a cave, an arch or a cliff, and in w the share of the surface that is such rock and not ground.
     @location(6) rock: vec4f,
     // The bits of the layers that the tile's maps of materials have.
     @location(7) @interpolate(flat) material_layers: u32,
     // On a cliff: how far the point stands out of the wall, and the tone of its bed. Both are 0 on average.
     @location(8) cliff_face: vec2f,
+    // The result of `terrain_light`, if that is not looked up for each pixel.
+    @location(9) terrain_light: vec2f,
 }
 
 // The `CaveVertex` of `src/streaming/draw_data.rs`.
@@ -65,9 +66,9 @@ fn tile_vertex(placement: Placement, vertex: vec3f, texel: vec4f) -> GroundVerte
     let water_depth = max(texel.z - frame.eye_height - position.y, 0.0) * (1.0 - texel.w);
     let hit = first_hit(position, water_depth);
     let air = atmosphere_to(hit);
-    var sun = 1.0;
+    var light = vec2f(1.0);
     if SHADOW_TAPS == 1 {
-        sun = terrain_sunlight(hit.xz);
+        light = terrain_light(hit.xz);
     }
     return GroundVertex(
         frame.projection * vec4f(position - vec3f(0.0, vertex.z * placement.tile.z * SKIRT_DEPTH, 0.0), 1.0),
@@ -76,10 +77,11 @@ fn tile_vertex(placement: Placement, vertex: vec3f, texel: vec4f) -> GroundVerte
         own_and_parent_uv(placement, uv, textureDimensions(canopy_map), textureDimensions(parent_canopy_map)),
         vec4f(air.transmittance, vertex.x),
         vec4f(air.inscatter, vertex.y),
-        vec3f(sun, water_depth, 1.0),
+        vec2f(water_depth, 1.0),
         vec4f(0.0, 1.0, 0.0, 0.0),
         u32(placement.tile.w),
         vec2f(0.0),
+        light,
     );
 }
 
@@ -96,7 +98,7 @@ fn cave_vertex(in: CaveInput, placement: Placement) -> GroundVertex {
     let over_ground = textureLoad(heights, vec2u(round(in.position.xy)), 0).zw;
     let water = select(over_ground, vec2f(0.0, 1.0), in.rock.w > 0.5);
     var out = tile_vertex(placement, vec3f(in.position.xy, 0.0), vec4f(in.position.zw, water));
-    out.sun_water_daylight.z = in.daylight.x;
+    out.water_and_daylight.y = in.daylight.x;
     out.rock = in.rock;
     return out;
 }

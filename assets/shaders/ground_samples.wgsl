@@ -58,7 +58,7 @@ fn sample_ground(in: GroundVertex) -> GroundPoint {
     if CARVED {
         // The maps describe the ground, and say nothing of the rock under it or over it.
         point.ground_share = 1.0 - in.rock.w;
-        point.daylight = in.sun_water_daylight.z * in.sun_water_daylight.z;
+        point.daylight = in.water_and_daylight.y * in.water_and_daylight.y;
         point.normal = normalize(mix(in.rock.xyz, point.normal, point.ground_share));
         surface = mix(vec4f(0.5), surface, point.ground_share);
         point.runoff = mix(CAVE_RUNOFF, point.runoff, ease(4.0 * point.ground_share - 3.0));
@@ -130,7 +130,7 @@ fn sample_detail(point: GroundPoint, canopy: Canopy) -> GroundDetail {
     if LAYERED {
         detail.rubble = rubble_at(ground, medium.zw);
     }
-    detail.nearness = saturate(DETAIL_AT_CAMERA - point.distance * DETAIL_FADE) * (1.0 - frame.unlit);
+    detail.nearness = saturate(DETAIL_AT_CAMERA - point.distance / frame.zoom * DETAIL_FADE) * (1.0 - frame.unlit);
     if NEAR {
         let fine = pattern(GRAIN, mapped(frame.fine, ground) + 0.3 * medium.zw) * detail.nearness;
         let litter = pattern(LITTER, mapped(frame.tiny, ground) + 0.05 * fine.xy) * detail.nearness;

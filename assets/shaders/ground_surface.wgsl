@@ -174,8 +174,11 @@ struct GroundSurface {
     treetops: f32,
     // The share that is blades of grass or grains of gravel, which stand upright.
     upright: f32,
-    // The share of the sky's light that reaches it.
+    // The share of the light that its own cracks and gullies leave it.
     sky: f32,
+    // These two are left for the caller to set.
+    wetness: f32,
+    roughness: f32,
 }
 
 fn ground_surface(point: GroundPoint, materials: Materials, detail: GroundDetail, canopy: Canopy) -> GroundSurface {
@@ -208,7 +211,6 @@ fn ground_surface(point: GroundPoint, materials: Materials, detail: GroundDetail
 
     let upright = 1.0 - weights.rock - materials.cover.snow * materials.natural;
     let cracks = 0.3 * weights.rock * crags.shade + 0.4 * weights.rubble * detail.rubble.shade;
-    let open_sky = clamp(0.92 + 0.5 * point.ridge + cracks + 0.7 * point.cliff_face.x, 0.35, 1.0);
-    let sky = open_sky * (1.0 - 0.4 * closure * (1.0 - treetops));
-    return GroundSurface(mix(ground_colour, treetop_colour, treetops), normal, treetops, upright, sky);
+    let sky = clamp(0.92 + 0.5 * point.ridge + cracks + 0.7 * point.cliff_face.x, 0.35, 1.0);
+    return GroundSurface(mix(ground_colour, treetop_colour, treetops), normal, treetops, upright, sky, 0.0, 1.0);
 }

@@ -17,16 +17,17 @@ struct ImpostorInput {
 // An impostor is small on the screen and is overdrawn many times, so as much as possible is computed per vertex.
 struct ImpostorVertex {
     @builtin(position) clip: vec4f,
-    // The texture coordinates, and in z the share of the sun that reaches the vertex.
-    @location(0) uv: vec3f,
-    // The direction to the sun in the quad's own axes, and in w how much of it shines through leaves.
-    @location(1) @interpolate(flat) sun: vec4f,
+    // The texture coordinates, and in zw the shares of the sun and of the sky that reach the vertex.
+    @location(0) uv: vec4f,
+    // The direction from the quad to the viewer, and in w how much of the sun shines through leaves.
+    @location(1) @interpolate(flat) toward: vec4f,
     // The leaves' tint, and in w the layer of the textures.
     @location(2) @interpolate(flat) tint: vec4f,
     // In w: the dither threshold below which the tree's mesh is drawn instead.
     @location(3) @interpolate(flat) transmittance: vec4f,
-    // In w: the sine of the elevation from which the quad is seen.
-    @location(4) @interpolate(flat) inscatter: vec4f,
+    @location(4) @interpolate(flat) inscatter: vec3f,
+    // The direction (x, z) of the quad's own right.
+    @location(5) @interpolate(flat) right: vec2f,
 }
 
 // The factor on the ranges of a tree's levels of detail: small trees change sooner. `src/render/forest.rs` has the same
@@ -47,9 +48,9 @@ fn nearest_view(in: ImpostorInput, toward: vec3f, jitter: f32) -> vec2f {
     return vec2f(floor(fract(turns + 0.125) * 3.9999), clamp(floor(elevation + 0.3 + 0.4 * jitter), 0.0, 2.0));
 }
 
-// One corner of the impostor of a tree that stands at `foot`. `lod` is from `lod_scale`, and `sun` is the share of the
-// sun that the terrain lets through.
-fn impostor_corner(in: ImpostorInput, foot: vec3f, lod: f32, sun: f32) -> ImpostorVertex {
+// One corner of the impostor of a tree that stands at `foot`. `lod` is from `lod_scale`, and `of_terrain` is from
+// `terrain_light`.
+fn impostor_corner(in: ImpostorInput, foot: vec3f, lod: f32, of_terrain: vec2f) -> ImpostorVertex {
     let variant = variant_of(in);
     let bounds = frame.bounds[variant];
     let style = style_of(variant);
@@ -85,11 +86,16 @@ fn impostor_corner(in: ImpostorInput, foot: vec3f, lod: f32, sun: f32) -> Impost
         + right * (corner.x - 0.5) * bounds.radius;
     return ImpostorVertex(
         frame.projection * vec4f(position, 1.0),
-        vec3f(uv, sun * neighbour_light(in_crown, bounds.radius * scale, corner.y, style.is_tree)),
-        vec4f(dot(frame.sun, right), dot(frame.sun, up), dot(frame.sun, toward), leaf_translucency(-toward)),
+        vec4f(
+            uv,
+            of_terrain.x * neighbour_light(in_crown, bounds.radius * scale, corner.y, style.is_tree),
+            neighbour_sky(in_crown, bounds.radius * scale, corner.y, style.is_tree, of_terrain.y),
+        ),
+        vec4f(toward, leaf_translucency(-toward)),
         vec4f(mix(style.cool_tint, style.warm_tint, warmth), f32(variant / VARIANTS)),
         vec4f(air.transmittance * region_light(foot.xz), mesh_share),
-        vec4f(air.inscatter, toward.y),
+        air.inscatter,
+        right.xz,
     );
 }
 
@@ -98,13 +104,13 @@ fn impostor_vertex(in: ImpostorInput, placement: Placement) -> ImpostorVertex {
     // A chunk of 512 m has 128 steps to the metre.
     let foot = on_ground(placement, placement.plot.xy + vec2f(in.position) / 128.0);
     let lod = lod_scale(frame.bounds[variant_of(in)].radius * in.scale);
-    return impostor_corner(in, foot, lod, terrain_sunlight(foot.xz));
+    return impostor_corner(in, foot, lod, terrain_light(foot.xz));
 }
 
 // In the tree editor there is no tile, and the placement's plot is the tree's foot.
 @vertex
 fn lone_impostor_vertex(in: ImpostorInput, placement: Placement) -> ImpostorVertex {
-    return impostor_corner(in, placement.plot.xyz, 1.0, 1.0);
+    return impostor_corner(in, placement.plot.xyz, 1.0, vec2f(1.0));
 }
 
 @fragment
@@ -117,11 +123,12 @@ fn impostor_fragment(in: ImpostorVertex) -> @location(0) vec4f {
         discard;
     }
     let tilt = baked.xy * 2.0 - 1.0;
-    let normal = vec3f(tilt, sqrt(saturate(1.0 - dot(tilt, tilt))) * 0.8);
+    let right = vec3f(in.right.x, 0.0, in.right.y);
+    let outward = sqrt(saturate(1.0 - dot(tilt, tilt))) * 0.8;
+    let normal = right * tilt.x + cross(in.toward.xyz, right) * tilt.y + in.toward.xyz * outward;
     let albedo = to_linear(texel.rgb) * mix(vec3f(1.0), in.tint.rgb, baked.w);
-    let up = mix(normal.y, normal.z, in.inscatter.w * in.inscatter.w);
-    let light = lit_foliage(Foliage(albedo, dot(normal, in.sun.xyz), up, baked.z, baked.w), in.uv.z, in.sun.w);
-    return vec4f(tone_map(light * in.transmittance.rgb + in.inscatter.rgb), alpha);
+    let light = lit_foliage(Foliage(albedo, normal, baked.z, in.uv.w, baked.w), in.uv.z, in.toward.w);
+    return vec4f(output(light * in.transmittance.rgb + in.inscatter, normal), alpha);
 }
 
 @fragment

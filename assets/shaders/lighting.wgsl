@@ -1,34 +1,7 @@
-// The lighting that all shaders share: sun, sky, shadows, haze and mist, and the tone curve.
+// The lighting that all shaders share: the sun and its shadows, the lamp, shine, foliage and the tone curve.
 
 // The shadow maps are read this many metres nearer the sun than the ground, so that it does not shade itself.
 const GROUND_SHADOW_BIAS = 0.3;
-
-// How strongly haze scatters red, green and blue.
-const HAZE_SCATTERING = vec3f(0.68, 0.92, 1.35);
-
-// The colour of the clear sky along `ray`, without the sun's disc and glare. Haze has this colour too, so fully hazed
-// land cannot be told from the sky.
-fn sky_colour(ray: vec3f) -> vec3f {
-    let low = 1.0 - saturate(ray.y);
-    let near_horizon = low * low * low * low * (0.45 + 0.55 * low * low * low * low);
-    let facing = dot(ray, frame.sun) * 0.5 + 0.5;
-    let wide = facing * facing * facing * facing;
-    // Toward a low sun the horizon turns from rose to gold, and the glow climbs higher.
-    let sunward = facing * facing * frame.dusk;
-    let horizon = frame.horizon * (1.0 - sunward * vec3f(0.35, 0.45, 0.72));
-    let glow = frame.afterglow * (0.12 * facing + 0.5 * wide + 0.35 * wide * wide * wide)
-        * mix(near_horizon, low * low, 0.35 * wide);
-    let pale = frame.sun_colour * 0.09 * wide * (0.4 + near_horizon) * (1.0 - 0.8 * frame.dusk);
-    return mix(frame.zenith, horizon, near_horizon) + glow + pale;
-}
-
-// The light from the sky and from the ground that falls on a surface with this `normal`.
-fn sky_light(normal: vec3f) -> vec3f {
-    let bounce = frame.sun_colour * vec3f(0.05, 0.055, 0.035) * saturate(frame.sun.y + 0.2) + 0.25 * frame.ambient;
-    let sunward = dot(normal.xz, frame.sun.xz);
-    let hemisphere = mix(bounce, frame.ambient, normal.y * 0.5 + 0.5);
-    return hemisphere * (1.0 + 0.25 * sunward) + frame.afterglow * (0.12 + 0.1 * sunward);
-}
 
 // The camera's lamp is half as bright this many metres off.
 const LAMP_REACH = 18.0;
@@ -43,22 +16,20 @@ fn lamp_light(position: vec3f, normal: vec3f, daylight: f32) -> vec3f {
     return LAMP_COLOUR * (frame.lamp * dark * dark * diffuse / (1.0 + away * away));
 }
 
-// The share of the haze's light that lies in front of `position`. There is no haze inside a cave, so a dark cave gets
-// it only when seen from afar.
-fn haze_share(position: vec3f, daylight: f32) -> f32 {
-    return mix(daylight, 1.0, ease(length(position) * 0.003 - 0.2));
-}
-
-// The share of the sun that mountains and clouds let through to `ground`. The two sunlight maps that suit its distance
-// are blended.
-fn terrain_sunlight(ground: vec2f) -> f32 {
+// The shares of the sun and of the sky that mountains and clouds let through to `ground`. The two sunlight maps that
+// suit its distance are blended.
+fn terrain_light(ground: vec2f) -> vec2f {
     let distance = length(ground);
     let outer = distance * frame.sunlight_maps[0].z > 0.37;
     let near = select(frame.sunlight_maps[0], frame.sunlight_maps[1], outer);
     let far = select(frame.sunlight_maps[1], frame.sunlight_maps[2], outer);
-    let sharp = textureSampleLevel(sunlight, clamped, (ground - near.xy) * near.z, i32(outer), 0.0).r;
-    let coarse = textureSampleLevel(sunlight, clamped, (ground - far.xy) * far.z, i32(outer) + 1, 0.0).r;
+    let sharp = textureSampleLevel(sunlight, clamped, (ground - near.xy) * near.z, i32(outer), 0.0).rb;
+    let coarse = textureSampleLevel(sunlight, clamped, (ground - far.xy) * far.z, i32(outer) + 1, 0.0).rb;
     return mix(sharp, coarse, saturate(distance * near.z * 7.0 - 1.59));
+}
+
+fn terrain_sunlight(ground: vec2f) -> f32 {
+    return terrain_light(ground).x;
 }
 
 // The weight of a shadow cascade at `position`: 1 well inside its disc, and 0 outside.
@@ -112,53 +83,37 @@ fn neighbour_light(position: vec3f, clear: f32, up: f32, is_tree: f32) -> f32 {
     return mix(usual, far_cascade_light(position + frame.sun * clear, usual), 1.0 - 0.25 * is_tree);
 }
 
-// The air between the camera and a point: the share of the point's light that it lets through, and the light that it
-// scatters toward the camera.
-struct Atmosphere {
-    transmittance: vec3f,
-    inscatter: vec3f,
-}
-
-// The integral of the mist's density, from its top straight down to `depth` below that, in metres of full mist.
-fn mist_above(depth: f32) -> f32 {
-    let thinning = clamp(depth, 0.0, MIST_SOFTNESS);
-    return thinning * thinning * (0.5 / MIST_SOFTNESS) + max(depth - MIST_SOFTNESS, 0.0);
-}
-
-// Adds the mist between the camera and `position` to `air`.
-fn with_mist(air: Atmosphere, position: vec3f) -> Atmosphere {
-    if frame.mist_density == 0.0 {
-        return air;
-    }
-    let rise = select(position.y, 0.5, abs(position.y) < 0.5);
-    let distance = length(position);
-    let top = frame.mist_top - frame.eye_height;
-    let depth = frame.mist_density * distance * distance / (distance + MIST_CLEARING)
-        * (mist_above(top) - mist_above(top - rise)) / rise;
-    let transmittance = 1.0 / (1.0 + depth * (1.0 + 0.5 * depth));
-    let facing = dot(position, frame.sun) / distance * 0.5 + 0.5;
-    let lit = 0.55 * frame.horizon + 0.45 * frame.ambient + frame.sun_colour * (0.09 + 0.12 * facing * facing);
-    return Atmosphere(air.transmittance * transmittance, mix(lit, air.inscatter, transmittance));
-}
-
-// The haze and mist between the camera and `position`.
-fn atmosphere_to(position: vec3f) -> Atmosphere {
-    let distance = length(position);
-    // Haze lies thickest in the valleys.
-    let altitude = max(frame.eye_height + 0.6 * position.y, 0.0);
-    let depth = distance * frame.haze / (1.0 + altitude * 0.0009) * HAZE_SCATTERING;
-    // At the render distance the land has become exactly the sky behind it.
-    let edge = ease(2.6 - 2.6 * length(position.xz) / frame.range);
-    let transmittance = edge / (1.0 + depth * (1.0 + 0.5 * depth));
-    // Near haze takes less of a low sun's glow than the whole depth of the sky does.
-    let sky = mix(sky_colour(position / distance), frame.horizon, 0.6 * frame.dusk * transmittance.g);
-    let haze = Atmosphere(transmittance, sky * (1.0 - transmittance) * (1.0 - 0.3 * transmittance));
-    return with_mist(haze, position);
-}
-
-// The tone curve. It leaves the middle tones alone and rolls off the highlights.
 fn tone_map(light: vec3f) -> vec3f {
-    return light * (1.0 + 0.8 * light) / (1.0 + light * (0.62 + 0.74 * light));
+    return vec3f(filmic(light.r), filmic(light.g), filmic(light.b));
+}
+
+// What a fragment writes for the `light` that reaches the camera from a surface with this `normal`.
+fn output(light: vec3f, normal: vec3f) -> vec3f {
+    if MULTISAMPLED {
+        return select(light, normal, frame.shows_normals > 0.5);
+    }
+    return tone_map(light);
+}
+
+// The share of the light that a surface reflects straight back, when it is dry and when it is wet.
+const DRY_REFLECTANCE = 0.012;
+const WET_REFLECTANCE = 0.024;
+
+// The sun and the sky as a surface mirrors them, by the GGX distribution with Kelemen's visibility. `light` holds the
+// shares of the two that reach it.
+fn shine(position: vec3f, normal: vec3f, roughness: f32, wetness: f32, light: vec2f) -> vec3f {
+    let view = -normalize(sight_line(position));
+    let halfway = normalize(view + frame.sun);
+    let spread = roughness * roughness * roughness * roughness;
+    let along = saturate(dot(normal, halfway));
+    let peak = along * along * (spread - 1.0) + 1.0;
+    let incidence = max(dot(view, halfway), 0.15);
+    let reflectance = mix(DRY_REFLECTANCE, WET_REFLECTANCE, wetness);
+    let smoothness = (1.0 - roughness) * (1.0 - roughness);
+    let of_sun = (reflectance + smoothness * pow(1.0 - incidence, 5.0)) * spread / (4.0 * peak * peak * incidence * incidence);
+    let of_sky = reflectance + 0.6 * smoothness * pow(1.0 - saturate(dot(normal, view)), 5.0);
+    let sky = mix(sky_colour(reflect(-view, normal)), frame.ambient, roughness);
+    return frame.sun_colour * of_sun * saturate(dot(normal, frame.sun)) * light.x + sky * of_sky * light.y;
 }
 
 // How much of the sun shines through a leaf that is seen along `ray`.
@@ -170,11 +125,10 @@ fn leaf_translucency(ray: vec3f) -> f32 {
 // One point of leaf or bark.
 struct Foliage {
     albedo: vec3f,
-    // The cosines of the normal's angles to the sun and to the vertical.
-    facing: f32,
-    up: f32,
-    // The share of the sky that reaches the point.
+    normal: vec3f,
+    // The share of the light that the model's own crown lets through, and the share of the sky that all else does.
     occlusion: f32,
+    open: f32,
     // 1 on a leaf, and 0 on bark.
     is_leaf: f32,
 }
@@ -184,9 +138,10 @@ const TRANSLUCENT_TINT = vec3f(1.1, 1.15, 0.4);
 
 // `sun` is the share of the sun that reaches the point, and `translucency` is from `leaf_translucency`.
 fn lit_foliage(point: Foliage, sun: f32, translucency: f32) -> vec3f {
-    let diffuse = saturate(mix(point.facing, point.facing * 0.78 + 0.25, point.is_leaf));
+    let facing = dot(point.normal, frame.sun);
+    let diffuse = saturate(mix(facing, facing * 0.78 + 0.25, point.is_leaf));
     let direct = diffuse + TRANSLUCENT_TINT * point.is_leaf * point.occlusion * translucency;
-    let light = frame.sun_colour * sun * direct + frame.ambient * (0.95 + 0.4 * point.up)
-        + frame.afterglow * (0.12 + 0.1 * point.facing);
-    return point.albedo * point.occlusion * light;
+    // A leaf takes the sky's light on both sides.
+    let ambient = ambient_light(normalize(point.normal + point.is_leaf * 1.01 * UP), point.open) * (1.0 + 0.3 * point.is_leaf);
+    return point.albedo * point.occlusion * (frame.sun_colour * sun * direct + ambient);
 }

@@ -36,5 +36,5 @@ fn floor_fragment(in: MarkVertex) -> @location(0) vec4f {
     let albedo = in.colour * (1.0 - 0.25 * max(lines.x, lines.y) * saturate(2.0 - 4.0 * outward));
     let sun = saturate(frame.sun.y) * near_cascade_light(in.position, 1.0, 0.0);
     let light = albedo * (frame.sun_colour * sun + frame.ambient);
-    return vec4f(tone_map(mix(light, sky_colour(normalize(in.position)), ease(outward * 0.25 - 0.1))), 1.0);
+    return vec4f(output(mix(light, sky_colour(normalize(in.position)), ease(outward * 0.25 - 0.1)), UP), 1.0);
 }

@@ -1,58 +1,57 @@
-// The sky with its sun and clouds, and the open sea beyond the render distance. Both are drawn last, wherever nothing
-// else was.
+// The sky with its sun, moon and stars, and the open sea beyond the render distance. Both are drawn last, wherever
+// nothing else was.
 
 struct SkyVertex {
     @builtin(position) clip: vec4f,
     @location(0) ray: vec3f,
 }
 
-// A strip across the picture, from the height `span.x` to `span.y` in clip space.
+// The ray through a point of the whole picture, whose coordinates run from -1 to 1. It reaches one metre ahead.
+fn ray_through(point: vec2f) -> vec3f {
+    return frame.forward + frame.right * frame.half_width * point.x + frame.up * frame.half_height * point.y;
+}
+
+// A strip across the target, from the height `span.x` to `span.y` in the whole picture.
 @vertex
 fn sky_vertex(@builtin(vertex_index) index: u32, @location(4) span: vec4f) -> SkyVertex {
-    let corner = vec2f(f32(index & 1u) * 2.0 - 1.0, select(span.x, span.y, index == 2u || index > 3u));
-    let ray = frame.forward + frame.right * frame.half_width * corner.x + frame.up * frame.half_height * corner.y;
-    return SkyVertex(vec4f(corner, 0.0, 1.0), ray);
+    let height = select(span.x, span.y, index == 2u || index > 3u);
+    // A strip that ends on the picture's edge must reach the target's, however that is shifted.
+    let in_target = select(clamp(height * frame.window.y + frame.window.w, -1.0, 1.0), height, abs(height) >= 1.0);
+    let corner = vec2f(f32(index & 1u) * 2.0 - 1.0, in_target);
+    return SkyVertex(vec4f(corner, 0.0, 1.0), ray_through((corner - frame.window.zw) / frame.window.xy));
 }
 
-// The light of the sun's disc and of the glare around it.
-fn sun_glare(ray: vec3f) -> vec3f {
-    let facing = dot(ray, frame.sun);
-    // Haze hides the sun as it hides the land, and most near the horizon.
-    let murk = frame.haze * 1500.0 / (max(ray.y, 0.0) + 0.08);
-    let clear = 1.0 / (1.0 + murk * murk * murk * murk * 0.3);
-    let halo = 0.0032 / (1.024 - facing) * saturate(ray.y * 14.0);
-    let disc = 14.0 * ease((facing - 0.99988) * 20000.0) * saturate(ray.y * 200.0);
-    return frame.sun_colour * (halo + disc) * clear * clear;
+// The sky is divided into cells of about this many to a radian, each of which may hold a star.
+const STAR_CELLS = 90.0;
+
+fn starlight(ray: vec3f) -> vec3f {
+    let cell = floor(ray * STAR_CELLS);
+    let random = hash_to_vec4(u32(dot(cell + STAR_CELLS, vec3f(1.0, 191.0, 36481.0))));
+    let off_star = distance(ray, normalize(cell + 0.25 + 0.5 * random.xyz));
+    // A star is a point, so its light is spread over a pixel of any size.
+    let radius = max(frame.pixel_angle, 0.0005);
+    let brightness = pow(random.w, 24.0) * 6e-7 / (radius * radius) * saturate(5.0 * ray.y);
+    return mix(vec3f(1.0, 0.85, 0.7), vec3f(0.75, 0.85, 1.0), random.x) * brightness * saturate(1.0 - off_star / radius);
 }
 
-// Lays the clouds along `ray` over the colour of the `sky`.
-fn with_clouds(sky: vec3f, ray: vec3f) -> vec3f {
-    let uv = mapped(frame.clouds, ray.xz * CLOUD_HEIGHT / (max(ray.y, 0.0) + CLOUD_DOME));
-    let wisps = pattern(GRAIN, uv * WISP_SCALE).y + 0.45 * pattern(GRAIN, uv * SHRED_SCALE).z;
-    let here = pattern(GRAIN, uv).x;
-    // A second sample, nearer the sun, tells a cloud's lit side from its shaded one.
-    let toward_sun = vec2f(dot(frame.clouds.u.xy, frame.sun.xz), dot(frame.clouds.v.xy, frame.sun.xz));
-    let sunward = pattern(GRAIN, uv + toward_sun * 330.0).x;
-    let thickness = here + WISP_THICKNESS * wisps + COVER_THICKNESS * frame.cloud_cover + CLEAR_THICKNESS;
-    let lit = saturate(0.75 + 2.2 * (here - sunward) - 1.1 * thickness);
-    let facing = dot(ray, frame.sun);
-    let forward_scatter = facing * saturate(facing);
-    let shaded = (frame.horizon * 0.5 + frame.ambient * 0.45) * (1.0 - 0.5 * frame.dusk);
-    // A low sun lights the clouds from below, even after it has set on the land.
-    let sunlit = frame.sun_colour * (0.27 + 0.12 * forward_scatter) * (1.0 - 0.7 * frame.dusk)
-        + frame.afterglow * (0.5 + 0.45 * forward_scatter) * lit;
-    let opacity = ease(thickness * 4.2) * ease(ray.y * 7.0 - 0.35) * 0.94 * saturate(frame.cloud_cover * 20.0);
-    return mix(sky, shaded + sunlit * lit, opacity);
+// Lays the mist toward the horizon over the colour of the sky.
+fn sky_in_mist(colour: vec3f, ray: vec3f) -> vec3f {
+    return with_mist(Atmosphere(vec3f(0.0), colour), ray * min(frame.range, 1e5)).inscatter;
 }
 
 @fragment
 fn sky_fragment(in: SkyVertex) -> @location(0) vec4f {
     let ray = normalize(in.ray);
-    var colour = with_clouds(sky_colour(ray) + sun_glare(ray), ray);
-    colour = with_mist(Atmosphere(vec3f(0.0), colour), ray * min(frame.range, 1e5)).inscatter;
-    // A little noise hides the banding of an eight-bit gradient.
-    colour *= 0.994 + 0.012 * dither(in.clip.xy);
-    return vec4f(tone_map(colour), 1.0);
+    var colour = sky_colour(ray) + frame.sun_colour * sun_glare(distance(ray, frame.sun), ray.y, frame.haze);
+    if frame.stars > 0.0 {
+        colour += frame.stars * starlight(ray);
+    }
+    if !MULTISAMPLED {
+        let cloud = cloud_sheet(ray);
+        // A little noise hides the banding of an eight-bit gradient.
+        colour = (colour * (1.0 - cloud.a) + cloud.rgb) * (0.994 + 0.012 * dither(in.clip.xy));
+    }
+    return vec4f(output(sky_in_mist(colour, ray), vec3f(0.0)), 1.0);
 }
 
 @fragment
@@ -60,6 +59,5 @@ fn open_sea_fragment(in: SkyVertex) -> @location(0) vec4f {
     let surface = in.ray * (frame.palette.sea_level - frame.eye_height) / min(in.ray.y, -1e-6);
     let air = atmosphere_to(surface);
     let water = water_colour(surface, vec3f(0.0), 1e4, 1.0, still_water(surface), sea_tint());
-    let colour = water * air.transmittance + air.inscatter;
-    return vec4f(tone_map(colour), 1.0);
+    return vec4f(output(water * air.transmittance + air.inscatter, UP), 1.0);
 }

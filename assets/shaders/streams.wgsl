@@ -66,8 +66,8 @@ fn stream_fragment(in: StreamVertex) -> @location(0) vec4f {
     let depth = 1.2 + min(length(surface) * 0.001, 5.0);
     let water = water_colour(surface, bed, depth, sun, motion, water_tint(in.own_colour));
     // From afar a stream shows mostly by the sky that it reflects.
-    let stream = mix(water, frame.zenith + 0.3 * frame.horizon, 0.22);
+    let stream = mix(water, 1.2 * frame.ambient, 0.22);
     let colour = mix(stream, to_linear(in.road_colour.rgb) * light, in.road_colour.a);
     let coverage = saturate(in.across.y + 0.5 - abs(in.across.x));
-    return vec4f(tone_map(colour * in.transmittance + in.inscatter), in.across.z * coverage);
+    return vec4f(output(colour * in.transmittance + in.inscatter, UP), in.across.z * coverage);
 }

@@ -7,6 +7,12 @@
 // The number of variants that each model has.
 const VARIANTS = 4u;
 
+// The roughness of bark and stone, and of leaves.
+const BARK_ROUGHNESS = 0.9;
+const LEAF_ROUGHNESS = 0.7;
+// The share of a leaf's skylight that the near shadow map of the sky has no say in.
+const CROWN_SKY_LEAK = 0.7;
+
 // A `Vertex` of the models crate, and then the instance.
 struct TreeInput {
     // The position, and in w the ambient occlusion.
@@ -43,6 +49,8 @@ struct TreeVertex {
     @location(5) @interpolate(flat) transmittance: vec4f,
     // In w: the sign of the bitangent.
     @location(6) @interpolate(flat) inscatter: vec4f,
+    // x: the share of the sky that the land and other trees leave. y: 1 on a tree, and 0 on a rock or a small plant.
+    @location(7) sky: vec2f,
 }
 
 fn style_of(variant: u32) -> ModelStyle {
@@ -83,16 +91,18 @@ fn tree_vertex(in: TreeInput) -> TreeVertex {
     let up = in.position.y / bounds.height;
     let position = in.foot.xyz + (local + sway(up, bounds.height, warmth * 20.0) * style.sways) * in.foot.w;
     let air = atmosphere_to(position);
+    let of_terrain = max(terrain_light(in.foot.xz), vec2f(in.instance.y));
     let tint = mix(vec3f(1.0), mix(style.cool_tint, style.warm_tint, warmth), is_leaf);
     return TreeVertex(
         frame.projection * vec4f(position, 1.0),
         vec4f(position, neighbour_light(position, bounds.radius * in.foot.w, saturate(up), style.is_tree)),
         vec4f(orient(in.normal.xyz, turn, lean), in.position.w),
-        vec4f(orient(in.tangent, turn, lean), max(terrain_sunlight(in.foot.xz), in.instance.y)),
+        vec4f(orient(in.tangent, turn, lean), of_terrain.x),
         vec4f(in.uv.xy, in.dither_and_lean.xy),
         vec4f(to_linear(in.colour.rgb) * tint, is_leaf),
         vec4f(air.transmittance * region_light(in.foot.xz), leaf_translucency(normalize(position))),
         vec4f(air.inscatter, 1.0 - 2.0 * in.colour.w),
+        vec2f(neighbour_sky(position, bounds.radius * in.foot.w, saturate(up), style.is_tree, of_terrain.y), style.is_tree),
     );
 }
 
@@ -108,12 +118,19 @@ fn tree_fragment(in: TreeVertex) -> @location(0) vec4f {
     }
     let bitangent = cross(in.normal.xyz, in.tangent.xyz) * in.inscatter.w;
     let normal = normalize(in.tangent.xyz * bump.x - bitangent * bump.y + in.normal.xyz * bump.z);
-    // A crown lets some light through to its own leaves.
-    let sun = in.tangent.w * near_cascade_light(in.position.xyz + frame.sun * 0.35, in.position.w, 0.3);
-    let albedo = to_linear(texel.rgb) * in.tint.rgb;
-    let foliage = Foliage(albedo, dot(normal, frame.sun), normal.y, in.normal.w, in.tint.w);
-    let light = lit_foliage(foliage, sun, in.transmittance.w);
-    return vec4f(tone_map(light * in.transmittance.rgb + in.inscatter.rgb), alpha);
+    // A crown lets some light through to its own leaves. Their baked occlusion has the crown's shade already.
+    let in_crown = in.sky.y * in.tint.w;
+    let lifted = in.position.xyz + frame.sun * mix(0.08, 0.35, in.sky.y);
+    let sun = in.tangent.w * near_cascade_light(lifted, in.position.w, 0.3 * in_crown);
+    let mapped_open = open_sky(in.position.xyz + 0.06 * normal, UP, in.sky.x, in.clip.xy);
+    let open = mix(mix(open_above(mapped_open, normal), mapped_open, in.tint.w), in.sky.x, CROWN_SKY_LEAK * in_crown);
+    let albedo = to_linear(texel.rgb) * in.tint.rgb * (1.0 - WET_DARKENING * frame.wetness * (1.0 - in.tint.w));
+    var light = lit_foliage(Foliage(albedo, normal, in.normal.w, open, in.tint.w), sun, in.transmittance.w);
+    if MULTISAMPLED {
+        let roughness = mix(mix(BARK_ROUGHNESS, LEAF_ROUGHNESS, in.tint.w), WET_ROUGHNESS, 0.7 * frame.wetness);
+        light += 0.5 * in.normal.w * shine(in.position.xyz, normal, roughness, frame.wetness, vec2f(sun, open));
+    }
+    return vec4f(output(light * in.transmittance.rgb + in.inscatter.rgb, normal), alpha);
 }
 
 @fragment

@@ -47,14 +47,42 @@ struct WaterMotion {
     // The share of white water, and 1 on a running river but 0 on still water.
     white: f32,
     running: f32,
+    // The height of the swell, from 0 to 1. Only the sea has any.
+    surf: f32,
+}
+
+// Three trains of swell. Each has its crests per repeat of the medium pattern along u and v, and its radians a second.
+const SWELLS = array(vec3f(3.0, 1.0, 0.9), vec3f(4.0, 3.0, 1.2), vec3f(8.0, -1.0, 1.5));
+
+// The x and z of the normal of the swell. `bend` is a noise that keeps its crests from running straight.
+fn swell_tilt(uv: vec2f, bend: vec4f) -> vec2f {
+    var tilt = vec2f(0.0);
+    for (var train = 0; train < 3; train++) {
+        let wave = SWELLS[train];
+        let phase = TAU * (dot(wave.xy, uv) + 0.8 * bend[train]) - wave.z * frame.time;
+        let heading = normalize(wave.x * frame.medium.u.xy + wave.y * frame.medium.v.xy);
+        // Crests are sharper than troughs, and come in sets.
+        tilt += heading * sin(phase + 0.5 * sin(phase)) * saturate(0.6 + 1.5 * bend[train + 1]);
+    }
+    return tilt;
 }
 
 fn still_water(surface: vec3f) -> WaterMotion {
     let waves = frame.waves;
     let drift = frame.time * waves * vec2f(0.011, 0.006);
-    let swell = pattern(GRAIN, mapped(frame.medium, surface.xz) * 3.0 + 0.3 * drift);
-    let ripples = pattern(GRAIN, mapped(frame.fine, surface.xz) * vec2f(1.0, 2.0) - 2.0 * drift);
-    return WaterMotion((0.13 * swell.xy + 0.24 * ripples.xy) * waves, waves, swell.z, ripples.zw, 0.0, 0.0);
+    let uv = mapped(frame.medium, surface.xz);
+    let swell = pattern(GRAIN, uv * 3.0 + 0.3 * drift);
+    // The swell's noise shifts the ripples, whose repeats would otherwise show as a grid.
+    let ripples = pattern(GRAIN, mapped(frame.fine, surface.xz) * vec2f(1.0, 2.0) - 2.0 * drift + 0.25 * swell.zw);
+    let surf = frame.swell * f32(abs(surface.y + frame.eye_height - frame.palette.sea_level) < 0.3);
+    var tilt = (0.13 * swell.xy + 0.24 * ripples.xy) * waves;
+    if MULTISAMPLED {
+        let bend = textureSampleLevel(patterns, repeating, mapped(frame.broad, surface.xz) * 2.0, GRAIN, 2.5) * 2.0 - 1.0;
+        // Far crests are closer together than pixels.
+        let footprint = dot(surface, surface) * frame.pixel_angle / max(-surface.y, 1.0);
+        tilt += 0.22 * surf * saturate(1.5 - footprint * 0.1) * swell_tilt(uv, bend);
+    }
+    return WaterMotion(tilt, waves, swell.z, ripples.zw, 0.0, 0.0, surf);
 }
 
 // Streaks that slide along one of the texture's eight compass directions. Whole-number factors keep the texture
@@ -84,7 +112,7 @@ fn running_water(surface: vec3f, still: WaterMotion, current: vec2f) -> WaterMot
     let white = max((0.8 * ease(froth) + 0.2 * saturate(froth - 0.9)) * saturate(foam * 8.0), drifting);
     let tilt = flow.xy * (0.09 + 0.5 * foam) + lumps.xy * (0.04 + 1.1 * foam);
     let waves = mix(still.waves, 0.1 + foam, running);
-    return WaterMotion(mix(still.tilt, tilt, running), waves, still.swell, still.ripples, white, running);
+    return WaterMotion(mix(still.tilt, tilt, running), waves, still.swell, still.ripples, white, running, still.surf * (1.0 - running));
 }
 
 // What the water at `surface` reflects along `ray`. Near the level of the planar reflection it is that picture, and
@@ -93,13 +121,15 @@ fn reflection(surface: vec3f, ray: vec3f, motion: WaterMotion) -> vec3f {
     // Rough water shows mostly the sides of waves that face the viewer, and so mirrors higher up.
     let raised = normalize(vec3f(ray.x, abs(ray.y) + 0.14 * motion.waves + 0.01, ray.z));
     let guessed = reflected_land(surface, raised, sky_colour(raised), 0.5 * motion.ripples.y);
-    if !DRAINED || REFLECTION_STEPS == 0 {
+    if REFLECTION_STEPS == 0 || frame.has_reflection == 0.0 {
         return guessed;
     }
     let clip = frame.projection * vec4f(mix(normalize(surface), vec3f(ray.x, -abs(ray.y), ray.z), 0.7), 0.0);
     let drawn = textureSampleLevel(planar_reflection, clamped, clip.xy / clip.w * 0.5 + 0.5, 0.0).rgb;
     let off_level = abs(surface.y - frame.reflection_level) / (1.5 + 0.015 * length(surface));
-    return mix(guessed, drawn, frame.has_reflection * saturate(2.0 - off_level));
+    // The reflection was drawn through the tone curve.
+    let light = vec3f(before_filmic(drawn.r), before_filmic(drawn.g), before_filmic(drawn.b));
+    return mix(guessed, light, saturate(2.0 - off_level));
 }
 
 // The colours of deep and of shallow water, and one over its clarity.
@@ -134,13 +164,24 @@ fn water_body(ray: vec3f, bed: vec3f, depth: f32, light: vec3f, tint: WaterTint)
     return mix(tint.deep * light, shallows, exp(-1.1 * path));
 }
 
+// The share of the sea that breaking swell makes white. A wave breaks where the water is little deeper than the wave is
+// high, and leaves foam behind it that thins into lace.
+fn breakers(depth: f32, motion: WaterMotion) -> f32 {
+    let outward = depth / (9.0 * motion.surf + 1e-3);
+    let behind_crest = fract(3.2 * sqrt(outward) + 0.11 * frame.time + 0.35 * motion.swell);
+    let foam = saturate(30.0 * behind_crest) * exp(-3.0 * behind_crest) * saturate(2.5 - 2.5 * outward + 2.0 * motion.swell);
+    let lace = 1.0 - 4.0 * abs(motion.ripples.x + 0.5 * motion.ripples.y);
+    return ease(2.2 * foam - 0.55 + 0.5 * lace) * saturate(6.0 * foam) * saturate(depth * 25.0) * f32(outward < 2.0);
+}
+
 // The share of still water that the surf along its shore makes white.
 fn surf_share(depth: f32, motion: WaterMotion) -> f32 {
     let waves = motion.waves;
     let surge = 0.5 + 0.5 * sin(depth * 9.0 + frame.time * 1.6 * min(waves * 10.0, 1.0) + 5.0 * motion.swell);
     let near_shore = 1.0 - depth / (0.15 + 1.3 * waves);
     let foam = ease(near_shore * (0.6 + 0.6 * surge) + 1.2 * motion.ripples.x - 0.25) * saturate(depth * 25.0);
-    return foam * saturate(2.0 - depth) * saturate(0.25 + 1.2 * waves) * (1.0 - motion.running);
+    let lapping = foam * saturate(2.0 - depth) * saturate(0.25 + 1.2 * waves);
+    return max(lapping, breakers(depth, motion)) * (1.0 - motion.running);
 }
 
 // The colour of the water at `surface`, over a bed of colour `bed` that lies `depth` metres below it. `sun` is the

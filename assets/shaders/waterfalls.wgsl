@@ -80,7 +80,7 @@ fn sheet_fragment(in: FallVertex) -> @location(0) vec4f {
     let thickness = (1.0 - in.uv.x * in.uv.x) * (1.25 - 0.55 * time) - 0.15;
     let ends = saturate(1.0 + time / SHEET_LEAD) * saturate(12.0 - 11.8 * time);
     let opacity = ease(thickness + noise) * saturate(6.0 - 6.0 * abs(in.uv.x)) * ends * ends;
-    return vec4f(tone_map(in.light.rgb * (0.9 + 0.4 * noise)), opacity * in.light.a);
+    return vec4f(output(in.light.rgb * (0.9 + 0.4 * noise), UP), opacity * in.light.a);
 }
 
 @vertex
@@ -106,5 +106,5 @@ fn spray_vertex(@builtin(vertex_index) index: u32, fall: Waterfall) -> FallVerte
 fn spray_fragment(in: FallVertex) -> @location(0) vec4f {
     let inward = saturate(1.0 - dot(in.uv.xy, in.uv.xy));
     let density = inward * inward * saturate(0.8 + 1.5 * pattern(GRAIN, in.uv.zw).z);
-    return vec4f(tone_map(in.light.rgb), density * in.light.a);
+    return vec4f(output(in.light.rgb, UP), density * in.light.a);
 }

@@ -3,6 +3,7 @@
 use super::{
     gpu::Gpu,
     renderer::{DrawOptions, FrameStats, Renderer},
+    sampling::Sample,
     scene::SceneQuery,
     target::RenderTarget,
     tree_preview::TreePreview,
@@ -39,6 +40,19 @@ impl LastFrame {
     }
 }
 
+/// The samples by which a picture that does not change is refined, one in each frame.
+#[derive(Resource, Default)]
+pub struct Refinement {
+    /// Whether this frame may add a sample.
+    pub is_allowed: bool,
+    /// How many samples the picture has, and how many it is to have.
+    pub samples: u32,
+    pub wanted: u32,
+}
+
+/// The live frame counts as this many samples, so that the first few do not make the picture flicker.
+const LIVE_FRAME_WEIGHT: u32 = 4;
+
 /// Everything that a frame depends on, as one comparable value.
 #[derive(PartialEq)]
 struct FrameInputs {
@@ -58,6 +72,7 @@ pub fn plugin(app: &mut App) {
         .init_resource::<Subject>()
         .init_resource::<FrameStats>()
         .init_resource::<LastFrame>()
+        .init_resource::<Refinement>()
         .add_systems(First, start_streaming.run_if(resource_added::<Gpu>))
         .add_systems(Drawing, draw.run_if(resource_exists::<Renderer>).in_set(DrawStep));
 }
@@ -67,7 +82,7 @@ fn start_streaming(mut commands: Commands, gpu: Res<Gpu>) {
     commands.insert_resource(gpu.uploader());
 }
 
-/// Draws a frame, unless the target already holds one with the same inputs.
+/// Draws a frame, or refines the one that the target holds if that has the same inputs.
 pub fn draw(
     (mut renderer, mut target): (ResMut<Renderer>, ResMut<RenderTarget>),
     (mut drawn, mut stats): (ResMut<LastFrame>, ResMut<FrameStats>),
@@ -75,7 +90,7 @@ pub fn draw(
     camera: Single<(&Camera, Option<&LodFocus>)>,
     world: Res<OpenWorld>,
     extras: Res<DrawOptions>,
-    subject: Res<Subject>,
+    (subject, mut refinement): (Res<Subject>, ResMut<Refinement>),
 ) {
     let (camera, focus) = *camera;
     let inputs = FrameInputs {
@@ -88,8 +103,20 @@ pub fn draw(
         subject: *subject,
     };
     if drawn.0.as_ref() == Some(&inputs) {
+        if let Some(scene) =
+            (refinement.is_allowed && refinement.samples < refinement.wanted).then(|| entities.get()).flatten()
+        {
+            let number = refinement.samples;
+            let sample = Some(Sample { number, weight: 1.0 / (LIVE_FRAME_WEIGHT + number + 1) as f32 });
+            renderer.draw(&mut target, &scene, &world.0, camera, &DrawOptions { sample, ..extras.clone() });
+            refinement.samples += 1;
+        }
         return;
     }
+    let can_refine = *subject == Subject::Landscape && !extras.unlit;
+    refinement.wanted =
+        entities.shown.as_ref().filter(|_| can_refine).map_or(0, |shown| shown.quality.budget().refined_samples);
+    refinement.samples = 0;
     *stats = match &*subject {
         Subject::Landscape => {
             let Some(scene) = entities.get() else { return };

@@ -212,9 +212,12 @@ impl<'a> TreesInView<'a> {
         let mut batches = MeshBatches::new(&self.scene.shown.models);
         for (tree, radius) in near {
             let distance = tree.foot.length() / (radius / USUAL_TREE_RADIUS).clamp(MIN_LOD_SCALE, MAX_LOD_SCALE);
+            // A fade between two solid meshes would leave a stippled fringe where their outlines differ.
+            let is_solid = !self.scene.shown.models.registered[tree.variant / VARIANTS].sways();
             let mut drawn = 0.0;
             for (detail, range) in ranges.into_iter().enumerate() {
                 let share = saturate((1.0 - distance / range) * LOD_FADE_RATE);
+                let share = if is_solid && detail + 1 < ranges.len() { share.round() } else { share };
                 if share > drawn {
                     batches.add(&tree, detail, Vec2::new(drawn, share));
                     drawn = share;
@@ -302,11 +305,16 @@ impl<'a> TreesInView<'a> {
         batches.list(list, pipeline);
     }
 
-    /// Lists the meshes that cast shadows in the near cascade, which lies around `centre`.
-    pub fn list_casters(&self, list: &mut DrawList<'a>, centre: DVec2, reach: f64) {
+    /// Lists the meshes that cast shadows in the near cascade, which lies around `centre`. Only `is_sharp` shadows
+    /// need the finest meshes.
+    pub fn list_casters(&self, list: &mut DrawList<'a>, centre: DVec2, reach: f64, is_sharp: bool) {
         let mut batches = MeshBatches::new(&self.scene.shown.models);
         self.for_each_tree(centre, reach, TREES, |tree, _| {
-            batches.add(&tree, if tree.foot.length() < DETAILED_SHADOW_RANGE { 0 } else { 1 }, OPAQUE)
+            batches.add(
+                &tree,
+                usize::from(!is_sharp) + usize::from(tree.foot.length() >= DETAILED_SHADOW_RANGE),
+                OPAQUE,
+            )
         });
         self.for_each_tree(centre, reach / 2.0, SMALL, |tree, _| batches.add(&tree, 2, OPAQUE));
         batches.list(list, PipelineKey::TreeShadow);

@@ -1,6 +1,6 @@
 //! The uniform buffer that all shaders share for one frame.
 
-use super::{guides::Guides, material_style::MaterialStyle, tuning::MAJOR_GRID_LINES};
+use super::{guides::Guides, material_style::MaterialStyle, sampling::ProjectionChange, tuning::MAJOR_GRID_LINES};
 use crate::streaming::{camera::Camera, models::ModelSet};
 use bytemuck::Zeroable;
 use glam::{DVec2, Mat4, Vec2, Vec3, Vec4};
@@ -12,6 +12,7 @@ use timberline_world::{
     daylight::Daylight,
     forest::species::VARIANTS,
     model_registry::{MAX_MODELS, ModelCategory},
+    sky_model::mist_skylight,
     surface::{materials::stack::MaterialStack, palette::Palette},
 };
 
@@ -29,25 +30,42 @@ pub struct FrameUniform {
     forward: Vec3,
     /// Whether a shadow map is being drawn.
     is_sun_view: f32,
-    /// The direction toward the sun.
+    /// The direction toward the sun, or the moon. The colours that follow are those of [`Daylight`].
     pub sun: Vec3,
     /// The brightness of the camera's lamp.
     lamp: f32,
     sun_colour: Vec3,
     /// The haze's extinction per metre.
     haze: f32,
-    zenith: Vec3,
-    cloud_cover: f32,
-    horizon: Vec3,
+    ambient: Vec3,
     /// The mist's extinction per metre.
     mist_density: f32,
-    ambient: Vec3,
+    sideways: Vec3,
     /// The height of the mist's top above the world's zero.
     mist_top: f32,
-    /// The light that a low sun adds to its side of the sky.
-    afterglow: Vec3,
-    /// How low the sun is, from 0 to 1.
-    dusk: f32,
+    sunward: Vec3,
+    stars: f32,
+    bounce: Vec3,
+    wetness: f32,
+    /// The colour that mist has from the sky alone.
+    mist_colour: Vec3,
+    /// See [`Clouds::cover`].
+    cloud_cover: f32,
+    sun_on_clouds: Vec3,
+    cloud_base: f32,
+    sky_on_clouds: Vec3,
+    cloud_depth: f32,
+    /// The direction toward the part of the sky that a sample of a refined picture tests. It is 0 in a live frame.
+    pub sky_direction: Vec3,
+    /// The steps of a ray through clouds and through mist.
+    pub march_steps: f32,
+    /// The factors and the offsets from the whole picture's coordinates to the target's.
+    window: Vec4,
+    /// The direction (x, z) toward the sun.
+    sun_bearing: Vec2,
+    /// See [`Lens::zoom`](timberline_world::lens::Lens::zoom).
+    zoom: f32,
+    swell: f32,
     deep_water: Vec3,
     /// One over the water's clarity.
     water_extinction: f32,
@@ -58,10 +76,11 @@ pub struct FrameUniform {
     wind_strength: f32,
     /// The clock of wind and waves, in seconds.
     time: f32,
-    /// The projections into the near and the far shadow cascade.
-    pub to_shadow: [Mat4; 2],
-    /// The centre (x, z) and the radius of the ground that each cascade covers.
-    pub shadow_discs: [Vec4; 2],
+    /// For each layer of the shadow maps: its projection, the direction toward its light, and the centre (x, z) and the
+    /// radius of the ground that it covers.
+    pub to_shadow: [Mat4; SHADOW_LAYERS],
+    pub shadow_lights: [Vec4; SHADOW_LAYERS],
+    pub shadow_discs: [Vec4; SHADOW_LAYERS],
     /// For each map of terrain shadows: its corner (x, z), one over its width, and the height that it counts from.
     pub sunlight_maps: [Vec4; 3],
     /// The export region's least and greatest corner (x, z).
@@ -100,11 +119,15 @@ pub struct FrameUniform {
     walkable_slope: f32,
     /// The distance at which everything appears in the top view. It is 0 in perspective.
     top_view_distance: f32,
-    padding: Vec2,
+    /// What is added to the threshold of each dithered pixel.
+    pub dither_shift: f32,
+    /// Whether each surface is drawn as its normal.
+    pub shows_normals: f32,
     palette: Palette,
     /// For each built-in material, whether it keeps to its usual rule as well as to its mask.
     follows_rules: [f32; 8],
     materials: [MaterialStyle; MAX_MATERIALS],
+    roughnesses: [f32; MAX_MATERIALS],
     /// The `Footprint` of each of the nearest props that clear the ground.
     footprints: [[Vec4; 2]; MAX_FOOTPRINTS],
     /// The `ModelBounds` of each variant of each model.
@@ -117,6 +140,12 @@ pub struct FrameUniform {
 pub const BRIDGE_VARIANT: usize = MAX_MODELS * VARIANTS - 1;
 /// Its bounds. Only the radius matters: it keeps a bridge from shading itself in the coarse shadow map.
 const BRIDGE_BOUNDS: Vec4 = Vec4::new(0.0, 2.0, 1.0, 0.0);
+
+/// The layers of the shadow maps, which `shadows.rs` names.
+pub const SHADOW_LAYERS: usize = 4;
+
+/// With Wind at 1, the clouds drift at this many metres a second.
+const CLOUD_SPEED: f32 = 45.0;
 
 const MAX_FOOTPRINTS: usize = super::tuning::MAX_FOOTPRINTS as usize;
 
@@ -144,6 +173,7 @@ impl FrameUniform {
         let [fine, tiny, crags] =
             DETAIL_PATTERNS.map(|(size, angle)| noise::LatticeMapping::axis_aligned(size).rotated(angle));
         let (east, north) = world.wind.direction.to_radians().sin_cos();
+        let clouds = Clouds::of(world);
         let mut frame = Self {
             projection: camera.projection(),
             right: camera.right(),
@@ -151,18 +181,28 @@ impl FrameUniform {
             up: camera.up(),
             half_height: camera.half_extent().y,
             forward: camera.forward(),
-            sun: world.sun.direction(),
+            sun: light.direction,
             lamp: world.sun.lamp,
             sun_colour: light.sun,
             haze: world.sky.haze_density(),
-            zenith: light.zenith,
-            cloud_cover: world.sky.clouds,
-            horizon: light.horizon,
-            mist_density: world.sky.mist_density(),
             ambient: light.ambient,
+            mist_density: world.sky.mist_density(),
+            sideways: light.sideways,
             mist_top: world.sky.mist_height,
-            afterglow: light.afterglow,
-            dusk: light.dusk,
+            sunward: light.sunward,
+            stars: light.stars,
+            bounce: light.bounce,
+            wetness: world.sky.wetness,
+            mist_colour: mist_skylight(&light),
+            cloud_cover: clouds.cover,
+            sun_on_clouds: light.sun_on_clouds,
+            cloud_base: clouds.base_above(camera.position.y as f32),
+            sky_on_clouds: light.sky_on_clouds,
+            cloud_depth: clouds.depth,
+            window: Vec4::new(1.0, 1.0, 0.0, 0.0),
+            sun_bearing: Vec2::new(light.direction.x, light.direction.z).normalize_or(Vec2::X),
+            zoom: camera.lens_in_use().zoom(),
+            swell: world.sea.swell * world.sea.waves,
             deep_water: world.sea.deep_colour.linear(),
             water_extinction: 1.0 / world.sea.clarity,
             shallow_water: world.sea.shallow_colour.linear(),
@@ -170,9 +210,9 @@ impl FrameUniform {
             wind: Vec2::new(east, -north),
             wind_strength: world.wind.strength,
             time,
-            shadow_discs: [Vec4::new(FAR_AWAY, FAR_AWAY, 1.0, 0.0); 2],
+            shadow_discs: [Vec4::new(FAR_AWAY, FAR_AWAY, 1.0, 0.0); SHADOW_LAYERS],
             region: Vec4::new(-FAR_AWAY, -FAR_AWAY, FAR_AWAY, FAR_AWAY),
-            mappings: [broad, medium, fine, tiny, crags, Clouds::of(world).mapping]
+            mappings: [broad, medium, fine, tiny, crags, clouds.mapping]
                 .map(|mapping| mapping_from_eye(mapping, camera.ground_position())),
             eye_height: camera.position.y as f32,
             range: FAR_AWAY,
@@ -182,6 +222,8 @@ impl FrameUniform {
             palette: world.palette(),
             ..Self::zeroed()
         };
+        let drift = (frame.wind * world.wind.strength * CLOUD_SPEED * time).as_dvec2();
+        frame.mappings[5] = mapping_from_eye(clouds.mapping, camera.ground_position() - drift);
         let variants = model_set.models.iter().flat_map(|model| &model.variants);
         for (bounds, variant) in frame.bounds.iter_mut().zip(variants) {
             *bounds = Vec4::new(variant.sphere.0, variant.sphere.1, variant.height, variant.crown_radius);
@@ -201,6 +243,14 @@ impl FrameUniform {
             *follows_rule = material.settings.usual_rule.into();
         }
         self.materials = MaterialStyle::all(stack, &self.palette, eye);
+        self.roughnesses.iter_mut().zip(&stack.all).for_each(|(roughness, material)| *roughness = material.roughness());
+    }
+
+    /// Makes the frame one tile of a picture, or one sample of it. The target is this many `rows` of pixels high.
+    pub fn change_projection(&mut self, change: ProjectionChange, rows: u32) {
+        self.projection = change.applied_to(self.projection);
+        self.window = (change.scale, change.offset).into();
+        self.pixel_angle = 2.0 * self.half_height / (change.scale.y * rows as f32);
     }
 
     pub fn set_guides(&mut self, guides: &Guides, eye: DVec2) {
@@ -224,7 +274,7 @@ impl FrameUniform {
 
     /// This frame as the `mirrored` camera sees it from under water at `level`. All that lies below the water is
     /// clipped.
-    pub fn seen_in_reflection(&self, mirrored: &Camera, level: f32) -> Self {
+    pub fn seen_in_reflection(&self, mirrored: &Camera, level: f32, change: ProjectionChange) -> Self {
         let eye_height = mirrored.position.y as f32;
         // The near plane becomes the water's surface, after Eric Lengyel's oblique frustum. The factor of 0.2 keeps the
         // far plane out of view.
@@ -232,7 +282,9 @@ impl FrameUniform {
         rows.z_axis = rows.w_axis - 0.2 * Vec4::new(0.0, 1.0, 0.0, eye_height - level);
         let lowered = Mat4::from_translation(Vec3::Y * (eye_height - self.eye_height));
         Self {
-            projection: rows.transpose(),
+            projection: change.applied_to(rows.transpose()),
+            window: (change.scale, change.offset).into(),
+            cloud_base: self.cloud_base + self.eye_height - eye_height,
             up: mirrored.up(),
             forward: mirrored.forward(),
             to_shadow: self.to_shadow.map(|to_shadow| to_shadow * lowered),
@@ -243,14 +295,16 @@ impl FrameUniform {
         }
     }
 
-    /// This frame as the sun sees it, for drawing one shadow cascade.
+    /// This frame as the light of one shadow cascade sees it.
     pub fn seen_by_sun(&self, cascade: usize) -> Self {
-        let right = Vec3::Y.cross(self.sun).normalize_or(Vec3::X);
+        let sun = self.shadow_lights[cascade].truncate();
+        let right = Vec3::Y.cross(sun).normalize_or(Vec3::X);
         Self {
             projection: self.to_shadow[cascade],
             right,
-            up: self.sun.cross(right),
-            forward: -self.sun,
+            up: sun.cross(right),
+            forward: -sun,
+            sun,
             is_sun_view: 1.0,
             ..*self
         }

@@ -34,7 +34,7 @@ fn stride_for(scene: &Scene, part: &TilePart, distance: f64, sea_level: f32) -> 
         1.0
     };
     // Haze hides the errors of the furthest land.
-    let allowed = scene.shown.quality.budget().mesh_error * (distance * (1.0 + distance / 4000.0) / shore) as f32;
+    let allowed = scene.budget().mesh_error * (distance * (1.0 + distance / 4000.0) / shore) as f32;
     geometry.stride_errors.iter().rposition(|errors| errors[part.quarter.unwrap_or(WHOLE_TILE)] <= allowed).unwrap_or(0)
 }
 
@@ -111,7 +111,8 @@ pub fn list_ground<'a>(
                 && geometry.water.is_none()
                 && geometry.height_range.0 < sea_level + 0.5,
             drained: geometry.water.is_some(),
-            near: pass != GroundPass::Reflection && distance < f64::from(DETAIL_AT_CAMERA / DETAIL_FADE),
+            near: pass != GroundPass::Reflection
+                && distance < f64::from(DETAIL_AT_CAMERA / DETAIL_FADE * scene.ground.focus.zoom),
             marked: pass == GroundPass::Marked || part.mesh.painted || world.surface.flat_shading,
             many_bands: world.surface.bands.len() > 4,
             layered: part.mesh.materials.layers != 0 || has_textures,
@@ -161,21 +162,16 @@ pub fn list_ground<'a>(
     cave_draws.into_iter().for_each(|(draw, placed)| list.add(draw, &[placed]));
 }
 
-/// Lists the land within `reach` metres of the camera as shadow casters, in a world with caves, arches or cliffs. The
-/// plain ground casts too, or a cave's sharp shadow would show beside the softer one of the cliff that it is in.
-pub fn list_rock_casters<'a>(
+/// Lists the land within `reach` metres of `centre` as shadow casters. `eye` is the camera's position on the ground.
+pub fn list_casters<'a>(
     list: &mut DrawList<'a>,
     grids: &'a [Grid],
     scene: &'a Scene<'a>,
     frustum: Frustum,
-    eye: DVec2,
+    [eye, centre]: [DVec2; 2],
     reach: f64,
 ) {
-    let landscape = &scene.shown.landscape;
-    if landscape.solid.is_none() && !landscape.terrain.has_bare_rock() {
-        return;
-    }
-    for part in scene.parts.iter().filter(|part| part.area.distance(eye) < reach && is_seen(part, &frustum)) {
+    for part in scene.parts.iter().filter(|part| part.area.distance(centre) < reach && is_seen(part, &frustum)) {
         let geometry = &part.mesh.geometry;
         let Some(grid) = grids.iter().find(|grid| grid.quads == geometry.quads) else { continue };
         let mut add = |pipeline, vertices, indices, range| {

@@ -2,7 +2,8 @@
 
 use super::{
     gpu::Gpu,
-    pipelines::{InstanceData, PipelineKey, Pipelines},
+    pipeline_cache::Pipelines,
+    pipelines::{InstanceData, PipelineKey},
 };
 use std::ops::Range;
 
@@ -69,7 +70,7 @@ impl<'a> DrawList<'a> {
         let mut last: Option<&Draw> = None;
         for (draw, instances) in &self.draws {
             if last.is_none_or(|last| last.pipeline != draw.pipeline) {
-                pass.set_pipeline(pipelines.get(gpu, draw.pipeline, samples));
+                pass.set_pipeline(&pipelines.get(draw.pipeline, samples));
             }
             for (group, number) in draw.groups.iter().zip(1..).filter(|(group, _)| group.is_some()) {
                 pass.set_bind_group(number, *group, &[]);

@@ -4,15 +4,17 @@ use super::{
     draw::{self, Drawing},
     gpu::Gpu,
     renderer::{DrawOptions, FrameStats, Renderer},
+    sampling::Sample,
     target::{MAX_SIDE, RenderTarget},
     tree_preview::TreePreview,
 };
 use crate::streaming::{
     camera::Camera, headless::Headless, inputs::StreamSettings, models::ModelSet, quality::Quality,
 };
+use half::f16;
 use std::sync::Arc;
 use timberline_core::{Error, Progress, Result, bitmap::Bitmap};
-use timberline_world::{Landscape, World, scenery::View};
+use timberline_world::{Landscape, World, camera::lifted, scenery::View};
 
 /// An app with streaming, a renderer and a device of its own.
 pub struct Offscreen {
@@ -35,7 +37,7 @@ impl Offscreen {
         Self::new(size, StreamSettings { quality, ..StreamSettings::default() })
     }
 
-    /// Builds all that is in `view`, then draws it.
+    /// Builds all that is in `view`, then draws it. A camera that is too low is lifted.
     pub fn landscape(
         &mut self,
         world: &Arc<World>,
@@ -43,15 +45,46 @@ impl Offscreen {
         extras: &DrawOptions,
         progress: &Progress,
     ) -> Result<Bitmap> {
-        let mut camera = Camera::from_view(view, self.target().aspect());
-        let mut landscape = Landscape::new(world)?;
-        landscape.terrain.stop_on(progress.stop_signal());
-        camera.position = timberline_world::camera::lift_above_ground(&landscape, camera.position);
+        let view = lifted(&Landscape::new(world)?, view);
+        self.build(world, Camera::from_view(&view, self.target().aspect()), progress)?;
+        self.expose(extras, 1, progress)
+    }
+
+    /// Builds all that `camera` sees.
+    pub fn build(&mut self, world: &Arc<World>, camera: Camera, progress: &Progress) -> Result<()> {
         self.streaming.show(world.clone(), camera);
+        self.gpu.faults.clone().guard(|| self.streaming.settle(progress))
+    }
+
+    /// Draws what is built as the mean of so many `samples`, each in a submission of its own. A single one is the
+    /// viewport's live frame.
+    pub fn expose(&mut self, options: &DrawOptions, samples: u32, progress: &Progress) -> Result<Bitmap> {
         self.gpu.faults.clone().guard(|| {
-            self.streaming.settle(progress)?;
-            self.draw(extras);
+            for number in 0..samples {
+                let sample = (samples > 1).then(|| Sample { number, weight: 1.0 / (number + 1) as f32 });
+                self.draw(&DrawOptions { sample, ..options.clone() });
+                self.finish()?;
+                progress.advance(1)?;
+            }
             self.gpu.read_back(&self.target().texture)()
+        })
+    }
+
+    /// The last picture's light, before the tone curve. It is empty at low quality.
+    pub fn linear_light(&self) -> Result<Vec<[f16; 4]>> {
+        let mean = self.target().linear().map(|linear| &linear.mean);
+        self.gpu.faults.guard(|| mean.map_or(Ok(Vec::new()), |mean| self.gpu.read_texels(mean)()))
+    }
+
+    /// Draws each pixel's normal, and its depth along the camera's axis. Low quality cannot do that.
+    pub fn geometry(&mut self, options: &DrawOptions) -> Result<Vec<[f32; 4]>> {
+        self.gpu.faults.clone().guard(|| {
+            let target = RenderTarget::for_geometry(&self.gpu, self.target().size());
+            let usual = std::mem::replace(&mut *self.streaming.app.world_mut().resource_mut(), target);
+            self.draw(&DrawOptions { shows_geometry: true, ..options.clone() });
+            let texels = self.gpu.read_texels(&self.target().texture);
+            self.streaming.app.insert_resource::<RenderTarget>(usual);
+            texels()
         })
     }
 

@@ -1,23 +1,24 @@
-//! Decides what each pass of a landscape's frame draws: the two shadow cascades, the planar reflection and the main
-//! picture.
+//! Decides what each pass of a landscape's frame draws: the shadow cascades of the sun and the sky, the planar
+//! reflection and the main picture.
 
 use super::{
     blocks::BlocksInView,
     forest::TreesInView,
-    frame::FrameUniform,
+    frame::{FrameUniform, SHADOW_LAYERS},
     grid::Grid,
     ground::{self, GroundPass},
     list::DrawList,
     pipelines::PipelineKey,
+    sampling::{ProjectionChange, Sample},
     scene::Scene,
-    shadows::ShadowCascade,
+    shadows::{FAR_SKY, FAR_SUN, NEAR_SKY, NEAR_SUN, ShadowCascade},
     water,
 };
 use crate::streaming::{
     camera::{Camera, Frustum},
     quality::Budget,
 };
-use glam::{DVec3, Vec3Swizzles};
+use glam::{DVec2, DVec3, Vec2, Vec3, Vec3Swizzles};
 use timberline_world::World;
 
 /// Blocks are cheap to draw, so their near cascade reaches this many times as far.
@@ -26,15 +27,22 @@ const BLOCK_SHADOW_REACH: f32 = 2.0;
 /// A cascade's centre lies ahead of the camera by this share of its radius.
 const CASCADE_LEAD: f32 = 0.6;
 
+/// The far cascade starts to move to what the camera looks at once the lens magnifies this much.
+const LONG_LENS_ZOOM: f32 = 1.7;
+
 /// The draws of one frame, in the order of its passes.
 #[derive(Default)]
 pub struct Passes<'a> {
-    /// The casters of the near and of the far cascade. A cascade without a list is not drawn again.
-    pub casters: [Option<DrawList<'a>>; 2],
+    /// The casters of each layer of the shadow maps. A layer without a list is not drawn again.
+    pub casters: [Option<DrawList<'a>>; SHADOW_LAYERS],
     pub reflection: Option<(FrameUniform, DrawList<'a>)>,
     pub main: DrawList<'a>,
     /// The tones and the normals of the textures that the artist has chosen for the ground.
     pub material_textures: Option<&'a [wgpu::TextureView; 2]>,
+    /// The maps of terrain shadows.
+    pub sunlight: Option<&'a wgpu::TextureView>,
+    /// The sample that the frame is of a refined picture.
+    pub sample: Option<Sample>,
 }
 
 /// Lists the draws of one scene for one camera.
@@ -55,29 +63,48 @@ impl<'a> PassBuilder<'a> {
         TreesInView { scene: self.scene, eye: self.camera.position, frustum, sea_level: self.world.sea.surface() }
     }
 
-    /// A cascade of `radius` metres on the ground ahead of the camera. Its centre moves in steps of `step` metres.
-    fn cascade(&self, radius: f32, step: f64) -> ShadowCascade {
-        let eye = self.camera.position;
-        let ahead = eye.xz() + (self.camera.forward().xz() * radius * CASCADE_LEAD).as_dvec2();
-        let centre = (ahead / step).round() * step;
-        let ground = self.scene.ground.height_at(centre).unwrap_or(eye.y as f32);
+    /// A cascade of `radius` metres around the ground at `centre`, which moves in steps of `step` metres.
+    fn cascade(&self, centre: DVec2, radius: f32, step: f64, toward_light: Vec3) -> ShadowCascade {
+        let centre = (centre / step).round() * step;
+        let ground = self.scene.ground.height_at(centre).unwrap_or(self.camera.position.y as f32);
         let centre = DVec3::new(centre.x, (f64::from(ground) / step).round() * step, centre.y);
-        ShadowCascade::new(centre, radius, self.world.sun.direction(), self.budget.shadow_side)
+        ShadowCascade::new(centre, radius, toward_light, self.budget.shadow_side)
     }
 
-    /// Lists the blocks, or the land of a world with caves or cliffs, as casters for a cascade of `radius` metres.
-    fn list_land_casters(&self, list: &mut DrawList<'a>, frustum: Frustum, radius: f32) {
-        // A low sun casts shadows from beyond the cascade's own ground.
-        let reach = f64::from(2.0 * radius + 100.0);
+    /// The middle of a cascade of `radius` metres that lies ahead of the camera.
+    fn ahead(&self, radius: f32) -> DVec2 {
+        self.camera.ground_position() + (self.camera.forward().xz() * radius * CASCADE_LEAD).as_dvec2()
+    }
+
+    /// Whether the ground casts shadows of the sun into the cascades. Only where it has caves or cliffs are those much
+    /// better than the maps of terrain shadows. At low quality, cliffs are not worth the time.
+    fn ground_hides_sun(&self) -> bool {
+        let landscape = &self.scene.shown.landscape;
+        landscape.solid.is_some() || (landscape.terrain.has_bare_rock() && self.budget.samples > 1)
+    }
+
+    /// Lists the blocks, or else the ground if it `casts`, for `cascade`.
+    fn list_land_casters(&self, list: &mut DrawList<'a>, frustum: Frustum, cascade: &ShadowCascade, casts: bool) {
+        // A low light casts shadows from beyond the cascade's own ground.
+        let reach = f64::from(2.0 * cascade.reach + 100.0);
         let eye = self.camera.ground_position();
         match &self.blocks {
-            Some(blocks) => blocks.list_casters(list, frustum, self.world.sun.direction(), reach),
-            None => ground::list_rock_casters(list, self.grids, self.scene, frustum, eye, reach),
+            Some(blocks) => blocks.list_casters(list, frustum, cascade.sun, reach),
+            None if casts => {
+                ground::list_casters(list, self.grids, self.scene, frustum, [eye, cascade.centre.xz()], reach)
+            }
+            None => {}
         }
     }
 
-    /// Places the near cascade in `frame` and lists its casters, unless the camera is too high to need it.
-    pub fn near_casters(&self, frame: &mut FrameUniform) -> Option<DrawList<'a>> {
+    /// Places a near cascade in `frame` and lists its casters, unless the camera is too high to need it.
+    fn near_casters(
+        &self,
+        frame: &mut FrameUniform,
+        layer: usize,
+        toward_light: Vec3,
+        ground_casts: bool,
+    ) -> Option<DrawList<'a>> {
         let usual_radius = self.budget.shadow_reach[0];
         let radius = match self.blocks {
             Some(_) => BLOCK_SHADOW_REACH * usual_radius,
@@ -86,39 +113,75 @@ impl<'a> PassBuilder<'a> {
         if self.scene.ground.focus.clearance >= 2.0 * f64::from(radius) {
             return None;
         }
-        let cascade = self.cascade(radius, 0.25);
-        let frustum = cascade.write_to(frame, 0, self.camera.position);
+        let cascade = self.cascade(self.ahead(radius), radius, 0.25, toward_light);
+        let frustum = cascade.write_to(frame, layer, self.camera.position);
         let mut list = DrawList::default();
-        self.trees(frustum).list_casters(&mut list, cascade.centre.xz(), f64::from(radius) * 1.8);
-        self.list_land_casters(&mut list, frustum, radius);
+        self.trees(frustum).list_casters(&mut list, cascade.centre.xz(), f64::from(radius) * 1.8, layer == NEAR_SUN);
+        self.list_land_casters(&mut list, frustum, &cascade, ground_casts);
         Some(list)
     }
 
-    /// Places the far cascade in `frame`, and lists its casters if its inputs differ from those that were last `drawn`.
-    pub fn far_casters(
-        &self,
-        frame: &mut FrameUniform,
-        drawn: &mut Option<(ShadowCascade, u64)>,
-    ) -> Option<DrawList<'a>> {
+    /// The far cascade lies ahead of the camera. Through a long lens, it lies where the camera looks.
+    fn far_cascade(&self, toward_light: Vec3) -> ShadowCascade {
         let radius = self.budget.shadow_reach[1];
-        let cascade = self.cascade(radius, f64::from(radius) / 6.0);
-        let frustum = cascade.write_to(frame, 1, self.camera.position);
-        let inputs = (cascade, self.scene.revision.anywhere);
-        if drawn.replace(inputs) == Some(inputs) {
-            return None;
-        }
+        let ahead = self.ahead(radius);
+        let looked_at = || self.scene.ground.raycast(self.camera.ray(Vec2::ZERO)).map(|hit| hit.xz());
+        let zoomed_share = f64::from((self.scene.ground.focus.zoom - LONG_LENS_ZOOM).clamp(0.0, 1.0));
+        let subject = (zoomed_share > 0.0).then(looked_at).flatten();
+        let is_beyond =
+            |subject: &DVec2| subject.distance(self.camera.ground_position()) > f64::from(radius * CASCADE_LEAD);
+        let centre = subject.filter(is_beyond).map_or(ahead, |subject| ahead.lerp(subject, zoomed_share));
+        self.cascade(centre, radius, f64::from(radius) / 6.0, toward_light)
+    }
+
+    fn far_casters(&self, cascade: &ShadowCascade, frustum: Frustum, ground_casts: bool) -> DrawList<'a> {
         let mut list = DrawList::default();
         let trees = self.trees(frustum);
         trees.list_props(&mut list, PipelineKey::TreeShadow);
-        let reach = f64::from(radius) + 60.0;
+        let reach = f64::from(cascade.reach) + 60.0;
         trees.list_impostors(&mut list, PipelineKey::ImpostorShadow, self.quads, cascade.centre.xz(), reach);
-        self.list_land_casters(&mut list, frustum, radius);
-        Some(list)
+        self.list_land_casters(&mut list, frustum, cascade, ground_casts);
+        list
+    }
+
+    /// Places the sun's two cascades in `frame`, and lists their casters. The far one gets a list only if its inputs
+    /// differ from those that were last `drawn`.
+    pub fn list_sun_casters(
+        &self,
+        passes: &mut Passes<'a>,
+        frame: &mut FrameUniform,
+        drawn: &mut Option<(ShadowCascade, u64)>,
+    ) {
+        let in_disc = passes.sample.map_or(frame.sun, |sample| sample.sun_direction(frame.sun));
+        passes.casters[NEAR_SUN] = self.near_casters(frame, NEAR_SUN, in_disc, self.ground_hides_sun());
+        let cascade = self.far_cascade(in_disc);
+        let frustum = cascade.write_to(frame, FAR_SUN, self.camera.position);
+        let inputs = (cascade, self.scene.revision.anywhere);
+        if drawn.replace(inputs) != Some(inputs) {
+            passes.casters[FAR_SUN] = Some(self.far_casters(&cascade, frustum, self.ground_hides_sun()));
+        }
+    }
+
+    /// The same for the sky's cascades, which `occlusion.wgsl` explains.
+    pub fn list_sky_casters(&self, passes: &mut Passes<'a>, frame: &mut FrameUniform) {
+        let Some(toward_sky) = passes.sample.map(Sample::sky_direction) else {
+            passes.casters[NEAR_SKY] = self.near_casters(frame, NEAR_SKY, Vec3::Y, false);
+            return;
+        };
+        frame.sky_direction = toward_sky;
+        passes.casters[NEAR_SKY] = self.near_casters(frame, NEAR_SKY, toward_sky, true);
+        let cascade = self.far_cascade(toward_sky);
+        let frustum = cascade.write_to(frame, FAR_SKY, self.camera.position);
+        passes.casters[FAR_SKY] = Some(self.far_casters(&cascade, frustum, true));
     }
 
     /// If enough calm water is in view, notes its level in `frame`, and returns the uniform and the draws of its planar
     /// reflection. The cascades must be in `frame` already.
-    pub fn reflection(&self, frame: &mut FrameUniform) -> Option<(FrameUniform, DrawList<'a>)> {
+    pub fn reflection(
+        &self,
+        frame: &mut FrameUniform,
+        change: ProjectionChange,
+    ) -> Option<(FrameUniform, DrawList<'a>)> {
         if self.budget.reflection_scale <= 0.0 || self.blocks.is_some() || self.camera.top_view.is_some() {
             return None;
         }
@@ -134,7 +197,7 @@ impl<'a> PassBuilder<'a> {
         trees.list_impostors(&mut list, PipelineKey::Impostor, self.quads, centre, frame.tree_range.into());
         ground::list_ground(&mut list, self.grids, self.scene, &mirrored, self.world, GroundPass::Reflection);
         list.add_background(PipelineKey::Sky, -1.0, 1.0);
-        Some((frame.seen_in_reflection(&mirrored, level), list))
+        Some((frame.seen_in_reflection(&mirrored, level, change.mirrored()), list))
     }
 
     /// Lists all that stands on the ground, the near things first. Impostors reach `tree_range` metres.

@@ -10,11 +10,18 @@ use timberline_core::{
     math::{saturate, smoothstep},
 };
 
-/// The mip levels of the layers that `frame.wgsl` calls grain, litter, crags, crowns and rubble.
-pub fn layers() -> [Vec<Bitmap>; 5] {
+/// The mip levels of the layers that `frame.wgsl` calls grain, litter, crags, crowns, rubble and cloud cover.
+pub fn layers() -> [Vec<Bitmap>; 6] {
     let (litter, (crags, crowns)) = rayon::join(litter, || rayon::join(crags, crowns));
-    [GRAIN.clone(), centred(&litter), centred(&crags), centred(&crowns), centred(&rubble())]
-        .map(|layer| layer.mips(SIDE.ilog2() as usize + 1))
+    [
+        GRAIN.clone(),
+        centred(&litter),
+        centred(&crags),
+        centred(&crowns),
+        centred(&rubble()),
+        timberline_world::clouds::COVER.clone(),
+    ]
+    .map(|layer| layer.mips(SIDE.ilog2() as usize + 1))
 }
 
 /// Encodes values from -1 to 1 as a texture, shifted so that each channel's mean is one half.

@@ -1,15 +1,13 @@
 //! The shaders' source, and the render pipelines that are compiled from it.
 
 use super::{
-    gpu::{COLOUR_FORMAT, Gpu},
+    gpu::{COLOUR_FORMAT, DEPTH_FORMAT, GEOMETRY_FORMAT, Gpu, LIGHT_FORMAT},
     tuning,
 };
 use crate::streaming::draw_data::{BlockVertex, CaveVertex, CliffVertex, LineVertex, PackedInstance, material_layers};
 use timberline_models::tree::mesh::Vertex;
-use timberline_world::{clouds, surface};
+use timberline_world::{clouds, sky_model, surface};
 use wgpu::{VertexBufferLayout, VertexStepMode, vertex_attr_array};
-
-pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 
 macro_rules! shaders {
     ($($name:literal),*) => { concat!($(include_str!(concat!("../../assets/shaders/", $name, ".wgsl"))),*) };
@@ -21,8 +19,12 @@ const SOURCE: &str = shaders!(
     "overlays",
     "guides",
     "lighting",
+    "occlusion",
+    "air",
+    "clouds",
     "water",
     "sky",
+    "finish",
     "surface",
     "crags",
     "tile",
@@ -83,7 +85,7 @@ const OVERLAY_LAYOUT: VertexBufferLayout =
     vertex_layout(size_of::<OverlayVertex>(), &vertex_attr_array![0 => Float32x3, 1 => Unorm8x4]);
 
 /// The optional parts of the ground's shader. `features.wgsl` explains each.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct GroundFeatures {
     pub wet: bool,
     pub drained: bool,
@@ -136,6 +138,10 @@ pub enum PipelineKey {
     Shapes,
     /// The floor of the tree editor.
     Floor,
+    /// The passes of `finish.wgsl`.
+    Volumes,
+    Present,
+    Geometry,
 }
 
 impl PipelineKey {
@@ -162,7 +168,47 @@ impl PipelineKey {
             Self::OpenSea => ("sky_vertex", "open_sea_fragment"),
             Self::Sky => ("sky_vertex", "sky_fragment"),
             Self::Lines | Self::Shapes => ("mark_vertex", "mark_fragment"),
+            Self::Volumes => ("sky_vertex", "volumes_fragment"),
+            Self::Present => ("sky_vertex", "present_fragment"),
+            Self::Geometry => ("sky_vertex", "geometry_fragment"),
             Self::Floor => ("mark_vertex", "floor_fragment"),
+        }
+    }
+
+    /// The pipelines that are one step from this one: the brush's hover, a mask's tint, or a flight toward water or
+    /// toward the ground.
+    pub(super) fn likely_next(self) -> Vec<Self> {
+        let around = |own: GroundFeatures| {
+            [
+                GroundFeatures { marked: !own.marked, ..own },
+                GroundFeatures { near: !own.near, ..own },
+                GroundFeatures { wet: !own.wet, ..own },
+                GroundFeatures { layered: !own.layered, ..own },
+            ]
+        };
+        match self {
+            Self::Ground(own) => around(own).map(Self::Ground).into(),
+            Self::Caves(own) => around(own).map(Self::Caves).into(),
+            Self::Cliffs(own) => around(own).map(Self::Cliffs).into(),
+            Self::Blocks(own) => vec![Self::Blocks(BlockFeatures { marked: !own.marked, ..own })],
+            Self::Sky => vec![
+                Self::Tree,
+                Self::Impostor,
+                Self::Grass { layered: false },
+                Self::Grass { layered: true },
+                Self::Lines,
+            ],
+            _ => Vec::new(),
+        }
+    }
+
+    /// The format that a pass of `finish.wgsl` draws into, or `None` for any other pipeline.
+    fn finishing_format(self) -> Option<wgpu::TextureFormat> {
+        match self {
+            Self::Volumes => Some(LIGHT_FORMAT),
+            Self::Present => Some(COLOUR_FORMAT),
+            Self::Geometry => Some(GEOMETRY_FORMAT),
+            _ => None,
         }
     }
 
@@ -222,35 +268,45 @@ pub(super) fn source() -> String {
         material_layers::wgsl(),
         tuning::wgsl(),
         clouds::wgsl(),
-        timberline_world::sky_model::wgsl(),
+        clouds::functions_wgsl(),
+        sky_model::wgsl(),
+        sky_model::functions_wgsl(),
         SOURCE.into(),
     ]
     .concat()
 }
 
-/// A cache of render pipelines.
-pub struct Pipelines {
+/// All that compiling a pipeline needs. Any thread may use it.
+pub struct PipelineCompiler {
+    gpu: Gpu,
     module: wgpu::ShaderModule,
     frame_layout: wgpu::BindGroupLayout,
-    /// The pipelines, by key and samples per pixel. Each is compiled when it is first drawn with.
-    compiled: std::collections::HashMap<(PipelineKey, u32), wgpu::RenderPipeline>,
 }
 
-impl Pipelines {
+impl PipelineCompiler {
     pub fn new(gpu: &Gpu, frame_layout: &wgpu::BindGroupLayout) -> Self {
         let module = gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor {
             label: Some("timberline"),
             source: wgpu::ShaderSource::Wgsl(source().into()),
         });
-        Self { module, frame_layout: frame_layout.clone(), compiled: Default::default() }
+        Self { gpu: gpu.clone(), module, frame_layout: frame_layout.clone() }
     }
 
-    pub fn get(&mut self, gpu: &Gpu, key: PipelineKey, samples: u32) -> &wgpu::RenderPipeline {
-        self.compiled
-            .entry((key, samples))
-            .or_insert_with(|| compile(gpu, &self.module, &self.frame_layout, key, samples))
+    /// `samples` is the number of samples per pixel that the scene has.
+    pub fn compile(&self, key: PipelineKey, samples: u32) -> wgpu::RenderPipeline {
+        compile(&self.gpu, &self.module, &self.frame_layout, key, samples)
     }
 }
+
+/// Mixes what is drawn into the target by the pass's blend constant.
+const RUNNING_MEAN: wgpu::BlendState = wgpu::BlendState {
+    color: wgpu::BlendComponent {
+        src_factor: wgpu::BlendFactor::Constant,
+        dst_factor: wgpu::BlendFactor::OneMinusConstant,
+        operation: wgpu::BlendOperation::Add,
+    },
+    alpha: wgpu::BlendComponent::REPLACE,
+};
 
 fn compile(
     gpu: &Gpu,
@@ -278,6 +334,9 @@ fn compile(
         PipelineKey::OpenSea | PipelineKey::Sky | PipelineKey::Falls | PipelineKey::Spray => {
             (&[INSTANCE_LAYOUT], [None, None])
         }
+        PipelineKey::Volumes | PipelineKey::Present | PipelineKey::Geometry => {
+            (&[INSTANCE_LAYOUT], [Some(&gpu.picture_layout), None])
+        }
         PipelineKey::Lines | PipelineKey::Shapes | PipelineKey::Floor => {
             (&[INSTANCE_LAYOUT, OVERLAY_LAYOUT], [None, None])
         }
@@ -300,11 +359,16 @@ fn compile(
         immediate_size: 0,
     };
     let is_translucent = matches!(key, PipelineKey::Streams { .. } | PipelineKey::Falls | PipelineKey::Spray);
-    let blend = is_translucent.then_some(wgpu::BlendState::ALPHA_BLENDING);
+    let blend = is_translucent
+        .then_some(wgpu::BlendState::ALPHA_BLENDING)
+        .or((key == PipelineKey::Volumes).then_some(RUNNING_MEAN));
+    let is_finishing = key.finishing_format().is_some();
+    let format = key.finishing_format().unwrap_or(if samples > 1 { LIGHT_FORMAT } else { COLOUR_FORMAT });
+    let write_mask = if key == PipelineKey::Geometry { wgpu::ColorWrites::ALL } else { wgpu::ColorWrites::COLOR };
     // Dry ground is drawn after its wet patches at the same depth, and must not cover them.
     let is_drained = matches!(key, PipelineKey::Ground(features) if features.drained);
     let compare = if is_drained { wgpu::CompareFunction::Greater } else { wgpu::CompareFunction::GreaterEqual };
-    let targets = [Some(wgpu::ColorTargetState { format: COLOUR_FORMAT, blend, write_mask: wgpu::ColorWrites::COLOR })];
+    let targets = [Some(wgpu::ColorTargetState { format, blend, write_mask })];
     gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
         label: Some(fragment),
         layout: Some(&gpu.device.create_pipeline_layout(&layout)),
@@ -338,7 +402,7 @@ fn compile(
             },
             ..Default::default()
         },
-        depth_stencil: Some(wgpu::DepthStencilState {
+        depth_stencil: (!is_finishing).then(|| wgpu::DepthStencilState {
             format: DEPTH_FORMAT,
             depth_write_enabled: Some(!is_translucent && !matches!(key, PipelineKey::Sky | PipelineKey::OpenSea)),
             depth_compare: Some(compare),
@@ -346,7 +410,7 @@ fn compile(
             bias: Default::default(),
         }),
         multisample: wgpu::MultisampleState {
-            count: if is_shadow { 1 } else { samples },
+            count: if is_shadow || is_finishing { 1 } else { samples },
             mask: !0,
             alpha_to_coverage_enabled: is_cut_out && samples > 1,
         },

@@ -3,18 +3,21 @@
 use super::{
     blocks::BlocksInView,
     forest::quad_indices,
-    frame::FrameUniform,
-    gpu::{self, DATA_FORMAT, FILTERED, Gpu, texture_slot},
+    frame::{FrameUniform, SHADOW_LAYERS},
+    frame_bindings::{FrameBindings, SceneTextures},
+    gpu::{self, DEPTH_FORMAT, Gpu},
     grid::Grid,
     ground::GroundPass,
     guides::Guides,
+    list::{Draw, DrawList},
     overlay_mesh::OverlayMesh,
     passes::{PassBuilder, Passes},
-    patterns,
-    pipelines::{DEPTH_FORMAT, PipelineKey, Pipelines},
+    pipeline_cache::Pipelines,
+    pipelines::PipelineKey,
+    sampling::{PictureTile, ProjectionChange, Sample},
     scene::Scene,
     shadows::ShadowCascade,
-    target::{self, RenderTarget},
+    target::{self, RenderTarget, view_of},
     timer::GpuTimer,
     water,
 };
@@ -23,8 +26,8 @@ use bevy::prelude::Resource;
 use glam::{DVec2, DVec3};
 use std::sync::Arc;
 use timberline_terrain::area::Area;
-use timberline_world::World;
-use wgpu::BindingResource::{Sampler, TextureView};
+use timberline_world::{World, daylight::Daylight};
+use wgpu::BindingResource::TextureView;
 
 /// Lines over the ground are drawn nearer by this share of their distance, so that the ground does not bury them.
 const LINE_LIFT: f32 = 0.05;
@@ -44,6 +47,14 @@ pub struct DrawOptions {
     pub brush: Option<(DVec2, f32, f32)>,
     /// Lines to draw over the ground, and the position of their origin.
     pub lines: Option<(Arc<OverlayMesh>, DVec3)>,
+    /// The part of the picture that the target holds.
+    pub tile: PictureTile,
+    /// With a sample, the frame refines the picture that the target holds. Low quality cannot do that.
+    pub sample: Option<Sample>,
+    /// Whether to draw normals and depths, into a [`RenderTarget::for_geometry`]. Low quality cannot do that.
+    pub shows_geometry: bool,
+    /// Leaves out the sky's shadow maps, so that a benchmark can tell what they cost.
+    pub skips_occlusion: bool,
 }
 
 /// What the last drawn frame held.
@@ -60,10 +71,8 @@ pub struct FrameStats {
 #[derive(Resource)]
 pub struct Renderer {
     pub(super) gpu: Gpu,
-    pipelines: Pipelines,
-    frame_layout: wgpu::BindGroupLayout,
-    samplers: Samplers,
-    patterns: wgpu::TextureView,
+    pub(super) pipelines: Pipelines,
+    pub(super) bindings: FrameBindings,
     /// A grid for each number of quads that a tile may have.
     grids: Arc<[Grid]>,
     /// The index buffer for the quads of impostors and of lines.
@@ -81,53 +90,9 @@ pub struct Renderer {
     pub timer: Option<GpuTimer>,
 }
 
-struct Samplers {
-    /// Repeats, and reads the nearest mip level.
-    bilinear: wgpu::Sampler,
-    /// Repeats, and blends two mip levels.
-    trilinear: wgpu::Sampler,
-    clamped: wgpu::Sampler,
-    /// Compares with the depth in a shadow map.
-    comparing: wgpu::Sampler,
-}
-
-impl Samplers {
-    fn new(gpu: &Gpu) -> Self {
-        let linear = wgpu::FilterMode::Linear;
-        let clamped = wgpu::SamplerDescriptor { mag_filter: linear, min_filter: linear, ..Default::default() };
-        let repeat = wgpu::AddressMode::Repeat;
-        let bilinear = wgpu::SamplerDescriptor { address_mode_u: repeat, address_mode_v: repeat, ..clamped.clone() };
-        let trilinear = wgpu::SamplerDescriptor { mipmap_filter: wgpu::MipmapFilterMode::Linear, ..bilinear.clone() };
-        let comparing =
-            wgpu::SamplerDescriptor { compare: Some(wgpu::CompareFunction::GreaterEqual), ..clamped.clone() };
-        let [bilinear, trilinear, clamped, comparing] =
-            [bilinear, trilinear, clamped, comparing].map(|descriptor| gpu.device.create_sampler(&descriptor));
-        Self { bilinear, trilinear, clamped, comparing }
-    }
-}
-
-/// The layout of bind group 0, in the order of `frame.wgsl`.
-fn frame_layout(gpu: &Gpu) -> wgpu::BindGroupLayout {
-    use wgpu::{
-        BindingType, SamplerBindingType,
-        TextureViewDimension::{D2, D2Array},
-    };
-    let uniform =
-        BindingType::Buffer { ty: wgpu::BufferBindingType::Uniform, has_dynamic_offset: false, min_binding_size: None };
-    let filtering = BindingType::Sampler(SamplerBindingType::Filtering);
-    let comparing = BindingType::Sampler(SamplerBindingType::Comparison);
-    let layers = texture_slot(FILTERED, D2Array);
-    let depths = texture_slot(wgpu::TextureSampleType::Depth, D2Array);
-    let reflection = texture_slot(FILTERED, D2);
-    gpu::layout(
-        &gpu.device,
-        &[uniform, filtering, filtering, comparing, layers, layers, depths, reflection, layers, layers],
-    )
-}
-
 /// The frame's uniform, but for the shadow cascades and the planar reflection.
 fn frame_uniform(scene: &Scene, world: &World, camera: &Camera, extras: &DrawOptions) -> FrameUniform {
-    let budget = scene.shown.quality.budget();
+    let budget = scene.budget();
     let forest = &scene.shown.landscape.world.forest;
     let from_eye = |point: DVec2| (point - camera.ground_position()).as_vec2();
     let mut frame = FrameUniform::new(world, &scene.shown.models, camera, extras.time);
@@ -142,6 +107,9 @@ fn frame_uniform(scene: &Scene, world: &World, camera: &Camera, extras: &DrawOpt
     frame.set_guides(&extras.guides, camera.ground_position());
     frame.wireframe = extras.wireframe.into();
     frame.unlit = extras.unlit.into();
+    frame.shows_normals = extras.shows_geometry.into();
+    frame.dither_shift = extras.sample.map_or(0.0, Sample::dither_shift);
+    frame.march_steps = budget.march_steps;
     for (slot, map) in frame.sunlight_maps.iter_mut().zip(&scene.sunlight.maps) {
         *slot = (from_eye(map.area.min), 1.0 / map.area.size().x as f32, scene.sunlight.base).into();
     }
@@ -154,22 +122,28 @@ fn frame_uniform(scene: &Scene, world: &World, camera: &Camera, extras: &DrawOpt
     frame
 }
 
-/// Creates the depth texture of both cascades.
+/// Creates the depth texture of all the cascades.
 fn shadow_maps(gpu: &Gpu, side: usize) -> wgpu::Texture {
     let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::RENDER_ATTACHMENT;
-    gpu.device
-        .create_texture(&wgpu::TextureDescriptor { usage, ..gpu::texture_descriptor([side, side, 2], DEPTH_FORMAT) })
+    let plain = gpu::texture_descriptor([side, side, SHADOW_LAYERS], DEPTH_FORMAT);
+    gpu.device.create_texture(&wgpu::TextureDescriptor { usage, ..plain })
+}
+
+/// A list that covers the target with one pass of `finish.wgsl`, which reads `picture`.
+fn finishing_list(pipeline: PipelineKey, picture: &wgpu::BindGroup) -> DrawList<'_> {
+    let mut list = DrawList::default();
+    let whole_height = [glam::Vec4::new(-1.0, 1.0, 0.0, 0.0); 3];
+    list.add(Draw { groups: [Some(picture), None], ..Draw::without_buffers(pipeline, 6) }, &[whole_height]);
+    list
 }
 
 impl Renderer {
     pub fn new(gpu: &Gpu) -> Self {
-        let frame_layout = frame_layout(gpu);
+        let bindings = FrameBindings::new(gpu);
         Self {
             gpu: gpu.clone(),
-            pipelines: Pipelines::new(gpu, &frame_layout),
-            frame_layout,
-            samplers: Samplers::new(gpu),
-            patterns: gpu.array_texture(&patterns::layers(), DATA_FORMAT),
+            pipelines: Pipelines::new(gpu, &bindings.layout),
+            bindings,
             grids: [16, 32, 64].map(|quads| Grid::new(gpu, quads)).into(),
             impostor_indices: quad_indices(gpu, MAX_IMPOSTORS),
             block_indices: None,
@@ -179,6 +153,11 @@ impl Renderer {
             reflection: None,
             timer: GpuTimer::new(gpu),
         }
+    }
+
+    /// Has the pipelines that may be needed soon compiled in the background, from now on.
+    pub fn start_warming(&mut self) {
+        self.pipelines.start_warming();
     }
 
     /// Draws a landscape. The colours, sun, sky and sea come from `world`, which may be newer than the scene's land and
@@ -191,9 +170,11 @@ impl Renderer {
         camera: &Camera,
         extras: &DrawOptions,
     ) -> FrameStats {
-        let budget = scene.shown.quality.budget();
+        let budget = scene.budget();
+        self.bindings.set_sky(&self.gpu, &Daylight::of(world));
         let mut frame = frame_uniform(scene, world, camera, extras);
-        frame.pixel_angle = 2.0 * camera.half_extent().y / target.size()[1] as f32;
+        let change = ProjectionChange::new(camera, extras.tile, extras.sample, target.size());
+        frame.change_projection(change, target.size()[1]);
 
         let (grids, quads) = (&self.grids.clone(), &self.impostor_indices.clone());
         let make_indices = || quad_indices(&self.gpu, MAX_FACES);
@@ -203,28 +184,35 @@ impl Renderer {
         let builder = PassBuilder { scene, world, camera, budget, grids, quads, blocks };
 
         let material_textures = scene.shown.chosen_textures.uploaded.as_ref().map(|textures| textures.on_gpu());
-        let mut passes = Passes { material_textures, ..Passes::default() };
+        let sunlight = Some(scene.sunlight.texture.on_gpu());
+        let mut passes = Passes { material_textures, sunlight, sample: extras.sample, ..Passes::default() };
+        let is_lit = !extras.unlit && !extras.shows_geometry;
+        if is_lit {
+            builder.list_sun_casters(&mut passes, &mut frame, &mut self.far_shadows);
+            if budget.samples > 1 && !extras.skips_occlusion {
+                builder.list_sky_casters(&mut passes, &mut frame);
+            }
+            passes.reflection = builder.reflection(&mut frame, change);
+        }
         if !extras.unlit {
-            passes.casters = [builder.near_casters(&mut frame), builder.far_casters(&mut frame, &mut self.far_shadows)];
-            passes.reflection = builder.reflection(&mut frame);
             builder.list_models_and_grass(&mut passes.main, frame.tree_range);
         }
         // The ground's pixels cost the most, so it comes after all that may hide it.
         let has_overlays = extras.region.is_some() || extras.brush.is_some() || extras.guides.shows_any();
         let is_marked = extras.wireframe || extras.unlit || has_overlays;
         builder.list_ground(&mut passes.main, if is_marked { GroundPass::Marked } else { GroundPass::Plain });
-        if !extras.unlit {
+        if is_lit {
             builder.list_streams(&mut passes.main);
         }
         if let Some((lines, origin)) = &extras.lines {
             lines.list(&mut passes.main, PipelineKey::Lines, (*origin - camera.position).as_vec3(), 0.0, LINE_LIFT);
         }
         builder.list_background(&mut passes.main);
-        if !extras.unlit {
+        if is_lit {
             water::list_falls(&mut passes.main, scene, camera);
         }
 
-        let stats = self.submit(target, &frame, &budget, Some(scene.sunlight.texture.on_gpu()), &passes);
+        let stats = self.submit(target, &frame, &budget, &passes);
         FrameStats {
             ranges_kept: [frame.mesh_range / budget.mesh_ranges[2], frame.tree_range / budget.impostor_range],
             ..stats
@@ -237,34 +225,32 @@ impl Renderer {
         target: &mut RenderTarget,
         frame: &FrameUniform,
         budget: &Budget,
-        sunlight: Option<&wgpu::TextureView>,
         passes: &Passes,
     ) -> FrameStats {
-        let Passes { casters, reflection, main: list, material_textures } = passes;
-        let [tones, normals] = material_textures.map_or([&self.patterns; 2], |views| views.each_ref());
-        let gpu = &self.gpu;
+        let Self { gpu, pipelines, bindings, timer, .. } = self;
         if self.shadow_maps.width() as usize != budget.shadow_side {
             self.shadow_maps = shadow_maps(gpu, budget.shadow_side);
         }
-        let bind = |frame: &FrameUniform, shadows: &wgpu::TextureView, reflection: &wgpu::TextureView| {
-            let uniform = gpu.buffer(&[*frame], wgpu::BufferUsages::UNIFORM);
-            let textures = [&self.patterns, sunlight.unwrap_or(&self.patterns), shadows, reflection, tones, normals]
-                .map(TextureView);
-            let Samplers { bilinear, trilinear, clamped, comparing } = &self.samplers;
-            let samplers = [if budget.samples > 1 { trilinear } else { bilinear }, clamped, comparing].map(Sampler);
-            gpu.bind(&self.frame_layout, [uniform.as_entire_binding()].into_iter().chain(samplers).chain(textures))
-        };
+        let list = &passes.main;
         let mut stats = FrameStats {
             triangles: list.triangles(),
             draw_calls: list.calls(),
             trees: list.trees,
             ranges_kept: [1.0; 2],
         };
-        let stopwatch = self.timer.as_ref().filter(|stopwatch| stopwatch.is_free());
+        // A sample of a refined picture takes longer than a live frame, and must not lower the render scale.
+        let stopwatch = timer.as_ref().filter(|stopwatch| stopwatch.is_free() && passes.sample.is_none());
         let mut is_first = true;
         let mut stamps = |is_last| stopwatch?.stamps(std::mem::take(&mut is_first), is_last);
         let mut encoder = gpu.device.create_command_encoder(&Default::default());
-        for (layer, casters) in casters.iter().enumerate() {
+        let textures = SceneTextures {
+            sunlight: passes.sunlight,
+            shadows: &self.no_shadows,
+            reflection: &gpu.blank,
+            materials: passes.material_textures,
+            blends_mips: budget.samples > 1,
+        };
+        for (layer, casters) in passes.casters.iter().enumerate() {
             let Some(casters) = casters else { continue };
             let one_layer = wgpu::TextureViewDescriptor {
                 base_array_layer: layer as u32,
@@ -273,28 +259,56 @@ impl Renderer {
                 ..Default::default()
             };
             let mut pass =
-                target::begin_pass(&mut encoder, None, &self.shadow_maps.create_view(&one_layer), stamps(false));
-            pass.set_bind_group(0, &bind(&frame.seen_by_sun(layer), &self.no_shadows, &gpu.blank), &[]);
-            casters.record(gpu, &mut self.pipelines, 1, &mut pass);
+                target::begin_shadow_pass(&mut encoder, &self.shadow_maps.create_view(&one_layer), stamps(false));
+            pass.set_bind_group(0, &bindings.bind(gpu, &frame.seen_by_sun(layer), textures), &[]);
+            casters.record(gpu, pipelines, 1, &mut pass);
             stats.draw_calls += casters.calls();
         }
-        let shadows = gpu::as_array(&self.shadow_maps);
+
+        let textures = SceneTextures { shadows: &gpu::as_array(&self.shadow_maps), ..textures };
         let mut reflected = gpu.blank.clone();
-        if let Some((frame, list)) = reflection {
+        if let Some((frame, list)) = &passes.reflection {
             let size = target.size().map(|side| (side as f32 * budget.reflection_scale).ceil() as u32);
             self.reflection.take_if(|reflection| reflection.size() != size);
             let reflection = self.reflection.get_or_insert_with(|| RenderTarget::new(gpu, size));
             let mut pass = reflection.begin(gpu, &mut encoder, 1, stamps(false));
-            pass.set_bind_group(0, &bind(frame, &shadows, &gpu.blank), &[]);
-            list.record(gpu, &mut self.pipelines, 1, &mut pass);
+            pass.set_bind_group(0, &bindings.bind(gpu, frame, textures), &[]);
+            list.record(gpu, pipelines, 1, &mut pass);
             stats.draw_calls += list.calls();
-            reflected = reflection.texture.create_view(&Default::default());
+            reflected = view_of(&reflection.texture);
         }
-        let mut pass = target.begin(gpu, &mut encoder, budget.samples, stamps(true));
-        pass.set_bind_group(0, &bind(frame, &shadows, &reflected), &[]);
-        list.record(gpu, &mut self.pipelines, budget.samples, &mut pass);
+
+        let frame_group = bindings.bind(gpu, frame, SceneTextures { reflection: &reflected, ..textures });
+        let mut pass = target.begin(gpu, &mut encoder, budget.samples, stamps(budget.samples == 1));
+        pass.set_bind_group(0, &frame_group, &[]);
+        list.record(gpu, pipelines, budget.samples, &mut pass);
         drop(pass);
-        if let Some(stopwatch) = self.timer.as_mut().filter(|stopwatch| stopwatch.is_free()) {
+
+        if let Some(linear) = target.linear() {
+            let mut finish = |pipeline, source: &wgpu::TextureView, into: &wgpu::Texture, weight: f32| {
+                let picture = gpu.bind(&gpu.picture_layout, [source, &linear.depth].map(TextureView));
+                let is_last = pipeline != PipelineKey::Volumes;
+                let mut pass = target::begin_flat_pass(&mut encoder, &view_of(into), weight < 1.0, stamps(is_last));
+                let share = weight.into();
+                pass.set_blend_constant(wgpu::Color { r: share, g: share, b: share, a: share });
+                pass.set_bind_group(0, &frame_group, &[]);
+                finishing_list(pipeline, &picture).record(gpu, pipelines, budget.samples, &mut pass);
+            };
+            if frame.shows_normals > 0.0 {
+                finish(PipelineKey::Geometry, &linear.scene, &target.texture, 1.0);
+            } else {
+                finish(
+                    PipelineKey::Volumes,
+                    &linear.scene,
+                    &linear.mean,
+                    passes.sample.map_or(1.0, |sample| sample.weight),
+                );
+                finish(PipelineKey::Present, &view_of(&linear.mean), &target.texture, 1.0);
+            }
+        }
+        if stopwatch.is_some()
+            && let Some(stopwatch) = timer
+        {
             stopwatch.stop(&mut encoder, target.size());
         }
         gpu.queue.submit([encoder.finish()]);

@@ -4,6 +4,7 @@ use crate::streaming::{
     building::Revision,
     chunk_trees::ChunkTrees,
     ground::{DrawnGround, GroundQuery, TilePart},
+    quality::Budget,
     shown::{PreparedWorld, ShownWorld},
     sunlight::Sunlight,
     tree_cells::TreeChunk,
@@ -26,7 +27,12 @@ impl Scene<'_> {
     /// The distances in metres at which a tree of usual size stops using each of its meshes, within the budget.
     pub fn mesh_ranges(&self) -> [f32; 3] {
         let forest = &self.shown.landscape.world.forest;
-        self.shown.quality.budget().mesh_ranges_for(forest, self.shown.models.mean_triangles())
+        self.budget().mesh_ranges_for(forest, self.shown.models.mean_triangles())
+    }
+
+    /// The quality's budget, for the camera's lens.
+    pub fn budget(&self) -> Budget {
+        self.shown.quality.budget().zoomed(self.ground.focus.zoom)
     }
 }
 

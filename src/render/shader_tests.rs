@@ -48,6 +48,9 @@ fn pipeline_keys() -> Vec<PipelineKey> {
         Lines,
         Shapes,
         Floor,
+        Volumes,
+        Present,
+        Geometry,
     ];
     (0..1 << 6).flat_map(ground).chain(blocks).chain(others).chain([GroundShadow, CaveShadow, BlockShadow]).collect()
 }

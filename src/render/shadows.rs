@@ -4,13 +4,20 @@ use super::frame::FrameUniform;
 use crate::streaming::camera::Frustum;
 use glam::{DVec3, Mat4, Vec3, Vec4};
 
+/// The layers of the shadow maps: two for the sun, and two for the sky.
+pub const NEAR_SUN: usize = 0;
+pub const FAR_SUN: usize = 1;
+pub const NEAR_SKY: usize = 2;
+pub const FAR_SKY: usize = 3;
+
 /// The disc of ground that one shadow map covers.
 #[derive(Clone, Copy, PartialEq)]
 pub struct ShadowCascade {
     pub centre: DVec3,
     /// The disc's radius in metres.
     pub reach: f32,
-    sun: Vec3,
+    /// The direction toward the light, which is the sun or a part of the sky.
+    pub sun: Vec3,
     side: usize,
 }
 
@@ -38,6 +45,7 @@ impl ShadowCascade {
     pub fn write_to(&self, frame: &mut FrameUniform, layer: usize, eye: DVec3) -> Frustum {
         let centre = (self.centre - eye).as_vec3();
         frame.to_shadow[layer] = self.projection(eye);
+        frame.shadow_lights[layer] = self.sun.extend(0.0);
         frame.shadow_discs[layer] = Vec4::new(centre.x, centre.z, self.reach, 0.0);
         Frustum::new(frame.to_shadow[layer], eye)
     }

@@ -1,6 +1,6 @@
 //! Tests of whole pictures, drawn without a window.
 
-use super::{guides::Guides, offscreen::Offscreen, renderer::DrawOptions};
+use super::{draw::Refinement, guides::Guides, offscreen::Offscreen, renderer::DrawOptions};
 use crate::streaming::{camera::Camera, quality::Quality};
 use glam::{DVec3, Vec3};
 use std::sync::Arc;
@@ -268,4 +268,20 @@ fn ground_that_is_meshed_with_its_caves_looks_as_it_did() {
         difference(&plain, &carved) < 0.5
             && plain.texels.iter().zip(&carved.texels).filter(|&pair| differs(pair)).count() < 20
     );
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn a_picture_at_rest_is_refined_until_it_is_done_and_an_edit_starts_it_again() {
+    let world =
+        Arc::new(World::from_ron("(terrain: (layers: [(height: 0, offset: 10)]), forest: (enabled: false))").unwrap());
+    let mut offscreen = Offscreen::at_quality([16, 16], Quality::Medium).unwrap();
+    offscreen.landscape(&world, &world.view, &DrawOptions::default(), &Progress::default()).unwrap();
+    let mut samples_after = |frames: u32, is_allowed: bool, time: f32| {
+        offscreen.streaming.app.world_mut().resource_mut::<Refinement>().is_allowed = is_allowed;
+        (0..frames).for_each(|_| _ = offscreen.draw(&DrawOptions { time, ..DrawOptions::default() }));
+        offscreen.finish().unwrap();
+        offscreen.streaming.app.world().resource::<Refinement>().samples
+    };
+    assert_eq!([samples_after(3, false, 0.0), samples_after(40, true, 0.0), samples_after(1, true, 1.0)], [0, 32, 0]);
 }

@@ -115,8 +115,14 @@ impl Renderer {
             model.variants.iter().take(count).map(|variant| variant.crown_radius).fold(0.5, f32::max)
         });
         let extent = radius.max((crown * count as f32 + 1.5) / target.aspect().max(1.0));
-        let mut camera =
-            Camera { position: DVec3::ZERO, heading: 0.0, pitch: -tilt, aspect: target.aspect(), top_view: None };
+        let mut camera = Camera {
+            position: DVec3::ZERO,
+            heading: 0.0,
+            pitch: -tilt,
+            aspect: target.aspect(),
+            lens: Default::default(),
+            top_view: None,
+        };
         let eye =
             Vec3::Y * middle - camera.forward() * extent * 1.12 / camera.half_extent().min_element() / studio.zoom;
         let eye = eye.with_y(eye.y.max(0.5));
@@ -127,6 +133,7 @@ impl Renderer {
         lit.sun.time = 15.0;
         lit.sea.enabled = false;
         lit.sky.clouds = 0.0;
+        self.bindings.set_sky(&gpu, &timberline_world::daylight::Daylight::of(&lit));
         let mut frame = FrameUniform::new(&lit, model_set, &camera, time);
         let budget = Quality::Medium.budget();
         ShadowCascade::new(DVec3::ZERO, 3.5 * extent, frame.sun, budget.shadow_side).write_to(
@@ -209,8 +216,7 @@ impl Renderer {
             target,
             &frame,
             &budget,
-            None,
-            &Passes { material_textures: None, casters: [Some(casters), None], reflection: None, main: list },
+            &Passes { casters: [Some(casters), None, None, None], main: list, ..Passes::default() },
         )
     }
 }

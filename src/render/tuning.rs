@@ -4,6 +4,8 @@
 use timberline_core::shader_constants::shader_constants;
 
 shader_constants! {
+    /// The distance of the camera's near clipping plane, in metres.
+    NEAR_PLANE = crate::streaming::camera::NEAR_PLANE;
     /// The strength of the ground's fine detail at the camera, before it is clamped to 1.
     DETAIL_AT_CAMERA = 1.3;
     /// How much strength that detail loses with each metre of distance.

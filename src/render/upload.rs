@@ -146,7 +146,7 @@ impl ToGpu for SunlightTexels {
     type OnGpu = wgpu::TextureView;
 
     fn to_gpu(&self, gpu: &Gpu) -> wgpu::TextureView {
-        let descriptor = texture_descriptor([self.side, self.side, 3], TextureFormat::Rg8Unorm);
+        let descriptor = texture_descriptor([self.side, self.side, 3], DATA_FORMAT);
         as_array(&gpu.texture(descriptor, self.texels.as_flattened()))
     }
 }

@@ -5,11 +5,10 @@ use bevy::prelude::Component;
 use glam::{DVec2, DVec3, Mat4, Vec2, Vec3, Vec3Swizzles, Vec4};
 use std::f32::consts::FRAC_PI_2;
 use timberline_terrain::area::Area;
-pub use timberline_world::camera::FIELD_OF_VIEW;
-use timberline_world::scenery::View;
+use timberline_world::{lens::Lens, scenery::View};
 
 /// The distance of the near clipping plane, in metres.
-const NEAR_PLANE: f32 = 0.2;
+pub const NEAR_PLANE: f32 = 0.2;
 
 /// The top view draws all that lies within this many metres above and below its camera.
 const TOP_VIEW_DEPTH: f32 = 50_000.0;
@@ -28,6 +27,7 @@ pub struct Camera {
     pub pitch: f32,
     /// The picture's width divided by its height.
     pub aspect: f32,
+    pub lens: Lens,
     /// In the orthographic top view, the height at which the picture shows as much ground as one in perspective would.
     pub top_view: Option<f64>,
 }
@@ -35,13 +35,13 @@ pub struct Camera {
 impl Camera {
     pub fn from_view(view: &View, aspect: f32) -> Self {
         let (heading, pitch) = view.heading_and_pitch();
-        Self { position: view.camera.into(), heading, pitch, aspect, top_view: None }
+        Self { position: view.camera.into(), heading, pitch, aspect, lens: view.lens, top_view: None }
     }
 
     /// An orthographic camera `distance` metres straight above `target`, with north at the top.
-    pub fn above(target: DVec3, distance: f64, aspect: f32) -> Self {
+    pub fn above(target: DVec3, distance: f64, aspect: f32, lens: Lens) -> Self {
         let position = target + DVec3::Y * distance;
-        Self { position, heading: 0.0, pitch: -FRAC_PI_2, aspect, top_view: Some(target.y) }
+        Self { position, heading: 0.0, pitch: -FRAC_PI_2, aspect, lens, top_view: Some(target.y) }
     }
 
     pub fn forward(&self) -> Vec3 {
@@ -64,7 +64,12 @@ impl Camera {
 
     /// Half the picture's width and height, one metre ahead.
     pub fn half_extent(&self) -> Vec2 {
-        Vec2::new(self.aspect, 1.0) * (FIELD_OF_VIEW / 2.0).to_radians().tan()
+        self.lens_in_use().half_picture(self.aspect)
+    }
+
+    /// The top view has no use for the camera's lens.
+    pub fn lens_in_use(&self) -> Lens {
+        if self.top_view.is_some() { Lens::default() } else { self.lens }
     }
 
     /// The distance that decides how large `point` appears.
@@ -91,7 +96,7 @@ impl Camera {
                 let half = self.half_extent() * self.apparent_distance(self.position) as f32;
                 Mat4::orthographic_rh(-half.x, half.x, -half.y, half.y, TOP_VIEW_DEPTH, -TOP_VIEW_DEPTH)
             }
-            None => Mat4::perspective_infinite_reverse_rh(FIELD_OF_VIEW.to_radians(), self.aspect, NEAR_PLANE),
+            None => Mat4::perspective_infinite_reverse_rh(2.0 * self.half_extent().y.atan(), self.aspect, NEAR_PLANE),
         };
         lens * Mat4::look_to_rh(Vec3::ZERO, self.forward(), self.up())
     }

@@ -109,8 +109,9 @@ pub struct ImpostorQuads(pub Vec<[PackedInstance; 4]>);
 pub struct SunlightTexels {
     /// The number of texels along a side of each map.
     pub side: usize,
-    /// The share of the sun that reaches the ground, and the ground's encoded height for reflections in water.
-    pub texels: Vec<[u8; 2]>,
+    /// The share of the sun that reaches the ground, the ground's encoded height for reflections in water, and the
+    /// share of the sky that is open.
+    pub texels: Vec<Texel>,
 }
 
 /// An image's mip levels, the largest first.

@@ -28,10 +28,12 @@ pub(super) fn follow_camera(
     settings: Res<StreamSettings>,
 ) {
     let (entity, camera, clearance) = *camera;
+    let zoom = camera.lens_in_use().zoom();
     commands.entity(entity).insert(LodFocus {
         centre: camera.ground_position(),
         clearance: clearance.0,
-        split: settings.quality.budget().split,
+        split: settings.quality.budget().split * f64::from(zoom),
+        zoom,
         range: settings.range(),
     });
 }

@@ -20,6 +20,7 @@ pub mod quadtree;
 pub mod quality;
 mod rebuild;
 pub mod shown;
+mod sky_view;
 mod sun;
 pub mod sunlight;
 #[cfg(test)]

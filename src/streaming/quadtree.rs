@@ -53,11 +53,18 @@ pub struct LodFocus {
     pub clearance: f64,
     /// A tile is replaced by its children within this many of its own sides from the camera.
     pub split: f64,
+    /// How many times as far off the lens needs each level of detail. It is in `split` already.
+    pub zoom: f32,
     /// How far the land is drawn, in metres.
     pub range: f64,
 }
 
 impl LodFocus {
+    /// The same focus with the usual lens, which serves for all that is out of view.
+    pub fn without_zoom(self) -> Self {
+        Self { split: self.split / f64::from(self.zoom), zoom: 1.0, ..self }
+    }
+
     /// The largest tiles that reach within the render distance.
     pub fn roots(&self) -> impl Iterator<Item = TileId> {
         let [first, last] = [-self.range, self.range].map(|reach| TileId::root_at(self.centre + reach));

@@ -24,7 +24,10 @@ pub struct Budget {
     pub shadow_side: usize,
     /// The radii of the near and the far shadow cascade, in metres.
     pub shadow_reach: [f32; 2],
-    /// The number of samples per pixel.
+    /// The steps of a ray through clouds and through mist, and the samples of a refined picture.
+    pub march_steps: f32,
+    pub refined_samples: u32,
+    /// The number of samples per pixel. With one, the picture has no clouds with volume, no shine and no refinement.
     pub samples: u32,
     /// The distances in metres at which a tree of usual size stops using its high, its medium and its low mesh.
     pub mesh_ranges: [f32; 3],
@@ -54,6 +57,8 @@ impl Quality {
             sunlight_side: [256, 384, 512][level],
             shadow_side: [1024, 2048, 3072][level],
             shadow_reach: [[0.0, 220.0], [40.0, 420.0], [55.0, 700.0]][level],
+            march_steps: [0.0, 22.0, 44.0][level],
+            refined_samples: [0, 32, 64][level],
             samples: [1, 4, 4][level],
             mesh_ranges: [[16.0, 36.0, 60.0], [45.0, 100.0, 170.0], [70.0, 150.0, 260.0]][level],
             impostor_range: [1100.0, 2600.0, 4600.0][level],
@@ -67,6 +72,22 @@ impl Quality {
 }
 
 impl Budget {
+    /// The budget for a lens that magnifies `zoom` times. Its view is that much narrower, so it can reach further.
+    pub fn zoomed(self, zoom: f32) -> Self {
+        /// Trees are placed in whole chunks, so their range grows by at most this factor.
+        const MAX_TREE_ZOOM: f32 = 2.0;
+        let for_trees = zoom.min(MAX_TREE_ZOOM);
+        Self {
+            mesh_error: self.mesh_error / zoom,
+            mesh_ranges: self.mesh_ranges.map(|range| range * zoom),
+            tree_triangles: self.tree_triangles * zoom,
+            impostor_range: self.impostor_range * for_trees,
+            impostors: self.impostors * for_trees * for_trees,
+            small_range: self.small_range * for_trees,
+            ..self
+        }
+    }
+
     /// How far single trees are drawn, in metres. A dense forest gives way to the canopy's colour sooner.
     pub fn tree_range(&self, forest: &Forest) -> f32 {
         self.impostor_range.min((self.impostors / forest.trees_per_square_metre() / std::f32::consts::PI).sqrt())

@@ -1,8 +1,8 @@
 //! Terrain shadows: the shade that mountains cast into valleys. Three ever wider heightmaps around the camera are each
 //! swept once from the sun's side, so moving the sun repeats only the sweep. The shadows of clouds go into the same
-//! maps.
+//! maps, and so does the share of the sky that is open.
 
-use super::{draw_data::SunlightTexels, upload::Uploader, uploaded::Uploaded};
+use super::{draw_data::SunlightTexels, sky_view::open_shares, upload::Uploader, uploaded::Uploaded};
 use bevy::prelude::Component;
 use glam::{DVec2, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
@@ -15,7 +15,7 @@ use timberline_terrain::{
     Terrain,
     area::{Area, SamplePoints, axis},
 };
-use timberline_world::{World, clouds::Clouds};
+use timberline_world::{World, clouds::Clouds, daylight::light_direction};
 
 /// The number of texels along the side of each map in the quick pass after an edit.
 pub const COARSE_SIDE: usize = 60;
@@ -35,6 +35,8 @@ pub struct HeightMap {
     side: usize,
     /// The heights at the texels' centres, in rows from north to south.
     pub(super) heights: Vec<f32>,
+    /// The share of the sky that is open to each texel.
+    open_sky: Vec<f32>,
 }
 
 /// The widths of the three maps in metres, for a render distance. Each is used up to three eighths of its width from
@@ -56,7 +58,7 @@ impl HeightMap {
         let area = Area::square(((centre - width / 2.0) / spacing).round() * spacing, width);
         let [xs, zs] = [area.min.x, area.min.y].map(|edge| axis(edge + spacing / 2.0, spacing, side));
         let heights = sample_grid(&terrain.simplified(spacing), &xs, &zs);
-        Self { area, range: min_max(&heights), side, heights }
+        Self { area, range: min_max(&heights), side, open_sky: open_shares(&heights, spacing as f32), heights }
     }
 
     /// A copy of this map with the land in `changed` sampled again.
@@ -74,7 +76,7 @@ impl HeightMap {
                 heights[row * self.side..][columns.clone()].copy_from_slice(fresh);
             }
         }
-        Self { range: min_max(&heights), heights, ..*self }
+        Self { range: min_max(&heights), open_sky: open_shares(&heights, spacing as f32), heights, ..*self }
     }
 
     /// Whether this map has the wanted size, and lies near enough to `centre`.
@@ -150,7 +152,7 @@ pub struct SunlightPlan {
 /// Everything besides the land that decides where shadows fall, as one comparable value.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Lighting {
-    /// The direction toward the sun.
+    /// The direction toward the sun, or the moon.
     sun: Vec3,
     sea_level: f32,
     /// The clouds, if they cast shadows.
@@ -160,7 +162,7 @@ pub struct Lighting {
 impl Lighting {
     pub fn of(world: &World) -> Self {
         let clouds = Some(Clouds::of(world)).filter(Clouds::cast_shadows);
-        Self { sun: world.sun.direction(), sea_level: world.sea.surface(), clouds }
+        Self { sun: light_direction(world.sun.direction()), sea_level: world.sea.surface(), clouds }
     }
 }
 
@@ -198,7 +200,7 @@ impl Sunlight {
         let Lighting { sun, sea_level, clouds } = plan.lighting;
         let side = maps[0].side;
         let base = fast_max(sea_level, maps[2].range.0);
-        let mut texels = vec![[0_u8; 2]; 3 * side * side];
+        let mut texels = vec![[0_u8; 4]; 3 * side * side];
         let mut outer = None::<(&HeightMap, Vec<f32>)>;
         for (map, layer) in maps.iter().zip(texels.chunks_mut(side * side)).rev() {
             let shadows = map.sweep(sun, |point| {
@@ -213,8 +215,10 @@ impl Sunlight {
             for (index, ((texel, shadow), &height)) in layer.iter_mut().zip(&shadows).zip(&map.heights).enumerate() {
                 let uv = (DVec2::new((index % side) as f64, (index / side) as f64) + 0.5) / side as f64;
                 let light = ease(1.0 + (fast_max(height, sea_level) - shadow) * per_penumbra)
-                    * clouds.map_or(1.0, |clouds| clouds.sunlight_at(map.area.min + uv * map.area.size(), sun));
-                *texel = [to_unorm8(light), to_unorm8(fast_max(height - base, 0.0).sqrt() / HEIGHT_ROOT_SCALE)];
+                    * clouds.map_or(1.0, |clouds| clouds.sunlight_at(map.area.min + uv * map.area.size(), height, sun));
+                let encoded_height = fast_max(height - base, 0.0).sqrt() / HEIGHT_ROOT_SCALE;
+                let open_sky = if height < sea_level { 1.0 } else { map.open_sky[index] };
+                *texel = [to_unorm8(light), to_unorm8(encoded_height), to_unorm8(open_sky), 0];
             }
             outer = Some((map, shadows));
         }

@@ -174,7 +174,7 @@ fn moving_a_landform_rebuilds_only_the_tiles_under_it_and_a_prop_or_a_mood_none(
     viewer.settle();
     let meshes = viewer.all::<TileMesh, ()>();
     viewer.world.set("props", "[(x: 300, z: 400)]").unwrap();
-    timberline_world::moods::MOODS[1].apply(&mut viewer.world, 0.0);
+    timberline_world::moods::MOODS[1].apply(&mut viewer.world, 0.0, 100.0);
     viewer.settle();
     assert_eq!(viewer.sampled_since(&meshes), []);
 

@@ -78,6 +78,7 @@ pub(super) fn select_tiles(
             }
             Some(_) => {}
         }
+        let focus = if wanted.in_view { *focus } else { focus.without_zoom() };
         let children = id.children().into_iter().flatten().filter(|&child| focus.wants(child));
         waiting.extend(children.map(|child| (child, (low, high), wanted.in_view)));
     }

@@ -39,7 +39,8 @@ pub(super) fn select_chunks(
 ) {
     let (camera, focus) = *camera;
     let frustum = camera.frustum();
-    let budget = settings.quality.budget();
+    let budget = settings.quality.budget().zoomed(focus.zoom);
+    let range_out_of_view = f64::from(settings.quality.budget().tree_range(&world.0.forest));
     // In a world of blocks, the trees are part of the tiles.
     let range =
         if world.0.blocks.enabled { 0.0 } else { f64::from(budget.tree_range(&world.0.forest)).min(focus.range) };
@@ -54,6 +55,9 @@ pub(super) fn select_chunks(
         // Trees behind the camera can still cast shadows into the view.
         let in_view = distance < budget.shadow_reach[1].into()
             || frustum.sees(chunk.area().grown(OVERHANG), (low - VIEW_MARGIN, high + VIEW_MARGIN));
+        if !in_view && distance >= range_out_of_view {
+            continue;
+        }
         let wanted = Wanted { in_view };
         match unvisited.remove(&chunk) {
             None => _ = commands.spawn((TreeChunk(chunk), wanted)),
@@ -83,7 +87,7 @@ pub(super) fn scatter_trees(
 ) {
     let all_round = settings.builds_out_of_view && !newest.is_changed();
     let has_small = newest.world.scatter.iter().any(|scatter| scatter.enabled && scatter.kind.is_small());
-    let small_reach = f64::from(settings.quality.budget().small_range) + SMALL_LOOKAHEAD;
+    let small_reach = f64::from(settings.quality.budget().zoomed(focus.zoom).small_range) + SMALL_LOOKAHEAD;
     for (entity, &TreeChunk(chunk), wanted, (built, is_stale, job)) in &chunks {
         let distance = chunk.area().distance(focus.centre);
         let with_small = has_small && distance.max(focus.clearance) < small_reach;

@@ -13,6 +13,10 @@ use wgpu::util::DeviceExt;
 
 /// The format of the pictures that are drawn.
 pub const COLOUR_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
+/// The formats of linear light, of a depth buffer, and of a normal with a depth in metres.
+pub const LIGHT_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba16Float;
+pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
+pub const GEOMETRY_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Float;
 /// The format of the textures that shaders read. Colours use it too, since a software adapter filters sRGB textures
 /// several times more slowly.
 pub const DATA_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
@@ -36,6 +40,8 @@ pub struct Gpu {
     /// The layout of a ground tile's maps of materials, and those of a tile that has none.
     pub material_layout: wgpu::BindGroupLayout,
     pub no_materials: wgpu::BindGroup,
+    /// The layout of a picture of linear light and its depth buffer, for the passes that finish it.
+    pub picture_layout: wgpu::BindGroupLayout,
     /// A transparent black texture, which stands in for any map that is not needed.
     pub blank: wgpu::TextureView,
     pub faults: Arc<FaultWatch>,
@@ -84,7 +90,10 @@ impl Gpu {
         let material_layout = layout(&device, &[texture_slot(FILTERED, D2Array)]);
         let entries =
             &[wgpu::BindGroupEntry { binding: 0, resource: wgpu::BindingResource::TextureView(&as_array(&blank)) }];
+        let sample_type = wgpu::TextureSampleType::Depth;
+        let depths = wgpu::BindingType::Texture { sample_type, view_dimension: D2, multisampled: true };
         Self {
+            picture_layout: layout(&device, &[unfiltered, depths]),
             tile_layout: layout(&device, &[unfiltered, filtered, filtered, filtered, filtered, filtered]),
             pair_layout: layout(&device, &[texture_slot(FILTERED, D2Array); 2]),
             no_materials: device.create_bind_group(&wgpu::BindGroupDescriptor {
@@ -194,9 +203,19 @@ impl Gpu {
 
     /// Starts to copy a colour texture back from the device. Returns a function that waits for the copy.
     pub fn read_back(&self, texture: &wgpu::Texture) -> impl FnOnce() -> Result<Bitmap> + Send + use<> {
-        let width = texture.width() as usize;
+        let [width, height] = [texture.width(), texture.height()].map(|side| side as usize);
+        let texels = self.read_texels(texture);
+        move || Ok(Bitmap { width, height, texels: texels()? })
+    }
+
+    /// The same for a texture whose texels are `T`s.
+    pub fn read_texels<T: bytemuck::Pod>(
+        &self,
+        texture: &wgpu::Texture,
+    ) -> impl FnOnce() -> Result<Vec<T>> + Send + use<T> {
+        let row_bytes = texture.width() as usize * size_of::<T>();
         let height = texture.height() as usize;
-        let stride = (width * 4).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as usize);
+        let stride = row_bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as usize);
         let usage = wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ;
         let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
             label: None,
@@ -223,9 +242,8 @@ impl Gpu {
                 .and_then(|result| result.ok())
                 .ok_or_else(|| Error::Failed("the picture could not be read back".into()))?;
             let bytes = buffer.get_mapped_range(..);
-            Ok(Bitmap::from_fn(width, height, |x, y| {
-                std::array::from_fn(|channel| bytes[y * stride + x * 4 + channel])
-            }))
+            let rows = bytes.chunks(stride).map(|row| row[..row_bytes].chunks(size_of::<T>()));
+            Ok(rows.flatten().map(bytemuck::pod_read_unaligned).collect())
         }
     }
 }

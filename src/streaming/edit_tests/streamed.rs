@@ -21,13 +21,16 @@ use timberline_core::Progress;
 use timberline_world::World;
 
 /// The camera looks straight down on the middle of a chunk. It sees that chunk and a few tiles of each level.
-const CAMERA: Camera = Camera {
-    position: DVec3::new(256.0, 80.0, 256.0),
-    heading: 0.0,
-    pitch: -std::f32::consts::FRAC_PI_2,
-    aspect: 1.0,
-    top_view: None,
-};
+fn camera() -> Camera {
+    Camera {
+        position: DVec3::new(256.0, 80.0, 256.0),
+        heading: 0.0,
+        pitch: -std::f32::consts::FRAC_PI_2,
+        aspect: 1.0,
+        lens: Default::default(),
+        top_view: None,
+    }
+}
 
 pub struct Viewer(Headless);
 
@@ -41,7 +44,7 @@ impl Viewer {
 
     /// Changes to `world`, and waits until all of the view is built.
     pub fn show(&mut self, world: &World) {
-        self.0.show(Arc::new(world.clone()), CAMERA);
+        self.0.show(Arc::new(world.clone()), camera());
         self.0.settle(&Progress::default()).unwrap();
     }
 
@@ -102,7 +105,7 @@ impl Streamed {
             fresh.tiles.iter().find_map(|(id, fresh)| match self.tiles.iter().find(|(own_id, _)| own_id == id) {
                 // Whether a tile that lies just out of sight is wanted depends on whether its own heights are known
                 // yet.
-                None if !CAMERA.frustum().sees(id.area(), fresh.geometry.height_range) => None,
+                None if !camera().frustum().sees(id.area(), fresh.geometry.height_range) => None,
                 None => Some(format!("choice of tiles, without {id:?}")),
                 Some((_, own)) if own.geometry != fresh.geometry => Some(format!("geometry in {id:?}")),
                 Some((_, own)) => (own != fresh).then(|| format!("canopy or paint in {id:?}")),

@@ -1,0 +1,169 @@
+//! Renders a view, a tour or a shot to files. `timberline render` and the editor's Render button both run a
+//! [`PhotoJob`].
+
+mod film;
+pub mod picture_file;
+pub mod script;
+#[cfg(test)]
+mod tests;
+mod tiles;
+
+use self::{
+    film::Film,
+    picture_file::PictureFormat,
+    script::{Frame, Script},
+    tiles::{Band, TileGrid},
+};
+use super::{offscreen::Offscreen, renderer::DrawOptions};
+use crate::streaming::{camera::Camera, inputs::StreamSettings};
+use std::{path::PathBuf, sync::Arc};
+use timberline_core::{
+    Error, Progress, Result,
+    files::{self, SourceFiles, StagedFiles},
+};
+use timberline_export::report::Report;
+use timberline_world::{Landscape, World};
+
+/// The longest side of a picture, and of a film, in pixels.
+pub const MAX_SIDE: u32 = 16_384;
+const MAX_FILM_SIDE: u32 = 8192;
+
+/// More samples would add nothing, since their mean is kept in half precision.
+pub const MAX_SAMPLES: u32 = 256;
+
+/// What to render, and where to.
+#[derive(Clone)]
+pub struct PhotoJob {
+    pub world: Arc<World>,
+    pub script: Script,
+    /// Its extension chooses the format. Several frames get a number each, unless they go into a film.
+    pub output: PathBuf,
+    pub size: [u32; 2],
+    /// The number of draws that each pixel is the mean of.
+    pub samples: u32,
+    pub settings: StreamSettings,
+    pub options: DrawOptions,
+    /// The files that must never be replaced, and whether others may be.
+    pub protected: SourceFiles,
+    pub replaces: bool,
+}
+
+impl PhotoJob {
+    pub fn run(&self, progress: &Progress) -> Result<Report> {
+        let format = self.checked_format()?;
+        let mut landscape = Landscape::new(&self.world)?;
+        landscape.terrain.stop_on(progress.stop_signal());
+        let mut notes = Vec::new();
+        let frames = self.script.frames(&landscape, &mut notes);
+        notes.extend(landscape.model_registry.warnings().into_iter().map(|warning| format!("warning: {warning}")));
+        drop(landscape);
+
+        let is_film = format.is_none() && film::has_ffmpeg();
+        if format.is_none() && !is_film {
+            notes.push("ffmpeg is not installed, so the frames are numbered pictures.".into());
+        }
+        let paths = if is_film { vec![self.output.clone()] } else { self.picture_paths(format, frames.len()) };
+        for path in &paths {
+            self.protected.check(path)?;
+            files::check_output(path, self.replaces)?;
+        }
+        let grid = TileGrid::new(self.size, tiles::LARGEST_TILE);
+        let mut photographer = Photographer::new(self, grid, format == Some(PictureFormat::Exr))?;
+        progress.start(frames.len() as u64 * (grid.count() * u64::from(self.samples) + 1));
+        if is_film {
+            self.write_film(&mut photographer, &frames, progress)?;
+        } else {
+            for (frame, path) in frames.iter().zip(&paths) {
+                let mut staged = StagedFiles::default();
+                let bands = photographer.bands(frame, progress)?;
+                format.unwrap_or(PictureFormat::Png).stage(&mut staged, path, self.size, bands)?;
+                staged.commit(self.replaces)?;
+            }
+        }
+        Ok(Report::new(paths[0].clone(), paths, notes))
+    }
+
+    /// Refuses a job that cannot be done. Returns the format of its pictures, or `None` for a film.
+    fn checked_format(&self) -> Result<Option<PictureFormat>> {
+        files::check_output(&self.output, true)?;
+        let format = PictureFormat::of(&self.output)?;
+        let is_low = self.settings.quality.budget().samples == 1;
+        let refusal = if self.size.iter().any(|side| !(1..=MAX_SIDE).contains(side)) {
+            format!("a picture's sides must be from 1 to {MAX_SIDE} pixels")
+        } else if !(1..=MAX_SAMPLES).contains(&self.samples) {
+            format!("the samples must be from 1 to {MAX_SAMPLES}")
+        } else if is_low && (self.samples > 1 || format == Some(PictureFormat::Exr)) {
+            "low quality has neither several samples nor EXR; choose medium or high".into()
+        } else if format.is_none() && matches!(self.script, Script::Still) {
+            "an MP4 needs a shot or a tour; write one picture as .png, .jpg or .exr".into()
+        } else if format.is_none() && self.size.iter().any(|side| side % 2 == 1 || *side > MAX_FILM_SIDE) {
+            format!("the sides of an MP4 must be even numbers of pixels, up to {MAX_FILM_SIDE}")
+        } else {
+            return Ok(format);
+        };
+        Err(Error::Usage(refusal))
+    }
+
+    fn picture_paths(&self, format: Option<PictureFormat>, count: usize) -> Vec<PathBuf> {
+        if matches!(self.script, Script::Still) {
+            return vec![self.output.clone()];
+        }
+        let stem = self.output.file_stem().unwrap_or_default().to_string_lossy();
+        let extension = format.map_or("png".into(), |_| files::extension(&self.output));
+        let digits = count.to_string().len().max(4);
+        (1..=count).map(|number| self.output.with_file_name(format!("{stem}_{number:0digits$}.{extension}"))).collect()
+    }
+
+    fn write_film(&self, photographer: &mut Photographer, frames: &[Frame], progress: &Progress) -> Result<()> {
+        let mut staged = StagedFiles::default();
+        let mut film = Film::start(&staged.reserve(&self.output)?, self.size, self.script.frame_rate())?;
+        for frame in frames {
+            for band in photographer.bands(frame, progress)? {
+                film.write(&band?.colours)?;
+            }
+        }
+        film.finish()?;
+        staged.commit(self.replaces).map(drop)
+    }
+}
+
+/// Draws the frames of one job.
+struct Photographer<'a> {
+    job: &'a PhotoJob,
+    offscreen: Offscreen,
+    grid: TileGrid,
+    /// The world at the last frame's time of day. Streaming rebuilds nothing while this stays the same.
+    world: Arc<World>,
+    is_linear: bool,
+}
+
+impl<'a> Photographer<'a> {
+    fn new(job: &'a PhotoJob, grid: TileGrid, is_linear: bool) -> Result<Self> {
+        let offscreen = Offscreen::new(grid.target_size(), job.settings.clone())?;
+        Ok(Self { job, offscreen, grid, world: job.world.clone(), is_linear })
+    }
+
+    /// Builds all that `frame` shows. Returns its bands from the top down, each of which is drawn when it is asked for.
+    fn bands(&mut self, frame: &Frame, progress: &Progress) -> Result<impl Iterator<Item = Result<Band>>> {
+        if frame.time_of_day != self.world.sun.time {
+            self.world = Arc::new(self.world.at_time(frame.time_of_day));
+        }
+        let [width, height] = self.job.size.map(|side| side as f32);
+        self.offscreen.build(&self.world, Camera::from_view(&frame.view, width / height), progress)?;
+        progress.advance(1)?;
+        let options = DrawOptions { time: self.job.options.time + frame.seconds, ..self.job.options.clone() };
+        Ok(self.grid.band_tops().map(move |top| {
+            let mut band = Band::default();
+            for tile in self.grid.tiles_in_band(top) {
+                let options = DrawOptions { tile: self.grid.window(tile), ..options.clone() };
+                let colours = self.offscreen.expose(&options, self.job.samples, progress)?;
+                self.grid.paste(tile, &colours.texels, &mut band.colours);
+                if self.is_linear {
+                    self.grid.paste(tile, &self.offscreen.linear_light()?, &mut band.light);
+                    self.grid.paste(tile, &self.offscreen.geometry(&options)?, &mut band.geometry);
+                }
+            }
+            Ok(band)
+        }))
+    }
+}

@@ -1,0 +1,100 @@
+//! Tests of refined and tiled pictures, against known answers.
+
+use super::*;
+use crate::streaming::quality::Quality;
+use glam::DVec3;
+use timberline_world::scenery::View;
+
+/// A level plain at height 10, without trees or grass. `more` holds further fields.
+fn plain(more: &str) -> World {
+    let ground = "bands: [(colour: (0.3, 0.3, 0.3))], soil: (amount: 0)";
+    World::from_ron(&format!("(version: 3, terrain: (layers: [(height: 0, offset: 10)]), surface: ({ground}), forest: (enabled: false), {more})"))
+        .unwrap()
+}
+
+/// Draws the world's start view as one band, in tiles of at most `largest_tile`.
+fn draw(world: World, size: [u32; 2], samples: u32, largest_tile: [u32; 2]) -> Band {
+    let frame = Frame { view: world.view.clone(), time_of_day: world.sun.time, seconds: 0.0 };
+    let job = PhotoJob {
+        world: world.into(),
+        script: Script::Still,
+        output: PathBuf::new(),
+        size,
+        samples,
+        settings: StreamSettings { quality: Quality::Medium, distance: 8, ..StreamSettings::default() },
+        options: DrawOptions::default(),
+        protected: SourceFiles::default(),
+        replaces: false,
+    };
+    let mut photographer = Photographer::new(&job, TileGrid::new(size, largest_tile), true).unwrap();
+    let mut whole = Band::default();
+    for band in photographer.bands(&frame, &Progress::default()).unwrap().map(Result::unwrap) {
+        whole.colours.extend(band.colours);
+        whole.light.extend(band.light);
+        whole.geometry.extend(band.geometry);
+    }
+    whole
+}
+
+/// Beside an endless wall whose top is at the elevation `a`, level ground sees (1 + cos a) / 2 of the sky.
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn the_foot_of_a_long_wall_gets_half_of_an_overcast_sky() {
+    const SIDE: usize = 48;
+    const WALL_HEIGHT: f32 = 6.0;
+    let folder = tempfile::tempdir().unwrap();
+    let wall = folder.path().join("wall.obj");
+    let corners = format!("v 0 0 -150\nv 0 0 150\nv 0 {WALL_HEIGHT} 150\nv 0 {WALL_HEIGHT} -150\n");
+    std::fs::write(&wall, corners + "f 1 2 3 4\nf 4 3 2 1\n").unwrap();
+    let view = View::new(DVec3::new(6.0, 24.0, 0.0), DVec3::new(6.0, 0.0, 0.0));
+    let [open, walled] = [String::new(), format!("props: [(x: 0, z: 0, clears: false, model: (file: {wall:?}))],")]
+        .map(|props| {
+            draw(
+                World { view: view.clone(), ..plain(&format!("{props} sky: (overcast: 1, haze: 0)")) },
+                [SIDE as u32; 2],
+                64,
+                [64; 2],
+            )
+        });
+    let camera = Camera::from_view(&view, 1.0);
+    for column in [3, 8, 16, 30, 46] {
+        let from_wall = 6.0 + 14.0 * camera.half_extent().x * ((2 * column + 1) as f32 / SIDE as f32 - 1.0);
+        let light = |band: &Band| band.light[column..].iter().step_by(SIDE).map(|texel| texel[1].to_f32()).sum::<f32>();
+        let (measured, known) = (light(&walled) / light(&open), 0.5 + 0.5 * from_wall / from_wall.hypot(WALL_HEIGHT));
+        println!("{from_wall:.1} m from the wall: {measured:.3}, and {known:.3} is right");
+        assert!((measured - known).abs() < 0.04);
+    }
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn a_picture_in_tiles_is_the_picture_that_is_drawn_whole() {
+    let mut world = World::preset("archipelago").unwrap();
+    // The noise of clouds and of fading trees follows the target's pixels.
+    (world.sky.clouds, world.forest.enabled) = (0.0, false);
+    let [whole, tiled] = [[256; 2], [64, 32]].map(|tile| draw(world.clone(), [128, 64], 1, tile));
+    let differs = |(a, b): &(&[u8; 4], &[u8; 4])| (0..3).any(|channel| a[channel].abs_diff(b[channel]) > 4);
+    assert!(whole.colours.iter().zip(&tiled.colours).filter(differs).count() < 20);
+    assert!(whole.geometry.iter().zip(&tiled.geometry).filter(|(a, b)| (a[3] / b[3] - 1.0).abs() > 1e-3).count() < 20);
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn full_overcast_casts_no_shadow_and_low_clouds_hide_the_ground() {
+    let mesa = "[(kind: Mesa, x: 0, z: 0, width: 120, height: 60)]";
+    let picture = |sky: &str, time: f32| {
+        let mut world = plain(&format!("sky: ({sky}), sun: (time: {time})"));
+        world.set("terrain.landforms", mesa).unwrap();
+        world.view = View::new(DVec3::Y * 900.0, DVec3::ZERO);
+        let greens: Vec<_> = draw(world, [32; 2], 1, [64; 2]).light.iter().map(|texel| texel[1].to_f32()).collect();
+        greens
+    };
+    let changed =
+        |sky| picture(sky, 8.0).iter().zip(picture(sky, 16.0)).filter(|(a, b)| (*a / b - 1.0).abs() > 0.05).count();
+    assert!(changed("overcast: 0") > 10 && changed("overcast: 1") == 0);
+    let brightness = |sky| picture(sky, 12.0).iter().sum::<f32>();
+    assert!(
+        brightness("clouds: 1, clouds_overhead: false, cloud_height: 200, cloud_depth: 400")
+            > 3.0 * brightness("clouds: 1")
+    );
+}
