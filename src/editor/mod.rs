@@ -18,6 +18,7 @@ mod map;
 mod masks;
 mod models;
 mod pack;
+mod photo;
 mod place;
 mod presets;
 mod quit;
@@ -163,6 +164,7 @@ fn add_features(app: &mut App) {
         brush::plugin,
         level::plugin,
         view::plugin,
+        photo::plugin,
         export::plugin,
     ));
     app.add_plugins((

@@ -1,5 +1,5 @@
-//! Quits the editor. This asks about a running export, lets the document ask about unsaved work, and then waits for any
-//! files that are being written.
+//! Quits the editor. This asks about a running export or render, lets the document ask about unsaved work, and then
+//! waits for any files that are being written.
 
 use super::{
     document::requests::{DocumentClosed, Leave, Request},
@@ -13,8 +13,9 @@ use super::{
         tasks::Tasks,
         writing::PendingWrites,
     },
+    photo::running::RunningRender,
 };
-use bevy::{prelude::*, window::WindowCloseRequested};
+use bevy::{ecs::system::SystemParam, prelude::*, window::WindowCloseRequested};
 use bevy_egui::egui::{Key, Ui};
 
 #[derive(Message, Clone)]
@@ -24,9 +25,16 @@ pub struct Quit;
 enum Quitting {
     #[default]
     No,
-    AskingAboutExport,
+    /// The question, and the answer that lets the work go on.
+    AskingAboutWork(&'static str, &'static str),
     /// The document is closed, and the editor waits for the last writes to end.
     Finishing,
+}
+
+#[derive(SystemParam)]
+struct LongJobs<'w> {
+    export: Res<'w, RunningExport>,
+    render: Res<'w, RunningRender>,
 }
 
 pub(super) fn plugin(app: &mut App) {
@@ -40,10 +48,15 @@ pub(super) fn plugin(app: &mut App) {
         .add_systems(Editing, exit_when_idle.in_set(EditStep::Finish).after(preferences::store));
 }
 
-fn begin_quitting(export: Res<RunningExport>, mut quitting: ResMut<Quitting>, mut requests: MessageWriter<Request>) {
-    if *quitting == Quitting::No && export.is_running() {
-        *quitting = Quitting::AskingAboutExport;
-    } else if *quitting == Quitting::No {
+fn begin_quitting(jobs: LongJobs, mut quitting: ResMut<Quitting>, mut requests: MessageWriter<Request>) {
+    if *quitting != Quitting::No {
+        return;
+    }
+    if jobs.export.is_running() {
+        *quitting = Quitting::AskingAboutWork("An export is still running.", "Keep exporting");
+    } else if jobs.render.is_running() {
+        *quitting = Quitting::AskingAboutWork("A render is still running.", "Keep rendering");
+    } else {
         requests.write(Request::Leave(Leave::Quit));
     }
 }
@@ -56,9 +69,9 @@ fn show_dialog(
     mut requests: MessageWriter<Request>,
 ) {
     match *quitting {
-        Quitting::AskingAboutExport => {
-            let answers = [(Consent::Proceed, "Stop it and quit"), (Consent::Cancel, "Keep exporting")];
-            let Some(answer) = dialogs.ask(ui, "quit", "An export is still running.", &answers) else { return };
+        Quitting::AskingAboutWork(question, go_on) => {
+            let answers = [(Consent::Proceed, "Stop it and quit"), (Consent::Cancel, go_on)];
+            let Some(answer) = dialogs.ask(ui, "quit", question, &answers) else { return };
             *quitting = Quitting::No;
             if answer == Consent::Proceed {
                 requests.write(Request::Leave(Leave::Quit));
@@ -73,7 +86,7 @@ fn show_dialog(
 fn exit_when_idle(
     mut closed: MessageReader<DocumentClosed>,
     mut quitting: ResMut<Quitting>,
-    export: Res<RunningExport>,
+    jobs: LongJobs,
     tasks: Res<Tasks>,
     pending_writes: Res<PendingWrites>,
     preferences: Option<Res<PreferencesFile>>,
@@ -81,10 +94,12 @@ fn exit_when_idle(
 ) {
     if closed.read().count() > 0 {
         *quitting = Quitting::Finishing;
-        export.cancel();
+        jobs.export.cancel();
+        jobs.render.cancel();
     }
-    // A cancelled export still has files to remove.
-    let writing = export.is_running()
+    // A cancelled job still has files to remove.
+    let writing = jobs.export.is_running()
+        || jobs.render.is_running()
         || tasks.is_writing()
         || !pending_writes.is_empty()
         || preferences.is_some_and(|file| file.is_writing());

@@ -50,6 +50,9 @@ const SCENE: Handle<Image> = uuid_handle!("6f1c1d52-54b7-4a0e-9d0b-7c3f5e2a8b41"
 /// The clock of wind and waves starts again after this many seconds, before single precision would make it stutter.
 const CLOCK_PERIOD: f32 = 10_000.0;
 
+/// One frame advances that clock by at most this many seconds.
+const LONGEST_TICK: f32 = 0.2;
+
 /// Whether wind and waves are paused, so that the scene need not be drawn again.
 #[derive(Resource, Default)]
 pub struct WindPaused(pub bool);
@@ -96,6 +99,11 @@ impl Adapter {
     pub fn animates(&self, preferences: &Preferences) -> bool {
         preferences.animate.unwrap_or(!self.software)
     }
+
+    /// Whether a picture at rest is refined. On a software adapter one sample takes so long that an edit would wait.
+    pub fn refines(&self, preferences: &Preferences) -> bool {
+        preferences.refine.unwrap_or(!self.software)
+    }
 }
 
 pub(super) fn plugin(app: &mut App) {
@@ -115,7 +123,9 @@ pub(super) fn share_device(mut commands: Commands, device: Res<RenderDevice>, qu
 }
 
 pub(super) fn make_renderer(mut commands: Commands, gpu: Res<Gpu>) {
-    commands.insert_resource(Renderer::new(&gpu));
+    let mut renderer = Renderer::new(&gpu);
+    renderer.start_warming();
+    commands.insert_resource(renderer);
     commands.insert_resource(RenderTarget::new(&gpu, [1, 1]));
 }
 
@@ -154,9 +164,8 @@ fn animate(
     let world = &document.world;
     let has_motion =
         world.wind.strength > 0.0 || (world.sea.enabled && world.sea.waves > 0.0) || world.terrain.has_inland_water();
-    if has_motion && adapter.animates(&preferences) {
-        let step = if paused.0 { 0.0 } else { time.delta_secs().min(0.5) };
-        extras.time = (extras.time + step) % CLOCK_PERIOD;
+    if has_motion && adapter.animates(&preferences) && !paused.0 {
+        extras.time = (extras.time + time.delta_secs().min(LONGEST_TICK)) % CLOCK_PERIOD;
         waker.wake();
     }
 }

@@ -34,8 +34,9 @@ fn show(
         let mut chosen = before;
         rows::options(ui, &mut chosen, MOODS.iter().enumerate().map(|(index, mood)| (Some(index), mood.name)));
         if let Some(index) = chosen.filter(|_| chosen != before) {
-            let lowest = sunlight.iter().next().map_or(0.0, |sunlight| sunlight.maps[0].range.0);
-            MOODS[index].apply(world, lowest.max(world.sea.surface()));
+            let [near, wide] =
+                [0, 1].map(|map| sunlight.iter().next().map_or((0.0, 0.0), |light| light.maps[map].range));
+            MOODS[index].apply(world, near.0.max(world.sea.surface()), wide.1);
         }
     });
     let has_caves = world.has_caves();
@@ -43,9 +44,12 @@ fn show(
         fields::show_filtered(ui, &mut world.sun, &baseline.sun, |name| name != "lamp" || has_caves)
     });
     let has_mist = world.sky.mist > 0.0;
+    let is_of_clouds = |name: &str| name.starts_with("cloud") || name == "overcast";
     rows::section(ui, "Air", true, |ui| {
-        fields::show_filtered(ui, &mut world.sky, &baseline.sky, |name| name != "mist_height" || has_mist)
+        let is_shown = |name: &str| !is_of_clouds(name) && (name != "mist_height" || has_mist);
+        fields::show_filtered(ui, &mut world.sky, &baseline.sky, is_shown)
     });
+    rows::section(ui, "Cloud layer", true, |ui| fields::show_filtered(ui, &mut world.sky, &baseline.sky, is_of_clouds));
     rows::section(ui, "Wind", true, |ui| fields::show_all(ui, &mut world.wind, &baseline.wind));
     animation_switch(ui, &mut preferences, &adapter);
 }

@@ -60,7 +60,7 @@ fn advance_tour(time: Res<Time<Real>>, camera: Single<(&mut Camera, &mut Rig)>, 
     let (mut camera, mut rig) = camera.into_inner();
     if let Some((tour, progress)) = &mut rig.tour {
         *progress += f64::from(time.delta_secs().min(MAX_FRAME_SECONDS)) / tour.seconds();
-        *camera = Camera::from_view(&tour.at(*progress), camera.aspect);
+        *camera = Camera { lens: camera.lens, ..Camera::from_view(&tour.at(*progress), camera.aspect) };
         waker.wake();
     }
 }

@@ -73,7 +73,8 @@ pub fn view_of(camera: &Camera) -> View {
     let rounded = |point: DVec3| {
         ((point * 100.0).round() / 100.0).clamp(DVec3::splat(-WORLD_HALF_EXTENT), DVec3::splat(WORLD_HALF_EXTENT))
     };
-    View::new(rounded(camera.position), rounded(camera.position + camera.forward().as_dvec3() * 500.0))
+    let look_at = camera.position + camera.forward().as_dvec3() * 500.0;
+    View { lens: camera.lens, ..View::new(rounded(camera.position), rounded(look_at)) }
 }
 
 /// Turns the camera by `turn`, which is in radians rightward and downward. The top view does not turn.

@@ -28,7 +28,7 @@ pub(super) fn toggle(
         let distance = camera.apparent_distance(target);
         if camera.top_view.is_none() {
             *heading_and_pitch = (camera.heading, camera.pitch);
-            *camera = Camera::above(target, distance.max(MIN_DISTANCE), camera.aspect);
+            *camera = Camera::above(target, distance.max(MIN_DISTANCE), camera.aspect, camera.lens);
         } else {
             let (heading, pitch) = *heading_and_pitch;
             *camera = Camera { heading, pitch: pitch.min(-MIN_DESCENT), top_view: None, ..*camera };

@@ -47,6 +47,10 @@ struct RunningJobs {
     autosave: Option<Task<()>>,
 }
 
+/// The time of day that the viewport shows in place of the world's, while the artist looks at a shot.
+#[derive(Resource, Default)]
+pub struct PreviewedHour(pub Option<f32>);
+
 /// The [`Document`] and [`Persistence`] resources must exist before this plugin is added.
 pub(super) fn plugin(app: &mut App) {
     let ecs = app.world_mut();
@@ -58,6 +62,7 @@ pub(super) fn plugin(app: &mut App) {
     app.insert_resource(world)
         .insert_resource(watcher)
         .init_resource::<RunningJobs>()
+        .init_resource::<PreviewedHour>()
         .add_editor_message::<Request>()
         .add_editor_message::<WorldLeft>()
         .add_editor_message::<WorldOpened>()
@@ -148,9 +153,15 @@ fn publish(
     mut world: ResMut<OpenWorld>,
     mut title: ResMut<WindowTitle>,
     mut dialog: ResMut<FileDialog>,
+    hour: Res<PreviewedHour>,
+    mut published: Local<Option<Arc<timberline_world::World>>>,
 ) {
-    if !Arc::ptr_eq(&world.0, document.snapshot()) {
-        world.0 = document.snapshot().clone();
+    let snapshot = document.snapshot();
+    let time = hour.0.unwrap_or(snapshot.sun.time);
+    let is_published = Arc::ptr_eq(published.as_ref().unwrap_or(&world.0), snapshot) && world.0.sun.time == time;
+    if !is_published {
+        world.0 = if time == snapshot.sun.time { snapshot.clone() } else { snapshot.at_time(time).into() };
+        *published = Some(snapshot.clone());
     }
     let mark = if persistence.is_unsaved(&document) { "*" } else { "" };
     title.set_if_neq(WindowTitle(format!("{mark}{} - Timberline", persistence.name())));

@@ -30,13 +30,18 @@ impl ExportRequest {
         } else {
             (settings.path(folder), settings.region_options(settings.named_format(), &document.world))
         };
-        if options.scene || settings.is_for_extension() {
+        let mut world = document.snapshot().clone();
+        if options.shot.is_none() && (options.scene || settings.is_for_extension()) {
             let view = view_of(camera);
             options.camera = Some(view.camera);
             options.look_at = Some(view.look_at);
+            // No option gives a frame or a depth of field, so those go into the export's copy of the start view.
+            if world.view.lens != view.lens {
+                Arc::make_mut(&mut world).view.lens = view.lens;
+            }
         }
         let world_file = persistence.file().map(|file| file.path.clone());
-        Self { world: document.snapshot().clone(), world_file, path, options }
+        Self { world, world_file, path, options }
     }
 }
 

@@ -6,15 +6,18 @@ use super::{
     request::{ExportRequest, with_panel_labels},
 };
 use crate::{
-    editor::frame::{
-        dialogs::{Consent, Dialogs, REPLACE_OR_CANCEL},
-        notice::Notice,
-        tasks::Task,
+    editor::{
+        frame::{
+            dialogs::{Consent, Dialogs, REPLACE_OR_CANCEL},
+            notice::Notice,
+            tasks::Task,
+        },
+        widgets::progress::progress_row,
     },
     streaming::workers::Waker,
 };
 use bevy::prelude::{InMut, MessageWriter, Res, ResMut, Resource};
-use bevy_egui::egui::{self, Ui};
+use bevy_egui::egui::Ui;
 use std::{process::Child, sync::Arc};
 use timberline_core::{
     Error, Progress, Result,
@@ -169,20 +172,7 @@ pub(super) fn ask(
 }
 
 pub(super) fn show_progress(InMut(ui): InMut<Ui>, export: Res<RunningExport>) {
-    let RunningExport::Writing { progress, .. } = &*export else { return };
-    ui.horizontal(|ui| {
-        if ui.button("Cancel").clicked() {
-            progress.cancel();
-        }
-        let done = progress.fraction();
-        let text = if progress.stop_signal().is_raised() {
-            "Cancelling…".into()
-        } else if done == 0.0 {
-            "Preparing…".into()
-        } else {
-            format!("Exporting, {:.0}%", done * 100.0)
-        };
-        ui.add(egui::ProgressBar::new(done).text(text));
-    });
-    ui.ctx().request_repaint();
+    if let RunningExport::Writing { progress, .. } = &*export {
+        progress_row(ui, progress, "Exporting");
+    }
 }

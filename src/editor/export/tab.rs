@@ -12,7 +12,10 @@ use crate::{
 use bevy::prelude::{InMut, Res, ResMut};
 use bevy_egui::egui::Ui;
 use timberline_export::{formats, saved::SavedExport};
-use timberline_world::export_settings::{Coverage, ExportSettings};
+use timberline_world::{
+    export_settings::{Coverage, ExportSettings},
+    shots::Shot,
+};
 
 pub(super) fn show(
     InMut(ui): InMut<Ui>,
@@ -29,7 +32,7 @@ pub(super) fn show(
     ui.separator();
     if is_view {
         let Document { world, baseline, .. } = &mut *document;
-        world.export.edit_view(|settings| view(ui, settings, &baseline.export));
+        world.export.edit_view(|settings| view(ui, settings, &baseline.export, &world.shots));
     } else {
         region_tab::show(ui, &mut document, shown.as_deref(), &mut tasks);
     }
@@ -38,7 +41,7 @@ pub(super) fn show(
     }
 }
 
-fn view(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSettings) {
+fn view(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSettings, shots: &[Shot]) {
     ui.label("All that you see and have around you, out to the horizon, with the camera, the sun and the sky.");
     let mut format = settings.scene_format();
     let help = "GLB is best for Blender. OBJ has no camera and no sun.";
@@ -48,5 +51,9 @@ fn view(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSettings) {
         region_tab::set_extension(&mut settings.scene_file, format);
     }
     fields::show_filtered(ui, settings, baseline, |name| matches!(name, "detail" | "with_trees" | "with_props"));
+    if !shots.is_empty() || !settings.shot.is_empty() {
+        let help = "A shot animates the camera, and gets detail along its whole path.";
+        rows::name_choice(ui, "Camera", help, &mut settings.shot, "Still", shots.iter().map(|shot| shot.name.as_str()));
+    }
     ui.weak("For an engine, a printer or Minecraft, choose A region.");
 }

@@ -21,7 +21,7 @@ use bevy_egui::egui::{self, Ui};
 const MIN_PANEL_WIDTH: f32 = 270.0;
 const MAX_PANEL_SHARE: f32 = 0.45;
 
-const TABS_PER_ROW: usize = 6;
+const TABS_PER_ROW: usize = 7;
 
 /// Shows the whole UI for one frame, and records in [`UiState`] what the keyboard and the pointer are doing.
 pub fn show(ui: &mut Ui, ecs: &mut Ecs) {
@@ -102,8 +102,14 @@ fn show_tab_buttons(ui: &mut Ui, parts: &Parts, ecs: &mut Ecs) {
     let mut chosen = if tabs.clone().any(|tab| current.is(tab)) { None } else { tabs.next() };
     for row in parts.tabs.chunks(TABS_PER_ROW) {
         ui.horizontal(|ui| {
-            let width = rows::column_width(ui, row.len());
-            for &(tab, _) in row {
+            ui.spacing_mut().button_padding.x = 0.0;
+            // Each tab is as wide as its name, and the room that is left is shared equally.
+            let font = egui::TextStyle::Button.resolve(ui.style());
+            let name_width =
+                |name: &str| ui.painter().layout_no_wrap(name.into(), font.clone(), egui::Color32::WHITE).size().x;
+            let names: Vec<_> = row.iter().map(|(tab, _)| name_width(tab.name)).collect();
+            let spare = rows::column_width(ui, row.len()) - names.iter().sum::<f32>() / row.len() as f32;
+            for (&(tab, _), width) in row.iter().zip(names.into_iter().map(|name| name + spare)) {
                 let button = egui::Button::new(tab.name).selected(current.is(tab)).truncate();
                 if ui.add_sized([width, 22.0], button).on_hover_text(tab.help).clicked() {
                     chosen = Some(tab);

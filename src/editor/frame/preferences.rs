@@ -7,7 +7,7 @@ use super::{
     tasks::{Task, take_finished},
     ui_state::UiState,
 };
-use crate::render::guides::Guides;
+use crate::render::{guides::Guides, photo};
 use crate::streaming::{
     inputs::{DEFAULT_DISTANCE, MAX_DISTANCE},
     quality::Quality,
@@ -35,6 +35,14 @@ pub struct RememberedView {
     pub view: LastView,
 }
 
+/// The choices of the Render button.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum RenderQuality {
+    Draft,
+    Good,
+    Best,
+}
+
 #[derive(Resource, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Preferences {
@@ -42,6 +50,11 @@ pub struct Preferences {
     pub quality: Option<Quality>,
     /// Whether trees and waves move. While this is `None`, the graphics adapter decides.
     pub animate: Option<bool>,
+    /// Whether a picture at rest is refined. While this is `None`, the graphics adapter decides.
+    pub refine: Option<bool>,
+    /// The longer side in pixels, and the quality, of what the Render button makes.
+    pub render_side: u32,
+    pub render_quality: RenderQuality,
     /// The render scale while the view moves, in percent. `None` adapts it to hold 60 frames a second.
     pub render_scale: Option<u32>,
     /// The view distance, in chunks.
@@ -81,6 +94,9 @@ impl Default for Preferences {
         Self {
             quality: None,
             animate: None,
+            refine: None,
+            render_side: 1920,
+            render_quality: RenderQuality::Good,
             render_scale: None,
             distance: DEFAULT_DISTANCE,
             threads: cores(),
@@ -117,6 +133,7 @@ impl Preferences {
             distance: loaded.distance.clamp(1, MAX_DISTANCE),
             threads: loaded.threads.clamp(1, cores()),
             render_scale: loaded.render_scale.map(|percent| percent.clamp(25, 100)),
+            render_side: loaded.render_side.clamp(16, photo::MAX_SIDE),
             guides: Some(loaded.guides).filter(Guides::is_within_limits).unwrap_or_default(),
             cache: loaded.cache.min(MAX_CACHE),
             scale: clamp(loaded.scale, 0.75, 2.0),

@@ -1,21 +1,21 @@
 //! Dynamic resolution. While the view moves, the scene is drawn as small as 60 frames a second need. At rest it is
-//! drawn at full size.
+//! drawn at full size, and then refined.
 
 mod governor;
 
 use self::governor::{FRAME_BUDGET, Governor};
 use super::{
     frame::{preferences::Preferences, viewport::Viewport},
-    scene::WindPaused,
+    scene::{Adapter, WindPaused},
 };
 use crate::{
     render::{
-        draw::{DrawStep, Drawing, LastFrame, Subject, draw},
+        draw::{DrawStep, Drawing, LastFrame, Refinement, Subject, draw},
         gpu::Gpu,
         renderer::{DrawOptions, Renderer},
         target::{MAX_SIDE, RenderTarget},
     },
-    streaming::{camera::Camera, inputs::OpenWorld, workers::Waker},
+    streaming::{building::Backlog, camera::Camera, inputs::OpenWorld, workers::Waker},
 };
 use bevy::{prelude::*, window::WindowEvent};
 use std::time::{Duration, Instant};
@@ -27,8 +27,8 @@ const REST_DELAY: Duration = Duration::from_millis(250);
 /// does.
 const MIN_AUTOMATIC_ROWS: f32 = 360.0;
 
-/// On a GPU without timestamp queries, the scene is assumed to take this share of a frame's time. A frame that keeps up
-/// with a 60 Hz screen is then within the budget.
+/// On a GPU whose timestamps are missing or zero, the scene is assumed to take this share of a frame's time. A frame
+/// that keeps up with a 60 Hz screen is then within the budget.
 const SCENE_SHARE: f32 = 0.7;
 
 /// Everything but the world whose change counts as motion of the view.
@@ -65,7 +65,7 @@ impl RenderScale {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    let choose = (measure_frame, notice_motion, fit_target, pause_wind).chain();
+    let choose = (measure_frame, notice_motion, fit_target, refine_or_animate).chain();
     app.init_resource::<RenderScale>().add_systems(Drawing, choose.in_set(DrawStep).before(draw));
 }
 
@@ -81,7 +81,7 @@ fn measure_frame(
     viewport: Res<Viewport>,
     time: Res<Time<Real>>,
 ) {
-    let measured = match &mut renderer.timer {
+    let measured = match renderer.timer.as_mut().filter(|stopwatch| stopwatch.works()) {
         Some(stopwatch) => stopwatch.take(&gpu),
         None => drawn.is_changed().then(|| (target.size(), time.delta_secs() * SCENE_SHARE)),
     };
@@ -142,19 +142,31 @@ pub(super) fn fit_target(
     }
 }
 
-/// Pauses the wind while the artist uses the panel, on a GPU so slow at full size that animating the trees would make
-/// the panel lag.
-fn pause_wind(
-    scale: Res<RenderScale>,
+/// Decides whether the picture at rest is refined, for which the wind must stand still. On a GPU that is slow at full
+/// size, neither refinement nor the wind may run while the artist uses the panel, or that would lag.
+fn refine_or_animate(
+    (scale, backlog): (Res<RenderScale>, Res<Backlog>),
+    (adapter, preferences): (Res<Adapter>, Res<Preferences>),
     mut events: MessageReader<WindowEvent>,
     mut last_event: Local<Option<Instant>>,
-    mut paused: ResMut<WindPaused>,
+    (mut paused, mut refinement): (ResMut<WindPaused>, ResMut<Refinement>),
+    waker: Res<Waker>,
 ) {
     if events.read().count() > 0 {
         *last_event = Some(Instant::now());
     }
     let is_in_use = last_event.is_some_and(|when| when.elapsed() < 2 * REST_DELAY);
-    paused.0 = scale.is_slow_at_full_size && !scale.is_moving && is_in_use;
+    let spares_panel = scale.is_slow_at_full_size && !scale.is_moving && is_in_use;
+    let wants_refining = adapter.refines(&preferences) && refinement.wanted > 0 && backlog.is_empty();
+    let is_at_rest = scale.last_change.is_none();
+    refinement.is_allowed = wants_refining && is_at_rest && !spares_panel;
+    let is_paused = spares_panel || (wants_refining && is_at_rest);
+    let is_unfinished = wants_refining && refinement.samples < refinement.wanted;
+    let will_animate = spares_panel && adapter.animates(&preferences);
+    if is_unfinished || will_animate || paused.0 != is_paused {
+        waker.wake();
+    }
+    paused.0 = is_paused;
 }
 
 #[cfg(test)]

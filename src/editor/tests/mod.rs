@@ -7,4 +7,5 @@ mod files;
 mod importing;
 mod level;
 mod masks;
+mod photo;
 mod placing;

@@ -14,11 +14,18 @@ use crate::{
 use bevy_egui::egui::Ui;
 use timberline_core::settings::range;
 
+/// Shows the two switches that decide what a picture at rest does.
 pub fn animation_switch(ui: &mut Ui, preferences: &mut Preferences, adapter: &Adapter) {
     let mut animate = adapter.animates(preferences);
     if rows::switch(ui, "Animate", "Moves trees and waves. Turn it off, and an idle editor saves power.", &mut animate)
     {
         preferences.animate = Some(animate);
+    }
+    let mut refine = adapter.refines(preferences);
+    let help = "When the camera rests, the wind stops and the picture gains smooth edges, soft shadows, true occlusion \
+        and depth of field.";
+    if adapter.quality(preferences) != Quality::Low && rows::switch(ui, "Refine", help, &mut refine) {
+        preferences.refine = Some(refine);
     }
 }
 

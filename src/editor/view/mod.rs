@@ -1,7 +1,7 @@
 //! The View tab: the camera, saved views, and the viewport's preferences.
 
 pub mod display;
-mod saved_views;
+pub mod saved_views;
 
 use super::{
     camera::{

@@ -15,11 +15,13 @@ pub fn show(ui: &mut Ui, world: &mut World, current: View) -> Option<View> {
             if ui.button("Visit").clicked() {
                 visited = Some(view.clone());
             }
-            let help =
-                if index == 0 { "Makes the camera's view the start view" } else { "Moves this view to the camera" };
+            let help = if index == 0 {
+                "Makes the camera's view the start view"
+            } else {
+                "Gives this view the camera's place and lens"
+            };
             if ui.button("Set").on_hover_text(help).clicked() {
-                view.camera = current.camera;
-                view.look_at = current.look_at;
+                *view = View { name: view.name.clone(), ..current };
             }
             if index > 0 && ui.button("Remove").clicked() {
                 removed = Some(index - 1);
