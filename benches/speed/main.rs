@@ -1,8 +1,8 @@
 //! The benchmarks. `cargo bench` prints each measurement and says whether it meets its target. Many targets are ratios
 //! to a peer: another implementation of the same work, which is timed in the same run.
 //!
-//! `cargo bench -- GROUP` runs one group: land, drainage, strokes, placed, trees, files, import, view, masks, valleys,
-//! summits, cabin, solid, scenes or scale.
+//! `cargo bench -- GROUP` runs one group: land, drainage, strokes, placed, trees, files, import, view, masks, light,
+//! valleys, summits, cabin, solid, scenes or scale.
 
 #![allow(clippy::unwrap_used, clippy::disallowed_methods)]
 
@@ -10,6 +10,8 @@ mod drainage;
 mod files;
 mod import;
 mod land;
+#[cfg(feature = "render")]
+mod light;
 #[cfg(feature = "render")]
 mod masks;
 mod placed;
@@ -43,6 +45,8 @@ fn main() {
         ("view", view::run),
         #[cfg(feature = "render")]
         ("masks", masks::run),
+        #[cfg(feature = "render")]
+        ("light", light::run),
         #[cfg(feature = "render")]
         ("valleys", valleys::run),
         #[cfg(feature = "render")]

@@ -196,6 +196,22 @@ def tree():
     assert not faults, faults
 
 
+def shot():
+    """A shot animates the camera and its lens, and an export without one makes the camera still again."""
+    install_extension()
+    keys = "(camera:(0,90,0),seconds:1),(camera:(50,90,0),lens:(focal_length:85))"
+    line = f'export --preset flat --scene --detail 0.1 --no-trees --force --set shots=[(name:"a",keyframes:[{keys}])]'
+    timberline(f"{line} --shot a -o a.glb")
+    bpy.ops.import_scene.timberline(filepath="a.glb")
+    scene = bpy.context.scene
+    scene.frame_set(scene.frame_end)
+    assert scene.frame_end == 24 and abs(scene.camera.location.x - 50) < 0.01, scene.camera.location
+    assert abs(scene.camera.data.lens - 85) < 0.01
+    timberline(f"{line} -o a.glb")
+    bpy.ops.import_scene.timberline(filepath="a.glb")
+    assert scene.camera.animation_data is None
+
+
 def own_model():
     """A prop comes in with the tilt, the vertex colours and the metal that the plain GLB gives it."""
     install_extension()

@@ -17,8 +17,10 @@ def usdz(path):
     trees = UsdGeom.PointInstancer(stage.GetPrimAtPath("/Timberline/trees"))
     placed = trees.ComputeInstanceTransformsAtTime(0, 0) if trees else []
     camera = UsdGeom.Camera(stage.GetPrimAtPath("/Timberline/camera"))
+    end = stage.GetEndTimeCode()
     return {
         "field_of_view": camera.GetCamera().GetFieldOfView(Gf.Camera.FOVVertical) if camera else None,
+        "last_camera": list(camera.ComputeLocalToWorldTransform(end).ExtractTranslation()) if camera else None,
         "has_sun": stage.GetPrimAtPath("/Timberline/sun").IsValid(),
         "tints": [list(tint) for tint in trees.GetPrim().GetAttribute("primvars:tint").Get()] if trees else [],
         "validators": len(validators),
@@ -57,7 +59,9 @@ def schem(path):
 def exr(path):
     import OpenEXR
 
-    return {"rgb": OpenEXR.File(path).channels()["RGB"].pixels.reshape(-1, 3).tolist()}
+    channels = OpenEXR.File(path).channels()
+    others = {name: channel.pixels.ravel().tolist() for name, channel in channels.items() if name != "RGB"}
+    return {"rgb": channels["RGB"].pixels.reshape(-1, 3).tolist(), **others}
 
 
 def png(path):

@@ -55,6 +55,12 @@ fn grass_grows_around_the_camera() {
 
 #[test]
 #[ignore = "needs the Blender that scripts/test installs"]
+fn a_shot_animates_the_camera() {
+    check("shot");
+}
+
+#[test]
+#[ignore = "needs the Blender that scripts/test installs"]
 fn a_bridge_comes_in_with_its_texture() {
     check("bridges");
 }

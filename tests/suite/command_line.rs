@@ -98,7 +98,7 @@ fn a_missing_display_or_adapter_or_an_unwritable_folder_is_named() {
         .env("VK_DRIVER_FILES", sandbox.path("none.json"))
         .env("WGPU_BACKEND", "vulkan");
     sandbox.assert_fails(render, 1, "no graphics adapter");
-    sandbox.assert_fails(sandbox.command("render --size 0x5 -o a.png"), 2, "1 to 8192");
+    sandbox.assert_fails(sandbox.command("render --size 0x5 -o a.png"), 2, "1 to 16384");
     sandbox.assert_fails(sandbox.command("render --camera 1,nan,3 -o a.png"), 2, "--camera");
 }
 

@@ -25,6 +25,7 @@ mod interruptions;
 mod masks;
 mod models;
 mod obj;
+mod photo;
 mod placed;
 mod protection;
 mod real_ground;

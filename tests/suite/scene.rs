@@ -77,7 +77,7 @@ fn it_holds_the_camera_the_sun_the_water_and_a_forest_of_few_objects() {
         (Vec3::from(position), Quat::from_array(rotation) * Vec3::NEG_Z)
     };
     let (eye, ahead) = pose("camera");
-    assert!(eye.xz() == [70.0, 262.0].into() && ahead.distance(Vec3::NEG_Z) < 1e-5);
+    assert!(eye.xz() == [70.0, 262.0].into() && ahead.distance((Vec3::new(70.0, -50.0, 0.0) - eye).normalize()) < 1e-5);
     assert!((eye.y - height_under(&ground, eye) - 1.7).abs() < 0.05, "it is lifted to eye height");
     let (_, shining) = pose("sun");
     assert!(shining.y < -0.3 && shining.is_normalized() && !glb.faces("water_lakes").is_empty());

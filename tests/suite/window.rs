@@ -30,7 +30,7 @@ fn an_artist_flies_drags_a_slider_paints_exports_and_saves() {
     assert!(mean_difference(&start, &flown) > 8);
 
     // Open the Land tab, and drag the first layer's Height slider down.
-    display.click(105, 40);
+    display.click(78, 40);
     display.send_and_settle("mousemove --window @ 190 318; mousedown 1; mousemove_relative -- -8 0; mouseup 1");
     let lowered = display.viewport_pixels();
     assert!(mean_difference(&flown, &lowered) > 8 && display.send_and_settle("getwindowname @").starts_with("*w.ron"));
@@ -42,7 +42,7 @@ fn an_artist_flies_drags_a_slider_paints_exports_and_saves() {
     display.send_and_settle("key ctrl+shift+z");
 
     // Open the Brush tab and paint a stroke. Then export the chunk under the camera from the Export tab.
-    display.click(145, 68);
+    display.click(92, 68);
     display
         .send_and_settle("mousemove --window @ 800 600; mousedown 1 sleep 1 mousemove_relative 60 0 sleep 1 mouseup 1");
     display.click(300, 68);
