@@ -1,6 +1,9 @@
 // The layer of clouds: a volume at medium and high quality, and a sheet at low quality and in reflections. Its
 // constants and its functions of plain numbers come from `crates/world/src/clouds.rs`.
 
+// Clouds have sharp edges, which long steps would dither. A step through clear air costs one sample of the cover.
+const CLOUD_STEPS_PER_MIST_STEP = 4.0;
+
 // There is cloud where this is above 0.
 fn cloud_cover(uv: vec2f) -> f32 {
     return textureSampleLevel(patterns, repeating, uv, CLOUD_COVER, 0.0).x * 2.0 - 1.0 + frame.cloud_cover;
@@ -35,16 +38,17 @@ fn clouds_along(ray: vec3f, limit: f32, jitter: f32) -> vec4f {
         return vec4f(0.0);
     }
     let facing = dot(ray, frame.sun);
+    let steps = CLOUD_STEPS_PER_MIST_STEP * frame.march_steps;
     var sums = vec3f(0.0);
     var through = 1.0;
-    for (var step = 0.0; step < frame.march_steps && through >= 0.01; step += 1.0) {
-        let distance = start + span * cloud_step((step + jitter) / frame.march_steps, start, span);
+    for (var step = 0.0; step < steps && through >= 0.01; step += 1.0) {
+        let distance = start + span * cloud_step((step + jitter) / steps, start, span);
         let position = ray * distance;
         let cloud = cloud_at(position, true);
         if cloud.y > 0.0 {
             let near = cloud_at(position + frame.sun * NEAR_SHADE, false).y;
             let far = cloud_at(position + frame.sun * FAR_SHADE, false).y;
-            let ends = vec2f(step, step + 1.0) / frame.march_steps;
+            let ends = vec2f(step, step + 1.0) / steps;
             let length = span * (cloud_step(ends.y, start, span) - cloud_step(ends.x, start, span));
             let stopped = through * (1.0 - exp(-CLOUD_EXTINCTION * cloud.y * length));
             let skylight = cloud_skylight(cloud.x, (position.y - frame.cloud_base) / frame.cloud_depth);

@@ -57,7 +57,7 @@ impl Quality {
             sunlight_side: [256, 384, 512][level],
             shadow_side: [1024, 2048, 3072][level],
             shadow_reach: [[0.0, 220.0], [40.0, 420.0], [55.0, 700.0]][level],
-            march_steps: [0.0, 22.0, 44.0][level],
+            march_steps: [0.0, 18.0, 32.0][level],
             refined_samples: [0, 32, 64][level],
             samples: [1, 4, 4][level],
             mesh_ranges: [[16.0, 36.0, 60.0], [45.0, 100.0, 170.0], [70.0, 150.0, 260.0]][level],

@@ -41,8 +41,8 @@ const SKY_GAIN: f32 = 1.65;
 /// A closed layer of cloud passes this share of the day's light.
 const OVERCAST_LIGHT: Vec3 = Vec3::new(0.36, 0.385, 0.42);
 
-/// The light on level ground at noon, which needs no adapting to.
-const NOON_LIGHT: f32 = 2.3;
+/// The metered light of noon, which needs no adapting to.
+const NOON_LIGHT: f32 = 2.8;
 /// The exposure adapts as an eye does: the picture's brightness follows the light to this power, down to this share.
 const ADAPTED_POWER: f32 = 0.45;
 const NIGHT_BRIGHTNESS: f32 = 0.09;
@@ -205,7 +205,10 @@ impl Daylight {
         const LEAST_RISE: f32 = 0.35;
         /// Ground that is paler than this lowers the exposure, or it would lose its form in the highlights.
         const PALE_GROUND: f32 = 0.33;
-        let light = (self.ambient.y + self.sun.y * self.direction.y.max(LEAST_RISE)) / NOON_LIGHT;
+        /// The horizon counts too, as it does for a camera's meter, or a sunset would be white.
+        const HORIZON_WEIGHT: f32 = 0.5;
+        let on_ground = self.ambient.y + self.sun.y * self.direction.y.max(LEAST_RISE);
+        let light = (on_ground + HORIZON_WEIGHT * self.horizon.y) / NOON_LIGHT;
         let adapted = lerp(NIGHT_BRIGHTNESS, 1.0, light.portable_powf(ADAPTED_POWER)) / light.max(1e-9);
         let exposure = adapted * (PALE_GROUND / inputs.ground_albedo.y.max(PALE_GROUND)).portable_powf(0.8);
         let [of_sun, of_sky] = [1.0, SKY_WARMTH]
