@@ -1,15 +1,16 @@
-//! Generates the meshes and the texture of dead wood: stumps and fallen logs.
+//! Generates the meshes and the texture of dead wood: stumps, snapped and uprooted trees, logs and twigs.
 
 use crate::{
     generated_kind::GeneratedKind,
     geometry::{SurfacePoint, add_parametric_surface, normal_map},
     tree::{
-        atlas::{Atlas, bark},
+        atlas::Atlas,
+        bark::{MOSS, bark},
         form::{Bark, BarkPattern},
         mesh::{Detail, ModelMesh},
     },
 };
-use glam::{Quat, Vec2, Vec3};
+use glam::{Quat, Vec2, Vec3, Vec3Swizzles};
 use std::f32::consts::TAU;
 use timberline_core::{
     bitmap::Bitmap,
@@ -26,7 +27,6 @@ const TEXTURE_SIZE: usize = 512;
 /// The length of trunk after which the bark texture repeats, in metres.
 const BARK_REPEAT_LENGTH: f32 = 2.0;
 
-const MOSS: Vec3 = Vec3::new(0.3, 0.38, 0.16);
 const WOOD: Vec3 = Vec3::new(0.6, 0.5, 0.36);
 
 /// A length of trunk that runs from `base` along its local y axis. Its mossy side faces along its local z axis.
@@ -87,51 +87,126 @@ impl DeadTrunk {
     }
 }
 
-/// Builds a stump, or a log that lies along the x axis.
+/// Builds one piece of dead wood. What has fallen lies along the x axis.
 pub fn mesh(specimen: GeneratedKind, seed: u32, detail: Detail) -> ModelMesh {
     let mut random = Random::new(seed);
-    let mut mesh = ModelMesh::default();
-    let sides = [14, 9, 6][detail as usize];
     let radius = random.between(0.2, 0.32);
     let seed = random.bits() >> 1;
-    if specimen == GeneratedKind::Stump {
-        let (base, length) = (Vec3::NEG_Y * 0.3, random.between(0.8, 1.3));
-        let stump = DeadTrunk {
-            base,
-            rotation: Quat::IDENTITY,
-            length,
-            radii: [1.25 * radius, 1.1 * radius],
-            flare: 1.6,
-            seed,
-        };
-        stump.add_to(&mut mesh, sides, [6, 4, 2][detail as usize]);
-        return mesh;
+    let mut wood = DeadWood { mesh: ModelMesh::default(), random, seed, detail };
+    match specimen {
+        GeneratedKind::Stump => wood.add_stump(radius, [0.8, 1.3], 1.6),
+        GeneratedKind::Snag => {
+            wood.add_stump(1.1 * radius, [2.6, 5.5], 0.7);
+            wood.add_splinters(1.1 * radius);
+            wood.add_log(1.05 * radius, |_| 0.9);
+        }
+        GeneratedKind::Windthrow => {
+            let foot = wood.add_log(1.3 * radius, |length| -length / 2.0);
+            wood.add_root_plate(foot, 1.3 * radius);
+        }
+        GeneratedKind::Twigs => wood.add_twigs(),
+        _ => _ = wood.add_log(radius, |length| -length / 2.0),
     }
-    let length = random.between(4.5, 8.0);
-    let rotation = Quat::from_mat3(&glam::Mat3::from_cols(Vec3::Z, Vec3::X, Vec3::Y));
-    let log = DeadTrunk {
-        base: Vec3::new(-length / 2.0, 0.45 * radius, 0.0),
-        rotation,
-        length,
-        radii: [radius, 0.7 * radius],
-        flare: 0.0,
-        seed,
-    };
-    log.add_to(&mut mesh, sides, [7, 4, 2][detail as usize]);
-    for _ in 0..[5, 3, 0][detail as usize] {
-        let base = log.point(0.0, random.between(0.3, 0.95), 1.0);
-        let direction = Vec3::new(0.5, random.between(0.3, 1.0), random.signed()).normalize();
-        let rotation = Quat::from_rotation_arc(Vec3::Y, direction);
-        let stub =
-            DeadTrunk { base, rotation, length: random.between(0.5, 1.2), radii: [0.05, 0.025], flare: 0.0, seed };
-        stub.add_to(&mut mesh, 4, 1);
+    wood.mesh
+}
+
+struct DeadWood {
+    mesh: ModelMesh,
+    random: Random,
+    seed: u32,
+    detail: Detail,
+}
+
+impl DeadWood {
+    fn by_detail(&self, counts: [u32; 3]) -> u32 {
+        counts[self.detail as usize]
     }
-    mesh
+
+    fn add_stump(&mut self, radius: f32, [shortest, tallest]: [f32; 2], flare: f32) {
+        let length = self.random.between(shortest, tallest);
+        let radii = [1.25 * radius, 1.1 * radius];
+        let stump =
+            DeadTrunk { base: Vec3::NEG_Y * 0.3, rotation: Quat::IDENTITY, length, radii, flare, seed: self.seed };
+        let [sides, rings] = [[14, 9, 6], [6, 4, 2]].map(|counts| self.by_detail(counts));
+        stump.add_to(&mut self.mesh, sides, rings);
+    }
+
+    /// Adds a thin, straight stick.
+    fn add_stick(&mut self, base: Vec3, direction: Vec3, length: f32, radii: [f32; 2]) {
+        let rotation = Quat::from_rotation_arc(Vec3::Y, direction.normalize());
+        DeadTrunk { base, rotation, length, radii, flare: 0.0, seed: self.seed }.add_to(&mut self.mesh, 4, 1);
+    }
+
+    /// Adds the long splinters at the top of a snapped trunk, which must be all that the mesh has so far.
+    fn add_splinters(&mut self, radius: f32) {
+        let top = self.mesh.height() - 1.5 * radius;
+        // A generator of its own keeps the rest of the model the same at every level of detail.
+        let mut random = Random::new(self.seed);
+        for _ in 0..self.by_detail([7, 4, 2]) {
+            let outward = unit_vec2(2.0 * random.signed()).extend(0.0).xzy();
+            self.add_stick(
+                Vec3::Y * top + 0.7 * radius * outward,
+                Vec3::Y + 0.07 * outward,
+                random.between(0.6, 1.7),
+                [0.4 * radius, 0.01],
+            );
+        }
+    }
+
+    /// Adds a log whose thick end is at the x that `start` gives for its length. Returns that end.
+    fn add_log(&mut self, radius: f32, start: impl Fn(f32) -> f32) -> Vec3 {
+        let length = self.random.between(4.5, 8.0);
+        let rotation = Quat::from_mat3(&glam::Mat3::from_cols(Vec3::Z, Vec3::X, Vec3::Y));
+        let base = Vec3::new(start(length), 0.45 * radius, 0.0);
+        let log = DeadTrunk { base, rotation, length, radii: [radius, 0.7 * radius], flare: 0.0, seed: self.seed };
+        let [sides, rings] = [[14, 9, 6], [7, 4, 2]].map(|counts| self.by_detail(counts));
+        log.add_to(&mut self.mesh, sides, rings);
+        for _ in 0..self.by_detail([5, 3, 0]) {
+            let base = log.point(0.0, self.random.between(0.3, 0.95), 1.0);
+            let direction = Vec3::new(0.5, self.random.between(0.3, 1.0), self.random.signed());
+            let length = self.random.between(0.5, 1.2);
+            self.add_stick(base, direction, length, [0.05, 0.025]);
+        }
+        base
+    }
+
+    /// Adds the upended roots of a log of this `radius`, whose thick end is at `foot`.
+    fn add_root_plate(&mut self, foot: Vec3, radius: f32) {
+        let rotation = Quat::from_mat3(&glam::Mat3::from_cols(Vec3::Z, Vec3::X, Vec3::Y));
+        let base = foot + Vec3::new(-0.7, 0.6 * radius, 0.0);
+        let plate =
+            DeadTrunk { base, rotation, length: 1.3, radii: [1.2 * radius, 0.6 * radius], flare: 1.4, seed: self.seed };
+        let [sides, rings] = [[14, 9, 6], [5, 3, 2]].map(|counts| self.by_detail(counts));
+        plate.add_to(&mut self.mesh, sides, rings);
+        let mut random = Random::new(self.seed);
+        for root in 0..self.by_detail([26, 13, 7]) {
+            let outward = unit_vec2(2.4 * root as f32 + 0.3 * random.signed());
+            let direction = Vec3::new(-random.between(0.0, 0.45), outward.x, outward.y);
+            self.add_stick(base, direction, radius * random.between(3.2, 5.6), [0.34 * radius, 0.012]);
+        }
+    }
+
+    /// Adds a few forked branches that lie about.
+    fn add_twigs(&mut self) {
+        for _ in 0..self.by_detail([5, 3, 2]) {
+            let heading = unit_vec2(TAU * self.random.unit());
+            let length = self.random.between(0.7, 2.0);
+            let radius = 0.013 * length;
+            let base =
+                (Vec2::new(self.random.signed(), self.random.signed()) - 0.5 * length * heading).extend(0.0).xzy();
+            let along = heading.extend(0.035).xzy();
+            self.add_stick(base, along, length, [radius, 0.35 * radius]);
+            for (share, turn) in [(0.35, 0.6), (0.6, -0.7)] {
+                let direction = unit_vec2(turn).rotate(heading).extend(self.random.between(0.0, 0.45)).xzy();
+                self.add_stick(base + along * length * share, direction, 0.4 * length, [0.5 * radius, 0.2 * radius]);
+            }
+        }
+    }
 }
 
 /// Paints the one texture that all dead wood shares.
 pub fn texture() -> Atlas {
-    let old_bark = Bark { pattern: BarkPattern::Furrowed, colour: Colour([0.41, 0.35, 0.29]) };
+    let old_bark = Bark { pattern: BarkPattern::Furrowed, colour: Colour([0.41, 0.35, 0.29]), ..Bark::default() };
     let texel_and_height = |index: usize| {
         let position =
             Vec2::new((index % TEXTURE_SIZE) as f32 * 2.0, (index / TEXTURE_SIZE) as f32) / TEXTURE_SIZE as f32;

@@ -12,31 +12,43 @@ mod deadwood;
 pub mod file;
 mod generated_kind;
 mod geometry;
+pub mod litter;
 mod plants;
 mod polyhedron;
 mod rock;
+pub mod season;
 #[cfg(test)]
 mod tests;
 pub mod tree;
 
 pub use self::generated_kind::{GeneratedKind, TextureParameters};
 
-use self::file::{LoadedModel, ModelFile, VertexColours};
+use self::{
+    file::{LoadedModel, ModelFile, VertexColours},
+    season::Season,
+};
 use crate::tree::{
     atlas::Atlas,
     form::Form,
+    growth::{AGED_VARIANTS, GrowthForm},
     mesh::{Billboards, Detail, ModelMesh},
+    pictures::TreePictures,
     skeleton::Skeleton,
 };
 use glam::Vec3;
-use std::sync::Arc;
+use std::{borrow::Cow, sync::Arc};
 use timberline_core::hash;
+
+/// The number of meshes that a generated model has. Instances vary further in rotation, scale and tint.
+pub const VARIANTS: usize = 4;
+/// A tree in a forest with ages has this many.
+pub const MAX_VARIANTS: usize = AGED_VARIANTS.len();
 
 /// Everything that is needed to build one model's meshes and textures.
 #[derive(Clone, PartialEq)]
 pub enum ModelSource {
-    /// A generated tree. `season` runs from 0 for spring to 3 for winter.
-    Tree { form: Box<Form>, seed: u32, season: f32 },
+    /// A generated tree. If it `has_ages`, its variants are the [`AGED_VARIANTS`].
+    Tree { form: Box<Form>, seed: u32, season: Season, has_ages: bool, pictures: TreePictures },
     /// A generated rock, small plant or piece of dead wood.
     Generated { texture_parameters: TextureParameters, seed: u32 },
     /// A model that was loaded from the artist's file.
@@ -108,13 +120,35 @@ impl ModelSource {
 
     /// The source of a generated tree. An evergreen always gets summer as its season, so that its sources compare equal
     /// all year.
-    pub fn tree(form: &Form, seed: u32, season: f32) -> Self {
-        Self::Tree { form: Box::new(form.clone()), seed, season: if form.leaves.evergreen { 1.0 } else { season } }
+    pub fn tree(form: Form, seed: u32, season: Season, has_ages: bool, pictures: TreePictures) -> Self {
+        let is_unchanging = form.leaves.evergreen && form.leaves.blossom == 0.0;
+        let season = Season { number: if is_unchanging { 1.0 } else { season.number }, ..season };
+        Self::Tree { form: Box::new(form), seed, season, has_ages, pictures }
     }
 
-    /// Whether each variant has a different mesh. A model from a file has only one shape.
-    pub fn has_variants(&self) -> bool {
-        matches!(self, Self::Tree { .. } | Self::Generated { .. })
+    /// The number of different meshes. A model from a file has only one shape.
+    pub fn variant_count(&self) -> usize {
+        match self {
+            Self::Tree { has_ages: true, .. } => MAX_VARIANTS,
+            Self::Tree { .. } | Self::Generated { .. } => VARIANTS,
+            _ => 1,
+        }
+    }
+
+    pub fn growth_form(&self, variant: usize) -> GrowthForm {
+        if matches!(self, Self::Tree { has_ages: true, .. }) { AGED_VARIANTS[variant] } else { GrowthForm::Open }
+    }
+
+    /// The form and the skeleton of one variant, if this is a generated tree.
+    pub fn grow(&self, variant: usize) -> Option<(Cow<'_, Form>, Skeleton)> {
+        let Self::Tree { form, seed, has_ages, season, .. } = self else { return None };
+        let mut form = if *has_ages { Cow::Owned(form.grown(AGED_VARIANTS[variant])) } else { Cow::Borrowed(&**form) };
+        if season.snow == 1.0 {
+            // The roots are under the snow.
+            form.to_mut().trunk.roots = 0;
+        }
+        let skeleton = Skeleton::grow(&form, hash::combine(*seed, variant as u32));
+        Some((form, skeleton))
     }
 
     /// Whether the model can sway in the wind.
@@ -129,8 +163,14 @@ impl ModelSource {
     /// Whether two sources give the same textures, so that they need to be built only once.
     pub fn has_same_textures(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Tree { form, season, .. }, Self::Tree { form: theirs, season: their_season, .. }) => {
-                form.leaves == theirs.leaves && form.bark == theirs.bark && season == their_season
+            (
+                Self::Tree { form, season, pictures, .. },
+                Self::Tree { form: theirs, season: their_season, pictures: their_pictures, .. },
+            ) => {
+                form.leaves == theirs.leaves
+                    && form.bark == theirs.bark
+                    && season == their_season
+                    && pictures == their_pictures
             }
             (Self::Generated { texture_parameters, .. }, Self::Generated { texture_parameters: theirs, .. }) => {
                 texture_parameters == theirs
@@ -143,12 +183,15 @@ impl ModelSource {
     /// Builds one texture for each [part](ModelMesh::parts) of the meshes. Only a model from a file can have several.
     pub fn textures(&self) -> Vec<Atlas> {
         match self {
-            Self::Tree { form, season, .. } => vec![Atlas::new(form, *season)],
+            Self::Tree { form, season, pictures, .. } => vec![Atlas::new(form, *season, pictures)],
             Self::Generated { texture_parameters, .. } if texture_parameters.kind.is_rock() => {
                 vec![rock::texture(texture_parameters)]
             }
             Self::Generated { texture_parameters, .. } if texture_parameters.kind.is_plant() => {
                 vec![plants::texture(texture_parameters)]
+            }
+            Self::Generated { texture_parameters, .. } if texture_parameters.kind.is_floor() => {
+                vec![litter::texture(texture_parameters)]
             }
             Self::Generated { .. } => vec![deadwood::texture()],
             Self::File { model, colours, .. } => model.textures_with(*colours).to_vec(),
@@ -160,15 +203,18 @@ impl ModelSource {
     pub fn meshes(&self, variant: usize, details: &[Detail], billboards: Billboards) -> Vec<ModelMesh> {
         let for_each_detail = |mesh: &dyn Fn(Detail) -> ModelMesh| details.iter().map(|&detail| mesh(detail)).collect();
         match self {
-            Self::Tree { form, seed, .. } => {
-                let skeleton = Skeleton::grow(form, hash::combine(*seed, variant as u32));
-                for_each_detail(&|detail| ModelMesh::new(form, &skeleton, detail, billboards))
+            Self::Tree { .. } => {
+                let mesh = |(form, skeleton): (Cow<Form>, _)| {
+                    for_each_detail(&|detail| ModelMesh::new(&form, &skeleton, detail, billboards))
+                };
+                self.grow(variant).map_or_else(Vec::new, mesh)
             }
             Self::Generated { texture_parameters: TextureParameters { kind: specimen, .. }, seed } => {
                 let seed = hash::combine(*seed, variant as u32);
                 for_each_detail(&|detail| match *specimen {
                     kind if kind.is_rock() => rock::mesh(kind, seed, detail),
                     kind if kind.is_plant() => plants::mesh(kind, seed, detail, billboards == Billboards::Crossed),
+                    kind if kind.is_floor() => litter::mesh(kind, variant, seed, detail),
                     kind => deadwood::mesh(kind, seed, detail),
                 })
             }

@@ -1,5 +1,5 @@
-//! Generates ferns, flowers and reeds. Each plant is a clump of alpha-tested cards, and each card shows one of two
-//! painted images.
+//! Generates ferns, flowers, reeds, low shrubs and tufts of grass. Each plant is a clump of alpha-tested cards, and
+//! each card shows one of two painted images.
 
 use crate::{
     generated_kind::{GeneratedKind, TextureParameters},
@@ -29,7 +29,7 @@ const GOLDEN_ANGLE: f32 = 2.4;
 fn card_width(specimen: GeneratedKind) -> f32 {
     match specimen {
         GeneratedKind::Fern => 0.4,
-        GeneratedKind::Flowers => 0.9,
+        GeneratedKind::Flowers | GeneratedKind::Carpet | GeneratedKind::Tuft => 0.9,
         _ => 0.5,
     }
 }
@@ -45,11 +45,17 @@ pub fn mesh(specimen: GeneratedKind, seed: u32, detail: Detail, face_normals: bo
     let (counts, length, spread, lean_angles) = match specimen {
         GeneratedKind::Fern => ([13, 9, 6], 1.05, 0.06, [0.3, 1.75]),
         GeneratedKind::Flowers => ([9, 6, 4], 0.62, 0.75, [0.05, 0.3]),
+        GeneratedKind::Carpet => ([44, 26, 12], 0.46, 1.35, [0.45, 1.15]),
+        GeneratedKind::Tuft => ([16, 10, 5], 0.66, 0.55, [0.1, 0.6]),
         _ => ([22, 15, 9], 2.1, 1.7, [0.02, 0.22]),
     };
     let segments = if specimen == GeneratedKind::Fern { [4, 3, 2][detail as usize] } else { 1 };
     // The clump lies uphill of its origin, and uphill is along +Z.
-    let centre = Vec3::new(0.0, -0.08 * f32::max(spread, 0.5), if specimen.faces_uphill() { spread } else { 0.0 });
+    let centre = Vec3::new(
+        0.0,
+        -0.08 * if specimen.lies_on_ground() { 0.3 } else { f32::max(spread, 0.5) },
+        if specimen.faces_uphill() { spread } else { 0.0 },
+    );
     let mut random = Random::new(seed);
     let mut mesh = ModelMesh::default();
     for card in 0..counts[detail as usize] {
@@ -103,6 +109,13 @@ pub fn texture(parameters: &TextureParameters) -> Atlas {
                 let petals = if image == 0 { parameters.colour.srgb() } else { Vec3::new(0.93, 0.92, 0.84) };
                 let green = Vec3::new(0.38, 0.48, 0.22).lerp(STRAW, withered);
                 paint_flowers(&mut painter, &mut random, green, petals.lerp(0.7 * STRAW, withered));
+            }
+            GeneratedKind::Carpet => {
+                let green = Vec3::new(0.29, 0.41, 0.17).lerp(Vec3::new(0.55, 0.28, 0.16), withered);
+                paint_sprigs(&mut painter, &mut random, green)
+            }
+            GeneratedKind::Tuft => {
+                paint_tuft(&mut painter, &mut random, Vec3::new(0.43, 0.5, 0.25).lerp(STRAW, withered))
             }
             _ => paint_reeds(&mut painter, &mut random, Vec3::new(0.37, 0.45, 0.22).lerp(STRAW, withered)),
         }
@@ -194,5 +207,34 @@ fn paint_reeds(painter: &mut CardPainter, random: &mut Random, green: Vec3) {
                 Vec3::new(0.33, 0.23, 0.15),
             );
         }
+    }
+}
+
+/// Paints the wiry stems and small leaves of a dwarf shrub, such as bilberry.
+fn paint_sprigs(painter: &mut CardPainter, random: &mut Random, green: Vec3) {
+    for _ in 0..13 {
+        let (base, length, bend) = (0.16 * random.signed(), random.between(0.45, 0.86), 0.4 * random.signed());
+        let (tip, direction) = paint_stem(painter, base, length, bend, 0.005, 0.7 * green);
+        let shade = random.between(0.78, 1.15);
+        for leaf in 0..9 {
+            let from = tip.lerp(Vec2::X * base, 0.075 * leaf as f32);
+            let turn = random.between(0.5, 1.2) * if leaf % 2 == 0 { 1.0 } else { -1.0 };
+            let colour = green * shade * random.between(0.88, 1.12);
+            painter.blade(from, from + unit_vec2(turn).rotate(direction) * 0.1, 0.028, pointed_profile, colour);
+        }
+    }
+}
+
+/// Paints a tussock: arching blades, and a few stalks with seed heads.
+fn paint_tuft(painter: &mut CardPainter, random: &mut Random, green: Vec3) {
+    for _ in 0..60 {
+        let colour = green.lerp(STRAW, random.unit().powi(4)) * random.between(0.8, 1.15);
+        let outward = random.signed();
+        paint_stem(painter, -0.1 * outward, random.between(0.35, 0.7), 0.75 * outward, 0.0065, colour);
+    }
+    for _ in 0..7 {
+        let (base, length, bend) = (0.1 * random.signed(), random.between(0.65, 0.86), 0.4 * random.signed());
+        let (tip, direction) = paint_stem(painter, base, length, bend, 0.0035, green.midpoint(STRAW));
+        painter.blade(tip, tip + direction * 0.11, 0.011, pointed_profile, STRAW);
     }
 }

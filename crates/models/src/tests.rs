@@ -6,7 +6,9 @@ use timberline_core::colour::Colour;
 
 #[test]
 fn generated_models_reach_below_ground_have_three_lods_and_differ_by_seed() {
-    for specimen in [Boulder, Slab, Stones, Fern, Flowers, Reeds, Stump, Log] {
+    for specimen in
+        [Boulder, Slab, Stones, Fern, Flowers, Reeds, Stump, Log, Snag, Windthrow, Twigs, Hummock, Carpet, Tuft]
+    {
         let texture_parameters =
             TextureParameters { kind: specimen, colour: Colour([0.6, 0.3, 0.2]), season: 1.0, moss: 0.0 };
         let meshes =

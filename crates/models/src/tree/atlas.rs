@@ -1,17 +1,8 @@
 //! Paints a species' texture atlas: a tiling strip of bark on the left, and two images of a twig for the leaf cards.
 
-use super::{
-    form::{Bark, BarkPattern, Form},
-    twig,
-};
-use glam::{Vec2, Vec3};
-use timberline_core::{
-    bitmap::Bitmap,
-    colour::pack_rgba8,
-    grain::{tiling_fbm, tiling_voronoi},
-    hash,
-    math::{lerp, saturate, smoothstep},
-};
+use super::{bark, form::Form, pictures::TreePictures, twig};
+use crate::season::Season;
+use timberline_core::{bitmap::Bitmap, math::saturate};
 
 /// The normal map texel that leaves a surface's normal unchanged.
 pub const FLAT_NORMAL: [u8; 4] = [128, 128, 255, 255];
@@ -85,68 +76,20 @@ impl Atlas {
         Self::matte(colour, Bitmap::filled(1, 1, FLAT_NORMAL))
     }
 
-    /// Paints a tree's atlas. `season` runs from 0 for spring to 3 for winter.
-    pub fn new(form: &Form, season: f32) -> Self {
-        let mut colour = Bitmap::filled(WIDTH, HEIGHT, [0; 4]);
-        let mut normal = Bitmap::filled(WIDTH, HEIGHT, FLAT_NORMAL);
+    /// Paints a tree's atlas. With any of the artist's `pictures`, it is twice as large each way.
+    pub fn new(form: &Form, season: Season, pictures: &TreePictures) -> Self {
+        let factor = if *pictures == TreePictures::default() { 1 } else { 2 };
+        let mut colour = Bitmap::filled(factor * WIDTH, factor * HEIGHT, [0; 4]);
+        let mut normal = Bitmap::filled(factor * WIDTH, factor * HEIGHT, FLAT_NORMAL);
         for image in 0..2 {
-            let mut card = Bitmap::filled(CARD_COLUMNS, HEIGHT, [0; 4]);
-            twig::draw(&mut card, form, season, image as u32);
+            let mut card = Bitmap::filled(factor * CARD_COLUMNS, factor * HEIGHT, [0; 4]);
+            twig::draw(&mut card, form, season, pictures.leaves.as_deref(), image as u32);
             card.bleed();
-            colour.paste(&card, BARK_COLUMNS + image * CARD_COLUMNS, 0);
+            colour.paste(&card, factor * (BARK_COLUMNS + image * CARD_COLUMNS), 0);
         }
-        let (tints, relief): (Vec<_>, Vec<_>) = (0..BARK_COLUMNS * HEIGHT)
-            .map(|index| {
-                let u = (index % BARK_COLUMNS) as f32 / BARK_COLUMNS as f32;
-                let v = (index / BARK_COLUMNS) as f32 / HEIGHT as f32;
-                bark(&form.bark, u, v)
-            })
-            .unzip();
-        colour.paste(&Bitmap::from_fn(BARK_COLUMNS, HEIGHT, |x, y| pack_rgba8(tints[y * BARK_COLUMNS + x], 1.0)), 0, 0);
-        let relief_at = |x: usize, y: usize| -> f32 { relief[y % HEIGHT * BARK_COLUMNS + x % BARK_COLUMNS] };
-        let bark_normals = Bitmap::from_fn(BARK_COLUMNS, HEIGHT, |x, y| {
-            let tilt = Vec3::new(
-                relief_at(x + BARK_COLUMNS - 1, y) - relief_at(x + 1, y),
-                relief_at(x, y + 1) - relief_at(x, y + HEIGHT - 1),
-                0.45,
-            );
-            pack_rgba8(tilt.normalize() * 0.5 + 0.5, 1.0)
-        });
-        normal.paste(&bark_normals, 0, 0);
+        let [bark_colour, bark_normal] = bark::strip(&form.bark, pictures, factor * BARK_COLUMNS);
+        colour.paste(&bark_colour, 0, 0);
+        normal.paste(&bark_normal, 0, 0);
         Self::matte(colour, normal)
     }
-}
-
-/// The bark's sRGB colour and the height of its relief at `u`, `v`. The pattern repeats when either grows by one.
-pub fn bark(bark: &Bark, u: f32, v: f32) -> (Vec3, f32) {
-    let base = bark.colour.srgb();
-    let speckle = tiling_fbm(1, u, v, [32, 40], 2, 0.7);
-    let (tint, relief) = match bark.pattern {
-        BarkPattern::Furrowed => {
-            let ridge = smoothstep(0.0, 0.42, tiling_fbm(2, u, v, [13, 5], 3, 0.42).abs());
-            let lichen = smoothstep(0.15, 0.5, tiling_fbm(3, u, v, [3, 5], 1, 0.5) + 0.4 * speckle) * ridge;
-            (base.lerp(Vec3::new(0.45, 0.48, 0.37), 0.45 * lichen) * lerp(0.5, 1.12, ridge), ridge)
-        }
-        BarkPattern::Plated => {
-            let warped = Vec2::new(u, v) + 0.025 * tiling_fbm(4, u, v, [12, 20], 2, 0.6);
-            let (_, edge, bits) = tiling_voronoi(5, warped, [20, 15]);
-            let plate = smoothstep(0.0, 0.3, edge + 0.15 * speckle);
-            (base * lerp(0.6, 1.05 + 0.16 * hash::signed(bits), plate), plate * 0.6)
-        }
-        BarkPattern::Papery => {
-            let scar = smoothstep(0.3, 0.42, tiling_fbm(7, u, v, [3, 9], 3, 0.6) + 0.3 * speckle);
-            let dash = smoothstep(0.3, 0.45, tiling_fbm(8, u, v, [6, 90], 1, 0.5));
-            (base.lerp(Vec3::new(0.16, 0.14, 0.13), scar.max(0.6 * dash)), -0.3 * scar)
-        }
-        BarkPattern::Ringed => {
-            let ring = (v * 16.0 + 0.35 * tiling_fbm(9, u, v, [3, 6], 2, 0.5)).rem_euclid(1.0);
-            let swell = smoothstep(0.0, 0.8, ring) * smoothstep(1.0, 0.85, ring);
-            (base * lerp(0.68, 1.12, swell), swell)
-        }
-        BarkPattern::Weathered => {
-            let fibre = tiling_fbm(10, u, v, [20, 2], 3, 0.65);
-            (base * (1.0 + 0.4 * fibre) * lerp(0.55, 1.0, smoothstep(0.0, 0.05, fibre.abs())), 0.7 * fibre)
-        }
-    };
-    (tint * (1.0 + 0.2 * speckle), relief + 0.16 * speckle)
 }

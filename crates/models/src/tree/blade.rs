@@ -1,9 +1,10 @@
 //! Paints one blade onto a card's image. A blade is any long, thin shape: a leaf, a needle, a petal or a stalk.
 
+use super::pictures::Picture;
 use glam::{Vec2, Vec3};
 use timberline_core::{
     bitmap::Bitmap,
-    colour::pack_rgba8,
+    colour::{from_rgb8, pack_rgba8},
     math::{lerp, saturate, smoothstep},
 };
 
@@ -65,6 +66,42 @@ impl CardPainter<'_> {
                     let alpha = coverage + old_alpha * (1.0 - coverage);
                     *old = pack_rgba8(old_colour.lerp(shaded, coverage / alpha), alpha);
                 }
+            }
+        }
+    }
+}
+
+impl CardPainter<'_> {
+    /// Paints an upright `picture` with the middle of its bottom edge at `from` and that of its top edge at `to`.
+    /// `recolour` changes each of its sRGB colours, and may leave a texel out.
+    pub fn stamp(
+        &mut self,
+        picture: &Picture,
+        [from, to]: [Vec2; 2],
+        width: f32,
+        recolour: impl Fn(Vec3, Vec2) -> Option<Vec3>,
+    ) {
+        let size = Vec2::new(self.card.width as f32, self.card.height as f32);
+        let texels_per_unit = size / Vec2::new(self.width, -1.0);
+        let origin = size * Vec2::new(0.5, 1.0);
+        let (length, up) = (from.distance(to), (to - from).normalize_or(Vec2::Y));
+        let level = picture.level_for(length * size.y);
+        let [middle, reach] = [
+            origin + from.midpoint(to) * texels_per_unit,
+            0.5 * Vec2::new(length, width).length() * texels_per_unit.abs(),
+        ];
+        let margin = Vec2::X * SIDE_MARGIN as f32;
+        let [low, high] =
+            [(middle - reach).max(margin), (middle + reach).min(size - margin)].map(|corner| corner.as_uvec2());
+        for (x, y) in (low.y..high.y).flat_map(|y| (low.x..high.x).map(move |x| (x as usize, y as usize))) {
+            let offset = (Vec2::new(x as f32, y as f32) + 0.5 - origin) / texels_per_unit - from;
+            let uv = Vec2::new(0.5 + offset.perp_dot(up) / width, 1.0 - offset.dot(up) / length);
+            if uv.min_element() >= 0.0
+                && uv.max_element() < 1.0
+                && let [red, green, blue, 128..=255] = level.at_uv(uv)
+                && let Some(colour) = recolour(from_rgb8([red, green, blue]), uv)
+            {
+                self.card.texels[y * self.card.width + x] = pack_rgba8(colour, 1.0);
             }
         }
     }

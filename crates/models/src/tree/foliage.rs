@@ -30,6 +30,24 @@ pub struct Foliage {
     pub volume: CrownVolume,
 }
 
+impl Foliage {
+    fn of(cards: Vec<Card>) -> Self {
+        let tips: Vec<_> = cards.iter().map(|card| card.base + card.along * card.length * 0.7).collect();
+        Self { volume: CrownVolume::enclosing(&tips), cards }
+    }
+
+    /// Moves and turns each card as `moved` moves its two ends.
+    pub fn deform(&mut self, moved: impl Fn(Vec3) -> Vec3) {
+        let deformed = |card: &Card| {
+            let base = moved(card.base);
+            let along = (moved(card.base + card.along * card.length) - base).normalize_or(card.along);
+            let across = card.across.reject_from_normalized(along).normalize_or(along.any_orthonormal_vector());
+            Card { base, along, across, ..*card }
+        };
+        *self = Self::of(self.cards.iter().map(deformed).collect());
+    }
+}
+
 /// Places all the cards of a tree. `fork_counts` holds, for each node of the trunks and main branches, the number of
 /// main branches that fork from it. The nodes are given before `form.scale` is applied, and the cards are returned with
 /// it applied.
@@ -91,6 +109,5 @@ pub fn grow(
         }
     }
     cards.truncate(MAX_CARDS);
-    let tips: Vec<_> = cards.iter().map(|card| card.base + card.along * card.length * 0.7).collect();
-    Foliage { volume: CrownVolume::enclosing(&tips), cards }
+    Foliage::of(cards)
 }

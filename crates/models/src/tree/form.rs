@@ -2,11 +2,14 @@
 
 use timberline_core::{
     colour::Colour,
-    settings::{at_most, choice, degrees, metres, range, settings},
+    settings::{Limits, at_most, choice, degrees, metres, range, settings},
 };
 
 /// The most levels of side branches that a tree may have.
 pub const MAX_LEVELS: usize = 3;
+
+/// The limit on the length of a picture's path.
+const PATH: Limits = at_most(4096);
 
 settings! {
     /// The shape and the look of one species of tree.
@@ -64,6 +67,18 @@ settings! {
         growth: f32 = 5.0 => degrees(0.0, 45.0);
         /// The largest random turn at each node.
         twist: f32 = 8.0 => degrees(0.0, 60.0);
+        /// How far from the first trunk the others start, as in a clump of bamboo.
+        spread: f32 = 0.0 => metres(0.0, 5.0);
+        /// The number of roots that run out over the ground.
+        roots: u32 = 0 => range(0.0, 12.0);
+        /// How far up the trunk the roots reach, in trunk radii. Above 2 they are buttresses.
+        root_height: f32 = 1.0 => range(0.3, 8.0).unit("×");
+        /// The number of bare, dead branches below the crown.
+        dead_branches: u32 = 0 => range(0.0, 80.0);
+        /// How far the wind has swept the tree to one side.
+        windswept: f32 = 0.0;
+        /// How many times the bark's texture goes around a trunk. More make it finer.
+        bark_wraps: u32 = 1 => range(1.0, 4.0);
     }
 }
 
@@ -98,6 +113,8 @@ settings! {
         twist: f32 = 15.0 => degrees(0.0, 60.0);
         /// Whether these branches carry leaves.
         leafy: bool = true;
+        /// Makes each branch the arm of a cactus: low on its parent, bent sharply upward, and blunt.
+        is_arm: bool = false;
     }
 }
 
@@ -131,14 +148,26 @@ choice! {
         Spray,
         Frond,
         Bare,
+        Round,
+        Palmate,
+        Lance,
+        Feathery,
+        Tufts,
+        Scales,
+    }
+}
+
+impl LeafShape {
+    pub fn is_needle(self) -> bool {
+        matches!(self, Self::Needles | Self::Spray | Self::Tufts | Self::Scales)
     }
 }
 
 settings! {
     /// The settings of the leaf cards and of their image.
     struct Leaves {
-        /// The kind of leaf. Oval, Lobed and Narrow are broad leaves; Needles suits a pine, Spray a spruce and Frond a
-        /// palm; Bare shows only twigs.
+        /// The kind of leaf. Oval, Lobed, Narrow, Round, Palmate and Lance are broad leaves. Needles suits a pine,
+        /// Spray a spruce, Tufts a larch, Scales a cypress, Feathery an acacia and Frond a palm. Bare shows only twigs.
         shape: LeafShape = LeafShape::Oval;
         /// The number of cards on the outer nodes of trunks and main branches. A card is larger where branches fork.
         count: u32 = 4 => range(0.0, 200.0);
@@ -162,6 +191,15 @@ settings! {
         autumn_colour: Colour = Colour([0.72, 0.48, 0.14]);
         /// Keeps its leaves and their colour all year.
         evergreen: bool = false;
+        /// How much of the crown is blossom in spring.
+        blossom: f32 = 0.0;
+        /// The blossom's colour.
+        blossom_colour: Colour = Colour([0.96, 0.8, 0.85]);
+        /// A picture with a transparent background, relative to the world file, that replaces the painted leaves. Its
+        /// stalk is at the bottom.
+        picture: String = String::new() => PATH;
+        /// The picture shows a whole leafy twig, and not one leaf.
+        picture_is_twig: bool = false;
     }
 }
 
@@ -172,6 +210,11 @@ choice! {
         Papery,
         Ringed,
         Weathered,
+        Smooth,
+        Fibrous,
+        Banded,
+        Ribbed,
+        Jointed,
     }
 }
 
@@ -181,10 +224,28 @@ settings! {
         pattern: BarkPattern = BarkPattern::Furrowed;
         /// The bark's colour.
         colour: Colour = Colour([0.38, 0.32, 0.26]);
+        /// How much moss grows on it.
+        moss: f32 = 0.0;
+        /// A tiling picture of bark, relative to the world file, that replaces the pattern and the colour.
+        texture: String = String::new() => PATH;
+        /// That picture's normal map, with green pointing up. Without one, its dark parts are taken to be furrows.
+        normal_map: String = String::new() => PATH;
     }
 }
 
 impl Form {
+    /// The paths of the leaves' picture, the bark's texture and its normal map. Each may be empty.
+    pub fn picture_paths(&self) -> [&String; 3] {
+        [&self.leaves.picture, &self.bark.texture, &self.bark.normal_map]
+    }
+
+    /// Those of [`Self::picture_paths`] that are set.
+    pub fn pictures_mut(&mut self) -> impl Iterator<Item = &mut String> {
+        [&mut self.leaves.picture, &mut self.bark.texture, &mut self.bark.normal_map]
+            .into_iter()
+            .filter(|path| !path.is_empty())
+    }
+
     /// Estimates the height of a tree in metres, before `scale` is applied, without growing one.
     pub fn estimated_height(&self) -> f32 {
         let Trunk { height, nodes, trunk_length, twig_length, .. } = self.trunk;

@@ -5,7 +5,8 @@ use super::{
     branch::{Branch, GOLDEN_ANGLE, Node, point_along, tilted},
     crown::CrownEnvelope,
     foliage::{self, Foliage},
-    form::{Form, Level, Trunk},
+    form::{Crown, Form, Level, Trunk},
+    roots::Root,
 };
 use glam::Vec3;
 use std::f32::consts::{FRAC_PI_2, TAU};
@@ -23,6 +24,7 @@ pub struct Skeleton {
     pub nodes: Vec<Node>,
     pub branches: Vec<Branch>,
     pub foliage: Foliage,
+    pub(super) roots: Vec<Root>,
 }
 
 impl Skeleton {
@@ -40,8 +42,10 @@ impl Skeleton {
             builder.grow_side_branches(level, index + 1, full_length, form.trunk.nodes as usize, &envelope);
             full_length = level.length;
         }
+        let foliage =
+            foliage::grow(form, &builder.nodes, &builder.branches, &fork_counts, &envelope, &mut builder.random);
+        builder.grow_dead_branches(form);
         let SkeletonBuilder { mut nodes, mut branches, mut random } = builder;
-        let foliage = foliage::grow(form, &nodes, &branches, &fork_counts, &envelope, &mut random);
         for node in &mut nodes {
             *node = Node { position: node.position * form.scale, radius: node.radius * form.scale };
         }
@@ -49,7 +53,24 @@ impl Skeleton {
             branch.length *= form.scale;
             branch.parent_radius *= form.scale;
         }
-        Self { nodes, branches, foliage }
+        let roots = Root::all(&form.trunk, nodes[0].radius, &mut random);
+        let mut skeleton = Self { nodes, branches, foliage, roots };
+        if form.trunk.windswept > 0.0 {
+            skeleton.sweep(form.trunk.windswept, top.y * form.scale);
+        }
+        skeleton
+    }
+
+    /// Bends a tree of this `height` toward +X, and shortens its branches on the windward side.
+    fn sweep(&mut self, strength: f32, height: f32) {
+        let swept = |point: Vec3| {
+            let squeezed = point.x * if point.x < 0.0 { 1.0 - 0.7 * strength } else { 1.0 + 0.2 * strength };
+            point.with_x(squeezed + 0.3 * strength * point.y * point.y / height)
+        };
+        for node in &mut self.nodes {
+            node.position = swept(node.position);
+        }
+        self.foliage.deform(swept);
     }
 
     /// The two end points of every segment of every branch.
@@ -82,7 +103,10 @@ impl SkeletonBuilder {
             let tilt =
                 if index == 0 { trunk.lean } else { trunk.lean + trunk.fork_angle * self.random.between(0.5, 1.0) };
             let direction = tilted(Vec3::Y, tilt.min(75.0).to_radians(), heading + index as f32 * GOLDEN_ANGLE);
-            let root = Node { position: Vec3::ZERO, radius: 0.0 };
+            let outward = trunk.spread * (index as f32 / trunk.trunks as f32).sqrt();
+            let position =
+                if outward > 0.0 { direction.with_y(0.0).normalize_or(Vec3::X) * outward } else { Vec3::ZERO };
+            let root = Node { position, radius: 0.0 };
             self.grow_stem(trunk, root, direction, 0, if index == 0 { 1.0 } else { 0.85 }, None);
             top = self.nodes.iter().fold(top, |top, node| top.max(node.position.y));
             centre += self.nodes[self.nodes.len() - 1].position / trunk.trunks as f32;
@@ -240,8 +264,10 @@ impl SkeletonBuilder {
                         return;
                     }
                     let stagger = if level.whorl > 1 { self.random.signed() * 0.2 / rings as f32 } else { 0.0 };
-                    let (node, axis) =
-                        point_along(&self.nodes[parent.nodes.clone()], lerp(start(parent), 0.985, height + stagger));
+                    let (node, axis) = point_along(
+                        &self.nodes[parent.nodes.clone()],
+                        lerp(start(parent), if level.is_arm { 0.6 } else { 0.985 }, height + stagger),
+                    );
                     let azimuth = heading
                         + ring as f32 * GOLDEN_ANGLE
                         + (spoke as f32 + self.random.signed() * 0.15) * TAU / level.whorl as f32;
@@ -255,6 +281,28 @@ impl SkeletonBuilder {
                     self.grow_side_branch(level, level_number, node, direction.normalize_or(axis), length, envelope);
                 }
             }
+        }
+    }
+
+    /// Grows the dead branches on the first trunk, from head height up to the crown.
+    fn grow_dead_branches(&mut self, form: &Form) {
+        /// Their greatest radius in metres, and the share of the trunk's height below which there are none.
+        const MAX_RADIUS: f32 = 0.04;
+        const LOWEST: f32 = 0.07;
+        let Some(living) = form.levels.first() else { return };
+        let unpruned = CrownEnvelope::new(&Crown { radius: 1e3, depth: 1e3, ..Crown::default() }, Vec3::Y * 500.0);
+        for number in 0..form.trunk.dead_branches {
+            if self.nodes.len() + 4 > MAX_NODES {
+                return;
+            }
+            let up = (number as f32 + self.random.unit()) / form.trunk.dead_branches as f32;
+            let (node, axis) = point_along(&self.nodes[self.branches[0].nodes.clone()], lerp(LOWEST, living.start, up));
+            let direction =
+                tilted(axis, self.random.between(1.35, 1.8), number as f32 * GOLDEN_ANGLE + self.random.signed());
+            let length = node.radius + living.length * self.random.between(0.05, lerp(0.3, 0.7, up));
+            let thickness = (self.random.between(0.4, 1.0) * MAX_RADIUS / node.radius.max(1e-3)).min(0.12);
+            let dead = Level { segments: 3, thickness, sag: 25.0, growth: 0.0, twist: 16.0, ..Level::default() };
+            self.grow_side_branch(&dead, 1, node, direction, length, &unpruned);
         }
     }
 
@@ -287,11 +335,19 @@ impl SkeletonBuilder {
             let t = segment as f32 / segments;
             if segment > 1 {
                 let rise = (level.growth * 2.0 * (t - 0.5 / segments) - level.sag).to_radians() / (segments - 1.0);
-                direction = self.bend(direction, level.twist.to_radians(), rise, step / radius);
+                let rise = if level.is_arm { 1.0 } else { rise };
+                direction = self.bend(
+                    direction,
+                    level.twist.to_radians(),
+                    rise,
+                    step / radius * if level.is_arm { 2.0 } else { 1.0 },
+                );
             }
             direction = deflect_from_ground(position, direction, step);
             position += direction * step;
-            self.nodes.push(Node { position, radius: radius * (1.0 - t) * (1.0 - 0.25 * t) });
+            let radius =
+                if level.is_arm { radius * (1.0 - 0.25 * t.powi(12)) } else { radius * (1.0 - t) * (1.0 - 0.25 * t) };
+            self.nodes.push(Node { position, radius });
         }
         self.branches.push(Branch {
             nodes: first..self.nodes.len(),

@@ -5,10 +5,13 @@ use super::{
     crown::CrownEnvelope,
     foliage::MAX_CARDS,
     form::Form,
+    growth::{AGED_VARIANTS, GrowthForm},
     impostor::Impostor,
     mesh::{Billboards, Detail, ModelMesh},
+    pictures::TreePictures,
     skeleton::{MAX_NODES, Skeleton},
 };
+use crate::season::Season;
 use glam::Vec3;
 use proptest::prelude::*;
 use serde::Deserialize;
@@ -17,6 +20,10 @@ use timberline_core::{bitmap::Bitmap, hash::Random};
 use timberline_testing::{scramble, seeded};
 
 const PRESETS: [&str; 9] = ["oak", "pine", "spruce", "birch", "willow", "palm", "dead", "bush", "classic"];
+const LATER_PRESETS: [&str; 14] = [
+    "larch", "fir", "redwood", "beech", "maple", "aspen", "poplar", "cypress", "cherry", "acacia", "juniper",
+    "saguaro", "bamboo", "kapok",
+];
 
 /// The form of a built-in species.
 fn form(name: &str) -> Form {
@@ -30,6 +37,10 @@ fn form(name: &str) -> Form {
 
 fn mesh(form: &Form, seed: u32, detail: Detail) -> ModelMesh {
     ModelMesh::new(form, &Skeleton::grow(form, seed), detail, Billboards::Crossed)
+}
+
+fn atlas(name: &str, season: f32) -> Atlas {
+    Atlas::new(&form(name), Season::without_snow(season), &TreePictures::default())
 }
 
 /// The part of an atlas that holds the two twig images.
@@ -130,18 +141,49 @@ fn any_settings_in_range_give_a_finite_tree_of_bounded_size() {
 }
 
 #[test]
-fn each_level_of_detail_is_lighter_and_covers_about_as_much() {
-    for name in ["oak", "pine", "spruce", "birch", "willow", "palm", "bush"] {
+fn each_level_of_detail_is_lighter_and_has_about_the_same_cover_and_colour() {
+    let mut faults = Vec::new();
+    for name in PRESETS.into_iter().chain(LATER_PRESETS).filter(|name| !["dead", "classic"].contains(name)) {
         let meshes = Detail::ALL.map(|detail| mesh(&form(name), 1, detail));
-        let mips = Atlas::new(&form(name), 1.0).colour.coverage_preserving_mips(7);
-        let [high, medium, low] =
-            meshes.each_ref().map(|mesh| Impostor::new(mesh, &[&mips], meshes[0].bounding_sphere()).colour.coverage());
-        assert!(
-            meshes[2].triangles.len() < meshes[1].triangles.len()
-                && meshes[1].triangles.len() < meshes[0].triangles.len()
-        );
-        assert!((medium / high - 1.0).abs() < 0.13 && (low / high - 1.0).abs() < 0.2, "{name}: {high} {medium} {low}");
+        assert!(meshes.is_sorted_by(|finer, coarser| coarser.triangles.len() < finer.triangles.len()), "{name}");
+        let mips = atlas(name, 1.0).colour.coverage_preserving_mips(7);
+        let pictures = meshes.each_ref().map(|mesh| Impostor::new(mesh, &[&mips], meshes[0].bounding_sphere()).colour);
+        let [high, medium, low] = pictures.each_ref().map(Bitmap::coverage);
+        let [fine, _, coarse] = pictures.map(|picture| Vec3::from(picture.mean_colour().unwrap().map(f32::from)));
+        let shift = (coarse - fine).length() / fine.length();
+        if (medium / high - 1.0).abs() > 0.13 || (low / high - 1.0).abs() > 0.2 || shift > 0.12 {
+            faults.push(format!("{name}: cover {:.2} and {:.2}, colour {shift:.2}", medium / high, low / high));
+        }
     }
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn every_species_has_valid_shapes_whose_heights_follow_their_ages() {
+    for name in PRESETS.into_iter().chain(LATER_PRESETS).filter(|name| !["bush", "classic"].contains(name)) {
+        let shape = |growth| mesh(&form(name).grown(growth), 1, Detail::High);
+        AGED_VARIANTS.iter().for_each(|&growth| assert_vertices_are_valid(&shape(growth)));
+        let ages = [GrowthForm::Sapling, GrowthForm::Young, GrowthForm::Open, GrowthForm::Giant];
+        let heights = ages.map(|growth| shape(growth).height());
+        assert!(heights.is_sorted_by(|younger, older| 1.1 * younger < *older), "{name}: {heights:?}");
+    }
+}
+
+#[test]
+fn a_tree_inside_a_wood_has_a_bare_trunk_and_a_stunted_one_leans_downwind() {
+    let leaves = |growth| {
+        let mesh = mesh(&form("spruce").grown(growth), 1, Detail::High);
+        let height = mesh.height();
+        mesh.vertices
+            .iter()
+            .filter(|vertex| vertex.leaf > 0.0)
+            .map(|vertex| vertex.position / height)
+            .collect::<Vec<_>>()
+    };
+    let lowest = |growth| leaves(growth).iter().map(|leaf| leaf.y).fold(1.0, f32::min);
+    assert!(lowest(GrowthForm::Open) < 0.2 && lowest(GrowthForm::Interior) > 0.35);
+    let swept = leaves(GrowthForm::Stunted);
+    assert!(swept.iter().map(|leaf| leaf.x).sum::<f32>() > 0.05 * swept.len() as f32);
 }
 
 #[test]
@@ -159,16 +201,16 @@ fn fixed_billboards_show_as_much_from_every_side() {
 
 #[test]
 fn leaves_turn_and_fall_but_needles_stay() {
-    let [summer, autumn, winter] = [1.0, 2.0, 3.0].map(|season| twig_images(&Atlas::new(&form("oak"), season).colour));
+    let [summer, autumn, winter] = [1.0, 2.0, 3.0].map(|season| twig_images(&atlas("oak", season).colour));
     let [red, green, _] = summer.mean_colour().unwrap();
     let [autumn_red, autumn_green, _] = autumn.mean_colour().unwrap();
     assert!(green > red && autumn_red > autumn_green);
     assert!((0.15..0.6).contains(&summer.coverage()) && winter.coverage() < summer.coverage() / 4.0);
-    assert!(Atlas::new(&form("spruce"), 1.0).colour == Atlas::new(&form("spruce"), 3.0).colour);
+    assert!(atlas("spruce", 1.0).colour == atlas("spruce", 3.0).colour);
 }
 
 #[test]
 fn far_mip_levels_keep_their_leaves() {
-    let card = twig_images(&Atlas::new(&form("pine"), 1.0).colour);
+    let card = twig_images(&atlas("pine", 1.0).colour);
     assert!(card.clone().coverage_preserving_mips(6).iter().all(|mip| mip.coverage() > 0.9 * card.coverage()));
 }

@@ -2,26 +2,35 @@
 
 use super::{
     blade::{BladeProfile, CardPainter, pointed_profile, stalk_profile},
-    form::{Form, LeafShape},
+    form::{Form, LeafShape, Leaves},
+    pictures::Picture,
 };
+use crate::season::Season;
 use glam::{Vec2, Vec3};
 use timberline_core::{
     bitmap::Bitmap,
+    colour::pack_rgba8,
+    grain::tiling_fbm,
     hash::Random,
     math::{lerp, smoothstep},
     portable::{Portable, unit_vec2},
 };
 
 /// Paints one of a species' twigs onto an empty `card`, with its stalk at the bottom.
-pub fn draw(card: &mut Bitmap, form: &Form, season: f32, seed: u32) {
+pub fn draw(card: &mut Bitmap, form: &Form, season: Season, picture: Option<&Picture>, seed: u32) {
     let mut painter = TwigPainter {
         card: CardPainter { card, width: form.leaves.width },
         form,
-        season,
+        season: season.number,
+        picture,
         random: Random::new(seed + 7),
         half_width: form.leaves.width / 2.0 * 0.92,
     };
     match form.leaves.shape {
+        _ if form.leaves.picture_is_twig && picture.is_some() => painter.paint_pictured_twig(),
+        _ if picture.is_some() && !matches!(form.leaves.shape, LeafShape::Narrow | LeafShape::Frond) => {
+            painter.paint_leafy_twig(Some(Leaf { length: 0.105, width: 0.3, profile: oval_profile }), 7)
+        }
         LeafShape::Oval => {
             painter.paint_leafy_twig(Some(Leaf { length: 0.066, width: 0.34, profile: oval_profile }), 7)
         }
@@ -31,9 +40,46 @@ pub fn draw(card: &mut Bitmap, form: &Form, season: f32, seed: u32) {
         LeafShape::Bare => painter.paint_leafy_twig(None, 6),
         LeafShape::Narrow => painter.paint_strands(),
         LeafShape::Needles => painter.paint_needled_twig(9, 0.075, 0.35),
-        LeafShape::Spray => painter.paint_spray(),
+        LeafShape::Spray => painter.paint_spray(0.029, 0.00125, 1.0),
         LeafShape::Frond => painter.paint_frond(),
+        LeafShape::Round => {
+            painter.paint_leafy_twig(Some(Leaf { length: 0.056, width: 0.46, profile: pointed_profile }), 8)
+        }
+        LeafShape::Palmate => {
+            painter.paint_leafy_twig(Some(Leaf { length: 0.082, width: 0.24, profile: oval_profile }), 7)
+        }
+        LeafShape::Lance => {
+            painter.paint_leafy_twig(Some(Leaf { length: 0.15, width: 0.085, profile: oval_profile }), 9)
+        }
+        LeafShape::Feathery => {
+            painter.paint_leafy_twig(Some(Leaf { length: 0.075, width: 0.16, profile: feathered_profile }), 12)
+        }
+        LeafShape::Tufts => painter.paint_tufted_twig(),
+        LeafShape::Scales => painter.paint_spray(0.026, 0.0042, 0.55),
     }
+    if season.snow > 0.0 {
+        lay_snow(card, season.snow, seed);
+    }
+}
+
+/// Lays snow on a twig: in lumps where its leaves are dense enough to hold them, and as a crust on bare wood.
+fn lay_snow(card: &mut Bitmap, amount: f32, seed: u32) {
+    const SNOW: Vec3 = Vec3::new(0.93, 0.94, 0.97);
+    /// The leaves' density is measured over about this many texels each way.
+    const BLUR: usize = 12;
+    let Bitmap { width, height, .. } = *card;
+    let covered = |x: usize, y: usize| f32::from(x < width && y < height && card.at(x, y)[3] >= 128);
+    let taps = || (0..25_usize).map(|tap| [tap % 5, tap / 5].map(|step| step * BLUR / 2 + tap % 3));
+    let snowed = Bitmap::from_fn(width, height, |x, y| {
+        let density =
+            taps().map(|[dx, dy]| covered((x + dx).wrapping_sub(BLUR), (y + dy).wrapping_sub(BLUR))).sum::<f32>()
+                / 25.0;
+        let lumps = tiling_fbm(seed + 40, x as f32 / width as f32, y as f32 / height as f32, [5, 7], 3, 0.5);
+        let is_crusted = covered(x, y) > 0.0 && lumps > 0.3 - 0.25 * amount;
+        let is_lump = density > 0.25 && density + 0.9 * lumps > 1.4 - 0.9 * amount;
+        if is_crusted || is_lump { pack_rgba8(SNOW * (0.97 + 0.08 * lumps), 1.0) } else { card.at(x, y) }
+    });
+    *card = snowed;
 }
 
 /// The size and shape of one leaf or needle.
@@ -54,10 +100,37 @@ fn lobed_profile(t: f32) -> f32 {
     2.6 * t * (1.0 - t).sqrt() * (0.55 + 2.0 * lobe * (1.0 - lobe))
 }
 
+/// The profile of a leaf that is divided into many leaflets.
+fn feathered_profile(t: f32) -> f32 {
+    pointed_profile(t).sqrt() * if (t * 7.0).fract() < 0.65 { 1.0 } else { 0.2 }
+}
+
+/// A leaf's colour in a `season`, if that in summer is `summer`. A leaf with a greater `lateness`, from 0 to 1, turns
+/// and falls later. Returns `None` once it has fallen.
+fn colour_in(season: f32, leaves: &Leaves, summer: Vec3, lateness: f32) -> Option<Vec3> {
+    if leaves.evergreen {
+        return Some(summer);
+    }
+    let colour = summer.lerp(summer * Vec3::new(1.45, 1.35, 1.1), smoothstep(1.0, 0.0, season));
+    let colour = colour.lerp(leaves.autumn_colour.srgb(), smoothstep(1.15, 1.7, season - 0.3 * lateness));
+    (season <= lerp(2.15, 2.95, lateness))
+        .then(|| colour.lerp(Vec3::new(0.42, 0.29, 0.16), smoothstep(2.1, 2.9, season)))
+}
+
+/// The same for one texel of the artist's picture, which keeps its light and dark through the year.
+fn pictured_colour_in(season: f32, leaves: &Leaves, texel: Vec3, lateness: f32) -> Option<Vec3> {
+    /// The green of a typical leaf in sRGB.
+    const USUAL_GREEN: f32 = 0.45;
+    let lightness = (texel.y / USUAL_GREEN).max(0.05);
+    colour_in(season, leaves, texel / lightness, lateness).map(|colour| colour * lightness)
+}
+
 struct TwigPainter<'a> {
     card: CardPainter<'a>,
     form: &'a Form,
     season: f32,
+    /// The artist's picture of a leaf or of a twig.
+    picture: Option<&'a Picture>,
     random: Random,
     /// How far from the card's centre line the twig may spread.
     half_width: f32,
@@ -72,20 +145,59 @@ impl TwigPainter<'_> {
         let size = self.random.between(0.8, 1.2);
         let hue = self.random.signed();
         let lateness = self.random.unit();
-        let mut colour = leaves.colour.srgb();
-        let mut length = leaf.length * size;
-        if !leaves.evergreen {
-            if season > lerp(2.15, 2.95, lateness) {
-                return;
-            }
-            let young = smoothstep(1.0, 0.0, season);
-            colour = colour.lerp(colour * Vec3::new(1.45, 1.35, 1.1), young);
-            colour = colour.lerp(leaves.autumn_colour.srgb(), smoothstep(1.15, 1.7, season - 0.3 * lateness));
-            colour = colour.lerp(Vec3::new(0.42, 0.29, 0.16), smoothstep(2.1, 2.9, season));
-            length *= 1.0 - 0.25 * young;
+        let young = if leaves.evergreen { 0.0 } else { smoothstep(1.0, 0.0, season) };
+        let length = leaf.length * size * (1.0 - 0.25 * young);
+        let shade = brightness * (Vec3::ONE + Vec3::new(0.13, 0.07, 0.02) * hue);
+        if lateness < leaves.blossom * smoothstep(0.7, 0.2, season) {
+            return self.paint_blossom(from + 0.5 * direction * length, 0.5 * length, brightness);
         }
-        let varied = colour * brightness * (Vec3::ONE + Vec3::new(0.13, 0.07, 0.02) * hue);
-        self.card.blade(from, from + direction * length, leaf.width * length, leaf.profile, varied);
+        if let Some(picture) = self.picture {
+            let recolour = |colour, _| Some(pictured_colour_in(season, leaves, colour, lateness)? * shade);
+            return self.card.stamp(picture, [from, from + direction * length], length * picture.aspect(), recolour);
+        }
+        let Some(colour) = colour_in(season, leaves, leaves.colour.srgb(), lateness) else { return };
+        // Each lobe has its angle from the leaf's axis, and its length.
+        let lobes: &[(f32, f32)] = match leaves.shape {
+            LeafShape::Palmate => &[(-1.5, 0.5), (1.5, 0.5), (-0.72, 0.82), (0.72, 0.82), (0.0, 1.0)],
+            _ => &[(0.0, 1.0)],
+        };
+        for &(angle, share) in lobes {
+            let tip = from + unit_vec2(angle).rotate(direction) * length * share;
+            self.card.blade(from, tip, leaf.width * length * share, leaf.profile, colour * shade);
+        }
+    }
+
+    fn paint_blossom(&mut self, centre: Vec2, radius: f32, brightness: f32) {
+        let colour = self.form.leaves.blossom_colour.srgb() * lerp(brightness, 1.0, 0.7);
+        for petal in 0..5 {
+            let tip = centre + unit_vec2(1.257 * petal as f32 + 40.0 * centre.x) * radius;
+            self.card.blade(centre, tip, 0.42 * radius, pointed_profile, colour);
+        }
+    }
+
+    /// Fills the card with the artist's picture of a twig. Its leaves fall in patches, from a painted stalk.
+    fn paint_pictured_twig(&mut self) {
+        let (season, leaves) = (self.season, &self.form.leaves);
+        let Some(picture) = self.picture else { return };
+        if colour_in(season, leaves, Vec3::ZERO, 0.0).is_none() {
+            self.paint_leafy_twig(None, 6);
+        }
+        let length = (2.0 * self.half_width / picture.aspect()).min(0.99);
+        let lateness = |uv: Vec2| 0.5 + 0.5 * tiling_fbm(9, uv.x, uv.y, [7, 7], 1, 0.5).clamp(-1.0, 1.0);
+        let recolour = |colour, uv| pictured_colour_in(season, leaves, colour, lateness(uv));
+        self.card.stamp(picture, [Vec2::ZERO, Vec2::Y * length], length * picture.aspect(), recolour);
+    }
+
+    /// Paints a larch's twig: slender shoots with rosettes of soft needles.
+    fn paint_tufted_twig(&mut self) {
+        let needle = Leaf { length: 0.036, width: 0.05, profile: stalk_profile };
+        for (from, _) in self.shoots(15, 0.05, 0.034).into_iter().flatten().filter(|(from, _)| from.y > 0.1) {
+            let brightness = self.random.between(0.8, 1.12);
+            for _ in 0..26 {
+                let direction = unit_vec2(3.2 * self.random.signed());
+                self.leaf(from, direction, needle, brightness);
+            }
+        }
     }
 
     /// Paints a stick that curves by about `bend` radians in `steps` segments. Returns the points along it, each with
@@ -203,11 +315,11 @@ impl TwigPainter<'_> {
         }
     }
 
-    /// Paints the flat bough of a spruce: shoots that fork again, each with a narrow comb of needles.
-    fn paint_spray(&mut self) {
-        const NEEDLE: f32 = 0.029;
+    /// Paints the flat bough of a spruce: shoots that fork again, each with a narrow comb of needles. Those have a
+    /// `length` and a `half_width`, and a `spread` below 1 presses them to the shoot.
+    fn paint_spray(&mut self, length: f32, half_width: f32, spread: f32) {
         const STEP: f32 = 0.011;
-        let needle = Leaf { length: NEEDLE, width: 0.00125 / NEEDLE, profile: stalk_profile };
+        let needle = Leaf { length, width: half_width / length, profile: stalk_profile };
         let mut shoots = self.shoots(13, 0.05, STEP);
         for shoot in shoots.clone() {
             let mut side = 1.0;
@@ -231,7 +343,8 @@ impl TwigPainter<'_> {
                     [(0.5, 0.95, 0.66), (0.0, 0.68, 1.16)].into_iter().flat_map(|row| [row, (row.0, -row.1, row.2)])
                 {
                     let root = from + direction * STEP * along;
-                    let turned = unit_vec2(angle * (1.0 - 0.45 * young) + 0.1 * self.random.signed()).rotate(direction);
+                    let turned =
+                        unit_vec2(spread * angle * (1.0 - 0.45 * young) + 0.1 * self.random.signed()).rotate(direction);
                     let brightness = brightness * shade * self.random.between(0.9, 1.12) + 0.2 * young;
                     self.leaf(root, turned, needle, brightness);
                 }
