@@ -15,6 +15,7 @@
 
 pub mod area;
 pub mod cliffs;
+pub mod climate;
 pub mod drainage;
 pub mod earthworks;
 pub mod filters;

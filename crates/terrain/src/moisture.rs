@@ -1,7 +1,8 @@
-//! The last stage: how moist the ground is. It changes no height.
+//! The last stage: how moist the ground is, and the climate over it. It changes no height.
 
 use crate::{
     area::{Area, SamplePoints},
+    climate::{Climate, ClimateField},
     drainage::{river_channels::RiverChannels, runoff::Runoff},
     noise::{Basis, LatticeMapping, Noise, coherent},
     pipeline::{
@@ -31,21 +32,23 @@ pub struct Moisture {
     /// The noise that makes broad damp and dry regions.
     regions: Noise,
     has_rivers: bool,
+    pub climate: ClimateField,
 }
 
 impl Stage for Moisture {
-    /// The world's seed.
-    type Inputs = u32;
+    /// The world's seed, and its climate.
+    type Inputs = (u32, Climate);
 
-    fn inputs(source: &InputSource) -> Option<u32> {
-        Some(source.settings.seed)
+    fn inputs(source: &InputSource) -> Option<Self::Inputs> {
+        Some((source.settings.seed, source.settings.shape.climate.clone()))
     }
 
-    fn build(&seed: &u32, upstream: &Pipeline, _: Option<&Self>) -> Option<Self> {
+    fn build(&(seed, ref climate): &Self::Inputs, upstream: &Pipeline, _: Option<&Self>) -> Option<Self> {
+        let climate = ClimateField::new(climate, seed);
         let seed = hash::purpose(seed, "moisture");
         let regions =
             Noise { basis: Basis::Perlin, mapping: LatticeMapping::axis_aligned(REGION_SIZE).shifted(seed), seed };
-        Some(Self { regions, has_rivers: upstream.stage::<RiverChannels>().is_some() })
+        Some(Self { regions, climate, has_rivers: upstream.stage::<RiverChannels>().is_some() })
     }
 
     fn apply(&self, request: Request, samples: &mut Samples) {

@@ -1,6 +1,7 @@
 //! The settings that shape the land, in the order that they act.
 
 use crate::{
+    climate::Climate,
     drainage::settings::{Drainage, Rivers},
     filters::{
         gully_carver::Erosion,
@@ -44,6 +45,8 @@ settings! {
         paths: Vec<GroundPath> = Vec::new() => at_most(MAX_PATHS);
         /// Painted areas, which limit layers, species and scatters, or carry a biome.
         regions: Vec<Region> = Vec::new() => at_most(MAX_REGIONS);
+        /// The temperature and the rainfall, which masks can read.
+        climate: Climate = Climate::default();
     }
 }
 

@@ -122,7 +122,6 @@ impl Terrain {
         Self { simd, ..self }
     }
 
-    #[cfg(test)]
     pub(crate) fn pipeline(&self) -> &Pipeline {
         &self.pipeline
     }

@@ -11,15 +11,15 @@ const AIR_DEPTH: f32 = 80.0;
 const GROUND_ALBEDO: f32 = 0.2;
 
 /// The coefficients per kilometre, and the heights over which each constituent thins out by a factor of e. They are
-/// means over the bands of red, green and blue. Those of three single wavelengths would make twilight purple.
-const RAYLEIGH_SCATTERING: Vec3 = Vec3::new(6.6e-3, 12.3e-3, 29.4e-3);
+/// near the means over the bands of red, green and blue. Those of three single wavelengths would make twilight purple.
+const RAYLEIGH_SCATTERING: Vec3 = Vec3::new(6.2e-3, 12.9e-3, 31.0e-3);
 const RAYLEIGH_HEIGHT: f32 = 8.0;
 const AEROSOL_HEIGHT: f32 = 1.2;
 /// The share of the light that aerosols stop which they scatter, and how much of that goes forward.
 const AEROSOL_ALBEDO: f32 = 0.9;
 const AEROSOL_ASYMMETRY: f32 = 0.7;
 /// Ozone keeps the twilight sky blue. It is thickest at the first height, and ends this far above and below that.
-const OZONE_ABSORPTION: Vec3 = Vec3::new(2.3e-3, 1.7e-3, 0.05e-3);
+const OZONE_ABSORPTION: Vec3 = Vec3::new(1.65e-3, 1.95e-3, 0.05e-3);
 const OZONE_LAYER: [f32; 2] = [25.0, 15.0];
 
 /// A table over the height and over the cosine of the light's angle from the zenith.

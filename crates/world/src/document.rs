@@ -15,7 +15,7 @@ use timberline_core::{
 
 /// The format version that world files are written in, which is also the newest that can be read.
 pub const WORLD_VERSION: u32 = 3;
-const SPECIES_VERSION: u32 = 2;
+const SPECIES_VERSION: u32 = 3;
 
 /// The size of the largest world or species file that is read or written.
 pub const MAX_BYTES: u64 = 128 << 20;
@@ -105,10 +105,11 @@ pub fn species_text(species: &Species, path: &Path) -> String {
 }
 
 /// Prepares a species to move between a world and a file: clears its region and its mask, which belong to one world,
-/// and passes its model's path through `rewrite`.
-fn detached_species(mut species: Species, rewrite: impl FnOnce(&str) -> String) -> Species {
+/// and passes the paths of its model and its pictures through `rewrite`.
+fn detached_species(mut species: Species, rewrite: impl Fn(&str) -> String) -> Species {
     species.habitat.region.clear();
     species.habitat.mask.clear();
+    species.tree.pictures_mut().for_each(|path| *path = rewrite(path));
     if species.model.is_set() {
         species.model.file = rewrite(&species.model.file);
     }

@@ -37,6 +37,8 @@ pub struct ScatterInputs {
     pub masks: Vec<Mask>,
     pub seed: u32,
     pub sea_level: f32,
+    /// Whether the snow is that of a winter, above which large things show.
+    pub has_winter_snow: bool,
     /// Scatters look for cliffs, meadows and snow, which the palettes define.
     pub palettes: PerBiome<Palette>,
     /// So do the masks of the built-in materials. Each entry is a name, a mask, an amount and whether the usual rule
@@ -77,6 +79,7 @@ impl World {
             masks: used_by(&self.masks, forest.mask_names()),
             limits: TreeLimits::new(surface, self.sea.surface()),
             seed: self.seed,
+            wind_direction: if forest.ages.enabled { self.wind.direction } else { 0.0 },
             first_species,
         };
         let biomes = self.biomes().into_iter();
@@ -89,7 +92,10 @@ impl World {
     }
 
     pub(crate) fn palettes(&self) -> PerBiome<Palette> {
-        let biomes = self.biomes().into_iter().map(|biome| (biome.region, Palette::new(&biome.surface, &self.sea)));
+        let biomes = self
+            .biomes()
+            .into_iter()
+            .map(|biome| (biome.region, Palette::new(&self.in_season(&biome.surface), &self.sea)));
         PerBiome { own: self.palette(), biomes: biomes.collect() }
     }
 
@@ -119,6 +125,7 @@ impl World {
             built_in_materials: built_in().map(placement).collect(),
             seed: self.seed,
             sea_level: self.sea.surface(),
+            has_winter_snow: self.forest.snowfall() > 0.0,
             palettes: self.palettes(),
         })
     }

@@ -1,15 +1,15 @@
 //! One placed copy of a model: a tree, a rock, a plant or a prop.
 
-use crate::forest::species::VARIANTS;
 use glam::{DVec2, Mat3, Quat, Vec3};
 use timberline_core::portable::{rotation_y, rotation_y_matrix};
+use timberline_models::{MAX_VARIANTS, tree::growth::GrowthForm};
 
 /// One copy of a model, standing at a position in the world.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Instance {
     /// The index of its model in the `ModelRegistry`. The tree species come first there.
     pub model: usize,
-    /// Which of the model's [`VARIANTS`] meshes it uses.
+    /// Which of the model's meshes it uses.
     pub variant: usize,
     /// The position of its base, in metres east.
     pub x: f64,
@@ -65,7 +65,7 @@ impl Instance {
 
     /// The index of its mesh in a list of every variant of every model.
     pub fn variant_index(&self) -> usize {
-        self.model * VARIANTS + self.variant
+        self.model * MAX_VARIANTS + self.variant
     }
 
     /// The x and z of its base.
@@ -80,8 +80,10 @@ impl Instance {
 pub struct PlacedTree {
     /// The index of its species in [`World::species_names`](crate::World::species_names).
     pub species: usize,
-    /// Which of the species' four meshes it uses.
+    /// Which of the species' meshes it uses. A species has four, or eight in a forest with ages.
     pub variant: usize,
+    /// The shape of that mesh.
+    pub form: GrowthForm,
     /// The position of the trunk's base, in metres east.
     pub x: f64,
     /// The height of the trunk's base, in metres.
@@ -98,8 +100,8 @@ pub struct PlacedTree {
 
 impl PlacedTree {
     /// The public library's view of an instance, whose model must be a tree species.
-    pub(crate) fn from_instance(instance: Instance) -> Self {
+    pub(crate) fn from_instance(instance: Instance, form: GrowthForm) -> Self {
         let Instance { model, variant, x, y, z, rotation, scale, tint, .. } = instance;
-        Self { species: model, variant, x, y, z, rotation, scale, tint }
+        Self { species: model, variant, form, x, y, z, rotation, scale, tint }
     }
 }

@@ -46,10 +46,14 @@ impl Landscape {
     pub fn new(world: &World) -> Result<Self> {
         let landscape = Self::new_lenient(world, None);
         let heightmap_faults = landscape.terrain.faults().map(|(_, fault)| fault);
-        let other_faults =
-            [&landscape.terrain.masks().faults, &landscape.materials.faults, &landscape.model_registry.faults]
-                .into_iter()
-                .flatten();
+        let other_faults = [
+            &landscape.terrain.masks().faults,
+            &landscape.materials.faults,
+            &landscape.model_registry.faults,
+            &landscape.model_registry.picture_faults,
+        ]
+        .into_iter()
+        .flatten();
         let first = heightmap_faults.chain(other_faults.map(|(_, fault)| fault)).next().cloned();
         first.map_or(Ok(landscape), Err)
     }
@@ -108,7 +112,8 @@ impl Landscape {
 
     /// The trees whose trunks stand in a chunk. Outside the world there are none.
     pub fn trees_in_chunk(&self, x: i32, z: i32) -> Vec<PlacedTree> {
-        self.tree_instances(ChunkCoord { x, z }).into_iter().map(PlacedTree::from_instance).collect()
+        let placed = |tree| PlacedTree::from_instance(tree, self.model_registry.growth_form(&tree));
+        self.tree_instances(ChunkCoord { x, z }).into_iter().map(placed).collect()
     }
 
     /// The trees of a chunk, in the form that rocks, plants and props also have.
@@ -151,15 +156,20 @@ impl Landscape {
     #[doc(hidden)]
     pub fn scattered_in(&self, chunk: ChunkCoord, wanted: impl Fn(&Scatter) -> bool) -> Vec<Instance> {
         let area = chunk.area();
-        let Some(ScatterInputs { ref scatters, seed, sea_level, .. }) = self.scatter else { return Vec::new() };
+        let Some(ScatterInputs { ref scatters, seed, sea_level, has_winter_snow, .. }) = self.scatter else {
+            return Vec::new();
+        };
         let may_cover = |name: &str| self.terrain.regions().named(name).is_none_or(|region| region.may_cover(area));
+        let broadleaves: Vec<_> =
+            self.world.all_species().map(|(species, _)| !species.tree.leaves.shape.is_needle()).collect();
         let mut survey = None;
         let mut instances = Vec::new();
         for (scatter, model_index) in scatters.iter().zip(self.model_registry.first_scatter..) {
             if scatter.enabled && scatter.amount > 0.0 && wanted(scatter) && may_cover(&scatter.region) {
-                let survey = survey
-                    .get_or_insert_with(|| ChunkSurvey::new(&self.painter(), &self.forest_placer, sea_level, area));
-                ScatterPlacer { scatter, model_index, world_seed: seed, sea_level }.place_instances(
+                let survey = survey.get_or_insert_with(|| {
+                    ChunkSurvey::new(&self.painter(), &self.forest_placer, &broadleaves, sea_level, area)
+                });
+                ScatterPlacer { scatter, model_index, world_seed: seed, sea_level, has_winter_snow }.place_instances(
                     &self.terrain,
                     area,
                     survey,

@@ -17,6 +17,7 @@ pub mod camera;
 pub mod cave_search;
 pub mod change;
 pub mod clearing;
+pub mod climates;
 pub mod clouds;
 pub mod daylight;
 pub mod document;

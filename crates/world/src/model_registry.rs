@@ -3,17 +3,19 @@
 use crate::{
     Instance, World,
     clearing::Footprint,
-    forest::species::{Species, VARIANTS},
+    forest::species::Species,
     scatter::settings::{Prop, Scatter, distinct_props},
 };
 use glam::Vec3;
-use std::sync::OnceLock;
+use std::{cell::RefCell, sync::OnceLock};
 use timberline_core::{Error, Result, colour::Colour, files};
-use timberline_models::{GeneratedKind, ModelSource, TextureParameters, file::ModelFile};
+use timberline_models::{
+    GeneratedKind, MAX_VARIANTS, ModelSource, TextureParameters, file::ModelFile, tree::growth::GrowthForm,
+};
 use timberline_terrain::spatial_index::AreaIndex;
 
 /// An upper bound on the number of models in a world. A test checks it against the species of all presets.
-pub const MAX_MODELS: usize = 192;
+pub const MAX_MODELS: usize = 224;
 
 /// The group that an export puts a model in.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,11 +59,13 @@ pub struct RegisteredModel {
 impl RegisteredModel {
     pub fn of_species(species: &Species, source: ModelSource) -> Self {
         let habitat = &species.habitat;
+        // A tint would stain the snow on the leaves.
+        let has_snow = matches!(&source, ModelSource::Tree { season, .. } if season.snow > 0.0);
         Self {
             name: species.name.clone(),
             category: ModelCategory::Tree,
             source,
-            tints: species.tints(),
+            tints: if has_snow { [Colour::WHITE; 2] } else { species.tints() },
             // A species with a share of 0 still gets a little weight, because it may be planted by hand.
             weight: if habitat.undergrowth { 0.0 } else { habitat.share.max(0.01) },
             mean_area_scale: habitat.min_size * habitat.max_size,
@@ -95,6 +99,8 @@ pub struct ModelRegistry {
     bounding_boxes: Vec<OnceLock<[Vec3; 2]>>,
     /// Each model file that could not be read, with the cause.
     pub faults: Vec<(String, Error)>,
+    /// The same for the pictures of leaves and bark.
+    pub picture_faults: Vec<(String, Error)>,
 }
 
 impl ModelRegistry {
@@ -112,8 +118,11 @@ impl ModelRegistry {
             loaded.map_err(|fault| faults.push((model.file.clone(), fault))).unwrap_or(ModelSource::Missing)
         };
         let mut all = Vec::new();
+        let picture_faults = RefCell::new(Vec::new());
         for (species, forest) in world.all_species() {
-            all.push(RegisteredModel::of_species(species, source(&species.model, &|| species.source(forest.season))));
+            let note_fault = |path: &str, fault| picture_faults.borrow_mut().push((path.into(), fault));
+            let make = || species.lenient_source(world.forest.conditions_of(forest), note_fault);
+            all.push(RegisteredModel::of_species(species, source(&species.model, &make)));
         }
         let first_scatter = all.len();
         for scatter in &world.scatter {
@@ -149,13 +158,14 @@ impl ModelRegistry {
             ..Instance::AT_ORIGIN
         };
         let mut registry = Self {
-            bounding_boxes: vec![OnceLock::new(); all.len() * VARIANTS],
+            bounding_boxes: vec![OnceLock::new(); all.len() * MAX_VARIANTS],
             all,
             first_scatter,
             first_prop,
             props: enabled_props.iter().zip(model_indices).map(placed).collect(),
             footprints: AreaIndex::default(),
             faults,
+            picture_faults: picture_faults.into_inner(),
         };
         let clearing = registry.props.iter().zip(&enabled_props).filter(|(_, prop)| prop.clears);
         let footprints = clearing.map(|(instance, _)| Footprint::new(instance, registry.bounding_box(instance)));
@@ -169,6 +179,10 @@ impl ModelRegistry {
         *self.bounding_boxes[instance.variant_index()].get_or_init(|| source.bounding_box(instance.variant))
     }
 
+    pub fn growth_form(&self, instance: &Instance) -> GrowthForm {
+        self.all[instance.model].source.growth_form(instance.variant)
+    }
+
     /// What the artist's models have lost in loading.
     pub fn warnings(&self) -> Vec<String> {
         ModelSource::warnings_of(self.all.iter().map(|model| &model.source))
@@ -176,7 +190,7 @@ impl ModelRegistry {
 
     /// Sets the variant to 0 in each instance whose model has only one, as a model from a file does.
     pub fn reset_missing_variants(&self, instances: &mut [Instance]) {
-        for instance in instances.iter_mut().filter(|instance| !self.all[instance.model].source.has_variants()) {
+        for instance in instances.iter_mut().filter(|instance| self.all[instance.model].source.variant_count() == 1) {
             instance.variant = 0;
         }
     }
@@ -194,6 +208,12 @@ fn scatter_source(scatter: &Scatter, world: &World) -> Result<ModelSource> {
         _ if specimen.is_plant() => {
             TextureParameters { kind: specimen, colour: scatter.colour, season: world.forest.season, moss: 0.0 }
         }
+        GeneratedKind::Litter => TextureParameters {
+            kind: specimen,
+            colour: world.forest.autumn_leaves().0,
+            season: world.forest.season,
+            moss: 0.0,
+        },
         _ => TextureParameters { kind: specimen, colour: Colour::WHITE, season: 1.0, moss: 0.0 },
     };
     Ok(ModelSource::Generated { texture_parameters, seed: scatter.seed })

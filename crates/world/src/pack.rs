@@ -109,6 +109,10 @@ impl World {
         for material in packed.textured_materials_mut() {
             material.textures = with_forward_slashes(layout.add_texture_set(material.textures.as_ref())?);
         }
+        for picture in packed.tree_pictures_mut() {
+            let path = Path::new(&picture);
+            *picture = with_forward_slashes(layout.add(path, files::name(path).as_ref(), path)?);
+        }
         for model in packed.models_mut() {
             model.file = with_forward_slashes(layout.add_model(model.file.as_ref())?);
         }

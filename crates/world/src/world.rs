@@ -156,7 +156,32 @@ impl World {
     /// The palette of the world's own surface, without its biomes.
     #[doc(hidden)]
     pub fn palette(&self) -> Palette {
-        Palette::new(&self.surface, &self.sea).with_litter(self.forest.litter)
+        Palette::new(&self.in_season(&self.surface), &self.sea)
+            .with_litter(self.forest.litter, self.forest.fallen_leaves())
+    }
+
+    /// The world's own `surface`, or a biome's, as it is in the world's season. It has no added materials.
+    pub(crate) fn in_season(&self, surface: &Surface) -> Surface {
+        let mut surface = Surface { materials: Vec::new(), ..surface.clone() };
+        if self.forest.seasonal_ground {
+            surface.recolour_for(self.forest.season);
+        }
+        if self.forest.snowfall() > 0.0 {
+            surface.lower_snow_line(self.forest.snowfall(), &self.sea);
+        }
+        surface
+    }
+
+    /// How far still water is frozen, from 0 to 1.
+    #[doc(hidden)]
+    pub fn ice(&self) -> f32 {
+        f32::from(self.sea.freezes) * self.forest.winter()
+    }
+
+    /// The path of every picture of leaves or bark that a species names.
+    #[doc(hidden)]
+    pub fn tree_pictures_mut(&mut self) -> impl Iterator<Item = &mut String> {
+        self.forest.species.iter_mut().flat_map(|species| species.tree.pictures_mut())
     }
 
     /// The picture of every mask's rule that names a file.

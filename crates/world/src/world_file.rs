@@ -89,6 +89,9 @@ impl World {
         for material in self.textured_materials_mut() {
             material.textures = rewrite(&material.textures);
         }
+        for picture in self.tree_pictures_mut() {
+            *picture = rewrite(picture);
+        }
         for model in self.models_mut() {
             model.file = rewrite(&model.file);
         }

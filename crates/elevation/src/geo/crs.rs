@@ -47,6 +47,8 @@ pub struct Crs {
     pub scale_factor: f64,
     /// The false easting and northing, in metres.
     pub false_origin: DVec2,
+    /// The latitude in degrees at the false northing, for a map of true scale that states it.
+    pub origin_latitude: Option<f64>,
 }
 
 impl Crs {
@@ -64,6 +66,7 @@ impl Crs {
             standard_parallel: None,
             scale_factor: 1.0,
             false_origin: DVec2::ZERO,
+            origin_latitude: None,
         }
     }
 
@@ -91,7 +94,28 @@ impl Crs {
             standard_parallel: number("lat_ts").filter(|latitude| latitude.abs() != 90.0),
             scale_factor: number("k").unwrap_or(1.0),
             false_origin: DVec2::new(number("x_0").unwrap_or(0.0), number("y_0").unwrap_or(0.0)),
+            origin_latitude: match text("proj")? {
+                // A southern UTM zone counts its northings from about the south pole.
+                "utm" if definition.contains("+south") => Some(-90.0),
+                "utm" => Some(0.0),
+                _ => number("lat_0"),
+            },
         })
+    }
+
+    /// The latitude at `position` on the map, to within a degree or two, if the map is of the Earth and tells it.
+    pub fn latitude(&self, position: DVec2) -> Option<f64> {
+        let north = position.y * self.unit - self.false_origin.y;
+        let latitude = match self.projection {
+            Projection::Geographic => position.y * self.unit,
+            Projection::Mercator => (2.0 * (north / self.radius).portable_exp().portable_atan()).to_degrees() - 90.0,
+            Projection::PolarStereographic => {
+                90.0 - (position * self.unit - self.false_origin).length() / METRES_PER_DEGREE
+            }
+            Projection::TrueScale => self.origin_latitude? + north / METRES_PER_DEGREE,
+            _ => north / METRES_PER_DEGREE,
+        };
+        (self.is_on_earth() && latitude.abs() <= 90.0).then_some(latitude)
     }
 
     /// Whether the planet's radius is within 1% of the Earth's.

@@ -122,6 +122,12 @@ fn parse_projected(system: &WktNode) -> Crs {
         standard_parallel: number(&["standard parallel"]).or(polar_origin).filter(|latitude| latitude.abs() != 90.0),
         scale_factor: number(&["scale factor"]).unwrap_or(1.0),
         false_origin: DVec2::new(metres(&["false easting"]), metres(&["false northing"])),
+        origin_latitude: number(&[
+            "latitude of origin",
+            "latitude of natural origin",
+            "latitude of false origin",
+            "latitude of center",
+        ]),
         ..Crs::with_projection(projection)
     }
 }

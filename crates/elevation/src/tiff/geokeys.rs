@@ -99,6 +99,7 @@ impl GeoKeys {
             scale_factor: self.number(SCALE_AT_ORIGIN).unwrap_or(1.0),
             false_origin: DVec2::from([FALSE_EASTING, FALSE_NORTHING].map(|key| self.number(key).unwrap_or(0.0)))
                 * unit,
+            origin_latitude: self.number(ORIGIN_LATITUDE),
             ..Crs::with_projection(projection)
         })
     }

@@ -1,7 +1,7 @@
 //! What a mask can measure on the land, and the trait of a land that can be measured.
 
 use super::settings::{MAX_DISTANCE, Rule, RuleKind};
-use crate::{area::SamplePoints, geology::Geology};
+use crate::{area::SamplePoints, climate::RAIN_SHADOW_REACH, geology::Geology};
 use glam::Vec3;
 use timberline_core::math::{fast_atan2, fast_max};
 
@@ -75,6 +75,8 @@ pub enum Channel {
     },
     /// The share of the forest's cells that hold a tree.
     Forest,
+    Temperature,
+    Rainfall,
 }
 
 impl Channel {
@@ -100,6 +102,8 @@ impl Channel {
             RuleKind::Water => Self::Water { reach },
             RuleKind::Path => Self::Path { reach },
             RuleKind::Forest => Self::Forest,
+            RuleKind::Temperature => Self::Temperature,
+            RuleKind::Rainfall => Self::Rainfall,
             RuleKind::Noise | RuleKind::Image | RuleKind::Region | RuleKind::Mask => return None,
         })
     }
@@ -109,6 +113,7 @@ impl Channel {
         match self {
             Self::Curvature { scale } => scale,
             Self::Sun => SHADING_REACH,
+            Self::Rainfall => RAIN_SHADOW_REACH,
             Self::Water { reach } | Self::Path { reach } => reach,
             _ => 0.0,
         }

@@ -9,7 +9,7 @@ mod band;
 pub mod channel;
 pub mod compiled;
 pub mod image;
-mod lattice;
+pub(crate) mod lattice;
 mod neighbourhood;
 pub mod on_terrain;
 pub mod ready;

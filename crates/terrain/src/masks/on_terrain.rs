@@ -9,6 +9,7 @@ use crate::{
     area::SamplePoints,
     drainage::runoff::{Runoff, gathered_flow},
     heightfield::Heightfield,
+    moisture::Moisture,
     samples::Samples,
 };
 use glam::Vec3;
@@ -100,6 +101,19 @@ impl<'a> TerrainChannels<'a> {
             }
             Channel::Water { reach } => neighbourhood::water_distances(terrain, points, spacing, reach),
             Channel::Path { reach } => neighbourhood::path_distances(terrain, points, reach),
+            Channel::Temperature | Channel::Rainfall => {
+                let Some(moisture) = terrain.pipeline().stage::<Moisture>() else { return vec![0.0; points.count()] };
+                let climate = &moisture.climate;
+                if channel == Channel::Temperature {
+                    return climate.temperatures(points, self.own_samples().0[0]);
+                }
+                // Only the broad shape of the land holds back rain.
+                let broad = terrain.unfiltered();
+                let surface = |points: SamplePoints| {
+                    broad.heights(points).into_iter().map(|ground| ground.max(terrain.sea_level())).collect()
+                };
+                climate.rainfalls(points, spacing, surface)
+            }
             Channel::Forest => self.forest.map_or_else(|| vec![channel.when_absent(); points.count()], |cover| cover()),
         }
     }

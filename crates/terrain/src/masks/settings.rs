@@ -1,6 +1,7 @@
 //! The artist's settings for a mask and its rules.
 
 use super::image::MaskImage;
+use crate::climate::{RAINFALLS, TEMPERATURES};
 use timberline_core::settings::{
     ALTITUDE, FRACTION, Limits, NAME, SEED, at_most, choice, degrees, metres, range, settings,
 };
@@ -36,6 +37,8 @@ choice! {
         Image,
         Region,
         Mask,
+        Temperature,
+        Rainfall,
     }
 }
 
@@ -61,7 +64,8 @@ settings! {
 settings! {
     struct Rule {
         /// What the rule measures. Height, Sediment, Snow, Ice and the distances to Water and to a Path are in metres.
-        /// Slope, Aspect and Curvature are in degrees. The others run from 0 to 1.
+        /// Slope, Aspect and Curvature are in degrees. Temperature is in °C, and Rainfall in mm a year. The others run
+        /// from 0 to 1.
         by: RuleKind = RuleKind::Height;
         /// How the rule joins the ones before it. The first rule has none before it.
         combine: Combine = Combine::Multiply;
@@ -97,6 +101,8 @@ impl RuleKind {
             Self::Sediment | Self::Ice => metres(0.0, 200.0),
             Self::Snow => metres(0.0, 20.0),
             Self::Water | Self::Path => metres(0.0, MAX_DISTANCE.into()),
+            Self::Temperature => TEMPERATURES,
+            Self::Rainfall => RAINFALLS,
             _ => FRACTION,
         }
     }
@@ -109,7 +115,16 @@ impl RuleKind {
 
     /// Whether the rule reads something that does not exist yet when the filters act.
     pub fn comes_after_filters(self) -> bool {
-        matches!(self, Self::Moisture | Self::Sediment | Self::Water | Self::Path | Self::Forest)
+        matches!(
+            self,
+            Self::Moisture
+                | Self::Sediment
+                | Self::Water
+                | Self::Path
+                | Self::Forest
+                | Self::Temperature
+                | Self::Rainfall
+        )
     }
 }
 
@@ -128,6 +143,8 @@ impl Rule {
             RuleKind::Water | RuleKind::Path => (0.0, 25.0, 20.0),
             RuleKind::Flow | RuleKind::Forest => (0.3, top, 0.2),
             RuleKind::Moisture | RuleKind::Noise => (0.55, top, 0.15),
+            RuleKind::Temperature => (10.0, top, 3.0),
+            RuleKind::Rainfall => (700.0, top, 200.0),
             RuleKind::Sun => (0.75, top, 0.15),
             RuleKind::Image | RuleKind::Region | RuleKind::Mask => (0.5, top, 1.0),
         };

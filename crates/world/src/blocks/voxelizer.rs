@@ -248,7 +248,8 @@ impl Voxelizer {
     ) -> Vec<ColumnTop> {
         // Leave out leaf litter, which would darken the grass toward another band's colour.
         let painter = landscape.painter();
-        let painter = GroundPainter { terrain, palette: painter.palette.with_litter(0.0), ..painter };
+        let painter =
+            GroundPainter { terrain, palette: painter.palette.with_litter(0.0, Default::default()), ..painter };
         let (colours, weights) = painter.colours_and_weights(field);
         let roads = terrain.earthworks().paving(field.points(), field.spacing, 0.0).unwrap_or_default();
         let dirt = self.dirt.values(Simd::best(), field.points());
@@ -293,7 +294,7 @@ impl Voxelizer {
             let site = TreeSite {
                 column: lattice.column_at(tree.base_xz()),
                 base_level: lattice.level_above(ground),
-                scale: tree.scale,
+                scale: tree.scale * landscape.model_registry.growth_form(tree).relative_height(),
                 has_trunk: lattice.size <= self.lattice.size.max(MAX_BLOCK_FOR_TRUNKS),
             };
             self.species[tree.model].voxelize(&site, lattice, &mut runs);

@@ -181,7 +181,7 @@ impl TreeDistribution {
             undergrowth: forest.undergrowth,
             min_tree_height,
             beach_height: min_tree_height - forest.min_height.max(limits.sea_level + 0.5),
-            tree_line: forest.tree_line.min(limits.lowest_snow),
+            tree_line: if forest.grows_in_snow { forest.tree_line } else { forest.tree_line.min(limits.lowest_snow) },
             inverse_fade: 1.0 / forest.tree_line_fade,
             max_steepness: steepness_limit(forest.max_slope.min(limits.rock_slope)),
         }

@@ -17,6 +17,8 @@ pub struct ForestInputs {
     pub masks: Vec<Mask>,
     pub limits: TreeLimits,
     pub seed: u32,
+    /// The compass direction toward which the wind sweeps stunted trees. It is 0 in a forest without ages.
+    pub wind_direction: f32,
     /// The index of its first species among the species of all the world's forests.
     pub first_species: usize,
 }

@@ -75,17 +75,7 @@ impl ForestPlacer {
         let mut trees = Vec::new();
         for (biome, forest) in self.forests_at(corners) {
             let is_planted = biome.is_none() && !forest.distribution.planted_species(terrain, corners).is_empty();
-            for undergrowth in [false, true] {
-                if forest.distribution.has_species(undergrowth) || (is_planted && !undergrowth) {
-                    forest.place_trees(
-                        terrain,
-                        area,
-                        undergrowth,
-                        |land| self.ground_shares(terrain, biome, land),
-                        &mut trees,
-                    );
-                }
-            }
+            forest.place_trees(terrain, area, is_planted, |land| self.ground_shares(terrain, biome, land), &mut trees);
         }
         trees
     }

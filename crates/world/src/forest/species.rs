@@ -10,11 +10,9 @@ use timberline_core::{
 use timberline_models::{
     ModelSource,
     file::ModelFile,
-    tree::{form::Form, skeleton::Skeleton},
+    season::Season,
+    tree::{form::Form, pictures::TreePictures, skeleton::Skeleton},
 };
-
-/// The number of different meshes of each species. Instances vary further in rotation, scale and tint.
-pub const VARIANTS: usize = 4;
 
 settings! {
     #[serde(from = "PartialSpecies")]
@@ -89,12 +87,29 @@ settings! {
     }
 }
 
+/// What a forest does to the meshes and textures of all its species.
+#[derive(Clone, Copy)]
+pub struct TreeConditions {
+    pub season: Season,
+    pub moss: f32,
+    pub has_ages: bool,
+}
+
+impl TreeConditions {
+    /// The conditions of a tree that stands alone, in the season of this number.
+    pub fn alone(season: f32) -> Self {
+        Self { season: Season::without_snow(season), moss: 0.0, has_ages: false }
+    }
+}
+
 macro_rules! embedded {
     ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../../../presets/species/", $name, ".ron")))),*] };
 }
 
-const PRESETS: &[(&str, &str)] =
-    embedded!("oak", "pine", "spruce", "birch", "willow", "palm", "dead", "bush", "classic");
+const PRESETS: &[(&str, &str)] = embedded!(
+    "oak", "pine", "spruce", "birch", "willow", "palm", "dead", "bush", "classic", "larch", "fir", "redwood", "beech",
+    "maple", "aspen", "poplar", "cypress", "cherry", "acacia", "juniper", "saguaro", "bamboo", "kapok"
+);
 
 impl Species {
     pub fn preset_names() -> Vec<&'static str> {
@@ -112,13 +127,24 @@ impl Species {
         Skeleton::grow(&self.tree, hash::combine(self.seed, variant as u32))
     }
 
-    /// The source of the species' meshes in `season`. Fails if it names a model file that cannot be read.
-    pub fn source(&self, season: f32) -> Result<ModelSource> {
+    /// The source of the species' meshes under `conditions`. Fails if it names a model or a picture that cannot be
+    /// read.
+    pub fn source(&self, conditions: TreeConditions) -> Result<ModelSource> {
+        let mut first_fault = None;
+        let source = self.lenient_source(conditions, |_, fault| _ = first_fault.get_or_insert(fault))?;
+        first_fault.map_or(Ok(source), Err)
+    }
+
+    /// The same, except that a picture that cannot be read is left out, and is passed to `on_fault` with the cause.
+    pub fn lenient_source(&self, conditions: TreeConditions, on_fault: impl FnMut(&str, Error)) -> Result<ModelSource> {
         if self.model.is_set() {
-            ModelSource::from_file(&self.model)
-        } else {
-            Ok(ModelSource::tree(&self.tree, self.seed, season))
+            return ModelSource::from_file(&self.model);
         }
+        let mut form = self.tree.clone();
+        form.bark.moss = form.bark.moss.max(conditions.moss);
+        let pictures = TreePictures::of(&form, on_fault);
+        let has_ages = conditions.has_ages && !self.habitat.undergrowth;
+        Ok(ModelSource::tree(form, self.seed, conditions.season, has_ages, pictures))
     }
 
     /// The two ends of the species' range of tints. A model from a file keeps its own colours, so both are white.

@@ -4,11 +4,12 @@
 use super::{
     distribution::{GrowthSite, TreeDistribution},
     inputs::ForestInputs,
-    species::VARIANTS,
+    stand::Stand,
 };
 use crate::Instance;
 use glam::DVec2;
 use timberline_core::{hash, math::lerp};
+use timberline_models::VARIANTS;
 use timberline_terrain::{
     Terrain,
     area::{Area, SamplePoints},
@@ -21,6 +22,19 @@ const JITTER: f64 = 0.44;
 /// The distance over which a slope is measured, in metres.
 const SLOPE_STEP: f64 = 2.0;
 
+/// The share of the understorey that is shrubs, in a forest that has any.
+const SHRUB_SHARE: f32 = 0.3;
+
+/// One of a forest's grids of cells.
+#[derive(Clone, Copy, PartialEq)]
+enum Layer {
+    Trees,
+    /// The shrubs along the edges of woods.
+    Undergrowth,
+    /// The saplings and shrubs inside the woods of a forest with ages.
+    Understorey,
+}
+
 /// Places the trees of the world's own forest, or of one biome's.
 pub struct TreePlacer {
     pub distribution: TreeDistribution,
@@ -28,6 +42,7 @@ pub struct TreePlacer {
     pub seed: u32,
     /// The index of this forest's first species among the species of all the world's forests.
     pub first_species: usize,
+    pub(super) stand: Option<Stand>,
 }
 
 /// What biomes, roads and brushes leave to one forest at each of a list of points.
@@ -62,6 +77,8 @@ struct Candidates {
     xs: Vec<f64>,
     zs: Vec<f64>,
     hashes: Vec<u32>,
+    /// Each cell gets a tree if the chance of one there exceeds its random threshold.
+    thresholds: Vec<f32>,
 }
 
 impl Candidates {
@@ -69,13 +86,13 @@ impl Candidates {
         SamplePoints::Points { xs: &self.xs, zs: &self.zs }
     }
 
-    /// A cell's random number. The cell gets a tree if the chance of one there exceeds it.
-    fn threshold(&self, index: usize) -> f32 {
-        hash::unit(hash::mix(self.hashes[index]))
-    }
-
     fn subset(&self, kept: &[usize]) -> Self {
-        Self { xs: pick(&self.xs, kept), zs: pick(&self.zs, kept), hashes: pick(&self.hashes, kept) }
+        Self {
+            xs: pick(&self.xs, kept),
+            zs: pick(&self.zs, kept),
+            hashes: pick(&self.hashes, kept),
+            thresholds: pick(&self.thresholds, kept),
+        }
     }
 }
 
@@ -90,44 +107,83 @@ impl TreePlacer {
             cell_size: inputs.forest.cell_size.into(),
             seed: inputs.seed,
             first_species: inputs.first_species,
+            stand: Stand::new(inputs),
         }
     }
 
-    fn candidates(&self, area: Area, undergrowth: bool) -> Candidates {
-        let seed = hash::purpose(self.seed, if undergrowth { "undergrowth cells" } else { "tree cells" });
-        let first = (area.min / self.cell_size).floor().as_ivec2();
-        let last = (area.max / self.cell_size).floor().as_ivec2();
+    fn candidates(&self, area: Area, layer: Layer) -> Candidates {
+        let (name, cell_size, jitter) = match (layer, &self.stand) {
+            (Layer::Understorey, Some(stand)) => ("understorey cells", stand.ages.understorey_spacing.into(), JITTER),
+            (Layer::Trees, Some(stand)) => ("tree cells", self.cell_size, JITTER * stand.jitter_share()),
+            (Layer::Undergrowth, _) => ("undergrowth cells", self.cell_size, JITTER),
+            _ => ("tree cells", self.cell_size, JITTER),
+        };
+        let seed = hash::purpose(self.seed, name);
+        let first = (area.min / cell_size).floor().as_ivec2();
+        let last = (area.max / cell_size).floor().as_ivec2();
         let mut found = Candidates::default();
         for z in first.y..=last.y {
             for x in first.x..=last.x {
                 let cell_hash = hash::mix(hash::cell(seed, x as u32, z as u32));
-                let offset = DVec2::new(hash::signed(cell_hash).into(), hash::signed(cell_hash << 16).into()) * JITTER;
-                let trunk = (DVec2::new(x.into(), z.into()) + 0.5 + offset) * self.cell_size;
+                let offset = DVec2::new(hash::signed(cell_hash).into(), hash::signed(cell_hash << 16).into()) * jitter;
+                let trunk = (DVec2::new(x.into(), z.into()) + 0.5 + offset) * cell_size;
                 if area.contains(trunk) {
                     found.xs.push(trunk.x);
                     found.zs.push(trunk.y);
                     found.hashes.push(cell_hash);
+                    found.thresholds.push(hash::unit(hash::mix(cell_hash)));
                 }
             }
         }
-        found
+        let Some(stand) = self.stand.as_ref().filter(|_| layer == Layer::Understorey) else { return found };
+        let shares = stand.understorey_at(found.points());
+        found.thresholds.iter_mut().zip(shares).for_each(|(threshold, share)| *threshold /= share);
+        found.subset(&(0..found.xs.len()).filter(|&index| found.thresholds[index] < 1.0).collect::<Vec<_>>())
     }
 
-    /// Appends the trees of one layer in `area` to `trees`. The cheap tests come first, because sampling a height costs
-    /// more than all the rest.
+    /// Appends the trees of every layer in `area` to `trees`. `is_planted` says whether a brush has chosen a species
+    /// there.
     pub fn place_trees(
         &self,
         terrain: &Terrain,
         area: Area,
-        undergrowth: bool,
+        is_planted: bool,
         ground_shares: impl Fn(&dyn MaskLand) -> GroundShares,
         trees: &mut Vec<Instance>,
     ) {
-        let cells = self.candidates(area, undergrowth);
+        let place = |area, layer| self.place_layer(terrain, area, layer, &ground_shares);
+        let has_trees = self.distribution.has_species(false) || is_planted;
+        match &self.stand {
+            Some(stand) if has_trees => {
+                let placed = place(area.grown(stand.reach), Layer::Trees);
+                stand.grow(&placed, area, |height| self.distribution.size_factor(height), trees);
+                let is_shrub = |tree: &Instance| self.distribution.habitat(tree.model - self.first_species).undergrowth;
+                let understorey = place(area, Layer::Understorey).into_iter();
+                trees.extend(understorey.map(|tree| if is_shrub(&tree) { tree } else { stand.sapling(tree) }));
+            }
+            None if has_trees => trees.extend(place(area, Layer::Trees)),
+            _ => {}
+        }
+        if self.distribution.has_species(true) {
+            trees.extend(place(area, Layer::Undergrowth));
+        }
+    }
+
+    /// The trees of one layer in `area`. The cheap tests come first, because sampling a height costs more than all the
+    /// rest.
+    fn place_layer(
+        &self,
+        terrain: &Terrain,
+        area: Area,
+        layer: Layer,
+        ground_shares: impl Fn(&dyn MaskLand) -> GroundShares,
+    ) -> Vec<Instance> {
+        let undergrowth = layer == Layer::Undergrowth;
+        let cells = self.candidates(area, layer);
         let stands = self.distribution.stands(terrain, cells.points());
         let kept: Vec<_> = (0..stands.len())
             .filter(|&index| {
-                cells.threshold(index)
+                cells.thresholds[index]
                     < self.distribution.max_chance(stands[index], undergrowth, terrain.has_inland_water())
             })
             .collect();
@@ -149,7 +205,7 @@ impl TreePlacer {
             .with_hand_planted(planted_species(index).is_some().into())
         };
         let has_tree = |index: usize, steepness| {
-            cells.threshold(index) < self.distribution.chance(stands[index], site(index, steepness), undergrowth)
+            cells.thresholds[index] < self.distribution.chance(stands[index], site(index, steepness), undergrowth)
         };
         // A slope needs two more heights, so first drop the cells that would fail even on level ground.
         let kept: Vec<_> = (0..stands.len()).filter(|&index| has_tree(index, 0.0)).collect();
@@ -158,8 +214,10 @@ impl TreePlacer {
         let moved = |values: &[f64]| values.iter().map(|value| value + SLOPE_STEP).collect::<Vec<_>>();
         let east = terrain.heights(SamplePoints::Points { xs: &moved(&survivors.xs), zs: &survivors.zs });
         let south = terrain.heights(SamplePoints::Points { xs: &survivors.xs, zs: &moved(&survivors.zs) });
-        let species_weights =
-            self.distribution.species_weights(&TerrainChannels::at_points(terrain, survivors.points()), undergrowth);
+        let on_land = TerrainChannels::at_points(terrain, survivors.points());
+        let species_weights = self.distribution.species_weights(&on_land, undergrowth);
+        let shrub_weights = (layer == Layer::Understorey).then(|| self.distribution.species_weights(&on_land, true));
+        let mut trees = Vec::new();
         for (at, &index) in kept.iter().enumerate() {
             let rise_squared = (east[at] - land.heights[index]).powi(2) + (south[at] - land.heights[index]).powi(2);
             let steepness = (rise_squared / (rise_squared + (SLOPE_STEP * SLOPE_STEP) as f32)).sqrt();
@@ -168,7 +226,9 @@ impl TreePlacer {
             if !has_tree(index, steepness) || !ground_shares.allows(index, cell_hash) {
                 continue;
             }
+            let shrubs = shrub_weights.as_ref().filter(|_| hash::unit(hash::purpose(cell_hash, "shrub")) < SHRUB_SHARE);
             let Some(species) = planted_species(index)
+                .or_else(|| self.distribution.choose_species(shrubs?, at, site, cell_hash))
                 .or_else(|| self.distribution.choose_species(&species_weights, at, site, cell_hash))
             else {
                 continue;
@@ -188,5 +248,6 @@ impl TreePlacer {
                 ..Instance::AT_ORIGIN
             });
         }
+        trees
     }
 }

@@ -3,9 +3,9 @@
 mod released;
 mod released_fields;
 
-use crate::{World, surface::materials::texture_set::TextureSet};
+use crate::{World, forest::inputs::TreeLimits, scenery::Wind, surface::materials::texture_set::TextureSet};
 use timberline_core::{hash, structural_hash::hash_settings};
-use timberline_models::file::LoadedModel;
+use timberline_models::{file::LoadedModel, tree::pictures::Picture};
 use timberline_terrain::{landforms::settings::LandformKind, layers::settings::Kind};
 
 /// The settings of a world that shape the tiles of an export. A file counts by its contents and not by its path, since
@@ -17,7 +17,12 @@ impl LandscapeIdentity {
     pub fn of(world: &World) -> Self {
         // A new setting counts unless it is listed here.
         let World { version, sun, sky, wind, view, views, shots, last_view, export, .. } = World::default();
-        let mut world = World { version, sun, sky, wind, view, views, shots, last_view, export, ..world.clone() };
+        // The wind's direction shapes only the stunted trees of a forest with ages.
+        let has_ages = world.all_species().any(|(_, forest)| forest.ages.enabled);
+        let wind = Wind { direction: if has_ages { world.wind.direction } else { wind.direction }, ..wind };
+        let forest = world.forest.clone().without_idle_settings(TreeLimits::new(&world.surface, 0.0).lowest_snow);
+        let mut world =
+            World { forest, version, sun, sky, wind, view, views, shots, last_view, export, ..world.clone() };
         replace_paths_by_hashes(&mut world);
         Self(world)
     }
@@ -61,6 +66,9 @@ fn replace_paths_by_hashes(world: &mut World) {
     for material in world.textured_materials_mut() {
         let set = TextureSet::read(material.textures.as_ref(), material.normal_green).ok();
         material.textures = spell(set.map(|set| set.fingerprint));
+    }
+    for path in world.tree_pictures_mut() {
+        *path = spell(Picture::read(path.as_ref()).ok().map(|picture| picture.fingerprint));
     }
     for model in world.models_mut() {
         model.file = spell(LoadedModel::read(model.file.as_ref()).ok().map(|model| model.fingerprint));

@@ -5,7 +5,7 @@ use super::{
     settings::{Scatter, ScatterHabitat},
     survey::{ChunkSurvey, SurveyNode},
 };
-use crate::{Instance, forest::species::VARIANTS};
+use crate::Instance;
 use glam::{DVec2, Vec2};
 use timberline_core::{
     hash::{self, Random},
@@ -13,7 +13,7 @@ use timberline_core::{
     portable::Portable,
     simd::Simd,
 };
-use timberline_models::GeneratedKind;
+use timberline_models::{GeneratedKind, VARIANTS, litter::FIRST_LEAF_VARIANT};
 use timberline_terrain::{
     Terrain,
     area::{Area, PointSubset},
@@ -54,6 +54,13 @@ fn rules(kind: GeneratedKind) -> KindRules {
         GeneratedKind::Reeds => (3.6, 0.4, 0.8, [0.7, 1.2]),
         GeneratedKind::Stump => (19.0, 0.7, -0.4, [0.75, 1.4]),
         GeneratedKind::Log => (21.0, 0.5, -0.3, [0.75, 1.3]),
+        GeneratedKind::Snag => (33.0, 0.5, -0.4, [0.8, 1.4]),
+        GeneratedKind::Windthrow => (37.0, 0.45, -0.4, [0.85, 1.5]),
+        GeneratedKind::Twigs => (4.6, 0.7, -0.2, [0.7, 1.4]),
+        GeneratedKind::Litter => (3.4, 0.75, -0.3, [0.85, 1.15]),
+        GeneratedKind::Hummock => (5.0, 0.6, -0.2, [0.5, 1.6]),
+        GeneratedKind::Carpet => (2.6, 0.8, -0.3, [0.7, 1.25]),
+        GeneratedKind::Tuft => (2.8, 0.7, -0.2, [0.6, 1.3]),
     };
     KindRules { cell, max_slope, max_depth, sizes }
 }
@@ -80,7 +87,7 @@ impl HabitatWeights {
             (ScatterHabitat::Cliffs, _) => Self { cliffs: 1.0, ..none },
             (ScatterHabitat::Shores, _) | (ScatterHabitat::Usual, GeneratedKind::Reeds) => Self { shores: 1.0, ..none },
             (ScatterHabitat::Streams, _) => Self { streams: 1.0, ..none },
-            (ScatterHabitat::Meadows, _) | (ScatterHabitat::Usual, GeneratedKind::Flowers) => {
+            (ScatterHabitat::Meadows, _) | (ScatterHabitat::Usual, GeneratedKind::Flowers | GeneratedKind::Tuft) => {
                 Self { meadows: 0.6, ..none }
             }
             (ScatterHabitat::Woods | ScatterHabitat::Usual, _) => Self { woods: 1.0, ..none },
@@ -120,6 +127,7 @@ pub struct ScatterPlacer<'a> {
     pub model_index: usize,
     pub world_seed: u32,
     pub sea_level: f32,
+    pub has_winter_snow: bool,
 }
 
 impl ScatterPlacer<'_> {
@@ -192,6 +200,11 @@ impl ScatterPlacer<'_> {
         if candidates.is_empty() {
             return;
         }
+        let share_between_clumps = match kind {
+            GeneratedKind::Litter | GeneratedKind::Twigs => 0.6,
+            _ if kind.is_rock() => 0.15,
+            _ => 0.02,
+        };
         let allowance = self.allowance(terrain, &points, &candidates);
         let land = terrain.samples(points.points());
         for (index, Candidate { cell_hash, threshold, clump, node }) in candidates.into_iter().enumerate() {
@@ -216,8 +229,8 @@ impl ScatterPlacer<'_> {
             let is_wanted = threshold
                 < weight
                     * allowance[index]
-                    * lerp(if kind.is_rock() { 0.15 } else { 0.02 }, 1.0, clump)
-                    * (1.0 - node.snow);
+                    * lerp(share_between_clumps, 1.0, clump)
+                    * if self.has_winter_snow && kind.shows_above_snow() { 1.0 } else { 1.0 - node.snow };
             let max_depth = rules.max_depth * if rules.max_depth > 0.0 { scale } else { 1.0 };
             let is_misplaced_reed = kind == GeneratedKind::Reeds
                 && self.scatter.place == ScatterHabitat::Usual
@@ -227,9 +240,14 @@ impl ScatterPlacer<'_> {
             }
             let uphill = node.gradient.x.portable_atan2(node.gradient.y).to_degrees();
             let rotation = if kind.faces_uphill() && slope > 0.06 { uphill } else { 360.0 * random.unit() };
+            let mut variant = random.below(VARIANTS);
+            if kind == GeneratedKind::Litter {
+                variant =
+                    variant % FIRST_LEAF_VARIANT + FIRST_LEAF_VARIANT * usize::from(random.unit() < node.broadleaf);
+            }
             instances.push(Instance {
                 model: self.model_index,
-                variant: random.below(VARIANTS),
+                variant,
                 x: points.xs[index],
                 y: land.heights[index],
                 z: points.zs[index],

@@ -1,12 +1,11 @@
 //! The settings of a scatter and of a prop.
 
-use crate::forest::species::VARIANTS;
 use glam::DVec2;
 use timberline_core::{
     colour::Colour,
     settings::{Limits, NAME, POSITION, SEED, choice, degrees, metres, range, settings},
 };
-use timberline_models::{GeneratedKind, file::ModelFile};
+use timberline_models::{GeneratedKind, VARIANTS, file::ModelFile};
 
 pub const MAX_SCATTERS: usize = 32;
 pub const MAX_PROPS: usize = 4096;
@@ -37,8 +36,8 @@ settings! {
         enabled: bool = true;
         /// What is scattered. Rocks take the colour of the ground's rock.
         kind: GeneratedKind = GeneratedKind::Boulder;
-        /// Where it gathers. Usually rocks lie under cliffs, on shores and in streams; ferns and dead wood in woods;
-        /// flowers in meadows; and reeds on shores.
+        /// Where it gathers. Usually rocks lie under cliffs, on shores and in streams; flowers and tufts in meadows;
+        /// reeds on shores; and all else in woods.
         place: ScatterHabitat = ScatterHabitat::Usual;
         /// How many there are.
         amount: f32 = 0.5;
@@ -65,7 +64,12 @@ impl Scatter {
     /// A scatter of `kind` as the editor adds it, named after it.
     pub fn of(kind: GeneratedKind) -> Self {
         let name = match kind {
-            GeneratedKind::Stones | GeneratedKind::Flowers | GeneratedKind::Reeds => format!("{kind:?}"),
+            GeneratedKind::Stones
+            | GeneratedKind::Flowers
+            | GeneratedKind::Reeds
+            | GeneratedKind::Twigs
+            | GeneratedKind::Litter
+            | GeneratedKind::Carpet => format!("{kind:?}"),
             _ => format!("{kind:?}s"),
         };
         Self { name, kind, lean: kind.lies_on_ground().into(), ..Self::default() }

@@ -1,11 +1,15 @@
 //! Samples a chunk on a coarse lattice to find its cliffs, water, woods and meadows, before anything is scattered.
 
-use crate::{forest::placer::ForestPlacer, surface::painter::GroundPainter};
-use glam::{DVec2, Vec2};
+use crate::{
+    forest::{distribution::GrowthSite, placer::ForestPlacer},
+    surface::painter::GroundPainter,
+};
+use glam::{DVec2, Vec2, Vec3};
 use timberline_core::math::{ease, fast_max, saturate};
 use timberline_terrain::{
     area::{Area, CHUNK_SIZE, axis},
     heightfield::Heightfield,
+    masks::on_terrain::TerrainChannels,
     strokes::Material,
 };
 
@@ -25,6 +29,8 @@ pub struct SurveyNode {
     pub under_cliff: f32,
     /// The share of the forest's cells that hold a tree.
     pub tree_density: f32,
+    /// The share of those trees that have leaves, and not needles.
+    pub broadleaf: f32,
     pub woods: f32,
     pub meadow: f32,
     pub snow: f32,
@@ -39,12 +45,28 @@ pub struct ChunkSurvey {
 }
 
 impl ChunkSurvey {
-    pub fn new(painter: &GroundPainter, forest_placer: &ForestPlacer, sea_level: f32, chunk: Area) -> Self {
+    /// `broadleaves` says for each species whether it has leaves, and not needles.
+    pub fn new(
+        painter: &GroundPainter,
+        forest_placer: &ForestPlacer,
+        broadleaves: &[bool],
+        sea_level: f32,
+        chunk: Area,
+    ) -> Self {
         let first = chunk.min - SPACING * ROCKFALL_NODES as f64;
         let [xs, zs] = [first.x, first.y].map(|edge| axis(edge - SPACING, SPACING, NODES_PER_SIDE + 2));
         let field = Heightfield::sample(painter.terrain, &xs, &zs, [SPACING; 2]);
         let materials = painter.built_in_weights(&field);
-        let tree_density = forest_placer.density(painter.terrain, &field);
+        // The canopy's mean of these colours is the share of the broad-leaved trees.
+        let colours: Vec<_> = broadleaves.iter().map(|&is_broad| Vec3::splat(is_broad.into())).collect();
+        let sites: Vec<_> = (0..field.heights.len()).map(|index| GrowthSite::of(&field, index)).collect();
+        let canopy = forest_placer.canopy(
+            painter.terrain,
+            &TerrainChannels::of_field(painter.terrain, &field),
+            &sites,
+            &colours,
+        );
+        let tree_density: Vec<_> = canopy.iter().map(|canopy| canopy.w).collect();
         let node = |index: usize| {
             let [x, up, z] = field.normal(index);
             let gradient = -Vec2::new(x, z) / up;
@@ -63,6 +85,7 @@ impl ChunkSurvey {
                 gradient,
                 under_cliff: (1..=ROCKFALL_NODES).map(rock_above).fold(on_talus, fast_max),
                 tree_density: tree_density[index],
+                broadleaf: canopy[index].x / canopy[index].w.max(1e-6),
                 woods: ease(3.0 * tree_density[index] - 0.4),
                 meadow: material_weight(Material::Grass) * saturate(1.0 - 4.0 * tree_density[index]),
                 snow: material_weight(Material::Snow),

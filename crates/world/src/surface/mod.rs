@@ -5,6 +5,7 @@ pub mod materials;
 pub mod opacity;
 pub mod painter;
 pub mod palette;
+mod seasonal;
 pub mod tiling;
 pub mod tuning;
 
@@ -125,6 +126,8 @@ settings! {
         waves: f32 = 0.4 => range(0.0, 1.0);
         /// How much of the waves is a long swell, which breaks on the sea's shores.
         swell: f32 = 0.5;
+        /// In winter, the sea and the lakes freeze. Rivers stay open.
+        freezes: bool = false;
         /// The colour of the rivers and lakes that have none of their own.
         inland: WaterColour = WaterColour::default();
     }

@@ -44,6 +44,8 @@ pub struct Palette {
     strata: Vec4,
     /// The snow's colour, with the height of the snow line as `w`.
     snow: Vec4,
+    /// The colour of the forest's litter, with the share of its moss that fallen leaves let show as `w`.
+    leaves: Vec4,
     raggedness: f32,
     variation: f32,
     snow_slope: f32,
@@ -76,6 +78,7 @@ impl Palette {
             ),
             strata: with(rock.strata_colour, rock.strata),
             snow: with(snow.colour, if snow.enabled { snow.line } else { NO_SNOW_LINE }),
+            leaves: Vec4::new(LITTER_RED, LITTER_GREEN, LITTER_BLUE, 1.0),
             raggedness: surface.raggedness,
             variation: surface.variation,
             snow_slope: snow.max_slope.to_radians().portable_sin(),
@@ -87,8 +90,9 @@ impl Palette {
         }
     }
 
-    pub fn with_litter(self, litter: f32) -> Self {
-        Self { litter, ..self }
+    /// `fallen` is the sRGB colour of the autumn's leaves, and the share of the forest's floor that they cover.
+    pub fn with_litter(self, litter: f32, (colour, share): (glam::Vec3, f32)) -> Self {
+        Self { litter: litter.max(share), leaves: self.leaves + (colour.extend(0.0) - self.leaves) * share, ..self }
     }
 
     /// The same palette with one sRGB colour for all of a material, as its own textures or its ramp give it.
@@ -251,10 +255,11 @@ impl Palette {
                                 (trees - LITTER_ONSET) * LITTER_SHARPNESS
                                     + 0.3 * grains.broken[i] * saturate(4.0 * trees),
                             );
-                        let moss = ease(0.4 + MOSS_ON_MOISTURE * (field.moisture[done + i] - 0.5) + grains.mottle[i]);
-                        reds[i] = lerp(reds[i], lerp(LITTER_RED, MOSS_RED, moss), litter);
-                        greens[i] = lerp(greens[i], lerp(LITTER_GREEN, MOSS_GREEN, moss), litter);
-                        blues[i] = lerp(blues[i], lerp(LITTER_BLUE, MOSS_BLUE, moss), litter);
+                        let moss = palette.leaves.w
+                            * ease(0.4 + MOSS_ON_MOISTURE * (field.moisture[done + i] - 0.5) + grains.mottle[i]);
+                        reds[i] = lerp(reds[i], lerp(palette.leaves.x, MOSS_RED, moss), litter);
+                        greens[i] = lerp(greens[i], lerp(palette.leaves.y, MOSS_GREEN, moss), litter);
+                        blues[i] = lerp(blues[i], lerp(palette.leaves.z, MOSS_BLUE, moss), litter);
                     }
                     let [mut rocks, mut snows] = [[0.0; BATCH]; 2];
                     for (channel, values) in channels.iter_mut().enumerate() {

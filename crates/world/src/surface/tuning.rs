@@ -88,6 +88,12 @@ shader_constants! {
     /// How strongly moss keeps to moist ground.
     MOSS_ON_MOISTURE = 1.2;
 
+    /// The linear colour of the ice on still water, and of the snow on it and on models.
+    ICE_RED = 0.3;
+    ICE_GREEN = 0.4;
+    ICE_BLUE = 0.47;
+    SNOW_ALBEDO = 0.74;
+
     /// How far the heights of two textures can move the edge between them, as a share of the blend's width.
     HEIGHT_BLEND_DEPTH = 0.9;
     HEIGHT_BLEND_SHARPNESS = 2.0;

@@ -8,7 +8,7 @@ use super::{
     view,
     zones::{self, Hypsometry},
 };
-use crate::World;
+use crate::{World, climates::ClimateKind};
 use timberline_core::{Error, Result, settings::check::check};
 use timberline_terrain::{
     Shape,
@@ -61,6 +61,11 @@ impl ImportedHeightmap {
         }
     }
 
+    /// Guesses the climate from the latitude, if that is known.
+    pub fn climate(&self) -> Option<ClimateKind> {
+        self.latitude.map(ClimateKind::at_latitude)
+    }
+
     /// Makes a world of this heightmap alone, with the default preset's colours and trees.
     pub fn world(&self, hints: WorldHints, guesses: &mut Guesses) -> Result<World> {
         let World { surface, forest, .. } = World::preset(World::DEFAULT_PRESET)?;
@@ -93,10 +98,10 @@ impl ImportedHeightmap {
         }
         layers.push(self.layer.clone());
         let drainage = Drainage { enabled: hints.rivers, keep_shape: true, ..old.terrain.drainage.clone() };
-        let Shape { rivers, mut landforms, mut paths, regions, .. } = old.terrain.clone();
+        let Shape { rivers, mut landforms, mut paths, regions, climate, .. } = old.terrain.clone();
         landforms.iter_mut().for_each(|form| form.enabled = false);
         paths.iter_mut().for_each(|path| path.enabled = false);
-        world.terrain = Shape { layers, drainage, rivers, landforms, paths, regions, ..Shape::default() };
+        world.terrain = Shape { layers, drainage, rivers, landforms, paths, regions, climate, ..Shape::default() };
 
         let image = &self.layer.image;
         let mut sorted_heights = self.sorted_heights();
@@ -130,6 +135,14 @@ impl ImportedHeightmap {
             let snow = if snow.enabled { format!(" and the snow line to {} m", snow.line) } else { String::new() };
             let text = format!("To suit its heights, the tree line moves to {} m{snow}.", world.forest.tree_line);
             guesses.add("the Forest and Surface tabs", text);
+        }
+        hints.climate.or(self.climate()).map_or(Ok(()), |climate| climate.apply(world))?;
+        if let Some(latitude) = self.latitude.filter(|_| hints.climate.is_none()) {
+            let climate = format!("{:?}", ClimateKind::at_latitude(latitude)).to_lowercase();
+            guesses.add(
+                "--climate",
+                format!("At a latitude of {:.0}°, its climate is taken to be {climate}.", latitude.abs()),
+            );
         }
         check(world).map(|()| has_moved).map_err(Error::Usage)
     }

@@ -1,5 +1,6 @@
 //! The artist's import options for a heightmap. They override the files' metadata and every guess.
 
+use crate::climates::ClimateKind;
 use timberline_core::settings::choice;
 use timberline_elevation::{
     geo::crs::{FOOT, SURVEY_FOOT},
@@ -80,4 +81,5 @@ pub enum SeaChoice {
 pub struct WorldHints {
     pub sea: Option<SeaChoice>,
     pub rivers: bool,
+    pub climate: Option<ClimateKind>,
 }

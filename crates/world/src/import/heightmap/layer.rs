@@ -46,6 +46,8 @@ pub struct ImportedHeightmap {
     pub missing: MissingValues,
     /// The width and length of the heightmap's first file, in metres.
     pub file_size: DVec2,
+    /// The latitude of its middle in degrees, if its files tell it.
+    pub latitude: Option<f64>,
 }
 
 /// Which values neither the files nor the artist gave, so that they had to be made up.
@@ -111,7 +113,15 @@ impl HeightmapAnalysis {
         check(&mut layer).map_err(|fault| Error::Usage(format!("cannot import {}: {fault}", self.first.name())))?;
         let missing = MissingValues { width: !is_sized, range: range.is_none() };
         let file_size = layer.image.extent(self.grid.size) / self.files_across();
-        Ok(ImportedHeightmap { layer, grid: self.grid.clone(), guesses, missing, file_size })
+        Ok(ImportedHeightmap { layer, grid: self.grid.clone(), guesses, missing, file_size, latitude: self.latitude() })
+    }
+
+    fn latitude(&self) -> Option<f64> {
+        let georeference = &self.declared.georeference;
+        let grid = georeference.transform.filter(|_| !self.is_own_export)?;
+        let middle = grid.transform_point2(DVec2::from(self.grid.size.map(|count| count as f64 / 2.0)));
+        let is_in_degrees = grid.matrix2.y_axis.length() < LARGEST_CELL_IN_DEGREES && middle.x.abs() <= 360.0;
+        georeference.crs.clone().or(is_in_degrees.then_some(Crs::DEGREES))?.latitude(middle)
     }
 
     /// The width and length of the whole mosaic, as multiples of those of its first file.
