@@ -9,6 +9,7 @@ from .air import MaterialGraph
 from .glb import Glb, set_attribute
 from .kit import Kit
 from .nodes import Graph, Wire
+from .wind import wind_group
 
 # Each model has four levels of detail (LODs): three meshes, and then a pair of crossed cards.
 LOD_COUNT = 4
@@ -32,6 +33,8 @@ MIN_CROWN_HEIGHT = 1.0
 MAX_GROUND_SLOPE = 0.7
 # The exponent applied to a crown's baked ambient occlusion. Below 1 it lightens it, as Cycles adds its own shade.
 OCCLUSION_EXPONENT = 0.7
+# The linear colour of the snow that lies on wood and rock.
+SNOW_COLOUR = (0.74, 0.75, 0.78)
 
 
 def outward_normal(graph: Graph) -> Wire:
@@ -103,6 +106,9 @@ def model_material(
         mapped_normal = graph.wire("ShaderNodeNormalMap", 0, {"Color": normal_map})
         normal = mapped_normal.mix(normal, leaf) if bark_width else mapped_normal
 
+    if snow := kit.manifest.get("snow_on_models"):
+        on_top = (normal.components()[2] * 5.0 - 2.0).clamp(0.0, 1.0)
+        colour = colour.mix(SNOW_COLOUR, on_top * (1.0 - leaf) * snow)
     shader = surface_shader(kit, library, graph, source, colour, normal)
     if not is_cut_out:
         return graph.finish(graph.with_haze(shader))
@@ -125,6 +131,7 @@ def model_collection(kit: Kit, models: list[dict[str, Any]], haze: Any) -> Any:
     library = Glb(kit.file(kit.manifest["models"]["file"]))
     collection = kit.new(bpy.data.collections, "Timberline Models")
     materials: dict[str, Any] = {}
+    wind = wind_group(kit) if kit.manifest.get("wind") else None
     for number, model in enumerate(models):
         mesh = None
         for level in range(LOD_COUNT):
@@ -142,7 +149,10 @@ def model_collection(kit: Kit, models: list[dict[str, Any]], haze: Any) -> Any:
                             kit, library, source, model["bark_width"], library.is_painted(name), haze
                         )
                     mesh.materials.append(materials[source["name"]])
-            collection.objects.link(kit.new(bpy.data.objects, f"{number * LOD_COUNT + level:04} {name}", mesh))
+            prototype = kit.new(bpy.data.objects, f"{number * LOD_COUNT + level:04} {name}", mesh)
+            if wind and "bend" in prototype.data.attributes:
+                prototype.modifiers.new("Timberline Wind", "NODES").node_group = wind
+            collection.objects.link(prototype)
     return collection
 
 

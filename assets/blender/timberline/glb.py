@@ -81,6 +81,9 @@ class Glb:
         if "TEXCOORD_0" in attributes:
             flipped_uvs = attributes["TEXCOORD_0"] * numpy.array([1, -1], "f4") + numpy.array([0, 1], "f4")
             mesh.uv_layers.new(name="UVMap").uv.foreach_set("vector", flipped_uvs[corners].ravel())
+        if "TEXCOORD_1" in attributes:
+            set_attribute(mesh, "bend", "FLOAT", attributes["TEXCOORD_1"][:, 0])
+            set_attribute(mesh, "flutter", "FLOAT", attributes["TEXCOORD_1"][:, 1])
         # Colours in floats are the artist's own vertex colours, shade included. Those in bytes are only the shade.
         if self.is_painted(name):
             set_attribute(mesh, "paint", "FLOAT_VECTOR", attributes["COLOR_0"])

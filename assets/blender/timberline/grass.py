@@ -32,7 +32,7 @@ SEARCH_HEIGHT = 300.0
 def tuft_object(kit: Kit, haze: Any) -> Any:
     """A tuft that is one metre tall. Each blade is a triangle, and takes the colour of the tuft's instance."""
     draw = random.Random(0).uniform
-    corners = []
+    corners: list[tuple[float, float, float]] = []
     for _ in range(BLADES_PER_TUFT):
         x, y, across_x, across_y = (draw(-0.5, 0.5) for _ in range(4))
         scale = BLADE_WIDTH / 2 / (across_x**2 + across_y**2) ** 0.5

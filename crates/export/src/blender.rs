@@ -17,7 +17,7 @@ macro_rules! extension_files {
 }
 
 /// The name and the text of each file of the extension.
-const EXTENSION: [(&str, &str); 12] = extension_files![
+const EXTENSION: [(&str, &str); 13] = extension_files![
     "blender_manifest.toml",
     "__init__.py",
     "air.py",
@@ -29,7 +29,8 @@ const EXTENSION: [(&str, &str); 12] = extension_files![
     "importer.py",
     "kit.py",
     "light.py",
-    "nodes.py"
+    "nodes.py",
+    "wind.py"
 ];
 
 /// The script that loads the extension and imports an export when Blender starts.

@@ -16,9 +16,9 @@ use crate::{
     writer::{ModelUsage, RegionContents},
 };
 use rayon::prelude::*;
+use timberline_models::MAX_VARIANTS;
 use timberline_models::tree::mesh::Detail;
 use timberline_terrain::area::{CHUNK_SIZE, ChunkCoord};
-use timberline_world::forest::species::VARIANTS;
 
 /// The bytes of a kit's textures and models, and of each row in its table of placements.
 const KIT_BYTES: f64 = 42e6;
@@ -68,7 +68,7 @@ fn estimate_region(plan: &Plan) -> Estimate {
 
     let counts = instances_per_chunk(plan);
     let instances = counts.iter().sum::<f64>() * chunks;
-    let props = counts[plan.landscape.model_registry.first_scatter * VARIANTS..].iter().sum::<f64>() * chunks;
+    let props = counts[plan.landscape.model_registry.first_scatter * MAX_VARIANTS..].iter().sum::<f64>() * chunks;
     let usage_at = |detail: Detail| {
         let style = ModelStyle::for_format(capabilities);
         let models = if capabilities.holds_scene() { build_models(plan, &[detail], style) } else { Vec::new() };
@@ -198,7 +198,7 @@ fn cliff_triangles_per_chunk(plan: &Plan) -> f64 {
 /// The mean number of instances in a chunk, for each variant of each registered model.
 fn instances_per_chunk(plan: &Plan) -> Vec<f64> {
     let chunks = sample_chunks(plan, 4);
-    let mut counts = vec![0.0; plan.landscape.model_registry.all.len() * VARIANTS];
+    let mut counts = vec![0.0; plan.landscape.model_registry.all.len() * MAX_VARIANTS];
     for tree in chunks.iter().flat_map(|&chunk| trees_and_scatter_in(plan, chunk)) {
         counts[tree.variant_index()] += 1.0 / chunks.len() as f64;
     }

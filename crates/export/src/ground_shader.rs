@@ -17,7 +17,7 @@ use timberline_world::surface::{
     Sea,
     materials::{layers::Weights, settings::Pattern},
     tiling::{TextureSample, TilingTexture, greenness},
-    tuning::{OWN_SHALLOWS_BRIGHTNESS, OWN_WATER_MURKINESS},
+    tuning::{ICE_BLUE, ICE_GREEN, ICE_RED, OWN_SHALLOWS_BRIGHTNESS, OWN_WATER_MURKINESS, SNOW_ALBEDO},
 };
 
 /// The rock texture is applied at these multiples of its size. The fine scales belong to the tiling textures, which
@@ -166,6 +166,11 @@ impl GroundShader<'_> {
         has_surface: impl Fn(&GroundTexel, f32) -> bool,
     ) {
         let sea = &self.plan.landscape.world.sea;
+        let world = &self.plan.landscape.world;
+        // Snow has drifted over about half of the ice.
+        let ice_colour =
+            Vec3::new(ICE_RED, ICE_GREEN, ICE_BLUE).lerp(Vec3::splat(SNOW_ALBEDO), 0.5 * world.forest.snowfall());
+        let ice = world.ice();
         let own_colours = self.plan.landscape.painter().water_colours(field);
         for (index, texel) in texels.iter_mut().enumerate().filter(|_| self.plan.has_water()) {
             let runoff = field.runoff.get(index).unwrap_or(&Runoff::DRY);
@@ -182,6 +187,8 @@ impl GroundShader<'_> {
                 depth * if is_painted { 3.0 } else { 1.0 },
             );
             let body = body + MIRRORED_SKY * f32::from(is_painted);
+            let frozen = ice * f32::from(runoff.is_lake() || !runoff.is_wet());
+            let (body, hidden) = (body.lerp(ice_colour, frozen), lerp(hidden, 1.0, frozen));
             let colour = body.lerp(FOAM, 0.6 * ease(runoff.foam)).map(to_srgb);
             texel.cover(colour, hidden);
             texel.colour = colour;

@@ -13,11 +13,12 @@ use timberline_core::{
     colour::from_rgb8,
     portable::Portable,
 };
+use timberline_models::MAX_VARIANTS;
 use timberline_models::tree::{
     impostor::{ELEVATIONS, HEADINGS, Impostor, VIEW_SIZE},
     mesh::{Billboards, Detail},
 };
-use timberline_world::{Instance, forest::species::VARIANTS, model_registry::RegisteredModel};
+use timberline_world::{Instance, model_registry::RegisteredModel};
 
 /// A sheet has a row for each variant, and a column for each elevation of the camera. One spare column makes it square.
 const COLUMNS: usize = 4;
@@ -42,7 +43,7 @@ pub struct CardShape {
 
 /// The impostor pictures of all variants of one model, in one texture.
 pub struct ImpostorSheet {
-    pub shapes: [CardShape; VARIANTS],
+    pub shapes: [CardShape; MAX_VARIANTS],
     sheet: Bitmap,
     /// The linear factors at the two ends of the model's range of tints.
     tints: [Vec3; 2],
@@ -63,10 +64,11 @@ impl ImpostorSheet {
             .collect();
         let mips: Vec<_> = mips.iter().map(Vec::as_slice).collect();
         let tint = style.texture_tint(registered);
-        let mut sheet = Bitmap::filled(COLUMNS * VIEW_SIZE, VARIANTS * VIEW_SIZE, [0; 4]);
+        let variants = registered.source.variant_count();
+        let mut sheet = Bitmap::filled(COLUMNS * VIEW_SIZE, variants.max(COLUMNS) * VIEW_SIZE, [0; 4]);
         let mut first = None;
         let shapes = std::array::from_fn(|variant| {
-            if let Some((shape, _, _)) = first.filter(|_| !registered.source.has_variants()) {
+            if let Some((shape, _, _)) = first.filter(|_| variant >= variants) {
                 return shape;
             }
             let mesh = registered.source.meshes(variant, &[Detail::Medium], Billboards::CameraFacing).remove(0);
@@ -117,7 +119,7 @@ impl ImpostorSheet {
                 let in_cell = Vec2::new(mirror * corner.x * crown_radius / radius, -corner.y) * 0.5 + 0.5;
                 mesh.uvs.push(
                     (Vec2::new(view as f32, instance.variant as f32) + in_cell)
-                        / Vec2::new(COLUMNS as f32, VARIANTS as f32),
+                        / Vec2::new(COLUMNS as f32, (self.sheet.height / VIEW_SIZE) as f32),
                 );
                 mesh.tints.push(self.tints[0].lerp(self.tints[1], instance.tint));
             }

@@ -13,17 +13,14 @@ use timberline_core::{
     colour::{Colour, from_rgb8, to_linear},
 };
 use timberline_models::{
-    ModelSource,
+    MAX_VARIANTS, ModelSource,
     file::VertexColours,
     tree::{
         atlas::{Atlas, BARK_WIDTH, Finish},
         mesh::{Billboards, Detail, ModelMesh, Vertex},
     },
 };
-use timberline_world::{
-    forest::species::VARIANTS,
-    model_registry::{ModelCategory, RegisteredModel},
-};
+use timberline_world::model_registry::{ModelCategory, RegisteredModel};
 
 /// The factor on the sRGB colour of leaves that are [brightened](ModelStyle::brightened).
 const BRIGHTENING: f32 = 1.25;
@@ -185,6 +182,8 @@ pub struct Model {
     pub has_bark: bool,
     /// Whether any of the model's levels has vertex colours from the artist's file.
     pub is_painted: bool,
+    /// Whether the wind moves the model.
+    pub sways: bool,
     /// The range of the leaves' tints, from [`ModelStyle::tint_range`].
     pub tints: [Vec3; 2],
     /// The mesh, which is empty if the export leaves the model out.
@@ -201,7 +200,7 @@ impl Model {
         style: ModelStyle,
         name: &str,
     ) -> Vec<Self> {
-        let is_used = variant == 0 || registered.source.has_variants();
+        let is_used = variant < registered.source.variant_count();
         let source = if is_used { &registered.source } else { &ModelSource::Missing };
         let has_bark = source.is_tree();
         let model = |(mut mesh, &detail): (ModelMesh, &Detail)| {
@@ -214,6 +213,7 @@ impl Model {
                 category: registered.category,
                 registry_index: number,
                 has_bark,
+                sways: registered.sways(),
                 is_painted: source.has_vertex_colours(),
                 tints: style.tint_range(registered),
                 mesh,
@@ -305,14 +305,14 @@ pub fn exported_models(plan: &Plan) -> Vec<(RegisteredModel, String)> {
 pub fn build_models(plan: &Plan, details: &[Detail], style: ModelStyle) -> Vec<Model> {
     let exported = exported_models(plan);
     let levels = |number: usize| {
-        let (registered, name) = &exported[number / VARIANTS];
-        let variant = number % VARIANTS;
+        let (registered, name) = &exported[number / MAX_VARIANTS];
+        let variant = number % MAX_VARIANTS;
         // Props that were placed by hand are few and may be seen from close by, so a single level is always the finest.
-        let is_prop = number / VARIANTS >= plan.landscape.model_registry.first_prop;
+        let is_prop = number / MAX_VARIANTS >= plan.landscape.model_registry.first_prop;
         let details = if is_prop && details.len() == 1 { &[Detail::High] } else { details };
-        Model::levels(registered, number / VARIANTS, variant, details, style, &format!("{name}_{variant}"))
+        Model::levels(registered, number / MAX_VARIANTS, variant, details, style, &format!("{name}_{variant}"))
     };
-    (0..exported.len() * VARIANTS).into_par_iter().flat_map_iter(levels).collect()
+    (0..exported.len() * MAX_VARIANTS).into_par_iter().flat_map_iter(levels).collect()
 }
 
 pub fn build_model_set(plan: &Plan, details: &[Detail], style: ModelStyle) -> io::Result<ModelSet> {

@@ -26,13 +26,13 @@ use timberline_core::{
     colour::{pack_rgba8, to_unorm8},
     files::{self, StagedFiles},
 };
+use timberline_models::MAX_VARIANTS;
 use timberline_models::tree::{atlas::BARK_WIDTH, mesh::Detail};
 use timberline_terrain::heightfield::Heightfield;
 use timberline_world::{
     Instance,
     clouds::Clouds,
     daylight::Daylight,
-    forest::species::VARIANTS,
     sky_model::{self, filmic, mist_skylight},
     surface::tuning::{HEIGHT_BLEND_DEPTH, HEIGHT_BLEND_SHARPNESS, WET_DARKENING, WET_ROUGHNESS},
 };
@@ -157,7 +157,9 @@ impl Kit<'_> {
         manifest["flat_shading"] = world.surface.flat_shading.into();
         manifest["rock"] = json!({ "scales": FINE_ROCK, "strength": ROCK_STRENGTH });
         manifest["height_blend"] = json!({ "depth": HEIGHT_BLEND_DEPTH, "sharpness": HEIGHT_BLEND_SHARPNESS });
-        manifest["waves"] = world.sea.waves.into();
+        manifest["waves"] = (world.sea.waves * (1.0 - world.ice())).into();
+        manifest["wind"] = world.wind.strength.into();
+        manifest["snow_on_models"] = world.forest.snowfall().into();
         let wetness = world.sky.wetness;
         manifest["wetness"] =
             json!({ "share": wetness, "darkening": WET_DARKENING * wetness, "roughness": WET_ROUGHNESS });
@@ -244,7 +246,7 @@ impl Kit<'_> {
                 .placements
                 .extend((0..levels.len()).map(|level| Placement::at_origin(number * levels.len() + level)));
             if let Some(impostor) = impostors.get(finest.registry_index) {
-                if number % VARIANTS == 0 {
+                if number % MAX_VARIANTS == 0 {
                     static_meshes.materials.push(
                         impostor.material(&exported[finest.registry_index].1).map_err(files::write_error(&path))?,
                     );
@@ -256,7 +258,7 @@ impl Kit<'_> {
                 };
                 impostor.add_cards(
                     &mut cards,
-                    &Instance { variant: number % VARIANTS, ..Instance::AT_ORIGIN },
+                    &Instance { variant: number % MAX_VARIANTS, ..Instance::AT_ORIGIN },
                     Vec3::Z,
                 );
                 static_meshes.meshes.push(StaticMesh { tints: Vec::new(), ..cards });

@@ -17,7 +17,11 @@ use timberline_core::{
     files::{self, StagedFiles},
 };
 use timberline_models::{ModelSource, tree::mesh::Detail};
-use timberline_world::{export_settings::Format, forest::species::Species, model_registry::RegisteredModel};
+use timberline_world::{
+    export_settings::Format,
+    forest::species::{Species, TreeConditions},
+    model_registry::RegisteredModel,
+};
 
 /// Stages one tree of `species` at each of `details`. Several levels are named `_LOD0` and so on, and stand in one
 /// place. Returns the warnings of the species' model file, if it has one.
@@ -30,7 +34,7 @@ pub fn stage_tree(
 ) -> Result<Vec<String>> {
     let writer = formats::writer(Format::of(path, &formats::matching(Capabilities::holds_scene))?);
     let style = ModelStyle::for_format(writer.capabilities());
-    let source = species.source(season)?.with_colours(vertex_colours_for(writer.capabilities()));
+    let source = species.source(TreeConditions::alone(season))?.with_colours(vertex_colours_for(writer.capabilities()));
     let registered = RegisteredModel::of_species(species, source);
     let name = format!("tree_{}", safe_name(&species.name));
     let materials = vec![ModelMaterial::all_of(&registered, &name, style).map_err(files::write_error(path))?];

@@ -10,6 +10,7 @@ use timberline_models::{
 };
 use timberline_testing::{seeded, write_hut};
 use timberline_world::forest::species::Species;
+use timberline_world::forest::species::TreeConditions;
 
 fn write_tree(path: &Path, species: &str, details: &[Detail]) {
     let mut staged = StagedFiles::default();
@@ -20,8 +21,12 @@ fn write_tree(path: &Path, species: &str, details: &[Detail]) {
 #[test]
 fn a_tree_comes_back_from_each_format_with_coarser_levels_of_its_own() {
     let folder = tempfile::tempdir().unwrap();
-    let own =
-        Species::preset("oak").unwrap().source(1.0).unwrap().meshes(0, &[Detail::High], Billboards::Crossed).remove(0);
+    let own = Species::preset("oak")
+        .unwrap()
+        .source(TreeConditions::alone(1.0))
+        .unwrap()
+        .meshes(0, &[Detail::High], Billboards::Crossed)
+        .remove(0);
     for name in ["a.glb", "b c.gltf", "d.obj"] {
         let path = folder.path().join(name);
         write_tree(&path, "oak", &Detail::ALL);

@@ -82,12 +82,16 @@ impl GltfBuilder<'_> {
             let is_mirrored = vertex.mirrored != 0 || (vertex.leaf == 0.0 && model.has_bark);
             if is_mirrored { -1.0 } else { 1.0 }
         };
-        let attributes = json!({
+        let mut attributes = json!({
             "POSITION": self.positions(vertices().map(|vertex| vertex.position))?,
             "NORMAL": self.attribute(vertices().map(|vertex| vertex.normal.to_array()))?,
             "TANGENT": self.attribute(vertices().map(|vertex| vertex.tangent.extend(handedness(vertex)).to_array()))?,
             "TEXCOORD_0": self.attribute(vertices().map(|vertex| vertex.uv.to_array()))?,
         });
+        if model.sways {
+            let height = model.mesh.height();
+            attributes["TEXCOORD_1"] = self.attribute(vertices().map(|vertex| vertex.wind_weights(height)))?.into();
+        }
         let primitive = |(material, run)| self.small_primitive(&model.mesh.triangles[run], &attributes, material);
         let primitives = parts.into_iter().map(primitive).collect::<io::Result<Vec<_>>>()?;
         self.primitives.insert(number, primitives.clone());
