@@ -41,7 +41,7 @@ pub use timberline_export::{
     report::Report,
     target::Target,
 };
-pub use timberline_models::tree::mesh::Detail;
+pub use timberline_models::tree::{growth::GrowthForm, mesh::Detail};
 pub use timberline_world::{Landscape, PlacedTree, World};
 
 /// For this package's own binary and benchmarks. It is no part of the library's interface, and changes freely.

@@ -21,6 +21,8 @@ struct Palette {
     strata: vec4f,
     // The colour, and the height of the snow line.
     snow: vec4f,
+    // The colour of the forest's litter, and the share of its moss that fallen leaves let show.
+    leaves: vec4f,
     raggedness: f32,
     variation: f32,
     snow_slope: f32,
@@ -67,6 +69,8 @@ struct ModelStyle {
     sways: f32,
     warm_tint: vec3f,
     is_tree: f32,
+    // The layer of the impostors that its first variant has.
+    first_impostor: f32,
 }
 
 // The ground under a prop, where no grass grows.
@@ -153,13 +157,17 @@ struct Frame {
     top_view_distance: f32,
     dither_shift: f32,
     shows_normals: f32,
+    snowfall: f32,
+    ice: f32,
+    flowers: f32,
+    padding: f32,
     palette: Palette,
     follows_rules: array<vec4f, 2>,
     materials: array<MaterialStyle, 16>,
     roughnesses: array<vec4f, 4>,
     footprints: array<Footprint, u32(MAX_FOOTPRINTS)>,
-    bounds: array<ModelBounds, 768>,
-    styles: array<ModelStyle, 192>,
+    bounds: array<ModelBounds, 1792>,
+    styles: array<ModelStyle, 224>,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;

@@ -6,6 +6,10 @@ const VERTICES_PER_TUFT = 15u;
 // The blades of a tuft root within a square of this many metres.
 const TUFT_WIDTH = 0.22;
 
+// The radius of a flower's head in metres, and the sRGB colours that flowers have.
+const FLOWER_RADIUS = 0.016;
+const FLOWER_COLOURS = array(vec3f(0.9, 0.9, 0.85), vec3f(0.92, 0.78, 0.15), vec3f(0.6, 0.45, 0.8));
+
 struct GrassVertex {
     @builtin(position) clip: vec4f,
     @location(0) position: vec3f,
@@ -101,17 +105,24 @@ fn grass_vertex(@builtin(vertex_index) index: u32, placement: Placement) -> Gras
     let grows = ease((turf.density - tuft.z) * 5.0) * f32(turf.is_clear);
     let tuft_height = (0.13 + 0.22 * tuft.w * tuft.w + 0.2 * max(fine.w, -0.2)) * turf.scale;
     let size = tuft_fade(index / VERTICES_PER_TUFT, distance) * grows * tuft_height * (0.6 + 0.7 * blade.z);
-    let is_tip = f32(index % 3u == 2u);
-    let side = (f32(index % 3u) * 2.0 - 1.0) * (1.0 - is_tip) * (0.007 + 0.0011 * distance) * min(size * 20.0, 1.0);
+    // In spring, one blade of a tuft in a drift is a flower's head: a small triangle at the height of the tips.
+    let is_flower = index / 3u % 5u == 0u && fract(91.0 * tuft.w) < frame.flowers * saturate(0.1 + 1.8 * fine.z);
+    let is_top = f32(index % 3u == 2u);
+    let is_tip = select(is_top, 1.0, is_flower);
+    let half_width = select(0.007, FLOWER_RADIUS, is_flower) + 0.0011 * distance;
+    let side = (f32(index % 3u) * 2.0 - 1.0) * (1.0 - is_top) * half_width * min(size * 20.0, 1.0);
     let gust = frame.wind * frame.wind_strength * (0.5 + 0.4 * sin(frame.time * 2.3 + fine.x * 9.0));
     let lean = (blade.xy - 0.5) * 1.5 + gust;
-    let position = root + frame.right * side + vec3f(lean.x, 1.0, lean.y) * size * is_tip;
+    let head = frame.up * select(0.0, abs(side), is_flower);
+    let position = root + frame.right * side + head + vec3f(lean.x, 1.0, lean.y) * size * is_tip;
 
     // Green blades vary toward yellow and blue. Straw would turn teal by that, so it varies less.
     let variety = 0.3 + 0.7 * saturate(4.0 * greenness(turf.colour));
     let hue = 1.0 + (fine.y + blade.w - 0.4) * variety * vec3f(0.24, 0.08, 0.0);
     let tint = hue * (0.72 + 0.42 * is_tip + 0.16 * fine.w + 0.12 * blade.z);
-    let albedo = to_linear(forest_floor(turf.colour, turf.closure) * tint) * (1.0 - WET_DARKENING * frame.wetness);
+    let petals = FLOWER_COLOURS[u32(clamp(1.5 + 4.0 * fine.x + blade.w - 0.5, 0.0, 2.0))];
+    let colour = select(forest_floor(turf.colour, turf.closure) * tint, petals, is_flower);
+    let albedo = to_linear(colour) * (1.0 - WET_DARKENING * frame.wetness);
     let facing = saturate(dot(turf.normal, frame.sun) * 0.9 + 0.15);
     let of_terrain = terrain_light(root.xz);
     let sunlit = albedo * frame.sun_colour * of_terrain.x * facing;

@@ -206,7 +206,7 @@ fn ground_surface(point: GroundPoint, materials: Materials, detail: GroundDetail
     let treetop_lightness = 0.8 + 0.12 * detail.grain.medium.z + 0.27 * crags.shade + 0.1 * crags.tone
         + 0.16 * dot(crags.tilt, frame.sun);
     let treetop_colour = point.canopy.rgb / max(point.canopy.a, 0.004) * treetop_lightness;
-    let under_crowns = closure * (1.0 - materials.cover.litter) * (1.0 - materials.paved);
+    let under_crowns = closure * (1.0 - materials.cover.litter) * (1.0 - materials.paved) * (1.0 - materials.cover.snow);
     let ground_colour = forest_floor(colour, under_crowns);
 
     let upright = 1.0 - weights.rock - materials.cover.snow * materials.natural;

@@ -80,7 +80,7 @@ fn impostor_corner(in: ImpostorInput, foot: vec3f, lod: f32, of_terrain: vec2f) 
     let swayed = offset + sway(corner.y, bounds.height, warmth * 20.0) * style.sways;
     let position = foot + swayed * select(scale, 0.0, is_hidden);
 
-    let uv = vec2f((view.y * 4.0 + view.x + corner.x) / 12.0, (f32(variant % VARIANTS) + 1.0 - corner.y) / 4.0);
+    let uv = vec2f((view.y * 4.0 + view.x + corner.x) / 12.0, 1.0 - corner.y);
     let air = atmosphere_to(foot + vec3f(0.0, bounds.centre_height * scale, 0.0));
     let in_crown = foot + vec3f(0.0, bounds.height * scale * (0.25 + 0.7 * corner.y), 0.0)
         + right * (corner.x - 0.5) * bounds.radius;
@@ -92,7 +92,7 @@ fn impostor_corner(in: ImpostorInput, foot: vec3f, lod: f32, of_terrain: vec2f) 
             neighbour_sky(in_crown, bounds.radius * scale, corner.y, style.is_tree, of_terrain.y),
         ),
         vec4f(toward, leaf_translucency(-toward)),
-        vec4f(mix(style.cool_tint, style.warm_tint, warmth), f32(variant / VARIANTS)),
+        vec4f(mix(style.cool_tint, style.warm_tint, warmth), style.first_impostor + f32(variant % MAX_VARIANTS)),
         vec4f(air.transmittance * region_light(foot.xz), mesh_share),
         air.inscatter,
         right.xz,
@@ -126,7 +126,7 @@ fn impostor_fragment(in: ImpostorVertex) -> @location(0) vec4f {
     let right = vec3f(in.right.x, 0.0, in.right.y);
     let outward = sqrt(saturate(1.0 - dot(tilt, tilt))) * 0.8;
     let normal = right * tilt.x + cross(in.toward.xyz, right) * tilt.y + in.toward.xyz * outward;
-    let albedo = to_linear(texel.rgb) * mix(vec3f(1.0), in.tint.rgb, baked.w);
+    let albedo = with_snow(to_linear(texel.rgb) * mix(vec3f(1.0), in.tint.rgb, baked.w), normal.y, baked.w);
     let light = lit_foliage(Foliage(albedo, normal, baked.z, in.uv.w, baked.w), in.uv.z, in.toward.w);
     return vec4f(output(light * in.transmittance.rgb + in.inscatter, normal), alpha);
 }

@@ -97,7 +97,7 @@ fn layers_at(site: GroundSite, grain: Grain, crisp_snow: f32) -> Layers {
     if LITTERED {
         let wooded = (site.trees - LITTER_ONSET) * LITTER_SHARPNESS + 0.3 * broken * saturate(4.0 * site.trees);
         layers.litter = palette.litter * ease(wooded);
-        layers.moss = ease(0.4 + MOSS_ON_MOISTURE * (site.moisture - 0.5) + variation.w + 2.0 * grain.fray);
+        layers.moss = palette.leaves.w * ease(0.4 + MOSS_ON_MOISTURE * (site.moisture - 0.5) + variation.w + 2.0 * grain.fray);
     }
     layers.soil = soil_opacity(palette.soil.w, moisture, steep, variation.y);
     let scree = scree_opacity(palette.scree.w, steep - palette.rock.w, site.ridge, variation.w);
@@ -178,8 +178,7 @@ fn blended_colour(height: f32, layers: Layers, grain: Grain, changes: BuiltInCha
     let variation = variation_of(grain);
     var colour = band_colour(height + raggedness_of(grain));
     if LITTERED {
-        let leaves = vec3f(LITTER_RED, LITTER_GREEN, LITTER_BLUE);
-        colour = mix(colour, mix(leaves, vec3f(MOSS_RED, MOSS_GREEN, MOSS_BLUE), layers.moss), layers.litter);
+        colour = mix(colour, mix(palette.leaves.rgb, vec3f(MOSS_RED, MOSS_GREEN, MOSS_BLUE), layers.moss), layers.litter);
     }
     colour *= 1.0 + vec3f(PATCH_RED, PATCH_GREEN, PATCH_BLUE) * variation.y;
     colour = mix(colour, palette.soil.rgb, layers.soil);

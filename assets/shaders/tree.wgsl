@@ -1,11 +1,11 @@
 // Near trees, rocks, plants and props, as instanced meshes.
 
-// A model's colour and normal maps. For impostors they have one layer for each model.
+// A model's colour and normal maps. For impostors they have one layer for each variant.
 @group(2) @binding(0) var tree_colours: texture_2d_array<f32>;
 @group(2) @binding(1) var tree_normals: texture_2d_array<f32>;
 
-// The number of variants that each model has.
-const VARIANTS = 4u;
+// The most variants that a model has.
+const MAX_VARIANTS = 8u;
 
 // The roughness of bark and stone, and of leaves.
 const BARK_ROUGHNESS = 0.9;
@@ -54,7 +54,7 @@ struct TreeVertex {
 }
 
 fn style_of(variant: u32) -> ModelStyle {
-    return frame.styles[variant / VARIANTS];
+    return frame.styles[variant / MAX_VARIANTS];
 }
 
 // How far the wind has pushed a point that is the share `up` of the way up a tree `height` metres tall.
@@ -62,6 +62,11 @@ fn sway(up: f32, height: f32, phase: f32) -> vec3f {
     let gust = 0.55 + 0.3 * sin(frame.time * 0.9 + phase) + 0.15 * sin(frame.time * 2.1 + 2.0 * phase);
     let push = frame.wind * frame.wind_strength * gust * up * up * height * 0.075;
     return vec3f(push.x, 0.0, push.y);
+}
+
+// Lays winter's snow on wood or rock that faces up. Leaves have theirs in their texture.
+fn with_snow(albedo: vec3f, up: f32, is_leaf: f32) -> vec3f {
+    return mix(albedo, vec3f(SNOW_ALBEDO), frame.snowfall * saturate(5.0 * up - 2.0) * (1.0 - is_leaf));
 }
 
 // The opacity of an alpha-tested texel. With multisampling its edge fades over one pixel.
@@ -124,7 +129,8 @@ fn tree_fragment(in: TreeVertex) -> @location(0) vec4f {
     let sun = in.tangent.w * near_cascade_light(lifted, in.position.w, 0.3 * in_crown);
     let mapped_open = open_sky(in.position.xyz + 0.06 * normal, UP, in.sky.x, in.clip.xy);
     let open = mix(mix(open_above(mapped_open, normal), mapped_open, in.tint.w), in.sky.x, CROWN_SKY_LEAK * in_crown);
-    let albedo = to_linear(texel.rgb) * in.tint.rgb * (1.0 - WET_DARKENING * frame.wetness * (1.0 - in.tint.w));
+    let bare = to_linear(texel.rgb) * in.tint.rgb * (1.0 - WET_DARKENING * frame.wetness * (1.0 - in.tint.w));
+    let albedo = with_snow(bare, normal.y, in.tint.w);
     var light = lit_foliage(Foliage(albedo, normal, in.normal.w, open, in.tint.w), sun, in.transmittance.w);
     if MULTISAMPLED {
         let roughness = mix(mix(BARK_ROUGHNESS, LEAF_ROUGHNESS, in.tint.w), WET_ROUGHNESS, 0.7 * frame.wetness);

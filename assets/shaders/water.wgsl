@@ -184,6 +184,15 @@ fn surf_share(depth: f32, motion: WaterMotion) -> f32 {
     return max(lapping, breakers(depth, motion)) * (1.0 - motion.running);
 }
 
+// The colour of ice under `light`, which mirrors `reflected` where it is bare. Snow has drifted over it, and lies along
+// its shore.
+fn ice_colour(depth: f32, light: vec3f, reflected: vec3f, motion: WaterMotion) -> vec3f {
+    let snow = frame.snowfall * ease(0.5 + 3.0 * motion.swell + 0.8 * motion.ripples.x + 1.5 * saturate(1.0 - depth));
+    let cracks = saturate(1.0 - 40.0 * abs(motion.swell + 0.1 * motion.ripples.y + 0.25));
+    let bare = vec3f(ICE_RED, ICE_GREEN, ICE_BLUE) * light * (0.6 + 0.6 * cracks + 0.2 * motion.ripples.y) + 0.7 * reflected;
+    return mix(bare, SNOW_ALBEDO * light, snow);
+}
+
 // The colour of the water at `surface`, over a bed of colour `bed` that lies `depth` metres below it. `sun` is the
 // share of the sun that reaches the surface.
 fn water_colour(surface: vec3f, bed: vec3f, depth: f32, sun: f32, motion: WaterMotion, tint: WaterTint) -> vec3f {
@@ -198,7 +207,10 @@ fn water_colour(surface: vec3f, bed: vec3f, depth: f32, sun: f32, motion: WaterM
     let wet = saturate(depth * 4.0);
     let clear = mix(water_body(ray, bed, depth, light, tint), reflected * (0.94 + 0.06 * sun), fresnel * wet)
         + frame.sun_colour * glint * (0.3 + 2.0 * fresnel) * wet;
-    let calm = mix(clear, 0.75 * light, surf_share(depth, motion));
+    var calm = mix(clear, 0.75 * light, surf_share(depth, motion));
+    if frame.ice > 0.0 {
+        calm = mix(calm, ice_colour(depth, light, reflected * fresnel, motion), frame.ice * saturate(1.0 - 2.0 * motion.running));
+    }
     if !DRAINED {
         return calm;
     }

@@ -114,6 +114,9 @@ pub struct ImportArguments {
     /// The height of the sea, or none
     #[arg(long, value_name = "METRES", allow_hyphen_values = true, value_parser = parse_sea, help_heading = LOOK)]
     sea: Option<SeaChoice>,
+    /// The colours and the trees [default: guessed from the latitude, or else temperate]
+    #[arg(long, value_name = "KIND", value_parser = import_values::climate(), help_heading = LOOK)]
+    climate: Option<timberline_world::climates::ClimateKind>,
     /// What lies outside the heightmap [default: similar or level for a map at its true size, and otherwise layers]
     #[arg(long, value_name = "KIND", value_parser = import_values::surroundings(), help_heading = LOOK)]
     surroundings: Option<Surroundings>,
@@ -133,7 +136,7 @@ impl ImportArguments {
     /// Sorts the flags into those for reading the files, for sizing the land and for making the world.
     fn hints(&self) -> (FileHints, LandHints, WorldHints) {
         let Self { columns, format, band, unit, voids, tile_columns, overlap, .. } = *self;
-        let Self { width, length, range, summit, surroundings, detail, sea, rivers, .. } = *self;
+        let Self { width, length, range, summit, surroundings, detail, sea, rivers, climate, .. } = *self;
         let values = self.values.or(self.terrain_rgb.then_some(Coding::TerrainRgb));
         let values = values.or(self.coastline.then_some(Coding::Coastline));
         let (only, no_data) = (self.only.clone(), self.no_data.clone());
@@ -141,7 +144,7 @@ impl ImportArguments {
         (
             FileHints { only, columns, format, band, values, unit, no_data, voids, tile_columns, overlap },
             LandHints { width, length, range, summit, south_first, surroundings, detail },
-            WorldHints { sea, rivers },
+            WorldHints { sea, rivers, climate },
         )
     }
 }

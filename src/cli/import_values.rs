@@ -3,7 +3,7 @@
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use timberline_elevation::raw_format::RawFormat;
 use timberline_terrain::heightmap::settings::{Coding, Surroundings, Voids};
-use timberline_world::import::heightmap::hints::HeightUnit;
+use timberline_world::{climates::ClimateKind, import::heightmap::hints::HeightUnit};
 
 /// Returns a parser that accepts the name of one of `choices`, and gives the value that is paired with it.
 fn one_of<T: Copy + Send + Sync + 'static>(choices: Vec<(PossibleValue, T)>) -> impl TypedValueParser<Value = T> {
@@ -54,6 +54,17 @@ pub fn surroundings() -> impl TypedValueParser<Value = Surroundings> {
         (described("layers", "The heightmap fades into earlier layers, or a plain at 0"), Surroundings::Layers),
         (described("similar", "The heightmap continues, mirrored, warped and lower"), Surroundings::Similar),
         (described("level", "A plain or a sea bed, as low as the heightmap's edge"), Surroundings::Level),
+    ])
+}
+
+pub fn climate() -> impl TypedValueParser<Value = ClimateKind> {
+    one_of(vec![
+        (described("tundra", "Brown moor, with a few shrubs"), ClimateKind::Tundra),
+        (described("boreal", "Wide forests of conifers and birch"), ClimateKind::Boreal),
+        (described("temperate", "Green meadows and mixed woods"), ClimateKind::Temperate),
+        (described("scrub", "Dry grass, warm rock and junipers"), ClimateKind::Scrub),
+        (described("desert", "Bare sand, with a few cacti and thorn trees"), ClimateKind::Desert),
+        (described("tropical", "Rainforest, palms and bamboo"), ClimateKind::Tropical),
     ])
 }
 

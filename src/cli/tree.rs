@@ -91,7 +91,7 @@ pub fn run(arguments: TreeArguments) -> Result<()> {
     if is_species_file {
         files::write(output, species_text(species, output).as_bytes(), true)?;
     } else if is_picture(output)? {
-        let source = species.source(world.forest.season)?;
+        let source = species.source(world.forest.conditions_of(&world.forest))?;
         super::output::print_warnings(ModelSource::warnings_of([&source]));
         picture(&world, &arguments, output)?;
     } else {

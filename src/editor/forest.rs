@@ -28,10 +28,14 @@ fn show(
     mut tab: ResMut<CurrentTab>,
 ) {
     let Document { world, baseline, .. } = &mut *document;
-    season_buttons(ui, &mut world.forest.season);
+    season_buttons(ui, world);
     rows::section(ui, "Woods", true, |ui| {
         mask_choice(ui, "Mask", "Everywhere", &mut world.forest.mask, &mut world.masks);
-        fields::show_filtered(ui, &mut world.forest, &baseline.forest, |name| name != "mask");
+        fields::show_filtered(ui, &mut world.forest, &baseline.forest, |name| !matches!(name, "mask" | "ages"));
+    });
+    rows::section(ui, "Ages", true, |ui| {
+        let has_ages = world.forest.ages.enabled;
+        fields::show_filtered(ui, &mut world.forest.ages, &baseline.forest.ages, |name| has_ages || name == "enabled");
     });
     let range_shares = stats.ranges_kept;
     if stats.draw_calls > 0 && range_shares[0].min(range_shares[1]) < WARN_BELOW_RANGE_SHARE {

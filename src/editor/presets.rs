@@ -25,10 +25,13 @@ macro_rules! thumbnails {
 }
 
 /// Each preset's name and its picture as a PNG. `scripts/gallery` renders the pictures.
-pub const THUMBNAILS: [(&str, &[u8]); 20] = thumbnails!(
+pub const THUMBNAILS: [(&str, &[u8]); 23] = thumbnails!(
     "summits",
     "dolomites",
     "iceland",
+    "oldwood",
+    "winter",
+    "continent",
     "valleys",
     "flat",
     "cabin",

@@ -15,6 +15,7 @@ use bevy::{ecs::system::SystemParam, prelude::*};
 use bevy_egui::egui::{self, Ui};
 use std::path::PathBuf;
 use timberline_world::{
+    World,
     document::load_species,
     forest::{MAX_SPECIES, species::Species},
     references::unique_name,
@@ -83,8 +84,14 @@ fn clamp_selection(document: Res<Document>, mut selected: ResMut<SelectedSpecies
     selected.0 = selected.0.min(document.world.forest.species.len().saturating_sub(1));
 }
 
-pub fn season_buttons(ui: &mut Ui, season: &mut f32) {
-    rows::options(ui, season, [(0.0, "Spring"), (1.0, "Summer"), (2.0, "Autumn"), (3.0, "Winter")]);
+pub fn season_buttons(ui: &mut Ui, world: &mut World) {
+    let forest = &mut world.forest;
+    let seasons = [(0.0, "Spring"), (1.0, "Summer"), (2.0, "Autumn"), (3.0, "Winter")];
+    // A world that has never had seasons on its ground gets them with the first click.
+    if rows::options(ui, &mut forest.season, seasons) && !forest.seasonal_ground {
+        forest.seasonal_ground = true;
+        forest.winter_snow |= world.surface.snow.enabled;
+    }
 }
 
 /// The widget that selects, adds and removes species.

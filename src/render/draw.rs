@@ -107,7 +107,8 @@ pub fn draw(
             (refinement.is_allowed && refinement.samples < refinement.wanted).then(|| entities.get()).flatten()
         {
             let number = refinement.samples;
-            let sample = Some(Sample { number, weight: 1.0 / (LIVE_FRAME_WEIGHT + number + 1) as f32 });
+            let weight = 1.0 / (LIVE_FRAME_WEIGHT + number + 1) as f32;
+            let sample = Some(Sample { number, weight, count: refinement.wanted });
             renderer.draw(&mut target, &scene, &world.0, camera, &DrawOptions { sample, ..extras.clone() });
             refinement.samples += 1;
         }

@@ -20,8 +20,9 @@ use crate::streaming::{
 };
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec3Swizzles, Vec4};
 use timberline_core::math::{lerp, saturate};
+use timberline_models::MAX_VARIANTS;
 use timberline_terrain::area::{Area, ChunkCoord};
-use timberline_world::{forest::species::VARIANTS, lean::SlopeProbes};
+use timberline_world::lean::SlopeProbes;
 
 /// Small plants and stones change to their medium and their low mesh at these shares of their range.
 const SMALL_LOD_ENDS: [f32; 2] = [0.15, 0.4];
@@ -85,7 +86,7 @@ pub struct MeshBatches<'a> {
 
 impl<'a> MeshBatches<'a> {
     pub fn new(model_set: &'a ModelSet) -> Self {
-        Self { model_set, instances: [(); 3].map(|()| vec![Vec::new(); model_set.models.len() * VARIANTS]) }
+        Self { model_set, instances: [(); 3].map(|()| vec![Vec::new(); model_set.models.len() * MAX_VARIANTS]) }
     }
 
     /// Adds an instance at one level of detail. `tree.wgsl` explains `dither_window`.
@@ -95,9 +96,11 @@ impl<'a> MeshBatches<'a> {
 
     pub fn list(self, list: &mut DrawList<'a>, pipeline: PipelineKey) {
         for (detail, models) in self.instances.iter().enumerate() {
-            for (number, instances) in models.iter().enumerate() {
-                let model = &self.model_set.models[number / VARIANTS];
-                let mesh = &model.variants[number % VARIANTS].meshes[detail];
+            for (number, instances) in models.iter().enumerate().filter(|(_, instances)| !instances.is_empty()) {
+                let model = &self.model_set.models[number / MAX_VARIANTS];
+                let Some(mesh) = self.model_set.variant(number).map(|variant| &variant.meshes[detail]) else {
+                    continue;
+                };
                 let GpuMesh { vertices, indices } = mesh.data.on_gpu();
                 for (part, range) in mesh.parts.iter().cloned() {
                     let groups = [None, Some(model.textures(part).on_gpu())];
@@ -213,7 +216,7 @@ impl<'a> TreesInView<'a> {
         for (tree, radius) in near {
             let distance = tree.foot.length() / (radius / USUAL_TREE_RADIUS).clamp(MIN_LOD_SCALE, MAX_LOD_SCALE);
             // A fade between two solid meshes would leave a stippled fringe where their outlines differ.
-            let is_solid = !self.scene.shown.models.registered[tree.variant / VARIANTS].sways();
+            let is_solid = !self.scene.shown.models.registered[tree.variant / MAX_VARIANTS].sways();
             let mut drawn = 0.0;
             for (detail, range) in ranges.into_iter().enumerate() {
                 let share = saturate((1.0 - distance / range) * LOD_FADE_RATE);

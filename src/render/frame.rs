@@ -4,13 +4,13 @@ use super::{guides::Guides, material_style::MaterialStyle, sampling::ProjectionC
 use crate::streaming::{camera::Camera, models::ModelSet};
 use bytemuck::Zeroable;
 use glam::{DVec2, Mat4, Vec2, Vec3, Vec4};
+use timberline_models::MAX_VARIANTS;
 use timberline_terrain::{area::Area, noise, spatial_index::AreaIndex, strokes::MAX_MATERIALS};
 use timberline_world::{
     World,
     clearing::Footprint,
     clouds::Clouds,
     daylight::Daylight,
-    forest::species::VARIANTS,
     model_registry::{MAX_MODELS, ModelCategory},
     sky_model::mist_skylight,
     surface::{materials::stack::MaterialStack, palette::Palette},
@@ -123,6 +123,11 @@ pub struct FrameUniform {
     pub dither_shift: f32,
     /// Whether each surface is drawn as its normal.
     pub shows_normals: f32,
+    /// How far winter's snow has fallen, still water is frozen, and spring's flowers are out. Each is from 0 to 1.
+    snowfall: f32,
+    ice: f32,
+    flowers: f32,
+    padding: f32,
     palette: Palette,
     /// For each built-in material, whether it keeps to its usual rule as well as to its mask.
     follows_rules: [f32; 8],
@@ -131,13 +136,13 @@ pub struct FrameUniform {
     /// The `Footprint` of each of the nearest props that clear the ground.
     footprints: [[Vec4; 2]; MAX_FOOTPRINTS],
     /// The `ModelBounds` of each variant of each model.
-    bounds: [Vec4; MAX_MODELS * VARIANTS],
+    bounds: [Vec4; MAX_MODELS * MAX_VARIANTS],
     /// The `ModelStyle` of each model.
-    styles: [[Vec4; 2]; MAX_MODELS],
+    styles: [[Vec4; 3]; MAX_MODELS],
 }
 
 /// Bridges are drawn as this variant, of a model that no world has.
-pub const BRIDGE_VARIANT: usize = MAX_MODELS * VARIANTS - 1;
+pub const BRIDGE_VARIANT: usize = MAX_MODELS * MAX_VARIANTS - 1;
 /// Its bounds. Only the radius matters: it keeps a bridge from shading itself in the coarse shadow map.
 const BRIDGE_BOUNDS: Vec4 = Vec4::new(0.0, 2.0, 1.0, 0.0);
 
@@ -174,6 +179,7 @@ impl FrameUniform {
             DETAIL_PATTERNS.map(|(size, angle)| noise::LatticeMapping::axis_aligned(size).rotated(angle));
         let (east, north) = world.wind.direction.to_radians().sin_cos();
         let clouds = Clouds::of(world);
+        let waves = world.sea.waves * (1.0 - world.ice());
         let mut frame = Self {
             projection: camera.projection(),
             right: camera.right(),
@@ -202,11 +208,11 @@ impl FrameUniform {
             window: Vec4::new(1.0, 1.0, 0.0, 0.0),
             sun_bearing: Vec2::new(light.direction.x, light.direction.z).normalize_or(Vec2::X),
             zoom: camera.lens_in_use().zoom(),
-            swell: world.sea.swell * world.sea.waves,
+            swell: world.sea.swell * waves,
             deep_water: world.sea.deep_colour.linear(),
             water_extinction: 1.0 / world.sea.clarity,
             shallow_water: world.sea.shallow_colour.linear(),
-            waves: world.sea.waves,
+            waves,
             wind: Vec2::new(east, -north),
             wind_strength: world.wind.strength,
             time,
@@ -219,20 +225,27 @@ impl FrameUniform {
             tree_range: FAR_AWAY,
             mesh_range: NO_MESHES,
             top_view_distance: camera.top_view.map_or(0.0, |_| camera.apparent_distance(camera.position) as f32),
+            snowfall: world.forest.snowfall(),
+            ice: world.ice(),
+            flowers: world.forest.flowers(),
             palette: world.palette(),
             ..Self::zeroed()
         };
         let drift = (frame.wind * world.wind.strength * CLOUD_SPEED * time).as_dvec2();
         frame.mappings[5] = mapping_from_eye(clouds.mapping, camera.ground_position() - drift);
-        let variants = model_set.models.iter().flat_map(|model| &model.variants);
-        for (bounds, variant) in frame.bounds.iter_mut().zip(variants) {
-            *bounds = Vec4::new(variant.sphere.0, variant.sphere.1, variant.height, variant.crown_radius);
+        let mut first_impostor = 0.0;
+        for (number, (built, model)) in model_set.models.iter().zip(&model_set.registered).enumerate().take(MAX_MODELS)
+        {
+            for (bounds, variant) in frame.bounds[number * MAX_VARIANTS..].iter_mut().zip(&built.variants) {
+                *bounds = Vec4::new(variant.sphere.0, variant.sphere.1, variant.height, variant.crown_radius);
+            }
+            let [cool, warm] = model.tints.map(|tint| tint.linear());
+            let is_tree = model.category == ModelCategory::Tree;
+            frame.styles[number] =
+                [cool.extend(model.sways().into()), warm.extend(is_tree.into()), Vec4::X * first_impostor];
+            first_impostor += built.variants.len() as f32;
         }
         frame.bounds[BRIDGE_VARIANT] = BRIDGE_BOUNDS;
-        for (style, model) in frame.styles.iter_mut().zip(&model_set.registered) {
-            let [cool, warm] = model.tints.map(|tint| tint.linear());
-            *style = [cool.extend(model.sways().into()), warm.extend((model.category == ModelCategory::Tree).into())];
-        }
         frame
     }
 

@@ -61,7 +61,8 @@ impl Offscreen {
     pub fn expose(&mut self, options: &DrawOptions, samples: u32, progress: &Progress) -> Result<Bitmap> {
         self.gpu.faults.clone().guard(|| {
             for number in 0..samples {
-                let sample = (samples > 1).then(|| Sample { number, weight: 1.0 / (number + 1) as f32 });
+                let sample =
+                    (samples > 1).then(|| Sample { number, weight: 1.0 / (number + 1) as f32, count: samples });
                 self.draw(&DrawOptions { sample, ..options.clone() });
                 self.finish()?;
                 progress.advance(1)?;

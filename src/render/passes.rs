@@ -164,7 +164,7 @@ impl<'a> PassBuilder<'a> {
 
     /// The same for the sky's cascades, which `occlusion.wgsl` explains.
     pub fn list_sky_casters(&self, passes: &mut Passes<'a>, frame: &mut FrameUniform) {
-        let Some(toward_sky) = passes.sample.map(Sample::sky_direction) else {
+        let Some(toward_sky) = passes.sample.and_then(Sample::sky_direction) else {
             passes.casters[NEAR_SKY] = self.near_casters(frame, NEAR_SKY, Vec3::Y, false);
             return;
         };

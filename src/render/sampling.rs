@@ -9,6 +9,9 @@ const SUN_RADIUS: f32 = 0.007;
 /// The radius of the filter that smooths edges, in pixels. Multisampling covers the pixel itself already.
 const FILTER_RADIUS: f32 = 0.5;
 
+/// Fewer directions of the sky than this would each show as a hard shadow.
+const LEAST_SKY_SAMPLES: u32 = 16;
+
 /// One sample of a refined picture.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Sample {
@@ -16,6 +19,8 @@ pub struct Sample {
     pub number: u32,
     /// The share of the picture so far that this sample replaces.
     pub weight: f32,
+    /// How many samples the picture will have.
+    pub count: u32,
 }
 
 /// The part of a whole picture that is drawn. Both values are in the picture's coordinates, which run from -1 to 1.
@@ -53,10 +58,12 @@ impl Sample {
         Vec2::from_angle(TAU * (turn * self.number as f32).fract()) * area.sqrt()
     }
 
-    /// A direction toward the sky. Each is as likely as it is important to level ground.
-    pub fn sky_direction(self) -> Vec3 {
+    /// A direction toward the sky. Each is as likely as it is important to level ground. There is none if the picture
+    /// has so few samples that it estimates its occlusion, as a live frame does.
+    pub fn sky_direction(self) -> Option<Vec3> {
         let level = self.in_disc(0);
-        Vec3::new(level.x, (1.0 - level.length_squared()).sqrt().max(0.05), level.y).normalize()
+        let direction = Vec3::new(level.x, (1.0 - level.length_squared()).sqrt().max(0.05), level.y);
+        (self.count >= LEAST_SKY_SAMPLES).then(|| direction.normalize())
     }
 
     /// A direction toward some point of the disc around `sun`.
@@ -122,12 +129,12 @@ mod tests {
     use timberline_world::{lens::Lens, scenery::View};
 
     fn samples(count: u32) -> impl Iterator<Item = Sample> {
-        (0..count).map(|number| Sample { number, weight: 1.0 })
+        (0..count).map(move |number| Sample { number, weight: 1.0, count })
     }
 
     #[test]
     fn the_directions_of_the_sky_weigh_each_elevation_as_level_ground_does() {
-        let mean: Vec3 = samples(64).map(Sample::sky_direction).sum::<Vec3>() / 64.0;
+        let mean: Vec3 = samples(64).filter_map(Sample::sky_direction).sum::<Vec3>() / 64.0;
         assert!(mean.abs_diff_eq(Vec3::Y * 2.0 / 3.0, 0.03), "{mean}");
     }
 

@@ -213,7 +213,8 @@ fn a_low_sun_makes_no_blotch_in_thick_haze() {
 #[test]
 #[ignore = "needs a graphics adapter"]
 fn every_setting_of_the_light_changes_the_picture_its_own_way() {
-    let world = World::preset("alpine").unwrap();
+    let mut world = World::preset("alpine").unwrap();
+    world.sky.clouds = 0.55;
     let with = |settings: &[(&str, &str)]| {
         let mut world = world.clone();
         settings.iter().for_each(|(path, value)| world.set(path, value).unwrap());

@@ -14,15 +14,12 @@ use super::{
 };
 use crate::streaming::{camera::Camera, draw_data::PackedInstance, models::ModelSet, quality::Quality};
 use glam::{DVec3, Vec3};
-use timberline_core::hash;
+use timberline_models::MAX_VARIANTS;
 use timberline_models::{
     ModelSource,
-    tree::{
-        mesh::{Billboards, Detail},
-        skeleton::Skeleton,
-    },
+    tree::mesh::{Billboards, Detail},
 };
-use timberline_world::{World, forest::species::VARIANTS};
+use timberline_world::World;
 
 /// How the tree is drawn.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -83,8 +80,7 @@ fn person() -> impl Iterator<Item = Vec3> {
 
 /// The lines of one variant's skeleton or wireframe.
 fn lines(gpu: &Gpu, source: &ModelSource, variant: usize, studio: &TreePreview) -> OverlayMesh {
-    if let (TreeDrawMode::Skeleton, ModelSource::Tree { form, seed, .. }) = (studio.look, source) {
-        let skeleton = Skeleton::grow(form, hash::combine(*seed, variant as u32));
+    if let Some((_, skeleton)) = (studio.look == TreeDrawMode::Skeleton).then(|| source.grow(variant)).flatten() {
         return OverlayMesh::new(gpu, skeleton.lines().flatten(), [60, 30, 10]);
     }
     let mesh = source.meshes(variant, &[studio.detail.unwrap_or(Detail::Low)], Billboards::Crossed).remove(0);
@@ -107,9 +103,10 @@ impl Renderer {
     ) -> FrameStats {
         let gpu = self.gpu.clone();
         let shown = model_set.models.get(studio.species).zip(world.forest.species.get(studio.species));
-        let (middle, radius) = shown.map_or((5.0, 5.0), |(model, _)| model.variants[0].sphere);
+        let count = shown.filter(|_| studio.all_variants).map_or(1, |(model, _)| model.variants.len());
+        let spheres = shown.iter().flat_map(|(model, _)| &model.variants[..count]).map(|variant| variant.sphere);
+        let (middle, radius) = spheres.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((5.0, 5.0));
         let radius = radius.max(1.2);
-        let count = if studio.all_variants { VARIANTS } else { 1 };
         let tilt = studio.tilt;
         let crown = shown.map_or(1.0, |(model, _)| {
             model.variants.iter().take(count).map(|variant| variant.crown_radius).fold(0.5, f32::max)
@@ -144,7 +141,7 @@ impl Renderer {
 
         let feet: Vec<_> =
             (0..count).map(|variant| Vec3::X * (2.0 * variant as f32 + 1.0 - count as f32) * crown - eye).collect();
-        let model = |variant: usize| studio.species * VARIANTS + variant;
+        let model = |variant: usize| studio.species * MAX_VARIANTS + variant;
         let square = [(-1.0, -1.0), (-1.0, 1.0), (1.0, 1.0), (-1.0, -1.0), (1.0, 1.0), (1.0, -1.0)];
         let floor = OverlayMesh::new(
             &gpu,

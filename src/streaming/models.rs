@@ -8,9 +8,9 @@ use super::{
 use glam::Vec3;
 use rayon::prelude::*;
 use std::{ops::Range, sync::Arc};
-use timberline_core::bitmap::Bitmap;
+use timberline_core::{bitmap::Bitmap, colour::from_rgb8};
 use timberline_models::{
-    ModelSource,
+    MAX_VARIANTS, ModelSource, VARIANTS,
     tree::{
         atlas::Atlas,
         impostor::Impostor,
@@ -18,7 +18,7 @@ use timberline_models::{
     },
 };
 use timberline_world::{
-    forest::{Forest, species::VARIANTS},
+    forest::Forest,
     model_registry::{ModelRegistry, RegisteredModel},
 };
 
@@ -46,7 +46,7 @@ impl LodMesh {
     }
 }
 
-/// One of a model's [`VARIANTS`]. Its sizes are in metres, at a scale of 1.
+/// One of a model's variants. Its sizes are in metres, at a scale of 1.
 #[derive(Clone, PartialEq)]
 pub struct Variant {
     /// One mesh for each [`Detail`], the finest first.
@@ -87,10 +87,8 @@ pub fn bridge_textures(uploader: &Uploader) -> [Uploaded<TexturePair>; 2] {
 /// How a model looks from afar.
 #[derive(PartialEq)]
 struct DistantAppearance {
-    /// The impostors' colours, with one variant to a row.
-    colour_sheet: MipChain,
-    /// The impostors' normals and ambient occlusion, in the same layout.
-    normal_sheet: MipChain,
+    /// For each variant: its impostor's colours, and its normals with their ambient occlusion.
+    sheets: Vec<(MipChain, MipChain)>,
     /// The mean sRGB colour.
     colour: Vec3,
     /// The mean area of the silhouette, in square metres.
@@ -98,21 +96,19 @@ struct DistantAppearance {
 }
 
 impl DistantAppearance {
-    /// If there are fewer `impostors` than variants, they repeat. `radius` is that of the bounding sphere.
-    fn new(impostors: &[Impostor], radius: f32) -> Self {
-        let stack = |image: fn(&Impostor) -> &Bitmap| {
-            let Bitmap { width, height, .. } = *image(&impostors[0]);
-            let rows = impostors.iter().cycle().take(VARIANTS);
-            let texels = rows.flat_map(|impostor| image(impostor).texels.iter().copied()).collect();
-            Bitmap { width, height: height * VARIANTS, texels }
+    /// `radius` is that of the first variant's bounding sphere.
+    fn new(impostors: Vec<Impostor>, radius: f32) -> Self {
+        let grown = &impostors[..impostors.len().min(VARIANTS)];
+        let mean_colour = |impostor: &Impostor| from_rgb8(impostor.colour.mean_colour().unwrap_or_default());
+        let colour = grown.iter().map(mean_colour).sum::<Vec3>() / grown.len() as f32;
+        let coverage = grown.iter().map(|impostor| impostor.colour.coverage()).sum::<f32>() / grown.len() as f32;
+        let sheets = |Impostor { colour, lighting }| {
+            (colour.coverage_preserving_mips(IMPOSTOR_MIP_LEVELS).into(), lighting.mips(IMPOSTOR_MIP_LEVELS).into())
         };
-        let colour = stack(|impostor| &impostor.colour);
-        let normal = stack(|impostor| &impostor.lighting);
         Self {
-            colour: Vec3::from(colour.mean_colour().unwrap_or_default().map(f32::from)) / 255.0,
-            silhouette_area: colour.coverage() * (2.0 * radius).powi(2),
-            colour_sheet: colour.coverage_preserving_mips(IMPOSTOR_MIP_LEVELS).into(),
-            normal_sheet: normal.mips(IMPOSTOR_MIP_LEVELS).into(),
+            colour,
+            silhouette_area: coverage * (2.0 * radius).powi(2),
+            sheets: impostors.into_iter().map(sheets).collect(),
         }
     }
 }
@@ -156,14 +152,14 @@ impl BuiltModel {
             let meshes = meshes.into_iter().map(|mesh| LodMesh::new(uploader, mesh)).collect();
             (Variant { meshes, sphere, height, crown_radius }, impostor)
         };
-        let distinct = if source.has_variants() { VARIANTS } else { 1 };
-        let (variants, impostors): (Vec<_>, Vec<_>) = (0..distinct).into_par_iter().map(build_variant).unzip();
+        let (variants, impostors): (Vec<_>, Vec<_>) =
+            (0..source.variant_count()).into_par_iter().map(build_variant).unzip();
         let impostors: Option<Vec<_>> = impostors.into_iter().collect();
         Self {
             inputs,
             textures,
-            distant: impostors.map(|impostors| DistantAppearance::new(&impostors, variants[0].sphere.1)),
-            variants: variants.iter().cycle().take(VARIANTS).cloned().collect(),
+            distant: impostors.map(|impostors| DistantAppearance::new(impostors, variants[0].sphere.1)),
+            variants,
         }
     }
 }
@@ -175,7 +171,8 @@ pub struct ModelSet {
     pub models: Vec<Arc<BuiltModel>>,
     /// The registry's entry for each of the models.
     pub registered: Vec<RegisteredModel>,
-    /// The impostors, with one layer for each model but the props. It is `None` if there is no such model.
+    /// The impostors, with one layer for each variant of each model but the props. It is `None` if there is no such
+    /// model.
     pub impostors: Option<Uploaded<TexturePair>>,
 }
 
@@ -196,8 +193,7 @@ impl ModelSet {
         let impostors = if addresses(&models).eq(addresses(&self.models)) {
             self.impostors.clone()
         } else {
-            let sheets = |distant: &DistantAppearance| (distant.colour_sheet.clone(), distant.normal_sheet.clone());
-            let (colour, normal) = distant_appearances(&models).map(sheets).unzip();
+            let (colour, normal) = distant_appearances(&models).flat_map(|distant| distant.sheets.clone()).unzip();
             (registry.first_prop > 0).then(|| uploader.upload(TexturePair { colour, normal }))
         };
         Self { models, registered: registry.all.clone(), impostors }
@@ -213,7 +209,7 @@ impl ModelSet {
 
     /// The variant with the number that [`Instance::variant_index`](timberline_world::Instance) gives.
     pub fn variant(&self, index: usize) -> Option<&Variant> {
-        self.models.get(index / VARIANTS).map(|model| &model.variants[index % VARIANTS])
+        self.models.get(index / MAX_VARIANTS)?.variants.get(index % MAX_VARIANTS)
     }
 
     /// The sRGB colour from afar of each model that has impostors, with its mean tint.

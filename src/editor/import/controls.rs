@@ -5,6 +5,7 @@ use bevy_egui::egui::{self, Ui};
 use timberline_core::settings::{ALTITUDE, Choice, Limits, range};
 use timberline_elevation::{file::MAX_SIDE, raw_format::RawFormat, sample_type::Storage};
 use timberline_terrain::heightmap::settings::{Coding, HEIGHT, MAX_TILES, Surroundings, Voids, WIDTH};
+use timberline_world::climates::ClimateKind;
 use timberline_world::import::heightmap::{
     analysis::HeightmapAnalysis,
     hints::{FileHints, HeightUnit, LandHints, SeaChoice, WorldHints},
@@ -118,6 +119,12 @@ pub fn show_surroundings(ui: &mut Ui, hints: &mut LandHints, imported: &Imported
     if island::summit(&imported.layer.image).is_none() {
         rows::switch(ui, "Detail", "Adds gullies and bumps that are finer than the file's samples", &mut hints.detail);
     }
+}
+
+pub fn show_climate(ui: &mut Ui, hints: &mut WorldHints, guessed: Option<ClimateKind>) {
+    let labels =
+        ("Climate", "The colours and the trees. Automatic guesses from the latitude. Temperate keeps the world's own");
+    choice_hint(ui, labels, &mut hints.climate, guessed, &all_choices(ClimateKind::Temperate, variant_name));
 }
 
 /// Shows the choices for rivers and the sea, which apply when the world is fitted to the heightmap.

@@ -117,7 +117,7 @@ impl PendingImport {
         let imported =
             self.analysis.value.as_ref().map(|analysis| self.imported(analysis.as_ref().map_err(Clone::clone)?));
         if let Some(Ok(imported)) = &imported {
-            self.preview.follow(ui, imported, self.world_hints.sea, world, waker);
+            self.preview.follow(ui, imported, self.world_hints, world, waker);
         }
 
         let window = ui.ctx().content_rect();
@@ -181,6 +181,7 @@ impl PendingImport {
         rows::switch(ui, "Fit the world", help, &mut self.fits_world);
         if let Some(found) = self.preview.found_sea.filter(|_| self.fits_world) {
             controls::show_water(ui, &mut self.world_hints, found);
+            controls::show_climate(ui, &mut self.world_hints, imported.climate());
         }
     }
 

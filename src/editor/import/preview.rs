@@ -35,7 +35,7 @@ struct DrawnPreview {
 
 #[derive(Default)]
 pub struct Preview {
-    drawn: BackgroundValue<(Image, Option<SeaChoice>), DrawnPreview>,
+    drawn: BackgroundValue<(Image, WorldHints), DrawnPreview>,
     texture: Option<(egui::TextureHandle, DVec2)>,
     /// The guesses that fitting a world to the heightmap makes.
     pub guesses: Guesses,
@@ -44,17 +44,18 @@ pub struct Preview {
 }
 
 impl Preview {
-    /// Draws the preview again in the background if the heightmap or the choice of sea has changed.
+    /// Draws the preview again in the background if the heightmap or the choice of sea or climate has changed.
     pub fn follow(
         &mut self,
         ui: &Ui,
         imported: &ImportedHeightmap,
-        sea: Option<SeaChoice>,
+        hints: WorldHints,
         world: &Arc<World>,
         waker: &Waker,
     ) {
         let (imported, world) = (imported.clone(), world.clone());
-        self.drawn.update((imported.layer.image.clone(), sea), waker, move |_| draw(imported, sea, &world));
+        let hints = WorldHints { rivers: false, ..hints };
+        self.drawn.update((imported.layer.image.clone(), hints), waker, move |_| draw(imported, hints, &world));
         if let Some(Ok(DrawnPreview { bitmap, filled, guesses, found_sea })) = self.drawn.value.take() {
             let image =
                 egui::ColorImage::from_rgba_unmultiplied([bitmap.width, bitmap.height], bitmap.texels.as_flattened());
@@ -81,12 +82,12 @@ impl Preview {
     }
 }
 
-fn draw(mut imported: ImportedHeightmap, sea: Option<SeaChoice>, world: &World) -> Result<DrawnPreview> {
+fn draw(mut imported: ImportedHeightmap, hints: WorldHints, world: &World) -> Result<DrawnPreview> {
     imported.layer.image.detail = 0.0;
     let mut world = World { brushwork: Default::default(), ..world.clone() };
     world.terrain.layers.clear();
     let mut guesses = Guesses::default();
-    imported.fit(&mut world, WorldHints { sea, rivers: false }, &mut guesses)?;
+    imported.fit(&mut world, hints, &mut guesses)?;
     let footprint = imported.layer.image.footprint(imported.grid.size);
     let side = footprint.size().max_element();
     // Forest and colour variation would hide the heightmap's shape.

@@ -17,6 +17,7 @@ use super::{
     import::LayerImported,
     widgets::{fields, mask_choice::mask_choice, rows},
 };
+use crate::editor::frame::notice::Notice;
 use crate::streaming::sunlight::Sunlight;
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
@@ -62,7 +63,7 @@ fn show(
     mut selected_filter: ResMut<SelectedFilter>,
     sunlight: Query<&Sunlight>,
     mut dialog: ResMut<FileDialog>,
-    mut moves: MessageWriter<MoveCamera>,
+    (mut moves, mut notices): (MessageWriter<MoveCamera>, MessageWriter<Notice>),
 ) {
     let Document { world, baseline, .. } = &mut *document;
     let shape = &mut world.terrain;
@@ -122,12 +123,23 @@ fn show(
         ui.weak("Tunnels, arches and undercuts are in the Place tab.");
     });
     rows::section(ui, "Warp", false, |ui| fields::show_all(ui, &mut shape.warp, &baseline.warp));
+    let mut wants_biomes = false;
+    rows::section(ui, "Climate", false, |ui| {
+        ui.weak("Masks read the temperature and the rainfall.");
+        let help =
+            "Adds masks and materials for taiga, steppe and desert, and replaces the forest's species with theirs";
+        wants_biomes = ui.button("Add biomes").on_hover_text(help).clicked();
+        fields::show_all(ui, &mut shape.climate, &baseline.climate);
+    });
     rows::section(ui, "Height curve", false, |ui| {
         ui.weak("Each point moves land of one height to another. Two close targets make a plateau.");
         rows::list(ui, "point", &mut shape.curve, MAX_CURVE_POINTS, next_point, |ui, index, point| {
             fields::show_all(ui, point, &fields::baseline_of(&baseline.curve, index))
         });
     });
+    if wants_biomes && let Err(error) = world.add_biomes() {
+        notices.write(Notice::error(error));
+    }
 }
 
 /// A new point for the height curve, 200 m above the last.

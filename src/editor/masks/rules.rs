@@ -25,13 +25,15 @@ use timberline_terrain::masks::{
 use timberline_world::World;
 
 /// Each kind of rule, with its label and what it measures.
-const KINDS: [(RuleKind, &str, &str); 20] = [
+const KINDS: [(RuleKind, &str, &str); 22] = [
     (RuleKind::Height, "Height", "The height of the ground"),
     (RuleKind::Slope, "Slope", "How steep the ground is"),
     (RuleKind::Aspect, "Aspect", "The way that the slope falls, clockwise from north: 90° is east"),
     (RuleKind::Curvature, "Curvature", "Above 0 on ridges, and below 0 in hollows"),
     (RuleKind::Flow, "Flow", "How much water gathers, from 0 on watersheds to 1 in rivers"),
     (RuleKind::Moisture, "Moisture", "From 0 on dry ground to 1 on wet"),
+    (RuleKind::Temperature, "Temperature", "The year's mean temperature, from the Climate in the Land tab"),
+    (RuleKind::Rainfall, "Rainfall", "A year's rain, from the Climate in the Land tab"),
     (RuleKind::Sediment, "Sediment", "The depth of the sediment on the valley floors of drained land"),
     (RuleKind::Rock, "Bare rock", "Where a Rock filter has bared the rock"),
     (RuleKind::Soil, "Soil", "Where a Soil filter has laid soil"),

@@ -1,13 +1,14 @@
 //! The Trees tab: every control of one species, while the viewport shows it on a turntable.
 
 mod files;
+mod pictures;
 mod turntable;
 
 use self::{files::WriteTree, turntable::Turntable};
 use super::{
     document::history::Document,
     frame::{
-        parts::{AddParts, CurrentTab, Tab, ViewportSlot},
+        parts::{AddParts, CurrentTab, Slot, Tab, ViewportSlot},
         schedule::{AddEditorMessage, EditStep, Editing},
     },
     models,
@@ -21,7 +22,7 @@ use crate::{
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
 use timberline_models::tree::{
-    form::{Level, MAX_LEVELS},
+    form::{Form, Level, MAX_LEVELS},
     mesh::Detail,
 };
 use timberline_world::forest::species::Species;
@@ -31,6 +32,10 @@ pub const TAB: Tab = Tab { name: "Trees", help: "The tree editor" };
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Turntable>()
         .add_editor_message::<WriteTree>()
+        .add_editor_message::<pictures::PictureRead>()
+        .add_editor_message::<pictures::PictureChosen>()
+        .add_part(Slot::Status, pictures::show_missing)
+        .add_systems(Editing, (pictures::read, pictures::apply).in_set(EditStep::Act))
         .add_tab(TAB, show)
         .add_viewport_part(ViewportSlot::Tool, turntable::handle_pointer)
         .add_systems(Editing, (files::write.in_set(EditStep::Act), choose_subject.in_set(EditStep::Finish)));
@@ -69,7 +74,7 @@ fn show(
             ui,
             shown.as_ref().and_then(|shown| shown.models.models.get(selected)).map(|model| &**model),
         );
-        season_buttons(ui, &mut world.forest.season);
+        season_buttons(ui, world);
         fields::show_filtered(ui, &mut world.forest, &baseline.forest, |name| name == "season");
     });
     let all = &world.forest.species;
@@ -82,6 +87,9 @@ fn show(
     ui.push_id(selected, |ui| {
         show_species_settings(ui, species, &fields::baseline_of(&baseline.forest.species, selected))
     });
+    if !species.model.is_set() {
+        rows::section(ui, "Your own pictures", false, |ui| pictures::show(ui, species, &mut list.dialog));
+    }
     let detail = turntable.studio.detail.unwrap_or(Detail::Low);
     rows::section(ui, "Files", true, |ui| files::show(ui, &mut list, species, detail, &mut all_levels));
 }
@@ -99,7 +107,21 @@ fn show_species_settings(ui: &mut Ui, species: &mut Species, baseline: &Species)
             fields::show_all(ui, level, &fields::baseline_of(&baseline.tree.levels, index));
         });
     });
-    fields::show_filtered(ui, &mut species.tree, &baseline.tree, |name| name != "scale" && name != "trunk");
+    fields::show_filtered(ui, &mut species.tree, &baseline.tree, |name| name == "crown");
+    let is_painted = |name: &str| !matches!(name, "picture" | "picture_is_twig" | "texture" | "normal_map");
+    let Form { leaves, bark, .. } = &mut species.tree;
+    let has_picture = !leaves.picture.is_empty();
+    rows::section(ui, "Leaves", false, |ui| {
+        fields::show_filtered(ui, leaves, &baseline.tree.leaves, |name| {
+            is_painted(name) && !(has_picture && name == "colour")
+        })
+    });
+    let has_texture = !bark.texture.is_empty();
+    rows::section(ui, "Bark", false, |ui| {
+        fields::show_filtered(ui, bark, &baseline.tree.bark, |name| {
+            is_painted(name) && (!has_texture || name == "moss")
+        })
+    });
 }
 
 /// A new level of side branches, shorter than the last.

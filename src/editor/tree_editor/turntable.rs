@@ -67,7 +67,7 @@ impl Turntable {
         }
         ui.horizontal_wrapped(|ui| {
             ui.checkbox(&mut studio.all_variants, "All variants")
-                .on_hover_text("The four trees of this species that the forest draws");
+                .on_hover_text("The trees of this species that the forest draws: four, or eight in a forest with ages");
             ui.checkbox(&mut self.spinning, "Spin");
         });
         if let Some(model) = model {

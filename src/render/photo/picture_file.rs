@@ -106,6 +106,9 @@ fn exr_row(light: &[[f16; 4]], geometry: &[[f32; 4]]) -> Vec<u8> {
     colours.flat_map(f16::to_ne_bytes).chain(depths).chain(normals.flat_map(f16::to_ne_bytes)).collect()
 }
 
+/// The light and the geometry of the same rows of a picture.
+type Rows<'a> = (&'a [[f16; 4]], &'a [[f32; 4]]);
+
 fn write_exr(file: &mut FileWriter, size: [u32; 2], bands: impl Iterator<Item = Band>) -> io::Result<()> {
     let [width, height] = size.map(|side| side as usize);
     let block_rows = BLOCK_ROWS as usize;
@@ -116,7 +119,7 @@ fn write_exr(file: &mut FileWriter, size: [u32; 2], bands: impl Iterator<Item = 
     let written = exr::block::write(file, [header].into_iter().collect(), true, |meta, chunks| {
         let mut first_block = 0;
         for band in bands {
-            let encode = |(number, (light, geometry)): (usize, (&[[f16; 4]], &[[f32; 4]]))| {
+            let encode = |(number, (light, geometry)): (usize, Rows)| {
                 let data = light
                     .chunks(width)
                     .zip(geometry.chunks(width))

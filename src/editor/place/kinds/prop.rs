@@ -25,7 +25,6 @@ use timberline_core::hash;
 use timberline_models::GeneratedKind;
 use timberline_world::{
     World,
-    forest::species::VARIANTS,
     scatter::settings::{MAX_PROP_MODELS, MAX_PROPS, PROP_LIFTS, PROP_SIZES, Prop, distinct_props},
 };
 
@@ -90,7 +89,7 @@ impl Placeable for Prop {
         let count = world.props.len();
         let rotation =
             if self.model.is_set() { 0.0 } else { (180.0 * hash::signed(hash::mix(count as u32))).round().into() };
-        let prop = Prop { x, z, rotation, variant: (count % VARIANTS) as u32, ..self.clone() };
+        let prop = Prop { x, z, rotation, variant: (count % timberline_models::VARIANTS) as u32, ..self.clone() };
         Ok((prop.add_to(world)?, AfterPlacing::DragAndRepeat(HandleKind::Move)))
     }
 
@@ -158,7 +157,14 @@ fn radius_of(prop: &Prop) -> f64 {
 }
 
 fn show_buttons(ui: &mut Ui, button_context: &mut ButtonContext) {
-    for kind in [GeneratedKind::Boulder, GeneratedKind::Slab, GeneratedKind::Stump, GeneratedKind::Log] {
+    for kind in [
+        GeneratedKind::Boulder,
+        GeneratedKind::Slab,
+        GeneratedKind::Stump,
+        GeneratedKind::Log,
+        GeneratedKind::Snag,
+        GeneratedKind::Windthrow,
+    ] {
         button_context.tool_button(ui, &format!("{kind:?}"), Prop::of(kind));
     }
     if ui.button("Model…").on_hover_text("Your own glTF or OBJ file. You can also drop it on the window").clicked() {

@@ -30,7 +30,8 @@ use timberline_world::{
 pub const KIND: ThingKind = ThingKind::of::<Scatter>();
 
 const ROCKS: [GeneratedKind; 3] = [Boulder, Slab, Stones];
-const FOREST_FLOOR: [GeneratedKind; 5] = [Fern, Flowers, Reeds, Stump, Log];
+const FOREST_FLOOR: [GeneratedKind; 12] =
+    [Fern, Carpet, Flowers, Tuft, Reeds, Stump, Log, Snag, Windthrow, Twigs, Litter, Hummock];
 
 impl Placeable for Scatter {
     fn info() -> KindInfo {
