@@ -2,12 +2,14 @@
 //! to a peer: another implementation of the same work, which is timed in the same run.
 //!
 //! `cargo bench -- GROUP` runs one group: land, drainage, strokes, placed, trees, files, import, view, masks, light,
-//! valleys, summits, cabin, solid, scenes or scale.
+//! valleys, summits, forests, cabin, solid, scenes or scale.
 
 #![allow(clippy::unwrap_used, clippy::disallowed_methods)]
 
 mod drainage;
 mod files;
+#[cfg(feature = "render")]
+mod forests;
 mod import;
 mod land;
 #[cfg(feature = "render")]
@@ -51,6 +53,8 @@ fn main() {
         ("valleys", valleys::run),
         #[cfg(feature = "render")]
         ("summits", valleys::summits),
+        #[cfg(feature = "render")]
+        ("forests", forests::run),
         ("cabin", valleys::cabin),
         #[cfg(feature = "render")]
         ("solid", solid::run),

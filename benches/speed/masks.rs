@@ -77,8 +77,9 @@ fn with_sixteen_materials(mut world: World) -> World {
     world
 }
 
-fn frames(name: &str, plain: World) {
-    let mut pictures = [with_sixteen_materials(plain.clone()), plain].map(|world| {
+/// The milliseconds that a frame of each world takes at low quality. The two take turns.
+pub fn frame_times(worlds: [World; 2]) -> [f64; 2] {
+    let mut pictures = worlds.map(|world| {
         let mut offscreen = Offscreen::at_quality([930, 700], Quality::Low).unwrap();
         show(&mut offscreen.streaming, &world);
         settle(&mut offscreen.streaming);
@@ -93,8 +94,12 @@ fn frames(name: &str, plain: World) {
             offscreen.finish().unwrap();
         })
     };
-    let (sixteen, six) = (0..3).map(|_| pictures.each_mut().map(&mut frame).into()).unzip();
-    let [sixteen, six] = [sixteen, six].map(median);
+    let (first, second) = (0..3).map(|_| pictures.each_mut().map(&mut frame).into()).unzip();
+    [first, second].map(median)
+}
+
+fn frames(name: &str, plain: World) {
+    let [sixteen, six] = frame_times([with_sixteen_materials(plain.clone()), plain]);
     let measured = format!("{sixteen:.0} ms, the six built in {six:.0} ms: {:.2}x", six / sixteen);
     let name = format!("A frame with 16 materials, {name}, Low");
     report(&name, measured, format!("{FRAME_RATE_KEPT}x"), six / sixteen >= FRAME_RATE_KEPT);

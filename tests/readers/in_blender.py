@@ -64,6 +64,23 @@ def grass():
         camera.location.x += 30
 
 
+def wind():
+    """A tree's crown moves from frame to frame, and its foot stays."""
+    install_extension()
+    timberline("export --preset hills --resolution 8 --set wind.strength=1 --for blender -o a.glb")
+    bpy.ops.import_scene.timberline(filepath="a.glb")
+
+    def vertices(frame):
+        bpy.context.scene.frame_set(frame)
+        for item in bpy.context.evaluated_depsgraph_get().object_instances:
+            if item.is_instance and "oak" in item.object.name and len(item.object.data.vertices) > 100:
+                return [vertex.co.copy() for vertex in item.object.data.vertices]
+
+    moves = [(before.z, (after - before).length) for before, after in zip(vertices(1), vertices(30), strict=True)]
+    assert 0.1 < max(move for _, move in moves) < 2
+    assert all(move < 0.01 for height, move in moves if height < 0.5)
+
+
 def update():
     """A new export updates the scene in place, leaks no data-blocks, and keeps the artist's changes."""
     extension = install_extension()

@@ -55,6 +55,12 @@ fn grass_grows_around_the_camera() {
 
 #[test]
 #[ignore = "needs the Blender that scripts/test installs"]
+fn trees_sway_in_the_wind() {
+    check("wind");
+}
+
+#[test]
+#[ignore = "needs the Blender that scripts/test installs"]
 fn a_shot_animates_the_camera() {
     check("shot");
 }
@@ -126,6 +132,12 @@ fn squares(picture: &Pixels) -> Vec<[f64; 3]> {
     (0..across * (picture.size[1] / SIDE)).map(|square| [0, 1, 2].map(|channel| mean(square, channel))).collect()
 }
 
+#[cfg(feature = "render")]
+fn mean_difference(ours: &[[f64; 3]], theirs: &[[f64; 3]]) -> f64 {
+    ours.as_flattened().iter().zip(theirs.as_flattened()).map(|(a, b)| (a - b).abs()).sum::<f64>()
+        / (3 * ours.len()) as f64
+}
+
 #[test]
 #[cfg(feature = "render")]
 #[ignore = "needs the Blender that scripts/test installs, and a graphics adapter"]
@@ -151,12 +163,32 @@ fn blenders_picture_has_our_skyline_colours_and_woods() {
         // Where a far ridge is nearly the colour of the sky, one picture's first edge may be the next ridge.
         let gap = 100.0 * gaps[gaps.len() * 95 / 100] as f64 / 360.0;
         let [ours, theirs, bare] = [ours, theirs, bare].map(|picture| squares(&picture));
-        let error = ours.as_flattened().iter().zip(theirs.as_flattened()).map(|(a, b)| (a - b).abs()).sum::<f64>()
-            / (3 * ours.len()) as f64;
+        let error = mean_difference(&ours, &theirs);
         let wooded = || (0..ours.len()).filter(|&square| bare[square][1] - ours[square][1] > 15.0);
         let woods =
             wooded().map(|square| theirs[square][1]).sum::<f64>() / wooded().map(|square| ours[square][1]).sum::<f64>();
         println!("{preset}: skyline within {gap:.2}%, colours within {error:.1} of 255, woods {woods:.2} as bright");
         assert!(gap <= 1.0 && error < 6.0 && (0.93..1.1).contains(&woods), "{preset}");
+    }
+}
+
+/// Under a closed sky all shading is occlusion and bounced light, which Cycles traces.
+#[test]
+#[cfg(feature = "render")]
+#[ignore = "needs the Blender that scripts/test installs, and a graphics adapter"]
+fn our_occlusion_of_bare_land_matches_cycles() {
+    for preset in ["canyon", "fjords", "dolomites"] {
+        let sandbox = Sandbox::new();
+        sandbox.run("blender -o timberline.zip");
+        let world =
+            format!("--preset {preset} --set sky.overcast=1 --set forest.enabled=false --set sea.enabled=false");
+        sandbox.run(&format!("export {world} --scene --detail 0.3 -o a.glb"));
+        sandbox.run(&format!("render {world} --size 320x180 --quality medium --samples 16 -o ours.png"));
+        let arguments = "a.glb --extension timberline.zip --picture theirs.png --width 320 --samples 8";
+        in_blender(&sandbox, "scripts/blender_proof.py", arguments);
+        let [ours, theirs] = ["ours.png", "theirs.png"].map(|name| squares(&sandbox.read_png(name)));
+        let error = mean_difference(&ours, &theirs);
+        println!("{preset}: colours within {error:.1} of 255");
+        assert!(error < 6.0, "{preset}: {error}");
     }
 }

@@ -106,6 +106,12 @@ fn version_3_gives_the_filters_that_it_always_gave() {
     assert_recorded_placed_things("version-3-filters");
 }
 
+/// The fixture has a forest with ages, species that follow the climate, and the newer kinds of scatter.
+#[test]
+fn version_3_gives_the_stands_and_biomes_that_it_always_gave() {
+    assert_recorded_placed_things("version-3-stands");
+}
+
 /// The heights lie around a natural waterfall, on a river whose banks vary.
 #[test]
 fn version_3_gives_the_falls_and_banks_that_it_always_gave() {

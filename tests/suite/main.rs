@@ -15,6 +15,7 @@ mod desktop;
 mod engines;
 #[cfg(all(feature = "editor", target_os = "linux"))]
 mod faulty_card;
+mod forests;
 mod formats;
 mod glb;
 mod heightmaps;
