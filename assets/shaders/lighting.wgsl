@@ -79,8 +79,8 @@ fn shadow_map_light(position: vec3f, beyond: f32) -> f32 {
 // The share of the sun that other trees let through to a point that is the share `up` of the way up a tree. The far
 // cascade holds flat impostors, so it is read `clear` metres nearer the sun, past the tree's own impostor.
 fn neighbour_light(position: vec3f, clear: f32, up: f32, is_tree: f32) -> f32 {
-    let usual = 1.0 - min(0.5 * frame.crown_overlap, 0.65) * (1.0 - up) * is_tree;
-    return mix(usual, far_cascade_light(position + frame.sun * clear, usual), 1.0 - 0.25 * is_tree);
+    let usual = 1.0 - min(0.6 * frame.crown_overlap, 0.85) * (1.0 - up) * is_tree;
+    return mix(usual, far_cascade_light(position + frame.sun * clear, usual), 1.0 - 0.3 * up * is_tree);
 }
 
 fn tone_map(light: vec3f) -> vec3f {
@@ -141,7 +141,6 @@ fn lit_foliage(point: Foliage, sun: f32, translucency: f32) -> vec3f {
     let facing = dot(point.normal, frame.sun);
     let diffuse = saturate(mix(facing, facing * 0.78 + 0.25, point.is_leaf));
     let direct = diffuse + TRANSLUCENT_TINT * point.is_leaf * point.occlusion * translucency;
-    // A leaf takes the sky's light on both sides.
-    let ambient = ambient_light(normalize(point.normal + point.is_leaf * 1.01 * UP), point.open) * (1.0 + 0.3 * point.is_leaf);
+    let ambient = ambient_light(normalize(point.normal + point.is_leaf * 1.01 * UP), point.open);
     return point.albedo * point.occlusion * (frame.sun_colour * sun * direct + ambient);
 }

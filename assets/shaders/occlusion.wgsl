@@ -66,7 +66,7 @@ fn open_sky(position: vec3f, normal: vec3f, far: f32, pixel: vec2f) -> f32 {
 // The share of the sky that the land and other trees leave to a point that is the share `up` of the way up a model.
 // `neighbour_light` explains `clear`, and `of_terrain` is the land's share.
 fn neighbour_sky(position: vec3f, clear: f32, up: f32, is_tree: f32, of_terrain: f32) -> f32 {
-    let estimate = of_terrain * (1.0 - min(0.45 * frame.crown_overlap, 0.6) * (1.0 - up) * is_tree);
+    let estimate = of_terrain * (1.0 - min(0.55 * frame.crown_overlap, 0.8) * (1.0 - up) * is_tree);
     return far_sky(position + frame.sky_direction * clear, estimate);
 }
 

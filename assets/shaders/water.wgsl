@@ -112,7 +112,9 @@ fn running_water(surface: vec3f, still: WaterMotion, current: vec2f) -> WaterMot
     let white = max((0.8 * ease(froth) + 0.2 * saturate(froth - 0.9)) * saturate(foam * 8.0), drifting);
     let tilt = flow.xy * (0.09 + 0.5 * foam) + lumps.xy * (0.04 + 1.1 * foam);
     let waves = mix(still.waves, 0.1 + foam, running);
-    return WaterMotion(mix(still.tilt, tilt, running), waves, still.swell, still.ripples, white, running, still.surf * (1.0 - running));
+    // The swell does not run up a river.
+    let surf = still.surf * saturate(1.0 - 10.0 * speed);
+    return WaterMotion(mix(still.tilt, tilt, running), waves, still.swell, still.ripples, white, running, surf);
 }
 
 // What the water at `surface` reflects along `ray`. Near the level of the planar reflection it is that picture, and

@@ -8,7 +8,9 @@ fn presets_and_species_are_listed_and_a_printed_preset_is_the_same_world() {
     assert!(
         sandbox.run("presets").lines().count() >= 9 && sandbox.run("presets").lines().any(|name| name == "classic")
     );
-    assert_eq!(sandbox.run("tree --list"), "oak\npine\nspruce\nbirch\nwillow\npalm\ndead\nbush\nclassic\n");
+    let species = sandbox.run("tree --list");
+    assert!(species.starts_with("oak\npine\nspruce\nbirch\nwillow\npalm\ndead\nbush\nclassic\nlarch\n"));
+    assert_eq!(species.lines().count(), 23);
     sandbox.write("canyon.ron", sandbox.run("presets canyon"));
     sandbox.run("export canyon.ron --chunk -3,5 --resolution 9 -o a.r16");
     sandbox.run("export --preset canyon --chunk -3,5 --resolution 9 -o b.R16");

@@ -28,7 +28,7 @@ fn a_packed_species_has_its_own_bark_and_leaves_and_keeps_its_variants() {
     let sandbox = world_with_pictures();
     sandbox.run("pack w.ron -o packed");
     ["leaf.png", "bark.png"].iter().for_each(|name| std::fs::remove_file(sandbox.path(name)).unwrap());
-    sandbox.run("export packed/w.ron --resolution 8 -o a.obj");
+    sandbox.run("export packed/packed.ron --resolution 8 -o a.obj");
     let name = sandbox.file_names().into_iter().find(|name| name.contains("oak") && !name.contains("normal")).unwrap();
     let atlas = sandbox.read_png(&name);
     let mostly = |channel: usize| {
@@ -39,7 +39,7 @@ fn a_packed_species_has_its_own_bark_and_leaves_and_keeps_its_variants() {
             .count()
     };
     assert!(mostly(0) > 50_000 && mostly(1) == 0 && mostly(2) > 20_000, "{} {}", mostly(0), mostly(2));
-    let trees = Landscape::new(&World::load(sandbox.path("packed/w.ron")).unwrap()).unwrap().trees_in_chunk(0, 0);
+    let trees = Landscape::new(&World::load(sandbox.path("packed/packed.ron")).unwrap()).unwrap().trees_in_chunk(0, 0);
     assert!((0..4).all(|variant| trees.iter().any(|tree| tree.variant == variant)));
 }
 

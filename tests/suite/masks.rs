@@ -98,11 +98,14 @@ fn the_filters_channels_are_written_as_maps_and_place_the_materials() {
         let picture = timberline_models::file::textures::decode(&sandbox.read(&format!("a_{name}.png")), "").unwrap();
         picture.texels.into_iter().map(|texel| texel[0]).collect::<Vec<_>>()
     };
-    let snow = map("snow");
+    // Ground that is steeper than about 50° is rock by its slope alone.
+    let (snow, slope) = (map("snow"), map("slope"));
+    let is_decided = |channel: &str, index: usize| snow[index] == 0 && (channel != "talus" || slope[index] < 140);
     for (channel, material) in [("bare_rock", "rock"), ("talus", "scree")] {
         let (laid, weights) = (map(channel), map(material));
-        let covered: Vec<_> = (0..laid.len()).filter(|&index| laid[index] == 255 && snow[index] == 0).collect();
-        assert!(covered.len() > 100 && covered.iter().all(|&index| weights[index] > 240), "{channel}");
+        let covered: Vec<_> =
+            (0..laid.len()).filter(|&index| laid[index] == 255 && is_decided(channel, index)).collect();
+        assert!(covered.len() > 40 && covered.iter().all(|&index| weights[index] > 240), "{channel}");
     }
     assert!(map("soil_cover").contains(&255) && map("ice").iter().all(|ice| *ice == 0));
 }

@@ -90,8 +90,9 @@ fn a_shot_is_a_film_or_without_ffmpeg_numbered_pictures() {
 #[test]
 fn an_exported_shot_moves_the_camera_and_has_detail_at_both_ends() {
     let sandbox = plain();
+    // The shot keeps one lens, since the `gltf` crate cannot read a zoom.
     let export = "export w.ron --scene --detail 0.2 --origin world --no-kit --force --set terrain.layers.0.height=9 \
-        --set terrain.layers.0.feature_size=40 -o a.glb";
+        --set terrain.layers.0.feature_size=40 --set shots.0.keyframes.0.lens.focal_length=50 -o a.glb";
     let faces_at_ends = |flags: &str| {
         sandbox.run(&format!("{export} {flags}"));
         let faces = Glb::read(&sandbox, "a.glb").faces("terrain");

@@ -21,6 +21,9 @@ choice! {
 /// The preset whose biomes any other world can take.
 const BIOME_PRESET: &str = "continent";
 
+/// In a climate without snow, trees grow at least this many metres up.
+const WARM_TREE_LINE: f32 = 3800.0;
+
 /// The ground and the forest of one climate. Colours are sRGB.
 struct Look {
     /// The colours of the lowest ground and of the highest, and those of its soil and its rock.
@@ -100,7 +103,7 @@ impl ClimateKind {
         })
     }
 
-    /// Gives `world` the ground's colours and the trees of this climate. Its heights and their zones stay.
+    /// Gives `world` the ground's colours and the trees of this climate. Its heights stay.
     pub fn apply(self, world: &mut World) -> Result<()> {
         let Some(look) = self.look() else { return Ok(()) };
         let World { surface, forest, .. } = world;
@@ -115,6 +118,9 @@ impl ClimateKind {
         surface.rock.strata_colour = Colour::rounded(surface.rock.colour.srgb() * glam::Vec3::new(0.86, 0.78, 0.76));
         surface.scree.colour = Colour::rounded(surface.rock.colour.srgb().midpoint(glam::Vec3::splat(0.6)));
         surface.snow.enabled &= look.has_snow;
+        if !look.has_snow {
+            forest.tree_line = forest.tree_line.max(WARM_TREE_LINE);
+        }
         forest.cell_size = look.cell_size;
         forest.coverage = look.coverage;
         let species = |&(name, share): &(&str, f32)| {

@@ -130,7 +130,7 @@ fn billow_at(uvw: DVec3) -> f32 {
 
 /// The mean colour of clouds from below, in this light of the sun and of the sky.
 pub fn mean_colour(sun: Vec3, sky: Vec3) -> Vec3 {
-    sun * cloud_sunlight(0.6, 0.4, 0.3) + sky * cloud_skylight(0.3, 0.2)
+    sun * cloud_sunlight(0.6, 0.4, 0.3) + sky * cloud_skylight(0.05, 0.15)
 }
 
 /// The cloud layer of one world.
@@ -162,7 +162,7 @@ impl Clouds {
             },
             depth: sky.cloud_depth,
             base: sky.cloud_height,
-            is_overhead: sky.clouds_overhead,
+            is_overhead: sky.stay_overhead,
             shadows: sky.cloud_shadows,
         }
     }

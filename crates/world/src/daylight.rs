@@ -183,15 +183,14 @@ impl Daylight {
 
         let [sky_on_clouds, toward, away] = irradiances(&sky);
         let cloud = crate::clouds::mean_colour(sun_on_clouds, sky_on_clouds);
-        let clouded = clouded_share * (1.0 - overcast);
-        let ambient = sky_on_clouds.lerp(cloud, clouded);
+        let ambient = sky_on_clouds.lerp(cloud, clouded_share);
         Self {
             direction,
             sun,
             sun_on_clouds,
             ambient,
-            sideways: toward.midpoint(away).lerp(0.5 * cloud, clouded),
-            sunward: 0.5 * (toward - away) * (1.0 - clouded),
+            sideways: toward.midpoint(away).lerp(0.5 * cloud, clouded_share),
+            sunward: 0.5 * (toward - away) * (1.0 - clouded_share),
             sky_on_clouds,
             bounce: ground_albedo * (ambient + 0.8 * sun * direction.y.max(0.0)),
             horizon: sky[..SKY_TABLE_SIZE[0]].iter().sum::<Vec3>() / SKY_TABLE_SIZE[0] as f32,

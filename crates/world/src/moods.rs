@@ -79,10 +79,10 @@ impl Mood {
         if self.has_low_clouds {
             sky.cloud_height =
                 within_limits(valley + (LOW_CLOUD_SHARE * (summit - valley)).max(LOWEST_CLOUDS)).max(0.0);
-        } else if !sky.clouds_overhead {
+        } else if !sky.stay_overhead {
             sky.cloud_height = usual.cloud_height;
         }
-        sky.clouds_overhead = !self.has_low_clouds;
+        sky.stay_overhead = !self.has_low_clouds;
     }
 
     /// Whether the settings of `world` match this mood. The heights of the mist and of the clouds are not compared.
@@ -91,6 +91,6 @@ impl Mood {
         [sun.time, sun.exposure, sun.warmth] == [self.time, self.exposure, self.warmth]
             && [sky.haze, sky.clouds, sky.cloud_shadows] == [self.haze, self.clouds, self.cloud_shadows]
             && [sky.overcast, sky.wetness, sky.mist] == [self.overcast, self.wetness, self.mist]
-            && sky.clouds_overhead != self.has_low_clouds
+            && sky.stay_overhead != self.has_low_clouds
     }
 }

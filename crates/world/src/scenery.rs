@@ -47,7 +47,7 @@ settings! {
         overcast: f32 = 0.0;
         /// Measures Cloud height from the camera, so that the clouds never hide the land. Without this they can wrap a
         /// summit, at medium or high quality.
-        clouds_overhead: bool = true;
+        stay_overhead: bool = true;
         /// The height of the clouds' base.
         cloud_height: f32 = 1800.0 => metres(0.0, 12_000.0).log();
         /// How tall the largest clouds are.

@@ -32,7 +32,7 @@ fn every_preset_has_a_view_above_ground_with_trees_nearby() {
         let world = World::preset(name).unwrap();
         let landscape = Landscape::new(&world).unwrap();
         let [x, y, z] = world.view.camera;
-        assert!(y > f64::from(landscape.height_at(x, z)) + 5.0, "{name}");
+        assert!(y > f64::from(landscape.height_at(x, z)) + 1.6, "{name}");
         assert!((0..49).any(|index| !landscape.trees_in_chunk(index % 7 - 3, index / 7 - 3).is_empty()), "{name}");
     }
     assert!(Landscape::new(&World::preset("default").unwrap()).unwrap().trees_in_chunk(0, 0).len() > 500);

@@ -94,7 +94,7 @@ fn full_overcast_casts_no_shadow_and_low_clouds_hide_the_ground() {
     assert!(changed("overcast: 0") > 10 && changed("overcast: 1") == 0);
     let brightness = |sky| picture(sky, 12.0).iter().sum::<f32>();
     assert!(
-        brightness("clouds: 1, clouds_overhead: false, cloud_height: 200, cloud_depth: 400")
+        brightness("clouds: 1, stay_overhead: false, cloud_height: 200, cloud_depth: 400")
             > 3.0 * brightness("clouds: 1")
     );
 }

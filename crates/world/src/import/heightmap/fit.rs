@@ -130,13 +130,13 @@ impl ImportedHeightmap {
             }
         }
         let has_moved = zones::fit(world, &old, &Hypsometry(sorted_heights[first_dry..].into()));
+        hints.climate.or(self.climate()).map_or(Ok(()), |climate| climate.apply(world))?;
         if has_moved {
             let snow = &world.surface.snow;
             let snow = if snow.enabled { format!(" and the snow line to {} m", snow.line) } else { String::new() };
             let text = format!("To suit its heights, the tree line moves to {} m{snow}.", world.forest.tree_line);
             guesses.add("the Forest and Surface tabs", text);
         }
-        hints.climate.or(self.climate()).map_or(Ok(()), |climate| climate.apply(world))?;
         if let Some(latitude) = self.latitude.filter(|_| hints.climate.is_none()) {
             let climate = format!("{:?}", ClimateKind::at_latitude(latitude)).to_lowercase();
             guesses.add(
