@@ -133,7 +133,7 @@ fn grass_vertex(@builtin(vertex_index) index: u32, placement: Placement) -> Gras
 @fragment
 fn grass_fragment(in: GrassVertex) -> @location(0) vec4f {
     let normal = in.normal.xyz;
-    let open = open_above(open_sky(in.position, normal, in.normal.w, in.clip.xy), normal);
+    let open = open_above(open_sky(in.position, normal, in.normal.w, in.clip.xy), in.normal.w, normal);
     let light = in.sunlit * shadow_map_light(in.position, 1.0) + in.albedo * ambient_light(normal, open);
     return vec4f(output(light, normal), 1.0);
 }

@@ -24,7 +24,9 @@ fn light_shares(in: GroundVertex, point: GroundPoint, canopy: Canopy, surface: G
     open *= of_terrain.y;
     if MULTISAMPLED {
         let far = far_sky(point.position + 0.5 * (point.normal + frame.sky_direction), open);
-        let mapped_open = open_above(open_sky(point.position, point.normal, far, in.clip.xy), point.normal);
+        // The cracks of a cliff are darker than the estimate knows.
+        let expected = select(open, 0.5 * open, CLIFF);
+        let mapped_open = open_above(open_sky(point.position, point.normal, far, in.clip.xy), expected, point.normal);
         // A cave has its own daylight, and a live frame's map from above would darken it twice.
         open = mix(1.0, mapped_open, point.ground_share);
     }

@@ -71,13 +71,14 @@ fn neighbour_sky(position: vec3f, clear: f32, up: f32, is_tree: f32, of_terrain:
 }
 
 // Corrects a sample's `open` for a solid surface with this `normal`. The sky behind the surface is hidden by the
-// surface itself, which its light allows for already. The result may be negative, but its mean is not.
-fn open_above(open: f32, normal: vec3f) -> f32 {
+// surface itself, which its light allows for already. Any `expected` share gives the same mean, and a good one gives
+// it in fewer samples.
+fn open_above(open: f32, expected: f32, normal: vec3f) -> f32 {
     if !MULTISAMPLED || !is_refining() {
         return open;
     }
     let is_in_front = saturate(8.0 * dot(normal, frame.sky_direction));
-    return 1.0 - (1.0 - open) * is_in_front / max(0.5 + 0.5 * normal.y, 0.3);
+    return expected + (open - expected) * is_in_front / max(0.5 + 0.5 * normal.y, 0.3);
 }
 
 // The light from the sky and from the ground on a surface with this `normal`, to which the share `open` of the sky

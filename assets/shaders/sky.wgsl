@@ -43,7 +43,7 @@ fn sky_in_mist(colour: vec3f, ray: vec3f) -> vec3f {
 fn sky_fragment(in: SkyVertex) -> @location(0) vec4f {
     let ray = normalize(in.ray);
     var colour = sky_colour(ray) + frame.sun_colour * sun_glare(distance(ray, frame.sun), ray.y, frame.haze);
-    if frame.stars > 0.0 {
+    if MULTISAMPLED && frame.stars > 0.0 {
         colour += frame.stars * starlight(ray);
     }
     if !MULTISAMPLED {

@@ -183,6 +183,9 @@ fn surf_share(depth: f32, motion: WaterMotion) -> f32 {
     let near_shore = 1.0 - depth / (0.15 + 1.3 * waves);
     let foam = ease(near_shore * (0.6 + 0.6 * surge) + 1.2 * motion.ripples.x - 0.25) * saturate(depth * 25.0);
     let lapping = foam * saturate(2.0 - depth) * saturate(0.25 + 1.2 * waves);
+    if !MULTISAMPLED {
+        return lapping * (1.0 - motion.running);
+    }
     return max(lapping, breakers(depth, motion)) * (1.0 - motion.running);
 }
 

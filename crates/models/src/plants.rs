@@ -45,7 +45,7 @@ pub fn mesh(specimen: GeneratedKind, seed: u32, detail: Detail, face_normals: bo
     let (counts, length, spread, lean_angles) = match specimen {
         GeneratedKind::Fern => ([13, 9, 6], 1.05, 0.06, [0.3, 1.75]),
         GeneratedKind::Flowers => ([9, 6, 4], 0.62, 0.75, [0.05, 0.3]),
-        GeneratedKind::Carpet => ([100, 44, 16], 0.38, 1.45, [0.45, 1.15]),
+        GeneratedKind::Carpet => ([100, 36, 12], 0.38, 1.45, [0.45, 1.15]),
         GeneratedKind::Tuft => ([16, 10, 5], 0.66, 0.55, [0.1, 0.6]),
         _ => ([22, 15, 9], 2.1, 1.7, [0.02, 0.22]),
     };

@@ -38,6 +38,9 @@ const HAZE_AS_AEROSOLS: f32 = 0.55;
 /// The sky is this many times as bright as the model gives. A photograph's shadows are lifted about as much.
 const SKY_GAIN: f32 = 1.65;
 
+/// The ground that bounces light is itself shaded from all but this share of it.
+const UNSHADED_GROUND: f32 = 0.75;
+
 /// A closed layer of cloud passes this share of the day's light.
 const OVERCAST_LIGHT: Vec3 = Vec3::new(0.36, 0.385, 0.42);
 
@@ -192,7 +195,7 @@ impl Daylight {
             sideways: toward.midpoint(away).lerp(0.5 * cloud, clouded_share),
             sunward: 0.5 * (toward - away) * (1.0 - clouded_share),
             sky_on_clouds,
-            bounce: ground_albedo * (ambient + 0.8 * sun * direction.y.max(0.0)),
+            bounce: ground_albedo * UNSHADED_GROUND * (ambient + sun * direction.y.max(0.0)),
             horizon: sky[..SKY_TABLE_SIZE[0]].iter().sum::<Vec3>() / SKY_TABLE_SIZE[0] as f32,
             stars: smoothstep(-0.1, -0.24, toward_sun.y) * (1.0 - overcast),
             sky,
