@@ -62,7 +62,8 @@ fn the_foot_of_a_long_wall_gets_half_of_an_overcast_sky() {
         let light = |band: &Band| band.light[column..].iter().step_by(SIDE).map(|texel| texel[1].to_f32()).sum::<f32>();
         let (measured, known) = (light(&walled) / light(&open), 0.5 + 0.5 * from_wall / from_wall.hypot(WALL_HEIGHT));
         println!("{from_wall:.1} m from the wall: {measured:.3}, and {known:.3} is right");
-        assert!((measured - known).abs() < 0.04);
+        // Each of the 64 samples has one direction of the sky. Three of them may fall on the wrong side of the wall.
+        assert!((measured - known).abs() < 3.0 / 64.0);
     }
 }
 
