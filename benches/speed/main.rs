@@ -55,6 +55,7 @@ fn main() {
         ("summits", valleys::summits),
         #[cfg(feature = "render")]
         ("forests", forests::run),
+        #[cfg(feature = "render")]
         ("cabin", valleys::cabin),
         #[cfg(feature = "render")]
         ("solid", solid::run),
