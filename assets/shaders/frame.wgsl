@@ -71,6 +71,8 @@ struct ModelStyle {
     is_tree: f32,
     // The layer of the impostors that its first variant has.
     first_impostor: f32,
+    // 1 if its texture starts with a strip of bark that tiles.
+    has_bark_strip: f32,
 }
 
 // The ground under a prop, where no grass grows.
@@ -160,7 +162,7 @@ struct Frame {
     snowfall: f32,
     ice: f32,
     flowers: f32,
-    padding: f32,
+    adaptation: f32,
     palette: Palette,
     follows_rules: array<vec4f, 2>,
     materials: array<MaterialStyle, 16>,

@@ -84,7 +84,8 @@ fn neighbour_light(position: vec3f, clear: f32, up: f32, is_tree: f32) -> f32 {
 }
 
 fn tone_map(light: vec3f) -> vec3f {
-    return vec3f(filmic(light.r), filmic(light.g), filmic(light.b));
+    let exposed = light * frame.adaptation;
+    return vec3f(filmic(exposed.r), filmic(exposed.g), filmic(exposed.b));
 }
 
 // What a fragment writes for the `light` that reaches the camera from a surface with this `normal`.

@@ -50,7 +50,8 @@ struct TreeVertex {
     // In w: the sign of the bitangent.
     @location(6) @interpolate(flat) inscatter: vec4f,
     // x: the share of the sky that the land and other trees leave. y: 1 on a tree, and 0 on a rock or a small plant.
-    @location(7) sky: vec2f,
+    // z: 1 if the model has a strip of bark.
+    @location(7) sky: vec3f,
 }
 
 fn style_of(variant: u32) -> ModelStyle {
@@ -98,6 +99,7 @@ fn tree_vertex(in: TreeInput) -> TreeVertex {
     let air = atmosphere_to(position);
     let of_terrain = max(terrain_light(in.foot.xz), vec2f(in.instance.y));
     let tint = mix(vec3f(1.0), mix(style.cool_tint, style.warm_tint, warmth), is_leaf);
+    let open = neighbour_sky(position, bounds.radius * in.foot.w, saturate(up), style.is_tree, of_terrain.y);
     return TreeVertex(
         frame.projection * vec4f(position, 1.0),
         vec4f(position, neighbour_light(position, bounds.radius * in.foot.w, saturate(up), style.is_tree)),
@@ -107,15 +109,34 @@ fn tree_vertex(in: TreeInput) -> TreeVertex {
         vec4f(to_linear(in.colour.rgb) * tint, is_leaf),
         vec4f(air.transmittance * region_light(in.foot.xz), leaf_translucency(normalize(position))),
         vec4f(air.inscatter, 1.0 - 2.0 * in.colour.w),
-        vec2f(neighbour_sky(position, bounds.radius * in.foot.w, saturate(up), style.is_tree, of_terrain.y), style.is_tree),
+        vec3f(open, style.is_tree, style.has_bark_strip),
     );
+}
+
+// A detail texture for bark that is seen so close that its texels show: the same strip, several times smaller. Returns
+// what it adds to the normal map in xy, and what it multiplies the colour by in z.
+fn fine_bark(uv: vec2f, is_bark: f32) -> vec3f {
+    const REPEATS = vec2f(6.0, 4.0);
+    let along_x = dpdx(uv) * REPEATS;
+    let along_y = dpdy(uv) * REPEATS;
+    let texels_per_pixel = max(abs(along_x.y), abs(along_y.y)) / REPEATS.y * f32(textureDimensions(tree_colours).y);
+    let strength = is_bark * saturate(1.4 - 1.4 * texels_per_pixel);
+    if !MULTISAMPLED || strength == 0.0 {
+        return vec3f(0.0, 0.0, 1.0);
+    }
+    let fine = vec2f(BARK_WIDTH * mix(0.02, 0.98, fract(uv.x / BARK_WIDTH * REPEATS.x)), uv.y * REPEATS.y);
+    let tone = textureSampleGrad(tree_colours, repeating, fine, 0, along_x, along_y).r;
+    let mean = textureSampleLevel(tree_colours, repeating, vec2f(0.5 * BARK_WIDTH, uv.y), 0, 6.0).r;
+    let bump = textureSampleGrad(tree_normals, repeating, fine, 0, along_x, along_y).xy * 2.0 - 1.0;
+    return vec3f(0.7 * bump * strength, mix(1.0, clamp(tone / max(mean, 0.05), 0.5, 1.5), strength));
 }
 
 @fragment
 fn tree_fragment(in: TreeVertex) -> @location(0) vec4f {
     let texel = textureSample(tree_colours, repeating, in.uv.xy, 0);
     let alpha = cutout_alpha(texel.a);
-    let bump = textureSample(tree_normals, repeating, in.uv.xy, 0).xyz * 2.0 - 1.0;
+    let fine = fine_bark(in.uv.xy, in.sky.z * (1.0 - in.tint.w));
+    let bump = textureSample(tree_normals, repeating, in.uv.xy, 0).xyz * 2.0 - 1.0 + vec3f(fine.xy, 0.0);
     let threshold = dither(in.clip.xy);
     // Sampling comes first: after a discard, some graphics cards give a pixel's neighbours no derivatives.
     if alpha <= 0.0 || threshold < in.uv.z || threshold >= in.uv.w {
@@ -129,7 +150,7 @@ fn tree_fragment(in: TreeVertex) -> @location(0) vec4f {
     let sun = in.tangent.w * near_cascade_light(lifted, in.position.w, 0.3 * in_crown);
     let mapped_open = open_sky(in.position.xyz + 0.06 * normal, UP, in.sky.x, in.clip.xy);
     let open = mix(mix(open_above(mapped_open, 0.6, normal), mapped_open, in.tint.w), in.sky.x, CROWN_SKY_LEAK * in_crown);
-    let bare = to_linear(texel.rgb) * in.tint.rgb * (1.0 - WET_DARKENING * frame.wetness * (1.0 - in.tint.w));
+    let bare = to_linear(texel.rgb) * fine.z * in.tint.rgb * (1.0 - WET_DARKENING * frame.wetness * (1.0 - in.tint.w));
     let albedo = with_snow(bare, normal.y, in.tint.w);
     var light = lit_foliage(Foliage(albedo, normal, in.normal.w, open, in.tint.w), sun, in.transmittance.w);
     if MULTISAMPLED {

@@ -130,7 +130,7 @@ fn reflection(surface: vec3f, ray: vec3f, motion: WaterMotion) -> vec3f {
     let drawn = textureSampleLevel(planar_reflection, clamped, clip.xy / clip.w * 0.5 + 0.5, 0.0).rgb;
     let off_level = abs(surface.y - frame.reflection_level) / (1.5 + 0.015 * length(surface));
     // The reflection was drawn through the tone curve.
-    let light = vec3f(before_filmic(drawn.r), before_filmic(drawn.g), before_filmic(drawn.b));
+    let light = vec3f(before_filmic(drawn.r), before_filmic(drawn.g), before_filmic(drawn.b)) / frame.adaptation;
     return mix(guessed, light, saturate(2.0 - off_level));
 }
 

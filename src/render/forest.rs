@@ -14,6 +14,7 @@ use super::{
 use crate::streaming::{
     camera::Frustum,
     chunk_trees::{ChunkTrees, SortedInstances},
+    draw_data::PackedInstance,
     ground::TilePart,
     models::ModelSet,
     quadtree::FINEST_TILE_SIDE,
@@ -22,7 +23,10 @@ use glam::{DVec2, DVec3, Vec2, Vec3, Vec3Swizzles, Vec4};
 use timberline_core::math::{lerp, saturate};
 use timberline_models::MAX_VARIANTS;
 use timberline_terrain::area::{Area, ChunkCoord};
-use timberline_world::lean::SlopeProbes;
+use timberline_world::{
+    adaptation::{self, Crown},
+    lean::SlopeProbes,
+};
 
 /// Small plants and stones change to their medium and their low mesh at these shares of their range.
 const SMALL_LOD_ENDS: [f32; 2] = [0.15, 0.4];
@@ -46,6 +50,24 @@ const DETAILED_SHADOW_RANGE: f32 = 30.0;
 pub fn quad_indices(gpu: &Gpu, quads: usize) -> wgpu::Buffer {
     let indices: Vec<_> = (0..quads as u32).map(|quad| [0, 1, 2, 2, 1, 3].map(|corner| quad * 4 + corner)).collect();
     gpu.buffer(&indices, wgpu::BufferUsages::INDEX)
+}
+
+/// How far the exposure opens under the trees around `eye`, whether they are in view or not.
+pub fn adaptation(scene: &Scene, eye: DVec3) -> f32 {
+    let around = Area::bounding([eye.xz()]).grown(adaptation::REACH.into());
+    let crown = |chunk: ChunkCoord, tree: &PackedInstance| {
+        let base = Some(chunk.area().min + tree.offset()).filter(|base| around.contains(*base))?;
+        let variant = scene.shown.models.variant(tree.model())?;
+        Some(Crown {
+            model: tree.model() / MAX_VARIANTS,
+            foot: (DVec3::new(base.x, scene.ground.height_at(base)?.into(), base.y) - eye).as_vec3(),
+            height: variant.height * tree.scale,
+            radius: variant.crown_radius * tree.scale,
+        })
+    };
+    let chunks = ChunkCoord::covering(around).filter_map(|chunk| Some((chunk, scene.trees.get(&chunk)?)));
+    let crowns = chunks.flat_map(|(chunk, trees)| trees.trees.all.iter().filter_map(move |tree| crown(chunk, tree)));
+    adaptation::among(crowns, &scene.shown.landscape.model_registry)
 }
 
 /// One instance of a model, as the camera sees it.

@@ -127,7 +127,8 @@ pub struct FrameUniform {
     snowfall: f32,
     ice: f32,
     flowers: f32,
-    padding: f32,
+    /// What the light is multiplied by before the tone curve. It is above 1 under trees.
+    pub adaptation: f32,
     palette: Palette,
     /// For each built-in material, whether it keeps to its usual rule as well as to its mask.
     follows_rules: [f32; 8],
@@ -228,6 +229,7 @@ impl FrameUniform {
             snowfall: world.forest.snowfall(),
             ice: world.ice(),
             flowers: world.forest.flowers(),
+            adaptation: 1.0,
             palette: world.palette(),
             ..Self::zeroed()
         };
@@ -241,8 +243,8 @@ impl FrameUniform {
             }
             let [cool, warm] = model.tints.map(|tint| tint.linear());
             let is_tree = model.category == ModelCategory::Tree;
-            frame.styles[number] =
-                [cool.extend(model.sways().into()), warm.extend(is_tree.into()), Vec4::X * first_impostor];
+            let rest = Vec4::new(first_impostor, model.source.is_tree().into(), 0.0, 0.0);
+            frame.styles[number] = [cool.extend(model.sways().into()), warm.extend(is_tree.into()), rest];
             first_impostor += built.variants.len() as f32;
         }
         frame.bounds[BRIDGE_VARIANT] = BRIDGE_BOUNDS;

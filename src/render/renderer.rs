@@ -104,6 +104,7 @@ fn frame_uniform(scene: &Scene, world: &World, camera: &Camera, extras: &DrawOpt
     frame.tree_range = budget.tree_range(forest);
     frame.mesh_range = scene.mesh_ranges()[2];
     frame.crown_overlap = scene.shown.models.crown_overlap(forest);
+    frame.adaptation = super::forest::adaptation(scene, camera.position);
     frame.set_guides(&extras.guides, camera.ground_position());
     frame.wireframe = extras.wireframe.into();
     frame.unlit = extras.unlit.into();

@@ -4,6 +4,8 @@
 use timberline_core::shader_constants::shader_constants;
 
 shader_constants! {
+    /// The share of a tree's texture that its bark takes, from the left.
+    BARK_WIDTH = timberline_models::tree::atlas::BARK_WIDTH;
     /// The distance of the camera's near clipping plane, in metres.
     NEAR_PLANE = crate::streaming::camera::NEAR_PLANE;
     /// The strength of the ground's fine detail at the camera, before it is clamped to 1.

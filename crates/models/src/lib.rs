@@ -151,6 +151,16 @@ impl ModelSource {
         Some((form, skeleton))
     }
 
+    /// How much a crown of this model darkens the ground under it, from 0 when it is bare to 1 in full leaf. Snow makes
+    /// up for the shade.
+    pub fn shade(&self) -> f32 {
+        match self {
+            Self::Tree { form, season, .. } if form.leaves.evergreen => 1.0 - season.snow,
+            Self::Tree { season, .. } => 1.0 - season.share_of_leaves_fallen(),
+            _ => self.sways().into(),
+        }
+    }
+
     /// Whether the model can sway in the wind.
     pub fn sways(&self) -> bool {
         match self {

@@ -8,6 +8,7 @@
 // Tests check our arithmetic against the standard library's.
 #![cfg_attr(test, allow(clippy::disallowed_methods))]
 
+pub mod adaptation;
 mod atmosphere;
 mod biomes;
 pub mod block_settings;

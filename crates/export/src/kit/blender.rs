@@ -30,7 +30,7 @@ use timberline_models::MAX_VARIANTS;
 use timberline_models::tree::{atlas::BARK_WIDTH, mesh::Detail};
 use timberline_terrain::heightfield::Heightfield;
 use timberline_world::{
-    Instance,
+    Instance, adaptation,
     clouds::Clouds,
     daylight::Daylight,
     sky_model::{self, filmic, mist_skylight},
@@ -183,11 +183,12 @@ impl Kit<'_> {
             manifest["shot"] = json!({ "frame_rate": camera.frame_rate, "frames": camera.frames.iter().map(pose).collect::<Vec<_>>() });
         }
         let light = Daylight::of(world);
+        let adaptation = adaptation::at(&self.plan.landscape, first.position);
         manifest["light"] = json!({
             "toward_sun": direction(light.direction),
             "sun": light.sun.to_array(),
             "sky": path_from_kit(&self.plan.sky_path()),
-            "tone_curve": TONE_CURVE_LIGHTS.map(|light| [light, filmic(light)]),
+            "tone_curve": TONE_CURVE_LIGHTS.map(|light| [light / adaptation, filmic(light)]),
         });
         staged.write_bytes(&self.path("haze.hdr"), &panorama(HAZE_WIDTH, |ray| light.sky_colour(ray)))?;
         manifest["air"] = json!({

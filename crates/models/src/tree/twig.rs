@@ -5,7 +5,7 @@ use super::{
     form::{Form, LeafShape, Leaves},
     pictures::Picture,
 };
-use crate::season::Season;
+use crate::season::{LEAF_FALL, Season};
 use glam::{Vec2, Vec3};
 use timberline_core::{
     bitmap::Bitmap,
@@ -113,7 +113,7 @@ fn colour_in(season: f32, leaves: &Leaves, summer: Vec3, lateness: f32) -> Optio
     }
     let colour = summer.lerp(summer * Vec3::new(1.45, 1.35, 1.1), smoothstep(1.0, 0.0, season));
     let colour = colour.lerp(leaves.autumn_colour.srgb(), smoothstep(1.15, 1.7, season - 0.3 * lateness));
-    (season <= lerp(2.15, 2.95, lateness))
+    (season <= lerp(LEAF_FALL[0], LEAF_FALL[1], lateness))
         .then(|| colour.lerp(Vec3::new(0.42, 0.29, 0.16), smoothstep(2.1, 2.9, season)))
 }
 
