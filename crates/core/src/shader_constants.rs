@@ -32,3 +32,15 @@ macro_rules! shader_functions {
     };
 }
 pub use shader_functions;
+
+/// WGSL's `sqrt`, for the body of a shader function.
+#[inline(always)]
+pub fn sqrt(value: f32) -> f32 {
+    value.sqrt()
+}
+
+/// WGSL's `exp`, for the body of a shader function.
+#[inline(always)]
+pub fn exp(value: f32) -> f32 {
+    crate::portable::Portable::portable_exp(value)
+}

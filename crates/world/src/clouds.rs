@@ -9,8 +9,7 @@ use timberline_core::{
     grain::{self, SIDE, tiling_fbm},
     hash,
     math::{cell_and_fraction, ease, fast_max as max, fast_min as min, lerp, saturate},
-    portable::Portable,
-    shader_constants::{shader_constants, shader_functions},
+    shader_constants::{exp, shader_constants, shader_functions},
 };
 use timberline_terrain::noise::LatticeMapping;
 
@@ -26,11 +25,6 @@ shader_constants! {
     /// The cloud is sampled this many metres toward the sun, for its shade.
     NEAR_SHADE = 70.0;
     FAR_SHADE = 300.0;
-}
-
-#[inline(always)]
-fn exp(value: f32) -> f32 {
-    value.portable_exp()
 }
 
 shader_functions! {

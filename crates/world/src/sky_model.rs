@@ -8,12 +8,18 @@ use timberline_core::{
     hash,
     math::{ease, fast_max as max, fast_min as min, saturate},
     portable::Portable,
-    shader_constants::{shader_constants, shader_functions},
+    shader_constants::{shader_constants, shader_functions, sqrt},
 };
 
 shader_constants! {
     /// What the light is multiplied by before the tone curve.
     FILMIC_GAIN = 0.54;
+    /// The tone curve is x (A x + B) / (x (C x + D) + E).
+    FILMIC_A = 2.51;
+    FILMIC_B = 0.1;
+    FILMIC_C = 2.43;
+    FILMIC_D = 0.59;
+    FILMIC_E = 0.14;
     /// How strongly haze scatters red, green and blue.
     HAZE_RED = 0.68;
     HAZE_GREEN = 0.92;
@@ -31,24 +37,19 @@ shader_constants! {
     MIST_GLOW = 0.14;
 }
 
-#[inline(always)]
-fn sqrt(value: f32) -> f32 {
-    value.sqrt()
-}
-
 shader_functions! {
     /// The filmic tone curve of one channel: Krzysztof Narkowicz's fit of the ACES curve, with a lighter toe.
     fn filmic(light) {
         let x = FILMIC_GAIN * max(light, 0.0);
-        return min(x * (2.51 * x + 0.1) / (x * (2.43 * x + 0.59) + 0.14), 1.0);
+        return min(x * (FILMIC_A * x + FILMIC_B) / (x * (FILMIC_C * x + FILMIC_D) + FILMIC_E), 1.0);
     }
 
     /// The light that `filmic` shows as `shown`. It stops short of white, which has no one answer.
     fn before_filmic(shown) {
         let y = min(shown, 0.96);
-        let squared = 2.51 - 2.43 * y;
-        let linear = 0.1 - 0.59 * y;
-        return (sqrt(linear * linear + 0.56 * squared * y) - linear) / (2.0 * squared * FILMIC_GAIN);
+        let squared = FILMIC_A - FILMIC_C * y;
+        let linear = FILMIC_B - FILMIC_D * y;
+        return (sqrt(linear * linear + 4.0 * FILMIC_E * squared * y) - linear) / (2.0 * squared * FILMIC_GAIN);
     }
 
     /// The integral of the mist's density, from its top straight down to `depth` below that, in metres of full mist.

@@ -8,13 +8,8 @@
 use super::tuning::*;
 use timberline_core::{
     math::{ease, fast_max as max, saturate},
-    shader_constants::shader_functions,
+    shader_constants::{shader_functions, sqrt},
 };
-
-#[inline(always)]
-fn sqrt(value: f32) -> f32 {
-    value.sqrt()
-}
 
 shader_functions! {
     /// The `steep` of ground whose normal has the y `up`.
