@@ -86,27 +86,31 @@ impl Shot {
             ((self.seconds() * self.frame_rate as f32).round() as u32).max(1)
         };
         let step = self.seconds() / count.saturating_sub(1).max(1) as f32;
-        (0..count).map(move |frame| self.moment(frame as f32 * step))
+        let starts = self.starts();
+        (0..count).map(move |frame| self.moment(&starts, frame as f32 * step))
     }
 
     /// The moment at `seconds`, or `None` if the shot has no keyframe.
     pub fn at(&self, seconds: f32) -> Option<Moment> {
-        (!self.keyframes.is_empty()).then(|| self.moment(seconds))
+        (!self.keyframes.is_empty()).then(|| self.moment(&self.starts(), seconds))
     }
 
-    fn moment(&self, seconds: f32) -> Moment {
-        let starts = self.starts();
+    fn moment(&self, starts: &[f32], seconds: f32) -> Moment {
         let leg = starts.partition_point(|start| *start <= seconds).saturating_sub(1);
         let share = f64::from(((seconds - starts[leg]) / self.keyframes[leg].seconds).clamp(0.0, 1.0));
-        let each = |value: &dyn Fn(&Keyframe) -> f64| self.keyframes.iter().map(value).collect::<Vec<_>>();
-        let bounded = |value: &dyn Fn(&Keyframe) -> f64| self.interpolate(&each(value), leg, share, true);
+        // A leg depends only on the keyframes at its ends, and on their neighbours.
+        let first = leg.saturating_sub(1);
+        let keys = &self.keyframes[first..(leg + 3).min(self.keyframes.len())];
+        let leg = leg - first;
+        let each = |value: &dyn Fn(&Keyframe) -> f64| keys.iter().map(value).collect::<Vec<_>>();
+        let bounded = |value: &dyn Fn(&Keyframe) -> f64| Self::interpolate(keys, &each(value), leg, share, true);
         let by_ratios =
             |value: fn(&Lens) -> f32| bounded(&|key| f64::from(value(&key.lens)).portable_ln()).portable_exp() as f32;
 
-        let [x, z] = [0, 2].map(|axis| self.interpolate(&each(&|key| key.camera[axis]), leg, share, false));
+        let [x, z] = [0, 2].map(|axis| Self::interpolate(keys, &each(&|key| key.camera[axis]), leg, share, false));
         let camera = DVec3::new(x, bounded(&|key| key.camera[1]), z);
         let headings = the_short_way(each(&|key| key.view().heading_and_pitch().0.into()), TAU);
-        let (east, north) = self.interpolate(&headings, leg, share, true).portable_sin_cos();
+        let (east, north) = Self::interpolate(keys, &headings, leg, share, true).portable_sin_cos();
         let (up, level) = bounded(&|key| key.view().heading_and_pitch().1.into()).portable_sin_cos();
         let lens = Lens {
             focal_length: by_ratios(|lens| lens.focal_length),
@@ -121,8 +125,7 @@ impl Shot {
 
     /// A cubic Hermite curve through one value for each keyframe, at the `share` of the way along a `leg`. If it
     /// `is_bounded`, it never passes beyond the values at the leg's ends (after Fritsch and Butland).
-    fn interpolate(&self, values: &[f64], leg: usize, share: f64, is_bounded: bool) -> f64 {
-        let keys = &self.keyframes;
+    fn interpolate(keys: &[Keyframe], values: &[f64], leg: usize, share: f64, is_bounded: bool) -> f64 {
         if leg + 1 == keys.len() {
             return values[leg];
         }
