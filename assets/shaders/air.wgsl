@@ -39,7 +39,9 @@ fn atmosphere_to(position: vec3f) -> Atmosphere {
     // At the render distance the land has become exactly the sky behind it.
     let edge = ease(2.6 - 2.6 * length(position.xz) / frame.range);
     let transmittance = edge / (1.0 + depth * (1.0 + 0.5 * depth));
-    let inscatter = sky_colour(position / distance) * (1.0 - transmittance) * (1.0 - HAZE_SHADE * transmittance);
+    let ray = position / distance;
+    let colour = sky_colour(vec3f(ray.x, mix(max(ray.y, 0.0), HAZE_RISE, transmittance.g), ray.z));
+    let inscatter = colour * (1.0 - transmittance) * (1.0 - HAZE_SHADE * transmittance);
     return with_mist(Atmosphere(transmittance, inscatter), position);
 }
 

@@ -58,7 +58,9 @@ def haze_group(kit: Kit) -> Any:
     edge_fade = (2.6 - graph.math("LENGTH", ray * (1.0, 1.0, 0.0)) * distance * (2.6 / air["range"])).clamp(0.0, 1.0)
     haze_transmittance = transmittance(depth * air["scattering"]) * (edge_fade * edge_fade * (3.0 - 2.0 * edge_fade))
     visibility = haze_transmittance.components()[1]
-    sky = graph.wire("ShaderNodeTexEnvironment", 0, {0: ray}, image=kit.image(air["colours"]))
+    east, north, up = ray.components()
+    lifted = graph.vector(east, north, up.maximum(0.0).mix(air.get("rise", 0.0), visibility))
+    sky = graph.wire("ShaderNodeTexEnvironment", 0, {0: lifted}, image=kit.image(air["colours"]))
     inscattered = sky * (1.0 - haze_transmittance) * (1.0 - air["shade"] * haze_transmittance)
     if air["mist"] > 0:
         through_mist = mist_transmittance(graph, air, distance, eye_height, rise)

@@ -28,6 +28,8 @@ shader_constants! {
     HAZE_THINNING = 0.0009;
     /// Thin haze is darker than the sky by this share, since the land shades some of it.
     HAZE_SHADE = 0.4;
+    /// Thin haze has the colour that the sky has at this rise, since only a long path reddens the horizon.
+    HAZE_RISE = 0.1;
     /// The mist's density rises from nothing to full over this many metres below its top.
     MIST_SOFTNESS = 70.0;
     /// The mist is thinner within about this many metres of the camera, so that the foreground keeps its colours.

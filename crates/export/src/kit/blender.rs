@@ -195,6 +195,7 @@ impl Kit<'_> {
             "colours": "haze.hdr",
             "scattering": [sky_model::HAZE_RED, sky_model::HAZE_GREEN, sky_model::HAZE_BLUE],
             "thinning": sky_model::HAZE_THINNING,
+            "rise": sky_model::HAZE_RISE,
             "shade": sky_model::HAZE_SHADE,
             "haze": world.sky.haze_density(),
             // A region has no horizon to fade into.
