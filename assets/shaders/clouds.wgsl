@@ -9,6 +9,12 @@ fn cloud_cover(uv: vec2f) -> f32 {
     return textureSampleLevel(patterns, repeating, uv, CLOUD_COVER, 0.0).x * 2.0 - 1.0 + frame.cloud_cover;
 }
 
+// How much thicker than the mean the layer is, where it has this `cover` and this `billow`.
+fn thickness_at(uv: vec2f, cover: f32, billow: f32) -> f32 {
+    let broad = textureSampleLevel(patterns, repeating, uv, CLOUD_COVER, 0.0).y * 2.0 - 1.0;
+    return cloud_thickness(cover - frame.cloud_cover, billow, broad, frame.cloud_cover);
+}
+
 // The thickness and the density at `position`.
 fn cloud_at(position: vec3f, is_detailed: bool) -> vec2f {
     let uv = mapped(frame.clouds, position.xz);
@@ -24,7 +30,7 @@ fn cloud_at(position: vec3f, is_detailed: bool) -> vec2f {
         fine = textureSampleLevel(billows, repeating, uvw * FINE_BILLOWS, 0.0).x;
     }
     let billow = 0.7 * textureSampleLevel(billows, repeating, uvw, 0.0).x + 0.3 * fine;
-    return vec2f(cloud_thickness(cover - frame.cloud_cover, billow), cloud_density(cover, up, billow));
+    return vec2f(thickness_at(uv, cover, billow), cloud_density(cover, up, billow));
 }
 
 // The premultiplied colour of the clouds along `ray` within `limit` metres, and how much they hide. `jitter` is from 0
@@ -61,7 +67,7 @@ fn clouds_along(ray: vec3f, limit: f32, jitter: f32) -> vec4f {
     return vec4f(frame.sun_on_clouds * sums.x + frame.sky_on_clouds * sums.y, sums.z);
 }
 
-// The same for a flat sheet overhead, from three samples of the pattern.
+// The same for a flat sheet overhead, from a few samples of the pattern.
 fn cloud_sheet(ray: vec3f) -> vec4f {
     // The sheet is at least this many metres above the camera.
     const LEAST_HEIGHT = 600.0;
@@ -72,5 +78,6 @@ fn cloud_sheet(ray: vec3f) -> vec4f {
     let sunward = cloud_cover(mapped(frame.clouds, ray.xz * distance + frame.sun.xz * FAR_SHADE));
     let sunlight = cloud_sunlight(saturate(2.0 * cover), saturate(2.2 * sunward), dot(ray, frame.sun));
     let opacity = ease(cover * 7.0 - 0.2) * cloud_visibility(distance, frame.haze);
-    return vec4f(frame.sun_on_clouds * sunlight + frame.sky_on_clouds * cloud_skylight(cover - frame.cloud_cover, 0.1), 1.0) * opacity;
+    let skylight = cloud_skylight(thickness_at(uv, cover, 0.5), 0.1);
+    return vec4f(frame.sun_on_clouds * sunlight + frame.sky_on_clouds * skylight, 1.0) * opacity;
 }

@@ -49,9 +49,11 @@ shader_functions! {
         return 1.25 - (1.0 - up) * saturate(0.5 + 0.55 * thickness);
     }
 
-    /// How much thicker than the mean the layer is, from the pattern of the cover and from the billows.
-    fn cloud_thickness(pattern, billow) {
-        return pattern + 1.3 * (billow - 0.5);
+    /// How much thicker than the mean the layer is, from the pattern of the cover and from the billows. As the `cover`
+    /// closes the sky, single clouds merge, and the `broad` pattern takes over.
+    fn cloud_thickness(pattern, billow, broad, cover) {
+        let closed = saturate(1.6 * cover - 0.8);
+        return (pattern + 1.3 * (billow - 0.5)) * (1.0 - 0.75 * closed) + (0.15 + 1.5 * broad) * closed;
     }
 
     /// The share of a cloud that shows through `distance` metres of air with this `haze` per metre.
@@ -77,12 +79,13 @@ const OVERCAST_COVER: f32 = 1.25;
 /// The fraction of sunlight that passes through the darkest cloud shadow.
 const MIN_SUNLIGHT: f32 = 0.1;
 
-/// The tiling pattern of the cover, in the first channel: single clouds, in fields that are kilometres wide.
+/// The tiling pattern of the cover, in the first channel: single clouds, in fields that are kilometres wide. The
+/// second channel has the broad swells of a closed layer.
 pub static COVER: LazyLock<Bitmap> = LazyLock::new(|| {
     Bitmap::from_fn(SIDE, SIDE, |x, y| {
         let [u, v] = [x, y].map(|texel| texel as f32 / SIDE as f32);
         let cover = 0.42 * tiling_fbm(31, u, v, [4, 4], 2, 0.6) + 0.8 * tiling_fbm(32, u, v, [15, 15], 3, 0.55);
-        [to_unorm8(0.5 + 0.5 * cover); 4]
+        [cover, tiling_fbm(33, u, v, [4, 4], 4, 0.45), 0.0, 0.0].map(|value| to_unorm8(0.5 + 0.5 * value))
     })
 });
 
@@ -208,7 +211,8 @@ impl Clouds {
         let uvw = DVec3::new(u, f64::from(above_base) / PATTERN_PERIOD, v) * f64::from(BILLOW_REPEATS);
         let fine = if is_detailed { billow_at(uvw * f64::from(FINE_BILLOWS)) } else { 0.5 };
         let billow = 0.7 * billow_at(uvw) + 0.3 * fine;
-        (cloud_thickness(cover - self.cover, billow), cloud_density(cover, above_base / self.depth, billow))
+        let thickness = cloud_thickness(cover - self.cover, billow, grain::sample(&COVER, u, v).y, self.cover);
+        (thickness, cloud_density(cover, above_base / self.depth, billow))
     }
 
     /// Follows the upward `ray` from `eye` through the layer, as `clouds_along` in the shader does. Returns the shares

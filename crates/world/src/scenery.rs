@@ -69,7 +69,9 @@ impl Sky {
     /// The extinction coefficient of the haze at sea level, per metre.
     pub fn haze_density(&self) -> f32 {
         const MAX_DENSITY: f32 = 4.5e-4;
-        self.haze * self.haze * MAX_DENSITY
+        /// The air under a closed sky is damp, which adds this much.
+        const UNDER_OVERCAST: f32 = 7e-5;
+        self.haze * self.haze * MAX_DENSITY + self.overcast * UNDER_OVERCAST
     }
 
     /// The extinction coefficient of the mist, per metre.
