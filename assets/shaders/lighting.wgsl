@@ -120,7 +120,7 @@ fn shine(position: vec3f, normal: vec3f, roughness: f32, wetness: f32, light: ve
 // How much of the sun shines through a leaf that is seen along `ray`.
 fn leaf_translucency(ray: vec3f) -> f32 {
     let behind = saturate(dot(ray, frame.sun));
-    return 0.06 + 0.75 * behind * behind * behind;
+    return (0.06 + 0.75 * behind * behind * behind) * (1.0 - 0.85 * frame.snowfall);
 }
 
 // One point of leaf or bark.

@@ -12,6 +12,8 @@ const BARK_ROUGHNESS = 0.9;
 const LEAF_ROUGHNESS = 0.7;
 // The share of a leaf's skylight that the near shadow map of the sky has no say in.
 const CROWN_SKY_LEAK = 0.7;
+// The same for a trunk, whose baked occlusion has its own crown's shade too.
+const TRUNK_SKY_LEAK = 0.5;
 
 // A `Vertex` of the models crate, and then the instance.
 struct TreeInput {
@@ -149,7 +151,8 @@ fn tree_fragment(in: TreeVertex) -> @location(0) vec4f {
     let lifted = in.position.xyz + frame.sun * mix(0.08, 0.35, in.sky.y);
     let sun = in.tangent.w * near_cascade_light(lifted, in.position.w, 0.3 * in_crown);
     let mapped_open = open_sky(in.position.xyz + 0.06 * normal, UP, in.sky.x, in.clip.xy);
-    let open = mix(mix(open_above(mapped_open, 0.6, normal), mapped_open, in.tint.w), in.sky.x, CROWN_SKY_LEAK * in_crown);
+    let leak = in.sky.y * mix(TRUNK_SKY_LEAK, CROWN_SKY_LEAK, in.tint.w);
+    let open = mix(mix(open_above(mapped_open, 0.6, normal), mapped_open, in.tint.w), in.sky.x, leak);
     let bare = to_linear(texel.rgb) * fine.z * in.tint.rgb * (1.0 - WET_DARKENING * frame.wetness * (1.0 - in.tint.w));
     let albedo = with_snow(bare, normal.y, in.tint.w);
     var light = lit_foliage(Foliage(albedo, normal, in.normal.w, open, in.tint.w), sun, in.transmittance.w);

@@ -41,8 +41,11 @@ const SKY_GAIN: f32 = 1.65;
 /// The ground that bounces light is itself shaded from all but this share of it.
 const UNSHADED_GROUND: f32 = 0.75;
 
+/// The albedo of land under winter's snow, with its trees and rocks.
+const SNOWY_GROUND: f32 = 0.5;
+
 /// A closed layer of cloud passes this share of the day's light.
-const OVERCAST_LIGHT: Vec3 = Vec3::new(0.36, 0.385, 0.42);
+const OVERCAST_LIGHT: Vec3 = Vec3::new(0.345, 0.385, 0.44);
 
 /// The metered light of noon, which needs no adapting to.
 const NOON_LIGHT: f32 = 2.8;
@@ -150,6 +153,7 @@ impl Daylight {
     pub fn of(world: &World) -> Arc<Self> {
         static LAST: LastMade<Inputs, Daylight> = LastMade(Mutex::new(None));
         let bands = &world.surface.bands;
+        let bare_albedo = bands.iter().map(|band| band.colour.linear()).sum::<Vec3>() / bands.len().max(1) as f32;
         let inputs = Inputs {
             toward_sun: world.sun.direction(),
             aerosols: CLEAR_AEROSOLS + HAZE_AS_AEROSOLS * 1000.0 * world.sky.haze_density(),
@@ -157,7 +161,7 @@ impl Daylight {
             clouded_share: Clouds::of(world).share_of_sky(),
             exposure: world.sun.exposure,
             warmth: world.sun.warmth,
-            ground_albedo: bands.iter().map(|band| band.colour.linear()).sum::<Vec3>() / bands.len().max(1) as f32,
+            ground_albedo: bare_albedo.lerp(Vec3::splat(SNOWY_GROUND), world.forest.snowfall()),
         };
         LAST.get(inputs, |inputs| Self::unexposed(&inputs).exposed(&inputs))
     }
@@ -209,9 +213,17 @@ impl Daylight {
         const PALE_GROUND: f32 = 0.33;
         /// The horizon counts too, as it does for a camera's meter, or a sunset would be white.
         const HORIZON_WEIGHT: f32 = 0.5;
+        /// So does the glow over a low sun, as far as it outshines the ground. It is measured at this rise.
+        const GLOW_WEIGHT: f32 = 0.55;
+        const GLOW_RISE: f32 = 0.12;
+        /// An overcast day is shown this much darker, or its sky would be white and its land as if in the sun.
+        const OVERCAST_GLOOM: f32 = 0.28;
         let on_ground = self.ambient.y + self.sun.y * self.direction.y.max(LEAST_RISE);
-        let light = (on_ground + HORIZON_WEIGHT * self.horizon.y) / NOON_LIGHT;
-        let adapted = lerp(NIGHT_BRIGHTNESS, 1.0, light.portable_powf(ADAPTED_POWER)) / light.max(1e-9);
+        let glow = bilinear(&self.sky, SKY_TABLE_SIZE, Vec2::new(0.08, GLOW_RISE.sqrt())).y;
+        let metered = on_ground + HORIZON_WEIGHT * self.horizon.y + GLOW_WEIGHT * (glow - on_ground).max(0.0);
+        let light = metered / NOON_LIGHT;
+        let brightness = lerp(NIGHT_BRIGHTNESS, 1.0, light.portable_powf(ADAPTED_POWER));
+        let adapted = brightness * (1.0 - OVERCAST_GLOOM * inputs.overcast) / light.max(1e-9);
         let exposure = adapted * (PALE_GROUND / inputs.ground_albedo.y.max(PALE_GROUND)).portable_powf(0.8);
         let [of_sun, of_sky] = [1.0, SKY_WARMTH]
             .map(|share| (WARMTH * inputs.warmth * share + inputs.exposure).map(f32::portable_exp2) * exposure);
