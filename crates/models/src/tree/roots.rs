@@ -79,13 +79,14 @@ impl Root {
             let sideways = self.point((across + STEP).min(1.0), along) - self.point((across - STEP).max(-1.0), along);
             let normal = sideways.cross(self.point(across, along + STEP) - position).normalize_or(Vec3::Y);
             // The middle of the bark's texture, where any moss grows, lies on the crest.
-            let u = BARK_WIDTH
-                * (0.5
-                    + 0.49
-                        * (1.5 * across.abs().min(0.667)).powi(2).min(1.0).copysign(across)
-                        * (0.9 + 0.1 * across.abs()));
+            // Below the flank it runs back again, since a slope bares the keel.
+            let outward = (1.5 * across.abs()).powi(2).min(3.0 - 3.0 * across.abs());
+            let u = BARK_WIDTH * (0.5 + 0.49 * outward.copysign(across));
             let v = 0.5 * (self.length * along - self.point(0.0, along).y) / (5.0 * self.half_width + 0.5);
-            SurfacePoint { position, normal, uv: Vec2::new(u, v), ambient_occlusion: shade, leaf: 0.0 }
+            // A buttress is a wall, and so takes the bark as if from the side.
+            let from_side = Vec2::new(BARK_WIDTH * lerp(0.02, 0.98, along), 0.5 * position.y / self.length);
+            let uv = if is_buttress { from_side } else { Vec2::new(u, v) };
+            SurfacePoint { position, normal, uv, ambient_occlusion: shade, leaf: 0.0 }
         });
     }
 }
