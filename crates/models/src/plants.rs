@@ -56,6 +56,8 @@ pub fn mesh(specimen: GeneratedKind, seed: u32, detail: Detail, face_normals: bo
         -0.08 * if specimen.lies_on_ground() { 0.3 } else { f32::max(spread, 0.5) },
         if specimen.faces_uphill() { spread } else { 0.0 },
     );
+    // A carpet is so dense that little light reaches the ground between its leaves.
+    let shade_at_base = if specimen == GeneratedKind::Carpet { 0.25 } else { 0.55 };
     let mut random = Random::new(seed);
     let mut mesh = ModelMesh::default();
     for card in 0..counts[detail as usize] {
@@ -82,7 +84,7 @@ pub fn mesh(specimen: GeneratedKind, seed: u32, detail: Detail, face_normals: bo
                 position: base + (0..STEPS).map(step).sum::<Vec3>() + right,
                 normal: if face_normals { Vec3::Y * out - facing * rise } else { Vec3::Y + 0.55 * outward }.normalize(),
                 uv: Vec2::new((image + lerp(0.02, 0.98, parameter.x)) / 2.0, lerp(0.003, 0.997, parameter.y)),
-                ambient_occlusion: lerp(0.62, 1.0, up.sqrt()),
+                ambient_occlusion: lerp(shade_at_base, 1.0, up.sqrt()),
                 leaf: 1.0 + 0.4 * up,
             }
         });
@@ -111,7 +113,7 @@ pub fn texture(parameters: &TextureParameters) -> Atlas {
                 paint_flowers(&mut painter, &mut random, green, petals.lerp(0.7 * STRAW, withered));
             }
             GeneratedKind::Carpet => {
-                let green = Vec3::new(0.29, 0.41, 0.17).lerp(Vec3::new(0.55, 0.28, 0.16), withered);
+                let green = Vec3::new(0.35, 0.5, 0.19).lerp(Vec3::new(0.55, 0.28, 0.16), withered);
                 paint_sprigs(&mut painter, &mut random, green)
             }
             GeneratedKind::Tuft => {
@@ -215,7 +217,7 @@ fn paint_sprigs(painter: &mut CardPainter, random: &mut Random, green: Vec3) {
     for _ in 0..13 {
         let (base, length, bend) = (0.16 * random.signed(), random.between(0.45, 0.86), 0.4 * random.signed());
         let (tip, direction) = paint_stem(painter, base, length, bend, 0.005, 0.7 * green);
-        let shade = random.between(0.78, 1.15);
+        let shade = random.between(0.62, 1.2);
         for leaf in 0..9 {
             let from = tip.lerp(Vec2::X * base, 0.075 * leaf as f32);
             let turn = random.between(0.5, 1.2) * if leaf % 2 == 0 { 1.0 } else { -1.0 };

@@ -143,7 +143,10 @@ impl World {
         changed
             .masks
             .extend(source.masks.into_iter().filter(|mask| self.masks.iter().all(|own| own.name != mask.name)));
-        let is_new = |name: &str| self.surface.materials.iter().all(|own| own.name != name);
+        // The preset keeps snow to the taiga, but a winter's snow falls in the other biomes too.
+        let is_new = |name: &str| {
+            self.surface.materials.iter().all(|own| own.name != name) && !(name == "snow" && self.forest.winter_snow)
+        };
         changed
             .surface
             .materials

@@ -202,6 +202,7 @@ impl ScatterPlacer<'_> {
         }
         let share_between_clumps = match kind {
             GeneratedKind::Litter | GeneratedKind::Twigs => 0.6,
+            GeneratedKind::Carpet => 0.3,
             _ if kind.is_rock() => 0.15,
             _ => 0.02,
         };
