@@ -86,6 +86,6 @@ pub fn run() -> ExitCode {
         Some(Command::Presets(arguments)) => presets::run(arguments),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
-    print_message(format!("error: {error}"));
+    print_message(format!("error: {}", output::with_flags(&error.to_string())));
     ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
 }

@@ -201,3 +201,28 @@ fn only_the_window_the_renderer_and_streaming_name_an_engine() {
         }
     }
 }
+
+/// Only the command line and the editor import heightmaps, so the messages of that module may name flags.
+#[test]
+fn the_librarys_messages_name_no_flag() {
+    let mut folders = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("crates")];
+    let mut lines_read = 0;
+    while let Some(folder) = folders.pop() {
+        for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+            if path.is_dir() {
+                folders.extend((!path.ends_with("import")).then_some(path));
+                continue;
+            }
+            if path.ends_with("tests.rs") {
+                continue;
+            }
+            let text = fs::read_to_string(&path).unwrap_or_default();
+            for line in text.lines().filter(|line| !line.trim().starts_with("//") && !line.contains(".arg")) {
+                let is_flag = |(at, _)| line[at + 2..].starts_with(|letter: char| letter.is_ascii_lowercase());
+                assert!(!line.match_indices("--").any(is_flag), "{}: {line}", path.display());
+                lines_read += 1;
+            }
+        }
+    }
+    assert!(lines_read > 10_000);
+}

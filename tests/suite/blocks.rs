@@ -124,7 +124,7 @@ fn what_passes_a_formats_limits_is_refused_with_the_way_out() {
     for (flags, cause) in [
         (
             "--chunks 9x1 -o a.schem".into(),
-            "4096 a side that a .schem may have here; use larger blocks (--set blocks.size=2), or --tiled",
+            "4096 a side that a .schem may have here; use larger blocks (blocks.size=2), or --tiled",
         ),
         ("--chunks 1x4 -o a.vox".into(), "2000 a side that MagicaVoxel shows; use larger blocks"),
         ("--chunks 2000x2000 --chunk -1000,-1000 -o a.vox".into(), "MagicaVoxel"),

@@ -1,5 +1,8 @@
 //! The error type of all Timberline crates. Each error is a sentence for the user, and its variant says whether the
 //! request or the machine was at fault.
+//!
+//! A message names an option as a program would set it, such as `options.tiled`. The command line rewords that to its
+//! flag, and the editor to its control.
 
 use std::{
     fmt::Display,
@@ -24,7 +27,7 @@ pub enum Error {
     #[error("{0}")]
     Failed(String),
     /// The output would replace this file, and replacing was not allowed.
-    #[error("{} already exists; choose another name, or pass --force to replace it", .0.display())]
+    #[error("{} already exists; choose another name, or use `options.force` to replace it", .0.display())]
     Exists(PathBuf),
     /// An output name that was saved in a world leads to this path, which is outside the folders that may be written to
     /// without the user's confirmation.

@@ -41,7 +41,7 @@ fn target_instructions(plan: &Plan, target: Target, range: (f32, f32)) -> Vec<St
         Target::Godot => godot_instructions(plan, range),
     };
     let misfit_warning = plan.region_grid.filter(|grid| !grid.fits).map(|_| {
-        "warning: this does not fit Terrain3D's 32 x 32 regions; use --origin centre, a smaller region or a \
+        "warning: this does not fit Terrain3D's 32 x 32 regions; use `options.origin` centre, a smaller region or a \
          resolution of 512, 1024 or 2048"
             .into()
     });

@@ -30,7 +30,7 @@ use timberline_world::{Landscape, World, export_settings::Format, scenery::View}
 const MAX_TILES: u64 = 1 << 20;
 
 const INSTANCING_WARNING: &str = "warning: Godot and Unreal do not read EXT_mesh_gpu_instancing; for them use \
-                                  --for godot or --for unreal, or leave --instancing out";
+                                  `options.target` godot or `options.target` unreal, or leave `options.instancing` out";
 
 /// An export that is ready to be estimated or run. The Export tab and the command line both work through this.
 pub struct ExportJob {
@@ -215,7 +215,9 @@ fn choose_view(world: &World, options: &ExportOptions) -> Result<View> {
     view.look_at = options.look_at.unwrap_or(view.look_at);
     view.lens.focal_length = options.lens.unwrap_or(view.lens.focal_length);
     if view.camera == view.look_at && (options.scene || options.camera.or(options.look_at).is_some()) {
-        return Err(Error::Usage("the camera looks at its own position; move --camera or --look-at".into()));
+        return Err(Error::Usage(
+            "the camera looks at its own position; move `options.camera` or `options.look_at`".into(),
+        ));
     }
     Ok(view)
 }

@@ -37,15 +37,18 @@ pub fn blender_warning(plan: &Plan, estimate: &Estimate) -> Option<String> {
         return None;
     };
     Some(format!(
-        "Blender may take many minutes or run out of memory over {excess}. For a whole view use --scene; or make the \
-         region smaller or coarser."
+        "Blender may take many minutes or run out of memory over {excess}. For a whole view use `options.scene`; \
+         or make the region smaller or coarser."
     ))
 }
 
 /// Fails, with a remedy, if a file would pass a limit of its format.
 pub fn check_format_limits(plan: &Plan, estimate: &Estimate) -> Result<()> {
-    let general_remedy =
-        if plan.options.tiled { "a lower resolution" } else { "--tiled, a smaller region or a lower resolution" };
+    let general_remedy = if plan.options.tiled {
+        "a lower resolution"
+    } else {
+        "`options.tiled`, a smaller region or a lower resolution"
+    };
     if let Some(ExceededLimit { cause, remedies }) = formats::writer(plan.format).exceeded_limit(estimate) {
         return Err(Error::Failed(if plan.is_blocks() {
             plan.with_block_remedy(&cause)

@@ -29,12 +29,12 @@ impl ExportOptions {
     fn inapplicable_flag(&self, format: Format) -> Option<&'static str> {
         let suited = self.clone().applicable_to(format);
         let flags = [
-            ("--max-error", self.max_error != suited.max_error),
-            ("--tree-detail", self.tree_detail != suited.tree_detail),
-            ("--instancing", self.instancing != suited.instancing),
-            ("--texture-size", self.texture_size != suited.texture_size),
-            ("--range", self.range != suited.range),
-            ("--print-size", self.print_size != suited.print_size),
+            ("`options.max_error`", self.max_error != suited.max_error),
+            ("`options.tree_detail`", self.tree_detail != suited.tree_detail),
+            ("`options.instancing`", self.instancing != suited.instancing),
+            ("`options.texture_size`", self.texture_size != suited.texture_size),
+            ("`options.range`", self.range != suited.range),
+            ("`options.print_size`", self.print_size != suited.print_size),
         ];
         flags.into_iter().find_map(|(flag, is_inapplicable)| is_inapplicable.then_some(flag))
     }
@@ -50,10 +50,10 @@ impl ExportOptions {
     pub(crate) fn smooth_ground_flag(&self) -> Option<&'static str> {
         let suited = self.clone().applicable_to_blocks();
         let flags = [
-            ("--resolution", self.resolution != suited.resolution),
-            ("--max-error", self.max_error.is_some()),
-            ("--texture-size", self.texture_size.is_some()),
-            ("--range", self.range.is_some()),
+            ("`options.resolution`", self.resolution != suited.resolution),
+            ("`options.max_error`", self.max_error.is_some()),
+            ("`options.texture_size`", self.texture_size.is_some()),
+            ("`options.range`", self.range.is_some()),
         ];
         flags.into_iter().find_map(|(flag, is_set)| is_set.then_some(flag))
     }
@@ -62,16 +62,16 @@ impl ExportOptions {
     fn region_flag(&self) -> Option<&'static str> {
         let usual = Self::default();
         let flags = [
-            ("--chunk", self.chunk != usual.chunk),
-            ("--chunks", self.chunks != usual.chunks),
-            ("--resolution", self.resolution != usual.resolution),
-            ("--origin corner", self.origin == Origin::Corner),
-            ("--max-error", self.max_error.is_some()),
-            ("--tree-detail", self.tree_detail.is_some()),
-            ("--instancing", self.instancing),
-            ("--texture-size", self.texture_size.is_some()),
-            ("--maps", self.maps),
-            ("--tiled", self.tiled),
+            ("`options.chunk`", self.chunk != usual.chunk),
+            ("`options.chunks`", self.chunks != usual.chunks),
+            ("`options.resolution`", self.resolution != usual.resolution),
+            ("`options.origin` corner", self.origin == Origin::Corner),
+            ("`options.max_error`", self.max_error.is_some()),
+            ("`options.tree_detail`", self.tree_detail.is_some()),
+            ("`options.instancing`", self.instancing),
+            ("`options.texture_size`", self.texture_size.is_some()),
+            ("`options.maps`", self.maps),
+            ("`options.tiled`", self.tiled),
         ];
         flags.into_iter().find_map(|(flag, is_set)| is_set.then_some(flag))
     }
@@ -83,31 +83,38 @@ impl ExportOptions {
             self.target == Some(Target::Blender) && Target::Blender.has_kit(format, false) && !self.no_kit;
         let has_camera = self.scene || has_blender_kit;
         Some(if points.peek().is_some() && !has_camera {
-            "--camera and --look-at need --scene, or a GLB with --for blender".into()
+            "`options.camera` and `options.look_at` need `options.scene`, or a GLB with `options.target` blender".into()
         } else if (self.view.is_some() || self.lens.is_some()) && !has_camera {
-            "--view and --lens need --scene, or a GLB with --for blender".into()
+            "`options.view` and `options.lens` need `options.scene`, or a GLB with `options.target` blender".into()
         } else if self.lens.is_some_and(|length| !crate::options::is_focal_length(length)) {
-            format!("--lens must be from {}", timberline_world::lens::FOCAL_LENGTHS.describe())
+            format!("`options.lens` must be from {}", timberline_world::lens::FOCAL_LENGTHS.describe())
         } else if self.shot.is_some() && !self.scene {
-            "--shot needs --scene".into()
+            "`options.shot` needs `options.scene`".into()
         } else if self.shot.is_some() && (points.peek().is_some() || self.view.is_some() || self.lens.is_some()) {
-            "a shot has its own camera; leave out --camera, --look-at, --view and --lens".into()
+            "a shot has its own camera; leave out `options.camera`, `options.look_at`, `options.view` and \
+             `options.lens`"
+                .into()
         } else if !points.all(is_in_world) {
-            format!("--camera and --look-at must be within {WORLD_HALF_EXTENT} m of the origin")
+            format!("`options.camera` and `options.look_at` must be within {WORLD_HALF_EXTENT} m of the origin")
         } else if self.detail.is_some() && !self.scene {
-            "--detail is a scene's: add --scene, or for a region use --resolution".into()
+            "`options.detail` is a scene's: add `options.scene`, or for a region use `options.resolution`".into()
         } else if self
             .detail
             .is_some_and(|detail| !(SCENE_DETAIL.min as f32..=SCENE_DETAIL.max as f32).contains(&detail))
         {
-            format!("--detail must be from {}", SCENE_DETAIL.describe())
+            format!("`options.detail` must be from {}", SCENE_DETAIL.describe())
         } else if self.scene && self.target.is_some_and(|target| target != Target::Blender) {
-            "an engine's kit is of a region: leave --scene out, or leave --for out to get the view as a GLB".into()
+            "an engine's kit is of a region: leave `options.scene` out, or leave `options.target` out to get the \
+             view as a GLB"
+                .into()
         } else if self.scene && !formats::capabilities(format).holds_scene() {
             format!("a scene is a mesh, which a .{} cannot hold; use {}", format.extension(), view_extensions())
         } else {
             let flag = self.region_flag().filter(|_| self.scene)?;
-            format!("{flag} is for a region, and does not go with --scene; use --detail and --camera")
+            format!(
+                "{flag} is for a region, and does not go with `options.scene`; use `options.detail` and \
+                 `options.camera`"
+            )
         })
     }
 
@@ -129,15 +136,15 @@ impl ExportOptions {
                 CHUNK_REACH - 1
             )
         } else if self.max_error.is_some_and(|error| !(0.0..=10_000.0).contains(&error)) {
-            "--max-error must be from 0 to 10000 metres".into()
+            "`options.max_error` must be from 0 to 10000 metres".into()
         } else if self.texture_size.is_some_and(|size| !(1..=MAX_TEXTURE).contains(&size)) {
-            format!("--texture-size must be from 1 to {MAX_TEXTURE}")
+            format!("`options.texture_size` must be from 1 to {MAX_TEXTURE}")
         } else if self.print_size.is_some_and(|size| !(1.0..=100_000.0).contains(&size)) {
-            "--print-size must be from 1 to 100000 millimetres".into()
+            "`options.print_size` must be from 1 to 100000 millimetres".into()
         } else if self.range.is_some_and(|range| !is_range(range)) {
-            "--range must be two heights, the lower first".into()
+            "`options.range` must be two heights, the lower first".into()
         } else if !self.tiled && (self.resume || self.shard.is_some()) {
-            "--resume and --shard work on tiles: add --tiled".into()
+            "`options.resume` and `options.shard` work on tiles: add `options.tiled`".into()
         } else if let Some((index, count)) = self.shard.filter(|(index, count)| !(1..=*count).contains(index)) {
             format!("there is no shard {index}/{count}: shards count from 1 up to their number")
         } else if let Some(problem) = self.scene_problem(format) {

@@ -90,9 +90,9 @@ impl Plan {
     pub fn with_block_remedy(&self, problem: &str) -> String {
         let size = self.landscape.world.blocks.size;
         let larger = BLOCK_SIZES.into_iter().find(|&larger| larger > size);
-        let larger = larger.map(|larger| format!("larger blocks (--set blocks.size={larger})"));
+        let larger = larger.map(|larger| format!("larger blocks (blocks.size={larger})"));
         let is_one_chunk = self.lattice.chunks == [1, 1];
-        let less = if is_one_chunk { "lower land" } else { "--tiled or a smaller region" };
+        let less = if is_one_chunk { "lower land" } else { "`options.tiled` or a smaller region" };
         format!("{problem}; use {}", larger.into_iter().chain([less.into()]).collect::<Vec<_>>().join(", or "))
     }
 

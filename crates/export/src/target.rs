@@ -113,7 +113,7 @@ fn fit_unreal(wanted: Lattice) -> Result<Lattice> {
     let side = MAX_COMPONENTS.into_iter().find_map(within).ok_or_else(|| {
         Error::Usage(format!(
             "Unreal takes at most {} components a side, and this needs more: choose a smaller region or a lower \
-             resolution, or add --tiled",
+             resolution, or add `options.tiled`",
             MAX_COMPONENTS[1]
         ))
     })?;
@@ -126,11 +126,13 @@ fn fit_unity(wanted: Lattice) -> Result<u64> {
     const LARGEST: u64 = SIDES[SIDES.len() - 1];
     let quads = wanted.quads[0];
     if wanted.chunks[0] != wanted.chunks[1] {
-        return Err(Error::Usage("Unity wants a square heightmap: choose a square region, or add --tiled".into()));
+        return Err(Error::Usage(
+            "Unity wants a square heightmap: choose a square region, or add `options.tiled`".into(),
+        ));
     }
     if quads > LARGEST + LARGEST / 8 {
         return Err(Error::Usage(format!(
-            "Unity takes at most {} samples a side, and this has {}: lower the resolution, or add --tiled",
+            "Unity takes at most {} samples a side, and this has {}: lower the resolution, or add `options.tiled`",
             LARGEST + 1,
             quads + 1
         )));

@@ -139,7 +139,9 @@ pub fn write_tiles(plan: &Plan, writer: &RegionWriter, progress: &Progress) -> R
     if has_manifest && !is_continued && !options.force {
         let path = manifest_path.display();
         return Err(if options.resume {
-            Error::Failed(format!("{path} is of another world or other settings; pass --force to replace its tiles"))
+            Error::Failed(format!(
+                "{path} is of another world or other settings; use `options.force` to replace its tiles"
+            ))
         } else {
             Error::Exists(manifest_path)
         });

@@ -113,7 +113,7 @@ impl ExceededLimit {
         let triangles = estimate.triangles / estimate.files;
         (triangles > u32::MAX.into()).then(|| Self {
             cause: format!("{} triangles are more than the format can count", format_count(triangles)),
-            remedies: &["--max-error"],
+            remedies: &["`options.max_error`"],
         })
     }
 

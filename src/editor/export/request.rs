@@ -45,22 +45,25 @@ impl ExportRequest {
     }
 }
 
-/// Rewords an export's error or warning, to name the panel's controls in place of the command line's flags.
+/// Rewords an export's error or warning, to name the panel's controls in place of the library's options.
 pub fn with_panel_labels(error: &impl ToString) -> String {
-    const CONTROLS: [(&str, &str); 9] = [
+    const CONTROLS: [(&str, &str); 12] = [
         ("that `timberline blender` writes", "that this tab saves"),
-        ("--set blocks.size=", "a block size of "),
-        ("use --scene", "choose This view"),
-        ("--origin centre", "the origin Centre"),
-        ("add --tiled", "turn on Tiled, under More"),
-        ("--tiled", "Tiled"),
-        ("--max-error", "Reduce"),
-        ("--range", "The height range"),
-        ("pass --force", "turn off Resume"),
+        ("(blocks.size=", "(a block size of "),
+        ("use `options.scene`", "choose This view"),
+        ("`options.origin` centre", "the origin Centre"),
+        ("add `options.tiled`", "turn on Tiled, under More"),
+        ("`options.tiled`", "Tiled"),
+        ("`options.max_error`", "Reduce"),
+        ("`options.range`", "The height range"),
+        ("`options.target`", "Export for"),
+        ("`options.instancing`", "Instancing"),
+        ("`options.join`", "Join"),
+        ("use `options.force`", "turn off Resume"),
     ];
     let mut text = error.to_string();
-    for (flag, control) in CONTROLS {
-        text = text.replace(flag, control);
+    for (option, control) in CONTROLS {
+        text = text.replace(option, control);
     }
     text
 }

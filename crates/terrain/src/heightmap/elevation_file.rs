@@ -56,7 +56,7 @@ impl ElevationFile {
         }
         if numbers.iter().all(|number| number.is_nan()) {
             return Err(
-                first.error("it holds no heights, only no-data values; if they are heights, give --no-data none")
+                first.error("it holds no heights, only no-data values; if they are heights, set `no_data` to none")
             );
         }
         if image.reading.voids != Voids::Fill {

@@ -76,7 +76,7 @@ impl Writer for GltfWriter {
 
     fn exceeded_limit(&self, estimate: &Estimate) -> Option<ExceededLimit> {
         if self.binary {
-            ExceededLimit::of_file_size(estimate, "GLB", &[".gltf", "--max-error"])
+            ExceededLimit::of_file_size(estimate, "GLB", &[".gltf", "`options.max_error`"])
         } else {
             ExceededLimit::of_triangle_count(estimate)
         }
@@ -160,7 +160,7 @@ fn write_gltf(scene: &Scene, binary: bool, staged: &mut StagedFiles) -> Result<(
     // A GLB has a header of 12 bytes, and 8 more before each of its two chunks.
     let total = 28 + json_length + buffer.length;
     if binary && total > GLB_LIMIT {
-        return Err(Error::writing(scene.path, "it passes the 4 GB that a GLB can hold; use .gltf or --tiled"));
+        return Err(Error::writing(scene.path, "it passes the 4 GB that a GLB can hold; use .gltf or `options.tiled`"));
     }
     let words = |words: &[u64]| words.iter().flat_map(|&word| (word as u32).to_le_bytes()).collect::<Vec<_>>();
     let write_json = |file: &mut files::FileWriter| {

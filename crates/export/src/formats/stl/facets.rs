@@ -61,7 +61,7 @@ pub fn write_facets(
             })
         })?;
         let count = u32::try_from(count)
-            .map_err(|_| io::Error::other("it has more triangles than an STL can count; use --tiled"))?;
+            .map_err(|_| io::Error::other("it has more triangles than an STL can count; use `options.tiled`"))?;
         file.seek(SeekFrom::Start(80)).and_then(|_| file.write_all(&count.to_le_bytes()))
     })
 }

@@ -74,7 +74,7 @@ impl Writer for UsdzWriter {
 
     fn exceeded_limit(&self, estimate: &Estimate) -> Option<ExceededLimit> {
         // OpenUSD does not read the 64-bit form of zip.
-        ExceededLimit::of_file_size(estimate, "USDZ", &["--max-error"])
+        ExceededLimit::of_file_size(estimate, "USDZ", &["`options.max_error`"])
     }
 }
 
