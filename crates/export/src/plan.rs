@@ -73,7 +73,7 @@ impl Plan {
 
     /// An empty set of output files. Every file of the export is written through one of these.
     pub fn staged(&self) -> StagedFiles {
-        StagedFiles::protecting(self.sources.clone()).within(self.boundary.clone())
+        StagedFiles::protecting(self.sources.clone()).within(self.boundary.clone()).sparing_unchanged()
     }
 
     /// The point of the world that is 0, 0, 0 in the files.

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 pub struct Report {
     /// The file to open; for tiles, their manifest.
     pub path: PathBuf,
-    /// Every file that was written.
+    /// Every file of the export. One that already had the right contents was left untouched.
     pub files: Vec<PathBuf>,
     /// Warnings, and what to type into the target's import dialog.
     pub notes: Vec<String>,

@@ -196,10 +196,10 @@ fn write_tile(
     let marker = marker_path(tile);
     if replace && marker.exists() {
         // If the process is killed between two renames, the old marker must not pass a half-replaced tile as finished.
-        staged.write_bytes(&marker, UNFINISHED)?;
+        staged.write_marker(&marker, UNFINISHED)?;
     }
     let clamped = writer.stage(tile, &mut staged)?;
-    staged.write_bytes(&marker, &pretty(&manifest.marker(tile)))?;
+    staged.write_marker(&marker, &pretty(&manifest.marker(tile)))?;
     tile.progress.advance(0)?;
     Ok((staged.commit(replace)?, clamped))
 }

@@ -70,17 +70,13 @@ fn probe_replace_access(_: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// Renames each temporary file to its final path, in order, and returns those paths. If one fails, the earlier ones are
-/// undone.
-pub(super) fn replace_all(files: Vec<(TempPath, PathBuf)>) -> Result<Vec<PathBuf>> {
+/// Renames each temporary file to its final path, in order. If one fails, the earlier ones are undone.
+pub(super) fn replace_all(files: Vec<(TempPath, PathBuf)>) -> Result<()> {
     replace_all_with(files, |from, to| fs::rename(from, to))
 }
 
 /// The body of [`replace_all`]. Tests pass a `rename` that fails.
-fn replace_all_with(
-    files: Vec<(TempPath, PathBuf)>,
-    rename: impl Fn(&Path, &Path) -> io::Result<()>,
-) -> Result<Vec<PathBuf>> {
+fn replace_all_with(files: Vec<(TempPath, PathBuf)>, rename: impl Fn(&Path, &Path) -> io::Result<()>) -> Result<()> {
     files.iter().try_for_each(|(_, path)| wait_until_free(path))?;
     let mut undo_steps = Vec::new();
     for (index, (temporary, path)) in files.iter().enumerate() {
@@ -101,7 +97,7 @@ fn replace_all_with(
     }
     // Dropping the undo steps deletes the backups.
     drop(undo_steps);
-    Ok(files.into_iter().map(|(_, path)| path).collect())
+    Ok(())
 }
 
 /// Keeps the file at `path` under a temporary name, from which it can be restored. Returns `None` if there is no file.
@@ -151,7 +147,7 @@ mod tests {
     const NAMES: [&str; 4] = ["a", "b", "c", "d"];
 
     /// Replaces the files of [`NAMES`] in `folder`, after creating an old version of each but `b`.
-    fn replace_in(folder: &Path, rename: impl Fn(&Path, &Path) -> io::Result<()>) -> Result<Vec<PathBuf>> {
+    fn replace_in(folder: &Path, rename: impl Fn(&Path, &Path) -> io::Result<()>) -> Result<()> {
         let stage = |name: &str| {
             if name != "b" {
                 fs::write(folder.join(name), "old").unwrap();
@@ -210,7 +206,7 @@ mod tests {
         assert!(replace_in(folder.path(), rename).unwrap_err().to_string().contains("c: another program has it open"));
         assert_eq!(contents(folder.path()), "a:old c:old d:old ");
         failures_left.set(2);
-        assert_eq!(replace_in(folder.path(), rename).unwrap().len(), 4);
+        replace_in(folder.path(), rename).unwrap();
         assert_eq!(contents(folder.path()), "a:new b:new c:new d:new ");
     }
 }

@@ -11,15 +11,12 @@ use super::{
 use crate::{Error, Result};
 use std::{
     fs::{self, File},
-    io::{self, BufWriter, Write},
+    io::{self, BufRead, BufReader, BufWriter, Write},
     path::{Path, PathBuf},
 };
 use tempfile::TempPath;
 
-const WRITE_BUFFER_BYTES: usize = 1 << 18;
-
-/// Files of this many bytes or more are not compared, and count as different.
-const MAX_COMPARED_BYTES: u64 = 64 << 20;
+const BUFFER_BYTES: usize = 1 << 18;
 
 /// A buffered writer to one staged file.
 pub type FileWriter = BufWriter<File>;
@@ -39,6 +36,10 @@ pub struct StagedFiles {
     boundary: OutputBoundary,
     /// Old files that the commit removes.
     outdated: Vec<PathBuf>,
+    /// Whether the commit leaves a file alone if it already has the staged contents.
+    spares_unchanged: bool,
+    /// The final paths of the files that were staged with [`Self::write_marker`].
+    markers: Vec<PathBuf>,
 }
 
 /// A folder that was created for staged files. Dropping this value removes the folder if it is empty.
@@ -59,6 +60,11 @@ impl StagedFiles {
     /// Makes the set refuse to write or remove anything outside `boundary`.
     pub fn within(self, boundary: OutputBoundary) -> Self {
         Self { boundary, ..self }
+    }
+
+    /// Makes the commit leave each unchanged file as it is, with its old date, so that no engine imports it again.
+    pub fn sparing_unchanged(self) -> Self {
+        Self { spares_unchanged: true, ..self }
     }
 
     fn check_allowed(&self, path: &Path) -> Result<()> {
@@ -103,7 +109,7 @@ impl StagedFiles {
         }
         let (file, temporary) = temporary.into_parts();
         self.files.push((temporary, target));
-        Ok(BufWriter::with_capacity(WRITE_BUFFER_BYTES, file))
+        Ok(BufWriter::with_capacity(BUFFER_BYTES, file))
     }
 
     /// Stages an empty file for `path`, and returns its temporary path for another program to write to.
@@ -128,6 +134,12 @@ impl StagedFiles {
         if self.files.iter().any(|(_, staged)| *staged == target) { Ok(()) } else { self.write_bytes(path, bytes) }
     }
 
+    /// Stages a file by which other programs learn that the set has changed. It is replaced if any other file is.
+    pub fn write_marker(&mut self, path: &Path, bytes: &[u8]) -> Result<()> {
+        self.markers.push(follow_links(path));
+        self.write_bytes(path, bytes)
+    }
+
     /// Marks `path` as an output that this export has no contents for. A commit with `replace` removes any old file
     /// there, unless it is protected or outside the boundary.
     pub fn remove_on_commit(&mut self, path: &Path) {
@@ -145,25 +157,55 @@ impl StagedFiles {
 
     /// Renames the files to their final paths in the order of writing, and returns those paths. Without `replace`, a
     /// file that exists already must hold the same bytes. After any failure, every old file is as it was.
-    pub fn commit(self, replace: bool) -> Result<Vec<PathBuf>> {
+    pub fn commit(mut self, replace: bool) -> Result<Vec<PathBuf>> {
         if !replace && let Some(path) = self.files_to_replace().into_iter().next() {
             return Err(Error::Exists(path));
+        }
+        let all = self.paths();
+        if self.spares_unchanged {
+            self.drop_unchanged();
         }
         for (temporary, path) in &self.files {
             File::options().write(true).open(temporary).and_then(|file| file.sync_all()).map_err(write_error(path))?;
         }
         let _no_exit_during_renames = UnfinishedList::lock();
-        let written = replace_all(self.files)?;
+        replace_all(self.files)?;
         if replace {
             self.outdated.iter().for_each(|path| _ = fs::remove_file(path));
         }
-        Ok(written)
+        Ok(all)
+    }
+
+    /// The final path of each file so far, in the order of writing.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.files.iter().map(|(_, path)| path.clone()).collect()
+    }
+
+    fn drop_unchanged(&mut self) {
+        let is_unchanged = |(temporary, path): &(TempPath, PathBuf)| same_bytes(temporary, path).unwrap_or(false);
+        self.files.retain(|file| self.markers.contains(&file.1) || !is_unchanged(file));
+        // A marker may be staged twice, and then the second holds what it ends up with.
+        let has_only_markers = self.files.iter().all(|(_, path)| self.markers.contains(path));
+        if has_only_markers && self.files.last().is_some_and(is_unchanged) {
+            self.files.clear();
+        }
     }
 }
 
 fn same_bytes(a: &Path, b: &Path) -> io::Result<bool> {
-    let length = fs::metadata(a)?.len();
-    Ok(length == fs::metadata(b)?.len() && length < MAX_COMPARED_BYTES && fs::read(a)? == fs::read(b)?)
+    if fs::metadata(a)?.len() != fs::metadata(b)?.len() {
+        return Ok(false);
+    }
+    let [mut a, mut b] = [File::open(a)?, File::open(b)?].map(|file| BufReader::with_capacity(BUFFER_BYTES, file));
+    loop {
+        let (of_a, of_b) = (a.fill_buf()?, b.fill_buf()?);
+        let length = of_a.len().min(of_b.len());
+        if length == 0 || of_a[..length] != of_b[..length] {
+            return Ok(of_a == of_b);
+        }
+        a.consume(length);
+        b.consume(length);
+    }
 }
 
 /// Writes a single file atomically: after a failure, any old file at `path` is as it was.
@@ -177,6 +219,26 @@ pub fn write(path: &Path, bytes: &[u8], replace: bool) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_changed_files_are_replaced_and_the_marker_goes_with_any_of_them() {
+        let folder = tempfile::tempdir().unwrap();
+        let paths = ["a", "b", "marker"].map(|name| folder.path().join(name));
+        let replaced_by = |last_byte: u8| {
+            let make_old = |file: File| file.set_modified(std::time::UNIX_EPOCH).unwrap();
+            paths.iter().flat_map(|path| File::options().write(true).open(path)).for_each(make_old);
+            let mut staged = StagedFiles::default().sparing_unchanged();
+            staged.write_marker(&paths[2], b"unfinished").unwrap();
+            staged.write_bytes(&paths[0], b"same").unwrap();
+            staged.write_bytes(&paths[1], &[vec![0; 2 * BUFFER_BYTES], vec![last_byte]].concat()).unwrap();
+            staged.write_marker(&paths[2], b"finished").unwrap();
+            staged.commit(true).unwrap();
+            paths.each_ref().map(|path| path.metadata().unwrap().modified().unwrap() != std::time::UNIX_EPOCH)
+        };
+        assert_eq!([1, 1, 2].map(replaced_by), [[true; 3], [false; 3], [false, true, true]]);
+        assert_eq!(fs::read(&paths[2]).unwrap(), b"finished");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 3);
+    }
 
     #[test]
     fn a_failed_write_keeps_the_old_file_and_leaves_no_other() {

@@ -227,6 +227,6 @@ impl<'a> Kit<'a> {
 
     /// Stages `kit.json`. It must come last, so that a program that watches it finds the other files in place.
     pub(super) fn finish(&self, manifest: &Value, staged: &mut StagedFiles) -> Result<()> {
-        staged.write_bytes(&self.path("kit.json"), &pretty(manifest))
+        staged.write_marker(&self.path("kit.json"), &pretty(manifest))
     }
 }
