@@ -97,6 +97,27 @@ fn a_schematic_has_the_blocks_of_the_vox_with_fitting_wood_and_lasting_leaves() 
 }
 
 #[test]
+#[ignore = "needs the readers that scripts/test installs"]
+fn no_sand_or_gravel_lies_over_a_gap() {
+    let sandbox = Sandbox::new();
+    // The tunnel's roof is the bed of the lake.
+    let world = r#"(version: 2, seed: 3, sea: (enabled: false), forest: (enabled: false), blocks: (size: 2),
+        terrain: (layers: [(height: 0, offset: 80)], landforms: [(kind: Lake, x: 256, z: 256, width: 180, height: 8)],
+        paths: [(kind: Tunnel, width: 8, dip: 9, grade: 20, points: [(60, 256), (256, 256), (450, 256)])]))"#;
+    sandbox.write("w.ron", world);
+    sandbox.run("export w.ron -o a.schem");
+    let states = sandbox.run_external_reader("a.schem", &[])["states"].take();
+    let states: std::collections::HashMap<String, Vec<[i32; 3]>> = serde_json::from_value(states).unwrap();
+    let solid = states.iter().filter(|(state, _)| *state != "minecraft:water").flat_map(|(_, places)| places);
+    let solid: std::collections::HashSet<_> = solid.collect();
+    let count_over_gaps = |names: [&str; 2]| {
+        let places = names.into_iter().flat_map(|name| states.get(&format!("minecraft:{name}"))).flatten();
+        places.filter(|&&[x, y, z]| y > 0 && !solid.contains(&[x, y - 1, z])).count()
+    };
+    assert!(count_over_gaps(["sand", "gravel"]) == 0 && count_over_gaps(["sandstone", "andesite"]) > 0);
+}
+
+#[test]
 fn the_forecast_of_a_schematic_is_within_a_factor_of_two() {
     let sandbox = Sandbox::new();
     for preset in ["blocks", "canyon", "coast"] {

@@ -96,6 +96,16 @@ pub fn block_state(kind: &BlockKind, species: &[&Species]) -> String {
     format!("minecraft:{name}")
 }
 
+/// The block that stands in for `state` over air or water, where sand and gravel would fall.
+pub fn firm_state(state: &str) -> &str {
+    match state {
+        "minecraft:sand" => "minecraft:sandstone",
+        "minecraft:red_sand" => "minecraft:red_sandstone",
+        "minecraft:gravel" => "minecraft:andesite",
+        firm => firm,
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

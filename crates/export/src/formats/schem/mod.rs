@@ -2,7 +2,7 @@
 
 mod minecraft;
 
-use self::minecraft::{DATA_VERSION, block_state};
+use self::minecraft::{DATA_VERSION, block_state, firm_state};
 use crate::{
     blocks::region::BlockRegion,
     capabilities::Capabilities,
@@ -20,7 +20,7 @@ use timberline_core::{
 };
 use timberline_world::blocks::{
     grid::BlockRun,
-    kinds::{KindId, WATER},
+    kinds::{BlockMaterial, KindId, WATER},
     voxelizer::Voxelizer,
 };
 
@@ -146,10 +146,12 @@ fn write_schematic(output: &OutputFile, staged: &mut StagedFiles) -> Result<()> 
         number as u8
     };
     let numbers: Vec<_> = voxelizer.kinds.all.iter().map(|kind| number_of(block_state(kind, &species))).collect();
+    let firm = voxelizer.kinds.all.iter().map(|kind| number_of(firm_state(&block_state(kind, &species)).into()));
+    let firm: Vec<_> = firm.collect();
     staged.write(&output.path, |file| {
         let mut stream = GzEncoder::new(file, Compression::new(2));
         stream.write_all(&header(output, &voxelizer, &region, &states))?;
-        write_layers(output, &voxelizer, &region, &numbers, &mut stream)?;
+        write_layers(output, &voxelizer, &region, [&numbers, &firm], &mut stream)?;
         stream.write_all(&[END])?;
         stream.finish().map(drop)
     })
@@ -187,12 +189,12 @@ fn header(output: &OutputFile, voxelizer: &Voxelizer, region: &BlockRegion, stat
 }
 
 /// Writes the blocks level by level from the lowest, each level row by row from the north-west. `numbers` gives the
-/// palette index of each kind of block.
+/// palette index of each kind of block, and `firm` its index where nothing holds it up.
 fn write_layers(
     output: &OutputFile,
     voxelizer: &Voxelizer,
     region: &BlockRegion,
-    numbers: &[u8],
+    [numbers, firm]: [&[u8]; 2],
     stream: &mut impl Write,
 ) -> io::Result<()> {
     let kinds = 0..numbers.len() as KindId;
@@ -204,13 +206,24 @@ fn write_layers(
     let mut layer: Vec<KindId> = vec![0; count];
     let mut tops = vec![i32::MIN; count];
     for level in region.levels.clone() {
+        let mut unsupported = Vec::new();
         for (index, top) in tops.iter_mut().enumerate().filter(|(_, top)| **top <= level) {
             let runs = region.runs(IVec2::new((index % wide) as i32, (index / wide) as i32));
             let run = runs[runs.partition_point(|run| run.top <= level)];
+            let is_over_gap =
+                matches!(voxelizer.kinds[layer[index]].material, BlockMaterial::Air | BlockMaterial::Water);
+            if is_over_gap
+                && level > region.levels.start
+                && firm[usize::from(run.kind)] != numbers[usize::from(run.kind)]
+            {
+                unsupported.push(index);
+            }
             (layer[index], *top) = (run.kind, run.top);
         }
         let numbers = if voxelizer.is_strata_level(voxelizer.lattice, level) { &in_pale_strata } else { numbers };
-        stream.write_all(&layer.iter().map(|&kind| numbers[usize::from(kind)]).collect::<Vec<_>>())?;
+        let mut bytes: Vec<_> = layer.iter().map(|&kind| numbers[usize::from(kind)]).collect();
+        unsupported.into_iter().for_each(|index| bytes[index] = firm[usize::from(layer[index])]);
+        stream.write_all(&bytes)?;
         output.progress.advance(count as u64 / region.levels.len() as u64)?;
     }
     Ok(())
