@@ -225,7 +225,8 @@ def remove_earlier_import(world: Any) -> None:
 def landscape_middle(axis: int) -> float:
     """The import dialog's Location is the Landscape's middle, although the actor ends up at its corner."""
     corners = [float(tile["position"][axis]) for tile in KIT["tiles"]]
-    tile_width: float = (KIT["samples"][axis] - 1) * KIT["spacing"] * CM_PER_METRE
+    # Tiles leave out their last sample, and Unreal pads the Landscape to whole components, which adds it again.
+    tile_width: float = KIT["tile_size"][axis] * CM_PER_METRE
     return (min(corners) + max(corners) + tile_width) / 2
 
 
