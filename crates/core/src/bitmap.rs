@@ -85,6 +85,25 @@ impl Bitmap {
         mips
     }
 
+    /// Raises the alpha of the transparent texels, so that the alpha test keeps about the same fraction of each
+    /// ordinary mipmap as of this image. That suits programs that make their own mipmaps. The texels still fail the test.
+    pub fn raise_alpha_for_mips(&mut self) {
+        /// A higher alpha would widen the leaves where texels are interpolated.
+        const HIGHEST_FLOOR: u8 = 112;
+        const LEVELS: usize = 7;
+        let raised = |alpha: u8, floor: u8| floor + (u16::from(alpha) * u16::from(255 - floor) / 255) as u8;
+        let (coverage, mips) = (self.coverage(), self.halved().halved().mips(LEVELS - 2));
+        let error = |floor: &u8| {
+            let of_mip = |mip: &Self| {
+                let kept = mip.texels.iter().filter(|texel| raised(texel[3], *floor) >= ALPHA_THRESHOLD).count();
+                (kept as f32 / mip.texels.len() as f32 - coverage).powi(2)
+            };
+            mips.iter().map(of_mip).sum::<f32>().to_bits()
+        };
+        let floor = (0..=HIGHEST_FLOOR).step_by(4).min_by_key(error).unwrap_or(0);
+        self.texels.iter_mut().filter(|texel| texel[3] < ALPHA_THRESHOLD).for_each(|texel| texel[3] = floor);
+    }
+
     /// The fraction of the texels that the alpha test keeps, from 0 to 1.
     pub fn coverage(&self) -> f32 {
         self.texels.iter().filter(|texel| texel[3] >= ALPHA_THRESHOLD).count() as f32 / self.texels.len() as f32

@@ -34,6 +34,8 @@ pub struct SceneCapabilities {
     pub embedded_textures: bool,
     /// Whether readers multiply a texture by the vertex colours.
     pub vertex_tints: bool,
+    /// Whether every reader cuts leaves out by an alpha test. Otherwise some blend by the alpha.
+    pub alpha_test: bool,
     /// Whether `--instancing` can replace the node of each instance by arrays for the graphics card.
     pub gpu_instancing: bool,
     /// The format's entry in Blender's File > Import menu.
@@ -113,6 +115,10 @@ impl Capabilities {
 
     pub fn has_vertex_tints(&self) -> bool {
         self.scene.as_ref().is_some_and(|scene| scene.vertex_tints)
+    }
+
+    pub fn has_alpha_test(&self) -> bool {
+        self.scene.as_ref().is_some_and(|scene| scene.alpha_test)
     }
 
     pub fn has_gpu_instancing(&self) -> bool {

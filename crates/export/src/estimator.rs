@@ -70,7 +70,7 @@ fn estimate_region(plan: &Plan) -> Estimate {
     let instances = counts.iter().sum::<f64>() * chunks;
     let props = counts[plan.landscape.model_registry.first_scatter * MAX_VARIANTS..].iter().sum::<f64>() * chunks;
     let usage_at = |detail: Detail| {
-        let style = ModelStyle::for_format(capabilities);
+        let style = ModelStyle::for_plan(plan);
         let models = if capabilities.holds_scene() { build_models(plan, &[detail], style) } else { Vec::new() };
         ModelUsage(models.into_iter().zip(counts.iter().copied()).collect())
     };

@@ -80,6 +80,9 @@ impl ImpostorSheet {
             shape
         });
         sheet.bleed();
+        if style.raised_alpha {
+            sheet.raise_alpha_for_mips();
+        }
         let (colour, coverage) = first.map(|(_, colour, coverage)| (colour, coverage)).unwrap_or_default();
         Self {
             shapes,

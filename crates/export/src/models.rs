@@ -4,6 +4,7 @@ use crate::{
     capabilities::Capabilities,
     names::{made_distinct, safe_name},
     plan::Plan,
+    target::Target,
 };
 use glam::Vec3;
 use rayon::prelude::*;
@@ -40,6 +41,8 @@ pub struct ModelStyle {
     pub shaded: bool,
     /// Whether the models are for Unity, which reads an OBJ's groups but not its objects, and culls all back faces.
     pub for_unity: bool,
+    /// Whether the alpha between leaves is raised, so that a program's own mipmaps keep their cover.
+    pub raised_alpha: bool,
 }
 
 impl ModelStyle {
@@ -153,11 +156,15 @@ impl ModelMaterial {
             let [roughness, metal] = [Finish::ROUGHNESS_CHANNEL, Finish::METAL_CHANNEL];
             Ok([map.encode_png(RGB)?, map.encode_png(&[roughness])?, map.encode_png(&[metal])?])
         };
+        let mask = colour.encode_png(&[3, 3])?;
+        if style.raised_alpha && !is_opaque {
+            colour.raise_alpha_for_mips();
+        }
         Ok(Self {
             name,
             colour: colour.encode_png(RGBA)?,
             normal: normal.encode_png(RGB)?,
-            mask: colour.encode_png(&[3, 3])?,
+            mask,
             finish_maps: finish.map.as_ref().map(encode_finish).transpose()?,
             finish,
             vertex_colour_source: match registered.source.loaded() {
@@ -265,7 +272,18 @@ impl ModelStyle {
     /// The usual style for a format. One that copies the mesh for each instance gets no back faces on its leaves, to
     /// save room.
     pub(super) fn for_format(capabilities: &Capabilities) -> Self {
-        Self { leaf_backs: !capabilities.copies_meshes(), ..Self::default() }
+        Self {
+            leaf_backs: !capabilities.copies_meshes(),
+            raised_alpha: capabilities.has_alpha_test(),
+            ..Self::default()
+        }
+    }
+
+    /// The style of the models in the main file of `plan`.
+    pub(super) fn for_plan(plan: &Plan) -> Self {
+        let usual = Self::for_format(plan.capabilities);
+        // Blender's solid view shows any texel that is not fully transparent.
+        Self { raised_alpha: usual.raised_alpha && plan.target() != Some(Target::Blender), ..usual }
     }
 }
 
@@ -319,4 +337,26 @@ pub fn build_model_set(plan: &Plan, details: &[Detail], style: ModelStyle) -> io
     let exported = exported_models(plan);
     let materials = exported.par_iter().map(|(registered, name)| ModelMaterial::all_of(registered, name, style));
     Ok(ModelSet { materials: materials.collect::<io::Result<_>>()?, models: build_models(plan, details, style), style })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use timberline_world::forest::species::{Species, TreeConditions};
+
+    #[test]
+    fn leaves_keep_their_cover_under_ordinary_mipmaps() {
+        for name in ["spruce", "pine", "larch", "birch", "oak", "palm"] {
+            let source = Species::preset(name).unwrap().source(TreeConditions::alone(1.0)).unwrap();
+            let mut colour = source.textures().remove(0).colour;
+            colour.texels.iter_mut().for_each(|texel| texel[3] = if texel[3] >= 128 { 255 } else { 0 });
+            let coverage = colour.coverage();
+            colour.raise_alpha_for_mips();
+            assert_eq!(colour.coverage(), coverage);
+            for (level, mip) in colour.mips(7).iter().enumerate() {
+                let share = (mip.coverage() - BARK_WIDTH) / (coverage - BARK_WIDTH);
+                assert!((0.7..1.5).contains(&share), "{name} keeps {share} of its leaves at level {level}");
+            }
+        }
+    }
 }

@@ -49,7 +49,7 @@ fn build_assets(plan: &Plan, detail: Detail, progress: &Progress) -> Result<Regi
     let mut model_set = ModelSet::default();
     let mut static_meshes = StaticMeshes::default();
     if plan.capabilities.holds_scene() {
-        let style = ModelStyle::for_format(plan.capabilities);
+        let style = ModelStyle::for_plan(plan);
         model_set = build_model_set(plan, &[detail], style).map_err(files::write_error(&plan.path))?;
         static_meshes.materials = cave_or_block_materials(plan).map_err(files::write_error(&plan.path))?;
         if plan.has_cliffs() {

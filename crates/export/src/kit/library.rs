@@ -84,6 +84,7 @@ impl<'a> Kit<'a> {
             brightened: false,
             shaded: true,
             for_unity: target == Target::Unity,
+            raised_alpha: for_engine,
         };
         let names_and_tints =
             exported_models(plan).into_iter().map(|(registered, name)| (name, style.tint_range(&registered)));

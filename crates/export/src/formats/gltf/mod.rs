@@ -35,6 +35,7 @@ const CAPABILITIES: Capabilities = Capabilities {
         instances: InstanceStorage::Nodes,
         embedded_textures: true,
         vertex_tints: true,
+        alpha_test: true,
         gpu_instancing: true,
         blender_importer: "glTF 2.0",
         view_detail: 1.0,

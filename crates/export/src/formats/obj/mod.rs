@@ -43,6 +43,7 @@ const CAPABILITIES: Capabilities = Capabilities::of_scene(SceneCapabilities {
     instances: InstanceStorage::MeshCopies,
     embedded_textures: false,
     vertex_tints: false,
+    alpha_test: false,
     gpu_instancing: false,
     blender_importer: "Wavefront (.obj)",
     view_detail: 0.5,

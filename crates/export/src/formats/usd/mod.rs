@@ -36,6 +36,7 @@ const CAPABILITIES: Capabilities = Capabilities {
         instances: InstanceStorage::PointInstancer,
         embedded_textures: true,
         vertex_tints: false,
+        alpha_test: false,
         gpu_instancing: false,
         blender_importer: "Universal Scene Description",
         view_detail: 0.7,
