@@ -65,6 +65,8 @@ namespace TimberlineKit_KITID
     {
         public string name, file;
         public float collider_radius, collider_height;
+        // These are empty for a tree.
+        public float[] collider_centre, collider_size;
     }
 
     public static class ImportUnity
@@ -255,7 +257,8 @@ namespace TimberlineKit_KITID
             var group = root.AddComponent<LODGroup>();
             group.SetLODs(lods);
             group.RecalculateBounds();
-            if (model.collider_radius > 0) AddCapsule(root, model);
+            if (model.collider_size != null && model.collider_size.Length == 3) AddBox(root, model);
+            else if (model.collider_radius > 0) AddCapsule(root, model);
 
             var prefab = PrefabUtility.SaveAsPrefabAsset(root, KitPath(OutputFolder + "/" + model.name + ".prefab"));
             Object.DestroyImmediate(root);
@@ -271,6 +274,14 @@ namespace TimberlineKit_KITID
             renderer.sharedMaterials = source.GetComponent<MeshRenderer>().sharedMaterials
                 .Select(imported => skins.ContainsKey(imported.name) ? skins[imported.name] : imported).ToArray();
             return renderer;
+        }
+
+        // A terrain ignores the mesh colliders of its trees, so a rock or a log gets a box.
+        static void AddBox(GameObject root, Model model)
+        {
+            var box = root.AddComponent<BoxCollider>();
+            box.center = new Vector3(model.collider_centre[0], model.collider_centre[1], model.collider_centre[2]);
+            box.size = new Vector3(model.collider_size[0], model.collider_size[1], model.collider_size[2]);
         }
 
         // The rounded foot is buried, so that the capsule has its full width at the ground.

@@ -309,13 +309,11 @@ func _find_solids(placements: Dictionary) -> Array[Dictionary]:
 	var middle := Vector2(_land_area().get_center()) * float(_kit.spacing)
 	var solids: Array[Dictionary] = []
 	for model: Dictionary in _kit.models:
-		var shape := _load_shape(model)
-		if shape == null:
-			continue
-		for placement: Dictionary in placements[model.name]:
-			var transform: Transform3D = placement.transform
-			var distance := middle.distance_to(Vector2(transform.origin.x, transform.origin.z))
-			solids.append({"shape": shape, "transform": transform, "distance": distance})
+		for shape in _load_shapes(model):
+			for placement: Dictionary in placements[model.name]:
+				var transform: Transform3D = placement.transform
+				var distance := middle.distance_to(Vector2(transform.origin.x, transform.origin.z))
+				solids.append({"shape": shape, "transform": transform, "distance": distance})
 	return solids
 
 
@@ -323,13 +321,13 @@ func _is_nearer(first: Dictionary, second: Dictionary) -> bool:
 	return first.distance < second.distance
 
 
-func _load_shape(model: Dictionary) -> Shape3D:
+func _load_shapes(model: Dictionary) -> Array[Shape3D]:
 	var source: Node = load(_path(model.file)).instantiate()
-	var shape: Shape3D = null
+	var shapes: Array[Shape3D] = []
 	for collider: CollisionShape3D in source.find_children("*", "CollisionShape3D"):
-		shape = collider.shape.duplicate()
+		shapes.append(collider.shape.duplicate())
 	source.free()
-	return shape
+	return shapes
 
 
 func _add_water(root: Node3D) -> void:

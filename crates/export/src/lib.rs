@@ -12,6 +12,7 @@ mod camera;
 pub mod capabilities;
 mod caves;
 mod cliffs;
+mod colliders;
 pub mod estimate;
 mod estimator;
 mod fingerprint;

@@ -14,7 +14,7 @@ mod generated_kind;
 mod geometry;
 pub mod litter;
 mod plants;
-mod polyhedron;
+pub mod polyhedron;
 mod rock;
 pub mod season;
 #[cfg(test)]

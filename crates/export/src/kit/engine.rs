@@ -3,6 +3,7 @@
 use super::library::{Kit, path_from_kit};
 use crate::{
     bridges::add_bridges,
+    colliders::{Collider, mesh_of},
     formats,
     instructions::unreal_zero,
     models::{Model, ModelSet, build_model_set},
@@ -13,80 +14,21 @@ use crate::{
     target::Target,
     water::region_water,
 };
-use glam::{DVec3, Vec2, Vec3};
+use glam::DVec3;
 use serde_json::{Value, json};
 use timberline_core::{
     Result,
     files::{self, StagedFiles},
     hash,
-    portable::unit_vec2,
+    math::bounding_box,
 };
-use timberline_models::tree::mesh::{Detail, ModelMesh, Vertex};
-use timberline_world::model_registry::ModelCategory;
-
-/// A collider's radius is measured on the lowest share `FOOT` of a model's height. A tree's collider has the share
-/// `TRUNK_HEIGHT` of that height.
-const FOOT: f32 = 0.04;
-const TRUNK_HEIGHT: f32 = 0.6;
-const COLLIDER_SIDES: u32 = 8;
+use timberline_models::tree::mesh::Detail;
 
 /// Unity mirrors an OBJ along X, where our frame needs it mirrored along Z. A turn by these degrees makes up for that.
 const UNITY_TURN: f32 = 180.0;
 
 /// The contents of a `.import` file that stops Godot from importing a CSV as translations.
 const GODOT_KEEP_IMPORT: &str = "[remap]\n\nimporter=\"keep\"\n";
-
-/// An upright cylinder around a trunk, or around the base of a rock or a prop. Its sizes are in metres.
-#[derive(Clone, Copy, Default)]
-struct Collider {
-    radius: f32,
-    height: f32,
-}
-
-impl Collider {
-    /// Fits a collider to `model`. A small plant gets none.
-    fn of(model: &Model) -> Option<Self> {
-        let height = model.mesh.height();
-        let is_foot = |vertex: &&Vertex| vertex.leaf == 0.0 && vertex.position.y < FOOT * height;
-        let mut radii: Vec<_> =
-            model.mesh.vertices.iter().filter(is_foot).map(|vertex| vertex.position.with_y(0.0).length()).collect();
-        radii.sort_by(f32::total_cmp);
-        // Roots flare and branches hang low, so a tree takes the lower quartile of the radii, and all else the upper.
-        let (rank, share) = if model.category == ModelCategory::Tree {
-            (radii.len() / 4, TRUNK_HEIGHT)
-        } else {
-            (radii.len() * 3 / 4, 1.0)
-        };
-        let radius = *radii.get(rank).filter(|_| model.category != ModelCategory::Plant)?;
-        Some(Self { radius: radius.max(0.03), height: height * share })
-    }
-
-    fn mesh(self) -> ModelMesh {
-        let vertex = |index: u32| {
-            let around = unit_vec2(std::f32::consts::TAU * (index / 2) as f32 / COLLIDER_SIDES as f32);
-            let normal = Vec3::new(around.x, 0.0, -around.y);
-            let position = normal * self.radius + Vec3::Y * self.height * (index % 2) as f32;
-            Vertex {
-                position,
-                ambient_occlusion: 1.0,
-                normal,
-                leaf: 0.0,
-                tangent: Vec3::Y.cross(normal),
-                uv: Vec2::splat(0.1),
-                ..Vertex::BLANK
-            }
-        };
-        let mut triangles = Vec::new();
-        for side in 0..COLLIDER_SIDES {
-            let [low, next] = [side, (side + 1) % COLLIDER_SIDES].map(|side| 2 * side);
-            triangles.extend([[low, next, next + 1], [low, next + 1, low + 1]]);
-            if low != 0 && next != 0 {
-                triangles.extend([[0, next, low], [1, low + 1, next + 1]]);
-            }
-        }
-        ModelMesh { vertices: (0..2 * COLLIDER_SIDES).map(vertex).collect(), triangles, ..ModelMesh::default() }
-    }
-}
 
 impl Kit<'_> {
     /// Stages the companion files of one heightmap: its material weights, its table of placements, its bridges and its
@@ -200,18 +142,8 @@ impl Kit<'_> {
             let finest = &levels[0];
             let name = finest.name.trim_end_matches("_LOD0");
             let collider = Collider::of(finest);
-            // Each engine knows a collider by its name. Unity's script makes a capsule instead.
-            let collider_name = match self.target {
-                Target::Unreal => Some(format!("UCX_{name}_LOD0_00")),
-                Target::Godot => Some(format!("{name}_trunk-convcolonly")),
-                _ => None,
-            };
             model_set.models = levels.to_vec();
-            model_set.models.extend(collider.zip(collider_name).map(|(collider, name)| Model {
-                name,
-                mesh: collider.mesh(),
-                ..finest.clone()
-            }));
+            model_set.models.extend(collider.iter().flat_map(|collider| self.collider_models(collider, finest)));
             let mut placements: Vec<_> = (0..model_set.models.len()).map(Placement::at_origin).collect();
             for placement in placements.iter_mut().filter(|_| self.target == Target::Unity) {
                 placement.instance.rotation = UNITY_TURN;
@@ -222,15 +154,12 @@ impl Kit<'_> {
                 &Scene { texture_base_path: &texture_base_path, ..Scene::of(&static_meshes, &model_set, &path) },
                 staged,
             )?;
-            let Collider { radius, height } = collider.unwrap_or_default();
-            entries.push(json!({
-                "name": name,
-                "file": file,
-                "role": finest.category.prefix(),
-                "height": finest.mesh.height(),
-                "collider_radius": radius,
-                "collider_height": height,
-            }));
+            let mut entry = self.describe_collider(collider.as_ref());
+            entry["name"] = name.into();
+            entry["file"] = file.into();
+            entry["role"] = finest.category.prefix().into();
+            entry["height"] = finest.mesh.height().into();
+            entries.push(entry);
         }
         let materials =
             model_set.materials.iter().flatten().filter(|_| !self.plan.mesh_capabilities.embeds_textures()).map(
@@ -250,5 +179,37 @@ impl Kit<'_> {
         manifest["skins"] = materials.collect();
         manifest["models"] = entries.into();
         Ok(())
+    }
+
+    /// The parts of the collider of `model`, under the names by which the engine knows them. Unity has no such names.
+    fn collider_models(&self, collider: &Collider, model: &Model) -> Vec<Model> {
+        let name = model.name.trim_end_matches("_LOD0");
+        let part = |(number, triangles)| {
+            let name = match (self.target, collider) {
+                (Target::Unreal, _) => format!("UCX_{name}_LOD0_{number:02}"),
+                (Target::Godot, Collider::Trunk { .. }) => format!("{name}_trunk-convcolonly"),
+                (Target::Godot, Collider::Hulls(_)) => format!("{name}_hull{number}-convcolonly"),
+                _ => return None,
+            };
+            Some(Model { name, mesh: mesh_of(triangles), ..model.clone() })
+        };
+        collider.parts().iter().enumerate().filter_map(part).collect()
+    }
+
+    /// A collider's part of a model's entry in `kit.json`. Unity's script makes a capsule or a box from it.
+    fn describe_collider(&self, collider: Option<&Collider>) -> Value {
+        match collider {
+            None => json!({ "collider_radius": 0.0, "collider_height": 0.0 }),
+            Some(Collider::Trunk { radius, height }) => json!({ "collider_radius": radius, "collider_height": height }),
+            Some(Collider::Hulls(hulls)) => {
+                let [min, max] = bounding_box(hulls.concat().concat().into_iter());
+                json!({
+                    "collider_radius": 0.5 * (max.x - min.x).min(max.z - min.z),
+                    "collider_height": max.y,
+                    "collider_centre": self.target.position(min.midpoint(max).as_dvec3()).to_array(),
+                    "collider_size": self.target.position((max - min).as_dvec3()).abs().to_array(),
+                })
+            }
+        }
     }
 }
