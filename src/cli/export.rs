@@ -147,6 +147,8 @@ fn job_from_saved(world: &World, arguments: &ExportArguments, matches: &ArgMatch
 
     let mut options = if is_view { saved.scene_options() } else { saved.region_options(format, world) };
     options.water &= !flags.no_water;
+    options.join &= !flags.instancing;
+    options.instancing &= !flags.join;
     options.override_with(flags, |id| matches.value_source(id) == Some(ValueSource::CommandLine));
     ExportJob::new(world, &path, &options)
 }

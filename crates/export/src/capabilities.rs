@@ -125,6 +125,11 @@ impl Capabilities {
         self.scene.as_ref().is_some_and(|scene| scene.gpu_instancing)
     }
 
+    /// Whether each instance is an object, unless all those of one model are joined.
+    pub fn can_join(&self) -> bool {
+        self.scene.as_ref().is_some_and(|scene| scene.instances != InstanceStorage::PointInstancer)
+    }
+
     /// Whether each instance gets its own copy of its model's mesh, which makes trees expensive.
     pub fn copies_meshes(&self) -> bool {
         self.scene.as_ref().is_some_and(|scene| scene.instances == InstanceStorage::MeshCopies)

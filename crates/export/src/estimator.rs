@@ -24,6 +24,10 @@ use timberline_terrain::area::{CHUNK_SIZE, ChunkCoord};
 const KIT_BYTES: f64 = 42e6;
 const KIT_BYTES_PER_INSTANCE: f64 = 65.0;
 
+/// The models drop in detail until a chunk's copies of them are under this many bytes. With the ground, that makes
+/// 150 MB.
+const COPIED_BYTES: f64 = 85e6;
+
 pub fn estimate_export(plan: &Plan) -> Estimate {
     match &plan.capabilities.scene {
         Some(capabilities) if plan.options.scene => estimate_view(plan, capabilities),
@@ -34,6 +38,7 @@ pub fn estimate_export(plan: &Plan) -> Estimate {
 fn estimate_view(plan: &Plan, capabilities: &SceneCapabilities) -> Estimate {
     const TEXTURE_BYTES_PER_TILE: f64 = 40e3;
     const KIT_BYTES_PER_TILE: f64 = 70e3;
+    const JOINED_BYTES: f64 = 110e6;
     const SKY_AND_MODEL_BYTES: f64 = 9e6;
     let ViewCounts { tiles, triangles, trees, props } = count_view(plan);
     let kit = KIT_BYTES_PER_TILE * tiles + KIT_BYTES_PER_INSTANCE * (trees + props) + KIT_BYTES;
@@ -41,6 +46,7 @@ fn estimate_view(plan: &Plan, capabilities: &SceneCapabilities) -> Estimate {
         + capabilities.view_bytes_per_triangle * triangles
         + capabilities.view_bytes_per_instance * (trees + props)
         + SKY_AND_MODEL_BYTES
+        + if plan.options.join && !plan.capabilities.copies_meshes() { JOINED_BYTES } else { 0.0 }
         + if plan.has_kit() { kit } else { 0.0 };
     Estimate {
         files: 1,
@@ -74,7 +80,9 @@ fn estimate_region(plan: &Plan) -> Estimate {
         let models = if capabilities.holds_scene() { build_models(plan, &[detail], style) } else { Vec::new() };
         ModelUsage(models.into_iter().zip(counts.iter().copied()).collect())
     };
-    let detail = options.tree_detail.unwrap_or_else(|| writer.default_detail(&usage_at));
+    let fits =
+        |&detail: &Detail| !plan.copies_meshes() || writer.copied_bytes_per_chunk(&usage_at(detail)) <= COPIED_BYTES;
+    let detail = options.tree_detail.or_else(|| Detail::ALL.into_iter().find(fits)).unwrap_or(Detail::Low);
     let models = &usage_at(detail);
 
     let samples = sample_count(plan, plan.lattice);

@@ -23,6 +23,7 @@ pub fn run_fingerprint(plan: &Plan, landscape: &LandscapeIdentity) -> String {
         max_error,
         tree_detail,
         instancing,
+        join,
         water,
         texture_size,
         range,
@@ -59,6 +60,7 @@ pub fn run_fingerprint(plan: &Plan, landscape: &LandscapeIdentity) -> String {
     hasher.numbers("max_error", max_error);
     hasher.text("tree_detail", &flag_value(tree_detail));
     hasher.flag("instancing", instancing);
+    hasher.flag("join", join);
     hasher.flag("water", water);
     hasher.numbers("texture_size", texture_size);
     hasher.numbers("range", range.into_iter().flat_map(<[f32; 2]>::from));
@@ -89,6 +91,7 @@ pub fn released_fingerprint(plan: &Plan, landscape: &LandscapeIdentity) -> Optio
         max_error,
         tree_detail,
         instancing,
+        join,
         water,
         texture_size,
         range,
@@ -109,6 +112,9 @@ pub fn released_fingerprint(plan: &Plan, landscape: &LandscapeIdentity) -> Optio
         no_water,
         no_kit,
     } = plan.options;
+    if join {
+        return None;
+    }
     let no_props = if no_props { " no_props: true," } else { "" };
     let mut options = format!(
         "chunk: {chunk:?}, chunks: {chunks:?}, resolution: {resolution}, origin: {origin:?}, no_trees: {no_trees},\

@@ -21,6 +21,7 @@ pub fn blender_warning(plan: &Plan, estimate: &Estimate) -> Option<String> {
     let scene = plan.capabilities.scene.as_ref().filter(|_| !plan.options.scene)?;
     let instances = estimate.trees + estimate.props;
     let (copied_triangles, objects) = match scene.instances {
+        _ if plan.options.join => (estimate.tree_triangles, 0),
         InstanceStorage::MeshCopies => (estimate.tree_triangles, instances),
         InstanceStorage::Nodes => (0, instances),
         InstanceStorage::PointInstancer => (0, 0),

@@ -193,6 +193,8 @@ pub struct Model {
     pub sways: bool,
     /// The range of the leaves' tints, from [`ModelStyle::tint_range`].
     pub tints: [Vec3; 2],
+    /// The name of the one object that all copies of all the model's variants become, if the export joins them.
+    pub joined_name: Option<String>,
     /// The mesh, which is empty if the export leaves the model out.
     pub mesh: ModelMesh,
 }
@@ -220,6 +222,7 @@ impl Model {
                 category: registered.category,
                 registry_index: number,
                 has_bark,
+                joined_name: None,
                 sways: registered.sways(),
                 is_painted: source.has_vertex_colours(),
                 tints: style.tint_range(registered),
@@ -233,6 +236,11 @@ impl Model {
     /// [tint](timberline_world::Instance::tint).
     pub fn tint(&self, tint: f32) -> Vec3 {
         self.tints[0].lerp(self.tints[1], tint)
+    }
+
+    /// The sign of a vertex's bitangent. On bark, v runs along the branch, which mirrors the tangent frame.
+    pub fn handedness(&self, vertex: &Vertex) -> f32 {
+        if vertex.mirrored != 0 || (vertex.leaf == 0.0 && self.has_bark) { -1.0 } else { 1.0 }
     }
 
     pub fn is_tinted(&self) -> bool {
@@ -282,8 +290,15 @@ impl ModelStyle {
     /// The style of the models in the main file of `plan`.
     pub(super) fn for_plan(plan: &Plan) -> Self {
         let usual = Self::for_format(plan.capabilities);
-        // Blender's solid view shows any texel that is not fully transparent.
-        Self { raised_alpha: usual.raised_alpha && plan.target() != Some(Target::Blender), ..usual }
+        Self {
+            leaf_backs: !plan.copies_meshes(),
+            // Vertex colours can only darken a texture.
+            brightest_tint: (plan.options.scene || plan.options.join) && plan.capabilities.has_vertex_tints(),
+            brightened: plan.options.scene,
+            // Blender's solid view shows any texel that is not fully transparent.
+            raised_alpha: usual.raised_alpha && plan.target() != Some(Target::Blender),
+            ..usual
+        }
     }
 }
 
@@ -328,7 +343,10 @@ pub fn build_models(plan: &Plan, details: &[Detail], style: ModelStyle) -> Vec<M
         // Props that were placed by hand are few and may be seen from close by, so a single level is always the finest.
         let is_prop = number / MAX_VARIANTS >= plan.landscape.model_registry.first_prop;
         let details = if is_prop && details.len() == 1 { &[Detail::High] } else { details };
-        Model::levels(registered, number / MAX_VARIANTS, variant, details, style, &format!("{name}_{variant}"))
+        let joined_name = plan.joins(number / MAX_VARIANTS).then(|| name.clone());
+        let levels =
+            Model::levels(registered, number / MAX_VARIANTS, variant, details, style, &format!("{name}_{variant}"));
+        levels.into_iter().map(move |model| Model { joined_name: joined_name.clone(), ..model })
     };
     (0..exported.len() * MAX_VARIANTS).into_par_iter().flat_map_iter(levels).collect()
 }

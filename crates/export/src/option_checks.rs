@@ -18,6 +18,7 @@ impl ExportOptions {
             max_error: self.max_error.filter(|_| capabilities.takes_max_error()),
             tree_detail: self.tree_detail.filter(|_| scene),
             instancing: self.instancing && (capabilities.has_gpu_instancing() || capabilities.instance_table),
+            join: self.join && (capabilities.can_join() || capabilities.instance_table),
             texture_size: self.texture_size.filter(|_| scene),
             range: self.range.filter(|_| capabilities.needs_range()),
             print_size: self.print_size.filter(|_| capabilities.solid),
@@ -32,6 +33,7 @@ impl ExportOptions {
             ("`options.max_error`", self.max_error != suited.max_error),
             ("`options.tree_detail`", self.tree_detail != suited.tree_detail),
             ("`options.instancing`", self.instancing != suited.instancing),
+            ("`options.join`", self.join != suited.join),
             ("`options.texture_size`", self.texture_size != suited.texture_size),
             ("`options.range`", self.range != suited.range),
             ("`options.print_size`", self.print_size != suited.print_size),
@@ -143,6 +145,8 @@ impl ExportOptions {
             "`options.print_size` must be from 1 to 100000 millimetres".into()
         } else if self.range.is_some_and(|range| !is_range(range)) {
             "`options.range` must be two heights, the lower first".into()
+        } else if self.join && self.instancing {
+            "`options.join` and `options.instancing` are two ways to store the trees; choose one".into()
         } else if !self.tiled && (self.resume || self.shard.is_some()) {
             "`options.resume` and `options.shard` work on tiles: add `options.tiled`".into()
         } else if let Some((index, count)) = self.shard.filter(|(index, count)| !(1..=*count).contains(index)) {

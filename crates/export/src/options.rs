@@ -47,12 +47,15 @@ pub struct ExportOptions {
     /// Use as few triangles as keep every sample within this error
     #[arg(long, value_name = "METRES")]
     pub max_error: Option<f32>,
-    /// The trees' level of detail [default: high; in OBJ, the highest that keeps a chunk under 150 MB]
+    /// The trees' level of detail [default: high; in OBJ or with --join, the highest that keeps a chunk under 150 MB]
     #[arg(long, value_enum, value_name = "LEVEL")]
     pub tree_detail: Option<Detail>,
     /// In glTF, place the trees with EXT_mesh_gpu_instancing instead of a node each
     #[arg(long)]
     pub instancing: bool,
+    /// In OBJ and glTF, merge all copies of each model into one object, for programs that limit objects
+    #[arg(long)]
+    pub join: bool,
     /// Add the sea, lakes and rivers to a mesh; beside a heightmap, write NAME_water.exr and NAME_rivers.csv
     #[arg(long)]
     pub water: bool,
@@ -122,6 +125,7 @@ impl Default for ExportOptions {
             max_error: None,
             tree_detail: None,
             instancing: false,
+            join: false,
             water: false,
             texture_size: None,
             range: None,
@@ -223,6 +227,7 @@ impl ExportOptions {
             max_error,
             tree_detail,
             instancing,
+            join,
             water,
             texture_size,
             range,

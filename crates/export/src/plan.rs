@@ -175,9 +175,19 @@ impl Plan {
         self.has_water() && self.capabilities.heightmap
     }
 
+    /// Whether all the copies of the model with this index in the registry become one object.
+    pub fn joins(&self, _model: usize) -> bool {
+        self.options.join
+    }
+
+    /// Whether each tree has its own copy of its model's mesh in the file, which makes trees expensive.
+    pub fn copies_meshes(&self) -> bool {
+        self.capabilities.copies_meshes() || self.options.join
+    }
+
     /// How far one chunk's instances advance the progress bar, in units of one sample of ground.
     pub fn work_per_chunk_of_instances(&self) -> u64 {
-        if self.capabilities.copies_meshes() { 500_000 } else { 30_000 }
+        if self.copies_meshes() { 500_000 } else { 30_000 }
     }
 
     pub fn tile_count(&self) -> u64 {

@@ -17,7 +17,8 @@ pub trait SavedExport {
     /// The program that the region is exported for, if there is one.
     fn target(&self) -> Option<Target>;
 
-    /// Chooses the region's format, and deselects a program that does not read it.
+    /// Chooses the region's format, and deselects a program that does not read it. Another format starts with its
+    /// models joined if that costs it nothing.
     fn set_format(&mut self, format: Format);
 
     /// Whether Blender's extension can import what the Export tab would write.
@@ -48,6 +49,9 @@ impl SavedExport for ExportSettings {
     }
 
     fn set_format(&mut self, format: Format) {
+        if format != self.format {
+            self.join = formats::capabilities(format).copies_meshes();
+        }
         self.format = format;
         if self.target().is_some_and(|target| !target.formats().contains(&format)) {
             self.program = Program::Other;
@@ -75,6 +79,7 @@ impl SavedExport for ExportSettings {
             scene: true,
             detail: Some(self.detail),
             shot: Some(self.shot.clone()).filter(|name| !name.is_empty()),
+            join: self.scene_join && formats::capabilities(self.scene_format()).can_join(),
             no_trees: !self.with_trees,
             no_props: !self.with_props,
             ..ExportOptions::default()
@@ -101,7 +106,8 @@ impl SavedExport for ExportSettings {
                 TreeDetail::Medium => Some(Detail::Medium),
                 TreeDetail::Low => Some(Detail::Low),
             },
-            instancing: self.instancing,
+            instancing: self.instancing && !self.join,
+            join: self.join,
             water: self.water,
             texture_size: self.set_texture.then_some(self.texture_size),
             range: self.set_range.then_some((self.low, self.high)),

@@ -11,8 +11,13 @@ use crate::{
     static_meshes::{Placement, StaticMesh, StaticMeshes},
     water::{Water, region_water},
 };
-use std::{collections::BTreeSet, io, path::Path};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    io,
+    path::Path,
+};
 use timberline_core::hash;
+use timberline_world::Instance;
 
 /// All that goes into one mesh file. A region is generated while it is written; everything else is already in memory.
 pub struct Scene<'a> {
@@ -42,16 +47,26 @@ impl<'a> Scene<'a> {
     }
 
     /// Gives `sink` every mesh except a region's smooth ground, the water and the models. Returns the indices of the
-    /// materials that those meshes use.
+    /// materials that those meshes use. A region that is joined has one mesh for each material.
     pub fn stream_meshes(
         &self,
         mut sink: impl FnMut(&StaticMesh) -> io::Result<()> + Send,
     ) -> io::Result<BTreeSet<usize>> {
         let mut used = BTreeSet::new();
-        let mut sink = |mesh: &StaticMesh| {
+        let is_joined = self.ground.is_some_and(|output| output.plan.options.join);
+        let mut by_material = BTreeMap::<_, StaticMesh>::new();
+        self.each_mesh(|mesh| {
             used.insert(mesh.material);
-            sink(mesh)
-        };
+            if !is_joined {
+                return sink(mesh);
+            }
+            by_material.entry(mesh.material).and_modify(|all| all.append(mesh.clone())).or_insert_with(|| mesh.clone());
+            Ok(())
+        })?;
+        by_material.values().try_for_each(sink).map(|()| used)
+    }
+
+    fn each_mesh(&self, mut sink: impl FnMut(&StaticMesh) -> io::Result<()> + Send) -> io::Result<()> {
         self.static_meshes.meshes.iter().try_for_each(&mut sink)?;
         match self.caves_or_blocks {
             Some(output) if output.plan.is_blocks() => stream_block_meshes(output, &mut sink)?,
@@ -67,17 +82,37 @@ impl<'a> Scene<'a> {
                 sink(&mesh)?;
             }
         }
-        Ok(used)
+        Ok(())
     }
 
-    /// Gives `sink` the trees, rocks and props in batches.
-    pub fn stream_placements(&self, mut sink: impl FnMut(Vec<Placement>) -> io::Result<()> + Send) -> io::Result<()> {
-        let Some(output) = self.ground else { return sink(self.static_meshes.placements.clone()) };
-        stream_instances(output, |instances| {
-            sink(
-                instances.into_iter().map(|instance| Placement { model: instance.variant_index(), instance }).collect(),
-            )
-        })
+    /// Gives `sink` the trees, rocks and props in batches. Those that are to be joined are returned instead, by the
+    /// name of their object.
+    pub fn stream_placements(
+        &self,
+        mut sink: impl FnMut(Vec<Placement>) -> io::Result<()> + Send,
+    ) -> io::Result<BTreeMap<&'a str, Vec<Placement>>> {
+        let mut joined = BTreeMap::<_, Vec<_>>::new();
+        let mut sort = |placements: Vec<Placement>| {
+            let mut separate = Vec::new();
+            for placement in placements {
+                match &self.model_set.models[placement.model].joined_name {
+                    Some(name) if !self.is_model_library() => joined.entry(name.as_str()).or_default().push(placement),
+                    _ => separate.push(placement),
+                }
+            }
+            sink(separate)
+        };
+        let placement = |instance: Instance| Placement { model: instance.variant_index(), instance };
+        match self.ground {
+            Some(output) => stream_instances(output, |instances| sort(instances.into_iter().map(placement).collect()))?,
+            None => sort(self.static_meshes.placements.clone())?,
+        }
+        Ok(joined)
+    }
+
+    /// Fails if the export has been cancelled.
+    pub fn check_cancelled(&self) -> io::Result<()> {
+        Ok(self.ground.map_or(Ok(()), |output| output.progress.advance(0))?)
     }
 
     /// Whether the scene holds only models, each placed once under its own name.

@@ -41,7 +41,7 @@ pub struct BakedMaterial {
 }
 
 /// A mesh that is not instanced: its vertices are in the export's frame.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct StaticMesh {
     pub name: String,
     /// The index of the mesh's material in [`StaticMeshes::materials`].

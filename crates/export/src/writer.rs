@@ -16,7 +16,6 @@ use timberline_core::{
     files::{self, StagedFiles},
     portable::Portable,
 };
-use timberline_models::tree::mesh::Detail;
 
 /// One file format: what it can hold, how large a file will be, and how to write one.
 ///
@@ -37,9 +36,9 @@ pub trait Writer: Sync {
         Err(Error::writing(scene.path, "its format cannot hold a scene"))
     }
 
-    /// The models' level of detail when the artist has chosen none. `usage_at` builds the models, which is slow.
-    fn default_detail(&self, _usage_at: &dyn Fn(Detail) -> ModelUsage) -> Detail {
-        Detail::High
+    /// About how many bytes an average chunk has in copies of its models' meshes.
+    fn copied_bytes_per_chunk(&self, _usage: &ModelUsage) -> f64 {
+        0.0
     }
 
     /// The limit of the format that one file of the export would pass, if there is one.

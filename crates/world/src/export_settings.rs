@@ -116,6 +116,8 @@ settings! {
         detail: f32 = 1.0 => SCENE_DETAIL;
         /// The name of the shot that animates the view's camera. If it is empty, the camera stands still.
         shot: String = String::new() => timberline_core::settings::NAME;
+        /// Merges all copies of each model in the view into one object, for programs that limit objects.
+        scene_join: bool = false;
         /// The file that the region is written to, relative to the world file.
         file: String = "terrain.obj".into() => at_most(MAX_PATH);
         /// The format, if the file's name has no extension.
@@ -138,6 +140,8 @@ settings! {
         with_trees: bool = true;
         /// Whether the rocks, the forest floor and the placed props are exported.
         with_props: bool = true;
+        /// Merges all copies of each model into one object, for programs that limit objects.
+        join: bool = false;
         /// Adds the sea, lakes and rivers to a mesh. Beside a heightmap, writes the water's level and a table of the
         /// rivers.
         water: bool = false;
@@ -153,7 +157,7 @@ settings! {
         print_size: f32 = 100.0 => range(10.0, 2000.0).unit("mm").log();
         /// Where x = 0, z = 0 lies. With World, separate exports line up.
         origin: ZeroPoint = ZeroPoint::Centre;
-        /// The trees' level of detail. Auto is high; in OBJ, it is the highest that keeps a chunk under 150 MB.
+        /// The trees' level of detail. Auto is high; in OBJ or joined, it is the highest that keeps a chunk under 150 MB.
         tree_detail: TreeDetail = TreeDetail::Auto;
         /// Places trees with EXT_mesh_gpu_instancing. Smaller, but not every program reads it.
         instancing: bool = false;

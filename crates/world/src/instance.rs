@@ -1,6 +1,6 @@
 //! One placed copy of a model: a tree, a rock, a plant or a prop.
 
-use glam::{DVec2, Mat3, Quat, Vec3};
+use glam::{Affine3A, DVec2, Mat3, Quat, Vec3};
 use timberline_core::portable::{rotation_y, rotation_y_matrix};
 use timberline_models::{MAX_VARIANTS, tree::growth::GrowthForm};
 
@@ -61,6 +61,12 @@ impl Instance {
         } else {
             Mat3::from_quat(self.orientation())
         }
+    }
+
+    /// The transform from its model's axes to those that its position is measured in.
+    pub fn transform(&self) -> Affine3A {
+        let position = Vec3::new(self.x as f32, self.y, self.z as f32);
+        Affine3A::from_mat3_translation(self.orientation_matrix() * self.scale, position)
     }
 
     /// The index of its mesh in a list of every variant of every model.

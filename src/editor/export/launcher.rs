@@ -110,7 +110,11 @@ fn file_request(settings: &ExportSettings, folder: &Path) -> FileRequest {
 /// Sets the file name of the view or the region. A region's format follows the extension that the artist typed.
 fn set_file(settings: &mut ExportSettings, file: String) {
     if settings.shows_view() {
+        let before = settings.scene_format();
         settings.edit_view(|settings| settings.scene_file = file);
+        if settings.scene_format() != before {
+            settings.scene_join = formats::capabilities(settings.scene_format()).copies_meshes();
+        }
     } else {
         settings.file = file;
         settings.set_format(settings.named_format());

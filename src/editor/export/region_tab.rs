@@ -138,6 +138,7 @@ fn contents(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSetting
     fields::show_filtered(ui, settings, baseline, |name| match name {
         "with_trees" => has_instances,
         "with_props" => has_instances && !capabilities.voxels,
+        "join" => capabilities.can_join(),
         "kit" => has_kit,
         "water" => capabilities.holds_caves_and_water() && (!is_blocks || capabilities.solid),
         "reduce" => reducible,
@@ -154,7 +155,7 @@ fn contents(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSetting
 
 fn more(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSettings, is_blocks: bool) {
     let format = settings.named_format();
-    let ExportSettings { with_trees, with_props, set_texture, set_range, tiled, maps, .. } = *settings;
+    let ExportSettings { with_trees, with_props, join, set_texture, set_range, tiled, maps, .. } = *settings;
     let capabilities = formats::capabilities(format);
     let has_origin = (!capabilities.heightmap || settings.takes_instances(format)) && !capabilities.always_centred;
     fields::show_filtered(ui, settings, baseline, |name| match name {
@@ -162,7 +163,7 @@ fn more(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSettings, i
         "tree_detail" | "set_texture" | "texture_size" | "set_range" | "low" | "high" if is_blocks => false,
         "origin" => has_origin,
         "tree_detail" => capabilities.holds_scene() && (with_trees || with_props),
-        "instancing" => capabilities.has_gpu_instancing() && (with_trees || with_props),
+        "instancing" => capabilities.has_gpu_instancing() && !join && (with_trees || with_props),
         "set_texture" => capabilities.holds_scene(),
         "texture_size" => capabilities.holds_scene() && set_texture,
         "set_range" => capabilities.needs_range(),

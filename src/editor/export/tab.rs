@@ -27,7 +27,12 @@ pub(super) fn show(
 ) {
     let mut is_view = document.world.export.shows_view();
     if rows::options(ui, &mut is_view, [(true, "This view"), (false, "A region")]) {
-        document.world.export.coverage = if is_view { Coverage::View } else { Coverage::Region };
+        // A saved world keeps its objects, but one whose export was never set up gets the default for its format.
+        let settings = &mut document.world.export;
+        if *settings == ExportSettings::default() {
+            settings.join = formats::capabilities(settings.named_format()).copies_meshes();
+        }
+        settings.coverage = if is_view { Coverage::View } else { Coverage::Region };
     }
     ui.separator();
     if is_view {
@@ -49,8 +54,13 @@ fn view(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSettings, s
         rows::options(ui, &mut format, formats::for_views().into_iter().map(|format| (format, format.extension())))
     }) {
         region_tab::set_extension(&mut settings.scene_file, format);
+        settings.scene_join = formats::capabilities(format).copies_meshes();
     }
     fields::show_filtered(ui, settings, baseline, |name| matches!(name, "detail" | "with_trees" | "with_props"));
+    if formats::capabilities(format).can_join() {
+        let help = "Merges all copies of each model into one object, for programs that limit objects.";
+        rows::switch(ui, "Join", help, &mut settings.scene_join);
+    }
     if !shots.is_empty() || !settings.shot.is_empty() {
         let help = "A shot animates the camera, and gets detail along its whole path.";
         rows::name_choice(ui, "Camera", help, &mut settings.shot, "Still", shots.iter().map(|shot| shot.name.as_str()));

@@ -135,8 +135,7 @@ impl ViewForest<'_> {
         let mut sized: Vec<_> = instances.iter().map(|instance| (apparent_size(instance), instance)).collect();
         sized.sort_by(|a, b| b.0.total_cmp(&a.0));
 
-        let max_triangles =
-            if self.plan.capabilities.copies_meshes() { MAX_COPIED_TRIANGLES * self.detail } else { f32::MAX };
+        let max_triangles = if self.plan.copies_meshes() { MAX_COPIED_TRIANGLES * self.detail } else { f32::MAX };
         let mut triangles = 0.0;
         let mut far: Vec<_> = impostors.iter().map(|_| StaticMesh::default()).collect();
         for (size, instance) in sized {

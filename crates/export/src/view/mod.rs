@@ -170,8 +170,7 @@ fn build_view(
     let tiles = view_tiles(plan, camera);
     // Each tile is one unit of progress, and writing the files counts as a quarter as much again.
     progress.start(tiles.len() as u64 * 5 / 4);
-    let has_vertex_colours = plan.capabilities.has_vertex_tints();
-    let style = ModelStyle { brightest_tint: has_vertex_colours, brightened: true, ..ModelStyle::for_plan(plan) };
+    let style = ModelStyle::for_plan(plan);
     let impostors = build_impostors(plan, style);
     let forest = ViewForest { plan, camera, detail: view_detail(plan) };
     let (mut instances, range) = forest.choose(&impostors);

@@ -2,6 +2,7 @@
 
 mod builder;
 mod camera;
+mod joined;
 mod land;
 mod models;
 
@@ -12,7 +13,7 @@ use crate::{
     output_file::OutputFile,
     scene::{Scene, companion_name},
     spool::Spool,
-    writer::{ExceededLimit, RegionAssets, RegionContents, Writer},
+    writer::{ExceededLimit, ModelUsage, RegionAssets, RegionContents, Writer},
 };
 use serde_json::{Value, json};
 use std::io::{self, Write};
@@ -64,7 +65,12 @@ impl Writer for GltfWriter {
         contents.triangles * PER_TRIANGLE
             + contents.shared_model_bytes(PER_MODEL_VERTEX)
             + contents.instances * per_instance
+            + self.copied_bytes_per_chunk(contents.models) * contents.chunks
             + extra
+    }
+
+    fn copied_bytes_per_chunk(&self, usage: &ModelUsage) -> f64 {
+        usage.per_chunk(joined::copy_bytes)
     }
 
     fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut StagedFiles) -> Result<u64> {
@@ -96,7 +102,9 @@ fn build<'a>(scene: &'a Scene<'a>, instancing: bool) -> io::Result<GltfBuilder<'
     if let Some(camera_and_sun) = &scene.static_meshes.camera_and_sun {
         document.add_camera_and_sun(camera_and_sun)?;
     }
-    document.add_models(instancing)?;
+    for (name, placements) in document.add_models(instancing)? {
+        document.add_joined(name, &placements)?;
+    }
     Ok(document)
 }
 

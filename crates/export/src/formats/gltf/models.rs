@@ -4,7 +4,7 @@ use super::builder::{GltfBuilder, REPEATING};
 use crate::static_meshes::{EncodedImage, Placement};
 use glam::Vec3;
 use serde_json::{Value, json};
-use std::io;
+use std::{collections::BTreeMap, io};
 use timberline_core::colour::to_linear;
 use timberline_models::tree::{atlas::Finish, mesh::Vertex};
 use timberline_world::Instance;
@@ -21,20 +21,21 @@ fn transform(instance: &Instance) -> ([f32; 3], [f32; 4], [f32; 3]) {
     ([instance.x as f32, instance.y, instance.z as f32], instance.orientation().to_array(), [instance.scale; 3])
 }
 
-impl GltfBuilder<'_> {
-    pub(super) fn add_models(&mut self, instancing: bool) -> io::Result<()> {
+impl<'a> GltfBuilder<'a> {
+    /// Returns the placements that are still to be joined, by the name of their object.
+    pub(super) fn add_models(&mut self, instancing: bool) -> io::Result<BTreeMap<&'a str, Vec<Placement>>> {
         let mut held = Vec::new();
-        self.scene.stream_placements(|placements| {
+        let joined = self.scene.stream_placements(|placements| {
             if !instancing {
                 return placements.iter().try_for_each(|placement| self.add_instance_node(placement));
             }
             held.extend(placements);
             if held.len() < INSTANCES_AT_ONCE { Ok(()) } else { self.add_instanced_nodes(&mut held) }
         })?;
-        self.add_instanced_nodes(&mut held)
+        self.add_instanced_nodes(&mut held).map(|()| joined)
     }
 
-    fn model_material(&mut self, registry_index: usize, part: usize) -> io::Result<usize> {
+    pub(super) fn model_material(&mut self, registry_index: usize, part: usize) -> io::Result<usize> {
         if let Some(&material) = self.materials.get(&(registry_index, part)) {
             return Ok(material);
         }
@@ -77,15 +78,10 @@ impl GltfBuilder<'_> {
         let parts = model.mesh.parts().map(|(part, run)| Ok((self.model_material(model.registry_index, part)?, run)));
         let parts = parts.collect::<io::Result<Vec<_>>>()?;
         let vertices = || model.mesh.vertices.iter();
-        // On bark, v runs along the branch, which mirrors the tangent frame.
-        let handedness = |vertex: &Vertex| {
-            let is_mirrored = vertex.mirrored != 0 || (vertex.leaf == 0.0 && model.has_bark);
-            if is_mirrored { -1.0 } else { 1.0 }
-        };
         let mut attributes = json!({
             "POSITION": self.positions(vertices().map(|vertex| vertex.position))?,
             "NORMAL": self.attribute(vertices().map(|vertex| vertex.normal.to_array()))?,
-            "TANGENT": self.attribute(vertices().map(|vertex| vertex.tangent.extend(handedness(vertex)).to_array()))?,
+            "TANGENT": self.attribute(vertices().map(|vertex| vertex.tangent.extend(model.handedness(vertex)).to_array()))?,
             "TEXCOORD_0": self.attribute(vertices().map(|vertex| vertex.uv.to_array()))?,
         });
         if model.sways {

@@ -20,76 +20,132 @@ use timberline_core::{files, portable::Portable};
 const ROTATION_STEPS: f32 = 16.0;
 
 /// One instance, and where its data lies in the file.
+#[derive(Clone, Copy)]
 struct Entry {
     placement: Placement,
-    name: String,
+    /// The instance's number in the file, from 1.
+    number: usize,
     /// The number of positions, UVs and normals that come before the ones that this instance uses.
     before: ElementCounts,
     /// Whether this instance is the first to need its UVs, and whether it is the first to need its normals.
     first: (bool, bool),
 }
 
+/// Works out where the data of each instance lies, in the order of writing.
+#[derive(Default)]
+struct Layout {
+    counts: ElementCounts,
+    instances: usize,
+    /// Where the UVs of each mesh start, and where its normals start at each step of rotation.
+    uvs: HashMap<usize, u64>,
+    normals: HashMap<(usize, u32), u64>,
+}
+
+impl Layout {
+    fn add(&mut self, placement: Placement, model_set: &ModelSet) -> Entry {
+        let counts = self.counts;
+        let turn = (placement.instance.rotation / 360.0 * ROTATION_STEPS).round() as u32 % ROTATION_STEPS as u32;
+        let size = model_set.models[placement.model].mesh.vertices.len() as u64;
+        let before = ElementCounts {
+            uvs: *self.uvs.entry(placement.model).or_insert(counts.uvs),
+            normals: if placement.instance.is_upright() {
+                *self.normals.entry((placement.model, turn)).or_insert(counts.normals)
+            } else {
+                counts.normals
+            },
+            ..counts
+        };
+        let first = (before.uvs == counts.uvs, before.normals == counts.normals);
+        self.counts = ElementCounts {
+            positions: counts.positions + size,
+            uvs: counts.uvs + size * u64::from(first.0),
+            normals: counts.normals + size * u64::from(first.1),
+        };
+        self.instances += 1;
+        Entry { placement, number: self.instances, before, first }
+    }
+}
+
 /// Writes the scene's instances, and returns the registry indices of the models that they use.
 pub fn write_instances(
     scene: &Scene,
     file: &mut files::FileWriter,
-    mut counts: ElementCounts,
+    counts: ElementCounts,
 ) -> io::Result<BTreeSet<usize>> {
-    let mut uvs = HashMap::new();
-    let mut normals = HashMap::new();
-    let mut used_models = BTreeSet::new();
-    let mut number = 0;
-    scene.stream_placements(|placements| {
-        let entries = placements.into_iter().map(|placement| {
-            let model = &scene.model_set.models[placement.model];
-            let turn = (placement.instance.rotation / 360.0 * ROTATION_STEPS).round() as u32 % ROTATION_STEPS as u32;
-            let size = model.mesh.vertices.len() as u64;
-            let before = ElementCounts {
-                uvs: *uvs.entry(placement.model).or_insert(counts.uvs),
-                normals: if placement.instance.is_upright() {
-                    *normals.entry((placement.model, turn)).or_insert(counts.normals)
-                } else {
-                    counts.normals
-                },
-                ..counts
-            };
-            let first = (before.uvs == counts.uvs, before.normals == counts.normals);
-            counts = ElementCounts {
-                positions: counts.positions + size,
-                uvs: counts.uvs + size * u64::from(first.0),
-                normals: counts.normals + size * u64::from(first.1),
-            };
-            used_models.insert(model.registry_index);
-            number += 1;
-            Entry {
-                placement,
-                name: if scene.is_model_library() { model.name.clone() } else { format!("{}_{number}", model.name) },
-                before,
-                first,
-            }
-        });
-        let encode = |entry: Entry| instance_text(&entry, scene.model_set);
-        map_in_order(entries, encode, |text| {
-            scene.ground.map_or(Ok(()), |output| output.progress.advance(0))?;
-            file.write_all(text.as_bytes())
-        })
+    let model_set = scene.model_set;
+    let mut layout = Layout { counts, ..Layout::default() };
+    let joined = scene.stream_placements(|placements| {
+        let entries = placements.into_iter().map(|placement| layout.add(placement, model_set));
+        map_in_order(entries, |entry| object_text(&entry, scene), |text| write_text(&text, scene, file))
     })?;
-    Ok(used_models)
+    for (name, placements) in joined {
+        let entries: Vec<_> = placements.into_iter().map(|placement| layout.add(placement, model_set)).collect();
+        write_joined(name, &entries, scene, file)?;
+    }
+    Ok(layout.uvs.keys().map(|&model| model_set.models[model].registry_index).collect())
 }
 
-fn instance_text(Entry { placement, name, before, first }: &Entry, model_set: &ModelSet) -> TextBuffer {
+fn write_text(text: &TextBuffer, scene: &Scene, file: &mut files::FileWriter) -> io::Result<()> {
+    scene.check_cancelled()?;
+    file.write_all(text.as_bytes())
+}
+
+/// Writes all the copies of one model as one object. Each material is named once, since Godot starts a surface at each
+/// name, and allows 256 of those.
+fn write_joined(name: &str, entries: &[Entry], scene: &Scene, file: &mut files::FileWriter) -> io::Result<()> {
+    /// One thread takes this many copies at a time.
+    const BATCH: usize = 16;
+    let models = &scene.model_set.models;
+    let materials = &scene.model_set.materials[models[entries[0].placement.model].registry_index];
+    writeln!(file, "o {name}\ns 1")?;
+    for (part, material) in materials.iter().enumerate() {
+        writeln!(file, "usemtl {}", material.name)?;
+        let encode = |batch: &[Entry]| {
+            let mut text =
+                TextBuffer::with_capacity(batch.len() * instance_bytes(&models[batch[0].placement.model]) as usize);
+            for entry in batch {
+                if part == 0 {
+                    put_vertices(&mut text, entry, scene.model_set);
+                }
+                let mesh = &models[entry.placement.model].mesh;
+                let run = mesh.parts().find(|(own, _)| *own == part).map_or(0..0, |(_, run)| run);
+                put_faces(&mut text, &mesh.triangles[run], &entry.before);
+            }
+            text
+        };
+        map_in_order(entries.chunks(BATCH), encode, |text| write_text(&text, scene, file))?;
+    }
+    Ok(())
+}
+
+/// One instance as an object of its own.
+fn object_text(entry: &Entry, scene: &Scene) -> TextBuffer {
+    let model_set = scene.model_set;
+    let model = &model_set.models[entry.placement.model];
+    let materials = &model_set.materials[model.registry_index];
+    let mut text = TextBuffer::with_capacity(instance_bytes(model) as usize);
+    text.put(if model_set.style.for_unity { "g " } else { "o " }).put(&model.name);
+    if !scene.is_model_library() {
+        text.put("_").integer(entry.number as u64);
+    }
+    text.put("\nusemtl ").put(&materials[0].name).put("\ns 1\n");
+    put_vertices(&mut text, entry, model_set);
+    for (part, run) in model.mesh.parts() {
+        if part > 0 {
+            text.put("usemtl ").put(&materials[part].name).put("\n");
+        }
+        put_faces(&mut text, &model.mesh.triangles[run], &entry.before);
+    }
+    text
+}
+
+fn put_vertices(text: &mut TextBuffer, Entry { placement, first, .. }: &Entry, model_set: &ModelSet) {
     let instance = &placement.instance;
     let model = &model_set.models[placement.model];
     let materials = &model_set.materials[model.registry_index];
     let tints = [Vec3::ONE, model.tint(instance.tint).map(|channel| channel.portable_powf(1.0 / 2.2))];
     let mesh = &model.mesh;
     let turn = instance.orientation_matrix();
-    let mut text = TextBuffer::with_capacity(instance_bytes(model) as usize);
-    text.put(if model_set.style.for_unity { "g " } else { "o " })
-        .put(name)
-        .put("\nusemtl ")
-        .put(&materials[0].name)
-        .put("\ns 1\n");
     let mut parts = vec![0; mesh.vertices.len()];
     for (part, run) in mesh.parts().filter(|(part, _)| *part > 0) {
         mesh.triangles[run].as_flattened().iter().for_each(|&corner| parts[corner as usize] = part);
@@ -108,13 +164,6 @@ fn instance_text(Entry { placement, name, before, first }: &Entry, model_set: &M
     for vertex in mesh.vertices.iter().filter(|_| first.1) {
         text.put("vn").triple::<3>(" ", (turn * vertex.normal).into()).put("\n");
     }
-    for (part, run) in mesh.parts() {
-        if part > 0 {
-            text.put("usemtl ").put(&materials[part].name).put("\n");
-        }
-        put_faces(&mut text, &mesh.triangles[run], before);
-    }
-    text
 }
 
 fn put_faces(text: &mut TextBuffer, triangles: &[[u32; 3]], before: &ElementCounts) {

@@ -34,10 +34,6 @@ use timberline_core::{
     files::{self, StagedFiles},
     portable::Portable,
 };
-use timberline_models::tree::mesh::Detail;
-
-/// The models drop in detail until a chunk of them is under this many bytes. With the ground, that makes 150 MB.
-const MODEL_BYTES_PER_CHUNK: f64 = 85e6;
 
 const CAPABILITIES: Capabilities = Capabilities::of_scene(SceneCapabilities {
     instances: InstanceStorage::MeshCopies,
@@ -76,9 +72,8 @@ impl Writer for ObjWriter {
         write_obj(scene, staged)
     }
 
-    fn default_detail(&self, usage_at: &dyn Fn(Detail) -> ModelUsage) -> Detail {
-        let fits = |&detail: &Detail| model_bytes_per_chunk(&usage_at(detail)) <= MODEL_BYTES_PER_CHUNK;
-        Detail::ALL.into_iter().find(fits).unwrap_or(Detail::Low)
+    fn copied_bytes_per_chunk(&self, usage: &ModelUsage) -> f64 {
+        model_bytes_per_chunk(usage)
     }
 }
 
