@@ -1,6 +1,7 @@
 @tool
 extends EditorScript
-## Imports a Timberline kit into the open scene. For Godot 4.3 or later, with Terrain3D 1.0.
+## Imports a Timberline kit into the open scene. For Godot 4.4 or later, with Terrain3D 1.0 or later.
+## The level beside this folder needs neither this script nor Terrain3D.
 ##
 ## 1. Install and enable Terrain3D.
 ## 2. Put this folder, and the files that were exported beside it, anywhere in the project.
@@ -21,6 +22,13 @@ const CULL_RANGE := 150.0
 ## Terrain3D changes the level of a whole cell at once, so a range under a cell's width is no use.
 const CELL_SAMPLES := 32
 
+const MAX_MESH_ASSETS := 256
+## The value of Terrain3DMaterial.NONE. The add-on's classes are named only in text, so that this
+## file parses without it.
+const NO_BACKGROUND := 0
+## The bit of a texel of the control map that marks a hole.
+const HOLE_BIT := 1 << 2
+
 const NO_TINT := Color(1.0, 1.0, 1.0, 0.5)
 const LOSSLESS := 0
 const NEVER_DETECT_3D := 0
@@ -39,12 +47,22 @@ var _scene: Node
 
 
 func _run() -> void:
+	if not ClassDB.class_exists("Terrain3D"):
+		push_error(
+			"This script needs the add-on Terrain3D 1.0 or later: install it from the AssetLib tab, "
+			+ "and restart Godot. Or open the exported .tscn, which needs no add-on."
+		)
+		return
 	_scene = EditorInterface.get_edited_scene_root()
 	if _scene == null or _scene.scene_file_path.is_empty():
 		push_error("Open a 3D scene and save it, then run this again.")
 		return
 	_kit = JSON.parse_string(FileAccess.get_file_as_string(_path("kit.json")))
 	if not _all_files_are_present():
+		return
+	if _kit.models.size() > MAX_MESH_ASSETS:
+		var counts := [MAX_MESH_ASSETS, _kit.models.size()]
+		push_error("Terrain3D holds %d meshes, and this kit has %d. Export fewer species." % counts)
 		return
 
 	var root := _replace_root("Timberline_" + _kit.name)
@@ -122,29 +140,31 @@ func _reimport_ground_textures() -> void:
 	EditorInterface.get_resource_filesystem().reimport_files(paths)
 
 
-func _add_terrain(root: Node3D) -> Terrain3D:
-	var terrain := Terrain3D.new()
+func _add_terrain(root: Node3D) -> Node3D:
+	var terrain: Node3D = ClassDB.instantiate("Terrain3D")
 	terrain.assets = _make_assets()
 	# Terrain3D has no data to size until it is in the tree.
 	_add(root, terrain, "Terrain3D")
 	terrain.data_directory = _path(REGION_FOLDER)
-	terrain.change_region_size(int(_kit.region_size) as Terrain3D.RegionSize)
-	terrain.material.world_background = Terrain3DMaterial.NONE
+	terrain.change_region_size(int(_kit.region_size))
+	terrain.material.world_background = NO_BACKGROUND
 	return terrain
 
 
-func _make_assets() -> Terrain3DAssets:
-	var assets := Terrain3DAssets.new()
+func _make_assets() -> Resource:
+	var assets: Resource = ClassDB.instantiate("Terrain3DAssets")
+	# Terrain3D 1.1 renamed the method.
+	var setter := "set_texture_asset" if assets.has_method("set_texture_asset") else "set_texture"
 	for id: int in _kit.materials.size():
-		assets.set_texture(id, _make_texture_asset(_kit.materials[id]))
+		assets.call(setter, id, _make_texture_asset(_kit.materials[id]))
 	for id: int in _kit.models.size():
 		assets.set_mesh_asset(id, _make_mesh_asset(_kit.models[id]))
 	assets.save(_path(OUTPUT_FOLDER).path_join("assets.tres"))
 	return assets
 
 
-func _make_texture_asset(ground: Dictionary) -> Terrain3DTextureAsset:
-	var asset := Terrain3DTextureAsset.new()
+func _make_texture_asset(ground: Dictionary) -> Resource:
+	var asset: Resource = ClassDB.instantiate("Terrain3DTextureAsset")
 	asset.name = ground.name
 	asset.albedo_texture = load(_path(ground.colour))
 	asset.normal_texture = load(_path(ground.normal))
@@ -152,11 +172,11 @@ func _make_texture_asset(ground: Dictionary) -> Terrain3DTextureAsset:
 	return asset
 
 
-func _make_mesh_asset(model: Dictionary) -> Terrain3DMeshAsset:
-	var asset := Terrain3DMeshAsset.new()
+func _make_mesh_asset(model: Dictionary) -> Resource:
+	var asset: Resource = ClassDB.instantiate("Terrain3DMeshAsset")
 	# The scene comes first, because setting it resets the ranges.
 	asset.scene_file = _save_tintable_copy(model)
-	var last := asset.get_lod_count() - 1
+	var last: int = asset.get_lod_count() - 1
 	for level in last + 1:
 		var heights := CULL_RANGE if level == last else LOD_RANGES[level]
 		var shortest: float = (level + 1) * CELL_SAMPLES * _kit.spacing
@@ -198,9 +218,9 @@ func _make_tintable(level: MeshInstance3D) -> MeshInstance3D:
 
 
 ## Terrain3D overwrites whole regions, so the tiles are joined first, with holes where no land is.
-func _import_ground(terrain: Terrain3D) -> void:
+func _import_ground(terrain: Node3D) -> void:
 	var area := _grow_to_regions(_land_area())
-	var hole := Color(Terrain3DUtil.as_float(Terrain3DUtil.enc_hole(true)), 0.0, 0.0)
+	var hole := Color(PackedInt32Array([HOLE_BIT]).to_byte_array().decode_float(0), 0.0, 0.0)
 	var images: Array[Image] = [
 		_join_tiles("heights", area, Image.FORMAT_RF, Color.BLACK),
 		_join_tiles("control", area, Image.FORMAT_RF, hole),
@@ -271,7 +291,7 @@ func _read_placement(cells: PackedFloat64Array) -> Dictionary:
 	}
 
 
-func _add_instances(terrain: Terrain3D, placements: Dictionary) -> void:
+func _add_instances(terrain: Node3D, placements: Dictionary) -> void:
 	for id: int in _kit.models.size():
 		var transforms: Array[Transform3D] = []
 		var colours := PackedColorArray()

@@ -37,7 +37,7 @@ pub struct Pose {
 }
 
 impl Pose {
-    fn of(view: &View) -> Self {
+    pub fn of(view: &View) -> Self {
         let (heading, pitch) = view.heading_and_pitch();
         Self { position: view.camera.into(), rotation: rotation_y(-heading) * rotation_x(pitch), lens: view.lens }
     }

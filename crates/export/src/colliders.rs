@@ -1,15 +1,18 @@
 //! The shapes that characters collide with: a cylinder for a trunk, and convex hulls for rocks, dead wood and props.
 
-use crate::models::Model;
+use crate::{
+    models::{Model, ModelStyle, build_models},
+    plan::Plan,
+};
 use glam::{IVec3, Vec3};
 use rustc_hash::FxHashMap;
 use std::f32::consts::TAU;
 use timberline_core::{math::bounding_box, portable::unit_vec2};
 use timberline_models::{
     polyhedron::{Plane, faces},
-    tree::mesh::{ModelMesh, Vertex},
+    tree::mesh::{Detail, ModelMesh, Vertex},
 };
-use timberline_world::model_registry::ModelCategory;
+use timberline_world::{Instance, model_registry::ModelCategory};
 
 /// The corners of triangles, each wound anticlockwise.
 pub type Triangles = Vec<[Vec3; 3]>;
@@ -160,11 +163,36 @@ fn solid_within(planes: &[Plane]) -> Triangles {
     faces(planes, reach).into_iter().flat_map(fan).collect()
 }
 
+/// The collider of each variant of each registered model, for a program that takes any triangles. All but a tree keep
+/// their coarsest mesh, so that a character can walk into a house or under an arch.
+pub fn level_colliders(plan: &Plan) -> Vec<Triangles> {
+    let collider = |levels: &[Model]| match Collider::of(&levels[0]) {
+        Some(trunk @ Collider::Trunk { .. }) => {
+            let is_wall = |[a, b, c]: &[Vec3; 3]| (b - a).cross(c - a).normalize_or_zero().y.abs() < 0.5;
+            trunk.parts().concat().into_iter().filter(is_wall).collect()
+        }
+        Some(Collider::Hulls(_)) if levels[0].registry_index >= plan.landscape.model_registry.first_prop => {
+            solid_triangles(&levels[0].mesh)
+        }
+        Some(Collider::Hulls(_)) => solid_triangles(&levels[1].mesh),
+        None => Vec::new(),
+    };
+    build_models(plan, &[Detail::Medium, Detail::Low], ModelStyle::default()).chunks(2).map(collider).collect()
+}
+
+/// The triangles of all `instances`, where they stand. `colliders` is from [`level_colliders`].
+pub fn placed_triangles(colliders: &[Triangles], instances: &[Instance]) -> Triangles {
+    let placed = |instance: &Instance| {
+        let transform = instance.transform();
+        let triangles = colliders[instance.variant_index()].iter();
+        triangles.map(move |triangle| triangle.map(|corner| transform.transform_point3(corner)))
+    };
+    instances.iter().flat_map(placed).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::models::ModelStyle;
-    use timberline_models::tree::mesh::Detail;
     use timberline_world::{World, model_registry::ModelRegistry};
 
     #[test]

@@ -24,6 +24,11 @@ use timberline_terrain::area::{CHUNK_SIZE, ChunkCoord};
 const KIT_BYTES: f64 = 42e6;
 const KIT_BYTES_PER_INSTANCE: f64 = 65.0;
 
+/// The bytes of what the chunks of a level for Godot share, and those that each sample and each instance add.
+const LEVEL_BYTES: f64 = 45e6;
+const LEVEL_BYTES_PER_SAMPLE: f64 = 45.0;
+const LEVEL_BYTES_PER_INSTANCE: f64 = 100.0;
+
 /// The models drop in detail until a chunk's copies of them are under this many bytes. With the ground, that makes
 /// 150 MB.
 const COPIED_BYTES: f64 = 85e6;
@@ -122,6 +127,10 @@ fn companion_bytes(plan: &Plan, contents: &RegionContents) -> f64 {
     }
     if plan.has_kit() {
         bytes += KIT_BYTES + contents.samples * WEIGHTS_PER_SAMPLE + contents.instances * KIT_BYTES_PER_INSTANCE;
+    }
+    if plan.has_level() {
+        bytes +=
+            LEVEL_BYTES + contents.samples * LEVEL_BYTES_PER_SAMPLE + contents.instances * LEVEL_BYTES_PER_INSTANCE;
     }
     if plan.options.maps {
         bytes += contents.samples * (MAPS_PER_SAMPLE + PER_MASK_SAMPLE * plan.landscape.world.masks.len() as f64);

@@ -32,6 +32,8 @@ pub fn run_fingerprint(plan: &Plan, landscape: &LandscapeIdentity) -> String {
         // These two count through their effects, below.
         no_water: _,
         no_kit: _,
+        // A tile that lacks its part of the level does not count as finished.
+        no_level: _,
         // These only say which tiles to write.
         tiled: _,
         resume: _,
@@ -111,6 +113,7 @@ pub fn released_fingerprint(plan: &Plan, landscape: &LandscapeIdentity) -> Optio
         shot: _,
         no_water,
         no_kit,
+        no_level: _,
     } = plan.options;
     if join {
         return None;

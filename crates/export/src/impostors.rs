@@ -38,7 +38,7 @@ pub struct CardShape {
     /// The height of the centre of the model's bounding sphere.
     pub middle: f32,
     pub radius: f32,
-    crown_radius: f32,
+    pub crown_radius: f32,
 }
 
 /// The impostor pictures of all variants of one model, in one texture.
@@ -93,6 +93,11 @@ impl ImpostorSheet {
         }
     }
 
+    /// The sheet's numbers of columns and rows.
+    pub fn cells(&self) -> Vec2 {
+        Vec2::new(COLUMNS as f32, (self.sheet.height / VIEW_SIZE) as f32)
+    }
+
     pub fn material(&self, name: &str) -> io::Result<BakedMaterial> {
         let colour = EncodedImage::png(self.sheet.encode_png(RGBA)?);
         let mask = Some(EncodedImage::png(self.sheet.encode_png(&[3, 3])?));
@@ -120,10 +125,7 @@ impl ImpostorSheet {
                     .push(centre + (right * corner.x * crown_radius + up * corner.y * radius) * instance.scale);
                 mesh.normals.push((facing + Vec3::Y * NORMAL_LIFT).normalize());
                 let in_cell = Vec2::new(mirror * corner.x * crown_radius / radius, -corner.y) * 0.5 + 0.5;
-                mesh.uvs.push(
-                    (Vec2::new(view as f32, instance.variant as f32) + in_cell)
-                        / Vec2::new(COLUMNS as f32, (self.sheet.height / VIEW_SIZE) as f32),
-                );
+                mesh.uvs.push((Vec2::new(view as f32, instance.variant as f32) + in_cell) / self.cells());
                 mesh.tints.push(self.tints[0].lerp(self.tints[1], instance.tint));
             }
             mesh.triangles.extend([[first, first + 1, first + 2], [first, first + 2, first + 3]]);

@@ -50,7 +50,8 @@ pub fn stream_instances(
     )
 }
 
-fn instances_on_ground(output: &OutputFile, chunk: ChunkCoord) -> Vec<Instance> {
+/// The trees, rocks and props of one chunk, as [`stream_instances`] gives them.
+pub fn instances_on_ground(output: &OutputFile, chunk: ChunkCoord) -> Vec<Instance> {
     let plan = output.plan;
     let generated = trees_and_scatter_in(plan, chunk).into_iter().map(|instance| (instance, 0.0));
     let mut with_offsets: Vec<_> =

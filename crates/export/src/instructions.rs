@@ -47,7 +47,20 @@ fn target_instructions(plan: &Plan, target: Target, range: (f32, f32)) -> Vec<St
     });
     let with_kit = plan.has_kit().then(|| kit_instructions(plan, target));
     let holes = (plan.capabilities.heightmap && plan.has_caves()).then(|| hole_instructions(plan));
-    [with_kit, Some(by_hand), holes, misfit_warning, unreal_name_warning(plan)].into_iter().flatten().collect()
+    let level = plan.has_level().then(|| level_instructions(plan));
+    [level, with_kit, Some(by_hand), holes, misfit_warning, unreal_name_warning(plan)].into_iter().flatten().collect()
+}
+
+fn level_instructions(plan: &Plan) -> String {
+    /// A level of more chunks than this takes several gigabytes in Godot.
+    const MANY_CHUNKS: u64 = 64;
+    let (stem, (wide, deep)) = (plan.stem(), plan.options.chunks);
+    let is_large = u64::from(wide) * u64::from(deep) > MANY_CHUNKS;
+    let advice = if is_large { " It loads all chunks at once, so a game should load only the near ones." } else { "" };
+    format!(
+        "Godot 4.4 or later: copy all the files into the project, open {stem}_walk.tscn, and press F6 to walk. \
+         {stem}.tscn is the level alone.{advice}"
+    )
 }
 
 /// How to import the export with its kit. The text leads on to the instructions for importing it by hand.
@@ -65,8 +78,8 @@ fn kit_instructions(plan: &Plan, target: Target) -> String {
                           Or, for the land alone:"
             .into(),
         Target::Godot => format!(
-            "Copy all the files into the project, open {kit}/import_godot.gd, and use File > Run. Or, for the land \
-             alone:"
+            "For Terrain3D instead, install that add-on (1.0 or later), copy all the files into the project, open \
+             {kit}/import_godot.gd, and use File > Run. Or, for the land alone:"
         ),
     }
 }
@@ -138,9 +151,15 @@ fn godot_instructions(plan: &Plan, (low, high): (f32, f32)) -> String {
     };
     // Adding zero turns -0 into 0.
     let corner = plan.lattice.area().min - plan.origin + 0.0;
+    /// The importer's field for the position takes no larger number, in metres.
+    const LARGEST_TYPED: f64 = 8192.0;
+    let advice = match corner.abs().max_element() > LARGEST_TYPED {
+        true => " The importer clamps a position to ±8192, so use the kit's script, or export a smaller region.",
+        false => "",
+    };
     format!(
         "Godot: Terrain3D's importer. Height File Name this file; Import Scale 1; Height Offset 0; \
-         Vertex Spacing {}{raw_settings}; Region Size {}; Import Position {}, {}.",
+         Vertex Spacing {}{raw_settings}; Region Size {}; Import Position {}, {}.{advice}",
         plan.lattice.spacing()[0],
         plan.region_grid.map_or(0, |grid| grid.region_size),
         corner.x,

@@ -17,6 +17,7 @@ pub mod estimate;
 mod estimator;
 mod fingerprint;
 pub mod formats;
+mod godot;
 mod grass;
 pub mod ground;
 mod ground_shader;

@@ -147,6 +147,8 @@ impl ExportOptions {
             "`options.range` must be two heights, the lower first".into()
         } else if self.join && self.instancing {
             "`options.join` and `options.instancing` are two ways to store the trees; choose one".into()
+        } else if self.no_level && self.target != Some(Target::Godot) {
+            "`options.no_level` needs `options.target` godot".into()
         } else if !self.tiled && (self.resume || self.shard.is_some()) {
             "`options.resume` and `options.shard` work on tiles: add `options.tiled`".into()
         } else if let Some((index, count)) = self.shard.filter(|(index, count)| !(1..=*count).contains(index)) {

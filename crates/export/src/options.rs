@@ -110,6 +110,9 @@ pub struct ExportOptions {
     /// With --scene or --for, write only the mesh or the heightmap, without its kit
     #[arg(long)]
     pub no_kit: bool,
+    /// With --for godot, leave out the level, and write only the kit for Terrain3D
+    #[arg(long)]
+    pub no_level: bool,
 }
 
 impl Default for ExportOptions {
@@ -144,6 +147,7 @@ impl Default for ExportOptions {
             shot: None,
             no_water: false,
             no_kit: false,
+            no_level: false,
         }
     }
 }
@@ -245,7 +249,8 @@ impl ExportOptions {
             lens,
             shot,
             no_water,
-            no_kit
+            no_kit,
+            no_level
         );
     }
 

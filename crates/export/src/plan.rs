@@ -136,6 +136,11 @@ impl Plan {
         !self.options.no_kit && self.target().is_some_and(|target| target.has_kit(self.format, self.options.tiled))
     }
 
+    /// Whether the export has a level that Godot plays as it is.
+    pub fn has_level(&self) -> bool {
+        self.has_kit() && self.target() == Some(Target::Godot) && !self.options.no_level
+    }
+
     /// The path of a file that belongs to the whole export: the main file's, with `ending` in place of its extension.
     pub fn path_with_ending(&self, ending: &str) -> PathBuf {
         let mut name = self.path.file_stem().unwrap_or_default().to_owned();

@@ -6,6 +6,7 @@ use crate::{
     caves::{CaveMesher, range_with_caves},
     cliffs::cliff_material,
     estimate::format_count,
+    godot::{import_settings, level::Level},
     heightmap::{heightmap_metadata, measure_range},
     instructions::import_instructions,
     kit::library::Kit,
@@ -29,7 +30,9 @@ use timberline_models::tree::mesh::Detail;
 pub fn write_region(plan: &Plan, detail: Detail, progress: &Progress) -> Result<Report> {
     let assets = build_assets(plan, detail, progress)?;
     let kit = Kit::of(plan);
-    let writer = RegionWriter { assets: &assets, kit: kit.as_ref() };
+    let level = kit.as_ref().filter(|_| plan.has_level()).map(Level::new);
+    let level = level.transpose().map_err(files::write_error(&plan.path))?;
+    let writer = RegionWriter { assets: &assets, kit: kit.as_ref(), level: level.as_ref() };
     let (mut report, clamped) = if plan.options.tiled {
         write_tiles(plan, &writer, progress)?
     } else {
@@ -106,9 +109,9 @@ fn write_single_file(output: &OutputFile, writer: &RegionWriter) -> Result<(Repo
     }
     match writer.kit {
         Some(kit) if kit.target == Target::Blender => kit.write_region_for_blender(output, &mut staged)?,
-        Some(kit) => kit.write_for_engine(std::slice::from_ref(output), range, &mut staged)?,
-        None => {}
+        _ => writer.stage_shared(std::slice::from_ref(output), &mut staged)?,
     }
+    import_settings::write_for_staged(plan, &mut staged)?;
     output.progress.advance(0)?;
     let files = staged.commit(plan.options.force)?;
     Ok((Report { path: output.path.clone(), files, notes: Vec::new() }, clamped))

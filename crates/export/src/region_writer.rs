@@ -1,8 +1,17 @@
 //! Writes one file of a region through its format's writer, with the companion files that the options ask for.
 
 use crate::{
-    blocks::region::column_counts, formats, holes::write_holes, kit::library::Kit, maps::write_maps,
-    output_file::OutputFile, path_table::write_paths, plan::Plan, target::Target, water_data::write_water_data,
+    blocks::region::column_counts,
+    formats,
+    godot::level::{self, Level},
+    holes::write_holes,
+    kit::library::Kit,
+    maps::write_maps,
+    output_file::OutputFile,
+    path_table::write_paths,
+    plan::Plan,
+    target::Target,
+    water_data::write_water_data,
     writer::RegionAssets,
 };
 use timberline_core::{Result, files::StagedFiles};
@@ -11,6 +20,7 @@ use timberline_core::{Result, files::StagedFiles};
 pub struct RegionWriter<'a> {
     pub assets: &'a RegionAssets,
     pub kit: Option<&'a Kit<'a>>,
+    pub level: Option<&'a Level<'a>>,
 }
 
 impl RegionWriter<'_> {
@@ -32,7 +42,18 @@ impl RegionWriter<'_> {
                 write_holes(output, staged)?;
             }
         }
+        if let Some(level) = self.level {
+            level.write_chunks(output, staged)?;
+        }
         formats::writer(plan.format).write(output, self.assets, staged)
+    }
+
+    /// Stages what all `tiles` share: an engine's kit, and the level but for its chunks.
+    pub fn stage_shared(&self, tiles: &[OutputFile], staged: &mut StagedFiles) -> Result<()> {
+        if let Some(level) = self.level {
+            level.write_shared(staged)?;
+        }
+        self.kit.map_or(Ok(()), |kit| kit.write_for_engine(tiles, self.assets.range, staged))
     }
 }
 
@@ -62,6 +83,7 @@ pub fn work_per_file(plan: &Plan) -> u64 {
     // Blender's kit bakes the ground and lists the instances a second time.
     let scene_passes = u64::from(capabilities.holds_scene()) * (1 + u64::from(plan.has_kit()));
     plan.lattice.count() * passes.map(u64::from).iter().sum::<u64>()
+        + plan.lattice.count() * level::WORK_PER_SAMPLE * u64::from(plan.has_level())
         + plan.texture_lattice(plan.lattice).count() * scene_passes
         + instance_work * scene_passes.max(1) * u64::from(plan.has_trees() || plan.has_props())
 }

@@ -117,6 +117,7 @@ impl SavedExport for ExportSettings {
             resume: self.resume && self.tiled,
             no_water: !self.water && self.target().is_some(),
             no_kit: !self.kit,
+            no_level: !self.level && self.target() == Some(Target::Godot),
             ..ExportOptions::default()
         };
         let options = options.applicable_to(format);

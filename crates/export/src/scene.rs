@@ -31,6 +31,8 @@ pub struct Scene<'a> {
     pub path: &'a Path,
     /// The models' texture files are named after this path, so that tiles share them.
     pub texture_base_path: &'a Path,
+    /// Whether those files exist, and are to be used even by a format that can embed textures.
+    pub links_textures: bool,
     /// The name of the kit's folder beside the file, for Blender's extension.
     pub kit: Option<String>,
 }
@@ -38,7 +40,16 @@ pub struct Scene<'a> {
 impl<'a> Scene<'a> {
     /// A scene without a region.
     pub fn of(static_meshes: &'a StaticMeshes, model_set: &'a ModelSet, path: &'a Path) -> Self {
-        Self { ground: None, caves_or_blocks: None, static_meshes, model_set, path, texture_base_path: path, kit: None }
+        Self {
+            ground: None,
+            caves_or_blocks: None,
+            static_meshes,
+            model_set,
+            path,
+            texture_base_path: path,
+            links_textures: false,
+            kit: None,
+        }
     }
 
     /// The scene's region, unless that is made of blocks.

@@ -3,6 +3,7 @@
 
 use crate::{
     fingerprint::{released_fingerprint, run_fingerprint},
+    godot::{import_settings, level::chunk_path},
     heightmap::heightmap_metadata,
     lattice::Lattice,
     output_file::OutputFile,
@@ -20,6 +21,7 @@ use std::{
     path::{Path, PathBuf},
 };
 use timberline_core::{Error, Progress, Result, files};
+use timberline_terrain::area::ChunkCoord;
 use timberline_world::resuming::LandscapeIdentity;
 
 /// What a tile's marker holds while its other files are being replaced.
@@ -91,7 +93,11 @@ impl Manifest<'_> {
 
     /// A tile is finished once its marker, which is renamed into place last, is there.
     fn is_finished(&self, tile: &OutputFile) -> bool {
-        tile.path.exists() && read_json(&marker_path(tile)).is_some_and(|old| is_same_run(&old, &self.marker(tile)))
+        let [x, z] = tile.lattice.first;
+        let has_level = !self.plan.has_level() || chunk_path(self.plan, ChunkCoord { x, z }).exists();
+        has_level
+            && tile.path.exists()
+            && read_json(&marker_path(tile)).is_some_and(|old| is_same_run(&old, &self.marker(tile)))
     }
 }
 
@@ -167,9 +173,8 @@ pub fn write_tiles(plan: &Plan, writer: &RegionWriter, progress: &Progress) -> R
     } else {
         staged.write_bytes(&manifest_path, &pretty(&contents))?;
     }
-    if let Some(kit) = writer.kit {
-        kit.write_for_engine(&tiles, writer.assets.range, &mut staged)?;
-    }
+    writer.stage_shared(&tiles, &mut staged)?;
+    import_settings::write_for_staged(plan, &mut staged)?;
     files.extend(staged.commit(replace)?);
     let mut clamped = 0;
     for group in waiting.chunks(2 * rayon::current_num_threads()) {
@@ -199,6 +204,7 @@ fn write_tile(
         staged.write_marker(&marker, UNFINISHED)?;
     }
     let clamped = writer.stage(tile, &mut staged)?;
+    import_settings::write_for_staged(tile.plan, &mut staged)?;
     staged.write_marker(&marker, &pretty(&manifest.marker(tile)))?;
     tile.progress.advance(0)?;
     Ok((staged.commit(replace)?, clamped))

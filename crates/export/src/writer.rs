@@ -147,6 +147,7 @@ impl RegionAssets {
             model_set: &self.model_set,
             path: &output.path,
             texture_base_path: &plan.path,
+            links_textures: false,
             kit: plan.has_kit().then(|| files::name(&plan.kit_folder())),
         }
     }

@@ -11,7 +11,7 @@ use timberline_terrain::{
 pub const DEFAULT_DISTANCE: u32 = 64;
 
 /// The camera's least height above the ground, in metres. It is the height of a person's eyes.
-const EYE_HEIGHT: f64 = 1.7;
+pub const EYE_HEIGHT: f64 = 1.7;
 
 /// How far below the surface of water the camera's feet may go, in metres.
 pub const WADING_DEPTH: f32 = 1.0;

@@ -147,6 +147,8 @@ settings! {
         water: bool = false;
         /// Adds what the program needs: material textures and their weights, models, placements and an import script.
         kit: bool = true;
+        /// Adds to a kit for Godot a level that needs no add-on, and a player who walks in it.
+        level: bool = true;
         /// Uses fewer triangles where the ground is even.
         reduce: bool = false;
         /// The furthest that the reduced mesh may be from the full one.

@@ -135,11 +135,13 @@ fn contents(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSetting
     let reducible = capabilities.takes_max_error() && !is_blocks;
     let reduced = reducible && settings.reduce;
     let (has_instances, has_kit) = (settings.takes_instances(format), settings.takes_kit(format));
+    let has_level = has_kit && settings.kit && settings.program == Program::Godot;
     fields::show_filtered(ui, settings, baseline, |name| match name {
         "with_trees" => has_instances,
         "with_props" => has_instances && !capabilities.voxels,
         "join" => capabilities.can_join(),
         "kit" => has_kit,
+        "level" => has_level,
         "water" => capabilities.holds_caves_and_water() && (!is_blocks || capabilities.solid),
         "reduce" => reducible,
         "max_error" => reduced,

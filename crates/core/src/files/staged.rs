@@ -134,6 +134,11 @@ impl StagedFiles {
         if self.files.iter().any(|(_, staged)| *staged == target) { Ok(()) } else { self.write_bytes(path, bytes) }
     }
 
+    /// Stages a file unless `path` exists or is staged already. This suits settings that another program takes over.
+    pub fn write_if_missing(&mut self, path: &Path, bytes: &[u8]) -> Result<()> {
+        if path.exists() { Ok(()) } else { self.write_once(path, bytes) }
+    }
+
     /// Stages a file by which other programs learn that the set has changed. It is replaced if any other file is.
     pub fn write_marker(&mut self, path: &Path, bytes: &[u8]) -> Result<()> {
         self.markers.push(follow_links(path));

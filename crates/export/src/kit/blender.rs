@@ -211,6 +211,8 @@ impl Kit<'_> {
             manifest["cloud_shadows"] = self.write_cloud_shadows(camera, staged)?;
         }
         manifest["models"] = self.write_model_library(staged)?;
+        // In a project of Godot's, this keeps the folder from being imported.
+        staged.write_bytes(&self.path(".gdignore"), b"")?;
         self.finish(&manifest, staged)
     }
 

@@ -1,15 +1,16 @@
 //! The kit for Unreal, Unity or Godot.
 
-use super::library::{Kit, path_from_kit};
+use super::library::{Kit, MODEL_TEXTURE_PREFIX, path_from_kit};
 use crate::{
     bridges::add_bridges,
     colliders::{Collider, mesh_of},
     formats,
+    godot::import_settings,
     instructions::unreal_zero,
     models::{Model, ModelSet, build_model_set},
     names::splat_names,
     output_file::OutputFile,
-    scene::{Scene, model_texture_name},
+    scene::Scene,
     static_meshes::{Placement, StaticMesh, StaticMeshes},
     target::Target,
     water::region_water,
@@ -27,18 +28,12 @@ use timberline_models::tree::mesh::Detail;
 /// Unity mirrors an OBJ along X, where our frame needs it mirrored along Z. A turn by these degrees makes up for that.
 const UNITY_TURN: f32 = 180.0;
 
-/// The contents of a `.import` file that stops Godot from importing a CSV as translations.
-const GODOT_KEEP_IMPORT: &str = "[remap]\n\nimporter=\"keep\"\n";
-
 impl Kit<'_> {
     /// Stages the companion files of one heightmap: its material weights, its table of placements, its bridges and its
     /// water.
     pub fn write_beside(&self, output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
         self.write_weights(output, staged)?;
         self.write_placements(output, &output.companion_path("placements", "csv"), staged)?;
-        if self.target == Target::Godot {
-            staged.write_bytes(&output.companion_path("placements", "csv.import"), GODOT_KEEP_IMPORT.as_bytes())?;
-        }
         self.write_bridges(output, staged)?;
         let path = output.companion_path("water", self.plan.mesh_format.extension());
         let Some(mut water) = region_water(output).map_err(files::write_error(&output.path))? else {
@@ -133,10 +128,17 @@ impl Kit<'_> {
     /// `manifest`.
     fn write_models(&self, manifest: &mut Value, staged: &mut StagedFiles) -> Result<()> {
         let format = self.plan.mesh_format;
-        let texture_base_path = self.path("skin");
+        let texture_base_path = self.path(MODEL_TEXTURE_PREFIX);
         let mut model_set =
             build_model_set(self.plan, &Detail::ALL, self.style).map_err(files::write_error(&self.plan.path))?;
         let all = std::mem::take(&mut model_set.models);
+        // Godot would extract a copy of each texture from each file that embedded it.
+        let is_for_godot = self.target == Target::Godot;
+        for material in model_set.materials.iter().flatten().filter(|_| is_for_godot) {
+            for (name, bytes) in self.model_textures(material).iter().zip([&material.colour, &material.normal]) {
+                staged.write_bytes(&self.path(name), bytes)?;
+            }
+        }
         let mut entries = Vec::new();
         for levels in all.chunks(Detail::ALL.len()).filter(|levels| !levels[0].mesh.triangles.is_empty()) {
             let finest = &levels[0];
@@ -151,9 +153,17 @@ impl Kit<'_> {
             let file = format!("{name}.{}", format.extension());
             let (path, static_meshes) = (self.path(&file), StaticMeshes { placements, ..StaticMeshes::default() });
             formats::writer(self.plan.mesh_format).write_scene(
-                &Scene { texture_base_path: &texture_base_path, ..Scene::of(&static_meshes, &model_set, &path) },
+                &Scene {
+                    texture_base_path: &texture_base_path,
+                    links_textures: is_for_godot,
+                    ..Scene::of(&static_meshes, &model_set, &path)
+                },
                 staged,
             )?;
+            if is_for_godot {
+                let group = format!("{}s", finest.category.prefix());
+                import_settings::write_for_model(&path, &group, name, finest.mesh.height(), staged)?;
+            }
             let mut entry = self.describe_collider(collider.as_ref());
             entry["name"] = name.into();
             entry["file"] = file.into();
@@ -164,8 +174,7 @@ impl Kit<'_> {
         let materials =
             model_set.materials.iter().flatten().filter(|_| !self.plan.mesh_capabilities.embeds_textures()).map(
                 |material| {
-                    let [colour, normal] =
-                        ["", ".normal"].map(|part| model_texture_name(&texture_base_path, &material.name, part));
+                    let [colour, normal] = self.model_textures(material);
                     json!({
                         "name": material.name,
                         "colour": colour,

@@ -3,10 +3,11 @@
 use crate::{
     grass::TALLEST_GRASS,
     instances::{TILT_COLUMNS, stream_instances},
-    models::{ModelStyle, exported_models},
+    models::{ModelMaterial, ModelStyle, exported_models},
     names::{material_names, safe_name},
     output_file::OutputFile,
     plan::Plan,
+    scene::model_texture_name,
     target::Target,
     text::{TextBuffer, pretty},
 };
@@ -40,16 +41,19 @@ const MATERIALS_KIT_FORMAT: u32 = 3;
 /// Terrain3D needs all its textures to have one size, so none is larger than the generated ones, in texels.
 const TERRAIN3D_TEXTURE_SIDE: usize = 1024;
 
+/// The names of the models' textures start with this.
+pub const MODEL_TEXTURE_PREFIX: &str = "skin";
+
 /// The columns that every table of placements has.
 const PLACEMENT_COLUMNS: &str = "model,x,y,z,yaw,scale,red,green,blue";
 
 /// Writes the kit of one export.
 pub struct Kit<'a> {
-    pub(super) plan: &'a Plan,
+    pub plan: &'a Plan,
     pub target: Target,
     /// The tiling texture of each ground material.
     pub textures: Vec<TilingTexture>,
-    pub(super) style: ModelStyle,
+    pub style: ModelStyle,
     /// The safe name and the range of tints of each registered model.
     names_and_tints: Vec<(String, [Vec3; 2])>,
 }
@@ -106,6 +110,11 @@ impl<'a> Kit<'a> {
     /// The path of the file `name` in the kit's folder.
     pub(super) fn path(&self, name: &str) -> PathBuf {
         self.plan.kit_folder().join(name)
+    }
+
+    /// The names of the colour and the normal map of a model's material, in the kit's folder.
+    pub fn model_textures(&self, material: &ModelMaterial) -> [String; 2] {
+        ["", ".normal"].map(|part| model_texture_name(&self.path(MODEL_TEXTURE_PREFIX), &material.name, part))
     }
 
     /// The kit's name for use in scripts: ASCII letters, digits and underscores only.

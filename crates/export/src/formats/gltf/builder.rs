@@ -180,7 +180,18 @@ impl<'a> GltfBuilder<'a> {
     pub fn texture(&mut self, name: &str, image: &EncodedImage, sampler: usize) -> io::Result<Value> {
         let view = self.view(&image.bytes, json!({}))?;
         let kind = if image.extension == "png" { "image/png" } else { "image/jpeg" };
-        let source = self.push("images", json!({ "name": name, "bufferView": view, "mimeType": kind }));
-        Ok(json!({ "index": self.push("textures", json!({ "source": source, "sampler": sampler })) }))
+        Ok(self.texture_of(json!({ "name": name, "bufferView": view, "mimeType": kind }), sampler))
     }
+
+    /// Adds a texture that shows the `image` with this JSON, and returns the JSON by which a material refers to it.
+    pub fn texture_of(&mut self, image: Value, sampler: usize) -> Value {
+        let source = self.push("images", image);
+        json!({ "index": self.push("textures", json!({ "source": source, "sampler": sampler })) })
+    }
+}
+
+/// Percent-encodes a file name, to make it a relative URI.
+pub fn uri(name: &str) -> String {
+    let plain = |byte: u8| byte.is_ascii_alphanumeric() || b"-._~".contains(&byte);
+    name.bytes().map(|byte| if plain(byte) { char::from(byte).to_string() } else { format!("%{byte:02X}") }).collect()
 }

@@ -6,7 +6,7 @@ mod joined;
 mod land;
 mod models;
 
-use self::builder::GltfBuilder;
+use self::builder::{GltfBuilder, uri};
 use crate::{
     capabilities::{Capabilities, InstanceStorage, SceneCapabilities},
     estimate::Estimate,
@@ -187,10 +187,4 @@ fn write_gltf(scene: &Scene, binary: bool, staged: &mut StagedFiles) -> Result<(
         file.write_all(&[&words(&[buffer.length])[..], b"BIN\0"].concat())?;
         buffer.copy_to(0, file)
     })
-}
-
-/// Percent-encodes a file name, to make it a relative URI.
-fn uri(name: &str) -> String {
-    let plain = |byte: u8| byte.is_ascii_alphanumeric() || b"-._~".contains(&byte);
-    name.bytes().map(|byte| if plain(byte) { char::from(byte).to_string() } else { format!("%{byte:02X}") }).collect()
 }

@@ -1,7 +1,10 @@
 //! Adds trees, rocks and props to a glTF document. Each model's vertices are stored once.
 
-use super::builder::{GltfBuilder, REPEATING};
-use crate::static_meshes::{EncodedImage, Placement};
+use super::builder::{GltfBuilder, REPEATING, uri};
+use crate::{
+    scene::model_texture_name,
+    static_meshes::{EncodedImage, Placement},
+};
 use glam::Vec3;
 use serde_json::{Value, json};
 use std::{collections::BTreeMap, io};
@@ -35,15 +38,23 @@ impl<'a> GltfBuilder<'a> {
         self.add_instanced_nodes(&mut held).map(|()| joined)
     }
 
+    /// Adds one texture of a `material`. `part` is as for [`model_texture_name`].
+    fn model_texture(&mut self, material: &str, part: &str, png: &[u8]) -> io::Result<Value> {
+        if self.scene.links_textures {
+            let file = model_texture_name(self.scene.texture_base_path, material, part);
+            return Ok(self.texture_of(json!({ "uri": uri(&file) }), REPEATING));
+        }
+        self.texture(&format!("{material}{}", part.replace('.', "_")), &EncodedImage::png(png.into()), REPEATING)
+    }
+
     pub(super) fn model_material(&mut self, registry_index: usize, part: usize) -> io::Result<usize> {
         if let Some(&material) = self.materials.get(&(registry_index, part)) {
             return Ok(material);
         }
         let source = &self.scene.model_set.materials[registry_index][part];
         let name = &source.name;
-        let [colour, normal] = [&source.colour, &source.normal].map(|bytes| EncodedImage::png(bytes.clone()));
         let mut surface = json!({
-            "baseColorTexture": self.texture(name, &colour, REPEATING)?,
+            "baseColorTexture": self.model_texture(name, "", &source.colour)?,
             "metallicFactor": 0,
             "roughnessFactor": 1,
         });
@@ -55,7 +66,7 @@ impl<'a> GltfBuilder<'a> {
             surface["metallicFactor"] = source.finish.metal.into();
             surface["roughnessFactor"] = source.finish.roughness.into();
         }
-        let normal = self.texture(&format!("{name}_normal"), &normal, REPEATING)?;
+        let normal = self.model_texture(name, ".normal", &source.normal)?;
         let alpha = if source.is_opaque { "OPAQUE" } else { "MASK" };
         let material = json!({
             "name": name,
