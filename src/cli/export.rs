@@ -139,7 +139,8 @@ fn job_from_saved(world: &World, arguments: &ExportArguments, matches: &ArgMatch
     let named = Format::of(&path, &Format::ALL).ok();
     // A program that is named with `--for` may want another format than the saved name has.
     let unsuited = |formats: &&[Format]| named.is_none_or(|format| !formats.contains(&format));
-    let wanted = flags.target.map(|target| target.formats()).filter(unsuited).map(|formats| formats[0]);
+    let wanted =
+        flags.target.filter(|_| !is_view).map(|target| target.formats()).filter(unsuited).map(|formats| formats[0]);
     let format = wanted.or(named).unwrap_or(if is_view { Format::VIEW_DEFAULT } else { saved.format });
     if path.extension().is_none() || (arguments.output.is_none() && wanted.is_some()) {
         path.set_extension(format.extension());

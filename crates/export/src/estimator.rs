@@ -85,8 +85,8 @@ fn estimate_region(plan: &Plan) -> Estimate {
         let models = if capabilities.holds_scene() { build_models(plan, &[detail], style) } else { Vec::new() };
         ModelUsage(models.into_iter().zip(counts.iter().copied()).collect())
     };
-    let fits =
-        |&detail: &Detail| !plan.copies_meshes() || writer.copied_bytes_per_chunk(&usage_at(detail)) <= COPIED_BYTES;
+    let may_copy = plan.copies_meshes() || plan.is_mesh_for_godot();
+    let fits = |&detail: &Detail| !may_copy || writer.copied_bytes_per_chunk(&usage_at(detail)) <= COPIED_BYTES;
     let detail = options.tree_detail.or_else(|| Detail::ALL.into_iter().find(fits)).unwrap_or(Detail::Low);
     let models = &usage_at(detail);
 

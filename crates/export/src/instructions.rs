@@ -38,6 +38,12 @@ fn target_instructions(plan: &Plan, target: Target, range: (f32, f32)) -> Vec<St
         Target::Blender => blender_instructions(plan),
         Target::Unreal => unreal_instructions(plan, range),
         Target::Unity => unity_instructions(plan, range),
+        Target::Godot if plan.options.scene => {
+            format!("Godot 4: copy all the files into the project, and open {}.tscn.", plan.stem())
+        }
+        Target::Godot if plan.is_mesh_for_godot() => {
+            "Godot 4: copy the file into the project, and drag it into a scene. It has colliders.".into()
+        }
         Target::Godot => godot_instructions(plan, range),
     };
     let misfit_warning = plan.region_grid.filter(|grid| !grid.fits).map(|_| {

@@ -51,8 +51,10 @@ impl ExportJob {
         let view = choose_view(world, options)?;
         let chunks_per_file = if options.tiled { [1, 1] } else { options.chunks.into() };
         let wanted = Lattice::new(options.chunk.into(), chunks_per_file, options.resolution);
-        let lattice = options.target.map_or(Ok(wanted), |target| target.fit(wanted, options.tiled))?;
-        let region_grid = (options.target == Some(Target::Godot)).then(|| region_grid(options, &lattice));
+        let capabilities = formats::capabilities(format);
+        let heightmap_target = options.target.filter(|_| capabilities.heightmap);
+        let lattice = heightmap_target.map_or(Ok(wanted), |target| target.fit(wanted, options.tiled))?;
+        let region_grid = (heightmap_target == Some(Target::Godot)).then(|| region_grid(options, &lattice));
         let origin = match options.origin {
             Origin::Centre if options.scene => DVec2::new(view.camera[0], view.camera[2]).round(),
             // Terrain3D's regions start at its origin, so that must lie on the corner of one.
@@ -63,7 +65,6 @@ impl ExportJob {
             Origin::Corner => options.area().min,
             Origin::World => DVec2::ZERO,
         };
-        let capabilities = formats::capabilities(format);
         let mesh_format = if capabilities.is_mesh() { format } else { companion_mesh_format(options.target) };
         let shot = options.shot.as_ref().map(|name| world.shot_named(name)).transpose()?;
         let lit_for_shot = shot.map(|shot| world.at_time(shot.keyframes[0].time));
@@ -182,7 +183,7 @@ impl ExportJob {
 
 /// With `--for` or `--scene`, a path without an extension gets that of the best format for the purpose.
 fn with_default_extension(path: &Path, options: &ExportOptions) -> PathBuf {
-    let best = options.target.map(|target| target.formats()[0]).or(options.scene.then_some(Format::VIEW_DEFAULT));
+    let best = options.scene.then_some(Format::VIEW_DEFAULT).or(options.target.map(|target| target.formats()[0]));
     match best {
         Some(format) if path.extension().is_none() => path.with_extension(format.extension()),
         _ => path.into(),

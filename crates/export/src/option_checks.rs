@@ -83,11 +83,12 @@ impl ExportOptions {
         let mut points = self.camera.iter().chain(&self.look_at).peekable();
         let has_blender_kit =
             self.target == Some(Target::Blender) && Target::Blender.has_kit(format, false) && !self.no_kit;
-        let has_camera = self.scene || has_blender_kit;
+        let has_level = self.target == Some(Target::Godot) && Target::Godot.has_kit(format, false) && !self.no_kit;
+        let has_camera = self.scene || has_blender_kit || (has_level && !self.no_level);
         Some(if points.peek().is_some() && !has_camera {
-            "`options.camera` and `options.look_at` need `options.scene`, or a GLB with `options.target` blender".into()
+            "`options.camera` and `options.look_at` need `options.scene`, a GLB for Blender or a level for Godot".into()
         } else if (self.view.is_some() || self.lens.is_some()) && !has_camera {
-            "`options.view` and `options.lens` need `options.scene`, or a GLB with `options.target` blender".into()
+            "`options.view` and `options.lens` need `options.scene`, a GLB for Blender or a level for Godot".into()
         } else if self.lens.is_some_and(|length| !crate::options::is_focal_length(length)) {
             format!("`options.lens` must be from {}", timberline_world::lens::FOCAL_LENGTHS.describe())
         } else if self.shot.is_some() && !self.scene {
@@ -105,7 +106,7 @@ impl ExportOptions {
             .is_some_and(|detail| !(SCENE_DETAIL.min as f32..=SCENE_DETAIL.max as f32).contains(&detail))
         {
             format!("`options.detail` must be from {}", SCENE_DETAIL.describe())
-        } else if self.scene && self.target.is_some_and(|target| target != Target::Blender) {
+        } else if self.scene && self.target.is_some_and(|target| !matches!(target, Target::Blender | Target::Godot)) {
             "an engine's kit is of a region: leave `options.scene` out, or leave `options.target` out to get the \
              view as a GLB"
                 .into()

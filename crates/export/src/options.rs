@@ -89,7 +89,7 @@ pub struct ExportOptions {
     /// With --scene, trades size for detail, from 0.1 to 4. The mesh grows about in step with it [default: 1]
     #[arg(long, value_name = "N", value_parser = scene_detail)]
     pub detail: Option<f32>,
-    /// With --scene or --for blender, where the camera is [default: the saved view]
+    /// With --scene, --for blender or --for godot, where the camera is [default: the saved view]
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = parse_point)]
     pub camera: Option<[f64; 3]>,
     /// The point that the camera looks at [default: the saved view's]

@@ -136,6 +136,11 @@ impl Plan {
         !self.options.no_kit && self.target().is_some_and(|target| target.has_kit(self.format, self.options.tiled))
     }
 
+    /// Whether the main file is a mesh for Godot. A region's then has colliders, and a view's has a scene beside it.
+    pub fn is_mesh_for_godot(&self) -> bool {
+        self.target() == Some(Target::Godot) && self.capabilities.holds_scene()
+    }
+
     /// Whether the export has a level that Godot plays as it is.
     pub fn has_level(&self) -> bool {
         self.has_kit() && self.target() == Some(Target::Godot) && !self.options.no_level
@@ -168,10 +173,11 @@ impl Plan {
         self.landscape.world.sea.enabled || self.landscape.terrain.has_inland_water()
     }
 
-    /// Whether water is exported: on request, or by default for Blender, for kits and for blocks that are not printed.
+    /// Whether water is exported: on request, or by default for a program's mesh, for kits and for blocks that are not printed.
     pub fn has_water(&self) -> bool {
-        let is_usual =
-            self.target() == Some(Target::Blender) || self.has_kit() || (self.is_blocks() && !self.capabilities.solid);
+        let is_usual = self.target().is_some_and(|_| self.capabilities.holds_scene())
+            || self.has_kit()
+            || (self.is_blocks() && !self.capabilities.solid);
         self.options.water || (is_usual && !self.options.no_water && self.world_has_water())
     }
 
@@ -181,8 +187,12 @@ impl Plan {
     }
 
     /// Whether all the copies of the model with this index in the registry become one object.
-    pub fn joins(&self, _model: usize) -> bool {
-        self.options.join
+    pub fn joins(&self, model: usize) -> bool {
+        let scatter = model.checked_sub(self.landscape.model_registry.first_scatter);
+        let is_small =
+            scatter.and_then(|at| self.landscape.world.scatter.get(at)).is_some_and(|own| own.kind.is_small());
+        // Thousands of nodes for flowers would make Godot's editor slow.
+        self.options.join || (is_small && self.is_mesh_for_godot())
     }
 
     /// Whether each tree has its own copy of its model's mesh in the file, which makes trees expensive.

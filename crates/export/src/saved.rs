@@ -30,6 +30,9 @@ pub trait SavedExport {
     /// Whether a region in `format` holds trees, rocks and props, or has a kit that does.
     fn takes_instances(&self, format: Format) -> bool;
 
+    /// Whether the view is exported for Godot.
+    fn is_view_for_godot(&self) -> bool;
+
     /// The options for the view.
     fn scene_options(&self) -> ExportOptions;
 
@@ -60,7 +63,7 @@ impl SavedExport for ExportSettings {
 
     fn is_for_extension(&self) -> bool {
         if self.shows_view() {
-            return Target::Blender.has_kit(self.scene_format(), false);
+            return Target::Blender.has_kit(self.scene_format(), false) && !self.is_view_for_godot();
         }
         self.program == Program::Blender && self.kit && self.takes_kit(self.named_format())
     }
@@ -74,9 +77,14 @@ impl SavedExport for ExportSettings {
         capabilities.holds_scene() || capabilities.voxels || (self.kit && self.takes_kit(format))
     }
 
+    fn is_view_for_godot(&self) -> bool {
+        self.scene_for_godot && Target::Godot.formats().contains(&self.scene_format())
+    }
+
     fn scene_options(&self) -> ExportOptions {
         ExportOptions {
             scene: true,
+            target: self.is_view_for_godot().then_some(Target::Godot),
             detail: Some(self.detail),
             shot: Some(self.shot.clone()).filter(|name| !name.is_empty()),
             join: self.scene_join && formats::capabilities(self.scene_format()).can_join(),

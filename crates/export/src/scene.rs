@@ -131,6 +131,11 @@ impl<'a> Scene<'a> {
         self.ground.is_none() && self.static_meshes.camera_and_sun.is_none()
     }
 
+    /// The scene's region, if that is to have colliders under the names that Godot knows.
+    pub fn colliding_region(&self) -> Option<&'a OutputFile<'a>> {
+        self.ground.filter(|output| output.plan.is_mesh_for_godot())
+    }
+
     pub fn flat_shading(&self) -> bool {
         self.ground.is_some_and(|output| output.plan.landscape.world.surface.flat_shading)
     }

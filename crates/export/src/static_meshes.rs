@@ -105,6 +105,8 @@ pub struct CameraAndSun {
     pub sun_colour: Vec3,
     /// The irradiance of a surface that faces the sun, in the units of the sky's panorama times steradians.
     pub sun_strength: f32,
+    /// Whether the file has the sun. Godot misreads its strength, and gets it from a scene of its own.
+    pub has_sun: bool,
 }
 
 impl CameraAndSun {
@@ -120,6 +122,7 @@ impl CameraAndSun {
             frame_rate: camera.frame_rate,
             sun_rotation: Quat::from_rotation_arc(Vec3::Z, direction.normalize()).normalize(),
             sun_colour: if brightest > 0.0 { light / brightest } else { Vec3::ONE },
+            has_sun: !plan.is_mesh_for_godot(),
             sun_strength: std::f32::consts::PI * brightest,
         }
     }

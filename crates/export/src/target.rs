@@ -8,6 +8,9 @@ use timberline_world::export_settings::Format;
 /// The format that Blender's extension reads. It takes one file, and no tiles.
 pub const BLENDER_KIT_FORMAT: Format = Format::Glb;
 
+/// The heightmaps that Terrain3D reads.
+const TERRAIN3D_FORMATS: [Format; 2] = [Format::Exr, Format::R16];
+
 /// Centimetres per metre. Unreal's unit is the centimetre.
 pub const CENTIMETRES: f64 = 100.0;
 
@@ -21,7 +24,7 @@ pub enum Target {
     Unreal,
     /// A RAW of 2^n + 1 samples a side, south row first.
     Unity,
-    /// An EXR in metres for Terrain3D, a multiple of 256 samples a side.
+    /// A level to play, and an EXR for Terrain3D. Or a GLB with colliders.
     Godot,
 }
 
@@ -33,7 +36,7 @@ impl Target {
             Self::Blender => &[Format::Glb, Format::Gltf, Format::Obj, Format::Usdz],
             Self::Unreal => &[Format::Png, Format::R16],
             Self::Unity => &[Format::Raw, Format::R16],
-            Self::Godot => &[Format::Exr, Format::R16],
+            Self::Godot => &[Format::Exr, Format::R16, Format::Glb, Format::Gltf],
         }
     }
 
@@ -42,6 +45,7 @@ impl Target {
     pub fn has_kit(self, format: Format, tiled: bool) -> bool {
         match self {
             Self::Blender => format == BLENDER_KIT_FORMAT && !tiled,
+            Self::Godot => TERRAIN3D_FORMATS.contains(&format),
             _ => self.formats().contains(&format),
         }
     }

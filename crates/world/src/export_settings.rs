@@ -116,6 +116,8 @@ settings! {
         detail: f32 = 1.0 => SCENE_DETAIL;
         /// The name of the shot that animates the view's camera. If it is empty, the camera stands still.
         shot: String = String::new() => timberline_core::settings::NAME;
+        /// Adds a scene for Godot, with the sun and the sky, in place of the kit for Blender.
+        scene_for_godot: bool = false;
         /// Merges all copies of each model in the view into one object, for programs that limit objects.
         scene_join: bool = false;
         /// The file that the region is written to, relative to the world file.

@@ -9,7 +9,7 @@ use crate::{
     streaming::camera::Camera,
 };
 use std::{path::PathBuf, sync::Arc};
-use timberline_export::{options::ExportOptions, saved::SavedExport};
+use timberline_export::{options::ExportOptions, saved::SavedExport, target::Target};
 use timberline_world::World;
 
 #[derive(Clone, PartialEq)]
@@ -31,7 +31,11 @@ impl ExportRequest {
             (settings.path(folder), settings.region_options(settings.named_format(), &document.world))
         };
         let mut world = document.snapshot().clone();
-        if options.shot.is_none() && (options.scene || settings.is_for_extension()) {
+        let has_level = options.target == Some(Target::Godot)
+            && settings.takes_kit(settings.named_format())
+            && settings.kit
+            && settings.level;
+        if options.shot.is_none() && (options.scene || settings.is_for_extension() || has_level) {
             let view = view_of(camera);
             options.camera = Some(view.camera);
             options.look_at = Some(view.look_at);

@@ -11,7 +11,7 @@ use crate::{
 };
 use bevy::prelude::{InMut, Res, ResMut};
 use bevy_egui::egui::Ui;
-use timberline_export::{formats, saved::SavedExport};
+use timberline_export::{formats, saved::SavedExport, target::Target};
 use timberline_world::{
     export_settings::{Coverage, ExportSettings},
     shots::Shot,
@@ -61,9 +61,13 @@ fn view(ui: &mut Ui, settings: &mut ExportSettings, baseline: &ExportSettings, s
         let help = "Merges all copies of each model into one object, for programs that limit objects.";
         rows::switch(ui, "Join", help, &mut settings.scene_join);
     }
+    if Target::Godot.formats().contains(&format) {
+        let help = "Adds a scene for Godot, with the sun and the sky, in place of the kit for Blender.";
+        rows::switch(ui, "For Godot", help, &mut settings.scene_for_godot);
+    }
     if !shots.is_empty() || !settings.shot.is_empty() {
         let help = "A shot animates the camera, and gets detail along its whole path.";
         rows::name_choice(ui, "Camera", help, &mut settings.shot, "Still", shots.iter().map(|shot| shot.name.as_str()));
     }
-    ui.weak("For an engine, a printer or Minecraft, choose A region.");
+    ui.weak("For a level, a printer or Minecraft, choose A region.");
 }

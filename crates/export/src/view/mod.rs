@@ -22,6 +22,7 @@ use crate::{
     caves::CaveMesher,
     cliffs::{self, cliff_material},
     formats,
+    godot::{import_settings, text_scenes},
     ground_shader::GroundShader,
     impostors::build_impostors,
     instructions::import_instructions,
@@ -220,6 +221,10 @@ pub fn write_view(plan: &Plan, progress: &Progress) -> Result<Report> {
     write_sky(plan, &camera, &mut staged)?;
     if let Some(kit) = &kit {
         kit.write_view_for_blender(&camera, view.blends, &view.instances, &mut staged)?;
+    }
+    if plan.is_mesh_for_godot() {
+        text_scenes::write_view(plan, &camera, &mut staged)?;
+        import_settings::write_for_staged(plan, &mut staged)?;
     }
     progress.advance(u64::from(u32::MAX))?;
     let files = staged.commit(plan.options.force)?;

@@ -13,7 +13,7 @@ const LUMENS_PER_WATT: f32 = 683.0;
 
 impl GltfBuilder<'_> {
     pub(super) fn add_camera_and_sun(&mut self, camera_and_sun: &CameraAndSun) -> io::Result<()> {
-        let CameraAndSun { frames, frame_rate, sun_rotation, sun_colour, sun_strength } = camera_and_sun;
+        let CameraAndSun { frames, frame_rate, sun_rotation, sun_colour, sun_strength, has_sun } = camera_and_sun;
         let first = &frames[0];
         let aspect = first.lens.frame_aspect();
         let lens = json!({ "yfov": first.field_of_view(), "aspectRatio": aspect, "znear": CLIP[0], "zfar": CLIP[1] });
@@ -24,6 +24,9 @@ impl GltfBuilder<'_> {
         let position = first.position.as_vec3().to_array();
         let rotation = first.rotation.to_array();
         self.roots.push(json!({ "name": "camera", "camera": camera, "translation": position, "rotation": rotation }));
+        if !has_sun {
+            return Ok(());
+        }
 
         let lux = sun_strength * LUMENS_PER_WATT;
         self.lights

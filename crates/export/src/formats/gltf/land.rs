@@ -1,17 +1,21 @@
-//! Adds the ground, the static meshes and the water to a glTF document.
+//! Adds the ground, the static meshes, the colliders and the water to a glTF document.
 
 use super::builder::{CLAMPED, FLOAT, GltfBuilder, REPEATING, VERTICES};
 use crate::{
     bake::bake_ground,
+    colliders::{level_colliders, mesh_of, placed_triangles},
     ground::{Patch, stream_ground},
+    instances::instances_on_ground,
     output_file::OutputFile,
+    parallel::map_in_order,
     spool::Spool,
     static_meshes::{BakedMaterial, ground_tangent},
     water::{WATER_OPACITY, Water},
 };
-use serde_json::json;
+use serde_json::{Value, json};
 use std::io;
 use timberline_core::math::bounding_box;
+use timberline_terrain::area::ChunkCoord;
 
 impl GltfBuilder<'_> {
     fn baked_material(&mut self, baked: &BakedMaterial) -> io::Result<usize> {
@@ -91,8 +95,30 @@ impl GltfBuilder<'_> {
         let name = format!("terrain_{}_{}", output.lattice.first[0], output.lattice.first[1]);
         indices.copy_to(0, &mut self.buffer)?;
         let primitive = self.primitive(start, &attributes, material)?;
-        self.add_root(&name, primitive);
+        self.add_solid_root(&name, primitive);
         Ok(())
+    }
+
+    /// Godot gives a node whose name ends in `-col` a collider that follows its triangles.
+    fn add_solid_root(&mut self, name: &str, primitive: Value) {
+        let ending = if self.scene.colliding_region().is_some() { "-col" } else { "" };
+        self.add_root(&format!("{name}{ending}"), primitive);
+    }
+
+    /// Adds the colliders of the trees, rocks and props of each chunk. Godot does not draw a `-colonly` node.
+    pub(super) fn add_colliders(&mut self, output: &OutputFile) -> io::Result<()> {
+        let colliders = level_colliders(output.plan);
+        let material = self.push("materials", json!({ "name": "collider" }));
+        let chunks = ChunkCoord::covering(output.lattice.area());
+        let build = |chunk| (chunk, mesh_of(&placed_triangles(&colliders, &instances_on_ground(output, chunk))));
+        map_in_order(chunks, build, |(chunk, mesh)| {
+            if !mesh.triangles.is_empty() {
+                let positions = self.positions(mesh.vertices.iter().map(|vertex| vertex.position))?;
+                let primitive = self.small_primitive(&mesh.triangles, &json!({ "POSITION": positions }), material)?;
+                self.add_root(&format!("colliders_{}_{}-colonly", chunk.x, chunk.z), primitive);
+            }
+            self.scene.check_cancelled()
+        })
     }
 
     pub(super) fn add_static_meshes(&mut self) -> io::Result<()> {
@@ -121,7 +147,7 @@ impl GltfBuilder<'_> {
                 attributes["COLOR_0"] = self.colours(mesh.tints.iter().copied())?.into();
             }
             let primitive = self.small_primitive(&mesh.triangles, &attributes, material)?;
-            self.add_root(&mesh.name, primitive);
+            self.add_solid_root(&mesh.name, primitive);
             Ok(())
         });
         added.map(drop)

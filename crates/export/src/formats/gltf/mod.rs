@@ -96,6 +96,9 @@ fn build<'a>(scene: &'a Scene<'a>, instancing: bool) -> io::Result<GltfBuilder<'
         document.add_ground(output)?;
     }
     document.add_static_meshes()?;
+    if let Some(output) = scene.colliding_region() {
+        document.add_colliders(output)?;
+    }
     if let Some(water) = scene.water()? {
         document.add_water(&water)?;
     }
