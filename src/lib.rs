@@ -1,21 +1,4 @@
-//! Endless terrain and forests from a small document.
-//!
-//! A [`World`] holds the settings. A [`Landscape`] answers questions about it, and [`export()`] writes a region of
-//! it to a file.
-//!
-//! ```
-//! use timberline::{Landscape, World};
-//!
-//! let mut world = World::preset("alpine")?;
-//! world.set("forest.density", "0.5")?;
-//! let landscape = Landscape::new(&world)?;
-//! let tree = landscape.trees_in_chunk(0, 0)[0];
-//! assert!((tree.y - landscape.height_at(tree.x, tree.z)).abs() < 0.01);
-//! # Ok::<(), timberline::Error>(())
-//! ```
-//!
-//! With `default-features = false` the crate needs neither Bevy nor a graphics card.
-
+#![doc = include_str!("../docs/library.md")]
 // Parts of streaming and of the renderer serve only the editor.
 #![cfg_attr(not(feature = "editor"), allow(dead_code, unused_imports))]
 // Tests check our arithmetic against the standard library's.
@@ -37,12 +20,13 @@ mod streaming;
 pub use timberline_core::{Error, Progress, Result};
 pub use timberline_export::{
     export,
+    meshes::{Image, Mesh, ModelTextures, ground_mesh, model_mesh, model_textures},
     options::{ExportOptions, Origin},
     report::Report,
     target::Target,
 };
 pub use timberline_models::tree::{growth::GrowthForm, mesh::Detail};
-pub use timberline_world::{Landscape, PlacedTree, World};
+pub use timberline_world::{Grid, Landscape, PlacedObject, PlacedTree, World};
 
 /// For this package's own binary and benchmarks. It is no part of the library's interface, and changes freely.
 #[doc(hidden)]

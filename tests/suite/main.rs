@@ -23,6 +23,7 @@ mod heightmaps;
 mod held_files;
 mod import;
 mod interruptions;
+mod library;
 mod masks;
 mod models;
 mod obj;

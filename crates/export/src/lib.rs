@@ -31,6 +31,7 @@ mod kit;
 pub mod lattice;
 mod limits;
 mod maps;
+pub mod meshes;
 mod models;
 mod names;
 mod option_checks;

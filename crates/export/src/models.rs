@@ -135,21 +135,13 @@ impl ModelMaterial {
         style: ModelStyle,
         name: String,
     ) -> io::Result<Self> {
+        prepare_colours(&mut colour, registered, style);
         let mean = |picture: &Bitmap| from_rgb8(picture.mean_colour().unwrap_or_default());
         let mut mean_colours = [mean(&colour); 2];
         if let ModelSource::Tree { form, .. } = &registered.source {
-            let tint = style.texture_tint(registered) * if style.brightened { BRIGHTENING } else { 1.0 };
-            let bark = (BARK_WIDTH * colour.width as f32) as usize;
-            for texel in colour.texels.chunks_mut(colour.width).flat_map(|row| &mut row[bark..]) {
-                for channel in 0..3 {
-                    texel[channel] = (f32::from(texel[channel]) * tint[channel]) as u8;
-                }
-            }
+            let bark = bark_columns(&colour);
             let leaves = Bitmap::from_fn(colour.width - bark, colour.height, |x, y| colour.at(bark + x, y));
             mean_colours = [form.bark.colour.srgb(), mean(&leaves)];
-        }
-        for texel in colour.texels.iter_mut() {
-            texel[3] = if texel[3] >= 128 { 255 } else { 0 };
         }
         let is_opaque = colour.coverage() == 1.0;
         let encode_finish = |map: &Bitmap| -> io::Result<_> {
@@ -174,6 +166,27 @@ impl ModelMaterial {
             is_opaque,
             is_one_sided: style.has_leaf_backs(registered),
         })
+    }
+}
+
+/// The number of columns of a tree's texture that hold its bark. The leaves are to their right.
+fn bark_columns(colour: &Bitmap) -> usize {
+    (BARK_WIDTH * colour.width as f32) as usize
+}
+
+/// Tints the leaves in a model's `colour` texture, and makes each texel opaque or transparent.
+pub fn prepare_colours(colour: &mut Bitmap, registered: &RegisteredModel, style: ModelStyle) {
+    if registered.source.is_tree() {
+        let tint = style.texture_tint(registered) * if style.brightened { BRIGHTENING } else { 1.0 };
+        let bark = bark_columns(colour);
+        for texel in colour.texels.chunks_mut(colour.width).flat_map(|row| &mut row[bark..]) {
+            for channel in 0..3 {
+                texel[channel] = (f32::from(texel[channel]) * tint[channel]) as u8;
+            }
+        }
+    }
+    for texel in colour.texels.iter_mut() {
+        texel[3] = if texel[3] >= 128 { 255 } else { 0 };
     }
 }
 

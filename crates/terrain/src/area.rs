@@ -108,6 +108,10 @@ impl ChunkCoord {
         Self { x: cell.x as i32, z: cell.y as i32 }
     }
 
+    pub fn is_in_world(self) -> bool {
+        [self.x, self.z].iter().all(|index| (-CHUNK_REACH..CHUNK_REACH).contains(index))
+    }
+
     pub fn area(self) -> Area {
         Area::square(DVec2::new(self.x.into(), self.z.into()) * CHUNK_SIZE, CHUNK_SIZE)
     }

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use timberline_core::Result;
 use timberline_terrain::{
     Terrain,
-    area::{Area, CHUNK_REACH, ChunkCoord, SamplePoints},
+    area::{Area, ChunkCoord, SamplePoints},
     heightfield::Heightfield,
     masks::{channel::MaskLand, on_terrain::TerrainChannels},
     regions::RegionMask,
@@ -119,8 +119,7 @@ impl Landscape {
     /// The trees of a chunk, in the form that rocks, plants and props also have.
     #[doc(hidden)]
     pub fn tree_instances(&self, chunk: ChunkCoord) -> Vec<Instance> {
-        let is_in_world = [chunk.x, chunk.z].iter().all(|index| (-CHUNK_REACH..CHUNK_REACH).contains(index));
-        if is_in_world { self.trees_within(&self.terrain, chunk.area()) } else { Vec::new() }
+        if chunk.is_in_world() { self.trees_within(&self.terrain, chunk.area()) } else { Vec::new() }
     }
 
     /// The trees whose trunks stand in `area`. `terrain` is the landscape's own terrain, or a draft of it.

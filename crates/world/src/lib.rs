@@ -24,6 +24,7 @@ pub mod daylight;
 pub mod document;
 pub mod export_settings;
 pub mod forest;
+mod grid;
 pub mod import;
 mod inputs;
 mod instance;
@@ -34,6 +35,7 @@ pub mod model_registry;
 pub mod moods;
 mod pack;
 mod presets;
+mod queries;
 pub mod references;
 pub mod resuming;
 pub mod scatter;
@@ -50,7 +52,9 @@ mod world;
 mod world_file;
 
 pub use self::{
+    grid::Grid,
     instance::{Instance, PlacedTree},
     landscape::Landscape,
+    queries::PlacedObject,
     world::{MAX_VIEWS, World},
 };
