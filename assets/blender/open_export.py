@@ -32,6 +32,7 @@ def import_without_extension(path: str) -> None:
 
 
 def look_through_camera() -> None:
+    """Shows the picture in each viewport: rendered if the extension has set that up, and otherwise with textures."""
     for screen in bpy.data.screens:
         for space in (area.spaces.active for area in screen.areas if area.type == "VIEW_3D"):
             space.region_3d.view_perspective = "CAMERA"

@@ -64,6 +64,30 @@ def grass():
         camera.location.x += 30
 
 
+def eevee():
+    """EEVEE's shader for the ground has few images, and the import ends in the camera's view."""
+    install_extension()
+    materials = ",".join(f'(name:"m{number}",pattern:Mud,amount:0.1)' for number in range(10))
+    timberline(f"export --preset flat --set surface.materials=[{materials}] --resolution 8 --for blender -o a.glb")
+    bpy.ops.import_scene.timberline(filepath="a.glb")
+    tree = bpy.data.materials["terrain"].node_tree
+    sources = {}
+    for link in tree.links:
+        sources.setdefault(link.to_node, []).append(link.from_node)
+
+    def image_count(engine):
+        reached, waiting = set(), [tree.get_output_node(engine)]
+        while waiting:
+            new = set(sources.get(waiting.pop(), [])) - reached
+            reached |= new
+            waiting += new
+        return len({node.image for node in reached if node.type == "TEX_IMAGE"})
+
+    assert 10 < image_count("EEVEE") < 15 and image_count("CYCLES") == 38, image_count("CYCLES")
+    spaces = [area.spaces.active for screen in bpy.data.screens for area in screen.areas if area.type == "VIEW_3D"]
+    assert spaces and all(space.region_3d.view_perspective == "CAMERA" for space in spaces)
+
+
 def wind():
     """A tree's crown moves from frame to frame, and its foot stays."""
     install_extension()

@@ -55,6 +55,12 @@ fn grass_grows_around_the_camera() {
 
 #[test]
 #[ignore = "needs the Blender that scripts/test installs"]
+fn eevees_ground_has_few_images_and_an_import_ends_in_the_cameras_view() {
+    check("eevee");
+}
+
+#[test]
+#[ignore = "needs the Blender that scripts/test installs"]
 fn trees_sway_in_the_wind() {
     check("wind");
 }

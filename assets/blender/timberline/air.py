@@ -93,8 +93,10 @@ class MaterialGraph(Graph):
         """Passes a shader through the haze node group."""
         return self.wire("ShaderNodeGroup", 0, {0: shader}, node_tree=self.haze)
 
-    def finish(self, shader: Wire) -> Any:
-        """Connects the shader to the material output, and returns the material."""
-        self.node("ShaderNodeOutputMaterial", {"Surface": shader})
+    def finish(self, shader: Wire, for_eevee: Wire | None = None) -> Any:
+        """Connects the shader to the material output, and returns the material. EEVEE may get a shader of its own."""
+        if for_eevee is not None:
+            self.node("ShaderNodeOutputMaterial", {"Surface": for_eevee}, target="EEVEE")
+        self.node("ShaderNodeOutputMaterial", {"Surface": shader}, target="ALL" if for_eevee is None else "CYCLES")
         self.arrange()
         return self.material

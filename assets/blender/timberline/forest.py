@@ -33,6 +33,8 @@ MIN_CROWN_HEIGHT = 1.0
 MAX_GROUND_SLOPE = 0.7
 # The exponent applied to a crown's baked ambient occlusion. Below 1 it lightens it, as Cycles adds its own shade.
 OCCLUSION_EXPONENT = 0.7
+# In EEVEE a crown hides no skylight from itself, so its leaves are darkened by this share.
+EEVEE_LEAF_SHADE = 0.25
 # The linear colour of the snow that lies on wood and rock.
 SNOW_COLOUR = (0.74, 0.75, 0.78)
 
@@ -121,9 +123,11 @@ def model_material(
     opacity = alpha.greater_than(0.5) * (1.0 - (is_sun * SUN_THROUGH_LEAF).maximum(is_sky * SKY_THROUGH_LEAF) * leaf)
     graph.material.diffuse_color = (0.07, 0.12, 0.03, 1.0)
     transparent = graph.wire("ShaderNodeBsdfTransparent")
-    return graph.finish(
-        graph.mix_shaders(opacity, transparent, graph.with_haze(graph.add_shaders(shader, translucent)))
-    )
+    solid = graph.add_shaders(shader, translucent)
+    # EEVEE reads mipmaps, whose needles would fall below any threshold. Its dithering keeps their mean cover instead.
+    dimmed = graph.wire("ShaderNodeMixShader", 0, {0: leaf * EEVEE_LEAF_SHADE, 1: solid})
+    for_eevee = graph.mix_shaders(alpha, transparent, graph.with_haze(dimmed))
+    return graph.finish(graph.mix_shaders(opacity, transparent, graph.with_haze(solid)), for_eevee)
 
 
 def model_collection(kit: Kit, models: list[dict[str, Any]], haze: Any) -> Any:

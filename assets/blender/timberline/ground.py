@@ -20,6 +20,9 @@ TRIPLANAR_AXES = [((0, -1, 0), (0, 0, 1)), ((1, 0, 0), (0, 0, 1)), ((1, 0, 0), (
 # A blend by height divides by the weight of the other materials, which counts as at least this.
 MIN_WEIGHT_OF_OTHERS = 0.1
 
+# Some drivers give EEVEE 16 textures for a material. The haze takes one of those, and EEVEE itself may take more.
+MAX_EEVEE_IMAGES = 13
+
 # A factor that makes a term vanish. Cycles would remove a term that is multiplied by exactly 0.
 NEGLIGIBLE = 1e-20
 
@@ -41,6 +44,8 @@ def sample_tiling(graph: Graph, kit: Kit, material: dict[str, Any], uv: Wire) ->
     Returns its colour relative to its mean colour, where 0 is no change, and its tangent-space normal.
     """
     colour, _ = graph.texture(kit.image(material["colour"], is_colour=True), uv)
+    if "normal" not in material:
+        return colour / material["mean"] - 1.0, graph.vector(0.0, 0.0, 1.0)
     normal, _ = graph.texture(kit.image(material["normal"]), uv)
     return colour / material["mean"] - 1.0, normal * 2.0 - 1.0
 
@@ -63,10 +68,36 @@ def sample_rock(graph: Graph, kit: Kit, material: dict[str, Any], position: Wire
     return tone, tilt
 
 
+def within_image_limit(materials: list[dict[str, Any]], limit: int) -> list[dict[str, Any]]:
+    """Copies of the materials that name at most `limit` images between them.
+
+    The textures that the artist has chosen come first, then the colours of the others, and then their normal maps.
+    """
+    kept = [{key: value for key, value in own.items() if key not in ("colour", "normal")} for own in materials]
+    chosen = [number for number, material in enumerate(materials) if is_chosen(material)]
+    others = [number for number, material in enumerate(materials) if not is_chosen(material)]
+    others.sort(key=lambda number: materials[number]["name"] not in ("rock", "grass"))
+    wishes: list[tuple[int, tuple[str, ...]]] = [(number, ("colour", "normal")) for number in chosen]
+    wishes += [(number, (key,)) for key in ("colour", "normal") for number in others]
+    for number, keys in wishes:
+        if len(keys) <= limit:
+            kept[number] |= {key: materials[number][key] for key in keys}
+            limit -= len(keys)
+    return kept
+
+
 def ground_material(kit: Kit, name: str, haze: Any) -> Any:
-    """Builds a terrain material: the baked colour and normal, with the tiling materials blended by the splat maps."""
-    page = kit.manifest["pages"][name]
+    """Builds a terrain material. It has one shader for Cycles, and one with fewer images for EEVEE."""
+    page, materials = kit.manifest["pages"][name], kit.manifest["materials"]
     graph = MaterialGraph(kit, name, haze)
+    graph.material.diffuse_color = [*materials[1]["mean"], 1.0]
+    page_images = sum(key.startswith(("colour", "normal", "splat")) for key in page)
+    for_eevee = ground_shader(graph, kit, page, within_image_limit(materials, MAX_EEVEE_IMAGES - page_images))
+    return graph.finish(ground_shader(graph, kit, page, materials), for_eevee)
+
+
+def ground_shader(graph: MaterialGraph, kit: Kit, page: dict[str, str], materials: list[dict[str, Any]]) -> Wire:
+    """The baked colour and normal of one page, with the tiling `materials` blended by its splat maps."""
     colour, _ = graph.texture(kit.image(page["colour"], is_colour=True), extension="EXTEND")
     normal = (graph.texture(kit.image(page["normal"]), extension="EXTEND")[0] * 2.0 - 1.0).normalized()
     weights: list[Wire] = []
@@ -79,7 +110,9 @@ def ground_material(kit: Kit, name: str, haze: Any) -> Any:
     tilted = normal
     smoothness = graph.math("ADD", 0.0, 0.0)
     plane = None
-    for material, weight in zip(kit.manifest["materials"], weights):
+    for material, weight in zip(materials, weights):
+        if "colour" not in material:
+            continue
         uv = position / material["size"]
         if is_chosen(material):
             plane = plane or random_projection(graph, position, normal)
@@ -100,7 +133,9 @@ def ground_material(kit: Kit, name: str, haze: Any) -> Any:
             else:
                 tone, texture_normal = sample_tiling(graph, kit, material, uv)
                 tilt = texture_normal * (1.0, 1.0, 0.0)
-            _, roughness = graph.texture(kit.image(material["normal"]), uv)
+            roughness = graph.math("ADD", material["mean_roughness"], 0.0)
+            if "normal" in material:
+                _, roughness = graph.texture(kit.image(material["normal"]), uv)
         factor = factor + tone * weight
         tilted = tilted + tilt * weight
         smoothness = smoothness + (1.0 - roughness) * weight
@@ -116,8 +151,7 @@ def ground_material(kit: Kit, name: str, haze: Any) -> Any:
             "ShaderNodeVectorTransform", 0, {0: tilted}, vector_type="NORMAL", convert_from="OBJECT"
         )
         inputs["Normal"] = world_normal.normalized()
-    graph.material.diffuse_color = [*kit.manifest["materials"][1]["mean"], 1.0]
-    return graph.finish(graph.with_haze(graph.wire("ShaderNodeBsdfPrincipled", 0, inputs)))
+    return graph.with_haze(graph.wire("ShaderNodeBsdfPrincipled", 0, inputs))
 
 
 def water_colour(kit: Kit, name: str) -> list[float]:

@@ -79,7 +79,7 @@ def import_export(path: Path, scene: Any, match_look: bool = True) -> Any:
             scene.world.use_fake_user = True
         scene.world = collection[SHARED]["world"]
         light.match_look(kit, scene)
-    light.extend_viewport_clipping(kit)
+    light.show_in_viewports(kit, collection[OBJECTS]["camera"], scene)
     return collection
 
 

@@ -19,6 +19,9 @@ SUN_CONE_COSINE = 0.999
 
 # A ray passes through many leaf cards. With Blender's default of 8 bounces, the inside of every wood is black.
 TRANSPARENT_BOUNCES = 128
+# The finest texel of EEVEE's shadows in metres, and its pool in megabytes. With the defaults, a landscape overflows it.
+SHADOW_TEXEL = 0.04
+SHADOW_POOL = "1024"
 # A custom property of the camera object, whose keys an import has made.
 HAS_SHOT = "timberline_shot"
 # The longer side of the camera's frame, in millimetres.
@@ -73,6 +76,7 @@ def sun(kit: Kit) -> tuple[Any, Matrix]:
     brightest = max(light["sun"])
     lamp.energy = math.pi * brightest
     lamp.color = [channel / brightest if brightest else 1.0 for channel in light["sun"]]
+    lamp.shadow_maximum_resolution = SHADOW_TEXEL
     rotation = Vector(light["toward_sun"]).to_track_quat("Z", "Y").to_matrix().to_4x4()
     return lamp, Matrix.Translation(Vector(kit.manifest["camera"]["position"]) + Vector((0, 0, 20))) @ rotation
 
@@ -117,6 +121,8 @@ def match_look(kit: Kit, scene: Any) -> None:
     """Selects Cycles, and sets the frame, the frames of a shot and the tone curve to match Timberline's picture."""
     scene.render.engine = "CYCLES"
     scene.cycles.transparent_max_bounces = max(scene.cycles.transparent_max_bounces, TRANSPARENT_BOUNCES)
+    if int(scene.eevee.shadow_pool_size) < int(SHADOW_POOL):
+        scene.eevee.shadow_pool_size = SHADOW_POOL
     scene.render.resolution_y = round(scene.render.resolution_x / kit.manifest["camera"]["aspect"])
     if shot := kit.manifest.get("shot"):
         scene.render.fps = shot["frame_rate"]
@@ -135,10 +141,14 @@ def match_look(kit: Kit, scene: Any) -> None:
     view.curve_mapping.update()
 
 
-def extend_viewport_clipping(kit: Kit) -> None:
-    """Extends each 3D viewport's clipping range to the camera's. By default a viewport ends at 1,000 m."""
+def show_in_viewports(kit: Kit, camera_object: Any, scene: Any) -> None:
+    """Makes each 3D viewport look through the camera, and as far as it does. By default one ends at 1,000 m."""
     near, far = kit.manifest["camera"]["clip"]
     for screen in bpy.data.screens:
         for space in (space for area in screen.areas for space in area.spaces if space.type == "VIEW_3D"):
             space.clip_start = max(space.clip_start, near)
             space.clip_end = max(space.clip_end, far)
+            if scene.camera != camera_object:
+                space.use_local_camera = True
+            space.camera = camera_object
+            space.region_3d.view_perspective = "CAMERA"
