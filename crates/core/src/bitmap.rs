@@ -90,13 +90,16 @@ impl Bitmap {
     pub fn raise_alpha_for_mips(&mut self) {
         /// A higher alpha would widen the leaves where texels are interpolated.
         const HIGHEST_FLOOR: u8 = 112;
-        const LEVELS: usize = 7;
+        const LEVELS: usize = 8;
+        /// The cards of a distant crown overlap, so too much cover hardly shows. Too little counts this many times.
+        const THINNING_WEIGHT: f32 = 16.0;
         let raised = |alpha: u8, floor: u8| floor + (u16::from(alpha) * u16::from(255 - floor) / 255) as u8;
         let (coverage, mips) = (self.coverage(), self.halved().halved().mips(LEVELS - 2));
         let error = |floor: &u8| {
             let of_mip = |mip: &Self| {
                 let kept = mip.texels.iter().filter(|texel| raised(texel[3], *floor) >= ALPHA_THRESHOLD).count();
-                (kept as f32 / mip.texels.len() as f32 - coverage).powi(2)
+                let excess = kept as f32 / mip.texels.len() as f32 - coverage;
+                excess.abs() * if excess < 0.0 { THINNING_WEIGHT } else { 1.0 }
             };
             mips.iter().map(of_mip).sum::<f32>().to_bits()
         };

@@ -307,7 +307,7 @@ impl ModelStyle {
             leaf_backs: !plan.copies_meshes(),
             // Vertex colours can only darken a texture.
             brightest_tint: (plan.options.scene || plan.options.join) && plan.capabilities.has_vertex_tints(),
-            brightened: plan.options.scene,
+            brightened: plan.options.scene && !plan.is_mesh_for_godot(),
             // Blender's solid view shows any texel that is not fully transparent.
             raised_alpha: usual.raised_alpha && plan.target() != Some(Target::Blender),
             ..usual
@@ -384,9 +384,9 @@ mod tests {
             let coverage = colour.coverage();
             colour.raise_alpha_for_mips();
             assert_eq!(colour.coverage(), coverage);
-            for (level, mip) in colour.mips(7).iter().enumerate() {
+            for (level, mip) in colour.mips(8).iter().enumerate() {
                 let share = (mip.coverage() - BARK_WIDTH) / (coverage - BARK_WIDTH);
-                assert!((0.7..1.5).contains(&share), "{name} keeps {share} of its leaves at level {level}");
+                assert!((0.9..1.6).contains(&share), "{name} keeps {share} of its leaves at level {level}");
             }
         }
     }
