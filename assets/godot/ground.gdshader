@@ -8,6 +8,10 @@ const float MIN_WEIGHT = 0.03;
 // Each texture is used again at this multiple of its size, which hides its repeats and shows from afar.
 const float BROAD_SCALE = 7.3;
 const float BROAD_STRENGTH = 0.5;
+// The broad textures fade in while a pixel grows between these widths, in metres.
+const vec2 BROAD_PIXELS = vec2(0.01, 0.12);
+// Rock is used at a third size too, and at all distances, since a cliff stretches the baked maps.
+const int ROCK = 4;
 const float WET_ROUGHNESS = 0.3;
 
 // A layer for each material. A tone is half the factor on the sRGB colour. A normal has the roughness in alpha.
@@ -36,14 +40,15 @@ Detail with_plane(Detail detail, int material, float share, vec3 right, vec3 dow
 		return detail;
 	}
 	mat3 to_uv = transpose(mat3(right, down, vec3(0.0))) / sizes[material];
-	for (int broad = 0; broad < 2; broad++) {
+	float broad_share = material == ROCK ? 1.0 : BROAD_STRENGTH * smoothstep(BROAD_PIXELS.x, BROAD_PIXELS.y, length(along_x));
+	for (int broad = 0; broad < (material == ROCK ? 3 : 2); broad++) {
 		vec3 uv = vec3((to_uv * at).xy, float(material));
 		vec3 tone = textureGrad(tones, uv, (to_uv * along_x).xy, (to_uv * along_y).xy).rgb;
 		vec4 normal = textureGrad(normals, uv, (to_uv * along_x).xy, (to_uv * along_y).xy);
-		float strength = share * (broad == 0 ? 1.0 : BROAD_STRENGTH);
+		float strength = share * (broad == 0 ? 1.0 : broad_share);
 		detail.tone += (2.0 * tone - 1.0) * strength;
 		detail.tilt += (right * (2.0 * normal.x - 1.0) - down * (2.0 * normal.y - 1.0)) * strength;
-		detail.smoothness += (1.0 - normal.a) * share * 0.5;
+		detail.smoothness += (1.0 - normal.a) * share * float(broad == 0);
 		to_uv /= BROAD_SCALE;
 	}
 	return detail;
@@ -57,7 +62,7 @@ void fragment() {
 	vec2 uv = map_uv(position.xz);
 	vec3 along_x = dFdx(position);
 	vec3 along_y = dFdy(position);
-	vec4 baked = texture(maps, vec3(uv, NORMAL_MAP));
+	vec4 baked = texture(maps, vec3(uv, SHADING_MAP));
 	vec3 normal = normalize(2.0 * baked.xyz - 1.0);
 	vec3 facing = pow(abs(normal), vec3(4.0));
 	facing /= facing.x + facing.y + facing.z;

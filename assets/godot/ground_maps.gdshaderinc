@@ -3,7 +3,7 @@
 // The layers of `maps`. Colours are sRGB.
 const float COLOUR_MAP = 0.0;
 // The normal in the level's axes, and in alpha the share of the sky that the trees leave.
-const float NORMAL_MAP = 1.0;
+const float SHADING_MAP = 1.0;
 // The density of the grass in red, and its height in green.
 const float GRASS_MAP = 2.0;
 const float GRASS_COLOUR_MAP = 3.0;

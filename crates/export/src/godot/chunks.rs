@@ -11,12 +11,14 @@ use crate::{
     bridges::bridges_in, caves::stream_caves, cliffs::stream_cliffs, instances::instances_on_ground, lattice::Lattice,
     output_file::OutputFile, parallel::map_in_order, static_meshes::StaticMesh, water::region_water,
 };
+use glam::{Vec3, Vec3Swizzles};
 use std::io;
 use timberline_core::{
     Progress, Result,
+    colour::to_unorm8,
     files::{self, StagedFiles},
 };
-use timberline_terrain::area::ChunkCoord;
+use timberline_terrain::{area::ChunkCoord, solid::cave_light::CaveLight};
 
 impl Level<'_> {
     /// Stages the chunks that `output` covers.
@@ -49,7 +51,11 @@ impl Level<'_> {
         shapes.push(ground.collision_shape());
         for mesh in self.static_meshes(output)? {
             let material = format!("{}.material", self.static_materials[mesh.material].name);
-            let surface = Surface::of_static(&mesh).with_material(Value::External("Material", material));
+            let mut surface = Surface::of_static(&mesh);
+            if mesh.meets_ground {
+                shade_caves(output, &mut surface);
+            }
+            let surface = surface.with_material(Value::External("Material", material));
             nodes.push(Node::new("MeshInstance3D", &mesh.name).with("mesh", array_mesh(vec![surface])));
             let corners = |triangle: &[u32; 3]| triangle.map(|corner| mesh.positions[corner as usize]);
             shapes.push(Node::triangle_shape(&mesh.name, mesh.triangles.iter().map(corners)));
@@ -79,11 +85,25 @@ impl Level<'_> {
     }
 }
 
+/// Gives the walls of a chunk's caves the ambient occlusion that keeps the sky's light out.
+fn shade_caves(OutputFile { plan, lattice, .. }: &OutputFile, surface: &mut Surface) {
+    /// The deepest cave keeps this share of the light, so that a player without a torch can find the way out.
+    const DARKEST: f32 = 0.04;
+    let landscape = &plan.landscape;
+    let light = |solid| CaveLight::new(solid, &landscape.terrain, lattice.area(), lattice.spacing()[0] as f32);
+    let Some(light) = landscape.solid.as_ref().and_then(light) else { return };
+    for (index, (attributes, position)) in surface.attributes.iter_mut().zip(&surface.positions).enumerate() {
+        let normal = surface.normals.get(index).copied().unwrap_or_default();
+        let daylight = light.daylight(plan.origin + position.xz().as_dvec2(), position.y, normal);
+        attributes.colour[3] = to_unorm8(daylight.max(DARKEST));
+    }
+}
+
 fn water_nodes(output: &OutputFile) -> io::Result<Vec<Node>> {
     let Some(water) = region_water(output)? else { return Ok(Vec::new()) };
     let world = &output.plan.landscape.world;
     let colours = water.materials();
-    let node = |(name, material, positions, triangles): (String, String, &[glam::Vec3], &[[u32; 3]])| {
+    let node = |(name, material, positions, triangles): (String, String, &[Vec3], &[[u32; 3]])| {
         let deep = colours[&material].linear();
         let is_sea_coloured = colours[&material] == water.colour;
         let shallow =

@@ -1,7 +1,7 @@
 //! The ground of one chunk of a level: its meshes with their levels of detail, its collision and its grass.
 
 use super::{
-    level::{CELLS_PER_SIDE, wind},
+    level::{CELLS_PER_SIDE, canopy_shades, wind},
     mesh::{Surface, array_mesh},
     node::Node,
     resource::{Resource, Value},
@@ -31,9 +31,6 @@ use timberline_world::surface::tuning::WET_DARKENING;
 const LOD_STRIDES: [usize; 4] = [2, 4, 8, 16];
 /// A level's largest error counts as this share of itself, since the normal map keeps the shading.
 const ERROR_SHARE: f32 = 0.4;
-
-/// The share of the sky that a closed canopy hides from the ground.
-const CANOPY_SHADE: f32 = 0.65;
 
 pub struct ChunkGround<'a> {
     chunk: &'a OutputFile<'a>,
@@ -68,15 +65,12 @@ impl<'a> ChunkGround<'a> {
         let (plan, field) = (self.chunk.plan, &self.field);
         let ground = GroundShader { plan, textures: &kit.textures }.broad(field);
         let grass = grass_on(plan, field, ground.iter().map(|texel| (texel.colour, &texel.weights)));
-        let mut trees = plan.landscape.forest_placer.density_at(&plan.landscape.terrain, field.points());
-        trees.iter_mut().for_each(|density| *density *= f32::from(plan.has_trees()));
-        let with_shade = |(texel, trees): (&GroundTexel, &f32)| {
-            pack_rgba8(0.5 + 0.5 * texel.normal, 1.0 - CANOPY_SHADE * trees.min(1.0))
-        };
+        let shades = canopy_shades(plan, field.points());
+        let with_shade = |(texel, shade): (&GroundTexel, &f32)| pack_rgba8(0.5 + 0.5 * texel.normal, 1.0 - shade);
         let growth = |(grass, is_hole): (&GrassTexel, &bool)| if *is_hole { [0; 4] } else { grass.growth_bytes() };
         let mut layers: Vec<Vec<[u8; 4]>> = vec![
             ground.iter().map(|texel| pack_rgba8(texel.colour, 1.0)).collect(),
-            ground.iter().zip(&trees).map(with_shade).collect(),
+            ground.iter().zip(&shades).map(with_shade).collect(),
             grass.iter().zip(&self.holes).map(growth).collect(),
             grass.iter().map(GrassTexel::colour_bytes).collect(),
         ];

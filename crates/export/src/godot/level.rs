@@ -15,7 +15,7 @@ use glam::Vec2;
 use std::{io, path::PathBuf};
 use timberline_core::{Result, files::StagedFiles, portable::Portable};
 use timberline_models::tree::mesh::Detail;
-use timberline_terrain::area::ChunkCoord;
+use timberline_terrain::area::{ChunkCoord, SamplePoints};
 
 /// The level's folder within the kit's.
 pub(super) const FOLDER: &str = "level";
@@ -81,4 +81,11 @@ pub fn wind(plan: &Plan) -> Vec2 {
     let wind = &plan.landscape.world.wind;
     let (east, north) = wind.direction.to_radians().portable_sin_cos();
     Vec2::new(east, -north) * wind.strength
+}
+
+/// The share of the sky that the trees hide from each point.
+pub(super) fn canopy_shades(plan: &Plan, points: SamplePoints) -> Vec<f32> {
+    const OF_CLOSED_CANOPY: f32 = 0.65;
+    let densities = plan.landscape.forest_placer.density_at(&plan.landscape.terrain, points);
+    densities.into_iter().map(|density| OF_CLOSED_CANOPY * density.min(1.0) * f32::from(plan.has_trees())).collect()
 }

@@ -2,7 +2,7 @@
 //! cell. Far ones are impostors, with a `MultiMesh` for each model in each chunk.
 
 use super::{
-    level::{CELLS_PER_SIDE, Level, wind},
+    level::{CELLS_PER_SIDE, Level, canopy_shades, wind},
     mesh::{Attributes, Surface, array_mesh, multi_mesh},
     node::Node,
     resource::{Resource, Value},
@@ -17,12 +17,15 @@ use glam::{Affine3A, DVec2, Vec2, Vec3};
 use std::collections::BTreeMap;
 use timberline_core::{colour::to_unorm8, math::bounding_box};
 use timberline_models::tree::mesh::{Detail, Vertex};
-use timberline_terrain::area::CHUNK_SIZE;
+use timberline_terrain::area::{CHUNK_SIZE, PointSubset};
 use timberline_world::{Instance, surface::tuning::SNOW_ALBEDO};
 
 /// Meshes are drawn within this many metres of the camera. Those that have no impostor shrink away before the second.
 const MESH_RANGE: f32 = 110.0;
 const SMALL_RANGE: f32 = 55.0;
+
+/// A small model that is lower than this many metres casts no shadow.
+const SHADOWLESS_HEIGHT: f32 = 0.6;
 
 /// The errors that the medium and the low mesh are said to have, as shares of the model's radius.
 const LOD_ERRORS: [f32; 2] = [0.003, 0.009];
@@ -171,16 +174,20 @@ impl Level<'_> {
             FarLook::Nothing => SMALL_RANGE,
             FarLook::Mesh => 0.0,
         };
-        let copies = instances.iter().map(|instance| (instance.transform(), self.darkening(instance).extend(range)));
+        let feet: PointSubset = instances.iter().map(|instance| self.kit.plan.origin + instance.base_xz()).collect();
+        let copies = instances.iter().zip(canopy_shades(self.kit.plan, feet.points()));
+        let copies =
+            copies.map(|(instance, shade)| (instance.transform(), self.darkening(instance).extend(range + shade)));
         let node = Node::new("MultiMeshInstance3D", file.trim_end_matches(".res"))
             .with("multimesh", multi_mesh(Value::External("ArrayMesh", file.clone()), copies));
         // Godot measures a range to the middle of the bounds, and the shader then measures it to each instance.
         let [min, max] = bounding_box(instances.iter().map(|instance| instance.transform().translation.into()));
-        let reach = range + 0.5 * min.distance(max) + self.levels_of(&instances[0])[2].mesh.height();
+        let height = self.levels_of(&instances[0])[2].mesh.height();
+        let reach = range + 0.5 * min.distance(max) + height;
         match far_look {
-            FarLook::Impostor => node.with("visibility_range_end", reach),
-            FarLook::Nothing => node.with("visibility_range_end", reach).without_shadow(),
+            FarLook::Nothing if height < SHADOWLESS_HEIGHT => node.with("visibility_range_end", reach).without_shadow(),
             FarLook::Mesh => node,
+            _ => node.with("visibility_range_end", reach),
         }
     }
 

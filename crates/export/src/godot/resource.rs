@@ -144,8 +144,6 @@ impl Bytes {
 #[derive(Default)]
 struct Encoder {
     property_names: Vec<String>,
-    /// The class and the path of each resource in another file.
-    externals: Vec<(&'static str, String)>,
     /// Each resource comes after those that it refers to, so the file's own is the last.
     resources: Vec<Bytes>,
 }
@@ -176,7 +174,9 @@ impl Encoder {
     fn put(&mut self, value: &Value, bytes: &mut Bytes) {
         const OBJECT: u32 = 24;
         const EMBEDDED: u32 = 2;
-        const EXTERNAL: u32 = 3;
+        // Godot looks for the paths in a file's table of dependencies from the project's root, wherever the file is.
+        // Only a path that stands in line, as in its older files, starts from the file's own folder.
+        const EXTERNAL: u32 = 1;
         bytes.words(&match value {
             Value::Bool(value) => vec![2, u32::from(*value)],
             Value::Int(value) => vec![40, *value as u32, (*value >> 32) as u32],
@@ -193,12 +193,11 @@ impl Encoder {
             Value::Texts(items) => vec![34, items.len() as u32],
             Value::Vectors(items) => vec![35, items.len() as u32],
             Value::Embedded(resource) => vec![OBJECT, EMBEDDED, self.add(resource) as u32],
-            Value::External(class, path) => {
-                vec![OBJECT, EXTERNAL, index_in(&mut self.externals, (class, path.clone())) as u32]
-            }
+            Value::External(..) => vec![OBJECT, EXTERNAL],
         });
         match value {
             Value::Text(text) => bytes.text(text),
+            Value::External(class, path) => [class, path.as_str()].into_iter().for_each(|text| bytes.text(text)),
             Value::Vector2(vector) => bytes.floats(&vector.to_array()),
             Value::Vector3(vector) => bytes.floats(&vector.to_array()),
             Value::Aabb([min, max]) => bytes.floats([min.to_array(), (max - min).to_array()].as_flattened()),
@@ -232,11 +231,8 @@ impl Encoder {
         file.words(&[0; RESERVED_WORDS]);
         file.count(self.property_names.len());
         self.property_names.iter().for_each(|name| file.text(name));
-        file.count(self.externals.len());
-        for (class, path) in &self.externals {
-            file.text(class);
-            file.text(path);
-        }
+        // The table of dependencies is empty.
+        file.count(0);
         file.count(self.resources.len());
         let names: Vec<_> = (0..self.resources.len()).map(|index| format!("local://{index}")).collect();
         // An entry has a length of 4 bytes, the name, a zero, and an offset of 8 bytes.

@@ -8,7 +8,7 @@ use super::{
     text_scenes,
 };
 use crate::static_meshes::BakedMaterial;
-use glam::{Affine3A, Vec2, Vec3, Vec3Swizzles, Vec4};
+use glam::{Affine3A, Vec2, Vec3Swizzles, Vec4};
 use std::{collections::HashSet, f32::consts::TAU, fs};
 use timberline_core::{
     Result,
@@ -46,11 +46,11 @@ const SOURCES: [(&str, &str); 7] = assets![
     "player.gd"
 ];
 
-/// Tufts of a few blades each, one metre tall. Each has four random numbers for its shader.
+/// Tufts of a few blades each, one metre tall. The shader puts each in its place.
 fn grass_tufts() -> Resource {
     const BLADES: u32 = 9;
     const SPREAD: f32 = 0.2;
-    const HALF_WIDTH: f32 = 0.011;
+    const HALF_WIDTH: f32 = 0.014;
     let mut random = Random::new(0);
     let mut tuft = Surface::default();
     for blade in 0..BLADES {
@@ -62,9 +62,8 @@ fn grass_tufts() -> Resource {
     }
     let copy = |number: usize| {
         let cell = Vec2::new((number % TUFTS_PER_SIDE) as f32, (number / TUFTS_PER_SIDE) as f32);
-        let place = (cell + Vec2::new(random.unit(), random.unit())) * 2.0 * GRASS_RANGE / TUFTS_PER_SIDE as f32;
-        let numbers = Vec4::from_array([(); 4].map(|()| random.unit()));
-        (Affine3A::from_translation(Vec3::new(place.x, 0.0, place.y)), numbers)
+        let place = (cell + Vec2::new(random.unit(), random.unit())) / TUFTS_PER_SIDE as f32;
+        (Affine3A::IDENTITY, Vec4::new(place.x, place.y, random.unit(), random.unit()))
     };
     let mesh = array_mesh(vec![tuft.with_material(Resource::material("grass").into())]);
     multi_mesh(mesh.into(), (0..TUFTS_PER_SIDE.pow(2)).map(copy))
@@ -111,7 +110,7 @@ impl Level<'_> {
 
     /// Stages the material of caves, cliffs or bridges.
     fn write_static_material(&self, baked: &BakedMaterial, staged: &mut StagedFiles) -> Result<()> {
-        let mut material = Resource::material("model");
+        let mut material = Resource::material("model").with_uniform("shades_only_skylight", true);
         for (uniform, ending, image) in
             [("colours", "", Some(&baked.colour)), ("normals", ".normal", baked.normal.as_ref())]
         {

@@ -13,12 +13,21 @@ use timberline_core::{
     files::{self, StagedFiles},
 };
 use timberline_terrain::area::ChunkCoord;
-use timberline_world::{adaptation, camera::EYE_HEIGHT, daylight::Daylight};
+use timberline_world::{
+    adaptation,
+    camera::EYE_HEIGHT,
+    daylight::Daylight,
+    sky_model::{HAZE_RISE, HAZE_SHADE},
+};
 
 /// The exposure at which Godot's ACES curve is nearest to our own.
-const EXPOSURE: f32 = 0.68;
+const EXPOSURE: f32 = 0.62;
 /// Godot's fog has one density everywhere. It takes this share of the density of a mist that the camera is in.
 const MIST_SHARE: f32 = 0.3;
+
+/// The sun's shadows reach this many metres. In a level they must be sharp at the player's feet.
+const LEVEL_SHADOW_RANGE: f32 = 400.0;
+const VIEW_SHADOW_RANGE: f32 = 2500.0;
 
 /// A camera outside the level is moved to this many metres within its edge.
 const EDGE_MARGIN: f64 = 4.0;
@@ -59,7 +68,8 @@ fn write_lit_scene(plan: &Plan, pose: &Pose, scenes: &[(String, String)], staged
     let is_in_mist = pose.position.y < world.sky.mist_height.into();
     let fog = world.sky.haze_density() + MIST_SHARE * world.sky.mist_density() * f32::from(is_in_mist);
     let (sun_colour, sun_energy) = colour_and_energy(light.sun);
-    let (fog_colour, fog_energy) = colour_and_energy(light.horizon);
+    let ahead = (pose.rotation * Vec3::NEG_Z).with_y(0.0).normalize_or(Vec3::NEG_Z).with_y(HAZE_RISE).normalize();
+    let (fog_colour, fog_energy) = colour_and_energy(light.sky_colour(ahead) * (1.0 - 0.5 * HAZE_SHADE));
     let resource = |(name, path): &(String, String)| {
         format!("[ext_resource type=\"PackedScene\" path={} id=\"{name}\"]\n", quoted(path))
     };
@@ -77,6 +87,7 @@ fn write_lit_scene(plan: &Plan, pose: &Pose, scenes: &[(String, String)], staged
         ("SUN", transform(Quat::from_rotation_arc(Vec3::Z, light.direction.normalize()), Vec3::ZERO)),
         ("SUN_COLOUR", sun_colour),
         ("SUN_ENERGY", sun_energy),
+        ("SHADOW_RANGE", if plan.options.scene { VIEW_SHADOW_RANGE } else { LEVEL_SHADOW_RANGE }.to_string()),
         ("CAMERA", transform(pose.rotation, (pose.position - plan.origin_point()).as_vec3())),
         ("FIELD_OF_VIEW", format!("{:.3}", pose.field_of_view().to_degrees())),
         ("NEAR", CLIP[0].to_string()),
