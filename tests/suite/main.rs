@@ -18,6 +18,7 @@ mod faulty_card;
 mod forests;
 mod formats;
 mod glb;
+mod godot;
 mod heightmaps;
 #[cfg(windows)]
 mod held_files;

@@ -127,3 +127,18 @@ fn this_view_is_exported_from_the_camera_and_opened_in_one_blender() {
     editor.choose_file(&folder.path().join("extension"));
     editor.wait_for_notice("extension.zip");
 }
+
+#[test]
+fn the_panel_joins_an_obj_and_no_other_format_until_it_is_told_otherwise() {
+    let mut editor = Driver::on_alpine();
+    editor.click(&["Export", "A region"]);
+    assert!(editor.world().export.join);
+    editor.click(&["glb"]);
+    assert!(!editor.world().export.join);
+    editor.click(&["obj"]);
+    assert!(editor.world().export.join);
+    editor.toggle("Join");
+    assert!(!editor.world().export.join);
+    editor.click(&["This view", "obj"]);
+    assert!(editor.world().export.scene_join);
+}
