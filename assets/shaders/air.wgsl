@@ -35,7 +35,8 @@ fn atmosphere_to(position: vec3f) -> Atmosphere {
     let distance = length(position);
     // Haze lies thickest in the valleys.
     let altitude = max(frame.eye_height + 0.6 * position.y, 0.0);
-    let depth = distance * frame.haze / (1.0 + altitude * HAZE_THINNING) * vec3f(HAZE_RED, HAZE_GREEN, HAZE_BLUE);
+    let scattering = vec3f(haze_scattering(HAZE_RED, frame.cloud_cover), HAZE_GREEN, haze_scattering(HAZE_BLUE, frame.cloud_cover));
+    let depth = distance * frame.haze / (1.0 + altitude * HAZE_THINNING) * scattering;
     // At the render distance the land has become exactly the sky behind it.
     let edge = ease(2.6 - 2.6 * length(position.xz) / frame.range);
     let transmittance = edge / (1.0 + depth * (1.0 + 0.5 * depth));

@@ -54,6 +54,12 @@ shader_functions! {
         return (sqrt(linear * linear + 4.0 * FILMIC_E * squared * y) - linear) / (2.0 * squared * FILMIC_GAIN);
     }
 
+    /// How strongly haze scatters a colour that clear air scatters by `clear`. The damp air under a closed `cover` of
+    /// cloud is grey.
+    fn haze_scattering(clear, cover) {
+        return clear + (HAZE_GREEN - clear) * saturate(1.2 * cover - 0.7);
+    }
+
     /// The integral of the mist's density, from its top straight down to `depth` below that, in metres of full mist.
     fn mist_above(depth) {
         let thinning = min(max(depth, 0.0), MIST_SOFTNESS);

@@ -191,9 +191,11 @@ impl Kit<'_> {
             "tone_curve": TONE_CURVE_LIGHTS.map(|light| [light / adaptation, filmic(light)]),
         });
         staged.write_bytes(&self.path("haze.hdr"), &panorama(HAZE_WIDTH, |ray| light.sky_colour(ray)))?;
+        let scattering = [sky_model::HAZE_RED, sky_model::HAZE_GREEN, sky_model::HAZE_BLUE]
+            .map(|clear| sky_model::haze_scattering(clear, Clouds::of(world).cover));
         manifest["air"] = json!({
             "colours": "haze.hdr",
-            "scattering": [sky_model::HAZE_RED, sky_model::HAZE_GREEN, sky_model::HAZE_BLUE],
+            "scattering": scattering,
             "thinning": sky_model::HAZE_THINNING,
             "rise": sky_model::HAZE_RISE,
             "shade": sky_model::HAZE_SHADE,
