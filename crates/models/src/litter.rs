@@ -98,9 +98,10 @@ pub(crate) fn texture(parameters: &TextureParameters) -> Atlas {
     Atlas::without_normals(colour)
 }
 
-/// The two ends of something of this `length` that has fallen on the card. Things lie thickest in its middle.
+/// The two ends of something of this `length` that has fallen on the card. Things thin out toward its edge.
 fn fallen(random: &mut Random, length: f32) -> [Vec2; 2] {
-    let centre = Vec2::Y * 0.5 + unit_vec2(TAU * random.unit()) * 0.44 * lerp(random.unit(), random.unit().sqrt(), 0.7);
+    let centre =
+        Vec2::Y * 0.5 + unit_vec2(TAU * random.unit()) * 0.46 * (1.0 - (1.0 - random.unit().sqrt()).sqrt() * 0.92);
     let half = unit_vec2(TAU * random.unit()) * 0.5 * length * random.between(0.7, 1.2);
     [centre - half, centre + half]
 }
@@ -122,11 +123,11 @@ fn paint_needles(painter: &mut CardPainter, random: &mut Random) {
 /// Last year's leaves are brown. In autumn, fresh ones lie on top of them.
 fn paint_leaves(painter: &mut CardPainter, random: &mut Random, parameters: &TextureParameters) {
     const BROWN: Vec3 = Vec3::new(0.42, 0.31, 0.2);
-    let fresh = (420.0 * smoothstep(1.4, 2.2, parameters.season)) as usize;
-    let autumn = parameters.colour.srgb().lerp(BROWN, smoothstep(2.3, 3.0, parameters.season));
-    for colour in std::iter::repeat_n(BROWN, 330).chain(std::iter::repeat_n(autumn, fresh)) {
+    let fresh = (260.0 * smoothstep(1.4, 2.2, parameters.season)) as usize;
+    let autumn = parameters.colour.srgb().lerp(BROWN, lerp(0.35, 1.0, smoothstep(2.3, 3.0, parameters.season)));
+    for colour in std::iter::repeat_n(BROWN, 280).chain(std::iter::repeat_n(autumn, fresh)) {
         let [from, to] = fallen(random, 0.052);
-        let varied = colour * random.between(0.62, 1.15) * (1.0 + Vec3::Y * 0.12 * random.signed());
+        let varied = colour * random.between(0.55, 1.1) * (1.0 + Vec3::Y * 0.12 * random.signed());
         painter.blade(from, to, 0.0145, pointed_profile, varied);
     }
 }

@@ -113,7 +113,7 @@ pub fn texture(parameters: &TextureParameters) -> Atlas {
                 paint_flowers(&mut painter, &mut random, green, petals.lerp(0.7 * STRAW, withered));
             }
             GeneratedKind::Carpet => {
-                let green = Vec3::new(0.35, 0.5, 0.19).lerp(Vec3::new(0.55, 0.28, 0.16), withered);
+                let green = Vec3::new(0.31, 0.45, 0.19).lerp(Vec3::new(0.55, 0.28, 0.16), withered);
                 paint_sprigs(&mut painter, &mut random, green)
             }
             GeneratedKind::Tuft => {
