@@ -28,9 +28,6 @@ use timberline_world::{
     lean::SlopeProbes,
 };
 
-/// Small plants and stones change to their medium and their low mesh at these shares of their range.
-const SMALL_LOD_ENDS: [f32; 2] = [0.15, 0.4];
-
 /// A prop changes to its medium and its low mesh at the first two of these multiples of its radius, and is not drawn
 /// beyond the third.
 const PROP_LOD_ENDS: [f32; 3] = [25.0, 70.0, 1500.0];
@@ -254,13 +251,14 @@ impl<'a> TreesInView<'a> {
 
     /// Lists the small plants and stones. They shrink into the ground toward the end of their `range`.
     pub fn list_small(&self, list: &mut DrawList<'a>, range: f32) {
+        let ends = self.scene.budget().small_lod_ends;
         let mut batches = MeshBatches::new(&self.scene.shown.models);
         self.for_each_tree(self.eye.xz(), range.into(), SMALL, |tree, radius| {
             let end = range * (0.45 + 0.3 * radius).min(1.0) * lerp(0.7, 1.0, tree.tint);
             let outward = tree.foot.length() / end;
             if outward < 1.0 {
                 let shrunk = MeshInstance { scale: tree.scale * saturate(6.0 - 6.0 * outward), ..tree };
-                batches.add(&shrunk, SMALL_LOD_ENDS.partition_point(|&end| end < outward), OPAQUE);
+                batches.add(&shrunk, ends.partition_point(|&end| end < outward), OPAQUE);
             }
         });
         batches.list(list, PipelineKey::Tree);

@@ -41,6 +41,8 @@ pub struct Budget {
     pub grass_range: f32,
     /// How far ferns, flowers, stones and dead wood are drawn, in metres.
     pub small_range: f32,
+    /// They change to their medium and their low mesh at these shares of that range.
+    pub small_lod_ends: [f32; 2],
     /// The size of the planar reflection in rivers and lakes, as a share of the picture's size. At 0 there is none.
     pub reflection_scale: f32,
 }
@@ -66,6 +68,7 @@ impl Quality {
             tree_triangles: [150e3, 1.5e6, 4e6][level],
             grass_range: [0.0, 24.0, 40.0][level],
             small_range: [50.0, 110.0, 170.0][level],
+            small_lod_ends: [[0.05, 0.2], [0.15, 0.4], [0.15, 0.4]][level],
             reflection_scale: [0.0, 0.5, 1.0][level],
         }
     }
