@@ -13,7 +13,7 @@ pub mod file;
 mod generated_kind;
 mod geometry;
 pub mod litter;
-mod plants;
+pub mod plants;
 pub mod polyhedron;
 mod rock;
 pub mod season;

@@ -92,11 +92,19 @@ pub fn mesh(specimen: GeneratedKind, seed: u32, detail: Detail, face_normals: bo
     mesh
 }
 
+/// Plants start to wither at the first of these seasons, and are straw at the second.
+const WITHERING: [f32; 2] = [1.3, 2.3];
+
+/// The season in which to paint a plant that is at least `dryness` of the way to straw.
+pub fn season_when_dry(season: f32, dryness: f32) -> f32 {
+    if dryness > 0.0 { season.max(lerp(WITHERING[0], WITHERING[1], dryness)) } else { season }
+}
+
 /// Paints a plant's two card images side by side, in the colours of the season.
 pub fn texture(parameters: &TextureParameters) -> Atlas {
     let [width, height] = CARD_SIZE;
     let mut colour = Bitmap::filled(2 * width, height, [0; 4]);
-    let withered = smoothstep(1.3, 2.3, parameters.season);
+    let withered = smoothstep(WITHERING[0], WITHERING[1], parameters.season);
     for image in 0..2 {
         let mut card = Bitmap::filled(width, height, [0; 4]);
         let mut painter = CardPainter { card: &mut card, width: card_width(parameters.kind) };

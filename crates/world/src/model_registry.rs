@@ -10,7 +10,7 @@ use glam::Vec3;
 use std::{cell::RefCell, sync::OnceLock};
 use timberline_core::{Error, Result, colour::Colour, files};
 use timberline_models::{
-    GeneratedKind, MAX_VARIANTS, ModelSource, TextureParameters, file::ModelFile, tree::growth::GrowthForm,
+    GeneratedKind, MAX_VARIANTS, ModelSource, TextureParameters, file::ModelFile, plants, tree::growth::GrowthForm,
 };
 use timberline_terrain::spatial_index::AreaIndex;
 
@@ -206,7 +206,8 @@ fn scatter_source(scatter: &Scatter, world: &World) -> Result<ModelSource> {
             TextureParameters { kind: specimen, colour: world.surface.rock.colour, season: 1.0, moss: scatter.moss }
         }
         _ if specimen.is_plant() => {
-            TextureParameters { kind: specimen, colour: scatter.colour, season: world.forest.season, moss: 0.0 }
+            let season = plants::season_when_dry(world.forest.season, scatter.dryness);
+            TextureParameters { kind: specimen, colour: scatter.colour, season, moss: 0.0 }
         }
         GeneratedKind::Litter => TextureParameters {
             kind: specimen,

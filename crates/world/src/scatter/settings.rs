@@ -47,6 +47,8 @@ settings! {
         lean: f32 = 0.0;
         /// How much moss and lichen grow on rocks.
         moss: f32 = 0.25;
+        /// How far a plant has dried to straw, whatever the season.
+        dryness: f32 = 0.0;
         /// The colour of flowers.
         colour: Colour = Colour([0.62, 0.45, 0.82]);
         /// Another seed gives this scatter other shapes in other places.

@@ -89,7 +89,13 @@ impl Placeable for Scatter {
         show_fields(ui, scatter, baseline, &main);
         mask_choice(ui, "Mask", "Everywhere", &mut scatter.mask, &mut panel.world.masks);
         fields::region(ui, &mut scatter.region, &panel.world.terrain.regions);
-        show_folded_fields(ui, scatter, baseline, &[("kind", true), ("moss", is_rock), ("seed", true)]);
+        let is_plant = scatter.kind.is_plant() && !has_model;
+        show_folded_fields(
+            ui,
+            scatter,
+            baseline,
+            &[("kind", true), ("moss", is_rock), ("dryness", is_plant), ("seed", true)],
+        );
         if has_model {
             rows::section(ui, "Its file", false, |ui| models::show_settings(ui, &mut scatter.model, &baseline.model));
         }
