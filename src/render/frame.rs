@@ -212,7 +212,7 @@ impl FrameUniform {
             swell: world.sea.swell * waves,
             deep_water: world.sea.deep_colour.linear(),
             water_extinction: 1.0 / world.sea.clarity,
-            shallow_water: world.sea.shallow_colour.linear(),
+            shallow_water: shallow_water(world),
             waves,
             wind: Vec2::new(east, -north),
             wind_strength: world.wind.strength,
@@ -324,4 +324,11 @@ impl FrameUniform {
             ..*self
         }
     }
+}
+
+/// The colour of shallow water. It owes its glow to the sun, so it turns grey under a closed sky.
+fn shallow_water(world: &World) -> Vec3 {
+    const GREY_UNDER_OVERCAST: f32 = 0.5;
+    let colour = world.sea.shallow_colour.linear();
+    colour.lerp(Vec3::splat(colour.element_sum() / 3.0), GREY_UNDER_OVERCAST * world.sky.overcast)
 }
