@@ -12,6 +12,8 @@ const CASTER_SINKING = 0.25;
 // A shadow caster under the sea is lowered by this many times its depth, for depths of up to ten metres.
 const SEA_BED_SINKING = 8.0;
 
+// With multisampling, a pixel's centre may lie far outside a thin triangle. The values that are marked `centroid` would
+// then be extrapolated to any size, and show as black or white specks.
 struct GroundVertex {
     @builtin(position) @invariant clip: vec4f,
     // The position, and in w how far the tile has morphed into its parent.
@@ -20,16 +22,16 @@ struct GroundVertex {
     @location(1) surface_uv: vec4f,
     @location(2) canopy_uv: vec4f,
     // The atmosphere in front of the vertex. Their w hold the vertex's column and row, for the wireframe.
-    @location(3) transmittance: vec4f,
-    @location(4) inscatter: vec4f,
+    @location(3) @interpolate(perspective, centroid) transmittance: vec4f,
+    @location(4) @interpolate(perspective, centroid) inscatter: vec4f,
     // x: the depth of a river or lake over the mesh. y: the square root of the share of daylight in a cave.
     @location(5) water_and_daylight: vec2f,
     // The normal of a cave, an arch or a cliff, and in w the share of the surface that is such rock and not ground.
-    @location(6) rock: vec4f,
+    @location(6) @interpolate(perspective, centroid) rock: vec4f,
     // The bits of the layers that the tile's maps of materials have.
     @location(7) @interpolate(flat) material_layers: u32,
     // On a cliff: how far the point stands out of the wall, and the tone of its bed. Both are 0 on average.
-    @location(8) cliff_face: vec2f,
+    @location(8) @interpolate(perspective, centroid) cliff_face: vec2f,
     // The result of `terrain_light`, if that is not looked up for each pixel.
     @location(9) terrain_light: vec2f,
 }

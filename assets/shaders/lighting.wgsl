@@ -108,7 +108,7 @@ fn shine(position: vec3f, normal: vec3f, roughness: f32, wetness: f32, light: ve
     let spread = roughness * roughness * roughness * roughness;
     let along = saturate(dot(normal, halfway));
     let peak = along * along * (spread - 1.0) + 1.0;
-    let incidence = max(dot(view, halfway), 0.15);
+    let incidence = clamp(dot(view, halfway), 0.15, 1.0);
     let reflectance = mix(DRY_REFLECTANCE, WET_REFLECTANCE, wetness);
     let smoothness = (1.0 - roughness) * (1.0 - roughness);
     let of_sun = (reflectance + smoothness * pow(1.0 - incidence, 5.0)) * spread / (4.0 * peak * peak * incidence * incidence);

@@ -42,7 +42,8 @@ fn with_overlays(colour: vec3f, ground: vec2f, grid: vec3f) -> vec3f {
 
 // Tints `colour` so that the light and shade of the land still show.
 fn tinted(colour: vec3f, tint: vec3f, opacity: f32) -> vec3f {
-    let lightness = sqrt(dot(colour, vec3f(0.3, 0.59, 0.11)));
+    // One sample of a refined picture may have negative light.
+    let lightness = sqrt(max(dot(colour, vec3f(0.3, 0.59, 0.11)), 0.0));
     return mix(colour, tint * (0.25 + 1.3 * lightness), opacity);
 }
 

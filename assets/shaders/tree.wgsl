@@ -87,7 +87,7 @@ fn orient(vector: vec3f, turn: vec2f, lean: vec4f) -> vec3f {
 fn tree_vertex(in: TreeInput) -> TreeVertex {
     let turn = vec2f(sin(in.instance.x), cos(in.instance.x));
     let lean_xz = in.dither_and_lean.zw;
-    let lean = vec4f(lean_xz.x, 0.0, lean_xz.y, sqrt(1.0 - dot(lean_xz, lean_xz)));
+    let lean = vec4f(lean_xz.x, 0.0, lean_xz.y, sqrt(saturate(1.0 - dot(lean_xz, lean_xz))));
     let warmth = in.instance.z;
     let bounds = frame.bounds[u32(in.instance.w)];
     let style = style_of(u32(in.instance.w));

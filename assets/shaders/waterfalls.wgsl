@@ -65,7 +65,7 @@ fn sheet_vertex(@builtin(vertex_index) index: u32, fall: Waterfall) -> FallVerte
     let slowed = Waterfall(fall.lip, vec4f(fall.flight.xyz, fall.flight.w * speed));
     let position = sheet_point(slowed, across, time) + vec3f(0.0, 0.08, 0.0);
     // Equal steps of time are ever longer steps down the fall, which stretches the pattern as gravity does.
-    let downward = 0.03 * (time * sqrt(fall.flight.z) - 2.2 * frame.time);
+    let downward = 0.03 * (time * sqrt(max(fall.flight.z, 0.0)) - 2.2 * frame.time);
     let uv = vec2f(0.028 * across * (fall.lip.w + 1.0) + 0.37 * layer, downward);
     return fall_vertex(position, vec3f(fall.flight.x, 0.3, fall.flight.y), vec4f(across, time, uv), 0.9);
 }
@@ -87,7 +87,7 @@ fn sheet_fragment(in: FallVertex) -> @location(0) vec4f {
 fn spray_vertex(@builtin(vertex_index) index: u32, fall: Waterfall) -> FallVertex {
     let random = hash_to_vec4(index / 6u + 1u);
     let age = fract(f32(index / 6u) / SPRAY_PUFFS + 0.16 * frame.time);
-    let size = 0.5 * fall.lip.w + 0.9 * sqrt(fall.flight.z);
+    let size = 0.5 * fall.lip.w + 0.9 * sqrt(max(fall.flight.z, 0.0));
     let heading = fall.flight.xy;
     let sideways = vec2f(-heading.y, heading.x) * (random.x - 0.5);
     let drift = (heading * random.y + 1.6 * sideways + frame.wind * frame.wind_strength) * age * size;

@@ -99,3 +99,14 @@ fn full_overcast_casts_no_shadow_and_low_clouds_hide_the_ground() {
             > 3.0 * brightness("clouds: 1")
     );
 }
+
+/// One sample's light may be negative on a wall. That must not become a NaN, which would leave the pixel black.
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn no_pixel_of_a_refined_cliff_is_black() {
+    let mut world = World::preset("dolomites").unwrap();
+    world.set("forest.enabled", "false").unwrap();
+    world.view = View::new(DVec3::new(900.0, 720.0, 1130.0), DVec3::new(790.0, 750.0, 850.0));
+    let darkest = draw(world, [48, 32], 16, [64; 2]).light.iter().map(|texel| texel[1].to_f32()).fold(1.0, f32::min);
+    assert!(darkest > 0.0, "{darkest}");
+}
