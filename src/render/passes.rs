@@ -27,6 +27,9 @@ const BLOCK_SHADOW_REACH: f32 = 2.0;
 /// A cascade's centre lies ahead of the camera by this share of its radius.
 const CASCADE_LEAD: f32 = 0.6;
 
+/// The far cascades move in steps of this share of their radius.
+const FAR_CASCADE_STEP: f32 = 1.0 / 6.0;
+
 /// The far cascade starts to move to what the camera looks at once the lens magnifies this much.
 const LONG_LENS_ZOOM: f32 = 1.7;
 
@@ -122,7 +125,7 @@ impl<'a> PassBuilder<'a> {
     }
 
     /// The far cascade lies ahead of the camera. Through a long lens, it lies where the camera looks.
-    fn far_cascade(&self, toward_light: Vec3) -> ShadowCascade {
+    fn far_centre(&self) -> DVec2 {
         let radius = self.budget.shadow_reach[1];
         let ahead = self.ahead(radius);
         let looked_at = || self.scene.ground.raycast(self.camera.ray(Vec2::ZERO)).map(|hit| hit.xz());
@@ -130,8 +133,25 @@ impl<'a> PassBuilder<'a> {
         let subject = (zoomed_share > 0.0).then(looked_at).flatten();
         let is_beyond =
             |subject: &DVec2| subject.distance(self.camera.ground_position()) > f64::from(radius * CASCADE_LEAD);
-        let centre = subject.filter(is_beyond).map_or(ahead, |subject| ahead.lerp(subject, zoomed_share));
-        self.cascade(centre, radius, f64::from(radius) / 6.0, toward_light)
+        subject.filter(is_beyond).map_or(ahead, |subject| ahead.lerp(subject, zoomed_share))
+    }
+
+    /// Places a far cascade in `frame`. Its map moves in long steps, so that it is seldom drawn. The disc at whose edge
+    /// its shadows fade is smaller, and moves smoothly within it, so that no shadow pops up.
+    fn place_far_cascade(
+        &self,
+        frame: &mut FrameUniform,
+        layer: usize,
+        toward_light: Vec3,
+    ) -> (ShadowCascade, Frustum) {
+        let radius = self.budget.shadow_reach[1];
+        let step = FAR_CASCADE_STEP * radius;
+        let centre = self.far_centre();
+        let cascade = self.cascade(centre, radius, step.into(), toward_light);
+        let frustum = cascade.write_to(frame, layer, self.camera.position);
+        let from_eye = (centre - self.camera.ground_position()).as_vec2();
+        frame.shadow_discs[layer] = from_eye.extend(radius - step / 2.0).extend(0.0);
+        (cascade, frustum)
     }
 
     fn far_casters(&self, cascade: &ShadowCascade, frustum: Frustum, ground_casts: bool) -> DrawList<'a> {
@@ -154,8 +174,7 @@ impl<'a> PassBuilder<'a> {
     ) {
         let in_disc = passes.sample.map_or(frame.sun, |sample| sample.sun_direction(frame.sun));
         passes.casters[NEAR_SUN] = self.near_casters(frame, NEAR_SUN, in_disc, self.ground_hides_sun());
-        let cascade = self.far_cascade(in_disc);
-        let frustum = cascade.write_to(frame, FAR_SUN, self.camera.position);
+        let (cascade, frustum) = self.place_far_cascade(frame, FAR_SUN, in_disc);
         let inputs = (cascade, self.scene.revision.anywhere);
         if drawn.replace(inputs) != Some(inputs) {
             passes.casters[FAR_SUN] = Some(self.far_casters(&cascade, frustum, self.ground_hides_sun()));
@@ -170,8 +189,7 @@ impl<'a> PassBuilder<'a> {
         };
         frame.sky_direction = toward_sky;
         passes.casters[NEAR_SKY] = self.near_casters(frame, NEAR_SKY, toward_sky, true);
-        let cascade = self.far_cascade(toward_sky);
-        let frustum = cascade.write_to(frame, FAR_SKY, self.camera.position);
+        let (cascade, frustum) = self.place_far_cascade(frame, FAR_SKY, toward_sky);
         passes.casters[FAR_SKY] = Some(self.far_casters(&cascade, frustum, true));
     }
 
