@@ -238,6 +238,8 @@ impl ExportSettings {
         edit(self);
         if *self != before {
             self.coverage = Coverage::View;
+            // A region that was never set up is an OBJ, which the panel joins.
+            self.join |= before == Self::default();
         }
     }
 }

@@ -141,4 +141,8 @@ fn the_panel_joins_an_obj_and_no_other_format_until_it_is_told_otherwise() {
     assert!(!editor.world().export.join);
     editor.click(&["This view", "obj"]);
     assert!(editor.world().export.scene_join);
+
+    let mut editor = Driver::on_alpine();
+    editor.click(&["Export", "usdz", "A region"]);
+    assert!(editor.world().export.join);
 }
