@@ -25,9 +25,11 @@ const KIT_BYTES: f64 = 42e6;
 const KIT_BYTES_PER_INSTANCE: f64 = 65.0;
 
 /// The bytes of what the chunks of a level for Godot share, and those that each sample and each instance add.
-const LEVEL_BYTES: f64 = 45e6;
+const LEVEL_BYTES: f64 = 42e6;
 const LEVEL_BYTES_PER_SAMPLE: f64 = 45.0;
 const LEVEL_BYTES_PER_INSTANCE: f64 = 100.0;
+/// The bytes that each variant of a tree adds to a level and its kit together.
+const LEVEL_BYTES_PER_TREE_VARIANT: f64 = 1.6e6;
 
 /// The models drop in detail until a chunk's copies of them are under this many bytes. With the ground, that makes
 /// 150 MB.
@@ -129,6 +131,9 @@ fn companion_bytes(plan: &Plan, contents: &RegionContents) -> f64 {
         bytes += KIT_BYTES + contents.samples * WEIGHTS_PER_SAMPLE + contents.instances * KIT_BYTES_PER_INSTANCE;
     }
     if plan.has_level() {
+        let registry = &plan.landscape.model_registry;
+        let trees = registry.all[..registry.first_scatter].iter().filter(|_| plan.has_trees());
+        bytes += trees.map(|tree| tree.source.variant_count()).sum::<usize>() as f64 * LEVEL_BYTES_PER_TREE_VARIANT;
         bytes +=
             LEVEL_BYTES + contents.samples * LEVEL_BYTES_PER_SAMPLE + contents.instances * LEVEL_BYTES_PER_INSTANCE;
     }
