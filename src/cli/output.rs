@@ -13,7 +13,7 @@ pub fn print_message(message: impl std::fmt::Display) {
 /// Rewords a message of the library, to name the flag in place of each option.
 pub fn with_flags(message: &str) -> String {
     const OF_IMPORT: [(&str, &str); 2] =
-        [("`columns` must be given", "columns must be given (--columns)"), ("set `no_data` to", "give --no-data")];
+        [("columns must be given", "columns must be given (--columns)"), ("set `no_data` to", "give --no-data")];
     let options = ExportOptions::augment_args(clap::Command::new(""));
     let reword = |text: String, option: &clap::Arg| {
         text.replace(&format!("`options.{}`", option.get_id()), &format!("--{}", option.get_long().unwrap_or_default()))

@@ -75,7 +75,7 @@ fn open(location: &FileLocation, format: RawFormat, columns: usize, remedy: &str
 
 pub fn open_raw(location: &FileLocation, opening: ReadOptions) -> DecodeResult<OpenedRaster> {
     let format = opening.raw_format.for_extension(&location.extension());
-    open(location, format, opening.columns, ", or its number of `columns` must be given")
+    open(location, format, opening.columns, ", or its number of columns must be given")
 }
 
 /// Opens an SRTM tile. A tile covers one degree each way and has samples on its edges, and its file name gives its
