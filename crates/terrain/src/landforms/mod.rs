@@ -2,5 +2,6 @@
 
 pub mod outline;
 pub mod relief;
+pub mod ridged_noise;
 pub mod settings;
 pub mod stage;

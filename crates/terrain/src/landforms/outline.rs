@@ -29,6 +29,7 @@ impl RingWaves {
     }
 
     /// The sum of the waves in `direction`, which must be a unit vector.
+    #[inline(always)]
     pub fn at(&self, direction: Vec2) -> f32 {
         let mut harmonic = direction;
         let mut sum = 0.0;
@@ -90,17 +91,20 @@ impl LandformOutline {
     }
 
     /// Converts a world position to the local frame, in which the ellipse is the unit circle.
+    #[inline(always)]
     pub fn local(&self, point: DVec2) -> Vec2 {
         (self.to_local * (point - self.centre)).as_vec2()
     }
 
     /// The distance from the centre to the edge in the local frame, along the unit vector `direction`.
+    #[inline(always)]
     fn edge_radius(&self, direction: Vec2) -> f32 {
         1.0 + self.waves.at(direction)
     }
 
     /// How far a local position is from the centre, as a fraction of the way to the edge: 0 at the centre and 1 on the
     /// edge.
+    #[inline(always)]
     pub fn radial_fraction(&self, local: Vec2) -> f32 {
         local.length() / self.edge_radius(local.normalize_or(Vec2::X))
     }

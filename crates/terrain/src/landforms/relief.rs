@@ -2,17 +2,18 @@
 
 use super::{
     outline::{LandformOutline, RingWaves},
+    ridged_noise::RidgedNoise,
     settings::{Landform, LandformKind},
 };
 use crate::{
-    area::{Area, PointSubset, SamplePoints},
+    area::{Area, BATCH_SIZE, PointSubset, SamplePoints},
     heightmap::{
         placed::PlacedHeightmap,
         settings::{Image, Surroundings},
     },
     noise::Noise,
 };
-use glam::Vec2;
+use glam::{DVec2, Vec2};
 use timberline_core::{
     Result, hash,
     math::{ease, fast_clamp, fast_max, fast_min, lerp, saturate, smooth_abs, smooth_max, smoothstep},
@@ -38,38 +39,6 @@ const CRATER_RIM_HEIGHT: f32 = 0.4;
 /// An island's shore lies at this fraction of its radius. The rest is an underwater shelf.
 const ISLAND_SHORE: f32 = 0.7;
 
-const RIDGED_OCTAVES: usize = 5;
-
-/// Ridged multifractal noise (after Ken Musgrave), from 0 in the dips to about 1 on the crests.
-#[derive(Clone)]
-pub struct RidgedNoise([Noise; RIDGED_OCTAVES]);
-
-impl RidgedNoise {
-    /// Makes noise whose largest features are `size` metres wide.
-    pub fn new(size: f64, seed: u32) -> Self {
-        Self(std::array::from_fn(|octave| {
-            Noise::perlin(size / f64::from(1 << octave), hash::combine(seed, octave as u32))
-        }))
-    }
-
-    pub fn values(&self, simd: Simd, points: SamplePoints) -> Vec<f32> {
-        /// The amplitude of each octave, as a fraction of the one before.
-        const PERSISTENCE: f32 = 0.48;
-        let mut sums = vec![0.0; points.count()];
-        let mut gains = vec![1.0; points.count()];
-        let mut height = 1.0 - PERSISTENCE;
-        for noise in &self.0 {
-            for ((sum, gain), value) in sums.iter_mut().zip(&mut gains).zip(noise.values(simd, points)) {
-                let crest = 1.0 - fast_min(smooth_abs(value, 0.03) * 1.3, 1.0);
-                *sum += height * crest * crest * *gain;
-                *gain = fast_min(0.4 + 1.5 * crest * crest * *gain, 1.0);
-            }
-            height *= PERSISTENCE;
-        }
-        sums
-    }
-}
-
 /// What a height profile reads at one point.
 struct ProfilePoint {
     /// The position in the outline's local frame, after the domain warp.
@@ -78,6 +47,37 @@ struct ProfilePoint {
     outward: f32,
     /// The value of the ridged noise, from 0 to about 1.
     crags: f32,
+}
+
+/// A [`ProfilePoint`] for each point of a batch, in arrays, so that the loops over them vectorise.
+struct ProfileBatch {
+    count: usize,
+    local_x: [f32; BATCH_SIZE],
+    local_y: [f32; BATCH_SIZE],
+    outward: [f32; BATCH_SIZE],
+    crags: [f32; BATCH_SIZE],
+    /// Whether each point lies inside the outline. The other points' values mean nothing.
+    is_inside: [bool; BATCH_SIZE],
+}
+
+impl ProfileBatch {
+    fn of_length(count: usize) -> Self {
+        let zeros = [0.0; BATCH_SIZE];
+        Self { count, local_x: zeros, local_y: zeros, outward: zeros, crags: zeros, is_inside: [false; BATCH_SIZE] }
+    }
+
+    /// Writes the value of `profile` at each point into `values`.
+    fn evaluate(&self, simd: Simd, values: &mut [f32; BATCH_SIZE], profile: impl Fn(&ProfilePoint) -> f32) {
+        simd.run(
+            #[inline(always)]
+            || {
+                for (i, value) in values[..self.count.min(BATCH_SIZE)].iter_mut().enumerate() {
+                    let local = Vec2::new(self.local_x[i], self.local_y[i]);
+                    *value = profile(&ProfilePoint { local, outward: self.outward[i], crags: self.crags[i] });
+                }
+            },
+        );
+    }
 }
 
 /// The part of a volcano that one stage adds. Erosion would fill the vent, so a volcano that is added before erosion
@@ -146,58 +146,138 @@ impl LandformRelief {
 
     /// Adds the landform to `heights`. An island rises from `water_level` wherever the ground is lower than that.
     pub fn raise(&self, simd: Simd, points: SamplePoints, heights: &mut [f32], water_level: f32) {
-        let is_inside = |_, point| self.outline.radial_fraction(self.outline.local(point)) < 1.0;
-        let inside = PointSubset::within(points, self.area(), is_inside);
-        if inside.indices.is_empty() {
-            return;
-        }
         if let Some(stamp) = &self.stamp {
-            return self.add_stamp(stamp, simd, &inside, heights);
+            let is_inside = |_, point| self.outline.radial_fraction(self.outline.local(point)) < 1.0;
+            return self.add_stamp(stamp, simd, &PointSubset::within(points, self.area(), is_inside), heights);
         }
-        let [east, south] = self.warp.each_ref().map(|noise| noise.values(simd, inside.points()));
-        let crags = self.crags.values(simd, inside.points());
-        for (at, &index) in inside.indices.iter().enumerate() {
-            let unwarped = self.outline.local(inside.point(at));
-            let outward = self.outline.radial_fraction(unwarped);
-            // The warp fades out at the summit and at the foot, so that both stay where the editor's handles show them.
-            let warp_amount = WARP_AMOUNT
-                * self.ruggedness.sqrt()
-                * fast_min(4.0 * outward, 1.0)
-                * fast_min(3.0 * (1.0 - outward), 1.0);
-            let push = Vec2::new(east[at] / self.stretch.max(1.0), south[at] * self.stretch.min(1.0));
-            let local = unwarped + push * warp_amount;
-            let point =
-                ProfilePoint { local, outward: fast_min(self.outline.radial_fraction(local), 1.0), crags: crags[at] };
-            let rise = self.height * fast_clamp(self.profile(&point), -OVERSHOOT, OVERSHOOT);
-            let ground = heights[index];
-            heights[index] = if self.is_island() {
-                lerp(ground, fast_max(ground, water_level), smoothstep(1.0, ISLAND_SHORE, point.outward)) + rise
-            } else {
-                ground + rise
-            };
+        let area = self.area();
+        points.in_batches(|range, xs, zs| {
+            if xs.iter().zip(zs).any(|(&x, &z)| area.contains(DVec2::new(x, z))) {
+                self.raise_batch(simd, [xs, zs], &mut heights[range], water_level);
+            }
+        });
+    }
+
+    fn raise_batch(&self, simd: Simd, [xs, zs]: [&[f64]; 2], heights: &mut [f32], water_level: f32) {
+        let Some(batch) = self.profile_batch(simd, xs, zs) else { return };
+        let mut rises = [0.0; BATCH_SIZE];
+        // Every profile is a fraction of the landform's height, and is 0 at the foot.
+        match self.kind {
+            LandformKind::Mountain => batch.evaluate(
+                simd,
+                &mut rises,
+                #[inline(always)]
+                |point| self.mountain(point),
+            ),
+            LandformKind::Ridge => batch.evaluate(
+                simd,
+                &mut rises,
+                #[inline(always)]
+                |point| self.ridge(point),
+            ),
+            LandformKind::Volcano => batch.evaluate(
+                simd,
+                &mut rises,
+                #[inline(always)]
+                |point| self.volcano(point),
+            ),
+            LandformKind::Mesa => batch.evaluate(
+                simd,
+                &mut rises,
+                #[inline(always)]
+                |point| self.mesa(point),
+            ),
+            LandformKind::Tower => batch.evaluate(
+                simd,
+                &mut rises,
+                #[inline(always)]
+                |point| self.tower(point),
+            ),
+            LandformKind::Crater => batch.evaluate(
+                simd,
+                &mut rises,
+                #[inline(always)]
+                |point| self.crater(point),
+            ),
+            LandformKind::Island => batch.evaluate(
+                simd,
+                &mut rises,
+                #[inline(always)]
+                |point| self.island(point),
+            ),
+            _ => batch.evaluate(
+                simd,
+                &mut rises,
+                #[inline(always)]
+                |point| self.hill(point),
+            ),
+        }
+        for (i, height) in heights.iter_mut().enumerate().filter(|(i, _)| batch.is_inside[*i]) {
+            if self.is_island() {
+                *height =
+                    lerp(*height, fast_max(*height, water_level), smoothstep(1.0, ISLAND_SHORE, batch.outward[i]));
+            }
+            *height += self.height * fast_clamp(rises[i], -OVERSHOOT, OVERSHOOT);
         }
     }
 
-    /// The landform's rise at one point, as a fraction of its height. Every profile is 0 at the foot.
-    fn profile(&self, point: &ProfilePoint) -> f32 {
-        match self.kind {
-            LandformKind::Mountain => self.mountain(point),
-            LandformKind::Ridge => self.ridge(point),
-            LandformKind::Volcano => self.volcano(point),
-            LandformKind::Mesa => self.mesa(point),
-            LandformKind::Tower => self.tower(point),
-            LandformKind::Crater => self.crater(point),
-            LandformKind::Island => self.island(point),
-            _ => ease(1.0 - point.outward) * self.crag_factor(point, 0.45),
+    /// What the profiles read at a batch of points, or `None` if none of them lies inside the outline.
+    fn profile_batch(&self, simd: Simd, xs: &[f64], zs: &[f64]) -> Option<ProfileBatch> {
+        let count = xs.len().min(BATCH_SIZE);
+        let (xs, zs) = (&xs[..count], &zs[..count]);
+        let mut batch = ProfileBatch::of_length(count);
+        simd.run(
+            #[inline(always)]
+            || {
+                for i in 0..count.min(BATCH_SIZE) {
+                    let local = self.outline.local(DVec2::new(xs[i], zs[i]));
+                    (batch.local_x[i], batch.local_y[i]) = (local.x, local.y);
+                    batch.outward[i] = self.outline.radial_fraction(local);
+                    batch.is_inside[i] = batch.outward[i] < 1.0;
+                }
+            },
+        );
+        if !batch.is_inside.contains(&true) {
+            return None;
         }
+
+        let [mut east, mut south] = [[0.0; BATCH_SIZE]; 2];
+        self.warp[0].sample(simd, xs, zs, &mut east[..count]);
+        self.warp[1].sample(simd, xs, zs, &mut south[..count]);
+        self.crags.sample(simd, xs, zs, &mut batch.crags[..count]);
+        let most_warp = WARP_AMOUNT * self.ruggedness.sqrt();
+        let (length, width) = (self.stretch.max(1.0), self.stretch.min(1.0));
+        simd.run(
+            #[inline(always)]
+            || {
+                for i in 0..count.min(BATCH_SIZE) {
+                    // The warp fades out at the summit and at the foot, so that both stay at the editor's handles.
+                    let outward = batch.outward[i];
+                    let warp = most_warp * fast_min(4.0 * outward, 1.0) * fast_min(3.0 * (1.0 - outward), 1.0);
+                    let push = Vec2::new(east[i] / length, south[i] * width);
+                    let local = Vec2::new(batch.local_x[i], batch.local_y[i]) + push * warp;
+                    (batch.local_x[i], batch.local_y[i]) = (local.x, local.y);
+                    batch.outward[i] = fast_min(self.outline.radial_fraction(local), 1.0);
+                }
+            },
+        );
+        Some(batch)
+    }
+
+    /// A rounded dome.
+    #[inline(always)]
+    fn hill(&self, point: &ProfilePoint) -> f32 {
+        ease(1.0 - point.outward) * self.crag_factor(point, 0.45)
     }
 
     /// A height multiplier near 1, which is larger on crags and smaller between them.
+    #[inline(always)]
     fn crag_factor(&self, point: &ProfilePoint, strength: f32) -> f32 {
         1.0 + strength * self.ruggedness * (point.crags - 0.5)
     }
 
     /// A pyramidal peak: sharp spurs run down from the summit, with concave faces between them.
+    #[inline(always)]
     fn mountain(&self, point: &ProfilePoint) -> f32 {
         let between_spurs = fast_min(smooth_abs(self.spurs.at(point.local.normalize_or(Vec2::X)), 0.04), 1.2);
         let inward = 1.0 - point.outward;
@@ -208,6 +288,7 @@ impl LandformRelief {
     }
 
     /// A crest along the landform's longer axis, with summits and saddles.
+    #[inline(always)]
     fn ridge(&self, point: &ProfilePoint) -> f32 {
         let is_long = self.stretch >= 1.0;
         let (along, across) = if is_long { (point.local.x, point.local.y) } else { (point.local.y, point.local.x) };
@@ -216,6 +297,7 @@ impl LandformRelief {
     }
 
     /// A concave cone with a bowl-shaped vent, or just one of the two.
+    #[inline(always)]
     fn volcano(&self, point: &ProfilePoint) -> f32 {
         let inward = (1.0 - point.outward) / (1.0 - VENT_RADIUS);
         let cone = inward * inward * (0.75 + 0.25 * inward) * self.crag_factor(point, 0.1 + 0.4 * point.outward);
@@ -229,6 +311,7 @@ impl LandformRelief {
     }
 
     /// A level top, a cliff with a ledge, and a talus slope below.
+    #[inline(always)]
     fn mesa(&self, point: &ProfilePoint) -> f32 {
         let outward =
             point.outward + 0.4 * self.ruggedness * (0.5 - point.crags) * saturate(4.0 * (1.0 - point.outward));
@@ -238,6 +321,7 @@ impl LandformRelief {
     }
 
     /// Three tiers of nearly upright walls, each with buttresses of its own, under a broken summit.
+    #[inline(always)]
     fn tower(&self, point: &ProfilePoint) -> f32 {
         let ribs = smooth_abs(self.spurs.at(point.local.normalize_or(Vec2::X)), 0.05) - 0.5;
         let freedom = self.ruggedness * saturate(4.0 * (1.0 - point.outward));
@@ -250,6 +334,7 @@ impl LandformRelief {
     }
 
     /// A bowl inside a raised rim.
+    #[inline(always)]
     fn crater(&self, point: &ProfilePoint) -> f32 {
         let rim = CRATER_RIM_HEIGHT * self.crag_factor(point, 1.0);
         let slope = (1.0 - point.outward) / (1.0 - CRATER_RIM_RADIUS);
@@ -258,6 +343,7 @@ impl LandformRelief {
     }
 
     /// A low dome that falls to 0 at the shore.
+    #[inline(always)]
     fn island(&self, point: &ProfilePoint) -> f32 {
         let inward = saturate(1.0 - point.outward / ISLAND_SHORE);
         lerp(ease(inward), inward, 0.35) * self.crag_factor(point, 1.6 * saturate(0.3 + point.outward * 2.0))
@@ -282,6 +368,7 @@ impl LandformRelief {
 }
 
 /// The cross-section of a ridge. Both `inward` and the result run from 0 at the foot to 1 on the crest.
+#[inline(always)]
 pub fn ridge_cross_section(inward: f32) -> f32 {
     inward * lerp(fast_min(3.0 * inward, 1.0) * 0.55, 1.0, inward)
 }

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     area::{Area, PointSubset, SamplePoints},
-    landforms::relief::{OVERSHOOT, RidgedNoise},
+    landforms::{relief::OVERSHOOT, ridged_noise::RidgedNoise},
 };
 use glam::DVec2;
 use timberline_core::{

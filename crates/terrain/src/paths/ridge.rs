@@ -3,7 +3,10 @@
 use super::{line::CentreLine, settings::GroundPath};
 use crate::{
     area::{Area, PointSubset, SamplePoints},
-    landforms::relief::{OVERSHOOT, RidgedNoise, ridge_cross_section},
+    landforms::{
+        relief::{OVERSHOOT, ridge_cross_section},
+        ridged_noise::RidgedNoise,
+    },
     noise::Noise,
 };
 use timberline_core::{
