@@ -200,11 +200,26 @@ impl CentreLine {
         NearestPoint { distance: (offset - step * along).length(), segment, along }
     }
 
+    /// Those of the runs near `points` that may hold the nearest segment to any of them. Under a wide path, that is
+    /// few of the runs within its reach.
+    fn runs_that_may_be_nearest(&self, points: SamplePoints, reach: f32) -> Vec<&(Area, Range<usize>)> {
+        /// This many metres allow for rounding.
+        const SLACK: f64 = 1.0;
+        let mut runs = self.segment_runs_near(points, reach);
+        let around = points.area();
+        let centre = around.centre();
+        let starts = runs.iter().map(|(_, segments)| self.points[segments.start].distance(centre));
+        // No point is further than half the diagonal from the centre.
+        let furthest = starts.fold(f64::INFINITY, f64::min) + around.size().length() + SLACK;
+        runs.retain(|(area, _)| area.distance(centre) <= furthest);
+        runs
+    }
+
     /// The nearest point on the line for each of `points`, or [`NearestPoint::NONE`] where the line is `reach` metres
     /// away or more.
     pub fn nearest_points(&self, points: SamplePoints, reach: f32) -> Vec<NearestPoint> {
         let mut nearest = vec![NearestPoint::NONE; points.count()];
-        for (area, segments) in self.segment_runs_near(points, reach) {
+        for (area, segments) in self.runs_that_may_be_nearest(points, reach) {
             points.for_each_within(area.grown(reach.into()), |index, point| {
                 if area.distance(point) as f32 > nearest[index].distance {
                     return;
