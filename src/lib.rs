@@ -36,6 +36,7 @@ pub mod internal {
     pub use crate::{
         render::{gpu::Gpu, offscreen::Offscreen, renderer::DrawOptions},
         streaming::{
+            building::Backlog,
             camera::Camera,
             headless::Headless,
             inputs::{Dragging, StreamSettings},

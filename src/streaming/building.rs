@@ -14,8 +14,8 @@ pub struct Wanted {
 #[component(storage = "SparseSet")]
 pub struct Stale;
 
-/// A filter for entities that have a job for any of three components.
-pub type BeingBuilt<A, B, C> = Or<(With<Building<A>>, With<Building<B>>, With<Building<C>>)>;
+/// The jobs that an entity has, for any of three components.
+pub type AnyJob<'a, A, B, C> = AnyOf<(&'a Building<A>, &'a Building<B>, &'a Building<C>)>;
 
 /// Counts changes to what is built, so that an unchanged picture is not drawn again.
 #[derive(Resource, Clone, Copy, Default)]
@@ -38,6 +38,8 @@ impl Revision {
 pub struct Backlog {
     /// The number of unfinished jobs for entities in view.
     pub in_view: usize,
+    /// How many of those the artist can see the lack of. The rest lie behind ridges, or shade the land from afar.
+    pub in_picture: usize,
     /// Whether the camera's distance from the ground is still being measured. The result may call for more tiles.
     pub measuring: bool,
 }

@@ -7,6 +7,7 @@ pub mod building;
 pub mod camera;
 mod change;
 pub mod chunk_trees;
+mod draft;
 pub mod draw_data;
 #[cfg(test)]
 mod edit_tests;
@@ -14,12 +15,14 @@ pub mod focus;
 pub mod ground;
 pub mod headless;
 pub mod inputs;
+mod look_ahead;
 pub mod material_maps;
 pub mod models;
 pub mod quadtree;
 pub mod quality;
 mod rebuild;
 pub mod shown;
+mod sight;
 mod sky_view;
 mod sun;
 pub mod sunlight;
@@ -38,6 +41,8 @@ pub mod tiles;
 pub mod tree_cells;
 pub mod upload;
 pub mod uploaded;
+#[cfg(test)]
+mod waiting_tests;
 pub mod workers;
 
 use self::{
@@ -46,11 +51,11 @@ use self::{
     focus::Clearance,
     inputs::{Regenerate, StreamSettings},
     rebuild::Rebuild,
-    shown::NewestWorld,
+    shown::{NewestWorld, ShownWorld},
     sunlight::Sunlight,
     tile_mesh::TileMesh,
     upload::Uploader,
-    workers::{Waker, Workers},
+    workers::{Building, Waker, Workers},
 };
 
 use bevy::{
@@ -93,6 +98,8 @@ pub fn plugin(app: &mut App) {
         .init_resource::<inputs::Dragging>()
         .init_resource::<inputs::TintedMask>()
         .init_resource::<Rebuild>()
+        .init_resource::<look_ahead::LookAhead>()
+        .init_resource::<sight::Sight>()
         .init_resource::<Revision>()
         .init_resource::<Backlog>()
         .add_message::<Regenerate>();
@@ -109,6 +116,7 @@ pub fn plugin(app: &mut App) {
             (focus::follow_camera, tiles::select_tiles, tree_cells::select_chunks).chain().in_set(StreamStep::Select),
             (
                 rebuild::start,
+                (sight::look, look_ahead::solve_ahead).run_if(resource_exists::<ShownWorld>).run_if(rebuild::is_done),
                 queue_all.run_if(resource_exists::<NewestWorld>),
                 tiles::evict_tiles,
                 count_backlog,
@@ -122,10 +130,18 @@ pub fn plugin(app: &mut App) {
 
 fn count_backlog(
     rebuild: Res<Rebuild>,
-    jobs: Query<&building::Wanted, building::BeingBuilt<TileMesh, ChunkTrees, Sunlight>>,
-    probes: Query<(), With<workers::Building<Clearance>>>,
+    jobs: Query<(&building::Wanted, building::AnyJob<TileMesh, ChunkTrees, Sunlight>)>,
+    probes: Query<(), With<Building<Clearance>>>,
     mut backlog: ResMut<Backlog>,
 ) {
-    let in_view = jobs.iter().filter(|wanted| wanted.in_view).count() + usize::from(rebuild.is_running());
-    backlog.set_if_neq(Backlog { in_view, measuring: !probes.is_empty() });
+    let mut in_view = usize::from(rebuild.is_running());
+    let mut in_picture = in_view;
+    for (_, (tile, trees, sunlight)) in jobs.iter().filter(|(wanted, _)| wanted.in_view) {
+        let is_awaited = tile.is_some_and(Building::is_awaited)
+            || trees.is_some_and(Building::is_awaited)
+            || sunlight.is_some_and(Building::is_awaited);
+        in_view += 1;
+        in_picture += usize::from(is_awaited);
+    }
+    backlog.set_if_neq(Backlog { in_view, in_picture, measuring: !probes.is_empty() });
 }

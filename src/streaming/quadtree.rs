@@ -38,6 +38,11 @@ impl TileId {
         Area::square(DVec2::new(self.x.into(), self.z.into()) * self.side(), self.side())
     }
 
+    /// The tile that this one is a quarter of.
+    pub fn parent(self) -> Self {
+        Self { level: self.level + 1, x: self.x.div_euclid(2), z: self.z.div_euclid(2) }
+    }
+
     /// The north-west, north-east, south-west and south-east quarters. The finest tiles have none.
     pub fn children(self) -> Option<[Self; 4]> {
         let level = self.level.checked_sub(1)?;

@@ -6,8 +6,10 @@ use super::{
     camera::Camera,
     change::{Change, LandChange},
     chunk_trees::ChunkTrees,
+    draft::draft_terrain,
     focus::Clearance,
     inputs::{Dragging, OpenWorld, Regenerate, StreamSettings, TintedMask},
+    look_ahead::LookAhead,
     quadtree::TileId,
     shown::{NewestWorld, ShownWorld, WantedWorld},
     sun::SunEntity,
@@ -22,17 +24,14 @@ use super::{
 use bevy::{ecs::system::SystemParam, prelude::*};
 use rayon::prelude::*;
 use std::sync::Arc;
-use timberline_terrain::{Terrain, area::Area};
-use timberline_world::{Landscape, scatter::survey::SURVEY_REACH};
+use timberline_terrain::area::Area;
+use timberline_world::scatter::survey::SURVEY_REACH;
 
 /// About how many samples of eroded land one core takes in 10 ms.
 const SAMPLES_PER_FRAME: usize = 50_000;
 
 /// If a brush stroke touches no more tiles than this, they are built in full at once.
 const FEW_TILES: usize = 24;
-
-/// Land within this many metres may cast a shadow into the view from outside it.
-const SHADING_DISTANCE: f64 = 5000.0;
 
 /// The state of the job that applies an edit.
 #[derive(Resource, Default)]
@@ -97,6 +96,7 @@ pub(super) fn start(
     mut rebuild: ResMut<Rebuild>,
     mut inputs: RebuildInputs,
     mut built: BuiltEntities,
+    mut look_ahead: ResMut<LookAhead>,
     uploader: Res<Uploader>,
     workers: Res<Workers>,
 ) {
@@ -122,7 +122,8 @@ pub(super) fn start(
     }
     let previous = last.and(inputs.shown.as_ref()).map(|shown| shown.0.clone());
     let wanted = WantedWorld { world: world.clone(), quality, tinted_mask: tinted_mask.clone() };
-    let newest = NewestWorld::new(uploader.clone(), wanted, previous, preview);
+    let solved_ahead = look_ahead.take(&wanted, &workers).filter(|_| !preview && previous.is_some());
+    let newest = solved_ahead.unwrap_or_else(|| NewestWorld::new(uploader.clone(), wanted, previous, preview));
     built.commands.insert_resource(newest.clone());
 
     let (tiles, steps) = built.invalidate_tiles(&change, inputs.settings.threads);
@@ -131,17 +132,18 @@ pub(super) fn start(
         SunlightPlan::new(world, built.camera.1.ground_position(), inputs.settings.range(), sunlight::COARSE_SIDE);
     let old_light = built.invalidate_sunlight(&change);
     let camera = *built.camera.1;
-    let job = workers.start_parallel(Priority::new(JobKind::Rebuild, 0), move || {
+    let job = workers.start_parallel(Priority::new(JobKind::Rebuild, 0), move |_| {
         let prepared = newest.prepared();
         let terrain = &if steps == FINE_STEPS {
             prepared.landscape.terrain.clone()
         } else {
-            draft_terrain(&prepared.landscape, camera, plan.range)
+            draft_terrain(&prepared.landscape.terrain, camera, plan.range)
         };
         let light = || match old_light {
             None => Some(Sunlight::build(&prepared.uploader, terrain, &plan, None)),
             Some(old) => change.light.then(|| Sunlight {
                 outdated: old.outdated,
+                is_draft: old.is_draft,
                 ..Sunlight::from_heights(&prepared.uploader, old.maps, &plan)
             }),
         };
@@ -153,16 +155,6 @@ pub(super) fn start(
         Rebuilt { shown: ShownWorld(prepared.clone()), meshes, sunlight }
     });
     *rebuild = Rebuild { job: Some(job), regenerate: false };
-}
-
-/// The land for the coarse pass. Valleys that are out of sight are left unsolved until the fine tiles need them.
-fn draft_terrain(landscape: &Landscape, camera: Camera, range: f64) -> Terrain {
-    let frustum = camera.frustum();
-    let heights = landscape.terrain.bounds(Area::NOWHERE);
-    landscape.terrain.draft(move |area| {
-        let distance = area.distance(camera.ground_position());
-        distance < SHADING_DISTANCE || (distance < range && frustum.sees(area, heights))
-    })
 }
 
 impl BuiltEntities<'_, '_> {
@@ -204,7 +196,9 @@ impl BuiltEntities<'_, '_> {
     /// Marks the stale sunlight. Returns the sunlight that can be shown until it is replaced, if there is any.
     fn invalidate_sunlight(&mut self, change: &Change) -> Option<Sunlight> {
         let mut sun = self.commands.entity(self.sun.0);
-        if change.light || !matches!(change.land, LandChange::None) {
+        // The job that completes a draft is long. It gives way to any edit, and keeps the valleys that it has solved.
+        let is_draft = self.sun.1.is_some_and(|sunlight| sunlight.is_draft);
+        if change.light || is_draft || !matches!(change.land, LandChange::None) {
             sun.remove::<Building<Sunlight>>();
         }
         let mut old = self.sun.1.cloned();

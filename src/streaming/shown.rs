@@ -24,6 +24,12 @@ pub struct WantedWorld {
     pub tinted_mask: String,
 }
 
+impl WantedWorld {
+    pub(super) fn is_same_as(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.world, &other.world) && self.quality == other.quality && self.tinted_mask == other.tinted_mask
+    }
+}
+
 /// All that a job needs in order to build a tile or a chunk.
 pub struct PreparedWorld {
     pub uploader: Uploader,

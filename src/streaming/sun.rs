@@ -3,8 +3,9 @@
 use super::{
     building::Stale,
     camera::Camera,
+    draft::draft_terrain,
     inputs::StreamSettings,
-    shown::NewestWorld,
+    shown::{NewestWorld, PreparedWorld},
     sunlight::{Sunlight, SunlightPlan},
     workers::{Building, JobKind, Priority, Workers},
 };
@@ -32,10 +33,23 @@ pub(super) fn build_sunlight(
     if current.as_ref().is_some_and(|sunlight| sunlight.covers(&plan)) {
         return;
     }
-    let newest = newest.clone();
-    let job = workers.start_parallel(Priority::new(JobKind::Sunlight, 0), move || {
-        let prepared = newest.prepared();
-        Sunlight::build(&prepared.uploader, &prepared.landscape.terrain, &plan, current.as_ref())
+    // Solving all the valleys on the widest map is slow, so the first maps of a new land have only those in sight.
+    let is_draft = current.is_none() && newest.world.terrain.drainage.carves_valleys();
+    let completes_draft = current.as_ref().is_some_and(|sunlight| sunlight.is_draft);
+    let priority =
+        if completes_draft { Priority::new(JobKind::Unseen, u32::MAX) } else { Priority::new(JobKind::Sunlight, 0) };
+    let (newest, camera) = (newest.clone(), **camera);
+    let job = workers.start_parallel(priority, move |cancellation| {
+        let PreparedWorld { uploader, landscape, .. } = &**newest.prepared();
+        let terrain = if is_draft {
+            draft_terrain(&landscape.terrain, camera, plan.range)
+        } else if completes_draft {
+            landscape.terrain.draft(move |_| !cancellation.has_happened())
+        } else {
+            landscape.terrain.clone()
+        };
+        let old = current.as_ref().filter(|_| !completes_draft);
+        Sunlight { is_draft, ..Sunlight::build(uploader, &terrain, &plan, old) }
     });
     commands.entity(entity).insert(job);
 }

@@ -138,6 +138,8 @@ pub struct Sunlight {
     pub base: f32,
     /// The area in which the land has changed since the maps were sampled.
     pub outdated: Area,
+    /// Whether the maps lack the valleys that were out of sight.
+    pub is_draft: bool,
 }
 
 /// The position, size and lighting that the maps should have.
@@ -177,6 +179,7 @@ impl Sunlight {
     /// Whether these maps are up to date, and have the position and size that `plan` asks for.
     pub fn covers(&self, plan: &SunlightPlan) -> bool {
         self.outdated.is_nowhere()
+            && !self.is_draft
             && self.maps.iter().zip(widths(plan.range)).all(|(map, width)| map.serves(plan.centre, width, plan.side))
     }
 
@@ -222,6 +225,12 @@ impl Sunlight {
             }
             outer = Some((map, shadows));
         }
-        Self { maps, texture: uploader.upload(SunlightTexels { side, texels }), base, outdated: Area::NOWHERE }
+        Self {
+            maps,
+            texture: uploader.upload(SunlightTexels { side, texels }),
+            base,
+            outdated: Area::NOWHERE,
+            is_draft: false,
+        }
     }
 }

@@ -234,7 +234,7 @@ fn workers_take_the_most_urgent_job_skip_cancelled_ones_and_outlive_a_panic() {
         workers.start(Priority::new(JobKind::Detail, order), move || done.lock().unwrap().push(order))
     };
     let [_late, _early, cancelled, hurried] = [3, 1, 2, 9].map(start);
-    let broken = workers.start_parallel::<()>(Priority::new(JobKind::Rebuild, 0), || panic!("on purpose"));
+    let broken = workers.start_parallel::<()>(Priority::new(JobKind::Rebuild, 0), |_| panic!("on purpose"));
     drop(cancelled);
     hurried.set_priority(Priority::new(JobKind::Draft, 0));
 

@@ -7,6 +7,7 @@ use super::{
     inputs::{OpenWorld, StreamSettings},
     quadtree::{LodFocus, TileId},
     shown::{NewestWorld, ShownWorld},
+    sight::Sight,
     sunlight::Sunlight,
     tile_geometry::{COARSE_STEPS, FINE_STEPS},
     tile_mesh::TileMesh,
@@ -122,9 +123,9 @@ impl TileItem<'_, '_> {
         self.wanted.is_some_and(|wanted| wanted.in_view)
     }
 
-    fn priority(&self, need: Need, focus: &LodFocus) -> Priority {
+    fn priority(&self, need: Need, focus: &LodFocus, sight: &Sight) -> Priority {
         let (draft, detail) = if self.is_in_view() {
-            (JobKind::Draft, JobKind::Detail)
+            (JobKind::Draft, if sight.hides_tile(*self.id) { JobKind::Unseen } else { JobKind::Detail })
         } else {
             (JobKind::HiddenDraft, JobKind::HiddenDetail)
         };
@@ -144,6 +145,7 @@ pub(super) fn build_tiles(
     mut commands: Commands,
     tiles: Query<Tile, With<Wanted>>,
     focus: Single<&LodFocus>,
+    sight: Res<Sight>,
     newest: Res<NewestWorld>,
     settings: Res<StreamSettings>,
     workers: Res<Workers>,
@@ -152,7 +154,7 @@ pub(super) fn build_tiles(
     let all_round = settings.builds_out_of_view && !newest.is_changed();
     for tile in &tiles {
         let Some(need) = tile.need() else { continue };
-        let priority = tile.priority(need, &focus);
+        let priority = tile.priority(need, &focus, &sight);
         if let Some(job) = tile.job {
             job.set_priority(priority);
         } else if tile.is_in_view() || all_round {

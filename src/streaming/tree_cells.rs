@@ -8,6 +8,7 @@ use super::{
     inputs::{OpenWorld, StreamSettings},
     quadtree::LodFocus,
     shown::NewestWorld,
+    sight::Sight,
     sunlight::Sunlight,
     workers::{Building, JobKind, Priority, Workers},
 };
@@ -81,6 +82,7 @@ pub(super) fn scatter_trees(
     mut commands: Commands,
     chunks: Query<(Entity, &TreeChunk, &Wanted, Scattered)>,
     focus: Single<&LodFocus>,
+    sight: Res<Sight>,
     newest: Res<NewestWorld>,
     settings: Res<StreamSettings>,
     workers: Res<Workers>,
@@ -88,13 +90,18 @@ pub(super) fn scatter_trees(
     let all_round = settings.builds_out_of_view && !newest.is_changed();
     let has_small = newest.world.scatter.iter().any(|scatter| scatter.enabled && scatter.kind.is_small());
     let small_reach = f64::from(settings.quality.budget().zoomed(focus.zoom).small_range) + SMALL_LOOKAHEAD;
+    let shadow_reach = f64::from(settings.quality.budget().shadow_reach[1]);
     for (entity, &TreeChunk(chunk), wanted, (built, is_stale, job)) in &chunks {
         let distance = chunk.area().distance(focus.centre);
         let with_small = has_small && distance.max(focus.clearance) < small_reach;
         if !is_stale && built.is_some_and(|built| built.small.is_some() || !with_small) {
             continue;
         }
-        let kind = if wanted.in_view { JobKind::Detail } else { JobKind::HiddenDetail };
+        let kind = match wanted.in_view {
+            true if distance > shadow_reach && sight.hides_chunk(chunk) => JobKind::Unseen,
+            true => JobKind::Detail,
+            false => JobKind::HiddenDetail,
+        };
         let priority = Priority::new(kind, distance as u32);
         if let Some(job) = job {
             job.set_priority(priority);

@@ -38,6 +38,10 @@ pub enum JobKind {
     Draft,
     Detail,
     Sunlight,
+    /// Valleys that will be needed when a slider is let go.
+    LookAhead,
+    /// Detail that is in view but hardly shows: land behind a ridge, and the shadows of far mountains.
+    Unseen,
     /// A draft of a tile that is out of view.
     HiddenDraft,
     /// A fine tile, or a chunk's trees, out of view.
@@ -51,6 +55,11 @@ pub struct Priority(u64);
 impl Priority {
     pub const fn new(kind: JobKind, order: u32) -> Self {
         Self((kind as u64) << 32 | order as u64)
+    }
+
+    /// Whether the artist waits for the job.
+    fn is_awaited(self) -> bool {
+        self < Self::new(JobKind::LookAhead, 0)
     }
 
     /// Whether the job changes the picture.
@@ -85,9 +94,23 @@ impl<T: Send> Building<T> {
         self.handle.failed.load(Relaxed)
     }
 
+    /// Whether the picture lacks something that the artist can see, until this job is done.
+    pub fn is_awaited(&self) -> bool {
+        Priority(self.handle.priority.load(Relaxed)).is_awaited()
+    }
+
     /// The new priority takes effect at the end of this frame.
     pub fn set_priority(&self, priority: Priority) {
         self.handle.priority.store(priority.0, Relaxed);
+    }
+}
+
+/// Lets a job that has begun ask whether its result is still wanted.
+pub struct Cancellation(Weak<JobHandle>);
+
+impl Cancellation {
+    pub fn has_happened(&self) -> bool {
+        self.0.strong_count() == 0
     }
 }
 
@@ -140,14 +163,14 @@ pub struct Workers {
 impl Workers {
     /// Queues a job for one thread. `work` must not use Rayon.
     pub fn start<T: Send>(&self, priority: Priority, work: impl FnOnce() -> T + Send + 'static) -> Building<T> {
-        self.stage(priority, false, work)
+        self.stage(priority, false, |_| work())
     }
 
     /// Queues a job that has all the threads to itself, through Rayon.
     pub fn start_parallel<T: Send>(
         &self,
         priority: Priority,
-        work: impl FnOnce() -> T + Send + 'static,
+        work: impl FnOnce(Cancellation) -> T + Send + 'static,
     ) -> Building<T> {
         self.stage(priority, true, work)
     }
@@ -156,13 +179,14 @@ impl Workers {
         &self,
         priority: Priority,
         parallel: bool,
-        work: impl FnOnce() -> T + Send + 'static,
+        work: impl FnOnce(Cancellation) -> T + Send + 'static,
     ) -> Building<T> {
         let handle = Arc::new(JobHandle { priority: priority.0.into(), failed: false.into() });
         let result = Arc::new(Mutex::new(None));
         let slot = result.clone();
+        let cancellation = Cancellation(Arc::downgrade(&handle));
         let work = Box::new(move || {
-            let value = work();
+            let value = work(cancellation);
             *lock(&slot) = Some(value);
         });
         lock(&self.staged).push(Job { handle: Some(Arc::downgrade(&handle)), priority, parallel, work });

@@ -85,6 +85,12 @@ impl Terrain {
         }
     }
 
+    /// The squares over `area` whose valleys are each solved as one piece, when a point in it is first sampled. Land
+    /// without valleys has none.
+    pub fn valley_sectors(&self, area: Area) -> Vec<Area> {
+        self.pipeline.stage::<ValleyCarving>().map_or_else(Vec::new, |valleys| valleys.sector_areas(area))
+    }
+
     /// A copy of the land for a picture whose samples are `spacing` metres apart. Its filters leave out what is too
     /// fine to show, and survey the land more coarsely. It is only for showing, and never for an export.
     pub fn simplified(&self, spacing: f64) -> Self {

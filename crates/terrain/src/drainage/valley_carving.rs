@@ -101,9 +101,22 @@ impl ValleyCarving {
         f64::from(SECTOR_NODES) * f64::from(self.spacing())
     }
 
+    fn area_of(&self, sector: IVec2) -> Area {
+        Area::square(sector.as_dvec2() * self.sector_side(), self.sector_side())
+    }
+
+    fn sectors_over(&self, area: Area) -> Extent {
+        let [first, last] = [area.min, area.max].map(|corner| (corner / self.sector_side()).floor().as_ivec2());
+        Extent::between(first, last)
+    }
+
+    /// The squares of the sectors that `area` touches.
+    pub fn sector_areas(&self, area: Area) -> Vec<Area> {
+        self.sectors_over(area).nodes().map(|sector| self.area_of(sector)).collect()
+    }
+
     fn sector(&self, sector: IVec2) -> Arc<Sector> {
-        let area = Area::square(sector.as_dvec2() * self.sector_side(), self.sector_side());
-        if self.needed.as_ref().is_none_or(|needed| needed(area)) {
+        if self.needed.as_ref().is_none_or(|needed| needed(self.area_of(sector))) {
             return self.valley_cache.sector(sector);
         }
         self.valley_cache.cached_sector(sector).unwrap_or_else(|| UNERODED_SECTOR.clone())
@@ -118,9 +131,8 @@ impl ValleyCarving {
 
     /// Calls `visit` with each river that may pass through `area`, in an order that does not depend on the area.
     pub(super) fn each_river(&self, area: Area, mut visit: impl FnMut(&River)) {
-        let [first, last] = [area.min, area.max].map(|corner| (corner / self.sector_side()).floor().as_ivec2());
         let mut rivers = BTreeMap::new();
-        for sector in Extent::between(first, last).nodes() {
+        for sector in self.sectors_over(area).nodes() {
             rivers.extend(self.sector(sector).rivers.iter().filter(|(_, river)| river.area.intersects(&area)).cloned());
         }
         for river in rivers.values() {

@@ -1,0 +1,127 @@
+//! Finds the tiles and chunks that the picture really shows, by marching rays over the coarse ground. The others in
+//! the camera's frustum lie behind ridges, and get their detail last.
+
+use super::{
+    building::{Backlog, Wanted},
+    camera::{Camera, VIEW_MARGIN},
+    ground::{DrawnGround, GroundQuery},
+    quadtree::TileId,
+    shown::{PreparedWorld, ShownWorld},
+    tile_mesh::TileMesh,
+};
+use bevy::{platform::collections::HashSet, prelude::*};
+use glam::DVec2;
+use std::{
+    f32::consts::PI,
+    sync::{Arc, Weak},
+};
+use timberline_terrain::area::{Area, ChunkCoord};
+
+/// The angle between two rays with the usual lens, in radians.
+const RAY_ANGLE: f32 = 0.02;
+
+/// A ray advances by this share of its length, and by at least this many metres.
+const STEP_SHARE: f64 = 0.06;
+const SHORTEST_STEP: f64 = 8.0;
+
+/// The fine ground may lie this many metres from the coarse, plus this share of its distance.
+const GROUND_ERROR: f32 = 4.0;
+const GROUND_ERROR_SHARE: f32 = 0.006;
+
+/// What the resting camera sees. While it moves, nothing counts as hidden.
+#[derive(Resource, Default)]
+pub struct Sight {
+    /// The camera of the last frame.
+    camera: Option<Camera>,
+    seen: Option<Seen>,
+}
+
+impl Sight {
+    pub fn hides_tile(&self, tile: TileId) -> bool {
+        self.seen.as_ref().is_some_and(|seen| !seen.tiles.contains(&tile))
+    }
+
+    pub fn hides_chunk(&self, chunk: ChunkCoord) -> bool {
+        self.seen.as_ref().is_some_and(|seen| !seen.chunks.contains(&chunk))
+    }
+}
+
+#[derive(Default)]
+struct Seen {
+    /// The world whose ground was looked at.
+    world: Weak<PreparedWorld>,
+    tiles: HashSet<TileId>,
+    chunks: HashSet<ChunkCoord>,
+}
+
+/// The angle in radians between the camera's heading and the furthest bearing that its picture shows.
+fn half_field(camera: &Camera) -> f32 {
+    let half = camera.half_extent();
+    let ahead = camera.pitch.cos() - half.y * camera.pitch.sin().abs();
+    if ahead > 0.0 { (half.x / ahead).atan() } else { PI }
+}
+
+impl Seen {
+    fn from(camera: &Camera, ground: &DrawnGround, shown: &ShownWorld) -> Self {
+        let mut seen = Self { world: Arc::downgrade(shown), ..Self::default() };
+        let angle = RAY_ANGLE / ground.focus.zoom;
+        let rays = (half_field(camera) / angle).ceil() as i32;
+        for ray in -rays..=rays {
+            let (east, north) = f64::from(camera.heading + ray as f32 * angle).sin_cos();
+            seen.march(camera, ground, DVec2::new(east, -north), shown.landscape.world.sea.surface());
+        }
+        seen
+    }
+
+    /// Notes all that rises above the nearer ground along one bearing.
+    fn march(&mut self, camera: &Camera, ground: &DrawnGround, direction: DVec2, sea_level: f32) {
+        let frustum = camera.frustum();
+        // The steepest rise per metre from the eye to any ground so far.
+        let mut horizon = f32::MIN;
+        let mut distance = 1.0;
+        while distance < ground.focus.range {
+            let step = (STEP_SHARE * distance).max(SHORTEST_STEP);
+            let point = camera.ground_position() + direction * distance;
+            let Some(mesh) = ground.mesh_at(point) else { return };
+            let height = mesh.geometry.height_at(point, 0.0).max(sea_level);
+            let rise_to = |height: f32| (height - camera.position.y as f32) / distance as f32;
+            let error = GROUND_ERROR + GROUND_ERROR_SHARE * distance as f32;
+            let around = Area::bounding([point]).grown(step / 2.0);
+            let shows =
+                |up: f32| rise_to(height + up) >= horizon && frustum.sees(around, (height - error, height + up));
+            if shows(error + VIEW_MARGIN) {
+                self.chunks.insert(ChunkCoord::containing(point));
+            }
+            if shows(error) {
+                let id = mesh.geometry.id;
+                self.tiles.insert(id);
+                let morphs = (distance + step).max(ground.focus.clearance) as f32 > ground.focus.morph_range(id).0;
+                self.tiles.extend(morphs.then(|| id.parent()));
+            }
+            horizon = horizon.max(rise_to(height - error));
+            distance += step;
+        }
+    }
+}
+
+/// Forgets what was seen when the camera moves, and looks again once it rests over a new world's coarse ground.
+pub(super) fn look(
+    mut sight: ResMut<Sight>,
+    camera: Single<&Camera>,
+    ground: GroundQuery,
+    unbuilt: Query<&Wanted, (With<TileId>, Without<TileMesh>)>,
+    shown: Res<ShownWorld>,
+    backlog: Res<Backlog>,
+) {
+    let has_moved = sight.camera.replace(**camera) != Some(**camera);
+    // Heights say nothing of what shows through an arch or from a cave.
+    if has_moved || camera.top_view.is_some() || shown.landscape.solid.is_some() {
+        sight.seen = None;
+        return;
+    }
+    let is_current = sight.seen.as_ref().is_some_and(|seen| seen.world.as_ptr() == Arc::as_ptr(&shown));
+    if !is_current && !backlog.is_empty() {
+        let is_ground_whole = !unbuilt.iter().any(|wanted| wanted.in_view);
+        sight.seen = ground.get().filter(|_| is_ground_whole).map(|ground| Seen::from(&camera, &ground, &shown));
+    }
+}
