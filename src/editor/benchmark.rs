@@ -33,7 +33,7 @@ const FLIGHT_ALTITUDE: f32 = 60.0;
 /// The targets for two cores and a software adapter, at low quality.
 const MIN_FPS: f32 = 5.0;
 const MAX_STREAMING_MS: f32 = 2.0;
-const MAX_MEGABYTES: f32 = 1000.0;
+const MAX_MEGABYTES: f32 = 700.0;
 
 /// One part of the route, which gets one line of the report.
 #[derive(Clone, Copy, PartialEq)]
@@ -103,6 +103,29 @@ impl BenchmarkLog {
     }
 }
 
+/// When the program started, and the seconds from then to each stage of its first picture.
+#[derive(Resource)]
+pub(super) struct LaunchTimes {
+    start: Instant,
+    first_landscape: Option<f32>,
+    full_detail: Option<f32>,
+}
+
+impl LaunchTimes {
+    pub(super) fn since(start: Instant) -> Self {
+        Self { start, first_landscape: None, full_detail: None }
+    }
+}
+
+/// Runs after a frame is drawn.
+fn time_launch(mut times: ResMut<LaunchTimes>, stats: Res<FrameStats>, backlog: Res<Backlog>) {
+    if stats.triangles > 0 {
+        let seconds = times.start.elapsed().as_secs_f32();
+        times.first_landscape.get_or_insert(seconds);
+        times.full_detail = times.full_detail.or((backlog.in_picture == 0).then_some(seconds));
+    }
+}
+
 pub(super) fn plugin(app: &mut App) {
     let now = Instant::now();
     app.world_mut().resource_mut::<UiState>().viewport_only = true;
@@ -117,7 +140,7 @@ pub(super) fn plugin(app: &mut App) {
     })
     .add_systems(Streaming, (hold_slider, |mut log: ResMut<BenchmarkLog>| _ = log.lap()).before(StreamStep::Collect))
     .add_systems(Streaming, (|mut log: ResMut<BenchmarkLog>| log.frame.streaming = log.lap()).after(StreamStep::Build))
-    .add_systems(Drawing, (record, follow_route, end_leg).chain().after(draw));
+    .add_systems(Drawing, (record, time_launch, follow_route, end_leg).chain().after(draw));
 }
 
 /// Tells streaming that a slider is held during the drag leg.
@@ -177,6 +200,7 @@ fn end_leg(
     adapter: Res<Adapter>,
     viewport: Res<Viewport>,
     settings: Res<StreamSettings>,
+    launch: Res<LaunchTimes>,
     mut exits: MessageWriter<AppExit>,
 ) {
     let Some(&(leg, name, seconds)) = ROUTE.get(log.leg) else { return };
@@ -187,7 +211,10 @@ fn end_leg(
         let [width, height] = viewport.pixels;
         let StreamSettings { quality, threads, .. } = *settings;
         let targets = format!("Targets: {MIN_FPS} fps, {MAX_STREAMING_MS} ms of streaming, {MAX_MEGABYTES} MB");
-        format!("{}, {width} x {height}, {quality:?} quality, {threads} threads\n{targets}\n\n{HEADINGS}", adapter.name)
+        let [first, full] = [launch.first_landscape, launch.full_detail].map(|seconds| seconds.unwrap_or(f32::NAN));
+        let launch = format!("From launch: {first:.2} s to the first landscape, {full:.2} s to full detail");
+        let machine = format!("{}, {width} x {height}, {quality:?} quality, {threads} threads", adapter.name);
+        format!("{machine}\n{launch}\n{targets}\n\n{HEADINGS}")
     } else {
         summary(name, &log.frames)
     };

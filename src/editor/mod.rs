@@ -36,6 +36,7 @@ mod surface;
 mod tests;
 mod tree_editor;
 mod view;
+mod view_progress;
 mod widgets;
 
 pub use self::document::disk::LoadedWorld;
@@ -103,6 +104,7 @@ pub fn run(launch: impl FnOnce() -> Result<Launch>) -> Result<()> {
 }
 
 fn build(launch: Launch, rescue: &Rescue) -> Result<App> {
+    let start = Instant::now();
     #[cfg(all(unix, not(target_os = "macos")))]
     desktop::display::check_available()?;
     let started = adapters::start(&rescue::adapters_that_failed(), scene::OPTIONAL_FEATURES)?;
@@ -128,7 +130,7 @@ fn build(launch: Launch, rescue: &Rescue) -> Result<App> {
     #[cfg(target_os = "macos")]
     app.add_plugins(mac_menu::plugin);
     if benchmark {
-        app.add_plugins(benchmark::plugin);
+        app.insert_resource(benchmark::LaunchTimes::since(start)).add_plugins(benchmark::plugin);
     }
     Ok(app)
 }
@@ -169,6 +171,7 @@ fn add_features(app: &mut App) {
     ));
     app.add_plugins((
         statistics::plugin,
+        view_progress::plugin,
         map::plugin,
         screenshot::plugin,
         dropping::plugin,
