@@ -3,10 +3,7 @@
 
 use crate::{output_file::OutputFile, parallel::map_in_order, target::Target};
 use serde_json::{Value, json};
-use std::{
-    io::{self, Write},
-    ops::Range,
-};
+use std::{io, ops::Range};
 use timberline_core::{
     files::FileWriter,
     math::{fast_clamp, min_max},
@@ -14,7 +11,7 @@ use timberline_core::{
 };
 
 /// The samples that each thread works on at once.
-const BAND: u64 = 1 << 22;
+const BAND: u64 = 1 << 20;
 
 /// The columns that are sampled at once: few enough that the terrain's arrays stay in the first-level cache.
 const STRIP: usize = 512;
@@ -24,21 +21,6 @@ const EXR_ROWS: u64 = 16;
 
 /// About how many bytes each sample of a compressed EXR of heights takes.
 pub const EXR_BYTES_PER_SAMPLE: f64 = 3.5;
-
-/// Starts a PNG whose rows can be streamed.
-pub fn png_stream<W: Write>(
-    file: W,
-    [wide, deep]: [u64; 2],
-    colour: png::ColorType,
-    depth: png::BitDepth,
-) -> io::Result<png::Writer<W>> {
-    let mut encoder = png::Encoder::new(file, wide as u32, deep as u32);
-    encoder.set_color(colour);
-    encoder.set_depth(depth);
-    encoder.set_compression(png::Compression::Fast);
-    encoder.set_filter(png::Filter::Paeth);
-    Ok(encoder.write_header()?)
-}
 
 /// Whether the file's first row is the southernmost, as Unity wants it.
 fn south_first(output: &OutputFile) -> bool {
@@ -113,11 +95,13 @@ fn clamp(heights: &mut [f32], (low, high): (f32, f32)) -> u64 {
 }
 
 /// Streams the heights as 16-bit levels, with 0 and 65535 at the ends of `range`. Returns how many were clamped.
-pub fn write_levels(
+/// `pack` prepares the bytes of each band of rows, on any thread, and `write` takes its results in order.
+pub fn write_levels<T: Send>(
     output: &OutputFile,
     range: (f32, f32),
     byte_order: impl Fn(u16) -> u16 + Sync,
-    file: &mut (impl Write + Send),
+    pack: impl Fn(&[u8]) -> T + Sync,
+    mut write: impl FnMut(T) -> io::Result<()> + Send,
 ) -> io::Result<u64> {
     let xs = output.columns();
     let mut clamped = 0;
@@ -141,12 +125,12 @@ pub fn write_levels(
             );
         }
         orient_band(output, &mut levels, xs.len());
-        (levels, outside)
+        (pack(bytemuck::cast_slice(&levels)), levels.len(), outside)
     };
-    map_in_order(bands_in_order(output, BAND), encode, |(levels, outside)| {
+    map_in_order(bands_in_order(output, BAND), encode, |(packed, count, outside)| {
         clamped += outside;
-        output.progress.advance(levels.len() as u64)?;
-        file.write_all(bytemuck::cast_slice(&levels))
+        output.progress.advance(count as u64)?;
+        write(packed)
     })?;
     Ok(clamped)
 }

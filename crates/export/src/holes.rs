@@ -1,17 +1,17 @@
 //! Caves beside a heightmap: a mask of the holes that they leave in it, and a mesh file of their walls.
 
 use crate::{
+    banded_png::{BandedPng, PngLayout},
     caves::CaveMesher,
     formats,
     ground::{QuadRect, mesh_caves},
-    heightmap::png_stream,
     models::ModelSet,
     output_file::OutputFile,
     parallel::map_in_order,
     scene::Scene,
     static_meshes::StaticMeshes,
 };
-use std::{io::Write, ops::Range};
+use std::ops::Range;
 use timberline_core::{
     Result,
     files::{self, StagedFiles},
@@ -37,15 +37,22 @@ pub fn hole_mask(output: &OutputFile, rows: Range<u64>) -> Vec<bool> {
 /// Stages the hole mask, with north at the top, and the file of cave meshes if any cave lies in the region.
 pub fn write_holes(output: &OutputFile, staged: &mut StagedFiles) -> Result<()> {
     staged.write(&output.companion_path("holes", "png"), |file| {
-        let mut picture = png_stream(file, output.lattice.samples(), png::ColorType::Grayscale, png::BitDepth::Eight)?;
-        let mut stream = picture.stream_writer_with_size(1 << 16)?;
-        let levels = |rows| hole_mask(output, rows).into_iter().map(|is_hole| u8::MAX * u8::from(is_hole)).collect();
-        map_in_order(output.lattice.bands(SAMPLES_PER_BAND), levels, |levels: Vec<u8>| {
-            output.progress.advance(levels.len() as u64)?;
-            stream.write_all(&levels)
+        let layout = PngLayout {
+            size: output.lattice.samples(),
+            colour: png::ColorType::Grayscale,
+            depth: png::BitDepth::Eight,
+        };
+        let mut picture = BandedPng::start(file, layout)?;
+        let compress = |rows| {
+            let levels: Vec<_> =
+                hole_mask(output, rows).into_iter().map(|is_hole| u8::MAX * u8::from(is_hole)).collect();
+            (levels.len(), layout.compress(&levels))
+        };
+        map_in_order(output.lattice.bands(SAMPLES_PER_BAND), compress, |(count, band)| {
+            output.progress.advance(count as u64)?;
+            picture.write(&band?)
         })?;
-        stream.finish()?;
-        Ok(picture.finish()?)
+        picture.finish()
     })?;
 
     let format = output.plan.mesh_format;

@@ -5,6 +5,7 @@
 
 mod archive;
 mod bake;
+mod banded_png;
 pub mod blender;
 mod blocks;
 mod bridges;

@@ -1,6 +1,11 @@
 //! Writes several PNGs of the same ground together, a band of rows at a time, with north at the top.
 
-use crate::{heightmap::png_stream, lattice::Lattice, output_file::OutputFile, parallel::map_in_order};
+use crate::{
+    banded_png::{BandedPng, PngLayout},
+    lattice::Lattice,
+    output_file::OutputFile,
+    parallel::map_in_order,
+};
 use png::{BitDepth, ColorType};
 use std::{
     io::{self, Write},
@@ -30,17 +35,21 @@ pub fn stream_pictures<W: Write + Send>(
     outputs: impl Iterator<Item = (W, ColorType)>,
     paint: impl Fn(&Heightfield) -> Vec<Vec<u8>> + Sync,
 ) -> io::Result<()> {
-    let pictures = outputs.map(|(file, kind)| png_stream(file, lattice.samples(), kind, BitDepth::Eight));
-    let mut pictures = pictures.collect::<io::Result<Vec<_>>>()?;
-    let streams = pictures.iter_mut().map(|picture| picture.stream_writer_with_size(1 << 16));
-    let mut streams = streams.collect::<std::result::Result<Vec<_>, _>>()?;
-    let band = |rows: Range<u64>| ((rows.end - rows.start) * lattice.samples()[0], paint(&output.band(lattice, rows)));
-    map_in_order(lattice.bands(BAND), band, |(samples, bands)| {
+    let start = |(file, colour)| {
+        let layout = PngLayout { size: lattice.samples(), colour, depth: BitDepth::Eight };
+        Ok((layout, BandedPng::start(file, layout)?))
+    };
+    let (layouts, mut pictures): (Vec<_>, Vec<_>) = outputs.map(start).collect::<io::Result<_>>()?;
+    let compress = |rows: Range<u64>| {
+        let samples = (rows.end - rows.start) * lattice.samples()[0];
+        let painted = layouts.iter().zip(paint(&output.band(lattice, rows)));
+        (samples, painted.map(|(layout, bytes)| layout.compress(&bytes)).collect::<Vec<_>>())
+    };
+    map_in_order(lattice.bands(BAND), compress, |(samples, bands)| {
         output.progress.advance(samples)?;
-        streams.iter_mut().zip(bands).try_for_each(|(stream, bytes)| stream.write_all(&bytes))
+        pictures.iter_mut().zip(bands).try_for_each(|(picture, band)| picture.write(&band?))
     })?;
-    streams.into_iter().try_for_each(png::StreamWriter::finish)?;
-    Ok(pictures.into_iter().try_for_each(png::Writer::finish)?)
+    pictures.into_iter().try_for_each(BandedPng::finish)
 }
 
 /// Stages a PNG file for each of `outputs`, as [`stream_pictures`] writes them.

@@ -1,8 +1,9 @@
 //! Heights as a 16-bit greyscale PNG.
 
 use crate::{
+    banded_png::{BandedPng, PngLayout},
     capabilities::Capabilities,
-    heightmap::{png_stream, write_levels},
+    heightmap::write_levels,
     output_file::OutputFile,
     writer::{RegionAssets, RegionContents, Writer},
 };
@@ -24,10 +25,11 @@ impl Writer for PngWriter {
 
     fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut StagedFiles) -> Result<u64> {
         staged.write(&output.path, |file| {
-            let mut picture = png_stream(file, output.lattice.samples(), ColorType::Grayscale, BitDepth::Sixteen)?;
-            let mut rows = picture.stream_writer_with_size(1 << 16)?;
-            let clamped = write_levels(output, assets.range, u16::to_be, &mut rows)?;
-            rows.finish()?;
+            let layout =
+                PngLayout { size: output.lattice.samples(), colour: ColorType::Grayscale, depth: BitDepth::Sixteen };
+            let mut picture = BandedPng::start(file, layout)?;
+            let compress = |rows: &[u8]| layout.compress(rows);
+            let clamped = write_levels(output, assets.range, u16::to_be, compress, |band| picture.write(&band?))?;
             picture.finish()?;
             Ok(clamped)
         })

@@ -6,6 +6,7 @@ use crate::{
     output_file::OutputFile,
     writer::{RegionAssets, RegionContents, Writer},
 };
+use std::io::Write;
 use timberline_core::{Result, files::StagedFiles};
 
 /// Writes `.r16` and `.raw` files, which differ only in their names.
@@ -21,6 +22,8 @@ impl Writer for RawWriter {
     }
 
     fn write(&self, output: &OutputFile, assets: &RegionAssets, staged: &mut StagedFiles) -> Result<u64> {
-        staged.write(&output.path, |file| write_levels(output, assets.range, u16::to_le, file))
+        staged.write(&output.path, |file| {
+            write_levels(output, assets.range, u16::to_le, <[u8]>::to_vec, |bytes| file.write_all(&bytes))
+        })
     }
 }
