@@ -27,11 +27,13 @@ impl Bitmap {
         Self { width, height, texels }
     }
 
+    #[inline]
     pub fn at(&self, x: usize, y: usize) -> [u8; 4] {
         self.texels[y * self.width + x]
     }
 
     /// The texel at these texture coordinates, where the image repeats.
+    #[inline]
     pub fn at_uv(&self, uv: glam::Vec2) -> [u8; 4] {
         let uv = uv.fract_gl();
         self.at((uv.x * self.width as f32) as usize % self.width, (uv.y * self.height as f32) as usize % self.height)

@@ -21,8 +21,13 @@ const SHORTEST_RUN: usize = 4;
 const SKY_WIDTH: usize = 4096;
 
 pub fn write_sky(plan: &Plan, camera: &ExportCamera, staged: &mut StagedFiles) -> Result<()> {
+    staged.write_bytes(&plan.sky_path(), &sky_file(plan, camera))
+}
+
+/// The bytes of the panorama of the sky around `camera`.
+pub fn sky_file(plan: &Plan, camera: &ExportCamera) -> Vec<u8> {
     let sky = SkyModel::new(&plan.landscape.world, camera.position(), HORIZON as f32);
-    staged.write_bytes(&plan.sky_path(), &panorama(SKY_WIDTH, |ray| sky.full_sky(ray)))
+    panorama(SKY_WIDTH, |ray| sky.full_sky(ray))
 }
 
 /// Encodes a panorama of the linear colour that `light` gives for each direction. `wide` is from 8 to 32,767 texels,

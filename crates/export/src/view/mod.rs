@@ -14,7 +14,7 @@ use self::{
     forest::ViewForest,
     layout::{ViewTile, layout_tiles},
     mesh::ViewMesh,
-    pages::{PAGE_TILES, PageBuilder, has_surface},
+    pages::{PageBuilder, has_surface},
 };
 use crate::{
     bridges::add_bridges,
@@ -28,7 +28,7 @@ use crate::{
     instructions::import_instructions,
     kit::{blender::BlendTextures, library::Kit},
     models::{ModelSet, ModelStyle, build_model_set},
-    panorama::write_sky,
+    panorama::sky_file,
     plan::Plan,
     report::Report,
     scene::Scene,
@@ -140,8 +140,7 @@ fn add_pages(plan: &Plan, builder: &PageBuilder, view: &mut ViewExport) -> io::R
     let mut lakes = Vec::new();
     let mut caves = StaticMesh { name: "caves".into(), ..StaticMesh::default() };
     let mut cliffs = StaticMesh { name: cliffs::NAME.into(), ..StaticMesh::default() };
-    for (number, tiles) in builder.tiles.chunks(PAGE_TILES).enumerate() {
-        let page = builder.page(number, tiles)?;
+    for page in builder.pages()? {
         static_meshes.meshes.push(page.mesh);
         static_meshes.materials.push(page.baked);
         view.blends.extend(page.blend);
@@ -172,13 +171,14 @@ fn build_view(
     // Each tile is one unit of progress, and writing the files counts as a quarter as much again.
     progress.start(tiles.len() as u64 * 5 / 4);
     let style = ModelStyle::for_plan(plan);
-    let impostors = build_impostors(plan, style);
+    let (impostors, model_set) =
+        rayon::join(|| build_impostors(plan, style), || build_model_set(plan, &Detail::ALL, style));
+    let model_set = model_set?;
     let forest = ViewForest { plan, camera, detail: view_detail(plan) };
     let (mut instances, range) = forest.choose(&impostors);
     instances.extend(forest.props().into_iter().map(|prop| plan.landscape.leaned(prop)));
     instances.sort_by(|a, b| a.z.total_cmp(&b.z));
 
-    let model_set = build_model_set(plan, &Detail::ALL, style)?;
     let mut view =
         ViewExport { static_meshes: StaticMeshes::default(), model_set, blends: Vec::new(), instances: Vec::new() };
     if plan.is_blocks() {
@@ -211,14 +211,15 @@ pub fn write_view(plan: &Plan, progress: &Progress) -> Result<Report> {
     let kit = Kit::of(plan);
     let own_textures = if kit.is_none() { plan.landscape.materials.textures() } else { Vec::new() };
     let textures = kit.as_ref().map_or(&own_textures, |kit| &kit.textures);
-    let view = build_view(plan, &camera, textures, progress).map_err(files::write_error(&plan.path))?;
+    let (view, sky) = rayon::join(|| build_view(plan, &camera, textures, progress), || sky_file(plan, &camera));
+    let view = view.map_err(files::write_error(&plan.path))?;
 
     let mut staged = plan.staged();
     let folder = kit.as_ref().map(|_| files::name(&plan.kit_folder()));
     let scene = Scene { kit: folder, ..Scene::of(&view.static_meshes, &view.model_set, &plan.path) };
     formats::writer(plan.format).write_scene(&scene, &mut staged)?;
     progress.advance(0)?;
-    write_sky(plan, &camera, &mut staged)?;
+    staged.write_bytes(&plan.sky_path(), &sky)?;
     if let Some(kit) = &kit {
         kit.write_view_for_blender(&camera, view.blends, &view.instances, &mut staged)?;
     }

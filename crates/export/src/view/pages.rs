@@ -10,7 +10,7 @@ use crate::{
     bake::roughness_by_weights,
     camera::ExportCamera,
     caves::CaveMesher,
-    ground_shader::{GroundShader, GroundTexel},
+    ground_shader::GroundShader,
     instances::snap_to_triangles,
     kit::blender::{BlendTextures, blend_texels},
     static_meshes::{BakedMaterial, EncodedImage, StaticMesh, normal_texel},
@@ -31,7 +31,7 @@ use timberline_world::Instance;
 const CELL: usize = 264;
 const RIM: usize = 3;
 const CELLS_ACROSS: usize = 8;
-pub const PAGE_TILES: usize = CELLS_ACROSS * CELLS_ACROSS;
+const PAGE_TILES: usize = CELLS_ACROSS * CELLS_ACROSS;
 
 const JPEG_QUALITY: u8 = 90;
 
@@ -81,6 +81,18 @@ pub struct PageBuilder<'a> {
     pub progress: &'a Progress,
 }
 
+/// Copies a tile's texels into the cell of `atlas` at `index`, and repeats their border to fill it.
+fn paste_with_rim(atlas: &mut Bitmap, texels: &[[u8; 4]], index: usize) {
+    let [left, top] = [index % CELLS_ACROSS, index / CELLS_ACROSS].map(|cell| cell * CELL);
+    for y in 0..CELL {
+        let from = &texels[y.saturating_sub(RIM).min(TILE_SAMPLES - 1) * TILE_SAMPLES..][..TILE_SAMPLES];
+        let to = &mut atlas.texels[(top + y) * atlas.width + left..][..CELL];
+        to[..RIM].fill(from[0]);
+        to[RIM..][..TILE_SAMPLES].copy_from_slice(from);
+        to[RIM + TILE_SAMPLES..].fill(from[TILE_SAMPLES - 1]);
+    }
+}
+
 impl PageBuilder<'_> {
     fn cell(&self, tile: &ViewTile) -> io::Result<PageCell> {
         let plan = self.shader.plan;
@@ -95,15 +107,15 @@ impl PageBuilder<'_> {
         });
 
         let normals = mesh.normals();
-        let detailed: Vec<GroundTexel> = broad.iter().map(|texel| self.shader.detailed(texel, field.spacing)).collect();
         let bases = mesh.interpolated(&normals);
-        let turned = detailed.iter().zip(&bases).map(|(ground, &base)| normal_texel(ground.normal, base));
         let roughness_of = roughness_by_weights(&plan.landscape.materials);
-        let mut pictures = vec![
-            detailed.iter().map(|ground| pack_rgba8(ground.colour, 1.0)).collect(),
-            turned.map(|normal| pack_rgba8(normal, 1.0)).collect(),
-            detailed.iter().map(|ground| [to_unorm8(roughness_of(&ground.weights)); 4]).collect(),
-        ];
+        let bake = |(texel, &base)| {
+            let ground = self.shader.detailed(texel, field.spacing);
+            let roughness = to_unorm8(roughness_of(&ground.weights));
+            (pack_rgba8(ground.colour, 1.0), pack_rgba8(normal_texel(ground.normal, base), 1.0), [roughness; 4])
+        };
+        let (colours, turned_normals, roughness) = broad.iter().zip(&bases).map(bake).collect();
+        let mut pictures = vec![colours, turned_normals, roughness];
         if plan.has_kit() {
             pictures.extend(blend_texels(plan, field, &broad));
         }
@@ -155,18 +167,30 @@ impl PageBuilder<'_> {
         seated
     }
 
-    /// Builds the page with this number from at most [`PAGE_TILES`] tiles.
-    pub fn page(&self, number: usize, tiles: &[ViewTile]) -> io::Result<GroundPage> {
-        let cells = tiles.par_iter().map(|tile| self.cell(tile)).collect::<io::Result<Vec<_>>>()?;
+    /// Builds all the pages. Each one's pictures are encoded while the next one's tiles are built.
+    pub fn pages(&self) -> io::Result<Vec<GroundPage>> {
+        let mut pages = Vec::new();
+        let mut waiting = None;
+        for tiles in self.tiles.chunks(PAGE_TILES).chain([&[][..]]) {
+            let (page, cells) = rayon::join(
+                || waiting.take().map(|cells| self.page(pages.len(), cells)),
+                || tiles.par_iter().with_max_len(1).map(|tile| self.cell(tile)).collect::<io::Result<Vec<_>>>(),
+            );
+            pages.extend(page.transpose()?);
+            waiting = Some(cells?);
+        }
+        Ok(pages)
+    }
+
+    /// Joins at most [`PAGE_TILES`] cells into the page with this number.
+    fn page(&self, number: usize, cells: Vec<PageCell>) -> io::Result<GroundPage> {
         let width = CELL * CELLS_ACROSS;
         let height = CELL * cells.len().div_ceil(CELLS_ACROSS);
         let encode = |kind: usize| {
-            let picture = Bitmap::from_fn(width, height, |x, y| {
-                let [column, row] = [x, y].map(|texel| (texel % CELL).saturating_sub(RIM).min(TILE_SAMPLES - 1));
-                cells
-                    .get(y / CELL * CELLS_ACROSS + x / CELL)
-                    .map_or([128; 4], |cell| cell.pictures[kind][row * TILE_SAMPLES + column])
-            });
+            let mut picture = Bitmap::filled(width, height, [128; 4]);
+            for (index, cell) in cells.iter().enumerate() {
+                paste_with_rim(&mut picture, &cell.pictures[kind], index);
+            }
             const ROUGHNESS: usize = 2;
             const FIRST_WEIGHTS: usize = 5;
             match kind {

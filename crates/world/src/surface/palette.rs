@@ -374,9 +374,9 @@ impl Palette {
         let palette = self;
         let texture = &*GRAIN;
         let mappings = Palette::grain_mappings();
-        for (i, height) in heights.iter().enumerate() {
-            let x = field.xs[(start + i) % field.xs.len()];
-            let z = field.zs[(start + i) / field.xs.len()];
+        let rows = field.zs[start / field.xs.len()..].iter();
+        let points = rows.flat_map(|&z| field.xs.iter().map(move |&x| (x, z))).skip(start % field.xs.len());
+        for (i, (height, (x, z))) in heights.iter().zip(points).enumerate() {
             let [(u, v), (s, t)] = mappings.map(|mapping| mapping.map(x, z));
             let broad = grain::sample(texture, u, v);
             let medium =
