@@ -76,8 +76,25 @@ pub fn scale() {
         "about 10x".into(),
         met,
     );
-    for flags in ["--preset classic --chunks 32x32 -o a.png", "--preset alpine --chunks 12x12 -o a.png"] {
-        let [one, two] = [1, 2].map(|threads| export(&format!("{flags} --threads {threads}")).0);
-        println!("{flags:<52}{one:.1} s on one thread, {two:.1} s on two: {:.2}x", one / two);
+}
+
+/// Runs each kind of export on one thread, on two, and on all. The serial share is the one that Amdahl's law needs to
+/// explain the gain from all of them (the Karp-Flatt metric).
+pub fn threads() {
+    let cores = std::thread::available_parallelism().map_or(2, usize::from).max(2);
+    for flags in [
+        "--preset classic --chunks 32x32 -o a.png",
+        "--preset alpine --chunks 10x10 -o a.png",
+        "--preset alpine --chunks 8x8 -o a.exr",
+        "--preset alpine --chunks 3x3 -o a.obj",
+        "--preset alpine --chunks 3x3 -o a.glb",
+        "--preset valleys --scene -o a.glb",
+    ] {
+        let seconds = |threads: usize| export(&format!("{flags} --threads {threads}")).0;
+        let [one, two] = [1, 2].map(seconds);
+        let all = if cores == 2 { two } else { seconds(cores) };
+        let serial = 100.0 * (all / one * cores as f64 - 1.0) / (cores - 1) as f64;
+        let measured = format!("{one:.1} s; {:.2}x on 2; {:.1}x on {cores}, {serial:.1}% serial", one / two, one / all);
+        report(flags, measured, "1.8x, 5%".into(), one / two >= 1.8 && serial < 5.0);
     }
 }

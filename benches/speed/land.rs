@@ -9,7 +9,7 @@ use timberline::{
 };
 
 /// The samples along one side of a chunk, one metre apart.
-const SIDE: usize = 513;
+pub const SIDE: usize = 513;
 
 pub fn preset_landscape(name: &str) -> Landscape {
     Landscape::new(&World::preset(name).unwrap()).unwrap()
@@ -99,25 +99,6 @@ pub fn run() {
     let alpine = preset_landscape("alpine");
     compare_with_peer("Heights of a classic chunk", "noise", 80.0, || heights(&classic, 0.0), terrust_heights);
     compare_with_peer("Mesh of a classic chunk", "Terrust's way", 10.0, || our_mesh(&classic), terrust_mesh);
-    compare_with_peer(
-        "Heights of an eroded chunk (alpine)",
-        "4 octaves",
-        2.0,
-        || heights(&alpine, -2560.0),
-        terrust_heights,
-    );
-    let four_octaves = World::from_ron(
-        "(terrain: (layers: [(feature_size: 3000, height: 900, octaves: 4)], \
-         erosion: (strength: 1, scale: 600, detail: 5)))",
-    );
-    let four_octaves = Landscape::new(&four_octaves.unwrap()).unwrap();
-    compare_with_peer(
-        "Heights of an eroded chunk (four octaves)",
-        "4 octaves",
-        2.0,
-        || heights(&four_octaves, 0.0),
-        terrust_heights,
-    );
     benchmark_noise_kind("Perlin", 4, noise::Fbm::<noise::Perlin>::new(0).set_octaves(4));
     benchmark_noise_kind("Simplex", 4, noise::Fbm::<noise::Simplex>::new(0).set_octaves(4));
     benchmark_noise_kind("Ridged", 4, noise::RidgedMulti::<noise::Perlin>::new(0).set_octaves(4));

@@ -1,8 +1,8 @@
 //! The benchmarks. `cargo bench` prints each measurement and says whether it meets its target. Many targets are ratios
 //! to a peer: another implementation of the same work, which is timed in the same run.
 //!
-//! `cargo bench -- GROUP` runs one group: land, drainage, strokes, placed, trees, files, import, view, masks, light,
-//! valleys, summits, forests, cabin, solid, scenes or scale.
+//! `cargo bench -- GROUP` runs one group: land, kernels, drainage, strokes, placed, trees, files, import, view, waits,
+//! masks, light, frames, valleys, summits, forests, cabin, solid, scenes, scale or threads.
 
 #![allow(clippy::unwrap_used, clippy::disallowed_methods)]
 
@@ -10,7 +10,10 @@ mod drainage;
 mod files;
 #[cfg(feature = "render")]
 mod forests;
+#[cfg(feature = "render")]
+mod frames;
 mod import;
+mod kernels;
 mod land;
 #[cfg(feature = "render")]
 mod light;
@@ -26,6 +29,8 @@ mod trees;
 mod valleys;
 #[cfg(feature = "render")]
 mod view;
+#[cfg(feature = "render")]
+mod waits;
 
 use std::{
     hint::black_box,
@@ -37,6 +42,7 @@ fn main() {
     let wanted = std::env::args().skip(1).find(|word| !word.starts_with('-'));
     let groups: &[(&str, fn())] = &[
         ("land", land::run),
+        ("kernels", kernels::run),
         ("drainage", drainage::run),
         ("strokes", strokes::run),
         ("placed", placed::run),
@@ -46,9 +52,13 @@ fn main() {
         #[cfg(feature = "render")]
         ("view", view::run),
         #[cfg(feature = "render")]
+        ("waits", waits::run),
+        #[cfg(feature = "render")]
         ("masks", masks::run),
         #[cfg(feature = "render")]
         ("light", light::run),
+        #[cfg(feature = "render")]
+        ("frames", frames::run),
         #[cfg(feature = "render")]
         ("valleys", valleys::run),
         #[cfg(feature = "render")]
@@ -61,6 +71,7 @@ fn main() {
         ("solid", solid::run),
         ("scenes", scenes::run),
         ("scale", files::scale),
+        ("threads", files::threads),
     ];
     for (name, run) in groups {
         if wanted.as_deref().is_none_or(|wanted| wanted == *name) {

@@ -3,44 +3,14 @@
 
 use crate::{
     median, report, time_once,
-    view::{flush_uploads, meshes, settle, show, wait_for_coarse_view},
+    view::{EditedWorld, meshes, settle, show},
 };
 use timberline::{
     World,
-    internal::{Dragging, DrawOptions, Gpu, Headless, Offscreen, Quality, StreamSettings},
+    internal::{DrawOptions, Gpu, Offscreen, Quality},
 };
 
-const PRESETS: [&str; 2] = ["valleys", "alpine"];
 const ROUNDS: usize = 7;
-
-/// A streamed world that can be edited.
-struct EditedWorld {
-    world: World,
-    streaming: Headless,
-    gpu: Gpu,
-}
-
-impl EditedWorld {
-    fn new(gpu: &Gpu, preset: &str) -> Self {
-        let world = World::preset(preset).unwrap();
-        let settings = StreamSettings { quality: Quality::Medium, threads: 2, ..Default::default() };
-        let mut streaming = Headless::new(gpu.uploader(), settings);
-        show(&mut streaming, &world);
-        settle(&mut streaming);
-        Self { world, streaming, gpu: gpu.clone() }
-    }
-
-    /// Makes an edit, and returns the milliseconds to the coarse view and to the full one. `held` means that a slider
-    /// is still held.
-    fn edit(&mut self, path: &str, value: f32, held: bool) -> [f64; 2] {
-        self.world.set(path, &value.to_string()).unwrap();
-        self.streaming.app.insert_resource(Dragging(held));
-        show(&mut self.streaming, &self.world);
-        flush_uploads(&self.gpu);
-        let coarse = time_once(|| wait_for_coarse_view(&mut self.streaming));
-        [coarse, coarse + time_once(|| settle(&mut self.streaming))]
-    }
-}
 
 /// Reports the medians of pairs of times. The target is that the first is at most `most` times the second.
 fn compare(name: &str, peer: &str, times: impl Iterator<Item = [f64; 2]>, most: f64) {
@@ -48,27 +18,6 @@ fn compare(name: &str, peer: &str, times: impl Iterator<Item = [f64; 2]>, most: 
     let [valleys, alpine] = [valleys, alpine].map(median);
     let measured = format!("{valleys:.0} ms, {peer} {alpine:.0} ms: {:.2} times that", valleys / alpine);
     report(name, measured, format!("{most:.2} times"), valleys <= most * alpine);
-}
-
-fn edits(gpu: &Gpu) {
-    let [mut valleys, mut alpine] = PRESETS.map(|preset| EditedWorld::new(gpu, preset));
-    let mut height = 900.0;
-    for (name, path, first, held) in [
-        ("a layer's slider held", "terrain.layers.0.height", 851.0, true),
-        ("that slider let go", "terrain.layers.0.height", 861.0, false),
-        ("the steepness slider held", "terrain.drainage.steepness", 30.0, true),
-    ] {
-        let mut round = |round: usize| {
-            height += 1.0;
-            [
-                valleys.edit(path, first + round as f32, held),
-                alpine.edit("terrain.layers.0.height", height + 200.0, held),
-            ]
-        };
-        let times: Vec<_> = (0..ROUNDS).map(&mut round).collect();
-        compare(&format!("Coarse view, {name}"), "alpine", times.iter().map(|pair| pair.map(|times| times[0])), 1.2);
-        compare(&format!("Full view, {name}"), "alpine", times.iter().map(|pair| pair.map(|times| times[1])), 2.0);
-    }
 }
 
 /// Times a frame of `preset`, whose target is `least_rate` times the frame rate of `alpine`.
@@ -88,9 +37,8 @@ fn frames(preset: &str, least_rate: f64) {
 }
 
 pub fn run() {
-    match Gpu::headless() {
-        Ok(gpu) => edits(&gpu),
-        Err(cause) => return println!("The view was not measured: {cause}"),
+    if let Err(cause) = Gpu::headless() {
+        return println!("The view was not measured: {cause}");
     }
     frames("valleys", 0.85);
 }

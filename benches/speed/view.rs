@@ -1,12 +1,13 @@
-//! Measures the time from an edit to a rebuilt view, on two threads and with the uploads. `timberline --benchmark`
-//! measures frames.
+//! Streams a view on two threads and with the uploads, and measures the edits that leave its land alone.
+//! `timberline --benchmark` measures frames.
 
 use crate::{median, report, report_at_most, time_once};
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
 use timberline::{
     Progress, World,
     internal::{
-        Camera, DrawOptions, Gpu, Headless, Offscreen, Quality, ShownWorld, StreamSettings, TileMesh, saved_view,
+        Backlog, Camera, Dragging, DrawOptions, Gpu, Headless, Offscreen, Quality, ShownWorld, StreamSettings,
+        TileMesh, saved_view,
     },
 };
 
@@ -42,24 +43,67 @@ pub fn meshes(streaming: &mut Headless) -> Vec<TileMesh> {
     entities.query::<&TileMesh>().iter(entities).cloned().collect()
 }
 
+/// A streamed world that can be edited.
+pub struct EditedWorld {
+    pub world: World,
+    pub streaming: Headless,
+    gpu: Gpu,
+}
+
+impl EditedWorld {
+    pub fn new(gpu: &Gpu, preset: &str) -> Self {
+        let world = World::preset(preset).unwrap();
+        let settings = StreamSettings { quality: Quality::Medium, threads: 2, ..Default::default() };
+        let mut streaming = Headless::new(gpu.uploader(), settings);
+        show(&mut streaming, &world);
+        settle(&mut streaming);
+        Self { world, streaming, gpu: gpu.clone() }
+    }
+
+    /// Makes an edit, and returns the milliseconds to the coarse view and to full detail in the picture. `held` means
+    /// that a slider is still held.
+    pub fn edit(&mut self, path: &str, value: f32, held: bool) -> [f64; 2] {
+        self.world.set(path, &value.to_string()).unwrap();
+        show(&mut self.streaming, &self.world);
+        self.wait(held)
+    }
+
+    /// Lets go of a slider that has been resting. Returns `None` if the view was no preview, and so stays as it is.
+    pub fn let_go(&mut self) -> Option<[f64; 2]> {
+        let is_preview = self.streaming.app.world().resource::<ShownWorld>().landscape.terrain.is_preview();
+        is_preview.then(|| self.wait(false))
+    }
+
+    fn wait(&mut self, held: bool) -> [f64; 2] {
+        /// The time between frames, as on a fast screen.
+        const FRAME: Duration = Duration::from_millis(4);
+        let streaming = &mut self.streaming;
+        streaming.app.insert_resource(Dragging(held));
+        flush_uploads(&self.gpu);
+        let coarse = time_once(|| wait_for_coarse_view(streaming));
+        let detail = time_once(|| {
+            while streaming.app.world().resource::<Backlog>().in_picture > 0 {
+                std::thread::sleep(FRAME);
+                streaming.app.update();
+            }
+        });
+        settle(streaming);
+        [coarse, coarse + detail]
+    }
+}
+
 fn edits(gpu: &Gpu, quality: Quality) {
     let mut world = World::preset("default").unwrap();
     let mut streaming = Headless::new(gpu.uploader(), StreamSettings { quality, threads: 2, ..Default::default() });
     show(&mut streaming, &world);
     settle(&mut streaming);
-    // Makes an edit, and returns the milliseconds to the coarse view and to the full one.
+    // Makes an edit, and returns the milliseconds to the full view.
     let mut edit = |streaming: &mut Headless, path: &str, value: f32| {
         world.set(path, &value.to_string()).unwrap();
         show(streaming, &world);
         flush_uploads(gpu);
-        let coarse = time_once(|| wait_for_coarse_view(streaming));
-        (coarse, coarse + time_once(|| settle(streaming)))
+        time_once(|| settle(streaming))
     };
-    let (coarse, full) =
-        (0..11).map(|step| edit(&mut streaming, "terrain.layers.0.height", 1101.0 + step as f32)).unzip();
-    report_at_most(&format!("Edit to coarse view, {quality:?}"), median(coarse), 16.0, "ms");
-    report_at_most(&format!("Edit to full view, {quality:?}"), median(full), 250.0, "ms");
-
     let before = meshes(&mut streaming);
     for (path, value) in [("sun.time", 9.0), ("sea.level", -3.0), ("surface.rock.strata", 0.9)] {
         edit(&mut streaming, path, value);
@@ -68,7 +112,7 @@ fn edits(gpu: &Gpu, quality: Quality) {
     let rebuilt = meshes(&mut streaming).iter().filter(is_new).count();
     report_at_most(&format!("Sun, sea level and colour, {quality:?}"), rebuilt as f64, 0.0, "tiles");
 
-    let regrow = |step| edit(&mut streaming, "forest.species.0.tree.trunk.height", 20.0 + step as f32).1;
+    let regrow = |step| edit(&mut streaming, "forest.species.0.tree.trunk.height", 20.0 + step as f32);
     println!("{:<52}{:.0} ms", format!("Regrowing a species, {quality:?}"), median((0..5).map(regrow).collect()));
 }
 
