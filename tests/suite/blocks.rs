@@ -112,7 +112,7 @@ fn no_sand_or_gravel_lies_over_a_gap() {
     let solid: std::collections::HashSet<_> = solid.collect();
     let count_over_gaps = |names: [&str; 2]| {
         let places = names.into_iter().flat_map(|name| states.get(&format!("minecraft:{name}"))).flatten();
-        places.filter(|&&[x, y, z]| y > 0 && !solid.contains(&[x, y - 1, z])).count()
+        places.filter(|&&[x, y, z]| !solid.contains(&[x, y - 1, z])).count()
     };
     assert!(count_over_gaps(["sand", "gravel"]) == 0 && count_over_gaps(["sandstone", "andesite"]) > 0);
 }

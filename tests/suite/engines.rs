@@ -148,7 +148,7 @@ fn joined_files_have_an_object_for_each_model_and_the_same_triangles() {
     let text = sandbox.text("joined.obj");
     let objects: Vec<_> = text.lines().filter_map(|line| line.strip_prefix("o ")).collect();
     let surfaces = text.lines().filter(|line| line.starts_with("usemtl ")).count();
-    assert!(objects.contains(&"tree_spruce") && objects.len() < 30 && surfaces == objects.len(), "{objects:?}");
+    assert!(objects.contains(&"tree_oak") && objects.len() < 30 && surfaces == objects.len(), "{objects:?}");
     let [apart, joined] = ["apart.obj", "joined.obj"].map(|name| {
         let obj = sandbox.obj(name);
         let corners = |face: &Vec<usize>| face.iter().map(|&at| obj.positions[at].map(f64::to_bits)).collect();
@@ -156,10 +156,10 @@ fn joined_files_have_an_object_for_each_model_and_the_same_triangles() {
     });
     assert!(apart == joined);
 
-    let spruces = text.split("\no ").find(|object| object.starts_with("tree_spruce\n")).unwrap();
-    let in_obj = spruces.lines().filter_map(|line| line.strip_prefix("v ")?.split(' ').next()?.parse::<f32>().ok());
+    let oaks = text.split("\no ").find(|object| object.starts_with("tree_oak\n")).unwrap();
+    let in_obj = oaks.lines().filter_map(|line| line.strip_prefix("v ")?.split(' ').next()?.parse::<f32>().ok());
     let glb = Glb::read(&sandbox, "joined.glb");
-    let in_glb = glb.triangles(&glb.nodes("tree_spruce")[0]).positions;
+    let in_glb = glb.triangles(&glb.nodes("tree_oak")[0]).positions;
     assert!(glb.0.nodes().count() < 30 && in_glb.len() == in_obj.clone().count());
     assert!(in_obj.zip(in_glb).all(|(x, position)| (x - position.x).abs() < 0.01));
     sandbox.assert_fails(sandbox.command("export --join -o a.usdz"), 2, "--join does not apply");
