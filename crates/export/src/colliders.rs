@@ -4,7 +4,7 @@ use crate::{
     models::{Model, ModelStyle, build_models},
     plan::Plan,
 };
-use glam::{IVec3, Vec3};
+use glam::{IVec3, Vec2, Vec3, Vec3Swizzles};
 use rustc_hash::FxHashMap;
 use std::f32::consts::TAU;
 use timberline_core::{math::bounding_box, portable::unit_vec2};
@@ -98,17 +98,31 @@ fn in_millimetres(point: Vec3) -> IVec3 {
     (point * 1000.0).round().as_ivec3()
 }
 
-/// The distance from the axis at which the bark crosses the plane at this `height`. Roots and low branches cross it
-/// further out, so the nearer crossings count.
+/// The distance from the axis at which the bark crosses the plane at this `height`. It is the median over some bearings
+/// of the outermost crossing. Roots start inside the trunk, and branches lie on few bearings, so neither counts.
 fn trunk_radius(triangles: &Triangles, height: f32) -> Option<f32> {
+    const BEARINGS: u8 = 17;
     let crossing = |[from, to]: [Vec3; 2]| {
-        let share = (height - from.y) / (to.y - from.y);
-        (0.0..=1.0).contains(&share).then(|| from.lerp(to, share).with_y(0.0).length())
+        ((from.y < height) != (to.y < height)).then(|| from.lerp(to, (height - from.y) / (to.y - from.y)).xz())
     };
-    let edges = triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
-    let mut radii: Vec<_> = edges.filter_map(crossing).collect();
+    let cut = |&[a, b, c]: &[Vec3; 3]| {
+        let mut ends = [[a, b], [b, c], [c, a]].into_iter().filter_map(crossing);
+        ends.next().zip(ends.next())
+    };
+    let outline: Vec<_> = triangles.iter().filter_map(cut).collect();
+    // Between the stems of a bush, a bearing may meet nothing.
+    let nearest = outline.iter().map(|(end, _)| end.length()).reduce(f32::min)?;
+    let outermost = |bearing: u8| {
+        let ray = unit_vec2(TAU * f32::from(bearing) / f32::from(BEARINGS));
+        let hit = |&(from, to): &(Vec2, Vec2)| {
+            let [before, after] = [from, to].map(|end| ray.perp_dot(end));
+            ((before < 0.0) != (after < 0.0)).then(|| from.lerp(to, before / (before - after)).dot(ray))
+        };
+        outline.iter().filter_map(hit).fold(nearest, f32::max)
+    };
+    let mut radii: Vec<_> = (0..BEARINGS).map(outermost).collect();
     radii.sort_by(f32::total_cmp);
-    radii.get(radii.len() / 4).copied()
+    Some(radii[radii.len() / 2])
 }
 
 /// The corners of each of the largest pieces of a mesh that share no corner with each other.
