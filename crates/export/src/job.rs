@@ -46,7 +46,8 @@ impl ExportJob {
             // The editor makes a job after every edit, so the full check, which reads files, waits for the export.
             SourceFiles::default().with_files(world.named_files()).check(&path)?;
         }
-        let format = choose_format(&path, options.target)?;
+        // A scene for a program that takes none is refused below, for that reason and not for its format.
+        let format = choose_format(&path, options.target.filter(|target| !options.scene || target.takes_scenes()))?;
         options.check(format)?;
         let view = choose_view(world, options)?;
         let chunks_per_file = if options.tiled { [1, 1] } else { options.chunks.into() };

@@ -106,7 +106,7 @@ impl ExportOptions {
             .is_some_and(|detail| !(SCENE_DETAIL.min as f32..=SCENE_DETAIL.max as f32).contains(&detail))
         {
             format!("`options.detail` must be from {}", SCENE_DETAIL.describe())
-        } else if self.scene && self.target.is_some_and(|target| !matches!(target, Target::Blender | Target::Godot)) {
+        } else if self.scene && self.target.is_some_and(|target| !target.takes_scenes()) {
             "an engine's kit is of a region: leave `options.scene` out, or leave `options.target` out to get the \
              view as a GLB"
                 .into()

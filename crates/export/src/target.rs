@@ -29,6 +29,11 @@ pub enum Target {
 }
 
 impl Target {
+    /// Whether a view can be exported for this program, besides a region.
+    pub(crate) fn takes_scenes(self) -> bool {
+        matches!(self, Self::Blender | Self::Godot)
+    }
+
     /// The formats that the program reads, the best first.
     #[doc(hidden)]
     pub fn formats(self) -> &'static [Format] {
