@@ -29,7 +29,7 @@ fn objects_stand_where_the_table_has_them_and_a_lake_has_one_level() {
     let sandbox = Sandbox::new();
     sandbox.run("export --preset cabin --origin world --no-trees -o a.csv");
     let landscape = landscape("cabin");
-    let (objects, table) = (landscape.objects_in_chunk(0, 0), sandbox.text("a.csv"));
+    let (objects, table) = (landscape.objects_in_chunk(0, 0), sandbox.text("a_props.csv"));
     assert!(objects.len() > 1000 && objects.len() == table.lines().count() - 1);
     for (object, row) in objects.iter().zip(table.lines().skip(1)) {
         assert!(

@@ -386,7 +386,9 @@ mod tests {
             assert_eq!(colour.coverage(), coverage);
             for (level, mip) in colour.mips(8).iter().enumerate() {
                 let share = (mip.coverage() - BARK_WIDTH) / (coverage - BARK_WIDTH);
-                assert!((0.9..1.6).contains(&share), "{name} keeps {share} of its leaves at level {level}");
+                // In the smallest mipmaps, a few texels decide between too little cover and too much.
+                let most = if level < 5 { 1.6 } else { 2.0 };
+                assert!((0.9..most).contains(&share), "{name} keeps {share} of its leaves at level {level}");
             }
         }
     }
