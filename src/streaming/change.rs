@@ -2,7 +2,13 @@
 
 use super::{sunlight::Lighting, tile_geometry::SKETCH_STEPS};
 use timberline_terrain::{
-    area::Area, masks::references::used_by, pipeline::changed_area::ChangedArea, spatial_index::AreaIndex,
+    area::Area,
+    masks::{
+        references::{all_rules, used_by},
+        settings::RuleKind,
+    },
+    pipeline::changed_area::ChangedArea,
+    spatial_index::AreaIndex,
 };
 use timberline_world::{World, change::WorldChange};
 
@@ -75,6 +81,8 @@ impl Change {
     pub fn between(before: &World, after: &World, preview: bool) -> Self {
         let WorldChange { land, forest, scatter, cleared, paint, materials } =
             WorldChange::between(before, after, preview);
+        let reads_forest = all_rules(&after.masks).any(|rule| rule.by == RuleKind::Forest);
+        let materials = materials || (forest && reads_forest);
         let by_brush = before.terrain == after.terrain && before.brushwork != after.brushwork;
         // Tiles keep their samples only in a world that needs them.
         let keeps_samples_alike = before.has_masks_or_materials() == after.has_masks_or_materials();

@@ -51,7 +51,7 @@ pub struct TileMaterials {
     /// One bit for each layer that the maps have. Any other layer is 0 everywhere.
     pub layers: u32,
     pub maps: Option<Uploaded<MaterialMaps>>,
-    /// Whether the maps were made quickly from a few samples, and still have to be made in full.
+    /// Whether the maps were made quickly from a few samples, or before an edit, and still have to be made in full.
     pub is_rough: bool,
     pub bytes: usize,
 }

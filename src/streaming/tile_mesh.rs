@@ -42,11 +42,22 @@ impl TileMesh {
 
     /// Samples `terrain`, which may be a draft of the prepared world's land, with `steps` along a side.
     pub fn of_terrain(prepared: &PreparedWorld, terrain: &Terrain, id: TileId, steps: usize) -> Self {
-        Self::with_cover(prepared, terrain, Arc::new(TileGeometry::build(prepared, terrain, id, steps)))
+        Self::with_cover(prepared, terrain, Arc::new(TileGeometry::build(prepared, terrain, id, steps)), None)
+    }
+
+    /// The same tile with a new cover. Its materials are kept unless they are rough.
+    pub fn repainted(self, prepared: &PreparedWorld) -> Self {
+        let kept = Some(self.materials).filter(|materials| !materials.is_rough);
+        Self::with_cover(prepared, &prepared.landscape.terrain, self.geometry, kept)
     }
 
     /// Lays the forest's canopy and the artist's paint and materials on land that is already sampled from `terrain`.
-    pub fn with_cover(prepared: &PreparedWorld, terrain: &Terrain, geometry: Arc<TileGeometry>) -> Self {
+    fn with_cover(
+        prepared: &PreparedWorld,
+        terrain: &Terrain,
+        geometry: Arc<TileGeometry>,
+        kept: Option<TileMaterials>,
+    ) -> Self {
         let mut cover = CoverData { geometry: geometry.data.clone(), canopy_map: Vec::new(), paint_map: Vec::new() };
         let terrain = &terrain.simplified(geometry.spacing());
         let mut painted = false;
@@ -55,7 +66,7 @@ impl TileMesh {
             cover.canopy_map = canopy_map(prepared, terrain, &geometry);
             (cover.paint_map, painted) = paint_map(&prepared.landscape, &geometry);
         }
-        let materials = materials(prepared, terrain, &geometry, 1);
+        let materials = kept.unwrap_or_else(|| materials(prepared, terrain, &geometry, 1));
         Self {
             geometry,
             painted,

@@ -162,11 +162,8 @@ pub(super) fn build_tiles(
             let newest = newest.clone();
             let job = match (need, tile.mesh) {
                 (Need::Repaint, Some(mesh)) => {
-                    let geometry = mesh.geometry.clone();
-                    workers.start(priority, move || {
-                        let prepared = newest.prepared();
-                        TileMesh::with_cover(prepared, &prepared.landscape.terrain, geometry)
-                    })
+                    let mesh = mesh.clone();
+                    workers.start(priority, move || mesh.repainted(newest.prepared()))
                 }
                 (Need::Draft, _) => {
                     workers.start(priority, move || TileMesh::build(newest.prepared(), id, COARSE_STEPS))
