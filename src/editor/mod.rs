@@ -107,13 +107,15 @@ fn build(launch: Launch, rescue: &Rescue) -> Result<App> {
     let start = Instant::now();
     #[cfg(all(unix, not(target_os = "macos")))]
     desktop::display::check_available()?;
+    render::patterns::generate_in_background();
+    let head_start = streaming::head_start::HeadStart::on(launch.world.clone());
     let started = adapters::start(&rescue::adapters_that_failed(), scene::OPTIONAL_FEATURES)?;
     rescue.note_adapter(&started);
     let benchmark = launch.benchmark;
     let mut app = App::new();
     // A benchmark must not depend on the user's settings, nor change them.
     insert_resources(&mut app, launch, Folders::of_user().filter(|_| !benchmark));
-    app.insert_resource(Adapter::of(&started)).insert_resource(rescue.clone());
+    app.insert_resource(Adapter::of(&started)).insert_resource(rescue.clone()).insert_resource(head_start);
 
     let engine = DefaultPlugins
         .set(window::describe(app.world().resource(), benchmark))

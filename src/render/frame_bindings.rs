@@ -75,7 +75,7 @@ impl FrameBindings {
             trilinear,
             clamped,
             comparing,
-            patterns: gpu.array_texture(&patterns::layers(), DATA_FORMAT),
+            patterns: gpu.array_texture(&patterns::LAYERS, DATA_FORMAT),
             billows: gpu.texture(volume, &BILLOWS).create_view(&Default::default()),
             sky: None,
         }

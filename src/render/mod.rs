@@ -15,7 +15,7 @@ mod material_style;
 pub mod offscreen;
 pub mod overlay_mesh;
 mod passes;
-mod patterns;
+pub mod patterns;
 pub mod photo;
 mod pipeline_cache;
 mod pipelines;

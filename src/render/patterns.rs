@@ -2,6 +2,7 @@
 //! half, so that the detail fades into the plain colour with distance.
 
 use glam::{Vec2, Vec4};
+use std::{panic::resume_unwind, sync::LazyLock};
 use timberline_core::{
     bitmap::Bitmap,
     colour::to_unorm8,
@@ -9,19 +10,29 @@ use timberline_core::{
     hash::{self, Random},
     math::{saturate, smoothstep},
 };
+use timberline_world::clouds::{BILLOWS, COVER};
 
 /// The mip levels of the layers that `frame.wgsl` calls grain, litter, crags, crowns, rubble and cloud cover.
-pub fn layers() -> [Vec<Bitmap>; 6] {
-    let (litter, (crags, crowns)) = rayon::join(litter, || rayon::join(crags, crowns));
-    [
-        GRAIN.clone(),
-        centred(&litter),
-        centred(&crags),
-        centred(&crowns),
-        centred(&rubble()),
-        timberline_world::clouds::COVER.clone(),
-    ]
-    .map(|layer| layer.mips(SIDE.ilog2() as usize + 1))
+pub static LAYERS: LazyLock<Vec<Vec<Bitmap>>> = LazyLock::new(|| {
+    let generators: [fn() -> Bitmap; 6] = [
+        || GRAIN.clone(),
+        || centred(&litter()),
+        || centred(&crags()),
+        || centred(&crowns()),
+        || centred(&rubble()),
+        || COVER.clone(),
+    ];
+    // These are threads of their own, since a thread of Rayon's pool may be waiting for the result.
+    std::thread::scope(|scope| {
+        let threads = generators.map(|generate| scope.spawn(move || generate().mips(SIDE.ilog2() as usize + 1)));
+        threads.into_iter().map(|thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic))).collect()
+    })
+});
+
+/// Starts to generate the textures that every renderer needs.
+pub fn generate_in_background() {
+    std::thread::spawn(|| LazyLock::force(&LAYERS));
+    std::thread::spawn(|| LazyLock::force(&BILLOWS));
 }
 
 /// Encodes values from -1 to 1 as a texture, shifted so that each channel's mean is one half.

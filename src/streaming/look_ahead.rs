@@ -3,9 +3,9 @@
 
 use super::{
     camera::Camera,
-    draft::in_sight,
+    draft::{sectors_in_sight, solve_sector},
     inputs::{Dragging, StreamSettings},
-    shown::{NewestWorld, ShownWorld, WantedWorld},
+    shown::{NewestWorld, Origin, ShownWorld, WantedWorld},
     workers::{Building, JobKind, Priority, Workers},
 };
 use bevy::prelude::*;
@@ -39,15 +39,13 @@ pub(super) fn solve_ahead(
     if ahead.0.is_some() || !dragging.0 || !terrain.is_preview() {
         return;
     }
-    let world = NewestWorld::new(shown.uploader.clone(), WantedWorld::clone(&newest), Some(shown.0.clone()), false);
+    let world =
+        NewestWorld::new(shown.uploader.clone(), WantedWorld::clone(&newest), Origin::Edit(shown.0.clone()), false);
     let solve = |sector: Area| {
         let world = world.clone();
         let priority = Priority::new(JobKind::LookAhead, sector.distance(camera.ground_position()) as u32);
-        let point = sector.centre();
-        workers.start(priority, move || _ = world.prepared().landscape.terrain.unfiltered().height_at(point.x, point.y))
+        workers.start(priority, move || solve_sector(&world.prepared().landscape.terrain, sector))
     };
-    let is_needed = in_sight(terrain, **camera, settings.range());
-    let sectors = terrain.valley_sectors(Area::bounding([camera.ground_position()]).grown(settings.range()));
-    let jobs = sectors.into_iter().filter(|sector| is_needed(*sector)).map(solve).collect();
+    let jobs = sectors_in_sight(terrain, **camera, settings.range()).into_iter().map(solve).collect();
     ahead.0 = Some((world, jobs));
 }

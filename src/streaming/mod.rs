@@ -13,6 +13,7 @@ pub mod draw_data;
 mod edit_tests;
 pub mod focus;
 pub mod ground;
+pub mod head_start;
 pub mod headless;
 pub mod inputs;
 mod look_ahead;
@@ -99,6 +100,7 @@ pub fn plugin(app: &mut App) {
         .init_resource::<inputs::TintedMask>()
         .init_resource::<Rebuild>()
         .init_resource::<look_ahead::LookAhead>()
+        .init_resource::<head_start::HeadStart>()
         .init_resource::<sight::Sight>()
         .init_resource::<Revision>()
         .init_resource::<Backlog>()

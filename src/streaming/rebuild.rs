@@ -8,10 +8,11 @@ use super::{
     chunk_trees::ChunkTrees,
     draft::draft_terrain,
     focus::Clearance,
+    head_start::HeadStart,
     inputs::{Dragging, OpenWorld, Regenerate, StreamSettings, TintedMask},
     look_ahead::LookAhead,
     quadtree::TileId,
-    shown::{NewestWorld, ShownWorld, WantedWorld},
+    shown::{NewestWorld, Origin, ShownWorld, WantedWorld},
     sun::SunEntity,
     sunlight::{self, Sunlight, SunlightPlan},
     tile_geometry::{COARSE_STEPS, FINE_STEPS, SKETCH_STEPS},
@@ -96,7 +97,7 @@ pub(super) fn start(
     mut rebuild: ResMut<Rebuild>,
     mut inputs: RebuildInputs,
     mut built: BuiltEntities,
-    mut look_ahead: ResMut<LookAhead>,
+    (mut look_ahead, mut head_start): (ResMut<LookAhead>, ResMut<HeadStart>),
     uploader: Res<Uploader>,
     workers: Res<Workers>,
 ) {
@@ -123,7 +124,12 @@ pub(super) fn start(
     let previous = last.and(inputs.shown.as_ref()).map(|shown| shown.0.clone());
     let wanted = WantedWorld { world: world.clone(), quality, tinted_mask: tinted_mask.clone() };
     let solved_ahead = look_ahead.take(&wanted, &workers).filter(|_| !preview && previous.is_some());
-    let newest = solved_ahead.unwrap_or_else(|| NewestWorld::new(uploader.clone(), wanted, previous, preview));
+    let origin = match (previous, head_start.take()) {
+        (Some(previous), _) => Origin::Edit(previous),
+        (None, Some(landscape)) => Origin::HeadStart(landscape),
+        (None, None) => Origin::Nothing,
+    };
+    let newest = solved_ahead.unwrap_or_else(|| NewestWorld::new(uploader.clone(), wanted, origin, preview));
     built.commands.insert_resource(newest.clone());
 
     let (tiles, steps) = built.invalidate_tiles(&change, inputs.settings.threads);
@@ -175,6 +181,10 @@ impl BuiltEntities<'_, '_> {
                 in_view.push((entity, TileWork::MapMaterials(mesh.clone())));
             } else if change.forest || change.materials || (change.paint && mesh.is_none_or(is_coloured)) {
                 tile.remove::<Building<TileMesh>>().insert(Stale);
+                if let Some(mut mesh) = mesh.filter(|_| change.materials || change.paint).cloned() {
+                    mesh.materials.is_rough = true;
+                    tile.insert(mesh);
+                }
             } else if change.paint && mesh.is_some_and(|mesh| mesh.geometry.steps < FINE_STEPS) {
                 // Paint that is too small to show on the coarse tile may show on the fine one, so its job starts again.
                 tile.remove::<Building<TileMesh>>();

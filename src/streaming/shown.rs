@@ -2,6 +2,7 @@
 
 use super::{
     draw_data::TexturePair,
+    head_start::EarlyLandscape,
     material_maps::ChosenTextures,
     models::{ModelSet, bridge_textures},
     quality::Quality,
@@ -30,6 +31,14 @@ impl WantedWorld {
     }
 }
 
+/// What a world is prepared from, besides its settings.
+pub(super) enum Origin {
+    Nothing,
+    HeadStart(EarlyLandscape),
+    /// The world before an edit.
+    Edit(Arc<PreparedWorld>),
+}
+
 /// All that a job needs in order to build a tile or a chunk.
 pub struct PreparedWorld {
     pub uploader: Uploader,
@@ -49,10 +58,15 @@ pub struct PreparedWorld {
 }
 
 impl PreparedWorld {
-    /// Reuses every part of `previous` whose inputs are unchanged. During a `preview`, no river changes its course.
-    fn new(uploader: Uploader, wanted: &WantedWorld, previous: Option<&Self>, preview: bool) -> Self {
+    /// Reuses every part of `origin` whose inputs are unchanged. During a `preview`, no river changes its course.
+    fn new(uploader: Uploader, wanted: &WantedWorld, origin: &Origin, preview: bool) -> Self {
         let &WantedWorld { ref world, quality, ref tinted_mask } = wanted;
-        let landscape = Landscape::after_edit(world, previous.map(|old| &old.landscape), preview);
+        let (previous, old_landscape) = match origin {
+            Origin::Nothing => (None, None),
+            Origin::HeadStart(landscape) => (None, Some(&***landscape)),
+            Origin::Edit(previous) => (Some(previous), Some(&previous.landscape)),
+        };
+        let landscape = Landscape::after_edit(world, old_landscape, preview);
         let none = ModelSet::default();
         let models = previous.map_or(&none, |old| &old.models).updated(&uploader, &landscape.model_registry);
         let voxelizer = world.blocks.enabled.then(|| Voxelizer::of(&landscape));
@@ -93,14 +107,9 @@ pub struct NewestWorld {
 }
 
 impl NewestWorld {
-    pub(super) fn new(
-        uploader: Uploader,
-        wanted: WantedWorld,
-        previous: Option<Arc<PreparedWorld>>,
-        preview: bool,
-    ) -> Self {
+    pub(super) fn new(uploader: Uploader, wanted: WantedWorld, origin: Origin, preview: bool) -> Self {
         let source = wanted.clone();
-        let prepare = move || Arc::new(PreparedWorld::new(uploader, &source, previous.as_deref(), preview));
+        let prepare = move || Arc::new(PreparedWorld::new(uploader, &source, &origin, preview));
         Self { wanted, prepared: Arc::new(LazyLock::new(Box::new(prepare))) }
     }
 
