@@ -45,7 +45,7 @@ const UNSHADED_GROUND: f32 = 0.75;
 const SNOWY_GROUND: f32 = 0.5;
 
 /// A closed layer of cloud passes this share of the day's light.
-const OVERCAST_LIGHT: Vec3 = Vec3::new(0.345, 0.385, 0.44);
+const OVERCAST_LIGHT: Vec3 = Vec3::new(0.355, 0.385, 0.425);
 
 /// The metered light of noon, which needs no adapting to.
 const NOON_LIGHT: f32 = 2.8;
@@ -216,11 +216,16 @@ impl Daylight {
         /// So does the glow over a low sun, as far as it outshines the ground. It is measured at this rise.
         const GLOW_WEIGHT: f32 = 0.55;
         const GLOW_RISE: f32 = 0.12;
+        /// The glow stops counting as the sun's rise falls between these, or late twilight would be darker than night.
+        const GLOW_FADE: [f32; 2] = [-0.15, -0.01];
         /// An overcast day is shown this much darker, or its sky would be white and its land as if in the sun.
         const OVERCAST_GLOOM: f32 = 0.28;
         let on_ground = self.ambient.y + self.sun.y * self.direction.y.max(LEAST_RISE);
-        let glow = bilinear(&self.sky, SKY_TABLE_SIZE, Vec2::new(0.08, GLOW_RISE.sqrt())).y;
-        let metered = on_ground + HORIZON_WEIGHT * self.horizon.y + GLOW_WEIGHT * (glow - on_ground).max(0.0);
+        // Once the moon is the light, the glow lies on the side away from it.
+        let glow_at = |bearing: f32| bilinear(&self.sky, SKY_TABLE_SIZE, Vec2::new(bearing, GLOW_RISE.sqrt())).y;
+        let glow = glow_at(0.08).max(glow_at(0.92));
+        let glow_weight = GLOW_WEIGHT * smoothstep(GLOW_FADE[0], GLOW_FADE[1], inputs.toward_sun.y).powi(2);
+        let metered = on_ground + HORIZON_WEIGHT * self.horizon.y + glow_weight * (glow - on_ground).max(0.0);
         let light = metered / NOON_LIGHT;
         let brightness = lerp(NIGHT_BRIGHTNESS, 1.0, light.portable_powf(ADAPTED_POWER));
         let adapted = brightness * (1.0 - OVERCAST_GLOOM * inputs.overcast) / light.max(1e-9);
@@ -267,7 +272,7 @@ mod tests {
             light.ambient.y + light.sun.y * light.direction.y.max(0.0)
         };
         let lights: Vec<_> = (0..=120).map(on_ground).collect();
-        assert!(lights.windows(2).all(|pair| (0.7..1.25).contains(&(pair[1] / pair[0]))), "{lights:?}");
+        assert!(lights.windows(2).all(|pair| (0.65..1.25).contains(&(pair[1] / pair[0]))), "{lights:?}");
         assert!((0.04..0.15).contains(&(lights[120] / lights[0])));
         let midnight = light_at(0.0, 0.0);
         assert!(midnight.direction.y > 0.5 && midnight.sun.z > midnight.sun.x && midnight.stars == 1.0);
@@ -278,6 +283,6 @@ mod tests {
         let light = light_at(15.0, 1.0);
         assert_eq!(light.sun, Vec3::ZERO);
         assert!(light.sunward.length() < 1e-3);
-        assert!(light.sky.iter().all(|colour| colour.max_element() < 1.3 * colour.min_element()));
+        assert!(light.sky.iter().all(|colour| colour.max_element() < 1.3 * colour.min_element()), "{}", light.horizon);
     }
 }

@@ -47,7 +47,7 @@ pub const MOODS: [Mood; 12] = [
     Mood { name: "After rain", time: 16.0, haze: 0.4, clouds: 0.5, overcast: 0.3, wetness: 0.9, mist: 0.2, ..DAY },
     Mood { name: "Golden", time: 17.0, warmth: 0.2, haze: 0.3, cloud_shadows: 0.25, ..DAY },
     Mood { name: "Sunset", time: 17.9, exposure: -0.6, warmth: 0.1, ..LOW_SUN },
-    Mood { name: "Dusk", time: 18.3, exposure: -0.9, ..LOW_SUN },
+    Mood { name: "Dusk", time: 18.3, exposure: -0.3, ..LOW_SUN },
     Mood { name: "Moonlight", time: 21.5, clouds: 0.3, ..LOW_SUN },
 ];
 
