@@ -54,7 +54,8 @@ fn peer_gullies() -> Vec<f32> {
 }
 
 pub fn run() {
-    let kinds: [(&str, u32, fn() -> Vec<f32>); 4] = [
+    type Peer = fn() -> Vec<f32>;
+    let kinds: [(&str, u32, Peer); 4] = [
         ("Perlin", 0, peer_perlin_on_grid),
         ("Perlin", 20, peer_perlin),
         ("Simplex", 20, peer_simplex),

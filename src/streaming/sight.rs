@@ -61,6 +61,13 @@ fn half_field(camera: &Camera) -> f32 {
     if ahead > 0.0 { (half.x / ahead).atan() } else { PI }
 }
 
+/// The tile that is drawn at `point`, with its quarter that holds the point.
+fn drawn_quarter<'a>(ground: &DrawnGround<'a>, point: DVec2) -> Option<(Area, &'a TileMesh)> {
+    let mesh = ground.mesh_at(point)?;
+    let side = mesh.geometry.id.side() / 2.0;
+    Some((Area::square((point / side).floor() * side, side), mesh))
+}
+
 impl Seen {
     fn from(camera: &Camera, ground: &DrawnGround, shown: &ShownWorld) -> Self {
         let mut seen = Self { world: Arc::downgrade(shown), ..Self::default() };
@@ -79,10 +86,13 @@ impl Seen {
         // The steepest rise per metre from the eye to any ground so far.
         let mut horizon = f32::MIN;
         let mut distance = 1.0;
+        let mut quarter: Option<(Area, &TileMesh)> = None;
         while distance < ground.focus.range {
             let step = (STEP_SHARE * distance).max(SHORTEST_STEP);
             let point = camera.ground_position() + direction * distance;
-            let Some(mesh) = ground.mesh_at(point) else { return };
+            // The search for the drawn tile is slow, and gives the same one all over a quarter of it.
+            quarter = quarter.filter(|(area, _)| area.contains(point)).or_else(|| drawn_quarter(ground, point));
+            let Some((_, mesh)) = quarter else { return };
             let height = mesh.geometry.height_at(point, 0.0).max(sea_level);
             let rise_to = |height: f32| (height - camera.position.y as f32) / distance as f32;
             let error = GROUND_ERROR + GROUND_ERROR_SHARE * distance as f32;
@@ -120,7 +130,8 @@ pub(super) fn look(
         return;
     }
     let is_current = sight.seen.as_ref().is_some_and(|seen| seen.world.as_ptr() == Arc::as_ptr(&shown));
-    if !is_current && !backlog.is_empty() {
+    // The frame that first shows an edit is not held up for this.
+    if !is_current && !shown.is_changed() && !backlog.is_empty() {
         let is_ground_whole = !unbuilt.iter().any(|wanted| wanted.in_view);
         sight.seen = ground.get().filter(|_| is_ground_whole).map(|ground| Seen::from(&camera, &ground, &shown));
     }
