@@ -81,8 +81,6 @@ impl Change {
     pub fn between(before: &World, after: &World, preview: bool) -> Self {
         let WorldChange { land, forest, scatter, cleared, paint, materials } =
             WorldChange::between(before, after, preview);
-        let reads_forest = all_rules(&after.masks).any(|rule| rule.by == RuleKind::Forest);
-        let materials = materials || (forest && reads_forest);
         let by_brush = before.terrain == after.terrain && before.brushwork != after.brushwork;
         // Tiles keep their samples only in a world that needs them.
         let keeps_samples_alike = before.has_masks_or_materials() == after.has_masks_or_materials();
@@ -101,6 +99,7 @@ impl Change {
     /// Adds any change in the mask that tints the land. Each side is a world, and the name of its mask that does.
     pub fn with_tint(self, before: (&World, &str), after: (&World, &str)) -> Self {
         let [old, new] = [before, after].map(|(world, name)| (name, used_by(&world.masks, [name])));
-        Self { materials: self.materials || old != new, ..self }
+        let reads_forest = all_rules(&new.1).any(|rule| rule.by == RuleKind::Forest);
+        Self { materials: self.materials || old != new || (self.forest && reads_forest), ..self }
     }
 }
