@@ -272,7 +272,7 @@ mod tests {
             light.ambient.y + light.sun.y * light.direction.y.max(0.0)
         };
         let lights: Vec<_> = (0..=120).map(on_ground).collect();
-        assert!(lights.windows(2).all(|pair| (0.65..1.25).contains(&(pair[1] / pair[0]))), "{lights:?}");
+        assert!(lights.windows(2).all(|pair| (0.7..1.25).contains(&(pair[1] / pair[0]))), "{lights:?}");
         assert!((0.04..0.15).contains(&(lights[120] / lights[0])));
         let midnight = light_at(0.0, 0.0);
         assert!(midnight.direction.y > 0.5 && midnight.sun.z > midnight.sun.x && midnight.stars == 1.0);
