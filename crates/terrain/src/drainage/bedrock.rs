@@ -114,10 +114,14 @@ fn sweep(land: &Raster<f32>, rises: &[f32], values: &mut [f32], relax: impl Fn(f
                         own[i] = relax(own[i], previous[other], rises[i] * length, own_land[i] - previous_land[other]);
                     }
                 }
+                // Each value waits for the one before it, so that one is carried along and not read back.
+                let mut other = if before < row { 0 } else { width - 1 };
+                let mut carried = own[other];
                 for step in columns.clone() {
                     let i = if before < row { step } else { width - 1 - step };
-                    let other = if before < row { i - 1 } else { i + 1 };
-                    own[i] = relax(own[i], own[other], rises[i], own_land[i] - own_land[other]);
+                    carried = relax(own[i], carried, rises[i], own_land[i] - own_land[other]);
+                    own[i] = carried;
+                    other = i;
                 }
             }
         },

@@ -83,7 +83,7 @@ impl Divides {
         let heights = self.uplift.with_swells(&land, STRIDE);
         let is_sea = |node: IVec2| land[node] < self.uplift.sea_level;
         let is_inshore = |node: IVec2| !is_sea(node) || NEIGHBOURS.iter().any(|&step| !is_sea(node + step));
-        let inshore = Raster { extent: own, values: own.nodes().map(is_inshore).collect() };
+        let inshore = Raster::from_fn(own, is_inshore);
         let pits = own.nodes().filter(|&node| NEIGHBOURS.iter().all(|&step| heights[node + step] >= heights[node]));
         CoarseSector {
             coast: own.nodes().filter(|&node| is_sea(node) && inshore[node]).collect(),
@@ -118,7 +118,7 @@ impl Divides {
         let is_own = |node: IVec2| {
             own.contains(node + shift(node).clamp(IVec2::splat(-BORDER_WANDER), IVec2::splat(BORDER_WANDER)))
         };
-        Raster { extent, values: extent.nodes().map(is_own).collect() }
+        Raster::from_fn(extent, is_own)
     }
 
     /// Whether all that may be the sector's territory is open sea.
@@ -167,7 +167,7 @@ impl Divides {
     /// sector.
     pub fn catchments_near(&self, sector: IVec2, margin: i32) -> Vec<IVec2> {
         let near = coarse_nodes_of(sector).grown(margin / STRIDE + 1);
-        let sectors: Vec<_> = sectors_around(sector, 1).nodes().collect();
+        let sectors = Self::neighbourhood(sector);
         let mut found = Vec::new();
         for (labels, &sector) in self.labels.get_all(&sectors, |sector| self.label(sector)).iter().zip(&sectors) {
             let mut seen = [false; 256];
@@ -178,6 +178,29 @@ impl Divides {
         found.sort_by_key(|catchment| (catchment.y, catchment.x));
         found.dedup();
         found
+    }
+
+    /// The sectors whose labels [`Self::catchments_near`] reads for `sector`.
+    pub fn neighbourhood(sector: IVec2) -> Vec<IVec2> {
+        sectors_around(sector, 1).nodes().collect()
+    }
+
+    /// Labels a sector's territory into the cache.
+    pub fn solve_labels(&self, sector: IVec2) {
+        self.labels.get(sector, || self.label(sector));
+    }
+
+    /// Returns a function that gives the catchment of any node of `sector`, or `None` on the open sea.
+    pub fn catchment_finder(&self, sector: IVec2) -> impl Fn(IVec2) -> Option<IVec2> + use<> {
+        let sectors = Self::neighbourhood(sector);
+        let labels = self.labels.get_all(&sectors, |sector| self.label(sector));
+        move |node| {
+            let coarse_node = (node + STRIDE / 2).div_euclid(IVec2::splat(STRIDE));
+            labels.iter().zip(&sectors).find_map(|(labels, &sector)| {
+                let label = labels.0.get(coarse_node).filter(|&label| label != UNLABELLED)?;
+                Some(sectors_around(sector, SEARCH_RADIUS).node(label.into()))
+            })
+        }
     }
 
     /// Which nodes belong to a catchment, to the precision of the coarse lattice. The raster leaves `margin` nodes
@@ -206,7 +229,7 @@ pub fn members(coarse: &Raster<bool>, heights: &Raster<f32>) -> Raster<bool> {
     let extent = coarse.extent;
     let steps = extent.steps();
     let per_length = NEIGHBOURS.map(|step| step.as_vec2().length_recip());
-    let downhill = |node: usize| {
+    let steepest_neighbour = |node: usize| {
         let mut steepest = (0.0, node);
         for (step, per_length) in steps.iter().zip(per_length) {
             let neighbour = node.wrapping_add_signed(*step);
@@ -214,6 +237,15 @@ pub fn members(coarse: &Raster<bool>, heights: &Raster<f32>) -> Raster<bool> {
             steepest = if slope > steepest.0 { (slope, neighbour) } else { steepest };
         }
         steepest.1
+    };
+    // The paths from neighbouring nodes soon join, so each step is remembered.
+    const UNKNOWN: u32 = 0;
+    let mut known = vec![UNKNOWN; heights.values.len()];
+    let mut downhill = |node: usize| {
+        if known[node] == UNKNOWN {
+            known[node] = steepest_neighbour(node) as u32;
+        }
+        known[node] as usize
     };
     let mut members = coarse.clone();
     let inner = extent.grown(-2 * STRIDE);

@@ -46,7 +46,7 @@ pub struct FlowRouter {
 impl FlowRouter {
     pub fn new(inside: Raster<bool>, seed: u32) -> Self {
         let row = |node: glam::IVec2| (hash::cell(seed, node.x as u32, node.y as u32) >> 24) as u8;
-        Self { weight_rows: inside.extent.nodes().map(row).collect(), inside }
+        Self { weight_rows: Raster::from_fn(inside.extent, row).values, inside }
     }
 
     /// The flow order of all the nodes inside. A region that no sink reaches drains to its own lowest node.

@@ -93,6 +93,15 @@ impl<T: Copy> Raster<T> {
         Self { extent, values: vec![value; extent.count()] }
     }
 
+    /// A raster with the `value` of each node.
+    pub fn from_fn(extent: Extent, mut value: impl FnMut(IVec2) -> T) -> Self {
+        let mut values = Vec::with_capacity(extent.count());
+        for z in 0..extent.size.y {
+            values.extend((0..extent.size.x).map(|x| value(extent.first + IVec2::new(x, z))));
+        }
+        Self { extent, values }
+    }
+
     pub fn get(&self, node: IVec2) -> Option<T> {
         self.extent.contains(node).then(|| self[node])
     }

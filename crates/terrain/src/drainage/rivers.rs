@@ -43,7 +43,8 @@ pub struct River {
 }
 
 impl River {
-    pub fn from_points(points: Vec<RiverPoint>) -> Self {
+    pub fn from_points(mut points: Vec<RiverPoint>) -> Self {
+        points.shrink_to_fit();
         let steps = points.windows(2).map(|pair| pair[0].position.distance(pair[1].position));
         Self {
             area: Area::bounding(points.iter().map(|point| point.position)),
@@ -81,8 +82,8 @@ pub fn half_width_at(from_spring: Option<usize>, area: f32, spacing: f32, rivers
 }
 
 pub fn nearest_point(points: &[RiverPoint], position: DVec2) -> usize {
-    let distance = |index: &usize| points[*index].position.distance_squared(position);
-    (0..points.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
+    let distances = points.iter().map(|point| point.position.distance_squared(position)).enumerate();
+    distances.fold((0, f64::INFINITY), |nearest, other| if other.1 < nearest.1 { other } else { nearest }).0
 }
 
 /// Ends a tributary where it first touches `main`. Returns the level of `main` there, which the tributary's end takes.

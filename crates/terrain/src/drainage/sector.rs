@@ -151,8 +151,7 @@ fn nodes(own: Extent, uplift: &Uplift, catchments: &[Arc<Catchment>]) -> Raster<
         quantities[EROSION_DEPTH] = fast_clamp((uneroded.values[at] - here) * per_spacing, 0.0, 1.0);
         quantities
     };
-    let extent = own.grown(2);
-    Raster { extent, values: extent.nodes().map(node).collect() }
+    Raster::from_fn(own.grown(2), node)
 }
 
 impl RiverSegment {
@@ -197,7 +196,8 @@ impl<T> CellIndex<T> {
 
     fn new(items: impl Iterator<Item = (T, Extent)>) -> Self {
         let inside = items.map(|(item, cells)| (item, cells.intersection(Self::CELLS)));
-        let (items, extents): (Vec<_>, Vec<_>) = inside.filter(|(_, cells)| cells.count() > 0).unzip();
+        let (mut items, extents): (Vec<_>, Vec<_>) = inside.filter(|(_, cells)| cells.count() > 0).unzip();
+        items.shrink_to_fit();
         let mut starts = vec![0; Self::CELLS.count() + 1];
         for cells in &extents {
             cells.nodes().for_each(|cell| starts[Self::CELLS.index(cell)] += 1);
@@ -216,6 +216,10 @@ impl<T> CellIndex<T> {
             });
         }
         Self { items, starts, item_indices }
+    }
+
+    pub fn items(&self) -> &[T] {
+        &self.items
     }
 
     #[inline(always)]

@@ -160,8 +160,7 @@ impl LandFilter for Talus {
     fn survey(&self, lattice: &HeightLattice, wanted: Extent) -> Option<Raster<Vec4>> {
         let (radius, cell) = self.radius_and_cell(lattice.step);
         let lowest = Raster { extent: lattice.heights.extent, values: lattice.lowest_within(2) };
-        let buried = wanted.nodes().map(|node| Vec4::new(lowest[node] - BURIAL_DEPTH, 0.0, 1.0, 0.0));
-        let mut surface = Raster { extent: wanted, values: buried.collect() };
+        let mut surface = Raster::from_fn(wanted, |node| Vec4::new(lowest[node] - BURIAL_DEPTH, 0.0, 1.0, 0.0));
 
         let direction =
             |point: usize| Vec2::from(fast_sin_cos(std::f32::consts::TAU * point as f32 / RIM_POINTS as f32));
