@@ -1,13 +1,16 @@
 //! The smooth curve through a path's points, and the distance from sample points to that curve.
 
-use super::settings::{GroundPath, PathKind};
+pub use super::nearest::NearestPoint;
+use super::{
+    nearest::{NearestBatch, nearest_between},
+    settings::{GroundPath, PathKind},
+};
 use crate::{
     area::{Area, SamplePoints},
     spatial_index::AreaIndex,
 };
 use glam::DVec2;
 use std::ops::Range;
-use timberline_core::math::lerp;
 
 /// Consecutive points of a path that are closer than this many metres are merged.
 const MERGE_DISTANCE: f64 = 0.05;
@@ -103,27 +106,6 @@ impl BezierSpan {
     }
 }
 
-/// The point on a centre line that is nearest to a sample point.
-#[derive(Clone, Copy)]
-pub struct NearestPoint {
-    /// The distance between the two points, in metres.
-    pub distance: f32,
-    /// The index of the segment that the nearest point lies on.
-    pub segment: usize,
-    /// The fraction of the way along that segment, from 0 to 1.
-    pub along: f32,
-}
-
-impl NearestPoint {
-    /// The entry for a sample point that is too far from the line to be measured.
-    pub const NONE: Self = Self { distance: f32::INFINITY, segment: 0, along: 0.0 };
-
-    /// Interpolates `values`, which has one entry for each point of the line, at this point.
-    pub fn interpolate(&self, values: &[f32]) -> f32 {
-        lerp(values[self.segment], values[self.segment + 1], self.along)
-    }
-}
-
 /// A path as a polyline of short, straight segments. It has at least one segment.
 pub struct CentreLine {
     pub points: Vec<DVec2>,
@@ -193,11 +175,8 @@ impl CentreLine {
     /// The point on one segment that is nearest to `point`.
     #[inline]
     pub fn nearest_on_segment(&self, segment: usize, point: DVec2) -> NearestPoint {
-        let start = self.points[segment];
-        let step = (self.points[segment + 1] - start).as_vec2();
-        let offset = (point - start).as_vec2();
-        let along = (offset.dot(step) / step.length_squared().max(1e-12)).clamp(0.0, 1.0);
-        NearestPoint { distance: (offset - step * along).length(), segment, along }
+        let (distance, along) = nearest_between([self.points[segment], self.points[segment + 1]], point);
+        NearestPoint { distance, segment, along }
     }
 
     /// Those of the runs near `points` that may hold the nearest segment to any of them. Under a wide path, that is
@@ -208,9 +187,10 @@ impl CentreLine {
         let mut runs = self.segment_runs_near(points, reach);
         let around = points.area();
         let centre = around.centre();
-        let starts = runs.iter().map(|(_, segments)| self.points[segments.start].distance(centre));
+        let starts = runs.iter().flat_map(|(_, segments)| &self.points[segments.clone()]);
         // No point is further than half the diagonal from the centre.
-        let furthest = starts.fold(f64::INFINITY, f64::min) + around.size().length() + SLACK;
+        let furthest =
+            starts.map(|start| start.distance(centre)).fold(f64::INFINITY, f64::min) + around.size().length() + SLACK;
         runs.retain(|(area, _)| area.distance(centre) <= furthest);
         runs
     }
@@ -219,17 +199,17 @@ impl CentreLine {
     /// away or more.
     pub fn nearest_points(&self, points: SamplePoints, reach: f32) -> Vec<NearestPoint> {
         let mut nearest = vec![NearestPoint::NONE; points.count()];
+        let mut batch = NearestBatch::EMPTY;
         for (area, segments) in self.runs_that_may_be_nearest(points, reach) {
             points.for_each_within(area.grown(reach.into()), |index, point| {
-                if area.distance(point) as f32 > nearest[index].distance {
-                    return;
+                if area.distance(point) as f32 <= nearest[index].distance {
+                    batch.push(index, point, nearest[index].distance.min(reach));
                 }
-                for candidate in segments.clone().map(|segment| self.nearest_on_segment(segment, point)) {
-                    if candidate.distance < nearest[index].distance.min(reach) {
-                        nearest[index] = candidate;
-                    }
+                if batch.is_full() {
+                    batch.flush(&self.points, segments.clone(), &mut nearest);
                 }
             });
+            batch.flush(&self.points, segments.clone(), &mut nearest);
         }
         nearest
     }

@@ -3,6 +3,7 @@
 pub mod cliff;
 pub mod grade;
 pub mod line;
+mod nearest;
 pub mod ridge;
 pub mod routing;
 pub mod settings;
