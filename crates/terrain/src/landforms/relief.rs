@@ -212,13 +212,19 @@ impl LandformRelief {
                 |point| self.hill(point),
             ),
         }
-        for (i, height) in heights.iter_mut().enumerate().filter(|(i, _)| batch.is_inside[*i]) {
-            if self.is_island() {
-                *height =
-                    lerp(*height, fast_max(*height, water_level), smoothstep(1.0, ISLAND_SHORE, batch.outward[i]));
-            }
-            *height += self.height * fast_clamp(rises[i], -OVERSHOOT, OVERSHOOT);
-        }
+        let is_island = self.is_island();
+        simd.run(
+            #[inline(always)]
+            || {
+                for (i, height) in heights.iter_mut().enumerate().take(BATCH_SIZE) {
+                    let on_shelf =
+                        lerp(*height, fast_max(*height, water_level), smoothstep(1.0, ISLAND_SHORE, batch.outward[i]));
+                    let base = if is_island { on_shelf } else { *height };
+                    let raised = base + self.height * fast_clamp(rises[i], -OVERSHOOT, OVERSHOOT);
+                    *height = if batch.is_inside[i] { raised } else { *height };
+                }
+            },
+        );
     }
 
     /// What the profiles read at a batch of points, or `None` if none of them lies inside the outline.
@@ -232,7 +238,12 @@ impl LandformRelief {
                 for i in 0..count.min(BATCH_SIZE) {
                     let local = self.outline.local(DVec2::new(xs[i], zs[i]));
                     (batch.local_x[i], batch.local_y[i]) = (local.x, local.y);
-                    batch.outward[i] = self.outline.radial_fraction(local);
+                }
+                // Without double precision, a loop has twice as many lanes.
+                for i in 0..count.min(BATCH_SIZE) {
+                    batch.outward[i] = self.outline.radial_fraction(Vec2::new(batch.local_x[i], batch.local_y[i]));
+                }
+                for i in 0..count.min(BATCH_SIZE) {
                     batch.is_inside[i] = batch.outward[i] < 1.0;
                 }
             },
