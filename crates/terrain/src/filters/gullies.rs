@@ -4,14 +4,15 @@
 use super::{
     batch::{Batch, FilterInput, LandFilter},
     gully_carver::{Erosion, GullyCarver, GullyFlow},
+    gully_guide::{GuideHeights, GullyGuide},
     settings::GullySettings,
 };
 use crate::{
-    area::{Area, BATCH_SIZE, SamplePoints},
+    area::{Area, BATCH_SIZE},
     pipeline::{
         changed_area::ChangedArea,
         request::Request,
-        stage::{HeightBounds, InputSource, NearbyStages, Pipeline, Stage, UpstreamBounds},
+        stage::{HeightBounds, InputSource, Pipeline, Stage, UpstreamBounds},
     },
     samples::{Samples, ValleyChannels, wanted_part},
     shape::TerrainSettings,
@@ -69,7 +70,12 @@ impl Stage for Gullies {
     fn apply(&self, request: Request, samples: &mut Samples) {
         let Request { points, simd, .. } = request;
         let Samples { heights, ridges, warped, valleys, .. } = samples;
-        let guide = self.guide.as_ref().map(|guide| guide.near(points, self.carver.guide_step().into()));
+        let guide = self.guide.as_ref().map(|guide| GullyGuide {
+            land: guide.near(points, (self.carver.guide_step() + request.smallest_feature).into()),
+            offsets: self.carver.guide_offsets(),
+        });
+        let interpolated = guide.as_ref().and_then(|guide| guide.interpolated(request, warped.is_some()));
+        let mut of_batch = GuideHeights::default();
         let mut unwanted_ridges = [0.0; BATCH_SIZE];
         let mut guide_samples = Samples::default();
         points.in_batches(|range, xs, zs| {
@@ -80,7 +86,14 @@ impl Stage for Gullies {
             } else if let Some(guide) = &guide {
                 // The gullies are warped with the land, so that they keep to its slopes.
                 let warped = warped.as_ref().map_or([xs, zs], |[xs, zs]| [&xs[range.clone()], &zs[range.clone()]]);
-                let flow = self.flow_on_guide(request, guide, [xs, zs], warped, &mut guide_samples);
+                let guide_heights = if let Some(all) = &interpolated {
+                    all.each_ref().map(|heights| &heights[range.clone()])
+                } else {
+                    of_batch.iter_mut().for_each(Vec::clear);
+                    guide.read_batch(request, [[xs, zs], warped], &mut guide_samples, &mut of_batch);
+                    of_batch.each_ref().map(Vec::as_slice)
+                };
+                let flow = self.carver.flow(simd, guide_heights);
                 self.carver.cut_gullies::<false>(simd, warped[0], warped[1], flow, heights, ridges);
                 self.carver.flatten_valley_floors(simd, heights);
             }
@@ -93,47 +106,6 @@ impl Stage for Gullies {
             if self.guide.is_some() { self.carver.max_height_change() } else { self.carver.max_gully_height_change() };
         (low - margin, high + margin)
     }
-}
-
-impl Gullies {
-    /// Finds the flow for one batch from the guide's slopes. The guide is read at fixed offsets around each warped
-    /// point. Landforms and strokes are not warped, so they are read at the same offsets around the unwarped point.
-    /// `samples` is scratch space, whose buffers are reused from batch to batch.
-    fn flow_on_guide(
-        &self,
-        request: Request,
-        guide: &NearbyStages,
-        unwarped: [&[f64]; 2],
-        warped: [&[f64]; 2],
-        samples: &mut Samples,
-    ) -> GullyFlow {
-        let simd = request.simd;
-        let mut xs = [0.0; BATCH_SIZE];
-        let mut zs = [0.0; BATCH_SIZE];
-        self.carver.flow(simd, warped[0], warped[1], |offset_xs, offset_zs, heights| {
-            let xs = &mut xs[..heights.len()];
-            let zs = &mut zs[..heights.len()];
-            offset_by_difference(simd, unwarped[0], warped[0], offset_xs, xs);
-            offset_by_difference(simd, unwarped[1], warped[1], offset_zs, zs);
-            let [warped_xs, warped_zs] = samples.warped.get_or_insert_default();
-            offset_xs.clone_into(warped_xs);
-            offset_zs.clone_into(warped_zs);
-            guide.sample(request.heights_at(SamplePoints::Points { xs, zs }), samples);
-            heights.copy_from_slice(&samples.heights);
-        })
-    }
-}
-
-/// Writes each of `positions` into `moved`, moved by the difference between the matching entries of `to` and `from`.
-fn offset_by_difference(simd: Simd, positions: &[f64], from: &[f64], to: &[f64], moved: &mut [f64]) {
-    simd.run(
-        #[inline(always)]
-        || {
-            for (((moved, position), from), to) in moved.iter_mut().zip(positions).zip(from).zip(to) {
-                *moved = position + (to - from);
-            }
-        },
-    );
 }
 
 /// Finds the flow for one batch from the slopes of the valleys.

@@ -129,37 +129,18 @@ impl GullyCarver {
         2.0 * self.amplitude()
     }
 
-    /// Finds the flow for one batch from the slope and curvature of the smoothed land, whose heights `guide` writes.
-    /// The guide is read at each point and at the corners of an equilateral triangle around it. That triangle has a
-    /// fixed size, so the result does not depend on the caller's resolution.
-    pub fn flow(
-        &self,
-        simd: Simd,
-        xs: &[f64],
-        zs: &[f64],
-        mut guide: impl FnMut(&[f64], &[f64], &mut [f32]),
-    ) -> GullyFlow {
-        let count = xs.len();
+    /// Where the smoothed land is read, in metres from a point: at the point, and at the corners of an equilateral
+    /// triangle around it. That triangle has a fixed size, so the result does not depend on the caller's resolution.
+    pub fn guide_offsets(&self) -> [[f64; 2]; 4] {
+        let step = f64::from(self.guide_step());
+        [[0.0, 0.0], [1.0, 0.0], [-0.5, -0.866], [-0.5, 0.866]].map(|offset| offset.map(|along| along * step))
+    }
+
+    /// Finds the flow for one batch from the slope and curvature of the smoothed land. `guide` has its heights at each
+    /// of the [`Self::guide_offsets`].
+    pub fn flow(&self, simd: Simd, guide: [&[f32]; 4]) -> GullyFlow {
+        let count = guide[0].len().min(BATCH_SIZE);
         let step = self.guide_step();
-        let [centre, east, north_west, south_west] =
-            [(0.0, 0.0), (1.0, 0.0), (-0.5, -0.866), (-0.5, 0.866)].map(|(dx, dz)| {
-                let mut moved_xs = [0.0; BATCH_SIZE];
-                let mut moved_zs = [0.0; BATCH_SIZE];
-                let mut heights = [0.0; BATCH_SIZE];
-                simd.run(
-                    #[inline(always)]
-                    || {
-                        for (moved, x) in moved_xs.iter_mut().zip(xs) {
-                            *moved = x + dx * f64::from(step);
-                        }
-                        for (moved, z) in moved_zs.iter_mut().zip(zs) {
-                            *moved = z + dz * f64::from(step);
-                        }
-                    },
-                );
-                guide(&moved_xs[..count], &moved_zs[..count], &mut heights[..count]);
-                heights
-            });
         let mut flow = GullyFlow::ZERO;
         let valley_height = self.settings.valley_height;
         let per_depth = 1.0 / self.settings.valley_depth;
@@ -167,7 +148,10 @@ impl GullyCarver {
         simd.run(
             #[inline(always)]
             || {
-                for i in 0..count.min(BATCH_SIZE) {
+                let count = count.min(BATCH_SIZE);
+                let (centre, east) = (&guide[0][..count], &guide[1][..count]);
+                let (north_west, south_west) = (&guide[2][..count], &guide[3][..count]);
+                for i in 0..count {
                     let slope_x = (2.0 * east[i] - north_west[i] - south_west[i]) * (per_step / 3.0);
                     let slope_z = (south_west[i] - north_west[i]) * (per_step / 1.732);
                     let convexity = (centre[i] - (east[i] + north_west[i] + south_west[i]) * (1.0 / 3.0)) * per_step;

@@ -6,10 +6,13 @@
 use crate::{
     area::{SamplePoints, axis},
     drainage::raster::{Extent, Raster},
-    pipeline::stage::Pipeline,
+    pipeline::{request::Request, stage::Pipeline},
 };
 use glam::Vec2;
 use timberline_core::math::fast_min;
+
+/// The distance between the nodes of the true land's lattice, in metres.
+pub const FINEST_STEP: f32 = 16.0;
 
 pub struct HeightLattice {
     /// The distance between nodes, in metres.
@@ -21,7 +24,10 @@ impl HeightLattice {
     pub fn sample(land: &Pipeline, extent: Extent, step: f32) -> Self {
         let along = |first: i32, count: i32| axis(f64::from(first) * f64::from(step), step.into(), count as usize);
         let [xs, zs] = [along(extent.first.x, extent.size.x), along(extent.first.y, extent.size.y)];
-        Self { step, heights: Raster { extent, values: land.heights(SamplePoints::Grid { xs: &xs, zs: &zs }) } }
+        // Only a simplified land has a lattice that is coarser than the finest.
+        let smallest_feature = if step > FINEST_STEP { step } else { 0.0 };
+        let request = Request { smallest_feature, ..Request::heights(SamplePoints::Grid { xs: &xs, zs: &zs }) };
+        Self { step, heights: Raster { extent, values: land.sample(request).heights } }
     }
 
     /// Replaces each value by a function of it and its two neighbours that lie `offset` indices before and after it.

@@ -8,6 +8,7 @@ mod channels;
 mod glacier;
 pub mod gullies;
 pub mod gully_carver;
+mod gully_guide;
 mod lattice;
 mod rock;
 pub mod rock_face;

@@ -8,12 +8,13 @@ use super::{
     channels::FilterChannels,
     glacier::Glacier,
     gullies::GullyFilter,
+    lattice::FINEST_STEP,
     rock::Rock,
     rock_face::{FacePoints, FaceRelief},
     settings::{Filter, FilterKind},
     snow::Snow,
     soil::Soil,
-    survey::{self, FINEST_STEP, Located, Survey},
+    survey::{self, Located, Survey},
     talus::Talus,
 };
 use crate::{
@@ -97,7 +98,9 @@ fn reach<'a>(filters: impl Iterator<Item = &'a dyn LandFilter>) -> f64 {
 pub struct FilterStack {
     entries: Vec<StackEntry>,
     upstream: Pipeline,
-    surveys: SectorCache<Survey>,
+    /// The filters' settings and the world's seed, as far as the surveys depend on them.
+    surveyed_for: (Vec<Filter>, u32),
+    surveys: Arc<SectorCache<Survey>>,
     patches: Noise,
     grain: Noise,
     has_ice: bool,
@@ -117,7 +120,7 @@ impl Stage for FilterStack {
         (!filters.is_empty()).then_some(FilterInputs { global: GlobalInputs { filters, masks, seed }, regions })
     }
 
-    fn build(inputs: &FilterInputs, upstream: &Pipeline, _: Option<&Self>) -> Option<Self> {
+    fn build(inputs: &FilterInputs, upstream: &Pipeline, previous: Option<&Self>) -> Option<Self> {
         let GlobalInputs { ref filters, ref masks, seed } = inputs.global;
         let masks = MaskSet::new(masks, &RegionMasks::new(&inputs.regions), seed);
         let entry = |filter: &Filter| StackEntry {
@@ -125,10 +128,14 @@ impl Stage for FilterStack {
             strength: filter.strength,
             mask: masks.named(&filter.mask),
         };
+        let unlimited = |filter: &Filter| Filter { strength: 1.0, mask: String::new(), ..filter.clone() };
+        let surveyed_for = (filters.iter().map(unlimited).collect(), seed);
+        let kept = previous.filter(|old| old.surveyed_for == surveyed_for).map(|old| old.surveys.clone());
         Some(Self {
             entries: filters.iter().map(entry).collect(),
             upstream: upstream.clone(),
-            surveys: SectorCache::new(MEMORY_BUDGET),
+            surveyed_for,
+            surveys: kept.unwrap_or_else(|| Arc::new(SectorCache::new(MEMORY_BUDGET))),
             patches: Noise::perlin(PATCH_SIZE, hash::purpose(seed, "filter patches")),
             grain: Noise::perlin(GRAIN_SIZE, hash::purpose(seed, "filter grain")),
             has_ice: filters.iter().any(|filter| filter.kind == FilterKind::Glacier),

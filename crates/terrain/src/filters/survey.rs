@@ -2,7 +2,7 @@
 
 use super::{
     batch::{CONVEXITY_RADIUS, LandFilter, Plane},
-    lattice::HeightLattice,
+    lattice::{FINEST_STEP, HeightLattice},
 };
 use crate::{
     drainage::{
@@ -13,9 +13,6 @@ use crate::{
 };
 use glam::{IVec2, Vec4};
 use std::ops::Range;
-
-/// The distance between the nodes of the true land's lattice, in metres.
-pub const FINEST_STEP: f32 = 16.0;
 
 /// The survey of one rectangle of the lattice's cells.
 pub struct Survey {
@@ -67,7 +64,7 @@ fn guide(lattice: &HeightLattice, wanted: Extent) -> Raster<Vec4> {
         let gradient = lattice.gradient(&smooth, index);
         Vec4::new(smooth[index], gradient.x, gradient.y, (smooth[index] - around) / (ring as f32 * lattice.step))
     };
-    Raster { extent: wanted, values: wanted.nodes().map(at).collect() }
+    Raster::from_fn(wanted, at)
 }
 
 /// Neighbouring points of a batch that lie in one cell of the lattice, at the same z.
