@@ -43,6 +43,7 @@ fn sliders(world: &World) -> [Vec<Slider>; 2] {
     let of_land = [
         ("terrain.layers.0.height", terrain.layers.first().map(|layer| layer.height)),
         ("terrain.drainage.steepness", terrain.drainage.enabled.then_some(terrain.drainage.steepness)),
+        ("terrain.drainage.sediment", terrain.drainage.enabled.then_some(terrain.drainage.sediment)),
         ("terrain.erosion.strength", Some(terrain.erosion.strength).filter(|strength| *strength > 0.0)),
         ("terrain.filters.0.strength", terrain.filters.first().map(|filter| filter.strength)),
     ];

@@ -54,7 +54,7 @@ pub(super) fn measure_clearance(
     *measured = Some(eye);
     let newest = newest.clone();
     let job =
-        workers.start(Priority::new(JobKind::Prerequisite, 0), move || clearance(&newest.prepared().landscape, eye));
+        workers.start(Priority::new(JobKind::Prerequisite, 1), move || clearance(&newest.prepared().landscape, eye));
     commands.entity(entity).insert(job);
 }
 

@@ -2,11 +2,9 @@
 
 use super::{
     camera::Camera,
-    draft::{sectors_in_sight, solve_sector},
-    inputs::StreamSettings,
+    draft::{FIRST_PICTURE_RANGE, sectors_in_sight},
 };
 use bevy::prelude::Resource;
-use rayon::prelude::*;
 use std::sync::{Arc, LazyLock};
 use timberline_world::{Landscape, World};
 
@@ -31,8 +29,9 @@ impl HeadStart {
             Arc::new(LazyLock::new(Box::new(move || Landscape::after_edit(&world, None, false))));
         let shared = landscape.clone();
         std::thread::spawn(move || {
-            let sectors = sectors_in_sight(&shared.terrain, camera, StreamSettings::default().range());
-            sectors.into_par_iter().for_each(|sector| solve_sector(&shared.terrain, sector));
+            let sectors = sectors_in_sight(&shared.terrain, camera, FIRST_PICTURE_RANGE);
+            shared.terrain.keep_valleys_near(camera.ground_position());
+            shared.terrain.solve_valleys(&sectors, || false);
         });
         Self(Some(landscape))
     }

@@ -3,20 +3,20 @@
 
 use super::{
     camera::Camera,
-    draft::{sectors_in_sight, solve_sector},
+    draft::sectors_in_sight,
     inputs::{Dragging, StreamSettings},
     shown::{NewestWorld, Origin, ShownWorld, WantedWorld},
+    valley_jobs::start_solving,
     workers::{Building, JobKind, Priority, Workers},
 };
 use bevy::prelude::*;
-use timberline_terrain::area::Area;
 
-/// The world that would follow the preview, and the jobs that solve its valleys.
+/// The world that would follow the preview, and the job that solves its valleys.
 #[derive(Resource, Default)]
-pub struct LookAhead(Option<(NewestWorld, Vec<Building<()>>)>);
+pub struct LookAhead(Option<(NewestWorld, Building<()>)>);
 
 impl LookAhead {
-    /// Cancels the jobs that are left. Returns the world that they have worked on, if it is the `wanted` one.
+    /// Cancels the job, if it is not done. Returns the world that it has worked on, if it is the `wanted` one.
     pub(super) fn take(&mut self, wanted: &WantedWorld, workers: &Workers) -> Option<NewestWorld> {
         let (ahead, _) = self.0.take()?;
         if ahead.is_same_as(wanted) {
@@ -27,7 +27,7 @@ impl LookAhead {
     }
 }
 
-/// Queues a job for each sector in sight. It runs only while no rebuild does, and so while the slider rests.
+/// Queues a job that solves the sectors in sight. It runs only while no rebuild does, and so while the slider rests.
 pub(super) fn solve_ahead(
     mut ahead: ResMut<LookAhead>,
     (newest, shown): (Res<NewestWorld>, Res<ShownWorld>),
@@ -41,11 +41,7 @@ pub(super) fn solve_ahead(
     }
     let world =
         NewestWorld::new(shown.uploader.clone(), WantedWorld::clone(&newest), Origin::Edit(shown.0.clone()), false);
-    let solve = |sector: Area| {
-        let world = world.clone();
-        let priority = Priority::new(JobKind::LookAhead, sector.distance(camera.ground_position()) as u32);
-        workers.start(priority, move || solve_sector(&world.prepared().landscape.terrain, sector))
-    };
-    let jobs = sectors_in_sight(terrain, **camera, settings.range()).into_iter().map(solve).collect();
-    ahead.0 = Some((world, jobs));
+    let sectors = sectors_in_sight(terrain, **camera, settings.range());
+    let job = start_solving(&workers, &world, **camera, sectors, Priority::new(JobKind::LookAhead, 0));
+    ahead.0 = Some((world, job));
 }

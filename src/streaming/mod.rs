@@ -42,6 +42,7 @@ pub mod tiles;
 pub mod tree_cells;
 pub mod upload;
 pub mod uploaded;
+mod valley_jobs;
 #[cfg(test)]
 mod waiting_tests;
 pub mod workers;
@@ -119,6 +120,7 @@ pub fn plugin(app: &mut App) {
             (
                 rebuild::start,
                 (sight::look, look_ahead::solve_ahead).run_if(resource_exists::<ShownWorld>).run_if(rebuild::is_done),
+                valley_jobs::solve_valleys.run_if(resource_exists::<ShownWorld>),
                 queue_all.run_if(resource_exists::<NewestWorld>),
                 tiles::evict_tiles,
                 count_backlog,

@@ -6,13 +6,14 @@ use super::{
     camera::Camera,
     change::{Change, LandChange},
     chunk_trees::ChunkTrees,
-    draft::draft_terrain,
+    draft::{FIRST_PICTURE_RANGE, draft_terrain},
     focus::Clearance,
     head_start::HeadStart,
     inputs::{Dragging, OpenWorld, Regenerate, StreamSettings, TintedMask},
     look_ahead::LookAhead,
     quadtree::TileId,
     shown::{NewestWorld, Origin, ShownWorld, WantedWorld},
+    sight::Sight,
     sun::SunEntity,
     sunlight::{self, Sunlight, SunlightPlan},
     tile_geometry::{COARSE_STEPS, FINE_STEPS, SKETCH_STEPS},
@@ -98,6 +99,7 @@ pub(super) fn start(
     mut inputs: RebuildInputs,
     mut built: BuiltEntities,
     (mut look_ahead, mut head_start): (ResMut<LookAhead>, ResMut<HeadStart>),
+    sight: Res<Sight>,
     uploader: Res<Uploader>,
     workers: Res<Workers>,
 ) {
@@ -138,12 +140,14 @@ pub(super) fn start(
         SunlightPlan::new(world, built.camera.1.ground_position(), inputs.settings.range(), sunlight::COARSE_SIDE);
     let old_light = built.invalidate_sunlight(&change);
     let camera = *built.camera.1;
+    let picture = sight.picture();
+    let draft_range = if inputs.shown.is_some() { plan.range } else { FIRST_PICTURE_RANGE };
     let job = workers.start_parallel(Priority::new(JobKind::Rebuild, 0), move |_| {
         let prepared = newest.prepared();
         let terrain = &if steps == FINE_STEPS {
             prepared.landscape.terrain.clone()
         } else {
-            draft_terrain(&prepared.landscape.terrain, camera, plan.range)
+            draft_terrain(&prepared.landscape.terrain, camera, draft_range, picture)
         };
         let light = || match old_light {
             None => Some(Sunlight::build(&prepared.uploader, terrain, &plan, None)),

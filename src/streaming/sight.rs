@@ -2,8 +2,9 @@
 //! the camera's frustum lie behind ridges, and get their detail last.
 
 use super::{
-    building::{Backlog, Wanted},
+    building::Wanted,
     camera::{Camera, VIEW_MARGIN},
+    draft::Picture,
     ground::{DrawnGround, GroundQuery},
     quadtree::TileId,
     shown::{PreparedWorld, ShownWorld},
@@ -15,7 +16,10 @@ use std::{
     f32::consts::PI,
     sync::{Arc, Weak},
 };
-use timberline_terrain::area::{Area, ChunkCoord};
+use timberline_terrain::{
+    area::{Area, ChunkCoord},
+    drainage::sketch::ShownGround,
+};
 
 /// The angle between two rays with the usual lens, in radians.
 const RAY_ANGLE: f32 = 0.02;
@@ -44,6 +48,14 @@ impl Sight {
     pub fn hides_chunk(&self, chunk: ChunkCoord) -> bool {
         self.seen.as_ref().is_some_and(|seen| !seen.chunks.contains(&chunk))
     }
+
+    pub fn hides_area(&self, area: Area) -> bool {
+        self.seen.as_ref().is_some_and(|seen| !seen.picture.iter().any(|spot| area.contains(spot.point)))
+    }
+
+    pub(super) fn picture(&self) -> Picture {
+        self.seen.as_ref().map(|seen| seen.picture.as_slice().into())
+    }
 }
 
 #[derive(Default)]
@@ -52,6 +64,8 @@ struct Seen {
     world: Weak<PreparedWorld>,
     tiles: HashSet<TileId>,
     chunks: HashSet<ChunkCoord>,
+    /// Each spot's size is the angle that it fills along its ray, in radians.
+    picture: Vec<ShownGround>,
 }
 
 /// The angle in radians between the camera's heading and the furthest bearing that its picture shows.
@@ -85,6 +99,8 @@ impl Seen {
         let frustum = camera.frustum();
         // The steepest rise per metre from the eye to any ground so far.
         let mut horizon = f32::MIN;
+        // The same without any allowance for the coarse ground's error.
+        let mut skyline = f32::MIN;
         let mut distance = 1.0;
         let mut quarter: Option<(Area, &TileMesh)> = None;
         while distance < ground.focus.range {
@@ -107,7 +123,9 @@ impl Seen {
                 self.tiles.insert(id);
                 let morphs = (distance + step).max(ground.focus.clearance) as f32 > ground.focus.morph_range(id).0;
                 self.tiles.extend(morphs.then(|| id.parent()));
+                self.picture.push(ShownGround { point, size: (rise_to(height).atan() - skyline.atan()).max(0.0) });
             }
+            skyline = skyline.max(rise_to(height));
             horizon = horizon.max(rise_to(height - error));
             distance += step;
         }
@@ -121,7 +139,6 @@ pub(super) fn look(
     ground: GroundQuery,
     unbuilt: Query<&Wanted, (With<TileId>, Without<TileMesh>)>,
     shown: Res<ShownWorld>,
-    backlog: Res<Backlog>,
 ) {
     let has_moved = sight.camera.replace(**camera) != Some(**camera);
     // Heights say nothing of what shows through an arch or from a cave.
@@ -131,7 +148,7 @@ pub(super) fn look(
     }
     let is_current = sight.seen.as_ref().is_some_and(|seen| seen.world.as_ptr() == Arc::as_ptr(&shown));
     // The frame that first shows an edit is not held up for this.
-    if !is_current && !shown.is_changed() && !backlog.is_empty() {
+    if !is_current && !shown.is_changed() {
         let is_ground_whole = !unbuilt.iter().any(|wanted| wanted.in_view);
         sight.seen = ground.get().filter(|_| is_ground_whole).map(|ground| Seen::from(&camera, &ground, &shown));
     }

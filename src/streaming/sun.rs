@@ -6,6 +6,7 @@ use super::{
     draft::draft_terrain,
     inputs::StreamSettings,
     shown::{NewestWorld, PreparedWorld},
+    sight::Sight,
     sunlight::{Sunlight, SunlightPlan},
     workers::{Building, JobKind, Priority, Workers},
 };
@@ -22,6 +23,7 @@ pub(super) fn build_sunlight(
     mut commands: Commands,
     sun: Single<(Entity, Option<&Sunlight>, Has<Stale>), IdleSun>,
     camera: Single<&Camera>,
+    sight: Res<Sight>,
     newest: Res<NewestWorld>,
     settings: Res<StreamSettings>,
     workers: Res<Workers>,
@@ -38,11 +40,13 @@ pub(super) fn build_sunlight(
     let completes_draft = current.as_ref().is_some_and(|sunlight| sunlight.is_draft);
     let priority =
         if completes_draft { Priority::new(JobKind::Unseen, u32::MAX) } else { Priority::new(JobKind::Sunlight, 0) };
-    let (newest, camera) = (newest.clone(), **camera);
+    let (newest, camera, picture) = (newest.clone(), **camera, sight.picture());
     let job = workers.start_parallel(priority, move |cancellation| {
         let PreparedWorld { uploader, landscape, .. } = &**newest.prepared();
+        // These maps reach further than anything else, and must not drive the near valleys out of the caches.
+        landscape.terrain.keep_valleys_near(camera.ground_position());
         let terrain = if is_draft {
-            draft_terrain(&landscape.terrain, camera, plan.range)
+            draft_terrain(&landscape.terrain, camera, plan.range, picture)
         } else if completes_draft {
             landscape.terrain.draft(move |_| !cancellation.has_happened())
         } else {

@@ -166,6 +166,15 @@ impl Workers {
         self.stage(priority, false, |_| work())
     }
 
+    /// Like [`Self::start`], for work that can stop early once it is no longer wanted.
+    pub fn start_cancellable<T: Send>(
+        &self,
+        priority: Priority,
+        work: impl FnOnce(Cancellation) -> T + Send + 'static,
+    ) -> Building<T> {
+        self.stage(priority, false, work)
+    }
+
     /// Queues a job that has all the threads to itself, through Rayon.
     pub fn start_parallel<T: Send>(
         &self,

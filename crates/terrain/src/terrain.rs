@@ -2,7 +2,7 @@
 
 use crate::{
     area::{Area, PointSubset, SamplePoints},
-    drainage::{river_channels::RiverChannels, rivers::River, valley_carving::ValleyCarving},
+    drainage::{river_channels::RiverChannels, rivers::River, sketch::ShownGround, valley_carving::ValleyCarving},
     earthworks::{Earthworks, UpstreamSampler, bridge::BridgePiece, stage::EarthworksStage},
     filters::{rock_face::FaceRelief, stack::FilterStack},
     masks::compiled::MaskSet,
@@ -82,6 +82,37 @@ impl Terrain {
         match self.pipeline.stage::<ValleyCarving>() {
             Some(valleys) => self.with_stage(valleys.draft(Arc::new(needed))),
             None => self.clone(),
+        }
+    }
+
+    /// A [draft](Self::draft) that is quicker still after an edit. It solves the valleys that fill `picture`, on all of
+    /// Rayon's threads. Elsewhere it keeps the valleys of the land before the edit, where there are any.
+    pub fn sketch(&self, needed: impl Fn(Area) -> bool + Send + Sync + 'static, picture: &[ShownGround]) -> Self {
+        match self.pipeline.stage::<ValleyCarving>() {
+            Some(valleys) => self.with_stage(valleys.sketch(Arc::new(needed), picture)),
+            None => self.clone(),
+        }
+    }
+
+    /// Solves some of the [`Self::valley_sectors`] on all of Rayon's threads, so that sampling them is quick. It gives up
+    /// within milliseconds once `is_cancelled` returns true.
+    pub fn solve_valleys(&self, sectors: &[Area], is_cancelled: impl Fn() -> bool + Sync) {
+        if let Some(valleys) = self.pipeline.stage::<ValleyCarving>() {
+            valleys.solve(sectors, &is_cancelled);
+        }
+    }
+
+    /// Like [`Self::solve_valleys`], for one sector and on this thread alone.
+    pub fn solve_valley_sector(&self, sector: Area, is_cancelled: impl Fn() -> bool) {
+        if let Some(valleys) = self.pipeline.stage::<ValleyCarving>() {
+            valleys.solve_one(sector, &is_cancelled);
+        }
+    }
+
+    /// Makes the caches keep the valleys near `point` for longest. It changes no sample.
+    pub fn keep_valleys_near(&self, point: DVec2) {
+        if let Some(valleys) = self.pipeline.stage::<ValleyCarving>() {
+            valleys.keep_near(point);
         }
     }
 

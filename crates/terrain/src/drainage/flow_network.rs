@@ -1,6 +1,9 @@
 //! The stage that routes water over the land. It changes no sample: the valleys are carved along its networks.
 
-use super::{cache::SectorCache, divides::Divides, network::Network, settings::Drainage, uplift::Uplift};
+use super::{
+    budget::CacheBudget, cache::SectorCache, divides::Divides, network::Network, sector::Sector, settings::Drainage,
+    uplift::Uplift,
+};
 use crate::{
     area::Area,
     pipeline::{
@@ -13,9 +16,6 @@ use crate::{
 use glam::IVec2;
 use std::sync::Arc;
 
-/// The most memory that the drainage caches of one world take, in bytes.
-pub const MEMORY_BUDGET: usize = 320 << 20;
-
 #[derive(PartialEq)]
 pub struct RoutingInputs {
     /// The drainage settings that decide where water runs. The others are left at their defaults.
@@ -26,21 +26,29 @@ pub struct RoutingInputs {
 
 /// Where the water runs in each catchment. Catchments are solved when they are first asked for.
 pub struct FlowNetwork {
-    pub(super) divides: Divides,
+    pub(super) divides: Arc<Divides>,
     pub(super) routing: Drainage,
-    /// The bytes that this stage and the valleys along it may cache between them.
-    pub(super) memory_budget: usize,
+    /// The bytes that this stage and the valleys along it may cache.
+    pub(super) budget: CacheBudget,
     pub(super) solved: SectorCache<Network>,
+    /// The sector that was solved last at each place, for any settings with this lattice and this seed. A sketch shows
+    /// these until their successors are solved. After that they are the land's own, and take no more memory.
+    pub(super) stand_ins: Arc<SectorCache<Sector>>,
 }
 
 impl FlowNetwork {
-    pub(super) fn new(uplift: Uplift, routing: &Drainage, memory_budget: usize) -> Self {
+    pub(super) fn new(uplift: Uplift, routing: &Drainage, budget: CacheBudget) -> Self {
         Self {
-            divides: Divides::new(uplift, memory_budget / 16),
+            divides: Arc::new(Divides::new(uplift, budget.divides)),
             routing: routing.clone(),
-            memory_budget,
-            solved: SectorCache::new(memory_budget * 4 / 16),
+            budget,
+            solved: SectorCache::new(budget.networks),
+            stand_ins: Arc::new(SectorCache::new(budget.sectors)),
         }
+    }
+
+    fn has_lattice_of(&self, other: &Self) -> bool {
+        self.uplift().spacing == other.uplift().spacing && self.uplift().seed == other.uplift().seed
     }
 
     pub(super) fn uplift(&self) -> &Uplift {
@@ -62,9 +70,21 @@ impl Stage for FlowNetwork {
         shape.drainage.carves_valleys().then_some(RoutingInputs { routing, sea_level, seed })
     }
 
-    fn build(inputs: &RoutingInputs, upstream: &Pipeline, _: Option<&Self>) -> Option<Self> {
+    fn build(inputs: &RoutingInputs, upstream: &Pipeline, previous: Option<&Self>) -> Option<Self> {
         let uplift = Uplift::new(upstream, inputs.routing.spacing(), inputs.sea_level, inputs.seed);
-        Some(Self::new(uplift, &inputs.routing, MEMORY_BUDGET))
+        let mut flow = Self::new(uplift, &inputs.routing, CacheBudget::for_spacing(inputs.routing.spacing()));
+        // The divides depend on the land, the lattice and the sea, and not on how the valleys are eroded.
+        let has_same_divides = |old: &&Self| flow.has_lattice_of(old) && old.uplift().sea_level == inputs.sea_level;
+        if let Some(old) = previous.filter(has_same_divides) {
+            flow.divides = old.divides.clone();
+        }
+        Some(flow)
+    }
+
+    fn inherit(&mut self, previous: &Self) {
+        if self.has_lattice_of(previous) {
+            self.stand_ins = previous.stand_ins.clone();
+        }
     }
 
     fn routes_water() -> bool {

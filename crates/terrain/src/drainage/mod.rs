@@ -13,6 +13,7 @@
 mod bank_kinds;
 mod basins;
 mod bedrock;
+mod budget;
 pub(crate) mod cache;
 mod catchment;
 mod channels;
@@ -40,6 +41,7 @@ mod sediment;
 pub mod sediment_cover;
 pub mod settings;
 mod shore;
+pub mod sketch;
 mod strays;
 #[cfg(test)]
 mod tests;

@@ -10,6 +10,7 @@ use super::{
     rivers::River,
     sector::{Sector, UNERODED_SECTOR},
     settings::{Drainage, Rivers},
+    sketch::{ShownGround, sketch_sectors},
     valley_cache::ValleyCache,
 };
 use crate::{
@@ -20,8 +21,11 @@ use crate::{
     },
     samples::{Samples, ValleyChannels, if_wanted},
 };
-use glam::IVec2;
-use std::{collections::BTreeMap, sync::Arc};
+use glam::{DVec2, IVec2};
+use std::{
+    collections::{BTreeMap, HashMap},
+    sync::Arc,
+};
 
 /// Valleys never take the land further past its upstream bounds than this many spacings of the lattice.
 const OVERSHOOT: f32 = 0.3;
@@ -41,6 +45,8 @@ pub struct ValleyCarving {
     channels: Arc<ChannelCutter>,
     /// Which areas a draft solves. It is `None` when this is no draft, and everything is solved.
     needed: Option<AreaFilter>,
+    /// The sectors that a sketch has made for itself. It is `None` when this is no sketch.
+    sketched: Option<Arc<HashMap<IVec2, Arc<Sector>>>>,
 }
 
 impl Stage for ValleyCarving {
@@ -63,6 +69,7 @@ impl Stage for ValleyCarving {
             )),
             valley_cache: Arc::new(ValleyCache::new(flow, &inputs.drainage, &inputs.rivers)),
             needed: None,
+            sketched: None,
         })
     }
 
@@ -92,6 +99,27 @@ impl ValleyCarving {
         Self { needed: Some(needed), ..self.clone() }
     }
 
+    /// A draft that solves only the catchments which fill `picture`, wherever earlier valleys can stand in.
+    pub fn sketch(&self, needed: AreaFilter, picture: &[ShownGround]) -> Self {
+        Self { sketched: Some(Arc::new(sketch_sectors(&self.valley_cache, picture))), ..self.draft(needed) }
+    }
+
+    /// See [`Terrain::solve_valleys`](crate::Terrain::solve_valleys).
+    pub fn solve(&self, areas: &[Area], is_cancelled: &(dyn Fn() -> bool + Sync)) {
+        let sectors: Vec<_> = areas.iter().map(|area| self.sector_at(area.centre())).collect();
+        self.valley_cache.solve_in_parallel(&sectors, is_cancelled);
+    }
+
+    /// See [`Terrain::solve_valley_sector`](crate::Terrain::solve_valley_sector).
+    pub fn solve_one(&self, area: Area, is_cancelled: &dyn Fn() -> bool) {
+        self.valley_cache.solve(self.sector_at(area.centre()), is_cancelled);
+    }
+
+    /// See [`Terrain::keep_valleys_near`](crate::Terrain::keep_valleys_near).
+    pub fn keep_near(&self, point: DVec2) {
+        self.valley_cache.focus_on(self.sector_at(point));
+    }
+
     /// The distance between the nodes of the drainage lattice, in metres.
     pub(super) fn spacing(&self) -> f32 {
         self.valley_cache.flow.uplift().spacing
@@ -105,9 +133,12 @@ impl ValleyCarving {
         Area::square(sector.as_dvec2() * self.sector_side(), self.sector_side())
     }
 
+    fn sector_at(&self, point: DVec2) -> IVec2 {
+        (point / self.sector_side()).floor().as_ivec2()
+    }
+
     fn sectors_over(&self, area: Area) -> Extent {
-        let [first, last] = [area.min, area.max].map(|corner| (corner / self.sector_side()).floor().as_ivec2());
-        Extent::between(first, last)
+        Extent::between(self.sector_at(area.min), self.sector_at(area.max))
     }
 
     /// The squares of the sectors that `area` touches.
@@ -115,7 +146,17 @@ impl ValleyCarving {
         self.sectors_over(area).nodes().map(|sector| self.area_of(sector)).collect()
     }
 
+    /// What a sketch shows in a sector without solving it, if it has anything.
+    fn sketched_sector(&self, sector: IVec2) -> Option<Arc<Sector>> {
+        let own = self.sketched.as_ref()?.get(&sector).cloned();
+        own.or_else(|| self.valley_cache.cached_sector(sector))
+            .or_else(|| self.valley_cache.flow.stand_ins.peek(sector))
+    }
+
     fn sector(&self, sector: IVec2) -> Arc<Sector> {
+        if let Some(sketched) = self.sketched_sector(sector) {
+            return sketched;
+        }
         if self.needed.as_ref().is_none_or(|needed| needed(self.area_of(sector))) {
             return self.valley_cache.sector(sector);
         }

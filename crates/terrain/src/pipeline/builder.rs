@@ -92,12 +92,13 @@ impl StageVisitor for Builder<'_> {
     fn visit<S: Stage>(&mut self) {
         let Some(inputs) = S::inputs(&self.source) else { return };
         let upstream = pipeline_of(&self.stages);
-        let mut old_on_same_upstream = None;
+        let mut predecessor = None;
+        let mut has_same_upstream = false;
 
         if let Some(index) = position_of::<S>(self.previous) {
             let old = &self.previous[index];
             let old_upstream = pipeline_of(&self.previous[..index]);
-            let has_same_upstream = old_upstream == upstream;
+            has_same_upstream = old_upstream == upstream;
             if has_same_upstream && old.inputs.downcast_ref() == Some(&inputs) {
                 self.stages.push(old.clone());
                 return;
@@ -107,10 +108,13 @@ impl StageVisitor for Builder<'_> {
                 self.source.preview = Some(Preview { kept: old_upstream, current: upstream });
                 return;
             }
-            old_on_same_upstream = old.downcast().filter(|_| has_same_upstream);
+            predecessor = old.downcast::<S>();
         }
 
-        if let Some(stage) = S::build(&inputs, &upstream, old_on_same_upstream) {
+        if let Some(mut stage) = S::build(&inputs, &upstream, predecessor.filter(|_| has_same_upstream)) {
+            if let Some(predecessor) = predecessor {
+                stage.inherit(predecessor);
+            }
             self.stages.push(BuiltStage::new(stage, inputs));
         }
     }

@@ -45,6 +45,14 @@ pub trait Stage: Any + Send + Sync {
     where
         Self: Sized;
 
+    /// Takes over what is still of use from the stage as it was before an edit, even if its upstream has changed. That
+    /// must not change the true land.
+    fn inherit(&mut self, _previous: &Self)
+    where
+        Self: Sized,
+    {
+    }
+
     /// The stage's reach: the ground where its output changes, when its inputs go from `before` to `after` and its
     /// upstream changes within `upstream`.
     ///

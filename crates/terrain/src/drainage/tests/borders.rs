@@ -1,11 +1,11 @@
 //! Tests of the borders between sectors, and of land whose catchment they disagree about.
 
 use super::*;
-use crate::drainage::{divides::Divides, flow_network::MEMORY_BUDGET, network::Network, raster::Extent};
+use crate::drainage::{divides::Divides, network::Network, raster::Extent};
 use glam::IVec2;
 
 fn divides(world: &TestWorld) -> Divides {
-    Divides::new(uplift(world), MEMORY_BUDGET)
+    Divides::new(uplift(world), usize::MAX / 4)
 }
 
 #[test]

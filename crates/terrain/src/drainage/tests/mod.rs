@@ -3,6 +3,7 @@
 mod borders;
 mod land;
 mod on_heightmap;
+mod sketches;
 mod water;
 
 use super::{rivers::River, uplift::Uplift};
