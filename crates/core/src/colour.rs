@@ -17,6 +17,7 @@ impl Colour {
         Self(((srgb * 1000.0).round() / 1000.0).into())
     }
 
+    #[inline]
     pub fn srgb(self) -> Vec3 {
         self.0.into()
     }

@@ -202,16 +202,17 @@ impl Clouds {
     /// The thickness and the density at `offset` from the camera's position `eye`.
     fn density_at(&self, eye: DVec3, offset: Vec3, is_detailed: bool) -> (f32, f32) {
         let ground = eye.xz() + offset.xz().as_dvec2();
-        let cover = self.cover_at(ground);
+        let (u, v) = self.mapping.map(ground.x, ground.y);
+        let pattern = grain::sample(&COVER, u, v);
+        let cover = pattern.x + self.cover;
         let above_base = offset.y - self.base_above(eye.y as f32);
         if cloud_density(cover, above_base / self.depth, 1.0) == 0.0 {
             return (0.0, 0.0);
         }
-        let (u, v) = self.mapping.map(ground.x, ground.y);
         let uvw = DVec3::new(u, f64::from(above_base) / PATTERN_PERIOD, v) * f64::from(BILLOW_REPEATS);
         let fine = if is_detailed { billow_at(uvw * f64::from(FINE_BILLOWS)) } else { 0.5 };
         let billow = 0.7 * billow_at(uvw) + 0.3 * fine;
-        let thickness = cloud_thickness(cover - self.cover, billow, grain::sample(&COVER, u, v).y, self.cover);
+        let thickness = cloud_thickness(cover - self.cover, billow, pattern.y, self.cover);
         (thickness, cloud_density(cover, above_base / self.depth, billow))
     }
 

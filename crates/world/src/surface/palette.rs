@@ -5,7 +5,7 @@ use super::{MAX_BANDS, Sea, Surface, opacity::*, tuning::*};
 use glam::Vec4;
 use timberline_core::{
     colour::Colour,
-    grain::{self, GRAIN},
+    grain::{self, GRAIN, GROUP},
     math::{ease, fast_max, lerp, saturate},
     portable::Portable,
     simd::Simd,
@@ -373,25 +373,46 @@ impl Palette {
     fn read_grain(&self, field: &Heightfield, start: usize, heights: &[f32], grains: &mut GrainSamples) {
         let palette = self;
         let texture = &*GRAIN;
-        let mappings = Palette::grain_mappings();
-        let rows = field.zs[start / field.xs.len()..].iter();
-        let points = rows.flat_map(|&z| field.xs.iter().map(move |&x| (x, z))).skip(start % field.xs.len());
-        for (i, (height, (x, z))) in heights.iter().zip(points).enumerate() {
-            let [(u, v), (s, t)] = mappings.map(|mapping| mapping.map(x, z));
-            let broad = grain::sample(texture, u, v);
-            let medium =
-                grain::sample(texture, s + f64::from(GRAIN_BEND * broad.z), t + f64::from(GRAIN_BEND * broad.w));
-            let both = (broad + medium) * palette.variation;
-            grains.ragged[i] = (broad.x + MEDIUM_RAGGEDNESS * medium.x) * palette.raggedness;
-            grains.patchy[i] = both.y;
-            grains.broken[i] = both.z;
-            grains.mottle[i] = both.w;
-            let bed = grain::sample(
-                texture,
-                f64::from(BED_DRIFT * medium.x),
-                f64::from((height + BED_FOLDING * broad.y) * palette.bed_frequency),
+        let [broad_mapping, medium_mapping] = Palette::grain_mappings();
+        let (mut row, mut column) = (start / field.xs.len(), start % field.xs.len());
+        for (group, heights) in heights.chunks(GROUP).enumerate() {
+            let [mut xs, mut zs] = [[0.0; GROUP]; 2];
+            let mut ys = [0.0; GROUP];
+            for (i, &height) in heights.iter().enumerate() {
+                (xs[i], ys[i], zs[i]) = (field.xs[column], height, field.zs[row]);
+                (row, column) = if column + 1 < field.xs.len() { (row, column + 1) } else { (row + 1, 0) };
+            }
+            let GrainSamples { ragged, patchy, broken, mottle, bed } = grains;
+            let [ragged, patchy, broken, mottle, bed] =
+                [ragged, patchy, broken, mottle, bed].map(|values| &mut values.as_chunks_mut::<GROUP>().0[group]);
+            Simd::best().run(
+                #[inline(always)]
+                || {
+                    let [mut us, mut vs] = [[0.0; GROUP]; 2];
+                    for i in 0..GROUP {
+                        (us[i], vs[i]) = broad_mapping.map(xs[i], zs[i]);
+                    }
+                    let broad = grain::sample_many(texture, &us, &vs);
+                    for i in 0..GROUP {
+                        let (u, v) = medium_mapping.map(xs[i], zs[i]);
+                        us[i] = u + f64::from(GRAIN_BEND * broad[2][i]);
+                        vs[i] = v + f64::from(GRAIN_BEND * broad[3][i]);
+                    }
+                    let medium = grain::sample_many(texture, &us, &vs);
+                    for i in 0..GROUP {
+                        ragged[i] = (broad[0][i] + MEDIUM_RAGGEDNESS * medium[0][i]) * palette.raggedness;
+                        patchy[i] = (broad[1][i] + medium[1][i]) * palette.variation;
+                        broken[i] = (broad[2][i] + medium[2][i]) * palette.variation;
+                        mottle[i] = (broad[3][i] + medium[3][i]) * palette.variation;
+                        us[i] = f64::from(BED_DRIFT * medium[0][i]);
+                        vs[i] = f64::from((ys[i] + BED_FOLDING * broad[1][i]) * palette.bed_frequency);
+                    }
+                    let [beds, ..] = grain::sample_many(texture, &us, &vs);
+                    for i in 0..GROUP {
+                        bed[i] = ease(0.5 + BED_SHARPNESS * beds[i]) * palette.strata.w;
+                    }
+                },
             );
-            grains.bed[i] = ease(0.5 + BED_SHARPNESS * bed.x) * palette.strata.w;
         }
     }
 }

@@ -21,10 +21,11 @@ const GLARE_SHARE: f32 = 0.04;
 pub const MAX_PICTURE_BYTES: u64 = 512 << 20;
 
 /// The sRGB colour at `position`, from 0 to 1, along `colours`. Those are evenly spaced, and there is at least one.
+#[inline]
 pub fn colour_at(colours: &[Colour], position: f32) -> Vec3 {
     let along = saturate(position) * (colours.len() - 1) as f32;
     let before = along as usize;
-    colours[before].srgb().lerp(colours[(before + 1).min(colours.len() - 1)].srgb(), along.fract())
+    colours[before].srgb().lerp(colours[(before + 1).min(colours.len() - 1)].srgb(), along - before as f32)
 }
 
 /// The ramp of a photograph's colours, from dark to light.
