@@ -143,19 +143,23 @@ pub struct ChunkTrees {
     pub impostors: Uploaded<ImpostorQuads>,
     /// The plants, stones and dead wood that are too small for an impostor. Only a chunk near the camera has them.
     pub small: Option<SortedInstances>,
+    /// If only some of those are placed so far: the area that has them.
+    pub partly_small: Option<Area>,
     pub bridges: Vec<ChunkBridge>,
 }
 
 impl ChunkTrees {
+    /// Places the small things too, as far as they are in `small_area`.
     pub fn scatter(
         PreparedWorld { uploader, landscape, .. }: &PreparedWorld,
         chunk: ChunkCoord,
-        with_small: bool,
+        small_area: Option<Area>,
     ) -> Self {
         let is_small = |instance: &Instance| {
             landscape.world.scatter[instance.model - landscape.model_registry.first_scatter].kind.is_small()
         };
-        let scattered = landscape.scattered_in(chunk, |scatter| with_small || !scatter.kind.is_small());
+        let scattered = landscape
+            .scattered_within(chunk, |scatter| if scatter.kind.is_small() { small_area } else { Some(chunk.area()) });
         let (small, large): (Vec<_>, Vec<_>) = scattered.into_iter().partition(is_small);
         let mut trees = landscape.tree_instances(chunk);
         trees.extend(large);
@@ -173,6 +177,7 @@ impl ChunkTrees {
             }
         };
         let bridges = bridge_meshes(&landscape.terrain, chunk.area()).into_iter().map(upload).collect();
-        Self { trees, impostors, small: with_small.then(|| SortedInstances::new(&small, chunk)), bridges }
+        let partly_small = small_area.filter(|area| area.union(chunk.area()) != *area);
+        Self { trees, impostors, small: small_area.map(|_| SortedInstances::new(&small, chunk)), partly_small, bridges }
     }
 }

@@ -89,15 +89,20 @@ pub(super) fn scatter_trees(
 ) {
     let all_round = settings.builds_out_of_view && !newest.is_changed();
     let has_small = newest.world.scatter.iter().any(|scatter| scatter.enabled && scatter.kind.is_small());
-    let small_reach = f64::from(settings.quality.budget().zoomed(focus.zoom).small_range) + SMALL_LOOKAHEAD;
+    let small_range = f64::from(settings.quality.budget().zoomed(focus.zoom).small_range);
+    let drawn_small = Area::bounding([focus.centre]).grown(small_range);
     let shadow_reach = f64::from(settings.quality.budget().shadow_reach[1]);
     for (entity, &TreeChunk(chunk), wanted, (built, is_stale, job)) in &chunks {
         let distance = chunk.area().distance(focus.centre);
-        let with_small = has_small && distance.max(focus.clearance) < small_reach;
-        if !is_stale && built.is_some_and(|built| built.small.is_some() || !with_small) {
+        let with_small = has_small && distance.max(focus.clearance) < small_range + SMALL_LOOKAHEAD;
+        let current = built.filter(|_| !is_stale);
+        if current.is_some_and(|built| !with_small || (built.small.is_some() && built.partly_small.is_none())) {
             continue;
         }
+        // After an edit, the small things that are drawn come first. Those on the rest of the chunk follow.
+        let small_area = with_small.then(|| if is_stale { drawn_small } else { chunk.area() });
         let kind = match wanted.in_view {
+            true if current.is_some_and(|built| built.partly_small == Some(drawn_small)) => JobKind::Unseen,
             true if distance > shadow_reach && sight.hides_chunk(chunk) => JobKind::Unseen,
             true => JobKind::Detail,
             false => JobKind::HiddenDetail,
@@ -109,7 +114,7 @@ pub(super) fn scatter_trees(
             let newest = newest.clone();
             commands
                 .entity(entity)
-                .insert(workers.start(priority, move || ChunkTrees::scatter(newest.prepared(), chunk, with_small)));
+                .insert(workers.start(priority, move || ChunkTrees::scatter(newest.prepared(), chunk, small_area)));
         }
     }
 }

@@ -5,9 +5,10 @@ use super::{
     quality::Quality, sight::Sight, tile_geometry::FINE_STEPS, *,
 };
 use bevy::ecs::system::SystemState;
-use glam::{Vec2, Vec3Swizzles};
+use glam::{DVec2, Vec2, Vec3Swizzles};
 use std::sync::Arc;
 use timberline_core::Progress;
+use timberline_terrain::area::{Area, ChunkCoord};
 use timberline_world::World;
 
 fn show(streaming: &mut Headless, world: &World, camera: Camera) {
@@ -76,4 +77,19 @@ fn valleys_that_were_solved_while_a_slider_rested_give_the_view_of_a_fresh_start
         entities.query::<&Sunlight>().single(entities).unwrap().clone()
     });
     assert!(edited == fresh && !edited.is_draft);
+}
+
+#[test]
+fn after_an_edit_the_small_plants_in_range_are_the_same_as_those_of_the_whole_chunk() {
+    let world = World::preset("oldwood").unwrap();
+    let streaming = streamed(&world, Camera::from_view(&world.view, 1.6));
+    let prepared = streaming.app.world().resource::<ShownWorld>();
+    let chunk = ChunkCoord { x: 0, z: 0 };
+    let near = Area::square(DVec2::splat(-64.0), 128.0);
+    let [part, whole] = [near, chunk.area()].map(|area| ChunkTrees::scatter(prepared, chunk, Some(area)));
+    assert!(part.partly_small == Some(near) && whole.partly_small.is_none() && part.trees == whole.trees);
+
+    let [part, whole] = [part, whole].map(|trees| trees.small.unwrap());
+    let in_range = &whole.all[whole.on(chunk, Area::square(DVec2::ZERO, 64.0))];
+    assert!(in_range.len() > 100 && part.all == in_range);
 }

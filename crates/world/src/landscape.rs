@@ -154,6 +154,12 @@ impl Landscape {
     /// The instances in a chunk of each scatter that `wanted` accepts.
     #[doc(hidden)]
     pub fn scattered_in(&self, chunk: ChunkCoord, wanted: impl Fn(&Scatter) -> bool) -> Vec<Instance> {
+        self.scattered_within(chunk, |scatter| wanted(scatter).then(|| chunk.area()))
+    }
+
+    /// The instances in a chunk of each scatter, as far as they are in the area that `wanted` gives for it.
+    #[doc(hidden)]
+    pub fn scattered_within(&self, chunk: ChunkCoord, wanted: impl Fn(&Scatter) -> Option<Area>) -> Vec<Instance> {
         let area = chunk.area();
         let Some(ScatterInputs { ref scatters, seed, sea_level, has_winter_snow, .. }) = self.scatter else {
             return Vec::new();
@@ -164,13 +170,14 @@ impl Landscape {
         let mut survey = None;
         let mut instances = Vec::new();
         for (scatter, model_index) in scatters.iter().zip(self.model_registry.first_scatter..) {
-            if scatter.enabled && scatter.amount > 0.0 && wanted(scatter) && may_cover(&scatter.region) {
+            let Some(wanted) = wanted(scatter).filter(|wanted| wanted.intersects(&area)) else { continue };
+            if scatter.enabled && scatter.amount > 0.0 && may_cover(&scatter.region) {
                 let survey = survey.get_or_insert_with(|| {
                     ChunkSurvey::new(&self.painter(), &self.forest_placer, &broadleaves, sea_level, area)
                 });
                 ScatterPlacer { scatter, model_index, world_seed: seed, sea_level, has_winter_snow }.place_instances(
                     &self.terrain,
-                    area,
+                    Area { min: wanted.min.max(area.min), max: wanted.max.min(area.max) },
                     survey,
                     &mut instances,
                 );

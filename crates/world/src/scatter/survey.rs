@@ -74,7 +74,8 @@ impl ChunkSurvey {
             let rock_above = |steps: usize| {
                 let position =
                     Vec2::new((index % NODES_PER_SIDE) as f32, (index / NODES_PER_SIDE) as f32) + uphill * steps as f32;
-                let [column, row] = position.round().to_array().map(|along| (along as usize).min(NODES_PER_SIDE - 1));
+                let [column, row] =
+                    position.to_array().map(|along| ((f64::from(along) + 0.5) as u32 as usize).min(NODES_PER_SIDE - 1));
                 materials[row * NODES_PER_SIDE + column][Material::Rock as usize]
                     * (1.0 - (steps - 1) as f32 / ROCKFALL_NODES as f32)
             };
@@ -98,7 +99,7 @@ impl ChunkSurvey {
 
     /// The node nearest to `point`, which must be in the chunk or at most half a step outside it.
     pub fn at(&self, point: DVec2) -> &SurveyNode {
-        let node = ((point - self.first) / SPACING).round();
+        let node = ((point - self.first) / SPACING + 0.5).as_uvec2();
         &self.nodes[node.y as usize * NODES_PER_SIDE + node.x as usize]
     }
 
