@@ -26,7 +26,7 @@ use timberline_terrain::{
     earthworks::paving::RoadSurface,
     heightfield::{Heightfield, height_in_quad},
 };
-use timberline_world::forest::distribution::GrowthSite;
+use timberline_world::forest::distribution::{GrowthSite, PackedSite};
 
 /// The steps between samples along a tile's side in the quick pass after an edit, if there are too few cores for
 /// [`COARSE_STEPS`].
@@ -80,7 +80,7 @@ pub struct TileGeometry {
     /// For each sample: the biomes' premultiplied colour, and their share. The list is empty away from any biome.
     pub(super) biome_colours: Vec<Texel>,
     /// The conditions for trees at each texel of the canopy map.
-    pub(super) growth_sites: Vec<GrowthSite>,
+    pub(super) growth_sites: Vec<PackedSite>,
     /// A tile has these in a world that has masks or materials. Blocks read only the colour of water from them.
     pub samples: Option<TileSamples>,
     pub data: Uploaded<GeometryData>,
@@ -238,7 +238,7 @@ impl TileGeometry {
                 .flatten()
                 .map(|colour| pack_rgba8(colour.truncate(), colour.w))
                 .collect(),
-            growth_sites: canopy_samples.map(|index| GrowthSite::of(&field, index)).collect(),
+            growth_sites: canopy_samples.map(|index| GrowthSite::of(&field, index).into()).collect(),
             samples: landscape.world.has_masks_or_materials().then(|| TileSamples::new(&field)),
             data: uploader.upload(data),
         }

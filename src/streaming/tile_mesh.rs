@@ -110,8 +110,8 @@ fn to_texel(colour: Vec4) -> Texel {
 fn canopy_map(prepared: &PreparedWorld, terrain: &Terrain, geometry: &TileGeometry) -> Vec<Texel> {
     let PreparedWorld { landscape, canopy_colours, channels, .. } = prepared;
     let steps = geometry.sampled_steps.min(CANOPY_STEPS);
-    let canopy_on =
-        |land: TerrainChannels| landscape.forest_placer.canopy(terrain, &land, &geometry.growth_sites, canopy_colours);
+    let sites: Vec<_> = geometry.growth_sites.iter().map(|&site| site.into()).collect();
+    let canopy_on = |land: TerrainChannels| landscape.forest_placer.canopy(terrain, &land, &sites, canopy_colours);
     let has_masks = landscape.world.forest.mask_names().any(|name| !name.is_empty());
     let canopy = if let Some(samples) = geometry.samples.as_ref().filter(|_| has_masks) {
         let stride = geometry.sampled_steps / steps;

@@ -182,7 +182,11 @@ impl TileSamples {
         if stride == 1 {
             return values.iter().map(unpack).collect();
         }
-        values.chunks(self.xs.len()).step_by(stride).flat_map(|row| row.iter().step_by(stride)).map(unpack).collect()
+        let mut kept = Vec::with_capacity(values.len() / stride);
+        for row in values.chunks(self.xs.len()).step_by(stride) {
+            kept.extend(row.iter().step_by(stride).map(&unpack));
+        }
+        kept
     }
 
     /// The heightfield of every `stride`th sample along each side.

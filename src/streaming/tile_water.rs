@@ -1,7 +1,7 @@
 //! Finds the rivers and lakes of one tile. The ground's shader paints wide water, from a map of its depth.
 
 use super::tile_lines::MAPPED_FROM;
-use half::f16;
+use half::slice::{HalfBitsSliceExt, HalfFloatSliceExt};
 use timberline_core::math::{fast_max, fast_min, saturate};
 use timberline_terrain::{drainage::runoff::Runoff, heightfield::Heightfield};
 
@@ -36,9 +36,11 @@ impl TileWater {
             // A gravel bed that is narrower than a texel fades out, or it would show as a row of dots.
             let stones =
                 runoff.stones * if runoff.flow > 0.9 { saturate(2.0 * runoff.half_width / texel) } else { 1.0 };
-            [depth, current.x, current.y, stones].map(|value| f16::from_f32(value).to_bits())
+            [depth, current.x, current.y, stones]
         };
-        let texels: Vec<_> = field.runoff.iter().zip(&depths).map(encoded).collect();
+        let values: Vec<_> = field.runoff.iter().zip(&depths).map(encoded).collect();
+        let mut texels = vec![[0; 4]; values.len()];
+        texels.as_flattened_mut().reinterpret_cast_mut::<half::f16>().convert_from_f32_slice(values.as_flattened());
         (Self { patches: wet_patches(field, &depths, quads, sea_level) }, texels)
     }
 }

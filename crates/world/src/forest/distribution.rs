@@ -5,6 +5,7 @@ use super::{inputs::ForestInputs, species::Habitat};
 use glam::{Vec3, Vec4};
 use std::sync::Arc;
 use timberline_core::{
+    colour::to_unorm8,
     hash,
     math::{ease, fast_clamp, fast_max, lerp, saturate},
     portable::Portable,
@@ -51,6 +52,7 @@ const OWN_GROUND_WEIGHT: f32 = 12.0;
 
 impl GrowthSite {
     /// `runoff` is the water at the point, which only land with drainage has.
+    #[inline]
     pub fn new(height: f32, steepness: f32, moisture: f32, runoff: Option<&Runoff>, geology: Option<&Geology>) -> Self {
         let dry_ground = |runoff: &Runoff| {
             saturate((-runoff.depth - MIN_HEIGHT_ABOVE_WATER) * 8.0) * saturate(1.4 - 2.0 * runoff.stones)
@@ -74,6 +76,7 @@ impl GrowthSite {
     }
 
     /// The site at one sample of a heightfield.
+    #[inline]
     pub fn of(field: &Heightfield, index: usize) -> Self {
         let up = field.normals[1][index];
         let steepness = fast_max(1.0 - up * up, 0.0).sqrt();
@@ -84,6 +87,42 @@ impl GrowthSite {
             field.runoff.get(index),
             field.geology.get(index),
         )
+    }
+}
+
+/// A [`GrowthSite`] in a third of the memory. It is exact enough for the colour of a distant canopy.
+#[derive(Clone, Copy, PartialEq)]
+pub struct PackedSite {
+    height: f32,
+    /// The steepness, the moisture, the dry ground, and the stand bias plus a half.
+    shares: [u8; 4],
+}
+
+impl From<GrowthSite> for PackedSite {
+    #[inline]
+    fn from(site: GrowthSite) -> Self {
+        let shares = [
+            to_unorm8(site.steepness),
+            to_unorm8(site.moisture),
+            to_unorm8(site.dry_ground),
+            to_unorm8(site.stand_bias + 0.5),
+        ];
+        Self { height: site.height, shares }
+    }
+}
+
+impl From<PackedSite> for GrowthSite {
+    #[inline]
+    fn from(PackedSite { height, shares }: PackedSite) -> Self {
+        let share = |index: usize| f32::from(shares[index]) * (1.0 / 255.0);
+        Self {
+            height,
+            steepness: share(0),
+            moisture: share(1),
+            dry_ground: share(2),
+            stand_bias: share(3) - 0.5,
+            hand_planted: 0.0,
+        }
     }
 }
 
