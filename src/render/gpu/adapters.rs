@@ -9,6 +9,10 @@ use wgpu::DeviceType;
 /// `WGPU_POWER_PREF`.
 const NAME_VARIABLE: &str = "WGPU_ADAPTER_NAME";
 
+/// The device's memory is taken in blocks of this many bytes. For each new texture, wgpu's allocator visits every hole
+/// in a block, so its usual large blocks slow a rebuild down.
+const MEMORY_BLOCK: u64 = 8 << 20;
+
 const TRIAL_SHADER: &str = "
     @vertex fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f { return vec4f(f32(index)); }
     @fragment fn fragment() -> @location(0) vec4f { return vec4f(1.0); }";
@@ -84,6 +88,7 @@ fn start_device(adapter: &wgpu::Adapter, optional_features: wgpu::Features) -> R
     let descriptor = wgpu::DeviceDescriptor {
         required_features: optional_features & adapter.features(),
         required_limits: adapter.limits(),
+        memory_hints: wgpu::MemoryHints::Manual { suballocated_device_memory_block_size: MEMORY_BLOCK..MEMORY_BLOCK },
         ..Default::default()
     };
     let request =
