@@ -1,8 +1,7 @@
 //! The ground as one welded mesh, which is built and streamed a patch at a time.
 
-use crate::{lattice::Lattice, output_file::OutputFile, parallel::map_in_order};
+use crate::{lattice::Lattice, output_file::OutputFile, parallel::map_twice_in_order};
 use glam::{DVec2, Vec3};
-use rayon::prelude::*;
 use std::{collections::HashMap, io, ops::Range};
 use timberline_core::simd::Simd;
 use timberline_terrain::{
@@ -264,21 +263,17 @@ pub fn stream_ground<T: Send>(
     output: &OutputFile,
     coloured: bool,
     encode: impl Fn(&Patch) -> T + Sync,
-    mut sink: impl FnMut(T) -> io::Result<()> + Send,
+    sink: impl FnMut(T) -> io::Result<()> + Send,
 ) -> io::Result<Welder> {
     let plan = output.plan;
     let mut welder = Welder::default();
-    let mut waiting = Vec::new();
-    let mut flush = |waiting: &mut Vec<Patch>| {
-        waiting.par_drain(..).map(|patch| encode(&patch)).collect::<Vec<_>>().into_iter().try_for_each(&mut sink)
-    };
+    let rects = QuadRect::all(output.lattice, plan.options.max_error.is_some());
     let build = |rect| Patch::new(&plan.landscape, &output.lattice, rect, plan.options.max_error, coloured);
-    map_in_order(QuadRect::all(output.lattice, plan.options.max_error.is_some()), build, |mut patch| {
+    let weld = |mut patch: Patch| {
         output.progress.advance(patch.rect.quads())?;
         welder.weld(&mut patch);
-        waiting.push(patch);
-        if waiting.len() < 2 * rayon::current_num_threads() { Ok(()) } else { flush(&mut waiting) }
-    })?;
-    flush(&mut waiting)?;
+        Ok(patch)
+    };
+    map_twice_in_order(rects, build, weld, |patch| encode(&patch), sink)?;
     Ok(welder)
 }

@@ -8,7 +8,7 @@ use std::{
     sync::{Mutex, MutexGuard, PoisonError},
 };
 
-/// This many items for each thread are being worked on, or wait for their turn at the sink.
+/// This many items for each thread are being worked on, or wait for their turn.
 const ITEMS_PER_THREAD: usize = 3;
 
 /// Runs `work` on each item in parallel, and gives `sink` the results in order. No thread ever waits for another: the
@@ -18,75 +18,111 @@ pub fn map_in_order<I: Send, T: Send>(
     work: impl Fn(I) -> T + Sync,
     sink: impl FnMut(T) -> io::Result<()> + Send,
 ) -> io::Result<()> {
-    let state = State { items: items.enumerate(), finished: BTreeMap::new(), sunk: 0, sink: Some(sink), error: None };
-    let pipeline = Pipeline { work, state: Mutex::new(state) };
+    map_twice_in_order(items, |item| item, Ok, work, sink)
+}
+
+/// Like [`map_in_order`], with two more steps at the start. `prepare` runs on the items in parallel, and `link` then
+/// takes its results in order. What `link` returns goes to `work`.
+pub fn map_twice_in_order<I: Send, Prepared: Send, Linked: Send, T: Send>(
+    items: impl Iterator<Item = I> + Send,
+    prepare: impl Fn(I) -> Prepared + Sync,
+    link: impl FnMut(Prepared) -> io::Result<Linked> + Send,
+    work: impl Fn(Linked) -> T + Sync,
+    sink: impl FnMut(T) -> io::Result<()> + Send,
+) -> io::Result<()> {
+    let items: Box<dyn Iterator<Item = I> + Send + '_> = Box::new(items);
+    let pipeline = Pipeline {
+        items: Mutex::new(items.enumerate()),
+        prepare: &prepare,
+        link: Sequencer::new(link),
+        work: &work,
+        sink: Sequencer::new(sink),
+        error: Mutex::new(None),
+    };
     rayon::scope_fifo(|scope| {
         for _ in 0..ITEMS_PER_THREAD * rayon::current_num_threads() {
             pipeline.start_next(scope);
         }
     });
-    pipeline.state().error.take().map_or(Ok(()), Err)
+    lock(&pipeline.error).take().map_or(Ok(()), Err)
 }
 
-struct Pipeline<Items, Work, T, Sink> {
-    work: Work,
-    state: Mutex<State<Items, T, Sink>>,
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-struct State<Items, T, Sink> {
-    items: Enumerate<Items>,
-    /// The results that wait for their turn, by the numbers of their items.
-    finished: BTreeMap<usize, T>,
-    /// The number of results that the sink has taken.
-    sunk: usize,
-    /// This is `None` while a thread uses it, and after it has failed.
-    sink: Option<Sink>,
-    error: Option<io::Error>,
+struct Pipeline<'a, I, Prepared, Linked, T> {
+    items: Mutex<Enumerate<Box<dyn Iterator<Item = I> + Send + 'a>>>,
+    prepare: &'a (dyn Fn(I) -> Prepared + Sync),
+    link: Sequencer<'a, Prepared, Linked>,
+    work: &'a (dyn Fn(Linked) -> T + Sync),
+    sink: Sequencer<'a, T, ()>,
+    error: Mutex<Option<io::Error>>,
 }
 
-impl<Items, Work, T, Sink> Pipeline<Items, Work, T, Sink>
-where
-    Items: Iterator<Item: Send> + Send,
-    Work: Fn(Items::Item) -> T + Sync,
-    T: Send,
-    Sink: FnMut(T) -> io::Result<()> + Send,
-{
-    fn state(&self) -> MutexGuard<'_, State<Items, T, Sink>> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn start_next<'a>(&'a self, scope: &ScopeFifo<'a>) {
-        let Some((number, item)) = self.state().items.next() else { return };
+impl<I: Send, Prepared: Send, Linked: Send, T: Send> Pipeline<'_, I, Prepared, Linked, T> {
+    /// Queues a task that is skipped if any task has failed.
+    fn spawn<'s>(&'s self, scope: &ScopeFifo<'s>, task: impl FnOnce(&ScopeFifo<'s>) -> io::Result<()> + Send + 's) {
         scope.spawn_fifo(move |scope| {
-            if self.state().error.is_none() {
-                let result = (self.work)(item);
-                self.state().finished.insert(number, result);
-                self.drain(scope);
+            let has_failed = lock(&self.error).is_some();
+            if !has_failed && let Err(error) = task(scope) {
+                lock(&self.error).get_or_insert(error);
             }
         });
     }
 
-    /// Sinks the results whose turn has come, unless another thread is doing so.
-    fn drain<'a>(&'a self, scope: &ScopeFifo<'a>) {
-        while let Some((mut sink, result)) = self.take_turn() {
-            if let Err(error) = sink(result) {
-                self.state().error = Some(error);
-                return;
-            }
-            self.state().sink = Some(sink);
-            self.start_next(scope);
-        }
+    fn start_next<'s>(&'s self, scope: &ScopeFifo<'s>) {
+        let Some((number, item)) = lock(&self.items).next() else { return };
+        self.spawn(scope, move |scope| {
+            self.link.deliver(number, (self.prepare)(item), |number, linked| self.start_work(scope, number, linked))
+        });
     }
 
-    /// Takes the sink and the next result, if both are there.
-    fn take_turn(&self) -> Option<(Sink, T)> {
-        let mut state = self.state();
-        let next = state.sunk;
-        if state.sink.is_none() || !state.finished.contains_key(&next) {
+    fn start_work<'s>(&'s self, scope: &ScopeFifo<'s>, number: usize, linked: Linked) {
+        self.spawn(scope, move |scope| self.sink.deliver(number, (self.work)(linked), |_, ()| self.start_next(scope)));
+    }
+}
+
+type Step<'a, In, Out> = Box<dyn FnMut(In) -> io::Result<Out> + Send + 'a>;
+
+/// Passes values that arrive in any order through one step, in the order of their numbers.
+struct Sequencer<'a, In, Out>(Mutex<SequencerState<'a, In, Out>>);
+
+struct SequencerState<'a, In, Out> {
+    /// The values that wait for their turn, by their numbers.
+    waiting: BTreeMap<usize, In>,
+    /// The number of the value whose turn is next.
+    next: usize,
+    /// This is `None` while a thread uses it, and after it has failed.
+    step: Option<Step<'a, In, Out>>,
+}
+
+impl<'a, In, Out> Sequencer<'a, In, Out> {
+    fn new(step: impl FnMut(In) -> io::Result<Out> + Send + 'a) -> Self {
+        Self(Mutex::new(SequencerState { waiting: BTreeMap::new(), next: 0, step: Some(Box::new(step)) }))
+    }
+
+    /// Adds a value, and then runs the step on those whose turn has come, unless another thread is doing so. `pass_on`
+    /// gets each result with its number.
+    fn deliver(&self, number: usize, value: In, pass_on: impl Fn(usize, Out)) -> io::Result<()> {
+        lock(&self.0).waiting.insert(number, value);
+        while let Some((mut step, number, value)) = self.take_turn() {
+            let result = step(value)?;
+            lock(&self.0).step = Some(step);
+            pass_on(number, result);
+        }
+        Ok(())
+    }
+
+    /// Takes the step and the next value with its number, if both are there.
+    fn take_turn(&self) -> Option<(Step<'a, In, Out>, usize, In)> {
+        let mut state = lock(&self.0);
+        let number = state.next;
+        if state.step.is_none() || !state.waiting.contains_key(&number) {
             return None;
         }
-        state.sunk += 1;
-        state.sink.take().zip(state.finished.remove(&next))
+        state.next += 1;
+        Some((state.step.take()?, number, state.waiting.remove(&number)?))
     }
 }
 
@@ -94,6 +130,27 @@ where
 mod tests {
     use super::*;
     use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+    #[test]
+    fn the_link_and_the_sink_each_take_the_items_in_order() {
+        let after_a_while = |number: u64| {
+            std::thread::sleep(std::time::Duration::from_micros(number * 7919 % 300));
+            number
+        };
+        let mut sum = 0;
+        let add_up = |number| {
+            sum += number;
+            Ok(sum)
+        };
+        let mut sums = Vec::new();
+        let sink = |sum| {
+            sums.push(sum);
+            Ok(())
+        };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(5).build().unwrap();
+        pool.install(|| map_twice_in_order(0..200, after_a_while, add_up, after_a_while, sink)).unwrap();
+        assert_eq!(sums, (0..200).map(|last| last * (last + 1) / 2).collect::<Vec<_>>());
+    }
 
     #[test]
     fn results_arrive_in_order_and_a_failure_stops_the_work() {

@@ -11,6 +11,7 @@ mod sources;
 mod staged;
 mod unfinished;
 mod windows_names;
+mod write_behind;
 
 pub use self::{
     boundary::OutputBoundary, checks::*, paths::*, reading::*, replacing::wait_until_free, sources::SourceFiles,

@@ -7,6 +7,7 @@ use super::{
     replacing::{TEMPORARY_PREFIX, replace_all, wait_until_free},
     sources::SourceFiles,
     unfinished::{UnfinishedEntry, UnfinishedList},
+    write_behind::syncing_behind,
 };
 use crate::{Error, Result};
 use std::{
@@ -121,7 +122,9 @@ impl StagedFiles {
     /// Stages a file for `path`, lets `fill` write its contents, and flushes it.
     pub fn write<T>(&mut self, path: &Path, fill: impl FnOnce(&mut FileWriter) -> io::Result<T>) -> Result<T> {
         let mut writer = self.create(path)?;
-        fill(&mut writer).and_then(|value| writer.flush().map(|()| value)).map_err(write_error(path))
+        let file = writer.get_ref().try_clone().map_err(write_error(path))?;
+        let fill_and_flush = || fill(&mut writer).and_then(|value| writer.flush().map(|()| value));
+        syncing_behind(&file, fill_and_flush).map_err(write_error(path))
     }
 
     pub fn write_bytes(&mut self, path: &Path, bytes: &[u8]) -> Result<()> {
