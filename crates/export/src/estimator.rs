@@ -221,7 +221,8 @@ fn cliff_triangles_per_chunk(plan: &Plan) -> f64 {
 fn instances_per_chunk(plan: &Plan) -> Vec<f64> {
     let chunks = sample_chunks(plan, 4);
     let mut counts = vec![0.0; plan.landscape.model_registry.all.len() * MAX_VARIANTS];
-    for tree in chunks.iter().flat_map(|&chunk| trees_and_scatter_in(plan, chunk)) {
+    let placed: Vec<_> = chunks.par_iter().map(|&chunk| trees_and_scatter_in(plan, chunk)).collect();
+    for tree in placed.iter().flatten() {
         counts[tree.variant_index()] += 1.0 / chunks.len() as f64;
     }
     for prop in props_in(plan, plan.options.area()) {

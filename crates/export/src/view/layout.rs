@@ -75,6 +75,10 @@ pub fn layout_tiles(landscape: &Landscape, camera: &ExportCamera, detail: f32, s
     // does.
     let split = SPLIT * f64::from(detail).portable_powf(0.7);
     let eye = camera.position().xz();
+    // The tiles would solve the valleys in no order, and so some of them twice.
+    let mut sectors = landscape.terrain.valley_sectors(Area::bounding([eye]).grown(HORIZON));
+    sectors.retain(|sector| sector.distance(eye) < HORIZON);
+    landscape.terrain.solve_valleys(&sectors, || false);
     let measured = |area: Area| {
         let eye = camera.nearest_position(DVec3::new(area.centre().x, camera.position().y, area.centre().y));
         let nearest = eye.xz().min(area.max).max(area.min);

@@ -71,16 +71,21 @@ impl ViewMesh {
         for triangle in &self.reduced.triangles {
             let [a, b, c] = triangle.map(|corner| self.reduced.vertices[corner as usize]);
             let [at_a, at_b, at_c] = triangle.map(|corner| normals[corner as usize]);
-            let span = |axis: usize| a[axis].min(b[axis]).min(c[axis])..=a[axis].max(b[axis]).max(c[axis]);
-            for point in span(1).flat_map(|row| span(0).map(move |column| [column, row])) {
-                let shares =
-                    [double_signed_area(b, c, point), double_signed_area(c, a, point), double_signed_area(a, b, point)];
-                if shares.iter().all(|&share| share >= 0) {
-                    let sum = at_a * shares[0] as f32 + at_b * shares[1] as f32 + at_c * shares[2] as f32;
-                    between[point[1] as usize * TILE_SAMPLES + point[0] as usize] = sum.normalize_or(Vec3::Y);
+            let span = |axis: usize| a[axis].min(b[axis]).min(c[axis])..a[axis].max(b[axis]).max(c[axis]) + 1;
+            for row in span(1) {
+                for point in span(0).map(|column| [column, row]) {
+                    let shares = [
+                        double_signed_area(b, c, point),
+                        double_signed_area(c, a, point),
+                        double_signed_area(a, b, point),
+                    ];
+                    if shares[0].min(shares[1]).min(shares[2]) >= 0 {
+                        let sum = at_a * shares[0] as f32 + at_b * shares[1] as f32 + at_c * shares[2] as f32;
+                        between[row as usize * TILE_SAMPLES + point[0] as usize] = sum;
+                    }
                 }
             }
         }
-        between
+        between.into_iter().map(|sum| sum.normalize_or(Vec3::Y)).collect()
     }
 }
