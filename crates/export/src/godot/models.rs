@@ -76,13 +76,12 @@ pub fn mesh(levels: &[Model], materials: &[ModelMaterial]) -> Resource {
     let surface = |(part, _)| {
         let mut surface = Surface::default();
         for (level, model) in levels.iter().enumerate() {
-            let run = model.mesh.parts().find(|(own, _)| *own == part).map_or(0..0, |(_, run)| run);
             let mut indices = vec![None; model.mesh.vertices.len()];
             let mut add = |corner: u32| {
                 let vertex = &model.mesh.vertices[corner as usize];
                 *indices[corner as usize].get_or_insert_with(|| add_vertex(&mut surface, model, vertex, height))
             };
-            let triangles = model.mesh.triangles[run].iter().map(|triangle| triangle.map(&mut add)).collect();
+            let triangles = model.mesh.part_triangles(part).iter().map(|triangle| triangle.map(&mut add)).collect();
             match level.checked_sub(1) {
                 None => surface.triangles = triangles,
                 Some(lod) => surface.lods.push((LOD_ERRORS[lod] * radius, triangles)),

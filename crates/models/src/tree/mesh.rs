@@ -109,6 +109,11 @@ impl ModelMesh {
         starts.zip(ends).map(|(start, end)| start..end).enumerate().filter(|(_, triangles)| !triangles.is_empty())
     }
 
+    /// The triangles of the part whose texture has the index `part`.
+    pub fn part_triangles(&self, part: usize) -> &[[u32; 3]] {
+        self.parts().find(|(own, _)| *own == part).map_or(&[], |(_, run)| &self.triangles[run])
+    }
+
     /// Returns the height of the centre, and the radius, of a sphere on the y axis that encloses the whole mesh.
     pub fn bounding_sphere(&self) -> (f32, f32) {
         let centre = self.height() / 2.0;

@@ -108,8 +108,7 @@ fn write_joined(name: &str, entries: &[Entry], scene: &Scene, file: &mut files::
                     put_vertices(&mut text, entry, scene.model_set);
                 }
                 let mesh = &models[entry.placement.model].mesh;
-                let run = mesh.parts().find(|(own, _)| *own == part).map_or(0..0, |(_, run)| run);
-                put_faces(&mut text, &mesh.triangles[run], &entry.before);
+                put_faces(&mut text, mesh.part_triangles(part), &entry.before);
             }
             text
         };
