@@ -21,14 +21,20 @@ pub struct EditArguments {
 #[cfg(feature = "editor")]
 pub fn run(EditArguments { source, quality, benchmark }: EditArguments) -> Result<()> {
     use crate::editor::{self, Launch, LoadedWorld};
+    use timberline_elevation::{ARCHIVE_EXTENSIONS, EXTENSIONS};
     use timberline_world::World;
     editor::run(|| {
-        let opened = match &source.file {
+        let is_heightmap = |file: &&std::path::PathBuf| {
+            let extension = timberline_core::files::extension(file);
+            [EXTENSIONS, ARCHIVE_EXTENSIONS].concat().contains(&extension.as_str())
+        };
+        let heightmap = source.file.as_ref().filter(is_heightmap).cloned();
+        let opened = match source.file.as_ref().filter(|_| heightmap.is_none()) {
             Some(file) => LoadedWorld::read(file)?,
             None => LoadedWorld::untitled(World::preset(source.preset.as_deref().unwrap_or(World::EDITOR_PRESET))?),
         };
         let world = source.apply_overrides(World::clone(&opened.world))?;
-        Ok(Launch { opened, world, quality, benchmark })
+        Ok(Launch { opened, world, heightmap, quality, benchmark })
     })
 }
 

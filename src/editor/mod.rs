@@ -70,6 +70,8 @@ pub struct Launch {
     pub opened: LoadedWorld,
     /// The opened world with the command line's overrides applied.
     pub world: World,
+    /// A heightmap that the command line names in place of a world. The editor offers to import it.
+    pub heightmap: Option<PathBuf>,
     pub quality: Option<Quality>,
     pub benchmark: bool,
 }
@@ -112,6 +114,7 @@ fn build(launch: Launch, rescue: &Rescue) -> Result<App> {
     let started = adapters::start(&rescue::adapters_that_failed(), scene::OPTIONAL_FEATURES)?;
     rescue.note_adapter(&started);
     let benchmark = launch.benchmark;
+    let heightmap = launch.heightmap.clone();
     let mut app = App::new();
     // A benchmark must not depend on the user's settings, nor change them.
     insert_resources(&mut app, launch, Folders::of_user().filter(|_| !benchmark));
@@ -131,6 +134,9 @@ fn build(launch: Launch, rescue: &Rescue) -> Result<App> {
     app.add_plugins((window::plugin, scene::plugin, render_scale::plugin, camera::flight::plugin, rescue::plugin));
     #[cfg(target_os = "macos")]
     app.add_plugins(mac_menu::plugin);
+    if let Some(path) = heightmap {
+        app.world_mut().write_message(import::ImportHeightmap { paths: vec![path], replaces: None });
+    }
     if benchmark {
         app.insert_resource(benchmark::LaunchTimes::since(start)).add_plugins(benchmark::plugin);
     }

@@ -43,7 +43,8 @@ impl Driver {
     pub fn open(size: [f32; 2], file: Option<&Path>, home: Option<&Path>) -> Self {
         let opened =
             file.map_or_else(|| World::preset("alpine").map(LoadedWorld::untitled), LoadedWorld::read).unwrap();
-        let launch = Launch { world: World::clone(&opened.world), opened, quality: None, benchmark: false };
+        let launch =
+            Launch { world: World::clone(&opened.world), opened, heightmap: None, quality: None, benchmark: false };
         let folders =
             home.map(|home| Folders { preferences: home.join("preferences.ron"), recovery: home.join("recovery") });
         let mut app = App::new();
