@@ -31,8 +31,7 @@ pub fn row<T>(ui: &mut Ui, name: &str, help: &str, contents: impl FnOnce(&mut Ui
         let size = egui::vec2((0.3 * ui.available_width()).clamp(82.0, 130.0).floor(), 18.0);
         let label = ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
             ui.set_min_size(size);
-            ui.add(egui::Label::new(name).truncate().show_tooltip_when_elided(false))
-                .on_hover_text(format!("{name}\n{help}"))
+            ui.add(egui::Label::new(name).wrap()).on_hover_text(format!("{name}\n{help}"))
         });
         ui.push_id(name, |ui| contents(ui, &label.inner)).inner
     });
