@@ -63,6 +63,10 @@ func _check_borders() -> String:
 	for frame in 120:
 		await physics_frame
 	_expect(_player.is_on_floor(), "The player did not land at the saved view.")
+	for corner: Vector2 in [Vector2(-250, -250), Vector2(250, 250)]:
+		if is_nan(_top_at(corner)):
+			_expect(false, "This check needs a level of at least 2 x 2 chunks around the origin.")
+			return "No border was walked."
 	var crossings := 0
 	for along in range(-240, 241, 60):
 		for across: Vector2 in [Vector2(6, 0), Vector2(0, 6)]:
