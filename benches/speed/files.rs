@@ -1,6 +1,6 @@
 //! Benchmarks of writing files: an OBJ compared with the `meshx` crate, and very large heightmaps.
 
-use crate::{compare_with_peer, land::preset_landscape, report, report_at_most, time_and_peak_memory};
+use crate::{compare_with_peer, land::preset_landscape, median, report, report_at_most, time_and_peak_memory};
 use glam::DVec2;
 use meshx::{PolyMesh, attrib::Attrib, topology::VertexIndex};
 use std::{
@@ -78,8 +78,20 @@ pub fn scale() {
     );
 }
 
+/// The seconds of processor time that the ended child processes have used. It is NaN on systems without `/proc`.
+fn children_cpu_seconds() -> f64 {
+    /// The place of the children's user time and system time among the fields after the program's name.
+    const FIELDS: std::ops::Range<usize> = 13..15;
+    const TICKS_PER_SECOND: f64 = 100.0;
+    let status = fs::read_to_string("/proc/self/stat").unwrap_or_default();
+    let Some((_, fields)) = status.rsplit_once(')') else { return f64::NAN };
+    let fields: Vec<_> = fields.split_whitespace().collect();
+    fields[FIELDS].iter().map(|ticks| ticks.parse::<f64>().unwrap()).sum::<f64>() / TICKS_PER_SECOND
+}
+
 /// Runs each kind of export on one thread, on two, and on all. The serial share is the one that Amdahl's law needs to
-/// explain the gain from all of them (the Karp-Flatt metric).
+/// explain the time on all of them (the Karp-Flatt metric). It takes the work from the processor time of that same run,
+/// since a machine's speed drifts from run to run by more than the share.
 pub fn threads() {
     let cores = std::thread::available_parallelism().map_or(2, usize::from).max(2);
     for flags in [
@@ -90,11 +102,20 @@ pub fn threads() {
         "--preset alpine --chunks 3x3 -o a.glb",
         "--preset valleys --scene -o a.glb",
     ] {
-        let seconds = |threads: usize| export(&format!("{flags} --threads {threads}")).0;
-        let [one, two] = [1, 2].map(seconds);
-        let all = if cores == 2 { two } else { seconds(cores) };
-        let serial = 100.0 * (all / one * cores as f64 - 1.0) / (cores - 1) as f64;
-        let measured = format!("{one:.1} s; {:.2}x on 2; {:.1}x on {cores}, {serial:.1}% serial", one / two, one / all);
-        report(flags, measured, "1.8x, 5%".into(), one / two >= 1.8 && serial < 5.0);
+        let run = |threads: usize| {
+            let before = children_cpu_seconds();
+            let seconds = export(&format!("{flags} --threads {threads}")).0;
+            (seconds, children_cpu_seconds() - before)
+        };
+        let round = |_| {
+            let [one, two] = [1, 2].map(run);
+            let (all, work) = if cores == 2 { two } else { run(cores) };
+            [one.0, one.0 / two.0, one.0 / all, 100.0 * (all / work * cores as f64 - 1.0) / (cores - 1) as f64]
+        };
+        let rounds: Vec<_> = (0..3).map(round).collect();
+        let [one, on_two, on_all, serial] =
+            [0, 1, 2, 3].map(|at| median(rounds.iter().map(|round| round[at]).collect()));
+        let measured = format!("{one:.1} s; {on_two:.2}x on 2; {on_all:.1}x on {cores}, {serial:.1}% serial");
+        report(flags, measured, "1.8x, 5%".into(), on_two >= 1.8 && serial < 5.0);
     }
 }

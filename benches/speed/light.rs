@@ -77,7 +77,7 @@ fn low_against_baseline(baseline: &OsStr, preset: &str) -> Option<()> {
             editor_frame_time(baseline, preset)?,
         ))
     };
-    let (ours, before) = (0..3).map(round).collect::<Option<(Vec<_>, Vec<_>)>>()?;
+    let (ours, before) = (0..5).map(round).collect::<Option<(Vec<_>, Vec<_>)>>()?;
     let [ours, before] = [ours, before].map(median);
     let measured = format!("{ours:.0} ms, the baseline {before:.0} ms: {:.2}x", before / ours);
     report(
@@ -93,6 +93,9 @@ pub fn run() {
     if let Err(cause) = shares_at_high() {
         println!("The light was not measured: {cause}");
     }
+}
+
+pub fn low() {
     for preset in ["alpine", "valleys"] {
         if env::var_os(BASELINE).and_then(|baseline| low_against_baseline(&baseline, preset)).is_none() {
             return println!("Low was not compared: that needs a display, and an earlier build in {BASELINE}");

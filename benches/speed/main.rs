@@ -2,7 +2,7 @@
 //! to a peer: another implementation of the same work, which is timed in the same run.
 //!
 //! `cargo bench -- GROUP` runs one group: land, kernels, drainage, strokes, placed, trees, files, import, view, waits,
-//! masks, light, frames, valleys, summits, forests, cabin, solid, scenes, scale or threads.
+//! masks, light, low, frames, valleys, summits, forests, cabin, solid, scenes, scale or threads.
 
 #![allow(clippy::unwrap_used, clippy::disallowed_methods)]
 
@@ -57,6 +57,8 @@ fn main() {
         ("masks", masks::run),
         #[cfg(feature = "render")]
         ("light", light::run),
+        #[cfg(feature = "render")]
+        ("low", light::low),
         #[cfg(feature = "render")]
         ("frames", frames::run),
         #[cfg(feature = "render")]

@@ -160,7 +160,10 @@ fn record(
     let megabytes = usage.memory as f32 / 1e6;
     let frame = FrameSample { time: time.delta_secs() * 1000.0, drawing, stats: *stats, megabytes, ..log.frame };
     log.frames.push(frame);
-    waker.wake();
+    // Until there is a landscape, the window sleeps between the workers' results, as it does outside the benchmark.
+    if stats.triangles > 0 {
+        waker.wake();
+    }
 }
 
 fn follow_route(
