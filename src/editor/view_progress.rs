@@ -2,7 +2,7 @@
 
 use super::{
     frame::parts::{AddParts, ViewportSlot},
-    widgets::overlay_text::overlay_text,
+    widgets::{overlay_text::overlay_text, polling::poll_again},
 };
 use crate::streaming::{building::Backlog, camera::Camera, inputs::OpenWorld};
 use bevy::prelude::*;
@@ -54,8 +54,8 @@ fn show(
     wait.take_if(|wait| world.is_changed() || wait.camera != **camera);
     let wait = wait.get_or_insert_with(|| Wait::new(**camera));
     wait.update(backlog.in_picture);
-    if let Some(rest) = PATIENCE.checked_sub(wait.since.elapsed()) {
-        ui.ctx().request_repaint_after(rest);
+    if wait.since.elapsed() < PATIENCE {
+        poll_again(ui.ctx());
         return;
     }
     let text = format!("Building the view: {}%", wait.percent);

@@ -9,7 +9,10 @@ use super::{
     scrolling,
     visibility::{self, is_visible},
 };
-use crate::streaming::workers::Waker;
+use crate::{
+    editor::widgets::polling::{POLL_INTERVAL, take_polling},
+    streaming::workers::Waker,
+};
 use bevy::{
     asset::AssetEventSystems,
     core_pipeline::tonemapping::Tonemapping,
@@ -25,20 +28,21 @@ use bevy_egui::{
 use std::time::Duration;
 use timberline_models::file::textures;
 
+const LONGEST_SLEEP: Duration = Duration::from_secs(3600);
+
 #[derive(Resource, Default, PartialEq)]
 pub struct WindowTitle(pub String);
 
 pub fn plugin(app: &mut App) {
     let proxy = (**app.world().resource::<EventLoopProxyWrapper>()).clone();
     app.world().resource::<Waker>().connect(move || _ = proxy.send_event(WinitUserEvent::WakeUp));
-    let asleep = UpdateMode::reactive_low_power(Duration::from_secs(3600));
     app.add_plugins((
         EguiPlugin { bindless_mode_array_size: None },
         keyboard::plugin,
         scrolling::plugin,
         visibility::plugin,
     ))
-    .insert_resource(WinitSettings { focused_mode: asleep, unfocused_mode: asleep })
+    .insert_resource(sleeping_for(LONGEST_SLEEP))
     // Otherwise a letter that egui has just added to its atlas is missing for a frame.
     .configure_sets(PostUpdate, EguiPostUpdateSet::PostProcessOutput.before(AssetEventSystems))
     .add_systems(Startup, spawn_screen_camera)
@@ -46,6 +50,12 @@ pub fn plugin(app: &mut App) {
     .add_systems(Update, (fit_screen, set_icon, set_dialog_parent).run_if(run_once))
     .add_systems(EguiPrimaryContextPass, show_layout)
     .add_systems(Editing, (show_title, remember_size.run_if(is_visible)).in_set(EditStep::Follow));
+}
+
+/// Makes the window draw only after an event, a wake, or this long a time.
+fn sleeping_for(time: Duration) -> WinitSettings {
+    let mode = UpdateMode::reactive_low_power(time);
+    WinitSettings { focused_mode: mode, unfocused_mode: mode }
 }
 
 /// Spawns the camera that draws egui into the window. The scene is one of egui's textures.
@@ -63,7 +73,8 @@ fn show_layout(ecs: &mut Ecs, contexts: &mut QueryState<&mut EguiContext, With<P
     let Ok(mut context) = contexts.single_mut(ecs) else { return };
     let context = context.get_mut().clone();
     let whole = egui::UiBuilder::new().layer_id(egui::LayerId::background()).max_rect(context.viewport_rect());
-    layout::show(&mut egui::Ui::new(context, "editor".into(), whole), ecs);
+    layout::show(&mut egui::Ui::new(context.clone(), "editor".into(), whole), ecs);
+    ecs.insert_resource(sleeping_for(if take_polling(&context) { POLL_INTERVAL } else { LONGEST_SLEEP }));
 }
 
 /// The settings that the window opens with. A benchmark runs without vsync and without display scaling.

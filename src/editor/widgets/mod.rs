@@ -5,6 +5,7 @@ pub mod fields;
 pub mod mask_choice;
 pub mod number;
 pub mod overlay_text;
+pub mod polling;
 pub mod progress;
 pub mod range;
 pub mod rows;

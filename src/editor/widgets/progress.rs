@@ -1,10 +1,8 @@
 //! The progress bar of a long job, with its Cancel button.
 
+use super::polling::poll_again;
 use bevy_egui::egui::{self, Ui};
-use std::time::Duration;
 use timberline_core::Progress;
-
-const REDRAW_INTERVAL: Duration = Duration::from_millis(100);
 
 /// `activity` names the job, as "Exporting" does.
 pub fn progress_row(ui: &mut Ui, progress: &Progress, activity: &str) {
@@ -22,5 +20,5 @@ pub fn progress_row(ui: &mut Ui, progress: &Progress, activity: &str) {
         };
         ui.add(egui::ProgressBar::new(done).text(text));
     });
-    ui.ctx().request_repaint_after(REDRAW_INTERVAL);
+    poll_again(ui.ctx());
 }
