@@ -1,6 +1,7 @@
 //! Which valleys a picture needs. The others are left unsolved until the picture is done.
 
 use super::camera::Camera;
+use bevy::prelude::Resource;
 use std::sync::Arc;
 use timberline_terrain::{Terrain, area::Area, drainage::sketch::ShownGround};
 
@@ -9,6 +10,10 @@ const SHADING_DISTANCE: f64 = 5000.0;
 
 /// The very first picture of a world has valleys only in the sectors within this many metres. The others follow.
 pub(super) const FIRST_PICTURE_RANGE: f64 = 6000.0;
+
+/// The land of the very first picture. Tiles are drafted from it until the first edit, or until that picture is done.
+#[derive(Resource, Default)]
+pub struct FirstDraft(pub(super) Option<Terrain>);
 
 /// Tells whether an area of `terrain` may show in the camera's picture, or shade it from nearby.
 fn in_sight(terrain: &Terrain, camera: Camera, range: f64) -> impl Fn(Area) -> bool + use<> {

@@ -101,6 +101,7 @@ pub fn plugin(app: &mut App) {
         .init_resource::<inputs::TintedMask>()
         .init_resource::<Rebuild>()
         .init_resource::<look_ahead::LookAhead>()
+        .init_resource::<draft::FirstDraft>()
         .init_resource::<head_start::HeadStart>()
         .init_resource::<sight::Sight>()
         .init_resource::<Revision>()

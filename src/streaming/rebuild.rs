@@ -6,7 +6,7 @@ use super::{
     camera::Camera,
     change::{Change, LandChange},
     chunk_trees::ChunkTrees,
-    draft::{FIRST_PICTURE_RANGE, draft_terrain},
+    draft::{FIRST_PICTURE_RANGE, FirstDraft, draft_terrain},
     focus::Clearance,
     head_start::HeadStart,
     inputs::{Dragging, OpenWorld, Regenerate, StreamSettings, TintedMask},
@@ -26,7 +26,7 @@ use super::{
 use bevy::{ecs::system::SystemParam, prelude::*};
 use rayon::prelude::*;
 use std::sync::Arc;
-use timberline_terrain::area::Area;
+use timberline_terrain::{Terrain, area::Area};
 use timberline_world::scatter::survey::SURVEY_REACH;
 
 /// About how many samples of eroded land one core takes in 10 ms.
@@ -57,6 +57,8 @@ pub(super) fn is_done(rebuild: Res<Rebuild>) -> bool {
 /// The result of a rebuild.
 struct Rebuilt {
     shown: ShownWorld,
+    /// The land that the meshes and the sunlight were sampled from.
+    terrain: Terrain,
     meshes: Vec<(Entity, TileMesh)>,
     /// This is `None` if the sunlight that is shown still holds.
     sunlight: Option<Sunlight>,
@@ -98,7 +100,7 @@ pub(super) fn start(
     mut rebuild: ResMut<Rebuild>,
     mut inputs: RebuildInputs,
     mut built: BuiltEntities,
-    (mut look_ahead, mut head_start): (ResMut<LookAhead>, ResMut<HeadStart>),
+    (mut look_ahead, mut head_start, mut first_draft): (ResMut<LookAhead>, ResMut<HeadStart>, ResMut<FirstDraft>),
     sight: Res<Sight>,
     uploader: Res<Uploader>,
     workers: Res<Workers>,
@@ -133,6 +135,7 @@ pub(super) fn start(
     };
     let newest = solved_ahead.unwrap_or_else(|| NewestWorld::new(uploader.clone(), wanted, origin, preview));
     built.commands.insert_resource(newest.clone());
+    first_draft.0 = None;
 
     let (tiles, steps) = built.invalidate_tiles(&change, inputs.settings.threads);
     built.invalidate_trees_and_clearance(&change);
@@ -162,7 +165,7 @@ pub(super) fn start(
             TileWork::MapMaterials(mesh) => (entity, mesh.with_rough_materials(prepared, terrain, steps)),
         };
         let (sunlight, meshes) = rayon::join(light, || tiles.into_par_iter().with_max_len(2).map(build).collect());
-        Rebuilt { shown: ShownWorld(prepared.clone()), meshes, sunlight }
+        Rebuilt { shown: ShownWorld(prepared.clone()), terrain: terrain.clone(), meshes, sunlight }
     });
     *rebuild = Rebuild { job: Some(job), regenerate: false };
 }
@@ -271,7 +274,10 @@ pub(super) fn finish(
     if let Some(sunlight) = rebuilt.sunlight {
         commands.entity(*sun).insert(sunlight);
     }
-    workers.free(shown.as_deref().cloned());
+    match shown {
+        Some(old) => workers.free((ShownWorld::clone(&old), rebuilt.terrain)),
+        None => commands.insert_resource(FirstDraft(Some(rebuilt.terrain))),
+    }
     commands.insert_resource(rebuilt.shown);
     revision.advance(true);
 }

@@ -4,6 +4,7 @@
 use super::{
     building::{Stale, Wanted},
     camera::{Camera, VIEW_MARGIN},
+    draft::FirstDraft,
     inputs::{OpenWorld, StreamSettings},
     quadtree::{LodFocus, TileId},
     shown::{NewestWorld, ShownWorld},
@@ -146,10 +147,12 @@ pub(super) fn build_tiles(
     tiles: Query<Tile, With<Wanted>>,
     focus: Single<&LodFocus>,
     sight: Res<Sight>,
-    newest: Res<NewestWorld>,
+    (newest, mut first_draft): (Res<NewestWorld>, ResMut<FirstDraft>),
     settings: Res<StreamSettings>,
     workers: Res<Workers>,
 ) {
+    let is_fine = |tile: TileItem| tile.need().is_none() || !tile.is_in_view();
+    first_draft.0.take_if(|_| !tiles.is_empty() && tiles.iter().all(is_fine));
     // During a drag, jobs for hidden tiles would be cancelled before their turn came.
     let all_round = settings.builds_out_of_view && !newest.is_changed();
     for tile in &tiles {
@@ -166,7 +169,12 @@ pub(super) fn build_tiles(
                     workers.start(priority, move || mesh.repainted(newest.prepared()))
                 }
                 (Need::Draft, _) => {
-                    workers.start(priority, move || TileMesh::build(newest.prepared(), id, COARSE_STEPS))
+                    let first_draft = first_draft.0.clone();
+                    workers.start(priority, move || {
+                        let prepared = newest.prepared();
+                        let terrain = first_draft.as_ref().unwrap_or(&prepared.landscape.terrain);
+                        TileMesh::of_terrain(prepared, terrain, id, COARSE_STEPS)
+                    })
                 }
                 _ => workers.start(priority, move || TileMesh::build(newest.prepared(), id, FINE_STEPS)),
             };
