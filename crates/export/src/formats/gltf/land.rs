@@ -93,7 +93,7 @@ impl GltfBuilder<'_> {
         self.set_bounds(position, extent);
         let start = self.buffer.length;
         let name = format!("terrain_{}_{}", output.lattice.first[0], output.lattice.first[1]);
-        indices.copy_to(0, &mut self.buffer)?;
+        self.buffer.append(indices)?;
         let primitive = self.primitive(start, &attributes, material)?;
         self.add_solid_root(&name, primitive);
         Ok(())
