@@ -367,7 +367,9 @@ pub fn build_models(plan: &Plan, details: &[Detail], style: ModelStyle) -> Vec<M
 pub fn build_model_set(plan: &Plan, details: &[Detail], style: ModelStyle) -> io::Result<ModelSet> {
     let exported = exported_models(plan);
     let materials = exported.par_iter().map(|(registered, name)| ModelMaterial::all_of(registered, name, style));
-    Ok(ModelSet { materials: materials.collect::<io::Result<_>>()?, models: build_models(plan, details, style), style })
+    let (materials, models) =
+        rayon::join(|| materials.collect::<io::Result<_>>(), || build_models(plan, details, style));
+    Ok(ModelSet { materials: materials?, models, style })
 }
 
 #[cfg(test)]

@@ -67,6 +67,13 @@ impl ViewTile {
     }
 }
 
+/// Solves the valleys out to the horizon on all threads. The tiles would solve them in no order, and some twice.
+pub fn solve_valleys_around(landscape: &Landscape, eye: DVec2) {
+    let mut sectors = landscape.terrain.valley_sectors(Area::bounding([eye]).grown(HORIZON));
+    sectors.retain(|sector| sector.distance(eye) < HORIZON);
+    landscape.terrain.solve_valleys(&sectors, || false);
+}
+
 /// The tiles out to the horizon, ordered by size and then by distance. None is narrower than `smallest` metres, which
 /// must be a power of two or zero.
 pub fn layout_tiles(landscape: &Landscape, camera: &ExportCamera, detail: f32, smallest: f64) -> Vec<ViewTile> {
@@ -75,10 +82,7 @@ pub fn layout_tiles(landscape: &Landscape, camera: &ExportCamera, detail: f32, s
     // does.
     let split = SPLIT * f64::from(detail).portable_powf(0.7);
     let eye = camera.position().xz();
-    // The tiles would solve the valleys in no order, and so some of them twice.
-    let mut sectors = landscape.terrain.valley_sectors(Area::bounding([eye]).grown(HORIZON));
-    sectors.retain(|sector| sector.distance(eye) < HORIZON);
-    landscape.terrain.solve_valleys(&sectors, || false);
+    solve_valleys_around(landscape, eye);
     let measured = |area: Area| {
         let eye = camera.nearest_position(DVec3::new(area.centre().x, camera.position().y, area.centre().y));
         let nearest = eye.xz().min(area.max).max(area.min);

@@ -12,7 +12,7 @@ use self::{
     blocks::{TILE_BLOCKS, mesh_view_blocks, voxelize_tile},
     canopy::FarCanopy,
     forest::ViewForest,
-    layout::{ViewTile, layout_tiles},
+    layout::{ViewTile, layout_tiles, solve_valleys_around},
     mesh::ViewMesh,
     pages::{PageBuilder, has_surface},
 };
@@ -91,6 +91,7 @@ fn view_tiles(plan: &Plan, camera: &ExportCamera) -> Vec<ViewTile> {
 /// Estimates the contents of a view from a few of its tiles and chunks.
 pub fn count_view(plan: &Plan) -> ViewCounts {
     const SAMPLES: usize = 24;
+    solve_valleys_around(&plan.landscape, DVec3::from(plan.view.camera).xz());
     let camera = ExportCamera::new(plan);
     let tiles = view_tiles(plan, &camera);
     // Tiles come in fours, and an even stride would always take the same corner.
@@ -208,10 +209,13 @@ fn build_view(
 
 pub fn write_view(plan: &Plan, progress: &Progress) -> Result<Report> {
     let camera = ExportCamera::new(plan);
-    let kit = Kit::of(plan);
-    let own_textures = if kit.is_none() { plan.landscape.materials.textures() } else { Vec::new() };
-    let textures = kit.as_ref().map_or(&own_textures, |kit| &kit.textures);
-    let (view, sky) = rayon::join(|| build_view(plan, &camera, textures, progress), || sky_file(plan, &camera));
+    let build = || {
+        let kit = Kit::of(plan);
+        let own_textures = if kit.is_none() { plan.landscape.materials.textures() } else { Vec::new() };
+        let textures = kit.as_ref().map_or(&own_textures, |kit| &kit.textures);
+        (build_view(plan, &camera, textures, progress), kit)
+    };
+    let ((view, kit), sky) = rayon::join(build, || sky_file(plan, &camera));
     let view = view.map_err(files::write_error(&plan.path))?;
 
     let mut staged = plan.staged();
