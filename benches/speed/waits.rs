@@ -1,12 +1,14 @@
 //! Measures what the artist waits for after an edit, in every preset, at medium quality on two threads. The unit is
-//! the time of one chunk of four `noise` octaves, in the same run. `cargo bench -- waits PRESET...` measures only those.
+//! the time of one chunk of four `noise` octaves, in the same run. `cargo bench -- waits PRESET...` measures only
+//! those.
 
 use crate::{land::terrust_heights, median, median_time, view::EditedWorld};
 use timberline::{World, internal::Gpu};
 
 const ROUNDS: usize = 3;
 
-/// Each wait's heading, and its target in units. A slider is let go after it has rested. A typed value has no such rest.
+/// Each wait's heading, and its target in units. A slider is let go after it has rested. A typed value has no such
+/// rest.
 const WAITS: [(&str, f64); 5] =
     [("Held", 2.0), ("Let go", 6.0), ("Typed", 6.0), ("Full detail", 30.0), ("Mask, forest", 10.0)];
 

@@ -1,5 +1,5 @@
-//! Solves the valleys in sight after an edit, ahead of the tiles on them. A tile would solve its own, but
-//! could not be stopped, and so would hold up the next edit.
+//! Solves the valleys in sight after an edit, ahead of the tiles on them. A tile would solve its own, but could not be
+//! stopped, and so would hold up the next edit.
 
 use super::{
     camera::Camera,
@@ -16,7 +16,7 @@ use timberline_terrain::area::Area;
 const AROUND_CAMERA: f64 = 300.0;
 
 /// A sector is as urgent as a tile at this share of its distance, so that it is done when its own tiles' turn comes.
-const HEAD_START: f64 = 0.25;
+const DISTANCE_SHARE: f64 = 0.25;
 
 /// Queues a job that solves the valleys in some `sectors` of `world`, and gives way as soon as it is cancelled.
 pub(super) fn start_solving(
@@ -51,9 +51,12 @@ pub(super) fn solve_valleys(
     let start_far = |sector: Area| {
         let kind = if sight.hides_area(sector) { JobKind::Unseen } else { JobKind::Detail };
         let world = newest.clone();
-        workers.start_cancellable(Priority::new(kind, (HEAD_START * distance(&sector)) as u32), move |cancellation| {
-            world.prepared().landscape.terrain.solve_valley_sector(sector, || cancellation.has_happened());
-        })
+        workers.start_cancellable(
+            Priority::new(kind, (DISTANCE_SHARE * distance(&sector)) as u32),
+            move |cancellation| {
+                world.prepared().landscape.terrain.solve_valley_sector(sector, || cancellation.has_happened());
+            },
+        )
     };
     *jobs = far.into_iter().map(start_far).collect();
     if !around.is_empty() {

@@ -94,8 +94,8 @@ impl Terrain {
         }
     }
 
-    /// Solves some of the [`Self::valley_sectors`] on all of Rayon's threads, so that sampling them is quick. It gives up
-    /// within milliseconds once `is_cancelled` returns true.
+    /// Solves some of the [`Self::valley_sectors`] on all of Rayon's threads, so that sampling them is quick. It
+    /// gives up within milliseconds once `is_cancelled` returns true.
     pub fn solve_valleys(&self, sectors: &[Area], is_cancelled: impl Fn() -> bool + Sync) {
         if let Some(valleys) = self.pipeline.stage::<ValleyCarving>() {
             valleys.solve(sectors, &is_cancelled);

@@ -60,8 +60,8 @@ impl ValleyCache {
         })
     }
 
-    /// Solves a sector into the cache. It gives up within one catchment's time once `is_cancelled` returns true, and keeps
-    /// what it has done.
+    /// Solves a sector into the cache. It gives up within one catchment's time once `is_cancelled` returns true,
+    /// and keeps what it has done.
     pub fn solve(&self, sector: IVec2, is_cancelled: &dyn Fn() -> bool) {
         if is_cancelled() || self.cached_sector(sector).is_some() {
             return;

@@ -69,7 +69,7 @@ impl GullyGuide<'_> {
     }
 }
 
-/// Writes the `warped` coordinates plus `offset` into `moved_warped`, and the `unwarped` ones moved as far into `moved`.
+/// Adds `offset` to the `warped` coordinates, into `moved_warped`. `moved` gets the `unwarped` ones, moved as far.
 fn move_along_axis(simd: Simd, [unwarped, warped]: [&[f64]; 2], offset: f64, [moved, moved_warped]: [&mut [f64]; 2]) {
     simd.run(
         #[inline(always)]
