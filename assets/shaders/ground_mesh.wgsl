@@ -109,10 +109,13 @@ fn cave_vertex(in: CaveInput, placement: Placement) -> GroundVertex {
 fn caster_position(placement: Placement, vertex: vec2f, own_and_parent: vec2f, sinking: f32) -> vec4f {
     let step = placement.tile.z / f32(textureDimensions(heights).x - 1u);
     let ground = placement.tile.xy + vertex * step;
-    let height = mix(own_and_parent.x, own_and_parent.y, morph_at(placement, ground));
+    let morph = morph_at(placement, ground);
+    // The parent's steps are twice as long, and the caster must lie where the parent's does when that takes over.
+    let depth = sinking * mix(step, 2.0 * step, morph);
+    let height = mix(own_and_parent.x, own_and_parent.y, morph);
     // The sea's bed must cast no shadow, or a dark blot would lie on the water over each step in the bed.
     let under_sea = SEA_BED_SINKING * clamp(frame.palette.sea_level - height, 0.0, 10.0);
-    return frame.projection * vec4f(ground.x, height - sinking * step - under_sea - frame.eye_height, ground.y, 1.0);
+    return frame.projection * vec4f(ground.x, height - depth - under_sea - frame.eye_height, ground.y, 1.0);
 }
 
 @vertex
