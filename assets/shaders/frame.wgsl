@@ -115,6 +115,8 @@ struct Frame {
     cloud_depth: f32,
     sky_direction: vec3f,
     march_steps: f32,
+    lod_eye: vec3f,
+    padding: f32,
     window: vec4f,
     sun_bearing: vec2f,
     zoom: f32,

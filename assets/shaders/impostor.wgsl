@@ -62,11 +62,12 @@ fn impostor_corner(in: ImpostorInput, foot: vec3f, lod: f32, of_terrain: vec2f) 
     let scale = in.scale * saturate(12.0 - 12.0 * distance / end);
     let mesh_share = select(saturate((1.0 - distance / (frame.mesh_range * lod)) * LOD_FADE_RATE), 0.0, for_sun);
 
-    let sight = sight_line(foot + vec3f(0.0, bounds.centre_height * in.scale, 0.0));
-    let toward = select(-normalize(sight), frame.sun, for_sun);
+    let centre = foot + vec3f(0.0, bounds.centre_height * in.scale, 0.0);
+    let toward = select(-normalize(sight_line(centre)), frame.sun, for_sun);
     let right = normalize(vec3f(toward.z + 1e-5, 0.0, -toward.x));
     let up = cross(toward, right);
-    let view = nearest_view(in, toward, fract(warmth * 11.0));
+    let toward_lod_eye = select(-normalize(sight_line(centre - frame.lod_eye)), frame.sun, for_sun);
+    let view = nearest_view(in, toward_lod_eye, fract(warmth * 11.0));
     // The quad is no wider than the crown.
     let across = 0.5 + (f32(in.packed.z & 1u) - 0.5) * bounds.crown_radius / bounds.radius;
     let corner = vec2f(across, f32((in.packed.z >> 1u) & 1u));

@@ -103,13 +103,14 @@ pub fn draw(
         subject: *subject,
     };
     if drawn.0.as_ref() == Some(&inputs) {
-        if let Some(scene) =
-            (refinement.is_allowed && refinement.samples < refinement.wanted).then(|| entities.get()).flatten()
+        if let Some(scene) = (refinement.is_allowed && refinement.samples < refinement.wanted)
+            .then(|| entities.get(extras.held_detail.as_ref()))
+            .flatten()
         {
             let number = refinement.samples;
-            let weight = 1.0 / (LIVE_FRAME_WEIGHT + number + 1) as f32;
-            let sample = Some(Sample { number, weight, count: refinement.wanted });
-            renderer.draw(&mut target, &scene, &world.0, camera, &DrawOptions { sample, ..extras.clone() });
+            let kept_share = 1.0 - 1.0 / (LIVE_FRAME_WEIGHT + number + 1) as f32;
+            let sample = Some(Sample { number, count: refinement.wanted });
+            renderer.draw(&mut target, &scene, &world.0, camera, &DrawOptions { sample, kept_share, ..extras.clone() });
             refinement.samples += 1;
         }
         return;
@@ -120,7 +121,7 @@ pub fn draw(
     refinement.samples = 0;
     *stats = match &*subject {
         Subject::Landscape => {
-            let Some(scene) = entities.get() else { return };
+            let Some(scene) = entities.get(extras.held_detail.as_ref()) else { return };
             renderer.draw(&mut target, &scene, &world.0, camera, &extras)
         }
         Subject::Tree(studio) => {

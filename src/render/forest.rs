@@ -147,6 +147,10 @@ pub struct TreesInView<'a> {
 }
 
 impl<'a> TreesInView<'a> {
+    fn lod_distance(&self, foot: Vec3) -> f32 {
+        self.scene.lod_distance(self.eye, foot)
+    }
+
     /// Calls `visit` with each contiguous run of a chunk's instances that is in view, lies on one part of a tile, and
     /// is within `reach` metres of `centre`. The nearest come first.
     fn for_each_run(
@@ -233,13 +237,16 @@ impl<'a> TreesInView<'a> {
         near.sort_unstable_by_key(|(tree, _)| tree.foot.length_squared() as u32);
         let mut batches = MeshBatches::new(&self.scene.shown.models);
         for (tree, radius) in near {
-            let distance = tree.foot.length() / (radius / USUAL_TREE_RADIUS).clamp(MIN_LOD_SCALE, MAX_LOD_SCALE);
+            let lod_scale = (radius / USUAL_TREE_RADIUS).clamp(MIN_LOD_SCALE, MAX_LOD_SCALE);
             // A fade between two solid meshes would leave a stippled fringe where their outlines differ.
             let is_solid = !self.scene.shown.models.registered[tree.variant / MAX_VARIANTS].sways();
             let mut drawn = 0.0;
             for (detail, range) in ranges.into_iter().enumerate() {
-                let share = saturate((1.0 - distance / range) * LOD_FADE_RATE);
-                let share = if is_solid && detail + 1 < ranges.len() { share.round() } else { share };
+                let share_at = |distance: f32| saturate((1.0 - distance / (range * lod_scale)) * LOD_FADE_RATE);
+                let share = match is_solid && detail + 1 < ranges.len() {
+                    true => share_at(self.lod_distance(tree.foot)).round(),
+                    false => share_at(tree.foot.length()),
+                };
                 if share > drawn {
                     batches.add(&tree, detail, Vec2::new(drawn, share));
                     drawn = share;
@@ -258,7 +265,8 @@ impl<'a> TreesInView<'a> {
             let outward = tree.foot.length() / end;
             if outward < 1.0 {
                 let shrunk = MeshInstance { scale: tree.scale * saturate(6.0 - 6.0 * outward), ..tree };
-                batches.add(&shrunk, ends.partition_point(|&end| end < outward), OPAQUE);
+                let distance = self.lod_distance(tree.foot);
+                batches.add(&shrunk, ends.partition_point(|&share| share * end < distance), OPAQUE);
             }
         });
         batches.list(list, PipelineKey::Tree);
@@ -308,7 +316,7 @@ impl<'a> TreesInView<'a> {
             let Some(height) = is_near.then(|| ground.height_at(prop.base_xz())).flatten() else { continue };
             let foot = (DVec3::new(prop.x, (height + prop.y).into(), prop.z) - self.eye).as_vec3();
             if self.frustum.sees_sphere(foot + Vec3::Y * middle * prop.scale, radius * 1.1) {
-                let detail = PROP_LOD_ENDS[..2].partition_point(|&end| end * radius < foot.length());
+                let detail = PROP_LOD_ENDS[..2].partition_point(|&end| end * radius < self.lod_distance(foot));
                 // A prop takes its slope from the ground that is drawn under it, as it does its height.
                 let probes = (prop.lean > 0.0).then(|| SlopeProbes::under(prop, &shown.landscape.model_registry));
                 let up =
@@ -335,7 +343,7 @@ impl<'a> TreesInView<'a> {
         self.for_each_tree(centre, reach, TREES, |tree, _| {
             batches.add(
                 &tree,
-                usize::from(!is_sharp) + usize::from(tree.foot.length() >= DETAILED_SHADOW_RANGE),
+                usize::from(!is_sharp) + usize::from(self.lod_distance(tree.foot) >= DETAILED_SHADOW_RANGE),
                 OPAQUE,
             )
         });

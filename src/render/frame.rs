@@ -59,6 +59,9 @@ pub struct FrameUniform {
     pub sky_direction: Vec3,
     /// The steps of a ray through clouds and through mist.
     pub march_steps: f32,
+    /// The position of the camera that chooses the levels of detail. It is 0 outside a film.
+    pub lod_eye: Vec3,
+    padding: f32,
     /// The factors and the offsets from the whole picture's coordinates to the target's.
     window: Vec4,
     /// The direction (x, z) toward the sun.
@@ -300,6 +303,7 @@ impl FrameUniform {
             projection: change.applied_to(rows.transpose()),
             window: (change.scale, change.offset).into(),
             cloud_base: self.cloud_base + self.eye_height - eye_height,
+            lod_eye: self.lod_eye.with_y(-self.lod_eye.y),
             up: mirrored.up(),
             forward: mirrored.forward(),
             to_shadow: self.to_shadow.map(|to_shadow| to_shadow * lowered),

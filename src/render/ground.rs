@@ -25,16 +25,19 @@ const VERTICES_PER_TUFT: u32 = 15;
 
 /// The index of the longest stride that draws a part within the quality's error. At full detail, level ground that is
 /// seen from low down would be thousands of slivers, which cost far more than their pixels.
-fn stride_for(scene: &Scene, part: &TilePart, distance: f64, sea_level: f32) -> usize {
+fn stride_for(scene: &Scene, part: &TilePart, sea_level: f32) -> usize {
+    let focus = &scene.ground.lod_focus;
+    let distance = part.area.distance(focus.centre).max(focus.clearance).max(1.0);
     let geometry = &part.mesh.geometry;
     // From above, a small error in height moves a flat shore a long way.
     let shore = if geometry.height_range.0 < sea_level + 1.0 && geometry.height_range.1 > sea_level - 20.0 {
-        1.0 + 12.0 * scene.ground.focus.clearance / distance
+        1.0 + 12.0 * focus.clearance / distance
     } else {
         1.0
     };
     // Haze hides the errors of the furthest land.
-    let allowed = scene.budget().mesh_error * (distance * (1.0 + distance / 4000.0) / shore) as f32;
+    let mesh_error = scene.shown.quality.budget().zoomed(focus.zoom).mesh_error;
+    let allowed = mesh_error * (distance * (1.0 + distance / 4000.0) / shore) as f32;
     geometry.stride_errors.iter().rposition(|errors| errors[part.quarter.unwrap_or(WHOLE_TILE)] <= allowed).unwrap_or(0)
 }
 
@@ -103,9 +106,9 @@ pub fn list_ground<'a>(
     for part in scene.parts.iter().filter(|part| is_seen(part, &frustum)) {
         let geometry = &part.mesh.geometry;
         let Some(grid) = grids.iter().find(|grid| grid.quads == geometry.quads) else { continue };
-        let distance = part.area.distance(eye).max(scene.ground.focus.clearance).max(1.0);
+        let distance = part.area.distance(eye).max(scene.ground.focus.clearance);
         let nearest = usize::from(eye.x > part.area.centre().x) + 2 * usize::from(eye.y > part.area.centre().y);
-        let stride = stride_for(scene, part, distance, sea_level);
+        let stride = stride_for(scene, part, sea_level);
         let features = GroundFeatures {
             wet: pass != GroundPass::Reflection
                 && geometry.water.is_none()

@@ -59,12 +59,26 @@ impl Offscreen {
     /// Draws what is built as the mean of so many `samples`, each in a submission of its own. A single one is the
     /// viewport's live frame.
     pub fn expose(&mut self, options: &DrawOptions, samples: u32, progress: &Progress) -> Result<Bitmap> {
+        self.expose_blended(samples, progress, |_| vec![(options.clone(), 1.0)])
+    }
+
+    /// The same, where each sample is itself a blend. `draws_of` lists the draws of a sample, with their weights.
+    pub fn expose_blended(
+        &mut self,
+        samples: u32,
+        progress: &Progress,
+        draws_of: impl Fn(u32) -> Vec<(DrawOptions, f32)>,
+    ) -> Result<Bitmap> {
         self.gpu.faults.clone().guard(|| {
+            let mut total_weight = 0.0;
             for number in 0..samples {
-                let sample =
-                    (samples > 1).then(|| Sample { number, weight: 1.0 / (number + 1) as f32, count: samples });
-                self.draw(&DrawOptions { sample, ..options.clone() });
-                self.finish()?;
+                let sample = (samples > 1).then_some(Sample { number, count: samples });
+                for (options, weight) in draws_of(number) {
+                    let kept_share = total_weight / (total_weight + weight);
+                    total_weight += weight;
+                    self.draw(&DrawOptions { sample, kept_share, ..options });
+                    self.finish()?;
+                }
                 progress.advance(1)?;
             }
             self.gpu.read_back(&self.target().texture)()

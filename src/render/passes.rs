@@ -46,6 +46,13 @@ pub struct Passes<'a> {
     pub sunlight: Option<&'a wgpu::TextureView>,
     /// The sample that the frame is of a refined picture.
     pub sample: Option<Sample>,
+    /// The share of the picture in the target that the frame is blended with.
+    pub kept_share: f32,
+}
+
+/// The middle of a cascade of `radius` metres that lies ahead of `camera`.
+fn ahead_of(camera: &Camera, radius: f32) -> DVec2 {
+    camera.ground_position() + (camera.forward().xz() * radius * CASCADE_LEAD).as_dvec2()
 }
 
 /// Lists the draws of one scene for one camera.
@@ -72,11 +79,6 @@ impl<'a> PassBuilder<'a> {
         let ground = self.scene.ground.height_at(centre).unwrap_or(self.camera.position.y as f32);
         let centre = DVec3::new(centre.x, (f64::from(ground) / step).round() * step, centre.y);
         ShadowCascade::new(centre, radius, toward_light, self.budget.shadow_side)
-    }
-
-    /// The middle of a cascade of `radius` metres that lies ahead of the camera.
-    fn ahead(&self, radius: f32) -> DVec2 {
-        self.camera.ground_position() + (self.camera.forward().xz() * radius * CASCADE_LEAD).as_dvec2()
     }
 
     /// Whether the ground casts shadows of the sun into the cascades. Only where it has caves or cliffs are those much
@@ -113,10 +115,10 @@ impl<'a> PassBuilder<'a> {
             Some(_) => BLOCK_SHADOW_REACH * usual_radius,
             None => usual_radius * frame.mesh_range / self.budget.mesh_ranges[2],
         };
-        if self.scene.ground.focus.clearance >= 2.0 * f64::from(radius) {
+        if self.scene.ground.lod_focus.clearance >= 2.0 * f64::from(radius) {
             return None;
         }
-        let cascade = self.cascade(self.ahead(radius), radius, 0.25, toward_light);
+        let cascade = self.cascade(ahead_of(self.camera, radius), radius, 0.25, toward_light);
         let frustum = cascade.write_to(frame, layer, self.camera.position);
         let mut list = DrawList::default();
         self.trees(frustum).list_casters(&mut list, cascade.centre.xz(), f64::from(radius) * 1.8, layer == NEAR_SUN);
@@ -127,12 +129,12 @@ impl<'a> PassBuilder<'a> {
     /// The far cascade lies ahead of the camera. Through a long lens, it lies where the camera looks.
     fn far_centre(&self) -> DVec2 {
         let radius = self.budget.shadow_reach[1];
-        let ahead = self.ahead(radius);
-        let looked_at = || self.scene.ground.raycast(self.camera.ray(Vec2::ZERO)).map(|hit| hit.xz());
-        let zoomed_share = f64::from((self.scene.ground.focus.zoom - LONG_LENS_ZOOM).clamp(0.0, 1.0));
+        let camera = &self.scene.lod_camera;
+        let ahead = ahead_of(camera, radius);
+        let looked_at = || self.scene.ground.raycast(camera.ray(Vec2::ZERO)).map(|hit| hit.xz());
+        let zoomed_share = f64::from((self.scene.ground.lod_focus.zoom - LONG_LENS_ZOOM).clamp(0.0, 1.0));
         let subject = (zoomed_share > 0.0).then(looked_at).flatten();
-        let is_beyond =
-            |subject: &DVec2| subject.distance(self.camera.ground_position()) > f64::from(radius * CASCADE_LEAD);
+        let is_beyond = |subject: &DVec2| subject.distance(camera.ground_position()) > f64::from(radius * CASCADE_LEAD);
         subject.filter(is_beyond).map_or(ahead, |subject| ahead.lerp(subject, zoomed_share))
     }
 
@@ -203,7 +205,7 @@ impl<'a> PassBuilder<'a> {
         if self.budget.reflection_scale <= 0.0 || self.blocks.is_some() || self.camera.top_view.is_some() {
             return None;
         }
-        let level = water::reflection_level(self.scene, self.camera)?;
+        let level = water::reflection_level(self.scene, &self.scene.lod_camera)?;
         frame.reflection_level = level - self.camera.position.y as f32;
         frame.has_reflection = 1.0;
 

@@ -15,7 +15,7 @@ use super::{
     pipeline_cache::Pipelines,
     pipelines::PipelineKey,
     sampling::{PictureTile, ProjectionChange, Sample},
-    scene::Scene,
+    scene::{HeldDetail, Scene},
     shadows::ShadowCascade,
     target::{self, RenderTarget, view_of},
     timer::GpuTimer,
@@ -49,8 +49,12 @@ pub struct DrawOptions {
     pub lines: Option<(Arc<OverlayMesh>, DVec3)>,
     /// The part of the picture that the target holds.
     pub tile: PictureTile,
-    /// With a sample, the frame refines the picture that the target holds. Low quality cannot do that.
+    /// The sample of a refined picture that the frame is. Without one, it is a live frame.
     pub sample: Option<Sample>,
+    /// The share of the picture in the target that the frame is blended with. Low quality cannot blend.
+    pub kept_share: f32,
+    /// In a film, the detail to draw in place of the camera's own.
+    pub held_detail: Option<HeldDetail>,
     /// Whether to draw normals and depths, into a [`RenderTarget::for_geometry`]. Low quality cannot do that.
     pub shows_geometry: bool,
     /// Leaves out the sky's shadow maps, so that a benchmark can tell what they cost.
@@ -98,6 +102,7 @@ fn frame_uniform(scene: &Scene, world: &World, camera: &Camera, extras: &DrawOpt
     let mut frame = FrameUniform::new(world, &scene.shown.models, camera, extras.time);
     frame.range = scene.ground.focus.range as f32;
     frame.clearance = scene.ground.focus.clearance as f32;
+    frame.lod_eye = (scene.lod_camera.position - camera.position).as_vec3();
     frame.grass_range = budget.grass_range;
     frame.set_footprints(&scene.shown.landscape.model_registry.footprints, camera.ground_position());
     frame.set_materials(&scene.shown.landscape.materials, camera.position);
@@ -186,8 +191,13 @@ impl Renderer {
 
         let material_textures = scene.shown.chosen_textures.uploaded.as_ref().map(|textures| textures.on_gpu());
         let sunlight = Some(scene.sunlight.texture.on_gpu());
-        let mut passes = Passes { material_textures, sunlight, sample: extras.sample, ..Passes::default() };
+        let DrawOptions { sample, kept_share, .. } = *extras;
+        let mut passes = Passes { material_textures, sunlight, sample, kept_share, ..Passes::default() };
         let is_lit = !extras.unlit && !extras.shows_geometry;
+        if extras.held_detail.is_some() {
+            // The casters morph as the camera moves, so a kept map would jump when it was next drawn.
+            self.far_shadows = None;
+        }
         if is_lit {
             builder.list_sun_casters(&mut passes, &mut frame, &mut self.far_shadows);
             if budget.samples > 1 && !extras.skips_occlusion {
@@ -298,12 +308,7 @@ impl Renderer {
             if frame.shows_normals > 0.0 {
                 finish(PipelineKey::Geometry, &linear.scene, &target.texture, 1.0);
             } else {
-                finish(
-                    PipelineKey::Volumes,
-                    &linear.scene,
-                    &linear.mean,
-                    passes.sample.map_or(1.0, |sample| sample.weight),
-                );
+                finish(PipelineKey::Volumes, &linear.scene, &linear.mean, 1.0 - passes.kept_share);
                 finish(PipelineKey::Present, &view_of(&linear.mean), &target.texture, 1.0);
             }
         }

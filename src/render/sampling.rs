@@ -17,8 +17,6 @@ const LEAST_SKY_SAMPLES: u32 = 16;
 pub struct Sample {
     /// Samples count from 0.
     pub number: u32,
-    /// The share of the picture so far that this sample replaces.
-    pub weight: f32,
     /// How many samples the picture will have.
     pub count: u32,
 }
@@ -129,7 +127,7 @@ mod tests {
     use timberline_world::{lens::Lens, scenery::View};
 
     fn samples(count: u32) -> impl Iterator<Item = Sample> {
-        (0..count).map(move |number| Sample { number, weight: 1.0, count })
+        (0..count).map(move |number| Sample { number, count })
     }
 
     #[test]

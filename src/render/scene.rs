@@ -2,7 +2,9 @@
 
 use crate::streaming::{
     building::Revision,
+    camera::Camera,
     chunk_trees::ChunkTrees,
+    focus::LodCamera,
     ground::{DrawnGround, GroundQuery, TilePart},
     quality::Budget,
     shown::{PreparedWorld, ShownWorld},
@@ -10,6 +12,7 @@ use crate::streaming::{
     tree_cells::TreeChunk,
 };
 use bevy::{ecs::system::SystemParam, platform::collections::HashMap, prelude::*};
+use glam::{DVec3, Vec3};
 use timberline_terrain::area::ChunkCoord;
 
 /// All the streamed data that one frame draws.
@@ -18,6 +21,9 @@ pub struct Scene<'a> {
     pub ground: DrawnGround<'a>,
     /// The parts that cover the ground in range exactly once, the nearest first.
     pub parts: Vec<TilePart<'a>>,
+    /// The camera from which every level of detail that changes in one step is chosen. Its focus is the ground's
+    /// `lod_focus`.
+    pub lod_camera: Camera,
     pub trees: HashMap<ChunkCoord, &'a ChunkTrees>,
     pub sunlight: &'a Sunlight,
     pub revision: Revision,
@@ -30,10 +36,23 @@ impl Scene<'_> {
         self.budget().mesh_ranges_for(forest, self.shown.models.mean_triangles())
     }
 
+    /// The distance that chooses the mesh of what stands at `foot` from `eye`, for ranges that suit the drawn lens.
+    pub fn lod_distance(&self, eye: DVec3, foot: Vec3) -> f32 {
+        let lod_eye = (self.lod_camera.position - eye).as_vec3();
+        foot.distance(lod_eye) * self.ground.focus.zoom / self.ground.lod_focus.zoom
+    }
+
     /// The quality's budget, for the camera's lens.
     pub fn budget(&self) -> Budget {
         self.shown.quality.budget().zoomed(self.ground.focus.zoom)
     }
+}
+
+/// The detail that one draw of a film has, in place of the camera's own.
+#[derive(Clone, PartialEq)]
+pub struct HeldDetail {
+    pub lod_camera: LodCamera,
+    pub sunlight: Sunlight,
 }
 
 /// Gives a system the [`Scene`].
@@ -42,20 +61,25 @@ pub struct SceneQuery<'w, 's> {
     pub shown: Option<Res<'w, ShownWorld>>,
     pub revision: Res<'w, Revision>,
     ground: GroundQuery<'w, 's>,
+    camera: Query<'w, 's, &'static Camera>,
     chunks: Query<'w, 's, (&'static TreeChunk, &'static ChunkTrees)>,
     sunlight: Query<'w, 's, &'static Sunlight>,
 }
 
 impl SceneQuery<'_, '_> {
     /// Returns `None` until there is something to show.
-    pub fn get(&self) -> Option<Scene<'_>> {
-        let ground = self.ground.get()?;
+    pub fn get<'a>(&'a self, held: Option<&'a HeldDetail>) -> Option<Scene<'a>> {
+        let mut ground = self.ground.get()?;
+        let own_camera = LodCamera { camera: *self.camera.single().ok()?, focus: ground.focus };
+        let lod_camera = held.map_or(own_camera, |held| held.lod_camera);
+        ground.lod_focus = lod_camera.focus;
         Some(Scene {
             shown: self.shown.as_ref()?,
             parts: ground.parts(),
             ground,
+            lod_camera: lod_camera.camera,
             trees: self.chunks.iter().map(|(chunk, trees)| (chunk.0, trees)).collect(),
-            sunlight: self.sunlight.single().ok()?,
+            sunlight: held.map(|held| &held.sunlight).or(self.sunlight.single().ok())?,
             revision: *self.revision,
         })
     }

@@ -22,20 +22,35 @@ const GOLDEN_ANGLE: f64 = 2.4;
 #[derive(Component)]
 pub struct Clearance(f64);
 
+/// A camera from which levels of detail are chosen. It is the camera that is drawn for, except in a film.
+#[derive(Clone, Copy, PartialEq)]
+pub struct LodCamera {
+    pub camera: Camera,
+    pub focus: LodFocus,
+}
+
+impl LodCamera {
+    /// Samples the land under `camera`, so no system may call this.
+    pub fn new(camera: Camera, landscape: &Landscape, settings: &StreamSettings) -> Self {
+        Self::with_clearance(camera, clearance(landscape, camera.position).0, settings)
+    }
+
+    /// `clearance` is the camera's distance from the nearest ground, in metres.
+    pub fn with_clearance(camera: Camera, clearance: f64, settings: &StreamSettings) -> Self {
+        let zoom = camera.lens_in_use().zoom();
+        let split = settings.quality.budget().split * f64::from(zoom);
+        let focus = LodFocus { centre: camera.ground_position(), clearance, split, zoom, range: settings.range() };
+        Self { camera, focus }
+    }
+}
+
 pub(super) fn follow_camera(
     mut commands: Commands,
     camera: Single<(Entity, &Camera, &Clearance)>,
     settings: Res<StreamSettings>,
 ) {
     let (entity, camera, clearance) = *camera;
-    let zoom = camera.lens_in_use().zoom();
-    commands.entity(entity).insert(LodFocus {
-        centre: camera.ground_position(),
-        clearance: clearance.0,
-        split: settings.quality.budget().split * f64::from(zoom),
-        zoom,
-        range: settings.range(),
-    });
+    commands.entity(entity).insert(LodCamera::with_clearance(*camera, clearance.0, &settings).focus);
 }
 
 /// Queues a new measurement whenever the camera has moved or the world has changed.

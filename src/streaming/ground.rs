@@ -55,14 +55,18 @@ impl GroundQuery<'_, '_> {
     /// Returns `None` until the root tile under the camera is built.
     pub fn get(&self) -> Option<DrawnGround<'_>> {
         let focus = *self.focus.single().ok()?;
-        let ground = DrawnGround { focus, tiles: self.tiles.iter().map(|(id, mesh)| (*id, mesh)).collect() };
+        let tiles = self.tiles.iter().map(|(id, mesh)| (*id, mesh)).collect();
+        let ground = DrawnGround { focus, lod_focus: focus, tiles };
         ground.tiles.contains_key(&TileId::root_at(focus.centre)).then_some(ground)
     }
 }
 
 /// The built tiles. It answers questions about the ground as it is drawn, without sampling any land.
 pub struct DrawnGround<'a> {
+    /// The camera's focus, which decides how far each tile has morphed.
     pub focus: LodFocus,
+    /// The focus that chooses the tiles. It differs from the camera's only in a film.
+    pub lod_focus: LodFocus,
     tiles: HashMap<TileId, &'a TileMesh>,
 }
 
@@ -79,7 +83,7 @@ impl<'a> DrawnGround<'a> {
 
     /// The tile, if it is built and near enough to be drawn in place of its quarter of its parent.
     fn finer(&self, id: TileId) -> Option<&'a TileMesh> {
-        self.tiles.get(&id).copied().filter(|_| self.focus.wants(id))
+        self.tiles.get(&id).copied().filter(|_| self.lod_focus.wants(id))
     }
 
     /// Covers a tile's ground with the finest tiles that are built. A missing tile leaves no hole, since its parent is

@@ -4,6 +4,7 @@ use super::{
     building::Backlog,
     camera::Camera,
     inputs::{OpenWorld, StreamSettings},
+    sunlight::Sunlight,
     upload::Uploader,
     workers::{Waker, Workers},
 };
@@ -61,6 +62,12 @@ impl Headless {
                 return Ok(());
             }
         }
+    }
+
+    /// The maps of terrain shadows, once they are built.
+    pub fn sunlight(&self) -> Option<Sunlight> {
+        let entities = self.app.world();
+        entities.try_query::<&Sunlight>()?.single(entities).ok().cloned()
     }
 
     fn workers(&self) -> &Workers {

@@ -99,6 +99,7 @@ pub fn plugin(app: &mut App) {
         .init_resource::<StreamSettings>()
         .init_resource::<inputs::Dragging>()
         .init_resource::<inputs::TintedMask>()
+        .init_resource::<inputs::FilmAnchors>()
         .init_resource::<Rebuild>()
         .init_resource::<look_ahead::LookAhead>()
         .init_resource::<draft::FirstDraft>()

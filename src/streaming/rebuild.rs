@@ -157,7 +157,7 @@ pub(super) fn start(
             Some(old) => change.light.then(|| Sunlight {
                 outdated: old.outdated,
                 is_draft: old.is_draft,
-                ..Sunlight::from_heights(&prepared.uploader, old.maps, &plan)
+                ..old.relit(&prepared.uploader, &prepared.landscape.world)
             }),
         };
         let build = |(entity, work)| match work {

@@ -4,7 +4,7 @@ use super::{
     building::Stale,
     camera::Camera,
     draft::draft_terrain,
-    inputs::StreamSettings,
+    inputs::{FilmAnchors, StreamSettings},
     shown::{NewestWorld, PreparedWorld},
     sight::Sight,
     sunlight::{Sunlight, SunlightPlan},
@@ -25,12 +25,13 @@ pub(super) fn build_sunlight(
     camera: Single<&Camera>,
     sight: Res<Sight>,
     newest: Res<NewestWorld>,
-    settings: Res<StreamSettings>,
+    (settings, anchors): (Res<StreamSettings>, Res<FilmAnchors>),
     workers: Res<Workers>,
 ) {
     let (entity, sunlight, stale) = *sun;
     let side = newest.quality.budget().sunlight_side;
-    let plan = SunlightPlan::new(&newest.world, camera.ground_position(), settings.range(), side);
+    let centre = anchors.0.map_or(camera.ground_position(), |[_, later]| later.centre);
+    let plan = SunlightPlan::new(&newest.world, centre, settings.range(), side);
     let current = sunlight.filter(|_| !stale).cloned();
     if current.as_ref().is_some_and(|sunlight| sunlight.covers(&plan)) {
         return;

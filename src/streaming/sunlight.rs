@@ -194,13 +194,23 @@ impl Sunlight {
                 None => Arc::new(HeightMap::build(terrain, plan.centre, width, plan.side)),
             }
         });
-        Self::from_heights(uploader, maps, plan)
+        Self::from_heights(uploader, maps, plan.lighting)
+    }
+
+    /// Whether each of these maps covers the same ground as that of `other`.
+    pub fn lies_like(&self, other: &Self) -> bool {
+        self.maps.iter().zip(&other.maps).all(|(own, other)| own.area == other.area)
+    }
+
+    /// These maps where they lie, in the light of `world`.
+    pub fn relit(&self, uploader: &Uploader, world: &World) -> Self {
+        Self::from_heights(uploader, self.maps.clone(), Lighting::of(world))
     }
 
     /// Casts the shadows on maps that are already sampled. The widest goes first, since it shades the edges of the
     /// next.
-    pub fn from_heights(uploader: &Uploader, maps: [Arc<HeightMap>; 3], plan: &SunlightPlan) -> Self {
-        let Lighting { sun, sea_level, clouds } = plan.lighting;
+    fn from_heights(uploader: &Uploader, maps: [Arc<HeightMap>; 3], lighting: Lighting) -> Self {
+        let Lighting { sun, sea_level, clouds } = lighting;
         let side = maps[0].side;
         let base = fast_max(sea_level, maps[2].range.0);
         let mut texels = vec![[0_u8; 4]; 3 * side * side];

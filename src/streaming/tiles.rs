@@ -5,7 +5,7 @@ use super::{
     building::{Stale, Wanted},
     camera::{Camera, VIEW_MARGIN},
     draft::FirstDraft,
-    inputs::{OpenWorld, StreamSettings},
+    inputs::{FilmAnchors, OpenWorld, StreamSettings},
     quadtree::{LodFocus, TileId},
     shown::{NewestWorld, ShownWorld},
     sight::Sight,
@@ -18,6 +18,10 @@ use bevy::{ecs::query::QueryData, platform::collections::HashMap, prelude::*};
 
 /// In a world with caves, a tile within this many metres counts as reaching down to the camera.
 const SIGHT_IN_CAVES: f64 = 500.0;
+
+/// A film builds the tiles out of view within this many radii of the far shadow cascade. Otherwise their shadows would
+/// jump as they came into view.
+const FILM_CASTER_REACH: f32 = 2.0;
 
 /// A tile that is no longer wanted, and is kept in case the camera comes back.
 #[derive(Component)]
@@ -54,16 +58,19 @@ pub(super) fn select_tiles(
     sunlight: Single<&Sunlight>,
     tiles: Query<Tile>,
     (world, shown): (Res<OpenWorld>, Option<Res<ShownWorld>>),
+    (anchors, settings): (Res<FilmAnchors>, Res<StreamSettings>),
     mut frame_number: Local<u64>,
 ) {
     let (camera, focus) = *camera;
     let frustum = camera.frustum();
     let sea = world.0.sea.surface();
     let solid = shown.as_ref().and_then(|shown| shown.landscape.solid.as_ref());
+    let is_film = anchors.0.is_some();
+    let caster_reach = if is_film { FILM_CASTER_REACH * settings.quality.budget().shadow_reach[1] } else { 0.0 };
     let mut unvisited: HashMap<_, _> = tiles.iter().map(|tile| (*tile.id, tile)).collect();
-    // Each waiting tile comes with its parent's range of heights, and with whether its parent is in view.
+    // Each waiting tile comes with its parent's range of heights, and with whether the camera sees its parent.
     let mut waiting: Vec<_> = focus.roots().map(|root| (root, sunlight.maps[2].range, true)).collect();
-    while let Some((id, parent_heights, parent_in_view)) = waiting.pop() {
+    while let Some((id, parent_heights, is_parent_seen)) = waiting.pop() {
         let tile = unvisited.remove(&id);
         let (low, high) =
             tile.as_ref().and_then(|tile| tile.mesh).map_or(parent_heights, |mesh| mesh.geometry.height_range);
@@ -72,7 +79,8 @@ pub(super) fn select_tiles(
         let low = if may_have_caves { low.min(camera.position.y as f32) } else { low };
         let tallest = solid.map_or(0.0, |solid| solid.tallest_in(id.area()));
         let heights = (low - VIEW_MARGIN, high.max(sea) + tallest + VIEW_MARGIN);
-        let wanted = Wanted { in_view: id.is_root() || (parent_in_view && frustum.sees(id.area(), heights)) };
+        let is_seen = id.is_root() || (is_parent_seen && frustum.sees(id.area(), heights));
+        let wanted = Wanted { in_view: is_seen || id.area().distance(focus.centre) < caster_reach.into() };
         match tile {
             None => _ = commands.spawn((id, wanted)),
             Some(tile) if tile.wanted != Some(&wanted) => {
@@ -80,9 +88,11 @@ pub(super) fn select_tiles(
             }
             Some(_) => {}
         }
-        let focus = if wanted.in_view { *focus } else { focus.without_zoom() };
-        let children = id.children().into_iter().flatten().filter(|&child| focus.wants(child));
-        waiting.extend(children.map(|child| (child, (low, high), wanted.in_view)));
+        let foci =
+            anchors.0.iter().flatten().chain([focus]).map(|focus| if is_seen { *focus } else { focus.without_zoom() });
+        let is_wanted = |child: &TileId| foci.clone().any(|focus| focus.wants(*child));
+        let children = id.children().into_iter().flatten().filter(is_wanted);
+        waiting.extend(children.map(|child| (child, (low, high), is_seen)));
     }
 
     *frame_number += 1;

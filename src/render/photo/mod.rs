@@ -1,7 +1,9 @@
 //! Renders a view, a tour or a shot to files. `timberline render` and the editor's Render button both run a
 //! [`PhotoJob`].
 
+mod cross_fade;
 mod film;
+mod photographer;
 pub mod picture_file;
 pub mod script;
 #[cfg(test)]
@@ -9,13 +11,15 @@ mod tests;
 mod tiles;
 
 use self::{
+    cross_fade::cross_fades,
     film::Film,
+    photographer::Photographer,
     picture_file::PictureFormat,
     script::{Frame, Script},
-    tiles::{Band, TileGrid},
+    tiles::TileGrid,
 };
-use super::{offscreen::Offscreen, renderer::DrawOptions};
-use crate::streaming::{camera::Camera, inputs::StreamSettings};
+use super::renderer::DrawOptions;
+use crate::streaming::{camera::Camera, focus::LodCamera, inputs::StreamSettings};
 use std::{path::PathBuf, sync::Arc};
 use timberline_core::{
     Error, Progress, Result,
@@ -54,7 +58,7 @@ impl PhotoJob {
         let mut landscape = Landscape::new(&self.world)?;
         landscape.terrain.stop_on(progress.stop_signal());
         let mut notes = Vec::new();
-        let frames = self.script.frames(&landscape, &mut notes);
+        let frames = self.frames(&landscape, &mut notes);
         notes.extend(landscape.model_registry.warnings().into_iter().map(|warning| format!("warning: {warning}")));
         drop(landscape);
 
@@ -83,16 +87,38 @@ impl PhotoJob {
         Ok(Report::new(paths[0].clone(), paths, notes))
     }
 
+    fn camera_of(&self, frame: &Frame) -> Camera {
+        let [width, height] = self.size.map(|side| side as f32);
+        Camera::from_view(&frame.view, width / height)
+    }
+
+    /// Low quality draws straight into the finished picture, and so can average nothing.
+    fn is_low(&self) -> bool {
+        self.settings.quality.budget().samples == 1
+    }
+
+    /// Lists the script's frames, with the fades between their levels of detail.
+    fn frames(&self, landscape: &Landscape, notes: &mut Vec<String>) -> Vec<Frame> {
+        let mut frames = self.script.frames(landscape, notes);
+        if frames.len() > 1 && !self.is_low() {
+            let cameras: Vec<_> = frames.iter().map(|frame| self.camera_of(frame)).collect();
+            let anchor_at = |camera| LodCamera::new(camera, landscape, &self.settings);
+            for (frame, fade) in frames.iter_mut().zip(cross_fades(&cameras, self.script.frame_rate(), anchor_at)) {
+                frame.cross_fade = Some(fade);
+            }
+        }
+        frames
+    }
+
     /// Refuses a job that cannot be done. Returns the format of its pictures, or `None` for a film.
     fn checked_format(&self) -> Result<Option<PictureFormat>> {
         files::check_output(&self.output, true)?;
         let format = PictureFormat::of(&self.output)?;
-        let is_low = self.settings.quality.budget().samples == 1;
         let refusal = if self.size.iter().any(|side| !(1..=MAX_SIDE).contains(side)) {
             format!("a picture's sides must be from 1 to {MAX_SIDE} pixels")
         } else if !(1..=MAX_SAMPLES).contains(&self.samples) {
             format!("the samples must be from 1 to {MAX_SAMPLES}")
-        } else if is_low && (self.samples > 1 || format == Some(PictureFormat::Exr)) {
+        } else if self.is_low() && (self.samples > 1 || format == Some(PictureFormat::Exr)) {
             "low quality has neither several samples nor EXR; choose medium or high".into()
         } else if format.is_none() && matches!(self.script, Script::Still) {
             "an MP4 needs a shot or a tour; write one picture as .png, .jpg or .exr".into()
@@ -124,46 +150,5 @@ impl PhotoJob {
         }
         film.finish()?;
         staged.commit(self.replaces).map(drop)
-    }
-}
-
-/// Draws the frames of one job.
-struct Photographer<'a> {
-    job: &'a PhotoJob,
-    offscreen: Offscreen,
-    grid: TileGrid,
-    /// The world at the last frame's time of day. Streaming rebuilds nothing while this stays the same.
-    world: Arc<World>,
-    is_linear: bool,
-}
-
-impl<'a> Photographer<'a> {
-    fn new(job: &'a PhotoJob, grid: TileGrid, is_linear: bool) -> Result<Self> {
-        let offscreen = Offscreen::new(grid.target_size(), job.settings.clone())?;
-        Ok(Self { job, offscreen, grid, world: job.world.clone(), is_linear })
-    }
-
-    /// Builds all that `frame` shows. Returns its bands from the top down, each of which is drawn when it is asked for.
-    fn bands(&mut self, frame: &Frame, progress: &Progress) -> Result<impl Iterator<Item = Result<Band>>> {
-        if frame.time_of_day != self.world.sun.time {
-            self.world = Arc::new(self.world.at_time(frame.time_of_day));
-        }
-        let [width, height] = self.job.size.map(|side| side as f32);
-        self.offscreen.build(&self.world, Camera::from_view(&frame.view, width / height), progress)?;
-        progress.advance(1)?;
-        let options = DrawOptions { time: self.job.options.time + frame.seconds, ..self.job.options.clone() };
-        Ok(self.grid.band_tops().map(move |top| {
-            let mut band = Band::default();
-            for tile in self.grid.tiles_in_band(top) {
-                let options = DrawOptions { tile: self.grid.window(tile), ..options.clone() };
-                let colours = self.offscreen.expose(&options, self.job.samples, progress)?;
-                self.grid.paste(tile, &colours.texels, &mut band.colours);
-                if self.is_linear {
-                    self.grid.paste(tile, &self.offscreen.linear_light()?, &mut band.light);
-                    self.grid.paste(tile, &self.offscreen.geometry(&options)?, &mut band.geometry);
-                }
-            }
-            Ok(band)
-        }))
     }
 }

@@ -1,5 +1,6 @@
 //! Which frames a render has.
 
+use super::cross_fade::CrossFade;
 use glam::DVec3;
 use timberline_world::{
     Landscape,
@@ -28,14 +29,20 @@ pub(super) struct Frame {
     pub time_of_day: f32,
     /// The clock of wind and waves.
     pub seconds: f32,
+    pub cross_fade: Option<CrossFade>,
+}
+
+impl Frame {
+    pub fn new(view: View, time_of_day: f32, seconds: f32) -> Self {
+        Self { view, time_of_day, seconds, cross_fade: None }
+    }
 }
 
 impl Script {
     /// Lists the frames, and adds to `notes` what the artist should know about them.
     pub(super) fn frames(&self, landscape: &Landscape, notes: &mut Vec<String>) -> Vec<Frame> {
         let world = &landscape.world;
-        let lifted_frame =
-            |view: &View, seconds| Frame { view: lifted(landscape, view), time_of_day: world.sun.time, seconds };
+        let lifted_frame = |view: &View, seconds| Frame::new(lifted(landscape, view), world.sun.time, seconds);
         match self {
             Self::Still => vec![lifted_frame(&world.view, 0.0)],
             Self::Tour(count) => {
@@ -52,9 +59,7 @@ impl Script {
                         shot.name, moment.seconds
                     ));
                 }
-                shot.frames()
-                    .map(|moment| Frame { view: moment.view, time_of_day: moment.time, seconds: moment.seconds })
-                    .collect()
+                shot.frames().map(|moment| Frame::new(moment.view, moment.time, moment.seconds)).collect()
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Tests of refined and tiled pictures, against known answers.
 
-use super::*;
+use super::{tiles::Band, *};
 use crate::streaming::quality::Quality;
 use glam::DVec3;
 use timberline_world::scenery::View;
@@ -12,10 +12,8 @@ fn plain(more: &str) -> World {
         .unwrap()
 }
 
-/// Draws the world's start view as one band, in tiles of at most `largest_tile`.
-fn draw(world: World, size: [u32; 2], samples: u32, largest_tile: [u32; 2]) -> Band {
-    let frame = Frame { view: world.view.clone(), time_of_day: world.sun.time, seconds: 0.0 };
-    let job = PhotoJob {
+fn still_job(world: World, size: [u32; 2], samples: u32) -> PhotoJob {
+    PhotoJob {
         world: world.into(),
         script: Script::Still,
         output: PathBuf::new(),
@@ -25,7 +23,13 @@ fn draw(world: World, size: [u32; 2], samples: u32, largest_tile: [u32; 2]) -> B
         options: DrawOptions::default(),
         protected: SourceFiles::default(),
         replaces: false,
-    };
+    }
+}
+
+/// Draws the world's start view as one band, in tiles of at most `largest_tile`.
+fn draw(world: World, size: [u32; 2], samples: u32, largest_tile: [u32; 2]) -> Band {
+    let frame = Frame::new(world.view.clone(), world.sun.time, 0.0);
+    let job = still_job(world, size, samples);
     let mut photographer = Photographer::new(&job, TileGrid::new(size, largest_tile), true).unwrap();
     let mut whole = Band::default();
     for band in photographer.bands(&frame, &Progress::default()).unwrap().map(Result::unwrap) {
@@ -109,4 +113,31 @@ fn no_pixel_of_a_refined_cliff_is_black() {
     world.view = View::new(DVec3::new(900.0, 720.0, 1130.0), DVec3::new(790.0, 750.0, 850.0));
     let darkest = draw(world, [48, 32], 16, [64; 2]).light.iter().map(|texel| texel[1].to_f32()).fold(1.0, f32::min);
     assert!(darkest > 0.0, "{darkest}");
+}
+
+/// The largest difference between two pictures in the mean of any eight neighbouring pixels, in levels of 255.
+fn largest_change(before: &Band, after: &Band) -> f32 {
+    let mean = |pixels: &[[u8; 4]]| pixels.iter().map(|pixel| f32::from(pixel[1])).sum::<f32>() / 8.0;
+    let changes = before.colours.chunks(8).zip(after.colours.chunks(8)).map(|(a, b)| (mean(a) - mean(b)).abs());
+    changes.fold(0.0, f32::max)
+}
+
+/// The camera creeps over a line at which finer tiles of the towers take over. It moves too little for that to show.
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn finer_cliffs_fade_in_over_the_frames_of_a_shot() {
+    let mut world = World::preset("dolomites").unwrap();
+    let keyframe = |z: f64| format!("(camera: (860, 720, {z}), look_at: (790, 750, 850), time: 7.5, seconds: 0.3333)");
+    let shots = format!("[(frame_rate: 24, keyframes: [{}, {}])]", keyframe(1536.0001), keyframe(1535.9999));
+    for (path, value) in [("forest.enabled", "false"), ("wind.strength", "0"), ("shots", &shots)] {
+        world.set(path, value).unwrap();
+    }
+    let job = PhotoJob { script: Script::Shot(world.shots[0].clone()), ..still_job(world, [128, 96], 1) };
+    let frames = job.frames(&Landscape::new(&job.world).unwrap(), &mut Vec::new());
+    let mut photographer = Photographer::new(&job, TileGrid::new(job.size, job.size), false).unwrap();
+    let draw = |frame| photographer.bands(frame, &Progress::default()).unwrap().next().unwrap().unwrap();
+    let pictures: Vec<_> = frames.iter().map(draw).collect();
+    let in_all = largest_change(&pictures[0], &pictures[pictures.len() - 1]);
+    let in_one_frame = pictures.windows(2).map(|pair| largest_change(&pair[0], &pair[1])).fold(0.0, f32::max);
+    assert!(in_all > 10.0 && in_one_frame < 0.3 * in_all, "{in_one_frame} in one frame, and {in_all} in all");
 }
