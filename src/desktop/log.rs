@@ -4,9 +4,9 @@ use super::folders;
 use std::{
     env, fs,
     path::{Path, PathBuf},
-    sync::{Mutex, PoisonError},
+    sync::Mutex,
 };
-use timberline_core::files;
+use timberline_core::{files, locking::lock};
 
 /// The size at which a log stops growing, so that a fault that repeats in every tile cannot fill the disk.
 const MAX_BYTES: usize = 1 << 20;
@@ -18,7 +18,7 @@ static LOG: Mutex<Option<(PathBuf, String)>> = Mutex::new(None);
 
 /// Appends `entry` to this run's log. Returns the log's path, or None if it cannot be written.
 pub fn record(entry: &str) -> Option<PathBuf> {
-    let mut log = LOG.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut log = lock(&LOG);
     let (path, text) = log.get_or_insert_with(start_log);
     if text.len() < MAX_BYTES {
         *text += &format!("\n{entry}\n");

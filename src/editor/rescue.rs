@@ -31,13 +31,13 @@ use std::{
     io::Write,
     path::PathBuf,
     sync::{
-        Arc, Mutex, MutexGuard, PoisonError, Weak,
+        Arc, Mutex, MutexGuard, Weak,
         atomic::{AtomicBool, Ordering::SeqCst},
     },
     thread,
     time::{Duration, Instant},
 };
-use timberline_core::{Error, Progress, error::PANIC_LOG};
+use timberline_core::{Error, Progress, error::PANIC_LOG, locking::lock};
 
 /// The environment variable that lists the adapters that failed in earlier processes, one title on each line.
 const FAILED_ADAPTERS_VARIABLE: &str = "TIMBERLINE_FAILED_ADAPTERS";
@@ -101,7 +101,7 @@ impl Rescue {
     }
 
     fn state(&self) -> MutexGuard<'_, RecoveryState> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.0)
     }
 
     pub fn note_adapter(&self, started: &StartedAdapter) {

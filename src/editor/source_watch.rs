@@ -10,10 +10,13 @@ use bevy::prelude::*;
 use std::{
     collections::BTreeMap,
     path::PathBuf,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex},
     time::Duration,
 };
-use timberline_core::files::{self, Revision};
+use timberline_core::{
+    files::{self, Revision},
+    locking::lock,
+};
 use timberline_world::{Landscape, surface::materials::texture_files::TextureFiles};
 
 pub(super) const POLL_INTERVAL: Duration = Duration::from_millis(400);
@@ -30,10 +33,6 @@ struct WatchState {
 
 #[derive(Resource, Clone, Default)]
 struct SourceWatch(Arc<Mutex<WatchState>>);
-
-fn lock(state: &Mutex<WatchState>) -> MutexGuard<'_, WatchState> {
-    state.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 pub(super) fn plugin(app: &mut App) {
     let watch = SourceWatch::default();

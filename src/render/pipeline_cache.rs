@@ -8,12 +8,13 @@ use super::{
 use std::{
     collections::{HashMap, HashSet},
     sync::{
-        Arc, Mutex, MutexGuard, PoisonError,
+        Arc, Mutex, MutexGuard,
         atomic::{AtomicBool, Ordering::Relaxed},
         mpsc,
     },
     thread::JoinHandle,
 };
+use timberline_core::locking::lock;
 
 /// A pipeline's key, and its samples per pixel.
 type Variant = (PipelineKey, u32);
@@ -26,7 +27,7 @@ struct Shared {
 
 impl Shared {
     fn compiled(&self) -> MutexGuard<'_, HashMap<Variant, wgpu::RenderPipeline>> {
-        self.compiled.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.compiled)
     }
 
     fn get(&self, variant: Variant) -> wgpu::RenderPipeline {

@@ -2,10 +2,10 @@
 
 use half::{bf16, f16};
 use std::sync::{
-    Arc, Mutex, PoisonError,
+    Arc, Mutex,
     atomic::{AtomicU64, Ordering},
 };
-use timberline_core::colour::to_unorm8;
+use timberline_core::{colour::to_unorm8, locking::lock};
 use timberline_terrain::{
     Terrain,
     drainage::runoff::Runoff,
@@ -220,7 +220,7 @@ impl TileSamples {
     /// A channel at every `stride`th sample, if the tile has measured it already.
     pub fn known(&self, in_use: &ChannelsInUse, channel: Channel, stride: usize) -> Option<Vec<f32>> {
         let number = in_use.number_of(channel)?;
-        let measured = self.measured.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let measured = lock(&self.measured.0);
         let (_, values) = measured.iter().find(|(known, _)| *known == number)?;
         Some(self.subsampled(values, stride, |value| value.to_f32()))
     }
@@ -236,7 +236,7 @@ impl TileSamples {
         self.known(in_use, channel, stride).or_else(|| {
             let number = in_use.number_of(channel)?;
             let values = TerrainChannels::of_field(terrain, &self.unpacked(1)).channel(channel);
-            let mut measured = self.measured.0.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut measured = lock(&self.measured.0);
             measured.retain(|(known, _)| in_use.0.iter().any(|(_, number)| number == known));
             measured.push((number, values.into_iter().map(f16::from_f32).collect()));
             drop(measured);

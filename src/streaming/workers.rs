@@ -5,11 +5,11 @@ use bevy::prelude::*;
 use std::{
     panic::{AssertUnwindSafe, catch_unwind},
     sync::{
-        Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak,
+        Arc, Mutex, OnceLock, Weak,
         atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
     },
 };
-use timberline_core::Error;
+use timberline_core::{Error, locking::lock};
 
 /// Asks for one more frame, from any thread. The window sleeps otherwise.
 #[derive(Resource, Clone, Default)]
@@ -143,10 +143,6 @@ struct Queue {
     threads: usize,
     in_parallel_job: bool,
     failure: Option<Error>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// The pool of worker threads, and its queue.

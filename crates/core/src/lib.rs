@@ -7,6 +7,7 @@
 //! - [`bitmap`], [`colour`] and [`grain`]: small RGBA images, sRGB conversion and a shared noise texture.
 //! - [`files`]: reading with size limits, and writing that never leaves a file half replaced.
 //! - [`error`] and [`progress`]: the one error type, and progress reports with cancellation.
+//! - [`locking`]: a mutex's lock that outlives a panic.
 //! - [`mod@shader_constants`]: constants that Rust and WGSL share.
 
 // Tests check our arithmetic against the standard library's.
@@ -18,6 +19,7 @@ pub mod error;
 pub mod files;
 pub mod grain;
 pub mod hash;
+pub mod locking;
 pub mod math;
 pub mod portable;
 pub mod progress;

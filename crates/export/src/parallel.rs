@@ -1,12 +1,8 @@
 //! Parallel work whose results are consumed in order, with only a few of them in memory at a time.
 
 use rayon::ScopeFifo;
-use std::{
-    collections::BTreeMap,
-    io,
-    iter::Enumerate,
-    sync::{Mutex, MutexGuard, PoisonError},
-};
+use std::{collections::BTreeMap, io, iter::Enumerate, sync::Mutex};
+use timberline_core::locking::lock;
 
 /// This many items for each thread are being worked on, or wait for their turn.
 const ITEMS_PER_THREAD: usize = 3;
@@ -45,10 +41,6 @@ pub fn map_twice_in_order<I: Send, Prepared: Send, Linked: Send, T: Send>(
         }
     });
     lock(&pipeline.error).take().map_or(Ok(()), Err)
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 struct Pipeline<'a, I, Prepared, Linked, T> {

@@ -10,9 +10,10 @@ use crate::{
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use std::{
     f32::consts::PI,
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex},
 };
 use timberline_core::{
+    locking::lock,
     math::{ease, lerp, smoothstep},
     portable::Portable,
 };
@@ -97,7 +98,7 @@ struct LastMade<K, T>(Mutex<Option<(K, Arc<T>)>>);
 
 impl<K: PartialEq + Copy, T> LastMade<K, T> {
     fn get(&self, key: K, make: impl FnOnce(K) -> T) -> Arc<T> {
-        let slot = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let slot = || lock(&self.0);
         let known = slot().as_ref().filter(|(known, _)| *known == key).map(|(_, value)| value.clone());
         known.unwrap_or_else(|| {
             let made = Arc::new(make(key));

@@ -11,10 +11,10 @@ use std::{
     fs::{self, File},
     io::{BufRead, BufReader, Read},
     path::{Path, PathBuf},
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::{Mutex, MutexGuard},
     time::SystemTime,
 };
-use timberline_core::{Result, files};
+use timberline_core::{Result, files, locking::lock};
 use timberline_world::World;
 
 /// The first line of an autosave, as JSON in a comment. The rest is an ordinary world file. Both are in one file so
@@ -50,7 +50,7 @@ impl AutosaveFile {
     }
 
     fn state(&self) -> MutexGuard<'_, LockState> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.state)
     }
 
     pub fn write(&self, world: &World, origin: Option<&WorldFile>) -> Result<()> {

@@ -4,9 +4,10 @@ use crate::streaming::workers::Waker;
 use bevy::prelude::Resource;
 use std::{
     path::{Path, PathBuf},
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex},
     time::{Duration, SystemTime},
 };
+use timberline_core::locking::lock;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(400);
 
@@ -20,10 +21,6 @@ struct WatchState {
 
 #[derive(Resource)]
 pub struct Watcher(Arc<Mutex<WatchState>>);
-
-fn lock(watch: &Mutex<WatchState>) -> MutexGuard<'_, WatchState> {
-    watch.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 fn modified_time_and_length(path: &Path) -> Option<(SystemTime, u64)> {
     let metadata = std::fs::metadata(path).ok()?;

@@ -10,9 +10,9 @@ use crate::streaming::workers::Waker;
 use bevy::prelude::*;
 use std::{
     panic::{AssertUnwindSafe, catch_unwind},
-    sync::{Arc, Mutex, PoisonError, Weak},
+    sync::{Arc, Mutex, Weak},
 };
-use timberline_core::{Error, Result};
+use timberline_core::{Error, Result, locking::lock};
 
 /// One background task. It always ends with a result, because a panic in it becomes an error.
 pub struct Task<T> {
@@ -40,12 +40,12 @@ impl<T: Send + 'static> Task<T> {
     }
 
     fn finish(&self, result: Result<T>) {
-        *self.result.lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
+        *lock(&self.result) = Some(result);
     }
 
     /// Takes the result, if the task has ended.
     pub fn take(&self) -> Option<Result<T>> {
-        self.result.lock().unwrap_or_else(PoisonError::into_inner).take()
+        lock(&self.result).take()
     }
 }
 

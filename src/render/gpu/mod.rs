@@ -6,9 +6,9 @@ pub mod fault;
 use self::fault::FaultWatch;
 use std::{
     collections::HashMap,
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex},
 };
-use timberline_core::{Error, Result, bitmap::Bitmap};
+use timberline_core::{Error, Result, bitmap::Bitmap, locking::lock};
 use wgpu::util::DeviceExt;
 
 /// The format of the pictures that are drawn.
@@ -146,7 +146,7 @@ impl Gpu {
     /// Created singly, each texture would lie between two staging buffers, which leave holes in memory when they are
     /// freed. wgpu's allocator visits every hole for every allocation, and that triples the time of a rebuild.
     fn spare_square(&self, side: usize, layers: usize, format: wgpu::TextureFormat, bytes: usize) -> wgpu::Texture {
-        let spares = || self.spares.lock().unwrap_or_else(PoisonError::into_inner);
+        let spares = || lock(&self.spares);
         if let Some(texture) = spares().get_mut(&(side, layers, format)).and_then(Vec::pop) {
             return texture;
         }

@@ -1,11 +1,12 @@
 //! The list of the temporary files and new folders that this process has not finished. It lets a process that must end
 //! at once leave nothing behind, without waiting for the threads that write them.
 
+use crate::locking::lock;
 use std::{
     collections::BTreeSet,
     fs,
     path::{Path, PathBuf},
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::{Mutex, MutexGuard},
 };
 
 static UNFINISHED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
@@ -15,7 +16,7 @@ pub(super) struct UnfinishedList(MutexGuard<'static, BTreeSet<PathBuf>>);
 
 impl UnfinishedList {
     pub fn lock() -> Self {
-        Self(UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner))
+        Self(lock(&UNFINISHED))
     }
 
     /// Lists `path` until the result is dropped. That must happen after this value is dropped.

@@ -12,9 +12,10 @@ use crate::{
 };
 use std::{
     io::{self, BufReader, Read, Seek, SeekFrom},
-    sync::{Mutex, PoisonError},
+    sync::Mutex,
 };
 use tiff::tags::{ByteOrder, Tag};
+use timberline_core::locking::lock;
 
 const READ_BUFFER_BYTES: u64 = 1 << 18;
 
@@ -110,7 +111,7 @@ impl BlockLayout {
         let block_rows = samples.chunks_mut(self.size[0] * self.shape.height).enumerate();
         let threads = std::thread::available_parallelism().map_or(1, usize::from).min(block_rows.len());
         let block_rows = Mutex::new(block_rows);
-        let next = || block_rows.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let next = || lock(&block_rows).next();
         let work =
             || std::iter::from_fn(next).try_for_each(|(row, output)| self.read_block_row(&file, row, bands, output));
         // This starts its own threads, because all the threads of the shared pool may be waiting for this very file.
@@ -216,7 +217,7 @@ struct FileSpan<'a, 'b> {
 impl Read for FileSpan<'_, '_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let wanted = self.remaining.min(buffer.len() as u64) as usize;
-        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut file = lock(self.file);
         file.seek(SeekFrom::Start(self.position))?;
         let count = file.read(&mut buffer[..wanted])?;
         if count == 0 && wanted > 0 {

@@ -39,10 +39,11 @@ use std::{
     collections::BTreeSet,
     panic::catch_unwind,
     path::{Path, PathBuf},
-    sync::{Arc, Mutex, OnceLock, PoisonError, Weak},
+    sync::{Arc, Mutex, OnceLock, Weak},
 };
 use timberline_core::{
     Error, Result, files, hash,
+    locking::lock,
     math::{ease, lerp},
     portable::rotation_x,
     settings::{Limits, at_most, range, settings},
@@ -139,7 +140,7 @@ impl LoadedModel {
     /// of being read again.
     pub fn read(path: &Path) -> Result<Arc<Self>> {
         static IN_USE: Mutex<Vec<Weak<LoadedModel>>> = Mutex::new(Vec::new());
-        let in_use = || IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
+        let in_use = || lock(&IN_USE);
         let known: Vec<_> = in_use().iter().filter_map(Weak::upgrade).collect();
         if let Some(model) = known.into_iter().find(|model| model.files[0].0 == path && model.is_current()) {
             return Ok(model);

@@ -6,13 +6,14 @@ use glam::Vec2;
 use std::{
     panic::catch_unwind,
     path::{Path, PathBuf},
-    sync::{Arc, Mutex, PoisonError, Weak},
+    sync::{Arc, Mutex, Weak},
 };
 use timberline_core::{
     Error, Result,
     bitmap::Bitmap,
     files::{self, Revision},
     hash,
+    locking::lock,
 };
 
 const MAX_BYTES: u64 = 512 << 20;
@@ -37,7 +38,7 @@ impl Picture {
     /// Reads a picture, unless it is still in use and its file has not changed.
     pub fn read(path: &Path) -> Result<Arc<Self>> {
         static IN_USE: Mutex<Vec<Weak<Picture>>> = Mutex::new(Vec::new());
-        let in_use = || IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
+        let in_use = || lock(&IN_USE);
         let revision = files::revision(path);
         let known =
             in_use().iter().filter_map(Weak::upgrade).find(|known| known.path == path && known.revision == revision);

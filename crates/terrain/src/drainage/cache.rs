@@ -4,8 +4,9 @@
 use glam::IVec2;
 use std::{
     collections::HashMap,
-    sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError},
+    sync::{Arc, Mutex, MutexGuard, OnceLock},
 };
+use timberline_core::locking::lock;
 
 /// The values nearest to the focus are spared up to this share of the budget. The rest is room for work further off.
 const SPARED_SHARE: f64 = 0.7;
@@ -47,7 +48,7 @@ impl<T: MemorySize> SectorCache<T> {
     }
 
     fn contents(&self) -> MutexGuard<'_, CacheContents<T>> {
-        self.contents.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.contents)
     }
 
     #[cfg(test)]

@@ -6,8 +6,8 @@ use super::{
     settings::{Coding, Image, ImageTile, Reading},
     version_one,
 };
-use std::sync::{Arc, Mutex, PoisonError};
-use timberline_core::{Result, files};
+use std::sync::{Arc, Mutex};
+use timberline_core::{Result, files, locking::lock};
 
 /// Everything that decides whether a heightmap's files must be read again.
 #[derive(PartialEq)]
@@ -34,7 +34,7 @@ impl CacheKey {
 
     /// The cached grid for this key, or else the one that `read` gives. Adding a key evicts the grids that nobody uses.
     pub fn get(self, read: impl FnOnce() -> Result<ElevationFile>) -> Result<Arc<ElevationFile>> {
-        let mut cache = CACHE.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut cache = lock(&CACHE);
         let slot = cache.iter().find(|(known, _)| *known == self).map(|(_, slot)| slot.clone());
         let slot = slot.unwrap_or_else(|| {
             cache.retain(|(_, slot)| is_used(slot));
@@ -42,7 +42,7 @@ impl CacheKey {
             cache[cache.len() - 1].1.clone()
         });
         drop(cache);
-        let mut cached = slot.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut cached = lock(&slot);
         match &*cached {
             Some(grid) => Ok(grid.clone()),
             None => Ok(cached.insert(Arc::new(read()?)).clone()),

@@ -14,11 +14,11 @@ use std::{
     collections::HashMap,
     ops::Range,
     sync::{
-        Arc, Mutex, OnceLock, PoisonError,
+        Arc, Mutex, OnceLock,
         atomic::{AtomicU64, Ordering::Relaxed},
     },
 };
-use timberline_core::{math::lerp, progress::StopSignal};
+use timberline_core::{locking::lock, math::lerp, progress::StopSignal};
 
 /// The cache of lattice nodes is emptied once it has more than this many, which take about 40 MB.
 const MAX_NODES: usize = 900_000;
@@ -195,7 +195,7 @@ impl StrokeIndex {
     /// as the error.
     fn blur(&self, stroke_index: usize, land: UpstreamLand) -> Result<(), Vec<usize>> {
         let indexed = &self.strokes[stroke_index];
-        let mut cache = self.nodes.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut cache = lock(&self.nodes);
         if indexed.blurred.get().is_some() {
             return Ok(());
         }

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use std::{
     io::Read,
     path::Path,
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex},
 };
 use timberline_core::{
     Result,
@@ -19,6 +19,7 @@ use timberline_core::{
     colour::from_rgb8,
     files::{self, Revision},
     hash,
+    locking::lock,
 };
 use timberline_elevation::location::FileLocation;
 use timberline_models::file::textures::{self, FloatMeaning, MAX_KEPT_SIDE};
@@ -58,7 +59,7 @@ impl TextureSet {
         let files = TextureFiles::find(path)?;
         let revisions = files.maps.iter().map(|(_, file)| files::revision(&file.path)).collect();
         let key = (files, revisions, green);
-        let cache = || CACHE.lock().unwrap_or_else(PoisonError::into_inner);
+        let cache = || lock(&CACHE);
         if let Some((_, set)) = cache().iter().find(|(known, _)| *known == key) {
             return Ok(set.clone());
         }
