@@ -5,7 +5,10 @@ use std::sync::{
     Arc, Mutex,
     atomic::{AtomicU64, Ordering},
 };
-use timberline_core::{colour::to_unorm8, locking::lock};
+use timberline_core::{
+    colour::{from_unorm8, to_unorm8},
+    locking::lock,
+};
 use timberline_terrain::{
     Terrain,
     drainage::runoff::Runoff,
@@ -101,10 +104,6 @@ impl PackedGeology {
             ..Geology::default()
         }
     }
-}
-
-fn from_unorm8(byte: u8) -> f32 {
-    f32::from(byte) * (1.0 / 255.0)
 }
 
 /// The steps in a unit of the fixed-point numbers, which run from -2 to 2. They convert much faster than `f16` does.

@@ -51,6 +51,12 @@ pub fn to_unorm8(value: f32) -> u8 {
     (crate::math::saturate(value) * 255.0 + 8_388_608.0).to_bits() as u8
 }
 
+/// Converts a byte from 0 to 255 into a number from 0 to 1.
+#[inline(always)]
+pub fn from_unorm8(byte: u8) -> f32 {
+    f32::from(byte) * (1.0 / 255.0)
+}
+
 /// Packs a colour and its alpha, each from 0 to 1, into four bytes.
 #[inline(always)]
 pub fn pack_rgba8(colour: Vec3, alpha: f32) -> [u8; 4] {

@@ -95,7 +95,7 @@ impl LandFilter for Glacier {
             let moraine = nearness * alignment * ease(bend / MORAINE_BEND) * (MORAINE_HALF_WIDTH / half_width).sqrt();
             Vec4::new(floor[index] - ARCHING * (land[index] - floor[index]), uphill.x, uphill.y, moraine)
         };
-        Some(Raster { extent: wanted, values: wanted.nodes().map(at).collect() })
+        Some(Raster::from_fn(wanted, at))
     }
 
     fn apply(&self, input: &FilterInput, batch: &mut Batch) {

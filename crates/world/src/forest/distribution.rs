@@ -5,7 +5,7 @@ use super::{inputs::ForestInputs, species::Habitat};
 use glam::{Vec3, Vec4};
 use std::sync::Arc;
 use timberline_core::{
-    colour::to_unorm8,
+    colour::{from_unorm8, to_unorm8},
     hash,
     math::{ease, fast_clamp, fast_max, lerp, saturate},
     portable::Portable,
@@ -114,7 +114,7 @@ impl From<GrowthSite> for PackedSite {
 impl From<PackedSite> for GrowthSite {
     #[inline]
     fn from(PackedSite { height, shares }: PackedSite) -> Self {
-        let share = |index: usize| f32::from(shares[index]) * (1.0 / 255.0);
+        let share = |index: usize| from_unorm8(shares[index]);
         Self {
             height,
             steepness: share(0),

@@ -54,7 +54,7 @@ impl FlowRouting {
         let [xs, zs] =
             [0, 1].map(|along| axis(f64::from(extent.first[along]) * step, step, extent.size[along] as usize));
         let heights = Raster { extent, values: land(SamplePoints::Grid { xs: &xs, zs: &zs }) };
-        let inside = Raster { extent, values: extent.nodes().map(|node| extent.grown(-1).contains(node)).collect() };
+        let inside = Raster::from_fn(extent, |node| extent.grown(-1).contains(node));
         let is_sink = |node: &IVec2| heights[*node] < sea_level || spills_over_edge(&heights, *node);
         let outlets: Vec<_> = extent.grown(-1).nodes().filter(is_sink).map(|node| extent.index(node) as u32).collect();
         let floodplain = FlowRouter::new(inside, seed);
