@@ -11,7 +11,8 @@ use super::{
     uplift::Uplift,
 };
 use glam::{IVec2, Vec2};
-use std::sync::Arc;
+use rayon::prelude::*;
+use std::{collections::HashSet, sync::Arc};
 
 /// The number of nodes along a sector's side.
 pub const SECTOR_NODES: i32 = 128;
@@ -181,13 +182,16 @@ impl Divides {
     }
 
     /// The sectors whose labels [`Self::catchments_near`] reads for `sector`.
-    pub fn neighbourhood(sector: IVec2) -> Vec<IVec2> {
+    fn neighbourhood(sector: IVec2) -> Vec<IVec2> {
         sectors_around(sector, 1).nodes().collect()
     }
 
-    /// Labels a sector's territory into the cache.
-    pub fn solve_labels(&self, sector: IVec2) {
-        self.labels.get(sector, || self.label(sector));
+    /// Labels all that [`Self::catchments_near`] reads for `sectors` into the cache, on all of Rayon's threads. It gives
+    /// up once `is_cancelled` returns true.
+    pub fn solve_labels_around(&self, sectors: &[IVec2], is_cancelled: &(dyn Fn() -> bool + Sync)) {
+        let around: HashSet<_> = sectors.iter().copied().flat_map(Self::neighbourhood).collect();
+        let in_turn = Vec::from_iter(around).into_par_iter().with_max_len(1).filter(|_| !is_cancelled());
+        in_turn.for_each(|sector| drop(self.labels.get(sector, || self.label(sector))));
     }
 
     /// Returns a function that gives the catchment of any node of `sector`, or `None` on the open sea.

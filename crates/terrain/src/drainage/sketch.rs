@@ -3,7 +3,7 @@
 
 use super::{
     catchment::Catchment,
-    divides::{Divides, SECTOR_NODES},
+    divides::SECTOR_NODES,
     raster::Raster,
     sector::{FLOW, ROCK, SEDIMENT, Sector},
     valley_cache::ValleyCache,
@@ -53,8 +53,7 @@ pub(super) fn sketch_sectors(valleys: &ValleyCache, picture: &[ShownGround]) -> 
 
     let mut sectors = most_shown(picture.iter().map(|spot| (sector_of(spot), spot.size)), threads / 2);
     sectors.retain(|&sector| valleys.cached_sector(sector).is_none());
-    let labelled = sectors.par_iter().flat_map(|&sector| Divides::neighbourhood(sector));
-    labelled.for_each(|sector| divides.solve_labels(sector));
+    divides.solve_labels_around(&sectors, &|| false);
 
     let finders: HashMap<_, _> = sectors.iter().map(|&sector| (sector, divides.catchment_finder(sector))).collect();
     let in_catchment = |spot: &ShownGround| Some((finders.get(&sector_of(spot))?(node_of(spot))?, spot.size));

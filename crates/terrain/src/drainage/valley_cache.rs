@@ -3,7 +3,6 @@
 use super::{
     cache::SectorCache,
     catchment::Catchment,
-    divides::Divides,
     flow_network::FlowNetwork,
     network::MARGIN,
     sector::Sector,
@@ -85,8 +84,7 @@ impl ValleyCache {
         let distinct = |ids: Vec<Vec<IVec2>>| HashSet::<_>::from_iter(ids.concat()).into_iter().collect();
         let unsolved: Vec<_> = sectors.iter().copied().filter(|&sector| self.cached_sector(sector).is_none()).collect();
         for sectors in unsolved.chunks(SECTORS_AT_ONCE) {
-            let neighbours = distinct(sectors.iter().copied().map(Divides::neighbourhood).collect());
-            in_turn(neighbours).for_each(|sector| self.flow.divides.solve_labels(sector));
+            self.flow.divides.solve_labels_around(sectors, is_cancelled);
             let catchments = distinct(in_turn(sectors.into()).map(|sector| self.catchments_near(sector)).collect());
             in_turn(catchments).for_each(|id| drop(self.catchments(&[id])));
             in_turn(sectors.into()).for_each(|sector| self.solve(sector, is_cancelled));
