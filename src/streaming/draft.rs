@@ -26,7 +26,7 @@ fn in_sight(terrain: &Terrain, camera: Camera, range: f64) -> impl Fn(Area) -> b
 }
 
 /// The ground that the camera showed before an edit, if that is known.
-pub(super) type Picture = Option<Arc<[ShownGround]>>;
+pub(super) type Picture = Option<Arc<Vec<ShownGround>>>;
 
 /// The land with only the valleys that are in sight, or are solved already. With a `picture`, only those that fill it
 /// are solved, and the valleys from before the edit stand in for the others.

@@ -54,7 +54,7 @@ impl Sight {
     }
 
     pub(super) fn picture(&self) -> Picture {
-        self.seen.as_ref().map(|seen| seen.picture.as_slice().into())
+        self.seen.as_ref().map(|seen| seen.picture.clone())
     }
 }
 
@@ -65,7 +65,7 @@ struct Seen {
     tiles: HashSet<TileId>,
     chunks: HashSet<ChunkCoord>,
     /// Each spot's size is the angle that it fills along its ray, in radians.
-    picture: Vec<ShownGround>,
+    picture: Arc<Vec<ShownGround>>,
 }
 
 /// The angle in radians between the camera's heading and the furthest bearing that its picture shows.
@@ -123,7 +123,8 @@ impl Seen {
                 self.tiles.insert(id);
                 let morphs = (distance + step).max(ground.focus.clearance) as f32 > ground.focus.morph_range(id).0;
                 self.tiles.extend(morphs.then(|| id.parent()));
-                self.picture.push(ShownGround { point, size: (rise_to(height).atan() - skyline.atan()).max(0.0) });
+                let size = (rise_to(height).atan() - skyline.atan()).max(0.0);
+                Arc::make_mut(&mut self.picture).push(ShownGround { point, size });
             }
             skyline = skyline.max(rise_to(height));
             horizon = horizon.max(rise_to(height - error));

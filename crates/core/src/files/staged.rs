@@ -127,8 +127,10 @@ impl StagedFiles {
         syncing_behind(&file, fill_and_flush).map_err(write_error(path))
     }
 
+    /// Stages a file that is made already. Unlike [`Self::write`], this starts no thread to sync it on the way.
     pub fn write_bytes(&mut self, path: &Path, bytes: &[u8]) -> Result<()> {
-        self.write(path, |file| file.write_all(bytes))
+        let mut writer = self.create(path)?;
+        writer.write_all(bytes).and_then(|()| writer.flush()).map_err(write_error(path))
     }
 
     /// Stages a file unless one is staged for `path` already. This suits a texture that several other files refer to.

@@ -37,9 +37,9 @@ pub struct FlowNetwork {
 }
 
 impl FlowNetwork {
-    pub(super) fn new(uplift: Uplift, routing: &Drainage, budget: CacheBudget) -> Self {
+    pub(super) fn new(divides: Arc<Divides>, routing: &Drainage, budget: CacheBudget) -> Self {
         Self {
-            divides: Arc::new(Divides::new(uplift, budget.divides)),
+            divides,
             routing: routing.clone(),
             budget,
             solved: SectorCache::new(budget.networks),
@@ -47,8 +47,8 @@ impl FlowNetwork {
         }
     }
 
-    fn has_lattice_of(&self, other: &Self) -> bool {
-        self.uplift().spacing == other.uplift().spacing && self.uplift().seed == other.uplift().seed
+    fn has_lattice_of(&self, uplift: &Uplift) -> bool {
+        self.uplift().spacing == uplift.spacing && self.uplift().seed == uplift.seed
     }
 
     pub(super) fn uplift(&self) -> &Uplift {
@@ -72,17 +72,19 @@ impl Stage for FlowNetwork {
 
     fn build(inputs: &RoutingInputs, upstream: &Pipeline, previous: Option<&Self>) -> Option<Self> {
         let uplift = Uplift::new(upstream, inputs.routing.spacing(), inputs.sea_level, inputs.seed);
-        let mut flow = Self::new(uplift, &inputs.routing, CacheBudget::for_spacing(inputs.routing.spacing()));
+        let budget = CacheBudget::for_spacing(inputs.routing.spacing());
         // The divides depend on the land, the lattice and the sea, and not on how the valleys are eroded.
-        let has_same_divides = |old: &&Self| flow.has_lattice_of(old) && old.uplift().sea_level == inputs.sea_level;
-        if let Some(old) = previous.filter(has_same_divides) {
-            flow.divides = old.divides.clone();
-        }
-        Some(flow)
+        let divides = match previous {
+            Some(old) if old.has_lattice_of(&uplift) && old.uplift().sea_level == inputs.sea_level => {
+                old.divides.clone()
+            }
+            _ => Arc::new(Divides::new(uplift, budget.divides)),
+        };
+        Some(Self::new(divides, &inputs.routing, budget))
     }
 
     fn inherit(&mut self, previous: &Self) {
-        if self.has_lattice_of(previous) {
+        if self.has_lattice_of(previous.uplift()) {
             self.stand_ins = previous.stand_ins.clone();
         }
     }

@@ -1,9 +1,11 @@
 //! Tests of the shape of drained land, and that solving it is deterministic.
 
 use super::*;
-use crate::drainage::budget::CacheBudget;
 use crate::{
-    drainage::{flow_network::FlowNetwork, settings::Drainage, valley_carving::ValleyCarving},
+    drainage::{
+        budget::CacheBudget, divides::Divides, flow_network::FlowNetwork, settings::Drainage,
+        valley_carving::ValleyCarving,
+    },
     layers::settings::{Kind, Layer},
 };
 use std::{cmp::Reverse, collections::BinaryHeap};
@@ -95,7 +97,8 @@ fn a_small_memory_budget_holds_and_changes_nothing() {
     let unlimited = terrain(&world);
     let budget =
         CacheBudget { divides: BUDGET / 16, networks: BUDGET / 4, catchments: BUDGET / 4, sectors: BUDGET / 2 };
-    let limited = unlimited.with_stage(FlowNetwork::new(uplift(&world), &world.terrain.drainage, budget));
+    let divides = std::sync::Arc::new(Divides::new(uplift(&world), budget.divides));
+    let limited = unlimited.with_stage(FlowNetwork::new(divides, &world.terrain.drainage, budget));
     let valleys = limited.pipeline().stage::<ValleyCarving>().unwrap();
     for step in [0.0, 1.0, 2.0, 3.0, 0.0] {
         let square = Area::square(DVec2::new(step * 30_000.0, 0.0), 20_000.0);
