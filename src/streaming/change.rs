@@ -1,6 +1,6 @@
 //! Which tiles, trees and shadow maps an edit makes stale.
 
-use super::{sunlight::Lighting, tile_geometry::SKETCH_STEPS};
+use super::{sunlight::Lighting, tile_geometry::COARSEST_STEPS};
 use timberline_terrain::{
     area::Area,
     masks::{
@@ -41,7 +41,7 @@ impl LandChange {
 
     /// Whether a tile over `area` has changed. Its normals, and the edges of its roads, read one step beyond it.
     pub fn touches(&self, area: Area) -> bool {
-        self.is_near(area, area.size().x / SKETCH_STEPS as f64)
+        self.is_near(area, area.size().x / COARSEST_STEPS as f64)
     }
 }
 
@@ -61,7 +61,7 @@ pub struct Change {
     pub paint: bool,
     /// Whether the artist's materials or the mask that tints the land lie elsewhere, or have other colours.
     pub materials: bool,
-    /// Whether the shadows of mountains and clouds fall elsewhere on the same land.
+    /// Whether the shadows of mountains fall elsewhere on the same land.
     pub light: bool,
 }
 

@@ -144,7 +144,7 @@ pub struct ChunkTrees {
     /// The plants, stones and dead wood that are too small for an impostor. Only a chunk near the camera has them.
     pub small: Option<SortedInstances>,
     /// If only some of those are placed so far: the area that has them.
-    pub partly_small: Option<Area>,
+    pub small_only_in: Option<Area>,
     pub bridges: Vec<ChunkBridge>,
 }
 
@@ -177,7 +177,13 @@ impl ChunkTrees {
             }
         };
         let bridges = bridge_meshes(&landscape.terrain, chunk.area()).into_iter().map(upload).collect();
-        let partly_small = small_area.filter(|area| area.union(chunk.area()) != *area);
-        Self { trees, impostors, small: small_area.map(|_| SortedInstances::new(&small, chunk)), partly_small, bridges }
+        let small_only_in = small_area.filter(|area| area.union(chunk.area()) != *area);
+        Self {
+            trees,
+            impostors,
+            small: small_area.map(|_| SortedInstances::new(&small, chunk)),
+            small_only_in,
+            bridges,
+        }
     }
 }

@@ -16,7 +16,7 @@ use super::{
     sight::Sight,
     sun::SunEntity,
     sunlight::{self, Sunlight, SunlightPlan},
-    tile_geometry::{COARSE_STEPS, FINE_STEPS, SKETCH_STEPS},
+    tile_geometry::{COARSE_STEPS, COARSEST_STEPS, FINE_STEPS},
     tile_mesh::TileMesh,
     tiles::Rebuilding,
     tree_cells::TreeChunk,
@@ -201,7 +201,7 @@ impl BuiltEntities<'_, '_> {
         let steps = match change.land {
             LandChange::Within(_) if change.by_brush && in_view.len() <= FEW_TILES => FINE_STEPS,
             _ if in_view.len() * (COARSE_STEPS + 3).pow(2) <= SAMPLES_PER_FRAME * threads => COARSE_STEPS,
-            _ => SKETCH_STEPS,
+            _ => COARSEST_STEPS,
         };
         for (entity, work) in &in_view {
             let steps = if let TileWork::MapMaterials(mesh) = work { mesh.geometry.steps } else { steps };

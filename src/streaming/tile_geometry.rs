@@ -30,7 +30,7 @@ use timberline_world::forest::distribution::{GrowthSite, PackedSite};
 
 /// The steps between samples along a tile's side in the quick pass after an edit, if there are too few cores for
 /// [`COARSE_STEPS`].
-pub const SKETCH_STEPS: usize = 16;
+pub const COARSEST_STEPS: usize = 16;
 /// The steps along the side of a draft, which is shown until the finished tile is ready.
 pub const COARSE_STEPS: usize = 32;
 /// The steps along the side of a finished tile.
@@ -174,7 +174,7 @@ impl TileGeometry {
         let (blocks, block_data) = voxelizer.as_ref().map(build_blocks).unzip();
         let is_smooth = blocks.is_none();
 
-        let sampled_steps = if is_smooth { steps } else { SKETCH_STEPS.min(steps / 2) };
+        let sampled_steps = if is_smooth { steps } else { COARSEST_STEPS.min(steps / 2) };
         let spacing = id.side() / sampled_steps as f64;
         // The normals need one more sample on each side.
         let [xs, zs] = id.area().min.to_array().map(|first| axis(first - spacing, spacing, sampled_steps + 3));

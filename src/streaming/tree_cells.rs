@@ -96,13 +96,13 @@ pub(super) fn scatter_trees(
         let distance = chunk.area().distance(focus.centre);
         let with_small = has_small && distance.max(focus.clearance) < small_range + SMALL_LOOKAHEAD;
         let current = built.filter(|_| !is_stale);
-        if current.is_some_and(|built| !with_small || (built.small.is_some() && built.partly_small.is_none())) {
+        if current.is_some_and(|built| !with_small || (built.small.is_some() && built.small_only_in.is_none())) {
             continue;
         }
         // After an edit, the small things that are drawn come first. Those on the rest of the chunk follow.
         let small_area = with_small.then(|| if is_stale { drawn_small } else { chunk.area() });
         let kind = match wanted.in_view {
-            true if current.is_some_and(|built| built.partly_small == Some(drawn_small)) => JobKind::Unseen,
+            true if current.is_some_and(|built| built.small_only_in == Some(drawn_small)) => JobKind::Unseen,
             true if distance > shadow_reach && sight.hides_chunk(chunk) => JobKind::Unseen,
             true => JobKind::Detail,
             false => JobKind::HiddenDetail,

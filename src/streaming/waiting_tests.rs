@@ -87,7 +87,7 @@ fn after_an_edit_the_small_plants_in_range_are_the_same_as_those_of_the_whole_ch
     let chunk = ChunkCoord { x: 0, z: 0 };
     let near = Area::square(DVec2::splat(-64.0), 128.0);
     let [part, whole] = [near, chunk.area()].map(|area| ChunkTrees::scatter(prepared, chunk, Some(area)));
-    assert!(part.partly_small == Some(near) && whole.partly_small.is_none() && part.trees == whole.trees);
+    assert!(part.small_only_in == Some(near) && whole.small_only_in.is_none() && part.trees == whole.trees);
 
     let [part, whole] = [part, whole].map(|trees| trees.small.unwrap());
     let in_range = &whole.all[whole.on(chunk, Area::square(DVec2::ZERO, 64.0))];

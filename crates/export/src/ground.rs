@@ -1,6 +1,6 @@
 //! The ground as one welded mesh, which is built and streamed a patch at a time.
 
-use crate::{lattice::Lattice, output_file::OutputFile, parallel::map_twice_in_order};
+use crate::{lattice::Lattice, output_file::OutputFile, parallel::map_around_serial_step};
 use glam::{DVec2, Vec3};
 use std::{collections::HashMap, io, ops::Range};
 use timberline_core::simd::Simd;
@@ -274,6 +274,6 @@ pub fn stream_ground<T: Send>(
         welder.weld(&mut patch);
         Ok(patch)
     };
-    map_twice_in_order(rects, build, weld, |patch| encode(&patch), sink)?;
+    map_around_serial_step(rects, build, weld, |patch| encode(&patch), sink)?;
     Ok(welder)
 }

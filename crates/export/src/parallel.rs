@@ -14,23 +14,23 @@ pub fn map_in_order<I: Send, T: Send>(
     work: impl Fn(I) -> T + Sync,
     sink: impl FnMut(T) -> io::Result<()> + Send,
 ) -> io::Result<()> {
-    map_twice_in_order(items, |item| item, Ok, work, sink)
+    map_around_serial_step(items, |item| item, Ok, work, sink)
 }
 
-/// Like [`map_in_order`], with two more steps at the start. `prepare` runs on the items in parallel, and `link` then
-/// takes its results in order. What `link` returns goes to `work`.
-pub fn map_twice_in_order<I: Send, Prepared: Send, Linked: Send, T: Send>(
+/// Like [`map_in_order`], with two more steps at the start. `prepare` runs on the items in parallel, and
+/// `serial_step` then takes its results in order. What it returns goes to `work`.
+pub fn map_around_serial_step<I: Send, Prepared: Send, Stepped: Send, T: Send>(
     items: impl Iterator<Item = I> + Send,
     prepare: impl Fn(I) -> Prepared + Sync,
-    link: impl FnMut(Prepared) -> io::Result<Linked> + Send,
-    work: impl Fn(Linked) -> T + Sync,
+    serial_step: impl FnMut(Prepared) -> io::Result<Stepped> + Send,
+    work: impl Fn(Stepped) -> T + Sync,
     sink: impl FnMut(T) -> io::Result<()> + Send,
 ) -> io::Result<()> {
     let items: Box<dyn Iterator<Item = I> + Send + '_> = Box::new(items);
     let pipeline = Pipeline {
         items: Mutex::new(items.enumerate()),
         prepare: &prepare,
-        link: Sequencer::new(link),
+        serial_step: Sequencer::new(serial_step),
         work: &work,
         sink: Sequencer::new(sink),
         error: Mutex::new(None),
@@ -43,16 +43,16 @@ pub fn map_twice_in_order<I: Send, Prepared: Send, Linked: Send, T: Send>(
     lock(&pipeline.error).take().map_or(Ok(()), Err)
 }
 
-struct Pipeline<'a, I, Prepared, Linked, T> {
+struct Pipeline<'a, I, Prepared, Stepped, T> {
     items: Mutex<Enumerate<Box<dyn Iterator<Item = I> + Send + 'a>>>,
     prepare: &'a (dyn Fn(I) -> Prepared + Sync),
-    link: Sequencer<'a, Prepared, Linked>,
-    work: &'a (dyn Fn(Linked) -> T + Sync),
+    serial_step: Sequencer<'a, Prepared, Stepped>,
+    work: &'a (dyn Fn(Stepped) -> T + Sync),
     sink: Sequencer<'a, T, ()>,
     error: Mutex<Option<io::Error>>,
 }
 
-impl<I: Send, Prepared: Send, Linked: Send, T: Send> Pipeline<'_, I, Prepared, Linked, T> {
+impl<I: Send, Prepared: Send, Stepped: Send, T: Send> Pipeline<'_, I, Prepared, Stepped, T> {
     /// Queues a task that is skipped if any task has failed.
     fn spawn<'s>(&'s self, scope: &ScopeFifo<'s>, task: impl FnOnce(&ScopeFifo<'s>) -> io::Result<()> + Send + 's) {
         scope.spawn_fifo(move |scope| {
@@ -66,12 +66,13 @@ impl<I: Send, Prepared: Send, Linked: Send, T: Send> Pipeline<'_, I, Prepared, L
     fn start_next<'s>(&'s self, scope: &ScopeFifo<'s>) {
         let Some((number, item)) = lock(&self.items).next() else { return };
         self.spawn(scope, move |scope| {
-            self.link.deliver(number, (self.prepare)(item), |number, linked| self.start_work(scope, number, linked))
+            self.serial_step
+                .deliver(number, (self.prepare)(item), |number, stepped| self.start_work(scope, number, stepped))
         });
     }
 
-    fn start_work<'s>(&'s self, scope: &ScopeFifo<'s>, number: usize, linked: Linked) {
-        self.spawn(scope, move |scope| self.sink.deliver(number, (self.work)(linked), |_, ()| self.start_next(scope)));
+    fn start_work<'s>(&'s self, scope: &ScopeFifo<'s>, number: usize, stepped: Stepped) {
+        self.spawn(scope, move |scope| self.sink.deliver(number, (self.work)(stepped), |_, ()| self.start_next(scope)));
     }
 }
 
@@ -124,7 +125,7 @@ mod tests {
     use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
     #[test]
-    fn the_link_and_the_sink_each_take_the_items_in_order() {
+    fn the_serial_step_and_the_sink_each_take_the_items_in_order() {
         let after_a_while = |number: u64| {
             std::thread::sleep(std::time::Duration::from_micros(number * 7919 % 300));
             number
@@ -140,7 +141,7 @@ mod tests {
             Ok(())
         };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(5).build().unwrap();
-        pool.install(|| map_twice_in_order(0..200, after_a_while, add_up, after_a_while, sink)).unwrap();
+        pool.install(|| map_around_serial_step(0..200, after_a_while, add_up, after_a_while, sink)).unwrap();
         assert_eq!(sums, (0..200).map(|last| last * (last + 1) / 2).collect::<Vec<_>>());
     }
 

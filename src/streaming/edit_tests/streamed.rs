@@ -116,7 +116,7 @@ impl Streamed {
                 own.trees == fresh.trees
                     && own.impostors == fresh.impostors
                     && own.bridges == fresh.bridges
-                    && (fresh.small.is_none() || (own.small == fresh.small && own.partly_small.is_none()))
+                    && (fresh.small.is_none() || (own.small == fresh.small && own.small_only_in.is_none()))
             };
             let is_found = self.chunks.iter().any(|(own_chunk, own)| own_chunk.0 == chunk.0 && is_same(own));
             (!is_found).then(|| format!("trees in {:?}", chunk.0))

@@ -91,6 +91,7 @@ fn view_tiles(plan: &Plan, camera: &ExportCamera) -> Vec<ViewTile> {
 /// Estimates the contents of a view from a few of its tiles and chunks.
 pub fn count_view(plan: &Plan) -> ViewCounts {
     const SAMPLES: usize = 24;
+    // Lifting the camera samples the land, and would solve the valleys under it on one thread.
     solve_valleys_around(&plan.landscape, DVec3::from(plan.view.camera).xz());
     let camera = ExportCamera::new(plan);
     let tiles = view_tiles(plan, &camera);

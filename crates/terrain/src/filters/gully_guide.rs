@@ -65,7 +65,7 @@ impl GullyGuide<'_> {
             let warped = warped.as_ref().map_or([xs, zs], |[xs, zs]| [&xs[range.clone()], &zs[range.clone()]]);
             self.read_batch(request, [[xs, zs], warped], &mut scratch, &mut at_nodes);
         });
-        Some(at_nodes.map(|heights| doubled(&heights, &columns, &rows)))
+        Some(at_nodes.map(|heights| upsampled(&heights, &columns, &rows)))
     }
 }
 
@@ -104,7 +104,7 @@ impl HalvedAxis {
 }
 
 /// Interpolates values at the nodes bilinearly, at each enclosed column and row.
-fn doubled(values: &[f32], columns: &HalvedAxis, rows: &HalvedAxis) -> Vec<f32> {
+fn upsampled(values: &[f32], columns: &HalvedAxis, rows: &HalvedAxis) -> Vec<f32> {
     let width = columns.nodes.len();
     let mut all = Vec::with_capacity(columns.lines.len() * rows.lines.len());
     let mut whole_row = vec![[0.0; 2]; width];
