@@ -76,7 +76,7 @@ fn light_shafts(ray: vec3f, distance: f32, jitter: f32) -> vec3f {
         let density = frame.mist_density * saturate((top - position.y) / MIST_SOFTNESS);
         let depth = density * 2.0 * span * share / frame.march_steps;
         let far_light = far_cascade_light(position, 1.0);
-        let sun = terrain_sunlight(position.xz) * near_cascade_light(position, far_light, 0.0);
+        let sun = terrain_sunlight(position) * near_cascade_light(position, far_light, 0.0);
         let cleared = MIST_CLEARING * MIST_CLEARING / ((along + MIST_CLEARING) * (along + MIST_CLEARING));
         let beam = sun * forward_scatter * exp(-along * 0.012);
         sum += through * depth * (beam - (1.0 - sun) * (1.0 - cleared) * mist_sunlight(facing));

@@ -158,11 +158,11 @@ fn block_fragment(in: BlockCorner) -> @location(0) vec4f {
     let sharpness = saturate(1.4 - length(fwidth(in.on_face)));
     let open = mix(1.0, block_ambient_occlusion(in.in_blocks, normal), sharpness);
     let unshadowed = near_cascade_light(lifted, far_cascade_light(lifted, daylight), 0.0);
-    let sun = unshadowed * terrain_sunlight(seen.xz) * saturate(daylight * 12.0);
+    let sun = unshadowed * terrain_sunlight(seen) * saturate(daylight * 12.0);
     // Leaves let light through.
     let direct = mix(saturate(dot(normal, frame.sun)) * sun, 0.2 * daylight, 0.3 * f32(in.normal.w == LEAVES));
     // Two sides that the sun misses must still differ, or the edge between them would not show.
-    let sky = ambient_light(normal, terrain_light(seen.xz).y) * (1.1 + 0.16 * abs(normal.z) - 0.14 * abs(normal.x)) * open;
+    let sky = ambient_light(normal, terrain_light(seen).y) * (1.1 + 0.16 * abs(normal.z) - 0.14 * abs(normal.x)) * open;
     // Pale blocks are darkened, or sunlit snow and sand would burn out and show no form.
     let albedo = to_linear(colour * (1.0 - 0.5 * saturate(colour.g - 0.62))) * (1.0 - WET_DARKENING * frame.wetness);
     let from_sun = frame.sun_colour * direct * (0.4 + 0.6 * open);

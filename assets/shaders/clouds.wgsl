@@ -9,6 +9,13 @@ fn cloud_cover(uv: vec2f) -> f32 {
     return textureSampleLevel(patterns, repeating, uv, CLOUD_COVER, 0.0).x * 2.0 - 1.0 + frame.cloud_cover;
 }
 
+// The share of the sun that the clouds let through to `position`. `Clouds::sunlight_at` does the same sums.
+fn sunlight_under_clouds(position: vec3f) -> f32 {
+    let base = frame.shading_cloud_base.x - frame.shading_cloud_base.y * (position.y + frame.eye_height);
+    let overhead = position.xz + frame.sun.xz * distance_to_shading_cloud(base, frame.cloud_depth, frame.sun.y);
+    return 1.0 - frame.cloud_shadows * cloud_shadow(cloud_cover(mapped(frame.clouds, overhead)), base, frame.cloud_depth);
+}
+
 // How much thicker than the mean the layer is, where it has this `cover` and this `billow`.
 fn thickness_at(uv: vec2f, cover: f32, billow: f32) -> f32 {
     let broad = textureSampleLevel(patterns, repeating, uv, CLOUD_COVER, 0.0).y * 2.0 - 1.0;

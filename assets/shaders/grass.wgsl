@@ -124,7 +124,7 @@ fn grass_vertex(@builtin(vertex_index) index: u32, placement: Placement) -> Gras
     let colour = select(forest_floor(turf.colour, turf.closure) * tint, petals, is_flower);
     let albedo = to_linear(colour) * (1.0 - WET_DARKENING * frame.wetness);
     let facing = saturate(dot(turf.normal, frame.sun) * 0.9 + 0.15);
-    let of_terrain = terrain_light(root.xz);
+    let of_terrain = terrain_light(root);
     let sunlit = albedo * frame.sun_colour * of_terrain.x * facing;
     let open = far_sky(position + UP * 0.5, of_terrain.y * (1.0 - 0.6 * turf.closure));
     return GrassVertex(frame.projection * vec4f(position, 1.0), position, sunlit, albedo, vec4f(turf.normal, open));

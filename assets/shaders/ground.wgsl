@@ -19,7 +19,7 @@ fn light_shares(in: GroundVertex, point: GroundPoint, canopy: Canopy, surface: G
     }
     var of_terrain = in.terrain_light;
     if SHADOW_TAPS > 1 {
-        of_terrain = terrain_light(hit.xz);
+        of_terrain = terrain_light(hit);
     }
     open *= of_terrain.y;
     if MULTISAMPLED {

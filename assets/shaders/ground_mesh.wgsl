@@ -70,7 +70,7 @@ fn tile_vertex(placement: Placement, vertex: vec3f, texel: vec4f) -> GroundVerte
     let air = atmosphere_to(hit);
     var light = vec2f(1.0);
     if SHADOW_TAPS == 1 {
-        light = terrain_light(hit.xz);
+        light = terrain_light(hit);
     }
     return GroundVertex(
         frame.projection * vec4f(position - vec3f(0.0, vertex.z * placement.tile.z * SKIRT_DEPTH, 0.0), 1.0),

@@ -105,7 +105,7 @@ fn impostor_vertex(in: ImpostorInput, placement: Placement) -> ImpostorVertex {
     // A chunk of 512 m has 128 steps to the metre.
     let foot = on_ground(placement, placement.plot.xy + vec2f(in.position) / 128.0);
     let lod = lod_scale(frame.bounds[variant_of(in)].radius * in.scale);
-    return impostor_corner(in, foot, lod, terrain_light(foot.xz));
+    return impostor_corner(in, foot, lod, terrain_light(foot));
 }
 
 // In the tree editor there is no tile, and the placement's plot is the tree's foot.

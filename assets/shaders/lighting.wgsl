@@ -16,20 +16,22 @@ fn lamp_light(position: vec3f, normal: vec3f, daylight: f32) -> vec3f {
     return LAMP_COLOUR * (frame.lamp * dark * dark * diffuse / (1.0 + away * away));
 }
 
-// The shares of the sun and of the sky that mountains and clouds let through to `ground`. The two sunlight maps that
-// suit its distance are blended.
-fn terrain_light(ground: vec2f) -> vec2f {
+// The shares of the sun and of the sky that mountains and clouds let through to `position`. The two sunlight maps
+// that suit its distance are blended.
+fn terrain_light(position: vec3f) -> vec2f {
+    let ground = position.xz;
     let distance = length(ground);
     let outer = distance * frame.sunlight_maps[0].z > 0.37;
     let near = select(frame.sunlight_maps[0], frame.sunlight_maps[1], outer);
     let far = select(frame.sunlight_maps[1], frame.sunlight_maps[2], outer);
     let sharp = textureSampleLevel(sunlight, clamped, (ground - near.xy) * near.z, i32(outer), 0.0).rb;
     let coarse = textureSampleLevel(sunlight, clamped, (ground - far.xy) * far.z, i32(outer) + 1, 0.0).rb;
-    return mix(sharp, coarse, saturate(distance * near.z * 7.0 - 1.59));
+    let past_mountains = mix(sharp, coarse, saturate(distance * near.z * 7.0 - 1.59));
+    return past_mountains * vec2f(sunlight_under_clouds(position), 1.0);
 }
 
-fn terrain_sunlight(ground: vec2f) -> f32 {
-    return terrain_light(ground).x;
+fn terrain_sunlight(position: vec3f) -> f32 {
+    return terrain_light(position).x;
 }
 
 // The weight of a shadow cascade at `position`: 1 well inside its disc, and 0 outside.

@@ -45,7 +45,7 @@ fn stream_vertex(in: StreamInput, placement: Placement) -> StreamVertex {
     return StreamVertex(
         frame.projection * vec4f(position - sight_line(position) * STREAM_NEARER, 1.0),
         vec4f(here, in.shape.z),
-        vec4f(side * (half + 0.5), half, in.shape.w * sqrt(true_half / half), terrain_sunlight(here.xz)),
+        vec4f(side * (half + 0.5), half, in.shape.w * sqrt(true_half / half), terrain_sunlight(here)),
         air.transmittance * region_light(here.xz),
         air.inscatter,
         in.road_colour,

@@ -99,7 +99,7 @@ fn tree_vertex(in: TreeInput) -> TreeVertex {
     let up = in.position.y / bounds.height;
     let position = in.foot.xyz + (local + sway(up, bounds.height, warmth * 20.0) * style.sways) * in.foot.w;
     let air = atmosphere_to(position);
-    let of_terrain = max(terrain_light(in.foot.xz), vec2f(in.instance.y));
+    let of_terrain = max(terrain_light(in.foot.xyz), vec2f(in.instance.y));
     let tint = mix(vec3f(1.0), mix(style.cool_tint, style.warm_tint, warmth), is_leaf);
     let open = neighbour_sky(position, bounds.radius * in.foot.w, saturate(up), style.is_tree, of_terrain.y);
     return TreeVertex(

@@ -40,7 +40,7 @@ fn sheet_point(fall: Waterfall, across: f32, time: f32) -> vec3f {
 // Lights white water at `position`, whose mean normal is `normal`.
 fn fall_vertex(position: vec3f, normal: vec3f, uv: vec4f, opacity: f32) -> FallVertex {
     let air = atmosphere_to(position);
-    let sun = terrain_sunlight(position.xz) * far_cascade_light(position + 2.0 * frame.sun, 1.0);
+    let sun = terrain_sunlight(position) * far_cascade_light(position + 2.0 * frame.sun, 1.0);
     let light = WHITE_WATER * (1.25 * frame.ambient + frame.sun_colour * sun * (0.5 + 0.25 * dot(normal, frame.sun)));
     // From afar the ground's mesh is too coarse to have the notch, and would bury the water.
     let nearer = STREAM_NEARER * ease(length(position) * 0.002);

@@ -61,7 +61,11 @@ pub struct FrameUniform {
     pub march_steps: f32,
     /// The position of the camera that chooses the levels of detail. It is 0 outside a film.
     pub lod_eye: Vec3,
-    padding: f32,
+    /// The strength of the clouds' shadows.
+    cloud_shadows: f32,
+    /// The clouds' base lies this far above a point at the world's zero. That distance shrinks by the second value for
+    /// each metre that the point lies higher, which is 0 for clouds that stay overhead. The rest is padding.
+    shading_cloud_base: Vec4,
     /// The factors and the offsets from the whole picture's coordinates to the target's.
     window: Vec4,
     /// The direction (x, z) toward the sun.
@@ -154,7 +158,7 @@ const BRIDGE_BOUNDS: Vec4 = Vec4::new(0.0, 2.0, 1.0, 0.0);
 pub const SHADOW_LAYERS: usize = 4;
 
 /// With Wind at 1, the clouds drift at this many metres a second.
-const CLOUD_SPEED: f32 = 45.0;
+pub(super) const CLOUD_SPEED: f32 = 45.0;
 
 const MAX_FOOTPRINTS: usize = super::tuning::MAX_FOOTPRINTS as usize;
 
@@ -209,6 +213,8 @@ impl FrameUniform {
             cloud_base: clouds.base_above(camera.position.y as f32),
             sky_on_clouds: light.sky_on_clouds,
             cloud_depth: clouds.depth,
+            cloud_shadows: world.sky.cloud_shadows * f32::from(clouds.exist()),
+            shading_cloud_base: Vec4::new(clouds.base_above(0.0), f32::from(!world.sky.stay_overhead), 0.0, 0.0),
             window: Vec4::new(1.0, 1.0, 0.0, 0.0),
             sun_bearing: Vec2::new(light.direction.x, light.direction.z).normalize_or(Vec2::X),
             zoom: camera.lens_in_use().zoom(),

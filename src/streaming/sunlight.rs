@@ -1,6 +1,6 @@
 //! Terrain shadows: the shade that mountains cast into valleys. Three ever wider heightmaps around the camera are each
-//! swept once from the sun's side, so moving the sun repeats only the sweep. The shadows of clouds go into the same
-//! maps, and so does the share of the sky that is open.
+//! swept once from the sun's side, so moving the sun repeats only the sweep. The share of the sky that is open goes
+//! into the same maps.
 
 use super::{draw_data::SunlightTexels, sky_view::open_shares, upload::Uploader, uploaded::Uploaded};
 use bevy::prelude::Component;
@@ -15,7 +15,7 @@ use timberline_terrain::{
     Terrain,
     area::{Area, SamplePoints, axis},
 };
-use timberline_world::{World, clouds::Clouds, daylight::light_direction};
+use timberline_world::{World, daylight::light_direction};
 
 /// The number of texels along the side of each map in the quick pass after an edit.
 pub const COARSE_SIDE: usize = 60;
@@ -157,14 +157,11 @@ pub struct Lighting {
     /// The direction toward the sun, or the moon.
     sun: Vec3,
     sea_level: f32,
-    /// The clouds, if they cast shadows.
-    clouds: Option<Clouds>,
 }
 
 impl Lighting {
     pub fn of(world: &World) -> Self {
-        let clouds = Some(Clouds::of(world)).filter(Clouds::cast_shadows);
-        Self { sun: light_direction(world.sun.direction()), sea_level: world.sea.surface(), clouds }
+        Self { sun: light_direction(world.sun.direction()), sea_level: world.sea.surface() }
     }
 }
 
@@ -210,7 +207,7 @@ impl Sunlight {
     /// Casts the shadows on maps that are already sampled. The widest goes first, since it shades the edges of the
     /// next.
     fn from_heights(uploader: &Uploader, maps: [Arc<HeightMap>; 3], lighting: Lighting) -> Self {
-        let Lighting { sun, sea_level, clouds } = lighting;
+        let Lighting { sun, sea_level } = lighting;
         let side = maps[0].side;
         let base = fast_max(sea_level, maps[2].range.0);
         let mut texels = vec![[0_u8; 4]; 3 * side * side];
@@ -226,9 +223,7 @@ impl Sunlight {
             });
             let per_penumbra = 1.0 / (map.area.size().x as f32 / side as f32 * 0.5 + 9.0);
             for (index, ((texel, shadow), &height)) in layer.iter_mut().zip(&shadows).zip(&map.heights).enumerate() {
-                let uv = (DVec2::new((index % side) as f64, (index / side) as f64) + 0.5) / side as f64;
-                let light = ease(1.0 + (fast_max(height, sea_level) - shadow) * per_penumbra)
-                    * clouds.map_or(1.0, |clouds| clouds.sunlight_at(map.area.min + uv * map.area.size(), height, sun));
+                let light = ease(1.0 + (fast_max(height, sea_level) - shadow) * per_penumbra);
                 let encoded_height = fast_max(height - base, 0.0).sqrt() / HEIGHT_ROOT_SCALE;
                 let open_sky = if height < sea_level { 1.0 } else { map.open_sky[index] };
                 *texel = [to_unorm8(light), to_unorm8(encoded_height), to_unorm8(open_sky), 0];

@@ -25,6 +25,10 @@ shader_constants! {
     /// The cloud is sampled this many metres toward the sun, for its shade.
     NEAR_SHADE = 70.0;
     FAR_SHADE = 300.0;
+    /// The share of the sun that the darkest shadow of a cloud hides.
+    DARKEST_CLOUD_SHADOW = 0.9;
+    /// A lower sun counts as this high, or the clouds' shadows would fall from beyond the horizon.
+    LEAST_SUN_RISE = 0.1;
 }
 
 shader_functions! {
@@ -56,6 +60,17 @@ shader_functions! {
         return (pattern + 1.3 * (billow - 0.5)) * (1.0 - 0.75 * closed) + (0.15 + 1.5 * broad) * closed;
     }
 
+    /// How many metres toward the sun the cloud lies that shades a point. The layer's `base` is that many metres above
+    /// the point, and `rise` is the sine of the sun's elevation.
+    fn distance_to_shading_cloud(base, depth, rise) {
+        return max(base + 0.2 * depth, 0.0) / max(rise, LEAST_SUN_RISE);
+    }
+
+    /// The share of the sun that the cloud there hides, if it has this `cover`. A point high in the layer gets no shade.
+    fn cloud_shadow(cover, base, depth) {
+        return DARKEST_CLOUD_SHADOW * ease(0.4 + 6.0 * cover) * saturate(1.0 + 2.0 * base / depth);
+    }
+
     /// The share of a cloud that shows through `distance` metres of air with this `haze` per metre.
     fn cloud_visibility(distance, haze) {
         return exp(-distance * (1.5e-5 + 0.25 * haze)) * saturate(3.0 - 3.0 * distance / CLOUD_RANGE);
@@ -75,9 +90,6 @@ pub const PATTERN_PERIOD: f64 = 30_000.0;
 const CLEAR_COVER: f32 = -0.6;
 const FULL_COVER: f32 = 1.15;
 const OVERCAST_COVER: f32 = 1.25;
-
-/// The fraction of sunlight that passes through the darkest cloud shadow.
-const MIN_SUNLIGHT: f32 = 0.1;
 
 /// The tiling pattern of the cover, in the first channel: single clouds, in fields that are kilometres wide. The
 /// second channel has the broad swells of a closed layer.
@@ -191,12 +203,9 @@ impl Clouds {
 
     /// The fraction of sunlight that reaches the position `ground` at `height`. `sun` is the direction toward the sun.
     pub fn sunlight_at(&self, ground: DVec2, height: f32, sun: Vec3) -> f32 {
-        /// A lower sun counts as this high, or its shadows would fall from beyond the horizon.
-        const LEAST_RISE: f32 = 0.1;
-        let below_top = self.base_above(height) + 0.5 * self.depth;
-        let overhead = ground + (sun.xz() * (below_top - 0.3 * self.depth).max(0.0) / sun.y.max(LEAST_RISE)).as_dvec2();
-        let shade = ease(0.4 + 6.0 * self.cover_at(overhead)) * saturate(2.0 * below_top / self.depth);
-        1.0 - (1.0 - MIN_SUNLIGHT) * self.shadows * shade
+        let base = self.base_above(height);
+        let overhead = ground + (sun.xz() * distance_to_shading_cloud(base, self.depth, sun.y)).as_dvec2();
+        1.0 - self.shadows * cloud_shadow(self.cover_at(overhead), base, self.depth)
     }
 
     /// The thickness and the density at `offset` from the camera's position `eye`.

@@ -1,9 +1,9 @@
 //! Tests of refined and tiled pictures, against known answers.
 
 use super::{tiles::Band, *};
-use crate::streaming::quality::Quality;
-use glam::DVec3;
-use timberline_world::scenery::View;
+use crate::{render::frame::CLOUD_SPEED, streaming::quality::Quality};
+use glam::{DVec2, DVec3, Vec2, Vec3Swizzles};
+use timberline_world::{clouds::Clouds, scenery::View};
 
 /// A level plain at height 10, without trees or grass. `more` holds further fields.
 fn plain(more: &str) -> World {
@@ -28,9 +28,12 @@ fn still_job(world: World, size: [u32; 2], samples: u32) -> PhotoJob {
 
 /// Draws the world's start view as one band, in tiles of at most `largest_tile`.
 fn draw(world: World, size: [u32; 2], samples: u32, largest_tile: [u32; 2]) -> Band {
-    let frame = Frame::new(world.view.clone(), world.sun.time, 0.0);
-    let job = still_job(world, size, samples);
-    let mut photographer = Photographer::new(&job, TileGrid::new(size, largest_tile), true).unwrap();
+    draw_job(&still_job(world, size, samples), largest_tile)
+}
+
+fn draw_job(job: &PhotoJob, largest_tile: [u32; 2]) -> Band {
+    let frame = Frame::new(job.world.view.clone(), job.world.sun.time, 0.0);
+    let mut photographer = Photographer::new(job, TileGrid::new(job.size, largest_tile), true).unwrap();
     let mut whole = Band::default();
     for band in photographer.bands(&frame, &Progress::default()).unwrap().map(Result::unwrap) {
         whole.colours.extend(band.colours);
@@ -102,6 +105,35 @@ fn full_overcast_casts_no_shadow_and_low_clouds_hide_the_ground() {
         brightness("clouds: 1, stay_overhead: false, cloud_height: 200, cloud_depth: 400")
             > 3.0 * brightness("clouds: 1")
     );
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn the_shadows_of_clouds_drift_with_the_wind() {
+    const SIDE: usize = 24;
+    const SECONDS: f32 = 20.0;
+    const CAMERA_HEIGHT: f64 = 2000.0;
+    let [clear, shaded] = [0, 1].map(|strength| World {
+        view: View::new(DVec3::Y * (10.0 + CAMERA_HEIGHT), DVec3::ZERO),
+        ..plain(&format!("sky: (clouds: 0.5, cloud_shadows: {strength}, haze: 0), wind: (strength: 1, direction: 90)"))
+    });
+    let (clouds, sun, camera) = (Clouds::of(&shaded), shaded.sun.direction(), Camera::from_view(&shaded.view, 1.0));
+    let [clear, shaded] = [clear, shaded].map(|world| {
+        let options = DrawOptions { time: SECONDS, ..DrawOptions::default() };
+        draw_job(&PhotoJob { options, ..still_job(world, [SIDE as u32; 2], 1) }, [64; 2]).light
+    });
+    let (mut sunny, mut shady) = (0, 0);
+    for (index, (clear, shaded)) in clear.iter().zip(&shaded).enumerate() {
+        let pixel = Vec2::new((index % SIDE) as f32, (SIDE - 1 - index / SIDE) as f32);
+        let ray = camera.ray((2.0 * pixel + 1.0) / SIDE as f32 - 1.0).1.as_dvec3();
+        let upwind = ray.xz() * CAMERA_HEIGHT / -ray.y - DVec2::X * f64::from(CLOUD_SPEED * SECONDS);
+        let (known, measured) = (clouds.sunlight_at(upwind, 10.0, sun), shaded[1].to_f32() / clear[1].to_f32());
+        // The sky still lights the shadows.
+        assert!((known - 0.03..=known + 0.5 * (1.0 - known) + 0.03).contains(&measured), "{measured} for {known}");
+        sunny += usize::from(known > 0.9);
+        shady += usize::from(known < 0.2);
+    }
+    assert!(sunny > 20 && shady > 20, "{sunny} sunny and {shady} shady pixels");
 }
 
 /// One sample's light may be negative on a wall. That must not become a NaN, which would leave the pixel black.
