@@ -27,7 +27,8 @@ fn is_refining() -> bool {
 
 // The share of the sky that is open to `position`, from what stands over and beside it. `turn` is from 0 to 1.
 fn blurred_sky(position: vec3f, normal: vec3f, turn: f32) -> f32 {
-    const TAPS = 6;
+    // With fewer taps, the dither that turns them shows as hatching in deep shade.
+    const TAPS = 16;
     // This rotation is the golden angle, which spreads the taps evenly.
     const NEXT_TAP = mat2x2f(-0.7374, 0.6755, -0.6755, -0.7374);
     var heading = vec2f(cos(TAU * turn), sin(TAU * turn));
