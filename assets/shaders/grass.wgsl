@@ -10,14 +10,15 @@ const TUFT_WIDTH = 0.22;
 const FLOWER_RADIUS = 0.016;
 const FLOWER_COLOURS = array(vec3f(0.9, 0.9, 0.85), vec3f(0.92, 0.78, 0.15), vec3f(0.6, 0.45, 0.8));
 
+// `GroundVertex` explains `centroid`.
 struct GrassVertex {
     @builtin(position) clip: vec4f,
-    @location(0) position: vec3f,
+    @location(0) @interpolate(perspective, centroid) position: vec3f,
     // The light that the blade reflects of the full sun, and its linear colour.
-    @location(1) sunlit: vec3f,
-    @location(2) albedo: vec3f,
+    @location(1) @interpolate(perspective, centroid) sunlit: vec3f,
+    @location(2) @interpolate(perspective, centroid) albedo: vec3f,
     // The ground's normal, and in w the share of the sky that the land and the crowns leave.
-    @location(3) normal: vec4f,
+    @location(3) @interpolate(perspective, centroid) normal: vec4f,
 }
 
 // The ground under one blade.

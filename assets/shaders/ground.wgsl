@@ -127,6 +127,18 @@ fn with_water(in: GroundVertex, point: GroundPoint, detail: GroundDetail, lit: L
     return bed;
 }
 
+// The air in front of the pixel. On a sliver of a triangle, a software adapter extrapolates even `centroid` values, which
+// would show as a black or a white speck. Values that no air can have are therefore computed again.
+fn atmosphere_at_pixel(in: GroundVertex, hit: vec3f) -> Atmosphere {
+    const TOLERANCE = 0.01;
+    let air = Atmosphere(in.transmittance.rgb, in.inscatter.rgb);
+    let least = min(min(air.transmittance, 1.0 - air.transmittance), air.inscatter);
+    if MULTISAMPLED && any(least < vec3f(-TOLERANCE)) {
+        return atmosphere_to(hit);
+    }
+    return air;
+}
+
 @fragment
 fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     let point = sample_ground(in);
@@ -146,11 +158,12 @@ fn ground_fragment(in: GroundVertex) -> @location(0) vec4f {
     let lit = LitGround(lit_ground(in, point, surface, shares), shares.x, hit);
     let light = with_water(in, point, detail, lit, artists.water);
 
-    var inscatter = in.inscatter.rgb;
+    let air = atmosphere_at_pixel(in, hit);
+    var inscatter = air.inscatter;
     if CARVED {
         inscatter *= haze_share(point.position, point.daylight);
     }
-    var shown = output(light * in.transmittance.rgb + inscatter, select(surface.normal, UP, hit.y > point.position.y + 0.01));
+    var shown = output(light * air.transmittance + inscatter, select(surface.normal, UP, hit.y > point.position.y + 0.01));
     if MARKED {
         // The column, the row and the diagonal of the tile's grid.
         let grid = vec3f(in.transmittance.w, in.inscatter.w, in.transmittance.w + in.inscatter.w);

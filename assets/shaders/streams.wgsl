@@ -13,18 +13,19 @@ struct StreamInput {
     @location(2) road_colour: vec4f,
 }
 
+// `GroundVertex` explains `centroid`.
 struct StreamVertex {
     @builtin(position) clip: vec4f,
     // The position on the centre line, and in w the share of foam.
-    @location(0) position: vec4f,
+    @location(0) @interpolate(perspective, centroid) position: vec4f,
     // x: the distance from the centre line in pixels. y: the half width in pixels. z: the opacity. w: the share of the
     // sun that the terrain lets through.
-    @location(1) across: vec4f,
-    @location(2) transmittance: vec3f,
-    @location(3) inscatter: vec3f,
-    @location(4) road_colour: vec4f,
+    @location(1) @interpolate(perspective, centroid) across: vec4f,
+    @location(2) @interpolate(perspective, centroid) transmittance: vec3f,
+    @location(3) @interpolate(perspective, centroid) inscatter: vec3f,
+    @location(4) @interpolate(perspective, centroid) road_colour: vec4f,
     // The stream's own colour, as `water_tint` takes it.
-    @location(5) own_colour: vec4f,
+    @location(5) @interpolate(perspective, centroid) own_colour: vec4f,
 }
 
 @vertex

@@ -35,25 +35,26 @@ struct TreeInput {
     @location(6) dither_and_lean: vec4f,
 }
 
+// `GroundVertex` explains `centroid`.
 struct TreeVertex {
     @builtin(position) clip: vec4f,
     // In w: the share of the sun that neighbouring trees let through.
-    @location(0) position: vec4f,
+    @location(0) @interpolate(perspective, centroid) position: vec4f,
     // In w: the ambient occlusion.
-    @location(1) normal: vec4f,
+    @location(1) @interpolate(perspective, centroid) normal: vec4f,
     // In w: the share of the sun that the terrain lets through.
-    @location(2) tangent: vec4f,
+    @location(2) @interpolate(perspective, centroid) tangent: vec4f,
     // In zw: the dither window.
     @location(3) uv: vec4f,
     // The vertex colour times the instance's tint, and in w a 1 on a leaf.
-    @location(4) tint: vec4f,
+    @location(4) @interpolate(perspective, centroid) tint: vec4f,
     // In w: how much of the sun shines through leaves.
     @location(5) @interpolate(flat) transmittance: vec4f,
     // In w: the sign of the bitangent.
     @location(6) @interpolate(flat) inscatter: vec4f,
     // x: the share of the sky that the land and other trees leave. y: 1 on a tree, and 0 on a rock or a small plant.
     // z: 1 if the model has a strip of bark.
-    @location(7) sky: vec3f,
+    @location(7) @interpolate(perspective, centroid) sky: vec3f,
 }
 
 fn style_of(variant: u32) -> ModelStyle {

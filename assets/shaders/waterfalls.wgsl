@@ -14,13 +14,14 @@ struct Waterfall {
     @location(5) flight: vec4f,
 }
 
+// `GroundVertex` explains `centroid`.
 struct FallVertex {
     @builtin(position) clip: vec4f,
     // xy: from -1 to 1 across a sheet and the time since the lip, or from -1 to 1 across a puff. zw: texture
     // coordinates.
     @location(0) uv: vec4f,
     // The light that reaches the camera, and in w the greatest opacity.
-    @location(1) light: vec4f,
+    @location(1) @interpolate(perspective, centroid) light: vec4f,
 }
 
 // The corner of a quad, from 0 to 1, that the vertex of this index is at.

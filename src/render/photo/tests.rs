@@ -147,6 +147,17 @@ fn no_pixel_of_a_refined_cliff_is_black() {
     assert!(darkest > 0.0, "{darkest}");
 }
 
+/// The furthest quads of a plain are such thin triangles that a pixel's centre may lie far outside them.
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn no_pixel_on_a_level_skyline_is_black() {
+    let mut world = World::preset("cabin").unwrap();
+    (world.sun.time, world.sky.clouds, world.forest.enabled) = (6.5, 0.0, false);
+    let mut job = still_job(world, [900, 506], 1);
+    job.settings.distance = StreamSettings::default().distance;
+    assert_eq!(draw_job(&job, job.size).light.iter().filter(|texel| texel[1].to_f32() <= 0.0).count(), 0);
+}
+
 /// The largest difference between two pictures in the mean of any eight neighbouring pixels, in levels of 255.
 fn largest_change(before: &Band, after: &Band) -> f32 {
     let mean = |pixels: &[[u8; 4]]| pixels.iter().map(|pixel| f32::from(pixel[1])).sum::<f32>() / 8.0;
