@@ -56,10 +56,40 @@ fn shadow_lookup(projected: vec3f, layer: i32) -> f32 {
     return mix(1.0, light, saturate(12.0 - 12.0 * max(abs(projected.x), abs(projected.y))));
 }
 
-// The share of the sun that the far cascade lets through to `position`, or `beyond` outside that cascade.
+// Whether there are more far cascades than the first. Only a long lens has them.
+fn has_outer_cascades() -> bool {
+    return MULTISAMPLED && frame.far_cascades > 1.0;
+}
+
+// The weight at `position` of one of those, whose map is at `layer`.
+fn outer_cascade_weight(layer: i32, position: vec3f) -> f32 {
+    let disc = frame.shadow_discs[layer];
+    let around_camera = vec4f(0.0, 0.0, disc.w, 0.0);
+    return cascade_weight(disc, position) * cascade_weight(around_camera, position);
+}
+
+// A coarser map has to be read further from a surface. This is how many metres further than in the first far cascade.
+fn outer_cascade_bias(layer: i32) -> f32 {
+    return GROUND_SHADOW_BIAS * (frame.shadow_discs[layer].z / frame.shadow_discs[i32(FAR_SUN)].z - 1.0);
+}
+
+fn sun_map_light(position: vec3f, layer: i32) -> f32 {
+    return shadow_lookup((frame.to_shadow[layer] * vec4f(position, 1.0)).xyz, layer);
+}
+
+// The share of the sun that the far cascades let through to `position`, or `beyond` outside them.
 fn far_cascade_light(position: vec3f, beyond: f32) -> f32 {
-    let light = shadow_lookup((frame.to_shadow[1] * vec4f(position, 1.0)).xyz, 1);
-    return mix(beyond, light, cascade_weight(frame.shadow_discs[1], position));
+    var light = beyond;
+    if has_outer_cascades() {
+        for (var cascade = frame.far_cascades - 1.0; cascade > 0.0; cascade -= 1.0) {
+            let layer = i32(FAR_SUN + LAYERS_PER_CASCADE * cascade);
+            let weight = outer_cascade_weight(layer, position);
+            if weight > 0.0 {
+                light = mix(light, sun_map_light(position + frame.sun * outer_cascade_bias(layer), layer), weight);
+            }
+        }
+    }
+    return mix(light, sun_map_light(position, i32(FAR_SUN)), cascade_weight(frame.shadow_discs[i32(FAR_SUN)], position));
 }
 
 // The share of the sun that the near cascade lets through, or `coarse` outside it. The share `leak` of `coarse` stays
@@ -68,11 +98,11 @@ fn near_cascade_light(position: vec3f, coarse: f32, leak: f32) -> f32 {
     if SHADOW_TAPS == 1 {
         return coarse;
     }
-    let sharp = shadow_lookup((frame.to_shadow[0] * vec4f(position, 1.0)).xyz, 0);
-    return mix(coarse, sharp, (1.0 - leak) * cascade_weight(frame.shadow_discs[0], position));
+    let sharp = sun_map_light(position, i32(NEAR_SUN));
+    return mix(coarse, sharp, (1.0 - leak) * cascade_weight(frame.shadow_discs[i32(NEAR_SUN)], position));
 }
 
-// The share of the sun that both cascades let through to the ground, or `beyond` outside them.
+// The share of the sun that all cascades let through to the ground, or `beyond` outside them.
 fn shadow_map_light(position: vec3f, beyond: f32) -> f32 {
     let lifted = position + frame.sun * GROUND_SHADOW_BIAS;
     return near_cascade_light(lifted, far_cascade_light(lifted, beyond), 0.0);

@@ -29,10 +29,10 @@ fn mark_fragment(in: MarkVertex) -> @location(0) vec4f {
 // The tree editor's floor has a line every metre, and fades into the sky.
 @fragment
 fn floor_fragment(in: MarkVertex) -> @location(0) vec4f {
-    let from_centre = in.position.xz - frame.shadow_discs[0].xy;
+    let from_centre = in.position.xz - frame.shadow_discs[i32(NEAR_SUN)].xy;
     let width = fwidth(from_centre);
     let lines = saturate(1.0 - abs(from_centre - round(from_centre)) / width) * saturate(1.0 - 5.0 * width);
-    let outward = length(from_centre) / frame.shadow_discs[0].z;
+    let outward = length(from_centre) / frame.shadow_discs[i32(NEAR_SUN)].z;
     let albedo = in.colour * (1.0 - 0.25 * max(lines.x, lines.y) * saturate(2.0 - 4.0 * outward));
     let sun = saturate(frame.sun.y) * near_cascade_light(in.position, 1.0, 0.0);
     let light = albedo * (frame.sun_colour * sun + frame.ambient);

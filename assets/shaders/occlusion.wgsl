@@ -1,12 +1,8 @@
 // How much of the sky reaches a point, and the light that it then gets from the sky and from its surroundings.
 //
-// Valleys take their occlusion from the maps of terrain shadows. Smaller things take it from two shadow maps of the
-// sky. In a live frame only the near one is drawn, from straight above, and is blurred. In each sample of a refined
-// picture both are drawn from another direction, so that the mean is the true occlusion.
-
-// The layers of `shadow_maps`.
-const NEAR_SKY = 2;
-const FAR_SKY = 3;
+// Valleys take their occlusion from the maps of terrain shadows. Smaller things take it from shadow maps of the sky.
+// In a live frame only the near one is drawn, from straight above, and is blurred. In each sample of a refined picture
+// all are drawn from another direction, so that the mean is the true occlusion.
 
 // What hides the sky is mostly in shade itself, and so is this share as bright as open ground.
 const OCCLUDER_BRIGHTNESS = 0.5;
@@ -38,28 +34,36 @@ fn blurred_sky(position: vec3f, normal: vec3f, turn: f32) -> f32 {
         let offset = heading * OCCLUSION_RADIUS * share * share;
         // Only what rises well above the ground's own slope hides the sky.
         let rise = 0.06 + 0.5 * length(offset) - dot(normal.xz, offset) / max(normal.y, 0.4);
-        open += sky_map_light(position + vec3f(offset.x, rise, offset.y), NEAR_SKY);
+        open += sky_map_light(position + vec3f(offset.x, rise, offset.y), i32(NEAR_SKY));
         heading = NEXT_TAP * heading;
     }
     return 1.0 - LIVE_OCCLUSION * (1.0 - open / f32(TAPS));
 }
 
-// The share of the sky that the far map leaves to `position`, or `estimate` where that is not drawn.
+// The share of the sky that the far maps leave to `position`, or `estimate` where they are not drawn.
 fn far_sky(position: vec3f, estimate: f32) -> f32 {
     if !MULTISAMPLED || !is_refining() {
         return estimate;
     }
-    return mix(estimate, sky_map_light(position, FAR_SKY), cascade_weight(frame.shadow_discs[1], position));
+    var open = estimate;
+    if has_outer_cascades() {
+        for (var cascade = frame.far_cascades - 1.0; cascade > 0.0; cascade -= 1.0) {
+            let layer = i32(FAR_SKY + LAYERS_PER_CASCADE * cascade);
+            let lifted = position + frame.sky_direction * outer_cascade_bias(layer);
+            open = mix(open, sky_map_light(lifted, layer), outer_cascade_weight(layer, position));
+        }
+    }
+    return mix(open, sky_map_light(position, i32(FAR_SKY)), cascade_weight(frame.shadow_discs[i32(FAR_SKY)], position));
 }
 
 // The share of the sky that reaches `position`. `far` is from `far_sky`, and `pixel` is the fragment's position.
 fn open_sky(position: vec3f, normal: vec3f, far: f32, pixel: vec2f) -> f32 {
-    let nearness = cascade_weight(frame.shadow_discs[2], position);
+    let nearness = cascade_weight(frame.shadow_discs[i32(NEAR_SKY)], position);
     if !MULTISAMPLED || nearness == 0.0 {
         return far;
     }
     if is_refining() {
-        return mix(far, sky_map_light(position + 0.08 * frame.sky_direction, NEAR_SKY), nearness);
+        return mix(far, sky_map_light(position + 0.08 * frame.sky_direction, i32(NEAR_SKY)), nearness);
     }
     return min(far, mix(1.0, blurred_sky(position, normal, dither(pixel)), nearness));
 }

@@ -1,6 +1,9 @@
 //! The uniform buffer that all shaders share for one frame.
 
-use super::{guides::Guides, material_style::MaterialStyle, sampling::ProjectionChange, tuning::MAJOR_GRID_LINES};
+use super::{
+    guides::Guides, material_style::MaterialStyle, sampling::ProjectionChange, shadows::SHADOW_LAYERS,
+    tuning::MAJOR_GRID_LINES,
+};
 use crate::streaming::{camera::Camera, models::ModelSet};
 use bytemuck::Zeroable;
 use glam::{DVec2, Mat4, Vec2, Vec3, Vec4};
@@ -84,10 +87,15 @@ pub struct FrameUniform {
     /// The clock of wind and waves, in seconds.
     time: f32,
     /// For each layer of the shadow maps: its projection, the direction toward its light, and the centre (x, z) and the
-    /// radius of the ground that it covers.
+    /// radius of the ground that it covers. A long lens's cascades also fade out at the distance in w.
     pub to_shadow: [Mat4; SHADOW_LAYERS],
     pub shadow_lights: [Vec4; SHADOW_LAYERS],
     pub shadow_discs: [Vec4; SHADOW_LAYERS],
+    /// Added to the direction of a light, this gives the direction that chooses the views of impostors for their shadows.
+    /// It is 0 outside a film.
+    pub lod_light_offset: Vec3,
+    /// The number of far cascades.
+    pub far_cascades: f32,
     /// For each map of terrain shadows: its corner (x, z), one over its width, and the height that it counts from.
     pub sunlight_maps: [Vec4; 3],
     /// The export region's least and greatest corner (x, z).
@@ -153,9 +161,6 @@ pub struct FrameUniform {
 pub const BRIDGE_VARIANT: usize = MAX_MODELS * MAX_VARIANTS - 1;
 /// Its bounds. Only the radius matters: it keeps a bridge from shading itself in the coarse shadow map.
 const BRIDGE_BOUNDS: Vec4 = Vec4::new(0.0, 2.0, 1.0, 0.0);
-
-/// The layers of the shadow maps, which `shadows.rs` names.
-pub const SHADOW_LAYERS: usize = 4;
 
 /// With Wind at 1, the clouds drift at this many metres a second.
 pub(super) const CLOUD_SPEED: f32 = 45.0;
@@ -226,6 +231,7 @@ impl FrameUniform {
             wind: Vec2::new(east, -north),
             wind_strength: world.wind.strength,
             time,
+            far_cascades: 1.0,
             shadow_discs: [Vec4::new(FAR_AWAY, FAR_AWAY, 1.0, 0.0); SHADOW_LAYERS],
             region: Vec4::new(-FAR_AWAY, -FAR_AWAY, FAR_AWAY, FAR_AWAY),
             mappings: [broad, medium, fine, tiny, crags, clouds.mapping]

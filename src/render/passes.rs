@@ -4,34 +4,33 @@
 use super::{
     blocks::BlocksInView,
     forest::TreesInView,
-    frame::{FrameUniform, SHADOW_LAYERS},
+    frame::FrameUniform,
     grid::Grid,
     ground::{self, GroundPass},
     list::DrawList,
     pipelines::PipelineKey,
     sampling::{ProjectionChange, Sample},
     scene::Scene,
-    shadows::{FAR_SKY, FAR_SUN, NEAR_SKY, NEAR_SUN, ShadowCascade},
+    shadows::{
+        self, FAR_SKY, FAR_SUN, FarCascade, LAYERS_PER_CASCADE, NEAR_SKY, NEAR_SUN, SHADOW_LAYERS, ShadowCascade,
+    },
     water,
 };
 use crate::streaming::{
     camera::{Camera, Frustum},
     quality::Budget,
 };
-use glam::{DVec2, DVec3, Vec2, Vec3, Vec3Swizzles};
+use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 use timberline_world::World;
 
 /// Blocks are cheap to draw, so their near cascade reaches this many times as far.
 const BLOCK_SHADOW_REACH: f32 = 2.0;
 
-/// A cascade's centre lies ahead of the camera by this share of its radius.
-const CASCADE_LEAD: f32 = 0.6;
+/// The near cascade's centre lies ahead of the camera by this share of its radius.
+const NEAR_CASCADE_LEAD: f32 = 0.6;
 
 /// The far cascades move in steps of this share of their radius.
 const FAR_CASCADE_STEP: f32 = 1.0 / 6.0;
-
-/// The far cascade starts to move to what the camera looks at once the lens magnifies this much.
-const LONG_LENS_ZOOM: f32 = 1.7;
 
 /// The draws of one frame, in the order of its passes.
 #[derive(Default)]
@@ -50,10 +49,20 @@ pub struct Passes<'a> {
     pub kept_share: f32,
 }
 
-/// The middle of a cascade of `radius` metres that lies ahead of `camera`.
-fn ahead_of(camera: &Camera, radius: f32) -> DVec2 {
-    camera.ground_position() + (camera.forward().xz() * radius * CASCADE_LEAD).as_dvec2()
+/// The ground under the point that lies `distance` metres ahead of `camera`.
+fn ahead_of(camera: &Camera, distance: f32) -> DVec2 {
+    camera.ground_position() + (camera.forward().xz() * distance).as_dvec2()
 }
+
+/// A far cascade, with the layer of its map and the frustum that the map sees.
+struct PlacedCascade {
+    cascade: ShadowCascade,
+    layer: usize,
+    frustum: Frustum,
+}
+
+/// What the sun's far maps were drawn from: their cascades, and the revision of the entities.
+pub type FarShadowInputs = (Vec<ShadowCascade>, u64);
 
 /// Lists the draws of one scene for one camera.
 pub struct PassBuilder<'a> {
@@ -118,7 +127,7 @@ impl<'a> PassBuilder<'a> {
         if self.scene.ground.lod_focus.clearance >= 2.0 * f64::from(radius) {
             return None;
         }
-        let cascade = self.cascade(ahead_of(self.camera, radius), radius, 0.25, toward_light);
+        let cascade = self.cascade(ahead_of(self.camera, NEAR_CASCADE_LEAD * radius), radius, 0.25, toward_light);
         let frustum = cascade.write_to(frame, layer, self.camera.position);
         let mut list = DrawList::default();
         self.trees(frustum).list_casters(&mut list, cascade.centre.xz(), f64::from(radius) * 1.8, layer == NEAR_SUN);
@@ -126,60 +135,74 @@ impl<'a> PassBuilder<'a> {
         Some(list)
     }
 
-    /// The far cascade lies ahead of the camera. Through a long lens, it lies where the camera looks.
-    fn far_centre(&self) -> DVec2 {
-        let radius = self.budget.shadow_reach[1];
-        let camera = &self.scene.lod_camera;
-        let ahead = ahead_of(camera, radius);
-        let looked_at = || self.scene.ground.raycast(camera.ray(Vec2::ZERO)).map(|hit| hit.xz());
-        let zoomed_share = f64::from((self.scene.ground.lod_focus.zoom - LONG_LENS_ZOOM).clamp(0.0, 1.0));
-        let subject = (zoomed_share > 0.0).then(looked_at).flatten();
-        let is_beyond = |subject: &DVec2| subject.distance(camera.ground_position()) > f64::from(radius * CASCADE_LEAD);
-        subject.filter(is_beyond).map_or(ahead, |subject| ahead.lerp(subject, zoomed_share))
+    /// Places the far cascades of one light in `frame`, from `first_layer` on.
+    fn place_far_cascades(
+        &self,
+        frame: &mut FrameUniform,
+        first_layer: usize,
+        toward_light: Vec3,
+    ) -> Vec<PlacedCascade> {
+        // Low quality keeps to one, whatever the lens.
+        let zoom = if self.budget.samples > 1 { self.scene.ground.lod_focus.zoom } else { 1.0 };
+        let places = shadows::far_cascades(zoom);
+        frame.far_cascades = places.len() as f32;
+        let layers = (first_layer..).step_by(LAYERS_PER_CASCADE);
+        places
+            .iter()
+            .zip(layers)
+            .map(|(place, layer)| self.place_far_cascade(frame, place, layer, toward_light))
+            .collect()
     }
 
-    /// Places a far cascade in `frame`. Its map moves in long steps, so that it is seldom drawn. The disc at whose edge
-    /// its shadows fade is smaller, and moves smoothly within it, so that no shadow pops up.
+    /// A far cascade's map moves in long steps, so that it is seldom drawn. The disc at whose edge its shadows fade is
+    /// smaller, and moves smoothly within it, so that no shadow pops up.
     fn place_far_cascade(
         &self,
         frame: &mut FrameUniform,
+        place: &FarCascade,
         layer: usize,
         toward_light: Vec3,
-    ) -> (ShadowCascade, Frustum) {
-        let radius = self.budget.shadow_reach[1];
+    ) -> PlacedCascade {
+        let reach = self.budget.shadow_reach[1];
+        let radius = place.radius * reach;
         let step = FAR_CASCADE_STEP * radius;
-        let centre = self.far_centre();
+        let centre = ahead_of(&self.scene.lod_camera, place.lead * reach);
         let cascade = self.cascade(centre, radius, step.into(), toward_light);
         let frustum = cascade.write_to(frame, layer, self.camera.position);
         let from_eye = (centre - self.camera.ground_position()).as_vec2();
-        frame.shadow_discs[layer] = from_eye.extend(radius - step / 2.0).extend(0.0);
-        (cascade, frustum)
+        let range = reach * shadows::long_lens_range(self.scene.ground.focus.zoom);
+        frame.shadow_discs[layer] = from_eye.extend(radius - step / 2.0).extend(range);
+        PlacedCascade { cascade, layer, frustum }
     }
 
-    fn far_casters(&self, cascade: &ShadowCascade, frustum: Frustum, ground_casts: bool) -> DrawList<'a> {
+    fn far_casters(&self, placed: &PlacedCascade, ground_casts: bool) -> DrawList<'a> {
+        let PlacedCascade { cascade, frustum, .. } = *placed;
         let mut list = DrawList::default();
         let trees = self.trees(frustum);
         trees.list_props(&mut list, PipelineKey::TreeShadow);
         let reach = f64::from(cascade.reach) + 60.0;
         trees.list_impostors(&mut list, PipelineKey::ImpostorShadow, self.quads, cascade.centre.xz(), reach);
-        self.list_land_casters(&mut list, frustum, cascade, ground_casts);
+        self.list_land_casters(&mut list, frustum, &cascade, ground_casts);
         list
     }
 
-    /// Places the sun's two cascades in `frame`, and lists their casters. The far one gets a list only if its inputs
+    /// Places the sun's cascades in `frame`, and lists their casters. The far ones get lists only if their inputs
     /// differ from those that were last `drawn`.
     pub fn list_sun_casters(
         &self,
         passes: &mut Passes<'a>,
         frame: &mut FrameUniform,
-        drawn: &mut Option<(ShadowCascade, u64)>,
+        drawn: &mut Option<FarShadowInputs>,
     ) {
         let in_disc = passes.sample.map_or(frame.sun, |sample| sample.sun_direction(frame.sun));
         passes.casters[NEAR_SUN] = self.near_casters(frame, NEAR_SUN, in_disc, self.ground_hides_sun());
-        let (cascade, frustum) = self.place_far_cascade(frame, FAR_SUN, in_disc);
-        let inputs = (cascade, self.scene.revision.anywhere);
-        if drawn.replace(inputs) != Some(inputs) {
-            passes.casters[FAR_SUN] = Some(self.far_casters(&cascade, frustum, self.ground_hides_sun()));
+        let far = self.place_far_cascades(frame, FAR_SUN, in_disc);
+        let inputs = Some((far.iter().map(|placed| placed.cascade).collect(), self.scene.revision.anywhere));
+        if *drawn != inputs {
+            *drawn = inputs;
+            for placed in far {
+                passes.casters[placed.layer] = Some(self.far_casters(&placed, self.ground_hides_sun()));
+            }
         }
     }
 
@@ -191,8 +214,9 @@ impl<'a> PassBuilder<'a> {
         };
         frame.sky_direction = toward_sky;
         passes.casters[NEAR_SKY] = self.near_casters(frame, NEAR_SKY, toward_sky, true);
-        let (cascade, frustum) = self.place_far_cascade(frame, FAR_SKY, toward_sky);
-        passes.casters[FAR_SKY] = Some(self.far_casters(&cascade, frustum, true));
+        for placed in self.place_far_cascades(frame, FAR_SKY, toward_sky) {
+            passes.casters[placed.layer] = Some(self.far_casters(&placed, true));
+        }
     }
 
     /// If enough calm water is in view, notes its level in `frame`, and returns the uniform and the draws of its planar

@@ -3,7 +3,7 @@
 use super::{
     blocks::BlocksInView,
     forest::quad_indices,
-    frame::{FrameUniform, SHADOW_LAYERS},
+    frame::FrameUniform,
     frame_bindings::{FrameBindings, SceneTextures},
     gpu::{self, DEPTH_FORMAT, Gpu},
     grid::Grid,
@@ -11,12 +11,12 @@ use super::{
     guides::Guides,
     list::{Draw, DrawList},
     overlay_mesh::OverlayMesh,
-    passes::{PassBuilder, Passes},
+    passes::{FarShadowInputs, PassBuilder, Passes},
     pipeline_cache::Pipelines,
     pipelines::PipelineKey,
     sampling::{PictureTile, ProjectionChange, Sample},
     scene::{HeldDetail, Scene},
-    shadows::ShadowCascade,
+    shadows::{FAR_SUN, LAYERS_PER_CASCADE},
     target::{self, RenderTarget, view_of},
     timer::GpuTimer,
     water,
@@ -86,9 +86,8 @@ pub struct Renderer {
     shadow_maps: wgpu::Texture,
     /// This is bound in place of the shadow maps while they are being drawn.
     no_shadows: wgpu::TextureView,
-    /// The inputs of the far shadow map: its cascade, and the revision of the entities. The map is drawn again only
-    /// when they change.
-    pub(super) far_shadows: Option<(ShadowCascade, u64)>,
+    /// The sun's far maps are drawn again only when these change.
+    pub(super) far_shadows: Option<FarShadowInputs>,
     /// The target of the planar reflection.
     reflection: Option<RenderTarget>,
     pub timer: Option<GpuTimer>,
@@ -129,9 +128,9 @@ fn frame_uniform(scene: &Scene, world: &World, camera: &Camera, extras: &DrawOpt
 }
 
 /// Creates the depth texture of all the cascades.
-fn shadow_maps(gpu: &Gpu, side: usize) -> wgpu::Texture {
+fn shadow_maps(gpu: &Gpu, side: usize, layers: usize) -> wgpu::Texture {
     let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::RENDER_ATTACHMENT;
-    let plain = gpu::texture_descriptor([side, side, SHADOW_LAYERS], DEPTH_FORMAT);
+    let plain = gpu::texture_descriptor([side, side, layers], DEPTH_FORMAT);
     gpu.device.create_texture(&wgpu::TextureDescriptor { usage, ..plain })
 }
 
@@ -153,8 +152,8 @@ impl Renderer {
             grids: [16, 32, 64].map(|quads| Grid::new(gpu, quads)).into(),
             impostor_indices: quad_indices(gpu, MAX_IMPOSTORS),
             block_indices: None,
-            shadow_maps: shadow_maps(gpu, 1),
-            no_shadows: gpu::as_array(&shadow_maps(gpu, 1)),
+            shadow_maps: shadow_maps(gpu, 1, 1),
+            no_shadows: gpu::as_array(&shadow_maps(gpu, 1, 1)),
             far_shadows: None,
             reflection: None,
             timer: GpuTimer::new(gpu),
@@ -239,8 +238,11 @@ impl Renderer {
         passes: &Passes,
     ) -> FrameStats {
         let Self { gpu, pipelines, bindings, timer, .. } = self;
-        if self.shadow_maps.width() as usize != budget.shadow_side {
-            self.shadow_maps = shadow_maps(gpu, budget.shadow_side);
+        // The layers of a long lens take much memory, so they are added only once one is used.
+        let layers = FAR_SUN + LAYERS_PER_CASCADE * frame.far_cascades as usize;
+        let has_layers = self.shadow_maps.depth_or_array_layers() as usize >= layers;
+        if self.shadow_maps.width() as usize != budget.shadow_side || !has_layers {
+            self.shadow_maps = shadow_maps(gpu, budget.shadow_side, layers);
         }
         let list = &passes.main;
         let mut stats = FrameStats {

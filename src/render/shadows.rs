@@ -1,14 +1,46 @@
 //! Places the cascaded shadow maps, which hold the shadows of trees, props, cliffs, caves and blocks.
 
-use super::frame::FrameUniform;
+use super::{frame::FrameUniform, tuning};
 use crate::streaming::camera::Frustum;
 use glam::{DVec3, Mat4, Vec3, Vec4};
 
-/// The layers of the shadow maps: two for the sun, and two for the sky.
-pub const NEAR_SUN: usize = 0;
-pub const FAR_SUN: usize = 1;
-pub const NEAR_SKY: usize = 2;
-pub const FAR_SKY: usize = 3;
+/// The layers of the shadow maps. Each cascade has one for the sun and one for the sky. These are the layers of the near
+/// cascade and of the first far one, and each further cascade has the next two.
+pub const NEAR_SUN: usize = tuning::NEAR_SUN as usize;
+pub const NEAR_SKY: usize = tuning::NEAR_SKY as usize;
+pub const FAR_SUN: usize = tuning::FAR_SUN as usize;
+pub const FAR_SKY: usize = tuning::FAR_SKY as usize;
+pub const LAYERS_PER_CASCADE: usize = tuning::LAYERS_PER_CASCADE as usize;
+pub const SHADOW_LAYERS: usize = LAYERS_PER_CASCADE * (1 + FAR_CASCADES.len());
+
+/// The place of a far cascade, in multiples of the quality's far reach.
+pub struct FarCascade {
+    /// How far its centre lies ahead of the camera.
+    pub lead: f32,
+    pub radius: f32,
+    /// The distance from which the cascades before it start to fade.
+    needed_from: f32,
+}
+
+/// The far cascades lie in a row along the view. Their places do not depend on what is in the picture, so no shadow comes
+/// or goes as the camera pans. A wide lens has only the first.
+const FAR_CASCADES: [FarCascade; 3] = [
+    FarCascade { lead: 0.6, radius: 1.0, needed_from: 0.0 },
+    FarCascade { lead: 2.2, radius: 1.6, needed_from: 1.3 },
+    FarCascade { lead: 4.7, radius: 2.6, needed_from: 3.3 },
+];
+
+/// How far the cascades after the first far one reach through a lens of this `zoom`, in multiples of the quality's far
+/// reach. The second starts just above 35 mm.
+pub fn long_lens_range(zoom: f32) -> f32 {
+    const RANGE_PER_ZOOM: f32 = 2.0;
+    RANGE_PER_ZOOM * (zoom - 1.0)
+}
+
+/// The far cascades that a lens of this `zoom` needs, the nearest first.
+pub fn far_cascades(zoom: f32) -> &'static [FarCascade] {
+    &FAR_CASCADES[..FAR_CASCADES.partition_point(|cascade| cascade.needed_from <= long_lens_range(zoom))]
+}
 
 /// The disc of ground that one shadow map covers.
 #[derive(Clone, Copy, PartialEq)]

@@ -9,7 +9,7 @@ use super::{
     passes::Passes,
     pipelines::PipelineKey,
     renderer::{FrameStats, Renderer},
-    shadows::ShadowCascade,
+    shadows::{NEAR_SUN, ShadowCascade},
     target::RenderTarget,
 };
 use crate::streaming::{camera::Camera, draw_data::PackedInstance, models::ModelSet, quality::Quality};
@@ -135,7 +135,7 @@ impl Renderer {
         let budget = Quality::Medium.budget();
         ShadowCascade::new(DVec3::ZERO, 3.5 * extent, frame.sun, budget.shadow_side).write_to(
             &mut frame,
-            0,
+            NEAR_SUN,
             camera.position,
         );
 
@@ -209,11 +209,8 @@ impl Renderer {
         floor.list(&mut list, PipelineKey::Floor, -eye, 0.0, 0.0);
         list.add_background(PipelineKey::Sky, -1.0, 1.0);
         self.far_shadows = None;
-        self.submit(
-            target,
-            &frame,
-            &budget,
-            &Passes { casters: [Some(casters), None, None, None], main: list, ..Passes::default() },
-        )
+        let mut passes = Passes { main: list, ..Passes::default() };
+        passes.casters[NEAR_SUN] = Some(casters);
+        self.submit(target, &frame, &budget, &passes)
     }
 }

@@ -34,6 +34,12 @@ shader_constants! {
     MAX_LOD_SCALE = 1.25;
     /// A level of detail fades into the next over one part in this many of its range.
     LOD_FADE_RATE = 8.0;
+    /// The layers of the shadow maps, which `shadows.rs` explains.
+    NEAR_SUN = 0.0;
+    NEAR_SKY = 1.0;
+    FAR_SUN = 2.0;
+    FAR_SKY = 3.0;
+    LAYERS_PER_CASCADE = 2.0;
     /// A waterfall has this many sheets, each with so many quads across it and down it, and so many puffs of spray.
     SHEETS = 3.0;
     SHEET_COLUMNS = 4.0;

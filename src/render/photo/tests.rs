@@ -3,6 +3,7 @@
 use super::{tiles::Band, *};
 use crate::{render::frame::CLOUD_SPEED, streaming::quality::Quality};
 use glam::{DVec2, DVec3, Vec2, Vec3Swizzles};
+use std::path::Path;
 use timberline_world::{clouds::Clouds, scenery::View};
 
 /// A level plain at height 10, without trees or grass. `more` holds further fields.
@@ -43,6 +44,14 @@ fn draw_job(job: &PhotoJob, largest_tile: [u32; 2]) -> Band {
     whole
 }
 
+/// Writes the model of a wall that runs 300 m from north to south, and returns its path.
+fn write_wall(folder: &Path, height: f32) -> PathBuf {
+    let path = folder.join("wall.obj");
+    let corners = format!("v 0 0 -150\nv 0 0 150\nv 0 {height} 150\nv 0 {height} -150\n");
+    std::fs::write(&path, corners + "f 1 2 3 4\nf 4 3 2 1\n").unwrap();
+    path
+}
+
 /// Beside an endless wall whose top is at the elevation `a`, level ground sees (1 + cos a) / 2 of the sky.
 #[test]
 #[ignore = "needs a graphics adapter"]
@@ -50,9 +59,7 @@ fn the_foot_of_a_long_wall_gets_half_of_an_overcast_sky() {
     const SIDE: usize = 48;
     const WALL_HEIGHT: f32 = 6.0;
     let folder = tempfile::tempdir().unwrap();
-    let wall = folder.path().join("wall.obj");
-    let corners = format!("v 0 0 -150\nv 0 0 150\nv 0 {WALL_HEIGHT} 150\nv 0 {WALL_HEIGHT} -150\n");
-    std::fs::write(&wall, corners + "f 1 2 3 4\nf 4 3 2 1\n").unwrap();
+    let wall = write_wall(folder.path(), WALL_HEIGHT);
     let view = View::new(DVec3::new(6.0, 24.0, 0.0), DVec3::new(6.0, 0.0, 0.0));
     let [open, walled] = [String::new(), format!("props: [(x: 0, z: 0, clears: false, model: (file: {wall:?}))],")]
         .map(|props| {
@@ -71,6 +78,31 @@ fn the_foot_of_a_long_wall_gets_half_of_an_overcast_sky() {
         println!("{from_wall:.1} m from the wall: {measured:.3}, and {known:.3} is right");
         // Each of the 64 samples has one direction of the sky. Three of them may fall on the wrong side of the wall.
         assert!((measured - known).abs() < 3.0 / 64.0);
+    }
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn a_long_lens_shows_shadows_at_every_depth_of_its_picture() {
+    const SIDE: usize = 128;
+    const DISTANCES: [f64; 4] = [450.0, 900.0, 1400.0, 2100.0];
+    let folder = tempfile::tempdir().unwrap();
+    let wall = write_wall(folder.path(), 30.0);
+    let props = DISTANCES.map(|distance| format!("(x: 0, z: -{distance}, clears: false, model: (file: {wall:?}))"));
+    let mut world = plain(&format!("props: [{}], sky: (clouds: 0, haze: 0), sun: (time: 8)", props.join(", ")));
+    world.view = View::new(DVec3::Y * 130.0, DVec3::new(0.0, 10.0, -750.0));
+    (world.view.lens.focal_length, world.view.lens.aspect) = (135.0, 1.0);
+    let camera = Camera::from_view(&world.view, 1.0);
+    let sunny_side = f64::from(world.sun.direction().x.signum());
+    let light = draw(world, [SIDE as u32; 2], 1, [SIDE as u32; 2]).light;
+    for distance in DISTANCES {
+        let [sunny, shady] = [20.0, -20.0].map(|aside| {
+            let from_eye = DVec3::new(aside * sunny_side, 10.0, -distance) - camera.position;
+            let in_picture = camera.projection().project_point3(from_eye.as_vec3());
+            let [column, row] = [in_picture.x, -in_picture.y].map(|at| ((at + 1.0) / 2.0 * SIDE as f32) as usize);
+            light[row * SIDE + column][1].to_f32()
+        });
+        assert!(shady < 0.5 * sunny, "{shady} in the shade and {sunny} in the sun, {distance} m away");
     }
 }
 
