@@ -23,7 +23,7 @@ use super::{
 };
 use crate::streaming::{camera::Camera, chunk_trees::MAX_IMPOSTORS, quality::Budget, tile_blocks::MAX_FACES};
 use bevy::prelude::Resource;
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec3};
 use std::sync::Arc;
 use timberline_terrain::area::Area;
 use timberline_world::{World, daylight::Daylight};
@@ -102,6 +102,7 @@ fn frame_uniform(scene: &Scene, world: &World, camera: &Camera, extras: &DrawOpt
     frame.range = scene.ground.focus.range as f32;
     frame.clearance = scene.ground.focus.clearance as f32;
     frame.lod_eye = (scene.lod_camera.position - camera.position).as_vec3();
+    frame.lod_light_offset = extras.held_detail.as_ref().map_or(Vec3::ZERO, |held| held.anchor.light - frame.sun);
     frame.grass_range = budget.grass_range;
     frame.set_footprints(&scene.shown.landscape.model_registry.footprints, camera.ground_position());
     frame.set_materials(&scene.shown.landscape.materials, camera.position);

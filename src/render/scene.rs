@@ -4,15 +4,21 @@ use crate::streaming::{
     building::Revision,
     camera::Camera,
     chunk_trees::ChunkTrees,
-    focus::LodCamera,
+    film::Anchor,
     ground::{DrawnGround, GroundQuery, TilePart},
+    quadtree::TileId,
     quality::Budget,
     shown::{PreparedWorld, ShownWorld},
     sunlight::Sunlight,
     tree_cells::TreeChunk,
 };
-use bevy::{ecs::system::SystemParam, platform::collections::HashMap, prelude::*};
+use bevy::{
+    ecs::system::SystemParam,
+    platform::collections::{HashMap, HashSet},
+    prelude::*,
+};
 use glam::{DVec3, Vec3};
+use std::sync::Arc;
 use timberline_terrain::area::ChunkCoord;
 
 /// All the streamed data that one frame draws.
@@ -51,7 +57,8 @@ impl Scene<'_> {
 /// The detail that one draw of a film has, in place of the camera's own.
 #[derive(Clone, PartialEq)]
 pub struct HeldDetail {
-    pub lod_camera: LodCamera,
+    pub anchor: Arc<Anchor>,
+    pub tiles: Arc<HashSet<TileId>>,
     pub sunlight: Sunlight,
 }
 
@@ -70,14 +77,14 @@ impl SceneQuery<'_, '_> {
     /// Returns `None` until there is something to show.
     pub fn get<'a>(&'a self, held: Option<&'a HeldDetail>) -> Option<Scene<'a>> {
         let mut ground = self.ground.get()?;
-        let own_camera = LodCamera { camera: *self.camera.single().ok()?, focus: ground.focus };
-        let lod_camera = held.map_or(own_camera, |held| held.lod_camera);
-        ground.lod_focus = lod_camera.focus;
+        if let Some(held) = held {
+            ground.hold(held.anchor.lod_camera.focus, &held.tiles);
+        }
         Some(Scene {
             shown: self.shown.as_ref()?,
             parts: ground.parts(),
             ground,
-            lod_camera: lod_camera.camera,
+            lod_camera: held.map_or(*self.camera.single().ok()?, |held| held.anchor.lod_camera.camera),
             trees: self.chunks.iter().map(|(chunk, trees)| (chunk.0, trees)).collect(),
             sunlight: held.map(|held| &held.sunlight).or(self.sunlight.single().ok())?,
             revision: *self.revision,

@@ -6,7 +6,11 @@ use super::{
     tile_mesh::TileMesh,
     tile_water::{PATCH_QUADS, WetPatch},
 };
-use bevy::{ecs::system::SystemParam, platform::collections::HashMap, prelude::Query};
+use bevy::{
+    ecs::system::SystemParam,
+    platform::collections::{HashMap, HashSet},
+    prelude::Query,
+};
 use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
 use timberline_core::math::saturate;
 use timberline_terrain::{area::Area, solid::volume::AirSpan};
@@ -71,6 +75,12 @@ pub struct DrawnGround<'a> {
 }
 
 impl<'a> DrawnGround<'a> {
+    /// Makes this the ground of a film's anchor, which has this `lod_focus` and only these `tiles`.
+    pub fn hold(&mut self, lod_focus: LodFocus, tiles: &HashSet<TileId>) {
+        self.lod_focus = lod_focus;
+        self.tiles.retain(|id, _| id.is_root() || tiles.contains(id));
+    }
+
     /// The parts that cover the ground in range exactly once, the nearest first.
     pub fn parts(&self) -> Vec<TilePart<'a>> {
         let mut parts = Vec::with_capacity(self.tiles.len());

@@ -3,6 +3,7 @@
 use super::{
     building::Backlog,
     camera::Camera,
+    film::AnchorTiles,
     inputs::{OpenWorld, StreamSettings},
     sunlight::Sunlight,
     upload::Uploader,
@@ -68,6 +69,11 @@ impl Headless {
     pub fn sunlight(&self) -> Option<Sunlight> {
         let entities = self.app.world();
         entities.try_query::<&Sunlight>()?.single(entities).ok().cloned()
+    }
+
+    /// The tiles that are built for a film's two anchors.
+    pub fn anchor_tiles(&self) -> AnchorTiles {
+        self.app.world().resource::<AnchorTiles>().clone()
     }
 
     fn workers(&self) -> &Workers {

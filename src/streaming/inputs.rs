@@ -1,6 +1,6 @@
 //! The resources and messages by which the rest of the app steers streaming.
 
-use super::{quadtree::LodFocus, quality::Quality};
+use super::quality::Quality;
 use bevy::prelude::{Message, Resource};
 use std::sync::Arc;
 use timberline_terrain::area::CHUNK_SIZE;
@@ -22,11 +22,6 @@ pub struct Dragging(pub bool);
 /// The name of the mask that tints the land. It is empty while none does.
 #[derive(Resource, Default, PartialEq)]
 pub struct TintedMask(pub String);
-
-/// In a film, the earlier and the later focus between whose detail the frame fades. The tiles of both are built as well
-/// as the camera's own, and the maps of terrain shadows lie around the later one.
-#[derive(Resource, Default)]
-pub struct FilmAnchors(pub Option<[LodFocus; 2]>);
 
 /// Asks streaming to discard all that it has built, and to read heightmaps and models again.
 #[derive(Message)]

@@ -11,6 +11,7 @@ mod draft;
 pub mod draw_data;
 #[cfg(test)]
 mod edit_tests;
+pub mod film;
 pub mod focus;
 pub mod ground;
 pub mod head_start;
@@ -37,6 +38,7 @@ pub mod tile_geometry;
 pub mod tile_lines;
 pub mod tile_mesh;
 pub mod tile_samples;
+mod tile_selection;
 pub mod tile_water;
 pub mod tiles;
 pub mod tree_cells;
@@ -99,7 +101,8 @@ pub fn plugin(app: &mut App) {
         .init_resource::<StreamSettings>()
         .init_resource::<inputs::Dragging>()
         .init_resource::<inputs::TintedMask>()
-        .init_resource::<inputs::FilmAnchors>()
+        .init_resource::<film::FilmAnchors>()
+        .init_resource::<film::AnchorTiles>()
         .init_resource::<Rebuild>()
         .init_resource::<look_ahead::LookAhead>()
         .init_resource::<draft::FirstDraft>()

@@ -4,7 +4,8 @@ use super::{
     building::Stale,
     camera::Camera,
     draft::draft_terrain,
-    inputs::{FilmAnchors, StreamSettings},
+    film::FilmAnchors,
+    inputs::StreamSettings,
     shown::{NewestWorld, PreparedWorld},
     sight::Sight,
     sunlight::{Sunlight, SunlightPlan},
@@ -30,7 +31,7 @@ pub(super) fn build_sunlight(
 ) {
     let (entity, sunlight, stale) = *sun;
     let side = newest.quality.budget().sunlight_side;
-    let centre = anchors.0.map_or(camera.ground_position(), |[_, later]| later.centre);
+    let centre = anchors.0.as_ref().map_or(camera.ground_position(), |[_, later]| later.lod_camera.focus.centre);
     let plan = SunlightPlan::new(&newest.world, centre, settings.range(), side);
     let current = sunlight.filter(|_| !stale).cloned();
     if current.as_ref().is_some_and(|sunlight| sunlight.covers(&plan)) {

@@ -3,24 +3,27 @@
 
 use super::{
     building::{Stale, Wanted},
-    camera::{Camera, VIEW_MARGIN},
+    camera::Camera,
     draft::FirstDraft,
-    inputs::{FilmAnchors, OpenWorld, StreamSettings},
+    film::{Anchor, AnchorTiles, FilmAnchors},
+    inputs::{OpenWorld, StreamSettings},
     quadtree::{LodFocus, TileId},
     shown::{NewestWorld, ShownWorld},
     sight::Sight,
     sunlight::Sunlight,
     tile_geometry::{COARSE_STEPS, FINE_STEPS},
     tile_mesh::TileMesh,
+    tile_selection::TileSelector,
     workers::{Building, JobKind, Priority, Workers},
 };
-use bevy::{ecs::query::QueryData, platform::collections::HashMap, prelude::*};
-
-/// In a world with caves, a tile within this many metres counts as reaching down to the camera.
-const SIGHT_IN_CAVES: f64 = 500.0;
+use bevy::{
+    ecs::query::QueryData,
+    platform::collections::{HashMap, HashSet},
+    prelude::*,
+};
 
 /// A film builds the tiles out of view within this many radii of the far shadow cascade. Otherwise their shadows would
-/// jump as they came into view.
+/// change shape as they came into view.
 const FILM_CASTER_REACH: f32 = 2.0;
 
 /// A tile that is no longer wanted, and is kept in case the camera comes back.
@@ -50,49 +53,49 @@ pub struct Tile {
     stale: Has<Stale>,
 }
 
-/// Walks down the quadtree, spawns the tiles that are wanted, and moves the others to the cache. Roots always count as
-/// in view, so that turning never shows a hole.
+/// The tiles of a film's `anchor`: those that its cameras see, and those that may cast shadows near them.
+fn tiles_of(anchor: &Anchor, selector: &TileSelector, settings: &StreamSettings) -> HashSet<TileId> {
+    let focus = &anchor.lod_camera.focus;
+    let caster_reach = f64::from(FILM_CASTER_REACH * settings.quality.budget().shadow_reach[1]);
+    let is_needed = |&(id, is_seen): &(TileId, bool)| is_seen || id.area().distance(focus.centre) < caster_reach;
+    selector.select(focus, &anchor.cameras).into_iter().filter(is_needed).map(|(id, _)| id).collect()
+}
+
+/// Spawns the tiles that are wanted, and moves the others to the cache.
 pub(super) fn select_tiles(
     mut commands: Commands,
     camera: Single<(&Camera, &LodFocus)>,
     sunlight: Single<&Sunlight>,
     tiles: Query<Tile>,
-    (world, shown): (Res<OpenWorld>, Option<Res<ShownWorld>>),
-    (anchors, settings): (Res<FilmAnchors>, Res<StreamSettings>),
+    (world, shown, settings): (Res<OpenWorld>, Option<Res<ShownWorld>>, Res<StreamSettings>),
+    (anchors, mut anchor_tiles): (Res<FilmAnchors>, ResMut<AnchorTiles>),
     mut frame_number: Local<u64>,
 ) {
     let (camera, focus) = *camera;
-    let frustum = camera.frustum();
-    let sea = world.0.sea.surface();
-    let solid = shown.as_ref().and_then(|shown| shown.landscape.solid.as_ref());
-    let is_film = anchors.0.is_some();
-    let caster_reach = if is_film { FILM_CASTER_REACH * settings.quality.budget().shadow_reach[1] } else { 0.0 };
+    let selector = TileSelector {
+        built_heights: tiles.iter().filter_map(|tile| Some((*tile.id, tile.mesh?.geometry.height_range))).collect(),
+        all_heights: sunlight.maps[2].range,
+        sea_level: world.0.sea.surface(),
+        solid: shown.as_ref().and_then(|shown| shown.landscape.solid.as_ref()),
+    };
+    let selected = match &anchors.0 {
+        None => selector.select(focus, &[*camera]),
+        Some(anchors) => {
+            anchor_tiles.0 = anchors.each_ref().map(|anchor| tiles_of(anchor, &selector, &settings).into());
+            let [earlier, later] = &anchor_tiles.0;
+            earlier.union(later).map(|&id| (id, true)).collect()
+        }
+    };
     let mut unvisited: HashMap<_, _> = tiles.iter().map(|tile| (*tile.id, tile)).collect();
-    // Each waiting tile comes with its parent's range of heights, and with whether the camera sees its parent.
-    let mut waiting: Vec<_> = focus.roots().map(|root| (root, sunlight.maps[2].range, true)).collect();
-    while let Some((id, parent_heights, is_parent_seen)) = waiting.pop() {
-        let tile = unvisited.remove(&id);
-        let (low, high) =
-            tile.as_ref().and_then(|tile| tile.mesh).map_or(parent_heights, |mesh| mesh.geometry.height_range);
-        // A coarse tile knows nothing of the caves around the camera, or of an arch.
-        let may_have_caves = solid.is_some() && id.area().distance(focus.centre) < SIGHT_IN_CAVES;
-        let low = if may_have_caves { low.min(camera.position.y as f32) } else { low };
-        let tallest = solid.map_or(0.0, |solid| solid.tallest_in(id.area()));
-        let heights = (low - VIEW_MARGIN, high.max(sea) + tallest + VIEW_MARGIN);
-        let is_seen = id.is_root() || (is_parent_seen && frustum.sees(id.area(), heights));
-        let wanted = Wanted { in_view: is_seen || id.area().distance(focus.centre) < caster_reach.into() };
-        match tile {
+    for (id, in_view) in selected {
+        let wanted = Wanted { in_view };
+        match unvisited.remove(&id) {
             None => _ = commands.spawn((id, wanted)),
             Some(tile) if tile.wanted != Some(&wanted) => {
                 _ = commands.entity(tile.entity).insert(wanted).remove::<Cached>()
             }
             Some(_) => {}
         }
-        let foci =
-            anchors.0.iter().flatten().chain([focus]).map(|focus| if is_seen { *focus } else { focus.without_zoom() });
-        let is_wanted = |child: &TileId| foci.clone().any(|focus| focus.wants(*child));
-        let children = id.children().into_iter().flatten().filter(is_wanted);
-        waiting.extend(children.map(|child| (child, (low, high), is_seen)));
     }
 
     *frame_number += 1;

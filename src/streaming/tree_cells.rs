@@ -5,6 +5,7 @@ use super::{
     building::{Stale, Wanted},
     camera::{Camera, VIEW_MARGIN},
     chunk_trees::ChunkTrees,
+    film::FilmAnchors,
     inputs::{OpenWorld, StreamSettings},
     quadtree::LodFocus,
     shown::NewestWorld,
@@ -17,6 +18,9 @@ use timberline_terrain::area::{Area, CHUNK_SIZE, ChunkCoord};
 
 /// How far a crown may reach over its chunk's border, in metres.
 const OVERHANG: f64 = 20.0;
+
+/// A film has the trees within this many metres of its picture, so that their shadows do not appear at its edge.
+const FILM_SHADOW_LENGTH: f64 = 200.0;
 
 /// Trees are kept this many metres beyond the range in which they are wanted, so that hovering at its edge builds
 /// nothing twice.
@@ -37,6 +41,7 @@ pub(super) fn select_chunks(
     chunks: Query<(Entity, &TreeChunk, Option<&Wanted>)>,
     world: Res<OpenWorld>,
     settings: Res<StreamSettings>,
+    anchors: Res<FilmAnchors>,
 ) {
     let (camera, focus) = *camera;
     let frustum = camera.frustum();
@@ -45,6 +50,7 @@ pub(super) fn select_chunks(
     // In a world of blocks, the trees are part of the tiles.
     let range =
         if world.0.blocks.enabled { 0.0 } else { f64::from(budget.tree_range(&world.0.forest)).min(focus.range) };
+    let margin = if anchors.0.is_some() { FILM_SHADOW_LENGTH } else { OVERHANG };
     let (low, high) = sunlight.maps[1].range;
     let mut unvisited: HashMap<_, _> =
         chunks.iter().map(|(entity, chunk, wanted)| (chunk.0, (entity, wanted))).collect();
@@ -55,7 +61,7 @@ pub(super) fn select_chunks(
         }
         // Trees behind the camera can still cast shadows into the view.
         let in_view = distance < budget.shadow_reach[1].into()
-            || frustum.sees(chunk.area().grown(OVERHANG), (low - VIEW_MARGIN, high + VIEW_MARGIN));
+            || frustum.sees(chunk.area().grown(margin), (low - VIEW_MARGIN, high + VIEW_MARGIN));
         if !in_view && distance >= range_out_of_view {
             continue;
         }

@@ -4,7 +4,9 @@
 //! a film chooses its detail only at some of its frames, the *anchors*, and each frame between two anchors is a
 //! weighted mean of the picture with the detail of each.
 
-use crate::streaming::{camera::Camera, focus::LodCamera};
+use crate::streaming::{camera::Camera, film::Anchor, focus::LodCamera};
+use glam::Vec3;
+use std::sync::Arc;
 
 /// A fade lasts at most this many seconds.
 const LONGEST_FADE: f32 = 1.0 / 3.0;
@@ -17,18 +19,18 @@ const TURN_PER_VIEW_ANGLE: f32 = 0.25;
 const ZOOM_RATIO: f32 = 1.25;
 
 /// The detail of one frame of a film.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct CrossFade {
-    /// The cameras of the anchor at or before the frame, and of the anchor after it.
-    pub from: LodCamera,
-    pub to: LodCamera,
+    /// The anchor at or before the frame, and the anchor after it.
+    pub from: Arc<Anchor>,
+    pub to: Arc<Anchor>,
     /// The share of the picture that has the detail of `to`, from 0 to 1.
     pub share: f32,
 }
 
 impl CrossFade {
-    fn at_anchor(anchor: LodCamera) -> Self {
-        Self { from: anchor, to: anchor, share: 0.0 }
+    fn at_anchor(anchor: &Arc<Anchor>) -> Self {
+        Self { from: anchor.clone(), to: anchor.clone(), share: 0.0 }
     }
 
     /// The weights of `from` and of `to` in the sample `number` of `count`. The samples change over one after another,
@@ -49,24 +51,49 @@ fn suits(anchor: &LodCamera, camera: &Camera) -> bool {
         && (1.0 / ZOOM_RATIO..=ZOOM_RATIO).contains(&zoom_ratio)
 }
 
-/// The fade of each frame of a film that has these `cameras`. A fast camera gets shorter fades, and one that leaps gets
-/// none.
-pub fn cross_fades(cameras: &[Camera], frame_rate: u32, anchor_at: impl Fn(Camera) -> LodCamera) -> Vec<CrossFade> {
+/// The number of each frame that is an anchor, with its camera. A fast camera gets more of them.
+fn anchor_frames(
+    cameras: &[Camera],
+    frame_rate: u32,
+    lod_camera_at: impl Fn(Camera) -> LodCamera,
+) -> Vec<(usize, LodCamera)> {
     let most_frames = (LONGEST_FADE * frame_rate as f32).round() as usize;
-    let Some(&first) = cameras.first() else { return Vec::new() };
-    let mut from = anchor_at(first);
+    let anchor_at = |frame: usize| Some((frame, lod_camera_at(*cameras.get(frame)?)));
+    let next_anchor = |(frame, anchor): &(usize, LodCamera)| {
+        let suited = cameras[frame + 1..].iter().take(most_frames).take_while(|camera| suits(anchor, camera));
+        anchor_at(frame + suited.count().max(1))
+    };
+    std::iter::successors(anchor_at(0), next_anchor).collect()
+}
+
+/// The fade of each frame of a film that has these `cameras`. A fast camera gets shorter fades, and one that leaps gets
+/// none. `light_at` gives the direction toward the sun or the moon in a frame.
+pub fn cross_fades(
+    cameras: &[Camera],
+    frame_rate: u32,
+    lod_camera_at: impl Fn(Camera) -> LodCamera,
+    light_at: impl Fn(usize) -> Vec3,
+) -> Vec<CrossFade> {
+    let (frames, lod_cameras): (Vec<_>, Vec<_>) = anchor_frames(cameras, frame_rate, lod_camera_at).into_iter().unzip();
+    let anchor = |(number, lod_camera): (usize, LodCamera)| {
+        // An anchor's detail shows in all the frames between the anchor before it and the one after it.
+        let start = number.checked_sub(1).map_or(0, |before| frames[before] + 1);
+        let end = frames.get(number + 1).copied().unwrap_or(cameras.len());
+        let mut cameras = cameras[start..end].to_vec();
+        cameras.dedup();
+        Arc::new(Anchor { lod_camera, light: light_at(frames[number]), cameras })
+    };
+    let anchors: Vec<_> = lod_cameras.into_iter().enumerate().map(anchor).collect();
     let mut fades = Vec::with_capacity(cameras.len());
-    while let later @ [_, ..] = &cameras[fades.len() + 1..] {
-        let frames = later.iter().take(most_frames).take_while(|camera| suits(&from, camera)).count().max(1);
-        let to = anchor_at(later[frames - 1]);
+    for ([from, to], [start, end]) in anchors.array_windows().zip(frames.array_windows()) {
+        let length = end - start;
         let fade_at = |frame| match frame == 0 || from == to {
             true => CrossFade::at_anchor(from),
-            false => CrossFade { from, to, share: frame as f32 / frames as f32 },
+            false => CrossFade { from: from.clone(), to: to.clone(), share: frame as f32 / length as f32 },
         };
-        fades.extend((0..frames).map(fade_at));
-        from = to;
+        fades.extend((0..length).map(fade_at));
     }
-    fades.push(CrossFade::at_anchor(from));
+    fades.extend(anchors.last().map(CrossFade::at_anchor));
     fades
 }
 
@@ -86,15 +113,15 @@ mod tests {
             camera
         };
         let cameras: Vec<_> = steps.iter().map(advance).collect();
-        let anchor_at = |camera| LodCamera::with_clearance(camera, 2.0, &StreamSettings::default());
-        let fades = cross_fades(&cameras, 24, anchor_at);
+        let lod_camera_at = |camera| LodCamera::with_clearance(camera, 2.0, &StreamSettings::default());
+        let fades = cross_fades(&cameras, 24, lod_camera_at, |_| Vec3::Y);
         (cameras, fades)
     }
 
     /// The share of a frame of `count` samples that has the detail of `anchor`.
-    fn weight_of(anchor: &LodCamera, fade: &CrossFade, count: u32) -> f32 {
-        let draws = (0..count).flat_map(|number| [fade.from, fade.to].into_iter().zip(fade.weights(number, count)));
-        draws.filter(|(camera, _)| camera == anchor).map(|(_, weight)| weight).sum::<f32>() / count as f32
+    fn weight_of(anchor: &Arc<Anchor>, fade: &CrossFade, count: u32) -> f32 {
+        let draws = (0..count).flat_map(|number| [&fade.from, &fade.to].into_iter().zip(fade.weights(number, count)));
+        draws.filter(|(drawn, _)| *drawn == anchor).map(|(_, weight)| weight).sum::<f32>() / count as f32
     }
 
     proptest! {
@@ -116,8 +143,9 @@ mod tests {
             for (camera, fade) in cameras.iter().zip(&fades) {
                 let draws = (0..count).flat_map(|number| fade.weights(number, count)).filter(|&weight| weight > 0.0);
                 prop_assert!(draws.count() as u32 <= count + 1);
-                let is_near = |anchor: &LodCamera| anchor.camera.position.distance(camera.position) <= LEAST_TRAVEL;
+                let is_near = |anchor: &Anchor| anchor.lod_camera.camera.position.distance(camera.position) <= LEAST_TRAVEL;
                 prop_assert!(is_near(&fade.from) && is_near(&fade.to));
+                prop_assert!(fade.from.cameras.contains(camera) && fade.to.cameras.contains(camera));
             }
         }
     }

@@ -26,7 +26,7 @@ use timberline_core::{
     files::{self, SourceFiles, StagedFiles},
 };
 use timberline_export::report::Report;
-use timberline_world::{Landscape, World};
+use timberline_world::{Landscape, World, daylight::light_direction};
 
 /// The longest side of a picture, and of a film, in pixels.
 pub const MAX_SIDE: u32 = 16_384;
@@ -102,8 +102,11 @@ impl PhotoJob {
         let mut frames = self.script.frames(landscape, notes);
         if frames.len() > 1 && !self.is_low() {
             let cameras: Vec<_> = frames.iter().map(|frame| self.camera_of(frame)).collect();
-            let anchor_at = |camera| LodCamera::new(camera, landscape, &self.settings);
-            for (frame, fade) in frames.iter_mut().zip(cross_fades(&cameras, self.script.frame_rate(), anchor_at)) {
+            let lod_camera_at = |camera| LodCamera::new(camera, landscape, &self.settings);
+            let light_at =
+                |frame: usize| light_direction(self.world.at_time(frames[frame].time_of_day).sun.direction());
+            let fades = cross_fades(&cameras, self.script.frame_rate(), lod_camera_at, light_at);
+            for (frame, fade) in frames.iter_mut().zip(fades) {
                 frame.cross_fade = Some(fade);
             }
         }

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     render::{offscreen::Offscreen, renderer::DrawOptions, scene::HeldDetail},
-    streaming::{inputs::FilmAnchors, sunlight::Sunlight, upload::Uploader},
+    streaming::{film::FilmAnchors, sunlight::Sunlight, upload::Uploader},
 };
 use std::sync::Arc;
 use timberline_core::{Progress, Result, bitmap::Bitmap};
@@ -39,11 +39,11 @@ impl<'a> Photographer<'a> {
         if frame.time_of_day != self.world.sun.time {
             self.world = Arc::new(self.world.at_time(frame.time_of_day));
         }
-        let anchors = frame.cross_fade.map(|fade| [fade.from.focus, fade.to.focus]);
+        let anchors = frame.cross_fade.clone().map(|fade| [fade.from, fade.to]);
         self.offscreen.streaming.app.insert_resource(FilmAnchors(anchors));
         self.offscreen.build(&self.world, self.job.camera_of(frame), progress)?;
         progress.advance(1)?;
-        let fade = frame.cross_fade.and_then(|fade| self.built_fade(fade));
+        let fade = frame.cross_fade.clone().and_then(|fade| self.built_fade(fade));
         let options = DrawOptions { time: self.job.options.time + frame.seconds, ..self.job.options.clone() };
         Ok(self.grid.band_tops().map(move |top| {
             let mut band = Band::default();
@@ -70,8 +70,10 @@ impl<'a> Photographer<'a> {
         let uploader = self.offscreen.streaming.app.world().resource::<Uploader>();
         let left_behind = self.anchor_sunlight.as_ref().filter(|earlier| !earlier.lies_like(&later));
         let earlier = left_behind.map_or_else(|| later.clone(), |earlier| earlier.relit(uploader, &self.world));
-        let ends = [(fade.from, earlier), (fade.to, later)];
-        Some((fade, ends.map(|(lod_camera, sunlight)| HeldDetail { lod_camera, sunlight })))
+        let [earlier_tiles, later_tiles] = self.offscreen.streaming.anchor_tiles().0;
+        let from = HeldDetail { anchor: fade.from.clone(), tiles: earlier_tiles, sunlight: earlier };
+        let to = HeldDetail { anchor: fade.to.clone(), tiles: later_tiles, sunlight: later };
+        Some((fade, [from, to]))
     }
 
     fn expose(&mut self, options: &DrawOptions, fade: Option<&BuiltFade>, progress: &Progress) -> Result<Bitmap> {

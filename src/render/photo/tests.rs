@@ -1,7 +1,10 @@
 //! Tests of refined and tiled pictures, against known answers.
 
-use super::{tiles::Band, *};
-use crate::{render::frame::CLOUD_SPEED, streaming::quality::Quality};
+use super::{cross_fade::CrossFade, tiles::Band, *};
+use crate::{
+    render::frame::CLOUD_SPEED,
+    streaming::{film::Anchor, quality::Quality},
+};
 use glam::{DVec2, DVec3, Vec2, Vec3Swizzles};
 use std::path::Path;
 use timberline_world::{clouds::Clouds, scenery::View};
@@ -215,4 +218,49 @@ fn finer_cliffs_fade_in_over_the_frames_of_a_shot() {
     let in_all = largest_change(&pictures[0], &pictures[pictures.len() - 1]);
     let in_one_frame = pictures.windows(2).map(|pair| largest_change(&pair[0], &pair[1])).fold(0.0, f32::max);
     assert!(in_all > 10.0 && in_one_frame < 0.3 * in_all, "{in_one_frame} in one frame, and {in_all} in all");
+}
+
+/// Fades from an anchor at the world's start view to a copy that has a `change`. Checks that the change shows at the end
+/// of the fade, and not at all at its start.
+fn assert_anchor_chooses(mut world: World, change: impl Fn(&mut Anchor)) {
+    world.set("wind.strength", "0").unwrap();
+    let job = still_job(world, [128, 72], 1);
+    let frame = || Frame::new(job.world.view.clone(), job.world.sun.time, 0.0);
+    let camera = job.camera_of(&frame());
+    let lod_camera = LodCamera::new(camera, &Landscape::new(&job.world).unwrap(), &job.settings);
+    let from = Arc::new(Anchor { lod_camera, light: job.world.sun.direction(), cameras: vec![camera] });
+    let mut changed = Anchor::clone(&from);
+    change(&mut changed);
+    let changed = Arc::new(changed);
+    let mut photographer = Photographer::new(&job, TileGrid::new(job.size, job.size), false).unwrap();
+    let [alone, before, after] = [(&from, 0.0), (&changed, 0.0), (&changed, 1.0)].map(|(to, share)| {
+        let frame = Frame { cross_fade: Some(CrossFade { from: from.clone(), to: to.clone(), share }), ..frame() };
+        photographer.bands(&frame, &Progress::default()).unwrap().next().unwrap().unwrap()
+    });
+    let [at_start, at_end] = [before, after].map(|picture| largest_change(&alone, &picture));
+    assert!(at_start == 0.0 && at_end > 5.0, "{at_start} at the start of the fade, and {at_end} at its end");
+}
+
+/// The tower to the right of the picture casts a shadow into it, and gets finer tiles once the camera will turn to it.
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn the_shadow_of_a_cliff_that_comes_into_view_fades_to_its_finer_shape() {
+    let mut world = World::preset("dolomites").unwrap();
+    (world.sun.time, world.forest.enabled) = (7.2, false);
+    world.view = View::new(DVec3::new(1250.0, 680.0, 1700.0), DVec3::new(543.0, 680.0, 993.0));
+    world.view.lens.focal_length = 135.0;
+    assert_anchor_chooses(world, |anchor| {
+        let camera = anchor.lod_camera.camera;
+        anchor.cameras.push(Camera { heading: camera.heading + 4.0_f32.to_radians(), ..camera });
+    });
+}
+
+#[test]
+#[ignore = "needs a graphics adapter"]
+fn the_shadows_of_far_trees_fade_to_their_next_view_as_the_sun_moves() {
+    let mut world = plain("sun: (time: 8)");
+    world.forest = World::preset("alpine").unwrap().forest;
+    world.view = View::new(DVec3::Y * 400.0, DVec3::new(0.0, 10.0, -100.0));
+    world.view.lens.focal_length = 135.0;
+    assert_anchor_chooses(world, |anchor| anchor.light = glam::Vec3::new(0.0, 0.8, 0.6));
 }
