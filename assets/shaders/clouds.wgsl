@@ -11,6 +11,9 @@ fn cloud_cover(uv: vec2f) -> f32 {
 
 // The share of the sun that the clouds let through to `position`. `Clouds::sunlight_at` does the same sums.
 fn sunlight_under_clouds(position: vec3f) -> f32 {
+    if frame.cloud_shadows == 0.0 {
+        return 1.0;
+    }
     let base = frame.shading_cloud_base.x - frame.shading_cloud_base.y * (position.y + frame.eye_height);
     let overhead = position.xz + frame.sun.xz * distance_to_shading_cloud(base, frame.cloud_depth, frame.sun.y);
     return 1.0 - frame.cloud_shadows * cloud_shadow(cloud_cover(mapped(frame.clouds, overhead)), base, frame.cloud_depth);
