@@ -88,6 +88,7 @@ struct Footprint {
 
 // `FrameUniform` documents each field.
 struct Frame {
+    constant_start: vec4f,
     projection: mat4x4f,
     right: vec3f,
     half_width: f32,

@@ -24,6 +24,9 @@ use timberline_world::{
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub struct FrameUniform {
+    /// This is always zero. Mesa's software adapter (22.3) compiles the uniform's first number into the impostors' shader,
+    /// and would compile it again in every frame in which that number changed. That halves the frame rate.
+    constant_start: Vec4,
     projection: Mat4,
     right: Vec3,
     /// Half the picture's width, one metre ahead.

@@ -123,3 +123,28 @@ fn an_exported_shot_is_valid_gltf_and_usd() {
     assert_eq!(stage["faults"], serde_json::json!([]));
     assert!((number(&stage["last_camera"][0]) - 3000.0).abs() < 0.01, "{}", stage["last_camera"]);
 }
+
+/// Mesa's software adapter compiles some uniforms into a shader, and adds each result to its cache.
+#[test]
+#[cfg(all(feature = "render", target_os = "linux"))]
+#[ignore = "needs Mesa's software adapter"]
+fn turning_the_camera_compiles_no_more_shaders() {
+    let sandbox = Sandbox::new();
+    let keyframes = "[(camera: (345, 108, 520), look_at: (3, 150, -420), seconds: 1), (camera: (345, 108, 520), look_at: (9, 150, -420))]";
+    sandbox.write("w.ron", &format!("(version: 3, shots: [(name: \"Pan\", keyframes: {keyframes})])"));
+    let cache = sandbox.path("cache");
+    for quality in ["low", "medium"] {
+        let [few, many] = [2, 6].map(|frames| {
+            let flags = format!("--quality {quality} --set shots.0.frame_rate={frames} --size 32x18 --force -o a.png");
+            let mut command = sandbox.command(&format!("render w.ron --shot Pan {flags}"));
+            command.env("WGPU_ADAPTER_NAME", "llvmpipe").env("MESA_SHADER_CACHE_DIR", &cache);
+            crate::sandbox::run_successfully(&mut command);
+            count_files(&cache)
+        });
+        assert!(few > 1 && many == few, "{few} shaders for two frames at {quality} quality, and {many} for six");
+    }
+
+    fn count_files(path: &std::path::Path) -> usize {
+        std::fs::read_dir(path).map_or(1, |entries| entries.map(|entry| count_files(&entry.unwrap().path())).sum())
+    }
+}
