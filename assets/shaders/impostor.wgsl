@@ -66,8 +66,8 @@ fn impostor_corner(in: ImpostorInput, foot: vec3f, lod: f32, of_terrain: vec2f) 
     let toward = select(-normalize(sight_line(centre)), frame.sun, for_sun);
     let right = normalize(vec3f(toward.z + 1e-5, 0.0, -toward.x));
     let up = cross(toward, right);
-    let toward_lod_eye = normalize(select(-sight_line(centre - frame.lod_eye), frame.sun + frame.lod_light_offset, for_sun));
-    let view = nearest_view(in, toward_lod_eye, fract(warmth * 11.0));
+    let toward_lod_eye = select(-sight_line(centre - frame.lod_eye), frame.sun + frame.lod_light_offset, for_sun);
+    let view = nearest_view(in, normalize(toward_lod_eye), fract(warmth * 11.0));
     // The quad is no wider than the crown.
     let across = 0.5 + (f32(in.packed.z & 1u) - 0.5) * bounds.crown_radius / bounds.radius;
     let corner = vec2f(across, f32((in.packed.z >> 1u) & 1u));

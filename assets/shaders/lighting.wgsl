@@ -89,7 +89,8 @@ fn far_cascade_light(position: vec3f, beyond: f32) -> f32 {
             }
         }
     }
-    return mix(light, sun_map_light(position, i32(FAR_SUN)), cascade_weight(frame.shadow_discs[i32(FAR_SUN)], position));
+    let first = i32(FAR_SUN);
+    return mix(light, sun_map_light(position, first), cascade_weight(frame.shadow_discs[first], position));
 }
 
 // The share of the sun that the near cascade lets through, or `coarse` outside it. The share `leak` of `coarse` stays

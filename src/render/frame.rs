@@ -24,8 +24,8 @@ use timberline_world::{
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub struct FrameUniform {
-    /// This is always zero. Mesa's software adapter (22.3) compiles the uniform's first number into the impostors' shader,
-    /// and would compile it again in every frame in which that number changed. That halves the frame rate.
+    /// This is always zero. Mesa's software adapter (22.3) compiles the uniform's first number into the impostors'
+    /// shader, and would compile it again in every frame in which that number changed. That halves the frame rate.
     constant_start: Vec4,
     projection: Mat4,
     right: Vec3,
@@ -94,8 +94,8 @@ pub struct FrameUniform {
     pub to_shadow: [Mat4; SHADOW_LAYERS],
     pub shadow_lights: [Vec4; SHADOW_LAYERS],
     pub shadow_discs: [Vec4; SHADOW_LAYERS],
-    /// Added to the direction of a light, this gives the direction that chooses the views of impostors for their shadows.
-    /// It is 0 outside a film.
+    /// Added to the direction of a light, this gives the direction that chooses the views of impostors for their
+    /// shadows. It is 0 outside a film.
     pub lod_light_offset: Vec3,
     /// The number of far cascades.
     pub far_cascades: f32,

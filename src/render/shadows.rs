@@ -4,8 +4,8 @@ use super::{frame::FrameUniform, tuning};
 use crate::streaming::camera::Frustum;
 use glam::{DVec3, Mat4, Vec3, Vec4};
 
-/// The layers of the shadow maps. Each cascade has one for the sun and one for the sky. These are the layers of the near
-/// cascade and of the first far one, and each further cascade has the next two.
+/// The layers of the shadow maps. Each cascade has one for the sun and one for the sky. These are the layers of the
+/// near cascade and of the first far one, and each further cascade has the next two.
 pub const NEAR_SUN: usize = tuning::NEAR_SUN as usize;
 pub const NEAR_SKY: usize = tuning::NEAR_SKY as usize;
 pub const FAR_SUN: usize = tuning::FAR_SUN as usize;
@@ -22,8 +22,8 @@ pub struct FarCascade {
     needed_from: f32,
 }
 
-/// The far cascades lie in a row along the view. Their places do not depend on what is in the picture, so no shadow comes
-/// or goes as the camera pans. A wide lens has only the first.
+/// The far cascades lie in a row along the view. Their places do not depend on what is in the picture, so no shadow
+/// comes or goes as the camera pans. A wide lens has only the first.
 const FAR_CASCADES: [FarCascade; 3] = [
     FarCascade { lead: 0.6, radius: 1.0, needed_from: 0.0 },
     FarCascade { lead: 2.2, radius: 1.6, needed_from: 1.3 },

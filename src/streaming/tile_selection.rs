@@ -20,8 +20,8 @@ pub(super) struct TileSelector<'a> {
 }
 
 impl TileSelector<'_> {
-    /// Lists the tiles that `focus` wants, each with whether any of the `cameras` may see it. Roots always count as seen,
-    /// so that turning never shows a hole.
+    /// Lists the tiles that `focus` wants, each with whether any of the `cameras` may see it. Roots always count as
+    /// seen, so that turning never shows a hole.
     pub fn select(&self, focus: &LodFocus, cameras: &[Camera]) -> Vec<(TileId, bool)> {
         let frustums: Vec<_> = cameras.iter().map(Camera::frustum).collect();
         let lowest_eye = cameras.iter().map(|camera| camera.position.y as f32).fold(f32::MAX, f32::min);

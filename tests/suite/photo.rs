@@ -130,8 +130,8 @@ fn an_exported_shot_is_valid_gltf_and_usd() {
 #[ignore = "needs Mesa's software adapter"]
 fn turning_the_camera_compiles_no_more_shaders() {
     let sandbox = Sandbox::new();
-    let keyframes = "[(camera: (345, 108, 520), look_at: (3, 150, -420), seconds: 1), (camera: (345, 108, 520), look_at: (9, 150, -420))]";
-    sandbox.write("w.ron", &format!("(version: 3, shots: [(name: \"Pan\", keyframes: {keyframes})])"));
+    let [first, last] = [3, 9].map(|x| format!("(camera: (345, 108, 520), look_at: ({x}, 150, -420), seconds: 1)"));
+    sandbox.write("w.ron", &format!("(version: 3, shots: [(name: \"Pan\", keyframes: [{first}, {last}])])"));
     let cache = sandbox.path("cache");
     for quality in ["low", "medium"] {
         let [few, many] = [2, 6].map(|frames| {

@@ -143,8 +143,8 @@ mod tests {
             for (camera, fade) in cameras.iter().zip(&fades) {
                 let draws = (0..count).flat_map(|number| fade.weights(number, count)).filter(|&weight| weight > 0.0);
                 prop_assert!(draws.count() as u32 <= count + 1);
-                let is_near = |anchor: &Anchor| anchor.lod_camera.camera.position.distance(camera.position) <= LEAST_TRAVEL;
-                prop_assert!(is_near(&fade.from) && is_near(&fade.to));
+                let is_near = |anchor: &LodCamera| anchor.camera.position.distance(camera.position) <= LEAST_TRAVEL;
+                prop_assert!(is_near(&fade.from.lod_camera) && is_near(&fade.to.lod_camera));
                 prop_assert!(fade.from.cameras.contains(camera) && fade.to.cameras.contains(camera));
             }
         }

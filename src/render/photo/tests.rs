@@ -220,8 +220,8 @@ fn finer_cliffs_fade_in_over_the_frames_of_a_shot() {
     assert!(in_all > 10.0 && in_one_frame < 0.3 * in_all, "{in_one_frame} in one frame, and {in_all} in all");
 }
 
-/// Fades from an anchor at the world's start view to a copy that has a `change`. Checks that the change shows at the end
-/// of the fade, and not at all at its start.
+/// Fades from an anchor at the world's start view to a copy that has a `change`. Checks that the change shows at the
+/// end of the fade, and not at all at its start.
 fn assert_anchor_chooses(mut world: World, change: impl Fn(&mut Anchor)) {
     world.set("wind.strength", "0").unwrap();
     let job = still_job(world, [128, 72], 1);
