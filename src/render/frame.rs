@@ -1,9 +1,6 @@
 //! The uniform buffer that all shaders share for one frame.
 
-use super::{
-    guides::Guides, material_style::MaterialStyle, sampling::ProjectionChange, shadows::SHADOW_LAYERS,
-    tuning::MAJOR_GRID_LINES,
-};
+use super::{guides::Guides, material_style::MaterialStyle, sampling::ProjectionChange, tuning::MAJOR_GRID_LINES};
 use crate::streaming::{camera::Camera, models::ModelSet};
 use bytemuck::Zeroable;
 use glam::{DVec2, Mat4, Vec2, Vec3, Vec4};
@@ -164,6 +161,9 @@ pub struct FrameUniform {
 pub const BRIDGE_VARIANT: usize = MAX_MODELS * MAX_VARIANTS - 1;
 /// Its bounds. Only the radius matters: it keeps a bridge from shading itself in the coarse shadow map.
 const BRIDGE_BOUNDS: Vec4 = Vec4::new(0.0, 2.0, 1.0, 0.0);
+
+/// The most layers of the shadow maps, which `shadows.rs` names.
+pub const SHADOW_LAYERS: usize = 8;
 
 /// With Wind at 1, the clouds drift at this many metres a second.
 pub(super) const CLOUD_SPEED: f32 = 45.0;

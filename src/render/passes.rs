@@ -4,16 +4,14 @@
 use super::{
     blocks::BlocksInView,
     forest::TreesInView,
-    frame::FrameUniform,
+    frame::{FrameUniform, SHADOW_LAYERS},
     grid::Grid,
     ground::{self, GroundPass},
     list::DrawList,
     pipelines::PipelineKey,
     sampling::{ProjectionChange, Sample},
     scene::Scene,
-    shadows::{
-        self, FAR_SKY, FAR_SUN, FarCascade, LAYERS_PER_CASCADE, NEAR_SKY, NEAR_SUN, SHADOW_LAYERS, ShadowCascade,
-    },
+    shadows::{self, FAR_SKY, FAR_SUN, FarCascade, LAYERS_PER_CASCADE, NEAR_SKY, NEAR_SUN, ShadowCascade},
     water,
 };
 use crate::streaming::{

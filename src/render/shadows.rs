@@ -1,6 +1,9 @@
 //! Places the cascaded shadow maps, which hold the shadows of trees, props, cliffs, caves and blocks.
 
-use super::{frame::FrameUniform, tuning};
+use super::{
+    frame::{FrameUniform, SHADOW_LAYERS},
+    tuning,
+};
 use crate::streaming::camera::Frustum;
 use glam::{DVec3, Mat4, Vec3, Vec4};
 
@@ -11,7 +14,6 @@ pub const NEAR_SKY: usize = tuning::NEAR_SKY as usize;
 pub const FAR_SUN: usize = tuning::FAR_SUN as usize;
 pub const FAR_SKY: usize = tuning::FAR_SKY as usize;
 pub const LAYERS_PER_CASCADE: usize = tuning::LAYERS_PER_CASCADE as usize;
-pub const SHADOW_LAYERS: usize = LAYERS_PER_CASCADE * (1 + FAR_CASCADES.len());
 
 /// The place of a far cascade, in multiples of the quality's far reach.
 pub struct FarCascade {
@@ -24,7 +26,7 @@ pub struct FarCascade {
 
 /// The far cascades lie in a row along the view. Their places do not depend on what is in the picture, so no shadow
 /// comes or goes as the camera pans. A wide lens has only the first.
-const FAR_CASCADES: [FarCascade; 3] = [
+const FAR_CASCADES: [FarCascade; (SHADOW_LAYERS - FAR_SUN) / LAYERS_PER_CASCADE] = [
     FarCascade { lead: 0.6, radius: 1.0, needed_from: 0.0 },
     FarCascade { lead: 2.2, radius: 1.6, needed_from: 1.3 },
     FarCascade { lead: 4.7, radius: 2.6, needed_from: 3.3 },

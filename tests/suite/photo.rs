@@ -131,7 +131,7 @@ fn an_exported_shot_is_valid_gltf_and_usd() {
 fn turning_the_camera_compiles_no_more_shaders() {
     let sandbox = Sandbox::new();
     let [first, last] = [3, 9].map(|x| format!("(camera: (345, 108, 520), look_at: ({x}, 150, -420), seconds: 1)"));
-    sandbox.write("w.ron", &format!("(version: 3, shots: [(name: \"Pan\", keyframes: [{first}, {last}])])"));
+    sandbox.write("w.ron", format!("(version: 3, shots: [(name: \"Pan\", keyframes: [{first}, {last}])])"));
     let cache = sandbox.path("cache");
     for quality in ["low", "medium"] {
         let [few, many] = [2, 6].map(|frames| {

@@ -3,12 +3,15 @@
 
 mod cross_fade;
 mod film;
+mod job;
 mod photographer;
 pub mod picture_file;
 pub mod script;
 #[cfg(test)]
 mod tests;
 mod tiles;
+
+pub use self::job::PhotoJob;
 
 use self::{
     cross_fade::cross_fades,
@@ -18,15 +21,14 @@ use self::{
     script::{Frame, Script},
     tiles::TileGrid,
 };
-use super::renderer::DrawOptions;
-use crate::streaming::{camera::Camera, focus::LodCamera, inputs::StreamSettings};
-use std::{path::PathBuf, sync::Arc};
+use crate::streaming::focus::LodCamera;
+use std::path::PathBuf;
 use timberline_core::{
     Error, Progress, Result,
-    files::{self, SourceFiles, StagedFiles},
+    files::{self, StagedFiles},
 };
 use timberline_export::report::Report;
-use timberline_world::{Landscape, World, daylight::light_direction};
+use timberline_world::{Landscape, daylight::light_direction};
 
 /// The longest side of a picture, and of a film, in pixels.
 pub const MAX_SIDE: u32 = 16_384;
@@ -34,23 +36,6 @@ const MAX_FILM_SIDE: u32 = 8192;
 
 /// More samples would add nothing, since their mean is kept in half precision.
 pub const MAX_SAMPLES: u32 = 256;
-
-/// What to render, and where to.
-#[derive(Clone)]
-pub struct PhotoJob {
-    pub world: Arc<World>,
-    pub script: Script,
-    /// Its extension chooses the format. Several frames get a number each, unless they go into a film.
-    pub output: PathBuf,
-    pub size: [u32; 2],
-    /// The number of draws that each pixel is the mean of.
-    pub samples: u32,
-    pub settings: StreamSettings,
-    pub options: DrawOptions,
-    /// The files that must never be replaced, and whether others may be.
-    pub protected: SourceFiles,
-    pub replaces: bool,
-}
 
 impl PhotoJob {
     pub fn run(&self, progress: &Progress) -> Result<Report> {
@@ -85,11 +70,6 @@ impl PhotoJob {
             }
         }
         Ok(Report::new(paths[0].clone(), paths, notes))
-    }
-
-    fn camera_of(&self, frame: &Frame) -> Camera {
-        let [width, height] = self.size.map(|side| side as f32);
-        Camera::from_view(&frame.view, width / height)
     }
 
     /// Low quality draws straight into the finished picture, and so can average nothing.

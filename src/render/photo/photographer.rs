@@ -1,8 +1,8 @@
 //! Builds and draws the frames of a job, one after another.
 
 use super::{
-    PhotoJob,
     cross_fade::CrossFade,
+    job::PhotoJob,
     script::Frame,
     tiles::{Band, TileGrid},
 };

@@ -2,12 +2,13 @@
 
 use super::{cross_fade::CrossFade, tiles::Band, *};
 use crate::{
-    render::frame::CLOUD_SPEED,
-    streaming::{film::Anchor, quality::Quality},
+    render::{frame::CLOUD_SPEED, renderer::DrawOptions},
+    streaming::{camera::Camera, film::Anchor, inputs::StreamSettings, quality::Quality},
 };
 use glam::{DVec2, DVec3, Vec2, Vec3Swizzles};
-use std::path::Path;
-use timberline_world::{clouds::Clouds, scenery::View};
+use std::{path::Path, sync::Arc};
+use timberline_core::files::SourceFiles;
+use timberline_world::{World, clouds::Clouds, scenery::View};
 
 /// A level plain at height 10, without trees or grass. `more` holds further fields.
 fn plain(more: &str) -> World {
